@@ -1,0 +1,76 @@
+using System.Diagnostics;
+using System.Runtime.InteropServices;
+
+namespace Hgmca.Testing;
+
+/// <summary>
+/// Runs healpy, astropy and fitsverify as independent judges. A test that needs them is skipped unless HGMCA_PYTHON
+/// names a Python that has healpy.
+/// </summary>
+internal static class Peers
+{
+    private const string Prelude = """
+        import os, sys, itertools
+        import healpy as hp, numpy as np
+        from astropy.io import fits
+        inputs = [np.fromfile(f'in{i}') for i in range(int(sys.argv[1]))]
+        _count = itertools.count()
+        def give(values):
+            values = np.ravel(values)
+            values.astype({'i': 'i8', 'c': 'c16'}.get(values.dtype.kind, 'f8')).tofile(f'out{next(_count)}')
+
+        """;
+
+    /// <summary>Runs a script that reads the arrays in <c>inputs</c> and passes each result to <c>give</c>.</summary>
+    public static Results Python(string script, params double[][] inputs)
+    {
+        using var folder = new TemporaryFolder();
+        for (int i = 0; i < inputs.Length; i++)
+        {
+            File.WriteAllBytes(folder[$"in{i}"], MemoryMarshal.AsBytes(inputs[i].AsSpan()));
+        }
+
+        Run(Interpreter(), folder.Root, "-c", Prelude + script, $"{inputs.Length}");
+        int count = Directory.GetFiles(folder.Root, "out*").Length;
+        return new(new(Enumerable.Range(0, count).Select(i => File.ReadAllBytes(folder[$"out{i}"]))));
+    }
+
+    /// <summary>The report of fitsverify, which exits with an error on any error or warning.</summary>
+    public static string FitsVerify(string path)
+    {
+        Interpreter();
+        return Run("fitsverify", Path.GetDirectoryName(path), path);
+    }
+
+    private static string Interpreter()
+    {
+        string python = Environment.GetEnvironmentVariable("HGMCA_PYTHON");
+        if (string.IsNullOrEmpty(python))
+        {
+            Assert.Ignore("HGMCA_PYTHON is not set.");
+        }
+
+        return python;
+    }
+
+    private static string Run(string program, string folder, params string[] arguments)
+    {
+        using Process process = Process.Start(new ProcessStartInfo(program, arguments)
+        {
+            WorkingDirectory = folder,
+            RedirectStandardOutput = true,
+            RedirectStandardError = true,
+        });
+        Task<string> errors = process.StandardError.ReadToEndAsync();
+        string output = process.StandardOutput.ReadToEnd();
+        process.WaitForExit();
+        Assert.That(process.ExitCode, Is.Zero, output + errors.Result);
+        return output;
+    }
+
+    internal sealed class Results(Queue<byte[]> arrays)
+    {
+        public T[] Next<T>()
+            where T : struct => MemoryMarshal.Cast<byte, T>(arrays.Dequeue()).ToArray();
+    }
+}

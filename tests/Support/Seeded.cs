@@ -1,0 +1,35 @@
+using CsCheck;
+
+namespace Hgmca.Testing;
+
+/// <summary>Random inputs that are the same on every run.</summary>
+internal static class Seeded
+{
+    public static HarmonicCoefficients WhiteField(int lmax, int seed) =>
+        new PowerSpectrum([.. Enumerable.Repeat(1.0, lmax + 1)]).Draw(seed);
+
+    public static HealpixMap NoiseMap(int nside, int seed)
+    {
+        var random = new Random(seed);
+        return HealpixMap.FromFunction(new(nside), _ => random.NextDouble() - 0.5);
+    }
+
+    /// <summary>Checks a property on a fixed sequence of cases; CsCheck's own seed would fix only the first.</summary>
+    public static void ForAll<T>(this Gen<T> cases, int count, Action<T> check)
+    {
+        var random = new PCG(1, 2024);
+        for (int i = 0; i < count; i++)
+        {
+            T value = cases.Generate(random, null, out _);
+            try
+            {
+                check(value);
+            }
+            catch
+            {
+                TestContext.Out.WriteLine($"Failing case: {value}");
+                throw;
+            }
+        }
+    }
+}

@@ -1,0 +1,66 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
+using static System.Runtime.CompilerServices.MethodImplOptions;
+
+namespace Hgmca.Healpix;
+
+/// <summary>128-bit lanes: SSE or Arm NEON.</summary>
+[method: MethodImpl(AggressiveInlining)]
+internal readonly struct Lanes128<T>(Vector128<T> lanes) : ILanes<Lanes128<T>, T>
+    where T : unmanaged
+{
+    private readonly Vector128<T> _lanes = lanes;
+
+    public static int Count => Vector128<T>.Count;
+
+    [MethodImpl(AggressiveInlining)]
+    public static Lanes128<T> operator +(Lanes128<T> left, Lanes128<T> right) => new(left._lanes + right._lanes);
+
+    [MethodImpl(AggressiveInlining)]
+    public static Lanes128<T> operator -(Lanes128<T> left, Lanes128<T> right) => new(left._lanes - right._lanes);
+
+    [MethodImpl(AggressiveInlining)]
+    public static Lanes128<T> operator *(Lanes128<T> left, Lanes128<T> right) => new(left._lanes * right._lanes);
+
+    [MethodImpl(AggressiveInlining)]
+    public static Lanes128<T> Broadcast(T value) => new(Vector128.Create(value));
+
+    [MethodImpl(AggressiveInlining)]
+    public static Lanes128<T> MultiplyAdd(Lanes128<T> left, Lanes128<T> right, Lanes128<T> addend) =>
+        typeof(T) == typeof(double)
+            ? new(Vector128.MultiplyAddEstimate(
+                left._lanes.AsDouble(), right._lanes.AsDouble(), addend._lanes.AsDouble()).As<double, T>())
+            : new(Vector128.MultiplyAddEstimate(
+                left._lanes.AsSingle(), right._lanes.AsSingle(), addend._lanes.AsSingle()).As<float, T>());
+
+    [MethodImpl(AggressiveInlining)]
+    public static Lanes128<T> Min(Lanes128<T> left, Lanes128<T> right) =>
+        new(Vector128.MinNative(left._lanes, right._lanes));
+
+    [MethodImpl(AggressiveInlining)]
+    public static Lanes128<T> Max(Lanes128<T> left, Lanes128<T> right) =>
+        new(Vector128.MaxNative(left._lanes, right._lanes));
+
+    [MethodImpl(AggressiveInlining)]
+    public static Lanes128<T> Abs(Lanes128<T> value) => new(Vector128.Abs(value._lanes));
+
+    [MethodImpl(AggressiveInlining)]
+    public static bool AnyGreater(Lanes128<T> left, Lanes128<T> right) =>
+        Vector128.GreaterThanAny(left._lanes, right._lanes);
+
+    [MethodImpl(AggressiveInlining)]
+    public static T Sum(Lanes128<T> value) => Vector128.Sum(value._lanes);
+
+    [MethodImpl(AggressiveInlining)]
+    public static Lanes128<T> Floor(Lanes128<T> value) => new(Vector128.Floor(value._lanes.AsDouble()).As<double, T>());
+
+    [MethodImpl(AggressiveInlining)]
+    public static Lanes128<T> Exp(Lanes128<T> value) => new(Vector128.Exp(value._lanes.AsDouble()).As<double, T>());
+
+    [MethodImpl(AggressiveInlining)]
+    public static (Lanes128<T> Sin, Lanes128<T> Cos) SinCos(Lanes128<T> radians)
+    {
+        (Vector128<double> sin, Vector128<double> cos) = Vector128.SinCos(radians._lanes.AsDouble());
+        return (new(sin.As<double, T>()), new(cos.As<double, T>()));
+    }
+}

@@ -1,0 +1,66 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
+using static System.Runtime.CompilerServices.MethodImplOptions;
+
+namespace Hgmca.Healpix;
+
+/// <summary>256-bit lanes: AVX2.</summary>
+[method: MethodImpl(AggressiveInlining)]
+internal readonly struct Lanes256<T>(Vector256<T> lanes) : ILanes<Lanes256<T>, T>
+    where T : unmanaged
+{
+    private readonly Vector256<T> _lanes = lanes;
+
+    public static int Count => Vector256<T>.Count;
+
+    [MethodImpl(AggressiveInlining)]
+    public static Lanes256<T> operator +(Lanes256<T> left, Lanes256<T> right) => new(left._lanes + right._lanes);
+
+    [MethodImpl(AggressiveInlining)]
+    public static Lanes256<T> operator -(Lanes256<T> left, Lanes256<T> right) => new(left._lanes - right._lanes);
+
+    [MethodImpl(AggressiveInlining)]
+    public static Lanes256<T> operator *(Lanes256<T> left, Lanes256<T> right) => new(left._lanes * right._lanes);
+
+    [MethodImpl(AggressiveInlining)]
+    public static Lanes256<T> Broadcast(T value) => new(Vector256.Create(value));
+
+    [MethodImpl(AggressiveInlining)]
+    public static Lanes256<T> MultiplyAdd(Lanes256<T> left, Lanes256<T> right, Lanes256<T> addend) =>
+        typeof(T) == typeof(double)
+            ? new(Vector256.MultiplyAddEstimate(
+                left._lanes.AsDouble(), right._lanes.AsDouble(), addend._lanes.AsDouble()).As<double, T>())
+            : new(Vector256.MultiplyAddEstimate(
+                left._lanes.AsSingle(), right._lanes.AsSingle(), addend._lanes.AsSingle()).As<float, T>());
+
+    [MethodImpl(AggressiveInlining)]
+    public static Lanes256<T> Min(Lanes256<T> left, Lanes256<T> right) =>
+        new(Vector256.MinNative(left._lanes, right._lanes));
+
+    [MethodImpl(AggressiveInlining)]
+    public static Lanes256<T> Max(Lanes256<T> left, Lanes256<T> right) =>
+        new(Vector256.MaxNative(left._lanes, right._lanes));
+
+    [MethodImpl(AggressiveInlining)]
+    public static Lanes256<T> Abs(Lanes256<T> value) => new(Vector256.Abs(value._lanes));
+
+    [MethodImpl(AggressiveInlining)]
+    public static bool AnyGreater(Lanes256<T> left, Lanes256<T> right) =>
+        Vector256.GreaterThanAny(left._lanes, right._lanes);
+
+    [MethodImpl(AggressiveInlining)]
+    public static T Sum(Lanes256<T> value) => Vector256.Sum(value._lanes);
+
+    [MethodImpl(AggressiveInlining)]
+    public static Lanes256<T> Floor(Lanes256<T> value) => new(Vector256.Floor(value._lanes.AsDouble()).As<double, T>());
+
+    [MethodImpl(AggressiveInlining)]
+    public static Lanes256<T> Exp(Lanes256<T> value) => new(Vector256.Exp(value._lanes.AsDouble()).As<double, T>());
+
+    [MethodImpl(AggressiveInlining)]
+    public static (Lanes256<T> Sin, Lanes256<T> Cos) SinCos(Lanes256<T> radians)
+    {
+        (Vector256<double> sin, Vector256<double> cos) = Vector256.SinCos(radians._lanes.AsDouble());
+        return (new(sin.As<double, T>()), new(cos.As<double, T>()));
+    }
+}

@@ -1,0 +1,66 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
+using static System.Runtime.CompilerServices.MethodImplOptions;
+
+namespace Hgmca.Healpix;
+
+/// <summary>512-bit lanes: AVX-512.</summary>
+[method: MethodImpl(AggressiveInlining)]
+internal readonly struct Lanes512<T>(Vector512<T> lanes) : ILanes<Lanes512<T>, T>
+    where T : unmanaged
+{
+    private readonly Vector512<T> _lanes = lanes;
+
+    public static int Count => Vector512<T>.Count;
+
+    [MethodImpl(AggressiveInlining)]
+    public static Lanes512<T> operator +(Lanes512<T> left, Lanes512<T> right) => new(left._lanes + right._lanes);
+
+    [MethodImpl(AggressiveInlining)]
+    public static Lanes512<T> operator -(Lanes512<T> left, Lanes512<T> right) => new(left._lanes - right._lanes);
+
+    [MethodImpl(AggressiveInlining)]
+    public static Lanes512<T> operator *(Lanes512<T> left, Lanes512<T> right) => new(left._lanes * right._lanes);
+
+    [MethodImpl(AggressiveInlining)]
+    public static Lanes512<T> Broadcast(T value) => new(Vector512.Create(value));
+
+    [MethodImpl(AggressiveInlining)]
+    public static Lanes512<T> MultiplyAdd(Lanes512<T> left, Lanes512<T> right, Lanes512<T> addend) =>
+        typeof(T) == typeof(double)
+            ? new(Vector512.MultiplyAddEstimate(
+                left._lanes.AsDouble(), right._lanes.AsDouble(), addend._lanes.AsDouble()).As<double, T>())
+            : new(Vector512.MultiplyAddEstimate(
+                left._lanes.AsSingle(), right._lanes.AsSingle(), addend._lanes.AsSingle()).As<float, T>());
+
+    [MethodImpl(AggressiveInlining)]
+    public static Lanes512<T> Min(Lanes512<T> left, Lanes512<T> right) =>
+        new(Vector512.MinNative(left._lanes, right._lanes));
+
+    [MethodImpl(AggressiveInlining)]
+    public static Lanes512<T> Max(Lanes512<T> left, Lanes512<T> right) =>
+        new(Vector512.MaxNative(left._lanes, right._lanes));
+
+    [MethodImpl(AggressiveInlining)]
+    public static Lanes512<T> Abs(Lanes512<T> value) => new(Vector512.Abs(value._lanes));
+
+    [MethodImpl(AggressiveInlining)]
+    public static bool AnyGreater(Lanes512<T> left, Lanes512<T> right) =>
+        Vector512.GreaterThanAny(left._lanes, right._lanes);
+
+    [MethodImpl(AggressiveInlining)]
+    public static T Sum(Lanes512<T> value) => Vector512.Sum(value._lanes);
+
+    [MethodImpl(AggressiveInlining)]
+    public static Lanes512<T> Floor(Lanes512<T> value) => new(Vector512.Floor(value._lanes.AsDouble()).As<double, T>());
+
+    [MethodImpl(AggressiveInlining)]
+    public static Lanes512<T> Exp(Lanes512<T> value) => new(Vector512.Exp(value._lanes.AsDouble()).As<double, T>());
+
+    [MethodImpl(AggressiveInlining)]
+    public static (Lanes512<T> Sin, Lanes512<T> Cos) SinCos(Lanes512<T> radians)
+    {
+        (Vector512<double> sin, Vector512<double> cos) = Vector512.SinCos(radians._lanes.AsDouble());
+        return (new(sin.As<double, T>()), new(cos.As<double, T>()));
+    }
+}

@@ -1,0 +1,64 @@
+namespace Hgmca.Healpix;
+
+/// <summary>Writes a file beside its destination and then renames it, so that it appears whole or not at all.</summary>
+internal static class AtomicFile
+{
+    /// <summary>Refuses a destination that <see cref="Write"/> would refuse, so that a long job can fail early.</summary>
+    public static void CheckDestination(string path, bool overwrite) => CreateTemporary(path, overwrite).Dispose();
+
+    public static void Write(string path, bool overwrite, Action<Stream> write)
+    {
+        using TemporaryFile temporary = CreateTemporary(path, overwrite);
+        try
+        {
+            using (var stream = new FileStream(temporary.Path, FileMode.Open, FileAccess.Write, FileShare.None))
+            {
+                write(stream);
+                stream.Flush(flushToDisk: true);
+            }
+
+            File.Move(temporary.Path, path, overwrite);
+        }
+        catch (IOException error)
+        {
+            throw new IOException($"{path}: writing failed, and any earlier file is unchanged. {error.Message}", error);
+        }
+    }
+
+    private static TemporaryFile CreateTemporary(string path, bool overwrite)
+    {
+        ArgumentNullException.ThrowIfNull(path);
+        if (string.IsNullOrWhiteSpace(path) || Directory.Exists(path))
+        {
+            throw new InvalidInputException($"'{path}' is not a file name. Name the file to write.");
+        }
+
+        if (!overwrite && File.Exists(path))
+        {
+            throw new InvalidInputException(
+                $"{path}: the file exists. Choose another name, or allow replacing it (Overwrite, or --overwrite).");
+        }
+
+        string folder = Path.GetDirectoryName(Path.GetFullPath(path)) ?? "";
+        if (!Directory.Exists(folder))
+        {
+            throw new InvalidInputException($"{path}: its folder does not exist. Create the folder first.");
+        }
+
+        string temporary = Path.Combine(folder, $".hgmca-{Guid.NewGuid():N}.tmp");
+        try
+        {
+            File.Open(temporary, FileMode.CreateNew).Dispose();
+            return new(temporary);
+        }
+        catch (Exception error) when (error is UnauthorizedAccessException or IOException)
+        {
+            throw new InvalidInputException($"{path}: no file can be created in its folder. Choose another folder.", error);
+        }
+    }
+
+    private sealed record TemporaryFile(string Path) : IDisposable
+    {
+        public void Dispose() => File.Delete(Path);
+    }
+}

@@ -1,0 +1,100 @@
+using System.Buffers.Binary;
+using System.Globalization;
+using System.Text;
+using System.Text.RegularExpressions;
+
+namespace Hgmca.Healpix;
+
+/// <summary>One column of a binary or ASCII table: where it lies in a row, and how its bytes become numbers.</summary>
+internal sealed partial class FitsColumn
+{
+    private const char AsciiNumber = '#';
+
+    private readonly FitsHeader _header;
+    private readonly char _type;
+
+    /// <summary>Describes a column from its table's header.</summary>
+    /// <param name="header">The table's header.</param>
+    /// <param name="number">The column's number, from 1.</param>
+    /// <param name="binaryOffset">Where it starts in a binary row; null in an ASCII table.</param>
+    public FitsColumn(FitsHeader header, int number, long? binaryOffset)
+    {
+        (_header, Number) = (header, number);
+        Match form = FormPattern().Match(header.Text($"TFORM{number}")?.ToUpperInvariant() ?? "");
+        if (!form.Success)
+        {
+            throw header.Malformed($"TFORM{number}", "a column format");
+        }
+
+        char letter = form.Groups["type"].Value[0];
+        if (binaryOffset is long offset)
+        {
+            (_type, Offset, Repeat) = (letter, offset, Digits(form.Groups["repeat"]));
+            ElementLength = letter switch { 'I' => 2, 'J' or 'E' => 4, 'K' or 'D' or 'C' or 'P' => 8, 'M' or 'Q' => 16, _ => 1 };
+            Length = letter == 'X' ? (Repeat + 7) / 8 : Repeat * ElementLength;
+        }
+        else
+        {
+            (_type, Offset, Repeat) = (letter == 'A' ? letter : AsciiNumber, header.RequiredCount($"TBCOL{number}") - 1, 1);
+            Length = ElementLength = (int)Math.Clamp(Digits(form.Groups["width"]), 1, short.MaxValue);
+        }
+    }
+
+    public int Number { get; }
+
+    public string Name => _header.Text($"TTYPE{Number}") ?? "";
+
+    public string? Unit => _header.Text($"TUNIT{Number}");
+
+    /// <summary>The number of elements in a row.</summary>
+    public long Repeat { get; }
+
+    /// <summary>Bytes from the start of a row.</summary>
+    public long Offset { get; }
+
+    /// <summary>Bytes in a row.</summary>
+    public long Length { get; }
+
+    public int ElementLength { get; }
+
+    public bool IsNumeric => _type is 'L' or 'B' or 'I' or 'J' or 'K' or 'E' or 'D' or AsciiNumber;
+
+    /// <summary>Converts consecutive elements, applying TSCAL and TZERO. Null elements become NaN.</summary>
+    public void Decode(ReadOnlySpan<byte> bytes, Span<double> values)
+    {
+        double scale = _header.Number($"TSCAL{Number}") ?? 1, zero = _header.Number($"TZERO{Number}") ?? 0;
+        string? nullText = _header.Text($"TNULL{Number}");
+        double nullValue = _type is 'B' or 'I' or 'J' or 'K' ? _header.Number($"TNULL{Number}") ?? double.NaN : double.NaN;
+        for (int i = 0; i < values.Length; i++)
+        {
+            ReadOnlySpan<byte> element = bytes.Slice(i * ElementLength, ElementLength);
+            double stored = _type switch
+            {
+                'E' => BinaryPrimitives.ReadSingleBigEndian(element),
+                'D' => BinaryPrimitives.ReadDoubleBigEndian(element),
+                'B' => element[0],
+                'I' => BinaryPrimitives.ReadInt16BigEndian(element),
+                'J' => BinaryPrimitives.ReadInt32BigEndian(element),
+                'K' => BinaryPrimitives.ReadInt64BigEndian(element),
+                'L' => element[0] == 'T' ? 1 : element[0] == 'F' ? 0 : double.NaN,
+                _ => ParseAscii(element, nullText),
+            };
+
+            // Writers put the HEALPix marker into scaled columns as it is, so look for it before scaling.
+            values[i] = stored == nullValue || HealpixMap.IsUnseen(stored) ? double.NaN : stored * scale + zero;
+        }
+    }
+
+    [GeneratedRegex("^(?<repeat>[0-9]{0,12}) *(?<type>[LXBIJKAEDCMPQF])(?<width>[0-9]{0,5})")]
+    private static partial Regex FormPattern();
+
+    private static long Digits(Group group) => group.Length == 0 ? 1 : long.Parse(group.Value, CultureInfo.InvariantCulture);
+
+    private double ParseAscii(ReadOnlySpan<byte> element, string? nullText)
+    {
+        string text = Encoding.ASCII.GetString(element).Trim();
+        return text.Length == 0 || text == nullText ? double.NaN
+            : FitsHeader.TryParseNumber(text, out double value) ? value
+            : throw _header.Malformed($"TFORM{Number}", $"a format that fits the entry '{text}'");
+    }
+}

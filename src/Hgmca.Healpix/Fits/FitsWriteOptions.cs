@@ -1,0 +1,23 @@
+namespace Hgmca.Healpix;
+
+/// <summary>How to write a map to a FITS file.</summary>
+public sealed record FitsWriteOptions
+{
+    /// <summary>Whether an existing file may be replaced. The default is false.</summary>
+    public bool Overwrite { get; init; }
+
+    /// <summary>Whether to round the values to 32-bit floats. The default keeps all 64 bits.</summary>
+    public bool SinglePrecision { get; init; }
+
+    /// <summary>The column's TTYPE. The default is TEMPERATURE.</summary>
+    public string ColumnName
+    {
+        get;
+        init => field = value is { Length: > 0 and <= 64 }
+            ? value
+            : throw new ArgumentException("A column name has 1 to 64 characters.", nameof(ColumnName));
+    } = "TEMPERATURE";
+
+    /// <summary>More cards for the table's header. They may not repeat a keyword or describe the table's layout.</summary>
+    public IReadOnlyList<FitsCard> Cards { get; init => field = [.. value]; } = [];
+}

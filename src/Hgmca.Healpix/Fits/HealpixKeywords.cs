@@ -1,0 +1,85 @@
+using System.Numerics;
+
+namespace Hgmca.Healpix;
+
+/// <summary>What a table's header, or failing that the primary header, says of the map in the table.</summary>
+internal sealed class HealpixKeywords(FitsInput input, FitsHeader table, FitsHeader primary)
+{
+    public static bool ArePresent(FitsHeader header) =>
+        (header.Text("PIXTYPE") ?? header.Text("ORDERING") ?? header.Text("NSIDE")) is not null;
+
+    /// <summary>The value that marks missing pixels besides the usual one, or NaN.</summary>
+    public double BadValue =>
+        FitsHeader.TryParseNumber(Holder("BAD_DATA").Text("BAD_DATA") ?? "", out double value) ? value : double.NaN;
+
+    public CoordinateFrame Frame => (Upper("COORDSYS") ?? Upper("SKYCOORD")) switch
+    {
+        ['G', ..] => CoordinateFrame.Galactic,
+        "C" or "Q" or "ICRS" or "FK5" or ['C', 'E', 'L', ..] or ['E', 'Q', ..] => CoordinateFrame.Equatorial,
+        "E" or ['E', 'C', 'L', ..] => CoordinateFrame.Ecliptic,
+        _ => CoordinateFrame.Unknown,
+    };
+
+    /// <summary>Whether the first column lists the pixels that the others describe.</summary>
+    public bool IsExplicit(FitsColumn first) =>
+        first.Name.Equals("PIXEL", StringComparison.OrdinalIgnoreCase)
+        || (Upper("INDXSCHM") is { } scheme ? scheme == "EXPLICIT" : Upper("OBJECT") == "PARTIAL");
+
+    public string? UnitOf(FitsColumn column) =>
+        (column.Unit ?? Holder("BUNIT").Text("BUNIT")) is { } unit
+        && unit.ToUpperInvariant() is not ("UNKNOWN" or "NONE" or "N/A")
+            ? unit
+            : null;
+
+    /// <summary>The grid of a column of a given length. NPIX, FIRSTPIX and LASTPIX are too often wrong to be used.</summary>
+    public HealpixGrid GridOf(long valueCount, bool isExplicit)
+    {
+        if (Upper("PIXTYPE") is { } type && !type.StartsWith("HEALPIX", StringComparison.Ordinal))
+        {
+            throw input.Error($"its PIXTYPE is '{type}'. Convert the map to HEALPix first.");
+        }
+
+        long nside = Holder("NSIDE").Count("NSIDE")
+            ?? HealpixGrid.NsideOf(valueCount)
+            ?? throw input.Error(
+                $"it has no NSIDE keyword, and its {valueCount} values are not 12·nside² for any nside. Add NSIDE to the header.");
+        if (nside is < 1 or > HealpixMap.MaxNside)
+        {
+            throw input.Error($"its nside is {nside}, outside the limits of 1 to {HealpixMap.MaxNside}. Downgrade the map.");
+        }
+
+        if (isExplicit ? valueCount > 12 * nside * nside : valueCount != 12 * nside * nside)
+        {
+            throw input.Error(
+                $"it has {valueCount} values, but a map of NSIDE {nside} has {12 * nside * nside} pixels. "
+                + "Correct NSIDE, or write the map again.");
+        }
+
+        PixelOrdering ordering = Ordering();
+        return ordering == PixelOrdering.Ring || BitOperations.IsPow2(nside)
+            ? new((int)nside, ordering)
+            : throw input.Error($"it is NESTED, but its nside {nside} is not a power of two. Correct ORDERING.");
+    }
+
+    private PixelOrdering Ordering()
+    {
+        FitsHeader header = Holder("ORDERING");
+        PixelOrdering[] stated = [.. header.AllTexts("ORDERING").Select(text => text.ToUpperInvariant() switch
+        {
+            "RING" => PixelOrdering.Ring,
+            "NEST" or "NESTED" => PixelOrdering.Nested,
+            _ => throw header.Malformed("ORDERING", "RING or NESTED"),
+        }).Distinct()];
+        return stated switch
+        {
+            [PixelOrdering only] => only,
+            [] => throw input.Error(
+                "it has no ORDERING keyword, and a guess could scramble the sky. Add ORDERING = 'RING' or 'NESTED'."),
+            _ => throw input.Error("its header gives ORDERING as both RING and NESTED. Remove the wrong card."),
+        };
+    }
+
+    private FitsHeader Holder(string keyword) => table.Text(keyword) is null ? primary : table;
+
+    private string? Upper(string keyword) => Holder(keyword).Text(keyword)?.ToUpperInvariant();
+}

@@ -1,0 +1,28 @@
+namespace Hgmca.Healpix;
+
+/// <summary>How an analysis improves on plain quadrature, which is not exact on HEALPix.</summary>
+public enum AnalysisMethod
+{
+    /// <summary>Conjugate gradients on the least-squares problem. The residual falls at every iteration.</summary>
+    ConjugateGradient,
+
+    /// <summary>Repeated quadrature of the residual, as in healpy. It may diverge above ℓmax = 3·nside − 1.</summary>
+    FixedPoint,
+}
+
+/// <summary>When an analysis stops. Each iteration costs one synthesis and one adjoint.</summary>
+public sealed record AnalysisOptions
+{
+    /// <summary>The iteration. The default is conjugate gradients.</summary>
+    public AnalysisMethod Method { get; init => field = Guard.Defined(value, nameof(Method)); }
+
+    /// <summary>The most iterations after the first quadrature. The default is 20.</summary>
+    public int MaxIterations { get; init => field = Guard.AtLeast(value, 0, nameof(MaxIterations)); } = 20;
+
+    /// <summary>The <see cref="HarmonicAnalysis.Error"/> at which to stop. The default is 1e-10.</summary>
+    public double Tolerance { get; init => field = Guard.InRange(value, 0, 1, nameof(Tolerance)); } = 1e-10;
+
+    /// <summary>The options that give the result of healpy's map2alm with the same <c>iter</c>.</summary>
+    public static AnalysisOptions Healpy(int iterations = 3) =>
+        new() { Method = AnalysisMethod.FixedPoint, MaxIterations = iterations, Tolerance = 0 };
+}

@@ -1,0 +1,125 @@
+using System.Numerics;
+using System.Numerics.Tensors;
+using System.Runtime.InteropServices;
+
+namespace Hgmca.Healpix;
+
+/// <summary>
+/// The immutable spherical harmonic coefficients a_ℓm of a real field, for 0 ≤ m ≤ ℓ ≤ ℓmax. Those of negative m follow
+/// from a_ℓ,−m = (−1)ᵐ a*_ℓm. Normalisation, sign and storage order are healpy's.
+/// </summary>
+public sealed class HarmonicCoefficients
+{
+    /// <summary>The largest band limit. Such a set takes 4.8 GB.</summary>
+    public const int MaxLmax = 3 * HealpixMap.MaxNside;
+
+    /// <summary>Creates a set from a copy of its values.</summary>
+    /// <param name="lmax">The band limit.</param>
+    /// <param name="values">
+    /// (ℓmax + 1)(ℓmax + 2)/2 finite values, m by m, with ℓ rising within each. Imaginary parts at m = 0 are dropped.
+    /// </param>
+    /// <param name="unit">The field's unit; null if unknown.</param>
+    /// <param name="frame">The field's coordinate system.</param>
+    public HarmonicCoefficients(
+        int lmax, ReadOnlySpan<Complex> values, string? unit = null, CoordinateFrame frame = CoordinateFrame.Unknown)
+        : this(Checked(lmax, values), lmax, unit, Guard.Defined(frame))
+    {
+    }
+
+    /// <summary>Takes over an array that nobody will write to again.</summary>
+    internal HarmonicCoefficients(Complex[] values, int lmax, string? unit, CoordinateFrame frame) =>
+        (Storage, Lmax, Unit, Frame) = (values, lmax, unit, frame);
+
+    /// <summary>The largest multipole ℓ.</summary>
+    public int Lmax { get; }
+
+    /// <summary>The field's unit, or null if unknown.</summary>
+    public string? Unit { get; }
+
+    /// <summary>The field's coordinate system.</summary>
+    public CoordinateFrame Frame { get; }
+
+    /// <summary>All (ℓmax + 1)(ℓmax + 2)/2 values; a_ℓm is at m(2ℓmax + 1 − m)/2 + ℓ.</summary>
+    public ReadOnlySpan<Complex> Values => Storage;
+
+    internal Complex[] Storage { get; }
+
+    /// <summary>The coefficient a_ℓm, for −ℓ ≤ m ≤ ℓ.</summary>
+    public Complex this[int l, int m]
+    {
+        get
+        {
+            Complex stored = Storage[IndexOf(Lmax, Guard.InRange(l, 0, Lmax), Math.Abs(Guard.InRange(m, -l, l)))];
+            return m >= 0 ? stored : Complex.Conjugate(stored) * (m % 2 == 0 ? 1 : -1);
+        }
+    }
+
+    /// <summary>Creates a set from a function of ℓ and m ≥ 0, which is called in storage order.</summary>
+    public static HarmonicCoefficients FromFunction(int lmax, Func<int, int, Complex> valueAt)
+    {
+        ArgumentNullException.ThrowIfNull(valueAt);
+        Complex[] values = Allocate(lmax);
+        for (int m = 0, index = 0; m <= lmax; m++)
+        {
+            for (int l = m; l <= lmax; l++)
+            {
+                values[index++] = valueAt(l, m);
+            }
+        }
+
+        return new(lmax, values);
+    }
+
+    /// <summary>The coefficients multiplied by a function of ℓ (healpy's almxfl).</summary>
+    /// <param name="window">
+    /// Finite factors from ℓ = 0. It is zero beyond its end, so a short window lowers the result's band limit.
+    /// </param>
+    public HarmonicCoefficients Filter(ReadOnlySpan<double> window)
+    {
+        if (window.IsEmpty || !TensorPrimitives.IsFiniteAll(window))
+        {
+            throw new ArgumentException("A window needs at least one factor, and all must be finite.", nameof(window));
+        }
+
+        int lmax = Math.Min(Lmax, window.Length - 1);
+        Complex[] values = Allocate(lmax);
+        FilterInto(window[..(lmax + 1)], values);
+        return new(values, lmax, Unit, Frame);
+    }
+
+    internal static int IndexOf(int lmax, int l, int m) => m * (2 * lmax + 1 - m) / 2 + l;
+
+    internal static int CountFor(int lmax) => (Guard.InRange(lmax, 0, MaxLmax) + 1) * (lmax + 2) / 2;
+
+    internal static Complex[] Allocate(int lmax) => GC.AllocateUninitializedArray<Complex>(CountFor(lmax));
+
+    /// <summary>Writes the filtered coefficients in the layout of the window's band limit, which is at most ours.</summary>
+    internal void FilterInto(ReadOnlySpan<double> window, Span<Complex> destination)
+    {
+        for (int m = 0, index = 0; m < window.Length; m++)
+        {
+            ReadOnlySpan<Complex> column = Values.Slice(IndexOf(Lmax, 0, m), window.Length);
+            for (int l = m; l < window.Length; l++)
+            {
+                destination[index++] = column[l] * window[l];
+            }
+        }
+    }
+
+    private static Complex[] Checked(int lmax, ReadOnlySpan<Complex> values)
+    {
+        if (values.Length != CountFor(lmax) || !TensorPrimitives.IsFiniteAll(MemoryMarshal.Cast<Complex, double>(values)))
+        {
+            throw new ArgumentException(
+                $"Band limit {lmax} takes {CountFor(lmax)} values, all finite; {values.Length} were given.", nameof(values));
+        }
+
+        Complex[] copy = values.ToArray();
+        for (int l = 0; l <= lmax; l++)
+        {
+            copy[l] = copy[l].Real;
+        }
+
+        return copy;
+    }
+}

@@ -1,0 +1,141 @@
+using System.Runtime.CompilerServices;
+using static System.Runtime.CompilerServices.MethodImplOptions;
+
+namespace Hgmca.Healpix;
+
+/// <summary>The running state of <see cref="TwoStepRecurrence"/> on three vectors of ring pairs.</summary>
+/// <remarks>
+/// sinᵐθ underflows long before the functions that grow from it stop mattering. So a lane holds p·2^(900·debt), and
+/// counts as zero until its debt is paid. The check is made once a tile: within one, a value below 2^−450 cannot grow
+/// to matter, and one below 2^450 cannot overflow.
+/// </remarks>
+internal unsafe struct LegendreBlock<TLanes>
+    where TLanes : unmanaged, ILanes<TLanes, double>
+{
+    /// <summary>Three vectors by four sums fill the sixteen registers of AVX2, and hide the multiply-add's latency.</summary>
+    public const int Groups = 3;
+
+    /// <summary>The most steps in one call of <see cref="Advance"/>.</summary>
+    public const int TileSteps = 32;
+
+    private const double DebtLog = 900 * 0.6931471805599453;
+    private const double DebtFactor = 1.1830521861667747e-271; // 2^−900
+    private const double InverseCeiling = 3.4395525670743494e-136; // 2^−450
+    private const double Negligible = 1e-20;
+
+    private InlineArray3<Group> _groups;
+    private bool _inRange;
+
+    [MethodImpl(AggressiveOptimization)]
+    public void Start(RingPairs pairs, int firstPair, int m, double logStart)
+    {
+        _inRange = false;
+        for (int i = 0; i < Groups; i++)
+        {
+            int pair = firstPair + i * TLanes.Count;
+            TLanes x = Lanes.Load<TLanes>(pairs.CosTheta, pair);
+            TLanes log = TLanes.MultiplyAdd(
+                Lanes.Load<TLanes>(pairs.LogSinTheta, pair), TLanes.Broadcast(m), TLanes.Broadcast(logStart));
+            TLanes debt = TLanes.Floor(TLanes.Broadcast(0.5) - log * TLanes.Broadcast(1 / DebtLog));
+            _groups[i] = new()
+            {
+                XSquared = x * x,
+                Current = TLanes.Exp(TLanes.MultiplyAdd(debt, TLanes.Broadcast(DebtLog), log)),
+                Debt = debt,
+            };
+        }
+    }
+
+    /// <summary>Writes the next values of p_k to a tile, as three vectors a step.</summary>
+    /// <returns>False if they are all negligible; the tile is then not to be used.</returns>
+    [MethodImpl(AggressiveOptimization)]
+    public bool Advance(TwoStepRecurrence.Step* steps, int stepCount, TLanes* tile)
+    {
+        TLanes x0 = _groups[0].XSquared, p0 = _groups[0].Current, q0 = _groups[0].Previous;
+        TLanes x1 = _groups[1].XSquared, p1 = _groups[1].Current, q1 = _groups[1].Previous;
+        TLanes x2 = _groups[2].XSquared, p2 = _groups[2].Current, q2 = _groups[2].Previous;
+        TLanes* row = tile;
+        for (TwoStepRecurrence.Step* end = steps + stepCount; steps < end; steps += 2, row += 2 * Groups)
+        {
+            row[0] = p0;
+            row[1] = p1;
+            row[2] = p2;
+            TLanes slope = TLanes.Broadcast(steps[0].Slope), offset = TLanes.Broadcast(steps[0].Offset);
+            q0 = TLanes.MultiplyAdd(TLanes.MultiplyAdd(slope, x0, offset), p0, q0);
+            q1 = TLanes.MultiplyAdd(TLanes.MultiplyAdd(slope, x1, offset), p1, q1);
+            q2 = TLanes.MultiplyAdd(TLanes.MultiplyAdd(slope, x2, offset), p2, q2);
+            row[3] = q0;
+            row[4] = q1;
+            row[5] = q2;
+            slope = TLanes.Broadcast(steps[1].Slope);
+            offset = TLanes.Broadcast(steps[1].Offset);
+            p0 = TLanes.MultiplyAdd(TLanes.MultiplyAdd(slope, x0, offset), q0, p0);
+            p1 = TLanes.MultiplyAdd(TLanes.MultiplyAdd(slope, x1, offset), q1, p1);
+            p2 = TLanes.MultiplyAdd(TLanes.MultiplyAdd(slope, x2, offset), q2, p2);
+        }
+
+        _groups[0].Current = p0;
+        _groups[1].Current = p1;
+        _groups[2].Current = p2;
+        _groups[0].Previous = q0;
+        _groups[1].Previous = q1;
+        _groups[2].Previous = q2;
+        return _inRange || Settle(tile, stepCount);
+    }
+
+    [MethodImpl(AggressiveOptimization | NoInlining)]
+    private bool Settle(TLanes* tile, int stepCount)
+    {
+        TLanes one = TLanes.Broadcast(1), largest = default, debts = default;
+        foreach (ref Group group in _groups)
+        {
+            largest = TLanes.Max(largest, group.Size * group.IsPaid);
+            debts += group.Debt;
+        }
+
+        bool matters = TLanes.AnyGreater(largest, TLanes.Broadcast(Negligible));
+        if (!TLanes.AnyGreater(debts, default))
+        {
+            return _inRange = matters;
+        }
+
+        for (int i = 0; i < Groups; i++)
+        {
+            ref Group group = ref _groups[i];
+            TLanes isPaid = group.IsPaid;
+            for (int k = 0; matters && k < stepCount; k++)
+            {
+                tile[k * Groups + i] *= isPaid;
+            }
+
+            TLanes isLarge = TLanes.Floor(TLanes.Min(group.Size * (one - isPaid) * TLanes.Broadcast(InverseCeiling), one));
+            TLanes factor = TLanes.MultiplyAdd(isLarge, TLanes.Broadcast(DebtFactor), one - isLarge);
+            group.Current *= factor;
+            group.Previous *= factor;
+            group.Debt -= isLarge;
+        }
+
+        return matters;
+    }
+
+    private struct Group
+    {
+        public TLanes XSquared;
+        public TLanes Current;
+        public TLanes Previous;
+        public TLanes Debt;
+
+        public readonly TLanes Size
+        {
+            [MethodImpl(AggressiveInlining)]
+            get => TLanes.Abs(Current) + TLanes.Abs(Previous);
+        }
+
+        /// <summary>1 in the lanes with no debt, and 0 in the others.</summary>
+        public readonly TLanes IsPaid
+        {
+            [MethodImpl(AggressiveInlining)]
+            get => TLanes.Max(TLanes.Broadcast(1) - Debt, default);
+        }
+    }
+}

@@ -1,0 +1,114 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using static System.Runtime.CompilerServices.MethodImplOptions;
+
+namespace Hgmca.Healpix;
+
+/// <summary>
+/// The recurrence of Ishioka (2018) for one order m, which advances two degrees with two multiply-adds.
+/// </summary>
+/// <remarks>
+/// With x = cos θ and ε_ℓ² = (ℓ² − m²)/(4ℓ² − 1), the normalised Legendre functions obey
+/// x·λ_ℓ = ε_ℓ₊₁·λ_ℓ₊₁ + ε_ℓ·λ_ℓ₋₁. For ℓ = m + 2k, put λ_ℓ₊₁ = x·α_k·p_k. Then
+/// λ_ℓ = ε_ℓ₊₁·α_k·p_k + ε_ℓ·α_k₋₁·p_k₋₁, and the α_k can be chosen so that p_k₊₁ = (a_k·x² + b_k)·p_k + p_k₋₁, with
+/// p₀ = |λ_mm|. A sum over ℓ becomes Σ p_k·(even_k + x·odd_k), and the mirror ring differs only in the sign of x.
+/// </remarks>
+internal sealed unsafe class TwoStepRecurrence
+{
+    /// <summary>The numbers in a term: the real and imaginary parts of even_k, then of odd_k.</summary>
+    public const int TermLength = 4;
+
+    private readonly LegendreTables _tables;
+    private readonly int _lmax;
+    private readonly Basis* _basis;
+    private int _order;
+
+    public TwoStepRecurrence(int lmax, Scratch scratch)
+    {
+        _tables = LegendreTables.Covering(lmax);
+        _lmax = lmax;
+        MaxStepCount = lmax / 2 + 2;
+        _basis = scratch.Take<Basis>(MaxStepCount);
+        Steps = scratch.Take<Step>(MaxStepCount);
+    }
+
+    public int MaxStepCount { get; }
+
+    /// <summary>The number of values of k, made even so that kernels can take two steps at a time.</summary>
+    public int StepCount { get; private set; }
+
+    public Step* Steps { get; }
+
+    /// <summary>ln |λ_mm / sinᵐθ|.</summary>
+    public double LogStart => _tables.LogSectoralNorm[_order];
+
+    [MethodImpl(AggressiveOptimization)]
+    public void SetOrder(int m)
+    {
+        _order = m;
+        StepCount = ((_lmax - m) / 2 + 2) & ~1;
+        double[] root = _tables.Root;
+        double[] inverseRoot = _tables.InverseRootOfFourSquaredLessOne;
+        double below = root[2 * m + 1] * inverseRoot[m + 1];
+
+        // The Condon-Shortley sign goes into α₀.
+        double alpha = (m % 2 == 0 ? 1 : -1) / below;
+        double carry = 1 / alpha;
+        for (int k = 0, l = m; k < StepCount; k++, l += 2)
+        {
+            double middle = root[l + 2 - m] * root[l + 2 + m] * inverseRoot[l + 2];
+            double above = root[l + 3 - m] * root[l + 3 + m] * inverseRoot[l + 3];
+            double slope = alpha / carry;
+            Steps[k] = new(slope, -slope * (below * below + middle * middle));
+            _basis[k] = new(alpha * below, alpha, alpha * middle);
+            (alpha, carry) = (carry / (middle * above), -middle * above * alpha);
+            below = above;
+        }
+    }
+
+    /// <summary>Turns a_ℓm for ℓ = m…ℓmax into <see cref="StepCount"/> terms.</summary>
+    [MethodImpl(AggressiveOptimization)]
+    public void ToTerms(ReadOnlySpan<Complex> coefficients, double* terms)
+    {
+        // A real field has no imaginary part at m = 0, whatever the caller stored there.
+        double imaginary = _order == 0 ? 0 : 1;
+        for (int k = 0; k < StepCount; k++, terms += TermLength)
+        {
+            Complex first = At(coefficients, 2 * k), second = At(coefficients, 2 * k + 1);
+            Complex third = At(coefficients, 2 * k + 2);
+            Basis basis = _basis[k];
+            terms[0] = basis.First * first.Real + basis.Third * third.Real;
+            terms[1] = (basis.First * first.Imaginary + basis.Third * third.Imaginary) * imaginary;
+            terms[2] = basis.Second * second.Real;
+            terms[3] = basis.Second * second.Imaginary * imaginary;
+        }
+    }
+
+    /// <summary>The transpose of <see cref="ToTerms"/>, weighted and added to a_ℓm.</summary>
+    [MethodImpl(AggressiveOptimization)]
+    public void AddFromTerms(double* terms, double weight, Span<Complex> coefficients)
+    {
+        Complex carried = 0;
+        for (int k = 0; 2 * k < coefficients.Length; k++, terms += TermLength)
+        {
+            Basis basis = _basis[k];
+            Complex even = new Complex(terms[0], terms[1]) * weight;
+            coefficients[2 * k] += even * basis.First + carried;
+            carried = even * basis.Third;
+            if (2 * k + 1 < coefficients.Length)
+            {
+                coefficients[2 * k + 1] += new Complex(terms[2], terms[3]) * (weight * basis.Second);
+            }
+        }
+    }
+
+    [MethodImpl(AggressiveInlining)]
+    private static Complex At(ReadOnlySpan<Complex> coefficients, int index) =>
+        (uint)index < (uint)coefficients.Length ? coefficients[index] : default;
+
+    /// <summary>a_k and b_k.</summary>
+    public readonly record struct Step(double Slope, double Offset);
+
+    /// <summary>The shares of p_k in λ_ℓ, λ_ℓ₊₁/x and λ_ℓ₊₂.</summary>
+    private readonly record struct Basis(double First, double Second, double Third);
+}

@@ -1,0 +1,82 @@
+using System.Numerics;
+
+namespace Hgmca.Healpix;
+
+/// <summary>
+/// Spherical harmonic transforms between maps and coefficients. Maps may be in either ordering, and missing pixels
+/// count as zero. Several maps in one call share the Legendre recurrence, and each gets the result it would get alone.
+/// </summary>
+public static class SphericalHarmonics
+{
+    /// <summary>The largest band limit at which analysis is well conditioned: 2.5·nside.</summary>
+    public static int DefaultLmax(int nside) => 5 * Guard.InRange(nside, 1, HealpixMap.MaxNside) / 2;
+
+    /// <summary>Evaluates Σ a_ℓm Y_ℓm at the pixel centres (healpy's alm2map). It is exact at any nside.</summary>
+    /// <returns>A RING map.</returns>
+    public static HealpixMap Synthesize(
+        this HarmonicCoefficients coefficients, int nside, CancellationToken cancellation = default) =>
+        SynthesizeAll([coefficients], nside, cancellation)[0];
+
+    /// <summary><see cref="Synthesize"/> for several sets of one band limit.</summary>
+    public static IReadOnlyList<HealpixMap> SynthesizeAll(
+        IReadOnlyList<HarmonicCoefficients> coefficients, int nside, CancellationToken cancellation = default)
+    {
+        int lmax = Shared(coefficients, set => set.Lmax, "band limit", nameof(coefficients));
+        double[][] maps = [.. coefficients.Select(_ => HealpixMap.Allocate(nside))];
+        new HarmonicEngine(nside, lmax, cancellation).Synthesize([.. coefficients.Select(set => set.Storage)], maps);
+        return [.. coefficients.Zip(maps, (set, map) => new HealpixMap(new(nside), map, set.Unit, set.Frame))];
+    }
+
+    /// <summary>
+    /// The adjoint of synthesis: Σ map(p)·Y*_ℓm(p) over the pixels. Times the pixel area it is plain quadrature, which
+    /// is healpy's map2alm with no iterations.
+    /// </summary>
+    public static HarmonicCoefficients Adjoint(HealpixMap map, int lmax, CancellationToken cancellation = default) =>
+        AdjointAll([map], lmax, cancellation)[0];
+
+    /// <summary><see cref="Adjoint"/> for several maps of one nside.</summary>
+    public static IReadOnlyList<HarmonicCoefficients> AdjointAll(
+        IReadOnlyList<HealpixMap> maps, int lmax, CancellationToken cancellation = default)
+    {
+        int nside = Shared(maps, map => map.Nside, "nside", nameof(maps));
+        Complex[][] sums = [.. maps.Select(_ => HarmonicCoefficients.Allocate(lmax))];
+        new HarmonicEngine(nside, lmax, cancellation).Adjoint([.. maps.Select(map => OnRings(map).Storage)], 1, sums);
+        return [.. maps.Zip(sums, (map, values) => new HarmonicCoefficients(values, lmax, map.Unit, map.Frame))];
+    }
+
+    /// <summary>Finds the coefficients whose synthesis is closest to a map (healpy's map2alm).</summary>
+    /// <param name="map">The map.</param>
+    /// <param name="lmax">The band limit, at most 4·nside; by default <see cref="DefaultLmax"/>.</param>
+    /// <param name="options">When to stop iterating.</param>
+    /// <param name="cancellation">Stops the work.</param>
+    public static HarmonicAnalysis Analyze(
+        this HealpixMap map, int? lmax = null, AnalysisOptions? options = null, CancellationToken cancellation = default) =>
+        AnalyzeAll([map], lmax, options, cancellation)[0];
+
+    /// <summary><see cref="Analyze"/> for several maps of one nside.</summary>
+    public static IReadOnlyList<HarmonicAnalysis> AnalyzeAll(
+        IReadOnlyList<HealpixMap> maps,
+        int? lmax = null,
+        AnalysisOptions? options = null,
+        CancellationToken cancellation = default)
+    {
+        // Each map in flight needs two more as working memory.
+        const int MapsAtOnce = 4;
+        int nside = Shared(maps, map => map.Nside, "nside", nameof(maps));
+        int limit = Guard.InRange(lmax ?? DefaultLmax(nside), 0, 4 * nside, nameof(lmax));
+        var analysis = new IterativeAnalysis(nside, limit, Math.Min(maps.Count, MapsAtOnce), options ?? new(), cancellation);
+        return [.. maps.Select(OnRings).Chunk(MapsAtOnce).SelectMany(analysis.Run)];
+    }
+
+    private static HealpixMap OnRings(HealpixMap map) => map.FillMissing(0).Reorder(PixelOrdering.Ring);
+
+    private static int Shared<T>(IReadOnlyList<T> items, Func<T, int> property, string propertyName, string name)
+    {
+        ArgumentNullException.ThrowIfNull(items, name);
+        int[] values = [.. items.Select(item => property(item ?? throw new ArgumentNullException(name))).Distinct()];
+        return values is [int only]
+            ? only
+            : throw new ArgumentException(
+                $"One call needs one {propertyName}, but it was given [{string.Join(", ", values)}].", name);
+    }
+}

@@ -1,0 +1,244 @@
+using System.Numerics.Tensors;
+
+namespace Hgmca.Healpix;
+
+/// <summary>
+/// An immutable map of the sphere: one value for each pixel of a grid, with a unit and a frame. A missing pixel holds
+/// NaN, and all other values are finite.
+/// </summary>
+public sealed class HealpixMap
+{
+    /// <summary>The largest nside of a map in memory. Such a map takes 6.4 GB.</summary>
+    public const int MaxNside = 8192;
+
+    /// <summary>The value that marks a missing pixel in HEALPix files.</summary>
+    public const double Unseen = -1.6375e30;
+
+    private long _missingCount = -1;
+
+    /// <summary>Creates a map from a copy of its values.</summary>
+    /// <param name="values">
+    /// 12·nside² values. NaN and <see cref="Unseen"/> mark missing pixels; infinities are refused.
+    /// </param>
+    /// <param name="ordering">The order of the values.</param>
+    /// <param name="unit">The unit as a FITS header would spell it, such as "uK_CMB"; null if unknown.</param>
+    /// <param name="frame">The coordinate system.</param>
+    public HealpixMap(
+        ReadOnlySpan<double> values,
+        PixelOrdering ordering = PixelOrdering.Ring,
+        string? unit = null,
+        CoordinateFrame frame = CoordinateFrame.Unknown)
+        : this(GridFor(values.Length, ordering), MarkMissing(values.ToArray()), unit, Guard.Defined(frame))
+    {
+    }
+
+    /// <summary>Takes over an array that nobody will write to again.</summary>
+    internal HealpixMap(HealpixGrid grid, double[] values, string? unit, CoordinateFrame frame)
+    {
+        Grid = grid;
+        Storage = values;
+        Unit = string.IsNullOrWhiteSpace(unit) ? null : unit;
+        Frame = frame;
+    }
+
+    /// <summary>The resolution and the ordering.</summary>
+    public HealpixGrid Grid { get; }
+
+    /// <summary>The grid's nside.</summary>
+    public int Nside => Grid.Nside;
+
+    /// <summary>The grid's ordering.</summary>
+    public PixelOrdering Ordering => Grid.Ordering;
+
+    /// <summary>The unit as a FITS header would spell it, or null if unknown.</summary>
+    public string? Unit { get; }
+
+    /// <summary>The coordinate system.</summary>
+    public CoordinateFrame Frame { get; }
+
+    /// <summary>The 12·nside² values in <see cref="Unit"/>, NaN where missing.</summary>
+    public ReadOnlySpan<double> Values => Storage;
+
+    /// <summary>The number of missing pixels.</summary>
+    public long MissingCount
+    {
+        get
+        {
+            if (Volatile.Read(ref _missingCount) < 0)
+            {
+                Volatile.Write(ref _missingCount, TensorPrimitives.IsNaNAny(Values) ? Storage.Count(double.IsNaN) : 0);
+            }
+
+            return _missingCount;
+        }
+    }
+
+    internal double[] Storage { get; }
+
+    /// <summary>The value of a pixel, NaN if it is missing.</summary>
+    public double this[long pixel] => Storage[Grid.Checked(pixel)];
+
+    /// <summary>Creates a map from a function of each pixel's centre.</summary>
+    /// <param name="grid">The grid, of nside up to <see cref="MaxNside"/>.</param>
+    /// <param name="valueAt">The value at a point, NaN if missing. It is called once for each pixel, in order.</param>
+    public static HealpixMap FromFunction(HealpixGrid grid, Func<SkyDirection, double> valueAt)
+    {
+        ArgumentNullException.ThrowIfNull(grid);
+        ArgumentNullException.ThrowIfNull(valueAt);
+        double[] values = Allocate(grid.Nside);
+        for (int pixel = 0; pixel < values.Length; pixel++)
+        {
+            values[pixel] = valueAt(grid.DirectionOf(pixel));
+        }
+
+        return new(grid, MarkMissing(values), null, CoordinateFrame.Unknown);
+    }
+
+    /// <summary>Reads one column of a HEALPix FITS table, which may be gzipped.</summary>
+    /// <param name="path">The file.</param>
+    /// <param name="options">The extension and column; by default the first map in the file.</param>
+    /// <param name="cancellation">Stops the read.</param>
+    /// <exception cref="InvalidInputException">The file is absent, damaged or not a HEALPix map.</exception>
+    public static HealpixMap ReadFits(
+        string path, FitsReadOptions? options = null, CancellationToken cancellation = default) =>
+        FitsMapReader.Read(path, options ?? new(), cancellation);
+
+    /// <summary>Writes the map as a HEALPix FITS table. The file appears whole or not at all.</summary>
+    /// <param name="path">The file; a name that ends in ".gz" is compressed.</param>
+    /// <param name="options">The precision, extra header cards and whether to replace a file.</param>
+    /// <param name="cancellation">Stops the write and leaves any earlier file as it was.</param>
+    /// <exception cref="InvalidInputException">The file exists and may not be replaced, or its folder is absent.</exception>
+    public void WriteFits(string path, FitsWriteOptions? options = null, CancellationToken cancellation = default) =>
+        FitsMapWriter.Write(this, path, options ?? new(), cancellation);
+
+    /// <summary>The same values under another unit's name. Nothing is converted.</summary>
+    public HealpixMap WithUnit(string? unit) => new(Grid, Storage, unit, Frame);
+
+    /// <summary>The same values declared to be in another frame. Nothing is rotated.</summary>
+    public HealpixMap WithFrame(CoordinateFrame frame) => new(Grid, Storage, Unit, Guard.Defined(frame));
+
+    /// <summary>The map with every value multiplied by a finite factor, under the same unit's name.</summary>
+    public HealpixMap Scale(double factor)
+    {
+        if (Guard.Finite(factor) == 1)
+        {
+            return this;
+        }
+
+        double[] scaled = Allocate(Nside);
+        TensorPrimitives.Multiply(Storage, factor, scaled);
+        return TensorPrimitives.IsInfinityAny<double>(scaled)
+            ? throw Guard.OutOfRange(nameof(factor), factor, $"small enough that the values stay finite")
+            : WithStorage(scaled);
+    }
+
+    /// <summary>The map with a finite value in place of each missing pixel.</summary>
+    public HealpixMap FillMissing(double value)
+    {
+        Guard.Finite(value);
+        return MissingCount == 0 ? this : WithStorage(Array.ConvertAll(Storage, x => double.IsNaN(x) ? value : x));
+    }
+
+    /// <summary>The map with pixels marked as missing wherever a mask is below one half or missing.</summary>
+    /// <param name="mask">A map of the same nside, in either ordering.</param>
+    public HealpixMap Mask(HealpixMap mask)
+    {
+        ArgumentNullException.ThrowIfNull(mask);
+        if (mask.Nside != Nside)
+        {
+            throw new ArgumentException(
+                $"The mask has nside {mask.Nside} and the map {Nside}. Resample the mask first.", nameof(mask));
+        }
+
+        double[] keep = mask.Reorder(Ordering).Storage;
+        double[] values = Allocate(Nside);
+        for (int pixel = 0; pixel < values.Length; pixel++)
+        {
+            values[pixel] = keep[pixel] >= 0.5 ? Storage[pixel] : double.NaN;
+        }
+
+        return WithStorage(values);
+    }
+
+    /// <summary>The same map in a given ordering.</summary>
+    public HealpixMap Reorder(PixelOrdering ordering) =>
+        ordering == Ordering ? this : MapResampling.Reorder(this, new(Nside, ordering));
+
+    /// <summary>
+    /// The map at another nside (healpy's ud_grade). A larger pixel takes the mean of the present pixels inside it, and
+    /// a smaller pixel takes its parent's value.
+    /// </summary>
+    /// <param name="nside">A multiple or a divisor of this map's nside.</param>
+    public HealpixMap Resample(int nside) => nside == Nside ? this : MapResampling.Resample(this, new(nside, Ordering));
+
+    /// <summary>The bilinear interpolation at a point, from those of the four nearest pixels that are present.</summary>
+    /// <returns>The value in <see cref="Unit"/>, or NaN if they are all missing.</returns>
+    public double Interpolate(SkyDirection direction)
+    {
+        double sum = 0, weights = 0;
+        foreach ((long pixel, double weight) in Grid.InterpolationWeights(direction))
+        {
+            if (!double.IsNaN(Storage[pixel]))
+            {
+                sum += weight * Storage[pixel];
+                weights += weight;
+            }
+        }
+
+        return sum / weights;
+    }
+
+    /// <summary>The mean of the present pixels in <see cref="Unit"/>, or NaN if there are none.</summary>
+    public double Mean() => MeanOf(static value => value);
+
+    /// <summary>The standard deviation of the present pixels in <see cref="Unit"/>, or NaN if there are none.</summary>
+    public double StandardDeviation()
+    {
+        double mean = Mean();
+        return Math.Sqrt(MeanOf(value => (value - mean) * (value - mean)));
+    }
+
+    /// <summary>The grid and the unit.</summary>
+    public override string ToString() => $"HEALPix map, {Grid}, {Unit ?? "no unit"}";
+
+    /// <summary>Uninitialised storage for a map, once its nside is known to be within the limit.</summary>
+    internal static double[] Allocate(int nside) =>
+        GC.AllocateUninitializedArray<double>(12 * Guard.InRange(nside, 1, MaxNside) * nside);
+
+    // The marker is often stored in single precision, so an exact comparison would miss it.
+    internal static bool IsUnseen(double value) => Math.Abs(value - Unseen) < 1e-5 * -Unseen;
+
+    internal HealpixMap WithStorage(double[] values) => new(Grid, values, Unit, Frame);
+
+    private static HealpixGrid GridFor(int count, PixelOrdering ordering) =>
+        HealpixGrid.NsideOf(count) is int nside and <= MaxNside
+            ? new(nside, ordering)
+            : throw new ArgumentException($"A map has 12·nside² values with nside up to {MaxNside}, not {count}.");
+
+    private static double[] MarkMissing(double[] values)
+    {
+        for (int pixel = 0; pixel < values.Length; pixel++)
+        {
+            if (double.IsInfinity(values[pixel]))
+            {
+                throw new ArgumentException($"Pixel {pixel} is infinite. Use NaN for a missing pixel.", nameof(values));
+            }
+
+            values[pixel] = IsUnseen(values[pixel]) ? double.NaN : values[pixel];
+        }
+
+        return values;
+    }
+
+    private double MeanOf(Func<double, double> term) =>
+        ParallelLoop.SumRanges(Storage.Length, (start, end) =>
+        {
+            double sum = 0;
+            foreach (double value in Values[start..end])
+            {
+                sum += double.IsNaN(value) ? 0 : term(value);
+            }
+
+            return sum;
+        }) / (Storage.Length - MissingCount);
+}

@@ -1,0 +1,67 @@
+namespace Hgmca.Healpix;
+
+/// <summary>Moves a map's values to another grid.</summary>
+internal static class MapResampling
+{
+    public static HealpixMap Reorder(HealpixMap map, HealpixGrid target)
+    {
+        int[] ringIndices = NestedOrder.RingIndices(map.Nside);
+        double[] source = map.Storage;
+        double[] values = HealpixMap.Allocate(map.Nside);
+        bool toNested = target.Ordering == PixelOrdering.Nested;
+        ParallelLoop.ForRanges(values.Length, (start, end) =>
+        {
+            for (int nested = start; nested < end; nested++)
+            {
+                int ring = ringIndices[nested];
+                values[toNested ? nested : ring] = source[toNested ? ring : nested];
+            }
+        });
+        return new(target, values, map.Unit, map.Frame);
+    }
+
+    public static HealpixMap Resample(HealpixMap map, HealpixGrid target)
+    {
+        int nside = target.Nside;
+        if (Math.Max(nside, map.Nside) % Math.Min(nside, map.Nside) != 0)
+        {
+            throw Guard.OutOfRange(nameof(nside), nside, $"a multiple or a divisor of the map's nside, {map.Nside}");
+        }
+
+        double[] values = HealpixMap.Allocate(nside);
+        ParallelLoop.ForRanges(values.Length, (start, end) =>
+        {
+            for (int pixel = start; pixel < end; pixel++)
+            {
+                FacePixel cell = target.CellOf(pixel);
+                values[pixel] = nside > map.Nside
+                    ? ParentValue(map, cell, nside / map.Nside)
+                    : MeanOfChildren(map, cell, map.Nside / nside);
+            }
+        });
+        return new(target, values, map.Unit, map.Frame);
+    }
+
+    private static double ParentValue(HealpixMap map, FacePixel cell, int ratio) =>
+        map.Storage[map.Grid.IndexOf(new(cell.Face, cell.X / ratio, cell.Y / ratio))];
+
+    private static double MeanOfChildren(HealpixMap map, FacePixel cell, int ratio)
+    {
+        double sum = 0;
+        int present = 0;
+        for (int y = 0; y < ratio; y++)
+        {
+            for (int x = 0; x < ratio; x++)
+            {
+                double value = map.Storage[map.Grid.IndexOf(new(cell.Face, cell.X * ratio + x, cell.Y * ratio + y))];
+                if (!double.IsNaN(value))
+                {
+                    sum += value;
+                    present++;
+                }
+            }
+        }
+
+        return sum / present;
+    }
+}

@@ -1,0 +1,103 @@
+using System.Numerics;
+using System.Numerics.Tensors;
+using MathNet.Numerics.Distributions;
+using MathNet.Numerics.Random;
+
+namespace Hgmca.Healpix;
+
+/// <summary>An immutable angular auto or cross spectrum C_ℓ from ℓ = 0, in the product of its fields' units.</summary>
+public sealed class PowerSpectrum
+{
+    private readonly double[] _values;
+
+    /// <summary>Creates a spectrum from a copy of its values.</summary>
+    /// <param name="values">Finite C_ℓ from ℓ = 0; not D_ℓ.</param>
+    public PowerSpectrum(ReadOnlySpan<double> values) =>
+        _values = TensorPrimitives.IsFiniteAll(values)
+            ? values.ToArray()
+            : throw new ArgumentException("A spectrum needs at least one value, and all must be finite.", nameof(values));
+
+    /// <summary>The largest multipole ℓ.</summary>
+    public int Lmax => _values.Length - 1;
+
+    /// <summary>The ℓmax + 1 values of C_ℓ.</summary>
+    public ReadOnlySpan<double> Values => _values;
+
+    /// <summary>C_ℓ.</summary>
+    public double this[int l] => _values[Guard.InRange(l, 0, Lmax)];
+
+    /// <summary>The auto spectrum Σ_m |a_ℓm|² / (2ℓ + 1).</summary>
+    public static PowerSpectrum Of(HarmonicCoefficients field) => Cross(field, field);
+
+    /// <summary>The cross spectrum Σ_m a_ℓm b*_ℓm / (2ℓ + 1), up to the lower of the two band limits.</summary>
+    public static PowerSpectrum Cross(HarmonicCoefficients first, HarmonicCoefficients second)
+    {
+        ArgumentNullException.ThrowIfNull(first);
+        ArgumentNullException.ThrowIfNull(second);
+        double[] sums = new double[Math.Min(first.Lmax, second.Lmax) + 1];
+        for (int m = 0; m < sums.Length; m++)
+        {
+            ReadOnlySpan<Complex> a = first.Values.Slice(HarmonicCoefficients.IndexOf(first.Lmax, 0, m), sums.Length);
+            ReadOnlySpan<Complex> b = second.Values.Slice(HarmonicCoefficients.IndexOf(second.Lmax, 0, m), sums.Length);
+            double signsOfM = m == 0 ? 1 : 2;
+            for (int l = m; l < sums.Length; l++)
+            {
+                sums[l] += signsOfM * (a[l].Real * b[l].Real + a[l].Imaginary * b[l].Imaginary);
+            }
+        }
+
+        return new([.. sums.Select((sum, l) => sum / (2 * l + 1))]);
+    }
+
+    /// <summary>D_ℓ = ℓ(ℓ + 1)·C_ℓ / 2π.</summary>
+    public double Dl(int l) => l * (l + 1.0) * this[l] / Math.Tau;
+
+    /// <summary>
+    /// Draws a Gaussian field with this spectrum (healpy's synalm). One seed gives the same large scales at any band
+    /// limit.
+    /// </summary>
+    /// <param name="seed">The seed.</param>
+    /// <param name="unit">The field's unit, the square root of the spectrum's.</param>
+    /// <exception cref="InvalidOperationException">Some C_ℓ is negative.</exception>
+    public HarmonicCoefficients Draw(int seed, string? unit = null)
+    {
+        if (Array.FindIndex(_values, power => power < 0) is int negative and >= 0)
+        {
+            throw new InvalidOperationException($"C_ℓ is negative at ℓ = {negative}, so no field has this spectrum.");
+        }
+
+        var random = new Xoshiro256StarStar(seed, threadSafe: false);
+        Complex[] values = HarmonicCoefficients.Allocate(Lmax);
+        for (int l = 0; l <= Lmax; l++)
+        {
+            values[l] = Normal.Sample(random, 0, Math.Sqrt(_values[l]));
+            double deviation = Math.Sqrt(_values[l] / 2);
+            for (int m = 1; m <= l; m++)
+            {
+                values[HarmonicCoefficients.IndexOf(Lmax, l, m)] =
+                    new(Normal.Sample(random, 0, deviation), Normal.Sample(random, 0, deviation));
+            }
+        }
+
+        return new(values, Lmax, unit, CoordinateFrame.Unknown);
+    }
+
+    /// <summary>Writes '#' comments and then the columns ell and C_ell. The file appears whole or not at all.</summary>
+    /// <param name="path">The file.</param>
+    /// <param name="comments">Lines for the top of the file.</param>
+    /// <param name="overwrite">Whether an existing file may be replaced.</param>
+    public void WriteText(string path, IEnumerable<string>? comments = null, bool overwrite = false) =>
+        AtomicFile.Write(path, overwrite, stream =>
+        {
+            using var writer = new StreamWriter(stream, leaveOpen: true) { NewLine = "\n" };
+            foreach (string comment in (comments ?? []).Append("ell C_ell"))
+            {
+                writer.WriteLine($"# {PrintableText.ToAscii(comment)}");
+            }
+
+            for (int l = 0; l <= Lmax; l++)
+            {
+                writer.WriteLine(FormattableString.Invariant($"{l} {_values[l]:R}"));
+            }
+        });
+}

@@ -19,6 +19,7 @@ internal sealed unsafe class Scratch : IDisposable
         long[] array = ArrayPool<long>.Shared.Rent(checked((int)((count * sizeof(T) + 2 * CacheLine) / sizeof(long))));
         var pin = GCHandle.Alloc(array, GCHandleType.Pinned);
         _pinned.Add(pin);
+        LargeMemory.PreferHugePages((void*)pin.AddrOfPinnedObject(), count * sizeof(T));
         return (T*)((pin.AddrOfPinnedObject() + CacheLine - 1) & -CacheLine);
     }
 

@@ -15,7 +15,7 @@ internal static class FitsMapReader
         FitsColumn column = FindColumn(input, table, indexColumn, options.Column);
         HealpixGrid grid = keywords.GridOf(table.CountOf(column), indexColumn is not null);
 
-        double[] values = GC.AllocateUninitializedArray<double>((int)table.CountOf(column));
+        double[] values = LargeMemory.Uninitialized<double>((int)table.CountOf(column));
         double[] indices = new double[indexColumn is null ? 0 : values.Length];
         table.Read(
             indexColumn is null ? [column] : [indexColumn, column],

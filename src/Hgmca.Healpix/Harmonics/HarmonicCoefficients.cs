@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 
 namespace Hgmca.Healpix;
@@ -91,9 +92,10 @@ public sealed class HarmonicCoefficients
 
     internal static int CountFor(int lmax) => (Guard.InRange(lmax, 0, MaxLmax) + 1) * (lmax + 2) / 2;
 
-    internal static Complex[] Allocate(int lmax) => GC.AllocateUninitializedArray<Complex>(CountFor(lmax));
+    internal static Complex[] Allocate(int lmax) => LargeMemory.Uninitialized<Complex>(CountFor(lmax));
 
     /// <summary>Writes the filtered coefficients in the layout of the window's band limit, which is at most ours.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     internal void FilterInto(ReadOnlySpan<double> window, Span<Complex> destination)
     {
         for (int m = 0, index = 0; m < window.Length; m++)
@@ -101,7 +103,7 @@ public sealed class HarmonicCoefficients
             ReadOnlySpan<Complex> column = Values.Slice(IndexOf(Lmax, 0, m), window.Length);
             for (int l = m; l < window.Length; l++)
             {
-                destination[index++] = column[l] * window[l];
+                destination[index++] = new(column[l].Real * window[l], column[l].Imaginary * window[l]);
             }
         }
     }

@@ -203,7 +203,7 @@ public sealed class HealpixMap
 
     /// <summary>Uninitialised storage for a map, once its nside is known to be within the limit.</summary>
     internal static double[] Allocate(int nside) =>
-        GC.AllocateUninitializedArray<double>(12 * Guard.InRange(nside, 1, MaxNside) * nside);
+        LargeMemory.Uninitialized<double>(12 * Guard.InRange(nside, 1, MaxNside) * nside);
 
     // The marker is often stored in single precision, so an exact comparison would miss it.
     internal static bool IsUnseen(double value) => Math.Abs(value - Unseen) < 1e-5 * -Unseen;

@@ -15,7 +15,7 @@ internal static class NestedOrder
             return found;
         }
 
-        int[] table = GC.AllocateUninitializedArray<int>(12 * nside * nside);
+        int[] table = LargeMemory.Uninitialized<int>(12 * nside * nside);
         ParallelLoop.ForRanges(table.Length, (start, end) =>
         {
             for (int pixel = start; pixel < end; pixel++)

@@ -1,5 +1,7 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
 using static System.Runtime.CompilerServices.MethodImplOptions;
 
 namespace Hgmca.Healpix;
@@ -88,16 +90,17 @@ internal sealed unsafe class TwoStepRecurrence
     [MethodImpl(AggressiveOptimization)]
     public void AddFromTerms(double* terms, double weight, Span<Complex> coefficients)
     {
-        Complex carried = 0;
-        for (int k = 0; 2 * k < coefficients.Length; k++, terms += TermLength)
+        Span<Vector128<double>> pairs = MemoryMarshal.Cast<Complex, Vector128<double>>(coefficients);
+        Vector128<double> carried = default;
+        for (int k = 0; 2 * k < pairs.Length; k++, terms += TermLength)
         {
             Basis basis = _basis[k];
-            Complex even = new Complex(terms[0], terms[1]) * weight;
-            coefficients[2 * k] += even * basis.First + carried;
+            Vector128<double> even = Vector128.Load(terms) * weight;
+            pairs[2 * k] += even * basis.First + carried;
             carried = even * basis.Third;
-            if (2 * k + 1 < coefficients.Length)
+            if (2 * k + 1 < pairs.Length)
             {
-                coefficients[2 * k + 1] += new Complex(terms[2], terms[3]) * (weight * basis.Second);
+                pairs[2 * k + 1] += Vector128.Load(terms + 2) * (weight * basis.Second);
             }
         }
     }

@@ -1,0 +1,36 @@
+using MathNet.Numerics.LinearAlgebra.Factorization;
+
+namespace Hgmca.Core;
+
+/// <summary>The eigenvectors of a matrix of second moments, with the largest eigenvalue first.</summary>
+internal sealed class SymmetricEigen
+{
+    // Real channel covariances span eleven decades; below this an eigenvalue is only rounding.
+    private const double RelativeFloor = 1e-14;
+
+    public SymmetricEigen(Matrix<double> moments)
+    {
+        int last = moments.RowCount - 1;
+        Evd<double> ascending = moments.Evd(Symmetricity.Symmetric);
+        double floor = Math.Max(RelativeFloor * ascending.EigenValues[last].Real, 0);
+        Values = [.. ascending.EigenValues.Reverse().Select(value => value.Real > floor ? value.Real : 0)];
+        Vectors = CreateMatrix.Dense(last + 1, last + 1, (row, column) => ascending.EigenVectors[row, last - column]);
+    }
+
+    /// <summary>The eigenvalues, with exact zeros in the directions that hold nothing.</summary>
+    public double[] Values { get; }
+
+    /// <summary>One eigenvector in each column.</summary>
+    public Matrix<double> Vectors { get; }
+
+    /// <summary>Multiplies a vector by a function of the matrix.</summary>
+    public Vector<double> Apply(Func<double, double> function, Vector<double> vector) =>
+        Vectors * Vectors.TransposeThisAndMultiply(vector).MapIndexed((i, part) => function(Values[i]) * part, Zeros.Include);
+
+    /// <summary>A function of the matrix.</summary>
+    public Matrix<double> Map(Func<double, double> function) =>
+        Vectors.MapIndexed((_, column, entry) => function(Values[column]) * entry).TransposeAndMultiply(Vectors);
+
+    /// <summary>The least-squares solution of smallest norm.</summary>
+    public Vector<double> Solve(Vector<double> vector) => Apply(static value => value > 0 ? 1 / value : 0, vector);
+}

@@ -1,0 +1,32 @@
+using System.Numerics.Tensors;
+
+namespace Hgmca.Core;
+
+/// <summary>
+/// Harmonic analysis that acts on every channel as the same linear operator, which foregrounds need in order to cancel.
+/// </summary>
+/// <remarks>
+/// Conjugate gradients choose their steps from each map, so they are linear only once they have converged, and above
+/// 2.5·nside they converge too slowly. There they only give the start for a fixed number of fixed-point steps.
+/// </remarks>
+internal static class ChannelAnalysis
+{
+    private static readonly AnalysisOptions s_converged = new() { Tolerance = 1e-8, MaxIterations = 60 };
+
+    public static HarmonicCoefficients[] Run(IReadOnlyList<HealpixMap> maps, int lmax, CancellationToken cancellation)
+    {
+        int soundLmax = Math.Min(lmax, SphericalHarmonics.DefaultLmax(maps[0].Nside));
+        HarmonicCoefficients[] sound =
+            [.. SphericalHarmonics.AnalyzeAll(maps, soundLmax, s_converged, cancellation).Select(result => result.Coefficients)];
+        return soundLmax == lmax ? sound : [.. maps.Zip(sound, (map, start) => Extend(map, start, lmax, cancellation))];
+    }
+
+    private static HarmonicCoefficients Extend(HealpixMap map, HarmonicCoefficients start, int lmax, CancellationToken cancellation)
+    {
+        double[] rest = HealpixMap.Allocate(map.Nside);
+        TensorPrimitives.Subtract(map.Values, start.Synthesize(map.Nside, cancellation).Values, rest);
+        HarmonicCoefficients more = map.WithStorage(rest).Analyze(lmax, AnalysisOptions.Healpy(), cancellation).Coefficients;
+        var sum = HarmonicCoefficients.FromFunction(lmax, (l, m) => more[l, m] + (l <= start.Lmax ? start[l, m] : 0));
+        return new(sum.Storage, lmax, map.Unit, map.Frame);
+    }
+}

@@ -1,0 +1,23 @@
+namespace Hgmca.Core;
+
+/// <summary>
+/// The tree of sky patches. Level 0 is the whole sky, and the patches of level l ≥ 1 are the NESTED pixels of nside
+/// 2^(l−1). Nodes are numbered level by level.
+/// </summary>
+internal sealed record PatchTree(int Depth)
+{
+    public int NodeCount => NodeAt(Depth + 1, 0);
+
+    public static int PatchCount(int level) => level == 0 ? 1 : 3 << (2 * level);
+
+    // 1 + 12 + 48 + … = 4^level − 3.
+    public static int NodeAt(int level, int patch) => (level == 0 ? 0 : (1 << (2 * level)) - 3) + patch;
+
+    public static int ParentOf(int node) => node <= 12 ? 0 : (node - 9) / 4;
+
+    public static int PatchAt(int level, SkyDirection direction) =>
+        level == 0 ? 0 : (int)new HealpixGrid(1 << (level - 1), PixelOrdering.Nested).PixelAt(direction);
+
+    public IEnumerable<int> ChildrenOf(int node) =>
+        node >= NodeAt(Depth, 0) ? [] : node == 0 ? Enumerable.Range(1, 12) : Enumerable.Range(4 * node + 9, 4);
+}

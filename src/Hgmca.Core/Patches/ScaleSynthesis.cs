@@ -1,0 +1,52 @@
+using System.Runtime.CompilerServices;
+using Complex = System.Numerics.Complex;
+
+namespace Hgmca.Core;
+
+/// <summary>Makes the maps of one scale for all channels. Each call reuses the memory of the one before.</summary>
+internal sealed class ScaleSynthesis(IReadOnlyList<HarmonicCoefficients> channels)
+{
+    private readonly Complex[][] _filtered = [.. channels.Select(_ => Array.Empty<Complex>())];
+    private readonly double[][] _maps = [.. channels.Select(_ => Array.Empty<double>())];
+
+    /// <param name="window">The filter, from ℓ = 0.</param>
+    /// <param name="nside">The resolution, a power of two.</param>
+    /// <param name="weights">A factor for each NESTED pixel, or null.</param>
+    /// <param name="cancellation">Stops the work.</param>
+    public ScaleMaps Run(double[] window, int nside, double[]? weights, CancellationToken cancellation)
+    {
+        int lmax = window.Length - 1;
+        ParallelLoop.For(
+            channels.Count,
+            i =>
+            {
+                _filtered[i] = _filtered[i].Length < HarmonicCoefficients.CountFor(lmax) ? HarmonicCoefficients.Allocate(lmax) : _filtered[i];
+                _maps[i] = _maps[i].Length < 12 * nside * nside ? HealpixMap.Allocate(nside) : _maps[i];
+                channels[i].FilterInto(window, _filtered[i]);
+            },
+            cancellation);
+        new HarmonicEngine(nside, lmax, cancellation).Synthesize(_filtered, _maps);
+        return new(_maps, NestedOrder.RingIndices(nside), weights);
+    }
+}
+
+/// <summary>RING maps of one scale, read in NESTED order without a reordered copy.</summary>
+internal sealed class ScaleMaps(double[][] maps, int[] ringIndices, double[]? weights)
+{
+    public int ChannelCount => maps.Length;
+
+    /// <summary>The RING index of every NESTED pixel.</summary>
+    public ReadOnlySpan<int> RingIndices => ringIndices;
+
+    /// <summary>Copies a channel's weighted values, from a NESTED pixel on.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Gather(int channel, int start, Span<double> destination)
+    {
+        double[] map = maps[channel];
+        ReadOnlySpan<int> pixels = ringIndices.AsSpan(start, destination.Length);
+        for (int i = 0; i < pixels.Length; i++)
+        {
+            destination[i] = weights is null ? map[pixels[i]] : map[pixels[i]] * weights[start + i];
+        }
+    }
+}

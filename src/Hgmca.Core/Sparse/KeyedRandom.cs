@@ -1,0 +1,36 @@
+namespace Hgmca.Core;
+
+/// <summary>
+/// A SplitMix64 stream named by a seed, a sweep and a place. What a patch draws then does not depend on which thread
+/// reaches it first, and a fit carries no random state from sweep to sweep.
+/// </summary>
+internal struct KeyedRandom(int seed, int sweep, int place)
+{
+    private const ulong Increment = 0x9E3779B97F4A7C15;
+
+    private ulong _state = Mix(Mix(Mix((ulong)seed + Increment) + (ulong)sweep) + (ulong)place);
+
+    /// <summary>A number from 0 up to 1.</summary>
+    public double NextDouble() => Math.ScaleB(Mix(_state += Increment) >> 11, -53);
+
+    /// <summary>The numbers below a count, in random order.</summary>
+    public int[] Permutation(int count)
+    {
+        int[] order = new int[count];
+        for (int i = 0; i < count; i++)
+        {
+            int other = (int)(NextDouble() * (i + 1));
+            order[i] = order[other];
+            order[other] = i;
+        }
+
+        return order;
+    }
+
+    private static ulong Mix(ulong value)
+    {
+        value = (value ^ (value >> 30)) * 0xBF58476D1CE4E5B9;
+        value = (value ^ (value >> 27)) * 0x94D049BB133111EB;
+        return value ^ (value >> 31);
+    }
+}

@@ -1,0 +1,42 @@
+using System.Runtime.InteropServices;
+
+namespace Hgmca.Healpix;
+
+/// <summary>
+/// Allocates large buffers. On Linux it asks for huge pages, because faulting in a map 4 kB at a time can take longer
+/// than the transform that fills it.
+/// </summary>
+internal static unsafe class LargeMemory
+{
+    private const int HugePage = 2 << 20;
+    private const int AdviseHugePages = 14;
+    private const int PageMask = (64 << 10) - 1;
+
+    private static readonly delegate* unmanaged<nint, nint, int, int> s_madvise =
+        OperatingSystem.IsLinux() && NativeLibrary.TryGetExport(NativeLibrary.GetMainProgramHandle(), "madvise", out nint address)
+            ? (delegate* unmanaged<nint, nint, int, int>)address
+            : null;
+
+    /// <summary>An array whose contents are undefined.</summary>
+    public static T[] Uninitialized<T>(int length)
+        where T : unmanaged
+    {
+        T[] array = GC.AllocateUninitializedArray<T>(length);
+        fixed (T* start = array)
+        {
+            PreferHugePages(start, (long)length * sizeof(T));
+        }
+
+        return array;
+    }
+
+    /// <summary>A hint only: it changes no content, and the system may refuse it.</summary>
+    public static void PreferHugePages(void* start, long bytes)
+    {
+        if (bytes >= HugePage && s_madvise != null)
+        {
+            nint first = ((nint)start + PageMask) & ~PageMask;
+            _ = s_madvise(first, (nint)(((nint)start + bytes) & ~PageMask) - first, AdviseHugePages);
+        }
+    }
+}

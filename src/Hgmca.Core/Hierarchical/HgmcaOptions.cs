@@ -25,6 +25,9 @@ public sealed record HgmcaOptions
     /// </summary>
     public HealpixMap? Mask { get; init; }
 
+    /// <summary>What messages call the mask, such as the path of its file.</summary>
+    public string? MaskName { get; init; }
+
     /// <summary>The factor on wavelet coefficients where <see cref="Mask"/> is 0, from 0 to 1. The default is 0.5.</summary>
     public double MaskedWeight { get; init => field = Guard.InRange(value, 0, 1, nameof(MaskedWeight)); } = 0.5;
 

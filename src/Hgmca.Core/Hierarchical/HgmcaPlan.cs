@@ -43,7 +43,7 @@ internal sealed class HgmcaPlan
         }
 
         Layout = new(wavelets, options.Depth ?? Math.Min(DefaultDepth, deepest));
-        Weights = new(options.Mask, options.MaskedWeight, sky.Frame);
+        Weights = new(options.Mask, options.MaskName ?? "mask", options.MaskedWeight, sky.Frame);
     }
 
     public int Sources { get; }

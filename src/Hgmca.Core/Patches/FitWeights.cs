@@ -10,7 +10,7 @@ internal sealed class FitWeights
     private readonly Dictionary<int, double[]> _byNside = [];
 
     /// <exception cref="InvalidInputException">The mask is not one for this sky.</exception>
-    public FitWeights(HealpixMap? mask, double maskedWeight, CoordinateFrame frame)
+    public FitWeights(HealpixMap? mask, string name, double maskedWeight, CoordinateFrame frame)
     {
         (_mask, _maskedWeight) = (mask?.FillMissing(0), maskedWeight);
         if (_mask is null)
@@ -23,13 +23,13 @@ internal sealed class FitWeights
         if (least < -0.01 || most is <= 0 or > 1.01)
         {
             throw new InvalidInputException(
-                $"The mask's values run from {least:G4} to {most:G4}. A mask has 1 where the sky is trusted, 0 where it "
+                $"{name}: its values run from {least:G4} to {most:G4}. A mask has 1 where the sky is trusted, 0 where it "
                 + "is not, and nothing outside that range.");
         }
 
         if (_mask.Frame != frame && _mask.Frame != CoordinateFrame.Unknown && frame != CoordinateFrame.Unknown)
         {
-            throw new InvalidInputException($"The mask's frame is {_mask.Frame}, but the sky's is {frame}. Rotate the mask.");
+            throw new InvalidInputException($"{name}: its frame is {_mask.Frame}, but the sky's is {frame}. Rotate the mask.");
         }
     }
 

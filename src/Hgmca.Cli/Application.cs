@@ -1,0 +1,67 @@
+using System.Reflection;
+
+namespace Hgmca.Cli;
+
+/// <summary>Parses a command line, runs it, and turns its outcome into an exit status.</summary>
+internal static class Application
+{
+    private const int Failed = 1;
+    private const int BadInput = 2;
+    private const int Interrupted = 130;
+
+    public static string Version =>
+        typeof(Application).Assembly.GetCustomAttribute<AssemblyInformationalVersionAttribute>()!.InformationalVersion.Split('+')[0];
+
+    public static int Run(string[] arguments, CommandContext context)
+    {
+        var root = new Command("hgmca", "Separates the cosmic microwave background from Galactic foregrounds in HEALPix maps.")
+        {
+            new System.CommandLine.Help.HelpOption(),
+            new VersionOption(),
+            new SeparateCommand(context),
+            new SpectrumCommand(context),
+            new InfoCommand(context),
+        };
+
+        // A file name may start with @, so there are no response files.
+        ParseResult parsed = root.Parse(arguments.Length == 0 ? ["--help"] : arguments, new() { ResponseFileTokenReplacer = null });
+        if (parsed.Errors.Count > 0)
+        {
+            string command = parsed.CommandResult.Command == root ? "" : $" {parsed.CommandResult.Command.Name}";
+            string cause = parsed.UnmatchedTokens is [string token, ..] ? $"'{token}' is not a command or an option." : parsed.Errors[0].Message;
+            return Fail(BadInput, $"{cause} See 'hgmca{command} --help'.");
+        }
+
+        try
+        {
+            return parsed.Invoke(new() { Output = context.Output, Error = context.Error, EnableDefaultExceptionHandler = false });
+        }
+        catch (InvalidInputException error)
+        {
+            return Fail(BadInput, error.Message);
+        }
+        catch (OperationCanceledException)
+        {
+            return Fail(Interrupted, "interrupted; nothing was written.");
+        }
+        catch (OutOfMemoryException)
+        {
+            return Fail(Failed, "there is not enough memory. Lower --lmax, or downgrade the maps.");
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            return Fail(Failed, error.Message);
+        }
+        catch (Exception error)
+        {
+            context.Error.WriteLine($"hgmca: internal error; please report it.{Environment.NewLine}{error}");
+            return Failed;
+        }
+
+        int Fail(int status, string message)
+        {
+            context.Error.WriteLine($"hgmca: {PrintableText.ToOneLine(message)}");
+            return status;
+        }
+    }
+}

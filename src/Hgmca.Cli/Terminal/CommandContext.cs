@@ -1,0 +1,8 @@
+namespace Hgmca.Cli;
+
+/// <summary>What a command knows of the process in which it runs.</summary>
+/// <param name="Output">Takes results.</param>
+/// <param name="Error">Takes progress, warnings and errors.</param>
+/// <param name="ErrorIsTerminal">Whether a person is watching, so that a line can be redrawn.</param>
+/// <param name="Cancellation">Set by Ctrl-C.</param>
+internal sealed record CommandContext(TextWriter Output, TextWriter Error, bool ErrorIsTerminal, CancellationToken Cancellation);

@@ -1,0 +1,32 @@
+using BenchmarkDotNet.Configs;
+using BenchmarkDotNet.Diagnosers;
+using BenchmarkDotNet.Jobs;
+using BenchmarkDotNet.Running;
+using BenchmarkDotNet.Toolchains.InProcess.Emit;
+using Hgmca.Benchmarks;
+
+try
+{
+    switch (args)
+    {
+        case ["accuracy"]:
+            return AccuracyReport.Print() ? 0 : 1;
+        case ["speed"] or ["speed", _]:
+            SpeedReport.Print(baselineScript: args.ElementAtOrDefault(1));
+            return 0;
+        case ["micro", .. string[] rest]:
+            IConfig config = DefaultConfig.Instance
+                .AddJob(Job.ShortRun.WithToolchain(InProcessEmitToolchain.Instance))
+                .AddDiagnoser(MemoryDiagnoser.Default);
+            BenchmarkSwitcher.FromAssembly(typeof(TransformBenchmarks).Assembly).Run(rest is [] ? ["--filter", "*"] : rest, config);
+            return 0;
+        default:
+            Console.Error.WriteLine("usage: accuracy | speed [BASELINE_SCRIPT] | micro [BenchmarkDotNet options]");
+            return 2;
+    }
+}
+catch (InvalidInputException error)
+{
+    Console.Error.WriteLine(error.Message);
+    return 2;
+}

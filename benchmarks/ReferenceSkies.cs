@@ -1,0 +1,18 @@
+namespace Hgmca.Benchmarks;
+
+/// <summary>The data sets under HGMCA_REFERENCE_DATA, which docs/accuracy.md describes.</summary>
+internal static class ReferenceSkies
+{
+    public static string[] PaperSkyFiles =>
+        [.. Directory.GetFiles(PathOf("paper-sky"), "sky_*.fits").Order(StringComparer.Ordinal)];
+
+    public static string[] WmapFiles =>
+        [.. ((string[])["K", "Ka", "Q", "V", "W"]).Select(band => PathOf($"wmap9/wmap_band_smth_imap_r7_9yr_{band}_v5.fits"))];
+
+    public static HealpixMap Map(string name) => HealpixMap.ReadFits(PathOf(name));
+
+    private static string PathOf(string name) =>
+        Environment.GetEnvironmentVariable("HGMCA_REFERENCE_DATA") is { } root && Directory.Exists(root)
+            ? Path.Combine(root, name)
+            : throw new InvalidInputException("Set HGMCA_REFERENCE_DATA to the folder that docs/accuracy.md describes.");
+}

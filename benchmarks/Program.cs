@@ -18,7 +18,8 @@ try
             IConfig config = DefaultConfig.Instance
                 .AddJob(Job.ShortRun.WithToolchain(InProcessEmitToolchain.Instance))
                 .AddDiagnoser(MemoryDiagnoser.Default);
-            BenchmarkSwitcher.FromAssembly(typeof(TransformBenchmarks).Assembly).Run(rest is [] ? ["--filter", "*"] : rest, config);
+            BenchmarkSwitcher.FromAssembly(typeof(TransformBenchmarks).Assembly)
+                .Run(rest is [] ? ["--filter", "*"] : rest, config);
             return 0;
         default:
             Console.Error.WriteLine("usage: accuracy | speed [BASELINE_SCRIPT] | micro [BenchmarkDotNet options]");

@@ -23,7 +23,8 @@ internal static class AccuracyReport
 
         Console.WriteLine($"| paper sky | rmse | masked | cl | cl200 | sweeps |\n| --- | --- | --- | --- | --- | --- |");
         Console.WriteLine($"| target for depth 3, five sources | {s_target} | |");
-        Score[] seeds = [.. Enumerable.Range(0, 5).Select(seed => Row($"depth 3, five sources, seed {seed}", standard with { Seed = seed }))];
+        Score[] seeds =
+            [.. Enumerable.Range(0, 5).Select(seed => Row($"depth 3, five sources, seed {seed}", standard with { Seed = seed }))];
         Array.ForEach([0, 1, 2, 4], depth => Row($"depth {depth}", standard with { Depth = depth }));
         Row("masked region halved", standard with { Mask = mask });
         Row("seven sources", standard with { Sources = 7 });
@@ -53,13 +54,15 @@ internal static class AccuracyReport
         // The whole-sky minimum-variance weights of these five maps.
         double[] ilcWeights = [0.0173, -0.1260, -0.6587, 1.8538, -0.0865];
         var sky = MultiFrequencySky.Read(ReferenceSkies.WmapFiles);
-        HealpixMap mask = ReferenceSkies.Map("healpy/wmap_temperature_analysis_mask_r9_7yr_v4_udgraded32.fits").Resample(sky.Nside);
+        HealpixMap mask = ReferenceSkies.Map("healpy/wmap_temperature_analysis_mask_r9_7yr_v4_udgraded32.fits")
+            .Resample(sky.Nside);
         HealpixMap cmb = Separate(sky);
-        var ilc = new HealpixMap(
-            [.. Enumerable.Range(0, cmb.Values.Length).Select(pixel => sky.Maps.Zip(ilcWeights, (map, w) => w * map[pixel]).Sum())]);
+        var ilc = new HealpixMap([.. Enumerable.Range(0, cmb.Values.Length)
+            .Select(pixel => sky.Maps.Zip(ilcWeights, (map, weight) => weight * map[pixel]).Sum())]);
 
         double distance = Score.Difference(cmb, ilc).Mask(mask).StandardDeviation();
-        Console.WriteLine($"WMAP: standard deviation {cmb.StandardDeviation():F1} uK (target 78; plain ILC {ilc.StandardDeviation():F1}).");
+        Console.WriteLine(
+            $"WMAP: standard deviation {cmb.StandardDeviation():F1} uK (target 78; plain ILC {ilc.StandardDeviation():F1}).");
         Console.WriteLine($"WMAP: {distance:F1} uK rms from the plain ILC outside the mask (target 15).");
         return cmb.StandardDeviation() <= 78 && distance <= 15;
     }

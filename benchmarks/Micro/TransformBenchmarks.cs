@@ -17,7 +17,8 @@ public class TransformBenchmarks
     public HealpixMap Synthesis() => _field.Synthesize(Nside);
 
     [Benchmark(OperationsPerInvoke = 7)]
-    public IReadOnlyList<HealpixMap> SynthesisOfSeven() => SphericalHarmonics.SynthesizeAll([.. Enumerable.Repeat(_field, 7)], Nside);
+    public IReadOnlyList<HealpixMap> SynthesisOfSeven() =>
+        SphericalHarmonics.SynthesizeAll([.. Enumerable.Repeat(_field, 7)], Nside);
 
     [Benchmark]
     public HarmonicCoefficients Adjoint() => SphericalHarmonics.Adjoint(_map, Lmax);
@@ -28,5 +29,6 @@ public class TransformBenchmarks
     [Benchmark]
     public HealpixMap WaveletRoundTrip() => _wavelets.Synthesize(_wavelets.Analyze(_map));
 
-    internal static HarmonicCoefficients WhiteField(int lmax) => new PowerSpectrum([.. Enumerable.Repeat(1.0, lmax + 1)]).Draw(seed: 0);
+    internal static HarmonicCoefficients WhiteField(int lmax) =>
+        new PowerSpectrum([.. Enumerable.Repeat(1.0, lmax + 1)]).Draw(seed: 0);
 }

@@ -13,8 +13,10 @@ internal static class SpeedReport
     {
         using IDisposable scope = Compute.UseThreads(Threads);
         string[] files = ReferenceSkies.PaperSkyFiles;
-        Dictionary<string, double> baselines = RunBaselines(baselineScript ?? Path.Combine(AppContext.BaseDirectory, "Speed", "baselines.py"));
-        Console.WriteLine($"{Threads} threads, {Compute.VectorWidth}\n\n| work | Hgmca | baseline | ratio |\n| --- | --- | --- | --- |");
+        Dictionary<string, double> baselines =
+            RunBaselines(baselineScript ?? Path.Combine(AppContext.BaseDirectory, "Speed", "baselines.py"));
+        Console.WriteLine($"{Threads} threads, {Compute.VectorWidth}\n");
+        Console.WriteLine("| work | Hgmca | baseline | ratio |\n| --- | --- | --- | --- |");
 
         foreach ((int nside, int lmax) in (ReadOnlySpan<(int, int)>)[(256, 620), (1024, 2048)])
         {
@@ -72,8 +74,10 @@ internal static class SpeedReport
     private static long RunSeparate(string[] files)
     {
         string output = Path.GetTempFileName();
-        string[] options = ["--depth", "3", "--sources", "5", "--threads", $"{Threads}", "--quiet", "--overwrite", "--out", output];
-        using Process process = Process.Start("dotnet", [Path.Combine(AppContext.BaseDirectory, "Hgmca.Cli.dll"), "separate", .. files, .. options]);
+        string[] options =
+            ["--depth", "3", "--sources", "5", "--threads", $"{Threads}", "--quiet", "--overwrite", "--out", output];
+        using Process process =
+            Process.Start("dotnet", [Path.Combine(AppContext.BaseDirectory, "Hgmca.Cli.dll"), "separate", .. files, .. options]);
         long peak = 0;
         while (!process.WaitForExit(20))
         {

@@ -18,7 +18,8 @@ internal sealed class SweepWorkload : IDisposable
         double rms = PilotCmb.Estimate(channels).Rms;
         Matrix<double> start = CreateMatrix.DenseOfArray(HgmcaSolver.Fit(sky, options with { MaxSweeps = 1 }).MixingMatrix(0, 0));
         _samples = PatchSamples.Load(channels, rms, plan.Layout, plan.Weights, plan.Sources, default);
-        _descent = new(_samples.Blocks, plan.Layout.Tree, _samples.Ranges, start, plan.Penalties(options, rms).Scale(1 / rms), options);
+        HgmcaPenalties penalties = plan.Penalties(options, rms).Scale(1 / rms);
+        _descent = new(_samples.Blocks, plan.Layout.Tree, _samples.Ranges, start, penalties, options);
     }
 
     /// <summary>Makes <see cref="Sweeps"/> sweeps as a fit does, with their resets and one measurement of the loss.</summary>

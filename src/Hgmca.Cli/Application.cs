@@ -10,7 +10,8 @@ internal static class Application
     private const int Interrupted = 130;
 
     public static string Version =>
-        typeof(Application).Assembly.GetCustomAttribute<AssemblyInformationalVersionAttribute>()!.InformationalVersion.Split('+')[0];
+        typeof(Application).Assembly.GetCustomAttribute<AssemblyInformationalVersionAttribute>()!
+            .InformationalVersion.Split('+')[0];
 
     public static int Run(string[] arguments, CommandContext context)
     {
@@ -24,11 +25,14 @@ internal static class Application
         };
 
         // A file name may start with @, so there are no response files.
-        ParseResult parsed = root.Parse(arguments.Length == 0 ? ["--help"] : arguments, new() { ResponseFileTokenReplacer = null });
+        ParseResult parsed =
+            root.Parse(arguments.Length == 0 ? ["--help"] : arguments, new() { ResponseFileTokenReplacer = null });
         if (parsed.Errors.Count > 0)
         {
             string command = parsed.CommandResult.Command == root ? "" : $" {parsed.CommandResult.Command.Name}";
-            string cause = parsed.UnmatchedTokens is [string token, ..] ? $"'{token}' is not a command or an option." : parsed.Errors[0].Message;
+            string cause = parsed.UnmatchedTokens is [string token, ..]
+                ? $"'{token}' is not a command or an option."
+                : parsed.Errors[0].Message;
             return Fail(BadInput, $"{cause} See 'hgmca{command} --help'.");
         }
 

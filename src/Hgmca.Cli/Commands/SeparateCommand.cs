@@ -15,7 +15,10 @@ internal sealed class SeparateCommand : Command
         CommonOptions.Number("--depth", "The deepest level of patches. Default: 3, or what the resolution bears.", 0, 30);
 
     private readonly Option<int?> _sources = CommonOptions.Number(
-        "--sources", "The number of sources, with the CMB. Default: 5, or one for each channel if fewer.", 2, MultiFrequencySky.MaxChannels);
+        "--sources",
+        "The number of sources, with the CMB. Default: 5, or one for each channel if fewer.",
+        2,
+        MultiFrequencySky.MaxChannels);
 
     private readonly Option<int?> _lmax =
         CommonOptions.Number("--lmax", "The band limit. Default: 2.5 x nside.", 2, HarmonicCoefficients.MaxLmax);
@@ -36,7 +39,10 @@ internal sealed class SeparateCommand : Command
         new("--preset") { Description = "The paper's own schedule and constants, with no refit. It gives a worse map." };
 
     private readonly Option<int?> _sweeps = CommonOptions.Number(
-        "--sweeps", $"Make exactly this many sweeps. Default: until the CMB settles, or {PresetSweeps} with a preset.", 1, int.MaxValue);
+        "--sweeps",
+        $"Make exactly this many sweeps. Default: until the CMB settles, or {PresetSweeps} with a preset.",
+        1,
+        int.MaxValue);
 
     private readonly Option<int?> _threads = CommonOptions.Threads();
     private readonly Option<bool> _overwrite = CommonOptions.Overwrite();
@@ -65,7 +71,8 @@ internal sealed class SeparateCommand : Command
         if (model.Convergence.Reason == StopReason.SweepLimit)
         {
             _context.Error.WriteLine(
-                $"hgmca: warning: the CMB was still changing after {model.Convergence.Sweeps} sweeps. Try other --sources, or more --sweeps.");
+                $"hgmca: warning: the CMB was still changing after {model.Convergence.Sweeps} sweeps. "
+                + "Try other --sources, or more --sweeps.");
         }
 
         if (!parsed.GetValue(_quiet))
@@ -85,7 +92,11 @@ internal sealed class SeparateCommand : Command
         HgmcaModel model = HgmcaSolver.Fit(sky, options, ProgressDisplay.Between(0.05, 0.85, report), cancellation);
 
         report(new("Making the map", 0.9));
-        var writing = new FitsWriteOptions { Overwrite = parsed.GetValue(_overwrite), Cards = [.. Provenance(parsed, options, model)] };
+        var writing = new FitsWriteOptions
+        {
+            Overwrite = parsed.GetValue(_overwrite),
+            Cards = [.. Provenance(parsed, options, model)],
+        };
         model.Apply(sky, cancellation).WriteFits(parsed.GetRequiredValue(_out), writing, cancellation);
         return model;
     }

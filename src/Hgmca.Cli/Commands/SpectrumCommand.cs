@@ -34,7 +34,8 @@ internal sealed class SpectrumCommand : Command
         int soundLmax = SphericalHarmonics.DefaultLmax(map.Nside), lmax = parsed.GetValue(_lmax) ?? soundLmax;
         if (lmax > 4 * map.Nside)
         {
-            throw new InvalidInputException($"{path}: nside {map.Nside} does not reach lmax {lmax}. Choose at most {4 * map.Nside}.");
+            throw new InvalidInputException(
+                $"{path}: nside {map.Nside} does not reach lmax {lmax}. Choose at most {4 * map.Nside}.");
         }
 
         // Where the pixels barely determine the coefficients, a converged fit would amplify whatever lies beyond them.
@@ -53,8 +54,9 @@ internal sealed class SpectrumCommand : Command
         string[] comments =
         [
             $"Angular power spectrum of {path} ({map.Grid}), by hgmca {Application.Version}",
-            map.Unit is null ? "C_ell is in the square of the map's own scale; the file gives no unit" : $"C_ell is in ({map.Unit})^2",
-            $"Analysis: {analysis.Iterations} iterations, relative residual {analysis.Residual:G3}; no beam or pixel window removed",
+            map.Unit is null ? "C_ell is in the square of the map's unstated unit" : $"C_ell is in ({map.Unit})^2",
+            $"Analysis: {analysis.Iterations} iterations, relative residual {analysis.Residual:G3}",
+            "No beam or pixel window is removed",
             .. warnings,
         ];
         PowerSpectrum.Of(analysis.Coefficients).WriteText(output, comments, parsed.GetValue(_overwrite));

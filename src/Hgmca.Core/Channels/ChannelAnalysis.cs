@@ -21,7 +21,8 @@ internal static class ChannelAnalysis
         return soundLmax == lmax ? sound : [.. maps.Zip(sound, (map, start) => Extend(map, start, lmax, cancellation))];
     }
 
-    private static HarmonicCoefficients Extend(HealpixMap map, HarmonicCoefficients start, int lmax, CancellationToken cancellation)
+    private static HarmonicCoefficients Extend(
+        HealpixMap map, HarmonicCoefficients start, int lmax, CancellationToken cancellation)
     {
         double[] rest = HealpixMap.Allocate(map.Nside);
         TensorPrimitives.Subtract(map.Values, start.Synthesize(map.Nside, cancellation).Values, rest);

@@ -78,7 +78,7 @@ public sealed class MultiFrequencySky
         return new(files.Select(file => HealpixMap.ReadFits(file, cancellation: cancellation)), files);
     }
 
-    /// <summary>The channels' coefficients. They are kept, since a model is usually applied to the sky it was fitted to.</summary>
+    /// <summary>The channels' coefficients, kept because a model is usually applied to the sky that it fitted.</summary>
     internal IReadOnlyList<HarmonicCoefficients> Harmonics(int lmax, CancellationToken cancellation) =>
         _harmonics.GetOrAdd(lmax, _ => ChannelAnalysis.Run(Maps, lmax, cancellation));
 

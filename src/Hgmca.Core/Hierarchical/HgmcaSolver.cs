@@ -40,7 +40,8 @@ public static class HgmcaSolver
         HgmcaPenalties scaled = penalties.Scale(1 / pilot.Rms);
         if (options.FollowsPaperOrder)
         {
-            var global = new HierarchicalDescent(samples.Blocks, new(0), [new(0, samples.Blocks.BlockCount)], start, scaled, options);
+            var everything = new BlockRange(0, samples.Blocks.BlockCount);
+            var global = new HierarchicalDescent(samples.Blocks, new(Depth: 0), [everything], start, scaled, options);
             global.Advance(1, sweepsPerVisit: 1, cancellation);
             start = global.Mixing[0];
         }

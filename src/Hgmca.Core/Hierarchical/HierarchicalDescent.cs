@@ -17,13 +17,18 @@ internal sealed class HierarchicalDescent
     private readonly int _sources;
 
     public HierarchicalDescent(
-        SampleBlocks samples, PatchTree tree, BlockRange[] ranges, Matrix<double> start, HgmcaPenalties penalties, HgmcaOptions options)
+        SampleBlocks samples,
+        PatchTree tree,
+        BlockRange[] ranges,
+        Matrix<double> start,
+        HgmcaPenalties penalties,
+        HgmcaOptions options)
     {
         (_tree, _penalties, _seed, _resetInterval) = (tree, penalties, options.Seed, options.ResetInterval);
         (_channels, _sources) = (samples.Channels, samples.Sources);
         Mixing = [.. ranges.Select(_ => start.Clone())];
         _columns = [.. Mixing.Select(matrix => matrix.AsColumnMajorArray())];
-        _neighbors = [.. ranges.Select((_, node) => (int[])[.. node == 0 ? [] : new[] { PatchTree.ParentOf(node) }, .. tree.ChildrenOf(node)])];
+        _neighbors = [.. ranges.Select((_, node) => tree.NeighborsOf(node))];
         _dataLosses = new double[ranges.Length];
         _patches = new LassoPatch[ranges.Length];
         SweepKernel kernel = SweepKernel.For(samples);

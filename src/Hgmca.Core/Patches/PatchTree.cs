@@ -18,6 +18,9 @@ internal sealed record PatchTree(int Depth)
     public static int PatchAt(int level, SkyDirection direction) =>
         level == 0 ? 0 : (int)new HealpixGrid(1 << (level - 1), PixelOrdering.Nested).PixelAt(direction);
 
+    /// <summary>A node's parent and children.</summary>
+    public int[] NeighborsOf(int node) => node == 0 ? [.. ChildrenOf(node)] : [ParentOf(node), .. ChildrenOf(node)];
+
     public IEnumerable<int> ChildrenOf(int node) =>
         node >= NodeAt(Depth, 0) ? [] : node == 0 ? Enumerable.Range(1, 12) : Enumerable.Range(4 * node + 9, 4);
 }

@@ -15,12 +15,12 @@ internal sealed class ScaleSynthesis(IReadOnlyList<HarmonicCoefficients> channel
     /// <param name="cancellation">Stops the work.</param>
     public ScaleMaps Run(double[] window, int nside, double[]? weights, CancellationToken cancellation)
     {
-        int lmax = window.Length - 1;
+        int lmax = window.Length - 1, count = HarmonicCoefficients.CountFor(lmax);
         ParallelLoop.For(
             channels.Count,
             i =>
             {
-                _filtered[i] = _filtered[i].Length < HarmonicCoefficients.CountFor(lmax) ? HarmonicCoefficients.Allocate(lmax) : _filtered[i];
+                _filtered[i] = _filtered[i].Length < count ? HarmonicCoefficients.Allocate(lmax) : _filtered[i];
                 _maps[i] = _maps[i].Length < 12 * nside * nside ? HealpixMap.Allocate(nside) : _maps[i];
                 channels[i].FilterInto(window, _filtered[i]);
             },

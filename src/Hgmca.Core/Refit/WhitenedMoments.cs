@@ -51,7 +51,8 @@ internal static class WhitenedMoments
             maps.Gather(i, start, row);
             for (int j = 0; j <= i; j++)
             {
-                products[i * count + j] = products[j * count + i] = TensorPrimitives.Dot<double>(row, rows.Slice(j * length, length));
+                double product = TensorPrimitives.Dot<double>(row, rows.Slice(j * length, length));
+                products[i * count + j] = products[j * count + i] = product;
             }
         }
 

@@ -120,7 +120,8 @@ internal sealed class LassoPatch(SweepKernel kernel, BlockRange range, Matrix<do
         void Run(int chunk)
         {
             int first = range.First + chunk * BlocksPerChunk;
-            pass(new(first, Math.Min(BlocksPerChunk, range.End - first)), _chunkSums.AsSpan(chunk * _weights.Length, _weights.Length));
+            var blocks = new BlockRange(first, Math.Min(BlocksPerChunk, range.End - first));
+            pass(blocks, _chunkSums.AsSpan(chunk * _weights.Length, _weights.Length));
         }
     }
 

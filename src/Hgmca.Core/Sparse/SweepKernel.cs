@@ -24,7 +24,8 @@ internal abstract unsafe class SweepKernel(SampleBlocks samples)
     /// Sets a source to the soft threshold of a weighted sum of all rows, and in the same pass finds its scalar product
     /// with every row.
     /// </summary>
-    public abstract void UpdateSource(BlockRange range, int source, ReadOnlySpan<float> weights, float threshold, Span<double> products);
+    public abstract void UpdateSource(
+        BlockRange range, int source, ReadOnlySpan<float> weights, float threshold, Span<double> products);
 
     /// <summary>S = W·X, for W stored source by source.</summary>
     public abstract void Unmix(BlockRange range, ReadOnlySpan<float> unmixing);
@@ -43,9 +44,12 @@ internal abstract unsafe class SweepKernel(SampleBlocks samples)
         {
             int rows = Samples.RowCount, target = (Samples.Channels + source) * RowStride;
             TLanes* sums = stackalloc TLanes[rows + 1];
+
+            // The spare vector lets the sums start on a register boundary, where no access straddles cache lines.
             sums = (TLanes*)(((nint)(sums + 1)) & -sizeof(TLanes));
             TLanes high = TLanes.Broadcast(threshold), low = TLanes.Broadcast(-threshold);
-            for (TLanes* block = (TLanes*)Samples[range.First], end = (TLanes*)Samples[range.End]; block < end; block += rows * RowStride)
+            var end = (TLanes*)Samples[range.End];
+            for (var block = (TLanes*)Samples[range.First]; block < end; block += rows * RowStride)
             {
                 for (TLanes* column = block; column < block + RowStride; column += Quad.Length)
                 {
@@ -157,8 +161,11 @@ internal abstract unsafe class SweepKernel(SampleBlocks samples)
             }
 
             [MethodImpl(AggressiveInlining)]
-            public TLanes AddProducts(TLanes* row, TLanes sum) =>
-                TLanes.MultiplyAdd(_a, row[0], TLanes.MultiplyAdd(_b, row[1], TLanes.MultiplyAdd(_c, row[2], TLanes.MultiplyAdd(_d, row[3], sum))));
+            public TLanes AddProducts(TLanes* row, TLanes sum)
+            {
+                sum = TLanes.MultiplyAdd(_c, row[2], TLanes.MultiplyAdd(_d, row[3], sum));
+                return TLanes.MultiplyAdd(_a, row[0], TLanes.MultiplyAdd(_b, row[1], sum));
+            }
 
             [MethodImpl(AggressiveInlining)]
             public TLanes SumOfSquares() => TLanes.MultiplyAdd(_a, _a, _b * _b) + TLanes.MultiplyAdd(_c, _c, _d * _d);

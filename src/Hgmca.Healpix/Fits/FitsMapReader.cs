@@ -60,9 +60,9 @@ internal static class FitsMapReader
             throw input.Error("its table has no column of numbers with a fixed length. Write the map as a plain column.");
         }
 
+        string choices = string.Join(", ", candidates.Select(c => $"{c.Number} {c.Name}"));
         FitsColumn column = candidates.FirstOrDefault(c => choice is null || FitsTable.IsChosen(choice, c.Name, c.Number))
-            ?? throw input.Error(
-                $"it has no map column '{choice}'. Choose from: {string.Join(", ", candidates.Select(c => $"{c.Number} {c.Name}"))}.");
+            ?? throw input.Error($"it has no map column '{choice}'. Choose from: {choices}.");
         return indexColumn is null || (indexColumn.IsNumeric && indexColumn.Repeat == column.Repeat)
             ? column
             : throw input.Error("its first column does not give one pixel index for each value. Write the map again.");
@@ -96,7 +96,8 @@ internal static class FitsMapReader
             if (!double.IsInteger(pixel) || pixel < 0 || pixel >= map.Length || listed[(int)pixel])
             {
                 throw input.Error(
-                    $"pixel index {pixel} is repeated, or not among the {map.Length} of NSIDE {grid.Nside}. Correct the first column.");
+                    $"pixel index {pixel} is repeated, or not among the {map.Length} of NSIDE {grid.Nside}. "
+                    + "Correct the first column.");
             }
 
             listed[(int)pixel] = true;

@@ -62,7 +62,8 @@ internal static partial class FitsMapWriter
         FitsCard[] own = [.. candidates.OfType<FitsCard>()];
         HashSet<string> used = [.. own.Select(card => card.Keyword)];
         return options.Cards.FirstOrDefault(card => !used.Add(card.Keyword) || Reserved().IsMatch(card.Keyword)) is { } clash
-            ? throw new ArgumentException($"The keyword {clash.Keyword} is repeated or reserved. Choose another.", nameof(options))
+            ? throw new ArgumentException(
+                $"The keyword {clash.Keyword} is repeated or reserved. Choose another.", nameof(options))
             : [.. own, .. options.Cards];
     }
 
@@ -106,5 +107,6 @@ internal static partial class FitsMapWriter
         stream.Write(new byte[PaddingAfter((long)values.Length * width)]);
     }
 
-    private static int PaddingAfter(long length) => (int)(-length % FitsInput.BlockLength + FitsInput.BlockLength) % FitsInput.BlockLength;
+    private static int PaddingAfter(long length) =>
+        (FitsInput.BlockLength - (int)(length % FitsInput.BlockLength)) % FitsInput.BlockLength;
 }

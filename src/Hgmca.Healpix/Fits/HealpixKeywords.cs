@@ -42,7 +42,8 @@ internal sealed class HealpixKeywords(FitsInput input, FitsHeader table, FitsHea
         long nside = Holder("NSIDE").Count("NSIDE")
             ?? HealpixGrid.NsideOf(valueCount)
             ?? throw input.Error(
-                $"it has no NSIDE keyword, and its {valueCount} values are not 12·nside² for any nside. Add NSIDE to the header.");
+                $"it has no NSIDE keyword, and its {valueCount} values are not 12·nside² for any nside. "
+                + "Add NSIDE to the header.");
         if (nside is < 1 or > HealpixMap.MaxNside)
         {
             throw input.Error($"its nside is {nside}, outside the limits of 1 to {HealpixMap.MaxNside}. Downgrade the map.");

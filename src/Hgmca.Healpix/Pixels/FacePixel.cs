@@ -34,7 +34,7 @@ internal readonly record struct FacePixel(int Face, long X, long Y)
         return InBelt(nside, (halfSteps + ring - nside - 1) / 2, (halfSteps + 3 * nside - ring - 1) / 2);
     }
 
-    /// <summary>The pixel that holds a point (Górski et al. 2005, section 4.4).</summary>
+    /// <summary>The pixel that holds a point (Górski et al. 2005).</summary>
     public static FacePixel Containing(long nside, double cosTheta, double sinTheta, double phi)
     {
         double quadrants = phi * (2 / Math.PI);

@@ -1,6 +1,6 @@
 namespace Hgmca.Healpix;
 
-/// <summary>One ring of pixel centres (Górski et al. 2005, section 4.1).</summary>
+/// <summary>One ring of pixel centres (Górski et al. 2005).</summary>
 /// <param name="FirstPixel">The RING index of its first pixel.</param>
 /// <param name="Length">The number of pixels, a multiple of four.</param>
 /// <param name="IsShifted">Whether the first centre lies half a pixel east of longitude 0, not on it.</param>

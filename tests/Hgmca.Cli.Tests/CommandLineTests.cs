@@ -124,6 +124,14 @@ public sealed class CommandLineTests
         Assert.That(Run(["seperate"]), Is.EqualTo(new Outcome(2, "", $"hgmca: 'seperate' is not a command or an option. See 'hgmca --help'.{Environment.NewLine}")));
     }
 
+    [Test]
+    public void InfoGivesTheRangeOfThePixelsThatArePresent()
+    {
+        new HealpixMap([double.NaN, -2, 7, .. new double[45]]).WriteFits(_folder["holes.fits"]);
+
+        Assert.That(Run(["info", _folder["holes.fits"]]).Output, Does.Contain("-2 to 7"));
+    }
+
     private static Outcome Run(string[] arguments, bool terminal = false, bool interrupted = false)
     {
         using StringWriter output = new(), error = new();

@@ -11,7 +11,8 @@ internal static class CommonOptions
 
     public static Option<bool> Overwrite() => new("--overwrite") { Description = "Replace the output if it exists." };
 
-    public static Option<int?> Threads() => Number("--threads", "The most threads to use. Default: all processors.", 1, 4096);
+    public static Option<int?> Threads() =>
+        Number("--threads", "The most threads to use. Default: all processors.", 1, Compute.MaxThreads);
 
     public static Option<T?> Number<T>(string name, string description, T minimum, T maximum)
         where T : struct, INumber<T> =>

@@ -34,6 +34,8 @@ internal sealed class InfoCommand : Command
     private void DescribeMap(string path)
     {
         HealpixMap map = HealpixMap.ReadFits(path, cancellation: _context.Cancellation);
+
+        // TensorPrimitives.MinNumber and MaxNumber give NaN for a span that holds one.
         (double least, double most) = (double.NaN, double.NaN);
         foreach (double value in map.Values)
         {

@@ -32,10 +32,11 @@ internal sealed class SpectrumCommand : Command
         HealpixMap map = HealpixMap.ReadFits(path, new() { Column = parsed.GetValue(_column) }, _context.Cancellation);
         map = TemperatureUnits.IsThermodynamic(map.Unit) ? map.ToMicrokelvin() : map;
         int soundLmax = SphericalHarmonics.DefaultLmax(map.Nside), lmax = parsed.GetValue(_lmax) ?? soundLmax;
-        if (lmax > 4 * map.Nside)
+        int maxLmax = SphericalHarmonics.MaxAnalysisLmax(map.Nside);
+        if (lmax > maxLmax)
         {
             throw new InvalidInputException(
-                $"{path}: nside {map.Nside} does not reach lmax {lmax}. Choose at most {4 * map.Nside}.");
+                $"{path}: nside {map.Nside} does not reach lmax {lmax}. Choose at most {maxLmax}.");
         }
 
         // Where the pixels barely determine the coefficients, a converged fit would amplify whatever lies beyond them.

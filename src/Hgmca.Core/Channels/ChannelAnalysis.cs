@@ -26,8 +26,10 @@ internal static class ChannelAnalysis
     {
         double[] rest = HealpixMap.Allocate(map.Nside);
         TensorPrimitives.Subtract(map.Values, start.Synthesize(map.Nside, cancellation).Values, rest);
-        HarmonicCoefficients more = map.WithStorage(rest).Analyze(lmax, AnalysisOptions.Healpy(), cancellation).Coefficients;
-        var sum = HarmonicCoefficients.FromFunction(lmax, (l, m) => more[l, m] + (l <= start.Lmax ? start[l, m] : 0));
-        return new(sum.Storage, lmax, map.Unit, map.Frame);
+        HarmonicCoefficients sum = map.WithStorage(rest).Analyze(lmax, AnalysisOptions.Healpy(), cancellation).Coefficients;
+
+        // Nobody else holds the new coefficients yet, so the start can be added in place.
+        start.AddFilteredTo([.. Enumerable.Repeat(1.0, start.Lmax + 1)], sum.Storage, lmax);
+        return sum;
     }
 }

@@ -99,9 +99,9 @@ public sealed class MultiFrequencySky
         : null;
 
     private static string? FrameMismatch(HealpixMap map, HealpixMap other, string otherName) =>
-        map.Frame == CoordinateFrame.Unknown || map.Frame == other.Frame
-            ? null
-            : $"its frame is {map.Frame}, but that of {otherName} is {other.Frame}. Rotate all maps into one frame.";
+        map.Frame.ConflictsWith(other.Frame)
+            ? $"its frame is {map.Frame}, but that of {otherName} is {other.Frame}. Rotate all maps into one frame."
+            : null;
 
     private static string? Defect(HealpixMap map) =>
         map.Unit is not null && !TemperatureUnits.IsThermodynamic(map.Unit)

@@ -88,7 +88,7 @@ public sealed class HgmcaModel : ISeparationModel
                 + $"{sky.Nside}. Give the channels that were fitted, in the same order.");
         }
 
-        if (sky.Frame != _frame && sky.Frame != CoordinateFrame.Unknown && _frame != CoordinateFrame.Unknown)
+        if (sky.Frame.ConflictsWith(_frame))
         {
             throw new InvalidInputException($"The model's frame is {_frame}, but the sky's is {sky.Frame}. Rotate the maps.");
         }

@@ -61,7 +61,11 @@ internal sealed class HierarchicalDescent
             foreach (int level in new KeyedRandom(_seed, Sweeps, place: -1).Permutation(_tree.Depth + 1))
             {
                 // The patches of a level depend only on the levels above and below.
-                ForEachPatch(level, node => Visit(node, visitEnd, measure: visitEnd == end), cancellation);
+                ParallelLoop.ForIf(
+                    ThreadsTakePatches(level),
+                    PatchTree.PatchCount(level),
+                    patch => Visit(PatchTree.NodeAt(level, patch), visitEnd, measure: visitEnd == end),
+                    cancellation);
             }
 
             Sweeps = visitEnd;
@@ -72,22 +76,6 @@ internal sealed class HierarchicalDescent
 
     // With too few patches to go round, the threads share each patch's samples instead.
     private static bool ThreadsTakePatches(int level) => PatchTree.PatchCount(level) >= 3 * Compute.Threads;
-
-    private static void ForEachPatch(int level, Action<int> body, CancellationToken cancellation)
-    {
-        int first = PatchTree.NodeAt(level, 0);
-        if (ThreadsTakePatches(level))
-        {
-            ParallelLoop.For(PatchTree.PatchCount(level), patch => body(first + patch), cancellation);
-            return;
-        }
-
-        for (int patch = 0; patch < PatchTree.PatchCount(level); patch++)
-        {
-            cancellation.ThrowIfCancellationRequested();
-            body(first + patch);
-        }
-    }
 
     private void Visit(int node, int endSweep, bool measure)
     {

@@ -1,7 +1,7 @@
 namespace Hgmca.Core;
 
 /// <summary>
-/// Stops a fit when its CMB estimate has settled. The loss is no guide: it goes on changing for thousands of sweeps
+/// Stops a fit when its CMB estimate has settled. The loss is no guide: it goes on changing long after that,
 /// while foreground columns drift within one span, which leaves the refitted CMB as it is.
 /// </summary>
 /// <param name="options">The tolerance and the most sweeps.</param>

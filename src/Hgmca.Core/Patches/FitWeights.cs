@@ -27,7 +27,7 @@ internal sealed class FitWeights
                 + "is not, and nothing outside that range.");
         }
 
-        if (_mask.Frame != frame && _mask.Frame != CoordinateFrame.Unknown && frame != CoordinateFrame.Unknown)
+        if (_mask.Frame.ConflictsWith(frame))
         {
             throw new InvalidInputException($"{name}: its frame is {_mask.Frame}, but the sky's is {frame}. Rotate the mask.");
         }
@@ -41,7 +41,7 @@ internal sealed class FitWeights
             return _byNside.GetValueOrDefault(nside);
         }
 
-        HealpixMap resampled = Math.Max(nside, _mask.Nside) % Math.Min(nside, _mask.Nside) == 0
+        HealpixMap resampled = MapResampling.CanResample(_mask, nside)
             ? _mask.Resample(nside)
             : HealpixMap.FromFunction(new(nside), _mask.Interpolate);
         return _byNside[nside] = Array.ConvertAll(

@@ -5,8 +5,6 @@ namespace Hgmca.Core;
 /// <summary>Combines channels into one field, with a set of weights for each patch of each scale.</summary>
 internal static class PatchCombination
 {
-    private const int MaxRunLength = 1024;
-
     // The foregrounds have already cancelled, so this error is relative to the result itself.
     private static readonly AnalysisOptions s_analysis = new() { Tolerance = 1e-7 };
 
@@ -24,7 +22,7 @@ internal static class PatchCombination
         {
             ScaleMaps maps = synthesis.Run(scale.Wavelet.Window.ToArray(), scale.Nside, weights: null, cancellation);
             double[] combined = HealpixMap.Allocate(scale.Nside);
-            int runLength = Math.Min(MaxRunLength, scale.PixelsPerPatch & -scale.PixelsPerPatch);
+            int runLength = scale.RunLength;
             ParallelLoop.For(
                 scale.PixelCount / runLength,
                 run => CombineRun(maps, run * runLength, runLength, weights[scale.NodeOf(run * runLength)], combined),

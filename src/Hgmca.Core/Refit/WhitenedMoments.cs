@@ -8,8 +8,6 @@ namespace Hgmca.Core;
 /// </summary>
 internal static class WhitenedMoments
 {
-    private const int MaxRunLength = 1024;
-
     /// <returns>One channels × channels matrix for each node of the tree; zero where a level has no scales.</returns>
     public static Matrix<double>[] Measure(
         IReadOnlyList<HarmonicCoefficients> channels,
@@ -26,7 +24,7 @@ internal static class WhitenedMoments
         {
             double[] window = [.. scale.Wavelet.Window.ToArray().Zip(whitening, (kernel, factor) => kernel * factor)];
             ScaleMaps maps = synthesis.Run(window, scale.Nside, weights.At(scale.Nside), cancellation);
-            int runLength = Math.Min(MaxRunLength, scale.PixelsPerPatch & -scale.PixelsPerPatch);
+            int runLength = scale.RunLength;
             double[][] sums = new double[scale.PixelCount / runLength][];
             ParallelLoop.For(sums.Length, run => sums[run] = Products(maps, run * runLength, runLength), cancellation);
             foreach ((int run, double[] sum) in sums.Index())

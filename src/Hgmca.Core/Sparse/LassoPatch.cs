@@ -104,26 +104,13 @@ internal sealed class LassoPatch(SweepKernel kernel, BlockRange range, Matrix<do
 
     private Span<double> Column(int source) => _columns.AsSpan(source * _channels, _channels);
 
-    private void ForEachChunk(Action<BlockRange, Span<double>> pass)
-    {
-        if (useThreads)
-        {
-            ParallelLoop.For(ChunkCount(range), Run);
-            return;
-        }
-
-        for (int chunk = 0; chunk < ChunkCount(range); chunk++)
-        {
-            Run(chunk);
-        }
-
-        void Run(int chunk)
+    private void ForEachChunk(Action<BlockRange, Span<double>> pass) =>
+        ParallelLoop.ForIf(useThreads, ChunkCount(range), chunk =>
         {
             int first = range.First + chunk * BlocksPerChunk;
             var blocks = new BlockRange(first, Math.Min(BlocksPerChunk, range.End - first));
             pass(blocks, _chunkSums.AsSpan(chunk * _weights.Length, _weights.Length));
-        }
-    }
+        });
 
     private void AddUpChunks(Span<double> totals)
     {

@@ -8,6 +8,8 @@ namespace Hgmca.Healpix;
 /// </summary>
 public static class Compute
 {
+    internal const int MaxThreads = 4096;
+
     private static readonly AsyncLocal<int?> s_threads = new();
     private static readonly AsyncLocal<VectorWidth?> s_width = new();
 
@@ -23,7 +25,7 @@ public static class Compute
 
     /// <summary>Sets <see cref="Threads"/> until the returned scope is disposed.</summary>
     /// <param name="threads">The most threads that one call may use, from 1 to 4096.</param>
-    public static IDisposable UseThreads(int threads) => new Scope<int>(s_threads, Guard.InRange(threads, 1, 4096));
+    public static IDisposable UseThreads(int threads) => new Scope<int>(s_threads, Guard.InRange(threads, 1, MaxThreads));
 
     /// <summary>Forces a width. The runtime emulates those that the processor lacks, so any machine tests all.</summary>
     internal static IDisposable UseVectorWidth(VectorWidth width) => new Scope<VectorWidth>(s_width, width);

@@ -13,6 +13,22 @@ internal static class ParallelLoop
     public static void For(int count, Action<int> body, CancellationToken cancellation = default) =>
         For<IDisposable?>(count, static () => null, (task, _) => body(task), cancellation);
 
+    /// <summary>For one of two nested loops: shares out the tasks if it has the threads, else runs them in turn.</summary>
+    public static void ForIf(bool useThreads, int count, Action<int> body, CancellationToken cancellation = default)
+    {
+        if (useThreads)
+        {
+            For(count, body, cancellation);
+            return;
+        }
+
+        for (int task = 0; task < count; task++)
+        {
+            cancellation.ThrowIfCancellationRequested();
+            body(task);
+        }
+    }
+
     /// <summary>Runs the tasks, giving each worker a workspace of its own.</summary>
     public static void For<TWorkspace>(
         int count, Func<TWorkspace> createWorkspace, Action<int, TWorkspace> body, CancellationToken cancellation)

@@ -108,6 +108,19 @@ public sealed class HarmonicCoefficients
         }
     }
 
+    /// <summary>Adds the filtered coefficients to a sum whose band limit is at least ours.</summary>
+    internal void AddFilteredTo(ReadOnlySpan<double> window, Span<Complex> sum, int sumLmax)
+    {
+        for (int m = 0, index = 0; m <= Lmax; m++)
+        {
+            Span<Complex> column = sum[IndexOf(sumLmax, 0, m)..];
+            for (int l = m; l <= Lmax; l++)
+            {
+                column[l] += Storage[index++] * window[l];
+            }
+        }
+    }
+
     private static Complex[] Checked(int lmax, ReadOnlySpan<Complex> values)
     {
         if (values.Length != CountFor(lmax) || !TensorPrimitives.IsFiniteAll(MemoryMarshal.Cast<Complex, double>(values)))

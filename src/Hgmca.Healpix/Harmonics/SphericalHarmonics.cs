@@ -63,10 +63,12 @@ public static class SphericalHarmonics
         // Each map in flight needs two more as working memory.
         const int MapsAtOnce = 4;
         int nside = Shared(maps, map => map.Nside, "nside", nameof(maps));
-        int limit = Guard.InRange(lmax ?? DefaultLmax(nside), 0, 4 * nside, nameof(lmax));
+        int limit = Guard.InRange(lmax ?? DefaultLmax(nside), 0, MaxAnalysisLmax(nside), nameof(lmax));
         var analysis = new IterativeAnalysis(nside, limit, Math.Min(maps.Count, MapsAtOnce), options ?? new(), cancellation);
         return [.. maps.Select(OnRings).Chunk(MapsAtOnce).SelectMany(analysis.Run)];
     }
+
+    internal static int MaxAnalysisLmax(int nside) => 4 * nside;
 
     private static HealpixMap OnRings(HealpixMap map) => map.FillMissing(0).Reorder(PixelOrdering.Ring);
 

@@ -20,10 +20,13 @@ internal static class MapResampling
         return new(target, values, map.Unit, map.Frame);
     }
 
+    /// <summary>Whether the pixels of one grid are made of whole pixels of the other.</summary>
+    public static bool CanResample(HealpixMap map, int nside) => Math.Max(nside, map.Nside) % Math.Min(nside, map.Nside) == 0;
+
     public static HealpixMap Resample(HealpixMap map, HealpixGrid target)
     {
         int nside = target.Nside;
-        if (Math.Max(nside, map.Nside) % Math.Min(nside, map.Nside) != 0)
+        if (!CanResample(map, nside))
         {
             throw Guard.OutOfRange(nameof(nside), nside, $"a multiple or a divisor of the map's nside, {map.Nside}");
         }

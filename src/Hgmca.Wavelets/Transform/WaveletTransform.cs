@@ -91,7 +91,7 @@ public sealed class WaveletTransform
         foreach (HealpixMap map in scaleMaps)
         {
             WaveletScale scale = count < Scales.Count && Scales[count].Nside == map.Nside ? Scales[count++] : throw Mismatch();
-            AddFiltered(map.Analyze(scale.Lmax, options, cancellation).Coefficients, scale.Window, sum);
+            map.Analyze(scale.Lmax, options, cancellation).Coefficients.AddFilteredTo(scale.Window, sum, Lmax);
             (unit, frame) = (map.Unit, map.Frame);
         }
 
@@ -103,17 +103,4 @@ public sealed class WaveletTransform
 
     private int NsideFor(int bandLimit) =>
         Math.Min(Nside, Math.Max(MinNside, (int)BitOperations.RoundUpToPowerOf2((uint)(bandLimit + 1) / 2)));
-
-    private void AddFiltered(HarmonicCoefficients term, ReadOnlySpan<double> window, Complex[] sum)
-    {
-        ReadOnlySpan<Complex> values = term.Values;
-        for (int m = 0, index = 0; m <= term.Lmax; m++)
-        {
-            Span<Complex> column = sum.AsSpan(HarmonicCoefficients.IndexOf(Lmax, 0, m));
-            for (int l = m; l <= term.Lmax; l++)
-            {
-                column[l] += values[index++] * window[l];
-            }
-        }
-    }
 }

@@ -72,17 +72,15 @@ internal sealed unsafe class TwoStepRecurrence
     [MethodImpl(AggressiveOptimization)]
     public void ToTerms(ReadOnlySpan<Complex> coefficients, double* terms)
     {
-        // A real field has no imaginary part at m = 0, whatever the caller stored there.
-        double imaginary = _order == 0 ? 0 : 1;
         for (int k = 0; k < StepCount; k++, terms += TermLength)
         {
             Complex first = At(coefficients, 2 * k), second = At(coefficients, 2 * k + 1);
             Complex third = At(coefficients, 2 * k + 2);
             Basis basis = _basis[k];
             terms[0] = basis.First * first.Real + basis.Third * third.Real;
-            terms[1] = (basis.First * first.Imaginary + basis.Third * third.Imaginary) * imaginary;
+            terms[1] = basis.First * first.Imaginary + basis.Third * third.Imaginary;
             terms[2] = basis.Second * second.Real;
-            terms[3] = basis.Second * second.Imaginary * imaginary;
+            terms[3] = basis.Second * second.Imaginary;
         }
     }
 

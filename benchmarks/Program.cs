@@ -11,6 +11,9 @@ try
     {
         case ["accuracy"]:
             return AccuracyReport.Print() ? 0 : 1;
+        case ["reproduce", .. string[] parts] when parts.All(PaperReproduction.PartNames.Contains):
+            PaperReproduction.Print(parts);
+            return 0;
         case ["speed"] or ["speed", _]:
             SpeedReport.Print(baselineScript: args.ElementAtOrDefault(1));
             return 0;
@@ -22,7 +25,9 @@ try
                 .Run(rest is [] ? ["--filter", "*"] : rest, config);
             return 0;
         default:
-            Console.Error.WriteLine("usage: accuracy | speed [BASELINE_SCRIPT] | micro [BenchmarkDotNet options]");
+            Console.Error.WriteLine(
+                $"usage: accuracy | reproduce [{string.Join('|', PaperReproduction.PartNames)}]... "
+                + "| speed [BASELINE_SCRIPT] | micro [BenchmarkDotNet options]");
             return 2;
     }
 }

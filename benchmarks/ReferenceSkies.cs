@@ -11,7 +11,7 @@ internal static class ReferenceSkies
 
     public static HealpixMap Map(string name) => HealpixMap.ReadFits(PathOf(name));
 
-    private static string PathOf(string name) =>
+    public static string PathOf(string name) =>
         Environment.GetEnvironmentVariable("HGMCA_REFERENCE_DATA") is { } root && Directory.Exists(root)
             ? Path.Combine(root, name)
             : throw new InvalidInputException("Set HGMCA_REFERENCE_DATA to the folder that docs/accuracy.md describes.");

@@ -1,71 +1,93 @@
+using Hgmca.Simulation;
 using Hgmca.Wavelets;
 
 namespace Hgmca.Benchmarks;
 
-/// <summary>Prints the tables of docs/accuracy.md.</summary>
+/// <summary>Prints the tables of docs/accuracy.md, and checks every accuracy target.</summary>
 internal static class AccuracyReport
 {
-    private static readonly Score s_target = new(6.0, 1.10, 0.14, 0.06);
+    private static readonly HgmcaOptions s_standard = new() { Depth = 3, Sources = 5 };
 
     /// <returns>Whether every target is met.</returns>
     public static bool Print()
     {
-        bool met = PrintPaperSky() & PrintWmap();
-        Console.WriteLine(met ? "All accuracy targets are met." : "An accuracy target is MISSED.");
+        var paper = KnownSky.Paper();
+        PrintVariations(paper);
+
+        Markdown.Table("check", "result", "target", "");
+        bool met = CheckMethods(paper) & CheckInvariance(paper) & CheckModelTwo() & CheckWmap();
+        Console.WriteLine(met ? "\nAll accuracy targets are met." : "\nAn accuracy target is MISSED.");
         return met;
     }
 
-    private static bool PrintPaperSky()
+    private static void PrintVariations(KnownSky known)
     {
-        var sky = MultiFrequencySky.Read(ReferenceSkies.PaperSkyFiles);
-        HealpixMap truth = ReferenceSkies.Map("paper-sky/cmb_truth.fits"), mask = ReferenceSkies.Map("paper-sky/mask.fits");
-        var standard = new HgmcaOptions { Depth = 3, Sources = 5 };
-
-        Console.WriteLine($"| paper sky | rmse | masked | cl | cl200 | sweeps |\n| --- | --- | --- | --- | --- | --- |");
-        Console.WriteLine($"| target for depth 3, five sources | {s_target} | |");
-        Score[] seeds =
-            [.. Enumerable.Range(0, 5).Select(seed => Row($"depth 3, five sources, seed {seed}", standard with { Seed = seed }))];
-        Array.ForEach([0, 1, 2, 4], depth => Row($"depth {depth}", standard with { Depth = depth }));
-        Row("masked region halved", standard with { Mask = mask });
-        Row("seven sources", standard with { Sources = 7 });
-        Row("seven sources, depth 0", standard with { Sources = 7, Depth = 0 });
-        Row("no refit", standard with { Refit = false, MaxSweeps = 200 });
+        Markdown.Table("paper sky", [.. Markdown.ScoreColumns, "sweeps"]);
+        Row("depth 3, five sources", s_standard);
+        Row("depth 4", s_standard with { Depth = 4 });
+        Row("masked region halved", s_standard with { Mask = known.Simulation.Mask });
+        Row("no CMB prior", s_standard with { CmbPenalty = 0 });
+        Row("seven sources", s_standard with { Sources = 7 });
+        Row("seven sources, depth 0", s_standard with { Sources = 7, Depth = 0 });
+        Row("no refit", s_standard with { Refit = false, MaxSweeps = 200 });
         Row("paper preset", HgmcaOptions.Paper(sweeps: 1000));
 
-        var inKelvin = new MultiFrequencySky(sky.Maps.Select(map => map.Scale(1e-6)));
-        double unitEffect = Score.Rms(Score.Difference(Separate(inKelvin).Scale(1e6), Separate(sky)));
-        var wavelets = new WaveletTransform(new ScaleDiscretizedKernels(), truth.Nside);
-        double roundTrip = Score.Rms(Score.Difference(wavelets.Synthesize(wavelets.Analyze(truth)), truth));
-        Console.WriteLine($"\nThe same maps in K change the result by {unitEffect:G2} uK rms (target 0.01).");
-        Console.WriteLine($"A wavelet round trip of the true CMB errs by {roundTrip:G2} uK rms (target 0.01).\n");
-        return seeds.All(score => score.IsWithin(s_target)) && unitEffect < 0.01 && roundTrip < 0.01;
-
-        Score Row(string name, HgmcaOptions options)
+        void Row(string name, HgmcaOptions options)
         {
-            HgmcaModel model = HgmcaSolver.Fit(sky, options);
-            var score = Score.Of(model.Apply(sky), truth, mask);
-            Console.WriteLine($"| {name} | {score} | {model.Convergence.Sweeps} |");
-            return score;
+            HgmcaModel model = HgmcaSolver.Fit(known.Sky, options);
+            Markdown.Row(name, [.. Markdown.Cells(known.Score(model)), $"{model.Convergence.Sweeps}"]);
         }
     }
 
-    private static bool PrintWmap()
+    private static bool CheckMethods(KnownSky known)
     {
-        // The whole-sky minimum-variance weights of these five maps.
-        double[] ilcWeights = [0.0173, -0.1260, -0.6587, 1.8538, -0.0865];
-        var sky = MultiFrequencySky.Read(ReferenceSkies.WmapFiles);
-        HealpixMap mask = ReferenceSkies.Map("healpy/wmap_temperature_analysis_mask_r9_7yr_v4_udgraded32.fits")
-            .Resample(sky.Nside);
-        HealpixMap cmb = Separate(sky);
-        var ilc = new HealpixMap([.. Enumerable.Range(0, cmb.Values.Length)
-            .Select(pixel => sky.Maps.Zip(ilcWeights, (map, weight) => weight * map[pixel]).Sum())]);
-
-        double distance = Score.Difference(cmb, ilc).Mask(mask).StandardDeviation();
-        Console.WriteLine(
-            $"WMAP: standard deviation {cmb.StandardDeviation():F1} uK (target 78; plain ILC {ilc.StandardDeviation():F1}).");
-        Console.WriteLine($"WMAP: {distance:F1} uK rms from the plain ILC outside the mask (target 15).");
-        return cmb.StandardDeviation() <= 78 && distance <= 15;
+        Score[] seeds = [.. Enumerable.Range(0, 5).Select(seed => known.Score(known.Fit(s_standard with { Seed = seed })))];
+        RmsError gmca = Error(known, new GmcaOptions { Sources = 5 }), wavelet = Error(known, new WaveletIlcOptions());
+        double[] byDepth = [.. Enumerable.Range(1, 2).Select(depth => Error(known, s_standard with { Depth = depth }).WholeSky)];
+        return Check("HGMCA-3, worst of five seeds: rmse", seeds.Max(score => score.Rmse.WholeSky), 6.0)
+            & Check("masked", seeds.Max(score => score.Rmse.Masked), 1.10)
+            & Check("cl", seeds.Max(score => score.SpectrumError), 0.14)
+            & Check("cl200", seeds.Max(score => score.SmallScaleSpectrumError), 0.06)
+            & Check("HGMCA-2 against HGMCA-1: rmse", byDepth[1], byDepth[0])
+            & Check("HGMCA-3 against HGMCA-2: rmse", seeds[0].Rmse.WholeSky, byDepth[1])
+            & Check("GMCA: rmse", gmca.WholeSky, 8.0)
+            & Check("masked", gmca.Masked, 1.45)
+            & Check("WavILC: rmse", wavelet.WholeSky, 6.5)
+            & Check("masked", wavelet.Masked, 1.85);
     }
+
+    private static bool CheckInvariance(KnownSky known)
+    {
+        HealpixMap truth = known.Simulation.Cmb;
+        HealpixMap fromKelvin = Separate(new(known.Sky.Maps.Select(map => map.Scale(1e-6)))).Scale(1e6);
+        var wavelets = new WaveletTransform(new ScaleDiscretizedKernels(), truth.Nside);
+        return Check("effect of maps in K, rms", fromKelvin.Subtract(Separate(known.Sky)).RootMeanSquare(), 0.01)
+            & Check("wavelet round trip, rms", wavelets.Synthesize(wavelets.Analyze(truth)).Subtract(truth).RootMeanSquare(), 0.01);
+    }
+
+    private static bool CheckModelTwo()
+    {
+        var known = KnownSky.Simulated(ForegroundModel.Model2, seed: 0);
+        RmsError deep = Error(known, s_standard with { Depth = 4 }), gmca = Error(known, new GmcaOptions { Sources = 5 });
+        return Check("model 2, HGMCA-4 against GMCA: rmse", deep.WholeSky, gmca.WholeSky) & Check("masked", deep.Masked, gmca.Masked);
+    }
+
+    private static bool CheckWmap()
+    {
+        var sky = MultiFrequencySky.Read(ReferenceSkies.WmapFiles);
+        HealpixMap mask = ReferenceSkies.Map("healpy/wmap_temperature_analysis_mask_r9_7yr_v4_udgraded32.fits").Resample(sky.Nside);
+        HealpixMap cmb = Separate(sky), ilc = IlcSolver.Fit(sky).Apply(sky);
+        return Check($"WMAP: standard deviation (the ILC's is {ilc.StandardDeviation():F1})", cmb.StandardDeviation(), 78)
+            & Check("distance from the ILC outside the mask", cmb.Subtract(ilc).Mask(mask).StandardDeviation(), 15);
+    }
+
+    private static bool Check(string name, double? result, double? most)
+    {
+        Markdown.Row(name, $"{result:G4}", $"{most:G4}", result <= most ? "met" : "MISSED");
+        return result <= most;
+    }
+
+    private static RmsError Error(KnownSky known, SeparationOptions options) => known.Score(known.Fit(options)).Rmse;
 
     private static HealpixMap Separate(MultiFrequencySky sky) => HgmcaSolver.Fit(sky).Apply(sky);
 }

@@ -19,7 +19,10 @@ internal static class Application
         {
             new System.CommandLine.Help.HelpOption(),
             new VersionOption(),
+            new DemoCommand(context),
             new SeparateCommand(context),
+            new SimulateCommand(context),
+            new ScoreCommand(context),
             new SpectrumCommand(context),
             new InfoCommand(context),
         };

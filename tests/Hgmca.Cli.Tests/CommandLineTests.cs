@@ -1,5 +1,6 @@
 using System.Globalization;
 using Hgmca.Core;
+using static Hgmca.Cli.Tests.Outcome;
 
 namespace Hgmca.Cli.Tests;
 
@@ -42,6 +43,29 @@ public sealed class CommandLineTests
         Assert.That(outcome.Output, Does.StartWith("Wrote").And.Not.Contain("%"));
     }
 
+    [TestCaseSource(nameof(Methods))]
+    public void EachMethodsOptionsReachTheLibrary(string arguments, SeparationOptions options)
+    {
+        Outcome outcome = Run(["separate", .. _maps, .. arguments.Split(' '), "--out", _folder["cmb.fits"]]);
+
+        var sky = MultiFrequencySky.Read(_maps);
+        Assert.That((outcome.Status, outcome.Error.Contains("no effect")), Is.EqualTo((0, false)));
+        Assert.That(Difference.Largest(HealpixMap.ReadFits(_folder["cmb.fits"]).Values, options.CreateSolver().Fit(sky).Apply(sky).Values), Is.Zero);
+        Assert.That(Peers.FitsVerify(_folder["cmb.fits"]), Does.Contain("0 warning(s) and 0 error(s)"));
+    }
+
+    [Test]
+    public void AnEnsembleWritesTheChosenSeedAndAnIdleOptionIsNamed()
+    {
+        Outcome outcome = Run(["separate", .. _maps, "--method", "gmca", "--sources", "3", "--seed", "4", "--ensemble", "3", "--depth", "1", "--out", _folder["cmb.fits"]]);
+
+        var sky = MultiFrequencySky.Read(_maps);
+        EnsembleMember chosen = Ensemble.Fit(sky, seed => new GmcaOptions { Sources = 3, Seed = seed }.CreateSolver(), [4, 5, 6]).Selected;
+        Assert.That(outcome.Output, Does.Contain($"seed {chosen.Seed} chosen among 3"));
+        Assert.That(outcome.Error, Does.Contain("warning: --depth has no effect on gmca"));
+        Assert.That(Difference.Largest(HealpixMap.ReadFits(_folder["cmb.fits"]).Values, chosen.Model.Apply(sky).Values), Is.Zero);
+    }
+
     [Test]
     public void HealpyAndFitsverifyAcceptTheOutput()
     {
@@ -67,6 +91,9 @@ public sealed class CommandLineTests
     [TestCase("--mask-weight NaN", "--mask-weight takes a number")]
     [TestCase("--mask-weight 0", "Give --mask")]
     [TestCase("--preset best", "paper")]
+    [TestCase("--method best", "wavilc")]
+    [TestCase("--method wavilc --window 1", "Choose more than")]
+    [TestCase("--ensemble 0", "--ensemble takes a whole number")]
     [TestCase("--dept 2", "'--dept' is not an option")]
     [TestCase("absent.fits", "absent.fits: there is no such file")]
     [TestCase("--mask absent.fits", "absent.fits: there is no such file")]
@@ -74,8 +101,7 @@ public sealed class CommandLineTests
     {
         Outcome outcome = Run(["separate", "--out", _folder["cmb.fits"], .. _maps, .. extra.Split(' ')]);
 
-        Assert.That(outcome.Status, Is.EqualTo(2));
-        Assert.That(outcome.Error.TrimEnd(), Does.StartWith("hgmca: ").And.Contain(message).And.Not.Contain("\n"));
+        outcome.AssertRefused(message);
         Assert.That(Directory.GetFiles(_folder.Root), Is.EquivalentTo(_maps));
     }
 
@@ -132,12 +158,14 @@ public sealed class CommandLineTests
         Assert.That(Run(["info", _folder["holes.fits"]]).Output, Does.Contain("-2 to 7"));
     }
 
-    private static Outcome Run(string[] arguments, bool terminal = false, bool interrupted = false)
+    private static IEnumerable<TestCaseData> Methods() => new (string Arguments, SeparationOptions Options)[]
     {
-        using StringWriter output = new(), error = new();
-        int status = Application.Run(arguments, new(output, error, terminal, new(interrupted)));
-        return new(status, output.ToString(), error.ToString());
-    }
-
-    private sealed record Outcome(int Status, string Output, string Error);
+        ("--method gmca --preset paper --sweeps 7", GmcaOptions.Paper(7)),
+        ("--no-cmb-prior --signed-source --sweeps 4", new HgmcaOptions { CmbPenalty = 0, ForegroundPriors = [ColumnPrior.AnySign], MaxSweeps = 4 }),
+        ("--method lgmca --depth 1 --no-refit --random-start --sweeps 4", new LgmcaOptions { Depth = 1, Refit = false, RandomStart = true, MaxSweeps = 4 }),
+        ("--method fast-gmca --threshold soft --sources 3", new FastGmcaOptions { Sources = 3, Thresholds = new() { Kind = Thresholding.Soft } }),
+        ("--method fast-gmca --preset paper --sweeps 9 --seed 2", FastGmcaOptions.Paper(9) with { Seed = 2 }),
+        ("--method wavilc --window 60 --lmax 50", new WaveletIlcOptions { Window = Angle.FromDegrees(60), Lmax = 50 }),
+        ("--method ilc", new IlcOptions()),
+    }.Select(method => new TestCaseData(method.Arguments, method.Options).SetArgDisplayNames(method.Arguments));
 }

@@ -16,7 +16,7 @@ internal sealed class ToySky
             return 100 * Math.Exp(1.5 * dust[pixel]) * Math.Pow(frequency, 2.5 + swing)
                 + 100 * Math.Exp(1.5 * synchrotron[pixel]) * Math.Pow(frequency, -3 + swing);
         })))];
-        Channels = [.. Foregrounds.Select(foreground => Sum(Cmb, foreground))];
+        Channels = [.. Foregrounds.Select(Cmb.Add)];
     }
 
     public HealpixMap Cmb { get; }
@@ -24,9 +24,6 @@ internal sealed class ToySky
     public HealpixMap[] Foregrounds { get; }
 
     public HealpixMap[] Channels { get; }
-
-    public static HealpixMap Sum(HealpixMap first, HealpixMap second) =>
-        new([.. first.Values.ToArray().Zip(second.Values.ToArray(), (a, b) => a + b)]);
 
     public double ErrorOf(HealpixMap recovered) => Difference.Rms(recovered.Values, Cmb.Values);
 

@@ -33,7 +33,7 @@ internal sealed class InfoCommand : Command
 
     private void DescribeMap(string path)
     {
-        HealpixMap map = HealpixMap.ReadFits(path, cancellation: _context.Cancellation);
+        HealpixMap map = _context.ReadMap(path);
 
         // TensorPrimitives.MinNumber and MaxNumber give NaN for a span that holds one.
         (double least, double most) = (double.NaN, double.NaN);

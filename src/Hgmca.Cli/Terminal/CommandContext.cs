@@ -5,4 +5,11 @@ namespace Hgmca.Cli;
 /// <param name="Error">Takes progress, warnings and errors.</param>
 /// <param name="ErrorIsTerminal">Whether a person is watching, so that a line can be redrawn.</param>
 /// <param name="Cancellation">Set by Ctrl-C.</param>
-internal sealed record CommandContext(TextWriter Output, TextWriter Error, bool ErrorIsTerminal, CancellationToken Cancellation);
+internal sealed record CommandContext(TextWriter Output, TextWriter Error, bool ErrorIsTerminal, CancellationToken Cancellation)
+{
+    public void Warn(string message) => Error.WriteLine($"hgmca: warning: {PrintableText.ToOneLine(message)}");
+
+    /// <summary>The map in a file, or null if no file was named.</summary>
+    [return: System.Diagnostics.CodeAnalysis.NotNullIfNotNull(nameof(path))]
+    public HealpixMap? ReadMap(string? path) => path is null ? null : HealpixMap.ReadFits(path, cancellation: Cancellation);
+}

@@ -8,10 +8,6 @@ internal static class ProgressDisplay
     public static T Run<T>(CommandContext context, bool quiet, Func<Action<FitProgress>, T> work) =>
         quiet ? work(static _ => { }) : context.ErrorIsTerminal ? WithBar(context.Error, work) : WithLines(context.Error, work);
 
-    /// <summary>Passes on the progress of a step that takes a part of the whole job.</summary>
-    public static IProgress<FitProgress> Between(double start, double end, Action<FitProgress> report) =>
-        new Immediate(step => report(step with { Fraction = double.Lerp(start, end, step.Fraction) }));
-
     private static T WithLines<T>(TextWriter writer, Func<Action<FitProgress>, T> work)
     {
         // Input is checked in the first tenth. Saying nothing there leaves a refusal as the only line.
@@ -36,10 +32,4 @@ internal static class ProgressDisplay
                 ProgressTask task = display.AddTask("Starting", maxValue: 1);
                 return work(progress => (task.Description, task.Value) = (Markup.Escape(progress.Stage), progress.Fraction));
             });
-
-    // Progress<T> would post to the thread pool, which the fit keeps busy.
-    private sealed class Immediate(Action<FitProgress> report) : IProgress<FitProgress>
-    {
-        public void Report(FitProgress value) => report(value);
-    }
 }

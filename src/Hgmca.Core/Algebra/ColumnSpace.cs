@@ -21,6 +21,10 @@ internal sealed class ColumnSpace
     /// <summary>Orthonormal columns with the same span.</summary>
     public Matrix<double> Basis { get; }
 
+    /// <summary>Orthonormal columns at right angles to the span; none if it is the whole space.</summary>
+    public Matrix<double> Complement() =>
+        CreateMatrix.Dense(Basis.RowCount, Basis.RowCount - _rank, (row, k) => _factors.U[row, _rank + k]);
+
     public Matrix<double> Projector() => Basis.TransposeAndMultiply(Basis);
 
     public Matrix<double> PseudoInverse() =>

@@ -31,6 +31,10 @@ internal sealed class SymmetricEigen
     public Matrix<double> Map(Func<double, double> function) =>
         Vectors.MapIndexed((_, column, entry) => function(Values[column]) * entry).TransposeAndMultiply(Vectors);
 
+    /// <summary>Rows that turn data with these moments into uncorrelated parts of unit moment, one for each that exists.</summary>
+    public Matrix<double> Whitening() =>
+        CreateMatrix.Dense(Values.Count(value => value > 0), Values.Length, (k, row) => Vectors[row, k] / Math.Sqrt(Values[k]));
+
     /// <summary>The least-squares solution of smallest norm.</summary>
     public Vector<double> Solve(Vector<double> vector) => Apply(static value => value > 0 ? 1 / value : 0, vector);
 }

@@ -19,19 +19,13 @@ public sealed class MultiFrequencySky
 
     /// <summary>Gathers maps into a sky, converting them to RING order and, if they have units, to µK_CMB.</summary>
     /// <param name="maps">One whole-sky map for each channel. Either all have a unit, or none has.</param>
-    /// <param name="names">A name for each channel, for messages.</param>
     /// <exception cref="InvalidInputException">The maps are too few, do not match, or have missing pixels.</exception>
-    public MultiFrequencySky(IEnumerable<HealpixMap> maps, IEnumerable<string>? names = null)
+    public MultiFrequencySky(IEnumerable<HealpixMap> maps)
     {
         ArgumentNullException.ThrowIfNull(maps);
         HealpixMap[] given = [.. maps];
         CheckCount(given.Length);
-        Names = [.. names ?? given.Select((_, i) => $"channel {i + 1}")];
-        if (Names.Count != given.Length)
-        {
-            throw new ArgumentException($"There are {Names.Count} names for {given.Length} maps.", nameof(names));
-        }
-
+        Names = [.. given.Select((map, i) => map.Origin ?? $"channel {i + 1}")];
         int framed = Math.Max(0, Array.FindIndex(given, map => map.Frame != CoordinateFrame.Unknown));
         for (int i = 0; i < given.Length; i++)
         {
@@ -75,7 +69,7 @@ public sealed class MultiFrequencySky
         ArgumentNullException.ThrowIfNull(paths);
         string[] files = [.. paths];
         CheckCount(files.Length);
-        return new(files.Select(file => HealpixMap.ReadFits(file, cancellation: cancellation)), files);
+        return new(files.Select(file => HealpixMap.ReadFits(file, cancellation: cancellation)));
     }
 
     /// <summary>The channels' coefficients, kept because a model is usually applied to the sky that it fitted.</summary>
@@ -105,7 +99,7 @@ public sealed class MultiFrequencySky
 
     private static string? Defect(HealpixMap map) =>
         map.Unit is not null && !TemperatureUnits.IsThermodynamic(map.Unit)
-            ? $"its unit '{map.Unit}' is not a thermodynamic temperature. Convert the map to K_CMB, mK_CMB or uK_CMB."
+            ? TemperatureUnits.NotThermodynamic(map.Unit)
         : map.MissingCount > 0
             ? $"it has missing pixels (NaN or UNSEEN), {map.MissingCount} in all. Fill them, and mask them in the fit."
         : TensorPrimitives.MaxMagnitude(map.Values) is var extreme and (< -MaxValue or > MaxValue)

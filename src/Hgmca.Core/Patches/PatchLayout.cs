@@ -51,5 +51,5 @@ internal sealed record PatchedScale(WaveletScale Wavelet, int Level)
     /// <summary>The pixels in one task: a power of two that divides a patch, and few enough to stay in the cache.</summary>
     public int RunLength => Math.Min(1024, PixelsPerPatch & -PixelsPerPatch);
 
-    public int NodeOf(int nestedPixel) => PatchTree.NodeAt(Level, nestedPixel / PixelsPerPatch);
+    public int PatchOf(int nestedPixel) => nestedPixel / PixelsPerPatch;
 }

@@ -18,6 +18,16 @@ internal sealed record PatchTree(int Depth)
     public static int PatchAt(int level, SkyDirection direction) =>
         level == 0 ? 0 : (int)new HealpixGrid(1 << (level - 1), PixelOrdering.Nested).PixelAt(direction);
 
+    /// <summary>A node and all below it, depth first.</summary>
+    public IEnumerable<int> SubtreeOf(int node) => ChildrenOf(node).SelectMany(SubtreeOf).Prepend(node);
+
+    /// <summary>The nodes from the root down to a node.</summary>
+    public static IEnumerable<int> PathTo(int node) => node == 0 ? [0] : PathTo(ParentOf(node)).Append(node);
+
+    public static int LevelOf(int node) => PathTo(node).Count() - 1;
+
+    public static IEnumerable<int> NodesAt(int level) => Enumerable.Range(NodeAt(level, 0), PatchCount(level));
+
     /// <summary>A node's parent and children.</summary>
     public int[] NeighborsOf(int node) => node == 0 ? [.. ChildrenOf(node)] : [ParentOf(node), .. ChildrenOf(node)];
 

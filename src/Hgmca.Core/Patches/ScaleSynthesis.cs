@@ -9,13 +9,14 @@ internal sealed class ScaleSynthesis(IReadOnlyList<HarmonicCoefficients> channel
     private readonly Complex[][] _filtered = [.. channels.Select(_ => Array.Empty<Complex>())];
     private readonly double[][] _maps = [.. channels.Select(_ => Array.Empty<double>())];
 
-    /// <param name="window">The filter, from ℓ = 0.</param>
-    /// <param name="nside">The resolution, a power of two.</param>
-    /// <param name="weights">A factor for each NESTED pixel, or null.</param>
+    /// <param name="scale">The scale, whose nside is a power of two.</param>
+    /// <param name="filter">A further factor for each ℓ, or null.</param>
+    /// <param name="weights">The factors on the pixels, or null.</param>
     /// <param name="cancellation">Stops the work.</param>
-    public ScaleMaps Run(double[] window, int nside, double[]? weights, CancellationToken cancellation)
+    public ScaleMaps Run(WaveletScale scale, Func<int, double>? filter, FitWeights? weights, CancellationToken cancellation)
     {
-        int lmax = window.Length - 1, count = HarmonicCoefficients.CountFor(lmax);
+        double[] window = [.. scale.Window.ToArray().Select((kernel, l) => kernel * (filter?.Invoke(l) ?? 1))];
+        int nside = scale.Nside, lmax = scale.Lmax, count = HarmonicCoefficients.CountFor(lmax);
         ParallelLoop.For(
             channels.Count,
             i =>
@@ -26,7 +27,7 @@ internal sealed class ScaleSynthesis(IReadOnlyList<HarmonicCoefficients> channel
             },
             cancellation);
         new HarmonicEngine(nside, lmax, cancellation).Synthesize(_filtered, _maps);
-        return new(_maps, NestedOrder.RingIndices(nside), weights);
+        return new(_maps, NestedOrder.RingIndices(nside), weights?.On(new(nside, PixelOrdering.Nested)));
     }
 }
 
@@ -37,6 +38,18 @@ internal sealed class ScaleMaps(double[][] maps, int[] ringIndices, double[]? we
 
     /// <summary>The RING index of every NESTED pixel.</summary>
     public ReadOnlySpan<int> RingIndices => ringIndices;
+
+    /// <summary>Copies a run of NESTED pixels into working memory, channel after channel.</summary>
+    public unsafe Span<double> GatherAll(int start, int length, Scratch scratch)
+    {
+        var rows = new Span<double>(scratch.Take<double>(ChannelCount * length), ChannelCount * length);
+        for (int channel = 0; channel < ChannelCount; channel++)
+        {
+            Gather(channel, start, rows.Slice(channel * length, length));
+        }
+
+        return rows;
+    }
 
     /// <summary>Copies a channel's weighted values, from a NESTED pixel on.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

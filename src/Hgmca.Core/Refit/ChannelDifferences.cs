@@ -1,22 +1,43 @@
 namespace Hgmca.Core;
 
 /// <summary>
-/// Splits channel space into the channel mean, which holds the CMB with unit gain, and an orthonormal basis Q of the
-/// differences between channels, which hold none of it. Every CMB estimate is the mean less β·Qᵀx for some β.
+/// Splits channel space into a mean of the channels, which holds the CMB with unit gain, and an orthonormal basis Q of
+/// the differences between channels, which hold none of it. Every CMB estimate is the mean less β·Qᵀx for some β.
 /// </summary>
-internal sealed class ChannelDifferences(int channels)
+internal sealed class ChannelDifferences
 {
+    /// <param name="channels">The number of channels.</param>
+    /// <param name="nulled">Spectra to which the mean, the differences and so all estimates are blind; null if none.</param>
+    public ChannelDifferences(int channels, Matrix<double>? nulled = null)
+    {
+        CmbColumn = CreateVector.Dense(channels, 1 / Math.Sqrt(channels));
+        Mean = CreateVector.Dense(channels, 1.0 / channels);
+
+        // Helmert's contrasts of each channel with those before it.
+        Basis = CreateMatrix.Dense(
+            channels,
+            channels - 1,
+            (row, column) => (row <= column ? 1 : row == column + 1 ? -row : 0) / Math.Sqrt((column + 1.0) * (column + 2)));
+        if (nulled is not null)
+        {
+            var space = new ColumnSpace(Basis.TransposeThisAndMultiply(nulled));
+            Mean = Weights(Mean * nulled * space.PseudoInverse());
+            Basis *= space.Complement();
+        }
+    }
+
     /// <summary>The CMB's mixing column, of unit norm.</summary>
-    public Vector<double> CmbColumn { get; } = CreateVector.Dense(channels, 1 / Math.Sqrt(channels));
+    public Vector<double> CmbColumn { get; }
 
-    /// <summary>The weights of the channel mean.</summary>
-    public Vector<double> Mean { get; } = CreateVector.Dense(channels, 1.0 / channels);
+    /// <summary>The weights of the mean: the smallest that keep the CMB and null what must be nulled.</summary>
+    public Vector<double> Mean { get; }
 
-    /// <summary>Q, channels × (channels − 1): Helmert's contrasts of each channel with those before it.</summary>
-    public Matrix<double> Basis { get; } = CreateMatrix.Dense(
-        channels,
-        channels - 1,
-        (row, column) => (row <= column ? 1 : row == column + 1 ? -row : 0) / Math.Sqrt((column + 1.0) * (column + 2)));
+    /// <summary>Q, channels × (channels − 1 − nulled spectra).</summary>
+    public Matrix<double> Basis { get; }
+
+    /// <summary>Changes the CMB's share in each column, so that an estimate with these channel weights is blind to it.</summary>
+    public static Matrix<double> Hide(Matrix<double> columns, Vector<double> weights) =>
+        columns - CreateVector.Dense(columns.RowCount, 1.0).OuterProduct(weights * columns);
 
     /// <summary>QᵀMQ: the second moments of the differences, from those of the channels.</summary>
     public Matrix<double> MomentsOf(Matrix<double> moments) => Basis.TransposeThisAndMultiply(moments * Basis);
@@ -31,8 +52,4 @@ internal sealed class ChannelDifferences(int channels)
 
     /// <summary>The channel weights of the estimate mean − β·Qᵀx.</summary>
     public Vector<double> Weights(Vector<double> beta) => Mean - Basis * beta;
-
-    /// <summary>The columns that have the given differences and to which the estimate of a given β is blind.</summary>
-    public Matrix<double> Lift(Matrix<double> differences, Vector<double> beta) =>
-        Basis * differences + CreateVector.Dense(channels, 1.0).OuterProduct(beta * differences);
 }

@@ -1,13 +1,16 @@
 namespace Hgmca.Core;
 
-/// <summary>Sets the share of the CMB column in each foreground column by maximum likelihood.</summary>
+/// <summary>Sets the share of the CMB column in each free foreground column by maximum likelihood.</summary>
 /// <remarks>
 /// Adding a multiple of the CMB column to a foreground column changes nothing in the fit to the data, yet moves that
 /// foreground into the CMB map. Only the L1 term fixes this share, and it does so with a bias. So each patch keeps the
 /// span of its foreground columns' channel differences, and the channel mean is regressed on the data in that span.
+/// Columns with a known spectrum are set to it, and the estimate is blind to them.
 /// </remarks>
 internal sealed class CmbRefit
 {
+    private readonly ColumnRule[] _rules;
+    private readonly int[] _free;
     private readonly ChannelDifferences _differences;
     private readonly Vector<double> _global;
     private readonly Matrix<double>[] _foregrounds;
@@ -17,9 +20,13 @@ internal sealed class CmbRefit
     /// <summary>Sets up each node's regression.</summary>
     /// <param name="mixing">For each node, channels × sources with the CMB first.</param>
     /// <param name="moments">The whitened moments of each node.</param>
-    public CmbRefit(Matrix<double>[] mixing, Matrix<double>[] moments)
+    /// <param name="rules">The rule of each column. At least one foreground is free.</param>
+    public CmbRefit(Matrix<double>[] mixing, Matrix<double>[] moments, ColumnRule[] rules)
     {
-        _differences = new(mixing[0].RowCount);
+        _rules = rules;
+        _free = [.. Enumerable.Range(1, rules.Length - 1).Where(source => rules[source].Target is null)];
+        Vector<double>[] known = [.. rules.Skip(1).Select(rule => rule.Target).OfType<Vector<double>>()];
+        _differences = new(mixing[0].RowCount, known.Length == 0 ? null : CreateMatrix.DenseOfColumnVectors(known));
         _foregrounds = new Matrix<double>[mixing.Length];
         _projectors = new Matrix<double>[mixing.Length];
         _likelihoods = new TreeRegression.Likelihood[mixing.Length];
@@ -28,8 +35,9 @@ internal sealed class CmbRefit
         _global = _differences.Regress(moments.Aggregate((a, b) => a + b));
         ParallelLoop.For(mixing.Length, node =>
         {
-            _foregrounds[node] = ForegroundDifferences(mixing[node], _differences);
-            Matrix<double> projector = _projectors[node] = new ColumnSpace(_foregrounds[node]).Projector();
+            _foregrounds[node] = FreeColumns(mixing[node]);
+            Matrix<double> projector = new ColumnSpace(_differences.Basis.TransposeThisAndMultiply(_foregrounds[node])).Projector();
+            _projectors[node] = projector;
             _likelihoods[node] = new(
                 projector * _differences.MomentsOf(moments[node]) * projector,
                 projector * _differences.CrossMoments(moments[node], _differences.Weights(projector * _global)));
@@ -52,37 +60,36 @@ internal sealed class CmbRefit
     {
         var regression = new TreeRegression(tree, _likelihoods);
         double usedStep = tree.Depth == 0 ? 0 : step ?? regression.BestStep(cancellation);
-        IEnumerable<Matrix<double>> mixing = _foregrounds.Zip(
-            regression.Solve(usedStep, cancellation),
-            (foregrounds, departure) => MakeNonNegative(_differences.Lift(foregrounds, _global + departure).NormalizeColumns(2))
-                .InsertColumn(0, _differences.CmbColumn));
-        return ([.. mixing], usedStep);
+        return ([.. regression.Solve(usedStep, cancellation).Select(Assemble)], usedStep);
     }
 
-    private static Matrix<double> ForegroundDifferences(Matrix<double> mixing, ChannelDifferences differences)
-    {
-        Matrix<double> columns = differences.Basis.TransposeThisAndMultiply(mixing.RemoveColumn(0));
-        foreach ((int column, double norm) in columns.ColumnNorms(2).Index())
-        {
+    private Matrix<double> FreeColumns(Matrix<double> mixing) =>
+        CreateMatrix.DenseOfColumnVectors(_free.Select(mixing.Column).Select((column, i) =>
             // A column equal to the CMB's describes no foreground, and any direction serves in its place.
-            columns[column, column] += norm < 1e-9 ? 1 : 0;
+            (column * _differences.Basis).L2Norm() < 1e-9 ? column + _differences.Basis.Column(i) : column));
+
+    private Matrix<double> Assemble(Vector<double> departure, int node)
+    {
+        Vector<double> weights = _differences.Weights(_projectors[node] * (_global + departure));
+        Vector<double>[] columns = [_differences.CmbColumn, .. _rules.Skip(1).Select(rule => rule.Target!)];
+        foreach ((int source, Vector<double> column) in _free.Zip(ChannelDifferences.Hide(_foregrounds[node], weights).EnumerateColumns()))
+        {
+            columns[source] = column.Normalize(2);
         }
 
-        return columns;
+        MakeNonNegative(columns, [.. _free.Where(source => !_rules[source].IsSigned)]);
+        return CreateMatrix.DenseOfColumnVectors(columns);
     }
 
     // The new shares push entries near zero below it. Adding a little of the columns' sum mends that and keeps their
     // span, so the CMB map is untouched. If that sum is not positive either, the data ask for negative entries.
-    private static Matrix<double> MakeNonNegative(Matrix<double> columns)
+    private static void MakeNonNegative(Vector<double>[] columns, int[] sources)
     {
-        Vector<double> sum = columns.RowSums();
-        if (sum.Minimum() <= 0)
+        Vector<double> sum = sources.Aggregate(0 * columns[0], (total, source) => total + columns[source]);
+        foreach (int source in sum.Minimum() > 0 ? sources : [])
         {
-            return columns;
+            double amount = Math.Max(0, -columns[source].PointwiseDivide(sum).Minimum());
+            columns[source] = (columns[source] + amount * sum).PointwiseMaximum(0).Normalize(2);
         }
-
-        Vector<double> amounts = CreateVector.Dense(
-            columns.ColumnCount, column => Math.Max(0, -columns.Column(column).PointwiseDivide(sum).Minimum()));
-        return (columns + sum.OuterProduct(amounts)).PointwiseMaximum(0).NormalizeColumns(2);
     }
 }

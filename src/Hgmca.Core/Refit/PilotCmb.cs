@@ -38,17 +38,24 @@ internal sealed class PilotCmb
         Matrix<double>[] covariances =
             [.. Enumerable.Range(0, lmax + 1).Select(l => CreateMatrix.Dense(count, count, (i, j) => spectra[i, j][l]))];
         Matrix<double> total = SumOverModes(covariances, FirstMultipole);
-        var differences = new ChannelDifferences(count);
-        Vector<double> weights = differences.Weights(differences.Regress(total));
-        double variance = weights * total * weights;
-        if (!(variance > 1e-14 * total.Trace() && variance > 1e-15 * SumOverModes(covariances, 0).Trace()))
-        {
-            throw new InvalidInputException(
+        Vector<double> weights = LeastVarianceWeights(total, SumOverModes(covariances, 0).Trace());
+        double[] spectrum = [.. covariances.Select(covariance => weights * covariance * weights)];
+        return new(Math.Sqrt(weights * total * weights), Whiten(spectrum));
+    }
+
+    /// <summary>The channel weights that keep the CMB and give the least variance.</summary>
+    /// <param name="covariance">The covariance of the channels.</param>
+    /// <param name="meanSquares">The sum of the channels' mean squares, which sets the level of rounding.</param>
+    /// <exception cref="InvalidInputException">The estimate is flat.</exception>
+    public static Vector<double> LeastVarianceWeights(Matrix<double> covariance, double meanSquares)
+    {
+        var differences = new ChannelDifferences(covariance.RowCount);
+        Vector<double> weights = differences.Weights(differences.Regress(covariance));
+        return weights * covariance * weights > Math.Max(1e-14 * covariance.Trace(), 1e-15 * meanSquares)
+            ? weights
+            : throw new InvalidInputException(
                 "The maps share no fluctuations that could be a CMB: one is flat, or a multiple of another. "
                 + "Check that each file is a sky map, and that all are in one thermodynamic unit.");
-        }
-
-        return new(Math.Sqrt(variance), Whiten([.. covariances.Select(covariance => weights * covariance * weights)]));
     }
 
     private static Matrix<double> SumOverModes(Matrix<double>[] covariances, int firstL) =>

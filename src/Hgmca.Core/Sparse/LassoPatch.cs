@@ -11,27 +11,14 @@ namespace Hgmca.Core;
 /// <param name="useThreads">Whether to share out each pass. The result has the same bits either way.</param>
 internal sealed class LassoPatch(SweepKernel kernel, BlockRange range, Matrix<double> mixing, bool useThreads)
 {
-    private const int BlocksPerChunk = 64;
-
-    // Single-precision sources cannot tell apart columns that are closer than this.
-    private const double ResetTolerance = 1e-6;
-
     private readonly int _channels = mixing.RowCount;
     private readonly int _sources = mixing.ColumnCount;
     private readonly double[] _columns = mixing.AsColumnMajorArray();
     private readonly float[] _weights = new float[kernel.Samples.RowCount];
-    private readonly double[] _chunkSums = new double[ChunkCount(range) * kernel.Samples.RowCount];
+    private readonly SamplePasses _passes = new(kernel, range, useThreads, sumCount: kernel.Samples.RowCount);
 
     /// <summary>S = A⁺X.</summary>
-    public void ResetSources()
-    {
-        if (range.Count > 0)
-        {
-            double[] unmixing = new ColumnSpace(mixing, ResetTolerance).PseudoInverse().ToRowMajorArray();
-            float[] rounded = Array.ConvertAll(unmixing, weight => (float)weight);
-            ForEachChunk((blocks, _) => kernel.Unmix(blocks, rounded));
-        }
-    }
+    public void ResetSources() => _passes.ResetSources(mixing);
 
     /// <summary>
     /// Updates one row of S and then its column of A. With Rᵢ = X − Σ_{j≠i} aⱼsⱼ, which is never formed:
@@ -40,8 +27,9 @@ internal sealed class LassoPatch(SweepKernel kernel, BlockRange range, Matrix<do
     /// <param name="source">i.</param>
     /// <param name="threshold">λ_S/2.</param>
     /// <param name="pull">The sum of the priors' columns, each times its strength.</param>
+    /// <param name="rule">Says whether the column is held, and whether it may be negative.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Update(int source, double threshold, ReadOnlySpan<double> pull)
+    public void Update(int source, double threshold, ReadOnlySpan<double> pull, ColumnRule rule)
     {
         Span<double> column = Column(source);
         for (int channel = 0; channel < _channels; channel++)
@@ -54,9 +42,13 @@ internal sealed class LassoPatch(SweepKernel kernel, BlockRange range, Matrix<do
             _weights[_channels + other] = other == source ? 0 : (float)-Dot(column, Column(other));
         }
 
-        ForEachChunk((blocks, products) => kernel.UpdateSource(blocks, source, _weights, (float)threshold, products));
         Span<double> products = stackalloc double[_weights.Length];
-        AddUpChunks(products);
+        _passes.Run(
+            (blocks, sums) => kernel.UpdateSource(blocks, source, _weights, (float)threshold, Thresholding.Soft, sums), products);
+        if (rule.IsHeld)
+        {
+            return;
+        }
 
         Span<double> target = products[.._channels];
         products[_channels + source] = 0;
@@ -68,7 +60,7 @@ internal sealed class LassoPatch(SweepKernel kernel, BlockRange range, Matrix<do
             }
 
             // Clamping comes before normalising; the other way round would break the unit norm.
-            target[channel] = Math.Max(target[channel] + pull[channel], 0);
+            target[channel] = Math.Max(target[channel] + pull[channel], rule.IsSigned ? double.NegativeInfinity : 0);
         }
 
         // With no signal and no prior, the column stays as it was.
@@ -80,16 +72,7 @@ internal sealed class LassoPatch(SweepKernel kernel, BlockRange range, Matrix<do
     }
 
     /// <summary>‖X − AS‖² + λ_S‖S‖₁.</summary>
-    public double Loss(double threshold)
-    {
-        float[] negated = Array.ConvertAll(mixing.ToRowMajorArray(), entry => (float)-entry);
-        ForEachChunk((blocks, sums) => (sums[0], sums[1]) = kernel.Measure(blocks, negated));
-        Span<double> totals = stackalloc double[2];
-        AddUpChunks(totals);
-        return totals[0] + 2 * threshold * totals[1];
-    }
-
-    private static int ChunkCount(BlockRange range) => (range.Count + BlocksPerChunk - 1) / BlocksPerChunk;
+    public double Loss(double threshold) => _passes.Loss(mixing, 2 * threshold);
 
     private static double Dot(ReadOnlySpan<double> first, ReadOnlySpan<double> second)
     {
@@ -103,23 +86,4 @@ internal sealed class LassoPatch(SweepKernel kernel, BlockRange range, Matrix<do
     }
 
     private Span<double> Column(int source) => _columns.AsSpan(source * _channels, _channels);
-
-    private void ForEachChunk(Action<BlockRange, Span<double>> pass) =>
-        ParallelLoop.ForIf(useThreads, ChunkCount(range), chunk =>
-        {
-            int first = range.First + chunk * BlocksPerChunk;
-            var blocks = new BlockRange(first, Math.Min(BlocksPerChunk, range.End - first));
-            pass(blocks, _chunkSums.AsSpan(chunk * _weights.Length, _weights.Length));
-        });
-
-    private void AddUpChunks(Span<double> totals)
-    {
-        for (int start = 0; start < _chunkSums.Length; start += _weights.Length)
-        {
-            for (int i = 0; i < totals.Length; i++)
-            {
-                totals[i] += _chunkSums[start + i];
-            }
-        }
-    }
 }

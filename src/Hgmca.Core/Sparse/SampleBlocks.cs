@@ -30,9 +30,49 @@ internal sealed unsafe class SampleBlocks : IDisposable
 
     public int BlockCount { get; }
 
+    public BlockRange All => new(0, BlockCount);
+
     public float* this[int block] => _values + (long)block * RowCount * BlockLength;
 
     public static int BlocksFor(int samples) => (samples + BlockLength - 1) / BlockLength;
+
+    /// <summary>Blocks that hold a matrix of channels × samples, divided by an amplitude.</summary>
+    public static SampleBlocks Pack(double[,] data, double amplitude, int sources)
+    {
+        int count = data.GetLength(1);
+        var samples = new SampleBlocks(data.GetLength(0), sources, BlocksFor(count));
+        ParallelLoop.For(samples.BlockCount, block =>
+        {
+            samples.Clear(block);
+            for (int channel = 0; channel < samples.Channels; channel++)
+            {
+                Span<float> row = samples.Row(block, channel)[..Math.Min(BlockLength, count - block * BlockLength)];
+                for (int i = 0; i < row.Length; i++)
+                {
+                    row[i] = (float)(data[channel, block * BlockLength + i] / amplitude);
+                }
+            }
+        });
+        return samples;
+    }
+
+    /// <summary>The first samples of S, times an amplitude, as sources × samples.</summary>
+    public double[,] UnpackSources(int count, double amplitude)
+    {
+        double[,] sources = new double[Sources, count];
+        ParallelLoop.For(Sources, source =>
+        {
+            for (int i = 0; i < count; i++)
+            {
+                sources[source, i] = amplitude * Row(i / BlockLength, Channels + source)[i % BlockLength];
+            }
+        });
+        return sources;
+    }
+
+    /// <summary>Chosen samples of X, as channels × samples.</summary>
+    public Matrix<double> Gather(IReadOnlyList<(int Block, int Offset)> places) =>
+        CreateMatrix.Dense<double>(Channels, places.Count, (channel, i) => Row(places[i].Block, channel)[places[i].Offset]);
 
     public Span<float> Row(int block, int row) => new(this[block] + row * BlockLength, BlockLength);
 

@@ -21,11 +21,11 @@ internal abstract unsafe class SweepKernel(SampleBlocks samples)
     };
 
     /// <summary>
-    /// Sets a source to the soft threshold of a weighted sum of all rows, and in the same pass finds its scalar product
+    /// Sets a source to a thresholded, weighted sum of the leading rows, and in the same pass finds its scalar product
     /// with every row.
     /// </summary>
     public abstract void UpdateSource(
-        BlockRange range, int source, ReadOnlySpan<float> weights, float threshold, Span<double> products);
+        BlockRange range, int source, ReadOnlySpan<float> weights, float threshold, Thresholding kind, Span<double> products);
 
     /// <summary>S = W·X, for W stored source by source.</summary>
     public abstract void Unmix(BlockRange range, ReadOnlySpan<float> unmixing);
@@ -40,7 +40,7 @@ internal abstract unsafe class SweepKernel(SampleBlocks samples)
 
         [MethodImpl(AggressiveOptimization)]
         public override void UpdateSource(
-            BlockRange range, int source, ReadOnlySpan<float> weights, float threshold, Span<double> products)
+            BlockRange range, int source, ReadOnlySpan<float> weights, float threshold, Thresholding kind, Span<double> products)
         {
             int rows = Samples.RowCount, target = (Samples.Channels + source) * RowStride;
             TLanes* sums = stackalloc TLanes[rows + 1];
@@ -53,7 +53,8 @@ internal abstract unsafe class SweepKernel(SampleBlocks samples)
             {
                 for (TLanes* column = block; column < block + RowStride; column += Quad.Length)
                 {
-                    Quad updated = Quad.Combine(default, column, weights).Shrink(low, high);
+                    Quad updated = Quad.Combine(default, column, weights);
+                    updated = kind == Thresholding.Soft ? updated.Shrink(low, high) : updated.KeepAbove(high);
                     updated.Store(column + target);
                     TLanes* row = column;
                     for (TLanes* sum = sums; sum < sums + rows; sum++, row += RowStride)
@@ -150,6 +151,14 @@ internal abstract unsafe class SweepKernel(SampleBlocks samples)
                     _b - TLanes.Min(TLanes.Max(_b, low), high),
                     _c - TLanes.Min(TLanes.Max(_c, low), high),
                     _d - TLanes.Min(TLanes.Max(_d, low), high));
+
+            [MethodImpl(AggressiveInlining)]
+            public Quad KeepAbove(TLanes level) =>
+                new(
+                    TLanes.KeepAbove(_a, level),
+                    TLanes.KeepAbove(_b, level),
+                    TLanes.KeepAbove(_c, level),
+                    TLanes.KeepAbove(_d, level));
 
             [MethodImpl(AggressiveInlining)]
             public void Store(TLanes* row)

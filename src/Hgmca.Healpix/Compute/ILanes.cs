@@ -31,6 +31,9 @@ internal interface ILanes<TSelf, T>
 
     static abstract TSelf Abs(TSelf value);
 
+    /// <summary>The value where its magnitude is above the threshold, and zero elsewhere.</summary>
+    static abstract TSelf KeepAbove(TSelf value, TSelf threshold);
+
     static abstract bool AnyGreater(TSelf left, TSelf right);
 
     static abstract T Sum(TSelf value);

@@ -45,6 +45,10 @@ internal readonly struct Lanes128<T>(Vector128<T> lanes) : ILanes<Lanes128<T>, T
     public static Lanes128<T> Abs(Lanes128<T> value) => new(Vector128.Abs(value._lanes));
 
     [MethodImpl(AggressiveInlining)]
+    public static Lanes128<T> KeepAbove(Lanes128<T> value, Lanes128<T> threshold) =>
+        new(value._lanes & Vector128.GreaterThan(Vector128.Abs(value._lanes), threshold._lanes));
+
+    [MethodImpl(AggressiveInlining)]
     public static bool AnyGreater(Lanes128<T> left, Lanes128<T> right) =>
         Vector128.GreaterThanAny(left._lanes, right._lanes);
 

@@ -45,6 +45,10 @@ internal readonly struct Lanes256<T>(Vector256<T> lanes) : ILanes<Lanes256<T>, T
     public static Lanes256<T> Abs(Lanes256<T> value) => new(Vector256.Abs(value._lanes));
 
     [MethodImpl(AggressiveInlining)]
+    public static Lanes256<T> KeepAbove(Lanes256<T> value, Lanes256<T> threshold) =>
+        new(value._lanes & Vector256.GreaterThan(Vector256.Abs(value._lanes), threshold._lanes));
+
+    [MethodImpl(AggressiveInlining)]
     public static bool AnyGreater(Lanes256<T> left, Lanes256<T> right) =>
         Vector256.GreaterThanAny(left._lanes, right._lanes);
 

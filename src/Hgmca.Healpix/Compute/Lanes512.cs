@@ -45,6 +45,10 @@ internal readonly struct Lanes512<T>(Vector512<T> lanes) : ILanes<Lanes512<T>, T
     public static Lanes512<T> Abs(Lanes512<T> value) => new(Vector512.Abs(value._lanes));
 
     [MethodImpl(AggressiveInlining)]
+    public static Lanes512<T> KeepAbove(Lanes512<T> value, Lanes512<T> threshold) =>
+        new(value._lanes & Vector512.GreaterThan(Vector512.Abs(value._lanes), threshold._lanes));
+
+    [MethodImpl(AggressiveInlining)]
     public static bool AnyGreater(Lanes512<T> left, Lanes512<T> right) =>
         Vector512.GreaterThanAny(left._lanes, right._lanes);
 

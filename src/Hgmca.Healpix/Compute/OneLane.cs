@@ -27,6 +27,9 @@ internal readonly struct OneLane<T>(T lane) : ILanes<OneLane<T>, T>
 
     public static OneLane<T> Abs(OneLane<T> value) => new(T.Abs(value._lane));
 
+    public static OneLane<T> KeepAbove(OneLane<T> value, OneLane<T> threshold) =>
+        T.Abs(value._lane) > threshold._lane ? value : default;
+
     public static bool AnyGreater(OneLane<T> left, OneLane<T> right) => left._lane > right._lane;
 
     public static T Sum(OneLane<T> value) => value._lane;

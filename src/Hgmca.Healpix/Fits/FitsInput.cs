@@ -27,31 +27,7 @@ internal sealed class FitsInput : IDisposable
 
     public string Path { get; }
 
-    public static FitsInput Open(string path)
-    {
-        ArgumentNullException.ThrowIfNull(path);
-        if (!File.Exists(path))
-        {
-            string cause = Directory.Exists(path) ? "this is a folder, not a file" : "there is no such file";
-            throw new InvalidInputException($"{path}: {cause}. Check the path.");
-        }
-
-        try
-        {
-            FileStream file = File.OpenRead(path);
-            if (file.CanSeek)
-            {
-                return new(path, file);
-            }
-
-            file.Dispose();
-            throw new InvalidInputException($"{path}: this is a pipe or a device. Save the data to a file first.");
-        }
-        catch (Exception error) when (error is UnauthorizedAccessException or IOException)
-        {
-            throw new InvalidInputException($"{path}: the file cannot be opened. Check its permissions.", error);
-        }
-    }
+    public static FitsInput Open(string path) => new(path, InputFile.Open(path));
 
     public void Dispose() => _stream.Dispose();
 

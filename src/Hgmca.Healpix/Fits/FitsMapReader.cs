@@ -23,8 +23,8 @@ internal static class FitsMapReader
             cancellation);
         input.VerifyChecksum();
         MarkMissing(input, values, keywords.BadValue);
-        return new(
-            grid, indexColumn is null ? values : Place(input, grid, indices, values), keywords.UnitOf(column), keywords.Frame);
+        values = indexColumn is null ? values : Place(input, grid, indices, values);
+        return new(grid, values, keywords.UnitOf(column), keywords.Frame) { Origin = path };
     }
 
     private static FitsTable FindTable(FitsInput input, FitsHeader primary, string? choice)

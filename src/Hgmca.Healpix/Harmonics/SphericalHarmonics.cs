@@ -68,6 +68,14 @@ public static class SphericalHarmonics
         return [.. maps.Select(OnRings).Chunk(MapsAtOnce).SelectMany(analysis.Run)];
     }
 
+    /// <summary>The band limit of maps that are to be made at an nside: a user's choice, or the default.</summary>
+    /// <exception cref="InvalidInputException">The pixels cannot carry it.</exception>
+    internal static int BandLimitFor(int nside, int? lmax) => lmax >= 3 * nside
+        ? throw new InvalidInputException(
+            $"Maps of nside {nside} do not reach lmax {lmax}. Choose at most {3 * nside - 1}; up to {DefaultLmax(nside)} is "
+            + "the most accurate.")
+        : lmax ?? DefaultLmax(nside);
+
     internal static int MaxAnalysisLmax(int nside) => 4 * nside;
 
     private static HealpixMap OnRings(HealpixMap map) => map.FillMissing(0).Reorder(PixelOrdering.Ring);

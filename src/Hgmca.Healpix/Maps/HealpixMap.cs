@@ -75,6 +75,9 @@ public sealed class HealpixMap
 
     internal double[] Storage { get; }
 
+    /// <summary>The file from which this very map was read, for messages. Maps made from it have none.</summary>
+    internal string? Origin { get; init; }
+
     /// <summary>The value of a pixel, NaN if it is missing.</summary>
     public double this[long pixel] => Storage[Grid.Checked(pixel)];
 
@@ -131,6 +134,13 @@ public sealed class HealpixMap
             ? throw Guard.OutOfRange(nameof(factor), factor, $"small enough that the values stay finite")
             : WithStorage(scaled);
     }
+
+    /// <summary>The sum of two maps, in this one's ordering. A pixel that is missing from either is missing.</summary>
+    /// <param name="other">A map of the same nside. Where both state a unit or a frame, these must be the same.</param>
+    public HealpixMap Add(HealpixMap other) => MapArithmetic.AddMultiple(this, 1, other);
+
+    /// <summary>This map less another; see <see cref="Add"/>.</summary>
+    public HealpixMap Subtract(HealpixMap other) => MapArithmetic.AddMultiple(this, -1, other);
 
     /// <summary>The map with a finite value in place of each missing pixel.</summary>
     public HealpixMap FillMissing(double value)
@@ -197,6 +207,9 @@ public sealed class HealpixMap
         double mean = Mean();
         return Math.Sqrt(MeanOf(value => (value - mean) * (value - mean)));
     }
+
+    /// <summary>The root mean square of the present pixels in <see cref="Unit"/>, or NaN if there are none.</summary>
+    public double RootMeanSquare() => Math.Sqrt(MeanOf(static value => value * value));
 
     /// <summary>The grid and the unit.</summary>
     public override string ToString() => $"HEALPix map, {Grid}, {Unit ?? "no unit"}";

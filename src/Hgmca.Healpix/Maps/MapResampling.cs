@@ -21,7 +21,14 @@ internal static class MapResampling
     }
 
     /// <summary>Whether the pixels of one grid are made of whole pixels of the other.</summary>
-    public static bool CanResample(HealpixMap map, int nside) => Math.Max(nside, map.Nside) % Math.Min(nside, map.Nside) == 0;
+    /// <summary>The map on any grid: resampled if the pixels nest, and otherwise interpolated.</summary>
+    public static HealpixMap OnGrid(HealpixMap map, HealpixGrid target) =>
+        CanResample(map, target.Nside) ? map.Resample(target.Nside).Reorder(target.Ordering) : Interpolate(map, target);
+
+    public static HealpixMap Interpolate(HealpixMap map, HealpixGrid target) =>
+        HealpixMap.FromFunction(target, map.Interpolate).WithUnit(map.Unit).WithFrame(map.Frame);
+
+    private static bool CanResample(HealpixMap map, int nside) => Math.Max(nside, map.Nside) % Math.Min(nside, map.Nside) == 0;
 
     public static HealpixMap Resample(HealpixMap map, HealpixGrid target)
     {

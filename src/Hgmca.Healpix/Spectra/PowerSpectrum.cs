@@ -23,6 +23,9 @@ public sealed class PowerSpectrum
     /// <summary>The ℓmax + 1 values of C_ℓ.</summary>
     public ReadOnlySpan<double> Values => _values;
 
+    /// <summary>The file from which it was read, for messages.</summary>
+    internal string? Origin { get; init; }
+
     /// <summary>C_ℓ.</summary>
     public double this[int l] => _values[Guard.InRange(l, 0, Lmax)];
 
@@ -48,6 +51,11 @@ public sealed class PowerSpectrum
 
         return new([.. sums.Select((sum, l) => sum / (2 * l + 1))]);
     }
+
+    /// <summary>Reads the temperature spectrum from a CAMB file, whose columns are ℓ, then D_ℓ of TT in µK², then any others.</summary>
+    /// <returns>C_ℓ in µK², with zeros for the monopole and the dipole.</returns>
+    /// <exception cref="InvalidInputException">The file is absent, or is not such a table for every ℓ from 2.</exception>
+    public static PowerSpectrum ReadCamb(string path) => CambFile.ReadTemperature(path);
 
     /// <summary>D_ℓ = ℓ(ℓ + 1)·C_ℓ / 2π.</summary>
     public double Dl(int l) => l * (l + 1.0) * this[l] / Math.Tau;

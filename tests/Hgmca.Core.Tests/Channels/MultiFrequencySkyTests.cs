@@ -36,8 +36,8 @@ public class MultiFrequencySkyTests
     [TestCaseSource(nameof(Mismatches))]
     public void AMapThatDoesNotFitIsNamed(HealpixMap first, HealpixMap second, string cause) =>
         Assert.That(
-            () => new MultiFrequencySky([first, second], ["a.fits", "b.fits"]),
-            Throws.TypeOf<InvalidInputException>().With.Message.StartsWith("b.fits: ").And.Message.Contains(cause));
+            () => new MultiFrequencySky([first, second]),
+            Throws.TypeOf<InvalidInputException>().With.Message.StartsWith("channel 2: ").And.Message.Contains(cause));
 
     [Test]
     public void OneMapIsTooFew() =>

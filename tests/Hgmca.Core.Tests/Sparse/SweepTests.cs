@@ -27,7 +27,7 @@ public class SweepTests(VectorWidth width)
             foreach (int source in order)
             {
                 double[] pull = [.. Enumerable.Repeat(source == 0 ? cmbPull : 0, data.RowCount)];
-                patch.Update(source, oracle.GetProperty("threshold").GetDouble(), pull);
+                patch.Update(source, oracle.GetProperty("threshold").GetDouble(), pull, new());
             }
 
             Assert.That(Difference.Largest(mixing.ToRowMajorArray(), Parse(after, "A").ToRowMajorArray()), Is.LessThan(1e-5));
@@ -54,9 +54,11 @@ public class SweepTests(VectorWidth width)
         Matrix<double> data = start * CreateMatrix.Random<double>(SourceCount, 64 * ranges[^1].End, new Laplace(0, 1, random));
         data += CreateMatrix.Random<double>(Channels, data.ColumnCount, new Normal(0, 0.3, random));
         using SampleBlocks samples = Pack(data, CreateMatrix.Dense<double>(SourceCount, data.ColumnCount));
-        var descent = new HierarchicalDescent(samples, tree, ranges, start, penalties, new() { Seed = Seed, ResetInterval = 3 });
+        ColumnRule[] columns = [new(start.Column(0), penalties.Cmb), new(), new()];
+        var settings = new LassoSettings(columns, penalties.Sparsity, penalties.Hierarchy, Seed, ResetInterval: 3, SweepsPerVisit: 1);
+        var descent = new HierarchicalDescent(samples, tree, ranges, start, settings);
 
-        double loss = descent.Advance(4, sweepsPerVisit: 1, default);
+        double loss = descent.Advance(4, default);
 
         Matrix<double>[] a = [.. ranges.Select(_ => start.Clone())];
         Matrix<double>[] x = [.. ranges.Select(r => r.Count == 0 ? null : data.SubMatrix(0, Channels, 64 * r.First, 64 * r.Count))];

@@ -1,0 +1,112 @@
+namespace Hgmca.Cli;
+
+/// <summary><c>hgmca score</c>: judges a recovered map, or a method on a simulated sky, against the true CMB.</summary>
+internal sealed class ScoreCommand : Command
+{
+    // Foregrounds are compared with the residual in the channel nearest this frequency, where the CMB is cleanest.
+    private const double CrossGigahertz = 90;
+
+    private readonly CommandContext _context;
+    private readonly Argument<string> _map = new("MAP")
+    {
+        Description = "A recovered CMB map. Or the folder of a simulation, which is first separated with --method and its options.",
+    };
+
+    private readonly Option<string> _truth = CommonOptions.Input("--truth", "The true CMB. A folder has its own.");
+    private readonly Option<string> _mask = CommonOptions.Input("--mask", "A map with 1 where masked figures count. A folder has its own.");
+    private readonly Option<int?> _lmax = CommonOptions.Lmax("--lmax", "The last multipole of spectra. Default: 620, or 2.5 x nside if lower.");
+    private readonly Option<string[]> _foregrounds =
+        new("--foreground") { Description = "A foreground map to cross with the residual; may be repeated.", HelpName = "FILE" };
+
+    private readonly Option<bool> _json = CommonOptions.Flag("--json", "Print JSON.");
+    private readonly Option<int?> _trace =
+        CommonOptions.Number("--trace", "For a folder: also score the fit after every N sweeps.", 1, int.MaxValue);
+
+    private readonly MethodOptions _method = new(prefix: "--fit-");
+    private readonly Option<int?> _threads = CommonOptions.Threads();
+    private readonly Option<bool> _quiet = CommonOptions.Quiet();
+
+    public ScoreCommand(CommandContext context)
+        : base("score", "Compare a recovered CMB, or a method, with the truth.")
+    {
+        _context = context;
+        Add(_map);
+        Array.ForEach([_truth, _mask, _lmax, _foregrounds, _json, _trace, .. _method.All, _threads, _quiet], Add);
+        SetAction(Run);
+    }
+
+    private void Run(ParseResult parsed)
+    {
+        using IDisposable threads = Compute.UseThreads(parsed.GetValue(_threads) ?? Compute.Threads);
+        string path = parsed.GetRequiredValue(_map);
+        ScoreReport report = Directory.Exists(path) ? ScoreMethod(parsed, path) : ScoreMap(parsed, path);
+        Action<TextWriter> print = parsed.GetValue(_json) ? report.PrintJson : report.PrintText;
+        print(_context.Output);
+    }
+
+    private ScoreReport ScoreMap(ParseResult parsed, string path)
+    {
+        HealpixMap map = _context.ReadMap(path);
+        if (_method.All.Append(_trace).FirstOrDefault(parsed.Has) is { } option)
+        {
+            throw new InvalidInputException($"{option.Name} has no effect on a finished map. Give the folder of a simulation.");
+        }
+
+        var report = new ScoreReport(CreateScorer(parsed, truth: null, mask: null), map, _context.Cancellation);
+        report.AddCrossSpectra(GivenForegrounds(parsed));
+        if (map.MissingCount > 0)
+        {
+            _context.Warn($"{path}: {map.MissingCount} missing pixels are left out.");
+        }
+
+        return report;
+    }
+
+    private ScoreReport ScoreMethod(ParseResult parsed, string folder)
+    {
+        FitRequest request = _method.Read(parsed, _context);
+        request = request.Options is SparseOptions sparse ? request with { Options = sparse with { SnapshotInterval = parsed.GetValue(_trace) } }
+            : parsed.Has(_trace) ? request with { Warnings = [.. request.Warnings, "--trace has no effect on a method that makes no sweeps."] }
+            : request;
+        var simulation = SimulatedSky.Read(folder, _context.Cancellation);
+        (FitOutcome outcome, ScoreReport report) =
+            ProgressDisplay.Run(_context, parsed.GetValue(_quiet), progress => Diagnose(parsed, request, simulation, progress));
+        outcome.Warn(_context);
+        return report;
+    }
+
+    private (FitOutcome, ScoreReport) Diagnose(ParseResult parsed, FitRequest request, SimulatedSky simulation, Action<FitProgress> progress)
+    {
+        CancellationToken cancellation = _context.Cancellation;
+        Scorer scorer = CreateScorer(parsed, simulation.Cmb, simulation.Mask);
+        MultiFrequencySky sky = simulation.ToSky();
+        FitOutcome outcome = request.Run(sky, new ProgressStep(progress, 0, 0.4), cancellation);
+
+        progress(new("Scores", 0.5));
+        var report = new ScoreReport(scorer, outcome.Model.Apply(sky, cancellation), cancellation);
+        string[] components = [.. simulation.ComponentNames.Where(name => name != SkyFolder.Cmb)];
+        int channel = simulation.Instrument.Channels.Index().MinBy(band => Math.Abs(band.Item.Frequency.Gigahertz - CrossGigahertz)).Index;
+        report.AddCrossSpectra(components
+            .Where(name => name != SkyFolder.Noise)
+            .Select(name => (name, simulation.MapOf(name, channel, cancellation)))
+            .Concat(GivenForegrounds(parsed)));
+
+        progress(new("Components", 0.6));
+        report.AddPropagated(components.Select(
+            name => (name, scorer.Propagate(outcome.Model, new(simulation.Component(name, cancellation)), cancellation).Rms)));
+        if (outcome.Model is MixingModel mixing)
+        {
+            progress(new("Convergence", 0.9));
+            report.AddTrace(scorer.Trace(mixing, sky, cancellation));
+        }
+
+        return (outcome, report);
+    }
+
+    private Scorer CreateScorer(ParseResult parsed, HealpixMap? truth, HealpixMap? mask) => new(
+        _context.ReadMap(parsed.GetValue(_truth)) ?? truth ?? throw new InvalidInputException("A map needs the true CMB. Give --truth."),
+        new() { Mask = _context.ReadMap(parsed.GetValue(_mask)) ?? mask, Lmax = parsed.GetValue(_lmax) });
+
+    private IEnumerable<(string Name, HealpixMap Map)> GivenForegrounds(ParseResult parsed) =>
+        (parsed.GetValue(_foregrounds) ?? []).Select(path => (path, _context.ReadMap(path)));
+}

@@ -1,0 +1,62 @@
+namespace Hgmca.Cli;
+
+/// <summary><c>hgmca simulate</c>: writes a sky and each of its components.</summary>
+internal sealed class SimulateCommand : Command
+{
+    private readonly CommandContext _context;
+    private readonly Option<string> _out = CommonOptions.Out("The folder to write.", "DIR");
+    private readonly Option<int?> _nside = CommonOptions.Number("--nside", "The resolution. Default: 256.", 1, HealpixMap.MaxNside);
+    private readonly Option<int?> _lmax = CommonOptions.Lmax("--lmax", "The band limit. Default: 2.5 x nside.");
+    private readonly Option<int?> _seed = CommonOptions.Seed("--seed", "The seed of the whole sky. Default: 0.");
+    private readonly Option<string> _camb = CommonOptions.Input("--camb", "A CAMB table of D_ell in uK^2. Default: a built-in one.");
+    private readonly InstrumentOptions _instrument = new();
+    private readonly GalaxyOptions _galaxy = new();
+    private readonly Option<bool> _noComponents = CommonOptions.Flag("--no-components", "Write only the sky, the true CMB and the mask.");
+    private readonly Option<int?> _threads = CommonOptions.Threads();
+    private readonly Option<bool> _overwrite = CommonOptions.Overwrite();
+    private readonly Option<bool> _quiet = CommonOptions.Quiet();
+
+    public SimulateCommand(CommandContext context)
+        : base("simulate", "Simulate the CMB and Galactic foregrounds as an instrument sees them.")
+    {
+        _context = context;
+        Array.ForEach([_out, _nside, _lmax, _seed, _camb, .. _instrument.All, .. _galaxy.All, _noComponents, _threads, _overwrite, _quiet], Add);
+        SetAction(Run);
+    }
+
+    private void Run(ParseResult parsed)
+    {
+        (string folder, bool overwrite) = (parsed.GetRequiredValue(_out), parsed.GetValue(_overwrite));
+        using IDisposable threads = Compute.UseThreads(parsed.GetValue(_threads) ?? Compute.Threads);
+        SimulationOptions options = ReadOptions(parsed);
+        AtomicFolder.CheckDestination(folder, overwrite, [SkyFolder.TruthFile]);
+        SimulatedSky sky = ProgressDisplay.Run(_context, parsed.GetValue(_quiet), report =>
+        {
+            var made = SimulatedSky.Simulate(options, new ProgressStep(report, 0, 0.3), _context.Cancellation);
+            made.Write(folder, overwrite, !parsed.GetValue(_noComponents), new ProgressStep(report, 0.3, 1), _context.Cancellation);
+            return made;
+        });
+
+        if (!parsed.GetValue(_quiet))
+        {
+            _context.Output.WriteLine(
+                $"Wrote {PrintableText.ToOneLine(folder)}: {sky.Maps.Count} channels at nside {options.Nside}, with "
+                + $"{string.Join(", ", sky.ComponentNames)}.");
+        }
+    }
+
+    private SimulationOptions ReadOptions(ParseResult parsed)
+    {
+        var defaults = new SimulationOptions();
+        int seed = parsed.GetValue(_seed) ?? defaults.Seed;
+        return new()
+        {
+            Nside = parsed.GetValue(_nside) ?? defaults.Nside,
+            Lmax = parsed.GetValue(_lmax),
+            Seed = seed,
+            Instrument = _instrument.Read(parsed),
+            CmbSpectrum = parsed.GetValue(_camb) is { } path ? PowerSpectrum.ReadCamb(path) : null,
+            Galaxy = _galaxy.Read(parsed, _context, seed),
+        };
+    }
+}

@@ -1,0 +1,82 @@
+using System.CommandLine.Parsing;
+using System.Globalization;
+using System.Numerics;
+
+namespace Hgmca.Cli;
+
+/// <summary>Options and arguments that mean the same in every command.</summary>
+internal static class CommonOptions
+{
+    public static Option<string> Out(string description, string helpName = "FILE") =>
+        new("--out", "-o") { Description = description, HelpName = helpName, Required = true };
+
+    public static Option<bool> Overwrite() => new("--overwrite") { Description = "Replace the output if it exists." };
+
+    public static Option<bool> Quiet() => new("--quiet", "-q") { Description = "Print no progress and no summary." };
+
+    public static Option<bool> Flag(string name, string description) => new(name) { Description = description };
+
+    public static Option<string> Input(string name, string description, string helpName = "FILE") =>
+        new(name) { Description = description, HelpName = helpName };
+
+    public static Option<string> Choice(string name, string description, params string[] values) =>
+        new Option<string>(name) { Description = description }.AcceptOnlyFromAmong(values);
+
+    public static Option<int?> Seed(string name, string description) => Number(name, description, int.MinValue, int.MaxValue);
+
+    public static Option<int?> Lmax(string name, string description) => Number(name, description, 2, HarmonicCoefficients.MaxLmax);
+
+    /// <summary>Whether an option was typed.</summary>
+    public static bool Has(this ParseResult parsed, Option option) => parsed.GetResult(option) is { Implicit: false };
+
+    public static Option<int?> Threads() =>
+        Number("--threads", "The most threads to use. Default: all processors.", 1, Compute.MaxThreads);
+
+    public static Option<T?> Number<T>(string name, string description, T minimum, T maximum)
+        where T : struct, INumber<T> =>
+        new(name)
+        {
+            Description = description,
+            HelpName = "N",
+            CustomParser = result => Parse(result, name, result.Tokens[0].Value, minimum, maximum),
+        };
+
+    /// <summary>Numbers parted by commas.</summary>
+    public static Option<double[]> Numbers(string name, string description, string helpName, double minimum, double maximum) =>
+        new(name)
+        {
+            Description = description,
+            HelpName = helpName,
+            Arity = ArgumentArity.ExactlyOne,
+            CustomParser = result => [.. result.Tokens[0].Value.Split(',').Select(text => Parse(result, name, text, minimum, maximum) ?? 0)],
+        };
+
+    public static Argument<string[]> Maps(string description, ArgumentArity arity)
+    {
+        var maps = new Argument<string[]>("MAP") { Description = description, Arity = arity };
+
+        // A list of files would otherwise swallow a mistyped option.
+        maps.Validators.Add(result =>
+        {
+            if (result.Tokens.FirstOrDefault(token => token.Value.StartsWith('-') && !File.Exists(token.Value)) is { } stray)
+            {
+                result.AddError($"'{stray.Value}' is not an option.");
+            }
+        });
+        return maps;
+    }
+
+    private static T? Parse<T>(ArgumentResult result, string name, string text, T minimum, T maximum)
+        where T : struct, INumber<T>
+    {
+        bool isWhole = typeof(T) == typeof(int);
+        NumberStyles style = isWhole ? NumberStyles.Integer : NumberStyles.Float;
+        if (T.TryParse(text, style, CultureInfo.InvariantCulture, out T value) && value >= minimum && value <= maximum)
+        {
+            return value;
+        }
+
+        result.AddError($"{name} takes a {(isWhole ? "whole " : "")}number from {minimum} to {maximum}, not '{text}'.");
+        return null;
+    }
+}

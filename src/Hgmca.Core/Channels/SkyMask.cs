@@ -1,0 +1,28 @@
+using System.Numerics.Tensors;
+
+namespace Hgmca.Core;
+
+/// <summary>Tells a mask from a map that was given in its place.</summary>
+internal static class SkyMask
+{
+    /// <returns>The mask, with zero in its missing pixels.</returns>
+    /// <exception cref="InvalidInputException">It is not a mask for a sky in this frame.</exception>
+    public static HealpixMap Checked(HealpixMap mask, CoordinateFrame frame)
+    {
+        string name = mask.Origin ?? "mask";
+        mask = mask.FillMissing(0);
+
+        // Apodising by smoothing leaves small overshoots.
+        (double least, double most) = (TensorPrimitives.Min(mask.Values), TensorPrimitives.Max(mask.Values));
+        if (least < -0.01 || most is <= 0 or > 1.01)
+        {
+            throw new InvalidInputException(
+                $"{name}: its values run from {least:G4} to {most:G4}. A mask has 1 where the sky is trusted, 0 where it "
+                + "is not, and nothing outside that range.");
+        }
+
+        return mask.Frame.ConflictsWith(frame)
+            ? throw new InvalidInputException($"{name}: its frame is {mask.Frame}, but the sky's is {frame}. Rotate the mask.")
+            : mask;
+    }
+}

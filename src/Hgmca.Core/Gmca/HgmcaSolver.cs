@@ -1,0 +1,45 @@
+namespace Hgmca.Core;
+
+/// <summary>
+/// Hierarchical GMCA (Wagner-Carena, Hopkins, Diaz Rivero and Dvorkin 2020, arXiv:1910.08077): sources that are sparse
+/// in wavelet space, mixed by a matrix that varies over a tree of sky patches.
+/// </summary>
+public static class HgmcaSolver
+{
+    internal const string Method = "hgmca";
+
+    /// <summary>Fits a model to a sky. The same sky and options give the same bits at any thread count.</summary>
+    /// <param name="sky">The maps.</param>
+    /// <param name="options">The settings; by default all are chosen from the data.</param>
+    /// <param name="progress">Receives each stage as it advances.</param>
+    /// <param name="cancellation">Stops the fit.</param>
+    /// <exception cref="InvalidInputException">The options do not suit the sky, or the maps hold no CMB.</exception>
+    public static HgmcaModel Fit(
+        MultiFrequencySky sky,
+        HgmcaOptions? options = null,
+        IProgress<FitProgress>? progress = null,
+        CancellationToken cancellation = default)
+    {
+        options ??= new();
+        using var problem = new SparseProblem(sky, options, options.Depth, progress, cancellation);
+        (SampleBlocks samples, PatchTree tree) = (problem.Samples.Blocks, problem.Layout.Tree);
+        LassoSettings settings = problem.Settings(options);
+        Matrix<double> start = problem.Start(node: 0);
+        if (options.FollowsPaperOrder)
+        {
+            var global = new HierarchicalDescent(samples, samples.All, start, settings);
+            global.Advance(1, cancellation);
+            start = global.Mixing[0];
+        }
+
+        var descent = new HierarchicalDescent(samples, tree, problem.Samples.Ranges, start, settings);
+        StoppingRule rule = problem.RuleFor(options, problem.Moments);
+        Course course = Course.Run(descent, rule, options.SnapshotInterval, problem.SweepProgress, cancellation);
+        return problem.Conclude(course, (state, snapshots) =>
+        {
+            (Matrix<double>[] mixing, double? step) = problem.Finish(state.Mixing, problem.Moments, tree, options.RefitStep, cancellation);
+            return new HgmcaModel(
+                sky, problem.Layout, mixing, state.ToConvergence(problem.CmbRms), snapshots, problem.Penalties(options), step);
+        });
+    }
+}

@@ -1,0 +1,16 @@
+namespace Hgmca.Core;
+
+/// <summary>The settings of an LGMCA fit. Those of the descent hold for each patch on its own.</summary>
+public sealed record LgmcaOptions : LassoOptions
+{
+    /// <inheritdoc cref="HgmcaOptions.Depth"/>
+    public int? Depth { get; init => field = Guard.AtLeast(value, 0, nameof(Depth)); }
+
+    /// <summary><see cref="GmcaOptions.Paper"/> in every patch. The paper gives no constants for LGMCA itself.</summary>
+    /// <param name="sweeps">The number of sweeps.</param>
+    public static LgmcaOptions Paper(int sweeps) => WithPaperSchedule(new LgmcaOptions(), sweeps);
+
+    /// <inheritdoc/>
+    public override ISeparationSolver CreateSolver() =>
+        new ConfiguredSolver<LgmcaOptions>(LgmcaSolver.Method, this, LgmcaSolver.Fit);
+}

@@ -1,0 +1,69 @@
+namespace Hgmca.Core;
+
+/// <summary>
+/// Local GMCA: an independent GMCA fit in every patch of every level. Each patch of each wavelet scale then takes, among
+/// the levels down to its own, the fit whose CMB has the lowest variance there.
+/// </summary>
+public static class LgmcaSolver
+{
+    internal const string Method = "lgmca";
+
+    /// <inheritdoc cref="HgmcaSolver.Fit"/>
+    public static MixingModel Fit(
+        MultiFrequencySky sky,
+        LgmcaOptions? options = null,
+        IProgress<FitProgress>? progress = null,
+        CancellationToken cancellation = default)
+    {
+        options ??= new();
+        using var problem = new SparseProblem(sky, options, options.Depth, progress, cancellation);
+        PatchLayout layout = problem.Layout;
+        Matrix<double>[] whitened = [.. Enumerable.Range(0, layout.Tree.NodeCount).Select(problem.SubtreeMoments)];
+        Course course = Course.Merge(FitPatches(problem, options, whitened, cancellation));
+
+        Matrix<double>[][] plain = PatchMoments.Measure(problem.Channels, layout, filter: null, problem.Plan.Weights, cancellation);
+        return problem.Conclude(course, (state, snapshots) =>
+        {
+            Matrix<double>[] mixing =
+            [
+                .. state.Mixing.Zip(
+                    whitened, (matrix, moments) => problem.Finish([matrix], [moments], new(Depth: 0), null, cancellation).Mixing[0]),
+            ];
+            return new MixingModel(
+                Method, sky, layout, mixing, state.ToConvergence(problem.CmbRms), snapshots, Choose(layout, mixing, plain));
+        });
+    }
+
+    // A patch is fitted to all the scales that bear its level. Levels share their samples, so they take turns.
+    private static Course[] FitPatches(
+        SparseProblem problem, LgmcaOptions options, Matrix<double>[] whitened, CancellationToken cancellation)
+    {
+        LassoSettings settings = problem.Settings(options);
+        var courses = new Course[whitened.Length];
+        for (int level = 0, levels = problem.Layout.Tree.Depth + 1; level < levels; level++)
+        {
+            problem.SweepProgress?.Report(new($"Level {level}", (double)level / levels));
+            (int first, bool inParallel) = (PatchTree.NodeAt(level, 0), HierarchicalDescent.ThreadsTakePatches(level));
+            ParallelLoop.ForIf(inParallel, PatchTree.PatchCount(level), patch => FitPatch(first + patch, inParallel), cancellation);
+        }
+
+        return courses;
+
+        void FitPatch(int node, bool onOneThread)
+        {
+            using IDisposable threads = Compute.UseThreads(onOneThread ? 1 : Compute.Threads);
+            var descent = new HierarchicalDescent(problem.Samples.Blocks, problem.Samples.SubtreeRange(node), problem.Start(node), settings);
+            courses[node] = Course.Run(descent, problem.RuleFor(options, [whitened[node]]), options.SnapshotInterval, null, cancellation);
+        }
+    }
+
+    /// <returns>For each scale, the node that each of its patches takes. A tie goes to the larger patch.</returns>
+    private static int[][] Choose(PatchLayout layout, Matrix<double>[] mixing, Matrix<double>[][] moments)
+    {
+        // Each estimate is given unit gain on the CMB, or the one that lost the most CMB would win.
+        Vector<double>[] weights = [.. mixing.Select(matrix => new ColumnSpace(matrix).PseudoInverse().Row(0)).Select(row => row / row.Sum())];
+        return [.. layout.Scales.Zip(moments, (scale, patches) => PatchTree.NodesAt(scale.Level).Zip(patches, Quietest).ToArray())];
+
+        int Quietest(int node, Matrix<double> patch) => PatchTree.PathTo(node).MinBy(above => weights[above] * patch * weights[above]);
+    }
+}

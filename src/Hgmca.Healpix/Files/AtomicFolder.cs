@@ -1,0 +1,52 @@
+namespace Hgmca.Healpix;
+
+/// <summary>Writes files that belong together, and moves them into their folder only once all are whole.</summary>
+internal static class AtomicFolder
+{
+    /// <param name="folder">The folder, which is created if need be.</param>
+    /// <param name="overwrite">Whether existing files may be replaced.</param>
+    /// <param name="files">Each file's name, and what writes it to a given path.</param>
+    /// <param name="onFile">Receives each name, and the share of the files that are done.</param>
+    public static void Write(
+        string folder, bool overwrite, IReadOnlyDictionary<string, Action<string>> files, Action<string, double>? onFile = null)
+    {
+        CheckDestination(folder, overwrite, files.Keys);
+        DirectoryInfo staging = Directory.CreateDirectory(Path.Combine(folder, $".hgmca-{Guid.NewGuid():N}.tmp"));
+        try
+        {
+            foreach ((int index, (string name, Action<string> write)) in files.Index())
+            {
+                onFile?.Invoke(name, (double)index / files.Count);
+                write(Path.Combine(staging.FullName, name));
+            }
+
+            foreach (string name in files.Keys)
+            {
+                File.Move(Path.Combine(staging.FullName, name), Path.Combine(folder, name), overwrite);
+            }
+        }
+        finally
+        {
+            staging.Delete(recursive: true);
+        }
+    }
+
+    /// <summary>Refuses what <see cref="Write"/> would refuse, so that a long job can fail early.</summary>
+    public static void CheckDestination(string folder, bool overwrite, IEnumerable<string> names)
+    {
+        if (Directory.Exists(Guard.NotNull(folder)))
+        {
+            names.ToList().ForEach(name => AtomicFile.CheckDestination(Path.Combine(folder, name), overwrite));
+            return;
+        }
+
+        try
+        {
+            Directory.CreateDirectory(folder).Delete();
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException or ArgumentException)
+        {
+            throw new InvalidInputException($"'{folder}' is not a folder, and cannot be made one. Choose another name.", error);
+        }
+    }
+}

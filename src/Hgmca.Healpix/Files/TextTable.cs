@@ -1,0 +1,108 @@
+using System.Globalization;
+using System.Text.RegularExpressions;
+
+namespace Hgmca.Healpix;
+
+/// <summary>
+/// Columns of numbers, as people save them: with titles and comments, parted by spaces, tabs, commas, bars or semicolons,
+/// quoted or not, with Fortran exponents or decimal commas. Whatever could be read in two ways is refused.
+/// </summary>
+internal sealed partial class TextTable
+{
+    private readonly string _path;
+    private readonly List<(int Line, string[] Cells)> _rows = [];
+    private readonly bool _hasDecimalCommas;
+
+    /// <exception cref="InvalidInputException">The file is not such a table.</exception>
+    public TextTable(string path)
+    {
+        _path = path;
+        var headings = new List<string[]>();
+        foreach ((int index, string line) in TextLines.Read(path).Index())
+        {
+            string[] cells = Split(Comment().Replace(line, ""));
+            if (cells.Length > 0 && (_rows.Count > 0 || IsNumber(cells[Margin(cells)])))
+            {
+                _rows.Add((index + 1, cells));
+            }
+            else if (_rows.Count == 0)
+            {
+                headings.Add(Split(line.TrimStart(' ', '\t', '#', '%', '!')));
+            }
+        }
+
+        // A sheet may have empty columns to the left of its table.
+        int margin = _rows.Count > 0
+            ? _rows.Min(row => Margin(row.Cells))
+            : throw new InvalidInputException($"{path}: it holds no rows of numbers. Check that it is the right file.");
+        _rows = [.. _rows.Select(row => (row.Line, row.Cells[margin..]))];
+        ColumnCount = _rows[0].Cells.Length;
+        if (_rows.FindIndex(row => row.Cells.Length != ColumnCount) is int ragged and >= 0)
+        {
+            throw Error(ragged, $"it has {_rows[ragged].Cells.Length} cells, but line {_rows[0].Line} has {ColumnCount}. "
+                + "Complete the row, or put # before it.");
+        }
+
+        Headings = [.. headings.Where(words => words.Length == margin + ColumnCount).Select(words => words[margin..])];
+
+        // 1,234 alone may be a thousand; a decimal comma shows in some other cell, and never beside a decimal point.
+        IEnumerable<string> all = _rows.SelectMany(row => row.Cells);
+        _hasDecimalCommas = !all.Any(cell => cell.Contains('.')) && all.Any(cell => cell.Contains(',') && !Grouped().IsMatch(cell));
+    }
+
+    public int ColumnCount { get; }
+
+    /// <summary>The lines before the numbers that have one word for each column, and so may name them.</summary>
+    public IReadOnlyList<string[]> Headings { get; }
+
+    /// <exception cref="InvalidInputException">A cell is not a finite number.</exception>
+    public double[] Column(int column) =>
+    [
+        .. _rows.Select((row, index) => Parse(row.Cells[column], _hasDecimalCommas) ?? throw Error(
+            index, $"'{Shorten(row.Cells[column])}' is not a plain number. Write it as in 1234.5 or 1.2345e3.")),
+    ];
+
+    public InvalidInputException Error(int row, string causeAndRemedy) => new($"{_path}, line {_rows[row].Line}: {causeAndRemedy}");
+
+    private static int Margin(string[] cells) => Array.FindIndex(cells, cell => cell.Length > 0);
+
+    private static bool IsNumber(string cell) => Parse(cell, decimalComma: true) is not null;
+
+    private static double? Parse(string cell, bool decimalComma)
+    {
+        string plain = FortranExponent().Replace(cell.Replace('\u2212', '-').Replace(',', decimalComma ? '.' : ','), "e");
+        return double.TryParse(plain, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) && double.IsFinite(value)
+            ? value
+            : null;
+    }
+
+    private static string[] Split(string line)
+    {
+        // A comma parts cells only where nothing else could: it may be a decimal mark.
+        char separator = line.Contains(';') ? ';' : line.Contains('|') ? '|' : CommaBetweenCells().IsMatch(line) ? ',' : ' ';
+        string[] cells = separator == ' ' ? line.Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries)
+            : separator == ',' ? UnquotedComma().Split(line)
+            : line.Split(separator);
+        cells = Array.ConvertAll(cells, cell => cell.Trim().Trim('"').Trim());
+        return cells.AsSpan().TrimEnd("").ToArray();
+    }
+
+    private static string Shorten(string cell) => cell.Length <= 40 ? cell : $"{cell[..40]}...";
+
+    [GeneratedRegex(@"(#|^[\s""]*(%|!|//)).*")]
+    private static partial Regex Comment();
+
+    // A comma beside a space, or commas in a line that has no space between two words.
+    [GeneratedRegex(@"\s,|,\s|^\s*\S*,\S*\s*$", RegexOptions.NonBacktracking)]
+    private static partial Regex CommaBetweenCells();
+
+    [GeneratedRegex(@",(?![^"",]*[^"",\s]""\s*(?:,|$))")]
+    private static partial Regex UnquotedComma();
+
+    [GeneratedRegex(@"^[-+]?[1-9]\d{0,2}(,\d{3})+$")]
+    private static partial Regex Grouped();
+
+    // 1.5D+03, and 1.5-103, where three digits leave no room for the letter.
+    [GeneratedRegex(@"(?<=[\d.])[dD](?=[-+]?\d)|(?<=\.\d+)(?=[-+]\d{3}$)")]
+    private static partial Regex FortranExponent();
+}

@@ -1,0 +1,45 @@
+namespace Hgmca.Simulation;
+
+/// <summary>Makes whole-sky RING maps in Galactic coordinates.</summary>
+internal static class GalacticMaps
+{
+    public static HealpixMap Tabulate(int nside, Func<int, double> valueOf)
+    {
+        double[] values = HealpixMap.Allocate(nside);
+        ParallelLoop.ForRanges(values.Length, (start, end) =>
+        {
+            for (int pixel = start; pixel < end; pixel++)
+            {
+                values[pixel] = valueOf(pixel);
+            }
+        });
+        return new(new(nside), values, unit: null, CoordinateFrame.Galactic);
+    }
+
+    /// <summary>A user's map at an nside. A coarser one is interpolated, since the steps of its pixels would ring.</summary>
+    /// <param name="map">The map.</param>
+    /// <param name="role">What messages call it if it has no file.</param>
+    /// <param name="nside">The nside.</param>
+    /// <exception cref="InvalidInputException">It has holes, or another frame.</exception>
+    public static HealpixMap Adopt(HealpixMap map, string role, int nside)
+    {
+        if (map.MissingCount > 0 || map.Frame.ConflictsWith(CoordinateFrame.Galactic))
+        {
+            throw new InvalidInputException($"{map.Origin ?? role}: " + (map.MissingCount > 0
+                ? $"it has {map.MissingCount} missing pixels. Fill them."
+                : $"its frame is {map.Frame}. Rotate it into Galactic coordinates."));
+        }
+
+        var grid = new HealpixGrid(nside);
+        HealpixMap adopted = map.Nside < nside
+            ? Tabulate(nside, pixel => map.Interpolate(grid.DirectionOf(pixel))).WithUnit(map.Unit)
+            : MapResampling.OnGrid(map, grid);
+        return adopted.WithFrame(CoordinateFrame.Galactic);
+    }
+
+    /// <summary>The µK_CMB in one of a map's unit, at a frequency.</summary>
+    /// <exception cref="InvalidInputException">The unit is unknown.</exception>
+    public static double MicrokelvinPer(string? unit, string name, Frequency frequency) =>
+        TemperatureUnits.MicrokelvinPer(unit, frequency)
+        ?? throw new InvalidInputException($"{name}: its unit '{unit}' is not a brightness. Use uK_RJ, K_CMB, MJy/sr or the like.");
+}

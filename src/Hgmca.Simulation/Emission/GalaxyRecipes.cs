@@ -1,0 +1,102 @@
+using System.Numerics.Tensors;
+using MathNet.Numerics;
+using MathNet.Numerics.Interpolation;
+
+namespace Hgmca.Simulation;
+
+/// <summary>Makes each foreground of a <see cref="Galaxy"/> from the maps that were given, and draws the others.</summary>
+internal sealed class GalaxyRecipes(Galaxy galaxy, int nside, CancellationToken cancellation)
+{
+    private const double SecondPeakGigahertz = 33.35;
+
+    private static readonly Frequency s_low = Frequency.FromGigahertz(30);
+    private static readonly Frequency s_high = Frequency.FromGigahertz(353);
+
+    // In K against |b| in degrees: dust in the plane is shielded from starlight.
+    private static readonly LinearSpline s_dustTemperature =
+        LinearSpline.InterpolateSorted([0, 4, 25, 52, 90], [19.2, 18.3, 20.5, 22.6, 23.3]);
+
+    private readonly HealpixGrid _grid = new(nside);
+
+    private bool IsModel1 => galaxy.Model == ForegroundModel.Model1;
+
+    public IForeground Dust()
+    {
+        (HealpixMap amplitude, Frequency reference) = Amplitude(galaxy.Dust, nameof(galaxy.Dust), TemplateShape.Dust, s_high);
+        double[] index = Given(galaxy.DustIndex, nameof(galaxy.DustIndex), 0, 4) ?? (IsModel1
+            ? Draw(RandomStream.DustIndex, new(4.2e-4, 1, 0, 60), _ => 1.54)
+            : Draw(RandomStream.DustIndex, FieldShape.SmoothedNoise(0.2, 60), _ => 1.59));
+        double[] temperature = Given(galaxy.DustTemperature, nameof(galaxy.DustTemperature), 3, 200)
+            ?? Draw(RandomStream.DustTemperature, new(1.3, 2, -0.35, 60), s_dustTemperature.Interpolate);
+        return new ScaledTemplate(
+            "dust", amplitude, (frequency, pixel) => EmissionLaws.ModifiedBlackBody(frequency, reference, index[pixel], temperature[pixel]));
+    }
+
+    public IForeground Synchrotron()
+    {
+        (HealpixMap amplitude, Frequency reference) =
+            Amplitude(galaxy.Synchrotron, nameof(galaxy.Synchrotron), TemplateShape.Synchrotron, s_low);
+        double[] index = Given(galaxy.SynchrotronIndex, nameof(galaxy.SynchrotronIndex), -6, -1.5) ?? (IsModel1
+            ? Draw(RandomStream.SynchrotronIndex, new(3.0e-3, 3, 0, 300), _ => -3)
+            : GalacticMaps.Tabulate(nside, pixel => -3.3 + 0.3 * Math.Sin(_grid.DirectionOf(pixel).Theta)).Storage);
+        return new ScaledTemplate("synchrotron", amplitude, (frequency, pixel) => EmissionLaws.PowerLaw(frequency, reference, index[pixel]));
+    }
+
+    public IForeground FreeFree()
+    {
+        (HealpixMap amplitude, Frequency reference) = Amplitude(galaxy.FreeFree, nameof(galaxy.FreeFree), TemplateShape.FreeFree, s_low);
+        return new ScaledTemplate(
+            "free-free", amplitude, (frequency, _) => EmissionLaws.PowerLaw(frequency, reference, EmissionLaws.FreeFreeIndex));
+    }
+
+    public IForeground SpinningDust()
+    {
+        (HealpixMap amplitude, Frequency reference) =
+            Amplitude(galaxy.SpinningDust, nameof(galaxy.SpinningDust), TemplateShape.SpinningDust, s_low);
+        double[]? givenPeak = Given(galaxy.SpinningDustPeak, nameof(galaxy.SpinningDustPeak), 5, 100);
+        double[] peak = givenPeak ?? Draw(RandomStream.SpinningDustPeak, new(0.5, 1, 0, 60), _ => 19);
+        double[]? logOdds = givenPeak is null ? Draw(RandomStream.SpinningDustShare, new(0.2, 1, 0, 60), _ => 0) : null;
+        return new ScaledTemplate("spinning-dust", amplitude, (frequency, pixel) => Spectrum(frequency, pixel) / Spectrum(reference, pixel));
+
+        double Spectrum(Frequency frequency, int pixel) => double.Lerp(
+            EmissionLaws.SpinningDust(frequency, s_low, peak[pixel]),
+            EmissionLaws.SpinningDust(frequency, s_low, SecondPeakGigahertz),
+            logOdds is null ? 0 : SpecialFunctions.Logistic(logOdds[pixel]));
+    }
+
+    private (HealpixMap Map, Frequency Reference) Amplitude(Template? given, string role, TemplateShape shape, Frequency drawnAt)
+    {
+        if (given is null)
+        {
+            return (shape.Draw(galaxy.Seed, nside, cancellation), drawnAt);
+        }
+
+        double toMicrokelvin = GalacticMaps.MicrokelvinPer(given.Map.Unit ?? ScaledTemplate.Unit, given.Map.Origin ?? role, given.Frequency);
+        double toRayleighJeans = toMicrokelvin * BlackBody.RayleighJeansPerThermodynamic(given.Frequency);
+        return (GalacticMaps.Adopt(given.Map, role, nside).Scale(toRayleighJeans), given.Frequency);
+    }
+
+    // The ranges catch a swapped file, and an index in the other sign's convention or in intensity.
+    private double[]? Given(HealpixMap? map, string role, double least, double most)
+    {
+        if (map is null)
+        {
+            return null;
+        }
+
+        double[] values = GalacticMaps.Adopt(map, role, nside).Storage;
+        (double low, double high) = (TensorPrimitives.Min(map.Values), TensorPrimitives.Max(map.Values));
+        return low >= least && high <= most
+            ? values
+            : throw new InvalidInputException(
+                $"{map.Origin ?? role}: its values run from {low:G4} to {high:G4}, but {role} lies from {least} to {most}. "
+                + "Check the map, and its sign and unit.");
+    }
+
+    /// <summary>A Gaussian field about a mean that depends on |b| in degrees.</summary>
+    private double[] Draw(RandomStream stream, FieldShape shape, Func<double, double> mean)
+    {
+        double[] field = shape.Draw(stream.SeedFrom(galaxy.Seed), nside, cancellation);
+        return GalacticMaps.Tabulate(nside, pixel => mean(Math.Abs(_grid.DirectionOf(pixel).Latitude.Degrees)) + field[pixel]).Storage;
+    }
+}

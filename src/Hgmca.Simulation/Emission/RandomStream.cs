@@ -1,0 +1,25 @@
+namespace Hgmca.Simulation;
+
+/// <summary>The independent draws of a simulation. Their numbers fix the sky of every seed, so new ones go last.</summary>
+internal enum RandomStream
+{
+    Cmb,
+    Noise,
+    SharedStructure,
+    Dust,
+    Synchrotron,
+    FreeFree,
+    SpinningDust,
+    DustIndex,
+    DustTemperature,
+    SynchrotronIndex,
+    SpinningDustPeak,
+    SpinningDustShare,
+}
+
+/// <summary>Gives each draw a seed of its own.</summary>
+internal static class RandomStreams
+{
+    public static int SeedFrom(this RandomStream stream, int seed, int channel = 0) =>
+        (int)(new KeyedRandom(seed, (int)stream, channel).NextDouble() * int.MaxValue);
+}

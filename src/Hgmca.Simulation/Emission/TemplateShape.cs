@@ -1,0 +1,46 @@
+using MathNet.Numerics.Interpolation;
+
+namespace Hgmca.Simulation;
+
+/// <summary>
+/// The statistics of a log-normal Galactic template at 353 GHz for dust and 30 GHz for the others, in µK_RJ. The figures were
+/// matched to PySM's maps.
+/// </summary>
+/// <param name="Stream">The draw of its own structure.</param>
+/// <param name="Medians">The median brightness at each of the <see cref="Latitudes"/>.</param>
+/// <param name="Bulge">k in the factor exp(k·cos l·exp(−|b|/height)), which brightens the inner Galaxy.</param>
+/// <param name="BulgeHeight">That height, in degrees.</param>
+/// <param name="Structure">The spectrum of the logarithm.</param>
+/// <param name="Shared">The logarithm's correlation with the structure that all templates share.</param>
+internal sealed record TemplateShape(
+    RandomStream Stream, double[] Medians, double Bulge, double BulgeHeight, FieldShape Structure, double Shared)
+{
+    /// <summary>|b| in degrees.</summary>
+    public static double[] Latitudes { get; } = [0, 0.5, 1.5, 3, 5.5, 8.5, 12.5, 17.5, 25, 37.5, 52.5, 70, 90];
+
+    public static TemplateShape Dust { get; } = new(
+        RandomStream.Dust, [4300, 2000, 1300, 820, 460, 275, 170, 115, 68, 40, 19, 11, 10], 1.0, 3, new(0.36, 5, -0.5, 8), 0.95);
+
+    public static TemplateShape Synchrotron { get; } = new(
+        RandomStream.Synchrotron, [460, 260, 215, 168, 117, 81, 62, 52, 42, 35, 30, 27, 26], 1.1, 10, new(0.5, 4, -1.3, 8), 0.45);
+
+    public static TemplateShape FreeFree { get; } = new(
+        RandomStream.FreeFree, [4900, 1650, 830, 390, 175, 95, 65, 45, 22, 9.5, 3.8, 2.4, 2.2], 1.5, 3, new(0.6, 5, -0.14, 45), 0.45);
+
+    public static TemplateShape SpinningDust { get; } = new(
+        RandomStream.SpinningDust, [1550, 820, 590, 385, 215, 128, 83, 58, 36, 22, 12.5, 7.6, 7], 1.1, 5, new(0.33, 5, -0.35, 40), 0.85);
+
+    public HealpixMap Draw(int seed, int nside, CancellationToken cancellation)
+    {
+        double[] shared = Structure.Draw(RandomStream.SharedStructure.SeedFrom(seed), nside, cancellation);
+        double[] own = Structure.Draw(Stream.SeedFrom(seed), nside, cancellation);
+        (var grid, LogLinear profile) = (new HealpixGrid(nside), LogLinear.InterpolateSorted(Latitudes, Medians));
+        return GalacticMaps.Tabulate(nside, pixel =>
+        {
+            SkyDirection point = grid.DirectionOf(pixel);
+            double latitude = Math.Abs(point.Latitude.Degrees);
+            double bulge = Bulge * Math.Cos(point.Phi) * Math.Exp(-latitude / BulgeHeight);
+            return profile.Interpolate(latitude) * Math.Exp(bulge + Shared * shared[pixel] + Math.Sqrt(1 - Shared * Shared) * own[pixel]);
+        });
+    }
+}

@@ -1,0 +1,110 @@
+namespace Hgmca.Simulation;
+
+/// <summary>
+/// An immutable sky whose parts are known. Simulated maps are RING, Galactic and in µK_CMB, and have no pixel window. The
+/// components are made or read on request, so they take no memory until then.
+/// </summary>
+public sealed class SimulatedSky
+{
+    private readonly Func<string, int, CancellationToken, HealpixMap> _mapOf;
+
+    internal SimulatedSky(
+        Instrument instrument,
+        HealpixMap cmb,
+        HealpixMap? mask,
+        IReadOnlyList<string> componentNames,
+        Func<string, int, CancellationToken, HealpixMap> mapOf,
+        IProgress<FitProgress>? progress,
+        CancellationToken cancellation)
+    {
+        (Instrument, Cmb, Mask, ComponentNames, _mapOf) = (instrument, cmb, mask, componentNames, mapOf);
+        Maps = AllChannels(SkyFolder.Total, progress, cancellation);
+    }
+
+    /// <summary>The channels.</summary>
+    public Instrument Instrument { get; }
+
+    /// <summary>What each channel sees: the sum of the components.</summary>
+    public IReadOnlyList<HealpixMap> Maps { get; }
+
+    /// <summary>The true CMB: through the channels' beam if they share one, and otherwise with none.</summary>
+    public HealpixMap Cmb { get; }
+
+    /// <summary>1 on the 77.6 % of the sky with the faintest foregrounds, and 0 elsewhere. Null if a folder had none.</summary>
+    public HealpixMap? Mask { get; }
+
+    /// <summary>"cmb", the names of the foregrounds, and "noise" if there is any.</summary>
+    public IReadOnlyList<string> ComponentNames { get; }
+
+    /// <summary>Simulates a sky. The same options give the same bits at any thread count.</summary>
+    /// <param name="options">What to simulate; by default a sky like the paper's.</param>
+    /// <param name="progress">Receives each channel as it is made.</param>
+    /// <param name="cancellation">Stops the work.</param>
+    /// <exception cref="InvalidInputException">The options do not suit one another, or a given map cannot be used.</exception>
+    public static SimulatedSky Simulate(
+        SimulationOptions? options = null, IProgress<FitProgress>? progress = null, CancellationToken cancellation = default)
+    {
+        options ??= new();
+        var simulator = new SkySimulator(options, cancellation);
+        HealpixMap cmb = simulator.Cmb(SharedBeam(options.Instrument) ?? default, cancellation);
+        HealpixMap mask = simulator.Mask(cancellation);
+        return new(options.Instrument, cmb, mask, simulator.ComponentNames, simulator.Map, progress, cancellation);
+    }
+
+    /// <summary>Reads a folder in the layout of <see cref="Write"/>. Only the sky's maps and the true CMB must be there.</summary>
+    /// <exception cref="InvalidInputException">The folder is not such a one, or a file cannot be read.</exception>
+    public static SimulatedSky Read(string folder, CancellationToken cancellation = default) => SkyFolder.Read(folder, cancellation);
+
+    /// <summary>One component as each channel sees it.</summary>
+    /// <param name="name">One of the <see cref="ComponentNames"/>.</param>
+    /// <param name="cancellation">Stops the work.</param>
+    public IReadOnlyList<HealpixMap> Component(string name, CancellationToken cancellation = default) =>
+        ComponentNames.Contains(name)
+            ? AllChannels(name, progress: null, cancellation)
+            : throw new ArgumentException($"The components are {string.Join(", ", ComponentNames)}, not '{name}'.", nameof(name));
+
+    /// <summary>The <see cref="Maps"/> as a sky to separate.</summary>
+    /// <exception cref="InvalidInputException">The channels have different beams, or there is only one.</exception>
+    public MultiFrequencySky ToSky() => SharedBeam(Instrument) is not null
+        ? new(Maps)
+        : throw new InvalidInputException(
+            $"{Maps[0].Origin ?? "The simulation"}: its channels have different beams, and separation needs one. "
+            + "Simulate the sky with one beam for all, or with none.");
+
+    /// <summary>
+    /// Writes sky_023GHz.fits and so on for the channels, dust_023GHz.fits and so on for the components, cmb_truth.fits and
+    /// mask.fits. None appears until all are whole.
+    /// </summary>
+    /// <param name="folder">The folder, which is created if need be.</param>
+    /// <param name="overwrite">Whether existing files may be replaced.</param>
+    /// <param name="components">Whether to write the components.</param>
+    /// <param name="progress">Receives each file as it is begun.</param>
+    /// <param name="cancellation">Stops the work, and leaves earlier files as they were.</param>
+    /// <exception cref="InvalidInputException">The folder holds files that may not be replaced, or maps of another sky.</exception>
+    public void Write(
+        string folder,
+        bool overwrite = false,
+        bool components = true,
+        IProgress<FitProgress>? progress = null,
+        CancellationToken cancellation = default) =>
+        AtomicFolder.Write(
+            folder,
+            overwrite,
+            SkyFolder.FilesOf(this, folder, components, cancellation),
+            (name, fraction) => progress?.Report(new($"Writing {name}", fraction)));
+
+    internal HealpixMap MapOf(string name, int channel, CancellationToken cancellation) =>
+        name == SkyFolder.Total ? Maps[channel] : _mapOf(name, channel, cancellation);
+
+    private static Angle? SharedBeam(Instrument instrument) =>
+        instrument.Channels.All(channel => channel.Fwhm == instrument.Channels[0].Fwhm) ? instrument.Channels[0].Fwhm : null;
+
+    private HealpixMap[] AllChannels(string name, IProgress<FitProgress>? progress, CancellationToken cancellation) =>
+    [
+        .. Instrument.Channels.Select((channel, index) =>
+        {
+            progress?.Report(new($"Sky at {channel.Frequency}", (index + 1.0) / (Instrument.Channels.Count + 1)));
+            return _mapOf(name, index, cancellation);
+        }),
+    ];
+}

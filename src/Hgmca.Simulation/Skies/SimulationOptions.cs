@@ -1,0 +1,26 @@
+namespace Hgmca.Simulation;
+
+/// <summary>What to simulate. The defaults are the paper's channels and resolution, with model-1 foregrounds.</summary>
+public sealed record SimulationOptions
+{
+    /// <summary>The resolution of the maps. The default is 256.</summary>
+    public int Nside { get; init => field = Guard.InRange(value, 1, HealpixMap.MaxNside, nameof(Nside)); } = 256;
+
+    /// <summary>The band limit of everything but the noise, from 2 to 3·nside − 1. By default 2.5·nside.</summary>
+    public int? Lmax { get; init => field = Guard.AtLeast(value, 2, nameof(Lmax)); }
+
+    /// <summary>The seed of the CMB and the noise. The <see cref="Galaxy"/> has its own, so it stays as this one changes.</summary>
+    public int Seed { get; init; }
+
+    /// <summary>The channels, with whatever beams and noise they have.</summary>
+    public Instrument Instrument { get; init => field = Guard.NotNull(value, nameof(Instrument)); } = Instrument.Paper;
+
+    /// <summary>The CMB's C_ℓ in µK², at least up to the band limit. By default a built-in unlensed ΛCDM spectrum.</summary>
+    public PowerSpectrum? CmbSpectrum { get; init; }
+
+    /// <summary>The Galactic foregrounds; null for none.</summary>
+    public Galaxy? Galaxy { get; init; } = new();
+
+    /// <summary>Further foregrounds of your own.</summary>
+    public IReadOnlyList<IForeground> ExtraForegrounds { get; init => field = [.. value]; } = [];
+}

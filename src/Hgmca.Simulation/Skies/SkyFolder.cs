@@ -1,0 +1,117 @@
+using System.Globalization;
+using System.Text.RegularExpressions;
+
+namespace Hgmca.Simulation;
+
+/// <summary>A simulated sky as a folder of FITS maps, each named for its component and its frequency.</summary>
+internal static partial class SkyFolder
+{
+    public const string Total = "sky";
+    public const string Cmb = "cmb";
+    public const string Noise = "noise";
+
+    public const string TruthFile = "cmb_truth.fits";
+    private const string MaskFile = "mask.fits";
+    private const string BeamKeyword = "FWHM";
+    private const string NoiseKeyword = "NOISE";
+
+    /// <summary>The names of all components, once those of the foregrounds are known to suit files.</summary>
+    public static string[] CheckedNames(IEnumerable<string> foregrounds, bool hasNoise)
+    {
+        string[] names = [Cmb, .. foregrounds, Noise, Total];
+        return names.FirstOrDefault(name => !ChannelFile().IsMatch($"{name}_1GHz.fits") || names.Count(name.Equals) > 1) is { } bad
+            ? throw new InvalidInputException(
+                $"A foreground is named '{bad}'. Give it a name of its own, in lower-case letters, digits and hyphens.")
+            : names[..(hasNoise ? ^1 : ^2)];
+    }
+
+    /// <summary>The name of each file of a sky, and what writes it to a given path.</summary>
+    /// <exception cref="InvalidInputException">The folder holds maps that these would not replace.</exception>
+    public static Dictionary<string, Action<string>> FilesOf(
+        SimulatedSky sky, string folder, bool components, CancellationToken cancellation)
+    {
+        var files = new Dictionary<string, Action<string>> { [TruthFile] = path => sky.Cmb.WriteFits(path, null, cancellation) };
+        if (sky.Mask is { } mask)
+        {
+            files[MaskFile] = path => mask.WriteFits(path, new() { SinglePrecision = true }, cancellation);
+        }
+
+        foreach ((int index, InstrumentChannel channel) in sky.Instrument.Channels.Index())
+        {
+            foreach (string name in (components ? sky.ComponentNames : []).Prepend(Total))
+            {
+                files[FormattableString.Invariant($"{name}_{channel.Frequency.Gigahertz:000.############}GHz.fits")] =
+                    path => sky.MapOf(name, index, cancellation).WriteFits(path, new() { Cards = CardsOf(channel) }, cancellation);
+            }
+        }
+
+        // A pattern such as sky_*.fits would mix such a map with ours.
+        return ChannelFiles(folder).FirstOrDefault(file => !files.ContainsKey(Path.GetFileName(file.Path))).Path is { } stray
+            ? throw new InvalidInputException($"{stray}: this map belongs to another sky. Remove it, or choose another folder.")
+            : files;
+    }
+
+    public static SimulatedSky Read(string folder, CancellationToken cancellation)
+    {
+        ILookup<string, (string Path, string Name, double Gigahertz)> byName = ChannelFiles(folder).ToLookup(file => file.Name);
+        if (!byName.Contains(Total))
+        {
+            throw new InvalidInputException($"{folder}: it holds no maps such as sky_090GHz.fits. Give the folder of a simulation.");
+        }
+
+        foreach (IGrouping<string, (string Path, string Name, double Gigahertz)> files in byName)
+        {
+            if (!files.Select(file => file.Gigahertz).SequenceEqual(byName[Total].Select(file => file.Gigahertz)))
+            {
+                throw new InvalidInputException(
+                    $"{folder}: its {files.Key} maps are not at the frequencies of its sky maps. Complete them, or remove them.");
+            }
+        }
+
+        string mask = Path.Combine(folder, MaskFile);
+        return new(
+            new(byName[Total].Select(file => ReadChannel(file.Path, file.Gigahertz))),
+            HealpixMap.ReadFits(Path.Combine(folder, TruthFile), null, cancellation),
+            File.Exists(mask) ? HealpixMap.ReadFits(mask, null, cancellation) : null,
+            [.. byName.Select(files => files.Key).Where(name => name != Total).OrderBy(name => (name != Cmb, name == Noise))],
+            (name, channel, stop) => HealpixMap.ReadFits(byName[name].ElementAt(channel).Path, null, stop),
+            progress: null,
+            cancellation);
+    }
+
+    private static FitsCard[] CardsOf(InstrumentChannel channel) =>
+    [
+        new("FREQ", channel.Frequency.Gigahertz, "[GHz]"),
+        new(BeamKeyword, Math.Round(channel.Fwhm.Arcminutes, 9), "[arcmin] Gaussian beam of the channel"),
+        new(NoiseKeyword, channel.NoiseMicrokelvinArcminutes, "[uK_CMB arcmin] white noise of the channel"),
+    ];
+
+    private static InstrumentChannel ReadChannel(string path, double gigahertz)
+    {
+        using FitsInput input = FitsInput.Open(path);
+        FitsHeader primary = input.NextHeader()!, table = input.NextHeader() ?? primary;
+        try
+        {
+            return new(Frequency.FromGigahertz(gigahertz))
+            {
+                Fwhm = Angle.FromArcminutes(table.Number(BeamKeyword) ?? 0),
+                NoiseMicrokelvinArcminutes = table.Number(NoiseKeyword) ?? 0,
+            };
+        }
+        catch (ArgumentOutOfRangeException error)
+        {
+            throw input.Error($"its frequency, {BeamKeyword} or {NoiseKeyword} is out of range. Correct its name or its header.", error);
+        }
+    }
+
+    private static IEnumerable<(string Path, string Name, double Gigahertz)> ChannelFiles(string folder) =>
+        from path in Directory.Exists(folder) ? Directory.GetFiles(folder).Order(StringComparer.Ordinal).ToArray() : []
+        let match = ChannelFile().Match(Path.GetFileName(path))
+        where match.Success
+        let gigahertz = double.Parse(match.Groups[2].Value, CultureInfo.InvariantCulture)
+        orderby gigahertz
+        select (path, match.Groups[1].Value, gigahertz);
+
+    [GeneratedRegex(@"^([a-z0-9-]+)_([0-9]+(?:\.[0-9]+)?)GHz\.fits$")]
+    private static partial Regex ChannelFile();
+}

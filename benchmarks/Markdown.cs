@@ -27,7 +27,9 @@ internal static class Markdown
     /// <summary>The least and the most of each figure, or one number if they print alike.</summary>
     public static string[] Ranges(Score[] scores) =>
     [
-        .. s_figures.Select(figure => string.Join(
-            '–', new[] { scores.Min(figure.Of), scores.Max(figure.Of) }.Select(end => end?.ToString(figure.Format, null)).Distinct())),
+        .. from figure in s_figures
+           let least = scores.Min(figure.Of)?.ToString(figure.Format, null)
+           let most = scores.Max(figure.Of)?.ToString(figure.Format, null)
+           select least == most ? least : $"{least}–{most}",
     ];
 }

@@ -62,20 +62,23 @@ internal static class AccuracyReport
         HealpixMap fromKelvin = Separate(new(known.Sky.Maps.Select(map => map.Scale(1e-6)))).Scale(1e6);
         var wavelets = new WaveletTransform(new ScaleDiscretizedKernels(), truth.Nside);
         return Check("effect of maps in K, rms", fromKelvin.Subtract(Separate(known.Sky)).RootMeanSquare(), 0.01)
-            & Check("wavelet round trip, rms", wavelets.Synthesize(wavelets.Analyze(truth)).Subtract(truth).RootMeanSquare(), 0.01);
+            & Check(
+                "wavelet round trip, rms", wavelets.Synthesize(wavelets.Analyze(truth)).Subtract(truth).RootMeanSquare(), 0.01);
     }
 
     private static bool CheckModelTwo()
     {
         var known = KnownSky.Simulated(ForegroundModel.Model2, seed: 0);
         RmsError deep = Error(known, s_standard with { Depth = 4 }), gmca = Error(known, new GmcaOptions { Sources = 5 });
-        return Check("model 2, HGMCA-4 against GMCA: rmse", deep.WholeSky, gmca.WholeSky) & Check("masked", deep.Masked, gmca.Masked);
+        return Check("model 2, HGMCA-4 against GMCA: rmse", deep.WholeSky, gmca.WholeSky) & Check(
+            "masked", deep.Masked, gmca.Masked);
     }
 
     private static bool CheckWmap()
     {
         var sky = MultiFrequencySky.Read(ReferenceSkies.WmapFiles);
-        HealpixMap mask = ReferenceSkies.Map("healpy/wmap_temperature_analysis_mask_r9_7yr_v4_udgraded32.fits").Resample(sky.Nside);
+        HealpixMap mask =
+            ReferenceSkies.Map("healpy/wmap_temperature_analysis_mask_r9_7yr_v4_udgraded32.fits").Resample(sky.Nside);
         HealpixMap cmb = Separate(sky), ilc = IlcSolver.Fit(sky).Apply(sky);
         return Check($"WMAP: standard deviation (the ILC's is {ilc.StandardDeviation():F1})", cmb.StandardDeviation(), 78)
             & Check("distance from the ILC outside the mask", cmb.Subtract(ilc).Mask(mask).StandardDeviation(), 15);

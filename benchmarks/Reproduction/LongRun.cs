@@ -18,7 +18,8 @@ internal static class LongRun
 
         Markdown.Table("literal GMCA", Markdown.ScoreColumns);
         Markdown.Row($"after {Sweeps} sweeps", Markdown.Cells(known.Score(model)));
-        (TracePoint best, TracePoint worst) = (trace.MinBy(point => point.Rmse.WholeSky), trace.MaxBy(point => point.Rmse.WholeSky));
+        (TracePoint best, TracePoint worst) =
+            (trace.MinBy(point => point.Rmse.WholeSky), trace.MaxBy(point => point.Rmse.WholeSky));
         Console.WriteLine(
             $"\nAt every 1000th sweep, rmse runs from {best.Rmse.WholeSky:F2} (sweep {best.Sweep}) to {worst.Rmse.WholeSky:F2} "
             + $"(sweep {worst.Sweep}).");

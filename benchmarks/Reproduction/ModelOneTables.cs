@@ -25,7 +25,8 @@ internal static class ModelOneTables
         var latitudes = new List<(string Name, IReadOnlyList<LatitudeBand> Bands)>();
         foreach ((string name, SeparationOptions options, string published) in s_rows)
         {
-            HealpixMap map = known.Select(options is SparseOptions sparse ? sparse with { Sources = 5 } : options).Apply(known.Sky);
+            HealpixMap map =
+                known.Select(options is SparseOptions sparse ? sparse with { Sources = 5 } : options).Apply(known.Sky);
             Markdown.Row(name, [.. Markdown.Cells(known.Scorer.Score(map)), published]);
             latitudes.AddRange(published.Length > 0 ? [(name, known.Scorer.Latitudes(map))] : []);
         }

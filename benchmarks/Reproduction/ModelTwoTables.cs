@@ -23,16 +23,25 @@ internal static class ModelTwoTables
     {
         var known = KnownSky.Simulated(ForegroundModel.Model2, seed: 0);
         ISeparationModel[] models = [.. s_rows.Select(row => known.Select(row.Options))];
-        MultiFrequencySky[] foregrounds = [.. s_foregrounds.Select(name => new MultiFrequencySky(known.Simulation.Component(name)))];
+        MultiFrequencySky[] foregrounds =
+            [.. s_foregrounds.Select(name => new MultiFrequencySky(known.Simulation.Component(name)))];
         HealpixMap[] maps = [.. models.Select(model => model.Apply(known.Sky))];
 
-        Table("Table 2", [.. Markdown.ScoreColumns, "the paper's"], row => [.. Markdown.Cells(known.Scorer.Score(maps[row])), s_rows[row].Errors]);
+        Table(
+            "Table 2",
+            [.. Markdown.ScoreColumns, "the paper's"],
+            row => [.. Markdown.Cells(known.Scorer.Score(maps[row])), s_rows[row].Errors]);
         Table("Table 3", [.. s_foregrounds, "the paper's"], row =>
         [
-            .. foregrounds.Select(sky => $"{known.Scorer.CrossSpectrum(maps[row], sky.Maps[Channel90Gigahertz]).MeanMagnitude:F4}"),
+            .. foregrounds
+                .Select(sky => known.Scorer.CrossSpectrum(maps[row], sky.Maps[Channel90Gigahertz]))
+                .Select(cross => $"{cross.MeanMagnitude:F4}"),
             s_rows[row].Crosses,
         ]);
-        Table("propagated, masked", s_foregrounds, row => [.. foregrounds.Select(sky => $"{known.Scorer.Propagate(models[row], sky).Rms.Masked:F2}")]);
+        Table(
+            "propagated, masked",
+            s_foregrounds,
+            row => [.. foregrounds.Select(sky => $"{known.Scorer.Propagate(models[row], sky).Rms.Masked:F2}")]);
         PrintOtherSkies();
 
         static void Table(string title, string[] columns, Func<int, string[]> cells)

@@ -35,11 +35,13 @@ internal static class Robustness
             double[] factors = [0.8, 1.2];
             IEnumerable<HgmcaOptions> corners =
                 from sparsity in factors from hierarchy in factors from cmb in factors select Scaled(sparsity, hierarchy, cmb);
-            Markdown.Row($"HGMCA-{depth}, each λ ±20 %", Markdown.Ranges([.. corners.Select(corner => known.Score(known.Fit(corner)))]));
+            Markdown.Row(
+                $"HGMCA-{depth}, each λ ±20 %", Markdown.Ranges([.. corners.Select(corner => known.Score(known.Fit(corner)))]));
             foreach (double factor in factors)
             {
                 HgmcaOptions all = Scaled(factor, factor, factor) with { Sources = (int)Math.Round(5 * factor) };
-                Markdown.Row($"HGMCA-{depth}, all × {factor}: {all.Sources} sources", Markdown.Cells(known.Score(known.Fit(all))));
+                Markdown.Row(
+                    $"HGMCA-{depth}, all × {factor}: {all.Sources} sources", Markdown.Cells(known.Score(known.Fit(all))));
             }
 
             HgmcaOptions Scaled(double sparsity, double hierarchy, double cmb) => standard with

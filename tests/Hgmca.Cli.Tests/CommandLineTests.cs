@@ -57,7 +57,8 @@ public sealed class CommandLineTests
     [Test]
     public void AnEnsembleWritesTheChosenSeedAndAnIdleOptionIsNamed()
     {
-        Outcome outcome = Run(["separate", .. _maps, "--method", "gmca", "--sources", "3", "--seed", "4", "--ensemble", "3", "--depth", "1", "--out", _folder["cmb.fits"]]);
+        Outcome outcome =
+            Run(["separate", .. _maps, "--method", "gmca", "--sources", "3", "--seed", "4", "--ensemble", "3", "--depth", "1", "--out", _folder["cmb.fits"]]);
 
         var sky = MultiFrequencySky.Read(_maps);
         EnsembleMember chosen = Ensemble.Fit(sky, seed => new GmcaOptions { Sources = 3, Seed = seed }.CreateSolver(), [4, 5, 6]).Selected;
@@ -147,7 +148,8 @@ public sealed class CommandLineTests
         Assert.That(Run(["info"]).Output, Does.Contain("vectors").And.Contain(Application.Version));
         Assert.That(Run(["info", _maps[0]]).Output, Does.Contain("nside 32 NESTED").And.Contain("mK, thermodynamic"));
         Assert.That(Run([]).Output, Does.Contain("separate").And.Contain("spectrum"));
-        Assert.That(Run(["seperate"]), Is.EqualTo(new Outcome(2, "", $"hgmca: 'seperate' is not a command or an option. See 'hgmca --help'.{Environment.NewLine}")));
+        Assert.That(
+            Run(["seperate"]), Is.EqualTo(new Outcome(2, "", $"hgmca: 'seperate' is not a command or an option. See 'hgmca --help'.{Environment.NewLine}")));
     }
 
     [Test]

@@ -52,7 +52,7 @@ public sealed class SimulateAndScoreTests
     [Test]
     public void BeamsAndNoiseAreOptional([Values] bool beams, [Values] bool noise)
     {
-        Simulate(["--instrument", "planck", "--model", "none", "--no-components", .. beams ? ["--beams"] : Array.Empty<string>(), .. noise ? ["--noise"] : Array.Empty<string>()]);
+        Simulate(["--instrument", "planck", "--model", "none", "--no-components", $"--beams={beams}", $"--noise={noise}"]);
 
         Instrument expected = beams ? Instrument.Planck : Instrument.Planck.WithoutBeams();
         Assert.That(SimulatedSky.Read(_folder["sim"]).Instrument.Channels, Is.EqualTo((noise ? expected : expected.WithoutNoise()).Channels));
@@ -89,7 +89,9 @@ public sealed class SimulateAndScoreTests
 
         Assert.That((double)whole["masked"], Is.EqualTo((double)stepwise["masked"]).And.EqualTo((double)whole["trace"][2]["masked"]).And.Positive);
         Assert.That((double)whole["foregrounds"][0]["cross"], Is.EqualTo((double)stepwise["foregrounds"][0]["cross"]));
-        Assert.That(whole["propagated"].AsArray().Select(row => (string)row["component"]), Is.EqualTo(new[] { "dust", "free-free", "spinning-dust", "synchrotron", "noise" }));
+        Assert.That(
+            whole["propagated"].AsArray().Select(row => (string)row["component"]),
+            Is.EqualTo(new[] { "dust", "free-free", "spinning-dust", "synchrotron", "noise" }));
         Assert.That(Run(ofMap).Output, Does.StartWith($"rmse {(double)whole["rmse"]:G4}  masked").And.Contain("kurtosis"));
         Run(["score", _folder["cmb.fits"]]).AssertRefused("Give --truth");
         Run([.. ofMap, "--depth", "1"]).AssertRefused("--depth has no effect");

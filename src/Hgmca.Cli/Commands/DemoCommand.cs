@@ -20,7 +20,9 @@ internal sealed class DemoCommand : Command
     private readonly Option<string> _out =
         new("--out", "-o") { Description = $"The folder to write. Default: a new one, named {DefaultFolder}.", HelpName = "DIR" };
 
-    private readonly Option<int?> _nside = CommonOptions.Number("--nside", "The resolution. Default: 256.", 8, HealpixMap.MaxNside);
+    private readonly Option<int?> _nside =
+        CommonOptions.Number("--nside", "The resolution. Default: 256.", 8, HealpixMap.MaxNside);
+
     private readonly Option<int?> _seed = CommonOptions.Seed("--seed", "The seed of the sky. Default: 0.");
     private readonly Option<int?> _threads = CommonOptions.Threads();
     private readonly Option<bool> _overwrite = CommonOptions.Overwrite();
@@ -36,19 +38,22 @@ internal sealed class DemoCommand : Command
 
     private static string FileOf(string method) => $"cmb_{method}.fits";
 
-    private static string NewFolder() =>
-        Enumerable.Range(2, int.MaxValue - 2).Select(number => $"{DefaultFolder}-{number}").Prepend(DefaultFolder).First(name => !Path.Exists(name));
+    private static string NewFolder() => Enumerable.Range(1, int.MaxValue)
+        .Select(number => number == 1 ? DefaultFolder : $"{DefaultFolder}-{number}")
+        .First(name => !Path.Exists(name));
 
     private void Run(ParseResult parsed)
     {
         bool overwrite = parsed.GetValue(_overwrite);
         string folder = parsed.GetValue(_out) ?? (overwrite ? DefaultFolder : NewFolder());
-        AtomicFolder.CheckDestination(folder, overwrite, [SkyFolder.TruthFile, .. s_methods.Select(method => FileOf(method.Name))]);
+        AtomicFolder.CheckDestination(
+            folder, overwrite, [SkyFolder.TruthFile, .. s_methods.Select(method => FileOf(method.Name))]);
         using IDisposable threads = Compute.UseThreads(parsed.GetValue(_threads) ?? Compute.Threads);
         var options = new SimulationOptions { Seed = parsed.GetValue(_seed) ?? 0 };
         options = options with { Nside = parsed.GetValue(_nside) ?? options.Nside, Galaxy = new() { Seed = options.Seed } };
 
-        Table table = ProgressDisplay.Run(_context, parsed.GetValue(_quiet), report => Compare(options, folder, overwrite, report));
+        Table table =
+            ProgressDisplay.Run(_context, parsed.GetValue(_quiet), report => Compare(options, folder, overwrite, report));
         table.Print(_context.Output);
         if (!parsed.GetValue(_quiet))
         {
@@ -70,20 +75,22 @@ internal sealed class DemoCommand : Command
         var rows = new List<object?[]>();
         foreach ((int index, (string name, SeparationOptions method)) in s_methods.Index())
         {
-            var step = new ProgressStep(report, 0.2 + 0.75 * index / s_methods.Length, 0.2 + 0.75 * (index + 1) / s_methods.Length, $"{name}: ");
+            var step = new ProgressStep(
+                report, 0.2 + 0.75 * index / s_methods.Length, 0.2 + 0.75 * (index + 1) / s_methods.Length, $"{name}: ");
             Trial trial = scorer.Try(method.CreateSolver(), simulation.ToSky(), step, cancellation);
             var outcome = new FitOutcome(new(method, Preset: null, Seeds: 1, Warnings: []), trial.Model);
-            files[FileOf(name)] = path => trial.Map.WriteFits(path, new() { Cards = outcome.Provenance(inputs: []) }, cancellation);
-            rows.Add([name, .. ScoreReport.CellsOf(trial.Score), $"{trial.Elapsed.TotalSeconds:F1} s"]);
+            files[FileOf(name)] = path =>
+                trial.Map.WriteFits(path, new() { Cards = outcome.Provenance(inputs: []) }, cancellation);
+            rows.Add([name, .. ScoreReport.CellsOf(trial.Score), Math.Round(trial.Elapsed.TotalSeconds, 1)]);
         }
 
         AtomicFolder.Write(folder, overwrite, files);
         double cleanest = simulation.Maps.Min(map => scorer.Residual(map).RootMeanSquare());
         return new(
             "methods",
-            $"{simulation.Maps.Count} channels at nside {options.Nside}. The CMB has {simulation.Cmb.RootMeanSquare():F0} uK rms, and "
-            + $"foregrounds have {cleanest:F0} uK in the cleanest channel.",
-            ["method", .. ScoreReport.ScoreColumns, "time"],
+            $"{simulation.Maps.Count} channels at nside {options.Nside}. The CMB has {simulation.Cmb.RootMeanSquare():F0} uK "
+            + $"rms, and foregrounds have {cleanest:F0} uK in the cleanest channel.",
+            ["method", .. ScoreReport.ScoreColumns, "seconds"],
             rows);
     }
 }

@@ -9,12 +9,16 @@ internal sealed class ScoreCommand : Command
     private readonly CommandContext _context;
     private readonly Argument<string> _map = new("MAP")
     {
-        Description = "A recovered CMB map. Or the folder of a simulation, which is first separated with --method and its options.",
+        Description = "A recovered CMB map. Or the folder of a simulation, to separate with --method and its options.",
     };
 
     private readonly Option<string> _truth = CommonOptions.Input("--truth", "The true CMB. A folder has its own.");
-    private readonly Option<string> _mask = CommonOptions.Input("--mask", "A map with 1 where masked figures count. A folder has its own.");
-    private readonly Option<int?> _lmax = CommonOptions.Lmax("--lmax", "The last multipole of spectra. Default: 620, or 2.5 x nside if lower.");
+    private readonly Option<string> _mask =
+        CommonOptions.Input("--mask", "A map with 1 where masked figures count. A folder has its own.");
+
+    private readonly Option<int?> _lmax =
+        CommonOptions.Lmax("--lmax", "The last multipole of spectra. Default: 620, or 2.5 x nside if lower.");
+
     private readonly Option<string[]> _foregrounds =
         new("--foreground") { Description = "A foreground map to cross with the residual; may be repeated.", HelpName = "FILE" };
 
@@ -65,9 +69,13 @@ internal sealed class ScoreCommand : Command
     private ScoreReport ScoreMethod(ParseResult parsed, string folder)
     {
         FitRequest request = _method.Read(parsed, _context);
-        request = request.Options is SparseOptions sparse ? request with { Options = sparse with { SnapshotInterval = parsed.GetValue(_trace) } }
-            : parsed.Has(_trace) ? request with { Warnings = [.. request.Warnings, "--trace has no effect on a method that makes no sweeps."] }
-            : request;
+        if (parsed.GetValue(_trace) is int interval)
+        {
+            request = request.Options is SparseOptions sparse
+                ? request with { Options = sparse with { SnapshotInterval = interval } }
+                : request with { Warnings = [.. request.Warnings, "--trace has no effect on a method that makes no sweeps."] };
+        }
+
         var simulation = SimulatedSky.Read(folder, _context.Cancellation);
         (FitOutcome outcome, ScoreReport report) =
             ProgressDisplay.Run(_context, parsed.GetValue(_quiet), progress => Diagnose(parsed, request, simulation, progress));
@@ -75,7 +83,8 @@ internal sealed class ScoreCommand : Command
         return report;
     }
 
-    private (FitOutcome, ScoreReport) Diagnose(ParseResult parsed, FitRequest request, SimulatedSky simulation, Action<FitProgress> progress)
+    private (FitOutcome, ScoreReport) Diagnose(
+        ParseResult parsed, FitRequest request, SimulatedSky simulation, Action<FitProgress> progress)
     {
         CancellationToken cancellation = _context.Cancellation;
         Scorer scorer = CreateScorer(parsed, simulation.Cmb, simulation.Mask);
@@ -85,7 +94,8 @@ internal sealed class ScoreCommand : Command
         progress(new("Scores", 0.5));
         var report = new ScoreReport(scorer, outcome.Model.Apply(sky, cancellation), cancellation);
         string[] components = [.. simulation.ComponentNames.Where(name => name != SkyFolder.Cmb)];
-        int channel = simulation.Instrument.Channels.Index().MinBy(band => Math.Abs(band.Item.Frequency.Gigahertz - CrossGigahertz)).Index;
+        int channel =
+            simulation.Instrument.Channels.Index().MinBy(band => Math.Abs(band.Item.Frequency.Gigahertz - CrossGigahertz)).Index;
         report.AddCrossSpectra(components
             .Where(name => name != SkyFolder.Noise)
             .Select(name => (name, simulation.MapOf(name, channel, cancellation)))
@@ -104,7 +114,8 @@ internal sealed class ScoreCommand : Command
     }
 
     private Scorer CreateScorer(ParseResult parsed, HealpixMap? truth, HealpixMap? mask) => new(
-        _context.ReadMap(parsed.GetValue(_truth)) ?? truth ?? throw new InvalidInputException("A map needs the true CMB. Give --truth."),
+        _context.ReadMap(parsed.GetValue(_truth)) ?? truth ?? throw new InvalidInputException(
+            "A map needs the true CMB. Give --truth."),
         new() { Mask = _context.ReadMap(parsed.GetValue(_mask)) ?? mask, Lmax = parsed.GetValue(_lmax) });
 
     private IEnumerable<(string Name, HealpixMap Map)> GivenForegrounds(ParseResult parsed) =>

@@ -5,13 +5,19 @@ internal sealed class SimulateCommand : Command
 {
     private readonly CommandContext _context;
     private readonly Option<string> _out = CommonOptions.Out("The folder to write.", "DIR");
-    private readonly Option<int?> _nside = CommonOptions.Number("--nside", "The resolution. Default: 256.", 1, HealpixMap.MaxNside);
+    private readonly Option<int?> _nside =
+        CommonOptions.Number("--nside", "The resolution. Default: 256.", 1, HealpixMap.MaxNside);
+
     private readonly Option<int?> _lmax = CommonOptions.Lmax("--lmax", "The band limit. Default: 2.5 x nside.");
     private readonly Option<int?> _seed = CommonOptions.Seed("--seed", "The seed of the whole sky. Default: 0.");
-    private readonly Option<string> _camb = CommonOptions.Input("--camb", "A CAMB table of D_ell in uK^2. Default: a built-in one.");
+    private readonly Option<string> _camb =
+        CommonOptions.Input("--camb", "A CAMB table of D_ell in uK^2. Default: a built-in one.");
+
     private readonly InstrumentOptions _instrument = new();
     private readonly GalaxyOptions _galaxy = new();
-    private readonly Option<bool> _noComponents = CommonOptions.Flag("--no-components", "Write only the sky, the true CMB and the mask.");
+    private readonly Option<bool> _noComponents =
+        CommonOptions.Flag("--no-components", "Write only the sky, the true CMB and the mask.");
+
     private readonly Option<int?> _threads = CommonOptions.Threads();
     private readonly Option<bool> _overwrite = CommonOptions.Overwrite();
     private readonly Option<bool> _quiet = CommonOptions.Quiet();
@@ -20,7 +26,9 @@ internal sealed class SimulateCommand : Command
         : base("simulate", "Simulate the CMB and Galactic foregrounds as an instrument sees them.")
     {
         _context = context;
-        Array.ForEach([_out, _nside, _lmax, _seed, _camb, .. _instrument.All, .. _galaxy.All, _noComponents, _threads, _overwrite, _quiet], Add);
+        Array.ForEach(
+            [_out, _nside, _lmax, _seed, _camb, .. _instrument.All, .. _galaxy.All, _noComponents, _threads, _overwrite, _quiet],
+            Add);
         SetAction(Run);
     }
 
@@ -33,7 +41,8 @@ internal sealed class SimulateCommand : Command
         SimulatedSky sky = ProgressDisplay.Run(_context, parsed.GetValue(_quiet), report =>
         {
             var made = SimulatedSky.Simulate(options, new ProgressStep(report, 0, 0.3), _context.Cancellation);
-            made.Write(folder, overwrite, !parsed.GetValue(_noComponents), new ProgressStep(report, 0.3, 1), _context.Cancellation);
+            made.Write(
+                folder, overwrite, !parsed.GetValue(_noComponents), new ProgressStep(report, 0.3, 1), _context.Cancellation);
             return made;
         });
 

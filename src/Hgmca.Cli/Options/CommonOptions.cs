@@ -24,7 +24,8 @@ internal static class CommonOptions
 
     public static Option<int?> Seed(string name, string description) => Number(name, description, int.MinValue, int.MaxValue);
 
-    public static Option<int?> Lmax(string name, string description) => Number(name, description, 2, HarmonicCoefficients.MaxLmax);
+    public static Option<int?> Lmax(string name, string description) =>
+        Number(name, description, 2, HarmonicCoefficients.MaxLmax);
 
     /// <summary>Whether an option was typed.</summary>
     public static bool Has(this ParseResult parsed, Option option) => parsed.GetResult(option) is { Implicit: false };
@@ -48,7 +49,8 @@ internal static class CommonOptions
             Description = description,
             HelpName = helpName,
             Arity = ArgumentArity.ExactlyOne,
-            CustomParser = result => [.. result.Tokens[0].Value.Split(',').Select(text => Parse(result, name, text, minimum, maximum) ?? 0)],
+            CustomParser = result =>
+                [.. result.Tokens[0].Value.Split(',').Select(text => Parse(result, name, text, minimum, maximum) ?? 0)],
         };
 
     public static Argument<string[]> Maps(string description, ArgumentArity arity)

@@ -15,7 +15,8 @@ internal sealed record FitRequest(SeparationOptions Options, string? Preset, int
         }
 
         IEnumerable<int> seeds = Enumerable.Range(0, Seeds).Select(offset => unchecked(sparse.Seed + offset));
-        Ensemble ensemble = Ensemble.Fit(sky, seed => (sparse with { Seed = seed }).CreateSolver(), seeds, progress, cancellation);
+        Ensemble ensemble =
+            Ensemble.Fit(sky, seed => (sparse with { Seed = seed }).CreateSolver(), seeds, progress, cancellation);
         return new(this with { Options = sparse with { Seed = ensemble.Selected.Seed } }, ensemble.Selected.Model);
     }
 }

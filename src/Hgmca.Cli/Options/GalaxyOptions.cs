@@ -23,7 +23,10 @@ internal sealed class GalaxyOptions
     private readonly Option<string> _spinningDustPeak = Input("--spinning-dust-peak", "Its peak in GHz.", ParameterForm);
 
     public Option[] All =>
-        [_model, _seed, _dust, _dustIndex, _dustTemperature, _synchrotron, _synchrotronIndex, _freeFree, _spinningDust, _spinningDustPeak];
+    [
+        _model, _seed, _dust, _dustIndex, _dustTemperature, _synchrotron, _synchrotronIndex, _freeFree, _spinningDust,
+        _spinningDustPeak,
+    ];
 
     public Galaxy? Read(ParseResult parsed, CommandContext context, int defaultSeed)
     {
@@ -52,7 +55,8 @@ internal sealed class GalaxyOptions
             : text.LastIndexOf('@') is int at and > 0
                 && AsNumber(text[(at + 1)..]) is double gigahertz and >= Frequency.MinGigahertz and <= Frequency.MaxGigahertz
             ? new(context.ReadMap(text[..at]), Frequency.FromGigahertz(gigahertz))
-            : throw new InvalidInputException($"{option.Name} needs a map and its frequency in GHz, as in map.fits@30, not '{text}'.");
+            : throw new InvalidInputException(
+                $"{option.Name} needs a map and its frequency in GHz, as in map.fits@30, not '{text}'.");
 
         HealpixMap? ReadParameter(Option<string> option) => AsNumber(parsed.GetValue(option)) is double constant
             ? new([.. Enumerable.Repeat(constant, 12)]) { Origin = option.Name }
@@ -60,5 +64,7 @@ internal sealed class GalaxyOptions
     }
 
     private static double? AsNumber(string? text) =>
-        double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) && double.IsFinite(value) ? value : null;
+        double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) && double.IsFinite(value)
+            ? value
+            : null;
 }

@@ -24,7 +24,10 @@ internal sealed class MethodOptions(string prefix = "--")
         Number("--depth", "The deepest level of patches. Default: 3, or what the resolution bears.", 0, 30);
 
     private readonly Option<int?> _sources = Number(
-        "--sources", "The number of sources, with the CMB. Default: 5, or one for each channel if fewer.", 2, MultiFrequencySky.MaxChannels);
+        "--sources",
+        "The number of sources, with the CMB. Default: 5, or one for each channel if fewer.",
+        2,
+        MultiFrequencySky.MaxChannels);
 
     private readonly Option<int?> _seed = Seed("--seed", "The seed of the order of updates, and of a random start. Default: 0.");
     private readonly Option<int?> _ensemble =
@@ -41,23 +44,32 @@ internal sealed class MethodOptions(string prefix = "--")
 
     private readonly Option<bool> _noRefit = Flag("--no-refit", "Leave the CMB's share in each column as the sweeps left it.");
     private readonly Option<bool> _randomStart = Flag("--random-start", "Start from random columns, not from the data.");
-    private readonly Option<bool> _noCmbPrior = Flag("--no-cmb-prior", "Fit the CMB's column too, and take the nearest to its spectrum.");
-    private readonly Option<bool> _signedSource = Flag("--signed-source", "Let one foreground's column be negative, as SZ needs.");
-    private readonly Option<string> _threshold = Choice("--threshold", "The thresholds of fast-gmca. Default: hard.", "hard", "soft");
+    private readonly Option<bool> _noCmbPrior =
+        Flag("--no-cmb-prior", "Fit the CMB's column too, and take the nearest to its spectrum.");
+
+    private readonly Option<bool> _signedSource =
+        Flag("--signed-source", "Let one foreground's column be negative, as SZ needs.");
+
+    private readonly Option<string> _threshold =
+        Choice("--threshold", "The thresholds of fast-gmca. Default: hard.", "hard", "soft");
+
     private readonly Option<double?> _window =
         Number("--window", "The FWHM of wavilc's window in degrees. Default: the paper's 9000/nside radians.", 1e-3, 1e6);
 
     /// <summary>Each option, and the methods on which it has an effect.</summary>
     private (Option Option, string[] Methods)[] Uses =>
     [
-        (_method, s_all), (_depth, ["hgmca", "lgmca"]), (_sources, s_sparse), (_lmax, s_all), (_mask, s_all), (_maskWeight, s_all),
-        (_seed, s_sparse), (_ensemble, s_sparse), (_preset, [.. s_sparse, "wavilc"]), (_sweeps, s_sparse), (_noRefit, s_sparse),
-        (_randomStart, s_sparse), (_noCmbPrior, s_lasso), (_signedSource, s_lasso), (_threshold, ["fast-gmca"]), (_window, ["wavilc"]),
+        (_method, s_all), (_lmax, s_all), (_mask, s_all), (_maskWeight, s_all), (_preset, [.. s_sparse, "wavilc"]),
+        (_sources, s_sparse), (_seed, s_sparse), (_ensemble, s_sparse), (_sweeps, s_sparse), (_noRefit, s_sparse),
+        (_randomStart, s_sparse), (_noCmbPrior, s_lasso), (_signedSource, s_lasso), (_depth, ["hgmca", "lgmca"]),
+        (_threshold, ["fast-gmca"]), (_window, ["wavilc"]),
     ];
 
     public Option[] All => [.. Uses.Select(use => use.Option)];
 
-    /// <summary>Reads the options and the mask. One that the method ignores gets a warning, so that a loop over methods runs.</summary>
+    /// <summary>
+    /// Reads the options and the mask. One that the method ignores gets a warning, so that a loop over methods runs.
+    /// </summary>
     public FitRequest Read(ParseResult parsed, CommandContext context)
     {
         if (parsed.Has(_maskWeight) && !parsed.Has(_mask))
@@ -68,13 +80,14 @@ internal sealed class MethodOptions(string prefix = "--")
         string method = parsed.GetValue(_method) ?? "hgmca";
         bool paper = parsed.Has(_preset);
         int sweeps = parsed.GetValue(_sweeps) ?? PresetSweeps;
+        Angle? window = parsed.GetValue(_window) is double degrees ? Angle.FromDegrees(degrees) : null;
         SeparationOptions options = method switch
         {
             "hgmca" => ForLasso(parsed, (paper ? HgmcaOptions.Paper(sweeps) : new()) with { Depth = parsed.GetValue(_depth) }),
             "lgmca" => ForLasso(parsed, (paper ? LgmcaOptions.Paper(sweeps) : new()) with { Depth = parsed.GetValue(_depth) }),
             "gmca" => ForLasso(parsed, paper ? GmcaOptions.Paper(sweeps) : new()),
             "fast-gmca" => ForFast(parsed, paper),
-            "wavilc" => new WaveletIlcOptions { Window = parsed.GetValue(_window) is double degrees ? Angle.FromDegrees(degrees) : null },
+            "wavilc" => new WaveletIlcOptions { Window = window },
             _ => new IlcOptions(),
         };
         options = options with
@@ -107,7 +120,8 @@ internal sealed class MethodOptions(string prefix = "--")
 
     private SparseOptions ForFast(ParseResult parsed, bool paper)
     {
-        var thresholds = new ThresholdSchedule { Kind = parsed.GetValue(_threshold) == "soft" ? Thresholding.Soft : Thresholding.Hard };
+        var thresholds =
+            new ThresholdSchedule { Kind = parsed.GetValue(_threshold) == "soft" ? Thresholding.Soft : Thresholding.Hard };
         thresholds = thresholds with { Sweeps = parsed.GetValue(_sweeps) ?? thresholds.Sweeps };
         return ForSparse(parsed, (paper ? FastGmcaOptions.Paper(thresholds.Sweeps) : new()) with { Thresholds = thresholds });
     }

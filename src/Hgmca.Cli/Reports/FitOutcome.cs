@@ -9,11 +9,14 @@ internal sealed record FitOutcome(FitRequest Request, ISeparationModel Model)
     {
         MixingModel mixing =>
             $"{mixing.SourceCount} sources in {mixing.ChannelCount} channels, depth {mixing.Depth}, lmax {mixing.Lmax}, "
-            + $"{mixing.Convergence.Sweeps} sweeps"
-            + (Request is { Seeds: > 1, Options: SparseOptions sparse } ? $", seed {sparse.Seed} chosen among {Request.Seeds}" : ""),
-        WaveletIlcModel wavelet => $"{wavelet.Scales.Count} scales, window {wavelet.Window.Degrees:G4} degrees, lmax {wavelet.Lmax}",
+            + $"{mixing.Convergence.Sweeps} sweeps{Choice}",
+        WaveletIlcModel wavelet =>
+            $"{wavelet.Scales.Count} scales, window {wavelet.Window.Degrees:G4} degrees, lmax {wavelet.Lmax}",
         _ => $"weights {string.Join(' ', ((IlcModel)Model).Weights.Select(weight => $"{weight:G6}"))}",
     };
+
+    private string Choice =>
+        Request is { Seeds: > 1, Options: SparseOptions sparse } ? $", seed {sparse.Seed} chosen among {Request.Seeds}" : "";
 
     public void Warn(CommandContext context)
     {

@@ -50,7 +50,8 @@ internal sealed class ScoreReport
             "cross_spectra",
             "Mean C_ell of the residual with each foreground, in bins",
             ["foreground", "first", "last", "cross"],
-            spectra.SelectMany(one => one.Cross.Bins.Select(bin => new object?[] { one.Name, bin.FirstL, bin.LastL, bin.Value })));
+            spectra.SelectMany(
+                one => one.Cross.Bins, (one, bin) => new object?[] { one.Name, bin.FirstL, bin.LastL, bin.Value }));
     }
 
     public void AddPropagated(IEnumerable<(string Name, RmsError Rms)> components) => Add(
@@ -67,7 +68,8 @@ internal sealed class ScoreReport
 
     public void PrintText(TextWriter writer)
     {
-        IEnumerable<(string Name, object? Value)> figures = ScoreColumns.Zip(_summary.Rows[0]).Where(pair => pair.Second is not null);
+        IEnumerable<(string Name, object? Value)> figures =
+            ScoreColumns.Zip(_summary.Rows[0]).Where(pair => pair.Second is not null);
         writer.WriteLine(string.Join("  ", figures.Select(figure => $"{figure.Name} {Table.Format(figure.Value)}")));
         _tables.ForEach(table => table.Print(writer));
     }

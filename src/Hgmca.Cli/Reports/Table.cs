@@ -32,8 +32,9 @@ internal sealed record Table(string Name, string Title, string[] Columns, IReadO
         writer.WriteLine($"{Environment.NewLine}{Title}");
         foreach (string[] line in lines)
         {
-            IEnumerable<string> cells = line.Select((cell, i) => Rows[0][i] is string ? cell.PadRight(widths[i]) : cell.PadLeft(widths[i]));
-            writer.WriteLine($"  {string.Join("  ", cells)}");
+            IEnumerable<string> cells =
+                line.Select((cell, i) => Rows[0][i] is string ? cell.PadRight(widths[i]) : cell.PadLeft(widths[i]));
+            writer.WriteLine($"  {string.Join("  ", cells)}".TrimEnd());
         }
     }
 }

@@ -31,7 +31,9 @@ internal sealed class SymmetricEigen
     public Matrix<double> Map(Func<double, double> function) =>
         Vectors.MapIndexed((_, column, entry) => function(Values[column]) * entry).TransposeAndMultiply(Vectors);
 
-    /// <summary>Rows that turn data with these moments into uncorrelated parts of unit moment, one for each that exists.</summary>
+    /// <summary>
+    /// Rows that turn data with these moments into uncorrelated parts of unit moment, one for each that exists.
+    /// </summary>
     public Matrix<double> Whitening() =>
         CreateMatrix.Dense(Values.Count(value => value > 0), Values.Length, (k, row) => Vectors[row, k] / Math.Sqrt(Values[k]));
 

@@ -47,13 +47,13 @@ public static partial class TemperatureUnits
             "n" or "nano" => 1e-3,
             _ => 1,
         };
-        return isThermodynamic
-            ? micro
-            : micro / BlackBody.RayleighJeansPerThermodynamic(frequency!) / (isIntensity ? BlackBody.JanskysPerKelvin(frequency!) : 1);
+        double perKelvin = isIntensity ? BlackBody.JanskysPerKelvin(frequency!) : 1;
+        return isThermodynamic ? micro : micro / perKelvin / BlackBody.RayleighJeansPerThermodynamic(frequency!);
     }
 
     [GeneratedRegex(
-        "^((?<prefix>|m|milli|u|\u00B5|\u03BC|mu|micro|n|nano)k(elvin)?(cmb|thermo|thermodynamic|(?<rj>rj|antenna|rayleighjeans))?"
+        "^((?<prefix>|m|milli|u|\u00B5|\u03BC|mu|micro|n|nano)k(elvin)?"
+        + "(cmb|thermo|thermodynamic|(?<rj>rj|antenna|rayleighjeans))?"
         + "|(?<prefix>|k|m)(?<intensity>jysr1?))$")]
     private static partial Regex Spelling();
 }

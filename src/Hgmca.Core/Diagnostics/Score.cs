@@ -16,7 +16,8 @@ public sealed class Score
 {
     private const int FirstSmallScale = 200;
 
-    internal Score(RmsError rmse, IEnumerable<SpectrumBin> spectrumErrors) => (Rmse, SpectrumErrors) = (rmse, [.. spectrumErrors]);
+    internal Score(RmsError rmse, IEnumerable<SpectrumBin> spectrumErrors) =>
+        (Rmse, SpectrumErrors) = (rmse, [.. spectrumErrors]);
 
     /// <summary>The recovered map less the true one.</summary>
     public RmsError Rmse { get; }

@@ -6,7 +6,9 @@ public sealed record ScoreOptions
     /// <summary>A map of any nside. Masked figures use the pixels where it is above one half.</summary>
     public HealpixMap? Mask { get; init; }
 
-    /// <summary>The last multipole of spectra, from 2 to 4·nside. By default the paper's 620, or 2.5·nside if that is lower.</summary>
+    /// <summary>
+    /// The last multipole of spectra, from 2 to 4·nside. By default the paper's 620, or 2.5·nside if that is lower.
+    /// </summary>
     public int? Lmax { get; init => field = Guard.AtLeast(value, 2, nameof(Lmax)); }
 
     /// <summary>The multipoles in a bin. Bins begin at its multiples, but the first at ℓ = 2. The default is 50.</summary>

@@ -60,7 +60,8 @@ public sealed class Scorer
     /// <param name="foreground">One foreground at one frequency.</param>
     /// <param name="cancellation">Stops the work.</param>
     /// <inheritdoc cref="Residual" path="/exception"/>
-    public ResidualCrossSpectrum CrossSpectrum(HealpixMap recovered, HealpixMap foreground, CancellationToken cancellation = default)
+    public ResidualCrossSpectrum CrossSpectrum(
+        HealpixMap recovered, HealpixMap foreground, CancellationToken cancellation = default)
     {
         PowerSpectrum cross = PowerSpectrum.Cross(
             Quadrature(Residual(recovered), cancellation), Quadrature(Comparable(foreground, "the foreground"), cancellation));
@@ -76,11 +77,14 @@ public sealed class Scorer
         return [.. LatitudeBand.Measure(truth.Add(residual), truth, _options.LatitudeBands)];
     }
 
-    /// <summary>Sends one component through a model. If the model keeps the CMB whole, these maps add up to its residual.</summary>
+    /// <summary>
+    /// Sends one component through a model. If the model keeps the CMB whole, these maps add up to its residual.
+    /// </summary>
     /// <param name="model">A fitted model.</param>
     /// <param name="component">A foreground, or the noise, in every channel.</param>
     /// <param name="cancellation">Stops the work.</param>
-    public PropagatedResidual Propagate(ISeparationModel model, MultiFrequencySky component, CancellationToken cancellation = default)
+    public PropagatedResidual Propagate(
+        ISeparationModel model, MultiFrequencySky component, CancellationToken cancellation = default)
     {
         HealpixMap map = Comparable(Guard.NotNull(model).Apply(component, cancellation), "the component");
         return new(map, Size(map));
@@ -96,13 +100,18 @@ public sealed class Scorer
             state.Convergence.Sweeps, state.Convergence.LossHistory[^1].Loss, Size(Residual(state.Apply(sky, cancellation))))),
     ];
 
-    /// <summary>Fits a sky with any method, makes its map and scores it. The time owes nothing to earlier fits of the sky.</summary>
+    /// <summary>
+    /// Fits a sky with any method, makes its map and scores it. The time owes nothing to earlier fits of the sky.
+    /// </summary>
     /// <param name="solver">The method.</param>
     /// <param name="sky">The maps.</param>
     /// <param name="progress">Receives each stage of the fit.</param>
     /// <param name="cancellation">Stops the work.</param>
     public Trial Try(
-        ISeparationSolver solver, MultiFrequencySky sky, IProgress<FitProgress>? progress = null, CancellationToken cancellation = default)
+        ISeparationSolver solver,
+        MultiFrequencySky sky,
+        IProgress<FitProgress>? progress = null,
+        CancellationToken cancellation = default)
     {
         var fresh = new MultiFrequencySky(Guard.NotNull(sky).Maps);
         long start = Stopwatch.GetTimestamp();
@@ -121,8 +130,10 @@ public sealed class Scorer
     {
         string name = Guard.NotNull(map).Origin ?? role;
         string? problem =
-            map.Nside != _truth.Nside ? $"its nside is {map.Nside}, but that of {_truthName} is {_truth.Nside}. Use one nside and beam."
-            : map.Frame.ConflictsWith(_truth.Frame) ? $"its frame is {map.Frame}, but that of {_truthName} is {_truth.Frame}. Rotate it."
+            map.Nside != _truth.Nside
+                ? $"its nside is {map.Nside}, but that of {_truthName} is {_truth.Nside}. Use one nside and beam."
+            : map.Frame.ConflictsWith(_truth.Frame)
+                ? $"its frame is {map.Frame}, but that of {_truthName} is {_truth.Frame}. Rotate it."
             : map.MissingCount == map.Grid.PixelCount ? "all its pixels are missing. Check the file."
             : null;
         return problem is null ? InMicrokelvin(map, name) : throw new InvalidInputException($"{name}: {problem}");

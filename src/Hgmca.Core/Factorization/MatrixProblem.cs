@@ -49,7 +49,8 @@ internal sealed class MatrixProblem : IDisposable
 
     public Matrix<double> Start { get; }
 
-    public SparseFactors Solve(IDescent descent, StoppingRule rule, IProgress<FitProgress>? progress, CancellationToken cancellation)
+    public SparseFactors Solve(
+        IDescent descent, StoppingRule rule, IProgress<FitProgress>? progress, CancellationToken cancellation)
     {
         Course course = Course.Run(descent, rule, snapshotInterval: null, progress, cancellation);
         progress?.Report(new("Fitted", 1));
@@ -59,7 +60,8 @@ internal sealed class MatrixProblem : IDisposable
     public void Dispose() => Samples.Dispose();
 
     private static ReadOnlySpan<double> Entries(double[,] matrix) =>
-        MemoryMarshal.CreateReadOnlySpan(ref Unsafe.As<byte, double>(ref MemoryMarshal.GetArrayDataReference(matrix)), matrix.Length);
+        MemoryMarshal.CreateReadOnlySpan(
+            ref Unsafe.As<byte, double>(ref MemoryMarshal.GetArrayDataReference(matrix)), matrix.Length);
 
     private static Matrix<double> Checked(double[,] start, int channels, int sources)
     {
@@ -75,8 +77,10 @@ internal sealed class MatrixProblem : IDisposable
     private Matrix<double> StartFromData(int seed)
     {
         Matrix<double> bright = BrightSamples.Find(Samples, Samples.All, ignoreMean: false);
-        Matrix<double> span = new SymmetricEigen(bright.TransposeAndMultiply(bright)).Vectors.SubMatrix(0, Samples.Channels, 0, Columns.Length);
+        Matrix<double> span =
+            new SymmetricEigen(bright.TransposeAndMultiply(bright)).Vectors.SubMatrix(0, Samples.Channels, 0, Columns.Length);
         Matrix<double> spectra = span * span.TransposeThisAndMultiply(bright);
-        return StartColumns.Fill(Columns, Samples.Channels, seed, (rule, chosen) => StartColumns.MostDistinct(spectra, rule, chosen));
+        return StartColumns.Fill(
+            Columns, Samples.Channels, seed, (rule, chosen) => StartColumns.MostDistinct(spectra, rule, chosen));
     }
 }

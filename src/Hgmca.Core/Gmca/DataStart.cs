@@ -21,7 +21,8 @@ internal static class DataStart
         Matrix<double> spectra = ChannelDifferences.Hide(differences.Basis * projector * bright, differences.Weights(beta));
 
         // The spectra hold no CMB, so its column is not among those that they must differ from.
-        return StartColumns.Fill(rules, samples.Channels, seed, (rule, chosen) =>
-            rule.IsSigned ? StartColumns.MostDistinct(spectra, rule, chosen[1..]) : StartColumns.MostExtreme(spectra, chosen[1..]));
+        return StartColumns.Fill(rules, samples.Channels, seed, (rule, chosen) => rule.IsSigned
+            ? StartColumns.MostDistinct(spectra, rule, chosen[1..])
+            : StartColumns.MostExtreme(spectra, chosen[1..]));
     }
 }

@@ -11,7 +11,8 @@ public sealed class HgmcaModel : MixingModel
         IReadOnlyList<MixingModel> snapshots,
         HgmcaPenalties penalties,
         double? refitStep)
-        : base(HgmcaSolver.Method, sky, layout, mixing, convergence, snapshots) => (Penalties, RefitStep) = (penalties, refitStep);
+        : base(HgmcaSolver.Method, sky, layout, mixing, convergence, snapshots) =>
+        (Penalties, RefitStep) = (penalties, refitStep);
 
     /// <summary>The penalties that the fit used, given or chosen.</summary>
     public HgmcaPenalties Penalties { get; }

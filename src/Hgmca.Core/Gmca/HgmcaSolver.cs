@@ -37,7 +37,8 @@ public static class HgmcaSolver
         Course course = Course.Run(descent, rule, options.SnapshotInterval, problem.SweepProgress, cancellation);
         return problem.Conclude(course, (state, snapshots) =>
         {
-            (Matrix<double>[] mixing, double? step) = problem.Finish(state.Mixing, problem.Moments, tree, options.RefitStep, cancellation);
+            (Matrix<double>[] mixing, double? step) =
+                problem.Cmb.Finish(state.Mixing, problem.Moments, tree, options.RefitStep, cancellation);
             return new HgmcaModel(
                 sky, problem.Layout, mixing, state.ToConvergence(problem.CmbRms), snapshots, problem.Penalties(options), step);
         });

@@ -21,14 +21,12 @@ public static class LgmcaSolver
         Matrix<double>[] whitened = [.. Enumerable.Range(0, layout.Tree.NodeCount).Select(problem.SubtreeMoments)];
         Course course = Course.Merge(FitPatches(problem, options, whitened, cancellation));
 
-        Matrix<double>[][] plain = PatchMoments.Measure(problem.Channels, layout, filter: null, problem.Plan.Weights, cancellation);
+        Matrix<double>[][] plain =
+            PatchMoments.Measure(problem.Channels, layout, filter: null, problem.Plan.Weights, cancellation);
         return problem.Conclude(course, (state, snapshots) =>
         {
             Matrix<double>[] mixing =
-            [
-                .. state.Mixing.Zip(
-                    whitened, (matrix, moments) => problem.Finish([matrix], [moments], new(Depth: 0), null, cancellation).Mixing[0]),
-            ];
+                [.. state.Mixing.Zip(whitened, (matrix, moments) => problem.Cmb.FinishAlone(matrix, moments, cancellation))];
             return new MixingModel(
                 Method, sky, layout, mixing, state.ToConvergence(problem.CmbRms), snapshots, Choose(layout, mixing, plain));
         });
@@ -44,7 +42,8 @@ public static class LgmcaSolver
         {
             problem.SweepProgress?.Report(new($"Level {level}", (double)level / levels));
             (int first, bool inParallel) = (PatchTree.NodeAt(level, 0), HierarchicalDescent.ThreadsTakePatches(level));
-            ParallelLoop.ForIf(inParallel, PatchTree.PatchCount(level), patch => FitPatch(first + patch, inParallel), cancellation);
+            ParallelLoop.ForIf(
+                inParallel, PatchTree.PatchCount(level), patch => FitPatch(first + patch, inParallel), cancellation);
         }
 
         return courses;
@@ -52,8 +51,10 @@ public static class LgmcaSolver
         void FitPatch(int node, bool onOneThread)
         {
             using IDisposable threads = Compute.UseThreads(onOneThread ? 1 : Compute.Threads);
-            var descent = new HierarchicalDescent(problem.Samples.Blocks, problem.Samples.SubtreeRange(node), problem.Start(node), settings);
-            courses[node] = Course.Run(descent, problem.RuleFor(options, [whitened[node]]), options.SnapshotInterval, null, cancellation);
+            var descent = new HierarchicalDescent(
+                problem.Samples.Blocks, problem.Samples.SubtreeRange(node), problem.Start(node), settings);
+            courses[node] =
+                Course.Run(descent, problem.RuleFor(options, [whitened[node]]), options.SnapshotInterval, null, cancellation);
         }
     }
 
@@ -61,9 +62,11 @@ public static class LgmcaSolver
     private static int[][] Choose(PatchLayout layout, Matrix<double>[] mixing, Matrix<double>[][] moments)
     {
         // Each estimate is given unit gain on the CMB, or the one that lost the most CMB would win.
-        Vector<double>[] weights = [.. mixing.Select(matrix => new ColumnSpace(matrix).PseudoInverse().Row(0)).Select(row => row / row.Sum())];
-        return [.. layout.Scales.Zip(moments, (scale, patches) => PatchTree.NodesAt(scale.Level).Zip(patches, Quietest).ToArray())];
+        Vector<double>[] weights =
+            [.. mixing.Select(matrix => new ColumnSpace(matrix).PseudoInverse().Row(0)).Select(row => row / row.Sum())];
+        return [.. layout.Scales.Select((scale, i) => PatchTree.NodesAt(scale.Level).Zip(moments[i], Quietest).ToArray())];
 
-        int Quietest(int node, Matrix<double> patch) => PatchTree.PathTo(node).MinBy(above => weights[above] * patch * weights[above]);
+        int Quietest(int node, Matrix<double> patch) =>
+            PatchTree.PathTo(node).MinBy(above => weights[above] * patch * weights[above]);
     }
 }

@@ -59,7 +59,9 @@ public class MixingModel : SeparationModel, IMixingModel
     /// <summary>The patch of a level that holds a point: its NESTED pixel at nside 2^(level−1).</summary>
     public int PatchAt(int level, SkyDirection direction) => PatchTree.PatchAt(Guard.InRange(level, 0, Depth), direction);
 
-    /// <summary>The level whose matrix serves a point at one of the <see cref="Scales"/>. Only in LGMCA does the point matter.</summary>
+    /// <summary>
+    /// The level whose matrix serves a point at one of the <see cref="Scales"/>. Only in LGMCA does the point matter.
+    /// </summary>
     public int LevelAt(int scale, SkyDirection direction)
     {
         int level = _layout.Scales[Guard.InRange(scale, 0, Scales.Count - 1)].Level;
@@ -92,8 +94,8 @@ public class MixingModel : SeparationModel, IMixingModel
     {
         Matrix<double>[][] moments =
             PatchMoments.Measure(Checked(sky).Harmonics(Lmax, cancellation), _layout, filter: null, weights: null, cancellation);
-        return moments
-            .Select((patches, scale) => patches.Zip(_nodes[scale], Unexplained).Sum() / new HealpixGrid(Scales[scale].Nside).PixelArea)
+        return _layout.Scales
+            .Select((scale, i) => moments[i].Zip(_nodes[i], Unexplained).Sum() * scale.PixelCount / (4 * Math.PI))
             .Sum();
 
         double Unexplained(Matrix<double> patch, int node) =>

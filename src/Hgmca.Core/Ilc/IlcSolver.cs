@@ -23,14 +23,18 @@ public static class IlcSolver
         double[]? factors = new FitWeights(options, sky.Frame).On(sky.Maps[0].Grid);
 
         progress?.Report(new("Covariance", 0));
-        Matrix<double> covariance = Covariance(BandLimited(sky, options.Lmax is null ? null : lmax, cancellation), factors, cancellation);
-        Vector<double> weights = PilotCmb.LeastVarianceWeights(covariance, sky.Maps.Sum(map => Math.Pow(map.RootMeanSquare(), 2)));
+        Matrix<double> covariance =
+            Covariance(BandLimited(sky, options.Lmax is null ? null : lmax, cancellation), factors, cancellation);
+        Vector<double> weights =
+            PilotCmb.LeastVarianceWeights(covariance, sky.Maps.Sum(map => Math.Pow(map.RootMeanSquare(), 2)));
         progress?.Report(new("Fitted", 1));
         return new(sky, weights, options.Lmax);
     }
 
     internal static IReadOnlyList<HealpixMap> BandLimited(MultiFrequencySky sky, int? lmax, CancellationToken cancellation) =>
-        lmax is int limit ? SphericalHarmonics.SynthesizeAll(sky.Harmonics(limit, cancellation), sky.Nside, cancellation) : sky.Maps;
+        lmax is int limit
+            ? SphericalHarmonics.SynthesizeAll(sky.Harmonics(limit, cancellation), sky.Nside, cancellation)
+            : sky.Maps;
 
     // The data are multiplied by the factors, so a pixel's weight is the square of its factor.
     private static Matrix<double> Covariance(IReadOnlyList<HealpixMap> maps, double[]? factors, CancellationToken cancellation)

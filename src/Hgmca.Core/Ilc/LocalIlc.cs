@@ -29,7 +29,8 @@ internal static class LocalIlc
             differences.Weights(differences.Regress(moments)).ToArray(),
         ];
 
-        double wanted = Math.Clamp(GridPixelsPerWindow * new HealpixGrid(1).PixelSize.Radians / window.Radians, CoarsestNside, int.MaxValue);
+        double wanted =
+            Math.Clamp(GridPixelsPerWindow * new HealpixGrid(1).PixelSize.Radians / window.Radians, CoarsestNside, int.MaxValue);
         int nside = (int)Math.Min(scale.Nside, BitOperations.RoundUpToPowerOf2((uint)wanted));
         double[][] products = LocalProducts(maps, scale, parts, nside, cancellation);
         Smooth(products, nside, window, cancellation);
@@ -53,7 +54,8 @@ internal static class LocalIlc
     {
         int group = scale.PixelCount / (12 * nside * nside), length = Math.Max(group, scale.RunLength);
         int[] ringIndices = NestedOrder.RingIndices(nside);
-        double[][] products = [.. Enumerable.Range(0, PackedSystem.RowStart(parts.Length)).Select(_ => HealpixMap.Allocate(nside))];
+        double[][] products =
+            [.. Enumerable.Range(0, PackedSystem.RowStart(parts.Length)).Select(_ => HealpixMap.Allocate(nside))];
         ParallelLoop.For(scale.PixelCount / length, AddRun, cancellation);
         return products;
 
@@ -73,10 +75,11 @@ internal static class LocalIlc
 
                 for (int j = 0; j <= i; j++)
                 {
+                    ReadOnlySpan<double> other = rows.Slice(j * length, length);
                     for (int offset = 0; offset < length; offset += group)
                     {
                         products[PackedSystem.RowStart(i) + j][ringIndices[(run * length + offset) / group]] =
-                            TensorPrimitives.Dot<double>(row.Slice(offset, group), rows.Slice(j * length + offset, group)) / group;
+                            TensorPrimitives.Dot(other.Slice(offset, group), row.Slice(offset, group)) / group;
                     }
                 }
             }

@@ -42,7 +42,8 @@ public static class WaveletIlcSolver
         foreach ((int index, PatchedScale scale) in layout.Scales.Index())
         {
             progress?.Report(new($"Scale {index + 1}", 0.5 + 0.5 * index / layout.Scales.Count));
-            weights.Add(LocalIlc.Solve(synthesis.Run(scale.Wavelet, filter: null, factors, cancellation), scale, window, cancellation));
+            weights.Add(
+                LocalIlc.Solve(synthesis.Run(scale.Wavelet, filter: null, factors, cancellation), scale, window, cancellation));
         }
 
         progress?.Report(new("Fitted", 1));

@@ -36,7 +36,8 @@ internal sealed class CmbRefit
         ParallelLoop.For(mixing.Length, node =>
         {
             _foregrounds[node] = FreeColumns(mixing[node]);
-            Matrix<double> projector = new ColumnSpace(_differences.Basis.TransposeThisAndMultiply(_foregrounds[node])).Projector();
+            Matrix<double> projector =
+                new ColumnSpace(_differences.Basis.TransposeThisAndMultiply(_foregrounds[node])).Projector();
             _projectors[node] = projector;
             _likelihoods[node] = new(
                 projector * _differences.MomentsOf(moments[node]) * projector,
@@ -72,9 +73,9 @@ internal sealed class CmbRefit
     {
         Vector<double> weights = _differences.Weights(_projectors[node] * (_global + departure));
         Vector<double>[] columns = [_differences.CmbColumn, .. _rules.Skip(1).Select(rule => rule.Target!)];
-        foreach ((int source, Vector<double> column) in _free.Zip(ChannelDifferences.Hide(_foregrounds[node], weights).EnumerateColumns()))
+        foreach ((int i, Vector<double> column) in ChannelDifferences.Hide(_foregrounds[node], weights).EnumerateColumnsIndexed())
         {
-            columns[source] = column.Normalize(2);
+            columns[_free[i]] = column.Normalize(2);
         }
 
         MakeNonNegative(columns, [.. _free.Where(source => !_rules[source].IsSigned)]);

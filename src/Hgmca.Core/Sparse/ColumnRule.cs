@@ -17,10 +17,12 @@ internal sealed record ColumnRule(Vector<double>? Target = null, double Strength
     {
         if (priors.Count > count)
         {
-            throw new InvalidInputException($"There are priors for {priors.Count} columns, but only {count} sources. Add sources.");
+            throw new InvalidInputException(
+                $"There are priors for {priors.Count} columns, but only {count} sources. Add sources.");
         }
 
-        ColumnRule[] rules = [.. Enumerable.Range(0, count).Select(i => From(priors.ElementAtOrDefault(i) ?? new(), i, channels))];
+        ColumnRule[] rules =
+            [.. Enumerable.Range(0, count).Select(i => From(priors.ElementAtOrDefault(i) ?? new(), i, channels))];
         Vector<double>[] known = [.. rules.Select(rule => rule.Target).OfType<Vector<double>>()];
         return known.Length < 2 || new ColumnSpace(CreateMatrix.DenseOfColumnVectors(known)).Basis.ColumnCount == known.Length
             ? rules

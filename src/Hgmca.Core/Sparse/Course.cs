@@ -17,7 +17,11 @@ internal sealed record Course(StopReason Reason, IReadOnlyList<Course.Stage> Sta
     /// <param name="progress">Receives the sweeps.</param>
     /// <param name="cancellation">Stops the work.</param>
     public static Course Run(
-        IDescent descent, StoppingRule rule, int? snapshotInterval, IProgress<FitProgress>? progress, CancellationToken cancellation)
+        IDescent descent,
+        StoppingRule rule,
+        int? snapshotInterval,
+        IProgress<FitProgress>? progress,
+        CancellationToken cancellation)
     {
         var stages = new List<Stage>();
         StopReason? reason = null;
@@ -38,12 +42,13 @@ internal sealed record Course(StopReason Reason, IReadOnlyList<Course.Stage> Sta
     public static Course Merge(IReadOnlyList<Course> courses)
     {
         Course longest = courses.MaxBy(course => course.Stages.Count)!;
-        StopReason reason = courses.Any(course => course.Reason == StopReason.SweepLimit) ? StopReason.SweepLimit : longest.Reason;
+        StopReason reason =
+            courses.Any(course => course.Reason == StopReason.SweepLimit) ? StopReason.SweepLimit : longest.Reason;
         return new(reason, [.. longest.Stages.Select((stage, index) =>
         {
             Stage[] parts = [.. courses.Select(course => course.Stages[Math.Min(index, course.Stages.Count - 1)])];
-            return new Stage(
-                stage.Sweep, parts.Sum(part => part.Loss), stage.Mixing is null ? null : [.. parts.SelectMany(part => part.Mixing!)]);
+            Matrix<double>[]? mixing = stage.Mixing is null ? null : [.. parts.SelectMany(part => part.Mixing!)];
+            return new Stage(stage.Sweep, parts.Sum(part => part.Loss), mixing);
         })]);
     }
 

@@ -63,7 +63,8 @@ internal sealed class FastDescent : IDescent
 
         // Sources differ by decades in power, so SSᵀ is inverted as a matrix of correlations.
         Matrix<double> gram = CreateMatrix.Dense(sources, sources, (i, j) => products[channels + Math.Min(i, j), Math.Max(i, j)]);
-        Matrix<double> scale = CreateMatrix.DenseOfDiagonalVector(gram.Diagonal().Map(power => power > 0 ? 1 / Math.Sqrt(power) : 0));
+        Matrix<double> scale =
+            CreateMatrix.DenseOfDiagonalVector(gram.Diagonal().Map(power => power > 0 ? 1 / Math.Sqrt(power) : 0));
         Matrix<double> inverse = new SymmetricEigen(scale * gram * scale).Map(value => value > 1e-6 ? 1 / value : 0);
         Matrix<double> fitted = products.SubMatrix(0, channels, 0, sources) * scale * inverse * scale;
 

@@ -4,8 +4,8 @@ namespace Hgmca.Core;
 internal static class StartColumns
 {
     /// <summary>
-    /// The most extreme non-negative direction among some spectra, if one is left, by successive projection (Araújo et al. 2001): on the
-    /// simplex, the longest vector is a corner.
+    /// The most extreme non-negative direction among some spectra, if one is left, by successive projection (Araújo et al.
+    /// 2001): on the simplex, the longest vector is a corner.
     /// </summary>
     public static Vector<double>? MostExtreme(Matrix<double> spectra, IEnumerable<Vector<double>> chosen)
     {
@@ -32,9 +32,11 @@ internal static class StartColumns
         IEnumerable<Vector<double>> taken = chosen.Select(column => (whitening * column).Normalize(2));
         Vector<double>[] candidates =
         [
-            .. spectra.EnumerateColumns().Select(PositiveSide).Where(one => rule.IsSigned || one.Minimum() > -0.1 * one.Maximum()),
+            .. spectra.EnumerateColumns()
+                .Select(PositiveSide)
+                .Where(spectrum => rule.IsSigned || spectrum.Minimum() > -0.1 * spectrum.Maximum()),
         ];
-        return Farthest([.. candidates.Select(candidate => whitening * candidate)], taken) is int index ? candidates[index] : null;
+        return Farthest([.. candidates.Select(whitening.Multiply)], taken) is int index ? candidates[index] : null;
     }
 
     /// <summary>

@@ -6,7 +6,10 @@ namespace Hgmca.Core;
 /// <param name="estimate">What is compared, such as the CMB's weights in each patch.</param>
 /// <param name="size">The movement that a change of the estimate amounts to.</param>
 internal sealed class StoppingRule(
-    int maxSweeps, double tolerance, Func<Matrix<double>[], Vector<double>[]> estimate, Func<IEnumerable<Vector<double>>, double> size)
+    int maxSweeps,
+    double tolerance,
+    Func<Matrix<double>[], Vector<double>[]> estimate,
+    Func<IEnumerable<Vector<double>>, double> size)
 {
     private const int SweepsPerComparison = 20;
 
@@ -19,9 +22,15 @@ internal sealed class StoppingRule(
 
     /// <summary>Stops when no column has moved farther than a distance.</summary>
     public static StoppingRule OnColumns(int maxSweeps, double tolerance) =>
-        new(maxSweeps, tolerance, static mixing => [.. mixing[0].EnumerateColumns()], static changes => changes.Max(c => c.L2Norm()));
+        new(
+            maxSweeps,
+            tolerance,
+            static mixing => [.. mixing[0].EnumerateColumns()],
+            static changes => changes.Max(c => c.L2Norm()));
 
-    /// <summary>The share of the work that is done. With a tolerance the end is not known, and this slows as it nears it.</summary>
+    /// <summary>
+    /// The share of the work that is done. With a tolerance the end is not known, and this slows as it nears it.
+    /// </summary>
     public double Fraction(int sweeps) => Math.Max((double)sweeps / maxSweeps, tolerance > 0 ? sweeps / (sweeps + 100.0) : 0);
 
     /// <returns>Why to stop, or null to go on.</returns>

@@ -13,7 +13,8 @@ internal static class TextLines
         using FileStream file = InputFile.Open(path);
         if (file.Length > MaxMegabytes << 20)
         {
-            throw new InvalidInputException($"{path}: it is over {MaxMegabytes} MB, the limit for text. Check that it is the right file.");
+            throw new InvalidInputException(
+                $"{path}: it is over {MaxMegabytes} MB, the limit for text. Check that it is the right file.");
         }
 
         byte[] bytes = new byte[file.Length];

@@ -47,7 +47,8 @@ internal sealed partial class TextTable
 
         // 1,234 alone may be a thousand; a decimal comma shows in some other cell, and never beside a decimal point.
         IEnumerable<string> all = _rows.SelectMany(row => row.Cells);
-        _hasDecimalCommas = !all.Any(cell => cell.Contains('.')) && all.Any(cell => cell.Contains(',') && !Grouped().IsMatch(cell));
+        _hasDecimalCommas =
+            !all.Any(cell => cell.Contains('.')) && all.Any(cell => cell.Contains(',') && !Grouped().IsMatch(cell));
     }
 
     public int ColumnCount { get; }
@@ -62,7 +63,8 @@ internal sealed partial class TextTable
             index, $"'{Shorten(row.Cells[column])}' is not a plain number. Write it as in 1234.5 or 1.2345e3.")),
     ];
 
-    public InvalidInputException Error(int row, string causeAndRemedy) => new($"{_path}, line {_rows[row].Line}: {causeAndRemedy}");
+    public InvalidInputException Error(int row, string causeAndRemedy) =>
+        new($"{_path}, line {_rows[row].Line}: {causeAndRemedy}");
 
     private static int Margin(string[] cells) => Array.FindIndex(cells, cell => cell.Length > 0);
 
@@ -71,7 +73,8 @@ internal sealed partial class TextTable
     private static double? Parse(string cell, bool decimalComma)
     {
         string plain = FortranExponent().Replace(cell.Replace('\u2212', '-').Replace(',', decimalComma ? '.' : ','), "e");
-        return double.TryParse(plain, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) && double.IsFinite(value)
+        return double.TryParse(plain, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) && double.IsFinite(
+            value)
             ? value
             : null;
     }

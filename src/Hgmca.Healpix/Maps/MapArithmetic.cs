@@ -8,7 +8,8 @@ internal static class MapArithmetic
     public static HealpixMap AddMultiple(HealpixMap map, double factor, HealpixMap other)
     {
         ArgumentNullException.ThrowIfNull(other);
-        if (other.Nside != map.Nside || other.Frame.ConflictsWith(map.Frame) || (map.Unit ?? other.Unit) != (other.Unit ?? map.Unit))
+        bool unitsConflict = map.Unit is not null && other.Unit is not null && map.Unit != other.Unit;
+        if (other.Nside != map.Nside || other.Frame.ConflictsWith(map.Frame) || unitsConflict)
         {
             throw new ArgumentException(
                 $"The maps must share their nside, unit and frame. One is [{map}, {map.Frame}], and the other "

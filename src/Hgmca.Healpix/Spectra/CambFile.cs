@@ -15,14 +15,16 @@ internal static class CambFile
         int column = Array.FindIndex(names, name => name is "TT" or "DTT" or "DLTT") is int named and >= 0 ? named : 1;
         if (table.ColumnCount < 2 || names.ElementAtOrDefault(column) is "CELL" or "CL" or "CLTT" or "EE" or "BB" or "TE")
         {
-            throw new InvalidInputException($"{path}: it has no column of TT as D_ell. Give ell, then ell(ell+1)C_ell/2pi in uK^2.");
+            throw new InvalidInputException(
+                $"{path}: it has no column of TT as D_ell. Give ell, then ell(ell+1)C_ell/2pi in uK^2.");
         }
 
         int ellColumn = Math.Max(0, Array.FindIndex(names, IsMultipole));
         (double[] multipoles, double[] power) = (table.Column(ellColumn), table.Column(column));
         if (power.Length > 2 && power.Zip(power[1..], (value, next) => next - value).All(step => step == 1))
         {
-            throw new InvalidInputException($"{path}: the column that should hold TT counts the rows. Put ell first, and TT second.");
+            throw new InvalidInputException(
+                $"{path}: the column that should hold TT counts the rows. Put ell first, and TT second.");
         }
 
         int first = (int)Math.Clamp(multipoles[0], 0, 2);
@@ -37,7 +39,8 @@ internal static class CambFile
 
         return power.Max() >= FaintestMicrokelvinSquared
             ? new(spectrum) { Origin = path }
-            : throw new InvalidInputException($"{path}: its largest D_ell is {power.Max():G3}, too faint to be in uK^2. Rescale it.");
+            : throw new InvalidInputException(
+                $"{path}: its largest D_ell is {power.Max():G3}, too faint to be in uK^2. Rescale it.");
     }
 
     private static bool IsMultipole(string name) => name is "L" or "ELL";

@@ -52,7 +52,9 @@ public sealed class PowerSpectrum
         return new([.. sums.Select((sum, l) => sum / (2 * l + 1))]);
     }
 
-    /// <summary>Reads the temperature spectrum from a CAMB file, whose columns are ℓ, then D_ℓ of TT in µK², then any others.</summary>
+    /// <summary>
+    /// Reads the temperature spectrum from a CAMB file, whose columns are ℓ, then D_ℓ of TT in µK², then any others.
+    /// </summary>
     /// <returns>C_ℓ in µK², with zeros for the monopole and the dipole.</returns>
     /// <exception cref="InvalidInputException">The file is absent, or is not such a table for every ℓ from 2.</exception>
     public static PowerSpectrum ReadCamb(string path) => CambFile.ReadTemperature(path);

@@ -19,8 +19,9 @@ internal sealed record FieldShape(double Power, double Knee, double Slope, doubl
     public double[] Draw(int seed, int nside, CancellationToken cancellation)
     {
         double[] beam = Beam.Gaussian(Angle.FromArcminutes(FwhmArcminutes)).ToWindow(SphericalHarmonics.DefaultLmax(nside));
-        IEnumerable<double> spectrum = beam.TakeWhile(factor => factor > 1e-6).Select((factor, l) =>
-            l == 0 ? 0 : Math.Tau / (l * (l + 1.0)) * Power * Math.Pow(1 + l / Knee, Slope) * Math.Pow(factor / (1 + Knee / l), 2));
+        IEnumerable<double> spectrum = beam.TakeWhile(factor => factor > 1e-6).Select((factor, l) => l == 0
+            ? 0
+            : Math.Tau / (l * (l + 1.0)) * Power * Math.Pow(1 + l / Knee, Slope) * Math.Pow(factor / (1 + Knee / l), 2));
         return new PowerSpectrum([.. spectrum]).Draw(seed).Synthesize(nside, cancellation).Storage;
     }
 }

@@ -41,5 +41,6 @@ internal static class GalacticMaps
     /// <exception cref="InvalidInputException">The unit is unknown.</exception>
     public static double MicrokelvinPer(string? unit, string name, Frequency frequency) =>
         TemperatureUnits.MicrokelvinPer(unit, frequency)
-        ?? throw new InvalidInputException($"{name}: its unit '{unit}' is not a brightness. Use uK_RJ, K_CMB, MJy/sr or the like.");
+        ?? throw new InvalidInputException(
+            $"{name}: its unit '{unit}' is not a brightness. Use uK_RJ, K_CMB, MJy/sr or the like.");
 }

@@ -6,7 +6,9 @@ public enum ForegroundModel
     /// <summary>Dust has β = 1.54 ± 0.04. Synchrotron has β = −3 ± 0.06, on scales above 5°.</summary>
     Model1 = 1,
 
-    /// <summary>Dust has β = 1.59 ± 0.2 on degree scales. Synchrotron steepens from −3 in the plane to −3.3 at the poles.</summary>
+    /// <summary>
+    /// Dust has β = 1.59 ± 0.2 on degree scales. Synchrotron steepens from −3 in the plane to −3.3 at the poles.
+    /// </summary>
     Model2 = 2,
 }
 

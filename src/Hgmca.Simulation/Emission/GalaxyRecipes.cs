@@ -12,6 +12,13 @@ internal sealed class GalaxyRecipes(Galaxy galaxy, int nside, CancellationToken 
     private static readonly Frequency s_low = Frequency.FromGigahertz(30);
     private static readonly Frequency s_high = Frequency.FromGigahertz(353);
 
+    // How the spectral parameters scatter about their means in model 1.
+    private static readonly FieldShape s_dustIndexField = new(4.2e-4, Knee: 1, Slope: 0, FwhmArcminutes: 60);
+    private static readonly FieldShape s_dustTemperatureField = new(1.3, Knee: 2, Slope: -0.35, FwhmArcminutes: 60);
+    private static readonly FieldShape s_synchrotronIndexField = new(3.0e-3, Knee: 3, Slope: 0, FwhmArcminutes: 300);
+    private static readonly FieldShape s_peakField = new(0.5, Knee: 1, Slope: 0, FwhmArcminutes: 60);
+    private static readonly FieldShape s_shareField = new(0.2, Knee: 1, Slope: 0, FwhmArcminutes: 60);
+
     // In K against |b| in degrees: dust in the plane is shielded from starlight.
     private static readonly LinearSpline s_dustTemperature =
         LinearSpline.InterpolateSorted([0, 4, 25, 52, 90], [19.2, 18.3, 20.5, 22.6, 23.3]);
@@ -24,12 +31,14 @@ internal sealed class GalaxyRecipes(Galaxy galaxy, int nside, CancellationToken 
     {
         (HealpixMap amplitude, Frequency reference) = Amplitude(galaxy.Dust, nameof(galaxy.Dust), TemplateShape.Dust, s_high);
         double[] index = Given(galaxy.DustIndex, nameof(galaxy.DustIndex), 0, 4) ?? (IsModel1
-            ? Draw(RandomStream.DustIndex, new(4.2e-4, 1, 0, 60), _ => 1.54)
+            ? Draw(RandomStream.DustIndex, s_dustIndexField, _ => 1.54)
             : Draw(RandomStream.DustIndex, FieldShape.SmoothedNoise(0.2, 60), _ => 1.59));
         double[] temperature = Given(galaxy.DustTemperature, nameof(galaxy.DustTemperature), 3, 200)
-            ?? Draw(RandomStream.DustTemperature, new(1.3, 2, -0.35, 60), s_dustTemperature.Interpolate);
+            ?? Draw(RandomStream.DustTemperature, s_dustTemperatureField, s_dustTemperature.Interpolate);
         return new ScaledTemplate(
-            "dust", amplitude, (frequency, pixel) => EmissionLaws.ModifiedBlackBody(frequency, reference, index[pixel], temperature[pixel]));
+            "dust",
+            amplitude,
+            (frequency, pixel) => EmissionLaws.ModifiedBlackBody(frequency, reference, index[pixel], temperature[pixel]));
     }
 
     public IForeground Synchrotron()
@@ -37,14 +46,16 @@ internal sealed class GalaxyRecipes(Galaxy galaxy, int nside, CancellationToken 
         (HealpixMap amplitude, Frequency reference) =
             Amplitude(galaxy.Synchrotron, nameof(galaxy.Synchrotron), TemplateShape.Synchrotron, s_low);
         double[] index = Given(galaxy.SynchrotronIndex, nameof(galaxy.SynchrotronIndex), -6, -1.5) ?? (IsModel1
-            ? Draw(RandomStream.SynchrotronIndex, new(3.0e-3, 3, 0, 300), _ => -3)
+            ? Draw(RandomStream.SynchrotronIndex, s_synchrotronIndexField, _ => -3)
             : GalacticMaps.Tabulate(nside, pixel => -3.3 + 0.3 * Math.Sin(_grid.DirectionOf(pixel).Theta)).Storage);
-        return new ScaledTemplate("synchrotron", amplitude, (frequency, pixel) => EmissionLaws.PowerLaw(frequency, reference, index[pixel]));
+        return new ScaledTemplate(
+            "synchrotron", amplitude, (frequency, pixel) => EmissionLaws.PowerLaw(frequency, reference, index[pixel]));
     }
 
     public IForeground FreeFree()
     {
-        (HealpixMap amplitude, Frequency reference) = Amplitude(galaxy.FreeFree, nameof(galaxy.FreeFree), TemplateShape.FreeFree, s_low);
+        (HealpixMap amplitude, Frequency reference) =
+            Amplitude(galaxy.FreeFree, nameof(galaxy.FreeFree), TemplateShape.FreeFree, s_low);
         return new ScaledTemplate(
             "free-free", amplitude, (frequency, _) => EmissionLaws.PowerLaw(frequency, reference, EmissionLaws.FreeFreeIndex));
     }
@@ -54,9 +65,10 @@ internal sealed class GalaxyRecipes(Galaxy galaxy, int nside, CancellationToken 
         (HealpixMap amplitude, Frequency reference) =
             Amplitude(galaxy.SpinningDust, nameof(galaxy.SpinningDust), TemplateShape.SpinningDust, s_low);
         double[]? givenPeak = Given(galaxy.SpinningDustPeak, nameof(galaxy.SpinningDustPeak), 5, 100);
-        double[] peak = givenPeak ?? Draw(RandomStream.SpinningDustPeak, new(0.5, 1, 0, 60), _ => 19);
-        double[]? logOdds = givenPeak is null ? Draw(RandomStream.SpinningDustShare, new(0.2, 1, 0, 60), _ => 0) : null;
-        return new ScaledTemplate("spinning-dust", amplitude, (frequency, pixel) => Spectrum(frequency, pixel) / Spectrum(reference, pixel));
+        double[] peak = givenPeak ?? Draw(RandomStream.SpinningDustPeak, s_peakField, _ => 19);
+        double[]? logOdds = givenPeak is null ? Draw(RandomStream.SpinningDustShare, s_shareField, _ => 0) : null;
+        return new ScaledTemplate(
+            "spinning-dust", amplitude, (frequency, pixel) => Spectrum(frequency, pixel) / Spectrum(reference, pixel));
 
         double Spectrum(Frequency frequency, int pixel) => double.Lerp(
             EmissionLaws.SpinningDust(frequency, s_low, peak[pixel]),
@@ -71,7 +83,8 @@ internal sealed class GalaxyRecipes(Galaxy galaxy, int nside, CancellationToken 
             return (shape.Draw(galaxy.Seed, nside, cancellation), drawnAt);
         }
 
-        double toMicrokelvin = GalacticMaps.MicrokelvinPer(given.Map.Unit ?? ScaledTemplate.Unit, given.Map.Origin ?? role, given.Frequency);
+        double toMicrokelvin =
+            GalacticMaps.MicrokelvinPer(given.Map.Unit ?? ScaledTemplate.Unit, given.Map.Origin ?? role, given.Frequency);
         double toRayleighJeans = toMicrokelvin * BlackBody.RayleighJeansPerThermodynamic(given.Frequency);
         return (GalacticMaps.Adopt(given.Map, role, nside).Scale(toRayleighJeans), given.Frequency);
     }
@@ -97,6 +110,8 @@ internal sealed class GalaxyRecipes(Galaxy galaxy, int nside, CancellationToken 
     private double[] Draw(RandomStream stream, FieldShape shape, Func<double, double> mean)
     {
         double[] field = shape.Draw(stream.SeedFrom(galaxy.Seed), nside, cancellation);
-        return GalacticMaps.Tabulate(nside, pixel => mean(Math.Abs(_grid.DirectionOf(pixel).Latitude.Degrees)) + field[pixel]).Storage;
+        return GalacticMaps.Tabulate(nside, pixel => mean(Latitude(pixel)) + field[pixel]).Storage;
+
+        double Latitude(int pixel) => Math.Abs(_grid.DirectionOf(pixel).Latitude.Degrees);
     }
 }

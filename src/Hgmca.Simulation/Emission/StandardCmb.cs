@@ -27,6 +27,7 @@ internal static class StandardCmb
         var logPower = CubicSpline.InterpolateNatural(s_multipoles, s_power.Select(power => Math.Log(power)));
         return new([.. Enumerable.Range(0, lmax + 1).Select(l => l < 2 ? 0 : Math.Tau / (l * (l + 1.0)) * Power(l))]);
 
-        double Power(int l) => Math.Exp(logPower.Interpolate(Math.Min(l, LastTabulated)) - Math.Max(0, l - LastTabulated) / TailLength);
+        double Power(int l) =>
+            Math.Exp(logPower.Interpolate(Math.Min(l, LastTabulated)) - Math.Max(0, l - LastTabulated) / TailLength);
     }
 }

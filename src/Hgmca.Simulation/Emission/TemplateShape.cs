@@ -19,16 +19,36 @@ internal sealed record TemplateShape(
     public static double[] Latitudes { get; } = [0, 0.5, 1.5, 3, 5.5, 8.5, 12.5, 17.5, 25, 37.5, 52.5, 70, 90];
 
     public static TemplateShape Dust { get; } = new(
-        RandomStream.Dust, [4300, 2000, 1300, 820, 460, 275, 170, 115, 68, 40, 19, 11, 10], 1.0, 3, new(0.36, 5, -0.5, 8), 0.95);
+        RandomStream.Dust,
+        Medians: [4300, 2000, 1300, 820, 460, 275, 170, 115, 68, 40, 19, 11, 10],
+        Bulge: 1.0,
+        BulgeHeight: 3,
+        new(Power: 0.36, Knee: 5, Slope: -0.5, FwhmArcminutes: 8),
+        Shared: 0.95);
 
     public static TemplateShape Synchrotron { get; } = new(
-        RandomStream.Synchrotron, [460, 260, 215, 168, 117, 81, 62, 52, 42, 35, 30, 27, 26], 1.1, 10, new(0.5, 4, -1.3, 8), 0.45);
+        RandomStream.Synchrotron,
+        Medians: [460, 260, 215, 168, 117, 81, 62, 52, 42, 35, 30, 27, 26],
+        Bulge: 1.1,
+        BulgeHeight: 10,
+        new(Power: 0.5, Knee: 4, Slope: -1.3, FwhmArcminutes: 8),
+        Shared: 0.45);
 
     public static TemplateShape FreeFree { get; } = new(
-        RandomStream.FreeFree, [4900, 1650, 830, 390, 175, 95, 65, 45, 22, 9.5, 3.8, 2.4, 2.2], 1.5, 3, new(0.6, 5, -0.14, 45), 0.45);
+        RandomStream.FreeFree,
+        Medians: [4900, 1650, 830, 390, 175, 95, 65, 45, 22, 9.5, 3.8, 2.4, 2.2],
+        Bulge: 1.5,
+        BulgeHeight: 3,
+        new(Power: 0.6, Knee: 5, Slope: -0.14, FwhmArcminutes: 45),
+        Shared: 0.45);
 
     public static TemplateShape SpinningDust { get; } = new(
-        RandomStream.SpinningDust, [1550, 820, 590, 385, 215, 128, 83, 58, 36, 22, 12.5, 7.6, 7], 1.1, 5, new(0.33, 5, -0.35, 40), 0.85);
+        RandomStream.SpinningDust,
+        Medians: [1550, 820, 590, 385, 215, 128, 83, 58, 36, 22, 12.5, 7.6, 7],
+        Bulge: 1.1,
+        BulgeHeight: 5,
+        new(Power: 0.33, Knee: 5, Slope: -0.35, FwhmArcminutes: 40),
+        Shared: 0.85);
 
     public HealpixMap Draw(int seed, int nside, CancellationToken cancellation)
     {
@@ -40,7 +60,8 @@ internal sealed record TemplateShape(
             SkyDirection point = grid.DirectionOf(pixel);
             double latitude = Math.Abs(point.Latitude.Degrees);
             double bulge = Bulge * Math.Cos(point.Phi) * Math.Exp(-latitude / BulgeHeight);
-            return profile.Interpolate(latitude) * Math.Exp(bulge + Shared * shared[pixel] + Math.Sqrt(1 - Shared * Shared) * own[pixel]);
+            return profile.Interpolate(latitude) * Math.Exp(
+                bulge + Shared * shared[pixel] + Math.Sqrt(1 - Shared * Shared) * own[pixel]);
         });
     }
 }

@@ -12,7 +12,11 @@ public sealed record InstrumentChannel(Frequency Frequency)
     }
 
     /// <summary>Its white noise in µK_CMB·arcmin, which is the rms in a pixel of one square arcminute; zero for none.</summary>
-    public double NoiseMicrokelvinArcminutes { get; init => field = Guard.InRange(value, 0, 1e12, nameof(NoiseMicrokelvinArcminutes)); }
+    public double NoiseMicrokelvinArcminutes
+    {
+        get;
+        init => field = Guard.InRange(value, 0, 1e12, nameof(NoiseMicrokelvinArcminutes));
+    }
 }
 
 /// <summary>An immutable set of channels.</summary>
@@ -24,7 +28,8 @@ public sealed class Instrument
     public Instrument(IEnumerable<InstrumentChannel> channels)
     {
         Channels = [.. channels];
-        if (Channels.Count is 0 or > MultiFrequencySky.MaxChannels || Channels.DistinctBy(c => c.Frequency).Count() < Channels.Count)
+        bool repeats = Channels.DistinctBy(channel => channel.Frequency).Count() < Channels.Count;
+        if (Channels.Count is 0 or > MultiFrequencySky.MaxChannels || repeats)
         {
             throw new InvalidInputException(
                 $"The instrument has the frequencies [{string.Join(", ", Channels.Select(channel => channel.Frequency))}]. "

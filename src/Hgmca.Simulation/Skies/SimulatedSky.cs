@@ -51,9 +51,12 @@ public sealed class SimulatedSky
         return new(options.Instrument, cmb, mask, simulator.ComponentNames, simulator.Map, progress, cancellation);
     }
 
-    /// <summary>Reads a folder in the layout of <see cref="Write"/>. Only the sky's maps and the true CMB must be there.</summary>
+    /// <summary>
+    /// Reads a folder in the layout of <see cref="Write"/>. Only the sky's maps and the true CMB must be there.
+    /// </summary>
     /// <exception cref="InvalidInputException">The folder is not such a one, or a file cannot be read.</exception>
-    public static SimulatedSky Read(string folder, CancellationToken cancellation = default) => SkyFolder.Read(folder, cancellation);
+    public static SimulatedSky Read(string folder, CancellationToken cancellation = default) =>
+        SkyFolder.Read(folder, cancellation);
 
     /// <summary>One component as each channel sees it.</summary>
     /// <param name="name">One of the <see cref="ComponentNames"/>.</param>
@@ -80,7 +83,9 @@ public sealed class SimulatedSky
     /// <param name="components">Whether to write the components.</param>
     /// <param name="progress">Receives each file as it is begun.</param>
     /// <param name="cancellation">Stops the work, and leaves earlier files as they were.</param>
-    /// <exception cref="InvalidInputException">The folder holds files that may not be replaced, or maps of another sky.</exception>
+    /// <exception cref="InvalidInputException">
+    /// The folder holds files that may not be replaced, or maps of another sky.
+    /// </exception>
     public void Write(
         string folder,
         bool overwrite = false,

@@ -9,7 +9,9 @@ public sealed record SimulationOptions
     /// <summary>The band limit of everything but the noise, from 2 to 3·nside − 1. By default 2.5·nside.</summary>
     public int? Lmax { get; init => field = Guard.AtLeast(value, 2, nameof(Lmax)); }
 
-    /// <summary>The seed of the CMB and the noise. The <see cref="Galaxy"/> has its own, so it stays as this one changes.</summary>
+    /// <summary>
+    /// The seed of the CMB and the noise. The <see cref="Galaxy"/> has its own, so it stays as this one changes.
+    /// </summary>
     public int Seed { get; init; }
 
     /// <summary>The channels, with whatever beams and noise they have.</summary>

@@ -19,7 +19,8 @@ internal static partial class SkyFolder
     public static string[] CheckedNames(IEnumerable<string> foregrounds, bool hasNoise)
     {
         string[] names = [Cmb, .. foregrounds, Noise, Total];
-        return names.FirstOrDefault(name => !ChannelFile().IsMatch($"{name}_1GHz.fits") || names.Count(name.Equals) > 1) is { } bad
+        string? bad = names.FirstOrDefault(name => !ChannelFile().IsMatch($"{name}_1GHz.fits") || names.Count(name.Equals) > 1);
+        return bad is not null
             ? throw new InvalidInputException(
                 $"A foreground is named '{bad}'. Give it a name of its own, in lower-case letters, digits and hyphens.")
             : names[..(hasNoise ? ^1 : ^2)];
@@ -41,7 +42,8 @@ internal static partial class SkyFolder
             foreach (string name in (components ? sky.ComponentNames : []).Prepend(Total))
             {
                 files[FormattableString.Invariant($"{name}_{channel.Frequency.Gigahertz:000.############}GHz.fits")] =
-                    path => sky.MapOf(name, index, cancellation).WriteFits(path, new() { Cards = CardsOf(channel) }, cancellation);
+                    path =>
+                        sky.MapOf(name, index, cancellation).WriteFits(path, new() { Cards = CardsOf(channel) }, cancellation);
             }
         }
 
@@ -56,7 +58,8 @@ internal static partial class SkyFolder
         ILookup<string, (string Path, string Name, double Gigahertz)> byName = ChannelFiles(folder).ToLookup(file => file.Name);
         if (!byName.Contains(Total))
         {
-            throw new InvalidInputException($"{folder}: it holds no maps such as sky_090GHz.fits. Give the folder of a simulation.");
+            throw new InvalidInputException(
+                $"{folder}: it holds no maps such as sky_090GHz.fits. Give the folder of a simulation.");
         }
 
         foreach (IGrouping<string, (string Path, string Name, double Gigahertz)> files in byName)
@@ -100,7 +103,8 @@ internal static partial class SkyFolder
         }
         catch (ArgumentOutOfRangeException error)
         {
-            throw input.Error($"its frequency, {BeamKeyword} or {NoiseKeyword} is out of range. Correct its name or its header.", error);
+            throw input.Error(
+                $"its frequency, {BeamKeyword} or {NoiseKeyword} is out of range. Correct its name or its header.", error);
         }
     }
 

@@ -51,7 +51,8 @@ internal sealed class SkySimulator
         {
             SkyFolder.Cmb => Cmb(band.Fwhm, cancellation),
             SkyFolder.Noise => Noise(channel),
-            SkyFolder.Total => Cmb(band.Fwhm, cancellation).Add(Foregrounds(_foregrounds, band, cancellation)).Add(Noise(channel)),
+            SkyFolder.Total =>
+                Cmb(band.Fwhm, cancellation).Add(Foregrounds(_foregrounds, band, cancellation)).Add(Noise(channel)),
             _ => Foregrounds(_foregrounds.Where(foreground => foreground.Name == name), band, cancellation),
         };
     }

@@ -32,7 +32,9 @@ public class ScorerTests
         Assert.That(new[] { score.Rmse.WholeSky, score.Rmse.Masked.Value }, Is.EqualTo(python.Next<double>()).Within(1e-8));
         double[] errors = python.Next<double>();
         Assert.That(score.SpectrumErrors.Select(bin => bin.Value), Is.EqualTo(errors).Within(1e-7));
-        Assert.That(new[] { score.SpectrumError, score.SmallScaleSpectrumError }, Is.EqualTo(new[] { errors.Average(Math.Abs), errors[4..].Average(Math.Abs) }).Within(1e-7));
+        Assert.That(
+            new[] { score.SpectrumError, score.SmallScaleSpectrumError },
+            Is.EqualTo(new[] { errors.Average(Math.Abs), errors[4..].Average(Math.Abs) }).Within(1e-7));
         ResidualCrossSpectrum cross = scorer.CrossSpectrum(recovered, foreground);
         Assert.That(cross.Bins.Select(bin => bin.Value).Prepend(cross.MeanMagnitude), Is.EqualTo(python.Next<double>()).Within(1e-6).Percent);
         Assert.That(

@@ -19,10 +19,13 @@ public class EnsembleTests
         var options = new GmcaOptions { Sources = 3, RandomStart = true, MaxSweeps = 10 };
         var fractions = new List<double>();
 
-        var ensemble = Ensemble.Fit(sky, seed => (options with { Seed = seed }).CreateSolver(), [5, 9, 2], new ProgressStep(s => fractions.Add(s.Fraction), 0, 1));
+        var ensemble =
+            Ensemble.Fit(sky, seed => (options with { Seed = seed }).CreateSolver(), [5, 9, 2], new ProgressStep(s => fractions.Add(s.Fraction), 0, 1));
 
         MixingModel alone = GmcaSolver.Fit(sky, options with { Seed = 9 });
-        Assert.That(ensemble.Members[1] with { Model = alone }, Is.EqualTo(new EnsembleMember(9, alone, alone.PseudoInverseError(sky), alone.Apply(sky).StandardDeviation())));
+        Assert.That(
+            ensemble.Members[1] with { Model = alone },
+            Is.EqualTo(new EnsembleMember(9, alone, alone.PseudoInverseError(sky), alone.Apply(sky).StandardDeviation())));
         Assert.That(ensemble.Members.Select(member => member.StandardDeviation), Is.Unique);
         Assert.That(fractions, Is.Ordered);
         Assert.That(Ensemble.Fit(sky, _ => new IlcOptions().CreateSolver(), [1]).Selected.PseudoInverseError, Is.Null);

@@ -63,7 +63,8 @@ public class GmcaFamilyTests
     [Test]
     public void WithNoPriorTheColumnNearestTheCmbsSpectrumComesFirst([Values(0, 1, 2, 3)] int seed)
     {
-        MixingModel model = GmcaSolver.Fit(s_uniform.Sky, new() { Sources = 3, CmbPenalty = 0, Refit = false, RandomStart = true, Seed = seed, MaxSweeps = 40 });
+        MixingModel model =
+            GmcaSolver.Fit(s_uniform.Sky, new() { Sources = 3, CmbPenalty = 0, Refit = false, RandomStart = true, Seed = seed, MaxSweeps = 40 });
 
         Vector<double> sums = CreateMatrix.DenseOfArray(model.MixingMatrix(0, 0)).ColumnSums();
         Assert.That(sums.MaximumIndex(), Is.Zero);

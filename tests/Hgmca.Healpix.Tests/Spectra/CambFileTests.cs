@@ -50,7 +50,8 @@ public class CambFileTests
     [TestCase("2\n3", "no column of TT")]
     [TestCase("SIMPLE\0\0", "not a text file")]
     public void WhatIsDoubtfulIsRefusedWithItsLine(string text, string cause) =>
-        Assert.That(() => Read(Encoding.UTF8.GetBytes(text)), Throws.TypeOf<InvalidInputException>().With.Message.Contains("cl.dat").And.Message.Contains(cause));
+        Assert.That(
+            () => Read(Encoding.UTF8.GetBytes(text)), Throws.TypeOf<InvalidInputException>().With.Message.Contains("cl.dat").And.Message.Contains(cause));
 
     private static PowerSpectrum Read(byte[] bytes)
     {

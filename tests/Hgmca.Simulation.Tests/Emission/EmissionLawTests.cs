@@ -43,7 +43,8 @@ public class EmissionLawTests
             """,
             [.. new[] { ("d1", 30), ("d1", 100), ("d1", 353), ("d2", 30), ("d2", 100) }.Select(map => Pysm.Map(map.Item1, map.Item2).Values.ToArray())]);
 
-        var galaxy = new Galaxy { Dust = new(Pysm.Map("d2", 30), s_30), DustTemperature = new(derived.Next<double>()), DustIndex = new(derived.Next<double>()) };
+        var galaxy =
+            new Galaxy { Dust = new(Pysm.Map("d2", 30), s_30), DustTemperature = new(derived.Next<double>()), DustIndex = new(derived.Next<double>()) };
 
         Assert.That(LargestRatioError(galaxy.At("dust", 353), Pysm.Map("d2", 353)), Is.LessThan(2e-6));
     }

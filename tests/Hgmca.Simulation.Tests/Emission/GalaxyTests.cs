@@ -4,7 +4,8 @@ namespace Hgmca.Simulation.Tests;
 
 public class GalaxyTests
 {
-    private static readonly IReadOnlyList<IForeground>[] s_draws = [.. Enumerable.Range(1, 4).Select(seed => new Galaxy { Seed = seed }.CreateForegrounds(128))];
+    private static readonly IReadOnlyList<IForeground>[] s_draws =
+        [.. Enumerable.Range(1, 4).Select(seed => new Galaxy { Seed = seed }.CreateForegrounds(128))];
 
     // Free-free emission is ruled by a few compact regions, which a log-normal field lacks.
     [TestCase(0, "d1", 353, 2.5)]

@@ -26,7 +26,8 @@ public class SimulatedSkyTests
     [Test]
     public void BeamsAreHealpysAndNoiseIsWhiteAtItsLevel()
     {
-        double[] smoothed = Peers.Python("give(hp.smoothing(inputs[0], fwhm=np.radians(52.8 / 60), lmax=80, iter=30))", s_sky.Cmb.Values.ToArray()).Next<double>();
+        double[] smoothed =
+            Peers.Python("give(hp.smoothing(inputs[0], fwhm=np.radians(52.8 / 60), lmax=80, iter=30))", s_sky.Cmb.Values.ToArray()).Next<double>();
         IReadOnlyList<HealpixMap> noise = s_sky.Component("noise");
 
         Assert.That(Difference.Relative(s_sky.Component("cmb")[0].Values, smoothed), Is.LessThan(1e-6));
@@ -50,7 +51,8 @@ public class SimulatedSkyTests
     [Test]
     public void AUsersSpectrumAndForegroundAreUsed()
     {
-        var options = new SimulationOptions { Nside = 32, Galaxy = null, CmbSpectrum = new([.. Enumerable.Repeat(2.0, 81)]), ExtraForegrounds = [new Glow("glow")] };
+        var options =
+            new SimulationOptions { Nside = 32, Galaxy = null, CmbSpectrum = new([.. Enumerable.Repeat(2.0, 81)]), ExtraForegrounds = [new Glow("glow")] };
 
         var sky = SimulatedSky.Simulate(options);
 
@@ -101,7 +103,8 @@ public class SimulatedSkyTests
         var other = SimulatedSky.Simulate(s_wmap with { Seed = 1 });
 
         Assert.That(() => other.Write(folder.Root), Throws.TypeOf<InvalidInputException>().With.Message.Contains("exists"));
-        Assert.That(() => other.Write(folder.Root, overwrite: true, components: false), Throws.TypeOf<InvalidInputException>().With.Message.Contains("another sky"));
+        Assert.That(
+            () => other.Write(folder.Root, overwrite: true, components: false), Throws.TypeOf<InvalidInputException>().With.Message.Contains("another sky"));
         Assert.Throws<OperationCanceledException>(() => other.Write(folder.Root, true, true, new CancelHalfWay(cancellation), cancellation.Token));
 
         Assert.That(Directory.GetFileSystemEntries(folder.Root), Is.EquivalentTo(before));

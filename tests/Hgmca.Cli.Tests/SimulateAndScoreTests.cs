@@ -95,6 +95,7 @@ public sealed class SimulateAndScoreTests
         Assert.That(Run(ofMap).Output, Does.StartWith($"rmse {(double)whole["rmse"]:G4}  masked").And.Contain("kurtosis"));
         Run(["score", _folder["cmb.fits"]]).AssertRefused("Give --truth");
         Run([.. ofMap, "--depth", "1"]).AssertRefused("--depth has no effect");
+        Run([.. ofMap[..^1], _folder["cmb.fits"]]).AssertRefused("cmb.fits: its values run from");
         Run(["score", _folder.Root]).AssertRefused("folder of a simulation");
     }
 

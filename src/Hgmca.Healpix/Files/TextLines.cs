@@ -5,7 +5,7 @@ namespace Hgmca.Healpix;
 /// <summary>Reads the lines of a small text file in whatever encoding an editor or a spreadsheet gave it.</summary>
 internal static class TextLines
 {
-    public const int MaxMegabytes = 32;
+    private const int MaxMegabytes = 32;
 
     /// <exception cref="InvalidInputException">The file is absent, too large or not text.</exception>
     public static string[] Read(string path)

@@ -9,6 +9,8 @@ namespace Hgmca.Healpix;
 /// </summary>
 internal sealed partial class TextTable
 {
+    private const int LongestNumber = 400;
+
     private readonly string _path;
     private readonly List<(int Line, string[] Cells)> _rows = [];
     private readonly bool _hasDecimalCommas;
@@ -72,6 +74,11 @@ internal sealed partial class TextTable
 
     private static double? Parse(string cell, bool decimalComma)
     {
+        if (cell.Length > LongestNumber)
+        {
+            return null;
+        }
+
         string plain = FortranExponent().Replace(cell.Replace('\u2212', '-').Replace(',', decimalComma ? '.' : ','), "e");
         return double.TryParse(plain, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) && double.IsFinite(
             value)

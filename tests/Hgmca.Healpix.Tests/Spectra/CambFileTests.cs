@@ -53,6 +53,15 @@ public class CambFileTests
         Assert.That(
             () => Read(Encoding.UTF8.GetBytes(text)), Throws.TypeOf<InvalidInputException>().With.Message.Contains("cl.dat").And.Message.Contains(cause));
 
+    [Test]
+    public void AHugeFileOrCellIsRefused()
+    {
+        Assert.That(() => Read(new byte[(32 << 20) + 1]), Throws.TypeOf<InvalidInputException>().With.Message.Contains("over 32 MB"));
+        Assert.That(
+            () => Read(Encoding.UTF8.GetBytes("2 1." + new string('0', 1_000_000))),
+            Throws.TypeOf<InvalidInputException>().With.Message.EndsWith("000...' is not a plain number. Write it as in 1234.5 or 1.2345e3."));
+    }
+
     private static PowerSpectrum Read(byte[] bytes)
     {
         using var folder = new TemporaryFolder();

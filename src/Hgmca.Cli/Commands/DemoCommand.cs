@@ -48,7 +48,7 @@ internal sealed class DemoCommand : Command
         string folder = parsed.GetValue(_out) ?? (overwrite ? DefaultFolder : NewFolder());
         AtomicFolder.CheckDestination(
             folder, overwrite, [SkyFolder.TruthFile, .. s_methods.Select(method => FileOf(method.Name))]);
-        using IDisposable threads = Compute.UseThreads(parsed.GetValue(_threads) ?? Compute.Threads);
+        using IDisposable threads = parsed.UseThreads(_threads);
         var options = new SimulationOptions { Seed = parsed.GetValue(_seed) ?? 0 };
         options = options with { Nside = parsed.GetValue(_nside) ?? options.Nside, Galaxy = new() { Seed = options.Seed } };
 

@@ -41,7 +41,7 @@ internal sealed class ScoreCommand : Command
 
     private void Run(ParseResult parsed)
     {
-        using IDisposable threads = Compute.UseThreads(parsed.GetValue(_threads) ?? Compute.Threads);
+        using IDisposable threads = parsed.UseThreads(_threads);
         string path = parsed.GetRequiredValue(_map);
         ScoreReport report = Directory.Exists(path) ? ScoreMethod(parsed, path) : ScoreMap(parsed, path);
         Action<TextWriter> print = parsed.GetValue(_json) ? report.PrintJson : report.PrintText;
@@ -114,8 +114,8 @@ internal sealed class ScoreCommand : Command
     }
 
     private Scorer CreateScorer(ParseResult parsed, HealpixMap? truth, HealpixMap? mask) => new(
-        _context.ReadMap(parsed.GetValue(_truth)) ?? truth ?? throw new InvalidInputException(
-            "A map needs the true CMB. Give --truth."),
+        _context.ReadMap(parsed.GetValue(_truth)) ?? truth
+            ?? throw new InvalidInputException("A map needs the true CMB. Give --truth."),
         new() { Mask = _context.ReadMap(parsed.GetValue(_mask)) ?? mask, Lmax = parsed.GetValue(_lmax) });
 
     private IEnumerable<(string Name, HealpixMap Map)> GivenForegrounds(ParseResult parsed) =>

@@ -26,7 +26,7 @@ internal sealed class SeparateCommand : Command
     {
         string output = parsed.GetRequiredValue(_out);
         AtomicFile.CheckDestination(output, parsed.GetValue(_overwrite));
-        using IDisposable threads = Compute.UseThreads(parsed.GetValue(_threads) ?? Compute.Threads);
+        using IDisposable threads = parsed.UseThreads(_threads);
         FitOutcome outcome = ProgressDisplay.Run(_context, parsed.GetValue(_quiet), report => Separate(parsed, report));
         outcome.Warn(_context);
         if (!parsed.GetValue(_quiet))

@@ -35,7 +35,7 @@ internal sealed class SimulateCommand : Command
     private void Run(ParseResult parsed)
     {
         (string folder, bool overwrite) = (parsed.GetRequiredValue(_out), parsed.GetValue(_overwrite));
-        using IDisposable threads = Compute.UseThreads(parsed.GetValue(_threads) ?? Compute.Threads);
+        using IDisposable threads = parsed.UseThreads(_threads);
         SimulationOptions options = ReadOptions(parsed);
         AtomicFolder.CheckDestination(folder, overwrite, [SkyFolder.TruthFile]);
         SimulatedSky sky = ProgressDisplay.Run(_context, parsed.GetValue(_quiet), report =>

@@ -28,28 +28,23 @@ internal sealed class SpectrumCommand : Command
     {
         (string path, string output) = (parsed.GetRequiredValue(_map), parsed.GetRequiredValue(_out));
         AtomicFile.CheckDestination(output, parsed.GetValue(_overwrite));
-        using IDisposable threads = Compute.UseThreads(parsed.GetValue(_threads) ?? Compute.Threads);
+        using IDisposable threads = parsed.UseThreads(_threads);
         HealpixMap map = HealpixMap.ReadFits(path, new() { Column = parsed.GetValue(_column) }, _context.Cancellation);
         map = TemperatureUnits.IsThermodynamic(map.Unit) ? map.ToMicrokelvin() : map;
-        int soundLmax = SphericalHarmonics.DefaultLmax(map.Nside), lmax = parsed.GetValue(_lmax) ?? soundLmax;
-        int maxLmax = SphericalHarmonics.MaxAnalysisLmax(map.Nside);
-        if (lmax > maxLmax)
-        {
-            throw new InvalidInputException(
-                $"{path}: nside {map.Nside} does not reach lmax {lmax}. Choose at most {maxLmax}.");
-        }
+        int soundLmax = SphericalHarmonics.DefaultLmax(map.Nside);
+        int lmax = SphericalHarmonics.CheckedAnalysisLmax(path, map.Nside, parsed.GetValue(_lmax) ?? soundLmax);
 
         // Where the pixels barely determine the coefficients, a converged fit would amplify whatever lies beyond them.
         HarmonicAnalysis analysis = map.Analyze(lmax, lmax > soundLmax ? AnalysisOptions.Healpy() : null, _context.Cancellation);
         List<string> warnings = [];
         if (lmax > soundLmax)
         {
-            warnings.Add($"warning: above ell = {soundLmax} (2.5 x nside) the spectrum is approximate");
+            warnings.Add($"above ell = {soundLmax} (2.5 x nside) the spectrum is approximate");
         }
 
         if (map.MissingCount > 0)
         {
-            warnings.Add($"warning: {map.MissingCount} missing pixels count as zero, and the spectrum is not corrected for them");
+            warnings.Add($"{map.MissingCount} missing pixels count as zero, and the spectrum is not corrected for them");
         }
 
         string[] comments =
@@ -58,9 +53,9 @@ internal sealed class SpectrumCommand : Command
             map.Unit is null ? "C_ell is in the square of the map's unstated unit" : $"C_ell is in ({map.Unit})^2",
             $"Analysis: {analysis.Iterations} iterations, relative residual {analysis.Residual:G3}",
             "No beam or pixel window is removed",
-            .. warnings,
+            .. warnings.Select(warning => $"warning: {warning}"),
         ];
         PowerSpectrum.Of(analysis.Coefficients).WriteText(output, comments, parsed.GetValue(_overwrite));
-        warnings.ForEach(warning => _context.Error.WriteLine($"hgmca: {warning}."));
+        warnings.ForEach(warning => _context.Warn($"{warning}."));
     }
 }

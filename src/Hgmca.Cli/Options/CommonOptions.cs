@@ -33,6 +33,9 @@ internal static class CommonOptions
     public static Option<int?> Threads() =>
         Number("--threads", "The most threads to use. Default: all processors.", 1, Compute.MaxThreads);
 
+    public static IDisposable UseThreads(this ParseResult parsed, Option<int?> threads) =>
+        Compute.UseThreads(parsed.GetValue(threads) ?? Compute.Threads);
+
     public static Option<T?> Number<T>(string name, string description, T minimum, T maximum)
         where T : struct, INumber<T> =>
         new(name)

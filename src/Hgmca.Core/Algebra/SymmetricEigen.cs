@@ -23,6 +23,9 @@ internal sealed class SymmetricEigen
     /// <summary>One eigenvector in each column.</summary>
     public Matrix<double> Vectors { get; }
 
+    /// <summary>The eigenvectors of the largest eigenvalues: the leading principal components.</summary>
+    public Matrix<double> Leading(int count) => Vectors.SubMatrix(0, Vectors.RowCount, 0, count);
+
     /// <summary>Multiplies a vector by a function of the matrix.</summary>
     public Vector<double> Apply(Func<double, double> function, Vector<double> vector) =>
         Vectors * Vectors.TransposeThisAndMultiply(vector).MapIndexed((i, part) => function(Values[i]) * part, Zeros.Include);

@@ -23,14 +23,8 @@ public sealed class Scorer
     {
         (_options, _truthName) = (options ?? new(), Guard.NotNull(truth).Origin ?? "the true map");
         _truth = InMicrokelvin(truth, _truthName);
-        Lmax = _options.Lmax ?? Math.Min(PaperLmax, SphericalHarmonics.DefaultLmax(truth.Nside));
-        if (Lmax > SphericalHarmonics.MaxAnalysisLmax(truth.Nside))
-        {
-            throw new InvalidInputException(
-                $"{_truthName}: nside {truth.Nside} does not reach lmax {Lmax}. Choose at most "
-                + $"{SphericalHarmonics.MaxAnalysisLmax(truth.Nside)}.");
-        }
-
+        Lmax = SphericalHarmonics.CheckedAnalysisLmax(
+            _truthName, truth.Nside, _options.Lmax ?? Math.Min(PaperLmax, SphericalHarmonics.DefaultLmax(truth.Nside)));
         if (_options.Mask is { } mask)
         {
             HealpixMap trust = MapResampling.OnGrid(SkyMask.Checked(mask, truth.Frame), _truth.Grid);

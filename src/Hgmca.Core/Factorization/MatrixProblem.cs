@@ -77,8 +77,7 @@ internal sealed class MatrixProblem : IDisposable
     private Matrix<double> StartFromData(int seed)
     {
         Matrix<double> bright = BrightSamples.Find(Samples, Samples.All, ignoreMean: false);
-        Matrix<double> span =
-            new SymmetricEigen(bright.TransposeAndMultiply(bright)).Vectors.SubMatrix(0, Samples.Channels, 0, Columns.Length);
+        Matrix<double> span = new SymmetricEigen(bright.TransposeAndMultiply(bright)).Leading(Columns.Length);
         Matrix<double> spectra = span * span.TransposeThisAndMultiply(bright);
         return StartColumns.Fill(
             Columns, Samples.Channels, seed, (rule, chosen) => StartColumns.MostDistinct(spectra, rule, chosen));

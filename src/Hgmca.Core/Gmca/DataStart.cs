@@ -12,7 +12,7 @@ internal static class DataStart
     {
         var differences = new ChannelDifferences(samples.Channels);
         Matrix<double> moments = differences.MomentsOf(whitenedMoments);
-        Matrix<double> span = new SymmetricEigen(moments).Vectors.SubMatrix(0, moments.RowCount, 0, rules.Length - 1);
+        Matrix<double> span = new SymmetricEigen(moments).Leading(rules.Length - 1);
         Matrix<double> projector = span.TransposeAndMultiply(span);
         Vector<double> beta = new SymmetricEigen(projector * moments * projector)
             .Solve(projector * differences.CrossMoments(whitenedMoments, differences.Mean));

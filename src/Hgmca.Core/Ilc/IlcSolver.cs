@@ -19,12 +19,13 @@ public static class IlcSolver
     {
         ArgumentNullException.ThrowIfNull(sky);
         options ??= new();
-        int lmax = options.LmaxFor(sky);
+
+        // Refuses a band limit, or a sky, with too few modes.
+        options.LmaxFor(sky);
         double[]? factors = new FitWeights(options, sky.Frame).On(sky.Maps[0].Grid);
 
         progress?.Report(new("Covariance", 0));
-        Matrix<double> covariance =
-            Covariance(BandLimited(sky, options.Lmax is null ? null : lmax, cancellation), factors, cancellation);
+        Matrix<double> covariance = Covariance(BandLimited(sky, options.Lmax, cancellation), factors, cancellation);
         Vector<double> weights =
             PilotCmb.LeastVarianceWeights(covariance, sky.Maps.Sum(map => Math.Pow(map.RootMeanSquare(), 2)));
         progress?.Report(new("Fitted", 1));

@@ -90,7 +90,7 @@ internal static class LocalIlc
     // moments stay positive definite, which an iterated analysis would not ensure.
     private static void Smooth(double[][] maps, int nside, Angle window, CancellationToken cancellation)
     {
-        double[] gaussian = Beam.Gaussian(window).ToWindow((int)(8 * Math.Sqrt(8 * Math.Log(2)) / window.Radians) + 1);
+        double[] gaussian = Beam.Gaussian(window).ToWindow((int)(8 / Beam.SigmaOf(window)) + 1);
         var engine = new HarmonicEngine(nside, gaussian.Length - 1, cancellation);
         foreach (double[][] batch in maps.Chunk(HarmonicEngine.MapsPerPass))
         {

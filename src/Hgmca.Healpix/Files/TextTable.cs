@@ -80,10 +80,8 @@ internal sealed partial class TextTable
         }
 
         string plain = FortranExponent().Replace(cell.Replace('\u2212', '-').Replace(',', decimalComma ? '.' : ','), "e");
-        return double.TryParse(plain, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) && double.IsFinite(
-            value)
-            ? value
-            : null;
+        bool isNumber = double.TryParse(plain, NumberStyles.Float, CultureInfo.InvariantCulture, out double value);
+        return isNumber && double.IsFinite(value) ? value : null;
     }
 
     private static string[] Split(string line)

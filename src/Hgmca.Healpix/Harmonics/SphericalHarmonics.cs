@@ -76,7 +76,14 @@ public static class SphericalHarmonics
             + "the most accurate.")
         : lmax ?? DefaultLmax(nside);
 
-    internal static int MaxAnalysisLmax(int nside) => 4 * nside;
+    /// <summary>A user's band limit for the analysis of a named map.</summary>
+    /// <exception cref="InvalidInputException">It is beyond what an analysis takes.</exception>
+    internal static int CheckedAnalysisLmax(string name, int nside, int lmax) => lmax <= MaxAnalysisLmax(nside)
+        ? lmax
+        : throw new InvalidInputException(
+            $"{name}: nside {nside} does not reach lmax {lmax}. Choose at most {MaxAnalysisLmax(nside)}.");
+
+    private static int MaxAnalysisLmax(int nside) => 4 * nside;
 
     private static HealpixMap OnRings(HealpixMap map) => map.FillMissing(0).Reorder(PixelOrdering.Ring);
 

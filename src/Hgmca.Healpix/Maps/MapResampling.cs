@@ -26,7 +26,7 @@ internal static class MapResampling
         CanResample(map, target.Nside) ? map.Resample(target.Nside).Reorder(target.Ordering) : Interpolate(map, target);
 
     public static HealpixMap Interpolate(HealpixMap map, HealpixGrid target) =>
-        HealpixMap.FromFunction(target, map.Interpolate).WithUnit(map.Unit).WithFrame(map.Frame);
+        HealpixMap.Tabulate(target, map.Unit, map.Frame, pixel => map.Interpolate(target.DirectionOf(pixel)));
 
     private static bool CanResample(HealpixMap map, int nside) => Math.Max(nside, map.Nside) % Math.Min(nside, map.Nside) == 0;
 
@@ -38,18 +38,9 @@ internal static class MapResampling
             throw Guard.OutOfRange(nameof(nside), nside, $"a multiple or a divisor of the map's nside, {map.Nside}");
         }
 
-        double[] values = HealpixMap.Allocate(nside);
-        ParallelLoop.ForRanges(values.Length, (start, end) =>
-        {
-            for (int pixel = start; pixel < end; pixel++)
-            {
-                FacePixel cell = target.CellOf(pixel);
-                values[pixel] = nside > map.Nside
-                    ? ParentValue(map, cell, nside / map.Nside)
-                    : MeanOfChildren(map, cell, map.Nside / nside);
-            }
-        });
-        return new(target, values, map.Unit, map.Frame);
+        return HealpixMap.Tabulate(target, map.Unit, map.Frame, pixel => nside > map.Nside
+            ? ParentValue(map, target.CellOf(pixel), nside / map.Nside)
+            : MeanOfChildren(map, target.CellOf(pixel), map.Nside / nside));
     }
 
     private static double ParentValue(HealpixMap map, FacePixel cell, int ratio) =>

@@ -14,11 +14,14 @@ public sealed class Beam
     /// <param name="fwhm">The full width at half maximum, zero or more.</param>
     public static Beam Gaussian(Angle fwhm)
     {
-        double sigma = Guard.AtLeast(fwhm.Radians, 0, nameof(fwhm)) / Math.Sqrt(8 * Math.Log(2));
+        double sigma = SigmaOf(fwhm);
         return new(l => Math.Exp(-0.5 * l * (l + 1.0) * sigma * sigma));
     }
 
     /// <summary>B(ℓ) for ℓ = 0 to <paramref name="lmax"/>.</summary>
     public double[] ToWindow(int lmax) =>
         [.. Enumerable.Range(0, Guard.InRange(lmax, 0, HarmonicCoefficients.MaxLmax) + 1).Select(_transfer)];
+
+    /// <summary>The σ of a Gaussian, in radians.</summary>
+    internal static double SigmaOf(Angle fwhm) => Guard.AtLeast(fwhm.Radians, 0, nameof(fwhm)) / Math.Sqrt(8 * Math.Log(2));
 }

@@ -11,7 +11,7 @@ internal sealed record FieldShape(double Power, double Knee, double Slope, doubl
     public static FieldShape SmoothedNoise(double deviation, double fwhmArcminutes)
     {
         // With slope 2 and knee 1, D_ℓ = power·ℓ², and the variance is power / 2σ².
-        double sigma = Angle.FromArcminutes(fwhmArcminutes).Radians / Math.Sqrt(8 * Math.Log(2));
+        double sigma = Beam.SigmaOf(Angle.FromArcminutes(fwhmArcminutes));
         return new(2 * sigma * sigma * deviation * deviation, Knee: 1, Slope: 2, fwhmArcminutes);
     }
 

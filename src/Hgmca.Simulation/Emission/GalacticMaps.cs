@@ -3,18 +3,8 @@ namespace Hgmca.Simulation;
 /// <summary>Makes whole-sky RING maps in Galactic coordinates.</summary>
 internal static class GalacticMaps
 {
-    public static HealpixMap Tabulate(int nside, Func<int, double> valueOf)
-    {
-        double[] values = HealpixMap.Allocate(nside);
-        ParallelLoop.ForRanges(values.Length, (start, end) =>
-        {
-            for (int pixel = start; pixel < end; pixel++)
-            {
-                values[pixel] = valueOf(pixel);
-            }
-        });
-        return new(new(nside), values, unit: null, CoordinateFrame.Galactic);
-    }
+    public static HealpixMap Tabulate(int nside, Func<int, double> valueOf) =>
+        HealpixMap.Tabulate(new(nside), unit: null, CoordinateFrame.Galactic, valueOf);
 
     /// <summary>A user's map at an nside. A coarser one is interpolated, since the steps of its pixels would ring.</summary>
     /// <param name="map">The map.</param>
@@ -31,9 +21,7 @@ internal static class GalacticMaps
         }
 
         var grid = new HealpixGrid(nside);
-        HealpixMap adopted = map.Nside < nside
-            ? Tabulate(nside, pixel => map.Interpolate(grid.DirectionOf(pixel))).WithUnit(map.Unit)
-            : MapResampling.OnGrid(map, grid);
+        HealpixMap adopted = map.Nside < nside ? MapResampling.Interpolate(map, grid) : MapResampling.OnGrid(map, grid);
         return adopted.WithFrame(CoordinateFrame.Galactic);
     }
 

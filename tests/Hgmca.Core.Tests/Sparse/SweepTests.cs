@@ -103,16 +103,14 @@ public class SweepTests(VectorWidth width)
 
     private static SampleBlocks Pack(Matrix<double> data, Matrix<double> sources)
     {
-        var samples = new SampleBlocks(data.RowCount, sources.RowCount, SampleBlocks.BlocksFor(data.ColumnCount));
-        samples.Clear(samples.BlockCount - 1);
-        foreach ((int row, int sample, double value) in data.Stack(sources).EnumerateIndexed())
+        var samples = SampleBlocks.Pack(data.ToArray(), amplitude: 1, sources.RowCount);
+        foreach ((int row, int sample, double value) in sources.EnumerateIndexed())
         {
-            samples.Row(sample / 64, row)[sample % 64] = (float)value;
+            samples.Row(sample / 64, samples.Channels + row)[sample % 64] = (float)value;
         }
 
         return samples;
     }
 
-    private static double[] Sources(SampleBlocks samples, int count) =>
-        CreateMatrix.Dense<double>(samples.Sources, count, (row, i) => samples.Row(i / 64, samples.Channels + row)[i % 64]).ToRowMajorArray();
+    private static double[] Sources(SampleBlocks samples, int count) => [.. samples.UnpackSources(count, amplitude: 1).Cast<double>()];
 }

@@ -11,6 +11,9 @@ try
     {
         case ["accuracy"]:
             return AccuracyReport.Print() ? 0 : 1;
+        case ["planck"]:
+            AccuracyReport.PrintPlanck();
+            return 0;
         case ["reproduce", .. string[] parts] when parts.All(PaperReproduction.PartNames.Contains):
             PaperReproduction.Print(parts);
             return 0;
@@ -26,7 +29,7 @@ try
             return 0;
         default:
             Console.Error.WriteLine(
-                $"usage: accuracy | reproduce [{string.Join('|', PaperReproduction.PartNames)}]... "
+                $"usage: accuracy | planck | reproduce [{string.Join('|', PaperReproduction.PartNames)}]... "
                 + "| speed [BASELINE_SCRIPT] | micro [BenchmarkDotNet options]");
             return 2;
     }

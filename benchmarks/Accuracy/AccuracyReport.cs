@@ -13,11 +13,22 @@ internal static class AccuracyReport
     {
         var paper = KnownSky.Paper();
         PrintVariations(paper);
+        using var remade = ObservedSkies.RemadePaperSky();
+        (RmsError error, double worstPixel) = remade.Print("remade paper sky", "", "--sources 7", "--method wavilc", "--method ilc");
 
         Markdown.Table("check", "result", "target", "");
-        bool met = CheckMethods(paper) & CheckInvariance(paper) & CheckModelTwo() & CheckWmap();
+        bool met = CheckMethods(paper) & CheckInvariance(paper) & CheckModelTwo() & CheckWmap()
+            & Check("remade paper sky: masked", error.Masked, 3)
+            & Check("worst pixel against the CMB's brightest", worstPixel, paper.Simulation.Cmb.Storage.Max(Math.Abs));
         Console.WriteLine(met ? "\nAll accuracy targets are met." : "\nAn accuracy target is MISSED.");
         return met;
+    }
+
+    /// <summary>Prints the table of the Planck recipe, which has no target.</summary>
+    public static void PrintPlanck()
+    {
+        using var planck = ObservedSkies.Planck();
+        planck.Print("simulated Planck sky", "", "--sources 5", "--method wavilc", "--method ilc");
     }
 
     private static void PrintVariations(KnownSky known)

@@ -33,6 +33,6 @@ internal static class LongRun
         var table = new TextTable(ReferenceSkies.PathOf("paper-sky/authors_gmca_mixing.txt"));
         Matrix<double> mixing = CreateMatrix.DenseOfColumnArrays(Enumerable.Range(0, table.ColumnCount).Select(table.Column));
         mixing.SetColumn(0, CreateVector.Dense(mixing.RowCount, 1.0));
-        return new IlcModel(sky, mixing.PseudoInverse().Row(0), lmax: null).Apply(sky);
+        return sky.Maps.Zip(mixing.PseudoInverse().Row(0), (map, weight) => map.Scale(weight)).Aggregate((a, b) => a.Add(b));
     }
 }

@@ -56,19 +56,8 @@ internal static class SpeedReport
         });
     }
 
-    private static Dictionary<string, double> RunBaselines(string script)
-    {
-        string python = Environment.GetEnvironmentVariable("HGMCA_PYTHON")
-            ?? throw new InvalidInputException("Set HGMCA_PYTHON to a Python that has healpy.");
-        var start = new ProcessStartInfo(python, [script]) { RedirectStandardOutput = true };
-        start.Environment["OMP_NUM_THREADS"] = $"{Threads}";
-        using Process process = Process.Start(start)!;
-        string output = process.StandardOutput.ReadToEnd();
-        process.WaitForExit();
-        return process.ExitCode == 0
-            ? JsonSerializer.Deserialize<Dictionary<string, double>>(output)!
-            : throw new InvalidInputException($"{script} failed. Check that {python} has healpy.");
-    }
+    private static Dictionary<string, double> RunBaselines(string script) =>
+        JsonSerializer.Deserialize<Dictionary<string, double>>(Python.Run(script, [], Threads))!;
 
     /// <returns>The process's peak resident memory in bytes, as last seen while it ran.</returns>
     private static long RunSeparate(string[] files)

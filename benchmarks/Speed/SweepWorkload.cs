@@ -11,7 +11,9 @@ internal sealed class SweepWorkload : IDisposable
     public SweepWorkload(MultiFrequencySky sky)
     {
         var options = new HgmcaOptions { Depth = 3, Sources = 5 };
-        _problem = new(sky, options, options.Depth, progress: null, default);
+        SparsePlan plan = SparsePlan.For(sky.Description, options).Single();
+        var job = new SparseJob(options, options.Begin(sky), Progress: null, SlotOf: _ => null, default);
+        _problem = new(sky, sky.Harmonics(plan.Layout.Band.Lmax, default), plan, job);
         PatchSamples samples = _problem.Samples;
         _descent = new(samples.Blocks, _problem.Layout.Tree, samples.Ranges, _problem.Start(node: 0), _problem.Settings(options));
     }

@@ -1,17 +1,16 @@
-using System.Reflection;
-
 namespace Hgmca.Cli;
 
 /// <summary>Parses a command line, runs it, and turns its outcome into an exit status.</summary>
 internal static class Application
 {
+    public const int Interrupted = 130;
+    public const string InterruptedMessage = "interrupted; no file was left half written.";
+
     private const int Failed = 1;
     private const int BadInput = 2;
-    private const int Interrupted = 130;
 
-    public static string Version =>
-        typeof(Application).Assembly.GetCustomAttribute<AssemblyInformationalVersionAttribute>()!
-            .InformationalVersion.Split('+')[0];
+    // A file name may start with @, so there are no response files.
+    public static ParseResult Parse(Command root, string[] arguments) => root.Parse(arguments, new() { ResponseFileTokenReplacer = null });
 
     public static int Run(string[] arguments, CommandContext context)
     {
@@ -21,15 +20,14 @@ internal static class Application
             new VersionOption(),
             new DemoCommand(context),
             new SeparateCommand(context),
+            new ApplyCommand(context),
             new SimulateCommand(context),
             new ScoreCommand(context),
             new SpectrumCommand(context),
             new InfoCommand(context),
         };
 
-        // A file name may start with @, so there are no response files.
-        ParseResult parsed =
-            root.Parse(arguments.Length == 0 ? ["--help"] : arguments, new() { ResponseFileTokenReplacer = null });
+        ParseResult parsed = Parse(root, arguments.Length == 0 ? ["--help"] : arguments);
         if (parsed.Errors.Count > 0)
         {
             string command = parsed.CommandResult.Command == root ? "" : $" {parsed.CommandResult.Command.Name}";
@@ -49,7 +47,7 @@ internal static class Application
         }
         catch (OperationCanceledException)
         {
-            return Fail(Interrupted, "interrupted; nothing was written.");
+            return Fail(Interrupted, InterruptedMessage);
         }
         catch (OutOfMemoryException)
         {

@@ -11,4 +11,13 @@ void Interrupt(PosixSignalContext signal)
 {
     signal.Cancel = !interruption.IsCancellationRequested;
     interruption.Cancel();
+    new Thread(EndIfSlow) { IsBackground = true }.Start();
+}
+
+// On the largest maps, one step that cannot be cancelled may take seconds. Files are whole at any moment, so it is not awaited.
+static void EndIfSlow()
+{
+    Thread.Sleep(TimeSpan.FromSeconds(1.2));
+    Console.Error.WriteLine($"hgmca: {Application.InterruptedMessage}");
+    Environment.Exit(Application.Interrupted);
 }

@@ -78,9 +78,9 @@ internal sealed class DemoCommand : Command
             var step = new ProgressStep(
                 report, 0.2 + 0.75 * index / s_methods.Length, 0.2 + 0.75 * (index + 1) / s_methods.Length, $"{name}: ");
             Trial trial = scorer.Try(method.CreateSolver(), simulation.ToSky(), step, cancellation);
-            var outcome = new FitOutcome(new(method, Preset: null, Seeds: 1, Warnings: []), trial.Model);
+            var outcome = new FitOutcome(new(method, Preset: null, Seeds: 1, Warnings: []), (SeparationModel)trial.Model);
             files[FileOf(name)] = path =>
-                trial.Map.WriteFits(path, new() { Cards = outcome.Provenance(inputs: []) }, cancellation);
+                trial.Map.WriteFits(path, new() { Cards = outcome.Provenance }, cancellation);
             rows.Add([name, .. ScoreReport.CellsOf(trial.Score), Math.Round(trial.Elapsed.TotalSeconds, 1)]);
         }
 

@@ -2,17 +2,21 @@ using System.Runtime.InteropServices;
 
 namespace Hgmca.Cli;
 
-/// <summary><c>hgmca info</c>: describes maps, or with none the program and its machine.</summary>
+/// <summary><c>hgmca info</c>: describes files, or with none the program and its machine.</summary>
 internal sealed class InfoCommand : Command
 {
     private readonly CommandContext _context;
-    private readonly Argument<string[]> _maps = CommonOptions.Maps("HEALPix FITS maps to describe.", ArgumentArity.ZeroOrMore);
+    private readonly Argument<string[]> _maps = CommonOptions.Maps("FITS files: maps, coefficients, spectra, beams or models.", ArgumentArity.ZeroOrMore);
+    private readonly Option<string> _column = CommonOptions.Input("--column", "A map's column, by name or by number from 1.", "NAME");
+    private readonly Option<string> _extension = CommonOptions.Input("--extension", "The extension, likewise.", "NAME");
 
     public InfoCommand(CommandContext context)
-        : base("info", "Describe maps, or with none this program and machine.")
+        : base("info", "Describe files, or with none this program and machine.")
     {
         _context = context;
         Add(_maps);
+        Add(_column);
+        Add(_extension);
         SetAction(parsed =>
         {
             string[] paths = parsed.GetValue(_maps) ?? [];
@@ -21,37 +25,17 @@ internal sealed class InfoCommand : Command
                 DescribeProgram();
             }
 
-            Array.ForEach(paths, DescribeMap);
+            var options = new FitsReadOptions { Column = parsed.GetValue(_column), Extension = parsed.GetValue(_extension) };
+            Array.ForEach(paths, path => Print(path, FileReport.Of(path, options, context.Cancellation)));
         });
     }
 
     private void DescribeProgram() => Print(
-        $"hgmca {Application.Version}",
+        $"hgmca {Product.Version}",
         ("runtime", $"{RuntimeInformation.FrameworkDescription}, {RuntimeInformation.RuntimeIdentifier}"),
         ("threads", $"{Compute.Threads}"),
+        ("memory", MemoryBudget.Format(MemoryBudget.Available)),
         ("vectors", Compute.VectorWidth == VectorWidth.Scalar ? "none" : $"{(int)Compute.VectorWidth} bits"));
-
-    private void DescribeMap(string path)
-    {
-        HealpixMap map = _context.ReadMap(path);
-
-        // TensorPrimitives.MinNumber and MaxNumber give NaN for a span that holds one.
-        (double least, double most) = (double.NaN, double.NaN);
-        foreach (double value in map.Values)
-        {
-            (least, most) = (double.MinNumber(least, value), double.MaxNumber(most, value));
-        }
-
-        Print(
-            path,
-            ("grid", $"{map.Grid}, {map.Grid.PixelCount} pixels of {map.Grid.PixelSize.Arcminutes:G3} arcmin"),
-            ("unit", map.Unit ?? "not stated"),
-            ("frame", map.Frame == CoordinateFrame.Unknown ? "not stated" : map.Frame.ToString()),
-            ("missing", $"{map.MissingCount}"),
-            ("range", $"{least:G6} to {most:G6}"),
-            ("mean", $"{map.Mean():G6}"),
-            ("std", $"{map.StandardDeviation():G6}"));
-    }
 
     private void Print(string title, params (string Name, string Value)[] rows)
     {

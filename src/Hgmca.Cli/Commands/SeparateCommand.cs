@@ -5,10 +5,15 @@ internal sealed class SeparateCommand : Command
 {
     private readonly CommandContext _context;
     private readonly Argument<string[]> _maps =
-        CommonOptions.Maps("One HEALPix FITS map for each frequency, with one nside and beam.", ArgumentArity.OneOrMore);
+        CommonOptions.Maps("One HEALPix FITS map for each frequency, unless a run file names them.", ArgumentArity.ZeroOrMore);
 
     private readonly Option<string> _out = CommonOptions.Out("The CMB map to write.");
+    private readonly Option<string> _model = CommonOptions.Input("--model", "Also write the model, for 'hgmca apply'.");
+    private readonly RunFileOption _config = new();
+    private readonly ChannelOptions _channels = new(withResolution: true);
+    private readonly CommonSkyOptions _sky = new();
     private readonly MethodOptions _method = new();
+    private readonly Option<bool> _single = CommonOptions.SinglePrecision();
     private readonly Option<int?> _threads = CommonOptions.Threads();
     private readonly Option<bool> _overwrite = CommonOptions.Overwrite();
     private readonly Option<bool> _quiet = CommonOptions.Quiet();
@@ -16,18 +21,31 @@ internal sealed class SeparateCommand : Command
     public SeparateCommand(CommandContext context)
         : base("separate", "Recover the CMB from maps at several frequencies.")
     {
-        _context = context;
+        // A run file may name the output.
+        (_context, _out.Required) = (context, false);
         Add(_maps);
-        Array.ForEach([_out, .. _method.All, _threads, _overwrite, _quiet], Add);
+        Array.ForEach([_config.Option, .. _channels.All, .. TopLevel], Add);
         SetAction(Run);
     }
 
-    private void Run(ParseResult parsed)
+    private Option[] TopLevel => [_out, _model, .. _sky.All, .. _method.All, _single, _threads, _overwrite, _quiet];
+
+    private void Run(ParseResult typed)
     {
-        string output = parsed.GetRequiredValue(_out);
-        AtomicFile.CheckDestination(output, parsed.GetValue(_overwrite));
+        (ParseResult parsed, IReadOnlyList<Dictionary<string, Setting>> entries) = _config.Read(typed, TopLevel);
+        string output = parsed.GetValue(_out)
+            ?? throw new InvalidInputException("Option '--out' is required. See 'hgmca separate --help'.");
+        string[] paths = MapPaths(parsed, entries);
+        Destinations.Check([output, parsed.GetValue(_model)], parsed.GetValue(_overwrite), [.. paths, _method.CheckpointPath(parsed)]);
         using IDisposable threads = parsed.UseThreads(_threads);
-        FitOutcome outcome = ProgressDisplay.Run(_context, parsed.GetValue(_quiet), report => Separate(parsed, report));
+
+        IEnumerable<Channel> channels = _channels.Read(parsed, paths.Length, entries).Select(own => ChannelOptions.Amend(new(), own));
+        var files = new SkyFiles(paths, _sky.Read(parsed, channels), adapt: null, _context.Cancellation);
+        FitRequest request = _method.Read(parsed, _context) with { RunFile = parsed.GetValue(_config.Option) };
+        JobMemory.Require(request.Options.BytesFor(files.Description), files.Description);
+
+        FitOutcome outcome =
+            ProgressDisplay.Run(_context, parsed.GetValue(_quiet), report => Separate(parsed, files, request, output, report));
         outcome.Warn(_context);
         if (!parsed.GetValue(_quiet))
         {
@@ -35,17 +53,37 @@ internal sealed class SeparateCommand : Command
         }
     }
 
-    private FitOutcome Separate(ParseResult parsed, Action<FitProgress> report)
+    // Maps on the command line take the places of a run file's, so one file can serve many skies.
+    private string[] MapPaths(ParseResult parsed, IReadOnlyList<Dictionary<string, Setting>> entries)
     {
-        CancellationToken cancellation = _context.Cancellation;
+        string[] typed = parsed.GetValue(_maps) ?? [];
+        string? runFile = parsed.GetValue(_config.Option);
+        return typed.Length == 0
+            ? [
+                .. entries.Select((entry, i) => entry.GetValueOrDefault(ChannelOptions.MapKey)?.AsPath()
+                    ?? throw new InvalidInputException($"{runFile}: channel {i + 1} has no '{ChannelOptions.MapKey}'. Name its file.")),
+            ]
+            : entries.Count == 0 || entries.Count == typed.Length ? typed
+            : throw new InvalidInputException(
+                $"{runFile}: it has {entries.Count} channels, but {typed.Length} maps were given. Give one for each, or none.");
+    }
+
+    private FitOutcome Separate(ParseResult parsed, SkyFiles files, FitRequest request, string output, Action<FitProgress> report)
+    {
+        (CancellationToken cancellation, bool overwrite) = (_context.Cancellation, parsed.GetValue(_overwrite));
         report(new("Reading maps", 0));
-        FitRequest request = _method.Read(parsed, _context);
-        var sky = MultiFrequencySky.Read(parsed.GetRequiredValue(_maps), cancellation);
+        MultiFrequencySky sky = files.Read(cancellation);
         FitOutcome outcome = request.Run(sky, new ProgressStep(report, 0.05, 0.85), cancellation);
 
+        // The model comes first: it is small, and it holds all the work.
+        if (parsed.GetValue(_model) is { } model)
+        {
+            outcome.Model.WriteFits(model, overwrite, outcome.Request.Cards(), cancellation);
+        }
+
         report(new("Making the map", 0.9));
-        var writing = new FitsWriteOptions { Overwrite = parsed.GetValue(_overwrite), Cards = outcome.Provenance(sky.Names) };
-        outcome.Model.Apply(sky, cancellation).WriteFits(parsed.GetRequiredValue(_out), writing, cancellation);
+        var writing = new FitsWriteOptions { Overwrite = overwrite, SinglePrecision = parsed.GetValue(_single), Cards = outcome.Provenance };
+        outcome.Model.Apply(sky, cancellation).WriteFits(output, writing, cancellation);
         return outcome;
     }
 }

@@ -14,6 +14,7 @@ internal sealed class SimulateCommand : Command
         CommonOptions.Input("--camb", "A CAMB table of D_ell in uK^2. Default: a built-in one.");
 
     private readonly InstrumentOptions _instrument = new();
+    private readonly Option<double?> _outFwhm = CommonOptions.OutFwhm("The beam of the true CMB. Default: the widest channel's.");
     private readonly GalaxyOptions _galaxy = new();
     private readonly Option<bool> _noComponents =
         CommonOptions.Flag("--no-components", "Write only the sky, the true CMB and the mask.");
@@ -27,7 +28,10 @@ internal sealed class SimulateCommand : Command
     {
         _context = context;
         Array.ForEach(
-            [_out, _nside, _lmax, _seed, _camb, .. _instrument.All, .. _galaxy.All, _noComponents, _threads, _overwrite, _quiet],
+            [
+                _out, _nside, _lmax, _seed, _camb, .. _instrument.All, _outFwhm, .. _galaxy.All, _noComponents, _threads,
+                _overwrite, _quiet,
+            ],
             Add);
         SetAction(Run);
     }
@@ -64,6 +68,7 @@ internal sealed class SimulateCommand : Command
             Lmax = parsed.GetValue(_lmax),
             Seed = seed,
             Instrument = _instrument.Read(parsed),
+            OutputFwhm = parsed.GetValue(_outFwhm) is double arcminutes ? Angle.FromArcminutes(arcminutes) : null,
             CmbSpectrum = parsed.GetValue(_camb) is { } path ? PowerSpectrum.ReadCamb(path) : null,
             Galaxy = _galaxy.Read(parsed, _context, seed),
         };

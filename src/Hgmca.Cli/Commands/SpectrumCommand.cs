@@ -1,17 +1,15 @@
 namespace Hgmca.Cli;
 
-/// <summary><c>hgmca spectrum</c>: writes a map's angular power spectrum as text.</summary>
+/// <summary><c>hgmca spectrum</c>: writes a map's angular power spectrum.</summary>
 internal sealed class SpectrumCommand : Command
 {
     private readonly CommandContext _context;
     private readonly Argument<string> _map = new("MAP") { Description = "A HEALPix FITS map." };
-    private readonly Option<string> _out = CommonOptions.Out("The text file to write, with columns ell and C_ell.");
+    private readonly Option<string> _out = CommonOptions.Out("The text file to write, with columns ell and C_ell; or a .fits table.");
     private readonly Option<int?> _lmax =
         CommonOptions.Number("--lmax", "The last multipole. Default: 2.5 x nside.", 0, HarmonicCoefficients.MaxLmax);
 
-    private readonly Option<string> _column =
-        new("--column") { Description = "The column, by name or by number from 1. Default: the first.", HelpName = "NAME" };
-
+    private readonly ChannelOptions _channel = new(withResolution: false);
     private readonly Option<int?> _threads = CommonOptions.Threads();
     private readonly Option<bool> _overwrite = CommonOptions.Overwrite();
 
@@ -20,19 +18,24 @@ internal sealed class SpectrumCommand : Command
     {
         _context = context;
         Add(_map);
-        Array.ForEach<Option>([_out, _lmax, _column, _threads, _overwrite], Add);
+        Array.ForEach([_out, _lmax, .. _channel.All, _threads, _overwrite], Add);
         SetAction(Run);
     }
 
     private void Run(ParseResult parsed)
     {
         (string path, string output) = (parsed.GetRequiredValue(_map), parsed.GetRequiredValue(_out));
-        AtomicFile.CheckDestination(output, parsed.GetValue(_overwrite));
+        Destinations.Check([output], parsed.GetValue(_overwrite), [path]);
         using IDisposable threads = parsed.UseThreads(_threads);
-        HealpixMap map = HealpixMap.ReadFits(path, new() { Column = parsed.GetValue(_column) }, _context.Cancellation);
-        map = TemperatureUnits.IsThermodynamic(map.Unit) ? map.ToMicrokelvin() : map;
-        int soundLmax = SphericalHarmonics.DefaultLmax(map.Nside);
-        int lmax = SphericalHarmonics.CheckedAnalysisLmax(path, map.Nside, parsed.GetValue(_lmax) ?? soundLmax);
+        Channel channel = ChannelOptions.Amend(new(), _channel.Read(parsed, count: 1, entries: [])[0]);
+        int nside = FitsMapReader.Describe(path, channel.Fits, _context.Cancellation).Grid.Nside;
+        int soundLmax = SphericalHarmonics.DefaultLmax(nside);
+        int lmax = SphericalHarmonics.CheckedAnalysisLmax(path, nside, parsed.GetValue(_lmax) ?? soundLmax);
+        MemoryBudget.Require(
+            2 * MemoryBudget.MapBytes(nside) + MemoryBudget.HarmonicBytes(lmax) + SphericalHarmonics.AnalysisBytes(nside, lmax, maps: 1),
+            $"{path}: its spectrum",
+            "Downgrade the map");
+        HealpixMap map = ReadInMicrokelvin(path, channel);
 
         // Where the pixels barely determine the coefficients, a converged fit would amplify whatever lies beyond them.
         HarmonicAnalysis analysis = map.Analyze(lmax, lmax > soundLmax ? AnalysisOptions.Healpy() : null, _context.Cancellation);
@@ -49,13 +52,35 @@ internal sealed class SpectrumCommand : Command
 
         string[] comments =
         [
-            $"Angular power spectrum of {path} ({map.Grid}), by hgmca {Application.Version}",
+            $"Angular power spectrum of {path} ({map.Grid}), by hgmca {Product.Version}",
             map.Unit is null ? "C_ell is in the square of the map's unstated unit" : $"C_ell is in ({map.Unit})^2",
             $"Analysis: {analysis.Iterations} iterations, relative residual {analysis.Residual:G3}",
             "No beam or pixel window is removed",
             .. warnings.Select(warning => $"warning: {warning}"),
         ];
-        PowerSpectrum.Of(analysis.Coefficients).WriteText(output, comments, parsed.GetValue(_overwrite));
+        Write(PowerSpectrum.Of(analysis.Coefficients), output, comments, parsed.GetValue(_overwrite));
         warnings.ForEach(warning => _context.Warn($"{warning}."));
+    }
+
+    private static void Write(PowerSpectrum spectrum, string path, string[] comments, bool overwrite)
+    {
+        if (path.EndsWith(".fits", StringComparison.OrdinalIgnoreCase) || path.EndsWith(".fits.gz", StringComparison.OrdinalIgnoreCase))
+        {
+            spectrum.WriteFits(path, new() { Overwrite = overwrite, Cards = [.. comments.Select((text, i) => new FitsCard($"NOTE{i + 1}", text, ""))] });
+        }
+        else
+        {
+            spectrum.WriteText(path, comments, overwrite);
+        }
+    }
+
+    // A map keeps a unit that cannot be converted, unless the options show that the user wants it converted.
+    private HealpixMap ReadInMicrokelvin(string path, Channel channel)
+    {
+        HealpixMap map = _context.ReadMap(path, channel.Fits);
+        bool isWanted = channel is not { Unit: null, Frequency: null, Bandpass: null } || TemperatureUnits.IsThermodynamic(map.Unit);
+        return isWanted && (channel.Unit ?? map.Unit) is not null
+            ? map.Scale(SkyDescription.Conversion(MapLabel.Of(map, 0), channel)).WithUnit(TemperatureUnits.Microkelvin)
+            : map;
     }
 }

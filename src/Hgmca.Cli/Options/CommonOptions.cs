@@ -1,5 +1,4 @@
 using System.CommandLine.Parsing;
-using System.Globalization;
 using System.Numerics;
 
 namespace Hgmca.Cli;
@@ -13,6 +12,15 @@ internal static class CommonOptions
     public static Option<bool> Overwrite() => new("--overwrite") { Description = "Replace the output if it exists." };
 
     public static Option<bool> Quiet() => new("--quiet", "-q") { Description = "Print no progress and no summary." };
+
+    public static Option<bool> SinglePrecision() => Flag("--single-precision", "Write the map as 32-bit floats, not doubles.");
+
+    public static Option<double?> OutFwhm(string description)
+    {
+        Option<double?> option = Number("--out-fwhm", description, 0, ChannelOptions.MostArcminutes);
+        option.HelpName = "ARCMIN";
+        return option;
+    }
 
     public static Option<bool> Flag(string name, string description) => new(name) { Description = description };
 
@@ -74,14 +82,14 @@ internal static class CommonOptions
     private static T? Parse<T>(ArgumentResult result, string name, string text, T minimum, T maximum)
         where T : struct, INumber<T>
     {
-        bool isWhole = typeof(T) == typeof(int);
-        NumberStyles style = isWhole ? NumberStyles.Integer : NumberStyles.Float;
-        if (T.TryParse(text, style, CultureInfo.InvariantCulture, out T value) && value >= minimum && value <= maximum)
+        try
         {
-            return value;
+            return new Setting(text, name).AsNumber(minimum, maximum);
         }
-
-        result.AddError($"{name} takes a {(isWhole ? "whole " : "")}number from {minimum} to {maximum}, not '{text}'.");
-        return null;
+        catch (InvalidInputException error)
+        {
+            result.AddError(error.Message);
+            return null;
+        }
     }
 }

@@ -7,16 +7,35 @@ namespace Hgmca.Cli;
 /// <param name="Warnings">What the user should know about the request.</param>
 internal sealed record FitRequest(SeparationOptions Options, string? Preset, int Seeds, IReadOnlyList<string> Warnings)
 {
+    /// <summary>The run file from which the settings came, if any.</summary>
+    public string? RunFile { get; init; }
+
     public FitOutcome Run(MultiFrequencySky sky, IProgress<FitProgress> progress, CancellationToken cancellation)
     {
         if (Options is not SparseOptions sparse || Seeds == 1)
         {
-            return new(this, Options.CreateSolver().Fit(sky, progress, cancellation));
+            return new(this, (SeparationModel)Options.CreateSolver().Fit(sky, progress, cancellation));
         }
 
         IEnumerable<int> seeds = Enumerable.Range(0, Seeds).Select(offset => unchecked(sparse.Seed + offset));
-        Ensemble ensemble =
-            Ensemble.Fit(sky, seed => (sparse with { Seed = seed }).CreateSolver(), seeds, progress, cancellation);
-        return new(this with { Options = sparse with { Seed = ensemble.Selected.Seed } }, ensemble.Selected.Model);
+        EnsembleMember chosen = Ensemble.Fit(sky, seed => WithSeed(sparse, seed).CreateSolver(), seeds, progress, cancellation).Selected;
+        return new(this with { Options = WithSeed(sparse, chosen.Seed) }, (SeparationModel)chosen.Model);
     }
+
+    /// <summary>What a header should record that the model does not know.</summary>
+    public IEnumerable<FitsCard> Cards() =>
+    [
+        new("PRESET", Preset ?? "none", ""),
+        .. Options is SparseOptions ? [new FitsCard("NSEEDS", Seeds, "seeds among which it was chosen")] : Array.Empty<FitsCard>(),
+        .. RunFile is null ? [] : new FitsCard[] { new("RUNFILE", RunFile, "") },
+    ];
+
+    // A checkpoint holds one fit, so each seed has its own.
+    private static SparseOptions WithSeed(SparseOptions options, int seed) => options with
+    {
+        Seed = seed,
+        Checkpoint = options.Checkpoint is { } shared
+            ? shared with { Path = Path.ChangeExtension(shared.Path, $"seed{seed}{Path.GetExtension(shared.Path)}") }
+            : null,
+    };
 }

@@ -13,7 +13,7 @@ internal sealed class InstrumentOptions
 
     private readonly Option<bool> _beams = Flag("--beams", "Apply the beams of Planck or WMAP.");
     private readonly Option<double[]> _fwhm =
-        Numbers("--fwhm", "Gaussian beams: one for all, or one each.", "ARCMIN,...", 0, 10_800);
+        Numbers("--fwhm", "Gaussian beams: one for all, or one each.", "ARCMIN,...", 0, ChannelOptions.MostArcminutes);
 
     private readonly Option<bool> _noise = Flag("--noise", "Add the white noise of Planck or WMAP.");
     private readonly Option<double[]> _noiseLevel =

@@ -17,6 +17,9 @@ internal sealed class MethodOptions(string prefix = "--")
     private readonly Option<string> _mask = Input(
         $"{prefix}mask", "A map with 0 where the sky counts for less in the fit, and 1 elsewhere. The output is not masked.");
 
+    private readonly Option<string> _maskColumn =
+        Input($"{prefix}mask-column", "The column of the fit's mask, by name or by number from 1. Default: the first.", "NAME");
+
     private readonly Option<double?> _maskWeight =
         Number("--mask-weight", "The factor on the data where the fit's mask is 0. Default: 0.5.", 0.0, 1.0);
 
@@ -56,25 +59,35 @@ internal sealed class MethodOptions(string prefix = "--")
     private readonly Option<double?> _window =
         Number("--window", "The FWHM of wavilc's window in degrees. Default: the paper's 9000/nside radians.", 1e-3, 1e6);
 
+    private readonly Option<string> _checkpoint =
+        Input("--checkpoint", "Save the sweeps here as they go, and resume from this file if it exists.");
+
+    private readonly Option<double?> _checkpointInterval =
+        Number("--checkpoint-interval", "The least seconds between writes of the checkpoint. Default: 10.", 0, 1e6);
+
     /// <summary>Each option, and the methods on which it has an effect.</summary>
     private (Option Option, string[] Methods)[] Uses =>
     [
-        (_method, s_all), (_lmax, s_all), (_mask, s_all), (_maskWeight, s_all), (_preset, [.. s_sparse, "wavilc"]),
+        (_method, s_all), (_lmax, s_all), (_mask, s_all), (_maskColumn, s_all), (_maskWeight, s_all),
+        (_preset, [.. s_sparse, "wavilc"]),
         (_sources, s_sparse), (_seed, s_sparse), (_ensemble, s_sparse), (_sweeps, s_sparse), (_noRefit, s_sparse),
         (_randomStart, s_sparse), (_noCmbPrior, s_lasso), (_signedSource, s_lasso), (_depth, ["hgmca", "lgmca"]),
-        (_threshold, ["fast-gmca"]), (_window, ["wavilc"]),
+        (_threshold, ["fast-gmca"]), (_window, ["wavilc"]), (_checkpoint, s_sparse), (_checkpointInterval, s_sparse),
     ];
 
     public Option[] All => [.. Uses.Select(use => use.Option)];
+
+    public string? CheckpointPath(ParseResult parsed) => parsed.GetValue(_checkpoint);
 
     /// <summary>
     /// Reads the options and the mask. One that the method ignores gets a warning, so that a loop over methods runs.
     /// </summary>
     public FitRequest Read(ParseResult parsed, CommandContext context)
     {
-        if (parsed.Has(_maskWeight) && !parsed.Has(_mask))
+        (Option Detail, Option Needed)[] needs = [(_maskWeight, _mask), (_maskColumn, _mask), (_checkpointInterval, _checkpoint)];
+        if (needs.FirstOrDefault(pair => parsed.Has(pair.Detail) && !parsed.Has(pair.Needed)) is ({ } detail, { } needed))
         {
-            throw new InvalidInputException($"--mask-weight has no effect without a mask. Give {_mask.Name} too.");
+            throw new InvalidInputException($"{detail.Name} has no effect on its own. Give {needed.Name} too.");
         }
 
         string method = parsed.GetValue(_method) ?? "hgmca";
@@ -93,7 +106,7 @@ internal sealed class MethodOptions(string prefix = "--")
         options = options with
         {
             Lmax = parsed.GetValue(_lmax),
-            Mask = context.ReadMap(parsed.GetValue(_mask)),
+            Mask = context.ReadMap(parsed.GetValue(_mask), new() { Column = parsed.GetValue(_maskColumn) }),
             MaskedWeight = parsed.GetValue(_maskWeight) ?? options.MaskedWeight,
         };
         IEnumerable<string> ignored = Uses
@@ -108,6 +121,12 @@ internal sealed class MethodOptions(string prefix = "--")
         Seed = parsed.GetValue(_seed) ?? preset.Seed,
         Refit = preset.Refit && !parsed.GetValue(_noRefit),
         RandomStart = preset.RandomStart || parsed.GetValue(_randomStart),
+        Checkpoint = (CheckpointPath(parsed), parsed.GetValue(_checkpointInterval)) switch
+        {
+            (null, _) => null,
+            (string path, null) => new(path),
+            (string path, double seconds) => new(path) { Interval = TimeSpan.FromSeconds(seconds) },
+        },
     };
 
     private SparseOptions ForLasso(ParseResult parsed, LassoOptions preset) => ForSparse(parsed, preset with

@@ -11,5 +11,6 @@ internal sealed record CommandContext(TextWriter Output, TextWriter Error, bool 
 
     /// <summary>The map in a file, or null if no file was named.</summary>
     [return: System.Diagnostics.CodeAnalysis.NotNullIfNotNull(nameof(path))]
-    public HealpixMap? ReadMap(string? path) => path is null ? null : HealpixMap.ReadFits(path, cancellation: Cancellation);
+    public HealpixMap? ReadMap(string? path, FitsReadOptions? options = null) =>
+        path is null ? null : HealpixMap.ReadFits(path, options, Cancellation);
 }

@@ -8,11 +8,13 @@ internal sealed class SymmetricEigen
     // Real channel covariances span eleven decades; below this an eigenvalue is only rounding.
     private const double RelativeFloor = 1e-14;
 
-    public SymmetricEigen(Matrix<double> moments)
+    /// <param name="moments">The matrix.</param>
+    /// <param name="termSize">The size of the terms that were added to make it, if they may have cancelled.</param>
+    public SymmetricEigen(Matrix<double> moments, double termSize = 0)
     {
         int last = moments.RowCount - 1;
         Evd<double> ascending = moments.Evd(Symmetricity.Symmetric);
-        double floor = Math.Max(RelativeFloor * ascending.EigenValues[last].Real, 0);
+        double floor = RelativeFloor * Math.Max(ascending.EigenValues[last].Real, termSize);
         Values = [.. ascending.EigenValues.Reverse().Select(value => value.Real > floor ? value.Real : 0)];
         Vectors = CreateMatrix.Dense(last + 1, last + 1, (row, column) => ascending.EigenVectors[row, last - column]);
     }

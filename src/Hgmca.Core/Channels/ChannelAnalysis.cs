@@ -13,7 +13,30 @@ internal static class ChannelAnalysis
 {
     private static readonly AnalysisOptions s_converged = new() { Tolerance = 1e-8, MaxIterations = 60 };
 
-    public static HarmonicCoefficients[] Run(IReadOnlyList<HealpixMap> maps, int lmax, CancellationToken cancellation)
+    /// <summary>Each channel with its holes filled and at the output beam, up to a band limit or to its reach.</summary>
+    public static HarmonicCoefficients[] Run(MultiFrequencySky sky, int lmax, CancellationToken cancellation)
+    {
+        // A filled map is a copy, so only a few are made at a time.
+        int mapsAtOnce = sky.Holes is null ? sky.ChannelCount : 4;
+        SkyResolution resolution = sky.Description.Resolution;
+        var harmonics = new HarmonicCoefficients[sky.ChannelCount];
+        foreach (IGrouping<int, int> sameNside in Enumerable.Range(0, sky.ChannelCount).GroupBy(channel => sky.Maps[channel].Nside))
+        {
+            int limit = Math.Min(lmax, sameNside.Max(channel => resolution.Reaches[channel]));
+            foreach (int[] channels in sameNside.Chunk(mapsAtOnce))
+            {
+                HealpixMap[] maps = [.. channels.Select(i => sky.Holes?.Fill(sky.Maps[i], cancellation) ?? sky.Maps[i])];
+                foreach ((int channel, HarmonicCoefficients own) in channels.Zip(Analyze(maps, limit, cancellation)))
+                {
+                    harmonics[channel] = resolution.IsUniform ? own : own.Filter(resolution.Transfer(channel, lmax));
+                }
+            }
+        }
+
+        return harmonics;
+    }
+
+    private static HarmonicCoefficients[] Analyze(HealpixMap[] maps, int lmax, CancellationToken cancellation)
     {
         int soundLmax = Math.Min(lmax, SphericalHarmonics.DefaultLmax(maps[0].Nside));
         HarmonicCoefficients[] sound =

@@ -1,11 +1,9 @@
 using System.Collections.Concurrent;
-using System.Numerics.Tensors;
 
 namespace Hgmca.Core;
 
 /// <summary>
-/// Immutable maps of one sky at several frequencies, with one nside, frame and thermodynamic unit. The maps must
-/// already share one beam.
+/// Immutable maps of one sky at several frequencies, in one frame. Each may have its own unit, nside, beam and holes.
 /// </summary>
 public sealed class MultiFrequencySky
 {
@@ -18,93 +16,123 @@ public sealed class MultiFrequencySky
     private readonly ConcurrentDictionary<int, IReadOnlyList<HarmonicCoefficients>> _harmonics = new();
 
     /// <summary>Gathers maps into a sky, converting them to RING order and, if they have units, to µK_CMB.</summary>
-    /// <param name="maps">One whole-sky map for each channel. Either all have a unit, or none has.</param>
-    /// <exception cref="InvalidInputException">The maps are too few, do not match, or have missing pixels.</exception>
-    public MultiFrequencySky(IEnumerable<HealpixMap> maps)
+    /// <param name="maps">One map for each channel. Either all have a unit, or none has.</param>
+    /// <param name="options">Frequencies, beams and the like. By default the maps are taken to share one beam.</param>
+    /// <exception cref="InvalidInputException">The maps are too few, do not match, or need more to be said of them.</exception>
+    public MultiFrequencySky(IEnumerable<HealpixMap> maps, SkyOptions? options = null)
+        : this(options ?? new(), [.. Guard.NotNull(maps)])
     {
-        ArgumentNullException.ThrowIfNull(maps);
-        HealpixMap[] given = [.. maps];
-        CheckCount(given.Length);
-        Names = [.. given.Select((map, i) => map.Origin ?? $"channel {i + 1}")];
-        int framed = Math.Max(0, Array.FindIndex(given, map => map.Frame != CoordinateFrame.Unknown));
-        for (int i = 0; i < given.Length; i++)
-        {
-            if ((Mismatch(given[i], given[0], Names[0]) ?? FrameMismatch(given[i], given[framed], Names[framed])
-                ?? Defect(given[i])) is { } problem)
-            {
-                throw new InvalidInputException($"{Names[i]}: {problem}");
-            }
-        }
-
-        Maps =
-        [
-            .. given.Select(map => (map.Unit is null ? map : map.ToMicrokelvin())
-                .Reorder(PixelOrdering.Ring)
-                .WithFrame(given[framed].Frame)),
-        ];
     }
 
-    /// <summary>The RING map of each channel, in <see cref="Unit"/>.</summary>
+    /// <param name="description">What is known of the maps.</param>
+    /// <param name="maps">The maps, which are taken one at a time so that only their converted forms are held.</param>
+    internal MultiFrequencySky(SkyDescription description, IEnumerable<HealpixMap> maps)
+    {
+        (Description, Names) = (description, [.. description.Maps.Select(map => map.Name)]);
+        HealpixMap[] converted = [.. maps.Select(Convert)];
+        CoordinateFrame frame = SharedFrame(converted);
+        Holes = SkyHoles.Find(converted, description, CancellationToken.None);
+        Maps = [.. converted.Select(map => WithoutLowMultipoles(map.WithFrame(frame)))];
+    }
+
+    private MultiFrequencySky(SkyOptions options, HealpixMap[] maps)
+        : this(new SkyDescription([.. maps.Select(MapLabel.Of)], options), maps)
+    {
+    }
+
+    private MultiFrequencySky(MultiFrequencySky other) =>
+        (Description, Names, Holes, Maps) = (other.Description, other.Names, other.Holes, other.Maps);
+
+    /// <summary>The RING map of each channel in <see cref="Unit"/>, with its own nside, beam and holes.</summary>
     public IReadOnlyList<HealpixMap> Maps { get; }
 
     /// <summary>The name of each channel: its path, if it was read from a file.</summary>
     public IReadOnlyList<string> Names { get; }
 
+    /// <summary>The options, with an entry for every channel.</summary>
+    public SkyOptions Options => Description.Options;
+
     /// <summary>The number of channels.</summary>
     public int ChannelCount => Maps.Count;
 
-    /// <summary>The maps' nside.</summary>
-    public int Nside => Maps[0].Nside;
+    /// <summary>The largest of the maps' nsides, which is that of a result.</summary>
+    public int Nside => Description.Nside;
+
+    /// <summary>The beam of a result; null if no beams were given.</summary>
+    public Beam? OutputBeam => Description.Resolution.HasBeams ? Description.Resolution.Output : null;
 
     /// <summary>"uK_CMB", or null if the maps had no unit and keep their own scale.</summary>
-    public string? Unit => Maps[0].Unit;
+    public string? Unit => Description.Unit;
 
     /// <summary>The maps' coordinate system, if any of them states it.</summary>
     public CoordinateFrame Frame => Maps[0].Frame;
 
-    /// <summary>Reads the first map of each FITS file.</summary>
+    /// <summary>What was assumed or given up in making the sky, in words for a user. Usually there is nothing.</summary>
+    public IReadOnlyList<string> Warnings => Description.Warnings;
+
+    internal SkyDescription Description { get; }
+
+    internal SkyHoles? Holes { get; }
+
+    /// <summary>Reads one map from each FITS file. Those of our simulator state their own frequency, beam and noise.</summary>
+    /// <param name="paths">The files.</param>
+    /// <param name="options">Frequencies, beams and the like. By default the maps are taken to share one beam.</param>
+    /// <param name="cancellation">Stops the work.</param>
     /// <exception cref="InvalidInputException">A file cannot be read, or the maps do not make a sky.</exception>
-    public static MultiFrequencySky Read(IEnumerable<string> paths, CancellationToken cancellation = default)
-    {
-        ArgumentNullException.ThrowIfNull(paths);
-        string[] files = [.. paths];
-        CheckCount(files.Length);
-        return new(files.Select(file => HealpixMap.ReadFits(file, cancellation: cancellation)));
-    }
+    public static MultiFrequencySky Read(
+        IEnumerable<string> paths, SkyOptions? options = null, CancellationToken cancellation = default) =>
+        new SkyFiles(paths, options ?? new(), adapt: null, cancellation).Read(cancellation);
 
-    /// <summary>The channels' coefficients, kept because a model is usually applied to the sky that it fitted.</summary>
+    /// <summary>
+    /// The channels' coefficients at the output beam, each as far as it reaches. They are kept because a model is usually
+    /// applied to the sky that it fitted.
+    /// </summary>
     internal IReadOnlyList<HarmonicCoefficients> Harmonics(int lmax, CancellationToken cancellation) =>
-        _harmonics.GetOrAdd(lmax, _ => ChannelAnalysis.Run(Maps, lmax, cancellation));
+        _harmonics.GetOrAdd(lmax, _ => ChannelAnalysis.Run(this, lmax, cancellation));
 
-    private static void CheckCount(int count)
+    internal MultiFrequencySky WithoutKeptHarmonics() => new(this);
+
+    /// <summary>A map of <see cref="Nside"/> that was made from this sky, with its holes marked as missing.</summary>
+    internal HealpixMap Flag(HealpixMap result) => Holes?.Flagged.CutFrom(result) ?? result;
+
+    /// <exception cref="InvalidInputException">A map is flat, and so would take all the weight of a fit.</exception>
+    internal void RequireFluctuations()
     {
-        if (count is < 2 or > MaxChannels)
+        foreach ((HealpixMap map, string name) in Maps.Zip(Names))
         {
-            throw new InvalidInputException(
-                $"Separation needs 2 to {MaxChannels} channels, and has {count}. Give one map for each frequency.");
+            double first = Array.Find(map.Storage, value => !double.IsNaN(value));
+            if (Array.TrueForAll(map.Storage, value => value == first || double.IsNaN(value)))
+            {
+                throw new InvalidInputException($"{name}: all its pixels are equal. Check that the column holds a sky map.");
+            }
         }
     }
 
-    private static string? Mismatch(HealpixMap map, HealpixMap first, string firstName) =>
-        map.Nside != first.Nside
-            ? $"its nside is {map.Nside}, but that of {firstName} is {first.Nside}. Bring all maps to one nside and beam."
-        : (map.Unit is null) != (first.Unit is null)
-            ? $"it has {UnitOf(map)}, but {firstName} has {UnitOf(first)}. State the unit (TUNIT1) of every map, or of none."
-        : null;
+    private HealpixMap Convert(HealpixMap map, int channel)
+    {
+        int wild = Array.FindIndex(map.Storage, value => Math.Abs(value) > MaxValue);
+        return wild < 0
+            ? map.Reorder(PixelOrdering.Ring).Scale(Description.MicrokelvinPerUnit[channel]).WithUnit(Unit)
+            : throw new InvalidInputException(
+                $"{Names[channel]}: it holds the value {map[wild]:G4}, which no sky reaches. Mark such pixels with NaN or UNSEEN.");
+    }
 
-    private static string? FrameMismatch(HealpixMap map, HealpixMap other, string otherName) =>
-        map.Frame.ConflictsWith(other.Frame)
-            ? $"its frame is {map.Frame}, but that of {otherName} is {other.Frame}. Rotate all maps into one frame."
-            : null;
+    private CoordinateFrame SharedFrame(HealpixMap[] maps)
+    {
+        int framed = Math.Max(0, Array.FindIndex(maps, map => map.Frame != CoordinateFrame.Unknown));
+        CoordinateFrame frame = maps[framed].Frame;
+        return Array.FindIndex(maps, map => map.Frame.ConflictsWith(frame)) is int other and >= 0
+            ? throw new InvalidInputException(
+                $"{Names[other]}: its frame is {maps[other].Frame}, but that of {Names[framed]} is {frame}. "
+                + "Rotate all maps into one frame.")
+            : frame;
+    }
 
-    private static string? Defect(HealpixMap map) =>
-        map.Unit is not null && !TemperatureUnits.IsThermodynamic(map.Unit)
-            ? TemperatureUnits.NotThermodynamic(map.Unit)
-        : map.MissingCount > 0
-            ? $"it has missing pixels (NaN or UNSEEN), {map.MissingCount} in all. Fill them, and mask them in the fit."
-        : TensorPrimitives.MaxMagnitude(map.Values) is var extreme and (< -MaxValue or > MaxValue)
-            ? $"it holds the value {extreme:G4}, which no sky reaches. Replace such pixels, and mask them in the fit."
-        : null;
-
-    private static string UnitOf(HealpixMap map) => map.Unit is null ? "no unit" : $"the unit '{map.Unit}'";
+    // One set of pixels for all channels makes this one linear operator, under which foregrounds still cancel.
+    private HealpixMap WithoutLowMultipoles(HealpixMap map) => Options.Remove switch
+    {
+        LowMultipoleRemoval.Monopole => map.RemoveMonopole(Holes?.Flagged.On(map.Grid).ToMask()),
+        LowMultipoleRemoval.Dipole => map.RemoveDipole(Holes?.Flagged.On(map.Grid).ToMask()),
+        _ => map,
+    };
 }

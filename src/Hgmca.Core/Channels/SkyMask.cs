@@ -14,6 +14,12 @@ internal static class SkyMask
 
         // Apodising by smoothing leaves small overshoots.
         (double least, double most) = (TensorPrimitives.Min(mask.Values), TensorPrimitives.Max(mask.Values));
+        if (most > 1 && least == 0 && !mask.Values.ContainsAnyExcept(0.0, most))
+        {
+            // A binary mask may be stored as 0 and 255.
+            (mask, most) = (mask.Scale(1 / most), 1);
+        }
+
         if (least < -0.01 || most is <= 0 or > 1.01)
         {
             throw new InvalidInputException(

@@ -107,7 +107,7 @@ public sealed class Scorer
         IProgress<FitProgress>? progress = null,
         CancellationToken cancellation = default)
     {
-        var fresh = new MultiFrequencySky(Guard.NotNull(sky).Maps);
+        MultiFrequencySky fresh = Guard.NotNull(sky).WithoutKeptHarmonics();
         long start = Stopwatch.GetTimestamp();
         ISeparationModel model = Guard.NotNull(solver).Fit(fresh, progress, cancellation);
         HealpixMap map = model.Apply(fresh, cancellation);

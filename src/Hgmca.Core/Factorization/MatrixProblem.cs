@@ -76,7 +76,7 @@ internal sealed class MatrixProblem : IDisposable
     // Projecting on the leading principal components keeps the whitening from raising noise to the level of sources.
     private Matrix<double> StartFromData(int seed)
     {
-        Matrix<double> bright = BrightSamples.Find(Samples, Samples.All, ignoreMean: false);
+        Matrix<double> bright = BrightSamples.Find(Samples, Samples.All, ignored: null);
         Matrix<double> span = new SymmetricEigen(bright.TransposeAndMultiply(bright)).Leading(Columns.Length);
         Matrix<double> spectra = span * span.TransposeThisAndMultiply(bright);
         return StartColumns.Fill(

@@ -11,9 +11,17 @@ public sealed record FastGmcaOptions : SparseOptions
     /// <summary>The method as the paper tests it: five sources, hard thresholds, a random start and no refit.</summary>
     /// <param name="sweeps">The number of sweeps, which the paper does not give.</param>
     public static FastGmcaOptions Paper(int sweeps) =>
-        new() { Sources = 5, RandomStart = true, Refit = false, Thresholds = new() { Sweeps = sweeps } };
+        new() { Sources = 5, RandomStart = true, Refit = false, BalanceChannels = false, Thresholds = new() { Sweeps = sweeps } };
 
     /// <inheritdoc/>
     public override ISeparationSolver CreateSolver() =>
         new ConfiguredSolver<FastGmcaOptions>(FastGmcaSolver.Method, this, FastGmcaSolver.Fit);
+
+    internal override IEnumerable<FitsCard> Cards() =>
+    [
+        .. base.Cards(),
+        new("THRESHLD", Thresholds.Kind.ToString(), ""),
+        new("MAXSWEEP", Thresholds.Sweeps, ""),
+        new("FINALMAD", Thresholds.FinalDeviations, "last threshold, in deviations"),
+    ];
 }

@@ -16,9 +16,11 @@ public static class FastGmcaSolver
         CancellationToken cancellation = default)
     {
         options ??= new();
-        using var problem = new SparseProblem(sky, options, depth: 0, progress, cancellation);
-        var descent = new FastDescent(problem.Samples.Blocks, problem.Start(node: 0), problem.Plan.Columns, options.Thresholds);
-        return problem.FitGlobal(Method, descent, StoppingRule.After(options.Thresholds.Sweeps), cancellation);
+        return SparseFit.Run(Method, sky, options, FitBand, progress, cancellation);
+
+        MixingBand FitBand(SparseProblem problem) => problem.FitGlobal(
+            new FastDescent(problem.Samples.Blocks, problem.Start(node: 0), problem.Columns, options.Thresholds),
+            StoppingRule.After(options.Thresholds.Sweeps));
     }
 
     /// <summary>Factorises any matrix as X ≈ A·S with sparse sources. A column with a known spectrum is held to it.</summary>

@@ -13,10 +13,14 @@ public static class GmcaSolver
         CancellationToken cancellation = default)
     {
         options ??= new();
-        using var problem = new SparseProblem(sky, options, depth: 0, progress, cancellation);
-        SampleBlocks samples = problem.Samples.Blocks;
-        var descent = new HierarchicalDescent(samples, samples.All, problem.Start(node: 0), problem.Settings(options));
-        return problem.FitGlobal(Method, descent, problem.RuleFor(options, problem.Moments), cancellation);
+        return SparseFit.Run(Method, sky, options, FitBand, progress, cancellation);
+
+        MixingBand FitBand(SparseProblem problem)
+        {
+            SampleBlocks samples = problem.Samples.Blocks;
+            var descent = new HierarchicalDescent(samples, samples.All, problem.Start(node: 0), problem.Settings(options));
+            return problem.FitGlobal(descent, problem.RuleFor(options, problem.Moments));
+        }
     }
 
     /// <summary>Factorises any matrix as X ≈ A·S, by minimising ‖X − AS‖² + λ_S‖S‖₁ and the priors' terms.</summary>

@@ -3,20 +3,14 @@ namespace Hgmca.Core;
 /// <summary>A tree of mixing matrices from HGMCA, with the priors that tied them together.</summary>
 public sealed class HgmcaModel : MixingModel
 {
-    internal HgmcaModel(
-        MultiFrequencySky sky,
-        PatchLayout layout,
-        Matrix<double>[] mixing,
-        Convergence convergence,
-        IReadOnlyList<MixingModel> snapshots,
-        HgmcaPenalties penalties,
-        double? refitStep)
-        : base(HgmcaSolver.Method, sky, layout, mixing, convergence, snapshots) =>
-        (Penalties, RefitStep) = (penalties, refitStep);
+    internal HgmcaModel(FitRecord record, IReadOnlyList<MixingBand> parts)
+        : base(record, parts)
+    {
+    }
 
-    /// <summary>The penalties that the fit used, given or chosen.</summary>
-    public HgmcaPenalties Penalties { get; }
+    /// <summary>The penalties that the fit used in its first band, given or chosen.</summary>
+    public HgmcaPenalties Penalties => Parts[0].Penalties;
 
-    /// <summary>The <see cref="HgmcaOptions.RefitStep"/> that the fit used, or null if there was no refit.</summary>
-    public double? RefitStep { get; }
+    /// <summary>The <see cref="HgmcaOptions.RefitStep"/> of the first band, or null if there was no refit.</summary>
+    public double? RefitStep => Parts[0].Final.RefitStep;
 }

@@ -28,4 +28,9 @@ public sealed record HgmcaOptions : LassoOptions
     /// <inheritdoc/>
     public override ISeparationSolver CreateSolver() =>
         new ConfiguredSolver<HgmcaOptions>(HgmcaSolver.Method, this, HgmcaSolver.Fit);
+
+    internal override int? TreeDepth => Depth;
+
+    internal override IEnumerable<FitsCard> Cards() =>
+        [.. base.Cards(), Card("LAMBDA-A", HierarchyPenalty, "hierarchy penalty"), Card("REFITSTP", RefitStep, "step of the refit")];
 }

@@ -13,7 +13,7 @@ public static class HgmcaSolver
     /// <param name="options">The settings; by default all are chosen from the data.</param>
     /// <param name="progress">Receives each stage as it advances.</param>
     /// <param name="cancellation">Stops the fit.</param>
-    /// <exception cref="InvalidInputException">The options do not suit the sky, or the maps hold no CMB.</exception>
+    /// <exception cref="InvalidInputException">The options do not suit the sky, the maps hold no CMB, or memory is short.</exception>
     public static HgmcaModel Fit(
         MultiFrequencySky sky,
         HgmcaOptions? options = null,
@@ -21,7 +21,11 @@ public static class HgmcaSolver
         CancellationToken cancellation = default)
     {
         options ??= new();
-        using var problem = new SparseProblem(sky, options, options.Depth, progress, cancellation);
+        return (HgmcaModel)SparseFit.Run(Method, sky, options, problem => FitBand(problem, options, cancellation), progress, cancellation);
+    }
+
+    private static MixingBand FitBand(SparseProblem problem, HgmcaOptions options, CancellationToken cancellation)
+    {
         (SampleBlocks samples, PatchTree tree) = (problem.Samples.Blocks, problem.Layout.Tree);
         LassoSettings settings = problem.Settings(options);
         Matrix<double> start = problem.Start(node: 0);
@@ -33,14 +37,8 @@ public static class HgmcaSolver
         }
 
         var descent = new HierarchicalDescent(samples, tree, problem.Samples.Ranges, start, settings);
-        StoppingRule rule = problem.RuleFor(options, problem.Moments);
-        Course course = Course.Run(descent, rule, options.SnapshotInterval, problem.SweepProgress, cancellation);
-        return problem.Conclude(course, (state, snapshots) =>
-        {
-            (Matrix<double>[] mixing, double? step) =
-                problem.Cmb.Finish(state.Mixing, problem.Moments, tree, options.RefitStep, cancellation);
-            return new HgmcaModel(
-                sky, problem.Layout, mixing, state.ToConvergence(problem.CmbRms), snapshots, problem.Penalties(options), step);
-        });
+        return problem.Conclude(
+            problem.Descend(descent, problem.RuleFor(options, problem.Moments)),
+            mixing => problem.Cmb.Finish(mixing, problem.Moments, tree, options.RefitStep, cancellation));
     }
 }

@@ -34,6 +34,17 @@ public abstract record LassoOptions : SparseOptions
     /// </summary>
     internal bool FollowsPaperOrder { get; init; }
 
+    internal override IEnumerable<FitsCard> Cards() =>
+    [
+        .. base.Cards(),
+        Card("LAMBDA-S", SparsityPenalty, "sparsity penalty"),
+        Card("LAMBDA-C", CmbPenalty, "CMB penalty"),
+        new("RESET", ResetInterval, "sweeps between resets"),
+        new("MAXSWEEP", MaxSweeps, ""),
+        new("TOLERANC", Tolerance, "of the stopping rule"),
+        new("PAPERORD", FollowsPaperOrder, "whether the paper's order of work was kept"),
+    ];
+
     private protected static T WithPaperSchedule<T>(T options, int sweeps)
         where T : LassoOptions => options with
         {
@@ -44,6 +55,7 @@ public abstract record LassoOptions : SparseOptions
             MaxSweeps = sweeps,
             Tolerance = 0,
             Refit = false,
+            BalanceChannels = false,
             FollowsPaperOrder = true,
         };
 }

@@ -16,9 +16,9 @@ internal static class LassoSetup
     public static LassoSettings Settings(this SparseProblem problem, LassoOptions options)
     {
         (HgmcaPenalties penalties, double rms) = (problem.Penalties(options), problem.CmbRms);
-        ColumnRule cmb = penalties.Cmb > 0 ? problem.Plan.Columns[0] with { Strength = penalties.Cmb } : new();
+        ColumnRule cmb = penalties.Cmb > 0 ? problem.Columns[0] with { Strength = penalties.Cmb } : new();
         return new(
-            [.. problem.Plan.Columns.Skip(1).Prepend(cmb).Select(rule => rule.Scale(1 / rms))],
+            [.. problem.Columns.Skip(1).Prepend(cmb).Select(rule => rule.Scale(1 / rms))],
             penalties.Sparsity / rms,
             penalties.Hierarchy / (rms * rms),
             options.Seed,

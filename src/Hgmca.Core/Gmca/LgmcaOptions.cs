@@ -13,4 +13,6 @@ public sealed record LgmcaOptions : LassoOptions
     /// <inheritdoc/>
     public override ISeparationSolver CreateSolver() =>
         new ConfiguredSolver<LgmcaOptions>(LgmcaSolver.Method, this, LgmcaSolver.Fit);
+
+    internal override int? TreeDepth => Depth;
 }

@@ -16,20 +16,20 @@ public static class LgmcaSolver
         CancellationToken cancellation = default)
     {
         options ??= new();
-        using var problem = new SparseProblem(sky, options, options.Depth, progress, cancellation);
+        return SparseFit.Run(Method, sky, options, problem => FitBand(problem, options, cancellation), progress, cancellation);
+    }
+
+    private static MixingBand FitBand(SparseProblem problem, LgmcaOptions options, CancellationToken cancellation)
+    {
         PatchLayout layout = problem.Layout;
         Matrix<double>[] whitened = [.. Enumerable.Range(0, layout.Tree.NodeCount).Select(problem.SubtreeMoments)];
         Course course = Course.Merge(FitPatches(problem, options, whitened, cancellation));
 
-        Matrix<double>[][] plain =
-            PatchMoments.Measure(problem.Channels, layout, filter: null, problem.Plan.Weights, cancellation);
-        return problem.Conclude(course, (state, snapshots) =>
-        {
-            Matrix<double>[] mixing =
-                [.. state.Mixing.Zip(whitened, (matrix, moments) => problem.Cmb.FinishAlone(matrix, moments, cancellation))];
-            return new MixingModel(
-                Method, sky, layout, mixing, state.ToConvergence(problem.CmbRms), snapshots, Choose(layout, mixing, plain));
-        });
+        Matrix<double>[][] plain = PatchMoments.Measure(problem.Channels, layout, filter: null, problem.Weights, cancellation);
+        return problem.Conclude(
+            course,
+            mixing => ([.. mixing.Zip(whitened, (matrix, moments) => problem.Cmb.FinishAlone(matrix, moments, cancellation))], null),
+            mixing => Choose(layout, mixing, plain, problem.Balance));
     }
 
     // A patch is fitted to all the scales that bear its level. Levels share their samples, so they take turns.
@@ -53,17 +53,16 @@ public static class LgmcaSolver
             using IDisposable threads = Compute.UseThreads(onOneThread ? 1 : Compute.Threads);
             var descent = new HierarchicalDescent(
                 problem.Samples.Blocks, problem.Samples.SubtreeRange(node), problem.Start(node), settings);
-            courses[node] =
-                Course.Run(descent, problem.RuleFor(options, [whitened[node]]), options.SnapshotInterval, null, cancellation);
+            courses[node] = problem.Descend(descent, problem.RuleFor(options, [whitened[node]]), node);
         }
     }
 
     /// <returns>For each scale, the node that each of its patches takes. A tie goes to the larger patch.</returns>
-    private static int[][] Choose(PatchLayout layout, Matrix<double>[] mixing, Matrix<double>[][] moments)
+    private static int[][] Choose(PatchLayout layout, Matrix<double>[] mixing, Matrix<double>[][] moments, Vector<double> response)
     {
         // Each estimate is given unit gain on the CMB, or the one that lost the most CMB would win.
         Vector<double>[] weights =
-            [.. mixing.Select(matrix => new ColumnSpace(matrix).PseudoInverse().Row(0)).Select(row => row / row.Sum())];
+            [.. mixing.Select(matrix => new ColumnSpace(matrix).PseudoInverse().Row(0)).Select(row => row / (row * response))];
         return [.. layout.Scales.Select((scale, i) => PatchTree.NodesAt(scale.Level).Zip(moments[i], Quietest).ToArray())];
 
         int Quietest(int node, Matrix<double> patch) =>

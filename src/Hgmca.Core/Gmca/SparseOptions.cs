@@ -29,8 +29,45 @@ public abstract record SparseOptions : SeparationOptions
     public bool Refit { get; init; } = true;
 
     /// <summary>
+    /// Whether to scale down channels that are far brighter or noisier than the rest, and to weight by any
+    /// <see cref="Channel.NoiseMicrokelvinArcminutes"/>. The default is true.
+    /// </summary>
+    public bool BalanceChannels { get; init; } = true;
+
+    /// <summary>
     /// The sweeps from one of the <see cref="MixingModel.Snapshots"/> to the next; each is taken at the next multiple of
     /// ten. By default none is kept.
     /// </summary>
     public int? SnapshotInterval { get; init => field = Guard.AtLeast(value, 1, nameof(SnapshotInterval)); }
+
+    /// <summary>Where to save the sweeps, and from where to resume them. By default nowhere.</summary>
+    public Checkpoint? Checkpoint { get; init; }
+
+    /// <summary>The deepest level of patches, or null for the default.</summary>
+    internal virtual int? TreeDepth => 0;
+
+    internal override IEnumerable<FitsCard> Cards() =>
+    [
+        .. base.Cards(),
+        new("SEED", Seed, ""),
+        Card("NSOURCES", Sources, ""),
+        Card("DEPTH", TreeDepth, ""),
+        Card(Kernels),
+        new("PRIORS", ForegroundPriors.Count == 0 ? "none" : string.Join("; ", ForegroundPriors.Select(Describe)), "on the foregrounds"),
+        new("START", RandomStart ? "random" : "data", ""),
+        new("REFIT", Refit, ""),
+        new("BALANCE", BalanceChannels, "whether the channels were balanced"),
+        new("SNAPSHOT", SnapshotInterval ?? 0, "sweeps between snapshots"),
+    ];
+
+    internal override double BytesFor(SkyDescription sky)
+    {
+        SparsePlan[] plans = SparsePlan.For(sky, this);
+        return JobMemory.ForTransforms(sky, [.. plans.Select(plan => plan.Layout.Band)], band => plans[band].Bytes);
+    }
+
+    private static string Describe(ColumnPrior? prior) =>
+        (prior?.AllowNegative == true ? "any sign" : "plain") + string.Concat(
+            (prior?.Spectrum ?? []).Select(entry => FormattableString.Invariant($" {entry:R}")))
+        + (prior?.Strength is double strength ? FormattableString.Invariant($" at {strength:R}") : "");
 }

@@ -1,40 +1,45 @@
 namespace Hgmca.Core;
 
-/// <summary>A sky made ready for a method of the GMCA family. The samples are in units of the CMB's rms.</summary>
+/// <summary>
+/// One band of a sky, made ready for a method of the GMCA family. Its channels are balanced, so the CMB's column is
+/// <see cref="Balance"/>, and the samples are in units of the CMB's rms.
+/// </summary>
 internal sealed class SparseProblem : IDisposable
 {
-    private readonly MultiFrequencySky _sky;
-    private readonly SparseOptions _options;
-    private readonly IProgress<FitProgress>? _progress;
+    private readonly SparseJob _job;
 
-    /// <exception cref="InvalidInputException">The options do not suit the sky, or the maps hold no CMB.</exception>
-    public SparseProblem(
-        MultiFrequencySky sky,
-        SparseOptions options,
-        int? depth,
-        IProgress<FitProgress>? progress,
-        CancellationToken cancellation)
+    /// <exception cref="InvalidInputException">The maps hold no CMB.</exception>
+    public SparseProblem(MultiFrequencySky sky, IReadOnlyList<HarmonicCoefficients> harmonics, SparsePlan plan, SparseJob job)
     {
-        (_sky, _options, _progress, Plan) = (sky, options, progress, new(sky, options, depth));
-        Cmb = new(options, Plan.Columns);
-        progress?.Report(new("Harmonic analysis", 0));
-        Channels = sky.Harmonics(Layout.Wavelets.Lmax, cancellation);
-        var pilot = PilotCmb.Estimate(Channels);
+        (_job, Layout) = (job, plan.Layout);
+        job.Progress?.Report(new("Wavelet transform", 0));
+        HarmonicCoefficients[] own = Layout.Band.Select(harmonics);
+        var pilot = PilotCmb.Estimate(own, Layout.Band);
         CmbRms = pilot.Rms;
-
-        progress?.Report(new("Wavelet transform", 0.25));
-        Moments = PatchMoments.ByNode(
-            PatchMoments.Measure(Channels, Layout, l => pilot.Whitening[l], Plan.Weights, cancellation), Layout);
-        Samples = PatchSamples.Load(Channels, CmbRms, Layout, Plan.Weights, Plan.Columns.Length, cancellation);
+        Balance = job.Options.BalanceChannels
+            ? ChannelBalance.For(sky.Description, Layout.Band, pilot.Covariance)
+            : CreateVector.Dense(own.Length, 1.0);
+        Channels =
+            [.. own.Zip(Balance, (set, factor) => factor == 1 ? set : set.Filter([.. Enumerable.Repeat(factor, Layout.Band.Lmax + 1)]))];
+        Columns = [.. plan.Columns.Select(rule => rule.Reshape(Balance.PointwiseMultiply))];
+        Cmb = new(job.Options, Columns, Balance);
+        Matrix<double>[][] byScale = PatchMoments.Measure(Channels, Layout, l => pilot.Whitening[l], job.Weights, job.Cancellation);
+        PixelDoubt.AddTo(byScale, Layout, sky.Description, Balance);
+        Moments = PatchMoments.ByNode(byScale, Layout);
+        Samples = PatchSamples.Load(Channels, CmbRms, Layout, job.Weights, Columns.Length, job.Cancellation);
     }
 
-    public SparsePlan Plan { get; }
+    public PatchLayout Layout { get; }
 
-    public CmbSelection Cmb { get; }
-
-    public PatchLayout Layout => Plan.Layout;
+    /// <summary>The factor on each channel.</summary>
+    public Vector<double> Balance { get; }
 
     public IReadOnlyList<HarmonicCoefficients> Channels { get; }
+
+    /// <summary>The rule of each source, in the sky's unit. The first holds the CMB's column.</summary>
+    public ColumnRule[] Columns { get; }
+
+    public CmbSelection Cmb { get; }
 
     /// <summary>The rms of the pilot estimate, in the sky's unit.</summary>
     public double CmbRms { get; }
@@ -44,35 +49,54 @@ internal sealed class SparseProblem : IDisposable
 
     public PatchSamples Samples { get; }
 
+    public FitWeights Weights => _job.Weights;
+
     /// <summary>Takes the progress of the sweeps, from 0 to 1.</summary>
-    public IProgress<FitProgress>? SweepProgress => _progress is null ? null : new ProgressStep(_progress.Report, 0.4, 0.95);
+    public IProgress<FitProgress>? SweepProgress => _job.Progress is null ? null : new ProgressStep(_job.Progress.Report, 0.2, 0.93);
 
     /// <summary>The whitened moments of a node and all below it.</summary>
     public Matrix<double> SubtreeMoments(int node) =>
         Layout.Tree.SubtreeOf(node).Select(n => Moments[n]).Aggregate((a, b) => a + b);
 
     /// <summary>A first matrix for the samples of a node and all below it.</summary>
-    public Matrix<double> Start(int node) => _options.RandomStart
-        ? StartColumns.Fill(Plan.Columns, Channels.Count, _options.Seed)
-        : DataStart.Find(Samples.Blocks, Samples.SubtreeRange(node), SubtreeMoments(node), Plan.Columns, _options.Seed);
+    public Matrix<double> Start(int node) => _job.Options.RandomStart
+        ? StartColumns.Fill(Columns, Channels.Count, _job.Options.Seed)
+        : DataStart.Find(Samples.Blocks, Samples.SubtreeRange(node), SubtreeMoments(node), Columns, Balance, _job.Options.Seed);
 
-    /// <summary>Makes the model of a course, with a model of each of its snapshots.</summary>
-    public TModel Conclude<TModel>(Course course, Func<Course, IReadOnlyList<MixingModel>, TModel> create)
-        where TModel : MixingModel
+    /// <summary>Runs a descent to its end, from where a checkpoint left it.</summary>
+    /// <param name="descent">The descent.</param>
+    /// <param name="rule">What stops it.</param>
+    /// <param name="patch">Its node if it is one of many, which report no progress; null if it is the only one.</param>
+    public Course Descend(IDescent descent, StoppingRule rule, int? patch = null) => Course.Run(
+        descent, rule, _job.Options.SnapshotInterval, patch is null ? SweepProgress : null, _job.Cancellation, _job.SlotOf(patch ?? 0));
+
+    /// <summary>Makes the band's result from a course and from each of its snapshots.</summary>
+    /// <param name="course">The course.</param>
+    /// <param name="finish">Turns a descent's matrices into a model's, and gives the step of the refit.</param>
+    /// <param name="choose">From those, the node that serves each patch of each scale; by default the patch's own.</param>
+    public MixingBand Conclude(
+        Course course,
+        Func<Matrix<double>[], (Matrix<double>[] Mixing, double? Step)> finish,
+        Func<Matrix<double>[], int[][]>? choose = null)
     {
-        _progress?.Report(new("CMB weights", 0.95));
-        TModel model = create(course, [.. course.Snapshots().Select(snapshot => create(snapshot, []))]);
-        _progress?.Report(new("Fitted", 1));
-        return model;
+        _job.Progress?.Report(new("CMB weights", 0.93));
+        HgmcaPenalties penalties = _job.Options is LassoOptions lasso ? this.Penalties(lasso) : default;
+        return new(Layout, Balance, penalties, [.. course.Snapshots().Append(course).Select(StateOf)]);
+
+        MixingState StateOf(Course state)
+        {
+            (Matrix<double>[] mixing, double? step) = finish(state.Mixing);
+            return new(
+                [.. mixing.Select(matrix => matrix.MapIndexed((channel, _, entry) => entry / Balance[channel]).NormalizeColumns(2))],
+                choose?.Invoke(mixing) ?? [.. Layout.Scales.Select(scale => PatchTree.NodesAt(scale.Level).ToArray())],
+                state.ToConvergence(CmbRms),
+                step);
+        }
     }
 
-    /// <summary>Runs a descent of one matrix for the whole sky, and makes its model.</summary>
-    public MixingModel FitGlobal(string method, IDescent descent, StoppingRule rule, CancellationToken cancellation) =>
-        Conclude(Course.Run(descent, rule, _options.SnapshotInterval, SweepProgress, cancellation), (state, snapshots) =>
-        {
-            Matrix<double>[] mixing = [Cmb.FinishAlone(state.Mixing[0], Moments[0], cancellation)];
-            return new MixingModel(method, _sky, Layout, mixing, state.ToConvergence(CmbRms), snapshots);
-        });
+    /// <summary>Runs a descent of one matrix for the whole sky, and makes its result.</summary>
+    public MixingBand FitGlobal(IDescent descent, StoppingRule rule) =>
+        Conclude(Descend(descent, rule), mixing => ([Cmb.FinishAlone(mixing[0], Moments[0], _job.Cancellation)], null));
 
     public void Dispose() => Samples.Dispose();
 }

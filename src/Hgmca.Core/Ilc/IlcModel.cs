@@ -2,30 +2,56 @@ using System.Numerics.Tensors;
 
 namespace Hgmca.Core;
 
-/// <summary>One set of channel weights for the whole sky and all scales.</summary>
+/// <summary>One set of channel weights for the whole sky, in each band.</summary>
 public sealed class IlcModel : SeparationModel
 {
-    internal IlcModel(MultiFrequencySky sky, IEnumerable<double> weights, int? lmax)
-        : base(IlcSolver.Method, sky) => (Weights, Lmax) = ([.. weights], lmax);
+    private readonly IReadOnlyList<double[]> _weights;
 
-    /// <summary>The weight of each channel. They have no unit, and add up to 1.</summary>
-    public IReadOnlyList<double> Weights { get; }
+    /// <param name="record">The fit.</param>
+    /// <param name="bands">The bands.</param>
+    /// <param name="weights">The weights of each band's channels.</param>
+    /// <param name="isLimited">False if the maps are added pixel by pixel, with no transform.</param>
+    internal IlcModel(FitRecord record, IReadOnlyList<ChannelBand> bands, IReadOnlyList<double[]> weights, bool isLimited)
+        : base(record, bands) => (_weights, Lmax) = (weights, isLimited ? bands[^1].Lmax : null);
+
+    /// <summary>The weight of each channel in the first band. They have no unit, and add up to 1.</summary>
+    public IReadOnlyList<double> Weights => WeightsIn(0);
 
     /// <summary>The band limit of the maps that it gives, or null if there is none.</summary>
     public int? Lmax { get; }
 
+    internal override double ApplyBytes => Lmax is null ? JobMemory.ForPixels(Record.Sky) : base.ApplyBytes;
+
+    /// <summary>The weight of each channel in one of the <see cref="SeparationModel.Bands"/>; zero if it has left.</summary>
+    public IReadOnlyList<double> WeightsIn(int band) =>
+        Bands[Guard.InRange(band, 0, Bands.Count - 1)].Spread(_weights[band], ChannelCount);
+
     /// <inheritdoc/>
-    public override HealpixMap Apply(MultiFrequencySky sky, CancellationToken cancellation = default)
+    public override HealpixMap Apply(MultiFrequencySky sky, CancellationToken cancellation = default) =>
+        Lmax is null ? AddPixels(Adopt(sky)) : Combine(sky, AddBand, cancellation);
+
+    private protected override IEnumerable<FitsCard> OutcomeCards() =>
+        [.. Lmax is null ? [] : base.OutcomeCards(), .. Weights.Select((weight, i) => new FitsCard($"WEIGHT{i + 1}", weight, ""))];
+
+    private void AddBand(int band, HarmonicCoefficients[] channels, HarmonicCoefficients sum)
     {
-        IReadOnlyList<HealpixMap> maps = IlcSolver.BandLimited(Checked(sky), Lmax, cancellation);
-        double[] sum = new double[maps[0].Values.Length];
+        foreach ((HarmonicCoefficients channel, double weight) in channels.Zip(_weights[band]))
+        {
+            channel.AddFilteredTo([.. Bands[band].Window.ToArray().Select(window => weight * window * window)], sum.Storage, sum.Lmax);
+        }
+    }
+
+    // A pixel that any map lacks stays NaN in the sum.
+    private HealpixMap AddPixels(MultiFrequencySky sky)
+    {
+        double[] sum = new double[sky.Maps[0].Values.Length];
         ParallelLoop.ForRanges(sum.Length, (start, end) =>
         {
-            foreach ((HealpixMap map, double weight) in maps.Zip(Weights))
+            foreach ((HealpixMap map, double weight) in sky.Maps.Zip(_weights[0]))
             {
                 TensorPrimitives.MultiplyAdd(map.Values[start..end], weight, sum.AsSpan(start..end), sum.AsSpan(start..end));
             }
         });
-        return maps[0].WithStorage(sum);
+        return sky.Maps[0].WithStorage(sum);
     }
 }

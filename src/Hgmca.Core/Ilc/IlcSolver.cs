@@ -17,25 +17,29 @@ public static class IlcSolver
         IProgress<FitProgress>? progress = null,
         CancellationToken cancellation = default)
     {
-        ArgumentNullException.ThrowIfNull(sky);
         options ??= new();
-
-        // Refuses a band limit, or a sky, with too few modes.
-        options.LmaxFor(sky);
-        double[]? factors = new FitWeights(options, sky.Frame).On(sky.Maps[0].Grid);
-
-        progress?.Report(new("Covariance", 0));
-        Matrix<double> covariance = Covariance(BandLimited(sky, options.Lmax, cancellation), factors, cancellation);
-        Vector<double> weights =
-            PilotCmb.LeastVarianceWeights(covariance, sky.Maps.Sum(map => Math.Pow(map.RootMeanSquare(), 2)));
+        FitWeights factors = options.Begin(sky);
+        ChannelBand[] bands = options.BandsFor(sky.Description);
+        bool isLimited = options.IsLimitedOn(sky.Description);
+        double[][] weights = [.. bands.Select(FitBand)];
         progress?.Report(new("Fitted", 1));
-        return new(sky, weights, options.Lmax);
-    }
+        return new(FitRecord.Of(Method, sky, options), bands, weights, isLimited);
 
-    internal static IReadOnlyList<HealpixMap> BandLimited(MultiFrequencySky sky, int? lmax, CancellationToken cancellation) =>
-        lmax is int limit
-            ? SphericalHarmonics.SynthesizeAll(sky.Harmonics(limit, cancellation), sky.Nside, cancellation)
-            : sky.Maps;
+        double[] FitBand(ChannelBand band, int index)
+        {
+            progress?.Report(new("Covariance", (double)index / bands.Length));
+
+            // Holes have no weight, so any finite value serves there.
+            IReadOnlyList<HealpixMap> maps = !isLimited
+                ? [.. sky.Maps.Select(map => map.FillMissing(0))]
+                : SphericalHarmonics.SynthesizeAll(
+                    [.. band.Select(sky.Harmonics(bands[^1].Lmax, cancellation)).Select(channel => channel.Filter(band.Window))],
+                    Math.Min(sky.Nside, PatchLayout.FinestNside(sky.Nside, band.Lmax)),
+                    cancellation);
+            Vector<double> meanSquares = CreateVector.DenseOfEnumerable(maps.Select(map => Math.Pow(map.RootMeanSquare(), 2)));
+            return [.. PilotCmb.LeastVarianceWeights(Covariance(maps, factors.On(maps[0].Grid), cancellation), meanSquares)];
+        }
+    }
 
     // The data are multiplied by the factors, so a pixel's weight is the square of its factor.
     private static Matrix<double> Covariance(IReadOnlyList<HealpixMap> maps, double[]? factors, CancellationToken cancellation)

@@ -20,18 +20,16 @@ internal static class LocalIlc
 
     public static WeightField Solve(ScaleMaps maps, PatchedScale scale, Angle window, CancellationToken cancellation)
     {
-        var differences = new ChannelDifferences(maps.ChannelCount);
         Matrix<double> moments = PatchMoments.OfScale(maps, scale, cancellation)[0] / (4 * Math.PI);
-        Matrix<double> whitening = new SymmetricEigen(differences.MomentsOf(moments)).Whitening();
+        var differences = ChannelDifferences.Equilibrated(moments);
+        Matrix<double> whitening = differences.ComponentsOf(moments).Whitening();
         double[][] parts =
         [
             .. whitening.EnumerateRows().Select(row => (differences.Basis * row).ToArray()),
             differences.Weights(differences.Regress(moments)).ToArray(),
         ];
 
-        double wanted =
-            Math.Clamp(GridPixelsPerWindow * new HealpixGrid(1).PixelSize.Radians / window.Radians, CoarsestNside, int.MaxValue);
-        int nside = (int)Math.Min(scale.Nside, BitOperations.RoundUpToPowerOf2((uint)wanted));
+        int nside = NsideFor(scale, window);
         double[][] products = LocalProducts(maps, scale, parts, nside, cancellation);
         Smooth(products, nside, window, cancellation);
 
@@ -46,6 +44,14 @@ internal static class LocalIlc
             }
         });
         return new(nside, maps.ChannelCount, weights);
+    }
+
+    /// <summary>The resolution of the moments and the weights.</summary>
+    public static int NsideFor(PatchedScale scale, Angle window)
+    {
+        double wanted =
+            Math.Clamp(GridPixelsPerWindow * new HealpixGrid(1).PixelSize.Radians / window.Radians, CoarsestNside, int.MaxValue);
+        return (int)Math.Min(scale.Nside, BitOperations.RoundUpToPowerOf2((uint)wanted));
     }
 
     /// <returns>RING maps of the mean products of the parts, in the order of a lower triangle's rows.</returns>

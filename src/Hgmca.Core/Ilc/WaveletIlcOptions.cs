@@ -20,4 +20,33 @@ public sealed record WaveletIlcOptions : SeparationOptions
     /// <inheritdoc/>
     public override ISeparationSolver CreateSolver() =>
         new ConfiguredSolver<WaveletIlcOptions>(WaveletIlcSolver.Method, this, WaveletIlcSolver.Fit);
+
+    internal override IEnumerable<FitsCard> Cards() => [.. base.Cards(), Card(Kernels)];
+
+    internal override double BytesFor(SkyDescription sky)
+    {
+        (PatchLayout[] layouts, Angle window) = PlanFor(sky);
+        return JobMemory.ForTransforms(sky, [.. layouts.Select(layout => layout.Band)], band =>
+        {
+            // The products of the channels at one scale, and the weights at all.
+            int count = layouts[band].Band.Channels.Count;
+            double[] maps = [.. layouts[band].Scales.Select(scale => MemoryBudget.MapBytes(LocalIlc.NsideFor(scale, window)))];
+            return PackedSystem.RowStart(count) * maps.Max() + count * maps.Sum();
+        });
+    }
+
+    /// <exception cref="InvalidInputException">The band limit or the window does not suit the sky.</exception>
+    internal (PatchLayout[] Layouts, Angle Window) PlanFor(SkyDescription sky)
+    {
+        // A narrower window holds fewer pixels than a sky has channels, and would cancel the CMB.
+        const int FewestPixelsAcross = 3;
+        PatchLayout[] layouts = PatchLayout.For(Kernels, sky.Nside, BandsFor(sky), depth: 0);
+        Angle window = Window ?? Angle.FromRadians(9000.0 / sky.Nside);
+        double narrowest = FewestPixelsAcross * new HealpixGrid(layouts[0].Scales.Min(scale => scale.Nside)).PixelSize.Degrees;
+        return window.Degrees >= narrowest
+            ? (layouts, window)
+            : throw new InvalidInputException(
+                $"A window of {window.Degrees:G3} degrees is less than {FewestPixelsAcross} pixels of the coarsest scale. "
+                + $"Choose more than {narrowest:G3} degrees.");
+    }
 }

@@ -1,23 +1,36 @@
 namespace Hgmca.Core;
 
-/// <summary>The factor by which a mask multiplies the data during a fit.</summary>
+/// <summary>The factor by which a mask and a sky's holes multiply the data during a fit.</summary>
 internal sealed class FitWeights
 {
     private readonly HealpixMap? _mask;
+    private readonly HealpixMap? _present;
     private readonly double _maskedWeight;
     private readonly Dictionary<HealpixGrid, double[]> _byGrid = [];
 
-    /// <exception cref="InvalidInputException">The mask is not one for this sky.</exception>
-    public FitWeights(SeparationOptions options, CoordinateFrame frame)
+    /// <exception cref="InvalidInputException">The mask is not one for this sky, or leaves nothing of it.</exception>
+    public FitWeights(SeparationOptions options, MultiFrequencySky sky)
     {
-        _mask = options.Mask is null ? null : SkyMask.Checked(options.Mask, frame);
-        _maskedWeight = options.MaskedWeight;
+        _mask = options.Mask is null ? null : SkyMask.Checked(options.Mask, sky.Frame);
+        (_present, _maskedWeight) = (sky.Holes?.Flagged.ToMask(), options.MaskedWeight);
+        if (_mask is not null && _present is not null && !Factors(_present.Grid).Any(factor => factor > 0))
+        {
+            throw new InvalidInputException(
+                $"{options.Mask!.Origin ?? "mask"}: it keeps only pixels that the maps lack. Check that 1 marks the trusted sky.");
+        }
     }
 
-    /// <summary>The factor of each pixel of a grid, or null if there is no mask.</summary>
+    /// <summary>The factor of each pixel of a grid, or null if all are 1.</summary>
     public double[]? On(HealpixGrid grid) =>
-        _mask is null ? null
+        _mask is null && _present is null ? null
         : _byGrid.TryGetValue(grid, out double[]? known) ? known
-        : _byGrid[grid] = Array.ConvertAll(
-            MapResampling.OnGrid(_mask, grid).Storage, trust => double.Lerp(_maskedWeight, 1, Math.Clamp(trust, 0, 1)));
+        : _byGrid[grid] = Factors(grid);
+
+    private double[] Factors(HealpixGrid grid)
+    {
+        double[]? trust = _mask is null ? null : MapResampling.OnGrid(_mask, grid).Storage;
+        double[]? present = _present is null ? null : MapResampling.OnGrid(_present, grid).Storage;
+        return HealpixMap.Tabulate(grid, null, CoordinateFrame.Unknown, pixel =>
+            double.Lerp(_maskedWeight, 1, Math.Clamp(trust?[pixel] ?? 1, 0, 1)) * (present?[pixel] ?? 1)).Storage;
+    }
 }

@@ -2,32 +2,38 @@ using System.Numerics;
 
 namespace Hgmca.Core;
 
-/// <summary>Assigns each wavelet scale to the deepest level of the tree that its resolution can bear.</summary>
-internal sealed class PatchLayout
+/// <summary>The wavelet scales of one band, each at a level of a tree of patches.</summary>
+internal sealed class PatchLayout(ChannelBand band, IReadOnlyList<PatchedScale> scales)
 {
     /// <summary>The fewest pixels of a scale that a patch may hold.</summary>
     public const int MinPatchPixels = 256;
 
-    public PatchLayout(WaveletTransform wavelets, int depth)
+    public ChannelBand Band => band;
+
+    /// <summary>The scales, whose windows include the band's.</summary>
+    public IReadOnlyList<PatchedScale> Scales => scales;
+
+    public PatchTree Tree { get; } = new(scales.Max(scale => scale.Level));
+
+    /// <summary>The layout of each band, with every scale at the deepest level that its resolution bears, up to a depth.</summary>
+    public static PatchLayout[] For(IKernelFamily kernels, int nside, ChannelBand[] bands, int depth)
     {
-        Wavelets = wavelets;
-        Tree = new(depth);
-        Scales = [.. wavelets.Scales.Select(scale => new PatchedScale(scale, Math.Min(depth, DeepestLevel(scale.Nside))))];
+        var wavelets = new WaveletTransform(kernels, PowerOfTwo(nside), bands[^1].Lmax);
+        return Array.ConvertAll(bands, band => new PatchLayout(
+            band,
+            [
+                .. from scale in wavelets.Scales
+                   let window = Product(scale.Window, band.Window)
+                   where window.Length > 0
+                   let own = FinestNside(nside, window.Length - 1)
+                   select new PatchedScale(new(window, own), Math.Min(depth, DeepestLevel(own))),
+            ]));
     }
 
-    public WaveletTransform Wavelets { get; }
+    /// <summary>The resolution of the scales that end at a band limit, in a sky of an nside.</summary>
+    public static int FinestNside(int nside, int lmax) => WaveletTransform.NsideFor(PowerOfTwo(nside), lmax);
 
-    public PatchTree Tree { get; }
-
-    public IReadOnlyList<PatchedScale> Scales { get; }
-
-    /// <summary>The transform for a sky. Patches are NESTED pixels, so any other nside is raised to a power of two.</summary>
-    public static WaveletTransform WaveletsFor(IKernelFamily kernels, int nside, int lmax) =>
-        new(kernels, (int)BitOperations.RoundUpToPowerOf2((uint)nside), lmax);
-
-    public static int DeepestLevel(WaveletTransform wavelets) => wavelets.Scales.Max(scale => DeepestLevel(scale.Nside));
-
-    private static int DeepestLevel(int nside)
+    public static int DeepestLevel(int nside)
     {
         int level = 0;
         while (12L * nside * nside / PatchTree.PatchCount(level + 1) >= MinPatchPixels)
@@ -37,6 +43,12 @@ internal sealed class PatchLayout
 
         return level;
     }
+
+    // Patches are NESTED pixels, so any other nside is raised.
+    private static int PowerOfTwo(int nside) => (int)BitOperations.RoundUpToPowerOf2((uint)nside);
+
+    private static double[] Product(ReadOnlySpan<double> first, ReadOnlySpan<double> second) =>
+        [.. first.ToArray().Zip(second.ToArray(), (a, b) => a * b).ToArray().AsSpan().TrimEnd(0.0)];
 }
 
 /// <summary>A wavelet scale at its level. In NESTED order each patch is a run of its pixels.</summary>

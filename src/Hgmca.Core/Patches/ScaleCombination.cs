@@ -11,13 +11,16 @@ internal static class ScaleCombination
     /// <summary>Writes the weights for a run of NESTED pixels within one patch, channel after channel.</summary>
     public delegate void RunWeights(int scale, int start, int length, Span<double> weights);
 
-    public static HarmonicCoefficients Combine(
-        IReadOnlyList<HarmonicCoefficients> channels, PatchLayout layout, RunWeights weights, CancellationToken cancellation)
+    /// <summary>Adds the field of one band's channels to a sum that nobody else holds yet.</summary>
+    public static void AddTo(
+        HarmonicCoefficients sum,
+        IReadOnlyList<HarmonicCoefficients> channels,
+        PatchLayout layout,
+        RunWeights weights,
+        CancellationToken cancellation)
     {
         var synthesis = new ScaleSynthesis(channels);
-        return layout.Wavelets.SynthesizeHarmonics(layout.Scales.Select(CombineScale), s_analysis, cancellation);
-
-        HealpixMap CombineScale(PatchedScale scale, int index)
+        foreach ((int index, PatchedScale scale) in layout.Scales.Index())
         {
             ScaleMaps maps = synthesis.Run(scale.Wavelet, filter: null, weights: null, cancellation);
             double[] combined = HealpixMap.Allocate(scale.Nside);
@@ -26,7 +29,9 @@ internal static class ScaleCombination
                 scale.PixelCount / runLength,
                 run => CombineRun(maps, index, run * runLength, runLength, weights, combined),
                 cancellation);
-            return new(new(scale.Nside), combined, channels[0].Unit, channels[0].Frame);
+            new HealpixMap(new(scale.Nside), combined, sum.Unit, sum.Frame)
+                .Analyze(scale.Wavelet.Lmax, s_analysis, cancellation)
+                .Coefficients.AddFilteredTo(scale.Wavelet.Window, sum.Storage, sum.Lmax);
         }
     }
 

@@ -6,18 +6,19 @@ namespace Hgmca.Core;
 /// </summary>
 internal sealed class ChannelDifferences
 {
-    /// <param name="channels">The number of channels.</param>
+    private readonly Vector<double> _response;
+
+    /// <param name="response">The CMB's positive amplitude in each channel: ones, unless the channels were balanced.</param>
     /// <param name="nulled">Spectra to which the mean, the differences and so all estimates are blind; null if none.</param>
-    public ChannelDifferences(int channels, Matrix<double>? nulled = null)
+    public ChannelDifferences(Vector<double> response, Matrix<double>? nulled = null)
     {
-        CmbColumn = CreateVector.Dense(channels, 1 / Math.Sqrt(channels));
-        Mean = CreateVector.Dense(channels, 1.0 / channels);
+        (_response, Mean) = (response, response / (response * response));
 
         // Helmert's contrasts of each channel with those before it.
-        Basis = CreateMatrix.Dense(
-            channels,
-            channels - 1,
-            (row, column) => (row <= column ? 1 : row == column + 1 ? -row : 0) / Math.Sqrt((column + 1.0) * (column + 2)));
+        Basis = CreateMatrix.Dense(response.Count, response.Count - 1, (row, column) =>
+            row <= column ? response[row] * response[column + 1]
+            : row == column + 1 ? -Math.Pow(response.SubVector(0, row).L2Norm(), 2)
+            : 0).NormalizeColumns(2);
         if (nulled is not null)
         {
             var space = new ColumnSpace(Basis.TransposeThisAndMultiply(nulled));
@@ -26,8 +27,15 @@ internal sealed class ChannelDifferences
         }
     }
 
+    private ChannelDifferences(ChannelDifferences balanced)
+    {
+        _response = CreateVector.Dense(balanced._response.Count, 1.0);
+        Mean = balanced.Mean.PointwiseMultiply(balanced._response);
+        Basis = CreateMatrix.DenseOfDiagonalVector(balanced._response) * balanced.Basis;
+    }
+
     /// <summary>The CMB's mixing column, of unit norm.</summary>
-    public Vector<double> CmbColumn { get; }
+    public Vector<double> CmbColumn => _response.Normalize(2);
 
     /// <summary>The weights of the mean: the smallest that keep the CMB and null what must be nulled.</summary>
     public Vector<double> Mean { get; }
@@ -35,20 +43,30 @@ internal sealed class ChannelDifferences
     /// <summary>Q, channels × (channels − 1 − nulled spectra).</summary>
     public Matrix<double> Basis { get; }
 
+    /// <summary>
+    /// For plain channels with these second moments: a basis that is orthonormal once each is divided by its rms. The
+    /// rounding of a bright channel then cannot swamp the faint ones.
+    /// </summary>
+    public static ChannelDifferences Equilibrated(Matrix<double> moments) =>
+        new(new ChannelDifferences(moments.Diagonal().Map(power => power > 0 ? 1 / Math.Sqrt(power) : 1, Zeros.Include)));
+
     /// <summary>Changes the CMB's share in each column, so that an estimate with these channel weights is blind to it.</summary>
-    public static Matrix<double> Hide(Matrix<double> columns, Vector<double> weights) =>
-        columns - CreateVector.Dense(columns.RowCount, 1.0).OuterProduct(weights * columns);
+    public Matrix<double> Hide(Matrix<double> columns, Vector<double> weights) =>
+        columns - _response.OuterProduct(weights * columns);
 
     /// <summary>QᵀMQ: the second moments of the differences, from those of the channels.</summary>
     public Matrix<double> MomentsOf(Matrix<double> moments) => Basis.TransposeThisAndMultiply(moments * Basis);
+
+    /// <summary>The principal components of the differences. Equal channels differ only by rounding, and have none.</summary>
+    public SymmetricEigen ComponentsOf(Matrix<double> moments) =>
+        new(MomentsOf(moments), (moments.Diagonal() * Basis.PointwisePower(2)).Maximum());
 
     /// <summary>The moments of the differences with a weighted sum of the channels.</summary>
     public Vector<double> CrossMoments(Matrix<double> moments, Vector<double> weights) =>
         Basis.TransposeThisAndMultiply(moments * weights);
 
     /// <summary>The β of least variance: the regression of the mean on the differences.</summary>
-    public Vector<double> Regress(Matrix<double> moments) =>
-        new SymmetricEigen(MomentsOf(moments)).Solve(CrossMoments(moments, Mean));
+    public Vector<double> Regress(Matrix<double> moments) => ComponentsOf(moments).Solve(CrossMoments(moments, Mean));
 
     /// <summary>The channel weights of the estimate mean − β·Qᵀx.</summary>
     public Vector<double> Weights(Vector<double> beta) => Mean - Basis * beta;

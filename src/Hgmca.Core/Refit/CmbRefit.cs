@@ -21,12 +21,13 @@ internal sealed class CmbRefit
     /// <param name="mixing">For each node, channels × sources with the CMB first.</param>
     /// <param name="moments">The whitened moments of each node.</param>
     /// <param name="rules">The rule of each column. At least one foreground is free.</param>
-    public CmbRefit(Matrix<double>[] mixing, Matrix<double>[] moments, ColumnRule[] rules)
+    /// <param name="response">The CMB's amplitude in each channel.</param>
+    public CmbRefit(Matrix<double>[] mixing, Matrix<double>[] moments, ColumnRule[] rules, Vector<double> response)
     {
         _rules = rules;
         _free = [.. Enumerable.Range(1, rules.Length - 1).Where(source => rules[source].Target is null)];
         Vector<double>[] known = [.. rules.Skip(1).Select(rule => rule.Target).OfType<Vector<double>>()];
-        _differences = new(mixing[0].RowCount, known.Length == 0 ? null : CreateMatrix.DenseOfColumnVectors(known));
+        _differences = new(response, known.Length == 0 ? null : CreateMatrix.DenseOfColumnVectors(known));
         _foregrounds = new Matrix<double>[mixing.Length];
         _projectors = new Matrix<double>[mixing.Length];
         _likelihoods = new TreeRegression.Likelihood[mixing.Length];
@@ -73,7 +74,7 @@ internal sealed class CmbRefit
     {
         Vector<double> weights = _differences.Weights(_projectors[node] * (_global + departure));
         Vector<double>[] columns = [_differences.CmbColumn, .. _rules.Skip(1).Select(rule => rule.Target!)];
-        foreach ((int i, Vector<double> column) in ChannelDifferences.Hide(_foregrounds[node], weights).EnumerateColumnsIndexed())
+        foreach ((int i, Vector<double> column) in _differences.Hide(_foregrounds[node], weights).EnumerateColumnsIndexed())
         {
             columns[_free[i]] = column.Normalize(2);
         }

@@ -13,18 +13,22 @@ internal sealed class PilotCmb
     // map's variance steer weights that serve all scales.
     private const double FloorOverMeanPower = 0.2;
 
-    private PilotCmb(double rms, double[] whitening) => (Rms, Whitening) = (rms, whitening);
+    private PilotCmb(Matrix<double> covariance, double rms, double[] whitening) =>
+        (Covariance, Rms, Whitening) = (covariance, rms, whitening);
 
-    /// <summary>The rms of the estimate from ℓ = 2, in the sky's unit.</summary>
+    /// <summary>The covariance of the channels within the band, from ℓ = 2.</summary>
+    public Matrix<double> Covariance { get; }
+
+    /// <summary>The rms of the estimate over the same multipoles, in the sky's unit.</summary>
     public double Rms { get; }
 
-    /// <summary>1/√C_ℓ of the smoothed spectrum, and zero below <see cref="FirstMultipole"/>.</summary>
+    /// <summary>1/√C_ℓ of the smoothed spectrum, and zero below the band and <see cref="FirstMultipole"/>.</summary>
     public double[] Whitening { get; }
 
     /// <exception cref="InvalidInputException">The estimate is flat.</exception>
-    public static PilotCmb Estimate(IReadOnlyList<HarmonicCoefficients> channels)
+    public static PilotCmb Estimate(IReadOnlyList<HarmonicCoefficients> channels, ChannelBand band)
     {
-        int count = channels.Count, lmax = channels[0].Lmax;
+        int count = channels.Count, lmax = band.Lmax;
         var spectra = new PowerSpectrum[count, count];
         ParallelLoop.For(count * count, pair =>
         {
@@ -37,37 +41,40 @@ internal sealed class PilotCmb
 
         Matrix<double>[] covariances =
             [.. Enumerable.Range(0, lmax + 1).Select(l => CreateMatrix.Dense(count, count, (i, j) => spectra[i, j][l]))];
-        Matrix<double> total = SumOverModes(covariances, FirstMultipole);
-        Vector<double> weights = LeastVarianceWeights(total, SumOverModes(covariances, 0).Trace());
+        Matrix<double> total = SumOverModes(covariances, band, FirstMultipole);
+        Vector<double> weights = LeastVarianceWeights(total, SumOverModes(covariances, band, 0).Diagonal());
         double[] spectrum = [.. covariances.Select(covariance => weights * covariance * weights)];
-        return new(Math.Sqrt(weights * total * weights), Whiten(spectrum));
+        return new(total, Math.Sqrt(weights * total * weights), Whiten(spectrum, Math.Max(FirstMultipole, band.Lmin)));
     }
 
     /// <summary>The channel weights that keep the CMB and give the least variance.</summary>
     /// <param name="covariance">The covariance of the channels.</param>
-    /// <param name="meanSquares">The sum of the channels' mean squares, which sets the level of rounding.</param>
+    /// <param name="meanSquares">The channels' mean squares, which set the level of rounding.</param>
     /// <exception cref="InvalidInputException">The estimate is flat.</exception>
-    public static Vector<double> LeastVarianceWeights(Matrix<double> covariance, double meanSquares)
+    public static Vector<double> LeastVarianceWeights(Matrix<double> covariance, Vector<double> meanSquares)
     {
-        var differences = new ChannelDifferences(covariance.RowCount);
+        var differences = ChannelDifferences.Equilibrated(covariance);
         Vector<double> weights = differences.Weights(differences.Regress(covariance));
-        return weights * covariance * weights > Math.Max(1e-14 * covariance.Trace(), 1e-15 * meanSquares)
+        Vector<double> rounding = (1e-14 * covariance.Diagonal()).PointwiseMaximum(1e-15 * meanSquares);
+        return weights * covariance * weights > weights.PointwisePower(2) * rounding
             ? weights
             : throw new InvalidInputException(
                 "The maps share no fluctuations that could be a CMB: one is flat, or a multiple of another. "
                 + "Check that each file is a sky map, and that all are in one thermodynamic unit.");
     }
 
-    private static Matrix<double> SumOverModes(Matrix<double>[] covariances, int firstL) =>
-        covariances.Select((covariance, l) => covariance * ((2 * l + 1) / (4 * Math.PI))).Skip(firstL).Aggregate((a, b) => a + b);
+    private static Matrix<double> SumOverModes(Matrix<double>[] covariances, ChannelBand band, int firstL) => covariances
+        .Select((covariance, l) => covariance * ((2 * l + 1) * band.Window[l] * band.Window[l] / (4 * Math.PI)))
+        .Skip(firstL)
+        .Aggregate((a, b) => a + b);
 
     // ℓ(ℓ + 1)C_ℓ is nearly flat, so that is what is averaged, over ℓ ± (4 + 5 %).
-    private static double[] Whiten(double[] spectrum)
+    private static double[] Whiten(double[] spectrum, int firstL)
     {
         double[] flat = [.. spectrum.Select((power, l) => l * (l + 1.0) * power)];
-        double floor = FloorOverMeanPower * flat.Skip(FirstMultipole).Average();
+        double floor = FloorOverMeanPower * flat.Skip(firstL).Average();
         double[] whitening = new double[flat.Length];
-        for (int l = FirstMultipole; l < flat.Length; l++)
+        for (int l = firstL; l < flat.Length; l++)
         {
             int reach = 4 + l / 20;
             double smooth = flat[Math.Max(FirstMultipole, l - reach)..Math.Min(flat.Length, l + reach + 1)].Average();

@@ -4,9 +4,9 @@ namespace Hgmca.Core;
 public interface IMixingModel : ISeparationModel
 {
     /// <summary>
-    /// ‖X − A·A⁺·X‖² over a sky's wavelet coefficients, in the square of its unit: what no sources can explain.
+    /// ‖X − A·A⁺·X‖² over a sky's balanced wavelet coefficients, in the square of its unit: what no sources can explain.
     /// </summary>
-    /// <param name="sky">Maps with the fitted sky's nside and channels, in the same order.</param>
+    /// <param name="sky">Maps with the fitted sky's channels and nsides, in the same order.</param>
     /// <param name="cancellation">Stops the work.</param>
     double PseudoInverseError(MultiFrequencySky sky, CancellationToken cancellation = default);
 }

@@ -7,9 +7,9 @@ public interface ISeparationModel
     string Method { get; }
 
     /// <summary>Applies the rule to the fitted sky, or to another with the same channels, such as its noise alone.</summary>
-    /// <param name="sky">Maps with the fitted sky's nside and channels, in the same order.</param>
+    /// <param name="sky">Maps with the fitted sky's channels and nsides, in the same order.</param>
     /// <param name="cancellation">Stops the work.</param>
-    /// <returns>A RING map with the sky's nside, unit and frame.</returns>
+    /// <returns>A RING map with the sky's largest nside, its unit and its frame.</returns>
     /// <exception cref="InvalidInputException">The sky does not match the model.</exception>
     HealpixMap Apply(MultiFrequencySky sky, CancellationToken cancellation = default);
 }

@@ -1,38 +1,97 @@
+using Complex = System.Numerics.Complex;
+
 namespace Hgmca.Core;
 
 /// <summary>What the models of all built-in methods have in common. A model of your own needs only the interface.</summary>
 public abstract class SeparationModel : ISeparationModel
 {
-    private readonly CoordinateFrame _frame;
+    private protected SeparationModel(FitRecord record, IEnumerable<ChannelBand> bands) => (Record, Bands) = (record, [.. bands]);
 
-    private protected SeparationModel(string method, MultiFrequencySky sky) =>
-        (Method, Nside, ChannelCount, _frame) = (method, sky.Nside, sky.ChannelCount, sky.Frame);
+    /// <summary>Adds a band's share of a result to a sum of coefficients.</summary>
+    /// <param name="band">The band's index.</param>
+    /// <param name="channels">The coefficients of the band's channels.</param>
+    /// <param name="sum">The sum, up to the band limit of the last band.</param>
+    private protected delegate void BandShare(int band, HarmonicCoefficients[] channels, HarmonicCoefficients sum);
 
     /// <inheritdoc/>
-    public string Method { get; }
+    public string Method => Record.Method;
 
-    /// <summary>The nside of the skies to which the model applies.</summary>
-    public int Nside { get; }
+    /// <summary>The nside of the maps that it gives.</summary>
+    public int Nside => Record.Sky.Nside;
 
     /// <summary>The number of channels.</summary>
-    public int ChannelCount { get; }
+    public int ChannelCount => Record.Sky.Maps.Count;
+
+    /// <summary>How the fitted sky was described, with an entry for every channel.</summary>
+    public SkyOptions SkyOptions => Record.Sky.Options;
+
+    /// <summary>The ranges of multipoles that were fitted apart, from the lowest. The first has every channel.</summary>
+    public IReadOnlyList<ChannelBand> Bands { get; }
+
+    /// <summary>Cards for the header of a result: the version, the inputs, the options, the beam and the seed.</summary>
+    public IReadOnlyList<FitsCard> Provenance => field ??=
+    [
+        .. Record.Cards.Take(2).Concat(OutcomeCards()).Concat(Record.Cards).DistinctBy(card => card.Keyword),
+    ];
+
+    internal FitRecord Record { get; }
+
+    /// <summary>Reads the model of any method, as this or an earlier release wrote it.</summary>
+    /// <exception cref="InvalidInputException">The file is absent, damaged, not a model, or from a later release.</exception>
+    public static SeparationModel ReadFits(string path, CancellationToken cancellation = default) => ModelFile.Read(path, cancellation);
+
+    /// <summary>Writes the model as FITS. Read back, it gives the same bits. The file appears whole or not at all.</summary>
+    /// <param name="path">The file; a name that ends in ".gz" is compressed.</param>
+    /// <param name="overwrite">Whether an existing file may be replaced.</param>
+    /// <param name="cards">More cards for its <see cref="Provenance"/>, with keywords of their own.</param>
+    /// <param name="cancellation">Stops the write and leaves any earlier file as it was.</param>
+    /// <exception cref="InvalidInputException">The file exists and may not be replaced, or its folder is absent.</exception>
+    public void WriteFits(
+        string path, bool overwrite = false, IEnumerable<FitsCard>? cards = null, CancellationToken cancellation = default) =>
+        ModelFile.Write(this, [.. Provenance, .. cards ?? []], path, overwrite, cancellation);
+
+    /// <summary>
+    /// Reads maps as the fitted ones were read. A unit that was given for a channel holds only for a map that states what
+    /// the fitted map stated.
+    /// </summary>
+    /// <param name="paths">One file for each of the fitted channels, in the same order.</param>
+    /// <param name="cancellation">Stops the work.</param>
+    /// <exception cref="InvalidInputException">A file cannot be read, or the maps do not suit the model.</exception>
+    public MultiFrequencySky ReadSky(IEnumerable<string> paths, CancellationToken cancellation = default) =>
+        SkyMatch.FilesFor(Record, paths, (_, channel) => channel, cancellation).Read(cancellation);
 
     /// <inheritdoc/>
+    /// <remarks>The model supplies the beams. Pixels that a channel lacks are missing from the result.</remarks>
     public abstract HealpixMap Apply(MultiFrequencySky sky, CancellationToken cancellation = default);
 
-    /// <exception cref="InvalidInputException">The sky is not of the kind that was fitted.</exception>
-    private protected MultiFrequencySky Checked(MultiFrequencySky sky)
+    /// <summary>The memory that <see cref="Apply"/> takes, with the maps.</summary>
+    internal virtual double ApplyBytes => JobMemory.ForTransforms(Record.Sky, Bands);
+
+    /// <summary>The cards that tell what the fit arrived at.</summary>
+    private protected virtual IEnumerable<FitsCard> OutcomeCards() =>
+        [new("MAX-LPOL", Bands[^1].Lmax, "band limit"), new("NBANDS", Bands.Count, "ranges of multipoles that were fitted apart")];
+
+    /// <summary>The sky, described as the fitted one was.</summary>
+    /// <exception cref="InvalidInputException">The sky is not of the kind that was fitted, or memory is short.</exception>
+    private protected MultiFrequencySky Adopt(MultiFrequencySky sky)
     {
-        ArgumentNullException.ThrowIfNull(sky);
-        if (sky.ChannelCount != ChannelCount || sky.Nside != Nside)
+        MultiFrequencySky adopted = SkyMatch.Adopt(Record, Guard.NotNull(sky));
+        JobMemory.Require(ApplyBytes, Record.Sky);
+        return adopted;
+    }
+
+    /// <summary>The map that the bands' shares add up to.</summary>
+    private protected HealpixMap Combine(MultiFrequencySky sky, BandShare addShare, CancellationToken cancellation)
+    {
+        sky = Adopt(sky);
+        int lmax = Bands[^1].Lmax;
+        IReadOnlyList<HarmonicCoefficients> channels = sky.Harmonics(lmax, cancellation);
+        var sum = new HarmonicCoefficients(new Complex[HarmonicCoefficients.CountFor(lmax)], lmax, sky.Unit, sky.Frame);
+        foreach ((int index, ChannelBand band) in Bands.Index())
         {
-            throw new InvalidInputException(
-                $"The model is for {ChannelCount} channels at nside {Nside}, but the sky has {sky.ChannelCount} at nside "
-                + $"{sky.Nside}. Give the channels that were fitted, in the same order.");
+            addShare(index, band.Select(channels), sum);
         }
 
-        return sky.Frame.ConflictsWith(_frame)
-            ? throw new InvalidInputException($"The model's frame is {_frame}, but the sky's is {sky.Frame}. Rotate the maps.")
-            : sky;
+        return sky.Flag(sum.Synthesize(Nside, cancellation));
     }
 }

@@ -7,7 +7,10 @@ public abstract record SeparationOptions
     {
     }
 
-    /// <summary>The band limit of the fit and of its maps, from 2 to 3·nside − 1. By default 2.5·nside.</summary>
+    /// <summary>
+    /// The band limit of the fit and of its maps, from 2 to 3·nside − 1; by default 2.5·nside. The fit ends sooner where the
+    /// output beam has fallen to 1e-6, or where only one channel is left.
+    /// </summary>
     public int? Lmax { get; init => field = Guard.AtLeast(value, PilotCmb.FirstMultipole, nameof(Lmax)); }
 
     /// <summary>
@@ -22,15 +25,53 @@ public abstract record SeparationOptions
     /// <summary>The method to which these settings belong, behind the interface that all methods share.</summary>
     public abstract ISeparationSolver CreateSolver();
 
-    /// <exception cref="InvalidInputException">The band limit does not suit the sky.</exception>
-    internal int LmaxFor(MultiFrequencySky sky)
+    /// <summary>A card for every setting but the mask. Checkpoints compare these, so their keywords and values must last.</summary>
+    internal virtual IEnumerable<FitsCard> Cards() =>
+        [Card("LMAX", Lmax, "band limit asked for"), new("MASKWGT", MaskedWeight, "factor on masked data in the fit")];
+
+    /// <summary>An estimate of the memory that a fit and its map take.</summary>
+    /// <exception cref="InvalidInputException">The settings do not suit the sky.</exception>
+    internal abstract double BytesFor(SkyDescription sky);
+
+    /// <summary>Refuses a fit that cannot succeed, before any transform.</summary>
+    /// <exception cref="InvalidInputException">The settings do not suit the sky, a map is flat, or memory is short.</exception>
+    internal FitWeights Begin(MultiFrequencySky sky)
     {
-        int lmax = SphericalHarmonics.BandLimitFor(sky.Nside, Lmax);
-        int modes = (lmax + 1) * (lmax + 1) - PilotCmb.FirstMultipole * PilotCmb.FirstMultipole;
-        return modes > sky.ChannelCount
-            ? lmax
-            : throw new InvalidInputException(
-                $"Up to lmax {lmax} there are only {modes} modes, too few to fit {sky.ChannelCount} channels. "
-                + "Raise lmax, or use finer maps.");
+        JobMemory.Require(BytesFor(Guard.NotNull(sky).Description), sky.Description);
+        sky.RequireFluctuations();
+        return new(this, sky);
     }
+
+    /// <exception cref="InvalidInputException">The band limit does not suit the sky.</exception>
+    internal ChannelBand[] BandsFor(SkyDescription sky)
+    {
+        int[] reaches = sky.Resolution.Reaches;
+        ChannelBand[] bands = ChannelBand.Split(reaches, Math.Min(SphericalHarmonics.BandLimitFor(sky.Nside, Lmax), sky.Resolution.Lmax));
+        foreach (ChannelBand band in bands)
+        {
+            int first = Math.Max(band.Lmin, PilotCmb.FirstMultipole), modes = (band.Lmax + 1) * (band.Lmax + 1) - first * first;
+            if (modes <= band.Channels.Count)
+            {
+                string culprit = band == bands[^1] ? "" : $"{sky.Maps[Array.IndexOf(reaches, band.Lmax)].Name}: it ends too soon. ";
+                throw new InvalidInputException(
+                    $"{culprit}Up to lmax {band.Lmax} there are only {modes} modes, too few to fit {band.Channels.Count} channels. "
+                    + "Raise lmax, or use finer maps.");
+            }
+        }
+
+        return bands;
+    }
+
+    private protected static FitsCard Card(string keyword, int? value, string comment) =>
+        value is int given ? new(keyword, given, comment) : new(keyword, "default", comment);
+
+    private protected static FitsCard Card(string keyword, double? value, string comment) =>
+        value is double given ? new(keyword, given, comment) : Card(keyword, (int?)null, comment);
+
+    private protected static FitsCard Card(IKernelFamily kernels) => new(
+        "KERNELS",
+        kernels is ScaleDiscretizedKernels own
+            ? FormattableString.Invariant($"scale-discretised, lambda {own.Dilation}, J0 {own.FirstScale}")
+            : kernels.GetType().Name,
+        "");
 }

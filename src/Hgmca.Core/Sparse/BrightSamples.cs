@@ -11,12 +11,13 @@ internal static class BrightSamples
     /// <summary>Finds at most one sample in each block, since neighbouring pixels repeat one spectrum.</summary>
     /// <param name="samples">The data.</param>
     /// <param name="range">The blocks to search.</param>
-    /// <param name="ignoreMean">Whether to judge brightness by what is left without the channels' mean.</param>
+    /// <param name="ignored">A direction of unit norm that does not count towards brightness, or null.</param>
     /// <returns>Channels × samples.</returns>
-    public static Matrix<double> Find(SampleBlocks samples, BlockRange range, bool ignoreMean)
+    public static Matrix<double> Find(SampleBlocks samples, BlockRange range, Vector<double>? ignored)
     {
+        double[] direction = ignored?.ToArray() ?? new double[samples.Channels];
         var peaks = new (int Block, int Offset, double Power)[range.Count];
-        ParallelLoop.For(peaks.Length, i => peaks[i] = Peak(samples, range.First + i, ignoreMean ? 1.0 / samples.Channels : 0));
+        ParallelLoop.For(peaks.Length, i => peaks[i] = Peak(samples, range.First + i, direction));
         return samples.Gather(
         [
             .. peaks.OrderByDescending(peak => peak.Power)
@@ -26,7 +27,7 @@ internal static class BrightSamples
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static (int Block, int Offset, double Power) Peak(SampleBlocks samples, int block, double meanWeight)
+    private static (int Block, int Offset, double Power) Peak(SampleBlocks samples, int block, double[] ignored)
     {
         (int Block, int Offset, double Power) peak = (block, 0, 0);
         for (int offset = 0; offset < SampleBlocks.BlockLength; offset++)
@@ -35,11 +36,11 @@ internal static class BrightSamples
             for (int channel = 0; channel < samples.Channels; channel++)
             {
                 double value = samples.Row(block, channel)[offset];
-                sum += value;
+                sum += ignored[channel] * value;
                 squares += value * value;
             }
 
-            double power = squares - meanWeight * sum * sum;
+            double power = squares - sum * sum;
             peak = power > peak.Power ? (block, offset, power) : peak;
         }
 

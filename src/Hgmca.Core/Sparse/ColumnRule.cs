@@ -33,6 +33,12 @@ internal sealed record ColumnRule(Vector<double>? Target = null, double Strength
     /// <summary>The rule that gives the same fit once the data are multiplied by a factor.</summary>
     public ColumnRule Scale(double factor) => this with { Strength = Strength * factor * factor };
 
+    /// <summary>The rule for changed channels. A known column of which nothing is left becomes free.</summary>
+    public ColumnRule Reshape(Func<Vector<double>, IEnumerable<double>> change) =>
+        Target is not null && CreateVector.DenseOfEnumerable(change(Target)) is var column && column.L2Norm() > 0
+            ? this with { Target = column.Normalize(2) }
+            : new(IsSigned: IsSigned);
+
     private static ColumnRule From(ColumnPrior prior, int column, int channels) => prior switch
     {
         { Spectrum: null, Strength: null } => new(IsSigned: prior.AllowNegative),

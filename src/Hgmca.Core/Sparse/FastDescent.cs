@@ -24,6 +24,10 @@ internal sealed class FastDescent : IDescent
 
     public int Sweeps { get; private set; }
 
+    public bool IsResumable => true;
+
+    public void Resume(int sweeps, Matrix<double>[] mixing) => (Sweeps, Mixing[0]) = (sweeps, mixing[0]);
+
     /// <returns>‖X − AS‖².</returns>
     public double Advance(int count, CancellationToken cancellation)
     {

@@ -40,10 +40,21 @@ internal sealed class HierarchicalDescent : IDescent
 
     public int Sweeps { get; private set; }
 
+    public bool IsResumable => Sweeps % _settings.ResetInterval == 0;
+
     private double Threshold => _settings.Sparsity / 2;
 
     /// <summary>With too few patches to go round, the threads share each patch's samples instead.</summary>
     public static bool ThreadsTakePatches(int level) => PatchTree.PatchCount(level) >= 3 * Compute.Threads;
+
+    public void Resume(int sweeps, Matrix<double>[] mixing)
+    {
+        Sweeps = sweeps;
+        foreach ((Matrix<double> saved, Matrix<double> own) in mixing.Zip(Mixing))
+        {
+            saved.CopyTo(own);
+        }
+    }
 
     public double Advance(int count, CancellationToken cancellation)
     {

@@ -9,6 +9,12 @@ internal interface IDescent
     /// <summary>The sweeps made so far.</summary>
     int Sweeps { get; }
 
+    /// <summary>Whether the next sweep depends on the matrices alone, and not on the sources.</summary>
+    bool IsResumable { get; }
+
+    /// <summary>Takes up the state that a descent of the same data had when it was <see cref="IsResumable"/>.</summary>
+    void Resume(int sweeps, Matrix<double>[] mixing);
+
     /// <summary>Makes more sweeps, and returns the loss after them.</summary>
     double Advance(int count, CancellationToken cancellation);
 }

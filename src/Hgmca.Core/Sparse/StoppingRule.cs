@@ -11,7 +11,8 @@ internal sealed class StoppingRule(
     Func<Matrix<double>[], Vector<double>[]> estimate,
     Func<IEnumerable<Vector<double>>, double> size)
 {
-    private const int SweepsPerComparison = 20;
+    /// <summary>At each multiple of this, the rule remembers nothing but the present matrices.</summary>
+    public const int SweepsPerComparison = 20;
 
     private Vector<double>[]? _previous;
 

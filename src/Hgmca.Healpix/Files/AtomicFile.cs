@@ -19,9 +19,12 @@ internal static class AtomicFile
 
             File.Move(temporary.Path, path, overwrite);
         }
-        catch (IOException error)
+        catch (Exception error) when (error is IOException or ArgumentOutOfRangeException { ParamName: "value" })
         {
-            throw new IOException($"{path}: writing failed, and any earlier file is unchanged. {error.Message}", error);
+            // .NET reports a limit on file size, such as a quota, as an argument out of range.
+            string cause = error is IOException ? error.Message.Split(" : '")[0].TrimEnd('.') : "The file is too large";
+            throw new IOException(
+                $"{path}: writing failed, and any earlier file is unchanged. {cause}. Free some space, or write elsewhere.", error);
         }
     }
 

@@ -62,7 +62,8 @@ internal sealed partial class TextTable
     public double[] Column(int column) =>
     [
         .. _rows.Select((row, index) => Parse(row.Cells[column], _hasDecimalCommas) ?? throw Error(
-            index, $"'{Shorten(row.Cells[column])}' is not a plain number. Write it as in 1234.5 or 1.2345e3.")),
+            index,
+            $"'{PrintableText.Shorten(row.Cells[column])}' is not a plain number. Write it as in 1234.5 or 1.2345e3.")),
     ];
 
     public InvalidInputException Error(int row, string causeAndRemedy) =>
@@ -94,8 +95,6 @@ internal sealed partial class TextTable
         cells = Array.ConvertAll(cells, cell => cell.Trim().Trim('"').Trim());
         return cells.AsSpan().TrimEnd("").ToArray();
     }
-
-    private static string Shorten(string cell) => cell.Length <= 40 ? cell : $"{cell[..40]}...";
 
     [GeneratedRegex(@"(#|^[\s""]*(%|!|//)).*")]
     private static partial Regex Comment();

@@ -9,8 +9,8 @@ namespace Hgmca.Healpix;
 /// </summary>
 internal sealed class FitsHeader(string path)
 {
-    private readonly Dictionary<string, List<string>> _values = new(StringComparer.OrdinalIgnoreCase);
-    private List<string>? _latest;
+    private readonly OrderedDictionary<string, List<Entry>> _entries = new(StringComparer.OrdinalIgnoreCase);
+    private Entry? _latest;
 
     public static bool TryParseNumber(string text, out double value) =>
         double.TryParse(text.Replace('D', 'E').Replace('d', 'e'), NumberStyles.Float, CultureInfo.InvariantCulture, out value);
@@ -19,9 +19,10 @@ internal sealed class FitsHeader(string path)
     {
         if (card.StartsWith("CONTINUE", StringComparison.Ordinal))
         {
-            if (_latest is [.., [.. string start, '&']])
+            if (_latest is { Value: [.., '&'] })
             {
-                _latest[^1] = start + ParseValue(card[8..]);
+                _latest.Value.Length--;
+                _latest.Append(card[8..]);
             }
 
             return;
@@ -33,8 +34,9 @@ internal sealed class FitsHeader(string path)
         if (equals > 0 && (isHierarch || equals <= 8))
         {
             string keyword = card[(isHierarch ? 9 : 0)..equals].Trim();
-            _latest = _values.TryGetValue(keyword, out List<string>? earlier) ? earlier : _values[keyword] = [];
-            _latest.Add(ParseValue(card[(equals + 1)..]));
+            _latest = new();
+            _latest.Append(card[(equals + 1)..]);
+            (_entries.TryGetValue(keyword, out List<Entry>? earlier) ? earlier : _entries[keyword] = []).Add(_latest);
         }
     }
 
@@ -43,7 +45,14 @@ internal sealed class FitsHeader(string path)
 
     /// <summary>Every value that a repeated keyword has.</summary>
     public IEnumerable<string> AllTexts(string keyword) =>
-        _values.GetValueOrDefault(keyword, []).Select(value => value.Trim()).Where(value => value.Length > 0);
+        _entries.GetValueOrDefault(keyword, []).Select(entry => entry.Text).Where(value => value.Length > 0);
+
+    /// <summary>The cards that could be copied into another header: all that do not describe how data are stored.</summary>
+    public IEnumerable<FitsCard> Cards() =>
+        _entries.Where(pair => !OutputTable.IsStructural(pair.Key))
+            .Select(pair => (pair.Key, First: pair.Value[0]))
+            .Select(card => FitsCard.Restore(card.Key, card.First.Text, card.First.IsQuoted, card.First.Comment))
+            .OfType<FitsCard>();
 
     public double? Number(string keyword) =>
         Text(keyword) is not { } text ? null
@@ -59,29 +68,40 @@ internal sealed class FitsHeader(string path)
     public long RequiredCount(string keyword) => Count(keyword) ?? throw Malformed(keyword, "a count");
 
     public InvalidInputException Malformed(string keyword, string expected) =>
-        new($"{path}: header keyword {keyword} is {(Text(keyword) is { } text ? $"'{text}'" : "absent")}, "
+        new($"{path}: header keyword {keyword} is {(Text(keyword) is { } text ? $"'{PrintableText.Shorten(text)}'" : "absent")}, "
             + $"where {expected} is needed. Correct the header, or fetch the file again.");
 
-    private static string ParseValue(string field)
+    private sealed class Entry
     {
-        field = field.TrimStart();
-        if (!field.StartsWith('\''))
+        public StringBuilder Value { get; } = new();
+
+        public string Text => field ??= Value.ToString().Trim();
+
+        public bool IsQuoted { get; private set; }
+
+        public string Comment { get; private set; } = "";
+
+        /// <summary>Takes the value and the comment from what follows a keyword.</summary>
+        public void Append(string rest)
         {
-            return field.Split('/')[0];
+            rest = rest.TrimStart();
+            IsQuoted = rest.StartsWith('\'');
+            int end = IsQuoted ? ClosingQuote(rest) : 0;
+            string[] tail = rest[end..].Split('/', 2);
+            Value.Append((IsQuoted ? rest[1..end].Replace("''", "'", StringComparison.Ordinal) : tail[0]).TrimEnd());
+            Comment = tail.ElementAtOrDefault(1)?.Trim() ?? "";
         }
 
-        var text = new StringBuilder();
-        for (int i = 1; i < field.Length; i++)
+        // A quote ends the text unless it is doubled.
+        private static int ClosingQuote(string rest)
         {
-            // A quote ends the text unless it is doubled.
-            if (field[i] == '\'' && (++i == field.Length || field[i] != '\''))
+            int i = 1;
+            while (i < rest.Length && (rest[i] != '\'' || (i + 1 < rest.Length && rest[i + 1] == '\'')))
             {
-                break;
+                i += rest[i] == '\'' ? 2 : 1;
             }
 
-            text.Append(field[i]);
+            return i;
         }
-
-        return text.ToString().TrimEnd();
     }
 }

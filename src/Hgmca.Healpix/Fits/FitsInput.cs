@@ -1,3 +1,4 @@
+using System.Buffers.Binary;
 using System.IO.Compression;
 using System.Text;
 
@@ -9,25 +10,44 @@ internal sealed class FitsInput : IDisposable
     public const int BlockLength = 2880;
 
     private const int MaxHeaderBlocks = 1000;
+    private const int MaxUnits = 10_000;
+    private const int MaxUnpackedGigabytes = 128;
     private const int MaxDeflateRatio = 1032;
+
+    // A gzipped file is trusted to hold this much, since little is lost if it does not.
+    private const int TrustedLength = 1 << 20;
 
     private readonly Stream _stream;
     private readonly long _maxLength;
+    private long _knownLength;
     private long _position;
     private long _nextHeader;
+    private int _units;
 
-    private FitsInput(string path, FileStream file)
+    private FitsInput(string path, FileStream file, CancellationToken cancellation)
     {
-        Path = path;
-        bool isGzip = file.ReadByte() == 0x1F && file.ReadByte() == 0x8B;
+        (Path, Cancellation) = (path, cancellation);
+        bool isGzip = file.Length > 4 && file.ReadByte() == 0x1F && file.ReadByte() == 0x8B;
+        _maxLength = file.Length * (isGzip ? MaxDeflateRatio : 1);
+        _knownLength = isGzip ? Math.Max(TrustedLength, StatedLength(file)) : file.Length;
         file.Position = 0;
         _stream = isGzip ? new GZipStream(file, CompressionMode.Decompress) : file;
-        _maxLength = file.Length * (isGzip ? MaxDeflateRatio : 1);
     }
 
     public string Path { get; }
 
-    public static FitsInput Open(string path) => new(path, InputFile.Open(path));
+    public CancellationToken Cancellation { get; }
+
+    public static FitsInput Open(string path, CancellationToken cancellation = default) =>
+        new(path, InputFile.Open(path), cancellation);
+
+    /// <summary>Whether a file begins as FITS does, plain or gzipped.</summary>
+    public static bool IsFits(string path)
+    {
+        using FitsInput input = Open(path);
+        Span<byte> start = stackalloc byte[9];
+        return start[..input.Fill(start)].SequenceEqual("SIMPLE  ="u8);
+    }
 
     public void Dispose() => _stream.Dispose();
 
@@ -44,7 +64,12 @@ internal sealed class FitsInput : IDisposable
         int filled = Fill(block);
         if (!block.AsSpan().StartsWith(isPrimary ? "SIMPLE"u8 : "XTENSION"u8))
         {
-            return isPrimary ? throw Error("this is not a FITS file. Give a HEALPix map in FITS format.") : null;
+            return isPrimary ? throw Error("this is not a FITS file. Check the path, or fetch the file again.") : null;
+        }
+
+        if (++_units > MaxUnits)
+        {
+            throw Error($"it has more than the limit of {MaxUnits} extensions. Copy the one you need to a file of its own.");
         }
 
         var header = new FitsHeader(Path);
@@ -56,11 +81,7 @@ internal sealed class FitsInput : IDisposable
         }
 
         double length = DataLength(header);
-        if (length > _maxLength - _position)
-        {
-            throw Error($"the file is truncated: its header promises {length:F0} bytes of data. Fetch the file again.");
-        }
-
+        RequireLength(length);
         _nextHeader = _position + ((long)length + BlockLength - 1) / BlockLength * BlockLength;
         return header;
     }
@@ -84,6 +105,15 @@ internal sealed class FitsInput : IDisposable
     /// <summary>Reads a gzipped file to its end, where the checksum that would reveal damage lies.</summary>
     public void VerifyChecksum() => Discard(_maxLength - _position);
 
+    // The trailer has the unpacked length modulo 4 GB, and only that of the last part if files were joined.
+    private static uint StatedLength(FileStream file)
+    {
+        Span<byte> trailer = stackalloc byte[4];
+        file.Position = file.Length - trailer.Length;
+        file.ReadExactly(trailer);
+        return BinaryPrimitives.ReadUInt32LittleEndian(trailer);
+    }
+
     private static double DataLength(FitsHeader header)
     {
         long axes = header.RequiredCount("NAXIS");
@@ -100,6 +130,31 @@ internal sealed class FitsInput : IDisposable
         }
 
         return bits / 8 * Math.Max(header.Count("GCOUNT") ?? 1, 1) * (elements + (header.Count("PCOUNT") ?? 0));
+    }
+
+    /// <summary>Refuses data that the file cannot hold, before memory is taken for them.</summary>
+    private void RequireLength(double length)
+    {
+        double end = _position + length;
+        if (!_stream.CanSeek && end > _knownLength && end <= _maxLength)
+        {
+            CheckUnpacked(end);
+            using FitsInput again = Open(Path, Cancellation);
+            _knownLength = again.Discard(_maxLength);
+        }
+
+        if (end > Math.Min(_knownLength, _maxLength))
+        {
+            throw Error($"the file is truncated: its header promises {length:F0} bytes of data. Fetch the file again.");
+        }
+    }
+
+    private void CheckUnpacked(double length)
+    {
+        if (length > MaxUnpackedGigabytes * 1e9)
+        {
+            throw Error($"it unpacks to more than the limit of {MaxUnpackedGigabytes} GB. Unpack it with gunzip first.");
+        }
     }
 
     /// <summary>Returns whether the block ends the header.</summary>
@@ -128,6 +183,7 @@ internal sealed class FitsInput : IDisposable
 
     private int Fill(Span<byte> destination)
     {
+        Cancellation.ThrowIfCancellationRequested();
         try
         {
             int count = _stream.ReadAtLeast(destination, destination.Length, throwOnEndOfStream: false);
@@ -154,6 +210,7 @@ internal sealed class FitsInput : IDisposable
         while (left > 0 && Fill(sink.AsSpan(0, (int)Math.Min(left, sink.Length))) > 0)
         {
             left = count - (_position - start);
+            CheckUnpacked(_position);
         }
 
         return _position - start;

@@ -3,54 +3,64 @@ using System.Collections;
 namespace Hgmca.Healpix;
 
 /// <summary>Reads a map from a FITS table, with implicit or explicit pixel indices.</summary>
-internal static class FitsMapReader
+internal sealed class FitsMapReader
 {
-    public static HealpixMap Read(string path, FitsReadOptions options, CancellationToken cancellation)
-    {
-        using FitsInput input = FitsInput.Open(path);
-        FitsHeader primary = input.NextHeader()!;
-        FitsTable table = FindTable(input, primary, options.Extension);
-        var keywords = new HealpixKeywords(input, table.Header, primary);
-        FitsColumn? indexColumn = keywords.IsExplicit(table.Columns[0]) ? table.Columns[0] : null;
-        FitsColumn column = FindColumn(input, table, indexColumn, options.Column);
-        HealpixGrid grid = keywords.GridOf(table.CountOf(column), indexColumn is not null);
+    private readonly FitsInput _input;
+    private readonly FitsTable _table;
+    private readonly HealpixKeywords _keywords;
+    private readonly FitsColumn? _indexColumn;
+    private readonly FitsColumn _column;
 
-        double[] values = LargeMemory.Uninitialized<double>((int)table.CountOf(column));
-        double[] indices = new double[indexColumn is null ? 0 : values.Length];
-        table.Read(
-            indexColumn is null ? [column] : [indexColumn, column],
-            (source, start, run) => run.CopyTo((source == column ? values : indices).AsSpan((int)start)),
-            cancellation);
-        input.VerifyChecksum();
-        MarkMissing(input, values, keywords.BadValue);
-        values = indexColumn is null ? values : Place(input, grid, indices, values);
-        return new(grid, values, keywords.UnitOf(column), keywords.Frame) { Origin = path };
+    private FitsMapReader(FitsInput input, FitsReadOptions options)
+    {
+        FitsHeader primary = input.NextHeader()!;
+        (_input, _table) = (input, FindTable(input, primary, options.Extension));
+        _keywords = new(input, _table.Header, primary);
+        _indexColumn = _keywords.IsExplicit(_table.Columns[0]) ? _table.Columns[0] : null;
+        _column = FindColumn(input, _table, _indexColumn, options.Column);
+        Description = new(
+            _keywords.GridOf(_table.CountOf(_column), _indexColumn is not null), _keywords.UnitOf(_column), _table.Header);
     }
 
-    private static FitsTable FindTable(FitsInput input, FitsHeader primary, string? choice)
-    {
-        var seen = new List<string>();
-        bool hasTable = false;
-        while (input.NextHeader() is { } header)
-        {
-            string? name = header.Text("EXTNAME");
-            seen.Add($"{seen.Count + 1} {name}".TrimEnd());
-            hasTable |= FitsTable.IsTable(header);
-            if (FitsTable.IsTable(header) && (choice is null
-                ? HealpixKeywords.ArePresent(header) || HealpixKeywords.ArePresent(primary)
-                : FitsTable.IsChosen(choice, name, seen.Count)))
-            {
-                return new(input, header);
-            }
-        }
+    private MapDescription Description { get; }
 
-        throw input.Error(
-            hasTable && choice is not null ? $"it has no table extension '{choice}'. Choose from: {string.Join(", ", seen)}."
-            : hasTable ? "none of its tables has ORDERING, NSIDE or PIXTYPE. If one is a HEALPix map, add those keywords."
+    /// <summary>Reads the headers alone.</summary>
+    public static MapDescription Describe(string path, FitsReadOptions options, CancellationToken cancellation)
+    {
+        using FitsInput input = FitsInput.Open(path, cancellation);
+        return new FitsMapReader(input, options).Description;
+    }
+
+    public static HealpixMap Read(string path, FitsReadOptions options, CancellationToken cancellation)
+    {
+        using FitsInput input = FitsInput.Open(path, cancellation);
+        return new FitsMapReader(input, options).Read();
+    }
+
+    private HealpixMap Read()
+    {
+        HealpixGrid grid = Description.Grid;
+        MemoryBudget.Require(
+            MemoryBudget.MapBytes(grid.Nside) + (_indexColumn is null ? 0 : 2.0 * sizeof(double) * _table.CountOf(_column)),
+            $"{_input.Path}: a map of nside {grid.Nside}",
+            "Downgrade it");
+        double[][] columns = _table.Read(_indexColumn is null ? [_column] : [_indexColumn, _column], (int)grid.PixelCount);
+        _input.VerifyChecksum();
+        MarkMissing(_input, columns[^1], _keywords.BadValue);
+        double[] values = _indexColumn is null ? columns[0] : Place(_input, grid, columns[0], columns[1]);
+        return new(grid, values, Description.Unit, _keywords.Frame) { Origin = _input.Path };
+    }
+
+    private static FitsTable FindTable(FitsInput input, FitsHeader primary, string? choice) => FitsTable.Find(
+        input,
+        choice,
+        header => StoredFile.KindOf(primary) is null && (HealpixKeywords.DescribeMap(header) || HealpixKeywords.DescribeMap(primary)),
+        seen => StoredFile.KindOf(primary) is { } kind ? $"this is an hgmca {kind}, not a map. Check the order of the arguments."
+            : seen.Any(unit => unit.IsTable)
+                ? "none of its tables has ORDERING or PIXTYPE. If one is a HEALPix map, add those keywords."
             : seen.Count > 0 || primary.Count("NAXIS") > 0
                 ? "it holds an image, not a HEALPix table. Reproject the image onto a HEALPix grid first."
             : "it ends after its primary header, so it is empty or truncated. Fetch the file again.");
-    }
 
     private static FitsColumn FindColumn(FitsInput input, FitsTable table, FitsColumn? indexColumn, string? choice)
     {
@@ -107,3 +117,9 @@ internal static class FitsMapReader
         return map;
     }
 }
+
+/// <summary>What a file's headers say of its map.</summary>
+/// <param name="Grid">The grid.</param>
+/// <param name="Unit">The unit, if one is stated.</param>
+/// <param name="Header">The header of its table.</param>
+internal sealed record MapDescription(HealpixGrid Grid, string? Unit, FitsHeader Header);

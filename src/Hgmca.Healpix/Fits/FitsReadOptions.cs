@@ -1,15 +1,15 @@
 namespace Hgmca.Healpix;
 
-/// <summary>Which map to take from a FITS file.</summary>
+/// <summary>Which map, or which function of ℓ, to take from a file.</summary>
 public sealed record FitsReadOptions
 {
     /// <summary>
-    /// The extension, by its EXTNAME or by its number counted from 1. By default, the first HEALPix table.
+    /// The extension, by its EXTNAME or by its number counted from 1. By default, the first that suits.
     /// </summary>
     public string? Extension { get; init; }
 
     /// <summary>
-    /// The column, by its TTYPE or by its number counted from 1. By default, the first that is not a pixel index.
+    /// The column, by its TTYPE or by its number counted from 1. By default, the first that is not a pixel index or ℓ.
     /// </summary>
     public string? Column { get; init; }
 }

@@ -2,17 +2,18 @@ using System.Globalization;
 
 namespace Hgmca.Healpix;
 
-/// <summary>The table at which a <see cref="FitsInput"/> stands, read in one pass through a small buffer.</summary>
+/// <summary>The table, or plain image, at which a <see cref="FitsInput"/> stands, streamed through a small buffer.</summary>
 internal sealed class FitsTable
 {
     private const int BufferLength = 1 << 18;
+    private const int MostImageRows = 6;
 
     private readonly FitsInput _input;
     private readonly long _rowLength;
 
     public FitsTable(FitsInput input, FitsHeader header)
     {
-        (_input, Header) = (input, header);
+        (_input, Header) = (input, IsTable(header) ? header : header = AsTable(input, header));
         if (header.Count("NAXIS") != 2)
         {
             throw header.Malformed("NAXIS", "2");
@@ -37,9 +38,6 @@ internal sealed class FitsTable
         }
     }
 
-    /// <summary>Receives a run of a column's values, with the position of the first among them all.</summary>
-    public delegate void Receiver(FitsColumn column, long start, ReadOnlySpan<double> values);
-
     public FitsHeader Header { get; }
 
     public long RowCount { get; }
@@ -48,6 +46,35 @@ internal sealed class FitsTable
 
     public static bool IsTable(FitsHeader header) => Kind(header) is "BINTABLE" or "TABLE" or "A3DTABLE";
 
+    /// <summary>Whether a unit is a few rows of real numbers with no sky coordinates, as IDL writes functions of ℓ.</summary>
+    public static bool IsPlainImage(FitsHeader header) =>
+        header.Number("BITPIX") < 0 && header.Text("CTYPE1") is null
+        && (header.Count("NAXIS") == 1 || (header.Count("NAXIS") == 2 && header.Count("NAXIS2") is >= 1 and <= MostImageRows));
+
+    /// <summary>Moves on to a table.</summary>
+    /// <param name="input">A file whose primary header has been read.</param>
+    /// <param name="choice">The extension that a user chose, or null.</param>
+    /// <param name="suits">With no choice, picks the table.</param>
+    /// <param name="whyNone">The cause and the remedy if none suits, given the extensions.</param>
+    public static FitsTable Find(
+        FitsInput input, string? choice, Func<FitsHeader, bool> suits, Func<IReadOnlyList<(string Name, bool IsTable)>, string> whyNone)
+    {
+        var seen = new List<(string Name, bool IsTable)>();
+        while (input.NextHeader() is { } header)
+        {
+            seen.Add((header.Text("EXTNAME") ?? "", IsTable(header)));
+            if (IsTable(header) && (choice is null ? suits(header) : IsChosen(choice, seen[^1].Name, seen.Count)))
+            {
+                return new(input, header);
+            }
+        }
+
+        IEnumerable<string> choices = seen.Select((unit, i) => $"{i + 1} {PrintableText.Shorten(unit.Name)}".TrimEnd());
+        throw input.Error(choice is not null && seen.Any(unit => unit.IsTable)
+            ? $"it has no table extension '{choice}'. Choose from: {string.Join(", ", choices)}."
+            : whyNone(seen));
+    }
+
     /// <summary>Whether a user's choice, a name in any letter case or a number, means an extension or a column.</summary>
     public static bool IsChosen(string choice, string? name, int number) =>
         choice.Trim().Equals(name, StringComparison.OrdinalIgnoreCase)
@@ -55,34 +82,61 @@ internal sealed class FitsTable
 
     public long CountOf(FitsColumn column) => RowCount * column.Repeat;
 
-    /// <summary>Streams numeric columns that are not empty. It can be called once.</summary>
-    public void Read(IEnumerable<FitsColumn> columns, Receiver receive, CancellationToken cancellation)
+    /// <summary>Reads every numeric column; see <see cref="Read"/>.</summary>
+    public NamedColumn[] ReadAll(int maxValues)
     {
-        FitsColumn[] inOrder = [.. columns.OrderBy(column => column.Offset)];
-        if (_rowLength <= BufferLength)
+        FitsColumn[] columns = [.. Columns.Where(column => column.IsNumeric && CountOf(column) > 0)];
+        return [.. columns.Zip(Read(columns, maxValues), (column, values) => new NamedColumn(column.Number, column.Name, column.Unit, values))];
+    }
+
+    /// <summary>Reads numeric columns that are not empty, and skips the rest of each row. It can be called once.</summary>
+    /// <param name="columns">The columns, in the table's order.</param>
+    /// <param name="maxValues">The most values that one may have.</param>
+    public double[][] Read(FitsColumn[] columns, int maxValues)
+    {
+        if (columns.FirstOrDefault(column => CountOf(column) > maxValues) is { } large)
         {
-            ReadWholeRows(inOrder, receive, cancellation);
+            throw _input.Error($"a column has {CountOf(large)} values, over the limit of {maxValues}. Check that it is the right file.");
         }
-        else
+
+        MemoryBudget.Require(columns.Sum(CountOf) * sizeof(double), $"{_input.Path}: reading it", "Lower its resolution");
+        double[][] values = [.. columns.Select(column => LargeMemory.Uninitialized<double>((int)CountOf(column)))];
+        if (columns.Length > 0 && RowCount > 0)
         {
-            ReadLongRows(inOrder, receive, cancellation);
+            Action<FitsColumn[], double[][]> read = _rowLength <= BufferLength ? ReadWholeRows : ReadLongRows;
+            read(columns, values);
         }
+
+        return values;
+    }
+
+    // The bytes of an image are those of a table with one row, in which each of the image's rows is a column.
+    private static FitsHeader AsTable(FitsInput input, FitsHeader image)
+    {
+        long length = image.RequiredCount("NAXIS1"), count = image.Count("NAXIS") == 1 ? 1 : image.RequiredCount("NAXIS2");
+        (char type, int bytes) = image.Number("BITPIX") == -64 ? ('D', 8) : ('E', 4);
+        var table = new FitsHeader(input.Path);
+        Array.ForEach(["NAXIS   = 2", "NAXIS2  = 1", $"NAXIS1  = {length * count * bytes}", $"TFIELDS = {count}"], table.Add);
+        for (int i = 1; i <= count; i++)
+        {
+            Array.ForEach([$"TFORM{i}  = {length}{type}", $"TSCAL{i}  = {image.Text("BSCALE")}", $"TZERO{i}  = {image.Text("BZERO")}"], table.Add);
+        }
+
+        return table;
     }
 
     private static string? Kind(FitsHeader header) => header.Text("XTENSION")?.ToUpperInvariant();
 
-    private void ReadWholeRows(FitsColumn[] columns, Receiver receive, CancellationToken cancellation)
+    private void ReadWholeRows(FitsColumn[] columns, double[][] values)
     {
         int rowLength = (int)_rowLength, rowsAtOnce = (int)Math.Min(BufferLength / rowLength, RowCount);
         byte[] rows = new byte[rowsAtOnce * rowLength];
         byte[] cells = new byte[rows.Length];
-        double[] values = new double[rowsAtOnce * columns.Max(column => column.Repeat)];
         for (long first = 0; first < RowCount; first += rowsAtOnce)
         {
-            cancellation.ThrowIfCancellationRequested();
             int count = (int)Math.Min(rowsAtOnce, RowCount - first);
             _input.Read(rows.AsSpan(0, count * rowLength));
-            foreach (FitsColumn column in columns)
+            foreach ((int index, FitsColumn column) in columns.Index())
             {
                 int offset = (int)column.Offset, length = (int)column.Length;
                 for (int row = 0; row < count; row++)
@@ -90,31 +144,27 @@ internal sealed class FitsTable
                     rows.AsSpan(row * rowLength + offset, length).CopyTo(cells.AsSpan(row * length));
                 }
 
-                Span<double> run = values.AsSpan(0, count * (int)column.Repeat);
-                column.Decode(cells, run);
-                receive(column, first * column.Repeat, run);
+                column.Decode(cells, values[index].AsSpan((int)(first * column.Repeat), count * (int)column.Repeat));
             }
         }
     }
 
-    private void ReadLongRows(FitsColumn[] columns, Receiver receive, CancellationToken cancellation)
+    private void ReadLongRows(FitsColumn[] columns, double[][] values)
     {
         byte[] cells = new byte[BufferLength];
-        double[] values = new double[BufferLength];
         for (long row = 0; row < RowCount; row++)
         {
             long position = 0;
-            foreach (FitsColumn column in columns)
+            foreach ((int index, FitsColumn column) in columns.Index())
             {
                 _input.Skip(column.Offset - position);
                 int atOnce = BufferLength / column.ElementLength;
                 for (long first = 0; first < column.Repeat; first += atOnce)
                 {
-                    cancellation.ThrowIfCancellationRequested();
-                    Span<double> run = values.AsSpan(0, (int)Math.Min(atOnce, column.Repeat - first));
+                    Span<double> run =
+                        values[index].AsSpan((int)(row * column.Repeat + first), (int)Math.Min(atOnce, column.Repeat - first));
                     _input.Read(cells.AsSpan(0, run.Length * column.ElementLength));
                     column.Decode(cells, run);
-                    receive(column, row * column.Repeat + first, run);
                 }
 
                 position = column.Offset + column.Length;

@@ -1,6 +1,6 @@
 namespace Hgmca.Healpix;
 
-/// <summary>How to write a map to a FITS file.</summary>
+/// <summary>How to write a map, coefficients or spectra to a FITS file.</summary>
 public sealed record FitsWriteOptions
 {
     /// <summary>Whether an existing file may be replaced. The default is false.</summary>
@@ -9,7 +9,7 @@ public sealed record FitsWriteOptions
     /// <summary>Whether to round the values to 32-bit floats. The default keeps all 64 bits.</summary>
     public bool SinglePrecision { get; init; }
 
-    /// <summary>The column's TTYPE. The default is TEMPERATURE.</summary>
+    /// <summary>The TTYPE of a map's column. The default is TEMPERATURE.</summary>
     public string ColumnName
     {
         get;
@@ -20,4 +20,6 @@ public sealed record FitsWriteOptions
 
     /// <summary>More cards for the table's header. They may not repeat a keyword or describe the table's layout.</summary>
     public IReadOnlyList<FitsCard> Cards { get; init => field = [.. value]; } = [];
+
+    internal char RealType => SinglePrecision ? 'E' : 'D';
 }

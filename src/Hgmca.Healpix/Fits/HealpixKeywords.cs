@@ -5,8 +5,15 @@ namespace Hgmca.Healpix;
 /// <summary>What a table's header, or failing that the primary header, says of the map in the table.</summary>
 internal sealed class HealpixKeywords(FitsInput input, FitsHeader table, FitsHeader primary)
 {
-    public static bool ArePresent(FitsHeader header) =>
-        (header.Text("PIXTYPE") ?? header.Text("ORDERING") ?? header.Text("NSIDE")) is not null;
+    /// <summary>Whether a header is that of a map. Spectra and pixel windows state an NSIDE too, and an ℓmax with it.</summary>
+    public static bool DescribeMap(FitsHeader header) =>
+        (header.Text("PIXTYPE") ?? header.Text("ORDERING")) is not null
+        || (header.Text("NSIDE") is not null && header.Text("MAX-LPOL") is null);
+
+    /// <summary>The card that states a frame, or null if the frame is unknown.</summary>
+    public static FitsCard? CardOf(CoordinateFrame frame) => frame == CoordinateFrame.Unknown
+        ? null
+        : new("COORDSYS", frame == CoordinateFrame.Equatorial ? "C" : frame.ToString()[..1], frame.ToString());
 
     /// <summary>The value that marks missing pixels besides the usual one, or NaN.</summary>
     public double BadValue =>

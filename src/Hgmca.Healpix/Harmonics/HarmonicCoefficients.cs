@@ -71,6 +71,27 @@ public sealed class HarmonicCoefficients
         return new(lmax, values);
     }
 
+    /// <summary>Reads a FITS table in healpy's layout (its read_alm). Coefficients that it does not list are zero.</summary>
+    /// <param name="path">The file, which may be gzipped.</param>
+    /// <param name="extension">Its EXTNAME, or its number from 1; by default the first. T, E and B are 1, 2 and 3.</param>
+    /// <param name="cancellation">Stops the read.</param>
+    /// <exception cref="InvalidInputException">The file is absent, damaged, not such a table, or too large.</exception>
+    public static HarmonicCoefficients ReadFits(string path, string? extension = null, CancellationToken cancellation = default) =>
+        FitsHarmonics.Read(path, extension, cancellation);
+
+    /// <summary><see cref="WriteFits"/> for several fields, such as T, E and B, with an extension for each.</summary>
+    public static void WriteAllFits(
+        IReadOnlyList<HarmonicCoefficients> fields,
+        string path,
+        FitsWriteOptions? options = null,
+        CancellationToken cancellation = default) =>
+        FitsHarmonics.Write(Guard.NotEmpty(fields), path, options ?? new(), cancellation);
+
+    /// <summary>Writes a FITS table in healpy's layout (its write_alm). The file appears whole or not at all.</summary>
+    /// <inheritdoc cref="HealpixMap.WriteFits"/>
+    public void WriteFits(string path, FitsWriteOptions? options = null, CancellationToken cancellation = default) =>
+        WriteAllFits([this], path, options, cancellation);
+
     /// <summary>The coefficients multiplied by a function of ℓ (healpy's almxfl).</summary>
     /// <param name="window">
     /// Finite factors from ℓ = 0. It is zero beyond its end, so a short window lowers the result's band limit.
@@ -108,15 +129,16 @@ public sealed class HarmonicCoefficients
         }
     }
 
-    /// <summary>Adds the filtered coefficients to a sum whose band limit is at least ours.</summary>
+    /// <summary>Adds the filtered coefficients to a sum. The window's band limit is at most ours and the sum's.</summary>
     internal void AddFilteredTo(ReadOnlySpan<double> window, Span<Complex> sum, int sumLmax)
     {
-        for (int m = 0, index = 0; m <= Lmax; m++)
+        for (int m = 0; m < window.Length; m++)
         {
-            Span<Complex> column = sum[IndexOf(sumLmax, 0, m)..];
-            for (int l = m; l <= Lmax; l++)
+            ReadOnlySpan<Complex> column = Values[IndexOf(Lmax, 0, m)..];
+            Span<Complex> sums = sum[IndexOf(sumLmax, 0, m)..];
+            for (int l = m; l < window.Length; l++)
             {
-                column[l] += Storage[index++] * window[l];
+                sums[l] += column[l] * window[l];
             }
         }
     }

@@ -8,6 +8,9 @@ namespace Hgmca.Healpix;
 /// </summary>
 public static class SphericalHarmonics
 {
+    // Each map in an analysis needs two more as working memory.
+    private const int MapsAtOnce = 4;
+
     /// <summary>The largest band limit at which analysis is well conditioned: 2.5·nside.</summary>
     public static int DefaultLmax(int nside) => 5 * Guard.InRange(nside, 1, HealpixMap.MaxNside) / 2;
 
@@ -60,13 +63,15 @@ public static class SphericalHarmonics
         AnalysisOptions? options = null,
         CancellationToken cancellation = default)
     {
-        // Each map in flight needs two more as working memory.
-        const int MapsAtOnce = 4;
         int nside = Shared(maps, map => map.Nside, "nside", nameof(maps));
         int limit = Guard.InRange(lmax ?? DefaultLmax(nside), 0, MaxAnalysisLmax(nside), nameof(lmax));
         var analysis = new IterativeAnalysis(nside, limit, Math.Min(maps.Count, MapsAtOnce), options ?? new(), cancellation);
         return [.. maps.Select(OnRings).Chunk(MapsAtOnce).SelectMany(analysis.Run)];
     }
+
+    /// <summary>The memory that an analysis takes, besides the maps and their coefficients.</summary>
+    internal static double AnalysisBytes(int nside, int lmax, int maps) =>
+        Math.Min(maps, MapsAtOnce) * 2 * (MemoryBudget.MapBytes(nside) + MemoryBudget.HarmonicBytes(lmax));
 
     /// <summary>The band limit of maps that are to be made at an nside: a user's choice, or the default.</summary>
     /// <exception cref="InvalidInputException">The pixels cannot carry it.</exception>

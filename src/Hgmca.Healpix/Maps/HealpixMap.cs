@@ -101,7 +101,7 @@ public sealed class HealpixMap
     /// <param name="path">The file.</param>
     /// <param name="options">The extension and column; by default the first map in the file.</param>
     /// <param name="cancellation">Stops the read.</param>
-    /// <exception cref="InvalidInputException">The file is absent, damaged or not a HEALPix map.</exception>
+    /// <exception cref="InvalidInputException">The file is absent, damaged, not a HEALPix map, or too large.</exception>
     public static HealpixMap ReadFits(
         string path, FitsReadOptions? options = null, CancellationToken cancellation = default) =>
         FitsMapReader.Read(path, options ?? new(), cancellation);

@@ -20,7 +20,6 @@ internal static class MapResampling
         return new(target, values, map.Unit, map.Frame);
     }
 
-    /// <summary>Whether the pixels of one grid are made of whole pixels of the other.</summary>
     /// <summary>The map on any grid: resampled if the pixels nest, and otherwise interpolated.</summary>
     public static HealpixMap OnGrid(HealpixMap map, HealpixGrid target) =>
         CanResample(map, target.Nside) ? map.Resample(target.Nside).Reorder(target.Ordering) : Interpolate(map, target);

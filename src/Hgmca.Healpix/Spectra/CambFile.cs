@@ -9,9 +9,7 @@ internal static class CambFile
     public static PowerSpectrum ReadTemperature(string path)
     {
         var table = new TextTable(path);
-        string[] names = table.Headings
-            .Select(words => Array.ConvertAll(words, word => string.Concat(word.Where(char.IsLetter)).ToUpperInvariant()))
-            .LastOrDefault(words => words.Any(IsMultipole), []);
+        string[] names = Array.ConvertAll(MultipoleFile.NamesIn(table), MultipoleFile.Simplify);
         int column = Array.FindIndex(names, name => name is "TT" or "DTT" or "DLTT") is int named and >= 0 ? named : 1;
         if (table.ColumnCount < 2 || names.ElementAtOrDefault(column) is "CELL" or "CL" or "CLTT" or "EE" or "BB" or "TE")
         {
@@ -19,7 +17,7 @@ internal static class CambFile
                 $"{path}: it has no column of TT as D_ell. Give ell, then ell(ell+1)C_ell/2pi in uK^2.");
         }
 
-        int ellColumn = Math.Max(0, Array.FindIndex(names, IsMultipole));
+        int ellColumn = Math.Max(0, Array.FindIndex(names, MultipoleFile.IsMultipole));
         (double[] multipoles, double[] power) = (table.Column(ellColumn), table.Column(column));
         if (power.Length > 2 && power.Zip(power[1..], (value, next) => next - value).All(step => step == 1))
         {
@@ -42,6 +40,4 @@ internal static class CambFile
             : throw new InvalidInputException(
                 $"{path}: its largest D_ell is {power.Max():G3}, too faint to be in uK^2. Rescale it.");
     }
-
-    private static bool IsMultipole(string name) => name is "L" or "ELL";
 }

@@ -59,6 +59,39 @@ public sealed class PowerSpectrum
     /// <exception cref="InvalidInputException">The file is absent, or is not such a table for every ℓ from 2.</exception>
     public static PowerSpectrum ReadCamb(string path) => CambFile.ReadTemperature(path);
 
+    /// <summary>
+    /// Reads C_ℓ from a FITS table in healpy's layout (its read_cl), or from text such as <see cref="WriteText"/> gives.
+    /// </summary>
+    /// <param name="path">The file. Its values are taken as they are, and multipoles before its first are zero.</param>
+    /// <param name="options">The extension and column; by default the first that are neither a map nor ℓ.</param>
+    /// <exception cref="InvalidInputException">The file is absent or damaged, or its column is named as D_ℓ.</exception>
+    public static PowerSpectrum Read(string path, FitsReadOptions? options = null)
+    {
+        (int first, NamedColumn column) = MultipoleFile.Read(path, options, "a spectrum");
+        return MultipoleFile.Simplify(column.Name) is "DELL" or ['D', 'L', ..] or "TT" or "EE" or "BB" or "TE"
+            ? throw new InvalidInputException(
+                $"{path}: its column {column.Name} is named as D_ell is. Read it as a CAMB table, or name it C_ell.")
+            : new([.. new double[first], .. column.Values]) { Origin = path };
+    }
+
+    /// <summary>
+    /// <see cref="WriteFits"/> for up to six spectra of one band limit, in healpy's order: TT, EE, BB, TE, TB and EB.
+    /// </summary>
+    public static void WriteAllFits(IReadOnlyList<PowerSpectrum> spectra, string path, FitsWriteOptions? options = null)
+    {
+        string[] names = ["TEMPERATURE", "GRADIENT", "CURL", "G_T", "C_T", "C_G"];
+        if (Guard.NotEmpty(spectra).Count > names.Length || spectra.Any(spectrum => spectrum.Lmax != spectra[0].Lmax))
+        {
+            throw new ArgumentException($"A file holds at most {names.Length} spectra, of one band limit.", nameof(spectra));
+        }
+
+        options ??= new();
+        OutputColumn[] columns =
+            [.. spectra.Zip(names, (spectrum, name) => new OutputColumn(name, options.RealType, l => spectrum._values[l]))];
+        var table = new OutputTable("SPECTRUM", spectra[0].Lmax + 1, columns, [new("MAX-LPOL", spectra[0].Lmax, "")], options);
+        FitsOutput.Write(path, options.Overwrite, [], [table], CancellationToken.None);
+    }
+
     /// <summary>D_ℓ = ℓ(ℓ + 1)·C_ℓ / 2π.</summary>
     public double Dl(int l) => l * (l + 1.0) * this[l] / Math.Tau;
 
@@ -91,6 +124,11 @@ public sealed class PowerSpectrum
 
         return new(values, Lmax, unit, CoordinateFrame.Unknown);
     }
+
+    /// <summary>Writes a FITS table in healpy's layout (its write_cl). The file appears whole or not at all.</summary>
+    /// <param name="path">The file; a name that ends in ".gz" is compressed.</param>
+    /// <param name="options">The precision, extra header cards and whether to replace a file.</param>
+    public void WriteFits(string path, FitsWriteOptions? options = null) => WriteAllFits([this], path, options);
 
     /// <summary>Writes '#' comments and then the columns ell and C_ell. The file appears whole or not at all.</summary>
     /// <param name="path">The file.</param>

@@ -31,7 +31,8 @@ internal static class EmissionLaws
     /// <summary>ν^(β+1) / (exp(hν/kT) − 1): thermal dust at a temperature in K.</summary>
     public static double ModifiedBlackBody(Frequency frequency, Frequency reference, double index, double temperature) =>
         PowerLaw(frequency, reference, index + 1)
-        * double.ExpM1(BlackBody.Exponent(reference, temperature)) / double.ExpM1(BlackBody.Exponent(frequency, temperature));
+        * double.ExpM1(BlackBody.Exponent(reference.Gigahertz, temperature))
+        / double.ExpM1(BlackBody.Exponent(frequency.Gigahertz, temperature));
 
     /// <summary>j(ν/ν_peak) / ν²: spinning dust, whose emissivity j keeps its shape as the peak moves.</summary>
     public static double SpinningDust(Frequency frequency, Frequency reference, double peakGigahertz) =>

@@ -85,7 +85,7 @@ internal sealed class GalaxyRecipes(Galaxy galaxy, int nside, CancellationToken 
 
         double toMicrokelvin =
             GalacticMaps.MicrokelvinPer(given.Map.Unit ?? ScaledTemplate.Unit, given.Map.Origin ?? role, given.Frequency);
-        double toRayleighJeans = toMicrokelvin * BlackBody.RayleighJeansPerThermodynamic(given.Frequency);
+        double toRayleighJeans = toMicrokelvin * BlackBody.RayleighJeansPerThermodynamic(given.Frequency.Gigahertz);
         return (GalacticMaps.Adopt(given.Map, role, nside).Scale(toRayleighJeans), given.Frequency);
     }
 

@@ -53,6 +53,8 @@ public sealed class Instrument
     /// <summary>The channels.</summary>
     public IReadOnlyList<InstrumentChannel> Channels { get; }
 
+    internal Angle WidestFwhm => Channels.MaxBy(channel => channel.Fwhm.Radians)!.Fwhm;
+
     /// <summary>The same instrument with no beams.</summary>
     public Instrument WithoutBeams() => new(Channels.Select(channel => channel with { Fwhm = default }));
 

@@ -11,6 +11,7 @@ public sealed class SimulatedSky
     internal SimulatedSky(
         Instrument instrument,
         HealpixMap cmb,
+        Angle? outputFwhm,
         HealpixMap? mask,
         IReadOnlyList<string> componentNames,
         Func<string, int, CancellationToken, HealpixMap> mapOf,
@@ -18,6 +19,7 @@ public sealed class SimulatedSky
         CancellationToken cancellation)
     {
         (Instrument, Cmb, Mask, ComponentNames, _mapOf) = (instrument, cmb, mask, componentNames, mapOf);
+        OutputFwhm = outputFwhm ?? instrument.WidestFwhm;
         Maps = AllChannels(SkyFolder.Total, progress, cancellation);
     }
 
@@ -27,8 +29,11 @@ public sealed class SimulatedSky
     /// <summary>What each channel sees: the sum of the components.</summary>
     public IReadOnlyList<HealpixMap> Maps { get; }
 
-    /// <summary>The true CMB: through the channels' beam if they share one, and otherwise with none.</summary>
+    /// <summary>The true CMB, through a Gaussian beam of <see cref="OutputFwhm"/>.</summary>
     public HealpixMap Cmb { get; }
+
+    /// <inheritdoc cref="SimulationOptions.OutputFwhm"/>
+    public Angle OutputFwhm { get; }
 
     /// <summary>1 on the 77.6 % of the sky with the faintest foregrounds, and 0 elsewhere. Null if a folder had none.</summary>
     public HealpixMap? Mask { get; }
@@ -46,9 +51,10 @@ public sealed class SimulatedSky
     {
         options ??= new();
         var simulator = new SkySimulator(options, cancellation);
-        HealpixMap cmb = simulator.Cmb(SharedBeam(options.Instrument) ?? default, cancellation);
+        HealpixMap cmb = simulator.Cmb(options.OutputFwhm ?? options.Instrument.WidestFwhm, cancellation);
         HealpixMap mask = simulator.Mask(cancellation);
-        return new(options.Instrument, cmb, mask, simulator.ComponentNames, simulator.Map, progress, cancellation);
+        return new(
+            options.Instrument, cmb, options.OutputFwhm, mask, simulator.ComponentNames, simulator.Map, progress, cancellation);
     }
 
     /// <summary>
@@ -66,13 +72,19 @@ public sealed class SimulatedSky
             ? AllChannels(name, progress: null, cancellation)
             : throw new ArgumentException($"The components are {string.Join(", ", ComponentNames)}, not '{name}'.", nameof(name));
 
-    /// <summary>The <see cref="Maps"/> as a sky to separate.</summary>
-    /// <exception cref="InvalidInputException">The channels have different beams, or there is only one.</exception>
-    public MultiFrequencySky ToSky() => SharedBeam(Instrument) is not null
-        ? new(Maps)
-        : throw new InvalidInputException(
-            $"{Maps[0].Origin ?? "The simulation"}: its channels have different beams, and separation needs one. "
-            + "Simulate the sky with one beam for all, or with none.");
+    /// <summary>The <see cref="Maps"/> as a sky to separate, with their frequencies, beams and noise levels.</summary>
+    /// <exception cref="InvalidInputException">There is only one channel.</exception>
+    public MultiFrequencySky ToSky()
+    {
+        bool hasNoise = Instrument.Channels.All(channel => channel.NoiseMicrokelvinArcminutes >= Channel.LeastNoise);
+        IEnumerable<Channel> channels = Instrument.Channels.Select(channel => new Channel
+        {
+            Frequency = channel.Frequency,
+            Beam = Beam.Gaussian(channel.Fwhm),
+            NoiseMicrokelvinArcminutes = hasNoise ? channel.NoiseMicrokelvinArcminutes : null,
+        });
+        return new(Maps, new() { Channels = [.. channels], OutputBeam = Beam.Gaussian(OutputFwhm) });
+    }
 
     /// <summary>
     /// Writes sky_023GHz.fits and so on for the channels, dust_023GHz.fits and so on for the components, cmb_truth.fits and
@@ -100,9 +112,6 @@ public sealed class SimulatedSky
 
     internal HealpixMap MapOf(string name, int channel, CancellationToken cancellation) =>
         name == SkyFolder.Total ? Maps[channel] : _mapOf(name, channel, cancellation);
-
-    private static Angle? SharedBeam(Instrument instrument) =>
-        instrument.Channels.All(channel => channel.Fwhm == instrument.Channels[0].Fwhm) ? instrument.Channels[0].Fwhm : null;
 
     private HealpixMap[] AllChannels(string name, IProgress<FitProgress>? progress, CancellationToken cancellation) =>
     [

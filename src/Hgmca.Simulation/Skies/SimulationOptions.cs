@@ -17,6 +17,13 @@ public sealed record SimulationOptions
     /// <summary>The channels, with whatever beams and noise they have.</summary>
     public Instrument Instrument { get; init => field = Guard.NotNull(value, nameof(Instrument)); } = Instrument.Paper;
 
+    /// <summary>The FWHM of the true CMB's beam, and of maps separated from the sky. By default the widest channel's.</summary>
+    public Angle? OutputFwhm
+    {
+        get;
+        init => field = value is null or { Radians: >= 0 } ? value : throw Guard.OutOfRange(nameof(OutputFwhm), value, $"zero or more");
+    }
+
     /// <summary>The CMB's C_ℓ in µK², at least up to the band limit. By default a built-in unlensed ΛCDM spectrum.</summary>
     public PowerSpectrum? CmbSpectrum { get; init; }
 

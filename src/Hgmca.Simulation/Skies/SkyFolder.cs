@@ -12,8 +12,6 @@ internal static partial class SkyFolder
 
     public const string TruthFile = "cmb_truth.fits";
     private const string MaskFile = "mask.fits";
-    private const string BeamKeyword = "FWHM";
-    private const string NoiseKeyword = "NOISE";
 
     /// <summary>The names of all components, once those of the foregrounds are known to suit files.</summary>
     public static string[] CheckedNames(IEnumerable<string> foregrounds, bool hasNoise)
@@ -31,7 +29,10 @@ internal static partial class SkyFolder
     public static Dictionary<string, Action<string>> FilesOf(
         SimulatedSky sky, string folder, bool components, CancellationToken cancellation)
     {
-        var files = new Dictionary<string, Action<string>> { [TruthFile] = path => sky.Cmb.WriteFits(path, null, cancellation) };
+        var files = new Dictionary<string, Action<string>>
+        {
+            [TruthFile] = path => sky.Cmb.WriteFits(path, new() { Cards = CardsOf(sky.OutputFwhm) }, cancellation),
+        };
         if (sky.Mask is { } mask)
         {
             files[MaskFile] = path => mask.WriteFits(path, new() { SinglePrecision = true }, cancellation);
@@ -71,10 +72,11 @@ internal static partial class SkyFolder
             }
         }
 
-        string mask = Path.Combine(folder, MaskFile);
+        string truth = Path.Combine(folder, TruthFile), mask = Path.Combine(folder, MaskFile);
         return new(
             new(byName[Total].Select(file => ReadChannel(file.Path, file.Gigahertz))),
-            HealpixMap.ReadFits(Path.Combine(folder, TruthFile), null, cancellation),
+            HealpixMap.ReadFits(truth, null, cancellation),
+            ChannelIn(truth).Beam?.Fwhm,
             File.Exists(mask) ? HealpixMap.ReadFits(mask, null, cancellation) : null,
             [.. byName.Select(files => files.Key).Where(name => name != Total).OrderBy(name => (name != Cmb, name == Noise))],
             (name, channel, stop) => HealpixMap.ReadFits(byName[name].ElementAt(channel).Path, null, stop),
@@ -82,30 +84,29 @@ internal static partial class SkyFolder
             cancellation);
     }
 
+    private static FitsCard[] CardsOf(Angle fwhm) =>
+        [Product.Creator, new(SkyFiles.BeamKeyword, Math.Round(fwhm.Arcminutes, 9), "[arcmin] Gaussian beam")];
+
     private static FitsCard[] CardsOf(InstrumentChannel channel) =>
     [
-        new("FREQ", channel.Frequency.Gigahertz, "[GHz]"),
-        new(BeamKeyword, Math.Round(channel.Fwhm.Arcminutes, 9), "[arcmin] Gaussian beam of the channel"),
-        new(NoiseKeyword, channel.NoiseMicrokelvinArcminutes, "[uK_CMB arcmin] white noise of the channel"),
+        .. CardsOf(channel.Fwhm),
+        new(SkyFiles.FrequencyKeyword, channel.Frequency.Gigahertz, "[GHz]"),
+        new(SkyFiles.NoiseKeyword, channel.NoiseMicrokelvinArcminutes, "[uK_CMB arcmin] white noise of the channel"),
     ];
+
+    private static Channel ChannelIn(string path) =>
+        SkyFiles.ChannelIn(FitsMapReader.Describe(path, new(), CancellationToken.None).Header);
 
     private static InstrumentChannel ReadChannel(string path, double gigahertz)
     {
-        using FitsInput input = FitsInput.Open(path);
-        FitsHeader primary = input.NextHeader()!, table = input.NextHeader() ?? primary;
-        try
-        {
-            return new(Frequency.FromGigahertz(gigahertz))
+        Channel stated = ChannelIn(path);
+        return gigahertz is >= Frequency.MinGigahertz and <= Frequency.MaxGigahertz
+            ? new(Frequency.FromGigahertz(gigahertz))
             {
-                Fwhm = Angle.FromArcminutes(table.Number(BeamKeyword) ?? 0),
-                NoiseMicrokelvinArcminutes = table.Number(NoiseKeyword) ?? 0,
-            };
-        }
-        catch (ArgumentOutOfRangeException error)
-        {
-            throw input.Error(
-                $"its frequency, {BeamKeyword} or {NoiseKeyword} is out of range. Correct its name or its header.", error);
-        }
+                Fwhm = stated.Beam?.Fwhm ?? default,
+                NoiseMicrokelvinArcminutes = stated.NoiseMicrokelvinArcminutes ?? 0,
+            }
+            : throw new InvalidInputException($"{path}: the frequency in its name is out of range. Rename it.");
     }
 
     private static IEnumerable<(string Path, string Name, double Gigahertz)> ChannelFiles(string folder) =>

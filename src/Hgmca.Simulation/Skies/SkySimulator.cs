@@ -14,6 +14,9 @@ internal sealed class SkySimulator
     // The sky fraction of Planck's UT78 mask, which the paper uses.
     private const double MaskedSkyFraction = 0.776;
 
+    // The templates, their spectral parameters, and what one transform holds.
+    private const int WorkingMaps = 18, WorkingCoefficients = 6;
+
     private readonly SimulationOptions _options;
     private readonly int _lmax;
     private readonly int _workingNside;
@@ -25,6 +28,11 @@ internal sealed class SkySimulator
     {
         (_options, _workingNside) = (options, Math.Max(options.Nside, CoarsestWorkingNside));
         _lmax = SphericalHarmonics.BandLimitFor(options.Nside, options.Lmax);
+        int channels = options.Instrument.Channels.Count;
+        MemoryBudget.Require(
+            (channels + WorkingMaps) * MemoryBudget.MapBytes(_workingNside) + WorkingCoefficients * MemoryBudget.HarmonicBytes(_lmax),
+            $"A simulation of {channels} channels at nside {options.Nside}",
+            "Lower the nside");
         PowerSpectrum spectrum = options.CmbSpectrum ?? StandardCmb.Spectrum(_lmax);
         if (spectrum.Lmax < _lmax)
         {

@@ -30,7 +30,7 @@ public sealed class WaveletTransform
             .. kernels.CreateWindows(Lmax)
                 .Select(window => window.AsSpan(0, Math.Min(window.Length, Lmax + 1)).TrimEnd(0.0).ToArray())
                 .Where(window => window.Length > 0)
-                .Select(window => new WaveletScale(window, NsideFor(window.Length - 1))),
+                .Select(window => new WaveletScale(window, NsideFor(Nside, window.Length - 1))),
         ];
         for (int l = 0; l <= Lmax; l++)
         {
@@ -101,6 +101,7 @@ public sealed class WaveletTransform
             new($"The transform needs maps of nside {string.Join(", ", Scales.Select(s => s.Nside))}.", nameof(scaleMaps));
     }
 
-    private int NsideFor(int bandLimit) =>
-        Math.Min(Nside, Math.Max(MinNside, (int)BitOperations.RoundUpToPowerOf2((uint)(bandLimit + 1) / 2)));
+    /// <summary>The resolution of a scale with a band limit, for fields of an nside.</summary>
+    internal static int NsideFor(int nside, int bandLimit) =>
+        Math.Min(nside, Math.Max(MinNside, (int)BitOperations.RoundUpToPowerOf2((uint)(bandLimit + 1) / 2)));
 }

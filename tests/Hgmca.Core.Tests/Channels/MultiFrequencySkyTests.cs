@@ -4,17 +4,20 @@ public class MultiFrequencySkyTests
 {
     private static readonly HealpixMap s_map = Seeded.NoiseMap(4, 1);
 
-    private static IEnumerable<TestCaseData> Mismatches() =>
-    [
-        new TestCaseData(s_map, s_map.Resample(8), "nside is 8").SetArgDisplayNames("nside"),
-        new TestCaseData(s_map, s_map.WithUnit("mK"), "no unit").SetArgDisplayNames("one unit"),
-        new TestCaseData(s_map.WithUnit("K"), s_map.WithUnit("K_RJ"), "not a thermodynamic").SetArgDisplayNames("RJ"),
-        new TestCaseData(s_map.WithUnit("K"), s_map.WithUnit("K^2"), "not a thermodynamic").SetArgDisplayNames("variance"),
-        new TestCaseData(s_map.WithFrame(CoordinateFrame.Galactic), s_map.WithFrame(CoordinateFrame.Ecliptic), "frame")
-            .SetArgDisplayNames("frame"),
-        new TestCaseData(s_map, s_map.Mask(s_map.Scale(3)), "missing pixels").SetArgDisplayNames("holes"),
-        new TestCaseData(s_map, s_map.Scale(1e35), "no sky reaches").SetArgDisplayNames("sentinel"),
-    ];
+    private static IEnumerable<TestCaseData> Mismatches() => new (string Cause, HealpixMap Map, Channel First, Channel Second)[]
+    {
+        ("has no unit", s_map, new(), new()),
+        ("only at a known frequency", s_map.WithUnit("K_RJ"), new(), new()),
+        ("'K^2' is unknown", s_map.WithUnit("K^2"), new(), new()),
+        ("its frame is Ecliptic", s_map.WithUnit("K").WithFrame(CoordinateFrame.Ecliptic), new(), new()),
+        ("no sky reaches", s_map.WithUnit("K").Scale(1e35), new(), new()),
+        ("no part of the sky", s_map.WithUnit("K").Mask(s_map.Scale(0)), new(), new()),
+        ("has no beam", s_map.WithUnit("K"), new() { Beam = Beam.None }, new()),
+        ("has no noise level", s_map.WithUnit("K"), new() { NoiseMicrokelvinArcminutes = 5 }, new()),
+        ("does not reach lmax 12", s_map.WithUnit("K"), new(), new() { Lmax = 12 }),
+        ("needs the nominal frequency", s_map.WithUnit("K"), new(), new() { Bandpass = new([3, 4], [1, 1]) }),
+        ("that it is in GHz", s_map.WithUnit("K"), new(), new() { Bandpass = new([3, 4], [1, 1]), Frequency = Frequency.FromGigahertz(100) }),
+    }.Select(row => new TestCaseData(row.Cause, row.Map, row.First, row.Second).SetArgDisplayNames(row.Cause));
 
     [TestCase("K_CMB", 1e6)]
     [TestCase("Kcmb", 1e6)]
@@ -34,10 +37,37 @@ public class MultiFrequencySkyTests
     }
 
     [TestCaseSource(nameof(Mismatches))]
-    public void AMapThatDoesNotFitIsNamed(HealpixMap first, HealpixMap second, string cause) =>
+    public void AMapThatDoesNotFitIsNamed(string cause, HealpixMap map, Channel first, Channel second) =>
         Assert.That(
-            () => new MultiFrequencySky([first, second]),
+            () => new MultiFrequencySky([s_map.WithUnit("K").WithFrame(CoordinateFrame.Galactic), map], new() { Channels = [first, second] }),
             Throws.TypeOf<InvalidInputException>().With.Message.StartsWith("channel 2: ").And.Message.Contains(cause));
+
+    [Test]
+    public void WhatIsAssumedOrOverriddenIsWarnedOf()
+    {
+        Channel wide = new() { Beam = Beam.Gaussian(Angle.FromDegrees(60)) }, kelvin = new() { Unit = "K" };
+
+        Assert.That(new MultiFrequencySky([s_map, s_map, s_map.Resample(2)]).Warnings, Has.One.Contains("share one beam"));
+        Assert.That(new MultiFrequencySky([s_map, s_map.WithUnit("mK")], new() { Channels = [kelvin, kelvin] }).Warnings, Has.One.Contains("states the unit 'mK'"));
+        Assert.That(new MultiFrequencySky([s_map, s_map], new() { Channels = [wide, wide], OutputBeam = Beam.None }).Warnings, Has.One.Contains("cut off"));
+        Assert.That(new MultiFrequencySky([s_map, s_map.WithUnit("Kcmb")], new() { Channels = [kelvin, kelvin] }).Warnings, Is.Empty);
+    }
+
+    [Test]
+    public void ZeroLevelsAndDipolesAreRemovedOnRequest([Values(LowMultipoleRemoval.Monopole, LowMultipoleRemoval.Dipole)] LowMultipoleRemoval remove)
+    {
+        HealpixMap offset = HealpixMap.FromFunction(s_map.Grid, point => 40 + (remove == LowMultipoleRemoval.Dipole ? 3000 * point.ToVector().Y : 0));
+        HealpixMap holed = s_map.Add(offset).Mask(HealpixMap.FromFunction(s_map.Grid, point => point.Theta > 1 ? 1 : 0));
+
+        var sky = new MultiFrequencySky([s_map, holed], new() { Remove = remove });
+
+        Assert.That(sky.Maps[1].Subtract(sky.Maps[0]).RootMeanSquare(), Is.LessThan(1e-9));
+        Assert.That(sky.Maps[1].Mean(), Is.Zero.Within(1e-9));
+    }
+
+    [Test]
+    public void AFlatMapIsNamed() =>
+        Assert.That(() => IlcSolver.Fit(new([s_map, s_map.Scale(0)])), Throws.TypeOf<InvalidInputException>().With.Message.StartsWith("channel 2: all its"));
 
     [Test]
     public void OneMapIsTooFew() =>

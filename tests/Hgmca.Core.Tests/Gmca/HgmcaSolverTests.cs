@@ -45,9 +45,9 @@ public class HgmcaSolverTests
     [Test]
     public void TheUnitOfTheMapsDoesNotMatter([Values(1e-6, 1e9)] double factor)
     {
-        HealpixMap rescaled = Separate(new(s_toy.Channels.Select(map => map.Scale(factor))), new() { Sources = 4 });
+        HealpixMap rescaled = Separate(new(s_toy.Channels.Select(map => map.Scale(factor))), new());
 
-        Assert.That(Difference.Rms(rescaled.Scale(1 / factor).Values, Separate(s_sky, new() { Sources = 4 }).Values), Is.LessThan(0.01));
+        Assert.That(Difference.Rms(rescaled.Scale(1 / factor).Values, Separate(s_sky, new()).Values), Is.LessThan(0.01));
     }
 
     [Test]

@@ -2,25 +2,12 @@ using CsCheck;
 
 namespace Hgmca.Core.Tests;
 
-[TestFixture("hgmca")]
-[TestFixture("gmca")]
-[TestFixture("fast-gmca")]
-[TestFixture("lgmca")]
-[TestFixture("wavilc")]
-[TestFixture("ilc")]
+[TestFixtureSource(typeof(Methods), nameof(Methods.All))]
 public class EveryMethodTests(string method)
 {
     private static readonly ToySky s_toy = new(32);
 
-    private SeparationOptions Options => method switch
-    {
-        "hgmca" => new HgmcaOptions { MaxSweeps = 40 },
-        "gmca" => new GmcaOptions { MaxSweeps = 40 },
-        "fast-gmca" => new FastGmcaOptions { Thresholds = new() { Sweeps = 20 } },
-        "lgmca" => new LgmcaOptions { MaxSweeps = 40 },
-        "wavilc" => new WaveletIlcOptions { Window = Angle.FromDegrees(150) },
-        _ => new IlcOptions(),
-    };
+    private SeparationOptions Options => Methods.Options(method);
 
     [Test]
     public void ItCleansTheSkyInAnyUnitAndOnAnyNumberOfThreads()

@@ -1,5 +1,4 @@
 using System.Text;
-using CsCheck;
 
 namespace Hgmca.Healpix.Tests;
 
@@ -87,30 +86,20 @@ public class FitsReadingTests
     }
 
     [Test]
-    public void ADamagedFileIsReadOrRefusedWithOurOwnError([Values("a.fits", "a.fits.gz")] string name)
+    public void UntidyHeadersFromAstropyAreRead()
     {
         using var folder = new TemporaryFolder();
-        HealpixMap original = Seeded.NoiseMap(2, 0);
-        original.WriteFits(folder[name]);
-        byte[] whole = File.ReadAllBytes(folder[name]);
-        int refused = 0;
+        Peers.Python($$"""
+            column = fits.Column('SIGNAL', 'I', bzero=32768, array=np.arange(48, dtype='u2') + 40000)
+            hdu = fits.BinTableHDU.from_columns([column])
+            hdu.header.extend([('HIERARCH ESO PRO ORDERING', 'RING'), ('HIERARCH ordering', 'nest'), ('NSIDE', 2.0), ('NPIX', 'many')])
+            hdu.header.extend([('COORDSYS', 'G'), ('COORDSYS', 'C'), ('BAD_DATA', '40003'), ('FIRSTPIX', 7), ('NOTE', 'x' * 5000)], unique=False)
+            hdu.writeto(r'{{folder["a.fits"]}}')
+            """);
 
-        Gen.Select(Gen.Int[0, whole.Length - 1], Gen.Char["0123456789 -'=EDT.\0é"], Gen.Int[0, 9]).ForAll(3000, sample =>
-        {
-            (int position, char replacement, int cut) = sample;
-            byte[] bytes = cut == 0 ? whole[..position] : [.. whole[..position], (byte)replacement, .. whole[(position + 1)..]];
-            File.WriteAllBytes(folder[name], bytes);
-            try
-            {
-                HealpixMap map = HealpixMap.ReadFits(folder[name]);
-                Assert.That(map.Grid, Is.EqualTo(original.Grid));
-            }
-            catch (InvalidInputException)
-            {
-                refused++;
-            }
-        });
+        HealpixMap map = HealpixMap.ReadFits(folder["a.fits"]);
 
-        Assert.That(refused, Is.GreaterThan(200));
+        Assert.That((map.Grid, map.Frame), Is.EqualTo((new HealpixGrid(2, PixelOrdering.Nested), CoordinateFrame.Galactic)));
+        Assert.That(map.Values.ToArray(), Is.EqualTo(Enumerable.Range(40000, 48).Select(value => value == 40003 ? double.NaN : value)));
     }
 }

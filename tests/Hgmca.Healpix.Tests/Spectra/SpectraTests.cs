@@ -75,13 +75,5 @@ public class SpectraTests
         Assert.That(File.ReadAllLines(folder["cl.txt"]), Is.EqualTo(new[] { @"# name\u000A5 5", "# ell C_ell", "0 0.1", "1 2E-30" }));
     }
 
-    private static double[] ReadFirstColumn(string name)
-    {
-        using FitsInput input = FitsInput.Open(ReferenceData.PathOf(name));
-        input.NextHeader();
-        var table = new FitsTable(input, input.NextHeader());
-        var values = new List<double>();
-        table.Read(table.Columns[..1], (_, _, run) => values.AddRange(run), default);
-        return [.. values];
-    }
+    private static double[] ReadFirstColumn(string name) => [.. PowerSpectrum.Read(ReferenceData.PathOf(name)).Values];
 }

@@ -26,8 +26,9 @@ public class SimulatedSkyTests
     [Test]
     public void BeamsAreHealpysAndNoiseIsWhiteAtItsLevel()
     {
+        HealpixMap bare = SimulatedSky.Simulate(s_wmap with { OutputFwhm = default(Angle) }).Cmb;
         double[] smoothed =
-            Peers.Python("give(hp.smoothing(inputs[0], fwhm=np.radians(52.8 / 60), lmax=80, iter=30))", s_sky.Cmb.Values.ToArray()).Next<double>();
+            Peers.Python("give(hp.smoothing(inputs[0], fwhm=np.radians(52.8 / 60), lmax=80, iter=30))", bare.Values.ToArray()).Next<double>();
         IReadOnlyList<HealpixMap> noise = s_sky.Component("noise");
 
         Assert.That(Difference.Relative(s_sky.Component("cmb")[0].Values, smoothed), Is.LessThan(1e-6));
@@ -66,15 +67,19 @@ public class SimulatedSkyTests
     }
 
     [Test]
-    public void OnlyASkyWithOneBeamIsSeparatedAndItsTruthHasThatBeam()
+    public void TheTruthHasTheBeamOfASeparatedMap([Values(null, 6)] double? degrees)
     {
-        var shared = new Instrument(Instrument.Paper.Channels.Select(channel => channel with { Fwhm = Angle.FromDegrees(5) }));
+        var instrument = new Instrument(Instrument.Paper.Channels.Select((channel, i) => channel with { Fwhm = Angle.FromDegrees(5 - 0.3 * i) }));
+        using var folder = new TemporaryFolder();
 
-        var sky = SimulatedSky.Simulate(new() { Nside = 32, Instrument = shared });
+        SimulatedSky.Simulate(new() { Nside = 32, Instrument = instrument, OutputFwhm = degrees is double given ? Angle.FromDegrees(given) : null })
+            .Write(folder.Root, components: false);
 
-        Assert.That(Difference.Largest(sky.Cmb.Values, sky.Component("cmb")[3].Values), Is.Zero);
+        var sky = SimulatedSky.Read(folder.Root);
+        var bare = SimulatedSky.Simulate(new() { Nside = 32, Galaxy = null });
+        Assert.That(Difference.Relative(sky.Cmb.Values, bare.Cmb.Smooth(Beam.Gaussian(Angle.FromDegrees(degrees ?? 5))).Values), Is.LessThan(1e-6));
+        Assert.That(sky.ToSky().OutputBeam, Is.EqualTo(Beam.Gaussian(Angle.FromDegrees(degrees ?? 5))));
         Assert.That(new Scorer(sky.Cmb).Try(new HgmcaOptions().CreateSolver(), sky.ToSky()).Score.Rmse.WholeSky, Is.LessThan(sky.Cmb.RootMeanSquare() / 3));
-        Assert.That(s_sky.ToSky, Throws.TypeOf<InvalidInputException>().With.Message.Contains("different beams"));
     }
 
     [Test]

@@ -1,4 +1,4 @@
-namespace Hgmca.Core;
+namespace Hgmca.Healpix;
 
 /// <summary>
 /// Least squares on a symmetric matrix that is stored as the rows of its lower triangle. Unlike Math.NET it allocates

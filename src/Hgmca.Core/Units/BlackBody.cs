@@ -12,17 +12,15 @@ internal static class BlackBody
     private const double LightSpeed = 299_792_458;
 
     /// <summary>hν/kT, for a temperature in K.</summary>
-    public static double Exponent(Frequency frequency, double temperature) =>
-        Planck * 1e9 * frequency.Gigahertz / (Boltzmann * temperature);
+    public static double Exponent(double gigahertz, double temperature) => Planck * 1e9 * gigahertz / (Boltzmann * temperature);
 
     /// <summary>The Rayleigh-Jeans temperature of a unit change in the CMB's: x²eˣ/(eˣ − 1)².</summary>
-    public static double RayleighJeansPerThermodynamic(Frequency frequency)
+    public static double RayleighJeansPerThermodynamic(double gigahertz)
     {
-        double half = Exponent(frequency, CmbTemperature) / 2;
+        double half = Exponent(gigahertz, CmbTemperature) / 2;
         return Math.Pow(half / Math.Sinh(half), 2);
     }
 
     /// <summary>The intensity of one kelvin of Rayleigh-Jeans temperature, 2kν²/c², in Jy/sr.</summary>
-    public static double JanskysPerKelvin(Frequency frequency) =>
-        2 * Boltzmann * Math.Pow(1e9 * frequency.Gigahertz / LightSpeed, 2) * 1e26;
+    public static double JanskysPerKelvin(double gigahertz) => 2 * Boltzmann * Math.Pow(1e9 * gigahertz / LightSpeed, 2) * 1e26;
 }

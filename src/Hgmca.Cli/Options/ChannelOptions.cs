@@ -1,0 +1,118 @@
+namespace Hgmca.Cli;
+
+/// <summary>What describes each channel: lists on the command line, over the entries of a run file.</summary>
+internal sealed class ChannelOptions
+{
+    public const string MapKey = "map";
+    public const double MostArcminutes = 10_800;
+
+    private static readonly (string Key, string Name, string HelpName, string Description)[] s_lists =
+    [
+        ("unit", "--unit", "U", $"Units, in place of the headers': {TemperatureUnits.Examples}."),
+        ("freq", "--freq", "GHZ", "Nominal frequencies, for units that are not thermodynamic."),
+        ("bandpass", "--bandpass", "FILE", "Tables of GHz and transmission, through which units are converted."),
+        ("column", "--column", "NAME", "The maps' columns, by name or by number from 1. Default: the first."),
+        ("extension", "--extension", "NAME", "The maps' extensions, by name or by number from 1. Default: the first map."),
+        ("fwhm", "--fwhm", "ARCMIN", "Gaussian beams. Default: the maps share one beam."),
+        ("beam", "--beam", "FILE", "Beams as text or FITS tables of B(ell)."),
+        ("lmax", "--channel-lmax", "L", "The maps' own band limits."),
+        ("noise", "--noise-level", "LEVEL", "White noise in uK_CMB.arcmin, by which the sparse methods weight the channels."),
+    ];
+
+    private readonly Dictionary<string, Option<string>> _lists;
+
+    /// <param name="withResolution">Whether to offer beams, band limits and noise, besides what reads and converts a map.</param>
+    public ChannelOptions(bool withResolution) => _lists = s_lists
+        .TakeWhile(list => withResolution || list.Key != "fwhm")
+        .ToDictionary(list => list.Key, list => CommonOptions.Input(list.Name, list.Description, $"{list.HelpName},..."));
+
+    /// <summary>The keys of a channel in a run file.</summary>
+    public static IReadOnlyList<string> Keys { get; } =
+        [MapKey, .. s_lists.Select(list => list.Key), "bandpass-extension", "beam-extension", "beam-column"];
+
+    public Option[] All => [.. _lists.Values];
+
+    /// <summary>Lays the settings of a channel over what is already known of it.</summary>
+    /// <exception cref="InvalidInputException">A value, or a file that one names, cannot be used.</exception>
+    public static Channel Amend(Channel channel, IReadOnlyDictionary<string, Setting> settings)
+    {
+        if (Get("beam") is { } both && Get("fwhm") is not null)
+        {
+            throw new InvalidInputException($"{both.Place} is given for a channel that has a FWHM too. Give one of them.");
+        }
+
+        return channel with
+        {
+            Unit = Get("unit")?.Text ?? channel.Unit,
+            Frequency = Get("freq")?.AsNumber(Frequency.MinGigahertz, Frequency.MaxGigahertz) is double gigahertz
+                ? Frequency.FromGigahertz(gigahertz)
+                : channel.Frequency,
+            Bandpass = Get("bandpass") is { } bandpass
+                ? Bandpass.Read(bandpass.AsPath(), Get("bandpass-extension")?.Text)
+                : channel.Bandpass,
+            Beam = Get("beam") is { } beam
+                    ? Beam.Read(beam.AsPath(), new() { Extension = Get("beam-extension")?.Text, Column = Get("beam-column")?.Text })
+                : Get("fwhm")?.AsNumber(0, MostArcminutes) is double arcminutes ? Beam.Gaussian(Angle.FromArcminutes(arcminutes))
+                : channel.Beam,
+            Lmax = Get("lmax")?.AsNumber(2, HarmonicCoefficients.MaxLmax) ?? channel.Lmax,
+            NoiseMicrokelvinArcminutes =
+                Get("noise")?.AsNumber(Channel.LeastNoise, Channel.MostNoise) ?? channel.NoiseMicrokelvinArcminutes,
+            Fits = new() { Extension = Get("extension")?.Text ?? channel.Fits.Extension, Column = Get("column")?.Text ?? channel.Fits.Column },
+        };
+
+        Setting? Get(string key) => settings.GetValueOrDefault(key);
+    }
+
+    /// <summary>The settings of each channel. A list has one entry for all or one for each, and an empty entry sets nothing.</summary>
+    /// <param name="parsed">The command line.</param>
+    /// <param name="count">The number of channels.</param>
+    /// <param name="entries">Those of a run file: none, or one for each channel.</param>
+    /// <exception cref="InvalidInputException">A list has another length.</exception>
+    public Dictionary<string, Setting>[] Read(ParseResult parsed, int count, IReadOnlyList<Dictionary<string, Setting>> entries)
+    {
+        Dictionary<string, Setting>[] channels = [.. Enumerable.Range(0, count).Select(_ => new Dictionary<string, Setting>())];
+        foreach ((string key, Option<string> option) in _lists.Where(list => parsed.Has(list.Value)))
+        {
+            string[] texts = Split(key, parsed.GetRequiredValue(option));
+            if (texts.Length != 1 && texts.Length != count)
+            {
+                throw new InvalidInputException(
+                    $"{option.Name} has {texts.Length} values for {count} channels. Give one for all, or one for each.");
+            }
+
+            foreach (int i in Enumerable.Range(0, count).Where(i => texts[i % texts.Length].Length > 0))
+            {
+                channels[i][key] = new(texts[i % texts.Length], option.Name);
+            }
+        }
+
+        foreach ((Dictionary<string, Setting> typed, Dictionary<string, Setting> entry) in channels.Zip(entries))
+        {
+            bool hasBeam = typed.Keys.Any(IsBeam);
+            entry.Where(pair => !(hasBeam && IsBeam(pair.Key))).ToList().ForEach(pair => typed.TryAdd(pair.Key, pair.Value));
+        }
+
+        return channels;
+
+        static bool IsBeam(string key) => key is "fwhm" or "beam" or "beam-extension" or "beam-column";
+    }
+
+    // A path may hold a comma, and so may a unit, as in "mK, thermodynamic".
+    private static string[] Split(string key, string list)
+    {
+        var texts = new List<string>();
+        foreach (string text in File.Exists(list) ? [list] : list.Split(',', StringSplitOptions.TrimEntries))
+        {
+            if (key == "unit" && texts is [.., { Length: > 0 } last] && text.Length > 0 && TemperatureUnits.IsKnown(last + text))
+            {
+                texts[^1] = $"{last}, {text}";
+            }
+            else
+            {
+                texts.Add(text);
+            }
+        }
+
+        return [.. texts];
+    }
+}

@@ -1,0 +1,37 @@
+using static Hgmca.Cli.CommonOptions;
+
+namespace Hgmca.Cli;
+
+/// <summary>The options that say how all channels are brought into one sky.</summary>
+internal sealed class CommonSkyOptions
+{
+    private readonly Option<double?> _outFwhm = OutFwhm("The Gaussian beam of the result. Default: the widest of the channels'.");
+    private readonly Option<string> _outBeam = Input("--out-beam", "The beam of the result, as a table of B(ell).");
+    private readonly Option<bool> _pixelWindows =
+        Flag("--pixel-windows", "The maps are also smoothed by their pixels, as observed maps are.");
+
+    private readonly Option<double?> _beamFloor = Number(
+        "--beam-floor", "A channel leaves where its beam falls below this share of the sharp ones'. Default: 0.1.", 1e-6, 0.9);
+
+    private readonly Option<string> _remove =
+        Choice("--remove", "Subtract each channel's monopole, or its monopole and dipole.", "none", "monopole", "dipole");
+
+    public Option[] All => [_outFwhm, _outBeam, _pixelWindows, _beamFloor, _remove];
+
+    public SkyOptions Read(ParseResult parsed, IEnumerable<Channel> channels)
+    {
+        var options = new SkyOptions { Channels = [.. channels], PixelWindows = parsed.GetValue(_pixelWindows) };
+        return options with
+        {
+            OutputBeam = (parsed.GetValue(_outFwhm), parsed.GetValue(_outBeam)) switch
+            {
+                (null, null) => null,
+                (double arcminutes, null) => Beam.Gaussian(Angle.FromArcminutes(arcminutes)),
+                (null, string path) => Beam.Read(path),
+                _ => throw new InvalidInputException("--out-fwhm and --out-beam both set the output beam. Give one of them."),
+            },
+            BeamFloor = parsed.GetValue(_beamFloor) ?? options.BeamFloor,
+            Remove = Enum.Parse<LowMultipoleRemoval>(parsed.GetValue(_remove) ?? "none", ignoreCase: true),
+        };
+    }
+}

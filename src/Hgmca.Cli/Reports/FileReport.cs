@@ -1,0 +1,66 @@
+namespace Hgmca.Cli;
+
+/// <summary>Says what a FITS file holds: a map, coefficients, functions of ℓ, a model or a checkpoint.</summary>
+internal static class FileReport
+{
+    /// <exception cref="InvalidInputException">It holds none of these, or is damaged.</exception>
+    public static (string Name, string Value)[] Of(string path, FitsReadOptions options, CancellationToken cancellation)
+    {
+        using FitsInput input = FitsInput.Open(path, cancellation);
+        FitsHeader primary = input.NextHeader()!;
+        string? kind = StoredFile.KindOf(primary);
+        if (kind is not null)
+        {
+            return kind == ModelFile.Kind
+                ? OfModel(SeparationModel.ReadFits(path, cancellation))
+                : [("holds", $"a {kind} of {primary.Text(FitRecord.MethodKeyword)}")];
+        }
+
+        bool hasMap = HealpixKeywords.DescribeMap(primary), hasHarmonics = false, hasFunctions = FitsTable.IsPlainImage(primary);
+        while (!hasMap && input.NextHeader() is { } header)
+        {
+            (hasMap, hasHarmonics) = (HealpixKeywords.DescribeMap(header), hasHarmonics || FitsHarmonics.AreIn(header));
+            hasFunctions |= FitsTable.IsTable(header);
+        }
+
+        // The map reader explains what is wrong with a file of no known kind.
+        return hasMap || !hasFunctions ? OfMap(path, options, cancellation)
+            : hasHarmonics ? OfHarmonics(HarmonicCoefficients.ReadFits(path, options.Extension, cancellation))
+            : OfFunctions(FitsFunctionReader.Read(path, options.Extension, "a spectrum or a beam"));
+    }
+
+    private static (string, string)[] OfMap(string path, FitsReadOptions options, CancellationToken cancellation)
+    {
+        HealpixMap map = HealpixMap.ReadFits(path, options, cancellation);
+        FitsHeader header = FitsMapReader.Describe(path, options, cancellation).Header;
+        return
+        [
+            ("grid", $"{map.Grid}, {map.Grid.PixelCount} pixels of {map.Grid.PixelSize.Arcminutes:G3} arcmin"),
+            ("columns", string.Join(", ", Enumerable.Range(1, (int)header.RequiredCount("TFIELDS")).Select(n => $"{n} {header.Text($"TTYPE{n}")}".TrimEnd()))),
+            ("unit", map.Unit ?? "not stated"),
+            ("frame", map.Frame == CoordinateFrame.Unknown ? "not stated" : map.Frame.ToString()),
+            ("missing", $"{map.MissingCount}"),
+            ("range", Range(map.Storage)),
+            ("mean", $"{map.Mean():G6}"),
+            ("std", $"{map.StandardDeviation():G6}"),
+        ];
+    }
+
+    private static (string, string)[] OfHarmonics(HarmonicCoefficients field) =>
+        [("holds", $"harmonic coefficients up to lmax {field.Lmax}"), ("unit", field.Unit ?? "not stated")];
+
+    private static (string, string)[] OfFunctions(NamedColumn[] columns) =>
+    [
+        ("holds", "no map, but a table such as a spectrum, a beam or a bandpass"),
+        .. columns.Select(column => ("column", $"{column.Number} {column.Name}".TrimEnd() + $": {column.Values.Length} values, {Range(column.Values)}")),
+    ];
+
+    private static (string, string)[] OfModel(SeparationModel model) =>
+    [
+        ("holds", $"a model: {ModelSummary.Of(model)}"),
+        .. model.Record.Sky.Maps.Select((map, i) => ("channel", $"{i + 1} {map.Name}, nside {map.Nside}")),
+    ];
+
+    // TensorPrimitives.MinNumber and MaxNumber give NaN for a span that holds one.
+    private static string Range(double[] values) => $"{values.Aggregate(double.MinNumber):G6} to {values.Aggregate(double.MaxNumber):G6}";
+}

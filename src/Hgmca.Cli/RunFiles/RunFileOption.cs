@@ -1,0 +1,43 @@
+namespace Hgmca.Cli;
+
+/// <summary>The option <c>--config</c>. A run file's keys are a command's options, and the command line overrides them.</summary>
+internal sealed class RunFileOption
+{
+    public Option<string> Option { get; } =
+        CommonOptions.Input("--config", "A YAML file of channels and options. The command line overrides it.", "RUN.yaml");
+
+    /// <param name="parsed">The command line.</param>
+    /// <param name="allowed">The options that a file may set.</param>
+    /// <returns>The command line with the file's options added, and the file's channels.</returns>
+    /// <exception cref="InvalidInputException">The file cannot be read, or an option refuses its value.</exception>
+    public (ParseResult Merged, IReadOnlyList<Dictionary<string, Setting>> Channels) Read(ParseResult parsed, Option[] allowed)
+    {
+        if (parsed.GetValue(Option) is not { } path)
+        {
+            return (parsed, []);
+        }
+
+        Dictionary<string, Option> byKey = allowed.ToDictionary(option => option.Name[2..]);
+        var file = new RunFile(path, [.. byKey.Keys], ChannelOptions.Keys);
+        var added = new List<string>();
+        foreach ((string key, Setting setting) in file.Options)
+        {
+            Option option = byKey[key];
+            string value = option is Option<bool> ? $"{setting.AsFlag()}" : option.HelpName == "FILE" ? setting.AsPath() : setting.Text;
+            string argument = $"{option.Name}={value}";
+            if (Parse([argument]).Errors is [{ Message: string cause }, ..])
+            {
+                throw new InvalidInputException(cause.StartsWith(option.Name, StringComparison.Ordinal)
+                    ? setting.Place + cause[option.Name.Length..]
+                    : $"{setting.Place}: {cause}");
+            }
+
+            added.AddRange(parsed.Has(option) ? [] : [argument]);
+        }
+
+        return (Parse([.. added, .. parsed.Tokens.Skip(1).Select(token => token.Value)]), file.Channels);
+
+        ParseResult Parse(string[] arguments) =>
+            Application.Parse(parsed.RootCommandResult.Command, [parsed.CommandResult.Command.Name, .. arguments]);
+    }
+}

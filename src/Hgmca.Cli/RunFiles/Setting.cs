@@ -1,0 +1,37 @@
+using System.Globalization;
+using System.Numerics;
+
+namespace Hgmca.Cli;
+
+/// <summary>A value as a user typed it, on the command line or in a run file.</summary>
+/// <param name="Text">The value.</param>
+/// <param name="Place">Names it in a message, as in "--freq" or "run.yaml, line 3: freq".</param>
+/// <param name="Folder">The folder against which a path is resolved.</param>
+internal sealed record Setting(string Text, string Place, string Folder = "")
+{
+    /// <summary>The value as a path. No shell has seen a run file, so a leading ~ is expanded here.</summary>
+    public string AsPath() => Text is ['~', '/' or '\\', .. string rest]
+        ? Path.Combine(Environment.GetFolderPath(Environment.SpecialFolder.UserProfile), rest)
+        : Path.Combine(Folder, Text);
+
+    /// <exception cref="InvalidInputException">It is not such a number.</exception>
+    public T AsNumber<T>(T minimum, T maximum)
+        where T : struct, INumber<T>
+    {
+        bool isWhole = typeof(T) == typeof(int);
+        NumberStyles style = isWhole ? NumberStyles.Integer : NumberStyles.Float;
+        return T.TryParse(Text, style, CultureInfo.InvariantCulture, out T value) && value >= minimum && value <= maximum
+            ? value
+            : throw Refuse($"a {(isWhole ? "whole " : "")}number from {minimum} to {maximum}");
+    }
+
+    /// <exception cref="InvalidInputException">It is none of YAML's words for true and false.</exception>
+    public bool AsFlag() => Text.ToUpperInvariant() switch
+    {
+        "TRUE" or "YES" or "ON" => true,
+        "FALSE" or "NO" or "OFF" => false,
+        _ => throw Refuse("true or false"),
+    };
+
+    private InvalidInputException Refuse(string wanted) => new($"{Place} takes {wanted}, not '{PrintableText.Shorten(Text)}'.");
+}

@@ -1,0 +1,110 @@
+namespace Hgmca.Core;
+
+/// <summary>How far in ℓ each channel reaches, and what brings it to the output beam.</summary>
+internal sealed class SkyResolution
+{
+    // Where the output beam is below this, nothing is left to separate.
+    private const double NegligibleBeam = 1e-6;
+
+    // A map that is cut off where its beam is still above this does not really have that beam.
+    private const double NoticeableBeam = 0.01;
+
+    private readonly IReadOnlyList<MapLabel> _maps;
+    private readonly Beam[] _beams;
+    private readonly bool _pixelWindows;
+
+    /// <exception cref="InvalidInputException">The beams or band limits do not suit the maps.</exception>
+    public SkyResolution(IReadOnlyList<MapLabel> maps, SkyOptions options)
+    {
+        (_maps, _pixelWindows, Nside) = (maps, options.PixelWindows, maps.Max(map => map.Nside));
+        _beams = [.. options.Channels.Select(channel => channel.Beam ?? Beam.None)];
+        HasBeams = options.Channels[0].Beam is not null;
+        Output = HasBeams || options.OutputBeam is null
+            ? options.OutputBeam ?? _beams.MaxBy(beam => beam.Fwhm.Radians)!
+            : throw new InvalidInputException(
+                "An output beam needs the channels' own beams. Give them (Beam, or --fwhm); a FWHM of 0 means no smoothing.");
+        IsUniform = _beams.All(Output.Equals) && maps.All(map => map.Nside == Nside) && options.Channels.All(c => c.Lmax is null);
+        Reaches = FindReaches([.. maps.Zip(options.Channels, LimitOf)], options.BeamFloor);
+        Lmax = Reaches.OrderDescending().ElementAt(1);
+    }
+
+    /// <summary>The largest of the maps' nsides.</summary>
+    public int Nside { get; }
+
+    public bool HasBeams { get; }
+
+    public Beam Output { get; }
+
+    /// <summary>Whether the maps can be compared pixel by pixel as they are.</summary>
+    public bool IsUniform { get; }
+
+    /// <summary>The last ℓ that each channel carries.</summary>
+    public int[] Reaches { get; }
+
+    /// <summary>The last ℓ that two channels carry.</summary>
+    public int Lmax { get; }
+
+    public IEnumerable<string> Warnings
+    {
+        get
+        {
+            if (!HasBeams && _maps.Any(map => map.Nside != Nside))
+            {
+                yield return "the maps differ in nside, but are taken to share one beam. If they do not, give their beams.";
+            }
+
+            if (Lmax < SphericalHarmonics.DefaultLmax(Nside) && Output[Lmax] > NoticeableBeam)
+            {
+                yield return $"no two channels reach beyond ell = {Lmax}, so the result is cut off there, where its beam is "
+                    + $"still {Output[Lmax]:G2}. A wider output beam avoids ringing.";
+            }
+        }
+    }
+
+    /// <summary>The width over which a pixel of a channel spreads on its way to the output beam.</summary>
+    public Angle SpreadOf(int channel) => _beams.All(Output.Equals) && _maps.All(map => map.Nside == Nside)
+        ? default
+        : Angle.FromRadians(Math.Max(
+            Math.Max(_beams[channel].Fwhm.Radians, Output.Fwhm.Radians), 2 * new HealpixGrid(_maps[channel].Nside).PixelSize.Radians));
+
+    /// <summary>The factors that bring a channel to the output beam, up to a band limit or to its reach.</summary>
+    public double[] Transfer(int channel, int lmax)
+    {
+        bool differs = _pixelWindows && _maps[channel].Nside != Nside;
+        (Beam own, Beam wanted) = differs ? (Beam.PixelWindow(_maps[channel].Nside), Beam.PixelWindow(Nside)) : (Beam.None, Beam.None);
+        return
+        [
+            .. Enumerable.Range(0, Math.Min(lmax, Reaches[channel]) + 1).Select(l => Output[l] / _beams[channel][l] * wanted[l] / own[l]),
+        ];
+    }
+
+    /// <summary>Whether the same maps would have the same harmonic coefficients in both.</summary>
+    public bool IsSameAs(SkyResolution other) =>
+        _beams.SequenceEqual(other._beams) && Output.Equals(other.Output) && _pixelWindows == other._pixelWindows
+        && IsUniform == other.IsUniform && Reaches.SequenceEqual(other.Reaches);
+
+    private int LimitOf(MapLabel map, Channel channel) => channel.Lmax >= 3 * map.Nside
+        ? throw new InvalidInputException(
+            $"{map.Name}: nside {map.Nside} does not reach lmax {channel.Lmax}. Choose at most {3 * map.Nside - 1}.")
+        : channel.Lmax ?? (map.Nside == Nside ? 3 * Nside - 1 : SphericalHarmonics.DefaultLmax(map.Nside));
+
+    // A channel is compared with the second sharpest, so that equal beams never part and two channels always stay.
+    private int[] FindReaches(int[] limits, double floor)
+    {
+        int[] reaches = new int[limits.Length];
+        List<int> active = [.. Enumerable.Range(0, limits.Length)];
+        for (int l = 1; active.Count > 1 && Output[l] >= NegligibleBeam; l++)
+        {
+            active.RemoveAll(i => l > limits[i]);
+            double least = floor * Math.Max(Output[l], active.Select(i => _beams[i][l]).OrderDescending().ElementAtOrDefault(1));
+            active.RemoveAll(i => _beams[i][l] < least);
+            active.ForEach(i => reaches[i] = l);
+        }
+
+        return Array.FindIndex(reaches, reach => reach < PilotCmb.FirstMultipole) is int blind and >= 0
+            ? throw new InvalidInputException(
+                $"{_maps[blind].Name}: at {_beams[blind]}, with an output beam of {Output}, it carries no multipole from 2 up. "
+                + "Check the beams' widths.")
+            : reaches;
+    }
+}

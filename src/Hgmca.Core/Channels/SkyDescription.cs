@@ -1,0 +1,95 @@
+namespace Hgmca.Core;
+
+/// <summary>What a map, or its header, says of itself.</summary>
+/// <param name="Name">Its path, or its place among the channels.</param>
+/// <param name="Nside">Its nside.</param>
+/// <param name="Unit">The unit that it states, if any.</param>
+internal sealed record MapLabel(string Name, int Nside, string? Unit)
+{
+    public static MapLabel Of(HealpixMap map, int index) => new(map.Origin ?? $"channel {index + 1}", map.Nside, map.Unit);
+}
+
+/// <summary>All that is known of a sky without its pixels, checked. A job is planned from it, and a model remembers it.</summary>
+internal sealed class SkyDescription
+{
+    /// <exception cref="InvalidInputException">The maps and the options do not make a sky.</exception>
+    public SkyDescription(IReadOnlyList<MapLabel> maps, SkyOptions options, IEnumerable<string>? warnings = null)
+    {
+        (Maps, Options) = (maps, Complete(options, maps.Count));
+        RequireAllOrNone(i => Channels[i].Unit ?? maps[i].Unit, "unit", "State its unit (Unit, or --unit).");
+        RequireAllOrNone(i => Channels[i].Beam, "beam", "Give a beam for every channel; a FWHM of 0 means no smoothing.");
+        RequireAllOrNone(i => Channels[i].NoiseMicrokelvinArcminutes, "noise level", "Give one for every channel, or for none.");
+        MicrokelvinPerUnit = [.. maps.Zip(Channels, Conversion)];
+        Resolution = new(maps, Options);
+        Warnings = [.. warnings ?? [], .. maps.Zip(Channels, UnitWarning).OfType<string>(), .. Resolution.Warnings];
+    }
+
+    public IReadOnlyList<MapLabel> Maps { get; }
+
+    /// <summary>The options, with a description of every channel.</summary>
+    public SkyOptions Options { get; }
+
+    public IReadOnlyList<Channel> Channels => Options.Channels;
+
+    public int Nside => Resolution.Nside;
+
+    /// <summary>"uK_CMB", or null if the maps keep their own scale.</summary>
+    public string? Unit => (Channels[0].Unit ?? Maps[0].Unit) is null ? null : TemperatureUnits.Microkelvin;
+
+    /// <summary>The factor on each map; 1 if there are no units.</summary>
+    public double[] MicrokelvinPerUnit { get; }
+
+    public SkyResolution Resolution { get; }
+
+    public IReadOnlyList<string> Warnings { get; }
+
+    public double MapBytes => Maps.Sum(map => MemoryBudget.MapBytes(map.Nside));
+
+    /// <summary>The options with a description of each of a number of maps.</summary>
+    /// <exception cref="InvalidInputException">That is not a number of channels, or not the options' number.</exception>
+    public static SkyOptions Complete(SkyOptions options, int count) =>
+        count is < 2 or > MultiFrequencySky.MaxChannels
+            ? throw new InvalidInputException(
+                $"Separation needs 2 to {MultiFrequencySky.MaxChannels} channels, and has {count}. Give one map for each frequency.")
+        : options.Channels.Count == 0 ? options with { Channels = [.. Enumerable.Repeat(new Channel(), count)] }
+        : options.Channels.Count == count ? options
+        : throw new InvalidInputException(
+            $"{options.Channels.Count} channels are described, but there are {count} maps. Give one map for each, in order.");
+
+    /// <summary>The µK_CMB in one of a map's unit; 1 if it has none.</summary>
+    /// <exception cref="InvalidInputException">The unit is unknown, or more must be said of the channel.</exception>
+    public static double Conversion(MapLabel map, Channel channel)
+    {
+        string? unit = channel.Unit ?? map.Unit;
+        double? factor = unit is null ? 1 : TemperatureUnits.MicrokelvinPer(unit, channel.Frequency, channel.Bandpass);
+        string? problem = (channel.Bandpass, channel.Frequency) switch
+        {
+            _ when unit is not null && !TemperatureUnits.IsKnown(unit) =>
+                $"its unit '{PrintableText.Shorten(unit)}' is unknown. State it (Unit, or --unit) as {TemperatureUnits.Examples}.",
+            ({ }, null) => "its bandpass needs the nominal frequency too. Give it (Frequency, or --freq).",
+            ({ } band, { } nominal) when !band.IsAround(nominal) =>
+                $"its frequency is {nominal}, but {band.Origin ?? "its bandpass"} has {band}. Check the file, and that it is in GHz.",
+            _ when factor is null =>
+                $"its unit '{unit}' can be converted only at a known frequency. Give it (Frequency, or --freq), and the beams "
+                + "too if they differ.",
+            _ when factor is not (> 0 and < 1e20) => $"the CMB is too faint to be seen at {channel.Frequency}. Give that in GHz.",
+            _ => null,
+        };
+        return problem is null ? factor!.Value : throw new InvalidInputException($"{map.Name}: {problem}");
+    }
+
+    private static string? UnitWarning(MapLabel map, Channel channel) =>
+        map.Unit is { } stated && channel.Unit is { } given && TemperatureUnits.IsKnown(stated)
+        && TemperatureUnits.MicrokelvinPer(stated, channel.Frequency) != TemperatureUnits.MicrokelvinPer(given, channel.Frequency)
+            ? $"{map.Name}: it states the unit '{stated}', but is taken to be in '{given}'."
+            : null;
+
+    private void RequireAllOrNone(Func<int, object?> property, string name, string remedy)
+    {
+        ILookup<bool, string> names = Maps.Index().ToLookup(map => property(map.Index) is not null, map => map.Item.Name);
+        if (names.Count > 1)
+        {
+            throw new InvalidInputException($"{names[false].First()}: it has no {name}, but {names[true].First()} has one. {remedy}");
+        }
+    }
+}

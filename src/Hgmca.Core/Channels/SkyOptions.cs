@@ -1,0 +1,42 @@
+namespace Hgmca.Core;
+
+/// <summary>What is subtracted from each channel, by least squares over the pixels that all channels have.</summary>
+public enum LowMultipoleRemoval
+{
+    /// <summary>Nothing.</summary>
+    None,
+
+    /// <summary>The mean.</summary>
+    Monopole,
+
+    /// <summary>The mean and the dipole.</summary>
+    Dipole,
+}
+
+/// <summary>How maps become the channels of a <see cref="MultiFrequencySky"/>.</summary>
+public sealed record SkyOptions
+{
+    /// <summary>One description for each map, in the same order; or none.</summary>
+    public IReadOnlyList<Channel> Channels
+    {
+        get;
+        init => field = [.. value.Select(channel => Guard.NotNull(channel, nameof(Channels)))];
+    } = [];
+
+    /// <summary>The beam to which the channels are brought, and so that of the result. By default the widest of theirs.</summary>
+    public Beam? OutputBeam { get; init; }
+
+    /// <summary>
+    /// Whether each map is also smoothed by its pixels, as observed maps are. The result then has the window of its own.
+    /// </summary>
+    public bool PixelWindows { get; init; }
+
+    /// <summary>
+    /// A channel leaves the fit where its beam falls below this share of the output beam, or of the second sharpest
+    /// channel's. It runs from 1e-6 to 0.9. The default of 0.1 lets noise grow tenfold.
+    /// </summary>
+    public double BeamFloor { get; init => field = Guard.InRange(value, 1e-6, 0.9, nameof(BeamFloor)); } = 0.1;
+
+    /// <summary>What to subtract from each channel. By default nothing.</summary>
+    public LowMultipoleRemoval Remove { get; init => field = Guard.Defined(value, nameof(Remove)); }
+}

@@ -1,0 +1,62 @@
+namespace Hgmca.Core;
+
+/// <summary>The matrices of one band at some point of a fit.</summary>
+/// <param name="Mixing">The matrix of each node: the band's channels × sources, with unit-norm columns.</param>
+/// <param name="Nodes">For each scale, the node whose matrix serves each of its patches.</param>
+/// <param name="Convergence">The course of the fit up to here.</param>
+/// <param name="RefitStep">The step of the refit over the tree, if there was one.</param>
+internal sealed record MixingState(Matrix<double>[] Mixing, int[][] Nodes, Convergence Convergence, double? RefitStep);
+
+/// <summary>What a method of the GMCA family learns in one band.</summary>
+/// <param name="Layout">The scales and the tree.</param>
+/// <param name="Balance">The factor on each of the band's channels in the fit, and in the pseudo-inverse.</param>
+/// <param name="Penalties">The penalties, or zeros for a method that has none.</param>
+/// <param name="States">The snapshots, and then the final state.</param>
+internal sealed record MixingBand(
+    PatchLayout Layout, Vector<double> Balance, HgmcaPenalties Penalties, IReadOnlyList<MixingState> States)
+{
+    public MixingState Final => States[^1];
+
+    /// <summary>The band as it was at a snapshot, or as it ended if that was sooner.</summary>
+    public MixingBand At(int snapshot) => this with { States = [States[Math.Min(snapshot, States.Count - 1)]] };
+
+    /// <summary>Adds the map of a source, times a gain, to a sum.</summary>
+    public void AddSource(
+        HarmonicCoefficients[] channels, int source, double gain, HarmonicCoefficients sum, CancellationToken cancellation)
+    {
+        double[][] weights = [.. Final.Mixing.Select(matrix => (gain * SourceWeights(matrix, source)).ToArray())];
+        ScaleCombination.AddTo(sum, channels, Layout, Weigh, cancellation);
+
+        void Weigh(int scale, int start, int length, Span<double> rows)
+        {
+            foreach ((int channel, double weight) in weights[Final.Nodes[scale][Layout.Scales[scale].PatchOf(start)]].Index())
+            {
+                rows.Slice(channel * length, length).Fill(weight);
+            }
+        }
+    }
+
+    /// <summary>‖X − A·A⁺·X‖² of the balanced channels.</summary>
+    public double Unexplained(HarmonicCoefficients[] channels, CancellationToken cancellation)
+    {
+        Matrix<double>[][] moments = PatchMoments.Measure(channels, Layout, filter: null, weights: null, cancellation);
+        Matrix<double>[] outside =
+            [.. Final.Mixing.Select(matrix => new ColumnSpace(Balanced(matrix).NormalizeColumns(2)).Complement())];
+        return Layout.Scales
+            .Select((scale, i) => moments[i].Zip(Final.Nodes[i], InPatch).Sum() * scale.PixelCount / (4 * Math.PI))
+            .Sum();
+
+        double InPatch(Matrix<double> patch, int node) =>
+            outside[node].EnumerateColumns().Select(Balance.PointwiseMultiply).Sum(direction => direction * patch * direction);
+    }
+
+    // A row of (D·A)⁺·D. The columns are given unit norm first, so that a faint one does not pass for rounding.
+    private Vector<double> SourceWeights(Matrix<double> mixing, int source)
+    {
+        Matrix<double> balanced = Balanced(mixing);
+        return new ColumnSpace(balanced.NormalizeColumns(2)).PseudoInverse().Row(source).PointwiseMultiply(Balance)
+            / balanced.Column(source).L2Norm();
+    }
+
+    private Matrix<double> Balanced(Matrix<double> mixing) => mixing.MapIndexed((channel, _, entry) => Balance[channel] * entry);
+}

@@ -1,0 +1,57 @@
+namespace Hgmca.Core;
+
+/// <summary>Runs a method of the GMCA family on each band of a sky in turn.</summary>
+internal static class SparseFit
+{
+    /// <exception cref="InvalidInputException">The options do not suit the sky, or the maps hold no CMB.</exception>
+    public static MixingModel Run(
+        string method,
+        MultiFrequencySky sky,
+        SparseOptions options,
+        Func<SparseProblem, MixingBand> solve,
+        IProgress<FitProgress>? progress,
+        CancellationToken cancellation)
+    {
+        FitWeights weights = options.Begin(sky);
+        SparsePlan[] plans = SparsePlan.For(sky.Description, options);
+        var record = FitRecord.Of(method, sky, options);
+        CheckpointFile? checkpoint = options.Checkpoint is null ? null : new(options.Checkpoint, FitIdentity.Of(method, sky, options));
+
+        progress?.Report(new("Harmonic analysis", 0));
+        sky.Harmonics(plans[^1].Layout.Band.Lmax, cancellation);
+        var parts = new List<MixingBand>();
+        try
+        {
+            foreach ((int band, SparsePlan plan) in plans.Index())
+            {
+                var job = new SparseJob(options, weights, ShareOf(band), node => checkpoint?.Slot(band, node), cancellation);
+                using var problem = new SparseProblem(sky, sky.Harmonics(plans[^1].Layout.Band.Lmax, cancellation), plan, job);
+                parts.Add(solve(problem));
+            }
+        }
+        catch (OperationCanceledException)
+        {
+            checkpoint?.Flush();
+            throw;
+        }
+
+        checkpoint?.Flush();
+        progress?.Report(new("Fitted", 1));
+        return MixingModel.Create(record, parts);
+
+        ProgressStep? ShareOf(int band) => progress is null ? null : new(
+            progress.Report,
+            0.25 + 0.75 * band / plans.Length,
+            0.25 + 0.75 * (band + 1) / plans.Length,
+            plans.Length > 1 ? $"Band {band + 1} of {plans.Length}: " : "");
+    }
+}
+
+/// <summary>What the fit of one band is given besides its data.</summary>
+/// <param name="Options">The settings.</param>
+/// <param name="Weights">The factors of the mask and the holes.</param>
+/// <param name="Progress">Takes the band's progress, from 0 to 1.</param>
+/// <param name="SlotOf">Where the descent that starts at a node is saved, if anywhere.</param>
+/// <param name="Cancellation">Stops the work.</param>
+internal sealed record SparseJob(
+    SparseOptions Options, FitWeights Weights, IProgress<FitProgress>? Progress, Func<int, ICourseSlot?> SlotOf, CancellationToken Cancellation);

@@ -1,0 +1,32 @@
+using static Hgmca.Healpix.MemoryBudget;
+
+namespace Hgmca.Core;
+
+/// <summary>Estimates the most memory that a fit, or the use of a model, holds at one time. The maps are included.</summary>
+internal static class JobMemory
+{
+    /// <summary>For work on the pixels alone.</summary>
+    public static double ForPixels(SkyDescription sky) => sky.MapBytes + 5 * MapBytes(sky.Nside);
+
+    /// <summary>For work that analyses the channels, and then makes maps of them one scale at a time.</summary>
+    /// <param name="sky">The sky.</param>
+    /// <param name="bands">Its bands.</param>
+    /// <param name="heldInBand">What the method holds besides while it works on the band of an index.</param>
+    public static double ForTransforms(SkyDescription sky, IReadOnlyList<ChannelBand> bands, Func<int, double>? heldInBand = null)
+    {
+        int lmax = bands[^1].Lmax;
+        double harmonics = sky.Resolution.Reaches.Sum(reach => HarmonicBytes(Math.Min(reach, lmax)));
+        double analysis = SphericalHarmonics.AnalysisBytes(sky.Nside, lmax, sky.Maps.Count);
+        double scales = bands.Index().Max(entry =>
+        {
+            (int count, int end) = (entry.Item.Channels.Count, entry.Item.Lmax);
+            double map = MapBytes(PatchLayout.FinestNside(sky.Nside, end));
+            return count * (map + HarmonicBytes(end)) + Math.Max(heldInBand?.Invoke(entry.Index) ?? 0, 4 * (map + HarmonicBytes(end)));
+        });
+        return sky.MapBytes + harmonics + 2 * MapBytes(sky.Nside) + Math.Max(analysis, scales);
+    }
+
+    /// <exception cref="InvalidInputException">The estimate is more than the machine has.</exception>
+    public static void Require(double bytes, SkyDescription sky) => MemoryBudget.Require(
+        bytes, $"This work on {sky.Maps.Count} maps at nside {sky.Nside}", "Lower the band limit, downgrade the maps");
+}

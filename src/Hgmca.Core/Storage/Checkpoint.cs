@@ -1,0 +1,16 @@
+namespace Hgmca.Core;
+
+/// <summary>
+/// A file in which a fit saves its sweeps as it goes. A fit that finds the file resumes from it, and gives the bits of an
+/// unbroken run. It refuses a file that other maps or options made, and never replaces such a file.
+/// </summary>
+/// <param name="Path">The file. It stays when the fit has ended.</param>
+public sealed record Checkpoint(string Path)
+{
+    /// <summary>The least time from one write to the next. The default is ten seconds.</summary>
+    public TimeSpan Interval
+    {
+        get;
+        init => field = value >= TimeSpan.Zero ? value : throw Guard.OutOfRange(nameof(Interval), value, $"zero or more");
+    } = TimeSpan.FromSeconds(10);
+}

@@ -1,0 +1,140 @@
+using System.Diagnostics;
+
+namespace Hgmca.Core;
+
+/// <summary>The descents of one fit, kept in memory and written to a checkpoint now and then. docs/formats.md has the layout.</summary>
+internal sealed class CheckpointFile
+{
+    public const string Kind = "checkpoint";
+
+    private const int Version = 1;
+    private const int Unfinished = -1;
+
+    private readonly Checkpoint _settings;
+    private readonly FitsCard[] _identity;
+    private readonly SortedDictionary<(int Band, int Node), Course> _courses = [];
+    private readonly Lock _lock = new();
+    private long? _lastWrite;
+    private bool _hasNews;
+
+    /// <exception cref="InvalidInputException">The file is damaged or of another fit, or cannot be written.</exception>
+    public CheckpointFile(Checkpoint settings, FitsCard[] identity)
+    {
+        (_settings, _identity) = (settings, identity);
+        if (File.Exists(settings.Path))
+        {
+            _courses = StoredFile.Read(settings.Path, Kind, Version, Decode, CancellationToken.None);
+        }
+
+        AtomicFile.CheckDestination(settings.Path, overwrite: true);
+    }
+
+    public ICourseSlot Slot(int band, int node) => new CourseSlot(this, (band, node));
+
+    /// <summary>Writes whatever has been saved since the last write.</summary>
+    public void Flush()
+    {
+        lock (_lock)
+        {
+            if (_hasNews)
+            {
+                Encode().Write(_settings.Path, Kind, Version, overwrite: true, CancellationToken.None);
+                (_lastWrite, _hasNews) = (Stopwatch.GetTimestamp(), false);
+            }
+        }
+    }
+
+    private StoredFile Encode()
+    {
+        Course.Stage[] stages = [.. _courses.Values.SelectMany(course => course.Stages)];
+        double[] entries = StoredMatrices.Pack(stages.SelectMany(stage => stage.Mixing ?? []));
+        return new(
+            [Product.Creator, .. _identity],
+            [
+                StoredTable.Of(
+                    "COURSES",
+                    [.. _courses],
+                    ("BAND", course => course.Key.Band),
+                    ("NODE", course => course.Key.Node),
+                    ("REASON", course => (int?)course.Value.Reason ?? Unfinished),
+                    ("STAGES", course => course.Value.Stages.Count),
+                    ("MATRICES", course => course.Value.Mixing.Length),
+                    ("CHANNELS", course => course.Value.Mixing[0].RowCount),
+                    ("SOURCES", course => course.Value.Mixing[0].ColumnCount)),
+                StoredTable.Of(
+                    "STAGES", stages, ("SWEEP", stage => stage.Sweep), ("LOSS", stage => stage.Loss), ("KEPT", stage => stage.Mixing is null ? 0 : 1)),
+                new("MIXING", entries.Length, ("ENTRY", entries)),
+            ]);
+    }
+
+    private SortedDictionary<(int Band, int Node), Course> Decode(StoredFile file)
+    {
+        RequireSameFit(file.Cards);
+        (StoredTable table, StoredTable history) = (file["COURSES"], file["STAGES"]);
+        var stages = new StoredRun<(int Sweep, double Loss, int Kept)>(
+            [.. history.Integers("SWEEP", 1, int.MaxValue).Zip(history.Numbers("LOSS"), history.Integers("KEPT", 0, 1))]);
+        var entries = new StoredRun<double>(file["MIXING"].Numbers("ENTRY"));
+        var courses = new SortedDictionary<(int Band, int Node), Course>();
+        foreach (StoredTable row in table.Rows())
+        {
+            int rows = row.Integer("CHANNELS", 2, MultiFrequencySky.MaxChannels), columns = row.Integer("SOURCES", 2, rows);
+            int count = row.Integer("MATRICES", 1, int.MaxValue), reason = row.Integer("REASON", Unfinished, (int)StopReason.RequestedSweeps);
+            Course.Stage[] own =
+            [
+                .. stages.Take(row.Integer("STAGES", 1, int.MaxValue)).Select(stage => new Course.Stage(
+                    stage.Sweep, stage.Loss, stage.Kept == 0 ? null : StoredMatrices.Unpack(entries.Take((long)count * rows * columns), rows, columns))),
+            ];
+            courses[(row.Integer("BAND", 0, int.MaxValue), row.Integer("NODE", 0, int.MaxValue))] = own[^1].Mixing is not null
+                ? new(reason == Unfinished ? null : (StopReason)reason, own)
+                : throw history.Invalid("KEPT");
+        }
+
+        return courses;
+    }
+
+    // A setting that a later release adds is absent from an earlier file, and is not compared.
+    private void RequireSameFit(IReadOnlyList<FitsCard> stored)
+    {
+        foreach (FitsCard card in _identity)
+        {
+            string? before = stored.FirstOrDefault(other => other.Keyword == card.Keyword)?.Value;
+            bool isSum = card.Keyword.EndsWith("SUM", StringComparison.Ordinal);
+            if (before != card.Value && (before is not null || isSum))
+            {
+                throw new InvalidInputException(
+                    $"{_settings.Path}: this checkpoint is of a fit with other inputs. It differs in "
+                    + (isSum ? $"the {card.Comment}" : $"{card.Keyword}: {PrintableText.Shorten(before!)}, not {PrintableText.Shorten(card.Value)}")
+                    + ". Run that fit again to resume it, or name another checkpoint.");
+            }
+        }
+    }
+
+    private sealed class CourseSlot(CheckpointFile file, (int Band, int Node) key) : ICourseSlot
+    {
+        public Course? Load(Matrix<double>[] shapes)
+        {
+            lock (file._lock)
+            {
+                Course? course = file._courses.GetValueOrDefault(key);
+                return course is null || ShapeOf(course.Mixing) == ShapeOf(shapes)
+                    ? course
+                    : throw new InvalidInputException(
+                        $"{file._settings.Path}: its matrices do not have this fit's shape. Remove it, or name another checkpoint.");
+            }
+        }
+
+        public void Save(Course course)
+        {
+            lock (file._lock)
+            {
+                (file._courses[key], file._hasNews) = (course, true);
+                if (file._lastWrite is not long last || Stopwatch.GetElapsedTime(last) >= file._settings.Interval)
+                {
+                    file.Flush();
+                }
+            }
+        }
+
+        private static (int, int, int) ShapeOf(Matrix<double>[] mixing) => (mixing.Length, mixing[0].RowCount, mixing[0].ColumnCount);
+    }
+}

@@ -1,0 +1,53 @@
+namespace Hgmca.Core;
+
+/// <summary>The file of a model of any built-in method. docs/formats.md has the layout.</summary>
+internal static class ModelFile
+{
+    public const string Kind = "model";
+
+    private const int Version = 1;
+
+    public static void Write(SeparationModel model, FitsCard[] cards, string path, bool overwrite, CancellationToken cancellation)
+    {
+        StoredTable[] own = model switch
+        {
+            MixingModel mixing => [.. mixing.Parts.SelectMany((part, i) => MixingTables.Encode(part, i + 1))],
+            WaveletIlcModel wavelet => IlcTables.Encode(wavelet),
+            _ => IlcTables.Encode((IlcModel)model),
+        };
+        StoredTable[] tables =
+        [
+            StoredTable.Row("MODEL", ("BANDS", model.Bands.Count)),
+            .. SkyTables.Encode(model.Record.Sky, model.Record.Frame),
+            .. model.Bands.Select((band, i) => BandTables.Encode(band, i + 1, model.ChannelCount)),
+            .. own,
+        ];
+        new StoredFile(cards, tables).Write(path, Kind, Version, overwrite, cancellation);
+    }
+
+    public static SeparationModel Read(string path, CancellationToken cancellation) =>
+        StoredFile.Read(path, Kind, Version, Decode, cancellation);
+
+    private static SeparationModel Decode(StoredFile file)
+    {
+        (SkyDescription sky, CoordinateFrame frame) = SkyTables.Decode(file);
+        string method = file.Cards.FirstOrDefault(card => card.Keyword == FitRecord.MethodKeyword)?.Value ?? "";
+        var record = new FitRecord(method, sky, frame, file.Cards);
+        ChannelBand[] bands =
+            [.. Enumerable.Range(1, file["MODEL"].Integer("BANDS", 1, sky.Maps.Count)).Select(n => BandTables.Decode(file, n, sky))];
+        if (bands.Any(band => band.Lmax > bands[^1].Lmax))
+        {
+            throw new InvalidDataException("its bands are out of order");
+        }
+
+        IEnumerable<PatchLayout> layouts = bands.Select((band, i) => BandTables.DecodeScales(file, i + 1, band, sky.Nside));
+        return method switch
+        {
+            HgmcaSolver.Method or GmcaSolver.Method or FastGmcaSolver.Method or LgmcaSolver.Method =>
+                MixingModel.Create(record, [.. layouts.Select((layout, i) => MixingTables.Decode(file, i + 1, layout))]),
+            WaveletIlcSolver.Method => IlcTables.DecodeWavelet(file, record, [.. layouts]),
+            IlcSolver.Method => IlcTables.DecodePlain(file, record, bands),
+            _ => throw new InvalidDataException($"its method '{PrintableText.Shorten(method)}' is unknown to this release"),
+        };
+    }
+}

@@ -1,0 +1,99 @@
+namespace Hgmca.Core;
+
+/// <summary>The tables of a model file that describe the fitted sky.</summary>
+internal static class SkyTables
+{
+    private const int NoBeam = 0, GaussianBeam = 1, TabulatedBeam = 2;
+
+    public static IEnumerable<StoredTable> Encode(SkyDescription sky, CoordinateFrame frame)
+    {
+        SkyOptions options = sky.Options;
+        yield return StoredTable.Row(
+            "SKY",
+            [
+                ("FRAME", (int)frame),
+                ("PIXWIN", options.PixelWindows ? 1 : 0),
+                ("BEAMFLOOR", options.BeamFloor),
+                ("REMOVE", (int)options.Remove),
+                ("CHANNELS", sky.Maps.Count),
+                .. BeamCells(options.OutputBeam),
+            ]);
+        foreach ((int index, (MapLabel map, Channel channel)) in sky.Maps.Zip(sky.Channels).Index())
+        {
+            (string, string?)[] texts =
+                [("INPUT", map.Name), ("STATED", map.Unit), ("UNIT", channel.Unit), ("EXTEN", channel.Fits.Extension), ("COLUMN", channel.Fits.Column)];
+            yield return StoredTable.Row(
+                $"CHANNEL{index + 1}",
+                [
+                    ("NSIDE", map.Nside),
+                    ("LMAX", channel.Lmax ?? 0),
+                    ("FREQ", channel.Frequency?.Gigahertz ?? 0),
+                    ("NOISE", channel.NoiseMicrokelvinArcminutes ?? 0),
+                    ("BANDPASS", channel.Bandpass is null ? 0 : 1),
+                    .. BeamCells(channel.Beam),
+                ]) with
+            { Cards = [.. texts.Where(text => text.Item2 is not null).Select(text => new FitsCard(text.Item1, text.Item2!, ""))] };
+            if (channel.Bandpass is { } bandpass)
+            {
+                yield return new(
+                    $"BANDPASS{index + 1}", bandpass.Gigahertz.Length, ("FREQ", [.. bandpass.Gigahertz]), ("TRANSMISSION", [.. bandpass.Transmission]));
+            }
+        }
+
+        foreach ((int number, Beam? beam) in sky.Channels.Select(channel => channel.Beam).Prepend(options.OutputBeam).Index())
+        {
+            if (beam?.Lmax is int lmax)
+            {
+                yield return new($"BEAM{number}", lmax + 1, ("B", beam.ToWindow(lmax)));
+            }
+        }
+    }
+
+    public static (SkyDescription Sky, CoordinateFrame Frame) Decode(StoredFile file)
+    {
+        StoredTable sky = file["SKY"];
+        StoredTable[] channels =
+            [.. Enumerable.Range(1, sky.Integer("CHANNELS", 2, MultiFrequencySky.MaxChannels)).Select(n => file[$"CHANNEL{n}"])];
+        var options = new SkyOptions
+        {
+            Channels = [.. channels.Select((table, i) => DecodeChannel(file, table, i + 1))],
+            OutputBeam = DecodeBeam(file, sky, 0),
+            PixelWindows = sky.Integer("PIXWIN", 0, 1) == 1,
+            BeamFloor = sky.Number("BEAMFLOOR"),
+            Remove = (LowMultipoleRemoval)sky.Integer("REMOVE", 0, int.MaxValue),
+        };
+        MapLabel[] maps =
+            [.. channels.Select(c => new MapLabel(c.Text("INPUT") ?? "", c.Integer("NSIDE", 1, HealpixMap.MaxNside), c.Text("STATED")))];
+        try
+        {
+            return (new(maps, options), Guard.Defined((CoordinateFrame)sky.Integer("FRAME", 0, int.MaxValue)));
+        }
+        catch (InvalidInputException error)
+        {
+            throw new InvalidDataException("its channels do not make a sky", error);
+        }
+    }
+
+    private static (string, double)[] BeamCells(Beam? beam) =>
+        [("BEAM", beam is null ? NoBeam : beam.Lmax is null ? GaussianBeam : TabulatedBeam), ("FWHM", beam?.Fwhm.Radians ?? 0)];
+
+    private static Beam? DecodeBeam(StoredFile file, StoredTable row, int number) => row.Integer("BEAM", NoBeam, TabulatedBeam) switch
+    {
+        NoBeam => null,
+        GaussianBeam => Beam.Gaussian(Angle.FromRadians(row.Number("FWHM"))),
+        _ => Beam.FromTable(file[$"BEAM{number}"].Numbers("B")),
+    };
+
+    private static Channel DecodeChannel(StoredFile file, StoredTable row, int number) => new()
+    {
+        Frequency = row.Number("FREQ") is double gigahertz and not 0 ? Frequency.FromGigahertz(gigahertz) : null,
+        Bandpass = row.Integer("BANDPASS", 0, 1) == 1 && file[$"BANDPASS{number}"] is var table
+            ? new(table.Numbers("FREQ"), table.Numbers("TRANSMISSION"))
+            : null,
+        Unit = row.Text("UNIT"),
+        Beam = DecodeBeam(file, row, number),
+        Lmax = row.Integer("LMAX", 0, int.MaxValue) is int lmax and not 0 ? lmax : null,
+        NoiseMicrokelvinArcminutes = row.Number("NOISE") is double noise and not 0 ? noise : null,
+        Fits = new() { Extension = row.Text("EXTEN"), Column = row.Text("COLUMN") },
+    };
+}

@@ -1,0 +1,81 @@
+using System.Text.RegularExpressions;
+
+namespace Hgmca.Core;
+
+/// <summary>Conversions to thermodynamic temperature, in which the CMB is equally bright at every frequency.</summary>
+/// <remarks>
+/// Through a bandpass, an intensity is that at the nominal frequency of a source with νI_ν constant, as for Planck and IRAS.
+/// A Rayleigh-Jeans temperature is that of a source whose temperature is the same across the band.
+/// </remarks>
+public static partial class TemperatureUnits
+{
+    /// <summary>The unit to which maps are converted: microkelvin of CMB temperature.</summary>
+    public const string Microkelvin = "uK_CMB";
+
+    /// <summary>The units that are known, for messages.</summary>
+    internal const string Examples = "K_CMB, mK_CMB, uK_CMB, K_RJ, mK_RJ, uK_RJ, Jy/sr or MJy/sr";
+
+    /// <summary>
+    /// Whether a unit is K, mK, µK or nK of thermodynamic temperature, in a spelling such as "K_CMB", "Kcmb",
+    /// "mK, thermodynamic" or a bare "uK".
+    /// </summary>
+    public static bool IsThermodynamic(string? unit) => MicrokelvinPer(unit) is not null;
+
+    /// <summary>Converts a map to <see cref="Microkelvin"/>.</summary>
+    /// <param name="map">A map in a unit that <see cref="MicrokelvinPer"/> knows.</param>
+    /// <param name="frequency">The map's nominal frequency. Only a thermodynamic unit needs none.</param>
+    /// <param name="bandpass">The map's bandpass; null if it sees one frequency.</param>
+    /// <exception cref="ArgumentException">The map's unit is unknown, or it needs a frequency.</exception>
+    public static HealpixMap ToMicrokelvin(this HealpixMap map, Frequency? frequency = null, Bandpass? bandpass = null) =>
+        MicrokelvinPer(Guard.NotNull(map).Unit, frequency, bandpass) is double factor
+            ? map.Scale(factor).WithUnit(Microkelvin)
+            : throw new ArgumentException($"The unit '{map.Unit}' is unknown, or needs a frequency.", nameof(map));
+
+    /// <summary>The µK_CMB in one of a unit; null if the unit is unknown, or needs a frequency and has none.</summary>
+    /// <param name="unit">A thermodynamic or Rayleigh-Jeans ("uK_RJ") temperature, or Jy/sr, kJy/sr or MJy/sr.</param>
+    /// <param name="frequency">The nominal frequency. Only a thermodynamic unit needs none.</param>
+    /// <param name="bandpass">The bandpass; null for a single frequency.</param>
+    public static double? MicrokelvinPer(string? unit, Frequency? frequency = null, Bandpass? bandpass = null)
+    {
+        Match match = Parse(unit);
+        bool isIntensity = match.Groups["intensity"].Success, isThermodynamic = !isIntensity && !match.Groups["rj"].Success;
+        double micro = match.Groups["prefix"].Value switch
+        {
+            "" => 1e6,
+
+            // Headers are often all in one case, where MK means mK and mjy means MJy. Only this spelling says milli.
+            "m" when isIntensity && !unit!.Contains("mJy", StringComparison.Ordinal) => 1e12,
+            "mega" => 1e12,
+            "k" => 1e9,
+            "m" or "milli" => 1e3,
+            "n" or "nano" => 1e-3,
+            _ => 1,
+        };
+        if (!match.Success || isThermodynamic || frequency is null)
+        {
+            return match.Success && isThermodynamic ? micro : null;
+        }
+
+        Func<double, double> source = isIntensity ? gigahertz => frequency.Gigahertz / gigahertz : BlackBody.JanskysPerKelvin;
+        return micro * Observe(source)
+            / Observe(gigahertz => BlackBody.JanskysPerKelvin(gigahertz) * BlackBody.RayleighJeansPerThermodynamic(gigahertz));
+
+        double Observe(Func<double, double> intensity) => bandpass?.Average(intensity) ?? intensity(frequency.Gigahertz);
+    }
+
+    /// <summary>Whether a unit can be converted, given a frequency.</summary>
+    internal static bool IsKnown(string unit) => Parse(unit).Success;
+
+    /// <summary>The cause and the remedy, for a map that must have a thermodynamic unit.</summary>
+    internal static string NotThermodynamic(string unit) =>
+        $"its unit '{unit}' is not a thermodynamic temperature. Convert the map to K_CMB, mK_CMB or uK_CMB.";
+
+    private static Match Parse(string? unit) =>
+        Spelling().Match(string.Concat((unit ?? "").Where(c => char.IsLetter(c) || char.IsNumber(c))).ToLowerInvariant());
+
+    [GeneratedRegex(
+        "^((?<prefix>|m|milli|u|\u00B5|\u03BC|mu|micro|n|nano)k(elvin)?"
+        + "(cmb|thermo|thermodynamic|(?<rj>rj|ant|antenna|rayleighjeans))?"
+        + "|(?<prefix>|k|m|mega)(?<intensity>jy(sr|steradian)[1\u00B9]?))$")]
+    private static partial Regex Spelling();
+}

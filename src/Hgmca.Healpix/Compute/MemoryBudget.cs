@@ -1,0 +1,32 @@
+namespace Hgmca.Healpix;
+
+/// <summary>Refuses work that cannot fit in memory, before any is taken.</summary>
+internal static class MemoryBudget
+{
+    // Asking the collector costs more than so small a job.
+    private const double Negligible = 1 << 20;
+
+    /// <summary>The machine's memory in bytes, or the limit that a container or DOTNET_GCHeapHardLimit sets.</summary>
+    public static long Available => GC.GetGCMemoryInfo().TotalAvailableMemoryBytes;
+
+    public static double MapBytes(int nside) => 12.0 * nside * nside * sizeof(double);
+
+    public static double HarmonicBytes(int lmax) => (lmax + 1.0) * (lmax + 2) * sizeof(double);
+
+    /// <param name="bytes">The estimate.</param>
+    /// <param name="work">The subject of the message, such as "a.fits: the map".</param>
+    /// <param name="remedy">How to make the work smaller, as a sentence with no full stop.</param>
+    /// <exception cref="InvalidInputException">The estimate is more than is <see cref="Available"/>.</exception>
+    public static void Require(double bytes, string work, string remedy)
+    {
+        if (bytes > Negligible && bytes > Available)
+        {
+            throw new InvalidInputException(
+                $"{work} needs about {Format(bytes)} of memory, and only {Format(Available)} is available. {remedy}, or use a "
+                + "machine with more.");
+        }
+    }
+
+    public static string Format(double bytes) =>
+        FormattableString.Invariant(bytes < 1e9 ? (FormattableString)$"{bytes / 1e6:F0} MB" : $"{bytes / 1e9:F1} GB");
+}

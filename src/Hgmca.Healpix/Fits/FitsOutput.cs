@@ -1,0 +1,88 @@
+using System.Buffers.Binary;
+using System.IO.Compression;
+using System.Text;
+
+namespace Hgmca.Healpix;
+
+/// <summary>Streams binary tables into a FITS file, which appears whole or not at all.</summary>
+internal static class FitsOutput
+{
+    private const int BufferLength = 1 << 18;
+
+    /// <param name="path">The file; a name that ends in ".gz" is compressed.</param>
+    /// <param name="overwrite">Whether an existing file may be replaced.</param>
+    /// <param name="primary">The cards of the primary header, besides those that it must have.</param>
+    /// <param name="tables">The extensions.</param>
+    /// <param name="cancellation">Stops the write and leaves any earlier file as it was.</param>
+    public static void Write(
+        string path, bool overwrite, FitsCard[] primary, OutputTable[] tables, CancellationToken cancellation) =>
+        AtomicFile.Write(path, overwrite, file =>
+        {
+            using GZipStream? gzip = path.EndsWith(".gz", StringComparison.OrdinalIgnoreCase)
+                ? new(file, CompressionLevel.Fastest, leaveOpen: true)
+                : null;
+            Stream stream = gzip ?? file;
+            WriteHeader(
+                stream, [new("SIMPLE", true, ""), new("BITPIX", 8, ""), new("NAXIS", 0, ""), new("EXTEND", true, ""), .. primary]);
+            foreach (OutputTable table in tables)
+            {
+                WriteHeader(stream, table.Header);
+                WriteRows(stream, table, path, cancellation);
+            }
+        });
+
+    private static void WriteHeader(Stream stream, FitsCard[] cards)
+    {
+        string text = string.Concat<FitsCard>(cards);
+        text += cards.Any(card => card.ToString().Length > FitsCard.Length)
+            ? new FitsCard("LONGSTRN", "OGIP 1.0", "long texts go on in CONTINUE cards") + "END"
+            : "END";
+        stream.Write(Encoding.ASCII.GetBytes(text + new string(' ', PaddingAfter(text.Length))));
+    }
+
+    private static void WriteRows(Stream stream, OutputTable table, string path, CancellationToken cancellation)
+    {
+        byte[] buffer = new byte[BufferLength + table.RowLength];
+        int used = 0;
+        for (int row = 0; row < table.RowCount; row++)
+        {
+            foreach (OutputColumn column in table.Columns)
+            {
+                for (int i = row * column.Repeat; i < (row + 1) * column.Repeat; i++, used += column.ElementLength)
+                {
+                    Encode(column.ValueAt(i), column.Type, buffer.AsSpan(used), path);
+                }
+            }
+
+            if (used >= BufferLength || row == table.RowCount - 1)
+            {
+                cancellation.ThrowIfCancellationRequested();
+                stream.Write(buffer, 0, used);
+                used = 0;
+            }
+        }
+
+        stream.Write(new byte[PaddingAfter((long)table.RowCount * table.RowLength)]);
+    }
+
+    private static void Encode(double value, char type, Span<byte> destination, string path)
+    {
+        switch (type)
+        {
+            case 'D':
+                BinaryPrimitives.WriteDoubleBigEndian(destination, value);
+                break;
+            case 'J':
+                BinaryPrimitives.WriteInt32BigEndian(destination, (int)value);
+                break;
+            case 'E' when float.IsFinite((float)value):
+                BinaryPrimitives.WriteSingleBigEndian(destination, (float)value);
+                break;
+            default:
+                throw new InvalidInputException($"{path}: the value {value:G4} overflows single precision. Write doubles.");
+        }
+    }
+
+    private static int PaddingAfter(long length) =>
+        (FitsInput.BlockLength - (int)(length % FitsInput.BlockLength)) % FitsInput.BlockLength;
+}

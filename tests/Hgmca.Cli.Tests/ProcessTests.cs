@@ -1,0 +1,125 @@
+using System.Diagnostics;
+using static Hgmca.Cli.Tests.Outcome;
+
+namespace Hgmca.Cli.Tests;
+
+/// <summary>What only a process of its own can show: being killed, signals, and limits on memory and on files.</summary>
+[Platform("Linux")]
+public sealed class ProcessTests
+{
+    private TemporaryFolder _folder;
+    private string[] _maps;
+
+    [SetUp]
+    public void WriteMaps()
+    {
+        _folder = new();
+        _maps = [.. new ToySky(32).Channels.Select((map, i) =>
+        {
+            map.WriteFits(_folder[$"{i}.fits"]);
+            return _folder[$"{i}.fits"];
+        })];
+    }
+
+    [TearDown]
+    public void RemoveMaps() => _folder.Dispose();
+
+    [Test]
+    public void AKilledFitResumesToTheBitsOfAnUnbrokenOne()
+    {
+        string[] fit = ["separate", .. _maps, "--sources", "4", "--sweeps", "1500", "-q"];
+        string[] saving = [.. fit, "--checkpoint", _folder["fit.fits"], "--checkpoint-interval", "0", "--out", _folder["resumed.fits"]];
+        for (int kill = 0; kill < 3; kill++)
+        {
+            using Process process = Start("", saving);
+            AwaitNewCheckpoint(process);
+            process.Kill();
+            process.WaitForExit();
+        }
+
+        Assert.That(File.Exists(_folder["resumed.fits"]), Is.False);
+        Assert.That((Run(saving).Status, Run([.. fit, "--out", _folder["unbroken.fits"]]).Status), Is.EqualTo((0, 0)));
+        Assert.That(File.ReadAllBytes(_folder["resumed.fits"]).AsSpan().SequenceEqual(File.ReadAllBytes(_folder["unbroken.fits"])));
+    }
+
+    [Test]
+    public void ASignalEndsAnEndlessFitAndLeavesOnlyTheCheckpoint()
+    {
+        using Process process = Start("", ["separate", .. _maps, "--sweeps", "2000000000", "-q", "--checkpoint", _folder["fit.fits"], "--out", _folder["cmb.fits"]]);
+        AwaitNewCheckpoint(process);
+
+        // A test runner in the background passes on an ignored SIGINT, and the tool treats both signals alike.
+        Process.Start("sh", ["-c", $"kill -TERM {process.Id}"]).WaitForExit();
+
+        Assert.That(Finish(process).Status, Is.EqualTo(130));
+        Assert.That(Directory.GetFiles(_folder.Root), Is.EquivalentTo(_maps.Append(_folder["fit.fits"])));
+    }
+
+    [Test]
+    public void RunningOutOfRoomLeavesTheEarlierMapWhole()
+    {
+        File.WriteAllText(_folder["cmb.fits"], "earlier");
+
+        // The runtime maps its code through a file unless told not to, and that would meet the limit first.
+        using Process process = Start(
+            "trap '' XFSZ; ulimit -f 40; export DOTNET_EnableWriteXorExecute=0;",
+            ["separate", .. _maps, "--method", "ilc", "-q", "--overwrite", "--out", _folder["cmb.fits"]]);
+
+        Outcome outcome = Finish(process);
+        Assert.That((outcome.Status, File.ReadAllText(_folder["cmb.fits"])), Is.EqualTo((1, "earlier")));
+        Assert.That(outcome.Error, Does.Contain("cmb.fits: writing failed").And.Not.Contain("   at "));
+        Assert.That(Directory.GetFiles(_folder.Root), Has.Length.EqualTo(_maps.Length + 1));
+    }
+
+    [TestCase("info", 4096, "needs about 1.6 GB of memory, and only 268 MB")]
+    [TestCase("info", 16384, "outside the limits")]
+    [TestCase("spectrum", 1024, "its spectrum needs about")]
+    [TestCase("separate", 512, "6 maps at nside 512 needs about")]
+    [TestCase("simulate", 2048, "at nside 2048 needs about")]
+    public void UnderAMemoryCapALargeJobIsRefusedWithItsEstimate(string command, int nside, string message)
+    {
+        // A partial-sky file with one pixel is small at any nside.
+        OutputColumn[] columns = [new("PIXEL", 'J', _ => 5), new("SIGNAL", 'D', _ => 1)];
+        FitsOutput.Write(_folder["fine.fits"], false, [], [new("MAP", 1, columns, [new("ORDERING", "RING", ""), new("NSIDE", nside, "")])], default);
+        string[] arguments = command switch
+        {
+            "info" => [_folder["fine.fits"]],
+            "simulate" => ["--nside", $"{nside}", "--out", _folder["out"]],
+            _ => [.. Enumerable.Repeat(_folder["fine.fits"], command == "separate" ? 6 : 1), "--out", _folder["out"]],
+        };
+
+        using Process process = Start("export DOTNET_GCHeapHardLimit=0x10000000;", [command, .. arguments]);
+
+        Finish(process).AssertRefused(message);
+    }
+
+    [Test]
+    public void UnderAMemoryCapASmallJobRuns()
+    {
+        using Process process = Start("export DOTNET_GCHeapHardLimit=0x4000000;", ["separate", .. _maps, "-q", "--sweeps", "20", "--out", _folder["cmb.fits"]]);
+
+        Assert.That(Finish(process), Is.EqualTo(new Outcome(0, "", "")));
+    }
+
+    private static Process Start(string setUp, string[] arguments) => Process.Start(
+        new ProcessStartInfo("sh", ["-c", $"{setUp} exec dotnet \"$@\"", "sh", Path.Combine(AppContext.BaseDirectory, "Hgmca.Cli.dll"), .. arguments])
+        {
+            RedirectStandardError = true,
+        });
+
+    private static Outcome Finish(Process process)
+    {
+        if (!process.WaitForExit(TimeSpan.FromMinutes(1)))
+        {
+            process.Kill();
+        }
+
+        return new(process.ExitCode, "", process.StandardError.ReadToEnd());
+    }
+
+    private void AwaitNewCheckpoint(Process process)
+    {
+        DateTime before = File.GetLastWriteTimeUtc(_folder["fit.fits"]);
+        SpinWait.SpinUntil(() => process.HasExited || File.GetLastWriteTimeUtc(_folder["fit.fits"]) != before);
+    }
+}

@@ -1,0 +1,108 @@
+using System.IO.Compression;
+
+namespace Hgmca.Core.Tests;
+
+/// <summary>Files that each version of the formats wrote. They must open for good, so they are never made again.</summary>
+public class StoredVersionsTests
+{
+    private static readonly string s_folder = Path.Combine(AppContext.BaseDirectory, "Storage", "Version1");
+
+    private static string[] MapFiles => [.. Enumerable.Range(1, 4).Select(channel => Path.Combine(s_folder, $"channel{channel}.fits.gz"))];
+
+    [Test]
+    public void AModelGivesTheMapThatItGaveThen([ValueSource(typeof(Methods), nameof(Methods.All))] string method)
+    {
+        SeparationModel model = ModelOf(method);
+
+        Assert.That((model.Method, model.Bands.Count), Is.EqualTo((method, 2)));
+        Assert.That(Difference.Relative(model.Apply(model.ReadSky(MapFiles)).Values, MapOf(method).Values), Is.LessThan(1e-6));
+    }
+
+    [Test]
+    public void AModelKeepsAllElseThatItKnew()
+    {
+        var model = (HgmcaModel)ModelOf("hgmca");
+
+        Assert.That(model.Snapshots.Append(model).Select(state => state.Convergence.Sweeps), Is.EqualTo(new[] { 20, 40 }));
+        Assert.That((model.Convergence.Reason, model.Depth, model.SourceCount), Is.EqualTo((StopReason.RequestedSweeps, 1, 3)));
+        Assert.That((model.Penalties.Sparsity, model.RefitStep), Is.EqualTo((10, 0.001)));
+        Assert.That(model.SkyOptions.Channels.Select(channel => channel.Beam.Lmax), Is.EqualTo(new int?[] { 5, null, null, null }));
+        Assert.That(model.SkyOptions.Channels[3].Bandpass.Gigahertz.ToArray(), Is.EqualTo(new[] { 200, 210, 220 }));
+        Assert.That(model.Provenance.Single(card => card.Keyword == "SEED").Value, Is.EqualTo("5"));
+    }
+
+    [Test]
+    public void ACheckpointResumesToTheModelThatItLedToThen()
+    {
+        using var folder = new TemporaryFolder();
+        File.Copy(Path.Combine(s_folder, "checkpoint.fits.gz"), folder["checkpoint.fits"]);
+        MultiFrequencySky sky = ModelOf("hgmca").ReadSky(MapFiles);
+        var stages = new List<string>();
+
+        HgmcaModel model = HgmcaSolver.Fit(sky, Resuming(folder["checkpoint.fits"]), new ProgressStep(step => stages.Add(step.Stage), 0, 1));
+
+        Assert.That(stages, Does.Contain("Band 2 of 2: Sweep 20").And.None.EndsWith("Sweep 0"));
+        Assert.That(Difference.Relative(model.Apply(sky).Values, MapOf("hgmca").Values), Is.LessThan(1e-3));
+    }
+
+    [TestCase("FORMATV =                    1", "FORMATV =                    2", "Upgrade hgmca")]
+    [TestCase("EXTNAME = 'BEAM1", "EXTNAME = 'BEAN1", "no table BEAM1")]
+    [TestCase("?\u00F0\0\0\0\0\0\0", "?\u00F0\0\0\0\0\0\u0001", "checksum")]
+    public void ALaterOrDamagedModelIsRefused(string original, string changed, string cause)
+    {
+        using var folder = new TemporaryFolder();
+        string text = System.Text.Encoding.Latin1.GetString(Unpacked("hgmca-model"));
+        File.WriteAllText(folder["model.fits"], text.Replace(original, changed, StringComparison.Ordinal), System.Text.Encoding.Latin1);
+
+        Assert.That(() => SeparationModel.ReadFits(folder["model.fits"]), Throws.TypeOf<InvalidInputException>().With.Message.Contains(cause));
+    }
+
+    [Test]
+    public void MutantBytesOfAModelAreReadOrRefused([Values("hgmca", "wavilc", "ilc")] string method) =>
+        Fuzzer.Run(Unpacked($"{method}-model"), 300, path => SeparationModel.ReadFits(path));
+
+    [Test]
+    public void MutantValuesUnderSoundChecksumsAreUsedOrRefused([Values("lgmca-model", "wavilc-model", "ilc-model", "checkpoint")] string name)
+    {
+        using var folder = new TemporaryFolder();
+        string kind = name.Split('-')[^1];
+        double[] values = [0, 1, 2, 3, 4, 7, -1, 0.5, 1e-300, 64, 8192, 1e9, 1e300];
+        MultiFrequencySky sky = ModelOf("hgmca").ReadSky(MapFiles);
+        Fuzzer.Check(120, random =>
+        {
+            StoredFile file = StoredFile.Read(Path.Combine(s_folder, $"{name}.fits.gz"), kind, 1, whole => whole, default);
+            (string, double[] Values)[] columns = [.. file.Tables.SelectMany(table => table.Columns)];
+            double[] column = columns[random.Next(columns.Length)].Values;
+            column[random.Next(column.Length)] = values[random.Next(values.Length)];
+            file.Write(folder["mutant.fits"], kind, 1, overwrite: true, default);
+
+            SeparationModel model = kind == "model" ? SeparationModel.ReadFits(folder["mutant.fits"]) : Resuming(folder["mutant.fits"]).Fit(sky);
+            Assert.That(model.Apply(new(sky.Maps)).RootMeanSquare(), Is.LessThan(double.PositiveInfinity));
+        });
+    }
+
+    private static HgmcaOptions Resuming(string path) => new()
+    {
+        Depth = 1,
+        Sources = 3,
+        Seed = 5,
+        MaxSweeps = 40,
+        Tolerance = 0,
+        SparsityPenalty = 10,
+        RefitStep = 0.001,
+        SnapshotInterval = 20,
+        Checkpoint = new(path),
+    };
+
+    private static SeparationModel ModelOf(string method) => SeparationModel.ReadFits(Path.Combine(s_folder, $"{method}-model.fits.gz"));
+
+    private static HealpixMap MapOf(string method) => HealpixMap.ReadFits(Path.Combine(s_folder, $"{method}-map.fits.gz"));
+
+    private static byte[] Unpacked(string name)
+    {
+        using var gzip = new GZipStream(File.OpenRead(Path.Combine(s_folder, $"{name}.fits.gz")), CompressionMode.Decompress);
+        using var bytes = new MemoryStream();
+        gzip.CopyTo(bytes);
+        return bytes.ToArray();
+    }
+}

@@ -1,0 +1,51 @@
+namespace Hgmca.Core.Tests;
+
+public class BandpassTests
+{
+    [TestCase(100, 244.10)]
+    [TestCase(353, 287.45)]
+    [TestCase(545, 58.04)]
+    [TestCase(857, 2.268)]
+    public void PlancksConversionsAreReproduced(int gigahertz, double megajanskysPerKelvin)
+    {
+        Bandpass bandpass = Bandpass.Read(ReferenceData.PathOf($"bandpasses/HFI_BANDPASS_F{gigahertz}_reformat.txt"));
+
+        double? microkelvin = TemperatureUnits.MicrokelvinPer("MJy/sr", Frequency.FromGigahertz(gigahertz), bandpass);
+
+        Assert.That(1e6 / microkelvin, Is.EqualTo(megajanskysPerKelvin).Within(0.5).Percent);
+    }
+
+    [Test]
+    public void RayleighJeansThroughAFitsTableOfWavenumbersMatchesAstropy()
+    {
+        using var folder = new TemporaryFolder();
+        string text = ReferenceData.PathOf("bandpasses/LFI_BANDPASS_F030_reformat.txt");
+        double expected = Peers.Python($"""
+            from astropy import units as u
+            from scipy.integrate import trapezoid
+            ghz, tau = np.loadtxt(r'{text}')[::-1].T
+            columns = [fits.Column('WAVENUMBER', 'D', unit='cm-1', array=ghz / 29.9792458), fits.Column('TRANSMISSION', 'D', array=5 * tau)]
+            fits.BinTableHDU.from_columns(columns, name='BANDPASS_030').writeto(r'{folder["rimo.fits"]}')
+            seen = lambda law: trapezoid(tau * (1 * u.K).to_value(u.Jy / u.sr, law), ghz)
+            give(1e6 * seen(u.brightness_temperature(ghz * u.GHz)) / seen(u.thermodynamic_temperature(ghz * u.GHz, 2.7255 * u.K)))
+            """).Next<double>()[0];
+
+        Bandpass[] forms = [Bandpass.Read(text), Bandpass.Read(folder["rimo.fits"], "bandpass_030")];
+
+        Assert.That(forms.Select(form => TemperatureUnits.MicrokelvinPer("K_RJ", Frequency.FromGigahertz(30), form)), Is.All.EqualTo(expected).Within(1e-6).Percent);
+    }
+
+    [TestCase("90 1\n110 1\n100 1", "out of order")]
+    [TestCase("90 -30\n100 0\n110 -30", "decibels")]
+    [TestCase("90\n100", "one column")]
+    public void WhatIsNotABandpassIsRefused(string text, string cause)
+    {
+        using var folder = new TemporaryFolder();
+        File.WriteAllText(folder["band.txt"], text);
+
+        Assert.That(() => Bandpass.Read(folder["band.txt"]), Throws.TypeOf<InvalidInputException>().With.Message.Contains(cause));
+    }
+
+    [Test]
+    public void MutantsAreReadOrRefused() => Fuzzer.Run("# GHz tau\n80 0.1\n90 0.9\n100 1.0\n110 0.8\n"u8.ToArray(), 1000, path => Bandpass.Read(path));
+}

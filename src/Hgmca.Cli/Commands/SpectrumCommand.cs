@@ -32,7 +32,8 @@ internal sealed class SpectrumCommand : Command
         int soundLmax = SphericalHarmonics.DefaultLmax(nside);
         int lmax = SphericalHarmonics.CheckedAnalysisLmax(path, nside, parsed.GetValue(_lmax) ?? soundLmax);
         MemoryBudget.Require(
-            2 * MemoryBudget.MapBytes(nside) + MemoryBudget.HarmonicBytes(lmax) + SphericalHarmonics.AnalysisBytes(nside, lmax, maps: 1),
+            2 * MemoryBudget.MapBytes(nside) + MemoryBudget.HarmonicBytes(lmax) + SphericalHarmonics.AnalysisBytes(nside, lmax, maps: 1)
+            + HarmonicEngine.PooledBytes(nside, lmax, maps: 1),
             $"{path}: its spectrum",
             "Downgrade the map");
         HealpixMap map = ReadInMicrokelvin(path, channel);

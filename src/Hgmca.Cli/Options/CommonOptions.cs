@@ -27,8 +27,25 @@ internal static class CommonOptions
     public static Option<string> Input(string name, string description, string helpName = "FILE") =>
         new(name) { Description = description, HelpName = helpName };
 
-    public static Option<string> Choice(string name, string description, params string[] values) =>
-        new Option<string>(name) { Description = description }.AcceptOnlyFromAmong(values);
+    public static Option<string> Choice(string name, string description, params string[] values)
+    {
+        var option = new Option<string>(name)
+        {
+            Description = description,
+            CustomParser = result =>
+            {
+                string typed = result.Tokens[0].Value;
+                if (!values.Contains(typed, StringComparer.OrdinalIgnoreCase))
+                {
+                    result.AddError($"{name} takes one of {string.Join(", ", values)}, not '{PrintableText.Shorten(typed)}'.");
+                }
+
+                return typed.ToLowerInvariant();
+            },
+        };
+        option.CompletionSources.Add(values);
+        return option;
+    }
 
     public static Option<int?> Seed(string name, string description) => Number(name, description, int.MinValue, int.MaxValue);
 

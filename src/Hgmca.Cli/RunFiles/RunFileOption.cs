@@ -27,9 +27,7 @@ internal sealed class RunFileOption
             string argument = $"{option.Name}={value}";
             if (Parse([argument]).Errors is [{ Message: string cause }, ..])
             {
-                throw new InvalidInputException(cause.StartsWith(option.Name, StringComparison.Ordinal)
-                    ? setting.Place + cause[option.Name.Length..]
-                    : $"{setting.Place}: {cause}");
+                throw new InvalidInputException(cause.Replace(option.Name, setting.Place, StringComparison.Ordinal));
             }
 
             added.AddRange(parsed.Has(option) ? [] : [argument]);

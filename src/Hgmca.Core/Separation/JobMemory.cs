@@ -5,6 +5,9 @@ namespace Hgmca.Core;
 /// <summary>Estimates the most memory that a fit, or the use of a model, holds at one time. The maps are included.</summary>
 internal static class JobMemory
 {
+    // The collector cannot pack large arrays with no gaps.
+    private const double CollectorSlack = 1.1;
+
     /// <summary>For work on the pixels alone.</summary>
     public static double ForPixels(SkyDescription sky) => sky.MapBytes + 5 * MapBytes(sky.Nside);
 
@@ -23,7 +26,8 @@ internal static class JobMemory
             double map = MapBytes(PatchLayout.FinestNside(sky.Nside, end));
             return count * (map + HarmonicBytes(end)) + Math.Max(heldInBand?.Invoke(entry.Index) ?? 0, 4 * (map + HarmonicBytes(end)));
         });
-        return sky.MapBytes + harmonics + 2 * MapBytes(sky.Nside) + Math.Max(analysis, scales);
+        double always = sky.MapBytes + harmonics + 2 * MapBytes(sky.Nside) + HarmonicEngine.PooledBytes(sky.Nside, lmax, sky.Maps.Count);
+        return CollectorSlack * (always + Math.Max(analysis, scales));
     }
 
     /// <exception cref="InvalidInputException">The estimate is more than the machine has.</exception>

@@ -18,6 +18,7 @@ internal sealed unsafe class SampleBlocks : IDisposable
     {
         (Channels, Sources, BlockCount) = (channels, sources, blockCount);
         long bytes = (long)blockCount * RowCount * BlockLength * sizeof(float);
+        MemoryBudget.MakeRoomFor(bytes);
         _values = (float*)NativeMemory.AlignedAlloc((nuint)bytes, alignment: 64);
         LargeMemory.PreferHugePages(_values, bytes);
     }

@@ -1,7 +1,9 @@
+using System.Text.RegularExpressions;
+
 namespace Hgmca.Core;
 
 /// <summary>An immutable table of τ(ν): a channel's response to intensity at each frequency, at any overall scale.</summary>
-public sealed class Bandpass
+public sealed partial class Bandpass
 {
     private const double GigahertzPerWavenumber = 29.9792458;
 
@@ -35,7 +37,7 @@ public sealed class Bandpass
     /// <summary>The file from which it was read, for messages and headers.</summary>
     internal string? Origin { get; private init; }
 
-    /// <summary>Reads the first two columns of a text or FITS table: frequency and transmission.</summary>
+    /// <summary>Reads frequency and transmission: the first two columns of a table, or those that a text header names.</summary>
     /// <param name="path">The file. Frequencies are in GHz, unless a FITS column states cm-1, Hz or MHz.</param>
     /// <param name="extension">The FITS extension, by name or by number from 1; by default the first table.</param>
     /// <exception cref="InvalidInputException">The file is absent, damaged or not such a table.</exception>
@@ -75,15 +77,21 @@ public sealed class Bandpass
             : null;
     }
 
+    [GeneratedRegex(@"^(freq|nu\b|nu_|ghz)", RegexOptions.IgnoreCase)]
+    private static partial Regex FrequencyName();
+
+    [GeneratedRegex("^(trans|resp|tau|weight)", RegexOptions.IgnoreCase)]
+    private static partial Regex TransmissionName();
+
     private static (double[], double[]) FromText(string path)
     {
         var table = new TextTable(path);
-
-        // Data frames are often saved with their row numbers, under no name, before the columns.
-        int first = table.Headings.Any(names => names is ["", _, _, ..]) ? 1 : 0;
-        return table.ColumnCount > 1
-            ? (table.Column(first), table.Column(first + 1))
-            : throw table.Error(0, "it has one column. Give the frequency in GHz, and then the transmission.");
+        string[] names = table.Headings.LastOrDefault(words => words.Any(FrequencyName().IsMatch), []);
+        int first = Math.Max(0, Array.FindIndex(names, FrequencyName().IsMatch));
+        int second = Array.FindIndex(names, TransmissionName().IsMatch) is int named and >= 0 && named != first ? named : first + 1;
+        return second < table.ColumnCount
+            ? (table.Column(first), table.Column(second))
+            : throw table.Error(0, "it has no column after the frequency. Give the frequency in GHz, and then the transmission.");
     }
 
     private static (double[], double[]) FromFits(string path, string? extension)

@@ -27,6 +27,18 @@ internal static class MemoryBudget
         }
     }
 
+    /// <summary>
+    /// Hands garbage back to the system if memory is tight. The collector does not see a native allocation coming, so the
+    /// system could end the process first.
+    /// </summary>
+    public static void MakeRoomFor(long nativeBytes)
+    {
+        if (nativeBytes > Negligible && nativeBytes + Environment.WorkingSet > Available / 2)
+        {
+            GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
+        }
+    }
+
     public static string Format(double bytes) =>
         FormattableString.Invariant(bytes < 1e9 ? (FormattableString)$"{bytes / 1e6:F0} MB" : $"{bytes / 1e9:F1} GB");
 }

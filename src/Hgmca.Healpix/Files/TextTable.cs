@@ -23,7 +23,7 @@ internal sealed partial class TextTable
         foreach ((int index, string line) in TextLines.Read(path).Index())
         {
             string[] cells = Split(Comment().Replace(line, ""));
-            if (cells.Length > 0 && (_rows.Count > 0 || IsNumber(cells[Margin(cells)])))
+            if (cells.Length > 0 && (_rows.Count > 0 || IsNumber(cells[Margin(cells)]) || IsDamagedRow(cells)))
             {
                 _rows.Add((index + 1, cells));
             }
@@ -66,10 +66,26 @@ internal sealed partial class TextTable
             $"'{PrintableText.Shorten(row.Cells[column])}' is not a plain number. Write it as in 1234.5 or 1.2345e3.")),
     ];
 
+    /// <summary>A column with NaN for each cell that is not a number.</summary>
+    public double[] LenientColumn(int column) => [.. _rows.Select(row => Parse(row.Cells[column], _hasDecimalCommas) ?? double.NaN)];
+
     public InvalidInputException Error(int row, string causeAndRemedy) =>
         new($"{_path}, line {_rows[row].Line}: {causeAndRemedy}");
 
     private static int Margin(string[] cells) => Array.FindIndex(cells, cell => cell.Length > 0);
+
+    // A first row with one damaged cell must not pass for a title, or it would be dropped unseen.
+    private static bool IsDamagedRow(string[] cells)
+    {
+        string[] words = string.Join(' ', cells).Split([' ', ','], StringSplitOptions.RemoveEmptyEntries);
+        return words.Where(word => !IsNumber(word)).ToArray() switch
+        {
+            [] => true,
+            [string odd] => NoValue().IsMatch(odd) || (words.Length > 1 && char.IsDigit(odd[0]))
+                || (words.Length > 2 && words.Any(word => word.Contains('.'))),
+            _ => false,
+        };
+    }
 
     private static bool IsNumber(string cell) => Parse(cell, decimalComma: true) is not null;
 
@@ -96,7 +112,11 @@ internal sealed partial class TextTable
         return cells.AsSpan().TrimEnd("").ToArray();
     }
 
-    [GeneratedRegex(@"(#|^[\s""]*(%|!|//)).*")]
+    [GeneratedRegex(@"^([-+]?(nan|inf|infinity)|n/?a|null|#.*)$", RegexOptions.IgnoreCase)]
+    private static partial Regex NoValue();
+
+    // A spreadsheet's errors begin with # too.
+    [GeneratedRegex(@"(#(?!N/A|DIV/0!|VALUE!|REF!|NUM!|NAME\?)|^[\s""]*(%|!|//)).*")]
     private static partial Regex Comment();
 
     // A comma beside a space, or commas in a line that has no space between two words.

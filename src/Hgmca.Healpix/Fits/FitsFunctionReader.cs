@@ -44,7 +44,7 @@ internal static class FitsFunctionReader
                     + $"Choose from: {string.Join(", ", columns.Select(c => $"{c.Number} {c.Name}".TrimEnd()))}.");
         return Array.FindIndex(column.Values, value => !double.IsFinite(value)) is int bad and >= 0
             ? throw new InvalidInputException(
-                $"{path}: value {bad + 1} of column {column.Number} is missing or infinite. Complete the table.")
+                $"{path}: value {bad + 1} of column {column.Number} is missing, or not a plain number. Correct it.")
             : column;
     }
 }

@@ -14,7 +14,7 @@ internal static class MultipoleFile
     /// <summary>The names of a text table's columns, if it has a header that names ℓ; otherwise none.</summary>
     public static string[] NamesIn(TextTable table) => table.Headings.LastOrDefault(words => words.Any(IsMultipole), []);
 
-    /// <summary>Reads the chosen column, or the first besides ℓ. With no column of ℓ, the rows count from ℓ = 0.</summary>
+    /// <summary>Reads the chosen column, one named B or C_ℓ, or the first after ℓ. With no ℓ, the rows count from 0.</summary>
     /// <param name="path">The file.</param>
     /// <param name="options">The extension and the column.</param>
     /// <param name="wanted">What the file should hold, as in "a beam".</param>
@@ -26,14 +26,18 @@ internal static class MultipoleFile
             ?? (columns is [{ Values: [_, _, ..] values } leading, _, ..] && values.All(double.IsInteger) && values[1] > values[0]
                 ? leading
                 : null);
-        NamedColumn chosen = FitsFunctionReader.Choose(
-            path, [.. columns.Where(column => column != multipoles && !CountsRows(column, multipoles))], options?.Column);
+
+        // What stands before ℓ is more often a row number than the function.
+        IEnumerable<NamedColumn> others = columns
+            .Where(column => column != multipoles)
+            .OrderBy(column => (!IsUsualName(column.Name), column.Number < multipoles?.Number));
+        NamedColumn chosen = FitsFunctionReader.Choose(path, [.. others], options?.Column);
         if (multipoles is null)
         {
             return (0, chosen);
         }
 
-        int first = (int)Math.Clamp(multipoles.Values[0], 0, LatestStart);
+        int first = (int)Math.Clamp(double.MaxNumber(multipoles.Values[0], 0), 0, LatestStart);
         int wrong = multipoles.Values.Index().FirstOrDefault(row => row.Item != first + row.Index, (-1, 0)).Item1;
         return wrong < 0 && multipoles.Values.Length == chosen.Values.Length
             ? (first, chosen)
@@ -42,9 +46,7 @@ internal static class MultipoleFile
                 + $"Give {wanted} for every ell, in order, from {LatestStart} or below.");
     }
 
-    // Data frames are often saved with their row numbers before the columns.
-    private static bool CountsRows(NamedColumn column, NamedColumn? multipoles) =>
-        column.Number < multipoles?.Number && column.Values.Index().All(row => row.Item == column.Values[0] + row.Index);
+    private static bool IsUsualName(string name) => Simplify(name) is "B" or "BL" or "BELL" or "BEAM" or "CL" or "CELL";
 
     private static NamedColumn[] FromText(string path)
     {
@@ -53,7 +55,7 @@ internal static class MultipoleFile
         NamedColumn[] columns =
         [
             .. Enumerable.Range(0, table.ColumnCount)
-                .Select(i => new NamedColumn(i + 1, names.ElementAtOrDefault(i) ?? "", null, table.Column(i))),
+                .Select(i => new NamedColumn(i + 1, names.ElementAtOrDefault(i) ?? "", null, table.LenientColumn(i))),
         ];
 
         // In text, several columns with no ℓ could as well be a profile against angle.

@@ -37,13 +37,26 @@ public class BandpassTests
 
     [TestCase("90 1\n110 1\n100 1", "out of order")]
     [TestCase("90 -30\n100 0\n110 -30", "decibels")]
-    [TestCase("90\n100", "one column")]
+    [TestCase("90\n100", "no column after")]
+    [TestCase("GHz,tau\nNaN,1\n90,1\n100,1", "line 2")]
+    [TestCase("90,1\n#VALUE!,1\n100,1", "line 2")]
     public void WhatIsNotABandpassIsRefused(string text, string cause)
     {
         using var folder = new TemporaryFolder();
         File.WriteAllText(folder["band.txt"], text);
 
         Assert.That(() => Bandpass.Read(folder["band.txt"]), Throws.TypeOf<InvalidInputException>().With.Message.Contains(cause));
+    }
+
+    [Test]
+    public void NamedColumnsMayComeInAnyOrder()
+    {
+        using var folder = new TemporaryFolder();
+        File.WriteAllText(folder["band.csv"], ",Transmission,note,freq_GHz\n0,0.5,a,90\n1,1,b,100\n");
+
+        Bandpass bandpass = Bandpass.Read(folder["band.csv"]);
+
+        Assert.That((double[])[.. bandpass.Gigahertz, .. bandpass.Transmission], Is.EqualTo(new[] { 90, 100, 0.5, 1 }));
     }
 
     [Test]

@@ -35,6 +35,7 @@ public class BeamTests
     [TestCase("# from two\n2\t1\t0.01\n3\t0.5\t0.01\n4\t0.25\t0.01")]
     [TestCase("0 0\n1 0\n2 1\n3 0.5\n4 0.25")]
     [TestCase(",l,bl\n0,2,1\n1,3,0.5\n2,4,0.25")]
+    [TestCase("error,B,note,ell\n1,1,a,2\nnan,0.5,b,3\n1,0.25,c,4")]
     [TestCase("B;ell\n1;2\n0,5;3\n0,25;4")]
     public void ATextTableIsReadAsPeopleSaveIt(string text)
     {

@@ -15,6 +15,8 @@ internal static class Python
         using Process process = Process.Start(start)!;
         string output = process.StandardOutput.ReadToEnd();
         process.WaitForExit();
-        return process.ExitCode == 0 ? output : throw new InvalidInputException($"{script} failed. Check that {python} has healpy.");
+        return process.ExitCode == 0
+            ? output
+            : throw new InvalidInputException($"{script} failed. Check that {python} has healpy.");
     }
 }

@@ -14,7 +14,8 @@ internal static class AccuracyReport
         var paper = KnownSky.Paper();
         PrintVariations(paper);
         using var remade = ObservedSkies.RemadePaperSky();
-        (RmsError error, double worstPixel) = remade.Print("remade paper sky", "", "--sources 7", "--method wavilc", "--method ilc");
+        (RmsError error, double worstPixel) =
+            remade.Print("remade paper sky", "", "--sources 7", "--method wavilc", "--method ilc");
 
         Markdown.Table("check", "result", "target", "");
         bool met = CheckMethods(paper) & CheckInvariance(paper) & CheckModelTwo() & CheckWmap()

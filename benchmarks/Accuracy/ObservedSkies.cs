@@ -19,7 +19,9 @@ internal sealed class ObservedSkies : IDisposable
     /// <summary>The paper's sky, remade by healpy with beams, units and holes.</summary>
     public static ObservedSkies RemadePaperSky() => new("run.yaml", folder =>
     {
-        Python.Run(Path.Combine(AppContext.BaseDirectory, "Accuracy", "remake_paper_sky.py"), [ReferenceSkies.PathOf("paper-sky"), folder]);
+        Python.Run(
+            Path.Combine(AppContext.BaseDirectory, "Accuracy", "remake_paper_sky.py"),
+            [ReferenceSkies.PathOf("paper-sky"), folder]);
         return ReferenceSkies.PathOf("paper-sky/mask.fits");
     });
 
@@ -27,7 +29,7 @@ internal sealed class ObservedSkies : IDisposable
     public static ObservedSkies Planck() => new("planck.yaml", folder =>
     {
         File.Copy(Path.Combine(AppContext.BaseDirectory, "planck.yaml"), Path.Combine(folder, "planck.yaml"));
-        Run(["simulate", "--instrument", "planck", "--beams", "--noise", "--nside", "512", "--out-fwhm", "15", "--no-components", "--out", folder]);
+        Run("simulate --instrument planck --beams --noise --nside 512 --out-fwhm 15 --no-components", "--out", folder);
         return Path.Combine(folder, "mask.fits");
     });
 
@@ -41,9 +43,10 @@ internal sealed class ObservedSkies : IDisposable
 
     public void Dispose() => Directory.Delete(_folder, recursive: true);
 
-    private static void Run(string[] arguments)
+    private static void Run(string words, params string[] paths)
     {
-        if (Application.Run([.. arguments, "-q"], new(TextWriter.Null, Console.Error, ErrorIsTerminal: false, default)) != 0)
+        string[] arguments = [.. words.Split(' ', StringSplitOptions.RemoveEmptyEntries), .. paths, "-q"];
+        if (Application.Run(arguments, new(TextWriter.Null, Console.Error, ErrorIsTerminal: false, default)) != 0)
         {
             throw new InvalidOperationException($"hgmca {arguments[0]} failed.");
         }
@@ -53,10 +56,11 @@ internal sealed class ObservedSkies : IDisposable
     {
         string output = Path.Combine(_folder, "cmb.fits");
         Array.ForEach(Directory.GetFiles(_folder, "cmb-*"), File.Delete);
-        Run(["separate", "--config", _runFile, "--out", output, "--overwrite", .. options.Split(' ', StringSplitOptions.RemoveEmptyEntries)]);
+        Run($"separate --overwrite {options}", "--config", _runFile, "--out", output);
         HealpixMap map = HealpixMap.ReadFits(output);
         (RmsError rms, double worst) = (_scorer.Score(map).Rmse, _scorer.Residual(map).FillMissing(0).Storage.Max(Math.Abs));
-        Markdown.Row(options.Length == 0 ? "as it stands" : $"`{options}`", $"{rms.WholeSky:F2}", $"{rms.Masked:F2}", $"{worst:F0}");
+        Markdown.Row(
+            options.Length == 0 ? "as it stands" : $"`{options}`", $"{rms.WholeSky:F2}", $"{rms.Masked:F2}", $"{worst:F0}");
         return (rms, worst);
     }
 }

@@ -10,7 +10,8 @@ internal static class Application
     private const int BadInput = 2;
 
     // A file name may start with @, so there are no response files.
-    public static ParseResult Parse(Command root, string[] arguments) => root.Parse(arguments, new() { ResponseFileTokenReplacer = null });
+    public static ParseResult Parse(Command root, string[] arguments) =>
+        root.Parse(arguments, new() { ResponseFileTokenReplacer = null });
 
     public static int Run(string[] arguments, CommandContext context)
     {

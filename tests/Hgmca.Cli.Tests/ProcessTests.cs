@@ -45,7 +45,8 @@ public sealed class ProcessTests
     [Test]
     public void ASignalEndsAnEndlessFitAndLeavesOnlyTheCheckpoint()
     {
-        using Process process = Start("", ["separate", .. _maps, "--sweeps", "2000000000", "-q", "--checkpoint", _folder["fit.fits"], "--out", _folder["cmb.fits"]]);
+        using Process process =
+            Start("", ["separate", .. _maps, "--sweeps", "2000000000", "-q", "--checkpoint", _folder["fit.fits"], "--out", _folder["cmb.fits"]]);
         AwaitNewCheckpoint(process);
 
         // A test runner in the background passes on an ignored SIGINT, and the tool treats both signals alike.

@@ -40,7 +40,8 @@ public sealed class RealFilesTests
         toy.Channels[1].Resample(8).Scale(1e-3).WriteFits(_maps[0]);
         toy.Channels[2].Mask(new([.. Enumerable.Range(0, 3072).Select(pixel => pixel == 99 ? 0 : 1)])).WithUnit("uK_RJ").WriteFits(_maps[1]);
         toy.Channels[3].Scale(4e-4).WithUnit("MJy/sr").Reorder(PixelOrdering.Nested).WriteFits(_maps[2]);
-        File.WriteAllLines(_folder["beam.txt"], Beam.Gaussian(Angle.FromDegrees(4)).ToWindow(50).Select(value => value.ToString("R", CultureInfo.InvariantCulture)));
+        File.WriteAllLines(
+            _folder["beam.txt"], Beam.Gaussian(Angle.FromDegrees(4)).ToWindow(50).Select(value => value.ToString("R", CultureInfo.InvariantCulture)));
         File.WriteAllText(_folder["band.txt"], "190 1\n230 1\n");
         File.WriteAllText(_folder["run.yaml"], Recipe);
         Directory.CreateDirectory(_folder["results"]);
@@ -138,7 +139,8 @@ public sealed class RealFilesTests
         Run(["spectrum", _maps[2], "--freq", "210", "--out", _folder["converted.fits"]]);
 
         double factor = TemperatureUnits.MicrokelvinPer("MJy/sr", Frequency.FromGigahertz(210)).Value;
-        Assert.That(PowerSpectrum.Read(_folder["converted.fits"])[9] / PowerSpectrum.Read(_folder["own.txt"])[9], Is.EqualTo(factor * factor).Within(1e-6).Percent);
+        Assert.That(
+            PowerSpectrum.Read(_folder["converted.fits"])[9] / PowerSpectrum.Read(_folder["own.txt"])[9], Is.EqualTo(factor * factor).Within(1e-6).Percent);
     }
 
     [Test]

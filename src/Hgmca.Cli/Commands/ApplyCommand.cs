@@ -33,7 +33,8 @@ internal sealed class ApplyCommand : Command
         using IDisposable threads = parsed.UseThreads(_threads);
         SeparationModel model = SeparationModel.ReadFits(modelPath, cancellation);
         Dictionary<string, Setting>[] settings = _channels.Read(parsed, paths.Length, entries: []);
-        SkyFiles files = SkyMatch.FilesFor(model.Record, paths, (i, channel) => ChannelOptions.Amend(channel, settings[i]), cancellation);
+        SkyFiles files =
+            SkyMatch.FilesFor(model.Record, paths, (i, channel) => ChannelOptions.Amend(channel, settings[i]), cancellation);
         JobMemory.Require(model.ApplyBytes, files.Description);
 
         FitsCard[] own = [new("MODEL", modelPath, ""), .. paths.Select((path, i) => new FitsCard($"APPLY{i + 1}", path, ""))];

@@ -6,8 +6,10 @@ namespace Hgmca.Cli;
 internal sealed class InfoCommand : Command
 {
     private readonly CommandContext _context;
-    private readonly Argument<string[]> _maps = CommonOptions.Maps("FITS files: maps, coefficients, spectra, beams or models.", ArgumentArity.ZeroOrMore);
-    private readonly Option<string> _column = CommonOptions.Input("--column", "A map's column, by name or by number from 1.", "NAME");
+    private readonly Argument<string[]> _maps =
+        CommonOptions.Maps("FITS files: maps, coefficients, spectra, beams or models.", ArgumentArity.ZeroOrMore);
+    private readonly Option<string> _column =
+        CommonOptions.Input("--column", "A map's column, by name or by number from 1.", "NAME");
     private readonly Option<string> _extension = CommonOptions.Input("--extension", "The extension, likewise.", "NAME");
 
     public InfoCommand(CommandContext context)

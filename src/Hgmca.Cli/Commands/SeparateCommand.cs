@@ -36,10 +36,12 @@ internal sealed class SeparateCommand : Command
         string output = parsed.GetValue(_out)
             ?? throw new InvalidInputException("Option '--out' is required. See 'hgmca separate --help'.");
         string[] paths = MapPaths(parsed, entries);
-        Destinations.Check([output, parsed.GetValue(_model)], parsed.GetValue(_overwrite), [.. paths, _method.CheckpointPath(parsed)]);
+        Destinations.Check(
+            [output, parsed.GetValue(_model)], parsed.GetValue(_overwrite), [.. paths, _method.CheckpointPath(parsed)]);
         using IDisposable threads = parsed.UseThreads(_threads);
 
-        IEnumerable<Channel> channels = _channels.Read(parsed, paths.Length, entries).Select(own => ChannelOptions.Amend(new(), own));
+        IEnumerable<Channel> channels =
+            _channels.Read(parsed, paths.Length, entries).Select(own => ChannelOptions.Amend(new(), own));
         var files = new SkyFiles(paths, _sky.Read(parsed, channels), adapt: null, _context.Cancellation);
         FitRequest request = _method.Read(parsed, _context) with { RunFile = parsed.GetValue(_config.Option) };
         JobMemory.Require(request.Options.BytesFor(files.Description), files.Description);
@@ -61,7 +63,8 @@ internal sealed class SeparateCommand : Command
         return typed.Length == 0
             ? [
                 .. entries.Select((entry, i) => entry.GetValueOrDefault(ChannelOptions.MapKey)?.AsPath()
-                    ?? throw new InvalidInputException($"{runFile}: channel {i + 1} has no '{ChannelOptions.MapKey}'. Name its file.")),
+                    ?? throw new InvalidInputException(
+                        $"{runFile}: channel {i + 1} has no '{ChannelOptions.MapKey}'. Name its file.")),
             ]
             : entries.Count == 0 || entries.Count == typed.Length ? typed
             : throw new InvalidInputException(
@@ -75,15 +78,16 @@ internal sealed class SeparateCommand : Command
         MultiFrequencySky sky = files.Read(cancellation);
         FitOutcome outcome = request.Run(sky, new ProgressStep(report, 0.05, 0.85), cancellation);
 
-        // The model comes first: it is small, and it holds all the work.
+        report(new("Making the map", 0.9));
+        var writing = new FitsWriteOptions { Overwrite = overwrite, SinglePrecision = parsed.GetValue(_single) };
+        outcome.Model.Apply(sky, cancellation).WriteFits(output, writing with { Cards = outcome.Provenance }, cancellation);
+
+        // Last, so that a run which is killed while it makes the map leaves nothing in the way of the next.
         if (parsed.GetValue(_model) is { } model)
         {
-            outcome.Model.WriteFits(model, overwrite, outcome.Request.Cards(), cancellation);
+            outcome.Model.WriteFits(model, overwrite, outcome.Request.Cards(), CancellationToken.None);
         }
 
-        report(new("Making the map", 0.9));
-        var writing = new FitsWriteOptions { Overwrite = overwrite, SinglePrecision = parsed.GetValue(_single), Cards = outcome.Provenance };
-        outcome.Model.Apply(sky, cancellation).WriteFits(output, writing, cancellation);
         return outcome;
     }
 }

@@ -5,7 +5,8 @@ internal sealed class SpectrumCommand : Command
 {
     private readonly CommandContext _context;
     private readonly Argument<string> _map = new("MAP") { Description = "A HEALPix FITS map." };
-    private readonly Option<string> _out = CommonOptions.Out("The text file to write, with columns ell and C_ell; or a .fits table.");
+    private readonly Option<string> _out =
+        CommonOptions.Out("The text file to write, with columns ell and C_ell; or a .fits table.");
     private readonly Option<int?> _lmax =
         CommonOptions.Number("--lmax", "The last multipole. Default: 2.5 x nside.", 0, HarmonicCoefficients.MaxLmax);
 
@@ -31,11 +32,9 @@ internal sealed class SpectrumCommand : Command
         int nside = FitsMapReader.Describe(path, channel.Fits, _context.Cancellation).Grid.Nside;
         int soundLmax = SphericalHarmonics.DefaultLmax(nside);
         int lmax = SphericalHarmonics.CheckedAnalysisLmax(path, nside, parsed.GetValue(_lmax) ?? soundLmax);
-        MemoryBudget.Require(
-            2 * MemoryBudget.MapBytes(nside) + MemoryBudget.HarmonicBytes(lmax) + SphericalHarmonics.AnalysisBytes(nside, lmax, maps: 1)
-            + HarmonicEngine.PooledBytes(nside, lmax, maps: 1),
-            $"{path}: its spectrum",
-            "Downgrade the map");
+        double bytes = 2 * MemoryBudget.MapBytes(nside) + MemoryBudget.HarmonicBytes(lmax)
+            + SphericalHarmonics.AnalysisBytes(nside, lmax, maps: 1) + HarmonicEngine.PooledBytes(nside, lmax, maps: 1);
+        MemoryBudget.Require(bytes, $"{path}: its spectrum", "Downgrade the map");
         HealpixMap map = ReadInMicrokelvin(path, channel);
 
         // Where the pixels barely determine the coefficients, a converged fit would amplify whatever lies beyond them.
@@ -65,9 +64,11 @@ internal sealed class SpectrumCommand : Command
 
     private static void Write(PowerSpectrum spectrum, string path, string[] comments, bool overwrite)
     {
-        if (path.EndsWith(".fits", StringComparison.OrdinalIgnoreCase) || path.EndsWith(".fits.gz", StringComparison.OrdinalIgnoreCase))
+        if (path.EndsWith(".fits", StringComparison.OrdinalIgnoreCase)
+            || path.EndsWith(".fits.gz", StringComparison.OrdinalIgnoreCase))
         {
-            spectrum.WriteFits(path, new() { Overwrite = overwrite, Cards = [.. comments.Select((text, i) => new FitsCard($"NOTE{i + 1}", text, ""))] });
+            FitsCard[] notes = [.. comments.Select((text, i) => new FitsCard($"NOTE{i + 1}", text, ""))];
+            spectrum.WriteFits(path, new() { Overwrite = overwrite, Cards = notes });
         }
         else
         {
@@ -79,7 +80,8 @@ internal sealed class SpectrumCommand : Command
     private HealpixMap ReadInMicrokelvin(string path, Channel channel)
     {
         HealpixMap map = _context.ReadMap(path, channel.Fits);
-        bool isWanted = channel is not { Unit: null, Frequency: null, Bandpass: null } || TemperatureUnits.IsThermodynamic(map.Unit);
+        bool isWanted =
+            channel is not { Unit: null, Frequency: null, Bandpass: null } || TemperatureUnits.IsThermodynamic(map.Unit);
         return isWanted && (channel.Unit ?? map.Unit) is not null
             ? map.Scale(SkyDescription.Conversion(MapLabel.Of(map, 0), channel)).WithUnit(TemperatureUnits.Microkelvin)
             : map;

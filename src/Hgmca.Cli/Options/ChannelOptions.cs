@@ -50,20 +50,27 @@ internal sealed class ChannelOptions
             Bandpass = Get("bandpass") is { } bandpass
                 ? Bandpass.Read(bandpass.AsPath(), Get("bandpass-extension")?.Text)
                 : channel.Bandpass,
-            Beam = Get("beam") is { } beam
-                    ? Beam.Read(beam.AsPath(), new() { Extension = Get("beam-extension")?.Text, Column = Get("beam-column")?.Text })
+            Beam = Get("beam") is { } beam ? Beam.Read(beam.AsPath(), Choice("beam-", new()))
                 : Get("fwhm")?.AsNumber(0, MostArcminutes) is double arcminutes ? Beam.Gaussian(Angle.FromArcminutes(arcminutes))
                 : channel.Beam,
             Lmax = Get("lmax")?.AsNumber(2, HarmonicCoefficients.MaxLmax) ?? channel.Lmax,
             NoiseMicrokelvinArcminutes =
                 Get("noise")?.AsNumber(Channel.LeastNoise, Channel.MostNoise) ?? channel.NoiseMicrokelvinArcminutes,
-            Fits = new() { Extension = Get("extension")?.Text ?? channel.Fits.Extension, Column = Get("column")?.Text ?? channel.Fits.Column },
+            Fits = Choice("", channel.Fits),
         };
 
         Setting? Get(string key) => settings.GetValueOrDefault(key);
+
+        FitsReadOptions Choice(string prefix, FitsReadOptions otherwise) => new()
+        {
+            Extension = Get($"{prefix}extension")?.Text ?? otherwise.Extension,
+            Column = Get($"{prefix}column")?.Text ?? otherwise.Column,
+        };
     }
 
-    /// <summary>The settings of each channel. A list has one entry for all or one for each, and an empty entry sets nothing.</summary>
+    /// <summary>
+    /// The settings of each channel. A list has one entry for all or one for each, and an empty entry sets nothing.
+    /// </summary>
     /// <param name="parsed">The command line.</param>
     /// <param name="count">The number of channels.</param>
     /// <param name="entries">Those of a run file: none, or one for each channel.</param>

@@ -9,7 +9,8 @@ internal static class Destinations
     /// <exception cref="InvalidInputException">An output cannot be written, or is named twice.</exception>
     public static void Check(string?[] outputs, bool overwrite, string?[] others)
     {
-        HashSet<string> taken = [.. others.Where(path => !string.IsNullOrWhiteSpace(path)).Select(path => Path.GetFullPath(path!))];
+        HashSet<string> taken =
+            [.. others.Where(path => !string.IsNullOrWhiteSpace(path)).Select(path => Path.GetFullPath(path!))];
         foreach (string output in outputs.OfType<string>())
         {
             AtomicFile.CheckDestination(output, overwrite);

@@ -18,7 +18,8 @@ internal sealed record FitRequest(SeparationOptions Options, string? Preset, int
         }
 
         IEnumerable<int> seeds = Enumerable.Range(0, Seeds).Select(offset => unchecked(sparse.Seed + offset));
-        EnsembleMember chosen = Ensemble.Fit(sky, seed => WithSeed(sparse, seed).CreateSolver(), seeds, progress, cancellation).Selected;
+        EnsembleMember chosen =
+            Ensemble.Fit(sky, seed => WithSeed(sparse, seed).CreateSolver(), seeds, progress, cancellation).Selected;
         return new(this with { Options = WithSeed(sparse, chosen.Seed) }, (SeparationModel)chosen.Model);
     }
 
@@ -26,7 +27,7 @@ internal sealed record FitRequest(SeparationOptions Options, string? Preset, int
     public IEnumerable<FitsCard> Cards() =>
     [
         new("PRESET", Preset ?? "none", ""),
-        .. Options is SparseOptions ? [new FitsCard("NSEEDS", Seeds, "seeds among which it was chosen")] : Array.Empty<FitsCard>(),
+        .. Options is SparseOptions ? new FitsCard[] { new("NSEEDS", Seeds, "seeds among which it was chosen") } : [],
         .. RunFile is null ? [] : new FitsCard[] { new("RUNFILE", RunFile, "") },
     ];
 

@@ -33,10 +33,12 @@ internal static class FileReport
     {
         HealpixMap map = HealpixMap.ReadFits(path, options, cancellation);
         FitsHeader header = FitsMapReader.Describe(path, options, cancellation).Header;
+        IEnumerable<string> columns =
+            Enumerable.Range(1, (int)header.RequiredCount("TFIELDS")).Select(n => $"{n} {header.Text($"TTYPE{n}")}".TrimEnd());
         return
         [
             ("grid", $"{map.Grid}, {map.Grid.PixelCount} pixels of {map.Grid.PixelSize.Arcminutes:G3} arcmin"),
-            ("columns", string.Join(", ", Enumerable.Range(1, (int)header.RequiredCount("TFIELDS")).Select(n => $"{n} {header.Text($"TTYPE{n}")}".TrimEnd()))),
+            ("columns", string.Join(", ", columns)),
             ("unit", map.Unit ?? "not stated"),
             ("frame", map.Frame == CoordinateFrame.Unknown ? "not stated" : map.Frame.ToString()),
             ("missing", $"{map.MissingCount}"),
@@ -52,7 +54,7 @@ internal static class FileReport
     private static (string, string)[] OfFunctions(NamedColumn[] columns) =>
     [
         ("holds", "no map, but a table such as a spectrum, a beam or a bandpass"),
-        .. columns.Select(column => ("column", $"{column.Number} {column.Name}".TrimEnd() + $": {column.Values.Length} values, {Range(column.Values)}")),
+        .. columns.Select(c => ("column", $"{c.Number} {c.Name}".TrimEnd() + $": {c.Values.Length} values, {Range(c.Values)}")),
     ];
 
     private static (string, string)[] OfModel(SeparationModel model) =>
@@ -62,5 +64,6 @@ internal static class FileReport
     ];
 
     // TensorPrimitives.MinNumber and MaxNumber give NaN for a span that holds one.
-    private static string Range(double[] values) => $"{values.Aggregate(double.MinNumber):G6} to {values.Aggregate(double.MaxNumber):G6}";
+    private static string Range(double[] values) =>
+        $"{values.Aggregate(double.MinNumber):G6} to {values.Aggregate(double.MaxNumber):G6}";
 }

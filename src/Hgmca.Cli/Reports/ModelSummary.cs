@@ -13,7 +13,8 @@ internal static class ModelSummary
             MixingModel mixing =>
                 $"{mixing.SourceCount} sources in {mixing.ChannelCount} channels, depth {mixing.Depth}, lmax {mixing.Lmax}, "
                 + $"{mixing.Convergence.Sweeps} sweeps",
-            WaveletIlcModel wavelet => $"{wavelet.Scales.Count} scales, window {wavelet.Window.Degrees:G4} degrees, lmax {wavelet.Lmax}",
+            WaveletIlcModel wavelet =>
+                $"{wavelet.Scales.Count} scales, window {wavelet.Window.Degrees:G4} degrees, lmax {wavelet.Lmax}",
             _ => $"weights {string.Join(' ', ((IlcModel)model).Weights.Select(weight => $"{weight:G6}"))}",
         },
         model.Record.Sky.Resolution is { HasBeams: true, Output: { Fwhm.Radians: > 0 } beam } ? $"beam {beam}" : null,

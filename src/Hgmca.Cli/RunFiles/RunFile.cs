@@ -29,7 +29,8 @@ internal sealed class RunFile
         (_path, _channelKeys, _parser) = (path, channelKeys, new(new StringReader(text)));
         if (text.Length > MaxLength)
         {
-            throw new InvalidInputException($"{path}: it is over 1 MB, the limit for a run file. Check that it is the right file.");
+            throw new InvalidInputException(
+                $"{path}: it is over 1 MB, the limit for a run file. Check that it is the right file.");
         }
 
         try
@@ -60,7 +61,9 @@ internal sealed class RunFile
         Dictionary<string, Setting> options = ReadMapping(keys);
         _parser.Consume<DocumentEnd>();
         options.Remove(VersionKey);
-        return _parser.Accept<StreamEnd>(out _) ? options : throw Error(Here, "a second document begins. Keep one run in a file.");
+        return _parser.Accept<StreamEnd>(out _)
+            ? options
+            : throw Error(Here, "a second document begins. Keep one run in a file.");
     }
 
     private Dictionary<string, Setting> ReadMapping(IReadOnlyList<string> known)
@@ -85,7 +88,7 @@ internal sealed class RunFile
             {
                 settings[key] = key != VersionKey || value.AsNumber(1, int.MaxValue) <= Version
                     ? value
-                    : throw Error(place, $"its format version is {value.Text}, and this release reads up to {Version}. Upgrade hgmca.");
+                    : throw Error(place, $"its version is {value.Text}, and this release reads up to {Version}. Upgrade hgmca.");
             }
         }
 
@@ -138,12 +141,14 @@ internal sealed class RunFile
         }
 
         _anchors[scalar.Anchor] = scalar;
-        return scalar is { Style: ScalarStyle.Plain, Value: "~" or "null" or "Null" or "NULL" } || string.IsNullOrWhiteSpace(scalar.Value)
+        bool isNull = scalar is { Style: ScalarStyle.Plain, Value: "~" or "null" or "Null" or "NULL" };
+        return isNull || string.IsNullOrWhiteSpace(scalar.Value)
             ? null
             : new(scalar.Value.Trim(), $"{_path}, line {place.Line}: {key}", Path.GetDirectoryName(_path) ?? "");
     }
 
     private Mark Here => _parser.Accept<ParsingEvent>(out ParsingEvent? next) ? next.Start : Mark.Empty;
 
-    private InvalidInputException Error(Mark place, string causeAndRemedy) => new($"{_path}, line {place.Line}: {causeAndRemedy}");
+    private InvalidInputException Error(Mark place, string causeAndRemedy) =>
+        new($"{_path}, line {place.Line}: {causeAndRemedy}");
 }

@@ -3,7 +3,7 @@ namespace Hgmca.Cli;
 /// <summary>Finds what a mistyped word was meant to be.</summary>
 internal static class Spelling
 {
-    /// <summary>The known word that takes the fewest edits, where one that begins the typed word, or that it begins, is close.</summary>
+    /// <summary>The known word that takes the fewest edits. An abbreviation counts as between one and two.</summary>
     public static string Nearest(string typed, IEnumerable<string> known) => known.MinBy(word =>
         typed.StartsWith(word, StringComparison.Ordinal) || word.StartsWith(typed, StringComparison.Ordinal)
             ? Math.Min(Distance(typed, word), 1.5 + 0.01 * Distance(typed, word))

@@ -28,7 +28,9 @@ public sealed class ChannelBand
     /// <summary>The multipoles and the number of channels.</summary>
     public override string ToString() => $"ℓ {Lmin}–{Lmax} in {Channels.Count} channels";
 
-    /// <summary>Cuts the multipoles wherever channels end. Those that would end within one fade of each other go together.</summary>
+    /// <summary>
+    /// Cuts the multipoles wherever channels end. Those that would end within one fade of each other go together.
+    /// </summary>
     /// <param name="reaches">The last ℓ of each channel. At least two reach the band limit.</param>
     /// <param name="lmax">The band limit.</param>
     internal static ChannelBand[] Split(int[] reaches, int lmax)

@@ -23,7 +23,8 @@ internal sealed class SkyResolution
             ? options.OutputBeam ?? _beams.MaxBy(beam => beam.Fwhm.Radians)!
             : throw new InvalidInputException(
                 "An output beam needs the channels' own beams. Give them (Beam, or --fwhm); a FWHM of 0 means no smoothing.");
-        IsUniform = _beams.All(Output.Equals) && maps.All(map => map.Nside == Nside) && options.Channels.All(c => c.Lmax is null);
+        AreAlike = _beams.All(_beams[0].Equals) && maps.All(map => map.Nside == Nside);
+        IsUniform = AreAlike && Output.Equals(_beams[0]) && options.Channels.All(c => c.Lmax is null);
         Reaches = FindReaches([.. maps.Zip(options.Channels, LimitOf)], options.BeamFloor);
         Lmax = Reaches.OrderDescending().ElementAt(1);
     }
@@ -35,7 +36,10 @@ internal sealed class SkyResolution
 
     public Beam Output { get; }
 
-    /// <summary>Whether the maps can be compared pixel by pixel as they are.</summary>
+    /// <summary>Whether the maps have one nside and one beam.</summary>
+    public bool AreAlike { get; }
+
+    /// <summary>Whether the result can be a sum of the maps' pixels, with no transform.</summary>
     public bool IsUniform { get; }
 
     /// <summary>The last ℓ that each channel carries.</summary>
@@ -62,19 +66,23 @@ internal sealed class SkyResolution
     }
 
     /// <summary>The width over which a pixel of a channel spreads on its way to the output beam.</summary>
-    public Angle SpreadOf(int channel) => _beams.All(Output.Equals) && _maps.All(map => map.Nside == Nside)
-        ? default
-        : Angle.FromRadians(Math.Max(
-            Math.Max(_beams[channel].Fwhm.Radians, Output.Fwhm.Radians), 2 * new HealpixGrid(_maps[channel].Nside).PixelSize.Radians));
+    public Angle SpreadOf(int channel)
+    {
+        double pixel = new HealpixGrid(_maps[channel].Nside).PixelSize.Radians;
+        double beam = Math.Max(_beams[channel].Fwhm.Radians, Output.Fwhm.Radians);
+        return AreAlike && Output.Equals(_beams[0]) ? default : Angle.FromRadians(Math.Max(beam, 2 * pixel));
+    }
 
     /// <summary>The factors that bring a channel to the output beam, up to a band limit or to its reach.</summary>
     public double[] Transfer(int channel, int lmax)
     {
         bool differs = _pixelWindows && _maps[channel].Nside != Nside;
-        (Beam own, Beam wanted) = differs ? (Beam.PixelWindow(_maps[channel].Nside), Beam.PixelWindow(Nside)) : (Beam.None, Beam.None);
+        (Beam own, Beam wanted) =
+            differs ? (Beam.PixelWindow(_maps[channel].Nside), Beam.PixelWindow(Nside)) : (Beam.None, Beam.None);
         return
         [
-            .. Enumerable.Range(0, Math.Min(lmax, Reaches[channel]) + 1).Select(l => Output[l] / _beams[channel][l] * wanted[l] / own[l]),
+            .. Enumerable.Range(0, Math.Min(lmax, Reaches[channel]) + 1)
+                .Select(l => Output[l] / _beams[channel][l] * wanted[l] / own[l]),
         ];
     }
 

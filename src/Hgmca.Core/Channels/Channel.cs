@@ -28,7 +28,8 @@ public sealed record Channel
     public double? NoiseMicrokelvinArcminutes
     {
         get;
-        init => field = value is double level ? Guard.InRange(level, LeastNoise, MostNoise, nameof(NoiseMicrokelvinArcminutes)) : null;
+        init => field =
+            value is double level ? Guard.InRange(level, LeastNoise, MostNoise, nameof(NoiseMicrokelvinArcminutes)) : null;
     }
 
     /// <summary>Which map to take, if the sky is read from files. By default the first.</summary>

@@ -20,7 +20,7 @@ internal static class ChannelAnalysis
         int mapsAtOnce = sky.Holes is null ? sky.ChannelCount : 4;
         SkyResolution resolution = sky.Description.Resolution;
         var harmonics = new HarmonicCoefficients[sky.ChannelCount];
-        foreach (IGrouping<int, int> sameNside in Enumerable.Range(0, sky.ChannelCount).GroupBy(channel => sky.Maps[channel].Nside))
+        foreach (IGrouping<int, int> sameNside in Enumerable.Range(0, sky.ChannelCount).GroupBy(i => sky.Maps[i].Nside))
         {
             int limit = Math.Min(lmax, sameNside.Max(channel => resolution.Reaches[channel]));
             foreach (int[] channels in sameNside.Chunk(mapsAtOnce))

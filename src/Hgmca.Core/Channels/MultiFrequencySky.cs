@@ -26,17 +26,18 @@ public sealed class MultiFrequencySky
 
     /// <param name="description">What is known of the maps.</param>
     /// <param name="maps">The maps, which are taken one at a time so that only their converted forms are held.</param>
-    internal MultiFrequencySky(SkyDescription description, IEnumerable<HealpixMap> maps)
+    /// <param name="cancellation">Stops the work.</param>
+    internal MultiFrequencySky(SkyDescription description, IEnumerable<HealpixMap> maps, CancellationToken cancellation)
     {
         (Description, Names) = (description, [.. description.Maps.Select(map => map.Name)]);
         HealpixMap[] converted = [.. maps.Select(Convert)];
         CoordinateFrame frame = SharedFrame(converted);
-        Holes = SkyHoles.Find(converted, description, CancellationToken.None);
+        Holes = SkyHoles.Find(converted, description, cancellation);
         Maps = [.. converted.Select(map => WithoutLowMultipoles(map.WithFrame(frame)))];
     }
 
     private MultiFrequencySky(SkyOptions options, HealpixMap[] maps)
-        : this(new SkyDescription([.. maps.Select(MapLabel.Of)], options), maps)
+        : this(new SkyDescription([.. maps.Select(MapLabel.Of)], options), maps, CancellationToken.None)
     {
     }
 
@@ -114,7 +115,8 @@ public sealed class MultiFrequencySky
         return wild < 0
             ? map.Reorder(PixelOrdering.Ring).Scale(Description.MicrokelvinPerUnit[channel]).WithUnit(Unit)
             : throw new InvalidInputException(
-                $"{Names[channel]}: it holds the value {map[wild]:G4}, which no sky reaches. Mark such pixels with NaN or UNSEEN.");
+                $"{Names[channel]}: it holds the value {map[wild]:G4}, which no sky reaches. "
+                + "Mark such pixels with NaN or UNSEEN.");
     }
 
     private CoordinateFrame SharedFrame(HealpixMap[] maps)

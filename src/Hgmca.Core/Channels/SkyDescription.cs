@@ -50,7 +50,8 @@ internal sealed class SkyDescription
     public static SkyOptions Complete(SkyOptions options, int count) =>
         count is < 2 or > MultiFrequencySky.MaxChannels
             ? throw new InvalidInputException(
-                $"Separation needs 2 to {MultiFrequencySky.MaxChannels} channels, and has {count}. Give one map for each frequency.")
+                $"Separation needs 2 to {MultiFrequencySky.MaxChannels} channels, and has {count}. "
+                + "Give one map for each frequency.")
         : options.Channels.Count == 0 ? options with { Channels = [.. Enumerable.Repeat(new Channel(), count)] }
         : options.Channels.Count == count ? options
         : throw new InvalidInputException(
@@ -65,10 +66,12 @@ internal sealed class SkyDescription
         string? problem = (channel.Bandpass, channel.Frequency) switch
         {
             _ when unit is not null && !TemperatureUnits.IsKnown(unit) =>
-                $"its unit '{PrintableText.Shorten(unit)}' is unknown. State it (Unit, or --unit) as {TemperatureUnits.Examples}.",
+                $"its unit '{PrintableText.Shorten(unit)}' is unknown. "
+                + $"State it (Unit, or --unit) as {TemperatureUnits.Examples}.",
             ({ }, null) => "its bandpass needs the nominal frequency too. Give it (Frequency, or --freq).",
             ({ } band, { } nominal) when !band.IsAround(nominal) =>
-                $"its frequency is {nominal}, but {band.Origin ?? "its bandpass"} has {band}. Check the file, and that it is in GHz.",
+                $"its frequency is {nominal}, but {band.Origin ?? "its bandpass"} has {band}. "
+                + "Check the file, and that it is in GHz.",
             _ when factor is null =>
                 $"its unit '{unit}' can be converted only at a known frequency. Give it (Frequency, or --freq), and the beams "
                 + "too if they differ.",
@@ -89,7 +92,8 @@ internal sealed class SkyDescription
         ILookup<bool, string> names = Maps.Index().ToLookup(map => property(map.Index) is not null, map => map.Item.Name);
         if (names.Count > 1)
         {
-            throw new InvalidInputException($"{names[false].First()}: it has no {name}, but {names[true].First()} has one. {remedy}");
+            throw new InvalidInputException(
+                $"{names[false].First()}: it has no {name}, but {names[true].First()} has one. {remedy}");
         }
     }
 }

@@ -29,7 +29,9 @@ internal sealed class SkyFiles
 
     public SkyDescription Description { get; }
 
-    /// <summary>What the header of a map that we wrote says of its channel. Other software gives these cards other senses.</summary>
+    /// <summary>
+    /// What the header of a map that we wrote says of its channel. Other software gives these cards other senses.
+    /// </summary>
     /// <exception cref="InvalidInputException">A value is out of range.</exception>
     public static Channel ChannelIn(FitsHeader header) => !Product.Wrote(header) ? new() : new()
     {
@@ -37,7 +39,8 @@ internal sealed class SkyFiles
             ? Frequency.FromGigahertz(gigahertz)
             : null,
         Beam = Within(header, BeamKeyword, 0, 1e6) is double arcminutes ? Beam.Gaussian(Angle.FromArcminutes(arcminutes)) : null,
-        NoiseMicrokelvinArcminutes = Within(header, NoiseKeyword, 0, Channel.MostNoise) is double noise and >= Channel.LeastNoise ? noise : null,
+        NoiseMicrokelvinArcminutes =
+            Within(header, NoiseKeyword, 0, Channel.MostNoise) is double noise and >= Channel.LeastNoise ? noise : null,
     };
 
     /// <exception cref="InvalidInputException">The maps cannot be read, do not match, or do not fit in memory.</exception>
@@ -49,7 +52,8 @@ internal sealed class SkyFiles
             "Downgrade the maps");
         return new(
             Description,
-            Description.Maps.Zip(Description.Channels, (map, channel) => HealpixMap.ReadFits(map.Name, channel.Fits, cancellation)));
+            Description.Maps.Zip(Description.Channels, (map, own) => HealpixMap.ReadFits(map.Name, own.Fits, cancellation)),
+            cancellation);
     }
 
     private static double? Within(FitsHeader header, string keyword, double least, double most) =>
@@ -62,7 +66,8 @@ internal sealed class SkyFiles
     {
         Channel[] own = Array.ConvertAll(headers, ChannelIn);
         bool beams = given.All(c => c.Beam is null) && own.All(c => c.Beam is not null);
-        bool noise = given.All(c => c.NoiseMicrokelvinArcminutes is null) && own.All(c => c.NoiseMicrokelvinArcminutes is not null);
+        bool noise =
+            given.All(c => c.NoiseMicrokelvinArcminutes is null) && own.All(c => c.NoiseMicrokelvinArcminutes is not null);
         return
         [
             .. given.Zip(own, (channel, card) => channel with

@@ -22,9 +22,9 @@ internal sealed class SkyHoles
             cancellation.ThrowIfCancellationRequested();
             var holes = PixelSet.MissingFrom(map);
             var margin = Angle.FromRadians(MarginPerSpread * resolution.SpreadOf(channel).Radians);
-            PixelSet shared = margin == default ? holes : holes.Where(pixel => !Inpainting.IsNarrow(holes, pixel));
-            _shared = _shared.Union(shared);
-            flagged = flagged.Union(margin == default ? holes : holes.Union(shared.Grow(margin)));
+            PixelSet wide = holes.Where(pixel => margin != default && !Inpainting.IsNarrow(holes, pixel));
+            _shared = _shared.Union(resolution.AreAlike ? holes : wide);
+            flagged = flagged.Union(holes).Union(wide.Grow(margin));
         }
 
         Flagged = flagged;
@@ -42,8 +42,8 @@ internal sealed class SkyHoles
         {
             int worst = maps.Index().MaxBy(entry => (double)entry.Item.MissingCount / entry.Item.Grid.PixelCount).Index;
             throw new InvalidInputException(
-                $"{sky.Maps[worst].Name}: {maps[worst].MissingCount} of its {maps[worst].Grid.PixelCount} pixels are missing, which "
-                + "leaves no part of the sky that all channels cover. Check the file, or leave the channel out.");
+                $"{sky.Maps[worst].Name}: {maps[worst].MissingCount} of its {maps[worst].Grid.PixelCount} pixels are missing, "
+                + "which leaves no part of the sky that all channels cover. Check the file, or leave the channel out.");
         }
 
         return holes;

@@ -12,7 +12,9 @@ internal sealed class CmbSelection(SparseOptions options, ColumnRule[] columns, 
     /// <returns>The matrix of each node of a tree, and the step of the refit if there was one.</returns>
     public (Matrix<double>[] Mixing, double? Step) Finish(
         Matrix<double>[] mixing, Matrix<double>[] moments, PatchTree tree, double? step, CancellationToken cancellation) =>
-        Refits ? new CmbRefit(CmbFirst(mixing), moments, columns, response).Solve(tree, step, cancellation) : (CmbFirst(mixing), null);
+        Refits
+            ? new CmbRefit(CmbFirst(mixing), moments, columns, response).Solve(tree, step, cancellation)
+            : (CmbFirst(mixing), null);
 
     /// <summary><see cref="Finish"/> for one matrix that is tied to no other.</summary>
     public Matrix<double> FinishAlone(Matrix<double> mixing, Matrix<double> moments, CancellationToken cancellation) =>

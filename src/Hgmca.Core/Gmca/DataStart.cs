@@ -8,7 +8,12 @@ internal static class DataStart
 {
     /// <returns>Channels × sources, with unit-norm columns and the CMB first.</returns>
     public static Matrix<double> Find(
-        SampleBlocks samples, BlockRange range, Matrix<double> whitenedMoments, ColumnRule[] rules, Vector<double> response, int seed)
+        SampleBlocks samples,
+        BlockRange range,
+        Matrix<double> whitenedMoments,
+        ColumnRule[] rules,
+        Vector<double> response,
+        int seed)
     {
         var differences = new ChannelDifferences(response);
         Matrix<double> moments = differences.MomentsOf(whitenedMoments);
@@ -17,7 +22,8 @@ internal static class DataStart
         Vector<double> beta = new SymmetricEigen(projector * moments * projector)
             .Solve(projector * differences.CrossMoments(whitenedMoments, differences.Mean));
 
-        Matrix<double> bright = differences.Basis.TransposeThisAndMultiply(BrightSamples.Find(samples, range, differences.CmbColumn));
+        Matrix<double> bright =
+            differences.Basis.TransposeThisAndMultiply(BrightSamples.Find(samples, range, differences.CmbColumn));
         Matrix<double> spectra = differences.Hide(differences.Basis * projector * bright, differences.Weights(beta));
 
         // The spectra hold no CMB, so its column is not among those that they must differ from.

@@ -32,5 +32,5 @@ public sealed record HgmcaOptions : LassoOptions
     internal override int? TreeDepth => Depth;
 
     internal override IEnumerable<FitsCard> Cards() =>
-        [.. base.Cards(), Card("LAMBDA-A", HierarchyPenalty, "hierarchy penalty"), Card("REFITSTP", RefitStep, "step of the refit")];
+        [.. base.Cards(), Card("LAMBDA-A", HierarchyPenalty, "hierarchy penalty"), Card("REFITSTP", RefitStep, "refit's step")];
 }

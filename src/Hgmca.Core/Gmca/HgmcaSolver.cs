@@ -13,7 +13,9 @@ public static class HgmcaSolver
     /// <param name="options">The settings; by default all are chosen from the data.</param>
     /// <param name="progress">Receives each stage as it advances.</param>
     /// <param name="cancellation">Stops the fit.</param>
-    /// <exception cref="InvalidInputException">The options do not suit the sky, the maps hold no CMB, or memory is short.</exception>
+    /// <exception cref="InvalidInputException">
+    /// The options do not suit the sky, the maps hold no CMB, or memory is short.
+    /// </exception>
     public static HgmcaModel Fit(
         MultiFrequencySky sky,
         HgmcaOptions? options = null,
@@ -21,7 +23,8 @@ public static class HgmcaSolver
         CancellationToken cancellation = default)
     {
         options ??= new();
-        return (HgmcaModel)SparseFit.Run(Method, sky, options, problem => FitBand(problem, options, cancellation), progress, cancellation);
+        return (HgmcaModel)SparseFit.Run(
+            Method, sky, options, problem => FitBand(problem, options, cancellation), progress, cancellation);
     }
 
     private static MixingBand FitBand(SparseProblem problem, HgmcaOptions options, CancellationToken cancellation)

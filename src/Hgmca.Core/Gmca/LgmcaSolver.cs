@@ -28,7 +28,7 @@ public static class LgmcaSolver
         Matrix<double>[][] plain = PatchMoments.Measure(problem.Channels, layout, filter: null, problem.Weights, cancellation);
         return problem.Conclude(
             course,
-            mixing => ([.. mixing.Zip(whitened, (matrix, moments) => problem.Cmb.FinishAlone(matrix, moments, cancellation))], null),
+            mixing => ([.. mixing.Zip(whitened, (matrix, own) => problem.Cmb.FinishAlone(matrix, own, cancellation))], null),
             mixing => Choose(layout, mixing, plain, problem.Balance));
     }
 
@@ -58,7 +58,8 @@ public static class LgmcaSolver
     }
 
     /// <returns>For each scale, the node that each of its patches takes. A tie goes to the larger patch.</returns>
-    private static int[][] Choose(PatchLayout layout, Matrix<double>[] mixing, Matrix<double>[][] moments, Vector<double> response)
+    private static int[][] Choose(
+        PatchLayout layout, Matrix<double>[] mixing, Matrix<double>[][] moments, Vector<double> response)
     {
         // Each estimate is given unit gain on the CMB, or the one that lost the most CMB would win.
         Vector<double>[] weights =

@@ -26,7 +26,9 @@ public class MixingModel : SeparationModel, IMixingModel
     /// <summary>The number of sources, with the CMB. A band with fewer channels than this has one source for each.</summary>
     public int SourceCount => SourcesIn(0);
 
-    /// <summary>The sweeps, the loss history and why the fit stopped. Several bands count as the longest, with summed losses.</summary>
+    /// <summary>
+    /// The sweeps, the loss history and why the fit stopped. Several bands count as the longest, with summed losses.
+    /// </summary>
     public Convergence Convergence { get; }
 
     /// <summary>

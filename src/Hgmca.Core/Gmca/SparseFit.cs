@@ -15,7 +15,8 @@ internal static class SparseFit
         FitWeights weights = options.Begin(sky);
         SparsePlan[] plans = SparsePlan.For(sky.Description, options);
         var record = FitRecord.Of(method, sky, options);
-        CheckpointFile? checkpoint = options.Checkpoint is null ? null : new(options.Checkpoint, FitIdentity.Of(method, sky, options));
+        CheckpointFile? checkpoint =
+            options.Checkpoint is null ? null : new(options.Checkpoint, FitIdentity.Of(method, sky, options));
 
         progress?.Report(new("Harmonic analysis", 0));
         sky.Harmonics(plans[^1].Layout.Band.Lmax, cancellation);
@@ -54,4 +55,8 @@ internal static class SparseFit
 /// <param name="SlotOf">Where the descent that starts at a node is saved, if anywhere.</param>
 /// <param name="Cancellation">Stops the work.</param>
 internal sealed record SparseJob(
-    SparseOptions Options, FitWeights Weights, IProgress<FitProgress>? Progress, Func<int, ICourseSlot?> SlotOf, CancellationToken Cancellation);
+    SparseOptions Options,
+    FitWeights Weights,
+    IProgress<FitProgress>? Progress,
+    Func<int, ICourseSlot?> SlotOf,
+    CancellationToken Cancellation);

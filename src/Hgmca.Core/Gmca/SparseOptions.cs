@@ -53,7 +53,10 @@ public abstract record SparseOptions : SeparationOptions
         Card("NSOURCES", Sources, ""),
         Card("DEPTH", TreeDepth, ""),
         Card(Kernels),
-        new("PRIORS", ForegroundPriors.Count == 0 ? "none" : string.Join("; ", ForegroundPriors.Select(Describe)), "on the foregrounds"),
+        new(
+            "PRIORS",
+            ForegroundPriors.Count == 0 ? "none" : string.Join("; ", ForegroundPriors.Select(Describe)),
+            "on the foregrounds"),
         new("START", RandomStart ? "random" : "data", ""),
         new("REFIT", Refit, ""),
         new("BALANCE", BalanceChannels, "whether the channels were balanced"),

@@ -21,24 +21,25 @@ internal sealed record SparsePlan(PatchLayout Layout, ColumnRule[] Columns)
         if (sources > channels)
         {
             throw new InvalidInputException(
-                $"{sources} sources cannot be told apart in {channels} channels. Ask for at most {channels} sources, or add channels.");
+                $"{sources} sources cannot be told apart in {channels} channels. "
+                + $"Ask for at most {channels} sources, or add channels.");
         }
 
-        PatchLayout[] layouts = PatchLayout.For(options.Kernels, sky.Nside, options.BandsFor(sky), options.TreeDepth ?? DefaultDepth);
+        PatchLayout[] layouts =
+            PatchLayout.For(options.Kernels, sky.Nside, options.BandsFor(sky), options.TreeDepth ?? DefaultDepth);
         if (layouts[^1].Tree.Depth is int deepest && options.TreeDepth > deepest)
         {
             throw new InvalidInputException(
-                $"Depth {options.TreeDepth} is more than nside {sky.Nside} and lmax {layouts[^1].Band.Lmax} can bear: a patch needs "
-                + $"{PatchLayout.MinPatchPixels} pixels of the finest scale. Choose a depth of at most {deepest}.");
+                $"Depth {options.TreeDepth} is more than nside {sky.Nside} and lmax {layouts[^1].Band.Lmax} can bear: "
+                + $"a patch needs {PatchLayout.MinPatchPixels} pixels of the finest scale. "
+                + $"Choose a depth of at most {deepest}.");
         }
 
         var cmb = new ColumnPrior { Spectrum = [.. Enumerable.Repeat(1.0, channels)] };
         ColumnRule[] columns = ColumnRule.From([cmb, .. options.ForegroundPriors], channels, sources);
-        return
-        [
-            .. layouts.Select(layout => new SparsePlan(
-                layout,
-                [.. columns.Take(layout.Band.Channels.Count).Select(rule => rule.Reshape(target => layout.Band.Select([.. target])))])),
-        ];
+        return [.. layouts.Select(layout => new SparsePlan(layout, ColumnsIn(layout.Band)))];
+
+        ColumnRule[] ColumnsIn(ChannelBand band) =>
+            [.. columns.Take(band.Channels.Count).Select(rule => rule.Reshape(target => band.Select([.. target])))];
     }
 }

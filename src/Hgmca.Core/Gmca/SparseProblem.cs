@@ -19,11 +19,11 @@ internal sealed class SparseProblem : IDisposable
         Balance = job.Options.BalanceChannels
             ? ChannelBalance.For(sky.Description, Layout.Band, pilot.Covariance)
             : CreateVector.Dense(own.Length, 1.0);
-        Channels =
-            [.. own.Zip(Balance, (set, factor) => factor == 1 ? set : set.Filter([.. Enumerable.Repeat(factor, Layout.Band.Lmax + 1)]))];
+        Channels = [.. own.Zip(Balance, Scaled)];
         Columns = [.. plan.Columns.Select(rule => rule.Reshape(Balance.PointwiseMultiply))];
         Cmb = new(job.Options, Columns, Balance);
-        Matrix<double>[][] byScale = PatchMoments.Measure(Channels, Layout, l => pilot.Whitening[l], job.Weights, job.Cancellation);
+        Matrix<double>[][] byScale =
+            PatchMoments.Measure(Channels, Layout, l => pilot.Whitening[l], job.Weights, job.Cancellation);
         PixelDoubt.AddTo(byScale, Layout, sky.Description, Balance);
         Moments = PatchMoments.ByNode(byScale, Layout);
         Samples = PatchSamples.Load(Channels, CmbRms, Layout, job.Weights, Columns.Length, job.Cancellation);
@@ -52,7 +52,8 @@ internal sealed class SparseProblem : IDisposable
     public FitWeights Weights => _job.Weights;
 
     /// <summary>Takes the progress of the sweeps, from 0 to 1.</summary>
-    public IProgress<FitProgress>? SweepProgress => _job.Progress is null ? null : new ProgressStep(_job.Progress.Report, 0.2, 0.93);
+    public IProgress<FitProgress>? SweepProgress =>
+        _job.Progress is null ? null : new ProgressStep(_job.Progress.Report, 0.2, 0.93);
 
     /// <summary>The whitened moments of a node and all below it.</summary>
     public Matrix<double> SubtreeMoments(int node) =>
@@ -68,7 +69,12 @@ internal sealed class SparseProblem : IDisposable
     /// <param name="rule">What stops it.</param>
     /// <param name="patch">Its node if it is one of many, which report no progress; null if it is the only one.</param>
     public Course Descend(IDescent descent, StoppingRule rule, int? patch = null) => Course.Run(
-        descent, rule, _job.Options.SnapshotInterval, patch is null ? SweepProgress : null, _job.Cancellation, _job.SlotOf(patch ?? 0));
+        descent,
+        rule,
+        _job.Options.SnapshotInterval,
+        patch is null ? SweepProgress : null,
+        _job.Cancellation,
+        _job.SlotOf(patch ?? 0));
 
     /// <summary>Makes the band's result from a course and from each of its snapshots.</summary>
     /// <param name="course">The course.</param>
@@ -87,7 +93,7 @@ internal sealed class SparseProblem : IDisposable
         {
             (Matrix<double>[] mixing, double? step) = finish(state.Mixing);
             return new(
-                [.. mixing.Select(matrix => matrix.MapIndexed((channel, _, entry) => entry / Balance[channel]).NormalizeColumns(2))],
+                [.. mixing.Select(Unbalanced)],
                 choose?.Invoke(mixing) ?? [.. Layout.Scales.Select(scale => PatchTree.NodesAt(scale.Level).ToArray())],
                 state.ToConvergence(CmbRms),
                 step);
@@ -99,4 +105,10 @@ internal sealed class SparseProblem : IDisposable
         Conclude(Descend(descent, rule), mixing => ([Cmb.FinishAlone(mixing[0], Moments[0], _job.Cancellation)], null));
 
     public void Dispose() => Samples.Dispose();
+
+    private HarmonicCoefficients Scaled(HarmonicCoefficients channel, double factor) =>
+        factor == 1 ? channel : channel.Filter([.. Enumerable.Repeat(factor, Layout.Band.Lmax + 1)]);
+
+    private Matrix<double> Unbalanced(Matrix<double> mixing) =>
+        mixing.MapIndexed((channel, _, entry) => entry / Balance[channel]).NormalizeColumns(2);
 }

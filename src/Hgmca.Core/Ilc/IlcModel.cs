@@ -31,13 +31,17 @@ public sealed class IlcModel : SeparationModel
         Lmax is null ? AddPixels(Adopt(sky)) : Combine(sky, AddBand, cancellation);
 
     private protected override IEnumerable<FitsCard> OutcomeCards() =>
-        [.. Lmax is null ? [] : base.OutcomeCards(), .. Weights.Select((weight, i) => new FitsCard($"WEIGHT{i + 1}", weight, ""))];
+    [
+        .. Lmax is null ? [] : base.OutcomeCards(),
+        .. Weights.Select((weight, i) => new FitsCard($"WEIGHT{i + 1}", weight, "")),
+    ];
 
     private void AddBand(int band, HarmonicCoefficients[] channels, HarmonicCoefficients sum)
     {
         foreach ((HarmonicCoefficients channel, double weight) in channels.Zip(_weights[band]))
         {
-            channel.AddFilteredTo([.. Bands[band].Window.ToArray().Select(window => weight * window * window)], sum.Storage, sum.Lmax);
+            channel.AddFilteredTo(
+                [.. Bands[band].Window.ToArray().Select(window => weight * window * window)], sum.Storage, sum.Lmax);
         }
     }
 

@@ -5,7 +5,8 @@ public sealed class WaveletIlcModel : SeparationModel
 {
     internal WaveletIlcModel(FitRecord record, IReadOnlyList<WaveletIlcBand> parts, Angle window)
         : base(record, parts.Select(part => part.Layout.Band)) =>
-        (Parts, Window, Scales) = (parts, window, [.. parts.SelectMany(part => part.Layout.Scales).Select(scale => scale.Wavelet)]);
+        (Parts, Window, Scales) =
+            (parts, window, [.. parts.SelectMany(part => part.Layout.Scales).Select(scale => scale.Wavelet)]);
 
     /// <inheritdoc cref="MixingModel.Lmax"/>
     public int Lmax => Bands[^1].Lmax;

@@ -37,7 +37,8 @@ public static class WaveletIlcSolver
             foreach (PatchedScale scale in layout.Scales)
             {
                 progress?.Report(new($"Scale {done + 1}", 0.5 + 0.5 * done++ / scaleCount));
-                weights.Add(LocalIlc.Solve(synthesis.Run(scale.Wavelet, filter: null, factors, cancellation), scale, window, cancellation));
+                ScaleMaps maps = synthesis.Run(scale.Wavelet, filter: null, factors, cancellation);
+                weights.Add(LocalIlc.Solve(maps, scale, window, cancellation));
             }
 
             return new(layout, weights);

@@ -16,7 +16,8 @@ internal sealed class FitWeights
         if (_mask is not null && _present is not null && !Factors(_present.Grid).Any(factor => factor > 0))
         {
             throw new InvalidInputException(
-                $"{options.Mask!.Origin ?? "mask"}: it keeps only pixels that the maps lack. Check that 1 marks the trusted sky.");
+                $"{options.Mask!.Origin ?? "mask"}: it keeps only pixels that the maps lack. "
+                + "Check that 1 marks the trusted sky.");
         }
     }
 

@@ -15,7 +15,9 @@ internal sealed class PatchLayout(ChannelBand band, IReadOnlyList<PatchedScale> 
 
     public PatchTree Tree { get; } = new(scales.Max(scale => scale.Level));
 
-    /// <summary>The layout of each band, with every scale at the deepest level that its resolution bears, up to a depth.</summary>
+    /// <summary>
+    /// The layout of each band, with every scale at the deepest level that its resolution bears, up to a depth.
+    /// </summary>
     public static PatchLayout[] For(IKernelFamily kernels, int nside, ChannelBand[] bands, int depth)
     {
         var wavelets = new WaveletTransform(kernels, PowerOfTwo(nside), bands[^1].Lmax);

@@ -1,6 +1,8 @@
 namespace Hgmca.Core;
 
-/// <summary>Keeps the refit from cancelling the CMB with a coarse channel, whose response is in doubt near its pixel size.</summary>
+/// <summary>
+/// Keeps the refit from cancelling the CMB with a coarse channel, whose response is in doubt near its pixel size.
+/// </summary>
 /// <remarks>
 /// A coarse map may hold averages or samples, and may be aliased, so its gain is uncertain by about δ(ℓ), its pixel window
 /// less the finest map's. A difference between it and the others then holds δ·CMB, and on clean data a least-variance fit

@@ -27,7 +27,8 @@ internal sealed record FitRecord(string Method, SkyDescription Sky, CoordinateFr
         new("PIXWIN", sky.Options.PixelWindows, "whether pixel windows were allowed for"),
         new("BEAMFLR", sky.Options.BeamFloor, "relative beam at which a channel leaves"),
         new("REMOVED", sky.Options.Remove.ToString(), "multipoles taken from each channel"),
-        .. sky.Maps.Zip(sky.Channels).SelectMany((pair, i) => ChannelCards(pair.First, pair.Second, $"{i + 1}", sky.Resolution.Reaches[i])),
+        .. sky.Maps.Zip(sky.Channels)
+            .SelectMany((pair, i) => ChannelCards(pair.First, pair.Second, $"{i + 1}", sky.Resolution.Reaches[i])),
     ];
 
     private static FitsCard?[] ChannelCards(MapLabel map, Channel channel, string number, int reach) =>
@@ -46,7 +47,8 @@ internal sealed record FitRecord(string Method, SkyDescription Sky, CoordinateFr
     private static FitsCard? BeamCard(string number, Beam? beam, string owner) => beam switch
     {
         null => null,
-        { Lmax: null } => new(SkyFiles.BeamKeyword + number, Math.Round(beam.Fwhm.Arcminutes, 9), $"[arcmin] Gaussian beam of {owner}"),
+        { Lmax: null } => new(
+            SkyFiles.BeamKeyword + number, Math.Round(beam.Fwhm.Arcminutes, 9), $"[arcmin] Gaussian beam of {owner}"),
         _ => new($"BEAM{number}", beam.Origin ?? beam.ToString(), $"B(ell) of {owner}"),
     };
 }

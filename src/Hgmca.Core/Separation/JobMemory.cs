@@ -23,10 +23,13 @@ internal static class JobMemory
         double scales = bands.Index().Max(entry =>
         {
             (int count, int end) = (entry.Item.Channels.Count, entry.Item.Lmax);
-            double map = MapBytes(PatchLayout.FinestNside(sky.Nside, end));
-            return count * (map + HarmonicBytes(end)) + Math.Max(heldInBand?.Invoke(entry.Index) ?? 0, 4 * (map + HarmonicBytes(end)));
+            double field = MapBytes(PatchLayout.FinestNside(sky.Nside, end)) + HarmonicBytes(end);
+
+            // Making the result takes one combined field, and three for its analysis.
+            return count * field + Math.Max(heldInBand?.Invoke(entry.Index) ?? 0, 4 * field);
         });
-        double always = sky.MapBytes + harmonics + 2 * MapBytes(sky.Nside) + HarmonicEngine.PooledBytes(sky.Nside, lmax, sky.Maps.Count);
+        double always =
+            sky.MapBytes + harmonics + 2 * MapBytes(sky.Nside) + HarmonicEngine.PooledBytes(sky.Nside, lmax, sky.Maps.Count);
         return CollectorSlack * (always + Math.Max(analysis, scales));
     }
 

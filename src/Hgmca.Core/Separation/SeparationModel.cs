@@ -38,7 +38,8 @@ public abstract class SeparationModel : ISeparationModel
 
     /// <summary>Reads the model of any method, as this or an earlier release wrote it.</summary>
     /// <exception cref="InvalidInputException">The file is absent, damaged, not a model, or from a later release.</exception>
-    public static SeparationModel ReadFits(string path, CancellationToken cancellation = default) => ModelFile.Read(path, cancellation);
+    public static SeparationModel ReadFits(string path, CancellationToken cancellation = default) =>
+        ModelFile.Read(path, cancellation);
 
     /// <summary>Writes the model as FITS. Read back, it gives the same bits. The file appears whole or not at all.</summary>
     /// <param name="path">The file; a name that ends in ".gz" is compressed.</param>
@@ -69,7 +70,7 @@ public abstract class SeparationModel : ISeparationModel
 
     /// <summary>The cards that tell what the fit arrived at.</summary>
     private protected virtual IEnumerable<FitsCard> OutcomeCards() =>
-        [new("MAX-LPOL", Bands[^1].Lmax, "band limit"), new("NBANDS", Bands.Count, "ranges of multipoles that were fitted apart")];
+        [new("MAX-LPOL", Bands[^1].Lmax, "band limit"), new("NBANDS", Bands.Count, "bands that were fitted apart")];
 
     /// <summary>The sky, described as the fitted one was.</summary>
     /// <exception cref="InvalidInputException">The sky is not of the kind that was fitted, or memory is short.</exception>

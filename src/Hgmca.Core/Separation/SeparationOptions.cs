@@ -25,7 +25,9 @@ public abstract record SeparationOptions
     /// <summary>The method to which these settings belong, behind the interface that all methods share.</summary>
     public abstract ISeparationSolver CreateSolver();
 
-    /// <summary>A card for every setting but the mask. Checkpoints compare these, so their keywords and values must last.</summary>
+    /// <summary>
+    /// A card for every setting but the mask. Checkpoints compare these, so their keywords and values must last.
+    /// </summary>
     internal virtual IEnumerable<FitsCard> Cards() =>
         [Card("LMAX", Lmax, "band limit asked for"), new("MASKWGT", MaskedWeight, "factor on masked data in the fit")];
 
@@ -46,16 +48,18 @@ public abstract record SeparationOptions
     internal ChannelBand[] BandsFor(SkyDescription sky)
     {
         int[] reaches = sky.Resolution.Reaches;
-        ChannelBand[] bands = ChannelBand.Split(reaches, Math.Min(SphericalHarmonics.BandLimitFor(sky.Nside, Lmax), sky.Resolution.Lmax));
+        ChannelBand[] bands =
+            ChannelBand.Split(reaches, Math.Min(SphericalHarmonics.BandLimitFor(sky.Nside, Lmax), sky.Resolution.Lmax));
         foreach (ChannelBand band in bands)
         {
             int first = Math.Max(band.Lmin, PilotCmb.FirstMultipole), modes = (band.Lmax + 1) * (band.Lmax + 1) - first * first;
             if (modes <= band.Channels.Count)
             {
-                string culprit = band == bands[^1] ? "" : $"{sky.Maps[Array.IndexOf(reaches, band.Lmax)].Name}: it ends too soon. ";
+                string culprit =
+                    band == bands[^1] ? "" : $"{sky.Maps[Array.IndexOf(reaches, band.Lmax)].Name}: it ends too soon. ";
                 throw new InvalidInputException(
-                    $"{culprit}Up to lmax {band.Lmax} there are only {modes} modes, too few to fit {band.Channels.Count} channels. "
-                    + "Raise lmax, or use finer maps.");
+                    $"{culprit}Up to lmax {band.Lmax} there are only {modes} modes, too few to fit "
+                    + $"{band.Channels.Count} channels. Raise lmax, or use finer maps.");
             }
         }
 

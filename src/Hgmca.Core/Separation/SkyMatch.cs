@@ -43,7 +43,7 @@ internal static class SkyMatch
 
         return sky.Description.Resolution.IsSameAs(fitted.Resolution) && sky.Options.Remove >= fitted.Options.Remove
             ? sky
-            : new(sky.Maps, fitted.Options with { Channels = [.. fitted.Channels.Select(channel => channel with { Unit = null })] });
+            : new(sky.Maps, fitted.Options with { Channels = [.. fitted.Channels.Select(own => own with { Unit = null })] });
     }
 
     private static void RequireCount(SkyDescription fitted, int count)
@@ -75,7 +75,8 @@ internal static class SkyMatch
             if (mismatch is not null)
             {
                 throw new InvalidInputException(
-                    $"{given.Maps[i].Name}: the model's channel {i + 1} {mismatch}. Give the fitted channels, in the same order.");
+                    $"{given.Maps[i].Name}: the model's channel {i + 1} {mismatch}. "
+                    + "Give the fitted channels, in the same order.");
             }
         }
 

@@ -17,7 +17,8 @@ internal static class BandTables
     public static ChannelBand Decode(StoredFile file, int number, SkyDescription sky)
     {
         StoredTable table = file[$"BAND{number}"];
-        int[] used = table.Integers("USED", 0, 1, sky.Maps.Count), channels = [.. Enumerable.Range(0, used.Length).Where(i => used[i] == 1)];
+        int[] used = table.Integers("USED", 0, 1, sky.Maps.Count);
+        int[] channels = [.. Enumerable.Range(0, used.Length).Where(i => used[i] == 1)];
         int lmax = table.Integer("LMAX", 1, channels.Length < 2 ? 0 : channels.Min(channel => sky.Resolution.Reaches[channel]));
         return new(Window(table, table.Numbers("WINDOW", lmax + 1)), channels);
     }

@@ -2,7 +2,9 @@ using System.Diagnostics;
 
 namespace Hgmca.Core;
 
-/// <summary>The descents of one fit, kept in memory and written to a checkpoint now and then. docs/formats.md has the layout.</summary>
+/// <summary>
+/// The descents of one fit, kept in memory and written to a checkpoint now and then. docs/formats.md has the layout.
+/// </summary>
 internal sealed class CheckpointFile
 {
     public const string Kind = "checkpoint";
@@ -62,7 +64,11 @@ internal sealed class CheckpointFile
                     ("CHANNELS", course => course.Value.Mixing[0].RowCount),
                     ("SOURCES", course => course.Value.Mixing[0].ColumnCount)),
                 StoredTable.Of(
-                    "STAGES", stages, ("SWEEP", stage => stage.Sweep), ("LOSS", stage => stage.Loss), ("KEPT", stage => stage.Mixing is null ? 0 : 1)),
+                    "STAGES",
+                    stages,
+                    ("SWEEP", stage => stage.Sweep),
+                    ("LOSS", stage => stage.Loss),
+                    ("KEPT", stage => stage.Mixing is null ? 0 : 1)),
                 new("MIXING", entries.Length, ("ENTRY", entries)),
             ]);
     }
@@ -78,11 +84,13 @@ internal sealed class CheckpointFile
         foreach (StoredTable row in table.Rows())
         {
             int rows = row.Integer("CHANNELS", 2, MultiFrequencySky.MaxChannels), columns = row.Integer("SOURCES", 2, rows);
-            int count = row.Integer("MATRICES", 1, int.MaxValue), reason = row.Integer("REASON", Unfinished, (int)StopReason.RequestedSweeps);
+            long length = (long)row.Integer("MATRICES", 1, int.MaxValue) * rows * columns;
+            int reason = row.Integer("REASON", Unfinished, (int)StopReason.RequestedSweeps);
             Course.Stage[] own =
             [
-                .. stages.Take(row.Integer("STAGES", 1, int.MaxValue)).Select(stage => new Course.Stage(
-                    stage.Sweep, stage.Loss, stage.Kept == 0 ? null : StoredMatrices.Unpack(entries.Take((long)count * rows * columns), rows, columns))),
+                .. from stage in stages.Take(row.Integer("STAGES", 1, int.MaxValue))
+                   let mixing = stage.Kept == 0 ? null : StoredMatrices.Unpack(entries.Take(length), rows, columns)
+                   select new Course.Stage(stage.Sweep, stage.Loss, mixing),
             ];
             courses[(row.Integer("BAND", 0, int.MaxValue), row.Integer("NODE", 0, int.MaxValue))] = own[^1].Mixing is not null
                 ? new(reason == Unfinished ? null : (StopReason)reason, own)
@@ -101,10 +109,12 @@ internal sealed class CheckpointFile
             bool isSum = card.Keyword.EndsWith("SUM", StringComparison.Ordinal);
             if (before != card.Value && (before is not null || isSum))
             {
+                string difference = isSum
+                    ? $"the {card.Comment}"
+                    : $"{card.Keyword}: {PrintableText.Shorten(before!)}, not {PrintableText.Shorten(card.Value)}";
                 throw new InvalidInputException(
-                    $"{_settings.Path}: this checkpoint is of a fit with other inputs. It differs in "
-                    + (isSum ? $"the {card.Comment}" : $"{card.Keyword}: {PrintableText.Shorten(before!)}, not {PrintableText.Shorten(card.Value)}")
-                    + ". Run that fit again to resume it, or name another checkpoint.");
+                    $"{_settings.Path}: this checkpoint is of a fit with other inputs. It differs in {difference}. "
+                    + "Run that fit again to resume it, or name another checkpoint.");
             }
         }
     }
@@ -119,7 +129,8 @@ internal sealed class CheckpointFile
                 return course is null || ShapeOf(course.Mixing) == ShapeOf(shapes)
                     ? course
                     : throw new InvalidInputException(
-                        $"{file._settings.Path}: its matrices do not have this fit's shape. Remove it, or name another checkpoint.");
+                        $"{file._settings.Path}: its matrices do not have this fit's shape. "
+                        + "Remove it, or name another checkpoint.");
             }
         }
 
@@ -135,6 +146,7 @@ internal sealed class CheckpointFile
             }
         }
 
-        private static (int, int, int) ShapeOf(Matrix<double>[] mixing) => (mixing.Length, mixing[0].RowCount, mixing[0].ColumnCount);
+        private static (int, int, int) ShapeOf(Matrix<double>[] mixing) =>
+            (mixing.Length, mixing[0].RowCount, mixing[0].ColumnCount);
     }
 }

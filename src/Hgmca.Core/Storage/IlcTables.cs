@@ -14,7 +14,8 @@ internal static class IlcTables
 
     public static IlcModel DecodePlain(StoredFile file, FitRecord record, ChannelBand[] bands)
     {
-        bool isLimited = file["ILC"].Integer("LIMITED", record.Sky.Resolution.IsUniform && bands[0].Channels.Count == record.Sky.Maps.Count ? 0 : 1, 1) == 1;
+        bool canAddPixels = record.Sky.Resolution.IsUniform && bands[0].Channels.Count == record.Sky.Maps.Count;
+        bool isLimited = file["ILC"].Integer("LIMITED", canAddPixels ? 0 : 1, 1) == 1;
         return new(record, bands, [.. bands.Select((band, i) => Weights(file[$"WEIGHTS{i + 1}"], band))], isLimited);
     }
 
@@ -29,8 +30,8 @@ internal static class IlcTables
     public static WaveletIlcModel DecodeWavelet(StoredFile file, FitRecord record, PatchLayout[] layouts) => new(
         record,
         [
-            .. layouts.Select((layout, i) =>
-                new WaveletIlcBand(layout, [.. layout.Scales.Select((_, j) => Field(file[$"WEIGHTS{i + 1}_{j + 1}"], layout.Band))])),
+            .. layouts.Select((layout, i) => new WaveletIlcBand(
+                layout, [.. layout.Scales.Select((_, j) => Field(file[$"WEIGHTS{i + 1}_{j + 1}"], layout.Band))])),
         ],
         Angle.FromRadians(file["WAVILC"].Number("WINDOW")));
 

@@ -18,7 +18,11 @@ internal static class MixingTables
                 ("SOURCES", [part.Final.Mixing[0].ColumnCount]),
                 ("BALANCE", [.. part.Balance]),
                 ("PENALTIES", [part.Penalties.Sparsity, part.Penalties.Hierarchy, part.Penalties.Cmb])),
-            StoredTable.Of($"LOSS{number}", part.Final.Convergence.LossHistory, ("SWEEP", sample => sample.Sweep), ("LOSS", sample => sample.Loss)),
+            StoredTable.Of(
+                $"LOSS{number}",
+                part.Final.Convergence.LossHistory,
+                ("SWEEP", sample => sample.Sweep),
+                ("LOSS", sample => sample.Loss)),
             new(
                 $"STATES{number}",
                 states.Length,
@@ -38,7 +42,8 @@ internal static class MixingTables
         (StoredTable fit, StoredTable loss) = (file[$"FIT{number}"], file[$"LOSS{number}"]);
         int channels = layout.Band.Channels.Count, sources = fit.Integer("SOURCES", 2, channels);
         (double[] balance, double[] penalties) = (fit.Numbers("BALANCE", channels), fit.Numbers("PENALTIES", 3));
-        LossSample[] history = [.. loss.Integers("SWEEP", 1, int.MaxValue).Zip(loss.Numbers("LOSS"), (sweep, value) => new LossSample(sweep, value))];
+        LossSample[] history =
+            [.. loss.Rows().Select(row => new LossSample(row.Integer("SWEEP", 1, int.MaxValue), row.Number("LOSS")))];
         var matrices = new StoredRun<Matrix<double>>(
             StoredMatrices.Unpack(file[$"MIXING{number}"].Numbers("MATRIX", channels * sources), channels, sources));
         MixingState[] states = [.. file[$"STATES{number}"].Rows().Select(DecodeState)];
@@ -53,7 +58,9 @@ internal static class MixingTables
             return new(
                 matrices.Take(layout.Tree.NodeCount),
                 [.. patches.Select(count => nodes.Take(count))],
-                new((StopReason)row.Integer("REASON", 0, (int)StopReason.RequestedSweeps), history.Take(row.Integer("STAGES", 1, history.Length))),
+                new(
+                    (StopReason)row.Integer("REASON", 0, (int)StopReason.RequestedSweeps),
+                    history.Take(row.Integer("STAGES", 1, history.Length))),
                 row.Number("STEP") is double step and >= 0 ? step : null);
         }
     }

@@ -33,8 +33,8 @@ internal static class ModelFile
         (SkyDescription sky, CoordinateFrame frame) = SkyTables.Decode(file);
         string method = file.Cards.FirstOrDefault(card => card.Keyword == FitRecord.MethodKeyword)?.Value ?? "";
         var record = new FitRecord(method, sky, frame, file.Cards);
-        ChannelBand[] bands =
-            [.. Enumerable.Range(1, file["MODEL"].Integer("BANDS", 1, sky.Maps.Count)).Select(n => BandTables.Decode(file, n, sky))];
+        int count = file["MODEL"].Integer("BANDS", 1, sky.Maps.Count);
+        ChannelBand[] bands = [.. Enumerable.Range(1, count).Select(number => BandTables.Decode(file, number, sky))];
         if (bands.Any(band => band.Lmax > bands[^1].Lmax))
         {
             throw new InvalidDataException("its bands are out of order");

@@ -20,23 +20,14 @@ internal static class SkyTables
             ]);
         foreach ((int index, (MapLabel map, Channel channel)) in sky.Maps.Zip(sky.Channels).Index())
         {
-            (string, string?)[] texts =
-                [("INPUT", map.Name), ("STATED", map.Unit), ("UNIT", channel.Unit), ("EXTEN", channel.Fits.Extension), ("COLUMN", channel.Fits.Column)];
-            yield return StoredTable.Row(
-                $"CHANNEL{index + 1}",
-                [
-                    ("NSIDE", map.Nside),
-                    ("LMAX", channel.Lmax ?? 0),
-                    ("FREQ", channel.Frequency?.Gigahertz ?? 0),
-                    ("NOISE", channel.NoiseMicrokelvinArcminutes ?? 0),
-                    ("BANDPASS", channel.Bandpass is null ? 0 : 1),
-                    .. BeamCells(channel.Beam),
-                ]) with
-            { Cards = [.. texts.Where(text => text.Item2 is not null).Select(text => new FitsCard(text.Item1, text.Item2!, ""))] };
+            yield return EncodeChannel(map, channel, index + 1);
             if (channel.Bandpass is { } bandpass)
             {
                 yield return new(
-                    $"BANDPASS{index + 1}", bandpass.Gigahertz.Length, ("FREQ", [.. bandpass.Gigahertz]), ("TRANSMISSION", [.. bandpass.Transmission]));
+                    $"BANDPASS{index + 1}",
+                    bandpass.Gigahertz.Length,
+                    ("FREQ", [.. bandpass.Gigahertz]),
+                    ("TRANSMISSION", [.. bandpass.Transmission]));
             }
         }
 
@@ -62,8 +53,7 @@ internal static class SkyTables
             BeamFloor = sky.Number("BEAMFLOOR"),
             Remove = (LowMultipoleRemoval)sky.Integer("REMOVE", 0, int.MaxValue),
         };
-        MapLabel[] maps =
-            [.. channels.Select(c => new MapLabel(c.Text("INPUT") ?? "", c.Integer("NSIDE", 1, HealpixMap.MaxNside), c.Text("STATED")))];
+        MapLabel[] maps = Array.ConvertAll(channels, DecodeLabel);
         try
         {
             return (new(maps, options), Guard.Defined((CoordinateFrame)sky.Integer("FRAME", 0, int.MaxValue)));
@@ -74,15 +64,40 @@ internal static class SkyTables
         }
     }
 
+    private static StoredTable EncodeChannel(MapLabel map, Channel channel, int number)
+    {
+        StoredTable row = StoredTable.Row(
+            $"CHANNEL{number}",
+            [
+                ("NSIDE", map.Nside),
+                ("LMAX", channel.Lmax ?? 0),
+                ("FREQ", channel.Frequency?.Gigahertz ?? 0),
+                ("NOISE", channel.NoiseMicrokelvinArcminutes ?? 0),
+                ("BANDPASS", channel.Bandpass is null ? 0 : 1),
+                .. BeamCells(channel.Beam),
+            ]);
+        (string Keyword, string? Text)[] texts =
+        [
+            ("INPUT", map.Name), ("STATED", map.Unit), ("UNIT", channel.Unit), ("EXTEN", channel.Fits.Extension),
+            ("COLUMN", channel.Fits.Column),
+        ];
+        IEnumerable<FitsCard> cards = texts.Where(c => c.Text is not null).Select(c => new FitsCard(c.Keyword, c.Text!, ""));
+        return row with { Cards = [.. cards] };
+    }
+
+    private static MapLabel DecodeLabel(StoredTable row) =>
+        new(row.Text("INPUT") ?? "", row.Integer("NSIDE", 1, HealpixMap.MaxNside), row.Text("STATED"));
+
     private static (string, double)[] BeamCells(Beam? beam) =>
         [("BEAM", beam is null ? NoBeam : beam.Lmax is null ? GaussianBeam : TabulatedBeam), ("FWHM", beam?.Fwhm.Radians ?? 0)];
 
-    private static Beam? DecodeBeam(StoredFile file, StoredTable row, int number) => row.Integer("BEAM", NoBeam, TabulatedBeam) switch
-    {
-        NoBeam => null,
-        GaussianBeam => Beam.Gaussian(Angle.FromRadians(row.Number("FWHM"))),
-        _ => Beam.FromTable(file[$"BEAM{number}"].Numbers("B")),
-    };
+    private static Beam? DecodeBeam(StoredFile file, StoredTable row, int number) =>
+        row.Integer("BEAM", NoBeam, TabulatedBeam) switch
+        {
+            NoBeam => null,
+            GaussianBeam => Beam.Gaussian(Angle.FromRadians(row.Number("FWHM"))),
+            _ => Beam.FromTable(file[$"BEAM{number}"].Numbers("B")),
+        };
 
     private static Channel DecodeChannel(StoredFile file, StoredTable row, int number) => new()
     {

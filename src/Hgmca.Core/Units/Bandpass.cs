@@ -50,7 +50,8 @@ public sealed partial class Bandpass
     }
 
     /// <summary>The number of samples, and the band's centre.</summary>
-    public override string ToString() => FormattableString.Invariant($"{_gigahertz.Length} samples around {Average(f => f):G4} GHz");
+    public override string ToString() =>
+        FormattableString.Invariant($"{_gigahertz.Length} samples around {Average(f => f):G4} GHz");
 
     /// <summary>Whether a nominal frequency could be this band's.</summary>
     internal bool IsAround(Frequency frequency) =>
@@ -88,7 +89,8 @@ public sealed partial class Bandpass
         var table = new TextTable(path);
         string[] names = table.Headings.LastOrDefault(words => words.Any(FrequencyName().IsMatch), []);
         int first = Math.Max(0, Array.FindIndex(names, FrequencyName().IsMatch));
-        int second = Array.FindIndex(names, TransmissionName().IsMatch) is int named and >= 0 && named != first ? named : first + 1;
+        int second =
+            Array.FindIndex(names, TransmissionName().IsMatch) is int named and >= 0 && named != first ? named : first + 1;
         return second < table.ColumnCount
             ? (table.Column(first), table.Column(second))
             : throw table.Error(0, "it has no column after the frequency. Give the frequency in GHz, and then the transmission.");
@@ -105,6 +107,8 @@ public sealed partial class Bandpass
             "CM1" or "1CM" => GigahertzPerWavenumber,
             _ => throw new InvalidInputException($"{path}: its first column is in '{columns[0].Unit}'. Give it in GHz or cm-1."),
         };
-        return (Array.ConvertAll(columns[0].Values, value => factor * value), FitsFunctionReader.Choose(path, columns[1..], null).Values);
+        return (
+            Array.ConvertAll(columns[0].Values, value => factor * value),
+            FitsFunctionReader.Choose(path, columns[1..], null).Values);
     }
 }

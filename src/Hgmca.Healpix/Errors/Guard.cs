@@ -20,7 +20,8 @@ internal static class Guard
     public static T NotNull<T>(T value, [CallerArgumentExpression(nameof(value))] string name = "")
         where T : class => value ?? throw new ArgumentNullException(name);
 
-    public static IReadOnlyList<T> NotEmpty<T>(IReadOnlyList<T> items, [CallerArgumentExpression(nameof(items))] string name = "") =>
+    public static IReadOnlyList<T> NotEmpty<T>(
+        IReadOnlyList<T> items, [CallerArgumentExpression(nameof(items))] string name = "") =>
         NotNull(items, name).Count > 0 ? items : throw new ArgumentException($"{name} must not be empty.", name);
 
     public static double Finite(double value, [CallerArgumentExpression(nameof(value))] string name = "") =>

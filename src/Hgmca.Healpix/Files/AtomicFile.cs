@@ -24,7 +24,8 @@ internal static class AtomicFile
             // .NET reports a limit on file size, such as a quota, as an argument out of range.
             string cause = error is IOException ? error.Message.Split(" : '")[0].TrimEnd('.') : "The file is too large";
             throw new IOException(
-                $"{path}: writing failed, and any earlier file is unchanged. {cause}. Free some space, or write elsewhere.", error);
+                $"{path}: writing failed, and any earlier file is unchanged. {cause}. Free some space, or write elsewhere.",
+                error);
         }
     }
 

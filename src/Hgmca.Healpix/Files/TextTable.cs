@@ -67,7 +67,8 @@ internal sealed partial class TextTable
     ];
 
     /// <summary>A column with NaN for each cell that is not a number.</summary>
-    public double[] LenientColumn(int column) => [.. _rows.Select(row => Parse(row.Cells[column], _hasDecimalCommas) ?? double.NaN)];
+    public double[] LenientColumn(int column) =>
+        [.. _rows.Select(row => Parse(row.Cells[column], _hasDecimalCommas) ?? double.NaN)];
 
     public InvalidInputException Error(int row, string causeAndRemedy) =>
         new($"{_path}, line {_rows[row].Line}: {causeAndRemedy}");

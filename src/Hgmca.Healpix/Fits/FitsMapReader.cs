@@ -54,7 +54,8 @@ internal sealed class FitsMapReader
     private static FitsTable FindTable(FitsInput input, FitsHeader primary, string? choice) => FitsTable.Find(
         input,
         choice,
-        header => StoredFile.KindOf(primary) is null && (HealpixKeywords.DescribeMap(header) || HealpixKeywords.DescribeMap(primary)),
+        header => StoredFile.KindOf(primary) is null
+            && (HealpixKeywords.DescribeMap(header) || HealpixKeywords.DescribeMap(primary)),
         seen => StoredFile.KindOf(primary) is { } kind ? $"this is an hgmca {kind}, not a map. Check the order of the arguments."
             : seen.Any(unit => unit.IsTable)
                 ? "none of its tables has ORDERING or PIXTYPE. If one is a HEALPix map, add those keywords."

@@ -23,7 +23,8 @@ internal static class FitsOutput
                 : null;
             Stream stream = gzip ?? file;
             WriteHeader(
-                stream, [new("SIMPLE", true, ""), new("BITPIX", 8, ""), new("NAXIS", 0, ""), new("EXTEND", true, ""), .. primary]);
+                stream,
+                [new("SIMPLE", true, ""), new("BITPIX", 8, ""), new("NAXIS", 0, ""), new("EXTEND", true, ""), .. primary]);
             foreach (OutputTable table in tables)
             {
                 WriteHeader(stream, table.Header);

@@ -57,7 +57,10 @@ internal sealed class FitsTable
     /// <param name="suits">With no choice, picks the table.</param>
     /// <param name="whyNone">The cause and the remedy if none suits, given the extensions.</param>
     public static FitsTable Find(
-        FitsInput input, string? choice, Func<FitsHeader, bool> suits, Func<IReadOnlyList<(string Name, bool IsTable)>, string> whyNone)
+        FitsInput input,
+        string? choice,
+        Func<FitsHeader, bool> suits,
+        Func<IReadOnlyList<(string Name, bool IsTable)>, string> whyNone)
     {
         var seen = new List<(string Name, bool IsTable)>();
         while (input.NextHeader() is { } header)
@@ -86,7 +89,7 @@ internal sealed class FitsTable
     public NamedColumn[] ReadAll(int maxValues)
     {
         FitsColumn[] columns = [.. Columns.Where(column => column.IsNumeric && CountOf(column) > 0)];
-        return [.. columns.Zip(Read(columns, maxValues), (column, values) => new NamedColumn(column.Number, column.Name, column.Unit, values))];
+        return [.. columns.Zip(Read(columns, maxValues), (c, values) => new NamedColumn(c.Number, c.Name, c.Unit, values))];
     }
 
     /// <summary>Reads numeric columns that are not empty, and skips the rest of each row. It can be called once.</summary>
@@ -96,7 +99,8 @@ internal sealed class FitsTable
     {
         if (columns.FirstOrDefault(column => CountOf(column) > maxValues) is { } large)
         {
-            throw _input.Error($"a column has {CountOf(large)} values, over the limit of {maxValues}. Check that it is the right file.");
+            throw _input.Error(
+                $"a column has {CountOf(large)} values, over the limit of {maxValues}. Check that it is the right file.");
         }
 
         MemoryBudget.Require(columns.Sum(CountOf) * sizeof(double), $"{_input.Path}: reading it", "Lower its resolution");
@@ -119,7 +123,9 @@ internal sealed class FitsTable
         Array.ForEach(["NAXIS   = 2", "NAXIS2  = 1", $"NAXIS1  = {length * count * bytes}", $"TFIELDS = {count}"], table.Add);
         for (int i = 1; i <= count; i++)
         {
-            Array.ForEach([$"TFORM{i}  = {length}{type}", $"TSCAL{i}  = {image.Text("BSCALE")}", $"TZERO{i}  = {image.Text("BZERO")}"], table.Add);
+            Array.ForEach(
+                [$"TFORM{i}  = {length}{type}", $"TSCAL{i}  = {image.Text("BSCALE")}", $"TZERO{i}  = {image.Text("BZERO")}"],
+                table.Add);
         }
 
         return table;

@@ -76,7 +76,8 @@ public sealed class HarmonicCoefficients
     /// <param name="extension">Its EXTNAME, or its number from 1; by default the first. T, E and B are 1, 2 and 3.</param>
     /// <param name="cancellation">Stops the read.</param>
     /// <exception cref="InvalidInputException">The file is absent, damaged, not such a table, or too large.</exception>
-    public static HarmonicCoefficients ReadFits(string path, string? extension = null, CancellationToken cancellation = default) =>
+    public static HarmonicCoefficients ReadFits(
+        string path, string? extension = null, CancellationToken cancellation = default) =>
         FitsHarmonics.Read(path, extension, cancellation);
 
     /// <summary><see cref="WriteFits"/> for several fields, such as T, E and B, with an extension for each.</summary>

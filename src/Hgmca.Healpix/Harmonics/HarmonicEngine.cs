@@ -16,10 +16,14 @@ internal sealed class HarmonicEngine(int nside, int lmax, CancellationToken canc
 
     private readonly RingPairs _pairs = RingPairs.ForHealpix(nside);
 
-    /// <summary>The working memory that transforms up to this size leave in the pool, which keeps an array of each power of two.</summary>
-    public static double PooledBytes(int nside, int lmax, int maps) =>
-        2.0 * BitOperations.RoundUpToPowerOf2((ulong)Math.Min(PairsPerBand, 2 * nside) * (ulong)(lmax + 1) * (ulong)Math.Min(maps, MapsPerPass))
-        * 4 * sizeof(double);
+    /// <summary>
+    /// The working memory that transforms up to this size leave in the pool, which keeps an array of each power of two.
+    /// </summary>
+    public static double PooledBytes(int nside, int lmax, int maps)
+    {
+        long modes = (long)Math.Min(PairsPerBand, 2 * nside) * (lmax + 1) * Math.Min(maps, MapsPerPass);
+        return 2.0 * BitOperations.RoundUpToPowerOf2((ulong)modes * 4 * sizeof(double));
+    }
 
     /// <summary>map(p) = Σ a_ℓm Y_ℓm(p). The maps are overwritten.</summary>
     public void Synthesize(ReadOnlySpan<Complex[]> coefficients, ReadOnlySpan<double[]> maps) =>

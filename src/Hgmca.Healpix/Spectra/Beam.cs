@@ -38,9 +38,10 @@ public sealed class Beam : IEquatable<Beam>
 
     /// <summary>A beam from a copy of its values.</summary>
     /// <param name="transfer">Finite amplitudes B(ℓ) from ℓ = 0, where B is within a tenth of 1; not their squares.</param>
-    public static Beam FromTable(ReadOnlySpan<double> transfer) => IsNormalized(transfer) && TensorPrimitives.IsFiniteAll(transfer)
-        ? new(WidthOf(transfer), transfer.ToArray())
-        : throw new ArgumentException("A beam needs at least two finite values, and must start near 1.", nameof(transfer));
+    public static Beam FromTable(ReadOnlySpan<double> transfer) =>
+        IsNormalized(transfer) && TensorPrimitives.IsFiniteAll(transfer)
+            ? new(WidthOf(transfer), transfer.ToArray())
+            : throw new ArgumentException("A beam needs at least two finite values, and must start near 1.", nameof(transfer));
 
     /// <summary>
     /// The smoothing that comes of averaging the sky over each pixel (healpy's pixwin, for temperature), up to ℓ = 4·nside.

@@ -21,7 +21,8 @@ internal static class MultipoleFile
     /// <returns>The first ℓ, and the column from there on.</returns>
     public static (int First, NamedColumn Column) Read(string path, FitsReadOptions? options, string wanted)
     {
-        NamedColumn[] columns = FitsInput.IsFits(path) ? FitsFunctionReader.Read(path, options?.Extension, wanted) : FromText(path);
+        NamedColumn[] columns =
+            FitsInput.IsFits(path) ? FitsFunctionReader.Read(path, options?.Extension, wanted) : FromText(path);
         NamedColumn? multipoles = columns.FirstOrDefault(column => IsMultipole(column.Name))
             ?? (columns is [{ Values: [_, _, ..] values } leading, _, ..] && values.All(double.IsInteger) && values[1] > values[0]
                 ? leading

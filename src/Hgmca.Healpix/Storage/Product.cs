@@ -14,5 +14,6 @@ internal static class Product
     public static FitsCard Creator => new(CreatorKeyword, Name + Version, "");
 
     /// <summary>Whether any release of ours wrote a header.</summary>
-    public static bool Wrote(FitsHeader header) => header.Text(CreatorKeyword)?.StartsWith(Name, StringComparison.Ordinal) == true;
+    public static bool Wrote(FitsHeader header) =>
+        header.Text(CreatorKeyword)?.StartsWith(Name, StringComparison.Ordinal) == true;
 }

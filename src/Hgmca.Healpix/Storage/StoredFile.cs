@@ -26,7 +26,8 @@ internal sealed record StoredFile(IReadOnlyList<FitsCard> Cards, IReadOnlyList<S
     /// <param name="decode">May throw <see cref="InvalidDataException"/> or <see cref="ArgumentException"/>.</param>
     /// <param name="cancellation">Stops the read.</param>
     /// <exception cref="InvalidInputException">The file is absent, damaged, of another kind or of a later version.</exception>
-    public static T Read<T>(string path, string kind, int newestVersion, Func<StoredFile, T> decode, CancellationToken cancellation)
+    public static T Read<T>(
+        string path, string kind, int newestVersion, Func<StoredFile, T> decode, CancellationToken cancellation)
     {
         using FitsInput input = FitsInput.Open(path, cancellation);
         FitsHeader primary = input.NextHeader()!;
@@ -49,7 +50,8 @@ internal sealed record StoredFile(IReadOnlyList<FitsCard> Cards, IReadOnlyList<S
             }
 
             input.VerifyChecksum();
-            FitsCard[] cards = [.. primary.Cards().Where(card => card.Keyword is not (FormatKeyword or VersionKeyword or CountKeyword))];
+            FitsCard[] cards =
+                [.. primary.Cards().Where(card => card.Keyword is not (FormatKeyword or VersionKeyword or CountKeyword))];
             return decode(new(cards, tables));
         }
         catch (Exception error) when (error is InvalidDataException or ArgumentException)
@@ -72,7 +74,8 @@ internal sealed record StoredFile(IReadOnlyList<FitsCard> Cards, IReadOnlyList<S
             new(VersionKeyword, version, "version of the format"),
             new(CountKeyword, Tables.Count, "number of extensions"),
         ];
-        FitsOutput.Write(path, overwrite, OutputTable.Join(own, Cards), [.. Tables.Select(table => table.ToOutput())], cancellation);
+        FitsOutput.Write(
+            path, overwrite, OutputTable.Join(own, Cards), [.. Tables.Select(table => table.ToOutput())], cancellation);
     }
 
     private static StoredTable ReadTable(FitsInput input)

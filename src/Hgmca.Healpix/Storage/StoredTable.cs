@@ -17,8 +17,9 @@ internal sealed record StoredTable(string Name, int RowCount, params (string Nam
         get
         {
             ulong sum = 0;
-            foreach (ulong bits in Columns.SelectMany(column => column.Values).Select(Stored).Select(BitConverter.DoubleToUInt64Bits))
+            foreach (double value in Columns.SelectMany(column => column.Values))
             {
+                ulong bits = BitConverter.DoubleToUInt64Bits(Stored(value));
                 sum += (bits >> 32) + (uint)bits;
             }
 
@@ -35,8 +36,8 @@ internal sealed record StoredTable(string Name, int RowCount, params (string Nam
         new(name, items.Count, [.. columns.Select(column => (column.Name, items.Select(column.Value).ToArray()))]);
 
     /// <summary>Each row as a table of its own.</summary>
-    public IEnumerable<StoredTable> Rows() => Enumerable.Range(0, RowCount).Select(row => new StoredTable(
-        Name, 1, [.. Columns.Select(c => (c.Name, c.Values.AsSpan(c.Values.Length / RowCount * row, c.Values.Length / RowCount).ToArray()))]));
+    public IEnumerable<StoredTable> Rows() => Enumerable.Range(0, RowCount).Select(
+        row => new StoredTable(Name, 1, [.. Columns.Select(column => (column.Name, Cell(column.Values, row)))]));
 
     /// <summary>The text of a card as it was before it was escaped, or null if there is none.</summary>
     public string? Text(string keyword) =>
@@ -66,6 +67,9 @@ internal sealed record StoredTable(string Name, int RowCount, params (string Nam
         RowCount,
         [.. Columns.Select(c => new OutputColumn(c.Name, 'D', i => Stored(c.Values[i]), Repeat: c.Values.Length / RowCount))],
         [new("DATASUM", DataSum, "checksum of the data"), .. Cards]);
+
+    private double[] Cell(double[] values, int row) =>
+        [.. values.AsSpan(values.Length / RowCount * row, values.Length / RowCount)];
 
     // Scaling turns −0 into 0 as a column is read, which would spoil the sum.
     private static double Stored(double value) => value == 0 ? 0 : value;

@@ -21,7 +21,8 @@ public sealed record SimulationOptions
     public Angle? OutputFwhm
     {
         get;
-        init => field = value is null or { Radians: >= 0 } ? value : throw Guard.OutOfRange(nameof(OutputFwhm), value, $"zero or more");
+        init => field =
+            value is null or { Radians: >= 0 } ? value : throw Guard.OutOfRange(nameof(OutputFwhm), value, $"zero or more");
     }
 
     /// <summary>The CMB's C_ℓ in µK², at least up to the band limit. By default a built-in unlensed ΛCDM spectrum.</summary>

@@ -30,7 +30,8 @@ internal sealed class SkySimulator
         _lmax = SphericalHarmonics.BandLimitFor(options.Nside, options.Lmax);
         int channels = options.Instrument.Channels.Count;
         MemoryBudget.Require(
-            (channels + WorkingMaps) * MemoryBudget.MapBytes(_workingNside) + WorkingCoefficients * MemoryBudget.HarmonicBytes(_lmax),
+            (channels + WorkingMaps) * MemoryBudget.MapBytes(_workingNside)
+                + WorkingCoefficients * MemoryBudget.HarmonicBytes(_lmax),
             $"A simulation of {channels} channels at nside {options.Nside}",
             "Lower the nside");
         PowerSpectrum spectrum = options.CmbSpectrum ?? StandardCmb.Spectrum(_lmax);

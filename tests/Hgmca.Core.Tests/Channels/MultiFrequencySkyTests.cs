@@ -48,7 +48,8 @@ public class MultiFrequencySkyTests
         Channel wide = new() { Beam = Beam.Gaussian(Angle.FromDegrees(60)) }, kelvin = new() { Unit = "K" };
 
         Assert.That(new MultiFrequencySky([s_map, s_map, s_map.Resample(2)]).Warnings, Has.One.Contains("share one beam"));
-        Assert.That(new MultiFrequencySky([s_map, s_map.WithUnit("mK")], new() { Channels = [kelvin, kelvin] }).Warnings, Has.One.Contains("states the unit 'mK'"));
+        Assert.That(
+            new MultiFrequencySky([s_map, s_map.WithUnit("mK")], new() { Channels = [kelvin, kelvin] }).Warnings, Has.One.Contains("states the unit 'mK'"));
         Assert.That(new MultiFrequencySky([s_map, s_map], new() { Channels = [wide, wide], OutputBeam = Beam.None }).Warnings, Has.One.Contains("cut off"));
         Assert.That(new MultiFrequencySky([s_map, s_map.WithUnit("Kcmb")], new() { Channels = [kelvin, kelvin] }).Warnings, Is.Empty);
     }

@@ -32,7 +32,8 @@ public class BandpassTests
 
         Bandpass[] forms = [Bandpass.Read(text), Bandpass.Read(folder["rimo.fits"], "bandpass_030")];
 
-        Assert.That(forms.Select(form => TemperatureUnits.MicrokelvinPer("K_RJ", Frequency.FromGigahertz(30), form)), Is.All.EqualTo(expected).Within(1e-6).Percent);
+        Assert.That(
+            forms.Select(form => TemperatureUnits.MicrokelvinPer("K_RJ", Frequency.FromGigahertz(30), form)), Is.All.EqualTo(expected).Within(1e-6).Percent);
     }
 
     [TestCase("90 1\n110 1\n100 1", "out of order")]

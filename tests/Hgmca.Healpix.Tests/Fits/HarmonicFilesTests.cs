@@ -8,7 +8,8 @@ public class HarmonicFilesTests
     public void CoefficientsGoToHealpyAndComeBack()
     {
         using var folder = new TemporaryFolder();
-        HarmonicCoefficients[] fields = [.. Enumerable.Range(0, 3).Select(seed => new HarmonicCoefficients(9, Seeded.WhiteField(9, seed).Values, "uK", CoordinateFrame.Ecliptic))];
+        HarmonicCoefficients[] fields =
+            [.. Enumerable.Range(0, 3).Select(seed => new HarmonicCoefficients(9, Seeded.WhiteField(9, seed).Values, "uK", CoordinateFrame.Ecliptic))];
 
         HarmonicCoefficients.WriteAllFits(fields, folder["ours.fits"]);
         Peers.Results healpy = Peers.Python($"""

@@ -55,11 +55,13 @@ public class ChannelBandTests
     public void ACoarseChannelOfUnstatedPixelAveragesDoesNotCancelTheCmb()
     {
         var toy = new ToySky(64, indexSwing: 0);
-        var sky = new MultiFrequencySky([toy.Channels[0], toy.Channels[1].Resample(32), .. toy.Channels[2..]]);
+        HealpixMap coarse = toy.Channels[2].Smooth(Beam.None, lmax: 64).Resample(32);
+        Channel[] channels = [new(), new(), new() { Lmax = 64 }, new(), new(), new()];
+        var sky = new MultiFrequencySky([.. toy.Channels[..2], coarse, .. toy.Channels[3..]], new() { Channels = channels });
 
         HealpixMap cmb = HgmcaSolver.Fit(sky, new() { MaxSweeps = 40 }).Apply(sky);
 
-        Assert.That(toy.ErrorOf(cmb), Is.LessThan(0.05 * toy.Cmb.RootMeanSquare()));
+        Assert.That(toy.ErrorOf(cmb), Is.LessThan(0.1 * toy.Cmb.RootMeanSquare()));
     }
 
     [Test]

@@ -42,7 +42,7 @@ internal sealed class SeparateCommand : Command
 
         IEnumerable<Channel> channels =
             _channels.Read(parsed, paths.Length, entries).Select(own => ChannelOptions.Amend(new(), own));
-        var files = new SkyFiles(paths, _sky.Read(parsed, channels), adapt: null, _context.Cancellation);
+        var files = new SkyFiles(paths, _sky.Read(parsed, channels), defaultUnit: null, _context.Cancellation);
         FitRequest request = _method.Read(parsed, _context) with { RunFile = parsed.GetValue(_config.Option) };
         JobMemory.Require(request.Options.BytesFor(files.Description), files.Description);
 

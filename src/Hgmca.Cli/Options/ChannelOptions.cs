@@ -80,16 +80,10 @@ internal sealed class ChannelOptions
         Dictionary<string, Setting>[] channels = [.. Enumerable.Range(0, count).Select(_ => new Dictionary<string, Setting>())];
         foreach ((string key, Option<string> option) in _lists.Where(list => parsed.Has(list.Value)))
         {
-            string[] texts = Split(key, parsed.GetRequiredValue(option));
-            if (texts.Length != 1 && texts.Length != count)
+            string[] texts = CommonOptions.ForEachChannel(option, Split(key, parsed.GetRequiredValue(option)), count);
+            foreach ((int i, string text) in texts.Index().Where(entry => entry.Item.Length > 0))
             {
-                throw new InvalidInputException(
-                    $"{option.Name} has {texts.Length} values for {count} channels. Give one for all, or one for each.");
-            }
-
-            foreach (int i in Enumerable.Range(0, count).Where(i => texts[i % texts.Length].Length > 0))
-            {
-                channels[i][key] = new(texts[i % texts.Length], option.Name);
+                channels[i][key] = new(text, option.Name);
             }
         }
 

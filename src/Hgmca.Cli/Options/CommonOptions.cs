@@ -81,6 +81,14 @@ internal static class CommonOptions
                 [.. result.Tokens[0].Value.Split(',').Select(text => Parse(result, name, text, minimum, maximum) ?? 0)],
         };
 
+    /// <summary>A value for each channel, from a list that has one for all or one for each.</summary>
+    /// <exception cref="InvalidInputException">The list has another length.</exception>
+    public static T[] ForEachChannel<T>(Option option, T[] listed, int count) =>
+        listed is [T all] ? [.. Enumerable.Repeat(all, count)]
+        : listed.Length == count ? listed
+        : throw new InvalidInputException(
+            $"{option.Name} has {listed.Length} values for {count} channels. Give one for all, or one for each.");
+
     public static Argument<string[]> Maps(string description, ArgumentArity arity)
     {
         var maps = new Argument<string[]>("MAP") { Description = description, Arity = arity };

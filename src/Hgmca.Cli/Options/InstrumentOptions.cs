@@ -43,10 +43,7 @@ internal sealed class InstrumentOptions
     private static double[] Settle(ParseResult parsed, Option<double[]> listed, Option<bool> useOwn, double[] own) =>
         (parsed.Has(listed) ? parsed.GetValue(listed) : null) switch
         {
-            [double all] => [.. own.Select(_ => all)],
-            { } each when each.Length == own.Length => each,
-            { } each => throw new InvalidInputException(
-                $"{listed.Name} has {each.Length} values for {own.Length} channels. Give one for all, or one for each."),
+            { } values => ForEachChannel(listed, values, own.Length),
             null when !parsed.GetValue(useOwn) => new double[own.Length],
             null when own.Max() > 0 => own,
             null => throw new InvalidInputException(

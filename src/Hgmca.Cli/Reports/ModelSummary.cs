@@ -17,7 +17,7 @@ internal static class ModelSummary
                 $"{wavelet.Scales.Count} scales, window {wavelet.Window.Degrees:G4} degrees, lmax {wavelet.Lmax}",
             _ => $"weights {string.Join(' ', ((IlcModel)model).Weights.Select(weight => $"{weight:G6}"))}",
         },
-        model.Record.Sky.Resolution is { HasBeams: true, Output: { Fwhm.Radians: > 0 } beam } ? $"beam {beam}" : null,
+        model.Record.Sky.Resolution.KnownOutput is { Fwhm.Radians: > 0 } beam ? $"beam {beam}" : null,
         model.Bands.Count > 1
             ? $"channels {string.Join(", ", model.Bands.Select(band => $"{band.Channels.Count} to ell {band.Lmax}"))}"
             : null,

@@ -36,6 +36,9 @@ internal sealed class SkyResolution
 
     public Beam Output { get; }
 
+    /// <summary>The output beam, or null if no beams were given.</summary>
+    public Beam? KnownOutput => HasBeams ? Output : null;
+
     /// <summary>Whether the maps have one nside and one beam.</summary>
     public bool AreAlike { get; }
 

@@ -60,7 +60,7 @@ public sealed class MultiFrequencySky
     public int Nside => Description.Nside;
 
     /// <summary>The beam of a result; null if no beams were given.</summary>
-    public Beam? OutputBeam => Description.Resolution.HasBeams ? Description.Resolution.Output : null;
+    public Beam? OutputBeam => Description.Resolution.KnownOutput;
 
     /// <summary>"uK_CMB", or null if the maps had no unit and keep their own scale.</summary>
     public string? Unit => Description.Unit;
@@ -82,7 +82,7 @@ public sealed class MultiFrequencySky
     /// <exception cref="InvalidInputException">A file cannot be read, or the maps do not make a sky.</exception>
     public static MultiFrequencySky Read(
         IEnumerable<string> paths, SkyOptions? options = null, CancellationToken cancellation = default) =>
-        new SkyFiles(paths, options ?? new(), adapt: null, cancellation).Read(cancellation);
+        new SkyFiles(paths, options ?? new(), defaultUnit: null, cancellation).Read(cancellation);
 
     /// <summary>
     /// The channels' coefficients at the output beam, each as far as it reaches. They are kept because a model is usually

@@ -8,18 +8,19 @@ internal sealed class SkyFiles
 
     /// <param name="paths">One file for each channel.</param>
     /// <param name="options">The options.</param>
-    /// <param name="adapt">Gives a channel's description once its map's label is known; by default the options'.</param>
+    /// <param name="defaultUnit">For a channel that is given no unit, one in place of its map's; or null.</param>
     /// <param name="cancellation">Stops the work.</param>
     /// <exception cref="InvalidInputException">A header cannot be read, or the maps do not make a sky.</exception>
     public SkyFiles(
-        IEnumerable<string> paths, SkyOptions options, Func<int, MapLabel, Channel>? adapt, CancellationToken cancellation)
+        IEnumerable<string> paths, SkyOptions options, Func<int, MapLabel, string?>? defaultUnit, CancellationToken cancellation)
     {
         string[] files = [.. Guard.NotNull(paths)];
         options = SkyDescription.Complete(options, files.Length);
         MapDescription[] maps = [.. files.Zip(options.Channels, (file, c) => FitsMapReader.Describe(file, c.Fits, cancellation))];
         MapLabel[] labels = [.. files.Zip(maps, (file, map) => new MapLabel(file, map.Grid.Nside, map.Unit))];
-        IReadOnlyList<Channel> channels = adapt is null ? options.Channels : [.. labels.Select((label, i) => adapt(i, label))];
-        channels = WithOwnCards(channels, [.. maps.Select(map => map.Header)]);
+        Channel[] channels = WithOwnCards(
+            [.. options.Channels.Select((c, i) => c with { Unit = c.Unit ?? defaultUnit?.Invoke(i, labels[i]) })],
+            [.. maps.Select(map => map.Header)]);
         bool looksLikePlanck = maps.All(map => map.Header.Text("EXTNAME") == "FREQ-MAP") && channels[0].Beam is null;
         Description = new(
             labels,
@@ -43,6 +44,10 @@ internal sealed class SkyFiles
             Within(header, NoiseKeyword, 0, Channel.MostNoise) is double noise and >= Channel.LeastNoise ? noise : null,
     };
 
+    /// <summary>The card that <see cref="ChannelIn"/> reads as a Gaussian beam, or with a number that of an input.</summary>
+    public static FitsCard BeamCard(Angle fwhm, string comment, string number = "") =>
+        new(BeamKeyword + number, Math.Round(fwhm.Arcminutes, 9), comment);
+
     /// <exception cref="InvalidInputException">The maps cannot be read, do not match, or do not fit in memory.</exception>
     public MultiFrequencySky Read(CancellationToken cancellation)
     {
@@ -62,7 +67,7 @@ internal sealed class SkyFiles
         : throw header.Malformed(keyword, $"a number from {least} to {most}");
 
     // Beams and noise levels mean something only as a whole set, so headers give all of them or none.
-    private static Channel[] WithOwnCards(IReadOnlyList<Channel> given, FitsHeader[] headers)
+    private static Channel[] WithOwnCards(Channel[] given, FitsHeader[] headers)
     {
         Channel[] own = Array.ConvertAll(headers, ChannelIn);
         bool beams = given.All(c => c.Beam is null) && own.All(c => c.Beam is not null);

@@ -19,14 +19,14 @@ internal static class SparseFit
             options.Checkpoint is null ? null : new(options.Checkpoint, FitIdentity.Of(method, sky, options));
 
         progress?.Report(new("Harmonic analysis", 0));
-        sky.Harmonics(plans[^1].Layout.Band.Lmax, cancellation);
+        IReadOnlyList<HarmonicCoefficients> harmonics = sky.Harmonics(plans[^1].Layout.Band.Lmax, cancellation);
         var parts = new List<MixingBand>();
         try
         {
             foreach ((int band, SparsePlan plan) in plans.Index())
             {
                 var job = new SparseJob(options, weights, ShareOf(band), node => checkpoint?.Slot(band, node), cancellation);
-                using var problem = new SparseProblem(sky, sky.Harmonics(plans[^1].Layout.Band.Lmax, cancellation), plan, job);
+                using var problem = new SparseProblem(sky, harmonics, plan, job);
                 parts.Add(solve(problem));
             }
         }

@@ -31,7 +31,7 @@ internal sealed class FitWeights
     {
         double[]? trust = _mask is null ? null : MapResampling.OnGrid(_mask, grid).Storage;
         double[]? present = _present is null ? null : MapResampling.OnGrid(_present, grid).Storage;
-        return HealpixMap.Tabulate(grid, null, CoordinateFrame.Unknown, pixel =>
-            double.Lerp(_maskedWeight, 1, Math.Clamp(trust?[pixel] ?? 1, 0, 1)) * (present?[pixel] ?? 1)).Storage;
+        return ParallelLoop.Fill(HealpixMap.Allocate(grid.Nside), pixel =>
+            double.Lerp(_maskedWeight, 1, Math.Clamp(trust?[pixel] ?? 1, 0, 1)) * (present?[pixel] ?? 1));
     }
 }

@@ -46,8 +46,8 @@ internal sealed class PatchLayout(ChannelBand band, IReadOnlyList<PatchedScale> 
         return level;
     }
 
-    // Patches are NESTED pixels, so any other nside is raised.
-    private static int PowerOfTwo(int nside) => (int)BitOperations.RoundUpToPowerOf2((uint)nside);
+    /// <summary>The finest grid of a sky's scales. Patches are NESTED pixels, so any other nside is raised.</summary>
+    public static int PowerOfTwo(int nside) => (int)BitOperations.RoundUpToPowerOf2((uint)nside);
 
     private static double[] Product(ReadOnlySpan<double> first, ReadOnlySpan<double> second) =>
         [.. first.ToArray().Zip(second.ToArray(), (a, b) => a * b).ToArray().AsSpan().TrimEnd(0.0)];

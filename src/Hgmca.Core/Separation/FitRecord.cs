@@ -23,7 +23,7 @@ internal sealed record FitRecord(string Method, SkyDescription Sky, CoordinateFr
 
     private static FitsCard?[] SkyCards(SkyDescription sky) =>
     [
-        BeamCard("", sky.Resolution.HasBeams ? sky.Resolution.Output : null, "this map") ?? new("BEAM", "that of the inputs", ""),
+        BeamCard("", sky.Resolution.KnownOutput, "this map") ?? new("BEAM", "that of the inputs", ""),
         new("PIXWIN", sky.Options.PixelWindows, "whether pixel windows were allowed for"),
         new("BEAMFLR", sky.Options.BeamFloor, "relative beam at which a channel leaves"),
         new("REMOVED", sky.Options.Remove.ToString(), "multipoles taken from each channel"),
@@ -47,8 +47,7 @@ internal sealed record FitRecord(string Method, SkyDescription Sky, CoordinateFr
     private static FitsCard? BeamCard(string number, Beam? beam, string owner) => beam switch
     {
         null => null,
-        { Lmax: null } => new(
-            SkyFiles.BeamKeyword + number, Math.Round(beam.Fwhm.Arcminutes, 9), $"[arcmin] Gaussian beam of {owner}"),
+        { Lmax: null } => SkyFiles.BeamCard(beam.Fwhm, $"[arcmin] Gaussian beam of {owner}", number),
         _ => new($"BEAM{number}", beam.Origin ?? beam.ToString(), $"B(ell) of {owner}"),
     };
 }

@@ -14,8 +14,8 @@ internal static class SkyMatch
         SkyDescription fitted = fit.Sky;
         string[] files = [.. Guard.NotNull(paths)];
         RequireCount(fitted, files.Length);
-        SkyOptions options = fitted.Options with { Channels = [.. fitted.Channels.Select((channel, i) => amend(i, channel))] };
-        var found = new SkyFiles(files, options, (i, map) => amend(i, WithUnitFor(map, i)), cancellation);
+        Channel[] channels = [.. fitted.Channels.Select((channel, i) => amend(i, channel with { Unit = null }))];
+        var found = new SkyFiles(files, fitted.Options with { Channels = channels }, FittedUnit, cancellation);
         Check(fitted, found.Description);
         if (found.Description.Unit is null && fitted.MicrokelvinPerUnit.Distinct().Count() > 1)
         {
@@ -25,8 +25,7 @@ internal static class SkyMatch
 
         return found;
 
-        Channel WithUnitFor(MapLabel map, int i) =>
-            map.Unit == fitted.Maps[i].Unit ? fitted.Channels[i] : fitted.Channels[i] with { Unit = null };
+        string? FittedUnit(int i, MapLabel map) => map.Unit == fitted.Maps[i].Unit ? fitted.Channels[i].Unit : null;
     }
 
     /// <summary>The sky itself if it is described as the fitted one was, and otherwise its maps under that description.</summary>
@@ -68,8 +67,7 @@ internal static class SkyMatch
                 isShuffled && before[i] != now[i] ? $"was {before[i]}"
                 : given.Maps[i].Nside != fitted.Maps[i].Nside ? $"has nside {fitted.Maps[i].Nside}, not {given.Maps[i].Nside}"
                 : then.Frequency is { } at && channel.Frequency is { } other && at != other ? $"is at {at}, not {other}"
-                : given.Resolution.HasBeams
-                    && !Equals(channel.Beam, then.Beam ?? given.Channels[0].Beam)
+                : given.Resolution.HasBeams && !Equals(channel.Beam, then.Beam ?? given.Channels[0].Beam)
                     ? $"has a beam of {then.Beam?.ToString() ?? "the others' width"}, not {channel.Beam}"
                 : null;
             if (mismatch is not null)

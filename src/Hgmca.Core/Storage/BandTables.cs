@@ -34,7 +34,7 @@ internal static class BandTables
         new(band, [.. file[$"SCALES{number}"].Rows().Select(row =>
         {
             double[] window = Window(row, [.. row.Numbers("WINDOW", band.Lmax + 1).AsSpan().TrimEnd(0.0)]);
-            int nside = row.Integer("NSIDE", (window.Length + 2) / 3, (int)BitOperations.RoundUpToPowerOf2((uint)skyNside));
+            int nside = row.Integer("NSIDE", (window.Length + 2) / 3, PatchLayout.PowerOfTwo(skyNside));
             return BitOperations.IsPow2(nside)
                 ? new PatchedScale(new(window, nside), row.Integer("LEVEL", 0, PatchLayout.DeepestLevel(nside)))
                 : throw row.Invalid("NSIDE");

@@ -66,6 +66,19 @@ internal static class ParallelLoop
     public static void ForRanges(int length, Action<int, int> body) =>
         For(RangeCount(length), range => body(range * RangeLength, RangeEnd(range, length)));
 
+    /// <summary>Sets each element to a function of its index, in any order, and returns the array.</summary>
+    public static T[] Fill<T>(T[] values, Func<int, T> valueOf)
+    {
+        ForRanges(values.Length, (start, end) =>
+        {
+            for (int i = start; i < end; i++)
+            {
+                values[i] = valueOf(i);
+            }
+        });
+        return values;
+    }
+
     /// <summary>Adds up one term for each range, always in the same order.</summary>
     public static double SumRanges(int length, Func<int, int, double> term)
     {

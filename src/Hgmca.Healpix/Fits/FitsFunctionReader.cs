@@ -29,7 +29,7 @@ internal static class FitsFunctionReader
         return columns.Length > 0 ? columns : throw input.Error($"its table has no numbers. Check that it is {wanted}.");
     }
 
-    public static bool IsFunction(FitsHeader header) => !HealpixKeywords.DescribeMap(header) && !FitsHarmonics.AreIn(header);
+    private static bool IsFunction(FitsHeader header) => !HealpixKeywords.DescribeMap(header) && !FitsHarmonics.AreIn(header);
 
     /// <summary>The column that a user chose by name or number, which holds only finite values.</summary>
     /// <param name="path">The file, for messages.</param>

@@ -78,16 +78,6 @@ internal sealed class PixelSet
     /// <summary>A map with 0 in the members, and 1 elsewhere.</summary>
     public HealpixMap ToMask() => HealpixMap.Tabulate(Grid, null, CoordinateFrame.Unknown, pixel => _members[pixel] ? 0 : 1);
 
-    private static PixelSet Tabulate(HealpixGrid grid, Func<int, bool> isMember)
-    {
-        bool[] members = new bool[grid.PixelCount];
-        ParallelLoop.ForRanges(members.Length, (start, end) =>
-        {
-            for (int pixel = start; pixel < end; pixel++)
-            {
-                members[pixel] = isMember(pixel);
-            }
-        });
-        return new(grid, members);
-    }
+    private static PixelSet Tabulate(HealpixGrid grid, Func<int, bool> isMember) =>
+        new(grid, ParallelLoop.Fill(new bool[grid.PixelCount], isMember));
 }

@@ -56,23 +56,22 @@ internal static class SmoothFill
         for (int pass = 0; pass < Relaxations; pass++)
         {
             cancellation.ThrowIfCancellationRequested();
-            ParallelLoop.ForRanges(strip.Length, (start, end) =>
-            {
-                for (int i = start; i < end; i++)
-                {
-                    double sum = 0;
-                    foreach (int neighbor in neighbors.AsSpan(8 * i, 8))
-                    {
-                        sum += values[neighbor];
-                    }
-
-                    means[i] = sum / 8;
-                }
-            });
+            ParallelLoop.Fill(means, MeanAround);
             for (int i = 0; i < strip.Length; i++)
             {
                 values[strip[i]] = means[i];
             }
+        }
+
+        double MeanAround(int i)
+        {
+            double sum = 0;
+            foreach (int neighbor in neighbors.AsSpan(8 * i, 8))
+            {
+                sum += values[neighbor];
+            }
+
+            return sum / 8;
         }
     }
 }

@@ -219,18 +219,8 @@ public sealed class HealpixMap
         LargeMemory.Uninitialized<double>(12 * Guard.InRange(nside, 1, MaxNside) * nside);
 
     /// <summary>A map whose pixels are computed on all threads, in any order.</summary>
-    internal static HealpixMap Tabulate(HealpixGrid grid, string? unit, CoordinateFrame frame, Func<int, double> valueOf)
-    {
-        double[] values = Allocate(grid.Nside);
-        ParallelLoop.ForRanges(values.Length, (start, end) =>
-        {
-            for (int pixel = start; pixel < end; pixel++)
-            {
-                values[pixel] = valueOf(pixel);
-            }
-        });
-        return new(grid, values, unit, frame);
-    }
+    internal static HealpixMap Tabulate(HealpixGrid grid, string? unit, CoordinateFrame frame, Func<int, double> valueOf) =>
+        new(grid, ParallelLoop.Fill(Allocate(grid.Nside), valueOf), unit, frame);
 
     // The marker is often stored in single precision, so an exact comparison would miss it.
     internal static bool IsUnseen(double value) => Math.Abs(value - Unseen) < 1e-5 * -Unseen;

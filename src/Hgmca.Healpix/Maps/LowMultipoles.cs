@@ -66,14 +66,7 @@ public static class LowMultipoles
     public static HealpixMap RemoveDipole(this HealpixMap map, HealpixMap? mask = null)
     {
         (double monopole, SkyVector dipole) = map.FitDipole(mask);
-        double[] values = HealpixMap.Allocate(map.Nside);
-        ParallelLoop.ForRanges(values.Length, (start, end) =>
-        {
-            for (int pixel = start; pixel < end; pixel++)
-            {
-                values[pixel] = map.Storage[pixel] - monopole - dipole.Dot(map.Grid.VectorOf(pixel));
-            }
-        });
-        return map.WithStorage(values);
+        return HealpixMap.Tabulate(
+            map.Grid, map.Unit, map.Frame, pixel => map.Storage[pixel] - monopole - dipole.Dot(map.Grid.VectorOf(pixel)));
     }
 }

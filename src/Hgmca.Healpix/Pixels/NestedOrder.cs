@@ -15,14 +15,8 @@ internal static class NestedOrder
             return found;
         }
 
-        int[] table = LargeMemory.Uninitialized<int>(12 * nside * nside);
-        ParallelLoop.ForRanges(table.Length, (start, end) =>
-        {
-            for (int pixel = start; pixel < end; pixel++)
-            {
-                table[pixel] = (int)FacePixel.FromNested(nside, pixel).ToRing(nside);
-            }
-        });
+        int[] table = ParallelLoop.Fill(
+            LargeMemory.Uninitialized<int>(12 * nside * nside), pixel => (int)FacePixel.FromNested(nside, pixel).ToRing(nside));
         s_tables[nside] = new(table);
         return table;
     }

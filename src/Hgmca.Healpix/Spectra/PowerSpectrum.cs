@@ -75,7 +75,8 @@ public sealed class PowerSpectrum
     }
 
     /// <summary>
-    /// <see cref="WriteFits"/> for up to six spectra of one band limit, in healpy's order: TT, EE, BB, TE, TB and EB.
+    /// <see cref="WriteFits"/> for up to six spectra of one band limit, in the order of HEALPix's files: TT, EE, BB, TE, TB
+    /// and EB.
     /// </summary>
     public static void WriteAllFits(IReadOnlyList<PowerSpectrum> spectra, string path, FitsWriteOptions? options = null)
     {

@@ -87,7 +87,7 @@ internal sealed record StoredFile(IReadOnlyList<FitsCard> Cards, IReadOnlyList<S
         NamedColumn[] columns = table.ReadAll(Array.MaxLength);
         string name = header.Text("EXTNAME") ?? "";
         var stored = new StoredTable(name, (int)table.RowCount, [.. columns.Select(column => (column.Name, column.Values))]);
-        return columns.Length > 0 && (header.Text("DATASUM") ?? stored.DataSum) == stored.DataSum
+        return columns.Length > 0 && (header.Text("DATASUM") is not { } sum || sum == stored.DataSum)
             ? stored with { Cards = [.. header.Cards()] }
             : throw new InvalidDataException($"table {name} is empty, or fails its checksum");
     }

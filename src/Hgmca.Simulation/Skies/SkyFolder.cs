@@ -84,8 +84,7 @@ internal static partial class SkyFolder
             cancellation);
     }
 
-    private static FitsCard[] CardsOf(Angle fwhm) =>
-        [Product.Creator, new(SkyFiles.BeamKeyword, Math.Round(fwhm.Arcminutes, 9), "[arcmin] Gaussian beam")];
+    private static FitsCard[] CardsOf(Angle fwhm) => [Product.Creator, SkyFiles.BeamCard(fwhm, "[arcmin] Gaussian beam")];
 
     private static FitsCard[] CardsOf(InstrumentChannel channel) =>
     [

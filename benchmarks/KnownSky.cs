@@ -3,15 +3,28 @@ using Hgmca.Simulation;
 namespace Hgmca.Benchmarks;
 
 /// <summary>Maps to separate, with the means to judge the result.</summary>
-internal sealed class KnownSky(SimulatedSky simulation)
+internal sealed class KnownSky(SimulatedSky simulation, MultiFrequencySky? sky = null)
 {
     public SimulatedSky Simulation => simulation;
 
-    public MultiFrequencySky Sky { get; } = simulation.ToSky();
+    public MultiFrequencySky Sky { get; } = sky ?? simulation.ToSky();
 
     public Scorer Scorer { get; } = new(simulation.Cmb, new() { Mask = simulation.Mask });
 
     public static KnownSky Paper() => new(SimulatedSky.Read(ReferenceSkies.PathOf("paper-sky")));
+
+    /// <summary>The paper's sky with white noise of 5 µK in each pixel, of which the solvers are not told.</summary>
+    public static KnownSky NoisyPaper()
+    {
+        KnownSky paper = Paper();
+        IEnumerable<double> levels = paper.Sky.Maps.Select(map => 5 * map.Grid.PixelSize.Arcminutes);
+        MultiFrequencySky noise = ChannelNoise.White(paper.Sky, levels).Draw(count: 1).Single();
+        return new(paper.Simulation, new(paper.Sky.Maps.Zip(noise.Maps, (map, own) => own.Add(map.WithUnit(own.Unit)))));
+    }
+
+    /// <summary>Planck's nine channels with their beams and noise, at nside 256 and the widest beam.</summary>
+    public static KnownSky Planck(int seed) =>
+        new(SimulatedSky.Simulate(new() { Instrument = Instrument.Planck, Seed = seed, Galaxy = new() { Seed = seed } }));
 
     /// <summary>Our own sky, with the paper's channels, resolution and band limit.</summary>
     public static KnownSky Simulated(ForegroundModel model, int seed) =>

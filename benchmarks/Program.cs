@@ -11,6 +11,8 @@ try
     {
         case ["accuracy"]:
             return AccuracyReport.Print() ? 0 : 1;
+        case ["methods"]:
+            return MethodTable.Print() ? 0 : 1;
         case ["planck"]:
             AccuracyReport.PrintPlanck();
             return 0;
@@ -29,7 +31,7 @@ try
             return 0;
         default:
             Console.Error.WriteLine(
-                $"usage: accuracy | planck | reproduce [{string.Join('|', PaperReproduction.PartNames)}]... "
+                $"usage: accuracy | methods | planck | reproduce [{string.Join('|', PaperReproduction.PartNames)}]... "
                 + "| speed [BASELINE_SCRIPT] | micro [BenchmarkDotNet options]");
             return 2;
     }

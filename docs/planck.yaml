@@ -16,7 +16,6 @@ out-fwhm: 15            # real: 5, with the next line
 # lmax: 4000
 pixel-windows: false    # real: true
 remove: dipole          # The channels' zero levels and dipoles are not calibrated alike.
-sources: 9
 
 # Units come from the headers. Those of the real 545 and 857 GHz maps are MJy/sr.
 channels:

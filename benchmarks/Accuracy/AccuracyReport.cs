@@ -15,12 +15,13 @@ internal static class AccuracyReport
         PrintVariations(paper);
         using var remade = ObservedSkies.RemadePaperSky();
         (RmsError error, double worstPixel) =
-            remade.Print("remade paper sky", "", "--sources 7", "--method wavilc", "--method ilc");
+            remade.Print("remade paper sky", "", "--sources 5", "--method wavilc", "--method ilc");
 
-        Markdown.Table("check", "result", "target", "");
-        bool met = CheckMethods(paper) & CheckInvariance(paper) & CheckModelTwo() & CheckWmap()
-            & Check("remade paper sky: masked", error.Masked, 3)
-            & Check("worst pixel against the CMB's brightest", worstPixel, paper.Simulation.Cmb.Storage.Max(Math.Abs));
+        Checks.Begin();
+        bool met = CheckDefault(paper) & CheckMethods(paper) & CheckInvariance(paper) & CheckModelTwo() & CheckWmap()
+            & ScienceChecks.CheckSz() & ScienceChecks.CheckMaskedSpectra(paper.Simulation.Mask!)
+            & Checks.AtMost("remade paper sky: masked", error.Masked, 3)
+            & Checks.AtMost("worst pixel against the CMB's brightest", worstPixel, paper.Simulation.Cmb.Storage.Max(Math.Abs));
         Console.WriteLine(met ? "\nAll accuracy targets are met." : "\nAn accuracy target is MISSED.");
         return met;
     }
@@ -29,7 +30,7 @@ internal static class AccuracyReport
     public static void PrintPlanck()
     {
         using var planck = ObservedSkies.Planck();
-        planck.Print("simulated Planck sky", "", "--sources 5", "--method wavilc", "--method ilc");
+        planck.Print("simulated Planck sky", "", "--method nilc", "--method harmonic-ilc", "--method ilc");
     }
 
     private static void PrintVariations(KnownSky known)
@@ -39,8 +40,6 @@ internal static class AccuracyReport
         Row("depth 4", s_standard with { Depth = 4 });
         Row("masked region halved", s_standard with { Mask = known.Simulation.Mask });
         Row("no CMB prior", s_standard with { CmbPenalty = 0 });
-        Row("seven sources", s_standard with { Sources = 7 });
-        Row("seven sources, depth 0", s_standard with { Sources = 7, Depth = 0 });
         Row("no refit", s_standard with { Refit = false, MaxSweeps = 200 });
         Row("paper preset", HgmcaOptions.Paper(sweeps: 1000));
 
@@ -51,21 +50,33 @@ internal static class AccuracyReport
         }
     }
 
+    private static bool CheckDefault(KnownSky paper)
+    {
+        Score clean = paper.Score(HgmcaSolver.Fit(paper.Sky));
+        RmsError noisy = Error(KnownSky.NoisyPaper(), new HgmcaOptions());
+        return Checks.AtMost("no options: rmse", clean.Rmse.WholeSky, 1.7)
+            & Checks.AtMost("masked", clean.Rmse.Masked, 0.40)
+            & Checks.AtMost("cl", clean.SpectrumError, 0.02)
+            & Checks.AtMost("cl200", clean.SmallScaleSpectrumError, 0.01)
+            & Checks.AtMost("with noise: rmse", noisy.WholeSky, 11.0)
+            & Checks.AtMost("masked", noisy.Masked, 4.4);
+    }
+
     private static bool CheckMethods(KnownSky known)
     {
         Score[] seeds = [.. Enumerable.Range(0, 5).Select(seed => known.Score(known.Fit(s_standard with { Seed = seed })))];
         RmsError gmca = Error(known, new GmcaOptions { Sources = 5 }), wavelet = Error(known, new WaveletIlcOptions());
         double[] byDepth = [.. Enumerable.Range(1, 2).Select(depth => Error(known, s_standard with { Depth = depth }).WholeSky)];
-        return Check("HGMCA-3, worst of five seeds: rmse", seeds.Max(score => score.Rmse.WholeSky), 6.0)
-            & Check("masked", seeds.Max(score => score.Rmse.Masked), 1.10)
-            & Check("cl", seeds.Max(score => score.SpectrumError), 0.14)
-            & Check("cl200", seeds.Max(score => score.SmallScaleSpectrumError), 0.06)
-            & Check("HGMCA-2 against HGMCA-1: rmse", byDepth[1], byDepth[0])
-            & Check("HGMCA-3 against HGMCA-2: rmse", seeds[0].Rmse.WholeSky, byDepth[1])
-            & Check("GMCA: rmse", gmca.WholeSky, 8.0)
-            & Check("masked", gmca.Masked, 1.45)
-            & Check("WavILC: rmse", wavelet.WholeSky, 6.5)
-            & Check("masked", wavelet.Masked, 1.85);
+        return Checks.AtMost("HGMCA-3, worst of five seeds: rmse", seeds.Max(score => score.Rmse.WholeSky), 6.0)
+            & Checks.AtMost("masked", seeds.Max(score => score.Rmse.Masked), 1.10)
+            & Checks.AtMost("cl", seeds.Max(score => score.SpectrumError), 0.14)
+            & Checks.AtMost("cl200", seeds.Max(score => score.SmallScaleSpectrumError), 0.06)
+            & Checks.AtMost("HGMCA-2 against HGMCA-1: rmse", byDepth[1], byDepth[0])
+            & Checks.AtMost("HGMCA-3 against HGMCA-2: rmse", seeds[0].Rmse.WholeSky, byDepth[1])
+            & Checks.AtMost("GMCA: rmse", gmca.WholeSky, 8.0)
+            & Checks.AtMost("masked", gmca.Masked, 1.45)
+            & Checks.AtMost("WavILC: rmse", wavelet.WholeSky, 6.5)
+            & Checks.AtMost("masked", wavelet.Masked, 1.85);
     }
 
     private static bool CheckInvariance(KnownSky known)
@@ -73,8 +84,8 @@ internal static class AccuracyReport
         HealpixMap truth = known.Simulation.Cmb;
         HealpixMap fromKelvin = Separate(new(known.Sky.Maps.Select(map => map.Scale(1e-6)))).Scale(1e6);
         var wavelets = new WaveletTransform(new ScaleDiscretizedKernels(), truth.Nside);
-        return Check("effect of maps in K, rms", fromKelvin.Subtract(Separate(known.Sky)).RootMeanSquare(), 0.01)
-            & Check(
+        return Checks.AtMost("effect of maps in K, rms", fromKelvin.Subtract(Separate(known.Sky)).RootMeanSquare(), 0.01)
+            & Checks.AtMost(
                 "wavelet round trip, rms", wavelets.Synthesize(wavelets.Analyze(truth)).Subtract(truth).RootMeanSquare(), 0.01);
     }
 
@@ -82,7 +93,7 @@ internal static class AccuracyReport
     {
         var known = KnownSky.Simulated(ForegroundModel.Model2, seed: 0);
         RmsError deep = Error(known, s_standard with { Depth = 4 }), gmca = Error(known, new GmcaOptions { Sources = 5 });
-        return Check("model 2, HGMCA-4 against GMCA: rmse", deep.WholeSky, gmca.WholeSky) & Check(
+        return Checks.AtMost("model 2, HGMCA-4 against GMCA: rmse", deep.WholeSky, gmca.WholeSky) & Checks.AtMost(
             "masked", deep.Masked, gmca.Masked);
     }
 
@@ -92,14 +103,8 @@ internal static class AccuracyReport
         HealpixMap mask =
             ReferenceSkies.Map("healpy/wmap_temperature_analysis_mask_r9_7yr_v4_udgraded32.fits").Resample(sky.Nside);
         HealpixMap cmb = Separate(sky), ilc = IlcSolver.Fit(sky).Apply(sky);
-        return Check($"WMAP: standard deviation (the ILC's is {ilc.StandardDeviation():F1})", cmb.StandardDeviation(), 78)
-            & Check("distance from the ILC outside the mask", cmb.Subtract(ilc).Mask(mask).StandardDeviation(), 15);
-    }
-
-    private static bool Check(string name, double? result, double? most)
-    {
-        Markdown.Row(name, $"{result:G4}", $"{most:G4}", result <= most ? "met" : "MISSED");
-        return result <= most;
+        return Checks.AtMost($"WMAP: standard deviation (the ILC's is {ilc.StandardDeviation():F1})", cmb.StandardDeviation(), 78)
+            & Checks.AtMost("distance from the ILC outside the mask", cmb.Subtract(ilc).Mask(mask).StandardDeviation(), 15);
     }
 
     private static RmsError Error(KnownSky known, SeparationOptions options) => known.Score(known.Fit(options)).Rmse;

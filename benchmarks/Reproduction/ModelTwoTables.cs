@@ -58,8 +58,8 @@ internal static class ModelTwoTables
 
     private static void PrintOtherSkies()
     {
-        SeparationOptions[] methods = [s_rows[0].Options, Hgmca(4), s_rows[1].Options, Hgmca(4) with { Sources = 7 }];
-        Markdown.Table("rmse / masked", "GMCA", "HGMCA-4", "WavILC", "HGMCA-4, seven sources");
+        SeparationOptions[] methods = [s_rows[0].Options, Hgmca(4), s_rows[1].Options];
+        Markdown.Table("rmse / masked", "GMCA", "HGMCA-4", "WavILC");
         foreach (int seed in Enumerable.Range(1, 4))
         {
             var known = KnownSky.Simulated(ForegroundModel.Model2, seed);

@@ -25,6 +25,8 @@ internal static class Application
             new SimulateCommand(context),
             new ScoreCommand(context),
             new SpectrumCommand(context),
+            new NoiseCommand(context),
+            new WeightsCommand(context),
             new InfoCommand(context),
         };
 

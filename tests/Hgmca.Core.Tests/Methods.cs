@@ -5,7 +5,9 @@ internal static class Methods
 {
     public static string[] Sparse => ["hgmca", "gmca", "fast-gmca", "lgmca"];
 
-    public static string[] All => [.. Sparse, "wavilc", "ilc"];
+    public static string[] Ilc => ["wavilc", "ilc", "harmonic-ilc", "nilc", "hierarchical-ilc"];
+
+    public static string[] All => [.. Sparse, .. Ilc];
 
     public static SeparationOptions Options(string method) => method switch
     {
@@ -14,6 +16,9 @@ internal static class Methods
         "fast-gmca" => new FastGmcaOptions { Thresholds = new() { Sweeps = 20 } },
         "lgmca" => new LgmcaOptions { MaxSweeps = 40 },
         "wavilc" => new WaveletIlcOptions { Window = Angle.FromDegrees(150) },
+        "harmonic-ilc" => new HarmonicIlcOptions { BiasTolerance = 0.003 },
+        "nilc" => new NeedletIlcOptions { BiasTolerance = 0.005 },
+        "hierarchical-ilc" => new HierarchicalIlcOptions(),
         _ => new IlcOptions(),
     };
 

@@ -4,7 +4,7 @@ namespace Hgmca.Cli;
 internal sealed class ApplyCommand : Command
 {
     private readonly CommandContext _context;
-    private readonly Argument<string> _model = new("MODEL") { Description = "A model from 'hgmca separate --model'." };
+    private readonly Argument<string> _model = CommonOptions.Model();
     private readonly Argument<string[]> _maps =
         CommonOptions.Maps("One HEALPix FITS map for each fitted channel, in the same order.", ArgumentArity.OneOrMore);
 

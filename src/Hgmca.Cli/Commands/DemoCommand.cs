@@ -8,12 +8,15 @@ internal sealed class DemoCommand : Command
     private static readonly (string Name, SeparationOptions Options)[] s_methods =
     [
         ("hgmca", new HgmcaOptions()),
-        ("hgmca-7-sources", new HgmcaOptions { Sources = 7 }),
+        ("hgmca-5-sources", new HgmcaOptions { Sources = 5 }),
         ("gmca", new GmcaOptions()),
         ("fast-gmca", new FastGmcaOptions()),
         ("lgmca", new LgmcaOptions()),
         ("wavilc", new WaveletIlcOptions()),
         ("ilc", new IlcOptions()),
+        ("harmonic-ilc", new HarmonicIlcOptions()),
+        ("nilc", new NeedletIlcOptions()),
+        ("hierarchical-ilc", new HierarchicalIlcOptions()),
     ];
 
     private readonly CommandContext _context;

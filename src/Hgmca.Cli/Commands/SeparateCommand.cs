@@ -52,6 +52,7 @@ internal sealed class SeparateCommand : Command
         if (!parsed.GetValue(_quiet))
         {
             _context.Output.WriteLine($"Wrote {PrintableText.ToOneLine(output)}: {outcome.Summary}.");
+            outcome.Model.Choices.ToList().ForEach(choice => _context.Output.WriteLine($"  Chose {choice}."));
         }
     }
 

@@ -16,6 +16,8 @@ internal sealed class SimulateCommand : Command
     private readonly InstrumentOptions _instrument = new();
     private readonly Option<double?> _outFwhm = CommonOptions.OutFwhm("The beam of the true CMB. Default: the widest channel's.");
     private readonly GalaxyOptions _galaxy = new();
+    private readonly Option<bool> _sz = CommonOptions.Flag("--sz", "Add the thermal SZ effect of clusters drawn from the seed.");
+    private readonly Option<string> _szMap = CommonOptions.Input("--sz-map", "Add the thermal SZ effect of your map of y.");
     private readonly Option<bool> _noComponents =
         CommonOptions.Flag("--no-components", "Write only the sky, the true CMB and the mask.");
 
@@ -29,8 +31,8 @@ internal sealed class SimulateCommand : Command
         _context = context;
         Array.ForEach(
             [
-                _out, _nside, _lmax, _seed, _camb, .. _instrument.All, _outFwhm, .. _galaxy.All, _noComponents, _threads,
-                _overwrite, _quiet,
+                _out, _nside, _lmax, _seed, _camb, .. _instrument.All, _outFwhm, .. _galaxy.All, _sz, _szMap, _noComponents,
+                _threads, _overwrite, _quiet,
             ],
             Add);
         SetAction(Run);
@@ -61,16 +63,19 @@ internal sealed class SimulateCommand : Command
     private SimulationOptions ReadOptions(ParseResult parsed)
     {
         var defaults = new SimulationOptions();
-        int seed = parsed.GetValue(_seed) ?? defaults.Seed;
+        (int seed, int nside) = (parsed.GetValue(_seed) ?? defaults.Seed, parsed.GetValue(_nside) ?? defaults.Nside);
         return new()
         {
-            Nside = parsed.GetValue(_nside) ?? defaults.Nside,
+            Nside = nside,
             Lmax = parsed.GetValue(_lmax),
             Seed = seed,
             Instrument = _instrument.Read(parsed),
             OutputFwhm = parsed.GetValue(_outFwhm) is double arcminutes ? Angle.FromArcminutes(arcminutes) : null,
             CmbSpectrum = parsed.GetValue(_camb) is { } path ? PowerSpectrum.ReadCamb(path) : null,
             Galaxy = _galaxy.Read(parsed, _context, seed),
+            ExtraForegrounds = _context.ReadMap(parsed.GetValue(_szMap)) is { } y ? [new SzClusters(y)]
+                : parsed.GetValue(_sz) ? [SzClusters.Draw(Math.Max(nside, SkySimulator.CoarsestWorkingNside), seed)]
+                : [],
         };
     }
 }

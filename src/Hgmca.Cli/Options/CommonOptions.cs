@@ -89,6 +89,24 @@ internal static class CommonOptions
         : throw new InvalidInputException(
             $"{option.Name} has {listed.Length} values for {count} channels. Give one for all, or one for each.");
 
+    /// <summary>The beam that one of two options gives, or null if neither was typed.</summary>
+    /// <exception cref="InvalidInputException">Both were, or the file is not a beam.</exception>
+    public static Beam? BeamOf(ParseResult parsed, Option<double?> fwhm, Option<string> file) =>
+        (parsed.GetValue(fwhm), parsed.GetValue(file)) switch
+        {
+            (null, null) => null,
+            (double arcminutes, null) => Beam.Gaussian(Angle.FromArcminutes(arcminutes)),
+            (null, string path) => Beam.Read(path),
+            _ => throw new InvalidInputException($"{fwhm.Name} and {file.Name} both set the beam. Give one of them."),
+        };
+
+    public static Option<string> Remove(string description) => Choice("--remove", description, "none", "monopole", "dipole");
+
+    public static LowMultipoleRemoval RemovalOf(ParseResult parsed, Option<string> remove) =>
+        Enum.Parse<LowMultipoleRemoval>(parsed.GetValue(remove) ?? "none", ignoreCase: true);
+
+    public static Argument<string> Model() => new("MODEL") { Description = "A model from 'hgmca separate --model'." };
+
     public static Argument<string[]> Maps(string description, ArgumentArity arity)
     {
         var maps = new Argument<string[]>("MAP") { Description = description, Arity = arity };

@@ -13,8 +13,7 @@ internal sealed class CommonSkyOptions
     private readonly Option<double?> _beamFloor = Number(
         "--beam-floor", "A channel leaves where its beam falls below this share of the sharp ones'. Default: 0.1.", 1e-6, 0.9);
 
-    private readonly Option<string> _remove =
-        Choice("--remove", "Subtract each channel's monopole, or its monopole and dipole.", "none", "monopole", "dipole");
+    private readonly Option<string> _remove = Remove("Subtract each channel's monopole, or its monopole and dipole.");
 
     public Option[] All => [_outFwhm, _outBeam, _pixelWindows, _beamFloor, _remove];
 
@@ -23,15 +22,9 @@ internal sealed class CommonSkyOptions
         var options = new SkyOptions { Channels = [.. channels], PixelWindows = parsed.GetValue(_pixelWindows) };
         return options with
         {
-            OutputBeam = (parsed.GetValue(_outFwhm), parsed.GetValue(_outBeam)) switch
-            {
-                (null, null) => null,
-                (double arcminutes, null) => Beam.Gaussian(Angle.FromArcminutes(arcminutes)),
-                (null, string path) => Beam.Read(path),
-                _ => throw new InvalidInputException("--out-fwhm and --out-beam both set the output beam. Give one of them."),
-            },
+            OutputBeam = BeamOf(parsed, _outFwhm, _outBeam),
             BeamFloor = parsed.GetValue(_beamFloor) ?? options.BeamFloor,
-            Remove = Enum.Parse<LowMultipoleRemoval>(parsed.GetValue(_remove) ?? "none", ignoreCase: true),
+            Remove = RemovalOf(parsed, _remove),
         };
     }
 }

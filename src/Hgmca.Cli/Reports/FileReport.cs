@@ -60,6 +60,7 @@ internal static class FileReport
     private static (string, string)[] OfModel(SeparationModel model) =>
     [
         ("holds", $"a model: {ModelSummary.Of(model)}"),
+        .. model.Choices.Select(choice => ("chose", choice)),
         .. model.Record.Sky.Maps.Select((map, i) => ("channel", $"{i + 1} {map.Name}, nside {map.Nside}")),
     ];
 

@@ -13,7 +13,8 @@ internal sealed record FitOutcome(FitRequest Request, SeparationModel Model)
 
     public void Warn(CommandContext context)
     {
-        foreach (string warning in Model.Record.Sky.Warnings.Concat(Request.Warnings))
+        SkyDescription sky = Model.Record.Sky;
+        foreach (string warning in sky.Warnings.Concat(Request.Options.WarningsFor(sky)).Concat(Request.Warnings))
         {
             context.Warn(warning);
         }

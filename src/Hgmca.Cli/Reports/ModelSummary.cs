@@ -13,8 +13,7 @@ internal static class ModelSummary
             MixingModel mixing =>
                 $"{mixing.SourceCount} sources in {mixing.ChannelCount} channels, depth {mixing.Depth}, lmax {mixing.Lmax}, "
                 + $"{mixing.Convergence.Sweeps} sweeps",
-            WaveletIlcModel wavelet =>
-                $"{wavelet.Scales.Count} scales, window {wavelet.Window.Degrees:G4} degrees, lmax {wavelet.Lmax}",
+            ScaleIlcModel scales => $"{scales.EffectiveWeights.Scales.Count} scales, lmax {scales.Lmax}",
             _ => $"weights {string.Join(' ', ((IlcModel)model).Weights.Select(weight => $"{weight:G6}"))}",
         },
         model.Record.Sky.Resolution.KnownOutput is { Fwhm.Radians: > 0 } beam ? $"beam {beam}" : null,

@@ -23,8 +23,12 @@ internal sealed class RunFileOption
         foreach ((string key, Setting setting) in file.Options)
         {
             Option option = byKey[key];
-            string value =
-                option is Option<bool> ? $"{setting.AsFlag()}" : option.HelpName == "FILE" ? setting.AsPath() : setting.Text;
+            string value = option is Option<bool> ? $"{setting.AsFlag()}" : option.HelpName?.Split(',')[0] switch
+            {
+                "FILE" => setting.AsPath(),
+                SpectrumRecipes.HelpName => SpectrumRecipes.Resolve(setting),
+                _ => setting.Text,
+            };
             string argument = $"{option.Name}={value}";
             if (Parse([argument]).Errors is [{ Message: string cause }, ..])
             {

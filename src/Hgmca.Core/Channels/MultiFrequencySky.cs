@@ -131,10 +131,6 @@ public sealed class MultiFrequencySky
     }
 
     // One set of pixels for all channels makes this one linear operator, under which foregrounds still cancel.
-    private HealpixMap WithoutLowMultipoles(HealpixMap map) => Options.Remove switch
-    {
-        LowMultipoleRemoval.Monopole => map.RemoveMonopole(Holes?.Flagged.On(map.Grid).ToMask()),
-        LowMultipoleRemoval.Dipole => map.RemoveDipole(Holes?.Flagged.On(map.Grid).ToMask()),
-        _ => map,
-    };
+    private HealpixMap WithoutLowMultipoles(HealpixMap map) =>
+        Options.Remove == LowMultipoleRemoval.None ? map : Options.Remove.ApplyTo(map, Holes?.Flagged.On(map.Grid).ToMask());
 }

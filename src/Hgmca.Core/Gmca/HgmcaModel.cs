@@ -11,6 +11,6 @@ public sealed class HgmcaModel : MixingModel
     /// <summary>The penalties that the fit used in its first band, given or chosen.</summary>
     public HgmcaPenalties Penalties => Parts[0].Penalties;
 
-    /// <summary>The <see cref="HgmcaOptions.RefitStep"/> of the first band, or null if there was no refit.</summary>
+    /// <summary>The <see cref="HgmcaOptions.RefitStep"/> of the first band, or null if there was no such refit.</summary>
     public double? RefitStep => Parts[0].Final.RefitStep;
 }

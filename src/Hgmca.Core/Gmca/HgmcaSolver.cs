@@ -40,6 +40,14 @@ public static class HgmcaSolver
         }
 
         var descent = new HierarchicalDescent(samples, tree, problem.Samples.Ranges, start, settings);
+        if (problem.Adaptive is { } adaptive)
+        {
+            Vector<double>[] weights = [.. adaptive.Noiseless.Select(node => node.PointwiseDivide(problem.Balance))];
+            Course course = problem.Descend(descent, StoppingRule.After(options.SweepsWithAdaptiveWeights));
+            MixingBand matrices = problem.Conclude(course, mixing => (problem.Cmb.Adopt(mixing, weights), null));
+            return matrices with { CmbFields = adaptive.Weights.Fields };
+        }
+
         return problem.Conclude(
             problem.Descend(descent, problem.RuleFor(options, problem.Moments)),
             mixing => problem.Cmb.Finish(mixing, problem.Moments, tree, options.RefitStep, cancellation));

@@ -17,23 +17,22 @@ internal sealed record MixingBand(
 {
     public MixingState Final => States[^1];
 
+    /// <summary>The CMB's weights at each scale, if they are not a row of the pseudo-inverses.</summary>
+    public IReadOnlyList<WeightField>? CmbFields { get; init; }
+
+    public BandWeights CmbWeights =>
+        CmbFields is null ? WeightsOf(source: 0, 1 / Math.Sqrt(Layout.Band.Channels.Count)) : new(Layout, CmbFields);
+
     /// <summary>The band as it was at a snapshot, or as it ended if that was sooner.</summary>
     public MixingBand At(int snapshot) => this with { States = [States[Math.Min(snapshot, States.Count - 1)]] };
 
-    /// <summary>Adds the map of a source, times a gain, to a sum.</summary>
-    public void AddSource(
-        HarmonicCoefficients[] channels, int source, double gain, HarmonicCoefficients sum, CancellationToken cancellation)
+    /// <summary>The row of the pseudo-inverses that gives the map of a source, times a gain.</summary>
+    public BandWeights WeightsOf(int source, double gain)
     {
-        double[][] weights = [.. Final.Mixing.Select(matrix => (gain * SourceWeights(matrix, source)).ToArray())];
-        ScaleCombination.AddTo(sum, channels, Layout, Weigh, cancellation);
-
-        void Weigh(int scale, int start, int length, Span<double> rows)
-        {
-            foreach ((int channel, double weight) in weights[Final.Nodes[scale][Layout.Scales[scale].PatchOf(start)]].Index())
-            {
-                rows.Slice(channel * length, length).Fill(weight);
-            }
-        }
+        double[][] byNode = [.. Final.Mixing.Select(matrix => (gain * SourceWeights(matrix, source)).ToArray())];
+        return new(
+            Layout,
+            [.. Layout.Scales.Zip(Final.Nodes, (scale, own) => new PatchWeights(scale.Level, [.. own.Select(n => byNode[n])]))]);
     }
 
     /// <summary>‖X − A·A⁺·X‖² of the balanced channels.</summary>

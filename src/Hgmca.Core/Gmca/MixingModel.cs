@@ -2,7 +2,8 @@ namespace Hgmca.Core;
 
 /// <summary>
 /// What a method of the GMCA family learns: a tree of mixing matrices for each band. The sources in a patch are the
-/// pseudo-inverse of a matrix times the channels' wavelet coefficients. Source 0 is the CMB.
+/// pseudo-inverse of a matrix times the channels' wavelet coefficients. Source 0 is the CMB, for which HGMCA may have
+/// weights of its own; see <see cref="HgmcaOptions"/>.
 /// </summary>
 public class MixingModel : SeparationModel, IMixingModel
 {
@@ -23,7 +24,7 @@ public class MixingModel : SeparationModel, IMixingModel
     /// <summary>The deepest level of patches; 0 if one matrix serves the whole sky.</summary>
     public int Depth => Parts.Max(part => part.Layout.Tree.Depth);
 
-    /// <summary>The number of sources, with the CMB. A band with fewer channels than this has one source for each.</summary>
+    /// <summary>The number of sources in the first band, with the CMB. A later band may have another number.</summary>
     public int SourceCount => SourcesIn(0);
 
     /// <summary>
@@ -41,6 +42,8 @@ public class MixingModel : SeparationModel, IMixingModel
     ];
 
     internal IReadOnlyList<MixingBand> Parts { get; }
+
+    internal override IReadOnlyList<BandWeights> WeightsByBand => field ??= [.. Parts.Select(part => part.CmbWeights)];
 
     /// <summary>The number of patches at a level: 1 at level 0, and otherwise 12·4^(level−1).</summary>
     public int PatchCount(int level) => PatchTree.PatchCount(Guard.InRange(level, 0, Depth));
@@ -72,12 +75,6 @@ public class MixingModel : SeparationModel, IMixingModel
         return mixing[PatchTree.PathTo(node).Last(above => above < mixing.Length)].ToArray();
     }
 
-    /// <inheritdoc/>
-    public sealed override HealpixMap Apply(MultiFrequencySky sky, CancellationToken cancellation = default) => Combine(
-        sky,
-        (band, channels, sum) => Parts[band].AddSource(channels, source: 0, 1 / Math.Sqrt(channels.Length), sum, cancellation),
-        cancellation);
-
     /// <summary>
     /// The map of one source, as the amplitude of its unit-norm column. For source 0 that is √channels times the CMB
     /// map. A source with no known spectrum is blind, and may be a mixture of physical foregrounds.
@@ -90,15 +87,9 @@ public class MixingModel : SeparationModel, IMixingModel
     public HealpixMap SourceMap(MultiFrequencySky sky, int source, int band = 0, CancellationToken cancellation = default)
     {
         Guard.InRange(source, 0, SourcesIn(Guard.InRange(band, 0, Bands.Count - 1)) - 1);
-        return Combine(sky, AddIfChosen, cancellation);
-
-        void AddIfChosen(int index, HarmonicCoefficients[] channels, HarmonicCoefficients sum)
-        {
-            if (index == band)
-            {
-                Parts[band].AddSource(channels, source, gain: 1, sum, cancellation);
-            }
-        }
+        return source == 0
+            ? Combine(sky, [WeightsByBand[band]], cancellation).Scale(Math.Sqrt(Bands[band].Channels.Count))
+            : Combine(sky, [Parts[band].WeightsOf(source, gain: 1)], cancellation);
     }
 
     /// <inheritdoc/>

@@ -14,20 +14,22 @@ internal static class SparseFit
     {
         FitWeights weights = options.Begin(sky);
         SparsePlan[] plans = SparsePlan.For(sky.Description, options);
-        var record = FitRecord.Of(method, sky, options);
         CheckpointFile? checkpoint =
             options.Checkpoint is null ? null : new(options.Checkpoint, FitIdentity.Of(method, sky, options));
 
         progress?.Report(new("Harmonic analysis", 0));
         IReadOnlyList<HarmonicCoefficients> harmonics = sky.Harmonics(plans[^1].Layout.Band.Lmax, cancellation);
         var parts = new List<MixingBand>();
+        var choices = new FitChoices(plans.Length);
         try
         {
             foreach ((int band, SparsePlan plan) in plans.Index())
             {
-                var job = new SparseJob(options, weights, ShareOf(band), node => checkpoint?.Slot(band, node), cancellation);
+                ProgressStep? share = ProgressStep.ForBand(progress, band, plans.Length);
+                var job = new SparseJob(options, weights, share, node => checkpoint?.Slot(band, node), cancellation);
                 using var problem = new SparseProblem(sky, harmonics, plan, job);
                 parts.Add(solve(problem));
+                SparseChoices.Of(problem, options, parts[^1]).ToList().ForEach(choice => choices.Add(band, choice));
             }
         }
         catch (OperationCanceledException)
@@ -38,13 +40,7 @@ internal static class SparseFit
 
         checkpoint?.Flush();
         progress?.Report(new("Fitted", 1));
-        return MixingModel.Create(record, parts);
-
-        ProgressStep? ShareOf(int band) => progress is null ? null : new(
-            progress.Report,
-            0.25 + 0.75 * band / plans.Length,
-            0.25 + 0.75 * (band + 1) / plans.Length,
-            plans.Length > 1 ? $"Band {band + 1} of {plans.Length}: " : "");
+        return MixingModel.Create(FitRecord.Of(method, sky, options).With(choices), parts);
     }
 }
 

@@ -7,7 +7,10 @@ public abstract record SparseOptions : SeparationOptions
     {
     }
 
-    /// <summary>The number of sources with the CMB, from 2 to the number of channels. By default 5 at most.</summary>
+    /// <summary>
+    /// The number of sources with the CMB, from 2 to the number of channels. By default HGMCA takes as many as stand above the
+    /// noise, and the other methods take 5 at most.
+    /// </summary>
     public int? Sources { get; init => field = Guard.AtLeast(value, 2, nameof(Sources)); }
 
     /// <summary>The wavelets. By default the paper's: scale-discretised, with λ = 3 and J0 = 1.</summary>
@@ -45,6 +48,9 @@ public abstract record SparseOptions : SeparationOptions
 
     /// <summary>The deepest level of patches, or null for the default.</summary>
     internal virtual int? TreeDepth => 0;
+
+    /// <summary>Whether the CMB has <see cref="AdaptiveWeights"/> on a sky with this many channels.</summary>
+    internal virtual bool AdaptsWeights(int channels) => false;
 
     internal override IEnumerable<FitsCard> Cards() =>
     [

@@ -11,25 +11,26 @@ internal sealed class SparseProblem : IDisposable
     /// <exception cref="InvalidInputException">The maps hold no CMB.</exception>
     public SparseProblem(MultiFrequencySky sky, IReadOnlyList<HarmonicCoefficients> harmonics, SparsePlan plan, SparseJob job)
     {
-        (_job, Layout) = (job, plan.Layout);
         job.Progress?.Report(new("Wavelet transform", 0));
-        HarmonicCoefficients[] own = Layout.Band.Select(harmonics);
-        var pilot = PilotCmb.Estimate(own, Layout.Band);
-        CmbRms = pilot.Rms;
+        var band = new WhitenedBand(sky, harmonics, plan.Layout, plan.Constraints, job.Weights, job.Cancellation);
+        Adaptive = plan.IsAdaptive ? AdaptiveWeights.Fit(band, job.Options.TreeDepth, step: null, job.Cancellation) : null;
+        plan = Adaptive is null ? plan : plan.Settle(Adaptive, job.Options);
+        (_job, Layout, CmbRms) = (job, plan.Layout, band.Pilot.Rms);
         Balance = job.Options.BalanceChannels
-            ? ChannelBalance.For(sky.Description, Layout.Band, pilot.Covariance)
-            : CreateVector.Dense(own.Length, 1.0);
-        Channels = [.. own.Zip(Balance, Scaled)];
+            ? ChannelBalance.For(sky.Description, Layout.Band, band.Pilot.Covariance)
+            : CreateVector.Dense(band.Channels.Count, 1.0);
+        Channels = [.. band.Channels.Zip(Balance, Scaled)];
         Columns = [.. plan.Columns.Select(rule => rule.Reshape(Balance.PointwiseMultiply))];
         Cmb = new(job.Options, Columns, Balance);
-        Matrix<double>[][] byScale =
-            PatchMoments.Measure(Channels, Layout, l => pilot.Whitening[l], job.Weights, job.Cancellation);
-        PixelDoubt.AddTo(byScale, Layout, sky.Description, Balance);
-        Moments = PatchMoments.ByNode(byScale, Layout);
+        Matrix<double> factors = Balance.OuterProduct(Balance);
+        Moments = [.. Layout.Tree.SumByNode(band.Moments, 0 * factors, (a, b) => a + b).Select(factors.PointwiseMultiply)];
         Samples = PatchSamples.Load(Channels, CmbRms, Layout, job.Weights, Columns.Length, job.Cancellation);
     }
 
     public PatchLayout Layout { get; }
+
+    /// <summary>The CMB's weights on the channels as they were given, if they do not come from the matrices.</summary>
+    public AdaptiveWeights? Adaptive { get; }
 
     /// <summary>The factor on each channel.</summary>
     public Vector<double> Balance { get; }

@@ -14,11 +14,14 @@ public sealed class IlcModel : SeparationModel
     internal IlcModel(FitRecord record, IReadOnlyList<ChannelBand> bands, IReadOnlyList<double[]> weights, bool isLimited)
         : base(record, bands) => (_weights, Lmax) = (weights, isLimited ? bands[^1].Lmax : null);
 
-    /// <summary>The weight of each channel in the first band. They have no unit, and add up to 1.</summary>
+    /// <summary>The weight of each channel in the first band. For the CMB they add up to 1.</summary>
     public IReadOnlyList<double> Weights => WeightsIn(0);
 
     /// <summary>The band limit of the maps that it gives, or null if there is none.</summary>
     public int? Lmax { get; }
+
+    internal override IReadOnlyList<BandWeights> WeightsByBand => field ??=
+        [.. Bands.Zip(_weights, (band, own) => new BandWeights(PatchLayout.Whole(band, Nside), [WeightField.Uniform(own)]))];
 
     internal override double ApplyBytes => Lmax is null ? JobMemory.ForPixels(Record.Sky) : base.ApplyBytes;
 
@@ -28,22 +31,13 @@ public sealed class IlcModel : SeparationModel
 
     /// <inheritdoc/>
     public override HealpixMap Apply(MultiFrequencySky sky, CancellationToken cancellation = default) =>
-        Lmax is null ? AddPixels(Adopt(sky)) : Combine(sky, AddBand, cancellation);
+        Lmax is null ? AddPixels(Adopt(sky)) : base.Apply(sky, cancellation);
 
     private protected override IEnumerable<FitsCard> OutcomeCards() =>
     [
         .. Lmax is null ? [] : base.OutcomeCards(),
         .. Weights.Select((weight, i) => new FitsCard($"WEIGHT{i + 1}", weight, "")),
     ];
-
-    private void AddBand(int band, HarmonicCoefficients[] channels, HarmonicCoefficients sum)
-    {
-        foreach ((HarmonicCoefficients channel, double weight) in channels.Zip(_weights[band]))
-        {
-            channel.AddFilteredTo(
-                [.. Bands[band].Window.ToArray().Select(window => weight * window * window)], sum.Storage, sum.Lmax);
-        }
-    }
 
     // A pixel that any map lacks stays NaN in the sum.
     private HealpixMap AddPixels(MultiFrequencySky sky)
@@ -56,6 +50,6 @@ public sealed class IlcModel : SeparationModel
                 TensorPrimitives.MultiplyAdd(map.Values[start..end], weight, sum.AsSpan(start..end), sum.AsSpan(start..end));
             }
         });
-        return sky.Maps[0].WithStorage(sum);
+        return sky.Maps[0].WithStorage(sum).WithUnit(Record.ResultUnit(sky.Unit));
     }
 }

@@ -4,7 +4,7 @@ namespace Hgmca.Core;
 /// The settings of an ILC in pixel space. On maps of one nside and beam it has no band limit and makes no transform, unless
 /// <see cref="SeparationOptions.Lmax"/> is set.
 /// </summary>
-public sealed record IlcOptions : SeparationOptions
+public sealed record IlcOptions : ConstrainedOptions
 {
     /// <inheritdoc/>
     public override ISeparationSolver CreateSolver() =>

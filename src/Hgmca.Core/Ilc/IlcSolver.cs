@@ -37,7 +37,8 @@ public static class IlcSolver
                     Math.Min(sky.Nside, PatchLayout.FinestNside(sky.Nside, band.Lmax)),
                     cancellation);
             Vector<double> meanSquares = CreateVector.DenseOfEnumerable(maps.Select(map => Math.Pow(map.RootMeanSquare(), 2)));
-            return [.. PilotCmb.LeastVarianceWeights(Covariance(maps, factors.On(maps[0].Grid), cancellation), meanSquares)];
+            Matrix<double> covariance = Covariance(maps, factors.On(maps[0].Grid), cancellation);
+            return [.. PilotCmb.LeastVarianceWeights(covariance, meanSquares, options.ConstraintsIn(band, sky.Description))];
         }
     }
 

@@ -12,22 +12,45 @@ namespace Hgmca.Core;
 /// </remarks>
 internal static class LocalIlc
 {
+    /// <summary>A narrower window holds fewer pixels than a sky has channels, and would cancel the CMB.</summary>
+    public const int FewestPixelsAcross = 3;
+
     private const int GridPixelsPerWindow = 8;
     private const int CoarsestNside = 8;
 
     // This share of the global moments, which are 1, settles what a window's data leave open.
     private const double Ridge = 1e-10;
 
-    public static WeightField Solve(ScaleMaps maps, PatchedScale scale, Angle window, CancellationToken cancellation)
+    public static Angle NarrowestWindow(int nside) =>
+        Angle.FromRadians(FewestPixelsAcross * new HealpixGrid(nside).PixelSize.Radians);
+
+    /// <summary>The products of the channels at one scale, and the weights at all.</summary>
+    public static double Bytes(PatchLayout layout, Func<PatchedScale, Angle?> windowOf)
+    {
+        int count = layout.Band.Channels.Count;
+        double[] maps =
+            [.. layout.Scales.Select(scale => windowOf(scale) is { } fwhm ? MemoryBudget.MapBytes(NsideFor(scale, fwhm)) : 0)];
+        return PackedSystem.RowStart(count) * maps.Max() + count * maps.Sum();
+    }
+
+    /// <param name="maps">The channels at the scale.</param>
+    /// <param name="scale">The scale.</param>
+    /// <param name="constraints">What the weights must do.</param>
+    /// <param name="fwhm">The window's FWHM; null for the whole sky.</param>
+    /// <param name="cancellation">Stops the work.</param>
+    public static WeightField Solve(
+        ScaleMaps maps, PatchedScale scale, Constraints constraints, Angle? fwhm, CancellationToken cancellation)
     {
         Matrix<double> moments = PatchMoments.OfScale(maps, scale, cancellation)[0] / (4 * Math.PI);
-        var differences = ChannelDifferences.Equilibrated(moments);
-        Matrix<double> whitening = differences.ComponentsOf(moments).Whitening();
         double[][] parts =
         [
-            .. whitening.EnumerateRows().Select(row => (differences.Basis * row).ToArray()),
-            differences.Weights(differences.Regress(moments)).ToArray(),
+            .. constraints.DifferencesFor(moments).Whitened(moments).ToColumnArrays(),
+            [.. constraints.LeastVariance(moments)],
         ];
+        if (fwhm is not { } window || parts.Length == 1)
+        {
+            return WeightField.Uniform(parts[^1]);
+        }
 
         int nside = NsideFor(scale, window);
         double[][] products = LocalProducts(maps, scale, parts, nside, cancellation);
@@ -43,11 +66,11 @@ internal static class LocalIlc
                 Regress(products, pixel, parts, system, weights.AsSpan(pixel * maps.ChannelCount, maps.ChannelCount));
             }
         });
-        return new(nside, maps.ChannelCount, weights);
+        return new BlendedWeights(nside, maps.ChannelCount, weights);
     }
 
     /// <summary>The resolution of the moments and the weights.</summary>
-    public static int NsideFor(PatchedScale scale, Angle window)
+    private static int NsideFor(PatchedScale scale, Angle window)
     {
         double wanted =
             Math.Clamp(GridPixelsPerWindow * new HealpixGrid(1).PixelSize.Radians / window.Radians, CoarsestNside, int.MaxValue);

@@ -1,7 +1,7 @@
 namespace Hgmca.Core;
 
 /// <summary>The settings of the paper's wavelet ILC. The defaults are the paper's.</summary>
-public sealed record WaveletIlcOptions : SeparationOptions
+public sealed record WaveletIlcOptions : ScaleIlcOptions
 {
     /// <summary>The wavelets. By default scale-discretised, with λ = 3 and J0 = 6.</summary>
     public IKernelFamily Kernels { get; init => field = Guard.NotNull(value, nameof(Kernels)); } =
@@ -21,32 +21,22 @@ public sealed record WaveletIlcOptions : SeparationOptions
     public override ISeparationSolver CreateSolver() =>
         new ConfiguredSolver<WaveletIlcOptions>(WaveletIlcSolver.Method, this, WaveletIlcSolver.Fit);
 
-    internal override IEnumerable<FitsCard> Cards() => [.. base.Cards(), Card(Kernels)];
+    internal override IEnumerable<FitsCard> Cards() =>
+        [.. base.Cards(), Card(Kernels), Card("WINDOW", Window?.Degrees, "[deg] FWHM of the window")];
 
-    internal override double BytesFor(SkyDescription sky)
-    {
-        (PatchLayout[] layouts, Angle window) = PlanFor(sky);
-        return JobMemory.ForTransforms(sky, [.. layouts.Select(layout => layout.Band)], band =>
-        {
-            // The products of the channels at one scale, and the weights at all.
-            int count = layouts[band].Band.Channels.Count;
-            double[] maps = [.. layouts[band].Scales.Select(scale => MemoryBudget.MapBytes(LocalIlc.NsideFor(scale, window)))];
-            return PackedSystem.RowStart(count) * maps.Max() + count * maps.Sum();
-        });
-    }
+    internal Angle WindowFor(SkyDescription sky) => Window ?? Angle.FromRadians(9000.0 / sky.Nside);
 
-    /// <exception cref="InvalidInputException">The band limit or the window does not suit the sky.</exception>
-    internal (PatchLayout[] Layouts, Angle Window) PlanFor(SkyDescription sky)
+    internal override PatchLayout[] LayoutsFor(SkyDescription sky)
     {
-        // A narrower window holds fewer pixels than a sky has channels, and would cancel the CMB.
-        const int FewestPixelsAcross = 3;
         PatchLayout[] layouts = PatchLayout.For(Kernels, sky.Nside, BandsFor(sky), depth: 0);
-        Angle window = Window ?? Angle.FromRadians(9000.0 / sky.Nside);
-        double narrowest = FewestPixelsAcross * new HealpixGrid(layouts[0].Scales.Min(scale => scale.Nside)).PixelSize.Degrees;
-        return window.Degrees >= narrowest
-            ? (layouts, window)
+        double narrowest = LocalIlc.NarrowestWindow(layouts[0].Scales.Min(scale => scale.Nside)).Degrees;
+        return WindowFor(sky).Degrees >= narrowest
+            ? layouts
             : throw new InvalidInputException(
-                $"A window of {window.Degrees:G3} degrees is less than {FewestPixelsAcross} pixels of the coarsest scale. "
-                + $"Choose more than {narrowest:G3} degrees.");
+                $"A window of {WindowFor(sky).Degrees:G3} degrees is less than {LocalIlc.FewestPixelsAcross} pixels of the "
+                + $"coarsest scale. Choose more than {narrowest:G3} degrees.");
     }
+
+    private protected override double BytesIn(PatchLayout layout, SkyDescription sky) =>
+        LocalIlc.Bytes(layout, _ => WindowFor(sky));
 }

@@ -9,39 +9,15 @@ public static class WaveletIlcSolver
     internal const string Method = "wavilc";
 
     /// <inheritdoc cref="HgmcaSolver.Fit"/>
-    public static WaveletIlcModel Fit(
+    public static ScaleIlcModel Fit(
         MultiFrequencySky sky,
         WaveletIlcOptions? options = null,
         IProgress<FitProgress>? progress = null,
         CancellationToken cancellation = default)
     {
         options ??= new();
-        FitWeights factors = options.Begin(sky);
-        (PatchLayout[] layouts, Angle window) = options.PlanFor(sky.Description);
-
-        progress?.Report(new("Harmonic analysis", 0));
-        IReadOnlyList<HarmonicCoefficients> channels = sky.Harmonics(layouts[^1].Band.Lmax, cancellation);
-
-        // Only to refuse maps that hold no CMB.
-        PilotCmb.Estimate(channels, layouts[0].Band);
-
-        int done = 0, scaleCount = layouts.Sum(layout => layout.Scales.Count);
-        WaveletIlcBand[] parts = Array.ConvertAll(layouts, FitBand);
-        progress?.Report(new("Fitted", 1));
-        return new(FitRecord.Of(Method, sky, options), parts, window);
-
-        WaveletIlcBand FitBand(PatchLayout layout)
-        {
-            var synthesis = new ScaleSynthesis(layout.Band.Select(channels));
-            var weights = new List<WeightField>();
-            foreach (PatchedScale scale in layout.Scales)
-            {
-                progress?.Report(new($"Scale {done + 1}", 0.5 + 0.5 * done++ / scaleCount));
-                ScaleMaps maps = synthesis.Run(scale.Wavelet, filter: null, factors, cancellation);
-                weights.Add(LocalIlc.Solve(maps, scale, window, cancellation));
-            }
-
-            return new(layout, weights);
-        }
+        options = options with { Window = options.WindowFor(Guard.NotNull(sky).Description) };
+        return ScaleIlc.Run(
+            Method, sky, options, job => job.InWindows(_ => options.Window, firstL: 0, cancellation), progress, cancellation);
     }
 }

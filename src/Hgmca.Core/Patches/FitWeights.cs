@@ -1,3 +1,5 @@
+using System.Numerics.Tensors;
+
 namespace Hgmca.Core;
 
 /// <summary>The factor by which a mask and a sky's holes multiply the data during a fit.</summary>
@@ -26,6 +28,16 @@ internal sealed class FitWeights
         _mask is null && _present is null ? null
         : _byGrid.TryGetValue(grid, out double[]? known) ? known
         : _byGrid[grid] = Factors(grid);
+
+    /// <summary>The mean square of the factors in each patch of a scale.</summary>
+    public double[] MeanSquares(PatchedScale scale)
+    {
+        (double[]? factors, int length) = (On(new(scale.Nside, PixelOrdering.Nested)), scale.PixelsPerPatch);
+        return ParallelLoop.Fill(
+            new double[PatchTree.PatchCount(scale.Level)],
+            patch =>
+                factors is null ? 1 : TensorPrimitives.SumOfSquares<double>(factors.AsSpan(patch * length, length)) / length);
+    }
 
     private double[] Factors(HealpixGrid grid)
     {

@@ -32,6 +32,44 @@ internal sealed class PatchLayout(ChannelBand band, IReadOnlyList<PatchedScale> 
             ]));
     }
 
+    /// <summary><see cref="For"/>, where a user may have asked for a depth.</summary>
+    /// <exception cref="InvalidInputException">No scale bears the depth that was asked for.</exception>
+    public static PatchLayout[] Bearing(int? asked, IKernelFamily kernels, int nside, ChannelBand[] bands, int depth)
+    {
+        PatchLayout[] layouts = For(kernels, nside, bands, depth);
+        return layouts[^1].Tree.Depth is int deepest && asked > deepest
+            ? throw new InvalidInputException(
+                $"Depth {asked} is more than nside {nside} and lmax {bands[^1].Lmax} can bear: a patch needs "
+                + $"{MinPatchPixels} pixels of the finest scale. Choose a depth of at most {deepest}.")
+            : layouts;
+    }
+
+    /// <summary>A band as one scale.</summary>
+    public static PatchLayout Whole(ChannelBand band, int nside) =>
+        new(band, [new(new([.. band.Window], FinestNside(nside, band.Lmax)), Level: 0)]);
+
+    /// <summary>The same scales, at no more than a depth.</summary>
+    public PatchLayout AtDepth(int depth) => new(band, [.. scales.Select(s => s with { Level = Math.Min(s.Level, depth) })]);
+
+    /// <summary>The layout with neighbouring scales joined until each has a number of modes, or one is left.</summary>
+    public PatchLayout Merged(double modes)
+    {
+        List<PatchedScale> merged = [scales[0]];
+        foreach (PatchedScale scale in scales.Skip(1))
+        {
+            if (merged[^1].Modes < modes)
+            {
+                merged[^1] = merged[^1].Join(scale);
+            }
+            else
+            {
+                merged.Add(scale);
+            }
+        }
+
+        return new(band, merged.Count > 1 && merged[^1].Modes < modes ? [.. merged[..^2], merged[^2].Join(merged[^1])] : merged);
+    }
+
     /// <summary>The resolution of the scales that end at a band limit, in a sky of an nside.</summary>
     public static int FinestNside(int nside, int lmax) => WaveletTransform.NsideFor(PowerOfTwo(nside), lmax);
 
@@ -51,19 +89,4 @@ internal sealed class PatchLayout(ChannelBand band, IReadOnlyList<PatchedScale> 
 
     private static double[] Product(ReadOnlySpan<double> first, ReadOnlySpan<double> second) =>
         [.. first.ToArray().Zip(second.ToArray(), (a, b) => a * b).ToArray().AsSpan().TrimEnd(0.0)];
-}
-
-/// <summary>A wavelet scale at its level. In NESTED order each patch is a run of its pixels.</summary>
-internal sealed record PatchedScale(WaveletScale Wavelet, int Level)
-{
-    public int Nside => Wavelet.Nside;
-
-    public int PixelCount => 12 * Nside * Nside;
-
-    public int PixelsPerPatch => PixelCount / PatchTree.PatchCount(Level);
-
-    /// <summary>The pixels in one task: a power of two that divides a patch, and few enough to stay in the cache.</summary>
-    public int RunLength => Math.Min(1024, PixelsPerPatch & -PixelsPerPatch);
-
-    public int PatchOf(int nestedPixel) => nestedPixel / PixelsPerPatch;
 }

@@ -39,21 +39,6 @@ internal static class PatchMoments
         return moments;
     }
 
-    /// <summary>Adds up the scales of each node of the tree. A level with no scales has zeros.</summary>
-    public static Matrix<double>[] ByNode(Matrix<double>[][] byScale, PatchLayout layout)
-    {
-        Matrix<double>[] moments = Zeros(layout.Tree.NodeCount, byScale[0][0].RowCount);
-        foreach ((PatchedScale scale, Matrix<double>[] patches) in layout.Scales.Zip(byScale))
-        {
-            foreach ((int node, Matrix<double> patch) in PatchTree.NodesAt(scale.Level).Zip(patches))
-            {
-                moments[node] += patch;
-            }
-        }
-
-        return moments;
-    }
-
     private static Matrix<double>[] Zeros(int count, int channels) =>
         [.. Enumerable.Range(0, count).Select(_ => CreateMatrix.Dense<double>(channels, channels))];
 

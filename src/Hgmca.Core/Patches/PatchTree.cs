@@ -31,6 +31,45 @@ internal sealed record PatchTree(int Depth)
     /// <summary>A node's parent and children.</summary>
     public int[] NeighborsOf(int node) => node == 0 ? [.. ChildrenOf(node)] : [ParentOf(node), .. ChildrenOf(node)];
 
-    public IEnumerable<int> ChildrenOf(int node) =>
-        node >= NodeAt(Depth, 0) ? [] : node == 0 ? Enumerable.Range(1, 12) : Enumerable.Range(4 * node + 9, 4);
+    public IEnumerable<int> ChildrenOf(int node) => Enumerable.Range(ChildRange(node).First, ChildRange(node).Count);
+
+    public (int First, int Count) ChildRange(int node) =>
+        node >= NodeAt(Depth, 0) ? (0, 0) : node == 0 ? (1, 12) : (4 * node + 9, 4);
+
+    /// <summary>The level that has a number of patches.</summary>
+    public static int LevelWith(int patches) => int.Log2(patches) / 2;
+
+    /// <summary>Hands the values of one level's patches down to a count of finer patches.</summary>
+    public static T[] Spread<T>(T[] values, int count) =>
+        [.. values.SelectMany(value => Enumerable.Repeat(value, count / values.Length))];
+
+    /// <summary>Adds up the values of one level's patches within each patch of a level that is not deeper.</summary>
+    public static T[] Pool<T>(T[] values, int level, Func<T, T, T> add) => values.Length <= PatchCount(level)
+        ? values
+        : [.. values.Chunk(values.Length / PatchCount(level)).Select(below => below.Aggregate(add))];
+
+    /// <summary>A patch and those that touch it, each with its share in a window that tapers towards the corners.</summary>
+    public static IEnumerable<(int Patch, double Share)> Surroundings(int level, int patch)
+    {
+        long[] neighbors = level == 0 ? [] : new HealpixGrid(1 << (level - 1), PixelOrdering.Nested).NeighborsOf(patch);
+        return neighbors
+            .Select((neighbor, i) => (Patch: (int)neighbor, Share: i % 2 == 0 ? 0.5 : 0.25))
+            .Where(neighbor => neighbor.Patch >= 0)
+            .Prepend((patch, 1));
+    }
+
+    /// <summary>Adds up, for each node, the values that some scales have in its patch. Finer patches are pooled.</summary>
+    public T[] SumByNode<T>(IEnumerable<T[]> byScale, T zero, Func<T, T, T> add)
+    {
+        T[] sums = [.. Enumerable.Repeat(zero, NodeCount)];
+        foreach (T[] patches in byScale.Select(values => Pool(values, Depth, add)))
+        {
+            foreach ((int node, T value) in NodesAt(LevelWith(patches.Length)).Zip(patches))
+            {
+                sums[node] = add(sums[node], value);
+            }
+        }
+
+        return sums;
+    }
 }

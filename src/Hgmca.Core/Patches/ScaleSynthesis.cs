@@ -36,6 +36,9 @@ internal sealed class ScaleMaps(double[][] maps, int[] ringIndices, double[]? we
 {
     public int ChannelCount => maps.Length;
 
+    /// <summary>The maps, without the factors on their pixels.</summary>
+    public double[][] InRingOrder => maps;
+
     /// <summary>The RING index of every NESTED pixel.</summary>
     public ReadOnlySpan<int> RingIndices => ringIndices;
 

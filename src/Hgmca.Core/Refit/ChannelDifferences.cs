@@ -27,12 +27,9 @@ internal sealed class ChannelDifferences
         }
     }
 
-    private ChannelDifferences(ChannelDifferences balanced)
-    {
-        _response = CreateVector.Dense(balanced._response.Count, 1.0);
-        Mean = balanced.Mean.PointwiseMultiply(balanced._response);
-        Basis = CreateMatrix.DenseOfDiagonalVector(balanced._response) * balanced.Basis;
-    }
+    /// <summary>For any spectrum to keep, with the mean and the basis already found.</summary>
+    public ChannelDifferences(Vector<double> response, Vector<double> mean, Matrix<double> basis) =>
+        (_response, Mean, Basis) = (response, mean, basis);
 
     /// <summary>The CMB's mixing column, of unit norm.</summary>
     public Vector<double> CmbColumn => _response.Normalize(2);
@@ -43,13 +40,6 @@ internal sealed class ChannelDifferences
     /// <summary>Q, channels × (channels − 1 − nulled spectra).</summary>
     public Matrix<double> Basis { get; }
 
-    /// <summary>
-    /// For plain channels with these second moments: a basis that is orthonormal once each is divided by its rms. The
-    /// rounding of a bright channel then cannot swamp the faint ones.
-    /// </summary>
-    public static ChannelDifferences Equilibrated(Matrix<double> moments) =>
-        new(new ChannelDifferences(moments.Diagonal().Map(power => power > 0 ? 1 / Math.Sqrt(power) : 1, Zeros.Include)));
-
     /// <summary>Changes the CMB's share in each column, so that an estimate with these channel weights is blind to it.</summary>
     public Matrix<double> Hide(Matrix<double> columns, Vector<double> weights) =>
         columns - _response.OuterProduct(weights * columns);
@@ -57,17 +47,22 @@ internal sealed class ChannelDifferences
     /// <summary>QᵀMQ: the second moments of the differences, from those of the channels.</summary>
     public Matrix<double> MomentsOf(Matrix<double> moments) => Basis.TransposeThisAndMultiply(moments * Basis);
 
-    /// <summary>The principal components of the differences. Equal channels differ only by rounding, and have none.</summary>
-    public SymmetricEigen ComponentsOf(Matrix<double> moments) =>
-        new(MomentsOf(moments), (moments.Diagonal() * Basis.PointwisePower(2)).Maximum());
+    /// <summary>Channels × differences that are uncorrelated and of unit moment, one for each that exists.</summary>
+    public Matrix<double> Whitened(Matrix<double> moments) =>
+        Basis.ColumnCount == 0 ? Basis : Basis.TransposeAndMultiply(ComponentsOf(moments).Whitening());
 
     /// <summary>The moments of the differences with a weighted sum of the channels.</summary>
     public Vector<double> CrossMoments(Matrix<double> moments, Vector<double> weights) =>
         Basis.TransposeThisAndMultiply(moments * weights);
 
     /// <summary>The β of least variance: the regression of the mean on the differences.</summary>
-    public Vector<double> Regress(Matrix<double> moments) => ComponentsOf(moments).Solve(CrossMoments(moments, Mean));
+    public Vector<double> Regress(Matrix<double> moments) =>
+        Basis.ColumnCount == 0 ? CreateVector.Dense<double>(0) : ComponentsOf(moments).Solve(CrossMoments(moments, Mean));
 
     /// <summary>The channel weights of the estimate mean − β·Qᵀx.</summary>
     public Vector<double> Weights(Vector<double> beta) => Mean - Basis * beta;
+
+    // Equal channels differ only by rounding, and have no principal components.
+    private SymmetricEigen ComponentsOf(Matrix<double> moments) =>
+        new(MomentsOf(moments), (moments.Diagonal() * Basis.PointwisePower(2)).Maximum());
 }

@@ -26,47 +26,30 @@ internal sealed class PilotCmb
     public double[] Whitening { get; }
 
     /// <exception cref="InvalidInputException">The estimate is flat.</exception>
-    public static PilotCmb Estimate(IReadOnlyList<HarmonicCoefficients> channels, ChannelBand band)
+    public static PilotCmb Estimate(IReadOnlyList<HarmonicCoefficients> channels, ChannelBand band, Constraints constraints)
     {
-        int count = channels.Count, lmax = band.Lmax;
-        var spectra = new PowerSpectrum[count, count];
-        ParallelLoop.For(count * count, pair =>
-        {
-            (int i, int j) = Math.DivRem(pair, count);
-            if (i <= j)
-            {
-                spectra[i, j] = spectra[j, i] = PowerSpectrum.Cross(channels[i], channels[j]);
-            }
-        });
-
-        Matrix<double>[] covariances =
-            [.. Enumerable.Range(0, lmax + 1).Select(l => CreateMatrix.Dense(count, count, (i, j) => spectra[i, j][l]))];
-        Matrix<double> total = SumOverModes(covariances, band, FirstMultipole);
-        Vector<double> weights = LeastVarianceWeights(total, SumOverModes(covariances, band, 0).Diagonal());
-        double[] spectrum = [.. covariances.Select(covariance => weights * covariance * weights)];
-        return new(total, Math.Sqrt(weights * total * weights), Whiten(spectrum, Math.Max(FirstMultipole, band.Lmin)));
+        var spectra = new ChannelSpectra(channels, band.Lmax);
+        Matrix<double> total = spectra.Covariance(band.Window, FirstMultipole);
+        Vector<double> weights = LeastVarianceWeights(total, spectra.Covariance(band.Window, 0).Diagonal(), constraints);
+        return new(total, Math.Sqrt(weights * total * weights), Whiten(spectra.Of(weights), Math.Max(FirstMultipole, band.Lmin)));
     }
 
-    /// <summary>The channel weights that keep the CMB and give the least variance.</summary>
+    /// <summary>The channel weights that give the least variance.</summary>
     /// <param name="covariance">The covariance of the channels.</param>
     /// <param name="meanSquares">The channels' mean squares, which set the level of rounding.</param>
+    /// <param name="constraints">What the weights must do.</param>
     /// <exception cref="InvalidInputException">The estimate is flat.</exception>
-    public static Vector<double> LeastVarianceWeights(Matrix<double> covariance, Vector<double> meanSquares)
+    public static Vector<double> LeastVarianceWeights(
+        Matrix<double> covariance, Vector<double> meanSquares, Constraints constraints)
     {
-        var differences = ChannelDifferences.Equilibrated(covariance);
-        Vector<double> weights = differences.Weights(differences.Regress(covariance));
+        Vector<double> weights = constraints.LeastVariance(covariance);
         Vector<double> rounding = (1e-14 * covariance.Diagonal()).PointwiseMaximum(1e-15 * meanSquares);
         return weights * covariance * weights > weights.PointwisePower(2) * rounding
             ? weights
             : throw new InvalidInputException(
-                "The maps share no fluctuations that could be a CMB: one is flat, or a multiple of another. "
-                + "Check that each file is a sky map, and that all are in one thermodynamic unit.");
+                "The maps share no fluctuations that could be a CMB, or whatever is to be preserved: one is flat, or a "
+                + "multiple of another. Check that each file is a sky map, and that all are in one thermodynamic unit.");
     }
-
-    private static Matrix<double> SumOverModes(Matrix<double>[] covariances, ChannelBand band, int firstL) => covariances
-        .Select((covariance, l) => covariance * ((2 * l + 1) * band.Window[l] * band.Window[l] / (4 * Math.PI)))
-        .Skip(firstL)
-        .Aggregate((a, b) => a + b);
 
     // ℓ(ℓ + 1)C_ℓ is nearly flat, so that is what is averaged, over ℓ ± (4 + 5 %).
     private static double[] Whiten(double[] spectrum, int firstL)

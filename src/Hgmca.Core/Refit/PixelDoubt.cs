@@ -16,7 +16,7 @@ internal static class PixelDoubt
     /// <param name="byScale">The moments of each patch of each scale.</param>
     /// <param name="layout">The scales.</param>
     /// <param name="sky">The sky.</param>
-    /// <param name="response">The CMB's amplitude in each of the band's channels.</param>
+    /// <param name="response">The preserved amplitude in each of the band's channels.</param>
     public static void AddTo(Matrix<double>[][] byScale, PatchLayout layout, SkyDescription sky, Vector<double> response)
     {
         foreach ((int i, MapLabel map) in layout.Band.Select(sky.Maps).Index().Where(entry => entry.Item.Nside < sky.Nside))

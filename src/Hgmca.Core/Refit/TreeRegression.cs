@@ -1,32 +1,59 @@
+using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
+
 namespace Hgmca.Core;
 
 /// <summary>
 /// Linear regression on a tree. Each node has the log-likelihood h·β − ½·βᵀJβ for its own coefficients β, which differ
-/// from its parent's by a Gaussian step of deviation σ in each entry. One pass up and one down give the exact posterior
-/// means, and the pass up also gives the marginal likelihood of σ.
+/// from its parent's by a Gaussian step in each entry. One pass up and one down give the exact posterior means, and the pass
+/// up also gives the marginal likelihood of the steps' scale σ.
 /// </summary>
 internal sealed class TreeRegression
 {
-    // The root's prior is all but flat; it only settles directions of which the data say nothing.
-    private const double RootDeviation = 1e3;
-    private const double SmallestLogStep = -8;
-    private const double LargestLogStep = 0;
+    // This share of J's trace, on its diagonal, keeps rounding from making it indefinite.
+    private const double Loading = 1e-14;
+    private const int NodesPerTask = 48;
 
     private readonly PatchTree _tree;
-    private readonly Likelihood[] _own;
-    private readonly SymmetricEigen?[] _leafEigens;
+    private readonly Func<int, double, double> _deviation;
+    private readonly int _size;
 
-    public TreeRegression(PatchTree tree, Likelihood[] likelihoods)
+    // For each node, the rows of J and then h. A message is the likelihood of the parent's β from all at and below a node.
+    private readonly double[] _own;
+    private readonly double[] _messages;
+    private readonly double[] _logEvidence;
+
+    /// <param name="tree">The tree.</param>
+    /// <param name="likelihoods">The likelihood of each node.</param>
+    /// <param name="deviation">For a level and σ, the deviation of the steps down to it. The root's step is from zero.</param>
+    public TreeRegression(PatchTree tree, Likelihood[] likelihoods, Func<int, double, double> deviation)
     {
-        (_tree, _own) = (tree, likelihoods);
-        _leafEigens = new SymmetricEigen[tree.NodeCount];
+        (_tree, _deviation, _size) = (tree, deviation, likelihoods[0].Score.Count);
+        (_own, _messages) = (new double[tree.NodeCount * Stride], new double[tree.NodeCount * Stride]);
+        _logEvidence = new double[tree.NodeCount];
+        foreach ((int node, (Matrix<double> precision, Vector<double> score)) in likelihoods.Index())
+        {
+            Span<double> own = Of(_own, node);
+            precision.AsColumnMajorArray().CopyTo(own);
+            score.AsArray().CopyTo(own[^_size..]);
+            double loading = Loading * precision.Trace();
+            for (int i = 0; i < _size; i++)
+            {
+                own[i * _size + i] += loading;
+            }
+        }
     }
 
-    /// <summary>The σ of highest marginal likelihood, to within about ten per cent.</summary>
-    public double BestStep(CancellationToken cancellation)
+    private int Stride => _size * (_size + 1);
+
+    /// <summary>The σ of highest marginal likelihood, to within about ten per cent, and how far it beats σ = 0.</summary>
+    /// <param name="firstDecade">log₁₀ of the least σ to try.</param>
+    /// <param name="lastDecade">log₁₀ of the largest.</param>
+    /// <param name="cancellation">Stops the work.</param>
+    public (double Step, double LogGain) BestStep(int firstDecade, int lastDecade, CancellationToken cancellation)
     {
-        double best = SmallestLogStep, bestEvidence = double.NegativeInfinity;
-        for (double logStep = SmallestLogStep; logStep <= LargestLogStep; logStep++)
+        double best = firstDecade, bestEvidence = double.NegativeInfinity;
+        for (int logStep = firstDecade; logStep <= lastDecade; logStep++)
         {
             Consider(logStep);
         }
@@ -38,7 +65,7 @@ internal sealed class TreeRegression
             Consider(center + reach);
         }
 
-        return Math.Pow(10, best);
+        return (Math.Pow(10, best), bestEvidence - LogEvidence(0, cancellation));
 
         void Consider(double logStep)
         {
@@ -48,61 +75,81 @@ internal sealed class TreeRegression
     }
 
     /// <summary>The log marginal likelihood of a step, up to a constant.</summary>
-    public double LogEvidence(double step, CancellationToken cancellation) =>
-        PassUp(step, cancellation).Sum(subtree => subtree.LogEvidence);
+    public double LogEvidence(double step, CancellationToken cancellation)
+    {
+        PassUp(step, cancellation);
+        return _logEvidence.Sum();
+    }
 
     /// <summary>The posterior mean of β at every node.</summary>
     public Vector<double>[] Solve(double step, CancellationToken cancellation)
     {
-        Subtree[] subtrees = PassUp(step, cancellation);
-        var means = new Vector<double>[subtrees.Length];
-        for (int node = 0; node < means.Length; node++)
+        PassUp(step, cancellation);
+        double[][] means = new double[_tree.NodeCount][];
+        for (int level = 0; level <= _tree.Depth; level++)
         {
-            means[node] = subtrees[node].MeanGiven(node == 0 ? 0 * _own[0].Score : means[PatchTree.ParentOf(node)]);
+            double variance = Variance(level, step);
+            foreach (int node in PatchTree.NodesAt(level))
+            {
+                double[] parent = node == 0 ? new double[_size] : means[PatchTree.ParentOf(node)];
+                ReadOnlySpan<double> message = Of(_messages, node);
+                means[node] = new double[_size];
+                for (int i = 0; i < _size; i++)
+                {
+                    double pull = message[_size * _size + i] - TensorPrimitives.Dot(message.Slice(i * _size, _size), parent);
+                    means[node][i] = parent[i] + variance * pull;
+                }
+            }
         }
 
-        return means;
+        return Array.ConvertAll(means, CreateVector.Dense);
     }
 
-    private Subtree[] PassUp(double step, CancellationToken cancellation)
+    private double Variance(int level, double step) => Math.Pow(_deviation(level, step), 2);
+
+    private Span<double> Of(double[] all, int node) => all.AsSpan(node * Stride, Stride);
+
+    private void PassUp(double step, CancellationToken cancellation)
     {
-        var subtrees = new Subtree[_tree.NodeCount];
         for (int level = _tree.Depth; level >= 0; level--)
         {
-            int first = PatchTree.NodeAt(level, 0);
-            ParallelLoop.For(PatchTree.PatchCount(level), patch => Collect(first + patch), cancellation);
+            (int first, int count) = (PatchTree.NodeAt(level, 0), PatchTree.PatchCount(level));
+            (int each, double variance) = (Math.Min(count, NodesPerTask), Variance(level, step));
+            ParallelLoop.For(count / each, task => Collect(first + task * each, each, variance), cancellation);
         }
+    }
 
-        return subtrees;
-
-        void Collect(int node)
+    // With J and h summed over a node and its children's messages, its own message is (I + σ²J)⁻¹ times each.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Collect(int first, int count, double variance)
+    {
+        Span<double> system = stackalloc double[PackedSystem.RowStart(_size)], score = stackalloc double[_size];
+        for (int node = first; node < first + count; node++)
         {
-            Likelihood[] messages = [.. _tree.ChildrenOf(node).Select(child => subtrees[child].MessageToParent())];
-            Likelihood total = messages.Aggregate(_own[node], (a, b) => a + b);
-            SymmetricEigen eigen = messages.Length == 0 ? _leafEigens[node] ??= new(total.Precision) : new(total.Precision);
-            subtrees[node] = new(eigen, total.Score, node == 0 ? RootDeviation * RootDeviation : step * step);
+            Span<double> message = Of(_messages, node);
+            Of(_own, node).CopyTo(message);
+            (int firstChild, int children) = _tree.ChildRange(node);
+            for (int child = firstChild; child < firstChild + children; child++)
+            {
+                TensorPrimitives.Add(message, Of(_messages, child), message);
+            }
+
+            for (int i = 0, entry = 0; i < _size; i++)
+            {
+                for (int j = 0; j <= i; j++)
+                {
+                    system[entry++] = variance * (message[i * _size + j] + message[j * _size + i]) / 2;
+                }
+            }
+
+            message[^_size..].CopyTo(score);
+            double logDeterminant = PackedSystem.Factor(system, _size, ridge: 1);
+            for (int row = 0; row <= _size; row++)
+            {
+                PackedSystem.Solve(system, message.Slice(row * _size, _size));
+            }
+
+            _logEvidence[node] = (variance * TensorPrimitives.Dot<double>(score, message[^_size..]) - logDeterminant) / 2;
         }
-    }
-
-    /// <summary>J and h.</summary>
-    public sealed record Likelihood(Matrix<double> Precision, Vector<double> Score)
-    {
-        public static Likelihood operator +(Likelihood a, Likelihood b) => new(a.Precision + b.Precision, a.Score + b.Score);
-    }
-
-    /// <summary>The likelihood of a node's β from all data at and below it, and the variance of its step.</summary>
-    private sealed class Subtree(SymmetricEigen precision, Vector<double> score, double variance)
-    {
-        // (I + σ²J)⁻¹h. Where J holds nothing, h is only rounding.
-        private readonly Vector<double> _dampedScore =
-            precision.Apply(value => value > 0 ? 1 / (1 + variance * value) : 0, score);
-
-        public double LogEvidence =>
-            (variance * (score * _dampedScore) - precision.Values.Sum(value => Math.Log(1 + variance * value))) / 2;
-
-        public Likelihood MessageToParent() => new(precision.Map(value => value / (1 + variance * value)), _dampedScore);
-
-        public Vector<double> MeanGiven(Vector<double> parent) =>
-            precision.Apply(value => 1 / (1 + variance * value), parent) + variance * _dampedScore;
     }
 }

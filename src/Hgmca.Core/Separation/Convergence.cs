@@ -9,7 +9,7 @@ public enum StopReason
     /// <summary>The largest allowed number of sweeps was made before the stopping rule was met.</summary>
     SweepLimit,
 
-    /// <summary>There was no stopping rule, and the number of sweeps that was asked for was made.</summary>
+    /// <summary>There was no stopping rule, and a set number of sweeps was made.</summary>
     RequestedSweeps,
 }
 

@@ -9,6 +9,9 @@ internal sealed record FitRecord(string Method, SkyDescription Sky, CoordinateFr
 {
     public const string MethodKeyword = "METHOD";
 
+    /// <summary>The card of a result's unit, if that is not the sky's.</summary>
+    public const string UnitKeyword = "OUTUNIT";
+
     public static FitRecord Of(string method, MultiFrequencySky sky, SeparationOptions options) => new(
         method,
         sky.Description,
@@ -20,6 +23,12 @@ internal sealed record FitRecord(string Method, SkyDescription Sky, CoordinateFr
             .. options.Mask is null ? [] : new FitsCard[] { new("MASK", options.Mask.Origin ?? "given in memory", "") },
             .. SkyCards(sky.Description).OfType<FitsCard>(),
         ]);
+
+    public FitRecord With(FitChoices choices) => this with { Cards = [.. Cards, .. choices.Cards] };
+
+    /// <summary>The unit of what the model makes of maps in a unit.</summary>
+    public string? ResultUnit(string? skyUnit) =>
+        skyUnit is null ? null : Cards.FirstOrDefault(card => card.Keyword == UnitKeyword)?.Value ?? skyUnit;
 
     private static FitsCard?[] SkyCards(SkyDescription sky) =>
     [

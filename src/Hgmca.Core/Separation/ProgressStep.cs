@@ -7,5 +7,12 @@ namespace Hgmca.Core;
 internal sealed class ProgressStep(Action<FitProgress> report, double start, double end, string prefix = "")
     : IProgress<FitProgress>
 {
+    /// <summary>The part of a fit that one band takes, after the harmonic analysis.</summary>
+    public static ProgressStep? ForBand(IProgress<FitProgress>? progress, int band, int count) => progress is null ? null : new(
+        progress.Report,
+        0.25 + 0.75 * band / count,
+        0.25 + 0.75 * (band + 1) / count,
+        count > 1 ? $"Band {band + 1} of {count}: " : "");
+
     public void Report(FitProgress value) => report(new(prefix + value.Stage, start + (end - start) * value.Fraction));
 }

@@ -7,12 +7,6 @@ public abstract class SeparationModel : ISeparationModel
 {
     private protected SeparationModel(FitRecord record, IEnumerable<ChannelBand> bands) => (Record, Bands) = (record, [.. bands]);
 
-    /// <summary>Adds a band's share of a result to a sum of coefficients.</summary>
-    /// <param name="band">The band's index.</param>
-    /// <param name="channels">The coefficients of the band's channels.</param>
-    /// <param name="sum">The sum, up to the band limit of the last band.</param>
-    private protected delegate void BandShare(int band, HarmonicCoefficients[] channels, HarmonicCoefficients sum);
-
     /// <inheritdoc/>
     public string Method => Record.Method;
 
@@ -34,7 +28,21 @@ public abstract class SeparationModel : ISeparationModel
         .. Record.Cards.Take(2).Concat(OutcomeCards()).Concat(Record.Cards).DistinctBy(card => card.Keyword),
     ];
 
+    /// <summary>What the fit chose for itself and why, in words for a user.</summary>
+    public IReadOnlyList<string> Choices => field ??=
+    [
+        .. from card in Record.Cards
+           where card.Keyword.StartsWith(FitChoices.KeywordStem, StringComparison.Ordinal)
+           select card.Value,
+    ];
+
+    /// <summary>The factor on each channel, by scale and over the sky.</summary>
+    public EffectiveWeights EffectiveWeights => field ??= new(WeightsByBand, ChannelCount);
+
     internal FitRecord Record { get; }
+
+    /// <summary>The weights that give the result, for each band.</summary>
+    internal abstract IReadOnlyList<BandWeights> WeightsByBand { get; }
 
     /// <summary>Reads the model of any method, as this or an earlier release wrote it.</summary>
     /// <exception cref="InvalidInputException">The file is absent, damaged, not a model, or from a later release.</exception>
@@ -63,7 +71,8 @@ public abstract class SeparationModel : ISeparationModel
 
     /// <inheritdoc/>
     /// <remarks>The model supplies the beams. Pixels that a channel lacks are missing from the result.</remarks>
-    public abstract HealpixMap Apply(MultiFrequencySky sky, CancellationToken cancellation = default);
+    public virtual HealpixMap Apply(MultiFrequencySky sky, CancellationToken cancellation = default) =>
+        Combine(sky, WeightsByBand, cancellation);
 
     /// <summary>The memory that <see cref="Apply"/> takes, with the maps.</summary>
     internal virtual double ApplyBytes => JobMemory.ForTransforms(Record.Sky, Bands);
@@ -81,16 +90,17 @@ public abstract class SeparationModel : ISeparationModel
         return adopted;
     }
 
-    /// <summary>The map that the bands' shares add up to.</summary>
-    private protected HealpixMap Combine(MultiFrequencySky sky, BandShare addShare, CancellationToken cancellation)
+    /// <summary>The map that some bands' weights give.</summary>
+    private protected HealpixMap Combine(MultiFrequencySky sky, IEnumerable<BandWeights> bands, CancellationToken cancellation)
     {
         sky = Adopt(sky);
         int lmax = Bands[^1].Lmax;
         IReadOnlyList<HarmonicCoefficients> channels = sky.Harmonics(lmax, cancellation);
-        var sum = new HarmonicCoefficients(new Complex[HarmonicCoefficients.CountFor(lmax)], lmax, sky.Unit, sky.Frame);
-        foreach ((int index, ChannelBand band) in Bands.Index())
+        var sum = new HarmonicCoefficients(
+            new Complex[HarmonicCoefficients.CountFor(lmax)], lmax, Record.ResultUnit(sky.Unit), sky.Frame);
+        foreach (BandWeights band in bands)
         {
-            addShare(index, band.Select(channels), sum);
+            band.AddTo(sum, channels, cancellation);
         }
 
         return sky.Flag(sum.Synthesize(Nside, cancellation));

@@ -31,6 +31,9 @@ public abstract record SeparationOptions
     internal virtual IEnumerable<FitsCard> Cards() =>
         [Card("LMAX", Lmax, "band limit asked for"), new("MASKWGT", MaskedWeight, "factor on masked data in the fit")];
 
+    /// <summary>What a user should know about these settings on a sky.</summary>
+    internal virtual IEnumerable<string> WarningsFor(SkyDescription sky) => [];
+
     /// <summary>An estimate of the memory that a fit and its map take.</summary>
     /// <exception cref="InvalidInputException">The settings do not suit the sky.</exception>
     internal abstract double BytesFor(SkyDescription sky);
@@ -45,7 +48,7 @@ public abstract record SeparationOptions
     }
 
     /// <exception cref="InvalidInputException">The band limit does not suit the sky.</exception>
-    internal ChannelBand[] BandsFor(SkyDescription sky)
+    internal virtual ChannelBand[] BandsFor(SkyDescription sky)
     {
         int[] reaches = sky.Resolution.Reaches;
         ChannelBand[] bands =
@@ -74,8 +77,6 @@ public abstract record SeparationOptions
 
     private protected static FitsCard Card(IKernelFamily kernels) => new(
         "KERNELS",
-        kernels is ScaleDiscretizedKernels own
-            ? FormattableString.Invariant($"scale-discretised, lambda {own.Dilation}, J0 {own.FirstScale}")
-            : kernels.GetType().Name,
+        kernels is ScaleDiscretizedKernels or CosineNeedlets or GaussianNeedlets ? $"{kernels}" : kernels.GetType().Name,
         "");
 }

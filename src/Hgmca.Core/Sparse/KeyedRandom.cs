@@ -10,6 +10,10 @@ internal struct KeyedRandom(int seed, int sweep, int place)
 
     private ulong _state = Mix(Mix(Mix((ulong)seed + Increment) + (ulong)sweep) + (ulong)place);
 
+    /// <summary>A seed for another generator, which depends on all three keys.</summary>
+    public static int Seed(int seed, int stream, int index) =>
+        (int)(new KeyedRandom(seed, stream, index).NextDouble() * int.MaxValue);
+
     /// <summary>A number from 0 up to 1.</summary>
     public double NextDouble() => Math.ScaleB(Mix(_state += Increment) >> 11, -53);
 

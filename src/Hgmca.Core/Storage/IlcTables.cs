@@ -1,6 +1,6 @@
 namespace Hgmca.Core;
 
-/// <summary>The tables of a model file that hold the weights of an ILC.</summary>
+/// <summary>The tables of a model file that hold the weights of an ILC, or HGMCA's for the CMB.</summary>
 internal static class IlcTables
 {
     // No fit gives weights near this, and larger ones could overflow.
@@ -19,24 +19,19 @@ internal static class IlcTables
         return new(record, bands, [.. bands.Select((band, i) => Weights(file[$"WEIGHTS{i + 1}"], band))], isLimited);
     }
 
-    public static StoredTable[] Encode(WaveletIlcModel model) =>
-    [
-        StoredTable.Row("WAVILC", ("WINDOW", model.Window.Radians)),
-        .. model.Parts.Select((part, i) => BandTables.EncodeScales(part.Layout, i + 1)),
-        .. model.Parts.SelectMany((part, i) => part.Weights.Select(
-            (field, j) => new StoredTable($"WEIGHTS{i + 1}_{j + 1}", 12 * field.Nside * field.Nside, ("WEIGHT", field.Values)))),
-    ];
+    /// <summary>
+    /// The weights of each scale of a band: one row if they are uniform, and otherwise one for each RING pixel.
+    /// </summary>
+    public static IEnumerable<StoredTable> EncodeFields(IReadOnlyList<WeightField> fields, int number) =>
+        fields.Select((field, j) => new StoredTable($"WEIGHTS{number}_{j + 1}", field.CellCount, ("WEIGHT", field.Values)));
 
-    public static WaveletIlcModel DecodeWavelet(StoredFile file, FitRecord record, PatchLayout[] layouts) => new(
-        record,
-        [
-            .. layouts.Select((layout, i) => new WaveletIlcBand(
-                layout, [.. layout.Scales.Select((_, j) => Field(file[$"WEIGHTS{i + 1}_{j + 1}"], layout.Band))])),
-        ],
-        Angle.FromRadians(file["WAVILC"].Number("WINDOW")));
+    public static WeightField[] DecodeFields(StoredFile file, int number, PatchLayout layout) =>
+        [.. layout.Scales.Select((_, j) => Field(file[$"WEIGHTS{number}_{j + 1}"], layout.Band))];
 
-    private static WeightField Field(StoredTable table, ChannelBand band) =>
-        new(HealpixGrid.NsideOf(table.RowCount) ?? throw table.Invalid("WEIGHT"), band.Channels.Count, Weights(table, band));
+    private static WeightField Field(StoredTable table, ChannelBand band) => table.RowCount == 1
+        ? WeightField.Uniform(Weights(table, band))
+        : new BlendedWeights(
+            HealpixGrid.NsideOf(table.RowCount) ?? throw table.Invalid("WEIGHT"), band.Channels.Count, Weights(table, band));
 
     private static double[] Weights(StoredTable table, ChannelBand band) =>
         table.Numbers("WEIGHT", band.Channels.Count) is var weights && weights.All(weight => Math.Abs(weight) < MostWeight)

@@ -34,6 +34,7 @@ internal static class MixingTables
                 $"MIXING{number}",
                 states.Length * part.Layout.Tree.NodeCount,
                 ("MATRIX", StoredMatrices.Pack(states.SelectMany(state => state.Mixing)))),
+            .. IlcTables.EncodeFields(part.CmbFields ?? [], number),
         ];
     }
 
@@ -49,6 +50,9 @@ internal static class MixingTables
         MixingState[] states = [.. file[$"STATES{number}"].Rows().Select(DecodeState)];
         return balance.Length == channels && balance.All(factor => factor is > 1e-100 and <= 1)
             ? new(layout, CreateVector.Dense(balance), new(penalties[0], penalties[1], penalties[2]), [.. states[1..], states[0]])
+            {
+                CmbFields = file.Has($"WEIGHTS{number}_1") ? IlcTables.DecodeFields(file, number, layout) : null,
+            }
             : throw fit.Invalid("BALANCE");
 
         MixingState DecodeState(StoredTable row)

@@ -5,14 +5,15 @@ internal static class ModelFile
 {
     public const string Kind = "model";
 
-    private const int Version = 1;
+    private const int Version = 2;
 
     public static void Write(SeparationModel model, FitsCard[] cards, string path, bool overwrite, CancellationToken cancellation)
     {
         StoredTable[] own = model switch
         {
             MixingModel mixing => [.. mixing.Parts.SelectMany((part, i) => MixingTables.Encode(part, i + 1))],
-            WaveletIlcModel wavelet => IlcTables.Encode(wavelet),
+            ScaleIlcModel => [.. model.WeightsByBand.SelectMany(
+                (band, i) => IlcTables.EncodeFields(band.Fields, i + 1).Prepend(BandTables.EncodeScales(band.Layout, i + 1)))],
             _ => IlcTables.Encode((IlcModel)model),
         };
         StoredTable[] tables =
@@ -45,7 +46,10 @@ internal static class ModelFile
         {
             HgmcaSolver.Method or GmcaSolver.Method or FastGmcaSolver.Method or LgmcaSolver.Method =>
                 MixingModel.Create(record, [.. layouts.Select((layout, i) => MixingTables.Decode(file, i + 1, layout))]),
-            WaveletIlcSolver.Method => IlcTables.DecodeWavelet(file, record, [.. layouts]),
+            WaveletIlcSolver.Method or HarmonicIlcSolver.Method or NeedletIlcSolver.Method or HierarchicalIlcSolver.Method =>
+                new ScaleIlcModel(
+                    record,
+                    [.. layouts.Select((layout, i) => new BandWeights(layout, IlcTables.DecodeFields(file, i + 1, layout)))]),
             IlcSolver.Method => IlcTables.DecodePlain(file, record, bands),
             _ => throw new InvalidDataException($"its method '{PrintableText.Shorten(method)}' is unknown to this release"),
         };

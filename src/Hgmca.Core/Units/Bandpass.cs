@@ -61,6 +61,13 @@ public sealed partial class Bandpass
     internal double Average(Func<double, double> function) =>
         Integrate(_gigahertz, _transmission, function) / Integrate(_gigahertz, _transmission, _ => 1);
 
+    /// <summary>The column that a header names as the frequency, or else the first; and the names in that header.</summary>
+    internal static int FrequencyColumn(TextTable table, out string[] names)
+    {
+        names = table.Headings.LastOrDefault(words => words.Any(FrequencyName().IsMatch), []);
+        return Math.Max(0, Array.FindIndex(names, FrequencyName().IsMatch));
+    }
+
     private static double Integrate(double[] gigahertz, double[] transmission, Func<double, double> function) =>
         Enumerable.Range(0, gigahertz.Length).Where(i => gigahertz[i] > 0).Sum(i =>
             function(gigahertz[i]) * transmission[i]
@@ -87,8 +94,7 @@ public sealed partial class Bandpass
     private static (double[], double[]) FromText(string path)
     {
         var table = new TextTable(path);
-        string[] names = table.Headings.LastOrDefault(words => words.Any(FrequencyName().IsMatch), []);
-        int first = Math.Max(0, Array.FindIndex(names, FrequencyName().IsMatch));
+        int first = FrequencyColumn(table, out string[] names);
         int second =
             Array.FindIndex(names, TransmissionName().IsMatch) is int named and >= 0 && named != first ? named : first + 1;
         return second < table.ColumnCount

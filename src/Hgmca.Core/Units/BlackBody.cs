@@ -23,4 +23,8 @@ internal static class BlackBody
 
     /// <summary>The intensity of one kelvin of Rayleigh-Jeans temperature, 2kν²/c², in Jy/sr.</summary>
     public static double JanskysPerKelvin(double gigahertz) => 2 * Boltzmann * Math.Pow(1e9 * gigahertz / LightSpeed, 2) * 1e26;
+
+    /// <summary>The intensity of a change of one kelvin in the CMB's temperature, in Jy/sr.</summary>
+    public static double JanskysPerCmbKelvin(double gigahertz) =>
+        JanskysPerKelvin(gigahertz) * RayleighJeansPerThermodynamic(gigahertz);
 }

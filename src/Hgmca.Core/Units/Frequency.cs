@@ -14,6 +14,9 @@ public sealed record Frequency
     /// <summary>A frequency given in GHz, from 0.001 to 10,000.</summary>
     public static Frequency FromGigahertz(double gigahertz) => new(Guard.InRange(gigahertz, MinGigahertz, MaxGigahertz));
 
+    /// <summary>The allowed frequency that is nearest to a sample of a bandpass, whose wings may reach any distance.</summary>
+    internal static Frequency Nearest(double gigahertz) => new(Math.Clamp(gigahertz, MinGigahertz, MaxGigahertz));
+
     /// <summary>The frequency with its unit.</summary>
     public override string ToString() => FormattableString.Invariant($"{Gigahertz} GHz");
 }

@@ -57,8 +57,13 @@ public static partial class TemperatureUnits
         }
 
         Func<double, double> source = isIntensity ? gigahertz => frequency.Gigahertz / gigahertz : BlackBody.JanskysPerKelvin;
-        return micro * Observe(source)
-            / Observe(gigahertz => BlackBody.JanskysPerKelvin(gigahertz) * BlackBody.RayleighJeansPerThermodynamic(gigahertz));
+        return micro * KelvinOf(source, frequency, bandpass);
+    }
+
+    /// <summary>The thermodynamic temperature in K that a channel sees of an intensity in Jy/sr against GHz.</summary>
+    internal static double KelvinOf(Func<double, double> source, Frequency frequency, Bandpass? bandpass)
+    {
+        return Observe(source) / Observe(BlackBody.JanskysPerCmbKelvin);
 
         double Observe(Func<double, double> intensity) => bandpass?.Average(intensity) ?? intensity(frequency.Gigahertz);
     }

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Hgmca.Healpix;
 
 /// <summary>
@@ -15,34 +17,65 @@ internal static class PackedSystem
     /// <returns>The coefficients, as a part of <paramref name="moments"/>.</returns>
     public static Span<double> Regress(Span<double> moments, int count, double ridge)
     {
-        // Factorising the last row with the others is the forward substitution.
-        for (int i = 0; i <= count; i++)
-        {
-            Span<double> row = moments[RowStart(i)..];
-            for (int j = 0; j <= i && j < count; j++)
-            {
-                ReadOnlySpan<double> above = moments[RowStart(j)..];
-                double rest = row[j];
-                for (int k = 0; k < j; k++)
-                {
-                    rest -= row[k] * above[k];
-                }
+        Span<double> coefficients = moments.Slice(RowStart(count), count);
+        Factor(moments, count, ridge);
+        Solve(moments, coefficients);
+        return coefficients;
+    }
 
-                row[j] = j < i ? rest / above[j] : Math.Sqrt(Math.Max(rest, 0) + ridge);
+    /// <summary>Replaces the first rows of a matrix by L, where L·Lᵀ is that part with a positive ridge added.</summary>
+    /// <returns>The logarithm of the determinant of L·Lᵀ.</returns>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static double Factor(Span<double> matrix, int count, double ridge)
+    {
+        double logDeterminant = 0;
+        for (int i = 0; i < count; i++)
+        {
+            Span<double> row = matrix.Slice(RowStart(i), i + 1);
+            Forward(matrix, row[..i]);
+            double rest = row[i] + ridge;
+            foreach (double entry in row[..i])
+            {
+                rest -= entry * entry;
             }
+
+            // Only rounding takes a pivot below the ridge.
+            row[i] = Math.Sqrt(Math.Max(rest, ridge));
+            logDeterminant += 2 * Math.Log(row[i]);
         }
 
-        Span<double> coefficients = moments.Slice(RowStart(count), count);
-        for (int i = count - 1; i >= 0; i--)
+        return logDeterminant;
+    }
+
+    /// <summary>Replaces a vector by (L·Lᵀ)⁻¹ times it.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static void Solve(ReadOnlySpan<double> factor, Span<double> vector)
+    {
+        Forward(factor, vector);
+        for (int i = vector.Length - 1; i >= 0; i--)
         {
-            ReadOnlySpan<double> row = moments[RowStart(i)..];
-            coefficients[i] /= row[i];
+            ReadOnlySpan<double> row = factor[RowStart(i)..];
+            vector[i] /= row[i];
             for (int k = 0; k < i; k++)
             {
-                coefficients[k] -= row[k] * coefficients[i];
+                vector[k] -= row[k] * vector[i];
             }
         }
+    }
 
-        return coefficients;
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void Forward(ReadOnlySpan<double> factor, Span<double> vector)
+    {
+        for (int i = 0; i < vector.Length; i++)
+        {
+            ReadOnlySpan<double> row = factor[RowStart(i)..];
+            double rest = vector[i];
+            for (int k = 0; k < i; k++)
+            {
+                rest -= row[k] * vector[k];
+            }
+
+            vector[i] = rest / row[i];
+        }
     }
 }

@@ -1,42 +1,56 @@
 namespace Hgmca.Healpix;
 
-/// <summary>Interpolation that is linear in longitude along two rings, and linear in colatitude between them.</summary>
-internal static class BilinearStencil
+/// <summary>
+/// Interpolation at one colatitude: linear in longitude along the two rings around it, and linear between them. A pole takes
+/// the mean of the four pixels around it.
+/// </summary>
+internal readonly struct BilinearStencil
 {
+    public const int Size = 4;
+
+    // Next to a pole, both are the same ring.
+    private readonly Ring _north;
+    private readonly Ring _south;
+    private readonly double _southShare;
+
+    public BilinearStencil(long nside, double theta)
+    {
+        long last = 4 * nside - 1;
+        long above = Math.Min((long)Ring.NumberAt(nside, theta), last);
+        (_north, _south) = (Ring.At(nside, Math.Max(above, 1)), Ring.At(nside, Math.Min(above + 1, last)));
+        (double top, double bottom) = (above == 0 ? 0 : _north.Theta, above == last ? Math.PI : _south.Theta);
+        _southShare = (theta - top) / (bottom - top);
+    }
+
     /// <summary>Four RING pixels and their weights, the northern pair first.</summary>
     public static (long Pixel, double Weight)[] Around(long nside, SkyDirection point)
     {
-        long last = 4 * nside - 1;
-        long above = Math.Min((long)Ring.NumberAt(nside, point.Theta), last);
-        if (above == 0 || above == last)
-        {
-            return AroundPole(Ring.At(nside, Math.Max(above, 1)), point);
-        }
-
-        Ring north = Ring.At(nside, above);
-        Ring south = Ring.At(nside, above + 1);
-        double southShare = (point.Theta - north.Theta) / (south.Theta - north.Theta);
-        return [.. Along(north, point.Phi, 1 - southShare), .. Along(south, point.Phi, southShare)];
+        var terms = new (long, double)[Size];
+        new BilinearStencil(nside, point.Theta).At(point.Phi, terms);
+        return terms;
     }
 
-    // The pole takes the mean of the four pixels of the ring around it.
-    private static (long Pixel, double Weight)[] AroundPole(Ring ring, SkyDirection point)
+    /// <summary>Writes the terms of <see cref="Around"/> at a longitude.</summary>
+    public void At(double phi, Span<(long Pixel, double Weight)> terms)
     {
-        bool north = ring.CosTheta > 0;
-        double ringShare = north ? point.Theta / ring.Theta : (Math.PI - point.Theta) / (Math.PI - ring.Theta);
-        double each = (1 - ringShare) / 4;
-        (long Pixel, double Weight)[] near =
-            Array.ConvertAll(Along(ring, point.Phi, ringShare), term => (term.Pixel, term.Weight + each));
-        (long Pixel, double Weight)[] opposite =
-            Array.ConvertAll(near, term => (ring.PixelAt(term.Pixel - ring.FirstPixel + 2), each));
-        return north ? [.. opposite, .. near] : [.. near, .. opposite];
+        Along(_north, phi, 1 - _southShare, terms);
+        Along(_south, phi, _southShare, terms[2..]);
+        if (_north.FirstPixel == _south.FirstPixel)
+        {
+            (int pole, int near, double each) = _north.CosTheta > 0 ? (0, 2, (1 - _southShare) / 4) : (2, 0, _southShare / 4);
+            for (int i = 0; i < 2; i++)
+            {
+                terms[near + i].Weight += each;
+                terms[pole + i] = (_north.PixelAt(terms[near + i].Pixel - _north.FirstPixel + 2), each);
+            }
+        }
     }
 
-    private static (long Pixel, double Weight)[] Along(Ring ring, double phi, double share)
+    private static void Along(Ring ring, double phi, double share, Span<(long Pixel, double Weight)> terms)
     {
         double offset = ring.OffsetAt(phi);
         long west = (long)Math.Floor(offset);
         double eastShare = offset - west;
-        return [(ring.PixelAt(west), share * (1 - eastShare)), (ring.PixelAt(west + 1), share * eastShare)];
+        (terms[0], terms[1]) = ((ring.PixelAt(west), share * (1 - eastShare)), (ring.PixelAt(west + 1), share * eastShare));
     }
 }

@@ -59,7 +59,8 @@ internal readonly record struct Ring(long FirstPixel, long Length, bool IsShifte
     public double OffsetAt(double phi) => phi / (Math.Tau / Length) - (IsShifted ? 0.5 : 0);
 
     /// <summary>The RING index at an offset, which is wrapped around the ring.</summary>
-    public long PixelAt(long offset) => FirstPixel + (offset % Length + Length) % Length;
+    public long PixelAt(long offset) =>
+        FirstPixel + ((ulong)offset < (ulong)Length ? offset : (offset % Length + Length) % Length);
 
     // Cap ring i starts at pixel 2i(i − 1). Beyond 2^53 the square root may miss by one.
     private static long CapRing(long pixel)

@@ -136,17 +136,5 @@ public sealed class PowerSpectrum
     /// <param name="comments">Lines for the top of the file.</param>
     /// <param name="overwrite">Whether an existing file may be replaced.</param>
     public void WriteText(string path, IEnumerable<string>? comments = null, bool overwrite = false) =>
-        AtomicFile.Write(path, overwrite, stream =>
-        {
-            using var writer = new StreamWriter(stream, leaveOpen: true) { NewLine = "\n" };
-            foreach (string comment in (comments ?? []).Append("ell C_ell"))
-            {
-                writer.WriteLine($"# {PrintableText.ToAscii(comment)}");
-            }
-
-            for (int l = 0; l <= Lmax; l++)
-            {
-                writer.WriteLine(FormattableString.Invariant($"{l} {_values[l]:R}"));
-            }
-        });
+        TextOutput.WriteTable(path, overwrite, comments ?? [], Lmax + 1, [("ell", l => l), ("C_ell", l => _values[l])]);
 }

@@ -65,6 +65,8 @@ internal sealed record StoredFile(IReadOnlyList<FitsCard> Cards, IReadOnlyList<S
     public StoredTable this[string name] =>
         Tables.FirstOrDefault(table => table.Name == name) ?? throw new InvalidDataException($"it has no table {name}");
 
+    public bool Has(string name) => Tables.Any(table => table.Name == name);
+
     /// <exception cref="ArgumentException">One of the cards repeats a keyword, or has a reserved one.</exception>
     public void Write(string path, string kind, int version, bool overwrite, CancellationToken cancellation)
     {

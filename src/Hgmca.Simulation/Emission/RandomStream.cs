@@ -15,11 +15,12 @@ internal enum RandomStream
     SynchrotronIndex,
     SpinningDustPeak,
     SpinningDustShare,
+    Clusters,
 }
 
 /// <summary>Gives each draw a seed of its own.</summary>
 internal static class RandomStreams
 {
     public static int SeedFrom(this RandomStream stream, int seed, int channel = 0) =>
-        (int)(new KeyedRandom(seed, (int)stream, channel).NextDouble() * int.MaxValue);
+        KeyedRandom.Seed(seed, (int)stream, channel);
 }

@@ -1,6 +1,4 @@
 using System.Numerics.Tensors;
-using MathNet.Numerics.Distributions;
-using MathNet.Numerics.Random;
 using MathNet.Numerics.Statistics;
 
 namespace Hgmca.Simulation;
@@ -9,7 +7,7 @@ namespace Hgmca.Simulation;
 internal sealed class SkySimulator
 {
     // Coarser pixels would miss or exaggerate the thin Galactic plane.
-    private const int CoarsestWorkingNside = 64;
+    public const int CoarsestWorkingNside = 64;
 
     // The sky fraction of Planck's UT78 mask, which the paper uses.
     private const double MaskedSkyFraction = 0.776;
@@ -98,16 +96,10 @@ internal sealed class SkySimulator
 
     private HealpixMap Noise(int channel)
     {
-        var grid = new HealpixGrid(_options.Nside);
-        double deviation = _options.Instrument.Channels[channel].NoiseMicrokelvinArcminutes / grid.PixelSize.Arcminutes;
-        var random = new Xoshiro256StarStar(RandomStream.Noise.SeedFrom(_options.Seed, channel), threadSafe: false);
-        double[] values = new double[grid.PixelCount];
-        for (int pixel = 0; deviation > 0 && pixel < values.Length; pixel++)
-        {
-            values[pixel] = Normal.Sample(random, 0, deviation);
-        }
-
-        return InMicrokelvin(values);
+        double deviation =
+            GaussianNoise.PerPixel(_options.Instrument.Channels[channel].NoiseMicrokelvinArcminutes, _options.Nside);
+        return InMicrokelvin(
+            GaussianNoise.Draw(_options.Nside, RandomStream.Noise.SeedFrom(_options.Seed, channel), _ => deviation));
     }
 
     private HealpixMap InMicrokelvin(double[] values) =>

@@ -58,6 +58,9 @@ public sealed record ScaleDiscretizedKernels : IKernelFamily
         }
     }
 
+    /// <summary>The family and its parameters.</summary>
+    public override string ToString() => FormattableString.Invariant($"scale-discretised, lambda {Dilation}, J0 {FirstScale}");
+
     // ∫ s(u)²/u du from t to 1, where s is the bump exp(−1/(1 − x²)) moved from [−1, 1] onto [1/λ, 1].
     private double BumpIntegral(double t) =>
         GaussLegendreRule.Integrate(

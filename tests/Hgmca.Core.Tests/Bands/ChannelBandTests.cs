@@ -24,7 +24,7 @@ public class ChannelBandTests
         var observed = new ObservedSky(32);
         Beam[] beams = [.. observed.Options.Channels.Select(channel => channel.Beam)];
 
-        HgmcaModel model = HgmcaSolver.Fit(new(observed.Maps, observed.Options with { BeamFloor = 0.2 }), new() { MaxSweeps = 10 });
+        HgmcaModel model = HgmcaSolver.Fit(new(observed.Maps, observed.Options with { BeamFloor = 0.2 }), new() { Sources = 5, MaxSweeps = 10 });
 
         Assert.That(model.Bands[0].Lmax, Is.EqualTo(Enumerable.Range(0, 80).Last(l => beams[0][l] >= 0.2 * beams[4][l])));
         foreach ((int index, ChannelBand band) in model.Bands.Index())

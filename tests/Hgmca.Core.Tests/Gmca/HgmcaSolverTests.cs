@@ -8,9 +8,9 @@ public class HgmcaSolverTests
     private static readonly MultiFrequencySky s_sky = new(s_toy.Channels);
 
     [Test]
-    public void TheDefaultFitConvergesOnTheCmb()
+    public void FiveSourcesConvergeOnTheCmb()
     {
-        HgmcaModel model = HgmcaSolver.Fit(s_sky);
+        HgmcaModel model = HgmcaSolver.Fit(s_sky, new() { Sources = 5 });
 
         Assert.That((model.Depth, model.SourceCount, model.Lmax), Is.EqualTo((3, 5, 160)));
         Assert.That(model.Convergence.Reason, Is.EqualTo(StopReason.Converged));
@@ -67,17 +67,19 @@ public class HgmcaSolverTests
     }
 
     [Test]
-    public void AMaskKeepsAnArtefactOutOfTheFitAndNotOutOfTheMap()
+    public void AMaskKeepsAnArtefactOutOfTheFitAndNotOutOfTheMap([Values] bool adaptive)
     {
         HealpixMap artefact = HealpixMap.FromFunction(s_toy.Cmb.Grid, point => 3e5 * Math.Exp(-Math.Pow(point.Theta / 0.05, 2)));
         HealpixMap mask = HealpixMap.FromFunction(new(20), point => point.Theta > 0.7 ? 1 : 0);
         var spoiled = new MultiFrequencySky([.. s_toy.Channels[..^1], s_toy.Channels[^1].Add(artefact)]);
-        var options = new HgmcaOptions { Depth = 0, Sources = 5 };
+        var options = new HgmcaOptions { Depth = 0, Sources = adaptive ? null : 5 };
 
         HgmcaModel plain = HgmcaSolver.Fit(spoiled, options);
         HgmcaModel masked = HgmcaSolver.Fit(spoiled, options with { Mask = mask, MaskedWeight = 0 });
 
-        Assert.That(s_toy.ErrorOf(masked.Apply(s_sky)), Is.LessThan(s_toy.ErrorOf(plain.Apply(s_sky)) / 2));
+        // Adaptive weights distrust a patch with a wild residual even with no mask.
+        double bound = adaptive ? 1.5 * s_toy.ErrorOf(Separate(s_sky, options)) : s_toy.ErrorOf(plain.Apply(s_sky)) / 2;
+        Assert.That(s_toy.ErrorOf(masked.Apply(s_sky)), Is.LessThan(bound));
         Assert.That(s_toy.ErrorOf(masked.Apply(new(Enumerable.Repeat(s_toy.Cmb, 6)))), Is.LessThan(1e-3));
     }
 
@@ -95,7 +97,7 @@ public class HgmcaSolverTests
 
     [Test]
     public void AFitThatRunsOutOfSweepsSaysSo() =>
-        Assert.That(HgmcaSolver.Fit(s_sky, new() { MaxSweeps = 4 }).Convergence.Reason, Is.EqualTo(StopReason.SweepLimit));
+        Assert.That(HgmcaSolver.Fit(s_sky, new() { Sources = 5, MaxSweeps = 4 }).Convergence.Reason, Is.EqualTo(StopReason.SweepLimit));
 
     [Test]
     public void OptionsThatTheSkyCannotBearAreRefusedWithTheLimit()

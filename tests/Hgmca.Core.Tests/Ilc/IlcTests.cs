@@ -54,7 +54,7 @@ public class IlcTests
         var kernels = new ScaleDiscretizedKernels(3, 3);
         var wavelets = new WaveletTransform(kernels, 32);
 
-        WaveletIlcModel model = WaveletIlcSolver.Fit(sky, new() { Kernels = kernels, Window = Angle.FromDegrees(degrees) });
+        ScaleIlcModel model = WaveletIlcSolver.Fit(sky, new() { Kernels = kernels, Window = Angle.FromDegrees(degrees) });
 
         IReadOnlyList<HealpixMap>[] scales = [.. sky.Maps.Select(map => wavelets.Analyze(map))];
         Peers.Results healpy = Peers.Python(
@@ -68,9 +68,9 @@ public class IlcTests
             """,
             [.. scales.SelectMany(channel => channel.Select(map => map.Values.ToArray()))]);
         var combined = new List<HealpixMap>();
-        for (int scale = 0; scale < model.Scales.Count; scale++)
+        for (int scale = 0; scale < model.EffectiveWeights.Scales.Count; scale++)
         {
-            HealpixMap ours = HealpixMap.FromFunction(new(32), point => model.WeightsAt(scale, point)[0]), theirs = new(healpy.Next<double>());
+            HealpixMap ours = HealpixMap.FromFunction(new(32), point => model.EffectiveWeights.At(scale, point)[0]), theirs = new(healpy.Next<double>());
             Assert.That(ours.Subtract(theirs).RootMeanSquare(), Is.LessThan(tolerance * theirs.StandardDeviation()));
             combined.Add(new(healpy.Next<double>()));
         }
@@ -83,10 +83,10 @@ public class IlcTests
     {
         var sky = new MultiFrequencySky(s_toy.Channels);
 
-        WaveletIlcModel model = WaveletIlcSolver.Fit(sky);
+        ScaleIlcModel model = WaveletIlcSolver.Fit(sky);
 
-        Assert.That(model.Window.Radians, Is.EqualTo(9000.0 / 32));
-        Assert.That(model.WeightsAt(0, default), Is.EqualTo(model.WeightsAt(0, SkyDirection.FromDegrees(10, -30))).Within(1e-9));
+        Assert.That(model.Provenance.Single(card => card.Keyword == "WINDOW").Value, Does.StartWith("16114.4"));
+        Assert.That(model.EffectiveWeights.At(0, default), Is.EqualTo(model.EffectiveWeights.At(0, SkyDirection.FromDegrees(10, -30))).Within(1e-9));
         Assert.That(
             () => WaveletIlcSolver.Fit(sky, new() { Window = Angle.FromDegrees(5) }),
             Throws.TypeOf<InvalidInputException>().With.Message.Contains("more than 5.5 degrees"));

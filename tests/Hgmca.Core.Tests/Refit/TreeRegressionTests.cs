@@ -10,8 +10,8 @@ public class TreeRegressionTests
     public void TwoPassesGiveTheDenseSolutionAndEvidence()
     {
         var tree = new PatchTree(2);
-        TreeRegression.Likelihood[] likelihoods = Draw(tree, step: 0.3, withData: node => node is 0 or > 12);
-        var regression = new TreeRegression(tree, likelihoods);
+        Likelihood[] likelihoods = Draw(tree, step: 0.3, withData: node => node is 0 or > 12);
+        var regression = new TreeRegression(tree, likelihoods, Deviation);
 
         (Vector<double> mean, double evidence) = SolveDensely(likelihoods, 0.2);
 
@@ -25,7 +25,7 @@ public class TreeRegressionTests
     {
         var tree = new PatchTree(3);
 
-        double found = new TreeRegression(tree, Draw(tree, step, withData: _ => true)).BestStep(default);
+        double found = new TreeRegression(tree, Draw(tree, step, withData: _ => true), Deviation).BestStep(-8, 0, default).Step;
 
         Assert.That(found, Is.EqualTo(step).Within(25).Percent);
     }
@@ -43,7 +43,9 @@ public class TreeRegressionTests
         }
     }
 
-    private static TreeRegression.Likelihood[] Draw(PatchTree tree, double step, Func<int, bool> withData)
+    private static double Deviation(int level, double step) => level == 0 ? 1e3 : step;
+
+    private static Likelihood[] Draw(PatchTree tree, double step, Func<int, bool> withData)
     {
         var normal = new Normal(0, 1, new Random(3));
         var truths = new List<Vector<double>>();
@@ -53,11 +55,11 @@ public class TreeRegressionTests
             truths.Add(node == 0 ? draw : truths[PatchTree.ParentOf(node)] + step * draw);
             Matrix<double> design = CreateMatrix.Random<double>(8, Size, normal) * (withData(node) ? 20 : 0);
             Vector<double> observed = design * truths[node] + CreateVector.Random<double>(8, normal);
-            return new TreeRegression.Likelihood(design.TransposeThisAndMultiply(design), observed * design);
+            return new Likelihood(design.TransposeThisAndMultiply(design), observed * design);
         })];
     }
 
-    private static (Vector<double> Mean, double LogEvidence) SolveDensely(TreeRegression.Likelihood[] likelihoods, double step)
+    private static (Vector<double> Mean, double LogEvidence) SolveDensely(Likelihood[] likelihoods, double step)
     {
         int length = Size * likelihoods.Length;
         Matrix<double> steps = CreateMatrix.Dense(length, length, (row, column) =>

@@ -30,6 +30,22 @@ public class EveryMethodTests(string method)
     }
 
     [Test]
+    public void TheEffectiveWeightsAreTheResponseToEachChannel()
+    {
+        SeparationModel model = Options.Fit(new(s_toy.Channels));
+        HealpixMap wave = Seeded.WhiteField(40, 0).Filter([.. Enumerable.Range(0, 41).Select(l => l == 40 ? 1.0 : 0)]).Synthesize(32);
+
+        HealpixMap result = model.Apply(new(s_toy.Channels.Select((_, channel) => wave.Scale(channel == 2 ? 1 : 0))));
+
+        EffectiveWeights weights = model.EffectiveWeights;
+        double Overlap(HealpixMap map, HealpixMap factor) =>
+            Enumerable.Range(0, 12288).Average(pixel => wave[pixel] * map[pixel] * (factor?[pixel] ?? 1));
+        double expected = weights.Scales.Select((scale, i) => scale.Lmax < 40 ? 0 : Math.Pow(scale.Window[40], 2) * Overlap(wave, weights.Map(i, 2, 32))).Sum();
+        Assert.That(Overlap(result, null), Is.EqualTo(expected).Within(0.5).Percent);
+        Assert.That(weights.MeanAtMultipole(40).Sum(), Is.EqualTo(1).Within(1e-9));
+    }
+
+    [Test]
     public void ProgressRisesToOneAndCancellationStopsTheFit()
     {
         var fractions = new List<double>();

@@ -9,12 +9,14 @@ public class StoredVersionsTests
 
     private static string[] MapFiles => [.. Enumerable.Range(1, 4).Select(channel => Path.Combine(s_folder, $"channel{channel}.fits.gz"))];
 
+    // Version 2 has the models of the same maps, with "2" after the method's name.
     [Test]
-    public void AModelGivesTheMapThatItGaveThen([ValueSource(typeof(Methods), nameof(Methods.All))] string method)
+    public void AModelGivesTheMapThatItGaveThen(
+        [Values("hgmca", "gmca", "fast-gmca", "lgmca", "wavilc", "ilc", "hgmca2", "harmonic-ilc2", "nilc2", "hierarchical-ilc2")] string method)
     {
         SeparationModel model = ModelOf(method);
 
-        Assert.That((model.Method, model.Bands.Count), Is.EqualTo((method, 2)));
+        Assert.That((model.Method, model.Bands.Count), Is.EqualTo((method.TrimEnd('2'), 2)));
         Assert.That(Difference.Relative(model.Apply(model.ReadSky(MapFiles)).Values, MapOf(method).Values), Is.LessThan(1e-6));
     }
 
@@ -32,6 +34,13 @@ public class StoredVersionsTests
     }
 
     [Test]
+    public void AModelKeepsItsChoicesAndItsUnit()
+    {
+        Assert.That(ModelOf("hgmca2").Choices, Has.Some.StartsWith("in band 2, "));
+        Assert.That(ModelOf("nilc2").Apply(ModelOf("nilc2").ReadSky(MapFiles)).Unit, Is.EqualTo("y"));
+    }
+
+    [Test]
     public void ACheckpointResumesToTheModelThatItLedToThen()
     {
         using var folder = new TemporaryFolder();
@@ -45,7 +54,7 @@ public class StoredVersionsTests
         Assert.That(Difference.Relative(model.Apply(sky).Values, MapOf("hgmca").Values), Is.LessThan(1e-3));
     }
 
-    [TestCase("FORMATV =                    1", "FORMATV =                    2", "Upgrade hgmca")]
+    [TestCase("FORMATV =                    1", "FORMATV =                    3", "Upgrade hgmca")]
     [TestCase("EXTNAME = 'BEAM1", "EXTNAME = 'BEAN1", "no table BEAM1")]
     [TestCase("?\u00F0\0\0\0\0\0\0", "?\u00F0\0\0\0\0\0\u0001", "checksum")]
     public void ALaterOrDamagedModelIsRefused(string original, string changed, string cause)
@@ -62,7 +71,7 @@ public class StoredVersionsTests
         Fuzzer.Run(Unpacked($"{method}-model"), 300, path => SeparationModel.ReadFits(path));
 
     [Test]
-    public void MutantValuesUnderSoundChecksumsAreUsedOrRefused([Values("lgmca-model", "wavilc-model", "ilc-model", "checkpoint")] string name)
+    public void MutantValuesUnderSoundChecksumsAreUsedOrRefused([Values("lgmca-model", "wavilc-model", "ilc-model", "hgmca2-model", "checkpoint")] string name)
     {
         using var folder = new TemporaryFolder();
         string kind = name.Split('-')[^1];
@@ -70,7 +79,7 @@ public class StoredVersionsTests
         MultiFrequencySky sky = ModelOf("hgmca").ReadSky(MapFiles);
         Fuzzer.Check(120, random =>
         {
-            StoredFile file = StoredFile.Read(Path.Combine(s_folder, $"{name}.fits.gz"), kind, 1, whole => whole, default);
+            StoredFile file = StoredFile.Read(PathOf(name), kind, 2, whole => whole, default);
             (string, double[] Values)[] columns = [.. file.Tables.SelectMany(table => table.Columns)];
             double[] column = columns[random.Next(columns.Length)].Values;
             column[random.Next(column.Length)] = values[random.Next(values.Length)];
@@ -94,13 +103,16 @@ public class StoredVersionsTests
         Checkpoint = new(path),
     };
 
-    private static SeparationModel ModelOf(string method) => SeparationModel.ReadFits(Path.Combine(s_folder, $"{method}-model.fits.gz"));
+    private static string PathOf(string name) =>
+        Path.Combine(s_folder, "..", name.Contains('2') ? "Version2" : "Version1", $"{name.Replace("2", "", StringComparison.Ordinal)}.fits.gz");
 
-    private static HealpixMap MapOf(string method) => HealpixMap.ReadFits(Path.Combine(s_folder, $"{method}-map.fits.gz"));
+    private static SeparationModel ModelOf(string method) => SeparationModel.ReadFits(PathOf($"{method}-model"));
+
+    private static HealpixMap MapOf(string method) => HealpixMap.ReadFits(PathOf($"{method}-map"));
 
     private static byte[] Unpacked(string name)
     {
-        using var gzip = new GZipStream(File.OpenRead(Path.Combine(s_folder, $"{name}.fits.gz")), CompressionMode.Decompress);
+        using var gzip = new GZipStream(File.OpenRead(PathOf(name)), CompressionMode.Decompress);
         using var bytes = new MemoryStream();
         gzip.CopyTo(bytes);
         return bytes.ToArray();

@@ -1,0 +1,14 @@
+namespace Hgmca.Benchmarks;
+
+/// <summary>Prints results beside their targets.</summary>
+internal static class Checks
+{
+    public static void Begin() => Markdown.Table("check", "result", "target", "");
+
+    /// <returns>Whether the target is met.</returns>
+    public static bool AtMost(string name, double? result, double? most)
+    {
+        Markdown.Row(name, $"{result:G4}", $"{most:G4}", result <= most ? "met" : "MISSED");
+        return result <= most;
+    }
+}

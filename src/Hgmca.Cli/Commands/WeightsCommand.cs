@@ -1,0 +1,75 @@
+namespace Hgmca.Cli;
+
+/// <summary><c>hgmca weights</c>: gives the factor that a saved model puts on each channel.</summary>
+internal sealed class WeightsCommand : Command
+{
+    private const int MapNside = 64;
+
+    private readonly CommandContext _context;
+    private readonly Argument<string> _model = CommonOptions.Model();
+    private readonly Option<string> _out =
+        CommonOptions.Out("Also write the means at each ell as text; or with --scale and --channel, a FITS map.");
+
+    private readonly Option<int?> _scale = CommonOptions.Number("--scale", "The scale of a map, from 1.", 1, int.MaxValue);
+    private readonly Option<int?> _channel =
+        CommonOptions.Number("--channel", "The channel of a map, from 1.", 1, MultiFrequencySky.MaxChannels);
+
+    private readonly Option<bool> _overwrite = CommonOptions.Overwrite();
+
+    public WeightsCommand(CommandContext context)
+        : base("weights", "Print a model's weight for each channel and scale, averaged over the sky.")
+    {
+        (_context, _out.Required) = (context, false);
+        Add(_model);
+        Array.ForEach<Option>([_out, _scale, _channel, _overwrite], Add);
+        SetAction(Run);
+    }
+
+    private static Table ByScale(EffectiveWeights weights) => new(
+        "weights",
+        "The mean weight of each channel, in the sky's unit and at the output beam.",
+        ["scale", "ell", .. Enumerable.Range(1, weights.ChannelCount).Select(number => $"w{number}")],
+        [.. weights.Scales.Select((scale, i) => (object?[])[i + 1, $"{scale.Lmin}-{scale.Lmax}", .. weights.Mean(i)])]);
+
+    private static void WriteByMultipole(SeparationModel model, string modelPath, string path, bool overwrite)
+    {
+        double[][] rows = [.. Enumerable.Range(0, model.Bands[^1].Lmax + 1).Select(model.EffectiveWeights.MeanAtMultipole)];
+        string[] comments =
+        [
+            $"Mean weights of {modelPath} ({model.Method}), by hgmca {Product.Version}",
+            .. model.Record.Sky.Maps.Select((map, i) => $"w{i + 1}: {map.Name}"),
+        ];
+        IEnumerable<(string, Func<int, double>)> columns =
+            Enumerable.Range(0, model.ChannelCount).Select(i => ($"w{i + 1}", (Func<int, double>)(l => rows[l][i])));
+        TextOutput.WriteTable(path, overwrite, comments, rows.Length, [("ell", l => l), .. columns]);
+    }
+
+    private void Run(ParseResult parsed)
+    {
+        (string modelPath, bool overwrite) = (parsed.GetRequiredValue(_model), parsed.GetValue(_overwrite));
+        Destinations.Check([parsed.GetValue(_out)], overwrite, [modelPath]);
+        SeparationModel model = SeparationModel.ReadFits(modelPath, _context.Cancellation);
+        EffectiveWeights weights = model.EffectiveWeights;
+        switch (parsed.GetValue(_out), parsed.GetValue(_scale), parsed.GetValue(_channel))
+        {
+            case (null, null, null):
+                break;
+            case (string path, null, null) when !SpectrumFile.IsFits(path):
+                WriteByMultipole(model, modelPath, path, overwrite);
+                break;
+            case (string path, int scale, int channel) when scale <= weights.Scales.Count && channel <= weights.ChannelCount:
+                FitsCard[] cards =
+                    [new("MODEL", modelPath, ""), new("SCALE", scale, "from 1"), new("CHANNEL", channel, "from 1")];
+                weights.Map(scale - 1, channel - 1, MapNside).WithFrame(model.Record.Frame)
+                    .WriteFits(
+                        path, new() { Overwrite = overwrite, ColumnName = "WEIGHT", Cards = cards }, _context.Cancellation);
+                break;
+            default:
+                throw new InvalidInputException(
+                    $"A FITS map of weights needs --out, a --scale up to {weights.Scales.Count} and a --channel up to "
+                    + $"{weights.ChannelCount}. Give all three.");
+        }
+
+        ByScale(weights).Print(_context.Output);
+    }
+}

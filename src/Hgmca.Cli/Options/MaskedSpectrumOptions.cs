@@ -1,0 +1,56 @@
+using static Hgmca.Cli.CommonOptions;
+
+namespace Hgmca.Cli;
+
+/// <summary>The options that ask for a binned spectrum, with a mask, a beam and a pixel window undone.</summary>
+internal sealed class MaskedSpectrumOptions
+{
+    private readonly Option<string> _mask =
+        Input("--mask", "A map of weights, with 0 where the sky is left out. Its coupling of multipoles is undone (MASTER).");
+
+    private readonly Option<string> _maskColumn = Input("--mask-column", "The mask's column. Default: the first.", "NAME");
+    private readonly Option<double?> _apodize =
+        Number("--apodize", "Taper the edges of the mask and of any holes over this many degrees.", 0.0, 90.0);
+
+    private readonly Option<int?> _binWidth =
+        Number("--bin-width", "The multipoles in each bin. Default: 20.", 1, HarmonicCoefficients.MaxLmax);
+
+    private readonly Option<double?> _fwhm =
+        Number("--fwhm", "Divide out a Gaussian beam of this many arcminutes.", 0, ChannelOptions.MostArcminutes);
+
+    private readonly Option<string> _beam = Input("--beam", "Divide out a beam that is given as a table of B(ell).");
+    private readonly Option<bool> _pixelWindow = Flag("--pixel-window", "Divide out the pixel window.");
+
+    public Option[] All => [_mask, _maskColumn, _apodize, _binWidth, _fwhm, _beam, _pixelWindow];
+
+    public string?[] Paths(ParseResult parsed) => [parsed.GetValue(_mask), parsed.GetValue(_beam)];
+
+    /// <exception cref="InvalidInputException">
+    /// The beam is given twice or cannot be read, or the band limit is below 2.
+    /// </exception>
+    public MasterOptions Read(ParseResult parsed, int? lmax) => new()
+    {
+        Lmax = lmax < 2 ? throw new InvalidInputException("Bins begin at ell = 2. Raise --lmax.") : lmax,
+        BinWidth = parsed.GetValue(_binWidth) ?? new MasterOptions().BinWidth,
+        Beam = BeamOf(parsed, _fwhm, _beam) ?? Beam.None,
+        PixelWindow = parsed.GetValue(_pixelWindow),
+    };
+
+    /// <summary>The weight of each pixel of some RING maps: the mask's, with zero in their holes, and tapered.</summary>
+    /// <exception cref="InvalidInputException">The mask cannot be read, or is not a mask for these maps.</exception>
+    public HealpixMap Weights(ParseResult parsed, HealpixMap[] maps, CommandContext context)
+    {
+        HealpixMap? given = context.ReadMap(parsed.GetValue(_mask), new() { Column = parsed.GetValue(_maskColumn) });
+        double[]? trust =
+            given is null ? null : MapResampling.OnGrid(SkyMask.Checked(given, maps[0].Frame), maps[0].Grid).Storage;
+        HealpixMap weights = HealpixMap.Tabulate(maps[0].Grid, null, maps[0].Frame, pixel =>
+            double.IsNaN(maps[0].Storage[pixel] + maps[^1].Storage[pixel]) ? 0 : trust?[pixel] ?? 1);
+        weights =
+            parsed.GetValue(_apodize) is double width ? weights.Apodize(Angle.FromDegrees(width), context.Cancellation) : weights;
+        return new(weights.Grid, weights.Storage, null, weights.Frame) { Origin = given?.Origin ?? maps[0].Origin };
+    }
+
+    public string Describe(ParseResult parsed, MasterOptions options) => FormattableString.Invariant(
+        $"MASTER: mask {parsed.GetValue(_mask) ?? "none"}, tapered over {parsed.GetValue(_apodize) ?? 0} degrees; ")
+        + $"beam {options.Beam.Origin ?? $"{options.Beam}"} and {(options.PixelWindow ? "the" : "no")} pixel window removed";
+}

@@ -1,0 +1,32 @@
+namespace Hgmca.Cli;
+
+/// <summary>Writes a spectrum as text or as FITS, according to the file's name.</summary>
+/// <param name="path">The file.</param>
+/// <param name="overwrite">Whether it may be replaced.</param>
+/// <param name="comments">How the spectrum was made.</param>
+internal sealed class SpectrumFile(string path, bool overwrite, IReadOnlyList<string> comments)
+{
+    public static bool IsFits(string path) =>
+        path.EndsWith(".fits", StringComparison.OrdinalIgnoreCase) || path.EndsWith(
+            ".fits.gz", StringComparison.OrdinalIgnoreCase);
+
+    public static string UnitNote(string? unit) =>
+        unit is null ? "C_ell is in the square of the map's unstated unit" : $"C_ell is in ({unit})^2";
+
+    public void Write(PowerSpectrum spectrum) => Write(spectrum.WriteFits, spectrum.WriteText);
+
+    public void Write(BinnedSpectrum spectrum) => Write(spectrum.WriteFits, spectrum.WriteText);
+
+    private void Write(Action<string, FitsWriteOptions> asFits, Action<string, IEnumerable<string>, bool> asText)
+    {
+        if (IsFits(path))
+        {
+            FitsCard[] notes = [.. comments.Select((text, i) => new FitsCard($"NOTE{i + 1}", text, ""))];
+            asFits(path, new() { Overwrite = overwrite, Cards = notes });
+        }
+        else
+        {
+            asText(path, comments, overwrite);
+        }
+    }
+}

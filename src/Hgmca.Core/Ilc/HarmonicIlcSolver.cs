@@ -1,0 +1,54 @@
+using System.Numerics.Tensors;
+
+namespace Hgmca.Core;
+
+/// <summary>
+/// The ILC in harmonic space (Tegmark, de Oliveira-Costa and Hamilton 2003): weights of least variance in overlapping bins of
+/// ℓ, the same all over the sky.
+/// </summary>
+public static class HarmonicIlcSolver
+{
+    internal const string Method = "harmonic-ilc";
+
+    /// <inheritdoc cref="HgmcaSolver.Fit"/>
+    public static ScaleIlcModel Fit(
+        MultiFrequencySky sky,
+        HarmonicIlcOptions? options = null,
+        IProgress<FitProgress>? progress = null,
+        CancellationToken cancellation = default)
+    {
+        options ??= new();
+        return ScaleIlc.Run(Method, sky, options, FitBand, progress, cancellation);
+
+        BandWeights FitBand(IlcJob job)
+        {
+            job.Report(options.Describe(job.Layout, sky.Description, "bin"));
+
+            // Whitening makes the modes of a bin count alike, and keeps a mask from spreading bright ones over faint ones.
+            var pilot = PilotCmb.Estimate(job.Channels, job.Layout.Band, job.Constraints);
+            var grid = new HealpixGrid(PatchLayout.FinestNside(sky.Nside, job.Layout.Band.Lmax));
+            double[]? factors = job.Factors.On(grid);
+            HarmonicCoefficients[] whitened = [.. job.Channels.Select(channel => Masked(channel.Filter(pilot.Whitening)))];
+            var spectra = new ChannelSpectra(whitened, job.Layout.Band.Lmax);
+            return new(job.Layout, [.. job.Layout.Scales.Select(bin =>
+            {
+                cancellation.ThrowIfCancellationRequested();
+                return WeightField.Uniform(
+                    job.Constraints.LeastVariance(spectra.Covariance(bin.Wavelet.Window, PilotCmb.FirstMultipole)));
+            })]);
+
+            HarmonicCoefficients Masked(HarmonicCoefficients channel)
+            {
+                if (factors is null)
+                {
+                    return channel;
+                }
+
+                // Nobody else holds the new map yet.
+                HealpixMap map = channel.Synthesize(grid.Nside, cancellation);
+                TensorPrimitives.Multiply(map.Values, factors, map.Storage);
+                return SphericalHarmonics.Adjoint(map, channel.Lmax, cancellation);
+            }
+        }
+    }
+}

@@ -1,0 +1,33 @@
+namespace Hgmca.Core;
+
+/// <summary>
+/// The needlet ILC (Delabrouille et al. 2009): at each scale, every pixel has the weights of least variance within a Gaussian
+/// window. The windows are as small as the ILC bias allows, as in McCarthy and Hill (2024).
+/// </summary>
+public static class NeedletIlcSolver
+{
+    internal const string Method = "nilc";
+
+    /// <inheritdoc cref="HgmcaSolver.Fit"/>
+    public static ScaleIlcModel Fit(
+        MultiFrequencySky sky,
+        NeedletIlcOptions? options = null,
+        IProgress<FitProgress>? progress = null,
+        CancellationToken cancellation = default)
+    {
+        options ??= new();
+        return ScaleIlc.Run(Method, sky, options, FitBand, progress, cancellation);
+
+        BandWeights FitBand(IlcJob job)
+        {
+            double modes = options.ModesIn(job.Layout, sky.Description);
+            IEnumerable<string> widths = job.Layout.Scales.Select(
+                scale => WindowOf(scale) is { } fwhm ? FormattableString.Invariant($"{fwhm.Degrees:G3} deg") : "the whole sky");
+            job.Report(options.Describe(job.Layout, sky.Description, "scale"));
+            job.Report($"windows of {string.Join(", ", widths)}: the smallest that hold those modes");
+            return job.InWindows(WindowOf, PilotCmb.FirstMultipole, cancellation);
+
+            Angle? WindowOf(PatchedScale scale) => NeedletIlcOptions.WindowFor(scale, modes);
+        }
+    }
+}

@@ -1,0 +1,68 @@
+namespace Hgmca.Core;
+
+/// <summary>Runs an ILC that works scale by scale on each band of a sky in turn.</summary>
+internal static class ScaleIlc
+{
+    /// <exception cref="InvalidInputException">The options do not suit the sky, or the maps hold nothing to keep.</exception>
+    public static ScaleIlcModel Run(
+        string method,
+        MultiFrequencySky sky,
+        ScaleIlcOptions options,
+        Func<IlcJob, BandWeights> solve,
+        IProgress<FitProgress>? progress,
+        CancellationToken cancellation)
+    {
+        FitWeights factors = options.Begin(sky);
+        PatchLayout[] layouts = options.LayoutsFor(sky.Description);
+        progress?.Report(new("Harmonic analysis", 0));
+        IReadOnlyList<HarmonicCoefficients> harmonics = sky.Harmonics(layouts[^1].Band.Lmax, cancellation);
+
+        var choices = new FitChoices(layouts.Length);
+        BandWeights[] weights = [.. layouts.Select((layout, band) =>
+        {
+            ProgressStep? share = ProgressStep.ForBand(progress, band, layouts.Length);
+            share?.Report(new("Covariances", 0));
+            Constraints constraints = options.ConstraintsIn(layout.Band, sky.Description);
+            return solve(new(harmonics, layout, constraints, factors, share, choice => choices.Add(band, choice)));
+        })];
+        progress?.Report(new("Fitted", 1));
+        return new(FitRecord.Of(method, sky, options).With(choices), weights);
+    }
+}
+
+/// <summary>What the ILC of one band is given.</summary>
+/// <param name="Harmonics">The coefficients of all the sky's channels.</param>
+/// <param name="Layout">The band and its scales.</param>
+/// <param name="Constraints">What the weights must do.</param>
+/// <param name="Factors">The factors of the mask and the holes.</param>
+/// <param name="Progress">Takes the band's progress, from 0 to 1.</param>
+/// <param name="Report">Takes each choice that was made, with its reason.</param>
+internal sealed record IlcJob(
+    IReadOnlyList<HarmonicCoefficients> Harmonics,
+    PatchLayout Layout,
+    Constraints Constraints,
+    FitWeights Factors,
+    IProgress<FitProgress>? Progress,
+    Action<string> Report)
+{
+    public HarmonicCoefficients[] Channels => Layout.Band.Select(Harmonics);
+
+    /// <summary>Solves every scale in Gaussian windows.</summary>
+    /// <param name="windowOf">The FWHM at a scale; null for the whole sky.</param>
+    /// <param name="firstL">The first multipole that counts in the covariances.</param>
+    /// <param name="cancellation">Stops the work.</param>
+    /// <exception cref="InvalidInputException">The maps hold nothing to keep.</exception>
+    public BandWeights InWindows(Func<PatchedScale, Angle?> windowOf, int firstL, CancellationToken cancellation)
+    {
+        // Only to refuse flat maps.
+        PilotCmb.Estimate(Channels, Layout.Band, Constraints);
+
+        var synthesis = new ScaleSynthesis(Channels);
+        return new(Layout, [.. Layout.Scales.Select((scale, i) =>
+        {
+            Progress?.Report(new($"Scale {i + 1}", (double)i / Layout.Scales.Count));
+            ScaleMaps maps = synthesis.Run(scale.Wavelet, l => l < firstL ? 0 : 1, Factors, cancellation);
+            return LocalIlc.Solve(maps, scale, Constraints, windowOf(scale), cancellation);
+        })]);
+    }
+}

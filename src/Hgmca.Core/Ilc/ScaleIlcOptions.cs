@@ -1,0 +1,22 @@
+namespace Hgmca.Core;
+
+/// <summary>The settings of the ILC methods that work scale by scale.</summary>
+public abstract record ScaleIlcOptions : ConstrainedOptions
+{
+    private protected ScaleIlcOptions()
+    {
+    }
+
+    /// <summary>The scales of each band. It costs no transform.</summary>
+    /// <exception cref="InvalidInputException">The settings do not suit the sky.</exception>
+    internal abstract PatchLayout[] LayoutsFor(SkyDescription sky);
+
+    internal sealed override double BytesFor(SkyDescription sky)
+    {
+        PatchLayout[] layouts = LayoutsFor(sky);
+        return JobMemory.ForTransforms(sky, [.. layouts.Select(layout => layout.Band)], band => BytesIn(layouts[band], sky));
+    }
+
+    /// <summary>What the fit of one band holds besides the channels' maps at one scale.</summary>
+    private protected abstract double BytesIn(PatchLayout layout, SkyDescription sky);
+}

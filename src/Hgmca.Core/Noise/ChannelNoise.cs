@@ -1,0 +1,75 @@
+namespace Hgmca.Core;
+
+/// <summary>An instrument's noise, where it is Gaussian and independent between pixels and channels. It is immutable.</summary>
+public sealed class ChannelNoise
+{
+    // Keeps these draws apart from a simulation's own with the same seed.
+    private const int Stream = -1;
+
+    private readonly SkyDescription _sky;
+    private readonly string? _unit;
+    private readonly Func<int, int, double> _deviationOf;
+
+    private ChannelNoise(SkyDescription sky, string? unit, Func<int, int, double> deviationOf) =>
+        (_sky, _unit, _deviationOf) = (sky, unit, deviationOf);
+
+    /// <summary>White noise in µK_CMB for a sky's channels, over the whole sphere.</summary>
+    /// <param name="sky">Gives the nsides and the beams.</param>
+    /// <param name="microkelvinArcminutes">A level for each channel, from zero up; by default the channels' own.</param>
+    /// <exception cref="InvalidInputException">There is not one level for each channel.</exception>
+    public static ChannelNoise White(MultiFrequencySky sky, IEnumerable<double>? microkelvinArcminutes = null) =>
+        White(Guard.NotNull(sky).Description, microkelvinArcminutes);
+
+    /// <summary>Noise whose rms varies over the sky.</summary>
+    /// <param name="rms">
+    /// For each channel, a map of the rms in its pixels; not of the variance. Missing pixels stay missing.
+    /// </param>
+    /// <param name="options">The channels, as for the sky that has this noise.</param>
+    /// <exception cref="InvalidInputException">The maps do not make a sky, or one is negative.</exception>
+    public static ChannelNoise FromRmsMaps(IEnumerable<HealpixMap> rms, SkyOptions? options = null)
+    {
+        options ??= new();
+        var sky = new MultiFrequencySky(rms, options with { Remove = LowMultipoleRemoval.None });
+        return sky.Maps.ToList().FindIndex(map => Array.Exists(map.Storage, value => value < 0)) is int negative and >= 0
+            ? throw new InvalidInputException($"{sky.Names[negative]}: it has negative pixels. Give a map of the noise's rms.")
+            : new(new(sky.Description.Maps, options), sky.Unit, (channel, pixel) => sky.Maps[channel].Storage[pixel]);
+    }
+
+    /// <summary>Draws skies of noise alone, one at a time as they are asked for.</summary>
+    /// <param name="count">How many, from 1.</param>
+    /// <param name="seed">The seed. More realisations with one seed begin with the same ones.</param>
+    public IEnumerable<MultiFrequencySky> Draw(int count, int seed = 0)
+    {
+        SkyOptions options = _sky.Options with { Channels = [.. _sky.Channels.Select(channel => channel with { Unit = null })] };
+        return Enumerable.Range(0, Guard.AtLeast(count, 1)).Select(index => new MultiFrequencySky(Maps(index), options));
+
+        HealpixMap[] Maps(int index)
+        {
+            var maps = new HealpixMap[_sky.Maps.Count];
+            ParallelLoop.For(maps.Length, channel =>
+            {
+                int nside =
+                    _sky.Maps[channel].Nside, own = KeyedRandom.Seed(KeyedRandom.Seed(seed, Stream, index), Stream, channel);
+                maps[channel] = new(
+                    new(nside), GaussianNoise.Draw(nside, own, p => _deviationOf(channel, p)), _unit, CoordinateFrame.Unknown);
+            });
+            return maps;
+        }
+    }
+
+    /// <inheritdoc cref="White(MultiFrequencySky, IEnumerable{double})"/>
+    internal static ChannelNoise White(SkyDescription sky, IEnumerable<double>? microkelvinArcminutes)
+    {
+        double[] levels = [.. microkelvinArcminutes ?? sky.Channels.Select(c => c.NoiseMicrokelvinArcminutes).OfType<double>()];
+        if (levels.Length != sky.Maps.Count)
+        {
+            throw new InvalidInputException(
+                $"There are {levels.Length} noise levels for {sky.Maps.Count} channels. "
+                + "Give one for each (NoiseMicrokelvinArcminutes, or --noise-level).");
+        }
+
+        double[] deviations = [.. levels.Zip(sky.Maps, (level, map) =>
+            GaussianNoise.PerPixel(Guard.InRange(level, 0, Channel.MostNoise, nameof(microkelvinArcminutes)), map.Nside))];
+        return new(sky, TemperatureUnits.Microkelvin, (channel, _) => deviations[channel]);
+    }
+}

@@ -1,0 +1,35 @@
+namespace Hgmca.Core;
+
+/// <summary>The spectra of two splits of the data, such as half missions, that were cleaned with the same weights.</summary>
+public sealed class SplitSpectra
+{
+    private SplitSpectra(BinnedSpectrum cross, BinnedSpectrum noise) => (Cross, Noise) = (cross, noise);
+
+    /// <summary>The cross spectrum: the sky's, with no bias from noise that the splits do not share.</summary>
+    public BinnedSpectrum Cross { get; }
+
+    /// <summary>The spectrum of half the difference: the noise in the mean of the two results.</summary>
+    public BinnedSpectrum Noise { get; }
+
+    /// <summary>Cleans both splits, and takes their spectra.</summary>
+    /// <param name="model">Any model; usually one that was fitted to the whole data.</param>
+    /// <param name="first">One split, with the fitted channels.</param>
+    /// <param name="second">The other.</param>
+    /// <param name="estimator">The mask and the bins, with the model's output beam if that is to be divided out.</param>
+    /// <param name="cancellation">Stops the work.</param>
+    /// <exception cref="InvalidInputException">
+    /// A split does not match the model, or its result does not suit the mask.
+    /// </exception>
+    public static SplitSpectra Of(
+        ISeparationModel model,
+        MultiFrequencySky first,
+        MultiFrequencySky second,
+        MasterEstimator estimator,
+        CancellationToken cancellation = default)
+    {
+        ArgumentNullException.ThrowIfNull(model);
+        ArgumentNullException.ThrowIfNull(estimator);
+        (HealpixMap one, HealpixMap other) = (model.Apply(first, cancellation), model.Apply(second, cancellation));
+        return new(estimator.Cross(one, other, cancellation), estimator.Estimate(one.Subtract(other).Scale(0.5), cancellation));
+    }
+}

@@ -1,0 +1,52 @@
+namespace Hgmca.Core;
+
+/// <summary>
+/// The factor that a model puts on each channel, by scale and over the sky. The channels count as they are once converted to
+/// one unit and to the output beam. Every list has an entry for each channel, which is zero where it has left.
+/// </summary>
+public sealed class EffectiveWeights
+{
+    private readonly (ChannelBand Band, WeightField Field)[] _fields;
+    private readonly double[][] _means;
+
+    internal EffectiveWeights(IReadOnlyList<BandWeights> bands, int channelCount)
+    {
+        ChannelCount = channelCount;
+        Scales = [.. bands.SelectMany(band => band.Layout.Scales).Select(scale => scale.Wavelet)];
+        _fields = [.. bands.SelectMany(band => band.Fields.Select(field => (band.Layout.Band, field)))];
+        _means = [.. _fields.Select(scale => scale.Band.Spread(scale.Field.Mean(), channelCount))];
+    }
+
+    /// <summary>The number of channels.</summary>
+    public int ChannelCount { get; }
+
+    /// <summary>The scales of each band in turn, from the coarsest to the finest.</summary>
+    public IReadOnlyList<WaveletScale> Scales { get; }
+
+    /// <summary>The weights of one of the <see cref="Scales"/> at a point.</summary>
+    public double[] At(int scale, SkyDirection direction) =>
+        _fields[Checked(scale)].Band.Spread(_fields[scale].Field.At(direction), ChannelCount);
+
+    /// <summary>The weights of one of the <see cref="Scales"/>, averaged over the sky.</summary>
+    public double[] Mean(int scale) => [.. _means[Checked(scale)]];
+
+    /// <summary>Σ κ²(ℓ)·<see cref="Mean"/> over the scales: the mean factor on a multipole, and zero above them.</summary>
+    public double[] MeanAtMultipole(int l)
+    {
+        Guard.AtLeast(l, 0);
+        double[] shares = [.. Scales.Select(scale => l <= scale.Lmax ? scale.Window[l] * scale.Window[l] : 0)];
+        return [.. Enumerable.Range(0, ChannelCount).Select(i => shares.Zip(_means, (share, mean) => share * mean[i]).Sum())];
+    }
+
+    /// <summary>A RING map of one channel's weight at one of the <see cref="Scales"/>.</summary>
+    /// <param name="scale">The scale, from 0.</param>
+    /// <param name="channel">The channel, from 0.</param>
+    /// <param name="nside">The map's resolution.</param>
+    public HealpixMap Map(int scale, int channel, int nside = 64)
+    {
+        (scale, channel) = (Checked(scale), Guard.InRange(channel, 0, ChannelCount - 1));
+        return HealpixMap.FromFunction(new(nside), direction => At(scale, direction)[channel]);
+    }
+
+    private int Checked(int scale) => Guard.InRange(scale, 0, Scales.Count - 1);
+}

@@ -1,0 +1,40 @@
+namespace Hgmca.Core;
+
+/// <summary>The channel weights of one scale, over the sky.</summary>
+/// <param name="Channels">The number of channels.</param>
+/// <param name="Values">The weights in each of some cells of equal area, cell after cell.</param>
+internal abstract record WeightField(int Channels, double[] Values)
+{
+    public int CellCount => Values.Length / Channels;
+
+    /// <summary>The same weights everywhere.</summary>
+    public static WeightField Uniform(IEnumerable<double> weights) => new PatchWeights(0, [[.. weights]]);
+
+    /// <summary>Weights that run smoothly between those of the patches of one level.</summary>
+    public static WeightField Blend(IReadOnlyList<Vector<double>> patches)
+    {
+        if (HealpixGrid.NsideOf(patches.Count) is not int nside)
+        {
+            return Uniform(patches[0]);
+        }
+
+        var rings = new HealpixGrid(nside);
+        return new BlendedWeights(
+            nside,
+            patches[0].Count,
+            [.. Enumerable.Range(0, patches.Count).SelectMany(pixel => patches[(int)rings.ToNestedIndex(pixel)])]);
+    }
+
+    /// <summary>Each channel's mean over the cells.</summary>
+    public double[] Mean() =>
+    [
+        .. Enumerable.Range(0, Channels).Select(channel => Enumerable.Range(0, CellCount).Average(cell => Cell(cell)[channel])),
+    ];
+
+    public abstract double[] At(SkyDirection direction);
+
+    /// <summary>Writes the weighted sum of a scale's maps as a RING map.</summary>
+    public abstract void Combine(ScaleMaps maps, PatchedScale scale, double[] combined, CancellationToken cancellation);
+
+    protected ReadOnlySpan<double> Cell(long cell) => Values.AsSpan((int)cell * Channels, Channels);
+}

@@ -1,0 +1,80 @@
+namespace Hgmca.Core;
+
+/// <summary>
+/// The noise of each channel at each scale, as the quiet parts of the sky show it. On data with no noise it is the level of
+/// the faintest foreground there.
+/// </summary>
+/// <remarks>
+/// The ratios between channels come from what the others cannot predict of each, at the scale where that is least. The
+/// level of each scale is then the most that fits under its quiet moments, so the noise may have any spectrum.
+/// </remarks>
+internal sealed class NoiseFloor
+{
+    // Fewer modes than this for each difference do not measure a covariance.
+    private const int LeastModesPerDifference = 5;
+
+    // The floor is a lower bound, so noise alone can reach a few times it.
+    private const double SourceOverFloor = 10;
+
+    private readonly PatchRegressions _data;
+
+    public NoiseFloor(PatchRegressions data)
+    {
+        _data = data;
+        Matrix<double>?[] precisions = [.. data.Scales.Select(QuietPrecision)];
+        Vector<double> inverseLevels = CreateVector.Dense<double>(data.Differences.RowCount);
+        foreach ((ScaleData scale, Matrix<double>? precision) in data.Scales.Zip(precisions).Where(p => p.Second is not null))
+        {
+            Vector<double> unpredicted = (data.Differences * precision).TransposeAndMultiply(data.Differences).Diagonal();
+            inverseLevels = inverseLevels.PointwiseMaximum(unpredicted.PointwiseMultiply(scale.WhiteNoise));
+        }
+
+        // A channel whose weight the constraints fix is in no difference, and its noise does not matter.
+        Vector<double> levels = inverseLevels.Map(inverse => inverse > 0 ? 1 / inverse : 0, Zeros.Include);
+        Variances = [.. data.Scales.Zip(precisions, (scale, precision) =>
+        {
+            Vector<double> shape = levels.PointwiseMultiply(scale.WhiteNoise);
+            return precision is null ? null : shape / Ratios(precision, shape)[0];
+        })];
+    }
+
+    /// <summary>For each scale, what each channel's noise adds to its whole-sky moments; null if that is unknown.</summary>
+    public IReadOnlyList<Vector<double>?> Variances { get; }
+
+    /// <summary>For each scale where the floor is known, the number of foregrounds that stand above it.</summary>
+    public IEnumerable<int> ForegroundCounts() =>
+        from pair in _data.Scales.Zip(Variances)
+        where pair.Second is not null
+        select Ratios(PrecisionOf(pair.First.Patches), pair.Second).Count(ratio => SourceOverFloor * ratio < 1);
+
+    // The quieter half of the patches, without the quietest tenth, which may be blank. Those under a mask do not count.
+    private Matrix<double>? QuietPrecision(ScaleData scale)
+    {
+        double least = scale.Patches.Max(patch => patch.Coverage) / 2;
+        PatchData[] ranked =
+        [
+            .. scale.Patches
+                .Where(patch => patch.Coverage > least)
+                .OrderBy(patch => patch.Likelihood.Precision.Trace() / patch.Coverage),
+        ];
+        PatchData[] quiet = ranked[(ranked.Length / 10)..((ranked.Length + 1) / 2)];
+        return scale.Scale.Modes * quiet.Sum(patch => patch.Coverage) >= LeastModesPerDifference * _data.Size
+            && PrecisionOf(quiet) is var precision && precision.Trace() > 0
+            ? precision
+            : null;
+    }
+
+    // The inverse of the moments that a whole sky of such patches would have.
+    private static Matrix<double> PrecisionOf(PatchData[] patches)
+    {
+        PatchData sum = patches.Aggregate((a, b) => a + b);
+        return new SymmetricEigen(sum.Likelihood.Precision / sum.Coverage).Map(static value => value > 0 ? 1 / value : 0);
+    }
+
+    // The eigenvalues of the noise's moments over the data's, from the largest.
+    private double[] Ratios(Matrix<double> precision, Vector<double> variances)
+    {
+        Matrix<double> root = _data.Differences * new SymmetricEigen(precision).Map(Math.Sqrt);
+        return new SymmetricEigen(root.TransposeThisAndMultiply(CreateMatrix.DenseOfDiagonalVector(variances) * root)).Values;
+    }
+}

@@ -1,0 +1,53 @@
+namespace Hgmca.Core;
+
+/// <summary>How each patch's coefficients depart from the whole sky's, at the depth and the step that the data favour.</summary>
+/// <param name="Depth">The depth of the tree.</param>
+/// <param name="Step">
+/// The deviation of the steps to level 1, in standard errors of the whole-sky fit. It grows by √2 a level.
+/// </param>
+/// <param name="LogGain">
+/// The log marginal likelihood over that of depth 0; at a chosen depth 0, the best that was refused.
+/// </param>
+/// <param name="Departures">The departure at each node.</param>
+internal sealed record PatchSteps(int Depth, double Step, double LogGain, Vector<double>[] Departures)
+{
+    // Patches that the data only seem to ask for cost far more than they could gain, so the odds for any must be high.
+    private const double LeastLogGain = 10;
+
+    // A shallower tree is taken if its log marginal likelihood is within this of the best.
+    private const double LogSlack = 3;
+
+    /// <param name="byScale">The likelihood in each patch of each scale.</param>
+    /// <param name="depth">The depth, or null to choose it.</param>
+    /// <param name="step">The step, or null to choose it.</param>
+    /// <param name="cancellation">Stops the work.</param>
+    public static PatchSteps Fit(Likelihood[][] byScale, int? depth, double? step, CancellationToken cancellation)
+    {
+        int deepest = Math.Min(depth ?? int.MaxValue, byScale.Max(patches => PatchTree.LevelWith(patches.Length)));
+        var trials = new List<(int Depth, TreeRegression Regression, double Step, double LogGain)>();
+        for (int level = deepest; level >= (depth is null ? 0 : deepest); level--)
+        {
+            byScale = [.. byScale.Select(patches => PatchTree.Pool(patches, level, (a, b) => a + b))];
+            var tree = new PatchTree(level);
+            Likelihood[] byNode = tree.SumByNode(byScale, Likelihood.Flat(byScale[0][0].Score.Count), (a, b) => a + b);
+            var regression = new TreeRegression(tree, byNode, Deviation);
+            (double used, double gain) = level == 0 ? (0, 0)
+                : step is double given
+                    ? (given, regression.LogEvidence(given, cancellation) - regression.LogEvidence(0, cancellation))
+                : regression.BestStep(firstDecade: -2, lastDecade: 2, cancellation);
+            trials.Add((level, regression, used, gain));
+        }
+
+        double most = trials.Max(trial => trial.LogGain);
+        (int chosen, TreeRegression best, double bestStep, double bestGain) =
+            most < LeastLogGain ? trials[^1] : trials.Last(trial => trial.LogGain >= most - LogSlack);
+        return new(chosen, bestStep, chosen == 0 ? most : bestGain, best.Solve(bestStep, cancellation));
+    }
+
+    /// <summary>The departures of the patches of a level, or of the deepest if that is higher.</summary>
+    public Vector<double>[] At(int level) => [.. PatchTree.NodesAt(Math.Min(level, Depth)).Select(node => Departures[node])];
+
+    // The root stays within a standard error of the whole-sky fit. Were it free, the faint sky would lose what the bright sky
+    // says of it.
+    private static double Deviation(int level, double step) => level == 0 ? 1 : step * double.Exp2((level - 1) / 2.0);
+}

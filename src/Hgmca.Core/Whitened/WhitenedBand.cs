@@ -1,0 +1,45 @@
+namespace Hgmca.Core;
+
+/// <summary>
+/// The second moments of a band's channels in each patch of each scale, after a filter that gives every mode of a pilot
+/// estimate unit variance. For weights w, wᵀMw is then the χ² of their map.
+/// </summary>
+internal sealed class WhitenedBand
+{
+    /// <exception cref="InvalidInputException">The pilot estimate is flat.</exception>
+    public WhitenedBand(
+        MultiFrequencySky sky,
+        IReadOnlyList<HarmonicCoefficients> harmonics,
+        PatchLayout layout,
+        Constraints constraints,
+        FitWeights weights,
+        CancellationToken cancellation)
+    {
+        (Sky, Layout, Constraints, Weights) = (sky.Description, layout, constraints, weights);
+        Channels = layout.Band.Select(harmonics);
+        Pilot = PilotCmb.Estimate(Channels, layout.Band, constraints);
+        Moments = PatchMoments.Measure(Channels, layout, l => Pilot.Whitening[l], weights, cancellation);
+        PixelDoubt.AddTo(Moments, layout, Sky, constraints.Preserved);
+    }
+
+    public SkyDescription Sky { get; }
+
+    public PatchLayout Layout { get; }
+
+    public Constraints Constraints { get; }
+
+    public FitWeights Weights { get; }
+
+    public IReadOnlyList<HarmonicCoefficients> Channels { get; }
+
+    public PilotCmb Pilot { get; }
+
+    /// <summary>For each scale, a channels × channels matrix for each of its patches.</summary>
+    public Matrix<double>[][] Moments { get; }
+
+    /// <summary>What white noise of unit C_ℓ in each channel would add to the moments of a whole scale.</summary>
+    public Vector<double> WhiteNoiseIn(PatchedScale scale) => CreateVector.DenseOfEnumerable(
+        from channel in Layout.Band.Channels
+        let gains = Sky.Resolution.Transfer(channel, scale.Wavelet.Lmax)
+        select gains.Select((gain, l) => (2 * l + 1) * Math.Pow(gain * scale.Wavelet.Window[l] * Pilot.Whitening[l], 2)).Sum());
+}

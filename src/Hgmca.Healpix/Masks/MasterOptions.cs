@@ -1,0 +1,29 @@
+namespace Hgmca.Healpix;
+
+/// <summary>The bins of a <see cref="MasterEstimator"/>, and what it divides out.</summary>
+public sealed record MasterOptions
+{
+    /// <summary>The last multipole, from 2 and below 3·nside. By default 2·nside, or the end of the last given bin.</summary>
+    public int? Lmax { get; init => field = Guard.AtLeast(value, 2, nameof(Lmax)); }
+
+    /// <summary>The multipoles in each bin from ℓ = 2; the last bin takes any that are left over. The default is 20.</summary>
+    public int BinWidth { get; init => field = Guard.AtLeast(value, 1, nameof(BinWidth)); } = 20;
+
+    /// <summary>
+    /// Bins of your own, in place of <see cref="BinWidth"/> and <see cref="Lmax"/>: the first multipole of each, from 2 up and
+    /// rising, and then the first after the last bin.
+    /// </summary>
+    public IReadOnlyList<int>? BinEdges
+    {
+        get;
+        init => field = value is null ? null
+            : value.Count > 1 && value.Prepend(1).Zip(value).All(pair => pair.First < pair.Second) ? [.. value]
+            : throw new ArgumentException("Bins need at least two edges, from 2 up and rising.", nameof(BinEdges));
+    }
+
+    /// <summary>The maps' beam. By default none.</summary>
+    public Beam Beam { get; init => field = Guard.NotNull(value, nameof(Beam)); } = Beam.None;
+
+    /// <summary>Whether the maps are also smoothed by their pixels, as observed maps are.</summary>
+    public bool PixelWindow { get; init; }
+}

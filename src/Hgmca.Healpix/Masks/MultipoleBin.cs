@@ -1,0 +1,57 @@
+namespace Hgmca.Healpix;
+
+/// <summary>A range of multipoles.</summary>
+/// <param name="Lmin">The first.</param>
+/// <param name="Lmax">The last.</param>
+public readonly record struct MultipoleBin(int Lmin, int Lmax)
+{
+    // How far above the last bin power is still solved for: this many multipoles, or half as many again as there are.
+    private const int LeastMargin = 64;
+
+    /// <summary>The mean multipole.</summary>
+    public double Center => (Lmin + Lmax) / 2.0;
+
+    internal int Width => Lmax - Lmin + 1;
+
+    internal IEnumerable<int> Multipoles => Enumerable.Range(Lmin, Width);
+
+    /// <summary>D_ℓ/C_ℓ, but 1 for the monopole.</summary>
+    internal static double Flattening(double l) => l == 0 ? 1 : l * (l + 1) / Math.Tau;
+
+    /// <exception cref="InvalidInputException">The maps do not reach the bins, or there are too many.</exception>
+    internal static MultipoleBin[] For(MasterOptions options, int nside)
+    {
+        int lmax = SphericalHarmonics.BandLimitFor(nside, options.BinEdges?[^1] - 1 ?? options.Lmax ?? 2 * nside);
+        MultipoleBin[] bins = options.BinEdges is { } edges
+            ? [.. edges.Zip(edges.Skip(1), (first, next) => new MultipoleBin(first, next - 1))]
+            : Even(2, lmax, options.BinWidth);
+        return bins.Length <= MasterEstimator.MaxBins
+            ? bins
+            : throw new InvalidInputException($"{bins.Length} bins are over the limit of {MasterEstimator.MaxBins}. Widen them.");
+    }
+
+    /// <summary>Some bins, with others that cover all multipoles below them and a margin above.</summary>
+    internal static MultipoleBin[] Surround(IReadOnlyList<MultipoleBin> bins, int limit)
+    {
+        (MultipoleBin first, MultipoleBin last) = (bins[0], bins[^1]);
+        int end = Math.Min(limit, last.Lmax + Math.Max(LeastMargin, last.Lmax / 2));
+        return
+        [
+            new(0, 0),
+            new(1, 1),
+            .. Even(2, first.Lmin - 1, Math.Max(first.Width, first.Lmin / LeastMargin)),
+            .. bins,
+            .. Even(last.Lmax + 1, end, Math.Max(last.Width, (end - last.Lmax) / LeastMargin)),
+        ];
+    }
+
+    private static MultipoleBin[] Even(int first, int last, int width)
+    {
+        int count = last < first ? 0 : Math.Max(1, (last - first + 1) / width);
+        return
+        [
+            .. Enumerable.Range(0, count)
+                .Select(bin => new MultipoleBin(first + bin * width, bin == count - 1 ? last : first + (bin + 1) * width - 1)),
+        ];
+    }
+}

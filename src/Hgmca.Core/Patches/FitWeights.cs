@@ -29,14 +29,13 @@ internal sealed class FitWeights
         : _byGrid.TryGetValue(grid, out double[]? known) ? known
         : _byGrid[grid] = Factors(grid);
 
-    /// <summary>The mean square of the factors in each patch of a scale.</summary>
-    public double[] MeanSquares(PatchedScale scale)
+    /// <summary>Each patch's share of the sky at a scale, counted with the squares of the factors.</summary>
+    public double[] Coverage(PatchedScale scale)
     {
         (double[]? factors, int length) = (On(new(scale.Nside, PixelOrdering.Nested)), scale.PixelsPerPatch);
-        return ParallelLoop.Fill(
-            new double[PatchTree.PatchCount(scale.Level)],
-            patch =>
-                factors is null ? 1 : TensorPrimitives.SumOfSquares<double>(factors.AsSpan(patch * length, length)) / length);
+        return ParallelLoop.Fill(new double[PatchTree.PatchCount(scale.Level)], patch =>
+            (factors is null ? length : TensorPrimitives.SumOfSquares<double>(factors.AsSpan(patch * length, length)))
+            / scale.PixelCount);
     }
 
     private double[] Factors(HealpixGrid grid)

@@ -34,7 +34,8 @@ internal sealed record AdaptiveWeights(
     /// <param name="cancellation">Stops the work.</param>
     public static AdaptiveWeights Fit(WhitenedBand band, int? depth, double? step, CancellationToken cancellation)
     {
-        var data = new PatchRegressions(band);
+        var doubt = GainDoubt.Find(band);
+        var data = new PatchRegressions(band, doubt);
         int constrained = band.Channels.Count - band.Constraints.Freedom;
         if (data.Size == 0)
         {
@@ -65,7 +66,7 @@ internal sealed record AdaptiveWeights(
             steps.Depth,
             constrained + floor.ForegroundCounts().DefaultIfEmpty(data.Size).Max(),
             [.. steps.Departures.Select(departure => data.Weights(noise.Noiseless + departure))],
-            [noiseChoice, .. DepthChoices(steps, depth is null, step is null)]);
+            [.. GainChoices(doubt.Level), noiseChoice, .. DepthChoices(steps, depth is null, step is null)]);
 
         (NoiseFit, PatchSteps) FitWith(IEnumerable<Vector<double>?> variances)
         {
@@ -80,6 +81,12 @@ internal sealed record AdaptiveWeights(
                 [.. PatchTree.Spread(windows, count).Zip(PatchTree.Spread(patches, count), (a, b) => data.Weights(a + b))]);
         }
     }
+
+    private static string[] GainChoices(double doubt) => doubt == 0 ? [] :
+    [
+        Invariant($"small weights, as if each channel had {100 * Math.Sqrt(doubt):G2} % of noise: larger ones would cancel ")
+            + "the signal, so check the channels' calibration, units and beams",
+    ];
 
     private static string NoiseChoice(NoiseFit noise) => noise.IsSignificant
         ? Invariant($"weights that follow the noise by scale and place: they lower chi-squared by {noise.ChiSquaredGain:F0}")

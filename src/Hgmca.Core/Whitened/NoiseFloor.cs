@@ -50,14 +50,9 @@ internal sealed class NoiseFloor
     // The quieter half of the patches, without the quietest tenth, which may be blank. Those under a mask do not count.
     private Matrix<double>? QuietPrecision(ScaleData scale)
     {
-        double least = scale.Patches.Max(patch => patch.Coverage) / 2;
-        PatchData[] ranked =
-        [
-            .. scale.Patches
-                .Where(patch => patch.Coverage > least)
-                .OrderBy(patch => patch.Likelihood.Precision.Trace() / patch.Coverage),
-        ];
-        PatchData[] quiet = ranked[(ranked.Length / 10)..((ranked.Length + 1) / 2)];
+        int[] ranked = WhitenedBand.Ranked(
+            [.. scale.Patches.Select(patch => patch.Coverage)], patch => scale.Patches[patch].Likelihood.Precision.Trace());
+        PatchData[] quiet = [.. ranked[(ranked.Length / 10)..((ranked.Length + 1) / 2)].Select(patch => scale.Patches[patch])];
         return scale.Scale.Modes * quiet.Sum(patch => patch.Coverage) >= LeastModesPerDifference * _data.Size
             && PrecisionOf(quiet) is var precision && precision.Trace() > 0
             ? precision

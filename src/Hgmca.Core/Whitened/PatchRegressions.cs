@@ -7,19 +7,20 @@ namespace Hgmca.Core;
 internal sealed class PatchRegressions
 {
     // This share of each channel's moment, on the diagonal, keeps rounding from making a patch's moments indefinite.
-    private const double Loading = 1e-15;
+    private const double Loading = 3e-15;
 
     private readonly Vector<double> _global;
 
-    public PatchRegressions(WhitenedBand band)
+    public PatchRegressions(WhitenedBand band, GainDoubt doubt)
     {
-        Matrix<double> total = band.Moments.SelectMany(patches => patches).Aggregate((a, b) => a + b);
+        Matrix<double>[][] moments = [.. band.Moments.Select((patches, i) =>
+            patches.Zip(band.Coverage[i], (patch, share) => Loaded(patch, doubt.Level * share * doubt.Signal[i])).ToArray())];
+        Matrix<double> total = moments.SelectMany(patches => patches).Aggregate((a, b) => a + b);
         (_global, Differences) = (band.Constraints.LeastVariance(total), band.Constraints.DifferencesFor(total).Whitened(total));
-        Scales = [.. band.Layout.Scales.Zip(band.Moments, (scale, moments) =>
+        Scales = [.. band.Layout.Scales.Select((scale, i) =>
         {
-            double[] coverage = band.Weights.MeanSquares(scale);
-            var patches = new PatchData[moments.Length];
-            ParallelLoop.For(patches.Length, patch => patches[patch] = Convert(moments[patch], coverage[patch] / patches.Length));
+            var patches = new PatchData[band.Coverage[i].Length];
+            ParallelLoop.For(patches.Length, patch => patches[patch] = Convert(moments[i][patch], band.Coverage[i][patch]));
             return new ScaleData(scale, patches, band.WhiteNoiseIn(scale));
         })];
     }
@@ -34,12 +35,14 @@ internal sealed class PatchRegressions
     /// <summary>The channel weights that coefficients amount to.</summary>
     public Vector<double> Weights(Vector<double> beta) => _global - Differences * beta;
 
+    private static Matrix<double> Loaded(Matrix<double> moments, Vector<double> added) =>
+        moments + CreateMatrix.DenseOfDiagonalVector(added + Loading * moments.Diagonal());
+
     private PatchData Convert(Matrix<double> moments, double coverage)
     {
-        Matrix<double> loaded = moments.MapIndexed((i, j, entry) => i == j ? (1 + Loading * moments.RowCount) * entry : entry);
-        Vector<double> withGlobal = loaded * _global;
+        Vector<double> withGlobal = moments * _global;
         return new(
-            new(Differences.TransposeThisAndMultiply(loaded * Differences), withGlobal * Differences),
+            new(Differences.TransposeThisAndMultiply(moments * Differences), withGlobal * Differences),
             withGlobal * _global,
             coverage);
     }
@@ -54,7 +57,7 @@ internal sealed record ScaleData(PatchedScale Scale, PatchData[] Patches, Vector
 /// <summary>The data of one patch of one scale.</summary>
 /// <param name="Likelihood">z·zᵀ and z·y.</param>
 /// <param name="Square">y².</param>
-/// <param name="Coverage">Its share of the sky, counted with the squares of the factors of the mask and the holes.</param>
+/// <param name="Coverage">See <see cref="WhitenedBand.Coverage"/>.</param>
 internal sealed record PatchData(Likelihood Likelihood, double Square, double Coverage)
 {
     public static PatchData operator +(PatchData a, PatchData b) =>

@@ -6,6 +6,8 @@ namespace Hgmca.Core;
 /// </summary>
 internal sealed class WhitenedBand
 {
+    private readonly FitWeights _weights;
+
     /// <exception cref="InvalidInputException">The pilot estimate is flat.</exception>
     public WhitenedBand(
         MultiFrequencySky sky,
@@ -15,7 +17,7 @@ internal sealed class WhitenedBand
         FitWeights weights,
         CancellationToken cancellation)
     {
-        (Sky, Layout, Constraints, Weights) = (sky.Description, layout, constraints, weights);
+        (Sky, Layout, Constraints, _weights) = (sky.Description, layout, constraints, weights);
         Channels = layout.Band.Select(harmonics);
         Pilot = PilotCmb.Estimate(Channels, layout.Band, constraints);
         Moments = PatchMoments.Measure(Channels, layout, l => Pilot.Whitening[l], weights, cancellation);
@@ -28,14 +30,24 @@ internal sealed class WhitenedBand
 
     public Constraints Constraints { get; }
 
-    public FitWeights Weights { get; }
-
     public IReadOnlyList<HarmonicCoefficients> Channels { get; }
 
     public PilotCmb Pilot { get; }
 
     /// <summary>For each scale, a channels × channels matrix for each of its patches.</summary>
     public Matrix<double>[][] Moments { get; }
+
+    /// <summary>
+    /// For each scale, each patch's share of the sky, counted with the squares of the mask's and holes' factors.
+    /// </summary>
+    public double[][] Coverage => field ??= [.. Layout.Scales.Select(_weights.Coverage)];
+
+    /// <summary>The patches of a scale from the faintest to the brightest, without those that are mostly masked.</summary>
+    public static int[] Ranked(double[] coverage, Func<int, double> momentOf)
+    {
+        double least = coverage.Max() / 2;
+        return [.. Enumerable.Range(0, coverage.Length).Where(p => coverage[p] > least).OrderBy(p => momentOf(p) / coverage[p])];
+    }
 
     /// <summary>What white noise of unit C_ℓ in each channel would add to the moments of a whole scale.</summary>
     public Vector<double> WhiteNoiseIn(PatchedScale scale) => CreateVector.DenseOfEnumerable(

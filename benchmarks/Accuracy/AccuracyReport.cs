@@ -54,12 +54,14 @@ internal static class AccuracyReport
     {
         Score clean = paper.Score(HgmcaSolver.Fit(paper.Sky));
         RmsError noisy = Error(KnownSky.NoisyPaper(), new HgmcaOptions());
+        HealpixMap offGain = Separate(new(paper.Sky.Maps.Select((map, channel) => channel == 1 ? map.Scale(1.001) : map)));
         return Checks.AtMost("no options: rmse", clean.Rmse.WholeSky, 1.7)
             & Checks.AtMost("masked", clean.Rmse.Masked, 0.40)
             & Checks.AtMost("cl", clean.SpectrumError, 0.02)
             & Checks.AtMost("cl200", clean.SmallScaleSpectrumError, 0.01)
             & Checks.AtMost("with noise: rmse", noisy.WholeSky, 11.0)
-            & Checks.AtMost("masked", noisy.Masked, 4.4);
+            & Checks.AtMost("masked", noisy.Masked, 4.4)
+            & Checks.AtMost("with the gain at 90 GHz off by 0.1 %: masked", paper.Scorer.Score(offGain).Rmse.Masked, 3);
     }
 
     private static bool CheckMethods(KnownSky known)
@@ -84,17 +86,17 @@ internal static class AccuracyReport
         HealpixMap truth = known.Simulation.Cmb;
         HealpixMap fromKelvin = Separate(new(known.Sky.Maps.Select(map => map.Scale(1e-6)))).Scale(1e6);
         var wavelets = new WaveletTransform(new ScaleDiscretizedKernels(), truth.Nside);
+        HealpixMap roundTrip = wavelets.Synthesize(wavelets.Analyze(truth));
         return Checks.AtMost("effect of maps in K, rms", fromKelvin.Subtract(Separate(known.Sky)).RootMeanSquare(), 0.01)
-            & Checks.AtMost(
-                "wavelet round trip, rms", wavelets.Synthesize(wavelets.Analyze(truth)).Subtract(truth).RootMeanSquare(), 0.01);
+            & Checks.AtMost("wavelet round trip, rms", roundTrip.Subtract(truth).RootMeanSquare(), 0.01);
     }
 
     private static bool CheckModelTwo()
     {
         var known = KnownSky.Simulated(ForegroundModel.Model2, seed: 0);
         RmsError deep = Error(known, s_standard with { Depth = 4 }), gmca = Error(known, new GmcaOptions { Sources = 5 });
-        return Checks.AtMost("model 2, HGMCA-4 against GMCA: rmse", deep.WholeSky, gmca.WholeSky) & Checks.AtMost(
-            "masked", deep.Masked, gmca.Masked);
+        return Checks.AtMost("model 2, HGMCA-4 against GMCA: rmse", deep.WholeSky, gmca.WholeSky)
+            & Checks.AtMost("masked", deep.Masked, gmca.Masked);
     }
 
     private static bool CheckWmap()

@@ -24,14 +24,12 @@ internal static class ScienceChecks
         ];
         ISeparationModel[] keeping = [.. methods.Select(method => Fit(method with { Preserved = EmissionSpectrum.ThermalSz }))];
         ISeparationModel[] nulling = [.. methods.Select(method => Fit(method with { Nulled = [EmissionSpectrum.ThermalSz] }))];
-        return Checks.AtMost(
-            "SZ alone through a y model: relative error", keeping.Max(model => Difference(model.Apply(clusters))), 1e-5)
-            & Checks.AtMost(
-                "the y map's slope against the true y, less 1", keeping.Max(model => SlopeError(model.Apply(sky))), 0.05)
-            & Checks.AtMost(
-                "SZ left in a CMB map that nulls it, over that at 30 GHz",
-                nulling.Max(model => model.Apply(clusters).RootMeanSquare()) / clusters.Maps[0].RootMeanSquare(),
-                1e-6);
+        double alone = keeping.Max(model => Difference(model.Apply(clusters)));
+        double slope = keeping.Max(model => SlopeError(model.Apply(sky)));
+        double left = nulling.Max(model => model.Apply(clusters).RootMeanSquare()) / clusters.Maps[0].RootMeanSquare();
+        return Checks.AtMost("SZ alone through a y model: relative error", alone, 1e-5)
+            & Checks.AtMost("the y map's slope against the true y, less 1", slope, 0.05)
+            & Checks.AtMost("SZ left in a CMB map that nulls it, over that at 30 GHz", left, 1e-6);
 
         ISeparationModel Fit(SeparationOptions method) => method.CreateSolver().Fit(sky);
 

@@ -7,14 +7,15 @@ internal sealed class SpectrumCommand : Command
     private readonly Argument<string> _map = new("MAP") { Description = "A HEALPix FITS map." };
     private readonly Option<string> _out =
         CommonOptions.Out("The text file to write, with columns ell and C_ell; or a .fits table.");
-    private readonly Option<int?> _lmax =
-        CommonOptions.Number(
-            "--lmax", "The last multipole. Default: 2.5 x nside, or 2 x nside in bins.", 0, HarmonicCoefficients.MaxLmax);
+    private readonly Option<int?> _lmax = CommonOptions.Number(
+        "--lmax", "The last multipole. Default: 2.5 x nside, or 2 x nside in bins.", 0, HarmonicCoefficients.MaxLmax);
 
     private readonly Option<string> _cross =
         CommonOptions.Input("--cross", "A second map, such as another split, to cross with.");
+
     private readonly Option<string> _remove =
         CommonOptions.Remove("Subtract the monopole, or it and the dipole, of the kept sky.");
+
     private readonly MaskedSpectrumOptions _masked = new();
     private readonly ChannelOptions _channel = new(withResolution: false);
     private readonly Option<int?> _threads = CommonOptions.Threads();

@@ -3,8 +3,6 @@ namespace Hgmca.Cli;
 /// <summary><c>hgmca weights</c>: gives the factor that a saved model puts on each channel.</summary>
 internal sealed class WeightsCommand : Command
 {
-    private const int MapNside = 64;
-
     private readonly CommandContext _context;
     private readonly Argument<string> _model = CommonOptions.Model();
     private readonly Option<string> _out =
@@ -60,9 +58,8 @@ internal sealed class WeightsCommand : Command
             case (string path, int scale, int channel) when scale <= weights.Scales.Count && channel <= weights.ChannelCount:
                 FitsCard[] cards =
                     [new("MODEL", modelPath, ""), new("SCALE", scale, "from 1"), new("CHANNEL", channel, "from 1")];
-                weights.Map(scale - 1, channel - 1, MapNside).WithFrame(model.Record.Frame)
-                    .WriteFits(
-                        path, new() { Overwrite = overwrite, ColumnName = "WEIGHT", Cards = cards }, _context.Cancellation);
+                HealpixMap map = weights.Map(scale - 1, channel - 1).WithFrame(model.Record.Frame);
+                map.WriteFits(path, new() { Overwrite = overwrite, ColumnName = "WEIGHT", Cards = cards }, _context.Cancellation);
                 break;
             default:
                 throw new InvalidInputException(

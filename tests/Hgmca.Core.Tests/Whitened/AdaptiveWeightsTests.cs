@@ -64,7 +64,7 @@ public class AdaptiveWeightsTests
     [Test]
     public void AWrongGainIsNoticedAndDoesNotCancelTheCmb([Values(0, 1e-5, 1e-3)] double error)
     {
-        var sky = new MultiFrequencySky(s_fixed.Foregrounds.Select((map, i) => map.Scale(0.03).Add(s_fixed.Cmb).Scale(i == 2 ? 1 + error : 1)));
+        var sky = new MultiFrequencySky(new ToySky(64).Foregrounds.Select((map, i) => map.Scale(0.03).Add(s_fixed.Cmb).Scale(i == 2 ? 1 + error : 1)));
 
         ScaleIlcModel model = HierarchicalIlcSolver.Fit(sky);
 

@@ -2,7 +2,7 @@ namespace Hgmca.Core;
 
 /// <summary>
 /// The needlet ILC (Delabrouille et al. 2009): at each scale, every pixel has the weights of least variance within a Gaussian
-/// window. The windows are as small as the ILC bias allows, as in McCarthy and Hill (2024).
+/// window. The windows are as small as the ILC bias allows, as in pyilc.
 /// </summary>
 public static class NeedletIlcSolver
 {

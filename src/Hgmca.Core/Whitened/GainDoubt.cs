@@ -7,8 +7,8 @@ namespace Hgmca.Core;
 /// this, each channel is taken to have independent noise of ρ times the signal's variance, which limits the loss to ε²/ρ.
 /// </remarks>
 /// <param name="Level">ρ; zero if nothing is amiss.</param>
-/// <param name="Signal">For each scale, the moment that the signal would have in each channel over the whole sky.</param>
-internal sealed record GainDoubt(double Level, Vector<double>[] Signal)
+/// <param name="Signal">The signal's whole-sky moment at each scale; zero where that is unknown.</param>
+internal sealed record GainDoubt(double Level, double[] Signal)
 {
     // The share of the variance that may be lost, besides what chance takes.
     private const double MostLoss = 0.002;
@@ -22,11 +22,23 @@ internal sealed record GainDoubt(double Level, Vector<double>[] Signal)
 
     public static GainDoubt Find(WhitenedBand band)
     {
-        (double Level, Vector<double> Signal)[] scales = [.. band.Layout.Scales.Select((_, scale) => InScale(band, scale))];
+        (double Level, double Signal)[] scales = [.. band.Layout.Scales.Select((_, scale) => InScale(band, scale))];
         return new(scales.Max(scale => scale.Level), [.. scales.Select(scale => scale.Signal)]);
     }
 
-    private static (double Level, Vector<double> Signal) InScale(WhitenedBand band, int scale)
+    /// <summary>The moments of a scale's patches, with that noise added.</summary>
+    public IEnumerable<Matrix<double>> Guarded(WhitenedBand band, int scale)
+    {
+        Matrix<double> noise =
+            CreateMatrix.DenseOfDiagonalVector(Level * Signal[scale] * band.Constraints.Preserved.PointwisePower(2));
+
+        // The pilot has lost signal too, so its whitening would make every χ² too large.
+        double excess = Math.Max(1, Signal[scale] / Math.Max(1, band.Layout.Scales[scale].Modes));
+        return band.Moments[scale].Zip(
+            band.Coverage[scale], (patch, share) => Level > 0 ? (patch + share * noise) / excess : patch);
+    }
+
+    private static (double Level, double Signal) InScale(WhitenedBand band, int scale)
     {
         (Matrix<double>[] patches, double[] coverage) = (band.Moments[scale], band.Coverage[scale]);
         Vector<double> squares = band.Constraints.Preserved.PointwisePower(2), scaling = 1 / band.Pilot.Covariance.Diagonal();
@@ -34,7 +46,7 @@ internal sealed record GainDoubt(double Level, Vector<double>[] Signal)
         (int[] faint, int[] brighter) = (Ranks(0.05, 0.3), Ranks(0.45, 0.7));
         if (faint.Length == 0 || brighter.Length == 0)
         {
-            return (0, 0 * squares);
+            return (0, 0);
         }
 
         (Matrix<double> both, Matrix<double> inFaint, Matrix<double> inBrighter) =
@@ -47,7 +59,7 @@ internal sealed record GainDoubt(double Level, Vector<double>[] Signal)
         double modes = band.Layout.Scales[scale].Modes * faint.Sum(patch => coverage[patch]);
         double allowed = (MostLoss + ChanceAllowance * squares.Count / modes) * Variance(inFaint, guarded);
         int firstUnsafe = Array.FindIndex(s_levels, level => Cancels(WeightsAt(level)));
-        return (firstUnsafe > 0 ? s_levels[firstUnsafe - 1] : 0, signal * squares);
+        return (firstUnsafe > 0 ? s_levels[firstUnsafe - 1] : 0, signal);
 
         int[] Ranks(double from, double to) => ranked[(int)(from * ranked.Length)..(int)(to * ranked.Length)];
 

@@ -13,8 +13,7 @@ internal sealed class PatchRegressions
 
     public PatchRegressions(WhitenedBand band, GainDoubt doubt)
     {
-        Matrix<double>[][] moments = [.. band.Moments.Select((patches, i) =>
-            patches.Zip(band.Coverage[i], (patch, share) => Loaded(patch, doubt.Level * share * doubt.Signal[i])).ToArray())];
+        Matrix<double>[][] moments = [.. band.Moments.Select((_, scale) => doubt.Guarded(band, scale).Select(Loaded).ToArray())];
         Matrix<double> total = moments.SelectMany(patches => patches).Aggregate((a, b) => a + b);
         (_global, Differences) = (band.Constraints.LeastVariance(total), band.Constraints.DifferencesFor(total).Whitened(total));
         Scales = [.. band.Layout.Scales.Select((scale, i) =>
@@ -35,8 +34,8 @@ internal sealed class PatchRegressions
     /// <summary>The channel weights that coefficients amount to.</summary>
     public Vector<double> Weights(Vector<double> beta) => _global - Differences * beta;
 
-    private static Matrix<double> Loaded(Matrix<double> moments, Vector<double> added) =>
-        moments + CreateMatrix.DenseOfDiagonalVector(added + Loading * moments.Diagonal());
+    private static Matrix<double> Loaded(Matrix<double> moments) =>
+        moments + CreateMatrix.DenseOfDiagonalVector(Loading * moments.Diagonal());
 
     private PatchData Convert(Matrix<double> moments, double coverage)
     {

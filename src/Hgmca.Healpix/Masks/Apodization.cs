@@ -4,8 +4,7 @@ namespace Hgmca.Healpix;
 public static class Apodization
 {
     /// <summary>
-    /// Multiplies a mask by (1 − cos πx)/2, where x runs from 0 at the nearest masked pixel to 1 at a distance from it. This
-    /// is the C² taper of Grain, Tristram and Stompor (2009).
+    /// Multiplies a mask by (1 − cos πx)/2, where x runs from 0 at the nearest masked pixel to 1 at a distance from it.
     /// </summary>
     /// <param name="mask">A map that is above zero where the sky is kept. Missing pixels count as masked.</param>
     /// <param name="width">The distance, from 0 to 90°.</param>

@@ -4,7 +4,7 @@ public class EmissionSpectrumTests
 {
     private static Frequency At(double gigahertz) => Frequency.FromGigahertz(gigahertz);
 
-    // Planck 2013 IX, table 6: K_CMB per unit y.
+    // Planck's published y per K_CMB.
     [TestCase(100, -0.24815)]
     [TestCase(353, 0.16110)]
     [TestCase(545, 0.06918)]

@@ -98,11 +98,11 @@ internal sealed class ChannelOptions
         static bool IsBeam(string key) => key is "fwhm" or "beam" or "beam-extension" or "beam-column";
     }
 
-    // A path may hold a comma, and so may a unit, as in "mK, thermodynamic".
+    // A unit may hold a comma, as in "mK, thermodynamic".
     private static string[] Split(string key, string list)
     {
         var texts = new List<string>();
-        foreach (string text in File.Exists(list) ? [list] : list.Split(',', StringSplitOptions.TrimEntries))
+        foreach (string text in CommonOptions.SplitList(list))
         {
             if (key == "unit" && texts is [.., { Length: > 0 } last] && text.Length > 0 && TemperatureUnits.IsKnown(last + text))
             {

@@ -81,6 +81,9 @@ internal static class CommonOptions
                 [.. result.Tokens[0].Value.Split(',').Select(text => Parse(result, name, text, minimum, maximum) ?? 0)],
         };
 
+    /// <summary>The entries of a list that is parted by commas, unless the whole of it is the path of a file.</summary>
+    public static string[] SplitList(string list) => File.Exists(list) ? [list] : list.Split(',', StringSplitOptions.TrimEntries);
+
     /// <summary>A value for each channel, from a list that has one for all or one for each.</summary>
     /// <exception cref="InvalidInputException">The list has another length.</exception>
     public static T[] ForEachChannel<T>(Option option, T[] listed, int count) =>

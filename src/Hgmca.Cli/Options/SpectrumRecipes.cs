@@ -1,3 +1,5 @@
+using static Hgmca.Cli.CommonOptions;
+
 namespace Hgmca.Cli;
 
 /// <summary>Reads the emission spectra that an ILC is to preserve or null.</summary>
@@ -10,11 +12,12 @@ internal static class SpectrumRecipes
     private static readonly string[] s_names = ["cmb", "sz", "tsz", "dust", "dust-beta", "power-law", "values"];
 
     /// <exception cref="InvalidInputException">An entry is none of the <see cref="Forms"/>.</exception>
-    public static EmissionSpectrum[] ReadAll(string option, string list) => [.. Split(list).Select(text => Read(option, text))];
+    public static EmissionSpectrum[] ReadAll(string option, string list) =>
+        [.. SplitList(list).Select(text => Read(option, text))];
 
     /// <summary>A run file's list, with its paths resolved.</summary>
     public static string Resolve(Setting list) =>
-        string.Join(',', Split(list.Text).Select(text => IsPath(text) ? (list with { Text = text }).AsPath() : text));
+        string.Join(',', SplitList(list.Text).Select(text => IsPath(text) ? (list with { Text = text }).AsPath() : text));
 
     /// <inheritdoc cref="ReadAll"/>
     public static EmissionSpectrum Read(string option, string text)
@@ -38,6 +41,4 @@ internal static class SpectrumRecipes
     }
 
     private static bool IsPath(string text) => !s_names.Contains(new Recipe("", text).Name);
-
-    private static string[] Split(string list) => File.Exists(list) ? [list] : list.Split(',', StringSplitOptions.TrimEntries);
 }

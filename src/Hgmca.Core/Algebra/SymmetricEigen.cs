@@ -28,10 +28,6 @@ internal sealed class SymmetricEigen
     /// <summary>The eigenvectors of the largest eigenvalues: the leading principal components.</summary>
     public Matrix<double> Leading(int count) => Vectors.SubMatrix(0, Vectors.RowCount, 0, count);
 
-    /// <summary>Multiplies a vector by a function of the matrix.</summary>
-    public Vector<double> Apply(Func<double, double> function, Vector<double> vector) =>
-        Vectors * Vectors.TransposeThisAndMultiply(vector).MapIndexed((i, part) => function(Values[i]) * part, Zeros.Include);
-
     /// <summary>A function of the matrix.</summary>
     public Matrix<double> Map(Func<double, double> function) =>
         Vectors.MapIndexed((_, column, entry) => function(Values[column]) * entry).TransposeAndMultiply(Vectors);
@@ -42,6 +38,12 @@ internal sealed class SymmetricEigen
     public Matrix<double> Whitening() =>
         CreateMatrix.Dense(Values.Count(value => value > 0), Values.Length, (k, row) => Vectors[row, k] / Math.Sqrt(Values[k]));
 
+    /// <summary>The inverse within the directions that hold something.</summary>
+    public Matrix<double> PseudoInverse() => Map(Reciprocal);
+
     /// <summary>The least-squares solution of smallest norm.</summary>
-    public Vector<double> Solve(Vector<double> vector) => Apply(static value => value > 0 ? 1 / value : 0, vector);
+    public Vector<double> Solve(Vector<double> vector) =>
+        Vectors * Vectors.TransposeThisAndMultiply(vector).MapIndexed((i, part) => Reciprocal(Values[i]) * part, Zeros.Include);
+
+    private static double Reciprocal(double value) => value > 0 ? 1 / value : 0;
 }

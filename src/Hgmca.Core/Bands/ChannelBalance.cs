@@ -42,9 +42,7 @@ internal static class ChannelBalance
 
     // The rms within the band and at the output beam, up to a common factor; 1 if no levels were given.
     private static double NoiseOf(SkyDescription sky, ChannelBand band, int channel) =>
-        sky.Channels[channel].NoiseMicrokelvinArcminutes * Math.Sqrt(
-            sky.Resolution.Transfer(channel, band.Lmax)
-                .Select((gain, l) => (2 * l + 1) * Math.Pow(gain * band.Window[l], 2))
-                .Sum())
+        sky.Channels[channel].NoiseMicrokelvinArcminutes
+            * Math.Sqrt(sky.Resolution.WhiteNoiseThrough(channel, band.Lmax, l => band.Window[l]))
         ?? 1;
 }

@@ -89,6 +89,10 @@ internal sealed class SkyResolution
         ];
     }
 
+    /// <summary>Σ (2ℓ + 1)·C_ℓ of a channel's white noise with C_ℓ = 1, at the output beam and through a filter.</summary>
+    public double WhiteNoiseThrough(int channel, int lmax, Func<int, double> filter) =>
+        Transfer(channel, lmax).Select((gain, l) => (2 * l + 1) * Math.Pow(gain * filter(l), 2)).Sum();
+
     /// <summary>Whether the same maps would have the same harmonic coefficients in both.</summary>
     public bool IsSameAs(SkyResolution other) =>
         _beams.SequenceEqual(other._beams) && Output.Equals(other.Output) && _pixelWindows == other._pixelWindows

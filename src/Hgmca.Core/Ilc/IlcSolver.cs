@@ -3,8 +3,8 @@ using System.Numerics.Tensors;
 namespace Hgmca.Core;
 
 /// <summary>
-/// The internal linear combination (ILC) in pixel space: of all weighted sums of the channels that keep the CMB, the one
-/// with the least variance about its mean.
+/// The internal linear combination (ILC) in pixel space: of all weighted sums of the channels that keep the CMB, or
+/// another spectrum, the one with the least variance about its mean.
 /// </summary>
 public static class IlcSolver
 {

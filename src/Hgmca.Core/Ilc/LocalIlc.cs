@@ -42,11 +42,8 @@ internal static class LocalIlc
         ScaleMaps maps, PatchedScale scale, Constraints constraints, Angle? fwhm, CancellationToken cancellation)
     {
         Matrix<double> moments = PatchMoments.OfScale(maps, scale, cancellation)[0] / (4 * Math.PI);
-        double[][] parts =
-        [
-            .. constraints.DifferencesFor(moments).Whitened(moments).ToColumnArrays(),
-            [.. constraints.LeastVariance(moments)],
-        ];
+        ChannelDifferences differences = constraints.DifferencesFor(moments);
+        double[][] parts = [.. differences.Whitened(moments).ToColumnArrays(), [.. differences.LeastVariance(moments)]];
         if (fwhm is not { } window || parts.Length == 1)
         {
             return WeightField.Uniform(parts[^1]);

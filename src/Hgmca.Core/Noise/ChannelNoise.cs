@@ -40,16 +40,16 @@ public sealed class ChannelNoise
     /// <param name="seed">The seed. More realisations with one seed begin with the same ones.</param>
     public IEnumerable<MultiFrequencySky> Draw(int count, int seed = 0)
     {
-        SkyOptions options = _sky.Options with { Channels = [.. _sky.Channels.Select(channel => channel with { Unit = null })] };
-        return Enumerable.Range(0, Guard.AtLeast(count, 1)).Select(index => new MultiFrequencySky(Maps(index), options));
+        return Enumerable.Range(0, Guard.AtLeast(count, 1)).Select(
+            index => new MultiFrequencySky(Maps(index), _sky.ConvertedOptions));
 
         HealpixMap[] Maps(int index)
         {
             var maps = new HealpixMap[_sky.Maps.Count];
             ParallelLoop.For(maps.Length, channel =>
             {
-                int nside =
-                    _sky.Maps[channel].Nside, own = KeyedRandom.Seed(KeyedRandom.Seed(seed, Stream, index), Stream, channel);
+                int nside = _sky.Maps[channel].Nside;
+                int own = KeyedRandom.Seed(KeyedRandom.Seed(seed, Stream, index), Stream, channel);
                 maps[channel] = new(
                     new(nside), GaussianNoise.Draw(nside, own, p => _deviationOf(channel, p)), _unit, CoordinateFrame.Unknown);
             });

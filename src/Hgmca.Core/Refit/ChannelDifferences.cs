@@ -62,6 +62,9 @@ internal sealed class ChannelDifferences
     /// <summary>The channel weights of the estimate mean − β·Qᵀx.</summary>
     public Vector<double> Weights(Vector<double> beta) => Mean - Basis * beta;
 
+    /// <summary>The channel weights of the estimate with the least second moment.</summary>
+    public Vector<double> LeastVariance(Matrix<double> moments) => Weights(Regress(moments));
+
     // Equal channels differ only by rounding, and have no principal components.
     private SymmetricEigen ComponentsOf(Matrix<double> moments) =>
         new(MomentsOf(moments), (moments.Diagonal() * Basis.PointwisePower(2)).Maximum());

@@ -57,7 +57,7 @@ internal sealed class CmbRefit
     public (Matrix<double>[] Mixing, double Step) Solve(PatchTree tree, double? step, CancellationToken cancellation)
     {
         var regression = new TreeRegression(tree, _likelihoods, static (level, sigma) => level == 0 ? RootDeviation : sigma);
-        double usedStep = tree.Depth == 0 ? 0 : step ?? regression.BestStep(firstDecade: -8, lastDecade: 0, cancellation).Step;
+        double usedStep = tree.Depth == 0 ? 0 : step ?? regression.BestStep(firstDecade: -8, lastDecade: 0, cancellation);
         return ([.. regression.Solve(usedStep, cancellation).Select(Assemble)], usedStep);
     }
 

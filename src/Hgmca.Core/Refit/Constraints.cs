@@ -36,11 +36,7 @@ internal sealed class Constraints
                 "In these channels the spectrum to keep is all but a combination of those to null. Null fewer spectra.");
 
     /// <summary>The weights that obey them and give the least second moment.</summary>
-    public Vector<double> LeastVariance(Matrix<double> moments)
-    {
-        ChannelDifferences differences = DifferencesFor(moments);
-        return differences.Weights(differences.Regress(moments));
-    }
+    public Vector<double> LeastVariance(Matrix<double> moments) => DifferencesFor(moments).LeastVariance(moments);
 
     // The smallest weights that obey the constraints, if any do, and the directions that leave them alone.
     private (Vector<double>? Mean, Matrix<double> Basis) Solve(Vector<double> factors)

@@ -46,11 +46,11 @@ internal sealed class TreeRegression
 
     private int Stride => _size * (_size + 1);
 
-    /// <summary>The σ of highest marginal likelihood, to within about ten per cent, and how far it beats σ = 0.</summary>
+    /// <summary>The σ of highest marginal likelihood, to within about ten per cent.</summary>
     /// <param name="firstDecade">log₁₀ of the least σ to try.</param>
     /// <param name="lastDecade">log₁₀ of the largest.</param>
     /// <param name="cancellation">Stops the work.</param>
-    public (double Step, double LogGain) BestStep(int firstDecade, int lastDecade, CancellationToken cancellation)
+    public double BestStep(int firstDecade, int lastDecade, CancellationToken cancellation)
     {
         double best = firstDecade, bestEvidence = double.NegativeInfinity;
         for (int logStep = firstDecade; logStep <= lastDecade; logStep++)
@@ -65,7 +65,7 @@ internal sealed class TreeRegression
             Consider(center + reach);
         }
 
-        return (Math.Pow(10, best), bestEvidence - LogEvidence(0, cancellation));
+        return Math.Pow(10, best);
 
         void Consider(double logStep)
         {

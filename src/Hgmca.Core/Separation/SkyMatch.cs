@@ -42,7 +42,7 @@ internal static class SkyMatch
 
         return sky.Description.Resolution.IsSameAs(fitted.Resolution) && sky.Options.Remove >= fitted.Options.Remove
             ? sky
-            : new(sky.Maps, fitted.Options with { Channels = [.. fitted.Channels.Select(own => own with { Unit = null })] });
+            : new(sky.Maps, fitted.ConvertedOptions);
     }
 
     private static void RequireCount(SkyDescription fitted, int count)

@@ -28,7 +28,7 @@ internal sealed class NoiseFit
     {
         _data = data;
         _designs = [.. data.Scales.Zip(noise, (scale, variances) => Designs(scale, variances, depth))];
-        (_parameters, _) = Regress([.. data.Scales.Select(scale => scale.Patches)]);
+        (_parameters, ChiSquaredGain) = Regress([.. data.Scales.Select(scale => scale.Patches)]);
         (_parameters, ChiSquaredGain) = Regress([.. data.Scales.Select((scale, i) => Reweigh(scale, InPatches(i)))]);
         (PatchData Data, Vector<double> Beta)[][] fitted =
             [.. data.Scales.Select((scale, i) => scale.Patches.Zip(InPatches(i)).ToArray())];
@@ -53,9 +53,7 @@ internal sealed class NoiseFit
 
     /// <summary>β in each window of a scale, which are the patches of some level; one for all if they do not vary.</summary>
     public Vector<double>[] Coefficients(int scale) =>
-        _parameters.Skip(_data.Size).Any(entry => entry != 0)
-            ? Array.ConvertAll(_designs[scale], design => design * _parameters)
-            : [Noiseless];
+        IsSignificant ? Array.ConvertAll(_designs[scale], design => design * _parameters) : [Noiseless];
 
     private Vector<double>[] InPatches(int scale) => PatchTree.Spread(Coefficients(scale), _data.Scales[scale].Patches.Length);
 
@@ -93,7 +91,7 @@ internal sealed class NoiseFit
                 .Select(neighbor => neighbor.Share * patches[neighbor.Patch])
                 .Aggregate((a, b) => a + b);
             var moments = new SymmetricEigen(window.Likelihood.Precision + Kappa * window.Coverage * noise);
-            designs[patch] = identity.Append(moments.Map(value => value > 0 ? window.Coverage / value : 0) * sources);
+            designs[patch] = identity.Append(window.Coverage * moments.PseudoInverse() * sources);
         });
         return designs;
     }
@@ -108,7 +106,7 @@ internal sealed class NoiseFit
             .SelectMany(likelihoods => likelihoods)
             .Aggregate((a, b) => a + b);
         (int size, int channels) = (_data.Size, _data.Differences.RowCount);
-        Matrix<double> inverse = new SymmetricEigen(joint.SubMatrix(0, size, 0, size)).Map(value => value > 0 ? 1 / value : 0);
+        Matrix<double> inverse = new SymmetricEigen(joint.SubMatrix(0, size, 0, size)).PseudoInverse();
         Matrix<double> mixed = joint.SubMatrix(0, size, size, channels), own = joint.SubMatrix(size, channels, size, channels);
         Vector<double> alone = inverse * score.SubVector(0, size), rest = score.SubVector(size, channels) - alone * mixed;
 

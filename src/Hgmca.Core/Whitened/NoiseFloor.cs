@@ -63,7 +63,7 @@ internal sealed class NoiseFloor
     private static Matrix<double> PrecisionOf(PatchData[] patches)
     {
         PatchData sum = patches.Aggregate((a, b) => a + b);
-        return new SymmetricEigen(sum.Likelihood.Precision / sum.Coverage).Map(static value => value > 0 ? 1 / value : 0);
+        return new SymmetricEigen(sum.Likelihood.Precision / sum.Coverage).PseudoInverse();
     }
 
     // The eigenvalues of the noise's moments over the data's, from the largest.

@@ -15,7 +15,8 @@ internal sealed class PatchRegressions
     {
         Matrix<double>[][] moments = [.. band.Moments.Select((_, scale) => doubt.Guarded(band, scale).Select(Loaded).ToArray())];
         Matrix<double> total = moments.SelectMany(patches => patches).Aggregate((a, b) => a + b);
-        (_global, Differences) = (band.Constraints.LeastVariance(total), band.Constraints.DifferencesFor(total).Whitened(total));
+        ChannelDifferences differences = band.Constraints.DifferencesFor(total);
+        (_global, Differences) = (differences.LeastVariance(total), differences.Whitened(total));
         Scales = [.. band.Layout.Scales.Select((scale, i) =>
         {
             var patches = new PatchData[band.Coverage[i].Length];

@@ -31,10 +31,8 @@ internal sealed record PatchSteps(int Depth, double Step, double LogGain, Vector
             var tree = new PatchTree(level);
             Likelihood[] byNode = tree.SumByNode(byScale, Likelihood.Flat(byScale[0][0].Score.Count), (a, b) => a + b);
             var regression = new TreeRegression(tree, byNode, Deviation);
-            (double used, double gain) = level == 0 ? (0, 0)
-                : step is double given
-                    ? (given, regression.LogEvidence(given, cancellation) - regression.LogEvidence(0, cancellation))
-                : regression.BestStep(firstDecade: -2, lastDecade: 2, cancellation);
+            double used = level == 0 ? 0 : step ?? regression.BestStep(firstDecade: -2, lastDecade: 2, cancellation);
+            double gain = regression.LogEvidence(used, cancellation) - regression.LogEvidence(0, cancellation);
             trials.Add((level, regression, used, gain));
         }
 

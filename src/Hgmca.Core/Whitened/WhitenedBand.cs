@@ -52,6 +52,5 @@ internal sealed class WhitenedBand
     /// <summary>What white noise of unit C_ℓ in each channel would add to the moments of a whole scale.</summary>
     public Vector<double> WhiteNoiseIn(PatchedScale scale) => CreateVector.DenseOfEnumerable(
         from channel in Layout.Band.Channels
-        let gains = Sky.Resolution.Transfer(channel, scale.Wavelet.Lmax)
-        select gains.Select((gain, l) => (2 * l + 1) * Math.Pow(gain * scale.Wavelet.Window[l] * Pilot.Whitening[l], 2)).Sum());
+        select Sky.Resolution.WhiteNoiseThrough(channel, scale.Wavelet.Lmax, l => scale.Wavelet.Window[l] * Pilot.Whitening[l]));
 }

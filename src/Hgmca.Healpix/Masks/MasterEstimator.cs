@@ -25,9 +25,8 @@ public sealed class MasterEstimator
     // The square of the beam times the pixel window, kept above zero.
     private readonly double[] _smoothing;
 
-    // All bins that are solved for, among which the wanted ones start at an offset.
+    // All bins that are solved for: the wanted ones, and those around them.
     private readonly MultipoleBin[] _solved;
-    private readonly int _offset;
 
     // Wanted bins × solved bins, and solved bins × multipoles of the true spectrum.
     private readonly Matrix<double> _decoupling;
@@ -50,7 +49,6 @@ public sealed class MasterEstimator
 
         Bins = MultipoleBin.For(options, mask.Nside);
         _solved = MultipoleBin.Surround(Bins, 3 * mask.Nside - 1);
-        _offset = Array.IndexOf(_solved, Bins[0]);
         int lmax = _solved[^1].Lmax, maskLmax = Math.Min(2 * lmax, HarmonicCoefficients.MaxLmax);
         _smoothing = Smoothing(options, lmax);
         MemoryBudget.Require(
@@ -66,7 +64,7 @@ public sealed class MasterEstimator
         _coupling = CreateMatrix.Dense(rows.Length, lmax + 1, (bin, l) => rows[bin][l] * _smoothing[l]);
         Matrix<double> binned = CreateMatrix.Dense(rows.Length, rows.Length, (row, bin) =>
             _solved[bin].Multipoles.Sum(l => _coupling[row, l] / MultipoleBin.Flattening(l)));
-        _decoupling = Invert(binned).SubMatrix(_offset, Bins.Count, 0, rows.Length);
+        _decoupling = Invert(binned).SubMatrix(Array.IndexOf(_solved, Bins[0]), Bins.Count, 0, rows.Length);
 
         void AddRows(int bin)
         {

@@ -25,7 +25,7 @@ public class TreeRegressionTests
     {
         var tree = new PatchTree(3);
 
-        double found = new TreeRegression(tree, Draw(tree, step, withData: _ => true), Deviation).BestStep(-8, 0, default).Step;
+        double found = new TreeRegression(tree, Draw(tree, step, withData: _ => true), Deviation).BestStep(-8, 0, default);
 
         Assert.That(found, Is.EqualTo(step).Within(25).Percent);
     }

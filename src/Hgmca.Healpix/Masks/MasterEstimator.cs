@@ -141,9 +141,9 @@ public sealed class MasterEstimator
                 $"{name}: it lacks {masked.MissingCount} pixels that {_maskName} keeps. Mask them too, or inpaint the map.");
     }
 
-    // Within a bin, each multipole's D_ℓ counts alike once the beam is undone.
+    // Within a bin, each multipole's D_ℓ counts alike once the beam is undone. In the margin the beam may end, so it stays.
     private double WeightOf(int l, MultipoleBin bin) =>
-        MultipoleBin.Flattening(l) * _smoothing[bin.Lmin] / (_smoothing[l] * bin.Width);
+        MultipoleBin.Flattening(l) / bin.Width * (l <= Bins[^1].Lmax ? _smoothing[bin.Lmin] / _smoothing[l] : 1);
 
     private BinnedSpectrum Decouple(PowerSpectrum masked) => FromMasked(CreateVector.DenseOfEnumerable(
         _solved.Select(bin => bin.Multipoles.Sum(l => WeightOf(l, bin) * masked[l]))));

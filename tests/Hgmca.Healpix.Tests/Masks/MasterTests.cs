@@ -42,6 +42,15 @@ public class MasterTests
     }
 
     [Test]
+    public void ABeamTableMayEndJustAboveTheLastBin([Values(32, 36, 45)] int end)
+    {
+        var beam = Beam.FromTable(Beam.Gaussian(Angle.FromDegrees(4)).ToWindow(end));
+        var flat = new PowerSpectrum([.. Enumerable.Range(0, 48).Select(l => l == 0 ? 0 : 7 * Math.Tau / (l * (l + 1)))]);
+
+        Assert.That(new MasterEstimator(s_mask, new() { BinWidth = 7, Beam = beam }).Expected(flat).Dl, Is.All.EqualTo(7).Within(1e-9));
+    }
+
+    [Test]
     public void EstimatesAreUnbiasedAndCrossSpectraLoseTheNoise()
     {
         const int Count = 300;

@@ -1,6 +1,11 @@
 using System.Runtime.InteropServices;
 using Hgmca.Cli;
 
+if (Environment.ProcessorCount > 1 && Rehearsal.Suits(args))
+{
+    Rehearsal.Start();
+}
+
 using var interruption = new CancellationTokenSource();
 using var onInterrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, Interrupt);
 using var onTerminate = PosixSignalRegistration.Create(PosixSignal.SIGTERM, Interrupt);

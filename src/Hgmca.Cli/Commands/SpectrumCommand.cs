@@ -42,7 +42,7 @@ internal sealed class SpectrumCommand : Command
         int lmax = SphericalHarmonics.CheckedAnalysisLmax(
             paths[0], nside, parsed.GetValue(_lmax) ?? SphericalHarmonics.DefaultLmax(nside));
         double bytes = paths.Length * (2 * MemoryBudget.MapBytes(nside) + MemoryBudget.HarmonicBytes(lmax))
-            + SphericalHarmonics.AnalysisBytes(nside, lmax, maps: 1) + HarmonicEngine.PooledBytes(nside, lmax, maps: 1);
+            + MemoryBudget.MapBytes(nside) + IterativeAnalysis.WorkingBytes(nside, lmax, maps: 1);
         MemoryBudget.Require(bytes, $"{paths[0]}: its spectrum", "Downgrade the map");
         HealpixMap[] maps =
             [.. paths.Zip(channels, (path, channel) => ReadInMicrokelvin(path, channel).Reorder(PixelOrdering.Ring))];

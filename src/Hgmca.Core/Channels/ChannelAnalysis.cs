@@ -11,13 +11,13 @@ namespace Hgmca.Core;
 /// </remarks>
 internal static class ChannelAnalysis
 {
-    private static readonly AnalysisOptions s_converged = new() { Tolerance = 1e-8, MaxIterations = 60 };
+    private static readonly AnalysisOptions s_converged = new() { Tolerance = 1e-8, MaxIterations = 60, AllowsNearSteps = true };
 
     /// <summary>Each channel with its holes filled and at the output beam, up to a band limit or to its reach.</summary>
     public static HarmonicCoefficients[] Run(MultiFrequencySky sky, int lmax, CancellationToken cancellation)
     {
         // A filled map is a copy, so only a few are made at a time.
-        int mapsAtOnce = sky.Holes is null ? sky.ChannelCount : 4;
+        int mapsAtOnce = sky.Holes is null ? sky.ChannelCount : HarmonicEngine.MapsPerPass;
         SkyResolution resolution = sky.Description.Resolution;
         var harmonics = new HarmonicCoefficients[sky.ChannelCount];
         foreach (IGrouping<int, int> sameNside in Enumerable.Range(0, sky.ChannelCount).GroupBy(i => sky.Maps[i].Nside))
@@ -39,8 +39,7 @@ internal static class ChannelAnalysis
     private static HarmonicCoefficients[] Analyze(HealpixMap[] maps, int lmax, CancellationToken cancellation)
     {
         int soundLmax = Math.Min(lmax, SphericalHarmonics.DefaultLmax(maps[0].Nside));
-        HarmonicCoefficients[] sound =
-            [.. SphericalHarmonics.AnalyzeAll(maps, soundLmax, s_converged, cancellation).Select(result => result.Coefficients)];
+        HarmonicCoefficients[] sound = SphericalHarmonics.ToHarmonics(maps, soundLmax, s_converged, cancellation);
         return soundLmax == lmax ? sound : [.. maps.Zip(sound, (map, start) => Extend(map, start, lmax, cancellation))];
     }
 
@@ -49,7 +48,7 @@ internal static class ChannelAnalysis
     {
         double[] rest = HealpixMap.Allocate(map.Nside);
         TensorPrimitives.Subtract(map.Values, start.Synthesize(map.Nside, cancellation).Values, rest);
-        HarmonicCoefficients sum = map.WithStorage(rest).Analyze(lmax, AnalysisOptions.Healpy(), cancellation).Coefficients;
+        HarmonicCoefficients sum = map.WithStorage(rest).ToHarmonics(lmax, AnalysisOptions.Healpy(), cancellation);
 
         // Nobody else holds the new coefficients yet, so the start can be added in place.
         start.AddFilteredTo([.. Enumerable.Repeat(1.0, start.Lmax + 1)], sum.Storage, lmax);

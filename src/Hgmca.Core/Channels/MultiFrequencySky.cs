@@ -1,4 +1,5 @@
 using System.Collections.Concurrent;
+using System.Runtime.CompilerServices;
 
 namespace Hgmca.Core;
 
@@ -9,6 +10,9 @@ public sealed class MultiFrequencySky
 {
     /// <summary>The most channels in a sky.</summary>
     public const int MaxChannels = 64;
+
+    /// <summary>The most maps that are read and converted at one time.</summary>
+    internal const int MapsAtOnce = 4;
 
     // No sky is this bright in any unit; such values are markers for missing data that the header did not declare.
     private const double MaxValue = 1e25;
@@ -25,19 +29,23 @@ public sealed class MultiFrequencySky
     }
 
     /// <param name="description">What is known of the maps.</param>
-    /// <param name="maps">The maps, which are taken one at a time so that only their converted forms are held.</param>
+    /// <param name="mapOf">Gives a channel's map. A few are taken at a time, and only their converted forms are held.</param>
     /// <param name="cancellation">Stops the work.</param>
-    internal MultiFrequencySky(SkyDescription description, IEnumerable<HealpixMap> maps, CancellationToken cancellation)
+    internal MultiFrequencySky(SkyDescription description, Func<int, HealpixMap> mapOf, CancellationToken cancellation)
     {
         (Description, Names) = (description, [.. description.Maps.Select(map => map.Name)]);
-        HealpixMap[] converted = [.. maps.Select(Convert)];
+        HealpixMap[] converted =
+        [
+            .. Enumerable.Range(0, Names.Count).Chunk(MapsAtOnce).SelectMany(
+                channels => ParallelLoop.Select(channels.Length, i => Convert(mapOf(channels[i]), channels[i]), cancellation)),
+        ];
         CoordinateFrame frame = SharedFrame(converted);
         Holes = SkyHoles.Find(converted, description, cancellation);
         Maps = [.. converted.Select(map => WithoutLowMultipoles(map.WithFrame(frame)))];
     }
 
     private MultiFrequencySky(SkyOptions options, HealpixMap[] maps)
-        : this(new SkyDescription([.. maps.Select(MapLabel.Of)], options), maps, CancellationToken.None)
+        : this(new SkyDescription([.. maps.Select(MapLabel.Of)], options), channel => maps[channel], CancellationToken.None)
     {
     }
 
@@ -109,9 +117,23 @@ public sealed class MultiFrequencySky
         }
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static int IndexOfWild(ReadOnlySpan<double> values)
+    {
+        for (int i = 0; i < values.Length; i++)
+        {
+            if (Math.Abs(values[i]) > MaxValue)
+            {
+                return i;
+            }
+        }
+
+        return -1;
+    }
+
     private HealpixMap Convert(HealpixMap map, int channel)
     {
-        int wild = Array.FindIndex(map.Storage, value => Math.Abs(value) > MaxValue);
+        int wild = IndexOfWild(map.Values);
         return wild < 0
             ? map.Reorder(PixelOrdering.Ring).Scale(Description.MicrokelvinPerUnit[channel]).WithUnit(Unit)
             : throw new InvalidInputException(

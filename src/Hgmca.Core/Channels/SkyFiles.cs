@@ -52,12 +52,12 @@ internal sealed class SkyFiles
     public MultiFrequencySky Read(CancellationToken cancellation)
     {
         MemoryBudget.Require(
-            Description.MapBytes + 2 * MemoryBudget.MapBytes(Description.Nside),
+            Description.MapBytes + MultiFrequencySky.MapsAtOnce * MemoryBudget.MapBytes(Description.Nside),
             $"A sky of {Description.Maps.Count} maps at nside {Description.Nside}",
             "Downgrade the maps");
         return new(
             Description,
-            Description.Maps.Zip(Description.Channels, (map, own) => HealpixMap.ReadFits(map.Name, own.Fits, cancellation)),
+            channel => HealpixMap.ReadFits(Description.Maps[channel].Name, Description.Channels[channel].Fits, cancellation),
             cancellation);
     }
 

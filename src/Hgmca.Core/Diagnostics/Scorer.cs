@@ -139,7 +139,7 @@ public sealed class Scorer
 
     // Both maps suffer the same error of quadrature, so iterating would change little.
     private HarmonicCoefficients Quadrature(HealpixMap map, CancellationToken cancellation) =>
-        map.Analyze(Lmax, AnalysisOptions.Healpy(iterations: 0), cancellation).Coefficients;
+        map.ToHarmonics(Lmax, AnalysisOptions.Healpy(iterations: 0), cancellation);
 
     private IEnumerable<int> Multipoles() => Enumerable.Range(2, Lmax - 1);
 

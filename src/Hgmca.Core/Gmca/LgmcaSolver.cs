@@ -25,7 +25,7 @@ public static class LgmcaSolver
         Matrix<double>[] whitened = [.. Enumerable.Range(0, layout.Tree.NodeCount).Select(problem.SubtreeMoments)];
         Course course = Course.Merge(FitPatches(problem, options, whitened, cancellation));
 
-        Matrix<double>[][] plain = PatchMoments.Measure(problem.Channels, layout, filter: null, problem.Weights, cancellation);
+        MomentTable[] plain = PatchMoments.Measure(problem.Channels, layout, filter: null, problem.Weights, cancellation);
         return problem.Conclude(
             course,
             mixing => ([.. mixing.Zip(whitened, (matrix, own) => problem.Cmb.FinishAlone(matrix, own, cancellation))], null),
@@ -41,16 +41,14 @@ public static class LgmcaSolver
         for (int level = 0, levels = problem.Layout.Tree.Depth + 1; level < levels; level++)
         {
             problem.SweepProgress?.Report(new($"Level {level}", (double)level / levels));
-            (int first, bool inParallel) = (PatchTree.NodeAt(level, 0), HierarchicalDescent.ThreadsTakePatches(level));
-            ParallelLoop.ForIf(
-                inParallel, PatchTree.PatchCount(level), patch => FitPatch(first + patch, inParallel), cancellation);
+            int first = PatchTree.NodeAt(level, 0), chunks = SamplePasses.ChunkCount(problem.Samples.SubtreeRange(first));
+            ParallelLoop.ForNested(PatchTree.PatchCount(level), chunks, patch => FitPatch(first + patch), cancellation);
         }
 
         return courses;
 
-        void FitPatch(int node, bool onOneThread)
+        void FitPatch(int node)
         {
-            using IDisposable threads = Compute.UseThreads(onOneThread ? 1 : Compute.Threads);
             var descent = new HierarchicalDescent(
                 problem.Samples.Blocks, problem.Samples.SubtreeRange(node), problem.Start(node), settings);
             courses[node] = problem.Descend(descent, problem.RuleFor(options, [whitened[node]]), node);
@@ -59,14 +57,16 @@ public static class LgmcaSolver
 
     /// <returns>For each scale, the node that each of its patches takes. A tie goes to the larger patch.</returns>
     private static int[][] Choose(
-        PatchLayout layout, Matrix<double>[] mixing, Matrix<double>[][] moments, Vector<double> response)
+        PatchLayout layout, Matrix<double>[] mixing, MomentTable[] moments, Vector<double> balance)
     {
         // Each estimate is given unit gain on the CMB, or the one that lost the most CMB would win.
-        Vector<double>[] weights =
-            [.. mixing.Select(matrix => new ColumnSpace(matrix).PseudoInverse().Row(0)).Select(row => row / (row * response))];
-        return [.. layout.Scales.Select((scale, i) => PatchTree.NodesAt(scale.Level).Zip(moments[i], Quietest).ToArray())];
-
-        int Quietest(int node, Matrix<double> patch) =>
-            PatchTree.PathTo(node).MinBy(above => weights[above] * patch * weights[above]);
+        double[][] weights =
+        [
+            .. from matrix in mixing
+               let row = new ColumnSpace(matrix).PseudoInverse().Row(0).PointwiseMultiply(balance)
+               select (row / row.Sum()).ToArray(),
+        ];
+        return [.. layout.Scales.Zip(moments, (scale, own) => PatchTree.NodesAt(scale.Level).Select((node, patch) =>
+            PatchTree.PathTo(node).MinBy(above => own.MomentOf(patch, weights[above]))).ToArray())];
     }
 }

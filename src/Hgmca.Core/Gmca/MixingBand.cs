@@ -38,15 +38,12 @@ internal sealed record MixingBand(
     /// <summary>‖X − A·A⁺·X‖² of the balanced channels.</summary>
     public double Unexplained(HarmonicCoefficients[] channels, CancellationToken cancellation)
     {
-        Matrix<double>[][] moments = PatchMoments.Measure(channels, Layout, filter: null, weights: null, cancellation);
+        MomentTable[] moments = PatchMoments.Measure(channels, Layout, filter: null, weights: null, cancellation);
         Matrix<double>[] outside =
-            [.. Final.Mixing.Select(matrix => new ColumnSpace(Balanced(matrix).NormalizeColumns(2)).Complement())];
-        return Layout.Scales
-            .Select((scale, i) => moments[i].Zip(Final.Nodes[i], InPatch).Sum() * scale.PixelCount / (4 * Math.PI))
-            .Sum();
-
-        double InPatch(Matrix<double> patch, int node) =>
-            outside[node].EnumerateColumns().Select(Balance.PointwiseMultiply).Sum(direction => direction * patch * direction);
+            [.. Final.Mixing.Select(matrix => Balanced(new ColumnSpace(Balanced(matrix).NormalizeColumns(2)).Complement()))];
+        return Layout.Scales.Select((scale, i) => scale.PixelCount / (4 * Math.PI) * Final.Nodes[i]
+            .Select((node, patch) => outside[node].ToColumnArrays().Sum(direction => moments[i].MomentOf(patch, direction)))
+            .Sum()).Sum();
     }
 
     // A row of (D·A)⁺·D. The columns are given unit norm first, so that a faint one does not pass for rounding.

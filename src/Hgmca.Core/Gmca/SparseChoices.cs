@@ -11,7 +11,7 @@ internal static class SparseChoices
 
     private static string? Sources(SparseProblem problem, SparseOptions options) => options.Sources is null
         ? $"{problem.Columns.Length} sources: {problem.Adaptive!.Sources} components stand above the noise, "
-            + $"of the {problem.Channels.Count} that the channels could tell apart"
+            + $"of the {problem.Channels.Length} that the channels could tell apart"
         : null;
 
     private static string? Penalties(SparseProblem problem, SparseOptions options, MixingBand result)

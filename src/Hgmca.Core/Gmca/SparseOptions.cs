@@ -72,7 +72,7 @@ public abstract record SparseOptions : SeparationOptions
     internal override double BytesFor(SkyDescription sky)
     {
         SparsePlan[] plans = SparsePlan.For(sky, this);
-        return JobMemory.ForTransforms(sky, [.. plans.Select(plan => plan.Layout.Band)], band => plans[band].Bytes);
+        return JobMemory.ForTransforms(sky, [.. plans.Select(plan => plan.Layout.Band)], band => plans[band].Bytes(sky, this));
     }
 
     private static string Describe(ColumnPrior? prior) =>

@@ -4,16 +4,14 @@ namespace Hgmca.Core;
 /// <param name="Layout">The scales and the tree.</param>
 /// <param name="Columns">The rule of each source, in the sky's unit. The first holds the CMB's column.</param>
 /// <param name="IsAdaptive">Whether the CMB has <see cref="AdaptiveWeights"/>. The others are then bounds, until settled.</param>
-internal sealed record SparsePlan(PatchLayout Layout, ColumnRule[] Columns, bool IsAdaptive)
+/// <param name="StoresSources">Whether the sweeps keep S; if not, they are those of an <see cref="AlternatingPatch"/>.</param>
+internal sealed record SparsePlan(PatchLayout Layout, ColumnRule[] Columns, bool IsAdaptive, bool StoresSources)
 {
     private const int DefaultDepth = 3;
     private const int DefaultSources = 5;
 
-    /// <summary>The samples in single precision, and a balanced copy of the coefficients.</summary>
-    public double Bytes =>
-        Layout.Scales.Sum(scale => (double)scale.PixelCount) * (Layout.Band.Channels.Count + Columns.Length) * sizeof(float)
-        + Layout.Band.Channels.Count * MemoryBudget.HarmonicBytes(Layout.Band.Lmax)
-        + (IsAdaptive ? AdaptiveWeights.Bytes(Layout) : 0);
+    /// <summary>The rows of sources in the samples.</summary>
+    public int SourceRows => StoresSources ? Columns.Length : 0;
 
     /// <summary>Keep the CMB, and null every known spectrum if the weights are adaptive.</summary>
     public Constraints Constraints => new(
@@ -38,10 +36,25 @@ internal sealed record SparsePlan(PatchLayout Layout, ColumnRule[] Columns, bool
         PatchLayout[] layouts = PatchLayout.Bearing(options.TreeDepth, options.Kernels, sky.Nside, options.BandsFor(sky), depth);
         var cmb = new ColumnPrior { Spectrum = [.. Enumerable.Repeat(1.0, channels)] };
         ColumnRule[] columns = ColumnRule.From([cmb, .. options.ForegroundPriors], channels, sources);
-        return [.. layouts.Select(layout => new SparsePlan(layout, ColumnsIn(layout.Band), isAdaptive))];
+
+        // Where the matrices give the CMB map, the paper's order of updates is kept.
+        bool storesSources = !isAdaptive || options is LassoOptions { ResetInterval: > AlternatingPatch.LongestHistory };
+        return [.. layouts.Select(layout => new SparsePlan(layout, ColumnsIn(layout.Band), isAdaptive, storesSources))];
 
         ColumnRule[] ColumnsIn(ChannelBand band) =>
             [.. columns.Take(band.Channels.Count).Select(rule => rule.Reshape(target => band.Select([.. target])))];
+    }
+
+    /// <summary>The most that the fit holds: all channels' maps for the moments, or a few of them beside the samples.</summary>
+    public double Bytes(SkyDescription sky, SparseOptions options)
+    {
+        int channels = Layout.Band.Channels.Count;
+        double samples = Layout.Scales.Sum(scale => (double)scale.PixelCount) * (channels + SourceRows) * sizeof(float);
+
+        // LGMCA measures moments again after its sweeps.
+        int beside = options is LgmcaOptions ? channels : HarmonicEngine.Passes(channels)[0].End.Value;
+        return Math.Max(JobMemory.ForScale(sky, Layout.Band), samples + JobMemory.ForScale(sky, Layout.Band, beside))
+            + (IsAdaptive ? AdaptiveWeights.Bytes(Layout) : 0);
     }
 
     /// <summary>

@@ -18,13 +18,14 @@ internal sealed class SparseProblem : IDisposable
         (_job, Layout, CmbRms) = (job, plan.Layout, band.Pilot.Rms);
         Balance = job.Options.BalanceChannels
             ? ChannelBalance.For(sky.Description, Layout.Band, band.Pilot.Covariance)
-            : CreateVector.Dense(band.Channels.Count, 1.0);
-        Channels = [.. band.Channels.Zip(Balance, Scaled)];
+            : CreateVector.Dense(band.Channels.Length, 1.0);
+        Channels = band.Channels;
         Columns = [.. plan.Columns.Select(rule => rule.Reshape(Balance.PointwiseMultiply))];
         Cmb = new(job.Options, Columns, Balance);
         Matrix<double> factors = Balance.OuterProduct(Balance);
-        Moments = [.. Layout.Tree.SumByNode(band.Moments, 0 * factors, (a, b) => a + b).Select(factors.PointwiseMultiply)];
-        Samples = PatchSamples.Load(Channels, CmbRms, Layout, job.Weights, Columns.Length, job.Cancellation);
+        var byNode = MomentTable.ByNode(Layout.Tree, band.Moments);
+        Moments = [.. Enumerable.Range(0, byNode.Count).Select(node => factors.PointwiseMultiply(byNode.MatrixAt(node)))];
+        Samples = PatchSamples.Load(Channels, Balance / CmbRms, Layout, job.Weights, plan.SourceRows, job.Cancellation);
     }
 
     public PatchLayout Layout { get; }
@@ -35,7 +36,8 @@ internal sealed class SparseProblem : IDisposable
     /// <summary>The factor on each channel.</summary>
     public Vector<double> Balance { get; }
 
-    public IReadOnlyList<HarmonicCoefficients> Channels { get; }
+    /// <summary>The channels as they were given.</summary>
+    public HarmonicCoefficients[] Channels { get; }
 
     /// <summary>The rule of each source, in the sky's unit. The first holds the CMB's column.</summary>
     public ColumnRule[] Columns { get; }
@@ -62,7 +64,7 @@ internal sealed class SparseProblem : IDisposable
 
     /// <summary>A first matrix for the samples of a node and all below it.</summary>
     public Matrix<double> Start(int node) => _job.Options.RandomStart
-        ? StartColumns.Fill(Columns, Channels.Count, _job.Options.Seed)
+        ? StartColumns.Fill(Columns, Channels.Length, _job.Options.Seed)
         : DataStart.Find(Samples.Blocks, Samples.SubtreeRange(node), SubtreeMoments(node), Columns, Balance, _job.Options.Seed);
 
     /// <summary>Runs a descent to its end, from where a checkpoint left it.</summary>
@@ -106,9 +108,6 @@ internal sealed class SparseProblem : IDisposable
         Conclude(Descend(descent, rule), mixing => ([Cmb.FinishAlone(mixing[0], Moments[0], _job.Cancellation)], null));
 
     public void Dispose() => Samples.Dispose();
-
-    private HarmonicCoefficients Scaled(HarmonicCoefficients channel, double factor) =>
-        factor == 1 ? channel : channel.Filter([.. Enumerable.Repeat(factor, Layout.Band.Lmax + 1)]);
 
     private Matrix<double> Unbalanced(Matrix<double> mixing) =>
         mixing.MapIndexed((channel, _, entry) => entry / Balance[channel]).NormalizeColumns(2);

@@ -1,4 +1,4 @@
-using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
 using BitOperations = System.Numerics.BitOperations;
 using Complex = System.Numerics.Complex;
 
@@ -17,6 +17,7 @@ internal static class LocalIlc
 
     private const int GridPixelsPerWindow = 8;
     private const int CoarsestNside = 8;
+    private const int PixelsPerTask = 128;
 
     // This share of the global moments, which are 1, settles what a window's data leave open.
     private const double Ridge = 1e-10;
@@ -34,14 +35,12 @@ internal static class LocalIlc
     }
 
     /// <param name="maps">The channels at the scale.</param>
-    /// <param name="scale">The scale.</param>
     /// <param name="constraints">What the weights must do.</param>
     /// <param name="fwhm">The window's FWHM; null for the whole sky.</param>
     /// <param name="cancellation">Stops the work.</param>
-    public static WeightField Solve(
-        ScaleMaps maps, PatchedScale scale, Constraints constraints, Angle? fwhm, CancellationToken cancellation)
+    public static WeightField Solve(ScaleMaps maps, Constraints constraints, Angle? fwhm, CancellationToken cancellation)
     {
-        Matrix<double> moments = PatchMoments.OfScale(maps, scale, cancellation)[0] / (4 * Math.PI);
+        Matrix<double> moments = PatchMoments.OfScale(maps).Sum() / (4 * Math.PI);
         ChannelDifferences differences = constraints.DifferencesFor(moments);
         double[][] parts = [.. differences.Whitened(moments).ToColumnArrays(), [.. differences.LeastVariance(moments)]];
         if (fwhm is not { } window || parts.Length == 1)
@@ -49,21 +48,19 @@ internal static class LocalIlc
             return WeightField.Uniform(parts[^1]);
         }
 
-        int nside = NsideFor(scale, window);
-        double[][] products = LocalProducts(maps, scale, parts, nside, cancellation);
+        int nside = NsideFor(maps.Scale, window), pixels = 12 * nside * nside, channels = maps.ChannelCount;
+        using var scratch = new Scratch();
+        Memory<double>[] products = scratch.TakeRows<double>(PackedSystem.RowStart(parts.Length), pixels);
+        FindProducts(maps, parts, nside, products);
         Smooth(products, nside, window, cancellation);
 
-        double[] weights = new double[12L * nside * nside * maps.ChannelCount];
-        ParallelLoop.ForRanges(12 * nside * nside, (start, end) =>
-        {
-            cancellation.ThrowIfCancellationRequested();
-            double[] system = new double[products.Length];
-            for (int pixel = start; pixel < end; pixel++)
-            {
-                Regress(products, pixel, parts, system, weights.AsSpan(pixel * maps.ChannelCount, maps.ChannelCount));
-            }
-        });
-        return new BlendedWeights(nside, maps.ChannelCount, weights);
+        double[] weights = new double[(long)pixels * channels];
+        ParallelLoop.ForRanges(
+            pixels,
+            PixelsPerTask,
+            (start, end) => Regress(products, start..end, parts, weights.AsSpan((start * channels)..(end * channels))),
+            cancellation);
+        return new BlendedWeights(nside, channels, weights);
     }
 
     /// <summary>The resolution of the moments and the weights.</summary>
@@ -74,38 +71,33 @@ internal static class LocalIlc
         return (int)Math.Min(scale.Nside, BitOperations.RoundUpToPowerOf2((uint)wanted));
     }
 
-    /// <returns>RING maps of the mean products of the parts, in the order of a lower triangle's rows.</returns>
-    private static unsafe double[][] LocalProducts(
-        ScaleMaps maps, PatchedScale scale, double[][] parts, int nside, CancellationToken cancellation)
+    /// <summary>Writes RING maps of the mean products of the parts, in the order of a lower triangle's rows.</summary>
+    private static void FindProducts(ScaleMaps maps, double[][] parts, int nside, Memory<double>[] products)
     {
-        int group = scale.PixelCount / (12 * nside * nside), length = Math.Max(group, scale.RunLength);
+        int group = maps.Scale.PixelCount / (12 * nside * nside), length = Math.Max(group, maps.Scale.RunLength);
         int[] ringIndices = NestedOrder.RingIndices(nside);
-        double[][] products =
-            [.. Enumerable.Range(0, PackedSystem.RowStart(parts.Length)).Select(_ => HealpixMap.Allocate(nside))];
-        ParallelLoop.For(scale.PixelCount / length, AddRun, cancellation);
-        return products;
+        maps.ForEachRun(length, AddRun, spareRows: parts.Length);
 
-        void AddRun(int run)
+        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+        void AddRun(int start, Span<double> channels)
         {
-            using var scratch = new Scratch();
-            ReadOnlySpan<double> channels = maps.GatherAll(run * length, length, scratch);
-            var rows = new Span<double>(scratch.Take<double>(parts.Length * length), parts.Length * length);
+            Span<double> rows = channels[(maps.ChannelCount * length)..];
             rows.Clear();
             for (int i = 0; i < parts.Length; i++)
             {
                 Span<double> row = rows.Slice(i * length, length);
-                foreach ((int channel, double weight) in parts[i].Index())
+                for (int channel = 0; channel < maps.ChannelCount; channel++)
                 {
-                    TensorPrimitives.MultiplyAdd(channels.Slice(channel * length, length), weight, row, row);
+                    SpanMath.AddScaled(row, parts[i][channel], channels.Slice(channel * length, length), row);
                 }
 
                 for (int j = 0; j <= i; j++)
                 {
-                    ReadOnlySpan<double> other = rows.Slice(j * length, length);
+                    Span<double> other = rows.Slice(j * length, length), product = products[PackedSystem.RowStart(i) + j].Span;
                     for (int offset = 0; offset < length; offset += group)
                     {
-                        products[PackedSystem.RowStart(i) + j][ringIndices[(run * length + offset) / group]] =
-                            TensorPrimitives.Dot(other.Slice(offset, group), row.Slice(offset, group)) / group;
+                        product[ringIndices[(start + offset) / group]] =
+                            SpanMath.Dot(other.Slice(offset, group), row.Slice(offset, group)) / group;
                     }
                 }
             }
@@ -114,35 +106,43 @@ internal static class LocalIlc
 
     // Plain quadrature, with the Gaussian followed down to e⁻³², is a sum over pixels with positive weights. So the smoothed
     // moments stay positive definite, which an iterated analysis would not ensure.
-    private static void Smooth(double[][] maps, int nside, Angle window, CancellationToken cancellation)
+    private static void Smooth(Memory<double>[] maps, int nside, Angle window, CancellationToken cancellation)
     {
-        double[] gaussian = Beam.Gaussian(window).ToWindow((int)(8 / Beam.SigmaOf(window)) + 1);
-        var engine = new HarmonicEngine(nside, gaussian.Length - 1, cancellation);
-        foreach (double[][] batch in maps.Chunk(HarmonicEngine.MapsPerPass))
+        int lmax = (int)(8 / Beam.SigmaOf(window)) + 1;
+        double[] gaussian = Beam.Gaussian(window).ToWindow(lmax);
+        var engine = new HarmonicEngine(nside, lmax, cancellation);
+        foreach (Range pass in HarmonicEngine.Passes(maps.Length))
         {
-            Complex[][] coefficients = [.. batch.Select(_ => HarmonicCoefficients.Allocate(gaussian.Length - 1))];
-            engine.Adjoint(batch, new HealpixGrid(nside).PixelArea, coefficients);
-            foreach (Complex[] set in coefficients)
-            {
-                new HarmonicCoefficients(set, gaussian.Length - 1, null, CoordinateFrame.Unknown).FilterInto(gaussian, set);
-            }
-
-            engine.Synthesize(coefficients, batch);
+            using var scratch = new Scratch();
+            Memory<Complex>[] coefficients = scratch.TakeRows<Complex>(maps[pass].Length, HarmonicCoefficients.CountFor(lmax));
+            engine.Adjoint(maps[pass], new HealpixGrid(nside).PixelArea, coefficients);
+            engine.Synthesize([.. coefficients.Select(set => new FilteredHarmonics(set, lmax, gaussian))], maps[pass]);
         }
     }
 
-    private static void Regress(double[][] products, int pixel, double[][] parts, Span<double> system, Span<double> weights)
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void Regress(Memory<double>[] products, Range pixels, double[][] parts, Span<double> weights)
     {
-        for (int i = 0; i < system.Length; i++)
+        int channels = parts[0].Length, count = weights.Length / channels;
+        using var scratch = new Scratch();
+        Span<double> systems = scratch.TakeSpan<double>(count * products.Length);
+        for (int i = 0; i < products.Length; i++)
         {
-            system[i] = products[i][pixel];
+            ReadOnlySpan<double> values = products[i].Span[pixels];
+            for (int pixel = 0; pixel < values.Length; pixel++)
+            {
+                systems[pixel * products.Length + i] = values[pixel];
+            }
         }
 
-        ReadOnlySpan<double> coefficients = PackedSystem.Regress(system, parts.Length - 1, Ridge);
-        parts[^1].CopyTo(weights);
-        for (int part = 0; part < coefficients.Length; part++)
+        for (; !weights.IsEmpty; weights = weights[channels..], systems = systems[products.Length..])
         {
-            TensorPrimitives.MultiplyAdd(parts[part], -coefficients[part], weights, weights);
+            ReadOnlySpan<double> coefficients = PackedSystem.Regress(systems, parts.Length - 1, Ridge);
+            parts[^1].CopyTo(weights);
+            for (int part = 0; part < coefficients.Length; part++)
+            {
+                ShortVector.AddScaled(parts[part], -coefficients[part], weights);
+            }
         }
     }
 }

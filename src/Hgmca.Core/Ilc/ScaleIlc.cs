@@ -57,12 +57,12 @@ internal sealed record IlcJob(
         // Only to refuse flat maps.
         PilotCmb.Estimate(Channels, Layout.Band, Constraints);
 
-        var synthesis = new ScaleSynthesis(Channels);
+        using var synthesis = new ScaleSynthesis(Channels, Layout.Scales);
         return new(Layout, [.. Layout.Scales.Select((scale, i) =>
         {
             Progress?.Report(new($"Scale {i + 1}", (double)i / Layout.Scales.Count));
-            ScaleMaps maps = synthesis.Run(scale.Wavelet, l => l < firstL ? 0 : 1, Factors, cancellation);
-            return LocalIlc.Solve(maps, scale, Constraints, windowOf(scale), cancellation);
+            ScaleMaps maps = synthesis.Run(scale, l => l < firstL ? 0 : 1, Factors, cancellation);
+            return LocalIlc.Solve(maps, Constraints, windowOf(scale), cancellation);
         })]);
     }
 }

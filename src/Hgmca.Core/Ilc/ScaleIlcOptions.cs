@@ -14,7 +14,10 @@ public abstract record ScaleIlcOptions : ConstrainedOptions
     internal sealed override double BytesFor(SkyDescription sky)
     {
         PatchLayout[] layouts = LayoutsFor(sky);
-        return JobMemory.ForTransforms(sky, [.. layouts.Select(layout => layout.Band)], band => BytesIn(layouts[band], sky));
+        return JobMemory.ForTransforms(
+            sky,
+            [.. layouts.Select(layout => layout.Band)],
+            band => JobMemory.ForScale(sky, layouts[band].Band) + BytesIn(layouts[band], sky));
     }
 
     /// <summary>What the fit of one band holds besides the channels' maps at one scale.</summary>

@@ -31,7 +31,7 @@ public sealed class PropagatedNoise
         foreach (MultiFrequencySky sky in Guard.NotNull(noise))
         {
             last = model.Apply(sky, cancellation).Reorder(PixelOrdering.Ring);
-            var spectrum = PowerSpectrum.Of(last.Analyze(null, AnalysisOptions.Healpy(iterations: 0), cancellation).Coefficients);
+            var spectrum = PowerSpectrum.Of(last.ToHarmonics(null, AnalysisOptions.Healpy(iterations: 0), cancellation));
             if (count++ == 0)
             {
                 (squares, power) = (new double[last.Values.Length], new double[spectrum.Lmax + 1]);

@@ -1,4 +1,4 @@
-using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
 
 namespace Hgmca.Core;
 
@@ -9,54 +9,33 @@ namespace Hgmca.Core;
 internal static class PatchMoments
 {
     /// <returns>For each scale, one channels × channels matrix for each of its patches.</returns>
-    public static Matrix<double>[][] Measure(
+    public static MomentTable[] Measure(
         IReadOnlyList<HarmonicCoefficients> channels,
         PatchLayout layout,
         Func<int, double>? filter,
         FitWeights? weights,
         CancellationToken cancellation)
     {
-        var synthesis = new ScaleSynthesis(channels);
-        return
-        [
-            .. layout.Scales.Select(
-                scale => OfScale(synthesis.Run(scale.Wavelet, filter, weights, cancellation), scale, cancellation)),
-        ];
+        using var synthesis = new ScaleSynthesis(channels, layout.Scales);
+        return [.. layout.Scales.Select(scale => OfScale(synthesis.Run(scale, filter, weights, cancellation)))];
     }
 
-    public static Matrix<double>[] OfScale(ScaleMaps maps, PatchedScale scale, CancellationToken cancellation)
+    public static MomentTable OfScale(ScaleMaps maps)
     {
-        int runLength = scale.RunLength;
-        double[][] sums = new double[scale.PixelCount / runLength][];
-        ParallelLoop.For(sums.Length, run => sums[run] = Products(maps, run * runLength, runLength), cancellation);
-        Matrix<double>[] moments = Zeros(PatchTree.PatchCount(scale.Level), maps.ChannelCount);
-        foreach ((int run, double[] sum) in sums.Index())
+        (PatchedScale scale, int count, int length) = (maps.Scale, maps.ChannelCount, maps.Scale.RunLength);
+        var runs = new MomentTable(scale.PixelCount / length, count);
+        maps.ForEachRun(length, [MethodImpl(MethodImplOptions.AggressiveOptimization)] (start, rows) =>
         {
-            Span<double> total = moments[scale.PatchOf(run * runLength)].AsColumnMajorArray();
-            TensorPrimitives.MultiplyAdd(sum, 4 * Math.PI / scale.PixelCount, total, total);
-        }
-
-        return moments;
-    }
-
-    private static Matrix<double>[] Zeros(int count, int channels) =>
-        [.. Enumerable.Range(0, count).Select(_ => CreateMatrix.Dense<double>(channels, channels))];
-
-    private static double[] Products(ScaleMaps maps, int start, int length)
-    {
-        int count = maps.ChannelCount;
-        using var scratch = new Scratch();
-        ReadOnlySpan<double> rows = maps.GatherAll(start, length, scratch);
-        double[] products = new double[count * count];
-        for (int i = 0; i < count; i++)
-        {
-            for (int j = 0; j <= i; j++)
+            Span<double> moments = runs[start / length];
+            for (int i = 0; i < count; i++)
             {
-                double product = TensorPrimitives.Dot(rows.Slice(i * length, length), rows.Slice(j * length, length));
-                products[i * count + j] = products[j * count + i] = product;
+                for (int j = 0; j <= i; j++)
+                {
+                    double sum = SpanMath.Dot(rows.Slice(i * length, length), rows.Slice(j * length, length));
+                    moments[i * count + j] = moments[j * count + i] = 4 * Math.PI / scale.PixelCount * sum;
+                }
             }
-        }
-
-        return products;
+        });
+        return runs.Pool(scale.Level);
     }
 }

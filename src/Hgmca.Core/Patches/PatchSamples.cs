@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Hgmca.Core;
 
 /// <summary>
@@ -5,8 +7,6 @@ namespace Hgmca.Core;
 /// </summary>
 internal sealed class PatchSamples : IDisposable
 {
-    private const int BlocksPerTask = 16;
-
     private readonly PatchLayout _layout;
     private readonly int[] _offsetInPatch;
 
@@ -30,6 +30,12 @@ internal sealed class PatchSamples : IDisposable
         }
 
         Blocks = new(channels, sources, blocks);
+
+        // Only the scales of a tiny map leave blocks part empty.
+        if (layout.Scales.Any(scale => scale.PixelsPerPatch % SampleBlocks.BlockLength != 0))
+        {
+            Blocks.Clear(Blocks.All);
+        }
     }
 
     public SampleBlocks Blocks { get; }
@@ -37,22 +43,32 @@ internal sealed class PatchSamples : IDisposable
     /// <summary>The blocks of each node of the tree; none where a level has no scales.</summary>
     public BlockRange[] Ranges { get; }
 
-    /// <summary>Transforms the channels, divided by an amplitude so that single precision suits any unit.</summary>
+    /// <summary>Transforms the channels, a few at a time so that the maps of all are never held.</summary>
+    /// <param name="channels">The channels.</param>
+    /// <param name="factors">A factor on each, such that single precision suits the result.</param>
+    /// <param name="layout">The scales.</param>
+    /// <param name="weights">The factors on the pixels.</param>
+    /// <param name="sources">The rows to set aside for sources.</param>
+    /// <param name="cancellation">Stops the work.</param>
     public static PatchSamples Load(
-        IReadOnlyList<HarmonicCoefficients> channels,
-        double amplitude,
+        HarmonicCoefficients[] channels,
+        Vector<double> factors,
         PatchLayout layout,
         FitWeights weights,
         int sources,
         CancellationToken cancellation)
     {
-        var samples = new PatchSamples(layout, channels.Count, sources);
+        var samples = new PatchSamples(layout, channels.Length, sources);
         try
         {
-            var synthesis = new ScaleSynthesis(channels);
-            foreach ((int index, PatchedScale scale) in layout.Scales.Index())
+            foreach (Range pass in HarmonicEngine.Passes(channels.Length))
             {
-                samples.Fill(index, synthesis.Run(scale.Wavelet, _ => 1 / amplitude, weights, cancellation), cancellation);
+                using var synthesis = new ScaleSynthesis(channels[pass], layout.Scales);
+                foreach ((int index, PatchedScale scale) in layout.Scales.Index())
+                {
+                    ScaleMaps maps = synthesis.Run(scale, filter: null, weights, cancellation);
+                    maps.ForEachRun(scale.RunLength, (start, rows) => samples.Fill(index, start, rows, pass, factors));
+                }
             }
 
             return samples;
@@ -70,37 +86,15 @@ internal sealed class PatchSamples : IDisposable
 
     public void Dispose() => Blocks.Dispose();
 
-    private void Fill(int scaleIndex, ScaleMaps maps, CancellationToken cancellation)
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Fill(int scaleIndex, int start, ReadOnlySpan<double> rows, Range channels, Vector<double> factors)
     {
-        const int PixelsPerTask = BlocksPerTask * SampleBlocks.BlockLength;
         PatchedScale scale = _layout.Scales[scaleIndex];
-        ParallelLoop.For(
-            (scale.PixelCount + PixelsPerTask - 1) / PixelsPerTask,
-            task =>
-            {
-                int end = Math.Min(scale.PixelCount, (task + 1) * PixelsPerTask);
-                for (int pixel = task * PixelsPerTask; pixel < end; pixel += SampleBlocks.BlockLength)
-                {
-                    int inPatch = _offsetInPatch[scaleIndex] + pixel % scale.PixelsPerPatch / SampleBlocks.BlockLength;
-                    int node = PatchTree.NodeAt(scale.Level, scale.PatchOf(pixel));
-                    FillBlock(Ranges[node].First + inPatch, maps, pixel, end - pixel);
-                }
-            },
-            cancellation);
-    }
-
-    private void FillBlock(int block, ScaleMaps maps, int firstPixel, int pixelsLeft)
-    {
-        Span<double> values = stackalloc double[Math.Min(pixelsLeft, SampleBlocks.BlockLength)];
-        Blocks.Clear(block);
-        for (int channel = 0; channel < maps.ChannelCount; channel++)
+        int length = scale.RunLength, node = PatchTree.NodeAt(scale.Level, scale.PatchOf(start));
+        int first = Ranges[node].First + _offsetInPatch[scaleIndex];
+        for (int channel = channels.Start.Value; channel < channels.End.Value; channel++, rows = rows[length..])
         {
-            maps.Gather(channel, firstPixel, values);
-            Span<float> row = Blocks.Row(block, channel);
-            for (int i = 0; i < values.Length; i++)
-            {
-                row[i] = (float)values[i];
-            }
+            Blocks.Write(channel, first, start % scale.PixelsPerPatch, rows[..length], factors[channel]);
         }
     }
 }

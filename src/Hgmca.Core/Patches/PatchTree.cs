@@ -6,6 +6,9 @@ namespace Hgmca.Core;
 /// </summary>
 internal sealed record PatchTree(int Depth)
 {
+    /// <summary>How many patches a thread takes at once, for light work.</summary>
+    public const int PatchesPerTask = 48;
+
     public int NodeCount => NodeAt(Depth + 1, 0);
 
     public static int PatchCount(int level) => level == 0 ? 1 : 3 << (2 * level);
@@ -39,15 +42,6 @@ internal sealed record PatchTree(int Depth)
     /// <summary>The level that has a number of patches.</summary>
     public static int LevelWith(int patches) => int.Log2(patches) / 2;
 
-    /// <summary>Hands the values of one level's patches down to a count of finer patches.</summary>
-    public static T[] Spread<T>(T[] values, int count) =>
-        [.. values.SelectMany(value => Enumerable.Repeat(value, count / values.Length))];
-
-    /// <summary>Adds up the values of one level's patches within each patch of a level that is not deeper.</summary>
-    public static T[] Pool<T>(T[] values, int level, Func<T, T, T> add) => values.Length <= PatchCount(level)
-        ? values
-        : [.. values.Chunk(values.Length / PatchCount(level)).Select(below => below.Aggregate(add))];
-
     /// <summary>A patch and those that touch it, each with its share in a window that tapers towards the corners.</summary>
     public static IEnumerable<(int Patch, double Share)> Surroundings(int level, int patch)
     {
@@ -56,20 +50,5 @@ internal sealed record PatchTree(int Depth)
             .Select((neighbor, i) => (Patch: (int)neighbor, Share: i % 2 == 0 ? 0.5 : 0.25))
             .Where(neighbor => neighbor.Patch >= 0)
             .Prepend((patch, 1));
-    }
-
-    /// <summary>Adds up, for each node, the values that some scales have in its patch. Finer patches are pooled.</summary>
-    public T[] SumByNode<T>(IEnumerable<T[]> byScale, T zero, Func<T, T, T> add)
-    {
-        T[] sums = [.. Enumerable.Repeat(zero, NodeCount)];
-        foreach (T[] patches in byScale.Select(values => Pool(values, Depth, add)))
-        {
-            foreach ((int node, T value) in NodesAt(LevelWith(patches.Length)).Zip(patches))
-            {
-                sums[node] = add(sums[node], value);
-            }
-        }
-
-        return sums;
     }
 }

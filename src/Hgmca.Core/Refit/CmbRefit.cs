@@ -17,7 +17,7 @@ internal sealed class CmbRefit
     private readonly Vector<double> _global;
     private readonly Matrix<double>[] _mixing;
     private readonly Matrix<double>[] _projectors;
-    private readonly Likelihood[] _likelihoods;
+    private readonly MomentTable _regressions;
 
     /// <summary>Sets up each node's regression.</summary>
     /// <param name="mixing">For each node, channels × sources with the CMB first.</param>
@@ -27,26 +27,26 @@ internal sealed class CmbRefit
     {
         (_mixing, _shares, _differences) = (mixing, shares, shares.Differences);
         _projectors = new Matrix<double>[mixing.Length];
-        _likelihoods = new Likelihood[mixing.Length];
 
         // Solving for the departure from one global fit keeps the marginal likelihood clear of cancellation.
         _global = _differences.Regress(moments.Aggregate((a, b) => a + b));
-        ParallelLoop.For(mixing.Length, node =>
+        _regressions = MomentTable.Tabulate(mixing.Length, _global.Count + 1, (node, regression) =>
         {
             Matrix<double> projector =
                 new ColumnSpace(_differences.Basis.TransposeThisAndMultiply(shares.FreeColumns(mixing[node]))).Projector();
             _projectors[node] = projector;
-            _likelihoods[node] = new(
+            Regression.Write(
                 projector * _differences.MomentsOf(moments[node]) * projector,
-                projector * _differences.CrossMoments(moments[node], _differences.Weights(projector * _global)));
+                projector * _differences.CrossMoments(moments[node], _differences.Weights(projector * _global)),
+                regression);
         });
     }
 
     /// <summary>Each node's channel weights if all share their coefficients: a quick stand-in for <see cref="Solve"/>.</summary>
     public Vector<double>[] WeightsWithoutSteps()
     {
-        Likelihood total = _likelihoods.Aggregate((a, b) => a + b);
-        Vector<double> beta = _global + new SymmetricEigen(total.Precision).Solve(total.Score);
+        (Matrix<double> precision, Vector<double> score) = Regression.Read(_regressions.Sum());
+        Vector<double> beta = _global + new SymmetricEigen(precision).Solve(score);
         return [.. _projectors.Select(projector => _differences.Weights(projector * beta))];
     }
 
@@ -56,7 +56,7 @@ internal sealed class CmbRefit
     /// <param name="cancellation">Stops the work.</param>
     public (Matrix<double>[] Mixing, double Step) Solve(PatchTree tree, double? step, CancellationToken cancellation)
     {
-        var regression = new TreeRegression(tree, _likelihoods, static (level, sigma) => level == 0 ? RootDeviation : sigma);
+        var regression = new TreeRegression(tree, _regressions, static (level, sigma) => level == 0 ? RootDeviation : sigma);
         double usedStep = tree.Depth == 0 ? 0 : step ?? regression.BestStep(firstDecade: -8, lastDecade: 0, cancellation);
         return ([.. regression.Solve(usedStep, cancellation).Select(Assemble)], usedStep);
     }

@@ -17,17 +17,20 @@ internal static class PixelDoubt
     /// <param name="layout">The scales.</param>
     /// <param name="sky">The sky.</param>
     /// <param name="response">The preserved amplitude in each of the band's channels.</param>
-    public static void AddTo(Matrix<double>[][] byScale, PatchLayout layout, SkyDescription sky, Vector<double> response)
+    public static void AddTo(MomentTable[] byScale, PatchLayout layout, SkyDescription sky, Vector<double> response)
     {
         foreach ((int i, MapLabel map) in layout.Band.Select(sky.Maps).Index().Where(entry => entry.Item.Nside < sky.Nside))
         {
             (Beam own, Beam finest) = (Beam.PixelWindow(map.Nside), Beam.PixelWindow(sky.Nside));
-            foreach ((PatchedScale scale, Matrix<double>[] patches) in layout.Scales.Zip(byScale))
+            foreach ((PatchedScale scale, MomentTable patches) in layout.Scales.Zip(byScale))
             {
                 double doubt = scale.Wavelet.Window.ToArray()
                     .Select((kernel, l) => (2 * l + 1) * Math.Pow(kernel * response[i] * (own[l] / finest[l] - 1), 2))
                     .Sum();
-                Array.ForEach(patches, patch => patch[i, i] += Loading * doubt / patches.Length);
+                for (int patch = 0; patch < patches.Count; patch++)
+                {
+                    patches[patch][i * patches.Size + i] += Loading * doubt / patches.Count;
+                }
             }
         }
     }

@@ -1,4 +1,3 @@
-using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 
 namespace Hgmca.Core;
@@ -12,7 +11,6 @@ internal sealed class TreeRegression
 {
     // This share of J's trace, on its diagonal, keeps rounding from making it indefinite.
     private const double Loading = 1e-14;
-    private const int NodesPerTask = 48;
 
     private readonly PatchTree _tree;
     private readonly Func<int, double, double> _deviation;
@@ -24,19 +22,22 @@ internal sealed class TreeRegression
     private readonly double[] _logEvidence;
 
     /// <param name="tree">The tree.</param>
-    /// <param name="likelihoods">The likelihood of each node.</param>
+    /// <param name="nodes">The <see cref="Regression"/> of each node.</param>
     /// <param name="deviation">For a level and σ, the deviation of the steps down to it. The root's step is from zero.</param>
-    public TreeRegression(PatchTree tree, Likelihood[] likelihoods, Func<int, double, double> deviation)
+    public TreeRegression(PatchTree tree, MomentTable nodes, Func<int, double, double> deviation)
     {
-        (_tree, _deviation, _size) = (tree, deviation, likelihoods[0].Score.Count);
+        (_tree, _deviation, _size) = (tree, deviation, nodes.Size - 1);
         (_own, _messages) = (new double[tree.NodeCount * Stride], new double[tree.NodeCount * Stride]);
         _logEvidence = new double[tree.NodeCount];
-        foreach ((int node, (Matrix<double> precision, Vector<double> score)) in likelihoods.Index())
+        for (int node = 0; node < nodes.Count; node++)
         {
             Span<double> own = Of(_own, node);
-            precision.AsColumnMajorArray().CopyTo(own);
-            score.AsArray().CopyTo(own[^_size..]);
-            double loading = Loading * precision.Trace();
+            for (int row = 0; row <= _size; row++)
+            {
+                nodes[node].Slice(row * nodes.Size, _size).CopyTo(own[(row * _size)..]);
+            }
+
+            double loading = Loading * nodes.Trace(node, _size);
             for (int i = 0; i < _size; i++)
             {
                 own[i * _size + i] += loading;
@@ -96,7 +97,7 @@ internal sealed class TreeRegression
                 means[node] = new double[_size];
                 for (int i = 0; i < _size; i++)
                 {
-                    double pull = message[_size * _size + i] - TensorPrimitives.Dot(message.Slice(i * _size, _size), parent);
+                    double pull = message[_size * _size + i] - ShortVector.Dot(message.Slice(i * _size, _size), parent);
                     means[node][i] = parent[i] + variance * pull;
                 }
             }
@@ -114,24 +115,25 @@ internal sealed class TreeRegression
         for (int level = _tree.Depth; level >= 0; level--)
         {
             (int first, int count) = (PatchTree.NodeAt(level, 0), PatchTree.PatchCount(level));
-            (int each, double variance) = (Math.Min(count, NodesPerTask), Variance(level, step));
-            ParallelLoop.For(count / each, task => Collect(first + task * each, each, variance), cancellation);
+            double variance = Variance(level, step);
+            ParallelLoop.ForRanges(
+                count, PatchTree.PatchesPerTask, (start, end) => Collect(first + start, first + end, variance), cancellation);
         }
     }
 
     // With J and h summed over a node and its children's messages, its own message is (I + σ²J)⁻¹ times each.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Collect(int first, int count, double variance)
+    private void Collect(int first, int end, double variance)
     {
         Span<double> system = stackalloc double[PackedSystem.RowStart(_size)], score = stackalloc double[_size];
-        for (int node = first; node < first + count; node++)
+        for (int node = first; node < end; node++)
         {
             Span<double> message = Of(_messages, node);
             Of(_own, node).CopyTo(message);
             (int firstChild, int children) = _tree.ChildRange(node);
             for (int child = firstChild; child < firstChild + children; child++)
             {
-                TensorPrimitives.Add(message, Of(_messages, child), message);
+                ShortVector.AddScaled(Of(_messages, child), 1, message);
             }
 
             for (int i = 0, entry = 0; i < _size; i++)
@@ -149,7 +151,7 @@ internal sealed class TreeRegression
                 PackedSystem.Solve(system, message.Slice(row * _size, _size));
             }
 
-            _logEvidence[node] = (variance * TensorPrimitives.Dot<double>(score, message[^_size..]) - logDeterminant) / 2;
+            _logEvidence[node] = (variance * ShortVector.Dot(score, message[^_size..]) - logDeterminant) / 2;
         }
     }
 }

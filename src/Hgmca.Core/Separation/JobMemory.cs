@@ -11,26 +11,28 @@ internal static class JobMemory
     /// <summary>For work on the pixels alone.</summary>
     public static double ForPixels(SkyDescription sky) => sky.MapBytes + 5 * MapBytes(sky.Nside);
 
+    /// <summary>The maps of one of a band's finest scales: by default, of all its channels.</summary>
+    public static double ForScale(SkyDescription sky, ChannelBand band, int? maps = null) =>
+        (maps ?? band.Channels.Count) * MapBytes(PatchLayout.FinestNside(sky.Nside, band.Lmax));
+
     /// <summary>For work that analyses the channels, and then makes maps of them one scale at a time.</summary>
     /// <param name="sky">The sky.</param>
     /// <param name="bands">Its bands.</param>
-    /// <param name="heldInBand">What the method holds besides while it works on the band of an index.</param>
-    public static double ForTransforms(SkyDescription sky, IReadOnlyList<ChannelBand> bands, Func<int, double>? heldInBand = null)
+    /// <param name="fitOf">The most that the method holds while it fits the band of an index.</param>
+    public static double ForTransforms(SkyDescription sky, IReadOnlyList<ChannelBand> bands, Func<int, double>? fitOf = null)
     {
-        int lmax = bands[^1].Lmax;
+        (int lmax, int count) = (bands[^1].Lmax, sky.Maps.Count);
         double harmonics = sky.Resolution.Reaches.Sum(reach => HarmonicBytes(Math.Min(reach, lmax)));
-        double analysis = SphericalHarmonics.AnalysisBytes(sky.Nside, lmax, sky.Maps.Count);
-        double scales = bands.Index().Max(entry =>
-        {
-            (int count, int end) = (entry.Item.Channels.Count, entry.Item.Lmax);
-            double field = MapBytes(PatchLayout.FinestNside(sky.Nside, end)) + HarmonicBytes(end);
 
-            // Making the result takes one combined field, and three for its analysis.
-            return count * field + Math.Max(heldInBand?.Invoke(entry.Index) ?? 0, 4 * field);
-        });
-        double always =
-            sky.MapBytes + harmonics + 2 * MapBytes(sky.Nside) + HarmonicEngine.PooledBytes(sky.Nside, lmax, sky.Maps.Count);
-        return CollectorSlack * (always + Math.Max(analysis, scales));
+        // Maps with holes are filled a pass at a time.
+        double analysis = IterativeAnalysis.WorkingBytes(sky.Nside, lmax, count)
+            + Math.Min(count, HarmonicEngine.MapsPerPass) * MapBytes(sky.Nside);
+        double scales = bands.Index().Max(entry => Math.Max(fitOf?.Invoke(entry.Index) ?? 0, ToApply(entry.Item)));
+        return CollectorSlack * (sky.MapBytes + harmonics + 2 * MapBytes(sky.Nside))
+            + Math.Max(analysis, scales + HarmonicEngine.WorkingBytes(sky.Nside, lmax, count));
+
+        double ToApply(ChannelBand band) =>
+            ForScale(sky, band, band.Channels.Count + BandWeights.ScalesAtOnce) + 4 * HarmonicBytes(band.Lmax);
     }
 
     /// <exception cref="InvalidInputException">The estimate is more than the machine has.</exception>

@@ -16,32 +16,42 @@ internal static class BrightSamples
     public static Matrix<double> Find(SampleBlocks samples, BlockRange range, Vector<double>? ignored)
     {
         double[] direction = ignored?.ToArray() ?? new double[samples.Channels];
-        var peaks = new (int Block, int Offset, double Power)[range.Count];
-        ParallelLoop.For(peaks.Length, i => peaks[i] = Peak(samples, range.First + i, direction));
-        return samples.Gather(
-        [
-            .. peaks.OrderByDescending(peak => peak.Power)
-                .Take(Math.Max(Fewest, (int)(Share * peaks.Length)))
-                .Select(peak => (peak.Block, peak.Offset)),
-        ]);
+        (int[] offsets, double[] dimness) = (new int[range.Count], new double[range.Count]);
+        ParallelLoop.ForRanges(range.Count, SamplePasses.BlocksPerChunk, (start, end) =>
+        {
+            for (int i = start; i < end; i++)
+            {
+                (offsets[i], dimness[i]) = Peak(samples, range.First + i, direction);
+            }
+        });
+        int[] ranked = [.. Enumerable.Range(0, range.Count)];
+        Array.Sort(dimness, ranked);
+        int count = Math.Max(Fewest, (int)(Share * range.Count));
+        return samples.Gather([.. ranked.Take(count).Select(i => (range.First + i, offsets[i]))]);
     }
 
+    /// <returns>The brightest sample of a block, and the negative of its power.</returns>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static (int Block, int Offset, double Power) Peak(SampleBlocks samples, int block, double[] ignored)
+    private static (int Offset, double Dimness) Peak(SampleBlocks samples, int block, double[] ignored)
     {
-        (int Block, int Offset, double Power) peak = (block, 0, 0);
-        for (int offset = 0; offset < SampleBlocks.BlockLength; offset++)
+        Span<double> sums = stackalloc double[SampleBlocks.BlockLength], squares = stackalloc double[SampleBlocks.BlockLength];
+        for (int channel = 0; channel < samples.Channels; channel++)
         {
-            double sum = 0, squares = 0;
-            for (int channel = 0; channel < samples.Channels; channel++)
+            ReadOnlySpan<float> row = samples.Row(block, channel);
+            double share = ignored[channel];
+            for (int i = 0; i < SampleBlocks.BlockLength; i++)
             {
-                double value = samples.Row(block, channel)[offset];
-                sum += ignored[channel] * value;
-                squares += value * value;
+                double value = row[i];
+                sums[i] += share * value;
+                squares[i] += value * value;
             }
+        }
 
-            double power = squares - sum * sum;
-            peak = power > peak.Power ? (block, offset, power) : peak;
+        (int Offset, double Dimness) peak = default;
+        for (int i = 0; i < SampleBlocks.BlockLength; i++)
+        {
+            double dimness = sums[i] * sums[i] - squares[i];
+            peak = dimness < peak.Dimness ? (i, dimness) : peak;
         }
 
         return peak;

@@ -15,7 +15,7 @@ internal sealed class FastDescent : IDescent
     public FastDescent(SampleBlocks samples, Matrix<double> start, ColumnRule[] columns, ThresholdSchedule schedule)
     {
         _kernel = SweepKernel.For(samples);
-        _passes = new(_kernel, samples.All, useThreads: true, sumCount: samples.Sources * samples.RowCount);
+        _passes = new(samples.All, sumCount: samples.Sources * samples.RowCount);
         (_thresholds, _columns, _kind) = (new(samples, schedule), columns, schedule.Kind);
         Mixing = [start];
     }
@@ -37,7 +37,7 @@ internal sealed class FastDescent : IDescent
             UpdateMixing(UpdateSources());
         }
 
-        return _passes.Loss(Mixing[0], sparsityPenalty: 0);
+        return _passes.Loss(Mixing[0], sparsityPenalty: 0, _kernel.Measure);
     }
 
     /// <returns>A column for each source: its products with the channels, and with the sources up to itself.</returns>

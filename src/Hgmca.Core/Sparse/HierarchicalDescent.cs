@@ -6,6 +6,7 @@ namespace Hgmca.Core;
 internal sealed class HierarchicalDescent : IDescent
 {
     private readonly PatchTree _tree;
+    private readonly BlockRange[] _ranges;
     private readonly LassoSettings _settings;
     private readonly LassoPatch[] _patches;
     private readonly double[][] _columns;
@@ -16,17 +17,16 @@ internal sealed class HierarchicalDescent : IDescent
     public HierarchicalDescent(
         SampleBlocks samples, PatchTree tree, BlockRange[] ranges, Matrix<double> start, LassoSettings settings)
     {
-        (_tree, _settings, _channels) = (tree, settings, samples.Channels);
+        (_tree, _ranges, _settings, _channels) = (tree, ranges, settings, samples.Channels);
         Mixing = [.. ranges.Select(_ => start.Clone())];
         _columns = [.. Mixing.Select(matrix => matrix.AsColumnMajorArray())];
         _neighbors = [.. ranges.Select((_, node) => tree.NeighborsOf(node))];
         _dataLosses = new double[ranges.Length];
-        SweepKernel kernel = SweepKernel.For(samples);
-        _patches =
-        [
-            .. ranges.Select((range, node) =>
-                new LassoPatch(kernel, range, Mixing[node], useThreads: !ThreadsTakePatches(PatchTree.LevelOf(node)))),
-        ];
+        _patches = [.. ranges.Zip(Mixing, CreatePatch)];
+
+        LassoPatch CreatePatch(BlockRange range, Matrix<double> mixing) => samples.Sources == 0
+            ? new AlternatingPatch(samples, range, mixing, settings)
+            : new InterleavedPatch(samples, range, mixing, settings);
     }
 
     /// <summary>One matrix for one range of samples.</summary>
@@ -41,11 +41,6 @@ internal sealed class HierarchicalDescent : IDescent
     public int Sweeps { get; private set; }
 
     public bool IsResumable => Sweeps % _settings.ResetInterval == 0;
-
-    private double Threshold => _settings.Sparsity / 2;
-
-    /// <summary>With too few patches to go round, the threads share each patch's samples instead.</summary>
-    public static bool ThreadsTakePatches(int level) => PatchTree.PatchCount(level) >= 3 * Compute.Threads;
 
     public void Resume(int sweeps, Matrix<double>[] mixing)
     {
@@ -64,9 +59,9 @@ internal sealed class HierarchicalDescent : IDescent
             foreach (int level in new KeyedRandom(_settings.Seed, Sweeps, place: -1).Permutation(_tree.Depth + 1))
             {
                 // The patches of a level depend only on the levels above and below.
-                ParallelLoop.ForIf(
-                    ThreadsTakePatches(level),
+                ParallelLoop.ForNested(
                     PatchTree.PatchCount(level),
+                    SamplePasses.ChunkCount(_ranges[PatchTree.NodeAt(level, 0)]),
                     patch => Visit(PatchTree.NodeAt(level, patch), visitEnd, measure: visitEnd == end),
                     cancellation);
             }
@@ -80,7 +75,8 @@ internal sealed class HierarchicalDescent : IDescent
     private void Visit(int node, int endSweep, bool measure)
     {
         LassoPatch patch = _patches[node];
-        Span<double> pull = stackalloc double[_channels];
+        Span<double> pulls = stackalloc double[_columns[node].Length];
+        FindPulls(node, pulls);
         for (int sweep = Sweeps; sweep < endSweep; sweep++)
         {
             if (sweep % _settings.ResetInterval == 0)
@@ -88,34 +84,32 @@ internal sealed class HierarchicalDescent : IDescent
                 patch.ResetSources();
             }
 
-            foreach (int source in new KeyedRandom(_settings.Seed, sweep, node).Permutation(_settings.Columns.Length))
-            {
-                FindPull(node, source, pull);
-                patch.Update(source, Threshold, pull, _settings.Columns[source]);
-            }
+            patch.Sweep(new KeyedRandom(_settings.Seed, sweep, node).Permutation(_settings.Columns.Length), pulls);
         }
 
         if (measure)
         {
-            _dataLosses[node] = patch.Loss(Threshold);
+            _dataLosses[node] = patch.Loss();
         }
     }
 
     // A column with a known spectrum answers to that alone; the others to the parent's and the children's columns.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void FindPull(int node, int source, Span<double> pull)
+    private void FindPulls(int node, Span<double> pulls)
     {
-        ColumnRule rule = _settings.Columns[source];
-        for (int channel = 0; channel < pull.Length; channel++)
+        for (int source = 0; source < _settings.Columns.Length; source++)
         {
-            pull[channel] = rule.Target is null ? 0 : rule.Strength * rule.Target[channel];
+            ColumnRule rule = _settings.Columns[source];
+            Span<double> pull = pulls.Slice(source * _channels, _channels);
+            ShortVector.AddScaled(rule.Target?.AsArray(), rule.Strength, pull);
             foreach (int neighbor in rule.Target is null ? _neighbors[node] : [])
             {
-                pull[channel] += _settings.Hierarchy * _columns[neighbor][source * _channels + channel];
+                ShortVector.AddScaled(_columns[neighbor].AsSpan(source * _channels, _channels), _settings.Hierarchy, pull);
             }
         }
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private double PriorLoss(int node)
     {
         double[] own = _columns[node], parent = _columns[PatchTree.ParentOf(node)];

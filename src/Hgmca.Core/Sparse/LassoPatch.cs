@@ -5,46 +5,53 @@ namespace Hgmca.Core;
 /// <summary>
 /// Coordinate descent on ‖X − AS‖² + λ_S‖S‖₁ for the samples that share one mixing matrix, which it updates in place.
 /// </summary>
-/// <param name="kernel">The passes over the samples.</param>
-/// <param name="range">The patch's samples; it may have none.</param>
+/// <remarks>
+/// With Rᵢ = X − Σ_{j≠i} aⱼsⱼ, which is never formed, a row of S becomes sᵢ = soft(aᵢᵀRᵢ, λ_S/2), and a column of A becomes
+/// aᵢ ∝ [Rᵢsᵢᵀ + pull]₊.
+/// </remarks>
 /// <param name="mixing">A, channels × sources, with unit-norm columns.</param>
-/// <param name="useThreads">Whether to share out each pass. The result has the same bits either way.</param>
-internal sealed class LassoPatch(SweepKernel kernel, BlockRange range, Matrix<double> mixing, bool useThreads)
+/// <param name="settings">λ_S, and the rule of each column.</param>
+internal abstract class LassoPatch(Matrix<double> mixing, LassoSettings settings)
 {
     private readonly int _channels = mixing.RowCount;
-    private readonly int _sources = mixing.ColumnCount;
     private readonly double[] _columns = mixing.AsColumnMajorArray();
-    private readonly float[] _weights = new float[kernel.Samples.RowCount];
-    private readonly SamplePasses _passes = new(kernel, range, useThreads, sumCount: kernel.Samples.RowCount);
+
+    protected Matrix<double> Mixing => mixing;
+
+    protected double Sparsity => settings.Sparsity;
+
+    /// <summary>The rows of X and S.</summary>
+    protected int RowCount { get; } = mixing.RowCount + mixing.ColumnCount;
 
     /// <summary>S = A⁺X.</summary>
-    public void ResetSources() => _passes.ResetSources(mixing);
+    public abstract void ResetSources();
 
-    /// <summary>
-    /// Updates one row of S and then its column of A. With Rᵢ = X − Σ_{j≠i} aⱼsⱼ, which is never formed:
-    /// sᵢ = soft(aᵢᵀRᵢ, threshold), and aᵢ ∝ [Rᵢsᵢᵀ + pull]₊.
-    /// </summary>
-    /// <param name="source">i.</param>
-    /// <param name="threshold">λ_S/2.</param>
-    /// <param name="pull">The sum of the priors' columns, each times its strength.</param>
-    /// <param name="rule">Says whether the column is held, and whether it may be negative.</param>
+    /// <summary>Updates every row of S and every column of A once.</summary>
+    /// <param name="order">The sources in the order of their updates.</param>
+    /// <param name="pulls">For each source in turn, the sum of its priors' columns, each times its strength.</param>
+    public abstract void Sweep(int[] order, ReadOnlySpan<double> pulls);
+
+    /// <summary>‖X − AS‖² + λ_S‖S‖₁.</summary>
+    public abstract double Loss();
+
+    /// <summary>The weights on the rows of X and S that give aᵢᵀRᵢ.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Update(int source, double threshold, ReadOnlySpan<double> pull, ColumnRule rule)
+    protected void FindRowWeights(int source, Span<double> weights)
     {
-        Span<double> column = Column(source);
-        for (int channel = 0; channel < _channels; channel++)
+        Column(source).CopyTo(weights);
+        for (int other = 0; other < RowCount - _channels; other++)
         {
-            _weights[channel] = (float)column[channel];
+            weights[_channels + other] = other == source ? 0 : -ShortVector.Dot(Column(source), Column(other));
         }
+    }
 
-        for (int other = 0; other < _sources; other++)
-        {
-            _weights[_channels + other] = other == source ? 0 : (float)-Dot(column, Column(other));
-        }
-
-        Span<double> products = stackalloc double[_weights.Length];
-        _passes.Run(
-            (blocks, sums) => kernel.UpdateSource(blocks, source, _weights, (float)threshold, Thresholding.Soft, sums), products);
+    /// <param name="source">i.</param>
+    /// <param name="products">The scalar products of sᵢ with the rows of X and S, which are overwritten.</param>
+    /// <param name="pulls">See <see cref="Sweep"/>.</param>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    protected void UpdateColumn(int source, Span<double> products, ReadOnlySpan<double> pulls)
+    {
+        ColumnRule rule = settings.Columns[source];
         if (rule.IsHeld)
         {
             return;
@@ -52,37 +59,24 @@ internal sealed class LassoPatch(SweepKernel kernel, BlockRange range, Matrix<do
 
         Span<double> target = products[.._channels];
         products[_channels + source] = 0;
+        for (int other = 0; other < RowCount - _channels; other++)
+        {
+            ShortVector.AddScaled(Column(other), -products[_channels + other], target);
+        }
+
+        // Clamping comes before normalising; the other way round would break the unit norm.
         for (int channel = 0; channel < _channels; channel++)
         {
-            for (int other = 0; other < _sources; other++)
-            {
-                target[channel] -= Column(other)[channel] * products[_channels + other];
-            }
-
-            // Clamping comes before normalising; the other way round would break the unit norm.
-            target[channel] = Math.Max(target[channel] + pull[channel], rule.IsSigned ? double.NegativeInfinity : 0);
+            target[channel] =
+                Math.Max(target[channel] + pulls[source * _channels + channel], rule.IsSigned ? double.NegativeInfinity : 0);
         }
 
         // With no signal and no prior, the column stays as it was.
-        double norm = Math.Sqrt(Dot(target, target));
-        for (int channel = 0; norm > 0 && channel < _channels; channel++)
+        if (Math.Sqrt(ShortVector.Dot(target, target)) is double norm and > 0)
         {
-            column[channel] = target[channel] / norm;
+            ShortVector.Divide(target, norm);
+            target.CopyTo(Column(source));
         }
-    }
-
-    /// <summary>‖X − AS‖² + λ_S‖S‖₁.</summary>
-    public double Loss(double threshold) => _passes.Loss(mixing, 2 * threshold);
-
-    private static double Dot(ReadOnlySpan<double> first, ReadOnlySpan<double> second)
-    {
-        double sum = 0;
-        for (int i = 0; i < first.Length; i++)
-        {
-            sum += first[i] * second[i];
-        }
-
-        return sum;
     }
 
     private Span<double> Column(int source) => _columns.AsSpan(source * _channels, _channels);

@@ -8,4 +8,8 @@ namespace Hgmca.Core;
 /// <param name="ResetInterval">The sweeps from one least-squares reset to the next.</param>
 /// <param name="SweepsPerVisit">How many sweeps a patch makes in a row, while its samples are in the cache.</param>
 internal sealed record LassoSettings(
-    ColumnRule[] Columns, double Sparsity, double Hierarchy, int Seed, int ResetInterval, int SweepsPerVisit = 2);
+    ColumnRule[] Columns, double Sparsity, double Hierarchy, int Seed, int ResetInterval, int SweepsPerVisit = 2)
+{
+    /// <summary>The soft threshold λ_S/2.</summary>
+    public float Threshold => (float)(Sparsity / 2);
+}

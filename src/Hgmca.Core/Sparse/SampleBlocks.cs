@@ -1,4 +1,4 @@
-using System.Runtime.InteropServices;
+using System.Runtime.CompilerServices;
 
 namespace Hgmca.Core;
 
@@ -11,20 +11,19 @@ internal sealed unsafe class SampleBlocks : IDisposable
 {
     public const int BlockLength = 64;
 
-    private float* _values;
+    private readonly Scratch _scratch = new();
+    private readonly float* _values;
 
-    /// <summary>Allocates blocks, which hold nothing defined until they are cleared.</summary>
+    /// <summary>Allocates blocks, which hold nothing defined until they are written.</summary>
     public SampleBlocks(int channels, int sources, int blockCount)
     {
         (Channels, Sources, BlockCount) = (channels, sources, blockCount);
-        long bytes = (long)blockCount * RowCount * BlockLength * sizeof(float);
-        MemoryBudget.MakeRoomFor(bytes);
-        _values = (float*)NativeMemory.AlignedAlloc((nuint)bytes, alignment: 64);
-        LargeMemory.PreferHugePages(_values, bytes);
+        _values = _scratch.Take<float>((long)blockCount * RowCount * BlockLength);
     }
 
     public int Channels { get; }
 
+    /// <summary>The rows of S; none if the sources are made again for each pass.</summary>
     public int Sources { get; }
 
     public int RowCount => Channels + Sources;
@@ -44,7 +43,7 @@ internal sealed unsafe class SampleBlocks : IDisposable
         var samples = new SampleBlocks(data.GetLength(0), sources, BlocksFor(count));
         ParallelLoop.For(samples.BlockCount, block =>
         {
-            samples.Clear(block);
+            samples.Clear(new(block, 1));
             for (int channel = 0; channel < samples.Channels; channel++)
             {
                 Span<float> row = samples.Row(block, channel)[..Math.Min(BlockLength, count - block * BlockLength)];
@@ -77,13 +76,27 @@ internal sealed unsafe class SampleBlocks : IDisposable
 
     public Span<float> Row(int block, int row) => new(this[block] + row * BlockLength, BlockLength);
 
-    public void Clear(int block) => new Span<float>(this[block], RowCount * BlockLength).Clear();
-
-    public void Dispose()
+    /// <summary>Writes values times a factor to a channel, from a sample that is counted from the start of a block.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Write(int channel, int block, int sample, ReadOnlySpan<double> values, double factor)
     {
-        NativeMemory.AlignedFree(_values);
-        _values = null;
+        while (!values.IsEmpty)
+        {
+            Span<float> row = Row(block + sample / BlockLength, channel)[(sample % BlockLength)..];
+            int count = Math.Min(row.Length, values.Length);
+            for (int i = 0; i < count; i++)
+            {
+                row[i] = (float)(factor * values[i]);
+            }
+
+            sample += count;
+            values = values[count..];
+        }
     }
+
+    public void Clear(BlockRange range) => new Span<float>(this[range.First], range.Count * RowCount * BlockLength).Clear();
+
+    public void Dispose() => _scratch.Dispose();
 }
 
 /// <summary>The consecutive blocks that share one mixing matrix.</summary>

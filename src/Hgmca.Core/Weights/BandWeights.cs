@@ -5,8 +5,11 @@ namespace Hgmca.Core;
 /// <param name="Fields">The weights of each.</param>
 internal sealed record BandWeights(PatchLayout Layout, IReadOnlyList<WeightField> Fields)
 {
+    /// <summary>The most scales whose combined maps are held at once.</summary>
+    public const int ScalesAtOnce = 2;
+
     // The foregrounds have already cancelled, so this error is relative to the result itself.
-    private static readonly AnalysisOptions s_analysis = new() { Tolerance = 1e-7 };
+    private static readonly AnalysisOptions s_analysis = new() { Tolerance = 1e-7, AllowsNearSteps = true };
 
     /// <summary>Adds the field to a sum that nobody else holds yet.</summary>
     /// <param name="sum">The sum.</param>
@@ -25,14 +28,40 @@ internal sealed record BandWeights(PatchLayout Layout, IReadOnlyList<WeightField
             channels[channel].AddFilteredTo(Filter(byUniformity[true], channel), sum.Storage, sum.Lmax);
         }
 
-        var synthesis = new ScaleSynthesis(channels);
-        foreach ((PatchedScale scale, WeightField field) in byUniformity[false])
+        if (byUniformity.Contains(false))
         {
-            double[] combined = HealpixMap.Allocate(scale.Nside);
-            field.Combine(synthesis.Run(scale.Wavelet, filter: null, weights: null, cancellation), scale, combined, cancellation);
-            new HealpixMap(new(scale.Nside), combined, sum.Unit, sum.Frame)
-                .Analyze(scale.Wavelet.Lmax, s_analysis, cancellation)
-                .Coefficients.AddFilteredTo(scale.Wavelet.Window, sum.Storage, sum.Lmax);
+            AddVarying(sum, channels, [.. byUniformity[false]], cancellation);
+        }
+    }
+
+    // The maps of a few scales wait for each other, because their analyses can then share the transforms.
+    private static void AddVarying(
+        HarmonicCoefficients sum,
+        HarmonicCoefficients[] channels,
+        (PatchedScale Scale, WeightField Field)[] varying,
+        CancellationToken cancellation)
+    {
+        foreach ((PatchedScale Scale, WeightField Field)[] alike in varying
+            .GroupBy(pair => (pair.Scale.Nside, pair.Scale.Wavelet.Lmax))
+            .SelectMany(group => group.Chunk(ScalesAtOnce)))
+        {
+            (PatchedScale first, _) = alike[0];
+            using var scratch = new Scratch();
+            Memory<double>[] combined = scratch.TakeRows<double>(alike.Length, first.PixelCount);
+            using (var synthesis = new ScaleSynthesis(channels, [first]))
+            {
+                foreach (((PatchedScale scale, WeightField field), Memory<double> map) in alike.Zip(combined))
+                {
+                    field.Combine(synthesis.Run(scale, filter: null, weights: null, cancellation), map);
+                }
+            }
+
+            foreach (((PatchedScale scale, _), IterativeAnalysis fit) in
+                alike.Zip(IterativeAnalysis.Run(combined, first.Nside, first.Wavelet.Lmax, s_analysis, cancellation)))
+            {
+                new HarmonicCoefficients(fit.Solution, scale.Wavelet.Lmax, sum.Unit, sum.Frame)
+                    .AddFilteredTo(scale.Wavelet.Window, sum.Storage, sum.Lmax);
+            }
         }
     }
 

@@ -14,39 +14,35 @@ internal sealed record BlendedWeights(int Nside, int Channels, double[] Values) 
         return [.. Enumerable.Range(0, Channels).Select(channel => terms.Sum(term => term.Weight * Cell(term.Pixel)[channel]))];
     }
 
-    public override void Combine(ScaleMaps maps, PatchedScale scale, double[] combined, CancellationToken cancellation) =>
-        ParallelLoop.For(
-            4 * scale.Nside - 1, ring => CombineRing(maps.InRingOrder, Ring.At(scale.Nside, ring + 1), combined), cancellation);
+    public override void Combine(ScaleMaps maps, Memory<double> combined) =>
+        maps.ForEachRing(ring => CombineRing(maps, ring, combined.Span.Slice((int)ring.FirstPixel, (int)ring.Length)));
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void CombineRing(double[][] maps, Ring ring, double[] combined)
+    private void CombineRing(ScaleMaps maps, Ring ring, Span<double> combined)
     {
         var stencil = new BilinearStencil(Nside, ring.Theta);
-        Span<(long Pixel, double Weight)> terms = stackalloc (long, double)[BilinearStencil.Size];
-        Span<double> values = stackalloc double[Channels];
-        for (int offset = 0; offset < ring.Length; offset++)
+        using var scratch = new Scratch();
+        Span<(long Pixel, double Weight)> terms = scratch.TakeSpan<(long, double)>(BilinearStencil.Size * combined.Length);
+        for (int offset = 0; offset < combined.Length; offset++)
         {
-            long pixel = ring.FirstPixel + offset;
-            for (int channel = 0; channel < values.Length; channel++)
-            {
-                values[channel] = maps[channel][pixel];
-            }
+            stencil.At(ring.PhiAt(offset), terms.Slice(BilinearStencil.Size * offset, BilinearStencil.Size));
+        }
 
-            stencil.At(ring.PhiAt(offset), terms);
-            double sum = 0;
-            foreach ((long cell, double share) in terms)
+        combined.Clear();
+        (double[] values, int channels) = (Values, Channels);
+        for (int channel = 0; channel < channels; channel++)
+        {
+            ReadOnlySpan<double> map = maps.On(ring, channel);
+            for (int offset = 0; offset < combined.Length; offset++)
             {
-                ReadOnlySpan<double> weights = Cell(cell);
-                double estimate = 0;
-                for (int channel = 0; channel < values.Length; channel++)
+                double weight = 0;
+                foreach ((long cell, double share) in terms.Slice(BilinearStencil.Size * offset, BilinearStencil.Size))
                 {
-                    estimate += weights[channel] * values[channel];
+                    weight += share * values[cell * channels + channel];
                 }
 
-                sum += share * estimate;
+                combined[offset] += weight * map[offset];
             }
-
-            combined[pixel] = sum;
         }
     }
 }

@@ -1,4 +1,4 @@
-using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
 
 namespace Hgmca.Core;
 
@@ -12,25 +12,26 @@ internal sealed record PatchWeights : WeightField
 
     public override double[] At(SkyDirection direction) => [.. Cell(PatchTree.PatchAt(_level, direction))];
 
-    public override void Combine(ScaleMaps maps, PatchedScale scale, double[] combined, CancellationToken cancellation)
+    public override void Combine(ScaleMaps maps, Memory<double> combined)
     {
-        int length = scale.RunLength;
-        ParallelLoop.For(scale.PixelCount / length, CombineRun, cancellation);
+        int length = maps.Scale.RunLength;
+        maps.ForEachRun(length, CombineRun, spareRows: 1);
 
-        void CombineRun(int run)
+        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+        void CombineRun(int start, Span<double> rows)
         {
-            Span<double> values = stackalloc double[length], sums = stackalloc double[length];
-            ReadOnlySpan<double> weights = Cell(scale.PatchOf(run * length));
+            Span<double> sums = rows[^length..], map = combined.Span;
+            sums.Clear();
+            ReadOnlySpan<double> weights = Cell(maps.Scale.PatchOf(start));
             for (int channel = 0; channel < Channels; channel++)
             {
-                maps.Gather(channel, run * length, values);
-                TensorPrimitives.MultiplyAdd(values, weights[channel], sums, sums);
+                SpanMath.AddScaled(sums, weights[channel], rows.Slice(channel * length, length), sums);
             }
 
-            ReadOnlySpan<int> pixels = maps.RingIndices.Slice(run * length, length);
+            ReadOnlySpan<int> pixels = maps.RingIndices.AsSpan(start, length);
             for (int i = 0; i < length; i++)
             {
-                combined[pixels[i]] = sums[i];
+                map[pixels[i]] = sums[i];
             }
         }
     }

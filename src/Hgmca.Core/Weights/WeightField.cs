@@ -34,7 +34,7 @@ internal abstract record WeightField(int Channels, double[] Values)
     public abstract double[] At(SkyDirection direction);
 
     /// <summary>Writes the weighted sum of a scale's maps as a RING map.</summary>
-    public abstract void Combine(ScaleMaps maps, PatchedScale scale, double[] combined, CancellationToken cancellation);
+    public abstract void Combine(ScaleMaps maps, Memory<double> combined);
 
     protected ReadOnlySpan<double> Cell(long cell) => Values.AsSpan((int)cell * Channels, Channels);
 }

@@ -26,7 +26,7 @@ internal sealed record AdaptiveWeights(
     /// <summary>The moments of every patch in their several forms, and the tree's messages.</summary>
     public static double Bytes(PatchLayout layout) =>
         (6.0 * layout.Scales.Sum(scale => PatchTree.PatchCount(scale.Level)) + 4.0 * layout.Tree.NodeCount)
-        * (sizeof(double) * Math.Pow(layout.Band.Channels.Count, 2) + 200);
+        * sizeof(double) * Math.Pow(layout.Band.Channels.Count, 2);
 
     /// <param name="band">The moments, at the <see cref="SurveyDepth"/>.</param>
     /// <param name="depth">The depth, or null to choose it.</param>
@@ -36,7 +36,7 @@ internal sealed record AdaptiveWeights(
     {
         var doubt = GainDoubt.Find(band);
         var data = new PatchRegressions(band, doubt);
-        int constrained = band.Channels.Count - band.Constraints.Freedom;
+        int constrained = band.Channels.Length - band.Constraints.Freedom;
         if (data.Size == 0)
         {
             Vector<double> only = data.Weights(CreateVector.Dense<double>(0));
@@ -65,7 +65,7 @@ internal sealed record AdaptiveWeights(
             new(band.Layout, fields),
             steps.Depth,
             constrained + floor.ForegroundCounts().DefaultIfEmpty(data.Size).Max(),
-            [.. steps.Departures.Select(departure => data.Weights(noise.Noiseless + departure))],
+            [.. steps.Departures.Select(departure => data.Weights(CreateVector.Dense(noise.Noiseless) + departure))],
             [.. GainChoices(doubt.Level), noiseChoice, .. DepthChoices(steps, depth is null, step is null)]);
 
         (NoiseFit, PatchSteps) FitWith(IEnumerable<Vector<double>?> variances)
@@ -74,11 +74,13 @@ internal sealed record AdaptiveWeights(
             return (fit, PatchSteps.Fit(fit.Residuals, depth, step, cancellation));
         }
 
-        WeightField Blend(Vector<double>[] windows, Vector<double>[] patches)
+        WeightField Blend(double[][] windows, Vector<double>[] patches)
         {
             int count = Math.Max(windows.Length, patches.Length);
-            return WeightField.Blend(
-                [.. PatchTree.Spread(windows, count).Zip(PatchTree.Spread(patches, count), (a, b) => data.Weights(a + b))]);
+            return WeightField.Blend(ParallelLoop.Select(count, WeightsIn, cancellation));
+
+            Vector<double> WeightsIn(int patch) => data.Weights(
+                CreateVector.Dense(windows[patch / (count / windows.Length)]) + patches[patch / (count / patches.Length)]);
         }
     }
 

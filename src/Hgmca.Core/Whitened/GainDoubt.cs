@@ -22,27 +22,36 @@ internal sealed record GainDoubt(double Level, double[] Signal)
 
     public static GainDoubt Find(WhitenedBand band)
     {
-        (double Level, double Signal)[] scales = [.. band.Layout.Scales.Select((_, scale) => InScale(band, scale))];
+        (double Level, double Signal)[] scales = ParallelLoop.Select(band.Coverage.Length, scale => InScale(band, scale));
         return new(scales.Max(scale => scale.Level), [.. scales.Select(scale => scale.Signal)]);
     }
 
-    /// <summary>The moments of a scale's patches, with that noise added.</summary>
-    public IEnumerable<Matrix<double>> Guarded(WhitenedBand band, int scale)
+    /// <summary>The moments of a scale's patches, with that noise added, and the diagonal raised by a share.</summary>
+    public MomentTable Guarded(WhitenedBand band, int scale, double loading)
     {
-        Matrix<double> noise =
-            CreateMatrix.DenseOfDiagonalVector(Level * Signal[scale] * band.Constraints.Preserved.PointwisePower(2));
+        (MomentTable patches, double[] coverage) = (band.Moments[scale], band.Coverage[scale]);
+        double[] noise = [.. Level * Signal[scale] * band.Constraints.Preserved.PointwisePower(2)];
 
         // The pilot has lost signal too, so its whitening would make every χ² too large.
-        double excess = Math.Max(1, Signal[scale] / Math.Max(1, band.Layout.Scales[scale].Modes));
-        return band.Moments[scale].Zip(
-            band.Coverage[scale], (patch, share) => Level > 0 ? (patch + share * noise) / excess : patch);
+        double excess = Level > 0 ? Math.Max(1, Signal[scale] / Math.Max(1, band.Layout.Scales[scale].Modes)) : 1;
+        return MomentTable.Tabulate(patches.Count, patches.Size, (patch, guarded) =>
+        {
+            patches.AddTo(guarded, patch, 1 / excess);
+            for (int i = 0; i < noise.Length; i++)
+            {
+                ref double diagonal = ref guarded[i * noise.Length + i];
+                diagonal += coverage[patch] * noise[i] / excess;
+                diagonal += loading * diagonal;
+            }
+        });
     }
 
     private static (double Level, double Signal) InScale(WhitenedBand band, int scale)
     {
-        (Matrix<double>[] patches, double[] coverage) = (band.Moments[scale], band.Coverage[scale]);
-        Vector<double> squares = band.Constraints.Preserved.PointwisePower(2), scaling = 1 / band.Pilot.Covariance.Diagonal();
-        int[] ranked = WhitenedBand.Ranked(coverage, patch => patches[patch].Diagonal() * scaling);
+        (MomentTable patches, double[] coverage) = (band.Moments[scale], band.Coverage[scale]);
+        Vector<double> squares = band.Constraints.Preserved.PointwisePower(2);
+        double[] scaling = [.. 1 / band.Pilot.Covariance.Diagonal()];
+        int[] ranked = WhitenedBand.Ranked(coverage, patch => patches.Trace(patch, patches.Size, scaling));
         (int[] faint, int[] brighter) = (Ranks(0.05, 0.3), Ranks(0.45, 0.7));
         if (faint.Length == 0 || brighter.Length == 0)
         {
@@ -63,8 +72,7 @@ internal sealed record GainDoubt(double Level, double[] Signal)
 
         int[] Ranks(double from, double to) => ranked[(int)(from * ranked.Length)..(int)(to * ranked.Length)];
 
-        Matrix<double> Pool(int[] some) =>
-            some.Select(patch => patches[patch]).Aggregate((a, b) => a + b) / some.Sum(patch => coverage[patch]);
+        Matrix<double> Pool(int[] some) => patches.Sum(some) / some.Sum(patch => coverage[patch]);
 
         Vector<double> WeightsAt(double level) =>
             band.Constraints.LeastVariance(both + CreateMatrix.DenseOfDiagonalVector(level * signal * squares));

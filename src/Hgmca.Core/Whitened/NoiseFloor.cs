@@ -21,7 +21,7 @@ internal sealed class NoiseFloor
     public NoiseFloor(PatchRegressions data)
     {
         _data = data;
-        Matrix<double>?[] precisions = [.. data.Scales.Select(QuietPrecision)];
+        Matrix<double>?[] precisions = ParallelLoop.Select(data.Scales.Count, scale => QuietPrecision(data.Scales[scale]));
         Vector<double> inverseLevels = CreateVector.Dense<double>(data.Differences.RowCount);
         foreach ((ScaleData scale, Matrix<double>? precision) in data.Scales.Zip(precisions).Where(p => p.Second is not null))
         {
@@ -45,25 +45,24 @@ internal sealed class NoiseFloor
     public IEnumerable<int> ForegroundCounts() =>
         from pair in _data.Scales.Zip(Variances)
         where pair.Second is not null
-        select Ratios(PrecisionOf(pair.First.Patches), pair.Second).Count(ratio => SourceOverFloor * ratio < 1);
+        select Ratios(PrecisionOf(pair.First, patches: null), pair.Second).Count(ratio => SourceOverFloor * ratio < 1);
 
     // The quieter half of the patches, without the quietest tenth, which may be blank. Those under a mask do not count.
     private Matrix<double>? QuietPrecision(ScaleData scale)
     {
-        int[] ranked = WhitenedBand.Ranked(
-            [.. scale.Patches.Select(patch => patch.Coverage)], patch => scale.Patches[patch].Likelihood.Precision.Trace());
-        PatchData[] quiet = [.. ranked[(ranked.Length / 10)..((ranked.Length + 1) / 2)].Select(patch => scale.Patches[patch])];
-        return scale.Scale.Modes * quiet.Sum(patch => patch.Coverage) >= LeastModesPerDifference * _data.Size
-            && PrecisionOf(quiet) is var precision && precision.Trace() > 0
+        int[] ranked = WhitenedBand.Ranked(scale.Coverage, patch => scale.Patches.Trace(patch, _data.Size));
+        int[] quiet = ranked[(ranked.Length / 10)..((ranked.Length + 1) / 2)];
+        return scale.Scale.Modes * quiet.Sum(patch => scale.Coverage[patch]) >= LeastModesPerDifference * _data.Size
+            && PrecisionOf(scale, quiet) is var precision && precision.Trace() > 0
             ? precision
             : null;
     }
 
-    // The inverse of the moments that a whole sky of such patches would have.
-    private static Matrix<double> PrecisionOf(PatchData[] patches)
+    // The inverse of the moments that a whole sky of some patches would have; null stands for all.
+    private static Matrix<double> PrecisionOf(ScaleData scale, int[]? patches)
     {
-        PatchData sum = patches.Aggregate((a, b) => a + b);
-        return new SymmetricEigen(sum.Likelihood.Precision / sum.Coverage).PseudoInverse();
+        double coverage = patches?.Sum(patch => scale.Coverage[patch]) ?? scale.Coverage.Sum();
+        return new SymmetricEigen(Regression.Read(scale.Patches.Sum(patches)).Precision / coverage).PseudoInverse();
     }
 
     // The eigenvalues of the noise's moments over the data's, from the largest.

@@ -17,20 +17,19 @@ internal sealed record PatchSteps(int Depth, double Step, double LogGain, Vector
     // A shallower tree is taken if its log marginal likelihood is within this of the best.
     private const double LogSlack = 3;
 
-    /// <param name="byScale">The likelihood in each patch of each scale.</param>
+    /// <param name="byScale">The <see cref="Regression"/> in each patch of each scale.</param>
     /// <param name="depth">The depth, or null to choose it.</param>
     /// <param name="step">The step, or null to choose it.</param>
     /// <param name="cancellation">Stops the work.</param>
-    public static PatchSteps Fit(Likelihood[][] byScale, int? depth, double? step, CancellationToken cancellation)
+    public static PatchSteps Fit(MomentTable[] byScale, int? depth, double? step, CancellationToken cancellation)
     {
-        int deepest = Math.Min(depth ?? int.MaxValue, byScale.Max(patches => PatchTree.LevelWith(patches.Length)));
+        int deepest = Math.Min(depth ?? int.MaxValue, byScale.Max(patches => PatchTree.LevelWith(patches.Count)));
         var trials = new List<(int Depth, TreeRegression Regression, double Step, double LogGain)>();
         for (int level = deepest; level >= (depth is null ? 0 : deepest); level--)
         {
-            byScale = [.. byScale.Select(patches => PatchTree.Pool(patches, level, (a, b) => a + b))];
+            byScale = [.. byScale.Select(patches => patches.Pool(level))];
             var tree = new PatchTree(level);
-            Likelihood[] byNode = tree.SumByNode(byScale, Likelihood.Flat(byScale[0][0].Score.Count), (a, b) => a + b);
-            var regression = new TreeRegression(tree, byNode, Deviation);
+            var regression = new TreeRegression(tree, MomentTable.ByNode(tree, byScale), Deviation);
             double used = level == 0 ? 0 : step ?? regression.BestStep(firstDecade: -2, lastDecade: 2, cancellation);
             double gain = regression.LogEvidence(used, cancellation) - regression.LogEvidence(0, cancellation);
             trials.Add((level, regression, used, gain));

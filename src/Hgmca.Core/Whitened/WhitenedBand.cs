@@ -30,12 +30,12 @@ internal sealed class WhitenedBand
 
     public Constraints Constraints { get; }
 
-    public IReadOnlyList<HarmonicCoefficients> Channels { get; }
+    public HarmonicCoefficients[] Channels { get; }
 
     public PilotCmb Pilot { get; }
 
     /// <summary>For each scale, a channels × channels matrix for each of its patches.</summary>
-    public Matrix<double>[][] Moments { get; }
+    public MomentTable[] Moments { get; }
 
     /// <summary>
     /// For each scale, each patch's share of the sky, counted with the squares of the mask's and holes' factors.
@@ -46,7 +46,9 @@ internal sealed class WhitenedBand
     public static int[] Ranked(double[] coverage, Func<int, double> momentOf)
     {
         double least = coverage.Max() / 2;
-        return [.. Enumerable.Range(0, coverage.Length).Where(p => coverage[p] > least).OrderBy(p => momentOf(p) / coverage[p])];
+        int[] patches = [.. Enumerable.Range(0, coverage.Length).Where(patch => coverage[patch] > least)];
+        Array.Sort(Array.ConvertAll(patches, patch => momentOf(patch) / coverage[patch]), patches);
+        return patches;
     }
 
     /// <summary>What white noise of unit C_ℓ in each channel would add to the moments of a whole scale.</summary>

@@ -38,6 +38,12 @@ internal interface ILanes<TSelf, T>
 
     static abstract T Sum(TSelf value);
 
+    /// <summary>Lanes 0, 2, 4… of the two laid end to end. For lanes of <see cref="double"/> only.</summary>
+    static abstract TSelf EvenLanes(TSelf first, TSelf second);
+
+    /// <summary>Lanes 1, 3, 5… of the two laid end to end. For lanes of <see cref="double"/> only.</summary>
+    static abstract TSelf OddLanes(TSelf first, TSelf second);
+
     /// <summary>For lanes of <see cref="double"/> only.</summary>
     static abstract TSelf Floor(TSelf value);
 

@@ -56,6 +56,14 @@ internal readonly struct Lanes128<T>(Vector128<T> lanes) : ILanes<Lanes128<T>, T
     public static T Sum(Lanes128<T> value) => Vector128.Sum(value._lanes);
 
     [MethodImpl(AggressiveInlining)]
+    public static Lanes128<T> EvenLanes(Lanes128<T> first, Lanes128<T> second) =>
+        new(Vector128.Create(first._lanes.AsDouble()[0], second._lanes.AsDouble()[0]).As<double, T>());
+
+    [MethodImpl(AggressiveInlining)]
+    public static Lanes128<T> OddLanes(Lanes128<T> first, Lanes128<T> second) =>
+        new(Vector128.Create(first._lanes.AsDouble()[1], second._lanes.AsDouble()[1]).As<double, T>());
+
+    [MethodImpl(AggressiveInlining)]
     public static Lanes128<T> Floor(Lanes128<T> value) => new(Vector128.Floor(value._lanes.AsDouble()).As<double, T>());
 
     [MethodImpl(AggressiveInlining)]

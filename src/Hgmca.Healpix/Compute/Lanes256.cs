@@ -56,6 +56,14 @@ internal readonly struct Lanes256<T>(Vector256<T> lanes) : ILanes<Lanes256<T>, T
     public static T Sum(Lanes256<T> value) => Vector256.Sum(value._lanes);
 
     [MethodImpl(AggressiveInlining)]
+    public static Lanes256<T> EvenLanes(Lanes256<T> first, Lanes256<T> second) =>
+        Pick(first, second, Vector256.Create(0, 2, 0, 2));
+
+    [MethodImpl(AggressiveInlining)]
+    public static Lanes256<T> OddLanes(Lanes256<T> first, Lanes256<T> second) =>
+        Pick(first, second, Vector256.Create(1, 3, 1, 3));
+
+    [MethodImpl(AggressiveInlining)]
     public static Lanes256<T> Floor(Lanes256<T> value) => new(Vector256.Floor(value._lanes.AsDouble()).As<double, T>());
 
     [MethodImpl(AggressiveInlining)]
@@ -67,4 +75,9 @@ internal readonly struct Lanes256<T>(Vector256<T> lanes) : ILanes<Lanes256<T>, T
         (Vector256<double> sin, Vector256<double> cos) = Vector256.SinCos(radians._lanes.AsDouble());
         return (new(sin.As<double, T>()), new(cos.As<double, T>()));
     }
+
+    [MethodImpl(AggressiveInlining)]
+    private static Lanes256<T> Pick(Lanes256<T> first, Lanes256<T> second, Vector256<long> lanes) =>
+        new(Vector256.ShuffleNative(first._lanes.AsDouble(), lanes)
+            .WithUpper(Vector256.ShuffleNative(second._lanes.AsDouble(), lanes).GetLower()).As<double, T>());
 }

@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
+using System.Runtime.Intrinsics.X86;
 using static System.Runtime.CompilerServices.MethodImplOptions;
 
 namespace Hgmca.Healpix;
@@ -56,6 +57,14 @@ internal readonly struct Lanes512<T>(Vector512<T> lanes) : ILanes<Lanes512<T>, T
     public static T Sum(Lanes512<T> value) => Vector512.Sum(value._lanes);
 
     [MethodImpl(AggressiveInlining)]
+    public static Lanes512<T> EvenLanes(Lanes512<T> first, Lanes512<T> second) =>
+        Pick(first, second, Vector512.Create(0, 2, 4, 6, 8, 10, 12, 14));
+
+    [MethodImpl(AggressiveInlining)]
+    public static Lanes512<T> OddLanes(Lanes512<T> first, Lanes512<T> second) =>
+        Pick(first, second, Vector512.Create(1, 3, 5, 7, 9, 11, 13, 15));
+
+    [MethodImpl(AggressiveInlining)]
     public static Lanes512<T> Floor(Lanes512<T> value) => new(Vector512.Floor(value._lanes.AsDouble()).As<double, T>());
 
     [MethodImpl(AggressiveInlining)]
@@ -66,5 +75,15 @@ internal readonly struct Lanes512<T>(Vector512<T> lanes) : ILanes<Lanes512<T>, T
     {
         (Vector512<double> sin, Vector512<double> cos) = Vector512.SinCos(radians._lanes.AsDouble());
         return (new(sin.As<double, T>()), new(cos.As<double, T>()));
+    }
+
+    // Shuffle gives zero for an index past its one vector.
+    [MethodImpl(AggressiveInlining)]
+    private static Lanes512<T> Pick(Lanes512<T> first, Lanes512<T> second, Vector512<long> lanes)
+    {
+        (Vector512<double> low, Vector512<double> high) = (first._lanes.AsDouble(), second._lanes.AsDouble());
+        return new((Avx512F.IsSupported
+            ? Avx512F.PermuteVar8x64x2(low, lanes, high)
+            : Vector512.Shuffle(low, lanes) | Vector512.Shuffle(high, lanes - Vector512.Create(8L))).As<double, T>());
     }
 }

@@ -8,7 +8,8 @@ namespace Hgmca.Healpix;
 /// </summary>
 internal static unsafe class LargeMemory
 {
-    private const int HugePage = 2 << 20;
+    public const int HugePage = 2 << 20;
+
     private const int AdviseHugePages = 14;
     private const int PageMask = (64 << 10) - 1;
 

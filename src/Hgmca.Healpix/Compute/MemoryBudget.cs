@@ -35,6 +35,7 @@ internal static class MemoryBudget
     {
         if (nativeBytes > Negligible && nativeBytes + Environment.WorkingSet > Available / 2)
         {
+            BlockPool.ReleaseIdle();
             GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
         }
     }

@@ -34,6 +34,10 @@ internal readonly struct OneLane<T>(T lane) : ILanes<OneLane<T>, T>
 
     public static T Sum(OneLane<T> value) => value._lane;
 
+    public static OneLane<T> EvenLanes(OneLane<T> first, OneLane<T> second) => first;
+
+    public static OneLane<T> OddLanes(OneLane<T> first, OneLane<T> second) => second;
+
     public static OneLane<T> Floor(OneLane<T> value) => new(T.Floor(value._lane));
 
     public static OneLane<T> Exp(OneLane<T> value) => new(T.Exp(value._lane));

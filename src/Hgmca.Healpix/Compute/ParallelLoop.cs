@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Runtime.ExceptionServices;
 
 namespace Hgmca.Healpix;
@@ -5,66 +6,58 @@ namespace Hgmca.Healpix;
 /// <summary>
 /// Hands out tasks in order to <see cref="Compute.Threads"/> workers. Callers cut work into tasks without regard to the
 /// thread count and let each task write its own output, which is what makes results independent of that count.
+/// A loop within a task has only that worker's share of the threads.
 /// </summary>
 internal static class ParallelLoop
 {
-    private const int RangeLength = 1 << 15;
+    private const int RangeLength = 1 << 12;
+
+    private static readonly Lock s_failing = new();
+
+    // The threads that the running task may use; zero outside any loop.
+    [ThreadStatic]
+    private static int s_share;
+
+    private static int Threads => s_share > 0 ? s_share : Compute.Threads;
 
     public static void For(int count, Action<int> body, CancellationToken cancellation = default) =>
-        For<IDisposable?>(count, static () => null, (task, _) => body(task), cancellation);
+        Run<IDisposable?>(count, count, static () => null, (task, _) => body(task), cancellation);
 
-    /// <summary>For one of two nested loops: shares out the tasks if it has the threads, else runs them in turn.</summary>
-    public static void ForIf(bool useThreads, int count, Action<int> body, CancellationToken cancellation = default)
+    /// <summary>
+    /// For tasks of equal size that have loops of their own. A few large tasks would leave threads idle in the last round, so
+    /// they get a number of workers that divides both them and the threads.
+    /// </summary>
+    public static void ForNested(int count, int innerCount, Action<int> body, CancellationToken cancellation)
     {
-        if (useThreads)
-        {
-            For(count, body, cancellation);
-            return;
-        }
+        const int TasksToEvenOut = 4;
+        int even = (int)BigInteger.GreatestCommonDivisor(count, Threads);
+        int workers = count < TasksToEvenOut * Threads && innerCount >= TasksToEvenOut * Threads / even ? even : count;
+        Run<IDisposable?>(count, workers, static () => null, (task, _) => body(task), cancellation);
+    }
 
-        for (int task = 0; task < count; task++)
-        {
-            cancellation.ThrowIfCancellationRequested();
-            body(task);
-        }
+    /// <summary>The result of each task.</summary>
+    public static T[] Select<T>(int count, Func<int, T> resultOf, CancellationToken cancellation = default)
+    {
+        var results = new T[count];
+        For(count, task => results[task] = resultOf(task), cancellation);
+        return results;
     }
 
     /// <summary>Runs the tasks, giving each worker a workspace of its own.</summary>
     public static void For<TWorkspace>(
         int count, Func<TWorkspace> createWorkspace, Action<int, TWorkspace> body, CancellationToken cancellation)
-        where TWorkspace : IDisposable?
-    {
-        int taken = -1;
-        int workers = Math.Min(count, Compute.Threads);
-        if (workers <= 1)
-        {
-            Work(0);
-            return;
-        }
-
-        try
-        {
-            Parallel.For(0, workers, Work);
-        }
-        catch (AggregateException errors)
-        {
-            ExceptionDispatchInfo.Throw(errors.InnerExceptions[0]);
-        }
-
-        void Work(int _)
-        {
-            using TWorkspace workspace = createWorkspace();
-            for (int task; (task = Interlocked.Increment(ref taken)) < count;)
-            {
-                cancellation.ThrowIfCancellationRequested();
-                body(task, workspace);
-            }
-        }
-    }
+        where TWorkspace : IDisposable? =>
+        Run(count, count, createWorkspace, body, cancellation);
 
     /// <summary>Covers 0 ≤ i &lt; length with ranges, given to the body as start and end.</summary>
-    public static void ForRanges(int length, Action<int, int> body) =>
-        For(RangeCount(length), range => body(range * RangeLength, RangeEnd(range, length)));
+    public static void ForRanges(int length, Action<int, int> body) => ForRanges(length, RangeLength, body);
+
+    /// <summary>The same, for elements that take so long that a range should hold fewer.</summary>
+    public static void ForRanges(int length, int rangeLength, Action<int, int> body, CancellationToken cancellation = default) =>
+        For(
+            (length + rangeLength - 1) / rangeLength,
+            range => body(range * rangeLength, Math.Min(length, (range + 1) * rangeLength)),
+            cancellation);
 
     /// <summary>Sets each element to a function of its index, in any order, and returns the array.</summary>
     public static T[] Fill<T>(T[] values, Func<int, T> valueOf)
@@ -79,15 +72,61 @@ internal static class ParallelLoop
         return values;
     }
 
-    /// <summary>Adds up one term for each range, always in the same order.</summary>
-    public static double SumRanges(int length, Func<int, int, double> term)
+    /// <summary>The result of each range, in order.</summary>
+    public static T[] MapRanges<T>(int length, Func<int, int, T> resultOf)
     {
-        double[] terms = new double[RangeCount(length)];
-        ForRanges(length, (start, end) => terms[start / RangeLength] = term(start, end));
-        return terms.Sum();
+        var results = new T[(length + RangeLength - 1) / RangeLength];
+        ForRanges(length, (start, end) => results[start / RangeLength] = resultOf(start, end));
+        return results;
     }
 
-    private static int RangeCount(int length) => (length + RangeLength - 1) / RangeLength;
+    /// <summary>Adds up one term for each range, always in the same order.</summary>
+    public static double SumRanges(int length, Func<int, int, double> term) => MapRanges(length, term).Sum();
 
-    private static int RangeEnd(int range, int length) => Math.Min(length, (range + 1) * RangeLength);
+    private static void Run<TWorkspace>(
+        int count, int mostWorkers, Func<TWorkspace> create, Action<int, TWorkspace> body, CancellationToken cancellation)
+        where TWorkspace : IDisposable?
+    {
+        int taken = -1;
+        (int Task, ExceptionDispatchInfo? Error) failure = (int.MaxValue, null);
+        int threads = Threads, workers = Math.Min(mostWorkers, threads);
+        if (workers <= 1)
+        {
+            Work(0);
+        }
+        else
+        {
+            Parallel.For(0, workers, Work);
+        }
+
+        failure.Error?.Throw();
+
+        // Tasks are taken in order, so the first that fails has always been started, and is the one reported.
+        void Work(int worker)
+        {
+            int task = -1, outer = s_share;
+            s_share = workers <= 1 ? threads : (threads + worker) / workers;
+            try
+            {
+                using TWorkspace workspace = create();
+                while ((task = Interlocked.Increment(ref taken)) < count)
+                {
+                    cancellation.ThrowIfCancellationRequested();
+                    body(task, workspace);
+                }
+            }
+            catch (Exception error)
+            {
+                Volatile.Write(ref taken, count);
+                lock (s_failing)
+                {
+                    failure = task < failure.Task ? (task, ExceptionDispatchInfo.Capture(error)) : failure;
+                }
+            }
+            finally
+            {
+                s_share = outer;
+            }
+        }
+    }
 }

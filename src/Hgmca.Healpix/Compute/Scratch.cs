@@ -3,35 +3,77 @@ using System.Runtime.InteropServices;
 
 namespace Hgmca.Healpix;
 
-/// <summary>
-/// Uninitialised working memory, aligned to cache lines and valid until disposal. It is pooled because the page faults
-/// of fresh memory cost as much as a small transform.
-/// </summary>
+/// <summary>Uninitialised working memory from the pools, aligned to cache lines and valid until disposal.</summary>
 internal sealed unsafe class Scratch : IDisposable
 {
-    private const int CacheLine = 64;
+    public const int CacheLine = 64;
 
-    private readonly List<GCHandle> _pinned = [];
+    private readonly List<GCHandle> _small = [];
+    private readonly List<BlockPool.Block> _large = [];
 
     public T* Take<T>(long count)
+        where T : unmanaged =>
+        (T*)TakeBytes(count * sizeof(T));
+
+    public Span<T> TakeSpan<T>(int length)
+        where T : unmanaged =>
+        new(Take<T>(length), length);
+
+    /// <summary>Several rows of one length, in one block.</summary>
+    public Memory<T>[] TakeRows<T>(int count, int length)
         where T : unmanaged
     {
-        long[] array = ArrayPool<long>.Shared.Rent(checked((int)((count * sizeof(T) + 2 * CacheLine) / sizeof(long))));
-        var pin = GCHandle.Alloc(array, GCHandleType.Pinned);
-        _pinned.Add(pin);
-        LargeMemory.PreferHugePages((void*)pin.AddrOfPinnedObject(), count * sizeof(T));
-        return (T*)((pin.AddrOfPinnedObject() + CacheLine - 1) & -CacheLine);
+        // The rows are often read side by side, so an odd number of lines keeps them out of each other's cache sets.
+        long stride = CacheLine * (((long)length * sizeof(T) / CacheLine + 1) | 1);
+        nint start = TakeBytes(count * stride);
+        var rows = new Memory<T>[count];
+        for (int row = 0; row < count; row++)
+        {
+            rows[row] = new Row<T>((T*)(start + row * stride), length).Memory;
+        }
+
+        return rows;
     }
 
     public void Dispose()
     {
-        foreach (GCHandle pin in _pinned)
+        foreach (GCHandle pin in _small)
         {
-            long[] array = (long[])pin.Target!;
+            byte[] array = (byte[])pin.Target!;
             pin.Free();
-            ArrayPool<long>.Shared.Return(array);
+            ArrayPool<byte>.Shared.Return(array);
         }
 
-        _pinned.Clear();
+        _large.ForEach(BlockPool.Return);
+        _small.Clear();
+        _large.Clear();
+    }
+
+    private nint TakeBytes(long bytes)
+    {
+        if (bytes >= LargeMemory.HugePage / 2)
+        {
+            _large.Add(BlockPool.Rent(bytes));
+            return _large[^1].Start;
+        }
+
+        _small.Add(GCHandle.Alloc(ArrayPool<byte>.Shared.Rent((int)bytes + CacheLine), GCHandleType.Pinned));
+        return (_small[^1].AddrOfPinnedObject() + CacheLine - 1) & -CacheLine;
+    }
+
+    private sealed class Row<T>(T* start, int length) : MemoryManager<T>
+        where T : unmanaged
+    {
+        public override Span<T> GetSpan() => new(start, length);
+
+        public override MemoryHandle Pin(int elementIndex = 0) => new(start + elementIndex);
+
+        public override void Unpin()
+        {
+        }
+
+        protected override void Dispose(bool disposing)
+        {
+        }
     }
 }

@@ -1,5 +1,6 @@
 using System.Buffers.Binary;
 using System.Globalization;
+using System.Runtime.CompilerServices;
 using System.Text;
 using System.Text.RegularExpressions;
 
@@ -59,26 +60,19 @@ internal sealed partial class FitsColumn
 
     public bool IsNumeric => _type is 'L' or 'B' or 'I' or 'J' or 'K' or 'E' or 'D' or AsciiNumber;
 
-    /// <summary>Converts consecutive elements, applying TSCAL and TZERO. Null elements become NaN.</summary>
-    public void Decode(ReadOnlySpan<byte> bytes, Span<double> values)
+    /// <summary>Converts elements that lie a stride apart, applying TSCAL and TZERO. Null elements become NaN.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Decode(ReadOnlySpan<byte> bytes, int stride, Span<double> values)
     {
         double scale = _header.Number($"TSCAL{Number}") ?? 1, zero = _header.Number($"TZERO{Number}") ?? 0;
         string? nullText = _header.Text($"TNULL{Number}");
         double nullValue = _type is 'B' or 'I' or 'J' or 'K' ? _header.Number($"TNULL{Number}") ?? double.NaN : double.NaN;
         for (int i = 0; i < values.Length; i++)
         {
-            ReadOnlySpan<byte> element = bytes.Slice(i * ElementLength, ElementLength);
-            double stored = _type switch
-            {
-                'E' => BinaryPrimitives.ReadSingleBigEndian(element),
-                'D' => BinaryPrimitives.ReadDoubleBigEndian(element),
-                'B' => element[0],
-                'I' => BinaryPrimitives.ReadInt16BigEndian(element),
-                'J' => BinaryPrimitives.ReadInt32BigEndian(element),
-                'K' => BinaryPrimitives.ReadInt64BigEndian(element),
-                'L' => element[0] == 'T' ? 1 : element[0] == 'F' ? 0 : double.NaN,
-                _ => ParseAscii(element, nullText),
-            };
+            ReadOnlySpan<byte> element = bytes[(i * stride)..];
+            double stored = _type == 'E' ? BinaryPrimitives.ReadSingleBigEndian(element)
+                : _type == 'D' ? BinaryPrimitives.ReadDoubleBigEndian(element)
+                : DecodeOther(element[..ElementLength], nullText);
 
             // Writers put the HEALPix marker into scaled columns as it is, so look for it before scaling.
             values[i] = stored == nullValue || HealpixMap.IsUnseen(stored) ? double.NaN : stored * scale + zero;
@@ -89,6 +83,16 @@ internal sealed partial class FitsColumn
     private static partial Regex FormPattern();
 
     private static long Digits(Group group) => group.Length == 0 ? 1 : long.Parse(group.Value, CultureInfo.InvariantCulture);
+
+    private double DecodeOther(ReadOnlySpan<byte> element, string? nullText) => _type switch
+    {
+        'B' => element[0],
+        'I' => BinaryPrimitives.ReadInt16BigEndian(element),
+        'J' => BinaryPrimitives.ReadInt32BigEndian(element),
+        'K' => BinaryPrimitives.ReadInt64BigEndian(element),
+        'L' => element[0] == 'T' ? 1 : element[0] == 'F' ? 0 : double.NaN,
+        _ => ParseAscii(element, nullText),
+    };
 
     private double ParseAscii(ReadOnlySpan<byte> element, string? nullText)
     {

@@ -1,4 +1,5 @@
 using System.Collections;
+using System.Runtime.CompilerServices;
 
 namespace Hgmca.Healpix;
 
@@ -79,6 +80,7 @@ internal sealed class FitsMapReader
             : throw input.Error("its first column does not give one pixel index for each value. Write the map again.");
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void MarkMissing(FitsInput input, double[] values, double badValue)
     {
         // The header gives the marker in decimal, and the column may have rounded it to single precision.

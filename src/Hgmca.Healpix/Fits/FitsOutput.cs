@@ -1,5 +1,6 @@
 using System.Buffers.Binary;
 using System.IO.Compression;
+using System.Runtime.CompilerServices;
 using System.Text;
 
 namespace Hgmca.Healpix;
@@ -41,6 +42,7 @@ internal static class FitsOutput
         stream.Write(Encoding.ASCII.GetBytes(text + new string(' ', PaddingAfter(text.Length))));
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void WriteRows(Stream stream, OutputTable table, string path, CancellationToken cancellation)
     {
         byte[] buffer = new byte[BufferLength + table.RowLength];
@@ -66,6 +68,7 @@ internal static class FitsOutput
         stream.Write(new byte[PaddingAfter((long)table.RowCount * table.RowLength)]);
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void Encode(double value, char type, Span<byte> destination, string path)
     {
         switch (type)

@@ -145,12 +145,19 @@ internal sealed class FitsTable
             foreach ((int index, FitsColumn column) in columns.Index())
             {
                 int offset = (int)column.Offset, length = (int)column.Length;
+                Span<double> run = values[index].AsSpan((int)(first * column.Repeat), count * (int)column.Repeat);
+                if (column.Repeat == 1)
+                {
+                    column.Decode(rows.AsSpan(offset), rowLength, run);
+                    continue;
+                }
+
                 for (int row = 0; row < count; row++)
                 {
                     rows.AsSpan(row * rowLength + offset, length).CopyTo(cells.AsSpan(row * length));
                 }
 
-                column.Decode(cells, values[index].AsSpan((int)(first * column.Repeat), count * (int)column.Repeat));
+                column.Decode(cells, column.ElementLength, run);
             }
         }
     }
@@ -170,7 +177,7 @@ internal sealed class FitsTable
                     Span<double> run =
                         values[index].AsSpan((int)(row * column.Repeat + first), (int)Math.Min(atOnce, column.Repeat - first));
                     _input.Read(cells.AsSpan(0, run.Length * column.ElementLength));
-                    column.Decode(cells, run);
+                    column.Decode(cells, column.ElementLength, run);
                 }
 
                 position = column.Offset + column.Length;

@@ -22,6 +22,12 @@ public sealed record AnalysisOptions
     /// <summary>The <see cref="HarmonicAnalysis.Error"/> at which to stop. The default is 1e-10.</summary>
     public double Tolerance { get; init => field = Guard.InRange(value, 0, 1, nameof(Tolerance)); } = 1e-10;
 
+    /// <summary>
+    /// Whether fine maps may iterate with <see cref="HarmonicEngine.NearRoundTrip"/>. That adds an error of about 1e-8, which is
+    /// linear in the map, and which the stopping rule does not see.
+    /// </summary>
+    internal bool AllowsNearSteps { get; init; }
+
     /// <summary>The options that give the result of healpy's map2alm with the same <c>iter</c>.</summary>
     public static AnalysisOptions Healpy(int iterations = 3) =>
         new() { Method = AnalysisMethod.FixedPoint, MaxIterations = iterations, Tolerance = 0 };

@@ -106,7 +106,12 @@ public sealed class HarmonicCoefficients
 
         int lmax = Math.Min(Lmax, window.Length - 1);
         Complex[] values = Allocate(lmax);
-        FilterInto(window[..(lmax + 1)], values);
+        double[] factors = [.. window[..(lmax + 1)]];
+        ParallelLoop.For(lmax + 1, m =>
+        {
+            values.AsSpan(IndexOf(lmax, m, m), lmax + 1 - m).Clear();
+            AddFilteredOrder(m, factors, values.AsSpan(IndexOf(lmax, 0, m)));
+        });
         return new(values, lmax, Unit, Frame);
     }
 
@@ -116,31 +121,23 @@ public sealed class HarmonicCoefficients
 
     internal static Complex[] Allocate(int lmax) => LargeMemory.Uninitialized<Complex>(CountFor(lmax));
 
-    /// <summary>Writes the filtered coefficients in the layout of the window's band limit, which is at most ours.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    internal void FilterInto(ReadOnlySpan<double> window, Span<Complex> destination)
-    {
-        for (int m = 0, index = 0; m < window.Length; m++)
-        {
-            ReadOnlySpan<Complex> column = Values.Slice(IndexOf(Lmax, 0, m), window.Length);
-            for (int l = m; l < window.Length; l++)
-            {
-                destination[index++] = new(column[l].Real * window[l], column[l].Imaginary * window[l]);
-            }
-        }
-    }
+    /// <summary>These coefficients for a synthesis, with a window up to its band limit or with none.</summary>
+    internal FilteredHarmonics Through(double[]? window) => new(Storage, Lmax, window);
 
     /// <summary>Adds the filtered coefficients to a sum. The window's band limit is at most ours and the sum's.</summary>
-    internal void AddFilteredTo(ReadOnlySpan<double> window, Span<Complex> sum, int sumLmax)
+    internal void AddFilteredTo(ReadOnlySpan<double> window, Complex[] sum, int sumLmax)
     {
-        for (int m = 0; m < window.Length; m++)
+        double[] factors = [.. window];
+        ParallelLoop.For(factors.Length, m => AddFilteredOrder(m, factors, sum.AsSpan(IndexOf(sumLmax, 0, m))));
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void AddFilteredOrder(int m, double[] window, Span<Complex> sums)
+    {
+        ReadOnlySpan<Complex> column = Values[IndexOf(Lmax, 0, m)..];
+        for (int l = m; l < window.Length; l++)
         {
-            ReadOnlySpan<Complex> column = Values[IndexOf(Lmax, 0, m)..];
-            Span<Complex> sums = sum[IndexOf(sumLmax, 0, m)..];
-            for (int l = m; l < window.Length; l++)
-            {
-                sums[l] += column[l] * window[l];
-            }
+            sums[l] += column[l] * window[l];
         }
     }
 

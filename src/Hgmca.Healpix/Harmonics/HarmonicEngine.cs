@@ -3,107 +3,107 @@ using System.Numerics;
 namespace Hgmca.Healpix;
 
 /// <summary>
-/// Synthesis and its adjoint on plain arrays: RING maps, and coefficients in m-major order. Rings are taken in bands;
-/// within a band threads share out the orders m for the Legendre stage, and the rings for the Fourier stage.
+/// Synthesis Y and its adjoint on plain memory: RING maps, and coefficients in m-major order. To bound the working memory,
+/// maps are taken in passes and rings in bands.
 /// </summary>
 internal sealed class HarmonicEngine(int nside, int lmax, CancellationToken cancellation)
 {
-    /// <summary>The most maps that share one recurrence. More would gain little and take more working memory.</summary>
-    public const int MapsPerPass = 8;
+    /// <summary>The most maps that share one recurrence. The sums of more would not fit in the first-level cache.</summary>
+    public const int MapsPerPass = 4;
 
     private const int PairsPerBand = 22 * RingPairs.Padding;
-    private const int OrdersPerTask = 4;
 
     private readonly RingPairs _pairs = RingPairs.ForHealpix(nside);
 
-    /// <summary>
-    /// The working memory that transforms up to this size leave in the pool, which keeps an array of each power of two.
-    /// </summary>
-    public static double PooledBytes(int nside, int lmax, int maps)
+    public double PixelArea => 4 * Math.PI / _pairs.PixelCount;
+
+    /// <summary>The working memory of a transform.</summary>
+    public static double WorkingBytes(int nside, int lmax, int maps) =>
+        4.0 * sizeof(double) * Math.Min(PairsPerBand, 2 * nside) * (lmax + 1) * Math.Min(maps, MapsPerPass);
+
+    /// <summary>Cuts a number of maps into the fewest passes, as evenly as can be.</summary>
+    public static Range[] Passes(int maps)
     {
-        long modes = (long)Math.Min(PairsPerBand, 2 * nside) * (lmax + 1) * Math.Min(maps, MapsPerPass);
-        return 2.0 * BitOperations.RoundUpToPowerOf2((ulong)modes * 4 * sizeof(double));
+        var passes = new Range[(maps + MapsPerPass - 1) / MapsPerPass];
+        for (int pass = 0; pass < passes.Length; pass++)
+        {
+            // The largest comes first, so that the others fit in its memory.
+            passes[pass] = StartOf(pass)..StartOf(pass + 1);
+        }
+
+        return passes;
+
+        int StartOf(int pass) => (pass * maps + passes.Length - 1) / passes.Length;
     }
 
     /// <summary>map(p) = Σ a_ℓm Y_ℓm(p). The maps are overwritten.</summary>
-    public void Synthesize(ReadOnlySpan<Complex[]> coefficients, ReadOnlySpan<double[]> maps) =>
-        Run(coefficients, maps, adjointWeight: null);
-
-    /// <summary>a_ℓm = weight · Σ map(p) Y*_ℓm(p). The coefficients are overwritten.</summary>
-    public void Adjoint(ReadOnlySpan<double[]> maps, double weight, ReadOnlySpan<Complex[]> coefficients)
+    public void Synthesize(FilteredHarmonics[] fields, Memory<double>[] maps) => ForEachBand(fields.Length, (band, pass, _) =>
     {
-        foreach (Complex[] sums in coefficients)
+        band.FromHarmonics(fields[pass]);
+        band.ToPixels(maps[pass]);
+    });
+
+    /// <summary>a_ℓm = weight · Σ map(p) Y*_ℓm(p). The results are overwritten.</summary>
+    public void Adjoint(Memory<double>[] maps, double weight, Memory<Complex>[] results) =>
+        ForEachBand(maps.Length, (band, pass, isFirst) =>
         {
-            Array.Clear(sums);
-        }
+            band.FromPixels(maps[pass]);
+            band.ToHarmonics(weight, results[pass], isFirst ? Clearing(results[pass]) : null);
+        });
 
-        Run(coefficients, maps, weight);
-    }
-
-    private void Run(ReadOnlySpan<Complex[]> coefficients, ReadOnlySpan<double[]> maps, double? adjointWeight)
-    {
-        int passes = (maps.Length + MapsPerPass - 1) / MapsPerPass;
-        for (int pass = 0; pass < passes; pass++)
+    /// <summary>N·a, the quadrature of a synthesis, with no map and no FFT. The results are overwritten.</summary>
+    public void RoundTrip(Memory<Complex>[] fields, Memory<Complex>[] results) =>
+        ForEachBand(fields.Length, (band, pass, isFirst) =>
         {
-            Range share = (pass * maps.Length / passes)..((pass + 1) * maps.Length / passes);
-            var job = new Job([.. coefficients[share]], [.. maps[share]], adjointWeight);
-            Action<Job> run = Compute.VectorWidth switch
-            {
-                VectorWidth.Bits512 => RunBands<Lanes512<double>>,
-                VectorWidth.Bits256 => RunBands<Lanes256<double>>,
-                VectorWidth.Bits128 => RunBands<Lanes128<double>>,
-                _ => RunBands<OneLane<double>>,
-            };
-            run(job);
-        }
-    }
+            band.FromHarmonicsThroughPixels(Plain(fields[pass]));
+            band.ToHarmonics(PixelArea, results[pass], isFirst ? Clearing(results[pass]) : null);
+        });
 
-    private void RunBands<TLanes>(Job job)
-        where TLanes : unmanaged, ILanes<TLanes, double>
+    /// <summary>
+    /// <see cref="RoundTrip"/> to about 0.1/nside, at a small part of its cost, for ℓmax ≤ 2.5·nside. N is the identity but for
+    /// the first orders, the aliases in the polar caps, and the slight kink in the rings' spacing at the caps' edges. This leaves
+    /// out the kink.
+    /// </summary>
+    public void NearRoundTrip(Memory<Complex>[] fields, Memory<Complex>[] results)
     {
-        // Bands are cut from the equator, so that a short one is left to the cheap polar rings.
-        for (int end = _pairs.Rings.Length; end > 0; end -= PairsPerBand)
+        int polarEnd = HarmonicCoefficients.IndexOf(lmax, OrderRange.PolarOrders, OrderRange.PolarOrders);
+        foreach (Range pass in Passes(fields.Length))
         {
-            int count = Math.Min(PairsPerBand, end);
-            using var scratch = new Scratch();
-            var spectra = new RingSpectra<TLanes>(_pairs, end - count, count, lmax, job.Maps.Length, scratch);
-            if (job.AdjointWeight is double weight)
+            (Memory<Complex>[] inputs, Memory<Complex>[] outputs) = (fields[pass], results[pass]);
+            var shape = new BandShape(_pairs, 0, _pairs.Rings.Length, lmax, inputs.Length, AliasesOnly: true);
+            using var band = RingBand.Create(shape, cancellation);
+            band.FromHarmonicsThroughPixels(Plain(inputs));
+            band.ToHarmonics(PixelArea, outputs, (map, order) =>
             {
-                ForEachGroup(spectra, (fourier, group) => fourier.Adjoint(group, job.Maps));
-                ForEachOrder(spectra, (legendre, m) => legendre.Adjoint(m, weight, job.Coefficients));
-            }
-            else
-            {
-                ForEachOrder(spectra, (legendre, m) => legendre.Synthesize(m, job.Coefficients));
-                ForEachGroup(spectra, (fourier, group) => fourier.Synthesize(group, job.Maps));
-            }
-        }
-    }
-
-    private void ForEachOrder<TLanes>(RingSpectra<TLanes> spectra, Action<LegendreStage<TLanes>, int> body)
-        where TLanes : unmanaged, ILanes<TLanes, double>
-    {
-        int orders = spectra.MaxOrder(spectra.GroupCount - 1) + 1;
-        ParallelLoop.For(
-            (orders + OrdersPerTask - 1) / OrdersPerTask,
-            () => new LegendreStage<TLanes>(spectra),
-            (task, legendre) =>
-            {
-                for (int m = task * OrdersPerTask; m < Math.Min(orders, (task + 1) * OrdersPerTask); m++)
+                if (lmax < OrderRange.PolarOrders || order.Start.Value < polarEnd)
                 {
-                    body(legendre, m);
+                    outputs[map].Span[order].Clear();
                 }
-            },
-            cancellation);
+                else
+                {
+                    inputs[map].Span[order].CopyTo(outputs[map].Span[order]);
+                }
+            });
+        }
     }
 
-    private void ForEachGroup<TLanes>(RingSpectra<TLanes> spectra, Action<FourierStage<TLanes>, int> body)
-        where TLanes : unmanaged, ILanes<TLanes, double> =>
-        ParallelLoop.For(
-            spectra.GroupCount,
-            () => new FourierStage<TLanes>(spectra),
-            (group, fourier) => body(fourier, group),
-            cancellation);
+    private static Action<int, Range> Clearing(Memory<Complex>[] results) => (map, order) => results[map].Span[order].Clear();
 
-    private sealed record Job(Complex[][] Coefficients, double[][] Maps, double? AdjointWeight);
+    private FilteredHarmonics[] Plain(Memory<Complex>[] fields) =>
+        Array.ConvertAll(fields, field => new FilteredHarmonics(field, lmax));
+
+    private void ForEachBand(int maps, Action<RingBand, Range, bool> body)
+    {
+        foreach (Range pass in Passes(maps))
+        {
+            // Bands are cut from the equator, so that a short one is left to the cheap polar rings.
+            for (int end = _pairs.Rings.Length; end > 0; end -= PairsPerBand)
+            {
+                int count = Math.Min(end, PairsPerBand);
+                var shape = new BandShape(_pairs, end - count, count, lmax, pass.GetOffsetAndLength(maps).Length);
+                using var band = RingBand.Create(shape, cancellation);
+                body(band, pass, end == _pairs.Rings.Length);
+            }
+        }
+    }
 }

@@ -1,132 +1,127 @@
 using System.Numerics;
-using System.Numerics.Tensors;
 using System.Runtime.InteropServices;
 
 namespace Hgmca.Healpix;
 
 /// <summary>
-/// Minimises ‖map − Y·a‖ for a few maps that share their transforms. With w the pixel area, w·YᵀY is close to the
-/// identity, so the first guess is a = w·Yᵀ·map and the iterations (CGLS, or unit steps) need no preconditioner.
+/// Minimises ‖map − Y·a‖ for one map, by solving N·a = w·Yᵀ·map, where w is the pixel area and N = w·YᵀY. N is close to the
+/// identity, so the right-hand side is the first guess, and the iterations need no preconditioner. They need no map either.
 /// </summary>
 internal sealed class IterativeAnalysis
 {
     // Below this the gradient is rounding noise, and conjugate directions built from it would grow.
     private const double RoundingFloor = 1e-15;
+    private const int WorkingSets = 3;
+    private const int LeastNsideForNearSteps = 256;
 
-    private readonly HarmonicEngine _engine;
     private readonly int _lmax;
-    private readonly double _pixelArea;
     private readonly AnalysisOptions _options;
-    private readonly Workspace[] _workspaces;
+    private readonly Memory<Complex> _gradient;
+    private readonly Memory<Complex> _direction;
 
-    public IterativeAnalysis(int nside, int lmax, int mapsAtOnce, AnalysisOptions options, CancellationToken cancellation)
+    // N times the direction.
+    private readonly Memory<Complex> _image;
+    private double _gradientPower;
+
+    private IterativeAnalysis(int lmax, AnalysisOptions options, double mapPower, Memory<Complex>[] working)
     {
-        _engine = new(nside, lmax, cancellation);
-        (_lmax, _pixelArea, _options) = (lmax, new HealpixGrid(nside).PixelArea, options);
-        _workspaces = [.. Enumerable.Range(0, mapsAtOnce).Select(_ => new Workspace(nside, lmax))];
+        (_lmax, _options, MapPower, Solution) = (lmax, options, mapPower, HarmonicCoefficients.Allocate(lmax));
+        (_gradient, _direction, _image) = (working[0], working[1], working[2]);
     }
 
-    /// <summary>Analyses RING maps with no missing pixels. Each stops by itself, as it would alone.</summary>
-    public HarmonicAnalysis[] Run(HealpixMap[] maps)
-    {
-        Complex[][] solutions = [.. maps.Select(_ => HarmonicCoefficients.Allocate(_lmax))];
-        Workspace[] active = _workspaces[..maps.Length];
-        _engine.Adjoint([.. maps.Select(map => map.Storage)], _pixelArea, solutions);
-        _engine.Synthesize(solutions, [.. active.Select(work => work.Image)]);
-        for (int i = 0; i < maps.Length; i++)
-        {
-            active[i].Solution = solutions[i];
-            active[i].MapPower = Power(maps[i].Storage);
-            AddScaled(maps[i].Storage, -1, active[i].Image, active[i].Residual);
-        }
-
-        for (int iteration = 0; active.Length > 0; iteration++)
-        {
-            _engine.Adjoint(
-                [.. active.Select(work => work.Residual)], _pixelArea, [.. active.Select(work => work.Gradient)]);
-            foreach (Workspace work in active)
-            {
-                ChooseDirection(work, iteration);
-            }
-
-            double tolerance = Math.Max(_options.Tolerance, RoundingFloor);
-            active = [.. active.Where(work => iteration < _options.MaxIterations && work.Error > tolerance)];
-            _engine.Synthesize([.. active.Select(work => work.Direction)], [.. active.Select(work => work.Image)]);
-            Array.ForEach(active, Step);
-        }
-
-        return [.. maps.Zip(_workspaces, (map, work) => new HarmonicAnalysis(
-            new(work.Solution, _lmax, map.Unit, map.Frame),
-            work.Iterations,
-            work.Relative(Power(work.Residual)),
-            work.Error))];
-    }
-
-    private static Span<double> Reals(Complex[] values, int start, int end) =>
-        MemoryMarshal.Cast<Complex, double>(values.AsSpan(start..end));
-
-    private static void AddScaled(double[] first, double factor, double[] second, double[] sum) =>
-        ParallelLoop.ForRanges(sum.Length, (start, end) => TensorPrimitives.MultiplyAddEstimate(
-            second.AsSpan(start..end), factor, first.AsSpan(start..end), sum.AsSpan(start..end)));
-
-    private static void AddScaled(Complex[] first, double factor, Complex[] second, Complex[] sum) =>
-        ParallelLoop.ForRanges(sum.Length, (start, end) => TensorPrimitives.MultiplyAddEstimate(
-            Reals(second, start, end), factor, Reals(first, start, end), Reals(sum, start, end)));
-
-    private void ChooseDirection(Workspace work, int iteration)
-    {
-        double gradientPower = Power(work.Gradient);
-        if (iteration == 0 || _options.Method == AnalysisMethod.FixedPoint)
-        {
-            (work.Direction, work.Gradient) = (work.Gradient, work.Direction);
-        }
-        else
-        {
-            AddScaled(work.Gradient, gradientPower / work.GradientPower, work.Direction, work.Direction);
-        }
-
-        (work.GradientPower, work.Iterations) = (gradientPower, iteration);
-    }
-
-    private void Step(Workspace work)
-    {
-        double length = _options.Method == AnalysisMethod.FixedPoint ? 1 : work.GradientPower / Power(work.Image);
-        AddScaled(work.Solution, length, work.Direction, work.Solution);
-        AddScaled(work.Residual, -length, work.Image, work.Residual);
-    }
+    public Complex[] Solution { get; }
 
     /// <summary>∫ map² dΩ.</summary>
-    private double Power(double[] map) =>
-        _pixelArea * ParallelLoop.SumRanges(
-            map.Length, (start, end) => TensorPrimitives.SumOfSquares<double>(map.AsSpan(start..end)));
+    public double MapPower { get; }
 
-    /// <summary>Σ |a_ℓm|² over both signs of m.</summary>
-    private double Power(Complex[] values) =>
-        2 * ParallelLoop.SumRanges(
-            values.Length, (start, end) => TensorPrimitives.SumOfSquares<double>(Reals(values, start, end)))
-        - TensorPrimitives.SumOfSquares<double>(Reals(values, 0, _lmax + 1));
+    public int Iterations { get; private set; }
 
-    private sealed class Workspace(int nside, int lmax)
+    /// <summary>See <see cref="HarmonicAnalysis.Error"/>.</summary>
+    public double Error => MapPower > 0 ? Math.Sqrt(_gradientPower / MapPower) : 0;
+
+    private bool IsUnfinished => Iterations < _options.MaxIterations && Error > Math.Max(_options.Tolerance, RoundingFloor);
+
+    /// <summary>The memory that an analysis takes, besides the maps and their coefficients.</summary>
+    public static double WorkingBytes(int nside, int lmax, int maps) =>
+        Math.Min(maps, HarmonicEngine.MapsPerPass) * WorkingSets * MemoryBudget.HarmonicBytes(lmax)
+        + HarmonicEngine.WorkingBytes(nside, lmax, maps);
+
+    /// <summary>Analyses RING maps with no missing pixels. They share transforms, but each stops as it would alone.</summary>
+    public static IterativeAnalysis[] Run(
+        Memory<double>[] maps, int nside, int lmax, AnalysisOptions options, CancellationToken cancellation) =>
+        [.. HarmonicEngine.Passes(maps.Length).SelectMany(pass => RunTogether(maps[pass], nside, lmax, options, cancellation))];
+
+    private static IterativeAnalysis[] RunTogether(
+        Memory<double>[] maps, int nside, int lmax, AnalysisOptions options, CancellationToken cancellation)
     {
-        public double[] Residual { get; } = HealpixMap.Allocate(nside);
+        var engine = new HarmonicEngine(nside, lmax, cancellation);
+        using var scratch = new Scratch();
+        Memory<Complex>[] working = scratch.TakeRows<Complex>(WorkingSets * maps.Length, HarmonicCoefficients.CountFor(lmax));
+        var all = new IterativeAnalysis[maps.Length];
+        for (int i = 0; i < all.Length; i++)
+        {
+            all[i] = new(lmax, options, engine.PixelArea * SumOfSquares(maps[i]), working[(WorkingSets * i)..]);
+        }
 
-        /// <summary>The synthesis of <see cref="Direction"/>.</summary>
-        public double[] Image { get; } = HealpixMap.Allocate(nside);
+        Memory<Complex>[] solutions = Array.ConvertAll(all, one => one.Solution.AsMemory());
+        engine.Adjoint(maps, engine.PixelArea, solutions);
+        engine.RoundTrip(solutions, Array.ConvertAll(all, one => one._image));
+        Array.ForEach(all, one => one.Begin());
 
-        public Complex[] Gradient { get; set; } = HarmonicCoefficients.Allocate(lmax);
+        // The steps only correct the first guess, so an error in their operator enters at the second order.
+        Action<Memory<Complex>[], Memory<Complex>[]> roundTrip =
+            options.AllowsNearSteps && nside >= LeastNsideForNearSteps && lmax <= SphericalHarmonics.DefaultLmax(nside)
+                ? engine.NearRoundTrip
+                : engine.RoundTrip;
+        while (Array.FindAll(all, one => one.IsUnfinished) is [_, ..] active)
+        {
+            roundTrip(Array.ConvertAll(active, one => one._direction), Array.ConvertAll(active, one => one._image));
+            Array.ForEach(active, one => one.Step());
+        }
 
-        public Complex[] Direction { get; set; } = HarmonicCoefficients.Allocate(lmax);
+        return all;
+    }
 
-        public Complex[] Solution { get; set; } = [];
+    private static double SumOfSquares(Memory<double> map) =>
+        ParallelLoop.SumRanges(map.Length, (start, end) => SpanMath.Dot(map.Span[start..end], map.Span[start..end]));
 
-        public double MapPower { get; set; }
+    private static Span<double> Reals(Memory<Complex> values, Range range) =>
+        MemoryMarshal.Cast<Complex, double>(values.Span[range]);
 
-        public double GradientPower { get; set; }
+    private static void AddScaled(
+        Memory<Complex> first, double factor, Memory<Complex> second, Memory<Complex> sum, Range range) =>
+        SpanMath.AddScaled(Reals(first, range), factor, Reals(second, range), Reals(sum, range));
 
-        public int Iterations { get; set; }
+    private void Begin() => _gradientPower = Product(_gradient, _gradient, before: range =>
+    {
+        AddScaled(Solution, -1, _image, _gradient, range);
+        _gradient[range].CopyTo(_direction[range]);
+    });
 
-        public double Error => Relative(GradientPower);
+    // The fixed-point iteration takes unit steps along the gradient.
+    private void Step()
+    {
+        bool isConjugate = _options.Method == AnalysisMethod.ConjugateGradient;
+        double previous = _gradientPower, length = isConjugate ? previous / Product(_direction, _image) : 1;
+        _gradientPower = Product(_gradient, _gradient, before: range => AddScaled(_gradient, -length, _image, _gradient, range));
+        Iterations++;
+        ParallelLoop.ForRanges(Solution.Length, (start, end) =>
+        {
+            AddScaled(Solution, length, _direction, Solution, start..end);
+            AddScaled(_gradient, isConjugate ? _gradientPower / previous : 0, _direction, _direction, start..end);
+        });
+    }
 
-        public double Relative(double power) => MapPower > 0 ? Math.Sqrt(power / MapPower) : 0;
+    /// <summary>Σ a*_ℓm·b_ℓm over both signs of m. Other work may precede it on each range, while that is in the cache.</summary>
+    private double Product(Memory<Complex> first, Memory<Complex> second, Action<Range>? before = null)
+    {
+        double all = ParallelLoop.SumRanges(first.Length, (start, end) =>
+        {
+            before?.Invoke(start..end);
+            return Dot(start..end);
+        });
+        return 2 * all - Dot(..(_lmax + 1));
+
+        double Dot(Range range) => SpanMath.Dot(Reals(first, range), Reals(second, range));
     }
 }

@@ -18,7 +18,7 @@ internal sealed class RingPairs
 
     private RingPairs(int nside)
     {
-        Count = 2 * nside;
+        (Count, PixelCount) = (2 * nside, 12 * nside * nside);
         Rings = new Ring[(Count + Padding - 1) / Padding * Padding];
         FirstPixels = new (int, int)[Rings.Length];
         for (int pair = 0; pair < Rings.Length; pair++)
@@ -32,10 +32,17 @@ internal sealed class RingPairs
 
         CosTheta = Array.ConvertAll(Rings, ring => ring.CosTheta);
         LogSinTheta = Array.ConvertAll(Rings, ring => Math.Log(ring.SinTheta));
+        PixelsInPair = new double[Rings.Length];
+        for (int pair = 0; pair < Count; pair++)
+        {
+            PixelsInPair[pair] = Rings[pair].Length * (FirstPixels[pair].South == Absent ? 1 : 2);
+        }
     }
 
     /// <summary>The number of pairs without the padding.</summary>
     public int Count { get; }
+
+    public int PixelCount { get; }
 
     /// <summary>The northern ring of each pair.</summary>
     public Ring[] Rings { get; }
@@ -46,15 +53,17 @@ internal sealed class RingPairs
 
     public double[] LogSinTheta { get; }
 
+    public double[] PixelsInPair { get; }
+
     public static RingPairs ForHealpix(int nside) => s_healpix.GetOrAdd(nside, static nside => new(nside));
 
     /// <summary>
     /// The last order m that matters on a pair. Past the turning point m = ℓ·sin θ the harmonics fall like an Airy
     /// function, to 1e-17 within twelve cube roots of it.
     /// </summary>
-    public int MaxOrder(int pair, int lmax)
+    public int MaxOrder(int pair, int lmax, int cubeRoots = 12)
     {
         double turningPoint = (lmax + 0.5) * Rings[pair].SinTheta;
-        return Math.Min(lmax, (int)(turningPoint + 12 * Math.Cbrt(turningPoint)) + 8);
+        return Math.Min(lmax, (int)(turningPoint + cubeRoots * Math.Cbrt(turningPoint)) + 8);
     }
 }

@@ -1,52 +1,100 @@
+using System.Runtime.CompilerServices;
+
 namespace Hgmca.Healpix;
 
 /// <summary>
-/// What the Legendre and Fourier stages hand each other: the Fourier coefficients of a band of ring pairs. The two
-/// rings of a pair are one complex signal, north + i·south. A group is the pairs that share a vector.
+/// What the Legendre and Fourier stages hand each other: the Fourier modes of a band of ring pairs. A group is the pairs that
+/// share a vector, and a block is the groups that share a tile.
 /// </summary>
+/// <remarks>
+/// The modes lie by order, block, map and group, so the Legendre stage sums straight into them. An order has room only for
+/// the blocks on which it matters.
+/// </remarks>
 internal sealed unsafe class RingSpectra<TLanes>
     where TLanes : unmanaged, ILanes<TLanes, double>
 {
-    private readonly Mode* _modes;
-    private readonly int[] _maxOrders;
-    private readonly long _stride;
+    private const int Groups = LegendreBlock<TLanes>.Groups;
 
-    public RingSpectra(RingPairs pairs, int firstPair, int pairCount, int lmax, int mapCount, Scratch scratch)
+    private readonly RingMode<TLanes>* _modes;
+    private readonly int _firstPair;
+    private readonly OrderRange[] _orders;
+    private readonly int[] _firstBlocks;
+    private readonly int[] _endBlocks;
+
+    // Where each order's block 0 would lie.
+    private readonly long[] _origins;
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public RingSpectra(BandShape shape, Scratch scratch)
     {
-        (Pairs, FirstPair, Lmax, MapCount) = (pairs, firstPair, lmax, mapCount);
-        _maxOrders = new int[pairCount / TLanes.Count];
-        for (int group = 0; group < _maxOrders.Length; group++)
+        (Pairs, _firstPair, Lmax, MapCount) = (shape.Pairs, shape.FirstPair, shape.Lmax, shape.Maps);
+        (_firstBlocks, _endBlocks, _origins) = (new int[Lmax + 1], new int[Lmax + 1], new long[Lmax + 1]);
+        _orders = new OrderRange[shape.PairCount / TLanes.Count / Groups];
+        for (int block = 0; block < BlockCount; block++)
         {
-            _maxOrders[group] = pairs.MaxOrder(PairOf(group + 1) - 1, lmax);
+            int first = PairOf(block * Groups), last = PairOf((block + 1) * Groups) - 1;
+            _orders[block] =
+                shape.AliasesOnly ? OrderRange.Aliased(Pairs, first, last, Lmax) : OrderRange.Whole(Pairs, last, Lmax);
+            for (int m = _orders[block].First; m <= _orders[block].Last; m++)
+            {
+                _firstBlocks[m] = _endBlocks[m] == 0 ? block : _firstBlocks[m];
+                _endBlocks[m] = block + 1;
+            }
         }
 
-        // An odd stride keeps one order's modes out of each other's cache sets.
-        _stride = (lmax + 1) | 1;
-        _modes = scratch.Take<Mode>(_stride * GroupCount * mapCount);
+        long count = 0;
+        for (int m = 0; m <= Lmax; m++)
+        {
+            _endBlocks[m] = m < OrderRange.PolarOrders ? BlockCount : _endBlocks[m];
+            _origins[m] = count - _firstBlocks[m] * MapCount * Groups;
+            count += (_endBlocks[m] - _firstBlocks[m]) * MapCount * Groups;
+        }
+
+        _modes = scratch.Take<RingMode<TLanes>>(count);
     }
 
     public RingPairs Pairs { get; }
-
-    public int FirstPair { get; }
 
     public int Lmax { get; }
 
     public int MapCount { get; }
 
-    public int GroupCount => _maxOrders.Length;
+    public int BlockCount => _orders.Length;
 
-    /// <summary>The modes of a group, for m from 0 to its <see cref="MaxOrder"/>.</summary>
-    public Mode* this[int map, int group] => _modes + (map * GroupCount + group) * _stride;
+    public int GroupCount => BlockCount * Groups;
 
-    /// <summary>The last order that is stored for a group. It never falls from one group to the next.</summary>
-    public int MaxOrder(int group) => _maxOrders[group];
+    /// <summary>The orders that are stored for a group, besides the <see cref="OrderRange.PolarOrders"/>.</summary>
+    public OrderRange OrdersOf(int group) => _orders[group / Groups];
 
-    public int PairOf(int group) => FirstPair + group * TLanes.Count;
+    /// <summary>The blocks for which an order is stored.</summary>
+    public (int First, int End) BlocksOf(int m) => (_firstBlocks[m], _endBlocks[m]);
 
-    /// <summary>The coefficients of e^(imφ) and e^(−imφ). For m = 0 they are the same one.</summary>
-    public struct Mode
+    public int PairOf(int group) => _firstPair + group * TLanes.Count;
+
+    /// <summary>The modes of one group in one map, by order.</summary>
+    public Series Of(int group, int map) => new(_modes + (group / Groups * MapCount + map) * Groups + group % Groups, _origins);
+
+    /// <summary>The modes of an order, in all its blocks.</summary>
+    public Span<RingMode<TLanes>> Row(int m) =>
+        new(_modes + _origins[m] + _firstBlocks[m] * MapCount * Groups, (_endBlocks[m] - _firstBlocks[m]) * MapCount * Groups);
+
+    public readonly struct Series(RingMode<TLanes>* start, long[] origins)
     {
-        public ComplexLanes<TLanes> Positive;
-        public ComplexLanes<TLanes> Negative;
+        public RingMode<TLanes>* this[int m]
+        {
+            [MethodImpl(MethodImplOptions.AggressiveInlining)]
+            get => start + origins[m];
+        }
     }
+}
+
+/// <summary>
+/// The coefficient of e^(imφ) on a pair of rings. With x = cos θ, a synthesis gives Even + x·Odd in the north and
+/// Even − x·Odd in the south, and an adjoint takes north + south and x·(north − south).
+/// </summary>
+internal struct RingMode<TLanes>
+    where TLanes : unmanaged, ILanes<TLanes, double>
+{
+    public ComplexLanes<TLanes> Even;
+    public ComplexLanes<TLanes> Odd;
 }

@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Numerics.Tensors;
 
 namespace Hgmca.Healpix;
 
@@ -8,9 +9,6 @@ namespace Hgmca.Healpix;
 /// </summary>
 public static class SphericalHarmonics
 {
-    // Each map in an analysis needs two more as working memory.
-    private const int MapsAtOnce = 4;
-
     /// <summary>The largest band limit at which analysis is well conditioned: 2.5·nside.</summary>
     public static int DefaultLmax(int nside) => 5 * Guard.InRange(nside, 1, HealpixMap.MaxNside) / 2;
 
@@ -26,7 +24,7 @@ public static class SphericalHarmonics
     {
         int lmax = Shared(coefficients, set => set.Lmax, "band limit", nameof(coefficients));
         double[][] maps = [.. coefficients.Select(_ => HealpixMap.Allocate(nside))];
-        new HarmonicEngine(nside, lmax, cancellation).Synthesize([.. coefficients.Select(set => set.Storage)], maps);
+        new HarmonicEngine(nside, lmax, cancellation).Synthesize([.. coefficients.Select(set => set.Through(null))], [.. maps]);
         return [.. coefficients.Zip(maps, (set, map) => new HealpixMap(new(nside), map, set.Unit, set.Frame))];
     }
 
@@ -43,7 +41,7 @@ public static class SphericalHarmonics
     {
         int nside = Shared(maps, map => map.Nside, "nside", nameof(maps));
         Complex[][] sums = [.. maps.Select(_ => HarmonicCoefficients.Allocate(lmax))];
-        new HarmonicEngine(nside, lmax, cancellation).Adjoint([.. maps.Select(map => OnRings(map).Storage)], 1, sums);
+        new HarmonicEngine(nside, lmax, cancellation).Adjoint([.. maps.Select(OnRings)], 1, [.. sums]);
         return [.. maps.Zip(sums, (map, values) => new HarmonicCoefficients(values, lmax, map.Unit, map.Frame))];
     }
 
@@ -63,15 +61,26 @@ public static class SphericalHarmonics
         AnalysisOptions? options = null,
         CancellationToken cancellation = default)
     {
-        int nside = Shared(maps, map => map.Nside, "nside", nameof(maps));
-        int limit = Guard.InRange(lmax ?? DefaultLmax(nside), 0, MaxAnalysisLmax(nside), nameof(lmax));
-        var analysis = new IterativeAnalysis(nside, limit, Math.Min(maps.Count, MapsAtOnce), options ?? new(), cancellation);
-        return [.. maps.Select(OnRings).Chunk(MapsAtOnce).SelectMany(analysis.Run)];
+        int limit = AnalysisLmax(Shared(maps, map => map.Nside, "nside", nameof(maps)), lmax);
+        return
+        [
+            .. HarmonicEngine.Passes(maps.Count).SelectMany(pass =>
+                AnalyzeWithResiduals([.. maps.Take(pass)], limit, options ?? new(), cancellation)),
+        ];
     }
 
-    /// <summary>The memory that an analysis takes, besides the maps and their coefficients.</summary>
-    internal static double AnalysisBytes(int nside, int lmax, int maps) =>
-        Math.Min(maps, MapsAtOnce) * 2 * (MemoryBudget.MapBytes(nside) + MemoryBudget.HarmonicBytes(lmax));
+    /// <summary>The coefficients of <see cref="Analyze"/>, without the synthesis that measures the residual.</summary>
+    internal static HarmonicCoefficients ToHarmonics(
+        this HealpixMap map, int? lmax, AnalysisOptions? options, CancellationToken cancellation) =>
+        ToHarmonics([map], AnalysisLmax(map.Nside, lmax), options ?? new(), cancellation)[0];
+
+    /// <summary>The same for several maps of one nside.</summary>
+    internal static HarmonicCoefficients[] ToHarmonics(
+        HealpixMap[] maps, int lmax, AnalysisOptions options, CancellationToken cancellation) =>
+    [
+        .. IterativeAnalysis.Run(Array.ConvertAll(maps, OnRings), maps[0].Nside, lmax, options, cancellation)
+            .Zip(maps, (fit, map) => new HarmonicCoefficients(fit.Solution, lmax, map.Unit, map.Frame)),
+    ];
 
     /// <summary>The band limit of maps that are to be made at an nside: a user's choice, or the default.</summary>
     /// <exception cref="InvalidInputException">The pixels cannot carry it.</exception>
@@ -90,7 +99,29 @@ public static class SphericalHarmonics
 
     private static int MaxAnalysisLmax(int nside) => 4 * nside;
 
-    private static HealpixMap OnRings(HealpixMap map) => map.FillMissing(0).Reorder(PixelOrdering.Ring);
+    private static int AnalysisLmax(int nside, int? lmax) =>
+        Guard.InRange(lmax ?? DefaultLmax(nside), 0, MaxAnalysisLmax(nside), nameof(lmax));
+
+    private static Memory<double> OnRings(HealpixMap map) => map.FillMissing(0).Reorder(PixelOrdering.Ring).Storage;
+
+    private static HarmonicAnalysis[] AnalyzeWithResiduals(
+        HealpixMap[] maps, int lmax, AnalysisOptions options, CancellationToken cancellation)
+    {
+        (HealpixGrid grid, Memory<double>[] pixels) = (maps[0].Grid, [.. maps.Select(OnRings)]);
+        IterativeAnalysis[] fits = IterativeAnalysis.Run(pixels, grid.Nside, lmax, options, cancellation);
+        using var scratch = new Scratch();
+        Memory<double>[] images = scratch.TakeRows<double>(maps.Length, (int)grid.PixelCount);
+        new HarmonicEngine(grid.Nside, lmax, cancellation)
+            .Synthesize([.. fits.Select(fit => new FilteredHarmonics(fit.Solution, lmax))], images);
+        return [.. fits.Select((fit, i) =>
+        {
+            double squares = ParallelLoop.SumRanges(images[i].Length, (start, end) =>
+                Math.Pow(TensorPrimitives.Distance<double>(images[i].Span[start..end], pixels[i].Span[start..end]), 2));
+            double residual = fit.MapPower > 0 ? Math.Sqrt(grid.PixelArea * squares / fit.MapPower) : 0;
+            var coefficients = new HarmonicCoefficients(fit.Solution, lmax, maps[i].Unit, maps[i].Frame);
+            return new HarmonicAnalysis(coefficients, fit.Iterations, residual, fit.Error);
+        })];
+    }
 
     private static int Shared<T>(IReadOnlyList<T> items, Func<T, int> property, string propertyName, string name)
     {

@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
 
 namespace Hgmca.Healpix;
 
@@ -66,7 +67,7 @@ public sealed class HealpixMap
         {
             if (Volatile.Read(ref _missingCount) < 0)
             {
-                Volatile.Write(ref _missingCount, TensorPrimitives.IsNaNAny(Values) ? Storage.Count(double.IsNaN) : 0);
+                Volatile.Write(ref _missingCount, (long)ParallelLoop.SumRanges(Storage.Length, CountMissing));
             }
 
             return _missingCount;
@@ -129,7 +130,8 @@ public sealed class HealpixMap
         }
 
         double[] scaled = Allocate(Nside);
-        TensorPrimitives.Multiply(Storage, factor, scaled);
+        ParallelLoop.ForRanges(
+            scaled.Length, (start, end) => TensorPrimitives.Multiply(Values[start..end], factor, scaled.AsSpan(start..end)));
         return TensorPrimitives.IsInfinityAny<double>(scaled)
             ? throw Guard.OutOfRange(nameof(factor), factor, $"small enough that the values stay finite")
             : WithStorage(scaled);
@@ -223,6 +225,7 @@ public sealed class HealpixMap
         new(grid, ParallelLoop.Fill(Allocate(grid.Nside), valueOf), unit, frame);
 
     // The marker is often stored in single precision, so an exact comparison would miss it.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     internal static bool IsUnseen(double value) => Math.Abs(value - Unseen) < 1e-5 * -Unseen;
 
     internal HealpixMap WithStorage(double[] values) => new(Grid, values, Unit, Frame);
@@ -245,6 +248,18 @@ public sealed class HealpixMap
         }
 
         return values;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private double CountMissing(int start, int end)
+    {
+        int count = 0;
+        foreach (double value in Values[start..end])
+        {
+            count += double.IsNaN(value) ? 1 : 0;
+        }
+
+        return count;
     }
 
     private double MeanOf(Func<double, double> term) =>

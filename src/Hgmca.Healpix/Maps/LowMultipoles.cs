@@ -15,35 +15,16 @@ public static class LowMultipoles
     {
         ArgumentNullException.ThrowIfNull(map);
         double[] values = (mask is null ? map : map.Mask(mask)).Storage;
-        double[,] normal = new double[4, 4];
-        double[] projection = new double[4];
-        for (int pixel = 0; pixel < values.Length; pixel++)
-        {
-            if (double.IsNaN(values[pixel]))
-            {
-                continue;
-            }
-
-            SkyVector direction = map.Grid.VectorOf(pixel);
-            ReadOnlySpan<double> basis = [1, direction.X, direction.Y, direction.Z];
-            for (int i = 0; i < 4; i++)
-            {
-                projection[i] += basis[i] * values[pixel];
-                for (int j = 0; j < 4; j++)
-                {
-                    normal[i, j] += basis[i] * basis[j];
-                }
-            }
-        }
-
-        Svd<double> factors = CreateMatrix.DenseOfArray(normal).Svd();
+        Matrix<double> sums = ParallelLoop.MapRanges(values.Length, (start, end) => Products(map.Grid, values, start, end))
+            .Aggregate((a, b) => a + b);
+        Svd<double> factors = sums.SubMatrix(0, 4, 0, 4).Svd();
         if (!(factors.ConditionNumber < 1e12))
         {
             throw new InvalidInputException(
                 "The pixels that are present and unmasked do not determine a dipole. Use more of the sky.");
         }
 
-        Vector<double> fit = factors.Solve(CreateVector.Dense(projection));
+        Vector<double> fit = factors.Solve(sums.Column(4));
         return (fit[0], new(fit[1], fit[2], fit[3]));
     }
 
@@ -68,5 +49,25 @@ public static class LowMultipoles
         (double monopole, SkyVector dipole) = map.FitDipole(mask);
         return HealpixMap.Tabulate(
             map.Grid, map.Unit, map.Frame, pixel => map.Storage[pixel] - monopole - dipole.Dot(map.Grid.VectorOf(pixel)));
+    }
+
+    /// <summary>The products of 1, x, y and z with each other and with the value, over a range of pixels.</summary>
+    private static Matrix<double> Products(HealpixGrid grid, double[] values, int start, int end)
+    {
+        double[] sums = new double[4 * 5];
+        for (int pixel = start; pixel < end; pixel++)
+        {
+            if (!double.IsNaN(values[pixel]))
+            {
+                SkyVector direction = grid.VectorOf(pixel);
+                ReadOnlySpan<double> terms = [1, direction.X, direction.Y, direction.Z, values[pixel]];
+                for (int i = 0; i < sums.Length; i++)
+                {
+                    sums[i] += terms[i % 4] * terms[i / 4];
+                }
+            }
+        }
+
+        return CreateMatrix.Dense(4, 5, sums);
     }
 }

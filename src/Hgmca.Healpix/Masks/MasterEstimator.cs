@@ -53,7 +53,7 @@ public sealed class MasterEstimator
         _smoothing = Smoothing(options, lmax);
         MemoryBudget.Require(
             4 * MemoryBudget.MapBytes(mask.Nside) + MemoryBudget.HarmonicBytes(maskLmax)
-                + HarmonicEngine.PooledBytes(mask.Nside, maskLmax, maps: 1),
+                + HarmonicEngine.WorkingBytes(mask.Nside, maskLmax, maps: 1),
             $"{_maskName}: its coupling of multipoles",
             "Lower lmax");
 

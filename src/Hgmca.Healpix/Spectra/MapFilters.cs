@@ -36,7 +36,7 @@ public static class MapFilters
         CancellationToken cancellation = default)
     {
         ArgumentNullException.ThrowIfNull(map);
-        HealpixMap filtered = map.Analyze(window.Length - 1, options, cancellation).Coefficients
+        HealpixMap filtered = map.ToHarmonics(window.Length - 1, options, cancellation)
             .Filter(window)
             .Synthesize(map.Nside, cancellation)
             .Reorder(map.Ordering);

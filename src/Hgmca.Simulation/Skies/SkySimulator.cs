@@ -88,7 +88,7 @@ internal sealed class SkySimulator
         }
 
         var total = new HealpixMap(new(_workingNside), sum, unit: null, CoordinateFrame.Galactic);
-        return Observe(total.Analyze(_lmax, AnalysisOptions.Healpy(), cancellation).Coefficients, band.Fwhm, cancellation);
+        return Observe(total.ToHarmonics(_lmax, AnalysisOptions.Healpy(), cancellation), band.Fwhm, cancellation);
     }
 
     private HealpixMap Observe(HarmonicCoefficients field, Angle fwhm, CancellationToken cancellation) =>

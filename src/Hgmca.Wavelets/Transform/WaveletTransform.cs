@@ -58,7 +58,7 @@ public sealed class WaveletTransform
     {
         ArgumentNullException.ThrowIfNull(map);
         return map.Nside == Nside
-            ? AnalyzeHarmonics(map.Analyze(Lmax, cancellation: cancellation).Coefficients, cancellation)
+            ? AnalyzeHarmonics(map.ToHarmonics(Lmax, options: null, cancellation), cancellation)
             : throw new ArgumentException($"The map has nside {map.Nside} and the transform {Nside}.", nameof(map));
     }
 
@@ -91,7 +91,7 @@ public sealed class WaveletTransform
         foreach (HealpixMap map in scaleMaps)
         {
             WaveletScale scale = count < Scales.Count && Scales[count].Nside == map.Nside ? Scales[count++] : throw Mismatch();
-            map.Analyze(scale.Lmax, options, cancellation).Coefficients.AddFilteredTo(scale.Window, sum, Lmax);
+            map.ToHarmonics(scale.Lmax, options, cancellation).AddFilteredTo(scale.Window, sum, Lmax);
             (unit, frame) = (map.Unit, map.Frame);
         }
 

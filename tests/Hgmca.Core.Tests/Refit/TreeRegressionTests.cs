@@ -11,7 +11,7 @@ public class TreeRegressionTests
     {
         var tree = new PatchTree(2);
         Likelihood[] likelihoods = Draw(tree, step: 0.3, withData: node => node is 0 or > 12);
-        var regression = new TreeRegression(tree, likelihoods, Deviation);
+        var regression = new TreeRegression(tree, Table(likelihoods), Deviation);
 
         (Vector<double> mean, double evidence) = SolveDensely(likelihoods, 0.2);
 
@@ -25,7 +25,7 @@ public class TreeRegressionTests
     {
         var tree = new PatchTree(3);
 
-        double found = new TreeRegression(tree, Draw(tree, step, withData: _ => true), Deviation).BestStep(-8, 0, default);
+        double found = new TreeRegression(tree, Table(Draw(tree, step, withData: _ => true)), Deviation).BestStep(-8, 0, default);
 
         Assert.That(found, Is.EqualTo(step).Within(25).Percent);
     }
@@ -44,6 +44,9 @@ public class TreeRegressionTests
     }
 
     private static double Deviation(int level, double step) => level == 0 ? 1e3 : step;
+
+    private static MomentTable Table(Likelihood[] nodes) =>
+        MomentTable.Tabulate(nodes.Length, Size + 1, (node, moments) => Regression.Write(nodes[node].Precision, nodes[node].Score, moments));
 
     private static Likelihood[] Draw(PatchTree tree, double step, Func<int, bool> withData)
     {
@@ -72,4 +75,6 @@ public class TreeRegressionTests
         Vector<double> mean = posterior.Cholesky().Solve(score);
         return (mean, (score * mean - posterior.Cholesky().DeterminantLn) / 2 + steps.Diagonal().Sum(Math.Log));
     }
+
+    private sealed record Likelihood(Matrix<double> Precision, Vector<double> Score);
 }

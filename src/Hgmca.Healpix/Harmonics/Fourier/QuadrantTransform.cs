@@ -5,6 +5,7 @@ namespace Hgmca.Healpix;
 
 /// <summary>Sums Fourier modes onto rings of 4q pixels, where q may differ in every lane, and takes the adjoint.</summary>
 /// <remarks>
+/// The two rings of a pair are one complex signal, north + i·south, with orders of both signs.
 /// The orders m = 4k + s fall into four classes s. Each class is summed over k on one quadrant of the ring, and a
 /// radix-4 butterfly turns the four sums into the four quadrants. When all lanes share a q that the FFT supports, k is
 /// folded modulo q. Otherwise the sum is a chirp-z convolution (Bluestein), whose FFT length all lanes can share.
@@ -17,10 +18,12 @@ internal sealed unsafe class QuadrantTransform<TLanes>
     private readonly ComplexLanes<TLanes>* _after;
     private readonly ComplexLanes<TLanes>* _twist;
     private readonly int[] _slots;
+    private readonly TLanes* _cosTheta;
     private FftPlan _plan = FftPlan.AtLeast(1);
     private bool _isConvolution;
     private int _maxOrder;
     private int _firstK;
+    private int _leastQuarter;
 
     public QuadrantTransform(int maxQuarter, int maxOrder, Scratch scratch)
     {
@@ -30,6 +33,7 @@ internal sealed unsafe class QuadrantTransform<TLanes>
         _filter = scratch.Take<ComplexLanes<TLanes>>(longest);
         _after = scratch.Take<ComplexLanes<TLanes>>(maxQuarter);
         _twist = scratch.Take<ComplexLanes<TLanes>>(maxQuarter);
+        _cosTheta = scratch.Take<TLanes>(1);
         Quadrants = scratch.Take<ComplexLanes<TLanes>>(4 * (longest + 1));
     }
 
@@ -40,7 +44,7 @@ internal sealed unsafe class QuadrantTransform<TLanes>
     public int Stride => _plan.Length + 1;
 
     /// <summary>The largest q among the lanes.</summary>
-    public int Quarter { get; private set; }
+    private int Quarter { get; set; }
 
     /// <summary>Makes the tables for a group of rings, sorted by length. All maps share them.</summary>
     [MethodImpl(AggressiveOptimization)]
@@ -48,7 +52,8 @@ internal sealed unsafe class QuadrantTransform<TLanes>
     {
         (_maxOrder, _firstK, Quarter) = (maxOrder, -maxOrder >> 2, (int)rings[^1].Length / 4);
         int terms = (maxOrder >> 2) - _firstK + 1;
-        _isConvolution = rings[0].Length != rings[^1].Length || FftPlan.AtLeast(Quarter).Length != Quarter;
+        _leastQuarter = (int)rings[0].Length / 4;
+        _isConvolution = _leastQuarter != Quarter || FftPlan.AtLeast(Quarter).Length != Quarter;
         _plan = FftPlan.AtLeast(_isConvolution ? terms + Quarter - 1 : Quarter);
         for (int i = 0, folded = (_firstK % Quarter + Quarter) % Quarter; i < terms; i++)
         {
@@ -62,6 +67,7 @@ internal sealed unsafe class QuadrantTransform<TLanes>
             ((double*)&q)[lane] = rings[lane].Length / 4.0;
             ((double*)&inverseQ)[lane] = 4.0 / rings[lane].Length;
             ((double*)&shift)[lane] = rings[lane].IsShifted ? 1 : 0;
+            ((double*)_cosTheta)[lane] = rings[lane].CosTheta;
         }
 
         // Pixel j lies at φ = π(j + shift/2)/2q, and 2kj = k² + j² − (j − k)².
@@ -84,7 +90,7 @@ internal sealed unsafe class QuadrantTransform<TLanes>
 
     /// <summary>Fills <see cref="Quadrants"/> from the modes.</summary>
     [MethodImpl(AggressiveOptimization)]
-    public void Synthesize(RingSpectra<TLanes>.Mode* modes)
+    public void Synthesize(RingSpectra<TLanes>.Series modes)
     {
         new Span<ComplexLanes<TLanes>>(Quadrants, 4 * Stride).Clear();
         AddModes(modes);
@@ -106,9 +112,18 @@ internal sealed unsafe class QuadrantTransform<TLanes>
         CombineClasses();
     }
 
+    /// <summary>Sets to zero what lies in <see cref="Quadrants"/> past the shortest ring's pixels.</summary>
+    public void ClearPadding()
+    {
+        for (int quadrant = 0; quadrant < 4; quadrant++)
+        {
+            new Span<ComplexLanes<TLanes>>(Quadrants + quadrant * Stride, Stride)[_leastQuarter..].Clear();
+        }
+    }
+
     /// <summary>Finds the modes from <see cref="Quadrants"/>, in which all but the pixels must be zero.</summary>
     [MethodImpl(AggressiveOptimization)]
-    public void Adjoint(RingSpectra<TLanes>.Mode* modes)
+    public void Adjoint(RingSpectra<TLanes>.Series modes)
     {
         SplitClasses();
         for (ComplexLanes<TLanes>* sums = Quadrants; sums < Quadrants + 4 * Stride; sums += Stride)
@@ -140,23 +155,32 @@ internal sealed unsafe class QuadrantTransform<TLanes>
     }
 
     [MethodImpl(AggressiveOptimization | NoInlining)]
-    private void AddModes(RingSpectra<TLanes>.Mode* modes)
+    private void AddModes(RingSpectra<TLanes>.Series modes)
     {
-        *SumOf(0) += modes[0].Positive * FactorOf(0);
-        for (int m = 1; m <= _maxOrder; m++)
+        TLanes x = *_cosTheta;
+        for (int m = 0; m <= _maxOrder; m++)
         {
-            *SumOf(m) += modes[m].Positive * FactorOf(m);
-            *SumOf(-m) += modes[m].Negative * FactorOf(-m);
+            ComplexLanes<TLanes> even = modes[m]->Even, odd = modes[m]->Odd * x, north = even + odd, south = even - odd;
+            *SumOf(m) += north.PlusITimes(south) * FactorOf(m);
+            if (m > 0)
+            {
+                *SumOf(-m) += new ComplexLanes<TLanes>(north.Real + south.Imaginary, south.Real - north.Imaginary) * FactorOf(-m);
+            }
         }
     }
 
     [MethodImpl(AggressiveOptimization | NoInlining)]
-    private void TakeModes(RingSpectra<TLanes>.Mode* modes)
+    private void TakeModes(RingSpectra<TLanes>.Series modes)
     {
+        TLanes half = TLanes.Broadcast(0.5), halfX = *_cosTheta * half;
         for (int m = 0; m <= _maxOrder; m++)
         {
-            modes[m].Positive = SumOf(m)->TimesConjugate(FactorOf(m));
-            modes[m].Negative = SumOf(-m)->TimesConjugate(FactorOf(-m));
+            // Both are twice the ring's mode.
+            ComplexLanes<TLanes> up = SumOf(m)->TimesConjugate(FactorOf(m)), down = SumOf(-m)->TimesConjugate(FactorOf(-m));
+            ComplexLanes<TLanes> north = new(up.Real + down.Real, up.Imaginary - down.Imaginary);
+            ComplexLanes<TLanes> south = new(up.Imaginary + down.Imaginary, down.Real - up.Real);
+            modes[m]->Even = (north + south) * half;
+            modes[m]->Odd = (north - south) * halfX;
         }
     }
 

@@ -60,6 +60,23 @@ internal static unsafe class TileProducts<TLanes>
         }
     }
 
+    /// <summary>Adds up the lanes of each of some sums, which come in eights, and leaves the sums at zero.</summary>
+    [MethodImpl(AggressiveOptimization | NoInlining)]
+    public static void DrainLanes(TLanes* sums, int count, double* totals)
+    {
+        // Each round halves the lanes of a sum, and packs twice as many sums into a vector.
+        for (int vectors = count / 2; vectors * TLanes.Count >= count; vectors /= 2)
+        {
+            for (TLanes* pair = sums, packed = sums, end = sums + vectors; packed < end; pair += 2, packed++)
+            {
+                *packed = TLanes.EvenLanes(pair[0], pair[1]) + TLanes.OddLanes(pair[0], pair[1]);
+            }
+        }
+
+        new Span<double>(sums, count).CopyTo(new(totals, count));
+        new Span<TLanes>(sums, count).Clear();
+    }
+
     [MethodImpl(AggressiveInlining)]
     private static void Store(TLanes* destination, TLanes a, TLanes b, TLanes c, TLanes d)
     {

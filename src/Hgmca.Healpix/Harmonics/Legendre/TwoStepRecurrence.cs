@@ -55,32 +55,35 @@ internal sealed unsafe class TwoStepRecurrence
 
         // The Condon-Shortley sign goes into α₀.
         double alpha = (m % 2 == 0 ? 1 : -1) / below;
-        double carry = 1 / alpha;
-        for (int k = 0, l = m; k < StepCount; k++, l += 2)
+        double sign = 1;
+        for (int k = 0, l = m; k < StepCount; k++, l += 2, sign = -sign)
         {
             double middle = root[l + 2 - m] * root[l + 2 + m] * inverseRoot[l + 2];
             double above = root[l + 3 - m] * root[l + 3 + m] * inverseRoot[l + 3];
-            double slope = alpha / carry;
+            double slope = sign * alpha * alpha;
             Steps[k] = new(slope, -slope * (below * below + middle * middle));
             _basis[k] = new(alpha * below, alpha, alpha * middle);
-            (alpha, carry) = (carry / (middle * above), -middle * above * alpha);
-            below = above;
+            (alpha, below) = (sign / (middle * above * alpha), above);
         }
     }
 
     /// <summary>Turns a_ℓm for ℓ = m…ℓmax into <see cref="StepCount"/> terms.</summary>
+    /// <param name="coefficients">a_ℓm.</param>
+    /// <param name="window">A factor on each, from ℓ = 0; null for ones.</param>
+    /// <param name="terms">The result.</param>
     [MethodImpl(AggressiveOptimization)]
-    public void ToTerms(ReadOnlySpan<Complex> coefficients, double* terms)
+    public void ToTerms(ReadOnlySpan<Complex> coefficients, double[]? window, double* terms)
     {
-        for (int k = 0; k < StepCount; k++, terms += TermLength)
+        ReadOnlySpan<Vector128<double>> pairs = MemoryMarshal.Cast<Complex, Vector128<double>>(coefficients);
+        ReadOnlySpan<double> factors = window is null ? [] : window.AsSpan(_order, pairs.Length);
+        Vector128<double> first = At(pairs, factors, 0);
+        Basis* basis = _basis;
+        for (int index = 1, end = 2 * StepCount; index < end; index += 2, basis++, terms += TermLength)
         {
-            Complex first = At(coefficients, 2 * k), second = At(coefficients, 2 * k + 1);
-            Complex third = At(coefficients, 2 * k + 2);
-            Basis basis = _basis[k];
-            terms[0] = basis.First * first.Real + basis.Third * third.Real;
-            terms[1] = basis.First * first.Imaginary + basis.Third * third.Imaginary;
-            terms[2] = basis.Second * second.Real;
-            terms[3] = basis.Second * second.Imaginary;
+            Vector128<double> third = At(pairs, factors, index + 1);
+            (first * basis->First + third * basis->Third).Store(terms);
+            (At(pairs, factors, index) * basis->Second).Store(terms + 2);
+            first = third;
         }
     }
 
@@ -104,8 +107,10 @@ internal sealed unsafe class TwoStepRecurrence
     }
 
     [MethodImpl(AggressiveInlining)]
-    private static Complex At(ReadOnlySpan<Complex> coefficients, int index) =>
-        (uint)index < (uint)coefficients.Length ? coefficients[index] : default;
+    private static Vector128<double> At(ReadOnlySpan<Vector128<double>> pairs, ReadOnlySpan<double> factors, int index) =>
+        (uint)index >= (uint)pairs.Length ? default
+        : (uint)index < (uint)factors.Length ? pairs[index] * factors[index]
+        : pairs[index];
 
     /// <summary>a_k and b_k.</summary>
     public readonly record struct Step(double Slope, double Offset);

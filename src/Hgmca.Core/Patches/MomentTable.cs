@@ -1,0 +1,121 @@
+using System.Runtime.CompilerServices;
+
+namespace Hgmca.Core;
+
+/// <summary>
+/// A symmetric matrix of second moments for each patch of a level, or each node of a tree. There may be tens of thousands, so
+/// they lie in one array, and the work on them is shared out to the threads.
+/// </summary>
+/// <param name="count">The number of matrices, which start as zero.</param>
+/// <param name="size">The number of variables.</param>
+internal sealed class MomentTable(int count, int size)
+{
+    private readonly double[] _values = new double[count * size * size];
+
+    public delegate void Filler(int patch, Span<double> moments);
+
+    public int Count => count;
+
+    public int Size => size;
+
+    /// <summary>The entries of one matrix, row after row.</summary>
+    public Span<double> this[int patch] => _values.AsSpan(patch * size * size, size * size);
+
+    public static MomentTable Tabulate(int count, int size, Filler fill)
+    {
+        var table = new MomentTable(count, size);
+        ParallelLoop.ForRanges(count, PatchTree.PatchesPerTask, (start, end) =>
+        {
+            for (int patch = start; patch < end; patch++)
+            {
+                fill(patch, table[patch]);
+            }
+        });
+        return table;
+    }
+
+    /// <summary>Adds up, for each node, the moments that some scales have in its patch. Finer patches are pooled.</summary>
+    public static MomentTable ByNode(PatchTree tree, IReadOnlyList<MomentTable> byScale)
+    {
+        var nodes = new MomentTable(tree.NodeCount, byScale[0].Size);
+        foreach (MomentTable patches in byScale.Select(table => table.Pool(tree.Depth)))
+        {
+            int first = PatchTree.NodeAt(PatchTree.LevelWith(patches.Count), 0);
+            Span<double> level = nodes._values.AsSpan(first * nodes.Size * nodes.Size, patches._values.Length);
+            SpanMath.AddScaled(level, 1, patches._values, level);
+        }
+
+        return nodes;
+    }
+
+    public Matrix<double> MatrixAt(int patch) => CreateMatrix.Dense(size, size, this[patch].ToArray());
+
+    /// <summary>The sum over some patches; by default all.</summary>
+    public Matrix<double> Sum(int[]? patches = null)
+    {
+        double[] sum = new double[size * size];
+        for (int i = 0; i < (patches?.Length ?? count); i++)
+        {
+            AddTo(sum, patches?[i] ?? i);
+        }
+
+        return CreateMatrix.Dense(size, size, sum);
+    }
+
+    /// <summary>The sums within each patch of a level, if that is above ours.</summary>
+    public MomentTable Pool(int level) => count / PatchTree.PatchCount(level) is int each and > 1
+        ? Tabulate(count / each, size, (patch, sum) =>
+        {
+            for (int below = patch * each; below < (patch + 1) * each; below++)
+            {
+                AddTo(sum, below);
+            }
+        })
+        : this;
+
+    /// <summary>sum += factor·M.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void AddTo(Span<double> sum, int patch, double factor = 1) => ShortVector.AddScaled(this[patch], factor, sum);
+
+    /// <summary>sum += BᵀMB: the moments of some weighted sums of the variables, which are the columns of B in turn.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void AddCombinedTo(Span<double> sum, int patch, ReadOnlySpan<double> columns)
+    {
+        int width = columns.Length / size;
+        ReadOnlySpan<double> moments = this[patch];
+        Span<double> product = stackalloc double[size];
+        for (int i = 0; i < width; i++)
+        {
+            for (int row = 0; row < size; row++)
+            {
+                product[row] = ShortVector.Dot(moments.Slice(row * size, size), columns.Slice(i * size, size));
+            }
+
+            for (int j = 0; j <= i; j++)
+            {
+                sum[j * width + i] = sum[i * width + j] += ShortVector.Dot(columns.Slice(j * size, size), product);
+            }
+        }
+    }
+
+    /// <summary>wᵀMw: the second moment of one weighted sum.</summary>
+    public double MomentOf(int patch, ReadOnlySpan<double> weights)
+    {
+        double moment = 0;
+        AddCombinedTo(new(ref moment), patch, weights);
+        return moment;
+    }
+
+    /// <summary>Σ wᵢ·Mᵢᵢ over the first variables. The weights are 1 unless they are given.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public double Trace(int patch, int variables, double[]? weights = null)
+    {
+        double trace = 0;
+        for (int i = 0; i < variables; i++)
+        {
+            trace += (weights?[i] ?? 1) * this[patch][i * (size + 1)];
+        }
+
+        return trace;
+    }
+}

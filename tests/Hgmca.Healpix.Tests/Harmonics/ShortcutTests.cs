@@ -1,0 +1,59 @@
+using System.Numerics;
+
+namespace Hgmca.Healpix.Tests;
+
+/// <summary>What the engine does without maps or copies must equal the long way round.</summary>
+[TestFixture(VectorWidth.Scalar)]
+[TestFixture(VectorWidth.Bits128)]
+[TestFixture(VectorWidth.Bits256)]
+[TestFixture(VectorWidth.Bits512)]
+public class ShortcutTests(VectorWidth width)
+{
+    [TestCase(1, 4)]
+    [TestCase(2, 0)]
+    [TestCase(7, 28)]
+    [TestCase(32, 20)]
+    [TestCase(32, 80)]
+    [TestCase(45, 180)]
+    [TestCase(300, 70)]
+    public void TheRoundTripIsTheQuadratureOfTheSynthesis(int nside, int lmax)
+    {
+        using IDisposable scope = Compute.UseVectorWidth(width);
+        HarmonicCoefficients[] fields = [.. Enumerable.Range(0, 5).Select(seed => Seeded.WhiteField(lmax, seed))];
+        Complex[][] results = [.. fields.Select(field => field.Values.ToArray())];
+
+        new HarmonicEngine(nside, lmax, default).RoundTrip([.. fields.Select(field => field.Storage)], [.. results]);
+
+        foreach ((HarmonicCoefficients field, Complex[] result) in fields.Zip(results))
+        {
+            HealpixMap map = field.Synthesize(nside);
+            Assert.That(Difference.Relative(result, SphericalHarmonics.Adjoint(map.Scale(map.Grid.PixelArea), lmax).Values), Is.LessThan(1e-12));
+        }
+    }
+
+    [TestCase(640, 1e-7)]
+    [TestCase(500, 1e-8)]
+    [TestCase(5, 1e-10)]
+    public void NearStepsEndCloseToTheLeastSquaresSolution(int lmax, double bound)
+    {
+        using IDisposable scope = Compute.UseVectorWidth(width);
+        HarmonicCoefficients field = Seeded.WhiteField(lmax, seed: 1);
+
+        HarmonicCoefficients found = field.Synthesize(256).ToHarmonics(lmax, new() { AllowsNearSteps = true }, default);
+
+        double error = found.Storage.Zip(field.Storage, (a, b) => Math.Pow((a - b).Magnitude, 2)).Sum();
+        Assert.That(Math.Sqrt(error / field.Storage.Sum(a => a.Magnitude * a.Magnitude)), Is.LessThan(bound));
+    }
+
+    [Test]
+    public void AWindowInTheSynthesisIsAFilterBeforeIt([Values(0, 63, 64, 65, 130)] int firstL)
+    {
+        using IDisposable scope = Compute.UseVectorWidth(width);
+        HarmonicCoefficients field = Seeded.WhiteField(200, seed: 2);
+        double[] window = [.. Enumerable.Range(0, 151).Select(l => l < firstL ? 0 : 1 + Math.Sin(l) / 2)], map = new double[12 * 64 * 64];
+
+        new HarmonicEngine(64, 150, default).Synthesize([field.Through(window)], [map]);
+
+        Assert.That(Difference.Relative(map, field.Filter(window).Synthesize(64).Values), Is.LessThan(1e-13));
+    }
+}

@@ -13,13 +13,18 @@ internal sealed class KnownSky(SimulatedSky simulation, MultiFrequencySky? sky =
 
     public static KnownSky Paper() => new(SimulatedSky.Read(ReferenceSkies.PathOf("paper-sky")));
 
-    /// <summary>The paper's sky with white noise of 5 µK in each pixel, of which the solvers are not told.</summary>
     public static KnownSky NoisyPaper()
     {
         KnownSky paper = Paper();
-        IEnumerable<double> levels = paper.Sky.Maps.Select(map => 5 * map.Grid.PixelSize.Arcminutes);
-        MultiFrequencySky noise = ChannelNoise.White(paper.Sky, levels).Draw(count: 1).Single();
-        return new(paper.Simulation, new(paper.Sky.Maps.Zip(noise.Maps, (map, own) => own.Add(map.WithUnit(own.Unit)))));
+        return new(paper.Simulation, WithPixelNoise(paper.Sky));
+    }
+
+    /// <summary>A sky with white noise of 5 µK in each pixel, of which the solvers are not told.</summary>
+    public static MultiFrequencySky WithPixelNoise(MultiFrequencySky sky)
+    {
+        IEnumerable<double> levels = sky.Maps.Select(map => 5 * map.Grid.PixelSize.Arcminutes);
+        MultiFrequencySky noise = ChannelNoise.White(sky, levels).Draw(count: 1).Single();
+        return new(sky.Maps.Zip(noise.Maps, (map, own) => own.Add(map.WithUnit(own.Unit))));
     }
 
     /// <summary>Planck's nine channels with their beams and noise, at nside 256 and the widest beam.</summary>

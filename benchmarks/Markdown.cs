@@ -22,6 +22,8 @@ internal static class Markdown
 
     public static void Row(string name, params string[] cells) => Console.WriteLine($"| {name} | {string.Join(" | ", cells)} |");
 
+    public static string Duration(double seconds) => seconds < 1 ? $"{1000 * seconds:G3} ms" : $"{seconds:G3} s";
+
     public static string[] Cells(Score score) => Ranges([score]);
 
     /// <summary>The least and the most of each figure, or one number if they print alike.</summary>

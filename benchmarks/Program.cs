@@ -22,6 +22,9 @@ try
         case ["speed"] or ["speed", _]:
             SpeedReport.Print(baselineScript: args.ElementAtOrDefault(1));
             return 0;
+        case ["scale", .. string[] options]:
+            ScaleReport.Print(options);
+            return 0;
         case ["micro", .. string[] rest]:
             IConfig config = DefaultConfig.Instance
                 .AddJob(Job.ShortRun.WithToolchain(InProcessEmitToolchain.Instance))
@@ -32,7 +35,7 @@ try
         default:
             Console.Error.WriteLine(
                 $"usage: accuracy | methods | planck | reproduce [{string.Join('|', PaperReproduction.PartNames)}]... "
-                + "| speed [BASELINE_SCRIPT] | micro [BenchmarkDotNet options]");
+                + "| speed [BASELINE_SCRIPT] | scale [options of hgmca separate] | micro [BenchmarkDotNet options]");
             return 2;
     }
 }

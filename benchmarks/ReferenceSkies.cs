@@ -9,10 +9,13 @@ internal static class ReferenceSkies
     public static string[] WmapFiles =>
         [.. ((string[])["K", "Ka", "Q", "V", "W"]).Select(band => PathOf($"wmap9/wmap_band_smth_imap_r7_9yr_{band}_v5.fits"))];
 
+    public static bool AreAvailable => Directory.Exists(Root);
+
+    private static string? Root => Environment.GetEnvironmentVariable("HGMCA_REFERENCE_DATA");
+
     public static HealpixMap Map(string name) => HealpixMap.ReadFits(PathOf(name));
 
-    public static string PathOf(string name) =>
-        Environment.GetEnvironmentVariable("HGMCA_REFERENCE_DATA") is { } root && Directory.Exists(root)
-            ? Path.Combine(root, name)
-            : throw new InvalidInputException("Set HGMCA_REFERENCE_DATA to the folder that docs/accuracy.md describes.");
+    public static string PathOf(string name) => AreAvailable
+        ? Path.Combine(Root!, name)
+        : throw new InvalidInputException("Set HGMCA_REFERENCE_DATA to the folder that docs/accuracy.md describes.");
 }

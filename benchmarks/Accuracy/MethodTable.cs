@@ -10,17 +10,23 @@ internal static class MethodTable
     // The default's masked error may exceed the best by this factor.
     private const double Allowance = 1.05;
 
+    /// <summary>Every method with its defaults, and the default method first.</summary>
+    public static readonly SeparationOptions[] Defaults =
+    [
+        new HgmcaOptions(),
+        new HierarchicalIlcOptions(),
+        new HarmonicIlcOptions(),
+        new NeedletIlcOptions(),
+        new WaveletIlcOptions(),
+        new IlcOptions(),
+        new GmcaOptions(),
+        new FastGmcaOptions(),
+        new LgmcaOptions(),
+    ];
+
     private static readonly (string Name, Func<int, SeparationOptions> ForChannels)[] s_rows =
     [
-        ("`hgmca`", _ => new HgmcaOptions()),
-        ("`hierarchical-ilc`", _ => new HierarchicalIlcOptions()),
-        ("`harmonic-ilc`", _ => new HarmonicIlcOptions()),
-        ("`nilc`", _ => new NeedletIlcOptions()),
-        ("`wavilc`", _ => new WaveletIlcOptions()),
-        ("`ilc`", _ => new IlcOptions()),
-        ("`gmca`", _ => new GmcaOptions()),
-        ("`fast-gmca`", _ => new FastGmcaOptions()),
-        ("`lgmca`", _ => new LgmcaOptions()),
+        .. Defaults.Select(options => ($"`{options.CreateSolver().Method}`", (Func<int, SeparationOptions>)(_ => options))),
         ("(a) `gmca --no-refit --sweeps 200`", _ => new GmcaOptions { Refit = false, MaxSweeps = 200, Tolerance = 0 }),
         ("(b) `hgmca --no-refit --sweeps 200`", _ => new HgmcaOptions { Refit = false, MaxSweeps = 200, Tolerance = 0 }),
         ("(c) `hgmca --sources 5`", _ => new HgmcaOptions { Sources = 5 }),

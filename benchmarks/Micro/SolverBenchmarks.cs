@@ -1,34 +1,31 @@
 using BenchmarkDotNet.Attributes;
+using Hgmca.Simulation;
 
 namespace Hgmca.Benchmarks;
 
-/// <summary>HGMCA on the paper sky.</summary>
+/// <summary>Every method with its defaults, on our simulation of the paper's sky.</summary>
 public class SolverBenchmarks
 {
-    private MultiFrequencySky _sky = null!;
-    private HgmcaModel _model = null!;
-    private Func<double> _sweeps = null!;
-    private Action _release = null!;
+    private static readonly Lazy<MultiFrequencySky> s_sky = new(() => KnownSky.Simulated(ForegroundModel.Model1, seed: 0).Sky);
 
-    [GlobalSetup]
-    public void Load()
-    {
-        _sky = MultiFrequencySky.Read(ReferenceSkies.PaperSkyFiles);
-        _model = HgmcaSolver.Fit(_sky);
-        var workload = new SweepWorkload(_sky);
-        (_sweeps, _release) = (workload.Run, workload.Dispose);
-    }
+    private static readonly Dictionary<string, ISeparationSolver> s_solvers =
+        MethodTable.Defaults.Select(options => options.CreateSolver()).ToDictionary(solver => solver.Method);
 
-    [GlobalCleanup]
-    public void Release() => _release();
+    private ISeparationModel _model = null!;
 
-    [Benchmark(OperationsPerInvoke = SweepWorkload.Sweeps)]
-    public double Sweep() => _sweeps();
+    public static IEnumerable<string> Methods => s_solvers.Keys;
 
-    // A new sky each time, so that its harmonic analysis is timed too.
+    [ParamsSource(nameof(Methods))]
+    public string Method { get; set; } = "";
+
+    [GlobalSetup(Target = nameof(Apply))]
+    public void FitOnce() => _model = s_solvers[Method].Fit(s_sky.Value);
+
+    /// <summary>With the channels' harmonic analysis.</summary>
     [Benchmark]
-    public HgmcaModel Fit() => HgmcaSolver.Fit(new(_sky.Maps));
+    public ISeparationModel Fit() => s_solvers[Method].Fit(s_sky.Value.WithoutKeptHarmonics());
 
+    /// <summary>To the sky that was fitted, whose analysis is kept.</summary>
     [Benchmark]
-    public HealpixMap Apply() => _model.Apply(_sky);
+    public HealpixMap Apply() => _model.Apply(s_sky.Value);
 }

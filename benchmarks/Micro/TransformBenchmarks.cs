@@ -1,34 +1,28 @@
 using BenchmarkDotNet.Attributes;
-using Hgmca.Wavelets;
 
 namespace Hgmca.Benchmarks;
 
-/// <summary>Transforms at the paper's resolution.</summary>
+/// <summary>Spherical harmonic transforms at the paper's resolution, for each map.</summary>
 public class TransformBenchmarks
 {
-    private const int Nside = 256;
-    private const int Lmax = 620;
+    internal const int Nside = 256;
+    internal const int Lmax = 620;
 
-    private readonly HarmonicCoefficients _field = WhiteField(Lmax);
-    private readonly HealpixMap _map = WhiteField(Lmax).Synthesize(Nside);
-    private readonly WaveletTransform _wavelets = new(new ScaleDiscretizedKernels(), Nside, Lmax);
-
-    [Benchmark]
-    public HealpixMap Synthesis() => _field.Synthesize(Nside);
-
-    [Benchmark(OperationsPerInvoke = 7)]
-    public IReadOnlyList<HealpixMap> SynthesisOfSeven() =>
-        SphericalHarmonics.SynthesizeAll([.. Enumerable.Repeat(_field, 7)], Nside);
+    private readonly HarmonicCoefficients[] _fields = WhiteSky.Fields(Lmax);
+    private readonly IReadOnlyList<HealpixMap> _maps = SphericalHarmonics.SynthesizeAll(WhiteSky.Fields(Lmax), Nside);
 
     [Benchmark]
-    public HarmonicCoefficients Adjoint() => SphericalHarmonics.Adjoint(_map, Lmax);
+    public HealpixMap Synthesis() => _fields[0].Synthesize(Nside);
+
+    [Benchmark(OperationsPerInvoke = WhiteSky.Several)]
+    public IReadOnlyList<HealpixMap> SynthesisOfSeven() => SphericalHarmonics.SynthesizeAll(_fields, Nside);
 
     [Benchmark]
-    public HarmonicAnalysis Analysis() => _map.Analyze(Lmax);
+    public HarmonicCoefficients Adjoint() => SphericalHarmonics.Adjoint(_maps[0], Lmax);
+
+    [Benchmark(OperationsPerInvoke = WhiteSky.Several)]
+    public IReadOnlyList<HarmonicCoefficients> AdjointOfSeven() => SphericalHarmonics.AdjointAll(_maps, Lmax);
 
     [Benchmark]
-    public HealpixMap WaveletRoundTrip() => _wavelets.Synthesize(_wavelets.Analyze(_map));
-
-    internal static HarmonicCoefficients WhiteField(int lmax) =>
-        new PowerSpectrum([.. Enumerable.Repeat(1.0, lmax + 1)]).Draw(seed: 0);
+    public HarmonicAnalysis Analysis() => _maps[0].Analyze(Lmax);
 }

@@ -1,87 +1,115 @@
-using System.Diagnostics;
 using System.Text.Json;
 
 namespace Hgmca.Benchmarks;
 
-/// <summary>Prints the table of docs/speed.md: our times beside healpy's and NumPy's, taken in the same run.</summary>
-internal static class SpeedReport
+/// <summary>Prints the ratios of docs/speed.md: our times beside healpy's and NumPy's, taken in the same run.</summary>
+internal sealed class SpeedReport
 {
-    private const int Threads = 2;
+    public const int Threads = 2;
+
+    private readonly Dictionary<string, double> _baselines;
+
+    private SpeedReport(string script) =>
+        _baselines = JsonSerializer.Deserialize<Dictionary<string, double>>(Python.Run(script, [], Threads))!;
 
     /// <param name="baselineScript">A Python script that prints the baselines' seconds as JSON; null for ours.</param>
     public static void Print(string? baselineScript)
     {
-        using IDisposable scope = Compute.UseThreads(Threads);
-        string[] files = ReferenceSkies.PaperSkyFiles;
-        Dictionary<string, double> baselines =
-            RunBaselines(baselineScript ?? Path.Combine(AppContext.BaseDirectory, "Speed", "baselines.py"));
-        Console.WriteLine($"{Threads} threads, {Compute.VectorWidth}\n");
-        Console.WriteLine("| work | Hgmca | baseline | ratio |\n| --- | --- | --- | --- |");
+        using var tool = new Tool();
+        (string[] paper, string[] noisy) = PaperSkies(tool);
+        var report = new SpeedReport(baselineScript ?? Path.Combine(AppContext.BaseDirectory, "Speed", "baselines.py"));
+        Console.WriteLine($"{Threads} threads, {Compute.VectorWidth}");
+        Markdown.Table("work", "Hgmca", "baseline", "ratio", "target", "two threads against one", "memory");
+        report.Transforms(256, 620);
+        report.Commands(tool, paper, noisy);
+        report.InProcess(MultiFrequencySky.Read(paper));
+        report.Transforms(1024, 2048);
+        PrintPeakShares();
+    }
 
-        foreach ((int nside, int lmax) in (ReadOnlySpan<(int, int)>)[(256, 620), (1024, 2048)])
+    // Without the reference data, our simulation of the same size stands in. Its fits may take other numbers of sweeps.
+    private static (string[] Clean, string[] Noisy) PaperSkies(Tool tool)
+    {
+        bool hasReference = ReferenceSkies.AreAvailable;
+        Console.WriteLine(hasReference ? "The paper's sky" : "HGMCA_REFERENCE_DATA is not set: a simulated sky stands in");
+        string[] clean = hasReference ? ReferenceSkies.PaperSkyFiles : tool.Simulate("--lmax", "620");
+        string[] noisy = [.. clean.Select(path => tool.PathOf($"noisy_{Path.GetFileName(path)}"))];
+        foreach ((HealpixMap map, string path) in KnownSky.WithPixelNoise(MultiFrequencySky.Read(clean)).Maps.Zip(noisy))
         {
-            HarmonicCoefficients field = TransformBenchmarks.WhiteField(lmax);
-            HealpixMap map = field.Synthesize(nside);
-            Row($"synthesis, nside {nside}, ℓmax {lmax}", Best(5, () => field.Synthesize(nside)), $"synthesis_{nside}");
-            Row($"adjoint, nside {nside}, ℓmax {lmax}", Best(5, () => SphericalHarmonics.Adjoint(map, lmax)), $"adjoint_{nside}");
+            map.WriteFits(path, new() { SinglePrecision = true });
         }
 
-        using (var sweeps = new SweepWorkload(MultiFrequencySky.Read(files)))
-        {
-            Row("one depth-3 sweep", Best(3, () => sweeps.Run()) / SweepWorkload.Sweeps, "numpy_sweep");
-        }
+        return (clean, noisy);
+    }
 
-        long peakBytes = 0;
-        double seconds = Best(3, () => peakBytes = Math.Max(peakBytes, RunSeparate(files)));
-        Row("`hgmca separate --depth 3 --sources 5`, whole process", seconds, "wavelet_round_trip");
-        Console.WriteLine($"\nPeak memory of the command: {peakBytes / 1e6:F0} MB");
-
-        void Row(string work, double ours, string key)
+    private static void PrintPeakShares()
+    {
+        double alone = PeakRate.OfProcessor(threads: 1), peak = PeakRate.OfProcessor(Threads);
+        Console.WriteLine($"\nPeak: {peak / 1e9:F0} billion multiply-adds a second, {peak / alone:F2} times one thread's");
+        Markdown.Table("Legendre stage, nside 1024, share of the peak", "synthesis", "adjoint");
+        foreach (int maps in (int[])[1, HarmonicEngine.MapsPerPass])
         {
-            double ratio = ours / baselines[key];
-            string shown = ratio < 0.1 ? $"1/{1 / ratio:F0}" : $"{ratio:F2}";
-            Console.WriteLine($"| {work} | {1000 * ours:F1} ms | {1000 * baselines[key]:F1} ms | {shown} |");
+            Markdown.Row($"{maps} at once", Share(adjoint: false), Share(adjoint: true));
+
+            string Share(bool adjoint) => $"{PeakRate.OfLegendre(Threads, 1024, 2048, maps, adjoint) / peak:P0}";
         }
     }
 
-    private static double Best(int runs, Action work)
+    private void Transforms(int nside, int lmax)
     {
-        // Python frees each result at once, so let the collector do the same between runs.
-        return Enumerable.Range(0, runs).Min(_ =>
+        HarmonicCoefficients[] fields = WhiteSky.Fields(lmax);
+        IReadOnlyList<HealpixMap> maps = SphericalHarmonics.SynthesizeAll(fields, nside);
+        (string size, string synthesis, string adjoint) =
+            ($"nside {nside}, ℓmax {lmax}", $"synthesis_{nside}", $"adjoint_{nside}");
+        Time($"synthesis, {size}", synthesis, "0.75", () => fields[0].Synthesize(nside));
+        Time($"adjoint, {size}", adjoint, "0.75", () => SphericalHarmonics.Adjoint(maps[0], lmax));
+        Time(
+            $"synthesis, each of seven, {size}",
+            synthesis,
+            "0.5",
+            () => SphericalHarmonics.SynthesizeAll(fields, nside),
+            maps.Count);
+        Time($"adjoint, each of seven, {size}", adjoint, "0.5", () => SphericalHarmonics.AdjointAll(maps, lmax), maps.Count);
+    }
+
+    private void InProcess(MultiFrequencySky sky)
+    {
+        using var sweeps = new SweepWorkload(sky);
+        Time("one depth-3 sweep", "numpy_sweep", "1/120", () => sweeps.Run(), SweepWorkload.Sweeps);
+        Time("`HgmcaSolver.Fit` and `Apply`, in a warm process", "wavelet_round_trip", "", () =>
         {
-            GC.Collect();
-            long start = Stopwatch.GetTimestamp();
-            work();
-            return Stopwatch.GetElapsedTime(start).TotalSeconds;
+            MultiFrequencySky fresh = sky.WithoutKeptHarmonics();
+            HgmcaSolver.Fit(fresh).Apply(fresh);
         });
     }
 
-    private static Dictionary<string, double> RunBaselines(string script) =>
-        JsonSerializer.Deserialize<Dictionary<string, double>>(Python.Run(script, [], Threads))!;
-
-    /// <returns>The process's peak resident memory in bytes, as last seen while it ran.</returns>
-    private static long RunSeparate(string[] files)
+    private void Commands(Tool tool, string[] paper, string[] noisy)
     {
-        string output = Path.GetTempFileName();
-        string[] options =
-            ["--depth", "3", "--sources", "5", "--threads", $"{Threads}", "--quiet", "--overwrite", "--out", output];
-        using Process process =
-            Process.Start("dotnet", [Path.Combine(AppContext.BaseDirectory, "Hgmca.Cli.dll"), "separate", .. files, .. options]);
-        long peak = 0;
-        while (!process.WaitForExit(20))
-        {
-            try
-            {
-                process.Refresh();
-                peak = Math.Max(peak, process.PeakWorkingSet64);
-            }
-            catch (InvalidOperationException)
-            {
-                // It ended between the two calls.
-            }
-        }
+        Command("`hgmca separate`", "1.5", paper);
+        Command("with `--depth 3 --sources 5`", "2", paper, "--depth", "3", "--sources", "5");
+        Command("with `--method nilc`, on the noisy sky", "3", noisy, "--method", "nilc");
 
-        File.Delete(output);
-        return process.ExitCode == 0 ? peak : throw new InvalidOperationException("hgmca separate failed.");
+        void Command(string work, string target, string[] maps, params string[] options)
+        {
+            long peak = 0;
+            double seconds = Timing.Best(Threads, () => peak = Math.Max(peak, tool.Separate(maps, Threads, options).Bytes));
+            Row(work, "wavelet_round_trip", target, seconds, Timing.Best(1, () => tool.Separate(maps, 1, options)), peak);
+        }
+    }
+
+    private void Time(string work, string baseline, string target, Action run, int units = 1) =>
+        Row(work, baseline, target, Timing.Best(Threads, run) / units, Timing.Best(1, run) / units, bytes: null);
+
+    private void Row(string work, string baseline, string target, double seconds, double alone, long? bytes)
+    {
+        double ratio = seconds / _baselines[baseline];
+        Markdown.Row(
+            work,
+            Markdown.Duration(seconds),
+            Markdown.Duration(_baselines[baseline]),
+            ratio < 0.1 ? $"1/{1 / ratio:F0}" : $"{ratio:F2}",
+            target,
+            $"{alone / seconds:F2}",
+            bytes is null ? "" : MemoryBudget.Format(bytes.Value));
     }
 }

@@ -10,8 +10,12 @@ CHANNELS, SOURCES, COEFFICIENTS = 7, 5, 1_855_488
 THRESHOLD = 25
 
 
-def fastest(repeats, function, *arguments, **keywords):
-    return min(timeit.repeat(lambda: function(*arguments, **keywords), number=1, repeat=repeats))
+def fastest(function, *arguments, **keywords):
+    """The least seconds of at least five runs, which go on for at least a second."""
+    runs = []
+    while len(runs) < 5 or sum(runs) < 1:
+        runs.append(timeit.timeit(lambda: function(*arguments, **keywords), number=1))
+    return min(runs)
 
 
 def scale_grids():
@@ -47,15 +51,15 @@ def main():
     for nside, lmax in (1024, 2048), (256, 620):
         field = healpy.synalm(numpy.ones(lmax + 1))
         image = healpy.alm2map(field, nside)
-        seconds[f"synthesis_{nside}"] = fastest(5, healpy.alm2map, field, nside)
-        seconds[f"adjoint_{nside}"] = fastest(5, healpy.map2alm, image, lmax, iter=0)
-    seconds["wavelet_round_trip"] = fastest(3, transforms_of_one_separation, image)
+        seconds[f"synthesis_{nside}"] = fastest(healpy.alm2map, field, nside)
+        seconds[f"adjoint_{nside}"] = fastest(healpy.map2alm, image, lmax, iter=0)
+    seconds["wavelet_round_trip"] = fastest(transforms_of_one_separation, image)
 
     random = numpy.random.default_rng(1)
     mixing = random.random((CHANNELS, SOURCES))
     mixing /= numpy.sqrt((mixing**2).sum(axis=0))
     sources = 100 * random.laplace(size=(SOURCES, COEFFICIENTS))
-    seconds["numpy_sweep"] = fastest(3, literal_sweep, mixing @ sources, mixing, sources)
+    seconds["numpy_sweep"] = fastest(literal_sweep, mixing @ sources, mixing, sources)
     print(json.dumps(seconds))
 
 

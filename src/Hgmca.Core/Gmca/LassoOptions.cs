@@ -34,6 +34,10 @@ public abstract record LassoOptions : SparseOptions
     /// </summary>
     internal bool FollowsPaperOrder { get; init; }
 
+    internal int SweepsPerVisit => FollowsPaperOrder ? 1 : 2;
+
+    internal bool ResetsAtEveryVisit => SweepsPerVisit % ResetInterval == 0;
+
     internal override IEnumerable<FitsCard> Cards() =>
     [
         .. base.Cards(),

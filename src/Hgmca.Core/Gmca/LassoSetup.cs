@@ -23,7 +23,10 @@ internal static class LassoSetup
             penalties.Hierarchy / (rms * rms),
             options.Seed,
             options.ResetInterval,
-            SweepsPerVisit: options.FollowsPaperOrder ? 1 : 2);
+            options.SweepsPerVisit)
+        {
+            Storage = problem.Storage,
+        };
     }
 
     /// <summary>

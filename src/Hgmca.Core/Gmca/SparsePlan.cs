@@ -4,14 +4,14 @@ namespace Hgmca.Core;
 /// <param name="Layout">The scales and the tree.</param>
 /// <param name="Columns">The rule of each source, in the sky's unit. The first holds the CMB's column.</param>
 /// <param name="IsAdaptive">Whether the CMB has <see cref="AdaptiveWeights"/>. The others are then bounds, until settled.</param>
-/// <param name="StoresSources">Whether the sweeps keep S; if not, they are those of an <see cref="AlternatingPatch"/>.</param>
-internal sealed record SparsePlan(PatchLayout Layout, ColumnRule[] Columns, bool IsAdaptive, bool StoresSources)
+/// <param name="Storage">Where the sweeps keep the sources.</param>
+internal sealed record SparsePlan(PatchLayout Layout, ColumnRule[] Columns, bool IsAdaptive, SourceStorage Storage)
 {
     private const int DefaultDepth = 3;
     private const int DefaultSources = 5;
 
     /// <summary>The rows of sources in the samples.</summary>
-    public int SourceRows => StoresSources ? Columns.Length : 0;
+    public int SourceRows => Storage == SourceStorage.Kept ? Columns.Length : 0;
 
     /// <summary>Keep the CMB, and null every known spectrum if the weights are adaptive.</summary>
     public Constraints Constraints => new(
@@ -36,13 +36,18 @@ internal sealed record SparsePlan(PatchLayout Layout, ColumnRule[] Columns, bool
         PatchLayout[] layouts = PatchLayout.Bearing(options.TreeDepth, options.Kernels, sky.Nside, options.BandsFor(sky), depth);
         var cmb = new ColumnPrior { Spectrum = [.. Enumerable.Repeat(1.0, channels)] };
         ColumnRule[] columns = ColumnRule.From([cmb, .. options.ForegroundPriors], channels, sources);
-
-        // Where the matrices give the CMB map, the paper's order of updates is kept.
-        bool storesSources = !isAdaptive || options is LassoOptions { ResetInterval: > AlternatingPatch.LongestHistory };
-        return [.. layouts.Select(layout => new SparsePlan(layout, ColumnsIn(layout.Band), isAdaptive, storesSources))];
+        return [.. layouts.Select(layout => new SparsePlan(layout, ColumnsIn(layout.Band), isAdaptive, StorageIn(layout)))];
 
         ColumnRule[] ColumnsIn(ChannelBand band) =>
             [.. columns.Take(band.Channels.Count).Select(rule => rule.Reshape(target => band.Select([.. target])))];
+
+        // Where the matrices give the CMB map, the paper's order of updates is kept.
+        SourceStorage StorageIn(PatchLayout layout) => options switch
+        {
+            HgmcaOptions { ResetInterval: <= AlternatingPatch.LongestHistory } when isAdaptive => SourceStorage.Replayed,
+            HgmcaOptions { ResetsAtEveryVisit: true } when layout.Tree.Depth >= DefaultDepth => SourceStorage.PerVisit,
+            _ => SourceStorage.Kept,
+        };
     }
 
     /// <summary>The most that the fit holds: all channels' maps for the moments, or a few of them beside the samples.</summary>

@@ -15,7 +15,7 @@ internal sealed class SparseProblem : IDisposable
         var band = new WhitenedBand(sky, harmonics, plan.Layout, plan.Constraints, job.Weights, job.Cancellation);
         Adaptive = plan.IsAdaptive ? AdaptiveWeights.Fit(band, job.Options.TreeDepth, step: null, job.Cancellation) : null;
         plan = Adaptive is null ? plan : plan.Settle(Adaptive, job.Options);
-        (_job, Layout, CmbRms) = (job, plan.Layout, band.Pilot.Rms);
+        (_job, Layout, Storage, CmbRms) = (job, plan.Layout, plan.Storage, band.Pilot.Rms);
         Balance = job.Options.BalanceChannels
             ? ChannelBalance.For(sky.Description, Layout.Band, band.Pilot.Covariance)
             : CreateVector.Dense(band.Channels.Length, 1.0);
@@ -51,6 +51,8 @@ internal sealed class SparseProblem : IDisposable
     public Matrix<double>[] Moments { get; }
 
     public PatchSamples Samples { get; }
+
+    public SourceStorage Storage { get; }
 
     public FitWeights Weights => _job.Weights;
 

@@ -24,7 +24,7 @@ internal sealed class HierarchicalDescent : IDescent
         _dataLosses = new double[ranges.Length];
         _patches = [.. ranges.Zip(Mixing, CreatePatch)];
 
-        LassoPatch CreatePatch(BlockRange range, Matrix<double> mixing) => samples.Sources == 0
+        LassoPatch CreatePatch(BlockRange range, Matrix<double> mixing) => settings.Storage == SourceStorage.Replayed
             ? new AlternatingPatch(samples, range, mixing, settings)
             : new InterleavedPatch(samples, range, mixing, settings);
     }
@@ -77,19 +77,26 @@ internal sealed class HierarchicalDescent : IDescent
         LassoPatch patch = _patches[node];
         Span<double> pulls = stackalloc double[_columns[node].Length];
         FindPulls(node, pulls);
-        for (int sweep = Sweeps; sweep < endSweep; sweep++)
+        try
         {
-            if (sweep % _settings.ResetInterval == 0)
+            for (int sweep = Sweeps; sweep < endSweep; sweep++)
             {
-                patch.ResetSources();
+                if (sweep % _settings.ResetInterval == 0)
+                {
+                    patch.ResetSources();
+                }
+
+                patch.Sweep(new KeyedRandom(_settings.Seed, sweep, node).Permutation(_settings.Columns.Length), pulls);
             }
 
-            patch.Sweep(new KeyedRandom(_settings.Seed, sweep, node).Permutation(_settings.Columns.Length), pulls);
+            if (measure)
+            {
+                _dataLosses[node] = patch.Loss();
+            }
         }
-
-        if (measure)
+        finally
         {
-            _dataLosses[node] = patch.Loss();
+            patch.EndVisit();
         }
     }
 

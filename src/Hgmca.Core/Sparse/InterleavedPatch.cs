@@ -1,25 +1,37 @@
 namespace Hgmca.Core;
 
 /// <summary>The paper's order: a row of S, then its column of A, and so on. Each row takes a pass over the samples.</summary>
-/// <param name="samples">X and S.</param>
+/// <param name="samples">X, and S if it is <see cref="SourceStorage.Kept"/>.</param>
 /// <param name="range">The patch's samples; it may have none.</param>
 /// <param name="mixing">A.</param>
 /// <param name="settings">The constants.</param>
 internal sealed class InterleavedPatch(SampleBlocks samples, BlockRange range, Matrix<double> mixing, LassoSettings settings)
     : LassoPatch(mixing, settings)
 {
-    private readonly SweepKernel _kernel = SweepKernel.For(samples);
-    private readonly SamplePasses _passes = new(range, sumCount: samples.RowCount);
     private readonly float _threshold = settings.Threshold;
-    private readonly float[] _weights = new float[samples.RowCount];
+    private readonly bool _isCopied = settings.Storage == SourceStorage.PerVisit;
+    private readonly float[] _weights = new float[mixing.RowCount + mixing.ColumnCount];
+    private readonly SamplePasses _passes = new(
+        settings.Storage == SourceStorage.PerVisit ? range with { First = 0 } : range,
+        sumCount: mixing.RowCount + mixing.ColumnCount);
+
+    private SweepKernel _kernel = SweepKernel.For(samples);
 
     public override void ResetSources()
     {
-        if (range.Count > 0)
+        if (range.Count == 0)
         {
-            float[] unmixing = SamplePasses.ToSingle(SamplePasses.Unmixing(Mixing));
-            _passes.Run((blocks, _) => _kernel.Unmix(blocks, unmixing), []);
+            return;
         }
+
+        if (_isCopied && _kernel.Samples == samples)
+        {
+            _kernel = SweepKernel.For(new(samples.Channels, Mixing.ColumnCount, range.Count));
+        }
+
+        float[] unmixing = SamplePasses.ToSingle(SamplePasses.Unmixing(Mixing));
+        _passes.Run(
+            (blocks, _) => _kernel.Unmix(samples, _isCopied ? range.First + blocks.First : blocks.First, blocks, unmixing), []);
     }
 
     public override void Sweep(int[] order, ReadOnlySpan<double> pulls)
@@ -41,4 +53,13 @@ internal sealed class InterleavedPatch(SampleBlocks samples, BlockRange range, M
     }
 
     public override double Loss() => _passes.Loss(Mixing, Sparsity, _kernel.Measure);
+
+    public override void EndVisit()
+    {
+        if (_kernel.Samples != samples)
+        {
+            _kernel.Samples.Dispose();
+            _kernel = SweepKernel.For(samples);
+        }
+    }
 }

@@ -34,6 +34,11 @@ internal abstract class LassoPatch(Matrix<double> mixing, LassoSettings settings
     /// <summary>‖X − AS‖² + λ_S‖S‖₁.</summary>
     public abstract double Loss();
 
+    /// <summary>Gives up what was held for some sweeps in a row.</summary>
+    public virtual void EndVisit()
+    {
+    }
+
     /// <summary>The weights on the rows of X and S that give aᵢᵀRᵢ.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     protected void FindRowWeights(int source, Span<double> weights)

@@ -10,6 +10,8 @@ namespace Hgmca.Core;
 internal sealed record LassoSettings(
     ColumnRule[] Columns, double Sparsity, double Hierarchy, int Seed, int ResetInterval, int SweepsPerVisit = 2)
 {
+    public SourceStorage Storage { get; init; }
+
     /// <summary>The soft threshold λ_S/2.</summary>
     public float Threshold => (float)(Sparsity / 2);
 }

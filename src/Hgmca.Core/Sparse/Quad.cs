@@ -53,13 +53,23 @@ internal readonly unsafe struct Quad<TLanes>(TLanes a, TLanes b, TLanes c, TLane
         return new(a + e, b + f, c + g, d + h);
     }
 
-    /// <summary>Asks for four vectors that will be needed soon. Any address will do.</summary>
+    /// <summary>Copies the first rows of a block, and asks the memory for those of a later one, which need not exist.</summary>
+    /// <param name="block">The block.</param>
+    /// <param name="rowCount">All its rows.</param>
+    /// <param name="rows">The rows to copy.</param>
+    /// <param name="copy">The destination, which may be the block itself.</param>
     [MethodImpl(AggressiveInlining)]
-    public static void Prefetch(TLanes* row)
+    public static void Fetch(TLanes* block, int rowCount, int rows, TLanes* copy)
     {
-        for (int offset = 0; Sse.IsSupported && offset < Length * sizeof(TLanes); offset += Scratch.CacheLine)
+        const int BlocksAhead = 2;
+        for (TLanes* end = block + rows * RowStride; block < end; block += Length, copy += Length)
         {
-            Sse.Prefetch0((byte*)row + offset);
+            for (int offset = 0; Sse.IsSupported && offset < Length * sizeof(TLanes); offset += Scratch.CacheLine)
+            {
+                Sse.Prefetch0((byte*)(block + BlocksAhead * rowCount * RowStride) + offset);
+            }
+
+            Load(block).Store(copy);
         }
     }
 

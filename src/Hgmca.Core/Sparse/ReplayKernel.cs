@@ -31,8 +31,6 @@ internal abstract unsafe class ReplayKernel
     private sealed class Vectorized<TLanes>(SampleBlocks samples, int sources, float threshold) : ReplayKernel
         where TLanes : unmanaged, ILanes<TLanes, float>
     {
-        private const int BlocksAhead = 2;
-
         private static int RowStride => Quad<TLanes>.RowStride;
 
         [MethodImpl(AggressiveOptimization)]
@@ -73,16 +71,10 @@ internal abstract unsafe class ReplayKernel
         [MethodImpl(AggressiveOptimization | NoInlining)]
         private void Replay(TLanes* data, RowUpdate[] history, TLanes* block)
         {
-            int channels = samples.Channels;
+            Quad<TLanes>.Fetch(data, samples.RowCount, samples.Channels, block);
             TLanes high = TLanes.Broadcast(threshold), low = TLanes.Broadcast(-threshold);
-            for (TLanes* end = block + RowStride; block < end; block += Quad<TLanes>.Length, data += Quad<TLanes>.Length)
+            for (TLanes* end = block + RowStride; block < end; block += Quad<TLanes>.Length)
             {
-                for (int channel = 0; channel < channels; channel++)
-                {
-                    Quad<TLanes>.Prefetch(data + (BlocksAhead * channels + channel) * RowStride);
-                    Quad<TLanes>.Load(data + channel * RowStride).Store(block + channel * RowStride);
-                }
-
                 foreach (RowUpdate update in history)
                 {
                     Quad<TLanes>.Combine(default, block, update.Weights).Shrink(low, high).Store(block + update.Row * RowStride);

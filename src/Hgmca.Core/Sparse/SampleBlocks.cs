@@ -23,7 +23,7 @@ internal sealed unsafe class SampleBlocks : IDisposable
 
     public int Channels { get; }
 
-    /// <summary>The rows of S; none if the sources are made again for each pass.</summary>
+    /// <summary>The rows of S; none unless it is <see cref="SourceStorage.Kept"/>.</summary>
     public int Sources { get; }
 
     public int RowCount => Channels + Sources;

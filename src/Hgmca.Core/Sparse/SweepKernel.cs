@@ -26,8 +26,12 @@ internal abstract unsafe class SweepKernel(SampleBlocks samples)
     public abstract void UpdateSource(
         BlockRange range, int source, ReadOnlySpan<float> weights, float threshold, Thresholding kind, Span<double> products);
 
-    /// <summary>S = W·X, for W stored source by source.</summary>
-    public abstract void Unmix(BlockRange range, ReadOnlySpan<float> unmixing);
+    /// <summary>Takes X from these or other samples, and sets S = W·X.</summary>
+    /// <param name="data">The samples that hold X.</param>
+    /// <param name="firstData">The block of theirs at which the range starts.</param>
+    /// <param name="range">The blocks to set.</param>
+    /// <param name="unmixing">W, source by source.</param>
+    public abstract void Unmix(SampleBlocks data, int firstData, BlockRange range, ReadOnlySpan<float> unmixing);
 
     /// <summary>‖X + B·S‖² and ‖S‖₁, for B stored channel by channel.</summary>
     public abstract (double Misfit, double Magnitude) Measure(BlockRange range, float[] negatedMixing);
@@ -66,12 +70,13 @@ internal abstract unsafe class SweepKernel(SampleBlocks samples)
         }
 
         [MethodImpl(AggressiveOptimization)]
-        public override void Unmix(BlockRange range, ReadOnlySpan<float> unmixing)
+        public override void Unmix(SampleBlocks data, int firstData, BlockRange range, ReadOnlySpan<float> unmixing)
         {
             int channels = Samples.Channels, sources = Samples.Sources;
             for (int index = range.First; index < range.End; index++)
             {
                 var block = (TLanes*)Samples[index];
+                Quad<TLanes>.Fetch((TLanes*)data[firstData + index - range.First], data.RowCount, channels, block);
                 for (TLanes* column = block; column < block + RowStride; column += Quad<TLanes>.Length)
                 {
                     for (int source = 0; source < sources; source++)

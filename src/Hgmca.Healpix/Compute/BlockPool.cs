@@ -5,12 +5,13 @@ namespace Hgmca.Healpix;
 
 /// <summary>
 /// Large blocks of native memory. One stage of a job takes over those of the stage before, because the page faults of fresh
-/// memory cost as much as the transform that fills it. Blocks that nobody asks for go back to the system.
+/// memory cost as much as the transform that fills it. Blocks that nobody asks for go back to the system,
+/// and at most an eighth of the memory waits.
 /// </summary>
 internal static unsafe class BlockPool
 {
-    /// <summary>The most bytes that wait for another use.</summary>
-    public const long MostIdle = 512 << 20;
+    // Blocks up to this size are rounded up generously. Before a larger one is made, the pool shrinks to this size.
+    private const long Modest = 64 << 20;
 
     private static readonly TimeSpan s_patience = TimeSpan.FromSeconds(3);
     private static readonly Lock s_lock = new();
@@ -28,12 +29,14 @@ internal static unsafe class BlockPool
                 s_idle.RemoveAt(index);
                 return found;
             }
+
+            Trim(bytes > Modest ? Modest : long.MaxValue);
         }
 
         MemoryBudget.MakeRoomFor(bytes);
 
         // Pages that are never touched cost nothing, so room is left for a later, larger use.
-        bytes = bytes > MostIdle ? bytes : Math.Max(LargeMemory.HugePage, (long)BitOperations.RoundUpToPowerOf2((ulong)bytes));
+        bytes = bytes > Modest ? bytes : Math.Max(LargeMemory.HugePage, (long)BitOperations.RoundUpToPowerOf2((ulong)bytes));
         void* start = NativeMemory.AlignedAlloc((nuint)bytes, LargeMemory.HugePage);
         LargeMemory.PreferHugePages(start, bytes);
         return new((nint)start, bytes);
@@ -44,7 +47,7 @@ internal static unsafe class BlockPool
         lock (s_lock)
         {
             s_idle.Insert(s_idle.FindLastIndex(idle => idle.Bytes < block.Bytes) + 1, block);
-            Trim(MostIdle);
+            Trim(MemoryBudget.Available / 8);
             s_expiry.Change(s_patience, Timeout.InfiniteTimeSpan);
         }
     }

@@ -34,10 +34,12 @@ public class SweepTests(VectorWidth width)
     }
 
     // The paper's equations as written, in double precision and with the residual matrix formed. Level 1 has no data.
-    // Samples with no rows for S take the updates in another order: all of S, and then all of A.
+    // Replayed sources take the updates in another order: all of S, and then all of A.
     [Test]
-    public void TheTreeFollowsThePapersEquations([Values] bool storesSources)
+    public void TheTreeFollowsThePapersEquations([Values("Kept", "PerVisit", "Replayed")] string storageName)
     {
+        SourceStorage storage = Enum.Parse<SourceStorage>(storageName);
+        int resetInterval = storage == SourceStorage.PerVisit ? 1 : 3;
         const int Channels = 4, SourceCount = 3, Seed = 5;
         using IDisposable scope = Compute.UseVectorWidth(width);
         var random = new Random(1);
@@ -52,9 +54,9 @@ public class SweepTests(VectorWidth width)
         Matrix<double> start = CreateMatrix.DenseOfColumnArrays<double>([1, 1, 1, 1], [9, 3, 1, 0], [0, 1, 3, 9]).NormalizeColumns(2);
         Matrix<double> data = start * CreateMatrix.Random<double>(SourceCount, 64 * ranges[^1].End, new Laplace(0, 1, random));
         data += CreateMatrix.Random<double>(Channels, data.ColumnCount, new Normal(0, 0.3, random));
-        using SampleBlocks samples = SampleBlocks.Pack(data.ToArray(), amplitude: 1, storesSources ? SourceCount : 0);
+        using SampleBlocks samples = SampleBlocks.Pack(data.ToArray(), amplitude: 1, storage == SourceStorage.Kept ? SourceCount : 0);
         ColumnRule[] columns = [new(start.Column(0), penalties.Cmb), new(), new()];
-        var settings = new LassoSettings(columns, penalties.Sparsity, penalties.Hierarchy, Seed, ResetInterval: 3, SweepsPerVisit: 1);
+        var settings = new LassoSettings(columns, penalties.Sparsity, penalties.Hierarchy, Seed, resetInterval, SweepsPerVisit: 1) { Storage = storage };
         var descent = new HierarchicalDescent(samples, tree, ranges, start, settings);
 
         double loss = descent.Advance(5, default);
@@ -67,9 +69,9 @@ public class SweepTests(VectorWidth width)
             foreach (int node in new KeyedRandom(Seed, sweep, -1).Permutation(3)
                 .SelectMany(level => Enumerable.Range(PatchTree.NodeAt(level, 0), PatchTree.PatchCount(level))))
             {
-                s[node] = sweep % 3 == 0 && x[node] is not null ? a[node].PseudoInverse() * x[node] : s[node];
+                s[node] = sweep % resetInterval == 0 && x[node] is not null ? a[node].PseudoInverse() * x[node] : s[node];
                 int[] order = new KeyedRandom(Seed, sweep, node).Permutation(SourceCount);
-                foreach (int[] together in order.Chunk(storesSources ? 1 : SourceCount))
+                foreach (int[] together in order.Chunk(storage == SourceStorage.Replayed ? SourceCount : 1))
                 {
                     Array.ForEach(together, i => s[node]?.SetRow(
                         i, (a[node].Column(i) * Rest(node, i)).Map(v => Math.Sign(v) * Math.Max(Math.Abs(v) - penalties.Sparsity / 2, 0))));

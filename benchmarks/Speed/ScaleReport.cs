@@ -25,7 +25,7 @@ internal static class ScaleReport
                 $"{seconds / previous?.Seconds:F1}",
                 MemoryBudget.Format(bytes),
                 $"{(double)bytes / previous?.Bytes:F1}",
-                $"{tool.Separate(maps, threads: 1, all).Seconds / seconds:F2}");
+                nside > 1024 ? "" : $"{tool.Separate(maps, threads: 1, all).Seconds / seconds:F2}");
             previous = (seconds, bytes);
         }
     }

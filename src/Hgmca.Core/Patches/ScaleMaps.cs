@@ -56,7 +56,7 @@ internal sealed class ScaleMaps(PatchedScale scale, Memory<double>[] maps, doubl
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
     private void Gather(ReadOnlySpan<double> map, ReadOnlySpan<int> pixels, int start, Span<double> row)
     {
         for (int i = 0; i < pixels.Length; i++)

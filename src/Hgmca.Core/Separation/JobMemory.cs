@@ -37,5 +37,8 @@ internal static class JobMemory
 
     /// <exception cref="InvalidInputException">The estimate is more than the machine has.</exception>
     public static void Require(double bytes, SkyDescription sky) => MemoryBudget.Require(
-        bytes, $"This work on {sky.Maps.Count} maps at nside {sky.Nside}", "Lower the band limit, downgrade the maps");
+        bytes,
+        $"This work on {sky.Maps.Count} maps at nside {sky.Nside}",
+        "Lower the band limit, downgrade the maps",
+        AvailableWithNative);
 }

@@ -2,7 +2,7 @@ using System.Runtime.CompilerServices;
 
 namespace Hgmca.Core;
 
-/// <summary>The pseudo-inverse of independent columns, at a tenth of the cost of a <see cref="ColumnSpace"/>.</summary>
+/// <summary>The pseudo-inverse of independent columns, without the iterations of a <see cref="ColumnSpace"/>.</summary>
 internal static class GramSchmidt
 {
     /// <summary>Finds T such that Q = A·T is orthonormal. Then A⁺ = T·Qᵀ.</summary>

@@ -54,7 +54,10 @@ internal sealed record SparsePlan(PatchLayout Layout, ColumnRule[] Columns, bool
     public double Bytes(SkyDescription sky, SparseOptions options)
     {
         int channels = Layout.Band.Channels.Count;
-        double samples = Layout.Scales.Sum(scale => (double)scale.PixelCount) * (channels + SourceRows) * sizeof(float);
+        double visited =
+            Storage == SourceStorage.PerVisit ? (double)Compute.Threads / PatchTree.PatchCount(Layout.Tree.Depth) : 0;
+        double rows = channels + SourceRows + Math.Min(1, visited) * (channels + Columns.Length);
+        double samples = Layout.Scales.Sum(scale => (double)scale.PixelCount) * rows * sizeof(float);
 
         // LGMCA measures moments again after its sweeps.
         int beside = options is LgmcaOptions ? channels : HarmonicEngine.Passes(channels)[0].End.Value;

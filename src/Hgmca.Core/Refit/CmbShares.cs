@@ -33,7 +33,8 @@ internal sealed class CmbShares
         Vector<double>[] columns = [Differences.CmbColumn, .. _rules.Skip(1).Select(rule => rule.Target!)];
         foreach ((int i, Vector<double> column) in Differences.Hide(FreeColumns(mixing), weights).EnumerateColumnsIndexed())
         {
-            columns[_free[i]] = column.Normalize(2);
+            // A spare column can drift towards the CMB's, and then turns over when it loses that share.
+            columns[_free[i]] = column.Normalize(2) * (column.Sum() < 0 && !_rules[_free[i]].IsSigned ? -1 : 1);
         }
 
         MakeNonNegative(columns, [.. _free.Where(source => !_rules[source].IsSigned)]);

@@ -5,8 +5,8 @@ namespace Hgmca.Healpix;
 
 /// <summary>
 /// Large blocks of native memory. One stage of a job takes over those of the stage before, because the page faults of fresh
-/// memory cost as much as the transform that fills it. Blocks that nobody asks for go back to the system,
-/// and at most an eighth of the memory waits.
+/// memory cost as much as the transform that fills it. Blocks that nobody asks for go back to the system, and at most an
+/// eighth of the memory waits.
 /// </summary>
 internal static unsafe class BlockPool
 {

@@ -60,9 +60,8 @@ internal sealed class HarmonicEngine(int nside, int lmax, CancellationToken canc
         });
 
     /// <summary>
-    /// <see cref="RoundTrip"/> to about 0.1/nside, at a small part of its cost, for ℓmax ≤ 2.5·nside. N is the identity but for
-    /// the first orders, the aliases in the polar caps, and the slight kink in the rings' spacing at the caps' edges. This leaves
-    /// out the kink.
+    /// Nearly <see cref="RoundTrip"/>, on few of the rings. Up to ℓmax = 2.5·nside, N is the identity but for the first orders,
+    /// the aliases in the polar caps, and a slight kink in the rings' spacing at the caps' edges. This leaves out the kink.
     /// </summary>
     public void NearRoundTrip(Memory<Complex>[] fields, Memory<Complex>[] results)
     {

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Hgmca.Healpix;
 
 /// <summary>
@@ -31,6 +33,7 @@ internal readonly struct BilinearStencil
     }
 
     /// <summary>Writes the terms of <see cref="Around"/> at a longitude.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void At(double phi, Span<(long Pixel, double Weight)> terms)
     {
         Along(_north, phi, 1 - _southShare, terms);
@@ -46,6 +49,7 @@ internal readonly struct BilinearStencil
         }
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static void Along(Ring ring, double phi, double share, Span<(long Pixel, double Weight)> terms)
     {
         double offset = ring.OffsetAt(phi);

@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 
 namespace Hgmca.Healpix;
 
@@ -12,6 +13,7 @@ internal readonly record struct FacePixel(int Face, long X, long Y)
 
     private int Column => Face & 3;
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static FacePixel FromNested(long nside, long pixel)
     {
         int bits = 2 * BitOperations.Log2((ulong)nside);
@@ -64,6 +66,7 @@ internal readonly record struct FacePixel(int Face, long X, long Y)
 
     public long ToNested(long nside) => Face * nside * nside + (SpreadBits(X) | (SpreadBits(Y) << 1));
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public long ToRing(long nside)
     {
         (long first, long quarter, _) = Ring.Layout(nside, (Row + 2) * nside - 1 - X - Y);
@@ -127,6 +130,7 @@ internal readonly record struct FacePixel(int Face, long X, long Y)
         return (value | (value << 1)) & 0x5555555555555555;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static long EvenBits(long value)
     {
         value &= 0x5555555555555555;

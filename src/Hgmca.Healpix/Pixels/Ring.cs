@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Hgmca.Healpix;
 
 /// <summary>One ring of pixel centres (Górski et al. 2005).</summary>
@@ -25,6 +27,7 @@ internal readonly record struct Ring(long FirstPixel, long Length, bool IsShifte
     }
 
     /// <summary>The integer part of <see cref="At"/>, with a quarter of the length.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static (long FirstPixel, long Quarter, bool IsShifted) Layout(long nside, long number)
     {
         long fromSouth = 4 * nside - number;
@@ -59,6 +62,7 @@ internal readonly record struct Ring(long FirstPixel, long Length, bool IsShifte
     public double OffsetAt(double phi) => phi / (Math.Tau / Length) - (IsShifted ? 0.5 : 0);
 
     /// <summary>The RING index at an offset, which is wrapped around the ring.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public long PixelAt(long offset) =>
         FirstPixel + ((ulong)offset < (ulong)Length ? offset : (offset % Length + Length) % Length);
 

@@ -32,7 +32,7 @@ internal static class PeakRate
         RingPairs pairs = RingPairs.ForHealpix(nside);
         FilteredHarmonics[] fields = [.. Enumerable.Range(0, maps).Select(_ => WhiteSky.Field(lmax).Through(null))];
         Memory<Complex>[] results = [.. fields.Select(field => new Complex[field.Values.Length])];
-        using var band = RingBand.Create(new(pairs, 0, pairs.Rings.Length, lmax, maps), default);
+        using var band = RingBand.Create(new(pairs, 0, pairs.Rings.Length, lmax, maps, SinePower: 0), default);
         band.FromHarmonics(fields);
         double seconds = Timing.Best(
             threads, adjoint ? () => band.ToHarmonics(1, results, start: null) : () => band.FromHarmonics(fields));

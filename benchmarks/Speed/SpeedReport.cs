@@ -70,6 +70,14 @@ internal sealed class SpeedReport
             () => SphericalHarmonics.SynthesizeAll(fields, nside),
             maps.Count);
         Time($"adjoint, each of seven, {size}", adjoint, "0.5", () => SphericalHarmonics.AdjointAll(maps, lmax), maps.Count);
+
+        // Another script may have no baselines for spin 2.
+        if (_baselines.ContainsKey($"spin_{synthesis}"))
+        {
+            (var modes, var stokes) = (new PolarizedHarmonics(fields[0], fields[1]), new StokesMap(maps[0], maps[1]));
+            Time($"spin-2 synthesis, {size}", $"spin_{synthesis}", "1", () => modes.Synthesize(nside));
+            Time($"spin-2 adjoint, {size}", $"spin_{adjoint}", "1", () => SpinHarmonics.Adjoint(stokes, lmax));
+        }
     }
 
     private void InProcess(MultiFrequencySky sky)

@@ -53,6 +53,8 @@ def main():
         image = healpy.alm2map(field, nside)
         seconds[f"synthesis_{nside}"] = fastest(healpy.alm2map, field, nside)
         seconds[f"adjoint_{nside}"] = fastest(healpy.map2alm, image, lmax, iter=0)
+        seconds[f"spin_synthesis_{nside}"] = fastest(healpy.alm2map_spin, [field, field], nside, 2, lmax)
+        seconds[f"spin_adjoint_{nside}"] = fastest(healpy.map2alm_spin, [image, image], 2, lmax)
     seconds["wavelet_round_trip"] = fastest(transforms_of_one_separation, image)
 
     random = numpy.random.default_rng(1)

@@ -8,6 +8,15 @@ internal static class Seeded
     public static HarmonicCoefficients WhiteField(int lmax, int seed) =>
         new PowerSpectrum([.. Enumerable.Repeat(1.0, lmax + 1)]).Draw(seed);
 
+    /// <summary>White E and B, from ℓ = 2.</summary>
+    public static PolarizedHarmonics WhiteModes(int lmax, int seed)
+    {
+        var flat = new PowerSpectrum([.. Enumerable.Repeat(1.0, lmax + 1)]);
+        return new PolarizedSpectra(null, flat, flat).Draw(seed);
+    }
+
+    public static StokesMap NoiseStokes(int nside, int seed) => new(NoiseMap(nside, seed), NoiseMap(nside, seed + 1), NoiseMap(nside, seed + 2));
+
     public static HealpixMap NoiseMap(int nside, int seed)
     {
         var random = new Random(seed);

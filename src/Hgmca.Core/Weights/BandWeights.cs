@@ -56,10 +56,11 @@ internal sealed record BandWeights(PatchLayout Layout, IReadOnlyList<WeightField
                 }
             }
 
+            var engine = new HarmonicEngine(first.Nside, first.Wavelet.Lmax, cancellation);
             foreach (((PatchedScale scale, _), IterativeAnalysis fit) in
-                alike.Zip(IterativeAnalysis.Run(combined, first.Nside, first.Wavelet.Lmax, s_analysis, cancellation)))
+                alike.Zip(IterativeAnalysis.Run(engine, combined, s_analysis)))
             {
-                new HarmonicCoefficients(fit.Solution, scale.Wavelet.Lmax, sum.Unit, sum.Frame)
+                new HarmonicCoefficients(fit.Solution[0], scale.Wavelet.Lmax, sum.Unit, sum.Frame)
                     .AddFilteredTo(scale.Wavelet.Window, sum.Storage, sum.Lmax);
             }
         }

@@ -1,55 +1,88 @@
 using System.Collections;
+using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 
 namespace Hgmca.Healpix;
 
-/// <summary>Reads a map from a FITS table, with implicit or explicit pixel indices.</summary>
+/// <summary>Reads a map, or the Stokes maps, from a FITS table with implicit or explicit pixel indices.</summary>
 internal sealed class FitsMapReader
 {
     private readonly FitsInput _input;
     private readonly FitsTable _table;
     private readonly HealpixKeywords _keywords;
     private readonly FitsColumn? _indexColumn;
-    private readonly FitsColumn _column;
+    private readonly FitsColumn[] _columns;
+    private readonly MapDescription[] _descriptions;
 
-    private FitsMapReader(FitsInput input, FitsReadOptions options)
+    private FitsMapReader(FitsInput input, FitsReadOptions options, bool stokes)
     {
         FitsHeader primary = input.NextHeader()!;
         (_input, _table) = (input, FindTable(input, primary, options.Extension));
         _keywords = new(input, _table.Header, primary);
         _indexColumn = _keywords.IsExplicit(_table.Columns[0]) ? _table.Columns[0] : null;
-        _column = FindColumn(input, _table, _indexColumn, options.Column);
-        Description = new(
-            _keywords.GridOf(_table.CountOf(_column), _indexColumn is not null), _keywords.UnitOf(_column), _table.Header);
+        _columns = FindColumns(options.Column, stokes);
+        HealpixGrid grid = _keywords.GridOf(_table.CountOf(_columns[0]), _indexColumn is not null);
+        string?[] units = stokes ? _keywords.StokesUnitsOf(_columns, _table.Columns) : [_keywords.UnitOf(_columns[0])];
+        _descriptions = [.. _columns.Zip(units, (column, unit) => new MapDescription(grid, unit, _table.Header, column.Name))];
+        FlipsU = stokes && _keywords.FollowsIau;
     }
 
-    private MapDescription Description { get; }
+    private bool FlipsU { get; }
 
     /// <summary>Reads the headers alone.</summary>
-    public static MapDescription Describe(string path, FitsReadOptions options, CancellationToken cancellation)
+    public static MapDescription Describe(string path, FitsReadOptions options, CancellationToken cancellation) =>
+        Open(path, options, stokes: false, reader => reader._descriptions[0], cancellation);
+
+    /// <summary>The same for I, Q and U, or for Q and U.</summary>
+    public static MapDescription[] DescribeStokes(string path, FitsReadOptions options, CancellationToken cancellation) =>
+        Open(path, options, stokes: true, reader => reader._descriptions, cancellation);
+
+    /// <summary>Whether a file's first map has columns that are named as Q and U.</summary>
+    public static bool HasStokes(string path, CancellationToken cancellation) =>
+        Open(path, new(), stokes: false, reader => StokesColumns.AreNamed(reader._table.Columns), cancellation);
+
+    public static HealpixMap Read(string path, FitsReadOptions options, CancellationToken cancellation) =>
+        Open(path, options, stokes: false, reader => reader.Read()[0], cancellation);
+
+    /// <summary>I, Q and U, or Q and U, in the convention of HEALPix.</summary>
+    public static HealpixMap[] ReadStokes(string path, FitsReadOptions options, CancellationToken cancellation) =>
+        Open(path, options, stokes: true, reader => reader.Read(), cancellation);
+
+    /// <summary>Some columns' numbers and names, for a message.</summary>
+    public static string List(FitsColumn[] columns) => string.Join(", ", columns.Select(c => $"{c.Number} {c.Name}"));
+
+    private static T Open<T>(
+        string path, FitsReadOptions options, bool stokes, Func<FitsMapReader, T> use, CancellationToken cancellation)
     {
         using FitsInput input = FitsInput.Open(path, cancellation);
-        return new FitsMapReader(input, options).Description;
+        return use(new(input, options, stokes));
     }
 
-    public static HealpixMap Read(string path, FitsReadOptions options, CancellationToken cancellation)
+    private HealpixMap[] Read()
     {
-        using FitsInput input = FitsInput.Open(path, cancellation);
-        return new FitsMapReader(input, options).Read();
-    }
-
-    private HealpixMap Read()
-    {
-        HealpixGrid grid = Description.Grid;
+        HealpixGrid grid = _descriptions[0].Grid;
+        FitsColumn[] wanted = [.. _columns.Append(_indexColumn).OfType<FitsColumn>().OrderBy(column => column.Number)];
         MemoryBudget.Require(
-            MemoryBudget.MapBytes(grid.Nside) + (_indexColumn is null ? 0 : 2.0 * sizeof(double) * _table.CountOf(_column)),
+            _columns.Length * MemoryBudget.MapBytes(grid.Nside)
+                + (_indexColumn is null ? 0 : sizeof(double) * wanted.Sum(_table.CountOf)),
             $"{_input.Path}: a map of nside {grid.Nside}",
             "Downgrade it");
-        double[][] columns = _table.Read(_indexColumn is null ? [_column] : [_indexColumn, _column], (int)grid.PixelCount);
+        double[][] read = _table.Read(wanted, (int)grid.PixelCount);
         _input.VerifyChecksum();
-        MarkMissing(_input, columns[^1], _keywords.BadValue);
-        double[] values = _indexColumn is null ? columns[0] : Place(_input, grid, columns[0], columns[1]);
-        return new(grid, values, Description.Unit, _keywords.Frame) { Origin = _input.Path };
+        return [.. _columns.Zip(_descriptions, MapOf)];
+
+        HealpixMap MapOf(FitsColumn column, MapDescription description)
+        {
+            double[] values = read[Array.IndexOf(wanted, column)];
+            MarkMissing(_input, values, _keywords.BadValue);
+            if (FlipsU && column == _columns[^1])
+            {
+                TensorPrimitives.Negate<double>(values, values);
+            }
+
+            values = _indexColumn is null ? values : Place(_input, grid, read[0], values);
+            return new(grid, values, description.Unit, _keywords.Frame) { Origin = _input.Path };
+        }
     }
 
     private static FitsTable FindTable(FitsInput input, FitsHeader primary, string? choice) => FitsTable.Find(
@@ -64,20 +97,23 @@ internal sealed class FitsMapReader
                 ? "it holds an image, not a HEALPix table. Reproject the image onto a HEALPix grid first."
             : "it ends after its primary header, so it is empty or truncated. Fetch the file again.");
 
-    private static FitsColumn FindColumn(FitsInput input, FitsTable table, FitsColumn? indexColumn, string? choice)
+    private FitsColumn[] FindColumns(string? choice, bool stokes)
     {
-        FitsColumn[] candidates = [.. table.Columns.Where(c => c != indexColumn && c.IsNumeric && c.Repeat > 0)];
+        FitsColumn[] candidates = [.. _table.Columns.Where(c => c != _indexColumn && c.IsNumeric && c.Repeat > 0)];
         if (candidates.Length == 0)
         {
-            throw input.Error("its table has no column of numbers with a fixed length. Write the map as a plain column.");
+            throw _input.Error("its table has no column of numbers with a fixed length. Write the map as a plain column.");
         }
 
-        string choices = string.Join(", ", candidates.Select(c => $"{c.Number} {c.Name}"));
-        FitsColumn column = candidates.FirstOrDefault(c => choice is null || FitsTable.IsChosen(choice, c.Name, c.Number))
-            ?? throw input.Error($"it has no map column '{choice}'. Choose from: {choices}.");
-        return indexColumn is null || (indexColumn.IsNumeric && indexColumn.Repeat == column.Repeat)
-            ? column
-            : throw input.Error("its first column does not give one pixel index for each value. Write the map again.");
+        FitsColumn[] columns = stokes ? StokesColumns.Find(_input, candidates, choice) :
+        [
+            candidates.FirstOrDefault(c => choice is null || FitsTable.IsChosen(choice, c.Name, c.Number))
+                ?? throw _input.Error($"it has no map column '{choice}'. Choose from: {List(candidates)}."),
+        ];
+        return columns.Any(column => column.Repeat != columns[0].Repeat)
+                ? throw _input.Error($"its columns {List(columns)} differ in length. Write the map again.")
+            : _indexColumn is null || (_indexColumn.IsNumeric && _indexColumn.Repeat == columns[0].Repeat) ? columns
+            : throw _input.Error("its first column does not give one pixel index for each value. Write the map again.");
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -125,4 +161,5 @@ internal sealed class FitsMapReader
 /// <param name="Grid">The grid.</param>
 /// <param name="Unit">The unit, if one is stated.</param>
 /// <param name="Header">The header of its table.</param>
-internal sealed record MapDescription(HealpixGrid Grid, string? Unit, FitsHeader Header);
+/// <param name="Column">The name of its column.</param>
+internal sealed record MapDescription(HealpixGrid Grid, string? Unit, FitsHeader Header, string Column);

@@ -1,25 +1,33 @@
 namespace Hgmca.Healpix;
 
-/// <summary>Writes a map as a FITS binary table with one pixel in each row.</summary>
+/// <summary>Writes a map, or the Stokes maps, as a FITS binary table with one pixel in each row.</summary>
 internal static class FitsMapWriter
 {
-    public static void Write(HealpixMap map, string path, FitsWriteOptions options, CancellationToken cancellation)
+    public static void Write(HealpixMap[] maps, string path, FitsWriteOptions options, CancellationToken cancellation)
     {
-        double[] values = map.Storage;
-        var column = new OutputColumn(
-            options.ColumnName, options.RealType, i => double.IsNaN(values[i]) ? HealpixMap.Unseen : values[i], map.Unit);
+        (HealpixMap map, bool isPolarized) = (maps[^1], maps.Length > 1);
+        string[] names = isPolarized ? [options.ColumnName, "Q_POLARISATION", "U_POLARISATION"] : [options.ColumnName];
+        OutputColumn[] columns = [.. maps.Zip(names[^maps.Length..], (one, name) => ColumnOf(one, name, options.RealType))];
         FitsCard?[] cards =
         [
             new("PIXTYPE", "HEALPIX", ""),
             new("ORDERING", map.Ordering == PixelOrdering.Ring ? "RING" : "NESTED", ""),
             new("NSIDE", map.Nside, ""),
-            HealpixKeywords.CardOf(map.Frame),
+            HealpixKeywords.CardOf(maps.Max(one => one.Frame)),
             new("FIRSTPIX", 0, ""),
-            new("LASTPIX", values.Length - 1, ""),
+            new("LASTPIX", map.Values.Length - 1, ""),
             new("INDXSCHM", "IMPLICIT", ""),
             new("OBJECT", "FULLSKY", ""),
             new("BAD_DATA", HealpixMap.Unseen, "marks a missing pixel"),
+            isPolarized ? new("POLAR", true, "") : null,
+            isPolarized ? new("POLCCONV", "COSMO", "U has the sign of HEALPix, not of the IAU") : null,
         ];
-        FitsOutput.Write(path, options.Overwrite, [], [new("MAP", values.Length, [column], cards, options)], cancellation);
+        FitsOutput.Write(path, options.Overwrite, [], [new("MAP", map.Values.Length, columns, cards, options)], cancellation);
+    }
+
+    private static OutputColumn ColumnOf(HealpixMap map, string name, char type)
+    {
+        double[] values = map.Storage;
+        return new(name, type, i => double.IsNaN(values[i]) ? HealpixMap.Unseen : values[i], map.Unit);
     }
 }

@@ -10,6 +10,7 @@ public sealed record FitsReadOptions
 
     /// <summary>
     /// The column, by its TTYPE or by its number counted from 1. By default, the first that is not a pixel index or ℓ.
+    /// A <see cref="StokesMap"/> takes two or three, joined by '+'.
     /// </summary>
     public string? Column { get; init; }
 }

@@ -9,7 +9,7 @@ public sealed record FitsWriteOptions
     /// <summary>Whether to round the values to 32-bit floats. The default keeps all 64 bits.</summary>
     public bool SinglePrecision { get; init; }
 
-    /// <summary>The TTYPE of a map's column. The default is TEMPERATURE.</summary>
+    /// <summary>The TTYPE of a map's column, or of Stokes I. The default is TEMPERATURE.</summary>
     public string ColumnName
     {
         get;

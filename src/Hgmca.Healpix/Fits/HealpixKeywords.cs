@@ -5,6 +5,8 @@ namespace Hgmca.Healpix;
 /// <summary>What a table's header, or failing that the primary header, says of the map in the table.</summary>
 internal sealed class HealpixKeywords(FitsInput input, FitsHeader table, FitsHeader primary)
 {
+    private static readonly string[] s_conventionKeywords = ["POLCCONV", "POLCONV"];
+
     /// <summary>Whether a header is that of a map. Spectra and pixel windows state an NSIDE too, and an ℓmax with it.</summary>
     public static bool DescribeMap(FitsHeader header) =>
         (header.Text("PIXTYPE") ?? header.Text("ORDERING")) is not null
@@ -27,6 +29,25 @@ internal sealed class HealpixKeywords(FitsInput input, FitsHeader table, FitsHea
         _ => CoordinateFrame.Unknown,
     };
 
+    /// <summary>Whether U has the IAU's sign. With no keyword it has that of HEALPix. Some writers drop a C.</summary>
+    public bool FollowsIau
+    {
+        get
+        {
+            bool[] stated = [.. s_conventionKeywords.SelectMany(keyword => Holder(keyword).AllTexts(keyword), IsIau).Distinct()];
+            return stated.Length < 2
+                ? stated is [true]
+                : throw input.Error("its header gives POLCCONV as both COSMO and IAU. Remove the wrong card.");
+
+            bool IsIau(string keyword, string text) => text.ToUpperInvariant() switch
+            {
+                "IAU" => true,
+                "COSMO" or "HEALPIX" => false,
+                _ => throw Holder(keyword).Malformed(keyword, "COSMO or IAU"),
+            };
+        }
+    }
+
     /// <summary>Whether the first column lists the pixels that the others describe.</summary>
     public bool IsExplicit(FitsColumn first) =>
         first.Name.Equals("PIXEL", StringComparison.OrdinalIgnoreCase)
@@ -37,6 +58,17 @@ internal sealed class HealpixKeywords(FitsInput input, FitsHeader table, FitsHea
         && unit.ToUpperInvariant() is not ("UNKNOWN" or "NONE" or "N/A")
             ? unit
             : null;
+
+    /// <summary>The unit of each chosen Stokes column of a table. Many files state it for I alone.</summary>
+    public string?[] StokesUnitsOf(FitsColumn[] columns, FitsColumn[] all)
+    {
+        FitsColumn? intensity = columns.Length > 2 ? columns[0] : Array.Find(all, c => StokesColumns.ParameterOf(c.Name) == 'I');
+        (string? i, string? q, string? u) = (UnitOf(intensity ?? columns[0]), UnitOf(columns[^2]), UnitOf(columns[^1]));
+        string? polarized = q is null || u is null || q == u
+            ? q ?? u ?? i
+            : throw input.Error($"its Q is in '{q}', but its U is in '{u}'. Give both one unit.");
+        return columns.Length > 2 ? [i ?? polarized, polarized, polarized] : [polarized, polarized];
+    }
 
     /// <summary>The grid of a column of a given length. NPIX, FIRSTPIX and LASTPIX are too often wrong to be used.</summary>
     public HealpixGrid GridOf(long valueCount, bool isExplicit)

@@ -124,6 +124,19 @@ public sealed class HarmonicCoefficients
     /// <summary>These coefficients for a synthesis, with a window up to its band limit or with none.</summary>
     internal FilteredHarmonics Through(double[]? window) => new(Storage, Lmax, window);
 
+    /// <summary>These coefficients with zeros up to a band limit that is at least theirs.</summary>
+    internal HarmonicCoefficients PaddedTo(int lmax)
+    {
+        if (lmax == Lmax)
+        {
+            return this;
+        }
+
+        var values = new Complex[CountFor(lmax)];
+        AddFilteredTo([.. Enumerable.Repeat(1.0, Lmax + 1)], values, lmax);
+        return new(values, lmax, Unit, Frame);
+    }
+
     /// <summary>Adds the filtered coefficients to a sum. The window's band limit is at most ours and the sum's.</summary>
     internal void AddFilteredTo(ReadOnlySpan<double> window, Complex[] sum, int sumLmax)
     {

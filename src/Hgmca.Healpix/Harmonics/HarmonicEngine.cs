@@ -2,11 +2,8 @@ using System.Numerics;
 
 namespace Hgmca.Healpix;
 
-/// <summary>
-/// Synthesis Y and its adjoint on plain memory: RING maps, and coefficients in m-major order. To bound the working memory,
-/// maps are taken in passes and rings in bands.
-/// </summary>
-internal sealed class HarmonicEngine(int nside, int lmax, CancellationToken cancellation)
+/// <summary>The transforms of scalar fields. To bound the working memory, maps are taken in passes and rings in bands.</summary>
+internal sealed class HarmonicEngine(int nside, int lmax, CancellationToken cancellation) : ITransformEngine
 {
     /// <summary>The most maps that share one recurrence. The sums of more would not fit in the first-level cache.</summary>
     public const int MapsPerPass = 4;
@@ -15,14 +12,23 @@ internal sealed class HarmonicEngine(int nside, int lmax, CancellationToken canc
 
     private readonly RingPairs _pairs = RingPairs.ForHealpix(nside);
 
+    public int Nside => nside;
+
+    public int Lmax => lmax;
+
+    public int Parts => 1;
+
+    /// <inheritdoc cref="BandShape.SinePower"/>
+    public int SinePower { get; init; }
+
     public double PixelArea => 4 * Math.PI / _pairs.PixelCount;
 
     /// <summary>The working memory of a transform.</summary>
     public static double WorkingBytes(int nside, int lmax, int maps) =>
         4.0 * sizeof(double) * Math.Min(PairsPerBand, 2 * nside) * (lmax + 1) * Math.Min(maps, MapsPerPass);
 
-    /// <summary>Cuts a number of maps into the fewest passes, as evenly as can be.</summary>
-    public static Range[] Passes(int maps)
+    /// <summary>Cuts a number of maps into the fewest passes, as evenly as can be with the parts of a field together.</summary>
+    public static Range[] Passes(int maps, int parts = 1)
     {
         var passes = new Range[(maps + MapsPerPass - 1) / MapsPerPass];
         for (int pass = 0; pass < passes.Length; pass++)
@@ -33,17 +39,15 @@ internal sealed class HarmonicEngine(int nside, int lmax, CancellationToken canc
 
         return passes;
 
-        int StartOf(int pass) => (pass * maps + passes.Length - 1) / passes.Length;
+        int StartOf(int pass) => (pass * maps / parts + passes.Length - 1) / passes.Length * parts;
     }
 
-    /// <summary>map(p) = Σ a_ℓm Y_ℓm(p). The maps are overwritten.</summary>
     public void Synthesize(FilteredHarmonics[] fields, Memory<double>[] maps) => ForEachBand(fields.Length, (band, pass, _) =>
     {
         band.FromHarmonics(fields[pass]);
         band.ToPixels(maps[pass]);
     });
 
-    /// <summary>a_ℓm = weight · Σ map(p) Y*_ℓm(p). The results are overwritten.</summary>
     public void Adjoint(Memory<double>[] maps, double weight, Memory<Complex>[] results) =>
         ForEachBand(maps.Length, (band, pass, isFirst) =>
         {
@@ -51,7 +55,6 @@ internal sealed class HarmonicEngine(int nside, int lmax, CancellationToken canc
             band.ToHarmonics(weight, results[pass], isFirst ? Clearing(results[pass]) : null);
         });
 
-    /// <summary>N·a, the quadrature of a synthesis, with no map and no FFT. The results are overwritten.</summary>
     public void RoundTrip(Memory<Complex>[] fields, Memory<Complex>[] results) =>
         ForEachBand(fields.Length, (band, pass, isFirst) =>
         {
@@ -59,22 +62,22 @@ internal sealed class HarmonicEngine(int nside, int lmax, CancellationToken canc
             band.ToHarmonics(PixelArea, results[pass], isFirst ? Clearing(results[pass]) : null);
         });
 
-    /// <summary>
-    /// Nearly <see cref="RoundTrip"/>, on few of the rings. Up to ℓmax = 2.5·nside, N is the identity but for the first orders,
-    /// the aliases in the polar caps, and a slight kink in the rings' spacing at the caps' edges. This leaves out the kink.
-    /// </summary>
-    public void NearRoundTrip(Memory<Complex>[] fields, Memory<Complex>[] results)
+    public void NearRoundTrip(Memory<Complex>[] fields, Memory<Complex>[] results) =>
+        NearRoundTrip(fields, results, withIdentity: true);
+
+    /// <summary>The same, with a choice of whether the orders past the polar ones get the identity's term.</summary>
+    public void NearRoundTrip(Memory<Complex>[] fields, Memory<Complex>[] results, bool withIdentity)
     {
         int polarEnd = HarmonicCoefficients.IndexOf(lmax, OrderRange.PolarOrders, OrderRange.PolarOrders);
         foreach (Range pass in Passes(fields.Length))
         {
             (Memory<Complex>[] inputs, Memory<Complex>[] outputs) = (fields[pass], results[pass]);
-            var shape = new BandShape(_pairs, 0, _pairs.Rings.Length, lmax, inputs.Length, AliasesOnly: true);
+            var shape = new BandShape(_pairs, 0, _pairs.Rings.Length, lmax, inputs.Length, SinePower, AliasesOnly: true);
             using var band = RingBand.Create(shape, cancellation);
             band.FromHarmonicsThroughPixels(Plain(inputs));
             band.ToHarmonics(PixelArea, outputs, (map, order) =>
             {
-                if (lmax < OrderRange.PolarOrders || order.Start.Value < polarEnd)
+                if (!withIdentity || lmax < OrderRange.PolarOrders || order.Start.Value < polarEnd)
                 {
                     outputs[map].Span[order].Clear();
                 }
@@ -99,7 +102,7 @@ internal sealed class HarmonicEngine(int nside, int lmax, CancellationToken canc
             for (int end = _pairs.Rings.Length; end > 0; end -= PairsPerBand)
             {
                 int count = Math.Min(end, PairsPerBand);
-                var shape = new BandShape(_pairs, end - count, count, lmax, pass.GetOffsetAndLength(maps).Length);
+                var shape = new BandShape(_pairs, end - count, count, lmax, pass.GetOffsetAndLength(maps).Length, SinePower);
                 using var band = RingBand.Create(shape, cancellation);
                 body(band, pass, end == _pairs.Rings.Length);
             }

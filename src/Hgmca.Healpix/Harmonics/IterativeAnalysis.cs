@@ -1,11 +1,12 @@
 using System.Numerics;
+using System.Numerics.Tensors;
 using System.Runtime.InteropServices;
 
 namespace Hgmca.Healpix;
 
 /// <summary>
-/// Minimises ‖map − Y·a‖ for one map, by solving N·a = w·Yᵀ·map, where w is the pixel area and N = w·YᵀY. N is close to the
-/// identity, so the right-hand side is the first guess, and the iterations need no preconditioner. They need no map either.
+/// Minimises ‖map − Y·a‖ for one field, by solving N·a = w·Yᵀ·map, where w is the pixel area and N = w·YᵀY. N is close to
+/// the identity, so the right-hand side is the first guess, and the iterations need no preconditioner. They need no map either.
 /// </summary>
 internal sealed class IterativeAnalysis
 {
@@ -16,20 +17,26 @@ internal sealed class IterativeAnalysis
 
     private readonly int _lmax;
     private readonly AnalysisOptions _options;
-    private readonly Memory<Complex> _gradient;
-    private readonly Memory<Complex> _direction;
+    private readonly Memory<Complex>[] _solution;
+    private readonly Memory<Complex>[] _gradient;
+    private readonly Memory<Complex>[] _direction;
 
     // N times the direction.
-    private readonly Memory<Complex> _image;
+    private readonly Memory<Complex>[] _image;
     private double _gradientPower;
 
-    private IterativeAnalysis(int lmax, AnalysisOptions options, double mapPower, Memory<Complex>[] working)
+    private IterativeAnalysis(ITransformEngine engine, AnalysisOptions options, Memory<double>[] maps, Scratch scratch)
     {
-        (_lmax, _options, MapPower, Solution) = (lmax, options, mapPower, HarmonicCoefficients.Allocate(lmax));
-        (_gradient, _direction, _image) = (working[0], working[1], working[2]);
+        (_lmax, _options, MapPower) = (engine.Lmax, options, engine.PixelArea * maps.Sum(SumOfSquares));
+        Solution = Array.ConvertAll(maps, _ => HarmonicCoefficients.Allocate(_lmax));
+        _solution = [.. Solution];
+        Memory<Complex>[][] sets =
+            [.. scratch.TakeRows<Complex>(WorkingSets * maps.Length, Solution[0].Length).Chunk(maps.Length)];
+        (_gradient, _direction, _image) = (sets[0], sets[1], sets[2]);
     }
 
-    public Complex[] Solution { get; }
+    /// <summary>The coefficients of each of the field's parts.</summary>
+    public Complex[][] Solution { get; }
 
     /// <summary>∫ map² dΩ.</summary>
     public double MapPower { get; }
@@ -47,35 +54,44 @@ internal sealed class IterativeAnalysis
         + HarmonicEngine.WorkingBytes(nside, lmax, maps);
 
     /// <summary>Analyses RING maps with no missing pixels. They share transforms, but each stops as it would alone.</summary>
-    public static IterativeAnalysis[] Run(
-        Memory<double>[] maps, int nside, int lmax, AnalysisOptions options, CancellationToken cancellation) =>
-        [.. HarmonicEngine.Passes(maps.Length).SelectMany(pass => RunTogether(maps[pass], nside, lmax, options, cancellation))];
+    public static IterativeAnalysis[] Run(ITransformEngine engine, Memory<double>[] maps, AnalysisOptions options) =>
+        [.. HarmonicEngine.Passes(maps.Length, engine.Parts).SelectMany(pass => RunTogether(engine, maps[pass], options))];
 
-    private static IterativeAnalysis[] RunTogether(
-        Memory<double>[] maps, int nside, int lmax, AnalysisOptions options, CancellationToken cancellation)
+    /// <summary>The <see cref="HarmonicAnalysis.Residual"/> of each of some fits to the maps of one pass.</summary>
+    public static double[] Residuals(ITransformEngine engine, Memory<double>[] maps, IterativeAnalysis[] fits)
     {
-        var engine = new HarmonicEngine(nside, lmax, cancellation);
         using var scratch = new Scratch();
-        Memory<Complex>[] working = scratch.TakeRows<Complex>(WorkingSets * maps.Length, HarmonicCoefficients.CountFor(lmax));
-        var all = new IterativeAnalysis[maps.Length];
-        for (int i = 0; i < all.Length; i++)
-        {
-            all[i] = new(lmax, options, engine.PixelArea * SumOfSquares(maps[i]), working[(WorkingSets * i)..]);
-        }
+        Memory<double>[] images = scratch.TakeRows<double>(maps.Length, maps[0].Length);
+        engine.Synthesize(
+            [.. fits.SelectMany(fit => fit.Solution, (_, part) => new FilteredHarmonics(part, engine.Lmax))], images);
+        IEnumerable<double> squares = maps.Zip(images, (map, image) => ParallelLoop.SumRanges(
+            map.Length, (start, end) =>
+                Math.Pow(TensorPrimitives.Distance<double>(image.Span[start..end], map.Span[start..end]), 2)));
+        return
+        [
+            .. fits.Zip(
+                squares.Chunk(engine.Parts),
+                (fit, parts) => fit.MapPower > 0 ? Math.Sqrt(engine.PixelArea * parts.Sum() / fit.MapPower) : 0),
+        ];
+    }
 
-        Memory<Complex>[] solutions = Array.ConvertAll(all, one => one.Solution.AsMemory());
+    private static IterativeAnalysis[] RunTogether(ITransformEngine engine, Memory<double>[] maps, AnalysisOptions options)
+    {
+        using var scratch = new Scratch();
+        IterativeAnalysis[] all =
+            [.. maps.Chunk(engine.Parts).Select(own => new IterativeAnalysis(engine, options, own, scratch))];
+        Memory<Complex>[] solutions = [.. all.SelectMany(one => one._solution)];
         engine.Adjoint(maps, engine.PixelArea, solutions);
-        engine.RoundTrip(solutions, Array.ConvertAll(all, one => one._image));
+        engine.RoundTrip(solutions, [.. all.SelectMany(one => one._image)]);
         Array.ForEach(all, one => one.Begin());
 
         // The steps only correct the first guess, so an error in their operator enters at the second order.
+        bool isSound = engine.Nside >= LeastNsideForNearSteps && engine.Lmax <= SphericalHarmonics.DefaultLmax(engine.Nside);
         Action<Memory<Complex>[], Memory<Complex>[]> roundTrip =
-            options.AllowsNearSteps && nside >= LeastNsideForNearSteps && lmax <= SphericalHarmonics.DefaultLmax(nside)
-                ? engine.NearRoundTrip
-                : engine.RoundTrip;
+            options.AllowsNearSteps && isSound ? engine.NearRoundTrip : engine.RoundTrip;
         while (Array.FindAll(all, one => one.IsUnfinished) is [_, ..] active)
         {
-            roundTrip(Array.ConvertAll(active, one => one._direction), Array.ConvertAll(active, one => one._image));
+            roundTrip([.. active.SelectMany(one => one._direction)], [.. active.SelectMany(one => one._image)]);
             Array.ForEach(active, one => one.Step());
         }
 
@@ -89,13 +105,18 @@ internal sealed class IterativeAnalysis
         MemoryMarshal.Cast<Complex, double>(values.Span[range]);
 
     private static void AddScaled(
-        Memory<Complex> first, double factor, Memory<Complex> second, Memory<Complex> sum, Range range) =>
-        SpanMath.AddScaled(Reals(first, range), factor, Reals(second, range), Reals(sum, range));
+        Memory<Complex>[] first, double factor, Memory<Complex>[] second, Memory<Complex>[] sum, Range range)
+    {
+        for (int part = 0; part < sum.Length; part++)
+        {
+            SpanMath.AddScaled(Reals(first[part], range), factor, Reals(second[part], range), Reals(sum[part], range));
+        }
+    }
 
     private void Begin() => _gradientPower = Product(_gradient, _gradient, before: range =>
     {
-        AddScaled(Solution, -1, _image, _gradient, range);
-        _gradient[range].CopyTo(_direction[range]);
+        AddScaled(_solution, -1, _image, _gradient, range);
+        AddScaled(_gradient, 0, _gradient, _direction, range);
     });
 
     // The fixed-point iteration takes unit steps along the gradient.
@@ -105,23 +126,23 @@ internal sealed class IterativeAnalysis
         double previous = _gradientPower, length = isConjugate ? previous / Product(_direction, _image) : 1;
         _gradientPower = Product(_gradient, _gradient, before: range => AddScaled(_gradient, -length, _image, _gradient, range));
         Iterations++;
-        ParallelLoop.ForRanges(Solution.Length, (start, end) =>
+        ParallelLoop.ForRanges(Solution[0].Length, (start, end) =>
         {
-            AddScaled(Solution, length, _direction, Solution, start..end);
+            AddScaled(_solution, length, _direction, _solution, start..end);
             AddScaled(_gradient, isConjugate ? _gradientPower / previous : 0, _direction, _direction, start..end);
         });
     }
 
     /// <summary>Σ a*_ℓm·b_ℓm over both signs of m. Other work may precede it on each range, while that is in the cache.</summary>
-    private double Product(Memory<Complex> first, Memory<Complex> second, Action<Range>? before = null)
+    private double Product(Memory<Complex>[] first, Memory<Complex>[] second, Action<Range>? before = null)
     {
-        double all = ParallelLoop.SumRanges(first.Length, (start, end) =>
+        double all = ParallelLoop.SumRanges(Solution[0].Length, (start, end) =>
         {
             before?.Invoke(start..end);
             return Dot(start..end);
         });
         return 2 * all - Dot(..(_lmax + 1));
 
-        double Dot(Range range) => SpanMath.Dot(Reals(first, range), Reals(second, range));
+        double Dot(Range range) => first.Zip(second, (a, b) => SpanMath.Dot(Reals(a, range), Reals(b, range))).Sum();
     }
 }

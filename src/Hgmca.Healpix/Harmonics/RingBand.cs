@@ -82,7 +82,7 @@ internal abstract class RingBand : IDisposable
 
         private void ForEachOrder(Action<int, LegendreStage<TLanes>> body, Action<int>? before = null) => ParallelLoop.For(
             _shape.Lmax + 1,
-            () => new LegendreStage<TLanes>(_spectra),
+            () => new LegendreStage<TLanes>(_spectra, _shape.SinePower),
             (m, stage) =>
             {
                 before?.Invoke(m);
@@ -118,5 +118,7 @@ internal abstract class RingBand : IDisposable
 /// <param name="PairCount">Its pairs, a multiple of <see cref="RingPairs.Padding"/>.</param>
 /// <param name="Lmax">The band limit.</param>
 /// <param name="Maps">The number of maps.</param>
-/// <param name="AliasesOnly">Whether it serves <see cref="HarmonicEngine.NearRoundTrip"/>.</param>
-internal sealed record BandShape(RingPairs Pairs, int FirstPair, int PairCount, int Lmax, int Maps, bool AliasesOnly = false);
+/// <param name="SinePower">The power of sin θ that multiplies every harmonic.</param>
+/// <param name="AliasesOnly">Whether it serves <see cref="ITransformEngine.NearRoundTrip"/>.</param>
+internal sealed record BandShape(
+    RingPairs Pairs, int FirstPair, int PairCount, int Lmax, int Maps, int SinePower, bool AliasesOnly = false);

@@ -1,6 +1,3 @@
-using System.Numerics;
-using System.Numerics.Tensors;
-
 namespace Hgmca.Healpix;
 
 /// <summary>
@@ -22,10 +19,8 @@ public static class SphericalHarmonics
     public static IReadOnlyList<HealpixMap> SynthesizeAll(
         IReadOnlyList<HarmonicCoefficients> coefficients, int nside, CancellationToken cancellation = default)
     {
-        int lmax = Shared(coefficients, set => set.Lmax, "band limit", nameof(coefficients));
-        double[][] maps = [.. coefficients.Select(_ => HealpixMap.Allocate(nside))];
-        new HarmonicEngine(nside, lmax, cancellation).Synthesize([.. coefficients.Select(set => set.Through(null))], [.. maps]);
-        return [.. coefficients.Zip(maps, (set, map) => new HealpixMap(new(nside), map, set.Unit, set.Frame))];
+        Shared(coefficients, set => set.Lmax, "band limit", nameof(coefficients));
+        return FieldTransforms.Scalar.Synthesize([.. coefficients], nside, cancellation);
     }
 
     /// <summary>
@@ -39,10 +34,8 @@ public static class SphericalHarmonics
     public static IReadOnlyList<HarmonicCoefficients> AdjointAll(
         IReadOnlyList<HealpixMap> maps, int lmax, CancellationToken cancellation = default)
     {
-        int nside = Shared(maps, map => map.Nside, "nside", nameof(maps));
-        Complex[][] sums = [.. maps.Select(_ => HarmonicCoefficients.Allocate(lmax))];
-        new HarmonicEngine(nside, lmax, cancellation).Adjoint([.. maps.Select(OnRings)], 1, [.. sums]);
-        return [.. maps.Zip(sums, (map, values) => new HarmonicCoefficients(values, lmax, map.Unit, map.Frame))];
+        Shared(maps, map => map.Nside, "nside", nameof(maps));
+        return FieldTransforms.Scalar.Adjoint([.. maps], lmax, cancellation);
     }
 
     /// <summary>Finds the coefficients whose synthesis is closest to a map (healpy's map2alm).</summary>
@@ -62,25 +55,20 @@ public static class SphericalHarmonics
         CancellationToken cancellation = default)
     {
         int limit = AnalysisLmax(Shared(maps, map => map.Nside, "nside", nameof(maps)), lmax);
-        return
-        [
-            .. HarmonicEngine.Passes(maps.Count).SelectMany(pass =>
-                AnalyzeWithResiduals([.. maps.Take(pass)], limit, options ?? new(), cancellation)),
-        ];
+        return FieldTransforms.Scalar.Analyze([.. maps], limit, options ?? new(), cancellation);
     }
 
     /// <summary>The coefficients of <see cref="Analyze"/>, without the synthesis that measures the residual.</summary>
     internal static HarmonicCoefficients ToHarmonics(
         this HealpixMap map, int? lmax, AnalysisOptions? options, CancellationToken cancellation) =>
-        ToHarmonics([map], AnalysisLmax(map.Nside, lmax), options ?? new(), cancellation)[0];
+        FieldTransforms.Scalar.ToHarmonics([map], AnalysisLmax(map.Nside, lmax), options ?? new(), cancellation)[0];
 
-    /// <summary>The same for several maps of one nside.</summary>
-    internal static HarmonicCoefficients[] ToHarmonics(
-        HealpixMap[] maps, int lmax, AnalysisOptions options, CancellationToken cancellation) =>
-    [
-        .. IterativeAnalysis.Run(Array.ConvertAll(maps, OnRings), maps[0].Nside, lmax, options, cancellation)
-            .Zip(maps, (fit, map) => new HarmonicCoefficients(fit.Solution, lmax, map.Unit, map.Frame)),
-    ];
+    /// <summary>
+    /// How to analyse a map for its spectrum. Where the pixels barely determine the coefficients, a converged fit would amplify
+    /// whatever lies beyond them.
+    /// </summary>
+    internal static AnalysisOptions StableOptions(int nside, int lmax) =>
+        lmax > DefaultLmax(nside) ? AnalysisOptions.Healpy() : new();
 
     /// <summary>The band limit of maps that are to be made at an nside: a user's choice, or the default.</summary>
     /// <exception cref="InvalidInputException">The pixels cannot carry it.</exception>
@@ -97,31 +85,10 @@ public static class SphericalHarmonics
         : throw new InvalidInputException(
             $"{name}: nside {nside} does not reach lmax {lmax}. Choose at most {MaxAnalysisLmax(nside)}.");
 
-    private static int MaxAnalysisLmax(int nside) => 4 * nside;
-
-    private static int AnalysisLmax(int nside, int? lmax) =>
+    internal static int AnalysisLmax(int nside, int? lmax) =>
         Guard.InRange(lmax ?? DefaultLmax(nside), 0, MaxAnalysisLmax(nside), nameof(lmax));
 
-    private static Memory<double> OnRings(HealpixMap map) => map.FillMissing(0).Reorder(PixelOrdering.Ring).Storage;
-
-    private static HarmonicAnalysis[] AnalyzeWithResiduals(
-        HealpixMap[] maps, int lmax, AnalysisOptions options, CancellationToken cancellation)
-    {
-        (HealpixGrid grid, Memory<double>[] pixels) = (maps[0].Grid, [.. maps.Select(OnRings)]);
-        IterativeAnalysis[] fits = IterativeAnalysis.Run(pixels, grid.Nside, lmax, options, cancellation);
-        using var scratch = new Scratch();
-        Memory<double>[] images = scratch.TakeRows<double>(maps.Length, (int)grid.PixelCount);
-        new HarmonicEngine(grid.Nside, lmax, cancellation)
-            .Synthesize([.. fits.Select(fit => new FilteredHarmonics(fit.Solution, lmax))], images);
-        return [.. fits.Select((fit, i) =>
-        {
-            double squares = ParallelLoop.SumRanges(images[i].Length, (start, end) =>
-                Math.Pow(TensorPrimitives.Distance<double>(images[i].Span[start..end], pixels[i].Span[start..end]), 2));
-            double residual = fit.MapPower > 0 ? Math.Sqrt(grid.PixelArea * squares / fit.MapPower) : 0;
-            var coefficients = new HarmonicCoefficients(fit.Solution, lmax, maps[i].Unit, maps[i].Frame);
-            return new HarmonicAnalysis(coefficients, fit.Iterations, residual, fit.Error);
-        })];
-    }
+    private static int MaxAnalysisLmax(int nside) => 4 * nside;
 
     private static int Shared<T>(IReadOnlyList<T> items, Func<T, int> property, string propertyName, string name)
     {

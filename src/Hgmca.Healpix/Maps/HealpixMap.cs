@@ -113,7 +113,7 @@ public sealed class HealpixMap
     /// <param name="cancellation">Stops the write and leaves any earlier file as it was.</param>
     /// <exception cref="InvalidInputException">The file exists and may not be replaced, or its folder is absent.</exception>
     public void WriteFits(string path, FitsWriteOptions? options = null, CancellationToken cancellation = default) =>
-        FitsMapWriter.Write(this, path, options ?? new(), cancellation);
+        FitsMapWriter.Write([this], path, options ?? new(), cancellation);
 
     /// <summary>The same values under another unit's name. Nothing is converted.</summary>
     public HealpixMap WithUnit(string? unit) => new(Grid, Storage, unit, Frame);

@@ -14,26 +14,36 @@ public sealed class BinnedSpectrum
     /// <summary>C_ℓ at the centre of each bin.</summary>
     public IReadOnlyList<double> Cl => field ??= [.. Bins.Zip(Dl, (bin, power) => power / MultipoleBin.Flattening(bin.Center))];
 
-    private (string Name, Func<int, double> ValueAt)[] Columns =>
-    [
-        ("ell", bin => Bins[bin].Center), ("C_ell", bin => Cl[bin]), ("D_ell", bin => Dl[bin]),
-        ("ell_min", bin => Bins[bin].Lmin), ("ell_max", bin => Bins[bin].Lmax),
-    ];
-
     /// <summary>
     /// Writes '#' comments and then the columns ell, C_ell, D_ell, ell_min and ell_max. The file appears whole or not at all.
     /// </summary>
     /// <inheritdoc cref="PowerSpectrum.WriteText" path="/param"/>
     public void WriteText(string path, IEnumerable<string>? comments = null, bool overwrite = false) =>
-        TextOutput.WriteTable(path, overwrite, comments ?? [], Bins.Count, Columns);
+        TextOutput.WriteTable(path, overwrite, comments ?? [], Bins.Count, ColumnsOf([("ell", this)]));
 
     /// <summary>Writes the columns of <see cref="WriteText"/> as a FITS table. The file appears whole or not at all.</summary>
     /// <inheritdoc cref="PowerSpectrum.WriteFits" path="/param"/>
-    public void WriteFits(string path, FitsWriteOptions? options = null)
+    public void WriteFits(string path, FitsWriteOptions? options = null) => WriteAllFits([("ell", this)], path, options ?? new());
+
+    /// <summary>The columns of a file of some spectra with the same bins: ell, each C, each D, and the bins' ends.</summary>
+    internal static (string Name, Func<int, double> ValueAt)[] ColumnsOf((string Name, BinnedSpectrum Spectrum)[] spectra)
     {
-        options ??= new();
+        IReadOnlyList<MultipoleBin> bins = spectra[0].Spectrum.Bins;
+        return
+        [
+            ("ell", bin => bins[bin].Center),
+            .. spectra.Select(one => ($"C_{one.Name}", (Func<int, double>)(bin => one.Spectrum.Cl[bin]))),
+            .. spectra.Select(one => ($"D_{one.Name}", (Func<int, double>)(bin => one.Spectrum.Dl[bin]))),
+            ("ell_min", bin => bins[bin].Lmin),
+            ("ell_max", bin => bins[bin].Lmax),
+        ];
+    }
+
+    internal static void WriteAllFits((string Name, BinnedSpectrum Spectrum)[] spectra, string path, FitsWriteOptions options)
+    {
         OutputColumn[] columns =
-            [.. Columns.Select(c => new OutputColumn(c.Name.ToUpperInvariant(), options.RealType, c.ValueAt))];
-        FitsOutput.Write(path, options.Overwrite, [], [new("BINNED", Bins.Count, columns, [], options)], CancellationToken.None);
+            [.. ColumnsOf(spectra).Select(c => new OutputColumn(c.Name.ToUpperInvariant(), options.RealType, c.ValueAt))];
+        var table = new OutputTable("BINNED", spectra[0].Spectrum.Bins.Count, columns, [], options);
+        FitsOutput.Write(path, options.Overwrite, [], [table], CancellationToken.None);
     }
 }

@@ -36,12 +36,16 @@ public static class MapFilters
         CancellationToken cancellation = default)
     {
         ArgumentNullException.ThrowIfNull(map);
-        HealpixMap filtered = map.ToHarmonics(window.Length - 1, options, cancellation)
-            .Filter(window)
-            .Synthesize(map.Nside, cancellation)
-            .Reorder(map.Ordering);
-        return map.MissingCount == 0
+        return LikeOriginal(
+            map, map.ToHarmonics(window.Length - 1, options, cancellation).Filter(window).Synthesize(map.Nside, cancellation));
+    }
+
+    /// <summary>A filtered map in the ordering of its original, and without the pixels that the original lacks.</summary>
+    internal static HealpixMap LikeOriginal(HealpixMap original, HealpixMap filtered)
+    {
+        filtered = filtered.Reorder(original.Ordering);
+        return original.MissingCount == 0
             ? filtered
-            : map.WithStorage([.. map.Storage.Zip(filtered.Storage, (old, value) => double.IsNaN(old) ? old : value)]);
+            : original.WithStorage([.. original.Storage.Zip(filtered.Storage, (old, value) => double.IsNaN(old) ? old : value)]);
     }
 }

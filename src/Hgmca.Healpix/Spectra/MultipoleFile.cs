@@ -1,10 +1,24 @@
 namespace Hgmca.Healpix;
 
-/// <summary>Reads one function of ℓ from a FITS table or from text, whichever the file holds.</summary>
-internal static class MultipoleFile
+/// <summary>Reads functions of ℓ from a FITS table or from text, whichever the file holds.</summary>
+/// <param name="path">The file.</param>
+/// <param name="extension">The user's choice, or null.</param>
+/// <param name="wanted">What the file should hold, as in "a beam".</param>
+internal sealed class MultipoleFile(string path, string? extension, string wanted)
 {
     /// <summary>The highest ℓ at which a table may begin: many leave out the monopole and the dipole.</summary>
     private const int LatestStart = 2;
+
+    private readonly NamedColumn[] _columns =
+        FitsInput.IsFits(path) ? FitsFunctionReader.Read(path, extension, wanted) : FromText(path);
+
+    public string Path => path;
+
+    /// <summary>The name of a column for E modes, if there is one that is not blank.</summary>
+    public string? PolarizationColumn => _columns
+        .FirstOrDefault(column => Simplify(column.Name) is "E" or "GRAD" or "GRADIENT" or "POLARIZATION" or "POLARISATION"
+            && column.Values.Any(value => value > 0))
+        ?.Name;
 
     /// <summary>A column's name in capitals, without what is not a letter.</summary>
     public static string Simplify(string name) => string.Concat(name.Where(char.IsLetter)).ToUpperInvariant();
@@ -15,24 +29,20 @@ internal static class MultipoleFile
     public static string[] NamesIn(TextTable table) => table.Headings.LastOrDefault(words => words.Any(IsMultipole), []);
 
     /// <summary>Reads the chosen column, one named B or C_ℓ, or the first after ℓ. With no ℓ, the rows count from 0.</summary>
-    /// <param name="path">The file.</param>
-    /// <param name="options">The extension and the column.</param>
-    /// <param name="wanted">What the file should hold, as in "a beam".</param>
     /// <returns>The first ℓ, and the column from there on.</returns>
-    public static (int First, NamedColumn Column) Read(string path, FitsReadOptions? options, string wanted)
+    public (int First, NamedColumn Column) Read(string? choice)
     {
-        NamedColumn[] columns =
-            FitsInput.IsFits(path) ? FitsFunctionReader.Read(path, options?.Extension, wanted) : FromText(path);
-        NamedColumn? multipoles = columns.FirstOrDefault(column => IsMultipole(column.Name))
-            ?? (columns is [{ Values: [_, _, ..] values } leading, _, ..] && values.All(double.IsInteger) && values[1] > values[0]
+        NamedColumn? multipoles = _columns.FirstOrDefault(column => IsMultipole(column.Name))
+            ?? (_columns is [{ Values: [_, _, ..] values } leading, _, ..]
+                && values.All(double.IsInteger) && values[1] > values[0]
                 ? leading
                 : null);
 
         // What stands before ℓ is more often a row number than the function.
-        IEnumerable<NamedColumn> others = columns
+        IEnumerable<NamedColumn> others = _columns
             .Where(column => column != multipoles)
             .OrderBy(column => (!IsUsualName(column.Name), column.Number < multipoles?.Number));
-        NamedColumn chosen = FitsFunctionReader.Choose(path, [.. others], options?.Column);
+        NamedColumn chosen = FitsFunctionReader.Choose(path, [.. others], choice);
         if (multipoles is null)
         {
             return (0, chosen);
@@ -47,7 +57,9 @@ internal static class MultipoleFile
                 + $"Give {wanted} for every ell, in order, from {LatestStart} or below.");
     }
 
-    private static bool IsUsualName(string name) => Simplify(name) is "B" or "BL" or "BELL" or "BEAM" or "CL" or "CELL";
+    // Beside a column for E, B names the B modes.
+    private bool IsUsualName(string name) =>
+        Simplify(name) is "BL" or "BELL" or "BEAM" or "CL" or "CELL" || (Simplify(name) == "B" && PolarizationColumn is null);
 
     private static NamedColumn[] FromText(string path)
     {

@@ -67,7 +67,7 @@ public sealed class PowerSpectrum
     /// <exception cref="InvalidInputException">The file is absent or damaged, or its column is named as D_ℓ.</exception>
     public static PowerSpectrum Read(string path, FitsReadOptions? options = null)
     {
-        (int first, NamedColumn column) = MultipoleFile.Read(path, options, "a spectrum");
+        (int first, NamedColumn column) = new MultipoleFile(path, options?.Extension, "a spectrum").Read(options?.Column);
         return MultipoleFile.Simplify(column.Name) is "DELL" or ['D', 'L', ..] or "TT" or "EE" or "BB" or "TE"
             ? throw new InvalidInputException(
                 $"{path}: its column {column.Name} is named as D_ell is. Read it as a CAMB table, or name it C_ell.")
@@ -95,6 +95,9 @@ public sealed class PowerSpectrum
 
     /// <summary>D_ℓ = ℓ(ℓ + 1)·C_ℓ / 2π.</summary>
     public double Dl(int l) => l * (l + 1.0) * this[l] / Math.Tau;
+
+    /// <summary>The spectrum up to a band limit that is at most its own.</summary>
+    public PowerSpectrum UpTo(int lmax) => new(Values[..(Guard.InRange(lmax, 0, Lmax) + 1)]) { Origin = Origin };
 
     /// <summary>
     /// Draws a Gaussian field with this spectrum (healpy's synalm). One seed gives the same large scales at any band

@@ -19,6 +19,14 @@ internal sealed record StoredFile(IReadOnlyList<FitsCard> Cards, IReadOnlyList<S
             ? format[FormatPrefix.Length..]
             : null;
 
+    /// <summary>The same for a file.</summary>
+    /// <exception cref="InvalidInputException">It is absent, or is not FITS.</exception>
+    public static string? KindOf(string path)
+    {
+        using FitsInput input = FitsInput.Open(path);
+        return KindOf(input.NextHeader()!);
+    }
+
     /// <summary>Reads a file and decodes it.</summary>
     /// <param name="path">The file.</param>
     /// <param name="kind">What it must be, such as "model".</param>
@@ -33,7 +41,8 @@ internal sealed record StoredFile(IReadOnlyList<FitsCard> Cards, IReadOnlyList<S
         FitsHeader primary = input.NextHeader()!;
         if (KindOf(primary) != kind)
         {
-            throw input.Error($"this is not an hgmca {kind}. Check the path, and the order of the arguments.");
+            string found = KindOf(primary) is { } other ? $" but a {PrintableText.Shorten(other)}" : "";
+            throw input.Error($"this is not an hgmca {kind}{found}. Check the path, and the order of the arguments.");
         }
 
         if (primary.RequiredCount(VersionKeyword) is long version && (version < 1 || version > newestVersion))

@@ -26,8 +26,9 @@ internal unsafe struct LegendreBlock<TLanes>
     private InlineArray3<Group> _groups;
     private bool _inRange;
 
+    /// <summary>Sets p₀ to exp(logStart) times a power of sin θ.</summary>
     [MethodImpl(AggressiveOptimization)]
-    public void Start(RingPairs pairs, int firstPair, int m, double logStart)
+    public void Start(RingPairs pairs, int firstPair, int power, double logStart)
     {
         _inRange = false;
         for (int i = 0; i < Groups; i++)
@@ -35,7 +36,7 @@ internal unsafe struct LegendreBlock<TLanes>
             int pair = firstPair + i * TLanes.Count;
             TLanes x = Lanes.Load<TLanes>(pairs.CosTheta, pair);
             TLanes log = TLanes.MultiplyAdd(
-                Lanes.Load<TLanes>(pairs.LogSinTheta, pair), TLanes.Broadcast(m), TLanes.Broadcast(logStart));
+                Lanes.Load<TLanes>(pairs.LogSinTheta, pair), TLanes.Broadcast(power), TLanes.Broadcast(logStart));
             TLanes debt = TLanes.Floor(TLanes.Broadcast(0.5) - log * TLanes.Broadcast(1 / DebtLog));
             _groups[i] = new()
             {

@@ -17,6 +17,7 @@ internal sealed unsafe class LegendreStage<TLanes> : IDisposable
 
     private readonly Scratch _scratch = new();
     private readonly RingSpectra<TLanes> _spectra;
+    private readonly int _sinePower;
     private readonly TwoStepRecurrence _recurrence;
     private readonly LegendreBlock<TLanes>* _blocks;
     private readonly TLanes* _tile;
@@ -24,9 +25,9 @@ internal sealed unsafe class LegendreStage<TLanes> : IDisposable
     private readonly TLanes* _stepSums;
     private TLanes* _row;
 
-    public LegendreStage(RingSpectra<TLanes> spectra)
+    public LegendreStage(RingSpectra<TLanes> spectra, int sinePower)
     {
-        _spectra = spectra;
+        (_spectra, _sinePower) = (spectra, sinePower);
         _recurrence = new(spectra.Lmax, _scratch);
         _blocks = _scratch.Take<LegendreBlock<TLanes>>(spectra.BlockCount);
         _tile = _scratch.Take<TLanes>(TileSteps * Groups);
@@ -100,7 +101,7 @@ internal sealed unsafe class LegendreStage<TLanes> : IDisposable
         (int first, int end) = _spectra.BlocksOf(m);
         for (int block = first; block < end; block++)
         {
-            _blocks[block - first].Start(_spectra.Pairs, _spectra.PairOf(block * Groups), m, _recurrence.LogStart);
+            _blocks[block - first].Start(_spectra.Pairs, _spectra.PairOf(block * Groups), m + _sinePower, _recurrence.LogStart);
         }
 
         _row = (TLanes*)Unsafe.AsPointer(ref _spectra.Row(m)[0]);

@@ -1,0 +1,65 @@
+using System.Numerics;
+
+namespace Hgmca.Healpix;
+
+/// <summary>
+/// The transforms of one kind of field, between maps and coefficients. A list holds each field's <see cref="Parts"/> in turn:
+/// Q and U, or E and B. Its maps share an nside, and its coefficients a band limit.
+/// </summary>
+internal sealed class FieldTransforms
+{
+    private FieldTransforms(int parts) => Parts = parts;
+
+    public static FieldTransforms Scalar { get; } = new(1);
+
+    public static FieldTransforms Spin2 { get; } = new(2);
+
+    public int Parts { get; }
+
+    public HealpixMap[] Synthesize(HarmonicCoefficients[] sets, int nside, CancellationToken cancellation)
+    {
+        double[][] maps = Array.ConvertAll(sets, _ => HealpixMap.Allocate(nside));
+        Engine(nside, sets[0].Lmax, cancellation).Synthesize(Array.ConvertAll(sets, set => set.Through(null)), [.. maps]);
+        return [.. sets.Zip(maps, (set, map) => new HealpixMap(new(nside), map, set.Unit, set.Frame))];
+    }
+
+    public HarmonicCoefficients[] Adjoint(HealpixMap[] maps, int lmax, CancellationToken cancellation)
+    {
+        Complex[][] sums = Array.ConvertAll(maps, _ => HarmonicCoefficients.Allocate(lmax));
+        Engine(maps[0].Nside, lmax, cancellation).Adjoint(OnRings(maps), 1, [.. sums]);
+        return Label(sums, lmax, maps);
+    }
+
+    /// <summary>The coefficients of <see cref="Analyze"/>, without the synthesis that measures the residual.</summary>
+    public HarmonicCoefficients[] ToHarmonics(
+        HealpixMap[] maps, int lmax, AnalysisOptions options, CancellationToken cancellation)
+    {
+        IterativeAnalysis[] fits = IterativeAnalysis.Run(Engine(maps[0].Nside, lmax, cancellation), OnRings(maps), options);
+        return Label(fits.SelectMany(fit => fit.Solution), lmax, maps);
+    }
+
+    /// <summary>An analysis for each map. The parts of a field have the same figures.</summary>
+    public HarmonicAnalysis[] Analyze(HealpixMap[] maps, int lmax, AnalysisOptions options, CancellationToken cancellation)
+    {
+        ITransformEngine engine = Engine(maps[0].Nside, lmax, cancellation);
+        return [.. HarmonicEngine.Passes(maps.Length, Parts).SelectMany(pass => Together(maps[pass]))];
+
+        IEnumerable<HarmonicAnalysis> Together(HealpixMap[] some)
+        {
+            Memory<double>[] pixels = OnRings(some);
+            IterativeAnalysis[] fits = IterativeAnalysis.Run(engine, pixels, options);
+            double[] residuals = IterativeAnalysis.Residuals(engine, pixels, fits);
+            return Label(fits.SelectMany(fit => fit.Solution), lmax, some).Select(
+                (set, i) => new HarmonicAnalysis(set, fits[i / Parts].Iterations, residuals[i / Parts], fits[i / Parts].Error));
+        }
+    }
+
+    private static Memory<double>[] OnRings(HealpixMap[] maps) =>
+        Array.ConvertAll(maps, map => map.FillMissing(0).Reorder(PixelOrdering.Ring).Storage.AsMemory());
+
+    private static HarmonicCoefficients[] Label(IEnumerable<Complex[]> values, int lmax, HealpixMap[] maps) =>
+        [.. values.Zip(maps, (own, map) => new HarmonicCoefficients(own, lmax, map.Unit, map.Frame))];
+
+    private ITransformEngine Engine(int nside, int lmax, CancellationToken cancellation) =>
+        this == Scalar ? new HarmonicEngine(nside, lmax, cancellation) : new SpinEngine(nside, lmax, cancellation);
+}

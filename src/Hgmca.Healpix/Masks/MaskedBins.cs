@@ -1,0 +1,155 @@
+using MathNet.Numerics.LinearAlgebra;
+
+namespace Hgmca.Healpix;
+
+/// <summary>
+/// What the MASTER estimators share: a mask, the bins that are solved for, and how a coupling of them is undone.
+/// </summary>
+internal sealed class MaskedBins
+{
+    // Beyond this, the rounding of the coupling would show in the result.
+    private const double MostAmplification = 1e9;
+    private const double LeastBeam = 1e-8;
+
+    private readonly HealpixMap _mask;
+    private readonly string _maskName;
+    private readonly bool _pixelWindow;
+
+    // All bins that are solved for: the wanted ones, and those around them.
+    private readonly MultipoleBin[] _solved;
+
+    /// <exception cref="InvalidInputException">The mask, the beam or the pixels do not bear these bins.</exception>
+    public MaskedBins(HealpixMap mask, MasterOptions options, CancellationToken cancellation)
+    {
+        (_maskName, _mask) = (Guard.NotNull(mask).Origin ?? "mask", mask.FillMissing(0).Reorder(PixelOrdering.Ring));
+        if (_mask.Storage.Min() < -0.01 * _mask.Storage.Max() || _mask.Storage.Max() <= 0)
+        {
+            throw new InvalidInputException(
+                $"{_maskName}: it is negative, or keeps no pixel. A mask has 1 where the sky is kept, and 0 elsewhere.");
+        }
+
+        (Bins, _pixelWindow) = (MultipoleBin.For(options, mask.Nside), options.PixelWindow);
+        _solved = MultipoleBin.Surround(Bins, 3 * mask.Nside - 1);
+        int maskLmax = Math.Min(2 * Lmax, HarmonicCoefficients.MaxLmax);
+        Smoothing = SmoothingOf(options.Beam);
+        MemoryBudget.Require(
+            4 * MemoryBudget.MapBytes(mask.Nside) + MemoryBudget.HarmonicBytes(maskLmax)
+                + HarmonicEngine.WorkingBytes(mask.Nside, maskLmax, maps: 1),
+            $"{_maskName}: its coupling of multipoles",
+            "Lower lmax");
+
+        // With plain sums over the pixels for both the mask and the maps, the coupling is exact, aliasing included.
+        Modes =
+            new(PowerSpectrum.Of(SphericalHarmonics.Adjoint(_mask.Scale(_mask.Grid.PixelArea), maskLmax, cancellation)), Lmax);
+    }
+
+    public IReadOnlyList<MultipoleBin> Bins { get; }
+
+    /// <summary>The last multipole that is solved for.</summary>
+    public int Lmax => _solved[^1].Lmax;
+
+    public ModeCoupling Modes { get; }
+
+    /// <summary>The <see cref="SmoothingOf"/> the temperature's beam.</summary>
+    public double[] Smoothing { get; }
+
+    /// <summary>A beam times the pixel window, kept above zero.</summary>
+    /// <exception cref="InvalidInputException">The beam ends within the bins.</exception>
+    public double[] SmoothingOf(Beam beam)
+    {
+        Beam pixels = _pixelWindow ? Beam.PixelWindow(_mask.Nside) : Beam.None;
+        double[] amplitudes = [.. Enumerable.Range(0, Lmax + 1).Select(l => beam[l] * pixels[l])];
+        return Array.FindIndex(amplitudes, amplitude => amplitude < LeastBeam) is int end and >= 0 && end <= Bins[^1].Lmax
+            ? throw new InvalidInputException(
+                $"{beam.Origin ?? "beam"}: it has fallen to nothing at ell = {end}. Choose an lmax below that.")
+            : Array.ConvertAll(amplitudes, amplitude => Math.Max(amplitude, LeastBeam));
+    }
+
+    /// <summary>Bins the rows of some couplings, and inverts them.</summary>
+    /// <param name="smoothings">For each coupling, the smoothing of its two fields.</param>
+    /// <param name="addRows">Adds a factor times the row of a multipole to a sum, for each coupling.</param>
+    /// <param name="cancellation">Stops the work.</param>
+    /// <exception cref="InvalidInputException">The mask does not bear the bins.</exception>
+    public Decoupling[] Decouple(
+        (double[] First, double[] Second)[] smoothings, Action<int, double, double[][]> addRows, CancellationToken cancellation)
+    {
+        double[][][] rows = Array.ConvertAll(_solved, _ => Array.ConvertAll(smoothings, _ => new double[Lmax + 1]));
+        ParallelLoop.For(rows.Length, task => AddBin(rows.Length - 1 - task), cancellation);
+        return [.. smoothings.Select((pair, kind) =>
+        {
+            Matrix<double> coupling =
+                CreateMatrix.Dense(rows.Length, Lmax + 1, (bin, l) => rows[bin][kind][l] * pair.First[l] * pair.Second[l]);
+            Matrix<double> binned = CreateMatrix.Dense(rows.Length, rows.Length, (row, bin) =>
+                _solved[bin].Multipoles.Sum(l => coupling[row, l] / MultipoleBin.Flattening(l)));
+            return new Decoupling(
+                this, coupling, Invert(binned).SubMatrix(Array.IndexOf(_solved, Bins[0]), Bins.Count, 0, rows.Length));
+        })];
+
+        void AddBin(int bin)
+        {
+            foreach (int l in _solved[bin].Multipoles)
+            {
+                cancellation.ThrowIfCancellationRequested();
+                addRows(l, WeightOf(l, _solved[bin]), rows[bin]);
+            }
+        }
+    }
+
+    /// <summary>A map times the mask and the pixel area, whose adjoint transform is the masked sky's coefficients.</summary>
+    /// <exception cref="InvalidInputException">It has another nside or frame, or lacks a pixel that the mask keeps.</exception>
+    public HealpixMap Weigh(HealpixMap map)
+    {
+        string name = Guard.NotNull(map).Origin ?? "map";
+        if (map.Nside != _mask.Nside || map.Frame.ConflictsWith(_mask.Frame))
+        {
+            throw new InvalidInputException(
+                $"{name}: it has nside {map.Nside} and frame {map.Frame}, but {_maskName} has {_mask.Nside} and {_mask.Frame}. "
+                + "Resample or rotate the mask.");
+        }
+
+        (double[] values, double[] weights) = (map.Reorder(PixelOrdering.Ring).Storage, _mask.Storage);
+        double area = _mask.Grid.PixelArea;
+        var masked = HealpixMap.Tabulate(_mask.Grid, null, map.Frame, p => weights[p] == 0 ? 0 : weights[p] * values[p] * area);
+        return masked.MissingCount == 0
+            ? masked
+            : throw new InvalidInputException(
+                $"{name}: it lacks {masked.MissingCount} pixels that {_maskName} keeps. Mask them too, or inpaint the map.");
+    }
+
+    /// <exception cref="InvalidInputException">Two maps that are to be crossed are in different frames.</exception>
+    public static void RequireOneFrame(HealpixMap first, HealpixMap second)
+    {
+        if (Guard.NotNull(first).Frame.ConflictsWith(Guard.NotNull(second).Frame))
+        {
+            throw new InvalidInputException($"{second.Origin ?? "map"}: its frame is not the other map's. Rotate it.");
+        }
+    }
+
+    private Matrix<double> Invert(Matrix<double> binned)
+    {
+        Matrix<double> scaling = CreateMatrix.DenseOfDiagonalVector(1 / binned.ColumnNorms(1));
+        Matrix<double> inverse = (binned * scaling).Inverse();
+        return inverse.Enumerate().All(entry => Math.Abs(entry) < MostAmplification)
+            ? scaling * inverse
+            : throw new InvalidInputException($"{_maskName}: it keeps too little sky to tell these bins apart. Widen them.");
+    }
+
+    // Within a bin, each multipole's D_ℓ counts alike once the beam is undone. In the margin the beam may end, so it stays.
+    private double WeightOf(int l, MultipoleBin bin) =>
+        MultipoleBin.Flattening(l) / bin.Width * (l <= Bins[^1].Lmax ? Math.Pow(Smoothing[bin.Lmin] / Smoothing[l], 2) : 1);
+
+    /// <summary>One coupling and its inverse.</summary>
+    /// <param name="owner">The bins.</param>
+    /// <param name="coupling">Solved bins × multipoles of the true spectrum.</param>
+    /// <param name="inverse">Wanted bins × solved bins.</param>
+    public sealed class Decoupling(MaskedBins owner, Matrix<double> coupling, Matrix<double> inverse)
+    {
+        /// <summary>D_ℓ in the wanted bins, from the C_ℓ of the masked sky.</summary>
+        public Vector<double> Estimate(PowerSpectrum masked) => inverse * CreateVector.DenseOfEnumerable(
+            owner._solved.Select(bin => bin.Multipoles.Sum(l => owner.WeightOf(l, bin) * masked[l])));
+
+        /// <summary>The mean of that for a true C_ℓ, which counts as zero beyond its end.</summary>
+        public Vector<double> Expected(PowerSpectrum theory) =>
+            inverse * (coupling * CreateVector.Dense(coupling.ColumnCount, l => l <= theory.Lmax ? theory[l] : 0));
+    }
+}

@@ -1,0 +1,57 @@
+namespace Hgmca.Healpix;
+
+/// <summary>
+/// The immutable coefficients of E and B, with or without those of T, in healpy's convention: Q ± iU = −Σ (E ± iB)·±2Y.
+/// E and B begin at ℓ = 2, and a synthesis ignores what lies below.
+/// </summary>
+public sealed class PolarizedHarmonics
+{
+    /// <summary>Joins E and B.</summary>
+    /// <exception cref="ArgumentException">They differ in band limit, frame or unit.</exception>
+    public PolarizedHarmonics(HarmonicCoefficients e, HarmonicCoefficients b)
+        : this(null, e, b)
+    {
+    }
+
+    /// <summary>Joins T, which may be null, with E and B.</summary>
+    /// <exception cref="ArgumentException">They differ in band limit or frame, or E and B differ in unit.</exception>
+    public PolarizedHarmonics(HarmonicCoefficients? t, HarmonicCoefficients e, HarmonicCoefficients b)
+    {
+        (T, E, B) = (t, Guard.NotNull(e), Guard.NotNull(b));
+        if (e.Unit != b.Unit
+            || Fields.Any(set => set.Lmax != e.Lmax || Fields.Any(other => other.Frame.ConflictsWith(set.Frame))))
+        {
+            throw new ArgumentException(
+                "T, E and B share their band limit and frame, and E and B their unit. These have "
+                + $"{string.Join(" and ", Fields.Select(set => $"[{set.Lmax}, {set.Frame}, {set.Unit ?? "no unit"}]"))}.");
+        }
+    }
+
+    /// <summary>The temperature, or null if there is only polarisation.</summary>
+    public HarmonicCoefficients? T { get; }
+
+    /// <summary>The E modes. Their own synthesis is a scalar map of E.</summary>
+    public HarmonicCoefficients E { get; }
+
+    /// <summary>The B modes.</summary>
+    public HarmonicCoefficients B { get; }
+
+    /// <summary>The band limit of all.</summary>
+    public int Lmax => E.Lmax;
+
+    internal HarmonicCoefficients[] Fields => T is null ? [E, B] : [T, E, B];
+
+    /// <summary>The fields convolved with a beam (healpy's smoothalm); see <see cref="Beam.ForPolarization"/>.</summary>
+    public PolarizedHarmonics Smooth(Beam beam)
+    {
+        double[] window = Guard.NotNull(beam).ForPolarization().ToWindow(Lmax);
+        return new(T?.Filter(beam.ToWindow(Lmax)), E.Filter(window), B.Filter(window));
+    }
+
+    /// <summary>
+    /// Writes an extension for each field, in healpy's layout (its write_alm). The file appears whole or not at all.
+    /// </summary>
+    /// <inheritdoc cref="HealpixMap.WriteFits"/>
+    public void WriteFits(string path, FitsWriteOptions? options = null, CancellationToken cancellation = default) =>
+        HarmonicCoefficients.WriteAllFits(Fields, path, options, cancellation);
+}

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Hgmca.Core;
 
 /// <summary>What is known of one channel besides its map. Everything is optional.</summary>
@@ -25,13 +27,27 @@ public sealed record Channel
     /// <summary>
     /// The white noise in µK_CMB·arcmin, above zero, for all channels or for none. The sparse methods weight by the ratios.
     /// </summary>
-    public double? NoiseMicrokelvinArcminutes
-    {
-        get;
-        init => field =
-            value is double level ? Guard.InRange(level, LeastNoise, MostNoise, nameof(NoiseMicrokelvinArcminutes)) : null;
-    }
+    public double? NoiseMicrokelvinArcminutes { get; init => field = CheckedNoise(value); }
+
+    /// <summary>The same in each of Q and U. By default √2 times that of the temperature.</summary>
+    public double? PolarizationNoiseMicrokelvinArcminutes { get; init => field = CheckedNoise(value); }
 
     /// <summary>Which map to take, if the sky is read from files. By default the first.</summary>
     public FitsReadOptions Fits { get; init => field = Guard.NotNull(value, nameof(Fits)); } = new();
+
+    /// <summary>The channel as E and B see it. Doing this twice changes nothing more.</summary>
+    internal Channel ForPolarization()
+    {
+        double? noise = PolarizationNoiseMicrokelvinArcminutes
+            ?? (NoiseMicrokelvinArcminutes is double level ? Math.Min(MostNoise, Math.Sqrt(2) * level) : null);
+        return this with
+        {
+            Beam = Beam?.ForPolarization(),
+            NoiseMicrokelvinArcminutes = noise,
+            PolarizationNoiseMicrokelvinArcminutes = noise,
+        };
+    }
+
+    private static double? CheckedNoise(double? value, [CallerMemberName] string name = "") =>
+        value is double level ? Guard.InRange(level, LeastNoise, MostNoise, name) : null;
 }

@@ -1,5 +1,3 @@
-using System.Numerics.Tensors;
-
 namespace Hgmca.Core;
 
 /// <summary>
@@ -13,45 +11,75 @@ internal static class ChannelAnalysis
 {
     private static readonly AnalysisOptions s_converged = new() { Tolerance = 1e-8, MaxIterations = 60, AllowsNearSteps = true };
 
-    /// <summary>Each channel with its holes filled and at the output beam, up to a band limit or to its reach.</summary>
-    public static HarmonicCoefficients[] Run(MultiFrequencySky sky, int lmax, CancellationToken cancellation)
+    /// <summary>
+    /// The fields of each channel, with its holes filled and at the output beam, up to a band limit or its reach.
+    /// </summary>
+    public static HarmonicCoefficients[][] AtOutputBeam(ObservedMaps sky, int lmax, CancellationToken cancellation)
+    {
+        SkyResolution resolution = sky.Description.Resolution;
+        return Run(sky, _ => lmax, Finish, cancellation);
+
+        HarmonicCoefficients Finish(int channel, HarmonicCoefficients own) =>
+            resolution.IsUniform ? own : own.Filter(resolution.Transfer(channel, lmax));
+    }
+
+    /// <summary>A scalar map of one of each channel's fields, with its holes filled and at its own nside and beam.</summary>
+    public static HealpixMap[] ScalarMaps(ObservedMaps sky, int part)
+    {
+        HarmonicCoefficients[][] fields = Run(sky, SphericalHarmonics.DefaultLmax, (_, own) => own, CancellationToken.None);
+        return [.. fields.Zip(sky.Description.Maps, (own, map) => own[part].Synthesize(map.Nside))];
+    }
+
+    /// <summary>The coefficients of the maps of some fields, which have one nside and no holes.</summary>
+    public static HarmonicCoefficients[] Analyze(
+        FieldTransforms transforms, HealpixMap[] maps, int lmax, CancellationToken cancellation)
+    {
+        int soundLmax = Math.Min(lmax, SphericalHarmonics.DefaultLmax(maps[0].Nside));
+        HarmonicCoefficients[] sound = transforms.ToHarmonics(maps, soundLmax, s_converged, cancellation);
+        return soundLmax == lmax
+            ? sound
+            : [.. maps.Chunk(transforms.Parts).Zip(sound.Chunk(transforms.Parts), Extend).SelectMany(own => own)];
+
+        HarmonicCoefficients[] Extend(HealpixMap[] parts, HarmonicCoefficients[] starts)
+        {
+            HealpixMap[] rests =
+                [.. parts.Zip(transforms.Synthesize(starts, parts[0].Nside, cancellation), (a, b) => a.Subtract(b))];
+            HarmonicCoefficients[] sums = transforms.ToHarmonics(rests, lmax, AnalysisOptions.Healpy(), cancellation);
+            foreach ((HarmonicCoefficients start, HarmonicCoefficients sum) in starts.Zip(sums))
+            {
+                // Nobody else holds the new coefficients yet, so the start can be added in place.
+                start.AddFilteredTo([.. Enumerable.Repeat(1.0, soundLmax + 1)], sum.Storage, lmax);
+            }
+
+            return sums;
+        }
+    }
+
+    private static HarmonicCoefficients[][] Run(
+        ObservedMaps sky,
+        Func<int, int> lmaxAt,
+        Func<int, HarmonicCoefficients, HarmonicCoefficients> finish,
+        CancellationToken cancellation)
     {
         // A filled map is a copy, so only a few are made at a time.
-        int mapsAtOnce = sky.Holes is null ? sky.ChannelCount : HarmonicEngine.MapsPerPass;
-        SkyResolution resolution = sky.Description.Resolution;
-        var harmonics = new HarmonicCoefficients[sky.ChannelCount];
-        foreach (IGrouping<int, int> sameNside in Enumerable.Range(0, sky.ChannelCount).GroupBy(i => sky.Maps[i].Nside))
+        (int count, int parts) = (sky.Channels.Length, sky.Transforms.Parts);
+        int channelsAtOnce = sky.Holes is null ? count : HarmonicEngine.MapsPerPass / parts;
+        var harmonics = new HarmonicCoefficients[count][];
+        foreach (IGrouping<int, int> sameNside in Enumerable.Range(0, count).GroupBy(i => sky.Description.Maps[i].Nside))
         {
-            int limit = Math.Min(lmax, sameNside.Max(channel => resolution.Reaches[channel]));
-            foreach (int[] channels in sameNside.Chunk(mapsAtOnce))
+            int limit = Math.Min(lmaxAt(sameNside.Key), sameNside.Max(channel => sky.Description.Resolution.Reaches[channel]));
+            foreach (int[] channels in sameNside.Chunk(channelsAtOnce))
             {
-                HealpixMap[] maps = [.. channels.Select(i => sky.Holes?.Fill(sky.Maps[i], cancellation) ?? sky.Maps[i])];
-                foreach ((int channel, HarmonicCoefficients own) in channels.Zip(Analyze(maps, limit, cancellation)))
+                HealpixMap[] maps =
+                    [.. channels.SelectMany(i => sky.Channels[i], (_, map) => sky.Holes?.Fill(map, cancellation) ?? map)];
+                foreach ((int channel, HarmonicCoefficients[] own) in
+                    channels.Zip(Analyze(sky.Transforms, maps, limit, cancellation).Chunk(parts)))
                 {
-                    harmonics[channel] = resolution.IsUniform ? own : own.Filter(resolution.Transfer(channel, lmax));
+                    harmonics[channel] = Array.ConvertAll(own, field => finish(channel, field));
                 }
             }
         }
 
         return harmonics;
-    }
-
-    private static HarmonicCoefficients[] Analyze(HealpixMap[] maps, int lmax, CancellationToken cancellation)
-    {
-        int soundLmax = Math.Min(lmax, SphericalHarmonics.DefaultLmax(maps[0].Nside));
-        HarmonicCoefficients[] sound = SphericalHarmonics.ToHarmonics(maps, soundLmax, s_converged, cancellation);
-        return soundLmax == lmax ? sound : [.. maps.Zip(sound, (map, start) => Extend(map, start, lmax, cancellation))];
-    }
-
-    private static HarmonicCoefficients Extend(
-        HealpixMap map, HarmonicCoefficients start, int lmax, CancellationToken cancellation)
-    {
-        double[] rest = HealpixMap.Allocate(map.Nside);
-        TensorPrimitives.Subtract(map.Values, start.Synthesize(map.Nside, cancellation).Values, rest);
-        HarmonicCoefficients sum = map.WithStorage(rest).ToHarmonics(lmax, AnalysisOptions.Healpy(), cancellation);
-
-        // Nobody else holds the new coefficients yet, so the start can be added in place.
-        start.AddFilteredTo([.. Enumerable.Repeat(1.0, start.Lmax + 1)], sum.Storage, lmax);
-        return sum;
     }
 }

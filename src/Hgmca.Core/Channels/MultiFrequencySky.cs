@@ -1,23 +1,13 @@
-using System.Collections.Concurrent;
-using System.Runtime.CompilerServices;
-
 namespace Hgmca.Core;
 
 /// <summary>
-/// Immutable maps of one sky at several frequencies, in one frame. Each may have its own unit, nside, beam and holes.
+/// Immutable maps of one sky at several frequencies, in one frame. Each may have its own unit, nside, beam and holes. It is
+/// a sky of temperature, or one field of a <see cref="PolarizedSky"/>.
 /// </summary>
 public sealed class MultiFrequencySky
 {
     /// <summary>The most channels in a sky.</summary>
     public const int MaxChannels = 64;
-
-    /// <summary>The most maps that are read and converted at one time.</summary>
-    internal const int MapsAtOnce = 4;
-
-    // No sky is this bright in any unit; such values are markers for missing data that the header did not declare.
-    private const double MaxValue = 1e25;
-
-    private readonly ConcurrentDictionary<int, IReadOnlyList<HarmonicCoefficients>> _harmonics = new();
 
     /// <summary>Gathers maps into a sky, converting them to RING order and, if they have units, to µK_CMB.</summary>
     /// <param name="maps">One map for each channel. Either all have a unit, or none has.</param>
@@ -32,28 +22,32 @@ public sealed class MultiFrequencySky
     /// <param name="mapOf">Gives a channel's map. A few are taken at a time, and only their converted forms are held.</param>
     /// <param name="cancellation">Stops the work.</param>
     internal MultiFrequencySky(SkyDescription description, Func<int, HealpixMap> mapOf, CancellationToken cancellation)
+        : this(
+            new ObservedMaps(
+                description,
+                ChannelMaps.Gather<HealpixMap[]>(description, i => [ChannelMaps.Convert(description, i, mapOf(i))], cancellation),
+                cancellation),
+            SkyField.T)
     {
-        (Description, Names) = (description, [.. description.Maps.Select(map => map.Name)]);
-        HealpixMap[] converted =
-        [
-            .. Enumerable.Range(0, Names.Count).Chunk(MapsAtOnce).SelectMany(
-                channels => ParallelLoop.Select(channels.Length, i => Convert(mapOf(channels[i]), channels[i]), cancellation)),
-        ];
-        CoordinateFrame frame = SharedFrame(converted);
-        Holes = SkyHoles.Find(converted, description, cancellation);
-        Maps = [.. converted.Select(map => WithoutLowMultipoles(map.WithFrame(frame)))];
     }
+
+    internal MultiFrequencySky(ObservedMaps observed, SkyField field) =>
+        (Observed, Field, Names) = (observed, field, [.. observed.Description.Maps.Select(map => map.Name)]);
 
     private MultiFrequencySky(SkyOptions options, HealpixMap[] maps)
         : this(new SkyDescription([.. maps.Select(MapLabel.Of)], options), channel => maps[channel], CancellationToken.None)
     {
     }
 
-    private MultiFrequencySky(MultiFrequencySky other) =>
-        (Description, Names, Holes, Maps) = (other.Description, other.Names, other.Holes, other.Maps);
+    /// <summary>What the maps show: T, unless the sky is the E or B of a <see cref="PolarizedSky"/>.</summary>
+    public SkyField Field { get; }
 
-    /// <summary>The RING map of each channel in <see cref="Unit"/>, with its own nside, beam and holes.</summary>
-    public IReadOnlyList<HealpixMap> Maps { get; }
+    /// <summary>
+    /// The RING map of each channel in <see cref="Unit"/>, with its own nside, beam and holes. Those of E and B are made when
+    /// they are first asked for, up to ℓ = 2.5·nside, and have their holes filled.
+    /// </summary>
+    public IReadOnlyList<HealpixMap> Maps => field ??=
+        Field == SkyField.T ? [.. Observed.Channels.Select(parts => parts[0])] : [.. ChannelAnalysis.ScalarMaps(Observed, Part)];
 
     /// <summary>The name of each channel: its path, if it was read from a file.</summary>
     public IReadOnlyList<string> Names { get; }
@@ -62,7 +56,7 @@ public sealed class MultiFrequencySky
     public SkyOptions Options => Description.Options;
 
     /// <summary>The number of channels.</summary>
-    public int ChannelCount => Maps.Count;
+    public int ChannelCount => Names.Count;
 
     /// <summary>The largest of the maps' nsides, which is that of a result.</summary>
     public int Nside => Description.Nside;
@@ -74,14 +68,18 @@ public sealed class MultiFrequencySky
     public string? Unit => Description.Unit;
 
     /// <summary>The maps' coordinate system, if any of them states it.</summary>
-    public CoordinateFrame Frame => Maps[0].Frame;
+    public CoordinateFrame Frame => Observed.Frame;
 
     /// <summary>What was assumed or given up in making the sky, in words for a user. Usually there is nothing.</summary>
     public IReadOnlyList<string> Warnings => Description.Warnings;
 
-    internal SkyDescription Description { get; }
+    internal ObservedMaps Observed { get; }
 
-    internal SkyHoles? Holes { get; }
+    internal SkyDescription Description => Observed.Description;
+
+    internal SkyHoles? Holes => Observed.Holes;
+
+    private int Part => Field == SkyField.B ? 1 : 0;
 
     /// <summary>Reads one map from each FITS file. Those of our simulator state their own frequency, beam and noise.</summary>
     /// <param name="paths">The files.</param>
@@ -92,67 +90,12 @@ public sealed class MultiFrequencySky
         IEnumerable<string> paths, SkyOptions? options = null, CancellationToken cancellation = default) =>
         new SkyFiles(paths, options ?? new(), defaultUnit: null, cancellation).Read(cancellation);
 
-    /// <summary>
-    /// The channels' coefficients at the output beam, each as far as it reaches. They are kept because a model is usually
-    /// applied to the sky that it fitted.
-    /// </summary>
+    /// <summary>The channels' coefficients at the output beam, each as far as it reaches.</summary>
     internal IReadOnlyList<HarmonicCoefficients> Harmonics(int lmax, CancellationToken cancellation) =>
-        _harmonics.GetOrAdd(lmax, _ => ChannelAnalysis.Run(this, lmax, cancellation));
+        Array.ConvertAll(Observed.Harmonics(lmax, cancellation), fields => fields[Part]);
 
-    internal MultiFrequencySky WithoutKeptHarmonics() => new(this);
+    internal MultiFrequencySky WithoutKeptHarmonics() => new(Observed.WithoutKeptHarmonics(), Field);
 
     /// <summary>A map of <see cref="Nside"/> that was made from this sky, with its holes marked as missing.</summary>
     internal HealpixMap Flag(HealpixMap result) => Holes?.Flagged.CutFrom(result) ?? result;
-
-    /// <exception cref="InvalidInputException">A map is flat, and so would take all the weight of a fit.</exception>
-    internal void RequireFluctuations()
-    {
-        foreach ((HealpixMap map, string name) in Maps.Zip(Names))
-        {
-            double first = Array.Find(map.Storage, value => !double.IsNaN(value));
-            if (Array.TrueForAll(map.Storage, value => value == first || double.IsNaN(value)))
-            {
-                throw new InvalidInputException($"{name}: all its pixels are equal. Check that the column holds a sky map.");
-            }
-        }
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static int IndexOfWild(ReadOnlySpan<double> values)
-    {
-        for (int i = 0; i < values.Length; i++)
-        {
-            if (Math.Abs(values[i]) > MaxValue)
-            {
-                return i;
-            }
-        }
-
-        return -1;
-    }
-
-    private HealpixMap Convert(HealpixMap map, int channel)
-    {
-        int wild = IndexOfWild(map.Values);
-        return wild < 0
-            ? map.Reorder(PixelOrdering.Ring).Scale(Description.MicrokelvinPerUnit[channel]).WithUnit(Unit)
-            : throw new InvalidInputException(
-                $"{Names[channel]}: it holds the value {map[wild]:G4}, which no sky reaches. "
-                + "Mark such pixels with NaN or UNSEEN.");
-    }
-
-    private CoordinateFrame SharedFrame(HealpixMap[] maps)
-    {
-        int framed = Math.Max(0, Array.FindIndex(maps, map => map.Frame != CoordinateFrame.Unknown));
-        CoordinateFrame frame = maps[framed].Frame;
-        return Array.FindIndex(maps, map => map.Frame.ConflictsWith(frame)) is int other and >= 0
-            ? throw new InvalidInputException(
-                $"{Names[other]}: its frame is {maps[other].Frame}, but that of {Names[framed]} is {frame}. "
-                + "Rotate all maps into one frame.")
-            : frame;
-    }
-
-    // One set of pixels for all channels makes this one linear operator, under which foregrounds still cancel.
-    private HealpixMap WithoutLowMultipoles(HealpixMap map) =>
-        Options.Remove == LowMultipoleRemoval.None ? map : Options.Remove.ApplyTo(map, Holes?.Flagged.On(map.Grid).ToMask());
 }

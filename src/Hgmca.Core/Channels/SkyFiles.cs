@@ -4,28 +4,47 @@ namespace Hgmca.Core;
 internal sealed class SkyFiles
 {
     /// <summary>In the header of a map that we wrote: GHz, arcminutes of a Gaussian, and µK_CMB·arcmin.</summary>
-    public const string FrequencyKeyword = "FREQ", BeamKeyword = "FWHM", NoiseKeyword = "NOISE";
+    public const string FrequencyKeyword =
+        "FREQ", BeamKeyword = "FWHM", NoiseKeyword = "NOISE", PolarizationNoiseKeyword = "PNOISE";
 
     /// <param name="paths">One file for each channel.</param>
     /// <param name="options">The options.</param>
     /// <param name="defaultUnit">For a channel that is given no unit, one in place of its map's; or null.</param>
     /// <param name="cancellation">Stops the work.</param>
+    /// <param name="field">Which of the files' Stokes columns to describe; null for files that are read as one map each.</param>
     /// <exception cref="InvalidInputException">A header cannot be read, or the maps do not make a sky.</exception>
     public SkyFiles(
-        IEnumerable<string> paths, SkyOptions options, Func<int, MapLabel, string?>? defaultUnit, CancellationToken cancellation)
+        IEnumerable<string> paths,
+        SkyOptions options,
+        Func<int, MapLabel, string?>? defaultUnit,
+        CancellationToken cancellation,
+        SkyField? field = null)
     {
         string[] files = [.. Guard.NotNull(paths)];
         options = SkyDescription.Complete(options, files.Length);
-        MapDescription[] maps = [.. files.Zip(options.Channels, (file, c) => FitsMapReader.Describe(file, c.Fits, cancellation))];
+        MapDescription[] maps = [.. files.Zip(options.Channels, (file, channel) => field is null
+            ? FitsMapReader.Describe(file, channel.Fits, cancellation)
+            : FitsMapReader.DescribeStokes(file, channel.Fits, cancellation)[field == SkyField.T ? 0 : ^1])];
         MapLabel[] labels = [.. files.Zip(maps, (file, map) => new MapLabel(file, map.Grid.Nside, map.Unit))];
         Channel[] channels = WithOwnCards(
             [.. options.Channels.Select((c, i) => c with { Unit = c.Unit ?? defaultUnit?.Invoke(i, labels[i]) })],
             [.. maps.Select(map => map.Header)]);
-        bool looksLikePlanck = maps.All(map => map.Header.Text("EXTNAME") == "FREQ-MAP") && channels[0].Beam is null;
-        Description = new(
-            labels,
-            options with { Channels = channels },
-            looksLikePlanck ? ["these look like Planck's frequency maps, whose beams differ, but no beams were given."] : []);
+        options = options with { Channels = channels };
+        Description = new(labels, field > SkyField.T ? options.ForPolarization() : options, Doubts());
+
+        IEnumerable<string> Doubts()
+        {
+            if (maps.All(map => map.Header.Text("EXTNAME") == "FREQ-MAP") && channels[0].Beam is null)
+            {
+                yield return "these look like Planck's frequency maps, whose beams differ, but no beams were given.";
+            }
+
+            if (field is null && channels[0].Fits.Column is null && StokesColumns.ParameterOf(maps[0].Column) is 'Q' or 'U')
+            {
+                yield return $"{files[0]}: its column {maps[0].Column} is separated as if it were a temperature. For E and B, "
+                    + "read a PolarizedSky, or give --pol.";
+            }
+        }
     }
 
     public SkyDescription Description { get; }
@@ -40,8 +59,8 @@ internal sealed class SkyFiles
             ? Frequency.FromGigahertz(gigahertz)
             : null,
         Beam = Within(header, BeamKeyword, 0, 1e6) is double arcminutes ? Beam.Gaussian(Angle.FromArcminutes(arcminutes)) : null,
-        NoiseMicrokelvinArcminutes =
-            Within(header, NoiseKeyword, 0, Channel.MostNoise) is double noise and >= Channel.LeastNoise ? noise : null,
+        NoiseMicrokelvinArcminutes = NoiseIn(header, NoiseKeyword),
+        PolarizationNoiseMicrokelvinArcminutes = NoiseIn(header, PolarizationNoiseKeyword),
     };
 
     /// <summary>The card that <see cref="ChannelIn"/> reads as a Gaussian beam, or with a number that of an input.</summary>
@@ -51,15 +70,15 @@ internal sealed class SkyFiles
     /// <exception cref="InvalidInputException">The maps cannot be read, do not match, or do not fit in memory.</exception>
     public MultiFrequencySky Read(CancellationToken cancellation)
     {
-        MemoryBudget.Require(
-            Description.MapBytes + MultiFrequencySky.MapsAtOnce * MemoryBudget.MapBytes(Description.Nside),
-            $"A sky of {Description.Maps.Count} maps at nside {Description.Nside}",
-            "Downgrade the maps");
+        ChannelMaps.RequireRoom(Description, mapsPerChannel: 1);
         return new(
             Description,
             channel => HealpixMap.ReadFits(Description.Maps[channel].Name, Description.Channels[channel].Fits, cancellation),
             cancellation);
     }
+
+    private static double? NoiseIn(FitsHeader header, string keyword) =>
+        Within(header, keyword, 0, Channel.MostNoise) is double noise and >= Channel.LeastNoise ? noise : null;
 
     private static double? Within(FitsHeader header, string keyword, double least, double most) =>
         header.Number(keyword) is not double value ? null
@@ -70,9 +89,12 @@ internal sealed class SkyFiles
     private static Channel[] WithOwnCards(Channel[] given, FitsHeader[] headers)
     {
         Channel[] own = Array.ConvertAll(headers, ChannelIn);
-        bool beams = given.All(c => c.Beam is null) && own.All(c => c.Beam is not null);
-        bool noise =
-            given.All(c => c.NoiseMicrokelvinArcminutes is null) && own.All(c => c.NoiseMicrokelvinArcminutes is not null);
+        bool beams = AreOwn(channel => channel.Beam);
+        bool noise = AreOwn(channel => channel.NoiseMicrokelvinArcminutes);
+
+        // Levels that are given for the temperature set those of Q and U too.
+        bool polarizationNoise = AreOwn(channel => channel.PolarizationNoiseMicrokelvinArcminutes)
+            && given.All(channel => channel.NoiseMicrokelvinArcminutes is null);
         return
         [
             .. given.Zip(own, (channel, card) => channel with
@@ -80,7 +102,12 @@ internal sealed class SkyFiles
                 Frequency = channel.Frequency ?? card.Frequency,
                 Beam = beams ? card.Beam : channel.Beam,
                 NoiseMicrokelvinArcminutes = (noise ? card : channel).NoiseMicrokelvinArcminutes,
+                PolarizationNoiseMicrokelvinArcminutes =
+                    (polarizationNoise ? card : channel).PolarizationNoiseMicrokelvinArcminutes,
             }),
         ];
+
+        bool AreOwn(Func<Channel, object?> property) =>
+            given.All(c => property(c) is null) && own.All(c => property(c) is not null);
     }
 }

@@ -37,6 +37,14 @@ public sealed record SkyOptions
     /// </summary>
     public double BeamFloor { get; init => field = Guard.InRange(value, 1e-6, 0.9, nameof(BeamFloor)); } = 0.1;
 
-    /// <summary>What to subtract from each channel. By default nothing.</summary>
+    /// <summary>What to subtract from each channel's temperature. By default nothing.</summary>
     public LowMultipoleRemoval Remove { get; init => field = Guard.Defined(value, nameof(Remove)); }
+
+    /// <summary>The options as E and B see them.</summary>
+    internal SkyOptions ForPolarization() => this with
+    {
+        Channels = [.. Channels.Select(channel => channel.ForPolarization())],
+        OutputBeam = OutputBeam?.ForPolarization(),
+        Remove = LowMultipoleRemoval.None,
+    };
 }

@@ -3,7 +3,13 @@ namespace Hgmca.Core;
 /// <summary>The size of an error over the sky, in µK_CMB or else in the maps' own scale. No monopole is removed.</summary>
 /// <param name="WholeSky">The root mean square of all pixels.</param>
 /// <param name="Masked">That of the pixels that the mask keeps; null if there is no mask.</param>
-public readonly record struct RmsError(double WholeSky, double? Masked);
+public readonly record struct RmsError(double WholeSky, double? Masked)
+{
+    /// <summary>The error of two maps taken as one.</summary>
+    internal static RmsError Joint(RmsError first, RmsError second) => new(
+        double.Hypot(first.WholeSky, second.WholeSky) / Math.Sqrt(2),
+        first.Masked is double one && second.Masked is double other ? double.Hypot(one, other) / Math.Sqrt(2) : null);
+}
 
 /// <summary>A figure for a bin of multipoles.</summary>
 /// <param name="FirstL">The bin's first multipole.</param>

@@ -12,7 +12,6 @@ public sealed class Scorer
 
     private readonly ScoreOptions _options;
     private readonly string _truthName;
-    private readonly HealpixMap _truth;
     private readonly HealpixMap? _mask;
 
     /// <summary>Creates a scorer.</summary>
@@ -22,12 +21,12 @@ public sealed class Scorer
     public Scorer(HealpixMap truth, ScoreOptions? options = null)
     {
         (_options, _truthName) = (options ?? new(), Guard.NotNull(truth).Origin ?? "the true map");
-        _truth = InMicrokelvin(truth, _truthName);
+        Truth = InMicrokelvin(truth, _truthName);
         Lmax = SphericalHarmonics.CheckedAnalysisLmax(
             _truthName, truth.Nside, _options.Lmax ?? Math.Min(PaperLmax, SphericalHarmonics.DefaultLmax(truth.Nside)));
         if (_options.Mask is { } mask)
         {
-            HealpixMap trust = MapResampling.OnGrid(SkyMask.Checked(mask, truth.Frame), _truth.Grid);
+            HealpixMap trust = MapResampling.OnGrid(SkyMask.Checked(mask, truth.Frame), Truth.Grid);
             _mask = trust.WithStorage(Array.ConvertAll(trust.Storage, value => value > 0.5 ? 1.0 : 0));
         }
     }
@@ -35,9 +34,12 @@ public sealed class Scorer
     /// <summary>The last multipole of spectra.</summary>
     public int Lmax { get; }
 
+    /// <summary>The true map, converted as the others are.</summary>
+    internal HealpixMap Truth { get; }
+
     /// <summary>The recovered map less the true one, in RING order.</summary>
     /// <exception cref="InvalidInputException">The map's nside, unit or frame does not suit the truth.</exception>
-    public HealpixMap Residual(HealpixMap recovered) => Comparable(recovered, "the recovered map").Subtract(_truth);
+    public HealpixMap Residual(HealpixMap recovered) => Comparable(recovered, "the recovered map").Subtract(Truth);
 
     /// <summary>The errors of a map and of its spectrum.</summary>
     /// <inheritdoc cref="Residual" path="/exception"/>
@@ -115,6 +117,8 @@ public sealed class Scorer
         return new(model, map, Score(map, cancellation), elapsed);
     }
 
+    internal RmsError Size(HealpixMap map) => new(map.RootMeanSquare(), _mask is null ? null : map.Mask(_mask).RootMeanSquare());
+
     private static HealpixMap InMicrokelvin(HealpixMap map, string name) =>
         map.Unit is null || TemperatureUnits.IsThermodynamic(map.Unit)
             ? (map.Unit is null ? map : map.ToMicrokelvin()).Reorder(PixelOrdering.Ring)
@@ -124,18 +128,16 @@ public sealed class Scorer
     {
         string name = Guard.NotNull(map).Origin ?? role;
         string? problem =
-            map.Nside != _truth.Nside
-                ? $"its nside is {map.Nside}, but that of {_truthName} is {_truth.Nside}. Use one nside and beam."
-            : map.Frame.ConflictsWith(_truth.Frame)
-                ? $"its frame is {map.Frame}, but that of {_truthName} is {_truth.Frame}. Rotate it."
+            map.Nside != Truth.Nside
+                ? $"its nside is {map.Nside}, but that of {_truthName} is {Truth.Nside}. Use one nside and beam."
+            : map.Frame.ConflictsWith(Truth.Frame)
+                ? $"its frame is {map.Frame}, but that of {_truthName} is {Truth.Frame}. Rotate it."
             : map.MissingCount == map.Grid.PixelCount ? "all its pixels are missing. Check the file."
             : null;
         return problem is null ? InMicrokelvin(map, name) : throw new InvalidInputException($"{name}: {problem}");
     }
 
-    private HealpixMap TruthWherePresent(HealpixMap residual) => _truth.Add(residual.Scale(0));
-
-    private RmsError Size(HealpixMap map) => new(map.RootMeanSquare(), _mask is null ? null : map.Mask(_mask).RootMeanSquare());
+    private HealpixMap TruthWherePresent(HealpixMap residual) => Truth.Add(residual.Scale(0));
 
     // Both maps suffer the same error of quadrature, so iterating would change little.
     private HarmonicCoefficients Quadrature(HealpixMap map, CancellationToken cancellation) =>

@@ -52,9 +52,7 @@ public sealed class Ensemble
         int[] all = [.. seeds];
         return new(all.Select((seed, index) =>
         {
-            ProgressStep? step = progress is null
-                ? null
-                : new(progress.Report, (double)index / all.Length, (index + 1.0) / all.Length, $"Seed {seed}: ");
+            ProgressStep? step = ProgressStep.Share(progress, index, all.Length, $"Seed {seed}: ");
             ISeparationModel model = solverFor(seed).Fit(sky, step, cancellation);
             double? error = (model as IMixingModel)?.PseudoInverseError(sky, cancellation);
             return new EnsembleMember(seed, model, error, model.Apply(sky, cancellation).StandardDeviation());

@@ -15,7 +15,7 @@ internal static class SparseFit
         FitWeights weights = options.Begin(sky);
         SparsePlan[] plans = SparsePlan.For(sky.Description, options);
         CheckpointFile? checkpoint =
-            options.Checkpoint is null ? null : new(options.Checkpoint, FitIdentity.Of(method, sky, options));
+            options.Checkpoint is null ? null : new(options.Checkpoint.For(sky.Field), FitIdentity.Of(method, sky, options));
 
         progress?.Report(new("Harmonic analysis", 0));
         IReadOnlyList<HarmonicCoefficients> harmonics = sky.Harmonics(plans[^1].Layout.Band.Lmax, cancellation);

@@ -25,7 +25,7 @@ public static class HarmonicIlcSolver
             job.Report(options.Describe(job.Layout, sky.Description, "bin"));
 
             // Whitening makes the modes of a bin count alike, and keeps a mask from spreading bright ones over faint ones.
-            var pilot = PilotCmb.Estimate(job.Channels, job.Layout.Band, job.Constraints);
+            PilotCmb pilot = job.Pilot();
             var grid = new HealpixGrid(PatchLayout.FinestNside(sky.Nside, job.Layout.Band.Lmax));
             double[]? factors = job.Factors.On(grid);
             HarmonicCoefficients[] whitened = [.. job.Channels.Select(channel => Masked(channel.Filter(pilot.Whitening)))];

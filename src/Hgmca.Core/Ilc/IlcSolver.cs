@@ -20,7 +20,7 @@ public static class IlcSolver
         options ??= new();
         FitWeights factors = options.Begin(sky);
         ChannelBand[] bands = options.BandsFor(sky.Description);
-        bool isLimited = options.IsLimitedOn(sky.Description);
+        bool isLimited = sky.Field != SkyField.T || options.IsLimitedOn(sky.Description);
         double[][] weights = [.. bands.Select(FitBand)];
         progress?.Report(new("Fitted", 1));
         return new(FitRecord.Of(Method, sky, options), bands, weights, isLimited);
@@ -38,7 +38,11 @@ public static class IlcSolver
                     cancellation);
             Vector<double> meanSquares = CreateVector.DenseOfEnumerable(maps.Select(map => Math.Pow(map.RootMeanSquare(), 2)));
             Matrix<double> covariance = Covariance(maps, factors.On(maps[0].Grid), cancellation);
-            return [.. PilotCmb.LeastVarianceWeights(covariance, meanSquares, options.ConstraintsIn(band, sky.Description))];
+            Vector<double> least = options.ConstraintsIn(band, sky.Description).LeastVariance(covariance);
+
+            // Only to refuse flat maps.
+            PilotCmb.HoldsSignal(least, covariance, meanSquares, sky.Field);
+            return [.. least];
         }
     }
 

@@ -23,7 +23,7 @@ internal static class ScaleIlc
             ProgressStep? share = ProgressStep.ForBand(progress, band, layouts.Length);
             share?.Report(new("Covariances", 0));
             Constraints constraints = options.ConstraintsIn(layout.Band, sky.Description);
-            return solve(new(harmonics, layout, constraints, factors, share, choice => choices.Add(band, choice)));
+            return solve(new(sky.Field, harmonics, layout, constraints, factors, share, choice => choices.Add(band, choice)));
         })];
         progress?.Report(new("Fitted", 1));
         return new(FitRecord.Of(method, sky, options).With(choices), weights);
@@ -31,6 +31,7 @@ internal static class ScaleIlc
 }
 
 /// <summary>What the ILC of one band is given.</summary>
+/// <param name="Field">What the channels show.</param>
 /// <param name="Harmonics">The coefficients of all the sky's channels.</param>
 /// <param name="Layout">The band and its scales.</param>
 /// <param name="Constraints">What the weights must do.</param>
@@ -38,6 +39,7 @@ internal static class ScaleIlc
 /// <param name="Progress">Takes the band's progress, from 0 to 1.</param>
 /// <param name="Report">Takes each choice that was made, with its reason.</param>
 internal sealed record IlcJob(
+    SkyField Field,
     IReadOnlyList<HarmonicCoefficients> Harmonics,
     PatchLayout Layout,
     Constraints Constraints,
@@ -47,6 +49,9 @@ internal sealed record IlcJob(
 {
     public HarmonicCoefficients[] Channels => Layout.Band.Select(Harmonics);
 
+    /// <exception cref="InvalidInputException">The maps hold nothing to keep.</exception>
+    public PilotCmb Pilot() => PilotCmb.Estimate(Channels, Layout.Band, Constraints, Field);
+
     /// <summary>Solves every scale in Gaussian windows.</summary>
     /// <param name="windowOf">The FWHM at a scale; null for the whole sky.</param>
     /// <param name="firstL">The first multipole that counts in the covariances.</param>
@@ -55,7 +60,7 @@ internal sealed record IlcJob(
     public BandWeights InWindows(Func<PatchedScale, Angle?> windowOf, int firstL, CancellationToken cancellation)
     {
         // Only to refuse flat maps.
-        PilotCmb.Estimate(Channels, Layout.Band, Constraints);
+        Pilot();
 
         using var synthesis = new ScaleSynthesis(Channels, Layout.Scales);
         return new(Layout, [.. Layout.Scales.Select((scale, i) =>

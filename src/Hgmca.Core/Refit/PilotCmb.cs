@@ -13,6 +13,9 @@ internal sealed class PilotCmb
     // map's variance steer weights that serve all scales.
     private const double FloorOverMeanPower = 0.2;
 
+    // A CMB may have no B. If the foregrounds then cancel exactly, this share of the faintest channel stands in for it.
+    private const double StandInAmplitude = 0.01;
+
     private PilotCmb(Matrix<double> covariance, double rms, double[] whitening) =>
         (Covariance, Rms, Whitening) = (covariance, rms, whitening);
 
@@ -25,27 +28,34 @@ internal sealed class PilotCmb
     /// <summary>1/√C_ℓ of the smoothed spectrum, and zero below the band and <see cref="FirstMultipole"/>.</summary>
     public double[] Whitening { get; }
 
-    /// <exception cref="InvalidInputException">The estimate is flat.</exception>
-    public static PilotCmb Estimate(IReadOnlyList<HarmonicCoefficients> channels, ChannelBand band, Constraints constraints)
+    /// <exception cref="InvalidInputException">The estimate is flat, and is not of B.</exception>
+    public static PilotCmb Estimate(
+        IReadOnlyList<HarmonicCoefficients> channels, ChannelBand band, Constraints constraints, SkyField field)
     {
         var spectra = new ChannelSpectra(channels, band.Lmax);
         Matrix<double> total = spectra.Covariance(band.Window, FirstMultipole);
-        Vector<double> weights = LeastVarianceWeights(total, spectra.Covariance(band.Window, 0).Diagonal(), constraints);
+        Vector<double> weights = constraints.LeastVariance(total);
+        if (!HoldsSignal(weights, total, spectra.Covariance(band.Window, 0).Diagonal(), field))
+        {
+            int faintest = total.Diagonal().MinimumIndex();
+            weights = CreateVector.Dense(weights.Count, channel => channel == faintest ? StandInAmplitude : 0);
+        }
+
         return new(total, Math.Sqrt(weights * total * weights), Whiten(spectra.Of(weights), Math.Max(FirstMultipole, band.Lmin)));
     }
 
-    /// <summary>The channel weights that give the least variance.</summary>
+    /// <summary>Whether the map of some channel weights is more than rounding.</summary>
+    /// <param name="weights">The weights.</param>
     /// <param name="covariance">The covariance of the channels.</param>
     /// <param name="meanSquares">The channels' mean squares, which set the level of rounding.</param>
-    /// <param name="constraints">What the weights must do.</param>
-    /// <exception cref="InvalidInputException">The estimate is flat.</exception>
-    public static Vector<double> LeastVarianceWeights(
-        Matrix<double> covariance, Vector<double> meanSquares, Constraints constraints)
+    /// <param name="field">What the channels show.</param>
+    /// <exception cref="InvalidInputException">It is not, and the field is not B.</exception>
+    public static bool HoldsSignal(Vector<double> weights, Matrix<double> covariance, Vector<double> meanSquares, SkyField field)
     {
-        Vector<double> weights = constraints.LeastVariance(covariance);
         Vector<double> rounding = (1e-14 * covariance.Diagonal()).PointwiseMaximum(1e-15 * meanSquares);
-        return weights * covariance * weights > weights.PointwisePower(2) * rounding
-            ? weights
+        bool holds = weights * covariance * weights > weights.PointwisePower(2) * rounding;
+        return holds || (field == SkyField.B && covariance.Diagonal().Minimum() > 0)
+            ? holds
             : throw new InvalidInputException(
                 "The maps share no fluctuations that could be a CMB, or whatever is to be preserved: one is flat, or a "
                 + "multiple of another. Check that each file is a sky map, and that all are in one thermodynamic unit.");
@@ -55,12 +65,17 @@ internal sealed class PilotCmb
     private static double[] Whiten(double[] spectrum, int firstL)
     {
         double[] flat = [.. spectrum.Select((power, l) => l * (l + 1.0) * power)];
-        double floor = FloorOverMeanPower * flat.Skip(firstL).Average();
+        double mean = flat.Skip(firstL).Average(), sumSoFar = 0;
         double[] whitening = new double[flat.Length];
         for (int l = firstL; l < flat.Length; l++)
         {
             int reach = 4 + l / 20;
             double smooth = flat[Math.Max(FirstMultipole, l - reach)..Math.Min(flat.Length, l + reach + 1)].Average();
+
+            // The floor is for a spectrum that has fallen. One that is yet to rise, as those of E and B are, is faint where
+            // the foregrounds are best measured.
+            sumSoFar += flat[l];
+            double floor = FloorOverMeanPower * Math.Min(mean, sumSoFar / (l + 1 - firstL));
             whitening[l] = Math.Sqrt(l * (l + 1.0) / Math.Max(smooth, floor));
         }
 

@@ -8,6 +8,7 @@ namespace Hgmca.Core;
 internal sealed record FitRecord(string Method, SkyDescription Sky, CoordinateFrame Frame, IReadOnlyList<FitsCard> Cards)
 {
     public const string MethodKeyword = "METHOD";
+    public const string FieldKeyword = "FIELD";
 
     /// <summary>The card of a result's unit, if that is not the sky's.</summary>
     public const string UnitKeyword = "OUTUNIT";
@@ -19,10 +20,14 @@ internal sealed record FitRecord(string Method, SkyDescription Sky, CoordinateFr
         [
             Product.Creator,
             new(MethodKeyword, method, ""),
+            .. CardsOf(sky.Field),
             .. options.Cards(),
             .. options.Mask is null ? [] : new FitsCard[] { new("MASK", options.Mask.Origin ?? "given in memory", "") },
             .. SkyCards(sky.Description).OfType<FitsCard>(),
         ]);
+
+    /// <summary>The card that tells E and B from a temperature, which has none.</summary>
+    public static FitsCard[] CardsOf(SkyField field) => field == SkyField.T ? [] : [new(FieldKeyword, $"{field}", "field")];
 
     public FitRecord With(FitChoices choices) => this with { Cards = [.. Cards, .. choices.Cards] };
 

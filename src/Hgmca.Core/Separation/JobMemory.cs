@@ -22,18 +22,26 @@ internal static class JobMemory
     public static double ForTransforms(SkyDescription sky, IReadOnlyList<ChannelBand> bands, Func<int, double>? fitOf = null)
     {
         (int lmax, int count) = (bands[^1].Lmax, sky.Maps.Count);
-        double harmonics = sky.Resolution.Reaches.Sum(reach => HarmonicBytes(Math.Min(reach, lmax)));
 
         // Maps with holes are filled a pass at a time.
         double analysis = IterativeAnalysis.WorkingBytes(sky.Nside, lmax, count)
             + Math.Min(count, HarmonicEngine.MapsPerPass) * MapBytes(sky.Nside);
         double scales = bands.Index().Max(entry => Math.Max(fitOf?.Invoke(entry.Index) ?? 0, ToApply(entry.Item)));
-        return CollectorSlack * (sky.MapBytes + harmonics + 2 * MapBytes(sky.Nside))
+        return CollectorSlack * (sky.MapBytes + ChannelHarmonics(sky, lmax) + 2 * MapBytes(sky.Nside))
             + Math.Max(analysis, scales + HarmonicEngine.WorkingBytes(sky.Nside, lmax, count));
 
         double ToApply(ChannelBand band) =>
             ForScale(sky, band, band.Channels.Count + BandWeights.ScalesAtOnce) + 4 * HarmonicBytes(band.Lmax);
     }
+
+    /// <summary>What the other fields of a polarised sky hold while one is at work, with the Stokes maps of a result.</summary>
+    /// <param name="sky">Its Q and U.</param>
+    /// <param name="fields">2, or with a temperature 3.</param>
+    /// <param name="lmax">The band limit.</param>
+    public static double ForOtherFields(SkyDescription sky, int fields, int lmax) =>
+        CollectorSlack * (fields - 1)
+            * (sky.MapBytes + ChannelHarmonics(sky, lmax) + HarmonicBytes(lmax) + 2 * MapBytes(sky.Nside))
+        + SpinEngine.WorkingBytes(lmax, sky.Maps.Count);
 
     /// <exception cref="InvalidInputException">The estimate is more than the machine has.</exception>
     public static void Require(double bytes, SkyDescription sky) => MemoryBudget.Require(
@@ -41,4 +49,7 @@ internal static class JobMemory
         $"This work on {sky.Maps.Count} maps at nside {sky.Nside}",
         "Lower the band limit, downgrade the maps",
         AvailableWithNative);
+
+    private static double ChannelHarmonics(SkyDescription sky, int lmax) =>
+        sky.Resolution.Reaches.Sum(reach => HarmonicBytes(Math.Min(reach, lmax)));
 }

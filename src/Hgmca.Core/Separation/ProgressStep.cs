@@ -14,5 +14,9 @@ internal sealed class ProgressStep(Action<FitProgress> report, double start, dou
         0.25 + 0.75 * (band + 1) / count,
         count > 1 ? $"Band {band + 1} of {count}: " : "");
 
+    /// <summary>One of several equal parts of a job.</summary>
+    public static ProgressStep? Share(IProgress<FitProgress>? progress, int index, int count, string prefix) =>
+        progress is null ? null : new(progress.Report, (double)index / count, (index + 1.0) / count, prefix);
+
     public void Report(FitProgress value) => report(new(prefix + value.Stage, start + (end - start) * value.Fraction));
 }

@@ -29,12 +29,7 @@ public abstract class SeparationModel : ISeparationModel
     ];
 
     /// <summary>What the fit chose for itself and why, in words for a user.</summary>
-    public IReadOnlyList<string> Choices => field ??=
-    [
-        .. from card in Record.Cards
-           where card.Keyword.StartsWith(FitChoices.KeywordStem, StringComparison.Ordinal)
-           select card.Value,
-    ];
+    public IReadOnlyList<string> Choices => field ??= FitChoices.In(Record.Cards);
 
     /// <summary>The factor on each channel, by scale and over the sky.</summary>
     public EffectiveWeights EffectiveWeights => field ??= new(WeightsByBand, ChannelCount);
@@ -77,6 +72,10 @@ public abstract class SeparationModel : ISeparationModel
     /// <summary>The memory that <see cref="Apply"/> takes, with the maps.</summary>
     internal virtual double ApplyBytes => JobMemory.ForTransforms(Record.Sky, Bands);
 
+    /// <summary>The coefficients of what <see cref="Apply"/> gives, up to the band limit.</summary>
+    internal HarmonicCoefficients ApplyToHarmonics(MultiFrequencySky sky, CancellationToken cancellation) =>
+        Sum(Adopt(sky), WeightsByBand, cancellation);
+
     /// <summary>The cards that tell what the fit arrived at.</summary>
     private protected virtual IEnumerable<FitsCard> OutcomeCards() =>
         [new("MAX-LPOL", Bands[^1].Lmax, "band limit"), new("NBANDS", Bands.Count, "bands that were fitted apart")];
@@ -94,6 +93,11 @@ public abstract class SeparationModel : ISeparationModel
     private protected HealpixMap Combine(MultiFrequencySky sky, IEnumerable<BandWeights> bands, CancellationToken cancellation)
     {
         sky = Adopt(sky);
+        return sky.Flag(Sum(sky, bands, cancellation).Synthesize(Nside, cancellation));
+    }
+
+    private HarmonicCoefficients Sum(MultiFrequencySky sky, IEnumerable<BandWeights> bands, CancellationToken cancellation)
+    {
         int lmax = Bands[^1].Lmax;
         IReadOnlyList<HarmonicCoefficients> channels = sky.Harmonics(lmax, cancellation);
         var sum = new HarmonicCoefficients(
@@ -103,6 +107,6 @@ public abstract class SeparationModel : ISeparationModel
             band.AddTo(sum, channels, cancellation);
         }
 
-        return sky.Flag(sum.Synthesize(Nside, cancellation));
+        return sum;
     }
 }

@@ -43,7 +43,7 @@ public abstract record SeparationOptions
     internal FitWeights Begin(MultiFrequencySky sky)
     {
         JobMemory.Require(BytesFor(Guard.NotNull(sky).Description), sky.Description);
-        sky.RequireFluctuations();
+        sky.Observed.RequireFluctuations();
         return new(this, sky);
     }
 

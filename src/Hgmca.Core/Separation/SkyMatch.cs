@@ -7,15 +7,20 @@ internal static class SkyMatch
     /// <param name="paths">One file for each of its channels.</param>
     /// <param name="amend">Changes the description of a channel.</param>
     /// <param name="cancellation">Stops the work.</param>
+    /// <param name="field">Which of the files' Stokes columns to describe; null for files that are read as one map each.</param>
     /// <exception cref="InvalidInputException">A header cannot be read, or the maps do not suit the model.</exception>
     public static SkyFiles FilesFor(
-        FitRecord fit, IEnumerable<string> paths, Func<int, Channel, Channel> amend, CancellationToken cancellation)
+        FitRecord fit,
+        IEnumerable<string> paths,
+        Func<int, Channel, Channel> amend,
+        CancellationToken cancellation,
+        SkyField? field = null)
     {
         SkyDescription fitted = fit.Sky;
         string[] files = [.. Guard.NotNull(paths)];
         RequireCount(fitted, files.Length);
         Channel[] channels = [.. fitted.Channels.Select((channel, i) => amend(i, channel with { Unit = null }))];
-        var found = new SkyFiles(files, fitted.Options with { Channels = channels }, FittedUnit, cancellation);
+        var found = new SkyFiles(files, fitted.Options with { Channels = channels }, FittedUnit, cancellation, field);
         Check(fitted, found.Description);
         if (found.Description.Unit is null && fitted.MicrokelvinPerUnit.Distinct().Count() > 1)
         {
@@ -42,7 +47,7 @@ internal static class SkyMatch
 
         return sky.Description.Resolution.IsSameAs(fitted.Resolution) && sky.Options.Remove >= fitted.Options.Remove
             ? sky
-            : new(sky.Maps, fitted.ConvertedOptions);
+            : new(sky.Observed.Under(fitted.ConvertedOptions), sky.Field);
     }
 
     private static void RequireCount(SkyDescription fitted, int count)

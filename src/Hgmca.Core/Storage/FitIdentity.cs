@@ -17,7 +17,8 @@ internal static class FitIdentity
         return
         [
             new(FitRecord.MethodKeyword, method, "method"),
-            new("MAPSUM", Hash(sky.Maps.Select(map => map.Storage)), "maps"),
+            new("MAPSUM", Hash(sky.Observed.Channels.SelectMany(parts => parts, (_, map) => map.Storage)), "maps"),
+            .. FitRecord.CardsOf(sky.Field),
             new("BEAMSUM", Hash(beams.Append(resolution.Output.ToWindow(resolution.Lmax)).Select(Rounded)), "beams"),
             new("NOISESUM", Hash([[.. sky.Options.Channels.Select(c => c.NoiseMicrokelvinArcminutes ?? 0)]]), "noise levels"),
             new("MASKSUM", Hash(options.Mask is null ? [] : [options.Mask.Reorder(PixelOrdering.Ring).Storage]), "mask"),

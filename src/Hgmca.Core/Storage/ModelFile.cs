@@ -5,9 +5,16 @@ internal static class ModelFile
 {
     public const string Kind = "model";
 
-    private const int Version = 2;
+    public const int Version = 3;
 
-    public static void Write(SeparationModel model, FitsCard[] cards, string path, bool overwrite, CancellationToken cancellation)
+    public static void Write(
+        SeparationModel model, FitsCard[] cards, string path, bool overwrite, CancellationToken cancellation) =>
+        new StoredFile(cards, Encode(model)).Write(path, Kind, Version, overwrite, cancellation);
+
+    public static SeparationModel Read(string path, CancellationToken cancellation) =>
+        StoredFile.Read(path, Kind, Version, Decode, cancellation);
+
+    public static StoredTable[] Encode(SeparationModel model)
     {
         StoredTable[] own = model switch
         {
@@ -16,20 +23,16 @@ internal static class ModelFile
                 (band, i) => IlcTables.EncodeFields(band.Fields, i + 1).Prepend(BandTables.EncodeScales(band.Layout, i + 1)))],
             _ => IlcTables.Encode((IlcModel)model),
         };
-        StoredTable[] tables =
+        return
         [
             StoredTable.Row("MODEL", ("BANDS", model.Bands.Count)),
             .. SkyTables.Encode(model.Record.Sky, model.Record.Frame),
             .. model.Bands.Select((band, i) => BandTables.Encode(band, i + 1, model.ChannelCount)),
             .. own,
         ];
-        new StoredFile(cards, tables).Write(path, Kind, Version, overwrite, cancellation);
     }
 
-    public static SeparationModel Read(string path, CancellationToken cancellation) =>
-        StoredFile.Read(path, Kind, Version, Decode, cancellation);
-
-    private static SeparationModel Decode(StoredFile file)
+    public static SeparationModel Decode(StoredFile file)
     {
         (SkyDescription sky, CoordinateFrame frame) = SkyTables.Decode(file);
         string method = file.Cards.FirstOrDefault(card => card.Keyword == FitRecord.MethodKeyword)?.Value ?? "";

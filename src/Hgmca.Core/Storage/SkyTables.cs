@@ -3,7 +3,7 @@ namespace Hgmca.Core;
 /// <summary>The tables of a model file that describe the fitted sky.</summary>
 internal static class SkyTables
 {
-    private const int NoBeam = 0, GaussianBeam = 1, TabulatedBeam = 2;
+    private const int NoBeam = 0, GaussianBeam = 1, TabulatedBeam = 2, SpinGaussianBeam = 3;
 
     public static IEnumerable<StoredTable> Encode(SkyDescription sky, CoordinateFrame frame)
     {
@@ -89,13 +89,17 @@ internal static class SkyTables
         new(row.Text("INPUT") ?? "", row.Integer("NSIDE", 1, HealpixMap.MaxNside), row.Text("STATED"));
 
     private static (string, double)[] BeamCells(Beam? beam) =>
-        [("BEAM", beam is null ? NoBeam : beam.Lmax is null ? GaussianBeam : TabulatedBeam), ("FWHM", beam?.Fwhm.Radians ?? 0)];
+    [
+        ("BEAM", beam is null ? NoBeam : beam.HasSpin ? SpinGaussianBeam : beam.Lmax is null ? GaussianBeam : TabulatedBeam),
+        ("FWHM", beam?.Fwhm.Radians ?? 0),
+    ];
 
     private static Beam? DecodeBeam(StoredFile file, StoredTable row, int number) =>
-        row.Integer("BEAM", NoBeam, TabulatedBeam) switch
+        row.Integer("BEAM", NoBeam, SpinGaussianBeam) switch
         {
             NoBeam => null,
             GaussianBeam => Beam.Gaussian(Angle.FromRadians(row.Number("FWHM"))),
+            SpinGaussianBeam => Beam.Gaussian(Angle.FromRadians(row.Number("FWHM"))).ForPolarization(),
             _ => Beam.FromTable(file[$"BEAM{number}"].Numbers("B")),
         };
 

@@ -21,6 +21,23 @@ public class StoredVersionsTests
     }
 
     [Test]
+    public void APolarizedModelGivesTheMapsThatItGaveThen()
+    {
+        string folder = Path.Combine(s_folder, "..", "Version3");
+        PolarizedModel model = PolarizedModel.ReadFits(Path.Combine(folder, "polarized-model.fits.gz"));
+
+        StokesMap map = model.Apply(model.ReadSky(Directory.GetFiles(folder, "sky_*").Order(StringComparer.Ordinal)));
+
+        StokesMap then = StokesMap.ReadFits(Path.Combine(folder, "polarized-map.fits.gz"));
+        Assert.That(map.Columns.Zip(then.Columns, (a, b) => Difference.Relative(a.Values, b.Values)).ToArray(), Has.Length.EqualTo(3).And.All.LessThan(1e-6));
+        Assert.That(model.Choices, Has.Some.StartsWith("for B, "));
+    }
+
+    [Test]
+    public void MutantBytesOfAPolarizedModelAreReadOrRefused() =>
+        Fuzzer.Run(Unpacked(Path.Combine("..", "Version3", "polarized-model")), 150, path => PolarizedModel.ReadFits(path));
+
+    [Test]
     public void AModelKeepsAllElseThatItKnew()
     {
         var model = (HgmcaModel)ModelOf("hgmca");
@@ -54,7 +71,7 @@ public class StoredVersionsTests
         Assert.That(Difference.Relative(model.Apply(sky).Values, MapOf("hgmca").Values), Is.LessThan(1e-3));
     }
 
-    [TestCase("FORMATV =                    1", "FORMATV =                    3", "Upgrade hgmca")]
+    [TestCase("FORMATV =                    1", "FORMATV =                    4", "Upgrade hgmca")]
     [TestCase("EXTNAME = 'BEAM1", "EXTNAME = 'BEAN1", "no table BEAM1")]
     [TestCase("?\u00F0\0\0\0\0\0\0", "?\u00F0\0\0\0\0\0\u0001", "checksum")]
     public void ALaterOrDamagedModelIsRefused(string original, string changed, string cause)

@@ -10,6 +10,9 @@ internal sealed class ApplyCommand : Command
 
     private readonly Option<string> _out = CommonOptions.Out("The map to write.");
     private readonly ChannelOptions _channels = new(withResolution: true);
+    private readonly Option<bool> _polarized =
+        CommonOptions.Polarized("Insist on a polarised model, which is otherwise recognised.");
+
     private readonly Option<bool> _single = CommonOptions.SinglePrecision();
     private readonly Option<int?> _threads = CommonOptions.Threads();
     private readonly Option<bool> _overwrite = CommonOptions.Overwrite();
@@ -21,34 +24,61 @@ internal sealed class ApplyCommand : Command
         _context = context;
         Add(_model);
         Add(_maps);
-        Array.ForEach([_out, .. _channels.All, _single, _threads, _overwrite, _quiet], Add);
+        Array.ForEach([_out, .. _channels.All, _polarized, _single, _threads, _overwrite, _quiet], Add);
         SetAction(Run);
     }
 
     private void Run(ParseResult parsed)
     {
         (string modelPath, string[] paths) = (parsed.GetRequiredValue(_model), parsed.GetRequiredValue(_maps));
-        (string output, CancellationToken cancellation) = (parsed.GetRequiredValue(_out), _context.Cancellation);
+        string output = parsed.GetRequiredValue(_out);
         Destinations.Check([output], parsed.GetValue(_overwrite), [modelPath, .. paths]);
         using IDisposable threads = parsed.UseThreads(_threads);
-        SeparationModel model = SeparationModel.ReadFits(modelPath, cancellation);
+        Func<string, string[], Func<int, Channel, Channel>, Applied> apply =
+            parsed.GetValue(_polarized) || StoredFile.KindOf(modelPath) == PolarizedModelFile.Kind ? ToStokes : ToTemperature;
         Dictionary<string, Setting>[] settings = _channels.Read(parsed, paths.Length, entries: []);
-        SkyFiles files =
-            SkyMatch.FilesFor(model.Record, paths, (i, channel) => ChannelOptions.Amend(channel, settings[i]), cancellation);
-        JobMemory.Require(model.ApplyBytes, files.Description);
+        Applied result = apply(modelPath, paths, (i, channel) => ChannelOptions.Amend(channel, settings[i]));
 
         FitsCard[] own = [new("MODEL", modelPath, ""), .. paths.Select((path, i) => new FitsCard($"APPLY{i + 1}", path, ""))];
         var writing = new FitsWriteOptions
         {
             Overwrite = parsed.GetValue(_overwrite),
             SinglePrecision = parsed.GetValue(_single),
-            Cards = [.. own.Concat(model.Provenance).DistinctBy(card => card.Keyword)],
+            Cards = [.. own.Concat(result.Provenance).DistinctBy(card => card.Keyword)],
         };
-        model.Apply(files.Read(cancellation), cancellation).WriteFits(output, writing, cancellation);
-        files.Description.Warnings.ToList().ForEach(_context.Warn);
+        FitsMapWriter.Write(result.Maps, output, writing, _context.Cancellation);
+        _context.Warn(result.Warnings);
         if (!parsed.GetValue(_quiet))
         {
-            _context.Output.WriteLine($"Wrote {PrintableText.ToOneLine(output)}: {ModelSummary.Of(model)}.");
+            _context.Output.WriteLine($"Wrote {PrintableText.ToOneLine(output)}: {result.Summary}.");
         }
     }
+
+    private Applied ToTemperature(string modelPath, string[] paths, Func<int, Channel, Channel> amend)
+    {
+        CancellationToken cancellation = _context.Cancellation;
+        SeparationModel model = SeparationModel.ReadFits(modelPath, cancellation);
+        SkyFiles files = SkyMatch.FilesFor(model.Record, paths, amend, cancellation);
+        JobMemory.Require(model.ApplyBytes, files.Description);
+        HealpixMap map = model.Apply(files.Read(cancellation), cancellation);
+        return new([map], model.Provenance, ModelSummary.Of(model), files.Description.Warnings);
+    }
+
+    private Applied ToStokes(string modelPath, string[] paths, Func<int, Channel, Channel> amend)
+    {
+        CancellationToken cancellation = _context.Cancellation;
+        PolarizedModel model = PolarizedModel.ReadFits(modelPath, cancellation);
+        PolarizedDescription files = model.Describe(paths, amend, cancellation);
+        model.RequireRoom(files);
+        PolarizedSky sky = files.Read(cancellation);
+        StokesMap map = model.Apply(sky, cancellation);
+        return new(
+            map.Columns,
+            model.Provenance,
+            ModelSummary.Of(model),
+            [.. files.Warnings, .. LeakageWarning.For(sky, map, cancellation)]);
+    }
+
+    private sealed record Applied(
+        HealpixMap[] Maps, IReadOnlyList<FitsCard> Provenance, string Summary, IReadOnlyList<string> Warnings);
 }

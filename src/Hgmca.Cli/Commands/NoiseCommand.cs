@@ -6,14 +6,18 @@ internal sealed class NoiseCommand : Command
     private const int DefaultRealizations = 20;
 
     private readonly CommandContext _context;
-    private readonly Argument<string> _model = CommonOptions.Model();
+    private readonly FieldModelOptions _model = new();
     private readonly Argument<string[]> _rmsMaps = CommonOptions.Maps(
         "For uneven noise: a map of the rms in each pixel, for each fitted channel.", ArgumentArity.ZeroOrMore);
 
     private readonly Option<string> _out = CommonOptions.Out("The noise spectrum to write, as 'hgmca spectrum' does.");
     private readonly Option<string> _rms = CommonOptions.Input("--rms", "Also write a map of the result's rms in each pixel.");
     private readonly Option<double[]> _levels = CommonOptions.Numbers(
-        "--noise-level", "White noise in uK_CMB.arcmin. Default: the fitted channels'.", "LEVEL,...", 0, Channel.MostNoise);
+        "--noise-level",
+        "White noise in uK_CMB.arcmin; for E or B, that of Q and U. Default: the fitted channels'.",
+        "LEVEL,...",
+        0,
+        Channel.MostNoise);
 
     private readonly Option<int?> _count =
         CommonOptions.Number("--realizations", $"How many skies to draw. Default: {DefaultRealizations}.", 1, 1_000_000);
@@ -27,19 +31,19 @@ internal sealed class NoiseCommand : Command
         : base("noise", "Find the noise in a model's result, by sending simulated noise through it.")
     {
         _context = context;
-        Add(_model);
+        Add(_model.Path);
         Add(_rmsMaps);
-        Array.ForEach<Option>([_out, _rms, _levels, _count, _seed, _threads, _overwrite, _quiet], Add);
+        Array.ForEach<Option>([_out, _model.Field, _rms, _levels, _count, _seed, _threads, _overwrite, _quiet], Add);
         SetAction(Run);
     }
 
     private void Run(ParseResult parsed)
     {
-        (string modelPath, string output) = (parsed.GetRequiredValue(_model), parsed.GetRequiredValue(_out));
+        (string modelPath, string output) = (parsed.GetRequiredValue(_model.Path), parsed.GetRequiredValue(_out));
         (string[] paths, bool overwrite) = (parsed.GetValue(_rmsMaps) ?? [], parsed.GetValue(_overwrite));
         Destinations.Check([output, parsed.GetValue(_rms)], overwrite, [modelPath, .. paths]);
         using IDisposable threads = parsed.UseThreads(_threads);
-        SeparationModel model = SeparationModel.ReadFits(modelPath, _context.Cancellation);
+        SeparationModel model = _model.Read(parsed, _context.Cancellation);
         JobMemory.Require(model.ApplyBytes + model.Record.Sky.MapBytes * (paths.Length == 0 ? 1 : 2), model.Record.Sky);
 
         (int count, int seed) = (parsed.GetValue(_count) ?? DefaultRealizations, parsed.GetValue(_seed) ?? 0);

@@ -22,6 +22,7 @@ internal sealed class ScoreCommand : Command
     private readonly Option<string[]> _foregrounds =
         new("--foreground") { Description = "A foreground map to cross with the residual; may be repeated.", HelpName = "FILE" };
 
+    private readonly Option<bool> _polarized = CommonOptions.Polarized("Score Q, U, E and B, and T if it is there.");
     private readonly Option<bool> _json = CommonOptions.Flag("--json", "Print JSON.");
     private readonly Option<int?> _trace =
         CommonOptions.Number("--trace", "For a folder: also score the fit after every N sweeps.", 1, int.MaxValue);
@@ -35,7 +36,7 @@ internal sealed class ScoreCommand : Command
     {
         _context = context;
         Add(_map);
-        Array.ForEach([_truth, _mask, _lmax, _foregrounds, _json, _trace, .. _method.All, _threads, _quiet], Add);
+        Array.ForEach([_truth, _mask, _lmax, _foregrounds, _polarized, _json, _trace, .. _method.All, _threads, _quiet], Add);
         SetAction(Run);
     }
 
@@ -43,30 +44,46 @@ internal sealed class ScoreCommand : Command
     {
         using IDisposable threads = parsed.UseThreads(_threads);
         string path = parsed.GetRequiredValue(_map);
-        ScoreReport report = Directory.Exists(path) ? ScoreMethod(parsed, path) : ScoreMap(parsed, path);
+        if (parsed.GetValue(_polarized) && new Option[] { _foregrounds, _trace }.FirstOrDefault(parsed.Has) is { } scalar)
+        {
+            throw new InvalidInputException($"{scalar.Name} is for a temperature. Remove it, or --pol.");
+        }
+
+        Report report = Directory.Exists(path) ? ScoreMethod(parsed, path) : ScoreMap(parsed, path);
         Action<TextWriter> print = parsed.GetValue(_json) ? report.PrintJson : report.PrintText;
         print(_context.Output);
     }
 
-    private ScoreReport ScoreMap(ParseResult parsed, string path)
+    private Report ScoreMap(ParseResult parsed, string path)
     {
-        HealpixMap map = _context.ReadMap(path);
+        HealpixMap[] maps = parsed.GetValue(_polarized) ? _context.ReadStokes(path).Columns : [_context.ReadMap(path)];
         if (_method.All.Append(_trace).FirstOrDefault(parsed.Has) is { } option)
         {
             throw new InvalidInputException($"{option.Name} has no effect on a finished map. Give the folder of a simulation.");
         }
 
-        var report = new ScoreReport(CreateScorer(parsed, truth: null, mask: null), map, _context.Cancellation);
-        report.AddCrossSpectra(GivenForegrounds(parsed));
-        if (map.MissingCount > 0)
+        string truth = parsed.GetValue(_truth) ?? throw new InvalidInputException("A map needs the true CMB. Give --truth.");
+        ScoreOptions options = ReadOptions(parsed, mask: null);
+        Report report = maps is [{ } only] ? OfTemperature(only) : OfStokes(StokesMap.Of(maps));
+        if (maps[^1].MissingCount > 0)
         {
-            _context.Warn($"{path}: {map.MissingCount} missing pixels are left out.");
+            _context.Warn($"{path}: {maps[^1].MissingCount} missing pixels are left out.");
         }
 
         return report;
+
+        Report OfTemperature(HealpixMap map)
+        {
+            var scores = new ScoreReport(new(_context.ReadMap(truth), options), map, _context.Cancellation);
+            scores.AddCrossSpectra(GivenForegrounds(parsed));
+            return scores;
+        }
+
+        Report OfStokes(StokesMap map) => new PolarizedScoreReport(
+            new PolarizedScorer(_context.ReadStokes(truth), options, _context.Cancellation).Score(map, _context.Cancellation));
     }
 
-    private ScoreReport ScoreMethod(ParseResult parsed, string folder)
+    private Report ScoreMethod(ParseResult parsed, string folder)
     {
         FitRequest request = _method.Read(parsed, _context);
         if (parsed.GetValue(_trace) is int interval)
@@ -77,17 +94,21 @@ internal sealed class ScoreCommand : Command
         }
 
         var simulation = SimulatedSky.Read(folder, _context.Cancellation);
-        (FitOutcome outcome, ScoreReport report) =
-            ProgressDisplay.Run(_context, parsed.GetValue(_quiet), progress => Diagnose(parsed, request, simulation, progress));
-        outcome.Warn(_context);
+        (IFitOutcome outcome, Report report) = ProgressDisplay.Run(_context, parsed.GetValue(_quiet), progress =>
+            !parsed.GetValue(_polarized) ? Diagnose(parsed, request, simulation, progress)
+            : simulation.Polarization is null
+                ? throw new InvalidInputException($"{folder}: its sky has no Q and U. Simulate it with --pol.")
+            : DiagnosePolarized(parsed, request, simulation, progress));
+        _context.Warn(outcome.Warnings);
         return report;
     }
 
-    private (FitOutcome, ScoreReport) Diagnose(
+    private (IFitOutcome, Report) Diagnose(
         ParseResult parsed, FitRequest request, SimulatedSky simulation, Action<FitProgress> progress)
     {
         CancellationToken cancellation = _context.Cancellation;
-        Scorer scorer = CreateScorer(parsed, simulation.Cmb, simulation.Mask);
+        var scorer =
+            new Scorer(_context.ReadMap(parsed.GetValue(_truth)) ?? simulation.Cmb, ReadOptions(parsed, simulation.Mask));
         MultiFrequencySky sky = simulation.ToSky();
         FitOutcome outcome = request.Run(sky, new ProgressStep(progress, 0, 0.4), cancellation);
 
@@ -98,7 +119,7 @@ internal sealed class ScoreCommand : Command
             simulation.Instrument.Channels.Index().MinBy(band => Math.Abs(band.Item.Frequency.Gigahertz - CrossGigahertz)).Index;
         report.AddCrossSpectra(components
             .Where(name => name != SkyFolder.Noise)
-            .Select(name => (name, simulation.MapOf(name, channel, cancellation)))
+            .Select(name => (name, simulation.MapsOf(name, channel, polarized: false, cancellation)[0]))
             .Concat(GivenForegrounds(parsed)));
 
         progress(new("Components", 0.6));
@@ -113,10 +134,28 @@ internal sealed class ScoreCommand : Command
         return (outcome, report);
     }
 
-    private Scorer CreateScorer(ParseResult parsed, HealpixMap? truth, HealpixMap? mask) => new(
-        _context.ReadMap(parsed.GetValue(_truth)) ?? truth
-            ?? throw new InvalidInputException("A map needs the true CMB. Give --truth."),
-        new() { Mask = _context.ReadMap(parsed.GetValue(_mask)) ?? mask, Lmax = parsed.GetValue(_lmax) });
+    private (IFitOutcome, Report) DiagnosePolarized(
+        ParseResult parsed, FitRequest request, SimulatedSky simulation, Action<FitProgress> progress)
+    {
+        (CancellationToken cancellation, SimulatedPolarization stokes) = (_context.Cancellation, simulation.Polarization!);
+        StokesMap truth = parsed.GetValue(_truth) is { } path ? _context.ReadStokes(path) : stokes.Cmb;
+        var scorer = new PolarizedScorer(truth, ReadOptions(parsed, simulation.Mask), cancellation);
+        PolarizedSky sky = stokes.ToSky();
+        PolarizedOutcome outcome = request.Run(sky, new ProgressStep(progress, 0, 0.5), cancellation);
+
+        progress(new("Scores", 0.5));
+        var report = new PolarizedScoreReport(scorer.Score(outcome.Model.Apply(sky, cancellation), cancellation));
+        progress(new("Components", 0.6));
+        report.AddPropagated(
+            from name in simulation.ComponentNames
+            where name != SkyFolder.Cmb
+            let component = new PolarizedSky(stokes.Component(name, cancellation).Select(map => new StokesMap(map.Q, map.U)))
+            select (name, scorer.Size(outcome.Model.Apply(component, cancellation))));
+        return (outcome, report);
+    }
+
+    private ScoreOptions ReadOptions(ParseResult parsed, HealpixMap? mask) =>
+        new() { Mask = _context.ReadMap(parsed.GetValue(_mask)) ?? mask, Lmax = parsed.GetValue(_lmax) };
 
     private IEnumerable<(string Name, HealpixMap Map)> GivenForegrounds(ParseResult parsed) =>
         (parsed.GetValue(_foregrounds) ?? []).Select(path => (path, _context.ReadMap(path)));

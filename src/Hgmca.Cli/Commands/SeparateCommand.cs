@@ -9,6 +9,9 @@ internal sealed class SeparateCommand : Command
 
     private readonly Option<string> _out = CommonOptions.Out("The CMB map to write.");
     private readonly Option<string> _model = CommonOptions.Input("--model", "Also write the model, for 'hgmca apply'.");
+    private readonly Option<bool> _polarized =
+        CommonOptions.Polarized("Separate Q and U as E and B, and I too if the maps have it.");
+
     private readonly RunFileOption _config = new();
     private readonly ChannelOptions _channels = new(withResolution: true);
     private readonly CommonSkyOptions _sky = new();
@@ -28,7 +31,7 @@ internal sealed class SeparateCommand : Command
         SetAction(Run);
     }
 
-    private Option[] TopLevel => [_out, _model, .. _sky.All, .. _method.All, _single, _threads, _overwrite, _quiet];
+    private Option[] TopLevel => [_out, _model, _polarized, .. _sky.All, .. _method.All, _single, _threads, _overwrite, _quiet];
 
     private void Run(ParseResult typed)
     {
@@ -42,17 +45,17 @@ internal sealed class SeparateCommand : Command
 
         IEnumerable<Channel> channels =
             _channels.Read(parsed, paths.Length, entries).Select(own => ChannelOptions.Amend(new(), own));
-        var files = new SkyFiles(paths, _sky.Read(parsed, channels), defaultUnit: null, _context.Cancellation);
         FitRequest request = _method.Read(parsed, _context) with { RunFile = parsed.GetValue(_config.Option) };
-        JobMemory.Require(request.Options.BytesFor(files.Description), files.Description);
+        var job =
+            new SeparationJob(paths, _sky.Read(parsed, channels), request, parsed.GetValue(_polarized), _context.Cancellation);
 
-        FitOutcome outcome =
-            ProgressDisplay.Run(_context, parsed.GetValue(_quiet), report => Separate(parsed, files, request, output, report));
-        outcome.Warn(_context);
+        Separation result =
+            ProgressDisplay.Run(_context, parsed.GetValue(_quiet), report => Write(parsed, job.Run(report), output));
+        _context.Warn(result.Warnings);
         if (!parsed.GetValue(_quiet))
         {
-            _context.Output.WriteLine($"Wrote {PrintableText.ToOneLine(output)}: {outcome.Summary}.");
-            outcome.Model.Choices.ToList().ForEach(choice => _context.Output.WriteLine($"  Chose {choice}."));
+            _context.Output.WriteLine($"Wrote {PrintableText.ToOneLine(output)}: {result.Outcome.Summary}.");
+            result.Outcome.Choices.ToList().ForEach(choice => _context.Output.WriteLine($"  Chose {choice}."));
         }
     }
 
@@ -72,23 +75,22 @@ internal sealed class SeparateCommand : Command
                 $"{runFile}: it has {entries.Count} channels, but {typed.Length} maps were given. Give one for each, or none.");
     }
 
-    private FitOutcome Separate(ParseResult parsed, SkyFiles files, FitRequest request, string output, Action<FitProgress> report)
+    private Separation Write(ParseResult parsed, Separation result, string output)
     {
-        (CancellationToken cancellation, bool overwrite) = (_context.Cancellation, parsed.GetValue(_overwrite));
-        report(new("Reading maps", 0));
-        MultiFrequencySky sky = files.Read(cancellation);
-        FitOutcome outcome = request.Run(sky, new ProgressStep(report, 0.05, 0.85), cancellation);
-
-        report(new("Making the map", 0.9));
-        var writing = new FitsWriteOptions { Overwrite = overwrite, SinglePrecision = parsed.GetValue(_single) };
-        outcome.Model.Apply(sky, cancellation).WriteFits(output, writing with { Cards = outcome.Provenance }, cancellation);
+        var writing = new FitsWriteOptions
+        {
+            Overwrite = parsed.GetValue(_overwrite),
+            SinglePrecision = parsed.GetValue(_single),
+            Cards = result.Outcome.Provenance,
+        };
+        FitsMapWriter.Write(result.Maps, output, writing, _context.Cancellation);
 
         // Last, so that a run which is killed while it makes the map leaves nothing in the way of the next.
         if (parsed.GetValue(_model) is { } model)
         {
-            outcome.Model.WriteFits(model, overwrite, outcome.Request.Cards(), CancellationToken.None);
+            result.Outcome.WriteModel(model, writing.Overwrite);
         }
 
-        return outcome;
+        return result;
     }
 }

@@ -13,6 +13,11 @@ internal sealed class SimulateCommand : Command
     private readonly Option<string> _camb =
         CommonOptions.Input("--camb", "A CAMB table of D_ell in uK^2. Default: a built-in one.");
 
+    private readonly Option<bool> _polarized = CommonOptions.Polarized("Simulate Q and U too.");
+    private readonly Option<double?> _ratio = CommonOptions.Number("--r", "The tensor-to-scalar ratio. Default: 0.", 0.0, 10.0);
+    private readonly Option<double?> _lensing =
+        CommonOptions.Number("--lensing", "The factor on the built-in BB of lensing. Default: 1.", 0.0, 10.0);
+
     private readonly InstrumentOptions _instrument = new();
     private readonly Option<double?> _outFwhm = CommonOptions.OutFwhm("The beam of the true CMB. Default: the widest channel's.");
     private readonly GalaxyOptions _galaxy = new();
@@ -31,8 +36,8 @@ internal sealed class SimulateCommand : Command
         _context = context;
         Array.ForEach(
             [
-                _out, _nside, _lmax, _seed, _camb, .. _instrument.All, _outFwhm, .. _galaxy.All, _sz, _szMap, _noComponents,
-                _threads, _overwrite, _quiet,
+                _out, _nside, _lmax, _seed, _camb, _polarized, _ratio, _lensing, .. _instrument.All, _outFwhm, .. _galaxy.All,
+                _sz, _szMap, _noComponents, _threads, _overwrite, _quiet,
             ],
             Add);
         SetAction(Run);
@@ -56,26 +61,38 @@ internal sealed class SimulateCommand : Command
         {
             _context.Output.WriteLine(
                 $"Wrote {PrintableText.ToOneLine(folder)}: {sky.Maps.Count} channels at nside {options.Nside}, with "
-                + $"{string.Join(", ", sky.ComponentNames)}.");
+                + $"{string.Join(", ", sky.ComponentNames)}{(sky.Polarization is null ? "" : ", in I, Q and U")}.");
         }
     }
 
     private SimulationOptions ReadOptions(ParseResult parsed)
     {
-        var defaults = new SimulationOptions();
+        parsed.RequireFor(_polarized, _ratio, _lensing, _instrument.PolarizationNoise);
+        (var defaults, bool polarized) = (new SimulationOptions(), parsed.GetValue(_polarized));
         (int seed, int nside) = (parsed.GetValue(_seed) ?? defaults.Seed, parsed.GetValue(_nside) ?? defaults.Nside);
         return new()
         {
             Nside = nside,
             Lmax = parsed.GetValue(_lmax),
             Seed = seed,
-            Instrument = _instrument.Read(parsed),
+            Instrument = _instrument.Read(parsed, polarized),
             OutputFwhm = parsed.GetValue(_outFwhm) is double arcminutes ? Angle.FromArcminutes(arcminutes) : null,
-            CmbSpectrum = parsed.GetValue(_camb) is { } path ? PowerSpectrum.ReadCamb(path) : null,
-            Galaxy = _galaxy.Read(parsed, _context, seed),
+            CmbSpectrum = !polarized && parsed.GetValue(_camb) is { } path ? PowerSpectrum.ReadCamb(path) : null,
+            Polarization = polarized ? ReadPolarization(parsed) : null,
+            Galaxy = _galaxy.Read(parsed, _context, seed, polarized),
             ExtraForegrounds = _context.ReadMap(parsed.GetValue(_szMap)) is { } y ? [new SzClusters(y)]
                 : parsed.GetValue(_sz) ? [SzClusters.Draw(Math.Max(nside, SkySimulator.CoarsestWorkingNside), seed)]
                 : [],
         };
     }
+
+    private PolarizationOptions ReadPolarization(ParseResult parsed) => new()
+    {
+        TensorToScalarRatio = parsed.GetValue(_ratio) ?? 0,
+        Lensing = parsed.GetValue(_lensing) ?? new PolarizationOptions().Lensing,
+        Spectra = parsed.GetValue(_camb) is not { } path ? null
+            : parsed.Has(_lensing)
+                ? throw new InvalidInputException($"{path} gives BB, so --lensing has no effect. Remove one of them.")
+            : PolarizedSpectra.ReadCamb(path),
+    };
 }

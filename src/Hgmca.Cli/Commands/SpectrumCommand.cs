@@ -13,6 +13,9 @@ internal sealed class SpectrumCommand : Command
     private readonly Option<string> _cross =
         CommonOptions.Input("--cross", "A second map, such as another split, to cross with.");
 
+    private readonly Option<bool> _polarized =
+        CommonOptions.Polarized("Read Q and U too, and write TT, EE, BB, TE, TB and EB; or without I, EE, BB and EB.");
+
     private readonly Option<string> _remove =
         CommonOptions.Remove("Subtract the monopole, or it and the dipole, of the kept sky.");
 
@@ -26,7 +29,7 @@ internal sealed class SpectrumCommand : Command
     {
         _context = context;
         Add(_map);
-        Array.ForEach([_out, _lmax, _cross, _remove, .. _masked.All, .. _channel.All, _threads, _overwrite], Add);
+        Array.ForEach([_out, _lmax, _cross, _polarized, _remove, .. _masked.All, .. _channel.All, _threads, _overwrite], Add);
         SetAction(Run);
     }
 
@@ -38,15 +41,21 @@ internal sealed class SpectrumCommand : Command
         using IDisposable threads = parsed.UseThreads(_threads);
         Channel[] channels =
             [.. _channel.Read(parsed, paths.Length, entries: []).Select(own => ChannelOptions.Amend(new(), own))];
-        int nside = FitsMapReader.Describe(paths[0], channels[0].Fits, _context.Cancellation).Grid.Nside;
+        bool polarized = parsed.GetValue(_polarized);
+        int nside = (polarized
+            ? FitsMapReader.DescribeStokes(paths[0], channels[0].Fits, _context.Cancellation)[0]
+            : FitsMapReader.Describe(paths[0], channels[0].Fits, _context.Cancellation)).Grid.Nside;
         int lmax = SphericalHarmonics.CheckedAnalysisLmax(
             paths[0], nside, parsed.GetValue(_lmax) ?? SphericalHarmonics.DefaultLmax(nside));
         double bytes = paths.Length * (2 * MemoryBudget.MapBytes(nside) + MemoryBudget.HarmonicBytes(lmax))
             + MemoryBudget.MapBytes(nside) + IterativeAnalysis.WorkingBytes(nside, lmax, maps: 1);
-        MemoryBudget.Require(bytes, $"{paths[0]}: its spectrum", "Downgrade the map");
-        HealpixMap[] maps =
-            [.. paths.Zip(channels, (path, channel) => ReadInMicrokelvin(path, channel).Reorder(PixelOrdering.Ring))];
-        if (maps[^1].Nside != nside || maps[^1].Unit != maps[0].Unit || maps[^1].Frame.ConflictsWith(maps[0].Frame))
+        MemoryBudget.Require((polarized ? 3 : 1) * bytes, $"{paths[0]}: its spectrum", "Downgrade the map");
+
+        // The columns of each file.
+        HealpixMap[][] maps = [.. paths.Zip(channels, (path, channel) => Read(path, channel, polarized))];
+        HealpixMap first = maps[0][^1];
+        if (maps.SelectMany(own => own)
+            .Any(map => map.Nside != nside || map.Unit != first.Unit || map.Frame.ConflictsWith(first.Frame)))
         {
             throw new InvalidInputException($"{paths[^1]}: its nside, unit or frame is not that of {paths[0]}. Convert one map.");
         }
@@ -54,51 +63,72 @@ internal sealed class SpectrumCommand : Command
         List<string> comments =
         [
             $"Angular power spectrum of {string.Join(" x ", paths)} (nside {nside}), by hgmca {Product.Version}",
-            SpectrumFile.UnitNote(maps[0].Unit),
+            SpectrumFile.UnitNote(first.Unit),
         ];
+        var file = new SpectrumFile(output, overwrite, comments);
         if (_masked.All.Any(parsed.Has))
         {
-            BinnedSpectrum binned = InBins(parsed, maps, comments);
-            new SpectrumFile(output, overwrite, comments).Write(binned);
+            WriteInBins(parsed, maps, comments, file);
         }
         else
         {
-            PowerSpectrum whole = OfWholeSky(parsed, maps, lmax, comments);
-            new SpectrumFile(output, overwrite, comments).Write(whole);
+            WriteWholeSky(parsed, maps, lmax, comments, file);
         }
     }
 
-    private BinnedSpectrum InBins(ParseResult parsed, HealpixMap[] maps, List<string> comments)
+    private void WriteInBins(ParseResult parsed, HealpixMap[][] maps, List<string> comments, SpectrumFile file)
     {
-        MasterOptions options = _masked.Read(parsed, parsed.GetValue(_lmax));
-        HealpixMap weights = _masked.Weights(parsed, maps, _context);
-        var estimator = new MasterEstimator(weights, options, _context.Cancellation);
+        (MasterOptions options, CancellationToken cancellation) =
+            (_masked.Read(parsed, parsed.GetValue(_lmax)), _context.Cancellation);
+        HealpixMap weights = _masked.Weights(parsed, [.. maps.SelectMany(own => own)], _context);
         comments.Add(_masked.Describe(parsed, options));
-        maps = [.. maps.Select(map => CommonOptions.RemovalOf(parsed, _remove).ApplyTo(map, weights))];
-        return maps is [{ } only]
-            ? estimator.Estimate(only, _context.Cancellation)
-            : estimator.Cross(maps[0], maps[1], _context.Cancellation);
+        if (parsed.GetValue(_polarized))
+        {
+            var estimator = new PolarizedMasterEstimator(weights, options, cancellation);
+            StokesMap[] skies = [.. WithoutLowMultipoles(parsed, maps, weights).Select(StokesMap.Of)];
+            file.Write(estimator.Cross(skies[0], skies[^1], cancellation));
+        }
+        else
+        {
+            var estimator = new MasterEstimator(weights, options, cancellation);
+            maps = WithoutLowMultipoles(parsed, maps, weights);
+            file.Write(estimator.Cross(maps[0][0], maps[^1][0], cancellation));
+        }
     }
 
-    private PowerSpectrum OfWholeSky(ParseResult parsed, HealpixMap[] maps, int lmax, List<string> comments)
+    private void WriteWholeSky(ParseResult parsed, HealpixMap[][] maps, int lmax, List<string> comments, SpectrumFile file)
     {
-        // Where the pixels barely determine the coefficients, a converged fit would amplify whatever lies beyond them.
-        int soundLmax = SphericalHarmonics.DefaultLmax(maps[0].Nside);
-        HarmonicAnalysis[] analyses = [.. maps.Select(map => CommonOptions.RemovalOf(parsed, _remove).ApplyTo(map, mask: null)
-            .Analyze(lmax, lmax > soundLmax ? AnalysisOptions.Healpy() : null, _context.Cancellation))];
-        comments.AddRange(analyses.Select(one => $"Analysis: {one.Iterations} iterations, relative residual {one.Residual:G3}"));
-        comments.Add("No beam or pixel window is removed");
-        if (lmax > soundLmax)
+        (int nside, bool polarized) = (maps[0][0].Nside, parsed.GetValue(_polarized));
+        AnalysisOptions options = SphericalHarmonics.StableOptions(nside, lmax);
+        maps = WithoutLowMultipoles(parsed, maps, mask: null);
+        if (polarized)
         {
-            Warn($"above ell = {soundLmax} (2.5 x nside) the spectrum is approximate");
+            PolarizedAnalysis[] fits = [.. maps.Select(own => StokesMap.Of(own).Analyze(lmax, options, _context.Cancellation))];
+            Describe(fits.Select(fit => (fit.Iterations, fit.Residual)));
+            file.Write(PolarizedSpectra.Cross(fits[0].Coefficients, fits[^1].Coefficients));
+        }
+        else
+        {
+            HarmonicAnalysis[] fits = [.. maps.Select(own => own[0].Analyze(lmax, options, _context.Cancellation))];
+            Describe(fits.Select(fit => (fit.Iterations, fit.Residual)));
+            file.Write(PowerSpectrum.Cross(fits[0].Coefficients, fits[^1].Coefficients));
         }
 
-        if (maps.Max(map => map.MissingCount) is long missing and > 0)
+        void Describe(IEnumerable<(int Iterations, double Residual)> fits)
         {
-            Warn($"{missing} missing pixels count as zero, and the spectrum is not corrected for them without --bin-width");
-        }
+            comments.AddRange(fits.Select(one => $"Analysis: {one.Iterations} iterations, relative residual {one.Residual:G3}"));
+            comments.Add("No beam or pixel window is removed");
+            if (SphericalHarmonics.DefaultLmax(nside) is int soundLmax && lmax > soundLmax)
+            {
+                Warn($"above ell = {soundLmax} (2.5 x nside) the spectrum is approximate");
+            }
 
-        return PowerSpectrum.Cross(analyses[0].Coefficients, analyses[^1].Coefficients);
+            if (maps.SelectMany(own => own).Max(map => map.MissingCount) is long missing and > 0)
+            {
+                Warn($"{missing} missing pixels count as zero, {(polarized ? "which leaks E into B, " : "")}and the spectrum is "
+                    + "not corrected for them without --bin-width");
+            }
+        }
 
         void Warn(string warning)
         {
@@ -107,14 +137,20 @@ internal sealed class SpectrumCommand : Command
         }
     }
 
+    // Q and U have no monopole or dipole.
+    private HealpixMap[][] WithoutLowMultipoles(ParseResult parsed, HealpixMap[][] maps, HealpixMap? mask) => Array.ConvertAll(
+        maps, own => own.Length == 2 ? own : [CommonOptions.RemovalOf(parsed, _remove).ApplyTo(own[0], mask), .. own[1..]]);
+
     // A map keeps a unit that cannot be converted, unless the options show that the user wants it converted.
-    private HealpixMap ReadInMicrokelvin(string path, Channel channel)
+    private HealpixMap[] Read(string path, Channel channel, bool polarized)
     {
-        HealpixMap map = _context.ReadMap(path, channel.Fits);
-        bool isWanted =
-            channel is not { Unit: null, Frequency: null, Bandpass: null } || TemperatureUnits.IsThermodynamic(map.Unit);
-        return isWanted && (channel.Unit ?? map.Unit) is not null
-            ? map.Scale(SkyDescription.Conversion(MapLabel.Of(map, 0), channel)).WithUnit(TemperatureUnits.Microkelvin)
-            : map;
+        HealpixMap[] maps = polarized ? _context.ReadStokes(path, channel.Fits).Columns : [_context.ReadMap(path, channel.Fits)];
+        return Array.ConvertAll(maps, map => InMicrokelvin(map).Reorder(PixelOrdering.Ring));
+
+        HealpixMap InMicrokelvin(HealpixMap map) =>
+            (channel is not { Unit: null, Frequency: null, Bandpass: null } || TemperatureUnits.IsThermodynamic(map.Unit))
+            && (channel.Unit ?? map.Unit) is not null
+                ? map.Scale(SkyDescription.Conversion(MapLabel.Of(map, 0), channel)).WithUnit(TemperatureUnits.Microkelvin)
+                : map;
     }
 }

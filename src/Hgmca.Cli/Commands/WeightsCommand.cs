@@ -4,7 +4,7 @@ namespace Hgmca.Cli;
 internal sealed class WeightsCommand : Command
 {
     private readonly CommandContext _context;
-    private readonly Argument<string> _model = CommonOptions.Model();
+    private readonly FieldModelOptions _model = new();
     private readonly Option<string> _out =
         CommonOptions.Out("Also write the means at each ell as text; or with --scale and --channel, a FITS map.");
 
@@ -18,8 +18,8 @@ internal sealed class WeightsCommand : Command
         : base("weights", "Print a model's weight for each channel and scale, averaged over the sky.")
     {
         (_context, _out.Required) = (context, false);
-        Add(_model);
-        Array.ForEach<Option>([_out, _scale, _channel, _overwrite], Add);
+        Add(_model.Path);
+        Array.ForEach<Option>([_out, _model.Field, _scale, _channel, _overwrite], Add);
         SetAction(Run);
     }
 
@@ -44,9 +44,9 @@ internal sealed class WeightsCommand : Command
 
     private void Run(ParseResult parsed)
     {
-        (string modelPath, bool overwrite) = (parsed.GetRequiredValue(_model), parsed.GetValue(_overwrite));
+        (string modelPath, bool overwrite) = (parsed.GetRequiredValue(_model.Path), parsed.GetValue(_overwrite));
         Destinations.Check([parsed.GetValue(_out)], overwrite, [modelPath]);
-        SeparationModel model = SeparationModel.ReadFits(modelPath, _context.Cancellation);
+        SeparationModel model = _model.Read(parsed, _context.Cancellation);
         EffectiveWeights weights = model.EffectiveWeights;
         switch (parsed.GetValue(_out), parsed.GetValue(_scale), parsed.GetValue(_channel))
         {

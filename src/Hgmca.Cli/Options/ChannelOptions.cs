@@ -11,12 +11,13 @@ internal sealed class ChannelOptions
         ("unit", "--unit", "U", $"Units, in place of the headers': {TemperatureUnits.Examples}."),
         ("freq", "--freq", "GHZ", "Nominal frequencies, for units that are not thermodynamic."),
         ("bandpass", "--bandpass", "FILE", "Tables of GHz and transmission, through which units are converted."),
-        ("column", "--column", "NAME", "The maps' columns, by name or by number from 1. Default: the first."),
+        ("column", "--column", "NAME", "The maps' columns, by name or number from 1; with --pol, as in Q+U. Default: the first."),
         ("extension", "--extension", "NAME", "The maps' extensions, by name or by number from 1. Default: the first map."),
         ("fwhm", "--fwhm", "ARCMIN", "Gaussian beams. Default: the maps share one beam."),
         ("beam", "--beam", "FILE", "Beams as text or FITS tables of B(ell)."),
         ("lmax", "--channel-lmax", "L", "The maps' own band limits."),
         ("noise", "--noise-level", "LEVEL", "White noise in uK_CMB.arcmin, by which the sparse methods weight the channels."),
+        ("pol-noise", "--pol-noise-level", "LEVEL", "The same in each of Q and U. Default: sqrt(2) x --noise-level."),
     ];
 
     private readonly Dictionary<string, Option<string>> _lists;
@@ -54,12 +55,14 @@ internal sealed class ChannelOptions
                 : Get("fwhm")?.AsNumber(0, MostArcminutes) is double arcminutes ? Beam.Gaussian(Angle.FromArcminutes(arcminutes))
                 : channel.Beam,
             Lmax = Get("lmax")?.AsNumber(2, HarmonicCoefficients.MaxLmax) ?? channel.Lmax,
-            NoiseMicrokelvinArcminutes =
-                Get("noise")?.AsNumber(Channel.LeastNoise, Channel.MostNoise) ?? channel.NoiseMicrokelvinArcminutes,
+            NoiseMicrokelvinArcminutes = Level("noise") ?? channel.NoiseMicrokelvinArcminutes,
+            PolarizationNoiseMicrokelvinArcminutes = Level("pol-noise") ?? channel.PolarizationNoiseMicrokelvinArcminutes,
             Fits = Choice("", channel.Fits),
         };
 
         Setting? Get(string key) => settings.GetValueOrDefault(key);
+
+        double? Level(string key) => Get(key)?.AsNumber(Channel.LeastNoise, Channel.MostNoise);
 
         FitsReadOptions Choice(string prefix, FitsReadOptions otherwise) => new()
         {

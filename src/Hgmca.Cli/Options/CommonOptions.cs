@@ -15,6 +15,8 @@ internal static class CommonOptions
 
     public static Option<bool> SinglePrecision() => Flag("--single-precision", "Write the map as 32-bit floats, not doubles.");
 
+    public static Option<bool> Polarized(string description) => Flag("--pol", description);
+
     public static Option<double?> OutFwhm(string description)
     {
         Option<double?> option = Number("--out-fwhm", description, 0, ChannelOptions.MostArcminutes);
@@ -54,6 +56,16 @@ internal static class CommonOptions
 
     /// <summary>Whether an option was typed.</summary>
     public static bool Has(this ParseResult parsed, Option option) => parsed.GetResult(option) is { Implicit: false };
+
+    /// <exception cref="InvalidInputException">An option was typed without the one that it needs.</exception>
+    public static void RequireFor(this ParseResult parsed, Option needed, params Option[] details)
+    {
+        bool isGiven = needed is Option<bool> flag ? parsed.GetValue(flag) : parsed.Has(needed);
+        if (!isGiven && details.FirstOrDefault(parsed.Has) is { } detail)
+        {
+            throw new InvalidInputException($"{detail.Name} has no effect on its own. Give {needed.Name} too.");
+        }
+    }
 
     public static Option<int?> Threads() =>
         Number("--threads", "The most threads to use. Default: all processors.", 1, Compute.MaxThreads);

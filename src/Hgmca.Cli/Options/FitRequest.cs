@@ -10,7 +10,7 @@ internal sealed record FitRequest(SeparationOptions Options, string? Preset, int
     /// <summary>The run file from which the settings came, if any.</summary>
     public string? RunFile { get; init; }
 
-    public FitOutcome Run(MultiFrequencySky sky, IProgress<FitProgress> progress, CancellationToken cancellation)
+    public FitOutcome Run(MultiFrequencySky sky, IProgress<FitProgress>? progress, CancellationToken cancellation)
     {
         if (Options is not SparseOptions sparse || Seeds == 1)
         {
@@ -23,6 +23,9 @@ internal sealed record FitRequest(SeparationOptions Options, string? Preset, int
         return new(this with { Options = WithSeed(sparse, chosen.Seed) }, (SeparationModel)chosen.Model);
     }
 
+    public PolarizedOutcome Run(PolarizedSky sky, IProgress<FitProgress> progress, CancellationToken cancellation) =>
+        new(PolarizedSolver.ForEachField(sky, progress, (field, step) => Run(field, step, cancellation)));
+
     /// <summary>What a header should record that the model does not know.</summary>
     public IEnumerable<FitsCard> Cards() =>
     [
@@ -32,11 +35,6 @@ internal sealed record FitRequest(SeparationOptions Options, string? Preset, int
     ];
 
     // A checkpoint holds one fit, so each seed has its own.
-    private static SparseOptions WithSeed(SparseOptions options, int seed) => options with
-    {
-        Seed = seed,
-        Checkpoint = options.Checkpoint is { } shared
-            ? shared with { Path = Path.ChangeExtension(shared.Path, $"seed{seed}{Path.GetExtension(shared.Path)}") }
-            : null,
-    };
+    private static SparseOptions WithSeed(SparseOptions options, int seed) =>
+        options with { Seed = seed, Checkpoint = options.Checkpoint?.Tagged($"seed{seed}") };
 }

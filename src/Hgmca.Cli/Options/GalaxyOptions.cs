@@ -13,7 +13,8 @@ internal sealed class GalaxyOptions
         Choice("--model", "How spectral indices vary, as in PySM; none leaves out the Galaxy. Default: 1.", "1", "2", "none");
 
     private readonly Option<int?> _seed = Seed("--galaxy-seed", "The seed of the foregrounds. Default: that of --seed.");
-    private readonly Option<string> _dust = Input("--dust", "Your dust map, and its frequency.", TemplateForm);
+    private readonly Option<string> _dust =
+        Input("--dust", "Your dust map, and its frequency. --pol takes its Q and U.", TemplateForm);
     private readonly Option<string> _dustIndex = Input("--dust-index", "The dust's beta: a map or a constant.", ParameterForm);
     private readonly Option<string> _dustTemperature = Input("--dust-temperature", "The dust's temperature in K.", ParameterForm);
     private readonly Option<string> _synchrotron = Input("--synchrotron", "Your synchrotron map.", TemplateForm);
@@ -28,7 +29,7 @@ internal sealed class GalaxyOptions
         _spinningDustPeak,
     ];
 
-    public Galaxy? Read(ParseResult parsed, CommandContext context, int defaultSeed)
+    public Galaxy? Read(ParseResult parsed, CommandContext context, int defaultSeed, bool polarized)
     {
         if (parsed.GetValue(_model) == "none")
         {
@@ -41,20 +42,25 @@ internal sealed class GalaxyOptions
         {
             Model = parsed.GetValue(_model) == "2" ? ForegroundModel.Model2 : ForegroundModel.Model1,
             Seed = parsed.GetValue(_seed) ?? defaultSeed,
-            Dust = ReadTemplate(_dust),
+            Dust = ReadTemplate(_dust, polarized),
             DustIndex = ReadParameter(_dustIndex),
             DustTemperature = ReadParameter(_dustTemperature),
-            Synchrotron = ReadTemplate(_synchrotron),
+            Synchrotron = ReadTemplate(_synchrotron, polarized),
             SynchrotronIndex = ReadParameter(_synchrotronIndex),
             FreeFree = ReadTemplate(_freeFree),
             SpinningDust = ReadTemplate(_spinningDust),
             SpinningDustPeak = ReadParameter(_spinningDustPeak),
         };
 
-        Template? ReadTemplate(Option<string> option) => parsed.GetValue(option) is not { } text ? null
+        Template? ReadTemplate(Option<string> option, bool withStokes = false) => parsed.GetValue(option) is not { } text ? null
             : text.LastIndexOf('@') is int at and > 0
                 && AsNumber(text[(at + 1)..]) is double gigahertz and >= Frequency.MinGigahertz and <= Frequency.MaxGigahertz
             ? new(context.ReadMap(text[..at]), Frequency.FromGigahertz(gigahertz))
+            {
+                Polarization = withStokes && FitsMapReader.HasStokes(text[..at], context.Cancellation)
+                    ? context.ReadStokes(text[..at], new() { Column = "Q+U" })
+                    : null,
+            }
             : throw new InvalidInputException(
                 $"{option.Name} needs a map and its frequency in GHz, as in map.fits@30, not '{text}'.");
 

@@ -44,7 +44,7 @@ internal sealed class MaskedSpectrumOptions
         double[]? trust =
             given is null ? null : MapResampling.OnGrid(SkyMask.Checked(given, maps[0].Frame), maps[0].Grid).Storage;
         HealpixMap weights = HealpixMap.Tabulate(maps[0].Grid, null, maps[0].Frame, pixel =>
-            double.IsNaN(maps[0].Storage[pixel] + maps[^1].Storage[pixel]) ? 0 : trust?[pixel] ?? 1);
+            maps.Any(map => double.IsNaN(map.Storage[pixel])) ? 0 : trust?[pixel] ?? 1);
         weights =
             parsed.GetValue(_apodize) is double width ? weights.Apodize(Angle.FromDegrees(width), context.Cancellation) : weights;
         return new(weights.Grid, weights.Storage, null, weights.Frame) { Origin = given?.Origin ?? maps[0].Origin };

@@ -49,12 +49,8 @@ internal sealed class MethodOptions(string prefix = "--")
     /// </summary>
     public FitRequest Read(ParseResult parsed, CommandContext context)
     {
-        (Option Detail, Option Needed)[] needs = [(_maskWeight, _mask), (_maskColumn, _mask), _sparse.Need];
-        if (needs.FirstOrDefault(pair => parsed.Has(pair.Detail) && !parsed.Has(pair.Needed)) is ({ } detail, { } needed))
-        {
-            throw new InvalidInputException($"{detail.Name} has no effect on its own. Give {needed.Name} too.");
-        }
-
+        parsed.RequireFor(_mask, _maskWeight, _maskColumn);
+        parsed.RequireFor(_sparse.Need.Needed, _sparse.Need.Detail);
         string method = parsed.GetValue(_method) ?? "hgmca";
         IKernelFamily? kernels = parsed.GetValue(_kernels) is { } family ? KernelRecipes.Read(_kernels.Name, family) : null;
         _ilc.RefuseConstraintsFor(parsed, method);

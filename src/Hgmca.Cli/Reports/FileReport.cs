@@ -11,9 +11,12 @@ internal static class FileReport
         string? kind = StoredFile.KindOf(primary);
         if (kind is not null)
         {
-            return kind == ModelFile.Kind
-                ? OfModel(SeparationModel.ReadFits(path, cancellation))
-                : [("holds", $"a {kind} of {primary.Text(FitRecord.MethodKeyword)}")];
+            return kind switch
+            {
+                ModelFile.Kind => OfModel(SeparationModel.ReadFits(path, cancellation)),
+                PolarizedModelFile.Kind => OfModel(PolarizedModel.ReadFits(path, cancellation)),
+                _ => [("holds", $"a {kind} of {primary.Text(FitRecord.MethodKeyword)}")],
+            };
         }
 
         bool hasMap = HealpixKeywords.DescribeMap(primary), hasHarmonics = false, hasFunctions = FitsTable.IsPlainImage(primary);
@@ -57,11 +60,16 @@ internal static class FileReport
         .. columns.Select(c => ("column", $"{c.Number} {c.Name}".TrimEnd() + $": {c.Values.Length} values, {Range(c.Values)}")),
     ];
 
-    private static (string, string)[] OfModel(SeparationModel model) =>
+    private static (string, string)[] OfModel(SeparationModel model) => OfModel(ModelSummary.Of(model), model.Choices, model);
+
+    private static (string, string)[] OfModel(PolarizedModel model) =>
+        OfModel(ModelSummary.Of(model), model.Choices, (SeparationModel)model.E);
+
+    private static (string, string)[] OfModel(string summary, IEnumerable<string> choices, SeparationModel channels) =>
     [
-        ("holds", $"a model: {ModelSummary.Of(model)}"),
-        .. model.Choices.Select(choice => ("chose", choice)),
-        .. model.Record.Sky.Maps.Select((map, i) => ("channel", $"{i + 1} {map.Name}, nside {map.Nside}")),
+        ("holds", $"a model: {summary}"),
+        .. choices.Select(choice => ("chose", choice)),
+        .. channels.Record.Sky.Maps.Select((map, i) => ("channel", $"{i + 1} {map.Name}, nside {map.Nside}")),
     ];
 
     // TensorPrimitives.MinNumber and MaxNumber give NaN for a span that holds one.

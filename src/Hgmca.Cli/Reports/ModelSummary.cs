@@ -5,6 +5,11 @@ internal static class ModelSummary
 {
     public static string Of(SeparationModel model) => string.Join(", ", Parts(model).OfType<string>());
 
+    /// <param name="model">The model.</param>
+    /// <param name="fields">The summary of each of its fields; by default those of their models.</param>
+    public static string Of(PolarizedModel model, IEnumerable<string>? fields = null) => string.Join("; ", model.Fields.Zip(
+        fields ?? model.Fields.Select(one => Of((SeparationModel)one.Model)), (one, summary) => $"{one.Field} by {summary}"));
+
     private static string?[] Parts(SeparationModel model) =>
     [
         model.Method,

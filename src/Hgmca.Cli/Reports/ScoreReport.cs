@@ -1,21 +1,21 @@
-using System.Text.Json.Nodes;
-
 namespace Hgmca.Cli;
 
-/// <summary>The diagnostics of one recovered map, as text or as JSON.</summary>
-internal sealed class ScoreReport
+/// <summary>The diagnostics of one recovered map.</summary>
+internal sealed class ScoreReport : Report
 {
     private readonly Scorer _scorer;
     private readonly HealpixMap _map;
     private readonly CancellationToken _cancellation;
-    private readonly Table _summary;
-    private readonly List<Table> _tables = [];
 
     public ScoreReport(Scorer scorer, HealpixMap map, CancellationToken cancellation)
+        : this(scorer, map, scorer.Score(map, cancellation), cancellation)
+    {
+    }
+
+    private ScoreReport(Scorer scorer, HealpixMap map, Score score, CancellationToken cancellation)
+        : base(ScoreColumns, CellsOf(score), scorer.Lmax)
     {
         (_scorer, _map, _cancellation) = (scorer, map, cancellation);
-        Score score = scorer.Score(map, cancellation);
-        _summary = new("", "", ScoreColumns, [CellsOf(score)]);
         Add(
             "spectrum",
             "Error of the whole-sky D_ell",
@@ -54,39 +54,9 @@ internal sealed class ScoreReport
                 one => one.Cross.Bins, (one, bin) => new object?[] { one.Name, bin.FirstL, bin.LastL, bin.Value }));
     }
 
-    public void AddPropagated(IEnumerable<(string Name, RmsError Rms)> components) => Add(
-        "propagated",
-        "What each component leaves in the CMB map",
-        ["component", "rms", "masked"],
-        components.Select(one => new object?[] { one.Name, one.Rms.WholeSky, one.Rms.Masked }));
-
     public void AddTrace(IEnumerable<TracePoint> trace) => Add(
         "trace",
         "Convergence",
         ["sweep", "loss", "rmse", "masked"],
         trace.Select(point => new object?[] { point.Sweep, point.Loss, point.Rmse.WholeSky, point.Rmse.Masked }));
-
-    public void PrintText(TextWriter writer)
-    {
-        IEnumerable<(string Name, object? Value)> figures =
-            ScoreColumns.Zip(_summary.Rows[0]).Where(pair => pair.Second is not null);
-        writer.WriteLine(string.Join("  ", figures.Select(figure => $"{figure.Name} {Table.Format(figure.Value)}")));
-        _tables.ForEach(table => table.Print(writer));
-    }
-
-    public void PrintJson(TextWriter writer)
-    {
-        JsonObject report = _summary.ToJson(_summary.Rows[0]);
-        report["lmax"] = _scorer.Lmax;
-        _tables.ForEach(table => report[table.Name] = new JsonArray([.. table.Rows.Select(table.ToJson)]));
-        writer.WriteLine(report.ToString());
-    }
-
-    private void Add(string name, string title, string[] columns, IEnumerable<object?[]> rows)
-    {
-        if (rows.ToList() is { Count: > 0 } present)
-        {
-            _tables.Add(new(name, title, columns, present));
-        }
-    }
 }

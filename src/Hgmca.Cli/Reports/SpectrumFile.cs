@@ -17,6 +17,10 @@ internal sealed class SpectrumFile(string path, bool overwrite, IReadOnlyList<st
 
     public void Write(BinnedSpectrum spectrum) => Write(spectrum.WriteFits, spectrum.WriteText);
 
+    public void Write(PolarizedSpectra spectra) => Write(spectra.WriteFits, spectra.WriteText);
+
+    public void Write(BinnedPolarizedSpectra spectra) => Write(spectra.WriteFits, spectra.WriteText);
+
     private void Write(Action<string, FitsWriteOptions> asFits, Action<string, IEnumerable<string>, bool> asText)
     {
         if (IsFits(path))

@@ -9,8 +9,12 @@ internal sealed record CommandContext(TextWriter Output, TextWriter Error, bool 
 {
     public void Warn(string message) => Error.WriteLine($"hgmca: warning: {PrintableText.ToOneLine(message)}");
 
+    public void Warn(IEnumerable<string> messages) => messages.ToList().ForEach(Warn);
+
     /// <summary>The map in a file, or null if no file was named.</summary>
     [return: System.Diagnostics.CodeAnalysis.NotNullIfNotNull(nameof(path))]
     public HealpixMap? ReadMap(string? path, FitsReadOptions? options = null) =>
         path is null ? null : HealpixMap.ReadFits(path, options, Cancellation);
+
+    public StokesMap ReadStokes(string path, FitsReadOptions? options = null) => StokesMap.ReadFits(path, options, Cancellation);
 }

@@ -15,7 +15,13 @@ public enum ForegroundModel
 /// <summary>A user's map of one foreground.</summary>
 /// <param name="Map">A whole-sky Galactic map of any nside and unit of brightness. With no unit it is taken as µK_RJ.</param>
 /// <param name="Frequency">The frequency that it shows.</param>
-public sealed record Template(HealpixMap Map, Frequency Frequency);
+public sealed record Template(HealpixMap Map, Frequency Frequency)
+{
+    /// <summary>
+    /// For dust or synchrotron, its Q and U at that frequency, taken as the map is. By default they are drawn from the seed.
+    /// </summary>
+    public StokesMap? Polarization { get; init; }
+}
 
 /// <summary>
 /// Thermal dust, synchrotron, free-free emission and spinning dust. Whatever is left null is drawn from the seed, with
@@ -56,7 +62,10 @@ public sealed record Galaxy
     /// </summary>
     public HealpixMap? SpinningDustPeak { get; init; }
 
-    /// <summary>Makes "dust", "synchrotron", "free-free" and "spinning-dust", in µK_RJ at the centres of RING pixels.</summary>
+    /// <summary>
+    /// Makes "dust", "synchrotron", "free-free" and "spinning-dust", in µK_RJ at the centres of RING pixels. The first two are
+    /// <see cref="IPolarizedForeground"/>s.
+    /// </summary>
     /// <param name="nside">The resolution. Below 64 the pixels are too coarse for the thin Galactic plane.</param>
     /// <param name="cancellation">Stops the work.</param>
     /// <exception cref="InvalidInputException">One of the given maps cannot be used.</exception>

@@ -35,10 +35,11 @@ internal sealed class GalaxyRecipes(Galaxy galaxy, int nside, CancellationToken 
             : Draw(RandomStream.DustIndex, FieldShape.SmoothedNoise(0.2, 60), _ => 1.59));
         double[] temperature = Given(galaxy.DustTemperature, nameof(galaxy.DustTemperature), 3, 200)
             ?? Draw(RandomStream.DustTemperature, s_dustTemperatureField, s_dustTemperature.Interpolate);
-        return new ScaledTemplate(
+        return new PolarizedTemplate(
             "dust",
             amplitude,
-            (frequency, pixel) => EmissionLaws.ModifiedBlackBody(frequency, reference, index[pixel], temperature[pixel]));
+            (frequency, pixel) => EmissionLaws.ModifiedBlackBody(frequency, reference, index[pixel], temperature[pixel]),
+            () => Polarization(galaxy.Dust, nameof(galaxy.Dust), MagneticField.Dust, amplitude));
     }
 
     public IForeground Synchrotron()
@@ -48,8 +49,11 @@ internal sealed class GalaxyRecipes(Galaxy galaxy, int nside, CancellationToken 
         double[] index = Given(galaxy.SynchrotronIndex, nameof(galaxy.SynchrotronIndex), -6, -1.5) ?? (IsModel1
             ? Draw(RandomStream.SynchrotronIndex, s_synchrotronIndexField, _ => -3)
             : GalacticMaps.Tabulate(nside, pixel => -3.3 + 0.3 * Math.Sin(_grid.DirectionOf(pixel).Theta)).Storage);
-        return new ScaledTemplate(
-            "synchrotron", amplitude, (frequency, pixel) => EmissionLaws.PowerLaw(frequency, reference, index[pixel]));
+        return new PolarizedTemplate(
+            "synchrotron",
+            amplitude,
+            (frequency, pixel) => EmissionLaws.PowerLaw(frequency, reference, index[pixel]),
+            () => Polarization(galaxy.Synchrotron, nameof(galaxy.Synchrotron), MagneticField.Synchrotron, amplitude));
     }
 
     public IForeground FreeFree()
@@ -76,17 +80,22 @@ internal sealed class GalaxyRecipes(Galaxy galaxy, int nside, CancellationToken 
             logOdds is null ? 0 : SpecialFunctions.Logistic(logOdds[pixel]));
     }
 
-    private (HealpixMap Map, Frequency Reference) Amplitude(Template? given, string role, TemplateShape shape, Frequency drawnAt)
-    {
-        if (given is null)
-        {
-            return (shape.Draw(galaxy.Seed, nside, cancellation), drawnAt);
-        }
+    private (HealpixMap Map, Frequency Reference) Amplitude(
+        Template? given, string role, TemplateShape shape, Frequency drawnAt) =>
+        given is null
+            ? (shape.Draw(galaxy.Seed, nside, cancellation), drawnAt)
+            : (InRayleighJeans(given.Map, given.Frequency, role), given.Frequency);
 
-        double toMicrokelvin =
-            GalacticMaps.MicrokelvinPer(given.Map.Unit ?? ScaledTemplate.Unit, given.Map.Origin ?? role, given.Frequency);
-        double toRayleighJeans = toMicrokelvin * BlackBody.RayleighJeansPerThermodynamic(given.Frequency.Gigahertz);
-        return (GalacticMaps.Adopt(given.Map, role, nside).Scale(toRayleighJeans), given.Frequency);
+    private StokesMap Polarization(Template? given, string role, MagneticField field, HealpixMap amplitude) =>
+        given?.Polarization is { } own
+            ? new StokesMap(own.Q, own.U).Select(map => InRayleighJeans(map, given.Frequency, role))
+            : field.Polarize(amplitude, galaxy.Seed, cancellation);
+
+    private HealpixMap InRayleighJeans(HealpixMap map, Frequency frequency, string role)
+    {
+        double toMicrokelvin = GalacticMaps.MicrokelvinPer(map.Unit ?? ScaledTemplate.Unit, map.Origin ?? role, frequency);
+        double toRayleighJeans = toMicrokelvin * BlackBody.RayleighJeansPerThermodynamic(frequency.Gigahertz);
+        return GalacticMaps.Adopt(map, role, nside).Scale(toRayleighJeans);
     }
 
     // The ranges catch a swapped file, and an index in the other sign's convention or in intensity.

@@ -10,3 +10,12 @@ public interface IForeground
     /// <returns>A map of any nside, with a unit that <see cref="TemperatureUnits.ToMicrokelvin"/> takes.</returns>
     HealpixMap EmissionAt(Frequency frequency);
 }
+
+/// <summary>A foreground that also has Q and U. Those of any other are zero.</summary>
+public interface IPolarizedForeground : IForeground
+{
+    /// <summary>
+    /// Its Q and U at a frequency, made as <see cref="IForeground.EmissionAt"/> makes I. Any I in it is ignored.
+    /// </summary>
+    StokesMap PolarizationAt(Frequency frequency);
+}

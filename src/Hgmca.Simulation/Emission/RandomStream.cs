@@ -16,6 +16,9 @@ internal enum RandomStream
     SpinningDustPeak,
     SpinningDustShare,
     Clusters,
+    PolarizationNoise,
+    DustMagneticField,
+    SynchrotronMagneticField,
 }
 
 /// <summary>Gives each draw a seed of its own.</summary>

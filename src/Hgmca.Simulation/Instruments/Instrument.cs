@@ -17,6 +17,16 @@ public sealed record InstrumentChannel(Frequency Frequency)
         get;
         init => field = Guard.InRange(value, 0, 1e12, nameof(NoiseMicrokelvinArcminutes));
     }
+
+    /// <summary>The same in each of Q and U; null for √2 times that of the temperature.</summary>
+    public double? PolarizationNoiseMicrokelvinArcminutes
+    {
+        get;
+        init => field =
+            value is double level ? Guard.InRange(level, 0, 1e12, nameof(PolarizationNoiseMicrokelvinArcminutes)) : null;
+    }
+
+    internal double PolarizationNoise => PolarizationNoiseMicrokelvinArcminutes ?? Math.Sqrt(2) * NoiseMicrokelvinArcminutes;
 }
 
 /// <summary>An immutable set of channels.</summary>
@@ -46,6 +56,19 @@ public sealed class Instrument
         [32.29, 27.94, 13.08, 9.66, 7.22, 4.90, 4.92, 4.67, 4.22],
         [150, 162, 210, 77.4, 33, 46.8, 154, 806, 19_000]);
 
+    /// <summary>The seven channels of <see cref="Planck"/> that see polarisation, with their mean noise in Q and U.</summary>
+    public static Instrument PlanckPolarized { get; } = new(Planck.Channels.Zip(
+        (double[])[210, 240, 300, 118, 70.2, 105, 439],
+        (channel, noise) => channel with { PolarizationNoiseMicrokelvinArcminutes = noise }));
+
+    /// <summary>Fifteen bands from 40 to 402 GHz, with the beams and noise that LiteBIRD planned (arXiv:2202.02773).</summary>
+    public static Instrument LiteBird { get; } = FromTable(
+        [40, 50, 60, 68, 78, 89, 100, 119, 140, 166, 195, 235, 280, 337, 402],
+        [70.5, 58.5, 51.1, 41.6, 36.9, 33.0, 37.8, 33.6, 30.8, 28.9, 28.0, 24.7, 22.5, 20.9, 17.9],
+        Array.ConvertAll(
+            [37.42, 33.46, 21.31, 16.87, 12.07, 11.30, 6.56, 4.58, 4.79, 5.57, 5.85, 10.79, 13.80, 21.95, 47.45],
+            (double polarized) => polarized / Math.Sqrt(2)));
+
     /// <summary>WMAP's five bands, with Gaussian stand-ins for its beams and about the noise of nine years.</summary>
     public static Instrument Wmap { get; } =
         FromTable([23, 33, 41, 61, 94], [52.8, 39.6, 30.6, 21, 13.2], [205, 208, 199, 239, 288]);
@@ -59,7 +82,8 @@ public sealed class Instrument
     public Instrument WithoutBeams() => new(Channels.Select(channel => channel with { Fwhm = default }));
 
     /// <summary>The same instrument with no noise.</summary>
-    public Instrument WithoutNoise() => new(Channels.Select(channel => channel with { NoiseMicrokelvinArcminutes = 0 }));
+    public Instrument WithoutNoise() =>
+        new(Channels.Select(channel => new InstrumentChannel(channel.Frequency) { Fwhm = channel.Fwhm }));
 
     private static Instrument FromTable(double[] gigahertz, double[] arcminutes, double[] noise) =>
         new(gigahertz.Select((frequency, i) => new InstrumentChannel(Frequency.FromGigahertz(frequency))

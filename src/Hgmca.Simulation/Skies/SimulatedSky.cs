@@ -6,22 +6,27 @@ namespace Hgmca.Simulation;
 /// </summary>
 public sealed class SimulatedSky
 {
-    private readonly Func<string, int, CancellationToken, HealpixMap> _mapOf;
+    private readonly MapSource _source;
 
     internal SimulatedSky(
         Instrument instrument,
-        HealpixMap cmb,
+        HealpixMap[] cmb,
         Angle? outputFwhm,
         HealpixMap? mask,
         IReadOnlyList<string> componentNames,
-        Func<string, int, CancellationToken, HealpixMap> mapOf,
+        MapSource source,
         IProgress<FitProgress>? progress,
         CancellationToken cancellation)
     {
-        (Instrument, Cmb, Mask, ComponentNames, _mapOf) = (instrument, cmb, mask, componentNames, mapOf);
+        (Instrument, Cmb, Mask, ComponentNames, _source) = (instrument, cmb[0], mask, componentNames, source);
         OutputFwhm = outputFwhm ?? instrument.WidestFwhm;
-        Maps = AllChannels(SkyFolder.Total, progress, cancellation);
+        HealpixMap[][] maps = Observe(SkyFolder.Total, polarized: cmb.Length > 1, progress, cancellation);
+        Maps = [.. maps.Select(columns => columns[0])];
+        Polarization = cmb.Length > 1 ? new(this, maps, cmb) : null;
     }
+
+    /// <summary>Gives a component's I, or its I, Q and U, in a channel.</summary>
+    internal delegate HealpixMap[] MapSource(string name, int channel, bool polarized, CancellationToken cancellation);
 
     /// <summary>The channels.</summary>
     public Instrument Instrument { get; }
@@ -41,6 +46,28 @@ public sealed class SimulatedSky
     /// <summary>"cmb", the names of the foregrounds, and "noise" if there is any.</summary>
     public IReadOnlyList<string> ComponentNames { get; }
 
+    /// <summary>The same sky with Q and U; null if it has none.</summary>
+    public SimulatedPolarization? Polarization { get; }
+
+    /// <summary>The channels' frequencies, beams and noise levels. Levels count only if every channel has noise.</summary>
+    internal SkyOptions SkyOptions
+    {
+        get
+        {
+            IEnumerable<Channel> channels = Instrument.Channels.Select(channel => new Channel
+            {
+                Frequency = channel.Frequency,
+                Beam = Beam.Gaussian(channel.Fwhm),
+                NoiseMicrokelvinArcminutes = LevelOf(channel, one => one.NoiseMicrokelvinArcminutes),
+                PolarizationNoiseMicrokelvinArcminutes = LevelOf(channel, one => one.PolarizationNoiseMicrokelvinArcminutes ?? 0),
+            });
+            return new() { Channels = [.. channels], OutputBeam = Beam.Gaussian(OutputFwhm) };
+
+            double? LevelOf(InstrumentChannel channel, Func<InstrumentChannel, double> level) =>
+                Instrument.Channels.All(one => level(one) >= Channel.LeastNoise) ? level(channel) : null;
+        }
+    }
+
     /// <summary>Simulates a sky. The same options give the same bits at any thread count.</summary>
     /// <param name="options">What to simulate; by default a sky like the paper's.</param>
     /// <param name="progress">Receives each channel as it is made.</param>
@@ -51,10 +78,20 @@ public sealed class SimulatedSky
     {
         options ??= new();
         var simulator = new SkySimulator(options, cancellation);
-        HealpixMap cmb = simulator.Cmb(options.OutputFwhm ?? options.Instrument.WidestFwhm, cancellation);
-        HealpixMap mask = simulator.Mask(cancellation);
+        Angle fwhm = options.OutputFwhm ?? options.Instrument.WidestFwhm;
+        HealpixMap[] cmb = Columns(polarized: true, field => field.Cmb(fwhm, cancellation));
         return new(
-            options.Instrument, cmb, options.OutputFwhm, mask, simulator.ComponentNames, simulator.Map, progress, cancellation);
+            options.Instrument,
+            cmb,
+            fwhm,
+            simulator.Mask(cancellation),
+            simulator.ComponentNames,
+            (name, channel, polarized, stop) => Columns(polarized, field => field.Maps(name, channel, stop)),
+            progress,
+            cancellation);
+
+        HealpixMap[] Columns(bool polarized, Func<FieldObserver, HealpixMap[]> observe) =>
+            [.. observe(simulator.Temperature), .. polarized && simulator.Polarization is { } field ? observe(field) : []];
     }
 
     /// <summary>
@@ -68,27 +105,15 @@ public sealed class SimulatedSky
     /// <param name="name">One of the <see cref="ComponentNames"/>.</param>
     /// <param name="cancellation">Stops the work.</param>
     public IReadOnlyList<HealpixMap> Component(string name, CancellationToken cancellation = default) =>
-        ComponentNames.Contains(name)
-            ? AllChannels(name, progress: null, cancellation)
-            : throw new ArgumentException($"The components are {string.Join(", ", ComponentNames)}, not '{name}'.", nameof(name));
+        [.. AllChannels(name, polarized: false, cancellation).Select(columns => columns[0])];
 
     /// <summary>The <see cref="Maps"/> as a sky to separate, with their frequencies, beams and noise levels.</summary>
     /// <exception cref="InvalidInputException">There is only one channel.</exception>
-    public MultiFrequencySky ToSky()
-    {
-        bool hasNoise = Instrument.Channels.All(channel => channel.NoiseMicrokelvinArcminutes >= Channel.LeastNoise);
-        IEnumerable<Channel> channels = Instrument.Channels.Select(channel => new Channel
-        {
-            Frequency = channel.Frequency,
-            Beam = Beam.Gaussian(channel.Fwhm),
-            NoiseMicrokelvinArcminutes = hasNoise ? channel.NoiseMicrokelvinArcminutes : null,
-        });
-        return new(Maps, new() { Channels = [.. channels], OutputBeam = Beam.Gaussian(OutputFwhm) });
-    }
+    public MultiFrequencySky ToSky() => new(Maps, SkyOptions);
 
     /// <summary>
     /// Writes sky_023GHz.fits and so on for the channels, dust_023GHz.fits and so on for the components, cmb_truth.fits and
-    /// mask.fits. None appears until all are whole.
+    /// mask.fits, with Q and U if the sky has them. None appears until all are whole.
     /// </summary>
     /// <param name="folder">The folder, which is created if need be.</param>
     /// <param name="overwrite">Whether existing files may be replaced.</param>
@@ -110,15 +135,25 @@ public sealed class SimulatedSky
             SkyFolder.FilesOf(this, folder, components, cancellation),
             (name, fraction) => progress?.Report(new($"Writing {name}", fraction)));
 
-    internal HealpixMap MapOf(string name, int channel, CancellationToken cancellation) =>
-        name == SkyFolder.Total ? Maps[channel] : _mapOf(name, channel, cancellation);
+    /// <summary>I, or I, Q and U, of a component or of the sum in one channel.</summary>
+    internal HealpixMap[] MapsOf(string name, int channel, bool polarized, CancellationToken cancellation) =>
+        name != SkyFolder.Total ? _source(name, channel, polarized, cancellation)
+        : polarized ? Polarization!.Maps[channel].Columns
+        : [Maps[channel]];
 
-    private HealpixMap[] AllChannels(string name, IProgress<FitProgress>? progress, CancellationToken cancellation) =>
+    /// <summary>The same for a component in every channel.</summary>
+    internal HealpixMap[][] AllChannels(string name, bool polarized, CancellationToken cancellation) =>
+        ComponentNames.Contains(name)
+            ? Observe(name, polarized, progress: null, cancellation)
+            : throw new ArgumentException($"The components are {string.Join(", ", ComponentNames)}, not '{name}'.", nameof(name));
+
+    private HealpixMap[][] Observe(
+        string name, bool polarized, IProgress<FitProgress>? progress, CancellationToken cancellation) =>
     [
         .. Instrument.Channels.Select((channel, index) =>
         {
             progress?.Report(new($"Sky at {channel.Frequency}", (index + 1.0) / (Instrument.Channels.Count + 1)));
-            return _mapOf(name, index, cancellation);
+            return _source(name, index, polarized, cancellation);
         }),
     ];
 }

@@ -28,6 +28,9 @@ public sealed record SimulationOptions
     /// <summary>The CMB's C_ℓ in µK², at least up to the band limit. By default a built-in unlensed ΛCDM spectrum.</summary>
     public PowerSpectrum? CmbSpectrum { get; init; }
 
+    /// <summary>The polarisation; null for a sky of temperature alone. That temperature is the same either way.</summary>
+    public PolarizationOptions? Polarization { get; init; }
+
     /// <summary>The Galactic foregrounds; null for none.</summary>
     public Galaxy? Galaxy { get; init; } = new();
 

@@ -29,9 +29,10 @@ internal static partial class SkyFolder
     public static Dictionary<string, Action<string>> FilesOf(
         SimulatedSky sky, string folder, bool components, CancellationToken cancellation)
     {
+        bool polarized = sky.Polarization is not null;
         var files = new Dictionary<string, Action<string>>
         {
-            [TruthFile] = path => sky.Cmb.WriteFits(path, new() { Cards = CardsOf(sky.OutputFwhm) }, cancellation),
+            [TruthFile] = path => Write(sky.Polarization?.Cmb.Columns ?? [sky.Cmb], path, CardsOf(sky.OutputFwhm)),
         };
         if (sky.Mask is { } mask)
         {
@@ -43,8 +44,7 @@ internal static partial class SkyFolder
             foreach (string name in (components ? sky.ComponentNames : []).Prepend(Total))
             {
                 files[FormattableString.Invariant($"{name}_{channel.Frequency.Gigahertz:000.############}GHz.fits")] =
-                    path =>
-                        sky.MapOf(name, index, cancellation).WriteFits(path, new() { Cards = CardsOf(channel) }, cancellation);
+                    path => Write(sky.MapsOf(name, index, polarized, cancellation), path, CardsOf(channel, polarized));
             }
         }
 
@@ -52,6 +52,9 @@ internal static partial class SkyFolder
         return ChannelFiles(folder).FirstOrDefault(file => !files.ContainsKey(Path.GetFileName(file.Path))).Path is { } stray
             ? throw new InvalidInputException($"{stray}: this map belongs to another sky. Remove it, or choose another folder.")
             : files;
+
+        void Write(HealpixMap[] maps, string path, FitsCard[] cards) =>
+            FitsMapWriter.Write(maps, path, new() { Cards = cards }, cancellation);
     }
 
     public static SimulatedSky Read(string folder, CancellationToken cancellation)
@@ -75,22 +78,27 @@ internal static partial class SkyFolder
         string truth = Path.Combine(folder, TruthFile), mask = Path.Combine(folder, MaskFile);
         return new(
             new(byName[Total].Select(file => ReadChannel(file.Path, file.Gigahertz))),
-            HealpixMap.ReadFits(truth, null, cancellation),
+            ReadColumns(truth, FitsMapReader.HasStokes(truth, cancellation), cancellation),
             ChannelIn(truth).Beam?.Fwhm,
             File.Exists(mask) ? HealpixMap.ReadFits(mask, null, cancellation) : null,
             [.. byName.Select(files => files.Key).Where(name => name != Total).OrderBy(name => (name != Cmb, name == Noise))],
-            (name, channel, stop) => HealpixMap.ReadFits(byName[name].ElementAt(channel).Path, null, stop),
+            (name, channel, polarized, stop) => ReadColumns(byName[name].ElementAt(channel).Path, polarized, stop),
             progress: null,
             cancellation);
     }
 
+    private static HealpixMap[] ReadColumns(string path, bool polarized, CancellationToken cancellation) => polarized
+        ? StokesMap.ReadFits(path, new() { Column = "I+Q+U" }, cancellation).Columns
+        : [HealpixMap.ReadFits(path, null, cancellation)];
+
     private static FitsCard[] CardsOf(Angle fwhm) => [Product.Creator, SkyFiles.BeamCard(fwhm, "[arcmin] Gaussian beam")];
 
-    private static FitsCard[] CardsOf(InstrumentChannel channel) =>
+    private static FitsCard[] CardsOf(InstrumentChannel channel, bool polarized) =>
     [
         .. CardsOf(channel.Fwhm),
         new(SkyFiles.FrequencyKeyword, channel.Frequency.Gigahertz, "[GHz]"),
         new(SkyFiles.NoiseKeyword, channel.NoiseMicrokelvinArcminutes, "[uK_CMB arcmin] white noise of the channel"),
+        .. polarized ? [new(SkyFiles.PolarizationNoiseKeyword, channel.PolarizationNoise, "that in Q and in U")] : (FitsCard[])[],
     ];
 
     private static Channel ChannelIn(string path) =>
@@ -104,6 +112,7 @@ internal static partial class SkyFolder
             {
                 Fwhm = stated.Beam?.Fwhm ?? default,
                 NoiseMicrokelvinArcminutes = stated.NoiseMicrokelvinArcminutes ?? 0,
+                PolarizationNoiseMicrokelvinArcminutes = stated.PolarizationNoiseMicrokelvinArcminutes,
             }
             : throw new InvalidInputException($"{path}: the frequency in its name is out of range. Rename it.");
     }

@@ -1,0 +1,56 @@
+namespace Hgmca.Cli;
+
+/// <summary>What a <see cref="SeparationJob"/> gives.</summary>
+/// <param name="Outcome">The fit.</param>
+/// <param name="Maps">The result's columns: a temperature, or Stokes maps.</param>
+/// <param name="Warnings">All that the user should know.</param>
+internal sealed record Separation(IFitOutcome Outcome, HealpixMap[] Maps, IReadOnlyList<string> Warnings);
+
+/// <summary>The separation of some files, which has been checked as far as their headers allow.</summary>
+internal sealed class SeparationJob
+{
+    private readonly FitRequest _request;
+    private readonly CancellationToken _cancellation;
+    private readonly Func<Action<FitProgress>, Separation> _run;
+
+    /// <exception cref="InvalidInputException">
+    /// The maps do not make a sky, the request does not suit it, or memory is short.
+    /// </exception>
+    public SeparationJob(string[] paths, SkyOptions sky, FitRequest request, bool polarized, CancellationToken cancellation)
+    {
+        (_request, _cancellation) = (request, cancellation);
+        if (polarized)
+        {
+            var stokes = PolarizedDescription.Of(paths, sky, cancellation);
+            stokes.RequireRoomFor(request.Options);
+            _run = report => Separate(stokes.Read(cancellation), report);
+        }
+        else
+        {
+            var files = new SkyFiles(paths, sky, defaultUnit: null, cancellation);
+            JobMemory.Require(request.Options.BytesFor(files.Description), files.Description);
+            _run = report => Separate(files.Read(cancellation), report);
+        }
+    }
+
+    public Separation Run(Action<FitProgress> report)
+    {
+        report(new("Reading maps", 0));
+        return _run(report);
+    }
+
+    private Separation Separate(MultiFrequencySky sky, Action<FitProgress> report)
+    {
+        FitOutcome outcome = _request.Run(sky, new ProgressStep(report, 0.05, 0.85), _cancellation);
+        report(new("Making the map", 0.9));
+        return new(outcome, [outcome.Model.Apply(sky, _cancellation)], [.. outcome.Warnings]);
+    }
+
+    private Separation Separate(PolarizedSky sky, Action<FitProgress> report)
+    {
+        PolarizedOutcome outcome = _request.Run(sky, new ProgressStep(report, 0.05, 0.75), _cancellation);
+        report(new("Making the maps", 0.8));
+        StokesMap map = outcome.Model.Apply(sky, _cancellation);
+        return new(outcome, map.Columns, [.. outcome.Warnings, .. LeakageWarning.For(sky, map, _cancellation)]);
+    }
+}

@@ -1,0 +1,59 @@
+using MathNet.Numerics.Interpolation;
+
+namespace Hgmca.Simulation;
+
+/// <summary>
+/// Polarises a template at right angles to a magnetic field, which is an ordered field plus a Gaussian one. The figures were
+/// matched to PySM's maps.
+/// </summary>
+/// <param name="Stream">The draw of the turbulence.</param>
+/// <param name="Fractions">
+/// The polarised fraction where the field lies across the line of sight, at each of the <see cref="Latitudes"/>.
+/// </param>
+/// <param name="Turbulence">The spectrum of each of its Cartesian components, for an ordered field of 1.</param>
+internal sealed record MagneticField(RandomStream Stream, double[] Fractions, FieldShape Turbulence)
+{
+    // Sight lines in the plane cross the whole Galaxy, whose mean field is azimuthal. Others see the local arm's.
+    private const double DiscHeightDegrees = 12;
+    private const double LocalLongitudeDegrees = 75;
+
+    /// <summary>|b| in degrees.</summary>
+    public static double[] Latitudes { get; } = [0, 7, 15, 30, 50, 90];
+
+    public static MagneticField Dust { get; } = new(
+        RandomStream.DustMagneticField,
+        Fractions: [0.03, 0.055, 0.085, 0.11, 0.135, 0.17],
+        new(Power: 0.4, Knee: 2, Slope: -1.1, FwhmArcminutes: 8));
+
+    public static MagneticField Synchrotron { get; } = new(
+        RandomStream.SynchrotronMagneticField,
+        Fractions: [0.15, 0.2, 0.27, 0.29, 0.3, 0.3],
+        new(Power: 1.0, Knee: 2, Slope: -1.5, FwhmArcminutes: 8));
+
+    /// <summary>The Q and U of a RING map of intensity.</summary>
+    public StokesMap Polarize(HealpixMap intensity, int seed, CancellationToken cancellation)
+    {
+        double[][] turbulence = [.. Enumerable.Range(0, 3).Select(
+            axis => Turbulence.Draw(Stream.SeedFrom(seed, axis), intensity.Nside, cancellation))];
+        LinearSpline fraction = LinearSpline.InterpolateSorted(Latitudes, Fractions);
+        (double localY, double localX) = Math.SinCos(double.DegreesToRadians(LocalLongitudeDegrees));
+        return new(
+            GalacticMaps.Tabulate(intensity.Nside, pixel => At(pixel).Q),
+            GalacticMaps.Tabulate(intensity.Nside, pixel => At(pixel).U));
+
+        // Q + iU = −p·I·(B_θ + iB_φ)²/|B|².
+        (double Q, double U) At(int pixel)
+        {
+            SkyDirection point = intensity.Grid.DirectionOf(pixel);
+            ((double sinTheta, double cosTheta), (double sinPhi, double cosPhi)) =
+                (Math.SinCos(point.Theta), Math.SinCos(point.Phi));
+            double latitude = Math.Abs(point.Latitude.Degrees), disc = Math.Exp(-Math.Pow(latitude / DiscHeightDegrees, 2));
+            (double x, double y, double z) = (localX + turbulence[0][pixel], localY + turbulence[1][pixel], turbulence[2][pixel]);
+            double outwards = x * cosPhi + y * sinPhi;
+            double south = outwards * cosTheta - z * sinTheta, east = y * cosPhi - x * sinPhi;
+            double scale =
+                intensity.Storage[pixel] * fraction.Interpolate(latitude), local = (1 - disc) / (x * x + y * y + z * z);
+            return (scale * (disc + local * (east * east - south * south)), scale * local * -2 * south * east);
+        }
+    }
+}

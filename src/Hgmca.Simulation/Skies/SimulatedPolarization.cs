@@ -1,0 +1,23 @@
+namespace Hgmca.Simulation;
+
+/// <summary>A <see cref="SimulatedSky"/> as maps of I, Q and U.</summary>
+public sealed class SimulatedPolarization
+{
+    private readonly SimulatedSky _sky;
+
+    internal SimulatedPolarization(SimulatedSky sky, IEnumerable<HealpixMap[]> maps, HealpixMap[] cmb) =>
+        (_sky, Maps, Cmb) = (sky, [.. maps.Select(StokesMap.Of)], StokesMap.Of(cmb));
+
+    /// <inheritdoc cref="SimulatedSky.Maps"/>
+    public IReadOnlyList<StokesMap> Maps { get; }
+
+    /// <inheritdoc cref="SimulatedSky.Cmb"/>
+    public StokesMap Cmb { get; }
+
+    /// <inheritdoc cref="SimulatedSky.Component"/>
+    public IReadOnlyList<StokesMap> Component(string name, CancellationToken cancellation = default) =>
+        [.. _sky.AllChannels(name, polarized: true, cancellation).Select(StokesMap.Of)];
+
+    /// <inheritdoc cref="SimulatedSky.ToSky"/>
+    public PolarizedSky ToSky() => new(Maps, _sky.SkyOptions);
+}

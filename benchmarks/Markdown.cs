@@ -24,6 +24,8 @@ internal static class Markdown
 
     public static string Duration(double seconds) => seconds < 1 ? $"{1000 * seconds:G3} ms" : $"{seconds:G3} s";
 
+    public static string Short(double value) => value < 1e-3 ? $"{value:0.0e0}" : $"{value:G2}";
+
     public static string[] Cells(Score score) => Ranges([score]);
 
     /// <summary>The least and the most of each figure, or one number if they print alike.</summary>

@@ -16,6 +16,9 @@ try
         case ["planck"]:
             AccuracyReport.PrintPlanck();
             return 0;
+        case ["polarization"]:
+            PolarizationReport.Print();
+            return 0;
         case ["reproduce", .. string[] parts] when parts.All(PaperReproduction.PartNames.Contains):
             PaperReproduction.Print(parts);
             return 0;
@@ -34,7 +37,8 @@ try
             return 0;
         default:
             Console.Error.WriteLine(
-                $"usage: accuracy | methods | planck | reproduce [{string.Join('|', PaperReproduction.PartNames)}]... "
+                $"usage: accuracy | methods | planck | polarization "
+                + $"| reproduce [{string.Join('|', PaperReproduction.PartNames)}]... "
                 + "| speed [BASELINE_SCRIPT] | scale [options of hgmca separate] | micro [BenchmarkDotNet options]");
             return 2;
     }

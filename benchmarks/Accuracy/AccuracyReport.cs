@@ -19,7 +19,7 @@ internal static class AccuracyReport
 
         Checks.Begin();
         bool met = CheckDefault(paper) & CheckMethods(paper) & CheckInvariance(paper) & CheckModelTwo() & CheckWmap()
-            & ScienceChecks.CheckSz() & ScienceChecks.CheckMaskedSpectra(paper.Simulation.Mask!)
+            & ScienceChecks.CheckSz() & ScienceChecks.CheckMaskedSpectra(paper.Simulation.Mask!) & PolarizationReport.Check()
             & Checks.AtMost("remade paper sky: masked", error.Masked, 3)
             & Checks.AtMost("worst pixel against the CMB's brightest", worstPixel, paper.Simulation.Cmb.Storage.Max(Math.Abs));
         Console.WriteLine(met ? "\nAll accuracy targets are met." : "\nAn accuracy target is MISSED.");

@@ -50,7 +50,12 @@ internal sealed record PolarizedOutcome(FitOutcome[] Fields) : IFitOutcome
 
     public IReadOnlyList<string> Choices => Model.Choices;
 
-    public IEnumerable<string> Warnings => Fields.SelectMany(one => one.Warnings).Distinct();
+    // A warning that not all fields share names its own.
+    public IEnumerable<string> Warnings =>
+        from fit in Fields.Zip(Model.Fields, (one, named) => (named.Field, one.Warnings))
+        from warning in fit.Warnings.Distinct()
+        group fit.Field by warning into fields
+        select fields.Count() == Fields.Length ? fields.Key : $"for {string.Join(" and ", fields)}, {fields.Key}";
 
     public IReadOnlyList<FitsCard> Provenance => [.. Model.Provenance, .. Fields[0].Request.Cards()];
 

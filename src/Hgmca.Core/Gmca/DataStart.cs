@@ -6,6 +6,8 @@ namespace Hgmca.Core;
 /// </summary>
 internal static class DataStart
 {
+    private const int FurtherComponents = 2;
+
     /// <returns>Channels × sources, with unit-norm columns and the CMB first.</returns>
     public static Matrix<double> Find(
         SampleBlocks samples,
@@ -13,6 +15,7 @@ internal static class DataStart
         Matrix<double> whitenedMoments,
         ColumnRule[] rules,
         Vector<double> response,
+        SkyField field,
         int seed)
     {
         var differences = new ChannelDifferences(response);
@@ -22,8 +25,11 @@ internal static class DataStart
         Vector<double> beta = new SymmetricEigen(projector * moments * projector)
             .Solve(projector * differences.CrossMoments(whitenedMoments, differences.Mean));
 
-        Matrix<double> bright =
-            differences.Basis.TransposeThisAndMultiply(BrightSamples.Find(samples, range, differences.CmbColumn));
+        // In polarisation all the brightest samples are mostly dust. Those that stand out in the next components are not.
+        Matrix<double> found = span.EnumerateColumns().Skip(1).Take(field == SkyField.T ? 0 : FurtherComponents).Aggregate(
+            BrightSamples.Find(samples, range, differences.CmbColumn),
+            (all, component) => all.Append(BrightSamples.Along(samples, range, differences.Basis * component)));
+        Matrix<double> bright = differences.Basis.TransposeThisAndMultiply(found);
         Matrix<double> spectra = differences.Hide(differences.Basis * projector * bright, differences.Weights(beta));
 
         // The spectra hold no CMB, so its column is not among those that they must differ from.

@@ -7,6 +7,7 @@ namespace Hgmca.Core;
 internal sealed class SparseProblem : IDisposable
 {
     private readonly SparseJob _job;
+    private readonly SkyField _field;
 
     /// <exception cref="InvalidInputException">The maps hold no CMB.</exception>
     public SparseProblem(MultiFrequencySky sky, IReadOnlyList<HarmonicCoefficients> harmonics, SparsePlan plan, SparseJob job)
@@ -19,7 +20,7 @@ internal sealed class SparseProblem : IDisposable
         Balance = job.Options.BalanceChannels
             ? ChannelBalance.For(sky.Description, Layout.Band, band.Pilot.Covariance)
             : CreateVector.Dense(band.Channels.Length, 1.0);
-        Channels = band.Channels;
+        (Channels, _field) = (band.Channels, sky.Field);
         Columns = [.. plan.Columns.Select(rule => rule.Reshape(Balance.PointwiseMultiply))];
         Cmb = new(job.Options, Columns, Balance);
         Matrix<double> factors = Balance.OuterProduct(Balance);
@@ -67,7 +68,8 @@ internal sealed class SparseProblem : IDisposable
     /// <summary>A first matrix for the samples of a node and all below it.</summary>
     public Matrix<double> Start(int node) => _job.Options.RandomStart
         ? StartColumns.Fill(Columns, Channels.Length, _job.Options.Seed)
-        : DataStart.Find(Samples.Blocks, Samples.SubtreeRange(node), SubtreeMoments(node), Columns, Balance, _job.Options.Seed);
+        : DataStart.Find(
+            Samples.Blocks, Samples.SubtreeRange(node), SubtreeMoments(node), Columns, Balance, _field, _job.Options.Seed);
 
     /// <summary>Runs a descent to its end, from where a checkpoint left it.</summary>
     /// <param name="descent">The descent.</param>

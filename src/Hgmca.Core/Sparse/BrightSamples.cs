@@ -13,15 +13,21 @@ internal static class BrightSamples
     /// <param name="range">The blocks to search.</param>
     /// <param name="ignored">A direction of unit norm that does not count towards brightness, or null.</param>
     /// <returns>Channels × samples.</returns>
-    public static Matrix<double> Find(SampleBlocks samples, BlockRange range, Vector<double>? ignored)
+    public static Matrix<double> Find(SampleBlocks samples, BlockRange range, Vector<double>? ignored) =>
+        Find(samples, range, ignored?.ToArray() ?? new double[samples.Channels], isAlong: false);
+
+    /// <summary>The same if only one direction counts.</summary>
+    public static Matrix<double> Along(SampleBlocks samples, BlockRange range, Vector<double> direction) =>
+        Find(samples, range, [.. direction], isAlong: true);
+
+    private static Matrix<double> Find(SampleBlocks samples, BlockRange range, double[] direction, bool isAlong)
     {
-        double[] direction = ignored?.ToArray() ?? new double[samples.Channels];
         (int[] offsets, double[] dimness) = (new int[range.Count], new double[range.Count]);
         ParallelLoop.ForRanges(range.Count, SamplePasses.BlocksPerChunk, (start, end) =>
         {
             for (int i = start; i < end; i++)
             {
-                (offsets[i], dimness[i]) = Peak(samples, range.First + i, direction);
+                (offsets[i], dimness[i]) = Peak(samples, range.First + i, direction, isAlong);
             }
         });
         int[] ranked = [.. Enumerable.Range(0, range.Count)];
@@ -32,13 +38,13 @@ internal static class BrightSamples
 
     /// <returns>The brightest sample of a block, and the negative of its power.</returns>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static (int Offset, double Dimness) Peak(SampleBlocks samples, int block, double[] ignored)
+    private static (int Offset, double Dimness) Peak(SampleBlocks samples, int block, double[] direction, bool isAlong)
     {
         Span<double> sums = stackalloc double[SampleBlocks.BlockLength], squares = stackalloc double[SampleBlocks.BlockLength];
         for (int channel = 0; channel < samples.Channels; channel++)
         {
             ReadOnlySpan<float> row = samples.Row(block, channel);
-            double share = ignored[channel];
+            double share = direction[channel];
             for (int i = 0; i < SampleBlocks.BlockLength; i++)
             {
                 double value = row[i];
@@ -50,7 +56,7 @@ internal static class BrightSamples
         (int Offset, double Dimness) peak = default;
         for (int i = 0; i < SampleBlocks.BlockLength; i++)
         {
-            double dimness = sums[i] * sums[i] - squares[i];
+            double dimness = isAlong ? -sums[i] * sums[i] : sums[i] * sums[i] - squares[i];
             peak = dimness < peak.Dimness ? (i, dimness) : peak;
         }
 

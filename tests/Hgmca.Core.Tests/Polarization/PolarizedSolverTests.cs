@@ -42,11 +42,23 @@ public class PolarizedSolverTests
 
         foreach (MixingModel field in new[] { model.E, model.B }.Cast<MixingModel>())
         {
-            double[,] matrix = field.MixingMatrix(0, 0);
-            double[][] columns = [.. Enumerable.Range(0, 3).Select(source => Enumerable.Range(0, 5).Select(channel => matrix[channel, source]).ToArray())];
-            Assert.That(columns[0], Is.All.EqualTo(1 / Math.Sqrt(5)).Within(1e-3));
-            Assert.That(columns.Max(column => TensorPrimitives.CosineSimilarity<double>(column, Dust)), Is.GreaterThan(0.999));
-            Assert.That(columns.Max(column => TensorPrimitives.CosineSimilarity<double>(column, Synchrotron)), Is.GreaterThan(0.999));
+            Assert.That(Enumerable.Range(0, 5).Select(channel => field.MixingMatrix(0, 0)[channel, 0]), Is.All.EqualTo(1 / Math.Sqrt(5)).Within(1e-3));
+            Assert.That(new[] { Dust, Synchrotron }.Select(spectrum => Likeness(field, spectrum)), Is.All.GreaterThan(0.999));
+        }
+    }
+
+    [Test]
+    public void ThoseOfPysmAreFoundThoughDustOutshinesTheSynchrotron()
+    {
+        PolarizedSky sky = PolarizedSky.Read(ReferenceData.Files("pysm-qu", "*.fits"));
+        Frequency[] frequencies = [.. ((double[])[27, 39, 93, 145, 225, 280, 350]).Select(Frequency.FromGigahertz)];
+
+        PolarizedModel model = PolarizedSolver.Fit(sky, new HgmcaOptions { Sources = 3, Depth = 1, MaxSweeps = 40 });
+
+        foreach (EmissionSpectrum law in new[] { EmissionSpectrum.ModifiedBlackBody(1.54, 20), EmissionSpectrum.PowerLaw(-3) })
+        {
+            double[] spectrum = [.. frequencies.Select(frequency => law.ResponseAt(frequency))];
+            Assert.That(new[] { model.E, model.B }.Select(field => Likeness((MixingModel)field, spectrum)), Is.All.GreaterThan(0.98));
         }
     }
 
@@ -154,6 +166,10 @@ public class PolarizedSolverTests
         Assert.That(score.B.SpectrumError, Is.EqualTo(100).Within(20));
         Assert.That(Difference.Relative(score.ResidualSpectra.BB.Values, PowerSpectrum.Of(extra).Values), Is.LessThan(1e-8));
     }
+
+    /// <summary>The cosine of a spectrum with the nearest column of a model's whole-sky matrix.</summary>
+    private static double Likeness(MixingModel model, double[] spectrum) => Enumerable.Range(0, model.SourceCount).Max(source =>
+        TensorPrimitives.CosineSimilarity<double>([.. spectrum.Select((_, channel) => model.MixingMatrix(0, 0)[channel, source])], spectrum));
 
     private static double[] Pixels(StokesMap map) => [.. map.Columns.SelectMany(one => one.Storage)];
 

@@ -91,6 +91,7 @@ public class PolarizationCommandTests
 
         (PowerSpectrum predicted, PowerSpectrum found) = (PowerSpectrum.Read(_folder["nl.txt"]), PowerSpectrum.Of(left.Analyze().Coefficients.B));
         Assert.That(Enumerable.Range(10, 30).Average(l => found[l] / predicted[l]), Is.EqualTo(1).Within(0.15));
+        Assert.That(model.ReadSky(_maps).B.Options.Channels[0].NoiseMicrokelvinArcminutes, Is.EqualTo(0.5 * Math.Sqrt(2)).Within(1e-12));
         Assert.That(Run("weights", _folder["model.fits"], "--field", "e").Output, Does.Contain("w7"));
     }
 

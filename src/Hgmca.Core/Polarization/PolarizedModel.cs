@@ -86,12 +86,16 @@ public sealed class PolarizedModel
     /// <summary>Describes files as the fitted ones were described; see <see cref="SkyMatch.FilesFor"/>.</summary>
     internal PolarizedDescription Describe(string[] paths, Func<int, Channel, Channel> amend, CancellationToken cancellation)
     {
-        SkyDescription polarization = SkyMatch.FilesFor(BuiltIn(E).Record, paths, amend, cancellation, SkyField.E).Description;
+        SkyDescription polarization = SkyMatch.FilesFor(BuiltIn(E).Record, paths, OfE, cancellation, SkyField.E).Description;
         return new(
             T is not null && PolarizedDescription.FilesHaveI(polarization, cancellation)
                 ? SkyMatch.FilesFor(BuiltIn(T).Record, paths, amend, cancellation, SkyField.T).Description
                 : null,
             polarization);
+
+        // The noise that E's model remembers is already that of Q and U.
+        Channel OfE(int i, Channel channel) =>
+            amend(i, channel with { PolarizationNoiseMicrokelvinArcminutes = channel.NoiseMicrokelvinArcminutes });
     }
 
     /// <exception cref="InvalidInputException">There is too little memory to apply the model to a sky.</exception>

@@ -14,10 +14,10 @@ internal sealed class MultipoleFile(string path, string? extension, string wante
 
     public string Path => path;
 
-    /// <summary>The name of a column for E modes, if there is one that is not blank.</summary>
+    /// <summary>The name of a column for E modes, if there is one that could be a beam.</summary>
     public string? PolarizationColumn => _columns
         .FirstOrDefault(column => Simplify(column.Name) is "E" or "GRAD" or "GRADIENT" or "POLARIZATION" or "POLARISATION"
-            && column.Values.Any(value => value > 0))
+            && column.Values.All(double.IsFinite) && column.Values.Any(value => value is > 0.5 and <= 2))
         ?.Name;
 
     /// <summary>A column's name in capitals, without what is not a letter.</summary>

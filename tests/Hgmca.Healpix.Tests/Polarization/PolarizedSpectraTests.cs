@@ -57,6 +57,8 @@ public class PolarizedSpectraTests
         (Beam both, Beam chosen) = (Beam.Read(folder["beam.txt"]), Beam.Read(folder["beam.txt"], new() { Column = "T" }));
 
         Assert.That((both[3], both.ForPolarization()[3], chosen.ForPolarization()[3]), Is.EqualTo((0.8, 0.85, 0.8)));
+        File.WriteAllText(folder["errors.txt"], "# ell E B\n0 0.001 1\n1 0.001 0.99\n2 0.002 0.9\n");
+        Assert.That(Beam.Read(folder["errors.txt"]).ForPolarization()[2], Is.EqualTo(0.9));
     }
 
     [Test]

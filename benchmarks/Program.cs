@@ -37,7 +37,7 @@ try
             return 0;
         default:
             Console.Error.WriteLine(
-                $"usage: accuracy | methods | planck | polarization "
+                "usage: accuracy | methods | planck | polarization "
                 + $"| reproduce [{string.Join('|', PaperReproduction.PartNames)}]... "
                 + "| speed [BASELINE_SCRIPT] | scale [options of hgmca separate] | micro [BenchmarkDotNet options]");
             return 2;

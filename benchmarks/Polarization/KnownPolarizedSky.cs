@@ -31,7 +31,7 @@ internal sealed record KnownPolarizedSky(PolarizedSky Sky, StokesMap Cmb)
             Polarization = new() { TensorToScalarRatio = 0.01 },
         });
         SimulatedPolarization stokes = simulation.Polarization!;
-        return new(new(stokes.Maps.Select(map => new StokesMap(map.Q, map.U)), simulation.SkyOptions), stokes.Cmb);
+        return new(new(stokes.Maps.Select(map => map.WithoutI), simulation.SkyOptions), stokes.Cmb);
     }
 
     /// <summary>The mean C_ℓ from ℓ = 30 to 200, where the tensors' BB has its recombination bump.</summary>

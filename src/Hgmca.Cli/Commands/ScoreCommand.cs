@@ -149,7 +149,7 @@ internal sealed class ScoreCommand : Command
         report.AddPropagated(
             from name in simulation.ComponentNames
             where name != SkyFolder.Cmb
-            let component = new PolarizedSky(stokes.Component(name, cancellation).Select(map => new StokesMap(map.Q, map.U)))
+            let component = new PolarizedSky(stokes.Component(name, cancellation).Select(map => map.WithoutI))
             select (name, scorer.Size(outcome.Model.Apply(component, cancellation))));
         return (outcome, report);
     }

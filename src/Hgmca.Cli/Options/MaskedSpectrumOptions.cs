@@ -43,11 +43,23 @@ internal sealed class MaskedSpectrumOptions
         HealpixMap? given = context.ReadMap(parsed.GetValue(_mask), new() { Column = parsed.GetValue(_maskColumn) });
         double[]? trust =
             given is null ? null : MapResampling.OnGrid(SkyMask.Checked(given, maps[0].Frame), maps[0].Grid).Storage;
-        HealpixMap weights = HealpixMap.Tabulate(maps[0].Grid, null, maps[0].Frame, pixel =>
-            maps.Any(map => double.IsNaN(map.Storage[pixel])) ? 0 : trust?[pixel] ?? 1);
+        HealpixMap weights = HealpixMap.Tabulate(maps[0].Grid, null, maps[0].Frame, WeightOf);
         weights =
             parsed.GetValue(_apodize) is double width ? weights.Apodize(Angle.FromDegrees(width), context.Cancellation) : weights;
         return new(weights.Grid, weights.Storage, null, weights.Frame) { Origin = given?.Origin ?? maps[0].Origin };
+
+        double WeightOf(int pixel)
+        {
+            foreach (HealpixMap map in maps)
+            {
+                if (double.IsNaN(map.Storage[pixel]))
+                {
+                    return 0;
+                }
+            }
+
+            return trust?[pixel] ?? 1;
+        }
     }
 
     public string Describe(ParseResult parsed, MasterOptions options) => FormattableString.Invariant(

@@ -50,7 +50,7 @@ internal sealed class MethodOptions(string prefix = "--")
     public FitRequest Read(ParseResult parsed, CommandContext context)
     {
         parsed.RequireFor(_mask, _maskWeight, _maskColumn);
-        parsed.RequireFor(_sparse.Need.Needed, _sparse.Need.Detail);
+        _sparse.RefuseLoneOptions(parsed);
         string method = parsed.GetValue(_method) ?? "hgmca";
         IKernelFamily? kernels = parsed.GetValue(_kernels) is { } family ? KernelRecipes.Read(_kernels.Name, family) : null;
         _ilc.RefuseConstraintsFor(parsed, method);

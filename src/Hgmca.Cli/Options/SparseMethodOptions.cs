@@ -54,8 +54,8 @@ internal sealed class SparseMethodOptions
         (_checkpoint, Methods), (_checkpointInterval, Methods),
     ];
 
-    /// <summary>An option that means nothing without another.</summary>
-    public (Option Detail, Option Needed) Need => (_checkpointInterval, _checkpoint);
+    /// <exception cref="InvalidInputException">An option is given without the one that it qualifies.</exception>
+    public void RefuseLoneOptions(ParseResult parsed) => parsed.RequireFor(_checkpoint, _checkpointInterval);
 
     public string? CheckpointPath(ParseResult parsed) => parsed.GetValue(_checkpoint);
 

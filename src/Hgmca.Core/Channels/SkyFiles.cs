@@ -4,8 +4,8 @@ namespace Hgmca.Core;
 internal sealed class SkyFiles
 {
     /// <summary>In the header of a map that we wrote: GHz, arcminutes of a Gaussian, and µK_CMB·arcmin.</summary>
-    public const string FrequencyKeyword =
-        "FREQ", BeamKeyword = "FWHM", NoiseKeyword = "NOISE", PolarizationNoiseKeyword = "PNOISE";
+    public const string FrequencyKeyword = "FREQ", BeamKeyword = "FWHM", NoiseKeyword = "NOISE",
+        PolarizationNoiseKeyword = "PNOISE";
 
     /// <param name="paths">One file for each channel.</param>
     /// <param name="options">The options.</param>

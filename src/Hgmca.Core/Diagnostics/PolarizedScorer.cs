@@ -64,7 +64,7 @@ public sealed class PolarizedScorer
     /// <inheritdoc cref="Scorer.Residual" path="/exception"/>
     public PolarizedScore Score(StokesMap recovered, CancellationToken cancellation = default)
     {
-        StokesMap residual = Residual(new(Guard.NotNull(recovered).Q, recovered.U));
+        StokesMap residual = Residual(Guard.NotNull(recovered).WithoutI);
         PolarizedHarmonics errors = Split(residual, cancellation);
         return new(
             recovered.I is null ? null : _t?.Score(recovered.I, cancellation),

@@ -22,7 +22,7 @@ public sealed class PolarizedSky
     {
         (SkyDescription? temperature, SkyDescription polarization) = (description.Temperature, description.Polarization);
         StokesMap[] converted = ChannelMaps.Gather(polarization, Convert, cancellation);
-        var shared = new ObservedMaps(polarization, [.. converted.Select(map => map.Columns[^2..])], cancellation);
+        var shared = new ObservedMaps(polarization, [.. converted.Select(map => map.WithoutI.Columns)], cancellation);
         (Description, E, B) = (description, new(shared, SkyField.E), new(shared, SkyField.B));
         T = temperature is null
             ? null
@@ -57,13 +57,13 @@ public sealed class PolarizedSky
     public MultiFrequencySky B { get; }
 
     /// <summary>What was assumed or given up in making the sky, in words for a user. Usually there is nothing.</summary>
-    public IReadOnlyList<string> Warnings => E.Holes is { Flagged.Count: int count }
-        ? [
-            .. Description.Warnings,
-            $"{count} pixels of Q and U are missing. They are filled, which turns some E into B near them. "
-                + "Where the pixels exist, give whole maps and a mask for the fit: that leaks nothing.",
-        ]
-        : Description.Warnings;
+    public IReadOnlyList<string> Warnings => HoleWarning is { } holes ? [.. Description.Warnings, holes] : Description.Warnings;
+
+    /// <summary>What filling the holes of Q and U costs; null if they have none.</summary>
+    internal string? HoleWarning => E.Holes is { Flagged.Count: int count }
+        ? $"{count} pixels of Q and U are missing. They are filled, which turns some E into B near them. "
+            + "Where the pixels exist, give whole maps and a mask for the fit: that leaks nothing."
+        : null;
 
     internal PolarizedDescription Description { get; }
 

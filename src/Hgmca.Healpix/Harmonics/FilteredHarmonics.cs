@@ -10,4 +10,8 @@ internal sealed record FilteredHarmonics(Memory<Complex> Values, int Lmax, doubl
 {
     /// <summary>The first ℓ that the window lets through.</summary>
     public int Lmin { get; } = Window.AsSpan().IndexOfAnyExcept(0.0);
+
+    /// <summary>Sets of one band limit, with no window.</summary>
+    public static FilteredHarmonics[] Plain(IEnumerable<Memory<Complex>> sets, int lmax) =>
+        [.. sets.Select(set => new FilteredHarmonics(set, lmax))];
 }

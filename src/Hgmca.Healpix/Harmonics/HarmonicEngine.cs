@@ -58,7 +58,7 @@ internal sealed class HarmonicEngine(int nside, int lmax, CancellationToken canc
     public void RoundTrip(Memory<Complex>[] fields, Memory<Complex>[] results) =>
         ForEachBand(fields.Length, (band, pass, isFirst) =>
         {
-            band.FromHarmonicsThroughPixels(Plain(fields[pass]));
+            band.FromHarmonicsThroughPixels(FilteredHarmonics.Plain(fields[pass], lmax));
             band.ToHarmonics(PixelArea, results[pass], isFirst ? Clearing(results[pass]) : null);
         });
 
@@ -74,7 +74,7 @@ internal sealed class HarmonicEngine(int nside, int lmax, CancellationToken canc
             (Memory<Complex>[] inputs, Memory<Complex>[] outputs) = (fields[pass], results[pass]);
             var shape = new BandShape(_pairs, 0, _pairs.Rings.Length, lmax, inputs.Length, SinePower, AliasesOnly: true);
             using var band = RingBand.Create(shape, cancellation);
-            band.FromHarmonicsThroughPixels(Plain(inputs));
+            band.FromHarmonicsThroughPixels(FilteredHarmonics.Plain(inputs, lmax));
             band.ToHarmonics(PixelArea, outputs, (map, order) =>
             {
                 if (!withIdentity || lmax < OrderRange.PolarOrders || order.Start.Value < polarEnd)
@@ -90,9 +90,6 @@ internal sealed class HarmonicEngine(int nside, int lmax, CancellationToken canc
     }
 
     private static Action<int, Range> Clearing(Memory<Complex>[] results) => (map, order) => results[map].Span[order].Clear();
-
-    private FilteredHarmonics[] Plain(Memory<Complex>[] fields) =>
-        Array.ConvertAll(fields, field => new FilteredHarmonics(field, lmax));
 
     private void ForEachBand(int maps, Action<RingBand, Range, bool> body)
     {

@@ -62,15 +62,11 @@ internal sealed class IterativeAnalysis
     {
         using var scratch = new Scratch();
         Memory<double>[] images = scratch.TakeRows<double>(maps.Length, maps[0].Length);
-        engine.Synthesize(
-            [.. fits.SelectMany(fit => fit.Solution, (_, part) => new FilteredHarmonics(part, engine.Lmax))], images);
-        IEnumerable<double> squares = maps.Zip(images, (map, image) => ParallelLoop.SumRanges(
-            map.Length, (start, end) =>
-                Math.Pow(TensorPrimitives.Distance<double>(image.Span[start..end], map.Span[start..end]), 2)));
+        engine.Synthesize(FilteredHarmonics.Plain(fits.SelectMany(fit => fit._solution), engine.Lmax), images);
         return
         [
             .. fits.Zip(
-                squares.Chunk(engine.Parts),
+                images.Zip(maps, SquaredDistance).Chunk(engine.Parts),
                 (fit, parts) => fit.MapPower > 0 ? Math.Sqrt(engine.PixelArea * parts.Sum() / fit.MapPower) : 0),
         ];
     }
@@ -101,6 +97,10 @@ internal sealed class IterativeAnalysis
     private static double SumOfSquares(Memory<double> map) =>
         ParallelLoop.SumRanges(map.Length, (start, end) => SpanMath.Dot(map.Span[start..end], map.Span[start..end]));
 
+    private static double SquaredDistance(Memory<double> first, Memory<double> second) => ParallelLoop.SumRanges(
+        first.Length,
+        (start, end) => Math.Pow(TensorPrimitives.Distance<double>(first.Span[start..end], second.Span[start..end]), 2));
+
     private static Span<double> Reals(Memory<Complex> values, Range range) =>
         MemoryMarshal.Cast<Complex, double>(values.Span[range]);
 
@@ -116,7 +116,10 @@ internal sealed class IterativeAnalysis
     private void Begin() => _gradientPower = Product(_gradient, _gradient, before: range =>
     {
         AddScaled(_solution, -1, _image, _gradient, range);
-        AddScaled(_gradient, 0, _gradient, _direction, range);
+        for (int part = 0; part < _gradient.Length; part++)
+        {
+            _gradient[part][range].CopyTo(_direction[part][range]);
+        }
     });
 
     // The fixed-point iteration takes unit steps along the gradient.

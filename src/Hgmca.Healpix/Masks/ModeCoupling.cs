@@ -54,7 +54,7 @@ internal sealed class ModeCoupling
         double[] terms = new double[l + 1];
         for (int other = 0; other <= _lmax; other++)
         {
-            sum[other] += factor * (2 * other + 1) * TensorPrimitives.Sum<double>(_even.Terms(l, other, terms));
+            sum[other] += factor * (2 * other + 1) * _even.Sum(l, other, terms);
         }
     }
 
@@ -74,8 +74,8 @@ internal sealed class ModeCoupling
         double[] termBuffer = new double[l + 1], ratioBuffer = new double[l + 1];
         for (int other = SpinExpansion.Spin; other <= _lmax; other++)
         {
-            double x =
-                l * (l + 1.0), y = other * (other + 1.0), norm = x * (x - 2) * y * (y - 2), weight = factor * (2 * other + 1);
+            double x = l * (l + 1.0), y = other * (other + 1.0);
+            double norm = x * (x - 2) * y * (y - 2), weight = factor * (2 * other + 1);
             Span<double> terms = _even.Terms(l, other, termBuffer), ratios = ratioBuffer.AsSpan(0, terms.Length);
 
             // s(s − 2) − 2xy = (s − 1)² − 1 − 2xy.
@@ -98,14 +98,12 @@ internal sealed class ModeCoupling
     /// </summary>
     private sealed class Factors(double[] ofSide, double[] reversedOfMask, double[] ofSum, double[][] weights, double[][] degrees)
     {
+        public double Sum(int l, int other, double[] buffer) =>
+            TensorPrimitives.Dot(Symbols(l, other, buffer), Run(weights, l, other));
+
         public Span<double> Terms(int l, int other, double[] buffer)
         {
-            // p = the higher multipole + k.
-            (int count, int gap) = (Math.Min(l, other) + 1, Math.Abs(l - other));
-            Span<double> terms = buffer.AsSpan(0, count);
-            TensorPrimitives.Multiply(ofSide.AsSpan(0, count), reversedOfMask.AsSpan(^count), terms);
-            TensorPrimitives.Multiply(terms, ofSide.AsSpan(gap, count), terms);
-            TensorPrimitives.Multiply(terms, ofSum.AsSpan(Math.Max(l, other), count), terms);
+            Span<double> terms = Symbols(l, other, buffer);
             TensorPrimitives.Multiply(terms, Run(weights, l, other), terms);
             return terms;
         }
@@ -115,5 +113,16 @@ internal sealed class ModeCoupling
 
         private static ReadOnlySpan<double> Run(double[][] byParity, int l, int other) =>
             byParity[(l + other) % 2].AsSpan(Math.Abs(l - other) / 2, Math.Min(l, other) + 1);
+
+        private Span<double> Symbols(int l, int other, double[] buffer)
+        {
+            // p = the higher multipole + k.
+            (int count, int gap) = (Math.Min(l, other) + 1, Math.Abs(l - other));
+            Span<double> symbols = buffer.AsSpan(0, count);
+            TensorPrimitives.Multiply(ofSide.AsSpan(0, count), reversedOfMask.AsSpan(^count), symbols);
+            TensorPrimitives.Multiply(symbols, ofSide.AsSpan(gap, count), symbols);
+            TensorPrimitives.Multiply(symbols, ofSum.AsSpan(Math.Max(l, other), count), symbols);
+            return symbols;
+        }
     }
 }

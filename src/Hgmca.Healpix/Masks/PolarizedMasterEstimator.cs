@@ -44,9 +44,8 @@ public sealed class PolarizedMasterEstimator
     {
         MaskedBins.RequireOneFrame(Guard.NotNull(first).Q, Guard.NotNull(second).Q);
         PolarizedHarmonics one = Masked(first), other = first == second ? one : Masked(second);
-        return Solve(
-            PolarizedSpectra.Cross(one, other), PowerSpectrum.Cross(one.B, other.E), (coupling, masked) =>
-                coupling.Estimate(masked));
+        PowerSpectrum be = PowerSpectrum.Cross(one.B, other.E);
+        return Solve(PolarizedSpectra.Cross(one, other), be, (coupling, masked) => coupling.Estimate(masked));
 
         PolarizedHarmonics Masked(StokesMap map) => SpinHarmonics.Adjoint(map.Select(_bins.Weigh), _bins.Lmax, cancellation);
     }

@@ -46,6 +46,9 @@ public sealed class StokesMap
     /// <summary>The maps in the order of a file's columns.</summary>
     internal HealpixMap[] Columns => I is null ? [Q, U] : [I, Q, U];
 
+    /// <summary>Q and U alone.</summary>
+    internal StokesMap WithoutI => new(Q, U);
+
     /// <summary>
     /// Reads the Stokes columns of a HEALPix FITS table, which may be gzipped. If its POLCCONV is IAU, U changes sign.
     /// </summary>

@@ -3,6 +3,9 @@ namespace Hgmca.Simulation;
 /// <summary>Makes whole-sky RING maps in Galactic coordinates.</summary>
 internal static class GalacticMaps
 {
+    /// <summary>A map that takes the values over, with no copy.</summary>
+    public static HealpixMap Of(int nside, double[] values) => new(new(nside), values, null, CoordinateFrame.Galactic);
+
     public static HealpixMap Tabulate(int nside, Func<int, double> valueOf) =>
         HealpixMap.Tabulate(new(nside), unit: null, CoordinateFrame.Galactic, valueOf);
 

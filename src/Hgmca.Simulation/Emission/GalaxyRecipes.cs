@@ -88,7 +88,7 @@ internal sealed class GalaxyRecipes(Galaxy galaxy, int nside, CancellationToken 
 
     private StokesMap Polarization(Template? given, string role, MagneticField field, HealpixMap amplitude) =>
         given?.Polarization is { } own
-            ? new StokesMap(own.Q, own.U).Select(map => InRayleighJeans(map, given.Frequency, role))
+            ? own.WithoutI.Select(map => InRayleighJeans(map, given.Frequency, role))
             : field.Polarize(amplitude, galaxy.Seed, cancellation);
 
     private HealpixMap InRayleighJeans(HealpixMap map, Frequency frequency, string role)

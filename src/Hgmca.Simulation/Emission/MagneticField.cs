@@ -37,9 +37,15 @@ internal sealed record MagneticField(RandomStream Stream, double[] Fractions, Fi
             axis => Turbulence.Draw(Stream.SeedFrom(seed, axis), intensity.Nside, cancellation))];
         LinearSpline fraction = LinearSpline.InterpolateSorted(Latitudes, Fractions);
         (double localY, double localX) = Math.SinCos(double.DegreesToRadians(LocalLongitudeDegrees));
-        return new(
-            GalacticMaps.Tabulate(intensity.Nside, pixel => At(pixel).Q),
-            GalacticMaps.Tabulate(intensity.Nside, pixel => At(pixel).U));
+        (double[] q, double[] u) = (HealpixMap.Allocate(intensity.Nside), HealpixMap.Allocate(intensity.Nside));
+        ParallelLoop.ForRanges(q.Length, (start, end) =>
+        {
+            for (int pixel = start; pixel < end; pixel++)
+            {
+                (q[pixel], u[pixel]) = At(pixel);
+            }
+        });
+        return new(GalacticMaps.Of(intensity.Nside, q), GalacticMaps.Of(intensity.Nside, u));
 
         // Q + iU = −p·I·(B_θ + iB_φ)²/|B|².
         (double Q, double U) At(int pixel)
@@ -51,8 +57,8 @@ internal sealed record MagneticField(RandomStream Stream, double[] Fractions, Fi
             (double x, double y, double z) = (localX + turbulence[0][pixel], localY + turbulence[1][pixel], turbulence[2][pixel]);
             double outwards = x * cosPhi + y * sinPhi;
             double south = outwards * cosTheta - z * sinTheta, east = y * cosPhi - x * sinPhi;
-            double scale =
-                intensity.Storage[pixel] * fraction.Interpolate(latitude), local = (1 - disc) / (x * x + y * y + z * z);
+            double scale = intensity.Storage[pixel] * fraction.Interpolate(latitude);
+            double local = (1 - disc) / (x * x + y * y + z * z);
             return (scale * (disc + local * (east * east - south * south)), scale * local * -2 * south * east);
         }
     }

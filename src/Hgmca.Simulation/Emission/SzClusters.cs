@@ -52,7 +52,7 @@ public sealed class SzClusters : IForeground
             }
         }
 
-        return new(new HealpixMap(grid, y, unit: null, CoordinateFrame.Galactic));
+        return new(GalacticMaps.Of(grid.Nside, y));
 
         // The isothermal β model with β = 1.
         static double Profile(double cores) => 1 / (1 + cores * cores);

@@ -44,7 +44,7 @@ internal sealed class FieldObserver(
         {
             cancellation.ThrowIfCancellationRequested();
             HealpixMap[] parts = !IsPolarized ? [foreground.EmissionAt(band.Frequency)]
-                : (foreground as IPolarizedForeground)?.PolarizationAt(band.Frequency).Columns[^2..] ?? [];
+                : (foreground as IPolarizedForeground)?.PolarizationAt(band.Frequency).WithoutI.Columns ?? [];
             foreach ((HealpixMap part, double[] sum) in parts.Zip(sums))
             {
                 HealpixMap emission = GalacticMaps.Adopt(part, foreground.Name, workingNside);
@@ -53,8 +53,7 @@ internal sealed class FieldObserver(
             }
         }
 
-        HealpixMap[] totals =
-            Array.ConvertAll(sums, sum => new HealpixMap(new(workingNside), sum, null, CoordinateFrame.Galactic));
+        HealpixMap[] totals = Array.ConvertAll(sums, sum => GalacticMaps.Of(workingNside, sum));
         return Observe(
             Transforms.ToHarmonics(totals, cmb[0].Lmax, AnalysisOptions.Healpy(), cancellation), band.Fwhm, cancellation);
     }

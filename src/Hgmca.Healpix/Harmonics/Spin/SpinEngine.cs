@@ -25,7 +25,7 @@ internal sealed class SpinEngine(int nside, int lmax, CancellationToken cancella
         2 * Math.Min(2 * fields, HarmonicEngine.MapsPerPass) * MemoryBudget.HarmonicBytes(lmax + Spin);
 
     public void Synthesize(FilteredHarmonics[] fields, Memory<double>[] maps) => ForEachPass(fields.Length, (pass, take) =>
-        _scalar.Synthesize(Plain(Expand(fields[pass], take()), lmax + Spin), maps[pass]));
+        _scalar.Synthesize(FilteredHarmonics.Plain(Expand(fields[pass], take()), lmax + Spin), maps[pass]));
 
     public void Adjoint(Memory<double>[] maps, double weight, Memory<Complex>[] results) =>
         ForEachPass(maps.Length, (pass, take) =>
@@ -38,19 +38,16 @@ internal sealed class SpinEngine(int nside, int lmax, CancellationToken cancella
     public void RoundTrip(Memory<Complex>[] fields, Memory<Complex>[] results) => ForEachPass(fields.Length, (pass, take) =>
     {
         Memory<Complex>[] sums = take();
-        _scalar.RoundTrip(Expand(Plain(fields[pass], lmax), take()), sums);
+        _scalar.RoundTrip(Expand(FilteredHarmonics.Plain(fields[pass], lmax), take()), sums);
         Contract(sums, results[pass], identity: null);
     });
 
     public void NearRoundTrip(Memory<Complex>[] fields, Memory<Complex>[] results) => ForEachPass(fields.Length, (pass, take) =>
     {
         Memory<Complex>[] sums = take();
-        _scalar.NearRoundTrip(Expand(Plain(fields[pass], lmax), take()), sums, withIdentity: false);
+        _scalar.NearRoundTrip(Expand(FilteredHarmonics.Plain(fields[pass], lmax), take()), sums, withIdentity: false);
         Contract(sums, results[pass], identity: fields[pass]);
     });
-
-    private static FilteredHarmonics[] Plain(Memory<Complex>[] fields, int limit) =>
-        Array.ConvertAll(fields, field => new FilteredHarmonics(field, limit));
 
     // The body is given what takes memory for the expansions of its maps.
     private void ForEachPass(int maps, Action<Range, Func<Memory<Complex>[]>> body)

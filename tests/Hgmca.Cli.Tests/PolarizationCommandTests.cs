@@ -112,6 +112,7 @@ public class PolarizationCommandTests
         (string model, string mask, string output) = (_folder["model.fits"], _folder[Path.Combine("sky", "mask.fits")], _folder["never"]);
 
         Outcome.Run(["separate", _maps[0], mask, "--pol", "-o", output]).AssertRefused("mask.fits: none of its columns");
+        Outcome.Run(["separate", .. _maps, "--pol-noise-level", "5", "-o", output]).AssertRefused("Give --pol too");
         Outcome.Run(["weights", model]).AssertRefused("T, E, B. Choose among them with --field");
         Outcome.Run(["simulate", "--r", "0.1", "-o", output]).AssertRefused("Give --pol too");
         Outcome.Run(["simulate", "--pol", "--lensing", "0", "--camb", mask, "-o", output]).AssertRefused("--lensing has no effect");

@@ -38,6 +38,7 @@ internal sealed class SeparateCommand : Command
         (ParseResult parsed, IReadOnlyList<Dictionary<string, Setting>> entries) = _config.Read(typed, TopLevel);
         string output = parsed.GetValue(_out)
             ?? throw new InvalidInputException("Option '--out' is required. See 'hgmca separate --help'.");
+        parsed.RequireFor(_polarized, _channels.PolarizationNoise);
         string[] paths = MapPaths(parsed, entries);
         Destinations.Check(
             [output, parsed.GetValue(_model)], parsed.GetValue(_overwrite), [.. paths, _method.CheckpointPath(parsed)]);

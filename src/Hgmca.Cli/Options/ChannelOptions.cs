@@ -33,6 +33,8 @@ internal sealed class ChannelOptions
 
     public Option[] All => [.. _lists.Values];
 
+    public Option PolarizationNoise => _lists["pol-noise"];
+
     /// <summary>Lays the settings of a channel over what is already known of it.</summary>
     /// <exception cref="InvalidInputException">A value, or a file that one names, cannot be used.</exception>
     public static Channel Amend(Channel channel, IReadOnlyDictionary<string, Setting> settings)

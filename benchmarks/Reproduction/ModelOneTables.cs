@@ -35,10 +35,10 @@ internal static class ModelOneTables
         foreach ((string name, IReadOnlyList<LatitudeBand> bands) in latitudes)
         {
             Row($"change by {name}", bands.Select(band => new ShapeMoments(
-                band.Recovered.Skewness - band.True.Skewness, band.Recovered.Kurtosis - band.True.Kurtosis)));
+                band.Recovered.Skewness - band.Truth.Skewness, band.Recovered.Kurtosis - band.Truth.Kurtosis)));
         }
 
-        Row("the true CMB's own", latitudes[0].Bands.Select(band => band.True));
+        Row("the true CMB's own", latitudes[0].Bands.Select(band => band.Truth));
 
         static void Row(string name, IEnumerable<ShapeMoments> moments) => Markdown.Row(
             name, $"{moments.Max(one => Math.Abs(one.Kurtosis)):F4}", $"{moments.Max(one => Math.Abs(one.Skewness)):F4}");

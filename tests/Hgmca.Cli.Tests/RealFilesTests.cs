@@ -50,6 +50,23 @@ public sealed class RealFilesTests
     [TearDown]
     public void RemoveInputs() => _folder.Dispose();
 
+    [TestCase("beam.txt")]
+    [TestCase("band.txt")]
+    [TestCase("run.yaml")]
+    [TestCase("b.fits")]
+    [TestCase("mask.fits")]
+    [TestCase("linked.fits")]
+    public void NoOutputReplacesAnInput(string name)
+    {
+        new HealpixMap([.. Enumerable.Repeat(1.0, 12)]).WriteFits(_folder["linked.fits"]);
+        File.CreateSymbolicLink(_folder["mask.fits"], _folder["linked.fits"]);
+        byte[] before = File.ReadAllBytes(_folder[name]);
+
+        Run(["separate", "--config", _folder["run.yaml"], "--mask", _folder["mask.fits"], "--out", _folder[name], "--overwrite"]).AssertRefused("named twice");
+
+        Assert.That(File.ReadAllBytes(_folder[name]), Is.EqualTo(before));
+    }
+
     [Test]
     public void ARunFileTheFlagsTheLibraryAndApplyGiveOneMap()
     {
@@ -65,7 +82,7 @@ public sealed class RealFilesTests
             new() { Beam = Beam.Read(_folder["beam.txt"]), Frequency = Frequency.FromGigahertz(90) },
             new() { Beam = wide, Frequency = Frequency.FromGigahertz(210), Bandpass = new([190, 230], [1, 1]), Lmax = 30 },
         ];
-        var sky = MultiFrequencySky.Read(_maps, new() { Channels = channels, OutputBeam = Beam.Gaussian(Angle.FromArcminutes(400)), PixelWindows = true });
+        var sky = MultiFrequencySky.Read(_maps, new() { Channels = channels, OutputBeam = Beam.Gaussian(Angle.FromArcminutes(400)), PixelWindow = true });
         HealpixMap expected = GmcaSolver.Fit(sky, new() { MaxSweeps = 12, Tolerance = 0, Seed = -4 }).Apply(sky);
         Assert.That((fromFile.Status, expected.MissingCount, expected.Nside), Is.EqualTo((0, 1, 16)));
         foreach (string name in new[] { "results/cmb.fits", "flags.fits", "applied.fits" })

@@ -68,6 +68,7 @@ public sealed class SimulateAndScoreTests
     [TestCase("--dust map.fits", "as in map.fits@30")]
     [TestCase("--dust-index 16", "--dust-index: its values run from 16")]
     [TestCase("--model none --galaxy-seed 1", "--galaxy-seed has no effect")]
+    [TestCase("--sz --sz-map y.fits", "both give the clusters")]
     [TestCase("--camb absent.dat", "absent.dat: there is no such file")]
     public void SimulateRefusesBadInputAndWritesNothing(string extra, string message)
     {

@@ -32,7 +32,7 @@ internal sealed class ApplyCommand : Command
     {
         (string modelPath, string[] paths) = (parsed.GetRequiredValue(_model), parsed.GetRequiredValue(_maps));
         string output = parsed.GetRequiredValue(_out);
-        Destinations.Check([output], parsed.GetValue(_overwrite), [modelPath, .. paths]);
+        Destinations.Check(parsed, [_out], parsed.GetValue(_overwrite));
         using IDisposable threads = parsed.UseThreads(_threads);
         Func<string, string[], Func<int, Channel, Channel>, Applied> apply =
             parsed.GetValue(_polarized) || StoredFile.KindOf(modelPath) == PolarizedModelFile.Kind ? ToStokes : ToTemperature;
@@ -61,7 +61,7 @@ internal sealed class ApplyCommand : Command
         SkyFiles files = SkyMatch.FilesFor(model.Record, paths, amend, cancellation);
         JobMemory.Require(model.ApplyBytes, files.Description);
         HealpixMap map = model.Apply(files.Read(cancellation), cancellation);
-        return new([map], model.Provenance, ModelSummary.Of(model), files.Description.Warnings);
+        return new([map], model.Provenance, model.ToString(), files.Description.Warnings);
     }
 
     private Applied ToStokes(string modelPath, string[] paths, Func<int, Channel, Channel> amend)
@@ -75,7 +75,7 @@ internal sealed class ApplyCommand : Command
         return new(
             map.Columns,
             model.Provenance,
-            ModelSummary.Of(model),
+            model.ToString(),
             [.. files.Warnings, .. LeakageWarning.For(sky, map, cancellation)]);
     }
 

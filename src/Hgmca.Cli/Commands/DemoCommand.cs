@@ -84,7 +84,7 @@ internal sealed class DemoCommand : Command
             var outcome = new FitOutcome(new(method, Preset: null, Seeds: 1, Warnings: []), (SeparationModel)trial.Model);
             files[FileOf(name)] = path =>
                 trial.Map.WriteFits(path, new() { Cards = outcome.Provenance }, cancellation);
-            rows.Add([name, .. ScoreReport.CellsOf(trial.Score), Math.Round(trial.Elapsed.TotalSeconds, 1)]);
+            rows.Add([name, .. trial.Score.Cells, Math.Round(trial.Elapsed.TotalSeconds, 1)]);
         }
 
         AtomicFolder.Write(folder, overwrite, files);
@@ -93,7 +93,7 @@ internal sealed class DemoCommand : Command
             "methods",
             $"{simulation.Maps.Count} channels at nside {options.Nside}. The CMB has {simulation.Cmb.RootMeanSquare():F0} uK "
             + $"rms, and foregrounds have {cleanest:F0} uK in the cleanest channel.",
-            ["method", .. ScoreReport.ScoreColumns, "seconds"],
+            ["method", .. Score.Columns, "seconds"],
             rows);
     }
 }

@@ -41,7 +41,7 @@ internal sealed class NoiseCommand : Command
     {
         (string modelPath, string output) = (parsed.GetRequiredValue(_model.Path), parsed.GetRequiredValue(_out));
         (string[] paths, bool overwrite) = (parsed.GetValue(_rmsMaps) ?? [], parsed.GetValue(_overwrite));
-        Destinations.Check([output, parsed.GetValue(_rms)], overwrite, [modelPath, .. paths]);
+        Destinations.Check(parsed, [_out, _rms], overwrite);
         using IDisposable threads = parsed.UseThreads(_threads);
         SeparationModel model = _model.Read(parsed, _context.Cancellation);
         JobMemory.Require(model.ApplyBytes + model.Record.Sky.MapBytes * (paths.Length == 0 ? 1 : 2), model.Record.Sky);

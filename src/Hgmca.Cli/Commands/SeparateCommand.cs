@@ -40,8 +40,7 @@ internal sealed class SeparateCommand : Command
             ?? throw new InvalidInputException("Option '--out' is required. See 'hgmca separate --help'.");
         parsed.RequireFor(_polarized, _channels.PolarizationNoise);
         string[] paths = MapPaths(parsed, entries);
-        Destinations.Check(
-            [output, parsed.GetValue(_model)], parsed.GetValue(_overwrite), [.. paths, _method.CheckpointPath(parsed)]);
+        Destinations.Check(parsed, [_out, _model], parsed.GetValue(_overwrite), entries.SelectMany(ChannelOptions.PathsIn));
         using IDisposable threads = parsed.UseThreads(_threads);
 
         IEnumerable<Channel> channels =

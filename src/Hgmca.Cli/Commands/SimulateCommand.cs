@@ -68,6 +68,11 @@ internal sealed class SimulateCommand : Command
     private SimulationOptions ReadOptions(ParseResult parsed)
     {
         parsed.RequireFor(_polarized, _ratio, _lensing, _instrument.PolarizationNoise);
+        if (parsed.GetValue(_sz) && parsed.Has(_szMap))
+        {
+            throw new InvalidInputException("--sz and --sz-map both give the clusters. Give one of them.");
+        }
+
         (var defaults, bool polarized) = (new SimulationOptions(), parsed.GetValue(_polarized));
         (int seed, int nside) = (parsed.GetValue(_seed) ?? defaults.Seed, parsed.GetValue(_nside) ?? defaults.Nside);
         return new()

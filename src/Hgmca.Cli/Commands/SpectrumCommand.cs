@@ -37,7 +37,7 @@ internal sealed class SpectrumCommand : Command
     {
         string[] paths = [parsed.GetRequiredValue(_map), .. parsed.GetValue(_cross) is { } other ? [other] : (string[])[]];
         (string output, bool overwrite) = (parsed.GetRequiredValue(_out), parsed.GetValue(_overwrite));
-        Destinations.Check([output], overwrite, [.. paths, .. _masked.Paths(parsed)]);
+        Destinations.Check(parsed, [_out], overwrite);
         using IDisposable threads = parsed.UseThreads(_threads);
         Channel[] channels =
             [.. _channel.Read(parsed, paths.Length, entries: []).Select(own => ChannelOptions.Amend(new(), own))];

@@ -45,7 +45,7 @@ internal sealed class WeightsCommand : Command
     private void Run(ParseResult parsed)
     {
         (string modelPath, bool overwrite) = (parsed.GetRequiredValue(_model.Path), parsed.GetValue(_overwrite));
-        Destinations.Check([parsed.GetValue(_out)], overwrite, [modelPath]);
+        Destinations.Check(parsed, [_out], overwrite);
         SeparationModel model = _model.Read(parsed, _context.Cancellation);
         EffectiveWeights weights = model.EffectiveWeights;
         switch (parsed.GetValue(_out), parsed.GetValue(_scale), parsed.GetValue(_channel))

@@ -35,6 +35,10 @@ internal sealed class ChannelOptions
 
     public Option PolarizationNoise => _lists["pol-noise"];
 
+    /// <summary>The files that a channel's settings name.</summary>
+    public static IEnumerable<string> PathsIn(Dictionary<string, Setting> settings) =>
+        settings.Where(pair => pair.Key is MapKey or "beam" or "bandpass").Select(pair => pair.Value.AsPath());
+
     /// <summary>Lays the settings of a channel over what is already known of it.</summary>
     /// <exception cref="InvalidInputException">A value, or a file that one names, cannot be used.</exception>
     public static Channel Amend(Channel channel, IReadOnlyDictionary<string, Setting> settings)

@@ -15,11 +15,14 @@ internal sealed class CommonSkyOptions
 
     private readonly Option<string> _remove = Remove("Subtract each channel's monopole, or its monopole and dipole.");
 
+    // As `hgmca spectrum` spells it for its one map.
+    public CommonSkyOptions() => _pixelWindows.Aliases.Add("--pixel-window");
+
     public Option[] All => [_outFwhm, _outBeam, _pixelWindows, _beamFloor, _remove];
 
     public SkyOptions Read(ParseResult parsed, IEnumerable<Channel> channels)
     {
-        var options = new SkyOptions { Channels = [.. channels], PixelWindows = parsed.GetValue(_pixelWindows) };
+        var options = new SkyOptions { Channels = [.. channels], PixelWindow = parsed.GetValue(_pixelWindows) };
         return options with
         {
             OutputBeam = BeamOf(parsed, _outFwhm, _outBeam),

@@ -1,23 +1,40 @@
+using System.CommandLine.Parsing;
+
 namespace Hgmca.Cli;
 
 /// <summary>Checks the files that a command will write, before it does any work.</summary>
 internal static class Destinations
 {
-    /// <param name="outputs">The files to write; null entries are left out.</param>
-    /// <param name="overwrite">Whether they may be replaced.</param>
-    /// <param name="others">Files that the command needs, which no output may replace.</param>
+    /// <summary>Refuses an output that cannot be written, or that the command line also names in another role.</summary>
+    /// <param name="parsed">The command line.</param>
+    /// <param name="outputs">The options that name files to write.</param>
+    /// <param name="overwrite">Whether those may be replaced.</param>
+    /// <param name="others">Files that the command needs, besides those on the command line.</param>
     /// <exception cref="InvalidInputException">An output cannot be written, or is named twice.</exception>
-    public static void Check(string?[] outputs, bool overwrite, string?[] others)
+    public static void Check(ParseResult parsed, Option<string>[] outputs, bool overwrite, IEnumerable<string>? others = null)
     {
+        IEnumerable<string> inputs =
+            from result in parsed.CommandResult.Children
+            where result is not OptionResult { Option: var option } || (NamesFiles(option) && !outputs.Contains(option))
+            from token in result.Tokens
+            from path in token.Value.Split(',', StringSplitOptions.TrimEntries).Append(token.Value)
+            select path;
         HashSet<string> taken =
-            [.. others.Where(path => !string.IsNullOrWhiteSpace(path)).Select(path => Path.GetFullPath(path!))];
-        foreach (string output in outputs.OfType<string>())
+            [.. inputs.Concat(others ?? []).Where(path => !string.IsNullOrWhiteSpace(path)).Select(Resolve)];
+        foreach (string output in outputs.Select(parsed.GetValue).OfType<string>())
         {
             AtomicFile.CheckDestination(output, overwrite);
-            if (!taken.Add(Path.GetFullPath(output)))
+            if (!taken.Add(Resolve(output)))
             {
                 throw new InvalidInputException($"{output}: this file is named twice, and would be lost. Choose another output.");
             }
         }
     }
+
+    private static bool NamesFiles(Option option) =>
+        option.HelpName?.Split(',')[0] is "FILE" or RunFileOption.HelpName or SpectrumRecipes.HelpName;
+
+    private static string Resolve(string path) =>
+        (File.Exists(path) ? new FileInfo(path).ResolveLinkTarget(returnFinalTarget: true)?.FullName : null)
+        ?? Path.GetFullPath(path);
 }

@@ -23,8 +23,6 @@ internal sealed class MaskedSpectrumOptions
 
     public Option[] All => [_mask, _maskColumn, _apodize, _binWidth, _fwhm, _beam, _pixelWindow];
 
-    public string?[] Paths(ParseResult parsed) => [parsed.GetValue(_mask), parsed.GetValue(_beam)];
-
     /// <exception cref="InvalidInputException">
     /// The beam is given twice or cannot be read, or the band limit is below 2.
     /// </exception>

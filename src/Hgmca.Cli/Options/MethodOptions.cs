@@ -42,8 +42,6 @@ internal sealed class MethodOptions(string prefix = "--")
 
     public Option[] All => [.. Uses.Select(use => use.Option)];
 
-    public string? CheckpointPath(ParseResult parsed) => _sparse.CheckpointPath(parsed);
-
     /// <summary>
     /// Reads the options and the mask. One that the method ignores gets a warning, so that a loop over methods runs.
     /// </summary>

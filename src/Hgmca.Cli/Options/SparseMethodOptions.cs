@@ -57,8 +57,6 @@ internal sealed class SparseMethodOptions
     /// <exception cref="InvalidInputException">An option is given without the one that it qualifies.</exception>
     public void RefuseLoneOptions(ParseResult parsed) => parsed.RequireFor(_checkpoint, _checkpointInterval);
 
-    public string? CheckpointPath(ParseResult parsed) => parsed.GetValue(_checkpoint);
-
     public int Seeds(ParseResult parsed) => parsed.GetValue(_ensemble) ?? 1;
 
     public SparseOptions Read(ParseResult parsed, string method, bool paper, int? depth, IKernelFamily? kernels)
@@ -80,7 +78,7 @@ internal sealed class SparseMethodOptions
         Seed = parsed.GetValue(_seed) ?? preset.Seed,
         Refit = preset.Refit && !parsed.GetValue(_noRefit),
         RandomStart = preset.RandomStart || parsed.GetValue(_randomStart),
-        Checkpoint = (CheckpointPath(parsed), parsed.GetValue(_checkpointInterval)) switch
+        Checkpoint = (parsed.GetValue(_checkpoint), parsed.GetValue(_checkpointInterval)) switch
         {
             (null, _) => null,
             (string path, null) => new(path),

@@ -60,10 +60,10 @@ internal static class FileReport
         .. columns.Select(c => ("column", $"{c.Number} {c.Name}".TrimEnd() + $": {c.Values.Length} values, {Range(c.Values)}")),
     ];
 
-    private static (string, string)[] OfModel(SeparationModel model) => OfModel(ModelSummary.Of(model), model.Choices, model);
+    private static (string, string)[] OfModel(SeparationModel model) => OfModel(model.ToString(), model.Choices, model);
 
     private static (string, string)[] OfModel(PolarizedModel model) =>
-        OfModel(ModelSummary.Of(model), model.Choices, (SeparationModel)model.E);
+        OfModel(model.ToString(), model.Choices, (SeparationModel)model.E);
 
     private static (string, string)[] OfModel(string summary, IEnumerable<string> choices, SeparationModel channels) =>
     [

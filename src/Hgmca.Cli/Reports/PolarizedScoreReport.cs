@@ -9,7 +9,7 @@ internal sealed class PolarizedScoreReport : Report
         Add(
             "fields",
             "Errors of each map and of its spectrum",
-            ["field", .. ScoreReport.ScoreColumns],
+            ["field", .. Score.Columns],
             [
                 .. score.T is null ? [] : new[] { Row("T", score.T) },
                 ["Q", .. CellsOf(score.Q), null, null],
@@ -23,14 +23,14 @@ internal sealed class PolarizedScoreReport : Report
             ["first", "last", "ee_percent", "bb_percent", "residual_ee", "residual_bb"],
             score.E.SpectrumErrors.Zip(score.B.SpectrumErrors, (e, b) => new object?[]
             {
-                e.FirstL, e.LastL, e.Value, b.Value, Mean(score.ResidualSpectra.EE, e), Mean(score.ResidualSpectra.BB, e),
+                e.Lmin, e.Lmax, e.Value, b.Value, Mean(score.ResidualSpectra.EE, e), Mean(score.ResidualSpectra.BB, e),
             }));
     }
 
     private static object?[] CellsOf(RmsError error) => [error.WholeSky, error.Masked];
 
-    private static object?[] Row(string field, Score score) => [field, .. ScoreReport.CellsOf(score)];
+    private static object?[] Row(string field, Score score) => [field, .. score.Cells];
 
     private static double Mean(PowerSpectrum spectrum, SpectrumBin bin) =>
-        spectrum.Values[bin.FirstL..(bin.LastL + 1)].ToArray().Average();
+        spectrum.Values[bin.Lmin..(bin.Lmax + 1)].ToArray().Average();
 }

@@ -13,14 +13,14 @@ internal sealed class ScoreReport : Report
     }
 
     private ScoreReport(Scorer scorer, HealpixMap map, Score score, CancellationToken cancellation)
-        : base(ScoreColumns, CellsOf(score), scorer.Lmax)
+        : base(Score.Columns, score.Cells, scorer.Lmax)
     {
         (_scorer, _map, _cancellation) = (scorer, map, cancellation);
         Add(
             "spectrum",
             "Error of the whole-sky D_ell",
             ["first", "last", "percent"],
-            score.SpectrumErrors.Select(bin => new object?[] { bin.FirstL, bin.LastL, bin.Value }));
+            score.SpectrumErrors.Select(bin => new object?[] { bin.Lmin, bin.Lmax, bin.Value }));
         Add(
             "latitudes",
             "Skewness and excess kurtosis by latitude, where any mask is 1",
@@ -28,14 +28,9 @@ internal sealed class ScoreReport : Report
             scorer.Latitudes(map).Select(band => new object?[]
             {
                 Math.Round(band.South.Degrees, 9), Math.Round(band.North.Degrees, 9), band.PixelCount,
-                band.Recovered.Skewness, band.True.Skewness, band.Recovered.Kurtosis, band.True.Kurtosis,
+                band.Recovered.Skewness, band.Truth.Skewness, band.Recovered.Kurtosis, band.Truth.Kurtosis,
             }));
     }
-
-    public static string[] ScoreColumns => ["rmse", "masked", "cl", "cl200"];
-
-    public static object?[] CellsOf(Score score) =>
-        [score.Rmse.WholeSky, score.Rmse.Masked, score.SpectrumError, score.SmallScaleSpectrumError];
 
     public void AddCrossSpectra(IEnumerable<(string Name, HealpixMap Map)> foregrounds)
     {
@@ -51,7 +46,7 @@ internal sealed class ScoreReport : Report
             "Mean C_ell of the residual with each foreground, in bins",
             ["foreground", "first", "last", "cross"],
             spectra.SelectMany(
-                one => one.Cross.Bins, (one, bin) => new object?[] { one.Name, bin.FirstL, bin.LastL, bin.Value }));
+                one => one.Cross.Bins, (one, bin) => new object?[] { one.Name, bin.Lmin, bin.Lmax, bin.Value }));
     }
 
     public void AddTrace(IEnumerable<TracePoint> trace) => Add(

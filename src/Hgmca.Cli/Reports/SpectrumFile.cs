@@ -21,7 +21,7 @@ internal sealed class SpectrumFile(string path, bool overwrite, IReadOnlyList<st
 
     public void Write(BinnedPolarizedSpectra spectra) => Write(spectra.WriteFits, spectra.WriteText);
 
-    private void Write(Action<string, FitsWriteOptions> asFits, Action<string, IEnumerable<string>, bool> asText)
+    private void Write(Action<string, FitsWriteOptions> asFits, Action<string, bool, IEnumerable<string>> asText)
     {
         if (IsFits(path))
         {
@@ -30,7 +30,7 @@ internal sealed class SpectrumFile(string path, bool overwrite, IReadOnlyList<st
         }
         else
         {
-            asText(path, comments, overwrite);
+            asText(path, overwrite, comments);
         }
     }
 }

@@ -3,8 +3,10 @@ namespace Hgmca.Cli;
 /// <summary>The option <c>--config</c>. A run file's keys are a command's options, and the command line overrides them.</summary>
 internal sealed class RunFileOption
 {
+    public const string HelpName = "RUN.yaml";
+
     public Option<string> Option { get; } =
-        CommonOptions.Input("--config", "A YAML file of channels and options. The command line overrides it.", "RUN.yaml");
+        CommonOptions.Input("--config", "A YAML file of channels and options. The command line overrides it.", HelpName);
 
     /// <param name="parsed">The command line.</param>
     /// <param name="allowed">The options that a file may set.</param>

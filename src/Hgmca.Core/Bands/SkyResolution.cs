@@ -16,7 +16,7 @@ internal sealed class SkyResolution
     /// <exception cref="InvalidInputException">The beams or band limits do not suit the maps.</exception>
     public SkyResolution(IReadOnlyList<MapLabel> maps, SkyOptions options)
     {
-        (_maps, _pixelWindows, Nside) = (maps, options.PixelWindows, maps.Max(map => map.Nside));
+        (_maps, _pixelWindows, Nside) = (maps, options.PixelWindow, maps.Max(map => map.Nside));
         _beams = [.. options.Channels.Select(channel => channel.Beam ?? Beam.None)];
         HasBeams = options.Channels[0].Beam is not null;
         Output = HasBeams || options.OutputBeam is null

@@ -29,7 +29,7 @@ public sealed record SkyOptions
     /// <summary>
     /// Whether each map is also smoothed by its pixels, as observed maps are. The result then has the window of its own.
     /// </summary>
-    public bool PixelWindows { get; init; }
+    public bool PixelWindow { get; init; }
 
     /// <summary>
     /// A channel leaves the fit where its beam falls below this share of the output beam, or of the second sharpest

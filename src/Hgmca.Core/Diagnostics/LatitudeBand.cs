@@ -8,14 +8,27 @@ namespace Hgmca.Core;
 public readonly record struct ShapeMoments(double Skewness, double Kurtosis);
 
 /// <summary>The recovered and the true CMB in the same pixels of a band of latitude, in the maps' own frame.</summary>
-/// <param name="South">The southern edge.</param>
-/// <param name="North">The northern edge.</param>
-/// <param name="PixelCount">The pixels that count.</param>
-/// <param name="Recovered">The moments of the recovered map.</param>
-/// <param name="True">Those of the true map.</param>
-public sealed record LatitudeBand(Angle South, Angle North, long PixelCount, ShapeMoments Recovered, ShapeMoments True)
+public sealed class LatitudeBand
 {
     private const int FewestPixels = 4;
+
+    private LatitudeBand(Angle south, Angle north, long pixelCount, ShapeMoments recovered, ShapeMoments truth) =>
+        (South, North, PixelCount, Recovered, Truth) = (south, north, pixelCount, recovered, truth);
+
+    /// <summary>The southern edge.</summary>
+    public Angle South { get; }
+
+    /// <summary>The northern edge.</summary>
+    public Angle North { get; }
+
+    /// <summary>The pixels that count.</summary>
+    public long PixelCount { get; }
+
+    /// <summary>The moments of the recovered map.</summary>
+    public ShapeMoments Recovered { get; }
+
+    /// <summary>Those of the true map.</summary>
+    public ShapeMoments Truth { get; }
 
     /// <summary>The bands from south to north, for two RING maps that lack the same pixels. Empty bands are left out.</summary>
     internal static IEnumerable<LatitudeBand> Measure(HealpixMap recovered, HealpixMap truth, int bands)

@@ -12,10 +12,10 @@ public readonly record struct RmsError(double WholeSky, double? Masked)
 }
 
 /// <summary>A figure for a bin of multipoles.</summary>
-/// <param name="FirstL">The bin's first multipole.</param>
-/// <param name="LastL">Its last.</param>
+/// <param name="Lmin">The bin's first multipole.</param>
+/// <param name="Lmax">Its last.</param>
 /// <param name="Value">The figure.</param>
-public readonly record struct SpectrumBin(int FirstL, int LastL, double Value);
+public readonly record struct SpectrumBin(int Lmin, int Lmax, double Value);
 
 /// <summary>How far a recovered CMB is from the true one.</summary>
 public sealed class Score
@@ -36,28 +36,9 @@ public sealed class Score
 
     /// <summary>The same over the bins from ℓ = 200; null if there are none.</summary>
     public double? SmallScaleSpectrumError =>
-        SpectrumErrors.Where(bin => bin.FirstL >= FirstSmallScale).Average(bin => (double?)Math.Abs(bin.Value));
+        SpectrumErrors.Where(bin => bin.Lmin >= FirstSmallScale).Average(bin => (double?)Math.Abs(bin.Value));
+
+    internal static string[] Columns => ["rmse", "masked", "cl", "cl200"];
+
+    internal object?[] Cells => [Rmse.WholeSky, Rmse.Masked, SpectrumError, SmallScaleSpectrumError];
 }
-
-/// <summary>The cross spectrum of a residual with a foreground, in the square of the maps' unit.</summary>
-/// <param name="MeanMagnitude">The mean of |C_ℓ| from ℓ = 2.</param>
-/// <param name="Bins">The mean of C_ℓ in each bin, with its sign.</param>
-public sealed record ResidualCrossSpectrum(double MeanMagnitude, IReadOnlyList<SpectrumBin> Bins);
-
-/// <summary>What a foreground, or noise, leaves in a model's CMB map.</summary>
-/// <param name="Map">The model applied to that component alone.</param>
-/// <param name="Rms">The size of that map.</param>
-public sealed record PropagatedResidual(HealpixMap Map, RmsError Rms);
-
-/// <summary>The state of a fit after a number of sweeps.</summary>
-/// <param name="Sweep">The sweeps made.</param>
-/// <param name="Loss">The loss, in the square of the sky's unit.</param>
-/// <param name="Rmse">The error of the map that stopping there would give.</param>
-public readonly record struct TracePoint(int Sweep, double Loss, RmsError Rmse);
-
-/// <summary>One method tried on a sky whose CMB is known.</summary>
-/// <param name="Model">What it learned.</param>
-/// <param name="Map">Its CMB map.</param>
-/// <param name="Score">That map's errors.</param>
-/// <param name="Elapsed">The time taken to fit the model and make the map.</param>
-public sealed record Trial(ISeparationModel Model, HealpixMap Map, Score Score, TimeSpan Elapsed);

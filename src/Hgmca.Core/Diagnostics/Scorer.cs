@@ -12,7 +12,6 @@ public sealed class Scorer
 
     private readonly ScoreOptions _options;
     private readonly string _truthName;
-    private readonly HealpixMap? _mask;
 
     /// <summary>Creates a scorer.</summary>
     /// <param name="truth">The true CMB, at the nside and beam of the maps to judge.</param>
@@ -27,7 +26,7 @@ public sealed class Scorer
         if (_options.Mask is { } mask)
         {
             HealpixMap trust = MapResampling.OnGrid(SkyMask.Checked(mask, truth.Frame), Truth.Grid);
-            _mask = trust.WithStorage(Array.ConvertAll(trust.Storage, value => value > 0.5 ? 1.0 : 0));
+            Mask = trust.WithStorage(Array.ConvertAll(trust.Storage, value => value > 0.5 ? 1.0 : 0));
         }
     }
 
@@ -36,6 +35,9 @@ public sealed class Scorer
 
     /// <summary>The true map, converted as the others are.</summary>
     internal HealpixMap Truth { get; }
+
+    /// <summary>1 where masked figures count and 0 elsewhere, on the grid of the truth.</summary>
+    internal HealpixMap? Mask { get; }
 
     /// <summary>The recovered map less the true one, in RING order.</summary>
     /// <exception cref="InvalidInputException">The map's nside, unit or frame does not suit the truth.</exception>
@@ -61,14 +63,14 @@ public sealed class Scorer
     {
         PowerSpectrum cross = PowerSpectrum.Cross(
             Quadrature(Residual(recovered), cancellation), Quadrature(Comparable(foreground, "the foreground"), cancellation));
-        return new(Multipoles().Average(l => Math.Abs(cross[l])), [.. Bin(bin => bin.Average(l => cross[l]))]);
+        return new(Multipoles().Average(l => Math.Abs(cross[l])), Bin(bin => bin.Average(l => cross[l])));
     }
 
     /// <summary>Skewness and kurtosis from south to north, in the pixels that the mask keeps. Empty bands are left out.</summary>
     /// <inheritdoc cref="Residual" path="/exception"/>
     public IReadOnlyList<LatitudeBand> Latitudes(HealpixMap recovered)
     {
-        HealpixMap residual = _mask is null ? Residual(recovered) : Residual(recovered).Mask(_mask);
+        HealpixMap residual = Mask is null ? Residual(recovered) : Residual(recovered).Mask(Mask);
         HealpixMap truth = TruthWherePresent(residual);
         return [.. LatitudeBand.Measure(truth.Add(residual), truth, _options.LatitudeBands)];
     }
@@ -114,10 +116,26 @@ public sealed class Scorer
         ISeparationModel model = Guard.NotNull(solver).Fit(fresh, progress, cancellation);
         HealpixMap map = model.Apply(fresh, cancellation);
         TimeSpan elapsed = Stopwatch.GetElapsedTime(start);
-        return new(model, map, Score(map, cancellation), elapsed);
+        return new(this, model, map, Score(map, cancellation), elapsed);
     }
 
-    internal RmsError Size(HealpixMap map) => new(map.RootMeanSquare(), _mask is null ? null : map.Mask(_mask).RootMeanSquare());
+    /// <summary><see cref="Try"/> for each of several methods.</summary>
+    /// <param name="solvers">At least one method.</param>
+    /// <param name="sky">The maps.</param>
+    /// <param name="progress">Receives each stage of each fit.</param>
+    /// <param name="cancellation">Stops the work.</param>
+    public MethodComparison Compare(
+        IEnumerable<ISeparationSolver> solvers,
+        MultiFrequencySky sky,
+        IProgress<FitProgress>? progress = null,
+        CancellationToken cancellation = default)
+    {
+        IReadOnlyList<ISeparationSolver> all = Guard.NotEmpty<ISeparationSolver>([.. solvers], nameof(solvers));
+        return new(all.Select(
+            (solver, i) => Try(solver, sky, ProgressStep.Share(progress, i, all.Count, $"{solver.Method}: "), cancellation)));
+    }
+
+    internal RmsError Size(HealpixMap map) => new(map.RootMeanSquare(), Mask is null ? null : map.Mask(Mask).RootMeanSquare());
 
     private static HealpixMap InMicrokelvin(HealpixMap map, string name) =>
         map.Unit is null || TemperatureUnits.IsThermodynamic(map.Unit)

@@ -11,15 +11,11 @@ public class MixingModel : SeparationModel, IMixingModel
         : base(record, parts.Select(part => part.Layout.Band))
     {
         Parts = parts;
-        Scales = [.. parts.SelectMany(part => part.Layout.Scales).Select(scale => scale.Wavelet)];
         Convergence = Course.Merge([.. parts.Select(part => Course.From(part.Final.Convergence))]).ToConvergence(amplitude: 1);
     }
 
     /// <summary>The band limit of the maps that it gives.</summary>
     public int Lmax => Bands[^1].Lmax;
-
-    /// <summary>The wavelet scales of each band in turn, from the coarsest to the finest.</summary>
-    public IReadOnlyList<WaveletScale> Scales { get; }
 
     /// <summary>The deepest level of patches; 0 if one matrix serves the whole sky.</summary>
     public int Depth => Parts.Max(part => part.Layout.Tree.Depth);
@@ -52,13 +48,14 @@ public class MixingModel : SeparationModel, IMixingModel
     public int PatchAt(int level, SkyDirection direction) => PatchTree.PatchAt(Guard.InRange(level, 0, Depth), direction);
 
     /// <summary>
-    /// The level whose matrix serves a point at one of the <see cref="Scales"/>. Only in LGMCA does the point matter.
+    /// The level whose matrix serves a point at one of the <see cref="EffectiveWeights.Scales"/>. Only in LGMCA does the
+    /// point matter.
     /// </summary>
     public int LevelAt(int scale, SkyDirection direction)
     {
         (PatchedScale patched, int[] nodes) = Parts
             .SelectMany(part => part.Layout.Scales.Zip(part.Final.Nodes))
-            .ElementAt(Guard.InRange(scale, 0, Scales.Count - 1));
+            .ElementAt(Guard.InRange(scale, 0, EffectiveWeights.Scales.Count - 1));
         return PatchTree.LevelOf(nodes[PatchTree.PatchAt(patched.Level, direction)]);
     }
 
@@ -103,6 +100,8 @@ public class MixingModel : SeparationModel, IMixingModel
     internal static MixingModel Create(FitRecord record, IReadOnlyList<MixingBand> parts) =>
         record.Method == HgmcaSolver.Method ? new HgmcaModel(record, parts) : new MixingModel(record, parts);
 
+    internal int SourcesIn(int band) => Parts[band].Final.Mixing[0].ColumnCount;
+
     private protected override IEnumerable<FitsCard> OutcomeCards() =>
     [
         .. base.OutcomeCards(),
@@ -112,5 +111,10 @@ public class MixingModel : SeparationModel, IMixingModel
         new("STOPPED", Convergence.Reason.ToString(), "why the fit ended"),
     ];
 
-    private int SourcesIn(int band) => Parts[band].Final.Mixing[0].ColumnCount;
+    private protected override string OutcomeSummary() =>
+        $"{SourceCount} sources in {ChannelCount} channels, depth {Depth}, lmax {Lmax}, {Convergence.Sweeps} sweeps";
+
+    private protected override IEnumerable<string> OutcomeWarnings() => Convergence.Reason == StopReason.SweepLimit
+        ? [$"the CMB was still changing after {Convergence.Sweeps} sweeps. Try other --sources, or more --sweeps."]
+        : [];
 }

@@ -20,14 +20,10 @@ public abstract record ConstrainedOptions : SeparationOptions
     internal override IEnumerable<FitsCard> Cards() =>
     [
         .. base.Cards(),
-        new("PRESERVE", Preserved.Name, "component with unit response"),
+        new(FitRecord.PreservedKeyword, Preserved.Name, "component with unit response"),
         .. Nulled.Select((spectrum, i) => new FitsCard($"NULLED{i + 1}", spectrum.Name, "component with no response")),
         .. Preserved.Unit is { } unit ? new FitsCard[] { new(FitRecord.UnitKeyword, unit, "unit of the result") } : [],
     ];
-
-    internal override IEnumerable<string> WarningsFor(SkyDescription sky) => Preserved.Unit is not null && sky.Unit is null
-        ? [$"the maps have no unit, so the amplitude of {Preserved} is right only if they are in uK_CMB. State their unit."]
-        : [];
 
     /// <exception cref="InvalidInputException">Some band's channels cannot meet the constraints.</exception>
     internal override ChannelBand[] BandsFor(SkyDescription sky)

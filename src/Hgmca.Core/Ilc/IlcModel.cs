@@ -39,6 +39,9 @@ public sealed class IlcModel : SeparationModel
         .. Weights.Select((weight, i) => new FitsCard($"WEIGHT{i + 1}", weight, "")),
     ];
 
+    private protected override string OutcomeSummary() =>
+        $"weights {string.Join(' ', Weights.Select(weight => FormattableString.Invariant($"{weight:G6}")))}";
+
     // A pixel that any map lacks stays NaN in the sum.
     private HealpixMap AddPixels(MultiFrequencySky sky)
     {

@@ -12,4 +12,6 @@ public sealed class ScaleIlcModel : SeparationModel
     public int Lmax => Bands[^1].Lmax;
 
     internal override IReadOnlyList<BandWeights> WeightsByBand { get; }
+
+    private protected override string OutcomeSummary() => $"{EffectiveWeights.Scales.Count} scales, lmax {Lmax}";
 }

@@ -37,6 +37,15 @@ public sealed class PolarizedModel
     /// <summary>What the fits chose for themselves and why, in words for a user.</summary>
     public IReadOnlyList<string> Choices => FitChoices.In(Provenance);
 
+    /// <summary>The <see cref="SeparationModel.Warnings"/> of the fits. One that not all fields share names its own.</summary>
+    public IReadOnlyList<string> Warnings =>
+    [
+        .. from one in Fields
+           from warning in (one.Model as SeparationModel)?.Warnings.Distinct() ?? []
+           group one.Field by warning into fields
+           select fields.Count() == Fields.Length ? fields.Key : $"for {string.Join(" and ", fields)}, {fields.Key}",
+    ];
+
     internal (SkyField Field, ISeparationModel Model)[] Fields =>
         T is null ? [(SkyField.E, E), (SkyField.B, B)] : [(SkyField.T, T), (SkyField.E, E), (SkyField.B, B)];
 
@@ -46,9 +55,8 @@ public sealed class PolarizedModel
 
     /// <inheritdoc cref="SeparationModel.WriteFits"/>
     /// <exception cref="InvalidOperationException">One of the models is not of a built-in method.</exception>
-    public void WriteFits(
-        string path, bool overwrite = false, IEnumerable<FitsCard>? cards = null, CancellationToken cancellation = default) =>
-        PolarizedModelFile.Write(this, [.. Provenance, .. cards ?? []], path, overwrite, cancellation);
+    public void WriteFits(string path, FitsWriteOptions? options = null, CancellationToken cancellation = default) =>
+        PolarizedModelFile.Write(this, path, options ?? new(), cancellation);
 
     /// <inheritdoc cref="SeparationModel.ReadSky"/>
     /// <exception cref="InvalidOperationException">One of the models is not of a built-in method.</exception>
@@ -74,6 +82,9 @@ public sealed class PolarizedModel
         StokesMap map = new PolarizedHarmonics(e.PaddedTo(lmax), b.PaddedTo(lmax)).Synthesize(skyE.Nside, cancellation);
         return new(sky.T is null ? null : T?.Apply(sky.T, cancellation), skyE.Flag(map.Q), skyE.Flag(map.U));
     }
+
+    /// <summary>Each field's model, in one line.</summary>
+    public override string ToString() => string.Join("; ", Fields.Select(one => $"{one.Field} by {one.Model}"));
 
     /// <summary>Joins the models of T, E and B, or of E and B.</summary>
     internal static PolarizedModel Of(IReadOnlyList<ISeparationModel> models, IReadOnlyList<FitsCard>? provenance = null) =>

@@ -9,9 +9,17 @@ internal sealed record FitRecord(string Method, SkyDescription Sky, CoordinateFr
 {
     public const string MethodKeyword = "METHOD";
     public const string FieldKeyword = "FIELD";
+    public const string PreservedKeyword = "PRESERVE";
 
     /// <summary>The card of a result's unit, if that is not the sky's.</summary>
     public const string UnitKeyword = "OUTUNIT";
+
+    /// <summary>What a user should know about the sky, and about the settings on that sky.</summary>
+    public IEnumerable<string> Warnings => ValueOf(UnitKeyword) is not null && Sky.Unit is null
+        ? Sky.Warnings.Append(
+            $"the maps have no unit, so the amplitude of {ValueOf(PreservedKeyword)} is right only if they are in uK_CMB. "
+            + "State their unit.")
+        : Sky.Warnings;
 
     public static FitRecord Of(string method, MultiFrequencySky sky, SeparationOptions options) => new(
         method,
@@ -32,13 +40,14 @@ internal sealed record FitRecord(string Method, SkyDescription Sky, CoordinateFr
     public FitRecord With(FitChoices choices) => this with { Cards = [.. Cards, .. choices.Cards] };
 
     /// <summary>The unit of what the model makes of maps in a unit.</summary>
-    public string? ResultUnit(string? skyUnit) =>
-        skyUnit is null ? null : Cards.FirstOrDefault(card => card.Keyword == UnitKeyword)?.Value ?? skyUnit;
+    public string? ResultUnit(string? skyUnit) => skyUnit is null ? null : ValueOf(UnitKeyword) ?? skyUnit;
+
+    private string? ValueOf(string keyword) => Cards.FirstOrDefault(card => card.Keyword == keyword)?.Value;
 
     private static FitsCard?[] SkyCards(SkyDescription sky) =>
     [
         BeamCard("", sky.Resolution.KnownOutput, "this map") ?? new("BEAM", "that of the inputs", ""),
-        new("PIXWIN", sky.Options.PixelWindows, "whether pixel windows were allowed for"),
+        new("PIXWIN", sky.Options.PixelWindow, "whether pixel windows were allowed for"),
         new("BEAMFLR", sky.Options.BeamFloor, "relative beam at which a channel leaves"),
         new("REMOVED", sky.Options.Remove.ToString(), "multipoles taken from each channel"),
         .. sky.Maps.Zip(sky.Channels)

@@ -31,6 +31,9 @@ public abstract class SeparationModel : ISeparationModel
     /// <summary>What the fit chose for itself and why, in words for a user.</summary>
     public IReadOnlyList<string> Choices => field ??= FitChoices.In(Record.Cards);
 
+    /// <summary>What was assumed, given up or left unsettled, in words for a user. Usually there is nothing.</summary>
+    public IReadOnlyList<string> Warnings => field ??= [.. Record.Warnings, .. OutcomeWarnings()];
+
     /// <summary>The factor on each channel, by scale and over the sky.</summary>
     public EffectiveWeights EffectiveWeights => field ??= new(WeightsByBand, ChannelCount);
 
@@ -46,13 +49,11 @@ public abstract class SeparationModel : ISeparationModel
 
     /// <summary>Writes the model as FITS. Read back, it gives the same bits. The file appears whole or not at all.</summary>
     /// <param name="path">The file; a name that ends in ".gz" is compressed.</param>
-    /// <param name="overwrite">Whether an existing file may be replaced.</param>
-    /// <param name="cards">More cards for its <see cref="Provenance"/>, with keywords of their own.</param>
+    /// <param name="options">Whether to replace a file, and more cards for its <see cref="Provenance"/>.</param>
     /// <param name="cancellation">Stops the write and leaves any earlier file as it was.</param>
     /// <exception cref="InvalidInputException">The file exists and may not be replaced, or its folder is absent.</exception>
-    public void WriteFits(
-        string path, bool overwrite = false, IEnumerable<FitsCard>? cards = null, CancellationToken cancellation = default) =>
-        ModelFile.Write(this, [.. Provenance, .. cards ?? []], path, overwrite, cancellation);
+    public void WriteFits(string path, FitsWriteOptions? options = null, CancellationToken cancellation = default) =>
+        ModelFile.Write(this, path, options ?? new(), cancellation);
 
     /// <summary>
     /// Reads maps as the fitted ones were read. A unit that was given for a channel holds only for a map that states what
@@ -69,6 +70,17 @@ public abstract class SeparationModel : ISeparationModel
     public virtual HealpixMap Apply(MultiFrequencySky sky, CancellationToken cancellation = default) =>
         Combine(sky, WeightsByBand, cancellation);
 
+    /// <summary>The method, what it arrived at, the beam and the bands, in one line.</summary>
+    public override string ToString() => string.Join(", ", new[]
+    {
+        Method,
+        OutcomeSummary(),
+        Record.Sky.Resolution.KnownOutput is { Fwhm.Radians: > 0 } beam ? $"beam {beam}" : null,
+        Bands.Count > 1
+            ? $"channels {string.Join(", ", Bands.Select(band => $"{band.Channels.Count} to ell {band.Lmax}"))}"
+            : null,
+    }.OfType<string>());
+
     /// <summary>The memory that <see cref="Apply"/> takes, with the maps.</summary>
     internal virtual double ApplyBytes => JobMemory.ForTransforms(Record.Sky, Bands);
 
@@ -79,6 +91,11 @@ public abstract class SeparationModel : ISeparationModel
     /// <summary>The cards that tell what the fit arrived at.</summary>
     private protected virtual IEnumerable<FitsCard> OutcomeCards() =>
         [new("MAX-LPOL", Bands[^1].Lmax, "band limit"), new("NBANDS", Bands.Count, "bands that were fitted apart")];
+
+    /// <summary>The same in a few words.</summary>
+    private protected abstract string OutcomeSummary();
+
+    private protected virtual IEnumerable<string> OutcomeWarnings() => [];
 
     /// <summary>The sky, described as the fitted one was.</summary>
     /// <exception cref="InvalidInputException">The sky is not of the kind that was fitted, or memory is short.</exception>

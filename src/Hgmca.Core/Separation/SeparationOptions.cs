@@ -31,9 +31,6 @@ public abstract record SeparationOptions
     internal virtual IEnumerable<FitsCard> Cards() =>
         [Card("LMAX", Lmax, "band limit asked for"), new("MASKWGT", MaskedWeight, "factor on masked data in the fit")];
 
-    /// <summary>What a user should know about these settings on a sky.</summary>
-    internal virtual IEnumerable<string> WarningsFor(SkyDescription sky) => [];
-
     /// <summary>An estimate of the memory that a fit and its map take.</summary>
     /// <exception cref="InvalidInputException">The settings do not suit the sky.</exception>
     internal abstract double BytesFor(SkyDescription sky);

@@ -7,9 +7,9 @@ internal static class ModelFile
 
     public const int Version = 3;
 
-    public static void Write(
-        SeparationModel model, FitsCard[] cards, string path, bool overwrite, CancellationToken cancellation) =>
-        new StoredFile(cards, Encode(model)).Write(path, Kind, Version, overwrite, cancellation);
+    public static void Write(SeparationModel model, string path, FitsWriteOptions options, CancellationToken cancellation) =>
+        new StoredFile([.. model.Provenance, .. options.Cards], Encode(model))
+            .Write(path, Kind, Version, options.Overwrite, cancellation);
 
     public static SeparationModel Read(string path, CancellationToken cancellation) =>
         StoredFile.Read(path, Kind, Version, Decode, cancellation);

@@ -7,10 +7,11 @@ internal static class PolarizedModelFile
 {
     public const string Kind = "polarized model";
 
-    public static void Write(PolarizedModel model, FitsCard[] cards, string path, bool overwrite, CancellationToken cancellation)
+    public static void Write(PolarizedModel model, string path, FitsWriteOptions options, CancellationToken cancellation)
     {
         StoredTable[] tables = [.. model.Fields.SelectMany(one => Encode(one.Field, PolarizedModel.BuiltIn(one.Model)))];
-        new StoredFile(cards, tables).Write(path, Kind, ModelFile.Version, overwrite, cancellation);
+        new StoredFile([.. model.Provenance, .. options.Cards], tables)
+            .Write(path, Kind, ModelFile.Version, options.Overwrite, cancellation);
     }
 
     public static PolarizedModel Read(string path, CancellationToken cancellation) =>

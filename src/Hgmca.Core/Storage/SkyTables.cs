@@ -12,7 +12,7 @@ internal static class SkyTables
             "SKY",
             [
                 ("FRAME", (int)frame),
-                ("PIXWIN", options.PixelWindows ? 1 : 0),
+                ("PIXWIN", options.PixelWindow ? 1 : 0),
                 ("BEAMFLOOR", options.BeamFloor),
                 ("REMOVE", (int)options.Remove),
                 ("CHANNELS", sky.Maps.Count),
@@ -49,7 +49,7 @@ internal static class SkyTables
         {
             Channels = [.. channels.Select((table, i) => DecodeChannel(file, table, i + 1))],
             OutputBeam = DecodeBeam(file, sky, 0),
-            PixelWindows = sky.Integer("PIXWIN", 0, 1) == 1,
+            PixelWindow = sky.Integer("PIXWIN", 0, 1) == 1,
             BeamFloor = sky.Number("BEAMFLOOR"),
             Remove = (LowMultipoleRemoval)sky.Integer("REMOVE", 0, int.MaxValue),
         };

@@ -17,11 +17,10 @@ public sealed class EffectiveWeights
         _means = [.. _fields.Select(scale => scale.Band.Spread(scale.Field.Mean(), channelCount))];
     }
 
-    /// <summary>The number of channels.</summary>
-    public int ChannelCount { get; }
-
     /// <summary>The scales of each band in turn, from the coarsest to the finest.</summary>
     public IReadOnlyList<WaveletScale> Scales { get; }
+
+    internal int ChannelCount { get; }
 
     /// <summary>The weights of one of the <see cref="Scales"/> at a point.</summary>
     public double[] At(int scale, SkyDirection direction) =>

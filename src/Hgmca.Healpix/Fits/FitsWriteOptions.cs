@@ -1,12 +1,12 @@
 namespace Hgmca.Healpix;
 
-/// <summary>How to write a map, coefficients or spectra to a FITS file.</summary>
+/// <summary>How to write a map, coefficients, spectra or a model to a FITS file.</summary>
 public sealed record FitsWriteOptions
 {
     /// <summary>Whether an existing file may be replaced. The default is false.</summary>
     public bool Overwrite { get; init; }
 
-    /// <summary>Whether to round the values to 32-bit floats. The default keeps all 64 bits.</summary>
+    /// <summary>Whether to round the values to 32-bit floats. By default, and in a model, all 64 bits are kept.</summary>
     public bool SinglePrecision { get; init; }
 
     /// <summary>The TTYPE of a map's column, or of Stokes I. The default is TEMPERATURE.</summary>

@@ -81,7 +81,7 @@ public sealed class HarmonicCoefficients
         FitsHarmonics.Read(path, extension, cancellation);
 
     /// <summary><see cref="WriteFits"/> for several fields, such as T, E and B, with an extension for each.</summary>
-    public static void WriteAllFits(
+    internal static void WriteAllFits(
         IReadOnlyList<HarmonicCoefficients> fields,
         string path,
         FitsWriteOptions? options = null,

@@ -14,7 +14,7 @@ public sealed class BinnedPolarizedSpectra : SpectrumSet<BinnedSpectrum>
     /// not at all.
     /// </summary>
     /// <inheritdoc cref="PowerSpectrum.WriteText" path="/param"/>
-    public void WriteText(string path, IEnumerable<string>? comments = null, bool overwrite = false) =>
+    public void WriteText(string path, bool overwrite = false, IEnumerable<string>? comments = null) =>
         TextOutput.WriteTable(path, overwrite, comments ?? [], EE.Bins.Count, BinnedSpectrum.ColumnsOf(Named));
 
     /// <summary>Writes the columns of <see cref="WriteText"/> as a FITS table. The file appears whole or not at all.</summary>

@@ -18,7 +18,7 @@ public sealed class BinnedSpectrum
     /// Writes '#' comments and then the columns ell, C_ell, D_ell, ell_min and ell_max. The file appears whole or not at all.
     /// </summary>
     /// <inheritdoc cref="PowerSpectrum.WriteText" path="/param"/>
-    public void WriteText(string path, IEnumerable<string>? comments = null, bool overwrite = false) =>
+    public void WriteText(string path, bool overwrite = false, IEnumerable<string>? comments = null) =>
         TextOutput.WriteTable(path, overwrite, comments ?? [], Bins.Count, ColumnsOf([("ell", this)]));
 
     /// <summary>Writes the columns of <see cref="WriteText"/> as a FITS table. The file appears whole or not at all.</summary>

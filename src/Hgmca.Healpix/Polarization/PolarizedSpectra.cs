@@ -80,7 +80,7 @@ public sealed class PolarizedSpectra : SpectrumSet<PowerSpectrum>
     /// Writes '#' comments and then the columns ell, C_TT, C_EE, C_BB, C_TE, C_TB and C_EB, or those that there are.
     /// </summary>
     /// <inheritdoc cref="PowerSpectrum.WriteText" path="/param"/>
-    public void WriteText(string path, IEnumerable<string>? comments = null, bool overwrite = false) => TextOutput.WriteTable(
+    public void WriteText(string path, bool overwrite = false, IEnumerable<string>? comments = null) => TextOutput.WriteTable(
         path,
         overwrite,
         comments ?? [],

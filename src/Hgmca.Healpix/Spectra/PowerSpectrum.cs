@@ -78,7 +78,7 @@ public sealed class PowerSpectrum
     /// <see cref="WriteFits"/> for up to six spectra of one band limit, in the order of HEALPix's files: TT, EE, BB, TE, TB
     /// and EB.
     /// </summary>
-    public static void WriteAllFits(IReadOnlyList<PowerSpectrum> spectra, string path, FitsWriteOptions? options = null)
+    internal static void WriteAllFits(IReadOnlyList<PowerSpectrum> spectra, string path, FitsWriteOptions? options = null)
     {
         string[] names = ["TEMPERATURE", "GRADIENT", "CURL", "G_T", "C_T", "C_G"];
         if (Guard.NotEmpty(spectra).Count > names.Length || spectra.Any(spectrum => spectrum.Lmax != spectra[0].Lmax))
@@ -136,8 +136,8 @@ public sealed class PowerSpectrum
 
     /// <summary>Writes '#' comments and then the columns ell and C_ell. The file appears whole or not at all.</summary>
     /// <param name="path">The file.</param>
-    /// <param name="comments">Lines for the top of the file.</param>
     /// <param name="overwrite">Whether an existing file may be replaced.</param>
-    public void WriteText(string path, IEnumerable<string>? comments = null, bool overwrite = false) =>
+    /// <param name="comments">Lines for the top of the file.</param>
+    public void WriteText(string path, bool overwrite = false, IEnumerable<string>? comments = null) =>
         TextOutput.WriteTable(path, overwrite, comments ?? [], Lmax + 1, [("ell", l => l), ("C_ell", l => _values[l])]);
 }

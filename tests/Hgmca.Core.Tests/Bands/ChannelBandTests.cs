@@ -42,7 +42,7 @@ public class ChannelBandTests
 
         double Mismatch(bool pixelWindows)
         {
-            var sky = new MultiFrequencySky([fine.Resample(16), fine.Resample(32)], new() { PixelWindows = pixelWindows });
+            var sky = new MultiFrequencySky([fine.Resample(16), fine.Resample(32)], new() { PixelWindow = pixelWindows });
             PowerSpectrum[] spectra = [.. sky.Harmonics(24, default).Select(PowerSpectrum.Of)];
             return Math.Abs(Enumerable.Range(20, 5).Average(l => spectra[0][l] / spectra[1][l]) - 1);
         }

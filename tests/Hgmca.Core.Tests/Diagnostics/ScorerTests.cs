@@ -38,7 +38,7 @@ public class ScorerTests
         ResidualCrossSpectrum cross = scorer.CrossSpectrum(recovered, foreground);
         Assert.That(cross.Bins.Select(bin => bin.Value).Prepend(cross.MeanMagnitude), Is.EqualTo(python.Next<double>()).Within(1e-6).Percent);
         Assert.That(
-            scorer.Latitudes(recovered).SelectMany(band => new[] { band.Recovered.Skewness, band.Recovered.Kurtosis, band.True.Skewness, band.True.Kurtosis }),
+            scorer.Latitudes(recovered).SelectMany(band => new[] { band.Recovered.Skewness, band.Recovered.Kurtosis, band.Truth.Skewness, band.Truth.Kurtosis }),
             Is.EqualTo(python.Next<double>()).Within(1e-8));
     }
 
@@ -50,7 +50,7 @@ public class ScorerTests
         Score score = new Scorer(s_toy.Cmb).Score(holed);
 
         Assert.That(score.Rmse.WholeSky, Is.EqualTo(holed.RootMeanSquare() / 11).Within(1e-9));
-        Assert.That(score.SpectrumErrors.Select(bin => (bin.FirstL, bin.LastL, Math.Round(bin.Value, 6))), Is.EqualTo(new[] { (2, 49, 21.0), (50, 80, 21.0) }));
+        Assert.That(score.SpectrumErrors.Select(bin => (bin.Lmin, bin.Lmax, Math.Round(bin.Value, 6))), Is.EqualTo(new[] { (2, 49, 21.0), (50, 80, 21.0) }));
         Assert.That((score.Rmse.Masked, score.SmallScaleSpectrumError), Is.EqualTo(((double?)null, (double?)null)));
     }
 

@@ -42,7 +42,7 @@ public class GmcaFamilyTests
             foreach (SkyDirection point in Enumerable.Range(0, 4).Select(face => SkyDirection.FromDegrees(45 + 90 * face, latitude)))
             {
                 Assert.That(Columns.Distance(model.MixingMatrix(1, model.PatchAt(1, point)), truth), Is.LessThan(0.06));
-                Assert.That(model.LevelAt(model.Scales.Count - 1, point), Is.EqualTo(1));
+                Assert.That(model.LevelAt(model.EffectiveWeights.Scales.Count - 1, point), Is.EqualTo(1));
             }
         }
 
@@ -56,7 +56,7 @@ public class GmcaFamilyTests
 
         MixingModel model = LgmcaSolver.Fit(s_uniform.Sky, new() { Sources = 3, Depth = 2, Mask = mask, MaskedWeight = 0 });
 
-        Assert.That(model.Scales.Select((_, scale) => model.LevelAt(scale, SkyDirection.FromDegrees(45, 60))), Is.All.Zero);
+        Assert.That(model.EffectiveWeights.Scales.Select((_, scale) => model.LevelAt(scale, SkyDirection.FromDegrees(45, 60))), Is.All.Zero);
         Assert.That(s_uniform.ErrorOf(model), Is.LessThan(20));
     }
 

@@ -95,7 +95,7 @@ public sealed class CheckpointTests
 
     private byte[] BytesOf(SeparationModel model)
     {
-        model.WriteFits(_folder["model.fits"], overwrite: true);
+        model.WriteFits(_folder["model.fits"], new() { Overwrite = true });
         return File.ReadAllBytes(_folder["model.fits"]);
     }
 }

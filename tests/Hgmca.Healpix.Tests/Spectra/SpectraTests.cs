@@ -70,7 +70,7 @@ public class SpectraTests
     {
         using var folder = new TemporaryFolder();
 
-        new PowerSpectrum([0.1, 2e-30]).WriteText(folder["cl.txt"], ["name\n5 5"]);
+        new PowerSpectrum([0.1, 2e-30]).WriteText(folder["cl.txt"], comments: ["name\n5 5"]);
 
         Assert.That(File.ReadAllLines(folder["cl.txt"]), Is.EqualTo(new[] { @"# name\u000A5 5", "# ell C_ell", "0 0.1", "1 2E-30" }));
     }

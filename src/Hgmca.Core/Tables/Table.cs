@@ -1,6 +1,6 @@
 using System.Text.Json.Nodes;
 
-namespace Hgmca.Cli;
+namespace Hgmca.Core;
 
 /// <summary>Rows of text and numbers, for a person or for a program.</summary>
 /// <param name="Name">Its key in JSON.</param>
@@ -12,7 +12,7 @@ internal sealed record Table(string Name, string Title, string[] Columns, IReadO
     public static string Format(object? cell) => cell switch
     {
         null => "-",
-        double number => $"{number:G4}".Replace('E', 'e'),
+        double number => FormattableString.Invariant($"{number:G4}").Replace('E', 'e'),
         _ => PrintableText.ToOneLine($"{cell}"),
     };
 
@@ -25,16 +25,19 @@ internal sealed record Table(string Name, string Title, string[] Columns, IReadO
             _ => cell as string,
         })));
 
-    public void Print(TextWriter writer)
+    public bool IsText(int column) => Rows.Any(row => row[column] is string);
+
+    /// <summary>The title, and then the rows in aligned columns.</summary>
+    public override string ToString()
     {
         string[][] lines = [Columns, .. Rows.Select(row => Array.ConvertAll(row, Format))];
-        int[] widths = [.. Columns.Select((_, column) => lines.Max(line => line[column].Length))];
-        writer.WriteLine($"{Environment.NewLine}{Title}");
-        foreach (string[] line in lines)
-        {
-            IEnumerable<string> cells =
-                line.Select((cell, i) => Rows[0][i] is string ? cell.PadRight(widths[i]) : cell.PadLeft(widths[i]));
-            writer.WriteLine($"  {string.Join("  ", cells)}".TrimEnd());
-        }
+        (int Width, bool IsText)[] columns = [.. Columns.Select((_, i) => (lines.Max(line => line[i].Length), IsText(i)))];
+        return string.Join(Environment.NewLine, lines.Select(Align).Prepend(Title));
+
+        string Align(string[] line) => string.Concat(line.Zip(
+            columns, (cell, column) => "  " + (column.IsText ? cell.PadRight(column.Width) : cell.PadLeft(column.Width))))
+            .TrimEnd();
     }
+
+    public void Print(TextWriter writer) => writer.WriteLine($"{Environment.NewLine}{this}");
 }

@@ -27,6 +27,7 @@ internal static class Application
             new SpectrumCommand(context),
             new NoiseCommand(context),
             new WeightsCommand(context),
+            new PlotCommand(context),
             new InfoCommand(context),
         };
 

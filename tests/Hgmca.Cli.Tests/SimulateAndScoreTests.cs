@@ -132,6 +132,7 @@ public sealed class SimulateAndScoreTests
             Assert.That(error, Is.LessThan(truth.RootMeanSquare() / 2));
         }
 
+        Assert.That(File.ReadAllText(_folder["demo/report.html"]), Does.Contain("alt=\"hierarchical-ilc\""));
         Run(command).AssertRefused("exists");
     }
 

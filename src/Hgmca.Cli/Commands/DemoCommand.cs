@@ -1,9 +1,10 @@
 namespace Hgmca.Cli;
 
-/// <summary><c>hgmca demo</c>: simulates a sky, separates it with every method, compares them and writes the maps.</summary>
+/// <summary><c>hgmca demo</c>: simulates a sky, separates it with every method, and writes the maps and a report.</summary>
 internal sealed class DemoCommand : Command
 {
     private const string DefaultFolder = "hgmca-demo";
+    private const string ReportFile = "report.html";
 
     private static readonly (string Name, SeparationOptions Options)[] s_methods =
     [
@@ -50,7 +51,7 @@ internal sealed class DemoCommand : Command
         bool overwrite = parsed.GetValue(_overwrite);
         string folder = parsed.GetValue(_out) ?? (overwrite ? DefaultFolder : NewFolder());
         AtomicFolder.CheckDestination(
-            folder, overwrite, [SkyFolder.TruthFile, .. s_methods.Select(method => FileOf(method.Name))]);
+            folder, overwrite, [SkyFolder.TruthFile, ReportFile, .. s_methods.Select(method => FileOf(method.Name))]);
         using IDisposable threads = parsed.UseThreads(_threads);
         var options = new SimulationOptions { Seed = parsed.GetValue(_seed) ?? 0 };
         options = options with { Nside = parsed.GetValue(_nside) ?? options.Nside, Galaxy = new() { Seed = options.Seed } };
@@ -65,6 +66,7 @@ internal sealed class DemoCommand : Command
                 rmse and masked are errors in uK, over the whole sky and away from the Galactic plane.
                 cl and cl200 are errors of the spectrum in per cent, over all scales and from ell = 200.
                 The maps are in {PrintableText.ToOneLine(Path.GetFullPath(folder))}
+                Open {ReportFile} there to see them.
                 """);
         }
     }
@@ -75,25 +77,29 @@ internal sealed class DemoCommand : Command
         var simulation = SimulatedSky.Simulate(options, new ProgressStep(report, 0, 0.2), cancellation);
         var scorer = new Scorer(simulation.Cmb, new() { Mask = simulation.Mask });
         Dictionary<string, Action<string>> files = SkyFolder.FilesOf(simulation, folder, components: false, cancellation);
-        var rows = new List<object?[]>();
+        (MultiFrequencySky sky, var trials) = (simulation.ToSky(), new List<Trial>());
         foreach ((int index, (string name, SeparationOptions method)) in s_methods.Index())
         {
             var step = new ProgressStep(
-                report, 0.2 + 0.75 * index / s_methods.Length, 0.2 + 0.75 * (index + 1) / s_methods.Length, $"{name}: ");
-            Trial trial = scorer.Try(method.CreateSolver(), simulation.ToSky(), step, cancellation);
+                report, 0.2 + 0.65 * index / s_methods.Length, 0.2 + 0.65 * (index + 1) / s_methods.Length, $"{name}: ");
+            Trial trial = scorer.Try(method.CreateSolver(), sky, step, cancellation);
             var outcome = new FitOutcome(new(method, Preset: null, Seeds: 1, Warnings: []), (SeparationModel)trial.Model);
             files[FileOf(name)] = path =>
                 trial.Map.WriteFits(path, new() { Cards = outcome.Provenance }, cancellation);
-            rows.Add([name, .. trial.Score.Cells, Math.Round(trial.Elapsed.TotalSeconds, 1)]);
+            trials.Add(trial with { Name = name });
         }
 
+        report(new("Drawing the report", 0.9));
+        var comparison = new MethodComparison(trials);
+        HtmlReport page = HtmlReport.Of(comparison, sky, new() { Title = "Every method on a simulated sky" }, cancellation);
+        files[ReportFile] = path => page.Write(path);
         AtomicFolder.Write(folder, overwrite, files);
+
         double cleanest = simulation.Maps.Min(map => scorer.Residual(map).RootMeanSquare());
-        return new(
-            "methods",
-            $"{simulation.Maps.Count} channels at nside {options.Nside}. The CMB has {simulation.Cmb.RootMeanSquare():F0} uK "
-            + $"rms, and foregrounds have {cleanest:F0} uK in the cleanest channel.",
-            ["method", .. Score.Columns, "seconds"],
-            rows);
+        return comparison.Table with
+        {
+            Title = $"{simulation.Maps.Count} channels at nside {options.Nside}. The CMB has {simulation.Cmb.RootMeanSquare():F0} "
+                + $"uK rms, and foregrounds have {cleanest:F0} uK in the cleanest channel.",
+        };
     }
 }

@@ -9,6 +9,9 @@ internal sealed class SeparateCommand : Command
 
     private readonly Option<string> _out = CommonOptions.Out("The CMB map to write.");
     private readonly Option<string> _model = CommonOptions.Input("--model", "Also write the model, for 'hgmca apply'.");
+    private readonly Option<string> _report =
+        CommonOptions.Input("--report", "Also write one HTML page with the maps, spectra, choices and warnings.");
+
     private readonly Option<bool> _polarized =
         CommonOptions.Polarized("Separate Q and U as E and B, and I too if the maps have it.");
 
@@ -31,7 +34,8 @@ internal sealed class SeparateCommand : Command
         SetAction(Run);
     }
 
-    private Option[] TopLevel => [_out, _model, _polarized, .. _sky.All, .. _method.All, _single, _threads, _overwrite, _quiet];
+    private Option[] TopLevel =>
+        [_out, _model, _report, _polarized, .. _sky.All, .. _method.All, _single, _threads, _overwrite, _quiet];
 
     private void Run(ParseResult typed)
     {
@@ -40,7 +44,8 @@ internal sealed class SeparateCommand : Command
             ?? throw new InvalidInputException("Option '--out' is required. See 'hgmca separate --help'.");
         parsed.RequireFor(_polarized, _channels.PolarizationNoise);
         string[] paths = MapPaths(parsed, entries);
-        Destinations.Check(parsed, [_out, _model], parsed.GetValue(_overwrite), entries.SelectMany(ChannelOptions.PathsIn));
+        Destinations.Check(
+            parsed, [_out, _model, _report], parsed.GetValue(_overwrite), entries.SelectMany(ChannelOptions.PathsIn));
         using IDisposable threads = parsed.UseThreads(_threads);
 
         IEnumerable<Channel> channels =
@@ -85,10 +90,16 @@ internal sealed class SeparateCommand : Command
         };
         FitsMapWriter.Write(result.Maps, output, writing, _context.Cancellation);
 
-        // Last, so that a run which is killed while it makes the map leaves nothing in the way of the next.
+        // After the map, so that a run which is killed while it makes that leaves nothing in the way of the next.
         if (parsed.GetValue(_model) is { } model)
         {
             result.Outcome.WriteModel(model, writing.Overwrite);
+        }
+
+        // After the data, so that a failure to draw costs nothing else.
+        if (parsed.GetValue(_report) is { } page)
+        {
+            result.Describe().Write(page, writing.Overwrite);
         }
 
         return result;

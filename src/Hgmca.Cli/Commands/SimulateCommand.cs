@@ -59,9 +59,7 @@ internal sealed class SimulateCommand : Command
 
         if (!parsed.GetValue(_quiet))
         {
-            _context.Output.WriteLine(
-                $"Wrote {PrintableText.ToOneLine(folder)}: {sky.Maps.Count} channels at nside {options.Nside}, with "
-                + $"{string.Join(", ", sky.ComponentNames)}{(sky.Polarization is null ? "" : ", in I, Q and U")}.");
+            _context.Output.WriteLine($"Wrote {PrintableText.ToOneLine(folder)}: {sky}.");
         }
     }
 

@@ -4,7 +4,9 @@ namespace Hgmca.Cli;
 /// <param name="Outcome">The fit.</param>
 /// <param name="Maps">The result's columns: a temperature, or Stokes maps.</param>
 /// <param name="Warnings">All that the user should know.</param>
-internal sealed record Separation(IFitOutcome Outcome, HealpixMap[] Maps, IReadOnlyList<string> Warnings);
+/// <param name="Describe">Draws the report.</param>
+internal sealed record Separation(
+    IFitOutcome Outcome, HealpixMap[] Maps, IReadOnlyList<string> Warnings, Func<HtmlReport> Describe);
 
 /// <summary>The separation of some files, which has been checked as far as their headers allow.</summary>
 internal sealed class SeparationJob
@@ -39,11 +41,16 @@ internal sealed class SeparationJob
         return _run(report);
     }
 
+    private static ReportOptions NotesOn(FitRequest request, IEnumerable<string> warnings) =>
+        new() { Mask = request.Options.Mask, Warnings = [.. warnings], Cards = [.. request.Cards()] };
+
     private Separation Separate(MultiFrequencySky sky, Action<FitProgress> report)
     {
         FitOutcome outcome = _request.Run(sky, new ProgressStep(report, 0.05, 0.85), _cancellation);
         report(new("Making the map", 0.9));
-        return new(outcome, [outcome.Model.Apply(sky, _cancellation)], [.. outcome.Warnings]);
+        HealpixMap map = outcome.Model.Apply(sky, _cancellation);
+        ReportOptions notes = NotesOn(outcome.Request, outcome.Warnings);
+        return new(outcome, [map], notes.Warnings, () => HtmlReport.Of(outcome.Model, sky, map, notes, _cancellation));
     }
 
     private Separation Separate(PolarizedSky sky, Action<FitProgress> report)
@@ -51,6 +58,8 @@ internal sealed class SeparationJob
         PolarizedOutcome outcome = _request.Run(sky, new ProgressStep(report, 0.05, 0.75), _cancellation);
         report(new("Making the maps", 0.8));
         StokesMap map = outcome.Model.Apply(sky, _cancellation);
-        return new(outcome, map.Columns, [.. outcome.Warnings, .. LeakageWarning.For(sky, map, _cancellation)]);
+        ReportOptions notes =
+            NotesOn(outcome.Fields[0].Request, outcome.Warnings.Concat(LeakageWarning.For(sky, map, _cancellation)));
+        return new(outcome, map.Columns, notes.Warnings, () => HtmlReport.Of(outcome.Model, sky, map, notes, _cancellation));
     }
 }

@@ -122,9 +122,9 @@ internal static class CommonOptions
 
     public static Argument<string> Model() => new("MODEL") { Description = "A model from 'hgmca separate --model'." };
 
-    public static Argument<string[]> Maps(string description, ArgumentArity arity)
+    public static Argument<string[]> Maps(string description, ArgumentArity arity, string name = "MAP")
     {
-        var maps = new Argument<string[]>("MAP") { Description = description, Arity = arity };
+        var maps = new Argument<string[]>(name) { Description = description, Arity = arity };
 
         // A list of files would otherwise swallow a mistyped option.
         maps.Validators.Add(result =>

@@ -5,18 +5,25 @@ internal sealed class FieldModelOptions
 {
     public Argument<string> Path { get; } = CommonOptions.Model();
 
-    public Option<string> Field { get; } = CommonOptions.Choice("--field", "Which field of a polarised model.", "T", "E", "B");
+    public Option<string> Field { get; } = FieldOption();
+
+    public static Option<string> FieldOption() =>
+        CommonOptions.Choice("--field", "Which field of a polarised model.", "T", "E", "B");
+
+    /// <inheritdoc cref="Read(string, string?, CancellationToken)"/>
+    public SeparationModel Read(ParseResult parsed, CancellationToken cancellation) =>
+        Read(parsed.GetRequiredValue(Path), parsed.GetValue(Field), cancellation);
 
     /// <exception cref="InvalidInputException">
     /// The file is not a model, or has not the field; or a field must be chosen.
     /// </exception>
-    public SeparationModel Read(ParseResult parsed, CancellationToken cancellation)
+    public static SeparationModel Read(string path, string? field, CancellationToken cancellation)
     {
-        (string path, string? field) = (parsed.GetRequiredValue(Path), parsed.GetValue(Field)?.ToUpperInvariant());
         (SkyField Field, ISeparationModel Model)[] models = StoredFile.KindOf(path) == PolarizedModelFile.Kind
             ? PolarizedModel.ReadFits(path, cancellation).Fields
             : [(SkyField.T, SeparationModel.ReadFits(path, cancellation))];
-        return Array.FindAll(models, one => field is null || $"{one.Field}" == field) is [(_, SeparationModel only)]
+        return Array.FindAll(models, one => field is null || Enum.Parse<SkyField>(field, ignoreCase: true) == one.Field)
+            is [(_, SeparationModel only)]
             ? only
             : throw new InvalidInputException(
                 $"{path}: it holds the model of {string.Join(", ", models.Select(one => one.Field))}. "

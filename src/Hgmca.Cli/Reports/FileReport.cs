@@ -8,28 +8,15 @@ internal static class FileReport
     {
         using FitsInput input = FitsInput.Open(path, cancellation);
         FitsHeader primary = input.NextHeader()!;
-        string? kind = StoredFile.KindOf(primary);
-        if (kind is not null)
+        return FileContents.Of(path, cancellation) switch
         {
-            return kind switch
-            {
-                ModelFile.Kind => OfModel(SeparationModel.ReadFits(path, cancellation)),
-                PolarizedModelFile.Kind => OfModel(PolarizedModel.ReadFits(path, cancellation)),
-                _ => [("holds", $"a {kind} of {primary.Text(FitRecord.MethodKeyword)}")],
-            };
-        }
-
-        bool hasMap = HealpixKeywords.DescribeMap(primary), hasHarmonics = false, hasFunctions = FitsTable.IsPlainImage(primary);
-        while (!hasMap && input.NextHeader() is { } header)
-        {
-            (hasMap, hasHarmonics) = (HealpixKeywords.DescribeMap(header), hasHarmonics || FitsHarmonics.AreIn(header));
-            hasFunctions |= FitsTable.IsTable(header);
-        }
-
-        // The map reader explains what is wrong with a file of no known kind.
-        return hasMap || !hasFunctions ? OfMap(path, options, cancellation)
-            : hasHarmonics ? OfHarmonics(HarmonicCoefficients.ReadFits(path, options.Extension, cancellation))
-            : OfFunctions(FitsFunctionReader.Read(path, options.Extension, "a spectrum or a beam"));
+            FileContent.Map => OfMap(path, options, cancellation),
+            FileContent.Harmonics => OfHarmonics(HarmonicCoefficients.ReadFits(path, options.Extension, cancellation)),
+            FileContent.Table => OfFunctions(FitsFunctionReader.Read(path, options.Extension, "a spectrum or a beam")),
+            FileContent.Model => OfModel(SeparationModel.ReadFits(path, cancellation)),
+            FileContent.PolarizedModel => OfModel(PolarizedModel.ReadFits(path, cancellation)),
+            _ => [("holds", $"a {StoredFile.KindOf(primary)} of {primary.Text(FitRecord.MethodKeyword)}")],
+        };
     }
 
     private static (string, string)[] OfMap(string path, FitsReadOptions options, CancellationToken cancellation)

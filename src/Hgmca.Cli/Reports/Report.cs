@@ -19,8 +19,7 @@ internal class Report(string[] columns, object?[] figures, int lmax)
 
     public void PrintText(TextWriter writer)
     {
-        IEnumerable<(string Name, object? Value)> known = columns.Zip(figures).Where(pair => pair.Second is not null);
-        writer.WriteLine(string.Join("  ", known.Select(figure => $"{figure.Name} {Table.Format(figure.Value)}")));
+        writer.WriteLine(Table.Headline(columns, figures));
         _tables.ForEach(table => table.Print(writer));
     }
 

@@ -13,6 +13,15 @@ internal sealed class SpectrumFile(string path, bool overwrite, IReadOnlyList<st
     public static string UnitNote(string? unit) =>
         unit is null ? "C_ell is in the square of the map's unstated unit" : $"C_ell is in ({unit})^2";
 
+    /// <summary>The comments that a FITS file of ours holds.</summary>
+    public static string[] NotesIn(string path)
+    {
+        using FitsInput input = FitsInput.Open(path);
+        input.NextHeader();
+        FitsHeader? table = input.NextHeader();
+        return [.. Enumerable.Range(1, 99).Select(number => table?.Text($"NOTE{number}")).OfType<string>()];
+    }
+
     public void Write(PowerSpectrum spectrum) => Write(spectrum.WriteFits, spectrum.WriteText);
 
     public void Write(BinnedSpectrum spectrum) => Write(spectrum.WriteFits, spectrum.WriteText);

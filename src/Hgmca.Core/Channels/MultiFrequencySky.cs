@@ -4,6 +4,7 @@ namespace Hgmca.Core;
 /// Immutable maps of one sky at several frequencies, in one frame. Each may have its own unit, nside, beam and holes. It is
 /// a sky of temperature, or one field of a <see cref="PolarizedSky"/>.
 /// </summary>
+[TypeFormatterSource]
 public sealed class MultiFrequencySky
 {
     /// <summary>The most channels in a sky.</summary>
@@ -89,6 +90,9 @@ public sealed class MultiFrequencySky
     public static MultiFrequencySky Read(
         IEnumerable<string> paths, SkyOptions? options = null, CancellationToken cancellation = default) =>
         new SkyFiles(paths, options ?? new(), defaultUnit: null, cancellation).Read(cancellation);
+
+    /// <summary>The field, the channels, the nside and the unit.</summary>
+    public override string ToString() => $"{Field} in {ChannelCount} channels, nside {Nside}, {Unit ?? "no unit"}";
 
     /// <summary>The channels' coefficients at the output beam, each as far as it reaches.</summary>
     internal IReadOnlyList<HarmonicCoefficients> Harmonics(int lmax, CancellationToken cancellation) =>

@@ -1,6 +1,7 @@
 namespace Hgmca.Core;
 
 /// <summary>Several methods tried on one sky. It prints as a table of their scores and times.</summary>
+[TypeFormatterSource]
 public sealed class MethodComparison
 {
     /// <summary>Gathers trials that have been made.</summary>
@@ -12,7 +13,7 @@ public sealed class MethodComparison
 
     internal Table Table => new(
         "methods",
-        "rmse and masked are errors over the whole sky and in the mask; cl and cl200 those of the spectrum in per cent.",
+        "Errors of the map over all and over the trusted sky, and of the spectrum in per cent at all ell and from 200",
         ["method", .. Score.Columns, "seconds"],
         [.. Trials.Select(trial => (object?[])[trial.Name, .. trial.Score.Cells, Math.Round(trial.Elapsed.TotalSeconds, 1)])]);
 

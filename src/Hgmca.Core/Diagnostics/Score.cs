@@ -18,6 +18,7 @@ public readonly record struct RmsError(double WholeSky, double? Masked)
 public readonly record struct SpectrumBin(int Lmin, int Lmax, double Value);
 
 /// <summary>How far a recovered CMB is from the true one.</summary>
+[TypeFormatterSource]
 public sealed class Score
 {
     private const int FirstSmallScale = 200;
@@ -41,4 +42,7 @@ public sealed class Score
     internal static string[] Columns => ["rmse", "masked", "cl", "cl200"];
 
     internal object?[] Cells => [Rmse.WholeSky, Rmse.Masked, SpectrumError, SmallScaleSpectrumError];
+
+    /// <summary>The headline figures, in one line.</summary>
+    public override string ToString() => Table.Headline(Columns, Cells);
 }

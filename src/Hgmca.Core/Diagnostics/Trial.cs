@@ -1,6 +1,7 @@
 namespace Hgmca.Core;
 
 /// <summary>One method tried on a sky whose CMB is known.</summary>
+[TypeFormatterSource]
 public sealed record Trial
 {
     internal Trial(Scorer scorer, ISeparationModel model, HealpixMap map, Score score, TimeSpan elapsed) =>
@@ -22,4 +23,7 @@ public sealed record Trial
     public TimeSpan Elapsed { get; }
 
     internal Scorer Scorer { get; }
+
+    /// <summary>The name and the headline figures.</summary>
+    public override string ToString() => $"{Name}: {Score}";
 }

@@ -3,6 +3,7 @@ namespace Hgmca.Core;
 /// <summary>
 /// An immutable rule that turns Stokes maps into the CMB's: a model for each of E and B, and perhaps one for T.
 /// </summary>
+[TypeFormatterSource]
 public sealed class PolarizedModel
 {
     /// <summary>Joins the models of E and B.</summary>

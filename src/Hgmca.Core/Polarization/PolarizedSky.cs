@@ -4,6 +4,7 @@ namespace Hgmca.Core;
 /// Immutable Stokes maps of one sky at several frequencies. Its fields <see cref="T"/>, <see cref="E"/> and <see cref="B"/> are
 /// skies that any solver takes.
 /// </summary>
+[TypeFormatterSource]
 public sealed class PolarizedSky
 {
     /// <summary>Gathers maps into a sky, converting them to RING order and, if they have units, to µK_CMB.</summary>

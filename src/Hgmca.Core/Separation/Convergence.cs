@@ -19,6 +19,7 @@ public enum StopReason
 public readonly record struct LossSample(int Sweep, double Loss);
 
 /// <summary>The course of an iterative fit.</summary>
+[TypeFormatterSource]
 public sealed class Convergence
 {
     internal Convergence(StopReason reason, IEnumerable<LossSample> history) => (Reason, LossHistory) = (reason, [.. history]);
@@ -31,4 +32,7 @@ public sealed class Convergence
 
     /// <summary>The loss at every tenth sweep and at the last. A lower loss does not imply a cleaner map.</summary>
     public IReadOnlyList<LossSample> LossHistory { get; }
+
+    /// <summary>The sweeps, and why they stopped.</summary>
+    public override string ToString() => $"{Sweeps} sweeps, {Reason}";
 }

@@ -3,6 +3,7 @@ using Complex = System.Numerics.Complex;
 namespace Hgmca.Core;
 
 /// <summary>What the models of all built-in methods have in common. A model of your own needs only the interface.</summary>
+[TypeFormatterSource]
 public abstract class SeparationModel : ISeparationModel
 {
     private protected SeparationModel(FitRecord record, IEnumerable<ChannelBand> bands) => (Record, Bands) = (record, [.. bands]);

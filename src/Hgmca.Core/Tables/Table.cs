@@ -16,6 +16,11 @@ internal sealed record Table(string Name, string Title, string[] Columns, IReadO
         _ => PrintableText.ToOneLine($"{cell}"),
     };
 
+    /// <summary>The figures that are not null, each after its name.</summary>
+    public static string Headline(string[] names, object?[] figures) => string.Join("  ", names.Zip(figures)
+        .Where(one => one.Second is not null)
+        .Select(one => $"{one.First} {Format(one.Second)}"));
+
     /// <summary>One row, by its columns' names. JSON has no NaN or infinity, so they become null.</summary>
     public JsonObject ToJson(object?[] row) =>
         new(Columns.Zip(row, (column, cell) => KeyValuePair.Create<string, JsonNode?>(column, cell switch

@@ -9,6 +9,7 @@ namespace Hgmca.Healpix;
 /// The immutable spherical harmonic coefficients a_ℓm of a real field, for 0 ≤ m ≤ ℓ ≤ ℓmax. Those of negative m follow
 /// from a_ℓ,−m = (−1)ᵐ a*_ℓm. Normalisation, sign and storage order are healpy's.
 /// </summary>
+[TypeFormatterSource]
 public sealed class HarmonicCoefficients
 {
     /// <summary>The largest band limit. Such a set takes 4.8 GB.</summary>
@@ -92,6 +93,9 @@ public sealed class HarmonicCoefficients
     /// <inheritdoc cref="HealpixMap.WriteFits"/>
     public void WriteFits(string path, FitsWriteOptions? options = null, CancellationToken cancellation = default) =>
         WriteAllFits([this], path, options, cancellation);
+
+    /// <summary>The band limit and the unit.</summary>
+    public override string ToString() => $"harmonic coefficients to lmax {Lmax}, {Unit ?? "no unit"}";
 
     /// <summary>The coefficients multiplied by a function of ℓ (healpy's almxfl).</summary>
     /// <param name="window">

@@ -7,6 +7,7 @@ namespace Hgmca.Healpix;
 /// An immutable map of the sphere: one value for each pixel of a grid, with a unit and a frame. A missing pixel holds
 /// NaN, and all other values are finite.
 /// </summary>
+[TypeFormatterSource]
 public sealed class HealpixMap
 {
     /// <summary>The largest nside of a map in memory. Such a map takes 6.4 GB.</summary>

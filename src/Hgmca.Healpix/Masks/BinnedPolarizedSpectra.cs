@@ -1,6 +1,7 @@
 namespace Hgmca.Healpix;
 
 /// <summary>The spectra of T, E and B in one set of bins.</summary>
+[TypeFormatterSource]
 public sealed class BinnedPolarizedSpectra : SpectrumSet<BinnedSpectrum>
 {
     internal BinnedPolarizedSpectra(

@@ -1,6 +1,7 @@
 namespace Hgmca.Healpix;
 
 /// <summary>An immutable spectrum whose D_ℓ is flat within each bin, in the product of its fields' units.</summary>
+[TypeFormatterSource]
 public sealed class BinnedSpectrum
 {
     internal BinnedSpectrum(IReadOnlyList<MultipoleBin> bins, double[] dl) => (Bins, Dl) = ([.. bins], [.. dl]);
@@ -24,6 +25,9 @@ public sealed class BinnedSpectrum
     /// <summary>Writes the columns of <see cref="WriteText"/> as a FITS table. The file appears whole or not at all.</summary>
     /// <inheritdoc cref="PowerSpectrum.WriteFits" path="/param"/>
     public void WriteFits(string path, FitsWriteOptions? options = null) => WriteAllFits([("ell", this)], path, options ?? new());
+
+    /// <summary>The number of bins.</summary>
+    public override string ToString() => $"power spectrum in {Bins.Count} bins";
 
     /// <summary>The columns of a file of some spectra with the same bins: ell, each C, each D, and the bins' ends.</summary>
     internal static (string Name, Func<int, double> ValueAt)[] ColumnsOf((string Name, BinnedSpectrum Spectrum)[] spectra)

@@ -45,7 +45,8 @@ public readonly record struct MultipoleBin(int Lmin, int Lmax)
         ];
     }
 
-    private static MultipoleBin[] Even(int first, int last, int width)
+    /// <summary>Bins of one width, of which the last takes what is left over.</summary>
+    internal static MultipoleBin[] Even(int first, int last, int width)
     {
         int count = last < first ? 0 : Math.Max(1, (last - first + 1) / width);
         return

@@ -1,6 +1,7 @@
 namespace Hgmca.Healpix;
 
 /// <summary>The C_ℓ of T, E and B, from ℓ = 0 to one band limit.</summary>
+[TypeFormatterSource]
 public sealed class PolarizedSpectra : SpectrumSet<PowerSpectrum>
 {
     /// <summary>Joins spectra. A cross spectrum that is not given is zero.</summary>

@@ -30,4 +30,7 @@ public abstract class SpectrumSet<TSpectrum>
     internal (string Name, TSpectrum Spectrum)[] Named => TT is null
         ? [("EE", EE), ("BB", BB), ("EB", EB)]
         : [("TT", TT), ("EE", EE), ("BB", BB), ("TE", TE!), ("TB", TB!), ("EB", EB)];
+
+    /// <summary>The spectra that there are.</summary>
+    public override string ToString() => $"{string.Join(", ", Named.Select(one => one.Name))}: each a {EE}";
 }

@@ -4,6 +4,7 @@ namespace Hgmca.Healpix;
 /// An immutable map of linear polarisation, with or without its temperature. U has the sign of HEALPix and healpy
 /// (POLCCONV = COSMO), which is opposite to the IAU's.
 /// </summary>
+[TypeFormatterSource]
 public sealed class StokesMap
 {
     /// <summary>Joins Q and U.</summary>

@@ -14,6 +14,8 @@ internal sealed class MultipoleFile(string path, string? extension, string wante
 
     public string Path => path;
 
+    public IReadOnlyList<NamedColumn> Columns => _columns;
+
     /// <summary>The name of a column for E modes, if there is one that could be a beam.</summary>
     public string? PolarizationColumn => _columns
         .FirstOrDefault(column => Simplify(column.Name) is "E" or "GRAD" or "GRADIENT" or "POLARIZATION" or "POLARISATION"

@@ -6,6 +6,7 @@ using MathNet.Numerics.Random;
 namespace Hgmca.Healpix;
 
 /// <summary>An immutable angular auto or cross spectrum C_ℓ from ℓ = 0, in the product of its fields' units.</summary>
+[TypeFormatterSource]
 public sealed class PowerSpectrum
 {
     private readonly double[] _values;
@@ -128,6 +129,9 @@ public sealed class PowerSpectrum
 
         return new(values, Lmax, unit, CoordinateFrame.Unknown);
     }
+
+    /// <summary>The band limit.</summary>
+    public override string ToString() => $"power spectrum to lmax {Lmax}";
 
     /// <summary>Writes a FITS table in healpy's layout (its write_cl). The file appears whole or not at all.</summary>
     /// <param name="path">The file; a name that ends in ".gz" is compressed.</param>

@@ -4,6 +4,7 @@ namespace Hgmca.Simulation;
 /// An immutable sky whose parts are known. Simulated maps are RING, Galactic and in µK_CMB, and have no pixel window. The
 /// components are made or read on request, so they take no memory until then.
 /// </summary>
+[TypeFormatterSource]
 public sealed class SimulatedSky
 {
     private readonly MapSource _source;
@@ -134,6 +135,11 @@ public sealed class SimulatedSky
             overwrite,
             SkyFolder.FilesOf(this, folder, components, cancellation),
             (name, fraction) => progress?.Report(new($"Writing {name}", fraction)));
+
+    /// <summary>The channels, the nside and the components.</summary>
+    public override string ToString() =>
+        $"{Maps.Count} channels at nside {Cmb.Nside}, with {string.Join(", ", ComponentNames)}"
+        + (Polarization is null ? "" : ", in I, Q and U");
 
     /// <summary>I, or I, Q and U, of a component or of the sum in one channel.</summary>
     internal HealpixMap[] MapsOf(string name, int channel, bool polarized, CancellationToken cancellation) =>

@@ -1,0 +1,96 @@
+using static Hgmca.Cli.CommonOptions;
+
+namespace Hgmca.Cli;
+
+/// <summary>The options of <c>hgmca plot</c> that belong to some kinds of picture.</summary>
+internal sealed class PlotOptions
+{
+    private static readonly string[] s_maps = ["mollweide", "gnomonic"];
+    private static readonly string[] s_skies = [.. s_maps, "mixing-map"];
+    private static readonly string[] s_spectra = ["spectrum", "errors"];
+    private static readonly string[] s_models = ["mixing", "mixing-map", "weights", "kernels", "convergence"];
+
+    public static string[] Kinds => [.. s_maps, .. s_spectra, .. s_models];
+
+    public Argument<string[]> Files { get; } =
+        Maps("A map or a model; for spectra, any number of maps and tables.", ArgumentArity.ZeroOrMore, name: "FILE");
+
+    public Option<string> Column { get; } = Input("--column", "The column of a map or a table, by name or number.", "NAME");
+
+    public Option<string> Extension { get; } = Input("--extension", "Its extension, likewise.", "NAME");
+
+    public Option<string> Unit { get; } = Input("--unit", "The unit to print. It converts nothing.", "U");
+
+    public Option<string> Mask { get; } = Input("--mask", "A map with 0 where the sky is greyed, or left out of a spectrum.");
+
+    public Option<double[]> Center { get; } = Numbers("--center", "The middle, in degrees. Default: 0,0.", "LON,LAT", -360, 360);
+
+    public Option<double?> FieldOfView { get; } = Number(
+        "--fov", "The width of a gnomonic map in degrees. Default: 20.", MapPlots.NarrowestDegrees, MapPlots.WidestDegrees);
+
+    public Option<double?> Minimum { get; } = Number("--min", "The value of the lowest colour.", -1e300, 1e300);
+
+    public Option<double?> Maximum { get; } = Number("--max", "The value of the highest colour.", -1e300, 1e300);
+
+    public Option<string> Scale { get; } = Choice("--scale", "Of the colours, or of the power.", "linear", "asinh", "log");
+
+    public Option<string> Colors { get; } = Choice("--colors", "Default: by the signs of the values.", "diverging", "sequential");
+
+    public Option<bool> NoGraticule { get; } = Flag("--no-graticule", "Draw no meridians and parallels.");
+
+    public Option<int?> BandLimit { get; } = Lmax("--lmax", "The last multipole.");
+
+    public Option<bool> LogarithmicMultipoles { get; } = Flag("--log-ell", "Let the multipoles run by decades.");
+
+    public Option<string> Camb { get; } = Input("--camb", "Also draw the TT of this CAMB table.");
+
+    public Option<double?> SkyFraction { get; } =
+        Number("--sky-fraction", "Give binned tables bars for the sample variance on this share of the sky.", 1e-6, 1.0);
+
+    public Option<string> Truth { get; } = Input("--truth", "The true CMB, against which maps' spectra have errors.");
+
+    public Option<string> Field { get; } = FieldModelOptions.FieldOption();
+
+    public Option<int?> Source { get; } =
+        Number("--source", "The foreground of a mixing map, from 1; 0 is the CMB. Default: 1.", 0, MultiFrequencySky.MaxChannels);
+
+    public Option<int?> Band { get; } = Number("--band", "A model's band, from 1. Default: 1.", 1, MultiFrequencySky.MaxChannels);
+
+    public Option<string> Kernels { get; } = Input("--kernels", $"In place of a model: {KernelRecipes.Forms}.", "FAMILY");
+
+    public Option[] All => [.. Uses.Select(use => use.Option)];
+
+    /// <summary>Each option, and the kinds on which it has an effect.</summary>
+    private (Option Option, string[] Kinds)[] Uses =>
+    [
+        (Column, [.. s_maps, .. s_spectra]), (Extension, [.. s_maps, .. s_spectra]), (Unit, [.. s_maps, "spectrum"]),
+        (Mask, [.. s_skies, "spectrum"]), (Center, s_skies), (FieldOfView, ["gnomonic"]), (Minimum, s_skies), (Maximum, s_skies),
+        (Scale, [.. s_skies, "spectrum"]), (Colors, s_skies), (NoGraticule, s_skies), (BandLimit, [.. s_spectra, "kernels"]),
+        (LogarithmicMultipoles, ["spectrum"]), (Camb, ["spectrum"]), (SkyFraction, ["spectrum"]), (Truth, ["errors"]),
+        (Field, s_models), (Source, ["mixing-map"]), (Band, ["mixing", "mixing-map"]), (Kernels, ["kernels"]),
+    ];
+
+    /// <exception cref="InvalidInputException">An option was typed that this kind of picture would ignore.</exception>
+    public void RefuseIdle(ParseResult parsed, string kind)
+    {
+        if (Array.Find(Uses, use => parsed.Has(use.Option) && !use.Kinds.Contains(kind)) is ({ } idle, string[] kinds))
+        {
+            throw new InvalidInputException(
+                $"{idle.Name} has no effect on --kind {kind}. Remove it, or give one of {string.Join(", ", kinds)}.");
+        }
+    }
+
+    /// <exception cref="InvalidInputException">The centre is not a point, or the mask cannot be read.</exception>
+    public MapPlotOptions ForMap(ParseResult parsed, CommandContext context) => new()
+    {
+        Center = (parsed.Has(Center) ? parsed.GetValue(Center) : [0, 0]) is [double longitude, >= -90 and <= 90 and var latitude]
+            ? SkyDirection.FromDegrees(longitude, latitude)
+            : throw new InvalidInputException($"{Center.Name} takes a longitude and a latitude in degrees, as in 184.5,-5.8."),
+        Mask = context.ReadMap(parsed.GetValue(Mask)),
+        Minimum = parsed.GetValue(Minimum),
+        Maximum = parsed.GetValue(Maximum),
+        Scale = parsed.GetValue(Scale) switch { "log" => ColorScale.Logarithmic, "asinh" => ColorScale.Asinh, _ => default },
+        Colors = Enum.Parse<ColorScheme>(parsed.GetValue(Colors) ?? $"{ColorScheme.Automatic}", ignoreCase: true),
+        Graticule = !parsed.GetValue(NoGraticule),
+    };
+}

@@ -1,0 +1,115 @@
+namespace Hgmca.Cli;
+
+/// <summary>Turns the files and options of <c>hgmca plot</c> into a picture.</summary>
+internal sealed class PlotRequest(PlotOptions options, ParseResult parsed, CommandContext context)
+{
+    private const double UsualFieldDegrees = 20;
+    private const int UsualKernelLmax = 640;
+
+    private readonly string[] _paths = parsed.GetValue(options.Files) ?? [];
+    private readonly FitsReadOptions _reading =
+        new() { Column = parsed.GetValue(options.Column), Extension = parsed.GetValue(options.Extension) };
+
+    private string OnlyPath => _paths is [string path]
+        ? path
+        : throw new InvalidInputException($"This picture shows one file, and {_paths.Length} were given. Name one.");
+
+    private SeparationModel Model =>
+        field ??= FieldModelOptions.Read(OnlyPath, parsed.GetValue(options.Field), context.Cancellation);
+
+    private MixingModel Mixing => Model as MixingModel ?? throw new InvalidInputException(
+        $"{OnlyPath}: {Model.Method} has no mixing matrices and makes no sweeps. Give --kind weights or kernels.");
+
+    private int Band => AtMost(options.Band, Model.Bands.Count) - 1;
+
+    public string LikelyKind() => (_paths is [string only] ? FileContents.Of(only, context.Cancellation) : default) switch
+    {
+        _ when parsed.Has(options.Kernels) => "kernels",
+        _ when parsed.Has(options.Truth) => "errors",
+        FileContent.Map when _paths.Length == 1 && !parsed.Has(options.Camb) =>
+            parsed.Has(options.FieldOfView) ? "gnomonic" : "mollweide",
+        FileContent.Model or FileContent.PolarizedModel or FileContent.OtherStored =>
+            parsed.Has(options.Source) ? "mixing-map" : Model is MixingModel ? "mixing" : "weights",
+        _ => "spectrum",
+    };
+
+    public Picture Draw(string kind) => kind switch
+    {
+        "mollweide" => ReadMap().PlotMollweide(options.ForMap(parsed, context)),
+        "gnomonic" => ReadMap().PlotGnomonic(
+            Angle.FromDegrees(parsed.GetValue(options.FieldOfView) ?? UsualFieldDegrees), options.ForMap(parsed, context)),
+        "spectrum" => DrawSpectra(),
+        "errors" => DrawErrors(),
+        "mixing" => Mixing.PlotMixingColumns(Band),
+        "mixing-map" =>
+            Mixing.PlotMixingVariation(AtMost(options.Source, Mixing.SourcesIn(Band) - 1), Band, options.ForMap(parsed, context)),
+        "weights" => Model.PlotWeights(),
+        "kernels" => DrawKernels(),
+        _ => Mixing.Convergence.Plot(),
+    };
+
+    private int AtMost(Option<int?> option, int most) => (parsed.GetValue(option) ?? 1) is int number && number <= most
+        ? number
+        : throw new InvalidInputException($"{OnlyPath}: its {option.Name} goes up to {most}, not {number}. Lower it.");
+
+    private HealpixMap ReadMap() => context.ReadMap(OnlyPath, _reading) is var map && parsed.GetValue(options.Unit) is { } unit
+        ? map.WithUnit(unit)
+        : map;
+
+    private Picture DrawKernels()
+    {
+        parsed.RequireFor(options.Kernels, options.BandLimit);
+        return parsed.GetValue(options.Kernels) is not { } family ? Model.PlotKernels()
+            : _paths.Length > 0 ? throw new InvalidInputException($"{_paths[0]} and --kernels both give the scales. Give one.")
+            : KernelRecipes.Read(options.Kernels.Name, family).PlotKernels(parsed.GetValue(options.BandLimit) ?? UsualKernelLmax);
+    }
+
+    private Picture DrawErrors()
+    {
+        if (_paths.Length == 0 || parsed.GetValue(options.Truth) is not { } truth)
+        {
+            throw new InvalidInputException("Errors are those of recovered maps against the true CMB. Give maps and --truth.");
+        }
+
+        var scorer = new Scorer(context.ReadMap(truth), new() { Lmax = parsed.GetValue(options.BandLimit) });
+        return SpectrumPlots.ErrorsOf(_paths.Select(
+            path => (NameOf(path), scorer.Score(context.ReadMap(path, _reading), context.Cancellation))));
+    }
+
+    private Picture DrawSpectra()
+    {
+        var reader = new CurveReader(
+            _reading, parsed.GetValue(options.BandLimit), parsed.GetValue(options.SkyFraction), context)
+        {
+            Mask = context.ReadMap(parsed.GetValue(options.Mask)),
+        };
+        List<UnitCurve> curves = [.. _paths.SelectMany(path => reader.Read(path, NameOf(path)))];
+        if (parsed.GetValue(options.Camb) is { } camb)
+        {
+            curves.Add(reader.ReadCamb(camb, NameOf(camb), curves));
+        }
+
+        string?[] units = [.. curves.Select(one => one.Unit).Distinct()];
+        if (units.OfType<string>().Count() > 1)
+        {
+            context.Warn($"the spectra are of maps in different units: {string.Join(", ", units.OfType<string>())}.");
+        }
+
+        return curves.Count == 0
+            ? throw new InvalidInputException("There is nothing to draw. Name a map, a spectrum or a model.")
+            : curves.Select(one => one.Curve).Plot(new()
+            {
+                Unit = parsed.GetValue(options.Unit) ?? (units is [string shared] ? shared : null),
+                LogarithmicMultipoles = parsed.GetValue(options.LogarithmicMultipoles),
+                LogarithmicPower = parsed.GetValue(options.Scale) switch
+                {
+                    "asinh" => throw new InvalidInputException("--scale asinh is for maps. Give linear or log."),
+                    string scale => scale == "log",
+                    null => null,
+                },
+            });
+    }
+
+    private string NameOf(string path) =>
+        _paths.Count(other => Path.GetFileName(other) == Path.GetFileName(path)) > 1 ? path : Path.GetFileName(path);
+}

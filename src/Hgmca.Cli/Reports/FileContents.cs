@@ -1,0 +1,51 @@
+namespace Hgmca.Cli;
+
+/// <summary>What a file holds.</summary>
+internal enum FileContent
+{
+    /// <summary>Functions of ℓ or of frequency, as FITS or as text.</summary>
+    Table,
+
+    /// <summary>A map, or nothing known, in which case the map reader explains what is wrong.</summary>
+    Map,
+    Harmonics,
+    Model,
+    PolarizedModel,
+
+    /// <summary>Another of our own formats, such as a checkpoint.</summary>
+    OtherStored,
+}
+
+/// <summary>Tells what a file holds from its headers.</summary>
+internal static class FileContents
+{
+    /// <exception cref="InvalidInputException">The file is absent or damaged.</exception>
+    public static FileContent Of(string path, CancellationToken cancellation)
+    {
+        if (!FitsInput.IsFits(path))
+        {
+            return FileContent.Table;
+        }
+
+        using FitsInput input = FitsInput.Open(path, cancellation);
+        FitsHeader primary = input.NextHeader()!;
+        if (StoredFile.KindOf(primary) is { } kind)
+        {
+            return kind switch
+            {
+                ModelFile.Kind => FileContent.Model,
+                PolarizedModelFile.Kind => FileContent.PolarizedModel,
+                _ => FileContent.OtherStored,
+            };
+        }
+
+        bool hasMap = HealpixKeywords.DescribeMap(primary), hasHarmonics = false, hasFunctions = FitsTable.IsPlainImage(primary);
+        while (!hasMap && input.NextHeader() is { } header)
+        {
+            (hasMap, hasHarmonics) = (HealpixKeywords.DescribeMap(header), hasHarmonics || FitsHarmonics.AreIn(header));
+            hasFunctions |= FitsTable.IsTable(header);
+        }
+
+        return hasMap || !hasFunctions ? FileContent.Map : hasHarmonics ? FileContent.Harmonics : FileContent.Table;
+    }
+}

@@ -1,0 +1,105 @@
+using ScottPlot;
+
+namespace Hgmca.Plotting;
+
+/// <summary>Turns the values of a map into colours.</summary>
+internal sealed class ColorRange
+{
+    private const double Tail = 0.001;
+    private const int Shades = 256;
+
+    // A range is made even about zero if its shorter side has this share of the longer.
+    private const double Balance = 0.25;
+
+    private readonly ColorScale _scale;
+    private readonly double _knee;
+    private readonly (double Start, double Length) _stretched;
+    private readonly SKColor[] _shades;
+
+    /// <param name="shown">A fair sample of the finite values that will be shown.</param>
+    /// <param name="options">What the user chose.</param>
+    /// <exception cref="InvalidInputException">The given ends do not make a range.</exception>
+    public ColorRange(IEnumerable<double> shown, MapPlotOptions options)
+    {
+        double[] sorted = [.. shown];
+        Array.Sort(sorted);
+        _scale = options.Scale;
+        (Least, Most) = Ends(_scale == ColorScale.Logarithmic ? Array.FindAll(sorted, value => value > 0) : sorted, options);
+        (IsCutBelow, IsCutAbove) = (sorted.FirstOrDefault(Least) < Least, sorted.LastOrDefault(Most) > Most);
+        _knee = _scale == ColorScale.Asinh ? Knee(sorted, Math.Max(-Least, Most)) : 0;
+        _stretched = (Stretch(Least), Stretch(Most) - Stretch(Least));
+
+        // White must stand for zero.
+        bool isEven = Math.Abs(Position(0) - 0.5) < 0.01;
+        IColormap colors = options.Colors == ColorScheme.Diverging || (options.Colors == ColorScheme.Automatic && isEven)
+            ? new ScottPlot.Colormaps.Balance()
+            : new ScottPlot.Colormaps.Viridis();
+        _shades = [.. Enumerable.Range(0, Shades).Select(shade => colors.GetColor(shade / (Shades - 1.0)).ToSKColor())];
+    }
+
+    /// <summary>The colour of what is masked or missing. No scheme has it.</summary>
+    public static SKColor Gray => new(0x99, 0x99, 0x99);
+
+    public double Least { get; }
+
+    public double Most { get; }
+
+    public bool IsCutBelow { get; }
+
+    public bool IsCutAbove { get; }
+
+    public ReadOnlySpan<SKColor> Colors => _shades;
+
+    /// <summary>Round values in the range, the most wanted first.</summary>
+    public IEnumerable<double> Marks => _scale switch
+    {
+        ColorScale.Logarithmic => Ticks.Logarithmic(Least, Most),
+        ColorScale.Asinh when Math.Max(-Least, Most) > 10 * _knee && Least < Most / 10 && Most > Least / 10 =>
+            Ticks.Decades(_knee / 2, Math.Max(-Least, Most), 1).Reverse().SelectMany(size => new[] { size, -size }).Prepend(0)
+                .Where(mark => mark >= Least && mark <= Most),
+        _ => Ticks.Even(Least, Most, 7).OrderBy(Math.Abs),
+    };
+
+    /// <summary>From 0 at the lower end to 1 at the upper.</summary>
+    public double Position(double value) => (Stretch(Math.Clamp(value, Least, Most)) - _stretched.Start) / _stretched.Length;
+
+    public SKColor ColorOf(double value) =>
+        double.IsNaN(value) ? Gray : _shades[Math.Clamp((int)(Position(value) * Shades), 0, Shades - 1)];
+
+    private static (double, double) Ends(double[] sorted, MapPlotOptions options)
+    {
+        if (options.Minimum >= options.Maximum
+            || (options.Scale == ColorScale.Logarithmic && (options.Minimum ?? options.Maximum) <= 0))
+        {
+            throw new InvalidInputException(
+                "The colours need a minimum below their maximum, and above zero on a logarithmic scale. Change the range.");
+        }
+
+        // A few sources on an empty sky are all in the tails.
+        int cut = (int)(Tail * sorted.Length) is int tail && sorted.Length > 0 && sorted[tail] < sorted[^(tail + 1)] ? tail : 0;
+        (double least, double most) = sorted.Length == 0 ? (1, 1) : (sorted[cut], sorted[^(cut + 1)]);
+        if (Math.Min(-least, most) > Balance * Math.Max(-least, most))
+        {
+            (least, most) = (-Math.Max(-least, most), Math.Max(-least, most));
+        }
+
+        (least, most) = (options.Minimum ?? least, options.Maximum ?? most);
+        bool isOpen = most - least > 1e-6 * Math.Abs(most) || (options.Minimum, options.Maximum) is (not null, not null);
+        return isOpen ? (least, most)
+            : options.Minimum is not null ? (least, least + Margin(least))
+            : options.Maximum is not null ? (most - Margin(most), most)
+            : (least - Margin(least), most + Margin(most));
+
+        static double Margin(double value) => value == 0 ? 1 : Math.Abs(value) / 2;
+    }
+
+    private static double Knee(double[] values, double largest) =>
+        Math.Clamp(values.Select(Math.Abs).Order().ElementAtOrDefault(values.Length / 2), 1e-6 * largest, largest);
+
+    private double Stretch(double value) => _scale switch
+    {
+        ColorScale.Asinh => Math.Asinh(value / _knee),
+        ColorScale.Logarithmic => Math.Log(value),
+        _ => value,
+    };
+}

@@ -1,0 +1,112 @@
+namespace Hgmca.Plotting;
+
+/// <summary>The meridians and parallels over a map, and their labels.</summary>
+internal sealed class Graticule(SkyProjection projection, SKRect frame)
+{
+    private const int Steps = 360;
+
+    // A longer step on the plane has crossed the seam of a whole-sky map.
+    private const double LongestStep = 0.3;
+
+    public void Draw(SKCanvas canvas, SKPath outline)
+    {
+        // In degrees: the spans of latitude and longitude that the picture may hold.
+        (double longitude, double latitude) = (projection.Center.Longitude.Degrees, projection.Center.Latitude.Degrees);
+        double reach = projection.Reach.Degrees;
+        (double south, double north) = (Math.Max(-90, latitude - reach), Math.Min(90, latitude + reach));
+        double side = reach + Math.Abs(latitude) >= 90
+            ? 180
+            : 180 * double.AsinPi(double.SinPi(reach / 180) / double.CosPi(latitude / 180));
+
+        Line[] meridians =
+        [
+            .. Multiples(longitude - side, longitude + side).DistinctBy(Wrap).Select(fixedAt =>
+                new Line(Wrap(fixedAt), Trace(share => SkyDirection.FromDegrees(fixedAt, Between(south, north, share))))),
+        ];
+        Line[] parallels =
+        [
+            .. Multiples(south, north).Where(fixedAt => Math.Abs(fixedAt) < 90).Select(fixedAt =>
+                new Line(fixedAt, Trace(share => SkyDirection.FromDegrees(longitude + side * (1 - 2 * share), fixedAt)))),
+        ];
+        DrawLines(canvas, outline, [.. meridians, .. parallels]);
+        Label(new(canvas), meridians, parallels);
+    }
+
+    private static double Between(double from, double to, double share) => Math.Min(to, double.Lerp(from, to, share));
+
+    private static double Wrap(double degrees) => Math.Round((Math.Round(degrees, 9) % 360 + 360) % 360, 9);
+
+    private static IEnumerable<double> Multiples(double least, double most)
+    {
+        double step = ((most - least) / 8) switch { > 15 => 30, > 10 => 15, double fine => Ticks.RoundUp(fine) };
+        double first = Math.Ceiling(least / step);
+        return Enumerable.Range(0, (int)(Math.Floor(most / step) - first) + 1).Select(i => (first + i) * step);
+    }
+
+    // The ends stop just short, so that rounding cannot put them on the wrong side of a seam.
+    private (double X, double Y)[] Trace(Func<double, SkyDirection> along) =>
+        [.. Enumerable.Range(0, Steps + 1).Select(i => projection.PlaceOf(along(Math.Clamp((double)i / Steps, 1e-7, 1 - 1e-7))))];
+
+    private SKPoint OnCanvas((double X, double Y) place) =>
+        new(frame.MidX + (float)place.X * frame.Width / 2, frame.MidY - (float)place.Y * frame.Height / 2);
+
+    private void DrawLines(SKCanvas canvas, SKPath outline, Line[] lines)
+    {
+        using var path = new SKPath();
+        foreach (Line line in lines)
+        {
+            (double X, double Y) last = (double.NaN, double.NaN);
+            foreach ((double X, double Y) place in line.Places.Where(place => double.IsFinite(place.X)))
+            {
+                Action<SKPoint> go = double.Hypot(place.X - last.X, place.Y - last.Y) < LongestStep ? path.LineTo : path.MoveTo;
+                go(OnCanvas(place));
+                last = place;
+            }
+        }
+
+        using var pen = new SKPaint { Color = SKColors.Black.WithAlpha(110), IsAntialias = true, IsStroke = true };
+        using var clip = new SKAutoCanvasRestore(canvas);
+        pen.StrokeWidth = 0.5f;
+        canvas.ClipPath(outline, antialias: true);
+        canvas.DrawPath(path, pen);
+    }
+
+    // A label goes where its line leaves by the left or the bottom. Meridians of the whole sky have theirs on the equator.
+    private void Label(Labels labels, Line[] meridians, Line[] parallels)
+    {
+        foreach (Line parallel in parallels)
+        {
+            (double X, double Y) leftmost = Shown(parallel).MinBy(place => place.X);
+            bool isAtEdge = !projection.Shows(leftmost.X - 0.03, leftmost.Y);
+            float clearance = 6 + (projection.IsWholeSky ? 20 * (float)(leftmost.Y * leftmost.Y) : 0);
+            SKPoint point = OnCanvas(leftmost) - new SKPoint(isAtEdge ? clearance : 0, 0);
+            if (isAtEdge || Math.Abs(leftmost.Y) < 0.9)
+            {
+                Write(parallel, point, isAtEdge ? SKTextAlign.Right : SKTextAlign.Center);
+            }
+        }
+
+        foreach (Line meridian in meridians.Where(line => !projection.IsWholeSky || line.Degrees % 60 == 0))
+        {
+            (double X, double Y) place =
+                projection.IsWholeSky ? meridian.Places[Steps / 2] : Shown(meridian).MinBy(place => place.Y);
+            if (projection.IsWholeSky ? projection.Shows(1.05 * place.X, place.Y) : place.Y < -0.97)
+            {
+                Write(meridian, OnCanvas(place) + new SKPoint(0, projection.IsWholeSky ? 0 : 14), SKTextAlign.Center);
+            }
+        }
+
+        IEnumerable<(double X, double Y)> Shown(Line line) =>
+            line.Places.Where(place => projection.Shows(place.X, place.Y)).DefaultIfEmpty((double.NaN, double.NaN));
+
+        void Write(Line line, SKPoint point, SKTextAlign align)
+        {
+            if (float.IsFinite(point.X))
+            {
+                labels.TryWrite($"{Lettering.Number(line.Degrees)}°", point, align);
+            }
+        }
+    }
+
+    private sealed record Line(double Degrees, (double X, double Y)[] Places);
+}

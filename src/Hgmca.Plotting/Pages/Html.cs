@@ -1,0 +1,65 @@
+using System.Net;
+using System.Text;
+
+namespace Hgmca.Plotting;
+
+/// <summary>Builds a piece of a page. Every text is escaped, and pictures are embedded, so the page refers to nothing.</summary>
+/// <param name="cancellation">Checked before each picture is drawn.</param>
+internal sealed class Html(CancellationToken cancellation = default)
+{
+    private const int WidePixels = 1200;
+    private const int NarrowPixels = 720;
+
+    private readonly StringBuilder _text = new();
+
+    public static string Escape(string text) => WebUtility.HtmlEncode(PrintableText.ToOneLine(text));
+
+    public Html Heading(string text, int level = 2) => Add($"<h{level}>{Escape(text)}</h{level}>");
+
+    public Html Paragraph(string text) => Add($"<p>{Escape(text)}</p>");
+
+    public Html List(IEnumerable<string> items, string kind = "plain", string? ifNone = null) =>
+        items.ToArray() is { Length: > 0 } all
+            ? Add($"<ul class=\"{kind}\">{string.Concat(all.Select(item => $"<li>{Escape(item)}</li>"))}</ul>")
+            : ifNone is null ? this : Paragraph(ifNone);
+
+    public Html Table(Table table)
+    {
+        IEnumerable<string> rows = table.Rows.Select(row => Row("td", row.Select(Core.Table.Format)));
+        return Add(
+            $"<div style=\"overflow-x:auto\"><table><thead>{Row("th", table.Columns)}</thead>"
+            + $"<tbody>{string.Concat(rows)}</tbody></table></div>");
+
+        string Row(string tag, IEnumerable<string> cells) => "<tr>" + string.Concat(cells.Select((cell, column) =>
+            $"<{tag} style=\"text-align:{(table.IsText(column) ? "left" : "right")}\">{Escape(cell)}</{tag}>")) + "</tr>";
+    }
+
+    /// <summary>A part that opens on a click.</summary>
+    public Html Folded(string summary, Action<Html> fill)
+    {
+        fill(Add($"<details><summary>{Escape(summary)}</summary>"));
+        return Add("</details>");
+    }
+
+    public Html Figure(Picture picture) => Add($"<div>{Image(picture, WidePixels, "width:800px")}</div>");
+
+    /// <summary>Pictures two abreast.</summary>
+    public Html Figures(IEnumerable<Picture> pictures) =>
+        Add($"<div>{string.Concat(pictures.Select(picture => Image(picture, NarrowPixels, "width:480px")))}</div>");
+
+    public override string ToString() => _text.ToString();
+
+    // Styles are inline, because a notebook keeps no style sheet.
+    private string Image(Picture picture, int pixels, string style)
+    {
+        cancellation.ThrowIfCancellationRequested();
+        return $"<img alt=\"{Escape(picture.Title)}\" style=\"{style};max-width:100%;margin:6px 0;vertical-align:top\" "
+            + $"src=\"data:image/png;base64,{Convert.ToBase64String(picture.ToPng(pixels))}\">";
+    }
+
+    private Html Add(string markup)
+    {
+        _text.Append(markup).Append('\n');
+        return this;
+    }
+}

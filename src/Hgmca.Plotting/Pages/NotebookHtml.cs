@@ -1,0 +1,56 @@
+namespace Hgmca.Plotting;
+
+/// <summary>What a notebook shows for our types. <see cref="NotebookFormatter"/> finds this class by its name.</summary>
+internal static class NotebookHtml
+{
+    /// <returns>Null for a value that has no picture.</returns>
+    public static string? Of(object value)
+    {
+        var html = new Html();
+        switch (value)
+        {
+            case HtmlReport report:
+                return report.Body;
+            case StokesMap map:
+                html.Figures(Sections.Named(map).Select(one => one.Map.PlotMollweide(new() { Title = one.Name })));
+                break;
+            case MultiFrequencySky sky:
+                Sections.Channels(html.List(sky.Warnings), sky.Description, sky.Maps);
+                break;
+            case PolarizedSky sky:
+                Sections.Channels(html.List(sky.Warnings).Paragraph("Stokes Q:"), sky.E.Description, [.. sky.Maps.Select(map => map.Q)]);
+                break;
+            case SeparationModel model:
+                Sections.Model(Introduce(model.Choices, model.Warnings), model, inFull: false);
+                break;
+            case PolarizedModel model:
+                Sections.Fields(Introduce(model.Choices, model.Warnings), model, inFull: false);
+                break;
+            case Score score:
+                html.Table(new("", "", Score.Columns, [score.Cells])).Figure(score.PlotSpectrumErrors());
+                break;
+            case Trial or MethodComparison:
+                Sections.Comparison(html, value as MethodComparison ?? new([(Trial)value]));
+                break;
+            default:
+                return PictureOf(value) is { } picture ? html.Figure(picture).ToString() : null;
+        }
+
+        return html.ToString();
+
+        Html Introduce(IEnumerable<string> choices, IEnumerable<string> warnings) =>
+            html.Paragraph($"{value}.").List([.. choices.Select(one => $"Chose {one}."), .. warnings.Select(one => $"Warning: {one}")]);
+    }
+
+    private static Picture? PictureOf(object value) => value switch
+    {
+        Picture picture => picture,
+        HealpixMap map => map.PlotMollweide(new() { Title = Path.GetFileName(map.Origin) ?? map.ToString() }),
+        PowerSpectrum spectrum => spectrum.Plot(),
+        BinnedSpectrum spectrum => spectrum.Plot(),
+        PolarizedSpectra spectra => spectra.Plot(),
+        BinnedPolarizedSpectra spectra => spectra.Plot(),
+        Convergence convergence => convergence.Plot(),
+        _ => null,
+    };
+}

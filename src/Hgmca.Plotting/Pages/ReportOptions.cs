@@ -1,0 +1,17 @@
+namespace Hgmca.Plotting;
+
+/// <summary>What an <see cref="HtmlReport"/> should show besides what the models know.</summary>
+public sealed record ReportOptions
+{
+    /// <summary>The heading of the page.</summary>
+    public string? Title { get; init; }
+
+    /// <summary>A map of any nside. The spectrum and a second picture of the result use where it is above one half.</summary>
+    public HealpixMap? Mask { get; init; }
+
+    /// <summary>More warnings, to list after those of the fit.</summary>
+    public IReadOnlyList<string> Warnings { get; init => field = [.. value]; } = [];
+
+    /// <summary>More cards, to list after the model's <see cref="SeparationModel.Provenance"/>.</summary>
+    public IReadOnlyList<FitsCard> Cards { get; init => field = [.. value]; } = [];
+}

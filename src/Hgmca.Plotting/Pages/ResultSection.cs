@@ -1,0 +1,49 @@
+namespace Hgmca.Plotting;
+
+/// <summary>The part of a report that shows the separated maps and their spectra.</summary>
+internal static class ResultSection
+{
+    /// <param name="page">The page.</param>
+    /// <param name="maps">A temperature, or the columns of a Stokes map.</param>
+    /// <param name="lmax">Their band limit.</param>
+    /// <param name="mask">Where the sky is trusted.</param>
+    /// <param name="cancellation">Stops the work.</param>
+    public static void Add(
+        Html page, (string Name, HealpixMap Map)[] maps, int lmax, HealpixMap? mask, CancellationToken cancellation)
+    {
+        page.Heading("Result");
+        Array.ForEach(maps, one => page.Figure(one.Map.PlotMollweide(new() { Title = one.Name })));
+        (string name, HealpixMap first) = maps[0];
+        Angle field = Angle.FromDegrees(Math.Clamp(150 * first.Grid.PixelSize.Degrees, 5, 60));
+        page.Figures(
+        [
+            first.PlotGnomonic(field, new() { Title = $"{name}, at the centre" }),
+            first.PlotGnomonic(field, new() { Title = $"{name}, far from it", Center = SkyDirection.FromDegrees(90, 55) }),
+        ]);
+        if (mask is not null)
+        {
+            page.Figure(first.PlotMollweide(new() { Title = $"{name}, masked", Mask = mask }));
+        }
+
+        AddSpectra(page, new([.. maps.Select(one => one.Map)], lmax, mask, cancellation), first.Unit);
+    }
+
+    private static void AddSpectra(Html page, QuickSpectra spectra, string? unit)
+    {
+        double share = spectra.SkyFraction;
+        if (share == 0)
+        {
+            page.Paragraph("The mask leaves no pixel for a spectrum.");
+            return;
+        }
+
+        page.Figure(spectra.Named.Select(one => SpectrumCurve.WithSampleVariance(one.Name, one.Spectrum, share))
+            .Plot(new() { Title = "Spectrum of the result", Unit = unit }));
+        page.Paragraph(
+            "The beam and the noise are left in. The bars are the sample variance of a Gaussian sky."
+            + (share < 1
+                ? Invariant($" The power is that of {100 * share:F1} % of the sky, scaled up. The coupling of modes ")
+                    + "is not undone; 'hgmca spectrum --mask' does that."
+                : ""));
+    }
+}

@@ -1,0 +1,79 @@
+namespace Hgmca.Plotting;
+
+/// <summary>The parts that reports and notebooks are made of.</summary>
+internal static class Sections
+{
+    // More pictures of one kind would make a page heavy, and tell little.
+    private const int MostMaps = 16;
+    private const int MostVariations = 4;
+
+    public static (string Name, HealpixMap Map)[] Named(StokesMap map) =>
+        [.. map.Columns.Zip(map.I is null ? "QU" : "IQU", (column, letter) => ($"Stokes {letter}", column))];
+
+    public static void Warnings(Html page, IEnumerable<string> warnings) =>
+        page.Heading("Warnings").List(warnings.Distinct(), "warnings", ifNone: "There were none.");
+
+    public static void Choices(Html page, IEnumerable<string> choices) =>
+        page.Heading("Choices made").List(choices, ifNone: "The fit chose nothing for itself.");
+
+    public static void Channels(Html page, SkyDescription sky, IReadOnlyList<HealpixMap> maps)
+    {
+        IEnumerable<object?[]> rows = sky.Maps.Zip(sky.Channels).Select((pair, i) => new object?[]
+        {
+            i + 1, pair.First.Name, pair.Second.Frequency?.Gigahertz, pair.First.Nside, pair.Second.Unit ?? pair.First.Unit,
+            pair.Second.Beam?.ToString(), sky.Resolution.Reaches[i], maps[i].MissingCount,
+        });
+        page.Table(new("", "", ["", "map", "GHz", "nside", "unit", "beam", "last ℓ", "missing pixels"], [.. rows]));
+        page.Figures(ChannelNames.Of(sky).Zip(maps).Take(MostMaps)
+            .Select(one => one.Second.PlotMollweide(new() { Title = one.First, Scale = ColorScale.Asinh })));
+        if (maps.Count > MostMaps)
+        {
+            page.Paragraph($"The first {MostMaps} of {maps.Count} channels are drawn.");
+        }
+    }
+
+    public static void Model(Html page, SeparationModel model, bool inFull)
+    {
+        page.Figure(model.PlotWeights());
+        if (model is MixingModel mixing)
+        {
+            page.Figure(mixing.PlotMixingColumns()).Paragraph(
+                (mixing.Depth > 0 ? "Bars span the patches. " : "") + "Foregrounds are blind: each may mix physical ones.");
+            int shown = inFull && mixing.Depth > 0 ? Math.Min(mixing.SourceCount - 1, MostVariations) : 0;
+            page.Figures(Enumerable.Range(1, shown).Select(source => mixing.PlotMixingVariation(source)));
+        }
+
+        if (inFull && model is not IlcModel)
+        {
+            page.Figures([model.PlotKernels(), .. model is MixingModel swept ? new[] { swept.Convergence.Plot() } : []]);
+        }
+    }
+
+    public static void Fields(Html page, PolarizedModel model, bool inFull)
+    {
+        foreach ((SkyField field, ISeparationModel one) in model.Fields)
+        {
+            if (one is SeparationModel known)
+            {
+                Model(page.Heading($"Model of {field}", inFull ? 2 : 4), known, inFull);
+            }
+        }
+    }
+
+    public static void Comparison(Html page, MethodComparison comparison) =>
+        page.Paragraph($"{comparison.Table.Title}:").Table(comparison.Table).Figure(comparison.PlotSpectrumErrors());
+
+    // One range for all, so that the methods can be compared by eye.
+    public static void Residuals(Html page, MethodComparison comparison)
+    {
+        double typical = comparison.Trials.Select(trial => trial.Score.Rmse.WholeSky).Order().ElementAt(comparison.Trials.Count / 2);
+        double limit = typical > 0 ? Ticks.RoundUp(typical) : 1;
+        page.Paragraph("Each map less the true CMB, on one scale.").Figures(comparison.Trials.Take(MostMaps).Select(trial =>
+            trial.Scorer.Residual(trial.Map).PlotMollweide(new() { Title = trial.Name, Minimum = -limit, Maximum = limit })));
+    }
+
+    public static void Settings(Html page, IEnumerable<FitsCard> cards) => page.Heading("Settings").Folded(
+        "Every card of the result's header",
+        inside => inside.Table(new(
+            "", "", ["keyword", "value", "meaning"], [.. cards.Select(card => new[] { card.Keyword, card.Value, card.Comment })])));
+}

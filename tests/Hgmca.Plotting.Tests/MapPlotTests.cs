@@ -1,0 +1,54 @@
+namespace Hgmca.Plotting.Tests;
+
+public class MapPlotTests
+{
+    private static readonly MapPlotOptions s_bare = new() { Graticule = false, Minimum = -1, Maximum = 1 };
+
+    [TestCase(PixelOrdering.Ring)]
+    [TestCase(PixelOrdering.Nested)]
+    public void LongitudeGrowsLeftwardsNorthIsUpAndTheMaskIsGrey(PixelOrdering ordering)
+    {
+        HealpixMap map = HealpixMap.FromFunction(new(32, ordering), point => point.Longitude.Degrees < 180 ? 0.5 : -0.5);
+        HealpixMap mask = HealpixMap.FromFunction(new(8), point => point.Latitude.Degrees > 0 ? 1 : 0);
+
+        foreach (Picture picture in new[] { map.PlotMollweide(s_bare with { Mask = mask }), map.PlotGnomonic(Angle.FromDegrees(90), s_bare with { Mask = mask }) })
+        {
+            using SKBitmap image = SKBitmap.Decode(picture.ToPng(400));
+            (SKColor left, SKColor right) = (image.GetPixel(140, image.Height / 4), image.GetPixel(260, image.Height / 4));
+            Assert.That(left.Red, Is.GreaterThan(left.Blue + 50));
+            Assert.That(right.Blue, Is.GreaterThan(right.Red + 50));
+            Assert.That(image.GetPixel(140, 2 * image.Height / 3), Is.EqualTo(ColorRange.Gray));
+        }
+    }
+
+    [Test]
+    public void TheRangeIgnoresWhatIsMaskedAndOutliers()
+    {
+        HealpixMap map = HealpixMap.FromFunction(new(64), point => Math.Abs(point.Latitude.Degrees) < 10 ? 1e6 : point.Theta < 0.02 ? 1e3 : point.ToVector().Z);
+        HealpixMap mask = HealpixMap.FromFunction(new(64), point => Math.Abs(point.Latitude.Degrees) < 10 ? 0 : 255);
+
+        ColorRange range = new MapDrawing(map, new Mollweide(SkyDirection.FromDegrees(0, 0)), new() { Mask = mask }).Range;
+
+        Assert.That(range.Most, Is.EqualTo(1).Within(0.01).And.EqualTo(-range.Least));
+        Assert.That(range.IsCutAbove);
+    }
+
+    [Test]
+    public void EveryMapHasARangeAndCanBeDrawn(
+        [Values(0, 7, -3e-200, 1e200, double.NaN)] double value, [Values] ColorScale scale, [Values] bool varies)
+    {
+        var map = new HealpixMap([.. Enumerable.Range(1, 12).Select(pixel => varies ? value * pixel : value)]);
+
+        ColorRange range = new MapDrawing(map, new Mollweide(default), new() { Scale = scale }).Range;
+
+        Assert.That(new[] { range.Position(range.Least), range.Position(range.Most) }, Is.EqualTo(new[] { 0.0, 1.0 }).Within(1e-12));
+        Assert.That(range.Marks.Select(range.Position).Distinct().Count(), Is.InRange(2, 30));
+        Assert.That(map.PlotMollweide(new() { Scale = scale }).ToPng(200), Is.Not.Empty);
+    }
+
+    [TestCase(2, 1, ColorScale.Linear)]
+    [TestCase(0, 1, ColorScale.Logarithmic)]
+    [TestCase(null, -1, ColorScale.Logarithmic)]
+    public void ARangeThatIsNoneIsRefused(double? minimum, double? maximum, ColorScale scale) => Assert.That(
+        () => Fitted.Toy.Cmb.PlotMollweide(new() { Minimum = minimum, Maximum = maximum, Scale = scale }), Throws.TypeOf<InvalidInputException>());
+}

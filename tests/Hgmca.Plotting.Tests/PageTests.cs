@@ -1,0 +1,82 @@
+using System.Text.RegularExpressions;
+using Microsoft.DotNet.Interactive.Formatting;
+
+namespace Hgmca.Plotting.Tests;
+
+public class PageTests
+{
+    private static readonly StokesMap[] s_stokes = [.. Fitted.Toy.Channels.Select(map => new StokesMap(map, map.Scale(0.1), map.Scale(-0.2)))];
+
+    [Test]
+    public void AReportIsOneFileWithChoicesAndWarningsAndKeepsTextAsText()
+    {
+        var options = new ReportOptions { Title = Fitted.Markup, Warnings = [Fitted.Markup], Cards = [new("NOTE", Fitted.Markup, "")] };
+
+        string page = HtmlReport.Of(Fitted.Model, Fitted.Sky, Fitted.Model.Apply(Fitted.Sky), options).ToHtml();
+
+        Assert.That(page, Does.Contain("still changing after 20 sweeps").And.Contain(Html.Escape(Fitted.Model.Choices[0])));
+        Assert.That(page, Does.Contain("&lt;script&gt;").And.Not.Contain("<script"));
+        Assert.That(Regex.Matches(page, @"\b(?:src|href)=""(.{5})").Select(match => match.Groups[1].Value), Is.All.EqualTo("data:"));
+        Assert.That(PicturesIn(page), Is.SupersetOf(new[] { "The result", "Spectrum of the result", "350 GHz", "Mixing columns of hgmca", "Scales of hgmca" }));
+    }
+
+    [Test]
+    public void AComparisonHasEachMethodsScoreAndResidual()
+    {
+        string page = HtmlReport.Of(Fitted.Comparison, Fitted.Sky).ToHtml();
+
+        Assert.That(page, Does.Contain($">{Fitted.Comparison.Trials[1].Score.Rmse.WholeSky:G4}<").And.Not.Contain("<script"));
+        Assert.That(PicturesIn(page), Is.SupersetOf(new[] { "gmca", Html.Escape(Fitted.Markup) }));
+    }
+
+    [Test]
+    public void APolarizedReportHasEveryFieldEvenUnderAMaskThatLeavesNothing()
+    {
+        var sky = new PolarizedSky(s_stokes);
+        PolarizedModel model = PolarizedSolver.Fit(sky, new IlcOptions());
+
+        string page = HtmlReport.Of(model, sky, model.Apply(sky), new() { Mask = new([.. Enumerable.Repeat(0.4, 12)]) }).ToHtml();
+
+        Assert.That(PicturesIn(page), Is.SupersetOf(new[] { "Stokes I", "Stokes Q", "Stokes U" }));
+        Assert.That(page, Does.Contain("Model of B").And.Contain("leaves no pixel"));
+    }
+
+    private static IEnumerable<TestCaseData> Values()
+    {
+        yield return Case(() => Fitted.Toy.Cmb, "HEALPix map", table: false);
+        yield return Case(() => s_stokes[0], "Stokes U", table: false);
+        yield return Case(() => PowerSpectrum.Of(Fitted.Toy.Cmb.Analyze().Coefficients), "Power spectrum", table: false);
+        yield return Case(() => PolarizedSpectra.Of(s_stokes[0].Analyze().Coefficients), "Power spectrum", table: false);
+        yield return Case(() => new MasterEstimator(HealpixMap.FromFunction(new(32), _ => 1)).Estimate(Fitted.Toy.Cmb), "Power", false);
+        yield return Case(() => Fitted.Sky, "30 GHz", table: true);
+        yield return Case(() => new PolarizedSky(s_stokes), "channel 6", table: true);
+        yield return Case(() => Fitted.Model, "Mixing columns", table: false);
+        yield return Case(() => PolarizedSolver.Fit(new PolarizedSky(s_stokes), new IlcOptions()), "Channel weights", table: false);
+        yield return Case(() => Fitted.Model.Convergence, "Convergence", table: false);
+        yield return Case(() => Fitted.Comparison, "Error of", table: true);
+        yield return Case(() => Fitted.Comparison.Trials[0], "Error of", table: true);
+        yield return Case(() => Fitted.Comparison.Trials[0].Score, "Error of", table: true);
+        yield return Case(() => Fitted.Model.PlotKernels(), "Scales of", table: false);
+
+        static TestCaseData Case<T>(Func<T> make, string picture, bool table) =>
+            new TestCaseData(() => (object)make(), picture, table).SetArgDisplayNames(typeof(T).Name);
+    }
+
+    // .NET Interactive ignores a misspelt convention in silence, so its own formatter is the judge.
+    [TestCaseSource(nameof(Values))]
+    public void ANotebookShowsPicturesAndTables(Func<object> make, string picture, bool table)
+    {
+        object value = make();
+
+        string shown = value.ToDisplayString(Formatter.GetPreferredMimeTypesFor(value.GetType()).First());
+
+        Assert.That(PicturesIn(shown), Has.Some.StartWith(picture));
+        Assert.That(shown.Contains("<table>", StringComparison.Ordinal), Is.EqualTo(table));
+    }
+
+    [Test]
+    public void WhatHasNoPictureShowsAsItsText() =>
+        Assert.That(Fitted.Toy.Cmb.Analyze(9).Coefficients.ToDisplayString("text/html"), Does.Contain("<pre>harmonic coefficients to lmax 9"));
+
+    private static string[] PicturesIn(string html) => [.. Regex.Matches(html, "<img alt=\"([^\"]*)\"").Select(match => match.Groups[1].Value)];
+}

@@ -3,10 +3,10 @@ namespace Hgmca.Cli;
 /// <summary>Parses a command line, runs it, and turns its outcome into an exit status.</summary>
 internal static class Application
 {
+    public const int Failed = 1;
     public const int Interrupted = 130;
     public const string InterruptedMessage = "interrupted; no file was left half written.";
 
-    private const int Failed = 1;
     private const int BadInput = 2;
 
     // A file name may start with @, so there are no response files.
@@ -28,6 +28,7 @@ internal static class Application
             new NoiseCommand(context),
             new WeightsCommand(context),
             new PlotCommand(context),
+            new BatchCommand(context),
             new InfoCommand(context),
         };
 
@@ -45,25 +46,18 @@ internal static class Application
         {
             return parsed.Invoke(new() { Output = context.Output, Error = context.Error, EnableDefaultExceptionHandler = false });
         }
-        catch (InvalidInputException error)
-        {
-            return Fail(BadInput, error.Message);
-        }
         catch (OperationCanceledException)
         {
             return Fail(Interrupted, InterruptedMessage);
         }
-        catch (OutOfMemoryException)
+        catch (Exception error) when (error is InvalidInputException or OutOfMemoryException or IOException
+            or UnauthorizedAccessException)
         {
-            return Fail(Failed, "there is not enough memory. Lower --lmax, or downgrade the maps.");
-        }
-        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
-        {
-            return Fail(Failed, error.Message);
+            return Fail(error is InvalidInputException ? BadInput : Failed, Explain(error));
         }
         catch (Exception error)
         {
-            context.Error.WriteLine($"hgmca: internal error; please report it.{Environment.NewLine}{error}");
+            context.Error.WriteLine($"hgmca: {Explain(error)}");
             return Failed;
         }
 
@@ -73,4 +67,12 @@ internal static class Application
             return status;
         }
     }
+
+    /// <summary>What a user is told of an error.</summary>
+    public static string Explain(Exception error) => error switch
+    {
+        InvalidInputException or IOException or UnauthorizedAccessException => error.Message,
+        OutOfMemoryException => "there is not enough memory. Lower --lmax, or downgrade the maps.",
+        _ => $"internal error; please report it.{Environment.NewLine}{error}",
+    };
 }

@@ -43,6 +43,24 @@ public sealed class ProcessTests
     }
 
     [Test]
+    public void AKilledBatchKeepsWhatItFinishedAndRunsTheKilledJobLast()
+    {
+        File.WriteAllText(_folder["grid.yaml"], "files: {maps: '?.fits'}\ngrid: {separate.sweeps: [10, 2000000000, 20]}");
+        string jobs = _folder["grid-results/hgmca-jobs"];
+        foreach (int finished in new[] { 1, 2 })
+        {
+            using Process process = Start("", ["batch", _folder["grid.yaml"]]);
+            SpinWait.SpinUntil(() => process.HasExited || (Directory.Exists(jobs)
+                && Directory.GetDirectories(jobs).Length > finished
+                && Directory.GetFiles(jobs, "result.json", SearchOption.AllDirectories).Length == finished), TimeSpan.FromMinutes(1));
+            process.Kill();
+            process.WaitForExit();
+        }
+
+        Assert.That(Run(["batch", _folder["grid.yaml"], "--list"]).Output.Split('\n')[..3].Select(line => line[..5]), Is.EqualTo(new[] { "done ", "to do", "done " }));
+    }
+
+    [Test]
     public void ASignalEndsAnEndlessFitAndLeavesOnlyTheCheckpoint()
     {
         using Process process =

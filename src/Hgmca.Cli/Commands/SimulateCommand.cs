@@ -5,24 +5,7 @@ internal sealed class SimulateCommand : Command
 {
     private readonly CommandContext _context;
     private readonly Option<string> _out = CommonOptions.Out("The folder to write.", "DIR");
-    private readonly Option<int?> _nside =
-        CommonOptions.Number("--nside", "The resolution. Default: 256.", 1, HealpixMap.MaxNside);
-
-    private readonly Option<int?> _lmax = CommonOptions.Lmax("--lmax", "The band limit. Default: 2.5 x nside.");
-    private readonly Option<int?> _seed = CommonOptions.Seed("--seed", "The seed of the whole sky. Default: 0.");
-    private readonly Option<string> _camb =
-        CommonOptions.Input("--camb", "A CAMB table of D_ell in uK^2. Default: a built-in one.");
-
-    private readonly Option<bool> _polarized = CommonOptions.Polarized("Simulate Q and U too.");
-    private readonly Option<double?> _ratio = CommonOptions.Number("--r", "The tensor-to-scalar ratio. Default: 0.", 0.0, 10.0);
-    private readonly Option<double?> _lensing =
-        CommonOptions.Number("--lensing", "The factor on the built-in BB of lensing. Default: 1.", 0.0, 10.0);
-
-    private readonly InstrumentOptions _instrument = new();
-    private readonly Option<double?> _outFwhm = CommonOptions.OutFwhm("The beam of the true CMB. Default: the widest channel's.");
-    private readonly GalaxyOptions _galaxy = new();
-    private readonly Option<bool> _sz = CommonOptions.Flag("--sz", "Add the thermal SZ effect of clusters drawn from the seed.");
-    private readonly Option<string> _szMap = CommonOptions.Input("--sz-map", "Add the thermal SZ effect of your map of y.");
+    private readonly SimulationArguments _sky = new();
     private readonly Option<bool> _noComponents =
         CommonOptions.Flag("--no-components", "Write only the sky, the true CMB and the mask.");
 
@@ -34,12 +17,7 @@ internal sealed class SimulateCommand : Command
         : base("simulate", "Simulate the CMB and Galactic foregrounds as an instrument sees them.")
     {
         _context = context;
-        Array.ForEach(
-            [
-                _out, _nside, _lmax, _seed, _camb, _polarized, _ratio, _lensing, .. _instrument.All, _outFwhm, .. _galaxy.All,
-                _sz, _szMap, _noComponents, _threads, _overwrite, _quiet,
-            ],
-            Add);
+        Array.ForEach([_out, .. _sky.All, _noComponents, _threads, _overwrite, _quiet], Add);
         SetAction(Run);
     }
 
@@ -47,7 +25,7 @@ internal sealed class SimulateCommand : Command
     {
         (string folder, bool overwrite) = (parsed.GetRequiredValue(_out), parsed.GetValue(_overwrite));
         using IDisposable threads = parsed.UseThreads(_threads);
-        SimulationOptions options = ReadOptions(parsed);
+        SimulationOptions options = _sky.Read(parsed, _context);
         AtomicFolder.CheckDestination(folder, overwrite, [SkyFolder.TruthFile]);
         SimulatedSky sky = ProgressDisplay.Run(_context, parsed.GetValue(_quiet), report =>
         {
@@ -62,40 +40,4 @@ internal sealed class SimulateCommand : Command
             _context.Output.WriteLine($"Wrote {PrintableText.ToOneLine(folder)}: {sky}.");
         }
     }
-
-    private SimulationOptions ReadOptions(ParseResult parsed)
-    {
-        parsed.RequireFor(_polarized, _ratio, _lensing, _instrument.PolarizationNoise);
-        if (parsed.GetValue(_sz) && parsed.Has(_szMap))
-        {
-            throw new InvalidInputException("--sz and --sz-map both give the clusters. Give one of them.");
-        }
-
-        (var defaults, bool polarized) = (new SimulationOptions(), parsed.GetValue(_polarized));
-        (int seed, int nside) = (parsed.GetValue(_seed) ?? defaults.Seed, parsed.GetValue(_nside) ?? defaults.Nside);
-        return new()
-        {
-            Nside = nside,
-            Lmax = parsed.GetValue(_lmax),
-            Seed = seed,
-            Instrument = _instrument.Read(parsed, polarized),
-            OutputFwhm = parsed.GetValue(_outFwhm) is double arcminutes ? Angle.FromArcminutes(arcminutes) : null,
-            CmbSpectrum = !polarized && parsed.GetValue(_camb) is { } path ? PowerSpectrum.ReadCamb(path) : null,
-            Polarization = polarized ? ReadPolarization(parsed) : null,
-            Galaxy = _galaxy.Read(parsed, _context, seed, polarized),
-            ExtraForegrounds = _context.ReadMap(parsed.GetValue(_szMap)) is { } y ? [new SzClusters(y)]
-                : parsed.GetValue(_sz) ? [SzClusters.Draw(Math.Max(nside, SkySimulator.CoarsestWorkingNside), seed)]
-                : [],
-        };
-    }
-
-    private PolarizationOptions ReadPolarization(ParseResult parsed) => new()
-    {
-        TensorToScalarRatio = parsed.GetValue(_ratio) ?? 0,
-        Lensing = parsed.GetValue(_lensing) ?? new PolarizationOptions().Lensing,
-        Spectra = parsed.GetValue(_camb) is not { } path ? null
-            : parsed.Has(_lensing)
-                ? throw new InvalidInputException($"{path} gives BB, so --lensing has no effect. Remove one of them.")
-            : PolarizedSpectra.ReadCamb(path),
-    };
 }

@@ -5,10 +5,15 @@ namespace Hgmca.Cli;
 /// <param name="Maps">The result's columns: a temperature, or Stokes maps.</param>
 /// <param name="Warnings">All that the user should know.</param>
 /// <param name="Describe">Draws the report.</param>
+/// <param name="PseudoInverseError">Measures what the blind selection needs; of E and B together if there are such.</param>
 internal sealed record Separation(
-    IFitOutcome Outcome, HealpixMap[] Maps, IReadOnlyList<string> Warnings, Func<HtmlReport> Describe);
+    IFitOutcome Outcome,
+    HealpixMap[] Maps,
+    IReadOnlyList<string> Warnings,
+    Func<HtmlReport> Describe,
+    Func<double?> PseudoInverseError);
 
-/// <summary>The separation of some files, which has been checked as far as their headers allow.</summary>
+/// <summary>The separation of a simulated sky, or of files that have been checked as far as their headers allow.</summary>
 internal sealed class SeparationJob
 {
     private readonly FitRequest _request;
@@ -35,6 +40,15 @@ internal sealed class SeparationJob
         }
     }
 
+    /// <exception cref="InvalidInputException">Polarisation is asked for, and the sky has none.</exception>
+    public SeparationJob(SimulatedSky simulation, FitRequest request, bool polarized, CancellationToken cancellation)
+    {
+        (_request, _cancellation) = (request, cancellation);
+        _run = !polarized ? report => Separate(simulation.ToSky(), report)
+            : simulation.Polarization is { } stokes ? report => Separate(stokes.ToSky(), report)
+            : throw new InvalidInputException("The simulated sky has no Q and U. Simulate it with 'pol'.");
+    }
+
     public Separation Run(Action<FitProgress> report)
     {
         report(new("Reading maps", 0));
@@ -50,7 +64,12 @@ internal sealed class SeparationJob
         report(new("Making the map", 0.9));
         HealpixMap map = outcome.Model.Apply(sky, _cancellation);
         ReportOptions notes = NotesOn(outcome.Request, outcome.Warnings);
-        return new(outcome, [map], notes.Warnings, () => HtmlReport.Of(outcome.Model, sky, map, notes, _cancellation));
+        return new(
+            outcome,
+            [map],
+            notes.Warnings,
+            () => HtmlReport.Of(outcome.Model, sky, map, notes, _cancellation),
+            () => Unexplained(outcome.Model, sky));
     }
 
     private Separation Separate(PolarizedSky sky, Action<FitProgress> report)
@@ -60,6 +79,14 @@ internal sealed class SeparationJob
         StokesMap map = outcome.Model.Apply(sky, _cancellation);
         ReportOptions notes =
             NotesOn(outcome.Fields[0].Request, outcome.Warnings.Concat(LeakageWarning.For(sky, map, _cancellation)));
-        return new(outcome, map.Columns, notes.Warnings, () => HtmlReport.Of(outcome.Model, sky, map, notes, _cancellation));
+        return new(
+            outcome,
+            map.Columns,
+            notes.Warnings,
+            () => HtmlReport.Of(outcome.Model, sky, map, notes, _cancellation),
+            () => Unexplained(outcome.Model.E, sky.E) + Unexplained(outcome.Model.B, sky.B));
     }
+
+    private double? Unexplained(ISeparationModel model, MultiFrequencySky sky) =>
+        (model as IMixingModel)?.PseudoInverseError(sky, _cancellation);
 }

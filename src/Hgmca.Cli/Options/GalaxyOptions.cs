@@ -6,8 +6,8 @@ namespace Hgmca.Cli;
 /// <summary>The options that describe the foregrounds of a simulation.</summary>
 internal sealed class GalaxyOptions
 {
-    private const string TemplateForm = "FILE@GHZ";
-    private const string ParameterForm = "FILE|N";
+    public const string TemplateForm = "FILE@GHZ";
+    public const string ParameterForm = "FILE|N";
 
     private readonly Option<string> _model =
         Choice("--model", "How spectral indices vary, as in PySM; none leaves out the Galaxy. Default: 1.", "1", "2", "none");
@@ -69,7 +69,7 @@ internal sealed class GalaxyOptions
             : context.ReadMap(parsed.GetValue(option));
     }
 
-    private static double? AsNumber(string? text) =>
+    public static double? AsNumber(string? text) =>
         double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double value) && double.IsFinite(value)
             ? value
             : null;

@@ -19,25 +19,13 @@ internal sealed class RunFileOption
             return (parsed, []);
         }
 
-        Dictionary<string, Option> byKey = allowed.ToDictionary(option => option.Name[2..]);
+        Dictionary<string, Option> byKey = allowed.ToDictionary(SettingArguments.KeyOf);
         var file = new RunFile(path, [.. byKey.Keys], ChannelOptions.Keys);
         var added = new List<string>();
         foreach ((string key, Setting setting) in file.Options)
         {
-            Option option = byKey[key];
-            string value = option is Option<bool> ? $"{setting.AsFlag()}" : option.HelpName?.Split(',')[0] switch
-            {
-                "FILE" => setting.AsPath(),
-                SpectrumRecipes.HelpName => SpectrumRecipes.Resolve(setting),
-                _ => setting.Text,
-            };
-            string argument = $"{option.Name}={value}";
-            if (Parse([argument]).Errors is [{ Message: string cause }, ..])
-            {
-                throw new InvalidInputException(cause.Replace(option.Name, setting.Place, StringComparison.Ordinal));
-            }
-
-            added.AddRange(parsed.Has(option) ? [] : [argument]);
+            string argument = SettingArguments.Checked(byKey[key], setting, Parse);
+            added.AddRange(parsed.Has(byKey[key]) ? [] : [argument]);
         }
 
         return (Parse([.. added, .. parsed.Tokens.Skip(1).Select(token => token.Value)]), file.Channels);

@@ -7,6 +7,9 @@ namespace Hgmca.Cli;
 /// <param name="Cancellation">Set by Ctrl-C.</param>
 internal sealed record CommandContext(TextWriter Output, TextWriter Error, bool ErrorIsTerminal, CancellationToken Cancellation)
 {
+    /// <summary>Gives the value of a variable of the environment, or null.</summary>
+    public Func<string, string?> Environment { get; init; } = System.Environment.GetEnvironmentVariable;
+
     public void Warn(string message) => Error.WriteLine($"hgmca: warning: {PrintableText.ToOneLine(message)}");
 
     public void Warn(IEnumerable<string> messages) => messages.ToList().ForEach(Warn);

@@ -23,10 +23,7 @@ public sealed class Ensemble
             throw new ArgumentException("An ensemble needs at least one fit.", nameof(members));
         }
 
-        // The middle one of an odd number stays, and so do its ties. A null error sorts first.
-        double?[] errors = [.. Members.Select(member => member.PseudoInverseError).Order()];
-        double? limit = errors[0] is null ? null : errors[(errors.Length - 1) / 2];
-        Selected = Members.Where(member => !(member.PseudoInverseError > limit)).MinBy(member => member.StandardDeviation)!;
+        Selected = Choose(Members, member => member.PseudoInverseError, member => member.StandardDeviation);
     }
 
     /// <summary>All the fits, in the order of their seeds as given.</summary>
@@ -57,5 +54,14 @@ public sealed class Ensemble
             double? error = (model as IMixingModel)?.PseudoInverseError(sky, cancellation);
             return new EnsembleMember(seed, model, error, model.Apply(sky, cancellation).StandardDeviation());
         }));
+    }
+
+    /// <summary>The blind choice among at least one fit, from their figures alone.</summary>
+    internal static T Choose<T>(IReadOnlyList<T> fits, Func<T, double?> errorOf, Func<T, double> deviationOf)
+    {
+        // The middle one of an odd number stays, and so do its ties. A null error sorts first.
+        double?[] errors = [.. fits.Select(errorOf).Order()];
+        double? limit = errors[0] is null ? null : errors[(errors.Length - 1) / 2];
+        return fits.Where(fit => !(errorOf(fit) > limit)).MinBy(deviationOf)!;
     }
 }

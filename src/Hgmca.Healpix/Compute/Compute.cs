@@ -25,24 +25,9 @@ public static class Compute
 
     /// <summary>Sets <see cref="Threads"/> until the returned scope is disposed.</summary>
     /// <param name="threads">The most threads that one call may use, from 1 to 4096.</param>
-    public static IDisposable UseThreads(int threads) => new Scope<int>(s_threads, Guard.InRange(threads, 1, MaxThreads));
+    public static IDisposable UseThreads(int threads) =>
+        new AmbientScope<int?>(s_threads, Guard.InRange(threads, 1, MaxThreads));
 
     /// <summary>Forces a width. The runtime emulates those that the processor lacks, so any machine tests all.</summary>
-    internal static IDisposable UseVectorWidth(VectorWidth width) => new Scope<VectorWidth>(s_width, width);
-
-    private sealed class Scope<T> : IDisposable
-        where T : struct
-    {
-        private readonly AsyncLocal<T?> _setting;
-        private readonly T? _previous;
-
-        public Scope(AsyncLocal<T?> setting, T value)
-        {
-            _setting = setting;
-            _previous = setting.Value;
-            setting.Value = value;
-        }
-
-        public void Dispose() => _setting.Value = _previous;
-    }
+    internal static IDisposable UseVectorWidth(VectorWidth width) => new AmbientScope<VectorWidth?>(s_width, width);
 }

@@ -3,6 +3,11 @@ namespace Hgmca.Healpix;
 /// <summary>Opens a user's file for reading, or says why that cannot be done.</summary>
 internal static class InputFile
 {
+    private static readonly AsyncLocal<Action<string>?> s_watcher = new();
+
+    /// <summary>Tells a watcher, on any thread, of each file that the calling code opens until the scope is disposed.</summary>
+    public static IDisposable Watch(Action<string> watcher) => new AmbientScope<Action<string>?>(s_watcher, watcher);
+
     public static FileStream Open(string path)
     {
         ArgumentNullException.ThrowIfNull(path);
@@ -17,6 +22,7 @@ internal static class InputFile
             FileStream file = File.OpenRead(path);
             if (file.CanSeek)
             {
+                s_watcher.Value?.Invoke(path);
                 return file;
             }
 

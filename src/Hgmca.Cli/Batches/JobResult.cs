@@ -1,0 +1,55 @@
+namespace Hgmca.Cli;
+
+/// <summary>The stored outcome of a job. docs/formats.md describes it, and its names must last.</summary>
+internal sealed record JobResult
+{
+    public const string FormatName = "hgmca job";
+    public const int NewestVersion = 1;
+
+    public required string Format { get; init; }
+
+    public required int Version { get; init; }
+
+    public string? Creator { get; init; }
+
+    /// <summary>The job's settings, as typed.</summary>
+    public IReadOnlyDictionary<string, string> Settings { get; init; } = new Dictionary<string, string>();
+
+    /// <summary>Why it failed; null if it finished.</summary>
+    public string? Error { get; init; }
+
+    public string? Summary { get; init; }
+
+    public IReadOnlyList<string> Warnings { get; init; } = [];
+
+    /// <summary>Which of "map" and "model" it wrote.</summary>
+    public IReadOnlyList<string> Kept { get; init; } = [];
+
+    /// <summary>The maps that its grid named, from the grid's folder.</summary>
+    public IReadOnlyList<string> Maps { get; init; } = [];
+
+    /// <summary>The <see cref="InputDigest"/> of every file that it read, by its path from the grid's folder.</summary>
+    public IReadOnlyDictionary<string, string> Inputs { get; init; } = new Dictionary<string, string>();
+
+    /// <summary>Those of <see cref="JobFigures.Names"/> that it has.</summary>
+    public IReadOnlyDictionary<string, double> Figures { get; init; } = new Dictionary<string, double>();
+
+    public IReadOnlyList<BinError> SpectrumErrors { get; init; } = [];
+
+    public double Seconds { get; init; }
+
+    public static JobResult For(BatchJob job) => new()
+    {
+        Format = FormatName,
+        Version = NewestVersion,
+        Creator = Product.Creator.Value,
+        Settings = job.Settings.ToDictionary(pair => pair.Key, pair => pair.Value.Text),
+    };
+}
+
+/// <summary>The error of a spectrum in a bin.</summary>
+/// <param name="Spectrum">TT, EE or BB.</param>
+/// <param name="Lmin">The bin's first multipole.</param>
+/// <param name="Lmax">Its last.</param>
+/// <param name="Percent">100·(recovered/true − 1).</param>
+internal sealed record BinError(string Spectrum, int Lmin, int Lmax, double Percent);

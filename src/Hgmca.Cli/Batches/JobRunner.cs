@@ -1,0 +1,119 @@
+using System.Collections.Concurrent;
+using System.Diagnostics;
+
+namespace Hgmca.Cli;
+
+/// <summary>Runs jobs one after another, and stores the result or the failure of each.</summary>
+internal sealed class JobRunner(Batch batch, BatchOptions options, ResultStore store, CommandContext context)
+{
+    private Simulated? _last;
+
+    /// <exception cref="OperationCanceledException">The process was interrupted, which is no failure of the job.</exception>
+    public JobResult Run(BatchJob job)
+    {
+        (long start, var inputs) = (Stopwatch.GetTimestamp(), new ConcurrentBag<string>());
+        JobResult result;
+        try
+        {
+            store.FolderOf(job);
+            using IDisposable watch = InputFile.Watch(inputs.Add);
+            result = Separate(job, inputs);
+        }
+        catch (Exception error) when (error is not OperationCanceledException)
+        {
+            result = JobResult.For(job) with { Error = Application.Explain(error) };
+        }
+
+        result = result with { Seconds = Math.Round(Stopwatch.GetElapsedTime(start).TotalSeconds, 2) };
+        try
+        {
+            // A failure never replaces a finished result, which --overwrite would otherwise lose.
+            if (result.Error is null || store.Read(job) is not { Error: null })
+            {
+                store.Write(job, result, inputs);
+            }
+
+            return result;
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException or InvalidInputException)
+        {
+            return result with { Error = result.Error ?? error.Message };
+        }
+    }
+
+    private JobResult Separate(BatchJob job, ConcurrentBag<string> inputs)
+    {
+        SimulatedSky? simulation = batch.IsSimulated ? Simulate(job, inputs) : null;
+        Separation separation = Plan(job, simulation).Run(report: _ => { });
+        HealpixMap? mask = simulation?.Mask ?? context.ReadMap(job.PathOf(Batch.MaskKey));
+        var figures = new JobFigures(separation, TruthFor(job, simulation, separation), mask, context.Cancellation);
+        Keep(job, separation);
+        return JobResult.For(job) with
+        {
+            Summary = separation.Outcome.Summary,
+            Warnings = separation.Warnings,
+            Kept = batch.Kept,
+            Figures = figures.Values,
+            SpectrumErrors = figures.SpectrumErrors,
+        };
+    }
+
+    // It is read only when the fit is over. A simulation has none for a map of something else, such as y.
+    private HealpixMap[]? TruthFor(BatchJob job, SimulatedSky? simulation, Separation separation)
+    {
+        bool isPolarized = separation.Maps.Length > 1;
+        bool isCmb = separation.Outcome.Provenance
+            .All(card => card.Keyword != FitRecord.PreservedKeyword || card.Value == EmissionSpectrum.Cmb.Name);
+        return (simulation, job.PathOf(Batch.TruthKey)) switch
+        {
+            ({ }, _) when isCmb => isPolarized ? simulation.Polarization!.Cmb.Columns : [simulation.Cmb],
+            (_, string path) => isPolarized ? context.ReadStokes(path).Columns : [context.ReadMap(path)],
+            _ => null,
+        };
+    }
+
+    private SeparationJob Plan(BatchJob job, SimulatedSky? simulation)
+    {
+        string[] maps = [.. job.MapPaths.Select(Path.GetFullPath)];
+        if (job.Maps.Count > 0 && maps.Length == 0)
+        {
+            throw new InvalidInputException($"{job.Maps[0].Place} matches no file. Check it; only its last part may have *.");
+        }
+
+        ParseResult typed = options.Parse([.. options.LineOf(job, BatchOptions.Separate), .. maps]);
+        SeparationArguments.Resolved resolved = options.Separation.Resolve(typed);
+        return options.Separation.Plan(resolved, simulation, context, withCheckpoint: false);
+    }
+
+    private SimulatedSky Simulate(BatchJob job, ConcurrentBag<string> inputs)
+    {
+        string[] line = options.LineOf(job, BatchOptions.Simulate);
+        if (_last is null || !_last.Line.SequenceEqual(line))
+        {
+            _last = null;
+            SimulationOptions recipe = options.Simulation.Read(options.Parse(line), context);
+            _last = new(line, SimulatedSky.Simulate(recipe, progress: null, context.Cancellation), [.. inputs]);
+        }
+
+        Array.ForEach(_last.Inputs, inputs.Add);
+        return _last.Sky;
+    }
+
+    private void Keep(BatchJob job, Separation separation)
+    {
+        store.Forget(job);
+        if (batch.Kept.Contains("map"))
+        {
+            var writing = new FitsWriteOptions { Overwrite = true, Cards = separation.Outcome.Provenance };
+            FitsMapWriter.Write(separation.Maps, Path.Combine(store.FolderOf(job), "cmb.fits"), writing, context.Cancellation);
+        }
+
+        if (batch.Kept.Contains("model"))
+        {
+            separation.Outcome.WriteModel(Path.Combine(store.FolderOf(job), "model.fits"), overwrite: true);
+        }
+    }
+
+    /// <summary>The sky of the last job, with the command line and the files that made it.</summary>
+    private sealed record Simulated(string[] Line, SimulatedSky Sky, string[] Inputs);
+}

@@ -1,0 +1,102 @@
+using System.Text.Json;
+using System.Text.Json.Nodes;
+using System.Text.Json.Serialization;
+
+namespace Hgmca.Cli;
+
+/// <summary>
+/// The folder of a batch. Each job has a folder that only its process writes to, and its result goes there last, whole or not
+/// at all. So processes share nothing but the file system, and need no lock.
+/// </summary>
+internal sealed class ResultStore(Batch batch)
+{
+    private const string JobsFolder = "hgmca-jobs";
+    private const string ResultFile = "result.json";
+
+    private static readonly JsonSerializerOptions s_json = new()
+    {
+        PropertyNamingPolicy = JsonNamingPolicy.SnakeCaseLower,
+        NumberHandling = JsonNumberHandling.AllowNamedFloatingPointLiterals,
+        RespectNullableAnnotations = true,
+        WriteIndented = true,
+    };
+
+    private readonly string _base = Path.GetDirectoryName(Path.GetFullPath(batch.Path))!;
+    private readonly Dictionary<string, string?> _digests = [];
+
+    /// <summary>Makes the folder a batch's, after which its tables may be replaced.</summary>
+    /// <exception cref="InvalidInputException">It cannot be made, or has another's file under the name of a table.</exception>
+    public void Claim()
+    {
+        string jobs = Path.Combine(batch.Output, JobsFolder);
+        string? taken = BatchTables.Files.Select(name => Path.Combine(batch.Output, name)).FirstOrDefault(Path.Exists);
+        if (taken is not null && !Directory.Exists(jobs))
+        {
+            throw new InvalidInputException($"{taken}: it exists, and no batch wrote it. Give 'out' another folder.");
+        }
+
+        try
+        {
+            Directory.CreateDirectory(jobs);
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            throw new InvalidInputException($"{batch.Output}: no folder can be made there. Give 'out' another.", error);
+        }
+    }
+
+    public bool WasBegun(BatchJob job) => Directory.Exists(Path.GetDirectoryName(PathOf(job)));
+
+    /// <summary>The folder of a job, which is made if need be.</summary>
+    public string FolderOf(BatchJob job) => Directory.CreateDirectory(Path.GetDirectoryName(PathOf(job))!).FullName;
+
+    /// <summary>A job's result; null if there is none, if it is damaged, or if the job's inputs have changed since.</summary>
+    /// <exception cref="InvalidInputException">A later release wrote it.</exception>
+    public JobResult? Read(BatchJob job) => Parse(PathOf(job)) is { } result && IsCurrent(job, result) ? result : null;
+
+    public bool IsFinished(JobResult? result) => result is { Error: null } && !batch.Kept.Except(result.Kept).Any();
+
+    /// <summary>Takes back a result, before the files that it speaks for are replaced.</summary>
+    public void Forget(BatchJob job) => File.Delete(Path.Combine(FolderOf(job), ResultFile));
+
+    public void Write(BatchJob job, JobResult result, IEnumerable<string> inputs)
+    {
+        result = result with
+        {
+            Maps = [.. job.MapPaths.Select(Relative)],
+            Inputs = inputs.Select(Relative).Distinct().Order(StringComparer.Ordinal).ToDictionary(name => name, name => Digest(name) ?? ""),
+        };
+        AtomicFile.Write(Path.Combine(FolderOf(job), ResultFile), overwrite: true, file => JsonSerializer.Serialize(file, result, s_json));
+    }
+
+    private static JobResult? Parse(string path)
+    {
+        try
+        {
+            JsonNode? stored = File.Exists(path) ? JsonNode.Parse(File.ReadAllBytes(path)) : null;
+            return (int?)stored?["version"] is int version and > JobResult.NewestVersion
+                ? throw new InvalidInputException(
+                    $"{path}: its version is {version}, and this release reads up to {JobResult.NewestVersion}. Upgrade hgmca.")
+                : stored.Deserialize<JobResult>(s_json);
+        }
+        catch (Exception error) when (error is JsonException or InvalidOperationException or FormatException or ArgumentException)
+        {
+            return null;
+        }
+    }
+
+    private string PathOf(BatchJob job) => Path.Combine(batch.Output, JobsFolder, job.Id, ResultFile);
+
+    // Inputs that are gone, as on a purged scratch disk, leave a result standing.
+    private bool IsCurrent(BatchJob job, JobResult result) =>
+        result.Inputs.All(input => (Digest(input.Key) ?? input.Value) == input.Value)
+        && (job.MapPaths is var maps && !maps.Any(File.Exists) || maps.Select(Relative).SequenceEqual(result.Maps));
+
+    private string Relative(string path) => Path.GetRelativePath(_base, Path.GetFullPath(path)).Replace(Path.DirectorySeparatorChar, '/');
+
+    private string? Digest(string name)
+    {
+        string path = Path.Combine(_base, name);
+        return _digests.TryGetValue(name, out string? known) ? known : _digests[name] = File.Exists(path) ? InputDigest.Of(path) : null;
+    }
+}

@@ -1,0 +1,121 @@
+using static Hgmca.Cli.CommonOptions;
+
+namespace Hgmca.Cli;
+
+/// <summary><c>hgmca batch</c>: runs the jobs of a grid, or this process's share of them, and merges their results.</summary>
+internal sealed class BatchCommand : Command
+{
+    private readonly CommandContext _context;
+    private readonly Argument<string> _grid = new("GRID") { Description = "A YAML file of skies, settings and what varies." };
+    private readonly Option<bool> _merge = Flag("--merge", "Run nothing, and merge the results so far into tables.");
+    private readonly Option<bool> _list = Flag("--list", "Run nothing, and list each job and its state.");
+    private readonly Option<int?> _rank =
+        Number("--rank", "This process, from 0. Default: what mpiexec or Slurm says.", 0, Launcher.MaxSize);
+
+    private readonly Option<int?> _size = Number("--size", "The number of processes, with --rank.", 1, Launcher.MaxSize);
+    private readonly Option<int?> _threads = Threads();
+    private readonly Option<bool> _overwrite = Flag("--overwrite", "Run finished jobs again.");
+    private readonly Option<bool> _quiet = Quiet();
+
+    public BatchCommand(CommandContext context)
+        : base("batch", "Run a grid of skies, methods and seeds, here or under mpiexec or Slurm.")
+    {
+        _context = context;
+        Add(_grid);
+        Array.ForEach<Option>([_merge, _list, _rank, _size, _threads, _overwrite, _quiet], Add);
+        SetAction(Run);
+    }
+
+    private static void List(Batch batch, ResultStore store, TextWriter output)
+    {
+        foreach (BatchJob job in batch.Jobs)
+        {
+            JobResult? result = store.Read(job);
+            output.WriteLine($"{(store.IsFinished(result) ? "done" : result?.Error is null ? "to do" : "failed"),-7}{batch.Describe(job)}");
+        }
+    }
+
+    private int Run(ParseResult parsed)
+    {
+        parsed.RequireFor(_rank, _size);
+        parsed.RequireFor(_size, _rank);
+        var options = new BatchOptions();
+        var batch = new Batch(parsed.GetRequiredValue(_grid), options);
+        var store = new ResultStore(batch);
+        if (parsed.GetValue(_list))
+        {
+            List(batch, store, _context.Output);
+            return 0;
+        }
+
+        if (parsed.GetValue(_merge))
+        {
+            store.Claim();
+            return Merge(batch, store, parsed.GetValue(_quiet));
+        }
+
+        Launcher launcher = parsed.GetValue(_rank) is int rank
+            ? Launcher.Checked(rank, parsed.GetValue(_size)!.Value, "The command line")
+            : Launcher.From(_context.Environment);
+        store.Claim();
+        int failed = RunShare(parsed, batch, store, launcher, new(batch, options, store, _context));
+
+        // Some launchers end all processes when one fails, so among several only the merge tells of failed jobs by its status.
+        return launcher.Size > 1 ? 0 : Math.Max(Merge(batch, store, parsed.GetValue(_quiet)), Math.Sign(failed));
+    }
+
+    /// <returns>The number of jobs that failed.</returns>
+    private int RunShare(ParseResult parsed, Batch batch, ResultStore store, Launcher launcher, JobRunner runner)
+    {
+        using IDisposable threads =
+            Compute.UseThreads(parsed.GetValue(_threads) ?? Launcher.Threads(_context.Environment, Compute.Threads));
+        BatchJob[] share = [.. launcher.ShareOf(batch.JobCount, batch.JobsPerSky).Select(batch.JobAt)];
+
+        // What was begun before goes last, so that a job which gets its process killed cannot hold up the rest for ever.
+        BatchJob[] due =
+            [.. share.Where(job => !store.IsFinished(store.Read(job)) || parsed.GetValue(_overwrite)).OrderBy(store.WasBegun)];
+        (string who, int failed) = (launcher.Size > 1 ? $"rank {launcher.Rank} of {launcher.Size}: " : "", 0);
+        TextWriter log = parsed.GetValue(_quiet) ? TextWriter.Null : _context.Error;
+        log.WriteLine($"{who}{due.Length} jobs to run, {share.Length - due.Length} finished earlier");
+
+        var warned = new HashSet<string>();
+        foreach ((int index, BatchJob job) in due.Index())
+        {
+            JobResult result = runner.Run(job);
+            failed += result.Error is null ? 0 : 1;
+            (result.Error is null ? log : _context.Error).WriteLine(
+                $"{who}{index + 1}/{due.Length} {batch.Describe(job)} "
+                + (result.Error is null ? $"done in {result.Seconds:F1} s" : $"failed: {PrintableText.ToOneLine(result.Error)}"));
+            _context.Warn(result.Warnings.Where(warned.Add));
+        }
+
+        if (launcher.Size > 1)
+        {
+            log.WriteLine($"{who}ended with {failed} failed. When all ranks have ended, run the same command with --merge.");
+        }
+
+        return failed;
+    }
+
+    private int Merge(Batch batch, ResultStore store, bool quiet)
+    {
+        var tables = new BatchTables(batch, store);
+        tables.Write();
+        if (!quiet)
+        {
+            tables.Summary.Print(_context.Output);
+            _context.Output.WriteLine(
+                $"{Environment.NewLine}Wrote {string.Join(", ", BatchTables.Files)} in {PrintableText.ToOneLine(batch.Output)}.");
+        }
+
+        if (tables.Failed + tables.Missing == 0)
+        {
+            return 0;
+        }
+
+        _context.Error.WriteLine(
+            $"hgmca: of {batch.JobCount} jobs, {tables.Failed} failed and {tables.Missing} have not run. "
+            + $"{BatchTables.Files[0]} says which and why. Run the batch again to try only those.");
+        return Application.Failed;
+    }
+}

@@ -1,0 +1,65 @@
+namespace Hgmca.Cli;
+
+/// <summary>The options that describe a simulated sky.</summary>
+internal sealed class SimulationArguments
+{
+    private readonly Option<int?> _nside =
+        CommonOptions.Number("--nside", "The resolution. Default: 256.", 1, HealpixMap.MaxNside);
+
+    private readonly Option<int?> _lmax = CommonOptions.Lmax("--lmax", "The band limit. Default: 2.5 x nside.");
+    private readonly Option<int?> _seed = CommonOptions.Seed("--seed", "The seed of the whole sky. Default: 0.");
+    private readonly Option<string> _camb =
+        CommonOptions.Input("--camb", "A CAMB table of D_ell in uK^2. Default: a built-in one.");
+
+    private readonly Option<bool> _polarized = CommonOptions.Polarized("Simulate Q and U too.");
+    private readonly Option<double?> _ratio = CommonOptions.Number("--r", "The tensor-to-scalar ratio. Default: 0.", 0.0, 10.0);
+    private readonly Option<double?> _lensing =
+        CommonOptions.Number("--lensing", "The factor on the built-in BB of lensing. Default: 1.", 0.0, 10.0);
+
+    private readonly InstrumentOptions _instrument = new();
+    private readonly Option<double?> _outFwhm = CommonOptions.OutFwhm("The beam of the true CMB. Default: the widest channel's.");
+    private readonly GalaxyOptions _galaxy = new();
+    private readonly Option<bool> _sz = CommonOptions.Flag("--sz", "Add the thermal SZ effect of clusters drawn from the seed.");
+    private readonly Option<string> _szMap = CommonOptions.Input("--sz-map", "Add the thermal SZ effect of your map of y.");
+
+    public Option[] All =>
+    [
+        _nside, _lmax, _seed, _camb, _polarized, _ratio, _lensing, .. _instrument.All, _outFwhm, .. _galaxy.All, _sz, _szMap,
+    ];
+
+    public SimulationOptions Read(ParseResult parsed, CommandContext context)
+    {
+        parsed.RequireFor(_polarized, _ratio, _lensing, _instrument.PolarizationNoise);
+        if (parsed.GetValue(_sz) && parsed.Has(_szMap))
+        {
+            throw new InvalidInputException("--sz and --sz-map both give the clusters. Give one of them.");
+        }
+
+        (var defaults, bool polarized) = (new SimulationOptions(), parsed.GetValue(_polarized));
+        (int seed, int nside) = (parsed.GetValue(_seed) ?? defaults.Seed, parsed.GetValue(_nside) ?? defaults.Nside);
+        return new()
+        {
+            Nside = nside,
+            Lmax = parsed.GetValue(_lmax),
+            Seed = seed,
+            Instrument = _instrument.Read(parsed, polarized),
+            OutputFwhm = parsed.GetValue(_outFwhm) is double arcminutes ? Angle.FromArcminutes(arcminutes) : null,
+            CmbSpectrum = !polarized && parsed.GetValue(_camb) is { } path ? PowerSpectrum.ReadCamb(path) : null,
+            Polarization = polarized ? ReadPolarization(parsed) : null,
+            Galaxy = _galaxy.Read(parsed, context, seed, polarized),
+            ExtraForegrounds = context.ReadMap(parsed.GetValue(_szMap)) is { } y ? [new SzClusters(y)]
+                : parsed.GetValue(_sz) ? [SzClusters.Draw(Math.Max(nside, SkySimulator.CoarsestWorkingNside), seed)]
+                : [],
+        };
+    }
+
+    private PolarizationOptions ReadPolarization(ParseResult parsed) => new()
+    {
+        TensorToScalarRatio = parsed.GetValue(_ratio) ?? 0,
+        Lensing = parsed.GetValue(_lensing) ?? new PolarizationOptions().Lensing,
+        Spectra = parsed.GetValue(_camb) is not { } path ? null
+            : parsed.Has(_lensing)
+                ? throw new InvalidInputException($"{path} gives BB, so --lensing has no effect. Remove one of them.")
+            : PolarizedSpectra.ReadCamb(path),
+    };
+}

@@ -11,6 +11,9 @@ try
     {
         case ["accuracy"]:
             return AccuracyReport.Print() ? 0 : 1;
+        case ["algebra"]:
+            AlgebraShare.Print();
+            return 0;
         case ["methods"]:
             return MethodTable.Print() ? 0 : 1;
         case ["planck"]:
@@ -37,7 +40,7 @@ try
             return 0;
         default:
             Console.Error.WriteLine(
-                "usage: accuracy | methods | planck | polarization "
+                "usage: accuracy | algebra | methods | planck | polarization "
                 + $"| reproduce [{string.Join('|', PaperReproduction.PartNames)}]... "
                 + "| speed [BASELINE_SCRIPT] | scale [options of hgmca separate] | micro [BenchmarkDotNet options]");
             return 2;

@@ -1,4 +1,5 @@
 using System.Runtime.InteropServices;
+using MathNet.Numerics.Providers.LinearAlgebra;
 
 namespace Hgmca.Cli;
 
@@ -37,7 +38,8 @@ internal sealed class InfoCommand : Command
         ("runtime", $"{RuntimeInformation.FrameworkDescription}, {RuntimeInformation.RuntimeIdentifier}"),
         ("threads", $"{Compute.Threads}"),
         ("memory", MemoryBudget.Format(MemoryBudget.Available)),
-        ("vectors", Compute.VectorWidth == VectorWidth.Scalar ? "none" : $"{(int)Compute.VectorWidth} bits"));
+        ("vectors", Compute.VectorWidth == VectorWidth.Scalar ? "none" : $"{(int)Compute.VectorWidth} bits"),
+        ("algebra", $"Math.NET, {LinearAlgebraControl.Provider}"));
 
     private void Print(string title, params (string Name, string Value)[] rows)
     {

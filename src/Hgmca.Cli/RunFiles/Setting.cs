@@ -9,6 +9,14 @@ namespace Hgmca.Cli;
 /// <param name="Folder">The folder against which a path is resolved.</param>
 internal sealed record Setting(string Text, string Place, string Folder = "")
 {
+    /// <summary>The value, if it is one of YAML's words for true and false.</summary>
+    public bool? Flag => Text.ToUpperInvariant() switch
+    {
+        "TRUE" or "YES" or "ON" => true,
+        "FALSE" or "NO" or "OFF" => false,
+        _ => null,
+    };
+
     /// <summary>The value as a path. No shell has seen a run file, so a leading ~ is expanded here.</summary>
     public string AsPath() => Text is ['~', '/' or '\\', .. string rest]
         ? Path.Combine(Environment.GetFolderPath(Environment.SpecialFolder.UserProfile), rest)
@@ -26,12 +34,7 @@ internal sealed record Setting(string Text, string Place, string Folder = "")
     }
 
     /// <exception cref="InvalidInputException">It is none of YAML's words for true and false.</exception>
-    public bool AsFlag() => Text.ToUpperInvariant() switch
-    {
-        "TRUE" or "YES" or "ON" => true,
-        "FALSE" or "NO" or "OFF" => false,
-        _ => throw Refuse("true or false"),
-    };
+    public bool AsFlag() => Flag ?? throw Refuse("true or false");
 
     private InvalidInputException Refuse(string wanted) => new($"{Place} takes {wanted}, not '{PrintableText.Shorten(Text)}'.");
 }

@@ -91,6 +91,16 @@ public sealed class MultiFrequencySky
         IEnumerable<string> paths, SkyOptions? options = null, CancellationToken cancellation = default) =>
         new SkyFiles(paths, options ?? new(), defaultUnit: null, cancellation).Read(cancellation);
 
+    /// <summary>
+    /// The channels as the built-in methods take them, for a solver of your own: harmonic coefficients in one unit and at one
+    /// beam, with holes filled. A channel whose beam or pixels do not carry the band limit has a lower Lmax of its own.
+    /// </summary>
+    /// <param name="lmax">As <see cref="SeparationOptions.Lmax"/>.</param>
+    /// <param name="cancellation">Stops the work.</param>
+    /// <exception cref="InvalidInputException">The band limit is too high for the maps.</exception>
+    public IReadOnlyList<HarmonicCoefficients> ToHarmonics(int? lmax = null, CancellationToken cancellation = default) =>
+        Harmonics(Description.BandLimit(Guard.AtLeast(lmax, PilotCmb.FirstMultipole, nameof(lmax))), cancellation);
+
     /// <summary>The field, the channels, the nside and the unit.</summary>
     public override string ToString() => $"{Field} in {ChannelCount} channels, nside {Nside}, {Unit ?? "no unit"}";
 

@@ -84,6 +84,10 @@ internal sealed class SkyDescription
         return problem is null ? factor!.Value : throw new InvalidInputException($"{map.Name}: {problem}");
     }
 
+    /// <summary>The band limit of a fit that asks for one, or for none.</summary>
+    /// <exception cref="InvalidInputException">It is too high for the maps.</exception>
+    public int BandLimit(int? lmax) => Math.Min(SphericalHarmonics.BandLimitFor(Nside, lmax), Resolution.Lmax);
+
     private static string? UnitWarning(MapLabel map, Channel channel) =>
         map.Unit is { } stated && channel.Unit is { } given && TemperatureUnits.IsKnown(stated)
         && TemperatureUnits.MicrokelvinPer(stated, channel.Frequency) != TemperatureUnits.MicrokelvinPer(given, channel.Frequency)

@@ -48,8 +48,7 @@ public abstract record SeparationOptions
     internal virtual ChannelBand[] BandsFor(SkyDescription sky)
     {
         int[] reaches = sky.Resolution.Reaches;
-        ChannelBand[] bands =
-            ChannelBand.Split(reaches, Math.Min(SphericalHarmonics.BandLimitFor(sky.Nside, Lmax), sky.Resolution.Lmax));
+        ChannelBand[] bands = ChannelBand.Split(reaches, sky.BandLimit(Lmax));
         foreach (ChannelBand band in bands)
         {
             int first = Math.Max(band.Lmin, PilotCmb.FirstMultipole), modes = (band.Lmax + 1) * (band.Lmax + 1) - first * first;

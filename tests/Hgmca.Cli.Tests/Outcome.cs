@@ -12,7 +12,8 @@ internal sealed record Outcome(int Status, string Output, string Error)
 
     /// <summary>An environment that holds only some "NAME=value" words, even if the tests run under a launcher.</summary>
     public static Func<string, string> Variables(string words) =>
-        words.Split(' ', StringSplitOptions.RemoveEmptyEntries).Select(word => word.Split('=')).ToDictionary(pair => pair[0], pair => pair[1]).GetValueOrDefault;
+        words.Split(' ', StringSplitOptions.RemoveEmptyEntries).Select(word => word.Split('='))
+            .ToDictionary(pair => pair[0], pair => pair[1]).GetValueOrDefault;
 
     public void AssertRefused(string message)
     {

@@ -57,7 +57,8 @@ public sealed class ProcessTests
             process.WaitForExit();
         }
 
-        Assert.That(Run(["batch", _folder["grid.yaml"], "--list"]).Output.Split('\n')[..3].Select(line => line[..5]), Is.EqualTo(new[] { "done ", "to do", "done " }));
+        string[] lines = Run(["batch", _folder["grid.yaml"], "--list"]).Output.Split('\n');
+        Assert.That(lines[..3].Select(line => line[..5]), Is.EqualTo(new[] { "done ", "to do", "done " }));
     }
 
     [Test]

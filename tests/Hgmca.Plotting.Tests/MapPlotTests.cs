@@ -11,7 +11,8 @@ public class MapPlotTests
         HealpixMap map = HealpixMap.FromFunction(new(32, ordering), point => point.Longitude.Degrees < 180 ? 0.5 : -0.5);
         HealpixMap mask = HealpixMap.FromFunction(new(8), point => point.Latitude.Degrees > 0 ? 1 : 0);
 
-        foreach (Picture picture in new[] { map.PlotMollweide(s_bare with { Mask = mask }), map.PlotGnomonic(Angle.FromDegrees(90), s_bare with { Mask = mask }) })
+        MapPlotOptions options = s_bare with { Mask = mask };
+        foreach (Picture picture in new[] { map.PlotMollweide(options), map.PlotGnomonic(Angle.FromDegrees(90), options) })
         {
             using SKBitmap image = SKBitmap.Decode(picture.ToPng(400));
             (SKColor left, SKColor right) = (image.GetPixel(140, image.Height / 4), image.GetPixel(260, image.Height / 4));

@@ -8,7 +8,7 @@ internal sealed class Batch
 
     private readonly GridFile _file;
 
-    /// <exception cref="InvalidInputException">The file cannot be read, has a bad value, or does not name one kind of sky.</exception>
+    /// <exception cref="InvalidInputException">The file cannot be read, has a bad value, or names no one sky.</exception>
     public Batch(string path, BatchOptions options)
     {
         (Path, _file) = (path, new(path, [GridFile.FolderKey, GridFile.MapsKey, TruthKey, MaskKey, .. options.Keys]));

@@ -7,7 +7,8 @@ namespace Hgmca.Cli;
 /// <param name="Point">Its value on each axis.</param>
 /// <param name="Settings">Those and the shared settings, by keys such as "simulate.seed".</param>
 /// <param name="Maps">The names of its maps, or patterns for them.</param>
-internal sealed record BatchJob(IReadOnlyList<Setting?> Point, SortedDictionary<string, Setting> Settings, IReadOnlyList<Setting> Maps)
+internal sealed record BatchJob(
+    IReadOnlyList<Setting?> Point, SortedDictionary<string, Setting> Settings, IReadOnlyList<Setting> Maps)
 {
     /// <summary>
     /// The name of its folder: a digest of its settings as typed, so that a job is found again when the grid grows or moves.

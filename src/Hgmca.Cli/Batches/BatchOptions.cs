@@ -1,6 +1,6 @@
 namespace Hgmca.Cli;
 
-/// <summary>The options of <c>simulate</c> and <c>separate</c> that a grid may set, so a job means what those commands do.</summary>
+/// <summary>The options of <c>simulate</c> and <c>separate</c> that a grid may set. They mean the same there.</summary>
 internal sealed class BatchOptions
 {
     public const string Simulate = "simulate";
@@ -16,7 +16,9 @@ internal sealed class BatchOptions
         Array.ForEach(Simulation.All, simulate.Add);
         Separation.AddTo(separate);
         _root = new("hgmca") { simulate, separate };
-        _byKey = Keyed(Simulate, Simulation.All).Concat(Keyed(Separate, [.. Separation.OfFit, .. Separation.OfFiles])).ToDictionary();
+        _byKey = Keyed(Simulate, Simulation.All)
+            .Concat(Keyed(Separate, [.. Separation.OfFit, .. Separation.OfFiles]))
+            .ToDictionary();
     }
 
     public SimulationArguments Simulation { get; } = new();

@@ -2,7 +2,7 @@ using MathNet.Numerics.Statistics;
 
 namespace Hgmca.Cli;
 
-/// <summary>Merges the results of a batch: every job, the blind choice among each fit's seeds, and the scatter over the skies.</summary>
+/// <summary>Merges a batch: every job, the blind choice among each fit's seeds, and the scatter over the skies.</summary>
 internal sealed class BatchTables
 {
     private const string FitSeedKey = $"{BatchOptions.Separate}.seed";

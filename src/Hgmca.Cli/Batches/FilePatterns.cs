@@ -1,6 +1,6 @@
 namespace Hgmca.Cli;
 
-/// <summary>Expands * and ? in the last part of a path, since no shell has seen a YAML file. Matches are in the order of bytes.</summary>
+/// <summary>Expands * and ? in the last part of a path, as a shell in the C locale would.</summary>
 internal static class FilePatterns
 {
     public static bool IsPattern(string text) => text.AsSpan().ContainsAny('*', '?');
@@ -10,10 +10,13 @@ internal static class FilePatterns
         (IsPattern(setting.Text) ? Matches(setting, Directory.GetFiles) : [setting]).Select(match => match.AsPath());
 
     /// <exception cref="InvalidInputException">No folder matches.</exception>
-    public static Setting[] Folders(Setting pattern) =>
-        Matches(pattern with { Text = Path.TrimEndingDirectorySeparator(pattern.Text) }, Directory.GetDirectories) is [_, ..] found
+    public static Setting[] Folders(Setting pattern)
+    {
+        pattern = pattern with { Text = Path.TrimEndingDirectorySeparator(pattern.Text) };
+        return Matches(pattern, Directory.GetDirectories) is [_, ..] found
             ? found
             : throw new InvalidInputException($"{pattern.Place} matches no folder. Check it; only its last part may have *.");
+    }
 
     private static Setting[] Matches(Setting pattern, Func<string, string, EnumerationOptions, string[]> list)
     {

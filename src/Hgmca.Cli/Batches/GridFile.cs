@@ -73,12 +73,7 @@ internal sealed partial class GridFile
         }
         else if (key == "keep")
         {
-            Kept = [.. ReadValues(key).SelectMany(one => one?.Text.ToLowerInvariant().Split(',', StringSplitOptions.TrimEntries) ?? s_products)
-                .Where(name => name != "none")];
-            if (Kept.Except(s_products).FirstOrDefault() is { } unknown)
-            {
-                throw _file.Error(line, $"keep takes map, model, both or none, not '{PrintableText.Shorten(unknown)}'.");
-            }
+            Kept = ReadKept(key);
         }
         else if (Sections.Add(key) && _file.IsAtMapping)
         {
@@ -88,6 +83,17 @@ internal sealed partial class GridFile
         {
             throw _file.Error(line, $"'{key}' is a section. Indent its 'key: value' lines under it.");
         }
+    }
+
+    private string[] ReadKept(string key)
+    {
+        long line = _file.Line;
+        string[] names = [.. ReadValues(key).SelectMany(one => one is null ? s_products : Words(one)).Except(["none"])];
+        return names.Except(s_products).FirstOrDefault() is { } unknown
+            ? throw _file.Error(line, $"{key} takes map, model or none, not '{PrintableText.Shorten(unknown)}'.")
+            : names;
+
+        static string[] Words(Setting list) => list.Text.ToLowerInvariant().Split(',', StringSplitOptions.TrimEntries);
     }
 
     private void ReadSection(string section)

@@ -15,7 +15,7 @@ internal sealed class JobRunner(Batch batch, BatchOptions options, ResultStore s
         JobResult result;
         try
         {
-            store.FolderOf(job);
+            store.Begin(job);
             using IDisposable watch = InputFile.Watch(inputs.Add);
             result = Separate(job, inputs);
         }
@@ -105,12 +105,12 @@ internal sealed class JobRunner(Batch batch, BatchOptions options, ResultStore s
         if (batch.Kept.Contains("map"))
         {
             var writing = new FitsWriteOptions { Overwrite = true, Cards = separation.Outcome.Provenance };
-            FitsMapWriter.Write(separation.Maps, Path.Combine(store.FolderOf(job), "cmb.fits"), writing, context.Cancellation);
+            FitsMapWriter.Write(separation.Maps, store.PathOf(job, ResultStore.MapFile), writing, context.Cancellation);
         }
 
         if (batch.Kept.Contains("model"))
         {
-            separation.Outcome.WriteModel(Path.Combine(store.FolderOf(job), "model.fits"), overwrite: true);
+            separation.Outcome.WriteModel(store.PathOf(job, ResultStore.ModelFile), overwrite: true);
         }
     }
 

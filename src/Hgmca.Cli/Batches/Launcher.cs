@@ -1,6 +1,6 @@
 namespace Hgmca.Cli;
 
-/// <summary>This process's place among those that a launcher started. It comes from the environment; no message is sent.</summary>
+/// <summary>This process's place among those that a launcher started, as its environment tells.</summary>
 /// <param name="Rank">From 0.</param>
 /// <param name="Size">The number of processes.</param>
 internal sealed record Launcher(int Rank, int Size)
@@ -29,7 +29,8 @@ internal sealed record Launcher(int Rank, int Size)
         var variables = new Variables(environment);
 
         // MPICH leaves every process all the processors. The others bind theirs, which the runtime then sees.
-        return Math.Clamp(variables["SLURM_CPUS_PER_TASK"] ?? processors / Math.Max(1, variables["MPI_LOCALNRANKS"] ?? 1), 1, processors);
+        int share = processors / Math.Max(1, variables["MPI_LOCALNRANKS"] ?? 1);
+        return Math.Clamp(variables["SLURM_CPUS_PER_TASK"] ?? share, 1, processors);
     }
 
     /// <exception cref="InvalidInputException">The rank is not below the size, or that is too large.</exception>

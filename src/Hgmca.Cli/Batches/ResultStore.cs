@@ -10,6 +10,9 @@ namespace Hgmca.Cli;
 /// </summary>
 internal sealed class ResultStore(Batch batch)
 {
+    public const string MapFile = "cmb.fits";
+    public const string ModelFile = "model.fits";
+
     private const string JobsFolder = "hgmca-jobs";
     private const string ResultFile = "result.json";
 
@@ -45,28 +48,31 @@ internal sealed class ResultStore(Batch batch)
         }
     }
 
-    public bool WasBegun(BatchJob job) => Directory.Exists(Path.GetDirectoryName(PathOf(job)));
+    public string PathOf(BatchJob job, string file) => Path.Combine(FolderOf(job), file);
 
-    /// <summary>The folder of a job, which is made if need be.</summary>
-    public string FolderOf(BatchJob job) => Directory.CreateDirectory(Path.GetDirectoryName(PathOf(job))!).FullName;
+    public void Begin(BatchJob job) => Directory.CreateDirectory(FolderOf(job));
+
+    public bool WasBegun(BatchJob job) => Directory.Exists(FolderOf(job));
 
     /// <summary>A job's result; null if there is none, if it is damaged, or if the job's inputs have changed since.</summary>
     /// <exception cref="InvalidInputException">A later release wrote it.</exception>
-    public JobResult? Read(BatchJob job) => Parse(PathOf(job)) is { } result && IsCurrent(job, result) ? result : null;
+    public JobResult? Read(BatchJob job) =>
+        Parse(PathOf(job, ResultFile)) is { } result && IsCurrent(job, result) ? result : null;
 
     public bool IsFinished(JobResult? result) => result is { Error: null } && !batch.Kept.Except(result.Kept).Any();
 
-    /// <summary>Takes back a result, before the files that it speaks for are replaced.</summary>
-    public void Forget(BatchJob job) => File.Delete(Path.Combine(FolderOf(job), ResultFile));
+    /// <summary>Removes an earlier result, and then the files that it spoke for, so that none outlives the next.</summary>
+    public void Forget(BatchJob job) => Array.ForEach([ResultFile, MapFile, ModelFile], file => File.Delete(PathOf(job, file)));
 
     public void Write(BatchJob job, JobResult result, IEnumerable<string> inputs)
     {
         result = result with
         {
             Maps = [.. job.MapPaths.Select(Relative)],
-            Inputs = inputs.Select(Relative).Distinct().Order(StringComparer.Ordinal).ToDictionary(name => name, name => Digest(name) ?? ""),
+            Inputs = inputs.Select(Relative).Distinct().Order(StringComparer.Ordinal)
+                .ToDictionary(name => name, name => Digest(name) ?? ""),
         };
-        AtomicFile.Write(Path.Combine(FolderOf(job), ResultFile), overwrite: true, file => JsonSerializer.Serialize(file, result, s_json));
+        AtomicFile.Write(PathOf(job, ResultFile), overwrite: true, file => JsonSerializer.Serialize(file, result, s_json));
     }
 
     private static JobResult? Parse(string path)
@@ -85,18 +91,24 @@ internal sealed class ResultStore(Batch batch)
         }
     }
 
-    private string PathOf(BatchJob job) => Path.Combine(batch.Output, JobsFolder, job.Id, ResultFile);
+    private string FolderOf(BatchJob job) => Path.Combine(batch.Output, JobsFolder, job.Id);
 
     // Inputs that are gone, as on a purged scratch disk, leave a result standing.
     private bool IsCurrent(BatchJob job, JobResult result) =>
         result.Inputs.All(input => (Digest(input.Key) ?? input.Value) == input.Value)
         && (job.MapPaths is var maps && !maps.Any(File.Exists) || maps.Select(Relative).SequenceEqual(result.Maps));
 
-    private string Relative(string path) => Path.GetRelativePath(_base, Path.GetFullPath(path)).Replace(Path.DirectorySeparatorChar, '/');
+    private string Relative(string path) =>
+        Path.GetRelativePath(_base, Path.GetFullPath(path)).Replace(Path.DirectorySeparatorChar, '/');
 
     private string? Digest(string name)
     {
-        string path = Path.Combine(_base, name);
-        return _digests.TryGetValue(name, out string? known) ? known : _digests[name] = File.Exists(path) ? InputDigest.Of(path) : null;
+        if (!_digests.TryGetValue(name, out string? digest))
+        {
+            string path = Path.Combine(_base, name);
+            _digests[name] = digest = File.Exists(path) ? InputDigest.Of(path) : null;
+        }
+
+        return digest;
     }
 }

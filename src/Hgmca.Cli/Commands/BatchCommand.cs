@@ -31,7 +31,8 @@ internal sealed class BatchCommand : Command
         foreach (BatchJob job in batch.Jobs)
         {
             JobResult? result = store.Read(job);
-            output.WriteLine($"{(store.IsFinished(result) ? "done" : result?.Error is null ? "to do" : "failed"),-7}{batch.Describe(job)}");
+            string state = store.IsFinished(result) ? "done" : result?.Error is null ? "to do" : "failed";
+            output.WriteLine($"{state,-7}{batch.Describe(job)}");
         }
     }
 

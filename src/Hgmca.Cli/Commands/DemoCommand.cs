@@ -98,8 +98,9 @@ internal sealed class DemoCommand : Command
         double cleanest = simulation.Maps.Min(map => scorer.Residual(map).RootMeanSquare());
         return comparison.Table with
         {
-            Title = $"{simulation.Maps.Count} channels at nside {options.Nside}. The CMB has {simulation.Cmb.RootMeanSquare():F0} "
-                + $"uK rms, and foregrounds have {cleanest:F0} uK in the cleanest channel.",
+            Title = $"{simulation.Maps.Count} channels at nside {options.Nside}. "
+                + $"The CMB has {simulation.Cmb.RootMeanSquare():F0} uK rms, "
+                + $"and foregrounds have {cleanest:F0} uK in the cleanest channel.",
         };
     }
 }

@@ -59,6 +59,9 @@ internal sealed class SpectrumTable
         where _chosen.Length == 1 || one.Column.Values.Any(value => value != 0)
         select new SpectrumCurve(SeriesOf(_chosen.Length == 1 ? name : $"{name} {one.Field}", one.Column, skyFraction));
 
+    private static bool IsError(NamedColumn column) =>
+        MultipoleFile.Simplify(column.Name) is "DDL" or "DCL" or ['E', 'R', 'R', ..] or ['S', 'I', 'G', ..];
+
     private NamedColumn? Find(string name) => _file.Columns.FirstOrDefault(column => MultipoleFile.Simplify(column.Name) == name);
 
     private NamedColumn Finite(NamedColumn column) => FitsFunctionReader.Choose(_file.Path, [column], choice: null);
@@ -67,32 +70,22 @@ internal sealed class SpectrumTable
     {
         bool isFlattened = MultipoleFile.Simplify(column.Name) is ['D', ..] or ['T' or 'E' or 'B', 'T' or 'E' or 'B'];
         int[] rows = [.. Enumerable.Range(0, _multipoles.Length).Where(row => _multipoles[row] >= 2)];
-        NamedColumn[] errors =
-        [
-            .. _file.Columns.Where(other => other.Number > column.Number).TakeWhile(other =>
-                MultipoleFile.Simplify(other.Name) is "DDL" or "DCL" or ['E', 'R', 'R', ..] or ['S', 'I', 'G', ..]).Select(Finite),
-        ];
+        NamedColumn[] errors = [.. _file.Columns.Where(other => other.Number > column.Number).TakeWhile(IsError).Select(Finite)];
         (double[]? first, double[]? last) = (Find("ELLMIN")?.Values, Find("ELLMAX")?.Values);
-        Func<int, (double Below, double Above)>? bar =
-            errors.Length > 0 ? row => (Flat(errors[0], row), Flat(errors[Math.Min(1, errors.Length - 1)], row))
-            : first is not null && last is not null && skyFraction is double share ? row => SampleVariance(row, share)
-            : null;
-        bool isDense = bar is null && rows.All(row => row == rows[0] || _multipoles[row] == _multipoles[row - 1] + 1);
+        bool hasBars = errors.Length > 0 || (first, last, skyFraction) is (not null, not null, not null);
+        bool isDense = !hasBars && rows.Skip(1).All(row => _multipoles[row] == _multipoles[row - 1] + 1);
         return new(name, [.. rows.Select(row => _multipoles[row])], [.. rows.Select(row => Flat(column, row))])
         {
             HasLine = isDense,
             HasMarkers = !isDense,
-            Bars = bar is null
-                ? []
-                : [.. rows.Select(row => (Flat(column, row) - Math.Abs(bar(row).Below), Flat(column, row) + Math.Abs(bar(row).Above)))],
+            Bars = hasBars ? [.. rows.Select(row => (Flat(column, row) - Error(row, 0), Flat(column, row) + Error(row, 1)))] : [],
         };
 
         double Flat(NamedColumn of, int row) => of.Values[row] * (isFlattened ? 1 : MultipoleBin.Flattening(_multipoles[row]));
 
-        (double, double) SampleVariance(int row, double share)
-        {
-            double error = SpectrumCurve.SampleError(new((int)first![row], (int)last![row]), Flat(column, row), share);
-            return (error, error);
-        }
+        // Side 0 is below, and one column serves both sides.
+        double Error(int row, int side) => errors.Length > 0
+            ? Math.Abs(Flat(errors[Math.Min(side, errors.Length - 1)], row))
+            : SpectrumCurve.SampleError(new((int)first![row], (int)last![row]), Flat(column, row), skyFraction!.Value);
     }
 }

@@ -41,7 +41,8 @@ internal sealed class Chart(Axis x, Axis y, IReadOnlyList<Series> series)
             ? 46 + ticks.Select(tick => Lettering.WidthOf(tick.Label, Lettering.TickSize)).DefaultIfEmpty().Max()
             : 52;
         drawn.Label.Text = Lettering.Fit(axis.Label, Lettering.LabelSize, Height - 80);
-        (drawn.Label.FontSize, drawn.Label.Bold, drawn.TickLabelStyle.FontSize) = (Lettering.LabelSize, false, Lettering.TickSize);
+        drawn.Label.Bold = false;
+        (drawn.Label.FontSize, drawn.TickLabelStyle.FontSize) = (Lettering.LabelSize, Lettering.TickSize);
         (drawn.Label.FontName, drawn.TickLabelStyle.FontName) = (Lettering.ChartFont, Lettering.ChartFont);
     }
 

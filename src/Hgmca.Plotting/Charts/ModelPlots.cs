@@ -14,7 +14,7 @@ public static class ModelPlots
     public static Picture PlotMixingColumns(this MixingModel model, int band = 0) =>
         ColumnChart(Guard.NotNull(model), band).ToPicture($"Mixing columns of {model.Method}{InBand(model, band)}");
 
-    /// <summary>A map of the angle between a source's column in each patch of the deepest level and its whole-sky column.</summary>
+    /// <summary>A map of the angle between a source's column in each of the deepest patches and its whole-sky column.</summary>
     /// <param name="model">The model.</param>
     /// <param name="source">The source; 0 is the CMB.</param>
     /// <param name="band">One of its <see cref="SeparationModel.Bands"/>.</param>
@@ -44,8 +44,8 @@ public static class ModelPlots
     /// <summary>The harmonic windows of a family of wavelets or needlets.</summary>
     /// <param name="kernels">The family.</param>
     /// <param name="lmax">The band limit, from 2.</param>
-    public static Picture PlotKernels(this IKernelFamily kernels, int lmax) =>
-        Windows($"Kernels: {kernels}", Guard.NotNull(kernels).CreateWindows(Guard.InRange(lmax, 2, HarmonicCoefficients.MaxLmax)));
+    public static Picture PlotKernels(this IKernelFamily kernels, int lmax) => Windows(
+        $"Kernels: {kernels}", Guard.NotNull(kernels).CreateWindows(Guard.InRange(lmax, 2, HarmonicCoefficients.MaxLmax)));
 
     /// <summary>The loss against the sweeps.</summary>
     public static Picture Plot(this Convergence convergence)
@@ -68,7 +68,7 @@ public static class ModelPlots
         Guard.InRange(source, 0, model.SourcesIn(Guard.InRange(band, 0, model.Bands.Count - 1)) - 1);
         double[] whole = ColumnOf(model.MixingMatrix(0, 0, band), source);
         double[] angles = [.. Leaves(model, band).Select(matrix => DegreesBetween(whole, ColumnOf(matrix, source)))];
-        return new(angles is [double only] ? [.. Enumerable.Repeat(only, 12)] : angles, PixelOrdering.Nested, "degrees", model.Record.Frame);
+        return new(model.Depth == 0 ? new double[12] : angles, PixelOrdering.Nested, "degrees", model.Record.Frame);
 
         // Columns have unit norm, and half the chord keeps small angles accurate.
         static double DegreesBetween(double[] a, double[] b) =>
@@ -89,7 +89,9 @@ public static class ModelPlots
                 Bars = [.. rows.Select(row => (leaves.Min(one => one[row, source]), leaves.Max(one => one[row, source])))],
             });
         return new(
-            areKnown ? new("frequency [GHz]", IsLogarithmic: true) : new("channel") { Marks = places.Length > 20 ? null : places },
+            areKnown
+                ? new("frequency [GHz]", IsLogarithmic: true)
+                : new("channel") { Marks = places.Length > 20 ? null : places },
             new("entry of the unit column, thermodynamic"),
             [.. series]);
     }

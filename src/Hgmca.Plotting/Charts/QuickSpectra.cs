@@ -32,7 +32,7 @@ internal sealed class QuickSpectra
             ? [("TT", PowerSpectrum.Of(only.ToHarmonics(lmax, quick, cancellation)))]
             : SpectrumPlots.AutoSpectra(PolarizedSpectra.Of(StokesMap.Of(maps).ToHarmonics(lmax, quick, cancellation)));
         MultipoleBin[] bins = MultipoleBin.Even(2, lmax, Math.Max(1, lmax / Bins));
-        Named = [.. spectra.Select(one => (one.Name, new BinnedSpectrum(bins, Array.ConvertAll(bins, bin => Mean(one.Spectrum, bin)))))];
+        Named = [.. spectra.Select(one => (one.Name, Bin(one.Spectrum, bins)))];
     }
 
     public double SkyFraction { get; }
@@ -40,5 +40,6 @@ internal sealed class QuickSpectra
     /// <summary>TT; or TT, EE and BB; or the last two. None if no pixel is left.</summary>
     public (string Name, BinnedSpectrum Spectrum)[] Named { get; } = [];
 
-    private double Mean(PowerSpectrum spectrum, MultipoleBin bin) => bin.Multipoles.Average(spectrum.Dl) / SkyFraction;
+    private BinnedSpectrum Bin(PowerSpectrum spectrum, MultipoleBin[] bins) =>
+        new(bins, Array.ConvertAll(bins, bin => bin.Multipoles.Average(spectrum.Dl) / SkyFraction));
 }

@@ -38,11 +38,9 @@ public sealed class HtmlReport
         CancellationToken cancellation = default)
     {
         options ??= new();
-        Html page = new Html(cancellation).Paragraph($"{Guard.NotNull(model)}.");
-        Sections.Warnings(page, [.. model.Warnings, .. options.Warnings]);
-        Sections.Choices(page, model.Choices);
+        Html page = Opening($"{Guard.NotNull(model)}.", [.. model.Warnings, .. options.Warnings], model.Choices, cancellation);
         ResultSection.Add(page, [("The result", Guard.NotNull(result))], model.Bands[^1].Lmax, options.Mask, cancellation);
-        Sections.Channels(page.Heading("Channels"), Guard.NotNull(sky).Description, sky.Maps);
+        Sections.Channels(page.Heading("Channels"), Guard.NotNull(sky));
         Sections.Model(page.Heading("Model"), model, inFull: true);
         Sections.Settings(page, [.. model.Provenance, .. options.Cards]);
         return new(options.Title ?? $"Separation by {model.Method}", page);
@@ -58,12 +56,10 @@ public sealed class HtmlReport
         CancellationToken cancellation = default)
     {
         options ??= new();
-        Html page = new Html(cancellation).Paragraph($"{Guard.NotNull(model)}.");
-        Sections.Warnings(page, [.. model.Warnings, .. options.Warnings]);
-        Sections.Choices(page, model.Choices);
+        Html page = Opening($"{Guard.NotNull(model)}.", [.. model.Warnings, .. options.Warnings], model.Choices, cancellation);
         int lmax = (model.E as SeparationModel)?.Bands[^1].Lmax ?? SphericalHarmonics.DefaultLmax(Guard.NotNull(result).Nside);
         ResultSection.Add(page, Sections.Named(Guard.NotNull(result)), lmax, options.Mask, cancellation);
-        Sections.Channels(page.Heading("Channels, in Q"), Guard.NotNull(sky).E.Description, [.. sky.Maps.Select(map => map.Q)]);
+        Sections.Channels(page.Heading("Channels"), Guard.NotNull(sky));
         Sections.Fields(page, model, inFull: true);
         Sections.Settings(page, [.. model.Provenance, .. options.Cards]);
         return new(options.Title ?? $"Separation of polarisation by {model.E.Method}", page);
@@ -89,7 +85,7 @@ public sealed class HtmlReport
         Sections.Comparison(page.Heading("Errors"), comparison);
         Sections.Residuals(page, comparison);
         Sections.Choices(page, ByTrial(model => model.Choices));
-        Sections.Channels(page.Heading("Channels"), Guard.NotNull(sky).Description, sky.Maps);
+        Sections.Channels(page.Heading("Channels"), Guard.NotNull(sky));
         if (first.Model is SeparationModel known)
         {
             Sections.Model(page.Heading($"Model of {first.Name}").Paragraph($"{known}."), known, inFull: true);
@@ -134,4 +130,12 @@ public sealed class HtmlReport
 
     /// <summary>The title.</summary>
     public override string ToString() => _title;
+
+    private static Html Opening(string summary, string[] warnings, IEnumerable<string> choices, CancellationToken cancellation)
+    {
+        Html page = new Html(cancellation).Paragraph(summary);
+        Sections.Warnings(page, warnings);
+        Sections.Choices(page, choices);
+        return page;
+    }
 }

@@ -15,10 +15,10 @@ internal static class NotebookHtml
                 html.Figures(Sections.Named(map).Select(one => one.Map.PlotMollweide(new() { Title = one.Name })));
                 break;
             case MultiFrequencySky sky:
-                Sections.Channels(html.List(sky.Warnings), sky.Description, sky.Maps);
+                Sections.Channels(html.List(sky.Warnings), sky);
                 break;
             case PolarizedSky sky:
-                Sections.Channels(html.List(sky.Warnings).Paragraph("Stokes Q:"), sky.E.Description, [.. sky.Maps.Select(map => map.Q)]);
+                Sections.Channels(html.List(sky.Warnings), sky);
                 break;
             case SeparationModel model:
                 Sections.Model(Introduce(model.Choices, model.Warnings), model, inFull: false);
@@ -38,8 +38,9 @@ internal static class NotebookHtml
 
         return html.ToString();
 
-        Html Introduce(IEnumerable<string> choices, IEnumerable<string> warnings) =>
-            html.Paragraph($"{value}.").List([.. choices.Select(one => $"Chose {one}."), .. warnings.Select(one => $"Warning: {one}")]);
+        Html Introduce(IEnumerable<string> choices, IEnumerable<string> warnings) => html
+            .Paragraph($"{value}.")
+            .List([.. choices.Select(one => $"Chose {one}."), .. warnings.Select(one => $"Warning: {one}")]);
     }
 
     private static Picture? PictureOf(object value) => value switch

@@ -1,3 +1,5 @@
+using MathNet.Numerics.Statistics;
+
 namespace Hgmca.Plotting;
 
 /// <summary>The parts that reports and notebooks are made of.</summary>
@@ -16,21 +18,10 @@ internal static class Sections
     public static void Choices(Html page, IEnumerable<string> choices) =>
         page.Heading("Choices made").List(choices, ifNone: "The fit chose nothing for itself.");
 
-    public static void Channels(Html page, SkyDescription sky, IReadOnlyList<HealpixMap> maps)
-    {
-        IEnumerable<object?[]> rows = sky.Maps.Zip(sky.Channels).Select((pair, i) => new object?[]
-        {
-            i + 1, pair.First.Name, pair.Second.Frequency?.Gigahertz, pair.First.Nside, pair.Second.Unit ?? pair.First.Unit,
-            pair.Second.Beam?.ToString(), sky.Resolution.Reaches[i], maps[i].MissingCount,
-        });
-        page.Table(new("", "", ["", "map", "GHz", "nside", "unit", "beam", "last ℓ", "missing pixels"], [.. rows]));
-        page.Figures(ChannelNames.Of(sky).Zip(maps).Take(MostMaps)
-            .Select(one => one.Second.PlotMollweide(new() { Title = one.First, Scale = ColorScale.Asinh })));
-        if (maps.Count > MostMaps)
-        {
-            page.Paragraph($"The first {MostMaps} of {maps.Count} channels are drawn.");
-        }
-    }
+    public static void Channels(Html page, MultiFrequencySky sky) => Channels(page, sky.Description, sky.Maps);
+
+    public static void Channels(Html page, PolarizedSky sky) =>
+        Channels(page.Paragraph("The pictures show Stokes Q."), sky.E.Description, [.. sky.Maps.Select(map => map.Q)]);
 
     public static void Model(Html page, SeparationModel model, bool inFull)
     {
@@ -66,7 +57,7 @@ internal static class Sections
     // One range for all, so that the methods can be compared by eye.
     public static void Residuals(Html page, MethodComparison comparison)
     {
-        double typical = comparison.Trials.Select(trial => trial.Score.Rmse.WholeSky).Order().ElementAt(comparison.Trials.Count / 2);
+        double typical = comparison.Trials.Select(trial => trial.Score.Rmse.WholeSky).Median();
         double limit = typical > 0 ? Ticks.RoundUp(typical) : 1;
         page.Paragraph("Each map less the true CMB, on one scale.").Figures(comparison.Trials.Take(MostMaps).Select(trial =>
             trial.Scorer.Residual(trial.Map).PlotMollweide(new() { Title = trial.Name, Minimum = -limit, Maximum = limit })));
@@ -75,5 +66,21 @@ internal static class Sections
     public static void Settings(Html page, IEnumerable<FitsCard> cards) => page.Heading("Settings").Folded(
         "Every card of the result's header",
         inside => inside.Table(new(
-            "", "", ["keyword", "value", "meaning"], [.. cards.Select(card => new[] { card.Keyword, card.Value, card.Comment })])));
+            "", "", ["keyword", "value", "meaning"], [.. cards.Select(one => new[] { one.Keyword, one.Value, one.Comment })])));
+
+    private static void Channels(Html page, SkyDescription sky, IReadOnlyList<HealpixMap> maps)
+    {
+        IEnumerable<object?[]> rows = sky.Maps.Zip(sky.Channels).Select((pair, i) => new object?[]
+        {
+            i + 1, pair.First.Name, pair.Second.Frequency?.Gigahertz, pair.First.Nside, pair.Second.Unit ?? pair.First.Unit,
+            pair.Second.Beam?.ToString(), sky.Resolution.Reaches[i], maps[i].MissingCount,
+        });
+        page.Table(new("", "", ["", "map", "GHz", "nside", "unit", "beam", "last ℓ", "missing pixels"], [.. rows]));
+        page.Figures(ChannelNames.Of(sky).Zip(maps).Take(MostMaps)
+            .Select(one => one.Second.PlotMollweide(new() { Title = one.First, Scale = ColorScale.Asinh })));
+        if (maps.Count > MostMaps)
+        {
+            page.Paragraph($"The first {MostMaps} of {maps.Count} channels are drawn.");
+        }
+    }
 }

@@ -112,7 +112,9 @@ public sealed class BatchTests
 
         Assert.That((amongRanks.Status, alone.Status), Is.EqualTo((0, 1)));
         Assert.That(amongRanks.Error, Does.Contain("failed: ").And.Contain("matches no file"));
-        Assert.That(Rows("jobs.csv").Select(row => $"{row["files.folder"]} {row["status"]}"), Is.EqualTo(new[] { "'=late() failed", "'=late() failed", "sky done", "sky done" }));
+        Assert.That(
+            Rows("jobs.csv").Select(row => $"{row["files.folder"]} {row["status"]}"),
+            Is.EqualTo(new[] { "'=late() failed", "'=late() failed", "sky done", "sky done" }));
         Run(["simulate", "--nside", "16", "--out", _folder["=late()"]]);
         Assert.That(Batch(grid) is { Status: 0, Error: var log } ? log : null, Does.StartWith("2 jobs to run"));
     }
@@ -121,7 +123,8 @@ public sealed class BatchTests
     public void ARunFileDescribesTheChannelsAndItsOwnOutputsAreLeftAlone()
     {
         SimulateFiles(seed: 1);
-        File.WriteAllText(_folder["sky/run.yaml"], "out: mine.fits\ncheckpoint: fit.fits\nsweeps: 10\nchannels: [sky_023GHz.fits, sky_090GHz.fits, sky_350GHz.fits]");
+        File.WriteAllText(
+            _folder["sky/run.yaml"], "out: mine.fits\ncheckpoint: fit.fits\nsweeps: 10\nchannels: [sky_023GHz.fits, sky_090GHz.fits, sky_350GHz.fits]");
         const string Grid = "out: results\nseparate: {config: sky/run.yaml}\ngrid: {separate.sources: [2, ~]}";
 
         Assert.That(Batch(Grid).Status, Is.Zero);

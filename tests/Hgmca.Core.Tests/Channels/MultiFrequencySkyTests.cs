@@ -73,4 +73,29 @@ public class MultiFrequencySkyTests
     [Test]
     public void OneMapIsTooFew() =>
         Assert.That(() => new MultiFrequencySky([s_map]), Throws.TypeOf<InvalidInputException>().With.Message.Contains("has 1"));
+
+    [Test]
+    public void ASolverOfOnesOwnGetsTheChannelsInOneUnitAndAtOneBeam()
+    {
+        var observed = new ObservedSky(32);
+        HarmonicCoefficients truth = observed.Truth.Analyze(64).Coefficients;
+
+        IReadOnlyList<HarmonicCoefficients> channels = new MultiFrequencySky(observed.CmbMaps, observed.Options).ToHarmonics(lmax: 64);
+
+        Assert.That(channels.Select(channel => channel.Lmax), Is.Ordered.And.Contain(64).And.Some.LessThan(64));
+        Assert.That(channels.Select(channel => (channel[20, 7] / truth[20, 7] - 1).Magnitude), Is.All.LessThan(1e-3));
+    }
+
+    [Test]
+    public void ASavedModelKeepsItsWarnings()
+    {
+        using var folder = new TemporaryFolder();
+        Channel[] channels = [.. Enumerable.Range(1, 6).Select(i => new Channel { Frequency = Frequency.FromGigahertz(60 * i) })];
+        var sky = new MultiFrequencySky(new ToySky(16).Channels, new() { Channels = channels });
+
+        IlcSolver.Fit(sky, new() { Preserved = EmissionSpectrum.ThermalSz }).WriteFits(folder["model.fits"]);
+
+        Assert.That(SeparationModel.ReadFits(folder["model.fits"]).Warnings, Has.One.Contain("the maps have no unit"));
+        Assert.That(IlcSolver.Fit(sky).Warnings, Is.Empty);
+    }
 }

@@ -38,7 +38,8 @@ public class ScorerTests
         ResidualCrossSpectrum cross = scorer.CrossSpectrum(recovered, foreground);
         Assert.That(cross.Bins.Select(bin => bin.Value).Prepend(cross.MeanMagnitude), Is.EqualTo(python.Next<double>()).Within(1e-6).Percent);
         Assert.That(
-            scorer.Latitudes(recovered).SelectMany(band => new[] { band.Recovered.Skewness, band.Recovered.Kurtosis, band.Truth.Skewness, band.Truth.Kurtosis }),
+            scorer.Latitudes(recovered)
+                .SelectMany(band => new[] { band.Recovered.Skewness, band.Recovered.Kurtosis, band.Truth.Skewness, band.Truth.Kurtosis }),
             Is.EqualTo(python.Next<double>()).Within(1e-8));
     }
 

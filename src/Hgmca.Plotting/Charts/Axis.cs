@@ -7,8 +7,8 @@ internal sealed record Axis(string Label, bool IsLogarithmic = false)
 {
     private const double Padding = 0.04;
 
-    // What is fainter than this runs off the chart.
-    private const double Decades = 12;
+    /// <summary>The most decades shown. What is fainter runs off the chart.</summary>
+    public double Decades { get; init; } = 12;
 
     /// <summary>The marks, in place of round numbers.</summary>
     public double[]? Marks { get; init; }

@@ -7,7 +7,7 @@ public static class ModelPlots
 {
     /// <summary>
     /// Each source's whole-sky mixing column against frequency, or against the channel if frequencies were not given. Bars
-    /// span the patches of the deepest level.
+    /// span the patches of the deepest level. Unless some are negative, entries run by decades, and zeros are left out.
     /// </summary>
     /// <param name="model">The model.</param>
     /// <param name="band">One of its <see cref="SeparationModel.Bands"/>.</param>
@@ -92,7 +92,7 @@ public static class ModelPlots
             areKnown
                 ? new("frequency [GHz]", IsLogarithmic: true)
                 : new("channel") { Marks = places.Length > 20 ? null : places },
-            new("entry of the unit column, thermodynamic"),
+            new("entry of the unit column, thermodynamic", IsLogarithmic: whole.Cast<double>().Min() >= 0) { Decades = 7 },
             [.. series]);
     }
 

@@ -31,7 +31,8 @@ internal sealed class Html(CancellationToken cancellation = default)
             + $"<tbody>{string.Concat(rows)}</tbody></table></div>");
 
         string Row(string tag, IEnumerable<string> cells) => "<tr>" + string.Concat(cells.Select((cell, column) =>
-            $"<{tag} style=\"text-align:{(table.IsText(column) ? "left" : "right")}\">{Escape(cell)}</{tag}>")) + "</tr>";
+            $"<{tag} style=\"padding:2px 12px;text-align:{(table.IsText(column) ? "left" : "right")}\">{Escape(cell)}</{tag}>"))
+            + "</tr>";
     }
 
     /// <summary>A part that opens on a click.</summary>

@@ -11,7 +11,7 @@ public sealed class HtmlReport
         body { max-width: 964px; margin: 2em auto; padding: 0 1em; overflow-wrap: anywhere; }
         h2 { margin-top: 1.8em; border-bottom: 1px solid #ddd; }
         table { border-collapse: collapse; font-variant-numeric: tabular-nums; margin: 0.6em 0; overflow-wrap: normal; }
-        th, td { padding: 0.15em 0.8em; border-bottom: 1px solid #e4e4e4; }
+        th, td { border-bottom: 1px solid #e4e4e4; }
         summary { cursor: pointer; }
         .warnings { background: #fff4d6; border-left: 4px solid #e0a000; padding: 0.6em 1em 0.6em 2em; }
         footer { margin-top: 3em; color: #666; }

@@ -50,9 +50,9 @@ internal sealed class Batch
 
     public IReadOnlyList<GridAxis> Axes { get; }
 
-    public int JobCount => CountOf(Axes);
+    public int JobCount => GridAxis.PointsOf(Axes);
 
-    public int JobsPerSky => CountOf(Axes.Where(axis => BatchOptions.IsOfFit(axis.Key)));
+    public int JobsPerSky => GridAxis.PointsOf(Axes.Where(axis => BatchOptions.IsOfFit(axis.Key)));
 
     public IEnumerable<BatchJob> Jobs => Enumerable.Range(0, JobCount).Select(JobAt);
 
@@ -75,9 +75,7 @@ internal sealed class Batch
 
     /// <summary>A job's folder and its place on the axes, for a log.</summary>
     public string Describe(BatchJob job) => PrintableText.ToOneLine(
-        string.Join(' ', Axes.Zip(job.Point, (axis, value) => $"{axis.Key}={value?.Text ?? "default"}").Prepend(job.Id)));
-
-    private static int CountOf(IEnumerable<GridAxis> axes) => axes.Aggregate(1, (count, axis) => count * axis.Values.Count);
+        string.Join(' ', Axes.Zip(job.Point, (axis, value) => $"{axis.Key}={GridAxis.Label(value)}").Prepend(job.Id)));
 
     private bool Has(string key) => _file.Shared.ContainsKey(key) || _file.Axes.Exists(axis => axis.Key == key);
 }

@@ -7,9 +7,9 @@ internal sealed class BatchTables
 {
     private const string FitSeedKey = $"{BatchOptions.Separate}.seed";
 
-    // The axes that only draw another sky of the same kind.
-    private static readonly string[] s_drawKeys =
-        [$"{BatchOptions.Simulate}.seed", $"{BatchOptions.Simulate}.galaxy-seed", GridFile.FolderKey];
+    // A line of the summary pools these axes: the seed is chosen, and the others only draw another sky of the same kind.
+    private static readonly string[] s_pooled =
+        [FitSeedKey, $"{BatchOptions.Simulate}.seed", $"{BatchOptions.Simulate}.galaxy-seed", GridFile.FolderKey];
 
     private readonly Batch _batch;
     private readonly Row[] _rows;
@@ -33,28 +33,9 @@ internal sealed class BatchTables
     public int Missing => _rows.Count(row => row.Result is null);
 
     /// <summary>The mean and the scatter of the chosen fits over the skies, for each of the other settings.</summary>
-    public Table Summary
-    {
-        get
-        {
-            string[] names = [.. JobFigures.Names.SkipLast(1).Where(name => _rows.Any(row => row[name] is not null))];
-            IEnumerable<object?[]> rows = Chosen.Select(skies => (object?[])
-            [
-                .. PointOf(skies.First(), NotAveraged),
-                skies.Count(),
-                .. names.SelectMany(name => MeanAndScatter(skies.Select(row => row[name]))),
-            ]);
-            return new(
-                "summary",
-                "The mean of the chosen fits over the skies, and its scatter (sd) from one sky to the next",
-                [.. KeysBut(NotAveraged), "skies", .. names.SelectMany(name => new[] { name, $"{name}_sd" })],
-                [.. rows]);
-        }
-    }
+    public Table Summary => field ??= Summarize();
 
-    private static string[] NotAveraged => [FitSeedKey, .. s_drawKeys];
-
-    private IEnumerable<IEnumerable<Row>> Chosen => GroupsOf(_rows.Where(row => _selected.Contains(row.Job.Id)), NotAveraged);
+    private IEnumerable<IEnumerable<Row>> Chosen => GroupsOf(_rows.Where(row => _selected.Contains(row.Job.Id)), s_pooled);
 
     // Times stay out, so that the tables are the same however the jobs were run.
     private Table Jobs => new(
@@ -76,13 +57,13 @@ internal sealed class BatchTables
     private Table Spectra => new(
         "spectra",
         "",
-        [.. KeysBut(NotAveraged), "spectrum", "ell_min", "ell_max", "skies", "percent", "percent_sd"],
+        [.. KeysBut(s_pooled), "spectrum", "ell_min", "ell_max", "skies", "percent", "percent_sd"],
         [
             .. from skies in Chosen
                from bins in skies.SelectMany(row => row.Result!.SpectrumErrors).GroupBy(bin => bin with { Percent = 0 })
                select (object?[])
                [
-                   .. PointOf(skies.First(), NotAveraged), bins.Key.Spectrum, bins.Key.Lmin, bins.Key.Lmax, bins.Count(),
+                   .. PointOf(skies.First(), s_pooled), bins.Key.Spectrum, bins.Key.Lmin, bins.Key.Lmax, bins.Count(),
                    .. MeanAndScatter(bins.Select(bin => (double?)bin.Percent)),
                ],
         ]);
@@ -97,10 +78,27 @@ internal sealed class BatchTables
         double[] all => [all.Mean(), all.StandardDeviation()],
     };
 
+    private Table Summarize()
+    {
+        string[] names =
+            [.. JobFigures.Names.Where(name => name != JobFigures.PseudoInverseError && _rows.Any(row => row[name] is not null))];
+        IEnumerable<object?[]> rows = Chosen.Select(skies => (object?[])
+        [
+            .. PointOf(skies.First(), s_pooled),
+            skies.Count(),
+            .. names.SelectMany(name => MeanAndScatter(skies.Select(row => row[name]))),
+        ]);
+        return new(
+            "summary",
+            "The mean of the chosen fits over the skies, and its scatter (sd) from one sky to the next",
+            [.. KeysBut(s_pooled), "skies", .. names.SelectMany(name => new[] { name, $"{name}_sd" })],
+            [.. rows]);
+    }
+
     private IEnumerable<string> KeysBut(string[] keys) => _batch.Axes.Select(axis => axis.Key).Except(keys);
 
     private IEnumerable<string> PointOf(Row row, string[] except) =>
-        _batch.Axes.Zip(row.Job.Point).Where(one => !except.Contains(one.First.Key)).Select(one => one.Second?.Text ?? "default");
+        _batch.Axes.Zip(row.Job.Point).Where(one => !except.Contains(one.First.Key)).Select(one => GridAxis.Label(one.Second));
 
     private IEnumerable<IEnumerable<Row>> GroupsOf(IEnumerable<Row> rows, string[] except) =>
         rows.GroupBy(row => string.Join('\0', PointOf(row, except)));

@@ -5,7 +5,14 @@ namespace Hgmca.Cli;
 /// <summary>A setting that differs between jobs.</summary>
 /// <param name="Key">Its section and its name, as in "simulate.seed".</param>
 /// <param name="Values">Its values. Null leaves the default.</param>
-internal sealed record GridAxis(string Key, IReadOnlyList<Setting?> Values);
+internal sealed record GridAxis(string Key, IReadOnlyList<Setting?> Values)
+{
+    /// <summary>The number of combinations of some axes.</summary>
+    public static int PointsOf(IEnumerable<GridAxis> axes) => axes.Aggregate(1, (count, axis) => count * axis.Values.Count);
+
+    /// <summary>A value as logs and tables show it.</summary>
+    public static string Label(Setting? value) => value?.Text ?? "default";
+}
 
 /// <summary>The YAML file of a batch: settings that all jobs share, in sections, and a grid of those that vary.</summary>
 internal sealed partial class GridFile
@@ -120,7 +127,7 @@ internal sealed partial class GridFile
     private void ReadAxis(string key)
     {
         long line = _file.Line;
-        int room = MaxJobs / Axes.Aggregate(1, (jobs, axis) => jobs * axis.Values.Count);
+        int room = MaxJobs / GridAxis.PointsOf(Axes);
         Setting?[] values = [.. ReadValues(key).SelectMany(value => value is null ? [null] : Expand(key, value)).Take(room + 1)];
         string? problem = values.Length == 0 ? $"{key} has no values. List some, or remove it."
             : values.Length > room ? $"with {key} there are more than {MaxJobs} jobs, the limit. Split the batch."

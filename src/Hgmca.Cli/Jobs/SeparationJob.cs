@@ -55,20 +55,20 @@ internal sealed class SeparationJob
         return _run(report);
     }
 
-    private static ReportOptions NotesOn(FitRequest request, IEnumerable<string> warnings) =>
-        new() { Mask = request.Options.Mask, Warnings = [.. warnings], Cards = [.. request.Cards()] };
+    private ReportOptions NotesWith(string[] warnings) =>
+        new() { Mask = _request.Options.Mask, Warnings = warnings, Cards = [.. _request.Cards()] };
 
     private Separation Separate(MultiFrequencySky sky, Action<FitProgress> report)
     {
         FitOutcome outcome = _request.Run(sky, new ProgressStep(report, 0.05, 0.85), _cancellation);
         report(new("Making the map", 0.9));
         HealpixMap map = outcome.Model.Apply(sky, _cancellation);
-        ReportOptions notes = NotesOn(outcome.Request, outcome.Warnings);
+        string[] warnings = [.. outcome.Warnings];
         return new(
             outcome,
             [map],
-            notes.Warnings,
-            () => HtmlReport.Of(outcome.Model, sky, map, notes, _cancellation),
+            warnings,
+            () => HtmlReport.Of(outcome.Model, sky, map, NotesWith(warnings), _cancellation),
             () => Unexplained(outcome.Model, sky));
     }
 
@@ -77,13 +77,12 @@ internal sealed class SeparationJob
         PolarizedOutcome outcome = _request.Run(sky, new ProgressStep(report, 0.05, 0.75), _cancellation);
         report(new("Making the maps", 0.8));
         StokesMap map = outcome.Model.Apply(sky, _cancellation);
-        ReportOptions notes =
-            NotesOn(outcome.Fields[0].Request, outcome.Warnings.Concat(LeakageWarning.For(sky, map, _cancellation)));
+        string[] warnings = [.. outcome.Warnings, .. LeakageWarning.For(sky, map, _cancellation)];
         return new(
             outcome,
             map.Columns,
-            notes.Warnings,
-            () => HtmlReport.Of(outcome.Model, sky, map, notes, _cancellation),
+            warnings,
+            () => HtmlReport.Of(outcome.Model, sky, map, NotesWith(warnings), _cancellation),
             () => Unexplained(outcome.Model.E, sky.E) + Unexplained(outcome.Model.B, sky.B));
     }
 

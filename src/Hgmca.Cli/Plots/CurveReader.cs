@@ -1,5 +1,3 @@
-using System.Text.RegularExpressions;
-
 namespace Hgmca.Cli;
 
 /// <summary>A curve, and the unit of its map if that is known.</summary>
@@ -10,7 +8,7 @@ internal sealed record UnitCurve(SpectrumCurve Curve, string? Unit);
 /// <param name="lmax">The last multipole to draw.</param>
 /// <param name="skyFraction">Gives the bins of a table bars for their sample variance.</param>
 /// <param name="context">The process.</param>
-internal sealed partial class CurveReader(FitsReadOptions reading, int? lmax, double? skyFraction, CommandContext context)
+internal sealed class CurveReader(FitsReadOptions reading, int? lmax, double? skyFraction, CommandContext context)
 {
     public HealpixMap? Mask { get; init; }
 
@@ -20,7 +18,8 @@ internal sealed partial class CurveReader(FitsReadOptions reading, int? lmax, do
         FileContent.Map => [OfMap(context.ReadMap(path, reading), name)],
         FileContent.Harmonics when HarmonicCoefficients.ReadFits(path, reading.Extension, context.Cancellation) is var field =>
             [new(Cut(new(name, PowerSpectrum.Of(field)), lmax), field.Unit)],
-        FileContent.Table when UnitOf(path) is var unit => OfTable(path, name).Select(curve => new UnitCurve(curve, unit)),
+        FileContent.Table when SpectrumFile.UnitIn(path) is var unit =>
+            OfTable(path, name).Select(curve => new UnitCurve(curve, unit)),
         _ => throw new InvalidInputException($"{path}: it is a model or a checkpoint, and has no spectrum. Give a map."),
     };
 
@@ -35,16 +34,6 @@ internal sealed partial class CurveReader(FitsReadOptions reading, int? lmax, do
         int count = all.X.Count(l => !(l > last));
         return new(all with { X = all.X[..count], Y = all.Y[..count], Bars = [.. all.Bars.Take(count)] });
     }
-
-    // Only our own files say it.
-    private static string? UnitOf(string path)
-    {
-        IEnumerable<string> notes = FitsInput.IsFits(path) ? SpectrumFile.NotesIn(path) : TextLines.Read(path).Take(20);
-        return notes.Select(note => UnitNote().Match(note)).FirstOrDefault(match => match.Success)?.Groups[1].Value;
-    }
-
-    [GeneratedRegex(@"C_ell is in \((.*)\)\^2")]
-    private static partial Regex UnitNote();
 
     private UnitCurve OfMap(HealpixMap map, string name)
     {

@@ -22,12 +22,11 @@ internal sealed class PlotRequest(PlotOptions options, ParseResult parsed, Comma
 
     private int Band => AtMost(options.Band, Model.Bands.Count) - 1;
 
-    public string LikelyKind() => (_paths is [string only] ? FileContents.Of(only, context.Cancellation) : default) switch
+    public string LikelyKind() => ContentOfOnlyFile() switch
     {
         _ when parsed.Has(options.Kernels) => "kernels",
         _ when parsed.Has(options.Truth) => "errors",
-        FileContent.Map when _paths.Length == 1 && !parsed.Has(options.Camb) =>
-            parsed.Has(options.FieldOfView) ? "gnomonic" : "mollweide",
+        FileContent.Map when !parsed.Has(options.Camb) => parsed.Has(options.FieldOfView) ? "gnomonic" : "mollweide",
         FileContent.Model or FileContent.PolarizedModel or FileContent.OtherStored =>
             parsed.Has(options.Source) ? "mixing-map" : Model is MixingModel ? "mixing" : "weights",
         _ => "spectrum",
@@ -47,6 +46,8 @@ internal sealed class PlotRequest(PlotOptions options, ParseResult parsed, Comma
         "kernels" => DrawKernels(),
         _ => Mixing.Convergence.Plot(),
     };
+
+    private FileContent? ContentOfOnlyFile() => _paths is [string only] ? FileContents.Of(only, context.Cancellation) : null;
 
     private int AtMost(Option<int?> option, int most) => (parsed.GetValue(option) ?? 1) is int number && number <= most
         ? number

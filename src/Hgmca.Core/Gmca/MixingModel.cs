@@ -55,7 +55,7 @@ public class MixingModel : SeparationModel, IMixingModel
     {
         (PatchedScale patched, int[] nodes) = Parts
             .SelectMany(part => part.Layout.Scales.Zip(part.Final.Nodes))
-            .ElementAt(Guard.InRange(scale, 0, EffectiveWeights.Scales.Count - 1));
+            .ElementAt(Guard.InRange(scale, 0, Parts.Sum(part => part.Layout.Scales.Count) - 1));
         return PatchTree.LevelOf(nodes[PatchTree.PatchAt(patched.Level, direction)]);
     }
 

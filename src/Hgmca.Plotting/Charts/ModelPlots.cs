@@ -2,7 +2,7 @@ using Hgmca.Wavelets;
 
 namespace Hgmca.Plotting;
 
-/// <summary>Pictures of what a fit learned. Sources, channels and bands count from 0 in calls, and from 1 in pictures.</summary>
+/// <summary>Pictures of what a fit learned. Bands count from 0 in calls, and from 1 in pictures.</summary>
 public static class ModelPlots
 {
     /// <summary>

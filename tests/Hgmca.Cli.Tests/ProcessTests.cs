@@ -7,6 +7,9 @@ namespace Hgmca.Cli.Tests;
 [Platform("Linux")]
 public sealed class ProcessTests
 {
+    // The runtime maps its code through a file unless told not to, and that would meet the limit first.
+    private const string LittleRoom = "trap '' XFSZ; ulimit -f 40; export DOTNET_EnableWriteXorExecute=0;";
+
     private TemporaryFolder _folder;
     private string[] _maps;
 
@@ -76,14 +79,27 @@ public sealed class ProcessTests
     }
 
     [Test]
+    public void ARerunThatRunsOutOfRoomLeavesTheFinishedJobWhole()
+    {
+        File.WriteAllText(_folder["grid.yaml"], "files: {maps: '?.fits'}\nseparate: {method: ilc}");
+        Run(["batch", _folder["grid.yaml"]]);
+        string job = Directory.GetDirectories(_folder["grid-results/hgmca-jobs"]).Single();
+        byte[][] before = Contents();
+
+        using Process process = Start(LittleRoom, ["batch", _folder["grid.yaml"], "--overwrite"]);
+
+        Assert.That(Finish(process), Has.Property("Status").EqualTo(1).And.Property("Error").Contain("writing failed"));
+        Assert.That(Contents(), Is.EqualTo(before).And.Length.EqualTo(3));
+
+        byte[][] Contents() => [.. Directory.GetFiles(job).Order(StringComparer.Ordinal).Select(File.ReadAllBytes)];
+    }
+
+    [Test]
     public void RunningOutOfRoomLeavesTheEarlierMapWhole()
     {
         File.WriteAllText(_folder["cmb.fits"], "earlier");
 
-        // The runtime maps its code through a file unless told not to, and that would meet the limit first.
-        using Process process = Start(
-            "trap '' XFSZ; ulimit -f 40; export DOTNET_EnableWriteXorExecute=0;",
-            ["separate", .. _maps, "--method", "ilc", "-q", "--overwrite", "--out", _folder["cmb.fits"]]);
+        using Process process = Start(LittleRoom, ["separate", .. _maps, "--method", "ilc", "-q", "--overwrite", "--out", _folder["cmb.fits"]]);
 
         Outcome outcome = Finish(process);
         Assert.That((outcome.Status, File.ReadAllText(_folder["cmb.fits"])), Is.EqualTo((1, "earlier")));

@@ -24,8 +24,6 @@ internal sealed partial class GridFile
     private const int Version = 1;
     private const string ListRemedy = "Put what varies under 'grid', and write a value for each channel as in 30,44,70.";
 
-    private static readonly string[] s_products = ["map", "model"];
-
     private readonly YamlFile _file;
     private readonly IReadOnlyList<string> _keys;
 
@@ -43,11 +41,14 @@ internal sealed partial class GridFile
             ReadTop);
     }
 
+    /// <summary>What a job can write.</summary>
+    public static string[] Products => ["map", "model"];
+
     /// <summary>The folder of the results.</summary>
     public string Output { get; private set; }
 
     /// <summary>Which of "map" and "model" each job writes.</summary>
-    public string[] Kept { get; private set; } = s_products;
+    public string[] Kept { get; private set; } = Products;
 
     /// <summary>The sections that the file has, even if they are empty.</summary>
     public HashSet<string> Sections { get; } = [];
@@ -95,8 +96,8 @@ internal sealed partial class GridFile
     private string[] ReadKept(string key)
     {
         long line = _file.Line;
-        string[] names = [.. ReadValues(key).SelectMany(one => one is null ? s_products : Words(one)).Except(["none"])];
-        return names.Except(s_products).FirstOrDefault() is { } unknown
+        string[] names = [.. ReadValues(key).SelectMany(one => one is null ? Products : Words(one)).Except(["none"])];
+        return names.Except(Products).FirstOrDefault() is { } unknown
             ? throw _file.Error(line, $"{key} takes map, model or none, not '{PrintableText.Shorten(unknown)}'.")
             : names;
 

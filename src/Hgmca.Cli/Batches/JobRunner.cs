@@ -99,9 +99,9 @@ internal sealed class JobRunner(Batch batch, BatchOptions options, ResultStore s
         return _last.Sky;
     }
 
+    // Each file replaces an earlier run's only once it is whole. One that is no longer wanted goes last, as it may be stale.
     private void Keep(BatchJob job, Separation separation)
     {
-        store.Forget(job);
         if (batch.Kept.Contains("map"))
         {
             var writing = new FitsWriteOptions { Overwrite = true, Cards = separation.Outcome.Provenance };
@@ -111,6 +111,11 @@ internal sealed class JobRunner(Batch batch, BatchOptions options, ResultStore s
         if (batch.Kept.Contains("model"))
         {
             separation.Outcome.WriteModel(store.PathOf(job, ResultStore.ModelFile), overwrite: true);
+        }
+
+        foreach (string unwanted in GridFile.Products.Except(batch.Kept))
+        {
+            File.Delete(store.PathOf(job, unwanted == "map" ? ResultStore.MapFile : ResultStore.ModelFile));
         }
     }
 

@@ -61,9 +61,6 @@ internal sealed class ResultStore(Batch batch)
 
     public bool IsFinished(JobResult? result) => result is { Error: null } && !batch.Kept.Except(result.Kept).Any();
 
-    /// <summary>Removes an earlier result, and then the files that it spoke for, so that none outlives the next.</summary>
-    public void Forget(BatchJob job) => Array.ForEach([ResultFile, MapFile, ModelFile], file => File.Delete(PathOf(job, file)));
-
     public void Write(BatchJob job, JobResult result, IEnumerable<string> inputs)
     {
         result = result with

@@ -95,6 +95,7 @@ public sealed class BatchTests
         Assert.That(Batch(FromFiles).Error, Does.StartWith("1 jobs to run"));
         SimulateFiles(seed: 2);
         Assert.That(Batch(FromFiles).Error, Does.StartWith("2 jobs to run"));
+        Assert.That(_folder[$"results/hgmca-jobs/{Rows("jobs.csv")[1]["job"]}/model.fits"], Does.Not.Exist, "It was a model of the earlier sky.");
         File.Delete(_folder["sky/sky_350GHz.fits"]);
         Assert.That(Batch(FromFiles).Error, Does.StartWith("2 jobs to run"));
 

@@ -81,6 +81,18 @@ public sealed class PlotCommandTests
         Assert.That(Run(Arguments("plot camb.txt -o unnamed.png")).Error, Does.Contain("taken as C_ell"));
     }
 
+    [TestCase("dust", false)]
+    [TestCase("C_EE", false)]
+    [TestCase("D_EE", true)]
+    [TestCase("Dl", true)]
+    public void APictureAndTheLibraryAgreeOnWhichNamesMeanDl(string name, bool isDl)
+    {
+        File.WriteAllText(_folder["named.txt"], $"# ell {name}\n2 1\n3 1\n");
+
+        Assert.That(CurveIn("named.txt").Y[1], Is.EqualTo(isDl ? 1 : 12 / Math.Tau));
+        Assert.That(() => PowerSpectrum.Read(_folder["named.txt"]), isDl ? Throws.TypeOf<InvalidInputException>() : Throws.Nothing);
+    }
+
     [Test]
     public void PublishedPointsKeepTheirErrors()
     {

@@ -68,7 +68,7 @@ internal sealed class SpectrumTable
 
     private Series SeriesOf(string name, NamedColumn column, double? skyFraction)
     {
-        bool isFlattened = MultipoleFile.Simplify(column.Name) is ['D', ..] or ['T' or 'E' or 'B', 'T' or 'E' or 'B'];
+        bool isFlattened = MultipoleFile.NamesDl(column.Name);
         int[] rows = [.. Enumerable.Range(0, _multipoles.Length).Where(row => _multipoles[row] >= 2)];
         NamedColumn[] errors = [.. _file.Columns.Where(other => other.Number > column.Number).TakeWhile(IsError).Select(Finite)];
         (double[]? first, double[]? last) = (Find("ELLMIN")?.Values, Find("ELLMAX")?.Values);

@@ -27,6 +27,10 @@ internal sealed class MultipoleFile(string path, string? extension, string wante
 
     public static bool IsMultipole(string name) => Simplify(name) is "L" or "ELL" or "MULTIPOLE";
 
+    /// <summary>Whether a column is named as D_ℓ is: Dl, D_ell, D_EE, or plain EE as in CAMB's tables.</summary>
+    public static bool NamesDl(string name) => Simplify(name) is "DELL" or ['D', 'L', ..]
+        or ['T' or 'E' or 'B', 'T' or 'E' or 'B'] or ['D', 'T' or 'E' or 'B', 'T' or 'E' or 'B'];
+
     /// <summary>The names of a text table's columns, if it has a header that names ℓ; otherwise none.</summary>
     public static string[] NamesIn(TextTable table) => table.Headings.LastOrDefault(words => words.Any(IsMultipole), []);
 

@@ -69,7 +69,7 @@ public sealed class PowerSpectrum
     public static PowerSpectrum Read(string path, FitsReadOptions? options = null)
     {
         (int first, NamedColumn column) = new MultipoleFile(path, options?.Extension, "a spectrum").Read(options?.Column);
-        return MultipoleFile.Simplify(column.Name) is "DELL" or ['D', 'L', ..] or "TT" or "EE" or "BB" or "TE"
+        return MultipoleFile.NamesDl(column.Name)
             ? throw new InvalidInputException(
                 $"{path}: its column {column.Name} is named as D_ell is. Read it as a CAMB table, or name it C_ell.")
             : new([.. new double[first], .. column.Values]) { Origin = path };

@@ -60,8 +60,8 @@ internal sealed class ApplyCommand : Command
         SeparationModel model = SeparationModel.ReadFits(modelPath, cancellation);
         SkyFiles files = SkyMatch.FilesFor(model.Record, paths, amend, cancellation);
         JobMemory.Require(model.ApplyBytes, files.Description);
-        HealpixMap map = model.Apply(files.Read(cancellation), cancellation);
-        return new([map], model.Provenance, model.ToString(), files.Description.Warnings);
+        MultiFrequencySky sky = files.Read(cancellation);
+        return new([model.Apply(sky, cancellation)], model.Provenance, model.ToString(), sky.Warnings);
     }
 
     private Applied ToStokes(string modelPath, string[] paths, Func<int, Channel, Channel> amend)
@@ -76,7 +76,7 @@ internal sealed class ApplyCommand : Command
             map.Columns,
             model.Provenance,
             model.ToString(),
-            [.. files.Warnings, .. LeakageWarning.For(sky, map, cancellation)]);
+            [.. sky.FieldWarnings, .. LeakageWarning.For(sky, map, cancellation)]);
     }
 
     private sealed record Applied(

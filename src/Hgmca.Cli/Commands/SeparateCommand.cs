@@ -35,6 +35,7 @@ internal sealed class SeparateCommand : Command
         {
             _context.Output.WriteLine($"Wrote {PrintableText.ToOneLine(output)}: {result.Outcome.Summary}.");
             result.Outcome.Choices.ToList().ForEach(choice => _context.Output.WriteLine($"  Chose {choice}."));
+            result.Channels.Print(_context.Output);
         }
     }
 

@@ -3,12 +3,14 @@ namespace Hgmca.Cli;
 /// <summary>What a <see cref="SeparationJob"/> gives.</summary>
 /// <param name="Outcome">The fit.</param>
 /// <param name="Maps">The result's columns: a temperature, or Stokes maps.</param>
+/// <param name="Channels">The table of the channels.</param>
 /// <param name="Warnings">All that the user should know.</param>
 /// <param name="Describe">Draws the report.</param>
 /// <param name="PseudoInverseError">Measures what the blind selection needs; of E and B together if there are such.</param>
 internal sealed record Separation(
     IFitOutcome Outcome,
     HealpixMap[] Maps,
+    Table Channels,
     IReadOnlyList<string> Warnings,
     Func<HtmlReport> Describe,
     Func<double?> PseudoInverseError);
@@ -67,6 +69,7 @@ internal sealed class SeparationJob
         return new(
             outcome,
             [map],
+            ChannelTable.Of(sky, outcome.Model),
             warnings,
             () => HtmlReport.Of(outcome.Model, sky, map, NotesWith(warnings), _cancellation),
             () => Unexplained(outcome.Model, sky));
@@ -81,6 +84,7 @@ internal sealed class SeparationJob
         return new(
             outcome,
             map.Columns,
+            ChannelTable.Of(sky, outcome.Model),
             warnings,
             () => HtmlReport.Of(outcome.Model, sky, map, NotesWith(warnings), _cancellation),
             () => Unexplained(outcome.Model.E, sky.E) + Unexplained(outcome.Model.B, sky.B));

@@ -13,6 +13,7 @@ internal sealed class ChannelOptions
         ("bandpass", "--bandpass", "FILE", "Tables of GHz and transmission, through which units are converted."),
         ("column", "--column", "NAME", "The maps' columns, by name or number from 1; with --pol, as in Q+U. Default: the first."),
         ("extension", "--extension", "NAME", "The maps' extensions, by name or by number from 1. Default: the first map."),
+        ("bad-value", "--bad-value", "V", "A value that marks unobserved pixels, such as 0, besides NaN and UNSEEN."),
         ("fwhm", "--fwhm", "ARCMIN", "Gaussian beams. Default: the maps share one beam."),
         ("beam", "--beam", "FILE", "Beams as text or FITS tables of B(ell)."),
         ("lmax", "--channel-lmax", "L", "The maps' own band limits."),
@@ -63,6 +64,7 @@ internal sealed class ChannelOptions
             Lmax = Get("lmax")?.AsNumber(2, HarmonicCoefficients.MaxLmax) ?? channel.Lmax,
             NoiseMicrokelvinArcminutes = Level("noise") ?? channel.NoiseMicrokelvinArcminutes,
             PolarizationNoiseMicrokelvinArcminutes = Level("pol-noise") ?? channel.PolarizationNoiseMicrokelvinArcminutes,
+            BadValue = Get("bad-value")?.AsNumber(double.MinValue, double.MaxValue) ?? channel.BadValue,
             Fits = Choice("", channel.Fits),
         };
 

@@ -22,6 +22,15 @@ internal sealed class MethodOptions(string prefix = "--")
     private readonly Option<double?> _maskWeight =
         Number("--mask-weight", "The factor on the data where the fit's mask is 0. Default: 0.5.", 0.0, 1.0);
 
+    private readonly Option<bool> _noCalibrate =
+        Flag("--no-calibrate", "Take the channels' gains and beams as stated, and do not measure them.");
+
+    private readonly Option<int?> _reference = Number(
+        "--reference-channel",
+        "The channel, from 1, whose gain and beam fix the result's scale. Default: the mean of the channels.",
+        1,
+        int.MaxValue);
+
     private readonly Option<int?> _depth = Number(
         "--depth",
         "The deepest level of patches. Default: the most likely; for lgmca, or with fewer --sources than channels, 3 at most.",
@@ -36,6 +45,7 @@ internal sealed class MethodOptions(string prefix = "--")
     private (Option Option, string[] Methods)[] Uses =>
     [
         (_method, s_all), (_lmax, s_all), (_mask, s_all), (_maskColumn, s_all), (_maskWeight, s_all),
+        (_noCalibrate, s_all), (_reference, s_all),
         (_preset, [.. SparseMethodOptions.Methods, "wavilc"]), (_depth, ["hgmca", "lgmca", "hierarchical-ilc"]),
         (_kernels, [.. s_all.Except(["ilc", "harmonic-ilc"])]), .. _sparse.Uses, .. _ilc.Uses,
     ];
@@ -60,10 +70,17 @@ internal sealed class MethodOptions(string prefix = "--")
             Lmax = parsed.GetValue(_lmax),
             Mask = context.ReadMap(parsed.GetValue(_mask), new() { Column = parsed.GetValue(_maskColumn) }),
             MaskedWeight = parsed.GetValue(_maskWeight) ?? options.MaskedWeight,
+            Calibration = parsed.GetValue(_noCalibrate) ? CalibrationMode.Off
+                : parsed.Has(_preset) && method == "wavilc" ? CalibrationMode.Warn
+                : options.Calibration,
+            ReferenceChannel = parsed.GetValue(_reference) - 1,
         };
         IEnumerable<string> ignored = Uses
             .Where(use => parsed.Has(use.Option) && !use.Methods.Contains(method))
-            .Select(use => $"{use.Option.Name} has no effect on {method}.");
+            .Select(use => $"{use.Option.Name} has no effect on {method}.")
+            .Concat(parsed.Has(_reference) && options.Calibration != CalibrationMode.Correct
+                ? [$"{_reference.Name} has no effect on the map, since this fit does not correct the calibration."]
+                : []);
         return new(options, parsed.GetValue(_preset), _sparse.Seeds(parsed), [.. ignored]);
     }
 }

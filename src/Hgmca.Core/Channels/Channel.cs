@@ -32,6 +32,11 @@ public sealed record Channel
     /// <summary>The same in each of Q and U. By default √2 times that of the temperature.</summary>
     public double? PolarizationNoiseMicrokelvinArcminutes { get; init => field = CheckedNoise(value); }
 
+    /// <summary>
+    /// A value that marks the map's unobserved pixels, besides NaN and UNSEEN; for example 0. It is in the map's own unit.
+    /// </summary>
+    public double? BadValue { get; init => field = value is double bad ? Guard.Finite(bad, nameof(BadValue)) : null; }
+
     /// <summary>Which map to take, if the sky is read from files. By default the first.</summary>
     public FitsReadOptions Fits { get; init => field = Guard.NotNull(value, nameof(Fits)); } = new();
 

@@ -14,10 +14,11 @@ internal static class ChannelAnalysis
     /// <summary>
     /// The fields of each channel, with its holes filled and at the output beam, up to a band limit or its reach.
     /// </summary>
-    public static HarmonicCoefficients[][] AtOutputBeam(ObservedMaps sky, int lmax, CancellationToken cancellation)
+    public static HarmonicCoefficients[][] AtOutputBeam(
+        ObservedMaps sky, int lmax, HoleFilling filling, CancellationToken cancellation)
     {
         SkyResolution resolution = sky.Description.Resolution;
-        return Run(sky, _ => lmax, Finish, cancellation);
+        return Run(sky, _ => lmax, filling, Finish, cancellation);
 
         HarmonicCoefficients Finish(int channel, HarmonicCoefficients own) =>
             resolution.IsUniform ? own : own.Filter(resolution.Transfer(channel, lmax));
@@ -26,7 +27,8 @@ internal static class ChannelAnalysis
     /// <summary>A scalar map of one of each channel's fields, with its holes filled and at its own nside and beam.</summary>
     public static HealpixMap[] ScalarMaps(ObservedMaps sky, int part)
     {
-        HarmonicCoefficients[][] fields = Run(sky, SphericalHarmonics.DefaultLmax, (_, own) => own, CancellationToken.None);
+        HarmonicCoefficients[][] fields =
+            Run(sky, SphericalHarmonics.DefaultLmax, HoleFilling.Plain, (_, own) => own, CancellationToken.None);
         return [.. fields.Zip(sky.Description.Maps, (own, map) => own[part].Synthesize(map.Nside))];
     }
 
@@ -58,6 +60,7 @@ internal static class ChannelAnalysis
     private static HarmonicCoefficients[][] Run(
         ObservedMaps sky,
         Func<int, int> lmaxAt,
+        HoleFilling filling,
         Func<int, HarmonicCoefficients, HarmonicCoefficients> finish,
         CancellationToken cancellation)
     {
@@ -71,7 +74,7 @@ internal static class ChannelAnalysis
             foreach (int[] channels in sameNside.Chunk(channelsAtOnce))
             {
                 HealpixMap[] maps =
-                    [.. channels.SelectMany(i => sky.Channels[i], (_, map) => sky.Holes?.Fill(map, cancellation) ?? map)];
+                    [.. channels.SelectMany(i => sky.Channels[i], (_, map) => sky.Holes?.Fill(map, filling, cancellation) ?? map)];
                 foreach ((int channel, HarmonicCoefficients[] own) in
                     channels.Zip(Analyze(sky.Transforms, maps, limit, cancellation).Chunk(parts)))
                 {

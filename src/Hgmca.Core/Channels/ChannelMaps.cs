@@ -1,5 +1,3 @@
-using System.Runtime.CompilerServices;
-
 namespace Hgmca.Core;
 
 /// <summary>Brings the maps of a sky's channels into one ordering, unit and frame.</summary>
@@ -7,9 +5,6 @@ internal static class ChannelMaps
 {
     // The most channels that are read and converted at one time.
     private const int AtOnce = 4;
-
-    // No sky is this bright in any unit; such values are markers for missing data that the header did not declare.
-    private const double MaxValue = 1e25;
 
     /// <exception cref="InvalidInputException">The maps do not fit in memory.</exception>
     public static void RequireRoom(SkyDescription sky, int mapsPerChannel) => MemoryBudget.Require(
@@ -24,16 +19,15 @@ internal static class ChannelMaps
             .SelectMany(channels => ParallelLoop.Select(channels.Length, i => convert(channels[i]), cancellation)),
     ];
 
-    /// <summary>A channel's map in RING order and in the sky's unit.</summary>
-    /// <exception cref="InvalidInputException">It holds a value that no sky has.</exception>
-    public static HealpixMap Convert(SkyDescription sky, int channel, HealpixMap map)
+    /// <summary>A channel's maps in RING order and in the sky's unit, with their markers as missing pixels.</summary>
+    /// <exception cref="InvalidInputException">Its values are beyond those of any sky.</exception>
+    public static ConvertedChannel Convert(SkyDescription sky, int channel, params HealpixMap[] parts)
     {
-        int wild = IndexOfWild(map.Values);
-        return wild < 0
-            ? map.Reorder(PixelOrdering.Ring).Scale(sky.MicrokelvinPerUnit[channel]).WithUnit(sky.Unit)
-            : throw new InvalidInputException(
-                $"{sky.Maps[channel].Name}: it holds the value {map[wild]:G4}, which no sky reaches. "
-                + "Mark such pixels with NaN or UNSEEN.");
+        (HealpixMap Map, string? Warning)[] marked =
+            Array.ConvertAll(parts, part => MissingValues.Mark(part, sky.Maps[channel].Name, sky.Channels[channel].BadValue));
+        return new(
+            [.. marked.Select(part => part.Map.Reorder(PixelOrdering.Ring).Scale(sky.MicrokelvinPerUnit[channel]).WithUnit(sky.Unit))],
+            marked.Select(part => part.Warning).FirstOrDefault(warning => warning is not null));
     }
 
     /// <summary>The frame of the channels that state one.</summary>
@@ -47,18 +41,7 @@ internal static class ChannelMaps
                 + $"{frames[framed]}. Rotate all maps into one frame.")
             : frames[framed];
     }
-
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static int IndexOfWild(ReadOnlySpan<double> values)
-    {
-        for (int i = 0; i < values.Length; i++)
-        {
-            if (Math.Abs(values[i]) > MaxValue)
-            {
-                return i;
-            }
-        }
-
-        return -1;
-    }
 }
+
+/// <summary>A channel's temperature, or its Q and U, and what a user should know of how they were read.</summary>
+internal sealed record ConvertedChannel(HealpixMap[] Parts, string? Warning);

@@ -26,7 +26,7 @@ public sealed class MultiFrequencySky
         : this(
             new ObservedMaps(
                 description,
-                ChannelMaps.Gather<HealpixMap[]>(description, i => [ChannelMaps.Convert(description, i, mapOf(i))], cancellation),
+                ChannelMaps.Gather(description, i => ChannelMaps.Convert(description, i, mapOf(i)), cancellation),
                 cancellation),
             SkyField.T)
     {
@@ -72,7 +72,7 @@ public sealed class MultiFrequencySky
     public CoordinateFrame Frame => Observed.Frame;
 
     /// <summary>What was assumed or given up in making the sky, in words for a user. Usually there is nothing.</summary>
-    public IReadOnlyList<string> Warnings => Description.Warnings;
+    public IReadOnlyList<string> Warnings => Observed.Warnings;
 
     internal ObservedMaps Observed { get; }
 
@@ -93,7 +93,8 @@ public sealed class MultiFrequencySky
 
     /// <summary>
     /// The channels as the built-in methods take them, for a solver of your own: harmonic coefficients in one unit and at one
-    /// beam, with holes filled. A channel whose beam or pixels do not carry the band limit has a lower Lmax of its own.
+    /// beam, with holes filled, but not yet calibrated.
+    /// A channel whose beam or pixels do not carry the band limit has a lower Lmax of its own.
     /// </summary>
     /// <param name="lmax">As <see cref="SeparationOptions.Lmax"/>.</param>
     /// <param name="cancellation">Stops the work.</param>
@@ -105,8 +106,9 @@ public sealed class MultiFrequencySky
     public override string ToString() => $"{Field} in {ChannelCount} channels, nside {Nside}, {Unit ?? "no unit"}";
 
     /// <summary>The channels' coefficients at the output beam, each as far as it reaches.</summary>
-    internal IReadOnlyList<HarmonicCoefficients> Harmonics(int lmax, CancellationToken cancellation) =>
-        Array.ConvertAll(Observed.Harmonics(lmax, cancellation), fields => fields[Part]);
+    internal IReadOnlyList<HarmonicCoefficients> Harmonics(
+        int lmax, CancellationToken cancellation, HoleFilling filling = HoleFilling.AboutDipole) =>
+        Array.ConvertAll(Observed.Harmonics(lmax, filling, cancellation), fields => fields[Part]);
 
     internal MultiFrequencySky WithoutKeptHarmonics() => new(Observed.WithoutKeptHarmonics(), Field);
 

@@ -8,25 +8,30 @@ namespace Hgmca.Core;
 /// </summary>
 internal sealed class ObservedMaps
 {
-    private readonly ConcurrentDictionary<int, HarmonicCoefficients[][]> _harmonics = new();
+    private readonly ConcurrentDictionary<(int Lmax, HoleFilling Filling), HarmonicCoefficients[][]> _harmonics = new();
 
     /// <param name="description">What is known of the channels.</param>
-    /// <param name="converted">For each channel, its one or two maps from <see cref="ChannelMaps.Convert"/>.</param>
+    /// <param name="channels">Each channel, from <see cref="ChannelMaps.Convert"/>.</param>
     /// <param name="cancellation">Stops the work.</param>
     /// <exception cref="InvalidInputException">The frames differ, or no pixel is left.</exception>
-    public ObservedMaps(SkyDescription description, HealpixMap[][] converted, CancellationToken cancellation)
+    public ObservedMaps(SkyDescription description, ConvertedChannel[] channels, CancellationToken cancellation)
     {
         Description = description;
+        Warnings = [.. description.Warnings, .. channels.Select(channel => channel.Warning).OfType<string>()];
+        HealpixMap[][] converted = [.. channels.Select(channel => WithSharedHoles(channel.Parts))];
         Frame = ChannelMaps.SharedFrame(description, [.. converted.Select(parts => parts.Max(map => map.Frame))]);
-        converted = Array.ConvertAll(converted, WithSharedHoles);
         Holes = SkyHoles.Find([.. converted.Select(parts => parts[0])], description, cancellation);
         Channels = [.. converted.Select(parts => Array.ConvertAll(parts, map => WithoutLowMultipoles(map.WithFrame(Frame))))];
     }
 
     private ObservedMaps(ObservedMaps other) =>
-        (Description, Frame, Holes, Channels) = (other.Description, other.Frame, other.Holes, other.Channels);
+        (Description, Warnings, Frame, Holes, Channels) =
+            (other.Description, other.Warnings, other.Frame, other.Holes, other.Channels);
 
     public SkyDescription Description { get; }
+
+    /// <summary>Those of the description, and what was assumed of the pixels.</summary>
+    public IReadOnlyList<string> Warnings { get; }
 
     public CoordinateFrame Frame { get; }
 
@@ -41,14 +46,18 @@ internal sealed class ObservedMaps
     /// For each channel, its T or its E and B at the output beam, as far as it reaches. They are kept because a model is usually
     /// applied to the sky that it fitted.
     /// </summary>
-    public HarmonicCoefficients[][] Harmonics(int lmax, CancellationToken cancellation) =>
-        _harmonics.GetOrAdd(lmax, _ => ChannelAnalysis.AtOutputBeam(this, lmax, cancellation));
+    public HarmonicCoefficients[][] Harmonics(int lmax, HoleFilling filling, CancellationToken cancellation) =>
+        _harmonics.GetOrAdd(
+            (lmax, Holes is null || Transforms.Parts > 1 ? HoleFilling.Plain : filling),
+            key => ChannelAnalysis.AtOutputBeam(this, lmax, key.Filling, cancellation));
 
     public ObservedMaps WithoutKeptHarmonics() => new(this);
 
     /// <summary>The same maps under other options, to which the channels' units no longer apply.</summary>
-    public ObservedMaps Under(SkyOptions options) =>
-        new(new([.. Description.Maps.Select(map => map with { Unit = Description.Unit })], options), Channels, default);
+    public ObservedMaps Under(SkyOptions options) => new(
+        new([.. Description.Maps.Select(map => map with { Unit = Description.Unit })], options),
+        [.. Channels.Select(parts => new ConvertedChannel(parts, Warning: null))],
+        default);
 
     /// <exception cref="InvalidInputException">A channel is flat, and so would take all the weight of a fit.</exception>
     public void RequireFluctuations()
@@ -75,5 +84,5 @@ internal sealed class ObservedMaps
     // One set of pixels for all channels makes this one linear operator, under which foregrounds still cancel.
     private HealpixMap WithoutLowMultipoles(HealpixMap map) => Description.Options.Remove == LowMultipoleRemoval.None
         ? map
-        : Description.Options.Remove.ApplyTo(map, Holes?.Flagged.On(map.Grid).ToMask());
+        : Description.Options.Remove.ApplyTo(map, Holes?.PresentOn(map.Grid));
 }

@@ -31,8 +31,9 @@ internal sealed class SkyDescription
 
     public IReadOnlyList<Channel> Channels => Options.Channels;
 
-    /// <summary>The options for maps that have already been converted, to which the channels' units no longer apply.</summary>
-    public SkyOptions ConvertedOptions => Options with { Channels = [.. Channels.Select(own => own with { Unit = null })] };
+    /// <summary>The options for maps that have already been converted, to which units and bad values no longer apply.</summary>
+    public SkyOptions ConvertedOptions =>
+        Options with { Channels = [.. Channels.Select(own => own with { Unit = null, BadValue = null })] };
 
     public int Nside => Resolution.Nside;
 

@@ -26,11 +26,13 @@ internal sealed class SkyFiles
             ? FitsMapReader.Describe(file, channel.Fits, cancellation)
             : FitsMapReader.DescribeStokes(file, channel.Fits, cancellation)[field == SkyField.T ? 0 : ^1])];
         MapLabel[] labels = [.. files.Zip(maps, (file, map) => new MapLabel(file, map.Grid.Nside, map.Unit))];
-        Channel[] channels = WithOwnCards(
-            [.. options.Channels.Select((c, i) => c with { Unit = c.Unit ?? defaultUnit?.Invoke(i, labels[i]) })],
-            [.. maps.Select(map => map.Header)]);
+        Channel[] given = [.. options.Channels.Select((c, i) => c with { Unit = c.Unit ?? defaultUnit?.Invoke(i, labels[i]) })];
+        Channel[] own = [.. maps.Select(map => ChannelIn(map.Header))], channels = WithOwnCards(given, own);
         options = options with { Channels = channels };
-        Description = new(labels, field > SkyField.T ? options.ForPolarization() : options, Doubts());
+        Description = new(
+            labels,
+            field > SkyField.T ? options.ForPolarization() : options,
+            [.. HeaderChecks.Of(files, given, maps, own), .. Doubts()]);
 
         IEnumerable<string> Doubts()
         {
@@ -86,9 +88,8 @@ internal sealed class SkyFiles
         : throw header.Malformed(keyword, $"a number from {least} to {most}");
 
     // Beams and noise levels mean something only as a whole set, so headers give all of them or none.
-    private static Channel[] WithOwnCards(Channel[] given, FitsHeader[] headers)
+    private static Channel[] WithOwnCards(Channel[] given, Channel[] own)
     {
-        Channel[] own = Array.ConvertAll(headers, ChannelIn);
         bool beams = AreOwn(channel => channel.Beam);
         bool noise = AreOwn(channel => channel.NoiseMicrokelvinArcminutes);
 

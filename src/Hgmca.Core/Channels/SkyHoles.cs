@@ -1,5 +1,18 @@
 namespace Hgmca.Core;
 
+/// <summary>How the holes of a temperature map are filled.</summary>
+internal enum HoleFilling
+{
+    /// <summary>
+    /// The monopole and the dipole that fit the pixels run on through the holes, and only the rest is filled from the rims. So
+    /// neither reaches ℓ ≥ 2.
+    /// </summary>
+    AboutDipole,
+
+    /// <summary>The map is filled as it is. Models that were saved before format 4 were fitted so.</summary>
+    Plain,
+}
+
 /// <summary>Where a sky's channels lack pixels: what to fill in each, and what to distrust in the result.</summary>
 /// <remarks>
 /// Filling is linear, so where channels of one beam are filled over the same pixels, their foregrounds cancel as they do
@@ -33,6 +46,12 @@ internal sealed class SkyHoles
     /// <summary>The pixels of the result that are missing, and that count for nothing in a fit.</summary>
     public PixelSet Flagged { get; }
 
+    /// <summary>A mask with 1 in the other pixels.</summary>
+    public HealpixMap Present => field ??= Flagged.ToMask();
+
+    /// <summary>The share of the sky that those cover.</summary>
+    public double SkyFraction => 1 - (double)Flagged.Count / Flagged.Grid.PixelCount;
+
     /// <returns>Null if no pixel is missing.</returns>
     /// <exception cref="InvalidInputException">No pixel is left.</exception>
     public static SkyHoles? Find(IReadOnlyList<HealpixMap> maps, SkyDescription sky, CancellationToken cancellation)
@@ -49,6 +68,19 @@ internal sealed class SkyHoles
         return holes;
     }
 
+    /// <summary>A mask with 1 in the pixels of a RING grid that no hole touches.</summary>
+    public HealpixMap PresentOn(HealpixGrid grid) => grid == Flagged.Grid ? Present : Flagged.On(grid).ToMask();
+
     /// <summary>One of the sky's maps with no pixel missing.</summary>
-    public HealpixMap Fill(HealpixMap map, CancellationToken cancellation) => _shared.CutFrom(map).Inpaint(cancellation);
+    public HealpixMap Fill(HealpixMap map, HoleFilling filling, CancellationToken cancellation)
+    {
+        HealpixMap cut = _shared.CutFrom(map);
+        if (filling == HoleFilling.Plain || cut.MissingCount == 0)
+        {
+            return cut.Inpaint(cancellation);
+        }
+
+        HealpixMap dipole = cut.FitLeastDipole(PresentOn(map.Grid));
+        return cut.Subtract(dipole).Inpaint(cancellation).Add(dipole);
+    }
 }

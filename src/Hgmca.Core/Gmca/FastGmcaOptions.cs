@@ -10,8 +10,15 @@ public sealed record FastGmcaOptions : SparseOptions
 
     /// <summary>The method as the paper tests it: five sources, hard thresholds, a random start and no refit.</summary>
     /// <param name="sweeps">The number of sweeps, which the paper does not give.</param>
-    public static FastGmcaOptions Paper(int sweeps) =>
-        new() { Sources = 5, RandomStart = true, Refit = false, BalanceChannels = false, Thresholds = new() { Sweeps = sweeps } };
+    public static FastGmcaOptions Paper(int sweeps) => new()
+    {
+        Sources = 5,
+        RandomStart = true,
+        Refit = false,
+        BalanceChannels = false,
+        Calibration = CalibrationMode.Warn,
+        Thresholds = new() { Sweeps = sweeps },
+    };
 
     /// <inheritdoc/>
     public override ISeparationSolver CreateSolver() =>

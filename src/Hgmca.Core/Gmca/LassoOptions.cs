@@ -60,6 +60,7 @@ public abstract record LassoOptions : SparseOptions
             Tolerance = 0,
             Refit = false,
             BalanceChannels = false,
+            Calibration = CalibrationMode.Warn,
             FollowsPaperOrder = true,
         };
 }

@@ -84,15 +84,16 @@ public class MixingModel : SeparationModel, IMixingModel
     public HealpixMap SourceMap(MultiFrequencySky sky, int source, int band = 0, CancellationToken cancellation = default)
     {
         Guard.InRange(source, 0, SourcesIn(Guard.InRange(band, 0, Bands.Count - 1)) - 1);
+        LowMultipoleRule? low = band == 0 ? Record.LowMultipoles : null;
         return source == 0
-            ? Combine(sky, [WeightsByBand[band]], cancellation).Scale(Math.Sqrt(Bands[band].Channels.Count))
-            : Combine(sky, [Parts[band].WeightsOf(source, gain: 1)], cancellation);
+            ? Combine(sky, [WeightsByBand[band]], low, cancellation).Scale(Math.Sqrt(Bands[band].Channels.Count))
+            : Combine(sky, [Parts[band].WeightsOf(source, gain: 1)], low is null ? null : low with { Weights = null }, cancellation);
     }
 
     /// <inheritdoc/>
     public double PseudoInverseError(MultiFrequencySky sky, CancellationToken cancellation = default)
     {
-        IReadOnlyList<HarmonicCoefficients> channels = Adopt(sky).Harmonics(Lmax, cancellation);
+        IReadOnlyList<HarmonicCoefficients> channels = ChannelsOf(Adopt(sky), cancellation);
         return Parts.Sum(part => part.Unexplained(part.Layout.Band.Select(channels), cancellation));
     }
 

@@ -17,17 +17,16 @@ internal static class SparseFit
         CheckpointFile? checkpoint =
             options.Checkpoint is null ? null : new(options.Checkpoint.For(sky.Field), FitIdentity.Of(method, sky, options));
 
-        progress?.Report(new("Harmonic analysis", 0));
-        IReadOnlyList<HarmonicCoefficients> harmonics = sky.Harmonics(plans[^1].Layout.Band.Lmax, cancellation);
+        var calibrated = new CalibratedSky(sky, options, plans[^1].Layout.Band.Lmax, weights, progress, cancellation);
         var parts = new List<MixingBand>();
-        var choices = new FitChoices(plans.Length);
+        FitChoices choices = calibrated.BeginChoices(plans.Length);
         try
         {
             foreach ((int band, SparsePlan plan) in plans.Index())
             {
                 ProgressStep? share = ProgressStep.ForBand(progress, band, plans.Length);
                 var job = new SparseJob(options, weights, share, node => checkpoint?.Slot(band, node), cancellation);
-                using var problem = new SparseProblem(sky, harmonics, plan, job);
+                using var problem = new SparseProblem(sky, calibrated.Harmonics, plan, job);
                 parts.Add(solve(problem));
                 SparseChoices.Of(problem, options, parts[^1]).ToList().ForEach(choice => choices.Add(band, choice));
             }
@@ -40,7 +39,7 @@ internal static class SparseFit
 
         checkpoint?.Flush();
         progress?.Report(new("Fitted", 1));
-        return MixingModel.Create(FitRecord.Of(method, sky, options).With(choices), parts);
+        return MixingModel.Create(calibrated.Record(method, choices), parts);
     }
 }
 

@@ -44,6 +44,9 @@ public abstract record ConstrainedOptions : SeparationOptions
             : bands;
     }
 
+    internal override Constraints ConstraintsOnAll(SkyDescription sky) =>
+        new(Nulled.Prepend(Preserved).Select(spectrum => spectrum.ResponsesIn(sky)));
+
     internal Constraints ConstraintsIn(ChannelBand band, SkyDescription sky) =>
         new(Nulled.Prepend(Preserved).Select(spectrum => band.Select(spectrum.ResponsesIn(sky))));
 }

@@ -42,13 +42,24 @@ public sealed class IlcModel : SeparationModel
     private protected override string OutcomeSummary() =>
         $"weights {string.Join(' ', Weights.Select(weight => FormattableString.Invariant($"{weight:G6}")))}";
 
-    // A pixel that any map lacks stays NaN in the sum.
     private HealpixMap AddPixels(MultiFrequencySky sky)
+    {
+        HealpixMap map = Sum(sky, _weights[0]);
+        if (Record.LowMultipoles?.Weights is { } low)
+        {
+            map = map.Add(Sum(sky, [.. low.Zip(_weights[0], (own, rest) => own - rest)]).FitLeastDipole(mask: null));
+        }
+
+        return Record.LowMultipoles?.Finish(map) ?? map;
+    }
+
+    // A pixel that any map lacks stays NaN in the sum.
+    private HealpixMap Sum(MultiFrequencySky sky, double[] weights)
     {
         double[] sum = new double[sky.Maps[0].Values.Length];
         ParallelLoop.ForRanges(sum.Length, (start, end) =>
         {
-            foreach ((HealpixMap map, double weight) in sky.Maps.Zip(_weights[0]))
+            foreach ((HealpixMap map, double weight) in sky.Maps.Zip(weights))
             {
                 TensorPrimitives.MultiplyAdd(map.Values[start..end], weight, sum.AsSpan(start..end), sum.AsSpan(start..end));
             }

@@ -1,18 +1,33 @@
 namespace Hgmca.Core;
 
 /// <summary>
-/// The settings of an ILC in pixel space. On maps of one nside and beam it has no band limit and makes no transform, unless
-/// <see cref="SeparationOptions.Lmax"/> is set.
+/// The settings of an ILC in pixel space. On maps of one nside and beam it adds up the pixels, and has no band limit, unless
+/// <see cref="SeparationOptions.Lmax"/> is set or it is to correct the calibration.
 /// </summary>
 public sealed record IlcOptions : ConstrainedOptions
 {
+    // The pixels need no transform, so the calibration is checked only where that is quick and the CMB is brightest.
+    private const int MostCheckedLmax = 640;
+
+    // The offsets alone need no more than this.
+    private const int MostOffsetLmax = 96;
+
+    /// <summary>The plain ILC, which warns of wrong gains and beams but does not correct them.</summary>
+    public IlcOptions() => Calibration = CalibrationMode.Warn;
+
     /// <inheritdoc/>
     public override ISeparationSolver CreateSolver() =>
         new ConfiguredSolver<IlcOptions>(IlcSolver.Method, this, IlcSolver.Fit);
 
-    /// <summary>Whether the fit needs the channels' harmonic coefficients.</summary>
-    internal bool IsLimitedOn(SkyDescription sky) => Lmax is not null || !sky.Resolution.IsUniform;
+    /// <summary>Whether the weights apply to the channels' harmonic coefficients, and not to their pixels.</summary>
+    internal bool IsLimitedOn(SkyDescription sky) =>
+        Lmax is not null || !sky.Resolution.IsUniform || Calibration == CalibrationMode.Correct;
 
-    internal override double BytesFor(SkyDescription sky) =>
-        BandsFor(sky) is var bands && IsLimitedOn(sky) ? JobMemory.ForTransforms(sky, bands) : JobMemory.ForPixels(sky);
+    /// <summary>The band limit up to which the channels are checked, if the weights apply to their pixels.</summary>
+    internal int CheckedLmax(SkyDescription sky) => Math.Min(
+        Math.Min(sky.BandLimit(null), 2 * sky.Nside), Calibration == CalibrationMode.Off ? MostOffsetLmax : MostCheckedLmax);
+
+    internal override double BytesFor(SkyDescription sky) => BandsFor(sky) is var bands && IsLimitedOn(sky)
+        ? JobMemory.ForTransforms(sky, bands)
+        : JobMemory.ForPixels(sky) + JobMemory.ForHarmonics(sky, CheckedLmax(sky));
 }

@@ -21,22 +21,28 @@ public static class IlcSolver
         FitWeights factors = options.Begin(sky);
         ChannelBand[] bands = options.BandsFor(sky.Description);
         bool isLimited = sky.Field != SkyField.T || options.IsLimitedOn(sky.Description);
+        var calibrated = new CalibratedSky(
+            sky, options, isLimited ? bands[^1].Lmax : options.CheckedLmax(sky.Description), factors, progress, cancellation);
         double[][] weights = [.. bands.Select(FitBand)];
         progress?.Report(new("Fitted", 1));
-        return new(FitRecord.Of(Method, sky, options), bands, weights, isLimited);
+        return new(calibrated.Record(Method, calibrated.BeginChoices(bands.Length)), bands, weights, isLimited);
 
         double[] FitBand(ChannelBand band, int index)
         {
-            progress?.Report(new("Covariance", (double)index / bands.Length));
+            ProgressStep.ForBand(progress, index, bands.Length)?.Report(new("Covariance", 0));
 
             // Holes have no weight, so any finite value serves there.
             IReadOnlyList<HealpixMap> maps = !isLimited
                 ? [.. sky.Maps.Select(map => map.FillMissing(0))]
                 : SphericalHarmonics.SynthesizeAll(
-                    [.. band.Select(sky.Harmonics(bands[^1].Lmax, cancellation)).Select(channel => channel.Filter(band.Window))],
+                    [.. band.Select(calibrated.Harmonics).Select(channel => channel.Filter(band.Window))],
                     Math.Min(sky.Nside, PatchLayout.FinestNside(sky.Nside, band.Lmax)),
                     cancellation);
             Vector<double> meanSquares = CreateVector.DenseOfEnumerable(maps.Select(map => Math.Pow(map.RootMeanSquare(), 2)));
+
+            // The variance includes the dipole, but one that is not the sky's own would be cancelled with foregrounds.
+            HealpixMap? present = sky.Holes is { } holes ? MapResampling.OnGrid(holes.Present, maps[0].Grid) : null;
+            maps = calibrated.HasForeignDipole && index == 0 ? [.. maps.Select(map => map.Subtract(map.FitLeastDipole(present)))] : maps;
             Matrix<double> covariance = Covariance(maps, factors.On(maps[0].Grid), cancellation);
             Vector<double> least = options.ConstraintsIn(band, sky.Description).LeastVariance(covariance);
 

@@ -25,7 +25,7 @@ public static class NeedletIlcSolver
                 scale => WindowOf(scale) is { } fwhm ? FormattableString.Invariant($"{fwhm.Degrees:G3} deg") : "the whole sky");
             job.Report(options.Describe(job.Layout, sky.Description, "scale"));
             job.Report($"windows of {string.Join(", ", widths)}: the smallest that hold those modes");
-            return job.InWindows(WindowOf, PilotCmb.FirstMultipole, cancellation);
+            return job.InWindows(WindowOf, cancellation);
 
             Angle? WindowOf(PatchedScale scale) => NeedletIlcOptions.WindowFor(scale, modes);
         }

@@ -14,10 +14,10 @@ internal static class ScaleIlc
     {
         FitWeights factors = options.Begin(sky);
         PatchLayout[] layouts = options.LayoutsFor(sky.Description);
-        progress?.Report(new("Harmonic analysis", 0));
-        IReadOnlyList<HarmonicCoefficients> harmonics = sky.Harmonics(layouts[^1].Band.Lmax, cancellation);
+        var calibrated = new CalibratedSky(sky, options, layouts[^1].Band.Lmax, factors, progress, cancellation);
+        IReadOnlyList<HarmonicCoefficients> harmonics = calibrated.Harmonics;
 
-        var choices = new FitChoices(layouts.Length);
+        FitChoices choices = calibrated.BeginChoices(layouts.Length);
         BandWeights[] weights = [.. layouts.Select((layout, band) =>
         {
             ProgressStep? share = ProgressStep.ForBand(progress, band, layouts.Length);
@@ -26,7 +26,7 @@ internal static class ScaleIlc
             return solve(new(sky.Field, harmonics, layout, constraints, factors, share, choice => choices.Add(band, choice)));
         })];
         progress?.Report(new("Fitted", 1));
-        return new(FitRecord.Of(method, sky, options).With(choices), weights);
+        return new(calibrated.Record(method, choices), weights);
     }
 }
 
@@ -54,10 +54,9 @@ internal sealed record IlcJob(
 
     /// <summary>Solves every scale in Gaussian windows.</summary>
     /// <param name="windowOf">The FWHM at a scale; null for the whole sky.</param>
-    /// <param name="firstL">The first multipole that counts in the covariances.</param>
     /// <param name="cancellation">Stops the work.</param>
     /// <exception cref="InvalidInputException">The maps hold nothing to keep.</exception>
-    public BandWeights InWindows(Func<PatchedScale, Angle?> windowOf, int firstL, CancellationToken cancellation)
+    public BandWeights InWindows(Func<PatchedScale, Angle?> windowOf, CancellationToken cancellation)
     {
         // Only to refuse flat maps.
         Pilot();
@@ -66,7 +65,7 @@ internal sealed record IlcJob(
         return new(Layout, [.. Layout.Scales.Select((scale, i) =>
         {
             Progress?.Report(new($"Scale {i + 1}", (double)i / Layout.Scales.Count));
-            ScaleMaps maps = synthesis.Run(scale, l => l < firstL ? 0 : 1, Factors, cancellation);
+            ScaleMaps maps = synthesis.Run(scale, filter: null, Factors, cancellation);
             return LocalIlc.Solve(maps, Constraints, windowOf(scale), cancellation);
         })]);
     }

@@ -17,7 +17,6 @@ public static class WaveletIlcSolver
     {
         options ??= new();
         options = options with { Window = options.WindowFor(Guard.NotNull(sky).Description) };
-        return ScaleIlc.Run(
-            Method, sky, options, job => job.InWindows(_ => options.Window, firstL: 0, cancellation), progress, cancellation);
+        return ScaleIlc.Run(Method, sky, options, job => job.InWindows(_ => options.Window, cancellation), progress, cancellation);
     }
 }

@@ -14,14 +14,21 @@ internal sealed class FitWeights
     public FitWeights(SeparationOptions options, MultiFrequencySky sky)
     {
         _mask = options.Mask is null ? null : SkyMask.Checked(options.Mask, sky.Frame);
-        (_present, _maskedWeight) = (sky.Holes?.Flagged.ToMask(), options.MaskedWeight);
+        (_present, _maskedWeight) = (sky.Holes?.Present, options.MaskedWeight);
         if (_mask is not null && _present is not null && !Factors(_present.Grid).Any(factor => factor > 0))
         {
             throw new InvalidInputException(
                 $"{options.Mask!.Origin ?? "mask"}: it keeps only pixels that the maps lack. "
                 + "Check that 1 marks the trusted sky.");
         }
+
+        SkyFraction = _mask is null || _maskedWeight > 0
+            ? sky.Holes?.SkyFraction ?? 1
+            : Factors(_present?.Grid ?? _mask.Grid).Average(factor => factor * factor);
     }
+
+    /// <summary>The share of the sky that counts in a fit: all but the holes, and what the mask gives no weight.</summary>
+    public double SkyFraction { get; }
 
     /// <summary>The factor of each pixel of a grid, or null if all are 1.</summary>
     public double[]? On(HealpixGrid grid) =>

@@ -10,7 +10,7 @@ internal static class FieldCards
         var choices = new FitChoices(bandCount: 1);
         foreach ((SkyField field, FitsCard card) in all.Where(one => FitChoices.Records(one.Card)))
         {
-            choices.Add(band: 0, $"for {field}, {card.Value}");
+            choices.Add($"for {field}, {card.Value}");
         }
 
         return

@@ -5,8 +5,6 @@ namespace Hgmca.Core;
 /// <param name="Polarization">That of Q and U, with the beams and noise that E and B have.</param>
 internal sealed record PolarizedDescription(SkyDescription? Temperature, SkyDescription Polarization)
 {
-    public IReadOnlyList<string> Warnings => [.. Polarization.Warnings.Union(Temperature?.Warnings ?? [])];
-
     private int FieldCount => Temperature is null ? 2 : 3;
 
     /// <exception cref="InvalidInputException">The maps and the options do not make a sky.</exception>

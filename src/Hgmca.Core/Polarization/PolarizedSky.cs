@@ -22,21 +22,20 @@ public sealed class PolarizedSky
     internal PolarizedSky(PolarizedDescription description, Func<int, StokesMap> mapOf, CancellationToken cancellation)
     {
         (SkyDescription? temperature, SkyDescription polarization) = (description.Temperature, description.Polarization);
-        StokesMap[] converted = ChannelMaps.Gather(polarization, Convert, cancellation);
-        var shared = new ObservedMaps(polarization, [.. converted.Select(map => map.WithoutI.Columns)], cancellation);
+        (ConvertedChannel? I, ConvertedChannel QU)[] converted = ChannelMaps.Gather(polarization, Convert, cancellation);
+        var shared = new ObservedMaps(polarization, [.. converted.Select(channel => channel.QU)], cancellation);
         (Description, E, B) = (description, new(shared, SkyField.E), new(shared, SkyField.B));
         T = temperature is null
             ? null
-            : new(new(temperature, [.. converted.Select(map => map.Columns[..1])], cancellation), SkyField.T);
+            : new(new(temperature, [.. converted.Select(channel => channel.I!)], cancellation), SkyField.T);
         Maps = [.. shared.Channels.Select((parts, channel) => new StokesMap(T?.Maps[channel], parts[0], parts[1]))];
 
-        StokesMap Convert(int channel)
+        (ConvertedChannel?, ConvertedChannel) Convert(int channel)
         {
             StokesMap map = mapOf(channel);
-            return new(
+            return (
                 temperature is null ? null : ChannelMaps.Convert(temperature, channel, map.I!),
-                ChannelMaps.Convert(polarization, channel, map.Q),
-                ChannelMaps.Convert(polarization, channel, map.U));
+                ChannelMaps.Convert(polarization, channel, map.Q, map.U));
         }
     }
 
@@ -58,7 +57,10 @@ public sealed class PolarizedSky
     public MultiFrequencySky B { get; }
 
     /// <summary>What was assumed or given up in making the sky, in words for a user. Usually there is nothing.</summary>
-    public IReadOnlyList<string> Warnings => HoleWarning is { } holes ? [.. Description.Warnings, holes] : Description.Warnings;
+    public IReadOnlyList<string> Warnings => HoleWarning is { } holes ? [.. FieldWarnings, holes] : FieldWarnings;
+
+    /// <summary>The warnings of the fields, once each.</summary>
+    internal IReadOnlyList<string> FieldWarnings => [.. E.Warnings.Union(T?.Warnings ?? [])];
 
     /// <summary>What filling the holes of Q and U costs; null if they have none.</summary>
     internal string? HoleWarning => E.Holes is { Flagged.Count: int count }

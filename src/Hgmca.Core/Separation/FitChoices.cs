@@ -15,6 +15,8 @@ internal sealed class FitChoices(int bandCount)
 
     public static bool Records(FitsCard card) => card.Keyword.StartsWith(KeywordStem, StringComparison.Ordinal);
 
-    public void Add(int band, string choice) =>
-        _cards.Add(new($"{KeywordStem}{_cards.Count + 1}", bandCount > 1 ? $"in band {band + 1}, {choice}" : choice, ""));
+    public void Add(int band, string choice) => Add(bandCount > 1 ? $"in band {band + 1}, {choice}" : choice);
+
+    /// <summary>Adds a choice that holds for all bands.</summary>
+    public void Add(string choice) => _cards.Add(new($"{KeywordStem}{_cards.Count + 1}", choice, ""));
 }

@@ -14,12 +14,30 @@ internal sealed record FitRecord(string Method, SkyDescription Sky, CoordinateFr
     /// <summary>The card of a result's unit, if that is not the sky's.</summary>
     public const string UnitKeyword = "OUTUNIT";
 
+    private const string WarningStem = "WARN";
+
+    /// <summary>The channels' responses to the CMB; null if they were not measured.</summary>
+    public ChannelCalibration? Calibration { get; init; }
+
+    /// <summary>
+    /// The rule for ℓ &lt; 2. It is null for E and B, and for a model from before format 4, whose scales hold those multipoles.
+    /// </summary>
+    public LowMultipoleRule? LowMultipoles { get; init; }
+
     /// <summary>What a user should know about the sky, and about the settings on that sky.</summary>
-    public IEnumerable<string> Warnings => ValueOf(UnitKeyword) is not null && Sky.Unit is null
-        ? Sky.Warnings.Append(
+    public IEnumerable<string> Warnings => Cards
+        .Where(card => card.Keyword.StartsWith(WarningStem, StringComparison.Ordinal) && card.Keyword[^1] is >= '0' and <= '9')
+        .Select(card => PrintableText.FromAscii(card.Value))
+        .Union(Sky.Warnings)
+        .Concat(ValueOf(UnitKeyword) is null || Sky.Unit is not null ? [] :
+        [
             $"the maps have no unit, so the amplitude of {ValueOf(PreservedKeyword)} is right only if they are in uK_CMB. "
-            + "State their unit.")
-        : Sky.Warnings;
+            + "State their unit.",
+        ]);
+
+    /// <summary>The cards that carry warnings into a saved model, and into the header of every map that it gives.</summary>
+    public static IEnumerable<FitsCard> WarningCards(IEnumerable<string> warnings) =>
+        warnings.Select((warning, i) => new FitsCard($"{WarningStem}{i + 1}", warning, ""));
 
     public static FitRecord Of(string method, MultiFrequencySky sky, SeparationOptions options) => new(
         method,
@@ -36,8 +54,6 @@ internal sealed record FitRecord(string Method, SkyDescription Sky, CoordinateFr
 
     /// <summary>The card that tells E and B from a temperature, which has none.</summary>
     public static FitsCard[] CardsOf(SkyField field) => field == SkyField.T ? [] : [new(FieldKeyword, $"{field}", "field")];
-
-    public FitRecord With(FitChoices choices) => this with { Cards = [.. Cards, .. choices.Cards] };
 
     /// <summary>The unit of what the model makes of maps in a unit.</summary>
     public string? ResultUnit(string? skyUnit) => skyUnit is null ? null : ValueOf(UnitKeyword) ?? skyUnit;
@@ -62,6 +78,7 @@ internal sealed record FitRecord(string Method, SkyDescription Sky, CoordinateFr
         (channel.Unit ?? map.Unit) is { } unit ? new($"UNIT{number}", unit, "") : null,
         channel.Frequency is { } frequency ? new($"FREQ{number}", frequency.Gigahertz, "[GHz]") : null,
         channel.Bandpass is { } bandpass ? new($"BPASS{number}", bandpass.Origin ?? bandpass.ToString(), "") : null,
+        channel.BadValue is double bad ? new($"BADVAL{number}", bad, "marks a missing pixel") : null,
         BeamCard(number, channel.Beam, "the input"),
         channel.NoiseMicrokelvinArcminutes is double noise ? new($"NOISE{number}", noise, "[uK_CMB arcmin]") : null,
         new($"REACH{number}", reach, "last multipole that the input carries"),

@@ -27,7 +27,7 @@ internal static class JobMemory
         double analysis = IterativeAnalysis.WorkingBytes(sky.Nside, lmax, count)
             + Math.Min(count, HarmonicEngine.MapsPerPass) * MapBytes(sky.Nside);
         double scales = bands.Index().Max(entry => Math.Max(fitOf?.Invoke(entry.Index) ?? 0, ToApply(entry.Item)));
-        return CollectorSlack * (sky.MapBytes + ChannelHarmonics(sky, lmax) + 2 * MapBytes(sky.Nside))
+        return CollectorSlack * (sky.MapBytes + ForHarmonics(sky, lmax) + 2 * MapBytes(sky.Nside))
             + Math.Max(analysis, scales + HarmonicEngine.WorkingBytes(sky.Nside, lmax, count));
 
         double ToApply(ChannelBand band) =>
@@ -40,7 +40,7 @@ internal static class JobMemory
     /// <param name="lmax">The band limit.</param>
     public static double ForOtherFields(SkyDescription sky, int fields, int lmax) =>
         CollectorSlack * (fields - 1)
-            * (sky.MapBytes + ChannelHarmonics(sky, lmax) + HarmonicBytes(lmax) + 2 * MapBytes(sky.Nside))
+            * (sky.MapBytes + ForHarmonics(sky, lmax) + HarmonicBytes(lmax) + 2 * MapBytes(sky.Nside))
         + SpinEngine.WorkingBytes(lmax, sky.Maps.Count);
 
     /// <exception cref="InvalidInputException">The estimate is more than the machine has.</exception>
@@ -50,6 +50,7 @@ internal static class JobMemory
         "Lower the band limit, downgrade the maps",
         AvailableWithNative);
 
-    private static double ChannelHarmonics(SkyDescription sky, int lmax) =>
+    /// <summary>One copy of the channels' coefficients.</summary>
+    public static double ForHarmonics(SkyDescription sky, int lmax) =>
         sky.Resolution.Reaches.Sum(reach => HarmonicBytes(Math.Min(reach, lmax)));
 }

@@ -35,8 +35,12 @@ public abstract class SeparationModel : ISeparationModel
     /// <summary>What was assumed, given up or left unsettled, in words for a user. Usually there is nothing.</summary>
     public IReadOnlyList<string> Warnings => field ??= [.. Record.Warnings, .. OutcomeWarnings()];
 
+    /// <summary>The channels' responses to the CMB, as the fit measured them; null if it did not.</summary>
+    public ChannelCalibration? Calibration => Record.Calibration;
+
     /// <summary>The factor on each channel, by scale and over the sky.</summary>
-    public EffectiveWeights EffectiveWeights => field ??= new(WeightsByBand, ChannelCount);
+    public EffectiveWeights EffectiveWeights =>
+        field ??= new(WeightsByBand, ChannelCount, Record.LowMultipoles?.WeightsFor(WeightsByBand[0]));
 
     internal FitRecord Record { get; }
 
@@ -67,9 +71,12 @@ public abstract class SeparationModel : ISeparationModel
         SkyMatch.FilesFor(Record, paths, (_, channel) => channel, cancellation).Read(cancellation);
 
     /// <inheritdoc/>
-    /// <remarks>The model supplies the beams. Pixels that a channel lacks are missing from the result.</remarks>
+    /// <remarks>
+    /// The model supplies the beams, and divides out the responses of its <see cref="Calibration"/>. Pixels that a channel lacks
+    /// are missing from the result.
+    /// </remarks>
     public virtual HealpixMap Apply(MultiFrequencySky sky, CancellationToken cancellation = default) =>
-        Combine(sky, WeightsByBand, cancellation);
+        Combine(sky, WeightsByBand, Record.LowMultipoles, cancellation);
 
     /// <summary>The method, what it arrived at, the beam and the bands, in one line.</summary>
     public override string ToString() => string.Join(", ", new[]
@@ -83,11 +90,12 @@ public abstract class SeparationModel : ISeparationModel
     }.OfType<string>());
 
     /// <summary>The memory that <see cref="Apply"/> takes, with the maps.</summary>
-    internal virtual double ApplyBytes => JobMemory.ForTransforms(Record.Sky, Bands);
+    internal virtual double ApplyBytes => JobMemory.ForTransforms(Record.Sky, Bands)
+        + (Calibration is { IsApplied: true } ? JobMemory.ForHarmonics(Record.Sky, Bands[^1].Lmax) : 0);
 
     /// <summary>The coefficients of what <see cref="Apply"/> gives, up to the band limit.</summary>
     internal HarmonicCoefficients ApplyToHarmonics(MultiFrequencySky sky, CancellationToken cancellation) =>
-        Sum(Adopt(sky), WeightsByBand, cancellation);
+        Sum(Adopt(sky), WeightsByBand, Record.LowMultipoles, cancellation);
 
     /// <summary>The cards that tell what the fit arrived at.</summary>
     private protected virtual IEnumerable<FitsCard> OutcomeCards() =>
@@ -107,17 +115,28 @@ public abstract class SeparationModel : ISeparationModel
         return adopted;
     }
 
-    /// <summary>The map that some bands' weights give.</summary>
-    private protected HealpixMap Combine(MultiFrequencySky sky, IEnumerable<BandWeights> bands, CancellationToken cancellation)
+    /// <summary>The channels of an adopted sky as the weights take them.</summary>
+    private protected IReadOnlyList<HarmonicCoefficients> ChannelsOf(MultiFrequencySky sky, CancellationToken cancellation)
     {
-        sky = Adopt(sky);
-        return sky.Flag(Sum(sky, bands, cancellation).Synthesize(Nside, cancellation));
+        HoleFilling filling = Record.LowMultipoles is null ? HoleFilling.Plain : HoleFilling.AboutDipole;
+        IReadOnlyList<HarmonicCoefficients> channels = sky.Harmonics(Bands[^1].Lmax, cancellation, filling);
+        return Calibration?.Correct(channels) ?? channels;
     }
 
-    private HarmonicCoefficients Sum(MultiFrequencySky sky, IEnumerable<BandWeights> bands, CancellationToken cancellation)
+    /// <summary>The map that some bands' weights give, with a rule for ℓ &lt; 2 if the first band is among them.</summary>
+    private protected HealpixMap Combine(
+        MultiFrequencySky sky, IReadOnlyList<BandWeights> bands, LowMultipoleRule? low, CancellationToken cancellation)
+    {
+        sky = Adopt(sky);
+        HealpixMap map = sky.Flag(Sum(sky, bands, low, cancellation).Synthesize(Nside, cancellation));
+        return low?.Finish(map) ?? map;
+    }
+
+    private HarmonicCoefficients Sum(
+        MultiFrequencySky sky, IReadOnlyList<BandWeights> bands, LowMultipoleRule? low, CancellationToken cancellation)
     {
         int lmax = Bands[^1].Lmax;
-        IReadOnlyList<HarmonicCoefficients> channels = sky.Harmonics(lmax, cancellation);
+        IReadOnlyList<HarmonicCoefficients> channels = ChannelsOf(sky, cancellation);
         var sum = new HarmonicCoefficients(
             new Complex[HarmonicCoefficients.CountFor(lmax)], lmax, Record.ResultUnit(sky.Unit), sky.Frame);
         foreach (BandWeights band in bands)
@@ -125,6 +144,7 @@ public abstract class SeparationModel : ISeparationModel
             band.AddTo(sum, channels, cancellation);
         }
 
+        low?.Write(sum, bands[0], channels);
         return sum;
     }
 }

@@ -3,6 +3,8 @@ namespace Hgmca.Core;
 /// <summary>The settings that all methods share. What is left null is chosen from the data, whatever their unit.</summary>
 public abstract record SeparationOptions
 {
+    internal const string CalibrationKeyword = "CALIB";
+
     private protected SeparationOptions()
     {
     }
@@ -22,6 +24,18 @@ public abstract record SeparationOptions
     /// <summary>The factor on the data where <see cref="Mask"/> is 0, from 0 to 1. The default is 0.5.</summary>
     public double MaskedWeight { get; init => field = Guard.InRange(value, 0, 1, nameof(MaskedWeight)); } = 0.5;
 
+    /// <summary>
+    /// What to do about channels whose gains or beams are not as stated. By default they are corrected, except that the plain
+    /// ILC and the paper's presets only warn.
+    /// </summary>
+    public CalibrationMode Calibration { get; init => field = Guard.Defined(value, nameof(Calibration)); }
+
+    /// <summary>
+    /// The channel, from 0, whose gain and beam are taken to be right. It fixes the result's overall scale, which is by default
+    /// the mean of the channels.
+    /// </summary>
+    public int? ReferenceChannel { get; init => field = Guard.AtLeast(value, 0, nameof(ReferenceChannel)); }
+
     /// <summary>The method to which these settings belong, behind the interface that all methods share.</summary>
     public abstract ISeparationSolver CreateSolver();
 
@@ -29,7 +43,15 @@ public abstract record SeparationOptions
     /// A card for every setting but the mask. Checkpoints compare these, so their keywords and values must last.
     /// </summary>
     internal virtual IEnumerable<FitsCard> Cards() =>
-        [Card("LMAX", Lmax, "band limit asked for"), new("MASKWGT", MaskedWeight, "factor on masked data in the fit")];
+    [
+        Card("LMAX", Lmax, "band limit asked for"),
+        new("MASKWGT", MaskedWeight, "factor on masked data in the fit"),
+        new(CalibrationKeyword, Calibration.ToString(), "what is done about wrong gains and beams"),
+        Card("REFCHAN", ReferenceChannel + 1, "channel that fixes the overall scale"),
+    ];
+
+    /// <summary>What weights of all a sky's channels must keep and null.</summary>
+    internal virtual Constraints ConstraintsOnAll(SkyDescription sky) => new([EmissionSpectrum.Cmb.ResponsesIn(sky)]);
 
     /// <summary>An estimate of the memory that a fit and its map take.</summary>
     /// <exception cref="InvalidInputException">The settings do not suit the sky.</exception>
@@ -44,9 +66,16 @@ public abstract record SeparationOptions
         return new(this, sky);
     }
 
-    /// <exception cref="InvalidInputException">The band limit does not suit the sky.</exception>
+    /// <exception cref="InvalidInputException">The band limit or the reference channel does not suit the sky.</exception>
     internal virtual ChannelBand[] BandsFor(SkyDescription sky)
     {
+        if (ReferenceChannel >= sky.Maps.Count)
+        {
+            throw new InvalidInputException(
+                $"The reference is channel {ReferenceChannel + 1}, but there are {sky.Maps.Count}. Give its place in the list of "
+                + "maps, not its frequency: --reference-channel counts from 1, and ReferenceChannel from 0.");
+        }
+
         int[] reaches = sky.Resolution.Reaches;
         ChannelBand[] bands = ChannelBand.Split(reaches, sky.BandLimit(Lmax));
         foreach (ChannelBand band in bands)

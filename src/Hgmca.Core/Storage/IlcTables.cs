@@ -14,7 +14,8 @@ internal static class IlcTables
 
     public static IlcModel DecodePlain(StoredFile file, FitRecord record, ChannelBand[] bands)
     {
-        bool canAddPixels = record.Sky.Resolution.IsUniform && bands[0].Channels.Count == record.Sky.Maps.Count;
+        bool canAddPixels = record.Sky.Resolution.IsUniform && bands[0].Channels.Count == record.Sky.Maps.Count
+            && record.Calibration is not { IsApplied: true };
         bool isLimited = file["ILC"].Integer("LIMITED", canAddPixels ? 0 : 1, 1) == 1;
         return new(record, bands, [.. bands.Select((band, i) => Weights(file[$"WEIGHTS{i + 1}"], band))], isLimited);
     }

@@ -5,7 +5,7 @@ internal static class ModelFile
 {
     public const string Kind = "model";
 
-    public const int Version = 3;
+    public const int Version = 4;
 
     public static void Write(SeparationModel model, string path, FitsWriteOptions options, CancellationToken cancellation) =>
         new StoredFile([.. model.Provenance, .. options.Cards], Encode(model))
@@ -27,6 +27,7 @@ internal static class ModelFile
         [
             StoredTable.Row("MODEL", ("BANDS", model.Bands.Count)),
             .. SkyTables.Encode(model.Record.Sky, model.Record.Frame),
+            .. CalibrationTables.Encode(model.Record),
             .. model.Bands.Select((band, i) => BandTables.Encode(band, i + 1, model.ChannelCount)),
             .. own,
         ];
@@ -36,7 +37,7 @@ internal static class ModelFile
     {
         (SkyDescription sky, CoordinateFrame frame) = SkyTables.Decode(file);
         string method = file.Cards.FirstOrDefault(card => card.Keyword == FitRecord.MethodKeyword)?.Value ?? "";
-        var record = new FitRecord(method, sky, frame, file.Cards);
+        FitRecord record = CalibrationTables.Decode(file, new(method, sky, frame, file.Cards));
         int count = file["MODEL"].Integer("BANDS", 1, sky.Maps.Count);
         ChannelBand[] bands = [.. Enumerable.Range(1, count).Select(number => BandTables.Decode(file, number, sky))];
         if (bands.Any(band => band.Lmax > bands[^1].Lmax))

@@ -75,6 +75,7 @@ internal static class SkyTables
                 ("NOISE", channel.NoiseMicrokelvinArcminutes ?? 0),
                 ("BANDPASS", channel.Bandpass is null ? 0 : 1),
                 .. BeamCells(channel.Beam),
+                .. channel.BadValue is double bad ? new[] { ("BADVALUE", bad) } : [],
             ]);
         (string Keyword, string? Text)[] texts =
         [
@@ -113,6 +114,7 @@ internal static class SkyTables
         Beam = DecodeBeam(file, row, number),
         Lmax = row.Integer("LMAX", 0, int.MaxValue) is int lmax and not 0 ? lmax : null,
         NoiseMicrokelvinArcminutes = row.Number("NOISE") is double noise and not 0 ? noise : null,
+        BadValue = row.Columns.Any(column => column.Name == "BADVALUE") ? row.Number("BADVALUE") : null,
         Fits = new() { Extension = row.Text("EXTEN"), Column = row.Text("COLUMN") },
     };
 }

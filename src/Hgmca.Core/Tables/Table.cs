@@ -16,6 +16,10 @@ internal sealed record Table(string Name, string Title, string[] Columns, IReadO
         _ => PrintableText.ToOneLine($"{cell}"),
     };
 
+    /// <summary>A rough figure for a message: two digits, with no exponent in the usual range.</summary>
+    public static double Round(double value) =>
+        double.Parse(FormattableString.Invariant($"{value:G2}"), System.Globalization.CultureInfo.InvariantCulture);
+
     /// <summary>The figures that are not null, each after its name.</summary>
     public static string Headline(string[] names, object?[] figures) => string.Join("  ", names.Zip(figures)
         .Where(one => one.Second is not null)

@@ -2,16 +2,18 @@ namespace Hgmca.Core;
 
 /// <summary>
 /// The factor that a model puts on each channel, by scale and over the sky. The channels count as they are once converted to
-/// one unit and to the output beam. Every list has an entry for each channel, which is zero where it has left.
+/// one unit and to the output beam, and divided by any responses that the model corrects. Every list has an entry for each
+/// channel, which is zero where it has left.
 /// </summary>
 public sealed class EffectiveWeights
 {
     private readonly (ChannelBand Band, WeightField Field)[] _fields;
     private readonly double[][] _means;
+    private readonly double[]? _low;
 
-    internal EffectiveWeights(IReadOnlyList<BandWeights> bands, int channelCount)
+    internal EffectiveWeights(IReadOnlyList<BandWeights> bands, int channelCount, double[]? low)
     {
-        ChannelCount = channelCount;
+        (ChannelCount, _low) = (channelCount, low is null ? null : bands[0].Layout.Band.Spread(low, channelCount));
         Scales = [.. bands.SelectMany(band => band.Layout.Scales).Select(scale => scale.Wavelet)];
         _fields = [.. bands.SelectMany(band => band.Fields.Select(field => (band.Layout.Band, field)))];
         _means = [.. _fields.Select(scale => scale.Band.Spread(scale.Field.Mean(), channelCount))];
@@ -29,10 +31,17 @@ public sealed class EffectiveWeights
     /// <summary>The weights of one of the <see cref="Scales"/>, averaged over the sky.</summary>
     public double[] Mean(int scale) => [.. _means[Checked(scale)]];
 
-    /// <summary>Σ κ²(ℓ)·<see cref="Mean"/> over the scales: the mean factor on a multipole, and zero above them.</summary>
+    /// <summary>
+    /// Σ κ²(ℓ)·<see cref="Mean"/> over the scales: the mean factor on a multipole, and zero above them. The monopole and the
+    /// dipole are in no scale, and have one set of weights for the whole sky.
+    /// </summary>
     public double[] MeanAtMultipole(int l)
     {
-        Guard.AtLeast(l, 0);
+        if (Guard.AtLeast(l, 0) < PilotCmb.FirstMultipole && _low is not null)
+        {
+            return [.. _low];
+        }
+
         double[] shares = [.. Scales.Select(scale => l <= scale.Lmax ? scale.Window[l] * scale.Window[l] : 0)];
         return [.. Enumerable.Range(0, ChannelCount).Select(i => shares.Zip(_means, (share, mean) => share * mean[i]).Sum())];
     }

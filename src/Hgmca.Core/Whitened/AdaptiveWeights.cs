@@ -34,8 +34,7 @@ internal sealed record AdaptiveWeights(
     /// <param name="cancellation">Stops the work.</param>
     public static AdaptiveWeights Fit(WhitenedBand band, int? depth, double? step, CancellationToken cancellation)
     {
-        var doubt = GainDoubt.Find(band);
-        var data = new PatchRegressions(band, doubt);
+        var data = new PatchRegressions(band);
         int constrained = band.Channels.Length - band.Constraints.Freedom;
         if (data.Size == 0)
         {
@@ -66,7 +65,7 @@ internal sealed record AdaptiveWeights(
             steps.Depth,
             constrained + floor.ForegroundCounts().DefaultIfEmpty(data.Size).Max(),
             [.. steps.Departures.Select(departure => data.Weights(CreateVector.Dense(noise.Noiseless) + departure))],
-            [.. GainChoices(doubt.Level), noiseChoice, .. DepthChoices(steps, depth is null, step is null)]);
+            [noiseChoice, .. DepthChoices(steps, depth is null, step is null)]);
 
         (NoiseFit, PatchSteps) FitWith(IEnumerable<Vector<double>?> variances)
         {
@@ -83,12 +82,6 @@ internal sealed record AdaptiveWeights(
                 CreateVector.Dense(windows[patch / (count / windows.Length)]) + patches[patch / (count / patches.Length)]);
         }
     }
-
-    private static string[] GainChoices(double doubt) => doubt == 0 ? [] :
-    [
-        Invariant($"small weights, as if each channel had {100 * Math.Sqrt(doubt):G2} % of noise: larger ones would cancel ")
-            + "the signal, so check the channels' calibration, units and beams",
-    ];
 
     private static string NoiseChoice(NoiseFit noise) => noise.IsSignificant
         ? Invariant($"weights that follow the noise by scale and place: they lower chi-squared by {noise.ChiSquaredGain:F0}")

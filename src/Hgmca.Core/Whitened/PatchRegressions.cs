@@ -11,9 +11,9 @@ internal sealed class PatchRegressions
 
     private readonly Vector<double> _global;
 
-    public PatchRegressions(WhitenedBand band, GainDoubt doubt)
+    public PatchRegressions(WhitenedBand band)
     {
-        MomentTable[] moments = [.. band.Moments.Select((_, scale) => doubt.Guarded(band, scale, Loading))];
+        MomentTable[] moments = Array.ConvertAll(band.Moments, Loaded);
         Matrix<double> total = moments.Select(patches => patches.Sum()).Aggregate((a, b) => a + b);
         ChannelDifferences differences = band.Constraints.DifferencesFor(total);
         (_global, Differences) = (differences.LeastVariance(total), differences.Whitened(total));
@@ -37,6 +37,15 @@ internal sealed class PatchRegressions
 
     /// <summary>The channel weights that coefficients amount to.</summary>
     public Vector<double> Weights(Vector<double> beta) => _global - Differences * beta;
+
+    private static MomentTable Loaded(MomentTable patches) => MomentTable.Tabulate(patches.Count, patches.Size, (patch, loaded) =>
+    {
+        patches[patch].CopyTo(loaded);
+        for (int i = 0; i < patches.Size; i++)
+        {
+            loaded[i * patches.Size + i] += Loading * loaded[i * patches.Size + i];
+        }
+    });
 }
 
 /// <summary>The data of one scale.</summary>

@@ -21,7 +21,6 @@ internal sealed class WhitenedBand
         Channels = layout.Band.Select(harmonics);
         Pilot = PilotCmb.Estimate(Channels, layout.Band, constraints, sky.Field);
         Moments = PatchMoments.Measure(Channels, layout, l => Pilot.Whitening[l], weights, cancellation);
-        PixelDoubt.AddTo(Moments, layout, Sky, constraints.Preserved);
     }
 
     public SkyDescription Sky { get; }

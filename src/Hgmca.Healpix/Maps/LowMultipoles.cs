@@ -6,6 +6,8 @@ namespace Hgmca.Healpix;
 /// <summary>Least-squares fits of a monopole and a dipole to the present pixels of a map, and their removal.</summary>
 public static class LowMultipoles
 {
+    private const double MostCondition = 1e12;
+
     /// <summary>Fits value = monopole + dipole · direction.</summary>
     /// <param name="map">The map.</param>
     /// <param name="mask">Limits the fit to where it is at least one half. It has the map's nside.</param>
@@ -13,12 +15,9 @@ public static class LowMultipoles
     /// <exception cref="InvalidInputException">The pixels left do not determine a dipole.</exception>
     public static (double Monopole, SkyVector Dipole) FitDipole(this HealpixMap map, HealpixMap? mask = null)
     {
-        ArgumentNullException.ThrowIfNull(map);
-        double[] values = (mask is null ? map : map.Mask(mask)).Storage;
-        Matrix<double> sums = ParallelLoop.MapRanges(values.Length, (start, end) => Products(map.Grid, values, start, end))
-            .Aggregate((a, b) => a + b);
+        Matrix<double> sums = Products(Guard.NotNull(map), mask);
         Svd<double> factors = sums.SubMatrix(0, 4, 0, 4).Svd();
-        if (!(factors.ConditionNumber < 1e12))
+        if (!(factors.ConditionNumber < MostCondition))
         {
             throw new InvalidInputException(
                 "The pixels that are present and unmasked do not determine a dipole. Use more of the sky.");
@@ -49,6 +48,27 @@ public static class LowMultipoles
         (double monopole, SkyVector dipole) = map.FitDipole(mask);
         return HealpixMap.Tabulate(
             map.Grid, map.Unit, map.Frame, pixel => map.Storage[pixel] - monopole - dipole.Dot(map.Grid.VectorOf(pixel)));
+    }
+
+    /// <summary>
+    /// The whole-sky map of the monopole and the dipole that fit best. Where the pixels are too few to determine them, it has the
+    /// least ones that do.
+    /// </summary>
+    internal static HealpixMap FitLeastDipole(this HealpixMap map, HealpixMap? mask)
+    {
+        Matrix<double> sums = Products(map, mask);
+        Svd<double> factors = sums.SubMatrix(0, 4, 0, 4).Svd();
+        Vector<double> fit = (sums.Column(4) * factors.U)
+            .MapIndexed((i, part) => MostCondition * factors.S[i] > factors.S[0] ? part / factors.S[i] : 0) * factors.VT;
+        (double monopole, var dipole) = (fit[0], new SkyVector(fit[1], fit[2], fit[3]));
+        return HealpixMap.Tabulate(map.Grid, map.Unit, map.Frame, pixel => monopole + dipole.Dot(map.Grid.VectorOf(pixel)));
+    }
+
+    private static Matrix<double> Products(HealpixMap map, HealpixMap? mask)
+    {
+        double[] values = (mask is null ? map : map.Mask(mask)).Storage;
+        return ParallelLoop.MapRanges(values.Length, (start, end) => Products(map.Grid, values, start, end))
+            .Aggregate((a, b) => a + b);
     }
 
     /// <summary>The products of 1, x, y and z with each other and with the value, over a range of pixels.</summary>

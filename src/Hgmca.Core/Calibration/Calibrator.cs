@@ -1,0 +1,161 @@
+namespace Hgmca.Core;
+
+/// <summary>Measures each channel's response to the CMB from the maps alone. docs/calibration.md has the method.</summary>
+internal sealed class Calibrator
+{
+    // A bin counts if its CMB estimate has this many times the variance of its noise. Some bin must reach the second figure.
+    private const double LeastSignalToNoise = 3, ClearSignalToNoise = 10;
+
+    // A gain beyond this factor is a wrong unit, say, and not a draw from the scatter that the fit learns.
+    private const double GrossFactor = 2;
+
+    // The bins are linearised again until the responses move by less than the first. They are measured again until the shape of
+    // the responses, which mixes the multipoles of a bin, moves by less than the second.
+    private const double StepTolerance = 1e-4, ShapeTolerance = 2e-3;
+    private const int MostSteps = 8, MostMeasurements = 4;
+
+    // Beyond this, a channel's beam has left it nothing.
+    public const double MostLogResponse = 10;
+
+    private readonly IReadOnlyList<HarmonicCoefficients> _harmonics;
+    private readonly int[] _used;
+    private readonly FitWeights _weights;
+    private readonly CancellationToken _cancellation;
+    private readonly ResponseBasis _basis;
+
+    // A response is its gross factor times the exponential of a smooth function of ℓ. The bins were measured on channels that had
+    // been divided by an earlier such function.
+    private readonly double[] _gross;
+    private double[][] _logResponses, _dividedOut;
+    private CalibrationBin[] _bins;
+    private BinLikelihood[] _likelihoods;
+
+    private Calibrator(
+        SkyDescription sky, IReadOnlyList<HarmonicCoefficients> harmonics, int[] used, FitWeights weights, CancellationToken cancellation)
+    {
+        (_harmonics, _used, _weights, _cancellation) = (harmonics, used, weights, cancellation);
+        _basis = new(sky, harmonics.Max(channel => channel.Lmax));
+        _gross = [.. harmonics.Select(_ => 1.0)];
+        _logResponses = _dividedOut = [.. harmonics.Select(_ => new double[_basis.Functions[0].Length])];
+        _bins = CalibrationBins.Measure(harmonics, used, weights, cancellation);
+        _likelihoods = Linearize();
+    }
+
+    private bool SeesCmb => _likelihoods.Any(bin => bin.SignalToNoise > ClearSignalToNoise);
+
+    private IEnumerable<(CalibrationBin Bin, BinLikelihood Likelihood)> Informative =>
+        _bins.Zip(_likelihoods).Where(pair => pair.Second.SignalToNoise > LeastSignalToNoise);
+
+    /// <param name="sky">The sky.</param>
+    /// <param name="harmonics">Its channels at the output beam.</param>
+    /// <param name="used">The channels to measure. They must not repeat one another.</param>
+    /// <param name="weights">The factors of the mask and the holes.</param>
+    /// <param name="reference">The channel that fixes the overall scale, if any.</param>
+    /// <param name="cancellation">Stops the work.</param>
+    /// <returns>The responses, and their log marginal likelihood over that of ones; null if that is not significant.</returns>
+    public static (ChannelResponse[] Responses, double? LogEvidence) Measure(
+        SkyDescription sky,
+        IReadOnlyList<HarmonicCoefficients> harmonics,
+        int[] used,
+        FitWeights weights,
+        int? reference,
+        CancellationToken cancellation)
+    {
+        var calibrator = new Calibrator(sky, harmonics, used, weights, cancellation);
+        if (!calibrator.SeesCmb && !calibrator.StartFromCommonComponent())
+        {
+            return ([.. harmonics.Select(_ => ChannelResponse.Nominal)], null);
+        }
+
+        ResponseFit? significant = calibrator.Refine();
+        ResponseFit fit = significant ?? ResponseFit.FreeGains(calibrator._basis, calibrator.Measurements());
+        ChannelResponse[] responses = ResponseCurves.Of(fit, calibrator._gross, calibrator.MeasuredRanges(), reference);
+        return (responses, significant?.LogEvidence ?? (calibrator._gross.All(factor => factor == 1) ? null : double.PositiveInfinity));
+    }
+
+    private bool StartFromCommonComponent()
+    {
+        if (_bins.Length == 0 || CommonComponent.Find(_bins, _gross.Length) is not { } gains)
+        {
+            return false;
+        }
+
+        foreach ((int channel, double gain) in gains.Index().Where(entry => entry.Item is < 1 / GrossFactor or > GrossFactor))
+        {
+            _gross[channel] = gain;
+        }
+
+        _logResponses = [.. gains.Select((gain, i) => Array.ConvertAll(_dividedOut[i], _ => Math.Log(gain / _gross[i])))];
+        _likelihoods = Linearize();
+        return SeesCmb;
+    }
+
+    // Gauss-Newton steps, inside a loop that measures the bins again with the responses divided out.
+    private ResponseFit? Refine()
+    {
+        for (int measurement = 1, step = 1; ; step++)
+        {
+            if (ResponseFit.Significant(_basis, Measurements(), _cancellation) is not { } fit)
+            {
+                return null;
+            }
+
+            int last = Informative.Max(pair => pair.Bin.Lmax);
+            double[][] before = _logResponses;
+            _logResponses = [.. before.Select((_, channel) => Held(fit.LogResponse(channel), Math.Min(last, _harmonics[channel].Lmax)))];
+            double moved = Informative.Max(pair =>
+                pair.Bin.Channels.Max(i => Math.Abs(pair.Bin.MeanOf(_logResponses[i]) - pair.Bin.MeanOf(before[i]))));
+            if (moved < StepTolerance || step == MostSteps)
+            {
+                if (measurement++ == MostMeasurements || _used.Max(ShapeChange) < ShapeTolerance)
+                {
+                    return fit;
+                }
+
+                (_dividedOut, step) = (_logResponses, 0);
+                IEnumerable<ChannelResponse> shapes = _dividedOut.Select(log => new ChannelResponse(Array.ConvertAll(log, Math.Exp), [0], true));
+                _bins = CalibrationBins.Measure(ChannelCalibration.Divide(_harmonics, shapes), _used, _weights, _cancellation);
+            }
+
+            _likelihoods = Linearize();
+        }
+    }
+
+    private static double[] Held(double[] values, int last) =>
+        [.. values.Select((_, l) => Math.Clamp(values[Math.Min(l, last)], -MostLogResponse, MostLogResponse))];
+
+    private double ShapeChange(int channel)
+    {
+        double[] change = [.. _logResponses[channel].Zip(_dividedOut[channel], (now, before) => now - before)];
+        return change.Max() - change.Min();
+    }
+
+    private BinLikelihood[] Linearize() => ParallelLoop.Select(
+        _bins.Length,
+        index => new BinLikelihood(
+            _bins[index],
+            CreateVector.DenseOfEnumerable(_bins[index].Channels.Select(
+                i => _gross[i] * Math.Exp(_bins[index].MeanOf(_logResponses[i]) - _bins[index].MeanOf(_dividedOut[i]))))),
+        _cancellation);
+
+    // δ is the step from the present logarithms, so those join the score.
+    private BinMeasurement[] Measurements() =>
+    [
+        .. from pair in Informative
+           let present = CreateVector.DenseOfEnumerable(pair.Bin.Channels.Select(i => pair.Bin.MeanOf(_logResponses[i])))
+           select new BinMeasurement(
+               pair.Bin.Channels,
+               Array.ConvertAll(_basis.Functions, pair.Bin.MeanOf),
+               pair.Likelihood.Precision,
+               pair.Likelihood.Score + pair.Likelihood.Precision * present),
+    ];
+
+    // A channel is measured if in some bin the CMB outshines its unique part. If not, an error in its gain does no harm.
+    private int?[] MeasuredRanges() =>
+    [
+        .. _harmonics.Select((channel, i) => Informative.Any(
+            pair => Array.IndexOf(pair.Bin.Channels, i) is int place and >= 0 && pair.Likelihood.ChannelSignalToNoise[place] > 1)
+            ? Math.Min(channel.Lmax, Informative.Max(pair => pair.Bin.Lmax))
+            : (int?)null),
+    ];
+}

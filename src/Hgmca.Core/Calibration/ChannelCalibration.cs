@@ -1,0 +1,52 @@
+namespace Hgmca.Core;
+
+/// <summary>What a fit measured of its channels' responses to the CMB. It is immutable.</summary>
+/// <remarks>
+/// The data give only the ratios between channels. The overall scale is that of <see cref="SeparationOptions.ReferenceChannel"/>,
+/// or else the mean of the channels, without any that lie far from the rest.
+/// </remarks>
+public sealed class ChannelCalibration
+{
+    internal ChannelCalibration(IReadOnlyList<ChannelResponse> responses, bool isSignificant, bool isApplied) =>
+        (Responses, IsSignificant, IsApplied) = (responses, isSignificant, isApplied);
+
+    /// <summary>The response of each channel. It varies with ℓ only if the data show that it does.</summary>
+    public IReadOnlyList<ChannelResponse> Responses { get; }
+
+    /// <summary>Whether the responses differ from 1 by more than their errors allow.</summary>
+    public bool IsSignificant { get; }
+
+    /// <summary>Whether the model divides the channels of every sky by the responses. Otherwise it takes them all as 1.</summary>
+    public bool IsApplied { get; }
+
+    /// <summary>What was found, and what is done about it.</summary>
+    public override string ToString() =>
+        IsApplied ? "the measured responses are divided out"
+        : IsSignificant ? "the measured responses differ from 1, but are not divided out"
+        : Responses.Any(response => response.IsMeasured) ? "the measured responses agree with 1, so nothing is corrected"
+        : "the CMB does not stand out enough to measure the responses, so nothing is corrected";
+
+    /// <summary>Each channel's coefficients over its response. Those with a response of 1 are not copied.</summary>
+    internal static HarmonicCoefficients[] Divide(
+        IReadOnlyList<HarmonicCoefficients> channels, IEnumerable<ChannelResponse> responses) =>
+    [
+        .. channels.Zip(responses, (channel, response) => response.Values is [1]
+            ? channel
+            : channel.Filter([.. Enumerable.Range(0, channel.Lmax + 1).Select(l => 1 / response.At(l))])),
+    ];
+
+    /// <summary>The channels as the model takes them.</summary>
+    internal IReadOnlyList<HarmonicCoefficients> Correct(IReadOnlyList<HarmonicCoefficients> channels) =>
+        IsApplied ? Divide(channels, Responses) : channels;
+
+    /// <summary>The cards of a result's header.</summary>
+    internal IEnumerable<FitsCard> Cards() =>
+    [
+        new("CALAPPLY", IsApplied, "whether the measured responses were divided out"),
+        .. Responses.SelectMany((response, i) => !response.IsMeasured ? [] : new FitsCard[]
+        {
+            new($"GAIN{i + 1}", response.Gain, "measured response to the CMB"),
+            new($"GAINER{i + 1}", response.GainError, "its error"),
+        }),
+    ];
+}

@@ -1,0 +1,152 @@
+using static System.FormattableString;
+
+namespace Hgmca.Core;
+
+/// <summary>Finds zero levels and dipoles that differ between the channels of a temperature sky.</summary>
+/// <remarks>
+/// Foregrounds have monopoles and dipoles too, but with the spectra that they have on other large scales, and with no more
+/// variance. So an offset shows as a χ² of the channel differences against their covariance from ℓ = 2 up.
+/// </remarks>
+internal sealed class ChannelOffsets
+{
+    // The scales that are compared end here, or on a footprint as much higher as gives as many modes.
+    private const int LargeScaleLmax = 24;
+
+    // The χ² for each difference that shows an offset. A foreground's mean can be a few times its rms.
+    private const double LeastChiSquared = 10;
+
+    // A dipole with this share of the CMB's large-scale variance is not the CMB's own.
+    private const double ForeignDipoleShare = 0.5;
+
+    // A dipole is common if a third of the channels, and at least two, agree with it to this share of its size.
+    private const double CommonAgreement = 0.25;
+
+    // This share of each channel's mean square covers rounding, and what an analysis leaks from ℓ < 2.
+    private const double Rounding = 1e-12;
+
+    private const int Iterations = 30;
+
+    private readonly Matrix<double> _covariance;
+
+    /// <param name="sky">The sky.</param>
+    /// <param name="harmonics">Its calibrated channels at the output beam.</param>
+    /// <param name="constraints">What weights of all the channels must do.</param>
+    /// <param name="cancellation">Stops the work.</param>
+    public ChannelOffsets(
+        MultiFrequencySky sky, IReadOnlyList<HarmonicCoefficients> harmonics, Constraints constraints, CancellationToken cancellation)
+    {
+        double skyFraction = sky.Holes?.SkyFraction ?? 1;
+        int lmax = (int)Math.Min(LargeScaleLmax / Math.Sqrt(skyFraction), harmonics.Min(channel => channel.Lmax));
+        (Matrix<double> monopoles, Matrix<double> dipoles, _covariance, int modes) = Decompose(sky, harmonics, lmax, cancellation);
+        if (modes < 2 * harmonics.Count || _covariance.Diagonal().Minimum() <= 0)
+        {
+            return;
+        }
+
+        Matrix<double> differences = DifferencePrecision(_covariance);
+        double limit = LeastChiSquared * (harmonics.Count - 1) / Math.Sqrt(skyFraction);
+        bool levelsDiffer = ChiSquared(monopoles, differences) > limit, dipolesDiffer = ChiSquared(dipoles, differences) > limit;
+        Vector<double> weights =
+            constraints.LeastVariance(dipolesDiffer ? WithOffsets(OffsetVariances(dipoles)) : _covariance);
+        Vector<double> common = weights * dipoles;
+        bool keepsDipole = !dipolesDiffer || (constraints.Preserved.All(entry => entry == 1) && IsCommon(common, dipoles));
+        HasForeignDipole = dipolesDiffer || common * common > ForeignDipoleShare * (weights * _covariance * weights);
+        Rule = new(
+            dipolesDiffer && keepsDipole ? [.. weights] : null,
+            !keepsDipole ? LowMultipoleRemoval.Dipole : levelsDiffer ? LowMultipoleRemoval.Monopole : LowMultipoleRemoval.None);
+        if (levelsDiffer || dipolesDiffer)
+        {
+            Warning = Describe(sky, levelsDiffer ? monopoles : null, dipolesDiffer ? dipoles : null);
+        }
+    }
+
+    public LowMultipoleRule Rule { get; } = new(null, LowMultipoleRemoval.None);
+
+    /// <summary>Whether the channels hold a dipole, common or not, that neither the foregrounds nor the CMB explain.</summary>
+    public bool HasForeignDipole { get; }
+
+    /// <summary>What was found and done; null if nothing differs.</summary>
+    public string? Warning { get; }
+
+    // Each channel's mean over the footprint; its dipole, as three parts whose squares add up to that dipole's variance there;
+    // and the covariance of what is left.
+    private static (Matrix<double> Monopoles, Matrix<double> Dipoles, Matrix<double> Covariance, int Modes) Decompose(
+        MultiFrequencySky sky, IReadOnlyList<HarmonicCoefficients> harmonics, int lmax, CancellationToken cancellation)
+    {
+        var grid = new HealpixGrid(PatchLayout.PowerOfTwo((lmax + 1) / 2));
+        HealpixMap? present = sky.Holes is { } holes ? MapResampling.OnGrid(holes.Present, grid) : null;
+        int[] pixels = [.. Enumerable.Range(0, (int)grid.PixelCount).Where(pixel => present is null || present[pixel] > 0.5)];
+        if (pixels.Length < 8)
+        {
+            Matrix<double> none = CreateMatrix.Dense<double>(harmonics.Count, harmonics.Count);
+            return (none, none, none, 0);
+        }
+
+        double[] window = [.. Enumerable.Repeat(1.0, lmax + 1)];
+        IReadOnlyList<HealpixMap> maps =
+            SphericalHarmonics.SynthesizeAll([.. harmonics.Select(channel => channel.Filter(window))], grid.Nside, cancellation);
+        Matrix<double> data = CreateMatrix.Dense(maps.Count, pixels.Length, (channel, i) => maps[channel].Storage[pixels[i]])
+            / Math.Sqrt(pixels.Length);
+        SkyVector[] directions = Array.ConvertAll(pixels, pixel => grid.VectorOf(pixel));
+        Matrix<double> basis = CreateMatrix.Dense(
+            pixels.Length, 4, (i, term) => term switch { 0 => 1, 1 => directions[i].X, 2 => directions[i].Y, _ => directions[i].Z })
+            .QR().Q;
+        Matrix<double> low = data * basis, rest = data - low.TransposeAndMultiply(basis), covariance = rest.TransposeAndMultiply(rest);
+        return (
+            low.SubMatrix(0, maps.Count, 0, 1),
+            low.SubMatrix(0, maps.Count, 1, 3),
+            covariance + CreateMatrix.DenseOfDiagonalVector(Rounding * data.RowNorms(2).PointwisePower(2)),
+            (int)((lmax + 1.0) * (lmax + 1) * pixels.Length / grid.PixelCount) - 4);
+    }
+
+    // The inverse of a covariance, made blind to what all channels have in common.
+    private static Matrix<double> DifferencePrecision(Matrix<double> covariance)
+    {
+        Matrix<double> inverse = PositiveDefinite.Inverse(covariance);
+        Vector<double> sums = inverse.RowSums();
+        return inverse - sums.OuterProduct(sums) / sums.Sum();
+    }
+
+    private static double ChiSquared(Matrix<double> modes, Matrix<double> precision) =>
+        modes.TransposeThisAndMultiply(precision * modes).Trace();
+
+    private static bool IsCommon(Vector<double> common, Matrix<double> dipoles) =>
+        dipoles.EnumerateRows().Count(own => (own - common).L2Norm() < CommonAgreement * common.L2Norm())
+        >= Math.Max(2, dipoles.RowCount / 3.0);
+
+    private Matrix<double> WithOffsets(Vector<double> variances) => _covariance + CreateMatrix.DenseOfDiagonalVector(variances);
+
+    // The most likely variance of each channel's offset, by MacKay's iteration. It falls to zero where none is needed.
+    private Vector<double> OffsetVariances(Matrix<double> modes)
+    {
+        Vector<double> variances = CreateVector.Dense(modes.RowCount, modes.RowNorms(2).Order().ElementAt(modes.RowCount / 2));
+        variances = variances.PointwisePower(2) + _covariance.Diagonal().Minimum();
+        for (int i = 0; i < Iterations; i++)
+        {
+            Matrix<double> precision = DifferencePrecision(WithOffsets(variances));
+            Vector<double> pulls = (precision * modes).RowNorms(2);
+            variances = variances.MapIndexed((channel, variance) =>
+                precision[channel, channel] > 0 ? variance * pulls[channel] * pulls[channel] / precision[channel, channel] : variance);
+        }
+
+        return variances;
+    }
+
+    private string Describe(MultiFrequencySky sky, Matrix<double>? monopoles, Matrix<double>? dipoles)
+    {
+        Matrix<double> modes = monopoles is null ? dipoles! : dipoles is null ? monopoles : monopoles.Append(dipoles);
+        Vector<double> variances = OffsetVariances(modes);
+        int worst = variances.PointwiseMultiply(DifferencePrecision(_covariance).Diagonal()).MaximumIndex();
+        string what = monopoles is null ? "dipoles" : dipoles is null ? "zero levels" : "zero levels and dipoles";
+        string lost = Rule.Removal switch
+        {
+            LowMultipoleRemoval.Dipole => "the result has no mean and no dipole",
+            LowMultipoleRemoval.Monopole when dipoles is null => "the result has no mean",
+            LowMultipoleRemoval.Monopole => "the result has no mean, and keeps the dipole that the channels share",
+            _ => "the result keeps the dipole that the channels share",
+        };
+        string size = Invariant($"{Table.Round(Math.Sqrt(variances[worst]))} {sky.Unit}").TrimEnd();
+        return $"the channels' {what} differ, most clearly in {sky.Names[worst]}, by about {size}. They are taken out, so {lost}. "
+            + $"If that is expected, say so (Remove, or --remove {(dipoles is null ? "monopole" : "dipole")}).";
+    }
+}

@@ -1,0 +1,68 @@
+using System.Runtime.CompilerServices;
+using static System.FormattableString;
+
+namespace Hgmca.Core;
+
+/// <summary>Marks as missing the pixels that hold a marker which the map's header did not declare.</summary>
+internal static class MissingValues
+{
+    // No sky reaches this in any unit. UNSEEN does, even once it has been converted from µK to K.
+    private const double LeastMarker = 1e15;
+
+    // Markers stand this far above the sky. A map that runs on into such values is in a strange unit, which serves up to a limit.
+    private const double MarkerGap = 1e3, MaxValue = 1e25;
+
+    // A marker is often stored in single precision, and typed with seven digits.
+    private const double Tolerance = 5e-7;
+
+    /// <param name="map">A map as it was read.</param>
+    /// <param name="name">Its name.</param>
+    /// <param name="badValue">The value that a user says marks a missing pixel, if any.</param>
+    /// <returns>The map, and a warning if it held a marker that nobody had named.</returns>
+    /// <exception cref="InvalidInputException">Its values run on to sizes that no sky has.</exception>
+    public static (HealpixMap Map, string? Warning) Mark(HealpixMap map, string name, double? badValue)
+    {
+        if (badValue is double bad)
+        {
+            map = Without(map, value => Math.Abs(value - bad) <= Tolerance * Math.Abs(bad));
+        }
+
+        (int first, double largestSky) = Scan(map.Values);
+        if (first < 0)
+        {
+            return (map, null);
+        }
+
+        double[] huge = Array.FindAll(map.Storage, value => Math.Abs(value) >= LeastMarker);
+        if (largestSky > 0 && huge.Min(Math.Abs) > MarkerGap * largestSky)
+        {
+            return (
+                Without(map, value => Math.Abs(value) >= LeastMarker),
+                Invariant($"{name}: {huge.Length} of its pixels hold values such as {map[first]:G5}, which no sky reaches. ")
+                    + Invariant($"They are taken to be missing. If that is right, say so (BadValue, or --bad-value {map[first]:G7})."));
+        }
+
+        return huge.MaxBy(Math.Abs) is double wild && Math.Abs(wild) > MaxValue
+            ? throw new InvalidInputException(
+                $"{name}: it holds the value {wild:G4}, which no sky reaches. Mark such pixels with NaN or UNSEEN.")
+            : (map, null);
+    }
+
+    private static HealpixMap Without(HealpixMap map, Func<double, bool> isMarker) =>
+        map.WithStorage(Array.ConvertAll(map.Storage, value => isMarker(value) ? double.NaN : value));
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static (int FirstHuge, double LargestOther) Scan(ReadOnlySpan<double> values)
+    {
+        (int first, double largest) = (-1, 0);
+        for (int i = 0; i < values.Length; i++)
+        {
+            if (Math.Abs(values[i]) is var size && size > largest)
+            {
+                (first, largest) = size < LeastMarker ? (first, size) : (first < 0 ? i : first, largest);
+            }
+        }
+
+        return (first, largest);
+    }
+}

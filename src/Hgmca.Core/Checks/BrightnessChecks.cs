@@ -1,0 +1,66 @@
+using static System.FormattableString;
+
+namespace Hgmca.Core;
+
+/// <summary>Compares the brightness of the channels on large scales with what their frequencies and units imply.</summary>
+internal static class BrightnessChecks
+{
+    private const int LargeScaleLmax = 30;
+
+    // In thermodynamic units the sky dims up to about 70 GHz and then brightens. Lines and spinning dust make lesser bumps.
+    private const double MostBump = 2;
+
+    // The step from mK to K is a thousand, and a sky's faintest channel is never this far below all the others.
+    private const double MostGap = 300;
+
+    /// <param name="sky">The sky.</param>
+    /// <param name="harmonics">Its calibrated channels at the output beam.</param>
+    /// <param name="sawCmb">Whether the responses were measured, which says more of the units than brightness can.</param>
+    public static IEnumerable<string> Of(MultiFrequencySky sky, IReadOnlyList<HarmonicCoefficients> harmonics, bool sawCmb)
+    {
+        int lmax = Math.Min(LargeScaleLmax, harmonics.Min(channel => channel.Lmax));
+        double[] window = [.. Enumerable.Repeat(1.0, lmax + 1)];
+        Matrix<double> covariance = new ChannelSpectra([.. harmonics.Select(channel => channel.Filter(window))], lmax)
+            .Covariance(window, PilotCmb.FirstMultipole);
+        return covariance.Diagonal().Minimum() > 0
+            ? new[] { sawCmb ? null : Gap(sky, covariance), sky.Field == SkyField.T ? Bump(sky, covariance) : null }.OfType<string>()
+            : [];
+    }
+
+    private static string? Gap(MultiFrequencySky sky, Matrix<double> covariance)
+    {
+        (int Index, double Item)[] sorted = [.. covariance.Diagonal().PointwiseSqrt().Index().OrderBy(entry => entry.Item)];
+        return sorted[1].Item / sorted[0].Item is double gap and > MostGap
+            ? Invariant($"{sky.Names[sorted[0].Index]}: it is {Table.Round(gap)} times fainter than any other channel, so it is ")
+                + "probably in another unit, and takes all the weight. State each map's unit (Unit, or --unit)."
+            : null;
+    }
+
+    // A bump counts only what the other channels share, so that a noisy channel makes none.
+    private static string? Bump(MultiFrequencySky sky, Matrix<double> covariance)
+    {
+        IReadOnlyList<Channel> channels = sky.Options.Channels;
+        if (channels.Any(channel => channel.Frequency is null))
+        {
+            return null;
+        }
+
+        Vector<double> total = covariance.Diagonal();
+        Matrix<double> squares = covariance.PointwisePower(2).PointwiseDivide(total.OuterProduct(total));
+        squares.SetDiagonal(0 * total);
+        int[] order = [.. Enumerable.Range(0, channels.Count).OrderBy(i => channels[i].Frequency!.Gigahertz)];
+        for (int place = 1; place < order.Length - 1; place++)
+        {
+            (int channel, int below, int above) = (order[place], order[..place].MinBy(total.At), order[(place + 1)..].MinBy(total.At));
+            double shared = squares.Row(channel).Maximum();
+            if (shared > 0.5 && shared * total[channel] > MostBump * MostBump * Math.Max(total[below], total[above]))
+            {
+                return $"{sky.Names[channel]}: at {channels[channel].Frequency} it is far brighter than the maps at both "
+                    + $"{channels[below].Frequency} and {channels[above].Frequency}, which no sky is. Give the frequencies, beams and "
+                    + "units in the order of the maps; a pattern such as map_*.fits puts 100 before 30.";
+            }
+        }
+
+        return null;
+    }
+}

@@ -1,0 +1,110 @@
+using System.Runtime.CompilerServices;
+using static System.FormattableString;
+
+namespace Hgmca.Core;
+
+/// <summary>Looks for pixels that are not sky in the maps of a fit: a value that marks holes, and a map given twice.</summary>
+internal sealed class PixelChecks
+{
+    // A value marks holes if it fills this many times as many pixels as the next value. Maps that were stored as integers or
+    // raised to a finer grid repeat all their values.
+    private const int MarkerExcess = 12;
+
+    // No sky's brightest pixel is this many times its typical one.
+    private const double MostContrast = 1e7;
+    private const int Samples = 1001;
+
+    public PixelChecks(ObservedMaps sky)
+    {
+        (SkyDescription description, HealpixMap[][] channels) = (sky.Description, sky.Channels);
+        Originals = [.. channels.Select(own => Array.FindIndex(channels, other => own[0].Values.SequenceEqual(other[0].Values)))];
+        (double Value, long Count)?[] markers = ParallelLoop.Select(channels.Length, channel => FindMarker(channels[channel][0]));
+        int first = Array.FindIndex(markers, marker => marker is not null), marked = markers.Count(marker => marker is not null);
+        HasMarkers = marked > 0;
+        Warnings =
+        [
+            .. HasMarkers ? [MarkerWarning(markers[first]!.Value)] : (string[])[],
+            .. Originals.Index().Where(entry => entry.Item != entry.Index).Select(entry =>
+                $"{description.Maps[entry.Index].Name}: channel {entry.Index + 1} has the same pixels as channel {entry.Item + 1}, "
+                + $"{description.Maps[entry.Item].Name}. Check the list of files for one that is repeated, and one that is left out."),
+        ];
+
+        string MarkerWarning((double Value, long Count) marker)
+        {
+            string value = Invariant($"{marker.Value / description.MicrokelvinPerUnit[first] + 0.0:G7}");
+            return $"{description.Maps[first].Name}: {marker.Count} of its pixels hold exactly {value}"
+                + (marked > 1 ? $", and so on for {marked} maps in all" : "")
+                + $". They count as sky, which spoils the result. If they were not observed, say so (BadValue, or --bad-value {value}).";
+        }
+    }
+
+    /// <summary>For each channel, the first that has the same pixels: usually itself.</summary>
+    public int[] Originals { get; }
+
+    public bool HasMarkers { get; }
+
+    public IReadOnlyList<string> Warnings { get; }
+
+    // Markers are zero, or lie at one end of a map's values.
+    private static (double Value, long Count)? FindMarker(HealpixMap map)
+    {
+        (Tally least, Tally most, Tally nearestZero) = Count(map.Values);
+        int stride = Math.Max(1, map.Values.Length / Samples);
+        double[] sizes = [.. Enumerable.Range(0, map.Values.Length / stride)
+            .Select(i => Math.Abs(map.Storage[i * stride])).Where(size => size > 0).Order()];
+        double limit = sizes.Length > 0 ? MostContrast * sizes[sizes.Length / 2] : double.MaxValue;
+        return nearestZero is { First: 0, StandsOut: true } ? (0, nearestZero.FirstCount)
+            : least.StandsOut || -least.First > limit ? (least.First, least.FirstCount)
+            : most.StandsOut || -most.First > limit ? (-most.First, most.FirstCount)
+            : null;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static (Tally Least, Tally Most, Tally NearestZero) Count(ReadOnlySpan<double> values)
+    {
+        (Tally least, Tally most, Tally nearestZero) = (new(), new(), new());
+        foreach (double value in values)
+        {
+            least.Add(value);
+            most.Add(-value);
+            nearestZero.Add(Math.Abs(value));
+        }
+
+        return (least, most, nearestZero);
+    }
+
+    /// <summary>The two lowest of some values, and how often each comes. NaN does not count.</summary>
+    private struct Tally()
+    {
+        private double _second = double.MaxValue;
+        private long _secondCount;
+
+        public double First { get; private set; } = double.MaxValue;
+
+        public long FirstCount { get; private set; }
+
+        public readonly bool StandsOut => FirstCount > MarkerExcess * _secondCount;
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public void Add(double value)
+        {
+            if (!(value <= _second))
+            {
+                return;
+            }
+
+            if (value < First)
+            {
+                (_second, _secondCount, First, FirstCount) = (First, FirstCount, value, 1);
+            }
+            else if (value == First)
+            {
+                FirstCount++;
+            }
+            else
+            {
+                (_second, _secondCount) = (value, value == _second ? _secondCount + 1 : 1);
+            }
+        }
+    }
+}

@@ -1,0 +1,136 @@
+using static System.FormattableString;
+
+namespace Hgmca.Core;
+
+/// <summary>Explains responses that calibration cannot have caused, and those that a method leaves uncorrected.</summary>
+internal static class ResponseChecks
+{
+    // Instruments are calibrated to a few per cent, and their beams known better than this where they matter.
+    private const double MostGainError = 0.06, MostBeamError = 0.1;
+
+    // Gains that match a Rayleigh-Jeans unit leave less than this share of their scatter unexplained.
+    private const double RayleighJeansMisfit = 0.25;
+
+    public static IEnumerable<string> Of(SkyDescription sky, ChannelCalibration calibration, int? reference)
+    {
+        if (reference is int named && !calibration.Responses[named].IsMeasured)
+        {
+            yield return $"{sky.Maps[named].Name}: it shows too little CMB to be the reference channel, so it does not fix the "
+                + "overall scale. Name a channel in which the CMB stands out (ReferenceChannel, or --reference-channel).";
+        }
+
+        if (!calibration.IsSignificant)
+        {
+            yield break;
+        }
+
+        string outcome = calibration.IsApplied ? "" : " It is not corrected, so the map is wrong.";
+        string[] gross = [.. Gains(sky, calibration).Concat(Beams(sky, calibration))];
+        foreach (string warning in gross)
+        {
+            yield return warning + outcome;
+        }
+
+        if (gross.Length == 0 && !calibration.IsApplied)
+        {
+            (int worst, int l) = Largest(sky, calibration, (response, at) => response.At(at));
+            yield return Invariant($"{sky.Maps[worst].Name}: its response to the CMB is {calibration.Responses[worst].At(l):F4}")
+                + (l > 0 ? $" at ell = {l}" : "")
+                + ", so some gains or beams are not as stated. This fit does not correct that, and may cancel part of the CMB. "
+                + "Use the default method, or CalibrationMode.Correct.";
+        }
+    }
+
+    // Each gain is compared with that of the middle channel, so that the odd one out is named even if it is the reference.
+    private static IEnumerable<string> Gains(SkyDescription sky, ChannelCalibration calibration)
+    {
+        IReadOnlyList<ChannelResponse> responses = calibration.Responses;
+        double middle = Middle(responses.Where(response => response.IsMeasured).Select(response => response.Gain));
+        int[] odd = [.. Enumerable.Range(0, responses.Count).Where(
+            i => responses[i].IsMeasured ? Math.Abs(responses[i].Gain / middle - 1) > MostGainError : responses[i].Gain != 1)];
+        if (odd.Length > 0 && LooksRayleighJeans(sky, responses))
+        {
+            int lowest = odd.MinBy(i => responses[i].Gain);
+            return
+            [
+                Invariant($"{sky.Maps[lowest].Name}: it sees the CMB {responses[lowest].Gain / responses.Max(r => r.Gain):G2} ")
+                    + "times as strongly as the strongest channel, and the others fall off as maps in Rayleigh-Jeans units do. "
+                    + "The result's overall scale is then unknown. State the units and the frequencies (--unit uK_RJ --freq ...).",
+            ];
+        }
+
+        return odd.Select(i => $"{sky.Maps[i].Name}: " + (responses[i].Gain / middle) switch
+        {
+            _ when !responses[i].IsMeasured =>
+                "it is too faint to hold the CMB that the other channels see, so it may be in another unit, or be no sky map. "
+                + "State its unit (Unit, or --unit), or leave it out.",
+            double ratio when ratio < 0 => "it sees the CMB with the opposite sign to the other channels. Check the file.",
+            double ratio => Invariant($"it sees the CMB {ratio:G3} times as strongly as the other channels, so ") + CauseOf(ratio),
+        });
+    }
+
+    private static string CauseOf(double ratio)
+    {
+        int thousands = (int)Math.Round(Math.Log(ratio, 1000));
+        return thousands is not 0 and >= -2 and <= 2 && Math.Abs(ratio / Math.Pow(1000, thousands) - 1) < MostGainError
+            ? $"it is probably in {(thousands switch { -2 => "K among maps in uK", -1 => "a unit 1000 times larger", 1 => "a unit 1000 times smaller", _ => "uK among maps in K" })}. "
+                + "State each map's unit (Unit, or --unit)."
+            : "its unit, its frequency or its calibration is probably wrong: a Rayleigh-Jeans unit would do this. Check them "
+                + "(--unit, --freq), or name a channel that you trust (--reference-channel).";
+    }
+
+    // With no frequencies, the test is that many gains are far off, and that they fall steadily in the order of the files.
+    private static bool LooksRayleighJeans(SkyDescription sky, IReadOnlyList<ChannelResponse> responses)
+    {
+        int[] measured = [.. Enumerable.Range(0, responses.Count).Where(i => responses[i] is { IsMeasured: true, Gain: > 0 })];
+        double[] logs = Array.ConvertAll(measured, i => Math.Log(responses[i].Gain));
+        double?[] gigahertz = Array.ConvertAll(measured, i => sky.Channels[i].Frequency?.Gigahertz ?? FileNames.Gigahertz(sky.Maps[i].Name));
+        if (measured.Length < 3 || gigahertz.Contains(null))
+        {
+            return measured.Length > 3 && logs.Zip(logs.Skip(1), (a, b) => a - b).All(fall => fall is > 0.005 and < 3);
+        }
+
+        double[] misfits = [.. logs.Zip(gigahertz, (log, at) => log - Math.Log(BlackBody.RayleighJeansPerThermodynamic(at!.Value)))];
+        return misfits.Max() - misfits.Min() < RayleighJeansMisfit * (logs.Max() - logs.Min());
+    }
+
+    private static IEnumerable<string> Beams(SkyDescription sky, ChannelCalibration calibration)
+    {
+        (int worst, int l) = Largest(sky, calibration, ShapeOverMiddle);
+        double shape = ShapeOverMiddle(calibration.Responses[worst], l);
+        if (Math.Abs(Math.Log(shape)) < MostBeamError)
+        {
+            return [];
+        }
+
+        string finding = Invariant($"{sky.Maps[worst].Name}: at ell = {l} it sees the CMB {shape:G2} times as strongly as ");
+        string pixels = !sky.Options.PixelWindow && sky.Maps.Any(map => map.Nside != sky.Nside)
+            ? " If the maps are averages over their pixels, say so (PixelWindow, or --pixel-windows)."
+            : "";
+        return
+        [
+            finding + (sky.Resolution.HasBeams
+                ? $"its beam of {sky.Channels[worst].Beam} implies, so the result's beam is uncertain too. Check that the beams are "
+                    + "in the order of the maps and in arcminutes, or give measured ones (Beam, or --beam)."
+                : "the other channels, so the beams differ and the result has no known beam. Give each channel's (Beam, or --fwhm).")
+            + pixels,
+        ];
+
+        double ShapeOverMiddle(ChannelResponse response, int at) => response.At(at) / response.Gain
+            / Middle(calibration.Responses.Where(one => one.IsMeasured).Select(one => one.At(at) / one.Gain));
+    }
+
+    // The channel and the multipole at which some ratio is furthest from 1, beyond three of the response's errors.
+    private static (int Channel, int L) Largest(
+        SkyDescription sky, ChannelCalibration calibration, Func<ChannelResponse, int, double> ratioOf) =>
+        (from channel in Enumerable.Range(0, sky.Maps.Count)
+         let response = calibration.Responses[channel]
+         from eighth in Enumerable.Range(0, 9)
+         select (Channel: channel, L: (response.Values.Length - 1) * eighth / 8))
+        .MaxBy(place => calibration.Responses[place.Channel] is { IsMeasured: true } response
+            ? Math.Abs(Math.Log(Math.Abs(ratioOf(response, place.L)))) - 3 * Math.Abs(response.ErrorAt(place.L) / response.At(place.L))
+            : double.MinValue);
+
+    private static double Middle(IEnumerable<double> values) =>
+        values.Order().ToArray() is { Length: > 0 } sorted ? sorted[sorted.Length / 2] : 1;
+}

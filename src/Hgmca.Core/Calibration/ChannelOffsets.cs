@@ -15,8 +15,8 @@ internal sealed class ChannelOffsets
     // The χ² for each difference that shows an offset. A foreground's mean can be a few times its rms.
     private const double LeastChiSquared = 10;
 
-    // A dipole with this share of the CMB's large-scale variance is not the CMB's own.
-    private const double ForeignDipoleShare = 0.5;
+    // A monopole or a dipole with this share of the CMB's large-scale variance is not the CMB's own.
+    private const double ForeignShare = 0.5;
 
     // A dipole is common if a third of the channels, and at least two, agree with it to this share of its size.
     private const double CommonAgreement = 0.25;
@@ -50,7 +50,9 @@ internal sealed class ChannelOffsets
             constraints.LeastVariance(dipolesDiffer ? WithOffsets(OffsetVariances(dipoles)) : _covariance);
         Vector<double> common = weights * dipoles;
         bool keepsDipole = !dipolesDiffer || (constraints.Preserved.All(entry => entry == 1) && IsCommon(common, dipoles));
-        HasForeignDipole = dipolesDiffer || common * common > ForeignDipoleShare * (weights * _covariance * weights);
+        double mostOwn = ForeignShare * (weights * _covariance * weights);
+        HasForeignDipole = dipolesDiffer || common * common > mostOwn;
+        HasForeignMonopole = levelsDiffer || Math.Pow((weights * monopoles)[0], 2) > mostOwn;
         Rule = new(
             dipolesDiffer && keepsDipole ? [.. weights] : null,
             !keepsDipole ? LowMultipoleRemoval.Dipole : levelsDiffer ? LowMultipoleRemoval.Monopole : LowMultipoleRemoval.None);
@@ -64,6 +66,9 @@ internal sealed class ChannelOffsets
 
     /// <summary>Whether the channels hold a dipole, common or not, that neither the foregrounds nor the CMB explain.</summary>
     public bool HasForeignDipole { get; }
+
+    /// <summary>The same for the monopole.</summary>
+    public bool HasForeignMonopole { get; }
 
     /// <summary>What was found and done; null if nothing differs.</summary>
     public string? Warning { get; }

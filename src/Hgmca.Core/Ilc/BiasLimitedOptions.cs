@@ -25,9 +25,10 @@ public abstract record BiasLimitedOptions : ScaleIlcOptions
     internal override IEnumerable<FitsCard> Cards() =>
         [.. base.Cards(), new("BIASTOL", BiasTolerance, "tolerance on the ILC bias")];
 
-    internal sealed override PatchLayout[] LayoutsFor(SkyDescription sky) =>
+    internal sealed override PatchLayout[] LayoutsFor(SkyDescription sky, double skyFraction) =>
     [
-        .. PatchLayout.For(Family, sky.Nside, BandsFor(sky), depth: 0).Select(layout => layout.Merged(ModesIn(layout, sky))),
+        .. PatchLayout.For(Family, sky.Nside, BandsFor(sky), depth: 0)
+            .Select(layout => layout.Merged(ModesIn(layout, sky) / skyFraction)),
     ];
 
     /// <summary>The number of modes to which each set of weights must be fitted.</summary>
@@ -35,10 +36,12 @@ public abstract record BiasLimitedOptions : ScaleIlcOptions
         Math.Max(1, ConstraintsIn(layout.Band, sky).Freedom) / BiasTolerance;
 
     /// <summary>How the scales were chosen, in words for a user.</summary>
-    internal string Describe(PatchLayout layout, SkyDescription sky, string noun) =>
-        ModesIn(layout, sky) is var needed && layout.Scales[0].Modes < needed
-            ? FormattableString.Invariant(
-                $"one {noun}: even so the bias is {BiasTolerance * needed / layout.Scales[0].Modes:G2}, above the tolerance")
+    internal string Describe(IlcJob job, string noun)
+    {
+        (double needed, IReadOnlyList<PatchedScale> scales) = (ModesIn(job.Layout, job.Sky.Description), job.Layout.Scales);
+        return scales[0].Modes * job.Factors.SkyFraction is var modes && modes < needed
+            ? FormattableString.Invariant($"one {noun}: even so the bias is {BiasTolerance * needed / modes:G2}, above the tolerance")
             : FormattableString.Invariant(
-                $"{layout.Scales.Count} {noun}s: each has the {needed:F0} modes that a bias of {BiasTolerance} needs");
+                $"{scales.Count} {noun}s: each has the {needed:F0} modes that a bias of {BiasTolerance} needs");
+    }
 }

@@ -22,7 +22,7 @@ public static class HarmonicIlcSolver
 
         BandWeights FitBand(IlcJob job)
         {
-            job.Report(options.Describe(job.Layout, sky.Description, "bin"));
+            job.Report(options.Describe(job, "bin"));
 
             // Whitening makes the modes of a bin count alike, and keeps a mask from spreading bright ones over faint ones.
             PilotCmb pilot = job.Pilot();

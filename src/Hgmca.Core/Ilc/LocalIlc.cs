@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
 using BitOperations = System.Numerics.BitOperations;
 using Complex = System.Numerics.Complex;
@@ -52,6 +53,7 @@ internal static class LocalIlc
         using var scratch = new Scratch();
         Memory<double>[] products = scratch.TakeRows<double>(PackedSystem.RowStart(parts.Length), pixels);
         FindProducts(maps, parts, nside, products);
+        FillUnseen(products, maps.UnseenShares(nside));
         Smooth(products, nside, window, cancellation);
 
         double[] weights = new double[(long)pixels * channels];
@@ -101,6 +103,17 @@ internal static class LocalIlc
                     }
                 }
             }
+        }
+    }
+
+    // A window at the edge of a footprint would hold too few modes, and one beyond it none. So what is unseen counts as typical of
+    // what is seen, and the weights there tend to those of the whole footprint.
+    private static void FillUnseen(Memory<double>[] products, double[]? unseen)
+    {
+        double seen = unseen?.Sum(share => 1 - share) ?? 0;
+        foreach (Memory<double> map in seen > 0 ? products : [])
+        {
+            SpanMath.AddScaled(map.Span, TensorPrimitives.Sum<double>(map.Span) / seen, unseen, map.Span);
         }
     }
 

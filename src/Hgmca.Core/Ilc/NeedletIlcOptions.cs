@@ -20,15 +20,16 @@ public sealed record NeedletIlcOptions : BiasLimitedOptions
     /// <summary>The FWHM of the Gaussian that holds enough of a scale's modes; null if only the whole sky does.</summary>
     /// <param name="scale">The scale.</param>
     /// <param name="modes">The number that is enough.</param>
-    internal static Angle? WindowFor(PatchedScale scale, double modes)
+    /// <param name="skyFraction">The share of the sky that counts.</param>
+    internal static Angle? WindowFor(PatchedScale scale, double modes, double skyFraction)
     {
         // A Gaussian of unit height covers σ²/2 of the sphere, as long as it is small.
         double share = modes / scale.Modes;
-        return share < 0.5
+        return share < 0.5 * skyFraction
             ? Angle.FromRadians(Math.Max(Math.Sqrt(16 * Math.Log(2) * share), LocalIlc.NarrowestWindow(scale.Nside).Radians))
             : null;
     }
 
     private protected override double BytesIn(PatchLayout layout, SkyDescription sky) =>
-        LocalIlc.Bytes(layout, scale => WindowFor(scale, ModesIn(layout, sky)));
+        LocalIlc.Bytes(layout, scale => WindowFor(scale, ModesIn(layout, sky), skyFraction: 1));
 }

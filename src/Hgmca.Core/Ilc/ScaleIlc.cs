@@ -13,7 +13,7 @@ internal static class ScaleIlc
         CancellationToken cancellation)
     {
         FitWeights factors = options.Begin(sky);
-        PatchLayout[] layouts = options.LayoutsFor(sky.Description);
+        PatchLayout[] layouts = options.LayoutsFor(sky.Description, factors.SkyFraction);
         var calibrated = new CalibratedSky(sky, options, layouts[^1].Band.Lmax, factors, progress, cancellation);
         IReadOnlyList<HarmonicCoefficients> harmonics = calibrated.Harmonics;
 
@@ -23,7 +23,7 @@ internal static class ScaleIlc
             ProgressStep? share = ProgressStep.ForBand(progress, band, layouts.Length);
             share?.Report(new("Covariances", 0));
             Constraints constraints = options.ConstraintsIn(layout.Band, sky.Description);
-            return solve(new(sky.Field, harmonics, layout, constraints, factors, share, choice => choices.Add(band, choice)));
+            return solve(new(sky, harmonics, layout, constraints, factors, share, choice => choices.Add(band, choice)));
         })];
         progress?.Report(new("Fitted", 1));
         return new(calibrated.Record(method, choices), weights);
@@ -31,7 +31,7 @@ internal static class ScaleIlc
 }
 
 /// <summary>What the ILC of one band is given.</summary>
-/// <param name="Field">What the channels show.</param>
+/// <param name="Sky">The sky.</param>
 /// <param name="Harmonics">The coefficients of all the sky's channels.</param>
 /// <param name="Layout">The band and its scales.</param>
 /// <param name="Constraints">What the weights must do.</param>
@@ -39,7 +39,7 @@ internal static class ScaleIlc
 /// <param name="Progress">Takes the band's progress, from 0 to 1.</param>
 /// <param name="Report">Takes each choice that was made, with its reason.</param>
 internal sealed record IlcJob(
-    SkyField Field,
+    MultiFrequencySky Sky,
     IReadOnlyList<HarmonicCoefficients> Harmonics,
     PatchLayout Layout,
     Constraints Constraints,
@@ -50,22 +50,19 @@ internal sealed record IlcJob(
     public HarmonicCoefficients[] Channels => Layout.Band.Select(Harmonics);
 
     /// <exception cref="InvalidInputException">The maps hold nothing to keep.</exception>
-    public PilotCmb Pilot() => PilotCmb.Estimate(Channels, Layout.Band, Constraints, Field);
+    public PilotCmb Pilot() => PilotCmb.Estimate(Channels, Layout.Band, Constraints, Sky);
 
     /// <summary>Solves every scale in Gaussian windows.</summary>
     /// <param name="windowOf">The FWHM at a scale; null for the whole sky.</param>
+    /// <param name="filter">A factor on each multipole in the covariances, or null.</param>
     /// <param name="cancellation">Stops the work.</param>
-    /// <exception cref="InvalidInputException">The maps hold nothing to keep.</exception>
-    public BandWeights InWindows(Func<PatchedScale, Angle?> windowOf, CancellationToken cancellation)
+    public BandWeights InWindows(Func<PatchedScale, Angle?> windowOf, Func<int, double>? filter, CancellationToken cancellation)
     {
-        // Only to refuse flat maps.
-        Pilot();
-
         using var synthesis = new ScaleSynthesis(Channels, Layout.Scales);
         return new(Layout, [.. Layout.Scales.Select((scale, i) =>
         {
             Progress?.Report(new($"Scale {i + 1}", (double)i / Layout.Scales.Count));
-            ScaleMaps maps = synthesis.Run(scale, filter: null, Factors, cancellation);
+            ScaleMaps maps = synthesis.Run(scale, filter, Factors, cancellation);
             return LocalIlc.Solve(maps, Constraints, windowOf(scale), cancellation);
         })]);
     }

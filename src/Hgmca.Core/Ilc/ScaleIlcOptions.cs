@@ -8,12 +8,14 @@ public abstract record ScaleIlcOptions : ConstrainedOptions
     }
 
     /// <summary>The scales of each band. It costs no transform.</summary>
+    /// <param name="sky">The sky.</param>
+    /// <param name="skyFraction">The share of it that counts in the fit.</param>
     /// <exception cref="InvalidInputException">The settings do not suit the sky.</exception>
-    internal abstract PatchLayout[] LayoutsFor(SkyDescription sky);
+    internal abstract PatchLayout[] LayoutsFor(SkyDescription sky, double skyFraction);
 
     internal sealed override double BytesFor(SkyDescription sky)
     {
-        PatchLayout[] layouts = LayoutsFor(sky);
+        PatchLayout[] layouts = LayoutsFor(sky, skyFraction: 1);
         return JobMemory.ForTransforms(
             sky,
             [.. layouts.Select(layout => layout.Band)],

@@ -17,6 +17,13 @@ public static class WaveletIlcSolver
     {
         options ??= new();
         options = options with { Window = options.WindowFor(Guard.NotNull(sky).Description) };
-        return ScaleIlc.Run(Method, sky, options, job => job.InWindows(_ => options.Window, cancellation), progress, cancellation);
+        return ScaleIlc.Run(Method, sky, options, FitBand, progress, cancellation);
+
+        BandWeights FitBand(IlcJob job)
+        {
+            // Only to refuse flat maps.
+            job.Pilot();
+            return job.InWindows(_ => options.Window, filter: null, cancellation);
+        }
     }
 }

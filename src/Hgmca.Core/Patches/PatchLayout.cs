@@ -87,10 +87,6 @@ internal sealed class PatchLayout(ChannelBand band, IReadOnlyList<PatchedScale> 
     /// <summary>The finest grid of a sky's scales. Patches are NESTED pixels, so any other nside is raised.</summary>
     public static int PowerOfTwo(int nside) => (int)BitOperations.RoundUpToPowerOf2((uint)nside);
 
-    // No scale holds ℓ < 2, so that no zero level or dipole meets weights that vary over the sky.
     private static double[] Product(ReadOnlySpan<double> first, ReadOnlySpan<double> second) =>
-    [
-        .. first.ToArray().Zip(second.ToArray()).Select((pair, l) => l < PilotCmb.FirstMultipole ? 0 : pair.First * pair.Second)
-            .ToArray().AsSpan().TrimEnd(0.0),
-    ];
+        [.. first.ToArray().Zip(second.ToArray(), (a, b) => a * b).ToArray().AsSpan().TrimEnd(0.0)];
 }

@@ -27,6 +27,24 @@ internal sealed class ScaleMaps(PatchedScale scale, Memory<double>[] maps, doubl
     /// <summary>A channel's values on a ring, without the factors on the pixels.</summary>
     public ReadOnlySpan<double> On(Ring ring, int channel) => maps[channel].Span.Slice((int)ring.FirstPixel, (int)ring.Length);
 
+    /// <summary>The share of each RING pixel of a coarser grid in which the factors are zero; null if there are no factors.</summary>
+    public double[]? UnseenShares(int nside)
+    {
+        if (weights is null)
+        {
+            return null;
+        }
+
+        (int[] ringIndices, int group) = (NestedOrder.RingIndices(nside), scale.PixelCount / (12 * nside * nside));
+        double[] shares = new double[ringIndices.Length];
+        for (int pixel = 0; pixel < shares.Length; pixel++)
+        {
+            shares[ringIndices[pixel]] = (double)weights.AsSpan(pixel * group, group).Count(0.0) / group;
+        }
+
+        return shares;
+    }
+
     /// <summary>Shares out the rings to the threads.</summary>
     public void ForEachRing(Action<Ring> body) =>
         ParallelLoop.For(4 * scale.Nside - 1, ring => body(Ring.At(scale.Nside, ring + 1)), cancellation);

@@ -28,19 +28,21 @@ internal sealed class PilotCmb
     /// <summary>1/√C_ℓ of the smoothed spectrum, and zero below the band and <see cref="FirstMultipole"/>.</summary>
     public double[] Whitening { get; }
 
+    /// <remarks>Holes are filled with next to no power, so the spectra are scaled up to those of a whole sky.</remarks>
     /// <exception cref="InvalidInputException">The estimate is flat, and is not of B.</exception>
     public static PilotCmb Estimate(
-        IReadOnlyList<HarmonicCoefficients> channels, ChannelBand band, Constraints constraints, SkyField field)
+        IReadOnlyList<HarmonicCoefficients> channels, ChannelBand band, Constraints constraints, MultiFrequencySky sky)
     {
         var spectra = new ChannelSpectra(channels, band.Lmax);
         Matrix<double> total = spectra.Covariance(band.Window, FirstMultipole);
         Vector<double> weights = constraints.LeastVariance(total);
-        if (!HoldsSignal(weights, total, spectra.Covariance(band.Window, 0).Diagonal(), field))
+        if (!HoldsSignal(weights, total, spectra.Covariance(band.Window, 0).Diagonal(), sky.Field))
         {
             int faintest = total.Diagonal().MinimumIndex();
             weights = CreateVector.Dense(weights.Count, channel => channel == faintest ? StandInAmplitude : 0);
         }
 
+        weights /= Math.Sqrt(sky.Holes?.SkyFraction ?? 1);
         return new(total, Math.Sqrt(weights * total * weights), Whiten(spectra.Of(weights), Math.Max(FirstMultipole, band.Lmin)));
     }
 

@@ -55,7 +55,7 @@ internal sealed class CalibratedSky
                 isApplied: _logEvidence is not null && options.Calibration == CalibrationMode.Correct);
             if (_calibration.IsApplied)
             {
-                JobMemory.Require(options.BytesFor(sky.Description) + JobMemory.ForHarmonics(sky.Description, lmax), sky.Description);
+                RequireRoomForCopy();
                 Harmonics = _calibration.Correct(Harmonics);
             }
         }
@@ -69,6 +69,17 @@ internal sealed class CalibratedSky
             .. pixels.HasMarkers || sky.Field == SkyField.B ? [] : BrightnessChecks.Of(sky, Harmonics, sawCmb),
             .. _offsets?.Warning is { } offsets ? [offsets] : (string[])[],
         ];
+
+        // The sparse methods and WavILC fit the foregrounds' own monopoles and dipoles, as the paper does, but no others.
+        if (_offsets is { HasForeignMonopole: true } or { HasForeignDipole: true })
+        {
+            RequireRoomForCopy();
+            Harmonics = [.. Harmonics.Select(channel =>
+                channel.Filter([.. Enumerable.Range(0, channel.Lmax + 1).Select(l => l < PilotCmb.FirstMultipole ? 0.0 : 1)]))];
+        }
+
+        void RequireRoomForCopy() => JobMemory.Require(
+            options.BytesFor(sky.Description) + JobMemory.ForHarmonics(sky.Description, lmax), sky.Description);
     }
 
     /// <summary>The coefficients of all the channels, at the output beam and with their responses divided out.</summary>

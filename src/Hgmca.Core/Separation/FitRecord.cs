@@ -20,7 +20,7 @@ internal sealed record FitRecord(string Method, SkyDescription Sky, CoordinateFr
     public ChannelCalibration? Calibration { get; init; }
 
     /// <summary>
-    /// The rule for ℓ &lt; 2. It is null for E and B, and for a model from before format 4, whose scales hold those multipoles.
+    /// The rule for ℓ &lt; 2. It is null for E and B, and for a model from before format 4, whose scales take those multipoles.
     /// </summary>
     public LowMultipoleRule? LowMultipoles { get; init; }
 

@@ -141,10 +141,10 @@ public abstract class SeparationModel : ISeparationModel
             new Complex[HarmonicCoefficients.CountFor(lmax)], lmax, Record.ResultUnit(sky.Unit), sky.Frame);
         foreach (BandWeights band in bands)
         {
-            band.AddTo(sum, channels, cancellation);
+            band.AddTo(sum, channels, low is null ? 0 : PilotCmb.FirstMultipole, cancellation);
         }
 
-        low?.Write(sum, bands[0], channels);
+        low?.AddTo(sum, bands[0], channels);
         return sum;
     }
 }

@@ -14,8 +14,10 @@ internal sealed record BandWeights(PatchLayout Layout, IReadOnlyList<WeightField
     /// <summary>Adds the field to a sum that nobody else holds yet.</summary>
     /// <param name="sum">The sum.</param>
     /// <param name="all">The coefficients of all the sky's channels.</param>
+    /// <param name="firstL">The first of their multipoles to take.</param>
     /// <param name="cancellation">Stops the work.</param>
-    public void AddTo(HarmonicCoefficients sum, IReadOnlyList<HarmonicCoefficients> all, CancellationToken cancellation)
+    public void AddTo(
+        HarmonicCoefficients sum, IReadOnlyList<HarmonicCoefficients> all, int firstL, CancellationToken cancellation)
     {
         HarmonicCoefficients[] channels = Layout.Band.Select(all);
         ILookup<bool, (PatchedScale, WeightField Field)> byUniformity =
@@ -25,12 +27,12 @@ internal sealed record BandWeights(PatchLayout Layout, IReadOnlyList<WeightField
         for (int channel = 0; channel < channels.Length && byUniformity.Contains(true); channel++)
         {
             cancellation.ThrowIfCancellationRequested();
-            channels[channel].AddFilteredTo(Filter(byUniformity[true], channel), sum.Storage, sum.Lmax);
+            channels[channel].AddFilteredTo(Filter(byUniformity[true], channel, firstL), sum.Storage, sum.Lmax);
         }
 
         if (byUniformity.Contains(false))
         {
-            AddVarying(sum, channels, [.. byUniformity[false]], cancellation);
+            AddVarying(sum, channels, [.. byUniformity[false]], firstL, cancellation);
         }
     }
 
@@ -39,6 +41,7 @@ internal sealed record BandWeights(PatchLayout Layout, IReadOnlyList<WeightField
         HarmonicCoefficients sum,
         HarmonicCoefficients[] channels,
         (PatchedScale Scale, WeightField Field)[] varying,
+        int firstL,
         CancellationToken cancellation)
     {
         foreach ((PatchedScale Scale, WeightField Field)[] alike in varying
@@ -52,7 +55,7 @@ internal sealed record BandWeights(PatchLayout Layout, IReadOnlyList<WeightField
             {
                 foreach (((PatchedScale scale, WeightField field), Memory<double> map) in alike.Zip(combined))
                 {
-                    field.Combine(synthesis.Run(scale, filter: null, weights: null, cancellation), map);
+                    field.Combine(synthesis.Run(scale, l => l < firstL ? 0 : 1, weights: null, cancellation), map);
                 }
             }
 
@@ -66,13 +69,13 @@ internal sealed record BandWeights(PatchLayout Layout, IReadOnlyList<WeightField
         }
     }
 
-    private double[] Filter(IEnumerable<(PatchedScale, WeightField)> uniform, int channel)
+    private double[] Filter(IEnumerable<(PatchedScale, WeightField)> uniform, int channel, int firstL)
     {
         double[] filter = new double[Layout.Band.Lmax + 1];
         foreach ((PatchedScale scale, WeightField field) in uniform)
         {
             ReadOnlySpan<double> window = scale.Wavelet.Window;
-            for (int l = 0; l < window.Length; l++)
+            for (int l = firstL; l < window.Length; l++)
             {
                 filter[l] += window[l] * window[l] * field.Values[channel];
             }

@@ -33,7 +33,7 @@ public sealed class EffectiveWeights
 
     /// <summary>
     /// Σ κ²(ℓ)·<see cref="Mean"/> over the scales: the mean factor on a multipole, and zero above them. The monopole and the
-    /// dipole are in no scale, and have one set of weights for the whole sky.
+    /// dipole pass by the scales, and have one set of weights for the whole sky.
     /// </summary>
     public double[] MeanAtMultipole(int l)
     {

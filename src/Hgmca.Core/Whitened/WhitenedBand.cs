@@ -19,7 +19,7 @@ internal sealed class WhitenedBand
     {
         (Sky, Layout, Constraints, _weights) = (sky.Description, layout, constraints, weights);
         Channels = layout.Band.Select(harmonics);
-        Pilot = PilotCmb.Estimate(Channels, layout.Band, constraints, sky.Field);
+        Pilot = PilotCmb.Estimate(Channels, layout.Band, constraints, sky);
         Moments = PatchMoments.Measure(Channels, layout, l => Pilot.Whitening[l], weights, cancellation);
     }
 

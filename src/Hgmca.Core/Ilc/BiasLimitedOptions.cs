@@ -25,10 +25,9 @@ public abstract record BiasLimitedOptions : ScaleIlcOptions
     internal override IEnumerable<FitsCard> Cards() =>
         [.. base.Cards(), new("BIASTOL", BiasTolerance, "tolerance on the ILC bias")];
 
-    internal sealed override PatchLayout[] LayoutsFor(SkyDescription sky, double skyFraction) =>
+    internal sealed override PatchLayout[] LayoutsFor(SkyDescription sky) =>
     [
-        .. PatchLayout.For(Family, sky.Nside, BandsFor(sky), depth: 0)
-            .Select(layout => layout.Merged(ModesIn(layout, sky) / skyFraction)),
+        .. PatchLayout.For(Family, sky.Nside, BandsFor(sky), depth: 0).Select(layout => layout.Merged(ModesIn(layout, sky))),
     ];
 
     /// <summary>The number of modes to which each set of weights must be fitted.</summary>
@@ -36,12 +35,10 @@ public abstract record BiasLimitedOptions : ScaleIlcOptions
         Math.Max(1, ConstraintsIn(layout.Band, sky).Freedom) / BiasTolerance;
 
     /// <summary>How the scales were chosen, in words for a user.</summary>
-    internal string Describe(IlcJob job, string noun)
-    {
-        (double needed, IReadOnlyList<PatchedScale> scales) = (ModesIn(job.Layout, job.Sky.Description), job.Layout.Scales);
-        return scales[0].Modes * job.Factors.SkyFraction is var modes && modes < needed
-            ? FormattableString.Invariant($"one {noun}: even so the bias is {BiasTolerance * needed / modes:G2}, above the tolerance")
+    internal string Describe(PatchLayout layout, SkyDescription sky, string noun) =>
+        ModesIn(layout, sky) is var needed && layout.Scales[0].Modes < needed
+            ? FormattableString.Invariant(
+                $"one {noun}: even so the bias is {BiasTolerance * needed / layout.Scales[0].Modes:G2}, above the tolerance")
             : FormattableString.Invariant(
-                $"{scales.Count} {noun}s: each has the {needed:F0} modes that a bias of {BiasTolerance} needs");
-    }
+                $"{layout.Scales.Count} {noun}s: each has the {needed:F0} modes that a bias of {BiasTolerance} needs");
 }

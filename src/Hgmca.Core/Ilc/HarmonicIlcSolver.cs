@@ -22,7 +22,7 @@ public static class HarmonicIlcSolver
 
         BandWeights FitBand(IlcJob job)
         {
-            job.Report(options.Describe(job, "bin"));
+            job.Report(options.Describe(job.Layout, sky.Description, "bin"));
 
             // Whitening makes the modes of a bin count alike, and keeps a mask from spreading bright ones over faint ones.
             PilotCmb pilot = job.Pilot();
@@ -30,12 +30,18 @@ public static class HarmonicIlcSolver
             double[]? factors = job.Factors.On(grid);
             HarmonicCoefficients[] whitened = [.. job.Channels.Select(channel => Masked(channel.Filter(pilot.Whitening)))];
             var spectra = new ChannelSpectra(whitened, job.Layout.Band.Lmax);
-            return new(job.Layout, [.. job.Layout.Scales.Select(bin =>
+            Matrix<double>[] moments = [.. job.Layout.Scales.Select(bin =>
             {
                 cancellation.ThrowIfCancellationRequested();
-                return WeightField.Uniform(
-                    job.Constraints.LeastVariance(spectra.Covariance(bin.Wavelet.Window, PilotCmb.FirstMultipole)));
-            })]);
+                return spectra.Covariance(bin.Wavelet.Window, PilotCmb.FirstMultipole);
+            })];
+            return new(
+                job.Layout,
+                [
+                    .. moments.Zip(
+                        FootprintShrinkage.Shifts(job, moments),
+                        (own, shift) => WeightField.Uniform(job.Constraints.LeastVariance(own) + shift)),
+                ]);
 
             HarmonicCoefficients Masked(HarmonicCoefficients channel)
             {

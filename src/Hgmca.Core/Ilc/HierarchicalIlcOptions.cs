@@ -25,7 +25,7 @@ public sealed record HierarchicalIlcOptions : ScaleIlcOptions
     internal override IEnumerable<FitsCard> Cards() =>
         [.. base.Cards(), Card(Kernels), Card("DEPTH", Depth, ""), Card("STEP", Step, "between patches, in standard errors")];
 
-    internal override PatchLayout[] LayoutsFor(SkyDescription sky, double skyFraction) =>
+    internal override PatchLayout[] LayoutsFor(SkyDescription sky) =>
         PatchLayout.Bearing(Depth, Kernels, sky.Nside, BandsFor(sky), AdaptiveWeights.SurveyDepth(Depth, sky.Maps.Count));
 
     private protected override double BytesIn(PatchLayout layout, SkyDescription sky) => AdaptiveWeights.Bytes(layout);

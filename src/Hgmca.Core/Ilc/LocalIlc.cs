@@ -36,12 +36,13 @@ internal static class LocalIlc
     }
 
     /// <param name="maps">The channels at the scale.</param>
+    /// <param name="moments">Their mean products over the whole sky.</param>
     /// <param name="constraints">What the weights must do.</param>
     /// <param name="fwhm">The window's FWHM; null for the whole sky.</param>
     /// <param name="cancellation">Stops the work.</param>
-    public static WeightField Solve(ScaleMaps maps, Constraints constraints, Angle? fwhm, CancellationToken cancellation)
+    public static WeightField Solve(
+        ScaleMaps maps, Matrix<double> moments, Constraints constraints, Angle? fwhm, CancellationToken cancellation)
     {
-        Matrix<double> moments = PatchMoments.OfScale(maps).Sum() / (4 * Math.PI);
         ChannelDifferences differences = constraints.DifferencesFor(moments);
         double[][] parts = [.. differences.Whitened(moments).ToColumnArrays(), [.. differences.LeastVariance(moments)]];
         if (fwhm is not { } window || parts.Length == 1)

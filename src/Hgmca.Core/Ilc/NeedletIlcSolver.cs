@@ -23,12 +23,14 @@ public static class NeedletIlcSolver
             double modes = options.ModesIn(job.Layout, sky.Description);
             IEnumerable<string> widths = job.Layout.Scales.Select(
                 scale => WindowOf(scale) is { } fwhm ? FormattableString.Invariant($"{fwhm.Degrees:G3} deg") : "the whole sky");
-            job.Report(options.Describe(job, "scale"));
+            job.Report(options.Describe(job.Layout, sky.Description, "scale"));
             job.Report($"windows of {string.Join(", ", widths)}: the smallest that hold those modes");
 
             // The coarsest scale joins many octaves. Unless its modes count alike, the first few would set its weights by chance.
             double[] whitening = job.Pilot().Whitening;
-            return job.InWindows(WindowOf, l => whitening[l], cancellation);
+            (WeightField Field, Matrix<double> Moments)[] scales = job.InWindows(WindowOf, l => whitening[l], cancellation);
+            Vector<double>[] shifts = FootprintShrinkage.Shifts(job, [.. scales.Select(scale => scale.Moments)]);
+            return new(job.Layout, [.. scales.Zip(shifts, (scale, shift) => scale.Field.Shifted(shift))]);
 
             Angle? WindowOf(PatchedScale scale) => NeedletIlcOptions.WindowFor(scale, modes, job.Factors.SkyFraction);
         }

@@ -13,7 +13,7 @@ internal static class ScaleIlc
         CancellationToken cancellation)
     {
         FitWeights factors = options.Begin(sky);
-        PatchLayout[] layouts = options.LayoutsFor(sky.Description, factors.SkyFraction);
+        PatchLayout[] layouts = options.LayoutsFor(sky.Description);
         var calibrated = new CalibratedSky(sky, options, layouts[^1].Band.Lmax, factors, progress, cancellation);
         IReadOnlyList<HarmonicCoefficients> harmonics = calibrated.Harmonics;
 
@@ -56,14 +56,17 @@ internal sealed record IlcJob(
     /// <param name="windowOf">The FWHM at a scale; null for the whole sky.</param>
     /// <param name="filter">A factor on each multipole in the covariances, or null.</param>
     /// <param name="cancellation">Stops the work.</param>
-    public BandWeights InWindows(Func<PatchedScale, Angle?> windowOf, Func<int, double>? filter, CancellationToken cancellation)
+    /// <returns>The weights of each scale, and its moments over the whole sky.</returns>
+    public (WeightField Field, Matrix<double> Moments)[] InWindows(
+        Func<PatchedScale, Angle?> windowOf, Func<int, double>? filter, CancellationToken cancellation)
     {
         using var synthesis = new ScaleSynthesis(Channels, Layout.Scales);
-        return new(Layout, [.. Layout.Scales.Select((scale, i) =>
+        return [.. Layout.Scales.Select((scale, i) =>
         {
             Progress?.Report(new($"Scale {i + 1}", (double)i / Layout.Scales.Count));
             ScaleMaps maps = synthesis.Run(scale, filter, Factors, cancellation);
-            return LocalIlc.Solve(maps, Constraints, windowOf(scale), cancellation);
-        })]);
+            Matrix<double> moments = PatchMoments.OfScale(maps).Sum() / (4 * Math.PI);
+            return (LocalIlc.Solve(maps, moments, Constraints, windowOf(scale), cancellation), moments);
+        })];
     }
 }

@@ -8,14 +8,12 @@ public abstract record ScaleIlcOptions : ConstrainedOptions
     }
 
     /// <summary>The scales of each band. It costs no transform.</summary>
-    /// <param name="sky">The sky.</param>
-    /// <param name="skyFraction">The share of it that counts in the fit.</param>
     /// <exception cref="InvalidInputException">The settings do not suit the sky.</exception>
-    internal abstract PatchLayout[] LayoutsFor(SkyDescription sky, double skyFraction);
+    internal abstract PatchLayout[] LayoutsFor(SkyDescription sky);
 
     internal sealed override double BytesFor(SkyDescription sky)
     {
-        PatchLayout[] layouts = LayoutsFor(sky, skyFraction: 1);
+        PatchLayout[] layouts = LayoutsFor(sky);
         return JobMemory.ForTransforms(
             sky,
             [.. layouts.Select(layout => layout.Band)],

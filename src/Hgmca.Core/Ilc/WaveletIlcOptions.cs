@@ -26,7 +26,7 @@ public sealed record WaveletIlcOptions : ScaleIlcOptions
 
     internal Angle WindowFor(SkyDescription sky) => Window ?? Angle.FromRadians(9000.0 / sky.Nside);
 
-    internal override PatchLayout[] LayoutsFor(SkyDescription sky, double skyFraction)
+    internal override PatchLayout[] LayoutsFor(SkyDescription sky)
     {
         PatchLayout[] layouts = PatchLayout.For(Kernels, sky.Nside, BandsFor(sky), depth: 0);
         double narrowest = LocalIlc.NarrowestWindow(layouts[0].Scales.Min(scale => scale.Nside)).Degrees;

@@ -23,7 +23,7 @@ public static class WaveletIlcSolver
         {
             // Only to refuse flat maps.
             job.Pilot();
-            return job.InWindows(_ => options.Window, filter: null, cancellation);
+            return new(job.Layout, [.. job.InWindows(_ => options.Window, filter: null, cancellation).Select(one => one.Field)]);
         }
     }
 }

@@ -31,6 +31,10 @@ internal abstract record WeightField(int Channels, double[] Values)
         .. Enumerable.Range(0, Channels).Select(channel => Enumerable.Range(0, CellCount).Average(cell => Cell(cell)[channel])),
     ];
 
+    /// <summary>The weights with the same amounts added in every cell.</summary>
+    public WeightField Shifted(Vector<double> shift) =>
+        shift.L1Norm() == 0 ? this : this with { Values = [.. Values.Select((value, i) => value + shift[i % Channels])] };
+
     public abstract double[] At(SkyDirection direction);
 
     /// <summary>Writes the weighted sum of a scale's maps as a RING map.</summary>

@@ -1,0 +1,37 @@
+namespace Hgmca.Core;
+
+/// <summary>Draws each scale's weights towards those of all scales together, by as much as a footprint leaves them to chance.</summary>
+/// <remarks>
+/// Most of a small footprint's foregrounds lie in its mean and its few largest modes. These have next to no say in the weights of
+/// the coarsest scale, yet multiply their chance errors. So a scale keeps the share of its departure that James and Stein's
+/// factor allows, with the allowance for chance in proportion to the sky that is missing. On a whole sky it keeps all.
+/// </remarks>
+internal static class FootprintShrinkage
+{
+    // In units of the χ² that chance gains on average.
+    private const double ChanceAllowance = 3;
+
+    // Above this the effect is too slight to report.
+    private const double NotableSkyFraction = 0.9;
+
+    /// <param name="job">The band.</param>
+    /// <param name="moments">The whitened moments of each of its scales.</param>
+    /// <returns>What to add to the weights of each scale.</returns>
+    public static Vector<double>[] Shifts(IlcJob job, Matrix<double>[] moments)
+    {
+        Vector<double> shared = job.Constraints.LeastVariance(moments.Aggregate((a, b) => a + b));
+        double skyFraction = job.Factors.SkyFraction, chance = ChanceAllowance * job.Constraints.Freedom * (1 - skyFraction);
+        if (skyFraction < NotableSkyFraction)
+        {
+            job.Report(FormattableString.Invariant(
+                $"weights near those of all scales together, wherever {100 * skyFraction:0.#} % of the sky leaves them to chance"));
+        }
+
+        return [.. moments.Zip(job.Layout.Scales, (own, scale) =>
+        {
+            Vector<double> best = job.Constraints.LeastVariance(own), step = shared - best;
+            double gain = scale.Modes * skyFraction * (step * own * step) / (best * own * best);
+            return chance > 0 && gain > 0 ? Math.Min(1, chance / gain) * step : 0 * step;
+        })];
+    }
+}

@@ -17,14 +17,18 @@ internal sealed class SimulationArguments
         CommonOptions.Number("--lensing", "The factor on the built-in BB of lensing. Default: 1.", 0.0, 10.0);
 
     private readonly InstrumentOptions _instrument = new();
+    private readonly FlawOptions _flaws = new();
     private readonly Option<double?> _outFwhm = CommonOptions.OutFwhm("The beam of the true CMB. Default: the widest channel's.");
     private readonly GalaxyOptions _galaxy = new();
     private readonly Option<bool> _sz = CommonOptions.Flag("--sz", "Add the thermal SZ effect of clusters drawn from the seed.");
     private readonly Option<string> _szMap = CommonOptions.Input("--sz-map", "Add the thermal SZ effect of your map of y.");
+    private readonly Option<int?> _radioSources = CommonOptions.Number(
+        "--radio-sources", "Add this many compact radio sources, each with its own spectrum.", 0, RadioSources.MaxCount);
 
     public Option[] All =>
     [
         _nside, _lmax, _seed, _camb, _polarized, _ratio, _lensing, .. _instrument.All, _outFwhm, .. _galaxy.All, _sz, _szMap,
+        _radioSources, .. _flaws.All,
     ];
 
     public SimulationOptions Read(ParseResult parsed, CommandContext context)
@@ -37,19 +41,29 @@ internal sealed class SimulationArguments
 
         (var defaults, bool polarized) = (new SimulationOptions(), parsed.GetValue(_polarized));
         (int seed, int nside) = (parsed.GetValue(_seed) ?? defaults.Seed, parsed.GetValue(_nside) ?? defaults.Nside);
+        int workingNside = Math.Max(nside, SkySimulator.CoarsestWorkingNside);
         return new()
         {
             Nside = nside,
             Lmax = parsed.GetValue(_lmax),
             Seed = seed,
-            Instrument = _instrument.Read(parsed, polarized),
+            Instrument = _flaws.AddTo(_instrument.Read(parsed, polarized), parsed, seed),
+            Hits = _flaws.Hits(parsed, context, nside),
+            Footprint = _flaws.Footprint(parsed, context, nside),
             OutputFwhm = parsed.GetValue(_outFwhm) is double arcminutes ? Angle.FromArcminutes(arcminutes) : null,
             CmbSpectrum = !polarized && parsed.GetValue(_camb) is { } path ? PowerSpectrum.ReadCamb(path) : null,
             Polarization = polarized ? ReadPolarization(parsed) : null,
             Galaxy = _galaxy.Read(parsed, context, seed, polarized),
-            ExtraForegrounds = context.ReadMap(parsed.GetValue(_szMap)) is { } y ? [new SzClusters(y)]
-                : parsed.GetValue(_sz) ? [SzClusters.Draw(Math.Max(nside, SkySimulator.CoarsestWorkingNside), seed)]
-                : [],
+            ExtraForegrounds =
+            [
+                .. new IForeground?[]
+                {
+                    context.ReadMap(parsed.GetValue(_szMap)) is { } y ? new SzClusters(y)
+                        : parsed.GetValue(_sz) ? SzClusters.Draw(workingNside, seed)
+                        : null,
+                    parsed.GetValue(_radioSources) is int count and > 0 ? RadioSources.Draw(workingNside, count, seed) : null,
+                }.OfType<IForeground>(),
+            ],
         };
     }
 

@@ -8,7 +8,7 @@ internal sealed class PlotOptions
     private static readonly string[] s_maps = ["mollweide", "gnomonic"];
     private static readonly string[] s_skies = [.. s_maps, "mixing-map"];
     private static readonly string[] s_spectra = ["spectrum", "errors"];
-    private static readonly string[] s_models = ["mixing", "mixing-map", "weights", "kernels", "convergence"];
+    private static readonly string[] s_models = ["mixing", "mixing-map", "weights", "responses", "kernels", "convergence"];
 
     public static string[] Kinds => [.. s_maps, .. s_spectra, .. s_models];
 

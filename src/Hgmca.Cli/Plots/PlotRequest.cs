@@ -43,6 +43,8 @@ internal sealed class PlotRequest(PlotOptions options, ParseResult parsed, Comma
         "mixing-map" =>
             Mixing.PlotMixingVariation(AtMost(options.Source, Mixing.SourcesIn(Band) - 1), Band, options.ForMap(parsed, context)),
         "weights" => Model.PlotWeights(),
+        "responses" => Model.Calibration is not null ? Model.PlotResponses() : throw new InvalidInputException(
+            $"{OnlyPath}: its fit did not measure the channels' responses. Fit again, without --no-calibrate."),
         "kernels" => DrawKernels(),
         _ => Mixing.Convergence.Plot(),
     };

@@ -90,9 +90,9 @@ internal sealed class ResponseFit
         return best;
     }
 
-    /// <summary>The gains under a prior that is too wide to pull them, to show how well sound channels agree.</summary>
+    /// <summary>The gains under a prior of one per cent, which hardly pulls them, to show how well sound channels agree.</summary>
     public static ResponseFit FreeGains(ResponseBasis basis, BinMeasurement[] bins) =>
-        new(basis, bins, ResponseTerm.Gain, 10 * FirstVariance);
+        new(basis, bins, ResponseTerm.Gain, FirstVariance);
 
     /// <summary>The logarithm of a channel's response at each ℓ of the basis.</summary>
     public double[] LogResponse(int channel)

@@ -79,13 +79,15 @@ internal sealed class SkyFiles
             cancellation);
     }
 
-    private static double? NoiseIn(FitsHeader header, string keyword) =>
-        Within(header, keyword, 0, Channel.MostNoise) is double noise and >= Channel.LeastNoise ? noise : null;
-
-    private static double? Within(FitsHeader header, string keyword, double least, double most) =>
+    /// <summary>The number of a card, or null if there is none.</summary>
+    /// <exception cref="InvalidInputException">It is out of range.</exception>
+    public static double? Within(FitsHeader header, string keyword, double least, double most) =>
         header.Number(keyword) is not double value ? null
         : value >= least && value <= most ? value
         : throw header.Malformed(keyword, $"a number from {least} to {most}");
+
+    private static double? NoiseIn(FitsHeader header, string keyword) =>
+        Within(header, keyword, 0, Channel.MostNoise) is double noise and >= Channel.LeastNoise ? noise : null;
 
     // Beams and noise levels mean something only as a whole set, so headers give all of them or none.
     private static Channel[] WithOwnCards(Channel[] given, Channel[] own)

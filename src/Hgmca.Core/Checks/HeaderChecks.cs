@@ -11,6 +11,9 @@ internal static class HeaderChecks
     // Our own headers are exact, but a user may round them.
     private const double OwnTolerance = 0.02;
 
+    // A real beam's table has only roughly the width of its nominal Gaussian.
+    private const double TableTolerance = 0.1;
+
     // Beams that are all below this many arcminutes, and this share of a pixel, change next to nothing.
     private const double SuspectArcminutes = 4, SuspectPixels = 0.35;
 
@@ -58,7 +61,7 @@ internal static class HeaderChecks
     private static string? Beams(string[] paths, Channel[] given, MapDescription[] maps, Channel[] own)
     {
         int[] wrong = [.. Enumerable.Range(0, paths.Length).Where(i => given[i].Beam is { } beam && own[i].Beam is { } written
-            && !Agree(written.Fwhm.Arcminutes, beam.Fwhm.Arcminutes, OwnTolerance))];
+            && !Agree(written.Fwhm.Arcminutes, beam.Fwhm.Arcminutes, beam.Lmax is null ? OwnTolerance : TableTolerance))];
         if (wrong.Length > 0)
         {
             bool areDegrees = wrong.All(i => Agree(own[i].Beam!.Fwhm.Degrees, given[i].Beam!.Fwhm.Arcminutes, FrequencyTolerance));

@@ -18,6 +18,7 @@ internal sealed class CheckpointFile
     private readonly Lock _lock = new();
     private long? _lastWrite;
     private bool _hasNews;
+    private bool _predatesCalibration;
 
     /// <exception cref="InvalidInputException">The file is damaged or of another fit, or cannot be written.</exception>
     public CheckpointFile(Checkpoint settings, FitsCard[] identity)
@@ -76,6 +77,7 @@ internal sealed class CheckpointFile
     private SortedDictionary<(int Band, int Node), Course> Decode(StoredFile file)
     {
         RequireSameFit(file.Cards);
+        _predatesCalibration = file.Cards.All(card => card.Keyword != SeparationOptions.CalibrationKeyword);
         (StoredTable table, StoredTable history) = (file["COURSES"], file["STAGES"]);
         var stages = new StoredRun<(int Sweep, double Loss, int Kept)>(
             [.. history.Integers("SWEEP", 1, int.MaxValue).Zip(history.Numbers("LOSS"), history.Integers("KEPT", 0, 1))]);
@@ -126,8 +128,10 @@ internal sealed class CheckpointFile
             lock (file._lock)
             {
                 Course? course = file._courses.GetValueOrDefault(key);
-                return course is null || ShapeOf(course.Mixing) == ShapeOf(shapes)
-                    ? course
+
+                // Calibrated channels may have another depth or number of sources, and then the sweeps start again.
+                return course is null || ShapeOf(course.Mixing) == ShapeOf(shapes) ? course
+                    : file._predatesCalibration ? null
                     : throw new InvalidInputException(
                         $"{file._settings.Path}: its matrices do not have this fit's shape. "
                         + "Remove it, or name another checkpoint.");

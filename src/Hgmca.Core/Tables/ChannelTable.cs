@@ -3,6 +3,9 @@ namespace Hgmca.Core;
 /// <summary>The table of a fit's channels, in which a user can see at a glance whether they were taken as meant.</summary>
 internal static class ChannelTable
 {
+    /// <summary>The title of a table that has no model, and so no gains.</summary>
+    public const string PlainTitle = "Channels";
+
     /// <summary>For a temperature.</summary>
     public static Table Of(MultiFrequencySky sky, ISeparationModel? model) => Of(sky.Observed, [("gain", model)]);
 
@@ -20,7 +23,7 @@ internal static class ChannelTable
             "channels",
             outcomes.Distinct().ToArray() switch
             {
-                [] => "Channels",
+                [] => PlainTitle,
                 [string only] => $"Channels: {only}",
                 _ => $"Channels: for T, {outcomes[0]}; for Q and U, {outcomes[1]}",
             },

@@ -37,6 +37,11 @@ public static class ModelPlots
             .ToPicture($"Channel weights of {model.Method}");
     }
 
+    /// <summary>Each measured channel's response to the CMB against ℓ, as far as the channel reaches, with bars of 1σ.</summary>
+    /// <exception cref="ArgumentException">The model has no <see cref="SeparationModel.Calibration"/>.</exception>
+    public static Picture PlotResponses(this SeparationModel model) => ResponseChart(Guard.NotNull(model)).ToPicture(
+        "Responses to the CMB" + (model.Calibration!.IsApplied ? ", which are divided out" : ", which are not corrected"));
+
     /// <summary>The harmonic windows of a model's scales.</summary>
     public static Picture PlotKernels(this SeparationModel model) =>
         Windows($"Scales of {Guard.NotNull(model).Method}", model.EffectiveWeights.Scales.Select(one => one.Window.ToArray()));
@@ -73,6 +78,32 @@ public static class ModelPlots
         // Columns have unit norm, and half the chord keeps small angles accurate.
         static double DegreesBetween(double[] a, double[] b) =>
             360 * double.AsinPi(Math.Min(1, System.Numerics.Tensors.TensorPrimitives.Distance<double>(a, b) / 2));
+    }
+
+    internal static Chart ResponseChart(SeparationModel model)
+    {
+        const int Points = 16;
+        IReadOnlyList<ChannelResponse> responses = model.Calibration?.Responses
+            ?? throw new ArgumentException("The model's fit did not measure the responses.", nameof(model));
+        double[] gains = [.. responses.Where(one => one.IsMeasured).Select(one => one.Gain).DefaultIfEmpty(1)];
+        IEnumerable<Series> series =
+            from one in ChannelNames.Of(model.Record.Sky).Zip(responses).Index()
+            where one.Item.Second.IsMeasured
+            let response = one.Item.Second
+            let last = model.Bands.Last(band => band.Channels.Contains(one.Index)).Lmax
+
+            // Each channel's points are shifted a little, so that the bars do not hide one another.
+            let multipoles = Enumerable.Range(0, Points)
+                .Select(i => 2 + (last - 2) * (i + 0.5 * one.Index / responses.Count) / (Points - 0.5))
+                .ToArray()
+            select new Series(one.Item.First, multipoles, [.. multipoles.Select(l => response.At((int)l))])
+            {
+                Bars = [.. multipoles.Select(l => (response.At((int)l) - response.ErrorAt((int)l), response.At((int)l) + response.ErrorAt((int)l)))],
+            };
+        return new(
+            new(SpectrumPlots.Multipole),
+            new("measured over stated response", IsLogarithmic: gains.Min() > 0 && gains.Max() > 100 * gains.Min()),
+            [.. series]);
     }
 
     internal static Chart ColumnChart(MixingModel model, int band)

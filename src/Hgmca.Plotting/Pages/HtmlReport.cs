@@ -40,7 +40,7 @@ public sealed class HtmlReport
         options ??= new();
         Html page = Opening($"{Guard.NotNull(model)}.", [.. model.Warnings, .. options.Warnings], model.Choices, cancellation);
         ResultSection.Add(page, [("The result", Guard.NotNull(result))], model.Bands[^1].Lmax, options.Mask, cancellation);
-        Sections.Channels(page.Heading("Channels"), Guard.NotNull(sky));
+        Sections.Channels(page.Heading("Channels"), Guard.NotNull(sky), model);
         Sections.Model(page.Heading("Model"), model, inFull: true);
         Sections.Settings(page, [.. model.Provenance, .. options.Cards]);
         return new(options.Title ?? $"Separation by {model.Method}", page);
@@ -59,7 +59,7 @@ public sealed class HtmlReport
         Html page = Opening($"{Guard.NotNull(model)}.", [.. model.Warnings, .. options.Warnings], model.Choices, cancellation);
         int lmax = (model.E as SeparationModel)?.Bands[^1].Lmax ?? SphericalHarmonics.DefaultLmax(Guard.NotNull(result).Nside);
         ResultSection.Add(page, Sections.Named(Guard.NotNull(result)), lmax, options.Mask, cancellation);
-        Sections.Channels(page.Heading("Channels"), Guard.NotNull(sky));
+        Sections.Channels(page.Heading("Channels"), Guard.NotNull(sky), model);
         Sections.Fields(page, model, inFull: true);
         Sections.Settings(page, [.. model.Provenance, .. options.Cards]);
         return new(options.Title ?? $"Separation of polarisation by {model.E.Method}", page);
@@ -85,7 +85,7 @@ public sealed class HtmlReport
         Sections.Comparison(page.Heading("Errors"), comparison);
         Sections.Residuals(page, comparison);
         Sections.Choices(page, ByTrial(model => model.Choices));
-        Sections.Channels(page.Heading("Channels"), Guard.NotNull(sky));
+        Sections.Channels(page.Heading("Channels"), Guard.NotNull(sky), first.Model);
         if (first.Model is SeparationModel known)
         {
             Sections.Model(page.Heading($"Model of {first.Name}").Paragraph($"{known}."), known, inFull: true);

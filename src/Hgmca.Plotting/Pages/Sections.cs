@@ -18,14 +18,20 @@ internal static class Sections
     public static void Choices(Html page, IEnumerable<string> choices) =>
         page.Heading("Choices made").List(choices, ifNone: "The fit chose nothing for itself.");
 
-    public static void Channels(Html page, MultiFrequencySky sky) => Channels(page, sky.Description, sky.Maps);
+    public static void Channels(Html page, MultiFrequencySky sky, ISeparationModel? model = null) =>
+        Channels(page, ChannelTable.Of(sky, model), sky.Description, sky.Maps);
 
-    public static void Channels(Html page, PolarizedSky sky) =>
-        Channels(page.Paragraph("The pictures show Stokes Q."), sky.E.Description, [.. sky.Maps.Select(map => map.Q)]);
+    public static void Channels(Html page, PolarizedSky sky, PolarizedModel? model = null) => Channels(
+        page.Paragraph("The pictures show Stokes Q."), ChannelTable.Of(sky, model), sky.E.Description, [.. sky.Maps.Select(map => map.Q)]);
 
     public static void Model(Html page, SeparationModel model, bool inFull)
     {
         page.Figure(model.PlotWeights());
+        if (model.Calibration is { } calibration && (inFull || calibration.IsSignificant) && calibration.Responses.Any(one => one.IsMeasured))
+        {
+            page.Figure(model.PlotResponses());
+        }
+
         if (model is MixingModel mixing)
         {
             page.Figure(mixing.PlotMixingColumns()).Paragraph(
@@ -68,14 +74,9 @@ internal static class Sections
         inside => inside.Table(new(
             "", "", ["keyword", "value", "meaning"], [.. cards.Select(one => new[] { one.Keyword, one.Value, one.Comment })])));
 
-    private static void Channels(Html page, SkyDescription sky, IReadOnlyList<HealpixMap> maps)
+    private static void Channels(Html page, Table table, SkyDescription sky, IReadOnlyList<HealpixMap> maps)
     {
-        IEnumerable<object?[]> rows = sky.Maps.Zip(sky.Channels).Select((pair, i) => new object?[]
-        {
-            i + 1, pair.First.Name, pair.Second.Frequency?.Gigahertz, pair.First.Nside, pair.Second.Unit ?? pair.First.Unit,
-            pair.Second.Beam?.ToString(), sky.Resolution.Reaches[i], maps[i].MissingCount,
-        });
-        page.Table(new("", "", ["", "map", "GHz", "nside", "unit", "beam", "last ℓ", "missing pixels"], [.. rows]));
+        (table.Title == ChannelTable.PlainTitle ? page : page.Paragraph($"{table.Title}.")).Table(table);
         page.Figures(ChannelNames.Of(sky).Zip(maps).Take(MostMaps)
             .Select(one => one.Second.PlotMollweide(new() { Title = one.First, Scale = ColorScale.Asinh })));
         if (maps.Count > MostMaps)

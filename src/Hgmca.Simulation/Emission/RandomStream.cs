@@ -19,6 +19,12 @@ internal enum RandomStream
     PolarizationNoise,
     DustMagneticField,
     SynchrotronMagneticField,
+    Gains,
+    Beams,
+    Offsets,
+    RadioSources,
+    CorrelatedNoise,
+    CorrelatedPolarizationNoise,
 }
 
 /// <summary>Gives each draw a seed of its own.</summary>

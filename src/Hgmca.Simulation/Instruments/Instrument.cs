@@ -1,37 +1,14 @@
+using MathNet.Numerics.Distributions;
+using MathNet.Numerics.Random;
+using MathNet.Numerics.Statistics;
+
 namespace Hgmca.Simulation;
-
-/// <summary>One channel of an instrument. It sees a single frequency, with no bandpass.</summary>
-/// <param name="Frequency">The frequency.</param>
-public sealed record InstrumentChannel(Frequency Frequency)
-{
-    /// <summary>The FWHM of its Gaussian beam; zero for none.</summary>
-    public Angle Fwhm
-    {
-        get;
-        init => field = value.Radians >= 0 ? value : throw Guard.OutOfRange(nameof(Fwhm), value, $"zero or more");
-    }
-
-    /// <summary>Its white noise in µK_CMB·arcmin, which is the rms in a pixel of one square arcminute; zero for none.</summary>
-    public double NoiseMicrokelvinArcminutes
-    {
-        get;
-        init => field = Guard.InRange(value, 0, 1e12, nameof(NoiseMicrokelvinArcminutes));
-    }
-
-    /// <summary>The same in each of Q and U; null for √2 times that of the temperature.</summary>
-    public double? PolarizationNoiseMicrokelvinArcminutes
-    {
-        get;
-        init => field =
-            value is double level ? Guard.InRange(level, 0, 1e12, nameof(PolarizationNoiseMicrokelvinArcminutes)) : null;
-    }
-
-    internal double PolarizationNoise => PolarizationNoiseMicrokelvinArcminutes ?? Math.Sqrt(2) * NoiseMicrokelvinArcminutes;
-}
 
 /// <summary>An immutable set of channels.</summary>
 public sealed class Instrument
 {
+    internal const double MostRelativeError = 0.1, MostOffset = 1e9;
+
     /// <summary>Creates an instrument.</summary>
     /// <param name="channels">From 1 to <see cref="MultiFrequencySky.MaxChannels"/> channels, of different frequencies.</param>
     /// <exception cref="InvalidInputException">There are too few or too many, or two share a frequency.</exception>
@@ -79,11 +56,53 @@ public sealed class Instrument
     internal Angle WidestFwhm => Channels.MaxBy(channel => channel.Fwhm.Radians)!.Fwhm;
 
     /// <summary>The same instrument with no beams.</summary>
-    public Instrument WithoutBeams() => new(Channels.Select(channel => channel with { Fwhm = default }));
+    public Instrument WithoutBeams() => new(Channels.Select(channel => channel with { Fwhm = default, TrueBeam = null }));
 
     /// <summary>The same instrument with no noise.</summary>
     public Instrument WithoutNoise() =>
-        new(Channels.Select(channel => new InstrumentChannel(channel.Frequency) { Fwhm = channel.Fwhm }));
+        new(Channels.Select(channel => channel with { NoiseMicrokelvinArcminutes = 0, PolarizationNoiseMicrokelvinArcminutes = null }));
+
+    /// <summary>The same instrument with each <see cref="InstrumentChannel.Gain"/> drawn. Their mean is exactly 1.</summary>
+    /// <param name="rms">Their scatter, from 0 to 0.1; 0.01 is one per cent.</param>
+    /// <param name="seed">The seed.</param>
+    public Instrument WithGainErrors(double rms, int seed = 0) =>
+        new(Channels.Zip(RelativeErrors(rms, RandomStream.Gains, seed), (channel, error) => channel with { Gain = 1 + error }));
+
+    /// <summary>
+    /// The same instrument with each <see cref="InstrumentChannel.TrueBeam"/> a Gaussian of another width than is stated. The
+    /// relative errors of the widths have a mean of exactly 0.
+    /// </summary>
+    /// <inheritdoc cref="WithGainErrors"/>
+    /// <exception cref="InvalidInputException">The instrument has no beams.</exception>
+    public Instrument WithBeamErrors(double rms, int seed = 0) => WidestFwhm == default
+        ? throw new InvalidInputException("An error of the beams needs beams. Give the channels some (Fwhm, --beams or --fwhm).")
+        : new(Channels.Zip(RelativeErrors(rms, RandomStream.Beams, seed), (channel, error) =>
+            channel with { TrueBeam = Beam.Gaussian(Angle.FromRadians(channel.Fwhm.Radians * (1 + error))) }));
+
+    /// <summary>The same instrument with a zero level and a dipole drawn for each channel.</summary>
+    /// <param name="microkelvin">The rms in µK_CMB of the zero levels, and of each of the dipoles' three components.</param>
+    /// <param name="seed">The seed.</param>
+    public Instrument WithOffsets(double microkelvin, int seed = 0)
+    {
+        double rms = Guard.InRange(microkelvin, 0, MostOffset);
+        return new(Channels.Zip(Normals(4 * Channels.Count, RandomStream.Offsets, seed).Chunk(4), (channel, draws) => channel with
+        {
+            ZeroLevelMicrokelvin = rms * draws[0],
+            DipoleMicrokelvin = new(rms * draws[1], rms * draws[2], rms * draws[3]),
+        }));
+    }
+
+    private static double[] Normals(int count, RandomStream stream, int seed) =>
+        [.. Normal.Samples(new Xoshiro256StarStar(stream.SeedFrom(seed), threadSafe: false), 0, 1).Take(count)];
+
+    // The data cannot show an error that all channels share, so the draws have none. With 64 channels none is beyond 8 rms.
+    private double[] RelativeErrors(double rms, RandomStream stream, int seed)
+    {
+        Guard.InRange(rms, 0, MostRelativeError);
+        double[] draws = Normals(Channels.Count, stream, seed);
+        (double mean, double deviation) = (draws.Mean(), draws.PopulationStandardDeviation());
+        return Array.ConvertAll(draws, draw => deviation > 0 ? rms * (draw - mean) / deviation : 0);
+    }
 
     private static Instrument FromTable(double[] gigahertz, double[] arcminutes, double[] noise) =>
         new(gigahertz.Select((frequency, i) => new InstrumentChannel(Frequency.FromGigahertz(frequency))

@@ -44,7 +44,7 @@ public sealed class SimulatedSky
     /// <summary>1 on the 77.6 % of the sky with the faintest foregrounds, and 0 elsewhere. Null if a folder had none.</summary>
     public HealpixMap? Mask { get; }
 
-    /// <summary>"cmb", the names of the foregrounds, and "noise" if there is any.</summary>
+    /// <summary>"cmb", the names of the foregrounds, and "offsets" and "noise" if there are any.</summary>
     public IReadOnlyList<string> ComponentNames { get; }
 
     /// <summary>The same sky with Q and U; null if it has none.</summary>
@@ -108,7 +108,7 @@ public sealed class SimulatedSky
     public IReadOnlyList<HealpixMap> Component(string name, CancellationToken cancellation = default) =>
         [.. AllChannels(name, polarized: false, cancellation).Select(columns => columns[0])];
 
-    /// <summary>The <see cref="Maps"/> as a sky to separate, with their frequencies, beams and noise levels.</summary>
+    /// <summary>The <see cref="Maps"/> as a sky to separate, with their stated frequencies, beams and noise levels.</summary>
     /// <exception cref="InvalidInputException">There is only one channel.</exception>
     public MultiFrequencySky ToSky() => new(Maps, SkyOptions);
 

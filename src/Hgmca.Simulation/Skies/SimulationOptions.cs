@@ -31,6 +31,19 @@ public sealed record SimulationOptions
     /// <summary>The polarisation; null for a sky of temperature alone. That temperature is the same either way.</summary>
     public PolarizationOptions? Polarization { get; init; }
 
+    /// <summary>
+    /// How long each pixel was observed, at any scale: a Galactic map of any nside, such as <see cref="Scans.Ecliptic"/>. The
+    /// noise's variance is in inverse proportion, and a channel's level is that at the mean of the observed pixels. Pixels with
+    /// no hits are unobserved. By default the noise is even.
+    /// </summary>
+    public HealpixMap? Hits { get; init; }
+
+    /// <summary>
+    /// A Galactic mask of any nside, such as <see cref="Scans.Cap"/>. Where it is below one half, every channel's pixels are
+    /// missing; the true CMB stays whole. By default the whole sky is observed.
+    /// </summary>
+    public HealpixMap? Footprint { get; init; }
+
     /// <summary>The Galactic foregrounds; null for none.</summary>
     public Galaxy? Galaxy { get; init; } = new();
 

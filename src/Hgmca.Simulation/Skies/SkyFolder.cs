@@ -9,6 +9,7 @@ internal static partial class SkyFolder
     public const string Total = "sky";
     public const string Cmb = "cmb";
     public const string Noise = "noise";
+    public const string Offsets = "offsets";
 
     public const string TruthFile = "cmb_truth.fits";
     private const string MaskFile = "mask.fits";
@@ -79,7 +80,7 @@ internal static partial class SkyFolder
         return new(
             new(byName[Total].Select(file => ReadChannel(file.Path, file.Gigahertz))),
             ReadColumns(truth, FitsMapReader.HasStokes(truth, cancellation), cancellation),
-            ChannelIn(truth).Beam?.Fwhm,
+            SkyFiles.ChannelIn(HeaderOf(truth)).Beam?.Fwhm,
             File.Exists(mask) ? HealpixMap.ReadFits(mask, null, cancellation) : null,
             [.. byName.Select(files => files.Key).Where(name => name != Total).OrderBy(name => (name != Cmb, name == Noise))],
             (name, channel, polarized, stop) => ReadColumns(byName[name].ElementAt(channel).Path, polarized, stop),
@@ -99,16 +100,17 @@ internal static partial class SkyFolder
         new(SkyFiles.FrequencyKeyword, channel.Frequency.Gigahertz, "[GHz]"),
         new(SkyFiles.NoiseKeyword, channel.NoiseMicrokelvinArcminutes, "[uK_CMB arcmin] white noise of the channel"),
         .. polarized ? [new(SkyFiles.PolarizationNoiseKeyword, channel.PolarizationNoise, "that in Q and in U")] : (FitsCard[])[],
+        .. FlawCards.Of(channel),
     ];
 
-    private static Channel ChannelIn(string path) =>
-        SkyFiles.ChannelIn(FitsMapReader.Describe(path, new(), CancellationToken.None).Header);
+    private static FitsHeader HeaderOf(string path) => FitsMapReader.Describe(path, new(), CancellationToken.None).Header;
 
     private static InstrumentChannel ReadChannel(string path, double gigahertz)
     {
-        Channel stated = ChannelIn(path);
+        FitsHeader header = HeaderOf(path);
+        Channel stated = SkyFiles.ChannelIn(header);
         return gigahertz is >= Frequency.MinGigahertz and <= Frequency.MaxGigahertz
-            ? new(Frequency.FromGigahertz(gigahertz))
+            ? FlawCards.Read(header, Frequency.FromGigahertz(gigahertz)) with
             {
                 Fwhm = stated.Beam?.Fwhm ?? default,
                 NoiseMicrokelvinArcminutes = stated.NoiseMicrokelvinArcminutes ?? 0,

@@ -29,14 +29,17 @@ internal sealed class SkySimulator
                 + (isPolarized ? 3 : 1) * WorkingCoefficients * MemoryBudget.HarmonicBytes(_lmax),
             $"A simulation of {channels.Count} channels at nside {_nside}",
             "Lower the nside");
+        var survey = new Survey(options);
         HarmonicCoefficients[] cmb = CmbDraw.Of(options, _lmax);
         IForeground[] foregrounds =
             [.. options.Galaxy?.CreateForegrounds(workingNside, cancellation) ?? [], .. options.ExtraForegrounds];
-        Temperature = new(options, cmb[..1], foregrounds, workingNside);
-        Polarization = isPolarized ? new(options, cmb[1..], foregrounds, workingNside) : null;
+        Temperature = new(options, cmb[..1], foregrounds, workingNside, survey);
+        Polarization = isPolarized ? new(options, cmb[1..], foregrounds, workingNside, survey) : null;
         bool hasNoise =
             channels.Any(channel => channel.NoiseMicrokelvinArcminutes > 0 || (isPolarized && channel.PolarizationNoise > 0));
-        ComponentNames = SkyFolder.CheckedNames(foregrounds.Select(foreground => foreground.Name), hasNoise);
+        ComponentNames = SkyFolder.CheckedNames(
+            [.. foregrounds.Select(foreground => foreground.Name), .. channels.Any(c => c.HasOffset) ? [SkyFolder.Offsets] : (string[])[]],
+            hasNoise);
     }
 
     public IReadOnlyList<string> ComponentNames { get; }

@@ -1,0 +1,101 @@
+using static Hgmca.Cli.CommonOptions;
+
+namespace Hgmca.Cli;
+
+/// <summary>The options that give a simulated instrument the flaws of a real one.</summary>
+internal sealed class FlawOptions
+{
+    private readonly Option<double[]> _gain = Numbers(
+        "--gain", "True gains: one for all, or one each.", "G,...", InstrumentChannel.LeastGain, InstrumentChannel.MostGain);
+
+    private readonly Option<double?> _gainError =
+        Number("--gain-error", "Draw the gains with this rms; 0.01 is one per cent.", 0, Instrument.MostRelativeError);
+
+    private readonly Option<string> _trueBeam =
+        Input("--true-beam", "Tables of the true B(ell). The headers still state the Gaussians.", "FILE,...");
+
+    private readonly Option<string> _trueBeamExtension =
+        Input("--true-beam-extension", "Their FITS extensions, by name or by number from 1.", "NAME,...");
+
+    private readonly Option<double?> _beamError =
+        Number("--beam-error", "Draw the beams' true widths with this relative rms.", 0, Instrument.MostRelativeError);
+
+    private readonly Option<double?> _offsets =
+        Number("--offsets", "Draw a zero level and a dipole for each channel, with this rms in uK_CMB.", 0, Instrument.MostOffset);
+
+    private readonly Option<bool> _uneven = Flag("--uneven-noise", "Let the noise fall towards the ecliptic poles.");
+    private readonly Option<string> _hits = Input("--hits", "Let the noise follow your map of hits.");
+    private readonly Option<double[]> _knee =
+        Numbers("--knee", "The multipole of 1/f noise's knee: one for all, or one each.", "L,...", 0, InstrumentChannel.MostKnee);
+
+    private readonly Option<double?> _kneeSlope = Number(
+        "--knee-slope", "The slope of its spectrum. Default: 1.", InstrumentChannel.LeastSlope, InstrumentChannel.MostSlope);
+
+    private readonly Option<double[]> _cap =
+        Numbers("--cap", "Observe only a cap, given in Galactic degrees.", "LON,LAT,RADIUS", -360, 360);
+
+    private readonly Option<string> _footprint = Input("--footprint", "Observe only where your mask is 1.");
+
+    public Option[] All =>
+    [
+        _gain, _gainError, _trueBeam, _trueBeamExtension, _beamError, _offsets, _uneven, _hits, _knee, _kneeSlope, _cap, _footprint,
+    ];
+
+    /// <exception cref="InvalidInputException">The options contradict one another, or do not suit the instrument.</exception>
+    public Instrument AddTo(Instrument instrument, ParseResult parsed, int seed)
+    {
+        RefuseBoth(parsed, _gain, _gainError, "gains");
+        RefuseBoth(parsed, _trueBeam, _beamError, "true beams");
+        parsed.RequireFor(_trueBeam, _trueBeamExtension);
+        parsed.RequireFor(_knee, _kneeSlope);
+        if (instrument.Channels.All(channel => channel.NoiseMicrokelvinArcminutes + channel.PolarizationNoise == 0)
+            && (parsed.Has(_knee) ? _knee : parsed.GetValue(_uneven) ? _uneven : (Option?)null) is { } idle)
+        {
+            throw new InvalidInputException($"{idle.Name} shapes the noise, and there is none. Give --noise or --noise-level.");
+        }
+
+        int count = instrument.Channels.Count;
+        (double[]? gains, double[]? knees) = (Each(_gain), Each(_knee));
+        (string[] beams, string[] extensions) = (Texts(_trueBeam), Texts(_trueBeamExtension));
+        instrument = new(instrument.Channels.Select((channel, i) => channel with
+        {
+            Gain = gains?[i] ?? 1,
+            TrueBeam = beams[i] == "" ? null : Beam.Read(beams[i], new() { Extension = extensions[i] == "" ? null : extensions[i] }),
+            KneeMultipole = knees?[i] ?? 0,
+            KneeSlope = parsed.GetValue(_kneeSlope) ?? channel.KneeSlope,
+        }));
+        instrument = parsed.GetValue(_gainError) is double gainError ? instrument.WithGainErrors(gainError, seed) : instrument;
+        instrument = parsed.GetValue(_beamError) is double beamError ? instrument.WithBeamErrors(beamError, seed) : instrument;
+        return parsed.GetValue(_offsets) is double offsets ? instrument.WithOffsets(offsets, seed) : instrument;
+
+        double[]? Each(Option<double[]> option) =>
+            parsed.Has(option) ? ForEachChannel(option, parsed.GetRequiredValue(option), count) : null;
+
+        string[] Texts(Option<string> option) => ForEachChannel(option, SplitList(parsed.GetValue(option) ?? ""), count);
+    }
+
+    /// <exception cref="InvalidInputException">Both options give them, or the file cannot be read.</exception>
+    public HealpixMap? Hits(ParseResult parsed, CommandContext context, int nside)
+    {
+        RefuseBoth(parsed, _hits, _uneven, "hits");
+        return parsed.GetValue(_uneven) ? Scans.Ecliptic(nside) : context.ReadMap(parsed.GetValue(_hits));
+    }
+
+    /// <exception cref="InvalidInputException">Both options give it, the cap is not one, or the file cannot be read.</exception>
+    public HealpixMap? Footprint(ParseResult parsed, CommandContext context, int nside)
+    {
+        RefuseBoth(parsed, _footprint, _cap, "footprint");
+        return !parsed.Has(_cap) ? context.ReadMap(parsed.GetValue(_footprint))
+            : parsed.GetValue(_cap) is [double longitude, >= -90 and <= 90 and var latitude, > 0 and <= 180 and var radius]
+                ? Scans.Cap(nside, SkyDirection.FromDegrees(longitude, latitude), Angle.FromDegrees(radius))
+            : throw new InvalidInputException($"{_cap.Name} takes a longitude, a latitude and a radius in degrees, as in 316,-59,30.");
+    }
+
+    private static void RefuseBoth(ParseResult parsed, Option first, Option second, string what)
+    {
+        if (parsed.Has(first) && (second is Option<bool> flag ? parsed.GetValue(flag) : parsed.Has(second)))
+        {
+            throw new InvalidInputException($"{first.Name} and {second.Name} both give the {what}. Give one of them.");
+        }
+    }
+}

@@ -1,0 +1,62 @@
+namespace Hgmca.Simulation;
+
+/// <summary>One channel of an instrument. It sees a single frequency, with no bandpass.</summary>
+/// <remarks>
+/// A separation is told its frequency, its <see cref="Fwhm"/> and its white noise. The other members are flaws that it must find.
+/// </remarks>
+/// <param name="Frequency">The frequency.</param>
+public sealed record InstrumentChannel(Frequency Frequency)
+{
+    internal const double LeastGain = 1e-6, MostGain = 1e6, MostKnee = 10_000, LeastSlope = 0.1, MostSlope = 5;
+
+    /// <summary>The FWHM of its Gaussian beam; zero for none.</summary>
+    public Angle Fwhm
+    {
+        get;
+        init => field = value.Radians >= 0 ? value : throw Guard.OutOfRange(nameof(Fwhm), value, $"zero or more");
+    }
+
+    /// <summary>Its white noise in µK_CMB·arcmin, which is the rms in a pixel of one square arcminute; zero for none.</summary>
+    public double NoiseMicrokelvinArcminutes
+    {
+        get;
+        init => field = Guard.InRange(value, 0, 1e12, nameof(NoiseMicrokelvinArcminutes));
+    }
+
+    /// <summary>The same in each of Q and U; null for √2 times that of the temperature.</summary>
+    public double? PolarizationNoiseMicrokelvinArcminutes
+    {
+        get;
+        init => field =
+            value is double level ? Guard.InRange(level, 0, 1e12, nameof(PolarizationNoiseMicrokelvinArcminutes)) : null;
+    }
+
+    /// <summary>The factor on all that it sees of the sky, in I, Q and U, from 1e-6 to 1e6. The default is 1.</summary>
+    public double Gain { get; init => field = Guard.InRange(value, LeastGain, MostGain, nameof(Gain)); } = 1;
+
+    /// <summary>The beam through which it really sees the sky; null for the Gaussian of <see cref="Fwhm"/>.</summary>
+    public Beam? TrueBeam { get; init; }
+
+    /// <summary>A constant that is added to its temperature, in µK_CMB.</summary>
+    public double ZeroLevelMicrokelvin { get; init => field = Guard.Finite(value, nameof(ZeroLevelMicrokelvin)); }
+
+    /// <summary>A dipole that is added to its temperature. The vector's length is the amplitude in µK_CMB.</summary>
+    public SkyVector DipoleMicrokelvin
+    {
+        get;
+        init => field = double.IsFinite(value.Length) ? value : throw Guard.OutOfRange(nameof(DipoleMicrokelvin), value, $"finite");
+    }
+
+    /// <summary>
+    /// The knee of its 1/f noise, from 0 to 10,000: the noise's spectrum is the white one times 1 + (knee/ℓ)^slope, from ℓ = 2
+    /// to the band limit. By default there is none.
+    /// </summary>
+    public double KneeMultipole { get; init => field = Guard.InRange(value, 0, MostKnee, nameof(KneeMultipole)); }
+
+    /// <summary>The slope of its 1/f noise, from 0.1 to 5. The default is 1.</summary>
+    public double KneeSlope { get; init => field = Guard.InRange(value, LeastSlope, MostSlope, nameof(KneeSlope)); } = 1;
+
+    internal bool HasOffset => ZeroLevelMicrokelvin != 0 || DipoleMicrokelvin != default;
+
+    internal double PolarizationNoise => PolarizationNoiseMicrokelvinArcminutes ?? Math.Sqrt(2) * NoiseMicrokelvinArcminutes;
+}

@@ -14,6 +14,10 @@ try
         case ["algebra"]:
             AlgebraShare.Print();
             return 0;
+        case ["flaws"] or ["flaws", _] when int.TryParse(args.ElementAtOrDefault(1) ?? "1", out int seed):
+            return new FlawReport(seed).Print() ? 0 : 1;
+        case ["sound"] or ["sound", _] when int.TryParse(args.ElementAtOrDefault(1) ?? "0", out int first):
+            return SoundSkies.Print(first) ? 0 : 1;
         case ["methods"]:
             return MethodTable.Print() ? 0 : 1;
         case ["planck"]:
@@ -40,7 +44,7 @@ try
             return 0;
         default:
             Console.Error.WriteLine(
-                "usage: accuracy | algebra | methods | planck | polarization "
+                "usage: accuracy | algebra | flaws [SEED] | sound [SEED] | methods | planck | polarization "
                 + $"| reproduce [{string.Join('|', PaperReproduction.PartNames)}]... "
                 + "| speed [BASELINE_SCRIPT] | scale [options of hgmca separate] | micro [BenchmarkDotNet options]");
             return 2;

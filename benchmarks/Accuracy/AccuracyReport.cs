@@ -61,7 +61,7 @@ internal static class AccuracyReport
             & Checks.AtMost("cl200", clean.SmallScaleSpectrumError, 0.01)
             & Checks.AtMost("with noise: rmse", noisy.WholeSky, 11.0)
             & Checks.AtMost("masked", noisy.Masked, 4.4)
-            & Checks.AtMost("with the gain at 90 GHz off by 0.1 %: masked", paper.Scorer.Score(offGain).Rmse.Masked, 3);
+            & Checks.AtMost("with the gain at 90 GHz off by 0.1 %: masked", paper.Scorer.Score(offGain).Rmse.Masked, 0.5);
     }
 
     private static bool CheckMethods(KnownSky known)

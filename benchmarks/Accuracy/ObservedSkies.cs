@@ -1,4 +1,5 @@
 using Hgmca.Cli;
+using Hgmca.Simulation;
 
 namespace Hgmca.Benchmarks;
 
@@ -29,7 +30,17 @@ internal sealed class ObservedSkies : IDisposable
     public static ObservedSkies Planck() => new("planck.yaml", folder =>
     {
         File.Copy(Path.Combine(AppContext.BaseDirectory, "planck.yaml"), Path.Combine(folder, "planck.yaml"));
-        Run("simulate --instrument planck --beams --noise --nside 512 --out-fwhm 15 --no-components", "--out", folder);
+        foreach (string file in Directory.GetFiles(PlanckFiles.Folder, "*_R3.*.fits"))
+        {
+            File.Copy(file, Path.Combine(folder, Path.GetFileName(file)));
+        }
+
+        (string Path, string? Extension)[] beams = [.. Instrument.Planck.Channels.Select(one => PlanckFiles.PlaceOf(one.Frequency))];
+        Run(
+            "simulate --instrument planck --beams --noise --nside 512 --out-fwhm 15 --no-components",
+            $"--true-beam={string.Join(',', beams.Select(beam => beam.Path))}",
+            $"--true-beam-extension={string.Join(',', beams.Select(beam => beam.Extension))}",
+            $"--out={folder}");
         return Path.Combine(folder, "mask.fits");
     });
 

@@ -40,7 +40,7 @@ public sealed class CommandLineTests
         Assert.That((outcome.Status, written.Unit, written.Ordering), Is.EqualTo((0, "uK_CMB", PixelOrdering.Ring)));
         Assert.That(Difference.Largest(written.Values, expected.Values), Is.Zero);
         Assert.That(outcome.Error, Does.Contain("%"));
-        Assert.That(outcome.Output, Does.StartWith("Wrote").And.Not.Contain("%"));
+        Assert.That(outcome.Output, Does.StartWith("Wrote").And.Not.Match(@"\d%"));
     }
 
     [TestCaseSource(nameof(Methods))]

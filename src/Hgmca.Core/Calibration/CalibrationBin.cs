@@ -38,6 +38,8 @@ internal sealed class CalibrationBin
 
     public double[] Modes { get; }
 
+    public double FaintModes => Modes[..FaintZones].Sum();
+
     /// <summary>The rms of each channel's unique part in the faint zones, by which it was divided.</summary>
     public Vector<double> Unique { get; }
 

@@ -75,7 +75,7 @@ internal sealed class Calibrator
 
     private bool StartFromCommonComponent()
     {
-        if (_bins.Length == 0 || CommonComponent.Find(_bins, _gross.Length) is not { } gains)
+        if (CommonComponent.Find(_bins, _gross.Length) is not { } gains)
         {
             return false;
         }

@@ -13,7 +13,10 @@ internal static class CommonComponent
     private const double NoisePenalty = 10;
 
     // The CMB's ratio of variances is near 1, and a foreground's far below.
-    private const double LeastRatio = 0.5;
+    private const double LeastRatio = 0.6;
+
+    // With fewer modes in the faint zones there are too few patches to rank, and a foreground can look the same in all of them.
+    private const int LeastModes = 700;
 
     // A smaller share of a channel's variance cannot be told from a foreground that leaks into the sum.
     private const double LeastShare = 0.01;
@@ -26,10 +29,14 @@ internal static class CommonComponent
     /// <returns>Each channel's response over the median's; null if no component is the same all over the sky.</returns>
     public static double[]? Find(CalibrationBin[] bins, int channelCount)
     {
-        (CalibrationBin bin, double ratio, Vector<double> column) = bins
-            .Where(one => one.Channels.Length == bins[0].Channels.Length)
-            .Select(InBin)
-            .MaxBy(found => found.Ratio);
+        CalibrationBin[] ample = Array.FindAll(bins, one => one.FaintModes >= LeastModes);
+        if (ample.Length == 0)
+        {
+            return null;
+        }
+
+        (CalibrationBin bin, double ratio, Vector<double> column) =
+            ample.Where(one => one.Channels.Length == ample[0].Channels.Length).Select(InBin).MaxBy(found => found.Ratio);
         Vector<double> rms = bin.Faint.Diagonal().PointwiseSqrt();
         bool[] isSeen = [.. column.Select((entry, i) => Math.Abs(entry) > Math.Max(1, Math.Sqrt(LeastShare) * rms[i]))];
         double[] seen = [.. column.PointwiseMultiply(bin.Unique).Where((_, i) => isSeen[i])];
@@ -58,7 +65,7 @@ internal static class CommonComponent
         Vector<double> weights = ratios.Vectors.Column(0) * whitening, cross = bin.Faint * weights;
 
         // The largest of many ratios is high by chance, by about three of its standard errors.
-        double chance = 3 * Math.Sqrt(2 / bin.Modes[..CalibrationBin.FaintZones].Sum());
+        double chance = 3 * Math.Sqrt(2 / bin.FaintModes);
         return (bin, ratios.Values[0] - chance, cross / Math.Sqrt(weights * cross));
     }
 }

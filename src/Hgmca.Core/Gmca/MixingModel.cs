@@ -41,6 +41,10 @@ public class MixingModel : SeparationModel, IMixingModel
 
     internal override IReadOnlyList<BandWeights> WeightsByBand => field ??= [.. Parts.Select(part => part.CmbWeights)];
 
+    // The CMB's own weights, unlike the matrices, are fitted from ℓ = 2.
+    private protected override LowMultipoleRule? LowMultipoles =>
+        base.LowMultipoles is { } rule && Parts[0].CmbFields is not null ? rule with { Fitted = null } : base.LowMultipoles;
+
     /// <summary>The number of patches at a level: 1 at level 0, and otherwise 12·4^(level−1).</summary>
     public int PatchCount(int level) => PatchTree.PatchCount(Guard.InRange(level, 0, Depth));
 
@@ -84,10 +88,12 @@ public class MixingModel : SeparationModel, IMixingModel
     public HealpixMap SourceMap(MultiFrequencySky sky, int source, int band = 0, CancellationToken cancellation = default)
     {
         Guard.InRange(source, 0, SourcesIn(Guard.InRange(band, 0, Bands.Count - 1)) - 1);
-        LowMultipoleRule? low = band == 0 ? Record.LowMultipoles : null;
+        LowMultipoleRule? low = band > 0 || Record.LowMultipoles is not { } rule ? null
+            : source == 0 ? LowMultipoles
+            : rule with { Weights = null };
         return source == 0
             ? Combine(sky, [WeightsByBand[band]], low, cancellation).Scale(Math.Sqrt(Bands[band].Channels.Count))
-            : Combine(sky, [Parts[band].WeightsOf(source, gain: 1)], low is null ? null : low with { Weights = null }, cancellation);
+            : Combine(sky, [Parts[band].WeightsOf(source, gain: 1)], low, cancellation);
     }
 
     /// <inheritdoc/>

@@ -49,6 +49,8 @@ public abstract record SparseOptions : SeparationOptions
     /// <summary>The deepest level of patches, or null for the default.</summary>
     internal virtual int? TreeDepth => 0;
 
+    internal sealed override bool FitsLowMultipoles => true;
+
     /// <summary>Whether the CMB has <see cref="AdaptiveWeights"/> on a sky with this many channels.</summary>
     internal virtual bool AdaptsWeights(int channels) => false;
 

@@ -17,6 +17,8 @@ public sealed record WaveletIlcOptions : ScaleIlcOptions
         init => field = value is null or { Radians: > 0 } ? value : throw Guard.OutOfRange(nameof(Window), value, $"above zero");
     }
 
+    internal override bool FitsLowMultipoles => true;
+
     /// <inheritdoc/>
     public override ISeparationSolver CreateSolver() =>
         new ConfiguredSolver<WaveletIlcOptions>(WaveletIlcSolver.Method, this, WaveletIlcSolver.Fit);

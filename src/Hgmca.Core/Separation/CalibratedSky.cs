@@ -12,6 +12,7 @@ internal sealed class CalibratedSky
     private readonly SeparationOptions _options;
     private readonly ChannelCalibration? _calibration;
     private readonly ChannelOffsets? _offsets;
+    private readonly LowMultipoleRule? _lowMultipoles;
     private readonly double? _logEvidence;
     private readonly string[] _warnings;
 
@@ -70,12 +71,18 @@ internal sealed class CalibratedSky
             .. _offsets?.Warning is { } offsets ? [offsets] : (string[])[],
         ];
 
-        // The sparse methods and WavILC fit the foregrounds' own monopoles and dipoles, as the paper does, but no others.
-        if (_offsets is { HasForeignMonopole: true } or { HasForeignDipole: true })
+        // A method that fits the foregrounds' own monopoles and dipoles must see no others.
+        _lowMultipoles = _offsets?.Rule;
+        if (options.FitsLowMultipoles && _offsets is { HasForeignMonopole: false, HasForeignDipole: false })
+        {
+            double[] window = [.. Enumerable.Repeat(1.0, LowMultipoleRule.Quadrupole + 1)];
+            _lowMultipoles = _offsets.Rule with { Fitted = [.. Harmonics.Select(channel => channel.Filter(window))] };
+        }
+        else if (options.FitsLowMultipoles && _offsets is not null)
         {
             RequireRoomForCopy();
-            Harmonics = [.. Harmonics.Select(channel =>
-                channel.Filter([.. Enumerable.Range(0, channel.Lmax + 1).Select(l => l < PilotCmb.FirstMultipole ? 0.0 : 1)]))];
+            double[] window = [.. Enumerable.Range(0, lmax + 1).Select(l => l < PilotCmb.FirstMultipole ? 0.0 : 1)];
+            Harmonics = [.. Harmonics.Select(channel => channel.Filter(window))];
         }
 
         void RequireRoomForCopy() => JobMemory.Require(
@@ -110,7 +117,7 @@ internal sealed class CalibratedSky
         return record with
         {
             Calibration = _calibration,
-            LowMultipoles = _offsets?.Rule,
+            LowMultipoles = _lowMultipoles,
             Cards =
             [
                 .. record.Cards,

@@ -44,6 +44,9 @@ public abstract class SeparationModel : ISeparationModel
 
     internal FitRecord Record { get; }
 
+    /// <summary>The rule for ℓ &lt; 2 of the result.</summary>
+    private protected virtual LowMultipoleRule? LowMultipoles => Record.LowMultipoles;
+
     /// <summary>The weights that give the result, for each band.</summary>
     internal abstract IReadOnlyList<BandWeights> WeightsByBand { get; }
 
@@ -76,7 +79,7 @@ public abstract class SeparationModel : ISeparationModel
     /// are missing from the result.
     /// </remarks>
     public virtual HealpixMap Apply(MultiFrequencySky sky, CancellationToken cancellation = default) =>
-        Combine(sky, WeightsByBand, Record.LowMultipoles, cancellation);
+        Combine(sky, WeightsByBand, LowMultipoles, cancellation);
 
     /// <summary>The method, what it arrived at, the beam and the bands, in one line.</summary>
     public override string ToString() => string.Join(", ", new[]
@@ -91,11 +94,12 @@ public abstract class SeparationModel : ISeparationModel
 
     /// <summary>The memory that <see cref="Apply"/> takes, with the maps.</summary>
     internal virtual double ApplyBytes => JobMemory.ForTransforms(Record.Sky, Bands)
-        + (Calibration is { IsApplied: true } ? JobMemory.ForHarmonics(Record.Sky, Bands[^1].Lmax) : 0);
+        + ((Calibration is { IsApplied: true } ? 1 : 0) + (LowMultipoles?.Fitted is null ? 0 : 1))
+        * JobMemory.ForHarmonics(Record.Sky, Bands[^1].Lmax);
 
     /// <summary>The coefficients of what <see cref="Apply"/> gives, up to the band limit.</summary>
     internal HarmonicCoefficients ApplyToHarmonics(MultiFrequencySky sky, CancellationToken cancellation) =>
-        Sum(Adopt(sky), WeightsByBand, Record.LowMultipoles, cancellation);
+        Sum(Adopt(sky), WeightsByBand, LowMultipoles, cancellation);
 
     /// <summary>The cards that tell what the fit arrived at.</summary>
     private protected virtual IEnumerable<FitsCard> OutcomeCards() =>
@@ -139,12 +143,12 @@ public abstract class SeparationModel : ISeparationModel
         IReadOnlyList<HarmonicCoefficients> channels = ChannelsOf(sky, cancellation);
         var sum = new HarmonicCoefficients(
             new Complex[HarmonicCoefficients.CountFor(lmax)], lmax, Record.ResultUnit(sky.Unit), sky.Frame);
-        foreach (BandWeights band in bands)
+        low?.AddTo(sum, bands[0], channels, cancellation);
+        foreach (BandWeights band in bands.Skip(low is null ? 0 : 1))
         {
-            band.AddTo(sum, channels, low is null ? 0 : PilotCmb.FirstMultipole, cancellation);
+            band.AddTo(sum, channels, firstL: 0, cancellation);
         }
 
-        low?.AddTo(sum, bands[0], channels);
         return sum;
     }
 }

@@ -36,6 +36,9 @@ public abstract record SeparationOptions
     /// </summary>
     public int? ReferenceChannel { get; init => field = Guard.AtLeast(value, 0, nameof(ReferenceChannel)); }
 
+    /// <summary>Whether the fit takes in the foregrounds' monopoles and dipoles, as the paper's methods do.</summary>
+    internal virtual bool FitsLowMultipoles => false;
+
     /// <summary>The method to which these settings belong, behind the interface that all methods share.</summary>
     public abstract ISeparationSolver CreateSolver();
 

@@ -1,3 +1,5 @@
+using Complex = System.Numerics.Complex;
+
 namespace Hgmca.Core;
 
 /// <summary>The tables of a model file that hold the channels' responses, and the rule for the monopole and the dipole.</summary>
@@ -11,6 +13,16 @@ internal static class CalibrationTables
         if (record.LowMultipoles is { } low)
         {
             yield return new("LOWL", 1, [("REMOVE", [(int)low.Removal]), .. low.Weights is null ? [] : new[] { ("WEIGHT", low.Weights) }]);
+        }
+
+        if (record.LowMultipoles?.Fitted is { } fitted)
+        {
+            Complex[] values = [.. fitted.SelectMany(channel => channel.Storage)];
+            yield return new(
+                "LOWL_SKY",
+                fitted.Length,
+                ("REAL", Array.ConvertAll(values, value => value.Real)),
+                ("IMAG", Array.ConvertAll(values, value => value.Imaginary)));
         }
 
         if (record.Calibration is { } calibration)
@@ -31,15 +43,34 @@ internal static class CalibrationTables
     /// <summary>The record with whichever of these the file has. Files before version 4 have neither.</summary>
     public static FitRecord Decode(StoredFile file, FitRecord record) => record with
     {
-        LowMultipoles = file.Has("LOWL") ? DecodeLow(file["LOWL"], record.Sky.Maps.Count) : null,
+        LowMultipoles = file.Has("LOWL") ? DecodeLow(file, record.Sky.Maps.Count) : null,
         Calibration = file.Has("CALIBRATION") ? DecodeResponses(file, file["CALIBRATION"], record.Sky.Maps.Count) : null,
     };
 
-    private static LowMultipoleRule DecodeLow(StoredTable table, int channels) => new(
-        table.Columns.Length == 1 ? null
-        : table.Numbers("WEIGHT", channels) is var weights && weights.All(weight => Math.Abs(weight) < MostFactor) ? weights
-        : throw table.Invalid("WEIGHT"),
-        (LowMultipoleRemoval)table.Integer("REMOVE", 0, (int)LowMultipoleRemoval.Dipole));
+    private static LowMultipoleRule DecodeLow(StoredFile file, int channels)
+    {
+        StoredTable table = file["LOWL"];
+        return new(
+            table.Columns.Length == 1 ? null : Bounded(table, "WEIGHT", channels),
+            (LowMultipoleRemoval)table.Integer("REMOVE", 0, (int)LowMultipoleRemoval.Dipole))
+        {
+            Fitted = !file.Has("LOWL_SKY") ? null
+                : file["LOWL_SKY"].RowCount == channels ? [.. file["LOWL_SKY"].Rows().Select(DecodeFitted)]
+                : throw file["LOWL_SKY"].Invalid("REAL"),
+        };
+    }
+
+    private static HarmonicCoefficients DecodeFitted(StoredTable row)
+    {
+        int count = HarmonicCoefficients.CountFor(LowMultipoleRule.Quadrupole);
+        return new(
+            LowMultipoleRule.Quadrupole, [.. Bounded(row, "REAL", count).Zip(Bounded(row, "IMAG", count), (re, im) => new Complex(re, im))]);
+    }
+
+    private static double[] Bounded(StoredTable table, string column, int count) =>
+        table.Numbers(column, count) is var values && values.Length == count && values.All(value => Math.Abs(value) < MostFactor)
+            ? values
+            : throw table.Invalid(column);
 
     private static ChannelCalibration DecodeResponses(StoredFile file, StoredTable table, int channels) => new(
         [.. table.Integers("MEASURED", 0, 1, channels).Select((measured, i) => DecodeResponse(file[$"RESPONSE{i + 1}"], measured == 1))],

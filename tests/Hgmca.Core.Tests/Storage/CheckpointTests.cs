@@ -77,6 +77,7 @@ public sealed class CheckpointTests
             {
                 nameof(Boolean) => !(bool)setting.GetValue(options),
                 nameof(Int32) => 7,
+                nameof(CalibrationMode) => CalibrationMode.Off,
                 _ => (object)0.125,
             };
             setting.SetValue(changed, value);

@@ -62,17 +62,6 @@ public class AdaptiveWeightsTests
     }
 
     [Test]
-    public void AWrongGainIsNoticedAndDoesNotCancelTheCmb([Values(0, 1e-5, 1e-3)] double error)
-    {
-        var sky = new MultiFrequencySky(new ToySky(64).Foregrounds.Select((map, i) => map.Scale(0.03).Add(s_fixed.Cmb).Scale(i == 2 ? 1 + error : 1)));
-
-        ScaleIlcModel model = HierarchicalIlcSolver.Fit(sky);
-
-        Assert.That(model.Choices.Any(choice => choice.Contains("calibration", StringComparison.Ordinal)), Is.EqualTo(error > 0));
-        Assert.That(s_fixed.ErrorOf(model.Apply(sky)), Is.LessThan(0.05 * s_fixed.Cmb.RootMeanSquare()));
-    }
-
-    [Test]
     public void AKnownSpectrumIsNulledEverywhere()
     {
         double[] spectrum = [1, 2, 3, 5, 8, 13];

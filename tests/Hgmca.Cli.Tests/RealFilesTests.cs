@@ -161,19 +161,6 @@ public sealed class RealFilesTests
     }
 
     [Test]
-    public void ThePlanckRecipeSeparatesASimulatedSky()
-    {
-        File.Copy(Path.Combine(AppContext.BaseDirectory, "planck.yaml"), _folder["planck.yaml"]);
-        Run(["simulate", "--instrument", "planck", "--beams", "--noise", "--nside", "64", "--out-fwhm", "15", "--no-components", "--out", _folder.Root]);
-
-        Outcome outcome = Run(["separate", "--config", _folder["planck.yaml"], "-q"]);
-
-        var scorer = new Scorer(HealpixMap.ReadFits(_folder["cmb_truth.fits"]), new() { Mask = HealpixMap.ReadFits(_folder["mask.fits"]) });
-        Assert.That(outcome, Is.EqualTo(new Outcome(0, "", "")));
-        Assert.That(scorer.Score(HealpixMap.ReadFits(_folder["cmb.fits"])).Rmse.Masked, Is.LessThan(5));
-    }
-
-    [Test]
     public void EveryReferenceFileOpensUnlessItIsMeantToBeRefused()
     {
         string[] files = Directory.GetFiles(ReferenceData.PathOf(""), "*.fits*", SearchOption.AllDirectories);

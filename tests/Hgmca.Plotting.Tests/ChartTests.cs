@@ -14,6 +14,19 @@ public class ChartTests
     }
 
     [Test]
+    public void ResponsesAreDrawnWithTheirErrors()
+    {
+        var sky = new MultiFrequencySky(GalacticToy.Channels((map, i) => i == 2 ? GalacticToy.Filter(map, l => 1.02 - 3e-6 * l * l) : map));
+        SeparationModel model = HarmonicIlcSolver.Fit(sky);
+
+        Series drawn = ModelPlots.ResponseChart(model).Series[2];
+
+        Assert.That(drawn.Y[..12], Is.EqualTo(drawn.X[..12].Select(l => 1.02 - 3e-6 * l * l)).Within(3e-3));
+        Assert.That(drawn.Bars[5].High - drawn.Y[5], Is.EqualTo(model.Calibration.Responses[2].ErrorAt((int)drawn.X[5])).Within(1e-12).And.Positive);
+        Assert.Throws<ArgumentException>(() => IlcSolver.Fit(sky, new() { Calibration = CalibrationMode.Off }).PlotResponses());
+    }
+
+    [Test]
     public void TheVariationIsTheAngleOfThePatchAtEachPoint()
     {
         SkyDirection point = SkyDirection.FromDegrees(200, -20);

@@ -130,7 +130,8 @@ internal sealed class FlawReport(int firstSeed)
             MultiFrequencySky sky = FlawedPaperSky.WithBeams(_paper, nside, out HealpixMap truth);
             return ScaledError.Of(HgmcaSolver.Fit(sky).Apply(sky), truth, _paper.Simulation.Mask!).Rms;
         })];
-        _checks.Add(($"clean sky with beams, first channel at nside 512 (at 256: {errors[0]:F2})", errors[1], 0.5));
+        _checks.Add(("clean sky with beams: first channel at nside 512 over the same at 256", errors[1] / errors[0], 1.03));
+        _checks.Add(("its masked error", errors[1], 0.5));
     }
 
     private void PrintFootprints()

@@ -43,8 +43,9 @@ internal sealed record KnownPolarizedSky(PolarizedSky Sky, StokesMap Cmb)
     public PolarizedScore ScoreOfGlobalIlc()
     {
         // The two maps are laid side by side in a map of twice the nside, whose other half stays missing.
+        var plain = new IlcOptions { Calibration = CalibrationMode.Off };
         IReadOnlyList<double> weights = IlcSolver.Fit(new(Sky.Maps.Select(map => new HealpixMap(
-            [.. map.Q.Values, .. map.U.Values, .. Enumerable.Repeat(double.NaN, 2 * map.Q.Values.Length)])))).Weights;
+            [.. map.Q.Values, .. map.U.Values, .. Enumerable.Repeat(double.NaN, 2 * map.Q.Values.Length)]))), plain).Weights;
         return Scorer.Score(
             Sky.Maps.Zip(weights, (map, weight) => map.Select(one => one.Scale(weight))).Aggregate((sum, map) => sum.Add(map)));
     }

@@ -34,7 +34,10 @@ internal sealed class BinLikelihood
 
     /// <param name="bin">The bin.</param>
     /// <param name="responses">a₀, for each of its channels.</param>
-    public BinLikelihood(CalibrationBin bin, Vector<double> responses)
+    /// <param name="loaded">
+    /// Whether to keep the first w, which is too small to cancel the CMB. That gives a first δ, but understates its errors.
+    /// </param>
+    public BinLikelihood(CalibrationBin bin, Vector<double> responses, bool loaded)
     {
         (_bin, _cmb) = (bin, responses.PointwiseDivide(bin.Unique));
 
@@ -52,12 +55,13 @@ internal sealed class BinLikelihood
         Vector<double> weights =
             PositiveDefinite.Inverse(bin.Faint + CreateMatrix.DenseOfDiagonalVector(FirstLoading * mostCmb * squares)) * _cmb;
         weights /= weights * _cmb;
-        for (int i = 1; i < Iterations; i++)
+        for (int i = 1; i < Iterations && !loaded; i++)
         {
             weights = Solve(weights).Weights;
         }
 
-        (Precision, Score, Vector<double> last) = Solve(weights);
+        (Precision, Score, Vector<double> next) = Solve(weights);
+        Vector<double> last = loaded ? weights : next;
         (double variance, double unique) = (last * bin.Faint * last, last * last);
         SignalToNoise = variance / unique;
         ChannelSignalToNoise = squares * Math.Max(0, variance - bin.Noise * unique);

@@ -9,6 +9,10 @@ internal sealed class Calibrator
     // A gain beyond this factor is a wrong unit, say, and not a draw from the scatter that the fit learns.
     private const double GrossFactor = 2;
 
+    // Loaded weights lead to whatever outshines the rest. Only gains this near 1 show that to be the CMB.
+    private const double MostLoadedLogGain = 0.25;
+    private const int LoadedSteps = 2;
+
     // The bins are linearised again until the responses move by less than the first. They are measured again until the shape of
     // the responses, which mixes the multipoles of a bin, moves by less than the second.
     private const double StepTolerance = 1e-4, ShapeTolerance = 2e-3;
@@ -62,15 +66,31 @@ internal sealed class Calibrator
         CancellationToken cancellation)
     {
         var calibrator = new Calibrator(sky, harmonics, used, weights, cancellation);
-        if (!calibrator.SeesCmb && !calibrator.StartFromCommonComponent())
+        if (!calibrator.SeesCmb && !calibrator.StartFromLoadedWeights() && !calibrator.StartFromCommonComponent())
         {
             return ([.. harmonics.Select(_ => ChannelResponse.Nominal)], null);
         }
 
-        ResponseFit? significant = calibrator.Refine();
+        ResponseFit? significant = calibrator.DepartsFromNominal() ? calibrator.Refine() : null;
         ResponseFit fit = significant ?? ResponseFit.FreeGains(calibrator._basis, calibrator.Measurements());
         ChannelResponse[] responses = ResponseCurves.Of(fit, calibrator._gross, calibrator.MeasuredRanges(), reference);
         return (responses, significant?.LogEvidence ?? (calibrator._gross.All(factor => factor == 1) ? null : double.PositiveInfinity));
+    }
+
+    private bool StartFromLoadedWeights()
+    {
+        for (int step = 0; step < LoadedSteps; step++)
+        {
+            _likelihoods = Linearize(loaded: true);
+            StepToFreeGains();
+            if (_logResponses.Any(log => Math.Abs(log[0]) > MostLoadedLogGain))
+            {
+                return false;
+            }
+        }
+
+        _likelihoods = Linearize();
+        return SeesCmb;
     }
 
     private bool StartFromCommonComponent()
@@ -88,6 +108,28 @@ internal sealed class Calibrator
         _logResponses = [.. gains.Select((gain, i) => Array.ConvertAll(_dividedOut[i], _ => Math.Log(gain / _gross[i])))];
         _likelihoods = Linearize();
         return SeesCmb;
+    }
+
+    private void StepToFreeGains()
+    {
+        var fit = ResponseFit.FreeGains(_basis, Measurements());
+        _logResponses = [.. _gross.Select((_, channel) => fit.LogResponse(channel))];
+    }
+
+    // Wrong gains can hide the CMB in most bins, and so the evidence for them. One step is therefore taken on trial.
+    private bool DepartsFromNominal()
+    {
+        if (IsSignificant())
+        {
+            return true;
+        }
+
+        StepToFreeGains();
+        _likelihoods = Linearize();
+        return IsSignificant();
+
+        // The step back to 1 is δ = e^−x − 1. With no noise, taking it as −x would be error enough to look significant.
+        bool IsSignificant() => ResponseFit.Significant(_basis, Measurements(x => 1 - Math.Exp(-x)), _cancellation) is not null;
     }
 
     // Gauss-Newton steps, inside a loop that measures the bins again with the responses divided out.
@@ -130,19 +172,21 @@ internal sealed class Calibrator
         return change.Max() - change.Min();
     }
 
-    private BinLikelihood[] Linearize() => ParallelLoop.Select(
+    private BinLikelihood[] Linearize(bool loaded = false) => ParallelLoop.Select(
         _bins.Length,
         index => new BinLikelihood(
             _bins[index],
             CreateVector.DenseOfEnumerable(_bins[index].Channels.Select(
-                i => _gross[i] * Math.Exp(_bins[index].MeanOf(_logResponses[i]) - _bins[index].MeanOf(_dividedOut[i]))))),
+                i => _gross[i] * Math.Exp(_bins[index].MeanOf(_logResponses[i]) - _bins[index].MeanOf(_dividedOut[i])))),
+            loaded),
         _cancellation);
 
     // δ is the step from the present logarithms, so those join the score.
-    private BinMeasurement[] Measurements() =>
+    private BinMeasurement[] Measurements(Func<double, double>? offsetOf = null) =>
     [
         .. from pair in Informative
            let present = CreateVector.DenseOfEnumerable(pair.Bin.Channels.Select(i => pair.Bin.MeanOf(_logResponses[i])))
+               .Map(offsetOf ?? (x => x))
            select new BinMeasurement(
                pair.Bin.Channels,
                Array.ConvertAll(_basis.Functions, pair.Bin.MeanOf),

@@ -49,10 +49,12 @@ internal sealed class ChannelOffsets
         Vector<double> weights =
             constraints.LeastVariance(dipolesDiffer ? WithOffsets(OffsetVariances(dipoles)) : _covariance);
         Vector<double> common = weights * dipoles;
-        bool keepsDipole = !dipolesDiffer || (constraints.Preserved.All(entry => entry == 1) && IsCommon(common, dipoles));
+        bool keepsDipole = !dipolesDiffer || (constraints.PreservesCmb && IsCommon(common, dipoles));
+
+        // On a footprint the CMB and what is left of the foregrounds have a slope of their own, and still more a mean.
         double mostOwn = ForeignShare * (weights * _covariance * weights);
-        HasForeignDipole = dipolesDiffer || common * common > mostOwn;
-        HasForeignMonopole = levelsDiffer || Math.Pow((weights * monopoles)[0], 2) > mostOwn;
+        HasForeignDipole = dipolesDiffer || common * common > mostOwn / Math.Sqrt(skyFraction);
+        HasForeignMonopole = levelsDiffer || Math.Pow((weights * monopoles)[0], 2) > mostOwn / skyFraction;
         Rule = new(
             dipolesDiffer && keepsDipole ? [.. weights] : null,
             !keepsDipole ? LowMultipoleRemoval.Dipole : levelsDiffer ? LowMultipoleRemoval.Monopole : LowMultipoleRemoval.None);

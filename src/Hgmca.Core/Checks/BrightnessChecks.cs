@@ -13,17 +13,26 @@ internal static class BrightnessChecks
     // The step from mK to K is a thousand, and a sky's faintest channel is never this far below all the others.
     private const double MostGap = 300;
 
+    // The CMB's D_ℓ in µK² on these scales, and the share of it below which no sky's falls by chance.
+    private const double Plateau = 1000, LeastPower = 0.1;
+
     /// <param name="sky">The sky.</param>
     /// <param name="harmonics">Its calibrated channels at the output beam.</param>
     /// <param name="sawCmb">Whether the responses were measured, which says more of the units than brightness can.</param>
-    public static IEnumerable<string> Of(MultiFrequencySky sky, IReadOnlyList<HarmonicCoefficients> harmonics, bool sawCmb)
+    /// <param name="expectsCmb">Whether the result is to be the CMB.</param>
+    public static IEnumerable<string> Of(
+        MultiFrequencySky sky, IReadOnlyList<HarmonicCoefficients> harmonics, bool sawCmb, bool expectsCmb)
     {
         int lmax = Math.Min(LargeScaleLmax, harmonics.Min(channel => channel.Lmax));
         double[] window = [.. Enumerable.Repeat(1.0, lmax + 1)];
         Matrix<double> covariance = new ChannelSpectra([.. harmonics.Select(channel => channel.Filter(window))], lmax)
             .Covariance(window, PilotCmb.FirstMultipole);
         return covariance.Diagonal().Minimum() > 0
-            ? new[] { sawCmb ? null : Gap(sky, covariance), sky.Field == SkyField.T ? Bump(sky, covariance) : null }.OfType<string>()
+            ? new[]
+            {
+                sawCmb ? null : Gap(sky, covariance) ?? (expectsCmb ? Cancellation(sky, covariance, lmax) : null),
+                sky.Field == SkyField.T ? Bump(sky, covariance) : null,
+            }.OfType<string>()
             : [];
     }
 
@@ -33,6 +42,26 @@ internal static class BrightnessChecks
         return sorted[1].Item / sorted[0].Item is double gap and > MostGap
             ? Invariant($"{sky.Names[sorted[0].Index]}: it is {Table.Round(gap)} times fainter than any other channel, so it is ")
                 + "probably in another unit, and takes all the weight. State each map's unit (Unit, or --unit)."
+            : null;
+    }
+
+    // Where the responses could not be measured, this at least shows whether they are wrong enough to cancel the CMB.
+    private static string? Cancellation(MultiFrequencySky sky, Matrix<double> covariance, int lmax)
+    {
+        double skyFraction = sky.Holes?.SkyFraction ?? 1;
+        if (sky.Field != SkyField.T || sky.Unit is null || skyFraction * lmax * lmax < 4 * sky.ChannelCount)
+        {
+            return null;
+        }
+
+        double expected = skyFraction * Enumerable.Range(PilotCmb.FirstMultipole, lmax - 1)
+            .Sum(l => Plateau * (l + 0.5) / (l * (l + 1.0)) * Math.Pow(sky.Description.Resolution.Output[l], 2));
+        Vector<double> weights = new Constraints([EmissionSpectrum.Cmb.ResponsesIn(sky.Description)]).LeastVariance(covariance);
+        double share = weights * covariance * weights / expected;
+        return share < LeastPower
+            ? Invariant($"{sky.Names[weights.AbsoluteMaximumIndex()]}: with the other channels it cancels the large scales down to ")
+                + Invariant($"{Table.Round(100 * share)} % of the CMB's power, so a gain or a unit is probably wrong, or the maps hold no ")
+                + "CMB. Check the units (--unit). Calibration needs nside 32 or more, and not --no-calibrate."
             : null;
     }
 

@@ -75,8 +75,8 @@ internal static class ResponseChecks
         return thousands is not 0 and >= -2 and <= 2 && Math.Abs(ratio / Math.Pow(1000, thousands) - 1) < MostGainError
             ? $"it is probably in {(thousands switch { -2 => "K among maps in uK", -1 => "a unit 1000 times larger", 1 => "a unit 1000 times smaller", _ => "uK among maps in K" })}. "
                 + "State each map's unit (Unit, or --unit)."
-            : "its unit, its frequency or its calibration is probably wrong: a Rayleigh-Jeans unit would do this. Check them "
-                + "(--unit, --freq), or name a channel that you trust (--reference-channel).";
+            : "its unit, its beam or its calibration is probably wrong; a Rayleigh-Jeans unit would do this. Check that --unit, "
+                + "--freq and --fwhm are in the order of the maps, or name a channel that you trust (--reference-channel).";
     }
 
     // With no frequencies, the test is that many gains are far off, and that they fall steadily in the order of the files.

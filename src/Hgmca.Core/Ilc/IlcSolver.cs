@@ -21,35 +21,61 @@ public static class IlcSolver
         FitWeights factors = options.Begin(sky);
         ChannelBand[] bands = options.BandsFor(sky.Description);
         bool isLimited = sky.Field != SkyField.T || options.IsLimitedOn(sky.Description);
-        var calibrated = new CalibratedSky(
-            sky, options, isLimited ? bands[^1].Lmax : options.CheckedLmax(sky.Description), factors, progress, cancellation);
+        if (factors.WhiteningChoice is not null)
+        {
+            JobMemory.Require(JobMemory.ForTransforms(sky.Description, bands), sky.Description);
+        }
+
+        int lmax = isLimited || factors.WhiteningChoice is not null ? bands[^1].Lmax : options.CheckedLmax(sky.Description);
+        var calibrated = new CalibratedSky(sky, options, lmax, factors, progress, cancellation);
+        FitChoices choices = calibrated.BeginChoices(bands.Length);
+        if (factors.WhiteningChoice is { } whitened)
+        {
+            choices.Add(whitened);
+        }
+
         double[][] weights = [.. bands.Select(FitBand)];
         progress?.Report(new("Fitted", 1));
-        return new(calibrated.Record(Method, calibrated.BeginChoices(bands.Length)), bands, weights, isLimited);
+        return new(calibrated.Record(Method, choices), bands, weights, isLimited);
 
         double[] FitBand(ChannelBand band, int index)
         {
             ProgressStep.ForBand(progress, index, bands.Length)?.Report(new("Covariance", 0));
-
-            // Holes have no weight, so any finite value serves there.
-            IReadOnlyList<HealpixMap> maps = !isLimited
-                ? [.. sky.Maps.Select(map => map.FillMissing(0))]
-                : SphericalHarmonics.SynthesizeAll(
-                    [.. band.Select(calibrated.Harmonics).Select(channel => channel.Filter(band.Window))],
-                    Math.Min(sky.Nside, PatchLayout.FinestNside(sky.Nside, band.Lmax)),
-                    cancellation);
+            Constraints constraints = options.ConstraintsIn(band, sky.Description);
+            IReadOnlyList<HealpixMap> maps = factors.WhiteningChoice is null ? PlainMaps(band) : WhitenedMaps(band, constraints);
             Vector<double> meanSquares = CreateVector.DenseOfEnumerable(maps.Select(map => Math.Pow(map.RootMeanSquare(), 2)));
-
-            // The variance includes the dipole, but one that is not the sky's own would be cancelled with foregrounds.
-            HealpixMap? present = sky.Holes is { } holes ? MapResampling.OnGrid(holes.Present, maps[0].Grid) : null;
-            maps = calibrated.HasForeignDipole && index == 0 ? [.. maps.Select(map => map.Subtract(map.FitLeastDipole(present)))] : maps;
             Matrix<double> covariance = Covariance(maps, factors.On(maps[0].Grid), cancellation);
-            Vector<double> least = options.ConstraintsIn(band, sky.Description).LeastVariance(covariance);
+            Vector<double> least = constraints.LeastVariance(covariance);
 
             // Only to refuse flat maps.
             PilotCmb.HoldsSignal(least, covariance, meanSquares, sky.Field);
             return [.. least];
         }
+
+        IReadOnlyList<HealpixMap> PlainMaps(ChannelBand band)
+        {
+            // Holes have no weight, so any finite value serves there.
+            IReadOnlyList<HealpixMap> maps = isLimited ? Filtered(band, band.Window.ToArray()) : [.. sky.Maps.Select(map => map.FillMissing(0))];
+            if (!calibrated.HasForeignDipole || band != bands[0])
+            {
+                return maps;
+            }
+
+            // The variance includes the dipole, but one that is not the sky's own would be cancelled with foregrounds.
+            HealpixMap? present = sky.Holes is { } holes ? MapResampling.OnGrid(holes.Present, maps[0].Grid) : null;
+            return [.. maps.Select(map => map.Subtract(map.FitLeastDipole(present)))];
+        }
+
+        IReadOnlyList<HealpixMap> WhitenedMaps(ChannelBand band, Constraints constraints)
+        {
+            PilotCmb pilot = PilotCmb.Estimate(band.Select(calibrated.Harmonics), band, constraints, sky);
+            return Filtered(band, [.. band.Window.ToArray().Zip(pilot.Whitening, (window, whitening) => window * whitening)]);
+        }
+
+        IReadOnlyList<HealpixMap> Filtered(ChannelBand band, double[] window) => SphericalHarmonics.SynthesizeAll(
+            [.. band.Select(calibrated.Harmonics).Select(channel => channel.Filter(window))],
+            Math.Min(sky.Nside, PatchLayout.FinestNside(sky.Nside, window.Length - 1)),
+            cancellation);
     }
 
     // The data are multiplied by the factors, so a pixel's weight is the square of its factor.

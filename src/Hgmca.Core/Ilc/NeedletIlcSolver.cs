@@ -27,10 +27,7 @@ public static class NeedletIlcSolver
             job.Report($"windows of {string.Join(", ", widths)}: the smallest that hold those modes");
 
             // The coarsest scale joins many octaves. Unless its modes count alike, the first few would set its weights by chance.
-            double[] whitening = job.Pilot().Whitening;
-            (WeightField Field, Matrix<double> Moments)[] scales = job.InWindows(WindowOf, l => whitening[l], cancellation);
-            Vector<double>[] shifts = FootprintShrinkage.Shifts(job, [.. scales.Select(scale => scale.Moments)]);
-            return new(job.Layout, [.. scales.Zip(shifts, (scale, shift) => scale.Field.Shifted(shift))]);
+            return job.InWindows(WindowOf, whiten: true, cancellation);
 
             Angle? WindowOf(PatchedScale scale) => NeedletIlcOptions.WindowFor(scale, modes, job.Factors.SkyFraction);
         }

@@ -54,19 +54,23 @@ internal sealed record IlcJob(
 
     /// <summary>Solves every scale in Gaussian windows.</summary>
     /// <param name="windowOf">The FWHM at a scale; null for the whole sky.</param>
-    /// <param name="filter">A factor on each multipole in the covariances, or null.</param>
+    /// <param name="whiten">Whether the modes of a scale count alike, which also allows a <see cref="FootprintShrinkage"/>.</param>
     /// <param name="cancellation">Stops the work.</param>
-    /// <returns>The weights of each scale, and its moments over the whole sky.</returns>
-    public (WeightField Field, Matrix<double> Moments)[] InWindows(
-        Func<PatchedScale, Angle?> windowOf, Func<int, double>? filter, CancellationToken cancellation)
+    /// <exception cref="InvalidInputException">The maps hold nothing to keep.</exception>
+    public BandWeights InWindows(Func<PatchedScale, Angle?> windowOf, bool whiten, CancellationToken cancellation)
     {
+        // The pilot also refuses flat maps.
+        double[] whitening = Pilot().Whitening;
+        var moments = new Matrix<double>[Layout.Scales.Count];
         using var synthesis = new ScaleSynthesis(Channels, Layout.Scales);
-        return [.. Layout.Scales.Select((scale, i) =>
+        WeightField[] fields = [.. Layout.Scales.Select((scale, i) =>
         {
             Progress?.Report(new($"Scale {i + 1}", (double)i / Layout.Scales.Count));
-            ScaleMaps maps = synthesis.Run(scale, filter, Factors, cancellation);
-            Matrix<double> moments = PatchMoments.OfScale(maps).Sum() / (4 * Math.PI);
-            return (LocalIlc.Solve(maps, moments, Constraints, windowOf(scale), cancellation), moments);
+            ScaleMaps maps = synthesis.Run(scale, l => whiten ? whitening[l] : 1, Factors, cancellation);
+            moments[i] = PatchMoments.OfScale(maps).Sum() / (4 * Math.PI);
+            return LocalIlc.Solve(maps, moments[i], Constraints, windowOf(scale), cancellation);
         })];
+        return new(
+            Layout, whiten ? [.. fields.Zip(FootprintShrinkage.Shifts(this, moments), (own, shift) => own.Shifted(shift))] : fields);
     }
 }

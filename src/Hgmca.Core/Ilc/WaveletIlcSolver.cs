@@ -21,9 +21,12 @@ public static class WaveletIlcSolver
 
         BandWeights FitBand(IlcJob job)
         {
-            // Only to refuse flat maps.
-            job.Pilot();
-            return new(job.Layout, [.. job.InWindows(_ => options.Window, filter: null, cancellation).Select(one => one.Field)]);
+            if (job.Factors.WhiteningChoice is { } choice)
+            {
+                job.Report(choice);
+            }
+
+            return job.InWindows(_ => options.Window, whiten: job.Factors.WhiteningChoice is not null, cancellation);
         }
     }
 }

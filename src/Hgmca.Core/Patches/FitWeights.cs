@@ -5,6 +5,8 @@ namespace Hgmca.Core;
 /// <summary>The factor by which a mask and a sky's holes multiply the data during a fit.</summary>
 internal sealed class FitWeights
 {
+    private const double SmallSkyFraction = 1.0 / 3;
+
     private readonly HealpixMap? _mask;
     private readonly HealpixMap? _present;
     private readonly double _maskedWeight;
@@ -29,6 +31,14 @@ internal sealed class FitWeights
 
     /// <summary>The share of the sky that counts in a fit: all but the holes, and what the mask gives no weight.</summary>
     public double SkyFraction { get; }
+
+    /// <summary>
+    /// Why a covariance that is usually plain must be whitened; null unless the footprint is small. A plain one rests on the few
+    /// largest modes there, whose chance correlations can leave tens of µK.
+    /// </summary>
+    public string? WhiteningChoice => SkyFraction < SmallSkyFraction
+        ? FormattableString.Invariant($"whitened covariances: {100 * SkyFraction:0.#} % of the sky has too few large modes")
+        : null;
 
     /// <summary>The factor of each pixel of a grid, or null if all are 1.</summary>
     public double[]? On(HealpixGrid grid) =>

@@ -10,6 +10,8 @@ internal sealed class Constraints
 
     public Vector<double> Preserved => _spectra.Column(0);
 
+    public bool PreservesCmb => Preserved.All(response => response == 1);
+
     /// <summary>Whether any weights obey them. Spectra to null may repeat one another.</summary>
     public bool CanBeMet
     {

@@ -61,13 +61,15 @@ internal sealed class CalibratedSky
             }
         }
 
-        _offsets = sky.Field == SkyField.T ? new(sky, Harmonics, options.ConstraintsOnAll(sky.Description), cancellation) : null;
+        Constraints constraints = options.ConstraintsOnAll(sky.Description);
+        _offsets = sky.Field == SkyField.T ? new(sky, Harmonics, constraints, cancellation) : null;
+        bool expectsCmb = constraints.PreservesCmb;
         bool sawCmb = _calibration?.Responses.Any(response => response.IsMeasured) == true;
         _warnings =
         [
             .. pixels.Warnings,
             .. _calibration is null ? [] : ResponseChecks.Of(sky.Description, _calibration, options.ReferenceChannel),
-            .. pixels.HasMarkers || sky.Field == SkyField.B ? [] : BrightnessChecks.Of(sky, Harmonics, sawCmb),
+            .. pixels.HasMarkers || sky.Field == SkyField.B ? [] : BrightnessChecks.Of(sky, Harmonics, sawCmb, expectsCmb),
             .. _offsets?.Warning is { } offsets ? [offsets] : (string[])[],
         ];
 

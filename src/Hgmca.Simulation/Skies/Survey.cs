@@ -17,9 +17,9 @@ internal sealed class Survey
         }
 
         var grid = new HealpixGrid(options.Nside);
-        double[]? inside = options.Footprint is { } footprint
-            ? MapResampling.OnGrid(SkyMask.Checked(footprint, CoordinateFrame.Galactic), grid).Storage
-            : null;
+        double[]? inside = options.Footprint is not { } footprint ? null
+            : !footprint.Values.ContainsAnyExcept(0.0) ? new double[grid.PixelCount]
+            : MapResampling.OnGrid(SkyMask.Checked(footprint, CoordinateFrame.Galactic), grid).Storage;
         double[]? hits = options.Hits is { } given ? Checked(given, grid) : null;
         _observed = GalacticMaps.Tabulate(grid.Nside, pixel => inside?[pixel] < 0.5 || hits?[pixel] == 0 ? 0 : 1);
         double count = TensorPrimitives.Sum(_observed.Values);

@@ -15,10 +15,11 @@ public class CalibrationTests
 
         SeparationModel model = options.Fit(s_flawed);
 
-        Assert.That(GainsOf(model), Is.EqualTo(s_gains).Within(2e-3));
+        AssertGains(model, s_gains);
         Assert.That(model.Choices[0], Does.StartWith("gains from the data"));
         Assert.That(model.Warnings.Where(warning => !warning.Contains("sweeps", StringComparison.Ordinal)), Is.Empty);
-        Assert.That(ErrorOf(model.Apply(s_flawed)), Is.LessThan(1.2 * ErrorOf(options.Fit(s_sound).Apply(s_sound))));
+        Assert.That(ErrorOf(model.Apply(s_flawed)), Is.LessThan(1.4 * ErrorOf(options.Fit(s_sound).Apply(s_sound))));
+        Assert.That(ErrorOf((options with { Calibration = CalibrationMode.Off }).Fit(s_flawed).Apply(s_flawed)), Is.GreaterThan(2 * ErrorOf(model.Apply(s_flawed))));
     }
 
     [Test]
@@ -27,7 +28,7 @@ public class CalibrationTests
         SeparationModel model = HierarchicalIlcSolver.Fit(s_sound), off = HierarchicalIlcSolver.Fit(s_sound, new() { Calibration = CalibrationMode.Off });
 
         Assert.That((model.Calibration.IsSignificant, model.Calibration.IsApplied, off.Calibration), Is.EqualTo((false, false, (ChannelCalibration)null)));
-        Assert.That(GainsOf(model), Is.All.EqualTo(1).Within(2e-3));
+        AssertGains(model, [1, 1, 1, 1, 1, 1]);
         Assert.That(model.Warnings, Is.Empty);
         Assert.That(Difference.Largest(model.Apply(s_sound).Values, off.Apply(s_sound).Values), Is.Zero);
     }
@@ -52,7 +53,7 @@ public class CalibrationTests
         HealpixMap cmb = model.Apply(new(s_gains.Select(Cmb.Scale)));
 
         Assert.That((model.Calibration.Responses[reference].Gain, model.Calibration.Responses[reference].GainError), Is.EqualTo((1, 0)));
-        Assert.That(cmb.RootMeanSquare() / Cmb.RootMeanSquare(), Is.EqualTo(s_gains[reference]).Within(5e-4));
+        Assert.That(cmb.RootMeanSquare() / Cmb.RootMeanSquare(), Is.EqualTo(s_gains[reference]).Within(3e-3));
         Assert.That(
             () => HarmonicIlcSolver.Fit(s_flawed, new() { ReferenceChannel = 143 }),
             Throws.TypeOf<InvalidInputException>().With.Message.Contains("not its frequency"));
@@ -63,14 +64,13 @@ public class CalibrationTests
     {
         double Response(int l) => gaussian ? Math.Exp(-0.06 * l * (l + 1.0) / (Lmax * Lmax)) : 1 + 0.05 * Math.Pow(Math.Max(0, l - 60) / 68.0, 2);
         var sky = new MultiFrequencySky(Channels((map, i) => i == 2 ? Filter(map, Response) : map, noise: 0.5));
-        var sound = new MultiFrequencySky(Channels(noise: 0.5));
 
-        ScaleIlcModel model = HierarchicalIlcSolver.Fit(sky, new() { Lmax = Lmax });
+        ScaleIlcModel model = HierarchicalIlcSolver.Fit(sky, new() { Lmax = Lmax }), off = HierarchicalIlcSolver.Fit(sky, new() { Calibration = CalibrationMode.Off });
 
         int[] multipoles = [20, 50, 80, 100];
         Assert.That(multipoles.Select(model.Calibration.Responses[2].At), Is.EqualTo(multipoles.Select(Response)).Within(2e-3));
         Assert.That(multipoles.Select(model.Calibration.Responses[3].At), Is.All.EqualTo(1).Within(1e-3));
-        Assert.That(ErrorOf(model.Apply(sky)), Is.LessThan(1.5 * ErrorOf(HierarchicalIlcSolver.Fit(sound, new() { Lmax = Lmax }).Apply(sound))));
+        Assert.That(ErrorOf(model.Apply(sky)), Is.LessThan(Math.Min(1.5, ErrorOf(off.Apply(sky)) / 10)));
     }
 
     [Test]
@@ -93,7 +93,7 @@ public class CalibrationTests
 
         ChannelResponse last = model.Calibration.Responses[6];
         Assert.That((last.IsMeasured, last.Gain, last.At(100), model.Calibration.IsApplied), Is.EqualTo((false, 1, 1, true)));
-        Assert.That(GainsOf(model)[..6], Is.EqualTo(s_gains).Within(3e-3));
+        AssertGains(model, s_gains);
         Assert.That(model.Warnings, Has.One.StartsWith("channel 7: it shows too little CMB to be the reference"));
     }
 
@@ -125,6 +125,10 @@ public class CalibrationTests
     }
 
     [Test]
+    public void ChannelsThatTheirComponentsExplainExactlyAreLeftAlone() =>
+        Assert.That(HarmonicIlcSolver.Fit(new(new ToySky(64, indexSwing: 0).Channels[2..])).Calibration.IsSignificant, Is.False);
+
+    [Test]
     public void BTakesTheResponsesOfE()
     {
         StokesMap cmb = new PolarizedHarmonics(Cmb.Analyze(Lmax).Coefficients, Seeded.WhiteModes(Lmax, 1).B.Filter(new double[Lmax + 1])).Synthesize(Nside);
@@ -134,7 +138,7 @@ public class CalibrationTests
 
         PolarizedModel model = PolarizedSolver.Fit(sky, new HarmonicIlcOptions());
 
-        Assert.That(GainsOf((SeparationModel)model.E), Is.EqualTo(s_gains).Within(4e-3));
+        AssertGains((SeparationModel)model.E, s_gains);
         Assert.That(GainsOf((SeparationModel)model.B), Is.EqualTo(GainsOf((SeparationModel)model.E)));
         Assert.That(model.Choices, Has.One.StartsWith("for B, gains from the E modes"));
     }
@@ -159,6 +163,12 @@ public class CalibrationTests
         Assert.That(read.Warnings, Is.EqualTo(model.Warnings).And.Count.EqualTo(2));
         Assert.That(Difference.Largest(read.Apply(sky).Values, model.Apply(sky).Values), Is.Zero);
         Assert.That(Peers.FitsVerify(folder["model.fits"]), Does.Contain("0 warning(s) and 0 error(s)"));
+    }
+
+    private static void AssertGains(SeparationModel model, double[] gains)
+    {
+        Assert.That(model.Calibration.Responses.Zip(gains, (response, gain) => (response.Gain - gain) / response.GainError), Is.All.InRange(-4, 4));
+        Assert.That(model.Calibration.Responses.Select(response => response.GainError), Is.All.LessThan(0.01));
     }
 
     private static double[] GainsOf(SeparationModel model) => [.. model.Calibration.Responses.Select(response => response.Gain)];

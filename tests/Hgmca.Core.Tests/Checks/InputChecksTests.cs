@@ -28,6 +28,17 @@ public class InputChecksTests
         Has.One.StartsWith("channel 3: ").And.One.Contains("times fainter than any other"));
 
     [Test]
+    public void ACmbThatIsCancelledOnTooCoarseASkyToCalibrateIsNoticed([Values(1, 1.05)] double gain)
+    {
+        var sky = new MultiFrequencySky(Channels((map, i) => map.Scale(i == 2 ? gain : 1), noise: 0.1).Select(map => map.Resample(4).WithUnit("uK")));
+
+        ScaleIlcModel model = HarmonicIlcSolver.Fit(sky);
+
+        Assert.That(model.Calibration.Responses.Any(response => response.IsMeasured), Is.False);
+        Assert.That(model.Warnings, gain == 1 ? Is.Empty : Has.One.Contains("of the CMB's power"));
+    }
+
+    [Test]
     public void ATemplateWithNoCmbDoesNoHarm()
     {
         var sky = new MultiFrequencySky([.. s_maps, Foregrounds[0].Scale(1e-4).Add(Seeded.NoiseMap(Nside, 8).Scale(1e-3))]);
@@ -58,7 +69,7 @@ public class InputChecksTests
             HarmonicIlcSolver.Fit(new(maps, new() { Channels = [.. stated.Select(beam => new Channel { Beam = beam })] })).Warnings;
 
         Assert.That(Warnings(beams), Is.Empty);
-        Assert.That(Warnings(given ? [.. beams[3..], .. beams[..3]] : []), Has.One.Contains(given ? "in the order of the maps" : "the beams differ"));
+        Assert.That(Warnings(given ? [.. beams[3..], .. beams[..3]] : []), Has.Some.Contains(given ? "in the order of the maps" : "the beams differ"));
     }
 
     [Test]

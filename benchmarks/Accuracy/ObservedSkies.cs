@@ -35,7 +35,8 @@ internal sealed class ObservedSkies : IDisposable
             File.Copy(file, Path.Combine(folder, Path.GetFileName(file)));
         }
 
-        (string Path, string? Extension)[] beams = [.. Instrument.Planck.Channels.Select(one => PlanckFiles.PlaceOf(one.Frequency))];
+        (string Path, string? Extension)[] beams =
+            [.. Instrument.Planck.Channels.Select(one => PlanckFiles.PlaceOf(one.Frequency))];
         Run(
             "simulate --instrument planck --beams --noise --nside 512 --out-fwhm 15 --no-components",
             $"--true-beam={string.Join(',', beams.Select(beam => beam.Path))}",

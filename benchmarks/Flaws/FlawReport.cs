@@ -46,7 +46,8 @@ internal sealed class FlawReport(int firstSeed)
     {
         SeparationOptions[] methods =
         [
-            new HgmcaOptions(), new NeedletIlcOptions(), new HarmonicIlcOptions(), new HgmcaOptions { Calibration = CalibrationMode.Off },
+            new HgmcaOptions(), new NeedletIlcOptions(), new HarmonicIlcOptions(),
+            new HgmcaOptions { Calibration = CalibrationMode.Off },
         ];
         FlawedPaperSky[] skies = [.. _seeds.Select(seed => new FlawedPaperSky(_paper, noise, seed))];
         double[][] plain = Errors(sky => sky.Plain);
@@ -68,7 +69,8 @@ internal sealed class FlawReport(int firstSeed)
         // Indexed [method][seed].
         double[][] Errors(Func<FlawedPaperSky, MultiFrequencySky> flaw)
         {
-            double[][] bySeed = [.. skies.Select(flaw).Select(sky => Array.ConvertAll(methods, method => Error(sky, method).Rms))];
+            double[][] bySeed =
+                [.. skies.Select(flaw).Select(sky => Array.ConvertAll(methods, method => Error(sky, method).Rms))];
             return [.. methods.Select((_, method) => Array.ConvertAll(bySeed, own => own[method]))];
         }
     }
@@ -104,9 +106,11 @@ internal sealed class FlawReport(int firstSeed)
         {
             double[][] errors = [.. _seeds.Select(seed => Errors(SimulatedSky.Simulate(new()
             {
-                Nside = nside, Instrument = real, OutputFwhm = Angle.FromArcminutes(arcminutes), Seed = seed, Galaxy = new() { Seed = seed },
+                Nside = nside, Instrument = real, OutputFwhm = Angle.FromArcminutes(arcminutes),
+                Seed = seed, Galaxy = new() { Seed = seed },
             })))];
-            Markdown.Row($"nside {nside}, {arcminutes:F0}′", [.. Enumerable.Range(0, 3).Select(i => Range(errors.Select(e => e[i])))]);
+            Markdown.Row(
+                $"nside {nside}, {arcminutes:F0}′", [.. Enumerable.Range(0, 3).Select(i => Range(errors.Select(e => e[i])))]);
             _checks.Add(($"Planck at nside {nside}: the Gaussians over the tables", errors.Max(own => own[1] / own[0]), 1.5));
         }
 
@@ -114,9 +118,11 @@ internal sealed class FlawReport(int firstSeed)
         {
             MultiFrequencySky gaussians = simulation.ToSky(), tables = new(simulation.Maps, gaussians.Options with
             {
-                Channels = [.. gaussians.Options.Channels.Zip(real.Channels, (channel, own) => channel with { Beam = own.TrueBeam })],
+                Channels =
+                    [.. gaussians.Options.Channels.Zip(real.Channels, (channel, own) => channel with { Beam = own.TrueBeam })],
             });
-            return [Of(tables, CalibrationMode.Correct), Of(gaussians, CalibrationMode.Correct), Of(gaussians, CalibrationMode.Off)];
+            return
+                [Of(tables, CalibrationMode.Correct), Of(gaussians, CalibrationMode.Correct), Of(gaussians, CalibrationMode.Off)];
 
             double Of(MultiFrequencySky sky, CalibrationMode mode) => ScaledError.Of(
                 HierarchicalIlcSolver.Fit(sky, new() { Calibration = mode }).Apply(sky), simulation.Cmb, simulation.Mask!).Rms;
@@ -148,7 +154,8 @@ internal sealed class FlawReport(int firstSeed)
         foreach (SeparationOptions method in MethodTable.Defaults)
         {
             double[] cut = [.. skies.Select(sky => Error(sky.Cut, method).Rms)];
-            double[] masked = [.. skies.Select(sky => Error(sky.Whole, method with { Mask = sky.Cap, MaskedWeight = 0 }, sky.Cap).Rms)];
+            double[] masked =
+                [.. skies.Select(sky => Error(sky.Whole, method with { Mask = sky.Cap, MaskedWeight = 0 }, sky.Cap).Rms)];
             Markdown.Row($"`{method.CreateSolver().Method}`", Range(cut), Range(masked));
             _checks.Add(($"{method.CreateSolver().Method}: the cap over the mask", cut.Zip(masked, (a, b) => a / b).Max(), 1.3));
         }
@@ -166,7 +173,8 @@ internal sealed class FlawReport(int firstSeed)
         foreach ((string name, MultiFrequencySky sky) in skies)
         {
             // An uncorrected flaw would change the work that follows, so the baseline is the same sky without it.
-            double off = Seconds(name == "Planck" ? sky : skies[0].Sky, CalibrationMode.Off), on = Seconds(sky, CalibrationMode.Correct);
+            double off = Seconds(name == "Planck" ? sky : skies[0].Sky, CalibrationMode.Off);
+            double on = Seconds(sky, CalibrationMode.Correct);
             Markdown.Row(name, Markdown.Duration(off), Markdown.Duration(on), $"{on / off:F2}");
             _checks.Add(($"time of the default fit with calibration over that without, {name}", on / off, 1.2));
         }

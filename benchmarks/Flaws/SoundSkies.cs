@@ -17,7 +17,9 @@ internal static class SoundSkies
             + Row("with beams and two nsides", [FlawedPaperSky.WithBeams(paper, 512, out _)])
             + Row("a cap of it", seeds.Select(seed => new FlawedPaperSky(paper, 5, seed)).Select(
                 sky => new MultiFrequencySky(sky.Plain.Maps.Select(map => map.Mask(sky.Cap)))))
-            + Row("models 1 and 2", seeds.SelectMany(_ => Enum.GetValues<ForegroundModel>(), (seed, model) => KnownSky.Simulated(model, seed).Sky))
+            + Row(
+                "models 1 and 2",
+                seeds.SelectMany(_ => Enum.GetValues<ForegroundModel>(), (seed, model) => KnownSky.Simulated(model, seed).Sky))
             + Row("Planck", seeds.Select(seed => KnownSky.Planck(seed).Sky))
             + Row("Planck with clusters, radio sources, and uneven 1/f noise", seeds.Select(Rough))
             + Row("WMAP's real maps", [MultiFrequencySky.Read(ReferenceSkies.WmapFiles)])
@@ -33,7 +35,8 @@ internal static class SoundSkies
     {
         // The checks and the calibration are the same for all methods, so the quickest one serves.
         SeparationModel[] models = [.. skies.Select(sky => HarmonicIlcSolver.Fit(sky))];
-        (int warned, int corrected) = (models.Count(model => model.Warnings.Count > 0), models.Count(model => model.Calibration!.IsApplied));
+        (int warned, int corrected) =
+            (models.Count(model => model.Warnings.Count > 0), models.Count(model => model.Calibration!.IsApplied));
         Markdown.Row(name, $"{models.Length}", $"{warned}", $"{corrected}");
         models.SelectMany(model => model.Warnings).ToList().ForEach(Console.Error.WriteLine);
         return warned + corrected;

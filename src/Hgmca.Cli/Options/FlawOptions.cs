@@ -21,7 +21,8 @@ internal sealed class FlawOptions
         Number("--beam-error", "Draw the beams' true widths with this relative rms.", 0, Instrument.MostRelativeError);
 
     private readonly Option<double?> _offsets =
-        Number("--offsets", "Draw a zero level and a dipole for each channel, with this rms in uK_CMB.", 0, Instrument.MostOffset);
+        Number(
+            "--offsets", "Draw a zero level and a dipole for each channel, with this rms in uK_CMB.", 0, Instrument.MostOffset);
 
     private readonly Option<bool> _uneven = Flag("--uneven-noise", "Let the noise fall towards the ecliptic poles.");
     private readonly Option<string> _hits = Input("--hits", "Let the noise follow your map of hits.");
@@ -38,7 +39,8 @@ internal sealed class FlawOptions
 
     public Option[] All =>
     [
-        _gain, _gainError, _trueBeam, _trueBeamExtension, _beamError, _offsets, _uneven, _hits, _knee, _kneeSlope, _cap, _footprint,
+        _gain, _gainError, _trueBeam, _trueBeamExtension, _beamError, _offsets, _uneven, _hits, _knee, _kneeSlope,
+        _cap, _footprint,
     ];
 
     /// <exception cref="InvalidInputException">The options contradict one another, or do not suit the instrument.</exception>
@@ -60,7 +62,9 @@ internal sealed class FlawOptions
         instrument = new(instrument.Channels.Select((channel, i) => channel with
         {
             Gain = gains?[i] ?? 1,
-            TrueBeam = beams[i] == "" ? null : Beam.Read(beams[i], new() { Extension = extensions[i] == "" ? null : extensions[i] }),
+            TrueBeam = beams[i] == ""
+                ? null
+                : Beam.Read(beams[i], new() { Extension = extensions[i] == "" ? null : extensions[i] }),
             KneeMultipole = knees?[i] ?? 0,
             KneeSlope = parsed.GetValue(_kneeSlope) ?? channel.KneeSlope,
         }));
@@ -88,7 +92,8 @@ internal sealed class FlawOptions
         return !parsed.Has(_cap) ? context.ReadMap(parsed.GetValue(_footprint))
             : parsed.GetValue(_cap) is [double longitude, >= -90 and <= 90 and var latitude, > 0 and <= 180 and var radius]
                 ? Scans.Cap(nside, SkyDirection.FromDegrees(longitude, latitude), Angle.FromDegrees(radius))
-            : throw new InvalidInputException($"{_cap.Name} takes a longitude, a latitude and a radius in degrees, as in 316,-59,30.");
+            : throw new InvalidInputException(
+                $"{_cap.Name} takes a longitude, a latitude and a radius in degrees, as in 316,-59,30.");
     }
 
     private static void RefuseBoth(ParseResult parsed, Option first, Option second, string what)

@@ -127,6 +127,7 @@ internal sealed class BinLikelihood
         Matrix<double> shiftPrecision = PositiveDefinite.Inverse(shift);
         Matrix<double> toDelta =
             design.TransposeThisAndMultiply(shiftPrecision * PositiveDefinite.Inverse(tPrecision + shiftPrecision)) / excess;
-        return (toDelta * tPrecision * design, toDelta * tScore, weights + _differences * (betaCovariance * (betaScore - mixed * t)));
+        return (
+            toDelta * tPrecision * design, toDelta * tScore, weights + _differences * (betaCovariance * (betaScore - mixed * t)));
     }
 }

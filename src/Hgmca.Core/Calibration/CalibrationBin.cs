@@ -22,7 +22,8 @@ internal sealed class CalibrationBin
     public CalibrationBin(int[] channels, double[] shares, Matrix<double>[] covariances, double[] modes)
     {
         (Channels, Shares, Modes) = (channels, shares, modes);
-        covariances = Array.ConvertAll(covariances, zone => zone + CreateMatrix.DenseOfDiagonalVector(Rounding * zone.Diagonal()));
+        covariances = Array.ConvertAll(
+            covariances, zone => zone + CreateMatrix.DenseOfDiagonalVector(Rounding * zone.Diagonal()));
         Unique = UniqueVariances(Pool(covariances, ..FaintZones)).PointwiseSqrt();
         Zones = Array.ConvertAll(covariances, zone => zone.PointwiseDivide(Unique.OuterProduct(Unique)));
         (Faint, Bright) = (Pool(Zones, ..FaintZones), Pool(Zones, FaintZones..));

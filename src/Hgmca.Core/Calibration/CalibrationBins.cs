@@ -46,7 +46,8 @@ internal static class CalibrationBins
         {
             int[] channels = Array.FindAll(used, channel => harmonics[channel].Lmax >= window.Length - 1);
             var scale = new PatchedScale(
-                new(window, Math.Max(2 * patchNside, NsideFor(window.Length))), PatchTree.LevelWith(12 * patchNside * patchNside));
+                new(window, Math.Max(2 * patchNside, NsideFor(window.Length))),
+                PatchTree.LevelWith(12 * patchNside * patchNside));
             double floor = power.Take(window.Length).Where((_, l) => window[l] > 0).Max() / MostWhitening;
             using var synthesis = new ScaleSynthesis([.. channels.Select(channel => harmonics[channel])], [scale]);
             ScaleMaps maps = synthesis.Run(scale, Whitening, weights, cancellation);
@@ -124,7 +125,8 @@ internal static class CalibrationBins
             double modesPerChannel = Modes * coverage[patch] / channels.Length;
             return modesPerChannel > 1 || mustCount
                 ? Math.Min(1, modesPerChannel / LeastModesPerChannel)
-                    * (PositiveDefinite.LogDeterminant(moments[patch], channels.Length) - channels.Length * Math.Log(coverage[patch]))
+                    * (PositiveDefinite.LogDeterminant(moments[patch], channels.Length)
+                        - channels.Length * Math.Log(coverage[patch]))
                 : 0;
         }
 

@@ -35,7 +35,8 @@ internal sealed class Calibrator
     private BinLikelihood[] _likelihoods;
 
     private Calibrator(
-        SkyDescription sky, IReadOnlyList<HarmonicCoefficients> harmonics, int[] used, FitWeights weights, CancellationToken cancellation)
+        SkyDescription sky, IReadOnlyList<HarmonicCoefficients> harmonics, int[] used, FitWeights weights,
+        CancellationToken cancellation)
     {
         (_harmonics, _used, _weights, _cancellation) = (harmonics, used, weights, cancellation);
         _basis = new(sky, harmonics.Max(channel => channel.Lmax));
@@ -74,7 +75,8 @@ internal sealed class Calibrator
         ResponseFit? significant = calibrator.DepartsFromNominal() ? calibrator.Refine() : null;
         ResponseFit fit = significant ?? ResponseFit.FreeGains(calibrator._basis, calibrator.Measurements());
         ChannelResponse[] responses = ResponseCurves.Of(fit, calibrator._gross, calibrator.MeasuredRanges(), reference);
-        return (responses, significant?.LogEvidence ?? (calibrator._gross.All(factor => factor == 1) ? null : double.PositiveInfinity));
+        bool isGross = calibrator._gross.Any(factor => factor != 1);
+        return (responses, significant?.LogEvidence ?? (isGross ? double.PositiveInfinity : null));
     }
 
     private bool StartFromLoadedWeights()
@@ -144,7 +146,8 @@ internal sealed class Calibrator
 
             int last = Informative.Max(pair => pair.Bin.Lmax);
             double[][] before = _logResponses;
-            _logResponses = [.. before.Select((_, channel) => Held(fit.LogResponse(channel), Math.Min(last, _harmonics[channel].Lmax)))];
+            _logResponses =
+                [.. before.Select((_, channel) => Held(fit.LogResponse(channel), Math.Min(last, _harmonics[channel].Lmax)))];
             double moved = Informative.Max(pair =>
                 pair.Bin.Channels.Max(i => Math.Abs(pair.Bin.MeanOf(_logResponses[i]) - pair.Bin.MeanOf(before[i]))));
             if (moved < StepTolerance || step == MostSteps)
@@ -155,7 +158,8 @@ internal sealed class Calibrator
                 }
 
                 (_dividedOut, step) = (_logResponses, 0);
-                IEnumerable<ChannelResponse> shapes = _dividedOut.Select(log => new ChannelResponse(Array.ConvertAll(log, Math.Exp), [0], true));
+                IEnumerable<ChannelResponse> shapes =
+                    _dividedOut.Select(log => new ChannelResponse(Array.ConvertAll(log, Math.Exp), [0], true));
                 _bins = CalibrationBins.Measure(ChannelCalibration.Divide(_harmonics, shapes), _used, _weights, _cancellation);
             }
 

@@ -33,11 +33,13 @@ internal sealed class ChannelOffsets
     /// <param name="constraints">What weights of all the channels must do.</param>
     /// <param name="cancellation">Stops the work.</param>
     public ChannelOffsets(
-        MultiFrequencySky sky, IReadOnlyList<HarmonicCoefficients> harmonics, Constraints constraints, CancellationToken cancellation)
+        MultiFrequencySky sky, IReadOnlyList<HarmonicCoefficients> harmonics, Constraints constraints,
+        CancellationToken cancellation)
     {
         double skyFraction = sky.Holes?.SkyFraction ?? 1;
         int lmax = (int)Math.Min(LargeScaleLmax / Math.Sqrt(skyFraction), harmonics.Min(channel => channel.Lmax));
-        (Matrix<double> monopoles, Matrix<double> dipoles, _covariance, int modes) = Decompose(sky, harmonics, lmax, cancellation);
+        (Matrix<double> monopoles, Matrix<double> dipoles, _covariance, int modes) =
+            Decompose(sky, harmonics, lmax, cancellation);
         if (modes < 2 * harmonics.Count || _covariance.Diagonal().Minimum() <= 0)
         {
             return;
@@ -96,9 +98,11 @@ internal sealed class ChannelOffsets
             / Math.Sqrt(pixels.Length);
         SkyVector[] directions = Array.ConvertAll(pixels, pixel => grid.VectorOf(pixel));
         Matrix<double> basis = CreateMatrix.Dense(
-            pixels.Length, 4, (i, term) => term switch { 0 => 1, 1 => directions[i].X, 2 => directions[i].Y, _ => directions[i].Z })
+            pixels.Length, 4,
+            (i, term) => term switch { 0 => 1, 1 => directions[i].X, 2 => directions[i].Y, _ => directions[i].Z })
             .QR().Q;
-        Matrix<double> low = data * basis, rest = data - low.TransposeAndMultiply(basis), covariance = rest.TransposeAndMultiply(rest);
+        Matrix<double> low = data * basis, rest = data - low.TransposeAndMultiply(basis);
+        Matrix<double> covariance = rest.TransposeAndMultiply(rest);
         return (
             low.SubMatrix(0, maps.Count, 0, 1),
             low.SubMatrix(0, maps.Count, 1, 3),
@@ -133,7 +137,9 @@ internal sealed class ChannelOffsets
             Matrix<double> precision = DifferencePrecision(WithOffsets(variances));
             Vector<double> pulls = (precision * modes).RowNorms(2);
             variances = variances.MapIndexed((channel, variance) =>
-                precision[channel, channel] > 0 ? variance * pulls[channel] * pulls[channel] / precision[channel, channel] : variance);
+                precision[channel, channel] > 0
+                    ? variance * pulls[channel] * pulls[channel] / precision[channel, channel]
+                    : variance);
         }
 
         return variances;
@@ -153,7 +159,7 @@ internal sealed class ChannelOffsets
             _ => "the result keeps the dipole that the channels share",
         };
         string size = Invariant($"{Table.Round(Math.Sqrt(variances[worst]))} {sky.Unit}").TrimEnd();
-        return $"the channels' {what} differ, most clearly in {sky.Names[worst]}, by about {size}. They are taken out, so {lost}. "
-            + $"If that is expected, say so (Remove, or --remove {(dipoles is null ? "monopole" : "dipole")}).";
+        return $"the channels' {what} differ, most clearly in {sky.Names[worst]}, by about {size}. They are taken out, "
+            + $"so {lost}. If that is expected, say so (Remove, or --remove {(dipoles is null ? "monopole" : "dipole")}).";
     }
 }

@@ -46,7 +46,8 @@ internal sealed record LowMultipoleRule(double[]? Weights, LowMultipoleRemoval R
         {
             foreach ((int l, int m) in s_lowModes)
             {
-                sum.Storage[HarmonicCoefficients.IndexOf(sum.Lmax, l, m)] += weight * (channels[i][l, m] - share * (Fitted?[i][l, m] ?? 0));
+                sum.Storage[HarmonicCoefficients.IndexOf(sum.Lmax, l, m)] +=
+                    weight * (channels[i][l, m] - share * (Fitted?[i][l, m] ?? 0));
             }
         }
 
@@ -54,7 +55,8 @@ internal sealed record LowMultipoleRule(double[]? Weights, LowMultipoleRemoval R
         {
             Complex[] values = [.. channel.Values];
             Array.ForEach(
-                s_lowModes, mode => values[HarmonicCoefficients.IndexOf(channel.Lmax, mode.L, mode.M)] = share * Fitted![i][mode.L, mode.M]);
+                s_lowModes,
+                mode => values[HarmonicCoefficients.IndexOf(channel.Lmax, mode.L, mode.M)] = share * Fitted![i][mode.L, mode.M]);
             return new(values, channel.Lmax, channel.Unit, channel.Frame);
         }
     }

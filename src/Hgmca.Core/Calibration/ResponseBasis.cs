@@ -52,6 +52,8 @@ internal sealed class ResponseBasis
     /// <summary>The number of terms, from the first, of a response that goes up to some kind.</summary>
     public int CountUpTo(ResponseTerm last) => Terms.Count(term => term <= last);
 
-    /// <summary>The factor on a term in a channel. With it, a coefficient of width is about a relative error of the FWHM.</summary>
+    /// <summary>
+    /// The factor on a term in a channel. With it, a coefficient of width is about a relative error of the FWHM.
+    /// </summary>
     public double ScaleOf(int channel, int term) => term == 0 ? 1 : _sigmaSquared[channel];
 }

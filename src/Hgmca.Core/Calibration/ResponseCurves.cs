@@ -10,7 +10,9 @@ internal static class ResponseCurves
 
     /// <param name="fit">The fit.</param>
     /// <param name="gross">A further factor on each response.</param>
-    /// <param name="ranges">The last ℓ of each response, which then stays as it is; null for a channel that was not measured.</param>
+    /// <param name="ranges">
+    /// The last ℓ of each response, which then stays as it is; null for a channel that was not measured.
+    /// </param>
     /// <param name="reference">The channel whose response is 1, if any. One that was not measured cannot serve.</param>
     public static ChannelResponse[] Of(ResponseFit fit, double[] gross, int?[] ranges, int? reference)
     {
@@ -19,7 +21,8 @@ internal static class ResponseCurves
         double[][] logs = [.. gross.Select((_, channel) => fit.LogResponse(channel))];
         double[] places = lasts.Max() == 0 ? [0, 1] : Generate.LinearSpaced(ErrorSamples, 0, lasts.Max());
         double[][] errors = Array.ConvertAll(places, place => RelativeErrors((int)place));
-        return [.. ranges.Select((range, channel) => range is null ? new([gross[channel]], [0], isMeasured: false) : Curve(channel))];
+        return [.. ranges.Select((range, channel) =>
+            range is null ? new([gross[channel]], [0], isMeasured: false) : Curve(channel))];
 
         ChannelResponse Curve(int channel)
         {
@@ -30,14 +33,16 @@ internal static class ResponseCurves
         }
 
         double ValueAt(int channel, int l) =>
-            gross[channel] * Math.Exp(Math.Clamp(logs[channel][Math.Min(l, lasts[channel])], -Calibrator.MostLogResponse, Calibrator.MostLogResponse));
+            gross[channel] * Math.Exp(Math.Clamp(
+                logs[channel][Math.Min(l, lasts[channel])], -Calibrator.MostLogResponse, Calibrator.MostLogResponse));
 
         // The error of ln aᵢ − Σ ωⱼ·ln aⱼ, where ω are the weights of the channels in the overall scale.
         double[] RelativeErrors(int l)
         {
             Matrix<double> covariance = fit.CovarianceAt(Array.ConvertAll(lasts, last => Math.Min(l, last)));
             Vector<double> shares = CreateVector.Dense(gross.Length, channel =>
-                reference is not null ? (channel == reference ? 1 : 0) : ranges[channel] >= l ? fit.ScaleWeight(channel) : 0).Normalize(1);
+                reference is not null ? (channel == reference ? 1 : 0) : ranges[channel] >= l ? fit.ScaleWeight(channel) : 0)
+                    .Normalize(1);
             Vector<double> cross = covariance * shares;
             return [.. (covariance.Diagonal() - 2 * cross + shares * cross).PointwiseMaximum(0).PointwiseSqrt()];
         }

@@ -60,7 +60,8 @@ internal sealed class ResponseFit
         }
 
         (_precision, _score) = (CreateMatrix.Dense(size, size, precision), CreateVector.Dense(score));
-        _variances = [.. Enumerable.Range(0, (int)last + 1).Select(_ => Enumerable.Repeat(variance, basis.ChannelCount).ToArray())];
+        _variances =
+            [.. Enumerable.Range(0, (int)last + 1).Select(_ => Enumerable.Repeat(variance, basis.ChannelCount).ToArray())];
         Solve();
     }
 
@@ -90,7 +91,9 @@ internal sealed class ResponseFit
         return best;
     }
 
-    /// <summary>The gains under a prior of one per cent, which hardly pulls them, to show how well sound channels agree.</summary>
+    /// <summary>
+    /// The gains under a prior of one per cent, which hardly pulls them, to show how well sound channels agree.
+    /// </summary>
     public static ResponseFit FreeGains(ResponseBasis basis, BinMeasurement[] bins) =>
         new(basis, bins, ResponseTerm.Gain, FirstVariance);
 
@@ -115,7 +118,8 @@ internal sealed class ResponseFit
         Matrix<double> rows = CreateMatrix.Dense<double>(_mean.Count, multipoles.Length);
         foreach ((int channel, int l) in multipoles.Index())
         {
-            rows.SetColumn(channel, channel * _terms, _terms, CreateVector.Dense(Row(channel, term => _basis.Functions[term][l])));
+            rows.SetColumn(
+                channel, channel * _terms, _terms, CreateVector.Dense(Row(channel, term => _basis.Functions[term][l])));
         }
 
         return rows.TransposeThisAndMultiply(_covariance * rows);
@@ -169,8 +173,11 @@ internal sealed class ResponseFit
             (double Squares, double Measured)[] moments = Moments(kind);
             double scale = scales[kind];
             scale = scales[kind] = PooledVariance(
-                isCauchy[kind] ? [.. moments.Zip(_variances[kind], (own, was) => (own.Squares * scale / was, own.Measured))] : moments);
-            _variances[kind] = Array.ConvertAll(moments, own => isCauchy[kind] ? (scale + own.Squares) / (1 + own.Measured) : scale);
+                isCauchy[kind]
+                    ? [.. moments.Zip(_variances[kind], (own, was) => (own.Squares * scale / was, own.Measured))]
+                    : moments);
+            _variances[kind] = Array.ConvertAll(
+                moments, own => isCauchy[kind] ? (scale + own.Squares) / (1 + own.Measured) : scale);
         }
     }
 

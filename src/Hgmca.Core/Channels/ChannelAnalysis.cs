@@ -74,7 +74,8 @@ internal static class ChannelAnalysis
             foreach (int[] channels in sameNside.Chunk(channelsAtOnce))
             {
                 HealpixMap[] maps =
-                    [.. channels.SelectMany(i => sky.Channels[i], (_, map) => sky.Holes?.Fill(map, filling, cancellation) ?? map)];
+                    [.. channels.SelectMany(
+                        i => sky.Channels[i], (_, map) => sky.Holes?.Fill(map, filling, cancellation) ?? map)];
                 foreach ((int channel, HarmonicCoefficients[] own) in
                     channels.Zip(Analyze(sky.Transforms, maps, limit, cancellation).Chunk(parts)))
                 {

@@ -26,7 +26,8 @@ internal static class ChannelMaps
         (HealpixMap Map, string? Warning)[] marked =
             Array.ConvertAll(parts, part => MissingValues.Mark(part, sky.Maps[channel].Name, sky.Channels[channel].BadValue));
         return new(
-            [.. marked.Select(part => part.Map.Reorder(PixelOrdering.Ring).Scale(sky.MicrokelvinPerUnit[channel]).WithUnit(sky.Unit))],
+            [.. marked.Select(part =>
+                part.Map.Reorder(PixelOrdering.Ring).Scale(sky.MicrokelvinPerUnit[channel]).WithUnit(sky.Unit))],
             marked.Select(part => part.Warning).FirstOrDefault(warning => warning is not null));
     }
 

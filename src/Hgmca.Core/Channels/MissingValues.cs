@@ -39,7 +39,8 @@ internal static class MissingValues
             return (
                 Without(map, value => Math.Abs(value) >= LeastMarker),
                 Invariant($"{name}: {huge.Length} of its pixels hold values such as {map[first]:G5}, which no sky reaches. ")
-                    + Invariant($"They are taken to be missing. If that is right, say so (BadValue, or --bad-value {map[first]:G7})."));
+                    + "They are taken to be missing. If that is right, say so "
+                    + Invariant($"(BadValue, or --bad-value {map[first]:G7})."));
         }
 
         return huge.MaxBy(Math.Abs) is double wild && Math.Abs(wild) > MaxValue

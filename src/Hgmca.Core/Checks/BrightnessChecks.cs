@@ -59,9 +59,9 @@ internal static class BrightnessChecks
         Vector<double> weights = new Constraints([EmissionSpectrum.Cmb.ResponsesIn(sky.Description)]).LeastVariance(covariance);
         double share = weights * covariance * weights / expected;
         return share < LeastPower
-            ? Invariant($"{sky.Names[weights.AbsoluteMaximumIndex()]}: with the other channels it cancels the large scales down to ")
-                + Invariant($"{Table.Round(100 * share)} % of the CMB's power, so a gain or a unit is probably wrong, or the maps hold no ")
-                + "CMB. Check the units (--unit). Calibration needs nside 32 or more, and not --no-calibrate."
+            ? $"{sky.Names[weights.AbsoluteMaximumIndex()]}: with the other channels it cancels the large scales down to "
+                + Invariant($"{Table.Round(100 * share)} % of the CMB's power, so a gain or a unit is probably wrong, or the ")
+                + "maps hold no CMB. Check the units (--unit). Calibration needs nside 32 or more, and not --no-calibrate."
             : null;
     }
 
@@ -80,13 +80,14 @@ internal static class BrightnessChecks
         int[] order = [.. Enumerable.Range(0, channels.Count).OrderBy(i => channels[i].Frequency!.Gigahertz)];
         for (int place = 1; place < order.Length - 1; place++)
         {
-            (int channel, int below, int above) = (order[place], order[..place].MinBy(total.At), order[(place + 1)..].MinBy(total.At));
+            (int channel, int below, int above) =
+                (order[place], order[..place].MinBy(total.At), order[(place + 1)..].MinBy(total.At));
             double shared = squares.Row(channel).Maximum();
             if (shared > 0.5 && shared * total[channel] > MostBump * MostBump * Math.Max(total[below], total[above]))
             {
                 return $"{sky.Names[channel]}: at {channels[channel].Frequency} it is far brighter than the maps at both "
-                    + $"{channels[below].Frequency} and {channels[above].Frequency}, which no sky is. Give the frequencies, beams and "
-                    + "units in the order of the maps; a pattern such as map_*.fits puts 100 before 30.";
+                    + $"{channels[below].Frequency} and {channels[above].Frequency}, which no sky is. Give the frequencies, "
+                    + "beams and units in the order of the maps; a pattern such as map_*.fits puts 100 before 30.";
             }
         }
 

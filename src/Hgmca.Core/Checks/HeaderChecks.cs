@@ -46,7 +46,8 @@ internal static class HeaderChecks
         double? OfAnother(double[] numbers, double gigahertz) =>
             numbers.Any(number => Agree(number, gigahertz, FrequencyTolerance))
                 ? null
-                : numbers.Cast<double?>().FirstOrDefault(number => stated.Any(other => Agree(number!.Value, other, FrequencyTolerance)));
+                : numbers.Cast<double?>()
+                    .FirstOrDefault(number => stated.Any(other => Agree(number!.Value, other, FrequencyTolerance)));
 
         // A number that several names share is an nside or a version.
         double[] TellingNumbers(int i) => Array.FindAll(
@@ -64,18 +65,22 @@ internal static class HeaderChecks
             && !Agree(written.Fwhm.Arcminutes, beam.Fwhm.Arcminutes, beam.Lmax is null ? OwnTolerance : TableTolerance))];
         if (wrong.Length > 0)
         {
-            bool areDegrees = wrong.All(i => Agree(own[i].Beam!.Fwhm.Degrees, given[i].Beam!.Fwhm.Arcminutes, FrequencyTolerance));
+            bool areDegrees =
+                wrong.All(i => Agree(own[i].Beam!.Fwhm.Degrees, given[i].Beam!.Fwhm.Arcminutes, FrequencyTolerance));
             return Summarize(
-                [.. wrong.Select(i => $"{paths[i]}: its header states a beam of {own[i].Beam}, but it is taken to have {given[i].Beam}")],
-                areDegrees ? "Give the widths in arcminutes, not degrees." : "Give the beams in the order of the maps, or give none.");
+                [.. wrong.Select(i =>
+                    $"{paths[i]}: its header states a beam of {own[i].Beam}, but it is taken to have {given[i].Beam}")],
+                areDegrees
+                    ? "Give the widths in arcminutes, not degrees."
+                    : "Give the beams in the order of the maps, or give none.");
         }
 
         int widest = Enumerable.Range(0, paths.Length).MaxBy(i => given[i].Beam?.Fwhm.Radians ?? 0);
         double pixel = maps[widest].Grid.PixelSize.Arcminutes;
         return given[widest].Beam is { Lmax: null, Fwhm.Arcminutes: double arcminutes and > 0 and < SuspectArcminutes }
             && arcminutes < SuspectPixels * pixel && own[widest].Beam is null
-            ? Invariant($"{paths[widest]}: its beam of {arcminutes:G3} arcmin is the widest, yet far below its pixels of {pixel:G3} arcmin. ")
-                + "If the widths are in degrees, multiply them by 60: --fwhm takes arcminutes."
+            ? Invariant($"{paths[widest]}: its beam of {arcminutes:G3} arcmin is the widest, yet far below its pixels of ")
+                + Invariant($"{pixel:G3} arcmin. If the widths are in degrees, multiply them by 60: --fwhm takes arcminutes.")
             : null;
     }
 

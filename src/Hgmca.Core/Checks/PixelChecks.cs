@@ -25,8 +25,9 @@ internal sealed class PixelChecks
         [
             .. HasMarkers ? [MarkerWarning(markers[first]!.Value)] : (string[])[],
             .. Originals.Index().Where(entry => entry.Item != entry.Index).Select(entry =>
-                $"{description.Maps[entry.Index].Name}: channel {entry.Index + 1} has the same pixels as channel {entry.Item + 1}, "
-                + $"{description.Maps[entry.Item].Name}. Check the list of files for one that is repeated, and one that is left out."),
+                $"{description.Maps[entry.Index].Name}: channel {entry.Index + 1} has the same pixels as channel "
+                + $"{entry.Item + 1}, {description.Maps[entry.Item].Name}. Check the list of files for one that is repeated, "
+                + "and one that is left out."),
         ];
 
         string MarkerWarning((double Value, long Count) marker)
@@ -34,7 +35,8 @@ internal sealed class PixelChecks
             string value = Invariant($"{marker.Value / description.MicrokelvinPerUnit[first] + 0.0:G7}");
             return $"{description.Maps[first].Name}: {marker.Count} of its pixels hold exactly {value}"
                 + (marked > 1 ? $", and so on for {marked} maps in all" : "")
-                + $". They count as sky, which spoils the result. If they were not observed, say so (BadValue, or --bad-value {value}).";
+                + ". They count as sky, which spoils the result. "
+                + $"If they were not observed, say so (BadValue, or --bad-value {value}).";
         }
     }
 

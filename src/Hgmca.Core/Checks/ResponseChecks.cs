@@ -55,7 +55,8 @@ internal static class ResponseChecks
             [
                 Invariant($"{sky.Maps[lowest].Name}: it sees the CMB {responses[lowest].Gain / responses.Max(r => r.Gain):G2} ")
                     + "times as strongly as the strongest channel, and the others fall off as maps in Rayleigh-Jeans units do. "
-                    + "The result's overall scale is then unknown. State the units and the frequencies (--unit uK_RJ --freq ...).",
+                    + "The result's overall scale is then unknown. State the units and the frequencies "
+                    + "(--unit uK_RJ --freq ...).",
             ];
         }
 
@@ -65,16 +66,24 @@ internal static class ResponseChecks
                 "it is too faint to hold the CMB that the other channels see, so it may be in another unit, or be no sky map. "
                 + "State its unit (Unit, or --unit), or leave it out.",
             double ratio when ratio < 0 => "it sees the CMB with the opposite sign to the other channels. Check the file.",
-            double ratio => Invariant($"it sees the CMB {ratio:G3} times as strongly as the other channels, so ") + CauseOf(ratio),
+            double ratio =>
+                Invariant($"it sees the CMB {ratio:G3} times as strongly as the other channels, so ") + CauseOf(ratio),
         });
     }
 
     private static string CauseOf(double ratio)
     {
         int thousands = (int)Math.Round(Math.Log(ratio, 1000));
-        return thousands is not 0 and >= -2 and <= 2 && Math.Abs(ratio / Math.Pow(1000, thousands) - 1) < MostGainError
-            ? $"it is probably in {(thousands switch { -2 => "K among maps in uK", -1 => "a unit 1000 times larger", 1 => "a unit 1000 times smaller", _ => "uK among maps in K" })}. "
-                + "State each map's unit (Unit, or --unit)."
+        string? unit = thousands switch
+        {
+            -2 => "K among maps in uK",
+            -1 => "a unit 1000 times larger",
+            1 => "a unit 1000 times smaller",
+            2 => "uK among maps in K",
+            _ => null,
+        };
+        return unit is not null && Math.Abs(ratio / Math.Pow(1000, thousands) - 1) < MostGainError
+            ? $"it is probably in {unit}. State each map's unit (Unit, or --unit)."
             : "its unit, its beam or its calibration is probably wrong; a Rayleigh-Jeans unit would do this. Check that --unit, "
                 + "--freq and --fwhm are in the order of the maps, or name a channel that you trust (--reference-channel).";
     }
@@ -84,13 +93,15 @@ internal static class ResponseChecks
     {
         int[] measured = [.. Enumerable.Range(0, responses.Count).Where(i => responses[i] is { IsMeasured: true, Gain: > 0 })];
         double[] logs = Array.ConvertAll(measured, i => Math.Log(responses[i].Gain));
-        double?[] gigahertz = Array.ConvertAll(measured, i => sky.Channels[i].Frequency?.Gigahertz ?? FileNames.Gigahertz(sky.Maps[i].Name));
+        double?[] gigahertz =
+            Array.ConvertAll(measured, i => sky.Channels[i].Frequency?.Gigahertz ?? FileNames.Gigahertz(sky.Maps[i].Name));
         if (measured.Length < 3 || gigahertz.Contains(null))
         {
             return measured.Length > 3 && logs.Zip(logs.Skip(1), (a, b) => a - b).All(fall => fall is > 0.005 and < 3);
         }
 
-        double[] misfits = [.. logs.Zip(gigahertz, (log, at) => log - Math.Log(BlackBody.RayleighJeansPerThermodynamic(at!.Value)))];
+        double[] misfits =
+            [.. logs.Zip(gigahertz, (log, at) => log - Math.Log(BlackBody.RayleighJeansPerThermodynamic(at!.Value)))];
         return misfits.Max() - misfits.Min() < RayleighJeansMisfit * (logs.Max() - logs.Min());
     }
 
@@ -110,9 +121,10 @@ internal static class ResponseChecks
         return
         [
             finding + (sky.Resolution.HasBeams
-                ? $"its beam of {sky.Channels[worst].Beam} implies, so the result's beam is uncertain too. Check that the beams are "
-                    + "in the order of the maps and in arcminutes, or give measured ones (Beam, or --beam)."
-                : "the other channels, so the beams differ and the result has no known beam. Give each channel's (Beam, or --fwhm).")
+                ? $"its beam of {sky.Channels[worst].Beam} implies, so the result's beam is uncertain too. Check that the "
+                    + "beams are in the order of the maps and in arcminutes, or give measured ones (Beam, or --beam)."
+                : "the other channels, so the beams differ and the result has no known beam. "
+                    + "Give each channel's (Beam, or --fwhm).")
             + pixels,
         ];
 
@@ -128,7 +140,8 @@ internal static class ResponseChecks
          from eighth in Enumerable.Range(0, 9)
          select (Channel: channel, L: (response.Values.Length - 1) * eighth / 8))
         .MaxBy(place => calibration.Responses[place.Channel] is { IsMeasured: true } response
-            ? Math.Abs(Math.Log(Math.Abs(ratioOf(response, place.L)))) - 3 * Math.Abs(response.ErrorAt(place.L) / response.At(place.L))
+            ? Math.Abs(Math.Log(Math.Abs(ratioOf(response, place.L))))
+                - 3 * Math.Abs(response.ErrorAt(place.L) / response.At(place.L))
             : double.MinValue);
 
     private static double Middle(IEnumerable<double> values) =>

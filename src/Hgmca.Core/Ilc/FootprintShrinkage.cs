@@ -1,6 +1,8 @@
 namespace Hgmca.Core;
 
-/// <summary>Draws each scale's weights towards those of all scales together, by as much as a footprint leaves them to chance.</summary>
+/// <summary>
+/// Draws each scale's weights towards those of all scales together, by as much as a footprint leaves them to chance.
+/// </summary>
 /// <remarks>
 /// Most of a small footprint's foregrounds lie in its mean and its few largest modes. These have next to no say in the weights of
 /// the coarsest scale, yet multiply their chance errors. So a scale keeps the share of its departure that James and Stein's
@@ -23,8 +25,8 @@ internal static class FootprintShrinkage
         double skyFraction = job.Factors.SkyFraction, chance = ChanceAllowance * job.Constraints.Freedom * (1 - skyFraction);
         if (skyFraction < NotableSkyFraction)
         {
-            job.Report(FormattableString.Invariant(
-                $"weights near those of all scales together, wherever {100 * skyFraction:0.#} % of the sky leaves them to chance"));
+            job.Report("weights near those of all scales together, wherever "
+                + FormattableString.Invariant($"{100 * skyFraction:0.#} % of the sky leaves them to chance"));
         }
 
         return [.. moments.Zip(job.Layout.Scales, (own, scale) =>

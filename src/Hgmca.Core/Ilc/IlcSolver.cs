@@ -55,7 +55,8 @@ public static class IlcSolver
         IReadOnlyList<HealpixMap> PlainMaps(ChannelBand band)
         {
             // Holes have no weight, so any finite value serves there.
-            IReadOnlyList<HealpixMap> maps = isLimited ? Filtered(band, band.Window.ToArray()) : [.. sky.Maps.Select(map => map.FillMissing(0))];
+            IReadOnlyList<HealpixMap> maps =
+                isLimited ? Filtered(band, band.Window.ToArray()) : [.. sky.Maps.Select(map => map.FillMissing(0))];
             if (!calibrated.HasForeignDipole || band != bands[0])
             {
                 return maps;

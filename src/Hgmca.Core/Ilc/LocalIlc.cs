@@ -107,8 +107,8 @@ internal static class LocalIlc
         }
     }
 
-    // A window at the edge of a footprint would hold too few modes, and one beyond it none. So what is unseen counts as typical of
-    // what is seen, and the weights there tend to those of the whole footprint.
+    // A window at the edge of a footprint would hold too few modes, and one beyond it none. So what is unseen counts as typical
+    // of what is seen, and the weights there tend to those of the whole footprint.
     private static void FillUnseen(Memory<double>[] products, double[]? unseen)
     {
         double seen = unseen?.Sum(share => 1 - share) ?? 0;

@@ -54,7 +54,9 @@ internal sealed record IlcJob(
 
     /// <summary>Solves every scale in Gaussian windows.</summary>
     /// <param name="windowOf">The FWHM at a scale; null for the whole sky.</param>
-    /// <param name="whiten">Whether the modes of a scale count alike, which also allows a <see cref="FootprintShrinkage"/>.</param>
+    /// <param name="whiten">
+    /// Whether the modes of a scale count alike, which also allows a <see cref="FootprintShrinkage"/>.
+    /// </param>
     /// <param name="cancellation">Stops the work.</param>
     /// <exception cref="InvalidInputException">The maps hold nothing to keep.</exception>
     public BandWeights InWindows(Func<PatchedScale, Angle?> windowOf, bool whiten, CancellationToken cancellation)
@@ -71,6 +73,7 @@ internal sealed record IlcJob(
             return LocalIlc.Solve(maps, moments[i], Constraints, windowOf(scale), cancellation);
         })];
         return new(
-            Layout, whiten ? [.. fields.Zip(FootprintShrinkage.Shifts(this, moments), (own, shift) => own.Shifted(shift))] : fields);
+            Layout,
+            whiten ? [.. fields.Zip(FootprintShrinkage.Shifts(this, moments), (own, shift) => own.Shifted(shift))] : fields);
     }
 }

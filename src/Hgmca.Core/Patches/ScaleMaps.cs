@@ -27,7 +27,9 @@ internal sealed class ScaleMaps(PatchedScale scale, Memory<double>[] maps, doubl
     /// <summary>A channel's values on a ring, without the factors on the pixels.</summary>
     public ReadOnlySpan<double> On(Ring ring, int channel) => maps[channel].Span.Slice((int)ring.FirstPixel, (int)ring.Length);
 
-    /// <summary>The share of each RING pixel of a coarser grid in which the factors are zero; null if there are no factors.</summary>
+    /// <summary>
+    /// The share of each RING pixel of a coarser grid in which the factors are zero; null if there are no factors.
+    /// </summary>
     public double[]? UnseenShares(int nside)
     {
         if (weights is null)

@@ -104,7 +104,8 @@ internal sealed class CalibratedSky
         if (_calibration is { IsApplied: true })
         {
             string what = _calibration.Responses.Any(response => response.Values.Length > 1) ? "gains and beams" : "gains";
-            choices.Add($"{what} from the {(_sky.Field == SkyField.B ? "E modes" : "data")}: " + (double.IsFinite(_logEvidence!.Value)
+            string source = _sky.Field == SkyField.B ? "E modes" : "data";
+            choices.Add($"{what} from the {source}: " + (double.IsFinite(_logEvidence!.Value)
                 ? Invariant($"they raise the log marginal likelihood by {_logEvidence:F0}")
                 : "no CMB is found without them"));
         }

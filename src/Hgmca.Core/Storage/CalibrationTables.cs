@@ -12,7 +12,8 @@ internal static class CalibrationTables
     {
         if (record.LowMultipoles is { } low)
         {
-            yield return new("LOWL", 1, [("REMOVE", [(int)low.Removal]), .. low.Weights is null ? [] : new[] { ("WEIGHT", low.Weights) }]);
+            yield return new(
+                "LOWL", 1, [("REMOVE", [(int)low.Removal]), .. low.Weights is null ? [] : new[] { ("WEIGHT", low.Weights) }]);
         }
 
         if (record.LowMultipoles?.Fitted is { } fitted)
@@ -35,7 +36,8 @@ internal static class CalibrationTables
                 ("MEASURED", [.. calibration.Responses.Select(response => response.IsMeasured ? 1.0 : 0)]));
             foreach ((int i, ChannelResponse response) in calibration.Responses.Index())
             {
-                yield return new($"RESPONSE{i + 1}", response.Values.Length, ("RESPONSE", response.Values), ("ERROR", response.Errors));
+                yield return new(
+                    $"RESPONSE{i + 1}", response.Values.Length, ("RESPONSE", response.Values), ("ERROR", response.Errors));
             }
         }
     }
@@ -64,7 +66,8 @@ internal static class CalibrationTables
     {
         int count = HarmonicCoefficients.CountFor(LowMultipoleRule.Quadrupole);
         return new(
-            LowMultipoleRule.Quadrupole, [.. Bounded(row, "REAL", count).Zip(Bounded(row, "IMAG", count), (re, im) => new Complex(re, im))]);
+            LowMultipoleRule.Quadrupole,
+            [.. Bounded(row, "REAL", count).Zip(Bounded(row, "IMAG", count), (re, im) => new Complex(re, im))]);
     }
 
     private static double[] Bounded(StoredTable table, string column, int count) =>
@@ -73,12 +76,14 @@ internal static class CalibrationTables
             : throw table.Invalid(column);
 
     private static ChannelCalibration DecodeResponses(StoredFile file, StoredTable table, int channels) => new(
-        [.. table.Integers("MEASURED", 0, 1, channels).Select((measured, i) => DecodeResponse(file[$"RESPONSE{i + 1}"], measured == 1))],
+        [.. table.Integers("MEASURED", 0, 1, channels)
+            .Select((measured, i) => DecodeResponse(file[$"RESPONSE{i + 1}"], measured == 1))],
         table.Integer("SIGNIFICANT", 0, 1) == 1,
         table.Integer("APPLIED", 0, 1) == 1);
 
     private static ChannelResponse DecodeResponse(StoredTable table, bool isMeasured) =>
-        table.Numbers("RESPONSE") is { Length: > 0 } values && values.All(value => Math.Abs(value) is > 1 / MostFactor and < MostFactor)
+        table.Numbers("RESPONSE") is { Length: > 0 } values
+        && values.All(value => Math.Abs(value) is > 1 / MostFactor and < MostFactor)
             ? new(values, table.Numbers("ERROR"), isMeasured)
             : throw table.Invalid("RESPONSE");
 }

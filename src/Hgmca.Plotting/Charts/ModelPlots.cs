@@ -98,7 +98,8 @@ public static class ModelPlots
                 .ToArray()
             select new Series(one.Item.First, multipoles, [.. multipoles.Select(l => response.At((int)l))])
             {
-                Bars = [.. multipoles.Select(l => (response.At((int)l) - response.ErrorAt((int)l), response.At((int)l) + response.ErrorAt((int)l)))],
+                Bars = [.. multipoles.Select(l =>
+                    (response.At((int)l) - response.ErrorAt((int)l), response.At((int)l) + response.ErrorAt((int)l)))],
             };
         return new(
             new(SpectrumPlots.Multipole),

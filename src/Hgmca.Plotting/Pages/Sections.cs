@@ -22,12 +22,17 @@ internal static class Sections
         Channels(page, ChannelTable.Of(sky, model), sky.Description, sky.Maps);
 
     public static void Channels(Html page, PolarizedSky sky, PolarizedModel? model = null) => Channels(
-        page.Paragraph("The pictures show Stokes Q."), ChannelTable.Of(sky, model), sky.E.Description, [.. sky.Maps.Select(map => map.Q)]);
+        page.Paragraph("The pictures show Stokes Q."),
+        ChannelTable.Of(sky, model),
+        sky.E.Description,
+        [.. sky.Maps.Select(map => map.Q)]);
 
     public static void Model(Html page, SeparationModel model, bool inFull)
     {
         page.Figure(model.PlotWeights());
-        if (model.Calibration is { } calibration && (inFull || calibration.IsSignificant) && calibration.Responses.Any(one => one.IsMeasured))
+        if (model.Calibration is { } calibration
+            && (inFull || calibration.IsSignificant)
+            && calibration.Responses.Any(one => one.IsMeasured))
         {
             page.Figure(model.PlotResponses());
         }

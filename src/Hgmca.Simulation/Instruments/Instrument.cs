@@ -60,7 +60,8 @@ public sealed class Instrument
 
     /// <summary>The same instrument with no noise.</summary>
     public Instrument WithoutNoise() =>
-        new(Channels.Select(channel => channel with { NoiseMicrokelvinArcminutes = 0, PolarizationNoiseMicrokelvinArcminutes = null }));
+        new(Channels.Select(channel =>
+            channel with { NoiseMicrokelvinArcminutes = 0, PolarizationNoiseMicrokelvinArcminutes = null }));
 
     /// <summary>The same instrument with each <see cref="InstrumentChannel.Gain"/> drawn. Their mean is exactly 1.</summary>
     /// <param name="rms">Their scatter, from 0 to 0.1; 0.01 is one per cent.</param>

@@ -44,7 +44,9 @@ public sealed record InstrumentChannel(Frequency Frequency)
     public SkyVector DipoleMicrokelvin
     {
         get;
-        init => field = double.IsFinite(value.Length) ? value : throw Guard.OutOfRange(nameof(DipoleMicrokelvin), value, $"finite");
+        init => field = double.IsFinite(value.Length)
+            ? value
+            : throw Guard.OutOfRange(nameof(DipoleMicrokelvin), value, $"finite");
     }
 
     /// <summary>

@@ -19,7 +19,8 @@ internal sealed class FieldObserver(
     private FieldTransforms Transforms => IsPolarized ? FieldTransforms.Spin2 : FieldTransforms.Scalar;
 
     /// <summary>The true CMB through a Gaussian beam, over the whole sky.</summary>
-    public HealpixMap[] Cmb(Angle fwhm, CancellationToken cancellation) => Observe(cmb, Beam.Gaussian(fwhm), gain: 1, cancellation);
+    public HealpixMap[] Cmb(Angle fwhm, CancellationToken cancellation) =>
+        Observe(cmb, Beam.Gaussian(fwhm), gain: 1, cancellation);
 
     /// <summary>A component in a channel, or with <see cref="SkyFolder.Total"/> the sum of all.</summary>
     public HealpixMap[] Maps(string name, int channel, CancellationToken cancellation)
@@ -99,8 +100,10 @@ internal sealed class FieldObserver(
         {
             double white = Math.Pow(Angle.FromArcminutes(level).Radians, 2);
             var excess = new PowerSpectrum(
-                [.. Enumerable.Range(0, cmb[0].Lmax + 1).Select(l => l < 2 ? 0 : white * Math.Pow(band.KneeMultipole / l, band.KneeSlope))]);
-            noise = Add(noise, Observe([.. cmb.Select((_, part) => excess.Draw(SeedOf(correlated, part)))], Beam.None, gain: 1, cancellation));
+                [.. Enumerable.Range(0, cmb[0].Lmax + 1)
+                    .Select(l => l < 2 ? 0 : white * Math.Pow(band.KneeMultipole / l, band.KneeSlope))]);
+            HarmonicCoefficients[] drawn = [.. cmb.Select((_, part) => excess.Draw(SeedOf(correlated, part)))];
+            noise = Add(noise, Observe(drawn, Beam.None, gain: 1, cancellation));
         }
 
         return Array.ConvertAll(noise, survey.Modulate);

@@ -1,9 +1,12 @@
 namespace Hgmca.Simulation;
 
-/// <summary>The cards that record a simulated channel's flaws, for a user to check a fit against. No separation reads them.</summary>
+/// <summary>
+/// The cards that record a simulated channel's flaws, for a user to check a fit against. No separation reads them.
+/// </summary>
 internal static class FlawCards
 {
-    private const string Gain = "SIMGAIN", Fwhm = "SIMFWHM", ZeroLevel = "SIMZERO", Dipole = "SIMDIP", Knee = "SIMKNEE", Slope = "SIMSLOPE";
+    private const string Gain = "SIMGAIN", Fwhm = "SIMFWHM", ZeroLevel = "SIMZERO", Dipole = "SIMDIP",
+        Knee = "SIMKNEE", Slope = "SIMSLOPE";
 
     /// <summary>A card for each flaw that the channel has.</summary>
     public static IEnumerable<FitsCard> Of(InstrumentChannel channel) => new FitsCard?[]

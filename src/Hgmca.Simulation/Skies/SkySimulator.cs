@@ -38,7 +38,8 @@ internal sealed class SkySimulator
         bool hasNoise =
             channels.Any(channel => channel.NoiseMicrokelvinArcminutes > 0 || (isPolarized && channel.PolarizationNoise > 0));
         ComponentNames = SkyFolder.CheckedNames(
-            [.. foregrounds.Select(foreground => foreground.Name), .. channels.Any(c => c.HasOffset) ? [SkyFolder.Offsets] : (string[])[]],
+            [.. foregrounds.Select(foreground => foreground.Name),
+                .. channels.Any(c => c.HasOffset) ? [SkyFolder.Offsets] : (string[])[]],
             hasNoise);
     }
 

@@ -19,7 +19,9 @@ public class CalibrationTests
         Assert.That(model.Choices[0], Does.StartWith("gains from the data"));
         Assert.That(model.Warnings.Where(warning => !warning.Contains("sweeps", StringComparison.Ordinal)), Is.Empty);
         Assert.That(ErrorOf(model.Apply(s_flawed)), Is.LessThan(1.4 * ErrorOf(options.Fit(s_sound).Apply(s_sound))));
-        Assert.That(ErrorOf((options with { Calibration = CalibrationMode.Off }).Fit(s_flawed).Apply(s_flawed)), Is.GreaterThan(2 * ErrorOf(model.Apply(s_flawed))));
+        Assert.That(
+            ErrorOf((options with { Calibration = CalibrationMode.Off }).Fit(s_flawed).Apply(s_flawed)),
+            Is.GreaterThan(2 * ErrorOf(model.Apply(s_flawed))));
     }
 
     [Test]
@@ -65,7 +67,8 @@ public class CalibrationTests
         double Response(int l) => gaussian ? Math.Exp(-0.06 * l * (l + 1.0) / (Lmax * Lmax)) : 1 + 0.05 * Math.Pow(Math.Max(0, l - 60) / 68.0, 2);
         var sky = new MultiFrequencySky(Channels((map, i) => i == 2 ? Filter(map, Response) : map, noise: 0.5));
 
-        ScaleIlcModel model = HierarchicalIlcSolver.Fit(sky, new() { Lmax = Lmax }), off = HierarchicalIlcSolver.Fit(sky, new() { Calibration = CalibrationMode.Off });
+        ScaleIlcModel model = HierarchicalIlcSolver.Fit(sky, new() { Lmax = Lmax }),
+            off = HierarchicalIlcSolver.Fit(sky, new() { Calibration = CalibrationMode.Off });
 
         int[] multipoles = [20, 50, 80, 100];
         Assert.That(multipoles.Select(model.Calibration.Responses[2].At), Is.EqualTo(multipoles.Select(Response)).Within(2e-3));

@@ -30,7 +30,8 @@ public class OffsetTests(string method)
     [Test]
     public void OffsetsInTheFittedSkyAreTakenOutWithAWarning([Values] bool withSolar)
     {
-        var sky = new MultiFrequencySky(s_whole.Maps.Select((map, i) => map.Add(s_offsets[i].Scale(withSolar ? 0.1 : 1)).Add(s_solar.Scale(withSolar ? 1 : 0))));
+        var sky = new MultiFrequencySky(
+            s_whole.Maps.Select((map, i) => map.Add(s_offsets[i].Scale(withSolar ? 0.1 : 1)).Add(s_solar.Scale(withSolar ? 1 : 0))));
 
         SeparationModel model = Options.Fit(sky);
 

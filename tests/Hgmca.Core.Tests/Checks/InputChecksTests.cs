@@ -106,7 +106,8 @@ public class InputChecksTests
     {
         using var folder = new TemporaryFolder();
         string[] paths = [folder["a.fits"], folder["b.fits"]];
-        Array.ForEach(paths, path => Seeded.NoiseMap(2, 0).WriteFits(path, new() { Cards = [.. ours ? [Product.Creator] : (FitsCard[])[], new("FWHM", 30.0, "")] }));
+        Array.ForEach(paths, path =>
+            Seeded.NoiseMap(2, 0).WriteFits(path, new() { Cards = [.. ours ? [Product.Creator] : (FitsCard[])[], new("FWHM", 30.0, "")] }));
         var channel = new Channel { Beam = Beam.Gaussian(Angle.FromArcminutes(arcminutes)) };
 
         Assert.That(MultiFrequencySky.Read(paths, new() { Channels = [channel, channel] }).Warnings, expected is null ? Is.Empty : Has.One.Contains(expected));

@@ -9,7 +9,7 @@ public class StoredVersionsTests
 
     private static string[] MapFiles => [.. Enumerable.Range(1, 4).Select(channel => Path.Combine(s_folder, $"channel{channel}.fits.gz"))];
 
-    // Version 2 has the models of the same maps, with "2" after the method's name.
+    // A digit in a name is the version that wrote the file, if not 1. All but "calibrated4" are models of the same maps.
     [Test]
     public void AModelGivesTheMapThatItGaveThen(
         [Values("hgmca", "gmca", "fast-gmca", "lgmca", "wavilc", "ilc", "hgmca2", "harmonic-ilc2", "nilc2", "hierarchical-ilc2")] string method)
@@ -19,6 +19,22 @@ public class StoredVersionsTests
         Assert.That((model.Method, model.Bands.Count), Is.EqualTo((method.TrimEnd('2'), 2)));
         Assert.That(Difference.Relative(model.Apply(model.ReadSky(MapFiles)).Values, MapOf(method).Values), Is.LessThan(1e-6));
     }
+
+    [Test]
+    public void ACalibratedModelKeepsItsResponsesAndItsMarkerAndGivesTheMapThatItGaveThen()
+    {
+        SeparationModel model = ModelOf("calibrated4");
+
+        HealpixMap map = model.Apply(model.ReadSky(Enumerable.Range(1, 4).Select(i => Path.Combine(s_folder, "..", "Version4", $"channel{i}.fits.gz"))));
+
+        ChannelResponse first = model.Calibration!.Responses[0];
+        Assert.That(new[] { first.Gain, first.GainError, first.At(80) }, Is.EqualTo(new[] { 1.044, 0.031, 1.5 }).Within(5).Percent);
+        Assert.That(map.Values.ToArray(), Is.EqualTo(MapOf("calibrated4").Values.ToArray()).Within(1e-3));
+    }
+
+    [Test]
+    public void AModelThatKeepsItsSkysLowMultipolesGivesTheMapThatItGaveThen() =>
+        Assert.That(Difference.Relative(ModelOf("lgmca4").Apply(ModelOf("lgmca4").ReadSky(MapFiles)).Values, MapOf("lgmca4").Values), Is.LessThan(1e-6));
 
     [Test]
     public void APolarizedModelGivesTheMapsThatItGaveThen()
@@ -84,11 +100,12 @@ public class StoredVersionsTests
     }
 
     [Test]
-    public void MutantBytesOfAModelAreReadOrRefused([Values("hgmca", "wavilc", "ilc")] string method) =>
+    public void MutantBytesOfAModelAreReadOrRefused([Values("hgmca", "wavilc", "ilc", "calibrated4")] string method) =>
         Fuzzer.Run(Unpacked($"{method}-model"), 300, path => SeparationModel.ReadFits(path));
 
     [Test]
-    public void MutantValuesUnderSoundChecksumsAreUsedOrRefused([Values("lgmca-model", "wavilc-model", "ilc-model", "hgmca2-model", "checkpoint")] string name)
+    public void MutantValuesUnderSoundChecksumsAreUsedOrRefused(
+        [Values("lgmca-model", "wavilc-model", "ilc-model", "hgmca2-model", "lgmca4-model", "checkpoint")] string name)
     {
         using var folder = new TemporaryFolder();
         string kind = name.Split('-')[^1];
@@ -96,7 +113,7 @@ public class StoredVersionsTests
         MultiFrequencySky sky = ModelOf("hgmca").ReadSky(MapFiles);
         Fuzzer.Check(120, random =>
         {
-            StoredFile file = StoredFile.Read(PathOf(name), kind, 2, whole => whole, default);
+            StoredFile file = StoredFile.Read(PathOf(name), kind, 4, whole => whole, default);
             (string, double[] Values)[] columns = [.. file.Tables.SelectMany(table => table.Columns)];
             double[] column = columns[random.Next(columns.Length)].Values;
             column[random.Next(column.Length)] = values[random.Next(values.Length)];
@@ -121,7 +138,7 @@ public class StoredVersionsTests
     };
 
     private static string PathOf(string name) =>
-        Path.Combine(s_folder, "..", name.Contains('2') ? "Version2" : "Version1", $"{name.Replace("2", "", StringComparison.Ordinal)}.fits.gz");
+        Path.Combine(s_folder, "..", $"Version{name.FirstOrDefault(char.IsDigit, '1')}", $"{string.Concat(name.Where(c => !char.IsDigit(c)))}.fits.gz");
 
     private static SeparationModel ModelOf(string method) => SeparationModel.ReadFits(PathOf($"{method}-model"));
 

@@ -28,7 +28,8 @@ public class FlawTests
             OutputFwhm = default(Angle),
         });
 
-        double[] expected = Peers.Python("give(1.5 * hp.smoothing(inputs[0], fwhm=np.radians(3), lmax=80, iter=30))", flawed.Cmb.Values.ToArray()).Next<double>();
+        double[] expected = Peers.Python(
+            "give(1.5 * hp.smoothing(inputs[0], fwhm=np.radians(3), lmax=80, iter=30))", flawed.Cmb.Values.ToArray()).Next<double>();
 
         Assert.That(Difference.Relative(flawed.Component("cmb")[2].Values, expected), Is.LessThan(1e-6));
         Assert.That(Difference.Largest(flawed.Component("noise")[2].Values, SimulatedSky.Simulate(s_wmap).Component("noise")[2].Values), Is.Zero);

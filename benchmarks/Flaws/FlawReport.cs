@@ -30,7 +30,7 @@ internal sealed class FlawReport(int firstSeed)
         PrintFootprints();
         PrintTimes();
         Checks.Begin();
-        return _checks.Count(check => !Checks.AtMost(check.Name, check.Result, check.Most)) == 0;
+        return _checks.ConvertAll(check => Checks.AtMost(check.Name, check.Result, check.Most)).TrueForAll(isMet => isMet);
     }
 
     private static string Range(IEnumerable<double> values) =>

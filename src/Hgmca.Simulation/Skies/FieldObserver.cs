@@ -95,7 +95,9 @@ internal sealed class FieldObserver(
             : (RandomStream.Noise, RandomStream.CorrelatedNoise, band.NoiseMicrokelvinArcminutes);
         double deviation = GaussianNoise.PerPixel(level, options.Nside);
         HealpixMap[] noise = ParallelLoop.Select(
-            cmb.Length, part => InMicrokelvin(GaussianNoise.Draw(options.Nside, SeedOf(stream, part), _ => deviation)));
+            cmb.Length,
+            part => InMicrokelvin(GaussianNoise.Draw(options.Nside, SeedOf(stream, part), _ => deviation)),
+            cancellation);
         if (band.KneeMultipole > 0)
         {
             double white = Math.Pow(Angle.FromArcminutes(level).Radians, 2);

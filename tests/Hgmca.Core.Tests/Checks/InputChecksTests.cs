@@ -86,7 +86,7 @@ public class InputChecksTests
     [TestCase("a.fits b.fits", 1e11, "a.fits: its card FREQ says 100 GHz")]
     [TestCase("LFI_030_0100_R3.fits HFI_100_0100_R3.fits", 28.4, null)]
     [TestCase("30000MHz.fits band2_nside16.fits", 7.0, null)]
-    public void NamesAndCardsAreCrossChecked(string names, double? firstCard, string expected)
+    public void NamesAndCardsAreCrossChecked(string names, double? firstCard, string? expected)
     {
         using var folder = new TemporaryFolder();
         string[] paths = [.. names.Split(' ').Select(name => folder[name])];
@@ -102,7 +102,7 @@ public class InputChecksTests
     [TestCase(false, 0.5, "multiply them by 60")]
     [TestCase(false, 0, null)]
     [TestCase(false, 5, null)]
-    public void BeamsAreCheckedAgainstOurHeadersAndThePixels(bool ours, double arcminutes, string expected)
+    public void BeamsAreCheckedAgainstOurHeadersAndThePixels(bool ours, double arcminutes, string? expected)
     {
         using var folder = new TemporaryFolder();
         string[] paths = [folder["a.fits"], folder["b.fits"]];

@@ -45,7 +45,11 @@ public class FlawTests
             .WithGainErrors(0.01).WithBeamErrors(0.02).WithOffsets(100);
         var sky = SimulatedSky.Simulate(s_wmap with
         {
-            Instrument = instrument, Footprint = cap, Hits = Scans.Ecliptic(8), ExtraForegrounds = [RadioSources.Draw(64, 100)], Polarization = new(),
+            Instrument = instrument,
+            Footprint = cap,
+            Hits = Scans.Ecliptic(8),
+            ExtraForegrounds = [RadioSources.Draw(64, 100)],
+            Polarization = new(),
         });
 
         sky.Write(folder["sky"]);

@@ -9,7 +9,7 @@ public class StoredVersionsTests
 
     private static string[] MapFiles => [.. Enumerable.Range(1, 4).Select(channel => Path.Combine(s_folder, $"channel{channel}.fits.gz"))];
 
-    // A digit in a name is the version that wrote the file, if not 1. All but "calibrated4" are models of the same maps.
+    // A digit in a name is the version that wrote the file, if not 1. The scalar models, but for "calibrated4", are of the same maps.
     [Test]
     public void AModelGivesTheMapThatItGaveThen(
         [Values("hgmca", "gmca", "fast-gmca", "lgmca", "wavilc", "ilc", "hgmca2", "harmonic-ilc2", "nilc2", "hierarchical-ilc2")] string method)
@@ -28,7 +28,7 @@ public class StoredVersionsTests
         HealpixMap map = model.Apply(model.ReadSky(Enumerable.Range(1, 4).Select(i => Path.Combine(s_folder, "..", "Version4", $"channel{i}.fits.gz"))));
 
         ChannelResponse first = model.Calibration!.Responses[0];
-        Assert.That(new[] { first.Gain, first.GainError, first.At(80) }, Is.EqualTo(new[] { 1.044, 0.031, 1.5 }).Within(5).Percent);
+        Assert.That(new[] { first.Gain, first.GainError, first.At(80) }, Is.EqualTo(new[] { 1.0441, 0.0309, 1.5890 }).Within(1e-4));
         Assert.That(map.Values.ToArray(), Is.EqualTo(MapOf("calibrated4").Values.ToArray()).Within(1e-3));
     }
 
@@ -51,7 +51,7 @@ public class StoredVersionsTests
 
     [Test]
     public void MutantBytesOfAPolarizedModelAreReadOrRefused() =>
-        Fuzzer.Run(Unpacked(Path.Combine("..", "Version3", "polarized-model")), 150, path => PolarizedModel.ReadFits(path));
+        Fuzzer.Run(Unpacked("polarized3-model"), 150, path => PolarizedModel.ReadFits(path));
 
     [Test]
     public void AModelKeepsAllElseThatItKnew()

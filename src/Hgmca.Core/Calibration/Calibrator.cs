@@ -9,8 +9,9 @@ internal sealed class Calibrator
     // A gain beyond this factor is a wrong unit, say, and not a draw from the scatter that the fit learns.
     private const double GrossFactor = 2;
 
-    // Loaded weights lead to whatever outshines the rest. Only gains this near 1 show that to be the CMB.
-    private const double MostLoadedLogGain = 0.25;
+    // A step without evidence leads to whatever outshines the rest, such as a bright isotropic SZ field. Only gains this near 1
+    // show that to be the CMB.
+    private const double MostTrialLogGain = 0.25;
     private const int LoadedSteps = 2;
 
     // The bins are linearised again until the responses move by less than the first. They are measured again until the shape of
@@ -48,6 +49,8 @@ internal sealed class Calibrator
 
     private bool SeesCmb => _likelihoods.Any(bin => bin.SignalToNoise > ClearSignalToNoise);
 
+    private bool GainsAreNearOne => _logResponses.All(log => Math.Abs(log[0]) <= MostTrialLogGain);
+
     private IEnumerable<(CalibrationBin Bin, BinLikelihood Likelihood)> Informative =>
         _bins.Zip(_likelihoods).Where(pair => pair.Second.SignalToNoise > LeastSignalToNoise);
 
@@ -72,7 +75,7 @@ internal sealed class Calibrator
             return ([.. harmonics.Select(_ => ChannelResponse.Nominal)], null);
         }
 
-        ResponseFit? significant = calibrator.DepartsFromNominal() ? calibrator.Refine() : null;
+        ResponseFit? significant = calibrator.IsSignificant() ? calibrator.Refine() : calibrator.RefineOnTrial();
         ResponseFit fit = significant ?? ResponseFit.FreeGains(calibrator._basis, calibrator.Measurements());
         ChannelResponse[] responses = ResponseCurves.Of(fit, calibrator._gross, calibrator.MeasuredRanges(), reference);
         bool isGross = calibrator._gross.Any(factor => factor != 1);
@@ -85,7 +88,7 @@ internal sealed class Calibrator
         {
             _likelihoods = Linearize(loaded: true);
             StepToFreeGains();
-            if (_logResponses.Any(log => Math.Abs(log[0]) > MostLoadedLogGain))
+            if (!GainsAreNearOne)
             {
                 return false;
             }
@@ -119,20 +122,27 @@ internal sealed class Calibrator
     }
 
     // Wrong gains can hide the CMB in most bins, and so the evidence for them. One step is therefore taken on trial.
-    private bool DepartsFromNominal()
+    private ResponseFit? RefineOnTrial()
     {
-        if (IsSignificant())
-        {
-            return true;
-        }
-
+        var before = (_logResponses, _dividedOut, _bins, _likelihoods);
         StepToFreeGains();
         _likelihoods = Linearize();
-        return IsSignificant();
+        ResponseFit? fit = IsSignificant() ? Refine() : null;
 
-        // The step back to 1 is δ = e^−x − 1. With no noise, taking it as −x would be error enough to look significant.
-        bool IsSignificant() => ResponseFit.Significant(_basis, Measurements(x => 1 - Math.Exp(-x)), _cancellation) is not null;
+        // Right gains never dim the CMB where it was clearest. Those of its mixture with an isotropic foreground do.
+        (int clearest, BinLikelihood was) = before._likelihoods.Index().MaxBy(bin => bin.Item.SignalToNoise);
+        if (GainsAreNearOne && _likelihoods.ElementAtOrDefault(clearest)?.SignalToNoise > was.SignalToNoise / 2)
+        {
+            return fit;
+        }
+
+        (_logResponses, _dividedOut, _bins, _likelihoods) = before;
+        return null;
     }
+
+    // The step back to 1 is δ = e^−x − 1. With no noise, taking it as −x would be error enough to look significant.
+    private bool IsSignificant() =>
+        ResponseFit.Significant(_basis, Measurements(x => 1 - Math.Exp(-x)), _cancellation) is not null;
 
     // Gauss-Newton steps, inside a loop that measures the bins again with the responses divided out.
     private ResponseFit? Refine()

@@ -51,6 +51,8 @@ public abstract record SparseOptions : SeparationOptions
 
     internal sealed override bool FitsLowMultipoles => true;
 
+    internal sealed override bool HasKnownSpectra => ForegroundPriors.Any(prior => prior?.Spectrum is not null);
+
     /// <summary>Whether the CMB has <see cref="AdaptiveWeights"/> on a sky with this many channels.</summary>
     internal virtual bool AdaptsWeights(int channels) => false;
 

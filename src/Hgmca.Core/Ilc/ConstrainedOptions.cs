@@ -44,6 +44,8 @@ public abstract record ConstrainedOptions : SeparationOptions
             : bands;
     }
 
+    internal sealed override bool HasKnownSpectra => Nulled.Count > 0 || Preserved != EmissionSpectrum.Cmb;
+
     internal override Constraints ConstraintsOnAll(SkyDescription sky) =>
         new(Nulled.Prepend(Preserved).Select(spectrum => spectrum.ResponsesIn(sky)));
 

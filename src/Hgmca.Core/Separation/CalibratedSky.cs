@@ -73,9 +73,11 @@ internal sealed class CalibratedSky
             .. _offsets?.Warning is { } offsets ? [offsets] : (string[])[],
         ];
 
-        // A method that fits the foregrounds' own monopoles and dipoles must see no others.
+        // A method that fits the foregrounds' own monopoles and dipoles must see no others. Keeping them is blind to the CMB
+        // alone, so a fit that knows other spectra goes without.
         _lowMultipoles = _offsets?.Rule;
-        if (options.FitsLowMultipoles && _offsets is { HasForeignMonopole: false, HasForeignDipole: false })
+        if (options is { FitsLowMultipoles: true, HasKnownSpectra: false }
+            && _offsets is { HasForeignMonopole: false, HasForeignDipole: false })
         {
             double[] window = [.. Enumerable.Repeat(1.0, LowMultipoleRule.Quadrupole + 1)];
             _lowMultipoles = _offsets.Rule with { Fitted = [.. Harmonics.Select(channel => channel.Filter(window))] };

@@ -39,6 +39,9 @@ public abstract record SeparationOptions
     /// <summary>Whether the fit takes in the foregrounds' monopoles and dipoles, as the paper's methods do.</summary>
     internal virtual bool FitsLowMultipoles => false;
 
+    /// <summary>Whether the result must answer exactly to some spectrum other than the CMB's.</summary>
+    internal virtual bool HasKnownSpectra => false;
+
     /// <summary>The method to which these settings belong, behind the interface that all methods share.</summary>
     public abstract ISeparationSolver CreateSolver();
 

@@ -65,9 +65,8 @@ internal static class CalibrationTables
     private static HarmonicCoefficients DecodeFitted(StoredTable row)
     {
         int count = HarmonicCoefficients.CountFor(LowMultipoleRule.Quadrupole);
-        return new(
-            LowMultipoleRule.Quadrupole,
-            [.. Bounded(row, "REAL", count).Zip(Bounded(row, "IMAG", count), (re, im) => new Complex(re, im))]);
+        Complex[] values = [.. Bounded(row, "REAL", count).Zip(Bounded(row, "IMAG", count), (re, im) => new Complex(re, im))];
+        return new(values, LowMultipoleRule.Quadrupole, unit: null, CoordinateFrame.Unknown);
     }
 
     private static double[] Bounded(StoredTable table, string column, int count) =>

@@ -1,0 +1,65 @@
+namespace Hgmca.Healpix;
+
+/// <summary>How a map is rotated, or brought to another nside.</summary>
+public enum ConversionMethod
+{
+    /// <summary>Through harmonic space. It is exact up to the band limit, and drops what lies beyond.</summary>
+    Harmonic,
+
+    /// <summary>
+    /// A rotation interpolates, which smooths by about a pixel, and a downgrade averages. Nothing rings, and no beam can change.
+    /// </summary>
+    Pixel,
+
+    /// <summary>In pixel space, for masks and weights. Zeros stay zero, and a mask of two values keeps just those.</summary>
+    Mask,
+
+    /// <summary>The same for hit counts, which are also scaled by the pixels' area.</summary>
+    Hits,
+}
+
+/// <summary>What <see cref="MapConversion"/> changes of a map. Whatever is not set stays as it is.</summary>
+public sealed record ConversionOptions
+{
+    /// <summary>The result's frame. The map must state its own.</summary>
+    public CoordinateFrame? Frame
+    {
+        get;
+        init => field = value is CoordinateFrame frame ? Guard.Defined(frame, nameof(Frame)) : null;
+    }
+
+    /// <summary>A rotation, which follows any change of <see cref="Frame"/>.</summary>
+    public SkyRotation? Rotation { get; init; }
+
+    /// <summary>The result's nside, from 1 to <see cref="HealpixMap.MaxNside"/>.</summary>
+    public int? Nside
+    {
+        get;
+        init => field = value is int nside ? Guard.InRange(nside, 1, HealpixMap.MaxNside, nameof(Nside)) : null;
+    }
+
+    /// <summary>The result's ordering. By default the map's, or RING if the new nside is not a power of two.</summary>
+    public PixelOrdering? Ordering
+    {
+        get;
+        init => field = value is PixelOrdering ordering ? Guard.Defined(ordering, nameof(Ordering)) : null;
+    }
+
+    /// <summary>The map's own beam, without the pixel window. <see cref="OutputBeam"/> needs it.</summary>
+    public Beam? Beam { get; init; }
+
+    /// <summary>The result's beam. One that raises a multipole more than a thousandfold is refused.</summary>
+    public Beam? OutputBeam { get; init; }
+
+    /// <summary>
+    /// Whether the map is also smoothed by its pixels, as observed maps are. A harmonic change of nside then gives the result the
+    /// window of its own.
+    /// </summary>
+    public bool PixelWindow { get; init; }
+
+    /// <summary>The result's band limit, below three times the smaller nside. By default 2.5 times that nside.</summary>
+    public int? Lmax { get; init => field = Guard.AtLeast(value, 0, nameof(Lmax)); }
+
+    /// <summary>The method. The default is harmonic.</summary>
+    public ConversionMethod Method { get; init => field = Guard.Defined(value, nameof(Method)); }
+}

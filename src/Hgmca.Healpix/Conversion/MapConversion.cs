@@ -1,0 +1,135 @@
+using System.Diagnostics.CodeAnalysis;
+using System.Numerics;
+
+namespace Hgmca.Healpix;
+
+/// <summary>
+/// Brings maps to another frame, nside, beam or ordering. Missing pixels move with the sky and stay missing. They are filled
+/// before a transform, so it does not ring around them. A pixel that lacks Q or U comes out without either.
+/// </summary>
+[SuppressMessage("ApiDesign", "RS0026", Justification = "The overloads extend different types.")]
+public static class MapConversion
+{
+    /// <summary>Makes all the changes in one pass. A change of ordering alone needs no transform.</summary>
+    /// <param name="map">The map.</param>
+    /// <param name="options">What to change, and how.</param>
+    /// <param name="cancellation">Stops the work.</param>
+    /// <exception cref="InvalidInputException">The options do not suit the map, or the work does not fit in memory.</exception>
+    public static Converted<HealpixMap> Convert(
+        this HealpixMap map, ConversionOptions options, CancellationToken cancellation = default)
+    {
+        Converted<HealpixMap[]> result = Run([Guard.NotNull(map)], Guard.NotNull(options), cancellation);
+        return result.With(result.Map[0]);
+    }
+
+    /// <inheritdoc cref="Convert(HealpixMap, ConversionOptions, CancellationToken)"/>
+    public static Converted<StokesMap> Convert(
+        this StokesMap map, ConversionOptions options, CancellationToken cancellation = default)
+    {
+        Converted<HealpixMap[]> result = Run(Guard.NotNull(map).Columns, Guard.NotNull(options), cancellation);
+        return result.With(result.Map.SequenceEqual(map.Columns) ? map : StokesMap.Of(result.Map));
+    }
+
+    /// <summary>The same sky in another frame and on the same grid, or this very map if it is in that frame.</summary>
+    /// <param name="map">A map that states its frame. Q and U are turned to the new meridians.</param>
+    /// <param name="frame">The wanted frame.</param>
+    /// <param name="method">The method. The harmonic one keeps multipoles up to 2.5·nside.</param>
+    /// <param name="cancellation">Stops the work.</param>
+    /// <exception cref="InvalidInputException">The map states no frame, or the work does not fit in memory.</exception>
+    public static HealpixMap ToFrame(
+        this HealpixMap map,
+        CoordinateFrame frame,
+        ConversionMethod method = ConversionMethod.Harmonic,
+        CancellationToken cancellation = default) =>
+        map.Convert(new() { Frame = frame, Method = method }, cancellation).Map;
+
+    /// <inheritdoc cref="ToFrame(HealpixMap, CoordinateFrame, ConversionMethod, CancellationToken)"/>
+    public static StokesMap ToFrame(
+        this StokesMap map,
+        CoordinateFrame frame,
+        ConversionMethod method = ConversionMethod.Harmonic,
+        CancellationToken cancellation = default) =>
+        map.Convert(new() { Frame = frame, Method = method }, cancellation).Map;
+
+    /// <summary>
+    /// A mask or hit counts in another frame, or this very map if it is in that frame; see <see cref="ConversionMethod.Mask"/>.
+    /// </summary>
+    /// <param name="mask">A map that states its frame.</param>
+    /// <param name="frame">The wanted frame.</param>
+    /// <param name="cancellation">Stops the work.</param>
+    /// <exception cref="InvalidInputException">The mask states no frame, or the work does not fit in memory.</exception>
+    public static HealpixMap MaskToFrame(this HealpixMap mask, CoordinateFrame frame, CancellationToken cancellation = default) =>
+        Guard.NotNull(mask).ToFrame(frame, ConversionMethod.Mask, cancellation);
+
+    /// <summary>The rotated sky on the same grid. Its frame is unknown unless the rotation is between frames.</summary>
+    /// <param name="map">The map. Q and U are turned to the new meridians.</param>
+    /// <param name="rotation">The rotation.</param>
+    /// <param name="method">The method. The harmonic one keeps multipoles up to 2.5·nside.</param>
+    /// <param name="cancellation">Stops the work.</param>
+    /// <exception cref="InvalidInputException">The work does not fit in memory.</exception>
+    public static HealpixMap Rotate(
+        this HealpixMap map,
+        SkyRotation rotation,
+        ConversionMethod method = ConversionMethod.Harmonic,
+        CancellationToken cancellation = default) =>
+        map.Convert(new() { Rotation = Guard.NotNull(rotation), Method = method }, cancellation).Map;
+
+    /// <inheritdoc cref="Rotate(HealpixMap, SkyRotation, ConversionMethod, CancellationToken)"/>
+    public static StokesMap Rotate(
+        this StokesMap map,
+        SkyRotation rotation,
+        ConversionMethod method = ConversionMethod.Harmonic,
+        CancellationToken cancellation = default) =>
+        map.Convert(new() { Rotation = Guard.NotNull(rotation), Method = method }, cancellation).Map;
+
+    /// <summary>Converts one map, Q and U, or I, Q and U.</summary>
+    internal static Converted<HealpixMap[]> Run(HealpixMap[] columns, ConversionOptions options, CancellationToken cancellation)
+    {
+        string name = columns[^1].Origin ?? "The map";
+        CoordinateFrame own = columns.Max(map => map.Frame);
+        SkyRotation? change = options.Frame is CoordinateFrame frame ? CelestialFrames.Change(own, frame, name) : null;
+        SkyRotation? rotation = options.Rotation is { } turn ? change?.Then(turn) ?? turn : change;
+        HealpixGrid target = GridFor(columns[0].Grid, options);
+        bool changesBand = ChangesBand(options, name);
+        if (columns.Length > 1 && options.Method > ConversionMethod.Pixel)
+        {
+            throw new InvalidInputException($"{name}: Q and U are not a mask or hit counts. Use the harmonic or the pixel method.");
+        }
+
+        if (rotation is null && target.Nside == columns[0].Nside && !changesBand)
+        {
+            return new(Array.ConvertAll(columns, map => map.Reorder(target.Ordering)), null, []);
+        }
+
+        var pixels = new PixelConversion(columns[0].Nside, rotation, target, cancellation);
+        MemoryBudget.Require(pixels.Bytes(columns.Length), $"{name}: converting it", "Choose a lower nside");
+        HealpixMap[] labelled = Array.ConvertAll(columns, map => map.WithFrame(own));
+        HealpixMap[][] fields = columns.Length > 2 ? [labelled[..1], labelled[1..]] : [labelled];
+        return options.Method == ConversionMethod.Harmonic
+            ? new HarmonicConversion(name, rotation, target, options, cancellation).Run(fields, pixels)
+            : new([.. fields.SelectMany(field => pixels.Run(field, options.Method))], null, []);
+    }
+
+    private static HealpixGrid GridFor(HealpixGrid grid, ConversionOptions options)
+    {
+        int nside = options.Nside ?? grid.Nside;
+        return BitOperations.IsPow2(nside) ? new(nside, options.Ordering ?? grid.Ordering)
+            : options.Ordering != PixelOrdering.Nested ? new(nside)
+            : throw new InvalidInputException($"NESTED needs an nside that is a power of two, not {nside}. Choose one, or RING.");
+    }
+
+    private static bool ChangesBand(ConversionOptions options, string name)
+    {
+        if (options is { OutputBeam: not null, Beam: null })
+        {
+            throw new InvalidInputException(
+                $"{name}: an output beam needs the map's own beam. Give it (Beam, or --fwhm); a FWHM of 0 means no smoothing.");
+        }
+
+        bool changes = options.Lmax is not null || options.OutputBeam?.Equals(options.Beam) == false;
+        return changes && options.Method != ConversionMethod.Harmonic
+            ? throw new InvalidInputException(
+                $"{name}: a beam or a band limit cannot be changed in pixel space. Use the harmonic method, or take two steps.")
+            : changes;
+    }
+}

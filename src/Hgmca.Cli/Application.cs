@@ -33,18 +33,11 @@ internal static class Application
         };
 
         ParseResult parsed = Parse(root, arguments.Length == 0 ? ["--help"] : arguments);
-        if (parsed.Errors.Count > 0)
-        {
-            string command = parsed.CommandResult.Command == root ? "" : $" {parsed.CommandResult.Command.Name}";
-            string cause = parsed.UnmatchedTokens is [string token, ..]
-                ? $"'{token}' is not a command or an option."
-                : parsed.Errors[0].Message;
-            return Fail(BadInput, $"{cause} See 'hgmca{command} --help'.");
-        }
-
         try
         {
-            return parsed.Invoke(new() { Output = context.Output, Error = context.Error, EnableDefaultExceptionHandler = false });
+            return UsageErrors.In(parsed, context.Cancellation) is { } usage
+                ? Fail(BadInput, usage)
+                : parsed.Invoke(new() { Output = context.Output, Error = context.Error, EnableDefaultExceptionHandler = false });
         }
         catch (OperationCanceledException)
         {

@@ -8,7 +8,7 @@ internal sealed class InfoCommand : Command
 {
     private readonly CommandContext _context;
     private readonly Argument<string[]> _maps =
-        CommonOptions.Maps("FITS files: maps, coefficients, spectra, beams or models.", ArgumentArity.ZeroOrMore);
+        CommonOptions.Maps("Maps, coefficients, models, or tables as FITS or as text.", ArgumentArity.ZeroOrMore);
     private readonly Option<string> _column =
         CommonOptions.Input("--column", "A map's column, by name or by number from 1.", "NAME");
     private readonly Option<string> _extension = CommonOptions.Input("--extension", "The extension, likewise.", "NAME");
@@ -22,14 +22,14 @@ internal sealed class InfoCommand : Command
         Add(_extension);
         SetAction(parsed =>
         {
-            string[] paths = parsed.GetValue(_maps) ?? [];
+            string[] paths = FilePatterns.Typed(parsed.GetValue(_maps));
             if (paths.Length == 0)
             {
                 DescribeProgram();
             }
 
             var options = new FitsReadOptions { Column = parsed.GetValue(_column), Extension = parsed.GetValue(_extension) };
-            Array.ForEach(paths, path => Print(path, FileReport.Of(path, options, context.Cancellation)));
+            Array.ForEach(paths, path => Print(path, FileReport.Of(path, options, context)));
         });
     }
 

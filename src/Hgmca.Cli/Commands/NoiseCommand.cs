@@ -40,7 +40,7 @@ internal sealed class NoiseCommand : Command
     private void Run(ParseResult parsed)
     {
         (string modelPath, string output) = (parsed.GetRequiredValue(_model.Path), parsed.GetRequiredValue(_out));
-        (string[] paths, bool overwrite) = (parsed.GetValue(_rmsMaps) ?? [], parsed.GetValue(_overwrite));
+        (string[] paths, bool overwrite) = (FilePatterns.Typed(parsed.GetValue(_rmsMaps)), parsed.GetValue(_overwrite));
         Destinations.Check(parsed, [_out, _rms], overwrite);
         using IDisposable threads = parsed.UseThreads(_threads);
         SeparationModel model = _model.Read(parsed, _context.Cancellation);
@@ -59,7 +59,7 @@ internal sealed class NoiseCommand : Command
 
         string origin = $"Noise in the result of {modelPath}, from {count} realisations with seed {seed}";
         string[] comments =
-            [$"{origin}, by hgmca {Product.Version}", SpectrumFile.UnitNote(noise.Rms.Unit), "No beam is removed"];
+            [$"{origin}, by hgmca {Product.Version}", MultipoleFile.UnitNote(noise.Rms.Unit), "No beam is removed"];
         new SpectrumFile(output, overwrite, comments).Write(noise.Spectrum);
         if (parsed.GetValue(_rms) is { } map)
         {
@@ -67,6 +67,8 @@ internal sealed class NoiseCommand : Command
                 .WriteFits(map, new() { Overwrite = overwrite, ColumnName = "RMS", Cards = [new("NOTE1", origin, "")] });
         }
 
+        _context.WarnOfName(output, SpectrumFile.IsFits(output) ? OutputNames.Fits : OutputNames.Text);
+        _context.WarnOfName(parsed.GetValue(_rms), OutputNames.Fits);
         if (!parsed.GetValue(_quiet))
         {
             _context.Output.WriteLine(

@@ -44,6 +44,10 @@ internal sealed class PlotCommand : Command
         if (!parsed.GetValue(_quiet))
         {
             _context.Output.WriteLine($"Wrote {PrintableText.ToOneLine(output)}: {kind}.");
+            if (drawing.Mask is { } mask)
+            {
+                _context.Output.WriteLine($"  {MaskOptions.Describe(mask)}");
+            }
         }
     }
 }

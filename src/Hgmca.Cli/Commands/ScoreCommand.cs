@@ -13,9 +13,7 @@ internal sealed class ScoreCommand : Command
     };
 
     private readonly Option<string> _truth = CommonOptions.Input("--truth", "The true CMB. A folder has its own.");
-    private readonly Option<string> _mask =
-        CommonOptions.Input("--mask", "A map with 1 where masked figures count. A folder has its own.");
-
+    private readonly MaskOptions _mask = new("A map with 1 where masked figures count. A folder has its own.");
     private readonly Option<int?> _lmax =
         CommonOptions.Lmax("--lmax", "The last multipole of spectra. Default: 620, or 2.5 x nside if lower.");
 
@@ -36,7 +34,8 @@ internal sealed class ScoreCommand : Command
     {
         _context = context;
         Add(_map);
-        Array.ForEach([_truth, _mask, _lmax, _foregrounds, _polarized, _json, _trace, .. _method.All, _threads, _quiet], Add);
+        Array.ForEach(
+            [_truth, .. _mask.All, _lmax, _foregrounds, _polarized, _json, _trace, .. _method.All, _threads, _quiet], Add);
         SetAction(Run);
     }
 
@@ -49,12 +48,17 @@ internal sealed class ScoreCommand : Command
             throw new InvalidInputException($"{scalar.Name} is for a temperature. Remove it, or --pol.");
         }
 
-        Report report = Directory.Exists(path) ? ScoreMethod(parsed, path) : ScoreMap(parsed, path);
+        var options = new ScoreOptions { Mask = _mask.Read(parsed, _context), Lmax = parsed.GetValue(_lmax) };
+        Report report = Directory.Exists(path) ? ScoreMethod(parsed, path, options) : ScoreMap(parsed, path, options);
         Action<TextWriter> print = parsed.GetValue(_json) ? report.PrintJson : report.PrintText;
         print(_context.Output);
+        if (options.Mask is { } mask && !parsed.GetValue(_json) && !parsed.GetValue(_quiet))
+        {
+            _context.Output.WriteLine($"{Environment.NewLine}{MaskOptions.Describe(mask)}");
+        }
     }
 
-    private Report ScoreMap(ParseResult parsed, string path)
+    private Report ScoreMap(ParseResult parsed, string path, ScoreOptions options)
     {
         HealpixMap[] maps = parsed.GetValue(_polarized) ? _context.ReadStokes(path).Columns : [_context.ReadMap(path)];
         if (_method.All.Append(_trace).FirstOrDefault(parsed.Has) is { } option)
@@ -63,7 +67,6 @@ internal sealed class ScoreCommand : Command
         }
 
         string truth = parsed.GetValue(_truth) ?? throw new InvalidInputException("A map needs the true CMB. Give --truth.");
-        ScoreOptions options = ReadOptions(parsed, mask: null);
         Report report = maps is [{ } only] ? OfTemperature(only) : OfStokes(StokesMap.Of(maps));
         if (maps[^1].MissingCount > 0)
         {
@@ -83,7 +86,7 @@ internal sealed class ScoreCommand : Command
             new PolarizedScorer(_context.ReadStokes(truth), options, _context.Cancellation).Score(map, _context.Cancellation));
     }
 
-    private Report ScoreMethod(ParseResult parsed, string folder)
+    private Report ScoreMethod(ParseResult parsed, string folder, ScoreOptions options)
     {
         FitRequest request = _method.Read(parsed, _context);
         if (parsed.GetValue(_trace) is int interval)
@@ -94,21 +97,21 @@ internal sealed class ScoreCommand : Command
         }
 
         var simulation = SimulatedSky.Read(folder, _context.Cancellation);
+        options = options with { Mask = options.Mask ?? simulation.Mask };
         (IFitOutcome outcome, Report report) = ProgressDisplay.Run(_context, parsed.GetValue(_quiet), progress =>
-            !parsed.GetValue(_polarized) ? Diagnose(parsed, request, simulation, progress)
+            !parsed.GetValue(_polarized) ? Diagnose(parsed, request, simulation, options, progress)
             : simulation.Polarization is null
                 ? throw new InvalidInputException($"{folder}: its sky has no Q and U. Simulate it with --pol.")
-            : DiagnosePolarized(parsed, request, simulation, progress));
+            : DiagnosePolarized(parsed, request, simulation, options, progress));
         _context.Warn(outcome.Warnings);
         return report;
     }
 
     private (IFitOutcome, Report) Diagnose(
-        ParseResult parsed, FitRequest request, SimulatedSky simulation, Action<FitProgress> progress)
+        ParseResult parsed, FitRequest request, SimulatedSky simulation, ScoreOptions options, Action<FitProgress> progress)
     {
         CancellationToken cancellation = _context.Cancellation;
-        var scorer =
-            new Scorer(_context.ReadMap(parsed.GetValue(_truth)) ?? simulation.Cmb, ReadOptions(parsed, simulation.Mask));
+        var scorer = new Scorer(_context.ReadMap(parsed.GetValue(_truth)) ?? simulation.Cmb, options);
         MultiFrequencySky sky = simulation.ToSky();
         FitOutcome outcome = request.Run(sky, new ProgressStep(progress, 0, 0.4), cancellation);
 
@@ -135,11 +138,11 @@ internal sealed class ScoreCommand : Command
     }
 
     private (IFitOutcome, Report) DiagnosePolarized(
-        ParseResult parsed, FitRequest request, SimulatedSky simulation, Action<FitProgress> progress)
+        ParseResult parsed, FitRequest request, SimulatedSky simulation, ScoreOptions options, Action<FitProgress> progress)
     {
         (CancellationToken cancellation, SimulatedPolarization stokes) = (_context.Cancellation, simulation.Polarization!);
         StokesMap truth = parsed.GetValue(_truth) is { } path ? _context.ReadStokes(path) : stokes.Cmb;
-        var scorer = new PolarizedScorer(truth, ReadOptions(parsed, simulation.Mask), cancellation);
+        var scorer = new PolarizedScorer(truth, options, cancellation);
         PolarizedSky sky = stokes.ToSky();
         PolarizedOutcome outcome = request.Run(sky, new ProgressStep(progress, 0, 0.5), cancellation);
 
@@ -153,9 +156,6 @@ internal sealed class ScoreCommand : Command
             select (name, scorer.Size(outcome.Model.Apply(component, cancellation))));
         return (outcome, report);
     }
-
-    private ScoreOptions ReadOptions(ParseResult parsed, HealpixMap? mask) =>
-        new() { Mask = _context.ReadMap(parsed.GetValue(_mask)) ?? mask, Lmax = parsed.GetValue(_lmax) };
 
     private IEnumerable<(string Name, HealpixMap Map)> GivenForegrounds(ParseResult parsed) =>
         (parsed.GetValue(_foregrounds) ?? []).Select(path => (path, _context.ReadMap(path)));

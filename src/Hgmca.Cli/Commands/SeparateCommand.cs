@@ -17,6 +17,7 @@ internal sealed class SeparateCommand : Command
     private void Run(ParseResult typed)
     {
         SeparationArguments.Resolved line = _arguments.Resolve(typed);
+        line = line with { Maps = MapPaths.Of(line.Maps, _context) };
         ParseResult parsed = line.Parsed;
         string output = parsed.GetValue(_arguments.Out)
             ?? throw new InvalidInputException("Option '--out' is required. See 'hgmca separate --help'.");
@@ -24,30 +25,33 @@ internal sealed class SeparateCommand : Command
             parsed,
             [_arguments.Out, _arguments.Model, _arguments.Report],
             parsed.GetValue(_arguments.Overwrite),
-            line.Channels.SelectMany(ChannelOptions.PathsIn));
+            line.Channels.SelectMany(ChannelOptions.PathsIn).Concat(line.Maps));
         using IDisposable threads = parsed.UseThreads(_arguments.Threads);
 
         SeparationJob job = _arguments.Plan(line, simulation: null, _context, withCheckpoint: true);
         bool quiet = parsed.GetValue(_arguments.Quiet);
         Separation result = ProgressDisplay.Run(_context, quiet, report => Write(parsed, job.Run(report), output));
         _context.Warn(result.Warnings);
+        _context.WarnOfName(output, OutputNames.Fits);
+        _context.WarnOfName(parsed.GetValue(_arguments.Model), OutputNames.Fits);
+        _context.WarnOfName(parsed.GetValue(_arguments.Report), OutputNames.Html);
         if (!quiet)
         {
             _context.Output.WriteLine($"Wrote {PrintableText.ToOneLine(output)}: {result.Outcome.Summary}.");
             result.Outcome.Choices.ToList().ForEach(choice => _context.Output.WriteLine($"  Chose {choice}."));
+            if (job.Mask is { } mask)
+            {
+                _context.Output.WriteLine($"  {MaskOptions.Describe(mask)}");
+            }
+
             result.Channels.Print(_context.Output);
         }
     }
 
     private Separation Write(ParseResult parsed, Separation result, string output)
     {
-        var writing = new FitsWriteOptions
-        {
-            Overwrite = parsed.GetValue(_arguments.Overwrite),
-            SinglePrecision = parsed.GetValue(_arguments.SinglePrecision),
-            Cards = result.Outcome.Provenance,
-        };
-        FitsMapWriter.Write(result.Maps, output, writing, _context.Cancellation);
+        var writing = new FitsWriteOptions { Overwrite = parsed.GetValue(_arguments.Overwrite), Cards = result.Outcome.Provenance };
+        IReadOnlyList<string> warnings = _arguments.Result.Write(parsed, result.Maps, output, writing, _context.Cancellation);
 
         // After the map, so that a run which is killed while it makes that leaves nothing in the way of the next.
         if (parsed.GetValue(_arguments.Model) is { } model)
@@ -61,6 +65,6 @@ internal sealed class SeparateCommand : Command
             result.Describe().Write(page, writing.Overwrite);
         }
 
-        return result;
+        return result with { Warnings = [.. result.Warnings, .. warnings] };
     }
 }

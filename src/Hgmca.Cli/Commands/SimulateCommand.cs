@@ -18,7 +18,9 @@ internal sealed class SimulateCommand : Command
     {
         _context = context;
         Array.ForEach([_out, .. _sky.All, _noComponents, _threads, _overwrite, _quiet], Add);
-        SetAction(Run);
+
+        // Which files a folder gets is known only once the sky is.
+        SetAction(parsed => AtomicFile.SpareInputs(() => Run(parsed)));
     }
 
     private void Run(ParseResult parsed)

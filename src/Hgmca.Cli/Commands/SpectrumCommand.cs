@@ -1,10 +1,10 @@
 namespace Hgmca.Cli;
 
-/// <summary><c>hgmca spectrum</c>: writes a map's angular power spectrum.</summary>
+/// <summary><c>hgmca spectrum</c>: writes the angular power spectrum of a map, or of harmonic coefficients.</summary>
 internal sealed class SpectrumCommand : Command
 {
     private readonly CommandContext _context;
-    private readonly Argument<string> _map = new("MAP") { Description = "A HEALPix FITS map." };
+    private readonly Argument<string> _map = new("MAP") { Description = "A HEALPix FITS map, or a file of coefficients." };
     private readonly Option<string> _out =
         CommonOptions.Out("The text file to write, with columns ell and C_ell; or a .fits table.");
     private readonly Option<int?> _lmax = CommonOptions.Number(
@@ -17,19 +17,21 @@ internal sealed class SpectrumCommand : Command
         CommonOptions.Polarized("Read Q and U too, and write TT, EE, BB, TE, TB and EB; or without I, EE, BB and EB.");
 
     private readonly Option<string> _remove =
-        CommonOptions.Remove("Subtract the monopole, or it and the dipole, of the kept sky.");
+        CommonOptions.Remove("Subtract the monopole, or it and the dipole. A spectrum in bins never has either.");
 
     private readonly MaskedSpectrumOptions _masked = new();
     private readonly ChannelOptions _channel = new(withResolution: false);
     private readonly Option<int?> _threads = CommonOptions.Threads();
     private readonly Option<bool> _overwrite = CommonOptions.Overwrite();
+    private readonly Option<bool> _quiet = CommonOptions.Quiet();
 
     public SpectrumCommand(CommandContext context)
         : base("spectrum", "Write the angular power spectrum of a map. A mask, a beam or a bin width gives it in bins.")
     {
         _context = context;
         Add(_map);
-        Array.ForEach([_out, _lmax, _cross, _polarized, _remove, .. _masked.All, .. _channel.All, _threads, _overwrite], Add);
+        Array.ForEach(
+            [_out, _lmax, _cross, _polarized, _remove, .. _masked.All, .. _channel.All, _threads, _overwrite, _quiet], Add);
         SetAction(Run);
     }
 
@@ -39,118 +41,95 @@ internal sealed class SpectrumCommand : Command
         (string output, bool overwrite) = (parsed.GetRequiredValue(_out), parsed.GetValue(_overwrite));
         Destinations.Check(parsed, [_out], overwrite);
         using IDisposable threads = parsed.UseThreads(_threads);
-        Channel[] channels =
-            [.. _channel.Read(parsed, paths.Length, entries: []).Select(own => ChannelOptions.Amend(new(), own))];
-        bool polarized = parsed.GetValue(_polarized);
-        int nside = (polarized
-            ? FitsMapReader.DescribeStokes(paths[0], channels[0].Fits, _context.Cancellation)[0]
-            : FitsMapReader.Describe(paths[0], channels[0].Fits, _context.Cancellation)).Grid.Nside;
-        int lmax = SphericalHarmonics.CheckedAnalysisLmax(
-            paths[0], nside, parsed.GetValue(_lmax) ?? SphericalHarmonics.DefaultLmax(nside));
-        double bytes = paths.Length * (2 * MemoryBudget.MapBytes(nside) + MemoryBudget.HarmonicBytes(lmax))
-            + MemoryBudget.MapBytes(nside) + IterativeAnalysis.WorkingBytes(nside, lmax, maps: 1);
-        MemoryBudget.Require((polarized ? 3 : 1) * bytes, $"{paths[0]}: its spectrum", "Downgrade the map");
-
-        // The columns of each file.
-        HealpixMap[][] maps = [.. paths.Zip(channels, (path, channel) => Read(path, channel, polarized))];
-        HealpixMap first = maps[0][^1];
-        if (maps.SelectMany(own => own)
-            .Any(map => map.Nside != nside || map.Unit != first.Unit || map.Frame.ConflictsWith(first.Frame)))
+        SpectrumInput[] inputs =
+        [
+            .. paths.Zip(
+                _channel.Read(parsed, paths.Length, entries: []),
+                (path, own) => new SpectrumInput(path, ChannelOptions.Amend(new(), own), parsed.GetValue(_polarized), _context)),
+        ];
+        (SpectrumInput first, SpectrumInput last) = (inputs[0], inputs[^1]);
+        if (first.Unit != last.Unit || first.Frame.ConflictsWith(last.Frame)
+            || (first.Nside != last.Nside && (first.Lmax, last.Lmax) is (null, null)))
         {
-            throw new InvalidInputException($"{paths[^1]}: its nside, unit or frame is not that of {paths[0]}. Convert one map.");
+            throw new InvalidInputException(
+                $"{paths[^1]}: its nside, unit or frame is not that of {paths[0]}. Change one map with 'hgmca convert'.");
         }
 
+        // Coefficients take the nside of a map that they are crossed with.
+        int nside = inputs.Where(input => input.Lmax is null).DefaultIfEmpty(inputs.MaxBy(input => input.Nside)!).First().Nside;
         List<string> comments =
         [
             $"Angular power spectrum of {string.Join(" x ", paths)} (nside {nside}), by hgmca {Product.Version}",
-            SpectrumFile.UnitNote(first.Unit),
+            MultipoleFile.UnitNote(first.Unit),
         ];
         var file = new SpectrumFile(output, overwrite, comments);
-        if (_masked.All.Any(parsed.Has))
+        string summary = _masked.All.Any(parsed.Has)
+            ? WriteInBins(parsed, inputs, nside, comments, file)
+            : WriteWholeSky(parsed, inputs, nside, comments, file);
+        _context.WarnOfName(output, SpectrumFile.IsFits(output) ? OutputNames.Fits : OutputNames.Text);
+        if (!parsed.GetValue(_quiet))
         {
-            WriteInBins(parsed, maps, comments, file);
-        }
-        else
-        {
-            WriteWholeSky(parsed, maps, lmax, comments, file);
+            _context.Output.WriteLine($"Wrote {PrintableText.ToOneLine(output)}: {summary}.");
         }
     }
 
-    private void WriteInBins(ParseResult parsed, HealpixMap[][] maps, List<string> comments, SpectrumFile file)
+    /// <summary>The band limit that was asked for, or else the usual one of maps, but never beyond the coefficients.</summary>
+    /// <exception cref="InvalidInputException">An input does not reach it, or memory is short.</exception>
+    private int BandLimit(ParseResult parsed, SpectrumInput[] inputs, int nside, int usual)
     {
-        (MasterOptions options, CancellationToken cancellation) =
-            (_masked.Read(parsed, parsed.GetValue(_lmax)), _context.Cancellation);
+        int lmax = parsed.GetValue(_lmax) ?? Math.Min(usual, inputs.Min(input => input.Lmax) ?? usual);
+        if (inputs.FirstOrDefault(input => input.Lmax < lmax) is { } low)
+        {
+            throw new InvalidInputException($"{low.Path}: its coefficients end at ell = {low.Lmax}. Choose an lmax up to that.");
+        }
+
+        SphericalHarmonics.CheckedAnalysisLmax(inputs[0].Path, nside, lmax);
+        double bytes = inputs.Length * (2 * MemoryBudget.MapBytes(nside) + MemoryBudget.HarmonicBytes(lmax))
+            + MemoryBudget.MapBytes(nside) + IterativeAnalysis.WorkingBytes(nside, lmax, maps: 1);
+        MemoryBudget.Require((parsed.GetValue(_polarized) ? 3 : 1) * bytes, $"{inputs[0].Path}: its spectrum", "Downgrade the map");
+        return lmax;
+    }
+
+    private string WriteInBins(ParseResult parsed, SpectrumInput[] inputs, int nside, List<string> comments, SpectrumFile file)
+    {
+        CancellationToken cancellation = _context.Cancellation;
+        MasterOptions options = _masked.Read(parsed, BandLimit(parsed, inputs, nside, 2 * nside), inputs[0].Frequency);
+        _context.Warn(options.Beam.Warnings);
+        HealpixMap[][] maps = Array.ConvertAll(inputs, input => input.ReadMaps(nside));
         HealpixMap weights = _masked.Weights(parsed, [.. maps.SelectMany(own => own)], _context);
-        comments.Add(_masked.Describe(parsed, options));
+        string kept = MaskOptions.SkyFraction(weights);
+        comments.AddRange(_masked.Describe(parsed, options), $"With the monopole and the dipole removed; {kept}");
         if (parsed.GetValue(_polarized))
         {
-            var estimator = new PolarizedMasterEstimator(weights, options, cancellation);
-            StokesMap[] skies = [.. WithoutLowMultipoles(parsed, maps, weights).Select(StokesMap.Of)];
-            file.Write(estimator.Cross(skies[0], skies[^1], cancellation));
+            StokesMap[] skies = Array.ConvertAll(maps, StokesMap.Of);
+            file.Write(new PolarizedMasterEstimator(weights, options, cancellation).Cross(skies[0], skies[^1], cancellation));
         }
         else
         {
-            var estimator = new MasterEstimator(weights, options, cancellation);
-            maps = WithoutLowMultipoles(parsed, maps, weights);
-            file.Write(estimator.Cross(maps[0][0], maps[^1][0], cancellation));
+            file.Write(new MasterEstimator(weights, options, cancellation).Cross(maps[0][0], maps[^1][0], cancellation));
         }
+
+        return $"bins of {options.BinWidth} up to ell = {options.Lmax}, {kept}";
     }
 
-    private void WriteWholeSky(ParseResult parsed, HealpixMap[][] maps, int lmax, List<string> comments, SpectrumFile file)
+    private string WriteWholeSky(ParseResult parsed, SpectrumInput[] inputs, int nside, List<string> comments, SpectrumFile file)
     {
-        (int nside, bool polarized) = (maps[0][0].Nside, parsed.GetValue(_polarized));
-        AnalysisOptions options = SphericalHarmonics.StableOptions(nside, lmax);
-        maps = WithoutLowMultipoles(parsed, maps, mask: null);
-        if (polarized)
+        int usual = inputs.All(input => input.Lmax is not null) ? int.MaxValue : SphericalHarmonics.DefaultLmax(nside);
+        int lmax = BandLimit(parsed, inputs, nside, usual);
+        SpectrumInput.Analysis[] fits = Array.ConvertAll(inputs, input => input.Analyze(lmax, CommonOptions.RemovalOf(parsed, _remove)));
+        string[] warnings = [.. fits.SelectMany(fit => fit.Warnings).Distinct()];
+        comments.AddRange(
+            [.. fits.Select(fit => fit.Note), "No beam or pixel window is removed", .. warnings.Select(one => $"warning: {one}")]);
+        _context.Warn(warnings.Select(warning => $"{warning}."));
+        if (parsed.GetValue(_polarized))
         {
-            PolarizedAnalysis[] fits = [.. maps.Select(own => StokesMap.Of(own).Analyze(lmax, options, _context.Cancellation))];
-            Describe(fits.Select(fit => (fit.Iterations, fit.Residual)));
-            file.Write(PolarizedSpectra.Cross(fits[0].Coefficients, fits[^1].Coefficients));
+            file.Write(PolarizedSpectra.Cross(PolarizedHarmonics.Of(fits[0].Fields), PolarizedHarmonics.Of(fits[^1].Fields)));
         }
         else
         {
-            HarmonicAnalysis[] fits = [.. maps.Select(own => own[0].Analyze(lmax, options, _context.Cancellation))];
-            Describe(fits.Select(fit => (fit.Iterations, fit.Residual)));
-            file.Write(PowerSpectrum.Cross(fits[0].Coefficients, fits[^1].Coefficients));
+            file.Write(PowerSpectrum.Cross(fits[0].Fields[0], fits[^1].Fields[0]));
         }
 
-        void Describe(IEnumerable<(int Iterations, double Residual)> fits)
-        {
-            comments.AddRange(fits.Select(one => $"Analysis: {one.Iterations} iterations, relative residual {one.Residual:G3}"));
-            comments.Add("No beam or pixel window is removed");
-            if (SphericalHarmonics.DefaultLmax(nside) is int soundLmax && lmax > soundLmax)
-            {
-                Warn($"above ell = {soundLmax} (2.5 x nside) the spectrum is approximate");
-            }
-
-            if (maps.SelectMany(own => own).Max(map => map.MissingCount) is long missing and > 0)
-            {
-                Warn($"{missing} missing pixels count as zero, {(polarized ? "which leaks E into B, " : "")}and the spectrum is "
-                    + "not corrected for them without --bin-width");
-            }
-        }
-
-        void Warn(string warning)
-        {
-            comments.Add($"warning: {warning}");
-            _context.Warn($"{warning}.");
-        }
-    }
-
-    // Q and U have no monopole or dipole.
-    private HealpixMap[][] WithoutLowMultipoles(ParseResult parsed, HealpixMap[][] maps, HealpixMap? mask) => Array.ConvertAll(
-        maps, own => own.Length == 2 ? own : [CommonOptions.RemovalOf(parsed, _remove).ApplyTo(own[0], mask), .. own[1..]]);
-
-    // A map keeps a unit that cannot be converted, unless the options show that the user wants it converted.
-    private HealpixMap[] Read(string path, Channel channel, bool polarized)
-    {
-        HealpixMap[] maps = polarized ? _context.ReadStokes(path, channel.Fits).Columns : [_context.ReadMap(path, channel.Fits)];
-        return Array.ConvertAll(maps, map => InMicrokelvin(map).Reorder(PixelOrdering.Ring));
-
-        HealpixMap InMicrokelvin(HealpixMap map) =>
-            (channel is not { Unit: null, Frequency: null, Bandpass: null } || TemperatureUnits.IsThermodynamic(map.Unit))
-            && (channel.Unit ?? map.Unit) is not null
-                ? map.Scale(SkyDescription.Conversion(MapLabel.Of(map, 0), channel)).WithUnit(TemperatureUnits.Microkelvin)
-                : map;
+        return $"every ell up to {lmax}, of the whole sky";
     }
 }

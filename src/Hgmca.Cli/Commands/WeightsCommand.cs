@@ -54,12 +54,14 @@ internal sealed class WeightsCommand : Command
                 break;
             case (string path, null, null) when !SpectrumFile.IsFits(path):
                 WriteByMultipole(model, modelPath, path, overwrite);
+                _context.WarnOfName(path, OutputNames.Text);
                 break;
             case (string path, int scale, int channel) when scale <= weights.Scales.Count && channel <= weights.ChannelCount:
                 FitsCard[] cards =
                     [new("MODEL", modelPath, ""), new("SCALE", scale, "from 1"), new("CHANNEL", channel, "from 1")];
                 HealpixMap map = weights.Map(scale - 1, channel - 1).WithFrame(model.Record.Frame);
                 map.WriteFits(path, new() { Overwrite = overwrite, ColumnName = "WEIGHT", Cards = cards }, _context.Cancellation);
+                _context.WarnOfName(path, OutputNames.Fits);
                 break;
             default:
                 throw new InvalidInputException(

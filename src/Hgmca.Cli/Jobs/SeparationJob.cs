@@ -51,6 +51,8 @@ internal sealed class SeparationJob
             : throw new InvalidInputException("The simulated sky has no Q and U. Simulate it with 'pol'.");
     }
 
+    public HealpixMap? Mask => _request.Options.Mask;
+
     public Separation Run(Action<FitProgress> report)
     {
         report(new("Reading maps", 0));

@@ -10,12 +10,15 @@ internal sealed class ChannelOptions
     [
         ("unit", "--unit", "U", $"Units, in place of the headers': {TemperatureUnits.Examples}."),
         ("freq", "--freq", "GHZ", "Nominal frequencies, for units that are not thermodynamic."),
-        ("bandpass", "--bandpass", "FILE", "Tables of GHz and transmission, through which units are converted."),
+        ("bandpass", "--bandpass", "FILE", "Tables of frequency and transmission, through which units are converted."),
+        ("bandpass-extension", "--bandpass-extension", "NAME", "Their FITS extensions. Default: those of --freq, or the first."),
         ("column", "--column", "NAME", "The maps' columns, by name or number from 1; with --pol, as in Q+U. Default: the first."),
         ("extension", "--extension", "NAME", "The maps' extensions, by name or by number from 1. Default: the first map."),
         ("bad-value", "--bad-value", "V", "A value that marks unobserved pixels, such as 0, besides NaN and UNSEEN."),
         ("fwhm", "--fwhm", "ARCMIN", "Gaussian beams. Default: the maps share one beam."),
         ("beam", "--beam", "FILE", "Beams as text or FITS tables of B(ell)."),
+        ("beam-extension", "--beam-extension", "NAME", "Their FITS extensions. Default: those of --freq, or the first."),
+        ("beam-column", "--beam-column", "NAME", "Their columns. Default: the first after ell."),
         ("lmax", "--channel-lmax", "L", "The maps' own band limits."),
         ("noise", "--noise-level", "LEVEL", "White noise in uK_CMB.arcmin, by which the sparse methods weight the channels."),
         ("pol-noise", "--pol-noise-level", "LEVEL", "The same in each of Q and U. Default: sqrt(2) x --noise-level."),
@@ -29,8 +32,7 @@ internal sealed class ChannelOptions
         .ToDictionary(list => list.Key, list => CommonOptions.Input(list.Name, list.Description, $"{list.HelpName},..."));
 
     /// <summary>The keys of a channel in a run file.</summary>
-    public static IReadOnlyList<string> Keys { get; } =
-        [MapKey, .. s_lists.Select(list => list.Key), "bandpass-extension", "beam-extension", "beam-column"];
+    public static IReadOnlyList<string> Keys { get; } = [MapKey, .. s_lists.Select(list => list.Key)];
 
     public Option[] All => [.. _lists.Values];
 
@@ -49,16 +51,17 @@ internal sealed class ChannelOptions
             throw new InvalidInputException($"{both.Place} is given for a channel that has a FWHM too. Give one of them.");
         }
 
+        Frequency? frequency = Get("freq")?.AsNumber(Frequency.MinGigahertz, Frequency.MaxGigahertz) is double gigahertz
+            ? Frequency.FromGigahertz(gigahertz)
+            : channel.Frequency;
         return channel with
         {
             Unit = Get("unit")?.Text ?? channel.Unit,
-            Frequency = Get("freq")?.AsNumber(Frequency.MinGigahertz, Frequency.MaxGigahertz) is double gigahertz
-                ? Frequency.FromGigahertz(gigahertz)
-                : channel.Frequency,
+            Frequency = frequency,
             Bandpass = Get("bandpass") is { } bandpass
-                ? Bandpass.Read(bandpass.AsPath(), Get("bandpass-extension")?.Text)
+                ? InstrumentFiles.ReadBandpass(bandpass.AsPath(), frequency, Get("bandpass-extension")?.Text)
                 : channel.Bandpass,
-            Beam = Get("beam") is { } beam ? Beam.Read(beam.AsPath(), Choice("beam-", new()))
+            Beam = Get("beam") is { } beam ? InstrumentFiles.ReadBeam(beam.AsPath(), frequency, Choice("beam-", new()))
                 : Get("fwhm")?.AsNumber(0, MostArcminutes) is double arcminutes ? Beam.Gaussian(Angle.FromArcminutes(arcminutes))
                 : channel.Beam,
             Lmax = Get("lmax")?.AsNumber(2, HarmonicCoefficients.MaxLmax) ?? channel.Lmax,
@@ -100,8 +103,16 @@ internal sealed class ChannelOptions
 
         foreach ((Dictionary<string, Setting> typed, Dictionary<string, Setting> entry) in channels.Zip(entries))
         {
-            bool hasBeam = typed.Keys.Any(IsBeam);
+            bool hasBeam = typed.ContainsKey("beam") || typed.ContainsKey("fwhm");
             entry.Where(pair => !(hasBeam && IsBeam(pair.Key))).ToList().ForEach(pair => typed.TryAdd(pair.Key, pair.Value));
+        }
+
+        foreach ((string key, Option<string> option) in _lists.Where(list => parsed.Has(list.Value)))
+        {
+            if (key.Split('-') is [("beam" or "bandpass") and var file, _] && !channels.Any(own => own.ContainsKey(file)))
+            {
+                parsed.RequireFor(_lists[file], option);
+            }
         }
 
         return channels;
@@ -113,7 +124,7 @@ internal sealed class ChannelOptions
     private static string[] Split(string key, string list)
     {
         var texts = new List<string>();
-        foreach (string text in CommonOptions.SplitList(list))
+        foreach (string text in key is "beam" or "bandpass" ? CommonOptions.SplitFiles(list) : CommonOptions.SplitList(list))
         {
             if (key == "unit" && texts is [.., { Length: > 0 } last] && text.Length > 0 && TemperatureUnits.IsKnown(last + text))
             {

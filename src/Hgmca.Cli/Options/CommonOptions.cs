@@ -96,24 +96,34 @@ internal static class CommonOptions
     /// <summary>The entries of a list that is parted by commas, unless the whole of it is the path of a file.</summary>
     public static string[] SplitList(string list) => File.Exists(list) ? [list] : list.Split(',', StringSplitOptions.TrimEntries);
 
+    /// <summary>The same for a list of files, in which a pattern stands for its matches.</summary>
+    public static string[] SplitFiles(string list) => FilePatterns.Typed(SplitList(list));
+
     /// <summary>A value for each channel, from a list that has one for all or one for each.</summary>
     /// <exception cref="InvalidInputException">The list has another length.</exception>
-    public static T[] ForEachChannel<T>(Option option, T[] listed, int count) =>
+    public static T[] ForEachChannel<T>(Option option, T[] listed, int count, string things = "channels") =>
         listed is [T all] ? [.. Enumerable.Repeat(all, count)]
         : listed.Length == count ? listed
         : throw new InvalidInputException(
-            $"{option.Name} has {listed.Length} values for {count} channels. Give one for all, or one for each.");
+            $"{option.Name} has {listed.Length} values for {count} {things}. Give one for all, or one for each.");
 
     /// <summary>The beam that one of two options gives, or null if neither was typed.</summary>
     /// <exception cref="InvalidInputException">Both were, or the file is not a beam.</exception>
-    public static Beam? BeamOf(ParseResult parsed, Option<double?> fwhm, Option<string> file) =>
+    public static Beam? BeamOf(
+        ParseResult parsed, Option<double?> fwhm, Option<string> file, Frequency? frequency = null, FitsReadOptions? choice = null) =>
         (parsed.GetValue(fwhm), parsed.GetValue(file)) switch
         {
             (null, null) => null,
             (double arcminutes, null) => Beam.Gaussian(Angle.FromArcminutes(arcminutes)),
-            (null, string path) => Beam.Read(path),
+            (null, string path) => InstrumentFiles.ReadBeam(path, frequency, choice),
             _ => throw new InvalidInputException($"{fwhm.Name} and {file.Name} both set the beam. Give one of them."),
         };
+
+    public static Option<string> Frame(string name, string description) =>
+        Choice(name, description, "galactic", "ecliptic", "equatorial");
+
+    public static CoordinateFrame? FrameOf(ParseResult parsed, Option<string> option) =>
+        parsed.GetValue(option) is { } name ? Enum.Parse<CoordinateFrame>(name, ignoreCase: true) : null;
 
     public static Option<string> Remove(string description) => Choice("--remove", description, "none", "monopole", "dipole");
 

@@ -15,10 +15,15 @@ internal sealed class CommonSkyOptions
 
     private readonly Option<string> _remove = Remove("Subtract each channel's monopole, or its monopole and dipole.");
 
+    private readonly Option<string> _frame =
+        Frame("--frame", "Rotate maps and masks that state another frame into this one. Default: mixed frames are refused.");
+
     // As `hgmca spectrum` spells it for its one map.
     public CommonSkyOptions() => _pixelWindows.Aliases.Add("--pixel-window");
 
-    public Option[] All => [_outFwhm, _outBeam, _pixelWindows, _beamFloor, _remove];
+    public Option[] All => [_outFwhm, _outBeam, _pixelWindows, _beamFloor, _remove, _frame];
+
+    public CoordinateFrame FrameIn(ParseResult parsed) => FrameOf(parsed, _frame) ?? CoordinateFrame.Unknown;
 
     public SkyOptions Read(ParseResult parsed, IEnumerable<Channel> channels)
     {
@@ -28,6 +33,7 @@ internal sealed class CommonSkyOptions
             OutputBeam = BeamOf(parsed, _outFwhm, _outBeam),
             BeamFloor = parsed.GetValue(_beamFloor) ?? options.BeamFloor,
             Remove = RemovalOf(parsed, _remove),
+            Frame = FrameIn(parsed),
         };
     }
 }

@@ -17,14 +17,15 @@ internal static class Destinations
             from result in parsed.CommandResult.Children
             where result is not OptionResult { Option: var option } || (NamesFiles(option) && !outputs.Contains(option))
             from token in result.Tokens
-            from path in token.Value.Split(',', StringSplitOptions.TrimEntries).Append(token.Value)
+            from word in token.Value.Split(',', StringSplitOptions.TrimEntries).Append(token.Value)
+            from path in FilePatterns.Typed(word)
             select path;
         HashSet<string> taken =
-            [.. inputs.Concat(others ?? []).Where(path => !string.IsNullOrWhiteSpace(path)).Select(Resolve)];
+            inputs.Concat(others ?? []).Where(path => !string.IsNullOrWhiteSpace(path)).Select(RealPath.Of).ToHashSet(RealPath.Comparer);
         foreach (string output in outputs.Select(parsed.GetValue).OfType<string>())
         {
             AtomicFile.CheckDestination(output, overwrite);
-            if (!taken.Add(Resolve(output)))
+            if (!taken.Add(RealPath.Of(output)))
             {
                 throw new InvalidInputException($"{output}: this file is named twice, and would be lost. Choose another output.");
             }
@@ -33,8 +34,4 @@ internal static class Destinations
 
     private static bool NamesFiles(Option option) =>
         option.HelpName?.Split(',')[0] is "FILE" or RunFileOption.HelpName or SpectrumRecipes.HelpName;
-
-    private static string Resolve(string path) =>
-        (File.Exists(path) ? new FileInfo(path).ResolveLinkTarget(returnFinalTarget: true)?.FullName : null)
-        ?? Path.GetFullPath(path);
 }

@@ -64,7 +64,7 @@ internal sealed class FlawOptions
             Gain = gains?[i] ?? 1,
             TrueBeam = beams[i] == ""
                 ? null
-                : Beam.Read(beams[i], new() { Extension = extensions[i] == "" ? null : extensions[i] }),
+                : InstrumentFiles.ReadBeam(beams[i], channel.Frequency, new() { Extension = extensions[i] == "" ? null : extensions[i] }),
             KneeMultipole = knees?[i] ?? 0,
             KneeSlope = parsed.GetValue(_kneeSlope) ?? channel.KneeSlope,
         }));
@@ -75,7 +75,7 @@ internal sealed class FlawOptions
         double[]? Each(Option<double[]> option) =>
             parsed.Has(option) ? ForEachChannel(option, parsed.GetRequiredValue(option), count) : null;
 
-        string[] Texts(Option<string> option) => ForEachChannel(option, SplitList(parsed.GetValue(option) ?? ""), count);
+        string[] Texts(Option<string> option) => ForEachChannel(option, SplitFiles(parsed.GetValue(option) ?? ""), count);
     }
 
     /// <exception cref="InvalidInputException">Both options give them, or the file cannot be read.</exception>
@@ -89,7 +89,7 @@ internal sealed class FlawOptions
     public HealpixMap? Footprint(ParseResult parsed, CommandContext context, int nside)
     {
         RefuseBoth(parsed, _footprint, _cap, "footprint");
-        return !parsed.Has(_cap) ? context.ReadMap(parsed.GetValue(_footprint))
+        return !parsed.Has(_cap) ? context.ReadMask(parsed.GetValue(_footprint))
             : parsed.GetValue(_cap) is [double longitude, >= -90 and <= 90 and var latitude, > 0 and <= 180 and var radius]
                 ? Scans.Cap(nside, SkyDirection.FromDegrees(longitude, latitude), Angle.FromDegrees(radius))
             : throw new InvalidInputException(

@@ -5,10 +5,9 @@ namespace Hgmca.Cli;
 /// <summary>The options that ask for a binned spectrum, with a mask, a beam and a pixel window undone.</summary>
 internal sealed class MaskedSpectrumOptions
 {
-    private readonly Option<string> _mask =
-        Input("--mask", "A map of weights, with 0 where the sky is left out. Its coupling of multipoles is undone (MASTER).");
+    private readonly MaskOptions _mask =
+        new("Weights or hit counts, with 0 where the sky is left out. Its coupling is undone (MASTER).") { TakesWeights = true };
 
-    private readonly Option<string> _maskColumn = Input("--mask-column", "The mask's column. Default: the first.", "NAME");
     private readonly Option<double?> _apodize =
         Number("--apodize", "Taper the edges of the mask and of any holes over this many degrees.", 0.0, 90.0);
 
@@ -19,32 +18,41 @@ internal sealed class MaskedSpectrumOptions
         Number("--fwhm", "Divide out a Gaussian beam of this many arcminutes.", 0, ChannelOptions.MostArcminutes);
 
     private readonly Option<string> _beam = Input("--beam", "Divide out a beam that is given as a table of B(ell).");
+    private readonly Option<string> _beamExtension =
+        Input("--beam-extension", "Its FITS extension. Default: that of --freq, or the first.", "NAME");
+
+    private readonly Option<string> _beamColumn = Input("--beam-column", "Its column. Default: the first after ell.", "NAME");
     private readonly Option<bool> _pixelWindow = Flag("--pixel-window", "Divide out the pixel window.");
 
-    public Option[] All => [_mask, _maskColumn, _apodize, _binWidth, _fwhm, _beam, _pixelWindow];
+    public Option[] All => [.. _mask.All, _apodize, _binWidth, _fwhm, _beam, _beamExtension, _beamColumn, _pixelWindow];
 
     /// <exception cref="InvalidInputException">
     /// The beam is given twice or cannot be read, or the band limit is below 2.
     /// </exception>
-    public MasterOptions Read(ParseResult parsed, int? lmax) => new()
+    public MasterOptions Read(ParseResult parsed, int lmax, Frequency? frequency)
     {
-        Lmax = lmax < 2 ? throw new InvalidInputException("Bins begin at ell = 2. Raise --lmax.") : lmax,
-        BinWidth = parsed.GetValue(_binWidth) ?? new MasterOptions().BinWidth,
-        Beam = BeamOf(parsed, _fwhm, _beam) ?? Beam.None,
-        PixelWindow = parsed.GetValue(_pixelWindow),
-    };
+        parsed.RequireFor(_beam, _beamExtension, _beamColumn);
+        var choice = new FitsReadOptions { Extension = parsed.GetValue(_beamExtension), Column = parsed.GetValue(_beamColumn) };
+        return new()
+        {
+            Lmax = lmax < 2 ? throw new InvalidInputException("Bins begin at ell = 2. Raise --lmax.") : lmax,
+            BinWidth = parsed.GetValue(_binWidth) ?? new MasterOptions().BinWidth,
+            Beam = BeamOf(parsed, _fwhm, _beam, frequency, choice) ?? Beam.None,
+            PixelWindow = parsed.GetValue(_pixelWindow),
+        };
+    }
 
     /// <summary>The weight of each pixel of some RING maps: the mask's, with zero in their holes, and tapered.</summary>
     /// <exception cref="InvalidInputException">The mask cannot be read, or is not a mask for these maps.</exception>
     public HealpixMap Weights(ParseResult parsed, HealpixMap[] maps, CommandContext context)
     {
-        HealpixMap? given = context.ReadMap(parsed.GetValue(_mask), new() { Column = parsed.GetValue(_maskColumn) });
+        HealpixMap? given = _mask.Read(parsed, context);
         double[]? trust =
             given is null ? null : MapResampling.OnGrid(SkyMask.Checked(given, maps[0].Frame), maps[0].Grid).Storage;
         HealpixMap weights = HealpixMap.Tabulate(maps[0].Grid, null, maps[0].Frame, WeightOf);
         weights =
             parsed.GetValue(_apodize) is double width ? weights.Apodize(Angle.FromDegrees(width), context.Cancellation) : weights;
-        return new(weights.Grid, weights.Storage, null, weights.Frame) { Origin = given?.Origin ?? maps[0].Origin };
+        return weights.WithOrigin(given?.Origin ?? maps[0].Origin);
 
         double WeightOf(int pixel)
         {
@@ -60,7 +68,8 @@ internal sealed class MaskedSpectrumOptions
         }
     }
 
-    public string Describe(ParseResult parsed, MasterOptions options) => FormattableString.Invariant(
-        $"MASTER: mask {parsed.GetValue(_mask) ?? "none"}, tapered over {parsed.GetValue(_apodize) ?? 0} degrees; ")
+    public string Describe(ParseResult parsed, MasterOptions options) =>
+        $"MASTER: mask {string.Join(" x ", (parsed.GetValue(_mask.Files) ?? []).DefaultIfEmpty("none"))}, "
+        + FormattableString.Invariant($"tapered over {parsed.GetValue(_apodize) ?? 0} degrees; ")
         + $"beam {options.Beam.Origin ?? $"{options.Beam}"} and {(options.PixelWindow ? "the" : "no")} pixel window removed";
 }

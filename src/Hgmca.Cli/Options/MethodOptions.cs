@@ -13,11 +13,8 @@ internal sealed class MethodOptions(string prefix = "--")
     private readonly IlcMethodOptions _ilc = new();
     private readonly Option<string> _method = Choice("--method", "The separation method. Default: hgmca.", s_all);
     private readonly Option<int?> _lmax = Lmax($"{prefix}lmax", "The band limit of the fit. Default: 2.5 x nside; none for ilc.");
-    private readonly Option<string> _mask = Input(
-        $"{prefix}mask", "A map with 0 where the sky counts for less in the fit, and 1 elsewhere. The output is not masked.");
-
-    private readonly Option<string> _maskColumn =
-        Input($"{prefix}mask-column", "The column of the fit's mask, by name or by number from 1. Default: the first.", "NAME");
+    private readonly MaskOptions _mask =
+        new("A map with 0 where the sky counts for less in the fit, and 1 elsewhere. The output is not masked.", prefix);
 
     private readonly Option<double?> _maskWeight =
         Number("--mask-weight", "The factor on the data where the fit's mask is 0. Default: 0.5.", 0.0, 1.0);
@@ -44,7 +41,7 @@ internal sealed class MethodOptions(string prefix = "--")
     /// <summary>Each option, and the methods on which it has an effect.</summary>
     private (Option Option, string[] Methods)[] Uses =>
     [
-        (_method, s_all), (_lmax, s_all), (_mask, s_all), (_maskColumn, s_all), (_maskWeight, s_all),
+        (_method, s_all), (_lmax, s_all), (_mask.Files, s_all), (_mask.Column, s_all), (_maskWeight, s_all),
         (_noCalibrate, s_all), (_reference, s_all),
         (_preset, [.. SparseMethodOptions.Methods, "wavilc"]), (_depth, ["hgmca", "lgmca", "hierarchical-ilc"]),
         (_kernels, [.. s_all.Except(["ilc", "harmonic-ilc"])]), .. _sparse.Uses, .. _ilc.Uses,
@@ -55,9 +52,9 @@ internal sealed class MethodOptions(string prefix = "--")
     /// <summary>
     /// Reads the options and the mask. One that the method ignores gets a warning, so that a loop over methods runs.
     /// </summary>
-    public FitRequest Read(ParseResult parsed, CommandContext context)
+    public FitRequest Read(ParseResult parsed, CommandContext context, CoordinateFrame frame = CoordinateFrame.Unknown)
     {
-        parsed.RequireFor(_mask, _maskWeight, _maskColumn);
+        parsed.RequireFor(_mask.Files, _maskWeight);
         _sparse.RefuseLoneOptions(parsed);
         string method = parsed.GetValue(_method) ?? "hgmca";
         IKernelFamily? kernels = parsed.GetValue(_kernels) is { } family ? KernelRecipes.Read(_kernels.Name, family) : null;
@@ -68,7 +65,7 @@ internal sealed class MethodOptions(string prefix = "--")
         options = options with
         {
             Lmax = parsed.GetValue(_lmax),
-            Mask = context.ReadMap(parsed.GetValue(_mask), new() { Column = parsed.GetValue(_maskColumn) }),
+            Mask = _mask.Read(parsed, context, frame),
             MaskedWeight = parsed.GetValue(_maskWeight) ?? options.MaskedWeight,
             Calibration = parsed.GetValue(_noCalibrate) ? CalibrationMode.Off
                 : parsed.Has(_preset) && method == "wavilc" ? CalibrationMode.Warn

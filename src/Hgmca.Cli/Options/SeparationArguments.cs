@@ -4,7 +4,7 @@ namespace Hgmca.Cli;
 internal sealed class SeparationArguments
 {
     private readonly Argument<string[]> _maps =
-        CommonOptions.Maps("One HEALPix FITS map for each frequency, unless a run file names them.", ArgumentArity.ZeroOrMore);
+        CommonOptions.Maps("One HEALPix FITS map for each frequency, or their folder; or none with a run file.", ArgumentArity.ZeroOrMore);
 
     private readonly Option<bool> _polarized =
         CommonOptions.Polarized("Separate Q and U as E and B, and I too if the maps have it.");
@@ -24,7 +24,7 @@ internal sealed class SeparationArguments
     public Option<string> Report { get; } =
         CommonOptions.Input("--report", "Also write one HTML page with the maps, spectra, choices and warnings.");
 
-    public Option<bool> SinglePrecision { get; } = CommonOptions.SinglePrecision();
+    public ResultOptions Result { get; } = new();
 
     public Option<int?> Threads { get; } = CommonOptions.Threads();
 
@@ -39,7 +39,7 @@ internal sealed class SeparationArguments
     public Option[] OfFiles => [_config.Option, .. _channels.All, .. _sky.All];
 
     private Option[] OfRunFile =>
-        [Out, Model, Report, _polarized, .. _sky.All, .. _method.All, SinglePrecision, Threads, Overwrite, Quiet];
+        [Out, Model, Report, _polarized, .. _sky.All, .. _method.All, .. Result.All, Threads, Overwrite, Quiet];
 
     public void AddTo(Command command)
     {
@@ -52,7 +52,7 @@ internal sealed class SeparationArguments
     public Resolved Resolve(ParseResult typed)
     {
         (ParseResult parsed, IReadOnlyList<Dictionary<string, Setting>> entries) = _config.Read(typed, OfRunFile);
-        return new(parsed, entries);
+        return new(parsed, entries, parsed.GetValue(_maps) ?? []);
     }
 
     /// <summary>Reads the small inputs, and checks the job as far as the maps' headers allow.</summary>
@@ -63,9 +63,10 @@ internal sealed class SeparationArguments
     /// <exception cref="InvalidInputException">The options do not suit one another or the maps, or memory is short.</exception>
     public SeparationJob Plan(Resolved line, SimulatedSky? simulation, CommandContext context, bool withCheckpoint)
     {
-        (ParseResult parsed, IReadOnlyList<Dictionary<string, Setting>> entries) = line;
+        (ParseResult parsed, IReadOnlyList<Dictionary<string, Setting>> entries, string[] typed) = line;
         parsed.RequireFor(_polarized, _channels.PolarizationNoise);
-        FitRequest request = _method.Read(parsed, context) with { RunFile = parsed.GetValue(_config.Option) };
+        FitRequest request =
+            _method.Read(parsed, context, _sky.FrameIn(parsed)) with { RunFile = parsed.GetValue(_config.Option) };
         if (!withCheckpoint && request.Options is SparseOptions sparse)
         {
             request = request with { Options = sparse with { Checkpoint = null } };
@@ -77,17 +78,15 @@ internal sealed class SeparationArguments
             return new(simulation, request, polarized, context.Cancellation);
         }
 
-        string[] paths = MapPaths(parsed, entries);
+        string[] paths = PathsOf(typed, entries, parsed.GetValue(_config.Option));
         IEnumerable<Channel> channels =
             _channels.Read(parsed, paths.Length, entries).Select(own => ChannelOptions.Amend(new(), own));
         return new(paths, _sky.Read(parsed, channels), request, parsed.GetValue(_polarized), context.Cancellation);
     }
 
     // Maps on the command line take the places of a run file's, so one file can serve many skies.
-    private string[] MapPaths(ParseResult parsed, IReadOnlyList<Dictionary<string, Setting>> entries)
+    private static string[] PathsOf(string[] typed, IReadOnlyList<Dictionary<string, Setting>> entries, string? runFile)
     {
-        string[] typed = parsed.GetValue(_maps) ?? [];
-        string? runFile = parsed.GetValue(_config.Option);
         return typed.Length == 0
             ? [
                 .. entries.Select((entry, i) => entry.GetValueOrDefault(ChannelOptions.MapKey)?.AsPath()
@@ -99,6 +98,6 @@ internal sealed class SeparationArguments
                 $"{runFile}: it has {entries.Count} channels, but {typed.Length} maps were given. Give one for each, or none.");
     }
 
-    /// <summary>A command line with its run file's options, and that file's channels.</summary>
-    public sealed record Resolved(ParseResult Parsed, IReadOnlyList<Dictionary<string, Setting>> Channels);
+    /// <summary>A command line with its run file's options, that file's channels, and the maps that were typed.</summary>
+    public sealed record Resolved(ParseResult Parsed, IReadOnlyList<Dictionary<string, Setting>> Channels, string[] Maps);
 }

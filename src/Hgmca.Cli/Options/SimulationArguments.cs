@@ -9,7 +9,7 @@ internal sealed class SimulationArguments
     private readonly Option<int?> _lmax = CommonOptions.Lmax("--lmax", "The band limit. Default: 2.5 x nside.");
     private readonly Option<int?> _seed = CommonOptions.Seed("--seed", "The seed of the whole sky. Default: 0.");
     private readonly Option<string> _camb =
-        CommonOptions.Input("--camb", "A CAMB table of D_ell in uK^2. Default: a built-in one.");
+        CommonOptions.Input("--camb", "The CMB's spectra, as CAMB, CLASS or healpy write them. Default: built-in ones.");
 
     private readonly Option<bool> _polarized = CommonOptions.Polarized("Simulate Q and U too.");
     private readonly Option<double?> _ratio = CommonOptions.Number("--r", "The tensor-to-scalar ratio. Default: 0.", 0.0, 10.0);
@@ -42,7 +42,7 @@ internal sealed class SimulationArguments
         (var defaults, bool polarized) = (new SimulationOptions(), parsed.GetValue(_polarized));
         (int seed, int nside) = (parsed.GetValue(_seed) ?? defaults.Seed, parsed.GetValue(_nside) ?? defaults.Nside);
         int workingNside = Math.Max(nside, SkySimulator.CoarsestWorkingNside);
-        return new()
+        var options = new SimulationOptions
         {
             Nside = nside,
             Lmax = parsed.GetValue(_lmax),
@@ -65,6 +65,9 @@ internal sealed class SimulationArguments
                 }.OfType<IForeground>(),
             ],
         };
+        context.Warn((options.CmbSpectrum ?? options.Polarization?.Spectra?.TT)?.Warnings ?? []);
+        context.Warn(options.Instrument.Channels.SelectMany(channel => channel.TrueBeam?.Warnings ?? []).Distinct());
+        return options;
     }
 
     private PolarizationOptions ReadPolarization(ParseResult parsed) => new()

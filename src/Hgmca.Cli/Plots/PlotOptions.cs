@@ -21,7 +21,7 @@ internal sealed class PlotOptions
 
     public Option<string> Unit { get; } = Input("--unit", "The unit to print. It converts nothing.", "U");
 
-    public Option<string> Mask { get; } = Input("--mask", "A map with 0 where the sky is greyed, or left out of a spectrum.");
+    public MaskOptions Mask { get; } = new("A map with 0 where the sky is greyed, or left out of a spectrum.");
 
     public Option<double[]> Center { get; } = Numbers("--center", "The middle, in degrees. Default: 0,0.", "LON,LAT", -360, 360);
 
@@ -42,7 +42,10 @@ internal sealed class PlotOptions
 
     public Option<bool> LogarithmicMultipoles { get; } = Flag("--log-ell", "Let the multipoles run by decades.");
 
-    public Option<string> Camb { get; } = Input("--camb", "Also draw the TT of this CAMB table.");
+    public Option<string> Camb { get; } = Input("--camb", "Also draw this theory, as CAMB, CLASS or healpy write it.");
+
+    public Option<string> CambField { get; } =
+        Choice("--camb-field", "Its spectrum to draw. Default: those that the files have.", "tt", "ee", "bb", "te");
 
     public Option<double?> SkyFraction { get; } =
         Number("--sky-fraction", "Give binned tables bars for the sample variance on this share of the sky.", 1e-6, 1.0);
@@ -64,7 +67,8 @@ internal sealed class PlotOptions
     private (Option Option, string[] Kinds)[] Uses =>
     [
         (Column, [.. s_maps, .. s_spectra]), (Extension, [.. s_maps, .. s_spectra]), (Unit, [.. s_maps, "spectrum"]),
-        (Mask, [.. s_skies, "spectrum"]), (Center, s_skies), (FieldOfView, ["gnomonic"]), (Minimum, s_skies), (Maximum, s_skies),
+        (Mask.Files, [.. s_skies, "spectrum"]), (Mask.Column, [.. s_skies, "spectrum"]), (CambField, ["spectrum"]),
+        (Center, s_skies), (FieldOfView, ["gnomonic"]), (Minimum, s_skies), (Maximum, s_skies),
         (Scale, [.. s_skies, "spectrum"]), (Colors, s_skies), (NoGraticule, s_skies), (BandLimit, [.. s_spectra, "kernels"]),
         (LogarithmicMultipoles, ["spectrum"]), (Camb, ["spectrum"]), (SkyFraction, ["spectrum"]), (Truth, ["errors"]),
         (Field, s_models), (Source, ["mixing-map"]), (Band, ["mixing", "mixing-map"]), (Kernels, ["kernels"]),
@@ -80,13 +84,13 @@ internal sealed class PlotOptions
         }
     }
 
-    /// <exception cref="InvalidInputException">The centre is not a point, or the mask cannot be read.</exception>
-    public MapPlotOptions ForMap(ParseResult parsed, CommandContext context) => new()
+    /// <exception cref="InvalidInputException">The centre is not a point.</exception>
+    public MapPlotOptions ForMap(ParseResult parsed, HealpixMap? mask) => new()
     {
         Center = (parsed.Has(Center) ? parsed.GetValue(Center) : [0, 0]) is [double longitude, >= -90 and <= 90 and var latitude]
             ? SkyDirection.FromDegrees(longitude, latitude)
             : throw new InvalidInputException($"{Center.Name} takes a longitude and a latitude in degrees, as in 184.5,-5.8."),
-        Mask = context.ReadMap(parsed.GetValue(Mask)),
+        Mask = mask,
         Minimum = parsed.GetValue(Minimum),
         Maximum = parsed.GetValue(Maximum),
         Scale = parsed.GetValue(Scale) switch { "log" => ColorScale.Logarithmic, "asinh" => ColorScale.Asinh, _ => default },

@@ -6,9 +6,11 @@ internal sealed class PlotRequest(PlotOptions options, ParseResult parsed, Comma
     private const double UsualFieldDegrees = 20;
     private const int UsualKernelLmax = 640;
 
-    private readonly string[] _paths = parsed.GetValue(options.Files) ?? [];
+    private readonly string[] _paths = FilePatterns.Typed(parsed.GetValue(options.Files));
     private readonly FitsReadOptions _reading =
         new() { Column = parsed.GetValue(options.Column), Extension = parsed.GetValue(options.Extension) };
+
+    public HealpixMap? Mask => field ??= options.Mask.Read(parsed, context);
 
     private string OnlyPath => _paths is [string path]
         ? path
@@ -34,14 +36,14 @@ internal sealed class PlotRequest(PlotOptions options, ParseResult parsed, Comma
 
     public Picture Draw(string kind) => kind switch
     {
-        "mollweide" => ReadMap().PlotMollweide(options.ForMap(parsed, context)),
+        "mollweide" => ReadMap().PlotMollweide(options.ForMap(parsed, Mask)),
         "gnomonic" => ReadMap().PlotGnomonic(
-            Angle.FromDegrees(parsed.GetValue(options.FieldOfView) ?? UsualFieldDegrees), options.ForMap(parsed, context)),
+            Angle.FromDegrees(parsed.GetValue(options.FieldOfView) ?? UsualFieldDegrees), options.ForMap(parsed, Mask)),
         "spectrum" => DrawSpectra(),
         "errors" => DrawErrors(),
         "mixing" => Mixing.PlotMixingColumns(Band),
         "mixing-map" =>
-            Mixing.PlotMixingVariation(AtMost(options.Source, Mixing.SourcesIn(Band) - 1), Band, options.ForMap(parsed, context)),
+            Mixing.PlotMixingVariation(AtMost(options.Source, Mixing.SourcesIn(Band) - 1), Band, options.ForMap(parsed, Mask)),
         "weights" => Model.PlotWeights(),
         "responses" => Model.Calibration is not null ? Model.PlotResponses() : throw new InvalidInputException(
             $"{OnlyPath}: its fit did not measure the channels' responses. Fit again, without --no-calibrate."),
@@ -84,12 +86,13 @@ internal sealed class PlotRequest(PlotOptions options, ParseResult parsed, Comma
         var reader = new CurveReader(
             _reading, parsed.GetValue(options.BandLimit), parsed.GetValue(options.SkyFraction), context)
         {
-            Mask = context.ReadMap(parsed.GetValue(options.Mask)),
+            Mask = Mask,
         };
         List<UnitCurve> curves = [.. _paths.SelectMany(path => reader.Read(path, NameOf(path)))];
+        parsed.RequireFor(options.Camb, options.CambField);
         if (parsed.GetValue(options.Camb) is { } camb)
         {
-            curves.Add(reader.ReadCamb(camb, NameOf(camb), curves));
+            curves.AddRange(reader.ReadTheory(camb, NameOf(camb), parsed.GetValue(options.CambField)?.ToUpperInvariant(), curves));
         }
 
         string?[] units = [.. curves.Select(one => one.Unit).Distinct()];

@@ -19,6 +19,24 @@ internal enum FileContent
 /// <summary>Tells what a file holds from its headers.</summary>
 internal static class FileContents
 {
+    /// <summary>Whether a file is a map or coefficients.</summary>
+    /// <inheritdoc cref="Of"/>
+    public static bool HoldsSky(string path, CancellationToken cancellation) =>
+        Of(path, cancellation) is FileContent.Map or FileContent.Harmonics;
+
+    /// <summary>Whether a file is a table of numbers, such as a beam. A damaged map is none.</summary>
+    public static bool IsTable(string path, CancellationToken cancellation)
+    {
+        try
+        {
+            return FitsInput.IsFits(path) ? Of(path, cancellation) == FileContent.Table : new TextTable(path).RowCount > 1;
+        }
+        catch (InvalidInputException)
+        {
+            return false;
+        }
+    }
+
     /// <exception cref="InvalidInputException">The file is absent or damaged.</exception>
     public static FileContent Of(string path, CancellationToken cancellation)
     {

@@ -1,28 +1,37 @@
 namespace Hgmca.Cli;
 
-/// <summary>Says what a FITS file holds: a map, coefficients, functions of ℓ, a model or a checkpoint.</summary>
+/// <summary>Says what a file holds: a map, coefficients, tables as FITS or as text, a model or a checkpoint.</summary>
 internal static class FileReport
 {
+    private const int MostListedColumns = 8;
+
     /// <exception cref="InvalidInputException">It holds none of these, or is damaged.</exception>
-    public static (string Name, string Value)[] Of(string path, FitsReadOptions options, CancellationToken cancellation)
+    public static (string Name, string Value)[] Of(string path, FitsReadOptions options, CommandContext context)
     {
-        using FitsInput input = FitsInput.Open(path, cancellation);
-        FitsHeader primary = input.NextHeader()!;
+        CancellationToken cancellation = context.Cancellation;
+        FitsUnit[] units = FitsInput.IsFits(path) ? FitsUnit.AllIn(path, cancellation) : [];
+        (string, string)[] extensions = [.. units.Skip(1).Select(unit => ("ext", Describe(unit)))];
         return FileContents.Of(path, cancellation) switch
         {
-            FileContent.Map => OfMap(path, options, cancellation),
-            FileContent.Harmonics => OfHarmonics(HarmonicCoefficients.ReadFits(path, options.Extension, cancellation)),
-            FileContent.Table => OfFunctions(FitsFunctionReader.Read(path, options.Extension, "a spectrum or a beam")),
+            FileContent.Map => [.. OfMap(path, options, context), .. extensions],
+            FileContent.Harmonics => [.. OfHarmonics(path, options, context), .. extensions],
+            FileContent.Table when units.Count(unit => unit.IsTable) > 1 && options.Extension is null =>
+                [("holds", $"no map, but {extensions.Length} extensions. Choose one with --extension"), .. extensions],
+            FileContent.Table => [.. OfTable(path, options, isText: units.Length == 0, context), .. extensions],
             FileContent.Model => OfModel(SeparationModel.ReadFits(path, cancellation)),
             FileContent.PolarizedModel => OfModel(PolarizedModel.ReadFits(path, cancellation)),
-            _ => [("holds", $"a {StoredFile.KindOf(primary)} of {primary.Text(FitRecord.MethodKeyword)}")],
+            _ => [("holds", $"a {StoredFile.KindOf(units[0].Header)} of {units[0].Header.Text(FitRecord.MethodKeyword)}")],
         };
     }
 
-    private static (string, string)[] OfMap(string path, FitsReadOptions options, CancellationToken cancellation)
+    private static string Describe(FitsUnit unit) => !unit.IsTable ? $"{unit}: an image"
+        : $"{unit}: {unit.Header.Text("NAXIS2")} rows of {string.Join(", ", unit.ColumnNames.Take(MostListedColumns))}"
+            + (unit.ColumnNames.Count() - MostListedColumns is int more and > 0 ? $" and {more} more" : "");
+
+    private static (string, string)[] OfMap(string path, FitsReadOptions options, CommandContext context)
     {
-        HealpixMap map = HealpixMap.ReadFits(path, options, cancellation);
-        FitsHeader header = FitsMapReader.Describe(path, options, cancellation).Header;
+        HealpixMap map = context.ReadMap(path, options);
+        FitsHeader header = FitsMapReader.Describe(path, options, context.Cancellation).Header;
         IEnumerable<string> columns =
             Enumerable.Range(1, (int)header.RequiredCount("TFIELDS")).Select(n => $"{n} {header.Text($"TTYPE{n}")}".TrimEnd());
         return
@@ -38,13 +47,19 @@ internal static class FileReport
         ];
     }
 
-    private static (string, string)[] OfHarmonics(HarmonicCoefficients field) =>
-        [("holds", $"harmonic coefficients up to lmax {field.Lmax}"), ("unit", field.Unit ?? "not stated")];
+    private static (string, string)[] OfHarmonics(string path, FitsReadOptions options, CommandContext context)
+    {
+        HarmonicCoefficients field =
+            context.Warned(HarmonicCoefficients.ReadFits(path, options.Extension, context.Cancellation), read => read.Warnings);
+        return [("holds", $"harmonic coefficients up to lmax {field.Lmax}"), ("unit", field.Unit ?? "not stated")];
+    }
 
-    private static (string, string)[] OfFunctions(NamedColumn[] columns) =>
+    private static (string, string)[] OfTable(string path, FitsReadOptions options, bool isText, CommandContext context) =>
     [
-        ("holds", "no map, but a table such as a spectrum, a beam or a bandpass"),
-        .. columns.Select(c => ("column", $"{c.Number} {c.Name}".TrimEnd() + $": {c.Values.Length} values, {Range(c.Values)}")),
+        ("holds", $"no map, but a {(isText ? "text " : "")}table such as a spectrum, a beam or a bandpass"),
+        .. from column in context.Warned(new MultipoleFile(path, options.Extension, "a spectrum or a beam"), file => file.Warnings).Columns
+           let name = $"{column.Number} {column.Name}".TrimEnd()
+           select ("column", $"{name}: {column.Values.Length} values, {Range(column.Values)}"),
     ];
 
     private static (string, string)[] OfModel(SeparationModel model) => OfModel(model.ToString(), model.Choices, model);

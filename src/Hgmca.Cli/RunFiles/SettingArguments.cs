@@ -11,6 +11,7 @@ internal static class SettingArguments
     public static string For(Option option, Setting setting) => $"{option.Name}=" + option.HelpName switch
     {
         _ when option is Option<bool> => $"{setting.AsFlag()}",
+        "FILE,..." when File.Exists(setting.AsPath()) => setting.AsPath(),
         "FILE" or RunFileOption.HelpName or GalaxyOptions.TemplateForm => setting.AsPath(),
         GalaxyOptions.ParameterForm when GalaxyOptions.AsNumber(setting.Text) is null => setting.AsPath(),
         "FILE,..." => string.Join(

@@ -9,6 +9,14 @@ internal static class Spelling
             ? Math.Min(Distance(typed, word), 1.5 + 0.01 * Distance(typed, word))
             : Distance(typed, word))!;
 
+    /// <summary>The same, or null if even that word is too unlike the typed one to be what was meant.</summary>
+    public static string? Likely(string typed, IEnumerable<string> known) =>
+        Nearest(PrintableText.Shorten(typed), known) is var word && typed.Length is > 1 and <= 40
+        && (word.StartsWith(typed, StringComparison.Ordinal) || typed.StartsWith(word, StringComparison.Ordinal)
+            || Distance(typed, word) <= Math.Max(1, word.Length * 2 / 5))
+            ? word
+            : null;
+
     // Levenshtein's distance, with a swap of neighbours as one edit.
     private static int Distance(string a, string b)
     {

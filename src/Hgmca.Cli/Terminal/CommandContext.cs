@@ -1,3 +1,5 @@
+using System.Diagnostics.CodeAnalysis;
+
 namespace Hgmca.Cli;
 
 /// <summary>What a command knows of the process in which it runs.</summary>
@@ -15,9 +17,34 @@ internal sealed record CommandContext(TextWriter Output, TextWriter Error, bool 
     public void Warn(IEnumerable<string> messages) => messages.ToList().ForEach(Warn);
 
     /// <summary>The map in a file, or null if no file was named.</summary>
-    [return: System.Diagnostics.CodeAnalysis.NotNullIfNotNull(nameof(path))]
+    [return: NotNullIfNotNull(nameof(path))]
     public HealpixMap? ReadMap(string? path, FitsReadOptions? options = null) =>
-        path is null ? null : HealpixMap.ReadFits(path, options, Cancellation);
+        path is null ? null : Warned(HealpixMap.ReadFits(path, options, Cancellation), map => map.Warnings);
 
-    public StokesMap ReadStokes(string path, FitsReadOptions? options = null) => StokesMap.ReadFits(path, options, Cancellation);
+    public StokesMap ReadStokes(string path, FitsReadOptions? options = null) =>
+        Warned(StokesMap.ReadFits(path, options, Cancellation), map => map.Q.Warnings);
+
+    /// <summary>The same for a mask, with a warning if the file has several and none was chosen.</summary>
+    /// <param name="path">The file.</param>
+    /// <param name="column">The chosen column, or null.</param>
+    /// <param name="option">The option that chooses one, if there is such.</param>
+    [return: NotNullIfNotNull(nameof(path))]
+    public HealpixMap? ReadMask(string? path, string? column = null, string? option = null)
+    {
+        HealpixMap? mask = ReadMap(path, new() { Column = column });
+        if (path is not null && column is null && FitsMapReader.ScalarColumns(path, new(), Cancellation) is [{ } first, _, ..] all)
+        {
+            Warn($"{path}: it has the masks {FitsMapReader.List(all)}, and {first.Name} is taken because it is the first. "
+                + (option is null ? "Write another to a file of its own with 'hgmca mask'." : $"Choose one with {option}."));
+        }
+
+        return mask;
+    }
+
+    /// <summary>Something that was read, once its warnings have been given.</summary>
+    public T Warned<T>(T read, Func<T, IEnumerable<string>> warnings)
+    {
+        Warn(warnings(read));
+        return read;
+    }
 }

@@ -19,30 +19,19 @@ internal static class ChannelMaps
             .SelectMany(channels => ParallelLoop.Select(channels.Length, i => convert(channels[i]), cancellation)),
     ];
 
-    /// <summary>A channel's maps in RING order and in the sky's unit, with their markers as missing pixels.</summary>
+    /// <summary>A channel's maps in RING order and in the sky's unit and frame, with their markers as missing pixels.</summary>
     /// <exception cref="InvalidInputException">Its values are beyond those of any sky.</exception>
-    public static ConvertedChannel Convert(SkyDescription sky, int channel, params HealpixMap[] parts)
+    public static ConvertedChannel Convert(SkyDescription sky, int channel, HealpixMap[] parts, CancellationToken cancellation)
     {
         (HealpixMap Map, string? Warning)[] marked =
             Array.ConvertAll(parts, part => MissingValues.Mark(part, sky.Maps[channel].Name, sky.Channels[channel].BadValue));
+        HealpixMap[] converted = Array.ConvertAll(
+            marked, part => part.Map.Reorder(PixelOrdering.Ring).Scale(sky.MicrokelvinPerUnit[channel]).WithUnit(sky.Unit));
         return new(
-            [.. marked.Select(part =>
-                part.Map.Reorder(PixelOrdering.Ring).Scale(sky.MicrokelvinPerUnit[channel]).WithUnit(sky.Unit))],
-            marked.Select(part => part.Warning).FirstOrDefault(warning => warning is not null));
-    }
-
-    /// <summary>The frame of the channels that state one.</summary>
-    /// <exception cref="InvalidInputException">They state several.</exception>
-    public static CoordinateFrame SharedFrame(SkyDescription sky, CoordinateFrame[] frames)
-    {
-        int framed = Math.Max(0, Array.FindIndex(frames, frame => frame != CoordinateFrame.Unknown));
-        return Array.FindIndex(frames, frame => frame.ConflictsWith(frames[framed])) is int other and >= 0
-            ? throw new InvalidInputException(
-                $"{sky.Maps[other].Name}: its frame is {frames[other]}, but that of {sky.Maps[framed].Name} is "
-                + $"{frames[framed]}. Rotate all maps into one frame.")
-            : frames[framed];
+            sky.Frames.Rotate(channel, converted, cancellation),
+            [.. parts[0].Warnings, .. marked.Select(part => part.Warning).OfType<string>().Take(1)]);
     }
 }
 
 /// <summary>A channel's temperature, or its Q and U, and what a user should know of how they were read.</summary>
-internal sealed record ConvertedChannel(HealpixMap[] Parts, string? Warning);
+internal sealed record ConvertedChannel(HealpixMap[] Parts, string[] Warnings);

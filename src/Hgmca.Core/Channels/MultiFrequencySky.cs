@@ -26,7 +26,7 @@ public sealed class MultiFrequencySky
         : this(
             new ObservedMaps(
                 description,
-                ChannelMaps.Gather(description, i => ChannelMaps.Convert(description, i, mapOf(i)), cancellation),
+                ChannelMaps.Gather(description, i => ChannelMaps.Convert(description, i, [mapOf(i)], cancellation), cancellation),
                 cancellation),
             SkyField.T)
     {
@@ -82,7 +82,10 @@ public sealed class MultiFrequencySky
 
     private int Part => Field == SkyField.B ? 1 : 0;
 
-    /// <summary>Reads one map from each FITS file. Those of our simulator state their own frequency, beam and noise.</summary>
+    /// <summary>
+    /// Reads one map from each FITS file, or synthesises it from a file of coefficients. Those of our simulator state their own
+    /// frequency, beam and noise.
+    /// </summary>
     /// <param name="paths">The files.</param>
     /// <param name="options">Frequencies, beams and the like. By default the maps are taken to share one beam.</param>
     /// <param name="cancellation">Stops the work.</param>

@@ -17,9 +17,9 @@ internal sealed class ObservedMaps
     public ObservedMaps(SkyDescription description, ConvertedChannel[] channels, CancellationToken cancellation)
     {
         Description = description;
-        Warnings = [.. description.Warnings, .. channels.Select(channel => channel.Warning).OfType<string>()];
+        Warnings = [.. description.Warnings, .. channels.SelectMany(channel => channel.Warnings)];
         HealpixMap[][] converted = [.. channels.Select(channel => WithSharedHoles(channel.Parts))];
-        Frame = ChannelMaps.SharedFrame(description, [.. converted.Select(parts => parts.Max(map => map.Frame))]);
+        Frame = description.Frames.Shared([.. converted.Select(parts => parts.Max(map => map.Frame))]);
         Holes = SkyHoles.Find([.. converted.Select(parts => parts[0])], description, cancellation);
         Channels = [.. converted.Select(parts => Array.ConvertAll(parts, map => WithoutLowMultipoles(map.WithFrame(Frame))))];
     }
@@ -56,7 +56,7 @@ internal sealed class ObservedMaps
     /// <summary>The same maps under other options, to which the channels' units no longer apply.</summary>
     public ObservedMaps Under(SkyOptions options) => new(
         new([.. Description.Maps.Select(map => map with { Unit = Description.Unit })], options),
-        [.. Channels.Select(parts => new ConvertedChannel(parts, Warning: null))],
+        [.. Channels.Select(parts => new ConvertedChannel(parts, Warnings: []))],
         default);
 
     /// <exception cref="InvalidInputException">A channel is flat, and so would take all the weight of a fit.</exception>

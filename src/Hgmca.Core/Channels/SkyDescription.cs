@@ -6,7 +6,11 @@ namespace Hgmca.Core;
 /// <param name="Unit">The unit that it states, if any.</param>
 internal sealed record MapLabel(string Name, int Nside, string? Unit)
 {
-    public static MapLabel Of(HealpixMap map, int index) => new(map.Origin ?? $"channel {index + 1}", map.Nside, map.Unit);
+    /// <summary>The frame that it states.</summary>
+    public CoordinateFrame Frame { get; init; }
+
+    public static MapLabel Of(HealpixMap map, int index) =>
+        new(map.Origin ?? $"channel {index + 1}", map.Nside, map.Unit) { Frame = map.Frame };
 }
 
 /// <summary>All that is known of a sky without its pixels, checked. A job is planned from it, and a model remembers it.</summary>
@@ -15,13 +19,22 @@ internal sealed class SkyDescription
     /// <exception cref="InvalidInputException">The maps and the options do not make a sky.</exception>
     public SkyDescription(IReadOnlyList<MapLabel> maps, SkyOptions options, IEnumerable<string>? warnings = null)
     {
-        (Maps, Options) = (maps, Complete(options, maps.Count));
+        options = Complete(options, maps.Count);
+        (Maps, Frames) = (maps, new(maps, options.Frame));
+        Options = options with { Channels = [.. options.Channels.Select(Settle)] };
         RequireAllOrNone(i => Channels[i].Unit ?? maps[i].Unit, "unit", "State its unit (Unit, or --unit).");
         RequireAllOrNone(i => Channels[i].Beam, "beam", "Give a beam for every channel; a FWHM of 0 means no smoothing.");
         RequireAllOrNone(i => Channels[i].NoiseMicrokelvinArcminutes, "noise level", "Give one for every channel, or for none.");
         MicrokelvinPerUnit = [.. maps.Zip(Channels, Conversion)];
         Resolution = new(maps, Options);
-        Warnings = [.. warnings ?? [], .. maps.Zip(Channels, UnitWarning).OfType<string>(), .. Resolution.Warnings];
+        Warnings =
+        [
+            .. warnings ?? [],
+            .. Channels.SelectMany(WarningsOfFiles).Concat(Options.OutputBeam?.Warnings ?? []).Distinct(),
+            .. maps.Zip(Channels, UnitWarning).OfType<string>(),
+            .. Frames.Warnings,
+            .. Resolution.Warnings,
+        ];
     }
 
     public IReadOnlyList<MapLabel> Maps { get; }
@@ -31,9 +44,11 @@ internal sealed class SkyDescription
 
     public IReadOnlyList<Channel> Channels => Options.Channels;
 
-    /// <summary>The options for maps that have already been converted, to which units and bad values no longer apply.</summary>
+    public ChannelFrames Frames { get; }
+
+    /// <summary>The options for maps that have already been converted, to which units, bad values and rotations no longer apply.</summary>
     public SkyOptions ConvertedOptions =>
-        Options with { Channels = [.. Channels.Select(own => own with { Unit = null, BadValue = null })] };
+        Options with { Channels = [.. Channels.Select(own => own with { Unit = null, BadValue = null })], Frame = default };
 
     public int Nside => Resolution.Nside;
 
@@ -69,8 +84,8 @@ internal sealed class SkyDescription
         double? factor = unit is null ? 1 : TemperatureUnits.MicrokelvinPer(unit, channel.Frequency, channel.Bandpass);
         string? problem = (channel.Bandpass, channel.Frequency) switch
         {
-            _ when unit is not null && !TemperatureUnits.IsKnown(unit) =>
-                $"its unit '{PrintableText.Shorten(unit)}' is unknown. "
+            _ when unit is not null && !TemperatureUnits.IsKnown(unit) => TemperatureUnits.Damage(unit)
+                ?? $"its unit '{PrintableText.Shorten(unit)}' is unknown. "
                 + $"State it (Unit, or --unit) as {TemperatureUnits.Examples}.",
             ({ }, null) => "its bandpass needs the nominal frequency too. Give it (Frequency, or --freq).",
             ({ } band, { } nominal) when !band.IsAround(nominal) =>
@@ -94,6 +109,18 @@ internal sealed class SkyDescription
         && TemperatureUnits.MicrokelvinPer(stated, channel.Frequency) != TemperatureUnits.MicrokelvinPer(given, channel.Frequency)
             ? $"{map.Name}: it states the unit '{stated}', but is taken to be in '{given}'."
             : null;
+
+    private static IEnumerable<string> WarningsOfFiles(Channel channel) =>
+        [.. channel.Beam?.Warnings ?? [], .. channel.Bandpass?.Warnings ?? []];
+
+    // A rotated map keeps no more than an analysis finds in it.
+    private Channel Settle(Channel channel, int index) => channel with
+    {
+        Bandpass = channel.Bandpass?.InUnitThatSuits(channel.Frequency),
+        Lmax = Frames.IsRotated(index)
+            ? Math.Min(channel.Lmax ?? int.MaxValue, SphericalHarmonics.DefaultLmax(Maps[index].Nside))
+            : channel.Lmax,
+    };
 
     private void RequireAllOrNone(Func<int, object?> property, string name, string remedy)
     {

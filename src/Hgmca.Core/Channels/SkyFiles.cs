@@ -22,12 +22,11 @@ internal sealed class SkyFiles
     {
         string[] files = [.. Guard.NotNull(paths)];
         options = SkyDescription.Complete(options, files.Length);
-        MapDescription[] maps = [.. files.Zip(options.Channels, (file, channel) => field is null
-            ? FitsMapReader.Describe(file, channel.Fits, cancellation)
-            : FitsMapReader.DescribeStokes(file, channel.Fits, cancellation)[field == SkyField.T ? 0 : ^1])];
-        MapLabel[] labels = [.. files.Zip(maps, (file, map) => new MapLabel(file, map.Grid.Nside, map.Unit))];
+        MapDescription[] maps = [.. files.Zip(options.Channels, (file, channel) =>
+            SkyFile.Describe(file, channel.Fits, stokes: field is not null, cancellation)[field == SkyField.T ? 0 : ^1])];
+        MapLabel[] labels = [.. files.Zip(maps, (file, map) => new MapLabel(file, map.Grid.Nside, map.Unit) { Frame = map.Frame })];
         Channel[] given = [.. options.Channels.Select((c, i) => c with { Unit = c.Unit ?? defaultUnit?.Invoke(i, labels[i]) })];
-        Channel[] own = [.. maps.Select(map => ChannelIn(map.Header))], channels = WithOwnCards(given, own);
+        Channel[] own = [.. maps.Select(map => ChannelIn(map.Header))], channels = WithBandLimits(WithOwnCards(given, own), maps);
         options = options with { Channels = channels };
         Description = new(
             labels,
@@ -75,7 +74,7 @@ internal sealed class SkyFiles
         ChannelMaps.RequireRoom(Description, mapsPerChannel: 1);
         return new(
             Description,
-            channel => HealpixMap.ReadFits(Description.Maps[channel].Name, Description.Channels[channel].Fits, cancellation),
+            i => SkyFile.Read(Description.Maps[i].Name, Description.Channels[i].Fits, stokes: false, cancellation)[0],
             cancellation);
     }
 
@@ -88,6 +87,18 @@ internal sealed class SkyFiles
 
     private static double? NoiseIn(FitsHeader header, string keyword) =>
         Within(header, keyword, 0, Channel.MostNoise) is double noise and >= Channel.LeastNoise ? noise : null;
+
+    // Coefficients that end before the other channels do must leave the fit there.
+    private static Channel[] WithBandLimits(Channel[] channels, MapDescription[] maps)
+    {
+        int last = maps.Max(map => Math.Min(map.Lmax ?? int.MaxValue, SphericalHarmonics.DefaultLmax(map.Grid.Nside)));
+        return
+        [
+            .. channels.Zip(maps, (channel, map) => channel.Lmax is null && map.Lmax < last
+                ? channel with { Lmax = Math.Clamp(SphericalHarmonics.DefaultLmax(map.Grid.Nside), 2, Math.Max(2, map.Lmax.Value)) }
+                : channel),
+        ];
+    }
 
     // Beams and noise levels mean something only as a whole set, so headers give all of them or none.
     private static Channel[] WithOwnCards(Channel[] given, Channel[] own)

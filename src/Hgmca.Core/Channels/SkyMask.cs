@@ -5,6 +5,18 @@ namespace Hgmca.Core;
 /// <summary>Tells a mask from a map that was given in its place.</summary>
 internal static class SkyMask
 {
+    /// <summary>The same for weights of any scale, such as hit counts, which are divided by the largest.</summary>
+    /// <inheritdoc cref="Checked"/>
+    public static HealpixMap CheckedWeights(HealpixMap weights, CoordinateFrame frame)
+    {
+        HealpixMap filled = weights.FillMissing(0);
+        double most = TensorPrimitives.Max(filled.Values);
+        bool isBrightness = weights.Unit is { } unit && TemperatureUnits.IsKnown(unit);
+        return most > 1.01 && TensorPrimitives.Min(filled.Values) >= 0 && !(isBrightness && !TensorPrimitives.IsIntegerAll(filled.Values))
+            ? Checked(filled.Scale(1 / most).WithOrigin(weights.Origin), frame)
+            : Checked(weights, frame);
+    }
+
     /// <returns>The mask, with zero in its missing pixels.</returns>
     /// <exception cref="InvalidInputException">It is not a mask for a sky in this frame.</exception>
     public static HealpixMap Checked(HealpixMap mask, CoordinateFrame frame)
@@ -28,7 +40,8 @@ internal static class SkyMask
         }
 
         return mask.Frame.ConflictsWith(frame)
-            ? throw new InvalidInputException($"{name}: its frame is {mask.Frame}, but the sky's is {frame}. Rotate the mask.")
+            ? throw new InvalidInputException(
+                $"{name}: its frame is {mask.Frame}, but the sky's is {frame}. Rotate the mask (MaskToFrame, or 'hgmca mask --frame').")
             : mask;
     }
 }

@@ -40,6 +40,12 @@ public sealed record SkyOptions
     /// <summary>What to subtract from each channel's temperature. By default nothing.</summary>
     public LowMultipoleRemoval Remove { get; init => field = Guard.Defined(value, nameof(Remove)); }
 
+    /// <summary>
+    /// The frame into which maps that state another are rotated, up to ℓ = 2.5·nside. By default nothing is rotated, and maps in
+    /// different frames are refused. A mask must be in this frame already.
+    /// </summary>
+    public CoordinateFrame Frame { get; init => field = Guard.Defined(value, nameof(Frame)); }
+
     /// <summary>The options as E and B see them.</summary>
     internal SkyOptions ForPolarization() => this with
     {

@@ -14,7 +14,7 @@ internal sealed class IntensityTable
     public IntensityTable(string path)
     {
         var table = new TextTable(_path = path);
-        int first = Bandpass.FrequencyColumn(table, out _);
+        int first = BandpassFile.FrequencyColumn(table, out _);
         (_gigahertz, _intensity) = table.ColumnCount == 2
             ? (table.Column(first), table.Column(1 - first))
             : throw table.Error(0, $"it has {table.ColumnCount} columns. Give two: the frequency in GHz, and the intensity.");

@@ -28,8 +28,11 @@ public sealed class ChannelNoise
     /// <exception cref="InvalidInputException">The maps do not make a sky, or one is negative.</exception>
     public static ChannelNoise FromRmsMaps(IEnumerable<HealpixMap> rms, SkyOptions? options = null)
     {
-        options ??= new();
-        var sky = new MultiFrequencySky(rms, options with { Remove = LowMultipoleRemoval.None });
+        HealpixMap[] maps = [.. Guard.NotNull(rms)];
+        var frames = new ChannelFrames([.. maps.Select(MapLabel.Of)], options?.Frame ?? default);
+        options = (options ?? new()) with { Frame = default };
+        var sky = new MultiFrequencySky(
+            maps.Select((map, channel) => frames.RotateWeights(channel, map)), options with { Remove = LowMultipoleRemoval.None });
         return sky.Maps.ToList().FindIndex(map => Array.Exists(map.Storage, value => value < 0)) is int negative and >= 0
             ? throw new InvalidInputException($"{sky.Names[negative]}: it has negative pixels. Give a map of the noise's rms.")
             : new(new(sky.Description.Maps, options), sky.Unit, (channel, pixel) => sky.Maps[channel].Storage[pixel]);

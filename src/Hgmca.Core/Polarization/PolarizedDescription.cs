@@ -35,7 +35,7 @@ internal sealed record PolarizedDescription(SkyDescription? Temperature, SkyDesc
     [
         .. polarization.Maps.Zip(
             polarization.Channels,
-            (map, channel) => (map.Name, FitsMapReader.DescribeStokes(map.Name, channel.Fits, cancellation).Length > 2)),
+            (map, channel) => (map.Name, SkyFile.Describe(map.Name, channel.Fits, stokes: true, cancellation).Length > 2)),
     ]);
 
     /// <summary>Refuses a fit that cannot succeed.</summary>
@@ -56,8 +56,10 @@ internal sealed record PolarizedDescription(SkyDescription? Temperature, SkyDesc
     public PolarizedSky Read(CancellationToken cancellation)
     {
         ChannelMaps.RequireRoom(Polarization, FieldCount);
-        return new(
-            this, i => StokesMap.ReadFits(Polarization.Maps[i].Name, Polarization.Channels[i].Fits, cancellation), cancellation);
+        return new(this, MapOf, cancellation);
+
+        StokesMap MapOf(int i) =>
+            StokesMap.Of(SkyFile.Read(Polarization.Maps[i].Name, Polarization.Channels[i].Fits, stokes: true, cancellation));
     }
 
     private static bool AllHaveI((string Name, bool HasI)[] maps)

@@ -96,12 +96,14 @@ public sealed class PolarizedModel
         ?? throw new InvalidOperationException($"Files need built-in methods, and '{model.Method}' is not one.");
 
     /// <summary>Describes files as the fitted ones were described; see <see cref="SkyMatch.FilesFor"/>.</summary>
-    internal PolarizedDescription Describe(string[] paths, Func<int, Channel, Channel> amend, CancellationToken cancellation)
+    internal PolarizedDescription Describe(
+        string[] paths, Func<int, Channel, Channel> amend, CancellationToken cancellation, CoordinateFrame? frame = null)
     {
-        SkyDescription polarization = SkyMatch.FilesFor(BuiltIn(E).Record, paths, OfE, cancellation, SkyField.E).Description;
+        SkyDescription polarization =
+            SkyMatch.FilesFor(BuiltIn(E).Record, paths, OfE, cancellation, frame, SkyField.E).Description;
         return new(
             T is not null && PolarizedDescription.FilesHaveI(polarization, cancellation)
-                ? SkyMatch.FilesFor(BuiltIn(T).Record, paths, amend, cancellation, SkyField.T).Description
+                ? SkyMatch.FilesFor(BuiltIn(T).Record, paths, amend, cancellation, frame, SkyField.T).Description
                 : null,
             polarization);
 

@@ -34,8 +34,8 @@ public sealed class PolarizedSky
         {
             StokesMap map = mapOf(channel);
             return (
-                temperature is null ? null : ChannelMaps.Convert(temperature, channel, map.I!),
-                ChannelMaps.Convert(polarization, channel, map.Q, map.U));
+                temperature is null ? null : ChannelMaps.Convert(temperature, channel, [map.I!], cancellation),
+                ChannelMaps.Convert(polarization, channel, [map.Q, map.U], cancellation));
         }
     }
 

@@ -66,6 +66,7 @@ internal sealed record FitRecord(string Method, SkyDescription Sky, CoordinateFr
         new("PIXWIN", sky.Options.PixelWindow, "whether pixel windows were allowed for"),
         new("BEAMFLR", sky.Options.BeamFloor, "relative beam at which a channel leaves"),
         new("REMOVED", sky.Options.Remove.ToString(), "multipoles taken from each channel"),
+        sky.Options.Frame == default ? null : new("ROTATED", $"{sky.Options.Frame}", "frame into which the inputs were rotated"),
         .. sky.Maps.Zip(sky.Channels)
             .SelectMany((pair, i) => ChannelCards(pair.First, pair.Second, $"{i + 1}", sky.Resolution.Reaches[i])),
     ];

@@ -7,6 +7,7 @@ internal static class SkyMatch
     /// <param name="paths">One file for each of its channels.</param>
     /// <param name="amend">Changes the description of a channel.</param>
     /// <param name="cancellation">Stops the work.</param>
+    /// <param name="frame">The frame into which to rotate the maps, in place of the one that the fit was given.</param>
     /// <param name="field">Which of the files' Stokes columns to describe; null for files that are read as one map each.</param>
     /// <exception cref="InvalidInputException">A header cannot be read, or the maps do not suit the model.</exception>
     public static SkyFiles FilesFor(
@@ -14,13 +15,15 @@ internal static class SkyMatch
         IEnumerable<string> paths,
         Func<int, Channel, Channel> amend,
         CancellationToken cancellation,
+        CoordinateFrame? frame = null,
         SkyField? field = null)
     {
         SkyDescription fitted = fit.Sky;
         string[] files = [.. Guard.NotNull(paths)];
         RequireCount(fitted, files.Length);
         Channel[] channels = [.. fitted.Channels.Select((channel, i) => amend(i, channel with { Unit = null }))];
-        var found = new SkyFiles(files, fitted.Options with { Channels = channels }, FittedUnit, cancellation, field);
+        SkyOptions options = fitted.Options with { Channels = channels, Frame = frame ?? fitted.Options.Frame };
+        var found = new SkyFiles(files, options, FittedUnit, cancellation, field);
         Check(fitted, found.Description);
         if (found.Description.Unit is null && fitted.MicrokelvinPerUnit.Distinct().Count() > 1)
         {
@@ -42,7 +45,8 @@ internal static class SkyMatch
         if (sky.Frame.ConflictsWith(fit.Frame))
         {
             throw new InvalidInputException(
-                $"{sky.Names[0]}: its frame is {sky.Frame}, but the model's is {fit.Frame}. Rotate the maps.");
+                $"{sky.Names[0]}: its frame is {sky.Frame}, but the model's is {fit.Frame}. "
+                + "Rotate the maps into it (Frame, or --frame).");
         }
 
         return sky.Description.Resolution.IsSameAs(fitted.Resolution) && sky.Options.Remove >= fitted.Options.Remove
@@ -72,7 +76,7 @@ internal static class SkyMatch
                 isShuffled && before[i] != now[i] ? $"was {before[i]}"
                 : given.Maps[i].Nside != fitted.Maps[i].Nside ? $"has nside {fitted.Maps[i].Nside}, not {given.Maps[i].Nside}"
                 : then.Frequency is { } at && channel.Frequency is { } other && at != other ? $"is at {at}, not {other}"
-                : given.Resolution.HasBeams && !Equals(channel.Beam, then.Beam ?? given.Channels[0].Beam)
+                : given.Resolution.HasBeams && !IsSame(channel.Beam!, then.Beam ?? given.Channels[0].Beam!)
                     ? $"has a beam of {then.Beam?.ToString() ?? "the others' width"}, not {channel.Beam}"
                 : null;
             if (mismatch is not null)
@@ -83,12 +87,14 @@ internal static class SkyMatch
             }
         }
 
-        if (given.Options.OutputBeam is { } asked && !asked.Equals(fitted.Resolution.Output))
+        if (given.Options.OutputBeam is { } asked && !IsSame(asked, fitted.Resolution.Output))
         {
             throw new InvalidInputException(
                 $"The model gives a beam of {fitted.Resolution.Output}, not {asked}. Smooth its result, or fit again.");
         }
     }
+
+    private static bool IsSame(Beam given, Beam fitted) => given.Equals(fitted) || given.AsFormerlyRead.Equals(fitted);
 
     private static string[] FileNames(SkyDescription sky) => [.. sky.Maps.Select(map => Path.GetFileName(map.Name))];
 }

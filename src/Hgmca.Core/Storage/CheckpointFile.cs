@@ -76,9 +76,9 @@ internal sealed class CheckpointFile
 
     private SortedDictionary<(int Band, int Node), Course> Decode(StoredFile file)
     {
-        RequireSameFit(file.Cards);
         _predatesCalibration = file.Cards.All(card => card.Keyword != SeparationOptions.CalibrationKeyword);
         (StoredTable table, StoredTable history) = (file["COURSES"], file["STAGES"]);
+        RequireSameFit(file.Cards, isFinished: !table.Numbers("REASON").Contains(Unfinished));
         var stages = new StoredRun<(int Sweep, double Loss, int Kept)>(
             [.. history.Integers("SWEEP", 1, int.MaxValue).Zip(history.Numbers("LOSS"), history.Integers("KEPT", 0, 1))]);
         var entries = new StoredRun<double>(file["MIXING"].Numbers("ENTRY"));
@@ -103,7 +103,7 @@ internal sealed class CheckpointFile
     }
 
     // A setting that a later release adds is absent from an earlier file, and is not compared.
-    private void RequireSameFit(IReadOnlyList<FitsCard> stored)
+    private void RequireSameFit(IReadOnlyList<FitsCard> stored, bool isFinished)
     {
         foreach (FitsCard card in _identity)
         {
@@ -112,11 +112,14 @@ internal sealed class CheckpointFile
             if (before != card.Value && (before is not null || isSum))
             {
                 string difference = isSum
-                    ? $"the {card.Comment}"
-                    : $"{card.Keyword}: {PrintableText.Shorten(before!)}, not {PrintableText.Shorten(card.Value)}";
-                throw new InvalidInputException(
-                    $"{_settings.Path}: this checkpoint is of a fit with other inputs. It differs in {difference}. "
-                    + "Run that fit again to resume it, or name another checkpoint.");
+                    ? $"other inputs. It differs in the {card.Comment}"
+                    : $"other options. It differs in {card.Keyword}{(card.Comment == "" ? "" : $" ({card.Comment})")}: "
+                        + $"{PrintableText.Shorten(before!)}, not {PrintableText.Shorten(card.Value)}";
+                throw new InvalidInputException(isFinished
+                    ? $"{_settings.Path}: this checkpoint was left by a finished fit with {difference}. "
+                        + "Delete it, or name another checkpoint."
+                    : $"{_settings.Path}: this checkpoint is of an unfinished fit with {difference}. "
+                        + "Run that fit again to resume it, delete it to start afresh, or name another checkpoint.");
             }
         }
     }

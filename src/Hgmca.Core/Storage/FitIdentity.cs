@@ -11,7 +11,12 @@ internal static class FitIdentity
 
     public static FitsCard[] Of(string method, MultiFrequencySky sky, SparseOptions options)
     {
-        SkyResolution resolution = sky.Description.Resolution;
+        // Checkpoints of the first release must still match.
+        var resolution = new SkyResolution(sky.Description.Maps, sky.Options with
+        {
+            Channels = [.. sky.Options.Channels.Select(channel => channel with { Beam = channel.Beam?.AsFormerlyRead })],
+            OutputBeam = sky.Options.OutputBeam?.AsFormerlyRead,
+        });
         IEnumerable<double[]> beams =
             Enumerable.Range(0, sky.ChannelCount).Select(channel => resolution.Transfer(channel, resolution.Lmax));
         return

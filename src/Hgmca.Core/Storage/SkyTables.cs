@@ -17,6 +17,7 @@ internal static class SkyTables
                 ("REMOVE", (int)options.Remove),
                 ("CHANNELS", sky.Maps.Count),
                 .. BeamCells(options.OutputBeam),
+                .. options.Frame == CoordinateFrame.Unknown ? [] : new[] { ("ROTATE", (double)options.Frame) },
             ]);
         foreach ((int index, (MapLabel map, Channel channel)) in sky.Maps.Zip(sky.Channels).Index())
         {
@@ -52,8 +53,9 @@ internal static class SkyTables
             PixelWindow = sky.Integer("PIXWIN", 0, 1) == 1,
             BeamFloor = sky.Number("BEAMFLOOR"),
             Remove = (LowMultipoleRemoval)sky.Integer("REMOVE", 0, int.MaxValue),
+            Frame = sky.Has("ROTATE") ? (CoordinateFrame)sky.Integer("ROTATE", 0, int.MaxValue) : default,
         };
-        MapLabel[] maps = Array.ConvertAll(channels, DecodeLabel);
+        MapLabel[] maps = [.. channels.Select(row => DecodeLabel(row) with { Frame = options.Frame })];
         try
         {
             return (new(maps, options), Guard.Defined((CoordinateFrame)sky.Integer("FRAME", 0, int.MaxValue)));
@@ -87,7 +89,10 @@ internal static class SkyTables
     }
 
     private static MapLabel DecodeLabel(StoredTable row) =>
-        new(row.Text("INPUT") ?? "", row.Integer("NSIDE", 1, HealpixMap.MaxNside), row.Text("STATED"));
+        new(row.Text("INPUT") ?? "", row.Integer("NSIDE", 1, HealpixMap.MaxNside), row.Text("UNIT") is null ? AsFitted(row.Text("STATED")) : row.Text("STATED"));
+
+    // The first release read ?K as K. Its models open with the unit that they were fitted in.
+    private static string? AsFitted(string? unit) => TemperatureUnits.Damage(unit) is null ? unit : TemperatureUnits.LettersOf(unit!);
 
     private static (string, double)[] BeamCells(Beam? beam) =>
     [
@@ -110,11 +115,11 @@ internal static class SkyTables
         Bandpass = row.Integer("BANDPASS", 0, 1) == 1 && file[$"BANDPASS{number}"] is var table
             ? new(table.Numbers("FREQ"), table.Numbers("TRANSMISSION"))
             : null,
-        Unit = row.Text("UNIT"),
+        Unit = AsFitted(row.Text("UNIT")),
         Beam = DecodeBeam(file, row, number),
         Lmax = row.Integer("LMAX", 0, int.MaxValue) is int lmax and not 0 ? lmax : null,
         NoiseMicrokelvinArcminutes = row.Number("NOISE") is double noise and not 0 ? noise : null,
-        BadValue = row.Columns.Any(column => column.Name == "BADVALUE") ? row.Number("BADVALUE") : null,
+        BadValue = row.Has("BADVALUE") ? row.Number("BADVALUE") : null,
         Fits = new() { Extension = row.Text("EXTEN"), Column = row.Text("COLUMN") },
     };
 }

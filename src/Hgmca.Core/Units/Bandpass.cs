@@ -1,12 +1,8 @@
-using System.Text.RegularExpressions;
-
 namespace Hgmca.Core;
 
 /// <summary>An immutable table of τ(ν): a channel's response to intensity at each frequency, at any overall scale.</summary>
-public sealed partial class Bandpass
+public sealed class Bandpass
 {
-    private const double GigahertzPerWavenumber = 29.9792458;
-
     // A nominal frequency is within some per cent of its band's centre. A mix-up of units or files is off by far more.
     private const double MostCenterRatio = 1.25;
 
@@ -34,19 +30,22 @@ public sealed partial class Bandpass
     /// <summary>τ at each of them.</summary>
     public ReadOnlySpan<double> Transmission => _transmission;
 
+    /// <summary>What was doubtful in the file from which it was read, in words for a user. Usually there is nothing.</summary>
+    public IReadOnlyList<string> Warnings { get; private init; } = [];
+
     /// <summary>The file from which it was read, for messages and headers.</summary>
     internal string? Origin { get; private init; }
 
+    private BandpassFile.Samples? Source { get; init; }
+
     /// <summary>Reads frequency and transmission: the first two columns of a table, or those that a text header names.</summary>
-    /// <param name="path">The file. Frequencies are in GHz, unless a FITS column states cm-1, Hz or MHz.</param>
+    /// <param name="path">The file. Frequencies are in GHz, unless it names cm⁻¹ or wavenumbers, Hz, MHz or THz.</param>
     /// <param name="extension">The FITS extension, by name or by number from 1; by default the first table.</param>
     /// <exception cref="InvalidInputException">The file is absent, damaged or not such a table.</exception>
     public static Bandpass Read(string path, string? extension = null)
     {
-        (double[] gigahertz, double[] transmission) = FitsInput.IsFits(path) ? FromFits(path, extension) : FromText(path);
-        return Defect(gigahertz, transmission) is { } defect
-            ? throw new InvalidInputException($"{path}: {defect}. Give the frequency in GHz first, and the transmission second.")
-            : new(gigahertz, transmission) { Origin = path };
+        BandpassFile.Samples samples = BandpassFile.Read(path, extension);
+        return Of(path, samples, samples.Unit, []);
     }
 
     /// <summary>The number of samples, and the band's centre.</summary>
@@ -54,19 +53,23 @@ public sealed partial class Bandpass
         FormattableString.Invariant($"{_gigahertz.Length} samples around {Average(f => f):G4} GHz");
 
     /// <summary>Whether a nominal frequency could be this band's.</summary>
-    internal bool IsAround(Frequency frequency) =>
-        Math.Abs(Math.Log(Average(gigahertz => gigahertz) / frequency.Gigahertz)) < Math.Log(MostCenterRatio);
+    internal bool IsAround(Frequency frequency, double scale = 1) =>
+        Math.Abs(Math.Log(scale * Average(gigahertz => gigahertz) / frequency.Gigahertz)) < Math.Log(MostCenterRatio);
+
+    /// <summary>This band; or if its file left the unit open, and only another puts it at a frequency, the band in that unit.</summary>
+    internal Bandpass InUnitThatSuits(Frequency? frequency) =>
+        Source is { IsUnitCertain: false } source && frequency is not null && !IsAround(frequency)
+        && BandpassFile.Units.FirstOrDefault(one => IsAround(frequency, one.Gigahertz / source.Unit.Gigahertz)) is { } unit
+            ? Of(Origin!, source, unit, unit.Gigahertz == 1 ? [] :
+            [
+                $"{Origin}: its first column is taken to be in {unit.Name}, which puts the band at {frequency}. If it is another "
+                + "channel's band in GHz, give the right file; if not, name the unit in a header.",
+            ])
+            : this;
 
     /// <summary>∫ τ·f dν / ∫ τ dν for a function of GHz, by the trapezoid rule. A sample at ν = 0 counts as zero.</summary>
     internal double Average(Func<double, double> function) =>
         Integrate(_gigahertz, _transmission, function) / Integrate(_gigahertz, _transmission, _ => 1);
-
-    /// <summary>The column that a header names as the frequency, or else the first; and the names in that header.</summary>
-    internal static int FrequencyColumn(TextTable table, out string[] names)
-    {
-        names = table.Headings.LastOrDefault(words => words.Any(FrequencyName().IsMatch), []);
-        return Math.Max(0, Array.FindIndex(names, FrequencyName().IsMatch));
-    }
 
     private static double Integrate(double[] gigahertz, double[] transmission, Func<double, double> function) =>
         Enumerable.Range(0, gigahertz.Length).Where(i => gigahertz[i] > 0).Sum(i =>
@@ -85,36 +88,11 @@ public sealed partial class Bandpass
             : null;
     }
 
-    [GeneratedRegex(@"^(freq|nu\b|nu_|ghz)", RegexOptions.IgnoreCase)]
-    private static partial Regex FrequencyName();
-
-    [GeneratedRegex("^(trans|resp|tau|weight)", RegexOptions.IgnoreCase)]
-    private static partial Regex TransmissionName();
-
-    private static (double[], double[]) FromText(string path)
+    private static Bandpass Of(string path, BandpassFile.Samples samples, BandpassFile.FrequencyUnit unit, string[] warnings)
     {
-        var table = new TextTable(path);
-        int first = FrequencyColumn(table, out string[] names);
-        int second =
-            Array.FindIndex(names, TransmissionName().IsMatch) is int named and >= 0 && named != first ? named : first + 1;
-        return second < table.ColumnCount
-            ? (table.Column(first), table.Column(second))
-            : throw table.Error(0, "it has no column after the frequency. Give the frequency in GHz, and then the transmission.");
-    }
-
-    private static (double[], double[]) FromFits(string path, string? extension)
-    {
-        NamedColumn[] columns = FitsFunctionReader.Read(path, extension, "a bandpass");
-        double factor = string.Concat((columns[0].Unit ?? "GHz").Where(char.IsLetterOrDigit)).ToUpperInvariant() switch
-        {
-            "GHZ" => 1,
-            "MHZ" => 1e-3,
-            "HZ" => 1e-9,
-            "CM1" or "1CM" => GigahertzPerWavenumber,
-            _ => throw new InvalidInputException($"{path}: its first column is in '{columns[0].Unit}'. Give it in GHz or cm-1."),
-        };
-        return (
-            Array.ConvertAll(columns[0].Values, value => factor * value),
-            FitsFunctionReader.Choose(path, columns[1..], null).Values);
+        double[] gigahertz = Array.ConvertAll(samples.Axis, value => unit.Gigahertz * value);
+        return Defect(gigahertz, samples.Transmission) is { } defect
+            ? throw new InvalidInputException($"{path}: {defect}. Give the frequency in GHz first, and the transmission second.")
+            : new(gigahertz, samples.Transmission) { Origin = path, Source = samples, Warnings = [.. samples.Warnings, .. warnings] };
     }
 }

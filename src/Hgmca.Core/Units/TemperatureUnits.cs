@@ -71,16 +71,28 @@ public static partial class TemperatureUnits
     /// <summary>Whether a unit can be converted, given a frequency.</summary>
     internal static bool IsKnown(string unit) => Parse(unit).Success;
 
+    /// <summary>A unit's letters and digits, which is all that the first release looked at.</summary>
+    internal static string LettersOf(string unit) => string.Concat(unit.Where(c => char.IsLetter(c) || char.IsNumber(c)));
+
+    /// <summary>The cause and the remedy if a unit would be known but for a stray character, as ?K would; otherwise null.</summary>
+    internal static string? Damage(string? unit) => unit is not null && !IsKnown(unit) && IsKnown(LettersOf(unit))
+        ? $"its unit '{PrintableText.Shorten(unit)}' has a character that belongs to no unit; some software writes ? for the "
+            + $"micro sign. State the unit (Unit, or --unit) as {Examples}."
+        : null;
+
     /// <summary>The cause and the remedy, for a map that must have a thermodynamic unit.</summary>
     internal static string NotThermodynamic(string unit) =>
         $"its unit '{unit}' is not a thermodynamic temperature. Convert the map to K_CMB, mK_CMB or uK_CMB.";
 
-    private static Match Parse(string? unit) =>
-        Spelling().Match(string.Concat((unit ?? "").Where(c => char.IsLetter(c) || char.IsNumber(c))).ToLowerInvariant());
+    private static Match Parse(string? unit) => Spelling().Match(Punctuation().Replace((unit ?? "").Trim(), "").ToLowerInvariant());
+
+    // Brackets, quotes and TeX's marks may stand anywhere. What joins words cannot begin a unit, where it stands for a lost letter.
+    [GeneratedRegex(@"[()\[\]{}$\\'""]|(?<=[\p{L}\p{N}].*)[-\s_,;:.*^\u00B7\u2212\u207B]|(?<=^[(\[{$'""]*)\s|\u00B0(?=K)")]
+    private static partial Regex Punctuation();
 
     [GeneratedRegex(
         "^((?<prefix>|m|milli|u|\u00B5|\u03BC|mu|micro|n|nano)k(elvin)?"
-        + "(cmb|thermo|thermodynamic|(?<rj>rj|ant|antenna|rayleighjeans))?"
-        + "|(?<prefix>|k|m|mega)(?<intensity>jy(sr|steradian)[1\u00B9]?))$")]
+        + "/?(cmb|thermo|thermodynamic|(?<rj>rj|ant|antenna|rayleighjeans))?"
+        + "|(?<prefix>|k|m|mega)(?<intensity>jy/?(sr|steradian)[1\u00B9]?))$")]
     private static partial Regex Spelling();
 }

@@ -1,8 +1,21 @@
+using System.Collections.Concurrent;
+
 namespace Hgmca.Healpix;
 
 /// <summary>Writes a file beside its destination and then renames it, so that it appears whole or not at all.</summary>
 internal static class AtomicFile
 {
+    private static readonly AsyncLocal<ConcurrentDictionary<string, bool>?> s_inputs = new();
+
+    /// <summary>Does some work in which no file that it has read can be replaced.</summary>
+    public static void SpareInputs(Action work)
+    {
+        var inputs = new ConcurrentDictionary<string, bool>(RealPath.Comparer);
+        using var scope = new AmbientScope<ConcurrentDictionary<string, bool>?>(s_inputs, inputs);
+        using IDisposable watch = InputFile.Watch(path => inputs[RealPath.Of(path)] = true);
+        work();
+    }
+
     /// <summary>Refuses a destination that <see cref="Write"/> would refuse, so that a long job can fail early.</summary>
     public static void CheckDestination(string path, bool overwrite) => CreateTemporary(path, overwrite).Dispose();
 
@@ -35,6 +48,11 @@ internal static class AtomicFile
         if (string.IsNullOrWhiteSpace(path) || Directory.Exists(path))
         {
             throw new InvalidInputException($"'{path}' is not a file name. Name the file to write.");
+        }
+
+        if (s_inputs.Value?.ContainsKey(RealPath.Of(path)) == true)
+        {
+            throw new InvalidInputException($"{path}: this file is also an input, and would be lost. Move it, or choose another output.");
         }
 
         if (!overwrite && File.Exists(path))

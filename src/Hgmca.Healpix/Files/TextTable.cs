@@ -19,7 +19,7 @@ internal sealed partial class TextTable
     public TextTable(string path)
     {
         _path = path;
-        var headings = new List<string[]>();
+        var titles = new List<string>();
         foreach ((int index, string line) in TextLines.Read(path).Index())
         {
             string[] cells = Split(Comment().Replace(line, ""));
@@ -29,7 +29,7 @@ internal sealed partial class TextTable
             }
             else if (_rows.Count == 0)
             {
-                headings.Add(Split(line.TrimStart(' ', '\t', '#', '%', '!')));
+                titles.Add(line.TrimStart(' ', '\t', '#', '%', '!'));
             }
         }
 
@@ -45,7 +45,8 @@ internal sealed partial class TextTable
                 + "Complete the row, or put # before it.");
         }
 
-        Headings = [.. headings.Where(words => words.Length == margin + ColumnCount).Select(words => words[margin..])];
+        Titles = titles;
+        Headings = [.. titles.Select(Split).Where(words => words.Length == margin + ColumnCount).Select(words => words[margin..])];
 
         // 1,234 alone may be a thousand; a decimal comma shows in some other cell, and never beside a decimal point.
         IEnumerable<string> all = _rows.SelectMany(row => row.Cells);
@@ -54,6 +55,11 @@ internal sealed partial class TextTable
     }
 
     public int ColumnCount { get; }
+
+    public int RowCount => _rows.Count;
+
+    /// <summary>The lines before the numbers, without the marks of a comment.</summary>
+    public IReadOnlyList<string> Titles { get; }
 
     /// <summary>The lines before the numbers that have one word for each column, and so may name them.</summary>
     public IReadOnlyList<string[]> Headings { get; }

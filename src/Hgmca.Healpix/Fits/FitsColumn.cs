@@ -43,9 +43,9 @@ internal sealed partial class FitsColumn
 
     public int Number { get; }
 
-    public string Name => _header.Text($"TTYPE{Number}") ?? "";
+    public string Name => PrintableText.FromAscii(_header.Text($"TTYPE{Number}") ?? "");
 
-    public string? Unit => _header.Text($"TUNIT{Number}");
+    public string? Unit => _header.Text($"TUNIT{Number}") is { } unit ? PrintableText.FromAscii(unit) : null;
 
     /// <summary>The number of elements in a row.</summary>
     public long Repeat { get; }

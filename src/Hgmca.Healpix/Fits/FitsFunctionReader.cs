@@ -12,7 +12,7 @@ internal static class FitsFunctionReader
     /// <param name="path">The file.</param>
     /// <param name="extension">The user's choice, or null.</param>
     /// <param name="wanted">What the file should hold, as in "a beam".</param>
-    public static NamedColumn[] Read(string path, string? extension, string wanted)
+    public static FunctionTable Read(string path, string? extension, string wanted)
     {
         using FitsInput input = FitsInput.Open(path);
         FitsHeader primary = input.NextHeader()!;
@@ -25,8 +25,9 @@ internal static class FitsFunctionReader
         }
 
         NamedColumn[] columns = table.ReadAll(MaxValues);
-        input.VerifyChecksum();
-        return columns.Length > 0 ? columns : throw input.Error($"its table has no numbers. Check that it is {wanted}.");
+        return columns.Length > 0
+            ? new(columns, table.Header, input.Finish())
+            : throw input.Error($"its table has no numbers. Check that it is {wanted}.");
     }
 
     private static bool IsFunction(FitsHeader header) => !HealpixKeywords.DescribeMap(header) && !FitsHarmonics.AreIn(header);
@@ -48,6 +49,9 @@ internal static class FitsFunctionReader
             : column;
     }
 }
+
+/// <summary>The numeric columns of a table, its header, and what was doubtful in it.</summary>
+internal sealed record FunctionTable(NamedColumn[] Columns, FitsHeader Header, string[] Warnings);
 
 /// <summary>A column that has been read whole.</summary>
 /// <param name="Number">Its place in its table, from 1.</param>

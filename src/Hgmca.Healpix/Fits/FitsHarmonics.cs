@@ -25,7 +25,7 @@ internal static class FitsHarmonics
         }
 
         double[][] parts = table.Read(columns, HarmonicCoefficients.CountFor(HarmonicCoefficients.MaxLmax));
-        input.VerifyChecksum();
+        string[] warnings = input.Finish();
         int lmax = parts[0].Max(index => Decode(input, index).L);
         if (lmax >= Math.Max(parts[0].Length, SmallLmax))
         {
@@ -50,7 +50,24 @@ internal static class FitsHarmonics
         }
 
         var keywords = new HealpixKeywords(input, table.Header, primary);
-        return new(values, lmax, keywords.UnitOf(columns[1]), keywords.Frame);
+        return new(values, lmax, keywords.UnitOf(columns[1]), keywords.Frame) { Warnings = [.. warnings, .. keywords.FrameWarnings] };
+    }
+
+    public static PolarizedHarmonics ReadPolarized(string path, CancellationToken cancellation)
+    {
+        FitsUnit[] tables = Array.FindAll(FitsUnit.AllIn(path, cancellation), unit => AreIn(unit.Header));
+        HarmonicCoefficients[] fields = tables.Length is 2 or 3
+            ? [.. tables.Select(table => Read(path, $"{table.Number}", cancellation))]
+            : throw new InvalidInputException(
+                $"{path}: it has {tables.Length} tables of coefficients. Give three, of T, E and B; or two, of E and B.");
+        try
+        {
+            return PolarizedHarmonics.Of(fields);
+        }
+        catch (ArgumentException error)
+        {
+            throw new InvalidInputException($"{path}: its fields do not match. {error.Message} Write them alike.", error);
+        }
     }
 
     public static void Write(

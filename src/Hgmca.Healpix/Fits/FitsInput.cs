@@ -1,6 +1,8 @@
 using System.Buffers.Binary;
+using System.Globalization;
 using System.IO.Compression;
 using System.Text;
+using System.Text.Unicode;
 
 namespace Hgmca.Healpix;
 
@@ -23,6 +25,8 @@ internal sealed class FitsInput : IDisposable
     private long _position;
     private long _nextHeader;
     private int _units;
+    private FitsHeader? _header;
+    private DataSum? _sum;
 
     private FitsInput(string path, FileStream file, CancellationToken cancellation)
     {
@@ -37,6 +41,10 @@ internal sealed class FitsInput : IDisposable
     public string Path { get; }
 
     public CancellationToken Cancellation { get; }
+
+    // Writers leave the card blank or zero when they have not worked it out.
+    private uint? StatedSum =>
+        uint.TryParse(_header?.Text("DATASUM"), CultureInfo.InvariantCulture, out uint sum) && sum != 0 ? sum : null;
 
     public static FitsInput Open(string path, CancellationToken cancellation = default) =>
         new(path, InputFile.Open(path), cancellation);
@@ -60,11 +68,12 @@ internal sealed class FitsInput : IDisposable
     {
         bool isPrimary = _nextHeader == 0;
         byte[] block = new byte[BlockLength];
+        _sum = null;
         Discard(_nextHeader - _position);
         int filled = Fill(block);
         if (!block.AsSpan().StartsWith(isPrimary ? "SIMPLE"u8 : "XTENSION"u8))
         {
-            return isPrimary ? throw Error("this is not a FITS file. Check the path, or fetch the file again.") : null;
+            return isPrimary ? throw Error(WhyNotFits(block)) : null;
         }
 
         if (++_units > MaxUnits)
@@ -83,8 +92,11 @@ internal sealed class FitsInput : IDisposable
         double length = DataLength(header);
         RequireLength(length);
         _nextHeader = _position + ((long)length + BlockLength - 1) / BlockLength * BlockLength;
-        return header;
+        return _header = header;
     }
+
+    /// <summary>Sums the present unit's data as they are read, if its header has a DATASUM for <see cref="Finish"/>.</summary>
+    public void BeginSum() => _sum = StatedSum is null ? null : new();
 
     public void Read(Span<byte> destination)
     {
@@ -102,8 +114,30 @@ internal sealed class FitsInput : IDisposable
         }
     }
 
-    /// <summary>Reads a gzipped file to its end, where the checksum that would reveal damage lies.</summary>
-    public void VerifyChecksum() => Discard(_maxLength - _position);
+    /// <summary>Checks the DATASUM that was begun, and reads a gzipped file to its end, where its own checksum lies.</summary>
+    /// <returns>A warning if the DATASUM fails. It is no error, since tools change data and leave the old card.</returns>
+    public string[] Finish()
+    {
+        Discard(_nextHeader - _position);
+        (uint? sum, _sum) = (_sum?.Value, null);
+        Discard(_maxLength - _position);
+        return sum is null || sum == StatedSum ? [] :
+        [
+            $"{Path}: {(_units > 1 ? $"extension {_units - 1}" : "its image")} fails its checksum (DATASUM), so its data were "
+            + "damaged or changed after it was written. Unless you changed them, fetch the file again.",
+        ];
+    }
+
+    private static string WhyNotFits(byte[] start) => start switch
+    {
+        [(byte)'B', (byte)'Z', (byte)'h', ..] => "bunzip2",
+        [0xFD, (byte)'7', (byte)'z', ..] => "unxz",
+        [(byte)'P', (byte)'K', 3, 4, ..] => "unzip",
+        [0x1F, 0x9D, ..] => "uncompress",
+        _ => null,
+    } is { } tool
+        ? $"this is not a FITS file, but a compressed one of a kind that is not read. Unpack it with {tool} first."
+        : "this is not a FITS file. Check the path, or fetch the file again.";
 
     // The trailer has the unpacked length modulo 4 GB, and only that of the last part if files were joined.
     private static uint StatedLength(FileStream file)
@@ -167,7 +201,9 @@ internal sealed class FitsInput : IDisposable
 
         for (; !block.IsEmpty; block = block[FitsCard.Length..])
         {
-            string card = Encoding.UTF8.GetString(block[..FitsCard.Length]).Replace('\0', ' ');
+            // The standard allows only ASCII, but real headers spell µK in either encoding.
+            ReadOnlySpan<byte> bytes = block[..FitsCard.Length];
+            string card = (Utf8.IsValid(bytes) ? Encoding.UTF8 : Encoding.Latin1).GetString(bytes).Replace('\0', ' ');
             if (card.StartsWith("END     ", StringComparison.Ordinal))
             {
                 return true;
@@ -188,6 +224,7 @@ internal sealed class FitsInput : IDisposable
         {
             int count = _stream.ReadAtLeast(destination, destination.Length, throwOnEndOfStream: false);
             _position += count;
+            _sum?.Add(destination[..count]);
             return count;
         }
         catch (InvalidDataException error)
@@ -199,7 +236,7 @@ internal sealed class FitsInput : IDisposable
     private long Discard(long count)
     {
         long start = _position;
-        if (_stream.CanSeek)
+        if (_stream.CanSeek && _sum is null)
         {
             _position = _stream.Seek(Math.Min(count, _maxLength - start), SeekOrigin.Current);
             return _position - start;

@@ -7,6 +7,9 @@ namespace Hgmca.Healpix;
 /// <summary>Reads a map, or the Stokes maps, from a FITS table with implicit or explicit pixel indices.</summary>
 internal sealed class FitsMapReader
 {
+    // No map begins with this many different whole numbers that could all be pixels.
+    private const int TellingIndices = 256;
+
     private readonly FitsInput _input;
     private readonly FitsTable _table;
     private readonly HealpixKeywords _keywords;
@@ -19,15 +22,18 @@ internal sealed class FitsMapReader
         FitsHeader primary = input.NextHeader()!;
         (_input, _table) = (input, FindTable(input, primary, options.Extension));
         _keywords = new(input, _table.Header, primary);
-        _indexColumn = _keywords.IsExplicit(_table.Columns[0]) ? _table.Columns[0] : null;
+        _indexColumn = ListsPixels(options.Extension) ? _table.Columns[0] : null;
         _columns = FindColumns(options.Column, stokes);
         HealpixGrid grid = _keywords.GridOf(_table.CountOf(_columns[0]), _indexColumn is not null);
         string?[] units = stokes ? _keywords.StokesUnitsOf(_columns, _table.Columns) : [_keywords.UnitOf(_columns[0])];
-        _descriptions = [.. _columns.Zip(units, (column, unit) => new MapDescription(grid, unit, _table.Header, column.Name))];
+        _descriptions =
+            [.. _columns.Zip(units, (column, unit) => new MapDescription(grid, unit, _keywords.Frame, _table.Header, column.Name))];
         FlipsU = stokes && _keywords.FollowsIau;
     }
 
     private bool FlipsU { get; }
+
+    private FitsColumn[] Candidates => [.. _table.Columns.Where(c => c != _indexColumn && c.IsNumeric && c.Repeat > 0)];
 
     /// <summary>Reads the headers alone.</summary>
     public static MapDescription Describe(string path, FitsReadOptions options, CancellationToken cancellation) =>
@@ -40,6 +46,10 @@ internal sealed class FitsMapReader
     /// <summary>Whether a file's first map has columns that are named as Q and U.</summary>
     public static bool HasStokes(string path, CancellationToken cancellation) =>
         Open(path, new(), stokes: false, reader => StokesColumns.AreNamed(reader._table.Columns), cancellation);
+
+    /// <summary>The columns of a file's map that could be read in its place: all but indices, Q, U and statistics.</summary>
+    public static FitsColumn[] ScalarColumns(string path, FitsReadOptions options, CancellationToken cancellation) => Open(
+        path, options, stokes: false, reader => Array.FindAll(reader.Candidates, c => !StokesColumns.Accompanies(c.Name)), cancellation);
 
     public static HealpixMap Read(string path, FitsReadOptions options, CancellationToken cancellation) =>
         Open(path, options, stokes: false, reader => reader.Read()[0], cancellation);
@@ -68,7 +78,7 @@ internal sealed class FitsMapReader
             $"{_input.Path}: a map of nside {grid.Nside}",
             "Downgrade it");
         double[][] read = _table.Read(wanted, (int)grid.PixelCount);
-        _input.VerifyChecksum();
+        string[] warnings = [.. _input.Finish(), .. _keywords.FrameWarnings];
         return [.. _columns.Zip(_descriptions, MapOf)];
 
         HealpixMap MapOf(FitsColumn column, MapDescription description)
@@ -81,25 +91,43 @@ internal sealed class FitsMapReader
             }
 
             values = _indexColumn is null ? values : Place(_input, grid, read[0], values);
-            return new(grid, values, description.Unit, _keywords.Frame) { Origin = _input.Path };
+            return new(grid, values, description.Unit, description.Frame) { Origin = _input.Path, Warnings = warnings };
         }
     }
 
     private static FitsTable FindTable(FitsInput input, FitsHeader primary, string? choice) => FitsTable.Find(
         input,
         choice,
-        header => StoredFile.KindOf(primary) is null
+        header => StoredFile.KindOf(primary) is null && !FitsHarmonics.AreIn(header)
             && (HealpixKeywords.DescribeMap(header) || HealpixKeywords.DescribeMap(primary)),
         seen => StoredFile.KindOf(primary) is { } kind ? $"this is an hgmca {kind}, not a map. Check the order of the arguments."
+            : seen.Any(unit => FitsHarmonics.AreIn(unit.Header))
+                ? "it holds harmonic coefficients, not a map. Synthesise a map from them first."
             : seen.Any(unit => unit.IsTable)
                 ? "none of its tables has ORDERING or PIXTYPE. If one is a HEALPix map, add those keywords."
             : seen.Count > 0 || primary.Count("NAXIS") > 0
                 ? "it holds an image, not a HEALPix table. Reproject the image onto a HEALPix grid first."
             : "it ends after its primary header, so it is empty or truncated. Fetch the file again.");
 
+    /// <summary>Whether the first column holds pixel indices. Writers mark whole skies as EXPLICIT that have none.</summary>
+    private bool ListsPixels(string? extension)
+    {
+        FitsColumn first = _table.Columns[0];
+        bool isNamed = first.Name.Equals("PIXEL", StringComparison.OrdinalIgnoreCase);
+        if (isNamed || !_keywords.ClaimsExplicit || !first.IsNumeric || !_keywords.CoversSky(_table.CountOf(first)))
+        {
+            return isNamed || _keywords.ClaimsExplicit;
+        }
+
+        using FitsInput again = FitsInput.Open(_input.Path, _input.Cancellation);
+        double[] start = FindTable(again, again.NextHeader()!, extension).ReadStart(first, TellingIndices);
+        return _table.Columns.Length > 1 && start.Distinct().Count() == start.Length
+            && start.All(value => double.IsInteger(value) && value >= 0 && value <= _table.CountOf(first));
+    }
+
     private FitsColumn[] FindColumns(string? choice, bool stokes)
     {
-        FitsColumn[] candidates = [.. _table.Columns.Where(c => c != _indexColumn && c.IsNumeric && c.Repeat > 0)];
+        FitsColumn[] candidates = Candidates;
         if (candidates.Length == 0)
         {
             throw _input.Error("its table has no column of numbers with a fixed length. Write the map as a plain column.");
@@ -160,6 +188,11 @@ internal sealed class FitsMapReader
 /// <summary>What a file's headers say of its map.</summary>
 /// <param name="Grid">The grid.</param>
 /// <param name="Unit">The unit, if one is stated.</param>
+/// <param name="Frame">The frame.</param>
 /// <param name="Header">The header of its table.</param>
 /// <param name="Column">The name of its column.</param>
-internal sealed record MapDescription(HealpixGrid Grid, string? Unit, FitsHeader Header, string Column);
+internal sealed record MapDescription(HealpixGrid Grid, string? Unit, CoordinateFrame Frame, FitsHeader Header, string Column)
+{
+    /// <summary>The band limit, if the file holds coefficients.</summary>
+    public int? Lmax { get; init; }
+}

@@ -7,6 +7,7 @@ internal sealed class FitsTable
 {
     private const int BufferLength = 1 << 18;
     private const int MostImageRows = 6;
+    private const string UnpackTiles = "it is tile-compressed, as by fpack. Unpack it with funpack first; gzip is read as it is.";
 
     private readonly FitsInput _input;
     private readonly long _rowLength;
@@ -14,6 +15,11 @@ internal sealed class FitsTable
     public FitsTable(FitsInput input, FitsHeader header)
     {
         (_input, Header) = (input, IsTable(header) ? header : header = AsTable(input, header));
+        if (IsTileCompressed(header))
+        {
+            throw input.Error(UnpackTiles);
+        }
+
         if (header.Count("NAXIS") != 2)
         {
             throw header.Malformed("NAXIS", "2");
@@ -60,21 +66,21 @@ internal sealed class FitsTable
         FitsInput input,
         string? choice,
         Func<FitsHeader, bool> suits,
-        Func<IReadOnlyList<(string Name, bool IsTable)>, string> whyNone)
+        Func<IReadOnlyList<FitsUnit>, string> whyNone)
     {
-        var seen = new List<(string Name, bool IsTable)>();
+        var seen = new List<FitsUnit>();
         while (input.NextHeader() is { } header)
         {
-            seen.Add((header.Text("EXTNAME") ?? "", IsTable(header)));
+            seen.Add(new(seen.Count + 1, header));
             if (IsTable(header) && (choice is null ? suits(header) : IsChosen(choice, seen[^1].Name, seen.Count)))
             {
                 return new(input, header);
             }
         }
 
-        IEnumerable<string> choices = seen.Select((unit, i) => $"{i + 1} {PrintableText.Shorten(unit.Name)}".TrimEnd());
         throw input.Error(choice is not null && seen.Any(unit => unit.IsTable)
-            ? $"it has no table extension '{choice}'. Choose from: {string.Join(", ", choices)}."
+            ? $"it has no table extension '{choice}'. Choose from: {string.Join(", ", seen)}."
+            : seen.Any(unit => IsTileCompressed(unit.Header)) ? UnpackTiles
             : whyNone(seen));
     }
 
@@ -105,6 +111,7 @@ internal sealed class FitsTable
 
         MemoryBudget.Require(columns.Sum(CountOf) * sizeof(double), $"{_input.Path}: reading it", "Lower its resolution");
         double[][] values = [.. columns.Select(column => LargeMemory.Uninitialized<double>((int)CountOf(column)))];
+        _input.BeginSum();
         if (columns.Length > 0 && RowCount > 0)
         {
             Action<FitsColumn[], double[][]> read = _rowLength <= BufferLength ? ReadWholeRows : ReadLongRows;
@@ -113,6 +120,25 @@ internal sealed class FitsTable
 
         return values;
     }
+
+    /// <summary>Reads the first few values of a numeric column, in place of <see cref="Read"/>.</summary>
+    public double[] ReadStart(FitsColumn column, int most)
+    {
+        double[] values = new double[Math.Min(most, CountOf(column))];
+        for (int done = 0, count; done < values.Length; done += count)
+        {
+            count = (int)Math.Min(column.Repeat, values.Length - done);
+            byte[] cells = new byte[count * column.ElementLength];
+            _input.Skip(column.Offset);
+            _input.Read(cells);
+            _input.Skip(_rowLength - column.Offset - cells.Length);
+            column.Decode(cells, column.ElementLength, values.AsSpan(done, count));
+        }
+
+        return values;
+    }
+
+    private static bool IsTileCompressed(FitsHeader header) => header.Text("ZTABLE") == "T" || header.Text("ZIMAGE") == "T";
 
     // The bytes of an image are those of a table with one row, in which each of the image's rows is a column.
     private static FitsHeader AsTable(FitsInput input, FitsHeader image)

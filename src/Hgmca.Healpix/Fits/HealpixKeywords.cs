@@ -6,6 +6,7 @@ namespace Hgmca.Healpix;
 internal sealed class HealpixKeywords(FitsInput input, FitsHeader table, FitsHeader primary)
 {
     private static readonly string[] s_conventionKeywords = ["POLCCONV", "POLCONV"];
+    private static readonly string[] s_frameKeywords = ["COORDSYS", "SKYCOORD", "COORD", "COORDS", "COORSYS", "COORDTYP"];
 
     /// <summary>Whether a header is that of a map. Spectra and pixel windows state an NSIDE too, and an ℓmax with it.</summary>
     public static bool DescribeMap(FitsHeader header) =>
@@ -21,13 +22,22 @@ internal sealed class HealpixKeywords(FitsInput input, FitsHeader table, FitsHea
     public double BadValue =>
         FitsHeader.TryParseNumber(Holder("BAD_DATA").Text("BAD_DATA") ?? "", out double value) ? value : double.NaN;
 
-    public CoordinateFrame Frame => (Upper("COORDSYS") ?? Upper("SKYCOORD")) switch
-    {
-        ['G', ..] => CoordinateFrame.Galactic,
-        "C" or "Q" or "ICRS" or "FK5" or ['C', 'E', 'L', ..] or ['E', 'Q', ..] => CoordinateFrame.Equatorial,
-        "E" or ['E', 'C', 'L', ..] => CoordinateFrame.Ecliptic,
-        _ => CoordinateFrame.Unknown,
-    };
+    public CoordinateFrame Frame => StatedFrames.FirstOrDefault().Frame;
+
+    /// <summary>A warning if the cards name several frames.</summary>
+    public string[] FrameWarnings => StatedFrames.DistinctBy(card => card.Frame).ToArray() is [var first, var second, ..]
+        ? [
+            $"{input.Path}: its card {first.Keyword} says {first.Frame}, but {second.Keyword} says {second.Frame}. "
+            + $"It is taken to be {first.Frame}; remove the wrong card.",
+        ]
+        : [];
+
+    private IEnumerable<(string Keyword, CoordinateFrame Frame)> StatedFrames =>
+        from keyword in s_frameKeywords
+        from text in Holder(keyword).AllTexts(keyword)
+        let frame = FrameNamed(text)
+        where frame != CoordinateFrame.Unknown
+        select (keyword, frame);
 
     /// <summary>Whether U has the IAU's sign. With no keyword it has that of HEALPix. Some writers drop a C.</summary>
     public bool FollowsIau
@@ -48,10 +58,12 @@ internal sealed class HealpixKeywords(FitsInput input, FitsHeader table, FitsHea
         }
     }
 
-    /// <summary>Whether the first column lists the pixels that the others describe.</summary>
-    public bool IsExplicit(FitsColumn first) =>
-        first.Name.Equals("PIXEL", StringComparison.OrdinalIgnoreCase)
-        || (Upper("INDXSCHM") is { } scheme ? scheme == "EXPLICIT" : Upper("OBJECT") == "PARTIAL");
+    /// <summary>Whether the header says that the first column lists the pixels which the others describe.</summary>
+    public bool ClaimsExplicit => Upper("INDXSCHM") is { } scheme ? scheme == "EXPLICIT" : Upper("OBJECT") == "PARTIAL";
+
+    /// <summary>Whether a column of a given length could have a value for every pixel.</summary>
+    public bool CoversSky(long valueCount) =>
+        HealpixGrid.NsideOf(valueCount) is int nside && nside == (Holder("NSIDE").Count("NSIDE") ?? nside);
 
     public string? UnitOf(FitsColumn column) =>
         (column.Unit ?? Holder("BUNIT").Text("BUNIT")) is { } unit
@@ -100,6 +112,14 @@ internal sealed class HealpixKeywords(FitsInput input, FitsHeader table, FitsHea
             ? new((int)nside, ordering)
             : throw input.Error($"it is NESTED, but its nside {nside} is not a power of two. Correct ORDERING.");
     }
+
+    private static CoordinateFrame FrameNamed(string text) => text.ToUpperInvariant() switch
+    {
+        ['G', ..] => CoordinateFrame.Galactic,
+        "C" or "Q" or "ICRS" or "FK5" or "J2000" or "RADEC" or ['C', 'E', 'L', ..] or ['E', 'Q', ..] => CoordinateFrame.Equatorial,
+        "E" or ['E', 'C', 'L', ..] => CoordinateFrame.Ecliptic,
+        _ => CoordinateFrame.Unknown,
+    };
 
     private PixelOrdering Ordering()
     {

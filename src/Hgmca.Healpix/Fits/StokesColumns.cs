@@ -18,6 +18,10 @@ internal static partial class StokesColumns
             : null;
     }
 
+    /// <summary>Whether a column only goes with a map: its Q or U, its hits or its variance.</summary>
+    public static bool Accompanies(string name) => ParameterOf(name) is 'Q' or 'U'
+        || NotLetters().Split(name.ToUpperInvariant()).Any(word => Statistic().IsMatch(word) && word is not ("MASK" or "WEIGHT"));
+
     public static bool AreNamed(FitsColumn[] columns) => "QU".All(wanted => columns.Any(one => ParameterOf(one.Name) == wanted));
 
     /// <summary>The columns of I, Q and U, or of Q and U.</summary>

@@ -3,7 +3,10 @@ namespace Hgmca.Healpix;
 /// <summary>How an analysis improves on plain quadrature, which is not exact on HEALPix.</summary>
 public enum AnalysisMethod
 {
-    /// <summary>Conjugate gradients on the least-squares problem. The residual falls at every iteration.</summary>
+    /// <summary>
+    /// Conjugate gradients on the least-squares problem. Above ℓmax = 2.5·nside that would amplify what a map holds beyond the band
+    /// limit, such as white noise, so there a map that is not band-limited gets three <see cref="FixedPoint"/> iterations instead.
+    /// </summary>
     ConjugateGradient,
 
     /// <summary>Repeated quadrature of the residual, as in healpy. It may diverge above ℓmax = 3·nside − 1.</summary>

@@ -44,6 +44,9 @@ public sealed class HarmonicCoefficients
     /// <summary>All (ℓmax + 1)(ℓmax + 2)/2 values; a_ℓm is at m(2ℓmax + 1 − m)/2 + ℓ.</summary>
     public ReadOnlySpan<Complex> Values => Storage;
 
+    /// <summary>What was doubtful in the file from which they were read, in words for a user. Usually there is nothing.</summary>
+    public IReadOnlyList<string> Warnings { get; internal init; } = [];
+
     internal Complex[] Storage { get; }
 
     /// <summary>The coefficient a_ℓm, for −ℓ ≤ m ≤ ℓ.</summary>

@@ -15,6 +15,9 @@ internal sealed class IterativeAnalysis
     private const int WorkingSets = 3;
     private const int LeastNsideForNearSteps = 256;
 
+    // Above 2.5·nside, a converged fit is kept if it differs from the damped one by this many times its own residual's power.
+    private const double LeastGainOverResidual = 30;
+
     private readonly int _lmax;
     private readonly AnalysisOptions _options;
     private readonly Memory<Complex>[] _solution;
@@ -55,7 +58,7 @@ internal sealed class IterativeAnalysis
 
     /// <summary>Analyses RING maps with no missing pixels. They share transforms, but each stops as it would alone.</summary>
     public static IterativeAnalysis[] Run(ITransformEngine engine, Memory<double>[] maps, AnalysisOptions options) =>
-        [.. HarmonicEngine.Passes(maps.Length, engine.Parts).SelectMany(pass => RunTogether(engine, maps[pass], options))];
+        [.. HarmonicEngine.Passes(maps.Length, engine.Parts).SelectMany(pass => RunStably(engine, maps[pass], options))];
 
     /// <summary>The <see cref="HarmonicAnalysis.Residual"/> of each of some fits to the maps of one pass.</summary>
     public static double[] Residuals(ITransformEngine engine, Memory<double>[] maps, IterativeAnalysis[] fits)
@@ -68,6 +71,38 @@ internal sealed class IterativeAnalysis
             .. fits.Zip(
                 images.Zip(maps, SquaredDistance).Chunk(engine.Parts),
                 (fit, parts) => fit.MapPower > 0 ? Math.Sqrt(engine.PixelArea * parts.Sum() / fit.MapPower) : 0),
+        ];
+    }
+
+    /// <summary>
+    /// Above 2.5·nside the pixels barely determine some modes, and least squares amplifies into them whatever a map holds beyond
+    /// the band limit. A few fixed-point steps damp those modes. So least squares stands only where it leaves next to nothing.
+    /// </summary>
+    private static IterativeAnalysis[] RunStably(ITransformEngine engine, Memory<double>[] maps, AnalysisOptions options)
+    {
+        if (options.Method == AnalysisMethod.FixedPoint || engine.Lmax <= SphericalHarmonics.DefaultLmax(engine.Nside))
+        {
+            return RunTogether(engine, maps, options);
+        }
+
+        int steps = Math.Min(options.MaxIterations, AnalysisOptions.Healpy().MaxIterations);
+        IterativeAnalysis[] damped = RunTogether(engine, maps, AnalysisOptions.Healpy(steps));
+
+        // The residual lies in the share of the pixels' freedom that the coefficients leave.
+        double spare = 1 - Math.Pow(engine.Lmax + 1, 2) / maps[0].Length;
+        if (spare <= 0)
+        {
+            return damped;
+        }
+
+        IterativeAnalysis[] converged = RunTogether(engine, maps, options);
+        double[] residuals = Residuals(engine, maps, converged);
+        return
+        [
+            .. converged.Select((fit, i) =>
+                spare * fit.SquaredDistanceFrom(damped[i]) > LeastGainOverResidual * fit.MapPower * Math.Pow(residuals[i], 2)
+                    ? fit
+                    : damped[i]),
         ];
     }
 
@@ -111,6 +146,16 @@ internal sealed class IterativeAnalysis
         {
             SpanMath.AddScaled(Reals(first[part], range), factor, Reals(second[part], range), Reals(sum[part], range));
         }
+    }
+
+    /// <summary>Σ |a_ℓm − b_ℓm|² over both signs of m.</summary>
+    private double SquaredDistanceFrom(IterativeAnalysis other)
+    {
+        return 2 * Sum(Range.All) - Sum(..(_lmax + 1));
+
+        double Sum(Range range) => _solution
+            .Zip(other._solution, (a, b) => Math.Pow(TensorPrimitives.Distance<double>(Reals(a, range), Reals(b, range)), 2))
+            .Sum();
     }
 
     private void Begin() => _gradientPower = Product(_gradient, _gradient, before: range =>

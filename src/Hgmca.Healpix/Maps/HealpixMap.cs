@@ -75,6 +75,9 @@ public sealed class HealpixMap
         }
     }
 
+    /// <summary>What was doubtful in the file from which it was read, in words for a user. Usually there is nothing.</summary>
+    public IReadOnlyList<string> Warnings { get; internal init; } = [];
+
     internal double[] Storage { get; }
 
     /// <summary>The file from which this very map was read, for messages. Maps made from it have none.</summary>
@@ -230,6 +233,9 @@ public sealed class HealpixMap
     internal static bool IsUnseen(double value) => Math.Abs(value - Unseen) < 1e-5 * -Unseen;
 
     internal HealpixMap WithStorage(double[] values) => new(Grid, values, Unit, Frame);
+
+    /// <summary>The same map under a name for messages.</summary>
+    internal HealpixMap WithOrigin(string? origin) => new(Grid, Storage, Unit, Frame) { Origin = origin };
 
     private static HealpixGrid GridFor(int count, PixelOrdering ordering) =>
         HealpixGrid.NsideOf(count) is int nside and <= MaxNside

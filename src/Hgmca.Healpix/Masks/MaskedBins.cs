@@ -11,12 +11,19 @@ internal sealed class MaskedBins
     private const double MostAmplification = 1e9;
     private const double LeastBeam = 1e-8;
 
+    // The power that goes with the dipole is worked out for the first few bins, until the rest would lose a share of D_ℓ this small.
+    private const double NegligibleRemoval = 1e-4;
+    private const int MostDeprojectedBins = 12;
+
     private readonly HealpixMap _mask;
     private readonly string _maskName;
     private readonly bool _pixelWindow;
 
     // All bins that are solved for: the wanted ones, and those around them.
     private readonly MultipoleBin[] _solved;
+
+    // Those of them that lose power with the monopole and the dipole.
+    private readonly MultipoleBin[] _deprojected;
 
     /// <exception cref="InvalidInputException">The mask, the beam or the pixels do not bear these bins.</exception>
     public MaskedBins(HealpixMap mask, MasterOptions options, CancellationToken cancellation)
@@ -33,14 +40,18 @@ internal sealed class MaskedBins
         int maskLmax = Math.Min(2 * Lmax, HarmonicCoefficients.MaxLmax);
         Smoothing = SmoothingOf(options.Beam);
         MemoryBudget.Require(
-            4 * MemoryBudget.MapBytes(mask.Nside) + MemoryBudget.HarmonicBytes(maskLmax)
+            4 * MemoryBudget.MapBytes(mask.Nside) + MemoryBudget.HarmonicBytes(maskLmax) + 6 * MemoryBudget.HarmonicBytes(Lmax)
                 + HarmonicEngine.WorkingBytes(mask.Nside, maskLmax, maps: 1),
             $"{_maskName}: its coupling of multipoles",
             "Lower lmax");
 
         // With plain sums over the pixels for both the mask and the maps, the coupling is exact, aliasing included.
-        Modes =
-            new(PowerSpectrum.Of(SphericalHarmonics.Adjoint(_mask.Scale(_mask.Grid.PixelArea), maskLmax, cancellation)), Lmax);
+        HealpixMap weights = _mask.Scale(_mask.Grid.PixelArea);
+        Modes = new(PowerSpectrum.Of(SphericalHarmonics.Adjoint(weights, maskLmax, cancellation)), Lmax);
+        Dipole = new(weights, Lmax, cancellation);
+        double[] removed = Dipole.RemovedVariance();
+        _deprojected =
+            [.. _solved.Skip(2).Take(MostDeprojectedBins).TakeWhile(bin => removed.Skip(bin.Lmin).Sum() > NegligibleRemoval)];
     }
 
     public IReadOnlyList<MultipoleBin> Bins { get; }
@@ -49,6 +60,8 @@ internal sealed class MaskedBins
     public int Lmax => _solved[^1].Lmax;
 
     public ModeCoupling Modes { get; }
+
+    public DipoleDeprojection Dipole { get; }
 
     /// <summary>The <see cref="SmoothingOf"/> the temperature's beam.</summary>
     public double[] Smoothing { get; }
@@ -66,23 +79,29 @@ internal sealed class MaskedBins
     }
 
     /// <summary>Bins the rows of some couplings, and inverts them.</summary>
-    /// <param name="smoothings">For each coupling, the smoothing of its two fields.</param>
+    /// <param name="pairs">For each coupling, its two fields.</param>
     /// <param name="addRows">Adds a factor times the row of a multipole to a sum, for each coupling.</param>
     /// <param name="cancellation">Stops the work.</param>
     /// <exception cref="InvalidInputException">The mask does not bear the bins.</exception>
-    public Decoupling[] Decouple(
-        (double[] First, double[] Second)[] smoothings, Action<int, double, double[][]> addRows, CancellationToken cancellation)
+    public Decoupling[] Decouple(FieldPair[] pairs, Action<int, double, double[][]> addRows, CancellationToken cancellation)
     {
-        double[][][] rows = Array.ConvertAll(_solved, _ => Array.ConvertAll(smoothings, _ => new double[Lmax + 1]));
+        double[][][] rows = Array.ConvertAll(_solved, _ => Array.ConvertAll(pairs, _ => new double[Lmax + 1]));
         ParallelLoop.For(rows.Length, task => AddBin(rows.Length - 1 - task), cancellation);
-        return [.. smoothings.Select((pair, kind) =>
+        return [.. pairs.Select((pair, kind) =>
         {
             Matrix<double> coupling =
                 CreateMatrix.Dense(rows.Length, Lmax + 1, (bin, l) => rows[bin][kind][l] * pair.First[l] * pair.Second[l]);
             Matrix<double> binned = CreateMatrix.Dense(rows.Length, rows.Length, (row, bin) =>
                 _solved[bin].Multipoles.Sum(l => coupling[row, l] / MultipoleBin.Flattening(l)));
+            foreach (MultipoleBin bin in _deprojected)
+            {
+                int column = Array.IndexOf(_solved, bin);
+                Vector<double> bias = BiasOf(pair, l => l < bin.Lmin ? 0 : 1 / MultipoleBin.Flattening(l), bin.Lmax, cancellation);
+                binned.SetColumn(column, binned.Column(column) + bias);
+            }
+
             return new Decoupling(
-                this, coupling, Invert(binned).SubMatrix(Array.IndexOf(_solved, Bins[0]), Bins.Count, 0, rows.Length));
+                this, pair, coupling, Invert(binned).SubMatrix(Array.IndexOf(_solved, Bins[0]), Bins.Count, 0, rows.Length));
         })];
 
         void AddBin(int bin)
@@ -104,7 +123,7 @@ internal sealed class MaskedBins
         {
             throw new InvalidInputException(
                 $"{name}: it has nside {map.Nside} and frame {map.Frame}, but {_maskName} has {_mask.Nside} and {_mask.Frame}. "
-                + "Resample or rotate the mask.");
+                + "Resample the mask, or rotate it (MaskToFrame).");
         }
 
         (double[] values, double[] weights) = (map.Reorder(PixelOrdering.Ring).Storage, _mask.Storage);
@@ -121,8 +140,19 @@ internal sealed class MaskedBins
     {
         if (Guard.NotNull(first).Frame.ConflictsWith(Guard.NotNull(second).Frame))
         {
-            throw new InvalidInputException($"{second.Origin ?? "map"}: its frame is not the other map's. Rotate it.");
+            throw new InvalidInputException($"{second.Origin ?? "map"}: its frame is not the other map's. Rotate it (ToFrame).");
         }
+    }
+
+    private Vector<double> Binned(Func<int, double> masked) =>
+        CreateVector.DenseOfEnumerable(_solved.Select(bin => bin.Multipoles.Sum(l => WeightOf(l, bin) * masked(l))));
+
+    /// <summary>What the removal of the dipole adds to the binned spectrum of a masked sky, for a true C_ℓ up to some ℓ.</summary>
+    private Vector<double> BiasOf(FieldPair pair, Func<int, double> power, int lmax, CancellationToken cancellation)
+    {
+        double[] smoothed = [.. Enumerable.Range(0, lmax + 1).Select(l => l < 2 ? 0 : power(l) * pair.First[l] * pair.Second[l])];
+        double[]? bias = lmax < 2 ? null : pair.Bias?.Invoke(smoothed, cancellation);
+        return Binned(l => bias?[l] ?? 0);
     }
 
     private Matrix<double> Invert(Matrix<double> binned)
@@ -138,18 +168,28 @@ internal sealed class MaskedBins
     private double WeightOf(int l, MultipoleBin bin) =>
         MultipoleBin.Flattening(l) / bin.Width * (l <= Bins[^1].Lmax ? Math.Pow(Smoothing[bin.Lmin] / Smoothing[l], 2) : 1);
 
+    /// <summary>Two fields whose spectrum is wanted.</summary>
+    /// <param name="First">The smoothing of one.</param>
+    /// <param name="Second">That of the other.</param>
+    /// <param name="Bias">Of <see cref="DipoleDeprojection"/>; null if neither field is a temperature.</param>
+    public sealed record FieldPair(double[] First, double[] Second, Func<double[], CancellationToken, double[]>? Bias = null);
+
     /// <summary>One coupling and its inverse.</summary>
     /// <param name="owner">The bins.</param>
+    /// <param name="pair">The fields.</param>
     /// <param name="coupling">Solved bins × multipoles of the true spectrum.</param>
     /// <param name="inverse">Wanted bins × solved bins.</param>
-    public sealed class Decoupling(MaskedBins owner, Matrix<double> coupling, Matrix<double> inverse)
+    public sealed class Decoupling(MaskedBins owner, FieldPair pair, Matrix<double> coupling, Matrix<double> inverse)
     {
         /// <summary>D_ℓ in the wanted bins, from the C_ℓ of the masked sky.</summary>
-        public Vector<double> Estimate(PowerSpectrum masked) => inverse * CreateVector.DenseOfEnumerable(
-            owner._solved.Select(bin => bin.Multipoles.Sum(l => owner.WeightOf(l, bin) * masked[l])));
+        public Vector<double> Estimate(PowerSpectrum masked) => inverse * owner.Binned(l => masked[l]);
 
         /// <summary>The mean of that for a true C_ℓ, which counts as zero beyond its end.</summary>
-        public Vector<double> Expected(PowerSpectrum theory) =>
-            inverse * (coupling * CreateVector.Dense(coupling.ColumnCount, l => l <= theory.Lmax ? theory[l] : 0));
+        public Vector<double> Expected(PowerSpectrum theory)
+        {
+            Vector<double> power = CreateVector.Dense(coupling.ColumnCount, l => l <= theory.Lmax ? theory[l] : 0);
+            int last = owner._deprojected.LastOrDefault().Lmax;
+            return inverse * (coupling * power + owner.BiasOf(pair, power.At, last, CancellationToken.None));
+        }
     }
 }

@@ -5,8 +5,8 @@ namespace Hgmca.Healpix;
 /// immutable, and all the slow work is done once, when it is created.
 /// </summary>
 /// <remarks>
-/// The multipoles below and above the bins are solved for too, so that their power does not leak in. Remove a large monopole
-/// or dipole first, since they add to the scatter.
+/// The multipoles below and above the bins are solved for too, so that their power does not leak in. The monopole and the
+/// dipole that fit the kept sky are removed, so the result does not depend on a map's own.
 /// </remarks>
 public sealed class MasterEstimator
 {
@@ -17,7 +17,9 @@ public sealed class MasterEstimator
     private readonly MaskedBins.Decoupling _decoupling;
 
     /// <summary>Works out how a mask couples the multipoles. The time grows as the cube of the band limit.</summary>
-    /// <param name="mask">The weight of each pixel, at the maps' nside; see <see cref="Apodization.Apodize"/>.</param>
+    /// <param name="mask">
+    /// The weight of each pixel at any scale, such as hit counts, at the maps' nside; see <see cref="Apodization.Apodize"/>.
+    /// </param>
     /// <param name="options">The bins, the beam and the pixel window.</param>
     /// <param name="cancellation">Stops the work.</param>
     /// <exception cref="InvalidInputException">The mask, the beam or the pixels do not bear these bins.</exception>
@@ -25,7 +27,9 @@ public sealed class MasterEstimator
     {
         _bins = new(mask, options ?? new(), cancellation);
         _decoupling = _bins.Decouple(
-            [(_bins.Smoothing, _bins.Smoothing)], (l, factor, sums) => _bins.Modes.AddRow(l, factor, sums[0]), cancellation)[0];
+            [new(_bins.Smoothing, _bins.Smoothing, _bins.Dipole.BiasOfAuto)],
+            (l, factor, sums) => _bins.Modes.AddRow(l, factor, sums[0]),
+            cancellation)[0];
     }
 
     /// <summary>The bins of every result.</summary>
@@ -45,6 +49,7 @@ public sealed class MasterEstimator
         MaskedBins.RequireOneFrame(first, second);
         HarmonicCoefficients[] masked =
             FieldTransforms.Scalar.Adjoint([.. new[] { first, second }.Distinct().Select(_bins.Weigh)], _bins.Lmax, cancellation);
+        Array.ForEach(masked, _bins.Dipole.RemoveFrom);
         return new(Bins, [.. _decoupling.Estimate(PowerSpectrum.Cross(masked[0], masked[^1]))]);
     }
 

@@ -20,7 +20,8 @@ public sealed class PolarizedMasterEstimator
         options ??= new();
         _bins = new(mask, options, cancellation);
         (double[] t, double[] p) = (_bins.Smoothing, _bins.SmoothingOf(options.Beam.ForPolarization()));
-        MaskedBins.Decoupling[] all = _bins.Decouple([(t, t), (t, p), (p, p), (p, p)], AddRows, cancellation);
+        MaskedBins.Decoupling[] all = _bins.Decouple(
+            [new(t, t, _bins.Dipole.BiasOfAuto), new(t, p, _bins.Dipole.BiasOfCross), new(p, p), new(p, p)], AddRows, cancellation);
         (_scalar, _mixed, _sum, _difference) = (all[0], all[1], all[2], all[3]);
 
         void AddRows(int l, double factor, double[][] sums)
@@ -47,7 +48,16 @@ public sealed class PolarizedMasterEstimator
         PowerSpectrum be = PowerSpectrum.Cross(one.B, other.E);
         return Solve(PolarizedSpectra.Cross(one, other), be, (coupling, masked) => coupling.Estimate(masked));
 
-        PolarizedHarmonics Masked(StokesMap map) => SpinHarmonics.Adjoint(map.Select(_bins.Weigh), _bins.Lmax, cancellation);
+        PolarizedHarmonics Masked(StokesMap map)
+        {
+            PolarizedHarmonics masked = SpinHarmonics.Adjoint(map.Select(_bins.Weigh), _bins.Lmax, cancellation);
+            if (masked.T is { } temperature)
+            {
+                _bins.Dipole.RemoveFrom(temperature);
+            }
+
+            return masked;
+        }
     }
 
     /// <inheritdoc cref="MasterEstimator.Expected"/>

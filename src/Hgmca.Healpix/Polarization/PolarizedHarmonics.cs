@@ -41,6 +41,17 @@ public sealed class PolarizedHarmonics
 
     internal HarmonicCoefficients[] Fields => T is null ? [E, B] : [T, E, B];
 
+    /// <summary>Reads three tables in healpy's layout as T, E and B, or two as E and B.</summary>
+    /// <param name="path">The file.</param>
+    /// <param name="cancellation">Stops the read.</param>
+    /// <exception cref="InvalidInputException">The file is absent or damaged, or does not hold such tables.</exception>
+    public static PolarizedHarmonics ReadFits(string path, CancellationToken cancellation = default) =>
+        FitsHarmonics.ReadPolarized(path, cancellation);
+
+    /// <summary>Joins T, E and B, or E and B.</summary>
+    internal static PolarizedHarmonics Of(IReadOnlyList<HarmonicCoefficients> fields) =>
+        new(fields.Count > 2 ? fields[0] : null, fields[^2], fields[^1]);
+
     /// <summary>The fields convolved with a beam (healpy's smoothalm); see <see cref="Beam.ForPolarization"/>.</summary>
     public PolarizedHarmonics Smooth(Beam beam)
     {

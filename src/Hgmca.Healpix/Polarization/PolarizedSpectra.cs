@@ -51,11 +51,11 @@ public sealed class PolarizedSpectra : SpectrumSet<PowerSpectrum>
     }
 
     /// <summary>
-    /// Reads a CAMB table of D_ℓ in µK². Its columns are found by their names. With no names they are ℓ, TT, EE, BB and TE, or
-    /// in a table of four or six ℓ, TT, EE and TE.
+    /// Reads a theory's spectra, as <see cref="PowerSpectrum.ReadCamb"/> reads its TT. The columns are found by their names. With no
+    /// names they are TT, EE, BB and TE, or in CAMB's tables of scalars TT, EE and TE.
     /// </summary>
     /// <inheritdoc cref="PowerSpectrum.ReadCamb"/>
-    public static PolarizedSpectra ReadCamb(string path) => CambFile.ReadPolarized(path);
+    public static PolarizedSpectra ReadCamb(string path) => new TheoryFile(path).Polarized();
 
     /// <summary>The spectra up to a band limit that is at most theirs.</summary>
     public PolarizedSpectra UpTo(int lmax) =>

@@ -6,7 +6,7 @@ namespace Hgmca.Healpix;
 public sealed class Beam : IEquatable<Beam>
 {
     // Calibration leaves B(0) within a few per cent of 1. A column further off is something else.
-    private const double NormalizationTolerance = 0.1;
+    internal const double NormalizationTolerance = 0.1;
 
     private static readonly double s_fwhmPerSigma = Math.Sqrt(8 * Math.Log(2));
 
@@ -23,8 +23,17 @@ public sealed class Beam : IEquatable<Beam>
     /// <summary>The last ℓ of a table, beyond which B is zero; null for a Gaussian.</summary>
     public int? Lmax => _table?.Length - 1;
 
+    /// <summary>What was doubtful in the file from which it was read, in words for a user. Usually there is nothing.</summary>
+    public IReadOnlyList<string> Warnings { get; internal init; } = [];
+
     /// <summary>The file from which it was read, for messages and headers.</summary>
     internal string? Origin { get; private init; }
+
+    /// <summary>
+    /// The same file as the first release read it: flat below its first row, and with no unnamed column for E. Models and
+    /// checkpoints that were stored then know the beam in this form.
+    /// </summary>
+    internal Beam AsFormerlyRead { get => field ?? this; private init; }
 
     /// <summary>Whether this is a Gaussian as E and B see it.</summary>
     internal bool HasSpin { get; private init; }
@@ -54,21 +63,15 @@ public sealed class Beam : IEquatable<Beam>
     /// </summary>
     public static Beam PixelWindow(int nside) => FromTable(Healpix.PixelWindow.Of(Guard.InRange(nside, 1, HealpixMap.MaxNside)));
 
-    /// <summary>Reads B(ℓ) from text, or from a FITS binary or ASCII table.</summary>
+    /// <summary>Reads B(ℓ) from text, or from a FITS binary or ASCII table. Multipoles 0 and 1 are extrapolated if absent.</summary>
     /// <param name="path">
-    /// A file with the columns ℓ and B, or with B alone from ℓ = 0. Further columns are ignored, but for one named E, GRADIENT
-    /// or POLARIZATION, which serves <see cref="ForPolarization"/> unless a column is chosen.
+    /// A file with the columns ℓ and B, or with B from ℓ = 0. A column that is named as a square, such as B_ell^2 or Planck's
+    /// TT_2_TT, gives its root. One named E, GRADIENT or POLARIZATION, or the second of healpy's four, serves
+    /// <see cref="ForPolarization"/> unless a column is chosen.
     /// </param>
     /// <param name="options">The extension and column; by default the first that are neither a map nor ℓ.</param>
     /// <exception cref="InvalidInputException">The file is absent or damaged, or its column does not start near 1.</exception>
-    public static Beam Read(string path, FitsReadOptions? options = null)
-    {
-        var file = new MultipoleFile(path, options?.Extension, "a beam");
-        Beam beam = From(file, options?.Column);
-        return options?.Column is null && file.PolarizationColumn is { } column
-            ? new(beam.Fwhm, beam._table) { Origin = path, Polarized = From(file, column) }
-            : beam;
-    }
+    public static Beam Read(string path, FitsReadOptions? options = null) => BeamFile.Read(path, options ?? new());
 
     /// <summary>
     /// The beam as E and B see it. A Gaussian has ℓ(ℓ + 1) − 4 in place of ℓ(ℓ + 1), as in healpy. A table stays as it is, unless
@@ -103,21 +106,27 @@ public sealed class Beam : IEquatable<Beam>
     /// <summary>The σ of a Gaussian, in radians.</summary>
     internal static double SigmaOf(Angle fwhm) => Guard.AtLeast(fwhm.Radians, 0, nameof(fwhm)) / s_fwhmPerSigma;
 
-    private static Beam From(MultipoleFile file, string? choice)
+    /// <param name="path">The file.</param>
+    /// <param name="table">Its beam.</param>
+    /// <param name="former">The table of <see cref="AsFormerlyRead"/>.</param>
+    /// <param name="warnings">What was doubtful in it.</param>
+    internal static Beam FromFile(string path, double[] table, double[] former, string[] warnings) =>
+        new(WidthOf(table), table) { Origin = path, Warnings = warnings, AsFormerlyRead = new(WidthOf(former), former) };
+
+    /// <summary>This beam with a table of its own for E and B, or with none.</summary>
+    /// <param name="polarized">That table.</param>
+    /// <param name="wasAlwaysRead">Whether the first release read it too.</param>
+    internal Beam WithPolarized(Beam? polarized, bool wasAlwaysRead) => polarized is null ? this : new(Fwhm, _table)
     {
-        (int first, NamedColumn column) = file.Read(choice);
+        Origin = Origin,
+        Warnings = [.. Warnings.Union(polarized.Warnings)],
+        AsFormerlyRead = AsFormerlyRead,
+        Polarized = wasAlwaysRead
+            ? polarized
+            : new(polarized.Fwhm, polarized._table) { Origin = Origin, AsFormerlyRead = AsFormerlyRead },
+    };
 
-        // Tables leave out ℓ = 0 and 1, or have zeros there, where the beam is as good as flat.
-        int start = Math.Max(0, column.Values.AsSpan(0, Math.Min(column.Values.Length, 3 - first)).IndexOfAnyExcept(0.0));
-        double[] table = [.. Enumerable.Repeat(column.Values[start], first + start), .. column.Values.AsSpan(start)];
-        return IsNormalized(table)
-            ? new(WidthOf(table), table) { Origin = file.Path }
-            : throw new InvalidInputException(
-                $"{file.Path}: column {column.Number} is not a beam: it has {table.Length} values, from {table[0]:G4} to a peak "
-                + $"of {table.Max():G4}. Give B(ell) for every ell, normalised to 1 on large scales.");
-    }
-
-    private static bool IsNormalized(ReadOnlySpan<double> table) =>
+    internal static bool IsNormalized(ReadOnlySpan<double> table) =>
         table.Length > 1 && Math.Abs(table[0] - 1) <= NormalizationTolerance && TensorPrimitives.Max(table) <= 2;
 
     private static Angle WidthOf(ReadOnlySpan<double> table)

@@ -1,87 +1,142 @@
+using System.Text.RegularExpressions;
+
 namespace Hgmca.Healpix;
 
 /// <summary>Reads functions of ℓ from a FITS table or from text, whichever the file holds.</summary>
-/// <param name="path">The file.</param>
-/// <param name="extension">The user's choice, or null.</param>
-/// <param name="wanted">What the file should hold, as in "a beam".</param>
-internal sealed class MultipoleFile(string path, string? extension, string wanted)
+internal sealed partial class MultipoleFile
 {
     /// <summary>The highest ℓ at which a table may begin: many leave out the monopole and the dipole.</summary>
     private const int LatestStart = 2;
 
-    private readonly NamedColumn[] _columns =
-        FitsInput.IsFits(path) ? FitsFunctionReader.Read(path, extension, wanted) : FromText(path);
+    // NumPy saves an array of a few spectra as that many long rows.
+    private const int MostFunctionsInRows = 7, LeastColumnsOfRows = 16;
 
-    public string Path => path;
+    private readonly string _wanted;
+    private readonly NamedColumn[] _columns;
+
+    // Only where its lines are the rows of the columns.
+    private readonly TextTable? _text;
+
+    /// <param name="path">The file.</param>
+    /// <param name="extension">The user's choice, or null.</param>
+    /// <param name="wanted">What the file should hold, as in "a beam".</param>
+    /// <exception cref="InvalidInputException">It is absent or damaged, or holds no table of numbers.</exception>
+    public MultipoleFile(string path, string? extension, string wanted)
+    {
+        (Path, _wanted) = (path, wanted);
+        if (FitsInput.IsFits(path))
+        {
+            (_columns, FitsHeader header, Warnings) = FitsFunctionReader.Read(path, extension, wanted);
+            IEnumerable<string?> notes = Enumerable.Range(1, 99).Select(number => header.Text($"NOTE{number}"));
+            (Notes, TableName) = ([.. notes.OfType<string>().Select(PrintableText.FromAscii)], header.Text("EXTNAME") ?? "");
+        }
+        else
+        {
+            var table = new TextTable(path);
+            bool isInRows = table.RowCount <= MostFunctionsInRows && table.ColumnCount >= LeastColumnsOfRows;
+            (_text, Notes, _columns) = (isInRows ? null : table, table.Titles, ColumnsOf(table));
+            _columns = isInRows && NamesIn(table).Length == 0 ? Transposed(_columns) : _columns;
+        }
+
+        Multipoles = _columns.FirstOrDefault(column => ColumnNames.IsMultipole(column.Name))
+            ?? (_columns is [{ } leading, _, ..] && IsAbscissa(leading) ? leading : null);
+    }
+
+    public string Path { get; }
 
     public IReadOnlyList<NamedColumn> Columns => _columns;
 
-    /// <summary>The name of a column for E modes, if there is one that could be a beam.</summary>
-    public string? PolarizationColumn => _columns
-        .FirstOrDefault(column => Simplify(column.Name) is "E" or "GRAD" or "GRADIENT" or "POLARIZATION" or "POLARISATION"
-            && column.Values.All(double.IsFinite) && column.Values.Any(value => value is > 0.5 and <= 2))
-        ?.Name;
+    /// <summary>The column of ℓ, or null if the rows count from ℓ = 0.</summary>
+    public NamedColumn? Multipoles { get; }
 
-    /// <summary>A column's name in capitals, without what is not a letter.</summary>
-    public static string Simplify(string name) => string.Concat(name.Where(char.IsLetter)).ToUpperInvariant();
+    /// <summary>The other columns. What stands before ℓ is more often a row number than a function, and so comes last.</summary>
+    public NamedColumn[] Functions =>
+        [.. _columns.Where(column => column != Multipoles).OrderBy(column => column.Number < Multipoles?.Number)];
 
-    public static bool IsMultipole(string name) => Simplify(name) is "L" or "ELL" or "MULTIPOLE";
+    /// <summary>The titles and comments above a text, or the notes in the header of a table that we wrote.</summary>
+    public IReadOnlyList<string> Notes { get; }
 
-    /// <summary>Whether a column is named as D_ℓ is: Dl, D_ell, D_EE, or plain EE as in CAMB's tables.</summary>
-    public static bool NamesDl(string name) => Simplify(name) is "DELL" or ['D', 'L', ..]
-        or ['T' or 'E' or 'B', 'T' or 'E' or 'B'] or ['D', 'T' or 'E' or 'B', 'T' or 'E' or 'B'];
+    /// <summary>The EXTNAME of a FITS table, or empty.</summary>
+    public string TableName { get; } = "";
 
-    /// <summary>The names of a text table's columns, if it has a header that names ℓ; otherwise none.</summary>
-    public static string[] NamesIn(TextTable table) => table.Headings.LastOrDefault(words => words.Any(IsMultipole), []);
+    public IReadOnlyList<string> Warnings { get; } = [];
 
-    /// <summary>Reads the chosen column, one named B or C_ℓ, or the first after ℓ. With no ℓ, the rows count from 0.</summary>
-    /// <returns>The first ℓ, and the column from there on.</returns>
-    public (int First, NamedColumn Column) Read(string? choice)
+    /// <summary>The unit of the map whose spectrum this is, if a <see cref="UnitNote"/> states it.</summary>
+    public string? MapUnit =>
+        Notes.Select(note => StatedUnit().Match(note)).FirstOrDefault(match => match.Success)?.Groups[1].Value;
+
+    /// <summary>The note by which a spectrum that we write states its unit.</summary>
+    public static string UnitNote(string? mapUnit) =>
+        mapUnit is null ? "C_ell is in the square of the map's unstated unit" : $"C_ell is in ({mapUnit})^2";
+
+    /// <summary>The column whose name, as <see cref="ColumnNames.Simplify"/> gives it, is one of some.</summary>
+    public NamedColumn? Named(params string[] names) =>
+        _columns.FirstOrDefault(column => names.Contains(ColumnNames.Simplify(column.Name)));
+
+    /// <summary>The function that a user chose, or else the first with a usual name, or else the first.</summary>
+    /// <exception cref="InvalidInputException">There is no such column, or one of its values is not a number.</exception>
+    public NamedColumn Choose(string? choice, Func<string, bool> isUsualName) =>
+        FitsFunctionReader.Choose(Path, [.. Functions.OrderBy(column => !isUsualName(column.Name))], choice);
+
+    /// <exception cref="InvalidInputException">One of the column's values is not a number.</exception>
+    public double[] ValuesOf(NamedColumn column) =>
+        _text?.Column(column.Number - 1) ?? FitsFunctionReader.Choose(Path, [column], choice: null).Values;
+
+    /// <summary>The ℓ of a function's first row, once it is known to have a row for every ℓ.</summary>
+    /// <exception cref="InvalidInputException">It has not.</exception>
+    public int FirstMultipole(NamedColumn function)
     {
-        NamedColumn? multipoles = _columns.FirstOrDefault(column => IsMultipole(column.Name))
-            ?? (_columns is [{ Values: [_, _, ..] values } leading, _, ..]
-                && values.All(double.IsInteger) && values[1] > values[0]
-                ? leading
-                : null);
-
-        // What stands before ℓ is more often a row number than the function.
-        IEnumerable<NamedColumn> others = _columns
-            .Where(column => column != multipoles)
-            .OrderBy(column => (!IsUsualName(column.Name), column.Number < multipoles?.Number));
-        NamedColumn chosen = FitsFunctionReader.Choose(path, [.. others], choice);
-        if (multipoles is null)
+        if (Multipoles is not { Values: var multipoles })
         {
-            return (0, chosen);
+            return 0;
         }
 
-        int first = (int)Math.Clamp(double.MaxNumber(multipoles.Values[0], 0), 0, LatestStart);
-        int wrong = multipoles.Values.Index().FirstOrDefault(row => row.Item != first + row.Index, (-1, 0)).Item1;
-        return wrong < 0 && multipoles.Values.Length == chosen.Values.Length
-            ? (first, chosen)
-            : throw new InvalidInputException(
-                $"{path}: row {Math.Max(wrong, 0) + 1} should be that of ell = {first + Math.Max(wrong, 0)}. "
-                + $"Give {wanted} for every ell, in order, from {LatestStart} or below.");
+        int first = (int)Math.Clamp(double.MaxNumber(multipoles[0], 0), 0, LatestStart);
+        int row = multipoles.Index().FirstOrDefault(one => one.Item != first + one.Index, (-1, 0)).Item1;
+        return row < 0 && multipoles.Length == function.Values.Length ? first
+            : row < 0 ? throw new InvalidInputException($"{Path}: its columns differ in length. Give one value for each ell.")
+            : throw Error(row, !multipoles.All(double.IsInteger)
+                ? $"column {Multipoles.Number} is not a multipole for each row. Give every ell first, or no column for it."
+                : $"ell is {multipoles[row]}, and should be {first + row}. "
+                    + $"Give {_wanted} for every ell, in order, from {LatestStart} or below.");
     }
 
-    // Beside a column for E, B names the B modes.
-    private bool IsUsualName(string name) =>
-        Simplify(name) is "BL" or "BELL" or "BEAM" or "CL" or "CELL" || (Simplify(name) == "B" && PolarizationColumn is null);
+    public InvalidInputException Error(int row, string causeAndRemedy) =>
+        _text?.Error(row, causeAndRemedy) ?? new($"{Path}, row {row + 1}: {causeAndRemedy}");
 
-    private static NamedColumn[] FromText(string path)
+    /// <summary>
+    /// Whether a column that is not named ℓ is what the others are tabulated against: ℓ, perhaps with a damaged cell, or else an
+    /// angle or the centres of bins, which must not pass for a function of ℓ.
+    /// </summary>
+    private static bool IsAbscissa(NamedColumn column) =>
+        ColumnNames.FieldsOf(column.Name) is null && column.Values is var values
+        && (values.Zip(values[1..], (value, next) => next > value).Count(rises => rises) >= 0.9 * (values.Length - 1)
+            || (values.Count(double.IsInteger) >= 0.9 * values.Length && values.Distinct().Count() > values.Length / 2));
+
+    private static string[] NamesIn(TextTable table) =>
+        table.Headings.LastOrDefault(words => words.Any(ColumnNames.IsMultipole))
+        ?? table.Headings.LastOrDefault(words => words.Any(IsKnown), []);
+
+    private static bool IsKnown(string name) =>
+        ColumnNames.FieldsOf(name) is not null || ColumnNames.StatesCl(name) || ColumnNames.StatesDl(name)
+        || ColumnNames.NamesBeam(name) || ColumnNames.NamesSquaredBeam(name) || ColumnNames.NamesWindow(name);
+
+    private static NamedColumn[] ColumnsOf(TextTable table)
     {
-        var table = new TextTable(path);
         string[] names = NamesIn(table);
-        NamedColumn[] columns =
+        return
         [
             .. Enumerable.Range(0, table.ColumnCount)
                 .Select(i => new NamedColumn(i + 1, names.ElementAtOrDefault(i) ?? "", null, table.LenientColumn(i))),
         ];
-
-        // In text, several columns with no ℓ could as well be a profile against angle.
-        return columns is [{ Values: var leading }, _, ..] && names.Length == 0 && !leading.All(double.IsInteger)
-            ? throw table.Error(
-                Array.FindIndex(leading, value => !double.IsInteger(value)),
-                "the first column is not a multipole. Put ell first, or give one column that starts at ell = 0.")
-            : columns;
     }
+
+    private static NamedColumn[] Transposed(NamedColumn[] columns) =>
+    [
+        .. from row in Enumerable.Range(0, columns[0].Values.Length)
+           select new NamedColumn(row + 1, "", null, Array.ConvertAll(columns, column => column.Values[row])),
+    ];
+
+    [GeneratedRegex(@"C_ell is in \((.*)\)\^2")]
+    private static partial Regex StatedUnit();
 }

@@ -24,6 +24,9 @@ public sealed class PowerSpectrum
     /// <summary>The ℓmax + 1 values of C_ℓ.</summary>
     public ReadOnlySpan<double> Values => _values;
 
+    /// <summary>What was doubtful in the file from which it was read, in words for a user. Usually there is nothing.</summary>
+    public IReadOnlyList<string> Warnings { get; internal init; } = [];
+
     /// <summary>The file from which it was read, for messages.</summary>
     internal string? Origin { get; init; }
 
@@ -54,11 +57,12 @@ public sealed class PowerSpectrum
     }
 
     /// <summary>
-    /// Reads the temperature spectrum from a CAMB file, whose columns are ℓ, then D_ℓ of TT in µK², then any others.
+    /// Reads a theory's TT from a table as CAMB, CLASS, healpy, NumPy or <see cref="WriteText"/> write it. The names of its
+    /// columns, or else their shape, tell C_ℓ from D_ℓ. It is in µK², unless it states another unit.
     /// </summary>
-    /// <returns>C_ℓ in µK², with zeros for the monopole and the dipole.</returns>
+    /// <returns>C_ℓ in µK², with zeros for the monopole and the dipole. Its <see cref="Warnings"/> say what was assumed.</returns>
     /// <exception cref="InvalidInputException">The file is absent, or is not such a table for every ℓ from 2.</exception>
-    public static PowerSpectrum ReadCamb(string path) => CambFile.ReadTemperature(path);
+    public static PowerSpectrum ReadCamb(string path) => new TheoryFile(path).Spectrum("TT");
 
     /// <summary>
     /// Reads C_ℓ from a FITS table in healpy's layout (its read_cl), or from text such as <see cref="WriteText"/> gives.
@@ -68,11 +72,12 @@ public sealed class PowerSpectrum
     /// <exception cref="InvalidInputException">The file is absent or damaged, or its column is named as D_ℓ.</exception>
     public static PowerSpectrum Read(string path, FitsReadOptions? options = null)
     {
-        (int first, NamedColumn column) = new MultipoleFile(path, options?.Extension, "a spectrum").Read(options?.Column);
-        return MultipoleFile.NamesDl(column.Name)
+        var file = new MultipoleFile(path, options?.Extension, "a spectrum");
+        NamedColumn column = file.Choose(options?.Column, name => ColumnNames.Simplify(name) is "CL" or "CELL");
+        return ColumnNames.NamesDl(column.Name)
             ? throw new InvalidInputException(
                 $"{path}: its column {column.Name} is named as D_ell is. Read it as a CAMB table, or name it C_ell.")
-            : new([.. new double[first], .. column.Values]) { Origin = path };
+            : new([.. new double[file.FirstMultipole(column)], .. column.Values]) { Origin = path, Warnings = file.Warnings };
     }
 
     /// <summary>

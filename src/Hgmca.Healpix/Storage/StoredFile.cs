@@ -58,7 +58,7 @@ internal sealed record StoredFile(IReadOnlyList<FitsCard> Cards, IReadOnlyList<S
                 tables.Add(ReadTable(input));
             }
 
-            input.VerifyChecksum();
+            input.Finish();
             FitsCard[] cards =
                 [.. primary.Cards().Where(card => card.Keyword is not (FormatKeyword or VersionKeyword or CountKeyword))];
             return decode(new(cards, tables));

@@ -11,6 +11,8 @@ internal sealed record StoredTable(string Name, int RowCount, params (string Nam
 {
     public IReadOnlyList<FitsCard> Cards { get; init; } = [];
 
+    public bool Has(string column) => Columns.Any(one => one.Name == column);
+
     /// <summary>FITS's DATASUM: the ones'-complement sum of the data as 32-bit words, which is the same in any order.</summary>
     public string DataSum
     {
@@ -23,7 +25,7 @@ internal sealed record StoredTable(string Name, int RowCount, params (string Nam
                 sum += (bits >> 32) + (uint)bits;
             }
 
-            return FormattableString.Invariant($"{(sum == 0 ? 0 : (sum - 1) % uint.MaxValue + 1)}");
+            return FormattableString.Invariant($"{Healpix.DataSum.Fold(sum)}");
         }
     }
 

@@ -25,8 +25,8 @@ internal sealed class QuickSpectra
             return;
         }
 
-        // A temperature's offset would ring at the mask's edge.
-        maps = maps.Length == 2 ? maps : [maps[0].RemoveMonopole(), .. maps[1..]];
+        // A temperature's offset and dipole would ring at the mask's edge.
+        maps = maps.Length == 2 ? maps : [maps[0].Subtract(maps[0].FitLeastDipole(mask: null)), .. maps[1..]];
         AnalysisOptions quick = AnalysisOptions.Healpy(iterations: 0);
         IEnumerable<(string Name, PowerSpectrum Spectrum)> spectra = maps is [{ } only]
             ? [("TT", PowerSpectrum.Of(only.ToHarmonics(lmax, quick, cancellation)))]

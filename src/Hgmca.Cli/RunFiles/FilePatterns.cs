@@ -1,0 +1,40 @@
+namespace Hgmca.Cli;
+
+/// <summary>Expands * and ? in a path, as a shell in the C locale would. The shells of Windows expand neither.</summary>
+internal static class FilePatterns
+{
+    public static bool IsPattern(string text) => text.AsSpan().ContainsAny('*', '?');
+
+    /// <summary>The files that a setting names. One that is no pattern stands for itself, even if it is absent.</summary>
+    public static IEnumerable<string> Files(Setting setting) =>
+        (IsPattern(setting.Text) ? Matches(setting, Directory.GetFiles) : [setting]).Select(match => match.AsPath());
+
+    /// <summary>The files that a word of a command line names. It stands for itself if it is a file, or matches none.</summary>
+    public static string[] Typed(string word) =>
+        !File.Exists(word) && Files(new(word, word)).ToArray() is [_, ..] matches ? matches : [word];
+
+    /// <summary>The same for some words, or for none.</summary>
+    public static string[] Typed(string[]? words) => [.. (words ?? []).SelectMany(word => Typed(word))];
+
+    /// <exception cref="InvalidInputException">No folder matches.</exception>
+    public static Setting[] Folders(Setting pattern)
+    {
+        pattern = pattern with { Text = Path.TrimEndingDirectorySeparator(pattern.Text) };
+        return Matches(pattern, Directory.GetDirectories) is [_, ..] found
+            ? found
+            : throw new InvalidInputException($"{pattern.Place} matches no folder. Check it.");
+    }
+
+    private static Setting[] Matches(Setting pattern, Func<string, string, EnumerationOptions, string[]> list)
+    {
+        (Setting parent, string last) = (pattern with { Text = Path.GetDirectoryName(pattern.Text) ?? "" }, Path.GetFileName(pattern.Text));
+        return
+        [
+            .. from folder in IsPattern(parent.Text) ? Matches(parent, Directory.GetDirectories) : [parent]
+               let path = Path.GetFullPath((folder with { Text = Path.Combine(folder.Text, ".") }).AsPath())
+               where Directory.Exists(path)
+               from name in list(path, last, new()).Select(Path.GetFileName).Order(StringComparer.Ordinal)
+               select folder with { Text = Path.Combine(folder.Text, name) },
+        ];
+    }
+}

@@ -1,0 +1,71 @@
+using System.Globalization;
+using System.Text.RegularExpressions;
+
+namespace Hgmca.Core;
+
+/// <summary>Reads a channel's beam or bandpass from a file that may hold those of a whole instrument, as Planck's RIMOs do.</summary>
+public static partial class InstrumentFiles
+{
+    // An extension is named for the nominal frequency, and a user may give the band's centre: 30 and 28.4 GHz.
+    private const double FrequencyTolerance = 0.08;
+
+    /// <summary>As <see cref="Beam.Read"/>, but of extensions such as BEAMWF_030X030 it takes that of the channel.</summary>
+    /// <param name="path">The file.</param>
+    /// <param name="frequency">The channel's nominal frequency, if it is known.</param>
+    /// <param name="options">The column, and an extension in place of the one that the frequency picks.</param>
+    /// <exception cref="InvalidInputException">The file is not a beam, or the frequency picks none of its extensions.</exception>
+    public static Beam ReadBeam(string path, Frequency? frequency, FitsReadOptions? options = null)
+    {
+        options ??= new();
+        return Beam.Read(path, options with { Extension = options.Extension ?? Pick(path, "beam", frequency) });
+    }
+
+    /// <summary>
+    /// As <see cref="Bandpass.Read"/>, but of extensions such as BANDPASS_F100 it takes that of the channel. The frequency also
+    /// tells whether a table that does not state its unit is in GHz, cm⁻¹, Hz, MHz or THz.
+    /// </summary>
+    /// <param name="path">The file.</param>
+    /// <param name="frequency">The channel's nominal frequency, if it is known.</param>
+    /// <param name="extension">An extension in place of the one that the frequency picks.</param>
+    /// <exception cref="InvalidInputException">The file is not a bandpass, or the frequency picks none of its extensions.</exception>
+    public static Bandpass ReadBandpass(string path, Frequency? frequency, string? extension = null) =>
+        Bandpass.Read(path, extension ?? Pick(path, "bandpass", frequency)).InUnitThatSuits(frequency);
+
+    /// <returns>The number of an extension, or null if the first table is the one to read.</returns>
+    private static string? Pick(string path, string kind, Frequency? frequency)
+    {
+        FitsUnit[] tables = FitsInput.IsFits(path) ? Array.FindAll(FitsUnit.AllIn(path), unit => unit.IsTable) : [];
+        (FitsUnit Unit, double Gigahertz)[] channels =
+        [
+            .. from unit in tables.DistinctBy(unit => unit.Name)
+               let name = ChannelName().Match(unit.Name)
+               where name.Groups[kind].Success
+               select (unit, double.Parse(name.Groups["ghz"].Value, CultureInfo.InvariantCulture)),
+        ];
+        if (channels.Length == 0 && tables is [{ } first, _, ..] && first.Name.Contains("_PARAM", StringComparison.Ordinal))
+        {
+            throw new InvalidInputException(
+                $"{path}: it describes an instrument, but has no {kind} among its extensions ({string.Join(", ", tables)}). "
+                + $"Give the file of a {kind}.");
+        }
+
+        FitsUnit[] near =
+        [
+            .. from channel in channels
+               where frequency is null || Math.Abs(channel.Gigahertz / frequency.Gigahertz - 1) <= FrequencyTolerance
+               select channel.Unit,
+        ];
+        return channels.Length < 2 ? channels.Select(only => $"{only.Unit.Number}").FirstOrDefault()
+            : near is [{ } own] ? $"{own.Number}"
+            : throw new InvalidInputException(
+                $"{path}: its extensions include {string.Join(", ", channels.Select(channel => channel.Unit.Name))}, and "
+                + (frequency is null ? "the channel has no frequency. Give that (--freq), or name" : $"no one of them is that of {frequency}. Name")
+                + $" the extension (--{kind}-extension).");
+    }
+
+    // Not those of single detectors or of two channels, such as BANDPASS_030-28S and BEAMWF_100X143.
+    [GeneratedRegex(
+        @"^((?<beam>BEAM(WF)?|BL)|(?<bandpass>BANDPASS|BAND|BP))[_ ]?F?0*(?<ghz>[1-9][0-9]{0,4})(X0*\k<ghz>|_?GHZ)?$",
+        RegexOptions.IgnoreCase)]
+    private static partial Regex ChannelName();
+}

@@ -1,0 +1,113 @@
+using System.Numerics;
+using System.Numerics.Tensors;
+
+namespace Hgmca.Healpix;
+
+/// <summary>
+/// Takes from a masked sky the monopole and the dipole that fit it best, and gives the power that goes with them: mode
+/// deprojection (Elsner, Leistedt and Peiris 2017).
+/// </summary>
+/// <remarks>
+/// The four templates f are orthonormal under the mask W, and h holds the coefficients of W·f. A sky d has the amplitudes
+/// α = ∫ W·f·d, and its masked coefficients lose Σ α·h.
+/// </remarks>
+internal sealed class DipoleDeprojection
+{
+    // On a very small patch, a template is this close to a sum of the others, and is left out.
+    private const double LeastNorm = 1e-10;
+
+    private readonly HealpixMap _weights;
+    private readonly List<(HarmonicCoefficients Template, HarmonicCoefficients Masked)> _modes = [];
+    private readonly int _lmax;
+
+    /// <param name="weights">The RING mask times the pixel area.</param>
+    /// <param name="lmax">The band limit of the masked coefficients.</param>
+    /// <param name="cancellation">Stops the work.</param>
+    public DipoleDeprojection(HealpixMap weights, int lmax, CancellationToken cancellation)
+    {
+        (_weights, _lmax) = (weights.WithUnit(null).WithFrame(CoordinateFrame.Unknown), lmax);
+        Complex[][] basis = [[1, 0, 0], [0, 1, 0], [0, 0, 1], [0, 0, Complex.ImaginaryOne]];
+        foreach (HarmonicCoefficients template in basis.Select(values => new HarmonicCoefficients(1, values)))
+        {
+            HarmonicCoefficients masked = Masked(FieldTransforms.Scalar, template, cancellation);
+            foreach ((HarmonicCoefficients earlier, HarmonicCoefficients earlierMasked) in _modes)
+            {
+                double overlap = Product(earlier, masked);
+                Subtract(overlap, earlier, template);
+                Subtract(overlap, earlierMasked, masked);
+            }
+
+            if (Product(template, masked) is double norm && norm > LeastNorm * MeanWeight)
+            {
+                double[] scale = [.. Enumerable.Repeat(1 / Math.Sqrt(norm), lmax + 1)];
+                _modes.Add((template.Filter(scale), masked.Filter(scale)));
+            }
+        }
+    }
+
+    private double MeanWeight => field > 0 ? field : field = _weights.Mean() / _weights.Grid.PixelArea;
+
+    /// <summary>Changes the coefficients of a masked temperature, which nobody else may hold.</summary>
+    public void RemoveFrom(HarmonicCoefficients masked) =>
+        _modes.ForEach(mode => Subtract(Product(mode.Template, masked), mode.Masked, masked));
+
+    /// <summary>For each ℓ, the mean square on the kept sky of what is removed from a sky with D_ℓ = 1 at that ℓ alone.</summary>
+    public double[] RemovedVariance()
+    {
+        PowerSpectrum[] spectra = [.. _modes.Select(mode => PowerSpectrum.Of(mode.Masked))];
+        return
+        [
+            .. from l in Enumerable.Range(0, _lmax + 1)
+               select spectra.Sum(one => one[l]) * (2 * l + 1) / MultipoleBin.Flattening(l) / (4 * Math.PI * MeanWeight),
+        ];
+    }
+
+    /// <summary>The mean change in the masked TT: Σ ⟨α_i·α_j⟩·C(h_i, h_j) − 2·Σ C(h_i, ⟨α_i·W·d⟩).</summary>
+    /// <param name="power">The sky's C_ℓ from ℓ = 0.</param>
+    /// <param name="cancellation">Stops the work.</param>
+    public double[] BiasOfAuto(double[] power, CancellationToken cancellation)
+    {
+        double[] bias = new double[_lmax + 1];
+        foreach ((_, HarmonicCoefficients masked) in _modes)
+        {
+            // ⟨α·d⟩ has the coefficients C_ℓ·h.
+            HarmonicCoefficients correlated = masked.Filter(power);
+            Add(-2, masked, Masked(FieldTransforms.Scalar, correlated, cancellation), bias);
+            _modes.ForEach(other => Add(Product(correlated, other.Masked), masked, other.Masked, bias));
+        }
+
+        return bias;
+    }
+
+    /// <summary>The same for TE, or for TB, of which only T is changed: −Σ C(h_i, ⟨α_i·W·E⟩).</summary>
+    /// <inheritdoc cref="BiasOfAuto" path="/param"/>
+    public double[] BiasOfCross(double[] power, CancellationToken cancellation)
+    {
+        double[] bias = new double[_lmax + 1];
+        foreach ((_, HarmonicCoefficients masked) in _modes)
+        {
+            Add(-1, masked, Masked(FieldTransforms.Spin2, masked.Filter(power), cancellation), bias);
+        }
+
+        return bias;
+    }
+
+    /// <summary>The integral over the sphere of the product of two fields.</summary>
+    private static double Product(HarmonicCoefficients first, HarmonicCoefficients second) =>
+        PowerSpectrum.Cross(first, second).Values.ToArray().Select((power, l) => (2 * l + 1) * power).Sum();
+
+    private static void Subtract(double factor, HarmonicCoefficients part, HarmonicCoefficients whole) =>
+        part.AddFilteredTo([.. Enumerable.Repeat(-factor, part.Lmax + 1)], whole.Storage, whole.Lmax);
+
+    private static void Add(double factor, HarmonicCoefficients first, HarmonicCoefficients second, double[] sum) =>
+        TensorPrimitives.MultiplyAdd(PowerSpectrum.Cross(first, second).Values, factor, sum, sum);
+
+    /// <summary>The T of a masked temperature, or the E of masked E modes.</summary>
+    private HarmonicCoefficients Masked(FieldTransforms transforms, HarmonicCoefficients field, CancellationToken cancellation)
+    {
+        HarmonicCoefficients[] parts = transforms.Parts == 1 ? [field] : [field, field.Filter(new double[field.Lmax + 1])];
+        HealpixMap[] maps = transforms.Synthesize(parts, _weights.Nside, cancellation);
+        Array.ForEach(maps, map => TensorPrimitives.Multiply(map.Values, _weights.Values, map.Storage));
+        return transforms.Adjoint(maps, _lmax, cancellation)[0];
+    }
+}

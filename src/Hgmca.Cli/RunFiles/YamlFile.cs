@@ -14,18 +14,23 @@ internal sealed class YamlFile
     private const int MaxLength = 1 << 20;
 
     private readonly string _path;
+    private readonly string[] _lines;
     private readonly Parser _parser;
     private readonly Dictionary<AnchorName, Scalar> _anchors = [];
 
     /// <exception cref="InvalidInputException">The file is absent, too large or not text.</exception>
     public YamlFile(string path)
     {
-        string text = string.Join('\n', TextLines.Read(path));
+        // YAML allows a tab in a blank line and before a comment, but the parser does not.
+        _lines = [.. TextLines.Read(path).Select(line => line.TrimStart() is "" or ['#', ..] ? Untabbed(line) : line)];
+        string text = string.Join('\n', _lines);
         (_path, _parser) = (path, new(new StringReader(text)));
         if (text.Length > MaxLength)
         {
             throw new InvalidInputException($"{path}: it is over 1 MB, the limit for YAML. Check that it is the right file.");
         }
+
+        static string Untabbed(string line) => new string(' ', line.Length - line.TrimStart().Length) + line.TrimStart();
     }
 
     public bool IsAtMapping => _parser.Accept<MappingStart>(out _);
@@ -72,9 +77,9 @@ internal sealed class YamlFile
         }
         catch (Exception error) when (error is YamlException or InvalidOperationException or ArgumentException)
         {
-            throw Error(
-                ((error as YamlException)?.Start ?? _parser.Current?.Start ?? Mark.Empty).Line,
-                $"this is not valid YAML: {error.Message.TrimEnd('.')}. Indent with spaces, and put odd text in single quotes.");
+            (long line, string cause) = YamlFault.Find(_lines)
+                ?? (_parser.Current?.Start.Line ?? 1, $"{error.Message.TrimEnd('.')}. Put odd text in single quotes.");
+            throw Error(line, $"this is not valid YAML: {cause}");
         }
     }
 
@@ -86,6 +91,14 @@ internal sealed class YamlFile
         while (!_parser.TryConsume<MappingEnd>(out _))
         {
             long line = Line;
+
+            // To YAML such a space is part of the key, which would then count as one at the top.
+            if (_parser.Current is Scalar { Start.Column: 1, Style: ScalarStyle.Plain, Value: [char first, ..] }
+                && char.IsWhiteSpace(first))
+            {
+                throw Error(line, YamlFault.OddSpace);
+            }
+
             string typed = PrintableText.Shorten(ReadValue("a key")?.Text ?? "");
             string key = keys.Match(typed) ?? throw Error(line, keys.Explain(typed));
             read(seen.Add(key) ? key : throw Error(line, $"the key '{key}' is repeated. Remove one."));
@@ -107,7 +120,9 @@ internal sealed class YamlFile
     {
         long line = Line;
         Scalar? scalar = _parser.TryConsume<Scalar>(out Scalar? plain) ? plain
-            : _parser.TryConsume<AnchorAlias>(out AnchorAlias? alias) ? _anchors.GetValueOrDefault(alias.Value)
+            : _parser.TryConsume<AnchorAlias>(out AnchorAlias? alias) ? _anchors.GetValueOrDefault(alias.Value) ?? throw Error(
+                line, $"*{PrintableText.Shorten(alias.Value.Value)} is an alias, and no plain value before it has that anchor. "
+                + "Put a pattern that begins with * in single quotes.")
             : null;
         if (scalar is null || scalar.Value.Contains('\0', StringComparison.Ordinal))
         {

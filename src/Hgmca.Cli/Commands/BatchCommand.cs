@@ -10,9 +10,11 @@ internal sealed class BatchCommand : Command
     private readonly Option<bool> _merge = Flag("--merge", "Run nothing, and merge the results so far into tables.");
     private readonly Option<bool> _list = Flag("--list", "Run nothing, and list each job and its state.");
     private readonly Option<int?> _rank =
-        Number("--rank", "This process, from 0. Default: what mpiexec or Slurm says.", 0, Launcher.MaxSize);
+        Number("--rank", "This process, from 0. Default: what mpiexec or Slurm says.", 0, Share.MaxSize);
 
-    private readonly Option<int?> _size = Number("--size", "The number of processes, with --rank.", 1, Launcher.MaxSize);
+    private readonly Option<int?> _size =
+        Number("--size", "The number of processes, with --rank or where the launcher gives only a rank.", 1, Share.MaxSize);
+
     private readonly Option<int?> _threads = Threads();
     private readonly Option<bool> _overwrite = Flag("--overwrite", "Run finished jobs again.");
     private readonly Option<bool> _quiet = Quiet();
@@ -38,7 +40,6 @@ internal sealed class BatchCommand : Command
 
     private int Run(ParseResult parsed)
     {
-        parsed.RequireFor(_rank, _size);
         parsed.RequireFor(_size, _rank);
         var options = new BatchOptions();
         var batch = new Batch(parsed.GetRequiredValue(_grid), options);
@@ -55,29 +56,41 @@ internal sealed class BatchCommand : Command
             return Merge(batch, store, parsed.GetValue(_quiet));
         }
 
-        Launcher launcher = parsed.GetValue(_rank) is int rank
-            ? Launcher.Checked(rank, parsed.GetValue(_size)!.Value, "The command line")
-            : Launcher.From(_context.Environment);
+        var variables = new LaunchVariables(_context.Environment);
+        Place? process = Launchers.Find(variables, ProcessTree.Current);
+        Share share = (parsed.GetValue(_rank), parsed.GetValue(_size)) switch
+        {
+            (int rank, int size) => Share.Checked(rank, size, "The command line"),
+            (_, 1) => new(0, 1),
+            (_, var size) => Share.Of(JobArrays.Find(variables), process, size, _context.Warn),
+        };
+        var node = new NodeShare(process, variables, ProcessTree.Current);
+        using IDisposable threads = Compute.UseThreads(parsed.GetValue(_threads) ?? node.Threads(Compute.Threads));
+        using IDisposable memory = MemoryBudget.Use(node.Memory(MemoryBudget.OfMachine, batch.JobCount));
         store.Claim();
-        int failed = RunShare(parsed, batch, store, launcher, new(batch, options, store, _context));
+        int failed = RunShare(parsed, batch, store, share, new(batch, options, store, _context));
+        if (!parsed.Has(_rank))
+        {
+            WarnIfAlone(batch, store, share);
+        }
 
         // Some launchers end all processes when one fails, so among several only the merge tells of failed jobs by its status.
-        return launcher.Size > 1 ? 0 : Math.Max(Merge(batch, store, parsed.GetValue(_quiet)), Math.Sign(failed));
+        return share.Size > 1 ? 0 : Math.Max(Merge(batch, store, parsed.GetValue(_quiet)), Math.Sign(failed));
     }
 
     /// <returns>The number of jobs that failed.</returns>
-    private int RunShare(ParseResult parsed, Batch batch, ResultStore store, Launcher launcher, JobRunner runner)
+    private int RunShare(ParseResult parsed, Batch batch, ResultStore store, Share share, JobRunner runner)
     {
-        using IDisposable threads =
-            Compute.UseThreads(parsed.GetValue(_threads) ?? Launcher.Threads(_context.Environment, Compute.Threads));
-        BatchJob[] share = [.. launcher.ShareOf(batch.JobCount, batch.JobsPerSky).Select(batch.JobAt)];
+        BatchJob[] own = [.. share.Jobs(batch.JobCount, batch.JobsPerSky).Select(batch.JobAt)];
 
         // What was begun before goes last, so that a job which gets its process killed cannot hold up the rest for ever.
         BatchJob[] due =
-            [.. share.Where(job => !store.IsFinished(store.Read(job)) || parsed.GetValue(_overwrite)).OrderBy(store.WasBegun)];
-        (string who, int failed) = (launcher.Size > 1 ? $"rank {launcher.Rank} of {launcher.Size}: " : "", 0);
+            [.. own.Where(job => !store.IsFinished(store.Read(job)) || parsed.GetValue(_overwrite)).OrderBy(store.WasBegun)];
+        (string who, int failed) = (share.Size > 1 ? $"rank {share.Rank} of {share.Size}: " : "", 0);
         TextWriter log = parsed.GetValue(_quiet) ? TextWriter.Null : _context.Error;
-        log.WriteLine($"{who}{due.Length} jobs to run, {share.Length - due.Length} finished earlier");
+        log.WriteLine(
+            $"{who}{due.Length} jobs to run, {own.Length - due.Length} finished earlier; {Compute.Threads} "
+            + $"thread{(Compute.Threads == 1 ? "" : "s")}, {MemoryBudget.Format(MemoryBudget.AvailableWithNative)}");
 
         var warned = new HashSet<string>();
         foreach ((int index, BatchJob job) in due.Index())
@@ -90,12 +103,24 @@ internal sealed class BatchCommand : Command
             _context.Warn(result.Warnings.Where(warned.Add));
         }
 
-        if (launcher.Size > 1)
+        if (share.Size > 1)
         {
             log.WriteLine($"{who}ended with {failed} failed. When all ranks have ended, run the same command with --merge.");
         }
 
         return failed;
+    }
+
+    // Variables can be inherited in ways that nothing in them shows. Only the folder can tell that the others never came.
+    private void WarnIfAlone(Batch batch, ResultStore store, Share share)
+    {
+        int[] others = [.. Enumerable.Range(0, batch.JobCount).Except(share.Jobs(batch.JobCount, batch.JobsPerSky))];
+        if (others.Length > 0 && !others.Select(batch.JobAt).Any(store.WasBegun))
+        {
+            _context.Warn(
+                $"as rank {share.Rank} of {share.Size}, this process left {others.Length} of the {batch.JobCount} jobs to other "
+                + "ranks, and none has begun. If no other is to come, run the whole grid with --size 1.");
+        }
     }
 
     private int Merge(Batch batch, ResultStore store, bool quiet)

@@ -6,17 +6,24 @@ internal static class MemoryBudget
     // Asking the collector costs more than so small a job.
     private const double Negligible = 1 << 20;
 
-    /// <summary>The machine's memory in bytes, or the limit that a container or DOTNET_GCHeapHardLimit sets.</summary>
-    public static long Available => GC.GetGCMemoryInfo().TotalAvailableMemoryBytes;
+    private static readonly AsyncLocal<MemoryShare?> s_share = new();
+
+    /// <summary>The machine's memory in bytes, or the limit that a container, DOTNET_GCHeapHardLimit or a share sets.</summary>
+    public static long Available => WithinShare(OfHeap);
 
     /// <summary>
     /// The same for work that is partly in native memory. The collector keeps to three quarters of a container, but such work
     /// may fill nine tenths of it. A limit well below the machine's was meant, and holds for both.
     /// </summary>
-    public static long AvailableWithNative =>
-        GC.GetGCMemoryInfo().HighMemoryLoadThresholdBytes is long full && full > Available && full < 1.3 * Available
-            ? full
-            : Available;
+    public static long AvailableWithNative => WithinShare(OfMachine > OfHeap && OfMachine < 1.3 * OfHeap ? OfMachine : OfHeap);
+
+    /// <summary>What all the processes of the machine or the container may fill together.</summary>
+    public static long OfMachine => GC.GetGCMemoryInfo().HighMemoryLoadThresholdBytes;
+
+    private static long OfHeap => GC.GetGCMemoryInfo().TotalAvailableMemoryBytes;
+
+    /// <summary>Keeps the calling code, and the tasks that it starts, to a share until the scope is disposed.</summary>
+    public static IDisposable Use(MemoryShare? share) => new AmbientScope<MemoryShare?>(s_share, share);
 
     public static double MapBytes(int nside) => 12.0 * nside * nside * sizeof(double);
 
@@ -31,9 +38,12 @@ internal static class MemoryBudget
     {
         if (bytes > Negligible && bytes > (limit ??= Available))
         {
+            (string whose, string more) = s_share.Value is { } share && share.Bytes == limit
+                ? ($" {share.Whose}", share.Remedy)
+                : ("", "use a machine with more");
             throw new InvalidInputException(
-                $"{work} needs about {Format(bytes)} of memory, and only {Format(limit.Value)} is available. {remedy}, or use "
-                + "a machine with more.");
+                $"{work} needs about {Format(bytes)} of memory, and only {Format(limit.Value)} is available{whose}. "
+                + $"{remedy}, or {more}.");
         }
     }
 
@@ -52,4 +62,6 @@ internal static class MemoryBudget
 
     public static string Format(double bytes) =>
         FormattableString.Invariant(bytes < 1e9 ? (FormattableString)$"{bytes / 1e6:F0} MB" : $"{bytes / 1e9:F1} GB");
+
+    private static long WithinShare(long bytes) => Math.Min(bytes, s_share.Value?.Bytes ?? bytes);
 }

@@ -82,6 +82,31 @@ public sealed class BatchTests
     }
 
     [Test]
+    public void ARankThatNoOtherJoinsWarnsEvenWhenQuiet()
+    {
+        const string Grid = "out: results\nsimulate: {nside: 4}\nseparate: {method: ilc}\ngrid: {simulate.seed: 0..3}";
+
+        Outcome first = Batch(Grid, ["--quiet"], "PBS_ARRAY_INDEX=0 PMI_RANK=0 PMI_SIZE=4");
+        Outcome second = Batch(Grid, ["--quiet", "--size", "4"], "PALS_RANKID=1");
+        Outcome rest = Batch(Grid, ["--size", "1", "--threads", "3"], "PMI_RANK=2 PMI_SIZE=4");
+
+        Assert.That(first.Error, Does.Contain("hgmca: warning: as rank 0 of 4, this process left 3 of the 4 jobs").And.Contain("--size 1"));
+        Assert.That(second.Error, Does.Not.Contain("none has begun"));
+        Assert.That(rest.Status, Is.Zero);
+        Assert.That(rest.Error, Does.StartWith("2 jobs to run, 2 finished earlier; 3 threads"));
+    }
+
+    [Test]
+    public void AJobThatFitsTheNodeButNotARanksShareFailsWithTheRemedy()
+    {
+        const string Grid = "out: results\nsimulate: {nside: 64}\ngrid: {simulate.seed: 0..3}";
+
+        Outcome outcome = Batch(Grid, environment: "PMI_RANK=0 PMI_SIZE=4 MPI_LOCALNRANKS=4 SLURM_MEM_PER_NODE=10");
+
+        Assert.That(outcome.Error, Does.Contain("only 2 MB is available to each of the 4 ranks on this node").And.Contain("start fewer ranks"));
+    }
+
+    [Test]
     public void OnlyWhatIsNewOrChangedRunsAgain()
     {
         SimulateFiles(seed: 1);

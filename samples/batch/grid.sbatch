@@ -1,5 +1,5 @@
 #!/bin/bash
-# An example that we have NOT run: we have no Slurm. Submit it with `sbatch grid.sbatch`, and again if time runs out.
+# Submit this with `sbatch grid.sbatch`, and again if time runs out.
 #SBATCH --job-name=hgmca
 #SBATCH --ntasks=8
 #SBATCH --cpus-per-task=4

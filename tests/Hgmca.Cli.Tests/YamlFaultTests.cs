@@ -31,6 +31,8 @@ public class YamlFaultTests
 
     [TestCase("channels:\n\t- a.fits", 2, "a tab")]
     [TestCase("seed: 1\n\n# a\n\n\tsweeps: 2", 5, "a tab")]
+    [TestCase("# A run\nmethod:\u00A0gmca\nseed: 1", 2, "not a plain one")]
+    [TestCase("```yaml\nseed: 1\n```", 1, "Markdown")]
     [TestCase("method gmca\nseed: 1", 1, "needs a colon")]
     [TestCase("channels:\n  - map a.fits\n    freq: 30", 2, "needs a colon")]
     [TestCase("method: 'gmca\nseed: 1\nchannels: ['a.fits']", 1, "the quote ' opens here")]

@@ -24,7 +24,7 @@ internal sealed record Share(int Rank, int Size)
             // Number 0 may well be alone. Any other would run the same jobs, and write the same files, as its fellows.
             string problem = $"{place.Source} is {place.Rank}, but the launcher does not say how many processes there are";
             const string Remedy = "Give their number with --size, or --size 1 to run the whole grid here.";
-            warn(place.Rank == 0
+            warn(place is { Rank: 0, OnNode: 1 }
                 ? $"{problem}, so this one counts as the only one. {Remedy}"
                 : throw new InvalidInputException($"{problem}, so each would run the same jobs. {Remedy}"));
         }

@@ -9,8 +9,8 @@ namespace Hgmca.Cli;
 /// </summary>
 internal static partial class YamlFault
 {
-    public const string OddSpace = "the line is indented with a space that is not a plain one, as when copied from a web page. "
-        + "Type the indentation again.";
+    public const string OddSpace =
+        "the line has a space that is not a plain one, as when copied from a web page. Type its spaces again.";
 
     private const string NoColon = "a key needs a colon and a space, as in 'key: value'. Add them, or begin a comment with #.";
     private const string Quote = "Put the value in single quotes.";
@@ -64,6 +64,7 @@ internal static partial class YamlFault
     {
         _ when Indentation(line).Contains('\t', StringComparison.Ordinal) => "the line is indented with a tab. Use spaces.",
         _ when HasOddSpace(line) => OddSpace,
+        ['`', '`', '`', ..] => "the line is a fence of Markdown. Remove it.",
         _ when CauseWithin(line) is { } cause => cause,
         _ when OpenBrackets([line]) < 0 => "a bracket closes that was never opened. Remove it, or quote the value.",
         _ when LacksColon(line) => NoColon,
@@ -86,7 +87,7 @@ internal static partial class YamlFault
 
     private static string Indentation(string line) => line[..^line.TrimStart().Length];
 
-    private static bool HasOddSpace(string line) => Indentation(line).Any(space => space is not (' ' or '\t'));
+    private static bool HasOddSpace(string line) => MisleadingSpace().IsMatch(Outline(line));
 
     private static bool LacksColon(string line) => !Entry().IsMatch(Outline(line));
 
@@ -142,6 +143,10 @@ internal static partial class YamlFault
 
     [GeneratedRegex(@"(?=[@`%|>!\-])(?<=(^|[-:]\s|[\[{,])\s*)([@`%!]|[|>](?![-+0-9]*\s*$)|(?<=:\s+)-(?=\s))")]
     private static partial Regex Reserved();
+
+    // Only where YAML needs a plain space: in the indentation, and after a dash or a key's colon.
+    [GeneratedRegex(@"^([ \t]*-?|[^:]*:)[\s-[ \t]]")]
+    private static partial Regex MisleadingSpace();
 
     [GeneratedRegex(@"(^|\s)#.*")]
     private static partial Regex Comment();

@@ -69,6 +69,7 @@ public class ShareTests
     [TestCase("PMI_RANK=x PMI_SIZE=2", null, "PMI_RANK takes a whole number")]
     [TestCase($"{SecondTask} PMIX_RANK=1 PMIX_NAMESPACE=prterun-1", null, "PMIX_RANK is 1")]
     [TestCase("SLURM_ARRAY_TASK_ID=5 SLURM_ARRAY_TASK_MIN=1 SLURM_ARRAY_TASK_MAX=7 SLURM_ARRAY_TASK_COUNT=3", null, "not evenly spaced")]
+    [TestCase("PALS_RANKID=0 PALS_LOCAL_SIZE=4", null, "PALS_RANKID is 0")]
     [TestCase("", 2, "Give --rank too")]
     [TestCase("PALS_RANKID=2", 2, "rank 2 of 2")]
     [TestCase("PMI_RANK=0 PMI_SIZE=2", 4, "the launcher started 2")]

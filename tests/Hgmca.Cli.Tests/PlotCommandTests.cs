@@ -104,6 +104,38 @@ public sealed class PlotCommandTests
         Assert.That(drawn.Bars, Is.EqualTo(new[] { (1429.0, 1539.0), (1981.0, 2090.0) }));
     }
 
+    [TestCase("ELL D_ELL ERRUP ERRDOWN", "40 1479 60 50")]
+    [TestCase("ELL D_ELL ERRDOWN ERRUP", "40 1479 50 60")]
+    [TestCase("l Dl +dDl -dDl", "40 1479 60 -50")]
+    [TestCase("ell Dl sigma_plus sigma_minus", "40 1479 60 50")]
+    [TestCase("ell Dl Dl_err_hi Dl_err_lo", "40 1479 60 50")]
+    [TestCase("ell Dl err err_upper err_lower", "40 1479 55 60 50")]
+    [TestCase("ell upper_error lower_error Dl", "40 60 50 1479")]
+    [TestCase("ell Dl err1 err2", "40 1479 50 60")]
+    public void TheSidesOfAnErrorGoByName(string names, string row)
+    {
+        File.WriteAllText(_folder["sides.txt"], $"# {names}\n{row}\n");
+
+        Assert.That(CurveIn("sides.txt").Bars, Is.EqualTo(new[] { (1429.0, 1539.0) }));
+    }
+
+    [TestCase("all.txt", "ell C_TT C_EE C_BB C_TE", "C_EE", "EE")]
+    [TestCase("all.txt", "ell C_TT C_EE C_BB C_TE", "5", "TE")]
+    [TestCase("all.txt", "ell C_TT C_EE C_BB C_TE", null, "TT EE BB")]
+    [TestCase("COM_PowerSpect_CMB-EE-full.txt", "l Dl -dDl +dDl BestFit", null, "EE")]
+    public void ATheoryIsThatOfTheFieldsThatAreDrawn(string name, string names, string column, string fields)
+    {
+        File.WriteAllText(_folder[name], $"# {names}\n2 1 1 1 1\n3 1 1 1 1\n");
+        File.WriteAllText(_folder["theory.dat"], "# L TT TE EE BB\n2 1000 3 4 1\n3 1000 3 4 1\n");
+        var reader = new CurveReader(new() { Column = column }, null, null, new(TextWriter.Null, TextWriter.Null, false, default));
+        var power = new Dictionary<string, double> { ["TT"] = 1000, ["TE"] = 3, ["EE"] = 4, ["BB"] = 1 };
+
+        Series[] drawn = [.. reader.ReadTheory(_folder["theory.dat"], "theory", null, [.. reader.Read(_folder[name], name)]).Select(one => one.Curve.Series)];
+
+        Assert.That(drawn.Select(curve => curve.Name), Is.EqualTo(fields.Split(' ').Select(one => $"theory {one}")));
+        Assert.That(drawn.Select(curve => curve.Y[0]), Is.EqualTo(fields.Split(' ').Select(one => power[one])).Within(1e-9));
+    }
+
     [Test]
     public void AReportHasTheCommandsWarningsAndItsMask()
     {
@@ -111,7 +143,7 @@ public sealed class PlotCommandTests
         Assert.That(File.ReadAllText(_folder["pol.html"]), Does.Contain("Stokes U"));
     }
 
-    private Series CurveIn(string name) => new SpectrumTable(_folder[name], new()).Curves(name, skyFraction: null).Single().Series;
+    private Series CurveIn(string name) => new SpectrumTable(_folder[name], new()).Curves(name, skyFraction: null).Single().Curve.Series;
 
     private string[] Arguments(string line) =>
         [.. line.Split(' ', StringSplitOptions.RemoveEmptyEntries).Select(word => char.IsLetter(word[0]) && Path.HasExtension(word) ? _folder[word] : word)];

@@ -22,4 +22,12 @@ public class TemperatureUnitsTests
     [Test]
     public void AUnitThatNeedsAFrequencyOrIsUnknownIsRefused([Values("uK_RJ", "MJy/sr", "Jy/beam", "K\u00B2", "")] string unit) =>
         Assert.Throws<ArgumentException>(() => new HealpixMap(new double[12], unit: unit).ToMicrokelvin());
+
+    [Test]
+    public void NoUnknownCharacterIsDropped([Values("?K", "??K_CMB", "\uFFFDK", "_K", "*K", "%K", "m?K", "K?", "/K", "m/K", "K^2", "?Jy/sr", "1e-6 K")] string unit) =>
+        Assert.That(TemperatureUnits.MicrokelvinPer(unit, Frequency.FromGigahertz(100)), Is.Null);
+
+    [Test]
+    public void PunctuationIsNoObstacle([Values("[uK]", "$\\mu$K", "$\\mu K_{CMB}$", "micro-K", "uK (CMB)", "( \u00B5K )", "'uK.cmb'")] string unit) =>
+        Assert.That(TemperatureUnits.MicrokelvinPer(unit), Is.EqualTo(1));
 }

@@ -6,6 +6,7 @@ public class AnalysisTests
 {
     [TestCase(64, 160)]
     [TestCase(20, 40)]
+    [TestCase(16, 42)]
     public void AnalysisRecoversABandLimitedField(int nside, int lmax)
     {
         HarmonicCoefficients field = Seeded.WhiteField(lmax, 3);
@@ -15,6 +16,28 @@ public class AnalysisTests
         Assert.That(Difference.Relative(analysis.Coefficients.Values, field.Values), Is.LessThan(1e-8));
         Assert.That(analysis.Residual, Is.LessThan(1e-9));
         Assert.That(analysis.Iterations, Is.InRange(1, 12));
+    }
+
+    [Test]
+    public void WhiteNoiseIsNotAmplifiedAtTheLimitOfThePixels([Values(95, 110, 128)] int lmax)
+    {
+        StokesMap noise = Seeded.NoiseStokes(32, 7);
+        double level = Math.Pow(noise.Q.RootMeanSquare(), 2) * noise.Q.Grid.PixelArea;
+
+        PolarizedAnalysis analysis = noise.Analyze(lmax);
+
+        Assert.That(analysis.Coefficients.Fields.Select(field => PowerSpectrum.Of(field).Values[88..96].ToArray().Average() / level), Is.All.InRange(0.85, 1.1));
+        Assert.That(noise.I.Analyze(lmax).Error, Is.GreaterThan(1e-3));
+    }
+
+    [Test]
+    public void ABandLimitedMapIsStillFittedExactlyAtTheLimitOfThePixels()
+    {
+        HarmonicCoefficients field = Seeded.WhiteField(47, 3);
+
+        HarmonicAnalysis analysis = field.Synthesize(16).Analyze(47, new() { MaxIterations = 60 });
+
+        Assert.That(Difference.Relative(analysis.Coefficients.Values, field.Values), Is.LessThan(1e-8));
     }
 
     [Test]

@@ -75,6 +75,40 @@ public class MasterTests
     }
 
     [Test]
+    public void AMonopoleAndADipoleChangeNothingAndNeitherDoesTheScaleOfTheWeights()
+    {
+        HealpixMap weights = s_mask.Apodize(Angle.FromDegrees(10));
+        HealpixMap dipole = HealpixMap.FromFunction(new(Nside), point => 1000 + 3362 * point.ToVector().Dot(new(-0.07, -0.66, 0.75)));
+        StokesMap sky = Seeded.NoiseStokes(Nside, 2), shifted = new(sky.I.Add(dipole), sky.Q, sky.U);
+
+        BinnedPolarizedSpectra plain = new PolarizedMasterEstimator(weights, new() { BinWidth = 6 }).Estimate(sky);
+        BinnedPolarizedSpectra other = new PolarizedMasterEstimator(weights.Scale(4000), new() { BinWidth = 6 }).Estimate(shifted);
+
+        Assert.That(other.Named.SelectMany(one => one.Spectrum.Dl), Is.EqualTo(plain.Named.SelectMany(one => one.Spectrum.Dl)).Within(1e-9));
+        Assert.That(new MasterEstimator(weights, new() { BinWidth = 6 }).Cross(shifted.I, sky.I).Dl, Is.EqualTo(plain.TT.Dl).Within(1e-9));
+    }
+
+    // The mean of a quadratic estimate is its sum over the modes of the sky, each at its rms. So this has no scatter.
+    [Test]
+    public void OnASmallPatchThePowerThatGoesWithTheDipoleIsRestored()
+    {
+        const int Lmax = 11;
+        HealpixMap cap = HealpixMap.FromFunction(new(8), point => point.ToVector().Dot(new(0.6, 0, 0.8)) > 0.6 ? 1 : 0);
+        var estimator = new PolarizedMasterEstimator(cap, new() { BinWidth = 5, Lmax = Lmax });
+        BinnedPolarizedSpectra[] modes =
+        [
+            .. from l in Enumerable.Range(2, Lmax - 1)
+               from m in Enumerable.Range(-l, 2 * l + 1)
+               let rms = Math.Sqrt(Math.Tau / (l * (l + 1)) / (m == 0 ? 1 : 2))
+               let mode = HarmonicCoefficients.FromFunction(Lmax, (k, n) => k != l || n != Math.Abs(m) ? 0 : m < 0 ? new(0, rms) : new(rms, 0))
+               select estimator.Estimate(new PolarizedHarmonics(mode, mode, mode.Filter(new double[Lmax + 1])).Synthesize(8)),
+        ];
+
+        Assert.That(Enumerable.Range(0, 2).Select(bin => modes.Sum(one => one.TT.Dl[bin])), Is.All.EqualTo(1).Within(1e-6));
+        Assert.That(Enumerable.Range(0, 2).Select(bin => modes.Sum(one => one.TE.Dl[bin])), Is.All.EqualTo(1).Within(1e-6));
+    }
+
+    [Test]
     public void WhatCannotBeEstimatedIsRefused()
     {
         void Refused(Func<object> work, string cause) => Assert.That(work, Throws.TypeOf<InvalidInputException>().With.Message.Contains(cause));

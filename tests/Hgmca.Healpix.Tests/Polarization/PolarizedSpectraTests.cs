@@ -119,7 +119,6 @@ public class PolarizedSpectraTests
     [TestCase("# L TT EE B-mode TE", "1000 4 1 -30", "cannot be found")]
     [TestCase("", "1000 -30 4 1 9", "EE is negative")]
     [TestCase("", "1000 4 1 -300", "TE is larger")]
-    [TestCase("# ell C_TT C_EE C_BB C_TE", "1000 4 1 -30", "as D_ell")]
     public void ATableThatCouldBeMisreadIsRefused(string header, string row, string cause)
     {
         using var folder = new TemporaryFolder();

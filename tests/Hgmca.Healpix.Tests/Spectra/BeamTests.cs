@@ -1,3 +1,5 @@
+using System.Globalization;
+
 namespace Hgmca.Healpix.Tests;
 
 public class BeamTests
@@ -45,7 +47,63 @@ public class BeamTests
         Assert.That(Beam.Read(folder["beam.txt"]), Is.EqualTo(Beam.FromTable([1, 1, 1, 0.5, 0.25])));
     }
 
-    [TestCase("0 1\n10 0.9\n20 0.7", "should be that of ell = 1")]
+    [TestCase("", "{0} {1}", 2)]
+    [TestCase("", "{0} {1}", 1)]
+    [TestCase("# ell B_ell^2", "{0} {2}", 0)]
+    [TestCase("# ell B_ell^2", "{0} {2}", 2)]
+    [TestCase("# l b_l**2", "{0} {2}", 0)]
+    [TestCase("ell,Bl2", "{0},{2}", 0)]
+    [TestCase("# l B(l)\u00B2", "{0} {2}", 0)]
+    [TestCase("# ell beam_squared", "{0} {2}", 0)]
+    [TestCase("# ell B_ell squared", "{0} {2}", 0)]
+    [TestCase("# ell, B_l^2 (143 GHz)", "{0} {2}", 0)]
+    [TestCase("# B_ell^2", "{2}", 0)]
+    [TestCase("# ell B_ell^2 B_ell", "{0} {2} {1}", 0)]
+    [TestCase("# The window is the square of the beam.", "{0} {1}", 0)]
+    [TestCase("# ell W_ell", "{0} {2}", 0, "taken as B(ell)^2")]
+    [TestCase("# ell window", "{0} {1}", 0, "may be its square")]
+    [TestCase("# Divide a spectrum by B_l^2.", "{0} {1}", 0, "may be its square")]
+    public void SquaresAndLateStartsGiveTheGaussianBack(string header, string row, int first, string warning = null)
+    {
+        using var folder = new TemporaryFolder();
+        double[] window = Beam.Gaussian(Angle.FromDegrees(10)).ToWindow(40);
+        File.WriteAllLines(folder["beam.txt"], [header, .. window.Select((b, l) => string.Format(CultureInfo.InvariantCulture, row, l, b, b * b)).Skip(first)]);
+
+        Beam beam = Beam.Read(folder["beam.txt"]);
+
+        Assert.That(beam.ToWindow(40), Is.EqualTo(window).Within(1e-12));
+        Assert.That(beam.Warnings, warning is null ? Is.Empty : Has.One.Contains(warning));
+    }
+
+    [Test]
+    public void HealpysFourColumnsAndPlancksMatrixOfSquaresServeTAndE()
+    {
+        using var folder = new TemporaryFolder();
+        Peers.Results expected = Peers.Python(
+            $$"""
+            b, folder = hp.gauss_beam(np.radians(5), 64, pol=True), r'{{folder.Root}}/'
+            np.savetxt(folder + 'four.txt', b)
+            np.savetxt(folder + 'rows.txt', b.T)
+            np.savetxt(folder + 'five.txt', np.c_[np.arange(65), b])
+            names = ['TT', 'EE', 'BB', 'TE']
+            fits.HDUList([fits.PrimaryHDU()] + [
+                fits.BinTableHDU.from_columns(
+                    [fits.Column(f'{one}_2_{other}', '65D', array=[b[:, i]**2 * (one == other)]) for other in names], name=one)
+                for i, one in enumerate(names)]).writeto(folder + 'Wl_R3.01_fullsky_100x100.fits')
+            give(b[:, 0]), give(b[:, 1])
+            """);
+        (double[] t, double[] e) = (expected.Next<double>(), expected.Next<double>());
+
+        foreach (string path in Directory.GetFiles(folder.Root))
+        {
+            Assert.That(Beam.Read(path).ToWindow(64), Is.EqualTo(t).Within(1e-12), path);
+            Assert.That(Beam.Read(path).ForPolarization().ToWindow(64), Is.EqualTo(e).Within(1e-12), path);
+        }
+
+        Assert.That(Beam.Read(folder["Wl_R3.01_fullsky_100x100.fits"], new() { Extension = "EE" }).ToWindow(64), Is.EqualTo(e).Within(1e-12));
+    }
+
+    [TestCase("0 1\n10 0.9\n20 0.7", "line 2: ell is 10, and should be 1")]
     [TestCase("0.0 1\n0.1 0.9\n0.2 0.7", "not a multipole")]
     [TestCase("0 100\n1 90\n2 70", "normalised to 1")]
     [TestCase("0\n1\n2\n3", "not a beam")]

@@ -27,6 +27,8 @@ internal static class Application
             new SpectrumCommand(context),
             new NoiseCommand(context),
             new WeightsCommand(context),
+            new ConvertCommand(context),
+            new MaskCommand(context),
             new PlotCommand(context),
             new BatchCommand(context),
             new InfoCommand(context),

@@ -41,7 +41,7 @@ internal sealed class HarmonicConversion(
             [.. Warnings(lmax, gains.Max(own => own.Max()), results.Max(result => result.Loss))]);
     }
 
-    /// <summary>The share of the filtered field's rms that lies above the band limit. Beyond it the last gain stands in.</summary>
+    /// <summary>The share of the filtered field's rms that lies above the band limit, where the last gain stands in.</summary>
     private static double LossOf(HarmonicAnalysis[] fits, double[] gains)
     {
         double all = 0, kept = 0, above = 0;

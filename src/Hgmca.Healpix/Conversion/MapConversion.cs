@@ -93,7 +93,8 @@ public static class MapConversion
         bool changesBand = ChangesBand(options, name);
         if (columns.Length > 1 && options.Method > ConversionMethod.Pixel)
         {
-            throw new InvalidInputException($"{name}: Q and U are not a mask or hit counts. Use the harmonic or the pixel method.");
+            throw new InvalidInputException(
+                $"{name}: Q and U are not a mask or hit counts. Use the harmonic or the pixel method.");
         }
 
         if (rotation is null && target.Nside == columns[0].Nside && !changesBand)
@@ -110,7 +111,7 @@ public static class MapConversion
             : new([.. fields.SelectMany(field => pixels.Run(field, options.Method))], null, []);
     }
 
-    private static HealpixGrid GridFor(HealpixGrid grid, ConversionOptions options)
+    internal static HealpixGrid GridFor(HealpixGrid grid, ConversionOptions options)
     {
         int nside = options.Nside ?? grid.Nside;
         return BitOperations.IsPow2(nside) ? new(nside, options.Ordering ?? grid.Ordering)

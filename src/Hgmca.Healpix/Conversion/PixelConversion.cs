@@ -39,11 +39,14 @@ internal sealed class PixelConversion
         _ => Array.ConvertAll(Interpolate(field), Average),
     };
 
-    /// <summary>A binary mask of where all parts of a field are present, on the target grid; null if that is everywhere.</summary>
+    /// <summary>A mask on the target grid of where all parts of a field are present; null if that is everywhere.</summary>
     public HealpixMap? Footprint(HealpixMap[] field) => field.All(map => map.MissingCount == 0)
         ? null
         : Mask(HealpixMap.Tabulate(
-            field[0].Grid, null, field[0].Frame, pixel => double.IsNaN(field[0].Storage[pixel] + field[^1].Storage[pixel]) ? 0 : 1));
+            field[0].Grid,
+            null,
+            field[0].Frame,
+            pixel => double.IsNaN(field[0].Storage[pixel] + field[^1].Storage[pixel]) ? 0 : 1));
 
     private HealpixMap[] Interpolate(HealpixMap[] field)
     {

@@ -22,7 +22,7 @@ public static class Apodization
     }
 
     // Each pixel hands its nearest masked pixel on to its neighbours, the nearest first. Chords end at the reach.
-    private static double[] ChordsToMasked(HealpixMap mask, double reach, CancellationToken cancellation)
+    internal static double[] ChordsToMasked(HealpixMap mask, double reach, CancellationToken cancellation)
     {
         (HealpixGrid grid, double[] values) = (mask.Grid, mask.Storage);
         double[] chords = ParallelLoop.Fill(HealpixMap.Allocate(grid.Nside), pixel => values[pixel] > 0 ? reach : 0);

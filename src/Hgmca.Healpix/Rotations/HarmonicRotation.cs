@@ -62,7 +62,8 @@ public static class HarmonicRotation
         (Angle psi, Angle theta, Angle phi) = rotation.EulerAngles;
         Complex[][] phases = [Phases(psi, -0.5, lmax), Phases(theta, 1, lmax), Phases(phi, -0.5, lmax)];
         CoordinateFrame frame = rotation.FrameAfter(sets.Max(set => set.Frame));
-        return [.. turn(sets, phases, cancellation).Zip(sets, (own, set) => new HarmonicCoefficients(own, lmax, set.Unit, frame))];
+        Complex[][] results = turn(sets, phases, cancellation);
+        return [.. results.Zip(sets, (own, set) => new HarmonicCoefficients(own, lmax, set.Unit, frame))];
     }
 
     private static SkyRotation? ChangeOf(HarmonicCoefficients[] sets, CoordinateFrame frame) =>

@@ -13,7 +13,7 @@ internal sealed class PixelRotation(SkyRotation? rotation, HealpixGrid target, C
     private readonly SkyRotation? _inverse = rotation?.Inverse;
 
     /// <summary>Each pixel takes the value of the one in which its centre lay.</summary>
-    public HealpixMap Nearest(HealpixMap map) => Tabulate(map, point => map.Storage[map.Grid.PixelAt(point)]);
+    public HealpixMap Nearest(HealpixMap map) => Tabulate(map, point => map.Storage[PixelAt(map.Grid, point)]);
 
     /// <summary>Bilinear interpolation from the present pixels, or NaN if none is near.</summary>
     public HealpixMap Interpolate(HealpixMap map)
@@ -77,7 +77,7 @@ internal sealed class PixelRotation(SkyRotation? rotation, HealpixGrid target, C
         (double[] old, double[] values) = (original.Storage, result.Storage);
         ForEach(values.Length, pixel =>
         {
-            if (marker.Equals(old[original.Grid.PixelAt(Back(target.VectorOf(pixel)))]))
+            if (marker.Equals(old[PixelAt(original.Grid, Back(target.VectorOf(pixel)))]))
             {
                 values[pixel] = marker;
             }
@@ -87,22 +87,28 @@ internal sealed class PixelRotation(SkyRotation? rotation, HealpixGrid target, C
             if (marker.Equals(old[pixel]))
             {
                 SkyVector center = original.Grid.VectorOf(pixel);
-                values[target.PixelAt(rotation?.Apply(center) ?? center)] = marker;
+                values[PixelAt(target, rotation?.Apply(center) ?? center)] = marker;
             }
         });
     }
 
+    // These are unit vectors. The grid's own methods take any length, which costs as much as the rest of the work.
+    private static long PixelAt(HealpixGrid grid, SkyVector point) =>
+        grid.IndexOf(FacePixel.Containing(grid.Nside, point.Z, SineOf(point), Math.Atan2(point.Y, point.X)));
+
     private static void Around(int nside, SkyVector point, Span<(long Pixel, double Weight)> terms)
     {
-        SkyDirection direction = point.ToDirection();
-        new BilinearStencil(nside, direction.Theta).At(direction.Phi, terms);
+        double phi = Math.Atan2(point.Y, point.X);
+        new BilinearStencil(nside, Math.Atan2(SineOf(point), point.Z)).At(phi < 0 ? phi + Math.Tau : phi, terms);
     }
+
+    private static double SineOf(SkyVector point) => Math.Sqrt(point.X * point.X + point.Y * point.Y);
 
     // No pixel's centre is at a pole.
     private static (SkyVector South, SkyVector East) AxesAt(SkyVector center)
     {
         (double x, double y, double z) = center;
-        double sin = Math.Sqrt(x * x + y * y);
+        double sin = SineOf(center);
         return (new(z * x / sin, z * y / sin, -sin), new(-y / sin, x / sin, 0));
     }
 

@@ -27,7 +27,8 @@ public class MapConversionTests
         Assert.That(Difference.Relative(Pixels(sky.ToFrame(Equatorial)), healpy.Next<double>()), Is.LessThan(1e-8));
         Assert.That(Difference.Relative(Pixels(sky.Convert(all).Map), healpy.Next<double>()), Is.LessThan(1e-8));
         Assert.That(Difference.Relative(sky.I.ToFrame(Equatorial, ConversionMethod.Pixel).Values, healpy.Next<double>()), Is.LessThan(1e-10));
-        Assert.That(Difference.Relative(Pixels(sky.Convert(new() { Nside = 8, Method = ConversionMethod.Pixel }).Map), healpy.Next<double>()), Is.LessThan(1e-14));
+        StokesMap averaged = sky.Convert(new() { Nside = 8, Method = ConversionMethod.Pixel }).Map;
+        Assert.That(Difference.Relative(Pixels(averaged), healpy.Next<double>()), Is.LessThan(1e-14));
     }
 
     // The largest error includes the old and the new poles, around which Q and U wind twice.
@@ -58,15 +59,16 @@ public class MapConversionTests
     }
 
     [Test]
-    public void ABinaryMaskStaysBinaryAndKeepsItsPlace() => Gen.Select(Gen.Int[8, 48], Gen.Bool.Select(isByte => isByte ? 255.0 : 1), Gen.Bool).ForAll(20, drawn =>
+    public void ABinaryMaskStaysBinaryAndKeepsItsPlace() => Gen.Select(Gen.Int[8, 48], Gen.Bool, Gen.Bool).ForAll(20, drawn =>
     {
-        (int nside, double kept, bool rotates) = drawn;
+        (int nside, double kept, bool rotates) = (drawn.Item1, drawn.Item2 ? 255 : 1, drawn.Item3);
         HealpixMap mask = Cut(new(32, PixelOrdering.Nested), point => point).Scale(kept);
 
         HealpixMap moved = mask.Convert(new() { Frame = rotates ? Equatorial : null, Nside = nside, Method = ConversionMethod.Mask }).Map;
 
         Assert.That(moved.Storage.Distinct(), Is.EquivalentTo(new[] { 0, kept }));
-        Assert.That(Difference.Mean(moved.Scale(1 / kept).Values, Cut(moved.Grid, point => rotates ? s_toEquatorial.Inverse.Apply(point) : point).Values), Is.LessThan(0.05));
+        HealpixMap exact = Cut(moved.Grid, point => rotates ? s_toEquatorial.Inverse.Apply(point) : point);
+        Assert.That(Difference.Mean(moved.Scale(1 / kept).Values, exact.Values), Is.LessThan(0.05));
 
         static HealpixMap Cut(HealpixGrid grid, Func<SkyDirection, SkyDirection> back) =>
             HealpixMap.FromFunction(grid, point => back(point).Latitude.Degrees > 20 ? 1 : 0).WithFrame(Galactic);

@@ -7,7 +7,9 @@ namespace Hgmca.Healpix.Tests;
 public class HarmonicRotationTests
 {
     private static readonly CoordinateFrame[] s_frames = [CoordinateFrame.Galactic, CoordinateFrame.Ecliptic, CoordinateFrame.Equatorial];
-    private static readonly Gen<double> s_angles = Gen.OneOf(Gen.Double[-7, 7], Gen.Select(Gen.Int[-2, 2], Gen.Int[-1, 1], (i, j) => i * Math.PI / 2 + j * 1e-9));
+    private static readonly Gen<double> s_angles =
+        Gen.OneOf(Gen.Double[-7, 7], Gen.Select(Gen.Int[-2, 2], Gen.Int[-1, 1], (i, j) => i * Math.PI / 2 + j * 1e-9));
+
     private static readonly Gen<SkyRotation> s_rotations = Gen.Select(s_angles, s_angles, s_angles, Euler);
 
     [Test]

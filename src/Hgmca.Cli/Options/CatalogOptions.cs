@@ -1,0 +1,110 @@
+using static Hgmca.Cli.CommonOptions;
+
+namespace Hgmca.Cli;
+
+/// <summary>The options that name catalogues, choose their sources and give each a radius.</summary>
+internal sealed class CatalogOptions
+{
+    private readonly Option<string[]> _files = new("--catalog", "--catalogue")
+    {
+        Description = "Cut a disc around each source of a FITS or CSV catalogue. It may be repeated.",
+        HelpName = "FILE",
+    };
+
+    private readonly Option<double[]> _radius = Numbers(
+        "--radius", "The discs' radius, for all the catalogues or for each.", "ARCMIN,...", 0, ChannelOptions.MostArcminutes);
+
+    private readonly Option<string> _radiusColumn =
+        Input("--radius-column", "A column of radii in arcminutes or a stated unit. --radius is then the least.", "NAME");
+
+    private readonly Option<double?> _leastFlux =
+        Number("--min-flux", "Cut only the sources that have at least this flux, in its column's unit.", -1e300, 1e300);
+
+    private readonly Option<string> _fluxColumn = Input("--flux-column", "That column. Default: DETFLUX or FLUX.", "NAME");
+    private readonly Option<string> _columns =
+        Input("--catalog-columns", "The longitude and the latitude, as in RA+DEC or 2+3. Default: found by name.", "LON+LAT");
+
+    private readonly Option<string> _frame =
+        GridOptions.FrameChoice("--catalog-frame", "Their frame, if their names do not tell it.");
+
+    private readonly Option<string> _extension = Input("--catalog-extension", "The catalogue's FITS extension.", "NAME");
+
+    public Option[] All => [_files, _radius, _radiusColumn, _leastFlux, _fluxColumn, _columns, _frame, _extension];
+
+    /// <summary>The chosen sources of each catalogue, and their radii.</summary>
+    /// <exception cref="InvalidInputException">A catalogue cannot be read, or the options do not suit it.</exception>
+    public (string Path, SourceCatalog Sources, Angle[] Radii)[] Read(ParseResult parsed, CommandContext context)
+    {
+        parsed.RequireFor(_files, All[1..]);
+        parsed.RequireFor(_leastFlux, _fluxColumn);
+        string[] paths = parsed.GetValue(_files) ?? [];
+        double[] radii = parsed.Has(_radius) ? parsed.GetRequiredValue(_radius)
+            : paths is [] || parsed.Has(_radiusColumn) ? [0]
+            : throw new InvalidInputException("The discs of a catalogue need a size. Give --radius in arcminutes.");
+        if (radii.Length != 1 && radii.Length != paths.Length)
+        {
+            throw new InvalidInputException(
+                $"--radius has {radii.Length} values for {paths.Length} catalogues. Give one for all, or one for each.");
+        }
+
+        var options = new CatalogReadOptions
+        {
+            Extension = parsed.GetValue(_extension),
+            Columns = parsed.GetValue(_columns),
+            Frame = GridOptions.FrameOf(parsed, _frame) ?? CoordinateFrame.Unknown,
+        };
+        return
+        [
+            .. paths.Select((path, i) =>
+            {
+                SourceCatalog sources = Bright(parsed, path, SourceCatalog.Read(path, options, context.Cancellation), context);
+                return (path, sources, Radii(parsed, path, sources, radii[i % radii.Length]));
+            }),
+        ];
+    }
+
+    private SourceCatalog Bright(ParseResult parsed, string path, SourceCatalog sources, CommandContext context)
+    {
+        if (parsed.GetValue(_leastFlux) is double least)
+        {
+            string column = parsed.GetValue(_fluxColumn) ?? (sources.HasColumn("DETFLUX") ? "DETFLUX" : "FLUX");
+            if (sources.Column(column).Count(double.IsNaN) is int unknown and > 0)
+            {
+                context.Warn($"{path}: {unknown} of its sources have no {column}. They are cut, as if they were bright.");
+            }
+
+            sources = sources.Where(column, flux => !(flux < least));
+        }
+
+        if (sources.Positions.Count == 0)
+        {
+            context.Warn($"{path}: no source is cut, since it has none{(parsed.Has(_leastFlux) ? " that is so bright" : "")}.");
+        }
+
+        return sources;
+    }
+
+    private Angle[] Radii(ParseResult parsed, string path, SourceCatalog sources, double least)
+    {
+        if (parsed.GetValue(_radiusColumn) is not { } column)
+        {
+            return [Angle.FromArcminutes(least)];
+        }
+
+        double arcminutes = sources.UnitOf(column)?.ToUpperInvariant() switch
+        {
+            null or "ARCMIN" or "ARCMINUTES" or "'" => 1,
+            "ARCSEC" or "ARCSECONDS" => 1.0 / 60,
+            "DEG" or "DEGREE" or "DEGREES" or "°" => 60,
+            "RAD" or "RADIANS" => Angle.FromRadians(1).Arcminutes,
+            _ => throw new InvalidInputException(
+                $"{path}: its column {column} is in '{sources.UnitOf(column)}'. Choose one in arcsec, arcmin, deg or rad."),
+        };
+        double[] radii = Array.ConvertAll(sources.Column(column), value => value * arcminutes);
+        return radii.Any(radius => radius > ChannelOptions.MostArcminutes || !(radius >= 0 || parsed.Has(_radius)))
+            ? throw new InvalidInputException(
+                $"{path}: its column {column} has a radius that is missing, negative or over 180 degrees. Correct it, or give "
+                + "--radius for the sources that have none.")
+            : Array.ConvertAll(radii, radius => Angle.FromArcminutes(radius > least ? radius : least));
+    }
+}

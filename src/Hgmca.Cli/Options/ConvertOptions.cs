@@ -1,0 +1,90 @@
+using static Hgmca.Cli.CommonOptions;
+
+namespace Hgmca.Cli;
+
+/// <summary>The options of <c>hgmca convert</c>: what its map is, and what that is to become.</summary>
+internal sealed class ConvertOptions
+{
+    // The keys are those of a channel.
+    private readonly (string Key, Option<string> Option)[] _channel =
+    [
+        ("fwhm", Input("--fwhm", "The map's Gaussian beam; 0 for none. Default: that in a header of ours.", "ARCMIN")),
+        ("beam", Input("--beam", "The map's beam, as a table of B(ell).")),
+        ("beam-extension", Input("--beam-extension", "The extension that holds that table.", "NAME")),
+        ("unit", Input("--unit", "The map's unit, in place of its header's.", "U")),
+        ("freq", Input("--freq", "Its frequency, for units that need one. Default: that in a header of ours.", "GHZ")),
+        ("bandpass", Input("--bandpass", "A table of GHz and transmission, through which the unit is converted.")),
+        ("bandpass-extension", Input("--bandpass-extension", "The extension that holds that table.", "NAME")),
+        ("column", Input("--column", "The map's column, by name or number; with --pol, as in Q+U. Default: the first.", "NAME")),
+        ("extension", Input("--extension", "The map's extension, by name or number. Default: the first map.", "NAME")),
+        ("bad-value", Input("--bad-value", "A value that marks unobserved pixels, besides NaN and UNSEEN.", "V")),
+    ];
+
+    private readonly Option<double[]> _euler = Numbers(
+        "--euler", "Rotate the sky by these degrees about z, y and z, as healpy's rotate_alm does.", "PSI,THETA,PHI", -360, 360);
+
+    private readonly Option<double?> _outFwhm = OutFwhm("The output's Gaussian beam. Default: the map's own beam.");
+    private readonly Option<string> _outBeam = Input("--out-beam", "The output's beam, as a table of B(ell).");
+    private readonly Option<string> _method = Choice(
+        "--method",
+        "How to rotate and to change the nside. Pixel, or average, interpolates and averages. Default: harmonic, unless the "
+        + "map is a mask or hit counts.",
+        "harmonic",
+        "pixel",
+        "average",
+        "mask",
+        "hits");
+
+    private readonly Option<int?> _lmax = Lmax("--lmax", "The output's band limit. Default: 2.5 x the smaller nside.");
+    private readonly Option<bool> _pixelWindows =
+        Flag("--pixel-windows", "The map is smoothed by its pixels, as observed maps are, and so is the output by its own.");
+
+    public ConvertOptions() => _pixelWindows.Aliases.Add("--pixel-window");
+
+    public GridOptions Grid { get; } = new("the map's");
+
+    public Option<string> OutUnit { get; } = Input("--out-unit", $"The output's unit: {TemperatureUnits.Examples}.", "U");
+
+    public Option[] All =>
+        [.. Grid.All, _euler, _outFwhm, _outBeam, OutUnit, _method, _lmax, _pixelWindows, .. _channel.Select(one => one.Option)];
+
+    /// <summary>What was typed of the map.</summary>
+    /// <exception cref="InvalidInputException">A value, or a file that one names, cannot be used.</exception>
+    public Channel ReadChannel(ParseResult parsed)
+    {
+        parsed.RequireFor(Named("beam"), Named("beam-extension"));
+        parsed.RequireFor(Named("bandpass"), Named("bandpass-extension"));
+        parsed.RequireFor(OutUnit, Named("bandpass"));
+        return ChannelOptions.Amend(
+            new(),
+            _channel.Where(one => parsed.Has(one.Option))
+                .ToDictionary(one => one.Key, one => new Setting(parsed.GetRequiredValue(one.Option), one.Option.Name)));
+
+        Option Named(string key) => _channel.First(one => one.Key == key).Option;
+    }
+
+    /// <summary>The method that was typed, or null.</summary>
+    public ConversionMethod? MethodOf(ParseResult parsed) => parsed.GetValue(_method) switch
+    {
+        null => null,
+        "average" => ConversionMethod.Pixel,
+        string name => Enum.Parse<ConversionMethod>(name, ignoreCase: true),
+    };
+
+    /// <exception cref="InvalidInputException">The angles are not three, or the output beam cannot be used.</exception>
+    public ConversionOptions Read(ParseResult parsed, Beam? own) => Grid.Read(parsed) with
+    {
+        Rotation = parsed.GetValue(_euler) switch
+        {
+            null or [] => null,
+            [double psi, double theta, double phi] =>
+                SkyRotation.FromEulerAngles(Angle.FromDegrees(psi), Angle.FromDegrees(theta), Angle.FromDegrees(phi)),
+            _ => throw new InvalidInputException("--euler takes three angles in degrees, as in 30,60,0."),
+        },
+        Beam = own,
+        OutputBeam = BeamOf(parsed, _outFwhm, _outBeam),
+        PixelWindow = parsed.GetValue(_pixelWindows),
+        Lmax = parsed.GetValue(_lmax),
+        Method = MethodOf(parsed) ?? default,
+    };
+}

@@ -1,0 +1,44 @@
+namespace Hgmca.Core;
+
+/// <summary>Conversions between any two of the units that <see cref="TemperatureUnits"/> knows.</summary>
+public static class UnitConversion
+{
+    /// <summary>A map in another unit. Convert Stokes maps with <c>stokes.Select(map => map.ToUnit(unit))</c>.</summary>
+    /// <param name="map">A map that states its unit.</param>
+    /// <param name="unit">The wanted unit, such as "uK_CMB", "mK_RJ" or "MJy/sr".</param>
+    /// <param name="frequency">The map's nominal frequency. A change of prefix alone needs none.</param>
+    /// <param name="bandpass">The map's bandpass; null if it sees one frequency.</param>
+    /// <exception cref="InvalidInputException">A unit is absent or unknown, or the conversion needs a frequency.</exception>
+    public static HealpixMap ToUnit(this HealpixMap map, string unit, Frequency? frequency = null, Bandpass? bandpass = null) =>
+        Guard.NotNull(map).Scale(Factor(map.Origin ?? "The map", map.Unit, Guard.NotNull(unit), frequency, bandpass))
+            .WithUnit(unit);
+
+    /// <exception cref="InvalidInputException">A unit is absent or unknown, or the conversion needs a frequency.</exception>
+    internal static double Factor(string name, string? own, string wanted, Frequency? frequency, Bandpass? bandpass)
+    {
+        if (!TemperatureUnits.IsKnown(wanted))
+        {
+            throw new InvalidInputException(
+                $"'{PrintableText.Shorten(wanted)}' is not a unit that maps convert to. Use {TemperatureUnits.Examples}.");
+        }
+
+        if (own is null || !TemperatureUnits.IsKnown(own))
+        {
+            throw new InvalidInputException(
+                $"{name}: {(own is null ? "it states no unit" : $"its unit '{PrintableText.Shorten(own)}' is unknown")}, so it "
+                + $"cannot be converted. State one (WithUnit, or --unit): {TemperatureUnits.Examples}.");
+        }
+
+        // Two units of one kind differ by a power of ten, which is the same at any frequency.
+        double low = Ratio(Frequency.FromGigahertz(30), null), high = Ratio(Frequency.FromGigahertz(300), null);
+        return Math.Abs(low / high - 1) < 1e-9 ? Math.Pow(10, Math.Round(Math.Log10(low)))
+            : frequency is null ? throw new InvalidInputException(
+                $"{name}: converting {own} to {wanted} needs its frequency. Give it (a Frequency, or --freq).")
+            : Ratio(frequency, bandpass) is double factor and > 1e-30 and < 1e30 ? factor
+            : throw new InvalidInputException(
+                $"{name}: at {frequency} the CMB is too faint to convert {own} to {wanted}. Check that the frequency is in GHz.");
+
+        double Ratio(Frequency at, Bandpass? band) =>
+            TemperatureUnits.MicrokelvinPer(own, at, band)!.Value / TemperatureUnits.MicrokelvinPer(wanted, at, band)!.Value;
+    }
+}

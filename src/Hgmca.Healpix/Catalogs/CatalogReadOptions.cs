@@ -1,0 +1,17 @@
+namespace Hgmca.Healpix;
+
+/// <summary>Where a file has its catalogue, if its header does not make that plain.</summary>
+public sealed record CatalogReadOptions
+{
+    /// <summary>The FITS table's EXTNAME, or its number from 1. By default the first table that is not a map.</summary>
+    public string? Extension { get; init; }
+
+    /// <summary>
+    /// The columns of longitude and latitude, by name or by number from 1, joined by '+' as in "RA_PEAK+DEC_PEAK". By default
+    /// they are found by their names.
+    /// </summary>
+    public string? Columns { get; init; }
+
+    /// <summary>The frame of the positions, for columns whose names do not tell it. Of several pairs it picks one.</summary>
+    public CoordinateFrame Frame { get; init => field = Guard.Defined(value, nameof(Frame)); }
+}

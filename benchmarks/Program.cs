@@ -29,6 +29,8 @@ try
         case ["reproduce", .. string[] parts] when parts.All(PaperReproduction.PartNames.Contains):
             PaperReproduction.Print(parts);
             return 0;
+        case ["rotation", .. string[] limits] when limits.All(limit => int.TryParse(limit, out int lmax) && lmax >= 0):
+            return RotationReport.Print([.. limits.Select(int.Parse)]) ? 0 : 1;
         case ["speed"] or ["speed", _]:
             SpeedReport.Print(baselineScript: args.ElementAtOrDefault(1));
             return 0;
@@ -46,6 +48,7 @@ try
             Console.Error.WriteLine(
                 "usage: accuracy | algebra | flaws [SEED] | sound [SEED] | methods | planck | polarization "
                 + $"| reproduce [{string.Join('|', PaperReproduction.PartNames)}]... "
+                + "| rotation [LMAX]... "
                 + "| speed [BASELINE_SCRIPT] | scale [options of hgmca separate] | micro [BenchmarkDotNet options]");
             return 2;
     }

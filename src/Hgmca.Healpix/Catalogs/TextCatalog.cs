@@ -1,4 +1,3 @@
-using System.Globalization;
 using System.Text.RegularExpressions;
 
 namespace Hgmca.Healpix;
@@ -147,7 +146,7 @@ internal sealed partial class TextCatalog : CatalogTable
         return found.LastOrDefault() ?? throw new InvalidInputException($"{Path}: {PositionColumns.NotFound(options)}");
     }
 
-    // VizieR and IPAC put the units on a line of their own.
+    // VizieR puts the units on a line of their own.
     private bool TakeUnits(string[] cells)
     {
         if (_rows.Count > 0 || cells.Length != Columns.Length || cells.Count(PositionColumns.IsAngleUnit) < 2)

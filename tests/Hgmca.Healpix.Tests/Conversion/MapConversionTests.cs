@@ -1,4 +1,5 @@
 using CsCheck;
+using NUnit.Framework.Constraints;
 using static Hgmca.Healpix.CoordinateFrame;
 
 namespace Hgmca.Healpix.Tests;
@@ -141,7 +142,7 @@ public class MapConversionTests
         Assert.That(() => sky.ToFrame(Ecliptic, ConversionMethod.Pixel, new(canceled: true)), Throws.InstanceOf<OperationCanceledException>());
     }
 
-    private static NUnit.Framework.Constraints.Constraint Refused(string words) => Throws.TypeOf<InvalidInputException>().With.Message.Contains(words);
+    private static ContainsConstraint Refused(string words) => Throws.TypeOf<InvalidInputException>().With.Message.Contains(words);
 
     private static Beam Degrees(double fwhm) => Beam.Gaussian(Angle.FromDegrees(fwhm));
 

@@ -95,11 +95,11 @@ public sealed class EverydayFilesTests
 
         foreach (string command in new[] { $"separate {Maps} {Fit} --out o.fits", "spectrum alm1.fits --out o.txt", "plot sky/map_70GHz.fits --out o.png" })
         {
-            Assert.That(Run($"{command} --mask sky/mask.fits --mask wedge.fits").Output, Does.Match("sky fraction 0.5[5-9]"), command);
+            Assert.That(Run($"{command} --mask sky/mask.fits --mask wedge.fits").Output, Does.Contain("sky fraction").And.Contain($"{both.Mean():F4}"), command);
         }
 
         Assert.That(Separate($"{Maps} --mask sky/mask.fits --mask wedge.fits").Values.ToArray(), Is.EqualTo(Separate($"{Maps} --mask both.fits").Values.ToArray()));
-        Assert.That(Run("score sky/map_70GHz.fits --truth sky/map_100GHz.fits --mask both.fits", overwrite: false).Output, Does.Contain($"sky fraction {both.Mean():F4}"));
+        Assert.That(Run("score sky/map_70GHz.fits --truth sky/map_100GHz.fits --mask both.fits", overwrite: false).Error, Does.Contain($"sky fraction {both.Mean():F4}"));
     }
 
     [Test]
@@ -129,6 +129,17 @@ public sealed class EverydayFilesTests
         Assert.That(Spectrum("dipole.fits --mask hits.fits --bin-width 8"), Is.EqualTo(Spectrum("alm1.fits --mask weights.fits --bin-width 8")).Within(1e-5));
         Run("spectrum alm1.fits --mask dipole.fits --out o.txt").AssertRefused("dipole.fits: its values run");
         Run("spectrum alm1.fits --lmax 33 --out o.txt").AssertRefused("end at ell = 32");
+    }
+
+    [Test]
+    public void ConvertMakesAMapOfCoefficientsAndRefusesAnotherChannelsBandpass()
+    {
+        File.WriteAllText(_folder["band.txt"], "190 1\n230 1\n");
+
+        Run("convert alm1.fits --out made.fits");
+
+        Assert.That(Difference.Rms(HealpixMap.ReadFits(_folder["made.fits"]).Values, _channels[1].Values), Is.LessThan(1e-5));
+        Run("convert alm1.fits --freq 70 --bandpass band.txt --out-unit uK_RJ --out o.fits").AssertRefused("around 210 GHz");
     }
 
     [Test]
@@ -186,7 +197,7 @@ public sealed class EverydayFilesTests
     [TestCase("separate alm?.fits --beam-extension 2 --out o.fits", "Give --beam too")]
     [TestCase("separate none*.fits --out o.fits", "no file matches this pattern")]
     [TestCase("separate alm?.fits --out alm2.fits", "named twice")]
-    [TestCase("separate sky/ --out sky/map_30GHz.fits", "named twice")]
+    [TestCase("separate sky/map_*.fits --out sky/../sky/map_30GHz.fits", "named twice")]
     public void AMessageNamesTheRealCause(string line, string cause) => Run(line).AssertRefused(cause);
 
     [TestCase($"separate {Maps} {Fit} --out map.png", "map.png: this file is FITS")]
@@ -203,7 +214,7 @@ public sealed class EverydayFilesTests
         string template = $"{(through == "" ? folder : $"link{through.Length}/")}dust_353GHz.fits";
         byte[] before = File.ReadAllBytes(_folder[template]);
 
-        Run($"simulate --nside 8 --freq 90,353 --dust {template}@353 --out {folder}").AssertRefused("dust_353GHz.fits: this file is also an input");
+        Run($"simulate --nside 8 --freq 90,353 --dust {template}@353 --quiet --out {folder}").AssertRefused("dust_353GHz.fits: this file is also an input");
 
         Assert.That(File.ReadAllBytes(_folder[template]), Is.EqualTo(before));
     }
@@ -233,7 +244,7 @@ public sealed class EverydayFilesTests
             $"plot {spectra}-TT-full_R3.01.txt --camb {Directory.GetFiles(planck, "*theory*")[0]} --out o.png",
         ];
 
-        Assert.That(lines.Select(line => Run(line)).Select(outcome => (outcome.Status, outcome.Error)), Is.All.EqualTo((0, "")));
+        Assert.That(lines.Select(line => Run($"{line} --quiet")).Select(outcome => (outcome.Status, outcome.Error)), Is.All.EqualTo((0, "")));
         Assert.That(info, Does.Contain("28 BEAMWF_030X030: 2049 rows of BL").And.Contain("1 PCCS2_f030: 1560 rows").And.Contain("2 Dl: 2507 values"));
         Assert.That(info.Split('\n').Count(line => line.StartsWith(planck, StringComparison.Ordinal)), Is.EqualTo(Directory.GetFiles(planck).Length));
     }

@@ -7,7 +7,7 @@ namespace Hgmca.Cli;
 internal sealed partial class ConvertCommand : Command
 {
     private readonly CommandContext _context;
-    private readonly Argument<string> _map = new("MAP") { Description = "A HEALPix FITS map or mask." };
+    private readonly Argument<string> _map = new("MAP") { Description = "A HEALPix FITS map or mask, or a file of coefficients." };
     private readonly Option<string> _out = CommonOptions.Out("The map to write.");
     private readonly ConvertOptions _options = new();
     private readonly Option<bool> _polarized = CommonOptions.Polarized("Convert I, Q and U, or Q and U, together.");
@@ -67,9 +67,7 @@ internal sealed partial class ConvertCommand : Command
         Destinations.Check(parsed, [_out], parsed.GetValue(_overwrite));
         using IDisposable threads = parsed.UseThreads(_threads);
         Channel given = _options.ReadChannel(parsed);
-        MapDescription[] columns = parsed.GetValue(_polarized)
-            ? FitsMapReader.DescribeStokes(path, given.Fits, _context.Cancellation)
-            : [FitsMapReader.Describe(path, given.Fits, _context.Cancellation)];
+        MapDescription[] columns = SkyFile.Describe(path, given.Fits, parsed.GetValue(_polarized), _context.Cancellation);
         Channel own = SkyFiles.ChannelIn(columns[0].Header);
         Channel channel = given with { Frequency = given.Frequency ?? own.Frequency, Beam = given.Beam ?? own.Beam };
         ConversionOptions options = _options.Read(parsed, channel.Beam);
@@ -80,9 +78,10 @@ internal sealed partial class ConvertCommand : Command
             ? 1
             : UnitConversion.Factor(path, channel.Unit ?? column.Unit, unit, channel.Frequency, channel.Bandpass));
         List<string> warnings = [.. HeaderChecks.Of([path], [given], columns[..1], [own])];
-        HealpixMap[] maps = Read(parsed, path, channel, warnings);
+        warnings.AddRange([.. given.Beam?.Warnings ?? [], .. given.Bandpass?.Warnings ?? [], .. options.OutputBeam?.Warnings ?? []]);
+        HealpixMap[] maps = Read(parsed, path, channel, options.Nside, warnings);
         options = options with { Method = _options.MethodOf(parsed) ?? MethodFor(maps, columns[0].Column, options) };
-        warnings.AddRange(LoneColumn(path, maps, columns[0].Column, channel.Fits, options));
+        warnings.AddRange(columns[0].Lmax is not null ? [] : LoneColumn(path, maps, columns[0].Column, channel.Fits, options));
 
         Converted<HealpixMap[]> result = MapConversion.Run(maps, options, _context.Cancellation);
         result = result.With<HealpixMap[]>(
@@ -97,17 +96,17 @@ internal sealed partial class ConvertCommand : Command
         FitsMapWriter.Write(
             result.Map, output, keepsName ? writing with { ColumnName = columns[0].Column } : writing, _context.Cancellation);
         _context.Warn(warnings.Concat(result.Warnings).Distinct());
+        _context.WarnOfName(output, OutputNames.Fits);
         if (!parsed.GetValue(_quiet))
         {
             _context.Output.WriteLine(PrintableText.ToOneLine($"Wrote {output}: {Summary(result, options)}."));
         }
     }
 
-    private HealpixMap[] Read(ParseResult parsed, string path, Channel channel, List<string> warnings)
+    private HealpixMap[] Read(ParseResult parsed, string path, Channel channel, int? nside, List<string> warnings)
     {
-        HealpixMap[] maps = parsed.GetValue(_polarized)
-            ? _context.ReadStokes(path, channel.Fits).Columns
-            : [_context.ReadMap(path, channel.Fits)];
+        HealpixMap[] maps = SkyFile.Read(path, channel.Fits, parsed.GetValue(_polarized), _context.Cancellation, nside);
+        warnings.AddRange(maps[0].Warnings);
         if (_options.Grid.InFrame(parsed) is CoordinateFrame stated && stated.ConflictsWith(maps[0].Frame))
         {
             warnings.Add($"{path}: its header says {maps[0].Frame}, but it is taken to be {stated}, as --in-frame says.");

@@ -56,6 +56,7 @@ internal sealed class MaskCommand : Command
         FitsWriteOptions writing =
             new() { Overwrite = parsed.GetValue(_overwrite), SinglePrecision = parsed.GetValue(_single) };
         mask.WriteFits(output, writing with { ColumnName = "MASK", Cards = cards }, _context.Cancellation);
+        _context.WarnOfName(output, OutputNames.Fits);
         double pixel = mask.Grid.PixelSize.Degrees;
         _context.Warn(
             from option in (Option<double?>[])[_grow, _apodize]

@@ -43,11 +43,12 @@ internal sealed class PlotCommand : Command
         picture.WithTitle(parsed.GetValue(_title) ?? picture.Title).Write(output, overwrite, parsed.GetValue(_width));
         if (!parsed.GetValue(_quiet))
         {
-            _context.Output.WriteLine($"Wrote {PrintableText.ToOneLine(output)}: {kind}.");
             if (drawing.Mask is { } mask)
             {
-                _context.Output.WriteLine($"  {MaskOptions.Describe(mask)}");
+                _context.Output.WriteLine(MaskOptions.Describe(mask));
             }
+
+            _context.Output.WriteLine($"Wrote {PrintableText.ToOneLine(output)}: {kind}.");
         }
     }
 }

@@ -52,9 +52,11 @@ internal sealed class ScoreCommand : Command
         Report report = Directory.Exists(path) ? ScoreMethod(parsed, path, options) : ScoreMap(parsed, path, options);
         Action<TextWriter> print = parsed.GetValue(_json) ? report.PrintJson : report.PrintText;
         print(_context.Output);
-        if (options.Mask is { } mask && !parsed.GetValue(_json) && !parsed.GetValue(_quiet))
+
+        // Standard output holds the scores alone, for programs to read.
+        if (options.Mask is { } mask && !parsed.GetValue(_quiet))
         {
-            _context.Output.WriteLine($"{Environment.NewLine}{MaskOptions.Describe(mask)}");
+            _context.Error.WriteLine(MaskOptions.Describe(mask));
         }
     }
 

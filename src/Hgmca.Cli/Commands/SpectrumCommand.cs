@@ -63,14 +63,10 @@ internal sealed class SpectrumCommand : Command
             MultipoleFile.UnitNote(first.Unit),
         ];
         var file = new SpectrumFile(output, overwrite, comments);
-        string summary = _masked.All.Any(parsed.Has)
-            ? WriteInBins(parsed, inputs, nside, comments, file)
-            : WriteWholeSky(parsed, inputs, nside, comments, file);
+        Action<ParseResult, SpectrumInput[], int, List<string>, SpectrumFile> write =
+            _masked.All.Any(parsed.Has) ? WriteInBins : WriteWholeSky;
+        write(parsed, inputs, nside, comments, file);
         _context.WarnOfName(output, SpectrumFile.IsFits(output) ? OutputNames.Fits : OutputNames.Text);
-        if (!parsed.GetValue(_quiet))
-        {
-            _context.Output.WriteLine($"Wrote {PrintableText.ToOneLine(output)}: {summary}.");
-        }
     }
 
     /// <summary>The band limit that was asked for, or else the usual one of maps, but never beyond the coefficients.</summary>
@@ -90,15 +86,15 @@ internal sealed class SpectrumCommand : Command
         return lmax;
     }
 
-    private string WriteInBins(ParseResult parsed, SpectrumInput[] inputs, int nside, List<string> comments, SpectrumFile file)
+    private void WriteInBins(ParseResult parsed, SpectrumInput[] inputs, int nside, List<string> comments, SpectrumFile file)
     {
         CancellationToken cancellation = _context.Cancellation;
         MasterOptions options = _masked.Read(parsed, BandLimit(parsed, inputs, nside, 2 * nside), inputs[0].Frequency);
         _context.Warn(options.Beam.Warnings);
         HealpixMap[][] maps = Array.ConvertAll(inputs, input => input.ReadMaps(nside));
         HealpixMap weights = _masked.Weights(parsed, [.. maps.SelectMany(own => own)], _context);
-        string kept = MaskOptions.SkyFraction(weights);
-        comments.AddRange(_masked.Describe(parsed, options), $"With the monopole and the dipole removed; {kept}");
+        comments.AddRange(
+            _masked.Describe(parsed, options), $"With the monopole and the dipole removed; {MaskOptions.SkyFraction(weights)}");
         if (parsed.GetValue(_polarized))
         {
             StokesMap[] skies = Array.ConvertAll(maps, StokesMap.Of);
@@ -109,10 +105,13 @@ internal sealed class SpectrumCommand : Command
             file.Write(new MasterEstimator(weights, options, cancellation).Cross(maps[0][0], maps[^1][0], cancellation));
         }
 
-        return $"bins of {options.BinWidth} up to ell = {options.Lmax}, {kept}";
+        if (!parsed.GetValue(_quiet) && (_masked.HasMask(parsed) || weights.Storage.Contains(0)))
+        {
+            _context.Output.WriteLine(MaskOptions.Describe(weights));
+        }
     }
 
-    private string WriteWholeSky(ParseResult parsed, SpectrumInput[] inputs, int nside, List<string> comments, SpectrumFile file)
+    private void WriteWholeSky(ParseResult parsed, SpectrumInput[] inputs, int nside, List<string> comments, SpectrumFile file)
     {
         int usual = inputs.All(input => input.Lmax is not null) ? int.MaxValue : SphericalHarmonics.DefaultLmax(nside);
         int lmax = BandLimit(parsed, inputs, nside, usual);
@@ -129,7 +128,5 @@ internal sealed class SpectrumCommand : Command
         {
             file.Write(PowerSpectrum.Cross(fits[0].Fields[0], fits[^1].Fields[0]));
         }
-
-        return $"every ell up to {lmax}, of the whole sky";
     }
 }

@@ -25,7 +25,7 @@ internal sealed class CatalogOptions
         Input("--catalog-columns", "The longitude and the latitude, as in RA+DEC or 2+3. Default: found by name.", "LON+LAT");
 
     private readonly Option<string> _frame =
-        GridOptions.FrameChoice("--catalog-frame", "Their frame, if their names do not tell it.");
+        Frame("--catalog-frame", "Their frame, if their names do not tell it.");
 
     private readonly Option<string> _extension = Input("--catalog-extension", "The catalogue's FITS extension.", "NAME");
 
@@ -51,13 +51,14 @@ internal sealed class CatalogOptions
         {
             Extension = parsed.GetValue(_extension),
             Columns = parsed.GetValue(_columns),
-            Frame = GridOptions.FrameOf(parsed, _frame) ?? CoordinateFrame.Unknown,
+            Frame = FrameOf(parsed, _frame) ?? CoordinateFrame.Unknown,
         };
         return
         [
             .. paths.Select((path, i) =>
             {
-                SourceCatalog sources = Bright(parsed, path, SourceCatalog.Read(path, options, context.Cancellation), context);
+                SourceCatalog all = context.Warned(SourceCatalog.Read(path, options, context.Cancellation), read => read.Warnings);
+                SourceCatalog sources = Bright(parsed, path, all, context);
                 return (path, sources, Radii(parsed, path, sources, radii[i % radii.Length]));
             }),
         ];

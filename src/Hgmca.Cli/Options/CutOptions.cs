@@ -9,7 +9,7 @@ internal sealed class CutOptions
     private readonly GridOptions _grid = new("that of the inputs");
     private readonly Option<double?> _latitude = Number("--latitude", "Cut where |b| is below this many degrees.", 0.0, 90.0);
     private readonly Option<string> _equator =
-        GridOptions.FrameChoice("--latitude-frame", "The frame of that latitude. Default: galactic.");
+        Frame("--latitude-frame", "The frame of that latitude. Default: galactic.");
 
     private readonly Option<double?> _faintest =
         Number("--faintest", "Keep this share of the sky, from 0 to 1, where --map is lowest.", 0.0, 1.0);
@@ -21,13 +21,10 @@ internal sealed class CutOptions
         Number("--smooth", "Smooth it first with a Gaussian of this many arcminutes.", 0, ChannelOptions.MostArcminutes);
 
     private readonly CatalogOptions _catalogs = new();
-    private readonly Option<string[]> _masks =
-        new("--mask") { Description = "Cut what this mask cuts. It may be repeated.", HelpName = "FILE" };
-
-    private readonly Option<string> _maskColumn = Input("--mask-column", "The masks' column. Default: the first.", "NAME");
+    private readonly MaskOptions _masks = new("Cut what this mask cuts.");
 
     public Option[] All =>
-        [_latitude, _equator, _faintest, _map, _column, _extension, _smooth, .. _catalogs.All, _masks, _maskColumn, .. _grid.All];
+        [_latitude, _equator, _faintest, _map, _column, _extension, _smooth, .. _catalogs.All, .. _masks.All, .. _grid.All];
 
     /// <summary>Each cut as a mask on the output's grid, with a few words on it.</summary>
     /// <exception cref="InvalidInputException">There is none, an input is unfit, or the grid or frame is in doubt.</exception>
@@ -36,9 +33,9 @@ internal sealed class CutOptions
         parsed.RequireFor(_latitude, _equator);
         parsed.RequireFor(_map, _faintest, _column, _extension);
         parsed.RequireFor(_faintest, _smooth);
-        parsed.RequireFor(_masks, _maskColumn);
         (string Path, SourceCatalog Sources, Angle[] Radii)[] catalogs = _catalogs.Read(parsed, context);
-        HealpixMap[] masks = [.. (parsed.GetValue(_masks) ?? []).Select(path => ReadMask(parsed, path, context))];
+        HealpixMap[] masks = Array.ConvertAll(
+            _masks.ReadEach(parsed, context), mask => _grid.WithFrame(parsed, SkyMask.Checked(mask, default), mask.Origin!));
         HealpixMap? map = parsed.GetValue(_map) is { } file ? ReadMap(parsed, file, context) : null;
         HealpixMap[] inputs = [.. masks.Append(map).OfType<HealpixMap>()];
         bool hasPositions = catalogs.Length > 0 || parsed.Has(_latitude);
@@ -60,7 +57,7 @@ internal sealed class CutOptions
             [.. masks.Select(mask => (mask.Origin!, mask.Convert(wanted, context.Cancellation).Map))];
         if (parsed.GetValue(_latitude) is double degrees)
         {
-            CoordinateFrame equator = GridOptions.FrameOf(parsed, _equator) ?? CoordinateFrame.Galactic;
+            CoordinateFrame equator = CommonOptions.FrameOf(parsed, _equator) ?? CoordinateFrame.Galactic;
             cuts.Add((
                 Invariant($"{equator} latitudes below {degrees} degrees"),
                 SkyCuts.Latitude(grid, frame, Angle.FromDegrees(degrees), equator)));
@@ -87,11 +84,6 @@ internal sealed class CutOptions
                     $"{stated.Origin}: it states no frame, so latitudes and sources cannot be placed on it. Give --in-frame.")
             : stated.Frame;
     }
-
-    private HealpixMap ReadMask(ParseResult parsed, string path, CommandContext context) => _grid.WithFrame(
-        parsed,
-        SkyMask.Checked(context.ReadMap(path, new() { Column = parsed.GetValue(_maskColumn) }), CoordinateFrame.Unknown),
-        path);
 
     private HealpixMap ReadMap(ParseResult parsed, string path, CommandContext context)
     {

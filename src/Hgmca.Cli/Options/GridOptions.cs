@@ -6,8 +6,8 @@ namespace Hgmca.Cli;
 /// <param name="byDefault">Where the frame and the grid come from otherwise, as in "the map's".</param>
 internal sealed class GridOptions(string byDefault)
 {
-    private readonly Option<string> _frame = FrameChoice("--frame", $"The output's frame. Default: {byDefault}.");
-    private readonly Option<string> _inFrame = FrameChoice("--in-frame", "The frame of an input whose header states none.");
+    private readonly Option<string> _frame = Frame("--frame", $"The output's frame. Default: {byDefault}.");
+    private readonly Option<string> _inFrame = Frame("--in-frame", "The frame of an input whose header states none.");
     private readonly Option<int?> _nside =
         Number("--nside", $"The output's nside. Default: {byDefault}.", 1, HealpixMap.MaxNside);
 
@@ -15,12 +15,6 @@ internal sealed class GridOptions(string byDefault)
         Choice("--ordering", $"The output's ordering. Default: {byDefault}.", "ring", "nested");
 
     public Option[] All => [_frame, _inFrame, _nside, _ordering];
-
-    public static Option<string> FrameChoice(string name, string description) =>
-        Choice(name, description, "galactic", "ecliptic", "equatorial");
-
-    public static CoordinateFrame? FrameOf(ParseResult parsed, Option<string> option) =>
-        parsed.GetValue(option) is { } name ? Enum.Parse<CoordinateFrame>(name, ignoreCase: true) : null;
 
     public ConversionOptions Read(ParseResult parsed) => new()
     {
@@ -31,10 +25,7 @@ internal sealed class GridOptions(string byDefault)
 
     /// <summary>A map that was read, under the frame that was stated for it if it has none of its own.</summary>
     public HealpixMap WithFrame(ParseResult parsed, HealpixMap map, string path) =>
-        new(map.Grid, map.Storage, map.Unit, map.Frame == CoordinateFrame.Unknown ? InFrame(parsed) ?? map.Frame : map.Frame)
-        {
-            Origin = path,
-        };
+        map.WithFrame(map.Frame == CoordinateFrame.Unknown ? InFrame(parsed) ?? map.Frame : map.Frame).WithOrigin(path);
 
     public CoordinateFrame? InFrame(ParseResult parsed) => FrameOf(parsed, _inFrame);
 }

@@ -47,21 +47,32 @@ internal sealed class MaskOptions(string description, string prefix = "--")
     /// <exception cref="InvalidInputException">One cannot be read or is not a mask, or they are in different frames.</exception>
     public HealpixMap? Read(ParseResult parsed, CommandContext context, CoordinateFrame frame = CoordinateFrame.Unknown)
     {
-        HealpixMap[] masks = Array.ConvertAll(ReadEach(parsed, context), mask => mask.Frame.ConflictsWith(frame)
-            ? mask.FillMissing(0).MaskToFrame(frame, context.Cancellation).WithOrigin(mask.Origin)
-            : mask);
+        HealpixMap[] masks = Array.ConvertAll(ReadEach(parsed, context), mask => InFrame(mask, frame, context));
         if (masks.Length < 2)
         {
             return masks.FirstOrDefault();
         }
 
         (HealpixGrid grid, frame) = (masks.MaxBy(mask => mask.Nside)!.Grid, masks.Max(mask => mask.Frame));
-        double[][] weights = Array.ConvertAll(masks, mask => MapResampling.OnGrid(SkyMask.Checked(mask, frame), grid).Storage);
+        HealpixMap product = SkyCuts.Union([.. masks.Select(mask => MapResampling.OnGrid(SkyMask.Checked(mask, frame), grid))]);
         string name = string.Join(" x ", masks.Select(mask => mask.Origin));
-        HealpixMap product = HealpixMap.Tabulate(grid, null, frame, p => weights.Aggregate(1.0, (all, one) => all * one[p]));
         return product.Storage.Max() > 0
             ? product.WithOrigin(name)
             : throw new InvalidInputException($"{name}: no pixel is kept by all of these masks. Leave one out.");
+    }
+
+    private static HealpixMap InFrame(HealpixMap mask, CoordinateFrame frame, CommandContext context)
+    {
+        if (mask.Frame == CoordinateFrame.Unknown && frame != CoordinateFrame.Unknown)
+        {
+            context.Warn(
+                $"{mask.Origin}: no frame is stated, so this mask is taken to be {frame}, and is not rotated. If it is not, rotate "
+                + "it with 'hgmca convert --in-frame'.");
+        }
+
+        return mask.Frame.ConflictsWith(frame)
+            ? mask.FillMissing(0).MaskToFrame(frame, context.Cancellation).WithOrigin(mask.Origin)
+            : mask;
     }
 
     // A mask is passed on as it was read, since a checkpoint knows it by its values.

@@ -68,6 +68,8 @@ internal sealed class MaskedSpectrumOptions
         }
     }
 
+    public bool HasMask(ParseResult parsed) => parsed.Has(_mask.Files);
+
     public string Describe(ParseResult parsed, MasterOptions options) =>
         $"MASTER: mask {string.Join(" x ", (parsed.GetValue(_mask.Files) ?? []).DefaultIfEmpty("none"))}, "
         + FormattableString.Invariant($"tapered over {parsed.GetValue(_apodize) ?? 0} degrees; ")

@@ -88,9 +88,7 @@ internal sealed class SkyDescription
                 ?? $"its unit '{PrintableText.Shorten(unit)}' is unknown. "
                 + $"State it (Unit, or --unit) as {TemperatureUnits.Examples}.",
             ({ }, null) => "its bandpass needs the nominal frequency too. Give it (Frequency, or --freq).",
-            ({ } band, { } nominal) when !band.IsAround(nominal) =>
-                $"its frequency is {nominal}, but {band.Origin ?? "its bandpass"} has {band}. "
-                + "Check the file, and that it is in GHz.",
+            ({ } band, { } nominal) when band.Mismatch(nominal) is { } mismatch => mismatch,
             _ when factor is null =>
                 $"its unit '{unit}' can be converted only at a known frequency. Give it (Frequency, or --freq), and the beams "
                 + "too if they differ.",

@@ -41,7 +41,7 @@ internal static class SkyMask
 
         return mask.Frame.ConflictsWith(frame)
             ? throw new InvalidInputException(
-                $"{name}: its frame is {mask.Frame}, but the sky's is {frame}. Rotate the mask (MaskToFrame, or 'hgmca mask --frame').")
+                $"{name}: its frame is {mask.Frame}, but the sky's is {frame}. Rotate the mask (MaskToFrame, or 'hgmca convert --frame').")
             : mask;
     }
 }

@@ -52,9 +52,10 @@ public sealed class Bandpass
     public override string ToString() =>
         FormattableString.Invariant($"{_gigahertz.Length} samples around {Average(f => f):G4} GHz");
 
-    /// <summary>Whether a nominal frequency could be this band's.</summary>
-    internal bool IsAround(Frequency frequency, double scale = 1) =>
-        Math.Abs(Math.Log(scale * Average(gigahertz => gigahertz) / frequency.Gigahertz)) < Math.Log(MostCenterRatio);
+    /// <summary>The cause and the remedy if a map's nominal frequency cannot be this band's; otherwise null.</summary>
+    internal string? Mismatch(Frequency nominal) => IsAround(nominal)
+        ? null
+        : $"its frequency is {nominal}, but {Origin ?? "its bandpass"} has {this}. Check the file, and that it is in GHz.";
 
     /// <summary>This band; or if its file left the unit open, and only another puts it at a frequency, the band in that unit.</summary>
     internal Bandpass InUnitThatSuits(Frequency? frequency) =>
@@ -87,6 +88,9 @@ public sealed class Bandpass
                 ? "its transmission is zero or negative, as decibels would be"
             : null;
     }
+
+    private bool IsAround(Frequency frequency, double scale = 1) =>
+        Math.Abs(Math.Log(scale * Average(gigahertz => gigahertz) / frequency.Gigahertz)) < Math.Log(MostCenterRatio);
 
     private static Bandpass Of(string path, BandpassFile.Samples samples, BandpassFile.FrequencyUnit unit, string[] warnings)
     {

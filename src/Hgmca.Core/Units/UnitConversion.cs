@@ -29,6 +29,12 @@ public static class UnitConversion
                 + $"cannot be converted. State one (WithUnit, or --unit): {TemperatureUnits.Examples}.");
         }
 
+        bandpass = bandpass?.InUnitThatSuits(frequency);
+        if (frequency is not null && bandpass?.Mismatch(frequency) is { } mismatch)
+        {
+            throw new InvalidInputException($"{name}: {mismatch}");
+        }
+
         // Two units of one kind differ by a power of ten, which is the same at any frequency.
         double low = Ratio(Frequency.FromGigahertz(30), null), high = Ratio(Frequency.FromGigahertz(300), null);
         return Math.Abs(low / high - 1) < 1e-9 ? Math.Pow(10, Math.Round(Math.Log10(low)))

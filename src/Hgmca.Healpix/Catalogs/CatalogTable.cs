@@ -5,6 +5,8 @@ internal abstract class CatalogTable(string path)
 {
     public string Path => path;
 
+    public string[] Warnings { get; protected init; } = [];
+
     public abstract (string Name, string? Unit)[] Columns { get; }
 
     public abstract int RowCount { get; }

@@ -20,7 +20,7 @@ internal sealed class FitsCatalog : CatalogTable
             _ => "it has no table that could be a catalogue. Check the path.");
         FitsColumn[] numeric = [.. table.Columns.Where(column => column.IsNumeric && column.Repeat == 1)];
         double[][] read = table.Read(numeric, MostRows);
-        input.VerifyChecksum();
+        Warnings = input.Finish();
         _values = [.. table.Columns.Select(column => read.ElementAtOrDefault(Array.IndexOf(numeric, column)))];
         Columns = [.. table.Columns.Select(column => (column.Name, column.Unit is null or "None" ? null : column.Unit))];
         RowCount = read.FirstOrDefault()?.Length ?? 0;

@@ -102,7 +102,7 @@ internal sealed class FitsMapReader
             && (HealpixKeywords.DescribeMap(header) || HealpixKeywords.DescribeMap(primary)),
         seen => StoredFile.KindOf(primary) is { } kind ? $"this is an hgmca {kind}, not a map. Check the order of the arguments."
             : seen.Any(unit => FitsHarmonics.AreIn(unit.Header))
-                ? "it holds harmonic coefficients, not a map. Synthesise a map from them first."
+                ? "it holds harmonic coefficients, not a map. Make one of them (Synthesize, or 'hgmca convert')."
             : seen.Any(unit => unit.IsTable)
                 ? "none of its tables has ORDERING or PIXTYPE. If one is a HEALPix map, add those keywords."
             : seen.Count > 0 || primary.Count("NAXIS") > 0

@@ -32,10 +32,11 @@ internal static class SkyFile
         : stokes ? FitsMapReader.DescribeStokes(path, options, cancellation)
         : [FitsMapReader.Describe(path, options, cancellation)];
 
-    /// <summary>The maps that <see cref="Describe"/> describes.</summary>
-    public static HealpixMap[] Read(string path, FitsReadOptions options, bool stokes, CancellationToken cancellation) =>
+    /// <summary>The maps that <see cref="Describe"/> describes. Coefficients may be given a finer nside than their own.</summary>
+    public static HealpixMap[] Read(
+        string path, FitsReadOptions options, bool stokes, CancellationToken cancellation, int? finerNside = null) =>
         HoldsHarmonics(path, cancellation) && ReadHarmonics(path, options, stokes, cancellation) is var fields
-            ? Synthesize(path, fields, NsideFor(fields[0].Lmax), cancellation)
+            ? Synthesize(path, fields, Math.Max(NsideFor(fields[0].Lmax), finerNside ?? 1), cancellation)
         : stokes ? FitsMapReader.ReadStokes(path, options, cancellation)
         : [FitsMapReader.Read(path, options, cancellation)];
 

@@ -1,3 +1,5 @@
+using System.Numerics;
+
 namespace Hgmca.Healpix.Tests;
 
 public class MasterTests
@@ -100,7 +102,7 @@ public class MasterTests
             .. from l in Enumerable.Range(2, Lmax - 1)
                from m in Enumerable.Range(-l, 2 * l + 1)
                let rms = Math.Sqrt(Math.Tau / (l * (l + 1)) / (m == 0 ? 1 : 2))
-               let mode = HarmonicCoefficients.FromFunction(Lmax, (k, n) => k != l || n != Math.Abs(m) ? 0 : m < 0 ? new(0, rms) : new(rms, 0))
+               let mode = HarmonicCoefficients.FromFunction(Lmax, (k, n) => k != l || n != Math.Abs(m) ? 0 : m < 0 ? new Complex(0, rms) : rms)
                select estimator.Estimate(new PolarizedHarmonics(mode, mode, mode.Filter(new double[Lmax + 1])).Synthesize(8)),
         ];
 

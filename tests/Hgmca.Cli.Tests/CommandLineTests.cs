@@ -149,7 +149,8 @@ public sealed class CommandLineTests
         Assert.That(Run(["info", _maps[0]]).Output, Does.Contain("nside 32 NESTED").And.Contain("mK, thermodynamic"));
         Assert.That(Run([]).Output, Does.Contain("separate").And.Contain("spectrum"));
         Assert.That(
-            Run(["seperate"]), Is.EqualTo(new Outcome(2, "", $"hgmca: 'seperate' is not a command. Did you mean 'separate'? See 'hgmca --help'.{Environment.NewLine}")));
+            Run(["seperate"]), Is.EqualTo(
+                new Outcome(2, "", $"hgmca: 'seperate' is not a command. Did you mean 'separate'? See 'hgmca --help'.{Environment.NewLine}")));
     }
 
     [Test]

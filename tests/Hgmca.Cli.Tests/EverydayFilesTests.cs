@@ -95,11 +95,15 @@ public sealed class EverydayFilesTests
 
         foreach (string command in new[] { $"separate {Maps} {Fit} --out o.fits", "spectrum alm1.fits --out o.txt", "plot sky/map_70GHz.fits --out o.png" })
         {
-            Assert.That(Run($"{command} --mask sky/mask.fits --mask wedge.fits").Output, Does.Contain("sky fraction").And.Contain($"{both.Mean():F4}"), command);
+            Assert.That(
+                Run($"{command} --mask sky/mask.fits --mask wedge.fits").Output, Does.Contain("sky fraction").And.Contain($"{both.Mean():F4}"), command);
         }
 
-        Assert.That(Separate($"{Maps} --mask sky/mask.fits --mask wedge.fits").Values.ToArray(), Is.EqualTo(Separate($"{Maps} --mask both.fits").Values.ToArray()));
-        Assert.That(Run("score sky/map_70GHz.fits --truth sky/map_100GHz.fits --mask both.fits", overwrite: false).Error, Does.Contain($"sky fraction {both.Mean():F4}"));
+        Assert.That(
+            Separate($"{Maps} --mask sky/mask.fits --mask wedge.fits").Values.ToArray(), Is.EqualTo(Separate($"{Maps} --mask both.fits").Values.ToArray()));
+        Assert.That(
+            Run("score sky/map_70GHz.fits --truth sky/map_100GHz.fits --mask both.fits", overwrite: false).Error,
+            Does.Contain($"sky fraction {both.Mean():F4}"));
     }
 
     [Test]
@@ -108,7 +112,8 @@ public sealed class EverydayFilesTests
         OutputColumn[] columns = [new("GAL020", 'J', p => p % 5 == 0 ? 1 : 0), new("GAL099", 'J', _ => 1), new("N_OBS", 'J', _ => 7)];
         FitsOutput.Write(_folder["gal.fits"], false, [], [new("MASKS", 12 * Nside * Nside, columns, [new("ORDERING", "RING", "")])], default);
 
-        Outcome first = Run("spectrum alm1.fits --mask gal.fits --out o.txt"), chosen = Run("spectrum alm1.fits --mask gal.fits --mask-column GAL099 --out o.txt");
+        Outcome first =
+            Run("spectrum alm1.fits --mask gal.fits --out o.txt"), chosen = Run("spectrum alm1.fits --mask gal.fits --mask-column GAL099 --out o.txt");
 
         Assert.That(first.Error, Does.StartWith("hgmca: warning:").And.Contain("1 GAL020, 2 GAL099, and GAL020 is taken"));
         Assert.That(first.Output, Does.Contain("sky fraction 0.2002"));
@@ -145,7 +150,8 @@ public sealed class EverydayFilesTests
     [Test]
     public void PolarisedCoefficientsServeAsTheirMapsDo()
     {
-        PolarizedHarmonics[] fields = [.. Enumerable.Range(0, 2).Select(i => new PolarizedHarmonics(Seeded.WhiteField(20, i), Seeded.WhiteModes(20, i).E, Seeded.WhiteModes(20, i).B))];
+        PolarizedHarmonics[] fields =
+            [.. Enumerable.Range(0, 2).Select(i => new PolarizedHarmonics(Seeded.WhiteField(20, i), Seeded.WhiteModes(20, i).E, Seeded.WhiteModes(20, i).B))];
         foreach ((int i, PolarizedHarmonics one) in fields.Index())
         {
             one.WriteFits(_folder[$"teb{i}.fits"]);
@@ -155,7 +161,8 @@ public sealed class EverydayFilesTests
         Run($"separate teb?.fits --pol {Fit} --out from_teb.fits");
         Run($"separate iqu?.fits --pol {Fit} --out from_iqu.fits");
 
-        Assert.That(StokesMap.ReadFits(_folder["from_teb.fits"]).U.Values.ToArray(), Is.EqualTo(StokesMap.ReadFits(_folder["from_iqu.fits"]).U.Values.ToArray()));
+        Assert.That(
+            StokesMap.ReadFits(_folder["from_teb.fits"]).U.Values.ToArray(), Is.EqualTo(StokesMap.ReadFits(_folder["from_iqu.fits"]).U.Values.ToArray()));
         Assert.That(Spectrum("teb0.fits --pol", "C_BB"), Is.EqualTo(PowerSpectrum.Of(fields[0].B).Values.ToArray()).Within(1e-9));
     }
 
@@ -219,6 +226,15 @@ public sealed class EverydayFilesTests
         Assert.That(File.ReadAllBytes(_folder[template]), Is.EqualTo(before));
     }
 
+    [TestCase("# ell B_ell\n0 1\n1 0.9\n", "2 B_ell: 2 values, 0.9 to 1")]
+    [TestCase("name,GLON,GLAT\nTau A,184.6,-5.8\nCas A,111.7,-2.1\n", "a catalogue of 2 sources, Galactic")]
+    public void InfoDescribesText(string text, string description)
+    {
+        File.WriteAllText(_folder["table.txt"], text);
+
+        Assert.That(Run("info table.txt", overwrite: false).Output, Does.Contain(description));
+    }
+
     [Test]
     public void ACheckpointOfAFinishedRunIsCalledThat()
     {
@@ -231,7 +247,8 @@ public sealed class EverydayFilesTests
     [Test]
     public void EveryFileOfPlanckWorksInItsPlace()
     {
-        string planck = Path.GetDirectoryName(ReferenceData.PathOf("planck-files/LFI_RIMO_R3.31.fits")), info = Run($"info {planck}/*", overwrite: false).Output;
+        string planck =
+            Path.GetDirectoryName(ReferenceData.PathOf("planck-files/LFI_RIMO_R3.31.fits")), info = Run($"info {planck}/*", overwrite: false).Output;
         string lfi = $"{planck}/LFI_RIMO_R3.31.fits", hfi = $"{planck}/HFI_RIMO_R3.00.fits", spectra = $"{planck}/COM_PowerSpect_CMB";
         string[] lines =
         [

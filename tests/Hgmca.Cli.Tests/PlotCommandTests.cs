@@ -121,13 +121,13 @@ public sealed class PlotCommandTests
 
     [TestCase("all.txt", "ell C_TT C_EE C_BB C_TE", "C_EE", "EE")]
     [TestCase("all.txt", "ell C_TT C_EE C_BB C_TE", "5", "TE")]
-    [TestCase("all.txt", "ell C_TT C_EE C_BB C_TE", null, "TT EE BB")]
-    [TestCase("COM_PowerSpect_CMB-EE-full.txt", "l Dl -dDl +dDl BestFit", null, "EE")]
+    [TestCase("all.txt", "ell C_TT C_EE C_BB C_TE", "", "TT EE BB")]
+    [TestCase("COM_PowerSpect_CMB-EE-full.txt", "l Dl -dDl +dDl BestFit", "", "EE")]
     public void ATheoryIsThatOfTheFieldsThatAreDrawn(string name, string names, string column, string fields)
     {
         File.WriteAllText(_folder[name], $"# {names}\n2 1 1 1 1\n3 1 1 1 1\n");
         File.WriteAllText(_folder["theory.dat"], "# L TT TE EE BB\n2 1000 3 4 1\n3 1000 3 4 1\n");
-        var reader = new CurveReader(new() { Column = column }, null, null, new(TextWriter.Null, TextWriter.Null, false, default));
+        var reader = new CurveReader(new() { Column = column == "" ? null : column }, null, null, new(TextWriter.Null, TextWriter.Null, false, default));
         var power = new Dictionary<string, double> { ["TT"] = 1000, ["TE"] = 3, ["EE"] = 4, ["BB"] = 1 };
 
         Series[] drawn = [.. reader.ReadTheory(_folder["theory.dat"], "theory", null, [.. reader.Read(_folder[name], name)]).Select(one => one.Curve.Series)];

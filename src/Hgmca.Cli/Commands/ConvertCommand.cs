@@ -7,7 +7,8 @@ namespace Hgmca.Cli;
 internal sealed partial class ConvertCommand : Command
 {
     private readonly CommandContext _context;
-    private readonly Argument<string> _map = new("MAP") { Description = "A HEALPix FITS map or mask, or a file of coefficients." };
+    private readonly Argument<string> _map =
+        new("MAP") { Description = "A HEALPix FITS map or mask, or a file of coefficients." };
     private readonly Option<string> _out = CommonOptions.Out("The map to write.");
     private readonly ConvertOptions _options = new();
     private readonly Option<bool> _polarized = CommonOptions.Polarized("Convert I, Q and U, or Q and U, together.");
@@ -78,7 +79,8 @@ internal sealed partial class ConvertCommand : Command
             ? 1
             : UnitConversion.Factor(path, channel.Unit ?? column.Unit, unit, channel.Frequency, channel.Bandpass));
         List<string> warnings = [.. HeaderChecks.Of([path], [given], columns[..1], [own])];
-        warnings.AddRange([.. given.Beam?.Warnings ?? [], .. given.Bandpass?.Warnings ?? [], .. options.OutputBeam?.Warnings ?? []]);
+        warnings.AddRange(
+            [.. given.Beam?.Warnings ?? [], .. given.Bandpass?.Warnings ?? [], .. options.OutputBeam?.Warnings ?? []]);
         HealpixMap[] maps = Read(parsed, path, channel, options.Nside, warnings);
         options = options with { Method = _options.MethodOf(parsed) ?? MethodFor(maps, columns[0].Column, options) };
         warnings.AddRange(columns[0].Lmax is not null ? [] : LoneColumn(path, maps, columns[0].Column, channel.Fits, options));

@@ -50,7 +50,8 @@ internal sealed class SeparateCommand : Command
 
     private Separation Write(ParseResult parsed, Separation result, string output)
     {
-        var writing = new FitsWriteOptions { Overwrite = parsed.GetValue(_arguments.Overwrite), Cards = result.Outcome.Provenance };
+        var writing =
+            new FitsWriteOptions { Overwrite = parsed.GetValue(_arguments.Overwrite), Cards = result.Outcome.Provenance };
         IReadOnlyList<string> warnings = _arguments.Result.Write(parsed, result.Maps, output, writing, _context.Cancellation);
 
         // After the map, so that a run which is killed while it makes that leaves nothing in the way of the next.

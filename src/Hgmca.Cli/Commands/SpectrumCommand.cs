@@ -82,7 +82,8 @@ internal sealed class SpectrumCommand : Command
         SphericalHarmonics.CheckedAnalysisLmax(inputs[0].Path, nside, lmax);
         double bytes = inputs.Length * (2 * MemoryBudget.MapBytes(nside) + MemoryBudget.HarmonicBytes(lmax))
             + MemoryBudget.MapBytes(nside) + IterativeAnalysis.WorkingBytes(nside, lmax, maps: 1);
-        MemoryBudget.Require((parsed.GetValue(_polarized) ? 3 : 1) * bytes, $"{inputs[0].Path}: its spectrum", "Downgrade the map");
+        MemoryBudget.Require(
+            (parsed.GetValue(_polarized) ? 3 : 1) * bytes, $"{inputs[0].Path}: its spectrum", "Downgrade the map");
         return lmax;
     }
 
@@ -115,10 +116,11 @@ internal sealed class SpectrumCommand : Command
     {
         int usual = inputs.All(input => input.Lmax is not null) ? int.MaxValue : SphericalHarmonics.DefaultLmax(nside);
         int lmax = BandLimit(parsed, inputs, nside, usual);
-        SpectrumInput.Analysis[] fits = Array.ConvertAll(inputs, input => input.Analyze(lmax, CommonOptions.RemovalOf(parsed, _remove)));
+        SpectrumInput.Analysis[] fits =
+            Array.ConvertAll(inputs, input => input.Analyze(lmax, CommonOptions.RemovalOf(parsed, _remove)));
         string[] warnings = [.. fits.SelectMany(fit => fit.Warnings).Distinct()];
-        comments.AddRange(
-            [.. fits.Select(fit => fit.Note), "No beam or pixel window is removed", .. warnings.Select(one => $"warning: {one}")]);
+        comments.AddRange([.. fits.Select(fit => fit.Note), "No beam or pixel window is removed"]);
+        comments.AddRange(warnings.Select(warning => $"warning: {warning}"));
         _context.Warn(warnings.Select(warning => $"{warning}."));
         if (parsed.GetValue(_polarized))
         {

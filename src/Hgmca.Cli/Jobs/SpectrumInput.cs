@@ -10,7 +10,9 @@ internal sealed class SpectrumInput
     // For each of its columns: the factor on it, and the unit that results.
     private readonly (double Factor, string? Unit)[] _units;
 
-    /// <exception cref="InvalidInputException">Its header cannot be read, or its unit cannot be converted as was asked.</exception>
+    /// <exception cref="InvalidInputException">
+    /// Its header cannot be read, or its unit cannot be converted as was asked.
+    /// </exception>
     public SpectrumInput(string path, Channel channel, bool polarized, CommandContext context)
     {
         (Path, _channel, _polarized, _context) = (path, channel, polarized, context);
@@ -18,7 +20,7 @@ internal sealed class SpectrumInput
         (Nside, Lmax, Frame) = (columns[0].Grid.Nside, columns[0].Lmax, columns[0].Frame);
         _units = Array.ConvertAll(columns, column => Conversion(column.Unit));
         Unit = _units.All(one => one.Unit == _units[0].Unit) ? _units[0].Unit : throw new InvalidInputException(
-            $"{path}: its I is in '{_units[0].Unit}', but its Q and U in '{_units[^1].Unit}'. State one unit (--unit), or --freq.");
+            $"{path}: its I is in '{_units[0].Unit}', but its Q and U in '{_units[^1].Unit}'. Give --unit or --freq.");
         context.Warn(channel.Bandpass?.Warnings ?? []);
     }
 
@@ -41,9 +43,14 @@ internal sealed class SpectrumInput
         HealpixMap[] maps = Lmax is null
             ? SkyFile.Read(Path, _channel.Fits, _polarized, _context.Cancellation)
             : SkyFile.Synthesize(Path, ReadHarmonics(), nside, _context.Cancellation);
-        (HealpixMap Map, string? Warning)[] marked = Array.ConvertAll(maps, map => MissingValues.Mark(map, Path, _channel.BadValue));
+        (HealpixMap Map, string? Warning)[] marked =
+            Array.ConvertAll(maps, map => MissingValues.Mark(map, Path, _channel.BadValue));
         _context.Warn(maps[0].Warnings.Concat(marked.Select(one => one.Warning).OfType<string>().Take(1)));
-        return [.. marked.Zip(_units, (one, to) => one.Map.Scale(to.Factor).WithUnit(to.Unit).Reorder(PixelOrdering.Ring).WithOrigin(Path))];
+        return
+        [
+            .. marked.Zip(_units, (one, to) => one.Map.Scale(to.Factor).WithUnit(to.Unit))
+                .Select(map => map.Reorder(PixelOrdering.Ring).WithOrigin(Path)),
+        ];
     }
 
     /// <summary>Its coefficients on the whole sky.</summary>
@@ -53,7 +60,8 @@ internal sealed class SpectrumInput
         {
             HarmonicCoefficients[] fields = ReadHarmonics();
             _context.Warn(fields.SelectMany(field => field.Warnings));
-            return new([.. fields.Zip(_units, (field, to) => field.Filter(Window(to.Factor)))], "Coefficients as they were read", []);
+            return new(
+                [.. fields.Zip(_units, (field, to) => field.Filter(Window(to.Factor)))], "Coefficients as they were read", []);
         }
 
         // Q and U have no monopole or dipole.
@@ -68,13 +76,15 @@ internal sealed class SpectrumInput
         // The removals are in the order of the multipoles that they take.
         double[] Window(double factor) => [.. Enumerable.Range(0, lmax + 1).Select(l => l < (int)removal ? 0 : factor)];
 
-        static (HarmonicCoefficients[], int, double) Of(HarmonicAnalysis fit) => ([fit.Coefficients], fit.Iterations, fit.Residual);
+        static (HarmonicCoefficients[], int, double) Of(HarmonicAnalysis fit) =>
+            ([fit.Coefficients], fit.Iterations, fit.Residual);
 
         static (HarmonicCoefficients[], int, double) OfStokes(PolarizedAnalysis fit) =>
             (fit.Coefficients.Fields, fit.Iterations, fit.Residual);
     }
 
-    private HarmonicCoefficients[] ReadHarmonics() => SkyFile.ReadHarmonics(Path, _channel.Fits, _polarized, _context.Cancellation);
+    private HarmonicCoefficients[] ReadHarmonics() =>
+        SkyFile.ReadHarmonics(Path, _channel.Fits, _polarized, _context.Cancellation);
 
     private IEnumerable<string> Doubts(HealpixMap[] maps, int lmax)
     {
@@ -85,12 +95,13 @@ internal sealed class SpectrumInput
 
         if (maps.Max(map => map.MissingCount) is long missing and > 0)
         {
-            yield return $"{missing} missing pixels count as zero, {(_polarized ? "which leaks E into B, " : "")}and the spectrum "
-                + "is not corrected for them without --bin-width";
+            yield return $"{missing} missing pixels count as zero, {(_polarized ? "which leaks E into B, " : "")}and the "
+                + "spectrum is not corrected for them without --bin-width";
         }
     }
 
-    // A map keeps a unit that cannot be converted, unless that is a damaged one or the options show that the user wants it converted.
+    // A map keeps a unit that cannot be converted, unless that is a damaged one or the options show that the user wants it
+    // converted.
     private (double, string?) Conversion(string? stated) =>
         (_channel.Unit ?? stated) is not null
         && (_channel is not { Unit: null, Frequency: null, Bandpass: null }

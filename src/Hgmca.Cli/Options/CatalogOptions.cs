@@ -57,7 +57,8 @@ internal sealed class CatalogOptions
         [
             .. paths.Select((path, i) =>
             {
-                SourceCatalog all = context.Warned(SourceCatalog.Read(path, options, context.Cancellation), read => read.Warnings);
+                SourceCatalog all =
+                    context.Warned(SourceCatalog.Read(path, options, context.Cancellation), read => read.Warnings);
                 SourceCatalog sources = Bright(parsed, path, all, context);
                 return (path, sources, Radii(parsed, path, sources, radii[i % radii.Length]));
             }),

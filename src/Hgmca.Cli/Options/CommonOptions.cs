@@ -110,7 +110,11 @@ internal static class CommonOptions
     /// <summary>The beam that one of two options gives, or null if neither was typed.</summary>
     /// <exception cref="InvalidInputException">Both were, or the file is not a beam.</exception>
     public static Beam? BeamOf(
-        ParseResult parsed, Option<double?> fwhm, Option<string> file, Frequency? frequency = null, FitsReadOptions? choice = null) =>
+        ParseResult parsed,
+        Option<double?> fwhm,
+        Option<string> file,
+        Frequency? frequency = null,
+        FitsReadOptions? choice = null) =>
         (parsed.GetValue(fwhm), parsed.GetValue(file)) switch
         {
             (null, null) => null,

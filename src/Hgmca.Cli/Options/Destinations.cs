@@ -20,8 +20,10 @@ internal static class Destinations
             from word in token.Value.Split(',', StringSplitOptions.TrimEntries).Append(token.Value)
             from path in FilePatterns.Typed(word)
             select path;
-        HashSet<string> taken =
-            inputs.Concat(others ?? []).Where(path => !string.IsNullOrWhiteSpace(path)).Select(RealPath.Of).ToHashSet(RealPath.Comparer);
+        HashSet<string> taken = inputs.Concat(others ?? [])
+            .Where(path => !string.IsNullOrWhiteSpace(path))
+            .Select(RealPath.Of)
+            .ToHashSet(RealPath.Comparer);
         foreach (string output in outputs.Select(parsed.GetValue).OfType<string>())
         {
             AtomicFile.CheckDestination(output, overwrite);

@@ -64,7 +64,8 @@ internal sealed class FlawOptions
             Gain = gains?[i] ?? 1,
             TrueBeam = beams[i] == ""
                 ? null
-                : InstrumentFiles.ReadBeam(beams[i], channel.Frequency, new() { Extension = extensions[i] == "" ? null : extensions[i] }),
+                : InstrumentFiles.ReadBeam(
+                    beams[i], channel.Frequency, new() { Extension = extensions[i] == "" ? null : extensions[i] }),
             KneeMultipole = knees?[i] ?? 0,
             KneeSlope = parsed.GetValue(_kneeSlope) ?? channel.KneeSlope,
         }));

@@ -19,7 +19,8 @@ internal static partial class MapPaths
     /// </summary>
     private static string[] InFolder(string folder, CommandContext context)
     {
-        string[] files = [.. Directory.GetFiles(folder, "*", new EnumerationOptions()).Where(path => FitsName().IsMatch(path)).Order(StringComparer.Ordinal)];
+        string[] files = Array.FindAll(Directory.GetFiles(folder, "*", new EnumerationOptions()), FitsName().IsMatch);
+        Array.Sort(files, StringComparer.Ordinal);
         string[] channels = Array.FindAll(files, path => SimulatedChannel().IsMatch(Path.GetFileName(path)));
         if (channels.Length < 2)
         {
@@ -48,6 +49,8 @@ internal static partial class MapPaths
     [GeneratedRegex(@"^sky_[0-9.]+GHz\.")]
     private static partial Regex SimulatedChannel();
 
-    [GeneratedRegex("mask(?!ed)|truth|^cmb(?![a-z])(?!.*hz)|smica|sevem|commander|nilc|(?<![a-z])(hits?|rms|weights?)(?![a-z])", RegexOptions.IgnoreCase)]
+    [GeneratedRegex(
+        "mask(?!ed)|truth|^cmb(?![a-z])(?!.*hz)|smica|sevem|commander|nilc|(?<![a-z])(hits?|rms|weights?)(?![a-z])",
+        RegexOptions.IgnoreCase)]
     private static partial Regex OtherMap();
 }

@@ -37,7 +37,7 @@ internal sealed class MaskOptions(string description, string prefix = "--")
         parsed.RequireFor(Files, Column);
         string[] paths = [.. (parsed.GetValue(Files) ?? []).SelectMany(SplitFiles)];
         string[] columns = ForEachChannel(Column, SplitList(parsed.GetValue(Column) ?? ""), paths.Length, "masks");
-        return [.. paths.Zip(columns, (path, column) => Checked(context.ReadMask(path, column == "" ? null : column, Column.Name)))];
+        return [.. paths.Zip(columns, (path, one) => Checked(context.ReadMask(path, one == "" ? null : one, Column.Name)))];
     }
 
     /// <summary>The product of the masks at the finest nside among them, or null if none was named.</summary>
@@ -66,8 +66,8 @@ internal sealed class MaskOptions(string description, string prefix = "--")
         if (mask.Frame == CoordinateFrame.Unknown && frame != CoordinateFrame.Unknown)
         {
             context.Warn(
-                $"{mask.Origin}: no frame is stated, so this mask is taken to be {frame}, and is not rotated. If it is not, rotate "
-                + "it with 'hgmca convert --in-frame'.");
+                $"{mask.Origin}: no frame is stated, so this mask is taken to be {frame}, and is not rotated. If it is not, "
+                + "rotate it with 'hgmca convert --in-frame'.");
         }
 
         return mask.Frame.ConflictsWith(frame)

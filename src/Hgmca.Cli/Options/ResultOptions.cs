@@ -22,7 +22,8 @@ internal sealed class ResultOptions
         ParseResult parsed, HealpixMap[] maps, string path, FitsWriteOptions options, CancellationToken cancellation)
     {
         var conversion = new ConversionOptions { Nside = parsed.GetValue(_nside), PixelWindow = ValueOf("PIXWIN") == "T" };
-        Converted<HealpixMap[]> result = MapConversion.Run([.. maps.Select(map => map.WithOrigin(path))], conversion, cancellation);
+        Converted<HealpixMap[]> result =
+            MapConversion.Run([.. maps.Select(map => map.WithOrigin(path))], conversion, cancellation);
         IEnumerable<FitsCard> cards = options.Cards;
         if (result.Lmax is int lmax)
         {
@@ -35,8 +36,8 @@ internal sealed class ResultOptions
             ];
         }
 
-        FitsMapWriter.Write(
-            result.Map, path, options with { SinglePrecision = parsed.GetValue(_singlePrecision), Cards = [.. cards] }, cancellation);
+        FitsWriteOptions writing = options with { SinglePrecision = parsed.GetValue(_singlePrecision), Cards = [.. cards] };
+        FitsMapWriter.Write(result.Map, path, writing, cancellation);
         return result.Warnings;
 
         string? ValueOf(string keyword) => options.Cards.FirstOrDefault(card => card.Keyword == keyword)?.Value;

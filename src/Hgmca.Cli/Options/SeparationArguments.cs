@@ -4,7 +4,8 @@ namespace Hgmca.Cli;
 internal sealed class SeparationArguments
 {
     private readonly Argument<string[]> _maps =
-        CommonOptions.Maps("One HEALPix FITS map for each frequency, or their folder; or none with a run file.", ArgumentArity.ZeroOrMore);
+        CommonOptions.Maps(
+            "One HEALPix FITS map for each frequency, or their folder; or none with a run file.", ArgumentArity.ZeroOrMore);
 
     private readonly Option<bool> _polarized =
         CommonOptions.Polarized("Separate Q and U as E and B, and I too if the maps have it.");

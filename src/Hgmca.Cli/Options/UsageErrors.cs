@@ -20,20 +20,24 @@ internal static class UsageErrors
             .SelectMany(argument => argument.Tokens, (_, token) => token.Value)
             .Concat(parsed.UnmatchedTokens);
         string? stray = words.FirstOrDefault(word => word is ['-', '-' or (>= 'a' and <= 'z'), ..] && !File.Exists(word));
+        IEnumerable<string> options = command.Options.SelectMany(option => option.Aliases.Append(option.Name));
         return command.Subcommands.Count > 0 && parsed.UnmatchedTokens is [[not '-', ..] typed, ..]
                 ? $"'{typed}' is not a command. {Suggest(typed, command.Subcommands.Select(one => one.Name))}{help}"
             : stray?.Split('=')[0] is { } name
-                ? $"'{name}' is not an option. {Suggest(name, command.Options.SelectMany(one => one.Aliases.Append(one.Name)))}{help}"
+                ? $"'{name}' is not an option. {Suggest(name, options)}{help}"
             : SpacedList(parsed, cancellation)
                 ?? (parsed.UnmatchedTokens is [string extra, ..]
                     ? $"'{extra}' is not a command or an option. {help}"
                     : $"{parsed.Errors[0].Message} {help}");
     }
 
-    private static string Suggest(string typed, IEnumerable<string> names) =>
-        Spelling.Likely(typed.TrimStart('-').ToLowerInvariant(), names.Select(name => name.TrimStart('-')).Where(name => name.Length > 1)) is { } meant
+    private static string Suggest(string typed, IEnumerable<string> names)
+    {
+        IEnumerable<string> words = names.Select(name => name.TrimStart('-')).Where(word => word.Length > 1);
+        return Spelling.Likely(typed.TrimStart('-').ToLowerInvariant(), words) is { } meant
             ? $"Did you mean '{(typed.StartsWith('-') ? "--" : "")}{meant}'? "
             : "";
+    }
 
     /// <summary>A list that was parted by spaces, perhaps by the shell. All but its first entry would pass for maps.</summary>
     private static string? SpacedList(ParseResult parsed, CancellationToken cancellation)
@@ -41,7 +45,8 @@ internal static class UsageErrors
         foreach ((int place, Token token) in parsed.Tokens.Index().Where(one => one.Item.Type == TokenType.Option))
         {
             Option? option = parsed.CommandResult.Command.Options.FirstOrDefault(one => one.Name == token.Value);
-            string[] words = [.. parsed.Tokens.Skip(place + 1).TakeWhile(next => next.Type == TokenType.Argument).Select(next => next.Value)];
+            string[] words =
+                [.. parsed.Tokens.Skip(place + 1).TakeWhile(next => next.Type == TokenType.Argument).Select(next => next.Value)];
             if (option?.HelpName is not { } form || !form.EndsWith(",...", StringComparison.Ordinal) || words.Length < 2)
             {
                 continue;

@@ -1,6 +1,8 @@
 namespace Hgmca.Cli;
 
-/// <summary>A curve, the unit of its map if that is known, and its fields, such as EE. Those of a lone Q or U are QQ or UU.</summary>
+/// <summary>
+/// A curve, the unit of its map if that is known, and its fields, such as EE. Those of a lone Q or U are QQ or UU.
+/// </summary>
 internal sealed record UnitCurve(SpectrumCurve Curve, string? Unit, string Fields);
 
 /// <summary>Reads the spectra to draw from maps, coefficients and tables.</summary>
@@ -42,7 +44,8 @@ internal sealed class CurveReader(FitsReadOptions reading, int? lmax, double? sk
         [
             .. from fields in wanted
                where chosen is not null || theory.Has(fields)
-               select new UnitCurve(Cut(new($"{name} {fields}", theory.Spectrum(fields)), last), TemperatureUnits.Microkelvin, fields),
+               let curve = Cut(new($"{name} {fields}", theory.Spectrum(fields)), last)
+               select new UnitCurve(curve, TemperatureUnits.Microkelvin, fields),
         ];
     }
 
@@ -73,7 +76,8 @@ internal sealed class CurveReader(FitsReadOptions reading, int? lmax, double? sk
         HarmonicCoefficients field =
             context.Warned(HarmonicCoefficients.ReadFits(path, reading.Extension, context.Cancellation), read => read.Warnings);
         FitsUnit[] tables = Array.FindAll(FitsUnit.AllIn(path, context.Cancellation), unit => FitsHarmonics.AreIn(unit.Header));
-        int place = Array.FindIndex(tables, unit => reading.Extension is null || FitsTable.IsChosen(reading.Extension, unit.Name, unit.Number));
+        int place = Array.FindIndex(
+            tables, unit => reading.Extension is null || FitsTable.IsChosen(reading.Extension, unit.Name, unit.Number));
         string fields = tables.Length is 2 or 3 ? new("TEB"[3 - tables.Length + place], 2) : "TT";
         double? factor = TemperatureUnits.MicrokelvinPer(field.Unit);
         var spectrum = PowerSpectrum.Of(field.Filter([.. Enumerable.Repeat(factor ?? 1, field.Lmax + 1)]));

@@ -92,7 +92,8 @@ internal sealed class PlotRequest(PlotOptions options, ParseResult parsed, Comma
         parsed.RequireFor(options.Camb, options.CambField);
         if (parsed.GetValue(options.Camb) is { } camb)
         {
-            curves.AddRange(reader.ReadTheory(camb, NameOf(camb), parsed.GetValue(options.CambField)?.ToUpperInvariant(), curves));
+            curves.AddRange(
+                reader.ReadTheory(camb, NameOf(camb), parsed.GetValue(options.CambField)?.ToUpperInvariant(), curves));
         }
 
         string?[] units = [.. curves.Select(one => one.Unit).Distinct()];

@@ -74,14 +74,16 @@ internal sealed partial class SpectrumTable
 
     private NamedColumn Finite(NamedColumn column) => FitsFunctionReader.Choose(_file.Path, [column], choice: null);
 
-    /// <summary>The lower and the upper error of a column, one column for both, or none. Unnamed sides come in that order.</summary>
+    /// <summary>
+    /// The lower and the upper error of a column, one column for both, or none. Unnamed sides come in that order.
+    /// </summary>
     private NamedColumn[] ErrorsOf(NamedColumn column)
     {
         NamedColumn[] errors = [.. _file.Functions.Where(other => other.Number > column.Number).TakeWhile(IsError)];
         errors = errors.Length == 0 && _file.Functions.Count(other => !IsError(other)) == 1 && !IsError(column)
             ? Array.FindAll(_file.Functions, IsError)
             : errors;
-        return (errors.FirstOrDefault(one => SideOf(one) == 0), errors.FirstOrDefault(one => SideOf(one) == 1)) is ({ } low, { } high)
+        return (Array.Find(errors, one => SideOf(one) == 0), Array.Find(errors, one => SideOf(one) == 1)) is ({ } low, { } high)
             ? [Finite(low), Finite(high)]
             : [.. errors.Take(2).OrderBy(one => SideOf(one) ?? 0.5).Select(Finite)];
     }

@@ -15,6 +15,8 @@ internal static class FileReport
         {
             FileContent.Map => [.. OfMap(path, options, context), .. extensions],
             FileContent.Harmonics => [.. OfHarmonics(path, options, context), .. extensions],
+            FileContent.Table when units.Length == 0 && CatalogIn(path, cancellation) is { } catalog =>
+                [("holds", $"a catalogue of {catalog}")],
             FileContent.Table when units.Count(unit => unit.IsTable) > 1 && options.Extension is null =>
                 [("holds", $"no map, but {extensions.Length} extensions. Choose one with --extension"), .. extensions],
             FileContent.Table => [.. OfTable(path, options, isText: units.Length == 0, context), .. extensions],
@@ -22,6 +24,24 @@ internal static class FileReport
             FileContent.PolarizedModel => OfModel(PolarizedModel.ReadFits(path, cancellation)),
             _ => [("holds", $"a {StoredFile.KindOf(units[0].Header)} of {units[0].Header.Text(FitRecord.MethodKeyword)}")],
         };
+    }
+
+    // Its names and sexagesimal positions would not pass for a table of numbers.
+    private static SourceCatalog? CatalogIn(string path, CancellationToken cancellation)
+    {
+        try
+        {
+            // The columns l and b may as well be a beam's. Its multipoles count up, as no longitudes do.
+            var catalog = SourceCatalog.Read(path, options: null, cancellation);
+            return catalog.Positions is [var first, var second, ..]
+                && Math.Abs(double.RadiansToDegrees(second.Phi - first.Phi) - 1) < 1e-9
+                    ? null
+                    : catalog;
+        }
+        catch (InvalidInputException)
+        {
+            return null;
+        }
     }
 
     private static string Describe(FitsUnit unit) => !unit.IsTable ? $"{unit}: an image"
@@ -54,13 +74,18 @@ internal static class FileReport
         return [("holds", $"harmonic coefficients up to lmax {field.Lmax}"), ("unit", field.Unit ?? "not stated")];
     }
 
-    private static (string, string)[] OfTable(string path, FitsReadOptions options, bool isText, CommandContext context) =>
-    [
-        ("holds", $"no map, but a {(isText ? "text " : "")}table such as a spectrum, a beam or a bandpass"),
-        .. from column in context.Warned(new MultipoleFile(path, options.Extension, "a spectrum or a beam"), file => file.Warnings).Columns
-           let name = $"{column.Number} {column.Name}".TrimEnd()
-           select ("column", $"{name}: {column.Values.Length} values, {Range(column.Values)}"),
-    ];
+    private static (string, string)[] OfTable(string path, FitsReadOptions options, bool isText, CommandContext context)
+    {
+        var file = new MultipoleFile(path, options.Extension, "a spectrum or a beam");
+        context.Warn(file.Warnings);
+        return
+        [
+            ("holds", $"no map, but a {(isText ? "text " : "")}table such as a spectrum, a beam, a bandpass or a catalogue"),
+            .. from column in file.Columns
+               let name = $"{column.Number} {column.Name}".TrimEnd()
+               select ("column", $"{name}: {column.Values.Length} values, {Range(column.Values)}"),
+        ];
+    }
 
     private static (string, string)[] OfModel(SeparationModel model) => OfModel(model.ToString(), model.Choices, model);
 

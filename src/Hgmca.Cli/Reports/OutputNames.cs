@@ -17,7 +17,7 @@ internal static class OutputNames
             ".txt" or ".csv" or ".tsv" or ".dat" => Text,
             ".html" or ".htm" => Html,
             ".fits" or ".fit" or ".fts" => Fits,
-            ".npy" or ".npz" or ".h5" or ".hdf5" or ".json" or ".yaml" or ".pkl" or ".xlsx" or ".zip" or ".bz2" or ".fz" => ending,
+            ".npy" or ".npz" or ".h5" or ".hdf5" or ".json" or ".yaml" or ".pkl" or ".zip" or ".bz2" or ".fz" => ending,
             _ => null,
         };
         if (promised is not null && promised != format)

@@ -27,7 +27,8 @@ internal static class FilePatterns
 
     private static Setting[] Matches(Setting pattern, Func<string, string, EnumerationOptions, string[]> list)
     {
-        (Setting parent, string last) = (pattern with { Text = Path.GetDirectoryName(pattern.Text) ?? "" }, Path.GetFileName(pattern.Text));
+        Setting parent = pattern with { Text = Path.GetDirectoryName(pattern.Text) ?? "" };
+        string last = Path.GetFileName(pattern.Text);
         return
         [
             .. from folder in IsPattern(parent.Text) ? Matches(parent, Directory.GetDirectories) : [parent]

@@ -32,7 +32,8 @@ internal sealed record CommandContext(TextWriter Output, TextWriter Error, bool 
     public HealpixMap? ReadMask(string? path, string? column = null, string? option = null)
     {
         HealpixMap? mask = ReadMap(path, new() { Column = column });
-        if (path is not null && column is null && FitsMapReader.ScalarColumns(path, new(), Cancellation) is [{ } first, _, ..] all)
+        FitsColumn[] all = path is null || column is not null ? [] : FitsMapReader.ScalarColumns(path, new(), Cancellation);
+        if (all is [{ } first, _, ..])
         {
             Warn($"{path}: it has the masks {FitsMapReader.List(all)}, and {first.Name} is taken because it is the first. "
                 + (option is null ? "Write another to a file of its own with 'hgmca mask'." : $"Choose one with {option}."));

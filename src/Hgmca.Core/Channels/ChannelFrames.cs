@@ -9,14 +9,20 @@ internal sealed class ChannelFrames(IReadOnlyList<MapLabel> maps, CoordinateFram
     private readonly CoordinateFrame _unstated =
         maps.Select(map => map.Frame).Distinct().Except([CoordinateFrame.Unknown]).ToArray() is [var only] ? only : target;
 
-    public IEnumerable<string> Warnings =>
-        maps.Where(map => map.Frame == CoordinateFrame.Unknown).ToArray() is [var first, .. var rest]
-        && target != CoordinateFrame.Unknown && maps.All(map => map.Frame != target || Enumerable.Range(0, maps.Count).Any(IsRotated))
-            ? [
-                $"{first.Name}{(rest.Length > 0 ? $" and {rest.Length} more maps" : "")}: no frame is stated, so it is taken to be "
-                + $"{_unstated}. If it is not, state it (WithFrame, or the card COORDSYS).",
-            ]
-            : [];
+    /// <summary>A warning of maps that state no frame, unless the others show that nothing needs rotating.</summary>
+    public IEnumerable<string> Warnings
+    {
+        get
+        {
+            MapLabel[] unstated = [.. maps.Where(map => map.Frame == CoordinateFrame.Unknown)];
+            bool isInDoubt = unstated.Length == maps.Count || Enumerable.Range(0, maps.Count).Any(IsRotated);
+            if (target != CoordinateFrame.Unknown && unstated.Length > 0 && isInDoubt)
+            {
+                yield return $"{unstated[0].Name}{(unstated.Length > 1 ? $" and {unstated.Length - 1} more" : "")}: no frame is "
+                    + $"stated, so it is taken to be {_unstated}. If it is not, state it (WithFrame, or the card COORDSYS).";
+            }
+        }
+    }
 
     /// <summary>The frame of the channels that state one.</summary>
     /// <exception cref="InvalidInputException">They state several.</exception>

@@ -3,7 +3,9 @@ using System.Text.RegularExpressions;
 
 namespace Hgmca.Core;
 
-/// <summary>Reads a channel's beam or bandpass from a file that may hold those of a whole instrument, as Planck's RIMOs do.</summary>
+/// <summary>
+/// Reads a channel's beam or bandpass from a file that may hold those of a whole instrument, as Planck's RIMOs do.
+/// </summary>
 public static partial class InstrumentFiles
 {
     // An extension is named for the nominal frequency, and a user may give the band's centre: 30 and 28.4 GHz.
@@ -27,7 +29,9 @@ public static partial class InstrumentFiles
     /// <param name="path">The file.</param>
     /// <param name="frequency">The channel's nominal frequency, if it is known.</param>
     /// <param name="extension">An extension in place of the one that the frequency picks.</param>
-    /// <exception cref="InvalidInputException">The file is not a bandpass, or the frequency picks none of its extensions.</exception>
+    /// <exception cref="InvalidInputException">
+    /// The file is not a bandpass, or the frequency picks none of its extensions.
+    /// </exception>
     public static Bandpass ReadBandpass(string path, Frequency? frequency, string? extension = null) =>
         Bandpass.Read(path, extension ?? Pick(path, "bandpass", frequency)).InUnitThatSuits(frequency);
 
@@ -59,7 +63,9 @@ public static partial class InstrumentFiles
             : near is [{ } own] ? $"{own.Number}"
             : throw new InvalidInputException(
                 $"{path}: its extensions include {string.Join(", ", channels.Select(channel => channel.Unit.Name))}, and "
-                + (frequency is null ? "the channel has no frequency. Give that (--freq), or name" : $"no one of them is that of {frequency}. Name")
+                + (frequency is null
+                    ? "the channel has no frequency. Give that (--freq), or name"
+                    : $"no single one is that of {frequency}. Name")
                 + $" the extension (--{kind}-extension).");
     }
 

@@ -46,7 +46,9 @@ internal sealed class SkyDescription
 
     public ChannelFrames Frames { get; }
 
-    /// <summary>The options for maps that have already been converted, to which units, bad values and rotations no longer apply.</summary>
+    /// <summary>
+    /// The options for maps that have already been converted, to which units, bad values and rotations no longer apply.
+    /// </summary>
     public SkyOptions ConvertedOptions =>
         Options with { Channels = [.. Channels.Select(own => own with { Unit = null, BadValue = null })], Frame = default };
 

@@ -24,7 +24,8 @@ internal sealed class SkyFiles
         options = SkyDescription.Complete(options, files.Length);
         MapDescription[] maps = [.. files.Zip(options.Channels, (file, channel) =>
             SkyFile.Describe(file, channel.Fits, stokes: field is not null, cancellation)[field == SkyField.T ? 0 : ^1])];
-        MapLabel[] labels = [.. files.Zip(maps, (file, map) => new MapLabel(file, map.Grid.Nside, map.Unit) { Frame = map.Frame })];
+        MapLabel[] labels =
+            [.. files.Zip(maps, (file, map) => new MapLabel(file, map.Grid.Nside, map.Unit) { Frame = map.Frame })];
         Channel[] given = [.. options.Channels.Select((c, i) => c with { Unit = c.Unit ?? defaultUnit?.Invoke(i, labels[i]) })];
         Channel[] own = [.. maps.Select(map => ChannelIn(map.Header))], channels = WithBandLimits(WithOwnCards(given, own), maps);
         options = options with { Channels = channels };
@@ -91,11 +92,12 @@ internal sealed class SkyFiles
     // Coefficients that end before the other channels do must leave the fit there.
     private static Channel[] WithBandLimits(Channel[] channels, MapDescription[] maps)
     {
-        int last = maps.Max(map => Math.Min(map.Lmax ?? int.MaxValue, SphericalHarmonics.DefaultLmax(map.Grid.Nside)));
+        int[] limits =
+            [.. maps.Select(map => Math.Min(map.Lmax ?? int.MaxValue, SphericalHarmonics.DefaultLmax(map.Grid.Nside)))];
         return
         [
-            .. channels.Zip(maps, (channel, map) => channel.Lmax is null && map.Lmax < last
-                ? channel with { Lmax = Math.Clamp(SphericalHarmonics.DefaultLmax(map.Grid.Nside), 2, Math.Max(2, map.Lmax.Value)) }
+            .. channels.Select((channel, i) => channel.Lmax is null && maps[i].Lmax < limits.Max()
+                ? channel with { Lmax = Math.Max(limits[i], PilotCmb.FirstMultipole) }
                 : channel),
         ];
     }

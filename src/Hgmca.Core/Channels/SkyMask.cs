@@ -11,8 +11,10 @@ internal static class SkyMask
     {
         HealpixMap filled = weights.FillMissing(0);
         double most = TensorPrimitives.Max(filled.Values);
-        bool isBrightness = weights.Unit is { } unit && TemperatureUnits.IsKnown(unit);
-        return most > 1.01 && TensorPrimitives.Min(filled.Values) >= 0 && !(isBrightness && !TensorPrimitives.IsIntegerAll(filled.Values))
+
+        // Writers give a column of hits the unit of its map, but a brightness is not a whole number.
+        bool isBrightness = TemperatureUnits.IsKnown(weights.Unit ?? "") && !TensorPrimitives.IsIntegerAll(filled.Values);
+        return most > 1.01 && TensorPrimitives.Min(filled.Values) >= 0 && !isBrightness
             ? Checked(filled.Scale(1 / most).WithOrigin(weights.Origin), frame)
             : Checked(weights, frame);
     }
@@ -41,7 +43,8 @@ internal static class SkyMask
 
         return mask.Frame.ConflictsWith(frame)
             ? throw new InvalidInputException(
-                $"{name}: its frame is {mask.Frame}, but the sky's is {frame}. Rotate the mask (MaskToFrame, or 'hgmca convert --frame').")
+                $"{name}: its frame is {mask.Frame}, but the sky's is {frame}. "
+                + "Rotate the mask (MaskToFrame, or 'hgmca convert --frame').")
             : mask;
     }
 }

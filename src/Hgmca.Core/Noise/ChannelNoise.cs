@@ -31,8 +31,8 @@ public sealed class ChannelNoise
         HealpixMap[] maps = [.. Guard.NotNull(rms)];
         var frames = new ChannelFrames([.. maps.Select(MapLabel.Of)], options?.Frame ?? default);
         options = (options ?? new()) with { Frame = default };
-        var sky = new MultiFrequencySky(
-            maps.Select((map, channel) => frames.RotateWeights(channel, map)), options with { Remove = LowMultipoleRemoval.None });
+        maps = [.. maps.Select((map, channel) => frames.RotateWeights(channel, map))];
+        var sky = new MultiFrequencySky(maps, options with { Remove = LowMultipoleRemoval.None });
         return sky.Maps.ToList().FindIndex(map => Array.Exists(map.Storage, value => value < 0)) is int negative and >= 0
             ? throw new InvalidInputException($"{sky.Names[negative]}: it has negative pixels. Give a map of the noise's rms.")
             : new(new(sky.Description.Maps, options), sky.Unit, (channel, pixel) => sky.Maps[channel].Storage[pixel]);

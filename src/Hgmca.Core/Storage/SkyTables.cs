@@ -88,11 +88,14 @@ internal static class SkyTables
         return row with { Cards = [.. cards] };
     }
 
-    private static MapLabel DecodeLabel(StoredTable row) =>
-        new(row.Text("INPUT") ?? "", row.Integer("NSIDE", 1, HealpixMap.MaxNside), row.Text("UNIT") is null ? AsFitted(row.Text("STATED")) : row.Text("STATED"));
+    private static MapLabel DecodeLabel(StoredTable row) => new(
+        row.Text("INPUT") ?? "",
+        row.Integer("NSIDE", 1, HealpixMap.MaxNside),
+        row.Text("UNIT") is null ? AsFitted(row.Text("STATED")) : row.Text("STATED"));
 
     // The first release read ?K as K. Its models open with the unit that they were fitted in.
-    private static string? AsFitted(string? unit) => TemperatureUnits.Damage(unit) is null ? unit : TemperatureUnits.LettersOf(unit!);
+    private static string? AsFitted(string? unit) =>
+        TemperatureUnits.Damage(unit) is null ? unit : TemperatureUnits.LettersOf(unit!);
 
     private static (string, double)[] BeamCells(Beam? beam) =>
     [

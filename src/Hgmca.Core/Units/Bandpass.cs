@@ -57,7 +57,9 @@ public sealed class Bandpass
         ? null
         : $"its frequency is {nominal}, but {Origin ?? "its bandpass"} has {this}. Check the file, and that it is in GHz.";
 
-    /// <summary>This band; or if its file left the unit open, and only another puts it at a frequency, the band in that unit.</summary>
+    /// <summary>
+    /// This band; or if its file left the unit open, and only another puts it at a frequency, the band in that unit.
+    /// </summary>
     internal Bandpass InUnitThatSuits(Frequency? frequency) =>
         Source is { IsUnitCertain: false } source && frequency is not null && !IsAround(frequency)
         && BandpassFile.Units.FirstOrDefault(one => IsAround(frequency, one.Gigahertz / source.Unit.Gigahertz)) is { } unit
@@ -97,6 +99,11 @@ public sealed class Bandpass
         double[] gigahertz = Array.ConvertAll(samples.Axis, value => unit.Gigahertz * value);
         return Defect(gigahertz, samples.Transmission) is { } defect
             ? throw new InvalidInputException($"{path}: {defect}. Give the frequency in GHz first, and the transmission second.")
-            : new(gigahertz, samples.Transmission) { Origin = path, Source = samples, Warnings = [.. samples.Warnings, .. warnings] };
+            : new(gigahertz, samples.Transmission)
+            {
+                Origin = path,
+                Source = samples,
+                Warnings = [.. samples.Warnings, .. warnings],
+            };
     }
 }

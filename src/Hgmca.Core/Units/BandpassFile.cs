@@ -10,7 +10,8 @@ internal static partial class BandpassFile
         [new("GHz", 1), new("cm-1", 29.9792458), new("Hz", 1e-9), new("MHz", 1e-3), new("THz", 1e3)];
 
     /// <exception cref="InvalidInputException">The file is absent, damaged or not such a table.</exception>
-    public static Samples Read(string path, string? extension) => FitsInput.IsFits(path) ? FromFits(path, extension) : FromText(path);
+    public static Samples Read(string path, string? extension) =>
+        FitsInput.IsFits(path) ? FromFits(path, extension) : FromText(path);
 
     /// <summary>The column that a header names as the frequency, or else the first; and the names in that header.</summary>
     public static int FrequencyColumn(TextTable table, out string[] names)
@@ -42,7 +43,8 @@ internal static partial class BandpassFile
         string? stated = columns[0].Unit;
         FrequencyUnit unit = stated is null ? Units[0] : UnitIn(stated) ?? throw new InvalidInputException(
             $"{path}: its first column is in '{stated}'. Give it in GHz or cm-1, or choose the extension of a bandpass.");
-        return new(columns[0].Values, FitsFunctionReader.Choose(path, columns[1..], null).Values, unit, stated is not null, warnings);
+        return new(
+            columns[0].Values, FitsFunctionReader.Choose(path, columns[1..], null).Values, unit, stated is not null, warnings);
     }
 
     /// <summary>The unit that a text names, or GHz if that is among several. "100 GHz" names a channel, and no unit.</summary>
@@ -52,7 +54,7 @@ internal static partial class BandpassFile
     [GeneratedRegex(@"^(freq|nu\b|nu_|ghz)", RegexOptions.IgnoreCase)]
     private static partial Regex FrequencyName();
 
-    [GeneratedRegex(@"wave_?n|^(wn|k|sigma)?[_\[(]?(cm\^?\{?-1|1/cm|icm)", RegexOptions.IgnoreCase)]
+    [GeneratedRegex(@"wave[_ ]?n|^(wn|k|sigma)?[_\[(]?(cm\^?\{?-1|1/cm|icm)", RegexOptions.IgnoreCase)]
     private static partial Regex WavenumberName();
 
     [GeneratedRegex("^(trans|resp|tau|weight)", RegexOptions.IgnoreCase)]
@@ -62,7 +64,8 @@ internal static partial class BandpassFile
     private static partial Regex MentionsAxis();
 
     [GeneratedRegex(
-        @"(?<![a-z])((?<!\d[ _-]?)(?<hertz>[GMT]?Hz)|cm ?(\^|\*\*)?[{(]?[-\u2212]1|cm\u207B\u00B9|/ ?cm|icm|inv(erse)?[ _]?cm)(?![a-z])",
+        @"(?<![a-z])((?<!\d[ _-]?)(?<hertz>[GMT]?Hz)"
+        + @"|cm ?(\^|\*\*)?[{(]?[-\u2212]1|cm\u207B\u00B9|/ ?cm|icm|inv(erse)?[ _]?cm)(?![a-z])",
         RegexOptions.IgnoreCase)]
     private static partial Regex UnitName();
 

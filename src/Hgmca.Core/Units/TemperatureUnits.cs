@@ -74,7 +74,9 @@ public static partial class TemperatureUnits
     /// <summary>A unit's letters and digits, which is all that the first release looked at.</summary>
     internal static string LettersOf(string unit) => string.Concat(unit.Where(c => char.IsLetter(c) || char.IsNumber(c)));
 
-    /// <summary>The cause and the remedy if a unit would be known but for a stray character, as ?K would; otherwise null.</summary>
+    /// <summary>
+    /// The cause and the remedy if a unit would be known but for a stray character, as ?K would; otherwise null.
+    /// </summary>
     internal static string? Damage(string? unit) => unit is not null && !IsKnown(unit) && IsKnown(LettersOf(unit))
         ? $"its unit '{PrintableText.Shorten(unit)}' has a character that belongs to no unit; some software writes ? for the "
             + $"micro sign. State the unit (Unit, or --unit) as {Examples}."
@@ -84,9 +86,11 @@ public static partial class TemperatureUnits
     internal static string NotThermodynamic(string unit) =>
         $"its unit '{unit}' is not a thermodynamic temperature. Convert the map to K_CMB, mK_CMB or uK_CMB.";
 
-    private static Match Parse(string? unit) => Spelling().Match(Punctuation().Replace((unit ?? "").Trim(), "").ToLowerInvariant());
+    private static Match Parse(string? unit) =>
+        Spelling().Match(Punctuation().Replace((unit ?? "").Trim(), "").ToLowerInvariant());
 
-    // Brackets, quotes and TeX's marks may stand anywhere. What joins words cannot begin a unit, where it stands for a lost letter.
+    // Brackets, quotes and TeX's marks may stand anywhere. What joins words cannot begin a unit, where it stands for a lost
+    // letter.
     [GeneratedRegex(@"[()\[\]{}$\\'""]|(?<=[\p{L}\p{N}].*)[-\s_,;:.*^\u00B7\u2212\u207B]|(?<=^[(\[{$'""]*)\s|\u00B0(?=K)")]
     private static partial Regex Punctuation();
 

@@ -52,7 +52,8 @@ internal static class AtomicFile
 
         if (s_inputs.Value?.ContainsKey(RealPath.Of(path)) == true)
         {
-            throw new InvalidInputException($"{path}: this file is also an input, and would be lost. Move it, or choose another output.");
+            throw new InvalidInputException(
+                $"{path}: this file is also an input, and would be lost. Move it, or choose another output.");
         }
 
         if (!overwrite && File.Exists(path))

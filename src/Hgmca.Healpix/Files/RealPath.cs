@@ -7,7 +7,8 @@ internal static class RealPath
     private const int MostLinks = 40;
 
     /// <summary>Windows and macOS ignore letter case in their usual file systems.</summary>
-    public static StringComparer Comparer => OperatingSystem.IsLinux() ? StringComparer.Ordinal : StringComparer.OrdinalIgnoreCase;
+    public static StringComparer Comparer =>
+        OperatingSystem.IsLinux() ? StringComparer.Ordinal : StringComparer.OrdinalIgnoreCase;
 
     /// <summary>The full path, with the links to the file and to its folders followed. The file need not exist.</summary>
     public static string Of(string path) => Follow(Path.GetFullPath(path), MostLinks);

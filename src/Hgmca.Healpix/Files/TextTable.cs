@@ -20,12 +20,15 @@ internal sealed partial class TextTable
     {
         _path = path;
         var titles = new List<string>();
+        char separator = ' ';
         foreach ((int index, string line) in TextLines.Read(path).Index())
         {
-            string[] cells = Split(Comment().Replace(line, ""));
+            string bare = Comment().Replace(line, "");
+            string[] cells = Split(bare, SeparatorIn(bare));
             if (cells.Length > 0 && (_rows.Count > 0 || IsNumber(cells[Margin(cells)]) || IsDamagedRow(cells)))
             {
                 _rows.Add((index + 1, cells));
+                separator = SeparatorIn(bare);
             }
             else if (_rows.Count == 0)
             {
@@ -46,7 +49,13 @@ internal sealed partial class TextTable
         }
 
         Titles = titles;
-        Headings = [.. titles.Select(Split).Where(words => words.Length == margin + ColumnCount).Select(words => words[margin..])];
+        Headings =
+        [
+            .. from title in titles
+               let words = SplitHeading(title, separator)
+               where words.Length == margin + ColumnCount
+               select words[margin..],
+        ];
 
         // 1,234 alone may be a thousand; a decimal comma shows in some other cell, and never beside a decimal point.
         IEnumerable<string> all = _rows.SelectMany(row => row.Cells);
@@ -108,16 +117,27 @@ internal sealed partial class TextTable
         return isNumber && double.IsFinite(value) ? value : null;
     }
 
-    private static string[] Split(string line)
+    // A comma parts cells only where nothing else could: it may be a decimal mark.
+    private static char SeparatorIn(string line) =>
+        line.Contains(';') ? ';' : line.Contains('|') ? '|' : CommaBetweenCells().IsMatch(line) ? ',' : ' ';
+
+    // A name may have spaces, and a unit in brackets belongs to the name before it.
+    private static string[] SplitHeading(string line, char separatorOfRows) =>
+        separatorOfRows != ' ' && line.Contains(separatorOfRows)
+            ? Split(line, separatorOfRows)
+            : Split(SpaceBeforeBracket().Replace(line, ""), SeparatorIn(line));
+
+    private static string[] Split(string line, char separator)
     {
-        // A comma parts cells only where nothing else could: it may be a decimal mark.
-        char separator = line.Contains(';') ? ';' : line.Contains('|') ? '|' : CommaBetweenCells().IsMatch(line) ? ',' : ' ';
         string[] cells = separator == ' ' ? line.Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries)
             : separator == ',' ? UnquotedComma().Split(line)
             : line.Split(separator);
         cells = Array.ConvertAll(cells, cell => cell.Trim().Trim('"').Trim());
         return cells.AsSpan().TrimEnd("").ToArray();
     }
+
+    [GeneratedRegex(@"(?<=[^\s,;|\])])\s+(?=[\[(])")]
+    private static partial Regex SpaceBeforeBracket();
 
     [GeneratedRegex(@"^([-+]?(nan|inf|infinity)|n/?a|null|#.*)$", RegexOptions.IgnoreCase)]
     private static partial Regex NoValue();

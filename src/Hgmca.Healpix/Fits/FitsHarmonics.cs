@@ -50,7 +50,8 @@ internal static class FitsHarmonics
         }
 
         var keywords = new HealpixKeywords(input, table.Header, primary);
-        return new(values, lmax, keywords.UnitOf(columns[1]), keywords.Frame) { Warnings = [.. warnings, .. keywords.FrameWarnings] };
+        warnings = [.. warnings, .. keywords.FrameWarnings];
+        return new(values, lmax, keywords.UnitOf(columns[1]), keywords.Frame) { Warnings = warnings };
     }
 
     public static PolarizedHarmonics ReadPolarized(string path, CancellationToken cancellation)

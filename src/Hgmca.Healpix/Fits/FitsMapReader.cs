@@ -26,8 +26,8 @@ internal sealed class FitsMapReader
         _columns = FindColumns(options.Column, stokes);
         HealpixGrid grid = _keywords.GridOf(_table.CountOf(_columns[0]), _indexColumn is not null);
         string?[] units = stokes ? _keywords.StokesUnitsOf(_columns, _table.Columns) : [_keywords.UnitOf(_columns[0])];
-        _descriptions =
-            [.. _columns.Zip(units, (column, unit) => new MapDescription(grid, unit, _keywords.Frame, _table.Header, column.Name))];
+        CoordinateFrame frame = _keywords.Frame;
+        _descriptions = [.. _columns.Zip(units, (one, unit) => new MapDescription(grid, unit, frame, _table.Header, one.Name))];
         FlipsU = stokes && _keywords.FollowsIau;
     }
 
@@ -48,8 +48,10 @@ internal sealed class FitsMapReader
         Open(path, new(), stokes: false, reader => StokesColumns.AreNamed(reader._table.Columns), cancellation);
 
     /// <summary>The columns of a file's map that could be read in its place: all but indices, Q, U and statistics.</summary>
-    public static FitsColumn[] ScalarColumns(string path, FitsReadOptions options, CancellationToken cancellation) => Open(
-        path, options, stokes: false, reader => Array.FindAll(reader.Candidates, c => !StokesColumns.Accompanies(c.Name)), cancellation);
+    public static FitsColumn[] ScalarColumns(string path, FitsReadOptions options, CancellationToken cancellation) =>
+        Array.FindAll(
+            Open(path, options, stokes: false, reader => reader.Candidates, cancellation),
+            column => !StokesColumns.Accompanies(column.Name));
 
     public static HealpixMap Read(string path, FitsReadOptions options, CancellationToken cancellation) =>
         Open(path, options, stokes: false, reader => reader.Read()[0], cancellation);

@@ -11,7 +11,8 @@ internal sealed record FitsUnit(int Number, FitsHeader Header)
     public bool IsTable => FitsTable.IsTable(Header);
 
     public IEnumerable<string> ColumnNames =>
-        Enumerable.Range(1, (int)Math.Min(Header.Count("TFIELDS") ?? 0, 999)).Select(number => Header.Text($"TTYPE{number}") ?? "");
+        Enumerable.Range(1, (int)Math.Min(Header.Count("TFIELDS") ?? 0, 999))
+            .Select(number => Header.Text($"TTYPE{number}") ?? "");
 
     /// <summary>Every unit of a file, with no data read.</summary>
     /// <exception cref="InvalidInputException">The file is absent, damaged or not FITS.</exception>

@@ -116,7 +116,8 @@ internal sealed class HealpixKeywords(FitsInput input, FitsHeader table, FitsHea
     private static CoordinateFrame FrameNamed(string text) => text.ToUpperInvariant() switch
     {
         ['G', ..] => CoordinateFrame.Galactic,
-        "C" or "Q" or "ICRS" or "FK5" or "J2000" or "RADEC" or ['C', 'E', 'L', ..] or ['E', 'Q', ..] => CoordinateFrame.Equatorial,
+        "C" or "Q" or "ICRS" or "FK5" or "J2000" or "RADEC" => CoordinateFrame.Equatorial,
+        ['C', 'E', 'L', ..] or ['E', 'Q', ..] => CoordinateFrame.Equatorial,
         "E" or ['E', 'C', 'L', ..] => CoordinateFrame.Ecliptic,
         _ => CoordinateFrame.Unknown,
     };

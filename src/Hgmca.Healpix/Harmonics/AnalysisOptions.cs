@@ -4,8 +4,8 @@ namespace Hgmca.Healpix;
 public enum AnalysisMethod
 {
     /// <summary>
-    /// Conjugate gradients on the least-squares problem. Above ℓmax = 2.5·nside that would amplify what a map holds beyond the band
-    /// limit, such as white noise, so there a map that is not band-limited gets three <see cref="FixedPoint"/> iterations instead.
+    /// Conjugate gradients on the least-squares problem. Above ℓmax = 2.5·nside that would amplify what a map holds beyond the
+    /// band limit, such as white noise. There, a map that is not band-limited gets three <see cref="FixedPoint"/> iterations.
     /// </summary>
     ConjugateGradient,
 

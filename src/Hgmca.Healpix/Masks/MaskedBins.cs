@@ -11,7 +11,8 @@ internal sealed class MaskedBins
     private const double MostAmplification = 1e9;
     private const double LeastBeam = 1e-8;
 
-    // The power that goes with the dipole is worked out for the first few bins, until the rest would lose a share of D_ℓ this small.
+    // The power that goes with the dipole is worked out for the first few bins, until the rest would lose a share of D_ℓ this
+    // small.
     private const double NegligibleRemoval = 1e-4;
     private const int MostDeprojectedBins = 12;
 
@@ -96,7 +97,8 @@ internal sealed class MaskedBins
             foreach (MultipoleBin bin in _deprojected)
             {
                 int column = Array.IndexOf(_solved, bin);
-                Vector<double> bias = BiasOf(pair, l => l < bin.Lmin ? 0 : 1 / MultipoleBin.Flattening(l), bin.Lmax, cancellation);
+                Vector<double> bias =
+                    BiasOf(pair, l => l < bin.Lmin ? 0 : 1 / MultipoleBin.Flattening(l), bin.Lmax, cancellation);
                 binned.SetColumn(column, binned.Column(column) + bias);
             }
 
@@ -147,7 +149,9 @@ internal sealed class MaskedBins
     private Vector<double> Binned(Func<int, double> masked) =>
         CreateVector.DenseOfEnumerable(_solved.Select(bin => bin.Multipoles.Sum(l => WeightOf(l, bin) * masked(l))));
 
-    /// <summary>What the removal of the dipole adds to the binned spectrum of a masked sky, for a true C_ℓ up to some ℓ.</summary>
+    /// <summary>
+    /// What the removal of the dipole adds to the binned spectrum of a masked sky, for a true C_ℓ up to some ℓ.
+    /// </summary>
     private Vector<double> BiasOf(FieldPair pair, Func<int, double> power, int lmax, CancellationToken cancellation)
     {
         double[] smoothed = [.. Enumerable.Range(0, lmax + 1).Select(l => l < 2 ? 0 : power(l) * pair.First[l] * pair.Second[l])];

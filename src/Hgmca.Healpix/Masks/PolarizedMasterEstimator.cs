@@ -21,7 +21,9 @@ public sealed class PolarizedMasterEstimator
         _bins = new(mask, options, cancellation);
         (double[] t, double[] p) = (_bins.Smoothing, _bins.SmoothingOf(options.Beam.ForPolarization()));
         MaskedBins.Decoupling[] all = _bins.Decouple(
-            [new(t, t, _bins.Dipole.BiasOfAuto), new(t, p, _bins.Dipole.BiasOfCross), new(p, p), new(p, p)], AddRows, cancellation);
+            [new(t, t, _bins.Dipole.BiasOfAuto), new(t, p, _bins.Dipole.BiasOfCross), new(p, p), new(p, p)],
+            AddRows,
+            cancellation);
         (_scalar, _mixed, _sum, _difference) = (all[0], all[1], all[2], all[3]);
 
         void AddRows(int l, double factor, double[][] sums)

@@ -51,8 +51,8 @@ public sealed class PolarizedSpectra : SpectrumSet<PowerSpectrum>
     }
 
     /// <summary>
-    /// Reads a theory's spectra, as <see cref="PowerSpectrum.ReadCamb"/> reads its TT. The columns are found by their names. With no
-    /// names they are TT, EE, BB and TE, or in CAMB's tables of scalars TT, EE and TE.
+    /// Reads a theory's spectra, as <see cref="PowerSpectrum.ReadCamb"/> reads its TT. The columns are found by their names.
+    /// With no names they are TT, EE, BB and TE, or in CAMB's tables of scalars TT, EE and TE.
     /// </summary>
     /// <inheritdoc cref="PowerSpectrum.ReadCamb"/>
     public static PolarizedSpectra ReadCamb(string path) => new TheoryFile(path).Polarized();

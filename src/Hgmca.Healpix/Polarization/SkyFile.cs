@@ -3,7 +3,9 @@ namespace Hgmca.Healpix;
 /// <summary>Reads the sky in a FITS file as maps, whether the file holds pixels or harmonic coefficients.</summary>
 internal static class SkyFile
 {
-    /// <summary>The coarsest power-of-two nside whose pixels carry a band limit. For healpy's defaults it is the map's own.</summary>
+    /// <summary>
+    /// The coarsest power-of-two nside whose pixels carry a band limit. For healpy's defaults it is the map's own.
+    /// </summary>
     public static int NsideFor(int lmax) => (int)System.Numerics.BitOperations.RoundUpToPowerOf2((uint)(lmax + 3) / 3);
 
     /// <summary>Whether a file has coefficients, and no map before them.</summary>
@@ -27,7 +29,8 @@ internal static class SkyFile
         HoldsHarmonics(path, cancellation)
             ? [
                 .. from field in ReadHarmonics(path, options, stokes, cancellation)
-                   select new MapDescription(new(NsideFor(field.Lmax)), field.Unit, field.Frame, new(path), "") { Lmax = field.Lmax },
+                   let grid = new HealpixGrid(NsideFor(field.Lmax))
+                   select new MapDescription(grid, field.Unit, field.Frame, new(path), "") { Lmax = field.Lmax },
             ]
         : stokes ? FitsMapReader.DescribeStokes(path, options, cancellation)
         : [FitsMapReader.Describe(path, options, cancellation)];
@@ -55,6 +58,7 @@ internal static class SkyFile
             ? [only.Synthesize(nside, cancellation)]
             : PolarizedHarmonics.Of(fields).Synthesize(nside, cancellation).Columns;
         string[] warnings = [.. fields.SelectMany(field => field.Warnings)];
-        return [.. maps.Select(map => new HealpixMap(map.Grid, map.Storage, map.Unit, map.Frame) { Origin = path, Warnings = warnings })];
+        return Array.ConvertAll(
+            maps, map => new HealpixMap(map.Grid, map.Storage, map.Unit, map.Frame) { Origin = path, Warnings = warnings });
     }
 }

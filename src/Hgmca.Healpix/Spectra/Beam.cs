@@ -63,7 +63,9 @@ public sealed class Beam : IEquatable<Beam>
     /// </summary>
     public static Beam PixelWindow(int nside) => FromTable(Healpix.PixelWindow.Of(Guard.InRange(nside, 1, HealpixMap.MaxNside)));
 
-    /// <summary>Reads B(ℓ) from text, or from a FITS binary or ASCII table. Multipoles 0 and 1 are extrapolated if absent.</summary>
+    /// <summary>
+    /// Reads B(ℓ) from text, or from a FITS binary or ASCII table. Multipoles 0 and 1 are extrapolated if absent.
+    /// </summary>
     /// <param name="path">
     /// A file with the columns ℓ and B, or with B from ℓ = 0. A column that is named as a square, such as B_ell^2 or Planck's
     /// TT_2_TT, gives its root. One named E, GRADIENT or POLARIZATION, or the second of healpy's four, serves

@@ -30,19 +30,21 @@ internal static class BeamFile
         ColumnNames.NamesBeam(name) && !(hasE && ColumnNames.Simplify(name) == "B");
 
     /// <summary>A column named for E modes, or the second of healpy's four, which are for T, E, B and TE.</summary>
-    private static NamedColumn? PolarizationColumn(MultipoleFile file) =>
-        (file.Named("E", "GRAD", "GRADIENT", "POLARIZATION", "POLARISATION")
-            ?? (file.Functions is [{ Name: "", Values.Length: > 2 }, var e, _, _] all && all.All(IsNearOneOnLargeScales) ? e : null))
-        is { } column && column.Values.All(double.IsFinite) && column.Values.Any(value => value is > 0.5 and <= 2)
+    private static NamedColumn? PolarizationColumn(MultipoleFile file)
+    {
+        bool areHealpys = file.Functions is [{ Name: "", Values.Length: > 2 }, _, _, _]
+            && file.Functions.All(one => Math.Abs(one.Values.ElementAtOrDefault(2) - 1) <= Beam.NormalizationTolerance);
+        NamedColumn? column =
+            areHealpys ? file.Functions[1] : file.Named("E", "GRAD", "GRADIENT", "POLARIZATION", "POLARISATION");
+        return column?.Values is { } values && values.All(double.IsFinite) && values.Any(value => value is > 0.5 and <= 2)
             ? column
             : null;
-
-    private static bool IsNearOneOnLargeScales(NamedColumn column) => Math.Abs(column.Values[2] - 1) <= Beam.NormalizationTolerance;
+    }
 
     private static Beam From(MultipoleFile file, NamedColumn column)
     {
         bool isSquared = ColumnNames.NamesSquaredBeam(column.Name) || ColumnNames.NamesWindow(column.Name)
-            || (column.Name == "" && file.Notes.LastOrDefault(note => note.Length > 0) is { } heading && IsHeadingOfSquare(heading));
+            || (column.Name == "" && IsHeadingOfSquare(file.Notes.LastOrDefault(note => note.Length > 0, "")));
         double[] values = isSquared ? [.. column.Values.Select(square => Math.Sqrt(Math.Max(square, 0)))] : column.Values;
 
         // Tables leave out ℓ = 0 and 1, or have zeros there.
@@ -59,7 +61,8 @@ internal static class BeamFile
 
     // A heading with more words than columns, such as "ell, B_ell^2 (143 GHz)" or "l  beam squared".
     private static bool IsHeadingOfSquare(string line) =>
-        line.Replace(" squared", "^2", StringComparison.OrdinalIgnoreCase).Split([' ', '\t', ',', ';'], StringSplitOptions.RemoveEmptyEntries)
+        line.Replace(" squared", "^2", StringComparison.OrdinalIgnoreCase)
+            .Split([' ', '\t', ',', ';'], StringSplitOptions.RemoveEmptyEntries)
             .SkipWhile(ColumnNames.IsMultipole).FirstOrDefault() is { } word
         && ColumnNames.NamesSquaredBeam(word);
 
@@ -73,7 +76,7 @@ internal static class BeamFile
 
     private static string[] DoubtsOfSquare(MultipoleFile file, NamedColumn column, bool isSquared) =>
         ColumnNames.NamesWindow(column.Name)
-            ? [$"{file.Path}: its column {column.Name} is taken as B(ell)^2, and its root as the beam. If it is B, name it B_ell."]
+            ? [$"{file.Path}: its column {column.Name} is taken as B(ell)^2. If it is B itself, name it B_ell."]
         : !isSquared && !ColumnNames.NamesBeam(column.Name)
             && (ColumnNames.Simplify(column.Name).StartsWith("WINDOW", StringComparison.Ordinal)
                 || (column.Name == "" && file.Notes.Any(ColumnNames.NamesSquaredBeam)))

@@ -19,7 +19,8 @@ internal static partial class ColumnNames
 
     public static bool StatesDl(string name) => Power().Match(Simplify(name)).Groups["form"].Value == "D";
 
-    public static bool StatesCl(string name) => Power().Match(Simplify(name)).Groups["form"].Value == "C" || OfHealpix(name) is not null;
+    public static bool StatesCl(string name) =>
+        Power().Match(Simplify(name)).Groups["form"].Value == "C" || OfHealpix(name) is not null;
 
     /// <summary>TT, EE, BB, TE, TB or EB, if a name says so.</summary>
     public static string? FieldsOf(string name) => OfHealpix(name) ?? Power().Match(Simplify(name)).Groups["pair"].Value switch
@@ -58,7 +59,7 @@ internal static partial class ColumnNames
     private static partial Regex Power();
 
     [GeneratedRegex(
-        @"(?<![a-z])(b|beam)(((_?[({\[]?\\?(l|ell|\u2113)[)}\]]?)?[|)]?(\^\{?2|\*\*2|\u00B2|_?sq(uared?|r|d)?(?![a-z])))"
+        @"(?<![a-z])(b|beam)((([_ ]?[({\[]?\\?(l|ell|\u2113)[)}\]]?)?[|)]?(\^\{?2|\*\*2|\u00B2|[_ ]?sq(uared?|r|d)?(?![a-z])))"
         + @"|_?(l|ell|\u2113)_?2$|_?2_?(l|ell|\u2113)$)|^(TT_2_TT|EE_2_EE|BB_2_BB)$",
         RegexOptions.IgnoreCase)]
     private static partial Regex SquaredBeam();

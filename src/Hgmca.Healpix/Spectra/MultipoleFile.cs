@@ -115,7 +115,7 @@ internal sealed partial class MultipoleFile
 
     private static string[] NamesIn(TextTable table) =>
         table.Headings.LastOrDefault(words => words.Any(ColumnNames.IsMultipole))
-        ?? table.Headings.LastOrDefault(words => words.Any(IsKnown), []);
+        ?? table.Headings.LastOrDefault(words => IsKnown(words[0]), []);
 
     private static bool IsKnown(string name) =>
         ColumnNames.FieldsOf(name) is not null || ColumnNames.StatesCl(name) || ColumnNames.StatesDl(name)

@@ -60,7 +60,9 @@ public sealed class PowerSpectrum
     /// Reads a theory's TT from a table as CAMB, CLASS, healpy, NumPy or <see cref="WriteText"/> write it. The names of its
     /// columns, or else their shape, tell C_ℓ from D_ℓ. It is in µK², unless it states another unit.
     /// </summary>
-    /// <returns>C_ℓ in µK², with zeros for the monopole and the dipole. Its <see cref="Warnings"/> say what was assumed.</returns>
+    /// <returns>
+    /// C_ℓ in µK², with zeros for the monopole and the dipole. Its <see cref="Warnings"/> say what was assumed.
+    /// </returns>
     /// <exception cref="InvalidInputException">The file is absent, or is not such a table for every ℓ from 2.</exception>
     public static PowerSpectrum ReadCamb(string path) => new TheoryFile(path).Spectrum("TT");
 

@@ -1,4 +1,5 @@
 using System.Text.RegularExpressions;
+using MathNet.Numerics;
 
 namespace Hgmca.Healpix;
 
@@ -33,17 +34,20 @@ internal sealed partial class TheoryFile
             ?? (_file.Functions is [{ } first, ..] && ColumnNames.FieldsOf(first.Name) is null ? first : null)
             ?? throw new InvalidInputException($"{path}: it has no column of TT. {NameTheColumns}");
         double[] rows = _file.ValuesOf(_tt);
-        if (rows.Length > 1 && (rows.Length > 2 || _file.Multipoles is null) && rows.Zip(rows[1..]).All(two => two.Second == two.First + 1))
+        if (rows.Length > (_file.Multipoles is null ? 1 : 2) && rows.Zip(rows[1..]).All(two => two.Second == two.First + 1))
         {
-            throw new InvalidInputException($"{path}: it has no column of TT, but one that counts the rows. Put ell first, and TT second.");
+            throw new InvalidInputException(
+                $"{path}: it has no column of TT, but one that counts the rows. Put ell first, and TT second.");
         }
 
         double[] power = ByMultipole(_tt, ifNegative: "the power is negative. Give TT in the second column.");
         _isDl = IsDl(power);
-        _microkelvinSquared = UnitOf(power.Select((value, l) => l < 2 ? 0 : _isDl ? value : value * MultipoleBin.Flattening(l)).Max());
+        _microkelvinSquared =
+            UnitOf(power.Select((value, l) => l < 2 ? 0 : _isDl ? value : value * MultipoleBin.Flattening(l)).Max());
         if (_file.Multipoles is null && power.Length > 2 && Math.Min(power[0], power[1]) > 0.1 * power[2])
         {
-            _warnings.Add($"{path}: it has no column of ell, so its first row is taken as ell = 0. If it is ell = 2, add that column.");
+            _warnings.Add(
+                $"{path}: it has no column of ell, so its first row is taken as ell = 0. If it is ell = 2, add that column.");
         }
     }
 
@@ -52,7 +56,8 @@ internal sealed partial class TheoryFile
     /// <summary>TT, EE, BB or TE.</summary>
     /// <exception cref="InvalidInputException">The file has no such column, or it is not such a spectrum.</exception>
     public PowerSpectrum Spectrum(string fields) => ToSpectrum(
-        ColumnOf(fields) ?? throw new InvalidInputException($"{_file.Path}: its column of {fields} cannot be found. {NameTheColumns}"),
+        ColumnOf(fields)
+            ?? throw new InvalidInputException($"{_file.Path}: its column of {fields} cannot be found. {NameTheColumns}"),
         fields);
 
     /// <exception cref="InvalidInputException">The file has no EE or TE, or they are not those of any sky.</exception>
@@ -67,7 +72,8 @@ internal sealed partial class TheoryFile
         }
 
         PowerSpectrum tt = Spectrum("TT"), zero = new(new double[tt.Lmax + 1]);
-        var spectra = new PolarizedSpectra(tt, Spectrum("EE"), bb is null ? zero : Spectrum("BB"), te is null ? zero : Spectrum("TE"));
+        var spectra =
+            new PolarizedSpectra(tt, Spectrum("EE"), bb is null ? zero : Spectrum("BB"), te is null ? zero : Spectrum("TE"));
         return new CorrelatedDraw(spectra).FirstImpossible is int l
             ? throw new InvalidInputException($"{_file.Path}: at ell = {l}, TE is larger than TT and EE allow. {NameTheColumns}")
             : spectra;
@@ -80,7 +86,7 @@ internal sealed partial class TheoryFile
     private static double? PlateauSlope(double[] power) =>
         Enumerable.Range(2, Math.Max(0, Math.Min(power.Length - 1, PlateauEnd) - 1)).Where(l => power[l] > 0).ToArray() is
         { Length: >= ShortestPlateau - 1 } plateau
-            ? MathNet.Numerics.Fit.Line([.. plateau.Select(l => Math.Log(l + 0.5))], [.. plateau.Select(l => Math.Log(power[l]))]).B
+            ? Fit.Line([.. plateau.Select(l => Math.Log(l + 0.5))], [.. plateau.Select(l => Math.Log(power[l]))]).B
             : null;
 
     // Where a table has both forms, as our binned ones do, D_ℓ is the one that is flat within a bin.
@@ -121,7 +127,7 @@ internal sealed partial class TheoryFile
             _warnings.Add(stated is null
                 ? $"{_file.Path}: its TT is taken as {Form(byShape)}, since on large scales it has that shape. To be sure, name "
                     + "its columns in a header, as in '# ell C_TT' or '# ell D_TT'."
-                : $"{_file.Path}: its column {_tt.Name} is taken as {Form(usual)}, but has the shape of the CMB's {Form(byShape)}.");
+                : $"{_file.Path}: its column {_tt.Name} is taken as {Form(usual)}, but has the shape of {Form(byShape)}.");
         }
 
         return stated ?? byShape;
@@ -135,7 +141,8 @@ internal sealed partial class TheoryFile
         Match unit = SquaredTemperature().Match((_file.MapUnit is { } ofMap ? $"{ofMap}^2" : _tt.Unit ?? "").Replace(" ", ""));
         if (_file.MapUnit is not null && !unit.Success)
         {
-            throw new InvalidInputException($"{_file.Path}: it is the spectrum of a map in '{_file.MapUnit}'. Convert that to uK_CMB.");
+            throw new InvalidInputException(
+                $"{_file.Path}: it is the spectrum of a map in '{_file.MapUnit}'. Convert that to uK_CMB.");
         }
 
         // CLASS numbers its columns, and writes ΔT/T unless it is asked for CAMB's format.
@@ -158,11 +165,9 @@ internal sealed partial class TheoryFile
     {
         bool isDl = ColumnNames.StatesDl(column.Name) || (_isDl && !ColumnNames.StatesCl(column.Name));
         double[] power = ByMultipole(column, fields[0] != fields[1] ? null : $"{fields} is negative. {NameTheColumns}");
-        return new([.. power.Select((value, l) => l < 2 ? 0 : _microkelvinSquared * (isDl ? value / (l * (l + 1.0)) * Math.Tau : value))])
-        {
-            Origin = _file.Path,
-            Warnings = _warnings,
-        };
+        return new([.. power.Select(Cl)]) { Origin = _file.Path, Warnings = _warnings };
+
+        double Cl(double value, int l) => l < 2 ? 0 : _microkelvinSquared * (isDl ? value / (l * (l + 1.0)) * Math.Tau : value);
     }
 
     /// <summary>A column from ℓ = 0. In a table of our bins, each value stands for all of its bin.</summary>
@@ -184,7 +189,7 @@ internal sealed partial class TheoryFile
         {
             power.AddRange(start == power.Count && end >= start && end <= HarmonicCoefficients.MaxLmax
                 ? Enumerable.Repeat(value, (int)(end - start) + 1)
-                : throw _file.Error(row, $"this bin should begin at ell = {power.Count}. Give bins that follow on from ell = 2."));
+                : throw _file.Error(row, $"this bin should begin at ell = {power.Count}. Give bins with no gap from ell = 2."));
         }
 
         return [.. power];

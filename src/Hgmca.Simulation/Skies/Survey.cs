@@ -52,7 +52,8 @@ internal sealed class Survey
         return TensorPrimitives.Min(hits.Values) < 0
                 ? throw new InvalidInputException($"{name}: it has negative pixels. Give a map of hits, or of inverse variances.")
             : hits.Frame.ConflictsWith(CoordinateFrame.Galactic)
-                ? throw new InvalidInputException($"{name}: its frame is {hits.Frame}. Rotate it (ToFrame, or 'hgmca convert --frame galactic').")
+                ? throw new InvalidInputException(
+                    $"{name}: its frame is {hits.Frame}. Rotate it (ToFrame, or 'hgmca convert --frame galactic').")
             : MapResampling.OnGrid(hits, grid).Storage;
     }
 }

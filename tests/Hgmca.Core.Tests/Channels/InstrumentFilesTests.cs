@@ -39,6 +39,7 @@ public class InstrumentFilesTests
 
     [TestCase("# wavenumber transmission", GigahertzPerWavenumber)]
     [TestCase("# Planck 545 GHz\n# Wavenumber [cm^-1]  Transmission", GigahertzPerWavenumber)]
+    [TestCase("wave number [cm-1],total transmission", GigahertzPerWavenumber)]
     [TestCase("nu(1/cm),response", GigahertzPerWavenumber)]
     [TestCase("# cm\u207B\u00B9 T", GigahertzPerWavenumber)]
     [TestCase("# frequency in Hz, then the transmission", 1e-9)]

@@ -49,6 +49,27 @@ public class StoredVersionsTests
         Assert.That(model.Choices, Has.Some.StartsWith("for B, "));
     }
 
+    // The model was fitted in the unit '?K', which was then read as K. Both files knew the beam's table as flat below ell = 2.
+    [Test]
+    public void AModelAndACheckpointOutliveAChangeInHowTheirInputsAreRead()
+    {
+        using var scratch = new TemporaryFolder();
+        string folder = Path.Combine(s_folder, "..", "Version3");
+        string[] paths = [.. Directory.GetFiles(folder, "sky_*").Order(StringComparer.Ordinal)];
+        var channel = new Channel { Beam = Beam.Read(Path.Combine(folder, "late-beam.txt")) };
+        var options = new SkyOptions { Channels = [.. paths.Select(_ => channel)], OutputBeam = Beam.Gaussian(Angle.FromDegrees(10)) };
+        SeparationModel model = SeparationModel.ReadFits(Path.Combine(folder, "late-beam-model.fits.gz"));
+        HealpixMap then = HealpixMap.ReadFits(Path.Combine(folder, "late-beam-map.fits.gz"));
+        MultiFrequencySky sky = MultiFrequencySky.Read(paths, options);
+        File.Copy(Path.Combine(folder, "late-beam-checkpoint.fits.gz"), scratch["saved.fits"]);
+
+        var resumed = GmcaSolver.Fit(sky, new GmcaOptions { MaxSweeps = 20, Tolerance = 0, Checkpoint = new(scratch["saved.fits"]) });
+
+        Assert.That(Difference.Relative(model.Apply(model.ReadSky(paths)).Values, then.Values), Is.LessThan(1e-6));
+        Assert.That(Difference.Relative(model.Apply(sky).Scale(1e6).Values, then.Values), Is.LessThan(1e-6));
+        Assert.That(resumed.Convergence.Sweeps, Is.EqualTo(20));
+    }
+
     [Test]
     public void MutantBytesOfAPolarizedModelAreReadOrRefused() =>
         Fuzzer.Run(Unpacked("polarized3-model"), 150, path => PolarizedModel.ReadFits(path));

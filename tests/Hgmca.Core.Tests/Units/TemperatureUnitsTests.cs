@@ -24,7 +24,8 @@ public class TemperatureUnitsTests
         Assert.Throws<ArgumentException>(() => new HealpixMap(new double[12], unit: unit).ToMicrokelvin());
 
     [Test]
-    public void NoUnknownCharacterIsDropped([Values("?K", "??K_CMB", "\uFFFDK", "_K", "*K", "%K", "m?K", "K?", "/K", "m/K", "K^2", "?Jy/sr", "1e-6 K")] string unit) =>
+    public void NoUnknownCharacterIsDropped(
+        [Values("?K", "??K_CMB", "\uFFFDK", "_K", "*K", "%K", "m?K", "K?", "/K", "m/K", "K^2", "?Jy/sr", "1e-6 K")] string unit) =>
         Assert.That(TemperatureUnits.MicrokelvinPer(unit, Frequency.FromGigahertz(100)), Is.Null);
 
     [Test]

@@ -32,7 +32,7 @@ public sealed class FitsOdditiesTests
             write('coord_both.fits', sky, COORDSYS='G', COORD='C')
             write('summed.fits', sky + [('FLAG', 'B', pixels % 251)], checksum=True)
             write('summed_long.fits', [('T', '768D', [m]), ('PAD', '300001B', [np.arange(300001) % 251])], checksum=True)
-            write('summed.fits.gz', sky, checksum=True)
+            write('summed.gz', sky, checksum=True)
             write('tiles.fits', sky, ZTABLE=True)
             fits.HDUList([fits.PrimaryHDU(), fits.CompImageHDU(m.reshape(24, 32).astype('f4'))]).writeto('tiled_image.fits')
             fits.TableHDU.from_columns([fits.Column('B', 'E15.7', array=hp.gauss_beam(0.1, 30))]).writeto('beam.fits', checksum=True)
@@ -47,10 +47,10 @@ public sealed class FitsOdditiesTests
 
     [Test]
     public void TheMapIsTheSameAndNothingIsSaid(
-        [Values("explicit_one.fits", "explicit_three.fits", "explicit_partial.fits", "explicit_listed.fits", "summed.fits", "summed_long.fits", "summed.fits.gz")]
+        [Values("explicit_one", "explicit_three", "explicit_partial", "explicit_listed", "summed", "summed_long", "summed.gz")]
         string name)
     {
-        HealpixMap map = HealpixMap.ReadFits(_folder[name]);
+        HealpixMap map = HealpixMap.ReadFits(_folder[name.EndsWith('z') ? name : $"{name}.fits"]);
 
         Assert.That(map.Values.ToArray(), Is.EqualTo(s_map.Values.ToArray()));
         Assert.That(map.Warnings, Is.Empty);

@@ -25,7 +25,9 @@ public class AnalysisTests
 
         PolarizedAnalysis analysis = noise.Analyze(lmax);
 
-        Assert.That(analysis.Coefficients.Fields.Select(field => PowerSpectrum.Of(field).Values[88..96].ToArray().Average() / level), Is.All.InRange(lmax < 96 ? 0.85 : 0, 1.1));
+        Assert.That(
+            analysis.Coefficients.Fields.Select(field => PowerSpectrum.Of(field).Values[88..96].ToArray().Average() / level),
+            Is.All.InRange(lmax < 96 ? 0.85 : 0, 1.1));
         Assert.That(noise.I.Analyze(lmax).Error, Is.GreaterThan(1e-3));
     }
 

@@ -49,7 +49,8 @@ public class TheoryFileTests
         {
             PolarizedSpectra read = PolarizedSpectra.ReadCamb(path);
             Assert.That(new[] { read.TT, read.EE, read.BB, read.TE }.SelectMany(one => one.Values.ToArray()), Is.EqualTo(all).Within(1e-9).Percent, path);
-            Assert.That(PowerSpectrum.ReadCamb(path).Warnings, Has.Count.EqualTo(Path.GetFileName(path).StartsWith("warn", StringComparison.Ordinal) ? 1 : 0), path);
+            Assert.That(
+                PowerSpectrum.ReadCamb(path).Warnings, Has.Count.EqualTo(Path.GetFileName(path).StartsWith("warn", StringComparison.Ordinal) ? 1 : 0), path);
         }
 
         Assert.That(PowerSpectrum.Read(folder["columns.txt"], new() { Column = "2" }).Values.ToArray(), Is.EqualTo(all[301..602]).Within(1e-9).Percent);

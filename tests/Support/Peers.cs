@@ -10,10 +10,10 @@ namespace Hgmca.Testing;
 internal static class Peers
 {
     private const string Prelude = """
-        import os, sys, itertools
+        import glob, os, sys, itertools
         import healpy as hp, numpy as np
         from astropy.io import fits
-        inputs = [np.fromfile(f'in{i}') for i in range(int(sys.argv[1]))]
+        inputs = [np.fromfile(f'in{i}') for i in range(len(glob.glob('in*')))]
         _count = itertools.count()
         def give(values):
             values = np.ravel(values)
@@ -30,7 +30,7 @@ internal static class Peers
             File.WriteAllBytes(folder[$"in{i}"], MemoryMarshal.AsBytes(inputs[i].AsSpan()));
         }
 
-        Run(Interpreter(), folder.Root, "-c", Prelude + script, $"{inputs.Length}");
+        PythonProcess.Run(Interpreter(), folder.Root, Prelude + script);
         int count = Directory.GetFiles(folder.Root, "out*").Length;
         return new(new(Enumerable.Range(0, count).Select(i => File.ReadAllBytes(folder[$"out{i}"]))));
     }

@@ -9,7 +9,7 @@ namespace Hgmca.Healpix;
 /// </summary>
 /// <remarks>
 /// The four templates f are orthonormal under the mask W, and h holds the coefficients of W·f. A sky d has the amplitudes
-/// α = ∫ W·f·d, and its masked coefficients lose Σ α·h.
+/// α = ∫ W·f·d, and loses Σ α·f.
 /// </remarks>
 internal sealed class DipoleDeprojection
 {
@@ -21,7 +21,7 @@ internal sealed class DipoleDeprojection
     private readonly int _lmax;
 
     /// <param name="weights">The RING mask times the pixel area.</param>
-    /// <param name="lmax">The band limit of the masked coefficients.</param>
+    /// <param name="lmax">How far the change in the masked spectrum is followed.</param>
     /// <param name="cancellation">Stops the work.</param>
     public DipoleDeprojection(HealpixMap weights, int lmax, CancellationToken cancellation)
     {
@@ -47,9 +47,15 @@ internal sealed class DipoleDeprojection
 
     private double MeanWeight => field > 0 ? field : field = _weights.Mean() / _weights.Grid.PixelArea;
 
-    /// <summary>Changes the coefficients of a masked temperature, which nobody else may hold.</summary>
-    public void RemoveFrom(HarmonicCoefficients masked) =>
-        _modes.ForEach(mode => Subtract(Product(mode.Template, masked), mode.Masked, masked));
+    /// <summary>Changes a temperature that has been multiplied by the weights, and that nobody else may hold.</summary>
+    public HealpixMap RemoveFrom(HealpixMap weighted, CancellationToken cancellation)
+    {
+        HarmonicCoefficients sums = SphericalHarmonics.Adjoint(weighted, lmax: 1, cancellation), fit = sums.Filter([0, 0]);
+        _modes.ForEach(mode => Subtract(Product(mode.Template, sums), mode.Template, fit));
+        TensorPrimitives.MultiplyAdd(
+            fit.Synthesize(weighted.Nside, cancellation).Values, _weights.Values, weighted.Values, weighted.Storage);
+        return weighted;
+    }
 
     /// <summary>For each ℓ, the mean square on the kept sky of what is removed from a sky with D_ℓ = 1 at that ℓ alone.</summary>
     public double[] RemovedVariance()

@@ -16,6 +16,9 @@ internal sealed class MaskedBins
     private const double NegligibleRemoval = 1e-4;
     private const int MostDeprojectedBins = 12;
 
+    // Beyond, that power arrives only as leakage from a few modes, whose scatter is larger than its mean.
+    private const int LeastDeprojectedLmax = 512;
+
     private readonly HealpixMap _mask;
     private readonly string _maskName;
     private readonly bool _pixelWindow;
@@ -41,7 +44,7 @@ internal sealed class MaskedBins
         int maskLmax = Math.Min(2 * Lmax, HarmonicCoefficients.MaxLmax);
         Smoothing = SmoothingOf(options.Beam);
         MemoryBudget.Require(
-            4 * MemoryBudget.MapBytes(mask.Nside) + MemoryBudget.HarmonicBytes(maskLmax) + 6 * MemoryBudget.HarmonicBytes(Lmax)
+            6 * MemoryBudget.MapBytes(mask.Nside) + MemoryBudget.HarmonicBytes(maskLmax)
                 + HarmonicEngine.WorkingBytes(mask.Nside, maskLmax, maps: 1),
             $"{_maskName}: its coupling of multipoles",
             "Lower lmax");
@@ -49,10 +52,10 @@ internal sealed class MaskedBins
         // With plain sums over the pixels for both the mask and the maps, the coupling is exact, aliasing included.
         HealpixMap weights = _mask.Scale(_mask.Grid.PixelArea);
         Modes = new(PowerSpectrum.Of(SphericalHarmonics.Adjoint(weights, maskLmax, cancellation)), Lmax);
-        Dipole = new(weights, Lmax, cancellation);
+        MultipoleBin[] first = [.. _solved.Skip(2).Take(MostDeprojectedBins)];
+        Dipole = new(weights, Math.Min(Lmax, Math.Max(LeastDeprojectedLmax, 2 * first[^1].Lmax)), cancellation);
         double[] removed = Dipole.RemovedVariance();
-        _deprojected =
-            [.. _solved.Skip(2).Take(MostDeprojectedBins).TakeWhile(bin => removed.Skip(bin.Lmin).Sum() > NegligibleRemoval)];
+        _deprojected = [.. first.TakeWhile(bin => removed.Skip(bin.Lmin).Sum() > NegligibleRemoval)];
     }
 
     public IReadOnlyList<MultipoleBin> Bins { get; }
@@ -116,6 +119,11 @@ internal sealed class MaskedBins
         }
     }
 
+    /// <summary>The same as <see cref="Weigh"/> for a temperature, less its monopole and dipole.</summary>
+    /// <inheritdoc cref="Weigh" path="/exception"/>
+    public HealpixMap WeighTemperature(HealpixMap map, CancellationToken cancellation) =>
+        Dipole.RemoveFrom(Weigh(map), cancellation);
+
     /// <summary>A map times the mask and the pixel area, whose adjoint transform is the masked sky's coefficients.</summary>
     /// <exception cref="InvalidInputException">It has another nside or frame, or lacks a pixel that the mask keeps.</exception>
     public HealpixMap Weigh(HealpixMap map)
@@ -156,7 +164,7 @@ internal sealed class MaskedBins
     {
         double[] smoothed = [.. Enumerable.Range(0, lmax + 1).Select(l => l < 2 ? 0 : power(l) * pair.First[l] * pair.Second[l])];
         double[]? bias = lmax < 2 ? null : pair.Bias?.Invoke(smoothed, cancellation);
-        return Binned(l => bias?[l] ?? 0);
+        return Binned(l => bias?.ElementAtOrDefault(l) ?? 0);
     }
 
     private Matrix<double> Invert(Matrix<double> binned)

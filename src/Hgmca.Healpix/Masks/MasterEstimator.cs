@@ -47,9 +47,8 @@ public sealed class MasterEstimator
     public BinnedSpectrum Cross(HealpixMap first, HealpixMap second, CancellationToken cancellation = default)
     {
         MaskedBins.RequireOneFrame(first, second);
-        HarmonicCoefficients[] masked =
-            FieldTransforms.Scalar.Adjoint([.. new[] { first, second }.Distinct().Select(_bins.Weigh)], _bins.Lmax, cancellation);
-        Array.ForEach(masked, _bins.Dipole.RemoveFrom);
+        HealpixMap[] weighted = [.. new[] { first, second }.Distinct().Select(map => _bins.WeighTemperature(map, cancellation))];
+        HarmonicCoefficients[] masked = FieldTransforms.Scalar.Adjoint(weighted, _bins.Lmax, cancellation);
         return new(Bins, [.. _decoupling.Estimate(PowerSpectrum.Cross(masked[0], masked[^1]))]);
     }
 

@@ -50,16 +50,10 @@ public sealed class PolarizedMasterEstimator
         PowerSpectrum be = PowerSpectrum.Cross(one.B, other.E);
         return Solve(PolarizedSpectra.Cross(one, other), be, (coupling, masked) => coupling.Estimate(masked));
 
-        PolarizedHarmonics Masked(StokesMap map)
-        {
-            PolarizedHarmonics masked = SpinHarmonics.Adjoint(map.Select(_bins.Weigh), _bins.Lmax, cancellation);
-            if (masked.T is { } temperature)
-            {
-                _bins.Dipole.RemoveFrom(temperature);
-            }
-
-            return masked;
-        }
+        PolarizedHarmonics Masked(StokesMap map) => SpinHarmonics.Adjoint(
+            new(map.I is null ? null : _bins.WeighTemperature(map.I, cancellation), _bins.Weigh(map.Q), _bins.Weigh(map.U)),
+            _bins.Lmax,
+            cancellation);
     }
 
     /// <inheritdoc cref="MasterEstimator.Expected"/>

@@ -113,9 +113,12 @@ internal sealed partial class MultipoleFile
         && (values.Zip(values[1..], (value, next) => next > value).Count(rises => rises) >= 0.9 * (values.Length - 1)
             || (values.Count(double.IsInteger) >= 0.9 * values.Length && values.Distinct().Count() > values.Length / 2));
 
+    // A line that does not name ℓ is a header only of a table with no ℓ. Otherwise it is prose, such as "beam transfer function".
     private static string[] NamesIn(TextTable table) =>
         table.Headings.LastOrDefault(words => words.Any(ColumnNames.IsMultipole))
-        ?? table.Headings.LastOrDefault(words => IsKnown(words[0]), []);
+        ?? (table.ColumnCount > 1 && IsAbscissa(new(1, "", null, table.LenientColumn(0)))
+            ? []
+            : table.Headings.LastOrDefault(words => IsKnown(words[0]), []));
 
     private static bool IsKnown(string name) =>
         ColumnNames.FieldsOf(name) is not null || ColumnNames.StatesCl(name) || ColumnNames.StatesDl(name)

@@ -59,6 +59,7 @@ public class BeamTests
     [TestCase("# ell, B_l^2 (143 GHz)", "{0} {2}", 0)]
     [TestCase("Ell,B Ell^2", "{0},{2}", 0)]
     [TestCase("# ell B_ell^2 [normalised]", "{0} {2}", 0)]
+    [TestCase("# beam squared", "{0} {2}", 0)]
     [TestCase("# B_ell^2", "{2}", 0)]
     [TestCase("# ell B_ell^2 B_ell", "{0} {2} {1}", 0)]
     [TestCase("# The window is the square of the beam.", "{0} {1}", 0)]

@@ -1,0 +1,50 @@
+using System.Diagnostics;
+
+namespace Hgmca.Testing;
+
+/// <summary>One Python for all the tests of an assembly, since importing healpy takes longer than most scripts. It ends with them.</summary>
+internal static class PythonProcess
+{
+    private const string Done = "script done";
+
+    private const string Loop = $$"""
+        import os, sys, traceback
+        sys.stderr = sys.stdout
+        for folder in sys.stdin:
+            os.chdir(folder.rstrip('\n'))
+            try:
+                exec(compile(open('script.py', encoding='utf-8').read(), 'script.py', 'exec'), {})
+                status = 'ok'
+            except BaseException:
+                traceback.print_exc()
+                status = 'failed'
+            os.chdir('/')
+            print('\n{{Done}}', status, flush=True)
+        """;
+
+    private static readonly Lock s_lock = new();
+    private static Process s_process;
+
+    /// <summary>Runs a script in a folder, with variables of its own, and fails the test with its output if it raises.</summary>
+    public static void Run(string interpreter, string folder, string script)
+    {
+        File.WriteAllText(Path.Combine(folder, "script.py"), script);
+        lock (s_lock)
+        {
+            if (s_process is null or { HasExited: true })
+            {
+                s_process = Process.Start(new ProcessStartInfo(interpreter, ["-c", Loop]) { RedirectStandardInput = true, RedirectStandardOutput = true });
+            }
+
+            s_process.StandardInput.WriteLine(folder);
+            var output = new List<string>();
+            do
+            {
+                output.Add(s_process.StandardOutput.ReadLine() ?? $"{Done} with the end of Python");
+            }
+            while (!output[^1].StartsWith(Done, StringComparison.Ordinal));
+
+            Assert.That(output[^1], Is.EqualTo($"{Done} ok"), string.Join('\n', output));
+        }
+    }
+}

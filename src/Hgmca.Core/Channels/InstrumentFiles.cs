@@ -19,7 +19,10 @@ public static partial class InstrumentFiles
     public static Beam ReadBeam(string path, Frequency? frequency, FitsReadOptions? options = null)
     {
         options ??= new();
-        return Beam.Read(path, options with { Extension = options.Extension ?? Pick(path, "beam", frequency) });
+        (string? extension, string? doubt) =
+            options.Extension is null ? Pick(path, "beam", frequency) : (options.Extension, null);
+        Beam beam = Beam.Read(path, options with { Extension = extension });
+        return doubt is null ? beam : beam.WithWarning(doubt);
     }
 
     /// <summary>
@@ -33,10 +36,10 @@ public static partial class InstrumentFiles
     /// The file is not a bandpass, or the frequency picks none of its extensions.
     /// </exception>
     public static Bandpass ReadBandpass(string path, Frequency? frequency, string? extension = null) =>
-        Bandpass.Read(path, extension ?? Pick(path, "bandpass", frequency)).InUnitThatSuits(frequency);
+        Bandpass.Read(path, extension ?? Pick(path, "bandpass", frequency).Extension).InUnitThatSuits(frequency);
 
-    /// <returns>The number of an extension, or null if the first table is the one to read.</returns>
-    private static string? Pick(string path, string kind, Frequency? frequency)
+    /// <returns>The number of an extension, or null for the first table; and a warning if that is only a guess.</returns>
+    private static (string? Extension, string? Doubt) Pick(string path, string kind, Frequency? frequency)
     {
         FitsUnit[] tables = FitsInput.IsFits(path) ? Array.FindAll(FitsUnit.AllIn(path), unit => unit.IsTable) : [];
         (FitsUnit Unit, double Gigahertz)[] channels =
@@ -59,14 +62,21 @@ public static partial class InstrumentFiles
                where frequency is null || Math.Abs(channel.Gigahertz / frequency.Gigahertz - 1) <= FrequencyTolerance
                select channel.Unit,
         ];
-        return channels.Length < 2 ? channels.Select(only => $"{only.Unit.Number}").FirstOrDefault()
-            : near is [{ } own] ? $"{own.Number}"
-            : throw new InvalidInputException(
-                $"{path}: its extensions include {string.Join(", ", channels.Select(channel => channel.Unit.Name))}, and "
-                + (frequency is null
-                    ? "the channel has no frequency. Give that (--freq), or name"
-                    : $"no single one is that of {frequency}. Name")
-                + $" the extension (--{kind}-extension).");
+        if (channels.Length < 2 || near.Length == 1)
+        {
+            return ((channels.Length < 2 ? channels.FirstOrDefault().Unit : near[0]) is { } own ? $"{own.Number}" : null, null);
+        }
+
+        string doubt = $"{path}: its extensions include {string.Join(", ", channels.Select(channel => channel.Unit.Name))}, and "
+            + (frequency is null
+                ? "the channel has no frequency. Give that (--freq), or name"
+                : $"no single one is that of {frequency}. Name")
+            + $" the extension (--{kind}-extension).";
+
+        // A file that begins with one of them has always given that one. A wrong bandpass is caught by its frequencies.
+        return channels[0].Unit == tables[0]
+            ? (null, $"{doubt} Until then, the first is taken.")
+            : throw new InvalidInputException(doubt);
     }
 
     // Not those of single detectors or of two channels, such as BANDPASS_030-28S and BEAMWF_100X143.

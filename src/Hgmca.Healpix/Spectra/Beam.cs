@@ -115,6 +115,14 @@ public sealed class Beam : IEquatable<Beam>
     internal static Beam FromFile(string path, double[] table, double[] former, string[] warnings) =>
         new(WidthOf(table), table) { Origin = path, Warnings = warnings, AsFormerlyRead = new(WidthOf(former), former) };
 
+    internal Beam WithWarning(string warning) => new(Fwhm, _table)
+    {
+        Origin = Origin,
+        Warnings = [.. Warnings, warning],
+        AsFormerlyRead = AsFormerlyRead,
+        Polarized = Polarized,
+    };
+
     /// <summary>This beam with a table of its own for E and B, or with none.</summary>
     /// <param name="polarized">That table.</param>
     /// <param name="wasAlwaysRead">Whether the first release read it too.</param>

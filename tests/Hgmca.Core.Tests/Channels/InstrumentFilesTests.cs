@@ -37,6 +37,22 @@ public class InstrumentFilesTests
             Throws.TypeOf<InvalidInputException>().With.Message.Contains(cause));
     }
 
+    [Test]
+    public void AFileThatBeginsWithABeamGivesThatOneWithAWarning()
+    {
+        using var folder = new TemporaryFolder();
+        FitsOutput.Write(folder["beams.fits"], false, [], [Table("BEAM_100", 0.01), Table("BEAM_143", 0.02)], default);
+
+        Beam first =
+            InstrumentFiles.ReadBeam(folder["beams.fits"], null), picked = InstrumentFiles.ReadBeam(folder["beams.fits"], Frequency.FromGigahertz(143));
+
+        Assert.That(new[] { first[5], picked[5] }, Is.EqualTo(new[] { 0.95, 0.9 }).Within(1e-12));
+        Assert.That(first.Warnings, Has.One.Contains("the first is taken"));
+        Assert.That(picked.Warnings, Is.Empty);
+
+        static OutputTable Table(string name, double fall) => new(name, 10, [new("BL", 'D', l => 1 - fall * l)], []);
+    }
+
     [TestCase("# wavenumber transmission", GigahertzPerWavenumber)]
     [TestCase("# Planck 545 GHz\n# Wavenumber [cm^-1]  Transmission", GigahertzPerWavenumber)]
     [TestCase("wave number [cm-1],total transmission", GigahertzPerWavenumber)]

@@ -41,11 +41,18 @@ internal static partial class BandpassFile
     {
         (NamedColumn[] columns, _, string[] warnings) = FitsFunctionReader.Read(path, extension, "a bandpass");
         string? stated = columns[0].Unit;
-        FrequencyUnit unit = stated is null ? Units[0] : UnitIn(stated) ?? throw new InvalidInputException(
+        FrequencyUnit unit = stated is null ? Units[0] : UnitOfColumn(stated) ?? throw new InvalidInputException(
             $"{path}: its first column is in '{stated}'. Give it in GHz or cm-1, or choose the extension of a bandpass.");
         return new(
             columns[0].Values, FitsFunctionReader.Choose(path, columns[1..], null).Values, unit, stated is not null, warnings);
     }
+
+    // A column's unit stands alone, so its punctuation does not matter: cm-1, cm_-1 and 1/cm are one.
+    private static FrequencyUnit? UnitOfColumn(string stated) => string.Concat(stated.Where(char.IsLetterOrDigit)) switch
+    {
+        string bare when bare.ToUpperInvariant() is "CM1" or "1CM" => Units[1],
+        string bare => Units.FirstOrDefault(unit => unit.Name.Equals(bare, StringComparison.OrdinalIgnoreCase)) ?? UnitIn(stated),
+    };
 
     /// <summary>The unit that a text names, or GHz if that is among several. "100 GHz" names a channel, and no unit.</summary>
     private static FrequencyUnit? UnitIn(string text) => Units.FirstOrDefault(unit => UnitName().Matches(text).Any(

@@ -36,6 +36,23 @@ public class BandpassTests
             forms.Select(form => TemperatureUnits.MicrokelvinPer("K_RJ", Frequency.FromGigahertz(30), form)), Is.All.EqualTo(expected).Within(1e-6).Percent);
     }
 
+    [TestCase("cm_-1", 29.9792458)]
+    [TestCase("cm^ -1", 29.9792458)]
+    [TestCase("1cm", 29.9792458)]
+    [TestCase("M Hz", 1e-3)]
+    public void PunctuationInTheUnitOfAFitsColumnChangesNothing(string unit, double gigahertzInUnit)
+    {
+        using var folder = new TemporaryFolder();
+        Peers.Python(
+            $"""
+            axis = np.array([90., 100, 110]) / float('{gigahertzInUnit.ToString(System.Globalization.CultureInfo.InvariantCulture)}')
+            columns = [fits.Column('AXIS', 'D', unit='{unit}', array=axis), fits.Column('TRANSMISSION', 'D', array=np.ones(3))]
+            fits.BinTableHDU.from_columns(columns).writeto(r'{folder["band.fits"]}')
+            """);
+
+        Assert.That(Bandpass.Read(folder["band.fits"]).Average(gigahertz => gigahertz), Is.EqualTo(100).Within(1e-9));
+    }
+
     [TestCase("90 1\n110 1\n100 1", "out of order")]
     [TestCase("90 -30\n100 0\n110 -30", "decibels")]
     [TestCase("90\n100", "no column after")]

@@ -63,9 +63,15 @@ internal sealed class SpectrumCommand : Command
             MultipoleFile.UnitNote(first.Unit),
         ];
         var file = new SpectrumFile(output, overwrite, comments);
-        Action<ParseResult, SpectrumInput[], int, List<string>, SpectrumFile> write =
-            _masked.All.Any(parsed.Has) ? WriteInBins : WriteWholeSky;
-        write(parsed, inputs, nside, comments, file);
+        if (_masked.All.Any(parsed.Has))
+        {
+            WriteInBins(parsed, inputs, nside, comments, file);
+        }
+        else
+        {
+            WriteWholeSky(parsed, inputs, nside, comments, file);
+        }
+
         _context.WarnOfName(output, SpectrumFile.IsFits(output) ? OutputNames.Fits : OutputNames.Text);
     }
 

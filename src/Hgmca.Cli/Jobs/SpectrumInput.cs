@@ -43,12 +43,11 @@ internal sealed class SpectrumInput
         HealpixMap[] maps = Lmax is null
             ? SkyFile.Read(Path, _channel.Fits, _polarized, _context.Cancellation)
             : SkyFile.Synthesize(Path, ReadHarmonics(), nside, _context.Cancellation);
-        (HealpixMap Map, string? Warning)[] marked =
-            Array.ConvertAll(maps, map => MissingValues.Mark(map, Path, _channel.BadValue));
-        _context.Warn(maps[0].Warnings.Concat(marked.Select(one => one.Warning).OfType<string>().Take(1)));
+        (HealpixMap[] marked, string[] warnings) = MissingValues.Mark(maps, Path, _channel.BadValue);
+        _context.Warn(warnings);
         return
         [
-            .. marked.Zip(_units, (one, to) => one.Map.Scale(to.Factor).WithUnit(to.Unit))
+            .. marked.Zip(_units, (map, to) => map.Scale(to.Factor).WithUnit(to.Unit))
                 .Select(map => map.Reorder(PixelOrdering.Ring).WithOrigin(Path)),
         ];
     }

@@ -41,12 +41,7 @@ internal sealed class CatalogOptions
         double[] radii = parsed.Has(_radius) ? parsed.GetRequiredValue(_radius)
             : paths is [] || parsed.Has(_radiusColumn) ? [0]
             : throw new InvalidInputException("The discs of a catalogue need a size. Give --radius in arcminutes.");
-        if (radii.Length != 1 && radii.Length != paths.Length)
-        {
-            throw new InvalidInputException(
-                $"--radius has {radii.Length} values for {paths.Length} catalogues. Give one for all, or one for each.");
-        }
-
+        radii = ForEachChannel(_radius, radii, paths.Length, "catalogues");
         var options = new CatalogReadOptions
         {
             Extension = parsed.GetValue(_extension),
@@ -60,7 +55,7 @@ internal sealed class CatalogOptions
                 SourceCatalog all =
                     context.Warned(SourceCatalog.Read(path, options, context.Cancellation), read => read.Warnings);
                 SourceCatalog sources = Bright(parsed, path, all, context);
-                return (path, sources, Radii(parsed, path, sources, radii[i % radii.Length]));
+                return (path, sources, Radii(parsed, path, sources, radii[i]));
             }),
         ];
     }

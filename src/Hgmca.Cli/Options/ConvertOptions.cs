@@ -85,6 +85,5 @@ internal sealed class ConvertOptions
         OutputBeam = BeamOf(parsed, _outFwhm, _outBeam),
         PixelWindow = parsed.GetValue(_pixelWindows),
         Lmax = parsed.GetValue(_lmax),
-        Method = MethodOf(parsed) ?? default,
     };
 }

@@ -20,12 +20,7 @@ internal static partial class ConvertedHeader
             Product.Creator,
             new("CONVERT", path, ""),
             channel.Frequency is { } frequency ? new(SkyFiles.FrequencyKeyword, frequency.Gigahertz, "[GHz]") : null,
-            beam switch
-            {
-                null => null,
-                { Lmax: null } => SkyFiles.BeamCard(beam.Fwhm, "[arcmin] Gaussian beam of this map"),
-                _ => new("BEAM", beam.Origin ?? beam.ToString(), "B(ell) of this map"),
-            },
+            FitRecord.BeamCard("", beam, "this map"),
             result.Lmax is int lmax ? new("MAX-LPOL", lmax, "band limit") : null,
             options.PixelWindow ? new("PIXWIN", true, "whether pixel windows were allowed for") : null,
             options.Rotation is { } rotation ? new("ROTATED", rotation.ToString().Replace("°", " deg"), "") : null,

@@ -32,7 +32,7 @@ internal sealed record CommandContext(TextWriter Output, TextWriter Error, bool 
     public HealpixMap? ReadMask(string? path, string? column = null, string? option = null)
     {
         HealpixMap? mask = ReadMap(path, new() { Column = column });
-        FitsColumn[] all = path is null || column is not null ? [] : FitsMapReader.ScalarColumns(path, new(), Cancellation);
+        FitsColumn[] all = path is null || column is not null ? [] : FitsMapReader.ScalarColumns(path, Cancellation);
         if (all is [{ } first, _, ..])
         {
             Warn($"{path}: it has the masks {FitsMapReader.List(all)}, and {first.Name} is taken because it is the first. "

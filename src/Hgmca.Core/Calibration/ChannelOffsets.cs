@@ -91,7 +91,7 @@ internal sealed class ChannelOffsets
             return (none, none, none, 0);
         }
 
-        double[] window = [.. Enumerable.Repeat(1.0, lmax + 1)];
+        double[] window = Beam.None.ToWindow(lmax);
         IReadOnlyList<HealpixMap> maps =
             SphericalHarmonics.SynthesizeAll([.. harmonics.Select(channel => channel.Filter(window))], grid.Nside, cancellation);
         Matrix<double> data = CreateMatrix.Dense(maps.Count, pixels.Length, (channel, i) => maps[channel].Storage[pixels[i]])

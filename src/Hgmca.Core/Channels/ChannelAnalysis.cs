@@ -50,7 +50,7 @@ internal static class ChannelAnalysis
             foreach ((HarmonicCoefficients start, HarmonicCoefficients sum) in starts.Zip(sums))
             {
                 // Nobody else holds the new coefficients yet, so the start can be added in place.
-                start.AddFilteredTo([.. Enumerable.Repeat(1.0, soundLmax + 1)], sum.Storage, lmax);
+                start.AddFilteredTo(Beam.None.ToWindow(soundLmax), sum.Storage, lmax);
             }
 
             return sums;

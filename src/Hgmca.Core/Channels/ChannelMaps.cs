@@ -23,13 +23,11 @@ internal static class ChannelMaps
     /// <exception cref="InvalidInputException">Its values are beyond those of any sky.</exception>
     public static ConvertedChannel Convert(SkyDescription sky, int channel, HealpixMap[] parts, CancellationToken cancellation)
     {
-        (HealpixMap Map, string? Warning)[] marked =
-            Array.ConvertAll(parts, part => MissingValues.Mark(part, sky.Maps[channel].Name, sky.Channels[channel].BadValue));
+        (HealpixMap[] marked, string[] warnings) =
+            MissingValues.Mark(parts, sky.Maps[channel].Name, sky.Channels[channel].BadValue);
         HealpixMap[] converted = Array.ConvertAll(
-            marked, part => part.Map.Reorder(PixelOrdering.Ring).Scale(sky.MicrokelvinPerUnit[channel]).WithUnit(sky.Unit));
-        return new(
-            sky.Frames.Rotate(channel, converted, cancellation),
-            [.. parts[0].Warnings, .. marked.Select(part => part.Warning).OfType<string>().Take(1)]);
+            marked, part => part.Reorder(PixelOrdering.Ring).Scale(sky.MicrokelvinPerUnit[channel]).WithUnit(sky.Unit));
+        return new(sky.Frames.Rotate(channel, converted, cancellation), warnings);
     }
 }
 

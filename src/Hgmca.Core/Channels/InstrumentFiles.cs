@@ -8,8 +8,8 @@ namespace Hgmca.Core;
 /// </summary>
 public static partial class InstrumentFiles
 {
-    // An extension is named for the nominal frequency, and a user may give the band's centre: 30 and 28.4 GHz.
-    private const double FrequencyTolerance = 0.08;
+    // A file or an extension is named for the nominal frequency, and a user may give the band's centre: 30 and 28.4 GHz.
+    internal const double FrequencyTolerance = 0.08;
 
     /// <summary>As <see cref="Beam.Read"/>, but of extensions such as BEAMWF_030X030 it takes that of the channel.</summary>
     /// <param name="path">The file.</param>
@@ -64,7 +64,8 @@ public static partial class InstrumentFiles
         ];
         if (channels.Length < 2 || near.Length == 1)
         {
-            return ((channels.Length < 2 ? channels.FirstOrDefault().Unit : near[0]) is { } own ? $"{own.Number}" : null, null);
+            FitsUnit? own = channels.Length < 2 ? channels.FirstOrDefault().Unit : near[0];
+            return (own is null ? null : $"{own.Number}", null);
         }
 
         string doubt = $"{path}: its extensions include {string.Join(", ", channels.Select(channel => channel.Unit.Name))}, and "

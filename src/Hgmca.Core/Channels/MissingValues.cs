@@ -15,6 +15,16 @@ internal static class MissingValues
     // A marker is often stored in single precision, and typed with seven digits.
     private const double Tolerance = 5e-7;
 
+    /// <summary>Marks the columns of one file. The warnings are the file's own, and one of markers at most.</summary>
+    /// <exception cref="InvalidInputException">Their values run on to sizes that no sky has.</exception>
+    public static (HealpixMap[] Maps, string[] Warnings) Mark(HealpixMap[] parts, string name, double? badValue)
+    {
+        (HealpixMap Map, string? Warning)[] marked = Array.ConvertAll(parts, part => Mark(part, name, badValue));
+        return (
+            Array.ConvertAll(marked, part => part.Map),
+            [.. parts[0].Warnings, .. marked.Select(part => part.Warning).OfType<string>().Take(1)]);
+    }
+
     /// <param name="map">A map as it was read.</param>
     /// <param name="name">Its name.</param>
     /// <param name="badValue">The value that a user says marks a missing pixel, if any.</param>

@@ -24,7 +24,7 @@ internal static class BrightnessChecks
         MultiFrequencySky sky, IReadOnlyList<HarmonicCoefficients> harmonics, bool sawCmb, bool expectsCmb)
     {
         int lmax = Math.Min(LargeScaleLmax, harmonics.Min(channel => channel.Lmax));
-        double[] window = [.. Enumerable.Repeat(1.0, lmax + 1)];
+        double[] window = Beam.None.ToWindow(lmax);
         Matrix<double> covariance = new ChannelSpectra([.. harmonics.Select(channel => channel.Filter(window))], lmax)
             .Covariance(window, PilotCmb.FirstMultipole);
         return covariance.Diagonal().Minimum() > 0
@@ -86,8 +86,8 @@ internal static class BrightnessChecks
             if (shared > 0.5 && shared * total[channel] > MostBump * MostBump * Math.Max(total[below], total[above]))
             {
                 return $"{sky.Names[channel]}: at {channels[channel].Frequency} it is far brighter than the maps at both "
-                    + $"{channels[below].Frequency} and {channels[above].Frequency}, which no sky is. Give the frequencies, "
-                    + "beams and units in the order of the maps; a pattern such as map_*.fits puts 100 before 30.";
+                    + $"{channels[below].Frequency} and {channels[above].Frequency}, which no sky is. "
+                    + HeaderChecks.OrderRemedy;
             }
         }
 

@@ -5,8 +5,10 @@ namespace Hgmca.Core;
 /// <summary>Compares what a user states of some files with their names and headers.</summary>
 internal static class HeaderChecks
 {
-    // A name's frequency is nominal, and a stated one may be the band's centre: 30 and 28.4 GHz.
-    private const double FrequencyTolerance = 0.08;
+    public const string OrderRemedy =
+        "Give the frequencies, beams and units in the order of the maps; a pattern such as map_*.fits puts 100 before 30.";
+
+    private const double FrequencyTolerance = InstrumentFiles.FrequencyTolerance;
 
     // Our own headers are exact, but a user may round them.
     private const double OwnTolerance = 0.02;
@@ -28,9 +30,7 @@ internal static class HeaderChecks
     {
         double[] stated = [.. given.Select(channel => channel.Frequency?.Gigahertz).OfType<double>()];
         string[] conflicts = [.. Enumerable.Range(0, paths.Length).Select(Conflict).OfType<string>()];
-        return Summarize(
-            conflicts,
-            "Give the frequencies, beams and units in the order of the maps; a pattern such as map_*.fits puts 100 before 30.");
+        return Summarize(conflicts, OrderRemedy);
 
         string? Conflict(int i) => given[i].Frequency is not { Gigahertz: double gigahertz } ? null
             : own[i].Frequency is { } written

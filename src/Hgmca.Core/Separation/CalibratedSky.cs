@@ -79,7 +79,7 @@ internal sealed class CalibratedSky
         if (options is { FitsLowMultipoles: true, HasKnownSpectra: false }
             && _offsets is { HasForeignMonopole: false, HasForeignDipole: false })
         {
-            double[] window = [.. Enumerable.Repeat(1.0, LowMultipoleRule.Quadrupole + 1)];
+            double[] window = Beam.None.ToWindow(LowMultipoleRule.Quadrupole);
             _lowMultipoles = _offsets.Rule with { Fitted = [.. Harmonics.Select(channel => channel.Filter(window))] };
         }
         else if (options.FitsLowMultipoles && _offsets is not null)

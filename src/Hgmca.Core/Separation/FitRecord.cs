@@ -85,7 +85,8 @@ internal sealed record FitRecord(string Method, SkyDescription Sky, CoordinateFr
         new($"REACH{number}", reach, "last multipole that the input carries"),
     ];
 
-    private static FitsCard? BeamCard(string number, Beam? beam, string owner) => beam switch
+    /// <summary>A Gaussian's width, or the name of a table; null for no beam.</summary>
+    public static FitsCard? BeamCard(string number, Beam? beam, string owner) => beam switch
     {
         null => null,
         { Lmax: null } => SkyFiles.BeamCard(beam.Fwhm, $"[arcmin] Gaussian beam of {owner}", number),

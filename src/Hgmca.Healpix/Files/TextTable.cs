@@ -24,11 +24,12 @@ internal sealed partial class TextTable
         foreach ((int index, string line) in TextLines.Read(path).Index())
         {
             string bare = Comment().Replace(line, "");
-            string[] cells = Split(bare, SeparatorIn(bare));
+            char own = SeparatorIn(bare);
+            string[] cells = Split(bare, own);
             if (cells.Length > 0 && (_rows.Count > 0 || IsNumber(cells[Margin(cells)]) || IsDamagedRow(cells)))
             {
                 _rows.Add((index + 1, cells));
-                separator = SeparatorIn(bare);
+                separator = own;
             }
             else if (_rows.Count == 0)
             {

@@ -48,9 +48,9 @@ internal sealed class FitsMapReader
         Open(path, new(), stokes: false, reader => StokesColumns.AreNamed(reader._table.Columns), cancellation);
 
     /// <summary>The columns of a file's map that could be read in its place: all but indices, Q, U and statistics.</summary>
-    public static FitsColumn[] ScalarColumns(string path, FitsReadOptions options, CancellationToken cancellation) =>
+    public static FitsColumn[] ScalarColumns(string path, CancellationToken cancellation) =>
         Array.FindAll(
-            Open(path, options, stokes: false, reader => reader.Candidates, cancellation),
+            Open(path, new(), stokes: false, reader => reader.Candidates, cancellation),
             column => !StokesColumns.Accompanies(column.Name));
 
     public static HealpixMap Read(string path, FitsReadOptions options, CancellationToken cancellation) =>
@@ -121,9 +121,14 @@ internal sealed class FitsMapReader
             return isNamed || _keywords.ClaimsExplicit;
         }
 
+        if (_table.Columns.Length == 1)
+        {
+            return false;
+        }
+
         using FitsInput again = FitsInput.Open(_input.Path, _input.Cancellation);
         double[] start = FindTable(again, again.NextHeader()!, extension).ReadStart(first, TellingIndices);
-        return _table.Columns.Length > 1 && start.Distinct().Count() == start.Length
+        return start.Distinct().Count() == start.Length
             && start.All(value => double.IsInteger(value) && value >= 0 && value <= _table.CountOf(first));
     }
 

@@ -22,11 +22,8 @@ public static class HarmonicRotation
 
     /// <inheritdoc cref="Rotate(HarmonicCoefficients, SkyRotation, CancellationToken)"/>
     public static PolarizedHarmonics Rotate(
-        this PolarizedHarmonics coefficients, SkyRotation rotation, CancellationToken cancellation = default)
-    {
-        HarmonicCoefficients[] sets = RotateAll(Guard.NotNull(coefficients).Fields, Guard.NotNull(rotation), cancellation);
-        return new(sets.Length > 2 ? sets[0] : null, sets[^2], sets[^1]);
-    }
+        this PolarizedHarmonics coefficients, SkyRotation rotation, CancellationToken cancellation = default) =>
+        PolarizedHarmonics.Of(RotateAll(Guard.NotNull(coefficients).Fields, Guard.NotNull(rotation), cancellation));
 
     /// <summary>The same field in another frame, or these very coefficients if they are in it.</summary>
     /// <param name="coefficients">Coefficients that state their frame.</param>

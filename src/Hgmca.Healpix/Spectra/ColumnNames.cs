@@ -15,7 +15,7 @@ internal static partial class ColumnNames
     public static bool NamesDl(string name) => Simplify(name) is ['D', 'L', ..] || StatesDl(name) || IsBarePair(name);
 
     /// <summary>Whether a name is only a pair of fields, such as EE, which people give to C_ℓ too.</summary>
-    public static bool IsBarePair(string name) => Simplify(name) is ['T' or 'E' or 'B', 'T' or 'E' or 'B'];
+    private static bool IsBarePair(string name) => Simplify(name) is ['T' or 'E' or 'B', 'T' or 'E' or 'B'];
 
     public static bool StatesDl(string name) => Power().Match(Simplify(name)).Groups["form"].Value == "D";
 

@@ -34,8 +34,9 @@ internal sealed partial class MultipoleFile
         {
             var table = new TextTable(path);
             bool isInRows = table.RowCount <= MostFunctionsInRows && table.ColumnCount >= LeastColumnsOfRows;
-            (_text, Notes, _columns) = (isInRows ? null : table, table.Titles, ColumnsOf(table));
-            _columns = isInRows && NamesIn(table).Length == 0 ? Transposed(_columns) : _columns;
+            string[] names = NamesIn(table);
+            (_text, Notes, _columns) = (isInRows ? null : table, table.Titles, ColumnsOf(table, names));
+            _columns = isInRows && names.Length == 0 ? Transposed(_columns) : _columns;
         }
 
         Multipoles = _columns.FirstOrDefault(column => ColumnNames.IsMultipole(column.Name))
@@ -124,15 +125,11 @@ internal sealed partial class MultipoleFile
         ColumnNames.FieldsOf(name) is not null || ColumnNames.StatesCl(name) || ColumnNames.StatesDl(name)
         || ColumnNames.NamesBeam(name) || ColumnNames.NamesSquaredBeam(name) || ColumnNames.NamesWindow(name);
 
-    private static NamedColumn[] ColumnsOf(TextTable table)
-    {
-        string[] names = NamesIn(table);
-        return
-        [
-            .. Enumerable.Range(0, table.ColumnCount)
-                .Select(i => new NamedColumn(i + 1, names.ElementAtOrDefault(i) ?? "", null, table.LenientColumn(i))),
-        ];
-    }
+    private static NamedColumn[] ColumnsOf(TextTable table, string[] names) =>
+    [
+        .. Enumerable.Range(0, table.ColumnCount)
+            .Select(i => new NamedColumn(i + 1, names.ElementAtOrDefault(i) ?? "", null, table.LenientColumn(i))),
+    ];
 
     private static NamedColumn[] Transposed(NamedColumn[] columns) =>
     [

@@ -41,7 +41,7 @@ internal static partial class MapPaths
     private static bool IsChannel(string path, CancellationToken cancellation) =>
         !OtherMap().IsMatch(Path.GetFileName(path))
         && !FitsUnit.AllIn(path, cancellation).Any(unit => Product.Wrote(unit.Header)
-            && (unit.Header.Text(FitRecord.MethodKeyword) is not null || unit.ColumnNames.Any(OtherMap().IsMatch)));
+            && (unit.Header.Text(FitRecord.MethodKeyword) is not null || unit.ColumnTitles.Any(OtherMap().IsMatch)));
 
     [GeneratedRegex(@"\.(fits?|fts)(\.gz)?$", RegexOptions.IgnoreCase)]
     private static partial Regex FitsName();

@@ -75,7 +75,7 @@ internal sealed class CurveReader(FitsReadOptions reading, int? lmax, double? sk
     {
         HarmonicCoefficients field =
             context.Warned(HarmonicCoefficients.ReadFits(path, reading.Extension, context.Cancellation), read => read.Warnings);
-        FitsUnit[] tables = Array.FindAll(FitsUnit.AllIn(path, context.Cancellation), unit => FitsHarmonics.AreIn(unit.Header));
+        FitsUnit[] tables = Array.FindAll(FitsUnit.AllIn(path, context.Cancellation), unit => unit.Header.IsOfHarmonics);
         int place = Array.FindIndex(
             tables, unit => reading.Extension is null || FitsTable.IsChosen(reading.Extension, unit.Name, unit.Number));
         string fields = tables.Length is 2 or 3 ? new("TEB"[3 - tables.Length + place], 2) : "TT";

@@ -103,7 +103,7 @@ internal sealed partial class SpectrumTable
             Bars = hasBars ? [.. rows.Select(row => (Flat(column, row) - Error(row, 0), Flat(column, row) + Error(row, 1)))] : [],
         };
 
-        double Flat(NamedColumn of, int row) => of.Values[row] * (isFlattened ? 1 : MultipoleBin.Flattening(_multipoles[row]));
+        double Flat(NamedColumn of, int row) => of.Values[row] * (isFlattened ? 1 : PowerSpectrum.Flattening(_multipoles[row]));
 
         // Side 0 is below, and one column serves both sides.
         double Error(int row, int side) => errors.Length > 0

@@ -57,10 +57,10 @@ internal static class FileContents
             };
         }
 
-        bool hasMap = HealpixKeywords.DescribeMap(primary), hasHarmonics = false, hasFunctions = FitsTable.IsPlainImage(primary);
+        bool hasMap = primary.IsOfMap, hasHarmonics = false, hasFunctions = FitsTable.IsPlainImage(primary);
         while (!hasMap && input.NextHeader() is { } header)
         {
-            (hasMap, hasHarmonics) = (HealpixKeywords.DescribeMap(header), hasHarmonics || FitsHarmonics.AreIn(header));
+            (hasMap, hasHarmonics) = (header.IsOfMap, hasHarmonics || header.IsOfHarmonics);
             hasFunctions |= FitsTable.IsTable(header);
         }
 

@@ -45,8 +45,8 @@ internal static class FileReport
     }
 
     private static string Describe(FitsUnit unit) => !unit.IsTable ? $"{unit}: an image"
-        : $"{unit}: {unit.Header.Text("NAXIS2")} rows of {string.Join(", ", unit.ColumnNames.Take(MostListedColumns))}"
-            + (unit.ColumnNames.Count() - MostListedColumns is int more and > 0 ? $" and {more} more" : "");
+        : $"{unit}: {unit.Header.Text("NAXIS2")} rows of {string.Join(", ", unit.ColumnTitles.Take(MostListedColumns))}"
+            + (unit.ColumnTitles.Count() - MostListedColumns is int more and > 0 ? $" and {more} more" : "");
 
     private static (string, string)[] OfMap(string path, FitsReadOptions options, CommandContext context)
     {

@@ -9,6 +9,9 @@ namespace Hgmca.Healpix;
 /// <summary>One column of a binary or ASCII table: where it lies in a row, and how its bytes become numbers.</summary>
 internal sealed partial class FitsColumn
 {
+    /// <summary>HEALPix's marker of a missing value.</summary>
+    public const double Unseen = -1.6375e30;
+
     private const char AsciiNumber = '#';
 
     private readonly FitsHeader _header;
@@ -60,6 +63,10 @@ internal sealed partial class FitsColumn
 
     public bool IsNumeric => _type is 'L' or 'B' or 'I' or 'J' or 'K' or 'E' or 'D' or AsciiNumber;
 
+    // The marker is often stored in single precision, so an exact comparison would miss it.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static bool IsUnseen(double value) => Math.Abs(value - Unseen) < 1e-5 * -Unseen;
+
     /// <summary>Converts elements that lie a stride apart, applying TSCAL and TZERO. Null elements become NaN.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Decode(ReadOnlySpan<byte> bytes, int stride, Span<double> values)
@@ -75,7 +82,7 @@ internal sealed partial class FitsColumn
                 : DecodeOther(element[..ElementLength], nullText);
 
             // Writers put the HEALPix marker into scaled columns as it is, so look for it before scaling.
-            values[i] = stored == nullValue || HealpixMap.IsUnseen(stored) ? double.NaN : stored * scale + zero;
+            values[i] = stored == nullValue || IsUnseen(stored) ? double.NaN : stored * scale + zero;
         }
     }
 

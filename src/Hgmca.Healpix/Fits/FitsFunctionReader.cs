@@ -30,7 +30,7 @@ internal static class FitsFunctionReader
             : throw input.Error($"its table has no numbers. Check that it is {wanted}.");
     }
 
-    private static bool IsFunction(FitsHeader header) => !HealpixKeywords.DescribeMap(header) && !FitsHarmonics.AreIn(header);
+    private static bool IsFunction(FitsHeader header) => !header.IsOfMap && !header.IsOfHarmonics;
 
     /// <summary>The column that a user chose by name or number, which holds only finite values.</summary>
     /// <param name="path">The file, for messages.</param>

@@ -12,6 +12,12 @@ internal sealed class FitsHeader(string path)
     private readonly OrderedDictionary<string, List<Entry>> _entries = new(StringComparer.OrdinalIgnoreCase);
     private Entry? _latest;
 
+    /// <summary>Whether it is that of a map. Spectra and pixel windows state an NSIDE too, and an ℓmax with it.</summary>
+    public bool IsOfMap =>
+        (Text("PIXTYPE") ?? Text("ORDERING")) is not null || (Text("NSIDE") is not null && Text("MAX-LPOL") is null);
+
+    public bool IsOfHarmonics => Starts("TTYPE1", "INDEX") && Starts("TTYPE2", "RE") && Starts("TTYPE3", "IM");
+
     public static bool TryParseNumber(string text, out double value) =>
         double.TryParse(text.Replace('D', 'E').Replace('d', 'e'), NumberStyles.Float, CultureInfo.InvariantCulture, out value);
 
@@ -70,6 +76,9 @@ internal sealed class FitsHeader(string path)
     public InvalidInputException Malformed(string keyword, string expected) =>
         new($"{path}: header keyword {keyword} is {(Text(keyword) is { } text ? $"'{PrintableText.Shorten(text)}'" : "absent")}, "
             + $"where {expected} is needed. Correct the header, or fetch the file again.");
+
+    private bool Starts(string keyword, string start) =>
+        Text(keyword)?.StartsWith(start, StringComparison.OrdinalIgnoreCase) == true;
 
     private sealed class Entry
     {

@@ -10,7 +10,7 @@ internal sealed record FitsUnit(int Number, FitsHeader Header)
 
     public bool IsTable => FitsTable.IsTable(Header);
 
-    public IEnumerable<string> ColumnNames =>
+    public IEnumerable<string> ColumnTitles =>
         Enumerable.Range(1, (int)Math.Min(Header.Count("TFIELDS") ?? 0, 999))
             .Select(number => Header.Text($"TTYPE{number}") ?? "");
 

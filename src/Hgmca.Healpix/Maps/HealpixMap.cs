@@ -14,7 +14,7 @@ public sealed class HealpixMap
     public const int MaxNside = 8192;
 
     /// <summary>The value that marks a missing pixel in HEALPix files.</summary>
-    public const double Unseen = -1.6375e30;
+    public const double Unseen = FitsColumn.Unseen;
 
     private long _missingCount = -1;
 
@@ -228,10 +228,6 @@ public sealed class HealpixMap
     internal static HealpixMap Tabulate(HealpixGrid grid, string? unit, CoordinateFrame frame, Func<int, double> valueOf) =>
         new(grid, ParallelLoop.Fill(Allocate(grid.Nside), valueOf), unit, frame);
 
-    // The marker is often stored in single precision, so an exact comparison would miss it.
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    internal static bool IsUnseen(double value) => Math.Abs(value - Unseen) < 1e-5 * -Unseen;
-
     internal HealpixMap WithStorage(double[] values) => new(Grid, values, Unit, Frame);
 
     /// <summary>The same map under a name for messages.</summary>
@@ -251,7 +247,7 @@ public sealed class HealpixMap
                 throw new ArgumentException($"Pixel {pixel} is infinite. Use NaN for a missing pixel.", nameof(values));
             }
 
-            values[pixel] = IsUnseen(values[pixel]) ? double.NaN : values[pixel];
+            values[pixel] = FitsColumn.IsUnseen(values[pixel]) ? double.NaN : values[pixel];
         }
 
         return values;

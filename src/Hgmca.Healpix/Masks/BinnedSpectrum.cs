@@ -13,7 +13,7 @@ public sealed class BinnedSpectrum
     public IReadOnlyList<double> Dl { get; }
 
     /// <summary>C_ℓ at the centre of each bin.</summary>
-    public IReadOnlyList<double> Cl => field ??= [.. Bins.Zip(Dl, (bin, power) => power / MultipoleBin.Flattening(bin.Center))];
+    public IReadOnlyList<double> Cl => field ??= [.. Bins.Zip(Dl, (bin, power) => power / PowerSpectrum.Flattening(bin.Center))];
 
     /// <summary>
     /// Writes '#' comments and then the columns ell, C_ell, D_ell, ell_min and ell_max. The file appears whole or not at all.

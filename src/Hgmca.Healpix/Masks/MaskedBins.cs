@@ -96,12 +96,12 @@ internal sealed class MaskedBins
             Matrix<double> coupling =
                 CreateMatrix.Dense(rows.Length, Lmax + 1, (bin, l) => rows[bin][kind][l] * pair.First[l] * pair.Second[l]);
             Matrix<double> binned = CreateMatrix.Dense(rows.Length, rows.Length, (row, bin) =>
-                _solved[bin].Multipoles.Sum(l => coupling[row, l] / MultipoleBin.Flattening(l)));
+                _solved[bin].Multipoles.Sum(l => coupling[row, l] / PowerSpectrum.Flattening(l)));
             foreach (MultipoleBin bin in _deprojected)
             {
                 int column = Array.IndexOf(_solved, bin);
                 Vector<double> bias =
-                    BiasOf(pair, l => l < bin.Lmin ? 0 : 1 / MultipoleBin.Flattening(l), bin.Lmax, cancellation);
+                    BiasOf(pair, l => l < bin.Lmin ? 0 : 1 / PowerSpectrum.Flattening(l), bin.Lmax, cancellation);
                 binned.SetColumn(column, binned.Column(column) + bias);
             }
 
@@ -178,7 +178,7 @@ internal sealed class MaskedBins
 
     // Within a bin, each multipole's D_ℓ counts alike once the beam is undone. In the margin the beam may end, so it stays.
     private double WeightOf(int l, MultipoleBin bin) =>
-        MultipoleBin.Flattening(l) / bin.Width * (l <= Bins[^1].Lmax ? Math.Pow(Smoothing[bin.Lmin] / Smoothing[l], 2) : 1);
+        PowerSpectrum.Flattening(l) / bin.Width * (l <= Bins[^1].Lmax ? Math.Pow(Smoothing[bin.Lmin] / Smoothing[l], 2) : 1);
 
     /// <summary>Two fields whose spectrum is wanted.</summary>
     /// <param name="First">The smoothing of one.</param>

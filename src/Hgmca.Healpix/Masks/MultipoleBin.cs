@@ -15,9 +15,6 @@ public readonly record struct MultipoleBin(int Lmin, int Lmax)
 
     internal IEnumerable<int> Multipoles => Enumerable.Range(Lmin, Width);
 
-    /// <summary>D_ℓ/C_ℓ, but 1 for the monopole.</summary>
-    internal static double Flattening(double l) => l == 0 ? 1 : l * (l + 1) / Math.Tau;
-
     /// <exception cref="InvalidInputException">The maps do not reach the bins, or there are too many.</exception>
     internal static MultipoleBin[] For(MasterOptions options, int nside)
     {

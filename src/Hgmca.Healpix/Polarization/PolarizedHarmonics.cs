@@ -45,8 +45,22 @@ public sealed class PolarizedHarmonics
     /// <param name="path">The file.</param>
     /// <param name="cancellation">Stops the read.</param>
     /// <exception cref="InvalidInputException">The file is absent or damaged, or does not hold such tables.</exception>
-    public static PolarizedHarmonics ReadFits(string path, CancellationToken cancellation = default) =>
-        FitsHarmonics.ReadPolarized(path, cancellation);
+    public static PolarizedHarmonics ReadFits(string path, CancellationToken cancellation = default)
+    {
+        FitsUnit[] tables = Array.FindAll(FitsUnit.AllIn(path, cancellation), unit => unit.Header.IsOfHarmonics);
+        HarmonicCoefficients[] fields = tables.Length is 2 or 3
+            ? [.. tables.Select(table => HarmonicCoefficients.ReadFits(path, $"{table.Number}", cancellation))]
+            : throw new InvalidInputException(
+                $"{path}: it has {tables.Length} tables of coefficients. Give three, of T, E and B; or two, of E and B.");
+        try
+        {
+            return Of(fields);
+        }
+        catch (ArgumentException error)
+        {
+            throw new InvalidInputException($"{path}: its fields do not match. {error.Message} Write them alike.", error);
+        }
+    }
 
     /// <summary>Joins T, E and B, or E and B.</summary>
     internal static PolarizedHarmonics Of(IReadOnlyList<HarmonicCoefficients> fields) =>

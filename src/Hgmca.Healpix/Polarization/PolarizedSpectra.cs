@@ -55,7 +55,15 @@ public sealed class PolarizedSpectra : SpectrumSet<PowerSpectrum>
     /// With no names they are TT, EE, BB and TE, or in CAMB's tables of scalars TT, EE and TE.
     /// </summary>
     /// <inheritdoc cref="PowerSpectrum.ReadCamb"/>
-    public static PolarizedSpectra ReadCamb(string path) => new TheoryFile(path).Polarized();
+    public static PolarizedSpectra ReadCamb(string path)
+    {
+        (PowerSpectrum tt, PowerSpectrum ee, PowerSpectrum? bb, PowerSpectrum? te) = new TheoryFile(path).Polarized();
+        var spectra = new PolarizedSpectra(tt, ee, bb ?? ZeroLike(tt), te);
+        return new CorrelatedDraw(spectra).FirstImpossible is int l
+            ? throw new InvalidInputException(
+                $"{path}: at ell = {l}, TE is larger than TT and EE allow. {TheoryFile.NameTheColumns}")
+            : spectra;
+    }
 
     /// <summary>The spectra up to a band limit that is at most theirs.</summary>
     public PolarizedSpectra UpTo(int lmax) =>

@@ -13,9 +13,9 @@ internal static class SkyFile
     public static bool HoldsHarmonics(string path, CancellationToken cancellation)
     {
         using FitsInput input = FitsInput.Open(path, cancellation);
-        while (input.NextHeader() is { } header && (FitsHarmonics.AreIn(header) || !HealpixKeywords.DescribeMap(header)))
+        while (input.NextHeader() is { } header && (header.IsOfHarmonics || !header.IsOfMap))
         {
-            if (FitsHarmonics.AreIn(header))
+            if (header.IsOfHarmonics)
             {
                 return true;
             }
@@ -47,8 +47,8 @@ internal static class SkyFile
     public static HarmonicCoefficients[] ReadHarmonics(
         string path, FitsReadOptions options, bool stokes, CancellationToken cancellation) =>
         !stokes ? [FitsHarmonics.Read(path, options.Extension, cancellation)]
-        : options.Column?.Count(letter => letter == '+') == 1 ? FitsHarmonics.ReadPolarized(path, cancellation).Fields[^2..]
-        : FitsHarmonics.ReadPolarized(path, cancellation).Fields;
+        : options.Column?.Count(letter => letter == '+') == 1 ? PolarizedHarmonics.ReadFits(path, cancellation).Fields[^2..]
+        : PolarizedHarmonics.ReadFits(path, cancellation).Fields;
 
     /// <summary>The maps of what <see cref="ReadHarmonics"/> gave, which keep the file's name and warnings.</summary>
     public static HealpixMap[] Synthesize(string path, HarmonicCoefficients[] fields, int nside, CancellationToken cancellation)

@@ -18,7 +18,7 @@ internal static class BeamFile
         return From(file, column).WithPolarized(ofE, wasAlwaysRead: polarized is not { Name: "" });
     }
 
-    private static bool HasSquareOfE(FitsUnit unit) => unit.ColumnNames.Contains(PlanckSquareOfE);
+    private static bool HasSquareOfE(FitsUnit unit) => unit.ColumnTitles.Contains(PlanckSquareOfE);
 
     // An amplitude is taken before a square. Beside a column for E, B names the B modes.
     private static bool IsUsual(MultipoleFile file, string name, bool hasE) =>

@@ -82,6 +82,9 @@ public sealed class PowerSpectrum
             : new([.. new double[file.FirstMultipole(column)], .. column.Values]) { Origin = path, Warnings = file.Warnings };
     }
 
+    /// <summary>D_ℓ/C_ℓ, but 1 for the monopole.</summary>
+    internal static double Flattening(double l) => l == 0 ? 1 : l * (l + 1) / Math.Tau;
+
     /// <summary>
     /// <see cref="WriteFits"/> for up to six spectra of one band limit, in the order of HEALPix's files: TT, EE, BB, TE, TB
     /// and EB.

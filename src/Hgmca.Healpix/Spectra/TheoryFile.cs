@@ -6,7 +6,7 @@ namespace Hgmca.Healpix;
 /// <summary>Reads the CMB's spectra as CAMB, CLASS, healpy, NumPy or we write them, and gives them as C_ℓ in µK².</summary>
 internal sealed partial class TheoryFile
 {
-    private const string NameTheColumns = "Name the columns in a header, as in '# L TT EE BB TE'.";
+    public const string NameTheColumns = "Name the columns in a header, as in '# L TT EE BB TE'.";
     private const double CmbMicrokelvin = 2.7255e6;
 
     // D_ℓ of any plausible CMB is within a few decades of 1000 µK² on large scales. In K², or as ΔT/T, it is near 1e-9.
@@ -43,7 +43,7 @@ internal sealed partial class TheoryFile
         double[] power = ByMultipole(_tt, ifNegative: "the power is negative. Give TT in the second column.");
         _isDl = IsDl(power);
         _microkelvinSquared =
-            UnitOf(power.Select((value, l) => l < 2 ? 0 : _isDl ? value : value * MultipoleBin.Flattening(l)).Max());
+            UnitOf(power.Select((value, l) => l < 2 ? 0 : _isDl ? value : value * PowerSpectrum.Flattening(l)).Max());
         if (_file.Multipoles is null && power.Length > 2 && Math.Min(power[0], power[1]) > 0.1 * power[2])
         {
             _warnings.Add(
@@ -60,8 +60,9 @@ internal sealed partial class TheoryFile
             ?? throw new InvalidInputException($"{_file.Path}: its column of {fields} cannot be found. {NameTheColumns}"),
         fields);
 
-    /// <exception cref="InvalidInputException">The file has no EE or TE, or they are not those of any sky.</exception>
-    public PolarizedSpectra Polarized()
+    /// <summary>The spectra of a polarised sky. One that a table of scalars leaves out is null.</summary>
+    /// <exception cref="InvalidInputException">The file has no EE or TE.</exception>
+    public (PowerSpectrum TT, PowerSpectrum EE, PowerSpectrum? BB, PowerSpectrum? TE) Polarized()
     {
         // Tables of scalars have no BB. Names that are not ours give no licence to guess.
         (NamedColumn? ee, NamedColumn? bb, NamedColumn? te) = (ColumnOf("EE"), ColumnOf("BB"), ColumnOf("TE"));
@@ -71,12 +72,7 @@ internal sealed partial class TheoryFile
             throw new InvalidInputException($"{_file.Path}: its columns of EE, BB and TE cannot be found. {NameTheColumns}");
         }
 
-        PowerSpectrum tt = Spectrum("TT"), zero = new(new double[tt.Lmax + 1]);
-        var spectra =
-            new PolarizedSpectra(tt, Spectrum("EE"), bb is null ? zero : Spectrum("BB"), te is null ? zero : Spectrum("TE"));
-        return new CorrelatedDraw(spectra).FirstImpossible is int l
-            ? throw new InvalidInputException($"{_file.Path}: at ell = {l}, TE is larger than TT and EE allow. {NameTheColumns}")
-            : spectra;
+        return (Spectrum("TT"), Spectrum("EE"), bb is null ? null : Spectrum("BB"), te is null ? null : Spectrum("TE"));
     }
 
     private static bool IsUnlabelledPower(NamedColumn column) =>

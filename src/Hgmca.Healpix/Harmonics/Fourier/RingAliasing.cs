@@ -16,7 +16,7 @@ internal static unsafe class RingAliasing<TLanes>
     public static void Weigh(RingSpectra<TLanes> spectra, int m)
     {
         (int first, int end) = spectra.BlocksOf(m);
-        for (int group = first * LegendreBlock<TLanes>.Groups; group < end * LegendreBlock<TLanes>.Groups; group++)
+        for (int group = first * RingSpectra<TLanes>.Groups; group < end * RingSpectra<TLanes>.Groups; group++)
         {
             TLanes even = Lanes.Load<TLanes>(spectra.Pairs.PixelsInPair, spectra.PairOf(group));
             TLanes x = Lanes.Load<TLanes>(spectra.Pairs.CosTheta, spectra.PairOf(group)), odd = even * x * x;

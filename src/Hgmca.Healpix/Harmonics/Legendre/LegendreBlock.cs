@@ -12,8 +12,7 @@ namespace Hgmca.Healpix;
 internal unsafe struct LegendreBlock<TLanes>
     where TLanes : unmanaged, ILanes<TLanes, double>
 {
-    /// <summary>Three vectors by four sums fill the sixteen registers of AVX2, and hide the multiply-add's latency.</summary>
-    public const int Groups = 3;
+    private const int Groups = RingSpectra<TLanes>.Groups;
 
     /// <summary>The most steps in one call of <see cref="Advance"/>.</summary>
     public const int TileSteps = 32;

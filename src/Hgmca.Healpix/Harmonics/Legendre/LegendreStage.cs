@@ -12,7 +12,7 @@ namespace Hgmca.Healpix;
 internal sealed unsafe class LegendreStage<TLanes> : IDisposable
     where TLanes : unmanaged, ILanes<TLanes, double>
 {
-    private const int Groups = LegendreBlock<TLanes>.Groups;
+    private const int Groups = RingSpectra<TLanes>.Groups;
     private const int TileSteps = LegendreBlock<TLanes>.TileSteps;
 
     private readonly Scratch _scratch = new();

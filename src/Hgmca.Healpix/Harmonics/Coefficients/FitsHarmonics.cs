@@ -9,17 +9,15 @@ internal static class FitsHarmonics
     // A file of a few chosen modes is plausible up to here. Beyond, one damaged index would take gigabytes.
     private const int SmallLmax = 1024;
 
-    public static bool AreIn(FitsHeader header) =>
-        Starts(header, "TTYPE1", "INDEX") && Starts(header, "TTYPE2", "RE") && Starts(header, "TTYPE3", "IM");
-
     public static HarmonicCoefficients Read(string path, string? extension, CancellationToken cancellation)
     {
         const string Layout = "harmonic coefficients, with the columns index, real and imag";
         using FitsInput input = FitsInput.Open(path, cancellation);
         FitsHeader primary = input.NextHeader()!;
-        FitsTable table = FitsTable.Find(input, extension, AreIn, _ => $"it has no table of {Layout}. Check the path.");
+        FitsTable table = FitsTable.Find(
+            input, extension, header => header.IsOfHarmonics, _ => $"it has no table of {Layout}. Check the path.");
         FitsColumn[] columns = [.. table.Columns.Take(3).Where(c => c.IsNumeric && c.Repeat == table.Columns[0].Repeat)];
-        if (!AreIn(table.Header) || columns.Length < 3 || table.CountOf(columns[0]) == 0)
+        if (!table.Header.IsOfHarmonics || columns.Length < 3 || table.CountOf(columns[0]) == 0)
         {
             throw input.Error($"its table does not hold {Layout}. Choose another extension.");
         }
@@ -54,29 +52,9 @@ internal static class FitsHarmonics
         return new(values, lmax, keywords.UnitOf(columns[1]), keywords.Frame) { Warnings = warnings };
     }
 
-    public static PolarizedHarmonics ReadPolarized(string path, CancellationToken cancellation)
-    {
-        FitsUnit[] tables = Array.FindAll(FitsUnit.AllIn(path, cancellation), unit => AreIn(unit.Header));
-        HarmonicCoefficients[] fields = tables.Length is 2 or 3
-            ? [.. tables.Select(table => Read(path, $"{table.Number}", cancellation))]
-            : throw new InvalidInputException(
-                $"{path}: it has {tables.Length} tables of coefficients. Give three, of T, E and B; or two, of E and B.");
-        try
-        {
-            return PolarizedHarmonics.Of(fields);
-        }
-        catch (ArgumentException error)
-        {
-            throw new InvalidInputException($"{path}: its fields do not match. {error.Message} Write them alike.", error);
-        }
-    }
-
     public static void Write(
         IReadOnlyList<HarmonicCoefficients> fields, string path, FitsWriteOptions options, CancellationToken cancellation) =>
         FitsOutput.Write(path, options.Overwrite, [], [.. fields.Select((field, i) => TableOf(field, i, options))], cancellation);
-
-    private static bool Starts(FitsHeader header, string keyword, string start) =>
-        header.Text(keyword)?.StartsWith(start, StringComparison.OrdinalIgnoreCase) == true;
 
     private static (int L, int M) Decode(FitsInput input, double index)
     {

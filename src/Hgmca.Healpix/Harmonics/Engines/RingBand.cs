@@ -111,14 +111,3 @@ internal abstract class RingBand : IDisposable
         }
     }
 }
-
-/// <summary>What a <see cref="RingBand"/> works on.</summary>
-/// <param name="Pairs">The grid.</param>
-/// <param name="FirstPair">The band's first pair.</param>
-/// <param name="PairCount">Its pairs, a multiple of <see cref="RingPairs.Padding"/>.</param>
-/// <param name="Lmax">The band limit.</param>
-/// <param name="Maps">The number of maps.</param>
-/// <param name="SinePower">The power of sin θ that multiplies every harmonic.</param>
-/// <param name="AliasesOnly">Whether it serves <see cref="ITransformEngine.NearRoundTrip"/>.</param>
-internal sealed record BandShape(
-    RingPairs Pairs, int FirstPair, int PairCount, int Lmax, int Maps, int SinePower, bool AliasesOnly = false);

@@ -13,7 +13,8 @@ namespace Hgmca.Healpix;
 internal sealed unsafe class RingSpectra<TLanes>
     where TLanes : unmanaged, ILanes<TLanes, double>
 {
-    private const int Groups = LegendreBlock<TLanes>.Groups;
+    /// <summary>Three vectors by four sums fill the sixteen registers of AVX2, and hide the multiply-add's latency.</summary>
+    public const int Groups = 3;
 
     private readonly RingMode<TLanes>* _modes;
     private readonly int _firstPair;
@@ -98,3 +99,14 @@ internal struct RingMode<TLanes>
     public ComplexLanes<TLanes> Even;
     public ComplexLanes<TLanes> Odd;
 }
+
+/// <summary>The extent of some <see cref="RingSpectra{TLanes}"/>.</summary>
+/// <param name="Pairs">The grid.</param>
+/// <param name="FirstPair">The band's first pair.</param>
+/// <param name="PairCount">Its pairs, a multiple of <see cref="RingPairs.Padding"/>.</param>
+/// <param name="Lmax">The band limit.</param>
+/// <param name="Maps">The number of maps.</param>
+/// <param name="SinePower">The power of sin θ that multiplies every harmonic.</param>
+/// <param name="AliasesOnly">Whether it serves <see cref="ITransformEngine.NearRoundTrip"/>.</param>
+internal sealed record BandShape(
+    RingPairs Pairs, int FirstPair, int PairCount, int Lmax, int Maps, int SinePower, bool AliasesOnly = false);

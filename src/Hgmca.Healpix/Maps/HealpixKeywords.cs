@@ -8,11 +8,6 @@ internal sealed class HealpixKeywords(FitsInput input, FitsHeader table, FitsHea
     private static readonly string[] s_conventionKeywords = ["POLCCONV", "POLCONV"];
     private static readonly string[] s_frameKeywords = ["COORDSYS", "SKYCOORD", "COORD", "COORDS", "COORSYS", "COORDTYP"];
 
-    /// <summary>Whether a header is that of a map. Spectra and pixel windows state an NSIDE too, and an ℓmax with it.</summary>
-    public static bool DescribeMap(FitsHeader header) =>
-        (header.Text("PIXTYPE") ?? header.Text("ORDERING")) is not null
-        || (header.Text("NSIDE") is not null && header.Text("MAX-LPOL") is null);
-
     /// <summary>The card that states a frame, or null if the frame is unknown.</summary>
     public static FitsCard? CardOf(CoordinateFrame frame) => frame == CoordinateFrame.Unknown
         ? null

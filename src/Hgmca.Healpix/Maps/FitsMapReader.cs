@@ -100,10 +100,10 @@ internal sealed class FitsMapReader
     private static FitsTable FindTable(FitsInput input, FitsHeader primary, string? choice) => FitsTable.Find(
         input,
         choice,
-        header => StoredFile.KindOf(primary) is null && !FitsHarmonics.AreIn(header)
-            && (HealpixKeywords.DescribeMap(header) || HealpixKeywords.DescribeMap(primary)),
+        header => StoredFile.KindOf(primary) is null && !header.IsOfHarmonics
+            && (header.IsOfMap || primary.IsOfMap),
         seen => StoredFile.KindOf(primary) is { } kind ? $"this is an hgmca {kind}, not a map. Check the order of the arguments."
-            : seen.Any(unit => FitsHarmonics.AreIn(unit.Header))
+            : seen.Any(unit => unit.Header.IsOfHarmonics)
                 ? "it holds harmonic coefficients, not a map. Make one of them (Synthesize, or 'hgmca convert')."
             : seen.Any(unit => unit.IsTable)
                 ? "none of its tables has ORDERING or PIXTYPE. If one is a HEALPix map, add those keywords."
@@ -158,7 +158,7 @@ internal sealed class FitsMapReader
         double roundedBadValue = (float)badValue;
         for (int i = 0; i < values.Length; i++)
         {
-            if (values[i] == badValue || values[i] == roundedBadValue || HealpixMap.IsUnseen(values[i]))
+            if (values[i] == badValue || values[i] == roundedBadValue || FitsColumn.IsUnseen(values[i]))
             {
                 values[i] = double.NaN;
             }

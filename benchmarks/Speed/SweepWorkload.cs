@@ -12,10 +12,12 @@ internal sealed class SweepWorkload : IDisposable
     {
         var options = new HgmcaOptions { Depth = 3, Sources = 5 };
         SparsePlan plan = SparsePlan.For(sky.Description, options).Single();
-        var job = new SparseJob(options, options.Begin(sky), Progress: null, SlotOf: _ => null, default);
-        _problem = new(sky, sky.Harmonics(plan.Layout.Band.Lmax, default), plan, job);
+        HarmonicCoefficients[] channels = [.. sky.Harmonics(plan.Layout.Band.Lmax, default)];
+        var job = new BandJob(sky, 0, plan.Layout, channels, plan.Constraints, options.Begin(sky), null, _ => { }, default);
+        _problem = new(job, plan, options);
         PatchSamples samples = _problem.Samples;
-        _descent = new(samples.Blocks, _problem.Layout.Tree, samples.Ranges, _problem.Start(node: 0), _problem.Settings(options));
+        var start = FirstMixing.Of(_problem, node: 0);
+        _descent = new(samples.Blocks, _problem.Layout.Tree, samples.Ranges, start, _problem.Settings(options));
     }
 
     /// <summary>Makes <see cref="Sweeps"/> sweeps as a fit does, with their resets and one measurement of the loss.</summary>

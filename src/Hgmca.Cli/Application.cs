@@ -1,18 +1,10 @@
+using static Hgmca.Cli.Failures;
+
 namespace Hgmca.Cli;
 
 /// <summary>Parses a command line, runs it, and turns its outcome into an exit status.</summary>
 internal static class Application
 {
-    public const int Failed = 1;
-    public const int Interrupted = 130;
-    public const string InterruptedMessage = "interrupted; no file was left half written.";
-
-    private const int BadInput = 2;
-
-    // A file name may start with @, so there are no response files.
-    public static ParseResult Parse(Command root, string[] arguments) =>
-        root.Parse(arguments, new() { ResponseFileTokenReplacer = null });
-
     public static int Run(string[] arguments, CommandContext context)
     {
         var root = new Command("hgmca", "Separates the cosmic microwave background from Galactic foregrounds in HEALPix maps.")
@@ -34,7 +26,7 @@ internal static class Application
             new InfoCommand(context),
         };
 
-        ParseResult parsed = Parse(root, arguments.Length == 0 ? ["--help"] : arguments);
+        ParseResult parsed = root.ParseLine(arguments.Length == 0 ? ["--help"] : arguments);
         try
         {
             return UsageErrors.In(parsed, context.Cancellation) is { } usage
@@ -62,12 +54,4 @@ internal static class Application
             return status;
         }
     }
-
-    /// <summary>What a user is told of an error.</summary>
-    public static string Explain(Exception error) => error switch
-    {
-        InvalidInputException or IOException or UnauthorizedAccessException => error.Message,
-        OutOfMemoryException => "there is not enough memory. Lower --lmax, or downgrade the maps.",
-        _ => $"internal error; please report it.{Environment.NewLine}{error}",
-    };
 }

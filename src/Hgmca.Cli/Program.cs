@@ -1,9 +1,9 @@
 using System.Runtime.InteropServices;
 using Hgmca.Cli;
 
-if (Environment.ProcessorCount > 1 && Rehearsal.Suits(args))
+if (Environment.ProcessorCount > 1 && JitWarmUp.Suits(args))
 {
-    Rehearsal.Start();
+    JitWarmUp.Start();
 }
 
 using var interruption = new CancellationTokenSource();
@@ -23,6 +23,6 @@ void Interrupt(PosixSignalContext signal)
 static void EndIfSlow()
 {
     Thread.Sleep(TimeSpan.FromSeconds(1.2));
-    Console.Error.WriteLine($"hgmca: {Application.InterruptedMessage}");
-    Environment.Exit(Application.Interrupted);
+    Console.Error.WriteLine($"hgmca: {Failures.InterruptedMessage}");
+    Environment.Exit(Failures.Interrupted);
 }

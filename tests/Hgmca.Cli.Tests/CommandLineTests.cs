@@ -145,7 +145,7 @@ public sealed class CommandLineTests
     [Test]
     public void InfoAndHelpDescribeThings()
     {
-        Assert.That(Run(["info"]).Output, Does.Contain("vectors").And.Contain("Math.NET, Managed").And.Contain(Product.Version));
+        Assert.That(Run(["info"]).Output, Does.Contain("vectors").And.Contain("Math.NET, Managed").And.Contain(SoftwareVersion.Number));
         Assert.That(Run(["info", _maps[0]]).Output, Does.Contain("nside 32 NESTED").And.Contain("mK, thermodynamic"));
         Assert.That(Run([]).Output, Does.Contain("separate").And.Contain("spectrum"));
         Assert.That(

@@ -4,7 +4,7 @@ using static Hgmca.Cli.Tests.Outcome;
 namespace Hgmca.Cli.Tests;
 
 /// <summary>What only a process of its own can show: being killed, signals, and limits on memory and on files.</summary>
-[Platform("Linux")]
+[Platform("Linux", Reason = "It needs Linux, for its signals and limits.")]
 public sealed class ProcessTests
 {
     // The runtime maps its code through a file unless told not to, and that would meet the limit first.

@@ -7,7 +7,7 @@ internal static class Methods
 
     public static string[] Ilc => ["wavilc", "ilc", "harmonic-ilc", "nilc", "hierarchical-ilc"];
 
-    public static string[] All => [.. Sparse, .. Ilc];
+    public static string[] All => [.. SeparationMethods.Names];
 
     public static SeparationOptions Options(string method) => method switch
     {
@@ -18,8 +18,7 @@ internal static class Methods
         "wavilc" => new WaveletIlcOptions { Window = Angle.FromDegrees(150) },
         "harmonic-ilc" => new HarmonicIlcOptions { BiasTolerance = 0.003 },
         "nilc" => new NeedletIlcOptions { BiasTolerance = 0.005 },
-        "hierarchical-ilc" => new HierarchicalIlcOptions(),
-        _ => new IlcOptions(),
+        _ => SeparationMethods.Configure(method).Options,
     };
 
     public static SeparationModel Fit(this SeparationOptions options, MultiFrequencySky sky) => (SeparationModel)options.CreateSolver().Fit(sky);

@@ -30,7 +30,7 @@ internal static class Peers
             File.WriteAllBytes(folder[$"in{i}"], MemoryMarshal.AsBytes(inputs[i].AsSpan()));
         }
 
-        PythonProcess.Run(Interpreter(), folder.Root, Prelude + script);
+        PythonProcess.Run(Interpreter("healpy and astropy"), folder.Root, Prelude + script);
         int count = Directory.GetFiles(folder.Root, "out*").Length;
         return new(new(Enumerable.Range(0, count).Select(i => File.ReadAllBytes(folder[$"out{i}"]))));
     }
@@ -38,16 +38,16 @@ internal static class Peers
     /// <summary>The report of fitsverify, which exits with an error on any error or warning.</summary>
     public static string FitsVerify(string path)
     {
-        Interpreter();
+        Interpreter("fitsverify on the path");
         return Run("fitsverify", Path.GetDirectoryName(path), path);
     }
 
-    private static string Interpreter()
+    private static string Interpreter(string needed)
     {
         string python = Environment.GetEnvironmentVariable("HGMCA_PYTHON");
         if (string.IsNullOrEmpty(python))
         {
-            Assert.Ignore("HGMCA_PYTHON is not set.");
+            Assert.Ignore($"It needs {needed}. Install python3-healpy, python3-astropy and fitsverify, and set HGMCA_PYTHON to that Python.");
         }
 
         return python;

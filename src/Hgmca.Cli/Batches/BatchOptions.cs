@@ -50,7 +50,7 @@ internal sealed class BatchOptions
            select SettingArguments.For(_byKey[pair.Key], pair.Value),
     ];
 
-    public ParseResult Parse(string[] line) => Application.Parse(_root, line);
+    public ParseResult Parse(string[] line) => _root.ParseLine(line);
 
     private static IEnumerable<(string Key, Option Option)> Keyed(string section, Option[] options) =>
         options.Select(option => ($"{section}.{SettingArguments.KeyOf(option)}", option));

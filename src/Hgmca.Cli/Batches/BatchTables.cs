@@ -33,13 +33,12 @@ internal sealed class BatchTables
     public int Missing => _rows.Count(row => row.Result is null);
 
     /// <summary>The mean and the scatter of the chosen fits over the skies, for each of the other settings.</summary>
-    public Table Summary => field ??= Summarize();
+    public ResultTable Summary => field ??= Summarize();
 
     private IEnumerable<IEnumerable<Row>> Chosen => GroupsOf(_rows.Where(row => _selected.Contains(row.Job.Id)), s_pooled);
 
     // Times stay out, so that the tables are the same however the jobs were run.
-    private Table Jobs => new(
-        "jobs",
+    private ResultTable Jobs => new(
         "",
         ["job", .. KeysBut([]), "status", "selected", .. JobFigures.Names, "message"],
         [
@@ -54,8 +53,7 @@ internal sealed class BatchTables
             ]),
         ]);
 
-    private Table Spectra => new(
-        "spectra",
+    private ResultTable Spectra => new(
         "",
         [.. KeysBut(s_pooled), "spectrum", "ell_min", "ell_max", "skies", "percent", "percent_sd"],
         [
@@ -78,7 +76,7 @@ internal sealed class BatchTables
         double[] all => [all.Mean(), all.StandardDeviation()],
     };
 
-    private Table Summarize()
+    private ResultTable Summarize()
     {
         string[] names =
             [.. JobFigures.Names.Where(name => name != JobFigures.PseudoInverseError && _rows.Any(row => row[name] is not null))];
@@ -89,7 +87,6 @@ internal sealed class BatchTables
             .. names.SelectMany(name => MeanAndScatter(skies.Select(row => row[name]))),
         ]);
         return new(
-            "summary",
             "The mean of the chosen fits over the skies, and its scatter (sd) from one sky to the next",
             [.. KeysBut(s_pooled), "skies", .. names.SelectMany(name => new[] { name, $"{name}_sd" })],
             [.. rows]);

@@ -6,10 +6,7 @@ internal sealed class JobFigures
     public const string Deviation = "std";
     public const string PseudoInverseError = "pinv_error";
 
-    /// <param name="separation">The job's outcome.</param>
-    /// <param name="truth">The true map, with the same columns; null if it is not known.</param>
-    /// <param name="mask">Where masked scores count.</param>
-    /// <param name="cancellation">Stops the work.</param>
+    /// <summary>The true map has the same columns as the result, or is null. The mask is that of the scores.</summary>
     public JobFigures(Separation separation, HealpixMap[]? truth, HealpixMap? mask, CancellationToken cancellation)
     {
         // Q and U stand for a polarised map, as they do in its scores.
@@ -19,7 +16,7 @@ internal sealed class JobFigures
         if (truth is [{ } temperature])
         {
             Score score = new Scorer(temperature, new() { Mask = mask }).Score(separation.Maps[0], cancellation);
-            Add(Score.Columns, score.Cells);
+            Add(Score.FigureNames, score.Figures);
             Add("TT", score);
         }
         else if (truth is not null)
@@ -27,23 +24,21 @@ internal sealed class JobFigures
             var scorer = new PolarizedScorer(StokesMap.Of(truth), new() { Mask = mask }, cancellation);
             PolarizedScore score = scorer.Score(StokesMap.Of(separation.Maps), cancellation);
             RmsError joint = RmsError.Joint(score.Q, score.U);
-            Add(Score.Columns, [joint.WholeSky, joint.Masked]);
+            Add(Score.FigureNames, [joint.WholeSky, joint.Masked]);
             Add("TT", score.T);
             Add("EE", score.E);
             Add("BB", score.B);
         }
     }
 
-    public static string[] Names => [.. Score.Columns, Deviation, PseudoInverseError];
+    public static string[] Names => [.. Score.FigureNames, Deviation, PseudoInverseError];
 
     public Dictionary<string, double> Values { get; } = [];
 
     public List<BinError> SpectrumErrors { get; } = [];
 
-    private void Add(string[] names, object?[] values) => names.Zip(values)
-        .Where(one => one.Second is double)
-        .ToList()
-        .ForEach(one => Values[one.First] = (double)one.Second!);
+    private void Add(IEnumerable<string> names, IEnumerable<double?> values) =>
+        names.Zip(values).Where(one => one.Second is not null).ToList().ForEach(one => Values[one.First] = one.Second!.Value);
 
     private void Add(string spectrum, Score? score) =>
         SpectrumErrors.AddRange(score?.SpectrumErrors.Select(bin => new BinError(spectrum, bin.Lmin, bin.Lmax, bin.Value)) ?? []);

@@ -42,7 +42,7 @@ internal sealed record JobResult
     {
         Format = FormatName,
         Version = NewestVersion,
-        Creator = Product.Creator.Value,
+        Creator = SoftwareVersion.Creator.Value,
         Settings = job.Settings.ToDictionary(pair => pair.Key, pair => pair.Value.Text),
     };
 }

@@ -21,7 +21,7 @@ internal sealed class JobRunner(Batch batch, BatchOptions options, ResultStore s
         }
         catch (Exception error) when (error is not OperationCanceledException)
         {
-            result = JobResult.For(job) with { Error = Application.Explain(error) };
+            result = JobResult.For(job) with { Error = Failures.Explain(error) };
         }
 
         result = result with { Seconds = Math.Round(Stopwatch.GetElapsedTime(start).TotalSeconds, 2) };
@@ -44,13 +44,14 @@ internal sealed class JobRunner(Batch batch, BatchOptions options, ResultStore s
     private JobResult Separate(BatchJob job, ConcurrentBag<string> inputs)
     {
         SimulatedSky? simulation = batch.IsSimulated ? Simulate(job, inputs) : null;
-        Separation separation = Plan(job, simulation).Run(report: _ => { });
+        SeparationJob plan = Plan(job, simulation);
+        Separation separation = plan.Run(report: _ => { });
         HealpixMap? mask = simulation?.Mask ?? context.ReadMap(job.PathOf(Batch.MaskKey));
-        var figures = new JobFigures(separation, TruthFor(job, simulation, separation), mask, context.Cancellation);
+        var figures = new JobFigures(separation, TruthFor(job, plan, separation.Maps.Length > 1), mask, context.Cancellation);
         Keep(job, separation);
         return JobResult.For(job) with
         {
-            Summary = separation.Outcome.Summary,
+            Summary = separation.Summary,
             Warnings = separation.Warnings,
             Kept = batch.Kept,
             Figures = figures.Values,
@@ -59,14 +60,12 @@ internal sealed class JobRunner(Batch batch, BatchOptions options, ResultStore s
     }
 
     // It is read only when the fit is over. A simulation has none for a map of something else, such as y.
-    private HealpixMap[]? TruthFor(BatchJob job, SimulatedSky? simulation, Separation separation)
+    private HealpixMap[]? TruthFor(BatchJob job, SeparationJob plan, bool isPolarized)
     {
-        bool isPolarized = separation.Maps.Length > 1;
-        bool isCmb = separation.Outcome.Provenance
-            .All(card => card.Keyword != FitRecord.PreservedKeyword || card.Value == EmissionSpectrum.Cmb.Name);
-        return (simulation, job.PathOf(Batch.TruthKey)) switch
+        bool isCmb = plan.Options is not ConstrainedOptions ilc || ilc.Preserved == EmissionSpectrum.Cmb;
+        return (plan.Simulation, job.PathOf(Batch.TruthKey)) switch
         {
-            ({ }, _) when isCmb => isPolarized ? simulation.Polarization!.Cmb.Columns : [simulation.Cmb],
+            ({ } simulation, _) when isCmb => isPolarized ? simulation.Polarization!.Cmb.Columns : [simulation.Cmb],
             (_, string path) => isPolarized ? context.ReadStokes(path).Columns : [context.ReadMap(path)],
             _ => null,
         };
@@ -104,13 +103,13 @@ internal sealed class JobRunner(Batch batch, BatchOptions options, ResultStore s
     {
         if (batch.Kept.Contains("map"))
         {
-            var writing = new FitsWriteOptions { Overwrite = true, Cards = separation.Outcome.Provenance };
-            FitsMapWriter.Write(separation.Maps, store.PathOf(job, ResultStore.MapFile), writing, context.Cancellation);
+            var writing = new FitsWriteOptions { Overwrite = true, Cards = separation.Provenance };
+            separation.Maps.WriteFits(store.PathOf(job, ResultStore.MapFile), writing, context.Cancellation);
         }
 
         if (batch.Kept.Contains("model"))
         {
-            separation.Outcome.WriteModel(store.PathOf(job, ResultStore.ModelFile), overwrite: true);
+            separation.WriteModel(store.PathOf(job, ResultStore.ModelFile), true);
         }
 
         foreach (string unwanted in GridFile.Products.Except(batch.Kept))

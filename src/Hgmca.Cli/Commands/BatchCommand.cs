@@ -57,7 +57,7 @@ internal sealed class BatchCommand : Command
         }
 
         var variables = new LaunchVariables(_context.Environment);
-        Place? process = Launchers.Find(variables, ProcessTree.Current);
+        RankPlace? process = Launchers.Find(variables, ProcessTree.Current);
         Share share = (parsed.GetValue(_rank), parsed.GetValue(_size)) switch
         {
             (int rank, int size) => Share.Checked(rank, size, "The command line"),
@@ -129,7 +129,7 @@ internal sealed class BatchCommand : Command
         tables.Write();
         if (!quiet)
         {
-            tables.Summary.Print(_context.Output);
+            _context.Print(tables.Summary);
             _context.Output.WriteLine(
                 $"{Environment.NewLine}Wrote {string.Join(", ", BatchTables.Files)} in {PrintableText.ToOneLine(batch.Output)}.");
         }
@@ -142,6 +142,6 @@ internal sealed class BatchCommand : Command
         _context.Error.WriteLine(
             $"hgmca: of {batch.JobCount} jobs, {tables.Failed} failed and {tables.Missing} have not run. "
             + $"{BatchTables.Files[0]} says which and why. Run the batch again to try only those.");
-        return Application.Failed;
+        return Failures.Failed;
     }
 }

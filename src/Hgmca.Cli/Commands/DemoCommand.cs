@@ -1,26 +1,21 @@
 namespace Hgmca.Cli;
 
 /// <summary><c>hgmca demo</c>: simulates a sky, separates it with every method, and writes the maps and a report.</summary>
-internal sealed class DemoCommand : Command
+internal sealed class DemoCommand : WritingCommand
 {
     private const string DefaultFolder = "hgmca-demo";
     private const string ReportFile = "report.html";
 
+    // Every method with its defaults. The first also runs with the paper's number of sources.
     private static readonly (string Name, SeparationOptions Options)[] s_methods =
     [
-        ("hgmca", new HgmcaOptions()),
-        ("hgmca-5-sources", new HgmcaOptions { Sources = 5 }),
-        ("gmca", new GmcaOptions()),
-        ("fast-gmca", new FastGmcaOptions()),
-        ("lgmca", new LgmcaOptions()),
-        ("wavilc", new WaveletIlcOptions()),
-        ("ilc", new IlcOptions()),
-        ("harmonic-ilc", new HarmonicIlcOptions()),
-        ("nilc", new NeedletIlcOptions()),
-        ("hierarchical-ilc", new HierarchicalIlcOptions()),
+        Usual(SeparationMethods.Names[0]),
+        ($"{SeparationMethods.Names[0]}-5-sources",
+            SeparationMethods.Configure(SeparationMethods.Names[0], new Dictionary<string, string> { ["sources"] = "5" })
+                .Options),
+        .. SeparationMethods.Names.Skip(1).Select(Usual),
     ];
 
-    private readonly CommandContext _context;
     private readonly Option<string> _out =
         new("--out", "-o") { Description = $"The folder to write. Default: a new one, named {DefaultFolder}.", HelpName = "DIR" };
 
@@ -28,17 +23,14 @@ internal sealed class DemoCommand : Command
         CommonOptions.Number("--nside", "The resolution. Default: 256.", 8, HealpixMap.MaxNside);
 
     private readonly Option<int?> _seed = CommonOptions.Seed("--seed", "The seed of the sky. Default: 0.");
-    private readonly Option<int?> _threads = CommonOptions.Threads();
-    private readonly Option<bool> _overwrite = CommonOptions.Overwrite();
-    private readonly Option<bool> _quiet = CommonOptions.Quiet();
 
     public DemoCommand(CommandContext context)
-        : base("demo", "Simulate a sky, recover its CMB with every method, and compare them. It needs no input.")
+        : base("demo", "Simulate a sky, recover its CMB with every method, and compare them. It needs no input.", context)
     {
-        _context = context;
-        Array.ForEach<Option>([_out, _nside, _seed, _threads, _overwrite, _quiet], Add);
-        SetAction(Run);
+        Define(_out, _nside, _seed);
     }
+
+    private static (string, SeparationOptions) Usual(string method) => (method, SeparationMethods.Configure(method).Options);
 
     private static string FileOf(string method) => $"cmb_{method}.fits";
 
@@ -46,22 +38,20 @@ internal sealed class DemoCommand : Command
         .Select(number => number == 1 ? DefaultFolder : $"{DefaultFolder}-{number}")
         .First(name => !Path.Exists(name));
 
-    private void Run(ParseResult parsed)
+    protected override void Run(ParseResult parsed, bool overwrite)
     {
-        bool overwrite = parsed.GetValue(_overwrite);
         string folder = parsed.GetValue(_out) ?? (overwrite ? DefaultFolder : NewFolder());
         AtomicFolder.CheckDestination(
-            folder, overwrite, [SkyFolder.TruthFile, ReportFile, .. s_methods.Select(method => FileOf(method.Name))]);
-        using IDisposable threads = parsed.UseThreads(_threads);
+            folder, overwrite, [SimulatedSky.TruthFile, ReportFile, .. s_methods.Select(method => FileOf(method.Name))]);
         var options = new SimulationOptions { Seed = parsed.GetValue(_seed) ?? 0 };
         options = options with { Nside = parsed.GetValue(_nside) ?? options.Nside, Galaxy = new() { Seed = options.Seed } };
 
-        Table table =
-            ProgressDisplay.Run(_context, parsed.GetValue(_quiet), report => Compare(options, folder, overwrite, report));
-        table.Print(_context.Output);
-        if (!parsed.GetValue(_quiet))
+        ResultTable table =
+            ProgressDisplay.Run(Context, IsQuiet(parsed), report => Compare(options, folder, overwrite, report));
+        Context.Print(table);
+        if (!IsQuiet(parsed))
         {
-            _context.Output.WriteLine($"""
+            Context.Output.WriteLine($"""
 
                 rmse and masked are errors in uK, over the whole sky and away from the Galactic plane.
                 cl and cl200 are errors of the spectrum in per cent, over all scales and from ell = 200.
@@ -71,21 +61,20 @@ internal sealed class DemoCommand : Command
         }
     }
 
-    private Table Compare(SimulationOptions options, string folder, bool overwrite, Action<FitProgress> report)
+    private ResultTable Compare(SimulationOptions options, string folder, bool overwrite, Action<FitProgress> report)
     {
-        CancellationToken cancellation = _context.Cancellation;
+        CancellationToken cancellation = Context.Cancellation;
         var simulation = SimulatedSky.Simulate(options, new ProgressStep(report, 0, 0.2), cancellation);
         var scorer = new Scorer(simulation.Cmb, new() { Mask = simulation.Mask });
-        Dictionary<string, Action<string>> files = SkyFolder.FilesOf(simulation, folder, components: false, cancellation);
+        Dictionary<string, Action<string>> files = simulation.FilesFor(folder, components: false, cancellation);
         (MultiFrequencySky sky, var trials) = (simulation.ToSky(), new List<Trial>());
         foreach ((int index, (string name, SeparationOptions method)) in s_methods.Index())
         {
             var step = new ProgressStep(
                 report, 0.2 + 0.65 * index / s_methods.Length, 0.2 + 0.65 * (index + 1) / s_methods.Length, $"{name}: ");
             Trial trial = scorer.Try(method.CreateSolver(), sky, step, cancellation);
-            var outcome = new FitOutcome(new(method, Preset: null, Seeds: 1, Warnings: []), (SeparationModel)trial.Model);
-            files[FileOf(name)] = path =>
-                trial.Map.WriteFits(path, new() { Cards = outcome.Provenance }, cancellation);
+            FitsCard[] cards = [.. ((SeparationModel)trial.Model).Provenance, .. new FitRequest(method, null, 1, []).Cards()];
+            files[FileOf(name)] = path => trial.Map.WriteFits(path, new() { Cards = cards }, cancellation);
             trials.Add(trial with { Name = name });
         }
 

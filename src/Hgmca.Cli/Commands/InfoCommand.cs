@@ -29,12 +29,15 @@ internal sealed class InfoCommand : Command
             }
 
             var options = new FitsReadOptions { Column = parsed.GetValue(_column), Extension = parsed.GetValue(_extension) };
-            Array.ForEach(paths, path => Print(path, FileReport.Of(path, options, context)));
+            foreach (string path in paths)
+            {
+                Print(path, [.. context.Warned(new FileSummary(path, options, context.Cancellation), one => one.Warnings).Facts]);
+            }
         });
     }
 
     private void DescribeProgram() => Print(
-        $"hgmca {Product.Version}",
+        $"hgmca {SoftwareVersion.Number}",
         ("runtime", $"{RuntimeInformation.FrameworkDescription}, {RuntimeInformation.RuntimeIdentifier}"),
         ("threads", $"{Compute.Threads}"),
         ("memory", MemoryBudget.Format(MemoryBudget.Available)),

@@ -50,8 +50,8 @@ internal sealed class ScoreCommand : Command
 
         var options = new ScoreOptions { Mask = _mask.Read(parsed, _context), Lmax = parsed.GetValue(_lmax) };
         Report report = Directory.Exists(path) ? ScoreMethod(parsed, path, options) : ScoreMap(parsed, path, options);
-        Action<TextWriter> print = parsed.GetValue(_json) ? report.PrintJson : report.PrintText;
-        print(_context.Output);
+        Action<CommandContext> print = parsed.GetValue(_json) ? report.PrintJson : report.PrintText;
+        print(_context);
 
         // Standard output holds the scores alone, for programs to read.
         if (options.Mask is { } mask && !parsed.GetValue(_quiet))
@@ -100,63 +100,63 @@ internal sealed class ScoreCommand : Command
 
         var simulation = SimulatedSky.Read(folder, _context.Cancellation);
         options = options with { Mask = options.Mask ?? simulation.Mask };
-        (IFitOutcome outcome, Report report) = ProgressDisplay.Run(_context, parsed.GetValue(_quiet), progress =>
+        (IReadOnlyList<string> warnings, Report report) = ProgressDisplay.Run(_context, parsed.GetValue(_quiet), progress =>
             !parsed.GetValue(_polarized) ? Diagnose(parsed, request, simulation, options, progress)
             : simulation.Polarization is null
                 ? throw new InvalidInputException($"{folder}: its sky has no Q and U. Simulate it with --pol.")
             : DiagnosePolarized(parsed, request, simulation, options, progress));
-        _context.Warn(outcome.Warnings);
+        _context.Warn(warnings.Concat(request.Warnings));
         return report;
     }
 
-    private (IFitOutcome, Report) Diagnose(
+    private (IReadOnlyList<string>, Report) Diagnose(
         ParseResult parsed, FitRequest request, SimulatedSky simulation, ScoreOptions options, Action<FitProgress> progress)
     {
         CancellationToken cancellation = _context.Cancellation;
         var scorer = new Scorer(_context.ReadMap(parsed.GetValue(_truth)) ?? simulation.Cmb, options);
         MultiFrequencySky sky = simulation.ToSky();
-        FitOutcome outcome = request.Run(sky, new ProgressStep(progress, 0, 0.4), cancellation);
+        var model = (SeparationModel)request.Fit(sky, new ProgressStep(progress, 0, 0.4), cancellation);
 
         progress(new("Scores", 0.5));
-        var report = new ScoreReport(scorer, outcome.Model.Apply(sky, cancellation), cancellation);
-        string[] components = [.. simulation.ComponentNames.Where(name => name != SkyFolder.Cmb)];
+        var report = new ScoreReport(scorer, model.Apply(sky, cancellation), cancellation);
+        string[] components = [.. simulation.ComponentNames.Where(name => name != "cmb")];
         int channel =
             simulation.Instrument.Channels.Index().MinBy(band => Math.Abs(band.Item.Frequency.Gigahertz - CrossGigahertz)).Index;
         report.AddCrossSpectra(components
-            .Where(name => name != SkyFolder.Noise)
-            .Select(name => (name, simulation.MapsOf(name, channel, polarized: false, cancellation)[0]))
+            .Where(name => name != "noise")
+            .Select(name => (name, simulation.ComponentIn(name, channel, cancellation)))
             .Concat(GivenForegrounds(parsed)));
 
         progress(new("Components", 0.6));
         report.AddPropagated(components.Select(
-            name => (name, scorer.Propagate(outcome.Model, new(simulation.Component(name, cancellation)), cancellation).Rms)));
-        if (outcome.Model is MixingModel mixing)
+            name => (name, scorer.Propagate(model, new(simulation.Component(name, cancellation)), cancellation).Rms)));
+        if (model is MixingModel mixing)
         {
             progress(new("Convergence", 0.9));
             report.AddTrace(scorer.Trace(mixing, sky, cancellation));
         }
 
-        return (outcome, report);
+        return (model.Warnings, report);
     }
 
-    private (IFitOutcome, Report) DiagnosePolarized(
+    private (IReadOnlyList<string>, Report) DiagnosePolarized(
         ParseResult parsed, FitRequest request, SimulatedSky simulation, ScoreOptions options, Action<FitProgress> progress)
     {
         (CancellationToken cancellation, SimulatedPolarization stokes) = (_context.Cancellation, simulation.Polarization!);
         StokesMap truth = parsed.GetValue(_truth) is { } path ? _context.ReadStokes(path) : stokes.Cmb;
         var scorer = new PolarizedScorer(truth, options, cancellation);
         PolarizedSky sky = stokes.ToSky();
-        PolarizedOutcome outcome = request.Run(sky, new ProgressStep(progress, 0, 0.5), cancellation);
+        PolarizedModel model = PolarizedSolver.FitWith(sky, request, new ProgressStep(progress, 0, 0.5), cancellation);
 
         progress(new("Scores", 0.5));
-        var report = new PolarizedScoreReport(scorer.Score(outcome.Model.Apply(sky, cancellation), cancellation));
+        var report = new PolarizedScoreReport(scorer.Score(model.Apply(sky, cancellation), cancellation));
         progress(new("Components", 0.6));
         report.AddPropagated(
             from name in simulation.ComponentNames
-            where name != SkyFolder.Cmb
+            where name != "cmb"
             let component = new PolarizedSky(stokes.Component(name, cancellation).Select(map => map.WithoutI))
-            select (name, scorer.Size(outcome.Model.Apply(component, cancellation))));
-        return (outcome, report);
+            select (name, scorer.Propagate(model, component, cancellation)));
+        return (model.Warnings, report);
     }
 
     private IEnumerable<(string Name, HealpixMap Map)> GivenForegrounds(ParseResult parsed) =>

@@ -17,7 +17,7 @@ internal sealed class SeparateCommand : Command
     private void Run(ParseResult typed)
     {
         SeparationArguments.Resolved line = _arguments.Resolve(typed);
-        line = line with { Maps = MapPaths.Of(line.Maps, _context) };
+        line = line with { Maps = FilePatterns.Maps(line.Maps, _context) };
         ParseResult parsed = line.Parsed;
         string output = parsed.GetValue(_arguments.Out)
             ?? throw new InvalidInputException("Option '--out' is required. See 'hgmca separate --help'.");
@@ -37,27 +37,27 @@ internal sealed class SeparateCommand : Command
         _context.WarnOfName(parsed.GetValue(_arguments.Report), OutputNames.Html);
         if (!quiet)
         {
-            _context.Output.WriteLine($"Wrote {PrintableText.ToOneLine(output)}: {result.Outcome.Summary}.");
-            result.Outcome.Choices.ToList().ForEach(choice => _context.Output.WriteLine($"  Chose {choice}."));
-            if (job.Mask is { } mask)
+            _context.Output.WriteLine($"Wrote {PrintableText.ToOneLine(output)}: {result.Summary}.");
+            result.Choices.ToList().ForEach(choice => _context.Output.WriteLine($"  Chose {choice}."));
+            if (job.Options.Mask is { } mask)
             {
                 _context.Output.WriteLine($"  {MaskOptions.Describe(mask)}");
             }
 
-            result.Channels.Print(_context.Output);
+            _context.Print(result.Channels);
         }
     }
 
     private Separation Write(ParseResult parsed, Separation result, string output)
     {
         var writing =
-            new FitsWriteOptions { Overwrite = parsed.GetValue(_arguments.Overwrite), Cards = result.Outcome.Provenance };
+            new FitsWriteOptions { Overwrite = parsed.GetValue(_arguments.Overwrite), Cards = result.Provenance };
         IReadOnlyList<string> warnings = _arguments.Result.Write(parsed, result.Maps, output, writing, _context.Cancellation);
 
         // After the map, so that a run which is killed while it makes that leaves nothing in the way of the next.
         if (parsed.GetValue(_arguments.Model) is { } model)
         {
-            result.Outcome.WriteModel(model, writing.Overwrite);
+            result.WriteModel(model, writing.Overwrite);
         }
 
         // After the data, so that a failure to draw costs nothing else.

@@ -1,9 +1,8 @@
 namespace Hgmca.Cli;
 
 /// <summary><c>hgmca spectrum</c>: writes the angular power spectrum of a map, or of harmonic coefficients.</summary>
-internal sealed class SpectrumCommand : Command
+internal sealed class SpectrumCommand : WritingCommand
 {
-    private readonly CommandContext _context;
     private readonly Argument<string> _map = new("MAP") { Description = "A HEALPix FITS map, or a file of coefficients." };
     private readonly Option<string> _out =
         CommonOptions.Out("The text file to write, with columns ell and C_ell; or a .fits table.");
@@ -21,34 +20,27 @@ internal sealed class SpectrumCommand : Command
 
     private readonly MaskedSpectrumOptions _masked = new();
     private readonly ChannelOptions _channel = new(withResolution: false);
-    private readonly Option<int?> _threads = CommonOptions.Threads();
-    private readonly Option<bool> _overwrite = CommonOptions.Overwrite();
-    private readonly Option<bool> _quiet = CommonOptions.Quiet();
 
     public SpectrumCommand(CommandContext context)
-        : base("spectrum", "Write the angular power spectrum of a map. A mask, a beam or a bin width gives it in bins.")
+        : base("spectrum", "Write the angular power spectrum of a map. A mask, a beam or a bin width gives it in bins.", context)
     {
-        _context = context;
         Add(_map);
-        Array.ForEach(
-            [_out, _lmax, _cross, _polarized, _remove, .. _masked.All, .. _channel.All, _threads, _overwrite, _quiet], Add);
-        SetAction(Run);
+        Define([_out, _lmax, _cross, _polarized, _remove, .. _masked.All, .. _channel.All]);
     }
 
-    private void Run(ParseResult parsed)
+    protected override void Run(ParseResult parsed, bool overwrite)
     {
         string[] paths = [parsed.GetRequiredValue(_map), .. parsed.GetValue(_cross) is { } other ? [other] : (string[])[]];
-        (string output, bool overwrite) = (parsed.GetRequiredValue(_out), parsed.GetValue(_overwrite));
+        string output = parsed.GetRequiredValue(_out);
         Destinations.Check(parsed, [_out], overwrite);
-        using IDisposable threads = parsed.UseThreads(_threads);
         SpectrumInput[] inputs =
         [
             .. paths.Zip(
                 _channel.Read(parsed, paths.Length, entries: []),
-                (path, own) => new SpectrumInput(path, ChannelOptions.Amend(new(), own), parsed.GetValue(_polarized), _context)),
+                (path, own) => new SpectrumInput(path, ChannelOptions.Amend(new(), own), parsed.GetValue(_polarized), Context)),
         ];
-        (SpectrumInput first, SpectrumInput last) = (inputs[0], inputs[^1]);
-        if (first.Unit != last.Unit || first.Frame.ConflictsWith(last.Frame)
+        (ChannelFile first, ChannelFile last) = (inputs[0].File, inputs[^1].File);
+        if (inputs[0].Unit != inputs[^1].Unit || first.Frame.ConflictsWith(last.Frame)
             || (first.Nside != last.Nside && (first.Lmax, last.Lmax) is (null, null)))
         {
             throw new InvalidInputException(
@@ -56,11 +48,11 @@ internal sealed class SpectrumCommand : Command
         }
 
         // Coefficients take the nside of a map that they are crossed with.
-        int nside = inputs.Where(input => input.Lmax is null).DefaultIfEmpty(inputs.MaxBy(input => input.Nside)!).First().Nside;
+        int nside = first.Lmax is null ? first.Nside : last.Lmax is null ? last.Nside : Math.Max(first.Nside, last.Nside);
         List<string> comments =
         [
-            $"Angular power spectrum of {string.Join(" x ", paths)} (nside {nside}), by hgmca {Product.Version}",
-            MultipoleFile.UnitNote(first.Unit),
+            $"Angular power spectrum of {string.Join(" x ", paths)} (nside {nside}), by hgmca {SoftwareVersion.Number}",
+            PowerSpectrum.UnitNote(inputs[0].Unit),
         ];
         var file = new SpectrumFile(output, overwrite, comments);
         if (_masked.All.Any(parsed.Has))
@@ -72,34 +64,30 @@ internal sealed class SpectrumCommand : Command
             WriteWholeSky(parsed, inputs, nside, comments, file);
         }
 
-        _context.WarnOfName(output, SpectrumFile.IsFits(output) ? OutputNames.Fits : OutputNames.Text);
+        Context.WarnOfName(output, SpectrumFile.IsFits(output) ? OutputNames.Fits : OutputNames.Text);
     }
 
     /// <summary>The band limit that was asked for, or else the usual one of maps, but never beyond the coefficients.</summary>
     /// <exception cref="InvalidInputException">An input does not reach it, or memory is short.</exception>
     private int BandLimit(ParseResult parsed, SpectrumInput[] inputs, int nside, int usual)
     {
-        int lmax = parsed.GetValue(_lmax) ?? Math.Min(usual, inputs.Min(input => input.Lmax) ?? usual);
-        if (inputs.FirstOrDefault(input => input.Lmax < lmax) is { } low)
+        int lmax = parsed.GetValue(_lmax) ?? Math.Min(usual, inputs.Min(input => input.File.Lmax) ?? usual);
+        if (inputs.FirstOrDefault(input => input.File.Lmax < lmax)?.File is { } low)
         {
             throw new InvalidInputException($"{low.Path}: its coefficients end at ell = {low.Lmax}. Choose an lmax up to that.");
         }
 
-        SphericalHarmonics.CheckedAnalysisLmax(inputs[0].Path, nside, lmax);
-        double bytes = inputs.Length * (2 * MemoryBudget.MapBytes(nside) + MemoryBudget.HarmonicBytes(lmax))
-            + MemoryBudget.MapBytes(nside) + IterativeAnalysis.WorkingBytes(nside, lmax, maps: 1);
-        MemoryBudget.Require(
-            (parsed.GetValue(_polarized) ? 3 : 1) * bytes, $"{inputs[0].Path}: its spectrum", "Downgrade the map");
+        SphericalHarmonics.CheckSpectra(inputs[0].File.Path, nside, lmax, inputs.Length, parsed.GetValue(_polarized));
         return lmax;
     }
 
     private void WriteInBins(ParseResult parsed, SpectrumInput[] inputs, int nside, List<string> comments, SpectrumFile file)
     {
-        CancellationToken cancellation = _context.Cancellation;
+        CancellationToken cancellation = Context.Cancellation;
         MasterOptions options = _masked.Read(parsed, BandLimit(parsed, inputs, nside, 2 * nside), inputs[0].Frequency);
-        _context.Warn(options.Beam.Warnings);
+        Context.Warn(options.Beam.Warnings);
         HealpixMap[][] maps = Array.ConvertAll(inputs, input => input.ReadMaps(nside));
-        HealpixMap weights = _masked.Weights(parsed, [.. maps.SelectMany(own => own)], _context);
+        HealpixMap weights = _masked.Weights(parsed, [.. maps.SelectMany(own => own)], Context);
         comments.AddRange(
             _masked.Describe(parsed, options), $"With the monopole and the dipole removed; {MaskOptions.SkyFraction(weights)}");
         if (parsed.GetValue(_polarized))
@@ -112,22 +100,22 @@ internal sealed class SpectrumCommand : Command
             file.Write(new MasterEstimator(weights, options, cancellation).Cross(maps[0][0], maps[^1][0], cancellation));
         }
 
-        if (!parsed.GetValue(_quiet) && (_masked.HasMask(parsed) || weights.Storage.Contains(0)))
+        if (!IsQuiet(parsed) && (_masked.HasMask(parsed) || weights.Values.Contains(0)))
         {
-            _context.Output.WriteLine(MaskOptions.Describe(weights));
+            Context.Output.WriteLine(MaskOptions.Describe(weights));
         }
     }
 
     private void WriteWholeSky(ParseResult parsed, SpectrumInput[] inputs, int nside, List<string> comments, SpectrumFile file)
     {
-        int usual = inputs.All(input => input.Lmax is not null) ? int.MaxValue : SphericalHarmonics.DefaultLmax(nside);
+        int usual = inputs.All(input => input.File.Lmax is not null) ? int.MaxValue : SphericalHarmonics.DefaultLmax(nside);
         int lmax = BandLimit(parsed, inputs, nside, usual);
         SpectrumInput.Analysis[] fits =
             Array.ConvertAll(inputs, input => input.Analyze(lmax, CommonOptions.RemovalOf(parsed, _remove)));
         string[] warnings = [.. fits.SelectMany(fit => fit.Warnings).Distinct()];
         comments.AddRange([.. fits.Select(fit => fit.Note), "No beam or pixel window is removed"]);
         comments.AddRange(warnings.Select(warning => $"warning: {warning}"));
-        _context.Warn(warnings.Select(warning => $"{warning}."));
+        Context.Warn(warnings.Select(warning => $"{warning}."));
         if (parsed.GetValue(_polarized))
         {
             file.Write(PolarizedSpectra.Cross(PolarizedHarmonics.Of(fits[0].Fields), PolarizedHarmonics.Of(fits[^1].Fields)));

@@ -23,24 +23,10 @@ internal sealed class WeightsCommand : Command
         SetAction(Run);
     }
 
-    private static Table ByScale(EffectiveWeights weights) => new(
-        "weights",
+    private static ResultTable ByScale(EffectiveWeights weights, int channels) => new(
         "The mean weight of each channel, in the sky's unit and at the output beam.",
-        ["scale", "ell", .. Enumerable.Range(1, weights.ChannelCount).Select(number => $"w{number}")],
+        ["scale", "ell", .. Enumerable.Range(1, channels).Select(number => $"w{number}")],
         [.. weights.Scales.Select((scale, i) => (object?[])[i + 1, $"{scale.Lmin}-{scale.Lmax}", .. weights.Mean(i)])]);
-
-    private static void WriteByMultipole(SeparationModel model, string modelPath, string path, bool overwrite)
-    {
-        double[][] rows = [.. Enumerable.Range(0, model.Bands[^1].Lmax + 1).Select(model.EffectiveWeights.MeanAtMultipole)];
-        string[] comments =
-        [
-            $"Mean weights of {modelPath} ({model.Method}), by hgmca {Product.Version}",
-            .. model.Record.Sky.Maps.Select((map, i) => $"w{i + 1}: {map.Name}"),
-        ];
-        IEnumerable<(string, Func<int, double>)> columns =
-            Enumerable.Range(0, model.ChannelCount).Select(i => ($"w{i + 1}", (Func<int, double>)(l => rows[l][i])));
-        TextOutput.WriteTable(path, overwrite, comments, rows.Length, [("ell", l => l), .. columns]);
-    }
 
     private void Run(ParseResult parsed)
     {
@@ -53,22 +39,23 @@ internal sealed class WeightsCommand : Command
             case (null, null, null):
                 break;
             case (string path, null, null) when !SpectrumFile.IsFits(path):
-                WriteByMultipole(model, modelPath, path, overwrite);
+                string title = $"Mean weights of {modelPath} ({model.Method}), by hgmca {SoftwareVersion.Number}";
+                weights.WriteText(path, overwrite, [title, .. model.Inputs.Select((input, i) => $"w{i + 1}: {input.Name}")]);
                 _context.WarnOfName(path, OutputNames.Text);
                 break;
-            case (string path, int scale, int channel) when scale <= weights.Scales.Count && channel <= weights.ChannelCount:
+            case (string path, int scale, int channel) when scale <= weights.Scales.Count && channel <= model.ChannelCount:
                 FitsCard[] cards =
                     [new("MODEL", modelPath, ""), new("SCALE", scale, "from 1"), new("CHANNEL", channel, "from 1")];
-                HealpixMap map = weights.Map(scale - 1, channel - 1).WithFrame(model.Record.Frame);
+                HealpixMap map = weights.Map(scale - 1, channel - 1).WithFrame(model.Frame);
                 map.WriteFits(path, new() { Overwrite = overwrite, ColumnName = "WEIGHT", Cards = cards }, _context.Cancellation);
                 _context.WarnOfName(path, OutputNames.Fits);
                 break;
             default:
                 throw new InvalidInputException(
                     $"A FITS map of weights needs --out, a --scale up to {weights.Scales.Count} and a --channel up to "
-                    + $"{weights.ChannelCount}. Give all three.");
+                    + $"{model.ChannelCount}. Give all three.");
         }
 
-        ByScale(weights).Print(_context.Output);
+        _context.Print(ByScale(weights, model.ChannelCount));
     }
 }

@@ -73,7 +73,7 @@ internal sealed class ChannelOptions
 
         Setting? Get(string key) => settings.GetValueOrDefault(key);
 
-        double? Level(string key) => Get(key)?.AsNumber(Channel.LeastNoise, Channel.MostNoise);
+        double? Level(string key) => Get(key)?.AsNumber(Channel.MinNoise, Channel.MaxNoise);
 
         FitsReadOptions Choice(string prefix, FitsReadOptions otherwise) => new()
         {
@@ -82,12 +82,7 @@ internal sealed class ChannelOptions
         };
     }
 
-    /// <summary>
-    /// The settings of each channel. A list has one entry for all or one for each, and an empty entry sets nothing.
-    /// </summary>
-    /// <param name="parsed">The command line.</param>
-    /// <param name="count">The number of channels.</param>
-    /// <param name="entries">Those of a run file: none, or one for each channel.</param>
+    /// <summary>Each channel's settings, over a run file's entries if there are any. An empty entry sets nothing.</summary>
     /// <exception cref="InvalidInputException">A list has another length.</exception>
     public Dictionary<string, Setting>[] Read(ParseResult parsed, int count, IReadOnlyList<Dictionary<string, Setting>> entries)
     {

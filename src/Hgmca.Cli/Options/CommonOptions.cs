@@ -34,16 +34,7 @@ internal static class CommonOptions
         var option = new Option<string>(name)
         {
             Description = description,
-            CustomParser = result =>
-            {
-                string typed = result.Tokens[0].Value;
-                if (!values.Contains(typed, StringComparer.OrdinalIgnoreCase))
-                {
-                    result.AddError($"{name} takes one of {string.Join(", ", values)}, not '{PrintableText.Shorten(typed)}'.");
-                }
-
-                return typed.ToLowerInvariant();
-            },
+            CustomParser = result => Checked(result, () => TypedText.ToChoice(result.Tokens[0].Value, name, values)),
         };
         option.CompletionSources.Add(values);
         return option;
@@ -56,6 +47,10 @@ internal static class CommonOptions
 
     /// <summary>Whether an option was typed.</summary>
     public static bool Has(this ParseResult parsed, Option option) => parsed.GetResult(option) is { Implicit: false };
+
+    // A file name may start with @, so there are no response files.
+    public static ParseResult ParseLine(this Command root, string[] arguments) =>
+        root.Parse(arguments, new() { ResponseFileTokenReplacer = null });
 
     /// <exception cref="InvalidInputException">An option was typed without the one that it needs.</exception>
     public static void RequireFor(this ParseResult parsed, Option needed, params Option[] details)
@@ -79,7 +74,8 @@ internal static class CommonOptions
         {
             Description = description,
             HelpName = "N",
-            CustomParser = result => Parse(result, name, result.Tokens[0].Value, minimum, maximum),
+            CustomParser = result =>
+                Checked<T?>(result, () => TypedText.ToNumber(result.Tokens[0].Value, name, minimum, maximum)),
         };
 
     /// <summary>Numbers parted by commas.</summary>
@@ -90,7 +86,8 @@ internal static class CommonOptions
             HelpName = helpName,
             Arity = ArgumentArity.ExactlyOne,
             CustomParser = result =>
-                [.. result.Tokens[0].Value.Split(',').Select(text => Parse(result, name, text, minimum, maximum) ?? 0)],
+                [.. result.Tokens[0].Value.Split(',')
+                    .Select(text => Checked(result, () => TypedText.ToNumber(text, name, minimum, maximum)))],
         };
 
     /// <summary>The entries of a list that is parted by commas, unless the whole of it is the path of a file.</summary>
@@ -151,17 +148,17 @@ internal static class CommonOptions
         return maps;
     }
 
-    private static T? Parse<T>(ArgumentResult result, string name, string text, T minimum, T maximum)
-        where T : struct, INumber<T>
+    /// <summary>The value that a word is read as. If it is refused, that becomes an error of the command line.</summary>
+    public static T? Checked<T>(ArgumentResult result, Func<T> read)
     {
         try
         {
-            return new Setting(text, name).AsNumber(minimum, maximum);
+            return read();
         }
         catch (InvalidInputException error)
         {
             result.AddError(error.Message);
-            return null;
+            return default;
         }
     }
 }

@@ -47,10 +47,9 @@ internal sealed class CutOptions
 
         ConversionOptions wanted = _grid.Read(parsed);
         CoordinateFrame frame = wanted.Frame ?? FrameOf(inputs, hasPositions);
-        HealpixGrid grid = MapConversion.GridFor(
+        HealpixGrid grid = wanted.GridFor(
             inputs.MaxBy(input => input.Nside)?.Grid
-                ?? new(wanted.Nside ?? throw new InvalidInputException("The mask needs a resolution. Give --nside.")),
-            wanted);
+                ?? new(wanted.Nside ?? throw new InvalidInputException("The mask needs a resolution. Give --nside.")));
         wanted = wanted with { Nside = grid.Nside, Ordering = grid.Ordering, Method = ConversionMethod.Mask };
 
         List<(string, HealpixMap)> cuts =
@@ -88,9 +87,8 @@ internal sealed class CutOptions
     private HealpixMap ReadMap(ParseResult parsed, string path, CommandContext context)
     {
         var choice = new FitsReadOptions { Column = parsed.GetValue(_column), Extension = parsed.GetValue(_extension) };
-        (HealpixMap map, string? warning) = MissingValues.Mark(context.ReadMap(path, choice), path, badValue: null);
-        context.Warn(warning is null ? [] : [warning]);
-        return _grid.WithFrame(parsed, map, path);
+        HealpixMap map = new ChannelFile(path, new() { Fits = choice }).ReadMaps(cancellation: context.Cancellation)[0];
+        return _grid.WithFrame(parsed, context.Warned(map, read => read.Warnings), path);
     }
 
     // The map goes to the output's grid before it is ranked, so that the share is exact there.

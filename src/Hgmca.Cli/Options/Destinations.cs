@@ -20,20 +20,14 @@ internal static class Destinations
             from word in token.Value.Split(',', StringSplitOptions.TrimEntries).Append(token.Value)
             from path in FilePatterns.Typed(word)
             select path;
-        HashSet<string> taken = inputs.Concat(others ?? [])
-            .Where(path => !string.IsNullOrWhiteSpace(path))
-            .Select(RealPath.Of)
-            .ToHashSet(RealPath.Comparer);
+        List<string> taken = [.. inputs, .. others ?? []];
         foreach (string output in outputs.Select(parsed.GetValue).OfType<string>())
         {
-            AtomicFile.CheckDestination(output, overwrite);
-            if (!taken.Add(RealPath.Of(output)))
-            {
-                throw new InvalidInputException($"{output}: this file is named twice, and would be lost. Choose another output.");
-            }
+            AtomicFile.CheckDestination(output, overwrite, taken);
+            taken.Add(output);
         }
     }
 
     private static bool NamesFiles(Option option) =>
-        option.HelpName?.Split(',')[0] is "FILE" or RunFileOption.HelpName or SpectrumRecipes.HelpName;
+        option.HelpName?.Split(',')[0] is "FILE" or RunFileOption.HelpName or "SPECTRUM";
 }

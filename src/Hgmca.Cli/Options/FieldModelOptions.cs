@@ -19,7 +19,7 @@ internal sealed class FieldModelOptions
     /// </exception>
     public static SeparationModel Read(string path, string? field, CancellationToken cancellation)
     {
-        (SkyField Field, ISeparationModel Model)[] models = StoredFile.KindOf(path) == PolarizedModelFile.Kind
+        (SkyField Field, ISeparationModel Model)[] models = FileContents.Of(path, cancellation) == FileContent.PolarizedModel
             ? PolarizedModel.ReadFits(path, cancellation).Fields
             : [(SkyField.T, SeparationModel.ReadFits(path, cancellation))];
         return Array.FindAll(models, one => field is null || Enum.Parse<SkyField>(field, ignoreCase: true) == one.Field)

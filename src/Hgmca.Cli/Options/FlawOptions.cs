@@ -6,10 +6,10 @@ namespace Hgmca.Cli;
 internal sealed class FlawOptions
 {
     private readonly Option<double[]> _gain = Numbers(
-        "--gain", "True gains: one for all, or one each.", "G,...", InstrumentChannel.LeastGain, InstrumentChannel.MostGain);
+        "--gain", "True gains: one for all, or one each.", "G,...", InstrumentChannel.MinGain, InstrumentChannel.MaxGain);
 
     private readonly Option<double?> _gainError =
-        Number("--gain-error", "Draw the gains with this rms; 0.01 is one per cent.", 0, Instrument.MostRelativeError);
+        Number("--gain-error", "Draw the gains with this rms; 0.01 is one per cent.", 0, Instrument.MaxRelativeError);
 
     private readonly Option<string> _trueBeam =
         Input("--true-beam", "Tables of the true B(ell). The headers still state the Gaussians.", "FILE,...");
@@ -18,19 +18,19 @@ internal sealed class FlawOptions
         Input("--true-beam-extension", "Their FITS extensions, by name or by number from 1.", "NAME,...");
 
     private readonly Option<double?> _beamError =
-        Number("--beam-error", "Draw the beams' true widths with this relative rms.", 0, Instrument.MostRelativeError);
+        Number("--beam-error", "Draw the beams' true widths with this relative rms.", 0, Instrument.MaxRelativeError);
 
     private readonly Option<double?> _offsets =
         Number(
-            "--offsets", "Draw a zero level and a dipole for each channel, with this rms in uK_CMB.", 0, Instrument.MostOffset);
+            "--offsets", "Draw a zero level and a dipole for each channel, with this rms in uK_CMB.", 0, Instrument.MaxOffset);
 
     private readonly Option<bool> _uneven = Flag("--uneven-noise", "Let the noise fall towards the ecliptic poles.");
     private readonly Option<string> _hits = Input("--hits", "Let the noise follow your map of hits.");
     private readonly Option<double[]> _knee =
-        Numbers("--knee", "The multipole of 1/f noise's knee: one for all, or one each.", "L,...", 0, InstrumentChannel.MostKnee);
+        Numbers("--knee", "The multipole of 1/f noise's knee: one for all, or one each.", "L,...", 0, InstrumentChannel.MaxKnee);
 
     private readonly Option<double?> _kneeSlope = Number(
-        "--knee-slope", "The slope of its spectrum. Default: 1.", InstrumentChannel.LeastSlope, InstrumentChannel.MostSlope);
+        "--knee-slope", "The slope of its spectrum. Default: 1.", InstrumentChannel.MinSlope, InstrumentChannel.MaxSlope);
 
     private readonly Option<double[]> _cap =
         Numbers("--cap", "Observe only a cap, given in Galactic degrees.", "LON,LAT,RADIUS", -360, 360);

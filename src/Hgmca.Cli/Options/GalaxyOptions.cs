@@ -57,7 +57,7 @@ internal sealed class GalaxyOptions
                 && AsNumber(text[(at + 1)..]) is double gigahertz and >= Frequency.MinGigahertz and <= Frequency.MaxGigahertz
             ? new(context.ReadMap(text[..at]), Frequency.FromGigahertz(gigahertz))
             {
-                Polarization = withStokes && FitsMapReader.HasStokes(text[..at], context.Cancellation)
+                Polarization = withStokes && new ChannelFile(text[..at]).HasStokes(context.Cancellation)
                     ? context.ReadStokes(text[..at], new() { Column = "Q+U" })
                     : null,
             }
@@ -65,7 +65,7 @@ internal sealed class GalaxyOptions
                 $"{option.Name} needs a map and its frequency in GHz, as in map.fits@30, not '{text}'.");
 
         HealpixMap? ReadParameter(Option<string> option) => AsNumber(parsed.GetValue(option)) is double constant
-            ? new([.. Enumerable.Repeat(constant, 12)]) { Origin = option.Name }
+            ? new HealpixMap([.. Enumerable.Repeat(constant, 12)]).WithOrigin(option.Name)
             : context.ReadMap(parsed.GetValue(option));
     }
 

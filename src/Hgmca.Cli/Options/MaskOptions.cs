@@ -25,7 +25,7 @@ internal sealed class MaskOptions(string description, string prefix = "--")
     public static string SkyFraction(HealpixMap mask)
     {
         mask = SkyMask.Checked(mask, CoordinateFrame.Unknown);
-        (double kept, double mean) = ((double)mask.Storage.Count(weight => weight > 0) / mask.Grid.PixelCount, mask.Mean());
+        (double kept, double mean) = (SkyMask.SkyFraction(mask), mask.Mean());
         return FormattableString.Invariant($"sky fraction {kept:F4}")
             + (mean < kept - 1e-4 ? FormattableString.Invariant($", mean weight {mean:F4}") : "");
     }
@@ -40,10 +40,7 @@ internal sealed class MaskOptions(string description, string prefix = "--")
         return [.. paths.Zip(columns, (path, one) => Checked(context.ReadMask(path, one == "" ? null : one, Column.Name)))];
     }
 
-    /// <summary>The product of the masks at the finest nside among them, or null if none was named.</summary>
-    /// <param name="parsed">The command line.</param>
-    /// <param name="context">The process.</param>
-    /// <param name="frame">The frame into which to rotate those that state another.</param>
+    /// <summary>The product of the masks at their finest nside, rotated into any given frame; null if none was named.</summary>
     /// <exception cref="InvalidInputException">One cannot be read or is not a mask, or they are in different frames.</exception>
     public HealpixMap? Read(ParseResult parsed, CommandContext context, CoordinateFrame frame = CoordinateFrame.Unknown)
     {
@@ -54,9 +51,9 @@ internal sealed class MaskOptions(string description, string prefix = "--")
         }
 
         (HealpixGrid grid, frame) = (masks.MaxBy(mask => mask.Nside)!.Grid, masks.Max(mask => mask.Frame));
-        HealpixMap product = SkyCuts.Union([.. masks.Select(mask => MapResampling.OnGrid(SkyMask.Checked(mask, frame), grid))]);
+        HealpixMap product = SkyCuts.Union([.. masks.Select(mask => SkyMask.Checked(mask, frame).OnGrid(grid))]);
         string name = string.Join(" x ", masks.Select(mask => mask.Origin));
-        return product.Storage.Max() > 0
+        return SkyMask.SkyFraction(product) > 0
             ? product.WithOrigin(name)
             : throw new InvalidInputException($"{name}: no pixel is kept by all of these masks. Leave one out.");
     }

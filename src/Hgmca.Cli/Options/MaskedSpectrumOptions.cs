@@ -47,25 +47,21 @@ internal sealed class MaskedSpectrumOptions
     public HealpixMap Weights(ParseResult parsed, HealpixMap[] maps, CommandContext context)
     {
         HealpixMap? given = _mask.Read(parsed, context);
-        double[]? trust =
-            given is null ? null : MapResampling.OnGrid(SkyMask.Checked(given, maps[0].Frame), maps[0].Grid).Storage;
-        HealpixMap weights = HealpixMap.Tabulate(maps[0].Grid, null, maps[0].Frame, WeightOf);
+        double[] trust = given is null
+            ? [.. Enumerable.Repeat(1.0, maps[0].Values.Length)]
+            : [.. SkyMask.Checked(given, maps[0].Frame).OnGrid(maps[0].Grid).Values];
+        foreach (HealpixMap map in maps.Where(map => map.MissingCount > 0))
+        {
+            for (int pixel = 0; pixel < trust.Length; pixel++)
+            {
+                trust[pixel] = double.IsNaN(map.Values[pixel]) ? 0 : trust[pixel];
+            }
+        }
+
+        var weights = new HealpixMap(trust, frame: maps[0].Frame);
         weights =
             parsed.GetValue(_apodize) is double width ? weights.Apodize(Angle.FromDegrees(width), context.Cancellation) : weights;
         return weights.WithOrigin(given?.Origin ?? maps[0].Origin);
-
-        double WeightOf(int pixel)
-        {
-            foreach (HealpixMap map in maps)
-            {
-                if (double.IsNaN(map.Storage[pixel]))
-                {
-                    return 0;
-                }
-            }
-
-            return trust?[pixel] ?? 1;
-        }
     }
 
     public bool HasMask(ParseResult parsed) => parsed.Has(_mask.Files);

@@ -22,10 +22,10 @@ internal sealed class ResultOptions
         ParseResult parsed, HealpixMap[] maps, string path, FitsWriteOptions options, CancellationToken cancellation)
     {
         var conversion = new ConversionOptions { Nside = parsed.GetValue(_nside), PixelWindow = ValueOf("PIXWIN") == "T" };
-        Converted<HealpixMap[]> result =
-            MapConversion.Run([.. maps.Select(map => map.WithOrigin(path))], conversion, cancellation);
+        (HealpixMap[] result, int? limit, IReadOnlyList<string> warnings) =
+            Array.ConvertAll(maps, map => map.WithOrigin(path)).Convert(conversion, cancellation);
         IEnumerable<FitsCard> cards = options.Cards;
-        if (result.Lmax is int lmax)
+        if (limit is int lmax)
         {
             lmax = int.TryParse(ValueOf(BandLimitKeyword), out int fitted) ? Math.Min(fitted, lmax) : lmax;
             cards =
@@ -37,8 +37,8 @@ internal sealed class ResultOptions
         }
 
         FitsWriteOptions writing = options with { SinglePrecision = parsed.GetValue(_singlePrecision), Cards = [.. cards] };
-        FitsMapWriter.Write(result.Map, path, writing, cancellation);
-        return result.Warnings;
+        result.WriteFits(path, writing, cancellation);
+        return warnings;
 
         string? ValueOf(string keyword) => options.Cards.FirstOrDefault(card => card.Keyword == keyword)?.Value;
     }

@@ -56,12 +56,8 @@ internal sealed class SeparationArguments
         return new(parsed, entries, parsed.GetValue(_maps) ?? []);
     }
 
-    /// <summary>Reads the small inputs, and checks the job as far as the maps' headers allow.</summary>
-    /// <param name="line">The command line.</param>
-    /// <param name="simulation">The sky, in place of files.</param>
-    /// <param name="context">The process.</param>
-    /// <param name="withCheckpoint">Whether a checkpoint that is asked for is used.</param>
-    /// <exception cref="InvalidInputException">The options do not suit one another or the maps, or memory is short.</exception>
+    /// <summary>Reads the small inputs. A simulation takes the place of files.</summary>
+    /// <exception cref="InvalidInputException">The options do not suit one another.</exception>
     public SeparationJob Plan(Resolved line, SimulatedSky? simulation, CommandContext context, bool withCheckpoint)
     {
         (ParseResult parsed, IReadOnlyList<Dictionary<string, Setting>> entries, string[] typed) = line;
@@ -76,13 +72,13 @@ internal sealed class SeparationArguments
         if (simulation is not null)
         {
             bool polarized = parsed.Has(_polarized) ? parsed.GetValue(_polarized) : simulation.Polarization is not null;
-            return new(simulation, request, polarized, context.Cancellation);
+            return new(request, polarized, context.Cancellation) { Simulation = simulation };
         }
 
         string[] paths = PathsOf(typed, entries, parsed.GetValue(_config.Option));
         IEnumerable<Channel> channels =
             _channels.Read(parsed, paths.Length, entries).Select(own => ChannelOptions.Amend(new(), own));
-        return new(paths, _sky.Read(parsed, channels), request, parsed.GetValue(_polarized), context.Cancellation);
+        return new(request, parsed.GetValue(_polarized), context.Cancellation) { Files = (paths, _sky.Read(parsed, channels)) };
     }
 
     // Maps on the command line take the places of a run file's, so one file can serve many skies.

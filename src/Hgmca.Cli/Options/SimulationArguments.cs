@@ -41,7 +41,7 @@ internal sealed class SimulationArguments
 
         (var defaults, bool polarized) = (new SimulationOptions(), parsed.GetValue(_polarized));
         (int seed, int nside) = (parsed.GetValue(_seed) ?? defaults.Seed, parsed.GetValue(_nside) ?? defaults.Nside);
-        int workingNside = Math.Max(nside, SkySimulator.CoarsestWorkingNside);
+        int workingNside = Math.Max(nside, SimulationOptions.MinForegroundNside);
         var options = new SimulationOptions
         {
             Nside = nside,

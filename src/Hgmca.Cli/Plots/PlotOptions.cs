@@ -26,7 +26,7 @@ internal sealed class PlotOptions
     public Option<double[]> Center { get; } = Numbers("--center", "The middle, in degrees. Default: 0,0.", "LON,LAT", -360, 360);
 
     public Option<double?> FieldOfView { get; } = Number(
-        "--fov", "The width of a gnomonic map in degrees. Default: 20.", MapPlots.NarrowestDegrees, MapPlots.WidestDegrees);
+        "--fov", "The width of a gnomonic map in degrees. Default: 20.", MapPlots.MinFieldDegrees, MapPlots.MaxFieldDegrees);
 
     public Option<double?> Minimum { get; } = Number("--min", "The value of the lowest colour.", -1e300, 1e300);
 

@@ -83,38 +83,32 @@ internal sealed class PlotRequest(PlotOptions options, ParseResult parsed, Comma
 
     private Picture DrawSpectra()
     {
-        var reader = new CurveReader(
-            _reading, parsed.GetValue(options.BandLimit), parsed.GetValue(options.SkyFraction), context)
+        var files = new SpectrumFiles
         {
+            Fits = _reading,
+            Lmax = parsed.GetValue(options.BandLimit),
+            SkyFraction = parsed.GetValue(options.SkyFraction),
             Mask = Mask,
         };
-        List<UnitCurve> curves = [.. _paths.SelectMany(path => reader.Read(path, NameOf(path)))];
+        Array.ForEach(_paths, path => files.Add(path, NameOf(path), context.Cancellation));
         parsed.RequireFor(options.Camb, options.CambField);
         if (parsed.GetValue(options.Camb) is { } camb)
         {
-            curves.AddRange(
-                reader.ReadTheory(camb, NameOf(camb), parsed.GetValue(options.CambField)?.ToUpperInvariant(), curves));
+            files.AddTheory(camb, NameOf(camb), parsed.GetValue(options.CambField));
         }
 
-        string?[] units = [.. curves.Select(one => one.Unit).Distinct()];
-        if (units.OfType<string>().Count() > 1)
+        context.Warn(files.Warnings);
+        return files.Plot(new()
         {
-            context.Warn($"the spectra are of maps in different units: {string.Join(", ", units.OfType<string>())}.");
-        }
-
-        return curves.Count == 0
-            ? throw new InvalidInputException("There is nothing to draw. Name a map, a spectrum or a model.")
-            : curves.Select(one => one.Curve).Plot(new()
+            Unit = parsed.GetValue(options.Unit),
+            LogarithmicMultipoles = parsed.GetValue(options.LogarithmicMultipoles),
+            LogarithmicPower = parsed.GetValue(options.Scale) switch
             {
-                Unit = parsed.GetValue(options.Unit) ?? (units is [string shared] ? shared : null),
-                LogarithmicMultipoles = parsed.GetValue(options.LogarithmicMultipoles),
-                LogarithmicPower = parsed.GetValue(options.Scale) switch
-                {
-                    "asinh" => throw new InvalidInputException("--scale asinh is for maps. Give linear or log."),
-                    string scale => scale == "log",
-                    null => null,
-                },
-            });
+                "asinh" => throw new InvalidInputException("--scale asinh is for maps. Give linear or log."),
+                string scale => scale == "log",
+                null => null,
+            },
+        });
     }
 
     private string NameOf(string path) =>

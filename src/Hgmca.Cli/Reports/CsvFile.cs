@@ -5,8 +5,8 @@ namespace Hgmca.Cli;
 /// <summary>Writes a table as CSV (RFC 4180), with numbers that read back exactly.</summary>
 internal static class CsvFile
 {
-    public static void Write(Table table, string path) => File.WriteAllText(
-        path, string.Concat(table.Rows.Prepend(table.Columns).Select(row => $"{string.Join(',', row.Select(Cell))}\n")));
+    public static void Write(ResultTable table, string path) => File.WriteAllText(
+        path, string.Concat(table.Rows.Prepend([.. table.Columns]).Select(row => $"{string.Join(',', row.Select(Cell))}\n")));
 
     private static string Cell(object? cell)
     {

@@ -9,7 +9,7 @@ internal sealed class PolarizedScoreReport : Report
         Add(
             "fields",
             "Errors of each map and of its spectrum",
-            ["field", .. Score.Columns],
+            ["field", .. Score.FigureNames],
             [
                 .. score.T is null ? [] : new[] { Row("T", score.T) },
                 ["Q", .. CellsOf(score.Q), null, null],
@@ -27,9 +27,9 @@ internal sealed class PolarizedScoreReport : Report
             }));
     }
 
-    private static object?[] CellsOf(RmsError error) => [error.WholeSky, error.Masked];
+    private static double?[] CellsOf(RmsError error) => [error.WholeSky, error.Masked];
 
-    private static object?[] Row(string field, Score score) => [field, .. score.Cells];
+    private static object?[] Row(string field, Score score) => [field, .. score.Figures];
 
     private static double Mean(PowerSpectrum spectrum, SpectrumBin bin) =>
         spectrum.Values[bin.Lmin..(bin.Lmax + 1)].ToArray().Average();

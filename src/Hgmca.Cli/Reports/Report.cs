@@ -3,13 +3,9 @@ using System.Text.Json.Nodes;
 namespace Hgmca.Cli;
 
 /// <summary>A line of headline figures and some tables, as text or as JSON.</summary>
-/// <param name="columns">The names of the figures.</param>
-/// <param name="figures">Their values.</param>
-/// <param name="lmax">The last multipole of spectra.</param>
-internal class Report(string[] columns, object?[] figures, int lmax)
+internal class Report(IReadOnlyList<string> names, IReadOnlyList<double?> figures, int lmax)
 {
-    private readonly Table _summary = new("", "", columns, [figures]);
-    private readonly List<Table> _tables = [];
+    private readonly List<(string Key, ResultTable Table)> _tables = [];
 
     public void AddPropagated(IEnumerable<(string Name, RmsError Rms)> components) => Add(
         "propagated",
@@ -17,26 +13,36 @@ internal class Report(string[] columns, object?[] figures, int lmax)
         ["component", "rms", "masked"],
         components.Select(one => new object?[] { one.Name, one.Rms.WholeSky, one.Rms.Masked }));
 
-    public void PrintText(TextWriter writer)
+    public void PrintText(CommandContext context)
     {
-        writer.WriteLine(Table.Headline(columns, figures));
-        _tables.ForEach(table => table.Print(writer));
+        context.Output.WriteLine(ResultTable.Headline(names, figures));
+        _tables.ForEach(one => context.Print(one.Table));
     }
 
-    public void PrintJson(TextWriter writer)
+    public void PrintJson(CommandContext context)
     {
-        JsonObject report = _summary.ToJson(figures);
+        JsonObject report = ToJson(names, [.. figures]);
         report["lmax"] = lmax;
-        _tables.ForEach(table => report[table.Name] = new JsonArray([.. table.Rows.Select(table.ToJson)]));
-        writer.WriteLine(report.ToString());
+        _tables.ForEach(
+            one => report[one.Key] = new JsonArray([.. one.Table.Rows.Select(row => ToJson(one.Table.Columns, row))]));
+        context.Output.WriteLine(report.ToString());
     }
 
-    /// <summary>Adds a table, unless it has no rows.</summary>
-    protected void Add(string name, string title, string[] names, IEnumerable<object?[]> rows)
+    /// <summary>Adds a table under its key in JSON, unless it has no rows.</summary>
+    protected void Add(string key, string title, string[] columns, IEnumerable<object?[]> rows)
     {
         if (rows.ToList() is { Count: > 0 } present)
         {
-            _tables.Add(new(name, title, names, present));
+            _tables.Add((key, new(title, columns, present)));
         }
     }
+
+    // JSON has no NaN or infinity, so they become null.
+    private static JsonObject ToJson(IEnumerable<string> columns, object?[] row) =>
+        new(columns.Zip(row, (column, cell) => KeyValuePair.Create<string, JsonNode?>(column, cell switch
+        {
+            double number => double.IsFinite(number) ? number : null,
+            int or long => Convert.ToInt64(cell, null),
+            _ => cell as string,
+        })));
 }

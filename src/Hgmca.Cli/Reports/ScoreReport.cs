@@ -13,7 +13,7 @@ internal sealed class ScoreReport : Report
     }
 
     private ScoreReport(Scorer scorer, HealpixMap map, Score score, CancellationToken cancellation)
-        : base(Score.Columns, score.Cells, scorer.Lmax)
+        : base(Score.FigureNames, score.Figures, scorer.Lmax)
     {
         (_scorer, _map, _cancellation) = (scorer, map, cancellation);
         Add(

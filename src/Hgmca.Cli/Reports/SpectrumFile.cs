@@ -1,9 +1,6 @@
 namespace Hgmca.Cli;
 
 /// <summary>Writes a spectrum as text or as FITS, according to the file's name.</summary>
-/// <param name="path">The file.</param>
-/// <param name="overwrite">Whether it may be replaced.</param>
-/// <param name="comments">How the spectrum was made.</param>
 internal sealed class SpectrumFile(string path, bool overwrite, IReadOnlyList<string> comments)
 {
     public static bool IsFits(string path) =>

@@ -16,6 +16,16 @@ internal static class FilePatterns
     /// <summary>The same for some words, or for none.</summary>
     public static string[] Typed(string[]? words) => [.. (words ?? []).SelectMany(word => Typed(word))];
 
+    /// <summary>The maps of a sky that some words name: each is a file, a pattern or a folder.</summary>
+    /// <exception cref="InvalidInputException">A pattern or a folder has no map.</exception>
+    public static string[] Maps(IEnumerable<string> words, CommandContext context) =>
+    [
+        .. words.SelectMany(word =>
+            Directory.Exists(word) ? context.Warned(ChannelFolder.Find(word, context.Cancellation), one => [one.Warning]).Paths
+            : Typed(word) is var paths && (File.Exists(paths[0]) || !IsPattern(word)) ? paths
+            : throw new InvalidInputException($"{word}: no file matches this pattern. Check it; it may have * and ?.")),
+    ];
+
     /// <exception cref="InvalidInputException">No folder matches.</exception>
     public static Setting[] Folders(Setting pattern)
     {

@@ -1,6 +1,3 @@
-using System.Globalization;
-using System.Numerics;
-
 namespace Hgmca.Cli;
 
 /// <summary>A value as a user typed it, on the command line or in a run file.</summary>
@@ -24,17 +21,9 @@ internal sealed record Setting(string Text, string Place, string Folder = "")
 
     /// <exception cref="InvalidInputException">It is not such a number.</exception>
     public T AsNumber<T>(T minimum, T maximum)
-        where T : struct, INumber<T>
-    {
-        bool isWhole = typeof(T) == typeof(int);
-        NumberStyles style = isWhole ? NumberStyles.Integer : NumberStyles.Float;
-        return T.TryParse(Text, style, CultureInfo.InvariantCulture, out T value) && value >= minimum && value <= maximum
-            ? value
-            : throw Refuse($"a {(isWhole ? "whole " : "")}number from {minimum} to {maximum}");
-    }
+        where T : struct, System.Numerics.INumber<T> => TypedText.ToNumber(Text, Place, minimum, maximum);
 
     /// <exception cref="InvalidInputException">It is none of YAML's words for true and false.</exception>
-    public bool AsFlag() => Flag ?? throw Refuse("true or false");
-
-    private InvalidInputException Refuse(string wanted) => new($"{Place} takes {wanted}, not '{PrintableText.Shorten(Text)}'.");
+    public bool AsFlag() =>
+        Flag ?? throw new InvalidInputException($"{Place} takes true or false, not '{PrintableText.Shorten(Text)}'.");
 }

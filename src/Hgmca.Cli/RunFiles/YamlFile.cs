@@ -22,7 +22,7 @@ internal sealed class YamlFile
     public YamlFile(string path)
     {
         // YAML allows a tab in a blank line and before a comment, but the parser does not.
-        _lines = [.. TextLines.Read(path).Select(line => line.TrimStart() is "" or ['#', ..] ? Untabbed(line) : line)];
+        _lines = [.. InputFile.ReadLines(path).Select(line => line.TrimStart() is "" or ['#', ..] ? Untabbed(line) : line)];
         string text = string.Join('\n', _lines);
         (_path, _parser) = (path, new(new StringReader(text)));
         if (text.Length > MaxLength)

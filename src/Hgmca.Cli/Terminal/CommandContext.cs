@@ -14,7 +14,9 @@ internal sealed record CommandContext(TextWriter Output, TextWriter Error, bool 
 
     public void Warn(string message) => Error.WriteLine($"hgmca: warning: {PrintableText.ToOneLine(message)}");
 
-    public void Warn(IEnumerable<string> messages) => messages.ToList().ForEach(Warn);
+    public void Warn(IEnumerable<string?> messages) => messages.OfType<string>().ToList().ForEach(Warn);
+
+    public void Print(ResultTable table) => Output.WriteLine($"{System.Environment.NewLine}{table}");
 
     /// <summary>The map in a file, or null if no file was named.</summary>
     [return: NotNullIfNotNull(nameof(path))]
@@ -24,18 +26,15 @@ internal sealed record CommandContext(TextWriter Output, TextWriter Error, bool 
     public StokesMap ReadStokes(string path, FitsReadOptions? options = null) =>
         Warned(StokesMap.ReadFits(path, options, Cancellation), map => map.Q.Warnings);
 
-    /// <summary>The same for a mask, with a warning if the file has several and none was chosen.</summary>
-    /// <param name="path">The file.</param>
-    /// <param name="column">The chosen column, or null.</param>
-    /// <param name="option">The option that chooses one, if there is such.</param>
+    /// <summary>The same for a mask. If the file has several and none was chosen, a warning names the given option.</summary>
     [return: NotNullIfNotNull(nameof(path))]
     public HealpixMap? ReadMask(string? path, string? column = null, string? option = null)
     {
         HealpixMap? mask = ReadMap(path, new() { Column = column });
-        FitsColumn[] all = path is null || column is not null ? [] : FitsMapReader.ScalarColumns(path, Cancellation);
-        if (all is [{ } first, _, ..])
+        if (path is not null && column is null && new ChannelFile(path).ScalarColumns(Cancellation) is [var first, _, ..] all)
         {
-            Warn($"{path}: it has the masks {FitsMapReader.List(all)}, and {first.Name} is taken because it is the first. "
+            string list = string.Join(", ", all.Select(one => $"{one.Number} {one.Name}"));
+            Warn($"{path}: it has the masks {list}, and {first.Name} is taken because it is the first. "
                 + (option is null ? "Write another to a file of its own with 'hgmca mask'." : $"Choose one with {option}."));
         }
 
@@ -43,7 +42,7 @@ internal sealed record CommandContext(TextWriter Output, TextWriter Error, bool 
     }
 
     /// <summary>Something that was read, once its warnings have been given.</summary>
-    public T Warned<T>(T read, Func<T, IEnumerable<string>> warnings)
+    public T Warned<T>(T read, Func<T, IEnumerable<string?>> warnings)
     {
         Warn(warnings(read));
         return read;

@@ -8,9 +8,7 @@ internal sealed class ColumnSpace
     private readonly Svd<double> _factors;
     private readonly int _rank;
 
-    /// <summary>Factorises a matrix that is not zero.</summary>
-    /// <param name="columns">The matrix.</param>
-    /// <param name="tolerance">The smallest singular value that counts, relative to the largest.</param>
+    /// <summary>Factorises a matrix that is not zero. Singular values count above a tolerance, relative to the largest.</summary>
     public ColumnSpace(Matrix<double> columns, double tolerance = 1e-10)
     {
         _factors = columns.Svd();

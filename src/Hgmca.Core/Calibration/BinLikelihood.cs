@@ -1,3 +1,5 @@
+using static Hgmca.Core.CalibrationTuning;
+
 namespace Hgmca.Core;
 
 /// <summary>
@@ -13,17 +15,8 @@ namespace Hgmca.Core;
 /// </remarks>
 internal sealed class BinLikelihood
 {
-    // The part of the estimate that is not CMB may correlate this much with a difference, in each zone: one w never nulls all.
-    private const double Misfit = 0.3;
-
-    // The relative error of each channel's noise variance.
-    private const double NoiseError = 0.5;
-
     // No bin is trusted to measure δ better than this, which keeps J within the range of double precision.
     private const double LeastError = 1e-6;
-
-    // While w is sought, δ may have this rms. The first w is that of channels with this share of the CMB's variance as noise.
-    private const double TrialDeviation = 0.03, FirstLoading = 0.03;
 
     private const int Iterations = 4;
 
@@ -60,7 +53,7 @@ internal sealed class BinLikelihood
             weights = Solve(weights).Weights;
         }
 
-        (Precision, Score, Vector<double> next) = Solve(weights);
+        (Precision, Gradient, Vector<double> next) = Solve(weights);
         Vector<double> last = loaded ? weights : next;
         (double variance, double unique) = (last * bin.Faint * last, last * last);
         SignalToNoise = variance / unique;
@@ -71,7 +64,7 @@ internal sealed class BinLikelihood
     public Matrix<double> Precision { get; }
 
     /// <summary>h.</summary>
-    public Vector<double> Score { get; }
+    public Vector<double> Gradient { get; }
 
     /// <summary>The variance of the CMB estimate over that of its noise. It is about 1 if no CMB has the column a₀.</summary>
     public double SignalToNoise { get; }
@@ -83,7 +76,7 @@ internal sealed class BinLikelihood
         _differences.TransposeThisAndMultiply(CreateMatrix.DenseOfDiagonalVector(variances) * _differences);
 
     // One generalised least-squares step for w + Q·β and t, with the errors that the given w implies.
-    private (Matrix<double> Precision, Vector<double> Score, Vector<double> Weights) Solve(Vector<double> weights)
+    private (Matrix<double> Precision, Vector<double> Gradient, Vector<double> Weights) Solve(Vector<double> weights)
     {
         (int size, double noise) = (_differences.ColumnCount, _bin.Noise);
         Matrix<double> identity = CreateMatrix.DenseIdentity<double>(size);

@@ -1,3 +1,5 @@
+using static Hgmca.Core.CalibrationTuning;
+
 namespace Hgmca.Core;
 
 /// <summary>Measures the <see cref="CalibrationBin"/>s of a sky.</summary>
@@ -9,30 +11,15 @@ internal static class CalibrationBins
 {
     private const double Ratio = 1.3;
 
-    // Below this there are too few modes, and the foregrounds rule.
-    private const double FirstMultipole = 9;
-
     private const int FinestNside = 256, FinestPatchNside = 64, MostPatches = 1000, LeastModesPerPatch = 32;
-
-    // The faint zones need this many modes for each channel.
-    private const int LeastModesPerChannel = 10;
-
-    // A spectrum that falls further within a bin has met a band limit, beyond which there is nothing to whiten.
-    private const double MostWhitening = 30;
-
-    // The zones' edges, as ranks of brightness. The Galactic plane is left out: no one set of weights cleans it.
-    private static readonly double[] s_edges = [0, 0.12, 0.25, 0.4, 0.55, 0.7, 0.8, 0.88];
 
     /// <summary>The most memory that a measurement holds.</summary>
     public static double Bytes(int channels, int lmax) => channels * MemoryBudget.MapBytes(NsideFor(lmax));
 
-    /// <param name="harmonics">The coefficients of all the sky's channels.</param>
-    /// <param name="used">The channels to measure.</param>
-    /// <param name="weights">The factors of the mask and the holes.</param>
-    /// <param name="cancellation">Stops the work.</param>
+    /// <summary>From the used ones among the coefficients of all a sky's channels.</summary>
     /// <returns>The bins that have enough modes, from the lowest; perhaps none.</returns>
     public static CalibrationBin[] Measure(
-        IReadOnlyList<HarmonicCoefficients> harmonics, int[] used, FitWeights weights, CancellationToken cancellation)
+        IReadOnlyList<HarmonicCoefficients> harmonics, int[] used, FitMask mask, CancellationToken cancellation)
     {
         double[][] windows = Windows(used.Select(channel => harmonics[channel].Lmax).OrderDescending().ElementAtOrDefault(1));
         if (windows.Length == 0)
@@ -40,7 +27,7 @@ internal static class CalibrationBins
             return [];
         }
 
-        int patchNside = PatchNside(ModesOf(windows[^1]).Sum(), used.Length, weights.SkyFraction);
+        int patchNside = PatchNside(ModesOf(windows[^1]).Sum(), used.Length, mask.SkyFraction);
         double[] power = FaintestPower(used.Select(channel => harmonics[channel]).ToArray());
         Patches[] bins = Array.ConvertAll(windows, window =>
         {
@@ -50,14 +37,14 @@ internal static class CalibrationBins
                 PatchTree.LevelWith(12 * patchNside * patchNside));
             double floor = power.Take(window.Length).Where((_, l) => window[l] > 0).Max() / MostWhitening;
             using var synthesis = new ScaleSynthesis([.. channels.Select(channel => harmonics[channel])], [scale]);
-            ScaleMaps maps = synthesis.Run(scale, Whitening, weights, cancellation);
-            return new Patches(scale, channels, PatchMoments.OfScale(maps), weights.Coverage(scale));
+            ScaleMaps maps = synthesis.Run(scale, Whitening, mask, cancellation);
+            return new Patches(scale, channels, PatchMoments.OfScale(maps), mask.Coverage(scale));
 
             double Whitening(int l) => floor > 0 ? (l + 1) / Math.Sqrt(Math.Max(power[l], floor)) : 0;
         });
 
         int[] ranked = Ranked(bins);
-        int[][] zones = [.. s_edges.Zip(s_edges.Skip(1), (from, to) => ranked[Rank(from)..Rank(to)])];
+        int[][] zones = [.. ZoneEdges.Zip(ZoneEdges.Skip(1), (from, to) => ranked[Rank(from)..Rank(to)])];
         return zones.Any(zone => zone.Length == 0)
             ? []
             : [.. ParallelLoop.Select(bins.Length, i => bins[i].InZones(zones), cancellation).OfType<CalibrationBin>()];
@@ -70,7 +57,7 @@ internal static class CalibrationBins
     private static double[][] Windows(int lmax) =>
     [
         .. Enumerable.Range(1, int.MaxValue - 1).Select(step => (lmax + 1) / Math.Pow(Ratio, step))
-            .TakeWhile(peak => peak / Ratio > FirstMultipole)
+            .TakeWhile(peak => peak / Ratio > FirstBinMultipole)
             .Reverse()
             .Select(peak => Enumerable.Range(0, Math.Min(lmax, (int)(peak * Ratio)) + 1)
                 .Select(l => l * Ratio > peak ? Math.Max(0, double.CosPi(Math.Log(l / peak, Ratio) / 2)) : 0)

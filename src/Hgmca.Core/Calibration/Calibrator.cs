@@ -1,19 +1,10 @@
+using static Hgmca.Core.CalibrationTuning;
+
 namespace Hgmca.Core;
 
 /// <summary>Measures each channel's response to the CMB from the maps alone. docs/calibration.md has the method.</summary>
 internal sealed class Calibrator
 {
-    // A bin counts if its CMB estimate has this many times the variance of its noise. Some bin must reach the second figure.
-    private const double LeastSignalToNoise = 3, ClearSignalToNoise = 10;
-
-    // A gain beyond this factor is a wrong unit, say, and not a draw from the scatter that the fit learns.
-    private const double GrossFactor = 2;
-
-    // A step without evidence leads to whatever outshines the rest, such as a bright isotropic SZ field. Only gains this near 1
-    // show that to be the CMB.
-    private const double MostTrialLogGain = 0.25;
-    private const int LoadedSteps = 2;
-
     // The bins are linearised again until the responses move by less than the first. They are measured again until the shape of
     // the responses, which mixes the multipoles of a bin, moves by less than the second.
     private const double StepTolerance = 1e-4, ShapeTolerance = 2e-3;
@@ -24,7 +15,7 @@ internal sealed class Calibrator
 
     private readonly IReadOnlyList<HarmonicCoefficients> _harmonics;
     private readonly int[] _used;
-    private readonly FitWeights _weights;
+    private readonly FitMask _mask;
     private readonly CancellationToken _cancellation;
     private readonly ResponseBasis _basis;
 
@@ -36,14 +27,14 @@ internal sealed class Calibrator
     private BinLikelihood[] _likelihoods;
 
     private Calibrator(
-        SkyDescription sky, IReadOnlyList<HarmonicCoefficients> harmonics, int[] used, FitWeights weights,
+        SkyDescription sky, IReadOnlyList<HarmonicCoefficients> harmonics, int[] used, FitMask mask,
         CancellationToken cancellation)
     {
-        (_harmonics, _used, _weights, _cancellation) = (harmonics, used, weights, cancellation);
+        (_harmonics, _used, _mask, _cancellation) = (harmonics, used, mask, cancellation);
         _basis = new(sky, harmonics.Max(channel => channel.Lmax));
         _gross = [.. harmonics.Select(_ => 1.0)];
         _logResponses = _dividedOut = [.. harmonics.Select(_ => new double[_basis.Functions[0].Length])];
-        _bins = CalibrationBins.Measure(harmonics, used, weights, cancellation);
+        _bins = CalibrationBins.Measure(harmonics, used, mask, cancellation);
         _likelihoods = Linearize();
     }
 
@@ -54,22 +45,17 @@ internal sealed class Calibrator
     private IEnumerable<(CalibrationBin Bin, BinLikelihood Likelihood)> Informative =>
         _bins.Zip(_likelihoods).Where(pair => pair.Second.SignalToNoise > LeastSignalToNoise);
 
-    /// <param name="sky">The sky.</param>
-    /// <param name="harmonics">Its channels at the output beam.</param>
-    /// <param name="used">The channels to measure. They must not repeat one another.</param>
-    /// <param name="weights">The factors of the mask and the holes.</param>
-    /// <param name="reference">The channel that fixes the overall scale, if any.</param>
-    /// <param name="cancellation">Stops the work.</param>
+    /// <summary>Measures the used channels, which must not repeat one another. Any reference fixes the overall scale.</summary>
     /// <returns>The responses, and their log marginal likelihood over that of ones; null if that is not significant.</returns>
     public static (ChannelResponse[] Responses, double? LogEvidence) Measure(
         SkyDescription sky,
         IReadOnlyList<HarmonicCoefficients> harmonics,
         int[] used,
-        FitWeights weights,
+        FitMask mask,
         int? reference,
         CancellationToken cancellation)
     {
-        var calibrator = new Calibrator(sky, harmonics, used, weights, cancellation);
+        var calibrator = new Calibrator(sky, harmonics, used, mask, cancellation);
         if (!calibrator.SeesCmb && !calibrator.StartFromLoadedWeights() && !calibrator.StartFromCommonComponent())
         {
             return ([.. harmonics.Select(_ => ChannelResponse.Nominal)], null);
@@ -170,7 +156,7 @@ internal sealed class Calibrator
                 (_dividedOut, step) = (_logResponses, 0);
                 IEnumerable<ChannelResponse> shapes =
                     _dividedOut.Select(log => new ChannelResponse(Array.ConvertAll(log, Math.Exp), [0], true));
-                _bins = CalibrationBins.Measure(ChannelCalibration.Divide(_harmonics, shapes), _used, _weights, _cancellation);
+                _bins = CalibrationBins.Measure(ChannelCalibration.Divide(_harmonics, shapes), _used, _mask, _cancellation);
             }
 
             _likelihoods = Linearize();
@@ -205,7 +191,7 @@ internal sealed class Calibrator
                pair.Bin.Channels,
                Array.ConvertAll(_basis.Functions, pair.Bin.MeanOf),
                pair.Likelihood.Precision,
-               pair.Likelihood.Score + pair.Likelihood.Precision * present),
+               pair.Likelihood.Gradient + pair.Likelihood.Precision * present),
     ];
 
     // A channel is measured if in some bin the CMB outshines its unique part. If not, an error in its gain does no harm.

@@ -1,4 +1,5 @@
 using static System.FormattableString;
+using static Hgmca.Core.CalibrationTuning;
 
 namespace Hgmca.Core;
 
@@ -12,15 +13,6 @@ internal sealed class ChannelOffsets
     // The scales that are compared end here, or on a footprint as much higher as gives as many modes.
     private const int LargeScaleLmax = 24;
 
-    // The χ² for each difference that shows an offset. A foreground's mean can be a few times its rms.
-    private const double LeastChiSquared = 10;
-
-    // A monopole or a dipole with this share of the CMB's large-scale variance is not the CMB's own.
-    private const double ForeignShare = 0.5;
-
-    // A dipole is common if a third of the channels, and at least two, agree with it to this share of its size.
-    private const double CommonAgreement = 0.25;
-
     // This share of each channel's mean square covers rounding, and what an analysis leaks from ℓ < 2.
     private const double Rounding = 1e-12;
 
@@ -28,10 +20,7 @@ internal sealed class ChannelOffsets
 
     private readonly Matrix<double> _covariance;
 
-    /// <param name="sky">The sky.</param>
-    /// <param name="harmonics">Its calibrated channels at the output beam.</param>
-    /// <param name="constraints">What weights of all the channels must do.</param>
-    /// <param name="cancellation">Stops the work.</param>
+    /// <summary>From a sky's calibrated channels at the output beam, and what weights of all of them must do.</summary>
     public ChannelOffsets(
         MultiFrequencySky sky, IReadOnlyList<HarmonicCoefficients> harmonics, Constraints constraints,
         CancellationToken cancellation)
@@ -57,16 +46,19 @@ internal sealed class ChannelOffsets
         double mostOwn = ForeignShare * (weights * _covariance * weights);
         HasForeignDipole = dipolesDiffer || common * common > mostOwn / Math.Sqrt(skyFraction);
         HasForeignMonopole = levelsDiffer || Math.Pow((weights * monopoles)[0], 2) > mostOwn / skyFraction;
-        Rule = new(
-            dipolesDiffer && keepsDipole ? [.. weights] : null,
-            !keepsDipole ? LowMultipoleRemoval.Dipole : levelsDiffer ? LowMultipoleRemoval.Monopole : LowMultipoleRemoval.None);
+        Weights = dipolesDiffer && keepsDipole ? [.. weights] : null;
+        Removal = !keepsDipole ? LowMultipoleRemoval.Dipole : levelsDiffer ? LowMultipoleRemoval.Monopole : default;
         if (levelsDiffer || dipolesDiffer)
         {
             Warning = Describe(sky, levelsDiffer ? monopoles : null, dipolesDiffer ? dipoles : null);
         }
     }
 
-    public LowMultipoleRule Rule { get; } = new(null, LowMultipoleRemoval.None);
+    /// <summary>The channel weights that keep the dipole which the channels share; null if any weights do.</summary>
+    public double[]? Weights { get; }
+
+    /// <summary>What must be taken out of a result.</summary>
+    public LowMultipoleRemoval Removal { get; }
 
     /// <summary>Whether the channels hold a dipole, common or not, that neither the foregrounds nor the CMB explain.</summary>
     public bool HasForeignDipole { get; }
@@ -83,7 +75,7 @@ internal sealed class ChannelOffsets
         MultiFrequencySky sky, IReadOnlyList<HarmonicCoefficients> harmonics, int lmax, CancellationToken cancellation)
     {
         var grid = new HealpixGrid(PatchLayout.PowerOfTwo((lmax + 1) / 2));
-        HealpixMap? present = sky.Holes is { } holes ? MapResampling.OnGrid(holes.Present, grid) : null;
+        HealpixMap? present = sky.Holes is { } holes ? holes.Present.OnGrid(grid) : null;
         int[] pixels = [.. Enumerable.Range(0, (int)grid.PixelCount).Where(pixel => present is null || present[pixel] > 0.5)];
         if (pixels.Length < 8)
         {
@@ -151,14 +143,14 @@ internal sealed class ChannelOffsets
         Vector<double> variances = OffsetVariances(modes);
         int worst = variances.PointwiseMultiply(DifferencePrecision(_covariance).Diagonal()).MaximumIndex();
         string what = monopoles is null ? "dipoles" : dipoles is null ? "zero levels" : "zero levels and dipoles";
-        string lost = Rule.Removal switch
+        string lost = Removal switch
         {
             LowMultipoleRemoval.Dipole => "the result has no mean and no dipole",
             LowMultipoleRemoval.Monopole when dipoles is null => "the result has no mean",
             LowMultipoleRemoval.Monopole => "the result has no mean, and keeps the dipole that the channels share",
             _ => "the result keeps the dipole that the channels share",
         };
-        string size = Invariant($"{Table.Round(Math.Sqrt(variances[worst]))} {sky.Unit}").TrimEnd();
+        string size = Invariant($"{PrintableText.Round(Math.Sqrt(variances[worst]))} {sky.Unit}").TrimEnd();
         return $"the channels' {what} differ, most clearly in {sky.Names[worst]}, by about {size}. They are taken out, "
             + $"so {lost}. If that is expected, say so (Remove, or --remove {(dipoles is null ? "monopole" : "dipole")}).";
     }

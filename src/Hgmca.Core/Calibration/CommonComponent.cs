@@ -1,4 +1,5 @@
 using MathNet.Numerics.Statistics;
+using static Hgmca.Core.CalibrationTuning;
 
 namespace Hgmca.Core;
 
@@ -9,23 +10,9 @@ namespace Hgmca.Core;
 /// </remarks>
 internal static class CommonComponent
 {
-    // Noise has the same variance in all zones too, so it is counted this many times.
-    private const double NoisePenalty = 10;
-
-    // The CMB's ratio of variances is near 1, and a foreground's far below.
-    private const double LeastRatio = 0.6;
-
-    // With fewer modes in the faint zones there are too few patches to rank, and a foreground can look the same in all of them.
-    private const int LeastModes = 700;
-
-    // A smaller share of a channel's variance cannot be told from a foreground that leaks into the sum.
-    private const double LeastShare = 0.01;
-
     // A channel with no CMB is scaled up until the CMB that is assumed in it is this share of its unique rms, and does no harm.
     private const double HarmlessAmplitude = 0.01;
 
-    /// <param name="bins">The bins.</param>
-    /// <param name="channelCount">The number of the sky's channels.</param>
     /// <returns>Each channel's response over the median's; null if no component is the same all over the sky.</returns>
     public static double[]? Find(CalibrationBin[] bins, int channelCount)
     {

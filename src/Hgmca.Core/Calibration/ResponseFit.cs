@@ -1,11 +1,13 @@
+using static Hgmca.Core.CalibrationTuning;
+
 namespace Hgmca.Core;
 
 /// <summary>What a bin says of the logarithms of its channels' responses: the log-likelihood h·x − ½·xᵀJx.</summary>
 /// <param name="Channels">The channels.</param>
 /// <param name="Terms">The mean over the bin of each of the <see cref="ResponseBasis.Functions"/>.</param>
 /// <param name="Precision">J.</param>
-/// <param name="Score">h.</param>
-internal sealed record BinMeasurement(int[] Channels, double[] Terms, Matrix<double> Precision, Vector<double> Score);
+/// <param name="Gradient">h.</param>
+internal sealed record BinMeasurement(int[] Channels, double[] Terms, Matrix<double> Precision, Vector<double> Gradient);
 
 /// <summary>Smooth responses through the measurements of all bins, under a prior whose width is learned from them.</summary>
 /// <remarks>
@@ -16,12 +18,6 @@ internal sealed record BinMeasurement(int[] Channels, double[] Terms, Matrix<dou
 /// </remarks>
 internal sealed class ResponseFit
 {
-    // The odds, as a logarithm, that any correction needs, and that each further kind of term needs.
-    private const double LeastLogEvidence = 10, FurtherLogEvidence = 5;
-
-    // Cauchy's law is kept if its scale is below the rms by this factor, which Gaussian scatter all but never gives.
-    private const double OutlierContrast = 8;
-
     private const double FirstVariance = 1e-4, LeastVariance = 1e-14, Tolerance = 0.05;
     private const int MostIterations = 30;
 
@@ -47,7 +43,7 @@ internal sealed class ResponseFit
             double[][] rows = Array.ConvertAll(bin.Channels, channel => Row(channel, term => bin.Terms[term]));
             for (int i = 0; i < rows.Length; i++)
             {
-                ShortVector.AddScaled(rows[i], bin.Score[i], score.AsSpan(bin.Channels[i] * _terms));
+                ShortVector.AddScaled(rows[i], bin.Gradient[i], score.AsSpan(bin.Channels[i] * _terms));
                 for (int j = 0; j < rows.Length; j++)
                 {
                     for (int term = 0; term < _terms; term++)

@@ -52,7 +52,7 @@ internal sealed partial class PositionColumns(CatalogTable table, int longitude,
         CoordinateFrame frame = named == CoordinateFrame.Unknown ? options.Frame : named;
         bool isOld =
             table.HasOldEquinox || $"{pair}{table.Columns[longitudes[0]].Unit}".Contains("1950", StringComparison.Ordinal);
-        string? doubt =
+        string? problem =
             longitudes.Concat(latitudes).CountBy(i => names[i].ToUpperInvariant()).Any(name => name.Value > 1)
                 ? $"its columns {pair} cannot be told from others. Choose two by number (Columns, or --catalog-columns)."
             : named.ConflictsWith(options.Frame) ? $"its columns {pair} are {named}, not {options.Frame}. Give no frame for it."
@@ -61,9 +61,9 @@ internal sealed partial class PositionColumns(CatalogTable table, int longitude,
             : frame == CoordinateFrame.Equatorial && isOld
                 ? $"its {pair} are not those of J2000. Precess them, or use Galactic columns."
             : null;
-        return doubt is null
+        return problem is null
             ? new(table, longitudes[0], latitudes[0], frame)
-            : throw new InvalidInputException($"{table.Path}: {doubt}");
+            : throw new InvalidInputException($"{table.Path}: {problem}");
 
         (int[], int[], CoordinateFrame) Choose(int lon, int lat) =>
             lon == lat || Pairs([names[lon], names[lat]]).Any(one => one.Longitudes[0] == 1)

@@ -80,7 +80,8 @@ public sealed class SourceCatalog
     /// <summary>The number of sources and the frame.</summary>
     public override string ToString() => $"{Positions.Count} sources, {Frame}";
 
-    internal bool HasColumn(string name) =>
+    /// <summary>Whether it has a column of a name, in any letter case.</summary>
+    public bool HasColumn(string name) =>
         _table?.Columns.Any(column => column.Name.Equals(name, StringComparison.OrdinalIgnoreCase)) == true;
 
     private CatalogTable Table =>

@@ -16,7 +16,7 @@ internal sealed partial class TextCatalog : CatalogTable
     public TextCatalog(string path, CatalogReadOptions options, CancellationToken cancellation)
         : base(path)
     {
-        string[] lines = TextLines.Read(path);
+        string[] lines = InputFile.ReadLines(path);
         (int next, char separator, string[] header) = FindHeader(lines, options);
         Columns = [.. header.Select(NameAndUnit)];
         while (next < lines.Length)

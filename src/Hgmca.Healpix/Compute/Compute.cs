@@ -8,7 +8,8 @@ namespace Hgmca.Healpix;
 /// </summary>
 public static class Compute
 {
-    internal const int MaxThreads = 4096;
+    /// <summary>The most threads that can be asked for.</summary>
+    public const int MaxThreads = 4096;
 
     private static readonly AsyncLocal<int?> s_threads = new();
     private static readonly AsyncLocal<VectorWidth?> s_width = new();

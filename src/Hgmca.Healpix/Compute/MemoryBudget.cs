@@ -1,7 +1,7 @@
 namespace Hgmca.Healpix;
 
 /// <summary>Refuses work that cannot fit in memory, before any is taken.</summary>
-internal static class MemoryBudget
+public static class MemoryBudget
 {
     // Asking the collector costs more than so small a job.
     private const double Negligible = 1 << 20;
@@ -25,16 +25,16 @@ internal static class MemoryBudget
     /// <summary>Keeps the calling code, and the tasks that it starts, to a share until the scope is disposed.</summary>
     public static IDisposable Use(MemoryShare? share) => new AmbientScope<MemoryShare?>(s_share, share);
 
-    public static double MapBytes(int nside) => 12.0 * nside * nside * sizeof(double);
+    internal static double MapBytes(int nside) => 12.0 * nside * nside * sizeof(double);
 
-    public static double HarmonicBytes(int lmax) => (lmax + 1.0) * (lmax + 2) * sizeof(double);
+    internal static double HarmonicBytes(int lmax) => (lmax + 1.0) * (lmax + 2) * sizeof(double);
 
     /// <param name="bytes">The estimate.</param>
     /// <param name="work">The subject of the message, such as "a.fits: the map".</param>
     /// <param name="remedy">How to make the work smaller, as a sentence with no full stop.</param>
     /// <param name="limit">The memory that there is; by default <see cref="Available"/>.</param>
     /// <exception cref="InvalidInputException">The estimate is more.</exception>
-    public static void Require(double bytes, string work, string remedy, long? limit = null)
+    internal static void Require(double bytes, string work, string remedy, long? limit = null)
     {
         if (bytes > Negligible && bytes > (limit ??= Available))
         {
@@ -51,7 +51,7 @@ internal static class MemoryBudget
     /// Hands garbage back to the system if memory is tight. The collector does not see a native allocation coming, so the
     /// system could end the process first.
     /// </summary>
-    public static void MakeRoomFor(long nativeBytes)
+    internal static void MakeRoomFor(long nativeBytes)
     {
         if (nativeBytes > Negligible && nativeBytes + Environment.WorkingSet > Available / 2)
         {
@@ -60,6 +60,7 @@ internal static class MemoryBudget
         }
     }
 
+    /// <summary>A number of bytes in MB or GB, as messages give it.</summary>
     public static string Format(double bytes) =>
         FormattableString.Invariant(bytes < 1e9 ? (FormattableString)$"{bytes / 1e6:F0} MB" : $"{bytes / 1e9:F1} GB");
 

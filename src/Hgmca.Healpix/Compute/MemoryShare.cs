@@ -4,4 +4,4 @@ namespace Hgmca.Healpix;
 /// <param name="Bytes">The most that it may fill.</param>
 /// <param name="Whose">Ends the words "only 2 GB is available".</param>
 /// <param name="Remedy">How to get more, as a clause.</param>
-internal sealed record MemoryShare(long Bytes, string Whose, string Remedy);
+public sealed record MemoryShare(long Bytes, string Whose, string Remedy);

@@ -62,4 +62,14 @@ public sealed record ConversionOptions
 
     /// <summary>The method. The default is harmonic.</summary>
     public ConversionMethod Method { get; init => field = Guard.Defined(value, nameof(Method)); }
+
+    /// <summary>The grid to which these options bring a map.</summary>
+    /// <exception cref="InvalidInputException">They ask for NESTED, and its nside is not a power of two.</exception>
+    public HealpixGrid GridFor(HealpixGrid grid)
+    {
+        int nside = Nside ?? Guard.NotNull(grid).Nside;
+        return int.IsPow2(nside) ? new(nside, Ordering ?? grid.Ordering)
+            : Ordering != PixelOrdering.Nested ? new(nside)
+            : throw new InvalidInputException($"NESTED needs an nside that is a power of two, not {nside}. Choose one, or RING.");
+    }
 }

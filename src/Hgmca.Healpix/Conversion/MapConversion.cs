@@ -1,5 +1,4 @@
 using System.Diagnostics.CodeAnalysis;
-using System.Numerics;
 
 namespace Hgmca.Healpix;
 
@@ -83,13 +82,13 @@ public static class MapConversion
         map.Convert(new() { Rotation = Guard.NotNull(rotation), Method = method }, cancellation).Map;
 
     /// <summary>Converts one map, Q and U, or I, Q and U.</summary>
-    internal static Converted<HealpixMap[]> Run(HealpixMap[] columns, ConversionOptions options, CancellationToken cancellation)
+    private static Converted<HealpixMap[]> Run(HealpixMap[] columns, ConversionOptions options, CancellationToken cancellation)
     {
         string name = columns[^1].Origin ?? "The map";
         CoordinateFrame own = columns.Max(map => map.Frame);
         SkyRotation? change = options.Frame is CoordinateFrame frame ? CelestialFrames.Change(own, frame, name) : null;
         SkyRotation? rotation = options.Rotation is { } turn ? change?.Then(turn) ?? turn : change;
-        HealpixGrid target = GridFor(columns[0].Grid, options);
+        HealpixGrid target = options.GridFor(columns[0].Grid);
         bool changesBand = ChangesBand(options, name);
         if (columns.Length > 1 && options.Method > ConversionMethod.Pixel)
         {
@@ -109,14 +108,6 @@ public static class MapConversion
         return options.Method == ConversionMethod.Harmonic
             ? new HarmonicConversion(name, rotation, target, options, cancellation).Run(fields, pixels)
             : new([.. fields.SelectMany(field => pixels.Run(field, options.Method))], null, []);
-    }
-
-    internal static HealpixGrid GridFor(HealpixGrid grid, ConversionOptions options)
-    {
-        int nside = options.Nside ?? grid.Nside;
-        return BitOperations.IsPow2(nside) ? new(nside, options.Ordering ?? grid.Ordering)
-            : options.Ordering != PixelOrdering.Nested ? new(nside)
-            : throw new InvalidInputException($"NESTED needs an nside that is a power of two, not {nside}. Choose one, or RING.");
     }
 
     private static bool ChangesBand(ConversionOptions options, string name)

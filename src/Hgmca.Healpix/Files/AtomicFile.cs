@@ -1,24 +1,26 @@
-using System.Collections.Concurrent;
-
 namespace Hgmca.Healpix;
 
 /// <summary>Writes a file beside its destination and then renames it, so that it appears whole or not at all.</summary>
-internal static class AtomicFile
+public static class AtomicFile
 {
-    private static readonly AsyncLocal<ConcurrentDictionary<string, bool>?> s_inputs = new();
-
-    /// <summary>Does some work in which no file that it has read can be replaced.</summary>
-    public static void SpareInputs(Action work)
+    /// <summary>Refuses a destination that <see cref="Write"/> would refuse, so that a long job can fail early.</summary>
+    /// <param name="path">The destination.</param>
+    /// <param name="overwrite">Whether an existing file may be replaced.</param>
+    /// <param name="others">The job's inputs and other outputs. The path may lead to none of them, even through a link.</param>
+    /// <exception cref="InvalidInputException">It cannot be written, or is one of the others.</exception>
+    public static void CheckDestination(string path, bool overwrite, IEnumerable<string>? others = null)
     {
-        var inputs = new ConcurrentDictionary<string, bool>(RealPath.Comparer);
-        using var scope = new AmbientScope<ConcurrentDictionary<string, bool>?>(s_inputs, inputs);
-        using IDisposable watch = InputFile.Watch(path => inputs[RealPath.Of(path)] = true);
-        work();
+        CreateTemporary(path, overwrite).Dispose();
+        IEnumerable<string> taken = (others ?? []).Where(other => !string.IsNullOrWhiteSpace(other)).Select(RealPath.Of);
+        if (taken.Contains(RealPath.Of(path), RealPath.Comparer))
+        {
+            throw new InvalidInputException(
+                $"{path}: this file is also an input, or is named twice, and would be lost. Choose another output.");
+        }
     }
 
-    /// <summary>Refuses a destination that <see cref="Write"/> would refuse, so that a long job can fail early.</summary>
-    public static void CheckDestination(string path, bool overwrite) => CreateTemporary(path, overwrite).Dispose();
-
+    /// <summary>Writes a file through a stream. If that fails, any earlier file is unchanged.</summary>
+    /// <exception cref="InvalidInputException">The file exists and may not be replaced, or its folder is absent.</exception>
     public static void Write(string path, bool overwrite, Action<Stream> write)
     {
         using TemporaryFile temporary = CreateTemporary(path, overwrite);
@@ -48,12 +50,6 @@ internal static class AtomicFile
         if (string.IsNullOrWhiteSpace(path) || Directory.Exists(path))
         {
             throw new InvalidInputException($"'{path}' is not a file name. Name the file to write.");
-        }
-
-        if (s_inputs.Value?.ContainsKey(RealPath.Of(path)) == true)
-        {
-            throw new InvalidInputException(
-                $"{path}: this file is also an input, and would be lost. Move it, or choose another output.");
         }
 
         if (!overwrite && File.Exists(path))

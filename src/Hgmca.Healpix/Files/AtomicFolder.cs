@@ -1,8 +1,9 @@
 namespace Hgmca.Healpix;
 
 /// <summary>Writes files that belong together, and moves them into their folder only once all are whole.</summary>
-internal static class AtomicFolder
+public static class AtomicFolder
 {
+    /// <summary>Writes all the files, or none.</summary>
     /// <param name="folder">The folder, which is created if need be.</param>
     /// <param name="overwrite">Whether existing files may be replaced.</param>
     /// <param name="files">Each file's name, and what writes it to a given path.</param>
@@ -31,12 +32,13 @@ internal static class AtomicFolder
         }
     }
 
-    /// <summary>Refuses what <see cref="Write"/> would refuse, so that a long job can fail early.</summary>
-    public static void CheckDestination(string folder, bool overwrite, IEnumerable<string> names)
+    /// <summary>Refuses early what <see cref="Write"/> would refuse, and a name that leads to one of a job's inputs.</summary>
+    public static void CheckDestination(
+        string folder, bool overwrite, IEnumerable<string> names, IEnumerable<string>? inputs = null)
     {
         if (Directory.Exists(Guard.NotNull(folder)))
         {
-            names.ToList().ForEach(name => AtomicFile.CheckDestination(Path.Combine(folder, name), overwrite));
+            names.ToList().ForEach(name => AtomicFile.CheckDestination(Path.Combine(folder, name), overwrite, inputs));
             return;
         }
 

@@ -21,7 +21,7 @@ internal sealed partial class TextTable
         _path = path;
         var titles = new List<string>();
         char separator = ' ';
-        foreach ((int index, string line) in TextLines.Read(path).Index())
+        foreach ((int index, string line) in InputFile.ReadLines(path).Index())
         {
             string bare = Comment().Replace(line, "");
             char own = SeparatorIn(bare);

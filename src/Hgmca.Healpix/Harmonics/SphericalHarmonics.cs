@@ -58,17 +58,27 @@ public static class SphericalHarmonics
         return FieldTransforms.Scalar.Analyze([.. maps], limit, options ?? new(), cancellation);
     }
 
-    /// <summary>The coefficients of <see cref="Analyze"/>, without the synthesis that measures the residual.</summary>
-    internal static HarmonicCoefficients ToHarmonics(
-        this HealpixMap map, int? lmax, AnalysisOptions? options, CancellationToken cancellation) =>
-        FieldTransforms.Scalar.ToHarmonics([map], AnalysisLmax(map.Nside, lmax), options ?? new(), cancellation)[0];
-
     /// <summary>
     /// How to analyse a map for its spectrum. Where the pixels barely determine the coefficients, a converged fit would amplify
     /// whatever lies beyond them.
     /// </summary>
-    internal static AnalysisOptions StableOptions(int nside, int lmax) =>
+    public static AnalysisOptions StableOptions(int nside, int lmax) =>
         lmax > DefaultLmax(nside) ? AnalysisOptions.Healpy() : new();
+
+    /// <summary>Refuses, before any map is read, spectra of some skies that their pixels or the memory cannot carry.</summary>
+    /// <exception cref="InvalidInputException">They cannot. The message begins with the given name.</exception>
+    public static void CheckSpectra(string name, int nside, int lmax, int skies, bool polarized)
+    {
+        CheckedAnalysisLmax(name, nside, lmax);
+        double bytes = skies * (2 * MemoryBudget.MapBytes(nside) + MemoryBudget.HarmonicBytes(lmax))
+            + MemoryBudget.MapBytes(nside) + IterativeAnalysis.WorkingBytes(nside, lmax, maps: 1);
+        MemoryBudget.Require((polarized ? 3 : 1) * bytes, $"{name}: its spectrum", "Downgrade the map");
+    }
+
+    /// <summary>The coefficients of <see cref="Analyze"/>, without the synthesis that measures the residual.</summary>
+    internal static HarmonicCoefficients ToHarmonics(
+        this HealpixMap map, int? lmax, AnalysisOptions? options, CancellationToken cancellation) =>
+        FieldTransforms.Scalar.ToHarmonics([map], AnalysisLmax(map.Nside, lmax), options ?? new(), cancellation)[0];
 
     /// <summary>The band limit of maps that are to be made at an nside: a user's choice, or the default.</summary>
     /// <exception cref="InvalidInputException">The pixels cannot carry it.</exception>

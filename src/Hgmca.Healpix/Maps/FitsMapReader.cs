@@ -36,12 +36,8 @@ internal sealed class FitsMapReader
     private FitsColumn[] Candidates => [.. _table.Columns.Where(c => c != _indexColumn && c.IsNumeric && c.Repeat > 0)];
 
     /// <summary>Reads the headers alone.</summary>
-    public static MapDescription Describe(string path, FitsReadOptions options, CancellationToken cancellation) =>
-        Open(path, options, stokes: false, reader => reader._descriptions[0], cancellation);
-
-    /// <summary>The same for I, Q and U, or for Q and U.</summary>
-    public static MapDescription[] DescribeStokes(string path, FitsReadOptions options, CancellationToken cancellation) =>
-        Open(path, options, stokes: true, reader => reader._descriptions, cancellation);
+    public static MapDescription[] Describe(string path, FitsReadOptions options, bool stokes, CancellationToken cancellation) =>
+        Open(path, options, stokes, reader => reader._descriptions, cancellation);
 
     /// <summary>Whether a file's first map has columns that are named as Q and U.</summary>
     public static bool HasStokes(string path, CancellationToken cancellation) =>
@@ -53,12 +49,9 @@ internal sealed class FitsMapReader
             Open(path, new(), stokes: false, reader => reader.Candidates, cancellation),
             column => !StokesColumns.Accompanies(column.Name));
 
-    public static HealpixMap Read(string path, FitsReadOptions options, CancellationToken cancellation) =>
-        Open(path, options, stokes: false, reader => reader.Read()[0], cancellation);
-
-    /// <summary>I, Q and U, or Q and U, in the convention of HEALPix.</summary>
-    public static HealpixMap[] ReadStokes(string path, FitsReadOptions options, CancellationToken cancellation) =>
-        Open(path, options, stokes: true, reader => reader.Read(), cancellation);
+    /// <summary>One map; or I, Q and U, or Q and U, in the convention of HEALPix.</summary>
+    public static HealpixMap[] Read(string path, FitsReadOptions options, bool stokes, CancellationToken cancellation) =>
+        Open(path, options, stokes, reader => reader.Read(), cancellation);
 
     /// <summary>Some columns' numbers and names, for a message.</summary>
     public static string List(FitsColumn[] columns) => string.Join(", ", columns.Select(c => $"{c.Number} {c.Name}"));
@@ -192,12 +185,7 @@ internal sealed class FitsMapReader
     }
 }
 
-/// <summary>What a file's headers say of its map.</summary>
-/// <param name="Grid">The grid.</param>
-/// <param name="Unit">The unit, if one is stated.</param>
-/// <param name="Frame">The frame.</param>
-/// <param name="Header">The header of its table.</param>
-/// <param name="Column">The name of its column.</param>
+/// <summary>What a file's headers say of its map, with the header of its table and the name of its column.</summary>
 internal sealed record MapDescription(HealpixGrid Grid, string? Unit, CoordinateFrame Frame, FitsHeader Header, string Column)
 {
     /// <summary>The band limit, if the file holds coefficients.</summary>

@@ -81,7 +81,7 @@ public sealed class HealpixMap
     internal double[] Storage { get; }
 
     /// <summary>The file from which this very map was read, for messages. Maps made from it have none.</summary>
-    internal string? Origin { get; init; }
+    public string? Origin { get; internal init; }
 
     /// <summary>The value of a pixel, NaN if it is missing.</summary>
     public double this[long pixel] => Storage[Grid.Checked(pixel)];
@@ -109,7 +109,7 @@ public sealed class HealpixMap
     /// <exception cref="InvalidInputException">The file is absent, damaged, not a HEALPix map, or too large.</exception>
     public static HealpixMap ReadFits(
         string path, FitsReadOptions? options = null, CancellationToken cancellation = default) =>
-        FitsMapReader.Read(path, options ?? new(), cancellation);
+        FitsMapReader.Read(path, options ?? new(), stokes: false, cancellation)[0];
 
     /// <summary>Writes the map as a HEALPix FITS table. The file appears whole or not at all.</summary>
     /// <param name="path">The file; a name that ends in ".gz" is compressed.</param>
@@ -124,6 +124,9 @@ public sealed class HealpixMap
 
     /// <summary>The same values declared to be in another frame. Nothing is rotated.</summary>
     public HealpixMap WithFrame(CoordinateFrame frame) => new(Grid, Storage, Unit, Guard.Defined(frame));
+
+    /// <summary>The same map under a name for messages.</summary>
+    public HealpixMap WithOrigin(string? origin) => new(Grid, Storage, Unit, Frame) { Origin = origin };
 
     /// <summary>The map with every value multiplied by a finite factor, under the same unit's name.</summary>
     public HealpixMap Scale(double factor)
@@ -187,6 +190,11 @@ public sealed class HealpixMap
     /// <param name="nside">A multiple or a divisor of this map's nside.</param>
     public HealpixMap Resample(int nside) => nside == Nside ? this : MapResampling.Resample(this, new(nside, Ordering));
 
+    /// <summary>The map on any grid: as by <see cref="Resample"/> if the pixels nest, and otherwise interpolated.</summary>
+    public HealpixMap OnGrid(HealpixGrid grid) => MapResampling.CanResample(this, Guard.NotNull(grid).Nside)
+        ? Resample(grid.Nside).Reorder(grid.Ordering)
+        : MapResampling.Interpolate(this, grid);
+
     /// <summary>The bilinear interpolation at a point, from those of the four nearest pixels that are present.</summary>
     /// <returns>The value in <see cref="Unit"/>, or NaN if they are all missing.</returns>
     public double Interpolate(SkyDirection direction)
@@ -230,8 +238,8 @@ public sealed class HealpixMap
 
     internal HealpixMap WithStorage(double[] values) => new(Grid, values, Unit, Frame);
 
-    /// <summary>The same map under a name for messages.</summary>
-    internal HealpixMap WithOrigin(string? origin) => new(Grid, Storage, Unit, Frame) { Origin = origin };
+    internal HealpixMap AsReadFrom(string path, string[] warnings) =>
+        new(Grid, Storage, Unit, Frame) { Origin = path, Warnings = warnings };
 
     private static HealpixGrid GridFor(int count, PixelOrdering ordering) =>
         HealpixGrid.NsideOf(count) is int nside and <= MaxNside

@@ -20,14 +20,10 @@ internal static class MapResampling
         return new(target, values, map.Unit, map.Frame);
     }
 
-    /// <summary>The map on any grid: resampled if the pixels nest, and otherwise interpolated.</summary>
-    public static HealpixMap OnGrid(HealpixMap map, HealpixGrid target) =>
-        CanResample(map, target.Nside) ? map.Resample(target.Nside).Reorder(target.Ordering) : Interpolate(map, target);
-
     public static HealpixMap Interpolate(HealpixMap map, HealpixGrid target) =>
         HealpixMap.Tabulate(target, map.Unit, map.Frame, pixel => map.Interpolate(target.DirectionOf(pixel)));
 
-    private static bool CanResample(HealpixMap map, int nside) => Math.Max(nside, map.Nside) % Math.Min(nside, map.Nside) == 0;
+    public static bool CanResample(HealpixMap map, int nside) => Math.Max(nside, map.Nside) % Math.Min(nside, map.Nside) == 0;
 
     public static HealpixMap Resample(HealpixMap map, HealpixGrid target)
     {

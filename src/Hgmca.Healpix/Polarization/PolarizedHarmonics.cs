@@ -39,7 +39,8 @@ public sealed class PolarizedHarmonics
     /// <summary>The band limit of all.</summary>
     public int Lmax => E.Lmax;
 
-    internal HarmonicCoefficients[] Fields => T is null ? [E, B] : [T, E, B];
+    /// <summary>A new array of T, E and B, or of E and B.</summary>
+    public HarmonicCoefficients[] Fields => T is null ? [E, B] : [T, E, B];
 
     /// <summary>Reads three tables in healpy's layout as T, E and B, or two as E and B.</summary>
     /// <param name="path">The file.</param>
@@ -63,8 +64,8 @@ public sealed class PolarizedHarmonics
     }
 
     /// <summary>Joins T, E and B, or E and B.</summary>
-    internal static PolarizedHarmonics Of(IReadOnlyList<HarmonicCoefficients> fields) =>
-        new(fields.Count > 2 ? fields[0] : null, fields[^2], fields[^1]);
+    public static PolarizedHarmonics Of(IReadOnlyList<HarmonicCoefficients> fields) =>
+        new(Guard.InRange(Guard.NotNull(fields).Count, 2, 3) > 2 ? fields[0] : null, fields[^2], fields[^1]);
 
     /// <summary>The fields convolved with a beam (healpy's smoothalm); see <see cref="Beam.ForPolarization"/>.</summary>
     public PolarizedHarmonics Smooth(Beam beam)
@@ -78,5 +79,5 @@ public sealed class PolarizedHarmonics
     /// </summary>
     /// <inheritdoc cref="HealpixMap.WriteFits"/>
     public void WriteFits(string path, FitsWriteOptions? options = null, CancellationToken cancellation = default) =>
-        HarmonicCoefficients.WriteAllFits(Fields, path, options, cancellation);
+        FitsHarmonics.Write(Fields, path, options ?? new(), cancellation);
 }

@@ -32,16 +32,14 @@ internal static class SkyFile
                    let grid = new HealpixGrid(NsideFor(field.Lmax))
                    select new MapDescription(grid, field.Unit, field.Frame, new(path), "") { Lmax = field.Lmax },
             ]
-        : stokes ? FitsMapReader.DescribeStokes(path, options, cancellation)
-        : [FitsMapReader.Describe(path, options, cancellation)];
+        : FitsMapReader.Describe(path, options, stokes, cancellation);
 
-    /// <summary>The maps that <see cref="Describe"/> describes. Coefficients may be given a finer nside than their own.</summary>
+    /// <summary>The maps that <see cref="Describe"/> describes. Coefficients may be given another nside.</summary>
     public static HealpixMap[] Read(
-        string path, FitsReadOptions options, bool stokes, CancellationToken cancellation, int? finerNside = null) =>
+        string path, FitsReadOptions options, bool stokes, CancellationToken cancellation, int? nside = null) =>
         HoldsHarmonics(path, cancellation) && ReadHarmonics(path, options, stokes, cancellation) is var fields
-            ? Synthesize(path, fields, Math.Max(NsideFor(fields[0].Lmax), finerNside ?? 1), cancellation)
-        : stokes ? FitsMapReader.ReadStokes(path, options, cancellation)
-        : [FitsMapReader.Read(path, options, cancellation)];
+            ? Synthesize(path, fields, nside ?? NsideFor(fields[0].Lmax), cancellation)
+        : FitsMapReader.Read(path, options, stokes, cancellation);
 
     /// <summary>One field of a file of coefficients, or its T, E and B, or its E and B.</summary>
     public static HarmonicCoefficients[] ReadHarmonics(
@@ -50,15 +48,14 @@ internal static class SkyFile
         : options.Column?.Count(letter => letter == '+') == 1 ? PolarizedHarmonics.ReadFits(path, cancellation).Fields[^2..]
         : PolarizedHarmonics.ReadFits(path, cancellation).Fields;
 
-    /// <summary>The maps of what <see cref="ReadHarmonics"/> gave, which keep the file's name and warnings.</summary>
-    public static HealpixMap[] Synthesize(string path, HarmonicCoefficients[] fields, int nside, CancellationToken cancellation)
+    // The maps keep the file's name and warnings.
+    private static HealpixMap[] Synthesize(string path, HarmonicCoefficients[] fields, int nside, CancellationToken cancellation)
     {
         MemoryBudget.Require(fields.Length * MemoryBudget.MapBytes(nside), $"{path}: a map of nside {nside}", "Lower its lmax");
         HealpixMap[] maps = fields is [{ } only]
             ? [only.Synthesize(nside, cancellation)]
             : PolarizedHarmonics.Of(fields).Synthesize(nside, cancellation).Columns;
         string[] warnings = [.. fields.SelectMany(field => field.Warnings)];
-        return Array.ConvertAll(
-            maps, map => new HealpixMap(map.Grid, map.Storage, map.Unit, map.Frame) { Origin = path, Warnings = warnings });
+        return Array.ConvertAll(maps, map => map.AsReadFrom(path, warnings));
     }
 }

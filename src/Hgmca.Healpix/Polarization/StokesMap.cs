@@ -44,11 +44,15 @@ public sealed class StokesMap
     /// <summary>The nside of all the maps.</summary>
     public int Nside => Q.Nside;
 
-    /// <summary>The maps in the order of a file's columns.</summary>
-    internal HealpixMap[] Columns => I is null ? [Q, U] : [I, Q, U];
+    /// <summary>A new array of the maps, in the order of a file's columns: I, Q and U, or Q and U.</summary>
+    public HealpixMap[] Columns => I is null ? [Q, U] : [I, Q, U];
 
     /// <summary>Q and U alone.</summary>
-    internal StokesMap WithoutI => new(Q, U);
+    public StokesMap WithoutI => new(Q, U);
+
+    /// <summary>Joins I, Q and U, or Q and U.</summary>
+    public static StokesMap Of(IReadOnlyList<HealpixMap> columns) =>
+        new(Guard.InRange(Guard.NotNull(columns).Count, 2, 3) > 2 ? columns[0] : null, columns[^2], columns[^1]);
 
     /// <summary>
     /// Reads the Stokes columns of a HEALPix FITS table, which may be gzipped. If its POLCCONV is IAU, U changes sign.
@@ -60,7 +64,7 @@ public sealed class StokesMap
     /// <param name="cancellation">Stops the read.</param>
     /// <exception cref="InvalidInputException">The file is absent, damaged or too large, or has no Q and U.</exception>
     public static StokesMap ReadFits(string path, FitsReadOptions? options = null, CancellationToken cancellation = default) =>
-        Of(FitsMapReader.ReadStokes(path, options ?? new(), cancellation));
+        Of(FitsMapReader.Read(path, options ?? new(), stokes: true, cancellation));
 
     /// <summary>
     /// Writes a HEALPix FITS table with healpy's columns for I, Q and U, or for Q and U. The file appears whole or not at all.
@@ -80,9 +84,6 @@ public sealed class StokesMap
 
     /// <summary>The columns, the grid and the unit.</summary>
     public override string ToString() => $"{(I is null ? "QU" : "IQU")} {Q}";
-
-    internal static StokesMap Of(IReadOnlyList<HealpixMap> columns) =>
-        new(columns.Count > 2 ? columns[0] : null, columns[^2], columns[^1]);
 
     /// <summary>The maps combined one by one. The result has I if both have.</summary>
     internal StokesMap Zip(StokesMap other, Func<HealpixMap, HealpixMap, HealpixMap> combine) => new(

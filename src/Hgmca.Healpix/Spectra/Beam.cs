@@ -27,7 +27,7 @@ public sealed class Beam : IEquatable<Beam>
     public IReadOnlyList<string> Warnings { get; internal init; } = [];
 
     /// <summary>The file from which it was read, for messages and headers.</summary>
-    internal string? Origin { get; private init; }
+    public string? Origin { get; private init; }
 
     /// <summary>
     /// The same file as the first release read it: flat below its first row, and with no unnamed column for E. Models and

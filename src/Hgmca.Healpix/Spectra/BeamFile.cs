@@ -53,7 +53,7 @@ internal static class BeamFile
         double[] flat = [.. Enumerable.Repeat(values[zeros], first + zeros), .. values.AsSpan(zeros)];
         double[] table = Extrapolated(flat, first + zeros) is var smooth && Beam.IsNormalized(smooth) ? smooth : flat;
         return Beam.IsNormalized(table)
-            ? Beam.FromFile(file.Path, table, flat, [.. file.Warnings, .. DoubtsOfSquare(file, column, isSquared)])
+            ? Beam.FromFile(file.Path, table, flat, [.. file.Warnings, .. WarningsOfSquare(file, column, isSquared)])
             : throw new InvalidInputException(
                 $"{file.Path}: column {column.Number} is not a beam: it has {table.Length} values, from {table[0]:G4} to a peak "
                 + $"of {table.Max():G4}. Give B(ell) for every ell, normalised to 1 on large scales.");
@@ -74,7 +74,7 @@ internal static class BeamFile
         .. table.AsSpan(first),
     ];
 
-    private static string[] DoubtsOfSquare(MultipoleFile file, NamedColumn column, bool isSquared) =>
+    private static string[] WarningsOfSquare(MultipoleFile file, NamedColumn column, bool isSquared) =>
         ColumnNames.NamesWindow(column.Name)
             ? [$"{file.Path}: its column {column.Name} is taken as B(ell)^2. If it is B itself, name it B_ell."]
         : !isSquared && !ColumnNames.NamesBeam(column.Name)

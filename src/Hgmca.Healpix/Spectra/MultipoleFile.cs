@@ -62,17 +62,17 @@ internal sealed partial class MultipoleFile
 
     public IReadOnlyList<string> Warnings { get; } = [];
 
-    /// <summary>The unit of the map whose spectrum this is, if a <see cref="UnitNote"/> states it.</summary>
+    /// <summary>The unit of the map whose spectrum this is, if a <see cref="PowerSpectrum.UnitNote"/> states it.</summary>
     public string? MapUnit =>
         Notes.Select(note => StatedUnit().Match(note)).FirstOrDefault(match => match.Success)?.Groups[1].Value;
-
-    /// <summary>The note by which a spectrum that we write states its unit.</summary>
-    public static string UnitNote(string? mapUnit) =>
-        mapUnit is null ? "C_ell is in the square of the map's unstated unit" : $"C_ell is in ({mapUnit})^2";
 
     /// <summary>The column whose name, as <see cref="ColumnNames.Simplify"/> gives it, is one of some.</summary>
     public NamedColumn? Named(params string[] names) =>
         _columns.FirstOrDefault(column => names.Contains(ColumnNames.Simplify(column.Name)));
+
+    /// <summary>The spectrum with a suitable name. Of both forms, D_ℓ is the one that is flat within a bin.</summary>
+    public NamedColumn? Power(Func<string, bool> suits) =>
+        Functions.Where(column => suits(column.Name)).MinBy(column => !ColumnNames.NamesDl(column.Name));
 
     /// <summary>The function that a user chose, or else the first with a usual name, or else the first.</summary>
     /// <exception cref="InvalidInputException">There is no such column, or one of its values is not a number.</exception>

@@ -82,6 +82,10 @@ public sealed class PowerSpectrum
             : new([.. new double[file.FirstMultipole(column)], .. column.Values]) { Origin = path, Warnings = file.Warnings };
     }
 
+    /// <summary>The comment by which a written spectrum states its map's unit, so that it is read back in that.</summary>
+    public static string UnitNote(string? mapUnit) =>
+        mapUnit is null ? "C_ell is in the square of the map's unstated unit" : $"C_ell is in ({mapUnit})^2";
+
     /// <summary>D_ℓ/C_ℓ, but 1 for the monopole.</summary>
     internal static double Flattening(double l) => l == 0 ? 1 : l * (l + 1) / Math.Tau;
 

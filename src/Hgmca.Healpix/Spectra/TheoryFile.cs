@@ -85,11 +85,8 @@ internal sealed partial class TheoryFile
             ? Fit.Line([.. plateau.Select(l => Math.Log(l + 0.5))], [.. plateau.Select(l => Math.Log(power[l]))]).B
             : null;
 
-    // Where a table has both forms, as our binned ones do, D_ℓ is the one that is flat within a bin.
-    private NamedColumn? Named(string fields) => _file.Functions
-        .Where(column => ColumnNames.FieldsOf(column.Name) == fields)
-        .OrderBy(column => !ColumnNames.NamesDl(column.Name))
-        .FirstOrDefault() ?? (fields == "TT" ? _file.Named("DELL", "DL") : null);
+    private NamedColumn? Named(string fields) =>
+        _file.Power(name => ColumnNames.FieldsOf(name) == fields) ?? (fields == "TT" ? _file.Named("DELL", "DL") : null);
 
     private NamedColumn? ColumnOf(string fields)
     {

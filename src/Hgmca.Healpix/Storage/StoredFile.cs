@@ -19,14 +19,6 @@ internal sealed record StoredFile(IReadOnlyList<FitsCard> Cards, IReadOnlyList<S
             ? format[FormatPrefix.Length..]
             : null;
 
-    /// <summary>The same for a file.</summary>
-    /// <exception cref="InvalidInputException">It is absent, or is not FITS.</exception>
-    public static string? KindOf(string path)
-    {
-        using FitsInput input = FitsInput.Open(path);
-        return KindOf(input.NextHeader()!);
-    }
-
     /// <summary>Reads a file and decodes it.</summary>
     /// <param name="path">The file.</param>
     /// <param name="kind">What it must be, such as "model".</param>

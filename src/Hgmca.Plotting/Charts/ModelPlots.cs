@@ -70,10 +70,10 @@ public static class ModelPlots
     /// <summary>A NESTED map in degrees, with a pixel for each patch.</summary>
     internal static HealpixMap Variation(MixingModel model, int source, int band)
     {
-        Guard.InRange(source, 0, model.SourcesIn(Guard.InRange(band, 0, model.Bands.Count - 1)) - 1);
+        Guard.InRange(source, 0, model.SourcesIn(band) - 1);
         double[] whole = ColumnOf(model.MixingMatrix(0, 0, band), source);
         double[] angles = [.. Leaves(model, band).Select(matrix => DegreesBetween(whole, ColumnOf(matrix, source)))];
-        return new(model.Depth == 0 ? new double[12] : angles, PixelOrdering.Nested, "degrees", model.Record.Frame);
+        return new(model.Depth == 0 ? new double[12] : angles, PixelOrdering.Nested, "degrees", model.Frame);
 
         // Columns have unit norm, and half the chord keeps small angles accurate.
         static double DegreesBetween(double[] a, double[] b) =>

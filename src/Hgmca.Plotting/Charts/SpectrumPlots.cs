@@ -45,7 +45,8 @@ public static class SpectrumPlots
     public static Picture PlotSpectrumErrors(this MethodComparison comparison) =>
         ErrorsOf(Guard.NotNull(comparison).Trials.Select(trial => (trial.Name, trial.Score)));
 
-    internal static Picture ErrorsOf(IEnumerable<(string Name, Score Score)> scores) => new Chart(
+    /// <summary>The same for any scores, each with its entry in the legend.</summary>
+    public static Picture ErrorsOf(IEnumerable<(string Name, Score Score)> scores) => new Chart(
         new(Multipole),
         new("recovered / true − 1 [%]"),
         [

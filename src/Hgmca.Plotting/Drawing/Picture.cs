@@ -6,11 +6,8 @@ namespace Hgmca.Plotting;
 [TypeFormatterSource]
 public sealed class Picture
 {
-    /// <summary>The width in pixels that is used if none is given.</summary>
-    internal const int UsualWidth = 1200;
-
-    internal const int LeastWidth = 200;
-    internal const int MostWidth = 8000;
+    /// <summary>In pixels: the width that is used if none is given, and the range of those that may be.</summary>
+    public const int UsualWidth = 1200, MinWidth = 200, MaxWidth = 8000;
 
     private static readonly string[] s_extensions = [".png", ".pdf", ".svg"];
 
@@ -65,12 +62,13 @@ public sealed class Picture
     /// <summary>The title.</summary>
     public override string ToString() => Title;
 
+    /// <summary>The format that a path asks for: ".png", ".pdf" or ".svg".</summary>
     /// <exception cref="InvalidInputException">The name tells no format that we write.</exception>
-    internal static string FormatOf(string path) =>
+    public static string FormatOf(string path) =>
         Array.Find(s_extensions, ending => Guard.NotNull(path).EndsWith(ending, StringComparison.OrdinalIgnoreCase))
         ?? throw new InvalidInputException($"{path}: its name tells no format of picture. End it in .png, .pdf or .svg.");
 
-    private float ScaleFor(int? width) => Guard.InRange(width ?? UsualWidth, LeastWidth, MostWidth, nameof(width)) / _size.Width;
+    private float ScaleFor(int? width) => Guard.InRange(width ?? UsualWidth, MinWidth, MaxWidth, nameof(width)) / _size.Width;
 
     private void Draw(SKCanvas canvas, float pixelsPerUnit)
     {

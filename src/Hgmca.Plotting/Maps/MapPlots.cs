@@ -6,8 +6,8 @@ namespace Hgmca.Plotting;
 /// </summary>
 public static class MapPlots
 {
-    internal const double NarrowestDegrees = 0.01;
-    internal const double WidestDegrees = 150;
+    /// <summary>The range of a gnomonic map's width, in degrees.</summary>
+    public const double MinFieldDegrees = 0.01, MaxFieldDegrees = 150;
 
     /// <summary>The whole sky in Mollweide's projection (healpy's mollview).</summary>
     /// <param name="map">A map of any nside and ordering.</param>
@@ -26,7 +26,7 @@ public static class MapPlots
     /// <exception cref="InvalidInputException">The mask or the range of colours cannot be used.</exception>
     public static Picture PlotGnomonic(this HealpixMap map, Angle fieldOfView, MapPlotOptions? options = null)
     {
-        Guard.InRange(Math.Round(fieldOfView.Degrees, 9), NarrowestDegrees, WidestDegrees, nameof(fieldOfView));
+        Guard.InRange(Math.Round(fieldOfView.Degrees, 9), MinFieldDegrees, MaxFieldDegrees, nameof(fieldOfView));
         options ??= new();
         return new MapDrawing(Guard.NotNull(map), new Gnomonic(options.Center, fieldOfView), options).ToPicture();
     }

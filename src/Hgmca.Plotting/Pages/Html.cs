@@ -23,9 +23,9 @@ internal sealed class Html(CancellationToken cancellation = default)
             ? Add($"<ul class=\"{kind}\">{string.Concat(all.Select(item => $"<li>{Escape(item)}</li>"))}</ul>")
             : ifNone is null ? this : Paragraph(ifNone);
 
-    public Html Table(Table table)
+    public Html Table(ResultTable table)
     {
-        IEnumerable<string> rows = table.Rows.Select(row => Row("td", row.Select(Core.Table.Format)));
+        IEnumerable<string> rows = table.Rows.Select(row => Row("td", row.Select(ResultTable.Format)));
         return Add(
             $"<div style=\"overflow-x:auto\"><table><thead>{Row("th", table.Columns)}</thead>"
             + $"<tbody>{string.Concat(rows)}</tbody></table></div>");

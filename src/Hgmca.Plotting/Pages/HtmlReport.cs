@@ -115,7 +115,7 @@ public sealed class HtmlReport
         </head>
         <body>
         <h1>{Html.Escape(_title)}</h1>
-        {Body}<footer>Made by Hgmca {Html.Escape(Product.Version)}.</footer>
+        {Body}<footer>Made by Hgmca {Html.Escape(SoftwareVersion.Number)}.</footer>
         </body>
         </html>
 

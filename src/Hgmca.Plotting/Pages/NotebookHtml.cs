@@ -27,7 +27,7 @@ internal static class NotebookHtml
                 Sections.Fields(Introduce(model.Choices, model.Warnings), model, inFull: false);
                 break;
             case Score score:
-                html.Table(new("", "", Score.Columns, [score.Cells])).Figure(score.PlotSpectrumErrors());
+                html.Table(new("", Score.FigureNames, [[.. score.Figures]])).Figure(score.PlotSpectrumErrors());
                 break;
             case Trial or MethodComparison:
                 Sections.Comparison(html, value as MethodComparison ?? new([(Trial)value]));

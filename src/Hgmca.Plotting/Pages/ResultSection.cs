@@ -3,11 +3,7 @@ namespace Hgmca.Plotting;
 /// <summary>The part of a report that shows the separated maps and their spectra.</summary>
 internal static class ResultSection
 {
-    /// <param name="page">The page.</param>
-    /// <param name="maps">A temperature, or the columns of a Stokes map.</param>
-    /// <param name="lmax">Their band limit.</param>
-    /// <param name="mask">Where the sky is trusted.</param>
-    /// <param name="cancellation">Stops the work.</param>
+    /// <summary>Adds a temperature, or the columns of a Stokes map. The mask shows where the sky is trusted.</summary>
     public static void Add(
         Html page, (string Name, HealpixMap Map)[] maps, int lmax, HealpixMap? mask, CancellationToken cancellation)
     {

@@ -77,9 +77,9 @@ internal static class Sections
     public static void Settings(Html page, IEnumerable<FitsCard> cards) => page.Heading("Settings").Folded(
         "Every card of the result's header",
         inside => inside.Table(new(
-            "", "", ["keyword", "value", "meaning"], [.. cards.Select(one => new[] { one.Keyword, one.Value, one.Comment })])));
+            "", ["keyword", "value", "meaning"], [.. cards.Select(one => new[] { one.Keyword, one.Value, one.Comment })])));
 
-    private static void Channels(Html page, Table table, SkyDescription sky, IReadOnlyList<HealpixMap> maps)
+    private static void Channels(Html page, ResultTable table, SkyDescription sky, IReadOnlyList<HealpixMap> maps)
     {
         (table.Title == ChannelTable.PlainTitle ? page : page.Paragraph($"{table.Title}.")).Table(table);
         page.Figures(ChannelNames.Of(sky).Zip(maps).Take(MostMaps)

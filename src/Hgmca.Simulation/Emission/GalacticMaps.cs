@@ -24,7 +24,7 @@ internal static class GalacticMaps
         }
 
         var grid = new HealpixGrid(nside);
-        HealpixMap adopted = map.Nside < nside ? MapResampling.Interpolate(map, grid) : MapResampling.OnGrid(map, grid);
+        HealpixMap adopted = map.Nside < nside ? MapResampling.Interpolate(map, grid) : map.OnGrid(grid);
         return adopted.WithFrame(CoordinateFrame.Galactic);
     }
 

@@ -38,7 +38,8 @@ internal sealed class GalaxyRecipes(Galaxy galaxy, int nside, CancellationToken 
         return new PolarizedTemplate(
             "dust",
             amplitude,
-            (frequency, pixel) => EmissionLaws.ModifiedBlackBody(frequency, reference, index[pixel], temperature[pixel]),
+            (frequency, pixel) =>
+                EmissionLaws.ModifiedBlackBody(frequency.Gigahertz, reference.Gigahertz, index[pixel], temperature[pixel]),
             () => Polarization(galaxy.Dust, nameof(galaxy.Dust), MagneticField.Dust, amplitude));
     }
 
@@ -52,7 +53,7 @@ internal sealed class GalaxyRecipes(Galaxy galaxy, int nside, CancellationToken 
         return new PolarizedTemplate(
             "synchrotron",
             amplitude,
-            (frequency, pixel) => EmissionLaws.PowerLaw(frequency, reference, index[pixel]),
+            (frequency, pixel) => EmissionLaws.PowerLaw(frequency.Gigahertz, reference.Gigahertz, index[pixel]),
             () => Polarization(galaxy.Synchrotron, nameof(galaxy.Synchrotron), MagneticField.Synchrotron, amplitude));
     }
 
@@ -61,7 +62,9 @@ internal sealed class GalaxyRecipes(Galaxy galaxy, int nside, CancellationToken 
         (HealpixMap amplitude, Frequency reference) =
             Amplitude(galaxy.FreeFree, nameof(galaxy.FreeFree), TemplateShape.FreeFree, s_low);
         return new ScaledTemplate(
-            "free-free", amplitude, (frequency, _) => EmissionLaws.PowerLaw(frequency, reference, EmissionLaws.FreeFreeIndex));
+            "free-free",
+            amplitude,
+            (frequency, _) => EmissionLaws.PowerLaw(frequency.Gigahertz, reference.Gigahertz, EmissionLaws.FreeFreeIndex));
     }
 
     public IForeground SpinningDust()
@@ -75,8 +78,8 @@ internal sealed class GalaxyRecipes(Galaxy galaxy, int nside, CancellationToken 
             "spinning-dust", amplitude, (frequency, pixel) => Spectrum(frequency, pixel) / Spectrum(reference, pixel));
 
         double Spectrum(Frequency frequency, int pixel) => double.Lerp(
-            EmissionLaws.SpinningDust(frequency, s_low, peak[pixel]),
-            EmissionLaws.SpinningDust(frequency, s_low, SecondPeakGigahertz),
+            EmissionLaws.SpinningDust(frequency.Gigahertz, s_low.Gigahertz, peak[pixel]),
+            EmissionLaws.SpinningDust(frequency.Gigahertz, s_low.Gigahertz, SecondPeakGigahertz),
             logOdds is null ? 0 : SpecialFunctions.Logistic(logOdds[pixel]));
     }
 

@@ -7,7 +7,8 @@ namespace Hgmca.Simulation;
 /// <summary>An immutable set of channels.</summary>
 public sealed class Instrument
 {
-    internal const double MostRelativeError = 0.1, MostOffset = 1e9;
+    /// <summary>The largest rms of drawn gains or widths, with no unit, and of drawn offsets, in µK_CMB.</summary>
+    public const double MaxRelativeError = 0.1, MaxOffset = 1e9;
 
     /// <summary>Creates an instrument.</summary>
     /// <param name="channels">From 1 to <see cref="MultiFrequencySky.MaxChannels"/> channels, of different frequencies.</param>
@@ -85,7 +86,7 @@ public sealed class Instrument
     /// <param name="seed">The seed.</param>
     public Instrument WithOffsets(double microkelvin, int seed = 0)
     {
-        double rms = Guard.InRange(microkelvin, 0, MostOffset);
+        double rms = Guard.InRange(microkelvin, 0, MaxOffset);
         return new(Channels.Zip(Normals(4 * Channels.Count, RandomStream.Offsets, seed).Chunk(4), (channel, draws) => channel with
         {
             ZeroLevelMicrokelvin = rms * draws[0],
@@ -99,7 +100,7 @@ public sealed class Instrument
     // The data cannot show an error that all channels share, so the draws have none. With 64 channels none is beyond 8 rms.
     private double[] RelativeErrors(double rms, RandomStream stream, int seed)
     {
-        Guard.InRange(rms, 0, MostRelativeError);
+        Guard.InRange(rms, 0, MaxRelativeError);
         double[] draws = Normals(Channels.Count, stream, seed);
         (double mean, double deviation) = (draws.Mean(), draws.PopulationStandardDeviation());
         return Array.ConvertAll(draws, draw => deviation > 0 ? rms * (draw - mean) / deviation : 0);

@@ -7,7 +7,8 @@ namespace Hgmca.Simulation;
 /// <param name="Frequency">The frequency.</param>
 public sealed record InstrumentChannel(Frequency Frequency)
 {
-    internal const double LeastGain = 1e-6, MostGain = 1e6, MostKnee = 10_000, LeastSlope = 0.1, MostSlope = 5;
+    /// <summary>The ranges of <see cref="Gain"/>, <see cref="KneeMultipole"/> and <see cref="KneeSlope"/>.</summary>
+    public const double MinGain = 1e-6, MaxGain = 1e6, MaxKnee = 10_000, MinSlope = 0.1, MaxSlope = 5;
 
     /// <summary>The FWHM of its Gaussian beam; zero for none.</summary>
     public Angle Fwhm
@@ -32,7 +33,7 @@ public sealed record InstrumentChannel(Frequency Frequency)
     }
 
     /// <summary>The factor on all that it sees of the sky, in I, Q and U, from 1e-6 to 1e6. The default is 1.</summary>
-    public double Gain { get; init => field = Guard.InRange(value, LeastGain, MostGain, nameof(Gain)); } = 1;
+    public double Gain { get; init => field = Guard.InRange(value, MinGain, MaxGain, nameof(Gain)); } = 1;
 
     /// <summary>The beam through which it really sees the sky; null for the Gaussian of <see cref="Fwhm"/>.</summary>
     public Beam? TrueBeam { get; init; }
@@ -53,12 +54,13 @@ public sealed record InstrumentChannel(Frequency Frequency)
     /// The knee of its 1/f noise, from 0 to 10,000: the noise's spectrum is the white one times 1 + (knee/ℓ)^slope, from ℓ = 2
     /// to the band limit. By default there is none.
     /// </summary>
-    public double KneeMultipole { get; init => field = Guard.InRange(value, 0, MostKnee, nameof(KneeMultipole)); }
+    public double KneeMultipole { get; init => field = Guard.InRange(value, 0, MaxKnee, nameof(KneeMultipole)); }
 
     /// <summary>The slope of its 1/f noise, from 0.1 to 5. The default is 1.</summary>
-    public double KneeSlope { get; init => field = Guard.InRange(value, LeastSlope, MostSlope, nameof(KneeSlope)); } = 1;
+    public double KneeSlope { get; init => field = Guard.InRange(value, MinSlope, MaxSlope, nameof(KneeSlope)); } = 1;
+
+    /// <summary>The white noise that each of Q and U has, given or not, in µK_CMB·arcmin.</summary>
+    public double PolarizationNoise => PolarizationNoiseMicrokelvinArcminutes ?? Math.Sqrt(2) * NoiseMicrokelvinArcminutes;
 
     internal bool HasOffset => ZeroLevelMicrokelvin != 0 || DipoleMicrokelvin != default;
-
-    internal double PolarizationNoise => PolarizationNoiseMicrokelvinArcminutes ?? Math.Sqrt(2) * NoiseMicrokelvinArcminutes;
 }

@@ -30,14 +30,14 @@ internal static class FlawCards
     /// <exception cref="InvalidInputException">A value is out of range.</exception>
     public static InstrumentChannel Read(FitsHeader header, Frequency frequency)
     {
-        return !Product.Wrote(header) ? new(frequency) : new(frequency)
+        return !SoftwareVersion.Wrote(header) ? new(frequency) : new(frequency)
         {
-            Gain = SkyFiles.Within(header, Gain, InstrumentChannel.LeastGain, InstrumentChannel.MostGain) ?? 1,
+            Gain = SkyFiles.Within(header, Gain, InstrumentChannel.MinGain, InstrumentChannel.MaxGain) ?? 1,
             TrueBeam = SkyFiles.Within(header, Fwhm, 0, 1e6) is double width ? Beam.Gaussian(Angle.FromArcminutes(width)) : null,
             ZeroLevelMicrokelvin = Microkelvin(ZeroLevel),
             DipoleMicrokelvin = new(Microkelvin($"{Dipole}X"), Microkelvin($"{Dipole}Y"), Microkelvin($"{Dipole}Z")),
-            KneeMultipole = SkyFiles.Within(header, Knee, 0, InstrumentChannel.MostKnee) ?? 0,
-            KneeSlope = SkyFiles.Within(header, Slope, InstrumentChannel.LeastSlope, InstrumentChannel.MostSlope) ?? 1,
+            KneeMultipole = SkyFiles.Within(header, Knee, 0, InstrumentChannel.MaxKnee) ?? 0,
+            KneeSlope = SkyFiles.Within(header, Slope, InstrumentChannel.MinSlope, InstrumentChannel.MaxSlope) ?? 1,
         };
 
         double Microkelvin(string keyword) => SkyFiles.Within(header, keyword, -1e300, 1e300) ?? 0;

@@ -7,6 +7,9 @@ namespace Hgmca.Simulation;
 [TypeFormatterSource]
 public sealed class SimulatedSky
 {
+    /// <summary>The name of the true CMB's file in a folder.</summary>
+    public const string TruthFile = "cmb_truth.fits";
+
     private readonly MapSource _source;
 
     internal SimulatedSky(
@@ -65,7 +68,7 @@ public sealed class SimulatedSky
             return new() { Channels = [.. channels], OutputBeam = Beam.Gaussian(OutputFwhm) };
 
             double? LevelOf(InstrumentChannel channel, Func<InstrumentChannel, double> level) =>
-                Instrument.Channels.All(one => level(one) >= Channel.LeastNoise) ? level(channel) : null;
+                Instrument.Channels.All(one => level(one) >= Channel.MinNoise) ? level(channel) : null;
         }
     }
 
@@ -108,6 +111,10 @@ public sealed class SimulatedSky
     public IReadOnlyList<HealpixMap> Component(string name, CancellationToken cancellation = default) =>
         [.. AllChannels(name, polarized: false, cancellation).Select(columns => columns[0])];
 
+    /// <summary>The same in one channel, whose place counts from 0.</summary>
+    public HealpixMap ComponentIn(string name, int channel, CancellationToken cancellation = default) =>
+        _source(Known(name), Guard.InRange(channel, 0, Maps.Count - 1), polarized: false, cancellation)[0];
+
     /// <summary>The <see cref="Maps"/> as a sky to separate, with their stated frequencies, beams and noise levels.</summary>
     /// <exception cref="InvalidInputException">There is only one channel.</exception>
     public MultiFrequencySky ToSky() => new(Maps, SkyOptions);
@@ -133,8 +140,14 @@ public sealed class SimulatedSky
         AtomicFolder.Write(
             folder,
             overwrite,
-            SkyFolder.FilesOf(this, folder, components, cancellation),
+            FilesFor(folder, components, cancellation),
             (name, fraction) => progress?.Report(new($"Writing {name}", fraction)));
+
+    /// <summary>The files of <see cref="Write"/>, for <see cref="AtomicFolder.Write"/> to write with others.</summary>
+    /// <exception cref="InvalidInputException">The folder holds maps of another sky.</exception>
+    public Dictionary<string, Action<string>> FilesFor(
+        string folder, bool components, CancellationToken cancellation = default) =>
+        SkyFolder.FilesOf(this, folder, components, cancellation);
 
     /// <summary>The channels, the nside and the components.</summary>
     public override string ToString() =>
@@ -149,9 +162,11 @@ public sealed class SimulatedSky
 
     /// <summary>The same for a component in every channel.</summary>
     internal HealpixMap[][] AllChannels(string name, bool polarized, CancellationToken cancellation) =>
-        ComponentNames.Contains(name)
-            ? Observe(name, polarized, progress: null, cancellation)
-            : throw new ArgumentException($"The components are {string.Join(", ", ComponentNames)}, not '{name}'.", nameof(name));
+        Observe(Known(name), polarized, progress: null, cancellation);
+
+    private string Known(string name) => ComponentNames.Contains(name)
+        ? name
+        : throw new ArgumentException($"The components are {string.Join(", ", ComponentNames)}, not '{name}'.", nameof(name));
 
     private HealpixMap[][] Observe(
         string name, bool polarized, IProgress<FitProgress>? progress, CancellationToken cancellation) =>

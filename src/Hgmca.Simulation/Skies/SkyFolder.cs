@@ -11,7 +11,6 @@ internal static partial class SkyFolder
     public const string Noise = "noise";
     public const string Offsets = "offsets";
 
-    public const string TruthFile = "cmb_truth.fits";
     private const string MaskFile = "mask.fits";
 
     /// <summary>The names of all components, once those of the foregrounds are known to suit files.</summary>
@@ -33,7 +32,7 @@ internal static partial class SkyFolder
         bool polarized = sky.Polarization is not null;
         var files = new Dictionary<string, Action<string>>
         {
-            [TruthFile] = path => Write(sky.Polarization?.Cmb.Columns ?? [sky.Cmb], path, CardsOf(sky.OutputFwhm)),
+            [SimulatedSky.TruthFile] = path => Write(sky.Polarization?.Cmb.Columns ?? [sky.Cmb], path, CardsOf(sky.OutputFwhm)),
         };
         if (sky.Mask is { } mask)
         {
@@ -76,7 +75,7 @@ internal static partial class SkyFolder
             }
         }
 
-        string truth = Path.Combine(folder, TruthFile), mask = Path.Combine(folder, MaskFile);
+        string truth = Path.Combine(folder, SimulatedSky.TruthFile), mask = Path.Combine(folder, MaskFile);
         return new(
             new(byName[Total].Select(file => ReadChannel(file.Path, file.Gigahertz))),
             ReadColumns(truth, FitsMapReader.HasStokes(truth, cancellation), cancellation),
@@ -92,7 +91,8 @@ internal static partial class SkyFolder
         ? StokesMap.ReadFits(path, new() { Column = "I+Q+U" }, cancellation).Columns
         : [HealpixMap.ReadFits(path, null, cancellation)];
 
-    private static FitsCard[] CardsOf(Angle fwhm) => [Product.Creator, SkyFiles.BeamCard(fwhm, "[arcmin] Gaussian beam")];
+    private static FitsCard[] CardsOf(Angle fwhm) =>
+        [SoftwareVersion.Creator, SkyFiles.BeamCard(Beam.Gaussian(fwhm), "this map")!];
 
     private static FitsCard[] CardsOf(InstrumentChannel channel, bool polarized) =>
     [
@@ -103,7 +103,8 @@ internal static partial class SkyFolder
         .. FlawCards.Of(channel),
     ];
 
-    private static FitsHeader HeaderOf(string path) => FitsMapReader.Describe(path, new(), CancellationToken.None).Header;
+    private static FitsHeader HeaderOf(string path) =>
+        FitsMapReader.Describe(path, new(), stokes: false, CancellationToken.None)[0].Header;
 
     private static InstrumentChannel ReadChannel(string path, double gigahertz)
     {

@@ -5,9 +5,6 @@ namespace Hgmca.Simulation;
 /// <summary>Draws the CMB and the foregrounds of a simulation, and sets up their observation.</summary>
 internal sealed class SkySimulator
 {
-    // Coarser pixels would miss or exaggerate the thin Galactic plane.
-    public const int CoarsestWorkingNside = 64;
-
     // The sky fraction of Planck's UT78 mask, which the paper uses.
     private const double MaskedSkyFraction = 0.776;
 
@@ -21,7 +18,8 @@ internal sealed class SkySimulator
     public SkySimulator(SimulationOptions options, CancellationToken cancellation)
     {
         (_nside, _lmax) = (options.Nside, SphericalHarmonics.BandLimitFor(options.Nside, options.Lmax));
-        (int workingNside, bool isPolarized) = (Math.Max(_nside, CoarsestWorkingNside), options.Polarization is not null);
+        int workingNside = Math.Max(_nside, SimulationOptions.MinForegroundNside);
+        bool isPolarized = options.Polarization is not null;
         IReadOnlyList<InstrumentChannel> channels = options.Instrument.Channels;
         int maps = isPolarized ? 3 * channels.Count + 2 * WorkingMaps : channels.Count + WorkingMaps;
         MemoryBudget.Require(

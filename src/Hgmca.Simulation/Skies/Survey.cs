@@ -19,7 +19,7 @@ internal sealed class Survey
         var grid = new HealpixGrid(options.Nside);
         double[]? inside = options.Footprint is not { } footprint ? null
             : !footprint.Values.ContainsAnyExcept(0.0) ? new double[grid.PixelCount]
-            : MapResampling.OnGrid(SkyMask.Checked(footprint, CoordinateFrame.Galactic), grid).Storage;
+            : SkyMask.Checked(footprint, CoordinateFrame.Galactic).OnGrid(grid).Storage;
         double[]? hits = options.Hits is { } given ? Checked(given, grid) : null;
         _observed = GalacticMaps.Tabulate(grid.Nside, pixel => inside?[pixel] < 0.5 || hits?[pixel] == 0 ? 0 : 1);
         double count = TensorPrimitives.Sum(_observed.Values);
@@ -54,6 +54,6 @@ internal sealed class Survey
             : hits.Frame.ConflictsWith(CoordinateFrame.Galactic)
                 ? throw new InvalidInputException(
                     $"{name}: its frame is {hits.Frame}. Rotate it (ToFrame, or 'hgmca convert --frame galactic').")
-            : MapResampling.OnGrid(hits, grid).Storage;
+            : hits.OnGrid(grid).Storage;
     }
 }

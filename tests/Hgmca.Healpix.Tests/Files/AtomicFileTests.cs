@@ -3,7 +3,7 @@ namespace Hgmca.Healpix.Tests;
 public class AtomicFileTests
 {
     [Test]
-    [Platform("Linux")]
+    [Platform("Linux", Reason = "It needs Linux.")]
     public void AFullDiskLeavesTheEarlierFileAndNothingElse()
     {
         using var folder = new TemporaryFolder();

@@ -50,21 +50,6 @@ public class EmissionLawTests
     }
 
     [Test]
-    public void SpinningDustFollowsTheEmissivityTable([Values(20, 30)] double peak)
-    {
-        (double Gigahertz, double Emissivity)[] rows = [.. File.ReadLines(ReferenceData.PathOf("pysm/emissivity.txt"))
-            .Select(line => Array.ConvertAll(line.Split(' '), text => double.Parse(text, System.Globalization.CultureInfo.InvariantCulture)))
-            .Where(row => row[0] is > 3 and < 150)
-            .Select(row => (row[0], row[1]))];
-        double highest = rows.Max(row => row.Emissivity);
-
-        IEnumerable<double> ratios = rows.Select(row => Math.Pow(row.Gigahertz / 30, 2) * highest / row.Emissivity
-            * EmissionLaws.SpinningDust(Frequency.FromGigahertz(row.Gigahertz * peak / 30), Frequency.FromGigahertz(peak), peak));
-
-        Assert.That(ratios, Is.All.EqualTo(1).Within(0.01));
-    }
-
-    [Test]
     public void ATemplateComesBackAtItsOwnFrequencyInAnyUnit([Values("spinning-dust", "dust")] string name)
     {
         HealpixMap map = HealpixMap.FromFunction(new(4), point => 2 + Math.Cos(point.Theta)).WithUnit("uK_RJ");

@@ -84,18 +84,10 @@ public sealed class HarmonicCoefficients
         string path, string? extension = null, CancellationToken cancellation = default) =>
         FitsHarmonics.Read(path, extension, cancellation);
 
-    /// <summary><see cref="WriteFits"/> for several fields, such as T, E and B, with an extension for each.</summary>
-    internal static void WriteAllFits(
-        IReadOnlyList<HarmonicCoefficients> fields,
-        string path,
-        FitsWriteOptions? options = null,
-        CancellationToken cancellation = default) =>
-        FitsHarmonics.Write(Guard.NotEmpty(fields), path, options ?? new(), cancellation);
-
     /// <summary>Writes a FITS table in healpy's layout (its write_alm). The file appears whole or not at all.</summary>
     /// <inheritdoc cref="HealpixMap.WriteFits"/>
     public void WriteFits(string path, FitsWriteOptions? options = null, CancellationToken cancellation = default) =>
-        WriteAllFits([this], path, options, cancellation);
+        FitsHarmonics.Write([this], path, options ?? new(), cancellation);
 
     /// <summary>The band limit and the unit.</summary>
     public override string ToString() => $"harmonic coefficients to lmax {Lmax}, {Unit ?? "no unit"}";

@@ -1,0 +1,16 @@
+namespace Hgmca.Cli;
+
+/// <summary>What a <see cref="SeparationJob"/> gives.</summary>
+/// <param name="Maps">The result's columns: a temperature, or Stokes maps.</param>
+/// <param name="Summary">The fit, in a line.</param>
+/// <param name="Choices">What it chose.</param>
+/// <param name="Warnings">All that the user should know.</param>
+/// <param name="Provenance">The cards that record how the map was made.</param>
+/// <param name="Channels">The table of the channels.</param>
+/// <param name="WriteModel">Writes the model, perhaps over a file. An interrupt does not stop this.</param>
+/// <param name="Describe">Draws the report.</param>
+/// <param name="PseudoInverseError">Measures what the blind selection needs; of E and B together if there are such.</param>
+internal sealed record Separation(
+    HealpixMap[] Maps, string Summary, IReadOnlyList<string> Choices, IReadOnlyList<string> Warnings,
+    IReadOnlyList<FitsCard> Provenance, ResultTable Channels, Action<string, bool> WriteModel, Func<HtmlReport> Describe,
+    Func<double?> PseudoInverseError);

@@ -1,0 +1,31 @@
+namespace Hgmca.Cli;
+
+/// <summary>Turns the settings of a YAML file into a command's arguments.</summary>
+internal static class SettingArguments
+{
+    /// <summary>An option's key in a file.</summary>
+    public static string KeyOf(Option option) => option.Name[2..];
+
+    /// <summary>The setting as "--name=value", with its paths resolved.</summary>
+    /// <exception cref="InvalidInputException">The option is a flag, and the setting is not true or false.</exception>
+    public static string For(Option option, Setting setting) => $"{option.Name}=" + option.HelpName switch
+    {
+        _ when option is Option<bool> => $"{setting.AsFlag()}",
+        "FILE,..." when File.Exists(setting.AsPath()) => setting.AsPath(),
+        "FILE" or RunFileOption.HelpName or GalaxyOptions.TemplateForm => setting.AsPath(),
+        GalaxyOptions.ParameterForm when GalaxyOptions.AsNumber(setting.Text) is null => setting.AsPath(),
+        "FILE,..." => ResolveList(setting, one => one != ""),
+        "SPECTRUM" or "SPECTRUM,..." => ResolveList(setting, SpectrumRecipes.IsPath),
+        _ => setting.Text,
+    };
+
+    /// <summary>The same, once the parser of the option's command has accepted it.</summary>
+    /// <exception cref="InvalidInputException">The option refuses the value.</exception>
+    public static string Checked(Option option, Setting setting, Func<string[], ParseResult> parse) =>
+        For(option, setting) is var argument && parse([argument]).Errors is [{ Message: string cause }, ..]
+            ? throw new InvalidInputException(cause.Replace(option.Name, setting.Place, StringComparison.Ordinal))
+            : argument;
+
+    private static string ResolveList(Setting list, Func<string, bool> isPath) => string.Join(
+        ',', CommonOptions.SplitList(list.Text).Select(one => isPath(one) ? (list with { Text = one }).AsPath() : one));
+}

@@ -1,0 +1,42 @@
+namespace Hgmca.Core;
+
+/// <summary>The table of a fit's channels, in which a user can see at a glance whether they were taken as meant.</summary>
+public static class ChannelTable
+{
+    /// <summary>The title of a table that has no model, and so no gains.</summary>
+    internal const string PlainTitle = "Channels";
+
+    /// <summary>For a temperature. With a model, it has the measured gains.</summary>
+    public static ResultTable Of(MultiFrequencySky sky, ISeparationModel? model) =>
+        Of(Guard.NotNull(sky).Observed, [("gain", model)]);
+
+    /// <summary>For Stokes maps. The beams and the coverage are those of Q and U.</summary>
+    public static ResultTable Of(PolarizedSky sky, PolarizedModel? model) =>
+        Of(Guard.NotNull(sky).E.Observed, [("gain of T", model?.T), ("gain of Q and U", model?.E)]);
+
+    private static ResultTable Of(ObservedMaps sky, (string Name, ISeparationModel? Model)[] fits)
+    {
+        SkyDescription description = sky.Description;
+        (string Name, ChannelCalibration? Calibration)[] gains =
+            [.. fits.Where(fit => fit.Model is not null).Select(fit => (fit.Name, (fit.Model as SeparationModel)?.Calibration))];
+        string[] outcomes = [.. gains.Select(one => one.Calibration?.ToString() ?? "the responses were not measured")];
+        return new(
+            outcomes.Distinct().ToArray() switch
+            {
+                [] => PlainTitle,
+                [string only] => $"Channels: {only}",
+                _ => $"Channels: for T, {outcomes[0]}; for Q and U, {outcomes[1]}",
+            },
+            ["", "file", "GHz", "nside", "unit", "beam", "last ell", "coverage", .. gains.Select(one => one.Name)],
+            [.. description.Maps.Zip(description.Channels).Select((pair, i) => (object?[])
+            [
+                i + 1, pair.First.Name, pair.Second.Frequency?.Gigahertz, pair.First.Nside, pair.Second.Unit ?? pair.First.Unit,
+                pair.Second.Beam?.ToString(), description.Resolution.ChannelLmax[i], CoverageOf(sky.Channels[i][0]),
+                .. gains.Select(one => one.Calibration?.Responses[i].ToString()),
+            ])]);
+    }
+
+    // Rounded down, so that only a whole sky shows as 100 %.
+    private static string CoverageOf(HealpixMap map) => FormattableString.Invariant(
+        $"{10_000 * (map.Grid.PixelCount - map.MissingCount) / map.Grid.PixelCount / 100.0:0.##} %");
+}

@@ -1,0 +1,98 @@
+using static System.FormattableString;
+
+namespace Hgmca.Core;
+
+/// <summary>Compares the brightness of the channels on large scales with what their frequencies and units imply.</summary>
+internal static class BrightnessChecks
+{
+    private const int LargeScaleLmax = 30;
+
+    // In thermodynamic units the sky dims up to about 70 GHz and then brightens. Lines and spinning dust make lesser bumps.
+    private const double MostBump = 2;
+
+    // The step from mK to K is a thousand, and a sky's faintest channel is never this far below all the others.
+    private const double MostGap = 300;
+
+    // The CMB's D_ℓ in µK² on these scales, and the share of it below which no sky's falls by chance.
+    private const double Plateau = 1000, LeastPower = 0.1;
+
+    /// <param name="sky">The sky.</param>
+    /// <param name="harmonics">Its calibrated channels at the output beam.</param>
+    /// <param name="sawCmb">Whether the responses were measured, which says more of the units than brightness can.</param>
+    /// <param name="expectsCmb">Whether the result is to be the CMB.</param>
+    public static IEnumerable<string> Of(
+        MultiFrequencySky sky, IReadOnlyList<HarmonicCoefficients> harmonics, bool sawCmb, bool expectsCmb)
+    {
+        int lmax = Math.Min(LargeScaleLmax, harmonics.Min(channel => channel.Lmax));
+        double[] window = Beam.None.ToWindow(lmax);
+        Matrix<double> covariance = new ChannelSpectra([.. harmonics.Select(channel => channel.Filter(window))], lmax)
+            .Covariance(window, ChannelBand.FirstMultipole);
+        return covariance.Diagonal().Minimum() > 0
+            ? new[]
+            {
+                sawCmb ? null : Gap(sky, covariance) ?? (expectsCmb ? Cancellation(sky, covariance, lmax) : null),
+                sky.Field == SkyField.T ? Bump(sky, covariance) : null,
+            }.OfType<string>()
+            : [];
+    }
+
+    private static string? Gap(MultiFrequencySky sky, Matrix<double> covariance)
+    {
+        (int Index, double Item)[] sorted = [.. covariance.Diagonal().PointwiseSqrt().Index().OrderBy(entry => entry.Item)];
+        return sorted[1].Item / sorted[0].Item is double gap and > MostGap
+            ? Invariant($"{sky.Names[sorted[0].Index]}: it is {PrintableText.Round(gap)} times fainter than any other ")
+                + "channel, so it is probably in another unit, and takes all the weight. "
+                + "State each map's unit (Unit, or --unit)."
+            : null;
+    }
+
+    // Where the responses could not be measured, this at least shows whether they are wrong enough to cancel the CMB.
+    private static string? Cancellation(MultiFrequencySky sky, Matrix<double> covariance, int lmax)
+    {
+        double skyFraction = sky.Holes?.SkyFraction ?? 1;
+        if (sky.Field != SkyField.T || sky.Unit is null || skyFraction * lmax * lmax < 4 * sky.ChannelCount)
+        {
+            return null;
+        }
+
+        double expected = skyFraction * Enumerable.Range(ChannelBand.FirstMultipole, lmax - 1)
+            .Sum(l => Plateau * (l + 0.5) / (l * (l + 1.0)) * Math.Pow(sky.Description.Resolution.Output[l], 2));
+        Vector<double> weights = new Constraints([sky.Description.ResponsesTo(EmissionSpectrum.Cmb)]).LeastVariance(covariance);
+        double share = weights * covariance * weights / expected;
+        return share < LeastPower
+            ? $"{sky.Names[weights.AbsoluteMaximumIndex()]}: with the other channels it cancels the large scales down to "
+                + Invariant($"{PrintableText.Round(100 * share)} % of the CMB's power, so a gain or a unit is probably ")
+                + "wrong, or the maps hold no CMB. Check the units (--unit). "
+                + "Calibration needs nside 32 or more, and not --no-calibrate."
+            : null;
+    }
+
+    // A bump counts only what the other channels share, so that a noisy channel makes none.
+    private static string? Bump(MultiFrequencySky sky, Matrix<double> covariance)
+    {
+        IReadOnlyList<Channel> channels = sky.Options.Channels;
+        if (channels.Any(channel => channel.Frequency is null))
+        {
+            return null;
+        }
+
+        Vector<double> total = covariance.Diagonal();
+        Matrix<double> squares = covariance.PointwisePower(2).PointwiseDivide(total.OuterProduct(total));
+        squares.SetDiagonal(0 * total);
+        int[] order = [.. Enumerable.Range(0, channels.Count).OrderBy(i => channels[i].Frequency!.Gigahertz)];
+        for (int place = 1; place < order.Length - 1; place++)
+        {
+            (int channel, int below, int above) =
+                (order[place], order[..place].MinBy(total.At), order[(place + 1)..].MinBy(total.At));
+            double shared = squares.Row(channel).Maximum();
+            if (shared > 0.5 && shared * total[channel] > MostBump * MostBump * Math.Max(total[below], total[above]))
+            {
+                return $"{sky.Names[channel]}: at {channels[channel].Frequency} it is far brighter than the maps at both "
+                    + $"{channels[below].Frequency} and {channels[above].Frequency}, which no sky is. "
+                    + HeaderChecks.OrderRemedy;
+            }
+        }
+
+        return null;
+    }
+}

@@ -1,0 +1,134 @@
+using static System.FormattableString;
+
+namespace Hgmca.Core;
+
+/// <summary>
+/// The first stage of every fit: a sky's channels are checked, their responses to the CMB are measured and divided out, and
+/// offsets between them are found.
+/// </summary>
+internal sealed class CalibratedSky
+{
+    private readonly MultiFrequencySky _sky;
+    private readonly SeparationOptions _options;
+    private readonly FitMask _mask;
+    private readonly IProgress<FitProgress>? _progress;
+    private readonly CancellationToken _cancellation;
+    private readonly ChannelCalibration? _calibration;
+    private readonly ChannelOffsets? _offsets;
+    private readonly LowMultipoleRule? _lowMultipoles;
+    private readonly string[] _warnings;
+
+    /// <exception cref="InvalidInputException">There is no room for a corrected copy of the channels.</exception>
+    public CalibratedSky(
+        MultiFrequencySky sky, SeparationOptions options, int lmax, FitMask mask, IProgress<FitProgress>? progress,
+        CancellationToken cancellation)
+    {
+        (_sky, _options, _mask, _progress, _cancellation) = (sky, options, mask, progress, cancellation);
+        progress?.Report(new("Harmonic analysis", 0));
+        Harmonics = sky.Harmonics(lmax, cancellation);
+        var pixels = new PixelChecks(sky.Observed);
+
+        // Markers that count as sky would mislead every other check.
+        if (options.Calibration != CalibrationMode.Off && !pixels.HasMarkers)
+        {
+            progress?.Report(new("Calibration", 0.2));
+
+            // B has too little CMB to be measured, and the detectors that see it are those that see E.
+            MultiFrequencySky measured = sky.Field == SkyField.B ? new(sky.Observed, SkyField.E) : sky;
+            (ChannelResponse[] responses, double? logEvidence) = Calibrator.Measure(
+                sky.Description,
+                measured.Harmonics(lmax, cancellation),
+                [.. pixels.Originals.Distinct()],
+                mask,
+                options.ReferenceChannel is int reference ? pixels.Originals[reference] : null,
+                cancellation);
+            _calibration = new(
+                Array.ConvertAll(pixels.Originals, original => responses[original]),
+                isSignificant: logEvidence is not null,
+                isApplied: logEvidence is not null && options.Calibration == CalibrationMode.Correct);
+            if (_calibration.IsApplied)
+            {
+                RequireRoomForCopy();
+                Harmonics = _calibration.Correct(Harmonics);
+                Choices.Add(ChoiceOf(_calibration.Responses, logEvidence!.Value));
+            }
+        }
+
+        Constraints constraints = options.ConstraintsIn(sky.Description);
+        _offsets = sky.Field == SkyField.T ? new(sky, Harmonics, constraints, cancellation) : null;
+        bool expectsCmb = constraints.PreservesCmb;
+        bool sawCmb = _calibration?.Responses.Any(response => response.IsMeasured) == true;
+        _warnings =
+        [
+            .. pixels.Warnings,
+            .. _calibration is null ? [] : ResponseChecks.Of(sky.Description, _calibration, options.ReferenceChannel),
+            .. pixels.HasMarkers || sky.Field == SkyField.B ? [] : BrightnessChecks.Of(sky, Harmonics, sawCmb, expectsCmb),
+            .. _offsets?.Warning is { } offsets ? [offsets] : (string[])[],
+        ];
+
+        // A method that fits the foregrounds' own monopoles and dipoles must see no others. Keeping them is blind to the CMB
+        // alone, so a fit that knows other spectra goes without.
+        _lowMultipoles = _offsets is null ? null : new(_offsets.Weights, _offsets.Removal);
+        if (options is { FitsLowMultipoles: true, HasKnownSpectra: false }
+            && _offsets is { HasForeignMonopole: false, HasForeignDipole: false })
+        {
+            double[] window = Beam.None.ToWindow(LowMultipoleRule.Quadrupole);
+            _lowMultipoles = _lowMultipoles! with { Fitted = [.. Harmonics.Select(channel => channel.Filter(window))] };
+        }
+        else if (options.FitsLowMultipoles && _offsets is not null)
+        {
+            RequireRoomForCopy();
+            double[] window = [.. Enumerable.Range(0, lmax + 1).Select(l => l < ChannelBand.FirstMultipole ? 0.0 : 1)];
+            Harmonics = [.. Harmonics.Select(channel => channel.Filter(window))];
+        }
+
+        void RequireRoomForCopy() => JobMemory.Require(
+            options.BytesFor(sky.Description) + JobMemory.ForHarmonics(sky.Description, lmax), sky.Description);
+    }
+
+    /// <summary>The coefficients of all the channels, at the output beam and with their responses divided out.</summary>
+    public IReadOnlyList<HarmonicCoefficients> Harmonics { get; }
+
+    /// <inheritdoc cref="ChannelOffsets.HasForeignDipole"/>
+    public bool HasForeignDipole => _offsets?.HasForeignDipole == true;
+
+    /// <summary>What this stage and the fit have chosen.</summary>
+    public FitChoices Choices { get; } = new();
+
+    /// <summary>Fits each band in turn, under a first stage's name.</summary>
+    public T[] FitBands<T>(PatchLayout[] layouts, string stage, Func<BandJob, T> fit)
+    {
+        T[] results = [.. layouts.Select((layout, band) =>
+        {
+            ProgressStep? step = ProgressStep.ForBand(_progress, band, layouts.Length);
+            step?.Report(new(stage, 0));
+            Constraints constraints = _options.ConstraintsIn(_sky.Description, layout.Band);
+            return fit(new(_sky, band, layout, layout.Band.Select(Harmonics), constraints, _mask, step, Report, _cancellation));
+
+            void Report(string choice) => Choices.Add(layouts.Length > 1 ? $"in band {band + 1}, {choice}" : choice);
+        })];
+        _progress?.Report(new("Fitted", 1));
+        return results;
+    }
+
+    /// <summary>What the model remembers of the fit.</summary>
+    public FitRecord Record(string method)
+    {
+        FitsCard[] mask = _options.Mask is { } given ? [new("MASK", given.Origin ?? "given in memory", "")] : [];
+        var record = FitRecord.Of(method, _sky, [.. _options.Cards(), .. mask]);
+        IEnumerable<FitsCard> warnings = FitRecord.WarningCards(_sky.Warnings.Concat(_warnings));
+        return record with
+        {
+            Calibration = _calibration,
+            LowMultipoles = _lowMultipoles,
+            Cards = [.. record.Cards, .. _calibration?.Cards() ?? [], .. Choices.Cards, .. warnings],
+        };
+    }
+
+    private string ChoiceOf(IReadOnlyList<ChannelResponse> responses, double logEvidence) =>
+        (responses.Any(response => response.Values.Length > 1) ? "gains and beams" : "gains")
+        + $" from the {(_sky.Field == SkyField.B ? "E modes" : "data")}: "
+        + (double.IsFinite(logEvidence)
+            ? Invariant($"they raise the log marginal likelihood by {logEvidence:F0}")
+            : "no CMB is found without them");
+}

@@ -1,0 +1,48 @@
+namespace Hgmca.Core;
+
+/// <summary>
+/// The settings of a Fast GMCA fit. Its columns may have any sign, and one with a known spectrum is held to it.
+/// </summary>
+public sealed record FastGmcaOptions : SparseOptions
+{
+    /// <summary>How the sources are thresholded.</summary>
+    public ThresholdSchedule Thresholds { get; init => field = Guard.NotNull(value, nameof(Thresholds)); } = new();
+
+    /// <summary>The method as the paper tests it: five sources, hard thresholds, a random start and no refit.</summary>
+    /// <param name="sweeps">The number of sweeps, which the paper does not give.</param>
+    public static FastGmcaOptions Paper(int sweeps) => new()
+    {
+        Sources = 5,
+        RandomStart = true,
+        Refit = false,
+        BalanceChannels = false,
+        Calibration = CalibrationMode.Warn,
+        Thresholds = new() { Sweeps = sweeps },
+    };
+
+    /// <inheritdoc/>
+    public override ISeparationSolver CreateSolver() =>
+        new ConfiguredSolver<FastGmcaOptions>(FastGmcaSolver.Method, this, FastGmcaSolver.Fit);
+
+    internal override IEnumerable<FitsCard> Cards() =>
+    [
+        .. base.Cards(),
+        new("THRESHLD", Thresholds.Kind.ToString(), ""),
+        new("MAXSWEEP", Thresholds.Sweeps, ""),
+        new("FINALMAD", Thresholds.FinalDeviations, "last threshold, in deviations"),
+    ];
+
+    internal override IEnumerable<MethodSetting> Settings() =>
+    [
+        SharedSettings.Preset(() => Paper(Thresholds.Sweeps)),
+        .. base.Settings(),
+        MethodSetting.Choice<FastGmcaOptions>(
+            "threshold",
+            "The thresholds of fast-gmca. Default: hard.",
+            "hard|soft",
+            (o, kind) => o with { Thresholds = o.Thresholds with { Kind = Enum.Parse<Thresholding>(kind, ignoreCase: true) } }),
+    ];
+
+    private protected override SparseOptions WithExactSweeps(int sweeps) =>
+        this with { Thresholds = Thresholds with { Sweeps = sweeps } };
+}

@@ -1,0 +1,41 @@
+namespace Hgmca.Core;
+
+/// <summary>
+/// Fast GMCA: alternating least squares with thresholds that fall, for one mixing matrix whose CMB column is fixed. Its
+/// update of the sources is exact only for columns at right angles.
+/// </summary>
+public static class FastGmcaSolver
+{
+    internal const string Method = "fast-gmca";
+
+    /// <inheritdoc cref="HgmcaSolver.Fit"/>
+    public static MixingModel Fit(
+        MultiFrequencySky sky,
+        FastGmcaOptions? options = null,
+        IProgress<FitProgress>? progress = null,
+        CancellationToken cancellation = default)
+    {
+        options ??= new();
+        return SparseFit.Run(Method, sky, options, FitBand, progress, cancellation);
+
+        MixingBand FitBand(SparseProblem problem) => SparseFit.OneMatrix(
+            problem,
+            new FastDescent(problem.Samples.Blocks, FirstMixing.Of(problem, node: 0), problem.Columns, options.Thresholds),
+            StoppingRule.After(options.Thresholds.Sweeps));
+    }
+
+    /// <summary>Factorises any matrix as X ≈ A·S with sparse sources. A column with a known spectrum is held to it.</summary>
+    /// <inheritdoc cref="GmcaSolver.Factorize"/>
+    public static SparseFactors Factorize(
+        double[,] data,
+        int sources,
+        FastFactorizationOptions? options = null,
+        IProgress<FitProgress>? progress = null,
+        CancellationToken cancellation = default)
+    {
+        options ??= new();
+        using var problem = new MatrixProblem(data, sources, options);
+        var descent = new FastDescent(problem.Samples, problem.Start, problem.Columns, options.Thresholds);
+        return problem.Solve(descent, StoppingRule.After(options.Thresholds.Sweeps), progress, cancellation);
+    }
+}

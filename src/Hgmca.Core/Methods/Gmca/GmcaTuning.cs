@@ -1,0 +1,24 @@
+namespace Hgmca.Core;
+
+/// <summary>The defaults of the GMCA family, and its constants that were chosen on skies.</summary>
+internal static class GmcaTuning
+{
+    // The paper's values, for fits whose CMB map comes from the matrices.
+    public const int Depth = 3, Sources = 5;
+
+    // λ_S over the CMB's rms σ; λ_A and λ_CMB over N·σ², for N coefficients. On the paper's sky the scores change little over a
+    // decade of λ_S or λ_A.
+    public const double Sparsity = 0.5, Hierarchy = 0.1, CmbPrior = 5;
+
+    // With adaptive weights the sweeps shape only the foreground columns, which never settle.
+    public const int SweepsWithAdaptiveWeights = 40;
+
+    // In polarisation all the brightest samples are mostly dust. Those that stand out in this many further components are not.
+    public const int FurtherComponents = 2;
+
+    // An unpredicted part may be this many times the median. Channels at the ends of the range have a large one by nature.
+    public const double MostAllowance = 10;
+
+    // Where one channel outshines another by this factor, its detail would take every source, and there is no allowance.
+    public const double ExtremeContrast = 300;
+}

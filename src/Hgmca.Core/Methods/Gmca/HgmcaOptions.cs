@@ -1,0 +1,55 @@
+namespace Hgmca.Core;
+
+/// <summary>The settings of an HGMCA fit. What is left null is chosen from the data, whatever their unit.</summary>
+/// <remarks>
+/// By default the CMB's weights use every channel, follow the noise by scale and place, and are blended between patches. The
+/// sweeps then shape only the foreground columns, and there are 40 of them unless <see cref="LassoOptions.Tolerance"/> is zero.
+/// The weights are instead a row of the mixing matrices' pseudo-inverses, as in the paper, if fewer
+/// <see cref="SparseOptions.Sources"/> than channels are asked for, if <see cref="RefitStep"/> is given, or with no refit.
+/// </remarks>
+public sealed record HgmcaOptions : LassoOptions
+{
+    /// <summary>
+    /// The deepest level of patches. Level 0 is the whole sky, and level l has 12·4^(l−1) patches. By default the depth of
+    /// highest marginal likelihood, up to 6; where the CMB comes from pseudo-inverses, 3 or as much as the resolution bears.
+    /// </summary>
+    public int? Depth { get; init => field = Guard.AtLeast(value, 0, nameof(Depth)); }
+
+    /// <summary>λ_A, in the square of the sky's unit; see <see cref="HgmcaPenalties"/>.</summary>
+    public double? HierarchyPenalty { get; init => field = Guard.AtLeast(value, 0, nameof(HierarchyPenalty)); }
+
+    /// <summary>
+    /// How far the refit of the matrices expects a patch's channel weights to differ from its parent's: a standard deviation,
+    /// with no unit. By default the value of highest marginal likelihood.
+    /// </summary>
+    public double? RefitStep { get; init => field = Guard.AtLeast(value, 0, nameof(RefitStep)); }
+
+    /// <summary>
+    /// The paper's schedule and constants, for maps in µK: five sources, λ_S = 50, λ_A = 5e10, λ_CMB = 1e11, a reset
+    /// every 100 sweeps, masked regions halved, no refit and no stopping rule.
+    /// </summary>
+    /// <param name="sweeps">The number of sweeps. The paper makes 800,000.</param>
+    public static HgmcaOptions Paper(int sweeps) => WithPaperSchedule(new HgmcaOptions { HierarchyPenalty = 5e10 }, sweeps);
+
+    /// <inheritdoc/>
+    public override ISeparationSolver CreateSolver() =>
+        new ConfiguredSolver<HgmcaOptions>(HgmcaSolver.Method, this, HgmcaSolver.Fit);
+
+    internal override int? TreeDepth => Depth;
+
+    internal int AdaptiveSweeps => Tolerance > 0 ? Math.Min(MaxSweeps, GmcaTuning.SweepsWithAdaptiveWeights) : MaxSweeps;
+
+    internal override bool AdaptsWeights(int channels) => Refit && RefitStep is null && !(Sources < channels);
+
+    internal override IEnumerable<FitsCard> Cards() =>
+        [.. base.Cards(), Card("LAMBDA-A", HierarchyPenalty, "hierarchy penalty"), Card("REFITSTP", RefitStep, "refit's step")];
+
+    internal override IEnumerable<MethodSetting> Settings() =>
+    [
+        SharedSettings.Preset(() => Paper(PresetSweeps)),
+        SharedSettings.Depth<HgmcaOptions>((o, depth) => o with { Depth = depth }),
+        .. base.Settings(),
+    ];
+
+    internal override MixingModel CreateModel(FitRecord record, IReadOnlyList<MixingBand> parts) => new HgmcaModel(record, parts);
+}

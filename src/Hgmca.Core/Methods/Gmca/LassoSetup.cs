@@ -1,0 +1,41 @@
+namespace Hgmca.Core;
+
+/// <summary>Derives the constants and the stopping rule of a LASSO descent from options and a sky.</summary>
+internal static class LassoSetup
+{
+    /// <summary>The penalties in the sky's unit. Defaults follow the CMB's rms and the number of coefficients.</summary>
+    public static HgmcaPenalties Penalties(this SparseProblem problem, LassoOptions options)
+    {
+        double energy = problem.CmbRms * problem.CmbRms * problem.Layout.Scales.Sum(scale => (double)scale.PixelCount);
+        return new(
+            options.SparsityPenalty ?? GmcaTuning.Sparsity * problem.CmbRms,
+            options is HgmcaOptions hierarchical ? hierarchical.HierarchyPenalty ?? GmcaTuning.Hierarchy * energy : 0,
+            options.CmbPenalty ?? GmcaTuning.CmbPrior * energy);
+    }
+
+    public static LassoSettings Settings(this SparseProblem problem, LassoOptions options)
+    {
+        (HgmcaPenalties penalties, double rms) = (problem.Penalties(options), problem.CmbRms);
+        ColumnRule cmb = penalties.Cmb > 0 ? problem.Columns[0] with { Strength = penalties.Cmb } : new();
+        return new(
+            [.. problem.Columns.Skip(1).Prepend(cmb).Select(rule => rule.Scale(1 / rms))],
+            penalties.Sparsity / rms,
+            penalties.Hierarchy / (rms * rms),
+            options.Seed,
+            options.ResetInterval,
+            options.SweepsPerVisit)
+        {
+            Storage = problem.Storage,
+        };
+    }
+
+    /// <summary>
+    /// Stops a descent when its CMB estimate moves by less than a tolerance, in standard errors of its weights: √Δχ². The
+    /// loss is no guide. It goes on changing while foreground columns drift within one span, which leaves that estimate alone.
+    /// </summary>
+    public static StoppingRule RuleFor(this SparseProblem problem, LassoOptions options, Matrix<double>[] moments) => new(
+        options.MaxSweeps,
+        options.Tolerance,
+        mixing => problem.Cmb.Weights(mixing, moments),
+        changes => Math.Sqrt(Math.Abs(changes.Zip(moments, (change, moment) => change * moment * change).Sum())));
+}

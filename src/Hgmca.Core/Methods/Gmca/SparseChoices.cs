@@ -1,0 +1,35 @@
+using static System.FormattableString;
+
+namespace Hgmca.Core;
+
+/// <summary>Says what a fit of the GMCA family took from the data in one band, and why.</summary>
+internal static class SparseChoices
+{
+    public static IEnumerable<string> Of(SparseProblem problem, SparseOptions options, MixingBand result) =>
+        problem.Adaptive?.Choices.Prepend(Sources(problem, options)).Append(Penalties(problem, options, result)).OfType<string>()
+        ?? new[] { Penalties(problem, options, result), Step(options, result) }.OfType<string>();
+
+    private static string? Sources(SparseProblem problem, SparseOptions options) => options.Sources is null
+        ? $"{problem.Columns.Length} sources: {problem.Adaptive!.Sources} components stand above the noise, "
+            + $"of the {problem.Job.Channels.Length} that the channels could tell apart"
+        : null;
+
+    private static string? Penalties(SparseProblem problem, SparseOptions options, MixingBand result)
+    {
+        (bool IsChosen, string Name, double Value)[] all =
+        [
+            (options is LassoOptions { SparsityPenalty: null }, "sparsity", result.Penalties.Sparsity),
+            (options is HgmcaOptions { HierarchyPenalty: null }, "hierarchy", result.Penalties.Hierarchy),
+            (options is LassoOptions { CmbPenalty: null }, "CMB", result.Penalties.Cmb),
+        ];
+        string chosen = string.Join(", ", all.Where(one => one.IsChosen).Select(one => Invariant($"{one.Name} {one.Value:G3}")));
+        return chosen.Length > 0
+            ? Invariant($"penalties of {chosen}: in proportion to the CMB's rms of {problem.CmbRms:G3}")
+            : null;
+    }
+
+    private static string? Step(SparseOptions options, MixingBand result) =>
+        options is HgmcaOptions { RefitStep: null } && result.Final.RefitStep is double step and > 0
+            ? Invariant($"steps of {step:G2} between the weights of patches: the most likely size")
+            : null;
+}

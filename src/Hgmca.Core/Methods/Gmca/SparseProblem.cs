@@ -1,0 +1,63 @@
+namespace Hgmca.Core;
+
+/// <summary>
+/// One band of a sky, made ready for a method of the GMCA family. Its channels are balanced, so the CMB's column is
+/// <see cref="Balance"/>, and the samples are in units of the CMB's rms.
+/// </summary>
+internal sealed class SparseProblem : IDisposable
+{
+    /// <exception cref="InvalidInputException">The maps hold no CMB.</exception>
+    public SparseProblem(BandJob job, SparsePlan plan, SparseOptions options)
+    {
+        var band = new WhitenedBand(job with { Constraints = plan.Constraints });
+        Adaptive = plan.IsAdaptive ? AdaptiveWeights.Fit(band, options.TreeDepth, step: null) : null;
+        plan = Adaptive is null ? plan : plan.WithChoicesOf(Adaptive, options);
+        (Job, Options, Layout, Storage, CmbRms) = (job, options, plan.Layout, plan.Storage, band.Pilot.Rms);
+        Balance = options.BalanceChannels
+            ? ChannelBalance.For(job.Sky.Description, Layout.Band, band.Pilot.Covariance)
+            : CreateVector.Dense(job.Channels.Length, 1.0);
+        Columns = [.. plan.Columns.Select(rule => rule.Reshape(Balance.PointwiseMultiply))];
+        Cmb = new(options, Columns, Balance);
+
+        Matrix<double> factors = Balance.OuterProduct(Balance);
+        var byNode = MomentTable.ByNode(Layout.Tree, band.Moments);
+        Moments = [.. Enumerable.Range(0, byNode.Count).Select(node => factors.PointwiseMultiply(byNode.MatrixAt(node)))];
+        Samples = PatchSamples.Load(job.Channels, Balance / CmbRms, Layout, job.Mask, plan.SourceRows, job.Cancellation);
+    }
+
+    public BandJob Job { get; }
+
+    public SparseOptions Options { get; }
+
+    public CheckpointFile? SavedDescents { get; init; }
+
+    /// <summary>The job's scales, at the depth that was chosen.</summary>
+    public PatchLayout Layout { get; }
+
+    /// <summary>The CMB's weights on the channels as they were given, if they do not come from the matrices.</summary>
+    public AdaptiveWeights? Adaptive { get; }
+
+    /// <summary>The factor on each channel.</summary>
+    public Vector<double> Balance { get; }
+
+    /// <summary>The rule of each source, in the sky's unit. The first holds the CMB's column.</summary>
+    public ColumnRule[] Columns { get; }
+
+    public CmbSelection Cmb { get; }
+
+    /// <summary>The rms of the pilot estimate, in the sky's unit.</summary>
+    public double CmbRms { get; }
+
+    /// <summary>The whitened moments of each node's own scales.</summary>
+    public Matrix<double>[] Moments { get; }
+
+    public PatchSamples Samples { get; }
+
+    public SourceStorage Storage { get; }
+
+    /// <summary>The whitened moments of a node and all below it.</summary>
+    public Matrix<double> SubtreeMoments(int node) =>
+        Layout.Tree.SubtreeOf(node).Select(n => Moments[n]).Aggregate((a, b) => a + b);
+
+    public void Dispose() => Samples.Dispose();
+}

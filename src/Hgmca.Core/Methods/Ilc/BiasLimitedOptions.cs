@@ -1,0 +1,54 @@
+namespace Hgmca.Core;
+
+/// <summary>The settings of the ILC methods that size their domains from a tolerance on the ILC bias.</summary>
+public abstract record BiasLimitedOptions : ScaleIlcOptions
+{
+    private const double LeastTolerance = 1e-9, MostTolerance = 0.5;
+
+    private protected BiasLimitedOptions()
+    {
+    }
+
+    /// <summary>
+    /// The share of the preserved component's power that chance correlations may cancel, from 1e-9 to 0.5. It is the number
+    /// of free weights over the number of modes that they are fitted to, and the map's relative error is about its square
+    /// root. The default is 0.001.
+    /// </summary>
+    public double BiasTolerance
+    {
+        get;
+        init => field = Guard.InRange(value, LeastTolerance, MostTolerance, nameof(BiasTolerance));
+    } = 0.001;
+
+    private protected abstract IKernelFamily Family { get; }
+
+    internal override IEnumerable<FitsCard> Cards() =>
+        [.. base.Cards(), new("BIASTOL", BiasTolerance, "tolerance on the ILC bias")];
+
+    internal override IEnumerable<MethodSetting> Settings() =>
+    [
+        .. base.Settings(),
+        MethodSetting.Number<BiasLimitedOptions, double>(
+            "bias-tolerance",
+            "The share of the signal's power that nilc and harmonic-ilc may lose by chance. Default: 0.001.",
+            (LeastTolerance, MostTolerance),
+            (o, tolerance) => o with { BiasTolerance = tolerance }),
+    ];
+
+    internal sealed override PatchLayout[] LayoutsFor(SkyDescription sky) =>
+    [
+        .. PatchLayout.For(Family, sky.Nside, BandsFor(sky), depth: 0).Select(layout => layout.Merged(ModesIn(layout, sky))),
+    ];
+
+    /// <summary>The number of modes to which each set of weights must be fitted.</summary>
+    internal double ModesIn(PatchLayout layout, SkyDescription sky) =>
+        Math.Max(1, ConstraintsIn(sky, layout.Band).DegreesOfFreedom) / BiasTolerance;
+
+    /// <summary>How the scales were chosen, in words for a user.</summary>
+    internal string Describe(PatchLayout layout, SkyDescription sky, string noun) =>
+        ModesIn(layout, sky) is var needed && layout.Scales[0].Modes < needed
+            ? FormattableString.Invariant(
+                $"one {noun}: even so the bias is {BiasTolerance * needed / layout.Scales[0].Modes:G2}, above the tolerance")
+            : FormattableString.Invariant(
+                $"{layout.Scales.Count} {noun}s: each has the {needed:F0} modes that a bias of {BiasTolerance} needs");
+}

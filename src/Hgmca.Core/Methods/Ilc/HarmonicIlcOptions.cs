@@ -1,0 +1,34 @@
+namespace Hgmca.Core;
+
+/// <summary>The settings of an ILC in harmonic space.</summary>
+public sealed record HarmonicIlcOptions : BiasLimitedOptions
+{
+    /// <summary>
+    /// The least distance in ℓ between the centres of bins; the default is 20. Bins are joined until each has the modes that
+    /// the <see cref="BiasLimitedOptions.BiasTolerance"/> needs.
+    /// </summary>
+    public int BinWidth { get; init => field = Guard.InRange(value, 1, HarmonicCoefficients.MaxLmax, nameof(BinWidth)); } = 20;
+
+    private protected override IKernelFamily Family =>
+        new CosineNeedlets(Enumerable.Range(0, HarmonicCoefficients.MaxLmax / BinWidth + 1).Select(bin => bin * BinWidth));
+
+    /// <inheritdoc/>
+    public override ISeparationSolver CreateSolver() =>
+        new ConfiguredSolver<HarmonicIlcOptions>(HarmonicIlcSolver.Method, this, HarmonicIlcSolver.Fit);
+
+    internal override IEnumerable<FitsCard> Cards() => [.. base.Cards(), new("BINWIDTH", BinWidth, "least width of a bin")];
+
+    internal override IEnumerable<MethodSetting> Settings() =>
+    [
+        .. base.Settings(),
+        MethodSetting.Number<HarmonicIlcOptions, int>(
+            "bin-width",
+            "The least width in ell of harmonic-ilc's bins. Default: 20.",
+            (1, HarmonicCoefficients.MaxLmax),
+            (o, width) => o with { BinWidth = width }),
+    ];
+
+    // The masked channels' coefficients.
+    private protected override double BytesIn(PatchLayout layout, SkyDescription sky) =>
+        layout.Band.Channels.Count * MemoryBudget.HarmonicBytes(layout.Band.Lmax);
+}

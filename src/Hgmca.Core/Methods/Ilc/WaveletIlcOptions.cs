@@ -1,0 +1,56 @@
+namespace Hgmca.Core;
+
+/// <summary>The settings of the paper's wavelet ILC. The defaults are the paper's.</summary>
+public sealed record WaveletIlcOptions : ScaleIlcOptions
+{
+    /// <summary>The wavelets. By default scale-discretised, with λ = 3 and J0 = 6.</summary>
+    public IKernelFamily Kernels { get; init => field = Guard.NotNull(value, nameof(Kernels)); } =
+        new ScaleDiscretizedKernels(dilation: 3, firstScale: 6);
+
+    /// <summary>
+    /// The FWHM of the Gaussian that smooths the covariances; at least three pixels of the coarsest scale. By default the
+    /// paper's 9000/nside radians, which makes the weights all but global.
+    /// </summary>
+    public Angle? Window
+    {
+        get;
+        init => field = value is null or { Radians: > 0 } ? value : throw Guard.OutOfRange(nameof(Window), value, $"above zero");
+    }
+
+    internal override bool FitsLowMultipoles => true;
+
+    /// <inheritdoc/>
+    public override ISeparationSolver CreateSolver() =>
+        new ConfiguredSolver<WaveletIlcOptions>(WaveletIlcSolver.Method, this, WaveletIlcSolver.Fit);
+
+    internal override IEnumerable<FitsCard> Cards() =>
+        [.. base.Cards(), Card(Kernels), Card("WINDOW", Window?.Degrees, "[deg] FWHM of the window")];
+
+    internal override IEnumerable<MethodSetting> Settings() =>
+    [
+        SharedSettings.Preset(() => this with { Calibration = CalibrationMode.Warn }),
+        .. base.Settings(),
+        SharedSettings.Kernels<WaveletIlcOptions>((o, kernels) => o with { Kernels = kernels }),
+        MethodSetting.Number<WaveletIlcOptions, double>(
+            "window",
+            "The FWHM of wavilc's window in degrees. Default: the paper's 9000/nside radians.",
+            (1e-3, 1e6),
+            (o, degrees) => o with { Window = Angle.FromDegrees(degrees) }),
+    ];
+
+    internal Angle WindowFor(SkyDescription sky) => Window ?? Angle.FromRadians(9000.0 / sky.Nside);
+
+    internal override PatchLayout[] LayoutsFor(SkyDescription sky)
+    {
+        PatchLayout[] layouts = PatchLayout.For(Kernels, sky.Nside, BandsFor(sky), depth: 0);
+        double narrowest = LocalIlc.NarrowestWindow(layouts[0].Scales.Min(scale => scale.Nside)).Degrees;
+        return WindowFor(sky).Degrees >= narrowest
+            ? layouts
+            : throw new InvalidInputException(
+                $"A window of {WindowFor(sky).Degrees:G3} degrees is less than {LocalIlc.FewestPixelsAcross} pixels of the "
+                + $"coarsest scale. Choose more than {narrowest:G3} degrees.");
+    }
+
+    private protected override double BytesIn(PatchLayout layout, SkyDescription sky) =>
+        LocalIlc.Bytes(layout, _ => WindowFor(sky));
+}

@@ -1,0 +1,56 @@
+namespace Hgmca.Core;
+
+/// <summary>
+/// A band's moments as a regression in each patch: of the best whole-sky estimate y on the channel differences z, which are
+/// made uncorrelated with unit moments over the band. Coefficients β give the estimate y − β·z, and count in standard errors.
+/// </summary>
+internal sealed class PatchRegressions
+{
+    // This share of each channel's moment, on the diagonal, keeps rounding from making a patch's moments indefinite.
+    private const double Loading = 3e-15;
+
+    private readonly Vector<double> _global;
+
+    public PatchRegressions(WhitenedBand band)
+    {
+        MomentTable[] moments = Array.ConvertAll(band.Moments, Loaded);
+        Matrix<double> total = moments.Select(patches => patches.Sum()).Aggregate((a, b) => a + b);
+        ChannelDifferences differences = band.Job.Constraints.DifferencesFor(total);
+        (_global, Differences) = (differences.LeastVariance(total), differences.Whitened(total));
+        double[] columns = [.. Differences.ToColumnMajorArray(), .. _global];
+        Scales =
+        [
+            .. band.Job.Layout.Scales.Select((scale, i) => new ScaleData(
+                scale,
+                MomentTable.Tabulate(moments[i].Count, Size + 1, (patch, own) => moments[i].AddCombinedTo(own, patch, columns)),
+                band.Coverage[i],
+                band.WhiteNoiseIn(scale))),
+        ];
+    }
+
+    /// <summary>Channels × differences. Channels that repeat one another, and nulled spectra, leave fewer of them.</summary>
+    public Matrix<double> Differences { get; }
+
+    public int Size => Differences.ColumnCount;
+
+    public IReadOnlyList<ScaleData> Scales { get; }
+
+    /// <summary>The channel weights that coefficients amount to.</summary>
+    public Vector<double> Weights(Vector<double> beta) => _global - Differences * beta;
+
+    private static MomentTable Loaded(MomentTable patches) => MomentTable.Tabulate(patches.Count, patches.Size, (patch, loaded) =>
+    {
+        patches[patch].CopyTo(loaded);
+        for (int i = 0; i < patches.Size; i++)
+        {
+            loaded[i * patches.Size + i] += Loading * loaded[i * patches.Size + i];
+        }
+    });
+}
+
+/// <summary>The data of one scale.</summary>
+/// <param name="Scale">The scale.</param>
+/// <param name="Patches">The <see cref="Regression"/> in each patch of its level.</param>
+/// <param name="Coverage">See <see cref="WhitenedBand.Coverage"/>.</param>
+/// <param name="WhiteNoise">See <see cref="WhitenedBand.WhiteNoiseIn"/>.</param>
+internal sealed record ScaleData(PatchedScale Scale, MomentTable Patches, double[] Coverage, Vector<double> WhiteNoise);

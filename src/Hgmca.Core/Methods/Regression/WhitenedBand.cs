@@ -1,0 +1,42 @@
+namespace Hgmca.Core;
+
+/// <summary>
+/// The second moments of a band's channels in each patch of each scale, after a filter that gives every mode of a pilot
+/// estimate unit variance. For weights w, wᵀMw is then the χ² of their map.
+/// </summary>
+internal sealed class WhitenedBand
+{
+    /// <exception cref="InvalidInputException">The pilot estimate is flat.</exception>
+    public WhitenedBand(BandJob job)
+    {
+        (Job, Pilot) = (job, PilotCmb.Estimate(job));
+        Moments = PatchMoments.Measure(job.Channels, job.Layout, l => Pilot.Whitening[l], job.Mask, job.Cancellation);
+    }
+
+    public BandJob Job { get; }
+
+    public PilotCmb Pilot { get; }
+
+    /// <summary>For each scale, a channels × channels matrix for each of its patches.</summary>
+    public MomentTable[] Moments { get; }
+
+    /// <summary>
+    /// For each scale, each patch's share of the sky, counted with the squares of the mask's and holes' factors.
+    /// </summary>
+    public double[][] Coverage => field ??= [.. Job.Layout.Scales.Select(Job.Mask.Coverage)];
+
+    /// <summary>The patches of a scale from the faintest to the brightest, without those that are mostly masked.</summary>
+    public static int[] Ranked(double[] coverage, Func<int, double> momentOf)
+    {
+        double least = coverage.Max() / 2;
+        int[] patches = [.. Enumerable.Range(0, coverage.Length).Where(patch => coverage[patch] > least)];
+        Array.Sort(Array.ConvertAll(patches, patch => momentOf(patch) / coverage[patch]), patches);
+        return patches;
+    }
+
+    /// <summary>What white noise of unit C_ℓ in each channel would add to the moments of a whole scale.</summary>
+    public Vector<double> WhiteNoiseIn(PatchedScale scale) => CreateVector.DenseOfEnumerable(
+        from channel in Job.Layout.Band.Channels
+        select Job.Sky.Description.Resolution.WhiteNoiseThrough(
+            channel, scale.Wavelet.Lmax, l => scale.Wavelet.Window[l] * Pilot.Whitening[l]));
+}

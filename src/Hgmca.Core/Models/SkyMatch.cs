@@ -1,0 +1,91 @@
+namespace Hgmca.Core;
+
+/// <summary>Makes sure that the maps to which a model is applied are read and treated as the fitted ones were.</summary>
+internal static class SkyMatch
+{
+    /// <summary>The files of <see cref="SeparationModel.ReadAmendedSky"/>; with a field, their Stokes columns.</summary>
+    /// <exception cref="InvalidInputException">A header cannot be read, or the maps do not suit the model.</exception>
+    public static SkyFiles FilesFor(
+        FitRecord fit, IEnumerable<string> paths, Func<int, Channel, Channel> amend, CancellationToken cancellation,
+        CoordinateFrame? frame = null, SkyField? field = null)
+    {
+        SkyDescription fitted = fit.Sky;
+        string[] files = [.. Guard.NotNull(paths)];
+        RequireCount(fitted, files.Length);
+        Channel[] channels = [.. fitted.Channels.Select((channel, i) => amend(i, channel with { Unit = null }))];
+        SkyOptions options = fitted.Options with { Channels = channels, Frame = frame ?? fitted.Options.Frame };
+        var found = new SkyFiles(files, options, FittedUnit, cancellation, field);
+        Check(fitted, found.Description);
+        if (found.Description.Unit is null && fitted.MicrokelvinPerUnit.Distinct().Count() > 1)
+        {
+            throw new InvalidInputException(
+                $"{files[0]}: it has no unit, and the fitted maps had several. State the units (Unit, or --unit).");
+        }
+
+        return found;
+
+        string? FittedUnit(int i, MapLabel map) => map.Unit == fitted.Maps[i].Unit ? fitted.Channels[i].Unit : null;
+    }
+
+    /// <summary>The sky itself if it is described as the fitted one was, and otherwise its maps under that description.</summary>
+    /// <exception cref="InvalidInputException">The sky is not of the kind that was fitted.</exception>
+    public static MultiFrequencySky Conform(FitRecord fit, MultiFrequencySky sky)
+    {
+        SkyDescription fitted = fit.Sky;
+        Check(fitted, sky.Description);
+        if (sky.Frame.ConflictsWith(fit.Frame))
+        {
+            throw new InvalidInputException(
+                $"{sky.Names[0]}: its frame is {sky.Frame}, but the model's is {fit.Frame}. "
+                + "Rotate the maps into it (Frame, or --frame).");
+        }
+
+        return sky.Description.Resolution.IsSameAs(fitted.Resolution) && sky.Options.Remove >= fitted.Options.Remove
+            ? sky
+            : new(sky.Observed.Under(fitted.ConvertedOptions), sky.Field);
+    }
+
+    private static void RequireCount(SkyDescription fitted, int count)
+    {
+        if (count != fitted.Maps.Count)
+        {
+            throw new InvalidInputException(
+                $"The model is for {fitted.Maps.Count} channels, but there are {count} maps. Give the channels that were fitted, "
+                + "in the same order.");
+        }
+    }
+
+    private static void Check(SkyDescription fitted, SkyDescription given)
+    {
+        RequireCount(fitted, given.Maps.Count);
+        (string[] before, string[] now) = (FileNames(fitted), FileNames(given));
+        bool isShuffled = before.Order().SequenceEqual(now.Order());
+        for (int i = 0; i < now.Length; i++)
+        {
+            (Channel then, Channel channel) = (fitted.Channels[i], given.Channels[i]);
+            string? mismatch =
+                isShuffled && before[i] != now[i] ? $"was {before[i]}"
+                : given.Maps[i].Nside != fitted.Maps[i].Nside ? $"has nside {fitted.Maps[i].Nside}, not {given.Maps[i].Nside}"
+                : then.Frequency is { } at && channel.Frequency is { } other && at != other ? $"is at {at}, not {other}"
+                : given.Resolution.HasBeams && !IsSame(channel.Beam!, then.Beam ?? given.Channels[0].Beam!)
+                    ? $"has a beam of {then.Beam?.ToString() ?? "the others' width"}, not {channel.Beam}"
+                : null;
+            if (mismatch is not null)
+            {
+                throw new InvalidInputException(
+                    $"{given.Maps[i].Name}: the model's channel {i + 1} {mismatch}. "
+                    + "Give the fitted channels, in the same order.");
+            }
+        }
+
+        if (given.Options.OutputBeam is { } asked && !IsSame(asked, fitted.Resolution.Output))
+        {
+            throw new InvalidInputException(
+                $"The model gives a beam of {fitted.Resolution.Output}, not {asked}. Smooth its result, or fit again.");
+        }
+    }
+
+    private static bool IsSame(Beam given, Beam fitted) => given.Equals(fitted) || given.AsFormerlyRead.Equals(fitted);
+
+    private static string[] FileNames(SkyDescription sky) => [.. sky.Maps.Select(map => Path.GetFileName(map.Name))];
+}

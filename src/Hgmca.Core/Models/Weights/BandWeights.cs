@@ -1,0 +1,84 @@
+namespace Hgmca.Core;
+
+/// <summary>The weights of each scale, which combine a band's channels. Every built-in model comes down to these.</summary>
+internal sealed record BandWeights(PatchLayout Layout, IReadOnlyList<WeightField> Fields)
+{
+    /// <summary>The most scales whose combined maps are held at once.</summary>
+    public const int ScalesAtOnce = 2;
+
+    // The foregrounds have already cancelled, so this error is relative to the result itself.
+    private static readonly AnalysisOptions s_analysis = new() { Tolerance = 1e-7, AllowsNearSteps = true };
+
+    /// <summary>Adds the field to a sum that nobody else holds yet.</summary>
+    /// <param name="sum">The sum.</param>
+    /// <param name="all">The coefficients of all the sky's channels.</param>
+    /// <param name="firstL">The first of their multipoles to take.</param>
+    /// <param name="cancellation">Stops the work.</param>
+    public void AddTo(
+        HarmonicCoefficients sum, IReadOnlyList<HarmonicCoefficients> all, int firstL, CancellationToken cancellation)
+    {
+        HarmonicCoefficients[] channels = Layout.Band.Select(all);
+        ILookup<bool, (PatchedScale, WeightField Field)> byUniformity =
+            Layout.Scales.Zip(Fields).ToLookup(pair => pair.Second.CellCount == 1);
+
+        // Weights that are the same everywhere are a filter, and need no map.
+        for (int channel = 0; channel < channels.Length && byUniformity.Contains(true); channel++)
+        {
+            cancellation.ThrowIfCancellationRequested();
+            channels[channel].AddFilteredTo(Filter(byUniformity[true], channel, firstL), sum.Storage, sum.Lmax);
+        }
+
+        if (byUniformity.Contains(false))
+        {
+            AddVarying(sum, channels, [.. byUniformity[false]], firstL, cancellation);
+        }
+    }
+
+    // The maps of a few scales wait for each other, because their analyses can then share the transforms.
+    private static void AddVarying(
+        HarmonicCoefficients sum,
+        HarmonicCoefficients[] channels,
+        (PatchedScale Scale, WeightField Field)[] varying,
+        int firstL,
+        CancellationToken cancellation)
+    {
+        foreach ((PatchedScale Scale, WeightField Field)[] alike in varying
+            .GroupBy(pair => (pair.Scale.Nside, pair.Scale.Wavelet.Lmax))
+            .SelectMany(group => group.Chunk(ScalesAtOnce)))
+        {
+            (PatchedScale first, _) = alike[0];
+            using var scratch = new Scratch();
+            Memory<double>[] combined = scratch.TakeRows<double>(alike.Length, first.PixelCount);
+            using (var synthesis = new ScaleSynthesis(channels, [first]))
+            {
+                foreach (((PatchedScale scale, WeightField field), Memory<double> map) in alike.Zip(combined))
+                {
+                    field.Combine(synthesis.Run(scale, l => l < firstL ? 0 : 1, mask: null, cancellation), map);
+                }
+            }
+
+            var engine = new HarmonicEngine(first.Nside, first.Wavelet.Lmax, cancellation);
+            foreach (((PatchedScale scale, _), IterativeAnalysis fit) in
+                alike.Zip(IterativeAnalysis.Run(engine, combined, s_analysis)))
+            {
+                new HarmonicCoefficients(fit.Solution[0], scale.Wavelet.Lmax, sum.Unit, sum.Frame)
+                    .AddFilteredTo(scale.Wavelet.Window, sum.Storage, sum.Lmax);
+            }
+        }
+    }
+
+    private double[] Filter(IEnumerable<(PatchedScale, WeightField)> uniform, int channel, int firstL)
+    {
+        double[] filter = new double[Layout.Band.Lmax + 1];
+        foreach ((PatchedScale scale, WeightField field) in uniform)
+        {
+            ReadOnlySpan<double> window = scale.Wavelet.Window;
+            for (int l = firstL; l < window.Length; l++)
+            {
+                filter[l] += window[l] * window[l] * field.Values[channel];
+            }
+        }
+
+        return filter;
+    }
+}

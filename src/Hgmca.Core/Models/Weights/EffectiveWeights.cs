@@ -1,0 +1,70 @@
+namespace Hgmca.Core;
+
+/// <summary>
+/// The factor that a model puts on each channel, by scale and over the sky. The channels count as they are once converted to
+/// one unit and to the output beam, and divided by any responses that the model corrects. Every list has an entry for each
+/// channel, which is zero where it has left.
+/// </summary>
+public sealed class EffectiveWeights
+{
+    private readonly (ChannelBand Band, WeightField Field)[] _fields;
+    private readonly double[][] _means;
+    private readonly double[]? _low;
+
+    internal EffectiveWeights(IReadOnlyList<BandWeights> bands, int channelCount, double[]? low)
+    {
+        (ChannelCount, _low) = (channelCount, low is null ? null : bands[0].Layout.Band.ToAllChannels(low, channelCount));
+        Scales = [.. bands.SelectMany(band => band.Layout.Scales).Select(scale => scale.Wavelet)];
+        _fields = [.. bands.SelectMany(band => band.Fields.Select(field => (band.Layout.Band, field)))];
+        _means = [.. _fields.Select(scale => scale.Band.ToAllChannels(scale.Field.Mean(), channelCount))];
+    }
+
+    /// <summary>The scales of each band in turn, from the coarsest to the finest.</summary>
+    public IReadOnlyList<WaveletScale> Scales { get; }
+
+    private int ChannelCount { get; }
+
+    /// <summary>The weights of one of the <see cref="Scales"/> at a point.</summary>
+    public double[] At(int scale, SkyDirection direction) =>
+        _fields[Checked(scale)].Band.ToAllChannels(_fields[scale].Field.At(direction), ChannelCount);
+
+    /// <summary>The weights of one of the <see cref="Scales"/>, averaged over the sky.</summary>
+    public double[] Mean(int scale) => [.. _means[Checked(scale)]];
+
+    /// <summary>
+    /// Σ κ²(ℓ)·<see cref="Mean"/> over the scales: the mean factor on a multipole, and zero above them. The monopole and the
+    /// dipole pass by the scales, and have one set of weights for the whole sky.
+    /// </summary>
+    public double[] MeanAtMultipole(int l)
+    {
+        if (Guard.AtLeast(l, 0) < ChannelBand.FirstMultipole && _low is not null)
+        {
+            return [.. _low];
+        }
+
+        double[] shares = [.. Scales.Select(scale => l <= scale.Lmax ? scale.Window[l] * scale.Window[l] : 0)];
+        return [.. Enumerable.Range(0, ChannelCount).Select(i => shares.Zip(_means, (share, mean) => share * mean[i]).Sum())];
+    }
+
+    /// <summary>A RING map of one channel's weight at one of the <see cref="Scales"/>.</summary>
+    /// <param name="scale">The scale, from 0.</param>
+    /// <param name="channel">The channel, from 0.</param>
+    /// <param name="nside">The map's resolution.</param>
+    public HealpixMap Map(int scale, int channel, int nside = 64)
+    {
+        (scale, channel) = (Checked(scale), Guard.InRange(channel, 0, ChannelCount - 1));
+        return HealpixMap.FromFunction(new(nside), direction => At(scale, direction)[channel]);
+    }
+
+    /// <summary>Writes '#' comments, and then ell and <see cref="MeanAtMultipole"/> as w1, w2 and so on.</summary>
+    /// <inheritdoc cref="PowerSpectrum.WriteText" path="/param"/>
+    public void WriteText(string path, bool overwrite = false, IEnumerable<string>? comments = null)
+    {
+        double[][] rows = [.. Enumerable.Range(0, Scales.Max(scale => scale.Lmax) + 1).Select(MeanAtMultipole)];
+        IEnumerable<(string, Func<int, double>)> columns =
+            Enumerable.Range(0, ChannelCount).Select(i => ($"w{i + 1}", (Func<int, double>)(l => rows[l][i])));
+        TextOutput.WriteTable(path, overwrite, comments ?? [], rows.Length, [("ell", l => l), .. columns]);
+    }
+
+    private int Checked(int scale) => Guard.InRange(scale, 0, Scales.Count - 1);
+}

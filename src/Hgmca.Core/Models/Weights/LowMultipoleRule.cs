@@ -1,0 +1,87 @@
+using Complex = System.Numerics.Complex;
+
+namespace Hgmca.Core;
+
+/// <summary>How a model makes the monopole and the dipole of a temperature map.</summary>
+/// <remarks>
+/// These multipoles pass by the model's scales, and take one set of weights for the whole sky. Weights that vary from place to
+/// place would turn a zero level into structure.
+/// <para>
+/// But weights that were fitted to the foregrounds' own monopoles and dipoles need them in order to cancel those foregrounds. So
+/// the scales get the fitted sky's, times the share of that sky's foregrounds that a sky shows in its quadrupole. This is linear,
+/// and blind to offsets and to the CMB.
+/// </para>
+/// </remarks>
+/// <param name="Weights">The weight of each channel; null for the mean weights of the coarsest scale.</param>
+/// <param name="Removal">What is then fitted to the result, and taken out of it.</param>
+internal sealed record LowMultipoleRule(double[]? Weights, LowMultipoleRemoval Removal)
+{
+    /// <summary>The band limit of <see cref="Fitted"/>.</summary>
+    public const int Quadrupole = 2;
+
+    private static readonly (int L, int M)[] s_lowModes = [(0, 0), (1, 0), (1, 1)];
+
+    /// <summary>Each of the fitted sky's channels up to the quadrupole, if the scales need them.</summary>
+    public HarmonicCoefficients[]? Fitted { get; init; }
+
+    /// <summary>The weight of each channel, for the first band of a model.</summary>
+    public double[] WeightsFor(BandWeights first) => Weights ?? first.Fields[0].Mean();
+
+    /// <summary>Adds the field of the first band, with ℓ &lt; 2, to a sum that nobody else holds yet.</summary>
+    public void AddTo(
+        HarmonicCoefficients sum, BandWeights first, IReadOnlyList<HarmonicCoefficients> channels, CancellationToken cancellation)
+    {
+        // Weights that are the same everywhere treat both parts alike.
+        double share = Fitted is null || first.Fields.All(field => field.CellCount == 1) ? 0 : ShareOfFitted(Fitted, channels);
+        if (share == 0)
+        {
+            first.AddTo(sum, channels, ChannelBand.FirstMultipole, cancellation);
+        }
+        else
+        {
+            first.AddTo(sum, [.. channels.Select(WithFittedLowModes)], firstL: 0, cancellation);
+        }
+
+        foreach ((int i, double weight) in first.Layout.Band.Channels.Zip(WeightsFor(first)))
+        {
+            foreach ((int l, int m) in s_lowModes)
+            {
+                sum.Storage[HarmonicCoefficients.IndexOf(sum.Lmax, l, m)] +=
+                    weight * (channels[i][l, m] - share * (Fitted?[i][l, m] ?? 0));
+            }
+        }
+
+        HarmonicCoefficients WithFittedLowModes(HarmonicCoefficients channel, int i)
+        {
+            Complex[] values = [.. channel.Values];
+            Array.ForEach(
+                s_lowModes,
+                mode => values[HarmonicCoefficients.IndexOf(channel.Lmax, mode.L, mode.M)] = share * Fitted![i][mode.L, mode.M]);
+            return new(values, channel.Lmax, channel.Unit, channel.Frame);
+        }
+    }
+
+    /// <summary>The result less what is taken out of it.</summary>
+    public HealpixMap Finish(HealpixMap result) => Removal == LowMultipoleRemoval.Dipole
+        ? result.Subtract(result.FitLeastDipole(mask: null))
+        : Removal.ApplyTo(result, mask: null);
+
+    // The regression of a sky's quadrupoles on the fitted sky's, once the mean of the channels is taken from those.
+    private static double ShareOfFitted(HarmonicCoefficients[] fitted, IReadOnlyList<HarmonicCoefficients> channels)
+    {
+        (double cross, double norm) = (0, 0);
+        for (int m = -Quadrupole; m <= Quadrupole; m++)
+        {
+            Complex[] own = Array.ConvertAll(fitted, channel => channel[Quadrupole, m] - fitted[0][Quadrupole, m]);
+            Complex mean = own.Aggregate((a, b) => a + b) / own.Length;
+            for (int i = 0; i < own.Length; i++)
+            {
+                Complex pattern = Complex.Conjugate(own[i] - mean);
+                cross += (pattern * (channels[i][Quadrupole, m] - channels[0][Quadrupole, m])).Real;
+                norm += (pattern * own[i]).Real;
+            }
+        }
+
+        return norm > 0 ? cross / norm : 0;
+    }
+}

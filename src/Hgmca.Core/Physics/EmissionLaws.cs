@@ -1,0 +1,47 @@
+using MathNet.Numerics.Interpolation;
+
+namespace Hgmca.Core;
+
+/// <summary>
+/// The foregrounds' SEDs, as in PySM's models 1 and 2 (Thorne et al. 2017). Each gives the Rayleigh-Jeans temperature at a
+/// frequency over that at a reference frequency, both in GHz.
+/// </summary>
+internal static class EmissionLaws
+{
+    public const double FreeFreeIndex = -2.14;
+
+    // The emissivity of spinning dust against frequency, both over their values at the peak: figures read from the table
+    // that PySM uses.
+    private static readonly (double Frequency, double Emissivity)[] s_spinningDust =
+    [
+        (0.03, 6.5e-6), (0.1, 8.65e-4), (0.2, 0.0151), (0.3, 0.074), (0.4, 0.199), (0.5, 0.37), (0.7, 0.719), (0.85, 0.923),
+        (1, 1), (1.15, 0.932), (1.3, 0.764), (1.6, 0.399), (2, 0.135), (2.5, 0.0344), (3, 0.0102), (4, 1.31e-3), (5, 2.34e-4),
+        (7, 1.39e-5), (10, 4.44e-7), (15, 2.92e-9),
+    ];
+
+    private static readonly double[] s_logFrequencies = [.. s_spinningDust.Select(point => Math.Log(point.Frequency))];
+
+    private static readonly CubicSpline s_logEmissivity =
+        CubicSpline.InterpolateNatural(s_logFrequencies, s_spinningDust.Select(point => Math.Log(point.Emissivity)));
+
+    /// <summary>ν^β: synchrotron and free-free emission.</summary>
+    public static double PowerLaw(double frequency, double reference, double index) => Math.Pow(frequency / reference, index);
+
+    /// <summary>ν^(β+1) / (exp(hν/kT) − 1): thermal dust at a temperature in K.</summary>
+    public static double ModifiedBlackBody(double frequency, double reference, double index, double temperature) =>
+        PowerLaw(frequency, reference, index + 1)
+        * double.ExpM1(BlackBody.Exponent(reference, temperature))
+        / double.ExpM1(BlackBody.Exponent(frequency, temperature));
+
+    /// <summary>j(ν/ν_peak) / ν²: spinning dust, whose emissivity j keeps its shape as the peak moves.</summary>
+    public static double SpinningDust(double frequency, double reference, double peakGigahertz) =>
+        PowerLaw(frequency, reference, -2)
+        * Math.Exp(LogEmissivity(frequency / peakGigahertz) - LogEmissivity(reference / peakGigahertz));
+
+    // A power law beyond the table's ends.
+    private static double LogEmissivity(double frequencyOverPeak)
+    {
+        double x = Math.Log(frequencyOverPeak), inside = Math.Clamp(x, s_logFrequencies[0], s_logFrequencies[^1]);
+        return s_logEmissivity.Interpolate(inside) + (x == inside ? 0 : s_logEmissivity.Differentiate(inside) * (x - inside));
+    }
+}

@@ -1,0 +1,92 @@
+using System.Numerics;
+
+namespace Hgmca.Core;
+
+/// <summary>The wavelet scales of one band, each at a level of a tree of patches.</summary>
+internal sealed class PatchLayout(ChannelBand band, IReadOnlyList<PatchedScale> scales)
+{
+    /// <summary>The fewest pixels of a scale that a patch may hold.</summary>
+    public const int MinPatchPixels = 256;
+
+    public ChannelBand Band => band;
+
+    /// <summary>The scales, whose windows include the band's.</summary>
+    public IReadOnlyList<PatchedScale> Scales => scales;
+
+    public PatchTree Tree { get; } = new(scales.Max(scale => scale.Level));
+
+    /// <summary>
+    /// The layout of each band, with every scale at the deepest level that its resolution bears, up to a depth.
+    /// </summary>
+    public static PatchLayout[] For(IKernelFamily kernels, int nside, ChannelBand[] bands, int depth)
+    {
+        var wavelets = new WaveletTransform(kernels, PowerOfTwo(nside), bands[^1].Lmax);
+        return Array.ConvertAll(bands, band => new PatchLayout(
+            band,
+            [
+                .. from scale in wavelets.Scales
+                   let window = Product(scale.Window, band.Window)
+                   where window.Length > 0
+                   let own = FinestNside(nside, window.Length - 1)
+                   select new PatchedScale(new(window, own), Math.Min(depth, DeepestLevel(own))),
+            ]));
+    }
+
+    /// <summary><see cref="For"/>, where a user may have asked for a depth.</summary>
+    /// <exception cref="InvalidInputException">No scale bears the depth that was asked for.</exception>
+    public static PatchLayout[] Checked(int? asked, IKernelFamily kernels, int nside, ChannelBand[] bands, int depth)
+    {
+        PatchLayout[] layouts = For(kernels, nside, bands, depth);
+        return layouts[^1].Tree.Depth is int deepest && asked > deepest
+            ? throw new InvalidInputException(
+                $"Depth {asked} is more than nside {nside} and lmax {bands[^1].Lmax} can bear: a patch needs "
+                + $"{MinPatchPixels} pixels of the finest scale. Choose a depth of at most {deepest}.")
+            : layouts;
+    }
+
+    /// <summary>A band as one scale.</summary>
+    public static PatchLayout Whole(ChannelBand band, int nside) =>
+        new(band, [new(new([.. band.Window], FinestNside(nside, band.Lmax)), Level: 0)]);
+
+    /// <summary>The same scales, at no more than a depth.</summary>
+    public PatchLayout AtDepth(int depth) => new(band, [.. scales.Select(s => s with { Level = Math.Min(s.Level, depth) })]);
+
+    /// <summary>The layout with neighbouring scales joined until each has a number of modes, or one is left.</summary>
+    public PatchLayout Merged(double modes)
+    {
+        List<PatchedScale> merged = [scales[0]];
+        foreach (PatchedScale scale in scales.Skip(1))
+        {
+            if (merged[^1].Modes < modes)
+            {
+                merged[^1] = merged[^1].Join(scale);
+            }
+            else
+            {
+                merged.Add(scale);
+            }
+        }
+
+        return new(band, merged.Count > 1 && merged[^1].Modes < modes ? [.. merged[..^2], merged[^2].Join(merged[^1])] : merged);
+    }
+
+    /// <summary>The resolution of the scales that end at a band limit, in a sky of an nside.</summary>
+    public static int FinestNside(int nside, int lmax) => WaveletTransform.NsideFor(PowerOfTwo(nside), lmax);
+
+    public static int DeepestLevel(int nside)
+    {
+        int level = 0;
+        while (12L * nside * nside / PatchTree.PatchCount(level + 1) >= MinPatchPixels)
+        {
+            level++;
+        }
+
+        return level;
+    }
+
+    /// <summary>The finest grid of a sky's scales. Patches are NESTED pixels, so any other nside is raised.</summary>
+    public static int PowerOfTwo(int nside) => (int)BitOperations.RoundUpToPowerOf2((uint)nside);
+
+    private static double[] Product(ReadOnlySpan<double> first, ReadOnlySpan<double> second) =>
+        [.. first.ToArray().Zip(second.ToArray(), (a, b) => a * b).ToArray().AsSpan().TrimEnd(0.0)];
+}

@@ -1,0 +1,89 @@
+namespace Hgmca.Core;
+
+/// <summary>
+/// Harmonic analysis that acts on every channel as the same linear operator, which foregrounds need in order to cancel.
+/// </summary>
+/// <remarks>
+/// Conjugate gradients choose their steps from each map, so they are linear only once they have converged, and above
+/// 2.5·nside they converge too slowly. There they only give the start for a fixed number of fixed-point steps.
+/// </remarks>
+internal static class ChannelAnalysis
+{
+    private static readonly AnalysisOptions s_converged = new() { Tolerance = 1e-8, MaxIterations = 60, AllowsNearSteps = true };
+
+    /// <summary>
+    /// The fields of each channel, with its holes filled and at the output beam, up to a band limit or its reach.
+    /// </summary>
+    public static HarmonicCoefficients[][] AtOutputBeam(
+        ObservedMaps sky, int lmax, HoleFilling filling, CancellationToken cancellation)
+    {
+        SkyResolution resolution = sky.Description.Resolution;
+        return Run(sky, _ => lmax, filling, Finish, cancellation);
+
+        HarmonicCoefficients Finish(int channel, HarmonicCoefficients own) =>
+            resolution.IsUniform ? own : own.Filter(resolution.Transfer(channel, lmax));
+    }
+
+    /// <summary>A scalar map of one of each channel's fields, with its holes filled and at its own nside and beam.</summary>
+    public static HealpixMap[] ScalarMaps(ObservedMaps sky, int part)
+    {
+        HarmonicCoefficients[][] fields =
+            Run(sky, SphericalHarmonics.DefaultLmax, HoleFilling.Plain, (_, own) => own, CancellationToken.None);
+        return [.. fields.Zip(sky.Description.Maps, (own, map) => own[part].Synthesize(map.Nside))];
+    }
+
+    /// <summary>The coefficients of the maps of some fields, which have one nside and no holes.</summary>
+    public static HarmonicCoefficients[] Analyze(
+        FieldTransforms transforms, HealpixMap[] maps, int lmax, CancellationToken cancellation)
+    {
+        int soundLmax = Math.Min(lmax, SphericalHarmonics.DefaultLmax(maps[0].Nside));
+        HarmonicCoefficients[] sound = transforms.ToHarmonics(maps, soundLmax, s_converged, cancellation);
+        return soundLmax == lmax
+            ? sound
+            : [.. maps.Chunk(transforms.Parts).Zip(sound.Chunk(transforms.Parts), Extend).SelectMany(own => own)];
+
+        HarmonicCoefficients[] Extend(HealpixMap[] parts, HarmonicCoefficients[] starts)
+        {
+            HealpixMap[] rests =
+                [.. parts.Zip(transforms.Synthesize(starts, parts[0].Nside, cancellation), (a, b) => a.Subtract(b))];
+            HarmonicCoefficients[] sums = transforms.ToHarmonics(rests, lmax, AnalysisOptions.Healpy(), cancellation);
+            foreach ((HarmonicCoefficients start, HarmonicCoefficients sum) in starts.Zip(sums))
+            {
+                // Nobody else holds the new coefficients yet, so the start can be added in place.
+                start.AddFilteredTo(Beam.None.ToWindow(soundLmax), sum.Storage, lmax);
+            }
+
+            return sums;
+        }
+    }
+
+    private static HarmonicCoefficients[][] Run(
+        ObservedMaps sky,
+        Func<int, int> lmaxAt,
+        HoleFilling filling,
+        Func<int, HarmonicCoefficients, HarmonicCoefficients> finish,
+        CancellationToken cancellation)
+    {
+        // A filled map is a copy, so only a few are made at a time.
+        (int count, int parts) = (sky.Channels.Length, sky.Transforms.Parts);
+        int channelsAtOnce = sky.Holes is null ? count : HarmonicEngine.MapsPerPass / parts;
+        var harmonics = new HarmonicCoefficients[count][];
+        foreach (IGrouping<int, int> sameNside in Enumerable.Range(0, count).GroupBy(i => sky.Description.Maps[i].Nside))
+        {
+            int limit = Math.Min(lmaxAt(sameNside.Key), sameNside.Max(i => sky.Description.Resolution.ChannelLmax[i]));
+            foreach (int[] channels in sameNside.Chunk(channelsAtOnce))
+            {
+                HealpixMap[] maps =
+                    [.. channels.SelectMany(
+                        i => sky.Channels[i], (_, map) => sky.Holes?.Fill(map, filling, cancellation) ?? map)];
+                foreach ((int channel, HarmonicCoefficients[] own) in
+                    channels.Zip(Analyze(sky.Transforms, maps, limit, cancellation).Chunk(parts)))
+                {
+                    harmonics[channel] = Array.ConvertAll(own, field => finish(channel, field));
+                }
+            }
+        }
+
+        return harmonics;
+    }
+}

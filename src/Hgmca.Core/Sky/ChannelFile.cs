@@ -1,0 +1,88 @@
+namespace Hgmca.Core;
+
+/// <summary>One FITS file of maps or of coefficients. Its headers are read at once, and its values on request.</summary>
+public sealed class ChannelFile
+{
+    private readonly MapDescription[] _columns;
+    private readonly Channel _stated;
+
+    /// <summary>Reads the headers.</summary>
+    /// <param name="path">The file.</param>
+    /// <param name="stated">Its column, and what is known of it besides its header.</param>
+    /// <param name="stokes">Whether to take I, Q and U, or Q and U, and not one map.</param>
+    /// <param name="cancellation">Stops the work.</param>
+    /// <exception cref="InvalidInputException">The file is absent or damaged, or has no such maps.</exception>
+    public ChannelFile(string path, Channel? stated = null, bool stokes = false, CancellationToken cancellation = default)
+    {
+        (Path, _stated) = (path, stated ?? new());
+        _columns = SkyFile.Describe(path, _stated.Fits, stokes, cancellation);
+    }
+
+    /// <summary>The file.</summary>
+    public string Path { get; }
+
+    /// <summary>The maps' nside, or the coarsest that carries the coefficients.</summary>
+    public int Nside => _columns[0].Grid.Nside;
+
+    /// <summary>The band limit of coefficients; null for maps.</summary>
+    public int? Lmax => _columns[0].Lmax;
+
+    /// <summary>The frame that it states.</summary>
+    public CoordinateFrame Frame => _columns[0].Frame;
+
+    /// <summary>The name of the first column that is taken, or empty.</summary>
+    public string Column => _columns[0].Column;
+
+    /// <summary>Whether that is named as Stokes Q or U.</summary>
+    public bool IsQOrU => StokesColumns.ParameterOf(Column) is 'Q' or 'U';
+
+    /// <summary>What was stated, with any frequency and beam that a header of ours adds.</summary>
+    public Channel Channel => _stated with { Frequency = _stated.Frequency ?? Own.Frequency, Beam = _stated.Beam ?? Own.Beam };
+
+    /// <summary>Where what was stated disagrees with the file's name or header, in words for a user.</summary>
+    public IReadOnlyList<string> Warnings => [.. HeaderChecks.Of([Path], [_stated], _columns[..1], [Own])];
+
+    private Channel Own => SkyFiles.ChannelIn(_columns[0].Header);
+
+    /// <summary>Whether the first table of a file of maps has columns that are named as Q and U.</summary>
+    public bool HasStokes(CancellationToken cancellation = default) => FitsMapReader.HasStokes(Path, cancellation);
+
+    /// <summary>That table's columns, numbered from 1, without pixel indices, Q, U and statistics such as hits.</summary>
+    public IReadOnlyList<(int Number, string Name)> ScalarColumns(CancellationToken cancellation = default) =>
+        [.. FitsMapReader.ScalarColumns(Path, cancellation).Select(column => (column.Number, column.Name))];
+
+    /// <summary>The maps as they are stored, with bad values as missing pixels. Coefficients may be given an nside.</summary>
+    /// <exception cref="InvalidInputException">The data are damaged, beyond those of any sky, or too large.</exception>
+    public HealpixMap[] ReadMaps(int? nside = null, CancellationToken cancellation = default)
+    {
+        HealpixMap[] stored = SkyFile.Read(Path, _stated.Fits, _columns.Length > 1, cancellation, nside);
+        (HealpixMap[] maps, string[] warnings) = MissingValues.Mark(stored, Path, _stated.BadValue);
+        return Array.ConvertAll(maps, map => map.AsReadFrom(Path, warnings));
+    }
+
+    /// <summary>Of a file of coefficients: one field, or T, E and B, or E and B.</summary>
+    /// <exception cref="InvalidInputException">The file holds maps, or is damaged.</exception>
+    public HarmonicCoefficients[] ReadHarmonics(CancellationToken cancellation = default) =>
+        SkyFile.ReadHarmonics(Path, _stated.Fits, _columns.Length > 1, cancellation);
+
+    /// <summary>The factor that brings each map to a unit; see <see cref="UnitConversion.ToUnit"/>.</summary>
+    /// <exception cref="InvalidInputException">A unit is absent or unknown, or the conversion needs a frequency.</exception>
+    public double[] FactorsTo(string unit) => Array.ConvertAll(
+        _columns, column => UnitConversion.Factor(Path, _stated.Unit ?? column.Unit, unit, Channel.Frequency, _stated.Bandpass));
+
+    /// <summary>
+    /// The factor that brings each map to µK_CMB, and that unit. But a map keeps a unit that is not thermodynamic, with a factor
+    /// of 1, unless a unit, a frequency or a bandpass was stated.
+    /// </summary>
+    /// <exception cref="InvalidInputException">A unit is damaged, or cannot be converted with what was stated.</exception>
+    public (double Factor, string? Unit)[] UsualUnits() => Array.ConvertAll(_columns, column =>
+        (_stated.Unit ?? column.Unit) is not null
+        && (_stated is not { Unit: null, Frequency: null, Bandpass: null }
+            || TemperatureUnits.IsThermodynamic(column.Unit) || TemperatureUnits.Damage(column.Unit) is not null)
+            ? (SkyDescription.Conversion(new(Path, Nside, column.Unit), _stated), TemperatureUnits.Microkelvin)
+            : (1, column.Unit));
+
+    /// <summary>The header of a converted copy with a <see cref="Converted{TMap}.Lmax"/>: the cards that still hold.</summary>
+    public FitsCard[] CardsAfter(ConversionOptions conversion, int? lmax) =>
+        ConvertedHeader.Of(this, _columns, Guard.NotNull(conversion), lmax);
+}

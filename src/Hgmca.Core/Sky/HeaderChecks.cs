@@ -1,0 +1,93 @@
+using static System.FormattableString;
+
+namespace Hgmca.Core;
+
+/// <summary>Compares what a user states of some files with their names and headers.</summary>
+internal static class HeaderChecks
+{
+    public const string OrderRemedy =
+        "Give the frequencies, beams and units in the order of the maps; a pattern such as map_*.fits puts 100 before 30.";
+
+    private const double FrequencyTolerance = InstrumentFiles.FrequencyTolerance;
+
+    // Our own headers are exact, but a user may round them.
+    private const double OwnTolerance = 0.02;
+
+    // A real beam's table has only roughly the width of its nominal Gaussian.
+    private const double TableTolerance = 0.1;
+
+    // Beams that are all below this many arcminutes, and this share of a pixel, change next to nothing.
+    private const double SuspectArcminutes = 4, SuspectPixels = 0.35;
+
+    /// <summary>The warnings, from what was given for each file, its header, and what that says if we wrote it.</summary>
+    public static IEnumerable<string> Of(string[] paths, Channel[] given, MapDescription[] maps, Channel[] own) =>
+        new[] { Frequencies(paths, given, maps, own), Beams(paths, given, maps, own) }.OfType<string>();
+
+    private static string? Frequencies(string[] paths, Channel[] given, MapDescription[] maps, Channel[] own)
+    {
+        double[] stated = [.. given.Select(channel => channel.Frequency?.Gigahertz).OfType<double>()];
+        string[] conflicts = [.. Enumerable.Range(0, paths.Length).Select(Conflict).OfType<string>()];
+        return Summarize(conflicts, OrderRemedy);
+
+        string? Conflict(int i) => given[i].Frequency is not { Gigahertz: double gigahertz } ? null
+            : own[i].Frequency is { } written
+                ? (Agree(written.Gigahertz, gigahertz, OwnTolerance) ? null : Finding(i, "header", written.Gigahertz))
+            : FitsHeader.TryParseNumber(maps[i].Header.Text(SkyFiles.FrequencyKeyword) ?? "", out double card)
+                && OfAnother([card, card / 1e3, card / 1e9], gigahertz) is double inHeader ? Finding(i, "card FREQ", inHeader)
+            : FileNames.Gigahertz(paths[i]) is double named
+                ? (Agree(named, gigahertz, FrequencyTolerance) ? null : Finding(i, "name", named))
+            : OfAnother(TellingNumbers(i), gigahertz) is double inName ? Finding(i, "name", inName)
+            : null;
+
+        // A number with no unit counts only if it is the frequency that was given for another map.
+        double? OfAnother(double[] numbers, double gigahertz) =>
+            numbers.Any(number => Agree(number, gigahertz, FrequencyTolerance))
+                ? null
+                : numbers.Cast<double?>()
+                    .FirstOrDefault(number => stated.Any(other => Agree(number!.Value, other, FrequencyTolerance)));
+
+        // A number that several names share is an nside or a version.
+        double[] TellingNumbers(int i) => Array.FindAll(
+            FileNames.Candidates(paths[i]),
+            number => Agree(number, given[i].Frequency!.Gigahertz, FrequencyTolerance)
+                || (number >= 10 && paths.Count(path => FileNames.Candidates(path).Contains(number)) == 1));
+
+        string Finding(int i, string place, double gigahertz) =>
+            Invariant($"{paths[i]}: its {place} says {gigahertz:G6} GHz, but it is taken to be at {given[i].Frequency}");
+    }
+
+    private static string? Beams(string[] paths, Channel[] given, MapDescription[] maps, Channel[] own)
+    {
+        int[] wrong = [.. Enumerable.Range(0, paths.Length).Where(i => given[i].Beam is { } beam && own[i].Beam is { } written
+            && !Agree(written.Fwhm.Arcminutes, beam.Fwhm.Arcminutes, beam.Lmax is null ? OwnTolerance : TableTolerance))];
+        if (wrong.Length > 0)
+        {
+            bool areDegrees =
+                wrong.All(i => Agree(own[i].Beam!.Fwhm.Degrees, given[i].Beam!.Fwhm.Arcminutes, FrequencyTolerance));
+            return Summarize(
+                [.. wrong.Select(i =>
+                    $"{paths[i]}: its header states a beam of {own[i].Beam}, but it is taken to have {given[i].Beam}")],
+                areDegrees
+                    ? "Give the widths in arcminutes, not degrees."
+                    : "Give the beams in the order of the maps, or give none.");
+        }
+
+        int widest = Enumerable.Range(0, paths.Length).MaxBy(i => given[i].Beam?.Fwhm.Radians ?? 0);
+        double pixel = maps[widest].Grid.PixelSize.Arcminutes;
+        return given[widest].Beam is { Lmax: null, Fwhm.Arcminutes: double arcminutes and > 0 and < SuspectArcminutes }
+            && arcminutes < SuspectPixels * pixel && own[widest].Beam is null
+            ? Invariant($"{paths[widest]}: its beam of {arcminutes:G3} arcmin is the widest, yet far below its pixels of ")
+                + Invariant($"{pixel:G3} arcmin. If the widths are in degrees, multiply them by 60: --fwhm takes arcminutes.")
+            : null;
+    }
+
+    private static bool Agree(double first, double second, double tolerance) =>
+        Math.Abs(first - second) <= tolerance * Math.Max(first, second);
+
+    private static string? Summarize(string[] findings, string remedy) => findings.Length switch
+    {
+        0 => null,
+        1 => $"{findings[0]}. {remedy}",
+        _ => $"{findings[0]}, and so on for {findings.Length} maps in all. {remedy}",
+    };
+}

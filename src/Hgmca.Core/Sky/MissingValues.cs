@@ -1,0 +1,75 @@
+using System.Runtime.CompilerServices;
+using static System.FormattableString;
+
+namespace Hgmca.Core;
+
+/// <summary>Marks as missing the pixels that hold a marker which the map's header did not declare.</summary>
+internal static class MissingValues
+{
+    // No sky reaches this in any unit. UNSEEN does, even once it has been converted from µK to K.
+    private const double LeastMarker = 1e15;
+
+    // Markers stand this far above the sky. A map that runs on into such values is in a strange unit, which serves up to a limit.
+    private const double MarkerGap = 1e3, MaxValue = 1e25;
+
+    // A marker is often stored in single precision, and typed with seven digits.
+    private const double Tolerance = 5e-7;
+
+    /// <summary>Marks the columns of one file. The warnings are the file's own, and one of markers at most.</summary>
+    /// <exception cref="InvalidInputException">Their values run on to sizes that no sky has.</exception>
+    public static (HealpixMap[] Maps, string[] Warnings) Mark(HealpixMap[] parts, string name, double? badValue)
+    {
+        (HealpixMap Map, string? Warning)[] marked = Array.ConvertAll(parts, part => Mark(part, name, badValue));
+        return (
+            Array.ConvertAll(marked, part => part.Map),
+            [.. parts[0].Warnings, .. marked.Select(part => part.Warning).OfType<string>().Take(1)]);
+    }
+
+    // The warning is of a marker that nobody had named.
+    private static (HealpixMap Map, string? Warning) Mark(HealpixMap map, string name, double? badValue)
+    {
+        if (badValue is double bad)
+        {
+            map = Without(map, value => Math.Abs(value - bad) <= Tolerance * Math.Abs(bad));
+        }
+
+        (int first, double largestSky) = Scan(map.Values);
+        if (first < 0)
+        {
+            return (map, null);
+        }
+
+        double[] huge = Array.FindAll(map.Storage, value => Math.Abs(value) >= LeastMarker);
+        if (largestSky > 0 && huge.Min(Math.Abs) > MarkerGap * largestSky)
+        {
+            return (
+                Without(map, value => Math.Abs(value) >= LeastMarker),
+                Invariant($"{name}: {huge.Length} of its pixels hold values such as {map[first]:G5}, which no sky reaches. ")
+                    + "They are taken to be missing. If that is right, say so "
+                    + Invariant($"(BadValue, or --bad-value {map[first]:G7})."));
+        }
+
+        return huge.MaxBy(Math.Abs) is double wild && Math.Abs(wild) > MaxValue
+            ? throw new InvalidInputException(
+                $"{name}: it holds the value {wild:G4}, which no sky reaches. Mark such pixels with NaN or UNSEEN.")
+            : (map, null);
+    }
+
+    private static HealpixMap Without(HealpixMap map, Func<double, bool> isMarker) =>
+        map.WithStorage(Array.ConvertAll(map.Storage, value => isMarker(value) ? double.NaN : value));
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static (int FirstHuge, double LargestOther) Scan(ReadOnlySpan<double> values)
+    {
+        (int first, double largest) = (-1, 0);
+        for (int i = 0; i < values.Length; i++)
+        {
+            if (Math.Abs(values[i]) is var size && size > largest)
+            {
+                (first, largest) = size < LeastMarker ? (first, size) : (first < 0 ? i : first, largest);
+            }
+        }
+
+        return (first, largest);
+    }
+}

@@ -1,0 +1,118 @@
+namespace Hgmca.Core;
+
+/// <summary>
+/// Immutable maps of one sky at several frequencies, in one frame. Each may have its own unit, nside, beam and holes. It is
+/// a sky of temperature, or one field of a <see cref="PolarizedSky"/>.
+/// </summary>
+[TypeFormatterSource]
+public sealed class MultiFrequencySky
+{
+    /// <summary>The most channels in a sky.</summary>
+    public const int MaxChannels = 64;
+
+    /// <summary>Gathers maps into a sky, converting them to RING order and, if they have units, to µK_CMB.</summary>
+    /// <param name="maps">One map for each channel. Either all have a unit, or none has.</param>
+    /// <param name="options">Frequencies, beams and the like. By default the maps are taken to share one beam.</param>
+    /// <exception cref="InvalidInputException">The maps are too few, do not match, or need more to be said of them.</exception>
+    public MultiFrequencySky(IEnumerable<HealpixMap> maps, SkyOptions? options = null)
+        : this(options ?? new(), [.. Guard.NotNull(maps)])
+    {
+    }
+
+    /// <summary>Takes a few channels' maps at a time, and holds only their converted forms.</summary>
+    internal MultiFrequencySky(SkyDescription description, Func<int, HealpixMap> mapOf, CancellationToken cancellation)
+        : this(
+            new ObservedMaps(
+                description,
+                ChannelMaps.Gather(description, i => ChannelMaps.Convert(description, i, [mapOf(i)], cancellation), cancellation),
+                cancellation),
+            SkyField.T)
+    {
+    }
+
+    internal MultiFrequencySky(ObservedMaps observed, SkyField field) =>
+        (Observed, Field, Names) = (observed, field, [.. observed.Description.Maps.Select(map => map.Name)]);
+
+    private MultiFrequencySky(SkyOptions options, HealpixMap[] maps)
+        : this(new SkyDescription([.. maps.Select(MapLabel.Of)], options), channel => maps[channel], CancellationToken.None)
+    {
+    }
+
+    /// <summary>What the maps show: T, unless the sky is the E or B of a <see cref="PolarizedSky"/>.</summary>
+    public SkyField Field { get; }
+
+    /// <summary>
+    /// The RING map of each channel in <see cref="Unit"/>, with its own nside, beam and holes. Those of E and B are made when
+    /// they are first asked for, up to ℓ = 2.5·nside, and have their holes filled.
+    /// </summary>
+    public IReadOnlyList<HealpixMap> Maps => field ??=
+        Field == SkyField.T ? [.. Observed.Channels.Select(parts => parts[0])] : [.. ChannelAnalysis.ScalarMaps(Observed, Part)];
+
+    /// <summary>The name of each channel: its path, if it was read from a file.</summary>
+    public IReadOnlyList<string> Names { get; }
+
+    /// <summary>The options, with an entry for every channel.</summary>
+    public SkyOptions Options => Description.Options;
+
+    /// <summary>The number of channels.</summary>
+    public int ChannelCount => Names.Count;
+
+    /// <summary>The largest of the maps' nsides, which is that of a result.</summary>
+    public int Nside => Description.Nside;
+
+    /// <summary>The beam of a result; null if no beams were given.</summary>
+    public Beam? OutputBeam => Description.Resolution.KnownOutput;
+
+    /// <summary>"uK_CMB", or null if the maps had no unit and keep their own scale.</summary>
+    public string? Unit => Description.Unit;
+
+    /// <summary>The maps' coordinate system, if any of them states it.</summary>
+    public CoordinateFrame Frame => Observed.Frame;
+
+    /// <summary>What was assumed or given up in making the sky, in words for a user. Usually there is nothing.</summary>
+    public IReadOnlyList<string> Warnings => Observed.Warnings;
+
+    internal ObservedMaps Observed { get; }
+
+    internal SkyDescription Description => Observed.Description;
+
+    internal SkyHoles? Holes => Observed.Holes;
+
+    private int Part => Field == SkyField.B ? 1 : 0;
+
+    /// <summary>
+    /// Reads one map from each FITS file, or synthesises it from a file of coefficients. Those of our simulator state their own
+    /// frequency, beam and noise.
+    /// </summary>
+    /// <param name="paths">The files.</param>
+    /// <param name="options">Frequencies, beams and the like. By default the maps are taken to share one beam.</param>
+    /// <param name="cancellation">Stops the work.</param>
+    /// <exception cref="InvalidInputException">A file cannot be read, or the maps do not make a sky.</exception>
+    public static MultiFrequencySky Read(
+        IEnumerable<string> paths, SkyOptions? options = null, CancellationToken cancellation = default) =>
+        new SkyFiles(paths, options ?? new(), defaultUnit: null, cancellation).Read(cancellation);
+
+    /// <summary>
+    /// The channels as the built-in methods take them, for a solver of your own: harmonic coefficients in one unit and at one
+    /// beam, with holes filled, but not yet calibrated.
+    /// A channel whose beam or pixels do not carry the band limit has a lower Lmax of its own.
+    /// </summary>
+    /// <param name="lmax">As <see cref="SeparationOptions.Lmax"/>.</param>
+    /// <param name="cancellation">Stops the work.</param>
+    /// <exception cref="InvalidInputException">The band limit is too high for the maps.</exception>
+    public IReadOnlyList<HarmonicCoefficients> ToHarmonics(int? lmax = null, CancellationToken cancellation = default) =>
+        Harmonics(Description.BandLimit(Guard.AtLeast(lmax, ChannelBand.FirstMultipole, nameof(lmax))), cancellation);
+
+    /// <summary>The field, the channels, the nside and the unit.</summary>
+    public override string ToString() => $"{Field} in {ChannelCount} channels, nside {Nside}, {Unit ?? "no unit"}";
+
+    /// <summary>The channels' coefficients at the output beam, each as far as it reaches.</summary>
+    internal IReadOnlyList<HarmonicCoefficients> Harmonics(
+        int lmax, CancellationToken cancellation, HoleFilling filling = HoleFilling.AboutDipole) =>
+        Array.ConvertAll(Observed.Harmonics(lmax, filling, cancellation), fields => fields[Part]);
+
+    internal MultiFrequencySky WithoutKeptHarmonics() => new(Observed.WithoutKeptHarmonics(), Field);
+
+    /// <summary>A map of <see cref="Nside"/> that was made from this sky, with its holes marked as missing.</summary>
+    internal HealpixMap Flag(HealpixMap result) => Holes?.Flagged.CutFrom(result) ?? result;
+}

@@ -1,0 +1,85 @@
+using System.Collections.Concurrent;
+
+namespace Hgmca.Core;
+
+/// <summary>
+/// What was observed of a sky, converted: each channel's temperature, or its Q and U. E and B share one of these, and so share
+/// one analysis.
+/// </summary>
+internal sealed class ObservedMaps
+{
+    private readonly ConcurrentDictionary<(int Lmax, HoleFilling Filling), HarmonicCoefficients[][]> _harmonics = new();
+
+    /// <exception cref="InvalidInputException">The frames differ, or no pixel is left.</exception>
+    public ObservedMaps(SkyDescription description, ConvertedChannel[] channels, CancellationToken cancellation)
+    {
+        Description = description;
+        Warnings = [.. description.Warnings, .. channels.SelectMany(channel => channel.Warnings)];
+        HealpixMap[][] converted = [.. channels.Select(channel => WithSharedHoles(channel.Parts))];
+        Frame = description.Frames.Shared([.. converted.Select(parts => parts.Max(map => map.Frame))]);
+        Holes = SkyHoles.Find([.. converted.Select(parts => parts[0])], description, cancellation);
+        Channels = [.. converted.Select(parts => Array.ConvertAll(parts, map => WithoutLowMultipoles(map.WithFrame(Frame))))];
+    }
+
+    private ObservedMaps(ObservedMaps other) =>
+        (Description, Warnings, Frame, Holes, Channels) =
+            (other.Description, other.Warnings, other.Frame, other.Holes, other.Channels);
+
+    public SkyDescription Description { get; }
+
+    /// <summary>Those of the description, and what was assumed of the pixels.</summary>
+    public IReadOnlyList<string> Warnings { get; }
+
+    public CoordinateFrame Frame { get; }
+
+    public SkyHoles? Holes { get; }
+
+    /// <summary>The RING maps of each channel, which lack the same pixels.</summary>
+    public HealpixMap[][] Channels { get; }
+
+    public FieldTransforms Transforms => Channels[0].Length == 1 ? FieldTransforms.Scalar : FieldTransforms.Spin2;
+
+    /// <summary>
+    /// For each channel, its T or its E and B at the output beam, as far as it reaches. They are kept because a model is usually
+    /// applied to the sky that it fitted.
+    /// </summary>
+    public HarmonicCoefficients[][] Harmonics(int lmax, HoleFilling filling, CancellationToken cancellation) =>
+        _harmonics.GetOrAdd(
+            (lmax, Holes is null || Transforms.Parts > 1 ? HoleFilling.Plain : filling),
+            key => ChannelAnalysis.AtOutputBeam(this, lmax, key.Filling, cancellation));
+
+    public ObservedMaps WithoutKeptHarmonics() => new(this);
+
+    /// <summary>The same maps under other options, to which the channels' units no longer apply.</summary>
+    public ObservedMaps Under(SkyOptions options) => new(
+        new([.. Description.Maps.Select(map => map with { Unit = Description.Unit })], options),
+        [.. Channels.Select(parts => new ConvertedChannel(parts, Warnings: []))],
+        default);
+
+    /// <exception cref="InvalidInputException">A channel is flat, and so would take all the weight of a fit.</exception>
+    public void RequireFluctuations()
+    {
+        if (Array.FindIndex(Channels, parts => parts.All(IsFlat)) is int flat and >= 0)
+        {
+            throw new InvalidInputException(
+                $"{Description.Maps[flat].Name}: all its pixels are equal{(Channels[flat].Length > 1 ? " in Q and U" : "")}. "
+                + "Check that the column holds a sky map.");
+        }
+    }
+
+    private static bool IsFlat(HealpixMap map)
+    {
+        double first = Array.Find(map.Storage, value => !double.IsNaN(value));
+        return Array.TrueForAll(map.Storage, value => value == first || double.IsNaN(value));
+    }
+
+    private static HealpixMap[] WithSharedHoles(HealpixMap[] parts) =>
+        parts is [{ } q, { } u] && q.MissingCount + u.MissingCount > 0
+            ? Array.ConvertAll(parts, PixelSet.MissingFrom(q).Union(PixelSet.MissingFrom(u)).CutFrom)
+            : parts;
+
+    // One set of pixels for all channels makes this one linear operator, under which foregrounds still cancel.
+    private HealpixMap WithoutLowMultipoles(HealpixMap map) => Description.Options.Remove == LowMultipoleRemoval.None
+        ? map
+        : Description.Options.Remove.ApplyTo(map, Holes?.PresentOn(map.Grid));
+}

@@ -1,0 +1,108 @@
+namespace Hgmca.Core;
+
+/// <summary>
+/// Immutable Stokes maps of one sky at several frequencies. Its fields <see cref="T"/>, <see cref="E"/> and <see cref="B"/> are
+/// skies that any solver takes.
+/// </summary>
+[TypeFormatterSource]
+public sealed class PolarizedSky
+{
+    /// <summary>Gathers maps into a sky, converting them to RING order and, if they have units, to µK_CMB.</summary>
+    /// <param name="maps">One map for each channel. Either all have I, or none has.</param>
+    /// <param name="options">Frequencies, beams and the like. By default the maps are taken to share one beam.</param>
+    /// <exception cref="InvalidInputException">The maps are too few, do not match, or need more to be said of them.</exception>
+    public PolarizedSky(IEnumerable<StokesMap> maps, SkyOptions? options = null)
+        : this(options ?? new(), [.. Guard.NotNull(maps)])
+    {
+    }
+
+    /// <summary>Takes a few channels' maps at a time, and holds only their converted forms.</summary>
+    internal PolarizedSky(PolarizedDescription description, Func<int, StokesMap> mapOf, CancellationToken cancellation)
+    {
+        (SkyDescription? temperature, SkyDescription polarization) = (description.Temperature, description.Polarization);
+        (ConvertedChannel? I, ConvertedChannel QU)[] converted = ChannelMaps.Gather(polarization, Convert, cancellation);
+        var shared = new ObservedMaps(polarization, [.. converted.Select(channel => channel.QU)], cancellation);
+        (Description, E, B) = (description, new(shared, SkyField.E), new(shared, SkyField.B));
+        T = temperature is null
+            ? null
+            : new(new(temperature, [.. converted.Select(channel => channel.I!)], cancellation), SkyField.T);
+        Maps = [.. shared.Channels.Select((parts, channel) => new StokesMap(T?.Maps[channel], parts[0], parts[1]))];
+
+        (ConvertedChannel?, ConvertedChannel) Convert(int channel)
+        {
+            StokesMap map = mapOf(channel);
+            return (
+                temperature is null ? null : ChannelMaps.Convert(temperature, channel, [map.I!], cancellation),
+                ChannelMaps.Convert(polarization, channel, [map.Q, map.U], cancellation));
+        }
+    }
+
+    private PolarizedSky(SkyOptions options, StokesMap[] maps)
+        : this(PolarizedDescription.Of(maps, options), channel => maps[channel], CancellationToken.None)
+    {
+    }
+
+    /// <summary>The RING maps of each channel, converted. A pixel that Q or U lacks is missing from both.</summary>
+    public IReadOnlyList<StokesMap> Maps { get; }
+
+    /// <summary>The temperature, or null if the maps have no I.</summary>
+    public MultiFrequencySky? T { get; }
+
+    /// <summary>The E modes of every channel.</summary>
+    public MultiFrequencySky E { get; }
+
+    /// <summary>The B modes of every channel.</summary>
+    public MultiFrequencySky B { get; }
+
+    /// <summary>What was assumed or given up in making the sky, in words for a user. Usually there is nothing.</summary>
+    public IReadOnlyList<string> Warnings => [.. E.Warnings.Union(T?.Warnings ?? []).Append(HoleWarning).OfType<string>()];
+
+    /// <summary>What filling the holes of Q and U costs; null if they have none.</summary>
+    private string? HoleWarning => E.Holes is { Flagged.Count: int count }
+        ? $"{count} pixels of Q and U are missing. They are filled, which turns some E into B near them. "
+            + "Where the pixels exist, give whole maps and a mask for the fit: that leaks nothing."
+        : null;
+
+    internal PolarizedDescription Description { get; }
+
+    /// <summary>Reads I, Q and U, or Q and U, from each FITS file; see <see cref="StokesMap.ReadFits"/>.</summary>
+    /// <inheritdoc cref="MultiFrequencySky.Read"/>
+    public static PolarizedSky Read(
+        IEnumerable<string> paths, SkyOptions? options = null, CancellationToken cancellation = default) =>
+        PolarizedDescription.Of(paths, options ?? new(), cancellation).Read(cancellation);
+
+    /// <summary>
+    /// Measures what filling this sky's holes leaks into B. A Gaussian sky of E alone is cut and filled as the channels are.
+    /// </summary>
+    /// <param name="ee">The C_ℓ of E at the output beam. It is used up to 2.5·nside.</param>
+    /// <param name="seed">The seed of that sky.</param>
+    /// <param name="cancellation">Stops the work.</param>
+    /// <returns>A scalar map of its false B, without the holes, in the square root of the spectrum's unit.</returns>
+    public HealpixMap Leakage(PowerSpectrum ee, int seed = 0, CancellationToken cancellation = default)
+    {
+        int lmax = SphericalHarmonics.DefaultLmax(E.Nside);
+        double[] power = new double[lmax + 1];
+        Guard.NotNull(ee).Values[..(Math.Min(lmax, ee.Lmax) + 1)].CopyTo(power);
+        StokesMap filled = new PolarizedSpectra(null, new(power), new(new double[lmax + 1]))
+            .Draw(seed)
+            .Synthesize(E.Nside, cancellation)
+            .Select(map => E.Flag(map).Inpaint(cancellation));
+        HarmonicCoefficients b = ChannelAnalysis.Analyze(FieldTransforms.Spin2, filled.Columns, lmax, cancellation)[1];
+        return E.Flag(b.Synthesize(E.Nside, cancellation).WithFrame(E.Frame));
+    }
+
+    /// <summary>The warning of this sky's holes, with the false B that they put in a result; null if it has none.</summary>
+    public string? LeakageWarning(StokesMap result, CancellationToken cancellation = default)
+    {
+        if (HoleWarning is not { } holes)
+        {
+            return null;
+        }
+
+        // The result's own E, scaled up for the sky that it lacks, stands for the CMB's.
+        HarmonicCoefficients e = Guard.NotNull(result).WithoutI.ToHarmonics(null, AnalysisOptions.Healpy(0), cancellation).E;
+        double present = 1 - (double)result.Q.MissingCount / result.Q.Grid.PixelCount;
+        double leak = Leakage(PowerSpectrum.Of(e), seed: 0, cancellation).RootMeanSquare() / Math.Sqrt(present);
+        return $"{holes} Here the false B is about {FormattableString.Invariant($"{leak:G2} {result.Q.Unit}").TrimEnd()} rms.";
+    }
+}

@@ -1,0 +1,133 @@
+namespace Hgmca.Core;
+
+/// <summary>The files of a sky, known by their headers. A job can be refused from these before any pixel is read.</summary>
+internal sealed class SkyFiles
+{
+    /// <summary>In the header of a map that we wrote: GHz, arcminutes of a Gaussian, and µK_CMB·arcmin.</summary>
+    public const string FrequencyKeyword = "FREQ", BeamKeyword = "FWHM", NoiseKeyword = "NOISE",
+        PolarizationNoiseKeyword = "PNOISE";
+
+    /// <param name="paths">One file for each channel.</param>
+    /// <param name="options">The options.</param>
+    /// <param name="defaultUnit">For a channel that is given no unit, one in place of its map's; or null.</param>
+    /// <param name="cancellation">Stops the work.</param>
+    /// <param name="field">Which of the files' Stokes columns to describe; null for files that are read as one map each.</param>
+    /// <exception cref="InvalidInputException">A header cannot be read, or the maps do not make a sky.</exception>
+    public SkyFiles(
+        IEnumerable<string> paths,
+        SkyOptions options,
+        Func<int, MapLabel, string?>? defaultUnit,
+        CancellationToken cancellation,
+        SkyField? field = null)
+    {
+        string[] files = [.. Guard.NotNull(paths)];
+        options = SkyDescription.Complete(options, files.Length);
+        MapDescription[] maps = [.. files.Zip(options.Channels, (file, channel) =>
+            SkyFile.Describe(file, channel.Fits, stokes: field is not null, cancellation)[field == SkyField.T ? 0 : ^1])];
+        MapLabel[] labels =
+            [.. files.Zip(maps, (file, map) => new MapLabel(file, map.Grid.Nside, map.Unit) { Frame = map.Frame })];
+        Channel[] given = [.. options.Channels.Select((c, i) => c with { Unit = c.Unit ?? defaultUnit?.Invoke(i, labels[i]) })];
+        Channel[] own = [.. maps.Select(map => ChannelIn(map.Header))], channels = WithBandLimits(WithOwnCards(given, own), maps);
+        options = options with { Channels = channels };
+        Description = new(
+            labels,
+            field > SkyField.T ? options.ForPolarization() : options,
+            [.. HeaderChecks.Of(files, given, maps, own), .. Warnings()]);
+
+        IEnumerable<string> Warnings()
+        {
+            if (maps.All(map => map.Header.Text("EXTNAME") == "FREQ-MAP") && channels[0].Beam is null)
+            {
+                yield return "these look like Planck's frequency maps, whose beams differ, but no beams were given.";
+            }
+
+            if (field is null && channels[0].Fits.Column is null && StokesColumns.ParameterOf(maps[0].Column) is 'Q' or 'U')
+            {
+                yield return $"{files[0]}: its column {maps[0].Column} is separated as if it were a temperature. For E and B, "
+                    + "read a PolarizedSky, or give --pol.";
+            }
+        }
+    }
+
+    public SkyDescription Description { get; }
+
+    /// <summary>
+    /// What the header of a map that we wrote says of its channel. Other software gives these cards other senses.
+    /// </summary>
+    /// <exception cref="InvalidInputException">A value is out of range.</exception>
+    public static Channel ChannelIn(FitsHeader header) => !SoftwareVersion.Wrote(header) ? new() : new()
+    {
+        Frequency = Within(header, FrequencyKeyword, Frequency.MinGigahertz, Frequency.MaxGigahertz) is double gigahertz
+            ? Frequency.FromGigahertz(gigahertz)
+            : null,
+        Beam = Within(header, BeamKeyword, 0, 1e6) is double arcminutes ? Beam.Gaussian(Angle.FromArcminutes(arcminutes)) : null,
+        NoiseMicrokelvinArcminutes = NoiseIn(header, NoiseKeyword),
+        PolarizationNoiseMicrokelvinArcminutes = NoiseIn(header, PolarizationNoiseKeyword),
+    };
+
+    /// <summary>A Gaussian's width, which <see cref="ChannelIn"/> reads, or a table's name. An input's has its number.</summary>
+    public static FitsCard? BeamCard(Beam? beam, string owner, string number = "") => beam switch
+    {
+        null => null,
+        { Lmax: null } => new(BeamKeyword + number, Math.Round(beam.Fwhm.Arcminutes, 9), $"[arcmin] Gaussian beam of {owner}"),
+        _ => new($"BEAM{number}", beam.Origin ?? beam.ToString(), $"B(ell) of {owner}"),
+    };
+
+    /// <exception cref="InvalidInputException">The maps cannot be read, do not match, or do not fit in memory.</exception>
+    public MultiFrequencySky Read(CancellationToken cancellation)
+    {
+        ChannelMaps.RequireRoom(Description, mapsPerChannel: 1);
+        return new(
+            Description,
+            i => SkyFile.Read(Description.Maps[i].Name, Description.Channels[i].Fits, stokes: false, cancellation)[0],
+            cancellation);
+    }
+
+    /// <summary>The number of a card, or null if there is none.</summary>
+    /// <exception cref="InvalidInputException">It is out of range.</exception>
+    public static double? Within(FitsHeader header, string keyword, double least, double most) =>
+        header.Number(keyword) is not double value ? null
+        : value >= least && value <= most ? value
+        : throw header.Malformed(keyword, $"a number from {least} to {most}");
+
+    private static double? NoiseIn(FitsHeader header, string keyword) =>
+        Within(header, keyword, 0, Channel.MaxNoise) is double noise and >= Channel.MinNoise ? noise : null;
+
+    // Coefficients that end before the other channels do must leave the fit there.
+    private static Channel[] WithBandLimits(Channel[] channels, MapDescription[] maps)
+    {
+        int[] limits =
+            [.. maps.Select(map => Math.Min(map.Lmax ?? int.MaxValue, SphericalHarmonics.DefaultLmax(map.Grid.Nside)))];
+        return
+        [
+            .. channels.Select((channel, i) => channel.Lmax is null && maps[i].Lmax < limits.Max()
+                ? channel with { Lmax = Math.Max(limits[i], ChannelBand.FirstMultipole) }
+                : channel),
+        ];
+    }
+
+    // Beams and noise levels mean something only as a whole set, so headers give all of them or none.
+    private static Channel[] WithOwnCards(Channel[] given, Channel[] own)
+    {
+        bool beams = AreOwn(channel => channel.Beam);
+        bool noise = AreOwn(channel => channel.NoiseMicrokelvinArcminutes);
+
+        // Levels that are given for the temperature set those of Q and U too.
+        bool polarizationNoise = AreOwn(channel => channel.PolarizationNoiseMicrokelvinArcminutes)
+            && given.All(channel => channel.NoiseMicrokelvinArcminutes is null);
+        return
+        [
+            .. given.Zip(own, (channel, card) => channel with
+            {
+                Frequency = channel.Frequency ?? card.Frequency,
+                Beam = beams ? card.Beam : channel.Beam,
+                NoiseMicrokelvinArcminutes = (noise ? card : channel).NoiseMicrokelvinArcminutes,
+                PolarizationNoiseMicrokelvinArcminutes =
+                    (polarizationNoise ? card : channel).PolarizationNoiseMicrokelvinArcminutes,
+            }),
+        ];
+
+        bool AreOwn(Func<Channel, object?> property) =>
+            given.All(c => property(c) is null) && own.All(c => property(c) is not null);
+    }
+}

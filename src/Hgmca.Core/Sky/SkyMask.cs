@@ -1,0 +1,54 @@
+using System.Numerics.Tensors;
+
+namespace Hgmca.Core;
+
+/// <summary>Tells a mask from a map that was given in its place.</summary>
+public static class SkyMask
+{
+    /// <summary>A mask from weights of any scale, such as hit counts, which are divided by the largest.</summary>
+    /// <inheritdoc cref="Checked"/>
+    public static HealpixMap CheckedWeights(HealpixMap weights, CoordinateFrame frame)
+    {
+        HealpixMap filled = Guard.NotNull(weights).FillMissing(0);
+        double most = TensorPrimitives.Max(filled.Values);
+
+        // Writers give a column of hits the unit of its map, but a brightness is not a whole number.
+        bool isBrightness = TemperatureUnits.IsKnown(weights.Unit ?? "") && !TensorPrimitives.IsIntegerAll(filled.Values);
+        return most > 1.01 && TensorPrimitives.Min(filled.Values) >= 0 && !isBrightness
+            ? Checked(filled.Scale(1 / most).WithOrigin(weights.Origin), frame)
+            : Checked(weights, frame);
+    }
+
+    /// <summary>A map that has values from 0 to 1 and suits a frame, with zero in its missing pixels.</summary>
+    /// <exception cref="InvalidInputException">It is not a mask for a sky in this frame.</exception>
+    public static HealpixMap Checked(HealpixMap mask, CoordinateFrame frame)
+    {
+        string name = Guard.NotNull(mask).Origin ?? "mask";
+        mask = mask.FillMissing(0);
+
+        // Apodising by smoothing leaves small overshoots.
+        (double least, double most) = (TensorPrimitives.Min(mask.Values), TensorPrimitives.Max(mask.Values));
+        if (most > 1 && least == 0 && !mask.Values.ContainsAnyExcept(0.0, most))
+        {
+            // A binary mask may be stored as 0 and 255.
+            (mask, most) = (mask.Scale(1 / most), 1);
+        }
+
+        if (least < -0.01 || most is <= 0 or > 1.01)
+        {
+            throw new InvalidInputException(
+                $"{name}: its values run from {least:G4} to {most:G4}. A mask has 1 where the sky is trusted, 0 where it "
+                + "is not, and nothing outside that range.");
+        }
+
+        return mask.Frame.ConflictsWith(frame)
+            ? throw new InvalidInputException(
+                $"{name}: its frame is {mask.Frame}, but the sky's is {frame}. "
+                + "Rotate the mask (MaskToFrame, or 'hgmca convert --frame').")
+            : mask;
+    }
+
+    /// <summary>The share of the pixels in which a mask is above zero.</summary>
+    public static double SkyFraction(HealpixMap mask) =>
+        (double)Guard.NotNull(mask).Storage.Count(weight => weight > 0) / mask.Grid.PixelCount;
+}

@@ -1,0 +1,19 @@
+namespace Hgmca.Core.Tests;
+
+public class CmbSharesTests
+{
+    [Test]
+    public void TheDifferencesAreOrthonormalAndBlindToEveryKnownSpectrum([Range(1, 3)] int seed)
+    {
+        var random = new Random(seed);
+        Vector<double> response = CreateVector.Dense(6, _ => 0.1 + random.NextDouble()), dust = CreateVector.Dense(6, _ => random.NextDouble()).Normalize(2);
+        Matrix<double> spectra = CreateMatrix.DenseOfColumnVectors(response, dust);
+
+        ChannelDifferences differences = new CmbShares([new(response.Normalize(2)), new(dust), new()], response).Differences;
+
+        // The least weights with these responses are A(AᵀA)⁻¹e₁.
+        Assert.That((differences.Mean - (spectra * spectra.TransposeThisAndMultiply(spectra).Inverse()).Column(0)).L2Norm(), Is.LessThan(1e-12));
+        Assert.That(spectra.TransposeThisAndMultiply(differences.Basis).FrobeniusNorm(), Is.LessThan(1e-14));
+        Assert.That(differences.Basis.Svd().S.ToArray(), Is.EqualTo(new[] { 1.0, 1, 1, 1 }).Within(1e-14));
+    }
+}

@@ -119,7 +119,7 @@ internal sealed class ChannelOptions
     private static string[] Split(string key, string list)
     {
         var texts = new List<string>();
-        foreach (string text in key is "beam" or "bandpass" ? CommonOptions.SplitFiles(list) : CommonOptions.SplitList(list))
+        foreach (string text in key is "beam" or "bandpass" ? CommonOptions.SplitFiles(list) : TypedText.ToList(list))
         {
             if (key == "unit" && texts is [.., { Length: > 0 } last] && text.Length > 0 && TemperatureUnits.IsKnown(last + text))
             {

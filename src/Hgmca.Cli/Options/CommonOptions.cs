@@ -90,11 +90,8 @@ internal static class CommonOptions
                     .Select(text => Checked(result, () => TypedText.ToNumber(text, name, minimum, maximum)))],
         };
 
-    /// <summary>The entries of a list that is parted by commas, unless the whole of it is the path of a file.</summary>
-    public static string[] SplitList(string list) => File.Exists(list) ? [list] : list.Split(',', StringSplitOptions.TrimEntries);
-
-    /// <summary>The same for a list of files, in which a pattern stands for its matches.</summary>
-    public static string[] SplitFiles(string list) => FilePatterns.Typed(SplitList(list));
+    /// <summary>The files of a list that is parted by commas, in which a pattern stands for its matches.</summary>
+    public static string[] SplitFiles(string list) => FilePatterns.Typed(TypedText.ToList(list));
 
     /// <summary>A value for each channel, from a list that has one for all or one for each.</summary>
     /// <exception cref="InvalidInputException">The list has another length.</exception>

@@ -36,7 +36,7 @@ internal sealed class MaskOptions(string description, string prefix = "--")
     {
         parsed.RequireFor(Files, Column);
         string[] paths = [.. (parsed.GetValue(Files) ?? []).SelectMany(SplitFiles)];
-        string[] columns = ForEachChannel(Column, SplitList(parsed.GetValue(Column) ?? ""), paths.Length, "masks");
+        string[] columns = ForEachChannel(Column, TypedText.ToList(parsed.GetValue(Column) ?? ""), paths.Length, "masks");
         return [.. paths.Zip(columns, (path, one) => Checked(context.ReadMask(path, one == "" ? null : one, Column.Name)))];
     }
 

@@ -27,5 +27,5 @@ internal static class SettingArguments
             : argument;
 
     private static string ResolveList(Setting list, Func<string, bool> isPath) => string.Join(
-        ',', CommonOptions.SplitList(list.Text).Select(one => isPath(one) ? (list with { Text = one }).AsPath() : one));
+        ',', TypedText.ToList(list.Text).Select(one => isPath(one) ? (list with { Text = one }).AsPath() : one));
 }

@@ -75,7 +75,7 @@ internal sealed class ChannelOffsets
         MultiFrequencySky sky, IReadOnlyList<HarmonicCoefficients> harmonics, int lmax, CancellationToken cancellation)
     {
         var grid = new HealpixGrid(PatchLayout.PowerOfTwo((lmax + 1) / 2));
-        HealpixMap? present = sky.Holes is { } holes ? holes.Present.OnGrid(grid) : null;
+        HealpixMap? present = sky.Holes?.Present.OnGrid(grid);
         int[] pixels = [.. Enumerable.Range(0, (int)grid.PixelCount).Where(pixel => present is null || present[pixel] > 0.5)];
         if (pixels.Length < 8)
         {

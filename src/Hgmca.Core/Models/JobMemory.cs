@@ -48,5 +48,5 @@ internal static class JobMemory
 
     /// <summary>One copy of the channels' coefficients.</summary>
     public static double ForHarmonics(SkyDescription sky, int lmax) =>
-        sky.Resolution.ChannelLmax.Sum(reach => HarmonicBytes(Math.Min(reach, lmax)));
+        sky.Resolution.ChannelLmax.Sum(last => HarmonicBytes(Math.Min(last, lmax)));
 }

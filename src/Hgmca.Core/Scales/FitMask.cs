@@ -47,8 +47,7 @@ internal sealed class FitMask
 
     private double[] Factors(HealpixGrid grid)
     {
-        double[]? trust = _mask is null ? null : _mask.OnGrid(grid).Storage;
-        double[]? present = _present is null ? null : _present.OnGrid(grid).Storage;
+        double[]? trust = _mask?.OnGrid(grid).Storage, present = _present?.OnGrid(grid).Storage;
         return ParallelLoop.Fill(HealpixMap.Allocate(grid.Nside), pixel =>
             double.Lerp(_maskedWeight, 1, Math.Clamp(trust?[pixel] ?? 1, 0, 1)) * (present?[pixel] ?? 1));
     }

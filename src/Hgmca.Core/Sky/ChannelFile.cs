@@ -42,7 +42,7 @@ public sealed class ChannelFile
     /// <summary>Where what was stated disagrees with the file's name or header, in words for a user.</summary>
     public IReadOnlyList<string> Warnings => [.. HeaderChecks.Of([Path], [_stated], _columns[..1], [Own])];
 
-    private Channel Own => SkyFiles.ChannelIn(_columns[0].Header);
+    private Channel Own => field ??= SkyFiles.ChannelIn(_columns[0].Header);
 
     /// <summary>Whether the first table of a file of maps has columns that are named as Q and U.</summary>
     public bool HasStokes(CancellationToken cancellation = default) => FitsMapReader.HasStokes(Path, cancellation);

@@ -116,7 +116,7 @@ internal sealed class SkyResolution
             active.ForEach(i => lasts[i] = l);
         }
 
-        return Array.FindIndex(lasts, reach => reach < ChannelBand.FirstMultipole) is int blind and >= 0
+        return Array.FindIndex(lasts, last => last < ChannelBand.FirstMultipole) is int blind and >= 0
             ? throw new InvalidInputException(
                 $"{_maps[blind].Name}: at {_beams[blind]}, with an output beam of {Output}, it carries no multipole from 2 up. "
                 + "Check the beams' widths.")

@@ -25,4 +25,8 @@ public static class TypedText
     public static string ToChoice(string text, string place, IReadOnlyList<string> words) =>
         words.Contains(text, StringComparer.OrdinalIgnoreCase) ? text.ToLowerInvariant() : throw new InvalidInputException(
             $"{place} takes one of {string.Join(", ", words)}, not '{PrintableText.Shorten(text)}'.");
+
+    /// <summary>The entries of a list that is parted by commas, unless the whole of it is the path of a file.</summary>
+    public static string[] ToList(string text) =>
+        File.Exists(Guard.NotNull(text)) ? [text] : text.Split(',', StringSplitOptions.TrimEntries);
 }

@@ -35,5 +35,5 @@ public static class SpectrumRecipes
     public static bool IsPath(string text) => !s_names.Contains(new Recipe("", text).Name);
 
     internal static EmissionSpectrum[] ReadAll(string option, string list) =>
-        [.. (File.Exists(list) ? [list] : list.Split(',', StringSplitOptions.TrimEntries)).Select(text => Read(option, text))];
+        [.. TypedText.ToList(list).Select(text => Read(option, text))];
 }

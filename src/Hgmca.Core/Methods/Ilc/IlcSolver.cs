@@ -60,7 +60,7 @@ public static class IlcSolver
             }
 
             // The variance includes the dipole, but one that is not the sky's own would be cancelled with foregrounds.
-            HealpixMap? present = sky.Holes is { } holes ? holes.Present.OnGrid(maps[0].Grid) : null;
+            HealpixMap? present = sky.Holes?.Present.OnGrid(maps[0].Grid);
             return [.. maps.Select(map => map.Subtract(map.FitLeastDipole(present)))];
         }
 

@@ -13,10 +13,10 @@ internal static class Floors
         ["Hgmca.Simulation"] = ["Skies", "Instruments", "Emission"],
         ["Hgmca.Core"] =
         [
-            "Analysis/Scores", "Analysis/Noise", "Analysis/Ensembles", "Analysis/Tables", "Storage",
+            "Analysis/Scores", "Analysis/Foregrounds", "Analysis/Noise", "Analysis/Ensembles", "Analysis/Tables", "Storage",
             "Methods", "Methods/Ilc", "Methods/Gmca", "Methods/Gmca/Factorization", "Methods/Gmca/Refit", "Methods/Gmca/Checkpoints",
-            "Methods/Descent", "Methods/Regression", "Methods/Fitting",
-            "Models", "Models/Weights", "Calibration", "Scales", "Sky", "Physics", "Algebra",
+            "Methods/Descent", "Methods/Sparsity", "Methods/Regression", "Methods/Fitting",
+            "Models", "Models/Weights", "Compact", "Calibration", "Scales", "Sky", "Physics", "Algebra",
         ],
         ["Hgmca.Wavelets"] = ["Transform", "Kernels"],
         ["Hgmca.Healpix"] =

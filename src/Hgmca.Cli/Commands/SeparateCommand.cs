@@ -21,11 +21,10 @@ internal sealed class SeparateCommand : Command
         ParseResult parsed = line.Parsed;
         string output = parsed.GetValue(_arguments.Out)
             ?? throw new InvalidInputException("Option '--out' is required. See 'hgmca separate --help'.");
-        Destinations.Check(
-            parsed,
-            [_arguments.Out, _arguments.Model, _arguments.Report],
-            parsed.GetValue(_arguments.Overwrite),
-            line.Channels.SelectMany(ChannelOptions.PathsIn).Concat(line.Maps));
+        Option<string>[] outputs = [_arguments.Out, _arguments.Model, _arguments.Report, .. _arguments.Sources.All];
+        string[] inputs = [.. line.Channels.SelectMany(ChannelOptions.PathsIn), .. line.Maps];
+        bool overwrite = parsed.GetValue(_arguments.Overwrite);
+        _arguments.Components.Check(parsed, overwrite, Destinations.Check(parsed, outputs, overwrite, inputs));
         using IDisposable threads = parsed.UseThreads(_arguments.Threads);
 
         SeparationJob job = _arguments.Plan(line, simulation: null, _context, withCheckpoint: true);
@@ -60,12 +59,18 @@ internal sealed class SeparateCommand : Command
             result.WriteModel(model, writing.Overwrite);
         }
 
+        string? ofSources = _arguments.Sources.Write(parsed, result.Sources, writing, _context.Cancellation);
+        ForegroundMaps? foregrounds = _arguments.Components.Write(parsed, result, writing, _context.Cancellation);
+
         // After the data, so that a failure to draw costs nothing else.
         if (parsed.GetValue(_arguments.Report) is { } page)
         {
-            result.Describe().Write(page, writing.Overwrite);
+            result.Describe(foregrounds).Write(page, writing.Overwrite);
         }
 
-        return result with { Warnings = [.. result.Warnings, .. warnings] };
+        return result with
+        {
+            Warnings = [.. result.Warnings.Concat(warnings).Append(ofSources).OfType<string>(), .. foregrounds?.Warnings ?? []],
+        };
     }
 }

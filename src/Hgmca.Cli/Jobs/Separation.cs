@@ -8,9 +8,12 @@ namespace Hgmca.Cli;
 /// <param name="Provenance">The cards that record how the map was made.</param>
 /// <param name="Channels">The table of the channels.</param>
 /// <param name="WriteModel">Writes the model, perhaps over a file. An interrupt does not stop this.</param>
-/// <param name="Describe">Draws the report.</param>
+/// <param name="Describe">Draws the report, with any maps of the foregrounds.</param>
 /// <param name="PseudoInverseError">Measures what the blind selection needs; of E and B together if there are such.</param>
+/// <param name="Sources">The compact sources of the temperature.</param>
+/// <param name="Foregrounds">Separates the foregrounds, for a frequency.</param>
 internal sealed record Separation(
     HealpixMap[] Maps, string Summary, IReadOnlyList<string> Choices, IReadOnlyList<string> Warnings,
-    IReadOnlyList<FitsCard> Provenance, ResultTable Channels, Action<string, bool> WriteModel, Func<HtmlReport> Describe,
-    Func<double?> PseudoInverseError);
+    IReadOnlyList<FitsCard> Provenance, ResultTable Channels, Action<string, bool> WriteModel,
+    Func<ForegroundMaps?, HtmlReport> Describe, Func<double?> PseudoInverseError, CompactSources Sources,
+    Func<Frequency?, ForegroundMaps> Foregrounds);

@@ -19,8 +19,8 @@ internal sealed class SeparationJob(FitRequest request, bool polarized, Cancella
             : throw new InvalidInputException("The simulated sky has no Q and U. Simulate it with 'pol'.");
     }
 
-    private ReportOptions NotesWith(string[] warnings) =>
-        new() { Mask = Options.Mask, Warnings = warnings, Cards = [.. request.Cards()] };
+    private ReportOptions NotesWith(string[] warnings, ForegroundMaps? foregrounds) =>
+        new() { Mask = Options.Mask, Warnings = warnings, Cards = [.. request.Cards()], Foregrounds = foregrounds };
 
     private FitsWriteOptions Writing(bool overwrite) => new() { Overwrite = overwrite, Cards = [.. request.Cards()] };
 
@@ -34,8 +34,10 @@ internal sealed class SeparationJob(FitRequest request, bool polarized, Cancella
             [map], request.Summarize(model), model.Choices, warnings, [.. model.Provenance, .. request.Cards()],
             ChannelTable.Of(sky, model),
             (path, overwrite) => model.WriteFits(path, Writing(overwrite)),
-            () => HtmlReport.Of(model, sky, map, NotesWith(warnings), cancellation),
-            () => Unexplained(model, sky));
+            foregrounds => HtmlReport.Of(model, sky, map, NotesWith(warnings, foregrounds), cancellation),
+            () => Unexplained(model, sky),
+            model.CompactSources,
+            frequency => ForegroundMaps.Of(model, sky, frequency, cancellation));
     }
 
     private Separation Separate(PolarizedSky sky, Action<FitProgress> report)
@@ -50,8 +52,10 @@ internal sealed class SeparationJob(FitRequest request, bool polarized, Cancella
             map.Columns, summary, model.Choices, warnings, [.. model.Provenance, .. request.Cards()],
             ChannelTable.Of(sky, model),
             (path, overwrite) => model.WriteFits(path, Writing(overwrite)),
-            () => HtmlReport.Of(model, sky, map, NotesWith(warnings), cancellation),
-            () => Unexplained(model.E, sky.E) + Unexplained(model.B, sky.B));
+            foregrounds => HtmlReport.Of(model, sky, map, NotesWith(warnings, foregrounds), cancellation),
+            () => Unexplained(model.E, sky.E) + Unexplained(model.B, sky.B),
+            ((SeparationModel)(model.T ?? model.E)).CompactSources,
+            frequency => ForegroundMaps.OfPolarized(model, sky, frequency, cancellation));
     }
 
     private double? Unexplained(ISeparationModel model, MultiFrequencySky sky) =>

@@ -21,15 +21,9 @@ internal sealed class CatalogOptions
         Number("--min-flux", "Cut only the sources that have at least this flux, in its column's unit.", -1e300, 1e300);
 
     private readonly Option<string> _fluxColumn = Input("--flux-column", "That column. Default: DETFLUX or FLUX.", "NAME");
-    private readonly Option<string> _columns =
-        Input("--catalog-columns", "The longitude and the latitude, as in RA+DEC or 2+3. Default: found by name.", "LON+LAT");
+    private readonly CatalogFormOptions _form = new();
 
-    private readonly Option<string> _frame =
-        Frame("--catalog-frame", "Their frame, if their names do not tell it.");
-
-    private readonly Option<string> _extension = Input("--catalog-extension", "The catalogue's FITS extension.", "NAME");
-
-    public Option[] All => [_files, _radius, _radiusColumn, _leastFlux, _fluxColumn, _columns, _frame, _extension];
+    public Option[] All => [_files, _radius, _radiusColumn, _leastFlux, _fluxColumn, .. _form.All];
 
     /// <summary>The chosen sources of each catalogue, and their radii.</summary>
     /// <exception cref="InvalidInputException">A catalogue cannot be read, or the options do not suit it.</exception>
@@ -42,12 +36,7 @@ internal sealed class CatalogOptions
             : paths is [] || parsed.Has(_radiusColumn) ? [0]
             : throw new InvalidInputException("The discs of a catalogue need a size. Give --radius in arcminutes.");
         radii = ForEachChannel(_radius, radii, paths.Length, "catalogues");
-        var options = new CatalogReadOptions
-        {
-            Extension = parsed.GetValue(_extension),
-            Columns = parsed.GetValue(_columns),
-            Frame = FrameOf(parsed, _frame) ?? CoordinateFrame.Unknown,
-        };
+        CatalogReadOptions options = _form.Read(parsed);
         return
         [
             .. paths.Select((path, i) =>

@@ -10,8 +10,10 @@ internal static class Destinations
     /// <param name="outputs">The options that name files to write.</param>
     /// <param name="overwrite">Whether those may be replaced.</param>
     /// <param name="others">Files that the command needs, besides those on the command line.</param>
+    /// <returns>All those files.</returns>
     /// <exception cref="InvalidInputException">An output cannot be written, or is named twice.</exception>
-    public static void Check(ParseResult parsed, Option<string>[] outputs, bool overwrite, IEnumerable<string>? others = null)
+    public static IReadOnlyList<string> Check(
+        ParseResult parsed, Option<string>[] outputs, bool overwrite, IEnumerable<string>? others = null)
     {
         IEnumerable<string> inputs =
             from result in parsed.CommandResult.Children
@@ -26,6 +28,8 @@ internal static class Destinations
             AtomicFile.CheckDestination(output, overwrite, taken);
             taken.Add(output);
         }
+
+        return taken;
     }
 
     private static bool NamesFiles(Option option) =>

@@ -28,14 +28,22 @@ internal sealed class MethodOptions(string prefix = "--")
     private readonly Option<int?> _ensemble =
         Number("--ensemble", "Fit this many seeds from --seed on, and keep one by the paper's blind selection.", 1, 10_000);
 
+    private readonly Option<string> _catalog =
+        Input("--catalog", "A FITS or CSV catalogue of compact sources to measure and remove, besides those that are found.");
+
+    private readonly CatalogFormOptions _catalogForm = new();
     private readonly Option[] _settings = [.. SeparationMethods.Settings.Select(OptionOf)];
 
-    public Option[] All => [_method, _lmax, .. _mask.All, _maskWeight, _noCalibrate, _reference, _ensemble, .. _settings];
+    public Option[] All =>
+    [
+        _method, _lmax, .. _mask.All, _maskWeight, _noCalibrate, _reference, _ensemble, .. _settings, _catalog, .. _catalogForm.All,
+    ];
 
     /// <summary>Reads the options and the mask.</summary>
     public FitRequest Read(ParseResult parsed, CommandContext context, CoordinateFrame frame = CoordinateFrame.Unknown)
     {
         parsed.RequireFor(_mask.Files, _maskWeight);
+        parsed.RequireFor(_catalog, _catalogForm.All);
         string method = parsed.GetValue(_method) ?? SeparationMethods.Names[0];
         Dictionary<string, string> values = _settings.Where(parsed.Has)
             .ToDictionary(option => option.Name[2..], option => $"{parsed.GetResult(option)!.GetValueOrDefault<object>()}");
@@ -49,9 +57,15 @@ internal sealed class MethodOptions(string prefix = "--")
             ReferenceChannel = parsed.GetValue(_reference) - 1,
         };
 
+        if (parsed.GetValue(_catalog) is { } catalog && options is HgmcaOptions hgmca)
+        {
+            options = hgmca with { KnownSources = SourceCatalog.Read(catalog, _catalogForm.Read(parsed), context.Cancellation) };
+        }
+
         string?[] warnings =
         [
             .. ignored,
+            parsed.Has(_catalog) && options is not HgmcaOptions ? $"{_catalog.Name} has no effect on {method}." : null,
             parsed.Has(_ensemble) && options is not SparseOptions ? $"{_ensemble.Name} has no effect on {method}." : null,
             parsed.Has(_reference) && options.Calibration != CalibrationMode.Correct
                 ? $"{_reference.Name} has no effect on the map, since this fit does not correct the calibration."

@@ -25,6 +25,10 @@ internal sealed class SeparationArguments
     public Option<string> Report { get; } =
         CommonOptions.Input("--report", "Also write one HTML page with the maps, spectra, choices and warnings.");
 
+    public ComponentOutputs Components { get; } = new();
+
+    public SourceOutputs Sources { get; } = new();
+
     public ResultOptions Result { get; } = new();
 
     public Option<int?> Threads { get; } = CommonOptions.Threads();
@@ -40,7 +44,10 @@ internal sealed class SeparationArguments
     public Option[] OfFiles => [_config.Option, .. _channels.All, .. _sky.All];
 
     private Option[] OfRunFile =>
-        [Out, Model, Report, _polarized, .. _sky.All, .. _method.All, .. Result.All, Threads, Overwrite, Quiet];
+    [
+        Out, Model, Report, .. Components.All, .. Sources.All, _polarized, .. _sky.All, .. _method.All, .. Result.All,
+        Threads, Overwrite, Quiet,
+    ];
 
     public void AddTo(Command command)
     {

@@ -20,6 +20,12 @@ internal sealed record FitRecord(string Method, SkyDescription Sky, CoordinateFr
     /// </summary>
     public LowMultipoleRule? LowMultipoles { get; init; }
 
+    /// <summary>The compact sources; null if none were found.</summary>
+    public SourceRemoval? Sources { get; init; }
+
+    /// <summary>Whether the result is the CMB.</summary>
+    public bool KeepsCmb => (ValueOf(PreservedKeyword) ?? EmissionSpectrum.Cmb.Name) == EmissionSpectrum.Cmb.Name;
+
     /// <summary>What a user should know about the sky, and about the settings on that sky.</summary>
     public IEnumerable<string> Warnings => Cards
         .Where(card => card.Keyword.StartsWith(WarningStem, StringComparison.Ordinal) && card.Keyword[^1] is >= '0' and <= '9')

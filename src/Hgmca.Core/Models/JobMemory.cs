@@ -46,6 +46,9 @@ internal static class JobMemory
         "Lower the band limit, downgrade the maps",
         AvailableWithNative);
 
+    /// <summary>Whether the machine has that much.</summary>
+    public static bool Allows(double bytes) => bytes <= AvailableWithNative;
+
     /// <summary>One copy of the channels' coefficients.</summary>
     public static double ForHarmonics(SkyDescription sky, int lmax) =>
         sky.Resolution.ChannelLmax.Sum(last => HarmonicBytes(Math.Min(last, lmax)));

@@ -44,6 +44,9 @@ public abstract partial class SeparationModel : ISeparationModel
     /// <summary>The channels' responses to the CMB, as the fit measured them; null if it did not.</summary>
     public ChannelCalibration? Calibration => Record.Calibration;
 
+    /// <summary>The compact sources that the fit found. Only HGMCA looks for them, in a temperature with frequencies.</summary>
+    public CompactSources CompactSources => field ??= new(Record.Sources, Record.Sky, Frame);
+
     /// <summary>The factor on each channel, by scale and over the sky.</summary>
     public EffectiveWeights EffectiveWeights =>
         field ??= new(WeightsByBand, ChannelCount, Record.LowMultipoles?.WeightsFor(WeightsByBand[0]));
@@ -102,7 +105,8 @@ public abstract partial class SeparationModel : ISeparationModel
 
     /// <summary>The memory that <see cref="Apply"/> takes, with the maps.</summary>
     internal virtual double ApplyBytes => JobMemory.ForTransforms(Record.Sky, Bands)
-        + ((Calibration is { IsApplied: true } ? 1 : 0) + (LowMultipoles?.Fitted is null ? 0 : 1))
+        + ((Calibration is { IsApplied: true } ? 1 : 0) + (LowMultipoles?.Fitted is null ? 0 : 1)
+            + (Record.Sources is { RemovesAny: true } ? 1 : 0))
         * JobMemory.ForHarmonics(Record.Sky, Bands[^1].Lmax);
 
     /// <summary>The coefficients of what <see cref="Apply"/> gives, up to the band limit.</summary>
@@ -123,7 +127,7 @@ public abstract partial class SeparationModel : ISeparationModel
 
     /// <summary>The sky, described as the fitted one was.</summary>
     /// <exception cref="InvalidInputException">The sky is not of the kind that was fitted, or memory is short.</exception>
-    private protected MultiFrequencySky Conform(MultiFrequencySky sky)
+    internal MultiFrequencySky Conform(MultiFrequencySky sky)
     {
         MultiFrequencySky conformed = SkyMatch.Conform(Record, Guard.NotNull(sky));
         JobMemory.Require(ApplyBytes, Record.Sky);
@@ -131,11 +135,12 @@ public abstract partial class SeparationModel : ISeparationModel
     }
 
     /// <summary>The channels of a conformed sky as the weights take them.</summary>
-    private protected IReadOnlyList<HarmonicCoefficients> ChannelsOf(MultiFrequencySky sky, CancellationToken cancellation)
+    internal IReadOnlyList<HarmonicCoefficients> ChannelsOf(MultiFrequencySky sky, CancellationToken cancellation)
     {
         HoleFilling filling = Record.LowMultipoles is null ? HoleFilling.Plain : HoleFilling.AboutDipole;
         IReadOnlyList<HarmonicCoefficients> channels = sky.Harmonics(Bands[^1].Lmax, cancellation, filling);
-        return Calibration?.Correct(channels) ?? channels;
+        channels = Calibration?.Correct(channels) ?? channels;
+        return Record.Sources?.From(channels, cancellation) ?? channels;
     }
 
     /// <summary>The map that some bands' weights give, with a rule for ℓ &lt; 2 if the first band is among them.</summary>

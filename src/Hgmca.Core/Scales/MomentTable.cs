@@ -18,6 +18,9 @@ internal sealed class MomentTable(int count, int size)
 
     public int Size => size;
 
+    /// <summary>All the matrices in turn.</summary>
+    public ReadOnlySpan<double> Entries => _values;
+
     /// <summary>The entries of one matrix, row after row.</summary>
     public Span<double> this[int patch] => _values.AsSpan(patch * size * size, size * size);
 
@@ -72,6 +75,29 @@ internal sealed class MomentTable(int count, int size)
             }
         })
         : this;
+
+    /// <summary>The sums within some groups of patches, each patch times a factor.</summary>
+    public MomentTable Pool(byte[] groupOf, int groups, Func<int, double> factorOf)
+    {
+        var total = new MomentTable(groups, size);
+        foreach (MomentTable part in ParallelLoop.MapRanges(count, PoolRange))
+        {
+            SpanMath.AddScaled(total._values, 1, part._values, total._values);
+        }
+
+        return total;
+
+        MomentTable PoolRange(int start, int end)
+        {
+            var sums = new MomentTable(groups, size);
+            for (int patch = start; patch < end; patch++)
+            {
+                AddTo(sums[groupOf[patch]], patch, factorOf(patch));
+            }
+
+            return sums;
+        }
+    }
 
     /// <summary>sum += factor·M.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

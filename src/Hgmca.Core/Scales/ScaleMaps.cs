@@ -21,6 +21,9 @@ internal sealed class ScaleMaps(PatchedScale scale, Memory<double>[] maps, doubl
 
     public int ChannelCount => maps.Length;
 
+    /// <summary>The same maps without the factors; null if there are none.</summary>
+    public ScaleMaps? Unmasked => factors is null ? null : new(scale, maps, factors: null, cancellation);
+
     /// <summary>The RING index of every NESTED pixel.</summary>
     public int[] RingIndices => field ??= NestedOrder.RingIndices(scale.Nside);
 
@@ -55,7 +58,8 @@ internal sealed class ScaleMaps(PatchedScale scale, Memory<double>[] maps, doubl
     /// <param name="length">The pixels in a run: a power of two that divides the sky.</param>
     /// <param name="body">The work on one run.</param>
     /// <param name="spareRows">How many rows of working memory it needs.</param>
-    public void ForEachRun(int length, RunAction body, int spareRows = 0)
+    /// <param name="isWanted">Chooses among the runs, by their numbers; by default all are taken.</param>
+    public void ForEachRun(int length, RunAction body, int spareRows = 0, Func<int, bool>? isWanted = null)
     {
         (int[] indices, int each) = (RingIndices, Math.Max(length, PixelsPerTask));
         ParallelLoop.For((scale.PixelCount + each - 1) / each, RunTask, cancellation);
@@ -66,6 +70,11 @@ internal sealed class ScaleMaps(PatchedScale scale, Memory<double>[] maps, doubl
             Span<double> rows = scratch.TakeSpan<double>((ChannelCount + spareRows) * length);
             for (int start = task * each; start < Math.Min(scale.PixelCount, (task + 1) * each); start += length)
             {
+                if (isWanted?.Invoke(start / length) == false)
+                {
+                    continue;
+                }
+
                 for (int channel = 0; channel < ChannelCount; channel++)
                 {
                     Gather(maps[channel].Span, indices.AsSpan(start, length), start, rows.Slice(channel * length, length));

@@ -43,6 +43,8 @@ internal sealed class SkyDescription
 
     public ChannelFrames Frames { get; }
 
+    public bool HasFrequencies => Channels.All(channel => channel.Frequency is not null);
+
     /// <summary>
     /// The options for maps that have already been converted, to which units, bad values and rotations no longer apply.
     /// </summary>

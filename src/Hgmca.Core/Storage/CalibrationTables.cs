@@ -70,9 +70,7 @@ internal static class CalibrationTables
     }
 
     private static double[] Bounded(StoredTable table, string column, int count) =>
-        table.Numbers(column, count) is var values && values.Length == count && values.All(value => Math.Abs(value) < MostFactor)
-            ? values
-            : throw table.Invalid(column);
+        table.RowCount == 1 ? table.Numbers(column, count, MostFactor) : throw table.Invalid(column);
 
     private static ChannelCalibration DecodeResponses(StoredFile file, StoredTable table, int channels) => new(
         [.. table.Integers("MEASURED", 0, 1, channels)

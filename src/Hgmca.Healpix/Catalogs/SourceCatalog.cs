@@ -29,7 +29,7 @@ public sealed class SourceCatalog
     /// <summary>What was doubtful in the file from which it was read, in words for a user. Usually there is nothing.</summary>
     public IReadOnlyList<string> Warnings => _table?.Warnings ?? [];
 
-    private string Name => _table?.Path ?? "The catalogue";
+    internal string Name => _table?.Path ?? "The catalogue";
 
     /// <summary>Reads a FITS table, such as Planck's PCCS, or a table in text whose header names its columns.</summary>
     /// <param name="path">

@@ -8,6 +8,18 @@ internal static class DiscQuery
 
     public static IEnumerable<long> RingPixels(long nside, SkyDirection center, double radius)
     {
+        foreach ((Ring ring, long start, long count) in Arcs(nside, center, radius))
+        {
+            for (long i = 0; i < count; i++)
+            {
+                yield return ring.PixelAt(start + i);
+            }
+        }
+    }
+
+    /// <summary>On each ring, the offset of the first pixel in the disc, which may be below zero, and their number.</summary>
+    public static IEnumerable<(Ring Ring, long Start, long Count)> Arcs(long nside, SkyDirection center, double radius)
+    {
         radius = Math.Min(radius, Math.PI);
         double expectedCount = 12.0 * nside * nside * Haversine(radius);
         if (expectedCount > MostPixels)
@@ -22,10 +34,7 @@ internal static class DiscQuery
         {
             Ring ring = Ring.At(nside, number);
             (long start, long count) = radius == Math.PI ? (0, ring.Length) : Arc(ring, center, radius);
-            for (long i = 0; i < count; i++)
-            {
-                yield return ring.PixelAt(start + i);
-            }
+            yield return (ring, start, count);
         }
     }
 

@@ -22,7 +22,7 @@ public static class ModelPlots
     public static Picture PlotMixingVariation(this MixingModel model, int source, int band = 0, MapPlotOptions? options = null) =>
         Variation(Guard.NotNull(model), source, band).PlotMollweide((options ?? new()) with
         {
-            Title = options?.Title ?? $"{SourceName(source)}{InBand(model, band)}: angle from its whole-sky column",
+            Title = options?.Title ?? $"{SourceName(model, source, band)}{InBand(model, band)}: angle from its whole-sky column",
             Minimum = options?.Minimum ?? (options?.Scale == ColorScale.Logarithmic ? null : 0),
         });
 
@@ -115,7 +115,7 @@ public static class ModelPlots
         double[] places = [.. frequencies.Select((known, row) => areKnown ? known!.Value : model.Bands[band].Channels[row] + 1)];
         int[] rows = [.. Enumerable.Range(0, places.Length).OrderBy(row => places[row])];
         IEnumerable<Series> series = Enumerable.Range(0, whole.GetLength(1)).Select(source =>
-            new Series(SourceName(source), [.. places.Order()], [.. rows.Select(row => whole[row, source])])
+            new Series(SourceName(model, source, band), [.. places.Order()], [.. rows.Select(row => whole[row, source])])
             {
                 HasMarkers = true,
                 Bars = [.. rows.Select(row => (leaves.Min(one => one[row, source]), leaves.Max(one => one[row, source])))],
@@ -134,7 +134,8 @@ public static class ModelPlots
     private static double[] ColumnOf(double[,] matrix, int column) =>
         [.. Enumerable.Range(0, matrix.GetLength(0)).Select(row => matrix[row, column])];
 
-    private static string SourceName(int source) => source == 0 ? "CMB" : $"Foreground {source}";
+    private static string SourceName(MixingModel model, int source, int band) =>
+        model.SourceNamesIn(band)[source] is var name ? char.ToUpperInvariant(name[0]) + name[1..] : "";
 
     private static string InBand(SeparationModel model, int band) => model.Bands.Count > 1 ? $" in band {band + 1}" : "";
 

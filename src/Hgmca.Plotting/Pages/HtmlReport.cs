@@ -40,6 +40,7 @@ public sealed class HtmlReport
         options ??= new();
         Html page = Opening($"{Guard.NotNull(model)}.", [.. model.Warnings, .. options.Warnings], model.Choices, cancellation);
         ResultSection.Add(page, [("The result", Guard.NotNull(result))], model.Bands[^1].Lmax, options.Mask, cancellation);
+        ForegroundSection.Add(page, options.Foregrounds, model);
         Sections.Channels(page.Heading("Channels"), Guard.NotNull(sky), model);
         Sections.Model(page.Heading("Model"), model, inFull: true);
         Sections.Settings(page, [.. model.Provenance, .. options.Cards]);
@@ -59,6 +60,7 @@ public sealed class HtmlReport
         Html page = Opening($"{Guard.NotNull(model)}.", [.. model.Warnings, .. options.Warnings], model.Choices, cancellation);
         int lmax = (model.E as SeparationModel)?.Bands[^1].Lmax ?? SphericalHarmonics.DefaultLmax(Guard.NotNull(result).Nside);
         ResultSection.Add(page, Sections.Named(Guard.NotNull(result)), lmax, options.Mask, cancellation);
+        ForegroundSection.Add(page, options.Foregrounds, model.T);
         Sections.Channels(page.Heading("Channels"), Guard.NotNull(sky), model);
         Sections.Fields(page, model, inFull: true);
         Sections.Settings(page, [.. model.Provenance, .. options.Cards]);

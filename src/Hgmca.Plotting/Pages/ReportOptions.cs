@@ -9,6 +9,9 @@ public sealed record ReportOptions
     /// <summary>A map of any nside. The spectrum and a second picture of the result use where it is above one half.</summary>
     public HealpixMap? Mask { get; init; }
 
+    /// <summary>Maps of the foregrounds, to show after the result.</summary>
+    public ForegroundMaps? Foregrounds { get; init; }
+
     /// <summary>More warnings, to list after those of the fit.</summary>
     public IReadOnlyList<string> Warnings { get; init => field = [.. value]; } = [];
 

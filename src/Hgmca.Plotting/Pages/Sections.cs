@@ -40,7 +40,7 @@ internal static class Sections
         if (model is MixingModel mixing)
         {
             page.Figure(mixing.PlotMixingColumns()).Paragraph(
-                (mixing.Depth > 0 ? "Bars span the patches. " : "") + "Foregrounds are blind: each may mix physical ones.");
+                (mixing.Depth > 0 ? "Bars span the patches. " : "") + "A foreground without a name may mix physical ones.");
             int shown = inFull && mixing.Depth > 0 ? Math.Min(mixing.SourceCount - 1, MostVariations) : 0;
             page.Figures(Enumerable.Range(1, shown).Select(source => mixing.PlotMixingVariation(source)));
         }

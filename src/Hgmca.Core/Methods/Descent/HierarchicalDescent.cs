@@ -109,7 +109,7 @@ internal sealed class HierarchicalDescent : IDescent
             ColumnRule rule = _settings.Columns[source];
             Span<double> pull = pulls.Slice(source * _channels, _channels);
             ShortVector.AddScaled(rule.Target?.AsArray(), rule.Strength, pull);
-            foreach (int neighbor in rule.Target is null ? _neighbors[node] : [])
+            foreach (int neighbor in rule.Known is null ? _neighbors[node] : [])
             {
                 ShortVector.AddScaled(_columns[neighbor].AsSpan(source * _channels, _channels), _settings.Hierarchy, pull);
             }
@@ -124,8 +124,9 @@ internal sealed class HierarchicalDescent : IDescent
         for (int i = 0; i < own.Length; i++)
         {
             ColumnRule rule = _settings.Columns[i / _channels];
-            double gap = own[i] - (rule.Target?[i % _channels] ?? parent[i]);
-            loss += (rule.IsHeld ? 0 : rule.Target is null ? _settings.Hierarchy : rule.Strength) * gap * gap;
+            (double fromTarget, double fromParent) = (own[i] - (rule.Target?[i % _channels] ?? own[i]), own[i] - parent[i]);
+            loss += (rule.IsHeld ? 0 : rule.Strength) * fromTarget * fromTarget
+                + (rule.Known is null ? _settings.Hierarchy : 0) * fromParent * fromParent;
         }
 
         return loss;

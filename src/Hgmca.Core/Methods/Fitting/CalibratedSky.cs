@@ -3,8 +3,8 @@ using static System.FormattableString;
 namespace Hgmca.Core;
 
 /// <summary>
-/// The first stage of every fit: a sky's channels are checked, their responses to the CMB are measured and divided out, and
-/// offsets between them are found.
+/// The first stage of every fit: a sky's channels are checked, their responses to the CMB are measured and divided out,
+/// compact sources are taken out if the method does that, and offsets between the channels are found.
 /// </summary>
 internal sealed class CalibratedSky
 {
@@ -16,6 +16,7 @@ internal sealed class CalibratedSky
     private readonly ChannelCalibration? _calibration;
     private readonly ChannelOffsets? _offsets;
     private readonly LowMultipoleRule? _lowMultipoles;
+    private readonly SourceRemoval? _sources;
     private readonly string[] _warnings;
 
     /// <exception cref="InvalidInputException">There is no room for a corrected copy of the channels.</exception>
@@ -66,6 +67,15 @@ internal sealed class CalibratedSky
             .. _offsets?.Warning is { } offsets ? [offsets] : (string[])[],
         ];
 
+        if (options.SourceFinderFor(sky) is { } finder)
+        {
+            progress?.Report(new("Compact sources", 0.25));
+            _sources = finder.Find(Harmonics, hasRoom: JobMemory.Allows(WithCopy()), cancellation);
+            Harmonics = _sources?.From(Harmonics, cancellation) ?? Harmonics;
+            finder.Choices.ForEach(Choices.Add);
+            _warnings = [.. _warnings, .. finder.Warnings];
+        }
+
         // A method that fits the foregrounds' own monopoles and dipoles must see no others. Keeping them is blind to the CMB
         // alone, so a fit that knows other spectra goes without.
         _lowMultipoles = _offsets is null ? null : new(_offsets.Weights, _offsets.Removal);
@@ -82,11 +92,12 @@ internal sealed class CalibratedSky
             Harmonics = [.. Harmonics.Select(channel => channel.Filter(window))];
         }
 
-        void RequireRoomForCopy() => JobMemory.Require(
-            options.BytesFor(sky.Description) + JobMemory.ForHarmonics(sky.Description, lmax), sky.Description);
+        double WithCopy() => options.BytesFor(sky.Description) + JobMemory.ForHarmonics(sky.Description, lmax);
+
+        void RequireRoomForCopy() => JobMemory.Require(WithCopy(), sky.Description);
     }
 
-    /// <summary>The coefficients of all the channels, at the output beam and with their responses divided out.</summary>
+    /// <summary>The coefficients of all the channels, at the output beam, calibrated and without compact sources.</summary>
     public IReadOnlyList<HarmonicCoefficients> Harmonics { get; }
 
     /// <inheritdoc cref="ChannelOffsets.HasForeignDipole"/>
@@ -121,6 +132,7 @@ internal sealed class CalibratedSky
         {
             Calibration = _calibration,
             LowMultipoles = _lowMultipoles,
+            Sources = _sources,
             Cards = [.. record.Cards, .. _calibration?.Cards() ?? [], .. Choices.Cards, .. warnings],
         };
     }

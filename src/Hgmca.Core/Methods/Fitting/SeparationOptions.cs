@@ -85,6 +85,9 @@ public abstract record SeparationOptions
     internal Constraints ConstraintsIn(SkyDescription sky, ChannelBand? band = null) =>
         new(Spectra.Select(sky.ResponsesTo).Select(responses => band?.Select(responses) ?? responses));
 
+    /// <summary>What looks for a sky's compact sources; null if the fit does not.</summary>
+    internal virtual SourceFinder? SourceFinderFor(MultiFrequencySky sky) => null;
+
     /// <summary>An estimate of the memory that a fit and its map take.</summary>
     /// <exception cref="InvalidInputException">The settings do not suit the sky.</exception>
     internal abstract double BytesFor(SkyDescription sky);

@@ -19,8 +19,14 @@ internal sealed class CmbSelection(SparseOptions options, ColumnRule[] columns, 
             : (CmbFirst(mixing), null);
 
     /// <summary><see cref="Finish"/> for CMB weights that were found without the matrices, one set for each node.</summary>
-    public Matrix<double>[] WithWeights(Matrix<double>[] mixing, Vector<double>[] weights) =>
-        Refits ? [.. CmbFirst(mixing).Zip(weights, Shares.Assemble)] : mixing;
+    public Matrix<double>[] WithWeights(Matrix<double>[] mixing, Vector<double>[] weights)
+    {
+        Func<Vector<double>, Vector<double>>?[] laws = [.. columns.Select(rule => rule.Named?.Nearest(rule.Target!))];
+        mixing = Refits ? [.. CmbFirst(mixing).Zip(weights, Shares.Assemble)] : mixing;
+        return laws.All(law => law is null) ? mixing : Array.ConvertAll(
+            mixing,
+            matrix => CreateMatrix.DenseOfColumnVectors(matrix.EnumerateColumns().Select((own, i) => laws[i]?.Invoke(own) ?? own)));
+    }
 
     /// <summary><see cref="Finish"/> for one matrix that is tied to no other.</summary>
     public Matrix<double> FinishAlone(Matrix<double> mixing, Matrix<double> moments, CancellationToken cancellation) =>

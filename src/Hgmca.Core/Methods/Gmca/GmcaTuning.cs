@@ -10,6 +10,9 @@ internal static class GmcaTuning
     // decade of λ_S or λ_A.
     public const double Sparsity = 0.5, Hierarchy = 0.1, CmbPrior = 5;
 
+    // The pull of a named column to its law, in the same unit. It yields only where its source outshines the CMB.
+    public const double LawPrior = 1;
+
     // With adaptive weights the sweeps shape only the foreground columns, which never settle.
     public const int SweepsWithAdaptiveWeights = 40;
 

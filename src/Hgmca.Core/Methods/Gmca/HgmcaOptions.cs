@@ -2,8 +2,8 @@ namespace Hgmca.Core;
 
 /// <summary>The settings of an HGMCA fit. What is left null is chosen from the data, whatever their unit.</summary>
 /// <remarks>
-/// By default the CMB's weights use every channel, follow the noise by scale and place, and are blended between patches. The
-/// sweeps then shape only the foreground columns, and there are 40 of them unless <see cref="LassoOptions.Tolerance"/> is zero.
+/// By default the CMB's weights use every channel, follow the class of each wavelet coefficient, and are blended between
+/// patches. The sweeps then shape only the foreground columns, and there are 40 unless <see cref="LassoOptions.Tolerance"/> is zero.
 /// The weights are instead a row of the mixing matrices' pseudo-inverses, as in the paper, if fewer
 /// <see cref="SparseOptions.Sources"/> than channels are asked for, if <see cref="RefitStep"/> is given, or with no refit.
 /// </remarks>
@@ -25,6 +25,23 @@ public sealed record HgmcaOptions : LassoOptions
     public double? RefitStep { get; init => field = Guard.AtLeast(value, 0, nameof(RefitStep)); }
 
     /// <summary>
+    /// Whether the CMB's weights follow the class of each wavelet coefficient, as far as the data favour that. The default is
+    /// true. Without this and <see cref="RemoveCompactSources"/>, the CMB map is that of <see cref="HierarchicalIlcSolver"/>.
+    /// </summary>
+    public bool SparseWeights { get; init; } = true;
+
+    /// <summary>
+    /// Whether to find <see cref="SeparationModel.CompactSources"/> in a temperature sky with frequencies, and to remove them if
+    /// the data favour that. The default is true.
+    /// </summary>
+    public bool RemoveCompactSources { get; init; } = true;
+
+    /// <summary>
+    /// Up to 50,000 positions at which sources are measured, besides those that the fit finds. They turn the search on.
+    /// </summary>
+    public SourceCatalog? KnownSources { get; init; }
+
+    /// <summary>
     /// The paper's schedule and constants, for maps in µK: five sources, λ_S = 50, λ_A = 5e10, λ_CMB = 1e11, a reset
     /// every 100 sweeps, masked regions halved, no refit and no stopping rule.
     /// </summary>
@@ -41,14 +58,30 @@ public sealed record HgmcaOptions : LassoOptions
 
     internal override bool AdaptsWeights(int channels) => Refit && RefitStep is null && !(Sources < channels);
 
+    internal override SourceFinder? SourceFinderFor(MultiFrequencySky sky) =>
+        sky.Field == SkyField.T && (KnownSources is not null || (RemoveCompactSources && AdaptsWeights(sky.ChannelCount)))
+            ? new(sky, BandsFor(sky.Description)[0], SparsePlan.For(sky.Description, this)[0].Constraints, KnownSources)
+            : null;
+
     internal override IEnumerable<FitsCard> Cards() =>
-        [.. base.Cards(), Card("LAMBDA-A", HierarchyPenalty, "hierarchy penalty"), Card("REFITSTP", RefitStep, "refit's step")];
+    [
+        .. base.Cards(),
+        Card("LAMBDA-A", HierarchyPenalty, "hierarchy penalty"),
+        Card("REFITSTP", RefitStep, "refit's step"),
+        new("CLASSES", SparseWeights, "whether weights may follow classes"),
+        new("COMPACT", RemoveCompactSources, "whether compact sources may be removed"),
+        new("NKNOWN", KnownSources?.Positions.Count ?? 0, "sources in the user's catalogue"),
+    ];
 
     internal override IEnumerable<MethodSetting> Settings() =>
     [
         SharedSettings.Preset(() => Paper(PresetSweeps)),
         SharedSettings.Depth<HgmcaOptions>((o, depth) => o with { Depth = depth }),
         .. base.Settings(),
+        MethodSetting.Flag<HgmcaOptions>(
+            "no-classes", "Give bright and faint wavelet coefficients the same weights.", o => o with { SparseWeights = false }),
+        MethodSetting.Flag<HgmcaOptions>(
+            "keep-sources", "Do not look for compact sources.", o => o with { RemoveCompactSources = false }),
     ];
 
     internal override MixingModel CreateModel(FitRecord record, IReadOnlyList<MixingBand> parts) => new HgmcaModel(record, parts);

@@ -44,8 +44,11 @@ public static class HgmcaSolver
         {
             Vector<double>[] weights = [.. adaptive.Noiseless.Select(node => node.PointwiseDivide(problem.Balance))];
             DescentHistory history = SparseFit.Descend(problem, descent, StoppingRule.After(options.AdaptiveSweeps));
-            MixingBand matrices = MixingBand.From(problem, history, mixing => (problem.Cmb.WithWeights(mixing, weights), null));
-            return matrices with { CmbFields = adaptive.Weights.Fields };
+            MixingBand matrices = MixingBand.From(problem, history, mixing => (Finished(mixing), null));
+            return matrices with { OwnWeights = adaptive.Weights };
+
+            Matrix<double>[] Finished(Matrix<double>[] mixing) =>
+                problem.Cmb.WithWeights(mixing, weights) is var own && problem.Ends is { } ends ? ends.Part(own, problem.Columns) : own;
         }
 
         return MixingBand.From(

@@ -6,7 +6,7 @@ internal static class LassoSetup
     /// <summary>The penalties in the sky's unit. Defaults follow the CMB's rms and the number of coefficients.</summary>
     public static HgmcaPenalties Penalties(this SparseProblem problem, LassoOptions options)
     {
-        double energy = problem.CmbRms * problem.CmbRms * problem.Layout.Scales.Sum(scale => (double)scale.PixelCount);
+        double energy = problem.Energy();
         return new(
             options.SparsityPenalty ?? GmcaTuning.Sparsity * problem.CmbRms,
             options is HgmcaOptions hierarchical ? hierarchical.HierarchyPenalty ?? GmcaTuning.Hierarchy * energy : 0,
@@ -17,8 +17,10 @@ internal static class LassoSetup
     {
         (HgmcaPenalties penalties, double rms) = (problem.Penalties(options), problem.CmbRms);
         ColumnRule cmb = penalties.Cmb > 0 ? problem.Columns[0] with { Strength = penalties.Cmb } : new();
+        IEnumerable<ColumnRule> foregrounds = problem.Columns.Skip(1)
+            .Select(rule => rule.Named is null ? rule : rule with { Strength = GmcaTuning.LawPrior * problem.Energy() });
         return new(
-            [.. problem.Columns.Skip(1).Prepend(cmb).Select(rule => rule.Scale(1 / rms))],
+            [.. foregrounds.Prepend(cmb).Select(rule => rule.Scale(1 / rms))],
             penalties.Sparsity / rms,
             penalties.Hierarchy / (rms * rms),
             options.Seed,
@@ -38,4 +40,7 @@ internal static class LassoSetup
         options.Tolerance,
         mixing => problem.Cmb.Weights(mixing, moments),
         changes => Math.Sqrt(Math.Abs(changes.Zip(moments, (change, moment) => change * moment * change).Sum())));
+
+    private static double Energy(this SparseProblem problem) =>
+        problem.CmbRms * problem.CmbRms * problem.Layout.Scales.Sum(scale => (double)scale.PixelCount);
 }

@@ -17,11 +17,14 @@ internal sealed record MixingBand(
 {
     public MixingState Final => States[^1];
 
+    /// <summary>The laws of sources 1, 2 and so on, as far as they have any.</summary>
+    public IReadOnlyList<ForegroundLaw> Laws { get; init; } = [];
+
     /// <summary>The CMB's weights at each scale, if they are not a row of the pseudo-inverses.</summary>
-    public IReadOnlyList<WeightField>? CmbFields { get; init; }
+    public BandWeights? OwnWeights { get; init; }
 
     public BandWeights CmbWeights =>
-        CmbFields is null ? WeightsOf(source: 0, 1 / Math.Sqrt(Layout.Band.Channels.Count)) : new(Layout, CmbFields);
+        OwnWeights is null ? WeightsOf(source: 0, 1 / Math.Sqrt(Layout.Band.Channels.Count)) : OwnWeights with { Layout = Layout };
 
     /// <summary>The band's part of a model, from where a descent ended and from each of its snapshots.</summary>
     /// <param name="problem">The band.</param>
@@ -36,7 +39,10 @@ internal sealed record MixingBand(
     {
         problem.Job.Progress?.Report(new("CMB weights", 0.93));
         HgmcaPenalties penalties = problem.Options is LassoOptions lasso ? problem.Penalties(lasso) : default;
-        return new(problem.Layout, problem.Balance, penalties, [.. history.Snapshots().Append(history).Select(StateOf)]);
+        return new(problem.Layout, problem.Balance, penalties, [.. history.Snapshots().Append(history).Select(StateOf)])
+        {
+            Laws = [.. problem.Columns.Select(rule => rule.Named?.Law).OfType<ForegroundLaw>()],
+        };
 
         MixingState StateOf(DescentHistory state)
         {

@@ -44,13 +44,24 @@ public class MixingModel : SeparationModel, IMixingModel
 
     // The CMB's own weights, unlike the matrices, are fitted from ℓ = 2.
     private protected override LowMultipoleRule? LowMultipoles =>
-        base.LowMultipoles is { } rule && Parts[0].CmbFields is not null ? rule with { Fitted = null } : base.LowMultipoles;
+        base.LowMultipoles is { } rule && Parts[0].OwnWeights is not null ? rule with { Fitted = null } : base.LowMultipoles;
 
     /// <summary>The number of patches at a level: 1 at level 0, and otherwise 12·4^(level−1).</summary>
     public int PatchCount(int level) => PatchTree.PatchCount(Guard.InRange(level, 0, Depth));
 
     /// <summary>The number of sources in one of the <see cref="SeparationModel.Bands"/>, with the CMB.</summary>
     public int SourcesIn(int band) => Parts[Guard.InRange(band, 0, Bands.Count - 1)].Final.Mixing[0].ColumnCount;
+
+    /// <summary>
+    /// The name of each source in one of the <see cref="SeparationModel.Bands"/>: "CMB"; then "dust", "synchrotron", "free-free" and
+    /// "spinning-dust" as far as the band has them; and then the others by number, as in "foreground 5".
+    /// </summary>
+    public IReadOnlyList<string> SourceNamesIn(int band) =>
+    [
+        .. Enumerable.Range(0, SourcesIn(band)).Select(source => source == 0
+            ? EmissionSpectrum.Cmb.Name
+            : Parts[band].Laws.ElementAtOrDefault(source - 1)?.Name ?? $"foreground {source}"),
+    ];
 
     /// <summary>The patch of a level that holds a point: its NESTED pixel at nside 2^(level−1).</summary>
     public int PatchAt(int level, SkyDirection direction) => PatchTree.PatchAt(Guard.InRange(level, 0, Depth), direction);
@@ -82,7 +93,7 @@ public class MixingModel : SeparationModel, IMixingModel
 
     /// <summary>
     /// The map of one source, as the amplitude of its unit-norm column. For source 0 that is √channels times the CMB
-    /// map. A source with no known spectrum is blind, and may be a mixture of physical foregrounds.
+    /// map. A blind source may mix physical foregrounds. ForegroundMaps are far less noisy.
     /// </summary>
     /// <param name="sky">Maps with the fitted sky's channels, in the same order.</param>
     /// <param name="source">From 0, below the band's number of sources.</param>

@@ -17,7 +17,10 @@ internal static class MixingTables
                 1,
                 ("SOURCES", [part.Final.Mixing[0].ColumnCount]),
                 ("BALANCE", [.. part.Balance]),
-                ("PENALTIES", [part.Penalties.Sparsity, part.Penalties.Hierarchy, part.Penalties.Cmb])),
+                ("PENALTIES", [part.Penalties.Sparsity, part.Penalties.Hierarchy, part.Penalties.Cmb]))
+            {
+                Cards = [.. part.Laws.Select((law, i) => new FitsCard($"SOURCE{i + 1}", law.Name, ""))],
+            },
             StoredTable.Of(
                 $"LOSS{number}",
                 part.Final.Convergence.LossHistory,
@@ -34,7 +37,7 @@ internal static class MixingTables
                 $"MIXING{number}",
                 states.Length * part.Layout.Tree.NodeCount,
                 ("MATRIX", StoredMatrices.Pack(states.SelectMany(state => state.Mixing)))),
-            .. WeightTables.EncodeFields(part.CmbFields ?? [], number),
+            .. part.OwnWeights is null ? [] : WeightTables.Encode(part.OwnWeights, number),
         ];
     }
 
@@ -52,9 +55,12 @@ internal static class MixingTables
         return balance.Length == channels && balance.All(factor => factor is > 1e-100 and <= 1)
             ? new(layout, CreateVector.Dense(balance), new(penalties[0], penalties[1], penalties[2]), [.. states[1..], states[0]])
             {
-                CmbFields = file.Has($"WEIGHTS{number}_1") ? WeightTables.DecodeFields(file, number, layout) : null,
+                Laws = [.. Enumerable.Range(1, sources - 1).Select(LawOf).TakeWhile(law => law is not null)!],
+                OwnWeights = file.Has($"WEIGHTS{number}_1") ? WeightTables.Decode(file, number, layout) : null,
             }
             : throw fit.Invalid("BALANCE");
+
+        ForegroundLaw? LawOf(int source) => Array.Find(ForegroundLaw.Of(SkyField.T), law => law.Name == fit.Text($"SOURCE{source}"));
 
         MixingState DecodeState(StoredTable row)
         {

@@ -9,7 +9,7 @@ internal static class SparseFit
         IProgress<FitProgress>? progress, CancellationToken cancellation)
     {
         FitMask mask = options.Begin(sky);
-        SparsePlan[] plans = SparsePlan.For(sky.Description, options);
+        SparsePlan[] plans = SparsePlan.For(sky.Description, options, sky.Field);
         CheckpointFile? checkpoint =
             options.Checkpoint is null ? null : new(options.Checkpoint.For(sky.Field), FitIdentity.Of(method, sky, options));
         var calibrated = new CalibratedSky(sky, options, plans[^1].Layout.Band.Lmax, mask, progress, cancellation);

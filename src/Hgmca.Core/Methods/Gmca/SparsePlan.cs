@@ -12,12 +12,12 @@ internal sealed record SparsePlan(PatchLayout Layout, ColumnRule[] Columns, bool
 
     /// <summary>Keep the CMB, and null every known spectrum if the weights are adaptive.</summary>
     public Constraints Constraints => new(
-        Columns.Skip(1).Select(rule => IsAdaptive ? rule.Target : null).OfType<IEnumerable<double>>()
+        Columns.Skip(1).Select(rule => IsAdaptive ? rule.Known : null).OfType<IEnumerable<double>>()
             .Prepend(Enumerable.Repeat(1.0, Layout.Band.Channels.Count)));
 
     /// <summary>The plan of each band. It costs no transform.</summary>
     /// <exception cref="InvalidInputException">The options do not suit the sky.</exception>
-    public static SparsePlan[] For(SkyDescription sky, SparseOptions options)
+    public static SparsePlan[] For(SkyDescription sky, SparseOptions options, SkyField field = SkyField.T)
     {
         int channels = sky.Maps.Count;
         bool isAdaptive = options.AdaptsWeights(channels);
@@ -36,8 +36,13 @@ internal sealed record SparsePlan(PatchLayout Layout, ColumnRule[] Columns, bool
         ColumnRule[] columns = ColumnRule.From([cmb, .. options.ForegroundPriors], channels, sources);
         return [.. layouts.Select(layout => new SparsePlan(layout, ColumnsIn(layout.Band), isAdaptive, StorageIn(layout)))];
 
-        ColumnRule[] ColumnsIn(ChannelBand band) =>
-            [.. columns.Take(band.Channels.Count).Select(rule => rule.Reshape(target => band.Select([.. target])))];
+        ColumnRule[] ColumnsIn(ChannelBand band)
+        {
+            ColumnRule[] own = [.. columns.Take(band.Channels.Count).Select(rule => rule.Reshape(target => band.Select([.. target])))];
+            return isAdaptive && options is { ForegroundPriors: [], RandomStart: false }
+                ? [.. ColumnRule.Of(new(band.Select(sky.Channels), field)).Prepend(own[0]).Concat(own[1..]).Take(own.Length)]
+                : own;
+        }
 
         // Where the matrices give the CMB map, the paper's order of updates is kept.
         SourceStorage StorageIn(PatchLayout layout) => options switch
@@ -60,7 +65,7 @@ internal sealed record SparsePlan(PatchLayout Layout, ColumnRule[] Columns, bool
         // LGMCA measures moments again after its sweeps.
         int beside = options is LgmcaOptions ? channels : HarmonicEngine.Passes(channels)[0].End.Value;
         return Math.Max(JobMemory.ForScale(sky, Layout.Band), samples + JobMemory.ForScale(sky, Layout.Band, beside))
-            + (IsAdaptive ? AdaptiveWeights.Bytes(Layout) : 0);
+            + (IsAdaptive ? AdaptiveWeights.Bytes(Layout) + BlockMoments.Bytes(Layout) : 0);
     }
 
     /// <summary>

@@ -9,8 +9,10 @@ internal sealed class SparseProblem : IDisposable
     /// <exception cref="InvalidInputException">The maps hold no CMB.</exception>
     public SparseProblem(BandJob job, SparsePlan plan, SparseOptions options)
     {
-        var band = new WhitenedBand(job with { Constraints = plan.Constraints });
-        Adaptive = plan.IsAdaptive ? AdaptiveWeights.Fit(band, options.TreeDepth, step: null) : null;
+        bool byClass = plan.IsAdaptive && options is HgmcaOptions { SparseWeights: true };
+        var band = new WhitenedBand(job with { Constraints = plan.Constraints }, withBlocks: byClass);
+        Adaptive = !plan.IsAdaptive ? null : AdaptiveWeights.Fit(
+            band, options.TreeDepth, step: null, byClass ? (data, noise) => new ClassFit(band, data, noise) : null);
         plan = Adaptive is null ? plan : plan.WithChoicesOf(Adaptive, options);
         (Job, Options, Layout, Storage, CmbRms) = (job, options, plan.Layout, plan.Storage, band.Pilot.Rms);
         Balance = options.BalanceChannels
@@ -18,6 +20,7 @@ internal sealed class SparseProblem : IDisposable
             : CreateVector.Dense(job.Channels.Length, 1.0);
         Columns = [.. plan.Columns.Select(rule => rule.Reshape(Balance.PointwiseMultiply))];
         Cmb = new(options, Columns, Balance);
+        Ends = Adaptive is null ? null : BandEnds.Find(band.Pilot.Covariance, Adaptive.Noiseless[0], Balance);
 
         Matrix<double> factors = Balance.OuterProduct(Balance);
         var byNode = MomentTable.ByNode(Layout.Tree, band.Moments);
@@ -44,6 +47,9 @@ internal sealed class SparseProblem : IDisposable
     public ColumnRule[] Columns { get; }
 
     public CmbSelection Cmb { get; }
+
+    /// <summary>Null unless the weights are adaptive, since parting columns would change the CMB of a pseudo-inverse.</summary>
+    public BandEnds? Ends { get; }
 
     /// <summary>The rms of the pilot estimate, in the sky's unit.</summary>
     public double CmbRms { get; }

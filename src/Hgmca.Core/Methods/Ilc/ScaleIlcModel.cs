@@ -14,7 +14,7 @@ public sealed class ScaleIlcModel : SeparationModel
     internal override IReadOnlyList<BandWeights> WeightsByBand { get; }
 
     internal override IEnumerable<StoredTable> Encode() => WeightsByBand.SelectMany(
-        (band, i) => WeightTables.EncodeFields(band.Fields, i + 1).Prepend(BandTables.EncodeScales(band.Layout, i + 1)));
+        (band, i) => WeightTables.Encode(band, i + 1).Prepend(BandTables.EncodeScales(band.Layout, i + 1)));
 
     private protected override string OutcomeSummary() => $"{EffectiveWeights.Scales.Count} scales, lmax {Lmax}";
 }

@@ -35,7 +35,7 @@ public abstract record ScaleIlcOptions : ConstrainedOptions
 
     internal sealed override SeparationModel DecodeModel(StoredFile file, FitRecord record, ChannelBand[] bands) =>
         new ScaleIlcModel(record, [.. bands.Select((band, i) => BandTables.DecodeScales(file, i + 1, band, record.Sky.Nside))
-            .Select((layout, i) => new BandWeights(layout, WeightTables.DecodeFields(file, i + 1, layout)))]);
+            .Select((layout, i) => WeightTables.Decode(file, i + 1, layout))]);
 
     /// <summary>What the fit of one band holds besides the channels' maps at one scale.</summary>
     private protected abstract double BytesIn(PatchLayout layout, SkyDescription sky);

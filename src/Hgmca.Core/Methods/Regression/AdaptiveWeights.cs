@@ -30,7 +30,10 @@ internal sealed record AdaptiveWeights(
     /// <param name="band">The moments, at the <see cref="DeepestTrial"/>.</param>
     /// <param name="depth">The depth, or null to choose it.</param>
     /// <param name="step">The <see cref="PatchSteps.Step"/>, or null to choose it.</param>
-    public static AdaptiveWeights Fit(WhitenedBand band, int? depth, double? step)
+    /// <param name="first">Makes the first fit from the noise of each scale; by default a <see cref="NoiseFit"/>.</param>
+    public static AdaptiveWeights Fit(
+        WhitenedBand band, int? depth, double? step,
+        Func<PatchRegressions, IReadOnlyList<Vector<double>?>, IBandFit>? first = null)
     {
         (var data, BandJob job) = (new PatchRegressions(band), band.Job);
         int constrained = job.Channels.Length - job.Constraints.DegreesOfFreedom;
@@ -43,56 +46,38 @@ internal sealed record AdaptiveWeights(
 
         var floor = new NoiseFloor(data);
         job.Cancellation.ThrowIfCancellationRequested();
-        (NoiseFit noise, PatchSteps steps) = FitWith(floor.Variances);
-        string noiseChoice = NoiseChoice(noise);
+        (IBandFit fit, PatchSteps steps, IEnumerable<string> choices) =
+            first is null ? ByWindows() : WithSteps(first(data, floor.Variances));
 
-        // Spectra that vary from place to place can pass for noise, so the patches are also tried on their own.
-        if (noise.IsSignificant && steps.Depth > 0)
-        {
-            (NoiseFit noNoise, PatchSteps stepsAlone) = FitWith(new Vector<double>?[data.Scales.Count]);
-            if (LogEvidence(noNoise, stepsAlone) > LogEvidence(noise, steps))
-            {
-                (noise, steps, noiseChoice) = (noNoise, stepsAlone, "no allowance for noise: patches alone are more likely");
-            }
-        }
-
-        WeightField[] fields = [.. job.Layout.Scales.Select(
-            (scale, i) => Sum(data, noise.Coefficients(i), steps.At(scale.Level), job.Cancellation))];
-        int foregrounds = floor.ForegroundCounts().DefaultIfEmpty(data.Size).Max();
-        Vector<double> b = CreateVector.Dense(noise.Noiseless);
+        Vector<double> b = CreateVector.Dense(fit.Noiseless);
         return new(
-            new(job.Layout, fields),
+            fit.WeightsWith(job.Layout.Scales.Select(scale => steps.At(scale.Level))),
             steps.Depth,
-            constrained + foregrounds,
+            constrained + floor.ForegroundCounts().DefaultIfEmpty(data.Size).Max(),
             [.. steps.Departures.Select(departure => data.Weights(b + departure))],
-            [noiseChoice, .. DepthChoices(steps, depth is null, step is null)]);
+            [.. choices, .. DepthChoices(steps, depth is null, step is null)]);
 
-        // First b and u for the whole band, and then δ from what they leave in each patch.
-        (NoiseFit, PatchSteps) FitWith(IEnumerable<Vector<double>?> variances)
+        (IBandFit, PatchSteps Steps, IEnumerable<string>) WithSteps(IBandFit own) =>
+            (own, PatchSteps.Fit(own.Residuals, depth, step, job.Cancellation), own.Choices);
+
+        // Spectra that vary from place to place can pass for noise, so the patches are also tried on their own (equation 6).
+        (IBandFit, PatchSteps, IEnumerable<string>) ByWindows()
         {
-            var fit = new NoiseFit(data, variances, depth ?? int.MaxValue);
-            return (fit, PatchSteps.Fit(fit.Residuals, depth, step, job.Cancellation));
+            var noise = new NoiseFit(job, data, floor.Variances, depth ?? int.MaxValue);
+            PatchSteps both = WithSteps(noise).Steps;
+            if (noise.Varies && both.Depth > 0)
+            {
+                var plain = new NoiseFit(job, data, new Vector<double>?[data.Scales.Count], depth ?? int.MaxValue);
+                PatchSteps alone = WithSteps(plain).Steps;
+                if (plain.LogEvidence + alone.LogGain > noise.LogEvidence + both.LogGain)
+                {
+                    return (plain, alone, ["no allowance for noise: patches alone are more likely"]);
+                }
+            }
+
+            return (noise, both, noise.Choices);
         }
     }
-
-    // Equation 6.
-    private static double LogEvidence(NoiseFit noise, PatchSteps steps) => steps.LogGain - noise.ChiSquared / 2;
-
-    // Equation 1, on the finer of the two grids: b + D·u in each window, plus δ in each patch.
-    private static WeightField Sum(
-        PatchRegressions data, double[][] byWindow, Vector<double>[] byPatch, CancellationToken cancellation)
-    {
-        int cells = Math.Max(byWindow.Length, byPatch.Length);
-        (int cellsPerWindow, int cellsPerPatch) = (cells / byWindow.Length, cells / byPatch.Length);
-        return WeightField.Blend(ParallelLoop.Select(cells, WeightsIn, cancellation));
-
-        Vector<double> WeightsIn(int cell) =>
-            data.Weights(CreateVector.Dense(byWindow[cell / cellsPerWindow]) + byPatch[cell / cellsPerPatch]);
-    }
-
-    private static string NoiseChoice(NoiseFit noise) => noise.IsSignificant
-        ? Invariant($"weights that follow the noise by scale and place: they lower chi-squared by {noise.ChiSquaredGain:F0}")
-        : Invariant($"no allowance for noise: it would lower chi-squared by only {noise.ChiSquaredGain:F0}");
 
     private static IEnumerable<string> DepthChoices(PatchSteps steps, bool choseDepth, bool choseStep)
     {

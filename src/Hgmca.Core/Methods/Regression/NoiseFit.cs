@@ -7,61 +7,57 @@ namespace Hgmca.Core;
 /// windows with no chance correlation. So β = b + D·u, with the D of <see cref="NoiseWindows"/>, and b and the amplitudes u of
 /// the channels' noise are fitted to the whole band. Equations are numbered as in docs/method.md.
 /// </remarks>
-internal sealed class NoiseFit
+internal sealed class NoiseFit : IBandFit
 {
-    // With equal beams one combination of u has no effect. Its precision is a difference of terms, and only their rounding.
-    private const double RoundingMargin = 1e5;
-
+    private readonly BandJob _job;
     private readonly PatchRegressions _data;
     private readonly NoiseWindows[] _windows;
+    private readonly NoiseTerm _term;
 
-    // b, and then u.
-    private readonly double[] _parameters;
-
-    /// <param name="data">The band.</param>
+    /// <param name="job">The band.</param>
+    /// <param name="data">Its moments.</param>
     /// <param name="noise">The <see cref="NoiseFloor.Variances"/>; with nulls, b alone is fitted.</param>
     /// <param name="depth">The deepest level that a window may have.</param>
-    public NoiseFit(PatchRegressions data, IEnumerable<Vector<double>?> noise, int depth)
+    public NoiseFit(BandJob job, PatchRegressions data, IEnumerable<Vector<double>?> noise, int depth)
     {
-        _data = data;
+        (_job, _data) = (job, data);
         _windows = [.. data.Scales.Zip(noise, (scale, variances) => new NoiseWindows(data, scale, variances, depth))];
 
         // The first fit shows in which patches a foreground is left, and the second trusts those less.
-        (_parameters, ChiSquaredGain) = Regress([.. data.Scales.Select(scale => scale.Patches)]);
-        (_parameters, ChiSquaredGain) = Regress([.. data.Scales.Select((scale, i) => DownweightOutliers(scale, ResidualsIn(i)))]);
+        _term = Regress([.. data.Scales.Select(scale => scale.Patches)]);
+        _term = Regress([.. data.Scales.Select((scale, i) => Times(scale.Patches, NoiseTerm.Trust(scale, ResidualsIn(i))))]);
         Residuals = [.. data.Scales.Select((_, i) => ResidualsIn(i))];
-        ChiSquared = Residuals.Sum(patches => patches.Sum()[data.Size, data.Size]);
     }
 
-    /// <summary>The χ² of the estimate.</summary>
-    public double ChiSquared { get; }
+    public bool Varies => _term.IsSignificant;
 
-    /// <summary>The fall in χ² that u would bring.</summary>
-    public double ChiSquaredGain { get; }
+    /// <summary>The log marginal likelihood, up to a constant.</summary>
+    public double LogEvidence => -Regression.ChiSquared(Residuals) / 2;
 
-    /// <summary>Whether that is more than chance, so that the coefficients vary.</summary>
-    public bool IsSignificant => JamesSteinFactor(ChiSquaredGain) > 0;
+    public double[] Noiseless => _term.Parameters[.._data.Size];
 
-    /// <summary>b: the coefficients that would null the foregrounds if there were no noise.</summary>
-    public double[] Noiseless => _parameters[.._data.Size];
-
-    /// <summary>For each scale and each of its patches, the <see cref="Regression"/> of what these coefficients leave.</summary>
     public MomentTable[] Residuals { get; }
 
-    /// <summary>β in each window of a scale, which are the patches of some level; one for all if they do not vary.</summary>
-    public double[][] Coefficients(int scale) => IsSignificant ? _windows[scale].Coefficients(_parameters) : [Noiseless];
+    public IEnumerable<string> Choices => [_term.Describe("scale and place")];
 
-    // Equation 5. Where a foreground is left that outshines the CMB, the moments overstate what a patch knows.
-    private static MomentTable DownweightOutliers(ScaleData scale, MomentTable residuals)
+    public BandWeights WeightsWith(IEnumerable<Vector<double>[]> departures) =>
+        new(_job.Layout, [.. departures.Select((byPatch, scale) => Sum(Coefficients(scale), byPatch))]);
+
+    private static MomentTable Times(MomentTable patches, double[] factors) =>
+        MomentTable.Tabulate(patches.Count, patches.Size, (patch, weighted) => patches.AddTo(weighted, patch, factors[patch]));
+
+    // β in each window of a scale, which are the patches of some level; one for all if they do not vary.
+    private double[][] Coefficients(int scale) => Varies ? _windows[scale].Coefficients(_term.Parameters) : [Noiseless];
+
+    // On the finer of the two grids: b + D·u in each window, plus δ in each patch.
+    private WeightField Sum(double[][] byWindow, Vector<double>[] byPatch)
     {
-        const double Deviations = AdaptiveTuning.OutlierDeviations;
-        double modesPerPatch = scale.Scale.Modes / residuals.Count;
-        double limit = scale.Scale.Modes * (1 + Deviations * Math.Sqrt(2 / modesPerPatch) + Deviations / modesPerPatch);
-        return MomentTable.Tabulate(residuals.Count, residuals.Size, (patch, weighted) =>
-        {
-            double wholeSkyChiSquared = scale.Coverage[patch] > 0 ? residuals[patch][^1] / scale.Coverage[patch] : 0;
-            scale.Patches.AddTo(weighted, patch, wholeSkyChiSquared > limit ? limit / wholeSkyChiSquared : 1);
-        });
+        int cells = Math.Max(byWindow.Length, byPatch.Length);
+        (int cellsPerWindow, int cellsPerPatch) = (cells / byWindow.Length, cells / byPatch.Length);
+        return WeightField.Blend(ParallelLoop.Select(cells, WeightsIn, _job.Cancellation));
+
+        Vector<double> WeightsIn(int cell) =>
+            _data.Weights(CreateVector.Dense(byWindow[cell / cellsPerWindow]) + byPatch[cell / cellsPerPatch]);
     }
 
     private MomentTable ResidualsIn(int scale)
@@ -74,27 +70,6 @@ internal sealed class NoiseFit
         });
     }
 
-    private double JamesSteinFactor(double gain) =>
-        AdaptiveTuning.ChanceAllowance * _data.Differences.RowCount is var chance && gain > chance ? 1 - chance / gain : 0;
-
-    private (double[] Parameters, double Gain) Regress(MomentTable[] byScale)
-    {
-        // The precision J and the gradient h of (b, u), in blocks.
-        (int size, int channels) = (_data.Size, _data.Differences.RowCount);
-        (Matrix<double> j, Vector<double> h) = Regression.Read(
-            _windows.Zip(byScale, (windows, patches) => windows.ForParameters(patches)).Aggregate((a, b) => a + b));
-        Matrix<double> covarianceOfB = new SymmetricEigen(j.SubMatrix(0, size, 0, size)).PseudoInverse();
-        Matrix<double> jBU = j.SubMatrix(0, size, size, channels), jUU = j.SubMatrix(size, channels, size, channels);
-
-        // Equation 3: with b eliminated, what the data say of u alone.
-        Vector<double> bWithoutNoise = covarianceOfB * h.SubVector(0, size);
-        Vector<double> gradientOfU = h.SubVector(size, channels) - bWithoutNoise * jBU;
-        Matrix<double> precisionOfU = jUU - jBU.TransposeThisAndMultiply(covarianceOfB * jBU);
-        Vector<double> bestU = new SymmetricEigen(precisionOfU, RoundingMargin * jUU.Trace()).Solve(gradientOfU);
-        double gain = bestU * gradientOfU;
-
-        // Equation 4: u shrunk by what chance would gain, and the b that goes with it.
-        Vector<double> u = JamesSteinFactor(gain) * bestU;
-        return ([.. bWithoutNoise - covarianceOfB * (jBU * u), .. u], gain);
-    }
+    private NoiseTerm Regress(MomentTable[] byScale) => NoiseTerm.Fit(
+        _windows.Zip(byScale, (windows, patches) => windows.ForParameters(patches)).Aggregate((a, b) => a + b), _data.Size);
 }

@@ -11,20 +11,20 @@ internal sealed class PatchRegressions
 
     private readonly Vector<double> _global;
 
+    // The channel weights of each z in turn, and then of y.
+    private readonly double[] _columns;
+
     public PatchRegressions(WhitenedBand band)
     {
         MomentTable[] moments = Array.ConvertAll(band.Moments, Loaded);
         Matrix<double> total = moments.Select(patches => patches.Sum()).Aggregate((a, b) => a + b);
         ChannelDifferences differences = band.Job.Constraints.DifferencesFor(total);
         (_global, Differences) = (differences.LeastVariance(total), differences.Whitened(total));
-        double[] columns = [.. Differences.ToColumnMajorArray(), .. _global];
+        _columns = [.. Differences.ToColumnMajorArray(), .. _global];
         Scales =
         [
-            .. band.Job.Layout.Scales.Select((scale, i) => new ScaleData(
-                scale,
-                MomentTable.Tabulate(moments[i].Count, Size + 1, (patch, own) => moments[i].AddCombinedTo(own, patch, columns)),
-                band.Coverage[i],
-                band.WhiteNoiseIn(scale))),
+            .. band.Job.Layout.Scales.Select(
+                (scale, i) => new ScaleData(scale, Combined(moments[i]), band.Coverage[i], band.WhiteNoiseIn(scale))),
         ];
     }
 
@@ -37,6 +37,12 @@ internal sealed class PatchRegressions
 
     /// <summary>The channel weights that coefficients amount to.</summary>
     public Vector<double> Weights(Vector<double> beta) => _global - Differences * beta;
+
+    /// <summary>The <see cref="Regression"/> for each of some moments of the channels.</summary>
+    public MomentTable Of(MomentTable moments) => Combined(Loaded(moments));
+
+    private MomentTable Combined(MomentTable moments) =>
+        MomentTable.Tabulate(moments.Count, Size + 1, (patch, own) => moments.AddCombinedTo(own, patch, _columns));
 
     private static MomentTable Loaded(MomentTable patches) => MomentTable.Tabulate(patches.Count, patches.Size, (patch, loaded) =>
     {

@@ -14,6 +14,10 @@ internal static class Regression
         return (moments.SubMatrix(0, size, 0, size), moments.Column(size, 0, size));
     }
 
+    /// <summary>y² in all the patches of some scales.</summary>
+    public static double ChiSquared(IEnumerable<MomentTable> byScale) =>
+        byScale.Sum(patches => patches.Sum()[patches.Size - 1, patches.Size - 1]);
+
     /// <summary>Writes all the moments but y², on which the likelihood does not depend.</summary>
     public static void Write(Matrix<double> precision, Vector<double> score, Span<double> moments)
     {

@@ -7,10 +7,15 @@ namespace Hgmca.Core;
 internal sealed class WhitenedBand
 {
     /// <exception cref="InvalidInputException">The pilot estimate is flat.</exception>
-    public WhitenedBand(BandJob job)
+    public WhitenedBand(BandJob job, bool withBlocks = false)
     {
         (Job, Pilot) = (job, PilotCmb.Estimate(job));
-        Moments = PatchMoments.Measure(job.Channels, job.Layout, l => Pilot.Whitening[l], job.Mask, job.Cancellation);
+        Blocks = withBlocks ? BlockMoments.Measure(job.Channels, job.Layout, Whitening, job.Mask, job.Cancellation) : [];
+        Moments = withBlocks
+            ? [.. Blocks.Zip(job.Layout.Scales, (blocks, scale) => blocks.Trusted.Pool(scale.Level))]
+            : PatchMoments.Measure(job.Channels, job.Layout, Whitening, job.Mask, job.Cancellation);
+
+        double Whitening(int l) => Pilot.Whitening[l];
     }
 
     public BandJob Job { get; }
@@ -19,6 +24,9 @@ internal sealed class WhitenedBand
 
     /// <summary>For each scale, a channels × channels matrix for each of its patches.</summary>
     public MomentTable[] Moments { get; }
+
+    /// <summary>The same in each scale's blocks, if they were asked for.</summary>
+    public BlockMoments[] Blocks { get; }
 
     /// <summary>
     /// For each scale, each patch's share of the sky, counted with the squares of the mask's and holes' factors.

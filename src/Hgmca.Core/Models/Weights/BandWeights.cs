@@ -9,6 +9,12 @@ internal sealed record BandWeights(PatchLayout Layout, IReadOnlyList<WeightField
     // The foregrounds have already cancelled, so this error is relative to the result itself.
     private static readonly AnalysisOptions s_analysis = new() { Tolerance = 1e-7, AllowsNearSteps = true };
 
+    /// <summary>
+    /// A filter in ℓ through which the scales are weighted, and which is then undone; null for none. Weights that change from one
+    /// coefficient to the next suit only the coefficients to which they were fitted.
+    /// </summary>
+    public double[]? Whitening { get; init; }
+
     /// <summary>Adds the field to a sum that nobody else holds yet.</summary>
     /// <param name="sum">The sum.</param>
     /// <param name="all">The coefficients of all the sky's channels.</param>
@@ -35,7 +41,7 @@ internal sealed record BandWeights(PatchLayout Layout, IReadOnlyList<WeightField
     }
 
     // The maps of a few scales wait for each other, because their analyses can then share the transforms.
-    private static void AddVarying(
+    private void AddVarying(
         HarmonicCoefficients sum,
         HarmonicCoefficients[] channels,
         (PatchedScale Scale, WeightField Field)[] varying,
@@ -53,7 +59,7 @@ internal sealed record BandWeights(PatchLayout Layout, IReadOnlyList<WeightField
             {
                 foreach (((PatchedScale scale, WeightField field), Memory<double> map) in alike.Zip(combined))
                 {
-                    field.Combine(synthesis.Run(scale, l => l < firstL ? 0 : 1, mask: null, cancellation), map);
+                    field.Combine(synthesis.Run(scale, l => l < firstL ? 0 : Whitening?[l] ?? 1, mask: null, cancellation), map);
                 }
             }
 
@@ -62,10 +68,13 @@ internal sealed record BandWeights(PatchLayout Layout, IReadOnlyList<WeightField
                 alike.Zip(IterativeAnalysis.Run(engine, combined, s_analysis)))
             {
                 new HarmonicCoefficients(fit.Solution[0], scale.Wavelet.Lmax, sum.Unit, sum.Frame)
-                    .AddFilteredTo(scale.Wavelet.Window, sum.Storage, sum.Lmax);
+                    .AddFilteredTo(Unwhitened(scale.Wavelet.Window), sum.Storage, sum.Lmax);
             }
         }
     }
+
+    private double[] Unwhitened(ReadOnlySpan<double> window) =>
+        [.. window.ToArray().Select((kernel, l) => Whitening is null ? kernel : Whitening[l] > 0 ? kernel / Whitening[l] : 0)];
 
     private double[] Filter(IEnumerable<(PatchedScale, WeightField)> uniform, int channel, int firstL)
     {

@@ -26,10 +26,17 @@ internal abstract record WeightField(int Channels, double[] Values)
     }
 
     /// <summary>Each channel's mean over the cells.</summary>
-    public double[] Mean() =>
-    [
-        .. Enumerable.Range(0, Channels).Select(channel => Enumerable.Range(0, CellCount).Average(cell => Cell(cell)[channel])),
-    ];
+    public double[] Mean()
+    {
+        double[] sum = new double[Channels];
+        for (int cell = 0; cell < CellCount; cell++)
+        {
+            ShortVector.AddScaled(Cell(cell), 1, sum);
+        }
+
+        ShortVector.Divide(sum, CellCount);
+        return sum;
+    }
 
     /// <summary>The weights with the same amounts added in every cell.</summary>
     public WeightField Shifted(Vector<double> shift) =>

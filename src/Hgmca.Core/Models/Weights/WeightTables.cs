@@ -6,14 +6,60 @@ internal static class WeightTables
     // No fit gives weights near this, and larger ones could overflow.
     private const double MostWeight = 1e30;
 
-    /// <summary>
-    /// The weights of each scale of a band: one row if they are uniform, and otherwise one for each RING pixel.
-    /// </summary>
-    public static IEnumerable<StoredTable> EncodeFields(IReadOnlyList<WeightField> fields, int number) =>
-        fields.Select((field, j) => new StoredTable($"WEIGHTS{number}_{j + 1}", field.CellCount, ("WEIGHT", field.Values)));
+    // Six bytes make a whole number that a double holds exactly.
+    private const int LabelsPerRow = 6;
 
-    public static WeightField[] DecodeFields(StoredFile file, int number, PatchLayout layout) =>
-        [.. layout.Scales.Select((_, j) => Field(file[$"WEIGHTS{number}_{j + 1}"], layout.Band))];
+    /// <summary>
+    /// The weights of each scale of a band: one row if they are uniform, and otherwise one for each RING pixel. Any classes
+    /// follow in tables of their own.
+    /// </summary>
+    public static IEnumerable<StoredTable> Encode(BandWeights weights, int number)
+    {
+        foreach ((int j, WeightField field) in weights.Fields.Index())
+        {
+            (string suffix, WeightField smooth) = ($"{number}_{j + 1}", (field as ClassWeights)?.Smooth ?? field);
+            yield return new($"WEIGHTS{suffix}", smooth.CellCount, ("WEIGHT", smooth.Values));
+            if (field is ClassWeights classes)
+            {
+                yield return new($"CLASSES{suffix}", classes.Table.Length / field.Channels, ("WEIGHT", classes.Table));
+                yield return new($"LABELS{suffix}", classes.Labels.Length / LabelsPerRow, ("PACKED", Pack(classes.Labels)));
+            }
+        }
+
+        if (weights.Whitening is { } whitening)
+        {
+            yield return new($"WHITEN{number}", 1, ("FILTER", whitening));
+        }
+    }
+
+    public static BandWeights Decode(StoredFile file, int number, PatchLayout layout) =>
+        new(layout, [.. layout.Scales.Select((_, j) => WithClasses(file, $"{number}_{j + 1}", layout.Band))])
+        {
+            Whitening = file.Has($"WHITEN{number}") ? Filter(file[$"WHITEN{number}"], layout.Band) : null,
+        };
+
+    private static double[] Filter(StoredTable table, ChannelBand band) =>
+        table.Numbers("FILTER", band.Lmax + 1) is var filter && filter.All(value => value is 0 or > 1e-100 and < 1e100)
+            ? filter
+            : throw table.Invalid("FILTER");
+
+    private static WeightField WithClasses(StoredFile file, string suffix, ChannelBand band)
+    {
+        WeightField smooth = Field(file[$"WEIGHTS{suffix}"], band);
+        if (!file.Has($"CLASSES{suffix}"))
+        {
+            return smooth;
+        }
+
+        (StoredTable classes, StoredTable packed) = (file[$"CLASSES{suffix}"], file[$"LABELS{suffix}"]);
+        byte[] labels = [.. packed.Numbers("PACKED").SelectMany(row => BitConverter.GetBytes((long)row).Take(LabelsPerRow))];
+        return HealpixGrid.NsideOf(labels.Length) is int nside && int.IsPow2(nside) && labels.Max() < classes.RowCount
+            ? ClassWeights.Of(smooth, labels, Weights(classes, band))
+            : throw packed.Invalid("PACKED");
+    }
+
+    private static double[] Pack(byte[] labels) =>
+        [.. labels.Chunk(LabelsPerRow).Select(row => (double)BitConverter.ToInt64([.. row, 0, 0]))];
 
     private static WeightField Field(StoredTable table, ChannelBand band) => table.RowCount == 1
         ? WeightField.Uniform(Weights(table, band))

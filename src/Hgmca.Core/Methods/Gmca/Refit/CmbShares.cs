@@ -14,7 +14,7 @@ internal sealed class CmbShares
     {
         _rules = rules;
         _free = [.. Enumerable.Range(1, rules.Length - 1).Where(source => rules[source].Target is null)];
-        Vector<double>[] known = [.. rules.Skip(1).Select(rule => rule.Target).OfType<Vector<double>>()];
+        Vector<double>[] known = [.. rules.Skip(1).Select(rule => rule.Known).OfType<Vector<double>>()];
         Differences = known.Length == 0
             ? new(response)
             : new Constraints([response, .. known]).DifferencesFor(CreateMatrix.DenseIdentity<double>(response.Count));
@@ -32,7 +32,8 @@ internal sealed class CmbShares
     /// <summary>The matrix with the known columns set, and with free ones to which an estimate is blind.</summary>
     public Matrix<double> Assemble(Matrix<double> mixing, Vector<double> weights)
     {
-        Vector<double>[] columns = [Differences.CmbColumn, .. _rules.Skip(1).Select(rule => rule.Target!)];
+        Vector<double>[] columns =
+            [Differences.CmbColumn, .. _rules.Index().Skip(1).Select(rule => rule.Item.Known ?? mixing.Column(rule.Index))];
         foreach ((int i, Vector<double> column) in Differences.Deproject(FreeColumns(mixing), weights).EnumerateColumnsIndexed())
         {
             // A spare column can drift towards the CMB's, and then turns over when it loses that share.

@@ -1,0 +1,40 @@
+namespace Hgmca.Cli;
+
+/// <summary>The options that ask for maps of the foregrounds.</summary>
+internal sealed class ComponentOutputs
+{
+    private readonly Option<string> _folder = CommonOptions.Input(
+        "--components", "Also write maps of dust, synchrotron, free-free and spinning dust, and of their indices.", "DIR");
+
+    private readonly Option<double?> _frequency = CommonOptions.Number(
+        "--component-freq", "The frequency in GHz at which they give the brightness. Default: 100.", Frequency.MinGigahertz, 3000);
+
+    public Option[] All => [_folder, _frequency];
+
+    /// <summary>Refuses before the fit what could not be written after it.</summary>
+    /// <exception cref="InvalidInputException">The folder cannot be written, or would hold a file of another role.</exception>
+    public void Check(ParseResult parsed, bool overwrite, IEnumerable<string> others)
+    {
+        parsed.RequireFor(_folder, _frequency);
+        if (parsed.GetValue(_folder) is { } folder)
+        {
+            AtomicFolder.CheckDestination(folder, overwrite, ForegroundMaps.FileNames, others);
+        }
+    }
+
+    /// <returns>The maps; null if none were asked for.</returns>
+    public ForegroundMaps? Write(ParseResult parsed, Separation result, FitsWriteOptions options, CancellationToken cancellation)
+    {
+        if (parsed.GetValue(_folder) is not { } folder)
+        {
+            return null;
+        }
+
+        ForegroundMaps maps = result.Foregrounds(parsed.GetValue(_frequency) is double own ? Frequency.FromGigahertz(own) : null);
+        FitsCard[] origin = [.. options.Cards.Where(card => card.Keyword is "CREATOR" or "METHOD" || card.Keyword.StartsWith("INPUT", StringComparison.Ordinal))];
+        maps.Write(folder, options with { Cards = origin }, cancellation);
+        return maps;
+    }
+
+    public bool AreWanted(ParseResult parsed) => parsed.Has(_folder);
+}

@@ -1,0 +1,102 @@
+using static Hgmca.Core.ForegroundTuning;
+
+namespace Hgmca.Core;
+
+/// <summary>The laws' parameters in each patch, fitted from the whole sky down. Each patch's prior is its parent's result.</summary>
+internal sealed class ParameterTree
+{
+    private readonly SkyForegrounds _foregrounds;
+    private readonly MomentTable[] _moments;
+    private readonly double[] _coverage;
+    private readonly double _modes;
+    private readonly Vector<double> _noise;
+    private readonly List<LawColumns[]> _levels = [];
+
+    /// <summary>From a temperature, or from E and B, which share their parameters.</summary>
+    public ParameterTree(SkyForegrounds foregrounds, ForegroundField[] fields, CancellationToken cancellation)
+    {
+        (MomentTable Moments, double[] Coverage)[] measured = [.. fields.Select(field => field.MomentsIn(field.Whole).Single())];
+        (_foregrounds, _moments, _coverage) = (foregrounds, [.. measured.Select(field => field.Moments)], measured[0].Coverage);
+        (PatchedScale scale, _noise) = (fields[0].Whole.Scales[0], fields.SelectMany(field => field.Noise).Aggregate((a, b) => a + b));
+        (_modes, Misfits) = (scale.Modes, CreateVector.Dense(_noise.Count, ModelError));
+
+        // Shallow fits show which channels the laws miss, as where a CO line falls, and those then count for less.
+        for (int pass = 0; pass <= TrialFits; pass++)
+        {
+            _levels.Clear();
+            Vector<double>[] misfits = [];
+            while (Depth < (pass < TrialFits ? Math.Min(TrialDepth, scale.Level) : scale.Level))
+            {
+                misfits = AddLevel(cancellation);
+            }
+
+            Misfits = pass == TrialFits || misfits is [] ? Misfits : Misfits.MapIndexed(
+                (channel, _) => Math.Max(ModelError, misfits.Select(own => own[channel]).Order().ElementAt(misfits.Length / 2)));
+        }
+    }
+
+    public int Depth => _levels.Count - 1;
+
+    /// <summary>The share of each channel's rms that the laws leave in a typical patch, besides its noise.</summary>
+    public Vector<double> Misfits { get; }
+
+    /// <summary>The columns of a patch, or of its deepest ancestor.</summary>
+    public LawColumns At(int level, int patch) =>
+        _levels[Math.Min(level, Depth)] is var own ? own[(int)((long)patch * own.Length / PatchTree.PatchCount(level))] : null!;
+
+    /// <summary>The covariance of all but the foregrounds: noise, the laws' errors, and what is left of the CMB.</summary>
+    public Matrix<double> Errors(Matrix<double> moments, Vector<double> noise) =>
+        CreateMatrix.DenseOfDiagonalVector(noise + Misfits.PointwisePower(2).PointwiseMultiply(moments.Diagonal()))
+        + (CmbOverNoise * noise.Minimum() + CmbShare * CmbShare * moments.Diagonal().Minimum());
+
+    // Gives the misfits of each observed patch. The parents are interpolated, so that their borders do not show.
+    private Vector<double>[] AddLevel(CancellationToken cancellation)
+    {
+        (int level, LawColumns mean) = (Depth + 1, LawColumns.Mean(_foregrounds));
+        MomentTable[] pooled = Array.ConvertAll(_moments, field => field.Pool(level));
+        WeightField? parents =
+            level == 0 || mean.LawOf is [] ? null : WeightField.Blend([.. _levels[^1].Select(parent => parent.Departures)]);
+        (LawColumns Columns, Vector<double>? Misfit)[] fits = ParallelLoop.Select(pooled[0].Count, FitPatch, cancellation);
+        _levels.Add([.. fits.Select(fit => fit.Columns)]);
+        return [.. fits.Select(fit => fit.Misfit).OfType<Vector<double>>()];
+
+        (LawColumns, Vector<double>?) FitPatch(int patch)
+        {
+            LawColumns prior = parents is null ? mean : mean.Moved(
+                CreateVector.Dense(parents.At(new HealpixGrid(1 << (level - 1), PixelOrdering.Nested).DirectionOf(patch))));
+            int each = _coverage.Length / pooled[0].Count;
+            double share = _coverage.Skip(patch * each).Take(each).Sum();
+            return share * _modes < 1 ? (prior, null) : Fit(
+                prior, pooled.Select(field => field.MatrixAt(patch)).Aggregate((a, b) => a + b) / share,
+                Math.Min(Modes, share * _modes), level == 0 ? 1 : Step);
+        }
+    }
+
+    // Gauss-Newton on tr(N⁻¹·P⊥·R), with the amplitudes projected out (Kaufman 1975).
+    private (LawColumns, Vector<double>) Fit(LawColumns parent, Matrix<double> moments, double modes, double step)
+    {
+        (Vector<double> noise, Matrix<double> precision, LawColumns own) =
+            (_noise, PositiveDefinite.Inverse(Errors(moments, _noise)), parent);
+        for (int iteration = 0; ; iteration++)
+        {
+            Matrix<double> weighted = precision * own.Mixing;
+            Matrix<double> unmixing = PositiveDefinite.Inverse(weighted.TransposeThisAndMultiply(own.Mixing)).TransposeAndMultiply(weighted);
+            Matrix<double> rest = CreateMatrix.DenseIdentity<double>(noise.Count) - own.Mixing * unmixing;
+            if (iteration == NewtonSteps || own.LawOf.Length == 0)
+            {
+                Vector<double> left = (rest * (moments - CreateMatrix.DenseOfDiagonalVector(noise))).TransposeAndMultiply(rest).Diagonal();
+                return (own, left.PointwiseDivide(moments.Diagonal() + noise).PointwiseMaximum(0).PointwiseSqrt());
+            }
+
+            Matrix<double> slopes = CreateMatrix.DenseOfColumnVectors(own.Slopes), outside = precision * rest * slopes;
+            Matrix<double> withData = unmixing * moments, amplitudes = withData.TransposeAndMultiply(unmixing);
+            Matrix<double> pull = withData * outside;
+            int[] law = own.LawOf;
+            Matrix<double> curvature = slopes.TransposeThisAndMultiply(outside)
+                .MapIndexed((a, b, entry) => modes * entry * amplitudes[law[a], law[b]] + (a == b ? 1 / (step * step) : 0), Zeros.Include);
+            Vector<double> gradient = CreateVector.Dense(law.Length, a => modes * pull[law[a], a])
+                - (own.Departures - parent.Departures) / (step * step);
+            own = own.Moved((PositiveDefinite.Inverse(curvature) * gradient).Map(move => Math.Clamp(move, -1, 1)));
+        }
+    }
+}

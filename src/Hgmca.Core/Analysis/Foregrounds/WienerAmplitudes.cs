@@ -1,0 +1,79 @@
+using Complex = System.Numerics.Complex;
+using static Hgmca.Core.ForegroundTuning;
+
+namespace Hgmca.Core;
+
+/// <summary>
+/// Each foreground's Wiener estimate at each scale and place (equation 10 of docs/method.md). A source that is not active there
+/// gets a small variance, and so takes up no noise and nothing of the others.
+/// </summary>
+internal static class WienerAmplitudes
+{
+    /// <summary>The coefficients of each law's brightness at a frequency, in the sky's unit.</summary>
+    public static HarmonicCoefficients[] Of(
+        ForegroundField field, ParameterTree parameters, Frequency frequency, CancellationToken cancellation)
+    {
+        Matrix<double>[][] weights = [.. field.MomentsIn(field.Scales).Select(WeightsIn)];
+        (int lmax, LawColumns whole) = (field.Scales.Band.Lmax, parameters.At(0, 0));
+        Vector<double>? floor = field.Floor is { } levels
+            ? Weights(parameters, whole, levels.OuterProduct(levels), field.Noise[0] / (4 * Math.PI), frequency) * levels
+            : null;
+        return [.. Enumerable.Range(0, whole.Mixing.ColumnCount).Select(Sum)];
+
+        Matrix<double>[] WeightsIn((MomentTable Moments, double[] Coverage) measured, int index)
+        {
+            // A patch in a hole falls back on the whole sky.
+            (Matrix<double> all, double share) = (1e-9 * measured.Moments.Sum(), 1e-9 * measured.Coverage.Sum());
+            (PatchedScale scale, Vector<double> noise) = (field.Scales.Scales[index], field.Noise[index]);
+            return ParallelLoop.Select(measured.Moments.Count, InPatch, cancellation);
+
+            Matrix<double> InPatch(int patch)
+            {
+                (int Patch, double Share)[] around = [.. PatchTree.Surroundings(scale.Level, patch)];
+                Matrix<double> moments = around.Aggregate(all, (sum, one) => sum + one.Share * measured.Moments.MatrixAt(one.Patch))
+                    / (share + around.Sum(one => one.Share * measured.Coverage[one.Patch]));
+                return Weights(parameters, parameters.At(scale.Level, patch), moments, noise, frequency);
+            }
+        }
+
+        HarmonicCoefficients Sum(int law)
+        {
+            var sum = new HarmonicCoefficients(
+                new Complex[HarmonicCoefficients.CountFor(lmax)], lmax, field.Sky.Unit, field.Sky.Frame);
+            new BandWeights(field.Scales, [.. weights.Select(own => WeightField.Blend([.. own.Select(rows => rows.Row(law))]))])
+                .AddTo(sum, field.Channels, firstL: 0, cancellation);
+            sum.Storage[0] += Math.Sqrt(4 * Math.PI) * (floor?[law] ?? 0);
+            return sum;
+        }
+    }
+
+    // Laws × channels. The sources' variances S come from expectation-maximisation.
+    private static Matrix<double> Weights(
+        ParameterTree tree, LawColumns columns, Matrix<double> moments, Vector<double> noise, Frequency frequency)
+    {
+        Matrix<double> errors = tree.Errors(moments, noise), mixing = columns.Mixing, weights = mixing.Transpose();
+        Matrix<double>[] shapes = [.. mixing.EnumerateColumns().Select(column => column.OuterProduct(column))];
+        foreach ((int law, Vector<double> slope) in columns.LawOf.Zip(columns.Slopes))
+        {
+            shapes[law] += Within * Within * slope.OuterProduct(slope);
+        }
+
+        // Each starts as bright as the channels allow.
+        Vector<double> powers = moments.Diagonal() + noise;
+        double[] variances = [.. mixing.EnumerateColumns().Select(a => 1 / a.PointwisePower(2).PointwiseDivide(powers).Maximum())];
+        for (int step = 0; step <= VarianceSteps; step++)
+        {
+            Matrix<double> covariance = shapes.Zip(variances).Aggregate(errors, (sum, one) => sum + one.Second * one.First);
+            weights = mixing.TransposeThisAndMultiply(PositiveDefinite.Inverse(covariance));
+            for (int law = 0; law < variances.Length; law++)
+            {
+                Vector<double> row = variances[law] * weights.Row(law);
+                weights.SetRow(law, row);
+                variances[law] = row * moments * row + variances[law] * Math.Max(0, 1 - row * mixing.Column(law));
+            }
+        }
+
+        double[] responses = columns.ResponsesAt(frequency);
+        return weights.MapIndexed((law, _, weight) => responses[law] * weight);
+    }
+}

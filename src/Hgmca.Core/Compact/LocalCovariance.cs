@@ -1,0 +1,99 @@
+using System.Runtime.CompilerServices;
+
+namespace Hgmca.Core;
+
+/// <summary>The background against which sources are sought: the moments of a patch's pixels, without the outliers.</summary>
+internal static class LocalCovariance
+{
+    /// <summary>The differences have unit variance over the sky, so below this a patch has only rounding.</summary>
+    public const double Ridge = 1e-10;
+
+    private const int Trimmings = 3;
+
+    /// <param name="rows">Each channel's pixels in turn, with zeros for missing ones.</param>
+    /// <param name="columns">The channel weights of each difference in turn, and then of a CMB estimate.</param>
+    /// <param name="channels">The number of channels.</param>
+    /// <param name="moments">Takes the moments of those sums. Outliers are judged by the differences alone.</param>
+    /// <returns>The share of the pixels that were used.</returns>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static double Measure(ReadOnlySpan<double> rows, double[] columns, int channels, Span<double> moments)
+    {
+        (int length, int count) = (rows.Length / channels, columns.Length / channels);
+        using var scratch = new Scratch();
+        Span<double> sums = scratch.TakeSpan<double>(count * length), work = scratch.TakeSpan<double>(count * length);
+        Span<double> kept = scratch.TakeSpan<double>(length);
+        sums.Clear();
+        for (int entry = 0; entry < columns.Length; entry++)
+        {
+            Span<double> sum = sums.Slice(entry / channels * length, length);
+            SpanMath.AddScaled(sum, columns[entry], rows.Slice(entry % channels * length, length), sum);
+        }
+
+        sums[..length].CopyTo(kept);
+        for (int trimming = 0; ; trimming++)
+        {
+            int used = length;
+            sums.CopyTo(work);
+            for (int i = 0; i < length; i++)
+            {
+                used -= kept[i] == 0 ? 1 : 0;
+                for (int a = 0; kept[i] == 0 && a < count; a++)
+                {
+                    work[a * length + i] = 0;
+                }
+            }
+
+            for (int a = 0; a < count; a++)
+            {
+                for (int b = 0; b <= a; b++)
+                {
+                    moments[a * count + b] = moments[b * count + a] =
+                        SpanMath.Dot(work.Slice(a * length, length), work.Slice(b * length, length)) / Math.Max(1, used);
+                }
+            }
+
+            if (trimming == Trimmings)
+            {
+                return (double)used / length;
+            }
+
+            Trim(sums, moments, work, kept);
+        }
+    }
+
+    // Leaves a number above zero for each pixel whose χ² is neither zero nor far above its mean.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void Trim(ReadOnlySpan<double> sums, ReadOnlySpan<double> moments, Span<double> whitened, Span<double> kept)
+    {
+        (int length, int size) = (kept.Length, sums.Length / kept.Length - 1);
+        Span<double> factor = stackalloc double[PackedSystem.RowStart(size)];
+        for (int a = 0; a < size; a++)
+        {
+            moments.Slice(a * (size + 1), a + 1).CopyTo(factor[PackedSystem.RowStart(a)..]);
+        }
+
+        PackedSystem.Factor(factor, size, Ridge);
+        sums.CopyTo(whitened);
+        kept.Clear();
+        for (int a = 0, entry = 0; a < size; a++)
+        {
+            Span<double> row = whitened.Slice(a * length, length);
+            for (int b = 0; b < a; b++)
+            {
+                SpanMath.AddScaled(row, -factor[entry++], whitened.Slice(b * length, length), row);
+            }
+
+            double scale = 1 / factor[entry++];
+            for (int i = 0; i < length; i++)
+            {
+                row[i] *= scale;
+                kept[i] += row[i] * row[i];
+            }
+        }
+
+        foreach (ref double chiSquared in kept)
+        {
+            chiSquared = chiSquared < 2 * size + 6 ? chiSquared : 0;
+        }
+    }
+}

@@ -1,0 +1,124 @@
+using static System.FormattableString;
+using static Hgmca.Core.SourceTuning;
+
+namespace Hgmca.Core;
+
+/// <summary>Looks for a temperature sky's compact sources, and decides whether to remove them.</summary>
+/// <param name="sky">The sky.</param>
+/// <param name="band">Its first band, which has every channel.</param>
+/// <param name="constraints">What the amplitudes must be blind to.</param>
+/// <param name="given">The user's catalogue, if any.</param>
+internal sealed class SourceFinder(MultiFrequencySky sky, ChannelBand band, Constraints constraints, SourceCatalog? given)
+{
+    // A search is made aleak if it ends with a width that is this far from its filter's, in units of the core.
+    private const double Mismatch = 0.45;
+    private const int MostSearches = 3;
+
+    private readonly int _nside = PatchLayout.FinestNside(sky.Nside, band.Lmax);
+
+    /// <summary>What was decided and why, in words for a user.</summary>
+    public List<string> Choices { get; } = [];
+
+    public List<string> Warnings { get; } = [.. given?.Warnings ?? []];
+
+    private int Lmax => Math.Min(band.Lmax, SphericalHarmonics.DefaultLmax(_nside));
+
+    /// <returns>Null if the sky cannot be searched, or has none.</returns>
+    /// <exception cref="InvalidInputException">The catalogue is too long, or its frame is unknown.</exception>
+    public SourceRemoval? Find(IReadOnlyList<HarmonicCoefficients> channels, bool hasRoom, CancellationToken cancellation)
+    {
+        double pixel = new HealpixGrid(_nside).PixelSize.Radians;
+        double variance = sky.OutputBeam is null ? VarianceOf(FirstWidth * pixel) : 0;
+        SourceProfile profile = ProfileWith(variance);
+        if (Obstacle(profile) is { } obstacle)
+        {
+            Warnings.AddRange(given is null ? [] : [$"the catalogue of sources is not used, since {obstacle}."]);
+            return null;
+        }
+
+        IReadOnlyList<SkyDirection> positions = Positions();
+        using var scratch = new Scratch();
+        Memory<double>[] maps = scratch.TakeRows<double>(channels.Count, (int)profile.Grid.PixelCount);
+        for (int attempt = 1; ; attempt++)
+        {
+            SourceRemoval.Filter(channels, profile, maps, cancellation);
+            var search = new SourceSearch(sky, maps, profile, LevelFor(profile), constraints, cancellation);
+            (FoundSource[] sources, double leak) = search.Run(positions, (-variance, VarianceOf(MostWidth * pixel) - variance));
+            variance += search.Widening;
+            if (attempt == MostSearches || Math.Abs(search.Widening) < Math.Pow(Mismatch * profile.Core, 2)
+                || LevelFor(profile = ProfileWith(variance)) == 0)
+            {
+                double[] window = [.. search.Profile.Beam.Select((beam, l) => beam * band.Window[l] * band.Window[l])];
+                sources = Decide(sources, leak, hasRoom);
+                return sources is [] ? null : new(search.Profile, window, sources);
+            }
+        }
+    }
+
+    private static double VarianceOf(double fwhm) => Math.Pow(Beam.SigmaOf(Angle.FromRadians(fwhm)), 2);
+
+    private string? Obstacle(SourceProfile profile) =>
+        !sky.Description.HasFrequencies ? "a source's spectrum needs the channels' frequencies. Give them (Frequency, or --freq)"
+        : constraints.DegreesOfFreedom == 0 ? "the known spectra leave no difference between the channels"
+        : LevelFor(profile) == 0 ? "the maps are too coarse to tell a source from its surroundings"
+        : null;
+
+    // A beam that is stated may be wider in the maps, by their pixel window or by an error.
+    private SourceProfile ProfileWith(double variance)
+    {
+        Beam widest = sky.Options.Channels.Select(own => own.Beam ?? Beam.None).MaxBy(beam => beam.Fwhm.Radians)!;
+        return SourceProfile.Matched(Widened(sky.Description.Resolution.Output), Widened(widest), _nside);
+
+        double[] Widened(Beam beam) => [.. beam.ToWindow(Lmax).Select((own, l) => own * SourceProfile.Gaussian(l, variance))];
+    }
+
+    private int LevelFor(SourceProfile profile)
+    {
+        double area = Math.Max(CoresPerPatch, CoresPerChannel * sky.ChannelCount) * profile.Core * profile.Core;
+        return Enumerable.Range(0, PatchLayout.DeepestLevel(_nside) + 1)
+            .LastOrDefault(level => 4 * Math.PI / PatchTree.PatchCount(level) >= area);
+    }
+
+    private IReadOnlyList<SkyDirection> Positions()
+    {
+        if (given?.Positions.Count > MostSources)
+        {
+            throw new InvalidInputException(
+                $"{given.Name}: it has {given.Positions.Count} sources, and a fit takes {MostSources}. Keep the brightest.");
+        }
+
+        if (given is not null && sky.Frame == CoordinateFrame.Unknown && given.Frame != CoordinateFrame.Unknown)
+        {
+            Warnings.Add("the maps state no frame, so the catalogue of sources is matched to them as if they were Galactic.");
+            return given.ToFrame(CoordinateFrame.Galactic).Positions;
+        }
+
+        return given?.ToFrame(sky.Frame).Positions ?? [];
+    }
+
+    private FoundSource[] Decide(FoundSource[] sources, double leak, bool hasRoom)
+    {
+        // A few of any list of positions pass the threshold by chance.
+        int seen = sources.Count(source => source is { IsGiven: true, Significance: >= ThresholdOfGiven });
+        bool catalogFits = seen > given?.Positions.Count / 100, isWorthwhile = leak >= LeastLeak || catalogFits;
+        if (given is not null && !catalogFits)
+        {
+            Warnings.Add($"{given.Name}: the maps show only {seen} of its {given.Positions.Count} sources. Check both frames.");
+        }
+
+        if (isWorthwhile && !hasRoom)
+        {
+            Warnings.Add("there is too little memory to remove the compact sources, so they are left to the weights.");
+        }
+        else if (sources.Length > 0)
+        {
+            Choices.Add(isWorthwhile
+                ? Invariant($"to remove {sources.Count(one => one.IsRemoved)} of {sources.Length} compact sources: ")
+                    + Invariant($"they would add {leak:F0} to chi-squared")
+                : Invariant($"to leave {sources.Length} compact sources to the weights: ")
+                    + Invariant($"they add only {leak:F0} to chi-squared"));
+        }
+
+        return isWorthwhile && hasRoom ? sources : [.. sources.Select(source => source with { IsRemoved = false })];
+    }
+}

@@ -1,0 +1,203 @@
+using System.Runtime.CompilerServices;
+using static Hgmca.Core.SourceTuning;
+
+namespace Hgmca.Core;
+
+/// <summary>
+/// The spectra of one kind of compact source: a law with a free index, about which each source scatters (equation 9 of
+/// docs/method.md). It is fitted to the channel differences z = Qᵀx, whose covariance C is a row-major matrix.
+/// </summary>
+internal sealed class SourceLaw
+{
+    // Multiples of the scatter, of which each source takes the likeliest: simulated ones have none, and blazars vary.
+    private static readonly double[] s_scatters = [0.1, 1, 3];
+
+    private readonly double[] _typical, _logFrequencies, _differences;
+    private readonly double _index, _spread;
+    private readonly int _channels, _size;
+
+    private SourceLaw(
+        SkyDescription sky, Matrix<double> differences, EmissionSpectrum typical, double pivot, double index, double spread)
+    {
+        (_typical, _index, _spread) = (sky.ResponsesTo(typical), index, spread);
+        _logFrequencies = [.. sky.Channels.Select(channel => Math.Log(channel.Frequency!.Gigahertz / pivot))];
+        (_differences, _channels, _size) = (differences.ToColumnMajorArray(), differences.RowCount, differences.ColumnCount);
+    }
+
+    public bool IsDusty { get; private init; }
+
+    /// <summary>Radio sources, whose flux goes as ν^α, and dusty ones, whose flux goes as ν^β·B_ν(20 K).</summary>
+    public static SourceLaw[] For(SkyDescription sky, Matrix<double> differences) =>
+    [
+        new(sky, differences, EmissionSpectrum.PowerLaw(-2.3), pivot: 50, index: -0.3, spread: 0.5),
+        new(sky, differences, EmissionSpectrum.ModifiedBlackBody(1.6), pivot: 300, index: 1.6, spread: 0.4) { IsDusty = true },
+    ];
+
+    /// <summary>The channel weights that best show a source at the threshold, in standard deviations.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public double[] Detector(ReadOnlySpan<double> covariance)
+    {
+        Span<double> factor = stackalloc double[PackedSystem.RowStart(_size)];
+        Span<double> seen = stackalloc double[_size], weights = stackalloc double[_size];
+        Project(_typical, seen);
+        (double amplitude, double deviation) = (0, 0);
+        for (int iteration = 0; iteration < 3; iteration++)
+        {
+            Factor(covariance, _typical, amplitude, factor);
+            Solve(factor, seen, weights);
+            deviation = Math.Sqrt(Quadratic(covariance, weights));
+            amplitude = Threshold * deviation / ShortVector.Dot(weights, seen);
+        }
+
+        return ToChannels(weights, 1 / deviation);
+    }
+
+    /// <summary>The channel weights that give 1 for a spectrum with the least noise, and nothing for the CMB.</summary>
+    public double[] Meter(ReadOnlySpan<double> covariance, double[] spectrum)
+    {
+        Span<double> factor = stackalloc double[PackedSystem.RowStart(_size)];
+        Span<double> seen = stackalloc double[_size], weights = stackalloc double[_size];
+        Project(spectrum, seen);
+        Factor(covariance, spectrum, 0, factor);
+        Solve(factor, seen, weights);
+        return ToChannels(weights, ShortVector.Dot(weights, seen) is double gain and > 0 ? 1 / gain : 0);
+    }
+
+    /// <summary>The most probable brightness in each channel, and the index, from a measurement that holds the CMB too.</summary>
+    public (double[] Spectrum, double Index) Fit(ReadOnlySpan<double> covariance, double[] measured, double[] detector)
+    {
+        double start = ShortVector.Dot(detector, measured) / ShortVector.Dot(detector, _typical);
+        (double[] Spectrum, double Index, double Cost) best = (new double[_channels], _index, double.PositiveInfinity);
+        foreach (double scatter in s_scatters)
+        {
+            best = Fit(covariance, measured, start, scatter) is var own && own.Cost < best.Cost ? own : best;
+        }
+
+        return (best.Spectrum, best.Index);
+    }
+
+    // Gauss-Newton on the amplitude and the index. The cost is −2 ln of the marginal likelihood.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private (double[] Spectrum, double Index, double Cost) Fit(
+        ReadOnlySpan<double> covariance, double[] measured, double amplitude, double scatter)
+    {
+        Span<double> factor = stackalloc double[PackedSystem.RowStart(_size)], tilted = stackalloc double[_channels];
+        Span<double> z = stackalloc double[_size], g = stackalloc double[_size], t = stackalloc double[_size];
+        Span<double> overG = stackalloc double[_size], overT = stackalloc double[_size];
+        (double[] law, double tilt, double prior) = (new double[_channels], 0, 1 / (_spread * _spread));
+        Project(measured, z);
+        for (int iteration = 0; ; iteration++)
+        {
+            for (int i = 0; i < _channels; i++)
+            {
+                law[i] = _typical[i] * Math.Exp(tilt * _logFrequencies[i]);
+                tilted[i] = amplitude * law[i] * _logFrequencies[i];
+            }
+
+            Project(law, g);
+            Project(tilted, t);
+            double logDeterminant = Factor(covariance, law, scatter * amplitude, factor);
+            Solve(factor, g, overG);
+            (double gg, double gz) = (ShortVector.Dot(overG, g), ShortVector.Dot(overG, z));
+            if (iteration == 5)
+            {
+                ShortVector.AddScaled(g, -gz / gg, z);
+                Solve(factor, z, overT);
+                double cost = ShortVector.Dot(z, overT) + prior * tilt * tilt + logDeterminant + Math.Log(gg);
+                return (WithScatter(law, gz / gg, ToChannels(overT, Math.Pow(scatter * amplitude, 2))), _index + tilt, cost);
+            }
+
+            Solve(factor, t, overT);
+            double gt = ShortVector.Dot(overG, t);
+            double step = (ShortVector.Dot(overT, z) - prior * tilt - gt * gz / gg)
+                / (ShortVector.Dot(overT, t) + prior - gt * gt / gg);
+            amplitude = (gz - gt * step) / gg;
+            tilt = Math.Clamp(tilt + Math.Clamp(step, -0.5, 0.5), -4 * _spread, 4 * _spread);
+        }
+    }
+
+    // The law, plus the scatter's covariance times what the residual asks of each channel.
+    private double[] WithScatter(double[] law, double amplitude, double[] pull)
+    {
+        double bend = 0;
+        for (int i = 0; i < _channels; i++)
+        {
+            bend += Bend(i) * law[i] * pull[i];
+        }
+
+        for (int i = 0; i < _channels; i++)
+        {
+            law[i] *= amplitude + Bend(i) * bend + Scatter * Scatter * law[i] * pull[i];
+        }
+
+        return law;
+    }
+
+    private double Bend(int channel) => Curvature * _logFrequencies[channel] * _logFrequencies[channel];
+
+    // Cholesky's factor of C plus the scatter of a source of some amplitude.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private double Factor(ReadOnlySpan<double> covariance, double[] law, double amplitude, Span<double> factor)
+    {
+        Span<double> bent = stackalloc double[_size], row = stackalloc double[_channels];
+        for (int i = 0; i < _channels; i++)
+        {
+            row[i] = amplitude * law[i] * Bend(i);
+        }
+
+        Project(row, bent);
+        for (int a = 0, entry = 0; a < _size; a++)
+        {
+            for (int i = 0; i < _channels; i++)
+            {
+                double scattered = amplitude * Scatter * law[i];
+                row[i] = scattered * scattered * _differences[a * _channels + i];
+            }
+
+            for (int b = 0; b <= a; b++)
+            {
+                factor[entry++] = covariance[a * _size + b] + bent[a] * bent[b] + ShortVector.Dot(row, Difference(b));
+            }
+        }
+
+        return PackedSystem.Factor(factor, _size, LocalCovariance.Ridge);
+    }
+
+    private static void Solve(ReadOnlySpan<double> factor, ReadOnlySpan<double> vector, Span<double> solution)
+    {
+        vector.CopyTo(solution);
+        PackedSystem.Solve(factor, solution);
+    }
+
+    private double Quadratic(ReadOnlySpan<double> covariance, ReadOnlySpan<double> weights)
+    {
+        double sum = LocalCovariance.Ridge * ShortVector.Dot(weights, weights);
+        for (int a = 0; a < _size; a++)
+        {
+            sum += weights[a] * ShortVector.Dot(weights, covariance[(a * _size)..]);
+        }
+
+        return sum;
+    }
+
+    private ReadOnlySpan<double> Difference(int index) => _differences.AsSpan(index * _channels, _channels);
+
+    private void Project(ReadOnlySpan<double> channels, Span<double> differences)
+    {
+        for (int a = 0; a < _size; a++)
+        {
+            differences[a] = ShortVector.Dot(Difference(a), channels);
+        }
+    }
+
+    private double[] ToChannels(ReadOnlySpan<double> weights, double factor)
+    {
+        double[] channels = new double[_channels];
+        for (int a = 0; a < _size; a++)
+        {
+            ShortVector.AddScaled(Difference(a), factor * weights[a], channels);
+        }
+
+        return channels;
+    }
+}

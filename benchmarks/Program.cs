@@ -18,6 +18,8 @@ try
             return new FlawReport(seed).Print() ? 0 : 1;
         case ["sound"] or ["sound", _] when int.TryParse(args.ElementAtOrDefault(1) ?? "0", out int first):
             return SoundSkies.Print(first) ? 0 : 1;
+        case ["sparsity"] or ["sparsity", _] when int.TryParse(args.ElementAtOrDefault(1) ?? "1", out int own):
+            return new SparsityReport(own).Print() ? 0 : 1;
         case ["methods"]:
             return MethodTable.Print() ? 0 : 1;
         case ["planck"]:
@@ -46,7 +48,7 @@ try
             return 0;
         default:
             Console.Error.WriteLine(
-                "usage: accuracy | algebra | flaws [SEED] | sound [SEED] | methods | planck | polarization "
+                "usage: accuracy | algebra | flaws [SEED] | sound [SEED] | sparsity [SEED] | methods | planck | polarization "
                 + $"| reproduce [{string.Join('|', PaperReproduction.PartNames)}]... "
                 + "| rotation [LMAX]... "
                 + "| speed [BASELINE_SCRIPT] | scale [options of hgmca separate] | micro [BenchmarkDotNet options]");

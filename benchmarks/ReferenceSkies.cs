@@ -13,6 +13,9 @@ internal static class ReferenceSkies
 
     private static string? Root => Environment.GetEnvironmentVariable("HGMCA_REFERENCE_DATA");
 
+    public static SkyOptions At(IEnumerable<double> gigahertz) =>
+        new() { Channels = [.. gigahertz.Select(own => new Channel { Frequency = Frequency.FromGigahertz(own) })] };
+
     public static HealpixMap Map(string name) => HealpixMap.ReadFits(PathOf(name));
 
     public static string PathOf(string name) => AreAvailable

@@ -64,7 +64,7 @@ internal static class MethodTable
     private static Figures[] Means(Figures[][] bySeed) => [.. s_rows.Select((_, row) => new Figures(
         bySeed.Average(one => one[row].Rmse), bySeed.Average(one => one[row].Masked), bySeed.Average(one => one[row].Seconds)))];
 
-    // The second row gives the default's own map, so it is no rival.
+    // The second row is the default without its sparsity, which SparsityReport compares.
     private static bool Compare(string sky, Figures[][] bySeed)
     {
         static double Ratio(Figures[] rows) => rows[0].Masked / rows.Skip(2).Min(row => row.Masked);

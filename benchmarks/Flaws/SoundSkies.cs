@@ -23,7 +23,7 @@ internal static class SoundSkies
             + Row("Planck", seeds.Select(seed => KnownSky.Planck(seed).Sky))
             + Row("Planck with clusters, radio sources, and uneven 1/f noise", seeds.Select(Rough))
             + Row("WMAP's real maps", [MultiFrequencySky.Read(ReferenceSkies.WmapFiles)])
-            + Row("with Planck's and Haslam's", [RealSky()])
+            + Row("with Planck's and Haslam's", [RealSky.Read()])
             + Row("E and B of PySM and of LiteBIRD", seeds.Select(KnownPolarizedSky.Pysm)
                 .Concat(Enum.GetValues<ForegroundModel>().Select(KnownPolarizedSky.LiteBird))
                 .SelectMany(known => (MultiFrequencySky[])[known.Sky.E, known.Sky.B]))
@@ -50,15 +50,6 @@ internal static class SoundSkies
         Seed = seed,
         Galaxy = new() { Seed = seed },
     }).ToSky();
-
-    private static MultiFrequencySky RealSky()
-    {
-        string[] others = ["planck_100GHz", "planck_545GHz", "planck_857GHz", "haslam_408MHz"];
-        double[] gigahertz = [23, 33, 41, 61, 94, 100, 545, 857, 0.408];
-        return MultiFrequencySky.Read(
-            [.. ReferenceSkies.WmapFiles, .. others.Select(name => ReferenceSkies.PathOf($"real-sky/{name}.fits"))],
-            new() { Channels = [.. gigahertz.Select(own => new Channel { Frequency = Frequency.FromGigahertz(own) })] });
-    }
 
     private static IEnumerable<MultiFrequencySky> Small(int firstSeed) =>
         from instrument in (Instrument[])[Instrument.Paper, Instrument.Wmap, Instrument.Planck, Instrument.LiteBird]

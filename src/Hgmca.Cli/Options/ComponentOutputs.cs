@@ -7,7 +7,10 @@ internal sealed class ComponentOutputs
         "--components", "Also write maps of dust, synchrotron, free-free and spinning dust, and of their indices.", "DIR");
 
     private readonly Option<double?> _frequency = CommonOptions.Number(
-        "--component-freq", "The frequency in GHz at which they give the brightness. Default: 100.", Frequency.MinGigahertz, 3000);
+        "--component-freq",
+        "The frequency in GHz at which they give the brightness. Default: 100.",
+        Frequency.MinGigahertz,
+        ForegroundMaps.MaxGigahertz);
 
     public Option[] All => [_folder, _frequency];
 
@@ -31,10 +34,9 @@ internal sealed class ComponentOutputs
         }
 
         ForegroundMaps maps = result.Foregrounds(parsed.GetValue(_frequency) is double own ? Frequency.FromGigahertz(own) : null);
-        FitsCard[] origin = [.. options.Cards.Where(card => card.Keyword is "CREATOR" or "METHOD" || card.Keyword.StartsWith("INPUT", StringComparison.Ordinal))];
-        maps.Write(folder, options with { Cards = origin }, cancellation);
+        IEnumerable<FitsCard> origin = options.Cards.Where(
+            card => card.Keyword is "CREATOR" or "METHOD" || card.Keyword.StartsWith("INPUT", StringComparison.Ordinal));
+        maps.Write(folder, options with { Cards = [.. origin] }, cancellation);
         return maps;
     }
-
-    public bool AreWanted(ParseResult parsed) => parsed.Has(_folder);
 }

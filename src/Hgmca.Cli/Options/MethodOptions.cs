@@ -36,7 +36,8 @@ internal sealed class MethodOptions(string prefix = "--")
 
     public Option[] All =>
     [
-        _method, _lmax, .. _mask.All, _maskWeight, _noCalibrate, _reference, _ensemble, .. _settings, _catalog, .. _catalogForm.All,
+        _method, _lmax, .. _mask.All, _maskWeight, _noCalibrate, _reference, _ensemble, .. _settings,
+        _catalog, .. _catalogForm.All,
     ];
 
     /// <summary>Reads the options and the mask.</summary>
@@ -57,15 +58,15 @@ internal sealed class MethodOptions(string prefix = "--")
             ReferenceChannel = parsed.GetValue(_reference) - 1,
         };
 
-        if (parsed.GetValue(_catalog) is { } catalog && options is HgmcaOptions hgmca)
+        if (parsed.GetValue(_catalog) is { } catalog && options is SparseOptions sparse)
         {
-            options = hgmca with { KnownSources = SourceCatalog.Read(catalog, _catalogForm.Read(parsed), context.Cancellation) };
+            options = sparse with { KnownSources = SourceCatalog.Read(catalog, _catalogForm.Read(parsed), context.Cancellation) };
         }
 
         string?[] warnings =
         [
             .. ignored,
-            parsed.Has(_catalog) && options is not HgmcaOptions ? $"{_catalog.Name} has no effect on {method}." : null,
+            parsed.Has(_catalog) && options is not SparseOptions ? $"{_catalog.Name} has no effect on {method}." : null,
             parsed.Has(_ensemble) && options is not SparseOptions ? $"{_ensemble.Name} has no effect on {method}." : null,
             parsed.Has(_reference) && options.Calibration != CalibrationMode.Correct
                 ? $"{_reference.Name} has no effect on the map, since this fit does not correct the calibration."

@@ -24,8 +24,8 @@ public sealed class CompactSource
     public double SignalToNoise => _found.SignalToNoise;
 
     /// <summary>
-    /// The same in standard deviations of what a point source leaves unexplained nearby, if that is more. It is low for an extended
-    /// source, however bright.
+    /// The same in standard deviations of what a point source leaves unexplained nearby, if that is more. It is low for an
+    /// extended source, however bright.
     /// </summary>
     public double Significance => _found.Significance;
 

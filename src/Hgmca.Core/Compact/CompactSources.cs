@@ -49,8 +49,8 @@ public sealed class CompactSources
     }
 
     /// <summary>
-    /// Writes a table that <see cref="SourceCatalog.Read"/> can read: as CSV if the name ends in ".csv", and otherwise as FITS. It
-    /// appears whole or not at all.
+    /// Writes a table that <see cref="SourceCatalog.Read"/> can read: as CSV if the name ends in ".csv", and otherwise as FITS.
+    /// It appears whole or not at all.
     /// </summary>
     /// <param name="path">The file.</param>
     /// <param name="options">Whether to replace a file, and more cards for a FITS header.</param>
@@ -72,7 +72,8 @@ public sealed class CompactSources
             writer.WriteLine(string.Join(',', columns.Select(column => column.Name)));
             for (int row = 0; row < Sources.Count; row++)
             {
-                writer.WriteLine(string.Join(',', columns.Select(own => own.ValueAt(row).ToString(CultureInfo.InvariantCulture))));
+                writer.WriteLine(
+                    string.Join(',', columns.Select(own => own.ValueAt(row).ToString(CultureInfo.InvariantCulture))));
             }
         });
     }
@@ -99,7 +100,8 @@ public sealed class CompactSources
             new("DUSTY", 'J', i => Sources[i].IsDusty ? 1 : 0),
             new("GIVEN", 'J', i => Sources[i].IsGiven ? 1 : 0),
             new("REMOVED", 'J', i => Sources[i].IsRemoved ? 1 : 0),
-            .. _sky.Maps.Select((_, channel) => new OutputColumn($"FLUX{channel + 1}", 'D', i => Sources[i].Flux[channel], FluxUnit)),
+            .. _sky.Maps.Select(
+                (_, channel) => new OutputColumn($"FLUX{channel + 1}", 'D', i => Sources[i].Flux[channel], FluxUnit)),
         ];
     }
 }

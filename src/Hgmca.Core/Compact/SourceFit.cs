@@ -96,7 +96,8 @@ internal sealed record SourceFit(PlacedTemplate Template, int Law, double[] Flux
                 if (2 - 2 * pixel.Dot(center) is double squaredChord && squaredChord < ShapeRadius * ShapeRadius * core * core)
                 {
                     (double value, double slope, double wider) = profile.At(Math.Max(0, squaredChord));
-                    (terms[0], terms[1], terms[2]) = (value, -2 * slope * core * pixel.Dot(east), -2 * slope * core * pixel.Dot(north));
+                    (terms[0], slope) = (value, -2 * slope * core);
+                    (terms[1], terms[2]) = (slope * pixel.Dot(east), slope * pixel.Dot(north));
                     (terms[3], terms[4]) = (wider * core * core, heights[i]);
                     ShortVector.Divide(terms[..4], profile.Peak);
                     for (int a = 0; a < terms.Length; a++)
@@ -127,6 +128,9 @@ internal sealed record SourceFit(PlacedTemplate Template, int Law, double[] Flux
         return (east, new(-at.Z * east.Y, at.Z * east.X, at.X * east.Y - at.Y * east.X));
     }
 
-    private static SkyVector Unit(SkyVector vector) =>
-        Math.Sqrt(vector.Dot(vector)) is double length ? new(vector.X / length, vector.Y / length, vector.Z / length) : default;
+    private static SkyVector Unit(SkyVector vector)
+    {
+        double length = Math.Sqrt(vector.Dot(vector));
+        return new(vector.X / length, vector.Y / length, vector.Z / length);
+    }
 }

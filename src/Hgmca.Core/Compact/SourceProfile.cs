@@ -40,7 +40,8 @@ internal sealed class SourceProfile
         get
         {
             int l = Array.FindIndex(Beam, value => value < 0.5) is int half and > 0 ? half : Lmax;
-            return Angle.FromRadians(Math.Sqrt(Math.Max(0, -16 * Math.Log(2) * Math.Log(Math.Max(1e-9, Beam[l])) / (l * (l + 1.0)))));
+            double variance = -2 * Math.Log(Math.Clamp(Beam[l], 1e-9, 1)) / (l * (l + 1.0));
+            return Angle.FromRadians(Math.Sqrt(8 * Math.Log(2) * variance));
         }
     }
 

@@ -20,7 +20,8 @@ internal sealed record SourceRemoval(SourceProfile Profile, double[] Window, Fou
 
     /// <summary>Fills a map for each channel with its coefficients through a profile's filter.</summary>
     public static void Filter(
-        IEnumerable<HarmonicCoefficients> channels, SourceProfile profile, Memory<double>[] maps, CancellationToken cancellation) =>
+        IEnumerable<HarmonicCoefficients> channels, SourceProfile profile, Memory<double>[] maps,
+        CancellationToken cancellation) =>
         new HarmonicEngine(profile.Grid.Nside, profile.Lmax, cancellation)
             .Synthesize([.. channels.Select(channel => channel.Through(profile.Filter))], maps);
 
@@ -96,7 +97,8 @@ internal sealed record SourceRemoval(SourceProfile Profile, double[] Window, Fou
         (SourceStamp, double[]) Gaussian(SkyDirection position)
         {
             var stamp = new SourceStamp(Profile.Grid, position, DrawnReach * Math.Sqrt(variance));
-            double[] shape = Array.ConvertAll(stamp.SquaredChords(position.ToVector()), chord => Math.Exp(-chord / (2 * variance)));
+            double[] shape =
+                Array.ConvertAll(stamp.SquaredChords(position.ToVector()), chord => Math.Exp(-chord / (2 * variance)));
             ShortVector.Divide(shape, shape.Sum() * Profile.Grid.PixelArea);
             return (stamp, shape);
         }

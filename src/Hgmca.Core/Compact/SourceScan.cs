@@ -55,7 +55,8 @@ internal sealed class SourceScan(ScaleMaps maps, Memory<double>[] pixels, Matrix
 
                 for (int i = 0; i < length; i++)
                 {
-                    if (heights[i] > Threshold - PixelLoss && IsSummit(grid, maps.RingIndices[start + i], pixels, detector, heights[i]))
+                    if (heights[i] > Threshold - PixelLoss
+                        && IsSummit(grid, maps.RingIndices[start + i], pixels, detector, heights[i]))
                     {
                         peaks[patch]!.Add(new(maps.RingIndices[start + i], law, heights[i]));
                     }

@@ -36,8 +36,8 @@ internal sealed class SourceSearch
         _maps = new(
             new(new(profile.Filter, profile.Grid.Nside), level), pixels, present?.Reorder(PixelOrdering.Nested).Storage,
             cancellation);
-        Matrix<double> sample = CreateMatrix.Dense(
-            pixels.Length, SampledPixels, (channel, i) => pixels[channel].Span[(int)(i * profile.Grid.PixelCount / SampledPixels)]);
+        Matrix<double> sample = CreateMatrix.Dense(pixels.Length, SampledPixels, (channel, i) =>
+            pixels[channel].Span[(int)(i * profile.Grid.PixelCount / SampledPixels)]);
         Matrix<double> moments = sample.TransposeAndMultiply(sample) / SampledPixels;
         ChannelDifferences differences = constraints.DifferencesFor(moments);
         Matrix<double> whitened = differences.Whitened(moments);
@@ -112,7 +112,7 @@ internal sealed class SourceSearch
             Array.ForEach(_sources, source => source.Template.Subtract(map, [source.Flux[channel]], -1));
             Array.ForEach(kept, source => source.Template.Subtract(map, [source.Flux[channel]]));
         });
-        SourceFit[] added = [.. after.Skip(_sources.Length).OfType<SourceFit>().Intersect<SourceFit>(kept, ReferenceEqualityComparer.Instance)];
+        SourceFit[] added = [.. kept.Intersect(after.Skip(_sources.Length).OfType<SourceFit>())];
         _sources = kept;
         return added;
     }
@@ -135,7 +135,8 @@ internal sealed class SourceSearch
         if (clear.Length >= WidthSources)
         {
             double half = clear.Sum(source => source.Significance) / 2;
-            double total = Math.Clamp(Widening + clear.First(one => (half -= one.Significance) <= 0).Widening, range.Least, range.Most);
+            double median = clear.First(one => (half -= one.Significance) <= 0).Widening;
+            double total = Math.Clamp(Widening + median, range.Least, range.Most);
             (Profile, Widening) = (Profile.Widened(total - Widening), total);
         }
     }
@@ -144,7 +145,8 @@ internal sealed class SourceSearch
     {
         Vector<double> estimate = scan.QuietEstimate();
         (double[] coefficients, double[] weights) = ([.. estimate], [.. _columns * estimate]);
-        SourceFit[] ranked = [.. _sources.Where(one => scan.At(one.Position) is not null).OrderByDescending(one => one.SignalToNoise)];
+        SourceFit[] ranked =
+            [.. _sources.Where(one => scan.At(one.Position) is not null).OrderByDescending(one => one.SignalToNoise)];
         (FoundSource Source, double Leak)[] judged = ParallelLoop.Select(ranked.Length, i => Of(ranked[i]), _cancellation);
         return ([.. judged.Select(one => one.Source)], judged.Sum(one => one.Leak));
 
@@ -158,9 +160,10 @@ internal sealed class SourceSearch
             // The weights null the Galaxy's dust, and with it the dusty sources.
             bool isSafe = source.IsDetected && !law.IsDusty && Math.Abs(after) < MostLeft
                 && (source.Significance > ClearSignificance || source.SignalToNoise < Roughness * source.Significance);
+            double[] meter = source.IsDetected ? law.Meter(background.Covariance, source.Flux) : new double[weights.Length];
             var found = new FoundSource(
-                source.Position, source.Flux, source.IsDetected ? law.Meter(background.Covariance, source.Flux) : new double[weights.Length],
-                source.Index, source.Significance, source.SignalToNoise, law.IsDusty, source.IsGiven, isSafe);
+                source.Position, source.Flux, meter, source.Index, source.Significance, source.SignalToNoise,
+                law.IsDusty, source.IsGiven, isSafe);
             return (found, isSafe ? Math.Min(leak * leak, MostLeakEach) : 0);
         }
     }

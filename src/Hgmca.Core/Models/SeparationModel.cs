@@ -44,7 +44,7 @@ public abstract partial class SeparationModel : ISeparationModel
     /// <summary>The channels' responses to the CMB, as the fit measured them; null if it did not.</summary>
     public ChannelCalibration? Calibration => Record.Calibration;
 
-    /// <summary>The compact sources that the fit found. Only HGMCA looks for them, in a temperature with frequencies.</summary>
+    /// <summary>The compact sources that the fit found. HGMCA looks for them in a temperature with frequencies.</summary>
     public CompactSources CompactSources => field ??= new(Record.Sources, Record.Sky, Frame);
 
     /// <summary>The factor on each channel, by scale and over the sky.</summary>

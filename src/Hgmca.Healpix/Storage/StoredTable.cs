@@ -45,7 +45,9 @@ internal sealed record StoredTable(string Name, int RowCount, params (string Nam
     public string? Text(string keyword) =>
         Cards.FirstOrDefault(card => card.Keyword == keyword) is { } found ? PrintableText.FromAscii(found.Value) : null;
 
-    /// <exception cref="InvalidDataException">The column is absent, its rows have another length, or a value is too large.</exception>
+    /// <exception cref="InvalidDataException">
+    /// The column is absent, its rows have another length, or a value is too large.
+    /// </exception>
     public double[] Numbers(string column, int perRow = 1, double limit = double.PositiveInfinity) =>
         Array.Find(Columns, candidate => candidate.Name == column).Values is { } values
         && values.Length == (long)RowCount * perRow

@@ -134,8 +134,11 @@ public static class ModelPlots
     private static double[] ColumnOf(double[,] matrix, int column) =>
         [.. Enumerable.Range(0, matrix.GetLength(0)).Select(row => matrix[row, column])];
 
-    private static string SourceName(MixingModel model, int source, int band) =>
-        model.SourceNamesIn(band)[source] is var name ? char.ToUpperInvariant(name[0]) + name[1..] : "";
+    private static string SourceName(MixingModel model, int source, int band)
+    {
+        string name = model.SourceNamesIn(band)[source];
+        return char.ToUpperInvariant(name[0]) + name[1..];
+    }
 
     private static string InBand(SeparationModel model, int band) => model.Bands.Count > 1 ? $" in band {band + 1}" : "";
 

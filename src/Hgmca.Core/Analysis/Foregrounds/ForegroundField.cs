@@ -20,7 +20,8 @@ internal sealed class ForegroundField
         _smoothing = [.. band.Window.ToArray().Select((fade, l) => fade * fade * (Beam?[l] / resolution.Output[l] ?? 1))];
         Mask = new(Sky, mask: null, maskedWeight: 1);
         ChannelBand whole = new([.. _smoothing.Select(_ => 1.0)], [.. band.Channels]);
-        PatchLayout scales = PatchLayout.For(new ScaleDiscretizedKernels(), Sky.Nside, [whole], depth: 0)[0].Merged(CoarsestModes);
+        PatchLayout scales =
+            PatchLayout.For(new ScaleDiscretizedKernels(), Sky.Nside, [whole], depth: 0)[0].Merged(CoarsestModes);
         (Scales, Whole) = (Patched(scales), Patched(PatchLayout.Whole(whole, Sky.Nside)));
 
         HarmonicCoefficients[] observed = [.. model.ChannelsOf(Sky, cancellation).Select(channel => channel.Filter(_smoothing))];
@@ -56,7 +57,9 @@ internal sealed class ForegroundField
 
     private FitMask Mask { get; }
 
-    /// <summary>For each scale of a layout, the channels' moments in each patch, and each patch's observed share of the sky.</summary>
+    /// <summary>
+    /// For each scale of a layout, the channels' moments in each patch, and each patch's observed share of the sky.
+    /// </summary>
     public IEnumerable<(MomentTable Moments, double[] Coverage)> MomentsIn(PatchLayout layout) =>
         PatchMoments.Measure(Channels, layout, filter: null, Mask, _cancellation).Zip(layout.Scales.Select(Mask.Coverage));
 
@@ -76,8 +79,7 @@ internal sealed class ForegroundField
     {
         Matrix<double>[] precisions =
             [.. PatchMoments.Measure(observed, Scales, filter: null, Mask, _cancellation).Zip(Scales.Scales, QuietPrecision)];
-        Vector<double>[] white = [.. Scales.Scales.Select(scale => CreateVector.Dense(observed.Length, channel =>
-            Sky.Description.Resolution.WhiteNoiseThrough(channel, scale.Wavelet.Lmax, l => scale.Wavelet.Window[l] * _smoothing[l])))];
+        Vector<double>[] white = [.. Scales.Scales.Select(scale => WhiteNoiseIn(scale.Wavelet))];
         Vector<double> levels = 1 / precisions.Zip(white, (precision, own) => precision.Diagonal().PointwiseMultiply(own))
             .Aggregate((a, b) => a.PointwiseMaximum(b));
         return [.. precisions.Zip(white, (precision, own) =>
@@ -86,6 +88,9 @@ internal sealed class ForegroundField
             return shape / new SymmetricEigen(precision.PointwiseMultiply(root.OuterProduct(root))).Values[0];
         })];
     }
+
+    private Vector<double> WhiteNoiseIn(WaveletScale scale) => CreateVector.Dense(Sky.ChannelCount, channel =>
+        Sky.Description.Resolution.WhiteNoiseThrough(channel, scale.Lmax, l => scale.Window[l] * _smoothing[l]));
 
     private Matrix<double> QuietPrecision(MomentTable moments, PatchedScale scale)
     {
@@ -109,7 +114,8 @@ internal sealed class ForegroundField
             faint = Faintest([.. coarse.Select(map => map.Subtract(map.FitLeastDipole(faint)))], DipoleShare);
             foreach ((int i, HealpixMap dipole) in coarse.Select(map => map.FitLeastDipole(faint)).Index().ToArray())
             {
-                dipole.ToHarmonics(lmax: 1, options: null, _cancellation).AddFilteredTo([-1, -1], Channels[i].Storage, Channels[i].Lmax);
+                dipole.ToHarmonics(lmax: 1, options: null, _cancellation)
+                    .AddFilteredTo([-1, -1], Channels[i].Storage, Channels[i].Lmax);
                 coarse[i] = coarse[i].Subtract(dipole);
             }
         }
@@ -121,12 +127,15 @@ internal sealed class ForegroundField
             channel.Storage[0] -= Math.Sqrt(4 * Math.PI) * level;
         }
 
-        Floor = offsets is { HasForeignMonopole: false, HasForeignDipole: false } && Sky.Options.Remove == default ? levels : null;
+        Floor = offsets is { HasForeignMonopole: false, HasForeignDipole: false } && Sky.Options.Remove == default
+            ? levels
+            : null;
 
         HealpixMap Faintest(HealpixMap[] maps, double share)
         {
             double[] scales = [.. maps.Select(map => 1 / Math.Max(double.Epsilon, map.StandardDeviation()))];
-            int[] ranked = WhitenedBand.Ranked(present, pixel => present[pixel] * maps.Zip(scales, (map, scale) => scale * map[pixel]).Sum());
+            int[] ranked = WhitenedBand.Ranked(
+                present, pixel => present[pixel] * maps.Zip(scales, (map, scale) => scale * map[pixel]).Sum());
             double[] chosen = new double[present.Length];
             Array.ForEach(ranked[..(int)Math.Ceiling(share * ranked.Length)], pixel => chosen[pixel] = 1);
             return maps[0].WithStorage(chosen).WithUnit(null);

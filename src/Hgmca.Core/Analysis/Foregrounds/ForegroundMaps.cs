@@ -6,19 +6,21 @@ namespace Hgmca.Core;
 /// Maps of the Galaxy's dust, synchrotron, free-free and spinning dust, as far as the channels tell them apart, and of their
 /// spectral parameters. They are fitted to what a model leaves of a sky once the CMB and any compact sources are taken out.
 /// </summary>
-/// <remarks>All are RING maps with the sky's nside and frame. Brightness is in the sky's unit, which is µK_CMB if it has one.</remarks>
+/// <remarks>
+/// All are RING maps with the sky's nside and frame. Brightness is in the sky's unit, which is µK_CMB if it has one.
+/// </remarks>
 public sealed class ForegroundMaps
 {
     /// <summary>The highest <see cref="Frequency"/>, in GHz. Above it a thermodynamic temperature means little.</summary>
-    internal const double MostGigahertz = 3000;
+    public static double MaxGigahertz => 3000;
 
     private readonly OrderedDictionary<string, HealpixMap> _temperature = [], _parameters = [];
     private readonly OrderedDictionary<string, StokesMap> _polarization = [];
     private readonly List<string> _warnings = [];
 
-    private ForegroundMaps(Frequency? frequency) => Frequency = frequency?.Gigahertz > MostGigahertz
+    private ForegroundMaps(Frequency? frequency) => Frequency = frequency?.Gigahertz > MaxGigahertz
         ? throw new InvalidInputException(
-            $"Foregrounds cannot be given in thermodynamic units at {frequency}. Choose at most {MostGigahertz} GHz.")
+            $"Foregrounds cannot be given in thermodynamic units at {frequency}. Choose at most {MaxGigahertz} GHz.")
         : frequency ?? Frequency.FromGigahertz(100);
 
     /// <summary>The frequency at which the maps give the brightness.</summary>
@@ -34,9 +36,9 @@ public sealed class ForegroundMaps
     public IReadOnlyDictionary<string, StokesMap> Polarization => _polarization;
 
     /// <summary>
-    /// "beta_dust", "temperature_dust" in K, "beta_synchrotron", "peak_spinning-dust" in GHz and "width_spinning-dust". They vary on
-    /// scales of 7°, and stay near their usual values where the data say little. If the sky has both T and polarisation, the names
-    /// of the latter's end in "_pol".
+    /// "beta_dust", "temperature_dust" in K, "beta_synchrotron", "peak_spinning-dust" in GHz and "width_spinning-dust". They vary
+    /// on scales of 7°, and stay near their usual values where the data say little. If the sky has both T and polarisation, the
+    /// names of the latter's end in "_pol".
     /// </summary>
     public IReadOnlyDictionary<string, HealpixMap> Parameters => _parameters;
 
@@ -72,7 +74,8 @@ public sealed class ForegroundMaps
 
         ForegroundField[] fields = [FieldOf(model.E, sky.E, cancellation), FieldOf(model.B, sky.B, cancellation)];
         int lmax = fields.Max(field => field.Whole.Band.Lmax);
-        foreach ((string name, HarmonicCoefficients[] parts) in maps.Fit(fields, maps._temperature.Count > 0 ? "_pol" : "", cancellation))
+        string suffix = maps._temperature.Count > 0 ? "_pol" : "";
+        foreach ((string name, HarmonicCoefficients[] parts) in maps.Fit(fields, suffix, cancellation))
         {
             maps._polarization[name] = new PolarizedHarmonics(parts[0].PaddedTo(lmax), parts[1].PaddedTo(lmax))
                 .Synthesize(fields[0].Sky.Nside, cancellation).Select(fields[0].Sky.Flag);
@@ -105,7 +108,8 @@ public sealed class ForegroundMaps
         {
             FitsWriteOptions own = With(name, new("FREQ", Frequency.Gigahertz, "[GHz]"), SkyFiles.BeamCard(Beam, "this map"));
             files[$"{name}.fits"] = _polarization.TryGetValue(name, out StokesMap? stokes)
-                ? path => new StokesMap(_temperature.GetValueOrDefault(name), stokes.Q, stokes.U).WriteFits(path, own, cancellation)
+                ? path => new StokesMap(_temperature.GetValueOrDefault(name), stokes.Q, stokes.U)
+                    .WriteFits(path, own, cancellation)
                 : path => _temperature[name].WriteFits(path, own, cancellation);
         }
 
@@ -133,7 +137,7 @@ public sealed class ForegroundMaps
 
     private static ForegroundField FieldOf(ISeparationModel model, MultiFrequencySky sky, CancellationToken cancellation) =>
         model is not SeparationModel { Record.KeepsCmb: true } known
-            ? throw new InvalidInputException("Foreground maps need a built-in method's model of the CMB. Preserve no other spectrum.")
+            ? throw new InvalidInputException("Foreground maps need a model of the CMB. Use a built-in method that keeps it.")
         : known.Record.Sky.HasFrequencies ? new(known, sky, cancellation)
         : throw new InvalidInputException("Foreground maps need the channels' frequencies. Give them (Frequency, or --freq).");
 
@@ -141,7 +145,7 @@ public sealed class ForegroundMaps
     {
         if (sky.Field != SkyField.T)
         {
-            throw new InvalidInputException($"The foregrounds of {sky.Field} go with those of the other field. Call OfPolarized.");
+            throw new InvalidInputException("The foregrounds of E and B are fitted together. Call OfPolarized.");
         }
 
         ForegroundField field = FieldOf(model, sky, cancellation);
@@ -155,21 +159,24 @@ public sealed class ForegroundMaps
             : []);
     }
 
-    private (string Name, HarmonicCoefficients[] Fields)[] Fit(ForegroundField[] fields, string suffix, CancellationToken cancellation)
+    private (string Name, HarmonicCoefficients[] Fields)[] Fit(
+        ForegroundField[] fields, string suffix, CancellationToken cancellation)
     {
         MultiFrequencySky sky = fields[0].Sky;
         var foregrounds = new SkyForegrounds(sky.Options.Channels, sky.Field);
         ParameterTree tree = foregrounds.Laws.Length > 0
             ? new(foregrounds, fields, cancellation)
-            : throw new InvalidInputException("The channels are too close in frequency to tell any foreground from the CMB. Add channels.");
+            : throw new InvalidInputException("The channels cannot tell any foreground from the CMB. Add other frequencies.");
         Beam ??= fields[0].Beam;
-        LawColumns[] leaves = [.. Enumerable.Range(0, PatchTree.PatchCount(tree.Depth)).Select(patch => tree.At(tree.Depth, patch))];
+        LawColumns[] leaves =
+            [.. Enumerable.Range(0, PatchTree.PatchCount(tree.Depth)).Select(patch => tree.At(tree.Depth, patch))];
         foreach ((int i, ForegroundLaw law) in foregrounds.Laws.Index())
         {
             foreach ((int j, LawParameter parameter) in law.Parameters.Index())
             {
                 WeightField blend = WeightField.Blend([.. leaves.Select(leaf => CreateVector.Dense(1, leaf.ValuesOf(i)[j]))]);
-                double[] values = (blend as BlendedWeights)?.OnGrid(sky.Nside) ?? [.. Enumerable.Repeat(blend.Values[0], 12 * sky.Nside * sky.Nside)];
+                double[] values = (blend as BlendedWeights)?.OnGrid(sky.Nside)
+                    ?? [.. Enumerable.Repeat(blend.Values[0], 12 * sky.Nside * sky.Nside)];
                 _parameters[NameOf(parameter, law) + suffix] = sky.Flag(new(new(sky.Nside), values, parameter.Unit, sky.Frame));
             }
         }
@@ -180,8 +187,8 @@ public sealed class ForegroundMaps
         _warnings.AddRange(
             from channel in sky.Names.Zip(tree.Misfits)
             where channel.Second > ForegroundTuning.MostMisfit
-            select Invariant($"{channel.First}: {where}the foregrounds' laws miss {100 * channel.Second:F0} % of it, so their maps ")
-                + "may be wrong. Check its frequency, unit and beam, or leave it out.");
+            select Invariant($"{channel.First}: {where}the foregrounds' laws miss {100 * channel.Second:F0} % of it, ")
+                + "so their maps may be wrong. Check its frequency, unit and beam, or leave it out.");
         HarmonicCoefficients[][] byField = [.. fields.Select(field => WienerAmplitudes.Of(field, tree, Frequency, cancellation))];
         return [.. foregrounds.Laws.Select((law, i) => (law.Name, Array.ConvertAll(byField, laws => laws[i])))];
     }

@@ -16,7 +16,8 @@ internal sealed class LawColumns
         (_foregrounds, Departures) = (foregrounds, departures);
         LawOf = [.. foregrounds.Laws.SelectMany((law, i) => law.Parameters.Select(_ => i))];
         Mixing = CreateMatrix.DenseOfColumnVectors(foregrounds.Laws.Select((_, law) => foregrounds.Column(law, ValuesOf(law))));
-        Slopes = [.. LawOf.Select((law, moved) => (foregrounds.Column(law, ValuesOf(law, moved)) - Mixing.Column(law)) / Difference)];
+        Slopes =
+            [.. LawOf.Select((law, moved) => (foregrounds.Column(law, ValuesOf(law, moved)) - Mixing.Column(law)) / Difference)];
     }
 
     public Vector<double> Departures { get; }

@@ -2,7 +2,9 @@ using static Hgmca.Core.ForegroundTuning;
 
 namespace Hgmca.Core;
 
-/// <summary>The laws' parameters in each patch, fitted from the whole sky down. Each patch's prior is its parent's result.</summary>
+/// <summary>
+/// The laws' parameters in each patch, fitted from the whole sky down. Each patch's prior is its parent's result.
+/// </summary>
 internal sealed class ParameterTree
 {
     private readonly SkyForegrounds _foregrounds;
@@ -17,7 +19,8 @@ internal sealed class ParameterTree
     {
         (MomentTable Moments, double[] Coverage)[] measured = [.. fields.Select(field => field.MomentsIn(field.Whole).Single())];
         (_foregrounds, _moments, _coverage) = (foregrounds, [.. measured.Select(field => field.Moments)], measured[0].Coverage);
-        (PatchedScale scale, _noise) = (fields[0].Whole.Scales[0], fields.SelectMany(field => field.Noise).Aggregate((a, b) => a + b));
+        (PatchedScale scale, _noise) =
+            (fields[0].Whole.Scales[0], fields.SelectMany(field => field.Noise).Aggregate((a, b) => a + b));
         (_modes, Misfits) = (scale.Modes, CreateVector.Dense(_noise.Count, ModelError));
 
         // Shallow fits show which channels the laws miss, as where a CO line falls, and those then count for less.
@@ -41,8 +44,11 @@ internal sealed class ParameterTree
     public Vector<double> Misfits { get; }
 
     /// <summary>The columns of a patch, or of its deepest ancestor.</summary>
-    public LawColumns At(int level, int patch) =>
-        _levels[Math.Min(level, Depth)] is var own ? own[(int)((long)patch * own.Length / PatchTree.PatchCount(level))] : null!;
+    public LawColumns At(int level, int patch)
+    {
+        LawColumns[] own = _levels[Math.Min(level, Depth)];
+        return own[patch * own.Length / PatchTree.PatchCount(level)];
+    }
 
     /// <summary>The covariance of all but the foregrounds: noise, the laws' errors, and what is left of the CMB.</summary>
     public Matrix<double> Errors(Matrix<double> moments, Vector<double> noise) =>
@@ -80,11 +86,13 @@ internal sealed class ParameterTree
         for (int iteration = 0; ; iteration++)
         {
             Matrix<double> weighted = precision * own.Mixing;
-            Matrix<double> unmixing = PositiveDefinite.Inverse(weighted.TransposeThisAndMultiply(own.Mixing)).TransposeAndMultiply(weighted);
+            Matrix<double> unmixing =
+                PositiveDefinite.Inverse(weighted.TransposeThisAndMultiply(own.Mixing)).TransposeAndMultiply(weighted);
             Matrix<double> rest = CreateMatrix.DenseIdentity<double>(noise.Count) - own.Mixing * unmixing;
             if (iteration == NewtonSteps || own.LawOf.Length == 0)
             {
-                Vector<double> left = (rest * (moments - CreateMatrix.DenseOfDiagonalVector(noise))).TransposeAndMultiply(rest).Diagonal();
+                Vector<double> left =
+                    (rest * (moments - CreateMatrix.DenseOfDiagonalVector(noise))).TransposeAndMultiply(rest).Diagonal();
                 return (own, left.PointwiseDivide(moments.Diagonal() + noise).PointwiseMaximum(0).PointwiseSqrt());
             }
 
@@ -92,8 +100,8 @@ internal sealed class ParameterTree
             Matrix<double> withData = unmixing * moments, amplitudes = withData.TransposeAndMultiply(unmixing);
             Matrix<double> pull = withData * outside;
             int[] law = own.LawOf;
-            Matrix<double> curvature = slopes.TransposeThisAndMultiply(outside)
-                .MapIndexed((a, b, entry) => modes * entry * amplitudes[law[a], law[b]] + (a == b ? 1 / (step * step) : 0), Zeros.Include);
+            Matrix<double> curvature = slopes.TransposeThisAndMultiply(outside).MapIndexed(
+                (a, b, entry) => modes * entry * amplitudes[law[a], law[b]] + (a == b ? 1 / (step * step) : 0), Zeros.Include);
             Vector<double> gradient = CreateVector.Dense(law.Length, a => modes * pull[law[a], a])
                 - (own.Departures - parent.Departures) / (step * step);
             own = own.Moved((PositiveDefinite.Inverse(curvature) * gradient).Map(move => Math.Clamp(move, -1, 1)));

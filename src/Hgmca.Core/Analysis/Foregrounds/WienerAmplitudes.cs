@@ -30,7 +30,8 @@ internal static class WienerAmplitudes
             Matrix<double> InPatch(int patch)
             {
                 (int Patch, double Share)[] around = [.. PatchTree.Surroundings(scale.Level, patch)];
-                Matrix<double> moments = around.Aggregate(all, (sum, one) => sum + one.Share * measured.Moments.MatrixAt(one.Patch))
+                Matrix<double> moments =
+                    around.Aggregate(all, (sum, one) => sum + one.Share * measured.Moments.MatrixAt(one.Patch))
                     / (share + around.Sum(one => one.Share * measured.Coverage[one.Patch]));
                 return Weights(parameters, parameters.At(scale.Level, patch), moments, noise, frequency);
             }
@@ -60,7 +61,8 @@ internal static class WienerAmplitudes
 
         // Each starts as bright as the channels allow.
         Vector<double> powers = moments.Diagonal() + noise;
-        double[] variances = [.. mixing.EnumerateColumns().Select(a => 1 / a.PointwisePower(2).PointwiseDivide(powers).Maximum())];
+        double[] variances =
+            [.. mixing.EnumerateColumns().Select(a => 1 / a.PointwisePower(2).PointwiseDivide(powers).Maximum())];
         for (int step = 0; step <= VarianceSteps; step++)
         {
             Matrix<double> covariance = shapes.Zip(variances).Aggregate(errors, (sum, one) => sum + one.Second * one.First);

@@ -23,9 +23,9 @@ internal sealed record ColumnLaw(ForegroundLaw Law, double[][] LogSlopes)
         Matrix<double> logSlopes = CreateMatrix.DenseOfColumnArrays(LogSlopes);
         Matrix<double> slopes = logSlopes.MapIndexed((channel, _, slope) => slope * usual[channel]);
         slopes -= usual.OuterProduct(usual * slopes);
-        Matrix<double> fit = PositiveDefinite.Inverse(
-            slopes.TransposeThisAndMultiply(slopes) + EntryError * EntryError * CreateMatrix.DenseIdentity<double>(LogSlopes.Length))
-            .TransposeAndMultiply(slopes);
+        Matrix<double> prior = CreateMatrix.DenseDiagonal(LogSlopes.Length, EntryError * EntryError);
+        Matrix<double> fit =
+            PositiveDefinite.Inverse(slopes.TransposeThisAndMultiply(slopes) + prior).TransposeAndMultiply(slopes);
         return column => (logSlopes * (fit * column).Map(departure => Math.Clamp(departure, -MostSpreads, MostSpreads)))
             .PointwiseExp().PointwiseMultiply(usual).Normalize(2);
     }

@@ -8,7 +8,9 @@ internal sealed record ColumnRule(Vector<double>? Target = null, double Strength
 {
     public bool IsHeld => double.IsInfinity(Strength);
 
-    /// <summary>The law whose usual spectrum the target is. Such a column follows the tree too, and the CMB need not null it.</summary>
+    /// <summary>
+    /// The law whose usual spectrum the target is. Such a column follows the tree too, and the CMB need not null it.
+    /// </summary>
     public ColumnLaw? Named { get; init; }
 
     /// <summary>The target, if it is exact.</summary>

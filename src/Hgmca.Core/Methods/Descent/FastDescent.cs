@@ -6,6 +6,9 @@ namespace Hgmca.Core;
 /// </summary>
 internal sealed class FastDescent : IDescent
 {
+    // A source with less than this share of the brightest one's power is only the samples' rounding.
+    private const double SinglePrecision = 1e-12;
+
     private readonly SweepKernel _kernel;
     private readonly SamplePasses _passes;
     private readonly FallingThresholds _thresholds;
@@ -67,8 +70,9 @@ internal sealed class FastDescent : IDescent
 
         // Sources differ by decades in power, so SSᵀ is inverted as a matrix of correlations.
         Matrix<double> gram = CreateMatrix.Dense(sources, sources, (i, j) => products[channels + Math.Min(i, j), Math.Max(i, j)]);
+        double rounding = SinglePrecision * gram.Diagonal().Maximum();
         Matrix<double> scale =
-            CreateMatrix.DenseOfDiagonalVector(gram.Diagonal().Map(power => power > 0 ? 1 / Math.Sqrt(power) : 0));
+            CreateMatrix.DenseOfDiagonalVector(gram.Diagonal().Map(power => power > rounding ? 1 / Math.Sqrt(power) : 0));
         Matrix<double> inverse = new SymmetricEigen(scale * gram * scale).Map(value => value > 1e-6 ? 1 / value : 0);
         Matrix<double> fitted = products.SubMatrix(0, channels, 0, sources) * scale * inverse * scale;
 

@@ -23,9 +23,8 @@ internal sealed class CmbSelection(SparseOptions options, ColumnRule[] columns, 
     {
         Func<Vector<double>, Vector<double>>?[] laws = [.. columns.Select(rule => rule.Named?.Nearest(rule.Target!))];
         mixing = Refits ? [.. CmbFirst(mixing).Zip(weights, Shares.Assemble)] : mixing;
-        return laws.All(law => law is null) ? mixing : Array.ConvertAll(
-            mixing,
-            matrix => CreateMatrix.DenseOfColumnVectors(matrix.EnumerateColumns().Select((own, i) => laws[i]?.Invoke(own) ?? own)));
+        return laws.All(law => law is null) ? mixing : Array.ConvertAll(mixing, matrix =>
+            CreateMatrix.DenseOfColumnVectors(matrix.EnumerateColumns().Select((own, i) => laws[i]?.Invoke(own) ?? own)));
     }
 
     /// <summary><see cref="Finish"/> for one matrix that is tied to no other.</summary>

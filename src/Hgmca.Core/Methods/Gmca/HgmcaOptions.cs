@@ -3,8 +3,8 @@ namespace Hgmca.Core;
 /// <summary>The settings of an HGMCA fit. What is left null is chosen from the data, whatever their unit.</summary>
 /// <remarks>
 /// By default the CMB's weights use every channel, follow the class of each wavelet coefficient, and are blended between
-/// patches. The sweeps then shape only the foreground columns, and there are 40 unless <see cref="LassoOptions.Tolerance"/> is zero.
-/// The weights are instead a row of the mixing matrices' pseudo-inverses, as in the paper, if fewer
+/// patches. The sweeps then shape only the foreground columns, and there are 40 unless <see cref="LassoOptions.Tolerance"/> is
+/// zero. The weights are instead a row of the mixing matrices' pseudo-inverses, as in the paper, if fewer
 /// <see cref="SparseOptions.Sources"/> than channels are asked for, if <see cref="RefitStep"/> is given, or with no refit.
 /// </remarks>
 public sealed record HgmcaOptions : LassoOptions
@@ -37,11 +37,6 @@ public sealed record HgmcaOptions : LassoOptions
     public bool RemoveCompactSources { get; init; } = true;
 
     /// <summary>
-    /// Up to 50,000 positions at which sources are measured, besides those that the fit finds. They turn the search on.
-    /// </summary>
-    public SourceCatalog? KnownSources { get; init; }
-
-    /// <summary>
     /// The paper's schedule and constants, for maps in µK: five sources, λ_S = 50, λ_A = 5e10, λ_CMB = 1e11, a reset
     /// every 100 sweeps, masked regions halved, no refit and no stopping rule.
     /// </summary>
@@ -58,10 +53,7 @@ public sealed record HgmcaOptions : LassoOptions
 
     internal override bool AdaptsWeights(int channels) => Refit && RefitStep is null && !(Sources < channels);
 
-    internal override SourceFinder? SourceFinderFor(MultiFrequencySky sky) =>
-        sky.Field == SkyField.T && (KnownSources is not null || (RemoveCompactSources && AdaptsWeights(sky.ChannelCount)))
-            ? new(sky, BandsFor(sky.Description)[0], SparsePlan.For(sky.Description, this)[0].Constraints, KnownSources)
-            : null;
+    internal override bool SeeksSources(int channels) => RemoveCompactSources && AdaptsWeights(channels);
 
     internal override IEnumerable<FitsCard> Cards() =>
     [
@@ -70,7 +62,6 @@ public sealed record HgmcaOptions : LassoOptions
         Card("REFITSTP", RefitStep, "refit's step"),
         new("CLASSES", SparseWeights, "whether weights may follow classes"),
         new("COMPACT", RemoveCompactSources, "whether compact sources may be removed"),
-        new("NKNOWN", KnownSources?.Positions.Count ?? 0, "sources in the user's catalogue"),
     ];
 
     internal override IEnumerable<MethodSetting> Settings() =>

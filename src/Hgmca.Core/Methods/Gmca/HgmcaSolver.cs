@@ -47,8 +47,11 @@ public static class HgmcaSolver
             MixingBand matrices = MixingBand.From(problem, history, mixing => (Finished(mixing), null));
             return matrices with { OwnWeights = adaptive.Weights };
 
-            Matrix<double>[] Finished(Matrix<double>[] mixing) =>
-                problem.Cmb.WithWeights(mixing, weights) is var own && problem.Ends is { } ends ? ends.Part(own, problem.Columns) : own;
+            Matrix<double>[] Finished(Matrix<double>[] mixing)
+            {
+                mixing = problem.Cmb.WithWeights(mixing, weights);
+                return problem.Ends?.Part(mixing, problem.Columns) ?? mixing;
+            }
         }
 
         return MixingBand.From(

@@ -23,8 +23,9 @@ internal sealed record MixingBand(
     /// <summary>The CMB's weights at each scale, if they are not a row of the pseudo-inverses.</summary>
     public BandWeights? OwnWeights { get; init; }
 
-    public BandWeights CmbWeights =>
-        OwnWeights is null ? WeightsOf(source: 0, 1 / Math.Sqrt(Layout.Band.Channels.Count)) : OwnWeights with { Layout = Layout };
+    public BandWeights CmbWeights => OwnWeights is null
+        ? WeightsOf(source: 0, 1 / Math.Sqrt(Layout.Band.Channels.Count))
+        : OwnWeights with { Layout = Layout };
 
     /// <summary>The band's part of a model, from where a descent ended and from each of its snapshots.</summary>
     /// <param name="problem">The band.</param>

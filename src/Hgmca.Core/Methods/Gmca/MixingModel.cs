@@ -53,8 +53,8 @@ public class MixingModel : SeparationModel, IMixingModel
     public int SourcesIn(int band) => Parts[Guard.InRange(band, 0, Bands.Count - 1)].Final.Mixing[0].ColumnCount;
 
     /// <summary>
-    /// The name of each source in one of the <see cref="SeparationModel.Bands"/>: "CMB"; then "dust", "synchrotron", "free-free" and
-    /// "spinning-dust" as far as the band has them; and then the others by number, as in "foreground 5".
+    /// The name of each source in one of the <see cref="SeparationModel.Bands"/>: "CMB"; then "dust", "synchrotron", "free-free"
+    /// and "spinning-dust" as far as the band has them; and then the others by number, as in "foreground 5".
     /// </summary>
     public IReadOnlyList<string> SourceNamesIn(int band) =>
     [

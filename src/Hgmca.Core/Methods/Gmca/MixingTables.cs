@@ -60,7 +60,8 @@ internal static class MixingTables
             }
             : throw fit.Invalid("BALANCE");
 
-        ForegroundLaw? LawOf(int source) => Array.Find(ForegroundLaw.Of(SkyField.T), law => law.Name == fit.Text($"SOURCE{source}"));
+        ForegroundLaw? LawOf(int source) =>
+            Array.Find(ForegroundLaw.Of(SkyField.T), law => law.Name == fit.Text($"SOURCE{source}"));
 
         MixingState DecodeState(StoredTable row)
         {

@@ -24,6 +24,12 @@ public abstract record SparseOptions : SeparationOptions
     /// </summary>
     public IReadOnlyList<ColumnPrior?> ForegroundPriors { get; init => field = [.. value]; } = [];
 
+    /// <summary>
+    /// Up to 50,000 positions of <see cref="SeparationModel.CompactSources"/>, to be measured and removed beside those that a
+    /// search finds. It needs a temperature sky with frequencies.
+    /// </summary>
+    public SourceCatalog? KnownSources { get; init; }
+
     /// <summary>The seed of the order in which levels and sources are updated, and of a random start.</summary>
     public int Seed { get; init; }
 
@@ -58,6 +64,14 @@ public abstract record SparseOptions : SeparationOptions
     /// <summary>Whether the CMB has <see cref="AdaptiveWeights"/> on a sky with this many channels.</summary>
     internal virtual bool AdaptsWeights(int channels) => false;
 
+    /// <summary>Whether it looks for compact sources even without a catalogue.</summary>
+    internal virtual bool SeeksSources(int channels) => false;
+
+    internal sealed override SourceFinder? SourceFinderFor(MultiFrequencySky sky) =>
+        sky.Field == SkyField.T && (KnownSources is not null || SeeksSources(sky.ChannelCount))
+            ? new(sky, BandsFor(sky.Description)[0], SparsePlan.For(sky.Description, this)[0].Constraints, KnownSources)
+            : null;
+
     internal override IEnumerable<FitsCard> Cards() =>
     [
         .. base.Cards(),
@@ -73,6 +87,7 @@ public abstract record SparseOptions : SeparationOptions
         new("REFIT", Refit, ""),
         new("BALANCE", BalanceChannels, "whether the channels were balanced"),
         new("SNAPSHOT", SnapshotInterval ?? 0, "sweeps between snapshots"),
+        .. KnownSources is { } known ? new FitsCard[] { new("CATALOG", known.Positions.Count, "sources that were given") } : [],
     ];
 
     internal override IEnumerable<MethodSetting> Settings() =>

@@ -38,7 +38,8 @@ internal sealed record SparsePlan(PatchLayout Layout, ColumnRule[] Columns, bool
 
         ColumnRule[] ColumnsIn(ChannelBand band)
         {
-            ColumnRule[] own = [.. columns.Take(band.Channels.Count).Select(rule => rule.Reshape(target => band.Select([.. target])))];
+            ColumnRule[] own =
+                [.. columns.Take(band.Channels.Count).Select(rule => rule.Reshape(target => band.Select([.. target])))];
             return isAdaptive && options is { ForegroundPriors: [], RandomStart: false }
                 ? [.. ColumnRule.Of(new(band.Select(sky.Channels), field)).Prepend(own[0]).Concat(own[1..]).Take(own.Length)]
                 : own;

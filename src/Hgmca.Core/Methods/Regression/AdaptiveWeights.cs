@@ -46,8 +46,20 @@ internal sealed record AdaptiveWeights(
 
         var floor = new NoiseFloor(data);
         job.Cancellation.ThrowIfCancellationRequested();
-        (IBandFit fit, PatchSteps steps, IEnumerable<string> choices) =
-            first is null ? ByWindows() : WithSteps(first(data, floor.Variances));
+        IBandFit fit = (first ?? ByWindow)(data, floor.Variances);
+        var steps = PatchSteps.Fit(fit.Residuals, depth, step, job.Cancellation);
+        IEnumerable<string> choices = fit.Choices;
+
+        // Spectra that vary from place to place can pass for noise, so the patches are also tried on their own (equation 6).
+        if (fit.Varies && steps.Depth > 0)
+        {
+            IBandFit plain = ByWindow(data, new Vector<double>?[data.Scales.Count]);
+            var alone = PatchSteps.Fit(plain.Residuals, depth, step, job.Cancellation);
+            if (plain.LogEvidence + (1 - fit.Handicap) * alone.LogGain > fit.LogEvidence + steps.LogGain)
+            {
+                (fit, steps, choices) = (plain, alone, ["no allowance for noise: patches alone are more likely"]);
+            }
+        }
 
         Vector<double> b = CreateVector.Dense(fit.Noiseless);
         return new(
@@ -57,26 +69,8 @@ internal sealed record AdaptiveWeights(
             [.. steps.Departures.Select(departure => data.Weights(b + departure))],
             [.. choices, .. DepthChoices(steps, depth is null, step is null)]);
 
-        (IBandFit, PatchSteps Steps, IEnumerable<string>) WithSteps(IBandFit own) =>
-            (own, PatchSteps.Fit(own.Residuals, depth, step, job.Cancellation), own.Choices);
-
-        // Spectra that vary from place to place can pass for noise, so the patches are also tried on their own (equation 6).
-        (IBandFit, PatchSteps, IEnumerable<string>) ByWindows()
-        {
-            var noise = new NoiseFit(job, data, floor.Variances, depth ?? int.MaxValue);
-            PatchSteps both = WithSteps(noise).Steps;
-            if (noise.Varies && both.Depth > 0)
-            {
-                var plain = new NoiseFit(job, data, new Vector<double>?[data.Scales.Count], depth ?? int.MaxValue);
-                PatchSteps alone = WithSteps(plain).Steps;
-                if (plain.LogEvidence + alone.LogGain > noise.LogEvidence + both.LogGain)
-                {
-                    return (plain, alone, ["no allowance for noise: patches alone are more likely"]);
-                }
-            }
-
-            return (noise, both, noise.Choices);
-        }
+        IBandFit ByWindow(PatchRegressions regressions, IReadOnlyList<Vector<double>?> noise) =>
+            new NoiseFit(job, regressions, noise, depth ?? int.MaxValue);
     }
 
     private static IEnumerable<string> DepthChoices(PatchSteps steps, bool choseDepth, bool choseStep)

@@ -3,6 +3,15 @@ namespace Hgmca.Core;
 /// <summary>The part of the <see cref="AdaptiveWeights"/> that is fitted before the patches' departures.</summary>
 internal interface IBandFit
 {
+    /// <summary>Whether its coefficients vary at all.</summary>
+    bool Varies { get; }
+
+    /// <summary>Its log marginal likelihood, up to a constant.</summary>
+    double LogEvidence { get; }
+
+    /// <summary>The share of their gain by which patches alone must beat it.</summary>
+    double Handicap { get; }
+
     /// <summary>b: the coefficients that would null the foregrounds if there were no noise.</summary>
     double[] Noiseless { get; }
 

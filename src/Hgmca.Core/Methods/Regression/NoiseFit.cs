@@ -31,7 +31,8 @@ internal sealed class NoiseFit : IBandFit
 
     public bool Varies => _term.IsSignificant;
 
-    /// <summary>The log marginal likelihood, up to a constant.</summary>
+    public double Handicap => 0;
+
     public double LogEvidence => -Regression.ChiSquared(Residuals) / 2;
 
     public double[] Noiseless => _term.Parameters[.._data.Size];

@@ -41,7 +41,14 @@ internal sealed class ClassFit : IBandFit
         int node = 0;
         _betas = [.. _betas.Select(betas => betas.Select(beta => beta + _tree.Departures[node++]).ToArray())];
         Residuals = _tree.IsSignificant ? [.. _scales.Zip(_betas, (scale, betas) => scale.Residuals(betas))] : residuals;
+        LogEvidence = (_tree.IsSignificant ? _tree.LogGain : 0) - Regression.ChiSquared(residuals) / 2;
     }
+
+    public bool Varies => _term.IsSignificant || _tree.IsSignificant;
+
+    public double LogEvidence { get; }
+
+    public double Handicap => ClassTuning.Handicap;
 
     public double[] Noiseless => _term.Parameters[.._data.Size];
 
@@ -62,8 +69,7 @@ internal sealed class ClassFit : IBandFit
         Vector<double> b = CreateVector.Dense(Noiseless);
         WeightField[] smooth =
             [.. departures.Select(byPatch => WeightField.Blend([.. byPatch.Select(own => _data.Weights(b + own))]))];
-        bool varies = _term.IsSignificant || _tree.IsSignificant;
-        return !varies ? new(_band.Job.Layout, smooth) : new(_band.Job.Layout, [.. smooth.Select(WithClasses)])
+        return !Varies ? new(_band.Job.Layout, smooth) : new(_band.Job.Layout, [.. smooth.Select(WithClasses)])
         {
             Whitening = _band.Pilot.Whitening,
         };

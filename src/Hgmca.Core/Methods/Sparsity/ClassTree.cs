@@ -28,7 +28,8 @@ internal sealed record ClassTree(Vector<double>[] Departures, double LogGain)
         (Matrix<double>, Matrix<double>)[] tierShapes = [.. tiers.Select(tier => Shape([.. tier.Select(i => classes[i])]))];
         Matrix<double> identity = CreateMatrix.DenseIdentity<double>(size);
 
-        double[] sizes = [.. Enumerable.Range(2 * FirstDecade, 2 * (LastDecade - FirstDecade) + 1).Select(i => double.Exp10(i / 2.0))];
+        double[] sizes =
+            [.. Enumerable.Range(2 * FirstDecade, 2 * (LastDecade - FirstDecade) + 1).Select(i => double.Exp10(i / 2.0))];
         (double ofClass, double ofTier, double best) = ParallelLoop.Select(sizes.Length, i => BestWith(sizes[i]), cancellation)
             .MaxBy(trial => trial.LogGain);
         double gain = best - Root(TiersWith(0), 0).Up(1).LogGain;
@@ -46,7 +47,7 @@ internal sealed record ClassTree(Vector<double>[] Departures, double LogGain)
         return new(departures, gain);
 
         GaussianStep[] TiersWith(double t) =>
-            [.. tiers.Zip(tierShapes, (tier, shape) => new GaussianStep(Likelihood.Sum(tier.Select(i => leaves[i].Up(t))), shape))];
+            [.. tiers.Zip(tierShapes, (own, shape) => new GaussianStep(Likelihood.Sum(own.Select(i => leaves[i].Up(t))), shape))];
 
         // As for the patches, the root stays within a standard error of the whole-sky fit.
         GaussianStep Root(GaussianStep[] below, double t) =>

@@ -18,10 +18,14 @@ internal static class ClassTuning
     public const double ContextGain = 3;
 
     // κ in equation 7. Within a class the foregrounds still have heavy tails, which a plain inverse of C would leave in.
-    public const double NoiseLoading = 7;
+    public const double NoiseLoading = 8;
 
     // γ in equation 8. With 1, a step could be as large as a class allows along what it lacks, and spoil its neighbours.
     public const double ShapePower = 0.75;
+
+    // The likelihood is ruled by the Galactic plane, which the classes trust less on purpose. A near tie there must not cost the
+    // clean sky its classes.
+    public const double Handicap = 0.1;
 
     // The variances that are tried for those steps, in half decades.
     public const int FirstDecade = -1, LastDecade = 5;

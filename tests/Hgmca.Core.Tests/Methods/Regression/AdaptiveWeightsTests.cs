@@ -22,7 +22,9 @@ public class AdaptiveWeightsTests
     {
         var sky = new MultiFrequencySky([s_varying.Channels[0], s_varying.Channels[2], s_varying.Channels[5]]);
 
-        HgmcaModel chosen = HgmcaSolver.Fit(sky), flat = HgmcaSolver.Fit(sky, new() { Depth = 0 });
+        var options = new HgmcaOptions { SparseWeights = false };
+
+        HgmcaModel chosen = HgmcaSolver.Fit(sky, options), flat = HgmcaSolver.Fit(sky, options with { Depth = 0 });
 
         Assert.That((chosen.Depth > 1, flat.Depth), Is.EqualTo((true, 0)));
         Assert.That(chosen.Choices, Has.Some.EndsWith("patches alone are more likely"));
@@ -50,11 +52,11 @@ public class AdaptiveWeightsTests
     }
 
     [Test]
-    public void HgmcasDefaultIsTheHierarchicalIlcAndItsMatricesAgree()
+    public void WithoutClassesHgmcaIsTheHierarchicalIlcAndItsMatricesAgree()
     {
         var sky = new MultiFrequencySky(s_varying.Channels);
 
-        HgmcaModel model = HgmcaSolver.Fit(sky, new() { Depth = 0, Sources = 6 });
+        HgmcaModel model = HgmcaSolver.Fit(sky, new() { Depth = 0, Sources = 6, SparseWeights = false });
 
         Assert.That(Difference.Largest(model.Apply(sky).Values, HierarchicalIlcSolver.Fit(sky, new() { Depth = 0 }).Apply(sky).Values), Is.Zero);
         Vector<double> gains = CreateVector.Dense(model.EffectiveWeights.Mean(0)) * CreateMatrix.DenseOfArray(model.MixingMatrix(0, 0));

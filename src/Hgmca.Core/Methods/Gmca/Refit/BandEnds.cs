@@ -46,7 +46,7 @@ internal sealed record BandEnds(int First, int Second, Vector<double> Rms)
         (int Source, bool PeaksAtFirst)[] free =
         [
             .. ranked.Where(source => rules[source].Target is null)
-                .Select(source => (source, source == ranked[0] || (source != ranked[^1] && Leaning(mixing[0], source) < Math.PI / 4)))
+                .Select(source => (source, source == ranked[0] || (source != ranked[^1] && Leaning(mixing[0], source) < 0.5)))
                 .OrderBy(one => one.source != ranked[0] && one.source != ranked[^1]),
         ];
         return Array.ConvertAll(mixing, matrix =>
@@ -54,7 +54,8 @@ internal sealed record BandEnds(int First, int Second, Vector<double> Rms)
             Matrix<double> parted = matrix.Clone();
             foreach ((int source, bool peaksAtFirst) in free)
             {
-                (Vector<double> other, int end) = peaksAtFirst ? (parted.Column(ranked[^1]), Second) : (parted.Column(ranked[0]), First);
+                (Vector<double> other, int end) =
+                    peaksAtFirst ? (parted.Column(ranked[^1]), Second) : (parted.Column(ranked[0]), First);
                 Vector<double> rest = (matrix.Column(source) - matrix[end, source] / other[end] * other).PointwiseMaximum(0);
                 parted.SetColumn(source, rest.L2Norm() is > 1e-6 and < 1e6 ? rest.Normalize(2) : matrix.Column(source));
             }
@@ -63,7 +64,7 @@ internal sealed record BandEnds(int First, int Second, Vector<double> Rms)
         });
     }
 
-    // From 0 for a column that only the first end sees to π/2 for the second.
+    // From 0 for a column that only the first end sees to 1 for the second.
     private double Leaning(Matrix<double> mixing, int source) =>
-        Math.Atan2(mixing[Second, source] / Rms[Second], mixing[First, source] / Rms[First]);
+        2 * double.Atan2Pi(mixing[Second, source] / Rms[Second], mixing[First, source] / Rms[First]);
 }

@@ -1,0 +1,141 @@
+using System.Diagnostics;
+using Hgmca.Simulation;
+
+namespace Hgmca.Benchmarks;
+
+/// <summary>
+/// Prints what the classes and the compact sources add to the hierarchical ILC, and how good the foregrounds are.
+/// </summary>
+internal sealed class SparsityReport(int seed)
+{
+    private static readonly SeparationOptions[] s_steps =
+        [new HierarchicalIlcOptions(), new HgmcaOptions { RemoveCompactSources = false }, new HgmcaOptions()];
+
+    private readonly List<(string Name, double Result, double Most)> _checks = [];
+    private readonly KnownSky _paper = KnownSky.Paper();
+
+    /// <returns>Whether every target is met.</returns>
+    public bool Print()
+    {
+        Markdown.Table("whole sky / masked", "`hierarchical-ilc`", "with classes", "and without compact sources");
+        MultiFrequencySky plain = WithFrequencies(new FlawedPaperSky(_paper, 5, seed).Plain.Maps);
+        Row("the paper's", WithFrequencies(_paper.Sky.Maps), FromTruth, most: (1.67, 0.363), gains: false);
+        Row("with noise", plain, FromTruth, most: (6.5, 2.65));
+        Row("and radio sources", WithSources(plain), FromTruth, most: (7.8, 4.3));
+        Row("WMAP, from SMICA", RealSky.Read(5), RealSky.FromSmica, most: (11, 5.25));
+        Row("with Planck's three channels", RealSky.Read(8), RealSky.FromSmica, most: (7.8, 4.0));
+        Row("and Haslam's", RealSky.Read(9), RealSky.FromSmica, most: (7.4, 3.9));
+        PrintRealSky();
+        PrintForegrounds();
+        _checks.Add(("transfer function: the worst bin's error in per cent", 100 * WorstTransfer(plain), 0.2));
+        _checks.Add(("time over that with no classes and no sources", TimeRatio(plain), 1.5));
+        Checks.Begin();
+        return _checks.Count(check => !Checks.AtMost(check.Name, check.Result, check.Most)) == 0;
+    }
+
+    private static MultiFrequencySky WithFrequencies(IEnumerable<HealpixMap> maps) => new(
+        maps.Select(map => map.WithUnit(TemperatureUnits.Microkelvin)),
+        ReferenceSkies.At(Instrument.Paper.Channels.Select(channel => channel.Frequency.Gigahertz)));
+
+    // Each fit takes the sky anew, so that none finds its harmonics ready.
+    private static double TimeRatio(MultiFrequencySky sky)
+    {
+        HgmcaOptions[] both = [new(), new() { SparseWeights = false, RemoveCompactSources = false }];
+        double[][] seconds = [.. Enumerable.Range(0, 5).Select(_ => Array.ConvertAll(both, Seconds))];
+        return seconds.Min(pair => pair[0]) / seconds.Min(pair => pair[1]);
+
+        double Seconds(HgmcaOptions options)
+        {
+            (MultiFrequencySky fresh, long start) = (sky.WithoutKeptHarmonics(), Stopwatch.GetTimestamp());
+            HgmcaSolver.Fit(fresh, options).Apply(fresh);
+            return Stopwatch.GetElapsedTime(start).TotalSeconds;
+        }
+    }
+
+    private MultiFrequencySky WithSources(MultiFrequencySky sky)
+    {
+        (var sources, Beam beam) = (RadioSources.Draw(sky.Nside, seed: seed), Beam.Gaussian(Angle.FromArcminutes(36)));
+        return WithFrequencies(sky.Maps.Zip(sky.Options.Channels, (map, channel) =>
+            map.Add(sources.EmissionAt(channel.Frequency!).ToMicrokelvin(channel.Frequency).Smooth(beam, 621))));
+    }
+
+    private (double Whole, double Masked) FromTruth(HealpixMap map)
+    {
+        RmsError rms = _paper.Scorer.Score(map).Rmse;
+        return (rms.WholeSky, rms.Masked!.Value);
+    }
+
+    private void Row(
+        string name, MultiFrequencySky sky, Func<HealpixMap, (double Whole, double Masked)> score,
+        (double Whole, double Masked) most, bool gains = true)
+    {
+        (double Whole, double Masked)[] errors =
+            [.. s_steps.Select(options => score(options.CreateSolver().Fit(sky).Apply(sky)))];
+        Markdown.Row(name, [.. errors.Select(error => $"{error.Whole:F2} / {error.Masked:F2}")]);
+        _checks.AddRange((name, errors[^1].Whole, most.Whole), ($"{name}, masked", errors[^1].Masked, most.Masked));
+        _checks.AddRange(gains ? [($"{name}, over the ILC's", errors[^1].Whole / errors[0].Whole, 0.9)] : []);
+    }
+
+    // The cross spectrum with the truth shows what chance correlations cancel, as well as any gain.
+    private double WorstTransfer(MultiFrequencySky sky)
+    {
+        HarmonicCoefficients ours = HgmcaSolver.Fit(sky).Apply(sky).Analyze(620).Coefficients;
+        HarmonicCoefficients truth = _paper.Simulation.Cmb.WithUnit(ours.Unit).WithFrame(ours.Frame).Analyze(620).Coefficients;
+        (PowerSpectrum cross, PowerSpectrum own) = (PowerSpectrum.Cross(ours, truth), PowerSpectrum.Cross(truth, truth));
+        return Enumerable.Range(2, 619).GroupBy(l => l / 50)
+            .Max(bin => Math.Abs(bin.Sum(l => l * (l + 1.0) * cross[l]) / bin.Sum(l => l * (l + 1.0) * own[l]) - 1));
+    }
+
+    private void PrintRealSky()
+    {
+        Markdown.Table("real channels", "of Planck's 100 brightest", "found", "not in Planck's list", "β_dust", "β_synchrotron");
+        foreach (MultiFrequencySky sky in ((int[])[5, 8, 9]).Select(RealSky.Read))
+        {
+            HgmcaModel model = HgmcaSolver.Fit(sky);
+            (int ofBrightest, int found, int unmatched) = RealSky.AgainstPlanck(model.CompactSources);
+            IReadOnlyDictionary<string, HealpixMap> parameters = ForegroundMaps.Of(model, sky).Parameters;
+            (HealpixMap dust, HealpixMap synchrotron) = (parameters["beta_dust"], parameters["beta_synchrotron"]);
+            Markdown.Row($"{sky.ChannelCount}", $"{ofBrightest}", $"{found}", $"{unmatched}", Spread(dust), Spread(synchrotron));
+            _checks.AddRange(
+                ($"{sky.ChannelCount} real channels: of Planck's 100 brightest sources, missed", 100 - ofBrightest, 49),
+                ($"{sky.ChannelCount} real channels: β_dust from 1.6", Math.Abs(dust.Mean() - 1.6), 0.2),
+                ($"{sky.ChannelCount} real channels: β_synchrotron from −2.9", Math.Abs(synchrotron.Mean() + 2.9), 0.4));
+        }
+
+        static string Spread(HealpixMap map) => $"{map.Mean():F2} ± {map.StandardDeviation():F2}";
+    }
+
+    // PySM's templates at WMAP's and Planck's frequencies and at 408 MHz, through one beam.
+    private void PrintForegrounds()
+    {
+        InstrumentChannel haslam = new(Frequency.FromGigahertz(0.408)) { NoiseMicrokelvinArcminutes = 3e7 };
+        InstrumentChannel[] channels = [.. Instrument.Planck.Channels, .. Instrument.Wmap.Channels, haslam];
+        SimulatedSky simulation = SimulatedSky.Simulate(new()
+        {
+            Nside = 64,
+            Instrument = new(channels.Select(channel => channel with { Fwhm = Angle.FromArcminutes(100) })),
+            Seed = seed,
+            Galaxy = new()
+            {
+                Seed = seed,
+                Dust = Pysm("d1", 353),
+                Synchrotron = Pysm("s1", 30),
+                FreeFree = Pysm("f1", 30),
+                SpinningDust = Pysm("a1", 30),
+            },
+        });
+        MultiFrequencySky sky = simulation.ToSky();
+        int at100 = simulation.Instrument.Channels.Index().Single(one => one.Item.Frequency.Gigahertz == 100).Index;
+        Markdown.Table("simulated foreground at 100 GHz", "error over its rms, outside the mask");
+        foreach ((string name, HealpixMap map) in ForegroundMaps.Of(HgmcaSolver.Fit(sky), sky).Temperature)
+        {
+            HealpixMap truth = simulation.ComponentIn(name, at100).Mask(simulation.Mask!);
+            double error = map.Subtract(truth).RootMeanSquare() / truth.RootMeanSquare();
+            Markdown.Row(name, $"{error:F2}");
+            _checks.AddRange(name is "dust" or "free-free" ? [(name, error, name == "dust" ? 0.1 : 0.3)] : []);
+        }
+
+        static Template Pysm(string model, int gigahertz) =>
+            new(ReferenceSkies.Map($"pysm/{model}_{gigahertz:D3}GHz.fits").WithUnit("uK_RJ"), Frequency.FromGigahertz(gigahertz));
+    }
+}

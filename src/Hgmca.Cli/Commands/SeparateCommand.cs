@@ -60,7 +60,7 @@ internal sealed class SeparateCommand : Command
         }
 
         string? ofSources = _arguments.Sources.Write(parsed, result.Sources, writing, _context.Cancellation);
-        ForegroundMaps? foregrounds = _arguments.Components.Write(parsed, result, writing, _context.Cancellation);
+        ForegroundMaps? foregrounds = _arguments.Components.Write(parsed, result, writing, _context);
 
         // After the data, so that a failure to draw costs nothing else.
         if (parsed.GetValue(_arguments.Report) is { } page)

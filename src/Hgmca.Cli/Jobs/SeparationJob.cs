@@ -7,6 +7,9 @@ internal sealed class SeparationJob(FitRequest request, bool polarized, Cancella
 
     public (string[] Paths, SkyOptions Options) Files { get; init; }
 
+    /// <summary>Whether the foregrounds will be asked for, so that maps without frequencies are refused before the fit.</summary>
+    public bool NeedsFrequencies { get; init; }
+
     public SeparationOptions Options => request.Options;
 
     /// <exception cref="InvalidInputException">The maps or the request cannot be used, or memory is short.</exception>
@@ -22,10 +25,19 @@ internal sealed class SeparationJob(FitRequest request, bool polarized, Cancella
     private ReportOptions NotesWith(string[] warnings, ForegroundMaps? foregrounds) =>
         new() { Mask = Options.Mask, Warnings = warnings, Cards = [.. request.Cards()], Foregrounds = foregrounds };
 
+    private void Check(MultiFrequencySky sky)
+    {
+        if (NeedsFrequencies && sky.Names.Where((_, i) => sky.Options.Channels[i].Frequency is null).FirstOrDefault() is { } name)
+        {
+            throw new InvalidInputException($"{name}: --components needs its frequency. Give --freq.");
+        }
+    }
+
     private FitsWriteOptions Writing(bool overwrite) => new() { Overwrite = overwrite, Cards = [.. request.Cards()] };
 
     private Separation Separate(MultiFrequencySky sky, Action<FitProgress> report)
     {
+        Check(sky);
         var model = (SeparationModel)request.Fit(sky, new ProgressStep(report, 0.05, 0.85), cancellation);
         report(new("Making the map", 0.9));
         HealpixMap map = model.Apply(sky, cancellation);
@@ -42,6 +54,7 @@ internal sealed class SeparationJob(FitRequest request, bool polarized, Cancella
 
     private Separation Separate(PolarizedSky sky, Action<FitProgress> report)
     {
+        Check(sky.E);
         PolarizedModel model = PolarizedSolver.FitWith(sky, request, new ProgressStep(report, 0.05, 0.75), cancellation);
         report(new("Making the maps", 0.8));
         StokesMap map = model.Apply(sky, cancellation);

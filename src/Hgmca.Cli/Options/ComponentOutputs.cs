@@ -14,6 +14,8 @@ internal sealed class ComponentOutputs
 
     public Option[] All => [_folder, _frequency];
 
+    public bool AreWanted(ParseResult parsed) => parsed.Has(_folder);
+
     /// <summary>Refuses before the fit what could not be written after it.</summary>
     /// <exception cref="InvalidInputException">The folder cannot be written, or would hold a file of another role.</exception>
     public void Check(ParseResult parsed, bool overwrite, IEnumerable<string> others)
@@ -26,7 +28,7 @@ internal sealed class ComponentOutputs
     }
 
     /// <returns>The maps; null if none were asked for.</returns>
-    public ForegroundMaps? Write(ParseResult parsed, Separation result, FitsWriteOptions options, CancellationToken cancellation)
+    public ForegroundMaps? Write(ParseResult parsed, Separation result, FitsWriteOptions options, CommandContext context)
     {
         if (parsed.GetValue(_folder) is not { } folder)
         {
@@ -36,7 +38,12 @@ internal sealed class ComponentOutputs
         ForegroundMaps maps = result.Foregrounds(parsed.GetValue(_frequency) is double own ? Frequency.FromGigahertz(own) : null);
         IEnumerable<FitsCard> origin = options.Cards.Where(
             card => card.Keyword is "CREATOR" or "METHOD" || card.Keyword.StartsWith("INPUT", StringComparison.Ordinal));
-        maps.Write(folder, options with { Cards = [.. origin] }, cancellation);
+        maps.Write(folder, options with { Cards = [.. origin] }, context.Cancellation);
+        IEnumerable<string> written = [.. maps.Temperature.Keys, .. maps.Polarization.Keys, .. maps.Parameters.Keys];
+        context.Warn(ForegroundMaps.FileNames.Except(written.Select(name => $"{name}.fits"))
+            .Select(name => Path.Combine(folder, name))
+            .Where(File.Exists)
+            .Select(path => $"{path}: it is left from an earlier run, since these channels do not give it."));
         return maps;
     }
 }

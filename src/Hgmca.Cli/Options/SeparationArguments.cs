@@ -85,7 +85,11 @@ internal sealed class SeparationArguments
         string[] paths = PathsOf(typed, entries, parsed.GetValue(_config.Option));
         IEnumerable<Channel> channels =
             _channels.Read(parsed, paths.Length, entries).Select(own => ChannelOptions.Amend(new(), own));
-        return new(request, parsed.GetValue(_polarized), context.Cancellation) { Files = (paths, _sky.Read(parsed, channels)) };
+        return new(request, parsed.GetValue(_polarized), context.Cancellation)
+        {
+            Files = (paths, _sky.Read(parsed, channels)),
+            NeedsFrequencies = Components.AreWanted(parsed),
+        };
     }
 
     // Maps on the command line take the places of a run file's, so one file can serve many skies.

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using MathNet.Numerics.Statistics;
 using static Hgmca.Core.SourceTuning;
 
 namespace Hgmca.Core;
@@ -75,8 +76,7 @@ internal sealed record SourceFit(PlacedTemplate Template, int Law, double[] Flux
             }
         }
 
-        residuals.AsSpan(0, outer).Sort();
-        return Math.Max(1.4826 * residuals[outer / 2], 2 * Math.Sqrt(squares / Math.Max(1, inner)));
+        return Math.Max(1.4826 * ArrayStatistics.MedianInplace(residuals[..outer]), 2 * Math.Sqrt(squares / Math.Max(1, inner)));
     }
 
     // Gauss-Newton on the amplitude, two offsets and the width. Only the offsets are taken, since all sources share the width.

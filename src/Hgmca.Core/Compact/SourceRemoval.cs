@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Complex = System.Numerics.Complex;
 
 namespace Hgmca.Core;
@@ -16,6 +17,9 @@ internal sealed record SourceRemoval(SourceProfile Profile, double[] Window, Fou
     // Sources are drawn as Gaussians that the grid samples well: σ in pixels, and their reach in σ.
     private const double DrawnSigma = 1.27, DrawnReach = 5;
 
+    // A model is usually applied to the sky that it fitted. The entry goes when that sky does.
+    private readonly ConditionalWeakTable<HarmonicCoefficients, IReadOnlyList<HarmonicCoefficients>> _ofFitted = [];
+
     public bool RemovesAny => Sources.Any(source => source.IsRemoved);
 
     /// <summary>Fills a map for each channel with its coefficients through a profile's filter.</summary>
@@ -24,6 +28,15 @@ internal sealed record SourceRemoval(SourceProfile Profile, double[] Window, Fou
         CancellationToken cancellation) =>
         new HarmonicEngine(profile.Grid.Nside, profile.Lmax, cancellation)
             .Synthesize([.. channels.Select(channel => channel.Through(profile.Filter))], maps);
+
+    /// <summary>
+    /// Keeps what <see cref="From"/> gave for the fitted sky, under its first channel as it was before calibration.
+    /// </summary>
+    public void Keep(HarmonicCoefficients key, IReadOnlyList<HarmonicCoefficients> cleaned) => _ofFitted.Add(key, cleaned);
+
+    /// <summary>What was kept under a key; null for another sky.</summary>
+    public IReadOnlyList<HarmonicCoefficients>? Kept(HarmonicCoefficients key) =>
+        _ofFitted.TryGetValue(key, out IReadOnlyList<HarmonicCoefficients>? cleaned) ? cleaned : null;
 
     public IReadOnlyList<HarmonicCoefficients> From(IReadOnlyList<HarmonicCoefficients> channels, CancellationToken cancellation)
     {

@@ -13,10 +13,14 @@ internal sealed class SourceScan(ScaleMaps maps, Memory<double>[] pixels, Matrix
     // A patch with fewer of its pixels than this has no known background.
     private const double LeastShare = 0.25;
 
+    // A peak that was tried before is tried again once its height has changed by this factor.
+    private const double Change = 1.25;
+
+    private readonly Dictionary<(int Pixel, int Law), double> _tried = [];
     private readonly MomentTable _moments = new(PatchTree.PatchCount(maps.Scale.Level), columns.ColumnCount);
     private readonly PatchBackground?[] _patches = new PatchBackground?[PatchTree.PatchCount(maps.Scale.Level)];
 
-    /// <summary>Measures the patches that hold some places, or else all, and gives their peaks from the highest.</summary>
+    /// <summary>Measures the patches that hold some places, or else all, and gives their new peaks from the highest.</summary>
     public Peak[] Measure(IEnumerable<SkyDirection>? places = null)
     {
         (int length, int size) = (maps.Scale.PixelsPerPatch, columns.ColumnCount - 1);
@@ -24,7 +28,7 @@ internal sealed class SourceScan(ScaleMaps maps, Memory<double>[] pixels, Matrix
         HashSet<int>? wanted = places?.Select(place => PatchTree.PatchAt(maps.Scale.Level, place)).ToHashSet();
         var peaks = new List<Peak>?[_patches.Length];
         maps.ForEachRun(length, Scan, spareRows: 1, wanted is null ? null : wanted.Contains);
-        return [.. peaks.SelectMany(own => own ?? []).OrderByDescending(peak => peak.Height)];
+        return [.. peaks.SelectMany(own => own ?? []).Where(IsNew).OrderByDescending(peak => peak.Height)];
 
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
         void Scan(int start, Span<double> rows)
@@ -80,6 +84,13 @@ internal sealed class SourceScan(ScaleMaps maps, Memory<double>[] pixels, Matrix
 
     /// <summary>The variance that such coefficients give in a patch.</summary>
     public double VarianceOf(PatchBackground patch, double[] coefficients) => _moments.MomentOf(patch.Patch, coefficients);
+
+    private bool IsNew(Peak peak)
+    {
+        bool isNew = _tried.GetValueOrDefault((peak.Pixel, peak.Law)) / peak.Height is < 1 / Change or > Change;
+        _tried[(peak.Pixel, peak.Law)] = peak.Height;
+        return isNew;
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static bool IsSummit(HealpixGrid grid, int pixel, Memory<double>[] maps, double[] detector, double height)

@@ -139,6 +139,11 @@ public abstract partial class SeparationModel : ISeparationModel
     {
         HoleFilling filling = Record.LowMultipoles is null ? HoleFilling.Plain : HoleFilling.AboutDipole;
         IReadOnlyList<HarmonicCoefficients> channels = sky.Harmonics(Bands[^1].Lmax, cancellation, filling);
+        if (Record.Sources?.Kept(channels[0]) is { } kept)
+        {
+            return kept;
+        }
+
         channels = Calibration?.Correct(channels) ?? channels;
         return Record.Sources?.From(channels, cancellation) ?? channels;
     }

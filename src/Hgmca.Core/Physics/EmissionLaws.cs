@@ -38,7 +38,7 @@ internal static class EmissionLaws
         PowerLaw(frequency, reference, -2)
         * Math.Exp(LogEmissivity(frequency / peakGigahertz) - LogEmissivity(reference / peakGigahertz));
 
-    /// <summary>Spinning dust whose emissivity is a Gaussian in ln ν of some width (Stevenson 2014).</summary>
+    /// <summary>Spinning dust whose emissivity is a Gaussian in ln ν of some width.</summary>
     public static double LogNormal(double frequency, double reference, double peakGigahertz, double width) =>
         PowerLaw(frequency, reference, -2) * Math.Exp(
             (Math.Pow(Math.Log(reference / peakGigahertz), 2) - Math.Pow(Math.Log(frequency / peakGigahertz), 2))

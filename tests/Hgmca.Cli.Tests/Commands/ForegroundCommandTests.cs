@@ -78,6 +78,7 @@ public sealed class ForegroundCommandTests
         File.WriteAllText(_folder["dust.fits"], "mine");
 
         Separate("--components", _folder.Root).AssertRefused("dust.fits");
+        Run(["separate", Bare(0), Bare(1), "--out", _folder["cmb.fits"], "--components", _folder["parts"]]).AssertRefused("--freq");
         Separate("--component-freq", "30").AssertRefused("--components");
         Separate("--source-list", _folder["cmb.fits"]).AssertRefused("cmb.fits");
         Separate("--components", _folder.Root, "--model", _folder["synchrotron.fits"], "--overwrite").AssertRefused("synchrotron.fits");
@@ -87,6 +88,12 @@ public sealed class ForegroundCommandTests
     }
 
     private string[] Maps => [.. Directory.GetFiles(_sky.Root, "sky_*").Order(StringComparer.Ordinal)];
+
+    private string Bare(int channel)
+    {
+        Seeded.NoiseMap(8, channel).WriteFits(_sky[$"bare{channel}.fits"]);
+        return _sky[$"bare{channel}.fits"];
+    }
 
     private Outcome Separate(params string[] more) => Run(["separate", .. Maps, "--out", _folder["cmb.fits"], "--sweeps", "1", .. more]);
 }

@@ -33,6 +33,17 @@ public class StoredVersionsTests
     }
 
     [Test]
+    public void AModelKeepsItsClassesAndItsCompactSourcesAndGivesTheMapThatItGaveThen()
+    {
+        SeparationModel model = ModelOf("sparse4");
+        HealpixMap[] maps =
+            [.. Enumerable.Range(1, 4).Select(i => new HealpixMap([.. Enumerable.Range(0, 12 * 32 * 32).Select(p => Math.Sin(0.001 * i * p * p))]))];
+
+        Assert.That((model.CompactSources.Sources.Count, model.CompactSources.Sources.Count(source => source.IsRemoved)), Is.EqualTo((66, 43)));
+        Assert.That(Difference.Relative(model.Apply(new(maps)).Values, MapOf("sparse4").Values), Is.LessThan(1e-5));
+    }
+
+    [Test]
     public void AModelThatKeepsItsSkysLowMultipolesGivesTheMapThatItGaveThen() =>
         Assert.That(Difference.Relative(ModelOf("lgmca4").Apply(ModelOf("lgmca4").ReadSky(MapFiles)).Values, MapOf("lgmca4").Values), Is.LessThan(1e-6));
 

@@ -72,6 +72,11 @@ internal sealed class CalibratedSky
             progress?.Report(new("Compact sources", 0.25));
             _sources = finder.Find(Harmonics, hasRoom: JobMemory.Allows(WithCopy()), cancellation);
             Harmonics = _sources?.From(Harmonics, cancellation) ?? Harmonics;
+            if (_sources is { RemovesAny: true })
+            {
+                _sources.Keep(sky.Harmonics(lmax, cancellation)[0], Harmonics);
+            }
+
             finder.Choices.ForEach(Choices.Add);
             _warnings = [.. _warnings, .. finder.Warnings];
         }

@@ -42,7 +42,8 @@ internal static class SparseFit
     public static DescentHistory Descend(SparseProblem problem, IDescent descent, StoppingRule rule, int? node = null) =>
         DescentHistory.Run(
             descent, rule, problem.Options.SnapshotInterval, node is null ? SweepProgress(problem.Job) : null,
-            problem.Job.Cancellation, problem.SavedDescents?.Slot(problem.Job.Index, node ?? 0));
+            problem.Job.Cancellation,
+            problem.SavedDescents?.Slot(problem.Job.Index, node ?? 0, problem.Columns.Any(rule => rule.Named is not null)));
 
     /// <summary>Runs a descent of one matrix for the whole sky, and makes its result.</summary>
     public static MixingBand OneMatrix(SparseProblem problem, IDescent descent, StoppingRule rule) => MixingBand.From(

@@ -1,8 +1,8 @@
 namespace Hgmca.Core;
 
 /// <summary>
-/// The whitened ILC on HGMCA's tree of patches. It gives the map of <see cref="HgmcaSolver"/>'s default, with no sweeps and no
-/// mixing matrices, and it can preserve and null any spectra.
+/// The whitened ILC on HGMCA's tree of patches. It is <see cref="HgmcaSolver"/>'s default with no use of sparsity and no mixing
+/// matrices, and it can preserve and null any spectra.
 /// </summary>
 public static class HierarchicalIlcSolver
 {

@@ -32,7 +32,8 @@ internal sealed class CheckpointFile
         AtomicFile.CheckDestination(settings.Path, overwrite: true);
     }
 
-    public ICheckpointSlot Slot(int band, int node) => new DescentSlot(this, (band, node));
+    /// <summary>The place of a descent. A file from before calibration has no columns with names.</summary>
+    public ICheckpointSlot Slot(int band, int node, bool hasNames) => new DescentSlot(this, (band, node), hasNames);
 
     /// <summary>Writes whatever has been saved since the last write.</summary>
     public void Flush()
@@ -124,13 +125,13 @@ internal sealed class CheckpointFile
         }
     }
 
-    private sealed class DescentSlot(CheckpointFile file, (int Band, int Node) key) : ICheckpointSlot
+    private sealed class DescentSlot(CheckpointFile file, (int Band, int Node) key, bool hasNames) : ICheckpointSlot
     {
         public DescentHistory? Load(Matrix<double>[] shapes)
         {
             lock (file._lock)
             {
-                DescentHistory? history = file._histories.GetValueOrDefault(key);
+                DescentHistory? history = hasNames && file._predatesCalibration ? null : file._histories.GetValueOrDefault(key);
 
                 // Calibrated channels may have another depth or number of sources, and then the sweeps start again.
                 return history is null || ShapeOf(history.Mixing) == ShapeOf(shapes) ? history

@@ -69,6 +69,6 @@ internal sealed record ClassTree(Vector<double>[] Departures, double LogGain)
         return (eigen.Map(Deviation), eigen.Map(value => 1 / Deviation(value)));
 
         double Deviation(double value) =>
-            Math.Pow(Math.Max(value, 1e-8 * mean), -ShapePower / 2) * Math.Sqrt(mean) ;
+            Math.Pow(Math.Max(value, 1e-8 * mean), -ShapePower / 2) * Math.Sqrt(mean);
     }
 }

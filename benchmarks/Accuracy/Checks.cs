@@ -5,6 +5,13 @@ internal static class Checks
 {
     public static void Begin() => Markdown.Table("check", "result", "target", "");
 
+    /// <summary>Prints the whole table, also past a missed target.</summary>
+    public static bool AllMet(List<(string Name, double Result, double Most)> checks)
+    {
+        Begin();
+        return checks.ConvertAll(check => AtMost(check.Name, check.Result, check.Most)).TrueForAll(isMet => isMet);
+    }
+
     /// <returns>Whether the target is met.</returns>
     public static bool AtMost(string name, double? result, double? most)
     {

@@ -29,8 +29,7 @@ internal sealed class FlawReport(int firstSeed)
         CheckMixedNsides();
         PrintFootprints();
         PrintTimes();
-        Checks.Begin();
-        return _checks.ConvertAll(check => Checks.AtMost(check.Name, check.Result, check.Most)).TrueForAll(isMet => isMet);
+        return Checks.AllMet(_checks);
     }
 
     private static string Range(IEnumerable<double> values) =>

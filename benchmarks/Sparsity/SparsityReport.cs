@@ -29,8 +29,7 @@ internal sealed class SparsityReport(int seed)
         PrintForegrounds();
         _checks.Add(("transfer function: the worst bin's error in per cent", 100 * WorstTransfer(plain), 0.2));
         _checks.Add(("time over that with no classes and no sources", TimeRatio(plain), 1.5));
-        Checks.Begin();
-        return _checks.ConvertAll(check => Checks.AtMost(check.Name, check.Result, check.Most)).TrueForAll(met => met);
+        return Checks.AllMet(_checks);
     }
 
     private static MultiFrequencySky WithFrequencies(IEnumerable<HealpixMap> maps) => new(

@@ -113,6 +113,13 @@ public abstract partial class SeparationModel : ISeparationModel
     internal HarmonicCoefficients ApplyToHarmonics(MultiFrequencySky sky, CancellationToken cancellation) =>
         Sum(Conform(sky), WeightsByBand, LowMultipoles, cancellation);
 
+    /// <summary>The maps that only this method gives, from a conformed sky. Brightness is at a frequency.</summary>
+    internal virtual IEnumerable<Product> Products(MultiFrequencySky sky, Frequency frequency, CancellationToken cancellation) => [];
+
+    /// <summary>Likewise the foregrounds and their parameters, if the method fits them itself; otherwise null.</summary>
+    internal virtual IEnumerable<Product>? OwnForegrounds(
+        MultiFrequencySky sky, Frequency frequency, CancellationToken cancellation) => null;
+
     /// <summary>The tables of what it learned, which its method's settings read back.</summary>
     internal abstract IEnumerable<StoredTable> Encode();
 
@@ -157,13 +164,15 @@ public abstract partial class SeparationModel : ISeparationModel
         return low?.Finish(map) ?? map;
     }
 
-    private HarmonicCoefficients Sum(
+    /// <summary>A field of zeros up to the band limit, which nobody else holds.</summary>
+    private protected HarmonicCoefficients EmptyField(MultiFrequencySky sky) =>
+        new(new Complex[HarmonicCoefficients.CountFor(Bands[^1].Lmax)], Bands[^1].Lmax, Record.ResultUnit(sky.Unit), sky.Frame);
+
+    private protected virtual HarmonicCoefficients Sum(
         MultiFrequencySky sky, IReadOnlyList<BandWeights> bands, LowMultipoleRule? low, CancellationToken cancellation)
     {
-        int lmax = Bands[^1].Lmax;
         IReadOnlyList<HarmonicCoefficients> channels = ChannelsOf(sky, cancellation);
-        var sum = new HarmonicCoefficients(
-            new Complex[HarmonicCoefficients.CountFor(lmax)], lmax, Record.ResultUnit(sky.Unit), sky.Frame);
+        HarmonicCoefficients sum = EmptyField(sky);
         low?.AddTo(sum, bands[0], channels, cancellation);
         foreach (BandWeights band in bands.Skip(low is null ? 0 : 1))
         {

@@ -65,6 +65,21 @@ internal sealed class MomentTable(int count, int size)
         return CreateMatrix.Dense(size, size, sum);
     }
 
+    /// <summary>The moments that a whole sky would have if it were all like a patch and its neighbours.</summary>
+    /// <param name="patch">The patch. One that lies in a hole falls back on the whole sky.</param>
+    /// <param name="coverage">Each patch's observed share of the sky.</param>
+    public Matrix<double> MeanAround(int patch, double[] coverage)
+    {
+        (double[] sum, double share) = (new double[size * size], 0);
+        foreach ((int other, double weight) in PatchTree.Surroundings(PatchTree.LevelWith(count), patch))
+        {
+            AddTo(sum, other, weight);
+            share += weight * coverage[other];
+        }
+
+        return share > 0 ? CreateMatrix.Dense(size, size, sum) / share : Sum() / coverage.Sum();
+    }
+
     /// <summary>The sums within each patch of a level, if that is above ours.</summary>
     public MomentTable Pool(int level) => count / PatchTree.PatchCount(level) is int each and > 1
         ? Tabulate(count / each, size, (patch, sum) =>

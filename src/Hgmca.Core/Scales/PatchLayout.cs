@@ -44,9 +44,16 @@ internal sealed class PatchLayout(ChannelBand band, IReadOnlyList<PatchedScale> 
             : layouts;
     }
 
+    /// <summary>Overlapping bins of ℓ, whose centres are a width apart.</summary>
+    public static CosineNeedlets Bins(int width) =>
+        new(Enumerable.Range(0, HarmonicCoefficients.MaxLmax / width + 1).Select(bin => bin * width));
+
     /// <summary>A band as one scale.</summary>
     public static PatchLayout Whole(ChannelBand band, int nside) =>
         new(band, [new(new([.. band.Window], FinestNside(nside, band.Lmax)), Level: 0)]);
+
+    /// <summary>Each band as one scale.</summary>
+    public static PatchLayout[] Whole(ChannelBand[] bands, int nside) => Array.ConvertAll(bands, band => Whole(band, nside));
 
     /// <summary>The same scales, at no more than a depth.</summary>
     public PatchLayout AtDepth(int depth) => new(band, [.. scales.Select(s => s with { Level = Math.Min(s.Level, depth) })]);

@@ -39,6 +39,15 @@ internal sealed record PatchTree(int Depth)
     public (int First, int Count) ChildRange(int node) =>
         node >= NodeAt(Depth, 0) ? (0, 0) : node == 0 ? (1, 12) : (4 * node + 9, 4);
 
+    /// <summary>The patches of a scale from the faintest to the brightest, without those that are mostly masked.</summary>
+    public static int[] Ranked(double[] coverage, Func<int, double> momentOf)
+    {
+        double least = coverage.Max() / 2;
+        int[] patches = [.. Enumerable.Range(0, coverage.Length).Where(patch => coverage[patch] > least)];
+        Array.Sort(Array.ConvertAll(patches, patch => momentOf(patch) / coverage[patch]), patches);
+        return patches;
+    }
+
     /// <summary>The level that has a number of patches.</summary>
     public static int LevelWith(int patches) => int.Log2(patches) / 2;
 

@@ -103,6 +103,25 @@ public sealed class MultiFrequencySky
     public IReadOnlyList<HarmonicCoefficients> ToHarmonics(int? lmax = null, CancellationToken cancellation = default) =>
         Harmonics(Description.BandLimit(Guard.AtLeast(lmax, ChannelBand.FirstMultipole, nameof(lmax))), cancellation);
 
+    /// <summary>The mean of two splits of the data, such as half missions, which keeps them as <see cref="WithSplits"/> does.</summary>
+    /// <exception cref="InvalidInputException">Their channels differ, or they are equal.</exception>
+    public static MultiFrequencySky FromSplits(MultiFrequencySky first, MultiFrequencySky second) =>
+        new(ObservedMaps.MeanOf(Guard.NotNull(first).Observed, first.Alike(second)), first.Field);
+
+    /// <summary>
+    /// This sky with two splits of it that have independent noise, in place of any rms maps. The ILCs then take their weights
+    /// from the splits' cross-covariances, and the parametric fit and GNILC take the noise from their difference.
+    /// </summary>
+    /// <exception cref="InvalidInputException">Their channels are not this sky's, or they are equal.</exception>
+    public MultiFrequencySky WithSplits(MultiFrequencySky first, MultiFrequencySky second) =>
+        new(Observed.WithSplits(Alike(first), Alike(second)), Field);
+
+    /// <summary>This sky with the rms of its white noise, in place of any splits, for the parametric fit and GNILC.</summary>
+    /// <param name="rms">A map for each channel, at its nside. One that states no unit has the channel's.</param>
+    /// <exception cref="InvalidInputException">A map does not match its channel, or is negative.</exception>
+    public MultiFrequencySky WithNoiseRms(IEnumerable<HealpixMap> rms) =>
+        new(Observed.With(NoiseEvidence.FromRms(Observed, [.. Guard.NotNull(rms).Select(map => new[] { map })])), Field);
+
     /// <summary>The field, the channels, the nside and the unit.</summary>
     public override string ToString() => $"{Field} in {ChannelCount} channels, nside {Nside}, {Unit ?? "no unit"}";
 
@@ -115,4 +134,8 @@ public sealed class MultiFrequencySky
 
     /// <summary>A map of <see cref="Nside"/> that was made from this sky, with its holes marked as missing.</summary>
     internal HealpixMap Flag(HealpixMap result) => Holes?.Flagged.CutFrom(result) ?? result;
+
+    private ObservedMaps Alike(MultiFrequencySky split) => Guard.NotNull(split).Field == Field
+        ? split.Observed
+        : throw new ArgumentException($"A split of {Field} is needed, not one of {split.Field}.", nameof(split));
 }

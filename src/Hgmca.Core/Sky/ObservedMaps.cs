@@ -22,13 +22,13 @@ internal sealed class ObservedMaps
     }
 
     private ObservedMaps(ObservedMaps other) =>
-        (Description, Warnings, Frame, Holes, Channels) =
-            (other.Description, other.Warnings, other.Frame, other.Holes, other.Channels);
+        (Description, Warnings, Frame, Holes, Channels, Noise) =
+            (other.Description, other.Warnings, other.Frame, other.Holes, other.Channels, other.Noise);
 
     public SkyDescription Description { get; }
 
     /// <summary>Those of the description, and what was assumed of the pixels.</summary>
-    public IReadOnlyList<string> Warnings { get; }
+    public IReadOnlyList<string> Warnings { get; private init; }
 
     public CoordinateFrame Frame { get; }
 
@@ -36,6 +36,9 @@ internal sealed class ObservedMaps
 
     /// <summary>The RING maps of each channel, which lack the same pixels.</summary>
     public HealpixMap[][] Channels { get; }
+
+    /// <summary>Any splits or rms maps that came with it.</summary>
+    public NoiseEvidence Noise { get; private init; } = new();
 
     public FieldTransforms Transforms => Channels[0].Length == 1 ? FieldTransforms.Scalar : FieldTransforms.Spin2;
 
@@ -49,6 +52,20 @@ internal sealed class ObservedMaps
             key => ChannelAnalysis.AtOutputBeam(this, lmax, key.Filling, cancellation));
 
     public ObservedMaps WithoutKeptHarmonics() => new(this);
+
+    public ObservedMaps With(NoiseEvidence noise) => new(this) { Noise = noise };
+
+    /// <summary>Other maps of the same channels, which have already been converted.</summary>
+    public ObservedMaps With(HealpixMap[][] channels) =>
+        new(Description, [.. channels.Select(parts => new ConvertedChannel(parts, Warnings: []))], default);
+
+    public ObservedMaps WithSplits(ObservedMaps first, ObservedMaps second) => With(NoiseEvidence.FromSplits(this, first, second));
+
+    public static ObservedMaps MeanOf(ObservedMaps first, ObservedMaps second) =>
+        new(first.With(NoiseEvidence.Combine(first, second, 1)).WithSplits(first, second))
+        {
+            Warnings = [.. first.Warnings.Union(second.Warnings)],
+        };
 
     /// <summary>The same maps under other options, to which the channels' units no longer apply.</summary>
     public ObservedMaps Under(SkyOptions options) => new(

@@ -42,6 +42,12 @@ public sealed class PolarizedSky
     {
     }
 
+    private PolarizedSky(PolarizedDescription description, MultiFrequencySky? temperature, ObservedMaps shared)
+    {
+        (Description, T, E, B) = (description, temperature, new(shared, SkyField.E), new(shared, SkyField.B));
+        Maps = [.. shared.Channels.Select((parts, channel) => new StokesMap(T?.Maps[channel], parts[0], parts[1]))];
+    }
+
     /// <summary>The RING maps of each channel, converted. A pixel that Q or U lacks is missing from both.</summary>
     public IReadOnlyList<StokesMap> Maps { get; }
 
@@ -70,6 +76,29 @@ public sealed class PolarizedSky
     public static PolarizedSky Read(
         IEnumerable<string> paths, SkyOptions? options = null, CancellationToken cancellation = default) =>
         PolarizedDescription.Of(paths, options ?? new(), cancellation).Read(cancellation);
+
+    /// <inheritdoc cref="MultiFrequencySky.FromSplits"/>
+    public static PolarizedSky FromSplits(PolarizedSky first, PolarizedSky second) => new(
+        Guard.NotNull(first).Description,
+        first.T is null ? null : MultiFrequencySky.FromSplits(first.T, TemperatureOf(second)),
+        ObservedMaps.MeanOf(first.E.Observed, Guard.NotNull(second).E.Observed));
+
+    /// <inheritdoc cref="MultiFrequencySky.WithSplits"/>
+    public PolarizedSky WithSplits(PolarizedSky first, PolarizedSky second) => new(
+        Description,
+        T?.WithSplits(TemperatureOf(first), TemperatureOf(second)),
+        E.Observed.WithSplits(Guard.NotNull(first).E.Observed, Guard.NotNull(second).E.Observed));
+
+    /// <inheritdoc cref="MultiFrequencySky.WithNoiseRms"/>
+    /// <remarks>If the maps have no I, the temperature goes without.</remarks>
+    public PolarizedSky WithNoiseRms(IEnumerable<StokesMap> rms)
+    {
+        StokesMap[] maps = [.. Guard.NotNull(rms)];
+        return new(
+            Description,
+            maps.All(map => map.I is not null) ? T?.WithNoiseRms(maps.Select(map => map.I!)) : T,
+            E.Observed.With(NoiseEvidence.FromRms(E.Observed, [.. maps.Select(map => map.WithoutI.Columns)])));
+    }
 
     /// <summary>
     /// Measures what filling this sky's holes leaks into B. A Gaussian sky of E alone is cut and filled as the channels are.
@@ -105,4 +134,7 @@ public sealed class PolarizedSky
         double leak = Leakage(PowerSpectrum.Of(e), seed: 0, cancellation).RootMeanSquare() / Math.Sqrt(present);
         return $"{holes} Here the false B is about {FormattableString.Invariant($"{leak:G2} {result.Q.Unit}").TrimEnd()} rms.";
     }
+
+    private static MultiFrequencySky TemperatureOf(PolarizedSky split) => Guard.NotNull(split).T
+        ?? throw new InvalidInputException($"{split.E.Names[0]}: it has no I, but the sky has. Give the same columns in all.");
 }

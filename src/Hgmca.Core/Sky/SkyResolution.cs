@@ -39,6 +39,9 @@ internal sealed class SkyResolution
     /// <summary>The output beam, or null if no beams were given.</summary>
     public Beam? KnownOutput => HasBeams ? Output : null;
 
+    /// <summary>The widest of the channels' beams and the output's; null if no beams were given.</summary>
+    public Beam? Widest => HasBeams ? field ??= _beams.Append(Output).MaxBy(beam => beam.Fwhm.Radians) : null;
+
     /// <summary>Whether the maps have one nside and one beam.</summary>
     public bool AreAlike { get; }
 
@@ -75,6 +78,9 @@ internal sealed class SkyResolution
         double beam = Math.Max(_beams[channel].Fwhm.Radians, Output.Fwhm.Radians);
         return AreAlike && Output.Equals(_beams[0]) ? default : Angle.FromRadians(Math.Max(beam, 2 * pixel));
     }
+
+    /// <summary>The factor that takes the output beam to the <see cref="Widest"/>.</summary>
+    public double ToWidest(int l) => Widest?[l] / Output[l] ?? 1;
 
     /// <summary>The factors that bring a channel to the output beam, up to a band limit or to its reach.</summary>
     public double[] Transfer(int channel, int lmax)

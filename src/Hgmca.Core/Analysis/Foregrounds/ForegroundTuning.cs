@@ -3,9 +3,6 @@ namespace Hgmca.Core;
 /// <summary>The constants of the <see cref="ForegroundMaps"/>. They were chosen on simulations and on the real sky.</summary>
 internal static class ForegroundTuning
 {
-    // Patches of 7°.
-    public const int DeepestLevel = 4, LeastPixels = 16;
-
     // The laws and the channels' gains are good to this share of a channel's rms at best. Shallow fits measure the rest.
     public const double ModelError = 0.01;
     public const int TrialFits = 3, TrialDepth = 2;
@@ -22,10 +19,7 @@ internal static class ForegroundTuning
     // What is left of the CMB: a multiple of the least noise, and a share of the faintest channel.
     public const double CmbOverNoise = 10, CmbShare = 0.05;
 
-    // This share of the sky sets the zero levels, and this share any dipoles.
-    public const double FaintShare = 0.05, DipoleShare = 0.3;
-
-    public const int CoarsestModes = 600, NewtonSteps = 5, VarianceSteps = 10;
+    public const int NewtonSteps = 5, VarianceSteps = 10;
 
     // Real channels near 100 GHz, with CO and faint foregrounds, are missed by a quarter. More than this is suspect.
     public const double MostMisfit = 0.35;

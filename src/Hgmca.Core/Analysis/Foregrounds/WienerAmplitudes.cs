@@ -4,7 +4,7 @@ using Complex = System.Numerics.Complex;
 namespace Hgmca.Core;
 
 /// <summary>
-/// Each foreground's Wiener estimate at each scale and place (equation 10 of docs/method.md). A source that is not active there
+/// Each foreground's Wiener estimate at each scale and place (equation 10 of docs/foregrounds.md). A source that is not active there
 /// gets a small variance, and so takes up no noise and nothing of the others.
 /// </summary>
 internal static class WienerAmplitudes
@@ -18,32 +18,31 @@ internal static class WienerAmplitudes
         Vector<double>? floor = field.Floor is { } levels
             ? Weights(parameters, whole, levels.OuterProduct(levels), field.Noise[0] / (4 * Math.PI), frequency) * levels
             : null;
-        return [.. Enumerable.Range(0, whole.Mixing.ColumnCount).Select(Sum)];
+        HarmonicCoefficients[] sums = [.. Enumerable.Range(0, whole.Mixing.ColumnCount).Select(Level)];
+        foreach ((PatchedScale scale, Matrix<double>[] own) in field.Scales.Scales.Zip(weights))
+        {
+            BandWeights.AddEach(
+                sums, law => WeightField.Blend([.. own.Select(rows => rows.Row(law))]), scale, field.Channels, firstL: 0,
+                cancellation);
+        }
+
+        return sums;
 
         Matrix<double>[] WeightsIn((MomentTable Moments, double[] Coverage) measured, int index)
         {
-            // A patch in a hole falls back on the whole sky.
-            (Matrix<double> all, double share) = (1e-9 * measured.Moments.Sum(), 1e-9 * measured.Coverage.Sum());
             (PatchedScale scale, Vector<double> noise) = (field.Scales.Scales[index], field.Noise[index]);
             return ParallelLoop.Select(measured.Moments.Count, InPatch, cancellation);
 
-            Matrix<double> InPatch(int patch)
-            {
-                (int Patch, double Share)[] around = [.. PatchTree.Surroundings(scale.Level, patch)];
-                Matrix<double> moments =
-                    around.Aggregate(all, (sum, one) => sum + one.Share * measured.Moments.MatrixAt(one.Patch))
-                    / (share + around.Sum(one => one.Share * measured.Coverage[one.Patch]));
-                return Weights(parameters, parameters.At(scale.Level, patch), moments, noise, frequency);
-            }
+            Matrix<double> InPatch(int patch) => Weights(
+                parameters, parameters.At(scale.Level, patch), measured.Moments.MeanAround(patch, measured.Coverage), noise,
+                frequency);
         }
 
-        HarmonicCoefficients Sum(int law)
+        HarmonicCoefficients Level(int law)
         {
             var sum = new HarmonicCoefficients(
                 new Complex[HarmonicCoefficients.CountFor(lmax)], lmax, field.Sky.Unit, field.Sky.Frame);
-            new BandWeights(field.Scales, [.. weights.Select(own => WeightField.Blend([.. own.Select(rows => rows.Row(law))]))])
-                .AddTo(sum, field.Channels, firstL: 0, cancellation);
-            sum.Storage[0] += Math.Sqrt(4 * Math.PI) * (floor?[law] ?? 0);
+            sum.Storage[0] = Math.Sqrt(4 * Math.PI) * (floor?[law] ?? 0);
             return sum;
         }
     }

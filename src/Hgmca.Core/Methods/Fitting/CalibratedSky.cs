@@ -10,6 +10,7 @@ internal sealed class CalibratedSky
 {
     private readonly MultiFrequencySky _sky;
     private readonly SeparationOptions _options;
+    private readonly int _lmax;
     private readonly FitMask _mask;
     private readonly IProgress<FitProgress>? _progress;
     private readonly CancellationToken _cancellation;
@@ -17,14 +18,14 @@ internal sealed class CalibratedSky
     private readonly ChannelOffsets? _offsets;
     private readonly LowMultipoleRule? _lowMultipoles;
     private readonly SourceRemoval? _sources;
-    private readonly string[] _warnings;
+    private readonly List<string> _warnings;
 
     /// <exception cref="InvalidInputException">There is no room for a corrected copy of the channels.</exception>
     public CalibratedSky(
         MultiFrequencySky sky, SeparationOptions options, int lmax, FitMask mask, IProgress<FitProgress>? progress,
         CancellationToken cancellation)
     {
-        (_sky, _options, _mask, _progress, _cancellation) = (sky, options, mask, progress, cancellation);
+        (_sky, _options, _lmax, _mask, _progress, _cancellation) = (sky, options, lmax, mask, progress, cancellation);
         progress?.Report(new("Harmonic analysis", 0));
         Harmonics = sky.Harmonics(lmax, cancellation);
         var pixels = new PixelChecks(sky.Observed);
@@ -62,6 +63,8 @@ internal sealed class CalibratedSky
         _warnings =
         [
             .. pixels.Warnings,
+            .. sky.Observed.Noise.HalfDifference is null || options.UsesSplits ? [] : (string[])[Unused("splits")],
+            .. sky.Observed.Noise.Variances is null || options.UsesNoiseMaps ? [] : (string[])[Unused("rms maps")],
             .. _calibration is null ? [] : ResponseChecks.Of(sky.Description, _calibration, options.ReferenceChannel),
             .. pixels.HasMarkers || sky.Field == SkyField.B ? [] : BrightnessChecks.Of(sky, Harmonics, sawCmb, expectsCmb),
             .. _offsets?.Warning is { } offsets ? [offsets] : (string[])[],
@@ -78,28 +81,39 @@ internal sealed class CalibratedSky
             }
 
             finder.Choices.ForEach(Choices.Add);
-            _warnings = [.. _warnings, .. finder.Warnings];
+            _warnings.AddRange(finder.Warnings);
         }
 
-        // A method that fits the foregrounds' own monopoles and dipoles must see no others. Keeping them is blind to the CMB
-        // alone, so a fit that knows other spectra goes without.
         _lowMultipoles = _offsets is null ? null : new(_offsets.Weights, _offsets.Removal);
-        if (options is { FitsLowMultipoles: true, HasKnownSpectra: false }
-            && _offsets is { HasForeignMonopole: false, HasForeignDipole: false })
+        if (options.FitsLowMultipoles && _offsets is not null)
         {
+            // A method that fits the foregrounds' own monopoles and dipoles must see no others. Keeping them is blind to the CMB
+            // alone, so a fit that knows other spectra goes without.
+            bool areOwn = !options.HasKnownSpectra && _offsets is { HasForeignMonopole: false, HasForeignDipole: false };
+            if (options.NeedsZeroLevels && !ZeroLevels.AreOwn(sky, _offsets))
+            {
+                HarmonicCoefficients[] copies = CopiesFrom(firstL: 0);
+                ZeroLevels.Remove(copies, _offsets, new(sky, mask: null, maskedWeight: 1), cancellation);
+                Choices.Add("zero levels from the faintest sky: the channels' own are not those of the foregrounds");
+                (Harmonics, areOwn) = (copies, true);
+            }
+
+            Harmonics = areOwn ? Harmonics : CopiesFrom(ChannelBand.FirstMultipole);
             double[] window = Beam.None.ToWindow(LowMultipoleRule.Quadrupole);
-            _lowMultipoles = _lowMultipoles! with { Fitted = [.. Harmonics.Select(channel => channel.Filter(window))] };
+            _lowMultipoles = _lowMultipoles! with { Fitted = areOwn ? [.. Harmonics.Select(own => own.Filter(window))] : null };
         }
-        else if (options.FitsLowMultipoles && _offsets is not null)
+
+        HarmonicCoefficients[] CopiesFrom(int firstL)
         {
             RequireRoomForCopy();
-            double[] window = [.. Enumerable.Range(0, lmax + 1).Select(l => l < ChannelBand.FirstMultipole ? 0.0 : 1)];
-            Harmonics = [.. Harmonics.Select(channel => channel.Filter(window))];
+            double[] window = [.. Enumerable.Range(0, lmax + 1).Select(l => l < firstL ? 0.0 : 1)];
+            return [.. Harmonics.Select(channel => channel.Filter(window))];
         }
 
         double WithCopy() => options.BytesFor(sky.Description) + JobMemory.ForHarmonics(sky.Description, lmax);
 
         void RequireRoomForCopy() => JobMemory.Require(WithCopy(), sky.Description);
+        string Unused(string inputs) => $"{options.CreateSolver().Method} makes no use of the {inputs} in its fit.";
     }
 
     /// <summary>The coefficients of all the channels, at the output beam, calibrated and without compact sources.</summary>
@@ -111,6 +125,27 @@ internal sealed class CalibratedSky
     /// <summary>What this stage and the fit have chosen.</summary>
     public FitChoices Choices { get; } = new();
 
+    /// <summary>Half the difference of the sky's splits in a band's channels, calibrated as they are; null if it has none.</summary>
+    public HarmonicCoefficients[]? SplitNoiseIn(ChannelBand band)
+    {
+        if (_sky.Observed.Noise.HalfDifference is not { } half)
+        {
+            return null;
+        }
+
+        IReadOnlyList<HarmonicCoefficients> noise = new MultiFrequencySky(half, _sky.Field).Harmonics(_lmax, _cancellation);
+        return band.Select(_calibration?.Correct(noise) ?? noise);
+    }
+
+    /// <summary>The channels' noise, with a choice that says where it came from.</summary>
+    public InstrumentNoise MeasureNoise(ChannelBand first)
+    {
+        var noise = new InstrumentNoise(_sky, Harmonics, first, _mask, _cancellation);
+        Choices.Add($"noise from {noise.Origin}");
+        _warnings.AddRange(noise.Warning is null ? [] : [noise.Warning]);
+        return noise;
+    }
+
     /// <summary>Fits each band in turn, under a first stage's name.</summary>
     public T[] FitBands<T>(PatchLayout[] layouts, string stage, Func<BandJob, T> fit)
     {
@@ -119,9 +154,11 @@ internal sealed class CalibratedSky
             ProgressStep? step = ProgressStep.ForBand(_progress, band, layouts.Length);
             step?.Report(new(stage, 0));
             Constraints constraints = _options.ConstraintsIn(_sky.Description, layout.Band);
-            return fit(new(_sky, band, layout, layout.Band.Select(Harmonics), constraints, _mask, step, Report, _cancellation));
+            return fit(new(
+                _sky, band, layout, layout.Band.Select(Harmonics), constraints, _mask, step, choice => Choices.Add(Placed(choice)),
+                warning => _warnings.Add(Placed(warning)), _cancellation));
 
-            void Report(string choice) => Choices.Add(layouts.Length > 1 ? $"in band {band + 1}, {choice}" : choice);
+            string Placed(string text) => layouts.Length > 1 ? $"in band {band + 1}, {text}" : text;
         })];
         _progress?.Report(new("Fitted", 1));
         return results;

@@ -39,6 +39,15 @@ public abstract record SeparationOptions
     /// <summary>Whether the fit takes in the foregrounds' monopoles and dipoles, as the paper's methods do.</summary>
     internal virtual bool FitsLowMultipoles => false;
 
+    /// <summary>Whether such a fit needs zero levels even where the maps' own are wrong, as laws of emission do.</summary>
+    internal virtual bool NeedsZeroLevels => false;
+
+    /// <summary>Whether the fit does anything with a sky's rms maps.</summary>
+    internal virtual bool UsesNoiseMaps => false;
+
+    /// <summary>The same for its splits.</summary>
+    internal virtual bool UsesSplits => UsesNoiseMaps;
+
     /// <summary>Whether the result must answer exactly to some spectrum other than the CMB's.</summary>
     internal virtual bool HasKnownSpectra => false;
 

@@ -15,6 +15,11 @@ internal static class SharedSettings
             (0, 30),
             apply);
 
+    public static MethodSetting BinWidth<TOptions>(Func<TOptions, int, TOptions> apply)
+        where TOptions : SeparationOptions => MethodSetting.Number(
+            "bin-width", "The least width in ell of the bins of harmonic-ilc and smica. Default: 20.",
+            (1, HarmonicCoefficients.MaxLmax), apply);
+
     public static MethodSetting Kernels<TOptions>(Func<TOptions, IKernelFamily, TOptions> apply)
         where TOptions : SeparationOptions => MethodSetting.Text<TOptions>(
             "kernels", $"The scales: {KernelRecipes.Forms}.", "FAMILY",

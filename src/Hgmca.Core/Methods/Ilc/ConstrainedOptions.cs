@@ -61,6 +61,8 @@ public abstract record ConstrainedOptions : SeparationOptions
             : bands;
     }
 
+    internal sealed override bool UsesSplits => true;
+
     internal sealed override bool HasKnownSpectra => Nulled.Count > 0 || Preserved != EmissionSpectrum.Cmb;
 
     private protected sealed override IEnumerable<EmissionSpectrum> Spectra => Nulled.Prepend(Preserved);

@@ -13,8 +13,10 @@ internal static class FootprintShrinkage
     // Above this the effect is too slight to report.
     private const double NotableSkyFraction = 0.9;
 
+    public static bool IsSmall(FitMask mask) => mask.SkyFraction < IlcTuning.SmallSkyFraction;
+
     /// <summary>Why a covariance that is usually plain must be whitened; null unless the footprint is small.</summary>
-    public static string? WhiteningChoice(FitMask mask) => mask.SkyFraction < IlcTuning.SmallSkyFraction
+    public static string? WhiteningChoice(FitMask mask) => IsSmall(mask)
         ? FormattableString.Invariant($"whitened covariances: {100 * mask.SkyFraction:0.#} % of the sky has too few large modes")
         : null;
 

@@ -9,8 +9,7 @@ public sealed record HarmonicIlcOptions : BiasLimitedOptions
     /// </summary>
     public int BinWidth { get; init => field = Guard.InRange(value, 1, HarmonicCoefficients.MaxLmax, nameof(BinWidth)); } = 20;
 
-    private protected override IKernelFamily Family =>
-        new CosineNeedlets(Enumerable.Range(0, HarmonicCoefficients.MaxLmax / BinWidth + 1).Select(bin => bin * BinWidth));
+    private protected override IKernelFamily Family => PatchLayout.Bins(BinWidth);
 
     /// <inheritdoc/>
     public override ISeparationSolver CreateSolver() =>
@@ -19,16 +18,7 @@ public sealed record HarmonicIlcOptions : BiasLimitedOptions
     internal override IEnumerable<FitsCard> Cards() => [.. base.Cards(), new("BINWIDTH", BinWidth, "least width of a bin")];
 
     internal override IEnumerable<MethodSetting> Settings() =>
-    [
-        .. base.Settings(),
-        MethodSetting.Number<HarmonicIlcOptions, int>(
-            "bin-width",
-            "The least width in ell of harmonic-ilc's bins. Default: 20.",
-            (1, HarmonicCoefficients.MaxLmax),
-            (o, width) => o with { BinWidth = width }),
-    ];
+        [.. base.Settings(), SharedSettings.BinWidth<HarmonicIlcOptions>((o, width) => o with { BinWidth = width })];
 
-    // The masked channels' coefficients.
-    private protected override double BytesIn(PatchLayout layout, SkyDescription sky) =>
-        layout.Band.Channels.Count * MemoryBudget.HarmonicBytes(layout.Band.Lmax);
+    private protected override double BytesIn(PatchLayout layout, SkyDescription sky) => MaskedSpectra.Bytes(sky, layout.Band);
 }

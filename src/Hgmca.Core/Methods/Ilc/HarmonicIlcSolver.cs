@@ -1,5 +1,3 @@
-using System.Numerics.Tensors;
-
 namespace Hgmca.Core;
 
 /// <summary>
@@ -24,12 +22,7 @@ public static class HarmonicIlcSolver
         {
             job.Report(options.Describe(job.Layout, sky.Description, "bin"));
 
-            // Whitening makes the modes of a bin count alike, and keeps a mask from spreading bright ones over faint ones.
-            PilotCmb pilot = PilotCmb.Estimate(job);
-            var grid = new HealpixGrid(PatchLayout.FinestNside(sky.Nside, job.Layout.Band.Lmax));
-            double[]? factors = job.Mask.On(grid);
-            HarmonicCoefficients[] whitened = [.. job.Channels.Select(channel => Masked(channel.Filter(pilot.Whitening)))];
-            var spectra = new ChannelSpectra(whitened, job.Layout.Band.Lmax);
+            var spectra = new MaskedSpectra(job);
             Matrix<double>[] moments = [.. job.Layout.Scales.Select(bin =>
             {
                 cancellation.ThrowIfCancellationRequested();
@@ -42,19 +35,6 @@ public static class HarmonicIlcSolver
                         FootprintShrinkage.Shifts(job, moments),
                         (own, shift) => WeightField.Uniform(job.Constraints.LeastVariance(own) + shift)),
                 ]);
-
-            HarmonicCoefficients Masked(HarmonicCoefficients channel)
-            {
-                if (factors is null)
-                {
-                    return channel;
-                }
-
-                // Nobody else holds the new map yet.
-                HealpixMap map = channel.Synthesize(grid.Nside, cancellation);
-                TensorPrimitives.Multiply(map.Values, factors, map.Storage);
-                return SphericalHarmonics.Adjoint(map, channel.Lmax, cancellation);
-            }
         }
     }
 }

@@ -20,7 +20,8 @@ public static class IlcSolver
         options ??= new();
         FitMask mask = options.Begin(sky);
         ChannelBand[] bands = options.BandsFor(sky.Description);
-        bool isLimited = sky.Field != SkyField.T || options.IsLimitedOn(sky.Description);
+        bool isLimited = sky.Field != SkyField.T || options.IsLimitedOn(sky.Description)
+            || sky.Observed.Noise.HalfDifference is not null;
         string? whitening = FootprintShrinkage.WhiteningChoice(mask);
         if (whitening is not null)
         {
@@ -34,8 +35,7 @@ public static class IlcSolver
             calibrated.Choices.Add(whitening);
         }
 
-        PatchLayout[] layouts = Array.ConvertAll(bands, band => PatchLayout.Whole(band, sky.Nside));
-        double[][] weights = calibrated.FitBands(layouts, "Covariance", FitBand);
+        double[][] weights = calibrated.FitBands(PatchLayout.Whole(bands, sky.Nside), "Covariance", FitBand);
         return new(calibrated.Record(Method), bands, weights, isLimited);
 
         double[] FitBand(BandJob job)
@@ -47,7 +47,10 @@ public static class IlcSolver
 
             // Only to refuse flat maps.
             PilotCmb.HoldsSignal(least, covariance, meanSquares, sky.Field);
-            return [.. least];
+            return calibrated.SplitNoiseIn(job.Layout.Band) is { } noise
+                ? CrossCovariances.Apply(new(job.Layout, [WeightField.Uniform(least)]), job, noise, whitening is not null)
+                    .Fields[0].Values
+                : [.. least];
         }
 
         IReadOnlyList<HealpixMap> PlainMaps(BandJob job)

@@ -13,8 +13,7 @@ public sealed class ScaleIlcModel : SeparationModel
 
     internal override IReadOnlyList<BandWeights> WeightsByBand { get; }
 
-    internal override IEnumerable<StoredTable> Encode() => WeightsByBand.SelectMany(
-        (band, i) => WeightTables.Encode(band, i + 1).Prepend(BandTables.EncodeScales(band.Layout, i + 1)));
+    internal override IEnumerable<StoredTable> Encode() => WeightTables.EncodeAll(WeightsByBand);
 
     private protected override string OutcomeSummary() => $"{EffectiveWeights.Scales.Count} scales, lmax {Lmax}";
 }

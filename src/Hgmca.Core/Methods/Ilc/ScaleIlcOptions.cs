@@ -29,13 +29,14 @@ public abstract record ScaleIlcOptions : ConstrainedOptions
         FitMask mask = Begin(sky);
         PatchLayout[] layouts = LayoutsFor(sky.Description);
         var calibrated = new CalibratedSky(sky, this, layouts[^1].Band.Lmax, mask, progress, cancellation);
-        BandWeights[] weights = calibrated.FitBands(layouts, "Covariances", fitBand);
+        BandWeights[] weights = calibrated.FitBands(layouts, "Covariances", job => calibrated.SplitNoiseIn(job.Layout.Band) is { } noise
+            ? CrossCovariances.Apply(fitBand(job), job, noise, whiten: !FitsLowMultipoles || FootprintShrinkage.IsSmall(mask))
+            : fitBand(job));
         return new(calibrated.Record(method), weights);
     }
 
     internal sealed override SeparationModel DecodeModel(StoredFile file, FitRecord record, ChannelBand[] bands) =>
-        new ScaleIlcModel(record, [.. bands.Select((band, i) => BandTables.DecodeScales(file, i + 1, band, record.Sky.Nside))
-            .Select((layout, i) => WeightTables.Decode(file, i + 1, layout))]);
+        new ScaleIlcModel(record, WeightTables.DecodeAll(file, record.Sky.Nside, bands));
 
     /// <summary>What the fit of one band holds besides the channels' maps at one scale.</summary>
     private protected abstract double BytesIn(PatchLayout layout, SkyDescription sky);

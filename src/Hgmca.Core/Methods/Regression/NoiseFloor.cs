@@ -46,7 +46,7 @@ internal sealed class NoiseFloor
     // The quieter half of the patches, without the quietest tenth, which may be blank. Those under a mask do not count.
     private Matrix<double>? QuietPrecision(ScaleData scale)
     {
-        int[] ranked = WhitenedBand.Ranked(scale.Coverage, patch => scale.Patches.Trace(patch, _data.Size));
+        int[] ranked = PatchTree.Ranked(scale.Coverage, patch => scale.Patches.Trace(patch, _data.Size));
         int[] quiet = ranked[(ranked.Length / 10)..((ranked.Length + 1) / 2)];
         return scale.Scale.Modes * quiet.Sum(patch => scale.Coverage[patch]) >= LeastModesPerDifference * _data.Size
             && PrecisionOf(scale, quiet) is var precision && precision.Trace() > 0

@@ -33,15 +33,6 @@ internal sealed class WhitenedBand
     /// </summary>
     public double[][] Coverage => field ??= [.. Job.Layout.Scales.Select(Job.Mask.Coverage)];
 
-    /// <summary>The patches of a scale from the faintest to the brightest, without those that are mostly masked.</summary>
-    public static int[] Ranked(double[] coverage, Func<int, double> momentOf)
-    {
-        double least = coverage.Max() / 2;
-        int[] patches = [.. Enumerable.Range(0, coverage.Length).Where(patch => coverage[patch] > least)];
-        Array.Sort(Array.ConvertAll(patches, patch => momentOf(patch) / coverage[patch]), patches);
-        return patches;
-    }
-
     /// <summary>What white noise of unit C_ℓ in each channel would add to the moments of a whole scale.</summary>
     public Vector<double> WhiteNoiseIn(PatchedScale scale) => CreateVector.DenseOfEnumerable(
         from channel in Job.Layout.Band.Channels

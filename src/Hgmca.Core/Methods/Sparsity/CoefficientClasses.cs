@@ -50,7 +50,7 @@ internal sealed record CoefficientClasses(byte[] Labels, int[] TierOf, Matrix<do
     }
 
     private static int[] Ranked(BlockMoments blocks, double[] values) =>
-        WhitenedBand.Ranked(blocks.Coverage, block => values[block] * blocks.Coverage[block]);
+        PatchTree.Ranked(blocks.Coverage, block => values[block] * blocks.Coverage[block]);
 
     // Only the classes that the trusted sky has are kept. A masked block of any other joins the brightest.
     private static CoefficientClasses Numbered(byte[] labels, int[] ranked, Matrix<double> quiet)

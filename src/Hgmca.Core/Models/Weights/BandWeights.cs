@@ -6,8 +6,8 @@ internal sealed record BandWeights(PatchLayout Layout, IReadOnlyList<WeightField
     /// <summary>The most scales whose combined maps are held at once.</summary>
     public const int ScalesAtOnce = 2;
 
-    // The foregrounds have already cancelled, so this error is relative to the result itself.
-    private static readonly AnalysisOptions s_analysis = new() { Tolerance = 1e-7, AllowsNearSteps = true };
+    /// <summary>For combined maps. The foregrounds have already cancelled, so the error is relative to the result itself.</summary>
+    public static AnalysisOptions Analysis { get; } = new() { Tolerance = 1e-7, AllowsNearSteps = true };
 
     /// <summary>
     /// A filter in ℓ through which the scales are weighted, and which is then undone; null for none. Weights that change from one
@@ -40,6 +40,34 @@ internal sealed record BandWeights(PatchLayout Layout, IReadOnlyList<WeightField
         }
     }
 
+    /// <summary>Adds several fields to as many sums, from one synthesis of the channels at a scale.</summary>
+    public static void AddEach(
+        IReadOnlyList<HarmonicCoefficients> sums, Func<int, WeightField> fieldOf, PatchedScale scale,
+        IReadOnlyList<HarmonicCoefficients> channels, int firstL, CancellationToken cancellation)
+    {
+        using var scratch = new Scratch();
+        using var synthesis = new ScaleSynthesis(channels, [scale]);
+        ScaleMaps maps = synthesis.Run(scale, l => l < firstL ? 0 : 1, mask: null, cancellation);
+        Memory<double>[] combined = scratch.TakeRows<double>(ScalesAtOnce, scale.PixelCount);
+        foreach (int[] group in Enumerable.Range(0, sums.Count).Chunk(ScalesAtOnce))
+        {
+            foreach ((int field, Memory<double> map) in group.Zip(combined))
+            {
+                fieldOf(field).Combine(maps, map);
+            }
+
+            foreach ((int field, HarmonicCoefficients own) in group.Zip(Analyze(combined[..group.Length], scale, cancellation)))
+            {
+                own.AddFilteredTo([.. scale.Wavelet.Window], sums[field].Storage, sums[field].Lmax);
+            }
+        }
+    }
+
+    private static IEnumerable<HarmonicCoefficients> Analyze(
+        Memory<double>[] maps, PatchedScale scale, CancellationToken cancellation) =>
+        IterativeAnalysis.Run(new HarmonicEngine(scale.Nside, scale.Wavelet.Lmax, cancellation), maps, Analysis)
+            .Select(fit => new HarmonicCoefficients(fit.Solution[0], scale.Wavelet.Lmax, null, CoordinateFrame.Unknown));
+
     // The maps of a few scales wait for each other, because their analyses can then share the transforms.
     private void AddVarying(
         HarmonicCoefficients sum,
@@ -63,12 +91,9 @@ internal sealed record BandWeights(PatchLayout Layout, IReadOnlyList<WeightField
                 }
             }
 
-            var engine = new HarmonicEngine(first.Nside, first.Wavelet.Lmax, cancellation);
-            foreach (((PatchedScale scale, _), IterativeAnalysis fit) in
-                alike.Zip(IterativeAnalysis.Run(engine, combined, s_analysis)))
+            foreach (((PatchedScale scale, _), HarmonicCoefficients own) in alike.Zip(Analyze(combined, first, cancellation)))
             {
-                new HarmonicCoefficients(fit.Solution[0], scale.Wavelet.Lmax, sum.Unit, sum.Frame)
-                    .AddFilteredTo(Unwhitened(scale.Wavelet.Window), sum.Storage, sum.Lmax);
+                own.AddFilteredTo(Unwhitened(scale.Wavelet.Window), sum.Storage, sum.Lmax);
             }
         }
     }

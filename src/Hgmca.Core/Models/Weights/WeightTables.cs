@@ -32,6 +32,13 @@ internal static class WeightTables
         }
     }
 
+    /// <summary>The scales and the weights of every band.</summary>
+    public static IEnumerable<StoredTable> EncodeAll(IReadOnlyList<BandWeights> bands) =>
+        bands.SelectMany((band, i) => Encode(band, i + 1).Prepend(BandTables.EncodeScales(band.Layout, i + 1)));
+
+    public static BandWeights[] DecodeAll(StoredFile file, int nside, ChannelBand[] bands) =>
+        [.. bands.Select((band, i) => Decode(file, i + 1, BandTables.DecodeScales(file, i + 1, band, nside)))];
+
     public static BandWeights Decode(StoredFile file, int number, PatchLayout layout) =>
         new(layout, [.. layout.Scales.Select((_, j) => WithClasses(file, $"{number}_{j + 1}", layout.Band))])
         {

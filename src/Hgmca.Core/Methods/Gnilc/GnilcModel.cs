@@ -1,0 +1,121 @@
+namespace Hgmca.Core;
+
+/// <summary>What GNILC learns: the foregrounds' directions among the channels, at each scale and place, and the CMB's weights.</summary>
+public sealed class GnilcModel : SeparationModel
+{
+    // No fit gives entries near this, and larger ones could overflow.
+    private const double MostEntry = 1e60;
+
+    // For each band and each of its scales, those of each patch.
+    private readonly ForegroundSpace[][][] _spaces;
+
+    internal GnilcModel(FitRecord record, IReadOnlyList<BandWeights> weights, ForegroundSpace[][][] spaces)
+        : base(record, weights.Select(band => band.Layout.Band)) => (WeightsByBand, _spaces) = (weights, spaces);
+
+    internal override IReadOnlyList<BandWeights> WeightsByBand { get; }
+
+    /// <summary>
+    /// The foregrounds of each channel without its CMB and noise, as RING maps at the output beam in the sky's unit. A map ends
+    /// where its channel does. Its monopole and dipole are the channel's own, less the CMB map's.
+    /// </summary>
+    /// <exception cref="InvalidInputException">The sky does not match the fitted one, or memory is short.</exception>
+    public IReadOnlyList<HealpixMap> Foregrounds(MultiFrequencySky sky, CancellationToken cancellation = default)
+    {
+        sky = Conform(sky);
+        return [.. ForegroundFields(sky, cancellation).Select(field => sky.Flag(field.Synthesize(Nside, cancellation)))];
+    }
+
+    /// <summary>A RING map of the number of foregrounds that stand above the noise.</summary>
+    /// <param name="scale">One of <see cref="EffectiveWeights.Scales"/>; by default the most at any of them.</param>
+    public HealpixMap Dimension(int? scale = null)
+    {
+        ForegroundSpace[][] all = [.. _spaces.SelectMany(band => band)];
+        ForegroundSpace[][] chosen = scale is int one ? [all[Guard.InRange(one, 0, all.Length - 1, nameof(scale))]] : all;
+        int count = Math.Max(12, chosen.Max(patches => patches.Length));
+        double[] most =
+            [.. Enumerable.Range(0, count).Select(cell => chosen.Max(patches => patches[cell * patches.Length / count].Dimension))];
+        var coarse = new HealpixMap(new(HealpixGrid.NsideOf(count)!.Value, PixelOrdering.Nested), most, unit: null, Frame);
+        return HealpixMap.FromFunction(new(Nside), direction => coarse[coarse.Grid.PixelAt(direction)]).WithFrame(Frame);
+    }
+
+    internal static GnilcModel Decode(StoredFile file, FitRecord record, ChannelBand[] bands)
+    {
+        BandWeights[] weights = WeightTables.DecodeAll(file, record.Sky.Nside, bands);
+        return new(record, weights, [.. weights.Select((band, i) =>
+            band.Layout.Scales.Select((scale, j) => Spaces($"{i + 1}_{j + 1}", scale, band.Layout.Band.Channels.Count)).ToArray())]);
+
+        ForegroundSpace[] Spaces(string suffix, PatchedScale scale, int count)
+        {
+            StoredTable patches = file[$"DIMENSION{suffix}"];
+            int[] dimensions = patches.Integers("COUNT", 0, count - 1);
+            (Queue<double[]> columns, Queue<double[]> rows) = (Vectors("COLUMN"), Vectors("UNMIXING"));
+            int level = PatchTree.LevelWith(dimensions.Length);
+            return PatchTree.PatchCount(level) == dimensions.Length && level <= PatchLayout.DeepestLevel(scale.Nside)
+                && dimensions.Sum() == columns.Count
+                ? [.. dimensions.Select(own => new ForegroundSpace(Take(columns, own), Take(rows, own)))]
+                : throw patches.Invalid("COUNT");
+
+            Queue<double[]> Vectors(string name) =>
+                new(dimensions.Sum() == 0 ? [] : file[$"SPACE{suffix}"].Numbers(name, count, MostEntry).Chunk(count));
+        }
+
+        static double[][] Take(Queue<double[]> vectors, int count) => [.. Enumerable.Range(0, count).Select(_ => vectors.Dequeue())];
+    }
+
+    internal override IEnumerable<StoredTable> Encode() => WeightTables.EncodeAll(WeightsByBand).Concat(
+        from band in _spaces.Index()
+        from scale in band.Item.Index()
+        let suffix = $"{band.Index + 1}_{scale.Index + 1}"
+        from table in new[]
+        {
+            StoredTable.Of($"DIMENSION{suffix}", scale.Item, ("COUNT", space => space.Dimension)),
+            new(
+                $"SPACE{suffix}", scale.Item.Sum(space => space.Dimension),
+                ("COLUMN", [.. scale.Item.SelectMany(space => space.Columns).SelectMany(own => own)]),
+                ("UNMIXING", [.. scale.Item.SelectMany(space => space.Unmixing).SelectMany(own => own)])),
+        }
+        where table.RowCount > 0
+        select table);
+
+    internal override IEnumerable<Product> Products(MultiFrequencySky sky, Frequency frequency, CancellationToken cancellation) =>
+    [
+        .. ForegroundFields(sky, cancellation).Select(
+            (field, channel) => Product.OfChannel("foregrounds", Record.Sky, channel) with { Field = field }),
+        new(sky.Field == SkyField.T ? "dimension" : $"dimension_{sky.Field}") { Maps = [sky.Flag(Dimension())] },
+    ];
+
+    private protected override string OutcomeSummary() =>
+        $"up to {_spaces.SelectMany(band => band).SelectMany(scale => scale).Max(space => space.Dimension)} foregrounds, "
+        + $"{EffectiveWeights.Scales.Count} scales, lmax {Bands[^1].Lmax}";
+
+    private HarmonicCoefficients[] ForegroundFields(MultiFrequencySky sky, CancellationToken cancellation)
+    {
+        JobMemory.Require(
+            ApplyBytes + ChannelCount * (MemoryBudget.HarmonicBytes(Bands[^1].Lmax) + MemoryBudget.MapBytes(Nside)), Record.Sky);
+        IReadOnlyList<HarmonicCoefficients> channels = ChannelsOf(sky, cancellation);
+        HarmonicCoefficients[] sums = [.. channels.Select(_ => EmptyField(sky))];
+        foreach ((PatchLayout layout, ForegroundSpace[][] spaces) in WeightsByBand.Select(band => band.Layout).Zip(_spaces))
+        {
+            foreach ((PatchedScale scale, ForegroundSpace[] patches) in layout.Scales.Zip(spaces))
+            {
+                BandWeights.AddEach(
+                    layout.Band.Select(sums),
+                    channel => WeightField.Blend([.. patches.Select(own => own.WeightsFor(channel, layout.Band.Channels.Count))]),
+                    scale, layout.Band.Select(channels), ChannelBand.FirstMultipole, cancellation);
+            }
+        }
+
+        if (sky.Field == SkyField.T)
+        {
+            HarmonicCoefficients cmb = ApplyToHarmonics(sky, cancellation);
+            foreach ((HarmonicCoefficients sum, HarmonicCoefficients channel) in sums.Zip(channels))
+            {
+                sum.AddFilteredTo([-1, -1], sum.Storage, sum.Lmax);
+                channel.AddFilteredTo([1, 1], sum.Storage, sum.Lmax);
+                cmb.AddFilteredTo([-1, -1], sum.Storage, sum.Lmax);
+            }
+        }
+
+        return sums;
+    }
+}

@@ -1,0 +1,50 @@
+namespace Hgmca.Core;
+
+/// <summary>The settings of GNILC.</summary>
+public sealed record GnilcOptions : SeparationOptions
+{
+    /// <summary>
+    /// A theory of the CMB, as C_ℓ in µK² with no beam. A field that it lacks, and multipoles beyond its end, take the spectrum
+    /// of our own CMB estimate less its noise, as all do by default.
+    /// </summary>
+    public IReadOnlyDictionary<SkyField, PowerSpectrum> Theory { get; init => field = value.ToDictionary(); } =
+        new Dictionary<SkyField, PowerSpectrum>();
+
+    internal override bool UsesNoiseMaps => true;
+
+    /// <inheritdoc/>
+    public override ISeparationSolver CreateSolver() =>
+        new ConfiguredSolver<GnilcOptions>(GnilcSolver.Method, this, GnilcSolver.Fit);
+
+    internal override IEnumerable<FitsCard> Cards() =>
+        [.. base.Cards(), new("THEORY", Theory.Count == 0 ? "none" : Theory.First().Value.Origin ?? "given in memory", "")];
+
+    internal override IEnumerable<MethodSetting> Settings() =>
+    [
+        MethodSetting.Text<GnilcOptions>(
+            "theory", "The CMB's spectra for gnilc, as CAMB writes them. Default: those of our own CMB estimate.", "FILE",
+            (o, path) => o with { Theory = ReadTheory(path) }),
+    ];
+
+    internal PatchLayout[] LayoutsFor(SkyDescription sky) => PatchLayout.For(
+        new ScaleDiscretizedKernels(), sky.Nside, BandsFor(sky), AdaptiveWeights.DeepestTrial(depth: null, sky.Maps.Count));
+
+    internal override double BytesFor(SkyDescription sky)
+    {
+        PatchLayout[] layouts = LayoutsFor(sky);
+        return JobMemory.ForTransforms(
+            sky,
+            [.. layouts.Select(layout => layout.Band)],
+            band => JobMemory.ForScale(sky, layouts[band].Band) + AdaptiveWeights.Bytes(layouts[band]));
+    }
+
+    internal override SeparationModel DecodeModel(StoredFile file, FitRecord record, ChannelBand[] bands) =>
+        GnilcModel.Decode(file, record, bands);
+
+    private static Dictionary<SkyField, PowerSpectrum> ReadTheory(string path)
+    {
+        var file = new TheoryFile(path);
+        return Enum.GetValues<SkyField>().Where(field => field == SkyField.T || file.Has($"{field}{field}"))
+            .ToDictionary(field => field, field => file.Spectrum($"{field}{field}"));
+    }
+}

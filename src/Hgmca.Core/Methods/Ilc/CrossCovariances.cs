@@ -1,0 +1,70 @@
+namespace Hgmca.Core;
+
+/// <summary>
+/// Turns an ILC's weights into those of the splits' cross-covariance, which is the covariance less that of half their difference.
+/// Noise then no longer holds the weights back, so less foreground is left, and more noise.
+/// </summary>
+/// <remarks>
+/// A cross-covariance is not positive definite. A combination of channels that holds too little signal for its modes to show
+/// keeps the weight that it had, since it would otherwise take any weight at all.
+/// </remarks>
+internal static class CrossCovariances
+{
+    /// <param name="weights">A band's weights.</param>
+    /// <param name="job">The fit that gave them.</param>
+    /// <param name="noise">Half the difference of the splits in the band's channels.</param>
+    /// <param name="whiten">Whether that fit whitened its covariances.</param>
+    public static BandWeights Apply(BandWeights weights, BandJob job, HarmonicCoefficients[] noise, bool whiten)
+    {
+        double[] filter = whiten
+            ? PilotCmb.Estimate(job).Whitening
+            : [.. Enumerable.Range(0, job.Layout.Band.Lmax + 1).Select(l => l < ChannelBand.FirstMultipole ? 0.0 : 1)];
+        Lazy<MaskedSpectra[]> spectra = new(() => [new(job, job.Channels, filter), new(job, noise, filter)]);
+        job.Report("weights from the splits' cross-covariances, where those stand above chance");
+        return weights with { Fields = [.. weights.Layout.Scales.Zip(weights.Fields, Shifted)] };
+
+        WeightField Shifted(PatchedScale scale, WeightField field)
+        {
+            int level = PatchTree.LevelWith(field.CellCount);
+            while (level > 0 && (level > PatchLayout.DeepestLevel(scale.Nside)
+                || scale.Modes < IlcTuning.CrossModes * PatchTree.PatchCount(level)))
+            {
+                level--;
+            }
+
+            if (level == 0 || field is not BlendedWeights blended)
+            {
+                Matrix<double>[] whole = [.. spectra.Value.Select(own => own.Covariance(scale.Wavelet.Window, firstL: 0))];
+                return field.Shifted(Shift(whole[0], whole[1], scale.Modes * spectra.Value[0].ModeShare, job.Constraints));
+            }
+
+            var patches = new PatchLayout(job.Layout.Band, [scale with { Level = level }]);
+            (MomentTable data, MomentTable alone) = (MomentsOf(job.Channels), MomentsOf(noise));
+            Vector<double>[] shifts = [.. job.Mask.Coverage(patches.Scales[0]).Select(
+                (share, patch) => Shift(data.MatrixAt(patch), alone.MatrixAt(patch), share * scale.Modes, job.Constraints))];
+            double[] added = ((BlendedWeights)WeightField.Blend(shifts)).OnGrid(blended.Nside);
+            return blended with { Values = [.. blended.Values.Zip(added, (own, shift) => own + shift)] };
+
+            MomentTable MomentsOf(HarmonicCoefficients[] channels) =>
+                PatchMoments.Measure(channels, patches, l => filter[l], job.Mask, job.Cancellation)[0];
+        }
+    }
+
+    // Each uncorrelated difference z has a share s of signal, and the estimate y gains z·⟨z·y⟩_noise / s.
+    private static Vector<double> Shift(Matrix<double> moments, Matrix<double> noise, double modes, Constraints constraints)
+    {
+        ChannelDifferences differences = constraints.DifferencesFor(moments);
+        Matrix<double> basis = modes > 1 ? differences.Whitened(moments) : CreateMatrix.Dense<double>(noise.RowCount, 0);
+        if (basis.ColumnCount == 0)
+        {
+            return CreateVector.Dense<double>(noise.RowCount);
+        }
+
+        double least = Math.Max(IlcTuning.LeastSignalShare, IlcTuning.CrossSignificance * Math.Sqrt(2 / modes));
+        Matrix<double> inverse = new SymmetricEigen(basis.TransposeThisAndMultiply(noise * basis)).Map(Reciprocal);
+        return basis * (inverse * basis.TransposeThisAndMultiply(noise * differences.LeastVariance(moments)));
+
+        double Reciprocal(double noiseShare) =>
+            noiseShare < 1 ? Math.Pow(1 - noiseShare, 3) / (Math.Pow(1 - noiseShare, 4) + Math.Pow(least, 4)) : 0;
+    }
+}

@@ -1,0 +1,96 @@
+namespace Hgmca.Core;
+
+/// <summary>
+/// Internal template fitting (Fernández-Cobos et al. 2012). Differences of neighbouring channels hold no CMB, and are fitted to a
+/// few other channels outside a mask. Those cleaned channels are then combined, in bins of ℓ, with the least variance.
+/// </summary>
+public static class SevemSolver
+{
+    internal const string Method = "sevem";
+
+    private const int MostCleaned = 3, BinWidth = 20;
+
+    // As for the harmonic ILC: chance correlations may cancel a thousandth of the CMB's power.
+    private const double ModesPerWeight = 1000;
+
+    // Planck fits its templates on about this much of the sky.
+    private const double KeptShare = 0.8;
+
+    /// <inheritdoc cref="HgmcaSolver.Fit"/>
+    public static SevemModel Fit(
+        MultiFrequencySky sky,
+        SevemOptions? options = null,
+        IProgress<FitProgress>? progress = null,
+        CancellationToken cancellation = default)
+    {
+        options ??= new();
+        FitMask mask = options.Begin(sky);
+        ChannelBand[] bands = options.BandsFor(sky.Description);
+        var calibrated = new CalibratedSky(sky, options, bands[^1].Lmax, mask, progress, cancellation);
+
+        // E and B must clean the same channels, to make Q and U together.
+        IReadOnlyList<HarmonicCoefficients> guide = sky.Field == SkyField.T
+            ? calibrated.Harmonics
+            : new MultiFrequencySky(sky.Observed, SkyField.E).Harmonics(bands[^1].Lmax, cancellation);
+        var survey = new ChannelSurvey(sky, guide, bands[0].Lmax, cancellation);
+        if (options.Mask is null)
+        {
+            mask = new(sky, survey.Faintest(KeptShare), options.MaskedWeight);
+            calibrated.Choices.Add($"a mask of the brightest {100 - 100 * KeptShare:F0} % of the sky, since none was given");
+        }
+
+        int[] cleaned = options.Cleaned.Count > 0 ? [.. options.Cleaned] : Quietest(bands[0]);
+        (BandWeights Weights, double[] Cleaning)[] fits =
+            calibrated.FitBands(PatchLayout.Whole(bands, sky.Nside), "Templates", job => FitBand(job with { Mask = mask }));
+        return new(calibrated.Record(Method), [.. fits.Select(fit => fit.Weights)], cleaned, [.. fits.Select(fit => fit.Cleaning)]);
+
+        int[] Quietest(ChannelBand band) =>
+            [.. survey.ByQuiet.Intersect(band.Channels).Take(Math.Clamp((band.Channels.Count + 1) / 3, 1, MostCleaned)).Order()];
+
+        (BandWeights, double[]) FitBand(BandJob job)
+        {
+            ChannelBand band = job.Layout.Band;
+            int[] targets = cleaned.Intersect(band.Channels).ToArray() is [_, ..] left ? left : Quietest(band);
+            (int From, int Less)[] templates = Templates(sky.Description, band, targets);
+            job.Report($"to clean channels {string.Join(", ", targets.Select(i => i + 1))} with the templates "
+                + string.Join(", ", templates.Select(pair => $"{pair.From + 1}-{pair.Less + 1}")));
+
+            var spectra = new MaskedSpectra(job);
+            Matrix<double> moments = spectra.Covariance(band.Window, ChannelBand.FirstMultipole);
+            Matrix<double> rows = CreateMatrix.DenseOfRowVectors(targets.Select(target => Cleaning(moments, band, target, templates)));
+            double[] none = new double[band.Channels.Count];
+            return (
+                Combined(job, spectra, rows),
+                [.. cleaned.SelectMany(channel => Array.IndexOf(targets, channel) is int row and >= 0 ? [.. rows.Row(row)] : none)]);
+        }
+    }
+
+    // Templates leave out the cleaned channels, so that those have independent noise, unless too few others remain.
+    private static (int, int)[] Templates(SkyDescription sky, ChannelBand band, int[] targets)
+    {
+        int[] others = [.. band.Channels.Except(targets)];
+        int[] ordered = [.. (others.Length > 1 ? others : band.Channels).OrderBy(i => sky.Channels[i].Frequency?.Gigahertz ?? 0)];
+        return [.. ordered.Zip(ordered.Skip(1))];
+    }
+
+    // The templates span all the differences among their channels, so a least-squares fit of them is a constrained ILC.
+    private static Vector<double> Cleaning(Matrix<double> moments, ChannelBand band, int target, (int From, int Less)[] templates)
+    {
+        bool[] inTemplates = [.. band.Channels.Select(i => templates.Any(pair => pair.From == i || pair.Less == i))];
+        IEnumerable<IEnumerable<double>> unused = band.Channels.Where((i, place) => !inTemplates[place] && i != target)
+            .Select(own => band.Channels.Select(i => i == own ? 1.0 : 0));
+        IEnumerable<double> ones = band.Channels.Select(_ => 1.0), fromTemplates = inTemplates.Select(used => used ? 1.0 : 0);
+        bool isApart = !inTemplates[band.Channels.ToList().IndexOf(target)];
+        return new Constraints([ones, .. unused, .. isApart ? [fromTemplates] : (IEnumerable<double>[])[]]).LeastVariance(moments);
+    }
+
+    private static BandWeights Combined(BandJob job, MaskedSpectra spectra, Matrix<double> cleaning)
+    {
+        var keep = new Constraints([cleaning.EnumerateRows().Select(_ => 1.0)]);
+        PatchLayout bins = PatchLayout.For(PatchLayout.Bins(BinWidth), job.Sky.Nside, [job.Layout.Band], depth: 0)[0]
+            .Merged(Math.Max(1, keep.DegreesOfFreedom) * ModesPerWeight / spectra.ModeShare);
+        return new(bins, [.. bins.Scales.Select(bin => WeightField.Uniform(keep.LeastVariance(
+            (cleaning * spectra.Covariance(bin.Wavelet.Window, ChannelBand.FirstMultipole)).TransposeAndMultiply(cleaning))
+            * cleaning))]);
+    }
+}

@@ -1,0 +1,59 @@
+using static System.FormattableString;
+
+namespace Hgmca.Core;
+
+/// <summary>What SMICA learns: weights for each multipole, the CMB's spectrum, and perhaps the channels' gains.</summary>
+public sealed class SmicaModel : SeparationModel
+{
+    internal SmicaModel(
+        FitRecord record, IReadOnlyList<BandWeights> weights, int rank, IReadOnlyList<SmicaBandpower> spectrum,
+        IReadOnlyList<(double, double)> gains)
+        : base(record, weights.Select(band => band.Layout.Band)) =>
+        (WeightsByBand, Rank, Spectrum, Gains) = (weights, rank, [.. spectrum], [.. gains]);
+
+    /// <summary>The number of foreground columns in the first band.</summary>
+    public int Rank { get; }
+
+    /// <summary>The CMB's spectrum, and the goodness of fit, in each bin from the lowest.</summary>
+    public IReadOnlyList<SmicaBandpower> Spectrum { get; }
+
+    /// <summary>
+    /// Each channel's gain and its standard error, if they were free; otherwise empty. They are relative to the reference
+    /// channel's, or to the mean of those that are well measured.
+    /// </summary>
+    public IReadOnlyList<(double Gain, double Error)> Gains { get; }
+
+    internal override IReadOnlyList<BandWeights> WeightsByBand { get; }
+
+    internal static SmicaModel Decode(StoredFile file, FitRecord record, ChannelBand[] bands)
+    {
+        (int count, int lmax) = (record.Sky.Maps.Count, bands[^1].Lmax);
+        SmicaBandpower[] spectrum = [.. file["SPECTRUM"].Rows().Select(row => new SmicaBandpower(
+            row.Integer("LMIN", 0, lmax), row.Integer("LMAX", 0, lmax), row.Number("POWER"), row.Number("ERROR"),
+            row.Number("CHISQ"), row.Integer("DOF", 0, count * count)))];
+        (double, double)[] gains =
+            file.Has("GAINS") ? [.. file["GAINS"].Numbers("GAIN", count).Zip(file["GAINS"].Numbers("ERROR", count))] : [];
+        return gains.Length is 0 || gains.Length == count
+            ? new(record, WeightTables.DecodeAll(file, record.Sky.Nside, bands), file["SMICA"].Integer("RANK", 0, count - 1), spectrum, gains)
+            : throw file["GAINS"].Invalid("GAIN");
+    }
+
+    internal override IEnumerable<StoredTable> Encode() =>
+    [
+        StoredTable.Row("SMICA", ("RANK", Rank)),
+        StoredTable.Of(
+            "SPECTRUM", Spectrum, ("LMIN", bin => bin.Lmin), ("LMAX", bin => bin.Lmax), ("POWER", bin => bin.Power),
+            ("ERROR", bin => bin.Error), ("CHISQ", bin => bin.ChiSquared), ("DOF", bin => bin.DegreesOfFreedom)),
+        .. Gains.Count == 0
+            ? []
+            : new StoredTable[]
+            {
+                new("GAINS", 1, ("GAIN", [.. Gains.Select(one => one.Gain)]), ("ERROR", [.. Gains.Select(one => one.Error)])),
+            },
+        .. WeightTables.EncodeAll(WeightsByBand),
+    ];
+
+    private protected override string OutcomeSummary() => Invariant(
+        $"rank {Rank}, chi-squared {Spectrum.Sum(bin => bin.ChiSquared):F0} for {Spectrum.Sum(bin => bin.DegreesOfFreedom)}")
+        + $" degrees of freedom in {Spectrum.Count} bins";
+}

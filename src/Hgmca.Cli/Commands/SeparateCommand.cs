@@ -43,7 +43,7 @@ internal sealed class SeparateCommand : Command
                 _context.Output.WriteLine($"  {MaskOptions.Describe(mask)}");
             }
 
-            _context.Print(result.Channels);
+            result.Tables.Prepend(result.Channels).ToList().ForEach(_context.Print);
         }
     }
 

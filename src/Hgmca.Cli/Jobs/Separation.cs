@@ -16,4 +16,5 @@ internal sealed record Separation(
     HealpixMap[] Maps, string Summary, IReadOnlyList<string> Choices, IReadOnlyList<string> Warnings,
     IReadOnlyList<FitsCard> Provenance, ResultTable Channels, Action<string, bool> WriteModel,
     Func<ForegroundMaps?, HtmlReport> Describe, Func<double?> PseudoInverseError, CompactSources Sources,
-    Func<Frequency?, ForegroundMaps> Foregrounds);
+    Func<Frequency?, ForegroundMaps?> Foregrounds, Func<Frequency?, MethodProducts> Products,
+    IReadOnlyList<ResultTable> Tables);

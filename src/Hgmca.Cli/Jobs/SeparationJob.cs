@@ -22,12 +22,16 @@ internal sealed class SeparationJob(FitRequest request, bool polarized, Cancella
             : throw new InvalidInputException("The simulated sky has no Q and U. Simulate it with 'pol'.");
     }
 
+    // The first channel that has no frequency.
+    private static string? Unnamed(MultiFrequencySky sky) =>
+        sky.Names.Where((_, i) => sky.Options.Channels[i].Frequency is null).FirstOrDefault();
+
     private ReportOptions NotesWith(string[] warnings, ForegroundMaps? foregrounds) =>
         new() { Mask = Options.Mask, Warnings = warnings, Cards = [.. request.Cards()], Foregrounds = foregrounds };
 
     private void Check(MultiFrequencySky sky)
     {
-        if (NeedsFrequencies && sky.Names.Where((_, i) => sky.Options.Channels[i].Frequency is null).FirstOrDefault() is { } name)
+        if (NeedsFrequencies && !MethodProducts.AreGivenBy(Options) && Unnamed(sky) is { } name)
         {
             throw new InvalidInputException($"{name}: --components needs its frequency. Give --freq.");
         }
@@ -49,7 +53,8 @@ internal sealed class SeparationJob(FitRequest request, bool polarized, Cancella
             foregrounds => HtmlReport.Of(model, sky, map, NotesWith(warnings, foregrounds), cancellation),
             () => Unexplained(model, sky),
             model.CompactSources,
-            frequency => ForegroundMaps.Of(model, sky, frequency, cancellation));
+            frequency => Unnamed(sky) is null ? ForegroundMaps.Of(model, sky, frequency, cancellation) : null,
+            frequency => MethodProducts.Of(model, sky, frequency, cancellation), model.Tables);
     }
 
     private Separation Separate(PolarizedSky sky, Action<FitProgress> report)
@@ -68,7 +73,9 @@ internal sealed class SeparationJob(FitRequest request, bool polarized, Cancella
             foregrounds => HtmlReport.Of(model, sky, map, NotesWith(warnings, foregrounds), cancellation),
             () => Unexplained(model.E, sky.E) + Unexplained(model.B, sky.B),
             ((SeparationModel)(model.T ?? model.E)).CompactSources,
-            frequency => ForegroundMaps.OfPolarized(model, sky, frequency, cancellation));
+            frequency => Unnamed(sky.E) is null ? ForegroundMaps.OfPolarized(model, sky, frequency, cancellation) : null,
+            frequency => MethodProducts.OfPolarized(model, sky, frequency, cancellation),
+            [.. model.Fields.SelectMany(one => ((SeparationModel)one.Model).Tables)]);
     }
 
     private double? Unexplained(ISeparationModel model, MultiFrequencySky sky) =>

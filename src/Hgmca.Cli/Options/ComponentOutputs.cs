@@ -4,7 +4,8 @@ namespace Hgmca.Cli;
 internal sealed class ComponentOutputs
 {
     private readonly Option<string> _folder = CommonOptions.Input(
-        "--components", "Also write maps of dust, synchrotron, free-free and spinning dust, and of their indices.", "DIR");
+        "--components",
+        "Also write maps of dust, synchrotron, free-free and spinning dust, their indices, and what else the method gives.", "DIR");
 
     private readonly Option<double?> _frequency = CommonOptions.Number(
         "--component-freq",
@@ -23,7 +24,7 @@ internal sealed class ComponentOutputs
         parsed.RequireFor(_folder, _frequency);
         if (parsed.GetValue(_folder) is { } folder)
         {
-            AtomicFolder.CheckDestination(folder, overwrite, ForegroundMaps.FileNames, others);
+            AtomicFolder.CheckDestination(folder, overwrite, FilesOf(folder), others);
         }
     }
 
@@ -35,15 +36,25 @@ internal sealed class ComponentOutputs
             return null;
         }
 
-        ForegroundMaps maps = result.Foregrounds(parsed.GetValue(_frequency) is double own ? Frequency.FromGigahertz(own) : null);
+        Frequency? frequency = parsed.GetValue(_frequency) is double own ? Frequency.FromGigahertz(own) : null;
+        (ForegroundMaps? maps, MethodProducts products) = (result.Foregrounds(frequency), result.Products(frequency));
         IEnumerable<FitsCard> origin = options.Cards.Where(
             card => card.Keyword is "CREATOR" or "METHOD" || card.Keyword.StartsWith("INPUT", StringComparison.Ordinal));
-        maps.Write(folder, options with { Cards = [.. origin] }, context.Cancellation);
-        IEnumerable<string> written = [.. maps.Temperature.Keys, .. maps.Polarization.Keys, .. maps.Parameters.Keys];
-        context.Warn(ForegroundMaps.FileNames.Except(written.Select(name => $"{name}.fits"))
+        options = options with { Cards = [.. origin] };
+        maps?.Write(folder, options, context.Cancellation);
+        products.Write(folder, options, context.Cancellation);
+        if (maps is null)
+        {
+            context.Warn($"{folder}: it gets no maps of dust and the other foregrounds, which need frequencies (--freq).");
+        }
+
+        IEnumerable<string> written = maps is null ? [] : [.. maps.Temperature.Keys, .. maps.Polarization.Keys, .. maps.Parameters.Keys];
+        context.Warn(FilesOf(folder).Except(written.Select(name => $"{name}.fits")).Except(products.FileNames)
             .Select(name => Path.Combine(folder, name))
             .Where(File.Exists)
-            .Select(path => $"{path}: it is left from an earlier run, since these channels do not give it."));
+            .Select(path => $"{path}: it is left from an earlier run, since these channels and this method do not give it."));
         return maps;
     }
+
+    private static string[] FilesOf(string folder) => [.. ForegroundMaps.FileNames, .. MethodProducts.FilesIn(folder)];
 }

@@ -8,7 +8,7 @@ public static class SeparationMethods
     [
         new HgmcaOptions(), new GmcaOptions(), new FastGmcaOptions(), new LgmcaOptions(), new WaveletIlcOptions(),
         new IlcOptions(), new HarmonicIlcOptions(), new NeedletIlcOptions(), new HierarchicalIlcOptions(),
-        new SmicaOptions(), new SevemOptions(), new GnilcOptions(),
+        new SmicaOptions(), new SevemOptions(), new ParametricOptions(), new GnilcOptions(),
     ];
 
     /// <summary>The names, such as "hgmca". The first is that of the default method.</summary>

@@ -23,6 +23,9 @@ internal sealed record FitRecord(string Method, SkyDescription Sky, CoordinateFr
     /// <summary>The compact sources; null if none were found.</summary>
     public SourceRemoval? Sources { get; init; }
 
+    /// <summary>The field that was fitted.</summary>
+    public SkyField Field => Enum.TryParse(ValueOf(FieldKeyword), out SkyField stated) ? stated : SkyField.T;
+
     /// <summary>Whether the result is the CMB.</summary>
     public bool KeepsCmb => (ValueOf(PreservedKeyword) ?? EmissionSpectrum.Cmb.Name) == EmissionSpectrum.Cmb.Name;
 

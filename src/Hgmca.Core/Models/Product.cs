@@ -9,7 +9,7 @@ internal sealed record Product(string Name)
     /// <summary>One RING map, or Q and U.</summary>
     public HealpixMap[] Maps { get; init; } = [];
 
-    /// <summary>Whether it is a parameter of a foreground's law.</summary>
+    /// <summary>Whether it is no brightness, but a parameter of a law, a count or the like.</summary>
     public bool IsParameter { get; init; }
 
     /// <summary>What its header should say.</summary>

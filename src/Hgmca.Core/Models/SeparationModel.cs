@@ -51,6 +51,9 @@ public abstract partial class SeparationModel : ISeparationModel
     public EffectiveWeights EffectiveWeights =>
         field ??= new(WeightsByBand, ChannelCount, Record.LowMultipoles?.WeightsFor(WeightsByBand[0]));
 
+    /// <summary>What the method measured besides the map, such as SMICA's spectrum. Most have no tables.</summary>
+    public IReadOnlyList<ResultTable> Tables => [.. NamedTables().Select(one => one.Table)];
+
     internal FitRecord Record { get; }
 
     /// <summary>The rule for ℓ &lt; 2 of the result.</summary>
@@ -116,9 +119,11 @@ public abstract partial class SeparationModel : ISeparationModel
     /// <summary>The maps that only this method gives, from a conformed sky. Brightness is at a frequency.</summary>
     internal virtual IEnumerable<Product> Products(MultiFrequencySky sky, Frequency frequency, CancellationToken cancellation) => [];
 
-    /// <summary>Likewise the foregrounds and their parameters, if the method fits them itself; otherwise null.</summary>
-    internal virtual IEnumerable<Product>? OwnForegrounds(
-        MultiFrequencySky sky, Frequency frequency, CancellationToken cancellation) => null;
+    /// <summary>The foregrounds of any sky and their parameters, if the method fits them itself; otherwise null.</summary>
+    internal virtual Product[]? OwnForegrounds(MultiFrequencySky sky, Frequency frequency, CancellationToken cancellation) => null;
+
+    /// <summary>The <see cref="Tables"/>, under the names of their files.</summary>
+    internal virtual IEnumerable<(string Name, ResultTable Table)> NamedTables() => [];
 
     /// <summary>The tables of what it learned, which its method's settings read back.</summary>
     internal abstract IEnumerable<StoredTable> Encode();

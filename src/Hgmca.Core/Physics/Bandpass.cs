@@ -1,3 +1,5 @@
+using MathNet.Numerics.Interpolation;
+
 namespace Hgmca.Core;
 
 /// <summary>An immutable table of τ(ν): a channel's response to intensity at each frequency, at any overall scale.</summary>
@@ -73,6 +75,12 @@ public sealed class Bandpass
     /// <summary>∫ τ·f dν / ∫ τ dν for a function of GHz, by the trapezoid rule. A sample at ν = 0 counts as zero.</summary>
     internal double Average(Func<double, double> function) =>
         Integrate(_gigahertz, _transmission, function) / Integrate(_gigahertz, _transmission, _ => 1);
+
+    /// <summary>τ / ∫ τ dν at a frequency, in 1/GHz: the <see cref="Average"/> of a narrow line of unit area.</summary>
+    internal double DensityAt(double gigahertz) =>
+        gigahertz < _gigahertz.Min() || gigahertz > _gigahertz.Max() ? 0
+        : Math.Max(0, LinearSpline.Interpolate(_gigahertz, _transmission).Interpolate(gigahertz))
+            / Integrate(_gigahertz, _transmission, _ => 1);
 
     private static double Integrate(double[] gigahertz, double[] transmission, Func<double, double> function) =>
         Enumerable.Range(0, gigahertz.Length).Where(i => gigahertz[i] > 0).Sum(i =>

@@ -1,19 +1,16 @@
 namespace Hgmca.Core;
 
-/// <summary>A parameter of a <see cref="ForegroundLaw"/>, with its mean and standard deviation over the real sky.</summary>
-internal sealed record LawParameter(string Name, double Mean, double Spread, string? Unit = null);
-
 /// <summary>The SED of one Galactic foreground, with the parameters that vary over the sky.</summary>
 /// <param name="Name">What it is, as its file is named.</param>
 /// <param name="Gigahertz">A frequency at which it is bright.</param>
 /// <param name="TypicalKelvin">Its usual rms there, away from the plane, in Rayleigh-Jeans temperature.</param>
-/// <param name="Parameters">The parameters.</param>
+/// <param name="Parameters">The parameters, with their means and standard deviations over the real sky.</param>
 /// <param name="Shape">From a frequency, a reference and the parameters, the ratio of the Rayleigh-Jeans temperatures.</param>
 internal sealed record ForegroundLaw(
-    string Name, double Gigahertz, double TypicalKelvin, LawParameter[] Parameters, Func<double, double, double[], double> Shape)
+    string Name, double Gigahertz, double TypicalKelvin, SpectralParameter[] Parameters, Func<double, double, double[], double> Shape)
 {
     public static ForegroundLaw Dust { get; } = new(
-        "dust", 353, 100e-6, [new("beta", 1.55, 0.15), new("temperature", 20, 2, "K")],
+        "dust", 353, 100e-6, [new("beta", 1.55, 0.15), new("temperature", 20, 2) { Unit = "K", IsPositive = true }],
         (at, from, own) => EmissionLaws.ModifiedBlackBody(at, from, own[0], own[1]));
 
     public static ForegroundLaw Synchrotron { get; } = new(
@@ -23,7 +20,7 @@ internal sealed record ForegroundLaw(
         "free-free", 23, 150e-6, [], (at, from, _) => EmissionLaws.PowerLaw(at, from, EmissionLaws.FreeFreeIndex));
 
     public static ForegroundLaw SpinningDust { get; } = new(
-        "spinning-dust", 23, 150e-6, [new("peak", 25, 4, "GHz"), new("width", 0.6, 0.1)],
+        "spinning-dust", 23, 150e-6, [new("peak", 25, 4) { Unit = "GHz", IsPositive = true }, new("width", 0.6, 0.1) { IsPositive = true }],
         (at, from, own) => EmissionLaws.LogNormal(at, from, own[0], own[1]));
 
     public double[] Means => Array.ConvertAll(Parameters, parameter => parameter.Mean);
@@ -33,12 +30,12 @@ internal sealed record ForegroundLaw(
         field == SkyField.T ? [Dust, Synchrotron, FreeFree, SpinningDust] : [Dust, Synchrotron];
 
     /// <summary>The µK_CMB that a channel sees of the typical amplitude, with the mean parameters.</summary>
-    public double TypicalResponse(Frequency frequency, Bandpass? bandpass = null)
-    {
-        double[] means = Means;
-        return 1e6 * TypicalKelvin * TemperatureUnits.KelvinOf(
-            gigahertz => Shape(gigahertz, Gigahertz, means) * BlackBody.JanskysPerKelvin(gigahertz), frequency, bandpass);
-    }
+    public double TypicalResponse(Frequency frequency, Bandpass? bandpass = null) => Response(frequency, bandpass, Means);
+
+    /// <summary>The same with any parameters.</summary>
+    public double Response(Frequency frequency, Bandpass? bandpass, double[] parameters) =>
+        1e6 * TypicalKelvin * TemperatureUnits.KelvinOf(
+            gigahertz => Shape(gigahertz, Gigahertz, parameters) * BlackBody.JanskysPerKelvin(gigahertz), frequency, bandpass);
 
     /// <summary>The factor by which other parameters change the brightness at a frequency.</summary>
     public double Change(Frequency frequency, double[] parameters) =>

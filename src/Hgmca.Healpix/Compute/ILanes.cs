@@ -18,6 +18,8 @@ internal interface ILanes<TSelf, T>
 
     static abstract TSelf operator *(TSelf left, TSelf right);
 
+    static abstract TSelf operator /(TSelf left, TSelf right);
+
     static abstract TSelf Broadcast(T value);
 
     /// <summary>left · right + addend, fused where the processor can.</summary>

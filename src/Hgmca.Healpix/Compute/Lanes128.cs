@@ -23,6 +23,9 @@ internal readonly struct Lanes128<T>(Vector128<T> lanes) : ILanes<Lanes128<T>, T
     public static Lanes128<T> operator *(Lanes128<T> left, Lanes128<T> right) => new(left._lanes * right._lanes);
 
     [MethodImpl(AggressiveInlining)]
+    public static Lanes128<T> operator /(Lanes128<T> left, Lanes128<T> right) => new(left._lanes / right._lanes);
+
+    [MethodImpl(AggressiveInlining)]
     public static Lanes128<T> Broadcast(T value) => new(Vector128.Create(value));
 
     [MethodImpl(AggressiveInlining)]

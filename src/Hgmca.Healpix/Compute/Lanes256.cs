@@ -23,6 +23,9 @@ internal readonly struct Lanes256<T>(Vector256<T> lanes) : ILanes<Lanes256<T>, T
     public static Lanes256<T> operator *(Lanes256<T> left, Lanes256<T> right) => new(left._lanes * right._lanes);
 
     [MethodImpl(AggressiveInlining)]
+    public static Lanes256<T> operator /(Lanes256<T> left, Lanes256<T> right) => new(left._lanes / right._lanes);
+
+    [MethodImpl(AggressiveInlining)]
     public static Lanes256<T> Broadcast(T value) => new(Vector256.Create(value));
 
     [MethodImpl(AggressiveInlining)]

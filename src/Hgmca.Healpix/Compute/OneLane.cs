@@ -16,6 +16,8 @@ internal readonly struct OneLane<T>(T lane) : ILanes<OneLane<T>, T>
 
     public static OneLane<T> operator *(OneLane<T> left, OneLane<T> right) => new(left._lane * right._lane);
 
+    public static OneLane<T> operator /(OneLane<T> left, OneLane<T> right) => new(left._lane / right._lane);
+
     public static OneLane<T> Broadcast(T value) => new(value);
 
     public static OneLane<T> MultiplyAdd(OneLane<T> left, OneLane<T> right, OneLane<T> addend) =>

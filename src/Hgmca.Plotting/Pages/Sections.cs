@@ -29,6 +29,7 @@ internal static class Sections
 
     public static void Model(Html page, SeparationModel model, bool inFull)
     {
+        model.Tables.ToList().ForEach(table => page.Paragraph($"{table.Title}:").Table(table));
         page.Figure(model.PlotWeights());
         if (model.Calibration is { } calibration
             && (inFull || calibration.IsSignificant)

@@ -1,10 +1,9 @@
-using static System.FormattableString;
-
 namespace Hgmca.Core;
 
 /// <summary>
 /// Maps of the Galaxy's dust, synchrotron, free-free and spinning dust, as far as the channels tell them apart, and of their
 /// spectral parameters. They are fitted to what a model leaves of a sky once the CMB and any compact sources are taken out.
+/// A parametric model gives its own components, and its parameters at the resolution that it learned.
 /// </summary>
 /// <remarks>
 /// All are RING maps with the sky's nside and frame. Brightness is in the sky's unit, which is µK_CMB if it has one.
@@ -14,14 +13,10 @@ public sealed class ForegroundMaps
     /// <summary>The highest <see cref="Frequency"/>, in GHz. Above it a thermodynamic temperature means little.</summary>
     public static double MaxGigahertz => 3000;
 
-    private readonly OrderedDictionary<string, HealpixMap> _temperature = [], _parameters = [];
-    private readonly OrderedDictionary<string, StokesMap> _polarization = [];
+    private readonly ProductSet _maps = new();
     private readonly List<string> _warnings = [];
 
-    private ForegroundMaps(Frequency? frequency) => Frequency = frequency?.Gigahertz > MaxGigahertz
-        ? throw new InvalidInputException(
-            $"Foregrounds cannot be given in thermodynamic units at {frequency}. Choose at most {MaxGigahertz} GHz.")
-        : frequency ?? Frequency.FromGigahertz(100);
+    private ForegroundMaps(Frequency? frequency) => Frequency = Checked(frequency);
 
     /// <summary>The frequency at which the maps give the brightness.</summary>
     public Frequency Frequency { get; }
@@ -30,17 +25,17 @@ public sealed class ForegroundMaps
     public Beam? Beam { get; private set; }
 
     /// <summary>The temperature of each foreground, by its name: "dust", "synchrotron", "free-free" or "spinning-dust".</summary>
-    public IReadOnlyDictionary<string, HealpixMap> Temperature => _temperature;
+    public IReadOnlyDictionary<string, HealpixMap> Temperature => _maps.Temperature;
 
     /// <summary>Q and U of dust and synchrotron, if the sky is polarised.</summary>
-    public IReadOnlyDictionary<string, StokesMap> Polarization => _polarization;
+    public IReadOnlyDictionary<string, StokesMap> Polarization => _maps.Polarization;
 
     /// <summary>
     /// "beta_dust", "temperature_dust" in K, "beta_synchrotron", "peak_spinning-dust" in GHz and "width_spinning-dust". They vary
     /// on scales of 7°, and stay near their usual values where the data say little. If the sky has both T and polarisation, the
     /// names of the latter's end in "_pol".
     /// </summary>
-    public IReadOnlyDictionary<string, HealpixMap> Parameters => _parameters;
+    public IReadOnlyDictionary<string, HealpixMap> Parameters => _maps.Parameters;
 
     /// <summary>What limits the meaning of the maps, in words for a user.</summary>
     public IReadOnlyList<string> Warnings => _warnings;
@@ -72,24 +67,17 @@ public sealed class ForegroundMaps
             maps.AddTemperature(ofT, temperature, cancellation);
         }
 
-        ForegroundField[] fields = [FieldOf(model.E, sky.E, cancellation), FieldOf(model.B, sky.B, cancellation)];
-        int lmax = fields.Max(field => field.Whole.Band.Lmax);
-        string suffix = maps._temperature.Count > 0 ? "_pol" : "";
-        foreach ((string name, HarmonicCoefficients[] parts) in maps.Fit(fields, suffix, cancellation))
-        {
-            maps._polarization[name] = new PolarizedHarmonics(parts[0].PaddedTo(lmax), parts[1].PaddedTo(lmax))
-                .Synthesize(fields[0].Sky.Nside, cancellation).Select(fields[0].Sky.Flag);
-        }
-
+        Product[][] fields = maps.Fit([(model.E, sky.E), (model.B, sky.B)], cancellation);
+        maps._maps.AddPolarization(sky.E, fields[0], fields[1], cancellation);
         return maps;
     }
 
     /// <summary>The names that <see cref="Write"/> may give to files, so that a folder can be checked before the work.</summary>
     public static IReadOnlyList<string> FileNames { get; } =
     [
-        .. from law in ForegroundLaw.Of(SkyField.T)
-           from name in law.Parameters.SelectMany(own => new[] { NameOf(own, law), $"{NameOf(own, law)}_pol" }).Prepend(law.Name)
-           select $"{name}.fits",
+        .. (from law in SkyComponent.BuiltIn
+            from name in law.Parameters.SelectMany(own => new[] { own.NameIn(law.Name), $"{own.NameIn(law.Name)}_pol" }).Prepend(law.Name)
+            select $"{name}.fits").Distinct(),
     ];
 
     /// <summary>
@@ -103,93 +91,40 @@ public sealed class ForegroundMaps
     public void Write(string folder, FitsWriteOptions? options = null, CancellationToken cancellation = default)
     {
         options ??= new();
-        Dictionary<string, Action<string>> files = [];
-        foreach (string name in _temperature.Keys.Union(_polarization.Keys))
-        {
-            FitsWriteOptions own = With(name, new("FREQ", Frequency.Gigahertz, "[GHz]"), SkyFiles.BeamCard(Beam, "this map"));
-            files[$"{name}.fits"] = _polarization.TryGetValue(name, out StokesMap? stokes)
-                ? path => new StokesMap(_temperature.GetValueOrDefault(name), stokes.Q, stokes.U)
-                    .WriteFits(path, own, cancellation)
-                : path => _temperature[name].WriteFits(path, own, cancellation);
-        }
-
-        foreach ((string name, HealpixMap map) in _parameters)
-        {
-            files[$"{name}.fits"] = path => map.WriteFits(path, With(name) with { ColumnName = "PARAMETER" }, cancellation);
-        }
-
-        AtomicFolder.Write(folder, options.Overwrite, files);
-
-        FitsWriteOptions With(string name, params FitsCard?[] cards) => options with
-        {
-            Cards =
-            [
-                .. cards.OfType<FitsCard>().Prepend(new("COMPNENT", name, "")).Concat(FitRecord.WarningCards(_warnings))
-                    .Concat(options.Cards).DistinctBy(card => card.Keyword),
-            ],
-        };
+        AtomicFolder.Write(folder, options.Overwrite, _maps.Files(options, _warnings, cancellation));
     }
 
     /// <summary>The foregrounds and the frequency.</summary>
-    public override string ToString() => $"{string.Join(", ", _temperature.Keys.Union(_polarization.Keys))} at {Frequency}";
+    public override string ToString() => $"{string.Join(", ", Temperature.Keys.Union(Polarization.Keys))} at {Frequency}";
 
-    private static string NameOf(LawParameter parameter, ForegroundLaw law) => $"{parameter.Name}_{law.Name}";
+    /// <summary>A frequency at which brightness can be given, or the default.</summary>
+    internal static Frequency Checked(Frequency? frequency) => frequency?.Gigahertz > MaxGigahertz
+        ? throw new InvalidInputException(
+            $"Foregrounds cannot be given in thermodynamic units at {frequency}. Choose at most {MaxGigahertz} GHz.")
+        : frequency ?? Frequency.FromGigahertz(100);
 
-    private static ForegroundField FieldOf(ISeparationModel model, MultiFrequencySky sky, CancellationToken cancellation) =>
+    private static SeparationModel Suitable(ISeparationModel model) =>
         model is not SeparationModel { Record.KeepsCmb: true } known
             ? throw new InvalidInputException("Foreground maps need a model of the CMB. Use a built-in method that keeps it.")
-        : known.Record.Sky.HasFrequencies ? new(known, sky, cancellation)
+        : known.Record.Sky.HasFrequencies ? known
         : throw new InvalidInputException("Foreground maps need the channels' frequencies. Give them (Frequency, or --freq).");
 
-    private void AddTemperature(ISeparationModel model, MultiFrequencySky sky, CancellationToken cancellation)
+    private void AddTemperature(ISeparationModel model, MultiFrequencySky sky, CancellationToken cancellation) => _maps.AddTemperature(
+        sky.Field == SkyField.T ? sky : throw new InvalidInputException("The foregrounds of E and B are fitted together. Call OfPolarized."),
+        Fit([(model, sky)], cancellation)[0], cancellation);
+
+    private Product[][] Fit((ISeparationModel Model, MultiFrequencySky Sky)[] given, CancellationToken cancellation)
     {
-        if (sky.Field != SkyField.T)
+        (SeparationModel Model, MultiFrequencySky Sky)[] fields = Array.ConvertAll(given, one => (Suitable(one.Model), one.Sky));
+        Beam ??= fields[0].Model.Record.Sky.Resolution.Widest;
+        Product[][] own = [.. fields.Select(one => one.Model.OwnForegrounds(one.Sky, Frequency, cancellation)).OfType<Product[]>()];
+        if (own.Length == fields.Length)
         {
-            throw new InvalidInputException("The foregrounds of E and B are fitted together. Call OfPolarized.");
+            return own;
         }
 
-        ForegroundField field = FieldOf(model, sky, cancellation);
-        foreach ((string name, HarmonicCoefficients[] parts) in Fit([field], "", cancellation))
-        {
-            _temperature[name] = field.Sky.Flag(parts[0].Synthesize(field.Sky.Nside, cancellation));
-        }
-
-        _warnings.AddRange(field.Floor is null
-            ? ["the channels' zero levels are not the foregrounds' own, so each foreground is set to zero in the faintest sky."]
-            : []);
-    }
-
-    private (string Name, HarmonicCoefficients[] Fields)[] Fit(
-        ForegroundField[] fields, string suffix, CancellationToken cancellation)
-    {
-        MultiFrequencySky sky = fields[0].Sky;
-        var foregrounds = new SkyForegrounds(sky.Options.Channels, sky.Field);
-        ParameterTree tree = foregrounds.Laws.Length > 0
-            ? new(foregrounds, fields, cancellation)
-            : throw new InvalidInputException("The channels cannot tell any foreground from the CMB. Add other frequencies.");
-        Beam ??= fields[0].Beam;
-        LawColumns[] leaves =
-            [.. Enumerable.Range(0, PatchTree.PatchCount(tree.Depth)).Select(patch => tree.At(tree.Depth, patch))];
-        foreach ((int i, ForegroundLaw law) in foregrounds.Laws.Index())
-        {
-            foreach ((int j, LawParameter parameter) in law.Parameters.Index())
-            {
-                WeightField blend = WeightField.Blend([.. leaves.Select(leaf => CreateVector.Dense(1, leaf.ValuesOf(i)[j]))]);
-                double[] values = (blend as BlendedWeights)?.OnGrid(sky.Nside)
-                    ?? [.. Enumerable.Repeat(blend.Values[0], 12 * sky.Nside * sky.Nside)];
-                _parameters[NameOf(parameter, law) + suffix] = sky.Flag(new(new(sky.Nside), values, parameter.Unit, sky.Frame));
-            }
-        }
-
-        string where = sky.Field == SkyField.T ? "" : "in polarisation, ";
-        _warnings.AddRange(foregrounds.Unresolved.Select(law =>
-            $"{where}the channels cannot tell {law.Name} from the other foregrounds, so their maps hold it too."));
-        _warnings.AddRange(
-            from channel in sky.Names.Zip(tree.Misfits)
-            where channel.Second > ForegroundTuning.MostMisfit
-            select Invariant($"{channel.First}: {where}the foregrounds' laws miss {100 * channel.Second:F0} % of it, ")
-                + "so their maps may be wrong. Check its frequency, unit and beam, or leave it out.");
-        HarmonicCoefficients[][] byField = [.. fields.Select(field => WienerAmplitudes.Of(field, tree, Frequency, cancellation))];
-        return [.. foregrounds.Laws.Select((law, i) => (law.Name, Array.ConvertAll(byField, laws => laws[i])))];
+        var fit = new ForegroundFit([.. fields.Select(one => new ForegroundField(one.Model, one.Sky, cancellation))], Frequency, cancellation);
+        _warnings.AddRange(fit.Warnings);
+        return fit.ByField;
     }
 }

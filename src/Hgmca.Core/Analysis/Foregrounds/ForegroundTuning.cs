@@ -19,7 +19,7 @@ internal static class ForegroundTuning
     // What is left of the CMB: a multiple of the least noise, and a share of the faintest channel.
     public const double CmbOverNoise = 10, CmbShare = 0.05;
 
-    public const int NewtonSteps = 5, VarianceSteps = 10;
+    public const int NewtonSteps = 5;
 
     // Real channels near 100 GHz, with CO and faint foregrounds, are missed by a quarter. More than this is suspect.
     public const double MostMisfit = 0.35;

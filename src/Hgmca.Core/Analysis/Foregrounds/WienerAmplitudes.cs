@@ -47,34 +47,13 @@ internal static class WienerAmplitudes
         }
     }
 
-    // Laws × channels. The sources' variances S come from expectation-maximisation.
+    // Laws × channels.
     private static Matrix<double> Weights(
         ParameterTree tree, LawColumns columns, Matrix<double> moments, Vector<double> noise, Frequency frequency)
     {
-        Matrix<double> errors = tree.Errors(moments, noise), mixing = columns.Mixing, weights = mixing.Transpose();
-        Matrix<double>[] shapes = [.. mixing.EnumerateColumns().Select(column => column.OuterProduct(column))];
-        foreach ((int law, Vector<double> slope) in columns.LawOf.Zip(columns.Slopes))
-        {
-            shapes[law] += Within * Within * slope.OuterProduct(slope);
-        }
-
-        // Each starts as bright as the channels allow.
-        Vector<double> powers = moments.Diagonal() + noise;
-        double[] variances =
-            [.. mixing.EnumerateColumns().Select(a => 1 / a.PointwisePower(2).PointwiseDivide(powers).Maximum())];
-        for (int step = 0; step <= VarianceSteps; step++)
-        {
-            Matrix<double> covariance = shapes.Zip(variances).Aggregate(errors, (sum, one) => sum + one.Second * one.First);
-            weights = mixing.TransposeThisAndMultiply(PositiveDefinite.Inverse(covariance));
-            for (int law = 0; law < variances.Length; law++)
-            {
-                Vector<double> row = variances[law] * weights.Row(law);
-                weights.SetRow(law, row);
-                variances[law] = row * moments * row + variances[law] * Math.Max(0, 1 - row * mixing.Column(law));
-            }
-        }
-
+        IEnumerable<(int, Vector<double>)> slopes = columns.LawOf.Zip(columns.Slopes.Select(slope => Within * slope));
         double[] responses = columns.ResponsesAt(frequency);
-        return weights.MapIndexed((law, _, weight) => responses[law] * weight);
+        return new WienerFilter(columns.Mixing, slopes, moments, noise, tree.Errors(moments, noise))
+            .Weights.MapIndexed((law, _, weight) => responses[law] * weight);
     }
 }

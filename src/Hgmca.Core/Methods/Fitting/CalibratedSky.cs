@@ -126,21 +126,19 @@ internal sealed class CalibratedSky
     public FitChoices Choices { get; } = new();
 
     /// <summary>Half the difference of the sky's splits in a band's channels, calibrated as they are; null if it has none.</summary>
-    public HarmonicCoefficients[]? SplitNoiseIn(ChannelBand band)
-    {
-        if (_sky.Observed.Noise.HalfDifference is not { } half)
-        {
-            return null;
-        }
+    public HarmonicCoefficients[]? SplitNoiseIn(ChannelBand band) =>
+        _sky.Observed.Noise.HalfDifference is { } half ? band.Select(Calibrated(new(half, _sky.Field))) : null;
 
-        IReadOnlyList<HarmonicCoefficients> noise = new MultiFrequencySky(half, _sky.Field).Harmonics(_lmax, _cancellation);
-        return band.Select(_calibration?.Correct(noise) ?? noise);
-    }
+    /// <summary>The <see cref="Harmonics"/> of this field, or of the other one of E and B.</summary>
+    public IReadOnlyList<HarmonicCoefficients> HarmonicsOf(SkyField field) =>
+        field == _sky.Field ? Harmonics : Calibrated(new(_sky.Observed, field));
 
-    /// <summary>The channels' noise, with a choice that says where it came from.</summary>
-    public InstrumentNoise MeasureNoise(ChannelBand first)
+    public void Warn(string warning) => _warnings.Add(warning);
+
+    /// <summary>The channels' noise in a field, with a choice that says where it came from.</summary>
+    public InstrumentNoise MeasureNoise(ChannelBand first, SkyField field)
     {
-        var noise = new InstrumentNoise(_sky, Harmonics, first, _mask, _cancellation);
+        var noise = new InstrumentNoise(new(_sky.Observed, field), HarmonicsOf(field), first, _mask, _cancellation);
         Choices.Add($"noise from {noise.Origin}");
         _warnings.AddRange(noise.Warning is null ? [] : [noise.Warning]);
         return noise;
@@ -177,6 +175,12 @@ internal sealed class CalibratedSky
             Sources = _sources,
             Cards = [.. record.Cards, .. _calibration?.Cards() ?? [], .. Choices.Cards, .. warnings],
         };
+    }
+
+    private IReadOnlyList<HarmonicCoefficients> Calibrated(MultiFrequencySky other)
+    {
+        IReadOnlyList<HarmonicCoefficients> channels = other.Harmonics(_lmax, _cancellation);
+        return _calibration?.Correct(channels) ?? channels;
     }
 
     private string ChoiceOf(IReadOnlyList<ChannelResponse> responses, double logEvidence) =>

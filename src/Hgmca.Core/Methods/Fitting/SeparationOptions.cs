@@ -48,6 +48,9 @@ public abstract record SeparationOptions
     /// <summary>The same for its splits.</summary>
     internal virtual bool UsesSplits => UsesNoiseMaps;
 
+    /// <summary>Whether its models give maps or tables that others do not.</summary>
+    internal virtual bool GivesProducts => false;
+
     /// <summary>Whether the result must answer exactly to some spectrum other than the CMB's.</summary>
     internal virtual bool HasKnownSpectra => false;
 

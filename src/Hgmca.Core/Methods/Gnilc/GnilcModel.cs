@@ -81,7 +81,7 @@ public sealed class GnilcModel : SeparationModel
     [
         .. ForegroundFields(sky, cancellation).Select(
             (field, channel) => Product.OfChannel("foregrounds", Record.Sky, channel) with { Field = field }),
-        new(sky.Field == SkyField.T ? "dimension" : $"dimension_{sky.Field}") { Maps = [sky.Flag(Dimension())] },
+        new("dimension") { Maps = [sky.Flag(Dimension())], IsParameter = true },
     ];
 
     private protected override string OutcomeSummary() =>

@@ -12,6 +12,8 @@ public sealed record GnilcOptions : SeparationOptions
 
     internal override bool UsesNoiseMaps => true;
 
+    internal override bool GivesProducts => true;
+
     /// <inheritdoc/>
     public override ISeparationSolver CreateSolver() =>
         new ConfiguredSolver<GnilcOptions>(GnilcSolver.Method, this, GnilcSolver.Fit);

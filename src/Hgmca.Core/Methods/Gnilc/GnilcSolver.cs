@@ -23,7 +23,7 @@ public static class GnilcSolver
         FitMask mask = options.Begin(sky);
         PatchLayout[] layouts = options.LayoutsFor(sky.Description);
         var calibrated = new CalibratedSky(sky, options, layouts[^1].Band.Lmax, mask, progress, cancellation);
-        InstrumentNoise noise = calibrated.MeasureNoise(layouts[0].Band);
+        InstrumentNoise noise = calibrated.MeasureNoise(layouts[0].Band, sky.Field);
         PowerSpectrum? theory = options.Theory.GetValueOrDefault(sky.Field);
         calibrated.Choices.Add($"the CMB's spectrum from {(theory is null ? "our own estimate" : "the theory")}");
         (BandWeights Weights, ForegroundSpace[][] Spaces)[] fits = calibrated.FitBands(layouts, "Covariances", FitBand);

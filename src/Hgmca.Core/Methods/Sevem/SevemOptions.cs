@@ -16,6 +16,8 @@ public sealed record SevemOptions : SeparationOptions
         init => field = [.. value.Select(channel => Guard.AtLeast(channel, 0, nameof(Cleaned))).Distinct().Order()];
     } = [];
 
+    internal override bool GivesProducts => true;
+
     /// <inheritdoc/>
     public override ISeparationSolver CreateSolver() =>
         new ConfiguredSolver<SevemOptions>(SevemSolver.Method, this, SevemSolver.Fit);

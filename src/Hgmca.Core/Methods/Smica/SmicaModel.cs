@@ -53,6 +53,19 @@ public sealed class SmicaModel : SeparationModel
         .. WeightTables.EncodeAll(WeightsByBand),
     ];
 
+    internal override IEnumerable<(string, ResultTable)> NamedTables()
+    {
+        yield return ("spectrum", new(
+            $"The CMB's {Record.Field}{Record.Field} spectrum by smica", ["lmin", "lmax", "D_ell", "sigma_D_ell", "chi2", "dof"],
+            [.. Spectrum.Select(bin => new object?[] { bin.Lmin, bin.Lmax, bin.Power, bin.Error, bin.ChiSquared, bin.DegreesOfFreedom })]));
+        if (Gains.Count > 0)
+        {
+            yield return ("gains", new(
+                $"Gains in {Record.Field} by smica", ["channel", "gain_less_1_percent", "sigma_percent"],
+                [.. Gains.Select((one, i) => new object?[] { i + 1, 100 * (one.Gain - 1), 100 * one.Error })]));
+        }
+    }
+
     private protected override string OutcomeSummary() => Invariant(
         $"rank {Rank}, chi-squared {Spectrum.Sum(bin => bin.ChiSquared):F0} for {Spectrum.Sum(bin => bin.DegreesOfFreedom)}")
         + $" degrees of freedom in {Spectrum.Count} bins";

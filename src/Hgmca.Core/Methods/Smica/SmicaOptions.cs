@@ -21,6 +21,8 @@ public sealed record SmicaOptions : SeparationOptions
     /// <summary>The least width in ℓ of a bin; the default is 20. Bins are wider at high ℓ, and where they lack modes.</summary>
     public int BinWidth { get; init => field = Guard.InRange(value, 1, HarmonicCoefficients.MaxLmax, nameof(BinWidth)); } = 20;
 
+    internal override bool GivesProducts => true;
+
     /// <inheritdoc/>
     public override ISeparationSolver CreateSolver() =>
         new ConfiguredSolver<SmicaOptions>(SmicaSolver.Method, this, SmicaSolver.Fit);

@@ -39,7 +39,7 @@ internal sealed record LowMultipoleRule(double[]? Weights, LowMultipoleRemoval R
         }
         else
         {
-            first.AddTo(sum, [.. channels.Select(WithFittedLowModes)], firstL: 0, cancellation);
+            first.AddTo(sum, AsFitted(channels), firstL: 0, cancellation);
         }
 
         foreach ((int i, double weight) in first.Layout.Band.Channels.Zip(WeightsFor(first)))
@@ -50,21 +50,27 @@ internal sealed record LowMultipoleRule(double[]? Weights, LowMultipoleRemoval R
                     weight * (channels[i][l, m] - share * (Fitted?[i][l, m] ?? 0));
             }
         }
-
-        HarmonicCoefficients WithFittedLowModes(HarmonicCoefficients channel, int i)
-        {
-            Complex[] values = [.. channel.Values];
-            Array.ForEach(
-                s_lowModes,
-                mode => values[HarmonicCoefficients.IndexOf(channel.Lmax, mode.L, mode.M)] = share * Fitted![i][mode.L, mode.M]);
-            return new(values, channel.Lmax, channel.Unit, channel.Frame);
-        }
     }
+
+    /// <summary>Copies of a sky's channels with the monopoles and dipoles that the scales get.</summary>
+    public HarmonicCoefficients[] AsFitted(IReadOnlyList<HarmonicCoefficients> channels) =>
+        [.. channels.Select((channel, i) => WithFittedLowModes(channel, i, Fitted is null ? 0 : ShareOfFitted(Fitted, channels)))];
 
     /// <summary>The result less what is taken out of it.</summary>
     public HealpixMap Finish(HealpixMap result) => Removal == LowMultipoleRemoval.Dipole
         ? result.Subtract(result.FitLeastDipole(mask: null))
         : Removal.ApplyTo(result, mask: null);
+
+    private HarmonicCoefficients WithFittedLowModes(HarmonicCoefficients channel, int index, double share)
+    {
+        Complex[] values = [.. channel.Values];
+        foreach ((int l, int m) in s_lowModes)
+        {
+            values[HarmonicCoefficients.IndexOf(channel.Lmax, l, m)] = share * (Fitted?[index][l, m] ?? 0);
+        }
+
+        return new(values, channel.Lmax, channel.Unit, channel.Frame);
+    }
 
     // The regression of a sky's quadrupoles on the fitted sky's, once the mean of the channels is taken from those.
     private static double ShareOfFitted(HarmonicCoefficients[] fitted, IReadOnlyList<HarmonicCoefficients> channels)

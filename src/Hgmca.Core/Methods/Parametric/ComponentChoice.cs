@@ -1,0 +1,104 @@
+namespace Hgmca.Core;
+
+/// <summary>The components that a parametric fit takes in one field of a sky. Those that cannot be fitted are refused.</summary>
+internal sealed class ComponentChoice
+{
+    // Columns that differ by less than this cannot be told apart in double precision.
+    private const double LeastDistinction = 1e-6;
+
+    // The most by which a curve may miss its law, relative to the brightest channel.
+    private const double MostCurveError = 0.01;
+
+    private readonly SkyDescription _sky;
+
+    public ComponentChoice(ParametricOptions options, SkyDescription sky, SkyField field)
+    {
+        _sky = sky;
+        SkyComponent[] chosen = Chosen(options, sky, field);
+        string[] known = [.. chosen.Union(Chosen(options, sky, SkyField.T)).SelectMany(NamesOf).Distinct()];
+        if (options.Priors.Keys.Except(known, StringComparer.OrdinalIgnoreCase).FirstOrDefault() is { } unknown)
+        {
+            throw new InvalidInputException(
+                $"There is a prior for {PrintableText.Shorten(unknown)}, but the parameters of these components are "
+                + $"{(known.Length > 0 ? string.Join(", ", known) : "none")}. Check its name, or choose the components.");
+        }
+
+        ComponentLaw cmb = new("cmb", null, [], new([.. sky.Maps.Select(_ => 1.0)], [], []));
+        Laws = new([cmb, .. chosen.Select(component => LawOf(component, options.Priors))]);
+        RequireDistinct();
+        Unresolved = options.Components.Count > 0 ? [] : [.. new SkyForegrounds(sky.Channels, field).Unresolved.Select(law => law.Name)
+            .Except(chosen.Select(component => component.Name))];
+    }
+
+    public MixingLaws Laws { get; }
+
+    /// <summary>The foregrounds that are bright in some channel, but that the channels cannot tell from the others.</summary>
+    public string[] Unresolved { get; }
+
+    /// <summary>The components besides the CMB. An extra one takes the place of one of the same name that follows from the channels.</summary>
+    public static SkyComponent[] Chosen(ParametricOptions options, SkyDescription sky, SkyField field)
+    {
+        IEnumerable<SkyComponent> first = options.Components.Count > 0 ? options.Components : new SkyForegrounds(sky.Channels, field).Laws
+            .Where(law => options.ExtraComponents.All(extra => extra.Name != law.Name))
+            .Select(law => SkyComponent.BuiltIn.Single(component => component.Key == law.Name));
+        return [.. first.Concat(options.ExtraComponents).Where(component => field == SkyField.T || component.IsPolarized)];
+    }
+
+    private static IEnumerable<string> NamesOf(SkyComponent component) =>
+        component.Parameters.Select(parameter => parameter.NameIn(component.Name));
+
+    private ComponentLaw LawOf(SkyComponent component, IReadOnlyDictionary<string, ParameterPrior> priors)
+    {
+        SpectralParameter[] parameters = [.. component.Parameters.Zip(NamesOf(component), WithPrior)];
+        int free = parameters.Count(parameter => parameter.Spread > 0);
+        ResponseCurve? curve = ResponseCurve.Through(free, ResponsesAt);
+        if (curve?.Central.All(response => response == 0) == true)
+        {
+            throw new InvalidInputException($"No channel sees {component}. Leave it out, or check the frequencies and bandpasses.");
+        }
+
+        // Scaled to its brightest channel, a column can neither overflow nor underflow.
+        double scale = curve?.Central.Max(Math.Abs) ?? 0;
+        return curve is not null && Follows(new(component.Name, component.Key, parameters, curve), [.. Enumerable.Repeat(2.0, free)])
+            ? new(component.Name, component.Key, parameters, curve with { Central = [.. curve.Central.Select(value => value / scale)] })
+            : throw new InvalidInputException(
+                $"The law of {component} changes sign, is not finite or varies too sharply within its priors. Narrow them.");
+
+        SpectralParameter WithPrior(SpectralParameter parameter, string name) =>
+            !priors.TryGetValue(name, out ParameterPrior? prior) ? parameter
+            : prior.Mean > 0 || !parameter.IsPositive ? parameter with { Mean = prior.Mean, Spread = prior.Spread }
+            : throw new InvalidInputException($"{name} is always positive. Give it a prior with a mean above zero.");
+
+        double[] ResponsesAt(double[] departures) => component.Spectrum is { } spectrum
+            ? _sky.ResponsesTo(spectrum)
+            : [.. _sky.Channels.Select(own => component.ResponseAt(own.Frequency!, own.Bandpass, ComponentLaw.ValuesOf(parameters, departures)))];
+
+        bool Follows(ComponentLaw law, double[] departures)
+        {
+            Vector<double> exact = CreateVector.Dense(ResponsesAt(departures));
+            return (new MixingLaws([law]).At(departures).Mixing.Column(0) - exact).AbsoluteMaximum() <= MostCurveError * exact.AbsoluteMaximum();
+        }
+    }
+
+    private void RequireDistinct()
+    {
+        string[] names = [.. Laws.Components.Select(component => component.Name)];
+        if (names.CountBy(name => name, StringComparer.OrdinalIgnoreCase).FirstOrDefault(one => one.Value > 1).Key is { } twice)
+        {
+            throw new InvalidInputException($"Two components are called {twice}. Leave one out, or rename it.");
+        }
+
+        Matrix<double> columns = Laws.At(new double[Laws.OwnerOf.Length]).Mixing;
+        for (int pass = 0; pass < 3; pass++)
+        {
+            columns = columns.NormalizeRows(2).NormalizeColumns(2);
+        }
+
+        if (new ColumnSpace(columns, LeastDistinction).Basis.ColumnCount < names.Length)
+        {
+            throw new InvalidInputException(
+                $"These {_sky.Maps.Count} channels cannot tell {string.Join(", ", names)} from one another. Choose fewer components "
+                + "(Components, or --fit-foregrounds), or add other frequencies.");
+        }
+    }
+}

@@ -1,0 +1,85 @@
+using System.Runtime.CompilerServices;
+
+namespace Hgmca.Core;
+
+/// <summary>What a model makes of a sky in each leaf: the components' brightness, all the errors, and χ².</summary>
+internal sealed class LeafEstimates : INodeKernel
+{
+    private readonly LeafModel _model;
+    private readonly MixingLaws _output;
+    private readonly NodeTable _data;
+
+    /// <summary>Works them out.</summary>
+    /// <param name="model">The model.</param>
+    /// <param name="output">Its components as one channel sees them, in which their brightness is wanted.</param>
+    /// <param name="data">Each leaf's channels: T, or Q and then U.</param>
+    /// <param name="cancellation">Stops the work.</param>
+    public LeafEstimates(LeafModel model, MixingLaws output, NodeTable data, CancellationToken cancellation)
+    {
+        (_model, _output, _data) = (model, output, data);
+        var tree = new GaussianTree(model.Depth, model.Laws.OwnerOf.Length);
+        NodeLoop.Run(new LeafLikelihoods(model, data, tree, misfits: null), model.Count, cancellation);
+        tree.Solve(model.Steps, cancellation);
+        int width = data.Width / model.Laws.ChannelCount * output.Components.Length;
+        (Posterior, Brightness, Variances, ChiSquared) = (tree.Leaves, new(model.Count, width), new(model.Count, width), new(model.Count, 1));
+        NodeLoop.Run(this, model.Count, cancellation);
+    }
+
+    /// <summary>As a <see cref="GaussianTree"/> leaves it.</summary>
+    public NodeTable Posterior { get; }
+
+    /// <summary>Each component's T, or each one's Q and then each one's U.</summary>
+    public NodeTable Brightness { get; }
+
+    /// <summary>Theirs, from the noise, the errors of the laws and the uncertainty of θ.</summary>
+    public NodeTable Variances { get; }
+
+    /// <summary>The squared residuals over the noise alone, summed over the channels.</summary>
+    public NodeTable ChiSquared { get; }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Run<T>(int start, int end)
+        where T : unmanaged, ILanes<T, double>
+    {
+        (int[] owners, int components, int parts) = (_output.OwnerOf, _output.Components.Length, _data.Width / _model.Laws.ChannelCount);
+        var system = new LeafSystem<T>(_model, parts);
+        LaneMatrix<T> responses = new(components, 1), slopes = new(owners.Length, 1), posterior = new(owners.Length + 1, owners.Length);
+        LaneMatrix<T> brightness = new(parts, components), variances = new(parts, components);
+        (var noise, var changes) = (new T[_model.Noise.Width], new T[owners.Length]);
+        for (int first = start; first < end; first += T.Count)
+        {
+            system.Fit(first, _data);
+            _output.Evaluate(system.Departures, responses, slopes);
+            Posterior.Load(first, _model.Count, posterior.Entries);
+            _model.Noise.Load<T>(first, _model.Count, noise);
+            brightness.SetToScaled(system.Amplitudes, responses.Entries);
+            T chiSquared = default;
+            for (int part = 0; part < parts; part++)
+            {
+                for (int k = 0; k < components; k++)
+                {
+                    for (int j = 0; j < owners.Length; j++)
+                    {
+                        changes[j] = system.Amplitudes[part, owners[j]]
+                            * ((owners[j] == k ? slopes[j, 0] : default) - responses[k, 0] * system.Mimicked[j, k]);
+                    }
+
+                    variances[part, k] = responses[k, 0] * responses[k, 0] * system.Covariance[k, k];
+                    for (int j = 0; j < owners.Length; j++)
+                    {
+                        variances[part, k] += changes[j] * LaneMatrix<T>.Dot(posterior[j + 1], changes);
+                    }
+                }
+
+                for (int channel = 0; channel < noise.Length; channel++)
+                {
+                    chiSquared += system.Residuals[part, channel] * system.Residuals[part, channel] / noise[channel];
+                }
+            }
+
+            Brightness.Store<T>(first, brightness.Entries);
+            Variances.Store<T>(first, variances.Entries);
+            ChiSquared.Store<T>(first, [chiSquared]);
+        }
+    }
+}

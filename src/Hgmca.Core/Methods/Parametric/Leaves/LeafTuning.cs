@@ -1,0 +1,22 @@
+namespace Hgmca.Core;
+
+/// <summary>The constants of the fit of the leaves. They were chosen on simulations.</summary>
+internal static class LeafTuning
+{
+    // The first iterations fit one θ to the whole sky. The steps of the other levels then start at the second variance.
+    public const int RootIterations = 3;
+    public const double ClosedStep = 1e-8, FirstStep = 0.01;
+
+    // The prior of a level's variance counts for this many measured steps.
+    public const double PriorSteps = 2;
+
+    // The errors of the laws start at this share of the foregrounds, and their squares change by at most this factor at a time.
+    public const double FirstLawError = 0.01, MostErrorChange = 5;
+    public const int ErrorIterations = 10;
+
+    // A channel that the amplitudes fit exactly says nothing of its error.
+    public const double LeastFreedom = 1e-9;
+
+    // The most that θ moves in one iteration, in spreads, and the rms move that ends the fit, in standard errors.
+    public const double MostMove = 1, Tolerance = 0.1;
+}

@@ -1,0 +1,28 @@
+namespace Hgmca.Core;
+
+/// <summary>Work on the patches of a level that is written once for all register widths.</summary>
+internal interface INodeKernel
+{
+    /// <summary>Does the patches from a start to before an end, a register of them at a time.</summary>
+    void Run<T>(int start, int end)
+        where T : unmanaged, ILanes<T, double>;
+}
+
+/// <summary>Shares the patches of a level out to the threads, with the register width in use.</summary>
+internal static class NodeLoop
+{
+    // A multiple of every width.
+    private const int NodesPerTask = 1024;
+
+    public static void Run(INodeKernel kernel, int nodes, CancellationToken cancellation)
+    {
+        Action<int, int> run = Compute.VectorWidth switch
+        {
+            VectorWidth.Bits512 => kernel.Run<Lanes512<double>>,
+            VectorWidth.Bits256 => kernel.Run<Lanes256<double>>,
+            VectorWidth.Bits128 => kernel.Run<Lanes128<double>>,
+            _ => kernel.Run<OneLane<double>>,
+        };
+        ParallelLoop.ForRanges(nodes, NodesPerTask, run, cancellation);
+    }
+}

@@ -1,0 +1,127 @@
+using static Hgmca.Core.ParametricTuning;
+
+namespace Hgmca.Core;
+
+/// <summary>The maps that a parametric model makes of a sky besides its CMB. They have the widest of the beams.</summary>
+internal sealed class ParametricMaps
+{
+    // A channel sees a component if its response is above this share of the largest.
+    private const double LeastResponse = 1e-3;
+
+    private readonly ParametricModel _model;
+    private readonly MultiFrequencySky _sky;
+    private readonly IReadOnlyList<HarmonicCoefficients>[] _channels;
+    private readonly MixingLaws _output;
+    private readonly Frequency[] _frequencies;
+    private readonly LeafEstimates _estimates;
+    private readonly CancellationToken _cancellation;
+
+    public ParametricMaps(ParametricModel model, MultiFrequencySky sky, Frequency frequency, CancellationToken cancellation)
+    {
+        (_model, _sky, _cancellation) = (model, sky, cancellation);
+        _channels = [.. model.ChannelsByField(sky, cancellation).Select(own => model.Record.LowMultipoles?.AsFitted(own) ?? own)];
+        (ComponentLaw Law, Frequency At)[] seen = Array.ConvertAll(Leaves.Laws.Components, law => SeenAt(law, frequency));
+        (_output, _frequencies) = (new([.. seen.Select(one => one.Law)]), [.. seen.Select(one => one.At)]);
+        double[] filter = ParametricModel.AtWidestBeam(model.FirstLayout.Scales[0], model.Record.Sky);
+        _estimates = new(Leaves, _output, LeafMaps.Synthesize(_channels, filter, Leaves.Nside, cancellation), cancellation);
+    }
+
+    private LeafModel Leaves => _model.Leaves;
+
+    private int ComponentCount => _output.Components.Length;
+
+    /// <summary>The coefficients of each foreground, and a map of each free parameter.</summary>
+    public Product[] Foregrounds(Func<HarmonicCoefficients> emptyField)
+    {
+        HarmonicCoefficients[] sums = [.. _output.Components.Skip(1).Select(_ => emptyField())];
+        foreach ((int i, HarmonicCoefficients sum) in sums.Index())
+        {
+            HealpixMap[] parts = [.. _channels.Select((_, part) =>
+                LeafMaps.Tabulate(Leaves.Nside, leaf => _estimates.Brightness[leaf][part * ComponentCount + i + 1]))];
+            LeafMaps.AddTo(parts, _sky.Field, [.. _model.FirstLayout.Scales[0].Wavelet.Window], sum, _cancellation);
+        }
+
+        double[] smoothing = [.. Enumerable.Range(0, _model.Bands[0].Lmax + 1).Select(_model.Record.Sky.Resolution.ToWidest)];
+        HarmonicCoefficients[] smoothed = _model.Fine is [] ? [] : [.. _channels[_sky.Field == SkyField.B ? ^1 : 0].Select(own => own.Filter(smoothing))];
+        foreach ((FineScale fine, PatchedScale scale) in _model.Fine.Zip(_model.FirstLayout.Scales.Skip(1)))
+        {
+            NodeTable responses = ResponsesIn(fine);
+            BandWeights.AddEach(
+                sums, i => fine.FieldOf(i + 1, patch => responses[patch][i + 1]), scale, smoothed, ChannelBand.FirstMultipole, _cancellation);
+        }
+
+        return
+        [
+            .. sums.Select((sum, i) => new Product(_output.Components[i + 1].Name) { Field = sum, Cards = CardsOf(i + 1) }),
+            .. _output.Parameters.Where(_ => _sky.Field != SkyField.B)
+                .Select((own, j) => Parameter(own.Name, own.Prior.Unit, leaf => own.Prior.ValueAt(Leaves.Departures[leaf][j]))),
+        ];
+    }
+
+    /// <summary>The standard error of each component and of each free parameter, and χ².</summary>
+    public IEnumerable<Product> Errors()
+    {
+        (NodeTable Variances, NodeTable Responses)[] fine = [.. _model.Fine.Select(scale => (scale.Variances, ResponsesIn(scale)))];
+        int size = _output.OwnerOf.Length, freedom = _channels.Length * (_model.ChannelCount - ComponentCount);
+        return
+        [
+            .. _output.Components.Select((law, k) => new Product($"sigma_{law.Name}")
+            {
+                Maps = [.. _channels.Select((_, part) => OnSky(_sky.Unit, leaf => Math.Sqrt(Variance(leaf, part, k))))],
+                Cards = CardsOf(k),
+            }),
+            .. _output.Parameters.Select((own, j) => Parameter($"sigma_{own.Name}", own.Prior.Unit, leaf =>
+                own.Prior.SlopeAt(Leaves.Departures[leaf][j]) * Math.Sqrt(_estimates.Posterior[leaf][size + j * (size + 1)] + WithinLeaf * WithinLeaf))),
+            Parameter("chi2", unit: null, leaf => _estimates.ChiSquared[leaf][0]) with { Cards = [new("DOF", freedom, "degrees of freedom of a pixel")] },
+        ];
+
+        double Variance(int leaf, int part, int k)
+        {
+            double sum = _estimates.Variances[leaf][part * ComponentCount + k];
+            foreach ((NodeTable variances, NodeTable responses) in fine)
+            {
+                int patch = (int)((long)leaf * variances.Count / Leaves.Count);
+                sum += variances[patch][k] * responses[patch][k] * responses[patch][k];
+            }
+
+            return Math.Max(0, sum);
+        }
+    }
+
+    // A model cannot store a user's code, and lines have no brightness between them. Those are given as the nearest channel sees them.
+    private (ComponentLaw, Frequency) SeenAt(ComponentLaw law, Frequency frequency)
+    {
+        (IReadOnlyList<Channel> channels, double[] responses) = (_model.SkyOptions.Channels, law.Curve.Central);
+        if (SkyComponent.BuiltIn.FirstOrDefault(one => one.Key == law.Key && one != SkyComponent.CarbonMonoxide) is { } known)
+        {
+            double[] means = ComponentLaw.ValuesOf(law.Parameters, new double[law.Free.Length]);
+            double scale = channels.Max(own => Math.Abs(known.ResponseAt(own.Frequency!, own.Bandpass, means)));
+            if (ResponseCurve.Through(law.Free.Length, at => [known.ResponseAt(frequency, null, ComponentLaw.ValuesOf(law.Parameters, at)) / scale]) is { } curve)
+            {
+                return (law with { Curve = curve }, frequency);
+            }
+        }
+
+        int nearest = Enumerable.Range(0, responses.Length).Where(i => Math.Abs(responses[i]) >= LeastResponse * responses.Max(Math.Abs))
+            .MinBy(i => Math.Abs(Math.Log(channels[i].Frequency!.Gigahertz / frequency.Gigahertz)));
+        return (law with { Curve = law.Curve.Of(nearest) }, channels[nearest].Frequency!);
+    }
+
+    // Each component's brightness for an amplitude of 1, in each patch.
+    private NodeTable ResponsesIn(FineScale scale)
+    {
+        NodeTable departures = Leaves.Departures.MeanOver(scale.Weights.Count);
+        return new(departures.Count, ComponentCount, [.. Enumerable.Range(0, departures.Count).SelectMany(patch => _output.At(departures[patch]).Mixing.Row(0))]);
+    }
+
+    private FitsCard?[] CardsOf(int component) =>
+    [
+        component == 0 ? null : new("FREQ", _frequencies[component].Gigahertz, "[GHz]"),
+        SkyFiles.BeamCard(_model.Record.Sky.Resolution.Widest, "this map"),
+    ];
+
+    private Product Parameter(string name, string? unit, Func<int, double> valueOf) => new(name) { Maps = [OnSky(unit, valueOf)], IsParameter = true };
+
+    private HealpixMap OnSky(string? unit, Func<int, double> valueOf) =>
+        _sky.Flag(LeafMaps.Tabulate(Leaves.Nside, valueOf).OnGrid(new(_sky.Nside)).WithUnit(unit).WithFrame(_sky.Frame));
+}

@@ -1,0 +1,110 @@
+using static System.FormattableString;
+
+namespace Hgmca.Core;
+
+/// <summary>
+/// What the parametric fit learns: the spectral parameters in each pixel, and so the weights of every component.
+/// <see cref="ForegroundMaps"/> gives its foregrounds and parameters, and <see cref="MethodProducts"/> their errors and χ².
+/// </summary>
+public sealed class ParametricModel : SeparationModel
+{
+    // The weights of the leaves follow from their parameters, and stand here as zeros.
+    private readonly BandWeights[] _fineWeights;
+    private readonly ParametricOutcome _outcome;
+
+    internal ParametricModel(FitRecord record, BandWeights[] fineWeights, LeafModel leaves, FineScale[] fine, ParametricOutcome outcome)
+        : base(record, fineWeights.Select(band => band.Layout.Band)) =>
+        (_fineWeights, Leaves, Fine, _outcome) = (fineWeights, leaves, fine, outcome);
+
+    /// <summary>The names of the components, with "cmb" first.</summary>
+    public IReadOnlyList<string> Components => [.. Leaves.Laws.Components.Select(component => component.Name)];
+
+    /// <summary>The parameters that were free.</summary>
+    public IReadOnlyList<FittedParameter> Parameters => field ??= [.. Leaves.Departures.MeanOver(1).Values.Select(Summary)];
+
+    /// <summary>The Gauss-Newton iterations that were made.</summary>
+    public int Iterations => _outcome.Iterations;
+
+    /// <summary>Whether the last of them moved the parameters by less than a tenth of their errors.</summary>
+    public bool HasConverged => _outcome.HasConverged;
+
+    /// <summary>For each channel, the share of its foregrounds that the laws miss. The fit counts it as noise.</summary>
+    public IReadOnlyList<double> LawErrors => _outcome.LawErrors.AsReadOnly();
+
+    internal LeafModel Leaves { get; }
+
+    /// <summary>The scales of the first band after that of the leaves.</summary>
+    internal FineScale[] Fine { get; }
+
+    internal PatchLayout FirstLayout => _fineWeights[0].Layout;
+
+    internal override IReadOnlyList<BandWeights> WeightsByBand => field ??=
+        [_fineWeights[0] with { Fields = [LeafMaps.ToField(LeafWeights.Of(Leaves)), .. _fineWeights[0].Fields.Skip(1)] }, .. _fineWeights.Skip(1)];
+
+    internal override double ApplyBytes => base.ApplyBytes + LeafFit.Bytes(Leaves.Count, ChannelCount, Leaves.Laws.OwnerOf.Length);
+
+    /// <summary>The fields that make the maps of a sky: T, or E and B.</summary>
+    internal static SkyField[] FieldsWith(MultiFrequencySky sky) =>
+        sky.Observed.Transforms.Parts == 1 ? [sky.Field] : [SkyField.E, SkyField.B];
+
+    /// <summary>A scale's window, with the factor that takes the output beam to the widest.</summary>
+    internal static double[] AtWidestBeam(PatchedScale scale, SkyDescription sky) =>
+        [.. scale.Wavelet.Window.ToArray().Select((kernel, l) => kernel * sky.Resolution.ToWidest(l))];
+
+    internal static ParametricModel Decode(StoredFile file, FitRecord record, ChannelBand[] bands)
+    {
+        BandWeights[] weights = WeightTables.DecodeAll(file, record.Sky.Nside, bands);
+        LeafModel leaves = ParametricTables.DecodeLeaves(file, weights[0].Layout, record.Sky);
+        return new(record, weights, leaves, ParametricTables.DecodeFine(file, weights[0].Layout, leaves.Laws), ParametricOutcome.Decode(file, leaves.Laws));
+    }
+
+    internal override IEnumerable<StoredTable> Encode() =>
+        [_outcome.Encode(), .. ParametricTables.Encode(Leaves, Fine), .. WeightTables.EncodeAll(_fineWeights)];
+
+    internal override IEnumerable<(string, ResultTable)> NamedTables() => Parameters.Count == 0 || Record.Field == SkyField.B ? [] :
+    [
+        ("parameters", new(
+            $"Spectral parameters{(Record.Field == SkyField.T ? "" : " of Q and U")}", ["parameter", "unit", "mean", "spread", "resolution_deg"],
+            [.. Parameters.Select(one => new object?[] { one.Name, one.Unit, one.Mean, one.Spread, one.Resolution.Degrees })])),
+    ];
+
+    internal override IEnumerable<Product> Products(MultiFrequencySky sky, Frequency frequency, CancellationToken cancellation) =>
+        sky.Field == SkyField.B ? [] : new ParametricMaps(this, sky, frequency, cancellation).Errors();
+
+    internal override Product[] OwnForegrounds(MultiFrequencySky sky, Frequency frequency, CancellationToken cancellation) =>
+        new ParametricMaps(this, Conform(sky), frequency, cancellation).Foregrounds(() => EmptyField(sky));
+
+    /// <summary>The channels of each of the <see cref="FieldsWith"/> a conformed sky.</summary>
+    internal IReadOnlyList<HarmonicCoefficients>[] ChannelsByField(MultiFrequencySky sky, CancellationToken cancellation) =>
+        [.. FieldsWith(sky).Select(field => ChannelsOf(new(sky.Observed, field), cancellation))];
+
+    // The laws hold for Q and U in a pixel, and not for maps of E and B, which mix the pixels.
+    private protected override HarmonicCoefficients Sum(
+        MultiFrequencySky sky, IReadOnlyList<BandWeights> bands, LowMultipoleRule? low, CancellationToken cancellation)
+    {
+        if (FieldsWith(sky).Length == 1)
+        {
+            return base.Sum(sky, bands, low, cancellation);
+        }
+
+        (double[] window, NodeTable weights) = ([.. FirstLayout.Scales[0].Wavelet.Window], LeafWeights.Of(Leaves));
+        NodeTable data = LeafMaps.Synthesize(ChannelsByField(sky, cancellation), window, Leaves.Nside, cancellation);
+        HarmonicCoefficients sum = base.Sum(sky, _fineWeights, low, cancellation);
+        LeafMaps.AddTo([Part(0), Part(1)], sky.Field, window, sum, cancellation);
+        return sum;
+
+        HealpixMap Part(int part) =>
+            LeafMaps.Tabulate(Leaves.Nside, leaf => ShortVector.Dot(weights[leaf], data[leaf][(part * ChannelCount)..]));
+    }
+
+    private protected override string OutcomeSummary() =>
+        Invariant($"{string.Join(" ", Components)}, {Iterations} iterations, {(HasConverged ? "converged" : "not converged")}, lmax {Bands[^1].Lmax}");
+
+    private FittedParameter Summary(double departure, int j)
+    {
+        (string name, SpectralParameter prior) = Leaves.Laws.Parameters[j];
+        return new(
+            name, prior.Unit, prior.ValueAt(departure), prior.SlopeAt(departure) * Math.Sqrt(Leaves.Steps.Skip(1).Sum(level => level[j])),
+            Angle.FromRadians(Math.Sqrt(4 * Math.PI / Math.Max(1, _outcome.Measured[j]))));
+    }
+}

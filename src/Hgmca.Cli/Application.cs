@@ -13,7 +13,7 @@ internal static class Application
             new VersionOption(),
             new DemoCommand(context),
             new SeparateCommand(context),
-            new ApplyCommand(context),
+            new CompareCommand(context), new ApplyCommand(context),
             new SimulateCommand(context),
             new ScoreCommand(context),
             new SpectrumCommand(context),

@@ -13,8 +13,8 @@ internal static class Floors
         ["Hgmca.Simulation"] = ["Skies", "Instruments", "Emission"],
         ["Hgmca.Core"] =
         [
-            "Analysis/Scores", "Analysis/Foregrounds", "Analysis/Noise", "Analysis/Ensembles", "Analysis/Tables", "Storage",
-            "Methods", "Methods/Ilc", "Methods/Gmca", "Methods/Gmca/Factorization", "Methods/Gmca/Refit", "Methods/Gmca/Checkpoints",
+            "Analysis/Agreement", "Analysis/Scores", "Analysis/Foregrounds", "Analysis/Noise", "Analysis/Ensembles", "Analysis/Tables",
+            "Storage", "Methods", "Methods/Parametric", "Methods/Parametric/Leaves", "Methods/Ilc", "Methods/Gmca", "Methods/Gmca/Factorization", "Methods/Gmca/Refit", "Methods/Gmca/Checkpoints",
             "Methods/Descent", "Methods/Sparsity", "Methods/Regression", "Methods/Fitting",
             "Models", "Models/Weights", "Compact", "Calibration", "Scales", "Sky", "Physics", "Algebra",
         ],

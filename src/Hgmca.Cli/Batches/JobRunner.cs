@@ -80,7 +80,7 @@ internal sealed class JobRunner(Batch batch, BatchOptions options, ResultStore s
         }
 
         ParseResult typed = options.Parse([.. options.LineOf(job, BatchOptions.Separate), .. maps]);
-        SeparationArguments.Resolved resolved = options.Separation.Resolve(typed);
+        ResolvedLine resolved = options.Separation.Resolve(typed);
         return options.Separation.Plan(resolved, simulation, context, withCheckpoint: false);
     }
 

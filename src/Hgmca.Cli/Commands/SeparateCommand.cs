@@ -16,15 +16,14 @@ internal sealed class SeparateCommand : Command
 
     private void Run(ParseResult typed)
     {
-        SeparationArguments.Resolved line = _arguments.Resolve(typed);
+        ResolvedLine line = _arguments.Resolve(typed);
         line = line with { Maps = FilePatterns.Maps(line.Maps, _context) };
         ParseResult parsed = line.Parsed;
         string output = parsed.GetValue(_arguments.Out)
             ?? throw new InvalidInputException("Option '--out' is required. See 'hgmca separate --help'.");
         Option<string>[] outputs = [_arguments.Out, _arguments.Model, _arguments.Report, .. _arguments.Sources.All];
-        string[] inputs = [.. line.Channels.SelectMany(ChannelOptions.PathsIn), .. line.Maps];
         bool overwrite = parsed.GetValue(_arguments.Overwrite);
-        _arguments.Components.Check(parsed, overwrite, Destinations.Check(parsed, outputs, overwrite, inputs));
+        _arguments.Components.Check(parsed, overwrite, Destinations.Check(parsed, outputs, overwrite, line.Inputs));
         using IDisposable threads = parsed.UseThreads(_arguments.Threads);
 
         SeparationJob job = _arguments.Plan(line, simulation: null, _context, withCheckpoint: true);

@@ -11,7 +11,9 @@ namespace Hgmca.Cli;
 /// <param name="Describe">Draws the report, with any maps of the foregrounds.</param>
 /// <param name="PseudoInverseError">Measures what the blind selection needs; of E and B together if there are such.</param>
 /// <param name="Sources">The compact sources of the temperature.</param>
-/// <param name="Foregrounds">Separates the foregrounds, for a frequency.</param>
+/// <param name="Foregrounds">Separates the foregrounds, for a frequency. It gives null if the channels have none.</param>
+/// <param name="Products">Makes what only this method gives, for a frequency.</param>
+/// <param name="Tables">What the method measured besides the map.</param>
 internal sealed record Separation(
     HealpixMap[] Maps, string Summary, IReadOnlyList<string> Choices, IReadOnlyList<string> Warnings,
     IReadOnlyList<FitsCard> Provenance, ResultTable Channels, Action<string, bool> WriteModel,

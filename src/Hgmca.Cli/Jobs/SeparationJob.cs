@@ -5,7 +5,7 @@ internal sealed class SeparationJob(FitRequest request, bool polarized, Cancella
 {
     public SimulatedSky? Simulation { get; init; }
 
-    public (string[] Paths, SkyOptions Options) Files { get; init; }
+    public SkyInput? Files { get; init; }
 
     /// <summary>Whether the foregrounds will be asked for, so that maps without frequencies are refused before the fit.</summary>
     public bool NeedsFrequencies { get; init; }
@@ -16,8 +16,8 @@ internal sealed class SeparationJob(FitRequest request, bool polarized, Cancella
     public Separation Run(Action<FitProgress> report)
     {
         report(new("Reading maps", 0));
-        return !polarized ? Separate(Simulation?.ToSky() ?? Options.ReadSky(Files.Paths, Files.Options, cancellation), report)
-            : Simulation is null ? Separate(Options.ReadPolarizedSky(Files.Paths, Files.Options, cancellation), report)
+        return !polarized ? Separate(Simulation?.ToSky() ?? Files!.Read(Options), report)
+            : Simulation is null ? Separate(Files!.ReadPolarized(Options), report)
             : Simulation.Polarization is { } stokes ? Separate(stokes.ToSky(), report)
             : throw new InvalidInputException("The simulated sky has no Q and U. Simulate it with 'pol'.");
     }
@@ -39,7 +39,7 @@ internal sealed class SeparationJob(FitRequest request, bool polarized, Cancella
 
     private FitsWriteOptions Writing(bool overwrite) => new() { Overwrite = overwrite, Cards = [.. request.Cards()] };
 
-    private Separation Separate(MultiFrequencySky sky, Action<FitProgress> report)
+    public Separation Separate(MultiFrequencySky sky, Action<FitProgress> report)
     {
         Check(sky);
         var model = (SeparationModel)request.Fit(sky, new ProgressStep(report, 0.05, 0.85), cancellation);
@@ -57,7 +57,7 @@ internal sealed class SeparationJob(FitRequest request, bool polarized, Cancella
             frequency => MethodProducts.Of(model, sky, frequency, cancellation), model.Tables);
     }
 
-    private Separation Separate(PolarizedSky sky, Action<FitProgress> report)
+    public Separation Separate(PolarizedSky sky, Action<FitProgress> report)
     {
         Check(sky.E);
         PolarizedModel model = PolarizedSolver.FitWith(sky, request, new ProgressStep(report, 0.05, 0.75), cancellation);

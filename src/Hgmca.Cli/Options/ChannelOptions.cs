@@ -20,9 +20,12 @@ internal sealed class ChannelOptions
         ("beam-extension", "--beam-extension", "NAME", "Their FITS extensions. Default: those of --freq, or the first."),
         ("beam-column", "--beam-column", "NAME", "Their columns. Default: the first after ell."),
         ("lmax", "--channel-lmax", "L", "The maps' own band limits."),
-        ("noise", "--noise-level", "LEVEL", "White noise in uK_CMB.arcmin, by which the sparse methods weight the channels."),
+        ("noise", "--noise-level", "LEVEL", "White noise in uK_CMB.arcmin, for the sparse methods, parametric and gnilc."),
         ("pol-noise", "--pol-noise-level", "LEVEL", "The same in each of Q and U. Default: sqrt(2) x --noise-level."),
     ];
+
+    // The keys of a channel's maps: its own, its splits, and its noise.
+    private static readonly string[] s_maps = [MapKey, "first", "second", "noise-rms"];
 
     private readonly Dictionary<string, Option<string>> _lists;
 
@@ -32,7 +35,7 @@ internal sealed class ChannelOptions
         .ToDictionary(list => list.Key, list => CommonOptions.Input(list.Name, list.Description, $"{list.HelpName},..."));
 
     /// <summary>The keys of a channel in a run file.</summary>
-    public static IReadOnlyList<string> Keys { get; } = [MapKey, .. s_lists.Select(list => list.Key)];
+    public static IReadOnlyList<string> Keys { get; } = [.. s_maps, .. s_lists.Select(list => list.Key)];
 
     public Option[] All => [.. _lists.Values];
 
@@ -40,7 +43,7 @@ internal sealed class ChannelOptions
 
     /// <summary>The files that a channel's settings name.</summary>
     public static IEnumerable<string> PathsIn(Dictionary<string, Setting> settings) =>
-        settings.Where(pair => pair.Key is MapKey or "beam" or "bandpass").Select(pair => pair.Value.AsPath());
+        settings.Where(pair => s_maps.Contains(pair.Key) || pair.Key is "beam" or "bandpass").Select(pair => pair.Value.AsPath());
 
     /// <summary>Lays the settings of a channel over what is already known of it.</summary>
     /// <exception cref="InvalidInputException">A value, or a file that one names, cannot be used.</exception>

@@ -29,6 +29,9 @@ internal static class CommonOptions
     public static Option<string> Input(string name, string description, string helpName = "FILE") =>
         new(name) { Description = description, HelpName = helpName };
 
+    public static Option<string[]> MapList(string name, string description) =>
+        new(name) { Description = description, HelpName = "FILE,...", AllowMultipleArgumentsPerToken = true, Arity = ArgumentArity.OneOrMore };
+
     public static Option<string> Choice(string name, string description, params string[] values)
     {
         var option = new Option<string>(name)

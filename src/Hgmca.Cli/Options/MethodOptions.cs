@@ -34,11 +34,9 @@ internal sealed class MethodOptions(string prefix = "--")
     private readonly CatalogFormOptions _catalogForm = new();
     private readonly Option[] _settings = [.. SeparationMethods.Settings.Select(OptionOf)];
 
-    public Option[] All =>
-    [
-        _method, _lmax, .. _mask.All, _maskWeight, _noCalibrate, _reference, _ensemble, .. _settings,
-        _catalog, .. _catalogForm.All,
-    ];
+    public Option[] All => [_method, .. OfAnyMethod, _ensemble, .. _settings, _catalog, .. _catalogForm.All];
+
+    public Option[] OfAnyMethod => [_lmax, .. _mask.All, _maskWeight, _noCalibrate, _reference];
 
     /// <summary>Reads the options and the mask.</summary>
     public FitRequest Read(ParseResult parsed, CommandContext context, CoordinateFrame frame = CoordinateFrame.Unknown)
@@ -49,15 +47,7 @@ internal sealed class MethodOptions(string prefix = "--")
         Dictionary<string, string> values = _settings.Where(parsed.Has)
             .ToDictionary(option => option.Name[2..], option => $"{parsed.GetResult(option)!.GetValueOrDefault<object>()}");
         (SeparationOptions options, IReadOnlyList<string> ignored) = SeparationMethods.Configure(method, values);
-        options = options with
-        {
-            Lmax = parsed.GetValue(_lmax),
-            Mask = _mask.Read(parsed, context, frame),
-            MaskedWeight = parsed.GetValue(_maskWeight) ?? options.MaskedWeight,
-            Calibration = parsed.GetValue(_noCalibrate) ? CalibrationMode.Off : options.Calibration,
-            ReferenceChannel = parsed.GetValue(_reference) - 1,
-        };
-
+        options = Amended(options, parsed, _mask.Read(parsed, context, frame));
         if (parsed.GetValue(_catalog) is { } catalog && options is SparseOptions sparse)
         {
             options = sparse with { KnownSources = SourceCatalog.Read(catalog, _catalogForm.Read(parsed), context.Cancellation) };
@@ -75,6 +65,23 @@ internal sealed class MethodOptions(string prefix = "--")
         string? preset = values.GetValueOrDefault("preset")?.ToLowerInvariant();
         return new(options, preset, parsed.GetValue(_ensemble) ?? 1, [.. warnings.OfType<string>()]);
     }
+
+    /// <summary>Reads those <see cref="OfAnyMethod"/>, for each of some methods.</summary>
+    public FitRequest[] ReadEach(ParseResult parsed, CommandContext context, CoordinateFrame frame, IEnumerable<string> methods)
+    {
+        parsed.RequireFor(_mask.Files, _maskWeight);
+        HealpixMap? mask = _mask.Read(parsed, context, frame);
+        return [.. methods.Select(method => new FitRequest(Amended(SeparationMethods.Configure(method).Options, parsed, mask), null, 1, []))];
+    }
+
+    private SeparationOptions Amended(SeparationOptions options, ParseResult parsed, HealpixMap? mask) => options with
+    {
+        Lmax = parsed.GetValue(_lmax),
+        Mask = mask,
+        MaskedWeight = parsed.GetValue(_maskWeight) ?? options.MaskedWeight,
+        Calibration = parsed.GetValue(_noCalibrate) ? CalibrationMode.Off : options.Calibration,
+        ReferenceChannel = parsed.GetValue(_reference) - 1,
+    };
 
     private static Option OptionOf(MethodSetting setting)
     {

@@ -10,9 +10,11 @@ internal sealed class RunFileOption
 
     /// <param name="parsed">The command line.</param>
     /// <param name="allowed">The options that a file may set.</param>
+    /// <param name="ignored">Those of another command, which the file may hold too.</param>
     /// <returns>The command line with the file's options added, and the file's channels.</returns>
     /// <exception cref="InvalidInputException">The file cannot be read, or an option refuses its value.</exception>
-    public (ParseResult Merged, IReadOnlyList<Dictionary<string, Setting>> Channels) Read(ParseResult parsed, Option[] allowed)
+    public (ParseResult Merged, IReadOnlyList<Dictionary<string, Setting>> Channels) Read(
+        ParseResult parsed, Option[] allowed, IEnumerable<Option> ignored)
     {
         if (parsed.GetValue(Option) is not { } path)
         {
@@ -20,9 +22,9 @@ internal sealed class RunFileOption
         }
 
         Dictionary<string, Option> byKey = allowed.ToDictionary(SettingArguments.KeyOf);
-        var file = new RunFile(path, [.. byKey.Keys], ChannelOptions.Keys);
+        var file = new RunFile(path, [.. byKey.Keys.Union(ignored.Select(SettingArguments.KeyOf))], ChannelOptions.Keys);
         var added = new List<string>();
-        foreach ((string key, Setting setting) in file.Options)
+        foreach ((string key, Setting setting) in file.Options.Where(pair => byKey.ContainsKey(pair.Key)))
         {
             string argument = SettingArguments.Checked(byKey[key], setting, Parse);
             added.AddRange(parsed.Has(byKey[key]) ? [] : [argument]);

@@ -14,6 +14,10 @@ public static class SeparationMethods
     /// <summary>The names, such as "hgmca". The first is that of the default method.</summary>
     public static IReadOnlyList<string> Names { get; } = [.. s_all.Select(options => options.CreateSolver().Method)];
 
+    /// <summary>Methods that work in different ways and need no frequencies, so that their agreement means something.</summary>
+    public static IReadOnlyList<string> Independent { get; } =
+        [.. Names.Where((_, i) => s_all[i] is HgmcaOptions or NeedletIlcOptions or SmicaOptions or SevemOptions)];
+
     /// <summary>The settings that some methods have, besides those of <see cref="SeparationOptions"/> itself.</summary>
     public static IReadOnlyList<MethodSetting> Settings =>
         field ??= [.. s_all.SelectMany(options => options.Settings()).DistinctBy(setting => setting.Name)];

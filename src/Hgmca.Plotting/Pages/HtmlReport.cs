@@ -102,6 +102,19 @@ public sealed class HtmlReport
             select $"{trial.Name}: {note}";
     }
 
+    /// <summary>Describes where several methods disagree on a sky whose CMB is not known.</summary>
+    /// <param name="agreements">That of the temperature, that of Q and U, or both.</param>
+    /// <param name="options">The title and the warnings.</param>
+    /// <param name="cancellation">Stops the work.</param>
+    public static HtmlReport OfAgreements(
+        IEnumerable<MethodAgreement> agreements, ReportOptions? options = null, CancellationToken cancellation = default)
+    {
+        var page = new Html(cancellation);
+        Sections.Warnings(page, options?.Warnings ?? []);
+        Guard.NotNull(agreements).ToList().ForEach(agreement => AgreementSection.Add(page, agreement));
+        return new(options?.Title ?? "Where the methods agree", page);
+    }
+
     /// <summary>The whole page.</summary>
     public string ToHtml() => $"""
         <!DOCTYPE html>

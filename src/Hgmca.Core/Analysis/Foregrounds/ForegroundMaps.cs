@@ -32,8 +32,8 @@ public sealed class ForegroundMaps
 
     /// <summary>
     /// "beta_dust", "temperature_dust" in K, "beta_synchrotron", "peak_spinning-dust" in GHz and "width_spinning-dust". They vary
-    /// on scales of 7°, and stay near their usual values where the data say little. If the sky has both T and polarisation, the
-    /// names of the latter's end in "_pol".
+    /// on scales of 7° unless the model is parametric, and stay near their usual values where the data say little. If the sky has
+    /// both T and polarisation, the names of the latter's end in "_pol".
     /// </summary>
     public IReadOnlyDictionary<string, HealpixMap> Parameters => _maps.Parameters;
 

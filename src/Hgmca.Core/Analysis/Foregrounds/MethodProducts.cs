@@ -91,7 +91,7 @@ public sealed partial class MethodProducts
     /// <summary>The names.</summary>
     public override string ToString() => string.Join(", ", FileNames.Select(Path.GetFileNameWithoutExtension).DefaultIfEmpty("no products"));
 
-    [GeneratedRegex(@"^((sigma|cleaned|foregrounds)_.+|own\d*|(chi2|dimension)(_E|_B|_pol)?)\.fits\z|^(spectrum|gains|parameters)(_E|_B)?\.txt\z")]
+    [GeneratedRegex(@"^((sigma|cleaned|foregrounds)_.+|own\d*|(chi2|dimension)(_E|_B|_pol)?)\.fits\z|^(spectrum|gains|parameters)(_E|_B|_pol)?\.txt\z")]
     private static partial Regex Names();
 
     private Product[] Collect(ISeparationModel model, MultiFrequencySky sky, Frequency? frequency, CancellationToken cancellation)
@@ -101,10 +101,7 @@ public sealed partial class MethodProducts
             return [];
         }
 
-        foreach ((string name, ResultTable table) in known.NamedTables())
-        {
-            _tables[sky.Field == SkyField.T ? $"{name}.txt" : $"{name}_{sky.Field}.txt"] = table;
-        }
+        known.NamedTables().ToList().ForEach(one => _tables[$"{one.Name}.txt"] = one.Table);
 
         return [.. known.Products(known.Conform(sky), ForegroundMaps.Checked(frequency), cancellation)];
     }

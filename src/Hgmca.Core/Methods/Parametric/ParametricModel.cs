@@ -63,7 +63,7 @@ public sealed class ParametricModel : SeparationModel
 
     internal override IEnumerable<(string, ResultTable)> NamedTables() => Parameters.Count == 0 || Record.Field == SkyField.B ? [] :
     [
-        ("parameters", new(
+        (Record.Field == SkyField.T ? "parameters" : "parameters_pol", new(
             $"Spectral parameters{(Record.Field == SkyField.T ? "" : " of Q and U")}", ["parameter", "unit", "mean", "spread", "resolution_deg"],
             [.. Parameters.Select(one => new object?[] { one.Name, one.Unit, one.Mean, one.Spread, one.Resolution.Degrees })])),
     ];

@@ -50,10 +50,11 @@ public static class ParametricSolver
             NodeTable data = LeafMaps.Synthesize([.. ParametricModel.FieldsWith(sky).Select(calibrated.HarmonicsOf)], filter, scale.Nside, cancellation);
             (NodeTable variances, double modesPerLeaf) = NoiseOf(data, noise, layouts[0].Band, filter);
             double[]? factors = mask.On(new(scale.Nside / 2, PixelOrdering.Nested));
-            return new(
-                choice.Laws, data, variances, NodeTable.Tabulate(data.Count / 4, 1, (parent, _) => modesPerLeaf * Math.Pow(factors?[parent] ?? 1, 2)),
-                [.. sky.Options.Channels.Select(own => own.Frequency!.Gigahertz is < NearGigahertz or > FarGigahertz ? LeastFarLawError : LeastLawError)],
-                [.. choice.Laws.Parameters.Select(parameter => options.Priors.ContainsKey(parameter.Name))], options.MaxIterations, cancellation);
+            var problem = new LeafProblem(
+                choice.Laws, [.. sky.Options.Channels.Select(channel => channel.Frequency!)], data, variances,
+                NodeTable.Tabulate(data.Count / 4, 1, (parent, _) => modesPerLeaf * Math.Pow(factors?[parent] ?? 1, 2)),
+                [.. choice.Laws.Parameters.Select(parameter => options.Priors.ContainsKey(parameter.Name))], options.MaxIterations);
+            return LeafFit.Run(problem, cancellation);
         }
     }
 
@@ -90,7 +91,12 @@ public static class ParametricSolver
 
     private static IEnumerable<string> Doubts(MultiFrequencySky sky, ComponentChoice choice, LeafFit fit)
     {
-        (MixingLaws laws, NodeTable departures) = (choice.Laws, fit.Model.Departures);
+        MixingLaws laws = choice.Laws;
+        if (fit.Conflict is { } conflict)
+        {
+            yield return $"the laws of emission contradict these maps ({conflict}), so the parameters are held near their priors and "
+                + "the maps are rough. Check the bandpasses, gains and zero levels, add components or give priors; or prefer a blind method.";
+        }
         if (!fit.HasConverged)
         {
             yield return Invariant($"the parametric fit has not converged in {fit.Iterations} iterations: its last moved the parameters ")
@@ -112,16 +118,6 @@ public static class ParametricSolver
         {
             yield return $"the laws miss {string.Join(", ", missed.Select(one => Invariant($"{100 * one.Second:F0} % of {one.First}")))}, so the maps may be "
                 + "wrong. Check the frequencies, bandpasses, units and beams, add components, or prefer a blind method.";
-        }
-
-        foreach ((int j, (string name, _)) in laws.Parameters.Index())
-        {
-            double share = Enumerable.Range(0, departures.Count).Count(leaf => Math.Abs(departures[leaf][j]) >= ResponseCurve.MostSpreads - 1e-9) / (double)departures.Count;
-            if (share > MostShareAtLimit)
-            {
-                yield return Invariant($"{name} is at its limit, {ResponseCurve.MostSpreads} spreads from its prior's mean, on {100 * share:F0} % ")
-                    + "of the sky, so its law may not suit these maps. Give it another prior, or prefer a blind method.";
-            }
         }
     }
 }

@@ -7,11 +7,8 @@ internal static class ParametricTuning
     public const double LeastBeam = 0.5;
     public const int MostNside = 128;
 
-    // The least error of the laws. Far from the CMB's frequencies, no law is as good.
-    public const double LeastLawError = 3e-4, LeastFarLawError = 0.005, NearGigahertz = 10, FarGigahertz = 500;
-
-    // A larger error of the laws, or a larger share of the sky at a parameter's limit, gets a warning.
-    public const double MostLawError = 0.05, MostShareAtLimit = 0.01;
+    // A larger error of the laws gets a warning.
+    public const double MostLawError = 0.1;
 
     // No noise is below this share of a channel's mean square, so that a noiseless simulation has finite weights.
     public const double LeastNoise = 1e-14;

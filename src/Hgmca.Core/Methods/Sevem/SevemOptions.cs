@@ -7,7 +7,7 @@ public sealed record SevemOptions : SeparationOptions
     public SevemOptions() => MaskedWeight = 0;
 
     /// <summary>
-    /// The channels to clean, by their places from 0. The others make the templates. By default they are the third of the
+    /// The channels to clean, by their places from 0. The others make the templates. By default they are the quarter of the
     /// channels, and three at most, that have the least foregrounds and noise.
     /// </summary>
     public IReadOnlyList<int> Cleaned
@@ -31,7 +31,7 @@ public sealed record SevemOptions : SeparationOptions
     internal override IEnumerable<MethodSetting> Settings() =>
     [
         MethodSetting.Text<SevemOptions>(
-            "clean", "The channels, from 1, that sevem cleans with templates from the others. Default: the quietest third.", "N,...",
+            "clean", "The channels, from 1, that sevem cleans with templates from the others. Default: the quietest quarter.", "N,...",
             (o, list) => o with
             {
                 Cleaned = [.. TypedText.ToList(list).Select(text => TypedText.ToNumber(text, "--clean", 1, int.MaxValue) - 1)],

@@ -45,7 +45,7 @@ public static class SevemSolver
         return new(calibrated.Record(Method), [.. fits.Select(fit => fit.Weights)], cleaned, [.. fits.Select(fit => fit.Cleaning)]);
 
         int[] Quietest(ChannelBand band) =>
-            [.. survey.ByQuiet.Intersect(band.Channels).Take(Math.Clamp((band.Channels.Count + 1) / 3, 1, MostCleaned)).Order()];
+            [.. survey.ByQuiet.Intersect(band.Channels).Take(Math.Clamp((band.Channels.Count + 1) / 4, 1, MostCleaned)).Order()];
 
         (BandWeights, double[]) FitBand(BandJob job)
         {

@@ -55,12 +55,13 @@ public sealed class SmicaModel : SeparationModel
 
     internal override IEnumerable<(string, ResultTable)> NamedTables()
     {
-        yield return ("spectrum", new(
+        string end = Record.Field == SkyField.T ? "" : $"_{Record.Field}";
+        yield return ($"spectrum{end}", new(
             $"The CMB's {Record.Field}{Record.Field} spectrum by smica", ["lmin", "lmax", "D_ell", "sigma_D_ell", "chi2", "dof"],
             [.. Spectrum.Select(bin => new object?[] { bin.Lmin, bin.Lmax, bin.Power, bin.Error, bin.ChiSquared, bin.DegreesOfFreedom })]));
         if (Gains.Count > 0)
         {
-            yield return ("gains", new(
+            yield return ($"gains{end}", new(
                 $"Gains in {Record.Field} by smica", ["channel", "gain_less_1_percent", "sigma_percent"],
                 [.. Gains.Select((one, i) => new object?[] { i + 1, 100 * (one.Gain - 1), 100 * one.Error })]));
         }

@@ -58,6 +58,13 @@ public static class SmicaSolver
                     + "Mask the Galaxy, or give a lower --rank.");
             }
 
+            if (spectrum[^bins.Length..].Count(bin => bin.DegreesOfFreedom > 0 && bin.ChiSquared > SmicaTuning.PoorFit * (bin.DegreesOfFreedom + 2))
+                is int poor && 2 * poor > bins.Length)
+            {
+                job.Warn($"smica's model fits {poor} of its {bins.Length} bins poorly, so the errors of its spectrum and gains are too "
+                    + "small. Mask the Galaxy, or give a higher --rank.");
+            }
+
             return Interpolated(job, bins, [.. match.Bins.Select(bin => scale * bin.Weights)]);
         }
     }
@@ -88,7 +95,8 @@ public static class SmicaSolver
     // Only the ratios of gains are measured. It also gives the gain to which they are relative.
     private static ((double, double)[], double) Relative(Vector<double> gains, Matrix<double> covariance, int? reference)
     {
-        int best = covariance.Diagonal().MinimumIndex();
+        int[] all = [.. Enumerable.Range(0, gains.Count)];
+        int best = all.MinBy(Nearest);
         Vector<double> shares = CreateVector.Dense(gains.Count, i => (reference is null ? IsMeasured(i) : i == reference) ? 1.0 : 0)
             .Normalize(1);
         double scale = shares * gains;
@@ -96,8 +104,11 @@ public static class SmicaSolver
         Vector<double> errors = (change * covariance).TransposeAndMultiply(change).Diagonal().PointwiseMaximum(0).PointwiseSqrt();
         return ([.. (gains / scale).Zip(errors)], scale);
 
-        bool IsMeasured(int i) =>
-            covariance[i, i] + covariance[best, best] - 2 * covariance[i, best] < Math.Pow(SmicaTuning.GainSpread / 10, 2);
+        double OfRatio(int i, int j) => covariance[i, i] + covariance[j, j] - 2 * covariance[i, j];
+
+        double Nearest(int i) => all.Where(j => j != i).Min(j => OfRatio(i, j));
+
+        bool IsMeasured(int i) => OfRatio(i, best) <= Math.Max(4 * Nearest(best), Math.Pow(SmicaTuning.GainSpread / 10, 2));
     }
 
     // A step in ℓ would ring far from the Galaxy, so the weights run smoothly between the bins' centres.

@@ -22,7 +22,7 @@ internal sealed record PatchWeights : WeightField
         {
             Span<double> sums = rows[^length..], map = combined.Span;
             sums.Clear();
-            ReadOnlySpan<double> weights = Cell(maps.Scale.PatchOf(start));
+            ReadOnlySpan<double> weights = Cell(CellCount == 1 ? 0 : maps.Scale.PatchOf(start));
             for (int channel = 0; channel < Channels; channel++)
             {
                 SpanMath.AddScaled(sums, weights[channel], rows.Slice(channel * length, length), sums);

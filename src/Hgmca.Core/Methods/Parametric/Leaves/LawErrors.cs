@@ -8,7 +8,8 @@ namespace Hgmca.Core;
 /// </summary>
 /// <param name="model">The model whose variances it keeps up to date.</param>
 /// <param name="floors">The least share of each channel.</param>
-internal sealed class LawErrors(LeafModel model, double[] floors)
+/// <param name="slack">As in <see cref="LawTrust"/>.</param>
+internal sealed class LawErrors(LeafModel model, double[] floors, double slack)
 {
     public double[] Shares { get; } = Array.ConvertAll(floors, _ => FirstLawError);
 
@@ -43,7 +44,7 @@ internal sealed class LawErrors(LeafModel model, double[] floors)
                 expected += weight * (parents[node][2 * channels + channel] + LeastFreedom);
             }
 
-            double ratio = expected > 0 ? Math.Clamp(found / expected, 1 / MostErrorChange, MostErrorChange) : 1;
+            double ratio = expected > 0 ? Math.Clamp(found / (slack * expected), 1 / MostErrorChange, MostErrorChange) : 1;
             Shares[channel] = Math.Clamp(Shares[channel] * Math.Sqrt(ratio), floors[channel], 1);
         });
         SetVariances(parents);

@@ -11,28 +11,20 @@ internal sealed class LeafFit
 {
     private readonly bool[] _isGiven;
 
-    /// <summary>Runs the fit.</summary>
-    /// <param name="laws">The components.</param>
-    /// <param name="data">Each leaf's channels: T, or Q and then U.</param>
-    /// <param name="noise">As in <see cref="LeafModel"/>.</param>
-    /// <param name="trust">As in <see cref="LeafModel"/>.</param>
-    /// <param name="floors">The least error of the laws in each channel.</param>
-    /// <param name="isGiven">For each parameter, whether a user gave its spread. Only its share of each level is then learned.</param>
-    /// <param name="mostIterations">When to give up.</param>
-    /// <param name="cancellation">Stops the work.</param>
-    public LeafFit(
-        MixingLaws laws, NodeTable data, NodeTable noise, NodeTable trust, double[] floors, bool[] isGiven, int mostIterations,
-        CancellationToken cancellation)
+    private LeafFit(LeafProblem problem, LawTrust belief, CancellationToken cancellation)
     {
-        (int depth, int size, _isGiven) = (PatchTree.LevelWith(data.Count), laws.OwnerOf.Length, isGiven);
+        (MixingLaws laws, Frequency[] frequencies, NodeTable data, NodeTable noise, NodeTable given, _isGiven, int mostIterations) = problem;
+        (int depth, int size) = (PatchTree.LevelWith(data.Count), laws.OwnerOf.Length);
+        double share = Math.Min(1, belief.SkyModes / (data.Count * given.Values.Average()));
+        NodeTable trust = new NodeTable(given.Count, 1).SetToSum(given, share);
         double[][] steps = [.. Enumerable.Range(0, depth + 1).Select(level => Enumerable.Repeat(level == 0 ? 1 : ClosedStep, size).ToArray())];
         Model = new(laws, new(data.Count, size), noise, new(trust.Count, laws.ChannelCount), trust, steps);
-        var errors = new LawErrors(Model, floors);
+        var errors = new LawErrors(Model, Array.ConvertAll(frequencies, belief.LeastErrorAt), belief.Slack);
         errors.Start(data);
         (LawErrors, Measured) = (errors.Shares, new double[size]);
 
         (var tree, var misfits) = (new GaussianTree(depth, size), new NodeTable(data.Count, LeafLikelihoods.Figures * laws.ChannelCount));
-        while (!HasConverged && Iterations < mostIterations)
+        while (!HasConverged && Iterations < mostIterations && (Conflict is null || belief == LawTrust.Doubtful))
         {
             bool learnsErrors = ++Iterations <= RootIterations + ErrorIterations;
             NodeLoop.Run(new LeafLikelihoods(Model, data, tree, learnsErrors ? misfits : null), data.Count, cancellation);
@@ -41,6 +33,7 @@ internal sealed class LeafFit
             LastMove = Math.Sqrt(ParallelLoop.SumRanges(data.Count, (start, end) => Move(tree.Leaves, start, end)) / Math.Max(1, size)
                 / (data.Count / trust.Count * trust.Totals()[0]));
             HasConverged = !learnsErrors && LastMove < Tolerance;
+            Conflict = learnsErrors ? null : ParameterAtLimit() ?? (!HasConverged && Iterations >= RestlessIterations ? "the parameters do not settle" : null);
             if (learnsErrors && Iterations > RootIterations)
             {
                 errors.Update(misfits);
@@ -68,9 +61,28 @@ internal sealed class LeafFit
     /// <summary>For each parameter, the number of independent values that the data determine.</summary>
     public double[] Measured { get; }
 
+    /// <summary>What showed that the laws contradict the data, in words for a user; null if nothing did.</summary>
+    public string? Conflict { get; private set; }
+
+    /// <summary>Fits with full trust in the laws, and if they contradict the data, again with little.</summary>
+    public static LeafFit Run(LeafProblem problem, CancellationToken cancellation) =>
+        new LeafFit(problem, LawTrust.Full, cancellation) is var fit && fit.Conflict is { } conflict
+            ? new(problem, LawTrust.Doubtful, cancellation) { Conflict = conflict }
+            : fit;
+
     /// <summary>An estimate of the memory that a fit takes, with its data.</summary>
     public static double Bytes(int leaves, int channels, int parameters) =>
         (double)sizeof(double) * leaves * (10 * channels + 3 * GaussianTree.WidthFor(parameters));
+
+    private string? ParameterAtLimit()
+    {
+        (NodeTable departures, NodeTable trust) = (Model.Departures, Model.Trust);
+        return Model.Laws.Parameters
+            .Where((_, j) => ParallelLoop.SumRanges(Model.Count, (start, end) => Enumerable.Range(start, end - start)
+                .Sum(leaf => Math.Abs(departures[leaf][j]) > 0.999 * ResponseCurve.MostSpreads ? trust[leaf / 4][0] : 0))
+                > MostShareAtLimit * 4 * trust.Totals()[0])
+            .Select(parameter => $"{parameter.Name} runs to the limit of its prior").FirstOrDefault();
+    }
 
     // Gives the trusted sum of the squared moves over their variances.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -106,8 +118,9 @@ internal sealed class LeafFit
                     : (squares + PriorSteps / Model.Depth) / (Math.Max(0, measured) + PriorSteps);
             }
 
-            double total = _isGiven[j] ? steps.Sum(level => level[j]) : 1;
-            Array.ForEach(steps, level => level[j] /= total);
+            double[][] learned = _isGiven[j] ? steps : steps[1..];
+            double total = learned.Sum(level => level[j]), excess = _isGiven[j] ? total : Math.Max(1, total / (MostSpread * MostSpread));
+            Array.ForEach(learned, level => level[j] /= excess);
         }
     }
 }

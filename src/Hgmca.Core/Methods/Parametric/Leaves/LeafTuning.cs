@@ -7,8 +7,12 @@ internal static class LeafTuning
     public const int RootIterations = 3;
     public const double ClosedStep = 1e-8, FirstStep = 0.01;
 
-    // The prior of a level's variance counts for this many measured steps.
-    public const double PriorSteps = 2;
+    // The prior of a level's variance counts for this many measured steps. A learned spread is at most this many of the stated one.
+    public const double PriorSteps = 2, MostSpread = 2;
+
+    // The laws contradict the data if a parameter is at its limit on this share of the sky, or still moves after so many iterations.
+    public const double MostShareAtLimit = 0.01;
+    public const int RestlessIterations = 40;
 
     // The errors of the laws start at this share of the foregrounds, and their squares change by at most this factor at a time.
     public const double FirstLawError = 0.01, MostErrorChange = 5;

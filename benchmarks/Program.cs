@@ -20,6 +20,8 @@ try
             return SoundSkies.Print(first) ? 0 : 1;
         case ["sparsity"] or ["sparsity", _] when int.TryParse(args.ElementAtOrDefault(1) ?? "1", out int own):
             return new SparsityReport(own).Print() ? 0 : 1;
+        case ["pipelines"] or ["pipelines", _] when int.TryParse(args.ElementAtOrDefault(1) ?? "1", out int drawn):
+            return new PipelineReport(drawn).Print() ? 0 : 1;
         case ["methods"]:
             return MethodTable.Print() ? 0 : 1;
         case ["planck"]:
@@ -48,8 +50,8 @@ try
             return 0;
         default:
             Console.Error.WriteLine(
-                "usage: accuracy | algebra | flaws [SEED] | sound [SEED] | sparsity [SEED] | methods | planck | polarization "
-                + $"| reproduce [{string.Join('|', PaperReproduction.PartNames)}]... "
+                "usage: accuracy | algebra | flaws [SEED] | sound [SEED] | sparsity [SEED] | pipelines [SEED] | methods | planck "
+                + $"| polarization | reproduce [{string.Join('|', PaperReproduction.PartNames)}]... "
                 + "| rotation [LMAX]... "
                 + "| speed [BASELINE_SCRIPT] | scale [options of hgmca separate] | micro [BenchmarkDotNet options]");
             return 2;

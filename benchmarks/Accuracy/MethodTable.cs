@@ -26,7 +26,8 @@ internal static class MethodTable
 
     private static readonly (string Name, Func<int, SeparationOptions> ForChannels)[] s_rows =
     [
-        .. Defaults.Select(options => ($"`{options.CreateSolver().Method}`", (Func<int, SeparationOptions>)(_ => options))),
+        .. Defaults.Concat([new SmicaOptions(), new SevemOptions(), new ParametricOptions()])
+            .Select(options => ($"`{options.CreateSolver().Method}`", (Func<int, SeparationOptions>)(_ => options))),
         ("(a) `gmca --no-refit --sweeps 200`", _ => new GmcaOptions { Refit = false, MaxSweeps = 200, Tolerance = 0 }),
         ("(b) `hgmca --no-refit --sweeps 200`", _ => new HgmcaOptions { Refit = false, MaxSweeps = 200, Tolerance = 0 }),
         ("(c) `hgmca --sources 5`", _ => new HgmcaOptions { Sources = 5 }),
@@ -54,7 +55,10 @@ internal static class MethodTable
 
     private static Figures[] TryAll(KnownSky known) => [.. s_rows.Select(row =>
     {
-        Trial trial = known.Scorer.Try(row.ForChannels(known.Sky.ChannelCount).CreateSolver(), known.Sky);
+        SeparationOptions options = row.ForChannels(known.Sky.ChannelCount);
+        bool needsFrequencies = options is ParametricOptions && !known.Sky.Description.HasFrequencies;
+        Trial trial = known.Scorer.Try(
+            options.CreateSolver(), needsFrequencies ? new(known.Sky.Maps, PysmSkies.FrequenciesOf(known.Simulation)) : known.Sky);
         return new Figures(trial.Score.Rmse.WholeSky, trial.Score.Rmse.Masked!.Value, trial.Elapsed.TotalSeconds);
     })];
 

@@ -107,24 +107,9 @@ internal sealed class SparsityReport(int seed)
     // PySM's templates at WMAP's and Planck's frequencies and at 408 MHz, through one beam.
     private void PrintForegrounds()
     {
-        InstrumentChannel haslam = new(Frequency.FromGigahertz(0.408)) { NoiseMicrokelvinArcminutes = 3e7 };
-        InstrumentChannel[] channels = [.. Instrument.Planck.Channels, .. Instrument.Wmap.Channels, haslam];
-        SimulatedSky simulation = SimulatedSky.Simulate(new()
-        {
-            Nside = 64,
-            Instrument = new(channels.Select(channel => channel with { Fwhm = Angle.FromArcminutes(100) })),
-            Seed = seed,
-            Galaxy = new()
-            {
-                Seed = seed,
-                Dust = Pysm("d1", 353),
-                Synchrotron = Pysm("s1", 30),
-                FreeFree = Pysm("f1", 30),
-                SpinningDust = Pysm("a1", 30),
-            },
-        });
+        SimulatedSky simulation = PysmSkies.Survey(seed);
         MultiFrequencySky sky = simulation.ToSky();
-        int at100 = simulation.Instrument.Channels.Index().Single(one => one.Item.Frequency.Gigahertz == 100).Index;
+        int at100 = PysmSkies.ChannelAt(simulation, 100);
         Markdown.Table("simulated foreground at 100 GHz", "error over its rms, outside the mask");
         foreach ((string name, HealpixMap map) in ForegroundMaps.Of(HgmcaSolver.Fit(sky), sky).Temperature)
         {
@@ -133,8 +118,5 @@ internal sealed class SparsityReport(int seed)
             Markdown.Row(name, $"{error:F2}");
             _checks.AddRange(name is "dust" or "free-free" ? [(name, error, name == "dust" ? 0.1 : 0.3)] : []);
         }
-
-        static Template Pysm(string model, int gigahertz) =>
-            new(ReferenceSkies.Map($"pysm/{model}_{gigahertz:D3}GHz.fits").WithUnit("uK_RJ"), Frequency.FromGigahertz(gigahertz));
     }
 }

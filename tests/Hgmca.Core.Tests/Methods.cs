@@ -7,7 +7,8 @@ internal static class Methods
 
     public static string[] Ilc => ["wavilc", "ilc", "harmonic-ilc", "nilc", "hierarchical-ilc"];
 
-    public static string[] All => [.. SeparationMethods.Names];
+    /// <summary>Those that need no frequencies, and so can be tried on foregrounds that follow no law.</summary>
+    public static string[] Blind => [.. SeparationMethods.Names.Except(["parametric"])];
 
     public static SeparationOptions Options(string method) => method switch
     {

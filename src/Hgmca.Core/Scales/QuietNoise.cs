@@ -35,7 +35,8 @@ internal static class QuietNoise
     /// <param name="resolution">The sky's.</param>
     /// <param name="mask">The fit's.</param>
     /// <param name="cancellation">Stops the transforms.</param>
-    public static Vector<double>[] Measure(
+    /// <returns>That; and the scale with the most modes, with the most that noise can add to each channel's moments there.</returns>
+    public static (Vector<double>[] Spectra, WaveletScale Scale, Vector<double> Ceiling) Measure(
         IReadOnlyList<HarmonicCoefficients> channels, PatchLayout layout, SkyResolution resolution, FitMask mask,
         CancellationToken cancellation)
     {
@@ -52,7 +53,9 @@ internal static class QuietNoise
             double chance = Math.Pow(1 - Math.Sqrt(Math.Min(0.5, channels.Count / scale.Modes)), 2);
             return least > 0 ? Math.Clamp(1, least, least / chance) : 1;
         })];
-        return [.. Enumerable.Range(0, layout.Band.Lmax + 1).Select(l => levels * FactorAt(l))];
+        return (
+            [.. Enumerable.Range(0, layout.Band.Lmax + 1).Select(l => levels * FactorAt(l))], layout.Scales[best].Wavelet,
+            Unpredicted(scales[best].Moments));
 
         double FactorAt(int l)
         {
@@ -70,10 +73,12 @@ internal static class QuietNoise
         }
     }
 
-    // It starts from what the other channels cannot predict of each, which is too much by their own noise.
+    // What the other channels cannot predict of each. It exceeds that one's noise by some of theirs.
+    private static Vector<double> Unpredicted(Matrix<double> moments) => 1 / PositiveDefinite.Inverse(moments).Diagonal();
+
     private static Vector<double> Uniquenesses(Matrix<double> moments, double modes)
     {
-        Vector<double> start = 1 / PositiveDefinite.Inverse(moments).Diagonal(), noise = start;
+        Vector<double> start = Unpredicted(moments), noise = start;
         double edge = SignalOverNoise * Math.Pow(1 + Math.Sqrt(noise.Count / modes), 2);
         for (int step = 0; step < FactorSteps; step++)
         {

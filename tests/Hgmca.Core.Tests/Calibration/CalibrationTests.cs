@@ -9,7 +9,7 @@ public class CalibrationTests
     private static readonly MultiFrequencySky s_sound = new(Channels()), s_flawed = new(Channels((map, i) => map.Scale(s_gains[i])));
 
     [Test]
-    public void EveryMethodCorrectsWrongGains([ValueSource(typeof(Methods), nameof(Methods.All))] string method)
+    public void EveryMethodCorrectsWrongGains([ValueSource(typeof(Methods), nameof(Methods.Blind))] string method)
     {
         SeparationOptions options = Methods.Options(method) with { Calibration = CalibrationMode.Correct };
 

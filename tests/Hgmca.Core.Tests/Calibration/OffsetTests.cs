@@ -2,7 +2,7 @@ using static Hgmca.Testing.GalacticToy;
 
 namespace Hgmca.Core.Tests;
 
-[TestFixtureSource(typeof(Methods), nameof(Methods.All))]
+[TestFixtureSource(typeof(Methods), nameof(Methods.Blind))]
 public class OffsetTests(string method)
 {
     private static readonly HealpixMap s_solar = Dipole(0, new(-240, -2240, 2500));

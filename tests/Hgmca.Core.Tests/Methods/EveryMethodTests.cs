@@ -2,7 +2,7 @@ using CsCheck;
 
 namespace Hgmca.Core.Tests;
 
-[TestFixtureSource(typeof(Methods), nameof(Methods.All))]
+[TestFixtureSource(typeof(Methods), nameof(Methods.Blind))]
 public class EveryMethodTests(string method)
 {
     private static readonly ToySky s_toy = new(32);

@@ -1,6 +1,6 @@
 namespace Hgmca.Core.Tests;
 
-[TestFixtureSource(typeof(Methods), nameof(Methods.All))]
+[TestFixtureSource(typeof(Methods), nameof(Methods.Blind))]
 public class ObservedSkyTests(string method)
 {
     private static readonly ObservedSky s_observed = new(32);

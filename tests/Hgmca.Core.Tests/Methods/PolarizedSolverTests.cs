@@ -8,7 +8,7 @@ public class PolarizedSolverTests
     private static readonly StokesToy s_toy = new();
 
     [Test]
-    public void EveryMethodRecoversTheStokesMapsAndItsModelIsSavedWhole([ValueSource(typeof(Methods), nameof(Methods.All))] string method)
+    public void EveryMethodRecoversTheStokesMapsAndItsModelIsSavedWhole([ValueSource(typeof(Methods), nameof(Methods.Blind))] string method)
     {
         using var folder = new TemporaryFolder();
 
@@ -25,7 +25,7 @@ public class PolarizedSolverTests
     }
 
     [Test]
-    public void ACmbWithNoBModesGetsNone([ValueSource(typeof(Methods), nameof(Methods.All))] string method)
+    public void ACmbWithNoBModesGetsNone([ValueSource(typeof(Methods), nameof(Methods.Blind))] string method)
     {
         var toy = new StokesToy(bb: 0, withI: false);
 

@@ -1,5 +1,3 @@
-using static Hgmca.Core.ForegroundTuning;
-
 namespace Hgmca.Core;
 
 /// <summary>One field's channels without the CMB, at the widest of their beams, and with zero in the faintest sky.</summary>

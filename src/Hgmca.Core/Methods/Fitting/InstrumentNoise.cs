@@ -30,7 +30,7 @@ internal sealed class InstrumentNoise
         CancellationToken cancellation)
     {
         _resolution = sky.Description.Resolution;
-        Vector<double>[] measured =
+        (Vector<double>[] measured, WaveletScale finest, Vector<double> ceiling) =
             QuietNoise.Measure(channels, QuietNoise.LayoutFor(first, sky.Nside), _resolution, mask, cancellation);
         double[][] fromData = [.. channels.Select((_, channel) => Array.ConvertAll(measured, noise => noise[channel]))];
         (Origin, _spectra, _patterns) = sky.Observed.Noise switch
@@ -42,10 +42,9 @@ internal sealed class InstrumentNoise
         };
 
         // The quiet sky may be the deepest part of an uneven survey.
-        int top = (int)(0.7 * first.Lmax);
-        (int channel, double share) = fromData.Select((own, i) => own[top] / (At(i, top) * QuietShare(i))).Index()
-            .MinBy(one => one.Item);
-        if (share < LeastShareInData && sky.Observed.Noise.HalfDifference is null)
+        (int channel, double share) = Through(first, finest.Lmax, l => finest.Window[l])
+            .Select((given, i) => ceiling[i] / (given * QuietShare(i))).Index().MinBy(one => one.Item);
+        if (share < LeastShareInData && sky.Observed.Noise.HalfDifference is null && _spectra != fromData)
         {
             Warning = Invariant($"{sky.Names[channel]}: {Origin} give it {1 / share:G2} times the noise power that it holds, ")
                 + "so all noise is taken from the data. Check their unit, and whether the maps were smoothed.";

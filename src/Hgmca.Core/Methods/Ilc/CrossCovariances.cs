@@ -26,8 +26,7 @@ internal static class CrossCovariances
         WeightField Shifted(PatchedScale scale, WeightField field)
         {
             int level = PatchTree.LevelWith(field.CellCount);
-            while (level > 0 && (level > PatchLayout.DeepestLevel(scale.Nside)
-                || scale.Modes < IlcTuning.CrossModes * PatchTree.PatchCount(level)))
+            while (level > PatchLayout.DeepestLevel(scale.Nside) || (level > 1 && scale.Modes < IlcTuning.CrossModes * PatchTree.PatchCount(level)))
             {
                 level--;
             }
@@ -40,8 +39,10 @@ internal static class CrossCovariances
 
             var patches = new PatchLayout(job.Layout.Band, [scale with { Level = level }]);
             (MomentTable data, MomentTable alone) = (MomentsOf(job.Channels), MomentsOf(noise));
-            Vector<double>[] shifts = [.. job.Mask.Coverage(patches.Scales[0]).Select(
-                (share, patch) => Shift(data.MatrixAt(patch), alone.MatrixAt(patch), share * scale.Modes, job.Constraints))];
+            double[] coverage = job.Mask.Coverage(patches.Scales[0]);
+            Vector<double>[] shifts = ParallelLoop.Select(coverage.Length, patch => Shift(
+                data.MeanAround(patch, coverage), alone.MeanAround(patch, coverage),
+                scale.Modes * PatchTree.Surroundings(level, patch).Sum(one => one.Share * coverage[one.Patch]), job.Constraints));
             double[] added = ((BlendedWeights)WeightField.Blend(shifts)).OnGrid(blended.Nside);
             return blended with { Values = [.. blended.Values.Zip(added, (own, shift) => own + shift)] };
 

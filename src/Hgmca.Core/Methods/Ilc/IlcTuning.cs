@@ -17,5 +17,5 @@ internal static class IlcTuning
 
     // Splits shift the weights in patches of this many modes, along differences whose share of signal is this many standard
     // errors, and this large. A share s multiplies the variance of chance errors by 1/s².
-    public const double CrossModes = 3000, CrossSignificance = 10, LeastSignalShare = 0.05;
+    public const double CrossModes = 50, CrossSignificance = 10, LeastSignalShare = 0.05;
 }

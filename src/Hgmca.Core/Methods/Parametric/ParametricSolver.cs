@@ -94,8 +94,9 @@ public static class ParametricSolver
         MixingLaws laws = choice.Laws;
         if (fit.Conflict is { } conflict)
         {
-            yield return $"the laws of emission contradict these maps ({conflict}), so the parameters are held near their priors and "
-                + "the maps are rough. Check the bandpasses, gains and zero levels, add components or give priors; or prefer a blind method.";
+            yield return $"the laws of emission contradict these maps: {conflict} runs to the limit of its prior. So "
+                + (fit.IsHeld ? "the priors are given more weight, and the maps are rough. " : "the maps' errors may be much too small. ")
+                + "Check the bandpasses, gains and zero levels, add components or give priors; or prefer a blind method.";
         }
         if (!fit.HasConverged)
         {

@@ -38,7 +38,8 @@ internal sealed class ChannelSurvey
     /// <summary>The channels from that of least variance. They all have the same CMB.</summary>
     public int[] ByQuiet { get; }
 
-    /// <summary>A mask that keeps a share of the observed sky.</summary>
-    public HealpixMap Faintest(double share) => 
-        SkyCuts.Faintest(_brightness, share * (1 - (double)_brightness.MissingCount / _brightness.Grid.PixelCount));
+    /// <summary>A mask that keeps a share of the observed sky; null if no part of it is brighter than the rest.</summary>
+    public HealpixMap? Faintest(double share) => _brightness.StandardDeviation() > 0
+        && SkyCuts.Faintest(_brightness, share * (1 - (double)_brightness.MissingCount / _brightness.Grid.PixelCount)) is var mask
+        && mask.Mean() > 0 ? mask : null;
 }

@@ -33,9 +33,9 @@ public static class SevemSolver
             ? calibrated.Harmonics
             : new MultiFrequencySky(sky.Observed, SkyField.E).Harmonics(bands[^1].Lmax, cancellation);
         var survey = new ChannelSurvey(sky, guide, bands[0].Lmax, cancellation);
-        if (options.Mask is null)
+        if (options.Mask is null && survey.Faintest(KeptShare) is { } faintest)
         {
-            mask = new(sky, survey.Faintest(KeptShare), options.MaskedWeight);
+            mask = new(sky, faintest, options.MaskedWeight);
             calibrated.Choices.Add($"a mask of the brightest {100 - 100 * KeptShare:F0} % of the sky, since none was given");
         }
 

@@ -37,6 +37,10 @@ internal sealed class LeafEstimates : INodeKernel
     /// <summary>The squared residuals over the noise alone, summed over the channels.</summary>
     public NodeTable ChiSquared { get; }
 
+    /// <summary>A component's brightness in a leaf over its error: in T, or the larger of those in Q and U.</summary>
+    public double SignalToNoise(int leaf, int component) => Enumerable.Range(0, Brightness.Width)
+        .Where(i => i % _output.Components.Length == component).Max(i => Math.Abs(Brightness[leaf][i]) / Math.Sqrt(Variances[leaf][i]));
+
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Run<T>(int start, int end)
         where T : unmanaged, ILanes<T, double>

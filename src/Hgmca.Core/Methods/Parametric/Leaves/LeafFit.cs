@@ -9,34 +9,81 @@ namespace Hgmca.Core;
 /// </summary>
 internal sealed class LeafFit
 {
-    private readonly bool[] _isGiven;
+    private readonly LeafProblem _problem;
+    private readonly LawErrors _errors;
 
-    private LeafFit(LeafProblem problem, LawTrust belief, CancellationToken cancellation)
+    private LeafFit(LeafProblem problem, LawTrust belief)
     {
-        (MixingLaws laws, Frequency[] frequencies, NodeTable data, NodeTable noise, NodeTable given, _isGiven, int mostIterations) = problem;
-        (int depth, int size) = (PatchTree.LevelWith(data.Count), laws.OwnerOf.Length);
-        double share = Math.Min(1, belief.SkyModes / (data.Count * given.Values.Average()));
-        NodeTable trust = new NodeTable(given.Count, 1).SetToSum(given, share);
-        double[][] steps = [.. Enumerable.Range(0, depth + 1).Select(level => Enumerable.Repeat(level == 0 ? 1 : ClosedStep, size).ToArray())];
-        Model = new(laws, new(data.Count, size), noise, new(trust.Count, laws.ChannelCount), trust, steps);
-        var errors = new LawErrors(Model, Array.ConvertAll(frequencies, belief.LeastErrorAt), belief.Slack);
-        errors.Start(data);
-        (LawErrors, Measured) = (errors.Shares, new double[size]);
+        (MixingLaws laws, int leaves, int size, _problem) = (problem.Laws, problem.Data.Count, problem.Laws.OwnerOf.Length, problem);
+        double share = Math.Min(1, belief.SkyModes / (leaves * problem.Trust.Values.Average()));
+        double[][] steps = [.. Enumerable.Range(0, PatchTree.LevelWith(leaves) + 1)
+            .Select(level => Enumerable.Repeat(level == 0 ? 1 : ClosedStep, size).ToArray())];
+        Model = new(
+            laws, new(leaves, size), problem.Noise, new(leaves / 4, laws.ChannelCount), new NodeTable(leaves / 4, 1).SetToSum(problem.Trust, share), steps);
+        (_errors, Measured) = (new(Model, Array.ConvertAll(problem.Frequencies, belief.LeastErrorAt), belief.Slack), new double[size]);
+        _errors.Start(problem.Data);
+    }
 
-        (var tree, var misfits) = (new GaussianTree(depth, size), new NodeTable(data.Count, LeafLikelihoods.Figures * laws.ChannelCount));
-        while (!HasConverged && Iterations < mostIterations && (Conflict is null || belief == LawTrust.Doubtful))
+    public LeafModel Model { get; }
+
+    public int Iterations { get; private set; }
+
+    public bool HasConverged { get; private set; }
+
+    /// <summary>The rms of the last move of θ, in standard errors.</summary>
+    public double LastMove { get; private set; }
+
+    /// <summary>The share of each channel's foregrounds that the laws miss.</summary>
+    public double[] LawErrors => _errors.Shares;
+
+    /// <summary>For each parameter, the number of independent values that the data determine.</summary>
+    public double[] Measured { get; private set; }
+
+    /// <summary>A parameter that ran to its limit, which shows that the laws contradict the data; null if none did.</summary>
+    public string? Conflict { get; private set; }
+
+    /// <summary>Whether the laws were then doubted, which gives the priors more weight.</summary>
+    public bool IsHeld { get; private init; }
+
+    /// <summary>
+    /// Fits with full trust in the laws. While they contradict the data it fits again with less, and it keeps the fit whose CMB has
+    /// the least variance.
+    /// </summary>
+    public static LeafFit Run(LeafProblem problem, CancellationToken cancellation)
+    {
+        List<LeafFit> fits = [];
+        foreach (LawTrust belief in LawTrust.Ladder.TakeWhile(_ => fits is [] or [.., { Conflict: not null }]))
+        {
+            fits.Add(new LeafFit(problem, belief) { IsHeld = fits.Count > 0 }.Iterate(cancellation));
+        }
+
+        LeafFit best = fits.Count > 1 ? fits.MinBy(fit => fit.CmbPower() * (fit.Conflict is null ? 1 : ConflictPenalty))! : fits[0];
+        best.Conflict = fits[0].Conflict;
+        return best.Iterate(cancellation);
+    }
+
+    /// <summary>An estimate of the memory that a fit takes, with its data.</summary>
+    public static double Bytes(int leaves, int channels, int parameters) =>
+        (double)sizeof(double) * leaves * (10 * channels + 3 * GaussianTree.WidthFor(parameters));
+
+    // It stops early when it first finds a conflict.
+    private LeafFit Iterate(CancellationToken cancellation)
+    {
+        (NodeTable data, int size, bool looksForConflict) = (_problem.Data, Measured.Length, Conflict is null);
+        (var tree, var misfits) = (new GaussianTree(Model.Depth, size), new NodeTable(data.Count, LeafLikelihoods.Figures * LawErrors.Length));
+        double weight = Math.Max(1, size) * 4 * Model.Trust.Totals()[0];
+        while (!HasConverged && Iterations < _problem.MostIterations && !(looksForConflict && Conflict is not null))
         {
             bool learnsErrors = ++Iterations <= RootIterations + ErrorIterations;
             NodeLoop.Run(new LeafLikelihoods(Model, data, tree, learnsErrors ? misfits : null), data.Count, cancellation);
-            (double Squares, double Measured)[][] evidence = tree.Solve(steps, cancellation);
+            (double Squares, double Measured)[][] evidence = tree.Solve(Model.Steps, cancellation);
             Measured = [.. Measured.Select((_, j) => evidence.Sum(level => level[j].Measured))];
-            LastMove = Math.Sqrt(ParallelLoop.SumRanges(data.Count, (start, end) => Move(tree.Leaves, start, end)) / Math.Max(1, size)
-                / (data.Count / trust.Count * trust.Totals()[0]));
+            LastMove = Math.Sqrt(ParallelLoop.SumRanges(data.Count, (start, end) => Move(tree.Leaves, start, end)) / weight);
             HasConverged = !learnsErrors && LastMove < Tolerance;
-            Conflict = learnsErrors ? null : ParameterAtLimit() ?? (!HasConverged && Iterations >= RestlessIterations ? "the parameters do not settle" : null);
+            Conflict ??= learnsErrors ? null : ParameterAtLimit(data, cancellation);
             if (learnsErrors && Iterations > RootIterations)
             {
-                errors.Update(misfits);
+                _errors.Update(misfits);
             }
 
             if (Iterations >= RootIterations && !HasConverged)
@@ -44,51 +91,40 @@ internal sealed class LeafFit
                 LearnSteps(evidence);
             }
         }
+
+        return this;
     }
 
-    public LeafModel Model { get; }
-
-    public int Iterations { get; }
-
-    public bool HasConverged { get; }
-
-    /// <summary>The rms of the last move of θ, in standard errors.</summary>
-    public double LastMove { get; }
-
-    /// <summary>The share of each channel's foregrounds that the laws miss.</summary>
-    public double[] LawErrors { get; }
-
-    /// <summary>For each parameter, the number of independent values that the data determine.</summary>
-    public double[] Measured { get; }
-
-    /// <summary>What showed that the laws contradict the data, in words for a user; null if nothing did.</summary>
-    public string? Conflict { get; private set; }
-
-    /// <summary>Fits with full trust in the laws, and if they contradict the data, again with little.</summary>
-    public static LeafFit Run(LeafProblem problem, CancellationToken cancellation) =>
-        new LeafFit(problem, LawTrust.Full, cancellation) is var fit && fit.Conflict is { } conflict
-            ? new(problem, LawTrust.Doubtful, cancellation) { Conflict = conflict }
-            : fit;
-
-    /// <summary>An estimate of the memory that a fit takes, with its data.</summary>
-    public static double Bytes(int leaves, int channels, int parameters) =>
-        (double)sizeof(double) * leaves * (10 * channels + 3 * GaussianTree.WidthFor(parameters));
-
-    private string? ParameterAtLimit()
+    // All weights keep the CMB whole, so what sets two fits apart is the foregrounds and the noise that they leave.
+    private double CmbPower()
     {
-        (NodeTable departures, NodeTable trust) = (Model.Departures, Model.Trust);
-        return Model.Laws.Parameters
-            .Where((_, j) => ParallelLoop.SumRanges(Model.Count, (start, end) => Enumerable.Range(start, end - start)
-                .Sum(leaf => Math.Abs(departures[leaf][j]) > 0.999 * ResponseCurve.MostSpreads ? trust[leaf / 4][0] : 0))
-                > MostShareAtLimit * 4 * trust.Totals()[0])
-            .Select(parameter => $"{parameter.Name} runs to the limit of its prior").FirstOrDefault();
+        (NodeTable weights, NodeTable data) = (LeafWeights.Of(Model), _problem.Data);
+        return ParallelLoop.SumRanges(data.Count, (start, end) => Enumerable.Range(start, end - start).Sum(leaf => _problem.Trust[leaf / 4][0]
+            * Enumerable.Range(0, data.Width / weights.Width).Sum(part => Math.Pow(ShortVector.Dot(weights[leaf], data[leaf][(part * weights.Width)..]), 2))));
+    }
+
+    // The parameters of a component that is absent drift anywhere, and do no harm.
+    private string? ParameterAtLimit(NodeTable data, CancellationToken cancellation)
+    {
+        (NodeTable trust, MixingLaws laws) = (Model.Trust, Model.Laws);
+        var estimates = new Lazy<LeafEstimates>(() => new(
+            Model, new([.. laws.Components.Select(law => law with { Curve = law.Curve.Of(law.Curve.Brightest) })]), data, cancellation));
+        return laws.Parameters
+            .Where((_, j) => IsCommon(leaf => IsAtLimit(leaf, j)) && estimates.Value is var seen
+                && IsCommon(leaf => IsAtLimit(leaf, j) && seen.SignalToNoise(leaf, laws.OwnerOf[j]) > LeastSignalToNoise))
+            .Select(parameter => parameter.Name).FirstOrDefault();
+
+        bool IsAtLimit(int leaf, int j) => Math.Abs(Model.Departures[leaf][j]) > 0.999 * ResponseCurve.MostSpreads;
+
+        bool IsCommon(Func<int, bool> holds) => MostShareAtLimit * 4 * trust.Totals()[0] < ParallelLoop.SumRanges(
+            Model.Count, (start, end) => Enumerable.Range(start, end - start).Sum(leaf => holds(leaf) ? trust[leaf / 4][0] : 0));
     }
 
     // Gives the trusted sum of the squared moves over their variances.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private double Move(NodeTable posterior, int start, int end)
     {
-        double sum = 0;
+        (double sum, double share) = (0, Iterations > DampedFrom ? 0.5 : 1);
         for (int leaf = start; leaf < end; leaf++)
         {
             Span<double> own = Model.Departures[leaf], wanted = posterior[leaf];
@@ -96,7 +132,7 @@ internal sealed class LeafFit
             for (int j = 0; j < own.Length; j++)
             {
                 double move = Math.Clamp(Math.Clamp(wanted[j], -ResponseCurve.MostSpreads, ResponseCurve.MostSpreads) - own[j], -MostMove, MostMove);
-                own[j] += move;
+                own[j] += share * move;
                 sum += trust * move * move / wanted[own.Length + j * (own.Length + 1)];
             }
         }
@@ -108,9 +144,9 @@ internal sealed class LeafFit
     private void LearnSteps((double Squares, double Measured)[][] evidence)
     {
         double[][] steps = Model.Steps;
-        for (int j = 0; j < _isGiven.Length; j++)
+        for (int j = 0; j < _problem.IsGiven.Length; j++)
         {
-            for (int level = _isGiven[j] ? 0 : 1; level < steps.Length; level++)
+            for (int level = _problem.IsGiven[j] ? 0 : 1; level < steps.Length; level++)
             {
                 (double squares, double measured) = evidence[level][j];
                 steps[level][j] = level > 0 && Iterations == RootIterations
@@ -118,8 +154,8 @@ internal sealed class LeafFit
                     : (squares + PriorSteps / Model.Depth) / (Math.Max(0, measured) + PriorSteps);
             }
 
-            double[][] learned = _isGiven[j] ? steps : steps[1..];
-            double total = learned.Sum(level => level[j]), excess = _isGiven[j] ? total : Math.Max(1, total / (MostSpread * MostSpread));
+            double[][] learned = _problem.IsGiven[j] ? steps : steps[1..];
+            double total = learned.Sum(level => level[j]), excess = _problem.IsGiven[j] ? total : Math.Max(1, total / (MostSpread * MostSpread));
             Array.ForEach(learned, level => level[j] /= excess);
         }
     }

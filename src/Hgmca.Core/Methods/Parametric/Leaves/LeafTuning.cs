@@ -10,9 +10,14 @@ internal static class LeafTuning
     // The prior of a level's variance counts for this many measured steps. A learned spread is at most this many of the stated one.
     public const double PriorSteps = 2, MostSpread = 2;
 
-    // The laws contradict the data if a parameter is at its limit on this share of the sky, or still moves after so many iterations.
-    public const double MostShareAtLimit = 0.01;
-    public const int RestlessIterations = 40;
+    // The laws contradict the data if a parameter is at its limit on this share of the sky, where its component is this clear.
+    public const double MostShareAtLimit = 0.01, LeastSignalToNoise = 5;
+
+    // A fit with such a conflict may mix its foregrounds badly, so it is kept only if its CMB has this much less variance.
+    public const double ConflictPenalty = 1.1;
+
+    // After this many iterations, moves are halved, so that θ cannot swing to and fro.
+    public const int DampedFrom = 16;
 
     // The errors of the laws start at this share of the foregrounds, and their squares change by at most this factor at a time.
     public const double FirstLawError = 0.01, MostErrorChange = 5;

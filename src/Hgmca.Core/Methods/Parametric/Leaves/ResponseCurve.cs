@@ -22,6 +22,9 @@ internal sealed record ResponseCurve(double[] Central, int[][] Powers, double[] 
     // No real law changes by this many e-folds, and more could overflow.
     private const double MostExponent = 100;
 
+    /// <summary>The channel that sees the most of it.</summary>
+    public int Brightest => Central.Index().MaxBy(one => Math.Abs(one.Item)).Index;
+
     /// <summary>Interpolates responses, which are a function of some departures. Null if one changes sign or is not finite.</summary>
     public static ResponseCurve? Through(int parameters, Func<double[], double[]> responsesAt)
     {

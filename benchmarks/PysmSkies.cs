@@ -18,17 +18,20 @@ internal static class PysmSkies
     }
 
     /// <summary>LiteBIRD's fifteen channels, with Q and U.</summary>
-    public static SimulatedSky LiteBird(int seed, double r = 0) => Observe(Instrument.LiteBird.Channels, seed, new() { TensorToScalarRatio = r });
+    public static SimulatedSky LiteBird(int seed, double r = 0) =>
+        Observe(Instrument.LiteBird.Channels, seed, new() { TensorToScalarRatio = r });
 
     /// <summary>Maps of a simulation as a sky whose channels state their frequencies and nothing else.</summary>
-    public static SkyOptions FrequenciesOf(SimulatedSky sky) => ReferenceSkies.At(sky.Instrument.Channels.Select(channel => channel.Frequency.Gigahertz));
+    public static SkyOptions FrequenciesOf(SimulatedSky sky) =>
+        ReferenceSkies.At(sky.Instrument.Channels.Select(channel => channel.Frequency.Gigahertz));
 
     public static int ChannelAt(SimulatedSky sky, double gigahertz) =>
         sky.Instrument.Channels.Index().Single(one => one.Item.Frequency.Gigahertz == gigahertz).Index;
 
     /// <summary>The 60 % of the sky where some foregrounds are faintest.</summary>
     public static HealpixMap Faintest(IEnumerable<HealpixMap> parts) => SkyCuts.Faintest(
-        parts.Select(part => part.WithStorage([.. part.Storage.Select(value => value * value)])).Aggregate((a, b) => a.Add(b)), 0.6);
+        parts.Select(part => part.WithStorage([.. part.Storage.Select(value => value * value)])).Aggregate((a, b) => a.Add(b)),
+        0.6);
 
     private static SimulatedSky Observe(IEnumerable<InstrumentChannel> channels, int seed, PolarizationOptions? polarization) =>
         SimulatedSky.Simulate(new()
@@ -44,9 +47,12 @@ internal static class PysmSkies
     private static Galaxy Read()
     {
         (Template dust, Template synchrotron) = (Stored("d1", 353), Stored("s1", 30));
-        (HealpixMap at30, HealpixMap at100, HealpixMap steeper) = (Stored("d1", 30).Map, Stored("d1", 100).Map, Stored("s1", 100).Map);
+        (HealpixMap at30, HealpixMap at100, HealpixMap steeper) =
+            (Stored("d1", 30).Map, Stored("d1", 100).Map, Stored("s1", 100).Map);
         HealpixMap kelvin = Tabulate(pixel => Bisection.TryFindRoot(
-            trial => Index(at30, 30, pixel, trial) - Index(at100, 100, pixel, trial), 10, 40, 1e-9, 100, out double root) ? root : 20);
+            trial => Index(at30, 30, pixel, trial) - Index(at100, 100, pixel, trial), 10, 40, 1e-9, 100, out double root)
+                ? root
+                : 20);
         return new()
         {
             Dust = dust,
@@ -62,11 +68,13 @@ internal static class PysmSkies
         double Index(HealpixMap lower, double gigahertz, int pixel, double temperature) => Math.Log(
             lower[pixel] / dust.Map[pixel] / EmissionLaws.ModifiedBlackBody(gigahertz, 353, 0, temperature), gigahertz / 353);
 
-        HealpixMap Tabulate(Func<int, double> valueOf) => HealpixMap.Tabulate(dust.Map.Grid, unit: null, CoordinateFrame.Galactic, valueOf);
+        HealpixMap Tabulate(Func<int, double> valueOf) =>
+            HealpixMap.Tabulate(dust.Map.Grid, unit: null, CoordinateFrame.Galactic, valueOf);
 
         static Template Stored(string model, int gigahertz)
         {
-            StokesMap map = StokesMap.ReadFits(ReferenceSkies.PathOf($"pysm/{model}_{gigahertz:D3}GHz.fits")).Select(part => part.WithUnit("uK_RJ"));
+            StokesMap map = StokesMap.ReadFits(ReferenceSkies.PathOf($"pysm/{model}_{gigahertz:D3}GHz.fits"))
+                .Select(part => part.WithUnit("uK_RJ"));
             return new(map.I!, Frequency.FromGigahertz(gigahertz)) { Polarization = model is "d1" or "s1" ? map : null };
         }
     }

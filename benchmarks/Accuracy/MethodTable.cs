@@ -58,7 +58,9 @@ internal static class MethodTable
         SeparationOptions options = row.ForChannels(known.Sky.ChannelCount);
         bool needsFrequencies = options is ParametricOptions && !known.Sky.Description.HasFrequencies;
         Trial trial = known.Scorer.Try(
-            options.CreateSolver(), needsFrequencies ? new(known.Sky.Maps, PysmSkies.FrequenciesOf(known.Simulation)) : known.Sky);
+            options.CreateSolver(), needsFrequencies
+                ? new(known.Sky.Maps, PysmSkies.FrequenciesOf(known.Simulation))
+                : known.Sky);
         return new Figures(trial.Score.Rmse.WholeSky, trial.Score.Rmse.Masked!.Value, trial.Elapsed.TotalSeconds);
     })];
 

@@ -13,7 +13,8 @@ internal sealed class SweepWorkload : IDisposable
         var options = new HgmcaOptions { Depth = 3, Sources = 5 };
         SparsePlan plan = SparsePlan.For(sky.Description, options).Single();
         HarmonicCoefficients[] channels = [.. sky.Harmonics(plan.Layout.Band.Lmax, default)];
-        var job = new BandJob(sky, 0, plan.Layout, channels, plan.Constraints, options.Begin(sky), null, _ => { }, _ => { }, default);
+        var job =
+            new BandJob(sky, 0, plan.Layout, channels, plan.Constraints, options.Begin(sky), null, _ => { }, _ => { }, default);
         _problem = new(job, plan, options);
         PatchSamples samples = _problem.Samples;
         var start = FirstMixing.Of(_problem, node: 0);

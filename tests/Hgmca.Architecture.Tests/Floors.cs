@@ -14,7 +14,8 @@ internal static class Floors
         ["Hgmca.Core"] =
         [
             "Analysis/Agreement", "Analysis/Scores", "Analysis/Foregrounds", "Analysis/Noise", "Analysis/Ensembles", "Analysis/Tables",
-            "Storage", "Methods", "Methods/Parametric", "Methods/Parametric/Leaves", "Methods/Ilc", "Methods/Gmca", "Methods/Gmca/Factorization", "Methods/Gmca/Refit", "Methods/Gmca/Checkpoints",
+            "Storage", "Methods", "Methods/Smica", "Methods/Sevem", "Methods/Gnilc", "Methods/Parametric", "Methods/Parametric/Leaves",
+            "Methods/Ilc", "Methods/Gmca", "Methods/Gmca/Factorization", "Methods/Gmca/Refit", "Methods/Gmca/Checkpoints",
             "Methods/Descent", "Methods/Sparsity", "Methods/Regression", "Methods/Fitting",
             "Models", "Models/Weights", "Compact", "Calibration", "Scales", "Sky", "Physics", "Algebra",
         ],

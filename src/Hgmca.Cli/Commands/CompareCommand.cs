@@ -1,5 +1,3 @@
-using System.CommandLine;
-
 namespace Hgmca.Cli;
 
 /// <summary><c>hgmca compare</c>: separates one sky by several methods, and shows where they disagree.</summary>
@@ -14,10 +12,12 @@ internal sealed class CompareCommand : Command
         "--methods", $"The methods. Default: {string.Join(',', SeparationMethods.Independent)}.", "NAME,...");
 
     private readonly Option<double?> _smoothing = CommonOptions.Number(
-        "--smooth", "The FWHM in arcminutes by which maps are smoothed before their spread is taken. Default: 80.", 0, ChannelOptions.MostArcminutes);
+        "--smooth", "The FWHM in arcminutes by which maps are smoothed before their spread is taken. Default: 80.", 0,
+        ChannelOptions.MostArcminutes);
 
     private readonly Option<double?> _threshold = CommonOptions.Number(
-        "--threshold", "The spread above which the sky is masked, in the maps' unit. Default: three times its median.", 1e-30, 1e30);
+        "--threshold", "The spread above which the sky is masked, in the maps' unit. Default: three times its median.", 1e-30,
+        1e30);
 
     private readonly Option<int?> _threads = CommonOptions.Threads();
     private readonly Option<bool> _overwrite = CommonOptions.Overwrite(), _quiet = CommonOptions.Quiet();
@@ -39,9 +39,11 @@ internal sealed class CompareCommand : Command
         ResolvedLine line = _sky.Resolve(typed, OfRunFile, ignored: new SeparationArguments().OfRunFile);
         line = line with { Maps = FilePatterns.Maps(line.Maps, _context) };
         ParseResult parsed = line.Parsed;
-        (string folder, bool overwrite, bool quiet) = (parsed.GetRequiredValue(_out), parsed.GetValue(_overwrite), parsed.GetValue(_quiet));
+        (string folder, bool overwrite, bool quiet) =
+            (parsed.GetRequiredValue(_out), parsed.GetValue(_overwrite), parsed.GetValue(_quiet));
         string[] methods = parsed.GetValue(_methods) is { } list
-            ? [.. TypedText.ToList(list).Select(name => TypedText.ToChoice(name, _methods.Name, SeparationMethods.Names)).Distinct()]
+            ? [.. TypedText.ToList(list).Select(name => TypedText.ToChoice(name, _methods.Name, SeparationMethods.Names))
+                .Distinct()]
             : [.. SeparationMethods.Independent];
         if (methods.Length < 2)
         {
@@ -50,17 +52,23 @@ internal sealed class CompareCommand : Command
 
         bool polarized = parsed.GetValue(_sky.Polarized);
         AtomicFolder.CheckDestination(
-            folder, overwrite, ComparisonJob.FileNames(methods, polarized), Destinations.Check(parsed, [], overwrite, line.Inputs));
+            folder, overwrite, ComparisonJob.FileNames(methods, polarized),
+            Destinations.Check(parsed, [], overwrite, line.Inputs));
         using IDisposable threads = parsed.UseThreads(_threads);
         var options = new AgreementOptions { Threshold = parsed.GetValue(_threshold) };
-        options = parsed.GetValue(_smoothing) is double width ? options with { Smoothing = Beam.Gaussian(Angle.FromArcminutes(width)) } : options;
-        var job = new ComparisonJob(_fit.ReadEach(parsed, _context, _sky.Common.FrameIn(parsed), methods), options, _context.Cancellation);
+        options = parsed.GetValue(_smoothing) is double width
+            ? options with { Smoothing = Beam.Gaussian(Angle.FromArcminutes(width)) }
+            : options;
+        var job = new ComparisonJob(
+            _fit.ReadEach(parsed, _context, _sky.Common.FrameIn(parsed), methods), options, _context.Cancellation);
         SkyInput input = _sky.Read(line, _context);
-        MethodAgreement[] agreements = ProgressDisplay.Run(_context, quiet, report => job.Run(input, polarized, folder, overwrite, report));
+        MethodAgreement[] agreements =
+            ProgressDisplay.Run(_context, quiet, report => job.Run(input, polarized, folder, overwrite, report));
         _context.Warn(job.Warnings);
         if (!quiet)
         {
-            _context.Output.WriteLine($"Wrote {PrintableText.ToOneLine(folder)}. Open {ComparisonJob.ReportFile} there to see the maps.");
+            _context.Output.WriteLine(
+                $"Wrote {PrintableText.ToOneLine(folder)}. Open {ComparisonJob.ReportFile} there to see the maps.");
             Array.ForEach(agreements, agreement => _context.Print(agreement.Table));
         }
     }

@@ -25,7 +25,9 @@ internal sealed class ComparisonJob(FitRequest[] requests, AgreementOptions opti
            select name,
     ];
 
-    /// <summary>Runs it, and gives the agreement of the temperature and then that of Q and U, as far as the sky has them.</summary>
+    /// <summary>
+    /// Runs it, and gives the agreement of the temperature and then that of Q and U, as far as the sky has them.
+    /// </summary>
     public MethodAgreement[] Run(SkyInput input, bool polarized, string folder, bool overwrite, Action<FitProgress> report)
     {
         report(new("Reading maps", 0));
@@ -43,13 +45,15 @@ internal sealed class ComparisonJob(FitRequest[] requests, AgreementOptions opti
 
         if (polarized)
         {
-            agreements[PolarizedEnd] = MethodAgreement.OfPolarized(results.Select(one => (one.Name, StokesMap.Of(one.Maps))), own, cancellation);
+            agreements[PolarizedEnd] =
+                MethodAgreement.OfPolarized(results.Select(one => (one.Name, StokesMap.Of(one.Maps))), own, cancellation);
         }
 
         report(new("Drawing the report", 0.9));
         HtmlReport page = HtmlReport.OfAgreements([.. agreements.Values], new() { Warnings = [.. Warnings] }, cancellation);
         Dictionary<string, Action<string>> files = results.ToDictionary(
-            one => MapFile(one.Name), one => (Action<string>)(path => one.Maps.WriteFits(path, new() { Cards = one.Cards }, cancellation)));
+            one => MapFile(one.Name), one =>
+                (Action<string>)(path => one.Maps.WriteFits(path, new() { Cards = one.Cards }, cancellation)));
         files[ReportFile] = path => page.Write(path);
         agreements.ToList().ForEach(one => AddFiles(files, one.Value, one.Key));
         AtomicFolder.Write(folder, overwrite, files);
@@ -58,7 +62,8 @@ internal sealed class ComparisonJob(FitRequest[] requests, AgreementOptions opti
         (string, HealpixMap[], IReadOnlyList<FitsCard>) Separate(FitRequest request, int index)
         {
             var job = new SeparationJob(request, polarized, cancellation);
-            IProgress<FitProgress> step = new ProgressStep(report, 0.8 * index / requests.Length, 0.8 * (index + 1) / requests.Length, $"{request.Method}: ");
+            IProgress<FitProgress> step = new ProgressStep(
+                report, 0.8 * index / requests.Length, 0.8 * (index + 1) / requests.Length, $"{request.Method}: ");
             Separation result = stokes is null ? job.Separate(sky, step.Report) : job.Separate(stokes, step.Report);
             _warnings.AddRange(result.Warnings.Select(text => (request.Method, text)));
             return (request.Method, result.Maps, result.Provenance);
@@ -68,7 +73,8 @@ internal sealed class ComparisonJob(FitRequest[] requests, AgreementOptions opti
     private static string MapFile(string method) => $"cmb_{method}.fits";
 
     private static string[] PairFiles(string first, string second, string end) =>
-        [$"{first}_minus_{second}{end}.fits", .. (end == "" ? ["TT"] : (string[])["EE", "BB"]).Select(name => $"{first}_minus_{second}_{name}.txt")];
+        [$"{first}_minus_{second}{end}.fits",
+            .. (end == "" ? ["TT"] : (string[])["EE", "BB"]).Select(name => $"{first}_minus_{second}_{name}.txt")];
 
     private void AddFiles(Dictionary<string, Action<string>> files, MethodAgreement agreement, string end)
     {
@@ -81,7 +87,8 @@ internal sealed class ComparisonJob(FitRequest[] requests, AgreementOptions opti
                 new("THRESH", agreement.Threshold, "spread above which the sky is masked"),
             ],
         };
-        files[$"spread{end}.fits"] = path => agreement.Spread.WriteFits(path, writing with { ColumnName = "SPREAD" }, cancellation);
+        files[$"spread{end}.fits"] = path =>
+            agreement.Spread.WriteFits(path, writing with { ColumnName = "SPREAD" }, cancellation);
         files[$"mask{end}.fits"] = path => agreement.Mask.WriteFits(path, writing with { ColumnName = "MASK" }, cancellation);
         foreach (MapDifference difference in agreement.Differences)
         {
@@ -90,7 +97,8 @@ internal sealed class ComparisonJob(FitRequest[] requests, AgreementOptions opti
             foreach ((string name, (string kind, BinnedSpectrum spectrum)) in names.Skip(1).Zip(difference.Spectra))
             {
                 files[name] = path => spectrum.WriteText(
-                    path, comments: [$"{kind} of {difference} on mask{end}.fits", PowerSpectrum.UnitNote(agreement.Spread.Unit), "No beam is removed"]);
+                    path, comments: [$"{kind} of {difference} on mask{end}.fits", PowerSpectrum.UnitNote(agreement.Spread.Unit),
+                        "No beam is removed"]);
             }
         }
     }

@@ -30,7 +30,13 @@ internal static class CommonOptions
         new(name) { Description = description, HelpName = helpName };
 
     public static Option<string[]> MapList(string name, string description) =>
-        new(name) { Description = description, HelpName = "FILE,...", AllowMultipleArgumentsPerToken = true, Arity = ArgumentArity.OneOrMore };
+        new(name)
+        {
+            Description = description,
+            HelpName = "FILE,...",
+            AllowMultipleArgumentsPerToken = true,
+            Arity = ArgumentArity.OneOrMore
+        };
 
     public static Option<string> Choice(string name, string description, params string[] values)
     {

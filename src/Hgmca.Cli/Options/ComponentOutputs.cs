@@ -5,7 +5,8 @@ internal sealed class ComponentOutputs
 {
     private readonly Option<string> _folder = CommonOptions.Input(
         "--components",
-        "Also write maps of dust, synchrotron, free-free and spinning dust, their indices, and what else the method gives.", "DIR");
+        "Also write maps of dust, synchrotron, free-free and spinning dust, their indices, and what else the method gives.",
+        "DIR");
 
     private readonly Option<double?> _frequency = CommonOptions.Number(
         "--component-freq",
@@ -48,7 +49,9 @@ internal sealed class ComponentOutputs
             context.Warn($"{folder}: it gets no maps of dust and the other foregrounds, which need frequencies (--freq).");
         }
 
-        IEnumerable<string> written = maps is null ? [] : [.. maps.Temperature.Keys, .. maps.Polarization.Keys, .. maps.Parameters.Keys];
+        IEnumerable<string> written = maps is null
+            ? []
+            : [.. maps.Temperature.Keys, .. maps.Polarization.Keys, .. maps.Parameters.Keys];
         context.Warn(FilesOf(folder).Except(written.Select(name => $"{name}.fits")).Except(products.FileNames)
             .Select(name => Path.Combine(folder, name))
             .Where(File.Exists)

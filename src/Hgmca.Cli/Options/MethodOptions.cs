@@ -14,7 +14,8 @@ internal sealed class MethodOptions(string prefix = "--")
         new("A map with 0 where the sky counts for less in the fit, and 1 elsewhere. The output is not masked.", prefix);
 
     private readonly Option<double?> _maskWeight =
-        Number("--mask-weight", "The factor on the data where the fit's mask is 0. Default: 0.5; 0 for smica and sevem.", 0.0, 1.0);
+        Number(
+            "--mask-weight", "The factor on the data where the fit's mask is 0. Default: 0.5; 0 for smica and sevem.", 0.0, 1.0);
 
     private readonly Option<bool> _noCalibrate =
         Flag("--no-calibrate", "Take the channels' gains and beams as stated, and do not measure them.");
@@ -71,7 +72,8 @@ internal sealed class MethodOptions(string prefix = "--")
     {
         parsed.RequireFor(_mask.Files, _maskWeight);
         HealpixMap? mask = _mask.Read(parsed, context, frame);
-        return [.. methods.Select(method => new FitRequest(Amended(SeparationMethods.Configure(method).Options, parsed, mask), null, 1, []))];
+        return [.. methods
+            .Select(method => new FitRequest(Amended(SeparationMethods.Configure(method).Options, parsed, mask), null, 1, []))];
     }
 
     private SeparationOptions Amended(SeparationOptions options, ParseResult parsed, HealpixMap? mask) => options with

@@ -1,5 +1,3 @@
-using System.CommandLine;
-
 namespace Hgmca.Cli;
 
 /// <summary>A command line with its run file's options, that file's channels, and the maps that were typed.</summary>
@@ -13,7 +11,8 @@ internal sealed record ResolvedLine(ParseResult Parsed, IReadOnlyList<Dictionary
 internal sealed class SkyArguments
 {
     private readonly Argument<string[]> _maps = CommonOptions.Maps(
-        "One HEALPix FITS map for each frequency, or their folder; or none with a run file or with splits.", ArgumentArity.ZeroOrMore);
+        "One HEALPix FITS map for each frequency, or their folder; or none with a run file or with splits.",
+        ArgumentArity.ZeroOrMore);
 
     private readonly Option<string[]> _first = CommonOptions.MapList(
         "--first", "A split of each channel, such as its first half mission. The ILCs then use cross-covariances.");
@@ -26,14 +25,17 @@ internal sealed class SkyArguments
     private readonly RunFileOption _config = new();
     private readonly ChannelOptions _channels = new(withResolution: true);
 
-    public Option<bool> Polarized { get; } = CommonOptions.Polarized("Separate Q and U as E and B, and I too if the maps have it.");
+    public Option<bool> Polarized { get; } =
+        CommonOptions.Polarized("Separate Q and U as E and B, and I too if the maps have it.");
 
     public CommonSkyOptions Common { get; } = new();
 
     /// <summary>The options that a grid of jobs may set. Splits come from a run file there.</summary>
     public Option[] OfFiles => [_config.Option, .. _channels.All, .. Common.All];
 
-    /// <summary>Adds all but <see cref="Polarized"/> and the <see cref="Common"/> options, which a run file may set too.</summary>
+    /// <summary>
+    /// Adds all but <see cref="Polarized"/> and the <see cref="Common"/> options, which a run file may set too.
+    /// </summary>
     public void AddTo(Command command)
     {
         command.Add(_maps);
@@ -63,26 +65,31 @@ internal sealed class SkyArguments
         if (first.Length + second.Length > 0 && (first.Length != count || second.Length != count))
         {
             throw new InvalidInputException(
-                $"{_first.Name} has {first.Length} maps and {_second.Name} has {second.Length}, for {count} channels. Give each one "
+                $"{_first.Name} has {first.Length} maps and {_second.Name} has {second.Length}, for {count} channels. Give each "
+                    + "one "
                 + "map for each channel, and put the channels' own maps before both.");
         }
 
-        IEnumerable<Channel> channels = _channels.Read(line.Parsed, count, line.Channels).Select(own => ChannelOptions.Amend(new(), own));
+        IEnumerable<Channel> channels =
+            _channels.Read(line.Parsed, count, line.Channels).Select(own => ChannelOptions.Amend(new(), own));
         return first.Length > 0 && rms.Length > 0
             ? throw new InvalidInputException($"{_rms.Name} and the splits both give the noise. Give one of them.")
             : new(maps, Common.Read(line.Parsed, channels), context) { First = first, Second = second, NoiseRms = rms };
 
         string[] Listed(Option<string[]> option) => PathsOf(
-            FilePatterns.Maps((line.Parsed.GetValue(option) ?? []).SelectMany(TypedText.ToList), context), SettingArguments.KeyOf(option), isNeeded: false);
+            FilePatterns.Maps((line.Parsed.GetValue(option) ?? []).SelectMany(TypedText.ToList), context),
+            SettingArguments.KeyOf(option), isNeeded: false);
 
         // Maps on the command line take the places of a run file's, so one file can serve many skies.
         string[] PathsOf(string[] typed, string key, bool isNeeded) =>
             typed.Length == 0 && (isNeeded || line.Channels.Any(entry => entry.ContainsKey(key)))
                 ? [.. line.Channels.Select((entry, i) => entry.GetValueOrDefault(key)?.AsPath()
-                    ?? throw new InvalidInputException($"{RunFileIn(line.Parsed)}: channel {i + 1} has no '{key}'. Name its file."))]
+                    ?? throw new InvalidInputException(
+                        $"{RunFileIn(line.Parsed)}: channel {i + 1} has no '{key}'. Name its file."))]
             : typed.Length == 0 || line.Channels.Count == 0 || line.Channels.Count == typed.Length ? typed
             : throw new InvalidInputException(
-                $"{RunFileIn(line.Parsed)}: it has {line.Channels.Count} channels, but {typed.Length} maps were given. Give one for "
+                $"{RunFileIn(line.Parsed)}: it has {line.Channels.Count} channels, but {typed.Length} maps were given. Give one "
+                    + "for "
                 + "each, or none.");
     }
 }

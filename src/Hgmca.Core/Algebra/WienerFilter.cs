@@ -1,8 +1,9 @@
 namespace Hgmca.Core;
 
 /// <summary>
-/// The Wiener estimate of independent sources with known columns. Their variances come from the data, by expectation-maximisation.
-/// A source that is not active gets a small variance, and so takes up no noise and nothing of the others.
+/// The Wiener estimate of independent sources with known columns. Their variances come from the data, by
+/// expectation-maximisation. A source that is not active gets a small variance, and so takes up no noise and nothing of the
+/// others.
 /// </summary>
 internal sealed class WienerFilter
 {
@@ -15,7 +16,8 @@ internal sealed class WienerFilter
     /// <param name="noise">What noise adds to their diagonal.</param>
     /// <param name="errors">The covariance of all but the sources, with that noise.</param>
     public WienerFilter(
-        Matrix<double> mixing, IEnumerable<(int Source, Vector<double> Slope)> slopes, Matrix<double> moments, Vector<double> noise,
+        Matrix<double> mixing, IEnumerable<(int Source, Vector<double> Slope)> slopes, Matrix<double> moments,
+        Vector<double> noise,
         Matrix<double> errors)
     {
         Matrix<double>[] shapes = [.. mixing.EnumerateColumns().Select(column => column.OuterProduct(column))];
@@ -27,7 +29,8 @@ internal sealed class WienerFilter
         // Each starts as bright as the channels allow. One that no channel sees stays at zero.
         Vector<double> powers = moments.Diagonal() + noise;
         double[] variances = [.. mixing.EnumerateColumns()
-            .Select(column => column.PointwisePower(2).PointwiseDivide(powers).Maximum()).Select(most => most > 0 ? 1 / most : 0)];
+            .Select(column => column.PointwisePower(2).PointwiseDivide(powers).Maximum())
+                .Select(most => most > 0 ? 1 / most : 0)];
         (Weights, Errors) = (mixing.Transpose(), new double[variances.Length]);
         for (int step = 0; step <= Steps; step++)
         {

@@ -12,7 +12,9 @@ internal static class ZeroLevels
     public static bool AreOwn(MultiFrequencySky sky, ChannelOffsets offsets) =>
         offsets is { HasForeignMonopole: false, HasForeignDipole: false } && sky.Options.Remove == default;
 
-    /// <summary>Changes coefficients that nobody else holds, and gives the levels that they had. Foreign dipoles go too.</summary>
+    /// <summary>
+    /// Changes coefficients that nobody else holds, and gives the levels that they had. Foreign dipoles go too.
+    /// </summary>
     /// <remarks>The faintest sky is found by rank, which offsets in the level do not change.</remarks>
     public static Vector<double> Remove(
         HarmonicCoefficients[] channels, ChannelOffsets offsets, FitMask mask, CancellationToken cancellation)

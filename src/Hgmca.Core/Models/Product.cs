@@ -1,6 +1,8 @@
 namespace Hgmca.Core;
 
-/// <summary>A map that a method gives besides its CMB, under the name of its file. It has either coefficients or pixels.</summary>
+/// <summary>
+/// A map that a method gives besides its CMB, under the name of its file. It has either coefficients or pixels.
+/// </summary>
 internal sealed record Product(string Name)
 {
     /// <summary>The coefficients of the model's field. Those of E and of B together make Q and U.</summary>
@@ -15,7 +17,9 @@ internal sealed record Product(string Name)
     /// <summary>What its header should say.</summary>
     public FitsCard?[] Cards { get; init; } = [];
 
-    /// <summary>Something of a channel, named by its frequency where that tells it from the others, or else by its number.</summary>
+    /// <summary>
+    /// Something of a channel, named by its frequency where that tells it from the others, or else by its number.
+    /// </summary>
     public static Product OfChannel(string stem, SkyDescription sky, int channel)
     {
         Frequency? frequency = sky.Channels[channel].Frequency;

@@ -18,10 +18,15 @@ public sealed record ResultTable(string Title, IReadOnlyList<string> Columns, IR
         .Where(one => one.Second is not null)
         .Select(one => $"{one.First} {Format(one.Second)}"));
 
-    /// <summary>The title and the columns' names as comments, and then the rows with every digit, for a program to read.</summary>
+    /// <summary>
+    /// The title and the columns' names as comments, and then the rows with every digit, for a program to read.
+    /// </summary>
     internal string ToPlainText() => string.Concat(
-        Rows.Select(row => string.Join(' ', row.Select(cell => cell is double number ? FormattableString.Invariant($"{number:R}") : Format(cell))))
-            .Prepend($"# {string.Join(' ', Columns)}").Prepend($"# {PrintableText.ToOneLine(Title)}").Select(line => $"{line}\n"));
+        Rows.Select(
+            row => string.Join(
+                ' ', row.Select(cell => cell is double number ? FormattableString.Invariant($"{number:R}") : Format(cell))))
+            .Prepend($"# {string.Join(' ', Columns)}").Prepend($"# {PrintableText.ToOneLine(Title)}")
+                .Select(line => $"{line}\n"));
 
     internal bool IsText(int column) => Rows.Any(row => row[column] is string);
 

@@ -117,10 +117,12 @@ public abstract partial class SeparationModel : ISeparationModel
         Sum(Conform(sky), WeightsByBand, LowMultipoles, cancellation);
 
     /// <summary>The maps that only this method gives, from a conformed sky. Brightness is at a frequency.</summary>
-    internal virtual IEnumerable<Product> Products(MultiFrequencySky sky, Frequency frequency, CancellationToken cancellation) => [];
+    internal virtual IEnumerable<Product> Products(MultiFrequencySky sky, Frequency frequency, CancellationToken cancellation) =>
+        [];
 
     /// <summary>The foregrounds of any sky and their parameters, if the method fits them itself; otherwise null.</summary>
-    internal virtual Product[]? OwnForegrounds(MultiFrequencySky sky, Frequency frequency, CancellationToken cancellation) => null;
+    internal virtual Product[]? OwnForegrounds(MultiFrequencySky sky, Frequency frequency, CancellationToken cancellation) =>
+        null;
 
     /// <summary>The <see cref="Tables"/>, under the names of their files.</summary>
     internal virtual IEnumerable<(string Name, ResultTable Table)> NamedTables() => [];

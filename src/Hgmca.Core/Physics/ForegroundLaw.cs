@@ -7,7 +7,8 @@ namespace Hgmca.Core;
 /// <param name="Parameters">The parameters, with their means and standard deviations over the real sky.</param>
 /// <param name="Shape">From a frequency, a reference and the parameters, the ratio of the Rayleigh-Jeans temperatures.</param>
 internal sealed record ForegroundLaw(
-    string Name, double Gigahertz, double TypicalKelvin, SpectralParameter[] Parameters, Func<double, double, double[], double> Shape)
+    string Name, double Gigahertz, double TypicalKelvin, SpectralParameter[] Parameters, Func<double, double, double[],
+    double> Shape)
 {
     public static ForegroundLaw Dust { get; } = new(
         "dust", 353, 100e-6, [new("beta", 1.55, 0.15), new("temperature", 20, 2) { Unit = "K", IsPositive = true }],
@@ -20,7 +21,8 @@ internal sealed record ForegroundLaw(
         "free-free", 23, 150e-6, [], (at, from, _) => EmissionLaws.PowerLaw(at, from, EmissionLaws.FreeFreeIndex));
 
     public static ForegroundLaw SpinningDust { get; } = new(
-        "spinning-dust", 23, 150e-6, [new("peak", 25, 4) { Unit = "GHz", IsPositive = true }, new("width", 0.6, 0.1) { IsPositive = true }],
+        "spinning-dust", 23, 150e-6,
+        [new("peak", 25, 4) { Unit = "GHz", IsPositive = true }, new("width", 0.6, 0.1) { IsPositive = true }],
         (at, from, own) => EmissionLaws.LogNormal(at, from, own[0], own[1]));
 
     public double[] Means => Array.ConvertAll(Parameters, parameter => parameter.Mean);

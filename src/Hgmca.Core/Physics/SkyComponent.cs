@@ -33,12 +33,15 @@ public sealed class SkyComponent
     /// <summary>Free-free emission: a power law of index −2.14. It is not polarised.</summary>
     public static SkyComponent FreeFree { get; } = Of(ForegroundLaw.FreeFree, isPolarized: false);
 
-    /// <summary>Spinning dust: a Gaussian in ln ν with "peak" = 25 ± 4 GHz and "width" = 0.6 ± 0.1. It is not polarised.</summary>
+    /// <summary>
+    /// Spinning dust: a Gaussian in ln ν with "peak" = 25 ± 4 GHz and "width" = 0.6 ± 0.1. It is not polarised.
+    /// </summary>
     public static SkyComponent SpinningDust { get; } = Of(ForegroundLaw.SpinningDust, isPolarized: false);
 
     /// <summary>
-    /// The first three lines of carbon monoxide. The second has "ratio21" = 0.6 ± 0.15 of the first's brightness in K·km/s, and the
-    /// third "ratio32" = 0.3 ± 0.1 of the second's. A channel with no bandpass counts as a top hat of ± 16 %. It is not polarised.
+    /// The first three lines of carbon monoxide. The second has "ratio21" = 0.6 ± 0.15 of the first's brightness in K·km/s, and
+    /// the third "ratio32" = 0.3 ± 0.1 of the second's. A channel with no bandpass counts as a top hat of ± 16 %. It is not
+    /// polarised.
     /// </summary>
     public static SkyComponent CarbonMonoxide { get; } =
         new("co", [new("ratio21", 0.6, 0.15) { IsPositive = true }, new("ratio32", 0.3, 0.1) { IsPositive = true }], Lines)
@@ -62,7 +65,9 @@ public sealed class SkyComponent
     internal static IReadOnlyList<SkyComponent> BuiltIn { get; } =
         [Dust, Synchrotron, CurvedSynchrotron, FreeFree, SpinningDust, CarbonMonoxide, ThermalSz];
 
-    /// <summary>What tells a built-in component from the others, on the command line and in models; null for a user's own.</summary>
+    /// <summary>
+    /// What tells a built-in component from the others, on the command line and in models; null for a user's own.
+    /// </summary>
     internal string? Key { get; private init; }
 
     /// <summary>The spectrum of a component that was made from one.</summary>
@@ -84,20 +89,24 @@ public sealed class SkyComponent
     /// <param name="name">Up to 32 letters, digits and hyphens.</param>
     /// <param name="parameters">Up to three, with different names.</param>
     /// <param name="intensity">
-    /// The intensity, at any scale, from a frequency and the parameters' values. It must be smooth in those, and keep its sign within
-    /// five spreads of their means.
+    /// The intensity, at any scale, from a frequency and the parameters' values. It must be smooth in those, and keep its sign
+    /// within five spreads of their means.
     /// </param>
     /// <param name="isPolarized">Whether it is fitted in Q and U too.</param>
-    /// <exception cref="ArgumentException">The name has other characters, or the parameters are too many or share a name.</exception>
+    /// <exception cref="ArgumentException">
+    /// The name has other characters, or the parameters are too many or share a name.
+    /// </exception>
     public static SkyComponent FromLaw(
         string name, IEnumerable<SpectralParameter> parameters, Func<Frequency, IReadOnlyList<double>, double> intensity,
         bool isPolarized = true)
     {
         ArgumentNullException.ThrowIfNull(intensity);
         SpectralParameter[] own = [.. Guard.NotNull(parameters)];
-        return own.Length <= MostParameters && own.DistinctBy(one => one.Name, StringComparer.OrdinalIgnoreCase).Count() == own.Length
+        return own.Length <= MostParameters
+            && own.DistinctBy(one => one.Name, StringComparer.OrdinalIgnoreCase).Count() == own.Length
             ? new(SpectralParameter.CheckedName(name), own, Response) { IsPolarized = isPolarized }
-            : throw new ArgumentException($"A law has up to {MostParameters} parameters, with different names.", nameof(parameters));
+            : throw new ArgumentException(
+                $"A law has up to {MostParameters} parameters, with different names.", nameof(parameters));
 
         double Response(Frequency frequency, Bandpass? bandpass, double[] values) =>
             TemperatureUnits.KelvinOf(gigahertz => intensity(Frequency.Nearest(gigahertz), values), frequency, bandpass);
@@ -118,7 +127,8 @@ public sealed class SkyComponent
     {
         bandpass ??= new([(1 - HalfBand) * frequency.Gigahertz, (1 + HalfBand) * frequency.Gigahertz], [1, 1]);
         double[] strengths = [1, ratios[0], ratios[0] * ratios[1]];
-        return s_carbonMonoxideLines.Select((line, i) => strengths[i] * line * BlackBody.JanskysPerKelvin(line) * bandpass.DensityAt(line))
+        return s_carbonMonoxideLines
+            .Select((line, i) => strengths[i] * line * BlackBody.JanskysPerKelvin(line) * bandpass.DensityAt(line))
             .Sum() / bandpass.Average(BlackBody.JanskysPerCmbKelvin);
     }
 }

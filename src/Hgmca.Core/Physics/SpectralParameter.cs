@@ -9,7 +9,9 @@ public sealed partial record SpectralParameter
     /// <param name="name">Up to 32 letters, digits and hyphens, such as "beta".</param>
     /// <param name="mean">The usual value.</param>
     /// <param name="spread">The standard deviation about it. Zero fixes the parameter.</param>
-    /// <exception cref="ArgumentException">The name has other characters, a number is not finite, or the spread is negative.</exception>
+    /// <exception cref="ArgumentException">
+    /// The name has other characters, a number is not finite, or the spread is negative.
+    /// </exception>
     public SpectralParameter(string name, double mean, double spread) =>
         (Name, Mean, Spread) = (CheckedName(name), Guard.Finite(mean), Guard.AtLeast(spread, 0));
 
@@ -30,14 +32,17 @@ public sealed partial record SpectralParameter
     public bool IsPositive
     {
         get;
-        init => field = !value || Mean > 0 ? value : throw new ArgumentException($"The mean of {Name} is not positive.", nameof(value));
+        init => field = !value || Mean > 0
+            ? value
+            : throw new ArgumentException($"The mean of {Name} is not positive.", nameof(value));
     }
 
     /// <summary>What it is called in files and priors, as a parameter of some component.</summary>
     internal string NameIn(string component) => $"{Name}_{component}";
 
     /// <summary>The value that lies a number of spreads from the mean.</summary>
-    internal double ValueAt(double departure) => IsPositive ? Mean * Math.Exp(departure * Spread / Mean) : Mean + Spread * departure;
+    internal double ValueAt(double departure) =>
+        IsPositive ? Mean * Math.Exp(departure * Spread / Mean) : Mean + Spread * departure;
 
     /// <summary>The derivative of <see cref="ValueAt"/>.</summary>
     internal double SlopeAt(double departure) => IsPositive ? Spread * ValueAt(departure) / Mean : Spread;
@@ -47,7 +52,8 @@ public sealed partial record SpectralParameter
 
     internal static string CheckedName(string name) => IsName(Guard.NotNull(name))
         ? name
-        : throw new ArgumentException("A name needs 1 to 32 letters, digits and hyphens, and begins with no hyphen.", nameof(name));
+        : throw new ArgumentException(
+            "A name needs 1 to 32 letters, digits and hyphens, and begins with no hyphen.", nameof(name));
 
     [GeneratedRegex(@"^[A-Za-z0-9][A-Za-z0-9-]{0,31}\z")]
     private static partial Regex Names();

@@ -29,13 +29,17 @@ internal static class QuietNoise
             }),
         ]);
 
-    /// <summary>The C_ℓ of each channel's noise before it is brought to the output beam, at each ℓ up to the layout's last.</summary>
+    /// <summary>
+    /// The C_ℓ of each channel's noise before it is brought to the output beam, at each ℓ up to the layout's last.
+    /// </summary>
     /// <param name="channels">All of a sky's, at the output beam.</param>
     /// <param name="layout">From <see cref="LayoutFor"/>, for a band that has them all.</param>
     /// <param name="resolution">The sky's.</param>
     /// <param name="mask">The fit's.</param>
     /// <param name="cancellation">Stops the transforms.</param>
-    /// <returns>That; and the scale with the most modes, with the most that noise can add to each channel's moments there.</returns>
+    /// <returns>
+    /// That; and the scale with the most modes, with the most that noise can add to each channel's moments there.
+    /// </returns>
     public static (Vector<double>[] Spectra, WaveletScale Scale, Vector<double> Ceiling) Measure(
         IReadOnlyList<HarmonicCoefficients> channels, PatchLayout layout, SkyResolution resolution, FitMask mask,
         CancellationToken cancellation)

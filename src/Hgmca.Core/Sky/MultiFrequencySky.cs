@@ -103,7 +103,9 @@ public sealed class MultiFrequencySky
     public IReadOnlyList<HarmonicCoefficients> ToHarmonics(int? lmax = null, CancellationToken cancellation = default) =>
         Harmonics(Description.BandLimit(Guard.AtLeast(lmax, ChannelBand.FirstMultipole, nameof(lmax))), cancellation);
 
-    /// <summary>The mean of two splits of the data, such as half missions, which keeps them as <see cref="WithSplits"/> does.</summary>
+    /// <summary>
+    /// The mean of two splits of the data, such as half missions, which keeps them as <see cref="WithSplits"/> does.
+    /// </summary>
     /// <exception cref="InvalidInputException">Their channels differ, or they are equal.</exception>
     public static MultiFrequencySky FromSplits(MultiFrequencySky first, MultiFrequencySky second) =>
         new(ObservedMaps.MeanOf(Guard.NotNull(first).Observed, first.Alike(second)), first.Field);

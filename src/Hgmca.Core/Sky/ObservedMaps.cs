@@ -59,7 +59,8 @@ internal sealed class ObservedMaps
     public ObservedMaps With(HealpixMap[][] channels) =>
         new(Description, [.. channels.Select(parts => new ConvertedChannel(parts, Warnings: []))], default);
 
-    public ObservedMaps WithSplits(ObservedMaps first, ObservedMaps second) => With(NoiseEvidence.FromSplits(this, first, second));
+    public ObservedMaps WithSplits(ObservedMaps first, ObservedMaps second) =>
+        With(NoiseEvidence.FromSplits(this, first, second));
 
     public static ObservedMaps MeanOf(ObservedMaps first, ObservedMaps second) =>
         new(first.With(NoiseEvidence.Combine(first, second, 1)).WithSplits(first, second))

@@ -9,16 +9,21 @@ internal static class AgreementSection
     {
         MapDifference[] shown = [.. agreement.Differences.Take(MostDifferences)];
         bool isPolarized = shown[0].ToMaps().Length > 1;
-        page.Heading(isPolarized ? "Polarisation" : "Temperature").Paragraph($"{agreement.Table.Title}.").Table(agreement.Table).Figures(
+        page.Heading(isPolarized ? "Polarisation" : "Temperature").Paragraph($"{agreement.Table.Title}.").Table(agreement.Table)
+            .Figures(
         [
-            agreement.Spread.PlotMollweide(new() { Title = "Spread among the methods", Minimum = 0, Maximum = Limit(2 * agreement.Threshold) }),
+            agreement.Spread.PlotMollweide(
+                new() { Title = "Spread among the methods", Minimum = 0, Maximum = Limit(2 * agreement.Threshold) }),
             agreement.Mask.PlotMollweide(new() { Title = "Confidence mask", Minimum = 0, Maximum = 1 }),
         ]);
 
         // One range for all, so that the pairs can be compared by eye.
         double limit = Limit(3 * shown.Max(one => one.Rms.Masked ?? 0));
-        page.Paragraph($"The differences{(isPolarized ? " of Stokes Q" : "")}, on one scale. An error that all methods share does not show.")
-            .Figures(shown.Select(one => one.ToMaps()[0].PlotMollweide(new() { Title = $"{one}", Minimum = -limit, Maximum = limit })));
+        page.Paragraph(
+            $"The differences{(isPolarized ? " of Stokes Q" : "")}, on one scale. An error that all methods share does not show.")
+            .Figures(
+                shown
+                    .Select(one => one.ToMaps()[0].PlotMollweide(new() { Title = $"{one}", Minimum = -limit, Maximum = limit })));
         foreach (string kind in shown[0].Spectra.Keys)
         {
             page.Figure(shown.Select(one => new SpectrumCurve($"{one}", one.Spectra[kind]))

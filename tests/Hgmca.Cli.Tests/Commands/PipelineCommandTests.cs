@@ -26,7 +26,8 @@ public sealed class PipelineCommandTests
     [TestCase("smica --free-gains", "spectrum.txt gains.txt spectrum_B.txt dust.fits")]
     [TestCase("sevem --clean 7,9", "cleaned_100GHz.fits cleaned_140GHz.fits")]
     [TestCase("gnilc", "foregrounds_40GHz.fits dimension.fits dimension_E.fits")]
-    [TestCase("parametric --prior beta_dust:1.55:0.1,temperature_dust:20 --own-law sz", "own.fits sigma_dust.fits chi2_pol.fits sigma_beta_dust.fits parameters.txt")]
+    [TestCase(
+        "parametric --prior beta_dust:1.55:0.1,temperature_dust:20 --own-law sz", "own.fits sigma_dust.fits chi2_pol.fits sigma_beta_dust.fits parameters.txt")]
     public void EachMethodWritesItsOwnProductsAndNoneIsOverwrittenUnasked(string method, string expected)
     {
         string[] line = ["separate", _sky["a"], "--pol", "--method", .. method.Split(' '), "--components", _folder["parts"], "-q"];
@@ -35,7 +36,9 @@ public sealed class PipelineCommandTests
 
         Assert.That(outcome.Status, Is.Zero, outcome.Error);
         Assert.That(Directory.GetFiles(_folder["parts"]).Select(Path.GetFileName), Is.SupersetOf(expected.Split(' ')));
-        Assert.That(Peers.FitsVerify(_folder[$"parts/{expected.Split(' ').First(name => name.EndsWith("fits", StringComparison.Ordinal))}"]), Does.Contain(" 0 error(s)"));
+        Assert.That(
+            Peers.FitsVerify(_folder[$"parts/{expected.Split(' ').First(name => name.EndsWith("fits", StringComparison.Ordinal))}"]),
+            Does.Contain(" 0 error(s)"));
         Array.ForEach([.. Directory.GetFiles(_folder["parts"]).Where(path => Path.GetFileName(path) != expected.Split(' ')[0])], File.Delete);
         Run([.. line, "--out", _folder["again.fits"]]).AssertRefused(expected.Split(' ')[0]);
     }

@@ -13,7 +13,9 @@ public class SplitTests
         SeparationModel cross = Methods.Options(method).Fit(both), plain = Methods.Options(method).Fit(new(both.Maps));
 
         Assert.That(cross.Warnings, Has.None.Contain("splits"));
-        Assert.That(cross.Apply(foregrounds).RemoveDipole().StandardDeviation(), Is.LessThan((method == "hierarchical-ilc" ? 1 : 0.9) * plain.Apply(foregrounds).RemoveDipole().StandardDeviation()));
+        Assert.That(
+            cross.Apply(foregrounds).RemoveDipole().StandardDeviation(),
+            Is.LessThan((method == "hierarchical-ilc" ? 1 : 0.9) * plain.Apply(foregrounds).RemoveDipole().StandardDeviation()));
 
         static IEnumerable<HealpixMap> Few(HealpixMap[] all) => [all[2], all[4], all[5]];
 
@@ -35,7 +37,8 @@ public class SplitTests
         Assert.That(sigma[0] / sigma[sigma.Grid.PixelCount - 1], Is.InRange(2.2, 4.5));
 
         MultiFrequencySky Noisy(int seed, double size) => new(
-            s_toy.Signals.Select((map, i) => map.Add(new([.. LawSky.Noise(seed + i).Values.ToArray().Select((value, pixel) => size * value * rms[pixel])], unit: map.Unit))),
+            s_toy.Signals.Select(
+                (map, i) => map.Add(new([.. LawSky.Noise(seed + i).Values.ToArray().Select((value, pixel) => size * value * rms[pixel])], unit: map.Unit))),
             LawSky.Options);
     }
 

@@ -44,6 +44,11 @@ public class StoredVersionsTests
     }
 
     [Test]
+    public void APipelinesModelGivesTheMapThatItGaveThen([Values("smica", "sevem", "parametric", "gnilc")] string method) =>
+        Assert.That(
+            Difference.Relative(ModelOf($"{method}4").Apply(ModelOf($"{method}4").ReadSky(MapFiles)).Values, MapOf($"{method}4").Values), Is.LessThan(1e-6));
+
+    [Test]
     public void AModelThatKeepsItsSkysLowMultipolesGivesTheMapThatItGaveThen() =>
         Assert.That(Difference.Relative(ModelOf("lgmca4").Apply(ModelOf("lgmca4").ReadSky(MapFiles)).Values, MapOf("lgmca4").Values), Is.LessThan(1e-6));
 

@@ -4,7 +4,8 @@ namespace Hgmca.Core;
 public sealed record AgreementOptions
 {
     /// <summary>The Gaussian by which the maps are smoothed before their spread is taken. The default is Planck's 80′.</summary>
-    public Beam Smoothing { get; init => field = Guard.NotNull(value, nameof(Smoothing)); } = Beam.Gaussian(Angle.FromArcminutes(80));
+    public Beam Smoothing { get; init => field = Guard.NotNull(value, nameof(Smoothing)); } =
+        Beam.Gaussian(Angle.FromArcminutes(80));
 
     /// <summary>
     /// The spread above which the sky is masked, in the maps' unit. By default three times its median. Planck takes 3 µK.

@@ -5,7 +5,9 @@ public sealed class MapDifference
 {
     private readonly Func<HealpixMap[]> _maps;
 
-    internal MapDifference(string first, string second, Func<HealpixMap[]> maps, RmsError rms, IReadOnlyDictionary<string, BinnedSpectrum> spectra) =>
+    internal MapDifference(
+        string first, string second, Func<HealpixMap[]> maps, RmsError rms, IReadOnlyDictionary<string,
+        BinnedSpectrum> spectra) =>
         (First, Second, _maps, Rms, Spectra) = (first, second, maps, rms, spectra);
 
     /// <summary>The method from whose map the other's is taken.</summary>
@@ -20,7 +22,9 @@ public sealed class MapDifference
     /// <summary>Its "TT", or its "EE" and "BB", on the confidence mask by the MASTER method. No beam is removed.</summary>
     public IReadOnlyDictionary<string, BinnedSpectrum> Spectra { get; }
 
-    /// <summary>Makes the RING map of its temperature, less the monopole and dipole of the kept sky; or those of its Q and U.</summary>
+    /// <summary>
+    /// Makes the RING map of its temperature, less the monopole and dipole of the kept sky; or those of its Q and U.
+    /// </summary>
     public HealpixMap[] ToMaps() => _maps();
 
     /// <summary>The two methods.</summary>

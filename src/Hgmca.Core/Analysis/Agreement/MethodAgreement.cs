@@ -4,8 +4,8 @@ using static System.FormattableString;
 namespace Hgmca.Core;
 
 /// <summary>
-/// Where the maps that several methods make of one sky agree, with no truth: their pairwise differences, and a confidence mask from
-/// their spread, as Planck made its common mask (Planck Collaboration IV 2018). It is immutable.
+/// Where the maps that several methods make of one sky agree, with no truth: their pairwise differences, and a confidence mask
+/// from their spread, as Planck made its common mask (Planck Collaboration IV 2018). It is immutable.
 /// </summary>
 /// <remarks>An error that all the methods share does not show.</remarks>
 public sealed class MethodAgreement
@@ -19,19 +19,23 @@ public sealed class MethodAgreement
     {
         RequireAlike(methods);
         (Names, _isPolarized) = ([.. methods.Select(method => method.Name)], methods[0].Parts.Length > 1);
-        HealpixMap[][] maps = [.. methods.Select(method => Array.ConvertAll(method.Parts, part => part.Reorder(PixelOrdering.Ring)))];
+        HealpixMap[][] maps =
+            [.. methods.Select(method => Array.ConvertAll(method.Parts, part => part.Reorder(PixelOrdering.Ring)))];
         HealpixMap first = maps[0][0];
-        MemoryBudget.Require((4 * maps.Length * maps[0].Length + 6) * MemoryBudget.MapBytes(first.Nside), "This comparison", "Downgrade the maps");
+        MemoryBudget.Require(
+            (4 * maps.Length * maps[0].Length + 6) * MemoryBudget.MapBytes(first.Nside), "This comparison", "Downgrade the maps");
         double[]? given = options.Mask is null ? null : SkyMask.Checked(options.Mask, first.Frame).OnGrid(first.Grid).Storage;
         PixelSet missing = maps.SelectMany(parts => parts).Select(PixelSet.MissingFrom).Aggregate((a, b) => a.Union(b));
-        HealpixMap[][] smooth = [.. maps.Select(parts => Smooth([.. parts.Zip(maps[0], (own, other) => missing.CutFrom(own.Subtract(other)))]))];
+        HealpixMap[][] smooth =
+            [.. maps.Select(parts => Smooth([.. parts.Zip(maps[0], (own, other) => missing.CutFrom(own.Subtract(other)))]))];
 
         // The methods' zero levels and dipoles differ. They are fitted again once the worst of the sky is known.
         (Spread, Threshold, Mask) = Masked(Masked(kept: null).Mask);
         SkyFraction = Mask.Mean();
         if (SkyFraction == 0)
         {
-            throw new InvalidInputException(Invariant($"The methods agree to {Threshold:G3} nowhere on the kept sky. Raise the threshold."));
+            throw new InvalidInputException(
+                Invariant($"The methods agree to {Threshold:G3} nowhere on the kept sky. Raise the threshold."));
         }
 
         Func<HealpixMap[], Dictionary<string, BinnedSpectrum>> spectraOf = Estimator(cancellation);
@@ -40,17 +44,24 @@ public sealed class MethodAgreement
         HealpixMap[] Smooth(HealpixMap[] parts)
         {
             FieldTransforms transforms = _isPolarized ? FieldTransforms.Spin2 : FieldTransforms.Scalar;
-            double[] window = [.. options.Smoothing.ToWindow(SphericalHarmonics.DefaultLmax(first.Nside)).TakeWhile((gain, l) => l <= 2 || gain > 1e-4)];
-            HarmonicCoefficients[] fields = transforms.ToHarmonics(Levelled(parts, kept: null), window.Length - 1, AnalysisOptions.Healpy(1), cancellation);
-            return Array.ConvertAll(transforms.Synthesize([.. fields.Select(field => field.Filter(window))], first.Nside, cancellation), missing.CutFrom);
+            double[] window =
+                [.. options.Smoothing.ToWindow(SphericalHarmonics.DefaultLmax(first.Nside))
+                    .TakeWhile((gain, l) => l <= 2 || gain > 1e-4)];
+            HarmonicCoefficients[] fields =
+                transforms.ToHarmonics(Levelled(parts, kept: null), window.Length - 1, AnalysisOptions.Healpy(1), cancellation);
+            return Array.ConvertAll(
+                transforms.Synthesize([.. fields.Select(field => field.Filter(window))], first.Nside, cancellation),
+                missing.CutFrom);
         }
 
         (HealpixMap Spread, double Threshold, HealpixMap Mask) Masked(HealpixMap? kept)
         {
             HealpixMap spread = SpreadOf([.. smooth.Select(parts => Levelled(parts, kept?.Mean() > 0 ? kept : null))]);
             double threshold = options.Threshold
-                ?? MediansInThreshold * spread.Storage.Where((value, pixel) => !double.IsNaN(value) && IsGiven(pixel)).DefaultIfEmpty().Median();
-            return (spread, threshold, HealpixMap.Tabulate(spread.Grid, unit: null, spread.Frame, pixel => spread.Storage[pixel] <= threshold && IsGiven(pixel) ? 1 : 0));
+                ?? MediansInThreshold * spread.Storage.Where((value, pixel) => !double.IsNaN(value) && IsGiven(pixel))
+                    .DefaultIfEmpty().Median();
+            return (spread, threshold, HealpixMap.Tabulate(
+                spread.Grid, unit: null, spread.Frame, pixel => spread.Storage[pixel] <= threshold && IsGiven(pixel) ? 1 : 0));
         }
 
         bool IsGiven(int pixel) => given is null || given[pixel] > 0.5;
@@ -94,33 +105,43 @@ public sealed class MethodAgreement
     /// <param name="maps">From 2 to 16 named maps of one sky, with one nside, frame, unit and beam.</param>
     /// <param name="options">The settings.</param>
     /// <param name="cancellation">Stops the work.</param>
-    /// <exception cref="InvalidInputException">The maps are too few or unlike, they agree nowhere, or memory is short.</exception>
+    /// <exception cref="InvalidInputException">
+    /// The maps are too few or unlike, they agree nowhere, or memory is short.
+    /// </exception>
     public static MethodAgreement Of(
-        IEnumerable<(string Name, HealpixMap Map)> maps, AgreementOptions? options = null, CancellationToken cancellation = default) =>
+        IEnumerable<(string Name, HealpixMap Map)> maps, AgreementOptions? options = null,
+        CancellationToken cancellation = default) =>
         new([.. Guard.NotNull(maps).Select(one => (one.Name, new[] { Guard.NotNull(one.Map) }))], options ?? new(), cancellation);
 
     /// <summary>Compares Q and U. As for Planck, the temperature has a mask of its own.</summary>
     /// <inheritdoc cref="Of"/>
     public static MethodAgreement OfPolarized(
-        IEnumerable<(string Name, StokesMap Map)> maps, AgreementOptions? options = null, CancellationToken cancellation = default) =>
-        new([.. Guard.NotNull(maps).Select(one => (one.Name, Guard.NotNull(one.Map).WithoutI.Columns))], options ?? new(), cancellation);
+        IEnumerable<(string Name, StokesMap Map)> maps, AgreementOptions? options = null,
+        CancellationToken cancellation = default) =>
+        new([.. Guard.NotNull(maps).Select(one => (one.Name, Guard.NotNull(one.Map).WithoutI.Columns))], options ?? new(),
+            cancellation);
 
     /// <summary>How much sky is kept, and at what threshold.</summary>
-    public override string ToString() => Invariant($"The {Names.Count} methods agree to {Threshold:G3} on {100 * SkyFraction:F1} % of the sky");
+    public override string ToString() =>
+        Invariant($"The {Names.Count} methods agree to {Threshold:G3} on {100 * SkyFraction:F1} % of the sky");
 
     private static void RequireAlike((string Name, HealpixMap[] Parts)[] methods)
     {
         if (methods.Length is < 2 or > MostMethods || methods.DistinctBy(method => method.Name).Count() < methods.Length)
         {
-            throw new InvalidInputException($"A comparison needs from 2 to {MostMethods} maps with different names. Give each method once.");
+            throw new InvalidInputException(
+                $"A comparison needs from 2 to {MostMethods} maps with different names. Give each method once.");
         }
 
         HealpixMap first = methods[0].Parts[0];
         foreach ((string name, HealpixMap map) in methods.Select(method => (method.Name, method.Parts[0])))
         {
-            if ((map.Nside != first.Nside ? "nside" : map.Unit != first.Unit ? "unit" : map.Frame.ConflictsWith(first.Frame) ? "frame" : null) is { } unlike)
+            if ((map.Nside != first.Nside ? "nside" : map.Unit != first.Unit ? "unit" : map.Frame.ConflictsWith(first.Frame)
+                ? "frame"
+                : null) is { } unlike)
             {
-                throw new InvalidInputException($"{name}: its {unlike} is not that of {methods[0].Name}. Convert the maps to one form.");
+                throw new InvalidInputException(
+                    $"{name}: its {unlike} is not that of {methods[0].Name}. Convert the maps to one form.");
             }
         }
     }
@@ -128,7 +149,8 @@ public sealed class MethodAgreement
     private static HealpixMap[] Levelled(HealpixMap[] parts, HealpixMap? kept) =>
         parts is [{ } only] ? [only.Subtract(only.FitLeastDipole(kept))] : parts;
 
-    private static HealpixMap SpreadOf(HealpixMap[][] methods) => HealpixMap.Tabulate(methods[0][0].Grid, methods[0][0].Unit, methods[0][0].Frame, pixel =>
+    private static HealpixMap SpreadOf(HealpixMap[][] methods) =>
+        HealpixMap.Tabulate(methods[0][0].Grid, methods[0][0].Unit, methods[0][0].Frame, pixel =>
     {
         (double squares, int parts) = (0, methods[0].Length);
         for (int part = 0; part < parts; part++)
@@ -163,6 +185,7 @@ public sealed class MethodAgreement
         }
 
         var spin = new PolarizedMasterEstimator(tapered, bins, cancellation);
-        return parts => spin.Estimate(StokesMap.Of(parts), cancellation).Named.Where(one => one.Name is "EE" or "BB").ToDictionary();
+        return parts =>
+            spin.Estimate(StokesMap.Of(parts), cancellation).Named.Where(one => one.Name is "EE" or "BB").ToDictionary();
     }
 }

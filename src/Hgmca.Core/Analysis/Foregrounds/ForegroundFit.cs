@@ -2,7 +2,9 @@ using static System.FormattableString;
 
 namespace Hgmca.Core;
 
-/// <summary>The foregrounds of a model that does not fit them itself, from what it leaves of a sky: of T, or of E and B together.</summary>
+/// <summary>
+/// The foregrounds of a model that does not fit them itself, from what it leaves of a sky: of T, or of E and B together.
+/// </summary>
 internal sealed class ForegroundFit
 {
     public ForegroundFit(ForegroundField[] fields, Frequency frequency, CancellationToken cancellation)
@@ -14,7 +16,9 @@ internal sealed class ForegroundFit
             : throw new InvalidInputException("The channels cannot tell any foreground from the CMB. Add other frequencies.");
         FitsCard?[] cards = [new("FREQ", frequency.Gigahertz, "[GHz]"), SkyFiles.BeamCard(fields[0].Beam, "this map")];
         ByField = [.. fields.Select(field => foregrounds.Laws
-            .Zip(WienerAmplitudes.Of(field, tree, frequency, cancellation), (law, own) => new Product(law.Name) { Field = own, Cards = cards })
+            .Zip(
+                WienerAmplitudes.Of(field, tree, frequency, cancellation), (law, own) =>
+                    new Product(law.Name) { Field = own, Cards = cards })
             .Concat(field == fields[0] ? Parameters(sky, foregrounds, tree) : []).ToArray())];
 
         string where = sky.Field == SkyField.T ? "" : "in polarisation, ";
@@ -27,7 +31,8 @@ internal sealed class ForegroundFit
                select Invariant($"{channel.First}: {where}the foregrounds' laws miss {100 * channel.Second:F0} % of it, ")
                    + "so their maps may be wrong. Check its frequency, unit and beam, or leave it out.",
             .. sky.Field == SkyField.T && fields[0].Floor is null
-                ? ["the channels' zero levels are not the foregrounds' own, so each foreground is set to zero in the faintest sky."]
+                ? ["the channels' zero levels are not the foregrounds' own, so each foreground is set to zero in the faintest "
+                    + "sky."]
                 : (string[])[],
         ];
     }
@@ -39,14 +44,16 @@ internal sealed class ForegroundFit
 
     private static IEnumerable<Product> Parameters(MultiFrequencySky sky, SkyForegrounds foregrounds, ParameterTree tree)
     {
-        LawColumns[] leaves = [.. Enumerable.Range(0, PatchTree.PatchCount(tree.Depth)).Select(patch => tree.At(tree.Depth, patch))];
+        LawColumns[] leaves =
+            [.. Enumerable.Range(0, PatchTree.PatchCount(tree.Depth)).Select(patch => tree.At(tree.Depth, patch))];
         foreach ((int i, ForegroundLaw law) in foregrounds.Laws.Index())
         {
             foreach ((int j, SpectralParameter parameter) in law.Parameters.Index())
             {
                 WeightField blend = WeightField.Blend([.. leaves.Select(leaf => CreateVector.Dense(1, leaf.ValuesOf(i)[j]))]);
                 double[] values =
-                    (blend as BlendedWeights)?.OnGrid(sky.Nside) ?? [.. Enumerable.Repeat(blend.Values[0], 12 * sky.Nside * sky.Nside)];
+                    (blend as BlendedWeights)?.OnGrid(sky.Nside)
+                        ?? [.. Enumerable.Repeat(blend.Values[0], 12 * sky.Nside * sky.Nside)];
                 yield return new(parameter.NameIn(law.Name))
                 {
                     Maps = [sky.Flag(new(new(sky.Nside), values, parameter.Unit, sky.Frame))],

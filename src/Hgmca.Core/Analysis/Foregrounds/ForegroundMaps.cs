@@ -76,7 +76,8 @@ public sealed class ForegroundMaps
     public static IReadOnlyList<string> FileNames { get; } =
     [
         .. (from law in SkyComponent.BuiltIn
-            from name in law.Parameters.SelectMany(own => new[] { own.NameIn(law.Name), $"{own.NameIn(law.Name)}_pol" }).Prepend(law.Name)
+            from name in law.Parameters.SelectMany(own => new[] { own.NameIn(law.Name), $"{own.NameIn(law.Name)}_pol" })
+                .Prepend(law.Name)
             select $"{name}.fits").Distinct(),
     ];
 
@@ -109,21 +110,26 @@ public sealed class ForegroundMaps
         : known.Record.Sky.HasFrequencies ? known
         : throw new InvalidInputException("Foreground maps need the channels' frequencies. Give them (Frequency, or --freq).");
 
-    private void AddTemperature(ISeparationModel model, MultiFrequencySky sky, CancellationToken cancellation) => _maps.AddTemperature(
-        sky.Field == SkyField.T ? sky : throw new InvalidInputException("The foregrounds of E and B are fitted together. Call OfPolarized."),
+    private void AddTemperature(ISeparationModel model, MultiFrequencySky sky, CancellationToken cancellation) =>
+        _maps.AddTemperature(
+        sky.Field == SkyField.T
+            ? sky
+            : throw new InvalidInputException("The foregrounds of E and B are fitted together. Call OfPolarized."),
         Fit([(model, sky)], cancellation)[0], cancellation);
 
     private Product[][] Fit((ISeparationModel Model, MultiFrequencySky Sky)[] given, CancellationToken cancellation)
     {
         (SeparationModel Model, MultiFrequencySky Sky)[] fields = Array.ConvertAll(given, one => (Suitable(one.Model), one.Sky));
         Beam ??= fields[0].Model.Record.Sky.Resolution.Widest;
-        Product[][] own = [.. fields.Select(one => one.Model.OwnForegrounds(one.Sky, Frequency, cancellation)).OfType<Product[]>()];
+        Product[][] own =
+            [.. fields.Select(one => one.Model.OwnForegrounds(one.Sky, Frequency, cancellation)).OfType<Product[]>()];
         if (own.Length == fields.Length)
         {
             return own;
         }
 
-        var fit = new ForegroundFit([.. fields.Select(one => new ForegroundField(one.Model, one.Sky, cancellation))], Frequency, cancellation);
+        var fit = new ForegroundFit(
+            [.. fields.Select(one => new ForegroundField(one.Model, one.Sky, cancellation))], Frequency, cancellation);
         _warnings.AddRange(fit.Warnings);
         return fit.ByField;
     }

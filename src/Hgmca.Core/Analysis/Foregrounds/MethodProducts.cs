@@ -3,8 +3,9 @@ using System.Text.RegularExpressions;
 namespace Hgmca.Core;
 
 /// <summary>
-/// What only some methods give besides the CMB and the <see cref="ForegroundMaps"/>: SEVEM's cleaned channels, GNILC's foregrounds
-/// in each channel and their number, the parametric fit's errors and χ², and the model's <see cref="SeparationModel.Tables"/>.
+/// What only some methods give besides the CMB and the <see cref="ForegroundMaps"/>: SEVEM's cleaned channels, GNILC's
+/// foregrounds in each channel and their number, the parametric fit's errors and χ², and the model's
+/// <see cref="SeparationModel.Tables"/>.
 /// </summary>
 /// <remarks>All maps are RING maps with the sky's nside and frame. Brightness is in the sky's unit.</remarks>
 public sealed partial class MethodProducts
@@ -23,8 +24,8 @@ public sealed partial class MethodProducts
     public IReadOnlyDictionary<string, StokesMap> Polarization => _maps.Polarization;
 
     /// <summary>
-    /// Maps that are no brightness, such as "sigma_beta_dust", "chi2" or "dimension". Those of polarisation end in "_E" and "_B" if
-    /// each has its own, and otherwise in "_pol" if the sky has T too.
+    /// Maps that are no brightness, such as "sigma_beta_dust", "chi2" or "dimension". Those of polarisation end in "_E" and "_B"
+    /// if each has its own, and otherwise in "_pol" if the sky has T too.
     /// </summary>
     public IReadOnlyDictionary<string, HealpixMap> Parameters => _maps.Parameters;
 
@@ -34,9 +35,12 @@ public sealed partial class MethodProducts
     /// <summary>Whether a method gives any.</summary>
     public static bool AreGivenBy(SeparationOptions options) => Guard.NotNull(options).GivesProducts;
 
-    /// <summary>The names of a folder's files that <see cref="Write"/> could give, so that it can be checked before the work.</summary>
+    /// <summary>
+    /// The names of a folder's files that <see cref="Write"/> could give, so that it can be checked before the work.
+    /// </summary>
     public static IReadOnlyList<string> FilesIn(string folder) => Directory.Exists(folder)
-        ? [.. new DirectoryInfo(folder).EnumerateFiles().Select(file => file.Name).Where(name => Names().IsMatch(name)).Order(StringComparer.Ordinal)]
+        ? [.. new DirectoryInfo(folder).EnumerateFiles().Select(file => file.Name).Where(name => Names().IsMatch(name))
+            .Order(StringComparer.Ordinal)]
         : [];
 
     /// <summary>Makes those of a temperature sky.</summary>
@@ -44,7 +48,9 @@ public sealed partial class MethodProducts
     /// <param name="sky">The fitted sky, or another with the same channels.</param>
     /// <param name="frequency">That at which the errors of foregrounds are given; by default 100 GHz.</param>
     /// <param name="cancellation">Stops the work.</param>
-    /// <exception cref="InvalidInputException">The sky is not a temperature or does not match the model, or memory is short.</exception>
+    /// <exception cref="InvalidInputException">
+    /// The sky is not a temperature or does not match the model, or memory is short.
+    /// </exception>
     public static MethodProducts Of(
         SeparationModel model, MultiFrequencySky sky, Frequency? frequency = null, CancellationToken cancellation = default)
     {
@@ -71,7 +77,9 @@ public sealed partial class MethodProducts
         return products;
     }
 
-    /// <summary>Writes a FITS file for each name, with I, Q and U as far as it has them, and a text file for each table.</summary>
+    /// <summary>
+    /// Writes a FITS file for each name, with I, Q and U as far as it has them, and a text file for each table.
+    /// </summary>
     /// <param name="folder">It is made if need be. All the files appear, or none.</param>
     /// <param name="options">Whether files may be replaced, and further cards.</param>
     /// <param name="cancellation">Stops the work.</param>
@@ -89,9 +97,11 @@ public sealed partial class MethodProducts
     }
 
     /// <summary>The names.</summary>
-    public override string ToString() => string.Join(", ", FileNames.Select(Path.GetFileNameWithoutExtension).DefaultIfEmpty("no products"));
+    public override string ToString() =>
+        string.Join(", ", FileNames.Select(Path.GetFileNameWithoutExtension).DefaultIfEmpty("no products"));
 
-    [GeneratedRegex(@"^((sigma|cleaned|foregrounds)_.+|own\d*|(chi2|dimension)(_E|_B|_pol)?)\.fits\z|^(spectrum|gains|parameters)(_E|_B|_pol)?\.txt\z")]
+    [GeneratedRegex(@"^((sigma|cleaned|foregrounds)_.+|own\d*|(chi2|dimension)(_E|_B|_pol)?)\.fits\z"
+        + @"|^(spectrum|gains|parameters)(_E|_B|_pol)?\.txt\z")]
     private static partial Regex Names();
 
     private Product[] Collect(ISeparationModel model, MultiFrequencySky sky, Frequency? frequency, CancellationToken cancellation)

@@ -22,7 +22,9 @@ internal sealed class ProductSet
         }
     }
 
-    /// <summary>A parameter that E and B each give is named by its field. One that they share ends in "_pol" if T has maps.</summary>
+    /// <summary>
+    /// A parameter that E and B each give is named by its field. One that they share ends in "_pol" if T has maps.
+    /// </summary>
     public void AddPolarization(MultiFrequencySky sky, Product[] ofE, Product[] ofB, CancellationToken cancellation)
     {
         string suffix = Names.Any() ? "_pol" : "";
@@ -38,23 +40,27 @@ internal sealed class ProductSet
                 int lmax = Math.Max(e.Field?.Lmax ?? 0, b?.Field?.Lmax ?? 0);
                 _cards[e.Name] = e.Cards;
                 Polarization[e.Name] = e.Field is null ? StokesMap.Of(e.Maps)
-                    : new PolarizedHarmonics(e.Field.PaddedTo(lmax), b!.Field!.PaddedTo(lmax)).Synthesize(sky.Nside, cancellation).Select(sky.Flag);
+                    : new PolarizedHarmonics(e.Field.PaddedTo(lmax), b!.Field!.PaddedTo(lmax)).Synthesize(sky.Nside, cancellation)
+                        .Select(sky.Flag);
             }
         }
 
         Array.ForEach(Array.FindAll(ofB, b => b.IsParameter), b => AddParameter(b, "_B"));
 
-        void AddParameter(Product product, string end) => (Parameters[product.Name + end], _cards[product.Name + end]) = (product.Maps[0], product.Cards);
+        void AddParameter(Product product, string end) =>
+            (Parameters[product.Name + end], _cards[product.Name + end]) = (product.Maps[0], product.Cards);
     }
 
     /// <summary>For the name of each file, what writes it.</summary>
-    public Dictionary<string, Action<string>> Files(FitsWriteOptions options, IEnumerable<string> warnings, CancellationToken cancellation)
+    public Dictionary<string,
+        Action<string>> Files(FitsWriteOptions options, IEnumerable<string> warnings, CancellationToken cancellation)
     {
         return Names.ToDictionary(name => $"{name}.fits", name => (Action<string>)(path => Write(name, path)));
 
         void Write(string name, string path)
         {
-            IEnumerable<FitsCard> cards = [new("COMPNENT", name, ""), .. _cards[name].OfType<FitsCard>(), .. FitRecord.WarningCards(warnings), .. options.Cards];
+            IEnumerable<FitsCard> cards = [new("COMPNENT", name, ""), .. _cards[name].OfType<FitsCard>(),
+                .. FitRecord.WarningCards(warnings), .. options.Cards];
             FitsWriteOptions own = options with { Cards = [.. cards.DistinctBy(card => card.Keyword)] };
             if (Polarization.TryGetValue(name, out StokesMap? stokes))
             {

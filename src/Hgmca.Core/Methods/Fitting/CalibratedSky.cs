@@ -125,7 +125,9 @@ internal sealed class CalibratedSky
     /// <summary>What this stage and the fit have chosen.</summary>
     public FitChoices Choices { get; } = new();
 
-    /// <summary>Half the difference of the sky's splits in a band's channels, calibrated as they are; null if it has none.</summary>
+    /// <summary>
+    /// Half the difference of the sky's splits in a band's channels, calibrated as they are; null if it has none.
+    /// </summary>
     public HarmonicCoefficients[]? SplitNoiseIn(ChannelBand band) =>
         _sky.Observed.Noise.HalfDifference is { } half ? band.Select(Calibrated(new(half, _sky.Field))) : null;
 
@@ -153,7 +155,8 @@ internal sealed class CalibratedSky
             step?.Report(new(stage, 0));
             Constraints constraints = _options.ConstraintsIn(_sky.Description, layout.Band);
             return fit(new(
-                _sky, band, layout, layout.Band.Select(Harmonics), constraints, _mask, step, choice => Choices.Add(Placed(choice)),
+                _sky, band, layout, layout.Band.Select(Harmonics), constraints, _mask, step, choice =>
+                    Choices.Add(Placed(choice)),
                 warning => _warnings.Add(Placed(warning)), _cancellation));
 
             string Placed(string text) => layouts.Length > 1 ? $"in band {band + 1}, {text}" : text;

@@ -62,13 +62,17 @@ internal sealed class InstrumentNoise
 
     public bool IsUneven => _patterns is not null;
 
-    /// <summary>Σ (2ℓ + 1)·f²·N_ℓ at the output beam, for each of a band's channels: what it adds to a whole sky's moments.</summary>
+    /// <summary>
+    /// Σ (2ℓ + 1)·f²·N_ℓ at the output beam, for each of a band's channels: what it adds to a whole sky's moments.
+    /// </summary>
     public Vector<double> Through(ChannelBand band, int lmax, Func<int, double> filter) => CreateVector.DenseOfEnumerable(
-        band.Channels.Select(channel => _resolution.WhiteNoiseThrough(channel, lmax, l => filter(l) * Math.Sqrt(At(channel, l)))));
+        band.Channels
+            .Select(channel => _resolution.WhiteNoiseThrough(channel, lmax, l => filter(l) * Math.Sqrt(At(channel, l)))));
 
     /// <summary>The largest f²·N_ℓ of a channel at the output beam.</summary>
     public double Peak(int channel, double[] filter) =>
-        _resolution.Transfer(channel, filter.Length - 1).Select((gain, l) => Math.Pow(gain * filter[l], 2) * At(channel, l)).Max();
+        _resolution.Transfer(channel, filter.Length - 1).Select((gain, l) => Math.Pow(gain * filter[l], 2) * At(channel, l))
+            .Max();
 
     /// <summary>A channel's variance in each patch of a level, over its mean.</summary>
     public double[] Pattern(int channel, int level)
@@ -87,7 +91,8 @@ internal sealed class InstrumentNoise
 
     private (string, double[][], HealpixMap[]) FromSplits(MultiFrequencySky half, int lmax, CancellationToken cancellation)
     {
-        return ("the splits", [.. half.Harmonics(lmax, cancellation).Select(Spectrum)], [.. half.Observed.Channels.Select(Variance)]);
+        return ("the splits", [.. half.Harmonics(lmax, cancellation).Select(Spectrum)],
+            [.. half.Observed.Channels.Select(Variance)]);
 
         // Averaged over ℓ ± (8 + 10 %).
         double[] Spectrum(HarmonicCoefficients noise, int channel)

@@ -1,6 +1,8 @@
 namespace Hgmca.Core;
 
-/// <summary>The foregrounds that stand above the noise at one scale and place. Their estimate in every channel is F·U·x.</summary>
+/// <summary>
+/// The foregrounds that stand above the noise at one scale and place. Their estimate in every channel is F·U·x.
+/// </summary>
 /// <param name="Columns">The columns of F in turn.</param>
 /// <param name="Unmixing">The rows of U = (FᵀR⁻¹F)⁻¹·FᵀR⁻¹ in turn.</param>
 internal sealed record ForegroundSpace(double[][] Columns, double[][] Unmixing)

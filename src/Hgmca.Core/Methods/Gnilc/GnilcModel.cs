@@ -1,6 +1,8 @@
 namespace Hgmca.Core;
 
-/// <summary>What GNILC learns: the foregrounds' directions among the channels, at each scale and place, and the CMB's weights.</summary>
+/// <summary>
+/// What GNILC learns: the foregrounds' directions among the channels, at each scale and place, and the CMB's weights.
+/// </summary>
 public sealed class GnilcModel : SeparationModel
 {
     // No fit gives entries near this, and larger ones could overflow.
@@ -33,7 +35,8 @@ public sealed class GnilcModel : SeparationModel
         ForegroundSpace[][] chosen = scale is int one ? [all[Guard.InRange(one, 0, all.Length - 1, nameof(scale))]] : all;
         int count = Math.Max(12, chosen.Max(patches => patches.Length));
         double[] most =
-            [.. Enumerable.Range(0, count).Select(cell => chosen.Max(patches => patches[cell * patches.Length / count].Dimension))];
+            [.. Enumerable.Range(0, count)
+                .Select(cell => chosen.Max(patches => patches[cell * patches.Length / count].Dimension))];
         var coarse = new HealpixMap(new(HealpixGrid.NsideOf(count)!.Value, PixelOrdering.Nested), most, unit: null, Frame);
         return HealpixMap.FromFunction(new(Nside), direction => coarse[coarse.Grid.PixelAt(direction)]).WithFrame(Frame);
     }
@@ -42,7 +45,8 @@ public sealed class GnilcModel : SeparationModel
     {
         BandWeights[] weights = WeightTables.DecodeAll(file, record.Sky.Nside, bands);
         return new(record, weights, [.. weights.Select((band, i) =>
-            band.Layout.Scales.Select((scale, j) => Spaces($"{i + 1}_{j + 1}", scale, band.Layout.Band.Channels.Count)).ToArray())]);
+            band.Layout.Scales.Select((scale, j) => Spaces($"{i + 1}_{j + 1}", scale, band.Layout.Band.Channels.Count))
+                .ToArray())]);
 
         ForegroundSpace[] Spaces(string suffix, PatchedScale scale, int count)
         {
@@ -59,7 +63,8 @@ public sealed class GnilcModel : SeparationModel
                 new(dimensions.Sum() == 0 ? [] : file[$"SPACE{suffix}"].Numbers(name, count, MostEntry).Chunk(count));
         }
 
-        static double[][] Take(Queue<double[]> vectors, int count) => [.. Enumerable.Range(0, count).Select(_ => vectors.Dequeue())];
+        static double[][] Take(Queue<double[]> vectors, int count) =>
+            [.. Enumerable.Range(0, count).Select(_ => vectors.Dequeue())];
     }
 
     internal override IEnumerable<StoredTable> Encode() => WeightTables.EncodeAll(WeightsByBand).Concat(

@@ -48,7 +48,8 @@ public static class GnilcSolver
         (BandJob job, PatchedScale scale) = (band.Job, band.Job.Layout.Scales[index]);
         int level = Enumerable.Range(0, Math.Min(scale.Level, DeepestLevel) + 1)
             .Last(own => own == 0 || PatchTree.PatchCount(own) * ModesPerChannel * job.Channels.Length <= scale.Modes);
-        (MomentTable moments, double[] coverage) = (band.Moments[index].Pool(level), job.Mask.Coverage(scale with { Level = level }));
+        (MomentTable moments, double[] coverage) =
+            (band.Moments[index].Pool(level), job.Mask.Coverage(scale with { Level = level }));
         Vector<double> mean = noise.Through(job.Layout.Band, scale.Wavelet.Lmax, Filter);
         if (mean.Minimum() <= 0)
         {

@@ -26,7 +26,8 @@ internal static class CrossCovariances
         WeightField Shifted(PatchedScale scale, WeightField field)
         {
             int level = PatchTree.LevelWith(field.CellCount);
-            while (level > PatchLayout.DeepestLevel(scale.Nside) || (level > 1 && scale.Modes < IlcTuning.CrossModes * PatchTree.PatchCount(level)))
+            while (level > PatchLayout.DeepestLevel(scale.Nside)
+                || (level > 1 && scale.Modes < IlcTuning.CrossModes * PatchTree.PatchCount(level)))
             {
                 level--;
             }

@@ -29,7 +29,8 @@ public abstract record ScaleIlcOptions : ConstrainedOptions
         FitMask mask = Begin(sky);
         PatchLayout[] layouts = LayoutsFor(sky.Description);
         var calibrated = new CalibratedSky(sky, this, layouts[^1].Band.Lmax, mask, progress, cancellation);
-        BandWeights[] weights = calibrated.FitBands(layouts, "Covariances", job => calibrated.SplitNoiseIn(job.Layout.Band) is { } noise
+        BandWeights[] weights =
+            calibrated.FitBands(layouts, "Covariances", job => calibrated.SplitNoiseIn(job.Layout.Band) is { } noise
             ? CrossCovariances.Apply(fitBand(job), job, noise, whiten: !FitsLowMultipoles || FootprintShrinkage.IsSmall(mask))
             : fitBand(job));
         return new(calibrated.Record(method), weights);

@@ -26,7 +26,9 @@ internal sealed class ComponentChoice
         ComponentLaw cmb = new("cmb", null, [], new([.. sky.Maps.Select(_ => 1.0)], [], []));
         Laws = new([cmb, .. chosen.Select(component => LawOf(component, options.Priors))]);
         RequireDistinct();
-        Unresolved = options.Components.Count > 0 ? [] : [.. new SkyForegrounds(sky.Channels, field).Unresolved.Select(law => law.Name)
+        Unresolved = options.Components.Count > 0
+            ? []
+            : [.. new SkyForegrounds(sky.Channels, field).Unresolved.Select(law => law.Name)
             .Except(chosen.Select(component => component.Name))];
     }
 
@@ -35,10 +37,14 @@ internal sealed class ComponentChoice
     /// <summary>The foregrounds that are bright in some channel, but that the channels cannot tell from the others.</summary>
     public string[] Unresolved { get; }
 
-    /// <summary>The components besides the CMB. An extra one takes the place of one of the same name that follows from the channels.</summary>
+    /// <summary>
+    /// The components besides the CMB. An extra one takes the place of one of the same name that follows from the channels.
+    /// </summary>
     public static SkyComponent[] Chosen(ParametricOptions options, SkyDescription sky, SkyField field)
     {
-        IEnumerable<SkyComponent> first = options.Components.Count > 0 ? options.Components : new SkyForegrounds(sky.Channels, field).Laws
+        IEnumerable<SkyComponent> first = options.Components.Count > 0
+            ? options.Components
+            : new SkyForegrounds(sky.Channels, field).Laws
             .Where(law => options.ExtraComponents.All(extra => extra.Name != law.Name))
             .Select(law => SkyComponent.BuiltIn.Single(component => component.Key == law.Name));
         return [.. first.Concat(options.ExtraComponents).Where(component => field == SkyField.T || component.IsPolarized)];
@@ -54,13 +60,17 @@ internal sealed class ComponentChoice
         ResponseCurve? curve = ResponseCurve.Through(free, ResponsesAt);
         if (curve?.Central.All(response => response == 0) == true)
         {
-            throw new InvalidInputException($"No channel sees {component}. Leave it out, or check the frequencies and bandpasses.");
+            throw new InvalidInputException(
+                $"No channel sees {component}. Leave it out, or check the frequencies and bandpasses.");
         }
 
         // Scaled to its brightest channel, a column can neither overflow nor underflow.
         double scale = curve?.Central.Max(Math.Abs) ?? 0;
-        return curve is not null && Follows(new(component.Name, component.Key, parameters, curve), [.. Enumerable.Repeat(2.0, free)])
-            ? new(component.Name, component.Key, parameters, curve with { Central = [.. curve.Central.Select(value => value / scale)] })
+        return curve is not null
+            && Follows(new(component.Name, component.Key, parameters, curve), [.. Enumerable.Repeat(2.0, free)])
+            ? new(
+                component.Name, component.Key, parameters,
+                curve with { Central = [.. curve.Central.Select(value => value / scale)] })
             : throw new InvalidInputException(
                 $"The law of {component} changes sign, is not finite or varies too sharply within its priors. Narrow them.");
 
@@ -71,12 +81,14 @@ internal sealed class ComponentChoice
 
         double[] ResponsesAt(double[] departures) => component.Spectrum is { } spectrum
             ? _sky.ResponsesTo(spectrum)
-            : [.. _sky.Channels.Select(own => component.ResponseAt(own.Frequency!, own.Bandpass, ComponentLaw.ValuesOf(parameters, departures)))];
+            : [.. _sky.Channels.Select(
+                own => component.ResponseAt(own.Frequency!, own.Bandpass, ComponentLaw.ValuesOf(parameters, departures)))];
 
         bool Follows(ComponentLaw law, double[] departures)
         {
             Vector<double> exact = CreateVector.Dense(ResponsesAt(departures));
-            return (new MixingLaws([law]).At(departures).Mixing.Column(0) - exact).AbsoluteMaximum() <= MostCurveError * exact.AbsoluteMaximum();
+            return (new MixingLaws([law]).At(departures).Mixing.Column(0) - exact)
+                .AbsoluteMaximum() <= MostCurveError * exact.AbsoluteMaximum();
         }
     }
 
@@ -97,7 +109,8 @@ internal sealed class ComponentChoice
         if (new ColumnSpace(columns, LeastDistinction).Basis.ColumnCount < names.Length)
         {
             throw new InvalidInputException(
-                $"These {_sky.Maps.Count} channels cannot tell {string.Join(", ", names)} from one another. Choose fewer components "
+                $"These {_sky.Maps.Count} channels cannot tell {string.Join(", ", names)} from one another. Choose fewer "
+                    + "components "
                 + "(Components, or --fit-foregrounds), or add other frequencies.");
         }
     }

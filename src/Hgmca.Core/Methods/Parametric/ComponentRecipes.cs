@@ -16,7 +16,8 @@ internal static class ComponentRecipes
 
     /// <summary>Fixed spectra, which are named "own", "own2" and so on.</summary>
     public static SkyComponent[] Own(string option, string list) =>
-        [.. SpectrumRecipes.ReadAll(option, list).Select((spectrum, i) => SkyComponent.FromSpectrum(i == 0 ? "own" : $"own{i + 1}", spectrum))];
+        [.. SpectrumRecipes.ReadAll(option, list)
+            .Select((spectrum, i) => SkyComponent.FromSpectrum(i == 0 ? "own" : $"own{i + 1}", spectrum))];
 
     public static Dictionary<string, ParameterPrior> Priors(string option, string list)
     {
@@ -28,7 +29,8 @@ internal static class ComponentRecipes
                 : throw recipe.Refuse("NAME:MEAN:SIGMA, or NAME:VALUE to fix a parameter");
             if (!priors.TryAdd(recipe.Name, prior))
             {
-                throw new InvalidInputException($"{option} names {PrintableText.Shorten(recipe.Name)} twice. Give each parameter once.");
+                throw new InvalidInputException(
+                    $"{option} names {PrintableText.Shorten(recipe.Name)} twice. Give each parameter once.");
             }
         }
 

@@ -11,9 +11,11 @@ namespace Hgmca.Core;
 internal sealed record FineScale(NodeTable Weights, NodeTable Variances)
 {
     /// <summary>Fits some scales of a band.</summary>
-    public static FineScale[] Fit(BandJob job, IReadOnlyList<PatchedScale> scales, LeafFit leaves, InstrumentNoise noise) => scales.Count == 0
+    public static FineScale[] Fit(BandJob job, IReadOnlyList<PatchedScale> scales, LeafFit leaves, InstrumentNoise noise) =>
+        scales.Count == 0
         ? []
-        : [.. PatchMoments.Measure(job.Channels, new(job.Layout.Band, scales), l => l < ChannelBand.FirstMultipole ? 0 : 1, job.Mask, job.Cancellation)
+        : [.. PatchMoments.Measure(
+            job.Channels, new(job.Layout.Band, scales), l => l < ChannelBand.FirstMultipole ? 0 : 1, job.Mask, job.Cancellation)
             .Zip(scales, (moments, scale) => Fit(job, scale, moments, leaves, noise))];
 
     /// <summary>The weights that give a component, times a factor for each patch.</summary>
@@ -21,19 +23,24 @@ internal sealed record FineScale(NodeTable Weights, NodeTable Variances)
     {
         int channels = Weights.Width / Variances.Width;
         return WeightField.Blend([.. Enumerable.Range(0, Weights.Count)
-            .Select(patch => factorOf(patch) * CreateVector.Dense(Weights[patch].Slice(component * channels, channels).ToArray()))]);
+            .Select(
+                patch => factorOf(patch) * CreateVector.Dense(Weights[patch].Slice(component * channels, channels).ToArray()))]);
     }
 
     private static FineScale Fit(BandJob job, PatchedScale scale, MomentTable moments, LeafFit leaves, InstrumentNoise noise)
     {
         (ChannelBand band, MixingLaws laws, double[] window) = (job.Layout.Band, leaves.Model.Laws, [.. scale.Wavelet.Window]);
         (NodeTable departures, double[] coverage) = (leaves.Model.Departures.MeanOver(moments.Count), job.Mask.Coverage(scale));
-        Vector<double> mean = noise.Through(band, scale.Wavelet.Lmax, l => window[l]), floor = LeastNoise * moments.Sum().Diagonal() + double.Epsilon;
-        Vector<double> misses = CreateVector.Dense(band.Select(leaves.LawErrors)).PointwiseMaximum(FineLawError).PointwisePower(2);
+        Vector<double> mean = noise.Through(band, scale.Wavelet.Lmax, l => window[l]),
+            floor = LeastNoise * moments.Sum().Diagonal() + double.Epsilon;
+        Vector<double> misses =
+            CreateVector.Dense(band.Select(leaves.LawErrors)).PointwiseMaximum(FineLawError).PointwisePower(2);
         double[][] patterns = [.. band.Channels.Select(channel => noise.Pattern(channel, scale.Level))];
-        double toPixel = window.Select((kernel, l) => (2 * l + 1) * Math.Pow(kernel * job.Sky.Description.Resolution.ToWidest(l), 2)).Sum()
+        double toPixel =
+            window.Select((kernel, l) => (2 * l + 1) * Math.Pow(kernel * job.Sky.Description.Resolution.ToWidest(l), 2)).Sum()
             / (4 * Math.PI * scale.Modes);
-        var fitted = new FineScale(new(moments.Count, laws.Components.Length * mean.Count), new(moments.Count, laws.Components.Length));
+        var fitted =
+            new FineScale(new(moments.Count, laws.Components.Length * mean.Count), new(moments.Count, laws.Components.Length));
         ParallelLoop.For(moments.Count, FitPatch, job.Cancellation);
         return fitted;
 

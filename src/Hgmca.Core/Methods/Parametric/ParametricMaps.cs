@@ -42,12 +42,15 @@ internal sealed class ParametricMaps
         }
 
         double[] smoothing = [.. Enumerable.Range(0, _model.Bands[0].Lmax + 1).Select(_model.Record.Sky.Resolution.ToWidest)];
-        HarmonicCoefficients[] smoothed = _model.Fine is [] ? [] : [.. _channels[_sky.Field == SkyField.B ? ^1 : 0].Select(own => own.Filter(smoothing))];
+        HarmonicCoefficients[] smoothed = _model.Fine is []
+            ? []
+            : [.. _channels[_sky.Field == SkyField.B ? ^1 : 0].Select(own => own.Filter(smoothing))];
         foreach ((FineScale fine, PatchedScale scale) in _model.Fine.Zip(_model.FirstLayout.Scales.Skip(1)))
         {
             NodeTable responses = ResponsesIn(fine);
             BandWeights.AddEach(
-                sums, i => fine.FieldOf(i + 1, patch => responses[patch][i + 1]), scale, smoothed, ChannelBand.FirstMultipole, _cancellation);
+                sums, i => fine.FieldOf(i + 1, patch => responses[patch][i + 1]), scale, smoothed, ChannelBand.FirstMultipole,
+                _cancellation);
         }
 
         return
@@ -61,7 +64,8 @@ internal sealed class ParametricMaps
     /// <summary>The standard error of each component and of each free parameter, and χ².</summary>
     public IEnumerable<Product> Errors()
     {
-        (NodeTable Variances, NodeTable Responses)[] fine = [.. _model.Fine.Select(scale => (scale.Variances, ResponsesIn(scale)))];
+        (NodeTable Variances, NodeTable Responses)[] fine =
+            [.. _model.Fine.Select(scale => (scale.Variances, ResponsesIn(scale)))];
         int size = _output.OwnerOf.Length, freedom = _channels.Length * (_model.ChannelCount - ComponentCount);
         return
         [
@@ -71,8 +75,11 @@ internal sealed class ParametricMaps
                 Cards = CardsOf(k),
             }),
             .. _output.Parameters.Select((own, j) => Parameter($"sigma_{own.Name}", own.Prior.Unit, leaf =>
-                own.Prior.SlopeAt(Leaves.Departures[leaf][j]) * Math.Sqrt(_estimates.Posterior[leaf][size + j * (size + 1)] + WithinLeaf * WithinLeaf))),
-            Parameter("chi2", unit: null, leaf => _estimates.ChiSquared[leaf][0]) with { Cards = [new("DOF", freedom, "degrees of freedom of a pixel")] },
+                own.Prior.SlopeAt(Leaves.Departures[leaf][j])
+                    * Math.Sqrt(_estimates.Posterior[leaf][size + j * (size + 1)] + WithinLeaf * WithinLeaf))),
+            Parameter(
+                "chi2", unit: null, leaf =>
+                    _estimates.ChiSquared[leaf][0]) with { Cards = [new("DOF", freedom, "degrees of freedom of a pixel")] },
         ];
 
         double Variance(int leaf, int part, int k)
@@ -88,7 +95,8 @@ internal sealed class ParametricMaps
         }
     }
 
-    // A model cannot store a user's code, and lines have no brightness between them. Those are given as the nearest channel sees them.
+    // A model cannot store a user's code, and lines have no brightness between them. Those are given as the nearest channel sees
+    // them.
     private (ComponentLaw, Frequency) SeenAt(ComponentLaw law, Frequency frequency)
     {
         (IReadOnlyList<Channel> channels, double[] responses) = (_model.SkyOptions.Channels, law.Curve.Central);
@@ -96,13 +104,16 @@ internal sealed class ParametricMaps
         {
             double[] means = ComponentLaw.ValuesOf(law.Parameters, new double[law.Free.Length]);
             double scale = channels.Max(own => Math.Abs(known.ResponseAt(own.Frequency!, own.Bandpass, means)));
-            if (ResponseCurve.Through(law.Free.Length, at => [known.ResponseAt(frequency, null, ComponentLaw.ValuesOf(law.Parameters, at)) / scale]) is { } curve)
+            if (ResponseCurve.Through(
+                law.Free.Length, at =>
+                    [known.ResponseAt(frequency, null, ComponentLaw.ValuesOf(law.Parameters, at)) / scale]) is { } curve)
             {
                 return (law with { Curve = curve }, frequency);
             }
         }
 
-        int nearest = Enumerable.Range(0, responses.Length).Where(i => Math.Abs(responses[i]) >= LeastResponse * responses.Max(Math.Abs))
+        int nearest =
+            Enumerable.Range(0, responses.Length).Where(i => Math.Abs(responses[i]) >= LeastResponse * responses.Max(Math.Abs))
             .MinBy(i => Math.Abs(Math.Log(channels[i].Frequency!.Gigahertz / frequency.Gigahertz)));
         return (law with { Curve = law.Curve.Of(nearest) }, channels[nearest].Frequency!);
     }
@@ -111,7 +122,9 @@ internal sealed class ParametricMaps
     private NodeTable ResponsesIn(FineScale scale)
     {
         NodeTable departures = Leaves.Departures.MeanOver(scale.Weights.Count);
-        return new(departures.Count, ComponentCount, [.. Enumerable.Range(0, departures.Count).SelectMany(patch => _output.At(departures[patch]).Mixing.Row(0))]);
+        return new(
+            departures.Count, ComponentCount,
+            [.. Enumerable.Range(0, departures.Count).SelectMany(patch => _output.At(departures[patch]).Mixing.Row(0))]);
     }
 
     private FitsCard?[] CardsOf(int component) =>
@@ -120,7 +133,8 @@ internal sealed class ParametricMaps
         SkyFiles.BeamCard(_model.Record.Sky.Resolution.Widest, "this map"),
     ];
 
-    private Product Parameter(string name, string? unit, Func<int, double> valueOf) => new(name) { Maps = [OnSky(unit, valueOf)], IsParameter = true };
+    private Product Parameter(string name, string? unit, Func<int, double> valueOf) =>
+        new(name) { Maps = [OnSky(unit, valueOf)], IsParameter = true };
 
     private HealpixMap OnSky(string? unit, Func<int, double> valueOf) =>
         _sky.Flag(LeafMaps.Tabulate(Leaves.Nside, valueOf).OnGrid(new(_sky.Nside)).WithUnit(unit).WithFrame(_sky.Frame));

@@ -1,5 +1,3 @@
-using static System.FormattableString;
-
 namespace Hgmca.Core;
 
 /// <summary>
@@ -12,7 +10,8 @@ public sealed class ParametricModel : SeparationModel
     private readonly BandWeights[] _fineWeights;
     private readonly ParametricOutcome _outcome;
 
-    internal ParametricModel(FitRecord record, BandWeights[] fineWeights, LeafModel leaves, FineScale[] fine, ParametricOutcome outcome)
+    internal ParametricModel(
+        FitRecord record, BandWeights[] fineWeights, LeafModel leaves, FineScale[] fine, ParametricOutcome outcome)
         : base(record, fineWeights.Select(band => band.Layout.Band)) =>
         (_fineWeights, Leaves, Fine, _outcome) = (fineWeights, leaves, fine, outcome);
 
@@ -39,9 +38,11 @@ public sealed class ParametricModel : SeparationModel
     internal PatchLayout FirstLayout => _fineWeights[0].Layout;
 
     internal override IReadOnlyList<BandWeights> WeightsByBand => field ??=
-        [_fineWeights[0] with { Fields = [LeafMaps.ToField(LeafWeights.Of(Leaves)), .. _fineWeights[0].Fields.Skip(1)] }, .. _fineWeights.Skip(1)];
+        [_fineWeights[0] with { Fields = [LeafMaps.ToField(LeafWeights.Of(Leaves)), .. _fineWeights[0].Fields.Skip(1)] },
+            .. _fineWeights.Skip(1)];
 
-    internal override double ApplyBytes => base.ApplyBytes + LeafFit.Bytes(Leaves.Count, ChannelCount, Leaves.Laws.OwnerOf.Length);
+    internal override double ApplyBytes =>
+        base.ApplyBytes + LeafFit.Bytes(Leaves.Count, ChannelCount, Leaves.Laws.OwnerOf.Length);
 
     /// <summary>The fields that make the maps of a sky: T, or E and B.</summary>
     internal static SkyField[] FieldsWith(MultiFrequencySky sky) =>
@@ -55,16 +56,19 @@ public sealed class ParametricModel : SeparationModel
     {
         BandWeights[] weights = WeightTables.DecodeAll(file, record.Sky.Nside, bands);
         LeafModel leaves = ParametricTables.DecodeLeaves(file, weights[0].Layout, record.Sky);
-        return new(record, weights, leaves, ParametricTables.DecodeFine(file, weights[0].Layout, leaves.Laws), ParametricOutcome.Decode(file, leaves.Laws));
+        return new(
+            record, weights, leaves, ParametricTables.DecodeFine(file, weights[0].Layout, leaves.Laws),
+            ParametricOutcome.Decode(file, leaves.Laws));
     }
 
     internal override IEnumerable<StoredTable> Encode() =>
         [_outcome.Encode(), .. ParametricTables.Encode(Leaves, Fine), .. WeightTables.EncodeAll(_fineWeights)];
 
-    internal override IEnumerable<(string, ResultTable)> NamedTables() => Parameters.Count == 0 || Record.Field == SkyField.B ? [] :
+    internal override IEnumerable<(string, ResultTable)> NamedTables() => Record.Field == SkyField.B || Parameters is [] ? [] :
     [
         (Record.Field == SkyField.T ? "parameters" : "parameters_pol", new(
-            $"Spectral parameters{(Record.Field == SkyField.T ? "" : " of Q and U")}", ["parameter", "unit", "mean", "spread", "resolution_deg"],
+            $"Spectral parameters{(Record.Field == SkyField.T ? "" : " of Q and U")}",
+            ["parameter", "unit", "mean", "spread", "resolution_deg"],
             [.. Parameters.Select(one => new object?[] { one.Name, one.Unit, one.Mean, one.Spread, one.Resolution.Degrees })])),
     ];
 
@@ -98,13 +102,15 @@ public sealed class ParametricModel : SeparationModel
     }
 
     private protected override string OutcomeSummary() =>
-        Invariant($"{string.Join(" ", Components)}, {Iterations} iterations, {(HasConverged ? "converged" : "not converged")}, lmax {Bands[^1].Lmax}");
+        $"{string.Join(" ", Components)}, {Iterations} iterations, {(HasConverged ? "" : "not ")}converged, lmax "
+            + $"{Bands[^1].Lmax}";
 
     private FittedParameter Summary(double departure, int j)
     {
         (string name, SpectralParameter prior) = Leaves.Laws.Parameters[j];
         return new(
-            name, prior.Unit, prior.ValueAt(departure), prior.SlopeAt(departure) * Math.Sqrt(Leaves.Steps.Skip(1).Sum(level => level[j])),
+            name, prior.Unit, prior.ValueAt(departure),
+            prior.SlopeAt(departure) * Math.Sqrt(Leaves.Steps.Skip(1).Sum(level => level[j])),
             Angle.FromRadians(Math.Sqrt(4 * Math.PI / Math.Max(1, _outcome.Measured[j]))));
     }
 }

@@ -13,11 +13,12 @@ public sealed record ParametricOptions : SeparationOptions
     public IReadOnlyList<SkyComponent> Components { get; init => field = [.. value.Select(one => Guard.NotNull(one))]; } = [];
 
     /// <summary>Foregrounds to fit beside those. One that has the name of a default component takes its place.</summary>
-    public IReadOnlyList<SkyComponent> ExtraComponents { get; init => field = [.. value.Select(one => Guard.NotNull(one))]; } = [];
+    public IReadOnlyList<SkyComponent> ExtraComponents { get; init => field = [.. value.Select(one => Guard.NotNull(one))]; } =
+        [];
 
     /// <summary>
-    /// Priors by name, such as "beta_dust". For any other parameter, the component's own holds only for the mean over the sky, and
-    /// the spread about that mean is learned.
+    /// Priors by name, such as "beta_dust". For any other parameter, the component's own holds only for the mean over the sky,
+    /// and the spread about that mean is learned.
     /// </summary>
     public IReadOnlyDictionary<string, ParameterPrior> Priors
     {
@@ -25,7 +26,9 @@ public sealed record ParametricOptions : SeparationOptions
         init => field = value.ToDictionary(one => one.Key, one => Guard.NotNull(one.Value), StringComparer.OrdinalIgnoreCase);
     } = new Dictionary<string, ParameterPrior>();
 
-    /// <summary>The most Gauss-Newton iterations; the default is 60. A fit needs at least 14, and warns if it is cut short.</summary>
+    /// <summary>
+    /// The most Gauss-Newton iterations; the default is 60. A fit needs at least 14, and warns if it is cut short.
+    /// </summary>
     public int MaxIterations { get; init => field = Guard.AtLeast(value, 1, nameof(MaxIterations)); } = 60;
 
     internal override bool FitsLowMultipoles => true;
@@ -51,36 +54,48 @@ public sealed record ParametricOptions : SeparationOptions
     internal override IEnumerable<MethodSetting> Settings() =>
     [
         MethodSetting.Text<ParametricOptions>(
-            "fit-foregrounds", $"The foregrounds that parametric fits, among {ComponentRecipes.Keys}. Default: from the channels.",
+            "fit-foregrounds",
+            $"The foregrounds that parametric fits, among {ComponentRecipes.Keys}. Default: from the channels.",
             "NAME,...", (o, list) => o with { Components = ComponentRecipes.BuiltIn("--fit-foregrounds", list) }),
         MethodSetting.Text<ParametricOptions>(
             "own-law", "Further foregrounds of fixed spectra for parametric, in the forms of --preserve.", "SPECTRUM,...",
             (o, list) => o with { ExtraComponents = ComponentRecipes.Own("--own-law", list) }),
         MethodSetting.Text<ParametricOptions>(
-            "prior", "Priors for parametric, such as beta_dust:1.55:0.1. A value with no sigma fixes the parameter. Default: learned.",
+            "prior",
+            "Priors for parametric, such as beta_dust:1.55:0.1. A value with no sigma fixes the parameter. Default: learned.",
             "NAME:MEAN[:SIGMA],...", (o, list) => o with { Priors = ComponentRecipes.Priors("--prior", list) }),
         MethodSetting.Number<ParametricOptions, int>(
-            "max-iterations", "The most iterations of parametric. Default: 60.", (1, 10_000), (o, most) => o with { MaxIterations = most }),
+            "max-iterations", "The most iterations of parametric. Default: 60.", (1, 10_000), (o, most) =>
+                o with { MaxIterations = most }),
     ];
 
     internal override ChannelBand[] BandsFor(SkyDescription sky) =>
         sky.Maps.Zip(sky.Channels).FirstOrDefault(one => one.Second.Frequency is null).First is { } map
-            ? throw new InvalidInputException($"{map.Name}: a parametric fit needs its frequency. Give it (Frequency, or --freq).")
+            ? throw new InvalidInputException(
+                $"{map.Name}: a parametric fit needs its frequency. Give it (Frequency, or --freq).")
         : sky.Nside < 2 ? throw new InvalidInputException("A parametric fit needs an nside of at least 2. Use finer maps.")
         : base.BandsFor(sky);
 
-    /// <summary>The scales of each band. The first of the first band is fitted in each of its pixels, which are the leaves.</summary>
+    /// <summary>
+    /// The scales of each band. The first of the first band is fitted in each of its pixels, which are the leaves.
+    /// </summary>
     internal PatchLayout[] LayoutsFor(SkyDescription sky)
     {
         ChannelBand[] bands = BandsFor(sky);
-        int reach = Enumerable.Range(0, bands[0].Lmax + 1).TakeWhile(l => l <= 2 || sky.Resolution.ToWidest(l) > LeastBeam).Last();
-        int nside = Math.Clamp(PatchLayout.PowerOfTwo((2 * reach + 4) / 5), 2, Math.Min(MostNside, PatchLayout.PowerOfTwo(sky.Nside)));
-        ChannelBand[] parts = [.. ChannelBand.Split([Math.Min(reach, SphericalHarmonics.DefaultLmax(nside)), bands[0].Lmax], bands[0].Lmax)
-            .Select(part => new ChannelBand([.. part.Window.ToArray().Select((fade, l) => fade * bands[0].Window[l])], [.. bands[0].Channels]))];
+        int reach =
+            Enumerable.Range(0, bands[0].Lmax + 1).TakeWhile(l => l <= 2 || sky.Resolution.ToWidest(l) > LeastBeam).Last();
+        int nside =
+            Math.Clamp(PatchLayout.PowerOfTwo((2 * reach + 4) / 5), 2, Math.Min(MostNside, PatchLayout.PowerOfTwo(sky.Nside)));
+        ChannelBand[] parts =
+            [.. ChannelBand.Split([Math.Min(reach, SphericalHarmonics.DefaultLmax(nside)), bands[0].Lmax], bands[0].Lmax)
+            .Select(
+                part => new ChannelBand(
+                    [.. part.Window.ToArray().Select((fade, l) => fade * bands[0].Window[l])], [.. bands[0].Channels]))];
         PatchedScale leaves = new(new([.. parts[0].Window], nside), Level: 0);
         return [new(bands[0], [leaves, .. parts.Skip(1).SelectMany(part => Fine(part).Scales)]), .. bands.Skip(1).Select(Fine)];
 
-        PatchLayout Fine(ChannelBand band) => PatchLayout.For(new ScaleDiscretizedKernels(), sky.Nside, [band], FineDepth)[0].Merged(FineModes);
+        PatchLayout Fine(ChannelBand band) =>
+            PatchLayout.For(new ScaleDiscretizedKernels(), sky.Nside, [band], FineDepth)[0].Merged(FineModes);
     }
 
     internal override double BytesFor(SkyDescription sky)
@@ -89,7 +104,8 @@ public sealed record ParametricOptions : SeparationOptions
         int parameters = ComponentChoice.Chosen(this, sky, SkyField.T).Sum(component => component.Parameters.Count);
         return JobMemory.ForHarmonics(sky, layouts[^1].Band.Lmax) + JobMemory.ForTransforms(
             sky, [.. layouts.Select(layout => layout.Band)],
-            band => JobMemory.ForScale(sky, layouts[band].Band) + LeafFit.Bytes(layouts[0].Scales[0].PixelCount, sky.Maps.Count, parameters));
+            band => JobMemory.ForScale(sky, layouts[band].Band)
+                + LeafFit.Bytes(layouts[0].Scales[0].PixelCount, sky.Maps.Count, parameters));
     }
 
     internal override SeparationModel DecodeModel(StoredFile file, FitRecord record, ChannelBand[] bands) =>
@@ -97,5 +113,6 @@ public sealed record ParametricOptions : SeparationOptions
 
     private static string Label(SkyComponent component) => component.Key ?? component.Spectrum?.Name ?? component.Name;
 
-    private static string Listed(IEnumerable<string> items, string otherwise) => string.Join(',', items.DefaultIfEmpty(otherwise));
+    private static string Listed(IEnumerable<string> items, string otherwise) =>
+        string.Join(',', items.DefaultIfEmpty(otherwise));
 }

@@ -5,8 +5,9 @@ using static Hgmca.Core.ParametricTuning;
 namespace Hgmca.Core;
 
 /// <summary>
-/// Fits laws of emission in each pixel, as Commander does (Eriksen et al. 2008), with the amplitudes projected out (Stompor et al.
-/// 2009). It maximises the posterior and does not sample it. Each parameter's prior and resolution are learned on the patch tree.
+/// Fits laws of emission in each pixel, as Commander does (Eriksen et al. 2008), with the amplitudes projected out (Stompor et
+/// al. 2009). It maximises the posterior and does not sample it. Each parameter's prior and resolution are learned on the patch
+/// tree.
 /// </summary>
 public static class ParametricSolver
 {
@@ -36,10 +37,13 @@ public static class ParametricSolver
         Doubts(sky, choice, leaves).ToList().ForEach(calibrated.Warn);
 
         FineScale[][] fine = calibrated.FitBands(
-            layouts, "Finer scales", job => FineScale.Fit(job, [.. job.Layout.Scales.Skip(job.Index == 0 ? 1 : 0)], leaves, noise));
-        BandWeights[] weights = [.. layouts.Zip(fine, (layout, scales) => new BandWeights(
-            layout, [.. layout == layouts[0] ? [WeightField.Uniform(sky.Names.Select(_ => 0.0))] : (WeightField[])[], .. scales.Select(CmbOf)]))];
-        return new(calibrated.Record(Method), weights, leaves.Model, fine[0], new(leaves.Iterations, leaves.HasConverged, leaves.LawErrors, leaves.Measured));
+            layouts, "Finer scales", job =>
+                FineScale.Fit(job, [.. job.Layout.Scales.Skip(job.Index == 0 ? 1 : 0)], leaves, noise));
+        BandWeights[] weights = [.. layouts.Zip(fine, (layout, scales) => new BandWeights(layout, [.. scales.Select(CmbOf)]))];
+        weights[0] = weights[0] with { Fields = [WeightField.Uniform(new double[sky.ChannelCount]), .. weights[0].Fields] };
+        return new(
+            calibrated.Record(Method), weights, leaves.Model, fine[0],
+            new(leaves.Iterations, leaves.HasConverged, leaves.LawErrors, leaves.Measured));
 
         static WeightField CmbOf(FineScale scale) => scale.FieldOf(component: 0, _ => 1);
 
@@ -47,13 +51,15 @@ public static class ParametricSolver
         {
             PatchedScale scale = layouts[0].Scales[0];
             double[] filter = ParametricModel.AtWidestBeam(scale, sky.Description);
-            NodeTable data = LeafMaps.Synthesize([.. ParametricModel.FieldsWith(sky).Select(calibrated.HarmonicsOf)], filter, scale.Nside, cancellation);
+            NodeTable data = LeafMaps.Synthesize(
+                [.. ParametricModel.FieldsWith(sky).Select(calibrated.HarmonicsOf)], filter, scale.Nside, cancellation);
             (NodeTable variances, double modesPerLeaf) = NoiseOf(data, noise, layouts[0].Band, filter);
             double[]? factors = mask.On(new(scale.Nside / 2, PixelOrdering.Nested));
             var problem = new LeafProblem(
                 choice.Laws, [.. sky.Options.Channels.Select(channel => channel.Frequency!)], data, variances,
                 NodeTable.Tabulate(data.Count / 4, 1, (parent, _) => modesPerLeaf * Math.Pow(factors?[parent] ?? 1, 2)),
-                [.. choice.Laws.Parameters.Select(parameter => options.Priors.ContainsKey(parameter.Name))], options.MaxIterations);
+                [.. choice.Laws.Parameters.Select(parameter => options.Priors.ContainsKey(parameter.Name))],
+                options.MaxIterations);
             return LeafFit.Run(problem, cancellation);
         }
     }
@@ -76,16 +82,25 @@ public static class ParametricSolver
         return own;
     }
 
-    // Filtered noise is shared by neighbouring leaves, so each counts for its variance over that of white noise with the same peak.
-    private static (NodeTable Variances, double ModesPerLeaf) NoiseOf(NodeTable data, InstrumentNoise noise, ChannelBand band, double[] filter)
+    // Filtered noise is shared by neighbouring leaves, so each counts for its variance over that of white noise with the same
+    // peak.
+    private static (NodeTable Variances, double ModesPerLeaf) NoiseOf(
+        NodeTable data, InstrumentNoise noise, ChannelBand band, double[] filter)
     {
         Vector<double> mean = noise.Through(band, filter.Length - 1, l => filter[l]) / (4 * Math.PI);
-        double[] shares = [.. mean.Select((variance, channel) => variance > 0 ? 4 * Math.PI * variance / (data.Count * noise.Peak(channel, filter)) : 1).Order()];
+        double[] shares =
+            [.. mean.Select(
+                (variance, channel) => variance > 0 ? 4 * Math.PI * variance / (data.Count * noise.Peak(channel, filter)) : 1)
+                    .Order()];
         int level = noise.IsUneven ? PatchTree.LevelWith(data.Count) - 1 : 0;
         double[][] patterns = [.. band.Channels.Select(channel => noise.Pattern(channel, level))];
-        double[] floors = [.. band.Channels.Select(channel => LeastNoise * Enumerable.Range(0, data.Count).Average(leaf => Math.Pow(data[leaf][channel], 2)))];
+        double[] floors =
+            [.. band.Channels.Select(
+                channel => LeastNoise * Enumerable.Range(0, data.Count).Average(leaf => Math.Pow(data[leaf][channel], 2)))];
         return (
-            NodeTable.Tabulate(PatchTree.PatchCount(level), mean.Count, (node, i) => Math.Max(mean[i] * patterns[i][node], floors[i] > 0 ? floors[i] : floors.Max())),
+            NodeTable.Tabulate(
+                PatchTree.PatchCount(level), mean.Count, (node, i) =>
+                    Math.Max(mean[i] * patterns[i][node], floors[i] > 0 ? floors[i] : floors.Max())),
             shares[shares.Length / 2]);
     }
 
@@ -95,12 +110,15 @@ public static class ParametricSolver
         if (fit.Conflict is { } conflict)
         {
             yield return $"the laws of emission contradict these maps: {conflict} runs to the limit of its prior. So "
-                + (fit.IsHeld ? "the priors are given more weight, and the maps are rough. " : "the maps' errors may be much too small. ")
+                + (fit.IsHeld
+                    ? "the priors are given more weight, and the maps are rough. "
+                    : "the maps' errors may be much too small. ")
                 + "Check the bandpasses, gains and zero levels, add components or give priors; or prefer a blind method.";
         }
         if (!fit.HasConverged)
         {
-            yield return Invariant($"the parametric fit has not converged in {fit.Iterations} iterations: its last moved the parameters ")
+            yield return Invariant(
+                $"the parametric fit has not converged in {fit.Iterations} iterations: its last moved the parameters ")
                 + Invariant($"by {fit.LastMove:G2} standard errors. Raise MaxIterations (--max-iterations), or give priors.");
         }
 
@@ -112,13 +130,15 @@ public static class ParametricSolver
 
         foreach (string name in choice.Unresolved)
         {
-            yield return $"the channels cannot tell {name} from the other foregrounds, so it is not fitted and may be left in the CMB.";
+            yield return $"the channels cannot tell {name} from the other foregrounds, so it is not fitted and may be left in "
+                + "the CMB.";
         }
 
         if (sky.Names.Zip(fit.LawErrors).Where(one => one.Second > MostLawError).ToArray() is [_, ..] missed)
         {
-            yield return $"the laws miss {string.Join(", ", missed.Select(one => Invariant($"{100 * one.Second:F0} % of {one.First}")))}, so the maps may be "
-                + "wrong. Check the frequencies, bandpasses, units and beams, add components, or prefer a blind method.";
+            string shares = string.Join(", ", missed.Select(one => Invariant($"{100 * one.Second:F0} % of {one.First}")));
+            yield return $"the laws miss {shares}, so the maps may be wrong. Check the frequencies, bandpasses, units and beams, "
+                + "add components, or prefer a blind method.";
         }
     }
 }

@@ -19,15 +19,20 @@ internal static class ParametricTables
         Table("PARENTS", leaves.Variances.Count, ("VARIANCE", leaves.Variances.Values), ("TRUST", leaves.Trust.Values)),
         Table("LEAFNOISE", leaves.Noise.Count, ("VARIANCE", leaves.Noise.Values)),
         Table("LEVELS", leaves.Steps.Length, ("VARIANCE", [.. leaves.Steps.SelectMany(level => level)])),
-        .. fine.Select((scale, j) => Table($"WIENER{j + 2}", scale.Weights.Count, ("WEIGHT", scale.Weights.Values), ("VARIANCE", scale.Variances.Values))),
+        .. fine.Select(
+            (scale, j) => Table(
+                $"WIENER{j + 2}", scale.Weights.Count, ("WEIGHT", scale.Weights.Values), ("VARIANCE", scale.Variances.Values))),
     ]).Where(table => table.Columns.Length > 0);
 
     public static LeafModel DecodeLeaves(StoredFile file, PatchLayout first, SkyDescription sky)
     {
         (int channels, int count, StoredTable parents) = (sky.Maps.Count, first.Scales[0].PixelCount, file["PARENTS"]);
-        var laws = new MixingLaws([.. Enumerable.Range(1, channels).TakeWhile(k => k == 1 || file.Has($"LAW{k}")).Select(k => DecodeLaw(file[$"LAW{k}"], channels))]);
+        var laws = new MixingLaws(
+            [.. Enumerable.Range(1, channels).TakeWhile(k => k == 1 || file.Has($"LAW{k}"))
+                .Select(k => DecodeLaw(file[$"LAW{k}"], channels))]);
         (int size, int levels) = (laws.OwnerOf.Length, PatchTree.LevelWith(count) + 1);
-        if (count < 48 || first.Band.Channels.Count < channels || !sky.HasFrequencies || laws.Components.DistinctBy(law => law.Name).Count() < laws.Components.Length)
+        if (count < 48 || first.Band.Channels.Count < channels || !sky.HasFrequencies
+            || laws.Components.DistinctBy(law => law.Name).Count() < laws.Components.Length)
         {
             throw parents.Invalid("VARIANCE");
         }
@@ -35,11 +40,14 @@ internal static class ParametricTables
         NodeTable steps = size == 0 ? new(levels, 0) : Positive(file["LEVELS"], levels, size);
         return new(
             laws, size == 0 ? new(count, 0) : Nodes(file["LEAVES"], "DEPARTURE", count, size, ResponseCurve.MostSpreads + 1),
-            Positive(file["LEAFNOISE"], file["LEAFNOISE"].RowCount == 1 ? 1 : count / 4, channels), Positive(parents, count / 4, channels),
+            Positive(file["LEAFNOISE"], file["LEAFNOISE"].RowCount == 1 ? 1 : count / 4, channels),
+            Positive(parents, count / 4, channels),
             Nodes(parents, "TRUST", count / 4, 1), [.. Enumerable.Range(0, levels).Select(level => steps[level].ToArray())]);
 
         static NodeTable Positive(StoredTable table, int rows, int width) =>
-            Nodes(table, "VARIANCE", rows, width) is var nodes && nodes.Values.All(value => value > 1 / MostValue) ? nodes : throw table.Invalid("VARIANCE");
+            Nodes(table, "VARIANCE", rows, width) is var nodes && nodes.Values.All(value => value > 1 / MostValue)
+                ? nodes
+                : throw table.Invalid("VARIANCE");
     }
 
     public static FineScale[] DecodeFine(StoredFile file, PatchLayout first, MixingLaws laws) =>
@@ -48,7 +56,8 @@ internal static class ParametricTables
            let table = file[$"WIENER{scale.Index + 1}"]
            let patches = PatchTree.PatchCount(scale.Item.Level)
            select new FineScale(
-               Nodes(table, "WEIGHT", patches, laws.Components.Length * laws.ChannelCount), Nodes(table, "VARIANCE", patches, laws.Components.Length)),
+               Nodes(table, "WEIGHT", patches, laws.Components.Length * laws.ChannelCount),
+               Nodes(table, "VARIANCE", patches, laws.Components.Length)),
     ];
 
     private static NodeTable Nodes(StoredTable table, string column, int rows, int width, double limit = MostValue) =>
@@ -56,32 +65,43 @@ internal static class ParametricTables
 
     private static StoredTable Encode(ComponentLaw law, int index) => Table(
         $"LAW{index + 1}", 1, ("PARAMETERS", [law.Parameters.Length]), ("MEAN", [.. law.Parameters.Select(one => one.Mean)]),
-        ("SPREAD", [.. law.Parameters.Select(one => one.Spread)]), ("POSITIVE", [.. law.Parameters.Select(one => one.IsPositive ? 1.0 : 0)]),
+        ("SPREAD", [.. law.Parameters.Select(one => one.Spread)]),
+        ("POSITIVE", [.. law.Parameters.Select(one => one.IsPositive ? 1.0 : 0)]),
         ("RESPONSE", law.Curve.Central), ("TERMS", [law.Curve.Powers.Length]),
-        ("POWER", [.. law.Curve.Powers.SelectMany(powers => powers).Select(power => (double)power)]), ("COEFFICIENT", law.Curve.Coefficients)) with
+        ("POWER", [.. law.Curve.Powers.SelectMany(powers => powers).Select(power => (double)power)]),
+        ("COEFFICIENT", law.Curve.Coefficients)) with
     {
         Cards =
         [
             new("COMPNENT", law.Name, ""), new("BUILTIN", law.Key ?? "no", ""),
             .. law.Parameters.Select((one, j) => new FitsCard($"PARAM{j + 1}", one.Name, "")),
-            .. law.Parameters.Index().Where(one => one.Item.Unit is not null).Select(one => new FitsCard($"PUNIT{one.Index + 1}", one.Item.Unit!, "")),
+            .. law.Parameters.Index().Where(one => one.Item.Unit is not null)
+                .Select(one => new FitsCard($"PUNIT{one.Index + 1}", one.Item.Unit!, "")),
         ],
     };
 
     private static ComponentLaw DecodeLaw(StoredTable table, int channels)
     {
         (int count, int terms) = (table.Integer("PARAMETERS", 0, SkyComponent.MostParameters), table.Integer("TERMS", 0, 1000));
-        (double[] means, double[] spreads, double[] signs) = (Numbers(table, "MEAN", count), Numbers(table, "SPREAD", count), Numbers(table, "POSITIVE", count));
+        (double[] means, double[] spreads, double[] signs) =
+            (Numbers(table, "MEAN", count), Numbers(table, "SPREAD", count), Numbers(table, "POSITIVE", count));
         SpectralParameter[] parameters = [.. means.Select((mean, j) => spreads[j] >= 0 && (signs[j] == 0 || mean > 0)
-            ? new SpectralParameter(Name($"PARAM{j + 1}"), mean, spreads[j]) { Unit = table.Text($"PUNIT{j + 1}"), IsPositive = signs[j] != 0 }
+            ? new SpectralParameter(
+                Name($"PARAM{j + 1}"), mean, spreads[j]) { Unit = table.Text($"PUNIT{j + 1}"), IsPositive = signs[j] != 0 }
             : throw table.Invalid("SPREAD"))];
         int free = spreads.Count(spread => spread > 0);
-        int[][] powers = terms == 0 ? [] : [.. table.Integers("POWER", 0, ResponseCurve.MostDegree, terms * Math.Max(1, free)).Chunk(Math.Max(1, free))];
-        string? key = SkyComponent.BuiltIn.FirstOrDefault(one => one.Key == table.Text("BUILTIN") && one.Parameters.Count == count)?.Key;
+        int[][] powers = terms == 0
+            ? []
+            : [.. table.Integers("POWER", 0, ResponseCurve.MostDegree, terms * Math.Max(1, free)).Chunk(Math.Max(1, free))];
+        string? key =
+            SkyComponent.BuiltIn.FirstOrDefault(one => one.Key == table.Text("BUILTIN") && one.Parameters.Count == count)?.Key;
         return free > 0 || terms == 0
-            ? new(Name("COMPNENT"), key, parameters, new(Numbers(table, "RESPONSE", channels), powers, Numbers(table, "COEFFICIENT", terms * channels)))
+            ? new(
+                Name("COMPNENT"), key, parameters,
+                new(Numbers(table, "RESPONSE", channels), powers, Numbers(table, "COEFFICIENT", terms * channels)))
             : throw table.Invalid("TERMS");
 
-        string Name(string keyword) => table.Text(keyword) is { } name && SpectralParameter.IsName(name) ? name : throw table.Invalid(keyword);
+        string Name(string keyword) =>
+            table.Text(keyword) is { } name && SpectralParameter.IsName(name) ? name : throw table.Invalid(keyword);
     }
 }

@@ -1,13 +1,16 @@
 namespace Hgmca.Core;
 
-/// <summary>Where the foregrounds are bright, and which channels have the least of them, from coarse maps without the CMB.</summary>
+/// <summary>
+/// Where the foregrounds are bright, and which channels have the least of them, from coarse maps without the CMB.
+/// </summary>
 internal sealed class ChannelSurvey
 {
     private const int MostNside = 64;
 
     private readonly HealpixMap _brightness;
 
-    public ChannelSurvey(MultiFrequencySky sky, IReadOnlyList<HarmonicCoefficients> channels, int lmax, CancellationToken cancellation)
+    public ChannelSurvey(
+        MultiFrequencySky sky, IReadOnlyList<HarmonicCoefficients> channels, int lmax, CancellationToken cancellation)
     {
         int nside = Math.Min(MostNside, PatchLayout.PowerOfTwo(sky.Nside));
         lmax = Math.Min(lmax, 2 * nside);

@@ -43,7 +43,9 @@ public sealed class SevemModel : SeparationModel
     internal override IEnumerable<Product> Products(MultiFrequencySky sky, Frequency frequency, CancellationToken cancellation) =>
         CleanedChannels.Select(channel => sky.Field == SkyField.T
             ? Product.OfChannel("cleaned", Record.Sky, channel) with { Maps = [Clean(sky, channel, cancellation)] }
-            : Product.OfChannel("cleaned", Record.Sky, channel) with { Field = Sum(sky, WeightsOf(channel), null, cancellation) });
+            : Product.OfChannel(
+                "cleaned", Record.Sky, channel) with
+            { Field = Sum(sky, WeightsOf(channel), null, cancellation) });
 
     private protected override string OutcomeSummary() =>
         $"cleaned channels {string.Join(" ", CleanedChannels.Select(channel => channel + 1))}, lmax {Bands[^1].Lmax}";

@@ -1,6 +1,8 @@
 namespace Hgmca.Core;
 
-/// <summary>The settings of SEVEM. With no <see cref="SeparationOptions.Mask"/>, the brightest sky is left out of the fit.</summary>
+/// <summary>
+/// The settings of SEVEM. With no <see cref="SeparationOptions.Mask"/>, the brightest sky is left out of the fit.
+/// </summary>
 public sealed record SevemOptions : SeparationOptions
 {
     /// <summary>The defaults. Masked sky does not count in the fit at all.</summary>
@@ -25,13 +27,15 @@ public sealed record SevemOptions : SeparationOptions
     internal override IEnumerable<FitsCard> Cards() =>
     [
         .. base.Cards(),
-        new("CLEAN", Cleaned.Count > 0 ? string.Join(',', Cleaned.Select(i => i + 1)) : "default", "channels asked to be cleaned"),
+        new("CLEAN", Cleaned.Count > 0 ? string.Join(',', Cleaned.Select(i => i + 1)) : "default",
+            "channels asked to be cleaned"),
     ];
 
     internal override IEnumerable<MethodSetting> Settings() =>
     [
         MethodSetting.Text<SevemOptions>(
-            "clean", "The channels, from 1, that sevem cleans with templates from the others. Default: the quietest quarter.", "N,...",
+            "clean", "The channels, from 1, that sevem cleans with templates from the others. Default: the quietest quarter.",
+            "N,...",
             (o, list) => o with
             {
                 Cleaned = [.. TypedText.ToList(list).Select(text => TypedText.ToNumber(text, "--clean", 1, int.MaxValue) - 1)],
@@ -40,7 +44,8 @@ public sealed record SevemOptions : SeparationOptions
 
     internal override ChannelBand[] BandsFor(SkyDescription sky) => Cleaned.Any(channel => channel >= sky.Maps.Count)
         ? throw new InvalidInputException(
-            $"Channel {Cleaned[^1] + 1} is to be cleaned, but there are {sky.Maps.Count}. Give its place in the list of maps, not "
+            $"Channel {Cleaned[^1] + 1} is to be cleaned, but there are {sky.Maps.Count}. Give its place in the list of maps, "
+                + "not "
             + "its frequency: --clean counts from 1, and Cleaned from 0.")
         : base.BandsFor(sky);
 

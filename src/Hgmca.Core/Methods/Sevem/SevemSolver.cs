@@ -42,7 +42,8 @@ public static class SevemSolver
         int[] cleaned = options.Cleaned.Count > 0 ? [.. options.Cleaned] : Quietest(bands[0]);
         (BandWeights Weights, double[] Cleaning)[] fits =
             calibrated.FitBands(PatchLayout.Whole(bands, sky.Nside), "Templates", job => FitBand(job with { Mask = mask }));
-        return new(calibrated.Record(Method), [.. fits.Select(fit => fit.Weights)], cleaned, [.. fits.Select(fit => fit.Cleaning)]);
+        return new(
+            calibrated.Record(Method), [.. fits.Select(fit => fit.Weights)], cleaned, [.. fits.Select(fit => fit.Cleaning)]);
 
         int[] Quietest(ChannelBand band) =>
             [.. survey.ByQuiet.Intersect(band.Channels).Take(Math.Clamp((band.Channels.Count + 1) / 4, 1, MostCleaned)).Order()];
@@ -57,11 +58,13 @@ public static class SevemSolver
 
             var spectra = new MaskedSpectra(job);
             Matrix<double> moments = spectra.Covariance(band.Window, ChannelBand.FirstMultipole);
-            Matrix<double> rows = CreateMatrix.DenseOfRowVectors(targets.Select(target => Cleaning(moments, band, target, templates)));
+            Matrix<double> rows =
+                CreateMatrix.DenseOfRowVectors(targets.Select(target => Cleaning(moments, band, target, templates)));
             double[] none = new double[band.Channels.Count];
             return (
                 Combined(job, spectra, rows),
-                [.. cleaned.SelectMany(channel => Array.IndexOf(targets, channel) is int row and >= 0 ? [.. rows.Row(row)] : none)]);
+                [.. cleaned
+                    .SelectMany(channel => Array.IndexOf(targets, channel) is int row and >= 0 ? [.. rows.Row(row)] : none)]);
         }
     }
 
@@ -81,7 +84,8 @@ public static class SevemSolver
             .Select(own => band.Channels.Select(i => i == own ? 1.0 : 0));
         IEnumerable<double> ones = band.Channels.Select(_ => 1.0), fromTemplates = inTemplates.Select(used => used ? 1.0 : 0);
         bool isApart = !inTemplates[band.Channels.ToList().IndexOf(target)];
-        return new Constraints([ones, .. unused, .. isApart ? [fromTemplates] : (IEnumerable<double>[])[]]).LeastVariance(moments);
+        return new Constraints([ones, .. unused, .. isApart ? [fromTemplates] : (IEnumerable<double>[])[]])
+            .LeastVariance(moments);
     }
 
     private static BandWeights Combined(BandJob job, MaskedSpectra spectra, Matrix<double> cleaning)

@@ -34,7 +34,9 @@ public sealed class SmicaModel : SeparationModel
         (double, double)[] gains =
             file.Has("GAINS") ? [.. file["GAINS"].Numbers("GAIN", count).Zip(file["GAINS"].Numbers("ERROR", count))] : [];
         return gains.Length is 0 || gains.Length == count
-            ? new(record, WeightTables.DecodeAll(file, record.Sky.Nside, bands), file["SMICA"].Integer("RANK", 0, count - 1), spectrum, gains)
+            ? new(
+                record, WeightTables.DecodeAll(file, record.Sky.Nside, bands), file["SMICA"].Integer("RANK", 0, count - 1),
+                spectrum, gains)
             : throw file["GAINS"].Invalid("GAIN");
     }
 
@@ -58,7 +60,8 @@ public sealed class SmicaModel : SeparationModel
         string end = Record.Field == SkyField.T ? "" : $"_{Record.Field}";
         yield return ($"spectrum{end}", new(
             $"The CMB's {Record.Field}{Record.Field} spectrum by smica", ["lmin", "lmax", "D_ell", "sigma_D_ell", "chi2", "dof"],
-            [.. Spectrum.Select(bin => new object?[] { bin.Lmin, bin.Lmax, bin.Power, bin.Error, bin.ChiSquared, bin.DegreesOfFreedom })]));
+            [.. Spectrum.Select(
+                bin => new object?[] { bin.Lmin, bin.Lmax, bin.Power, bin.Error, bin.ChiSquared, bin.DegreesOfFreedom })]));
         if (Gains.Count > 0)
         {
             yield return ($"gains{end}", new(

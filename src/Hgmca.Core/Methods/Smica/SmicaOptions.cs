@@ -29,7 +29,8 @@ public sealed record SmicaOptions : SeparationOptions
 
     internal override IEnumerable<FitsCard> Cards() =>
     [
-        .. base.Cards(), Card("RANK", Rank, "foreground columns asked for"), new("FREEGAIN", FreeGains, "whether gains are fitted"),
+        .. base.Cards(), Card("RANK", Rank, "foreground columns asked for"),
+        new("FREEGAIN", FreeGains, "whether gains are fitted"),
         new("BINWIDTH", BinWidth, "least width of a bin"),
     ];
 
@@ -39,7 +40,8 @@ public sealed record SmicaOptions : SeparationOptions
             "rank", "The number of smica's foreground columns. Default: chosen from the data.",
             (0, MultiFrequencySky.MaxChannels - 1), (o, rank) => o with { Rank = rank }),
         MethodSetting.Flag<SmicaOptions>(
-            "free-gains", "Let smica fit the channels' gains, in place of the usual calibration.", o => o with { FreeGains = true }),
+            "free-gains", "Let smica fit the channels' gains, in place of the usual calibration.", o =>
+                o with { FreeGains = true }),
         SharedSettings.BinWidth<SmicaOptions>((o, width) => o with { BinWidth = width }),
     ];
 

@@ -56,10 +56,13 @@ public static class SmicaSolver
                     + "Mask the Galaxy, or give a lower --rank.");
             }
 
-            if (spectrum[^bins.Length..].Count(bin => bin.DegreesOfFreedom > 0 && bin.ChiSquared > SmicaTuning.PoorFit * (bin.DegreesOfFreedom + 2))
+            if (spectrum[^bins.Length..]
+                .Count(bin => bin.DegreesOfFreedom > 0 && bin.ChiSquared > SmicaTuning.PoorFit * (bin.DegreesOfFreedom + 2))
                 is int poor && 2 * poor > bins.Length)
             {
-                job.Warn($"smica's model fits {poor} of its {bins.Length} bins poorly, so the errors of its spectrum and gains are too "
+                job.Warn(
+                    $"smica's model fits {poor} of its {bins.Length} bins poorly, so the errors of its spectrum and gains are "
+                        + "too "
                     + "small. Mask the Galaxy, or give a higher --rank.");
             }
 
@@ -95,7 +98,8 @@ public static class SmicaSolver
     {
         int[] all = [.. Enumerable.Range(0, gains.Count)];
         int best = all.MinBy(Nearest);
-        Vector<double> shares = CreateVector.Dense(gains.Count, i => (reference is null ? IsMeasured(i) : i == reference) ? 1.0 : 0)
+        Vector<double> shares =
+            CreateVector.Dense(gains.Count, i => (reference is null ? IsMeasured(i) : i == reference) ? 1.0 : 0)
             .Normalize(1);
         double scale = shares * gains;
         Matrix<double> change = (CreateMatrix.DenseIdentity<double>(gains.Count) - gains.OuterProduct(shares) / scale) / scale;

@@ -27,7 +27,9 @@ internal sealed class SpectralBin
 
     public Matrix<double> Precision { get; }
 
-    /// <summary>L with L·Lᵀ = R̂. It spans half the decades that R̂ does, so differences of its products keep their digits.</summary>
+    /// <summary>
+    /// L with L·Lᵀ = R̂. It spans half the decades that R̂ does, so differences of its products keep their digits.
+    /// </summary>
     public Matrix<double> Root { get; }
 
     public double LogDeterminant { get; }

@@ -6,7 +6,9 @@ internal sealed record BandWeights(PatchLayout Layout, IReadOnlyList<WeightField
     /// <summary>The most scales whose combined maps are held at once.</summary>
     public const int ScalesAtOnce = 2;
 
-    /// <summary>For combined maps. The foregrounds have already cancelled, so the error is relative to the result itself.</summary>
+    /// <summary>
+    /// For combined maps. The foregrounds have already cancelled, so the error is relative to the result itself.
+    /// </summary>
     public static AnalysisOptions Analysis { get; } = new() { Tolerance = 1e-7, AllowsNearSteps = true };
 
     /// <summary>

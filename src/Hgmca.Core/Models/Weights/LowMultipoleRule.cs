@@ -54,7 +54,8 @@ internal sealed record LowMultipoleRule(double[]? Weights, LowMultipoleRemoval R
 
     /// <summary>Copies of a sky's channels with the monopoles and dipoles that the scales get.</summary>
     public HarmonicCoefficients[] AsFitted(IReadOnlyList<HarmonicCoefficients> channels) =>
-        [.. channels.Select((channel, i) => WithFittedLowModes(channel, i, Fitted is null ? 0 : ShareOfFitted(Fitted, channels)))];
+        [.. channels
+            .Select((channel, i) => WithFittedLowModes(channel, i, Fitted is null ? 0 : ShareOfFitted(Fitted, channels)))];
 
     /// <summary>The result less what is taken out of it.</summary>
     public HealpixMap Finish(HealpixMap result) => Removal == LowMultipoleRemoval.Dipole

@@ -8,7 +8,8 @@ public class ParametricSolverTests
     [Test]
     public void ItFindsTheComponentsAndTheirIndexWithinItsErrors()
     {
-        (ForegroundMaps maps, MethodProducts errors) = (ForegroundMaps.Of(s_model, s_toy.Sky, Frequency.FromGigahertz(150)), MethodProducts.Of(s_model, s_toy.Sky));
+        (ForegroundMaps maps, MethodProducts errors) =
+            (ForegroundMaps.Of(s_model, s_toy.Sky, Frequency.FromGigahertz(150)), MethodProducts.Of(s_model, s_toy.Sky));
 
         Assert.That((s_model.HasConverged, s_model.Warnings.Count), Is.EqualTo((true, 0)), string.Join('\n', s_model.Warnings));
         Assert.That(Pull(s_model.Apply(s_toy.Sky), s_toy.Cmb, errors.Temperature["sigma_cmb"]), Is.InRange(0.7, 1.4));
@@ -37,7 +38,8 @@ public class ParametricSolverTests
     {
         using var folder = new TemporaryFolder();
         Beam[] beams = [.. LawSky.Gigahertz.Select((_, i) => Beam.Gaussian(Angle.FromDegrees(i < 2 ? 9 : 2)))];
-        SkyOptions options = new() { Channels = [.. LawSky.Options.Channels.Zip(beams, (channel, beam) => channel with { Beam = beam })], OutputBeam = beams[^1] };
+        SkyOptions options =
+            new() { Channels = [.. LawSky.Options.Channels.Zip(beams, (channel, beam) => channel with { Beam = beam })], OutputBeam = beams[^1] };
         HealpixMap cap = HealpixMap.FromFunction(s_toy.Cmb.Grid, point => point.Theta > 0.3 ? 1 : 0), truth = s_toy.Cmb.Smooth(beams[^1]);
         var sky = new MultiFrequencySky(s_toy.Signals.Select((map, i) => map.Smooth(beams[i]).Add(LawSky.Noise(i))
             .Add(HealpixMap.FromFunction(map.Grid, _ => 1e4 * (i % 3)).WithUnit(map.Unit)).Mask(cap)), options);
@@ -63,7 +65,8 @@ public class ParametricSolverTests
         PolarizedHarmonics modes = Seeded.WhiteModes(60, 1);
         StokesMap cmb = new PolarizedHarmonics(modes.E, modes.B.Filter(new double[61])).Synthesize(LawSky.Nside).Select(part => part.Scale(0.2));
         var sky = new PolarizedSky(LawSky.Gigahertz.Select((at, i) => cmb.Add(new(
-            s_toy.Dust(at).Add(LawSky.Noise(i)).WithUnit(null), s_toy.Synchrotron(at).Subtract(s_toy.Dust(at).Scale(0.5)).Add(LawSky.Noise(50 + i)).WithUnit(null)))), LawSky.Options);
+            s_toy.Dust(at).Add(LawSky.Noise(i)).WithUnit(null),
+            s_toy.Synchrotron(at).Subtract(s_toy.Dust(at).Scale(0.5)).Add(LawSky.Noise(50 + i)).WithUnit(null)))), LawSky.Options);
 
         PolarizedModel model = PolarizedSolver.Fit(sky, new ParametricOptions());
 
@@ -106,7 +109,8 @@ public class ParametricSolverTests
         HealpixMap lines = s_toy.Synchrotron(30).Scale(0.1);
         double Response(Channel own) => SkyComponent.CarbonMonoxide.ResponseAt(own.Frequency, null, [0.6, 0.3]);
         var sky = new MultiFrequencySky(
-            s_toy.Channels.Zip(LawSky.Options.Channels, (map, own) => map.Add(lines.Scale(Response(own) / Response(LawSky.Options.Channels[4])))), LawSky.Options);
+            s_toy.Channels.Zip(LawSky.Options.Channels, (map, own) => map.Add(lines.Scale(Response(own) / Response(LawSky.Options.Channels[4])))),
+            LawSky.Options);
 
         ParametricModel with = ParametricSolver.Fit(sky, new() { Components = [SkyComponent.Dust, SkyComponent.Synchrotron, SkyComponent.CarbonMonoxide] });
 
@@ -144,7 +148,8 @@ public class ParametricSolverTests
         tree.Solve(steps, default);
 
         (Matrix<double> covariance, Vector<double> mean) = (precision.Inverse(), precision.Solve(pull));
-        double[] expected = [.. Enumerable.Range(0, 48).SelectMany(leaf => mean.SubVector(2 * leaf, 2).Concat(covariance.SubMatrix(2 * leaf, 2, 2 * leaf, 2).Enumerate()))];
+        double[] expected =
+            [.. Enumerable.Range(0, 48).SelectMany(leaf => mean.SubVector(2 * leaf, 2).Concat(covariance.SubMatrix(2 * leaf, 2, 2 * leaf, 2).Enumerate()))];
         Assert.That(tree.Leaves.Values, Is.EqualTo(expected).Within(1e-9));
     }
 }

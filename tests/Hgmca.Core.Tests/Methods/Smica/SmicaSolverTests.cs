@@ -15,7 +15,8 @@ public class SmicaSolverTests
         foreach (SmicaBandpower bin in model.Spectrum)
         {
             double modes = (bin.Lmax + 1) * (bin.Lmax + 1) - bin.Lmin * bin.Lmin;
-            Assert.That(bin.Power, Is.EqualTo(Enumerable.Range(bin.Lmin, bin.Lmax + 1 - bin.Lmin).Sum(l => (2 * l + 1) * truth.Dl(l)) / modes).Within(0.5 * bin.Error));
+            Assert.That(
+                bin.Power, Is.EqualTo(Enumerable.Range(bin.Lmin, bin.Lmax + 1 - bin.Lmin).Sum(l => (2 * l + 1) * truth.Dl(l)) / modes).Within(0.5 * bin.Error));
             Assert.That(bin.Error / bin.Power, Is.EqualTo(Math.Sqrt(2 / modes)).Within(15).Percent);
         }
     }

@@ -6,7 +6,9 @@ namespace Hgmca.Core;
 /// The exact posterior of θ on the patch tree, where each patch differs from its parent by a Gaussian step and each leaf has a
 /// Gaussian likelihood. Messages pass up the tree and then down, in a time that grows as the number of leaves.
 /// </summary>
-/// <remarks>Its tables hold a vector and then a matrix for each patch: h and H on the way up, a mean and a covariance after.</remarks>
+/// <remarks>
+/// Its tables hold a vector and then a matrix for each patch: h and H on the way up, a mean and a covariance after.
+/// </remarks>
 internal sealed class GaussianTree
 {
     private readonly int _size;
@@ -21,7 +23,9 @@ internal sealed class GaussianTree
             [.. Enumerable.Range(0, depth + 1).Select(level => new NodeTable(PatchTree.PatchCount(level), WidthFor(parameters)))];
     }
 
-    /// <summary>Where the leaves' likelihoods are put before <see cref="Solve"/>, and their posteriors are found after it.</summary>
+    /// <summary>
+    /// Where the leaves' likelihoods are put before <see cref="Solve"/>, and their posteriors are found after it.
+    /// </summary>
     public NodeTable Leaves => _beliefs[^1];
 
     public static int WidthFor(int parameters) => parameters * (parameters + 1);
@@ -34,7 +38,9 @@ internal sealed class GaussianTree
     }
 
     /// <summary>Solves it for the prior variances of each level's steps.</summary>
-    /// <returns>For each level and parameter, Σ δ² of the steps, and the number of them that the data determine (MacKay 1992).</returns>
+    /// <returns>
+    /// For each level and parameter, Σ δ² of the steps, and the number of them that the data determine (MacKay 1992).
+    /// </returns>
     public (double Squares, double Measured)[][] Solve(double[][] steps, CancellationToken cancellation)
     {
         for (int level = steps.Length - 1; level >= 0; level--)
@@ -64,7 +70,8 @@ internal sealed class GaussianTree
             where T : unmanaged, ILanes<T, double>
         {
             int size = steps.Length;
-            LaneMatrix<T> given = new(size + 1, size), kept = new(size + 1, size), told = new(size + 1, size), inverse = new(size, size);
+            LaneMatrix<T> given = new(size + 1, size), kept = new(size + 1, size), told = new(size + 1, size),
+                inverse = new(size, size);
             T[] precisions = Array.ConvertAll(steps, step => T.Broadcast(1 / step));
             for (int first = start; first < end; first += T.Count)
             {
@@ -93,7 +100,8 @@ internal sealed class GaussianTree
             where T : unmanaged, ILanes<T, double>
         {
             int size = steps.Length;
-            LaneMatrix<T> own = new(size + 1, size), parent = new(size + 1, size), passed = new(size, size + 1), gain = new(size, size);
+            LaneMatrix<T> own = new(size + 1, size), parent = new(size + 1, size), passed = new(size, size + 1),
+                gain = new(size, size);
             (T[] precisions, var evidence) = (Array.ConvertAll(steps, step => T.Broadcast(1 / step)), new T[2 * size]);
             for (int first = start; first < end; first += T.Count)
             {
@@ -110,7 +118,8 @@ internal sealed class GaussianTree
                         own[i + 1, j] += LaneMatrix<T>.Dot(passed[i][1..], gain[j]);
                     }
 
-                    T step = own[0, i] - parent[0, i], doubt = own[i + 1, i] + parent[i + 1, i] - passed[i, i + 1] - passed[i, i + 1];
+                    T step = own[0, i] - parent[0, i],
+                        doubt = own[i + 1, i] + parent[i + 1, i] - passed[i, i + 1] - passed[i, i + 1];
                     (evidence[i], evidence[size + i]) = (step * step, T.Broadcast(1) - doubt * precisions[i]);
                 }
 

@@ -2,7 +2,9 @@ using System.Runtime.CompilerServices;
 
 namespace Hgmca.Core;
 
-/// <summary>A small matrix with another patch's entries in each lane. Results go into the matrix on which a method is called.</summary>
+/// <summary>
+/// A small matrix with another patch's entries in each lane. Results go into the matrix on which a method is called.
+/// </summary>
 internal readonly struct LaneMatrix<T>(int rows, int columns)
     where T : unmanaged, ILanes<T, double>
 {
@@ -88,7 +90,9 @@ internal readonly struct LaneMatrix<T>(int rows, int columns)
         }
     }
 
-    /// <summary>Inverts a positive definite matrix in place, by Gauss-Jordan elimination. The variables may differ in size.</summary>
+    /// <summary>
+    /// Inverts a positive definite matrix in place, by Gauss-Jordan elimination. The variables may differ in size.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Invert()
     {

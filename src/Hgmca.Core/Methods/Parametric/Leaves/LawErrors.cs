@@ -3,8 +3,8 @@ using static Hgmca.Core.LeafTuning;
 namespace Hgmca.Core;
 
 /// <summary>
-/// The share of each channel's foregrounds that the laws miss, which counts as noise. Without it the brightest pixels, where no law
-/// is good enough, would decide every parameter.
+/// The share of each channel's foregrounds that the laws miss, which counts as noise. Without it the brightest pixels, where no
+/// law is good enough, would decide every parameter.
 /// </summary>
 /// <param name="model">The model whose variances it keeps up to date.</param>
 /// <param name="floors">The least share of each channel.</param>

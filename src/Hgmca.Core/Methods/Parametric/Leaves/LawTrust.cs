@@ -13,11 +13,12 @@ internal sealed record LawTrust(double NearError, double FarError, double Slack,
     private const double NearGigahertz = 10, FarGigahertz = 500;
 
     /// <summary>
-    /// From full trust to little. At first the laws' errors differ from pixel to pixel. Then they are such as a wrong gain or a missing
-    /// line, which are the same all over the sky and do not average down.
+    /// From full trust to little. At first the laws' errors differ from pixel to pixel. Then they are such as a wrong gain or a
+    /// missing line, which are the same all over the sky and do not average down.
     /// </summary>
     public static LawTrust[] Ladder { get; } =
         [new(1e-4, 0.002, 5, double.PositiveInfinity), new(0.003, 0.05, 1, 1000), new(0.003, 0.05, 1, 1)];
 
-    public double LeastErrorAt(Frequency frequency) => frequency.Gigahertz is < NearGigahertz or > FarGigahertz ? FarError : NearError;
+    public double LeastErrorAt(Frequency frequency) =>
+        frequency.Gigahertz is < NearGigahertz or > FarGigahertz ? FarError : NearError;
 }

@@ -21,7 +21,8 @@ internal sealed class LeafEstimates : INodeKernel
         NodeLoop.Run(new LeafLikelihoods(model, data, tree, misfits: null), model.Count, cancellation);
         tree.Solve(model.Steps, cancellation);
         int width = data.Width / model.Laws.ChannelCount * output.Components.Length;
-        (Posterior, Brightness, Variances, ChiSquared) = (tree.Leaves, new(model.Count, width), new(model.Count, width), new(model.Count, 1));
+        (Posterior, Brightness, Variances, ChiSquared) =
+            (tree.Leaves, new(model.Count, width), new(model.Count, width), new(model.Count, 1));
         NodeLoop.Run(this, model.Count, cancellation);
     }
 
@@ -39,15 +40,18 @@ internal sealed class LeafEstimates : INodeKernel
 
     /// <summary>A component's brightness in a leaf over its error: in T, or the larger of those in Q and U.</summary>
     public double SignalToNoise(int leaf, int component) => Enumerable.Range(0, Brightness.Width)
-        .Where(i => i % _output.Components.Length == component).Max(i => Math.Abs(Brightness[leaf][i]) / Math.Sqrt(Variances[leaf][i]));
+        .Where(i => i % _output.Components.Length == component)
+            .Max(i => Math.Abs(Brightness[leaf][i]) / Math.Sqrt(Variances[leaf][i]));
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Run<T>(int start, int end)
         where T : unmanaged, ILanes<T, double>
     {
-        (int[] owners, int components, int parts) = (_output.OwnerOf, _output.Components.Length, _data.Width / _model.Laws.ChannelCount);
+        (int[] owners, int components, int parts) =
+            (_output.OwnerOf, _output.Components.Length, _data.Width / _model.Laws.ChannelCount);
         var system = new LeafSystem<T>(_model, parts);
-        LaneMatrix<T> responses = new(components, 1), slopes = new(owners.Length, 1), posterior = new(owners.Length + 1, owners.Length);
+        LaneMatrix<T> responses = new(components, 1), slopes = new(owners.Length, 1),
+            posterior = new(owners.Length + 1, owners.Length);
         LaneMatrix<T> brightness = new(parts, components), variances = new(parts, components);
         (var noise, var changes) = (new T[_model.Noise.Width], new T[owners.Length]);
         for (int first = start; first < end; first += T.Count)

@@ -4,8 +4,8 @@ using static Hgmca.Core.LeafTuning;
 namespace Hgmca.Core;
 
 /// <summary>
-/// Maximises the posterior of θ in every leaf by Gauss-Newton steps. Between them it learns how much each parameter varies at each
-/// level of the tree, and so its prior and its resolution, and how far the laws can be trusted.
+/// Maximises the posterior of θ in every leaf by Gauss-Newton steps. Between them it learns how much each parameter varies at
+/// each level of the tree, and so its prior and its resolution, and how far the laws can be trusted.
 /// </summary>
 internal sealed class LeafFit
 {
@@ -14,13 +14,16 @@ internal sealed class LeafFit
 
     private LeafFit(LeafProblem problem, LawTrust belief)
     {
-        (MixingLaws laws, int leaves, int size, _problem) = (problem.Laws, problem.Data.Count, problem.Laws.OwnerOf.Length, problem);
+        (MixingLaws laws, int leaves, int size, _problem) =
+            (problem.Laws, problem.Data.Count, problem.Laws.OwnerOf.Length, problem);
         double share = Math.Min(1, belief.SkyModes / (leaves * problem.Trust.Values.Average()));
         double[][] steps = [.. Enumerable.Range(0, PatchTree.LevelWith(leaves) + 1)
             .Select(level => Enumerable.Repeat(level == 0 ? 1 : ClosedStep, size).ToArray())];
         Model = new(
-            laws, new(leaves, size), problem.Noise, new(leaves / 4, laws.ChannelCount), new NodeTable(leaves / 4, 1).SetToSum(problem.Trust, share), steps);
-        (_errors, Measured) = (new(Model, Array.ConvertAll(problem.Frequencies, belief.LeastErrorAt), belief.Slack), new double[size]);
+            laws, new(leaves, size), problem.Noise, new(leaves / 4, laws.ChannelCount),
+            new NodeTable(leaves / 4, 1).SetToSum(problem.Trust, share), steps);
+        (_errors, Measured) =
+            (new(Model, Array.ConvertAll(problem.Frequencies, belief.LeastErrorAt), belief.Slack), new double[size]);
         _errors.Start(problem.Data);
     }
 
@@ -46,8 +49,8 @@ internal sealed class LeafFit
     public bool IsHeld { get; private init; }
 
     /// <summary>
-    /// Fits with full trust in the laws. While they contradict the data it fits again with less, and it keeps the fit whose CMB has
-    /// the least variance.
+    /// Fits with full trust in the laws. While they contradict the data it fits again with less, and it keeps the fit whose CMB
+    /// has the least variance.
     /// </summary>
     public static LeafFit Run(LeafProblem problem, CancellationToken cancellation)
     {
@@ -57,7 +60,9 @@ internal sealed class LeafFit
             fits.Add(new LeafFit(problem, belief) { IsHeld = fits.Count > 0 }.Iterate(cancellation));
         }
 
-        LeafFit best = fits.Count > 1 ? fits.MinBy(fit => fit.CmbPower() * (fit.Conflict is null ? 1 : ConflictPenalty))! : fits[0];
+        LeafFit best = fits.Count > 1
+            ? fits.MinBy(fit => fit.CmbPower() * (fit.Conflict is null ? 1 : ConflictPenalty))!
+            : fits[0];
         best.Conflict = fits[0].Conflict;
         return best.Iterate(cancellation);
     }
@@ -70,7 +75,8 @@ internal sealed class LeafFit
     private LeafFit Iterate(CancellationToken cancellation)
     {
         (NodeTable data, int size, bool looksForConflict) = (_problem.Data, Measured.Length, Conflict is null);
-        (var tree, var misfits) = (new GaussianTree(Model.Depth, size), new NodeTable(data.Count, LeafLikelihoods.Figures * LawErrors.Length));
+        (var tree, var misfits) =
+            (new GaussianTree(Model.Depth, size), new NodeTable(data.Count, LeafLikelihoods.Figures * LawErrors.Length));
         double weight = Math.Max(1, size) * 4 * Model.Trust.Totals()[0];
         while (!HasConverged && Iterations < _problem.MostIterations && !(looksForConflict && Conflict is not null))
         {
@@ -99,8 +105,10 @@ internal sealed class LeafFit
     private double CmbPower()
     {
         (NodeTable weights, NodeTable data) = (LeafWeights.Of(Model), _problem.Data);
-        return ParallelLoop.SumRanges(data.Count, (start, end) => Enumerable.Range(start, end - start).Sum(leaf => _problem.Trust[leaf / 4][0]
-            * Enumerable.Range(0, data.Width / weights.Width).Sum(part => Math.Pow(ShortVector.Dot(weights[leaf], data[leaf][(part * weights.Width)..]), 2))));
+        return ParallelLoop
+            .SumRanges(data.Count, (start, end) => Enumerable.Range(start, end - start).Sum(leaf => _problem.Trust[leaf / 4][0]
+            * Enumerable.Range(0, data.Width / weights.Width)
+                .Sum(part => Math.Pow(ShortVector.Dot(weights[leaf], data[leaf][(part * weights.Width)..]), 2))));
     }
 
     // The parameters of a component that is absent drift anywhere, and do no harm.
@@ -108,7 +116,8 @@ internal sealed class LeafFit
     {
         (NodeTable trust, MixingLaws laws) = (Model.Trust, Model.Laws);
         var estimates = new Lazy<LeafEstimates>(() => new(
-            Model, new([.. laws.Components.Select(law => law with { Curve = law.Curve.Of(law.Curve.Brightest) })]), data, cancellation));
+            Model, new([.. laws.Components.Select(law => law with { Curve = law.Curve.Of(law.Curve.Brightest) })]), data,
+            cancellation));
         return laws.Parameters
             .Where((_, j) => IsCommon(leaf => IsAtLimit(leaf, j)) && estimates.Value is var seen
                 && IsCommon(leaf => IsAtLimit(leaf, j) && seen.SignalToNoise(leaf, laws.OwnerOf[j]) > LeastSignalToNoise))
@@ -131,7 +140,8 @@ internal sealed class LeafFit
             double trust = Model.Trust.Above(leaf, Model.Count)[0];
             for (int j = 0; j < own.Length; j++)
             {
-                double move = Math.Clamp(Math.Clamp(wanted[j], -ResponseCurve.MostSpreads, ResponseCurve.MostSpreads) - own[j], -MostMove, MostMove);
+                double move = Math.Clamp(
+                    Math.Clamp(wanted[j], -ResponseCurve.MostSpreads, ResponseCurve.MostSpreads) - own[j], -MostMove, MostMove);
                 own[j] += share * move;
                 sum += trust * move * move / wanted[own.Length + j * (own.Length + 1)];
             }
@@ -155,7 +165,9 @@ internal sealed class LeafFit
             }
 
             double[][] learned = _problem.IsGiven[j] ? steps : steps[1..];
-            double total = learned.Sum(level => level[j]), excess = _problem.IsGiven[j] ? total : Math.Max(1, total / (MostSpread * MostSpread));
+            double total = learned.Sum(level => level[j]), excess = _problem.IsGiven[j]
+                ? total
+                : Math.Max(1, total / (MostSpread * MostSpread));
             Array.ForEach(learned, level => level[j] /= excess);
         }
     }

@@ -22,7 +22,8 @@ internal sealed class LeafLikelihoods(LeafModel model, NodeTable data, GaussianT
         where T : unmanaged, ILanes<T, double>
     {
         int channels = model.Laws.ChannelCount, parts = data.Width / channels;
-        (var system, var row, var figures) = (new LeafSystem<T>(model, parts), new T[tree.Leaves.Width], new LaneMatrix<T>(Figures, channels));
+        (var system, var row, var figures) =
+            (new LeafSystem<T>(model, parts), new T[tree.Leaves.Width], new LaneMatrix<T>(Figures, channels));
         for (int first = start; first < end; first += T.Count)
         {
             system.Fit(first, data);
@@ -33,7 +34,8 @@ internal sealed class LeafLikelihoods(LeafModel model, NodeTable data, GaussianT
                 (T bright, T left, T freedom) = (default, default, T.Broadcast(1));
                 for (int part = 0; part < parts; part++)
                 {
-                    (T foregrounds, T residual) = (system.Data[part, channel] - system.Amplitudes[part, 0], system.Residuals[part, channel]);
+                    (T foregrounds, T residual) =
+                        (system.Data[part, channel] - system.Amplitudes[part, 0], system.Residuals[part, channel]);
                     (bright, left) = (T.MultiplyAdd(foregrounds, foregrounds, bright), T.MultiplyAdd(residual, residual, left));
                 }
 

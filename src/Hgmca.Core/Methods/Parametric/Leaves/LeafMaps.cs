@@ -14,7 +14,8 @@ internal static class LeafMaps
         IReadOnlyList<HarmonicCoefficients>[] fields, double[] filter, int nside, CancellationToken cancellation)
     {
         (int parts, int channels) = (fields.Length, fields[0].Count);
-        HarmonicCoefficients[] sets = [.. Enumerable.Range(0, channels).SelectMany(i => fields.Select(field => field[i].Filter(filter)))];
+        HarmonicCoefficients[] sets =
+            [.. Enumerable.Range(0, channels).SelectMany(i => fields.Select(field => field[i].Filter(filter)))];
         HealpixMap[] maps = TransformsOf(parts).Synthesize(sets, nside, cancellation);
         double[][] columns = [.. maps.Select((_, i) => maps[i % channels * parts + i / channels].Storage)];
         (var table, int[] rings) = (new NodeTable(12 * nside * nside, columns.Length), NestedOrder.RingIndices(nside));
@@ -38,13 +39,16 @@ internal static class LeafMaps
     /// <param name="window">The window.</param>
     /// <param name="sum">The sum.</param>
     /// <param name="cancellation">Stops the work.</param>
-    public static void AddTo(HealpixMap[] parts, SkyField field, double[] window, HarmonicCoefficients sum, CancellationToken cancellation) =>
-        TransformsOf(parts.Length).ToHarmonics(parts, window.Length - 1, BandWeights.Analysis, cancellation)[field == SkyField.B ? ^1 : 0]
+    public static void AddTo(
+        HealpixMap[] parts, SkyField field, double[] window, HarmonicCoefficients sum, CancellationToken cancellation) =>
+        TransformsOf(parts.Length)
+            .ToHarmonics(parts, window.Length - 1, BandWeights.Analysis, cancellation)[field == SkyField.B ? ^1 : 0]
             .AddFilteredTo(window, sum.Storage, sum.Lmax);
 
     /// <summary>A RING map with a value for each leaf.</summary>
     public static HealpixMap Tabulate(int nside, Func<int, double> valueOf) =>
-        HealpixMap.Tabulate(new(nside, PixelOrdering.Nested), unit: null, CoordinateFrame.Unknown, valueOf).Reorder(PixelOrdering.Ring);
+        HealpixMap.Tabulate(new(nside, PixelOrdering.Nested), unit: null, CoordinateFrame.Unknown, valueOf)
+            .Reorder(PixelOrdering.Ring);
 
     /// <summary>A table of weights for each leaf, as a scale takes them.</summary>
     public static BlendedWeights ToField(NodeTable weights)

@@ -6,7 +6,10 @@ namespace Hgmca.Core;
 /// <param name="Data">Each leaf's channels: T, or Q and then U.</param>
 /// <param name="Noise">As in <see cref="LeafModel"/>.</param>
 /// <param name="Trust">As in <see cref="LeafModel"/>, if the laws hold.</param>
-/// <param name="IsGiven">For each parameter, whether a user gave its spread. Only its share of each level is then learned.</param>
+/// <param name="IsGiven">
+/// For each parameter, whether a user gave its spread. Only its share of each level is then learned.
+/// </param>
 /// <param name="MostIterations">When to give up.</param>
 internal sealed record LeafProblem(
-    MixingLaws Laws, Frequency[] Frequencies, NodeTable Data, NodeTable Noise, NodeTable Trust, bool[] IsGiven, int MostIterations);
+    MixingLaws Laws, Frequency[] Frequencies, NodeTable Data, NodeTable Noise, NodeTable Trust, bool[] IsGiven,
+    int MostIterations);

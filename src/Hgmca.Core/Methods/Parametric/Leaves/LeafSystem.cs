@@ -3,8 +3,8 @@ using System.Runtime.CompilerServices;
 namespace Hgmca.Core;
 
 /// <summary>
-/// The least-squares problem of a register of leaves: d = A(θ)·s + n, with weights W. The data d have a row for T, or for each of Q
-/// and U, which share θ.
+/// The least-squares problem of a register of leaves: d = A(θ)·s + n, with weights W. The data d have a row for T, or for each of
+/// Q and U, which share θ.
 /// </summary>
 internal sealed class LeafSystem<T>
     where T : unmanaged, ILanes<T, double>
@@ -15,7 +15,8 @@ internal sealed class LeafSystem<T>
 
     public LeafSystem(LeafModel model, int parts)
     {
-        (int channels, int components, int parameters) = (model.Laws.ChannelCount, model.Laws.Components.Length, model.Laws.OwnerOf.Length);
+        (int channels, int components, int parameters) =
+            (model.Laws.ChannelCount, model.Laws.Components.Length, model.Laws.OwnerOf.Length);
         (_model, _owners) = (model, model.Laws.OwnerOf);
         (Departures, Weights, Covariance) = (new T[parameters], new T[channels], new(components, components));
         (Columns, _weighted, Unmixing) = (new(components, channels), new(components, channels), new(components, channels));
@@ -105,7 +106,8 @@ internal sealed class LeafSystem<T>
                 own[part] = Amplitudes[part, _owners[j]];
             }
 
-            T power = LaneMatrix<T>.Dot(own, own), share = power / T.MultiplyAdd(T.Broadcast(parts), Covariance[_owners[j], _owners[j]], power);
+            T power = LaneMatrix<T>.Dot(own, own),
+                share = power / T.MultiplyAdd(T.Broadcast(parts), Covariance[_owners[j], _owners[j]], power);
             foreach (ref T amplitude in own)
             {
                 amplitude *= share;

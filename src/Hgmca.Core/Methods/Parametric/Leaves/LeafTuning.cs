@@ -7,7 +7,8 @@ internal static class LeafTuning
     public const int RootIterations = 3;
     public const double ClosedStep = 1e-8, FirstStep = 0.01;
 
-    // The prior of a level's variance counts for this many measured steps. A learned spread is at most this many of the stated one.
+    // The prior of a level's variance counts for this many measured steps. A learned spread is at most this many of the stated
+    // one.
     public const double PriorSteps = 2, MostSpread = 2;
 
     // The laws contradict the data if a parameter is at its limit on this share of the sky, where its component is this clear.

@@ -13,10 +13,13 @@ internal sealed record ComponentLaw(string Name, string? Key, SpectralParameter[
 
     /// <summary>The values of some parameters, from the departures of the free ones.</summary>
     public static double[] ValuesOf(SpectralParameter[] parameters, double[] departures) =>
-        [.. parameters.Select((own, i) => own.Spread > 0 ? own.ValueAt(departures[parameters[..i].Count(one => one.Spread > 0)]) : own.Mean)];
+        [.. parameters.Select(
+            (own, i) => own.Spread > 0 ? own.ValueAt(departures[parameters[..i].Count(one => one.Spread > 0)]) : own.Mean)];
 }
 
-/// <summary>The mixing matrix as a function of the departures θ of all free parameters, in spreads. The CMB comes first.</summary>
+/// <summary>
+/// The mixing matrix as a function of the departures θ of all free parameters, in spreads. The CMB comes first.
+/// </summary>
 internal sealed class MixingLaws(ComponentLaw[] components)
 {
     public ComponentLaw[] Components => components;
@@ -37,7 +40,8 @@ internal sealed class MixingLaws(ComponentLaw[] components)
         for (int k = 0, first = 0, channels = ChannelCount; k < components.Length; first += components[k++].Free.Length)
         {
             int count = components[k].Free.Length;
-            components[k].Curve.Evaluate(departures.Slice(first, count), columns[k], slopes.Entries.Slice(first * channels, count * channels));
+            components[k].Curve.Evaluate(
+                departures.Slice(first, count), columns[k], slopes.Entries.Slice(first * channels, count * channels));
         }
     }
 

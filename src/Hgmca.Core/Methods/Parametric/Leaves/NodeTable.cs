@@ -30,7 +30,9 @@ internal sealed class NodeTable(int count, int width, double[] values)
     /// <summary>The row of a patch of this level or a deeper one, which has a number of patches.</summary>
     public ReadOnlySpan<double> Above(int node, int nodes) => this[node / (nodes / count)];
 
-    /// <summary>Fills lanes with what is <see cref="Above"/> some patches, from the first on. Spare lanes repeat the last.</summary>
+    /// <summary>
+    /// Fills lanes with what is <see cref="Above"/> some patches, from the first on. Spare lanes repeat the last.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Load<T>(int first, int nodes, Span<T> lanes)
         where T : unmanaged, ILanes<T, double>
@@ -66,7 +68,8 @@ internal sealed class NodeTable(int count, int width, double[] values)
     public NodeTable SetToSum(NodeTable below, double factor = 1)
     {
         int each = below.Count / count;
-        ParallelLoop.ForRanges(count, Math.Max(1, 4096 / each), [MethodImpl(MethodImplOptions.AggressiveOptimization)] (start, end) =>
+        ParallelLoop.ForRanges(
+            count, Math.Max(1, 4096 / each), [MethodImpl(MethodImplOptions.AggressiveOptimization)] (start, end) =>
         {
             for (int node = start; node < end; node++)
             {

@@ -16,7 +16,8 @@ internal sealed record ResponseCurve(double[] Central, int[][] Powers, double[] 
 
     public const int MostDegree = 4;
 
-    // The polynomial is exact at Chebyshev's nodes within this many spreads. Terms that never reach the second figure are dropped.
+    // The polynomial is exact at Chebyshev's nodes within this many spreads. Terms that never reach the second figure are
+    // dropped.
     private const double NodeSpreads = 4, Negligible = 1e-7;
 
     // No real law changes by this many e-folds, and more could overflow.
@@ -25,13 +26,16 @@ internal sealed record ResponseCurve(double[] Central, int[][] Powers, double[] 
     /// <summary>The channel that sees the most of it.</summary>
     public int Brightest => Central.Index().MaxBy(one => Math.Abs(one.Item)).Index;
 
-    /// <summary>Interpolates responses, which are a function of some departures. Null if one changes sign or is not finite.</summary>
+    /// <summary>
+    /// Interpolates responses, which are a function of some departures. Null if one changes sign or is not finite.
+    /// </summary>
     public static ResponseCurve? Through(int parameters, Func<double[], double[]> responsesAt)
     {
         int order = parameters < 3 ? MostDegree + 1 : MostDegree;
         int[][] powers = [.. Enumerable.Range(0, (int)Math.Pow(order, parameters))
             .Select(term => Enumerable.Range(0, parameters).Select(j => term / (int)Math.Pow(order, j) % order).ToArray())];
-        double[][] nodes = Array.ConvertAll(powers, own => Array.ConvertAll(own, i => NodeSpreads * Math.Cos(Math.PI * (i + 0.5) / order)));
+        double[][] nodes =
+            Array.ConvertAll(powers, own => Array.ConvertAll(own, i => NodeSpreads * Math.Cos(Math.PI * (i + 0.5) / order)));
         double[] central = responsesAt(new double[parameters]);
         Matrix<double> logarithms = CreateMatrix.DenseOfRows(nodes.Select(node => responsesAt(node).Zip(central, LogRatio)));
         if (!logarithms.Enumerate().Concat(central).All(double.IsFinite))
@@ -49,7 +53,8 @@ internal sealed record ResponseCurve(double[] Central, int[][] Powers, double[] 
         static double LogRatio(double moved, double usual) =>
             usual == 0 ? 0 : Math.Clamp(Math.Log(moved / usual), -MostExponent, MostExponent);
 
-        static double Monomial(double[] node, int[] powers) => node.Zip(powers, (x, n) => Math.Pow(x, n)).Aggregate(1.0, (a, b) => a * b);
+        static double Monomial(double[] node, int[] powers) =>
+            node.Zip(powers, (x, n) => Math.Pow(x, n)).Aggregate(1.0, (a, b) => a * b);
     }
 
     /// <summary>The same for one of the channels.</summary>

@@ -136,9 +136,11 @@ public sealed class MethodAgreement
         HealpixMap first = methods[0].Parts[0];
         foreach ((string name, HealpixMap map) in methods.Select(method => (method.Name, method.Parts[0])))
         {
-            if ((map.Nside != first.Nside ? "nside" : map.Unit != first.Unit ? "unit" : map.Frame.ConflictsWith(first.Frame)
-                ? "frame"
-                : null) is { } unlike)
+            string? unlike = map.Nside != first.Nside ? "nside"
+                : map.Unit != first.Unit ? "unit"
+                : map.Frame.ConflictsWith(first.Frame) ? "frame"
+                : null;
+            if (unlike is not null)
             {
                 throw new InvalidInputException(
                     $"{name}: its {unlike} is not that of {methods[0].Name}. Convert the maps to one form.");

@@ -18,8 +18,9 @@ internal sealed class ForegroundField
         ChannelBand whole = new([.. _smoothing.Select(_ => 1.0)], [.. band.Channels]);
         (Scales, Whole) = (QuietNoise.LayoutFor(whole, Sky.Nside), QuietNoise.Patched(PatchLayout.Whole(whole, Sky.Nside)));
 
-        HarmonicCoefficients[] observed = [.. model.ChannelsOf(Sky, cancellation).Select(channel => channel.Filter(_smoothing))];
-        var noise = new InstrumentNoise(Sky, model.ChannelsOf(Sky, cancellation), band, Mask, cancellation);
+        IReadOnlyList<HarmonicCoefficients> channels = model.ChannelsOf(Sky, cancellation);
+        HarmonicCoefficients[] observed = [.. channels.Select(channel => channel.Filter(_smoothing))];
+        var noise = new InstrumentNoise(Sky, channels, band, Mask, cancellation);
         Noise = [.. Scales.Scales.Select(
             scale => noise.Through(whole, scale.Wavelet.Lmax, l => scale.Wavelet.Window[l] * _smoothing[l]))];
         HarmonicCoefficients cmb = model.ApplyToHarmonics(Sky, cancellation).Filter(_smoothing);
@@ -28,8 +29,7 @@ internal sealed class ForegroundField
         Channels = observed;
         if (Sky.Field == SkyField.T)
         {
-            var offsets = new ChannelOffsets(
-                Sky, model.ChannelsOf(Sky, cancellation), new([whole.Channels.Select(_ => 1.0)]), cancellation);
+            var offsets = new ChannelOffsets(Sky, channels, new([whole.Channels.Select(_ => 1.0)]), cancellation);
             Vector<double> levels = ZeroLevels.Remove(Channels, offsets, Mask, cancellation);
             Floor = ZeroLevels.AreOwn(Sky, offsets) ? levels : null;
         }

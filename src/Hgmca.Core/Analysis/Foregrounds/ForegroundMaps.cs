@@ -110,12 +110,15 @@ public sealed class ForegroundMaps
         : known.Record.Sky.HasFrequencies ? known
         : throw new InvalidInputException("Foreground maps need the channels' frequencies. Give them (Frequency, or --freq).");
 
-    private void AddTemperature(ISeparationModel model, MultiFrequencySky sky, CancellationToken cancellation) =>
-        _maps.AddTemperature(
-        sky.Field == SkyField.T
-            ? sky
-            : throw new InvalidInputException("The foregrounds of E and B are fitted together. Call OfPolarized."),
-        Fit([(model, sky)], cancellation)[0], cancellation);
+    private void AddTemperature(ISeparationModel model, MultiFrequencySky sky, CancellationToken cancellation)
+    {
+        if (sky.Field != SkyField.T)
+        {
+            throw new InvalidInputException("The foregrounds of E and B are fitted together. Call OfPolarized.");
+        }
+
+        _maps.AddTemperature(sky, Fit([(model, sky)], cancellation)[0], cancellation);
+    }
 
     private Product[][] Fit((ISeparationModel Model, MultiFrequencySky Sky)[] given, CancellationToken cancellation)
     {

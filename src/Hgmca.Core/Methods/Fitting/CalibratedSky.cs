@@ -155,9 +155,8 @@ internal sealed class CalibratedSky
             step?.Report(new(stage, 0));
             Constraints constraints = _options.ConstraintsIn(_sky.Description, layout.Band);
             return fit(new(
-                _sky, band, layout, layout.Band.Select(Harmonics), constraints, _mask, step, choice =>
-                    Choices.Add(Placed(choice)),
-                warning => _warnings.Add(Placed(warning)), _cancellation));
+                _sky, band, layout, layout.Band.Select(Harmonics), constraints, _mask, step,
+                choice => Choices.Add(Placed(choice)), warning => _warnings.Add(Placed(warning)), _cancellation));
 
             string Placed(string text) => layouts.Length > 1 ? $"in band {band + 1}, {text}" : text;
         })];

@@ -54,15 +54,18 @@ internal sealed class LeafFit
     /// </summary>
     public static LeafFit Run(LeafProblem problem, CancellationToken cancellation)
     {
-        List<LeafFit> fits = [];
-        foreach (LawTrust belief in LawTrust.Ladder.TakeWhile(_ => fits is [] or [.., { Conflict: not null }]))
+        List<LeafFit> fits = [new LeafFit(problem, LawTrust.Ladder[0]).Iterate(cancellation)];
+        if (fits[0].Conflict is null)
         {
-            fits.Add(new LeafFit(problem, belief) { IsHeld = fits.Count > 0 }.Iterate(cancellation));
+            return fits[0];
         }
 
-        LeafFit best = fits.Count > 1
-            ? fits.MinBy(fit => fit.CmbPower() * (fit.Conflict is null ? 1 : ConflictPenalty))!
-            : fits[0];
+        while (fits.Count < LawTrust.Ladder.Length && fits[^1].Conflict is not null)
+        {
+            fits.Add(new LeafFit(problem, LawTrust.Ladder[fits.Count]) { IsHeld = true }.Iterate(cancellation));
+        }
+
+        LeafFit best = fits.MinBy(fit => fit.CmbPower() * (fit.Conflict is null ? 1 : ConflictPenalty))!;
         best.Conflict = fits[0].Conflict;
         return best.Iterate(cancellation);
     }
@@ -105,16 +108,14 @@ internal sealed class LeafFit
     private double CmbPower()
     {
         (NodeTable weights, NodeTable data) = (LeafWeights.Of(Model), _problem.Data);
-        return ParallelLoop
-            .SumRanges(data.Count, (start, end) => Enumerable.Range(start, end - start).Sum(leaf => _problem.Trust[leaf / 4][0]
-            * Enumerable.Range(0, data.Width / weights.Width)
-                .Sum(part => Math.Pow(ShortVector.Dot(weights[leaf], data[leaf][(part * weights.Width)..]), 2))));
+        return TrustedSum(leaf => Enumerable.Range(0, data.Width / weights.Width)
+            .Sum(part => Math.Pow(ShortVector.Dot(weights[leaf], data[leaf][(part * weights.Width)..]), 2)));
     }
 
     // The parameters of a component that is absent drift anywhere, and do no harm.
     private string? ParameterAtLimit(NodeTable data, CancellationToken cancellation)
     {
-        (NodeTable trust, MixingLaws laws) = (Model.Trust, Model.Laws);
+        MixingLaws laws = Model.Laws;
         var estimates = new Lazy<LeafEstimates>(() => new(
             Model, new([.. laws.Components.Select(law => law with { Curve = law.Curve.Of(law.Curve.Brightest) })]), data,
             cancellation));
@@ -125,9 +126,12 @@ internal sealed class LeafFit
 
         bool IsAtLimit(int leaf, int j) => Math.Abs(Model.Departures[leaf][j]) > 0.999 * ResponseCurve.MostSpreads;
 
-        bool IsCommon(Func<int, bool> holds) => MostShareAtLimit * 4 * trust.Totals()[0] < ParallelLoop.SumRanges(
-            Model.Count, (start, end) => Enumerable.Range(start, end - start).Sum(leaf => holds(leaf) ? trust[leaf / 4][0] : 0));
+        bool IsCommon(Func<int, bool> holds) =>
+            TrustedSum(leaf => holds(leaf) ? 1 : 0) > MostShareAtLimit * 4 * _problem.Trust.Totals()[0];
     }
+
+    private double TrustedSum(Func<int, double> valueOf) => ParallelLoop.SumRanges(
+        Model.Count, (start, end) => Enumerable.Range(start, end - start).Sum(leaf => _problem.Trust[leaf / 4][0] * valueOf(leaf)));
 
     // Gives the trusted sum of the squared moves over their variances.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -165,9 +169,8 @@ internal sealed class LeafFit
             }
 
             double[][] learned = _problem.IsGiven[j] ? steps : steps[1..];
-            double total = learned.Sum(level => level[j]), excess = _problem.IsGiven[j]
-                ? total
-                : Math.Max(1, total / (MostSpread * MostSpread));
+            double total = learned.Sum(level => level[j]);
+            double excess = _problem.IsGiven[j] ? total : Math.Max(1, total / (MostSpread * MostSpread));
             Array.ForEach(learned, level => level[j] /= excess);
         }
     }

@@ -23,22 +23,17 @@ internal sealed class MaskedBins
     private readonly string _maskName;
     private readonly bool _pixelWindow;
 
-    // All bins that are solved for: the wanted ones, and those around them.
+    // The wanted bins, and those around them.
     private readonly MultipoleBin[] _solved;
 
     // Those of them that lose power with the monopole and the dipole.
     private readonly MultipoleBin[] _deprojected;
 
+    /// <summary>Takes a mask that has been <see cref="Checked"/>.</summary>
     /// <exception cref="InvalidInputException">The mask, the beam or the pixels do not bear these bins.</exception>
     public MaskedBins(HealpixMap mask, MasterOptions options, CancellationToken cancellation)
     {
-        (_maskName, _mask) = (Guard.NotNull(mask).Origin ?? "mask", mask.FillMissing(0).Reorder(PixelOrdering.Ring));
-        if (_mask.Storage.Min() < -0.01 * _mask.Storage.Max() || _mask.Storage.Max() <= 0)
-        {
-            throw new InvalidInputException(
-                $"{_maskName}: it is negative, or keeps no pixel. A mask has 1 where the sky is kept, and 0 elsewhere.");
-        }
-
+        (_maskName, _mask) = (mask.Origin ?? "mask", mask);
         (Bins, _pixelWindow) = (MultipoleBin.For(options, mask.Nside), options.PixelWindow);
         _solved = MultipoleBin.Surround(Bins, 3 * mask.Nside - 1);
         int maskLmax = Math.Min(2 * Lmax, HarmonicCoefficients.MaxLmax);
@@ -60,6 +55,14 @@ internal sealed class MaskedBins
 
     public IReadOnlyList<MultipoleBin> Bins { get; }
 
+    /// <summary>All bins that are solved for, from ℓ = 0.</summary>
+    public IReadOnlyList<MultipoleBin> Solved => _solved;
+
+    public HealpixMap Mask => _mask;
+
+    /// <summary>The share of a sky's power that the mask keeps.</summary>
+    public double MeanSquare => field > 0 ? field : field = Math.Pow(_mask.RootMeanSquare(), 2);
+
     /// <summary>The last multipole that is solved for.</summary>
     public int Lmax => _solved[^1].Lmax;
 
@@ -69,6 +72,15 @@ internal sealed class MaskedBins
 
     /// <summary>The <see cref="SmoothingOf"/> the temperature's beam.</summary>
     public double[] Smoothing { get; }
+
+    /// <summary>A mask as a RING map with no missing pixel.</summary>
+    /// <exception cref="InvalidInputException">It is negative, or keeps nothing.</exception>
+    public static HealpixMap Checked(HealpixMap mask) =>
+        Guard.NotNull(mask).FillMissing(0).Reorder(PixelOrdering.Ring).WithOrigin(mask.Origin) is var own
+            && own.Storage.Max() > 0 && own.Storage.Min() >= -0.01 * own.Storage.Max()
+            ? own
+            : throw new InvalidInputException(
+                $"{mask.Origin ?? "mask"}: it is negative, or keeps no pixel. A mask has 1 where the sky is kept, and 0 elsewhere.");
 
     /// <summary>A beam times the pixel window, kept above zero.</summary>
     /// <exception cref="InvalidInputException">The beam ends within the bins.</exception>
@@ -97,16 +109,21 @@ internal sealed class MaskedBins
                 CreateMatrix.Dense(rows.Length, Lmax + 1, (bin, l) => rows[bin][kind][l] * pair.First[l] * pair.Second[l]);
             Matrix<double> binned = CreateMatrix.Dense(rows.Length, rows.Length, (row, bin) =>
                 _solved[bin].Multipoles.Sum(l => coupling[row, l] / PowerSpectrum.Flattening(l)));
+            Matrix<double> evened = _deprojected is [] || pair.Bias is null ? coupling : coupling.Clone();
             foreach (MultipoleBin bin in _deprojected)
             {
                 int column = Array.IndexOf(_solved, bin);
                 Vector<double> bias =
                     BiasOf(pair, l => l < bin.Lmin ? 0 : 1 / PowerSpectrum.Flattening(l), bin.Lmax, cancellation);
                 binned.SetColumn(column, binned.Column(column) + bias);
+                foreach (int l in bin.Multipoles)
+                {
+                    evened.SetColumn(l, evened.Column(l) + PowerSpectrum.Flattening(l) / bin.Width * bias);
+                }
             }
 
             return new Decoupling(
-                this, pair, coupling, Invert(binned).SubMatrix(Array.IndexOf(_solved, Bins[0]), Bins.Count, 0, rows.Length));
+                this, pair, coupling, evened, Invert(binned).SubMatrix(Array.IndexOf(_solved, Bins[0]), Bins.Count, 0, rows.Length));
         })];
 
         void AddBin(int bin)
@@ -177,7 +194,7 @@ internal sealed class MaskedBins
     }
 
     // Within a bin, each multipole's D_ℓ counts alike once the beam is undone. In the margin the beam may end, so it stays.
-    private double WeightOf(int l, MultipoleBin bin) =>
+    public double WeightOf(int l, MultipoleBin bin) =>
         PowerSpectrum.Flattening(l) / bin.Width * (l <= Bins[^1].Lmax ? Math.Pow(Smoothing[bin.Lmin] / Smoothing[l], 2) : 1);
 
     /// <summary>Two fields whose spectrum is wanted.</summary>
@@ -190,9 +207,15 @@ internal sealed class MaskedBins
     /// <param name="owner">The bins.</param>
     /// <param name="pair">The fields.</param>
     /// <param name="coupling">Solved bins × multipoles of the true spectrum.</param>
+    /// <param name="evened">The same, with what goes with the dipole shared evenly among the multipoles of each bin.</param>
     /// <param name="inverse">Wanted bins × solved bins.</param>
-    public sealed class Decoupling(MaskedBins owner, FieldPair pair, Matrix<double> coupling, Matrix<double> inverse)
+    public sealed class Decoupling(MaskedBins owner, FieldPair pair, Matrix<double> coupling, Matrix<double> evened, Matrix<double> inverse)
     {
+        public Matrix<double> Inverse => inverse;
+
+        /// <summary>Wanted bins × multipoles of the true spectrum.</summary>
+        public Matrix<double> Window => inverse * evened;
+
         /// <summary>D_ℓ in the wanted bins, from the C_ℓ of the masked sky.</summary>
         public Vector<double> Estimate(PowerSpectrum masked) => inverse * owner.Binned(l => masked[l]);
 

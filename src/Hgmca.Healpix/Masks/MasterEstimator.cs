@@ -13,8 +13,7 @@ public sealed class MasterEstimator
     /// <summary>The most bins.</summary>
     public const int MaxBins = 2000;
 
-    private readonly MaskedBins _bins;
-    private readonly MaskedBins.Decoupling _decoupling;
+    private readonly MasterEngine _engine;
 
     /// <summary>Works out how a mask couples the multipoles. The time grows as the cube of the band limit.</summary>
     /// <param name="mask">
@@ -23,17 +22,11 @@ public sealed class MasterEstimator
     /// <param name="options">The bins, the beam and the pixel window.</param>
     /// <param name="cancellation">Stops the work.</param>
     /// <exception cref="InvalidInputException">The mask, the beam or the pixels do not bear these bins.</exception>
-    public MasterEstimator(HealpixMap mask, MasterOptions? options = null, CancellationToken cancellation = default)
-    {
-        _bins = new(mask, options ?? new(), cancellation);
-        _decoupling = _bins.Decouple(
-            [new(_bins.Smoothing, _bins.Smoothing, _bins.Dipole.BiasOfAuto)],
-            (l, factor, sums) => _bins.Modes.AddRow(l, factor, sums[0]),
-            cancellation)[0];
-    }
+    public MasterEstimator(HealpixMap mask, MasterOptions? options = null, CancellationToken cancellation = default) =>
+        _engine = new(mask, options ?? new(), isPolarized: false, cancellation);
 
     /// <summary>The bins of every result.</summary>
-    public IReadOnlyList<MultipoleBin> Bins => _bins.Bins;
+    public IReadOnlyList<MultipoleBin> Bins => _engine.Bins.Bins;
 
     /// <summary>The spectrum of a map, with its noise.</summary>
     /// <inheritdoc cref="Cross" path="/exception"/>
@@ -44,18 +37,18 @@ public sealed class MasterEstimator
     /// <exception cref="InvalidInputException">
     /// A map has another nside or frame, or lacks a pixel that the mask keeps.
     /// </exception>
-    public BinnedSpectrum Cross(HealpixMap first, HealpixMap second, CancellationToken cancellation = default)
-    {
-        MaskedBins.RequireOneFrame(first, second);
-        HealpixMap[] weighted = [.. new[] { first, second }.Distinct().Select(map => _bins.WeighTemperature(map, cancellation))];
-        HarmonicCoefficients[] masked = FieldTransforms.Scalar.Adjoint(weighted, _bins.Lmax, cancellation);
-        return new(Bins, [.. _decoupling.Estimate(PowerSpectrum.Cross(masked[0], masked[^1]))]);
-    }
+    public BinnedSpectrum Cross(HealpixMap first, HealpixMap second, CancellationToken cancellation = default) =>
+        Measure(first, Guard.NotNull(second), cancellation)["TT"];
+
+    /// <summary>The spectrum of a map, or its cross spectrum with a second, with errors and windows.</summary>
+    /// <inheritdoc cref="Cross" path="/exception"/>
+    public Bandpowers Measure(HealpixMap first, HealpixMap? second = null, CancellationToken cancellation = default) =>
+        Bandpowers.Of(_engine, [Guard.NotNull(first)], [second ?? first], allNine: false, cancellation);
 
     /// <summary>
     /// The mean estimate for skies with a given spectrum. It differs a little from that spectrum's mean D_ℓ in each bin, unless
     /// D_ℓ is flat there, so this is what to compare an estimate with.
     /// </summary>
     /// <param name="theory">C_ℓ with no beam, which counts as zero beyond its end.</param>
-    public BinnedSpectrum Expected(PowerSpectrum theory) => new(Bins, [.. _decoupling.Expected(Guard.NotNull(theory))]);
+    public BinnedSpectrum Expected(PowerSpectrum theory) => _engine.Expected("TT", _ => Guard.NotNull(theory));
 }

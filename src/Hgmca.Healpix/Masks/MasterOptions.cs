@@ -26,4 +26,10 @@ public sealed record MasterOptions
 
     /// <summary>Whether the maps are also smoothed by their pixels, as observed maps are.</summary>
     public bool PixelWindow { get; init; }
+
+    /// <summary>
+    /// Whether B is estimated from pure modes, into which no E leaks. That lowers its errors unless noise dominates. The mask is drawn
+    /// in by a few pixels and smoothed, and one with sharp edges is tapered.
+    /// </summary>
+    public bool PureB { get; init; }
 }

@@ -1,40 +1,19 @@
-using MathNet.Numerics.LinearAlgebra;
-
 namespace Hgmca.Healpix;
 
 /// <summary>
-/// The <see cref="MasterEstimator"/> of all six spectra, with one mask. What the mask turns from E into B is undone in the
-/// mean, but still adds to the scatter of BB, so taper its edges.
+/// The <see cref="MasterEstimator"/> of the spectra of T, E and B, with one mask. What the mask turns from E into B is undone in the
+/// mean, but still adds to the scatter of BB, unless <see cref="MasterOptions.PureB"/> is set.
 /// </summary>
-/// <remarks>
-/// EE + BB and EB − BE couple only to themselves, and so do EE − BB and EB + BE. Each is then solved as a scalar spectrum is.
-/// </remarks>
 public sealed class PolarizedMasterEstimator
 {
-    private readonly MaskedBins _bins;
-    private readonly MaskedBins.Decoupling _scalar, _mixed, _sum, _difference;
+    private readonly MasterEngine _engine;
 
     /// <inheritdoc cref="MasterEstimator(HealpixMap, MasterOptions, CancellationToken)"/>
-    public PolarizedMasterEstimator(HealpixMap mask, MasterOptions? options = null, CancellationToken cancellation = default)
-    {
-        options ??= new();
-        _bins = new(mask, options, cancellation);
-        (double[] t, double[] p) = (_bins.Smoothing, _bins.SmoothingOf(options.Beam.ForPolarization()));
-        MaskedBins.Decoupling[] all = _bins.Decouple(
-            [new(t, t, _bins.Dipole.BiasOfAuto), new(t, p, _bins.Dipole.BiasOfCross), new(p, p), new(p, p)],
-            AddRows,
-            cancellation);
-        (_scalar, _mixed, _sum, _difference) = (all[0], all[1], all[2], all[3]);
-
-        void AddRows(int l, double factor, double[][] sums)
-        {
-            _bins.Modes.AddRow(l, factor, sums[0]);
-            _bins.Modes.AddSpinRows(l, factor, sums[1], sums[2], sums[3]);
-        }
-    }
+    public PolarizedMasterEstimator(HealpixMap mask, MasterOptions? options = null, CancellationToken cancellation = default) =>
+        _engine = new(mask, options ?? new(), isPolarized: true, cancellation);
 
     /// <summary>The bins of every result.</summary>
-    public IReadOnlyList<MultipoleBin> Bins => _bins.Bins;
+    public IReadOnlyList<MultipoleBin> Bins => _engine.Bins.Bins;
 
     /// <summary>The spectra of a map, with its noise.</summary>
     /// <inheritdoc cref="MasterEstimator.Cross" path="/exception"/>
@@ -45,37 +24,24 @@ public sealed class PolarizedMasterEstimator
     /// <inheritdoc cref="MasterEstimator.Cross" path="/exception"/>
     public BinnedPolarizedSpectra Cross(StokesMap first, StokesMap second, CancellationToken cancellation = default)
     {
-        MaskedBins.RequireOneFrame(Guard.NotNull(first).Q, Guard.NotNull(second).Q);
-        PolarizedHarmonics one = Masked(first), other = first == second ? one : Masked(second);
-        PowerSpectrum be = PowerSpectrum.Cross(one.B, other.E);
-        return Solve(PolarizedSpectra.Cross(one, other), be, (coupling, masked) => coupling.Estimate(masked));
-
-        PolarizedHarmonics Masked(StokesMap map) => SpinHarmonics.Adjoint(
-            new(map.I is null ? null : _bins.WeighTemperature(map.I, cancellation), _bins.Weigh(map.Q), _bins.Weigh(map.U)),
-            _bins.Lmax,
-            cancellation);
+        Bandpowers all = Measure(first, Guard.NotNull(second), allNine: false, cancellation);
+        return Six(all.Names.Contains("TT"), name => all[name]);
     }
+
+    /// <summary>The spectra of a map, or its cross spectra with a second, with errors and windows.</summary>
+    /// <param name="first">The map whose field comes first in a spectrum's name.</param>
+    /// <param name="second">Another with the same beam; by default the first again.</param>
+    /// <param name="allNine">Whether two maps also give ET, BT and BE.</param>
+    /// <param name="cancellation">Stops the work.</param>
+    /// <inheritdoc cref="MasterEstimator.Cross" path="/exception"/>
+    public Bandpowers Measure(StokesMap first, StokesMap? second = null, bool allNine = false, CancellationToken cancellation = default) =>
+        Bandpowers.Of(_engine, Guard.NotNull(first).Columns, (second ?? first).Columns, allNine, cancellation);
 
     /// <inheritdoc cref="MasterEstimator.Expected"/>
-    public BinnedPolarizedSpectra Expected(PolarizedSpectra theory) =>
-        Solve(Guard.NotNull(theory), theory.EB, (coupling, spectrum) => coupling.Expected(spectrum));
+    public BinnedPolarizedSpectra Expected(PolarizedSpectra theory) => Six(
+        Guard.NotNull(theory).TT is not null,
+        name => _engine.Expected(name, source => theory.ByName[source == "BE" ? "EB" : source]));
 
-    private BinnedPolarizedSpectra Solve(
-        PolarizedSpectra spectra, PowerSpectrum be, Func<MaskedBins.Decoupling, PowerSpectrum, Vector<double>> solve)
-    {
-        return new(
-            Alone(_scalar, spectra.TT),
-            Paired(spectra.EE, spectra.BB, sign: 1),
-            Paired(spectra.BB, spectra.EE, sign: 1),
-            Alone(_mixed, spectra.TE),
-            Alone(_mixed, spectra.TB),
-            Paired(spectra.EB, be, sign: -1));
-
-        BinnedSpectrum? Alone(MaskedBins.Decoupling coupling, PowerSpectrum? spectrum) =>
-            spectrum is null ? null : new(Bins, [.. solve(coupling, spectrum)]);
-
-        BinnedSpectrum Paired(PowerSpectrum own, PowerSpectrum partner, int sign) => new(
-            Bins,
-            [.. (solve(_sum, own) + solve(_difference, own) + sign * (solve(_sum, partner) - solve(_difference, partner))) / 2]);
-    }
+    private static BinnedPolarizedSpectra Six(bool hasT, Func<string, BinnedSpectrum> of) =>
+        new(hasT ? of("TT") : null, of("EE"), of("BB"), hasT ? of("TE") : null, hasT ? of("TB") : null, of("EB"));
 }

@@ -26,6 +26,9 @@ public abstract class SpectrumSet<TSpectrum>
     /// <summary>E with B.</summary>
     public TSpectrum EB { get; }
 
+    /// <summary>The spectra that there are, by their names, such as "TE".</summary>
+    public IReadOnlyDictionary<string, TSpectrum> ByName => Named.ToDictionary();
+
     /// <summary>The spectra that there are, in the order of HEALPix's files.</summary>
     internal (string Name, TSpectrum Spectrum)[] Named => TT is null
         ? [("EE", EE), ("BB", BB), ("EB", EB)]

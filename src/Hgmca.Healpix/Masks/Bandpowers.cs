@@ -1,0 +1,142 @@
+using MathNet.Numerics;
+using MathNet.Numerics.LinearAlgebra;
+
+namespace Hgmca.Healpix;
+
+/// <summary>Binned spectra of a masked sky, with their covariance and their bandpower windows. It is immutable.</summary>
+/// <remarks>
+/// The covariance is that of a Gaussian sky with the maps' own smoothed spectra, noise included, in the narrow-kernel approximation.
+/// It is worked out when it is first needed. It knows nothing of foregrounds, of errors in the beam, or of uneven noise.
+/// </remarks>
+public sealed class Bandpowers
+{
+    private readonly MasterEngine _engine;
+    private readonly OrderedDictionary<string, BinnedSpectrum> _spectra;
+    private readonly Lazy<Matrix<double>> _covariance;
+
+    private Bandpowers(MasterEngine engine, IEnumerable<KeyValuePair<string, BinnedSpectrum>> spectra, Lazy<Matrix<double>> covariance) =>
+        (_engine, _spectra, _covariance) = (engine, new(spectra), covariance);
+
+    /// <summary>The spectra: "TT"; or TT, EE, BB, TE, TB and EB as far as the maps have them; and perhaps ET, BT and BE.</summary>
+    public IReadOnlyList<string> Names => _spectra.Keys;
+
+    /// <summary>The bins of each.</summary>
+    public IReadOnlyList<MultipoleBin> Bins => _engine.Bins.Bins;
+
+    internal Matrix<double> CovarianceMatrix => _covariance.Value;
+
+    /// <summary>One of the spectra.</summary>
+    /// <exception cref="ArgumentException">It is not among the <see cref="Names"/>.</exception>
+    public BinnedSpectrum this[string name] => _spectra.GetAt(PlaceOf(name)).Value;
+
+    /// <summary>The standard error of D_ℓ in each bin of a spectrum.</summary>
+    public double[] Errors(string name) =>
+        [.. CovarianceMatrix.Diagonal().SubVector(PlaceOf(name) * Bins.Count, Bins.Count).Select(variance => Math.Sqrt(Math.Max(0, variance)))];
+
+    /// <summary>The covariance of D_ℓ. Its rows and columns run through the bins of each of the <see cref="Names"/> in turn.</summary>
+    public double[,] Covariance() => CovarianceMatrix.ToArray();
+
+    /// <summary>Bins × multipoles from 0: the mean D_ℓ of a bin is the sum of its row times a true C_ℓ with no beam.</summary>
+    /// <param name="name">The estimated spectrum.</param>
+    /// <param name="source">The true one; by default the same. EE and BB feed each other, and so do EB and BE.</param>
+    public double[,] Window(string name, string? source = null) =>
+        _engine.Window(Names[PlaceOf(name)], source ?? name)?.ToArray() ?? new double[Bins.Count, _engine.Bins.Lmax + 1];
+
+    /// <summary>These spectra less the bias of some noise. The covariance, which has that noise, stays.</summary>
+    /// <param name="noise">N_ℓ of T, E or B as the maps have it, with their beam. It counts as zero beyond its end.</param>
+    public Bandpowers LessNoise(IReadOnlyDictionary<SkyField, PowerSpectrum> noise)
+    {
+        Dictionary<string, PowerSpectrum> unsmoothed = Guard.NotNull(noise).ToDictionary(
+            one => $"{one.Key}{one.Key}",
+            one => new PowerSpectrum([.. (one.Key == SkyField.T ? _engine.Smoothings.T : _engine.Smoothings.P)
+                .Select((gain, l) => l < 2 || l > one.Value.Lmax ? 0 : one.Value[l] / (gain * gain))]));
+        return Less(name => _engine.Expected(name, unsmoothed.GetValueOrDefault).Dl);
+    }
+
+    /// <summary>How well a theory fits one of the spectra.</summary>
+    /// <param name="name">The spectrum.</param>
+    /// <param name="theory">C_ℓ with no beam, by name. TE stands for ET too, and a name that it lacks counts as zero.</param>
+    /// <param name="lmin">Bins that begin below this are left out.</param>
+    /// <exception cref="InvalidInputException">The theory ends within the bins, or no bin is left.</exception>
+    public TheoryFit CompareWith(string name, IReadOnlyDictionary<string, PowerSpectrum> theory, int lmin = 2)
+    {
+        if (Guard.NotNull(theory).Values.FirstOrDefault(one => one.Lmax < Bins[^1].Lmax) is { } cut)
+        {
+            throw new InvalidInputException($"{cut.Origin ?? "theory"}: it ends at ell = {cut.Lmax}. Give one up to {Bins[^1].Lmax}, or lower lmax.");
+        }
+
+        BinnedSpectrum expected = _engine.Expected(Names[PlaceOf(name)], own => theory.GetValueOrDefault(own) ?? theory.GetValueOrDefault($"{own[1]}{own[0]}"));
+        int first = Bins.Count(bin => bin.Lmin < lmin), count = Bins.Count - first, start = PlaceOf(name) * Bins.Count + first;
+        double[] errors = count > 0 ? Errors(name)[first..] : throw new InvalidInputException($"No bin begins at or above ell = {lmin}. Raise lmax.");
+        Vector<double> pulls = CreateVector.Dense(count, i => (this[name].Dl[first + i] - expected.Dl[first + i]) / errors[i]);
+        Matrix<double> correlation = CreateMatrix.Dense(count, count, (i, j) => CovarianceMatrix[start + i, start + j] / (errors[i] * errors[j]));
+        double chiSquared = pulls * correlation.Solve(pulls);
+        return new(name, expected, chiSquared, count, chiSquared >= 0 ? SpecialFunctions.GammaUpperRegularized(count / 2.0, chiSquared / 2) : double.NaN);
+    }
+
+    /// <summary>
+    /// Writes the columns of a <see cref="BinnedSpectrum"/> or of <see cref="BinnedPolarizedSpectra"/>, and then sigma_D_ell, or
+    /// sigma_D_TT and so on. A name that ends in .fits gives a FITS table, and any other text.
+    /// </summary>
+    /// <param name="path">The file, which appears whole or not at all.</param>
+    /// <param name="overwrite">Whether it may be replaced.</param>
+    /// <param name="comments">Lines for its header.</param>
+    /// <param name="withErrors">Whether the last columns are written.</param>
+    public void Write(string path, bool overwrite = false, IEnumerable<string>? comments = null, bool withErrors = true)
+    {
+        string Label(string name) => Names.Count == 1 ? "ell" : name;
+        IEnumerable<(string, Func<int, double>)> errors = Names.Where(_ => withErrors)
+            .Select(name => ($"sigma_D_{Label(name)}", (Func<int, double>)Errors(name).ElementAt));
+        NumberTable.Write(
+            path, overwrite, comments ?? [], "BINNED", Bins.Count,
+            [.. BinnedSpectrum.ColumnsOf([.. _spectra.Select(one => (Label(one.Key), one.Value))]).Concat(errors).Select(one => (one.Item1, 1, one.Item2))]);
+    }
+
+    /// <summary>Writes the <see cref="Covariance"/> as a square of numbers, or as a FITS table with one column of rows.</summary>
+    /// <inheritdoc cref="Write"/>
+    public void WriteCovariance(string path, bool overwrite = false, IEnumerable<string>? comments = null)
+    {
+        Matrix<double> matrix = CovarianceMatrix;
+        NumberTable.Write(
+            path, overwrite, [.. comments ?? [], $"Covariance of D_ell in the {Bins.Count} bins of {string.Join(", then ", Names)}"], "COVARIANCE",
+            matrix.RowCount, [("cov", matrix.RowCount, i => matrix[i / matrix.RowCount, i % matrix.RowCount])]);
+    }
+
+    /// <summary>Writes a row for each ℓ from 0, with each <see cref="Window"/> that is not zero. "EE_BB" is what BB adds to EE.</summary>
+    /// <inheritdoc cref="Write"/>
+    public void WriteWindows(string path, bool overwrite = false, IEnumerable<string>? comments = null) => NumberTable.Write(
+        path, overwrite, [.. comments ?? [], "The mean D_ell of a bin is the sum over ell of its window times the true C_ell"], "WINDOWS", _engine.Bins.Lmax + 1,
+        [
+            ("ell", 1, l => l),
+            .. from name in Names
+               from source in _engine.TermsOf(name).Select(term => term.Masked.Replace('P', 'B')).Distinct()
+               let window = _engine.Window(name, source)!
+               select ($"{name}_{source}", Bins.Count, (Func<int, double>)(i => window[i % Bins.Count, i / Bins.Count])),
+        ]);
+
+    /// <summary>The spectra and the number of bins.</summary>
+    public override string ToString() => $"{string.Join(", ", Names)} in {Bins.Count} bins";
+
+    /// <summary>Those of the columns of two maps, which may be one array.</summary>
+    internal static Bandpowers Of(MasterEngine engine, HealpixMap[] first, HealpixMap[] second, bool allNine, CancellationToken cancellation)
+    {
+        MaskedBins.RequireOneFrame(first[0], second[0]);
+        Dictionary<char, HarmonicCoefficients> one = engine.Masked(first, cancellation), other = first.SequenceEqual(second) ? one : engine.Masked(second, cancellation);
+        string[] names = [.. ((string[])["TT", "EE", "BB", "TE", "TB", "EB", "ET", "BT", "BE"]).Take(allNine && one != other ? 9 : 6)
+            .Where(name => name.All(field => one.ContainsKey(field) && other.ContainsKey(field)))];
+        var pair = new MaskedPair(engine, one, other);
+        return new(
+            engine, names.Select(name => KeyValuePair.Create(name, engine.Estimate(name, one, other))),
+            new(() => pair.Covariance(names, cancellation), LazyThreadSafetyMode.PublicationOnly));
+    }
+
+    /// <summary>These spectra less some D_ℓ of each.</summary>
+    internal Bandpowers Less(Func<string, IEnumerable<double>> biasOf) => new(
+        _engine,
+        _spectra.Select(one => KeyValuePair.Create(one.Key, new BinnedSpectrum(Bins, [.. one.Value.Dl.Zip(biasOf(one.Key), (own, bias) => own - bias)]))),
+        _covariance);
+
+    private int PlaceOf(string name) => _spectra.IndexOf(Guard.NotNull(name)) is int place and >= 0
+        ? place
+        : throw new ArgumentException($"The spectra are {string.Join(", ", Names)}, not '{name}'.", nameof(name));
+}

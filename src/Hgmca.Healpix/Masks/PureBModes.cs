@@ -1,0 +1,113 @@
+using System.Numerics;
+
+namespace Hgmca.Healpix;
+
+/// <summary>
+/// The B modes of a masked sky that no E mode can mimic (Smith 2006). With N² = (ℓ + 2)!/(ℓ − 2)!, the scalar χ = Σ N·B·Y follows
+/// from Q and U by two local derivatives. The pure modes are the coefficients of W·χ over N, with the derivatives moved onto W·Y.
+/// </summary>
+/// <remarks>The term in ∇W·∇Y needs no transform of spin 1: r × ∇ acts on coefficients as the angular momentum does.</remarks>
+internal sealed class PureBModes
+{
+    // W and its slope must vanish at the edge. So it is drawn in by this many pixels, and smoothed by a Gaussian of σ = 1 pixel.
+    private const double MarginPixels = 2.5, LeastTaperPixels = 3;
+
+    // A mask whose rim is above this share of its peak is tapered over half its area over its perimeter, up to this many degrees.
+    private const double SharpRim = 0.3, MostTaperDegrees = 15;
+
+    // ∂W/∂θ and ∂W/∂φ over sin θ; and the Q and U of ∇∇W. All are times the pixel area.
+    private readonly double[] _slopeTheta, _slopePhi;
+    private readonly HealpixMap[] _curvature;
+
+    /// <exception cref="InvalidInputException">The mask is too narrow for its pixels.</exception>
+    public PureBModes(HealpixMap mask, CancellationToken cancellation)
+    {
+        (HealpixGrid grid, int lmax) = (mask.Grid, 3 * mask.Nside - 1);
+        MemoryBudget.Require(18 * MemoryBudget.MapBytes(grid.Nside) + 8 * MemoryBudget.HarmonicBytes(lmax), "Pure B modes", "Downgrade the maps");
+        double[] window = Beam.Gaussian(Angle.FromRadians(Math.Sqrt(8 * Math.Log(2)) * grid.PixelSize.Radians)).ToWindow(lmax);
+        HarmonicCoefficients smooth = Tapered(mask, cancellation).ToHarmonics(lmax, AnalysisOptions.Healpy(1), cancellation).Filter(window);
+        double[] values = smooth.Synthesize(grid.Nside, cancellation).Storage;
+        Weights = mask.WithStorage(ParallelLoop.Fill(values, pixel => mask.Storage[pixel] > 0 ? (values[pixel] == 0 ? double.Epsilon : values[pixel]) : 0));
+
+        smooth = smooth.Filter([.. window.Select(_ => grid.PixelArea)]);
+        HealpixMap[] turned = FieldTransforms.Scalar.Synthesize([.. Enumerable.Range(0, 3).Select(axis => Turn(smooth, axis))], grid.Nside, cancellation);
+        (_slopeTheta, _slopePhi) = (HealpixMap.Allocate(grid.Nside), HealpixMap.Allocate(grid.Nside));
+        ForEachPixel((pixel, south, east) =>
+        {
+            var own = new SkyVector(turned[0].Storage[pixel], turned[1].Storage[pixel], turned[2].Storage[pixel]);
+            (_slopeTheta[pixel], _slopePhi[pixel]) = (own.Dot(east), -own.Dot(south));
+        });
+        _curvature = FieldTransforms.Spin2.Synthesize(
+            [smooth.Filter([.. window.Select((_, l) => l < 2 ? 0 : Norm(l))]), smooth.Filter(new double[lmax + 1])], grid.Nside, cancellation);
+    }
+
+    /// <summary>W, which is zero where the mask is.</summary>
+    public HealpixMap Weights { get; }
+
+    /// <summary>N, and 1 below ℓ = 2.</summary>
+    public static double Norm(int l) => l < 2 ? 1 : Math.Sqrt((l + 2.0) * (l + 1.0) * l * (l - 1.0));
+
+    /// <summary>The pure modes of Q and U, given the plain B modes of W times them.</summary>
+    public HarmonicCoefficients Of(HealpixMap q, HealpixMap u, HarmonicCoefficients plain, CancellationToken cancellation)
+    {
+        (double[] qs, double[] us) = (q.Reorder(PixelOrdering.Ring).Storage, u.Reorder(PixelOrdering.Ring).Storage);
+        double[][] terms = [.. Enumerable.Range(0, 4).Select(_ => HealpixMap.Allocate(Weights.Nside))];
+        ForEachPixel((pixel, south, east) =>
+        {
+            (double ownQ, double ownU) = Weights.Storage[pixel] == 0 ? (0, 0) : (qs[pixel], us[pixel]);
+            double toSouth = 2 * (_slopeTheta[pixel] * ownQ + _slopePhi[pixel] * ownU);
+            double toEast = 2 * (_slopeTheta[pixel] * ownU - _slopePhi[pixel] * ownQ);
+            terms[0][pixel] = toSouth * south.X + toEast * east.X;
+            terms[1][pixel] = toSouth * south.Y + toEast * east.Y;
+            terms[2][pixel] = toSouth * south.Z;
+            terms[3][pixel] = _curvature[0].Storage[pixel] * ownU - _curvature[1].Storage[pixel] * ownQ;
+        });
+        HarmonicCoefficients[] sums = FieldTransforms.Scalar.Adjoint([.. terms.Select(Weights.WithStorage)], plain.Lmax, cancellation);
+        double[] inverse = [.. Enumerable.Range(0, plain.Lmax + 1).Select(l => l < 2 ? 0 : 1 / Norm(l))];
+        HarmonicCoefficients pure = plain.Filter([.. inverse.Select(value => value > 0 ? 1.0 : 0)]);
+        foreach (HarmonicCoefficients term in sums.Select((sum, axis) => axis < 3 ? Turn(sum, axis) : sum))
+        {
+            term.AddFilteredTo(inverse, pure.Storage, pure.Lmax);
+        }
+
+        return pure;
+    }
+
+    // A component of r × ∇, from L± Y(m) = √((ℓ ∓ m)(ℓ ± m + 1))·Y(m ± 1) and Lz Y(m) = m·Y(m).
+    private static HarmonicCoefficients Turn(HarmonicCoefficients field, int axis) => HarmonicCoefficients.FromFunction(field.Lmax, (l, m) =>
+    {
+        Complex raised = l == 0 ? 0 : Math.Sqrt((l - m + 1.0) * (l + m)) * field[l, m - 1];
+        Complex lowered = m == l ? 0 : Math.Sqrt((l - m) * (l + m + 1.0)) * field[l, m + 1];
+        return axis switch
+        {
+            0 => Complex.ImaginaryOne * (raised + lowered) / 2,
+            1 => (raised - lowered) / 2,
+            _ => Complex.ImaginaryOne * m * field[l, m],
+        };
+    });
+
+    private static HealpixMap Tapered(HealpixMap mask, CancellationToken cancellation)
+    {
+        double pixel = mask.Grid.PixelSize.Radians, margin = MarginPixels * pixel, most = Angle.FromDegrees(MostTaperDegrees).Radians;
+        double[] chords = Apodization.ChordsToMasked(mask, margin + Math.Max(most, LeastTaperPixels * pixel), cancellation);
+        double[] rim = [.. mask.Storage.Where((value, i) => value > 0 && chords[i] < 1.3 * pixel)];
+        double width = Math.Max(
+            LeastTaperPixels * pixel,
+            rim.DefaultIfEmpty().Average() > SharpRim * mask.Storage.Max() ? Math.Min(most, pixel * mask.Storage.Count(value => value > 0) / (2 * rim.Length)) : 0);
+        return chords.Max() > margin + width / 2
+            ? mask.WithUnit(null).WithStorage(ParallelLoop.Fill(chords, i => mask.Storage[i] * (1 - double.CosPi(Math.Clamp((chords[i] - margin) / width, 0, 1))) / 2))
+            : throw new InvalidInputException($"{mask.Origin ?? "mask"}: it is too narrow for pure B modes. Widen it, or use finer maps.");
+    }
+
+    // Gives each RING pixel with its unit vectors of θ and φ.
+    private void ForEachPixel(Action<int, SkyVector, SkyVector> body) => ParallelLoop.For(4 * Weights.Nside - 1, index =>
+    {
+        var ring = Ring.At(Weights.Nside, index + 1);
+        (double sin, double cos) = Math.SinCos(ring.Theta);
+        for (int offset = 0; offset < ring.Length; offset++)
+        {
+            (double y, double x) = Math.SinCos(ring.PhiAt(offset));
+            body((int)ring.FirstPixel + offset, new(cos * x, cos * y, -sin), new(-y, x, 0));
+        }
+    });
+}

@@ -23,6 +23,9 @@ internal sealed record FitRecord(string Method, SkyDescription Sky, CoordinateFr
     /// <summary>The compact sources; null if none were found.</summary>
     public SourceRemoval? Sources { get; init; }
 
+    /// <summary>The channels' spectra; null for a model from before format 4.</summary>
+    public ChannelPowers? Powers { get; init; }
+
     /// <summary>The field that was fitted.</summary>
     public SkyField Field => Enum.TryParse(ValueOf(FieldKeyword), out SkyField stated) ? stated : SkyField.T;
 

@@ -172,13 +172,23 @@ public abstract partial class SeparationModel : ISeparationModel
     }
 
     /// <summary>A field of zeros up to the band limit, which nobody else holds.</summary>
-    private protected HarmonicCoefficients EmptyField(MultiFrequencySky sky) =>
+    internal HarmonicCoefficients EmptyField(MultiFrequencySky sky) =>
         new(new Complex[HarmonicCoefficients.CountFor(Bands[^1].Lmax)], Bands[^1].Lmax, Record.ResultUnit(sky.Unit), sky.Frame);
 
+    /// <summary>The coefficients that the model makes of other channels than a conformed sky's own, for each field.</summary>
+    internal HarmonicCoefficients ApplyToChannels(
+        MultiFrequencySky sky, Func<SkyField, IReadOnlyList<HarmonicCoefficients>> channelsOf, CancellationToken cancellation) =>
+        Sum(sky, channelsOf, WeightsByBand, LowMultipoles, cancellation);
+
+    private protected HarmonicCoefficients Sum(
+        MultiFrequencySky sky, IReadOnlyList<BandWeights> bands, LowMultipoleRule? low, CancellationToken cancellation) =>
+        Sum(sky, field => ChannelsOf(new(sky.Observed, field), cancellation), bands, low, cancellation);
+
     private protected virtual HarmonicCoefficients Sum(
-        MultiFrequencySky sky, IReadOnlyList<BandWeights> bands, LowMultipoleRule? low, CancellationToken cancellation)
+        MultiFrequencySky sky, Func<SkyField, IReadOnlyList<HarmonicCoefficients>> channelsOf, IReadOnlyList<BandWeights> bands,
+        LowMultipoleRule? low, CancellationToken cancellation)
     {
-        IReadOnlyList<HarmonicCoefficients> channels = ChannelsOf(sky, cancellation);
+        IReadOnlyList<HarmonicCoefficients> channels = channelsOf(sky.Field);
         HarmonicCoefficients sum = EmptyField(sky);
         low?.AddTo(sum, bands[0], channels, cancellation);
         foreach (BandWeights band in bands.Skip(low is null ? 0 : 1))

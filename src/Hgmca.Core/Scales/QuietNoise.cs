@@ -1,19 +1,69 @@
+using MathNet.Numerics.Statistics;
+
 namespace Hgmca.Core;
 
 /// <summary>
-/// Each channel's noise at each wavelet scale, as the quieter half of the sky shows it. On data with no noise it is the level of
-/// the faintest foreground there.
+/// Each channel's noise, from the data alone. On data with no noise it is the level of the faintest foreground.
 /// </summary>
 /// <remarks>
-/// The ratios between channels come from a factor analysis of the scale with the most modes. The other scales have that white
-/// noise if their moments allow it, and otherwise the most that fits under them, so the noise may have any spectrum.
+/// The ratios between channels come from a factor analysis of the quieter half of the sky, at the scale with the most modes. The
+/// channels share a shape in ℓ, which is white if the other scales allow it and otherwise the most that fits under their moments.
+/// They also share a pattern on the sky, which the combinations of channels that hold no signal show.
 /// </remarks>
-internal static class QuietNoise
+internal sealed class QuietNoise
 {
-    private const int CoarsestModes = 600, DeepestLevel = 4, LeastPixels = 16, FactorSteps = 30;
+    private const int CoarsestModes = 600, DeepestLevel = 4, LeastPixels = 16, FactorSteps = 30, ShapeSteps = 6;
 
     // A component counts as signal if it stands this far above what chance gives noise.
     private const double SignalOverNoise = 1.2;
+
+    // Noise is uneven if the upper quartile of the sky has this much more than the lower, besides what chance gives.
+    private const double UnevenRatio = 1.15;
+
+    public QuietNoise(
+        IReadOnlyList<HarmonicCoefficients> channels, PatchLayout layout, SkyResolution resolution, FitMask mask,
+        CancellationToken cancellation)
+    {
+        MomentTable[] patches = PatchMoments.Measure(channels, layout, filter: null, mask, cancellation);
+        (Matrix<double> Moments, double Modes, int[] Patches)[] scales = [.. patches.Zip(layout.Scales, Quiet)];
+        int best = scales.Index().MaxBy(scale => scale.Item.Modes).Index;
+        (Scale, Ceiling) = (layout.Scales[best].Wavelet, Unpredicted(scales[best].Moments));
+        (Vector<double> found, double[] shape) = (Uniquenesses(scales[best].Moments, scales[best].Modes), Beam.None.ToWindow(layout.Band.Lmax));
+        for (int step = 0; step < ShapeSteps; step++)
+        {
+            Vector<double> levels = found.PointwiseDivide(Through(layout.Scales[best]));
+            double[] factors = Interpolated(shape, layout, [.. scales.Zip(layout.Scales, (own, scale) => Factor(own.Moments, own.Modes, levels.PointwiseMultiply(Through(scale))))]);
+            shape = [.. shape.Zip(factors, (own, factor) => Math.Max(1e-30, own * factor))];
+        }
+
+        Pattern = PatternOf(patches[best], mask.Coverage(layout.Scales[best]), layout.Scales[best].Modes, found, scales[best]);
+        Vector<double> mean = (Pattern?.Mean() ?? 1) * found.PointwiseDivide(Through(layout.Scales[best]));
+        Spectra = [.. mean.Select(level => Array.ConvertAll(shape, own => level * own))];
+
+        Vector<double> Through(PatchedScale scale) => CreateVector.Dense(channels.Count, channel =>
+            resolution.WhiteNoiseThrough(channel, scale.Wavelet.Lmax, l => scale.Wavelet.Window[l] * Math.Sqrt(shape[l])));
+
+        (Matrix<double>, double, int[]) Quiet(MomentTable moments, PatchedScale scale)
+        {
+            double[] coverage = mask.Coverage(scale), inverses = [.. moments.Sum().Diagonal().Select(power => 1 / power)];
+            int[] ranked = PatchTree.Ranked(coverage, patch => moments.Trace(patch, moments.Size, inverses));
+            int[] quiet = ranked[..((ranked.Length + 1) / 2)];
+            double share = quiet.Sum(patch => coverage[patch]);
+            return (moments.Sum(quiet) / share, share * scale.Modes, quiet);
+        }
+    }
+
+    /// <summary>Each channel's C_ℓ before it is brought to the output beam, up to the layout's last ℓ, as a mean over the sky.</summary>
+    public double[][] Spectra { get; }
+
+    /// <summary>A NESTED map of the variance, at any scale; null if it is even.</summary>
+    public HealpixMap? Pattern { get; }
+
+    /// <summary>The scale with the most modes.</summary>
+    public WaveletScale Scale { get; }
+
+    /// <summary>The most that noise can add to each channel's moments there, on the quiet sky.</summary>
+    public Vector<double> Ceiling { get; }
 
     /// <summary>Scales that each have enough modes for a covariance, in patches of 7° where they have the pixels.</summary>
     public static PatchLayout LayoutFor(ChannelBand band, int nside) =>
@@ -29,53 +79,51 @@ internal static class QuietNoise
             }),
         ]);
 
-    /// <summary>
-    /// The C_ℓ of each channel's noise before it is brought to the output beam, at each ℓ up to the layout's last.
-    /// </summary>
-    /// <param name="channels">All of a sky's, at the output beam.</param>
-    /// <param name="layout">From <see cref="LayoutFor"/>, for a band that has them all.</param>
-    /// <param name="resolution">The sky's.</param>
-    /// <param name="mask">The fit's.</param>
-    /// <param name="cancellation">Stops the transforms.</param>
-    /// <returns>
-    /// That; and the scale with the most modes, with the most that noise can add to each channel's moments there.
-    /// </returns>
-    public static (Vector<double>[] Spectra, WaveletScale Scale, Vector<double> Ceiling) Measure(
-        IReadOnlyList<HarmonicCoefficients> channels, PatchLayout layout, SkyResolution resolution, FitMask mask,
-        CancellationToken cancellation)
+    // The factor on some noise that a scale's moments call for. Chance lowers the least eigenvalue, as Marchenko and Pastur found.
+    private static double Factor(Matrix<double> moments, double modes, Vector<double> noise) =>
+        Whitened(moments, noise).Values[^1] is var least and > 0
+            ? Math.Clamp(1, least, least / Math.Pow(1 - Math.Sqrt(Math.Min(0.5, noise.Count / modes)), 2))
+            : 1;
+
+    // The logarithm runs straight in ℓ² between the centres of the scales' noise, so that a Gaussian smoothing is met exactly.
+    private static double[] Interpolated(double[] shape, PatchLayout layout, double[] factors)
     {
-        (Matrix<double> Moments, double Modes)[] scales =
-            [.. PatchMoments.Measure(channels, layout, filter: null, mask, cancellation).Zip(layout.Scales, Quiet)];
-        Vector<double>[] white = [.. layout.Scales.Select(scale => CreateVector.Dense(channels.Count, channel =>
-            resolution.WhiteNoiseThrough(channel, scale.Wavelet.Lmax, l => scale.Wavelet.Window[l])))];
-        int best = scales.Index().MaxBy(scale => scale.Item.Modes).Index;
-        Vector<double> levels = Uniquenesses(scales[best].Moments, scales[best].Modes).PointwiseDivide(white[best]);
-        double[] factors = [.. scales.Zip(white, (scale, own) =>
+        double[] centres = [.. layout.Scales.Select(scale => Moment(scale, 2) / Moment(scale, 0))];
+        return [.. shape.Select((_, l) =>
         {
-            // Marchenko and Pastur: chance lowers the least eigenvalue of pure noise by this much.
-            double least = Whitened(scale.Moments, levels.PointwiseMultiply(own)).Values[^1];
-            double chance = Math.Pow(1 - Math.Sqrt(Math.Min(0.5, channels.Count / scale.Modes)), 2);
-            return least > 0 ? Math.Clamp(1, least, least / chance) : 1;
+            int next = Math.Clamp(centres.Count(centre => centre < (double)l * l), 1, Math.Max(1, centres.Length - 1));
+            if (centres.Length == 1 || !(centres[next] > centres[next - 1]))
+            {
+                return factors[next - 1];
+            }
+
+            double along = Math.Clamp(((double)l * l - centres[next - 1]) / (centres[next] - centres[next - 1]), 0, factors[next] < factors[next - 1] ? 8 : 1);
+            return factors[next - 1] * Math.Pow(factors[next] / factors[next - 1], along);
         })];
-        return (
-            [.. Enumerable.Range(0, layout.Band.Lmax + 1).Select(l => levels * FactorAt(l))], layout.Scales[best].Wavelet,
-            Unpredicted(scales[best].Moments));
 
-        double FactorAt(int l)
-        {
-            double[] shares = [.. layout.Scales.Select(one => l <= one.Wavelet.Lmax ? Math.Pow(one.Wavelet.Window[l], 2) : 0)];
-            return shares.Sum() > 0 ? ShortVector.Dot(shares, factors) / shares.Sum() : factors[^1];
-        }
-
-        (Matrix<double>, double) Quiet(MomentTable moments, PatchedScale scale)
-        {
-            double[] coverage = mask.Coverage(scale), inverses = [.. moments.Sum().Diagonal().Select(power => 1 / power)];
-            int[] ranked = PatchTree.Ranked(coverage, patch => moments.Trace(patch, moments.Size, inverses));
-            int[] quiet = ranked[..((ranked.Length + 1) / 2)];
-            double share = quiet.Sum(patch => coverage[patch]);
-            return (moments.Sum(quiet) / share, share * scale.Modes);
-        }
+        double Moment(PatchedScale scale, int power) =>
+            scale.Wavelet.Window.ToArray().Select((kernel, l) => (2 * l + 1) * kernel * kernel * shape[l] * Math.Pow(l, power)).Sum();
     }
+
+    // The middle of the eigenvalues that noise alone makes on the quiet sky. More foregrounds in the plane hardly move it.
+    private static HealpixMap? PatternOf(
+        MomentTable moments, double[] coverage, double modes, Vector<double> noise, (Matrix<double> Moments, double Modes, int[] Patches) quiet)
+    {
+        if (HealpixGrid.NsideOf(moments.Count) is not int nside || !(noise.Minimum() > 0))
+        {
+            return null;
+        }
+
+        int count = Math.Max(1, Whitened(quiet.Moments, noise).Values.Count(power => power < Edge(noise.Count, quiet.Modes)));
+        double[] levels = ParallelLoop.Select(moments.Count, patch => Whitened(moments.MeanAround(patch, coverage), noise).Values[^((count + 1) / 2)]);
+        (double[] seen, double usual) = ([.. PatchTree.Ranked(coverage, _ => 0).Select(patch => levels[patch])], quiet.Patches.Average(patch => levels[patch]));
+        double chance = 2 * Math.Sqrt(2 * moments.Count / (4 * modes));
+        return seen.Min() > 0 && seen.UpperQuartile() > (UnevenRatio + chance) * seen.LowerQuartile()
+            ? new(new(nside, PixelOrdering.Nested), Array.ConvertAll(levels, level => (level > 0 ? level : usual) / usual), unit: null, CoordinateFrame.Unknown)
+            : null;
+    }
+
+    private static double Edge(int channels, double modes) => SignalOverNoise * Math.Pow(1 + Math.Sqrt(channels / modes), 2);
 
     // What the other channels cannot predict of each. It exceeds that one's noise by some of theirs.
     private static Vector<double> Unpredicted(Matrix<double> moments) => 1 / PositiveDefinite.Inverse(moments).Diagonal();
@@ -83,7 +131,7 @@ internal static class QuietNoise
     private static Vector<double> Uniquenesses(Matrix<double> moments, double modes)
     {
         Vector<double> start = Unpredicted(moments), noise = start;
-        double edge = SignalOverNoise * Math.Pow(1 + Math.Sqrt(noise.Count / modes), 2);
+        double edge = Edge(noise.Count, modes);
         for (int step = 0; step < FactorSteps; step++)
         {
             SymmetricEigen parts = Whitened(moments, noise);

@@ -135,6 +135,10 @@ public sealed class PolarizedSky
         return $"{holes} Here the false B is about {FormattableString.Invariant($"{leak:G2} {result.Q.Unit}").TrimEnd()} rms.";
     }
 
+    /// <summary>Other converted maps of the same channels.</summary>
+    internal PolarizedSky With(ObservedMaps? temperature, ObservedMaps stokes) =>
+        new(Description, temperature is null ? null : new(temperature, SkyField.T), stokes);
+
     private static MultiFrequencySky TemperatureOf(PolarizedSky split) => Guard.NotNull(split).T
         ?? throw new InvalidInputException($"{split.E.Names[0]}: it has no I, but the sky has. Give the same columns in all.");
 }

@@ -13,6 +13,7 @@ internal static class ModelFile
         .. SkyTables.Encode(model.Record.Sky, model.Record.Frame),
         .. CalibrationTables.Encode(model.Record),
         .. SourceTables.Encode(model.Record.Sources),
+        .. model.Record.Powers is { } powers ? [powers.Encode()] : (StoredTable[])[],
         .. model.Bands.Select((band, i) => BandTables.Encode(band, i + 1, model.ChannelCount)),
         .. model.Encode(),
     ];
@@ -24,7 +25,7 @@ internal static class ModelFile
         FitRecord record = CalibrationTables.Decode(file, new(method, sky, frame, file.Cards));
         int count = file["MODEL"].Integer("BANDS", 1, sky.Maps.Count);
         ChannelBand[] bands = [.. Enumerable.Range(1, count).Select(number => BandTables.Decode(file, number, sky))];
-        record = record with { Sources = SourceTables.Decode(file, sky, bands[0]) };
+        record = record with { Sources = SourceTables.Decode(file, sky, bands[0]), Powers = ChannelPowers.Decode(file, sky.Maps.Count) };
         return bands.Any(band => band.Lmax > bands[^1].Lmax)
             ? throw new InvalidDataException("its bands are out of order")
             : SeparationMethods.Find(method)?.DecodeModel(file, record, bands)

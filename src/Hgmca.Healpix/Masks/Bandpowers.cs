@@ -12,10 +12,11 @@ public sealed class Bandpowers
 {
     private readonly MasterEngine _engine;
     private readonly OrderedDictionary<string, BinnedSpectrum> _spectra;
+    private readonly MaskedPair _pair;
     private readonly Lazy<Matrix<double>> _covariance;
 
-    private Bandpowers(MasterEngine engine, IEnumerable<KeyValuePair<string, BinnedSpectrum>> spectra, Lazy<Matrix<double>> covariance) =>
-        (_engine, _spectra, _covariance) = (engine, new(spectra), covariance);
+    private Bandpowers(MasterEngine engine, IEnumerable<KeyValuePair<string, BinnedSpectrum>> spectra, MaskedPair pair, Lazy<Matrix<double>> covariance) =>
+        (_engine, _spectra, _pair, _covariance) = (engine, new(spectra), pair, covariance);
 
     /// <summary>The spectra: "TT"; or TT, EE, BB, TE, TB and EB as far as the maps have them; and perhaps ET, BT and BE.</summary>
     public IReadOnlyList<string> Names => _spectra.Keys;
@@ -23,7 +24,7 @@ public sealed class Bandpowers
     /// <summary>The bins of each.</summary>
     public IReadOnlyList<MultipoleBin> Bins => _engine.Bins.Bins;
 
-    internal Matrix<double> CovarianceMatrix => _covariance.Value;
+    private Matrix<double> CovarianceMatrix => _covariance.Value;
 
     /// <summary>One of the spectra.</summary>
     /// <exception cref="ArgumentException">It is not among the <see cref="Names"/>.</exception>
@@ -53,6 +54,13 @@ public sealed class Bandpowers
         return Less(name => _engine.Expected(name, unsmoothed.GetValueOrDefault).Dl);
     }
 
+    /// <summary>The mean of one of the spectra for skies that follow a theory.</summary>
+    /// <inheritdoc cref="CompareWith"/>
+    public BinnedSpectrum Expected(string name, IReadOnlyDictionary<string, PowerSpectrum> theory) =>
+        Guard.NotNull(theory).Values.FirstOrDefault(one => one.Lmax < Bins[^1].Lmax) is { } cut
+            ? throw new InvalidInputException($"{cut.Origin ?? "theory"}: it ends at ell = {cut.Lmax}. Give one up to {Bins[^1].Lmax}, or lower lmax.")
+            : _engine.Expected(Names[PlaceOf(name)], own => theory.GetValueOrDefault(own) ?? theory.GetValueOrDefault($"{own[1]}{own[0]}"));
+
     /// <summary>How well a theory fits one of the spectra.</summary>
     /// <param name="name">The spectrum.</param>
     /// <param name="theory">C_ℓ with no beam, by name. TE stands for ET too, and a name that it lacks counts as zero.</param>
@@ -60,16 +68,11 @@ public sealed class Bandpowers
     /// <exception cref="InvalidInputException">The theory ends within the bins, or no bin is left.</exception>
     public TheoryFit CompareWith(string name, IReadOnlyDictionary<string, PowerSpectrum> theory, int lmin = 2)
     {
-        if (Guard.NotNull(theory).Values.FirstOrDefault(one => one.Lmax < Bins[^1].Lmax) is { } cut)
-        {
-            throw new InvalidInputException($"{cut.Origin ?? "theory"}: it ends at ell = {cut.Lmax}. Give one up to {Bins[^1].Lmax}, or lower lmax.");
-        }
-
-        BinnedSpectrum expected = _engine.Expected(Names[PlaceOf(name)], own => theory.GetValueOrDefault(own) ?? theory.GetValueOrDefault($"{own[1]}{own[0]}"));
-        int first = Bins.Count(bin => bin.Lmin < lmin), count = Bins.Count - first, start = PlaceOf(name) * Bins.Count + first;
+        BinnedSpectrum expected = Expected(name, theory);
+        int first = Bins.Count(bin => bin.Lmin < lmin), count = Bins.Count - first;
         double[] errors = count > 0 ? Errors(name)[first..] : throw new InvalidInputException($"No bin begins at or above ell = {lmin}. Raise lmax.");
         Vector<double> pulls = CreateVector.Dense(count, i => (this[name].Dl[first + i] - expected.Dl[first + i]) / errors[i]);
-        Matrix<double> correlation = CreateMatrix.Dense(count, count, (i, j) => CovarianceMatrix[start + i, start + j] / (errors[i] * errors[j]));
+        Matrix<double> correlation = CovarianceOf(name).SubMatrix(first, count, first, count).MapIndexed((i, j, entry) => entry / (errors[i] * errors[j]));
         double chiSquared = pulls * correlation.Solve(pulls);
         return new(name, expected, chiSquared, count, chiSquared >= 0 ? SpecialFunctions.GammaUpperRegularized(count / 2.0, chiSquared / 2) : double.NaN);
     }
@@ -126,7 +129,7 @@ public sealed class Bandpowers
             .Where(name => name.All(field => one.ContainsKey(field) && other.ContainsKey(field)))];
         var pair = new MaskedPair(engine, one, other);
         return new(
-            engine, names.Select(name => KeyValuePair.Create(name, engine.Estimate(name, one, other))),
+            engine, names.Select(name => KeyValuePair.Create(name, engine.Estimate(name, one, other))), pair,
             new(() => pair.Covariance(names, cancellation), LazyThreadSafetyMode.PublicationOnly));
     }
 
@@ -134,7 +137,14 @@ public sealed class Bandpowers
     internal Bandpowers Less(Func<string, IEnumerable<double>> biasOf) => new(
         _engine,
         _spectra.Select(one => KeyValuePair.Create(one.Key, new BinnedSpectrum(Bins, [.. one.Value.Dl.Zip(biasOf(one.Key), (own, bias) => own - bias)]))),
-        _covariance);
+        _pair, _covariance);
+
+    /// <summary>The covariance of the bins of one spectrum.</summary>
+    internal Matrix<double> CovarianceOf(string name) =>
+        CovarianceMatrix.SubMatrix(PlaceOf(name) * Bins.Count, Bins.Count, PlaceOf(name) * Bins.Count, Bins.Count);
+
+    /// <summary>The D_ℓ of the mean of the two maps from which that follows.</summary>
+    internal Vector<double> SmoothPower(string name) => _pair.SmoothPower(name);
 
     private int PlaceOf(string name) => _spectra.IndexOf(Guard.NotNull(name)) is int place and >= 0
         ? place

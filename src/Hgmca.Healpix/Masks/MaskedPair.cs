@@ -27,6 +27,14 @@ internal sealed class MaskedPair
     public Matrix<double> Covariance(IReadOnlyList<string> names, CancellationToken cancellation) =>
         new GaussianCovariance(_engine, withEdges: names.Any(name => name != "TT"), cancellation).Of(names, PowerOf, cancellation);
 
+    /// <summary>The smooth D_ℓ of the mean of the two skies, with its noise.</summary>
+    public Vector<double> SmoothPower(string name) => (
+        from term in _engine.TermsOf(name)
+        from maps in (int[])[0, 1, 2, 3]
+        let power = PowerOf((term.Masked[0], maps / 2), (term.Masked[1], maps % 2))!
+        select term.Factor / 4 * term.Coupling.Estimate(new([.. power.Bulk.Zip(power.Edges, (bulk, edges) => bulk + edges)])))
+        .Aggregate((a, b) => a + b);
+
     private static bool IsB((char Letter, int) field) => field.Letter is 'B' or 'P';
 
     private ((char, int), (char, int)) KeyOf((char Letter, int Map) one, (char Letter, int Map) other)

@@ -1,6 +1,9 @@
 namespace Hgmca.Core;
 
-/// <summary>An instrument's noise, where it is Gaussian and independent between pixels and channels. It is immutable.</summary>
+/// <summary>
+/// An instrument's Gaussian noise, which is independent between channels. In each it has a pattern on the sky, and a spectrum that is
+/// white unless it is given a knee or a smoothing, or is measured. It is immutable.
+/// </summary>
 public sealed class ChannelNoise
 {
     // Keeps these draws apart from a simulation's own with the same seed.
@@ -13,8 +16,39 @@ public sealed class ChannelNoise
     private ChannelNoise(SkyDescription sky, string? unit, Func<int, int, double> deviationOf) =>
         (_sky, _unit, _deviationOf) = (sky, unit, deviationOf);
 
-    /// <summary>What was doubtful in the files of any rms maps, in words for a user. Usually there is nothing.</summary>
-    public IReadOnlyList<string> Warnings { get; private init; } = [];
+    /// <summary>
+    /// What is doubtful, in words for a user: in any files, or that the noise of a model's channels is above their whole power.
+    /// </summary>
+    public IReadOnlyList<string> Warnings => field ??= [.. Doubts.Append(Excess()).OfType<string>()];
+
+    private string?[] Doubts { get; init; } = [];
+
+    private ChannelPowers? Data { get; init; }
+
+    // From a channel and ℓ, its power over that of the white noise; null for 1.
+    private Func<int, int, double>? Shape { get; init; }
+
+    /// <summary>The noise that a sky has: from its splits, its rms maps or its noise levels, or else measured from its maps.</summary>
+    /// <exception cref="InvalidInputException">Memory is short.</exception>
+    public static ChannelNoise Of(MultiFrequencySky sky, CancellationToken cancellation = default)
+    {
+        int lmax = Guard.NotNull(sky).Description.BandLimit(null);
+        ChannelBand[] bands = ChannelBand.Split(sky.Description.Resolution.ChannelLmax, lmax);
+        JobMemory.Require(JobMemory.ForTransforms(sky.Description, bands), sky.Description);
+        var noise = new InstrumentNoise(sky, sky.Harmonics(lmax, cancellation), bands[0], new(sky, mask: null, maskedWeight: 1), cancellation);
+        double[][] deviations = [.. sky.Description.Maps.Select((map, channel) =>
+        {
+            HealpixGrid cells = new(Math.Min(64, PatchLayout.PowerOfTwo(map.Nside)), PixelOrdering.Nested), pixels = new(map.Nside);
+            double[] pattern = noise.Pattern(channel, PatchTree.LevelWith((int)cells.PixelCount));
+            return new HealpixMap(cells, Array.ConvertAll(pattern, share => Math.Sqrt(share * noise.At(channel, lmax) / pixels.PixelArea)), null, default)
+                .OnGrid(pixels).Storage;
+        })];
+        return new(sky.Description, sky.Unit, (channel, pixel) => deviations[channel][pixel])
+        {
+            Doubts = [noise.Warning],
+            Shape = (channel, l) => noise.At(channel, l) / noise.At(channel, lmax),
+        };
+    }
 
     /// <summary>White noise in µK_CMB for a sky's channels, over the whole sphere.</summary>
     /// <param name="sky">Gives the nsides and the beams.</param>
@@ -40,7 +74,7 @@ public sealed class ChannelNoise
             ? throw new InvalidInputException($"{sky.Names[negative]}: it has negative pixels. Give a map of the noise's rms.")
             : new(new(sky.Description.Maps, options), sky.Unit, (channel, pixel) => sky.Maps[channel].Storage[pixel])
             {
-                Warnings = [.. maps.SelectMany(map => map.Warnings)],
+                Doubts = [.. maps.SelectMany(map => map.Warnings)],
             };
     }
 
@@ -49,7 +83,7 @@ public sealed class ChannelNoise
     public static ChannelNoise WhiteFor(SeparationModel model, IEnumerable<double>? microkelvinArcminutes = null)
     {
         JobMemory.Require(Guard.NotNull(model).ApplyBytes + model.Record.Sky.MapBytes, model.Record.Sky);
-        return White(model.Record.Sky, microkelvinArcminutes);
+        return White(model.Record.Sky, microkelvinArcminutes).With(null, model.Record.Powers);
     }
 
     /// <summary><see cref="FromRmsMaps"/> for the channels of a model, from the first map of a file for each.</summary>
@@ -61,29 +95,69 @@ public sealed class ChannelNoise
 
         // The fitted channels' columns hold their skies, so they are not the ones to read here.
         SkyFiles files = SkyMatch.FilesFor(model.Record, paths, (_, channel) => channel with { Fits = new() }, cancellation);
-        return FromRmsMaps(paths.Select(path => HealpixMap.ReadFits(path, null, cancellation)), files.Description.Options);
+        return FromRmsMaps(paths.Select(path => HealpixMap.ReadFits(path, null, cancellation)), files.Description.Options)
+            .With(null, model.Record.Powers);
+    }
+
+    /// <summary>This noise with its power times 1 + (knee/ℓ)^slope, as 1/f noise has.</summary>
+    /// <param name="multipoles">The knee of each channel.</param>
+    /// <param name="slope">From 0 to 10.</param>
+    public ChannelNoise WithKnee(IEnumerable<double> multipoles, double slope = 1)
+    {
+        double[] knees = ForEachChannel(multipoles.Select(knee => Guard.AtLeast(knee, 0, nameof(multipoles))), "knees");
+        Guard.InRange(slope, 0, 10);
+        return With((channel, l) => l < ChannelBand.FirstMultipole ? 1 : 1 + Math.Pow(knees[channel] / l, slope), Data);
+    }
+
+    /// <summary>This noise as it is in maps that were smoothed after they were made.</summary>
+    /// <param name="smoothings">The smoothing of each channel: its beam now over the instrument's own.</param>
+    public ChannelNoise Smoothed(IEnumerable<Beam> smoothings)
+    {
+        Beam[] beams = ForEachChannel(smoothings, "smoothings");
+        return With((channel, l) => beams[channel][l] * beams[channel][l], Data);
     }
 
     /// <summary>Draws skies of noise alone, one at a time as they are asked for.</summary>
     /// <param name="count">How many, from 1.</param>
     /// <param name="seed">The seed. More realisations with one seed begin with the same ones.</param>
-    public IEnumerable<MultiFrequencySky> Draw(int count, int seed = 0)
-    {
-        return Enumerable.Range(0, Guard.AtLeast(count, 1)).Select(
-            index => new MultiFrequencySky(Maps(index), _sky.ConvertedOptions));
+    public IEnumerable<MultiFrequencySky> Draw(int count, int seed = 0) => Enumerable.Range(0, Guard.AtLeast(count, 1))
+        .Select(index => new MultiFrequencySky(Maps(seed, index), _sky.ConvertedOptions));
 
-        HealpixMap[] Maps(int index)
+    /// <summary>One draw of every channel.</summary>
+    internal HealpixMap[] Maps(int seed, int index) => ParallelLoop.Select(_sky.Maps.Count, channel =>
+    {
+        (var grid, int own) = (new HealpixGrid(_sky.Maps[channel].Nside), KeyedRandom.Seed(KeyedRandom.Seed(seed, Stream, index), Stream, channel));
+        double[] shape = [.. Enumerable.Range(0, 3 * grid.Nside).Select(l => Shape?.Invoke(channel, l) ?? 1)];
+
+        // What is white lies in the pixels, which hold more modes than any band limit does. The rest is drawn as coefficients.
+        double white = shape.Min(), root = Math.Sqrt(white);
+        double[] values = GaussianNoise.Draw(grid.Nside, own, pixel => root * _deviationOf(channel, pixel));
+        if (shape.Max() > white)
         {
-            var maps = new HealpixMap[_sky.Maps.Count];
-            ParallelLoop.For(maps.Length, channel =>
-            {
-                int nside = _sky.Maps[channel].Nside;
-                int own = KeyedRandom.Seed(KeyedRandom.Seed(seed, Stream, index), Stream, channel);
-                maps[channel] = new(
-                    new(nside), GaussianNoise.Draw(nside, own, p => _deviationOf(channel, p)), _unit, CoordinateFrame.Unknown);
-            });
-            return maps;
+            double[] rest = new PowerSpectrum([.. shape.Select(power => (power - white) * grid.PixelArea)])
+                .Draw(KeyedRandom.Seed(own, Stream, 0)).Synthesize(grid.Nside).Storage;
+            ParallelLoop.Fill(values, pixel => values[pixel] + rest[pixel] * _deviationOf(channel, pixel));
         }
+
+        return new HealpixMap(grid, values, _unit, CoordinateFrame.Unknown);
+    });
+
+    private T[] ForEachChannel<T>(IEnumerable<T> given, string things) => Guard.NotNull(given).ToArray() is var all && all.Length == _sky.Maps.Count
+        ? all
+        : throw new InvalidInputException($"There are {all.Length} {things} for {_sky.Maps.Count} channels. Give one for each.");
+
+    private ChannelNoise With(Func<int, int, double>? factor, ChannelPowers? data) => new(_sky, _unit, _deviationOf)
+    {
+        Doubts = Doubts,
+        Data = data,
+        Shape = factor is null ? Shape : (channel, l) => factor(channel, l) * (Shape?.Invoke(channel, l) ?? 1),
+    };
+
+    private string? Excess()
+    {
+        double[] white = Data is null ? [] : [.. _sky.Maps.Select((map, channel) => new HealpixGrid(map.Nside).PixelArea * Enumerable.Range(0, 12 * map.Nside * map.Nside)
+            .Select(pixel => Math.Pow(_deviationOf(channel, pixel), 2)).Where(double.IsFinite).DefaultIfEmpty().Average())];
+        return Data?.Excess(_sky, (channel, l) => white[channel] * (Shape?.Invoke(channel, l) ?? 1));
     }
 
     private static ChannelNoise White(SkyDescription sky, IEnumerable<double>? microkelvinArcminutes)

@@ -175,6 +175,7 @@ internal sealed class CalibratedSky
             Calibration = _calibration,
             LowMultipoles = _lowMultipoles,
             Sources = _sources,
+            Powers = ChannelPowers.Of(_sky, _sky.Harmonics(_lmax, _cancellation)),
             Cards = [.. record.Cards, .. _calibration?.Cards() ?? [], .. Choices.Cards, .. warnings],
         };
     }

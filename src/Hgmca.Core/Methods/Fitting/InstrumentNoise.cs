@@ -30,25 +30,25 @@ internal sealed class InstrumentNoise
         CancellationToken cancellation)
     {
         _resolution = sky.Description.Resolution;
-        (Vector<double>[] measured, WaveletScale finest, Vector<double> ceiling) =
-            QuietNoise.Measure(channels, QuietNoise.LayoutFor(first, sky.Nside), _resolution, mask, cancellation);
-        double[][] fromData = [.. channels.Select((_, channel) => Array.ConvertAll(measured, noise => noise[channel]))];
+        var quiet = new QuietNoise(channels, QuietNoise.LayoutFor(first, sky.Nside), _resolution, mask, cancellation);
+        (string, double[][], HealpixMap[]?) fromData =
+            ("the data", quiet.Spectra, quiet.Pattern is { } pattern ? [.. channels.Select(_ => pattern)] : null);
         (Origin, _spectra, _patterns) = sky.Observed.Noise switch
         {
             { HalfDifference: { } half } => FromSplits(new(half, sky.Field), channels.Max(own => own.Lmax), cancellation),
             { Variances: { } maps } => ("the rms maps", [.. maps.Select(map => new[] { map.Mean() * map.Grid.PixelArea })], maps),
-            _ when sky.Options.Channels[0].NoiseMicrokelvinArcminutes is null => ("the data", fromData, null),
+            _ when sky.Options.Channels[0].NoiseMicrokelvinArcminutes is null => fromData,
             _ => ("the noise levels", [.. sky.Options.Channels.Select(White)], null),
         };
 
         // The quiet sky may be the deepest part of an uneven survey.
-        (int channel, double share) = Through(first, finest.Lmax, l => finest.Window[l])
-            .Select((given, i) => ceiling[i] / (given * QuietShare(i))).Index().MinBy(one => one.Item);
-        if (share < LeastShareInData && sky.Observed.Noise.HalfDifference is null && _spectra != fromData)
+        (int channel, double share) = Through(first, quiet.Scale.Lmax, l => quiet.Scale.Window[l])
+            .Select((given, i) => quiet.Ceiling[i] / (given * QuietShare(i))).Index().MinBy(one => one.Item);
+        if (share < LeastShareInData && sky.Observed.Noise.HalfDifference is null && _spectra != quiet.Spectra)
         {
             Warning = Invariant($"{sky.Names[channel]}: {Origin} give it {1 / share:G2} times the noise power that it holds, ")
                 + "so all noise is taken from the data. Check their unit, and whether the maps were smoothed.";
-            (Origin, _spectra, _patterns) = ("the data", fromData, null);
+            (Origin, _spectra, _patterns) = fromData;
         }
 
         double QuietShare(int i) => Pattern(i, level: 3).Order().ElementAt(PatchTree.PatchCount(3) / 10);
@@ -87,7 +87,8 @@ internal sealed class InstrumentNoise
         return [.. patches.Storage.Select(variance => Math.Max(1e-3, variance / mean))];
     }
 
-    private double At(int channel, int l) => _spectra[channel][Math.Min(l, _spectra[channel].Length - 1)];
+    /// <summary>A channel's C_ℓ at its own beam, as a mean over the sky.</summary>
+    public double At(int channel, int l) => _spectra[channel][Math.Min(l, _spectra[channel].Length - 1)];
 
     private (string, double[][], HealpixMap[]) FromSplits(MultiFrequencySky half, int lmax, CancellationToken cancellation)
     {

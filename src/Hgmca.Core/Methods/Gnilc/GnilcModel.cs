@@ -8,13 +8,12 @@ public sealed class GnilcModel : SeparationModel
     // No fit gives entries near this, and larger ones could overflow.
     private const double MostEntry = 1e60;
 
-    // For each band and each of its scales, those of each patch.
-    private readonly ForegroundSpace[][][] _spaces;
+    private readonly ForegroundFilter _filter;
 
-    internal GnilcModel(FitRecord record, IReadOnlyList<BandWeights> weights, ForegroundSpace[][][] spaces)
-        : base(record, weights.Select(band => band.Layout.Band)) => (WeightsByBand, _spaces) = (weights, spaces);
+    internal GnilcModel(FitRecord record, ForegroundFilter filter)
+        : base(record, filter.Ilc.Select(band => band.Layout.Band)) => _filter = filter;
 
-    internal override IReadOnlyList<BandWeights> WeightsByBand { get; }
+    internal override IReadOnlyList<BandWeights> WeightsByBand => _filter.Ilc;
 
     /// <summary>
     /// The foregrounds of each channel without its CMB and noise, as RING maps at the output beam in the sky's unit. A map ends
@@ -31,7 +30,7 @@ public sealed class GnilcModel : SeparationModel
     /// <param name="scale">One of <see cref="EffectiveWeights.Scales"/>; by default the most at any of them.</param>
     public HealpixMap Dimension(int? scale = null)
     {
-        ForegroundSpace[][] all = [.. _spaces.SelectMany(band => band)];
+        ForegroundSpace[][] all = [.. _filter.Spaces.SelectMany(band => band)];
         ForegroundSpace[][] chosen = scale is int one ? [all[Guard.InRange(one, 0, all.Length - 1, nameof(scale))]] : all;
         int count = Math.Max(12, chosen.Max(patches => patches.Length));
         double[] most =
@@ -68,7 +67,7 @@ public sealed class GnilcModel : SeparationModel
     }
 
     internal override IEnumerable<StoredTable> Encode() => WeightTables.EncodeAll(WeightsByBand).Concat(
-        from band in _spaces.Index()
+        from band in _filter.Spaces.Index()
         from scale in band.Item.Index()
         let suffix = $"{band.Index + 1}_{scale.Index + 1}"
         from table in new[]
@@ -90,7 +89,7 @@ public sealed class GnilcModel : SeparationModel
     ];
 
     private protected override string OutcomeSummary() =>
-        $"up to {_spaces.SelectMany(band => band).SelectMany(scale => scale).Max(space => space.Dimension)} foregrounds, "
+        $"up to {_filter.Spaces.SelectMany(band => band).SelectMany(scale => scale).Max(space => space.Dimension)} foregrounds, "
         + $"{EffectiveWeights.Scales.Count} scales, lmax {Bands[^1].Lmax}";
 
     private HarmonicCoefficients[] ForegroundFields(MultiFrequencySky sky, CancellationToken cancellation)
@@ -98,18 +97,7 @@ public sealed class GnilcModel : SeparationModel
         JobMemory.Require(
             ApplyBytes + ChannelCount * (MemoryBudget.HarmonicBytes(Bands[^1].Lmax) + MemoryBudget.MapBytes(Nside)), Record.Sky);
         IReadOnlyList<HarmonicCoefficients> channels = ChannelsOf(sky, cancellation);
-        HarmonicCoefficients[] sums = [.. channels.Select(_ => EmptyField(sky))];
-        foreach ((PatchLayout layout, ForegroundSpace[][] spaces) in WeightsByBand.Select(band => band.Layout).Zip(_spaces))
-        {
-            foreach ((PatchedScale scale, ForegroundSpace[] patches) in layout.Scales.Zip(spaces))
-            {
-                BandWeights.AddEach(
-                    layout.Band.Select(sums),
-                    channel => WeightField.Blend([.. patches.Select(own => own.WeightsFor(channel, layout.Band.Channels.Count))]),
-                    scale, layout.Band.Select(channels), ChannelBand.FirstMultipole, cancellation);
-            }
-        }
-
+        HarmonicCoefficients[] sums = [.. _filter.Apply(channels, cancellation).Select(sum => sum.PaddedTo(Bands[^1].Lmax))];
         if (sky.Field == SkyField.T)
         {
             HarmonicCoefficients cmb = ApplyToHarmonics(sky, cancellation);

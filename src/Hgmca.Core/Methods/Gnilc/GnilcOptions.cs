@@ -28,8 +28,7 @@ public sealed record GnilcOptions : SeparationOptions
             (o, path) => o with { Theory = ReadTheory(path) }),
     ];
 
-    internal PatchLayout[] LayoutsFor(SkyDescription sky) => PatchLayout.For(
-        new ScaleDiscretizedKernels(), sky.Nside, BandsFor(sky), AdaptiveWeights.DeepestTrial(depth: null, sky.Maps.Count));
+    internal PatchLayout[] LayoutsFor(SkyDescription sky) => ForegroundFilter.LayoutsFor(BandsFor(sky), sky);
 
     internal override double BytesFor(SkyDescription sky)
     {

@@ -84,16 +84,18 @@ public sealed class ParametricModel : SeparationModel
 
     // The laws hold for Q and U in a pixel, and not for maps of E and B, which mix the pixels.
     private protected override HarmonicCoefficients Sum(
-        MultiFrequencySky sky, IReadOnlyList<BandWeights> bands, LowMultipoleRule? low, CancellationToken cancellation)
+        MultiFrequencySky sky, Func<SkyField, IReadOnlyList<HarmonicCoefficients>> channelsOf, IReadOnlyList<BandWeights> bands,
+        LowMultipoleRule? low, CancellationToken cancellation)
     {
         if (FieldsWith(sky).Length == 1)
         {
-            return base.Sum(sky, bands, low, cancellation);
+            return base.Sum(sky, channelsOf, bands, low, cancellation);
         }
 
         (double[] window, NodeTable weights) = ([.. FirstLayout.Scales[0].Wavelet.Window], LeafWeights.Of(Leaves));
-        NodeTable data = LeafMaps.Synthesize(ChannelsByField(sky, cancellation), window, Leaves.Nside, cancellation);
-        HarmonicCoefficients sum = base.Sum(sky, _fineWeights, low, cancellation);
+        IReadOnlyList<HarmonicCoefficients>[] fields = [.. FieldsWith(sky).Select(channelsOf)];
+        NodeTable data = LeafMaps.Synthesize(fields, window, Leaves.Nside, cancellation);
+        HarmonicCoefficients sum = base.Sum(sky, field => fields[field == SkyField.B ? 1 : 0], _fineWeights, low, cancellation);
         LeafMaps.AddTo([Part(0), Part(1)], sky.Field, window, sum, cancellation);
         return sum;
 

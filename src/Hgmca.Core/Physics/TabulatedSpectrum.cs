@@ -1,6 +1,6 @@
 using MathNet.Numerics.Interpolation;
 
-namespace Hgmca.Simulation;
+namespace Hgmca.Core;
 
 /// <summary>A positive spectrum that is known from a few values of D_ℓ.</summary>
 /// <param name="Multipoles">Where it is known, from ℓ = 2.</param>

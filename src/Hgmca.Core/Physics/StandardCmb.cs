@@ -1,6 +1,6 @@
 using MathNet.Numerics.Interpolation;
 
-namespace Hgmca.Simulation;
+namespace Hgmca.Core;
 
 /// <summary>
 /// ΛCDM spectra. TT, EE and TE are unlensed, from figures of the CAMB run that comes with PySM. Those of BB are from CAMB with

@@ -1,0 +1,58 @@
+namespace Hgmca.Core;
+
+/// <summary>The spectra of the CMB that a model recovers from a sky, with errors and without the bias of noise.</summary>
+/// <remarks>
+/// A sky that has splits gives the cross spectrum of its cleaned splits. For any other, draws of its noise are sent through the model,
+/// and their mean spectrum is taken off. What the model leaves of the foregrounds stays in, so mask the Galaxy.
+/// </remarks>
+public static class CleanedSpectra
+{
+    // The draws add an eighth to the variance of a bin that noise dominates.
+    private const int Draws = 8;
+
+    /// <summary>That of the temperature.</summary>
+    /// <param name="model">The model.</param>
+    /// <param name="sky">The sky, with any splits, rms maps or noise levels. With none of them its noise is measured.</param>
+    /// <param name="estimator">The mask and the bins, with the beam of the model's result.</param>
+    /// <param name="cancellation">Stops the work.</param>
+    /// <exception cref="InvalidInputException">The sky does not match the model, or its result does not suit the mask.</exception>
+    public static Bandpowers Of(SeparationModel model, MultiFrequencySky sky, MasterEstimator estimator, CancellationToken cancellation = default)
+    {
+        ArgumentNullException.ThrowIfNull(estimator);
+        HealpixMap map = Guard.NotNull(model).Apply(sky = model.Conform(sky), cancellation);
+        return sky.Observed.Noise.HalfDifference is { } half && model.Apply(new(half, sky.Field), cancellation) is var noise
+            ? estimator.Measure(map.Add(noise), map.Subtract(noise), cancellation)
+            : Debiased(
+                estimator.Measure(map, null, cancellation),
+                ChannelNoise.Of(sky, cancellation).Draw(Draws).Select(draw => estimator.Measure(model.Apply(draw, cancellation), null, cancellation)));
+    }
+
+    /// <summary>Those of E and B, and of T if the model and the sky have one.</summary>
+    /// <inheritdoc cref="Of"/>
+    public static Bandpowers OfPolarized(
+        PolarizedModel model, PolarizedSky sky, PolarizedMasterEstimator estimator, CancellationToken cancellation = default)
+    {
+        ArgumentNullException.ThrowIfNull(estimator);
+        StokesMap map = Guard.NotNull(model).Apply(sky, cancellation);
+        if (sky.E.Observed.Noise.HalfDifference is { } half)
+        {
+            StokesMap noise = model.Apply(sky.With(sky.T?.Observed.Noise.HalfDifference, half), cancellation);
+            return estimator.Measure(map.Add(noise), map.Subtract(noise), allNine: false, cancellation);
+        }
+
+        // Q and U have independent noise with the spectrum of that of B.
+        (ChannelNoise? ofT, var ofB) = (sky.T is null ? null : ChannelNoise.Of(sky.T, cancellation), ChannelNoise.Of(sky.B, cancellation));
+        return Debiased(estimator.Measure(map, null, allNine: false, cancellation), Enumerable.Range(0, Draws).Select(draw =>
+        {
+            ObservedMaps? temperature = sky.T?.Observed.With([.. ofT!.Maps(seed: 0, draw).Select(own => new[] { own })]);
+            ObservedMaps stokes = sky.E.Observed.With([.. ofB.Maps(seed: 1, draw).Zip(ofB.Maps(seed: 2, draw), (q, u) => new[] { q, u })]);
+            return estimator.Measure(model.Apply(sky.With(temperature, stokes), cancellation), null, allNine: false, cancellation);
+        }));
+    }
+
+    private static Bandpowers Debiased(Bandpowers raw, IEnumerable<Bandpowers> noise)
+    {
+        Bandpowers[] draws = [.. noise];
+        return raw.Less(name => raw.Bins.Select((_, bin) => name[0] == name[1] ? draws.Average(draw => draw[name].Dl[bin]) : 0));
+    }
+}

@@ -1,0 +1,128 @@
+using MathNet.Numerics;
+using static System.FormattableString;
+
+namespace Hgmca.Core;
+
+/// <summary>The likelihood of the tensor-to-scalar ratio r, from the BB of two cleaned splits. It is immutable.</summary>
+/// <remarks>
+/// The model is r·tensors + A·lensing + F·residual. The residual is a template of the foregrounds that the separation leaves, which is
+/// made from the data. F, and A if it is free, are marginalised. The likelihood runs below r = 0, so that its best value has no bias.
+/// </remarks>
+public sealed class TensorLikelihood
+{
+    private const int Points = 801;
+    private const double SigmasShown = 8, PoorFit = 0.001;
+
+    // The template's amplitude is known to this share.
+    private static readonly double s_templateSpread = MapErrors.V("TS", 100);
+
+    private TensorLikelihood(BModeSpectra spectra, TensorOptions options)
+    {
+        (string name, int lmax) = (spectra.Name, 3 * spectra.Cross.Bins[^1].Lmax);
+        (Spectrum, Errors) = (spectra.Cross[name], spectra.Cross.Errors(name));
+        Vector<double> tensors = spectra.Binned(options.TensorSpectrum ?? new(StandardCmb.TensorB(lmax)));
+        Vector<double> lensing = spectra.Binned(options.LensingSpectrum ?? StandardCmb.Spectra(lmax, lensing: 1).BB);
+        Vector<double>? residual = spectra.Residual?.Maximum() > 0 ? spectra.Residual : null;
+        Matrix<double> templates = CreateMatrix.DenseOfColumnVectors(new[] { tensors, options.LensingAmplitude is null ? lensing : null, residual }.OfType<Vector<double>>());
+
+        // Decoupling can leave a bin of few modes at or below zero, where the likelihood has no meaning.
+        Vector<double> smooth = spectra.Cross.SmoothPower(name).PointwiseAbs(), noise = spectra.Noise.PointwiseMaximum(0);
+        Vector<double> total = (CreateVector.DenseOfEnumerable(Spectrum.Dl) + noise).PointwiseMaximum(0.05 * smooth);
+        Vector<double> known = noise + (options.LensingAmplitude ?? 0) * lensing;
+        var likelihood = new OffsetLikelihood(total, known, templates, spectra.Cross.CovarianceOf(name).PointwiseDivide(smooth.OuterProduct(smooth)));
+        (Vector<double> best, Matrix<double> covariance) = likelihood.Maximize(CreateVector.Dense(templates.ColumnCount, i => i == 0 ? 1e-3 : 1));
+
+        double step = 2 * SigmasShown * Math.Sqrt(covariance[0, 0]) / (Points - 1), last = Math.Max(0, best[0]) + step * (Points - 1) / 2;
+        double[] ratios = Generate.LinearSpaced(Points, best[0] - step * (Points - 1) / 2, last);
+        double[] costs = ParallelLoop.Select(Points, i => Marginal(ratios[i]));
+        Curve = [.. ratios.Zip(costs, (r, cost) => (r, Math.Exp((costs.Min() - cost) / 2)))];
+        BestFit = Curve.MaxBy(point => point.Likelihood).R;
+        Interval = (Quantile(0.15866, from: double.MinValue), Quantile(0.84134, from: double.MinValue));
+        (UpperLimit, ChiSquared, DegreesOfFreedom) = (Quantile(0.95, from: 0), likelihood.Cost(best), Math.Max(1, total.Count - best.Count));
+        (LensingAmplitude, ResidualAmplitude) = (options.LensingAmplitude ?? best[1], residual is null ? null : best[^1]);
+        Parts = new OrderedDictionary<string, BinnedSpectrum> { ["tensors"] = Part(BestFit * tensors), ["lensing"] = Part(LensingAmplitude * lensing), ["noise"] = Part(spectra.Noise), ["foregrounds"] = Part(residual * (ResidualAmplitude ?? 0) ?? 0 * lensing) };
+        Warnings = SpecialFunctions.GammaUpperRegularized(DegreesOfFreedom / 2.0, Math.Min(1e6, ChiSquared) / 2) >= PoorFit ? [] :
+        [
+            Invariant($"the model fits BB poorly, with chi-squared {ChiSquared:F0} for {DegreesOfFreedom} degrees of freedom, so r may be wrong. ")
+                + "Check the beam and the unit, or mask more of the Galaxy.",
+        ];
+
+        BinnedSpectrum Part(Vector<double> power) => new(Spectrum.Bins, [.. power]);
+
+        // Laplace's approximation of the integral over the other amplitudes.
+        double Marginal(double r)
+        {
+            Vector<double> start = best + covariance.Column(0) * ((r - best[0]) / covariance[0, 0]);
+            (Vector<double> others, Matrix<double> spread) = likelihood.Maximize(start, held: 1);
+            return likelihood.Cost(others) is var cost && double.IsFinite(cost) && spread.RowCount > 0 ? cost - Math.Log(spread.Determinant()) : cost;
+        }
+    }
+
+    /// <summary>The most likely r. It is negative about half the time if there are no tensors.</summary>
+    public double BestFit { get; }
+
+    /// <summary>The range of r that holds the central 68 % of the likelihood.</summary>
+    public (double Low, double High) Interval { get; }
+
+    /// <summary>Half its width.</summary>
+    public double Sigma => (Interval.High - Interval.Low) / 2;
+
+    /// <summary>The r below which 95 % of the posterior lies, for a flat prior on r ≥ 0.</summary>
+    public double UpperLimit { get; }
+
+    /// <summary>The likelihood over its peak, at evenly spaced r.</summary>
+    public IReadOnlyList<(double R, double Likelihood)> Curve { get; }
+
+    /// <summary>The factor on lensing's BB: as it was given, or the most likely.</summary>
+    public double LensingAmplitude { get; }
+
+    /// <summary>The most likely factor on the template of the foregrounds; null if there was none.</summary>
+    public double? ResidualAmplitude { get; }
+
+    /// <summary>−2 ln L at the peak, which is distributed as χ².</summary>
+    public double ChiSquared { get; }
+
+    /// <summary>The bins less the free amplitudes.</summary>
+    public int DegreesOfFreedom { get; }
+
+    /// <summary>The cross spectrum of the splits in µK², with the beam removed.</summary>
+    public BinnedSpectrum Spectrum { get; }
+
+    /// <summary>The standard error of its D_ℓ in each bin.</summary>
+    public IReadOnlyList<double> Errors { get; }
+
+    /// <summary>The best "tensors", "lensing" and "foregrounds" in the same bins, and the "noise" of the splits' mean.</summary>
+    public IReadOnlyDictionary<string, BinnedSpectrum> Parts { get; }
+
+    /// <summary>What is doubtful, in words for a user. Usually there is nothing.</summary>
+    public IReadOnlyList<string> Warnings { get; }
+
+    /// <summary>Cleans two splits with one model, and fits their cross spectrum.</summary>
+    /// <param name="model">A model of the CMB by a built-in method, usually fitted to the mean of the splits.</param>
+    /// <param name="first">One split, in µK_CMB if it has no unit.</param>
+    /// <param name="second">The other, with independent noise.</param>
+    /// <param name="mask">A map of any nside, with 1 where the sky is kept. Its edges are tapered.</param>
+    /// <param name="options">The settings.</param>
+    /// <param name="cancellation">Stops the work.</param>
+    /// <exception cref="InvalidInputException">
+    /// A split does not match the model, the beam is unknown, or the mask and the multipoles leave too few bins.
+    /// </exception>
+    public static TensorLikelihood Of(
+        PolarizedModel model, PolarizedSky first, PolarizedSky second, HealpixMap mask, TensorOptions? options = null,
+        CancellationToken cancellation = default)
+    {
+        options ??= new();
+        return new(new(Guard.NotNull(model), Guard.NotNull(first), Guard.NotNull(second), Guard.NotNull(mask), options, cancellation), options);
+    }
+
+    /// <summary>The best value, its error and the upper limit.</summary>
+    public override string ToString() => Invariant($"r = {BestFit:G3} +/- {Sigma:G2}, and r < {UpperLimit:G3} at 95 %");
+
+    private double Quantile(double share, double from)
+    {
+        (double R, double Likelihood)[] points = [.. Curve.Where(point => point.R >= from)];
+        (double wanted, double sum, double step) = (share * points.Sum(point => point.Likelihood), 0, Curve[1].R - Curve[0].R);
+        (double r, double height) = points.First(point => (sum += point.Likelihood) >= wanted);
+        return r + step * (0.5 - (height > 0 ? (sum - wanted) / height : 0));
+    }
+}

@@ -1,0 +1,32 @@
+namespace Hgmca.Core;
+
+/// <summary>The settings of a <see cref="TensorLikelihood"/>.</summary>
+public sealed record TensorOptions
+{
+    /// <summary>The beam of the model's result. It is needed only if the model was fitted without the channels' beams.</summary>
+    public Beam? Beam { get; init; }
+
+    /// <summary>Whether the maps are also smoothed by their pixels. By default as the model was told.</summary>
+    public bool? PixelWindow { get; init; }
+
+    /// <summary>The first multipole; the default is 2.</summary>
+    public int Lmin { get; init => field = Guard.AtLeast(value, 2, nameof(Lmin)); } = 2;
+
+    /// <summary>The last multipole. By default 2·nside, 300, or where the beam falls to a tenth, whichever comes first.</summary>
+    public int? Lmax { get; init => field = Guard.AtLeast(value, 2, nameof(Lmax)); }
+
+    /// <summary>The multipoles in each bin. By default 10, or more on a small patch.</summary>
+    public int? BinWidth { get; init => field = Guard.AtLeast(value, 1, nameof(BinWidth)); }
+
+    /// <summary>The factor on the BB of lensing, which is 1 by default and less after delensing. Null leaves it free.</summary>
+    public double? LensingAmplitude { get; init => field = Guard.AtLeast(value, 0, nameof(LensingAmplitude)); } = 1;
+
+    /// <summary>Whether a template of the foreground residual is fitted too, as it is by default.</summary>
+    public bool MarginalizeForegrounds { get; init; } = true;
+
+    /// <summary>Lensing's BB as C_ℓ in µK². By default that of Planck's 2018 cosmology.</summary>
+    public PowerSpectrum? LensingSpectrum { get; init; }
+
+    /// <summary>The BB of tensors with r = 1, as C_ℓ in µK². By default that of the same cosmology, with a pivot of 0.05/Mpc and no tilt.</summary>
+    public PowerSpectrum? TensorSpectrum { get; init; }
+}

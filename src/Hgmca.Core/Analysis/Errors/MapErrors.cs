@@ -1,0 +1,101 @@
+using MathNet.Numerics.Statistics;
+
+namespace Hgmca.Core;
+
+/// <summary>The errors of the maps that a model makes of a sky, from the data alone. It is immutable.</summary>
+/// <remarks>
+/// The noise comes from the sky's splits, rms maps or noise levels, or else from the data. A foreground with the CMB's own spectrum
+/// cannot be seen, and is not counted.
+/// </remarks>
+public sealed class MapErrors
+{
+    // A draw of the foregrounds is averaged over cells of at least this many pixels across, and one of chance over this many.
+    private static readonly int s_foregroundCell = (int)V("FC", 2), s_chanceCell = (int)V("CC", 8);
+    internal static double V(string n, double d) => Environment.GetEnvironmentVariable(n) is { } s ? double.Parse(s, null) : d;
+
+    private MapErrors(ErrorBudget? temperature, ErrorBudget? polarization, IEnumerable<string?> warnings) =>
+        (Temperature, Polarization, Warnings) = (temperature, polarization, [.. warnings.OfType<string>().Distinct()]);
+
+    /// <summary>That of the temperature; null if there is none.</summary>
+    public ErrorBudget? Temperature { get; }
+
+    /// <summary>That of each of Q and U; null if the sky is not polarised.</summary>
+    public ErrorBudget? Polarization { get; }
+
+    /// <summary>What is doubtful about the stated noise, in words for a user. Usually there is nothing.</summary>
+    public IReadOnlyList<string> Warnings { get; }
+
+    /// <summary>A new array of the total errors, with the columns of the result: T; or I, Q and U as far as it has them.</summary>
+    public HealpixMap[] Columns => [.. new[] { Temperature, Polarization, Polarization }.OfType<ErrorBudget>().Select(one => one.Total)];
+
+    /// <summary>Estimates those of a temperature map. It takes about three times as long as a fit.</summary>
+    /// <param name="model">A model of the CMB, by any built-in method.</param>
+    /// <param name="sky">The sky that it fitted.</param>
+    /// <param name="cancellation">Stops the work.</param>
+    /// <exception cref="InvalidInputException">
+    /// The model keeps something other than the CMB, the sky does not match it, or memory is short.
+    /// </exception>
+    public static MapErrors Of(SeparationModel model, MultiFrequencySky sky, CancellationToken cancellation = default)
+    {
+        ForegroundResidual residual = Guard.NotNull(sky).Field == SkyField.T
+            ? new(Suitable(model), sky, cancellation)
+            : throw new InvalidInputException("The errors of E and B are estimated together. Call OfPolarized.");
+        return new(Budget([(model, residual)], cancellation), null, [residual.Noise.Warning]);
+    }
+
+    /// <summary>Estimates those of Q and U, and of the temperature if the model and the sky have one.</summary>
+    /// <inheritdoc cref="Of"/>
+    public static MapErrors OfPolarized(PolarizedModel model, PolarizedSky sky, CancellationToken cancellation = default)
+    {
+        MapErrors? temperature = (Guard.NotNull(model).T, Guard.NotNull(sky).T) is ({ } ofT, { } skyT) ? Of(Suitable(ofT), skyT, cancellation) : null;
+        (SeparationModel Model, ForegroundResidual Residual)[] fields = [Field(Suitable(model.E), sky.E), Field(Suitable(model.B), sky.B)];
+        return new(
+            temperature?.Temperature, Budget(fields, cancellation), [.. temperature?.Warnings ?? [], .. fields.Select(one => one.Residual.Noise.Warning)]);
+
+        (SeparationModel, ForegroundResidual) Field(SeparationModel own, MultiFrequencySky field) => (own, new(own, field, cancellation));
+    }
+
+    /// <summary>Each budget in a line.</summary>
+    public override string ToString() =>
+        Polarization is null ? $"{Temperature}" : $"{(Temperature is null ? "" : $"in I, {Temperature}; ")}in Q and U, {Polarization}";
+
+    internal static SeparationModel Suitable(ISeparationModel model) => Guard.NotNull(model) is SeparationModel { Record.KeepsCmb: true } known
+        ? known
+        : throw new InvalidInputException("Errors need a model of the CMB. Use a built-in method that keeps it.");
+
+    private static ErrorBudget Budget((SeparationModel Model, ForegroundResidual Residual)[] fields, CancellationToken cancellation)
+    {
+        MultiFrequencySky sky = fields[0].Residual.Sky;
+        (var grid, int nside) = (new VarianceGrid(sky.Nside), PatchLayout.PowerOfTwo(sky.Nside));
+        double[][] noise = [.. fields.Select(one => grid.OfNoise(one.Model, one.Residual.Noise))];
+        double calibration = fields.Average(one => CalibrationVariance(one.Model, one.Residual.Sky, cancellation));
+        return new(
+            variances => grid.ToSigma(variances, sky),
+            [.. noise[0].Select((_, cell) => noise.Average(field => field[cell]))],
+            grid.OfDraw(Maps(residual => residual.In(residual.Sky)), nside / s_foregroundCell),
+            grid.OfDraw(Maps(residual => residual.ChanceError(seed: (int)residual.Sky.Field)), nside / s_chanceCell),
+            [.. noise[0].Select(_ => calibration)]);
+
+        HealpixMap[] Maps(Func<ForegroundResidual, HarmonicCoefficients> draw)
+        {
+            HarmonicCoefficients[] sets = [.. fields.Select(one => draw(one.Residual))];
+            return (sets.Length == 1 ? FieldTransforms.Scalar : FieldTransforms.Spin2)
+                .Synthesize([.. sets.Select(set => set.PaddedTo(sets.Max(own => own.Lmax)))], sky.Nside, cancellation);
+        }
+    }
+
+    // The weights null the poorly measured combinations of gains with the foregrounds. What stays is the best measured channel's
+    // error, and that of the overall scale, which is a mean of channels whose gains scatter.
+    private static double CalibrationVariance(SeparationModel model, MultiFrequencySky sky, CancellationToken cancellation)
+    {
+        if (model.Calibration is not { IsApplied: true } calibration || calibration.Responses.Where(one => one.IsMeasured).ToArray() is not [_, _, ..] measured)
+        {
+            return 0;
+        }
+
+        double scatter = measured.Any(one => one.GainError == 0) ? 0 : 1.48 * measured.Select(one => Math.Abs(one.Gain - 1)).Median();
+        double relative = scatter * scatter / measured.Length + measured.Where(one => one.GainError > 0).Select(one => one.GainError * one.GainError).DefaultIfEmpty().Min();
+        var spectrum = PowerSpectrum.Of(model.ApplyToHarmonics(sky, cancellation));
+        return relative * Enumerable.Range(0, spectrum.Lmax + 1).Skip(ChannelBand.FirstMultipole).Sum(l => (2 * l + 1) * spectrum[l]) / (4 * Math.PI * (sky.Holes?.SkyFraction ?? 1));
+    }
+}

@@ -1,0 +1,76 @@
+namespace Hgmca.Core;
+
+/// <summary>Variances on a NESTED grid that is as fine as they can be measured on.</summary>
+internal sealed class VarianceGrid(int skyNside)
+{
+    private const int MostNside = 128;
+
+    public HealpixGrid Grid { get; } = new(Math.Min(MostNside, PatchLayout.PowerOfTwo(skyNside)), PixelOrdering.Nested);
+
+    /// <summary>That of noise through a model's weights. Scales overlap little, so their variances add.</summary>
+    public double[] OfNoise(SeparationModel model, InstrumentNoise noise)
+    {
+        (double[] sum, int[] rings) = (new double[Grid.PixelCount], NestedOrder.RingIndices(Grid.Nside));
+        double[][] patterns = [.. Enumerable.Range(0, model.ChannelCount).Select(i => noise.Pattern(i, PatchTree.LevelWith(sum.Length)))];
+        foreach ((PatchLayout layout, IReadOnlyList<WeightField> fields) in model.WeightsByBand)
+        {
+            double[][] own = layout.Band.Select(patterns);
+            foreach ((PatchedScale scale, WeightField field) in layout.Scales.Zip(fields))
+            {
+                double[] powers = [.. noise.Through(layout.Band, scale.Wavelet.Lmax, l => scale.Wavelet.Window[l]) / (4 * Math.PI)];
+                double[]? weights = field.CellCount == 1 ? null : (field as BlendedWeights)?.OnGrid(Grid.Nside)
+                    ?? [.. Enumerable.Range(0, sum.Length).SelectMany(pixel => field.At(new HealpixGrid(Grid.Nside).DirectionOf(pixel)))];
+                ParallelLoop.Fill(sum, cell =>
+                {
+                    (double total, int first) = (sum[cell], weights is null ? 0 : rings[cell] * powers.Length);
+                    for (int i = 0; i < powers.Length; i++)
+                    {
+                        double weight = (weights ?? field.Values)[first + i];
+                        total += weight * weight * powers[i] * own[i][cell];
+                    }
+
+                    return total;
+                });
+            }
+        }
+
+        // Pixels that are added with no transform keep their noise beyond the band limit.
+        double beyond = model is IlcModel { Lmax: null } ? 12.0 * skyNside * skyNside / Math.Pow(model.Bands[^1].Lmax + 1, 2) : 1;
+        return Array.ConvertAll(sum, variance => beyond * variance);
+    }
+
+    /// <summary>
+    /// That of one draw of an error, as T or as Q and U. Its square is averaged over several widths, so that it follows a bright spot
+    /// and still does not vanish where the draw happens to.
+    /// </summary>
+    /// <param name="parts">The draw.</param>
+    /// <param name="finestNside">That of the narrowest average.</param>
+    public double[] OfDraw(HealpixMap[] parts, int finestNside)
+    {
+        HealpixMap squares = parts.Select(part => part.WithStorage([.. part.Storage.Select(value => value * value / parts.Length)]).WithUnit(null))
+            .Aggregate((a, b) => a.Add(b));
+        int[] nsides = [.. Enumerable.Range(0, 3).Select(step => Math.Max(1, Math.Min(finestNside, Grid.Nside) >> step))];
+        double[][] averages = Array.ConvertAll(nsides, nside => Blurred(squares.OnGrid(new(nside, PixelOrdering.Nested))));
+        return ParallelLoop.Fill(new double[Grid.PixelCount], cell => averages.Average(average => average[cell]));
+    }
+
+    /// <summary>The root of some variances, on a sky's own pixels.</summary>
+    public HealpixMap ToSigma(double[] variances, MultiFrequencySky sky) => sky.Flag(
+        new HealpixMap(Grid, Array.ConvertAll(variances, Math.Sqrt), sky.Unit, sky.Frame).OnGrid(new(sky.Nside)));
+
+    private double[] Blurred(HealpixMap coarse)
+    {
+        (int level, int[] from, int[] to) = (PatchTree.LevelWith(coarse.Storage.Length), NestedOrder.RingIndices(coarse.Nside), NestedOrder.RingIndices(Grid.Nside));
+        double[] blurred = new double[from.Length];
+        ParallelLoop.ForRanges(from.Length, (start, end) =>
+        {
+            for (int patch = start; patch < end; patch++)
+            {
+                (int Patch, double Share)[] around = [.. PatchTree.Surroundings(level, patch)];
+                blurred[from[patch]] = around.Sum(one => one.Share * coarse.Storage[one.Patch]) / around.Sum(one => one.Share);
+            }
+        });
+        double[] fine = new BlendedWeights(coarse.Nside, 1, blurred).OnGrid(Grid.Nside);
+        return Array.ConvertAll(to, ring => fine[ring]);
+    }
+}

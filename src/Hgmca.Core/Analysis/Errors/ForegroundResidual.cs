@@ -16,6 +16,7 @@ internal sealed class ForegroundResidual
         (_model, _sky, _cancellation) = (model, model.Conform(sky), cancellation);
         Layouts = ForegroundFilter.LayoutsFor([.. model.Bands], _sky.Description);
         JobMemory.Require(model.ApplyBytes + ForegroundFilter.Bytes(Layouts, _sky.Description), _sky.Description);
+        Holes = new(_sky, mask: null, maskedWeight: 1);
         Noise = new(_sky, model.ChannelsOf(_sky, cancellation), model.Bands[0], Holes, cancellation);
     }
 
@@ -26,7 +27,7 @@ internal sealed class ForegroundResidual
 
     private PatchLayout[] Layouts { get; }
 
-    private FitMask Holes => field ??= new(_sky, mask: null, maskedWeight: 1);
+    private FitMask Holes { get; }
 
     /// <summary>The residual in that sky, or in a split of it, from ℓ = 2.</summary>
     public HarmonicCoefficients In(MultiFrequencySky sky)

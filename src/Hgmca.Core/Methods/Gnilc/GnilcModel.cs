@@ -43,9 +43,10 @@ public sealed class GnilcModel : SeparationModel
     internal static GnilcModel Decode(StoredFile file, FitRecord record, ChannelBand[] bands)
     {
         BandWeights[] weights = WeightTables.DecodeAll(file, record.Sky.Nside, bands);
-        return new(record, weights, [.. weights.Select((band, i) =>
+        return new(record, new([.. weights.Select((band, i) => (
+            band,
             band.Layout.Scales.Select((scale, j) => Spaces($"{i + 1}_{j + 1}", scale, band.Layout.Band.Channels.Count))
-                .ToArray())]);
+                .ToArray()))]));
 
         ForegroundSpace[] Spaces(string suffix, PatchedScale scale, int count)
         {

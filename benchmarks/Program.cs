@@ -22,6 +22,11 @@ try
             return new SparsityReport(own).Print() ? 0 : 1;
         case ["pipelines"] or ["pipelines", _] when int.TryParse(args.ElementAtOrDefault(1) ?? "1", out int drawn):
             return new PipelineReport(drawn).Print() ? 0 : 1;
+        case ["errors"] or ["errors", _] when int.TryParse(args.ElementAtOrDefault(1) ?? "1", out int noise):
+            return new MapErrorReport(noise).Print() ? 0 : 1;
+        case ["bandpowers" or "tensor", ..] when args.Length <= 3 && int.TryParse(args.ElementAtOrDefault(1) ?? "1", out int start)
+            && int.TryParse(args.ElementAtOrDefault(2) ?? (args[0] == "tensor" ? "20" : "200"), out int skies):
+            return (args[0] == "tensor" ? new TensorReport(start, skies).Print() : new BandpowerReport(start, skies).Print()) ? 0 : 1;
         case ["methods"]:
             return MethodTable.Print() ? 0 : 1;
         case ["planck"]:
@@ -51,6 +56,7 @@ try
         default:
             Console.Error.WriteLine(
                 "usage: accuracy | algebra | flaws [SEED] | sound [SEED] | sparsity [SEED] | pipelines [SEED] | methods | planck "
+                + "| errors [SEED] | bandpowers [SEED [SKIES]] | tensor [SEED [SKIES]] "
                 + $"| polarization | reproduce [{string.Join('|', PaperReproduction.PartNames)}]... "
                 + "| rotation [LMAX]... "
                 + "| speed [BASELINE_SCRIPT] | scale [options of hgmca separate] | micro [BenchmarkDotNet options]");

@@ -14,12 +14,12 @@ internal static class PysmSkies
     public static SimulatedSky Survey(int seed)
     {
         InstrumentChannel haslam = new(Frequency.FromGigahertz(0.408)) { NoiseMicrokelvinArcminutes = 3e7 };
-        return Observe([.. Instrument.Planck.Channels, .. Instrument.Wmap.Channels, haslam], seed, polarization: null);
+        return Observe([.. Instrument.Planck.Channels, .. Instrument.Wmap.Channels, haslam], seed, Galaxy, polarization: null);
     }
 
     /// <summary>LiteBIRD's fifteen channels, with Q and U.</summary>
-    public static SimulatedSky LiteBird(int seed, double r = 0) =>
-        Observe(Instrument.LiteBird.Channels, seed, new() { TensorToScalarRatio = r });
+    public static SimulatedSky LiteBird(int seed, double r = 0, Galaxy? galaxy = null) =>
+        Observe(Instrument.LiteBird.Channels, seed, galaxy ?? Galaxy, new() { TensorToScalarRatio = r });
 
     /// <summary>Maps of a simulation as a sky whose channels state their frequencies and nothing else.</summary>
     public static SkyOptions FrequenciesOf(SimulatedSky sky) =>
@@ -33,13 +33,14 @@ internal static class PysmSkies
         parts.Select(part => part.WithStorage([.. part.Storage.Select(value => value * value)])).Aggregate((a, b) => a.Add(b)),
         0.6);
 
-    private static SimulatedSky Observe(IEnumerable<InstrumentChannel> channels, int seed, PolarizationOptions? polarization) =>
+    private static SimulatedSky Observe(
+        IEnumerable<InstrumentChannel> channels, int seed, Galaxy galaxy, PolarizationOptions? polarization) =>
         SimulatedSky.Simulate(new()
         {
             Nside = 64,
             Instrument = new(channels.Select(channel => channel with { Fwhm = s_beam })),
             Seed = seed,
-            Galaxy = Galaxy,
+            Galaxy = galaxy,
             Polarization = polarization,
         });
 

@@ -5,6 +5,8 @@ internal static class Checks
 {
     public static void Begin() => Markdown.Table("check", "result", "target", "");
 
+    public static double FactorFromOne(double ratio) => Math.Max(ratio, 1 / ratio);
+
     /// <summary>Prints the whole table, also past a missed target.</summary>
     public static bool AllMet(List<(string Name, double Result, double Most)> checks)
     {

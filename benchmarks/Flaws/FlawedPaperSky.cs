@@ -39,6 +39,32 @@ internal sealed class FlawedPaperSky
         }
     }
 
+    /// <summary>Radio sources, each with its own spectrum, at a FWHM of 36′.</summary>
+    public MultiFrequencySky Sources
+    {
+        get
+        {
+            (var sources, Beam beam) = (RadioSources.Draw(_paper.Sky.Nside, seed: _seed), Beam.Gaussian(Angle.FromArcminutes(36)));
+            Frequency[] frequencies = [.. Instrument.Paper.Channels.Select(channel => channel.Frequency)];
+            return Observe((map, i) =>
+                sources.EmissionAt(frequencies[i]).ToMicrokelvin(frequencies[i]).Smooth(beam, Lmax).WithUnit(map.Unit).Add(map));
+        }
+    }
+
+    /// <summary>Noise that is lower at the ecliptic poles, and has a knee at ℓ = 50.</summary>
+    public MultiFrequencySky Uneven
+    {
+        get
+        {
+            HealpixMap hits = Scans.Ecliptic(_paper.Sky.Nside);
+            HealpixMap rms = hits.WithStorage([.. hits.Storage.Select(count => Math.Sqrt(1 / count))]);
+            rms = rms.Scale(_noise[0].RootMeanSquare() / rms.RootMeanSquare()).WithUnit(_noise[0].Unit);
+            MultiFrequencySky noise = ChannelNoise.FromRmsMaps(_noise.Select(_ => rms)).WithKnee(_noise.Select(_ => 50.0))
+                .Draw(count: 1, _seed).Single();
+            return new([.. _paper.Sky.Maps.Zip(noise.Maps, (map, own) => own.Add(map.WithUnit(own.Unit)))]);
+        }
+    }
+
     /// <summary>A zero level and a dipole in each channel, with an rms between 10 µK and 3 mK.</summary>
     public MultiFrequencySky Offsets
     {

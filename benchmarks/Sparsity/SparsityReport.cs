@@ -18,10 +18,11 @@ internal sealed class SparsityReport(int seed)
     public bool Print()
     {
         Markdown.Table("whole sky / masked", "`hierarchical-ilc`", "with classes", "and without compact sources");
-        MultiFrequencySky plain = WithFrequencies(new FlawedPaperSky(_paper, 5, seed).Plain.Maps);
+        var flawed = new FlawedPaperSky(_paper, 5, seed);
+        MultiFrequencySky plain = WithFrequencies(flawed.Plain.Maps);
         Row("the paper's", WithFrequencies(_paper.Sky.Maps), FromTruth, most: (1.67, 0.363), gains: false);
         Row("with noise", plain, FromTruth, most: (6.5, 2.65));
-        Row("and radio sources", WithSources(plain), FromTruth, most: (7.8, 4.3));
+        Row("and radio sources", WithFrequencies(flawed.Sources.Maps), FromTruth, most: (7.8, 4.3));
         Row("WMAP, from SMICA", RealSky.Read(5), RealSky.FromSmica, most: (11, 5.25));
         Row("with Planck's three channels", RealSky.Read(8), RealSky.FromSmica, most: (7.8, 4.0));
         Row("and Haslam's", RealSky.Read(9), RealSky.FromSmica, most: (7.4, 3.9));
@@ -49,13 +50,6 @@ internal sealed class SparsityReport(int seed)
             HgmcaSolver.Fit(fresh, options).Apply(fresh);
             return Stopwatch.GetElapsedTime(start).TotalSeconds;
         }
-    }
-
-    private MultiFrequencySky WithSources(MultiFrequencySky sky)
-    {
-        (var sources, Beam beam) = (RadioSources.Draw(sky.Nside, seed: seed), Beam.Gaussian(Angle.FromArcminutes(36)));
-        return WithFrequencies(sky.Maps.Zip(sky.Options.Channels, (map, channel) =>
-            map.Add(sources.EmissionAt(channel.Frequency!).ToMicrokelvin(channel.Frequency).Smooth(beam, 621))));
     }
 
     private (double Whole, double Masked) FromTruth(HealpixMap map)

@@ -40,7 +40,13 @@ public sealed class TensorLikelihood
         Interval = (Quantile(0.15866, from: double.MinValue), Quantile(0.84134, from: double.MinValue));
         (UpperLimit, ChiSquared, DegreesOfFreedom) = (Quantile(0.95, from: 0), likelihood.Cost(best), Math.Max(1, total.Count - best.Count));
         (LensingAmplitude, ResidualAmplitude) = (options.LensingAmplitude ?? best[1], residual is null ? null : best[^1]);
-        Parts = new OrderedDictionary<string, BinnedSpectrum> { ["tensors"] = Part(BestFit * tensors), ["lensing"] = Part(LensingAmplitude * lensing), ["noise"] = Part(spectra.Noise), ["foregrounds"] = Part(residual * (ResidualAmplitude ?? 0) ?? 0 * lensing) };
+        Parts = new OrderedDictionary<string, BinnedSpectrum>
+        {
+            ["tensors"] = Part(BestFit * tensors),
+            ["lensing"] = Part(LensingAmplitude * lensing),
+            ["foregrounds"] = Part(residual is null ? 0 * lensing : best[^1] * residual),
+            ["noise"] = Part(spectra.Noise),
+        };
         Warnings = SpecialFunctions.GammaUpperRegularized(DegreesOfFreedom / 2.0, Math.Min(1e6, ChiSquared) / 2) >= PoorFit ? [] :
         [
             Invariant($"the model fits BB poorly, with chi-squared {ChiSquared:F0} for {DegreesOfFreedom} degrees of freedom, so r may be wrong. ")

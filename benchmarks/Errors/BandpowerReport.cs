@@ -1,0 +1,110 @@
+using Hgmca.Simulation;
+using MathNet.Numerics.Statistics;
+
+namespace Hgmca.Benchmarks;
+
+/// <summary>Prints how the stated errors of binned spectra compare with their scatter, for docs/errors.md.</summary>
+internal sealed class BandpowerReport(int seed, int skies)
+{
+    private const int Nside = 128, Lmax = 256;
+
+    private static readonly Beam s_beam = Beam.Gaussian(Angle.FromArcminutes(60));
+    private static readonly PolarizedSpectra s_theory = StandardCmb.Spectra(3 * Nside - 1, lensing: 1);
+
+    private readonly List<(string Name, double Result, double Most)> _checks = [];
+
+    /// <returns>Whether every target is met.</returns>
+    public bool Print()
+    {
+        HealpixMap galactic = ReferenceSkies.Map("paper-sky/mask.fits").OnGrid(new(Nside));
+        galactic = galactic.WithStorage([.. galactic.Storage.Select(Math.Floor)]).WithFrame(CoordinateFrame.Unknown);
+        HealpixMap patch = Cap(0.02);
+        Markdown.Table($"over {skies} skies", "spectrum", "stated error over the scatter", "χ² for each bin");
+        foreach (bool pure in (bool[])[false, true])
+        {
+            Rows("a Galactic mask", galactic.Apodize(Angle.FromDegrees(3)), width: 20, pure);
+            Rows("2 % of the sky", patch.Apodize(Angle.FromDegrees(5)), width: 36, pure);
+        }
+
+        PrintPurity();
+        PrintRealSky();
+        return Checks.AllMet(_checks);
+    }
+
+    private static HealpixMap Cap(double share) => Scans
+        .Cap(Nside, SkyDirection.FromDegrees(40, -55), Angle.FromRadians(Math.Acos(1 - 2 * share))).WithFrame(CoordinateFrame.Unknown);
+
+    private StokesMap Draw(int index, double microkelvinArcminutes, bool withE = true)
+    {
+        int own = KeyedRandom.Seed(seed, 0, index);
+        HarmonicCoefficients[] fields = s_theory.Draw(own).Fields;
+        double[] window = s_beam.ForPolarization().ToWindow(s_theory.Lmax);
+        StokesMap sky = new PolarizedHarmonics(
+            fields[0].Filter(s_beam.ToWindow(s_theory.Lmax)), fields[1].Filter(withE ? window : new double[window.Length]),
+            fields[2].Filter(window)).Synthesize(Nside);
+        double deviation = GaussianNoise.PerPixel(microkelvinArcminutes, Nside);
+        return StokesMap.Of([.. sky.Columns.Select((map, column) =>
+            map.Add(map.WithStorage(GaussianNoise.Draw(Nside, KeyedRandom.Seed(own, 1, column), _ => deviation))))]);
+    }
+
+    private void Rows(string name, HealpixMap mask, int width, bool pure)
+    {
+        var estimator = new PolarizedMasterEstimator(mask, new() { Lmax = Lmax, BinWidth = width, Beam = s_beam, PureB = pure });
+        Bandpowers[] all = [.. Enumerable.Range(0, skies).Select(i => estimator.Measure(Draw(i, microkelvinArcminutes: 2)))];
+        var white = new PowerSpectrum([.. Enumerable.Repeat(Math.Pow(Angle.FromArcminutes(2).Radians, 2), s_theory.Lmax + 1)]);
+        all = Array.ConvertAll(all, one => one.LessNoise(Enum.GetValues<SkyField>().ToDictionary(field => field, _ => white)));
+        foreach (string spectrum in all[0].Names.Where(one => !pure || one.Contains('B')))
+        {
+            double[] ratios = [.. estimator.Bins.Select((_, bin) =>
+                all.Select(one => one.Errors(spectrum)[bin]).RootMeanSquare()
+                / all.Select(one => one[spectrum].Dl[bin]).StandardDeviation())];
+            double chiSquared = all.Average(one => one.CompareWith(spectrum, s_theory.ByName).ChiSquared) / ratios.Length;
+            string label = pure ? $"{spectrum}, pure" : spectrum;
+            Markdown.Row(name, label, $"{ratios.Min():F2} to {ratios.Max():F2}  " + string.Join(' ', ratios.Select(r => $"{r:F2}")), $"{chiSquared:F2}");
+            _checks.AddRange(
+                ($"{name}, {label}: the worst bin's error is off by", ratios.Max(ratio => Math.Abs(ratio - 1)), 0.15),
+                ("and χ² by", Math.Abs(chiSquared - 1), 0.15));
+        }
+    }
+
+    private void PrintPurity()
+    {
+        Markdown.Table("BB on a tenth of the sky", "scatter over that with no E: first bin", "worst bin");
+        foreach (bool pure in (bool[])[false, true])
+        {
+            var estimator = new PolarizedMasterEstimator(
+                Cap(0.1).Apodize(Angle.FromDegrees(5)), new() { Lmax = Lmax, Beam = s_beam, PureB = pure });
+            double[] ratios = [.. Scatter(withE: true).Zip(Scatter(withE: false), (with, without) => with / without)];
+            Markdown.Row(pure ? "pure" : "plain", $"{ratios[0]:F2}", $"{ratios.Max():F2} " + string.Join(' ', ratios.Select(r => $"{r:F2}")));
+            _checks.AddRange(pure ? [("pure B's scatter over that with no E", ratios.Max(), 1.5)] : []);
+
+            IEnumerable<double> Scatter(bool withE)
+            {
+                BinnedSpectrum[] all =
+                    [.. Enumerable.Range(0, skies / 4).Select(i => estimator.Estimate(Draw(i, 0, withE).WithoutI).BB)];
+                return estimator.Bins.Select((_, bin) => all.Select(one => one.Dl[bin]).StandardDeviation());
+            }
+        }
+    }
+
+    private void PrintRealSky()
+    {
+        (MultiFrequencySky sky, HealpixMap mask) = (RealSky.Read(8), ReferenceSkies.Map("real-sky/common_mask.fits"));
+        var estimator = new MasterEstimator(
+            mask.Apodize(Angle.FromDegrees(1)),
+            new() { BinEdges = [.. Enumerable.Range(0, 12).Select(i => 30 + 20 * i)], Beam = s_beam, PixelWindow = true });
+        Bandpowers ours = CleanedSpectra.Of(HgmcaSolver.Fit(sky), sky, estimator);
+        Markdown.Table("eight real channels, from ℓ = 30 to 249, against", "χ²", "bins", "mean ratio");
+        Row("Planck's measured spectrum", "TT-full_R3.01");
+        Row("Planck's best fit", "base-plikHM-TTTEEE-lowl-lowE-lensing-minimum-theory_R3.01");
+
+        void Row(string name, string file)
+        {
+            PowerSpectrum planck = PowerSpectrum.ReadCamb(ReferenceSkies.PathOf($"planck-files/COM_PowerSpect_CMB-{file}.txt"));
+            TheoryFit fit = ours.CompareWith("TT", new Dictionary<string, PowerSpectrum> { ["TT"] = planck });
+            double ratio = ours["TT"].Dl.Zip(fit.Expected.Dl, (own, theirs) => own / theirs).Average();
+            Markdown.Row(name, $"{fit.ChiSquared:F1}", $"{fit.DegreesOfFreedom}", $"{ratio:F3}");
+            _checks.Add(($"χ² for each bin against {name}", fit.ChiSquared / fit.DegreesOfFreedom, 2));
+        }
+    }
+}

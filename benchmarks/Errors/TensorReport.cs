@@ -1,0 +1,67 @@
+using Hgmca.Simulation;
+using MathNet.Numerics.Statistics;
+
+namespace Hgmca.Benchmarks;
+
+/// <summary>Prints the bias, the error and the coverage of r on LiteBIRD's skies, for docs/errors.md.</summary>
+internal sealed class TensorReport(int seed, int skies)
+{
+    private readonly List<(string Name, double Result, double Most)> _checks = [];
+
+    /// <returns>Whether every target is met.</returns>
+    public bool Print()
+    {
+        Markdown.Table(
+            $"in units of 0.001, over {skies} skies", "true r", "fit", "mean", "scatter", "stated σ", "share in the 68 % interval");
+        foreach (double r in (double[])[0, 0.01])
+        {
+            Rows("PySM's model 1", _ => PysmSkies.Galaxy, r, hasTargets: true);
+            Rows("our model 2", own => new() { Model = ForegroundModel.Model2, Seed = own }, r, hasTargets: false);
+        }
+
+        return Checks.AllMet(_checks);
+    }
+
+    private static TensorLikelihood[] Fits(SimulatedSky simulation, int seed, TensorOptions[] settings)
+    {
+        // Half the difference of two splits is noise like that of their mean, and independent of it.
+        StokesMap[] maps = [.. simulation.Polarization!.Maps.Select(map => map.WithoutI)];
+        StokesMap[] halves = [.. simulation.Instrument.Channels.Select((channel, i) =>
+        {
+            double deviation = GaussianNoise.PerPixel(channel.PolarizationNoise, maps[i].Nside);
+            return StokesMap.Of([.. maps[i].Columns.Select((map, column) =>
+                map.WithStorage(GaussianNoise.Draw(map.Nside, KeyedRandom.Seed(seed, -2, 2 * i + column), _ => deviation)))]);
+        })];
+        SkyOptions channels = PysmSkies.FrequenciesOf(simulation);
+        var first = new PolarizedSky(maps.Zip(halves, (map, half) => map.Add(half)), channels);
+        var second = new PolarizedSky(maps.Zip(halves, (map, half) => map.Subtract(half)), channels);
+        PolarizedModel model = PolarizedSolver.Fit(new PolarizedSky(maps, channels));
+        HealpixMap mask = PysmSkies.Faintest(maps[^1].Columns);
+        return Array.ConvertAll(settings, options =>
+            TensorLikelihood.Of(model, first, second, mask, options with { Beam = Beam.Gaussian(simulation.OutputFwhm) }));
+    }
+
+    private void Rows(string name, Func<int, Galaxy> galaxyOf, double r, bool hasTargets)
+    {
+        (string Name, TensorOptions Options)[] fits =
+        [
+            ("default", new()), ("lensing free", new() { LensingAmplitude = null }),
+            ("no template", new() { MarginalizeForegrounds = false }),
+        ];
+        TensorLikelihood[][] all = [.. Enumerable.Range(seed * skies, skies)
+            .Select(own => Fits(PysmSkies.LiteBird(own, r, galaxyOf(own)), own, [.. fits.Select(fit => fit.Options)]))];
+        foreach ((int i, (string label, _)) in fits.Index())
+        {
+            (double mean, double scatter) = all.Select(one => one[i].BestFit).MeanStandardDeviation();
+            double sigma = all.Average(one => one[i].Sigma);
+            double covered = all.Count(one => one[i].Interval.Low <= r && r <= one[i].Interval.High) / (double)skies;
+            Markdown.Row(
+                name, $"{1000 * r}", label, $"{1000 * mean:F2}", $"{1000 * scatter:F2}", $"{1000 * sigma:F2}", $"{covered:F2}",
+                $"chi {all.Average(one => one[i].ChiSquared / one[i].DegreesOfFreedom):F2} F {all.Average(one => one[i].ResidualAmplitude):F2} A {all.Average(one => one[i].LensingAmplitude):F2}");
+            _checks.AddRange(hasTargets && i == 0
+                ? [($"σ for r = {r}", sigma, 0.002), ("its bias", Math.Abs(mean - r), 0.001),
+                    ("its coverage is off by", Math.Abs(covered - 0.68), 2 * Math.Sqrt(0.68 * 0.32 / skies))]
+                : []);
+        }
+    }
+}

@@ -22,8 +22,8 @@ internal sealed class BandpowerReport(int seed, int skies)
         Markdown.Table($"over {skies} skies", "spectrum", "stated error over the scatter", "χ² for each bin");
         foreach (bool pure in (bool[])[false, true])
         {
-            Rows("a Galactic mask", galactic.Apodize(Angle.FromDegrees(3)), width: 20, pure);
-            Rows("2 % of the sky", patch.Apodize(Angle.FromDegrees(5)), width: 36, pure);
+            Rows("a Galactic mask", galactic.Apodize(Angle.FromDegrees(3)), MultipoleBin.Even(2, Lmax, 20), pure);
+            Rows("2 % of the sky, from ℓ = 30", patch.Apodize(Angle.FromDegrees(5)), MultipoleBin.Even(30, Lmax, 36), pure);
         }
 
         PrintPurity();
@@ -47,20 +47,20 @@ internal sealed class BandpowerReport(int seed, int skies)
             map.Add(map.WithStorage(GaussianNoise.Draw(Nside, KeyedRandom.Seed(own, 1, column), _ => deviation))))]);
     }
 
-    private void Rows(string name, HealpixMap mask, int width, bool pure)
+    private void Rows(string name, HealpixMap mask, MultipoleBin[] bins, bool pure)
     {
-        var estimator = new PolarizedMasterEstimator(mask, new() { Lmax = Lmax, BinWidth = width, Beam = s_beam, PureB = pure });
+        var estimator = new PolarizedMasterEstimator(mask, new() { BinEdges = [.. bins.Select(bin => bin.Lmin), Lmax + 1], Beam = s_beam, PureB = pure });
         Bandpowers[] all = [.. Enumerable.Range(0, skies).Select(i => estimator.Measure(Draw(i, microkelvinArcminutes: 2)))];
         var white = new PowerSpectrum([.. Enumerable.Repeat(Math.Pow(Angle.FromArcminutes(2).Radians, 2), s_theory.Lmax + 1)]);
         all = Array.ConvertAll(all, one => one.LessNoise(Enum.GetValues<SkyField>().ToDictionary(field => field, _ => white)));
         foreach (string spectrum in all[0].Names.Where(one => !pure || one.Contains('B')))
         {
             double[] ratios = [.. estimator.Bins.Select((_, bin) =>
-                all.Select(one => one.Errors(spectrum)[bin]).RootMeanSquare()
+                all.Average(one => one.Errors(spectrum)[bin])
                 / all.Select(one => one[spectrum].Dl[bin]).StandardDeviation())];
             double chiSquared = all.Average(one => one.CompareWith(spectrum, s_theory.ByName).ChiSquared) / ratios.Length;
             string label = pure ? $"{spectrum}, pure" : spectrum;
-            Markdown.Row(name, label, $"{ratios.Min():F2} to {ratios.Max():F2}  " + string.Join(' ', ratios.Select(r => $"{r:F2}")), $"{chiSquared:F2}");
+            Markdown.Row(name, label, $"{ratios.Min():F2} to {ratios.Max():F2}", $"{chiSquared:F2}");
             _checks.AddRange(
                 ($"{name}, {label}: the worst bin's error is off by", ratios.Max(ratio => Math.Abs(ratio - 1)), 0.15),
                 ("and χ² by", Math.Abs(chiSquared - 1), 0.15));
@@ -75,7 +75,7 @@ internal sealed class BandpowerReport(int seed, int skies)
             var estimator = new PolarizedMasterEstimator(
                 Cap(0.1).Apodize(Angle.FromDegrees(5)), new() { Lmax = Lmax, Beam = s_beam, PureB = pure });
             double[] ratios = [.. Scatter(withE: true).Zip(Scatter(withE: false), (with, without) => with / without)];
-            Markdown.Row(pure ? "pure" : "plain", $"{ratios[0]:F2}", $"{ratios.Max():F2} " + string.Join(' ', ratios.Select(r => $"{r:F2}")));
+            Markdown.Row(pure ? "pure" : "plain", $"{ratios[0]:F2}", $"{ratios.Max():F2}");
             _checks.AddRange(pure ? [("pure B's scatter over that with no E", ratios.Max(), 1.5)] : []);
 
             IEnumerable<double> Scatter(bool withE)
@@ -100,8 +100,8 @@ internal sealed class BandpowerReport(int seed, int skies)
 
         void Row(string name, string file)
         {
-            PowerSpectrum planck = PowerSpectrum.ReadCamb(ReferenceSkies.PathOf($"planck-files/COM_PowerSpect_CMB-{file}.txt"));
-            TheoryFit fit = ours.CompareWith("TT", new Dictionary<string, PowerSpectrum> { ["TT"] = planck });
+            TheoryFit fit =
+                ours.CompareWith("TT", Bandpowers.ReadTheory(ReferenceSkies.PathOf($"planck-files/COM_PowerSpect_CMB-{file}.txt")));
             double ratio = ours["TT"].Dl.Zip(fit.Expected.Dl, (own, theirs) => own / theirs).Average();
             Markdown.Row(name, $"{fit.ChiSquared:F1}", $"{fit.DegreesOfFreedom}", $"{ratio:F3}");
             _checks.Add(($"χ² for each bin against {name}", fit.ChiSquared / fit.DegreesOfFreedom, 2));

@@ -12,7 +12,8 @@ internal sealed class TensorReport(int seed, int skies)
     public bool Print()
     {
         Markdown.Table(
-            $"in units of 0.001, over {skies} skies", "true r", "fit", "mean", "scatter", "stated σ", "share in the 68 % interval");
+            $"in units of 0.001, over {skies} skies", "true r", "fit", "mean", "scatter", "stated σ", "share in the 68 % interval",
+            "warnings");
         foreach (double r in (double[])[0, 0.01])
         {
             Rows("PySM's model 1", _ => PysmSkies.Galaxy, r, hasTargets: true);
@@ -57,7 +58,7 @@ internal sealed class TensorReport(int seed, int skies)
             double covered = all.Count(one => one[i].Interval.Low <= r && r <= one[i].Interval.High) / (double)skies;
             Markdown.Row(
                 name, $"{1000 * r}", label, $"{1000 * mean:F2}", $"{1000 * scatter:F2}", $"{1000 * sigma:F2}", $"{covered:F2}",
-                $"chi {all.Average(one => one[i].ChiSquared / one[i].DegreesOfFreedom):F2} F {all.Average(one => one[i].ResidualAmplitude):F2} A {all.Average(one => one[i].LensingAmplitude):F2}");
+                $"{all.Count(one => one[i].Warnings.Count > 0)}");
             _checks.AddRange(hasTargets && i == 0
                 ? [($"σ for r = {r}", sigma, 0.002), ("its bias", Math.Abs(mean - r), 0.001),
                     ("its coverage is off by", Math.Abs(covered - 0.68), 2 * Math.Sqrt(0.68 * 0.32 / skies))]

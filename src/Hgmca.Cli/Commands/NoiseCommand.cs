@@ -18,6 +18,21 @@ internal sealed class NoiseCommand : WritingCommand
         0,
         Channel.MaxNoise);
 
+    private readonly Option<double[]> _knee = CommonOptions.Numbers(
+        "--knee", "The multipole of 1/f noise's knee: one for all, or one each.", "L,...", 0, InstrumentChannel.MaxKnee);
+
+    private readonly Option<double?> _kneeSlope = CommonOptions.Number(
+        "--knee-slope", "The slope of its spectrum. Default: 1.", InstrumentChannel.MinSlope, InstrumentChannel.MaxSlope);
+
+    private readonly Option<double[]> _smoothing = CommonOptions.Numbers(
+        "--smoothed-by", "The FWHM by which the maps, and so their noise, were smoothed: one for all, or one each.", "ARCMIN,...", 0,
+        ChannelOptions.MostArcminutes);
+
+    private readonly Option<string[]> _first =
+        CommonOptions.MapList("--first", "A split of each fitted channel. The noise's spectrum and pattern are measured from two.");
+
+    private readonly Option<string[]> _second = CommonOptions.MapList("--second", "The other split, with independent noise.");
+
     private readonly Option<int?> _count =
         CommonOptions.Number("--realizations", $"How many skies to draw. Default: {DefaultRealizations}.", 1, 1_000_000);
 
@@ -28,7 +43,7 @@ internal sealed class NoiseCommand : WritingCommand
     {
         Add(_model.Path);
         Add(_rmsMaps);
-        Define(_out, _model.Field, _rms, _levels, _count, _seed);
+        Define(_out, _model.Field, _rms, _levels, _knee, _kneeSlope, _smoothing, _first, _second, _count, _seed);
     }
 
     protected override void Run(ParseResult parsed, bool overwrite)
@@ -39,7 +54,8 @@ internal sealed class NoiseCommand : WritingCommand
         SeparationModel model = _model.Read(parsed, Context.Cancellation);
 
         (int count, int seed) = (parsed.GetValue(_count) ?? DefaultRealizations, parsed.GetValue(_seed) ?? 0);
-        IEnumerable<MultiFrequencySky> skies = ReadNoise(parsed, model, paths).Draw(count, seed);
+        ChannelNoise channels = Context.Warned(ReadNoise(parsed, model, paths), read => read.Warnings);
+        IEnumerable<MultiFrequencySky> skies = channels.Draw(count, seed);
         PropagatedNoise noise = ProgressDisplay.Run(Context, IsQuiet(parsed), report => PropagatedNoise.Of(
             model,
             skies.Select((sky, index) =>
@@ -59,22 +75,32 @@ internal sealed class NoiseCommand : WritingCommand
                 .WriteFits(map, new() { Overwrite = overwrite, ColumnName = "RMS", Cards = [new("NOTE1", origin, "")] });
         }
 
-        Context.WarnOfName(output, SpectrumFile.IsFits(output) ? OutputNames.Fits : OutputNames.Text);
+        Context.WarnOfTableName(output);
         Context.WarnOfName(parsed.GetValue(_rms), OutputNames.Fits);
         Say(parsed, $"Wrote {output}: the noise has {noise.Rms.RootMeanSquare():G4} {noise.Rms.Unit} rms.");
     }
 
     private ChannelNoise ReadNoise(ParseResult parsed, SeparationModel model, string[] paths)
     {
-        if (paths.Length == 0)
+        parsed.RequireFor(_knee, _kneeSlope);
+        parsed.RequireFor(_first, _second);
+        parsed.RequireFor(_second, _first);
+        if (parsed.Has(_first))
         {
-            double[]? levels = parsed.Has(_levels) ? parsed.GetValue(_levels) : null;
-            return ChannelNoise.WhiteFor(
-                model, levels is null ? null : CommonOptions.ForEachChannel(_levels, levels, model.ChannelCount));
+            return paths.Length > 0 || ((Option[])[_levels, _knee, _smoothing]).Any(parsed.Has)
+                ? throw new InvalidInputException("The splits give all of the noise. Give no level, knee, smoothing or rms maps too.")
+                : ChannelNoise.Of(_model.ReadSplits(parsed, Listed(_first), Listed(_second), Context.Cancellation), Context.Cancellation);
         }
 
-        return parsed.Has(_levels)
-            ? throw new InvalidInputException($"{_levels.Name} and maps both give the noise. Give one of them.")
-            : Context.Warned(ChannelNoise.ReadRmsMaps(model, paths, Context.Cancellation), noise => noise.Warnings);
+        ChannelNoise noise = paths.Length == 0 ? ChannelNoise.WhiteFor(model, Each(_levels))
+            : parsed.Has(_levels) ? throw new InvalidInputException($"{_levels.Name} and maps both give the noise. Give one of them.")
+            : ChannelNoise.ReadRmsMaps(model, paths, Context.Cancellation);
+        noise = Each(_knee) is { } knees ? noise.WithKnee(knees, parsed.GetValue(_kneeSlope) ?? 1) : noise;
+        return Each(_smoothing) is { } widths ? noise.Smoothed(widths.Select(width => Beam.Gaussian(Angle.FromArcminutes(width)))) : noise;
+
+        double[]? Each(Option<double[]> option) =>
+            parsed.Has(option) ? CommonOptions.ForEachChannel(option, parsed.GetRequiredValue(option), model.ChannelCount) : null;
+
+        string[] Listed(Option<string[]> option) => CommonOptions.MapsOf(parsed, option, Context);
     }
 }

@@ -18,21 +18,39 @@ internal sealed class SpectrumCommand : WritingCommand
     private readonly Option<string> _remove =
         CommonOptions.Remove("Subtract the monopole, or it and the dipole. A spectrum in bins never has either.");
 
-    private readonly MaskedSpectrumOptions _masked = new();
+    private readonly MaskedSpectrumOptions _masked =
+        new("--", "Weights or hit counts, with 0 where the sky is left out. Its coupling is undone (MASTER).", taperDegrees: 0);
+
+    private readonly Option<bool> _pixelWindow = CommonOptions.Flag("--pixel-window", "Divide out the pixel window.");
+    private readonly Option<bool> _errors = CommonOptions.Flag("--errors", "Add the standard error of each bin, as last columns.");
+    private readonly Option<bool> _allNine = CommonOptions.Flag("--all-nine", "Add ET, BT and BE to the spectra of two maps.");
+    private readonly Option<string> _noise = CommonOptions.Input(
+        "--noise", "Subtract a noise spectrum from 'hgmca noise'. With --pol, one for each of any T, E and B.", "FILE,...");
+
+    private readonly BandpowerOutputs _extras = new();
     private readonly ChannelOptions _channel = new(withResolution: false);
 
     public SpectrumCommand(CommandContext context)
-        : base("spectrum", "Write the angular power spectrum of a map. A mask, a beam or a bin width gives it in bins.", context)
+        : base("spectrum", "Write the angular power spectrum of a map. A mask, a beam or errors give it in bins.", context)
     {
         Add(_map);
-        Define([_out, _lmax, _cross, _polarized, _remove, .. _masked.All, .. _channel.All]);
+        Define([_out, _lmax, _cross, _polarized, _remove, .. OfBins, .. _channel.All]);
     }
+
+    private Option[] OfBins => [.. _masked.All, _pixelWindow, _errors, _allNine, _noise, .. _extras.All];
 
     protected override void Run(ParseResult parsed, bool overwrite)
     {
         string[] paths = [parsed.GetRequiredValue(_map), .. parsed.GetValue(_cross) is { } other ? [other] : (string[])[]];
         string output = parsed.GetRequiredValue(_out);
-        Destinations.Check(parsed, [_out], overwrite);
+        Destinations.Check(parsed, [_out, .. _extras.Files], overwrite);
+        parsed.RequireFor(_polarized, _masked.PureB, _allNine);
+        parsed.RequireFor(_cross, _allNine);
+        if (parsed.Has(_cross) && parsed.Has(_noise))
+        {
+            throw new InvalidInputException($"A cross spectrum has no bias from noise. Give {_cross.Name} or {_noise.Name}.");
+        }
+
         SpectrumInput[] inputs =
         [
             .. paths.Zip(
@@ -54,17 +72,16 @@ internal sealed class SpectrumCommand : WritingCommand
             $"Angular power spectrum of {string.Join(" x ", paths)} (nside {nside}), by hgmca {SoftwareVersion.Number}",
             PowerSpectrum.UnitNote(inputs[0].Unit),
         ];
-        var file = new SpectrumFile(output, overwrite, comments);
-        if (_masked.All.Any(parsed.Has))
+        if (OfBins.Any(parsed.Has))
         {
-            WriteInBins(parsed, inputs, nside, comments, file);
+            WriteInBins(parsed, inputs, nside, comments, overwrite);
         }
         else
         {
-            WriteWholeSky(parsed, inputs, nside, comments, file);
+            WriteWholeSky(parsed, inputs, nside, comments, new(output, overwrite, comments));
         }
 
-        Context.WarnOfName(output, SpectrumFile.IsFits(output) ? OutputNames.Fits : OutputNames.Text);
+        Context.WarnOfTableName(output);
     }
 
     /// <summary>The band limit that was asked for, or else the usual one of maps, but never beyond the coefficients.</summary>
@@ -81,29 +98,46 @@ internal sealed class SpectrumCommand : WritingCommand
         return lmax;
     }
 
-    private void WriteInBins(ParseResult parsed, SpectrumInput[] inputs, int nside, List<string> comments, SpectrumFile file)
+    private void WriteInBins(ParseResult parsed, SpectrumInput[] inputs, int nside, List<string> comments, bool overwrite)
     {
-        CancellationToken cancellation = Context.Cancellation;
-        MasterOptions options = _masked.Read(parsed, BandLimit(parsed, inputs, nside, 2 * nside), inputs[0].Frequency);
-        Context.Warn(options.Beam.Warnings);
+        (CancellationToken cancellation, int lmax) = (Context.Cancellation, BandLimit(parsed, inputs, nside, 2 * nside));
+        MasterOptions options = _masked.Amend(parsed, new()
+        {
+            Lmax = lmax < 2 ? throw new InvalidInputException("Bins begin at ell = 2. Raise --lmax.") : lmax,
+            Beam = _masked.ReadBeam(parsed, inputs[0].Frequency, Context) ?? Beam.None,
+            PixelWindow = parsed.GetValue(_pixelWindow),
+        });
+        IReadOnlyDictionary<string, PowerSpectrum>? theory = _extras.ReadTheory(parsed, Context);
         HealpixMap[][] maps = Array.ConvertAll(inputs, input => input.ReadMaps(nside));
-        HealpixMap weights = _masked.Weights(parsed, [.. maps.SelectMany(own => own)], Context);
+        (HealpixMap? mask, Dictionary<SkyField, PowerSpectrum>? noise) = (_masked.ReadMask(parsed, Context), ReadNoise(parsed, maps[0]));
+        HealpixMap weights = _masked.Weights(parsed, mask, [.. maps.SelectMany(own => own)], Context);
         comments.AddRange(
-            _masked.Describe(parsed, options), $"With the monopole and the dipole removed; {MaskOptions.SkyFraction(weights)}");
-        if (parsed.GetValue(_polarized))
-        {
-            StokesMap[] skies = Array.ConvertAll(maps, StokesMap.Of);
-            file.Write(new PolarizedMasterEstimator(weights, options, cancellation).Cross(skies[0], skies[^1], cancellation));
-        }
-        else
-        {
-            file.Write(new MasterEstimator(weights, options, cancellation).Cross(maps[0][0], maps[^1][0], cancellation));
-        }
-
-        if (!IsQuiet(parsed) && (_masked.HasMask(parsed) || weights.Values.Contains(0)))
+            _masked.Describe(parsed, mask, options), $"With the monopole and the dipole removed; {MaskOptions.SkyFraction(weights)}");
+        comments.AddRange(noise is null ? [] : [$"Less the noise of {parsed.GetValue(_noise)}"]);
+        Bandpowers spectra = parsed.GetValue(_polarized)
+            ? new PolarizedMasterEstimator(weights, options, cancellation)
+                .Measure(StokesMap.Of(maps[0]), StokesMap.Of(maps[^1]), parsed.GetValue(_allNine), cancellation)
+            : new MasterEstimator(weights, options, cancellation).Measure(maps[0][0], maps[^1][0], cancellation);
+        spectra = noise is null ? spectra : spectra.LessNoise(noise);
+        string[] fits = theory is null ? [] : [.. spectra.CompareAllWith(theory).Select(fit => $"{fit}")];
+        spectra.Write(parsed.GetRequiredValue(_out), overwrite, [.. comments, .. fits], parsed.GetValue(_errors));
+        _extras.Write(parsed, spectra, overwrite, comments, Context);
+        if (!IsQuiet(parsed) && (mask is not null || weights.Values.Contains(0)))
         {
             Context.Output.WriteLine(MaskOptions.Describe(weights));
         }
+
+        Array.ForEach(fits, fit => Say(parsed, $"{fit}."));
+    }
+
+    private Dictionary<SkyField, PowerSpectrum>? ReadNoise(ParseResult parsed, HealpixMap[] columns)
+    {
+        SkyField[] fields = columns.Length == 2 ? [SkyField.E, SkyField.B] : Enum.GetValues<SkyField>()[..columns.Length];
+        return parsed.GetValue(_noise) is not { } list ? null
+            : CommonOptions.SplitFiles(list) is var paths && paths.Length == fields.Length
+                ? fields.Zip(paths.Select(path => Context.Warned(PowerSpectrum.Read(path), read => read.Warnings))).ToDictionary()
+                : throw new InvalidInputException(
+                    $"{_noise.Name} has {paths.Length} files. Give one for each of {string.Join(", ", fields)}, parted by commas.");
     }
 
     private void WriteWholeSky(ParseResult parsed, SpectrumInput[] inputs, int nside, List<string> comments, SpectrumFile file)

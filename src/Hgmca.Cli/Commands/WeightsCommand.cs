@@ -38,7 +38,7 @@ internal sealed class WeightsCommand : Command
         {
             case (null, null, null):
                 break;
-            case (string path, null, null) when !SpectrumFile.IsFits(path):
+            case (string path, null, null) when !OutputNames.IsFitsTable(path):
                 string title = $"Mean weights of {modelPath} ({model.Method}), by hgmca {SoftwareVersion.Number}";
                 weights.WriteText(path, overwrite, [title, .. model.Inputs.Select((input, i) => $"w{i + 1}: {input.Name}")]);
                 _context.WarnOfName(path, OutputNames.Text);

@@ -8,15 +8,26 @@ namespace Hgmca.Cli;
 /// <param name="Provenance">The cards that record how the map was made.</param>
 /// <param name="Channels">The table of the channels.</param>
 /// <param name="WriteModel">Writes the model, perhaps over a file. An interrupt does not stop this.</param>
-/// <param name="Describe">Draws the report, with any maps of the foregrounds.</param>
+/// <param name="Describe">Draws the report.</param>
 /// <param name="PseudoInverseError">Measures what the blind selection needs; of E and B together if there are such.</param>
-/// <param name="Sources">The compact sources of the temperature.</param>
 /// <param name="Foregrounds">Separates the foregrounds, for a frequency. It gives null if the channels have none.</param>
 /// <param name="Products">Makes what only this method gives, for a frequency.</param>
 /// <param name="Tables">What the method measured besides the map.</param>
 internal sealed record Separation(
     HealpixMap[] Maps, string Summary, IReadOnlyList<string> Choices, IReadOnlyList<string> Warnings,
     IReadOnlyList<FitsCard> Provenance, ResultTable Channels, Action<string, bool> WriteModel,
-    Func<ForegroundMaps?, HtmlReport> Describe, Func<double?> PseudoInverseError, CompactSources Sources,
+    Func<ReportOptions, HtmlReport> Describe, Func<double?> PseudoInverseError,
     Func<Frequency?, ForegroundMaps?> Foregrounds, Func<Frequency?, MethodProducts> Products,
-    IReadOnlyList<ResultTable> Tables);
+    IReadOnlyList<ResultTable> Tables)
+{
+    /// <summary>The model of the temperature, or else of E.</summary>
+    public required SeparationModel Model { get; init; }
+
+    /// <summary>What the report shows in any case.</summary>
+    public required ReportOptions Notes { get; init; }
+
+    public required Lazy<MapErrors> Errors { get; init; }
+
+    /// <summary>Measures the debiased spectra, under some weights.</summary>
+    public required Func<HealpixMap, MasterOptions, Bandpowers> Spectra { get; init; }
+}

@@ -26,8 +26,7 @@ internal sealed class SeparationJob(FitRequest request, bool polarized, Cancella
     private static string? Unnamed(MultiFrequencySky sky) =>
         sky.Names.Where((_, i) => sky.Options.Channels[i].Frequency is null).FirstOrDefault();
 
-    private ReportOptions NotesWith(string[] warnings, ForegroundMaps? foregrounds) =>
-        new() { Mask = Options.Mask, Warnings = warnings, Cards = [.. request.Cards()], Foregrounds = foregrounds };
+    private ReportOptions NotesWith(string[] warnings) => new() { Mask = Options.Mask, Warnings = warnings, Cards = [.. request.Cards()] };
 
     private void Check(MultiFrequencySky sky)
     {
@@ -50,11 +49,16 @@ internal sealed class SeparationJob(FitRequest request, bool polarized, Cancella
             [map], request.Summarize(model), model.Choices, warnings, [.. model.Provenance, .. request.Cards()],
             ChannelTable.Of(sky, model),
             (path, overwrite) => model.WriteFits(path, Writing(overwrite)),
-            foregrounds => HtmlReport.Of(model, sky, map, NotesWith(warnings, foregrounds), cancellation),
+            notes => HtmlReport.Of(model, sky, map, notes, cancellation),
             () => Unexplained(model, sky),
-            model.CompactSources,
             frequency => Unnamed(sky) is null ? ForegroundMaps.Of(model, sky, frequency, cancellation) : null,
-            frequency => MethodProducts.Of(model, sky, frequency, cancellation), model.Tables);
+            frequency => MethodProducts.Of(model, sky, frequency, cancellation), model.Tables)
+        {
+            Model = model,
+            Notes = NotesWith(warnings),
+            Errors = new(() => MapErrors.Of(model, sky, cancellation)),
+            Spectra = (weights, bins) => CleanedSpectra.Of(model, sky, new(weights, bins, cancellation), cancellation),
+        };
     }
 
     public Separation Separate(PolarizedSky sky, Action<FitProgress> report)
@@ -70,12 +74,17 @@ internal sealed class SeparationJob(FitRequest request, bool polarized, Cancella
             map.Columns, summary, model.Choices, warnings, [.. model.Provenance, .. request.Cards()],
             ChannelTable.Of(sky, model),
             (path, overwrite) => model.WriteFits(path, Writing(overwrite)),
-            foregrounds => HtmlReport.Of(model, sky, map, NotesWith(warnings, foregrounds), cancellation),
+            notes => HtmlReport.Of(model, sky, map, notes, cancellation),
             () => Unexplained(model.E, sky.E) + Unexplained(model.B, sky.B),
-            ((SeparationModel)(model.T ?? model.E)).CompactSources,
             frequency => Unnamed(sky.E) is null ? ForegroundMaps.OfPolarized(model, sky, frequency, cancellation) : null,
             frequency => MethodProducts.OfPolarized(model, sky, frequency, cancellation),
-            [.. model.Fields.SelectMany(one => ((SeparationModel)one.Model).Tables)]);
+            [.. model.Fields.SelectMany(one => ((SeparationModel)one.Model).Tables)])
+        {
+            Model = (SeparationModel)(model.T ?? model.E),
+            Notes = NotesWith(warnings),
+            Errors = new(() => MapErrors.OfPolarized(model, sky, cancellation)),
+            Spectra = (weights, bins) => CleanedSpectra.OfPolarized(model, sky, new(weights, bins, cancellation), cancellation),
+        };
     }
 
     private double? Unexplained(ISeparationModel model, MultiFrequencySky sky) =>

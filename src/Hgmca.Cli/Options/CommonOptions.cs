@@ -38,6 +38,10 @@ internal static class CommonOptions
             Arity = ArgumentArity.OneOrMore
         };
 
+    /// <summary>The files of a <see cref="MapList"/>, in which a pattern or a folder stands for its maps.</summary>
+    public static string[] MapsOf(ParseResult parsed, Option<string[]> option, CommandContext context) =>
+        FilePatterns.Maps((parsed.GetValue(option) ?? []).SelectMany(TypedText.ToList), context);
+
     public static Option<string> Choice(string name, string description, params string[] values)
     {
         var option = new Option<string>(name)

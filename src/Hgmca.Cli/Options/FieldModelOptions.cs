@@ -10,6 +10,20 @@ internal sealed class FieldModelOptions
     public static Option<string> FieldOption() =>
         CommonOptions.Choice("--field", "Which field of a polarised model.", "T", "E", "B");
 
+    /// <summary>The field's sky, as the mean of two splits of the fitted channels.</summary>
+    public MultiFrequencySky ReadSplits(ParseResult parsed, string[] first, string[] second, CancellationToken cancellation)
+    {
+        if (parsed.GetValue(Field)?.ToUpperInvariant() is not (("E" or "B") and var field))
+        {
+            SeparationModel model = Read(parsed, cancellation);
+            return MultiFrequencySky.FromSplits(model.ReadSky(first, cancellation), model.ReadSky(second, cancellation));
+        }
+
+        PolarizedModel polarized = PolarizedModel.ReadFits(parsed.GetRequiredValue(Path), cancellation);
+        var sky = PolarizedSky.FromSplits(polarized.ReadSky(first, cancellation), polarized.ReadSky(second, cancellation));
+        return field == "E" ? sky.E : sky.B;
+    }
+
     /// <inheritdoc cref="Read(string, string?, CancellationToken)"/>
     public SeparationModel Read(ParseResult parsed, CancellationToken cancellation) =>
         Read(parsed.GetRequiredValue(Path), parsed.GetValue(Field), cancellation);

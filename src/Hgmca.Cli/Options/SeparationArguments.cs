@@ -20,6 +20,10 @@ internal sealed class SeparationArguments
 
     public SourceOutputs Sources { get; } = new();
 
+    public ErrorOutputs Errors { get; } = new();
+
+    public CleanedSpectrumOutputs Spectrum { get; } = new();
+
     public ResultOptions Result { get; } = new();
 
     public Option<int?> Threads { get; } = CommonOptions.Threads();
@@ -36,7 +40,8 @@ internal sealed class SeparationArguments
 
     public Option[] OfRunFile =>
     [
-        Out, Model, Report, .. Components.All, .. Sources.All, _sky.Polarized, .. _sky.Common.All, .. _method.All, .. Result.All,
+        Out, Model, Report, .. Components.All, .. Sources.All, .. Errors.All, .. Spectrum.All, _sky.Polarized,
+        .. _sky.Common.All, .. _method.All, .. Result.All,
         Threads, Overwrite, Quiet,
     ];
 
@@ -49,6 +54,10 @@ internal sealed class SeparationArguments
     /// <summary>Adds what a run file says to a command line.</summary>
     /// <exception cref="InvalidInputException">The file cannot be read, or an option refuses its value.</exception>
     public ResolvedLine Resolve(ParseResult typed) => _sky.Resolve(typed, OfRunFile, ignored: []);
+
+    /// <inheritdoc cref="CleanedSpectrumOutputs.Read"/>
+    public CleanedSpectrumOutputs.Request? PlanSpectrum(ParseResult parsed, CommandContext context) =>
+        Spectrum.Read(parsed, context, _sky.Polarized, _sky.Common.FrameIn(parsed));
 
     /// <summary>Reads the small inputs. A simulation takes the place of files.</summary>
     /// <exception cref="InvalidInputException">The options do not suit one another.</exception>

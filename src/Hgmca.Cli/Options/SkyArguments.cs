@@ -20,7 +20,7 @@ internal sealed class SkyArguments
     private readonly Option<string[]> _second = CommonOptions.MapList("--second", "The other split, with independent noise.");
 
     private readonly Option<string[]> _rms = CommonOptions.MapList(
-        "--noise-rms", "A map of each channel's noise rms in its pixels, for parametric and gnilc.");
+        "--noise-rms", "A map of each channel's noise rms in its pixels, for errors, parametric and gnilc.");
 
     private readonly RunFileOption _config = new();
     private readonly ChannelOptions _channels = new(withResolution: true);
@@ -77,8 +77,7 @@ internal sealed class SkyArguments
             : new(maps, Common.Read(line.Parsed, channels), context) { First = first, Second = second, NoiseRms = rms };
 
         string[] Listed(Option<string[]> option) => PathsOf(
-            FilePatterns.Maps((line.Parsed.GetValue(option) ?? []).SelectMany(TypedText.ToList), context),
-            SettingArguments.KeyOf(option), isNeeded: false);
+            CommonOptions.MapsOf(line.Parsed, option, context), SettingArguments.KeyOf(option), isNeeded: false);
 
         // Maps on the command line take the places of a run file's, so one file can serve many skies.
         string[] PathsOf(string[] typed, string key, bool isNeeded) =>

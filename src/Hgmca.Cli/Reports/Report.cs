@@ -38,7 +38,7 @@ internal class Report(IReadOnlyList<string> names, IReadOnlyList<double?> figure
     }
 
     // JSON has no NaN or infinity, so they become null.
-    private static JsonObject ToJson(IEnumerable<string> columns, object?[] row) =>
+    public static JsonObject ToJson(IEnumerable<string> columns, object?[] row) =>
         new(columns.Zip(row, (column, cell) => KeyValuePair.Create<string, JsonNode?>(column, cell switch
         {
             double number => double.IsFinite(number) ? number : null,

@@ -3,21 +3,13 @@ namespace Hgmca.Cli;
 /// <summary>Writes a spectrum as text or as FITS, according to the file's name.</summary>
 internal sealed class SpectrumFile(string path, bool overwrite, IReadOnlyList<string> comments)
 {
-    public static bool IsFits(string path) =>
-        path.EndsWith(".fits", StringComparison.OrdinalIgnoreCase) || path.EndsWith(
-            ".fits.gz", StringComparison.OrdinalIgnoreCase);
-
     public void Write(PowerSpectrum spectrum) => Write(spectrum.WriteFits, spectrum.WriteText);
-
-    public void Write(BinnedSpectrum spectrum) => Write(spectrum.WriteFits, spectrum.WriteText);
 
     public void Write(PolarizedSpectra spectra) => Write(spectra.WriteFits, spectra.WriteText);
 
-    public void Write(BinnedPolarizedSpectra spectra) => Write(spectra.WriteFits, spectra.WriteText);
-
     private void Write(Action<string, FitsWriteOptions> asFits, Action<string, bool, IEnumerable<string>> asText)
     {
-        if (IsFits(path))
+        if (OutputNames.IsFitsTable(path))
         {
             FitsCard[] notes = [.. comments.Select((text, i) => new FitsCard($"NOTE{i + 1}", text, ""))];
             asFits(path, new() { Overwrite = overwrite, Cards = notes });

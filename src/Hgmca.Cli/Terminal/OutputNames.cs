@@ -5,6 +5,13 @@ internal static class OutputNames
 {
     public const string Fits = "FITS", Text = "text", Html = "HTML";
 
+    /// <summary>Checks the name of a table of numbers, which is FITS or text according to it.</summary>
+    public static void WarnOfTableName(this CommandContext context, string path) =>
+        context.WarnOfName(path, IsFitsTable(path) ? Fits : Text);
+
+    public static bool IsFitsTable(string path) =>
+        path.EndsWith(".fits", StringComparison.OrdinalIgnoreCase) || path.EndsWith(".fits.gz", StringComparison.OrdinalIgnoreCase);
+
     /// <summary>Warns unless the name suits the format that is written. A null path is no output.</summary>
     public static void WarnOfName(this CommandContext context, string? path, string format)
     {

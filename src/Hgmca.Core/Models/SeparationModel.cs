@@ -23,6 +23,9 @@ public abstract partial class SeparationModel : ISeparationModel
     /// <summary>The fitted sky's coordinate system.</summary>
     public CoordinateFrame Frame => Record.Frame;
 
+    /// <summary>The beam of the maps that it gives; null if it was fitted without the channels' beams.</summary>
+    public Beam? OutputBeam => Record.Sky.Resolution.KnownOutput;
+
     /// <summary>How the fitted sky was described, with an entry for every channel.</summary>
     public SkyOptions SkyOptions => Record.Sky.Options;
 

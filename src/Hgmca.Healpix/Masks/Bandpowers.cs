@@ -24,11 +24,25 @@ public sealed class Bandpowers
     /// <summary>The bins of each.</summary>
     public IReadOnlyList<MultipoleBin> Bins => _engine.Bins.Bins;
 
+    /// <summary>What is doubtful about noise that was taken off, in words for a user. Usually there is nothing.</summary>
+    public IReadOnlyList<string> Warnings { get; private init; } = [];
+
     private Matrix<double> CovarianceMatrix => _covariance.Value;
 
     /// <summary>One of the spectra.</summary>
     /// <exception cref="ArgumentException">It is not among the <see cref="Names"/>.</exception>
     public BinnedSpectrum this[string name] => _spectra.GetAt(PlaceOf(name)).Value;
+
+    /// <summary>
+    /// Reads those of TT, EE, BB and TE that a file has, as C_ℓ in µK² by name; see <see cref="PowerSpectrum.ReadCamb"/>. It may
+    /// also be a measured spectrum, in which noise makes a few multipoles negative.
+    /// </summary>
+    /// <inheritdoc cref="PowerSpectrum.ReadCamb" path="/exception"/>
+    public static IReadOnlyDictionary<string, PowerSpectrum> ReadTheory(string path)
+    {
+        var file = new TheoryFile(path, mayBeMeasured: true);
+        return ((string[])["TT", "EE", "BB", "TE"]).Where(file.Has).ToDictionary(name => name, file.Spectrum);
+    }
 
     /// <summary>The standard error of D_ℓ in each bin of a spectrum.</summary>
     public double[] Errors(string name) =>
@@ -51,7 +65,7 @@ public sealed class Bandpowers
             one => $"{one.Key}{one.Key}",
             one => new PowerSpectrum([.. (one.Key == SkyField.T ? _engine.Smoothings.T : _engine.Smoothings.P)
                 .Select((gain, l) => l < 2 || l > one.Value.Lmax ? 0 : one.Value[l] / (gain * gain))]));
-        return Less(name => _engine.Expected(name, unsmoothed.GetValueOrDefault).Dl);
+        return Less(name => _engine.Expected(name, unsmoothed.GetValueOrDefault).Dl, warnings: []);
     }
 
     /// <summary>The mean of one of the spectra for skies that follow a theory.</summary>
@@ -76,6 +90,14 @@ public sealed class Bandpowers
         double chiSquared = pulls * correlation.Solve(pulls);
         return new(name, expected, chiSquared, count, chiSquared >= 0 ? SpecialFunctions.GammaUpperRegularized(count / 2.0, chiSquared / 2) : double.NaN);
     }
+
+    /// <summary>How well a theory fits each of the spectra that it has.</summary>
+    /// <inheritdoc cref="CompareWith"/>
+    public IReadOnlyList<TheoryFit> CompareAllWith(IReadOnlyDictionary<string, PowerSpectrum> theory, int lmin = 2) =>
+        Names.Where(Guard.NotNull(theory).ContainsKey).ToArray() is var names && (names.Length > 0 || theory.Count == 0)
+            ? [.. names.Select(name => CompareWith(name, theory, lmin))]
+            : throw new InvalidInputException(
+                $"{theory.Values.First().Origin ?? "theory"}: it has none of {string.Join(", ", Names)}. {TheoryFile.NameTheColumns}");
 
     /// <summary>
     /// Writes the columns of a <see cref="BinnedSpectrum"/> or of <see cref="BinnedPolarizedSpectra"/>, and then sigma_D_ell, or
@@ -134,10 +156,13 @@ public sealed class Bandpowers
     }
 
     /// <summary>These spectra less some D_ℓ of each.</summary>
-    internal Bandpowers Less(Func<string, IEnumerable<double>> biasOf) => new(
+    internal Bandpowers Less(Func<string, IEnumerable<double>> biasOf, IEnumerable<string> warnings) => new(
         _engine,
         _spectra.Select(one => KeyValuePair.Create(one.Key, new BinnedSpectrum(Bins, [.. one.Value.Dl.Zip(biasOf(one.Key), (own, bias) => own - bias)]))),
-        _pair, _covariance);
+        _pair, _covariance)
+    {
+        Warnings = [.. Warnings, .. warnings],
+    };
 
     /// <summary>The covariance of the bins of one spectrum.</summary>
     internal Matrix<double> CovarianceOf(string name) =>

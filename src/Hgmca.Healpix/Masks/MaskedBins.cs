@@ -63,6 +63,9 @@ internal sealed class MaskedBins
     /// <summary>The share of a sky's power that the mask keeps.</summary>
     public double MeanSquare => field > 0 ? field : field = Math.Pow(_mask.RootMeanSquare(), 2);
 
+    /// <summary>The share of a sky's modes that it keeps, roughly.</summary>
+    public double SkyFraction => field > 0 ? field : field = Math.Pow(_mask.Mean(), 2) / MeanSquare;
+
     /// <summary>The last multipole that is solved for.</summary>
     public int Lmax => _solved[^1].Lmax;
 

@@ -5,14 +5,18 @@ namespace Hgmca.Healpix;
 /// <summary>The spectra of two masked skies, which may be one. They stand in for the true ones in the covariance.</summary>
 internal sealed class MaskedPair
 {
+    private const double SteadyModes = 1000;
+
     private readonly MasterEngine _engine;
     private readonly Dictionary<((char, int), (char, int)), PowerSpectrum> _spectra = [];
     private readonly Dictionary<((char, int), (char, int)), MaskedPower> _powers = [];
     private readonly bool _isOne;
+    private readonly double _skyFraction;
 
     public MaskedPair(MasterEngine engine, Dictionary<char, HarmonicCoefficients> first, Dictionary<char, HarmonicCoefficients> second)
     {
         (_engine, _isOne) = (engine, first == second);
+        _skyFraction = engine.Bins.SkyFraction;
         ((char, int) Key, HarmonicCoefficients Field)[] fields =
             [.. first.Select(one => ((one.Key, 0), one.Value)), .. second.Where(_ => !_isOne).Select(one => ((one.Key, 1), one.Value))];
         foreach (((char, int) key, HarmonicCoefficients field) in fields)
@@ -78,16 +82,23 @@ internal sealed class MaskedPair
         });
     }
 
-    // ℓ(ℓ + 1)·P is averaged under a triangle, which widens with ℓ up to a bin on each side.
-    private double[] Smooth(PowerSpectrum spectrum) =>
+    // ℓ(ℓ + 1)·P is averaged under a triangle. Its misfit is averaged too and put back, so that peaks and troughs keep their heights.
+    private double[] Smooth(PowerSpectrum spectrum)
+    {
+        double[] raw = [.. Enumerable.Range(0, spectrum.Lmax + 1).Select(l => PowerSpectrum.Flattening(l) * spectrum[l])];
+        double[] first = Averaged(raw), misfit = Averaged([.. raw.Zip(first, (own, mean) => own - mean)]);
+        return [.. first.Select((mean, l) => (mean + Math.Clamp(misfit[l], -Math.Abs(mean) / 2, Math.Abs(mean))) / PowerSpectrum.Flattening(l))];
+    }
+
+    // The triangle holds enough modes for a steady error, if half of ℓ and a bin on each side allow that.
+    private double[] Averaged(double[] power) =>
     [
         .. _engine.Bins.Solved.SelectMany(bin => bin.Multipoles.Select(l =>
         {
-            int reach = l < 2 ? 0 : Math.Clamp(l / 2, 2, Math.Max(8, bin.Width));
-            (int L, double Share)[] near = [.. Enumerable.Range(l - reach, 2 * reach + 1).Where(other => other == l || (other >= 2 && other <= spectrum.Lmax))
+            int reach = l < 2 ? 0 : (int)Math.Clamp(Math.Min(l / 2.0, SteadyModes / (_skyFraction * (2 * l + 1))), 2, Math.Max(8, bin.Width));
+            (int L, double Share)[] near = [.. Enumerable.Range(l - reach, 2 * reach + 1).Where(other => other == l || (other >= 2 && other < power.Length))
                 .Select(other => (other, reach + 1.0 - Math.Abs(other - l)))];
-            return near.Sum(one => one.Share * PowerSpectrum.Flattening(one.L) * spectrum[one.L])
-                / (near.Sum(one => one.Share) * PowerSpectrum.Flattening(l));
+            return near.Sum(one => one.Share * power[one.L]) / near.Sum(one => one.Share);
         })),
     ];
 }

@@ -39,7 +39,7 @@ public sealed class HtmlReport
     {
         options ??= new();
         Html page = Opening($"{Guard.NotNull(model)}.", [.. model.Warnings, .. options.Warnings], model.Choices, cancellation);
-        ResultSection.Add(page, [("The result", Guard.NotNull(result))], model.Bands[^1].Lmax, options.Mask, cancellation);
+        ResultSection.Add(page, [("The result", Guard.NotNull(result))], model.Bands[^1].Lmax, options, cancellation);
         ForegroundSection.Add(page, options.Foregrounds, model);
         Sections.Channels(page.Heading("Channels"), Guard.NotNull(sky), model);
         Sections.Model(page.Heading("Model"), model, inFull: true);
@@ -59,7 +59,7 @@ public sealed class HtmlReport
         options ??= new();
         Html page = Opening($"{Guard.NotNull(model)}.", [.. model.Warnings, .. options.Warnings], model.Choices, cancellation);
         int lmax = (model.E as SeparationModel)?.Bands[^1].Lmax ?? SphericalHarmonics.DefaultLmax(Guard.NotNull(result).Nside);
-        ResultSection.Add(page, Sections.Named(Guard.NotNull(result)), lmax, options.Mask, cancellation);
+        ResultSection.Add(page, Sections.Named(Guard.NotNull(result)), lmax, options, cancellation);
         ForegroundSection.Add(page, options.Foregrounds, model.T);
         Sections.Channels(page.Heading("Channels"), Guard.NotNull(sky), model);
         Sections.Fields(page, model, inFull: true);
@@ -83,7 +83,8 @@ public sealed class HtmlReport
         (var page, Trial first) = (new Html(cancellation), Guard.NotNull(comparison).Trials[0]);
         Sections.Warnings(page, [.. ByTrial(model => model.Warnings), .. options.Warnings]);
         ResultSection.Add(
-            page, [($"The CMB by {first.Name}", first.Map)], first.Scorer.Lmax, options.Mask ?? first.Scorer.Mask, cancellation);
+            page, [($"The CMB by {first.Name}", first.Map)], first.Scorer.Lmax,
+            options with { Mask = options.Mask ?? first.Scorer.Mask }, cancellation);
         Sections.Comparison(page.Heading("Errors"), comparison);
         Sections.Residuals(page, comparison);
         Sections.Choices(page, ByTrial(model => model.Choices));

@@ -12,6 +12,15 @@ public sealed record ReportOptions
     /// <summary>Maps of the foregrounds, to show after the result.</summary>
     public ForegroundMaps? Foregrounds { get; init; }
 
+    /// <summary>The errors of the result, to show after it.</summary>
+    public MapErrors? Errors { get; init; }
+
+    /// <summary>Its spectra with errors and without the beam, which take the place of the quick ones.</summary>
+    public Bandpowers? Spectra { get; init; }
+
+    /// <summary>The C_ℓ in µK² over which those are drawn, by name. By default <see cref="CleanedSpectra.StandardTheory"/>.</summary>
+    public IReadOnlyDictionary<string, PowerSpectrum>? Theory { get; init; }
+
     /// <summary>More warnings, to list after those of the fit.</summary>
     public IReadOnlyList<string> Warnings { get; init => field = [.. value]; } = [];
 

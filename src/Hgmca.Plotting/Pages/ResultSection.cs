@@ -5,7 +5,7 @@ internal static class ResultSection
 {
     /// <summary>Adds a temperature, or the columns of a Stokes map. The mask shows where the sky is trusted.</summary>
     public static void Add(
-        Html page, (string Name, HealpixMap Map)[] maps, int lmax, HealpixMap? mask, CancellationToken cancellation)
+        Html page, (string Name, HealpixMap Map)[] maps, int lmax, ReportOptions options, CancellationToken cancellation)
     {
         page.Heading("Result");
         Array.ForEach(maps, one => page.Figure(one.Map.PlotMollweide(new() { Title = one.Name })));
@@ -16,12 +16,21 @@ internal static class ResultSection
             first.PlotGnomonic(field, new() { Title = $"{name}, at the centre" }),
             first.PlotGnomonic(field, new() { Title = $"{name}, far from it", Center = SkyDirection.FromDegrees(90, 55) }),
         ]);
-        if (mask is not null)
+        if (options.Mask is { } mask)
         {
             page.Figure(first.PlotMollweide(new() { Title = $"{name}, masked", Mask = mask }));
         }
 
-        AddSpectra(page, new([.. maps.Select(one => one.Map)], lmax, mask, cancellation), first.Unit);
+        if (options.Spectra is { } spectra)
+        {
+            ErrorSection.AddSpectra(page, spectra, options.Theory, first.Unit);
+        }
+        else
+        {
+            AddSpectra(page, new([.. maps.Select(one => one.Map)], lmax, options.Mask, cancellation), first.Unit);
+        }
+
+        ErrorSection.AddMaps(page, options.Errors);
     }
 
     private static void AddSpectra(Html page, QuickSpectra spectra, string? unit)

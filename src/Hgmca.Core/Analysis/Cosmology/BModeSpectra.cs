@@ -1,10 +1,21 @@
 namespace Hgmca.Core;
 
-/// <summary>The BB of two cleaned splits, of their noise, and of what is left of the foregrounds.</summary>
+/// <summary>The BB of two cleaned splits, without what the channels can see of the foreground residual.</summary>
+/// <remarks>
+/// The template t is the <see cref="LeadingForegrounds"/> through the model. The result less t, called x, is free of them but noisy. It
+/// is crossed with y, which has t taken off only where t stands above its noise. The residual that y keeps is not in x, so it adds
+/// no bias, and the error is about half that of x with itself.
+/// </remarks>
 internal sealed class BModeSpectra
 {
-    private const double TaperDegrees = 3, LeastBeam = 0.1;
+    private const double TaperDegrees = 3;
     private const int MostLmax = 300, LeastWidth = 10;
+
+    private readonly int _nside;
+    private readonly Bandpowers _auto;
+    private readonly MasterEstimator? _scalar;
+    private readonly PolarizedMasterEstimator? _spin;
+    private readonly CancellationToken _cancellation;
 
     public BModeSpectra(
         PolarizedModel model, PolarizedSky first, PolarizedSky second, HealpixMap mask, TensorOptions options, CancellationToken cancellation)
@@ -12,62 +23,113 @@ internal sealed class BModeSpectra
         SeparationModel ofB = MapErrors.Suitable(model.B);
         (MultiFrequencySky one, MultiFrequencySky other) = (ofB.Conform(first.B), ofB.Conform(second.B));
         var both = MultiFrequencySky.FromSplits(one, other);
-        Beam beam = options.Beam ?? (ofB.Record.Sky.Resolution.KnownOutput is { } known ? known
-            : throw new InvalidInputException("The model was fitted without beams, and r depends on the maps' beam. Give it (Beam, or --fwhm); 0 means none."));
+        Beam beam = options.Beam ?? ofB.OutputBeam ?? throw new InvalidInputException(
+            "The model was fitted without beams, and r depends on the maps' beam. Give it (Beam, or --fwhm); 0 means none.");
         HealpixMap weights = SkyMask.Checked(mask, both.Frame).OnGrid(new(both.Nside)).WithOrigin(mask.Origin);
-        var bins = new MasterOptions
+        weights = both.Flag(weights).FillMissing(0).WithOrigin(mask.Origin);
+        MasterOptions bins = CleanedSpectra.OptionsFor(ofB, beam, options.Lmax);
+        int lmax = options.Lmax ?? Math.Min(bins.Lmax!.Value, Math.Min(MostLmax, ofB.Bands[0].Lmax));
+        bins = bins with
         {
-            BinEdges = Edges(options, beam, Math.Min(2 * both.Nside, ofB.Bands[^1].Lmax), weights.Mean()),
-            PixelWindow = options.PixelWindow ?? ofB.SkyOptions.PixelWindow,
+            Lmax = null,
+            BinEdges = Edges(options, lmax, MaskedBins.Checked(weights).Mean()),
+            PixelWindow = options.PixelWindow ?? bins.PixelWindow,
         };
 
         // Where the whole sky is seen, its B is known exactly, and a map of B is masked as a temperature is. Holes need pure modes.
-        Func<HarmonicCoefficients, HarmonicCoefficients, Bandpowers> cross;
-        if (both.Holes is null)
-        {
-            var scalar = new MasterEstimator(weights.Apodize(Angle.FromDegrees(TaperDegrees), cancellation), bins with { Beam = beam.ForPolarization() }, cancellation);
-            cross = (a, b) => scalar.Measure(a.Synthesize(both.Nside, cancellation), b.Synthesize(both.Nside, cancellation), cancellation);
-            (Name, Cross) = ("TT", cross(ofB.ApplyToHarmonics(one, cancellation), ofB.ApplyToHarmonics(other, cancellation)));
-        }
-        else
-        {
-            var spin = new PolarizedMasterEstimator(both.Flag(weights).WithOrigin(mask.Origin), bins with { Beam = beam, PureB = true }, cancellation);
-            cross = (a, b) => spin.Measure(Stokes(a), Stokes(b), allNine: false, cancellation);
-            var polarization = new PolarizedModel(model.E, model.B);
-            (Name, Cross) = ("BB", spin.Measure(polarization.Apply(first, cancellation), polarization.Apply(second, cancellation), allNine: false, cancellation));
-        }
+        (_nside, _cancellation) = (both.Nside, cancellation);
+        HealpixMap tapered = weights.Apodize(Angle.FromDegrees(TaperDegrees), cancellation).WithOrigin(mask.Origin);
+        _scalar = both.Holes is null ? new(tapered, bins with { Beam = beam.ForPolarization() }, cancellation) : null;
+        _spin = _scalar is null ? new(weights, bins with { PureB = true }, cancellation) : null;
 
-        HarmonicCoefficients noise = ofB.ApplyToHarmonics(new(both.Observed.Noise.HalfDifference!, SkyField.B), cancellation);
-        Noise = CreateVector.DenseOfEnumerable(cross(noise, noise)[Name].Dl);
-        if (options.MarginalizeForegrounds && new ForegroundResidual(ofB, both, cancellation) is var residual)
-        {
-            Residual = CreateVector.DenseOfEnumerable(cross(residual.In(one), residual.In(other))[Name].Dl).PointwiseMaximum(0);
-        }
+        LeadingForegrounds? foregrounds = !options.MarginalizeForegrounds ? null : new(
+            ofB.ChannelsOf(both, cancellation), ofB.ChannelsOf(new(both.Observed.Noise.HalfDifference!, SkyField.B), cancellation), tapered,
+            options.Lmin, cancellation);
+        (HealpixMap[] ofOne, HealpixMap[] ofOther) = (Residual(one), Residual(other));
+        (HealpixMap[] Mean, HealpixMap[] Noise) t = Halves(ofOne, ofOther);
+        (HealpixMap[] Mean, HealpixMap[] Noise) x = Halves(Less(Result(first), ofOne), Less(Result(second), ofOther));
+        _auto = Measure(x.Mean, x.Mean);
+        Vector<double> smooth = _auto.SmoothPower(Name).PointwiseAbs();
+        RelativeCovariance = _auto.CovarianceOf(Name).PointwiseDivide(smooth.OuterProduct(smooth));
+        (Signal, Offset) = Combined(
+            new(CreateVector.DenseOfEnumerable(_auto[Name].Dl), Power(x.Mean, t.Mean), Power(t.Mean, t.Mean)),
+            new(Power(x.Noise, x.Noise), Power(x.Noise, t.Noise), Power(t.Noise, t.Noise)));
+        ForegroundCount = foregrounds?.Count ?? 0;
+        Foregrounds = ForegroundCount > 0 ? Power(Brightness(one), Brightness(other)).PointwiseMaximum(0) : null;
 
-        StokesMap Stokes(HarmonicCoefficients b) => new PolarizedHarmonics(b.Filter(new double[b.Lmax + 1]), b).Synthesize(both.Nside, cancellation);
+        HealpixMap[] Brightness(MultiFrequencySky split) => MapsOf(foregrounds!.InMean(ofB.ChannelsOf(split, cancellation)));
+
+        HealpixMap[] Result(PolarizedSky split) => _spin is null
+            ? MapsOf(ofB.ApplyToHarmonics(split.B, cancellation))
+            : new PolarizedModel(model.E, model.B).Apply(split, cancellation).Columns;
+
+        HealpixMap[] Residual(MultiFrequencySky split) => MapsOf(foregrounds is null
+            ? ofB.EmptyField(split)
+            : ofB.ApplyToChannels(split, field => foregrounds.In(ofB.ChannelsOf(new(split.Observed, field), cancellation)), cancellation));
     }
 
-    /// <summary>What BB is called in <see cref="Cross"/>.</summary>
-    public string Name { get; }
+    public IReadOnlyList<MultipoleBin> Bins => _auto.Bins;
 
-    public Bandpowers Cross { get; }
+    /// <summary>D_ℓ in each bin, with no bias from noise.</summary>
+    public Vector<double> Signal { get; }
 
-    /// <summary>That of the mean of the splits, as D_ℓ in each bin.</summary>
-    public Vector<double> Noise { get; }
+    /// <summary>The noise that would give an auto spectrum the variance that <see cref="Signal"/> has.</summary>
+    public Vector<double> Offset { get; }
 
-    /// <summary>Null if it is not wanted.</summary>
-    public Vector<double>? Residual { get; }
+    /// <summary>The covariance of an auto spectrum in these bins, over the square of its mean.</summary>
+    public Matrix<double> RelativeCovariance { get; }
+
+    /// <summary>That of the foregrounds before the separation; null if they are not wanted, or there are none.</summary>
+    public Vector<double>? Foregrounds { get; }
+
+    /// <summary>How many foregrounds had their residual taken out of the splits.</summary>
+    public int ForegroundCount { get; }
+
+    private string Name => _spin is null ? "TT" : "BB";
 
     /// <summary>A theory through the mask and the bins.</summary>
     public Vector<double> Binned(PowerSpectrum theory) =>
-        CreateVector.DenseOfEnumerable(Cross.Expected(Name, new Dictionary<string, PowerSpectrum> { [Name] = theory }).Dl);
+        CreateVector.DenseOfEnumerable(_auto.Expected(Name, new Dictionary<string, PowerSpectrum> { [Name] = theory }).Dl);
 
-    private static int[] Edges(TensorOptions options, Beam beam, int limit, double skyFraction)
+    private static HealpixMap[] Less(HealpixMap[] maps, HealpixMap[] others) => [.. maps.Zip(others, (map, other) => map.Subtract(other))];
+
+    private static (HealpixMap[], HealpixMap[]) Halves(HealpixMap[] one, HealpixMap[] other) =>
+        ([.. one.Zip(other, (a, b) => a.Add(b).Scale(0.5))], [.. one.Zip(other, (a, b) => a.Subtract(b).Scale(0.5))]);
+
+    // With k the share of t that is noise, y = x + k·t. The cross spectrum of the splits is x·y of their mean less that of half their
+    // difference, and its variance is the sum of xx·yy + xy² over both, for each mode.
+    private static (Vector<double> Signal, Vector<double> Offset) Combined(Products mean, Products noise)
     {
-        int lmax = options.Lmax ?? Enumerable.Range(0, Math.Min(limit, MostLmax) + 1).TakeWhile(l => beam[l] >= LeastBeam).Last();
+        (Vector<double> signal, Vector<double> offset) = (0 * mean.Xx, 0 * mean.Xx);
+        for (int bin = 0; bin < signal.Count; bin++)
+        {
+            double k = mean.Tt[bin] > 0 ? Math.Clamp(noise.Tt[bin] / mean.Tt[bin], 0, 1) : 0;
+            signal[bin] = mean.Xx[bin] - noise.Xx[bin] + k * (mean.Xt[bin] - noise.Xt[bin]);
+            (double shared, double xx) = (Math.Max(0, signal[bin]), Math.Max(0, noise.Xx[bin]));
+            double xy = xx + k * noise.Xt[bin], yy = Math.Max(0, xy + k * noise.Xt[bin] + k * k * noise.Tt[bin]);
+            double residual = k * k * Math.Max(0, mean.Tt[bin] - noise.Tt[bin]);
+            offset[bin] = Math.Sqrt(((shared + xx) * (shared + yy + residual) + (shared + xy) * (shared + xy) + xx * yy + xy * xy) / 2) - shared;
+        }
+
+        return (signal, offset);
+    }
+
+    private static int[] Edges(TensorOptions options, int lmax, double skyFraction)
+    {
         int width = options.BinWidth ?? (int)Math.Max(LeastWidth, 6 / Math.Sqrt(skyFraction));
         return lmax > options.Lmin + 2 * width
             ? [.. MultipoleBin.Even(options.Lmin, lmax, width).Select(bin => bin.Lmin), lmax + 1]
             : throw new InvalidInputException($"From ell = {options.Lmin} to {lmax} there are too few bins of {width} to fit r. Widen the range, or narrow the bins.");
     }
+
+    private HealpixMap[] MapsOf(HarmonicCoefficients b) => _spin is null
+        ? [b.Synthesize(_nside, _cancellation)]
+        : new PolarizedHarmonics(b.Filter(new double[b.Lmax + 1]), b).Synthesize(_nside, _cancellation).Columns;
+
+    private Bandpowers Measure(HealpixMap[] one, HealpixMap[] other) => _scalar?.Measure(one[0], other[0], _cancellation)
+        ?? _spin!.Measure(StokesMap.Of(one), StokesMap.Of(other), allNine: false, _cancellation);
+
+    private Vector<double> Power(HealpixMap[] one, HealpixMap[] other) => CreateVector.DenseOfEnumerable(Measure(one, other)[Name].Dl);
+
+    private sealed record Products(Vector<double> Xx, Vector<double> Xt, Vector<double> Tt);
 }

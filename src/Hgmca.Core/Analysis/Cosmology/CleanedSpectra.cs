@@ -9,6 +9,31 @@ public static class CleanedSpectra
 {
     // The draws add an eighth to the variance of a bin that noise dominates.
     private const int Draws = 8;
+    private const double LeastBeam = 0.1;
+
+    /// <summary>
+    /// ΛCDM's C_ℓ in µK² by name, to compare with. TT, EE and TE are unlensed and good to a few per cent up to ℓ = 1000. BB is lensing's.
+    /// </summary>
+    /// <param name="lmax">The last multipole, from 2.</param>
+    public static IReadOnlyDictionary<string, PowerSpectrum> StandardTheory(int lmax) =>
+        StandardCmb.Spectra(Guard.InRange(lmax, 2, HarmonicCoefficients.MaxLmax), lensing: 1).ByName;
+
+    /// <summary>The usual bins for the result of a model, with its beam and its pixel window.</summary>
+    /// <param name="model">The model, or that of any field of a polarised one.</param>
+    /// <param name="beam">The result's beam. By default its <see cref="SeparationModel.OutputBeam"/>, or none.</param>
+    /// <param name="lmax">The last multipole. By default 2·nside, or where the result ends or its beam falls to a tenth.</param>
+    /// <exception cref="InvalidInputException">The result ends before the given multipole.</exception>
+    public static MasterOptions OptionsFor(SeparationModel model, Beam? beam = null, int? lmax = null)
+    {
+        (Beam own, int last) = (beam ?? Guard.NotNull(model).OutputBeam ?? Beam.None, model.Bands[^1].Lmax);
+        return new()
+        {
+            Beam = own,
+            PixelWindow = model.SkyOptions.PixelWindow,
+            Lmax = lmax > last ? throw new InvalidInputException($"The result ends at ell = {last}. Choose an lmax up to that.")
+                : lmax ?? Enumerable.Range(2, Math.Min(2 * model.Nside, last) - 1).TakeWhile(l => own[l] >= LeastBeam).LastOrDefault(2),
+        };
+    }
 
     /// <summary>That of the temperature.</summary>
     /// <param name="model">The model.</param>
@@ -20,11 +45,16 @@ public static class CleanedSpectra
     {
         ArgumentNullException.ThrowIfNull(estimator);
         HealpixMap map = Guard.NotNull(model).Apply(sky = model.Conform(sky), cancellation);
-        return sky.Observed.Noise.HalfDifference is { } half && model.Apply(new(half, sky.Field), cancellation) is var noise
-            ? estimator.Measure(map.Add(noise), map.Subtract(noise), cancellation)
-            : Debiased(
-                estimator.Measure(map, null, cancellation),
-                ChannelNoise.Of(sky, cancellation).Draw(Draws).Select(draw => estimator.Measure(model.Apply(draw, cancellation), null, cancellation)));
+        if (sky.Observed.Noise.HalfDifference is { } half)
+        {
+            HealpixMap difference = model.Apply(new(half, sky.Field), cancellation);
+            return estimator.Measure(map.Add(difference), map.Subtract(difference), cancellation);
+        }
+
+        var noise = ChannelNoise.Of(sky, cancellation);
+        return Debiased(
+            estimator.Measure(map, null, cancellation), noise.Warnings,
+            noise.Draw(Draws).Select(draw => estimator.Measure(model.Apply(draw, cancellation), null, cancellation)));
     }
 
     /// <summary>Those of E and B, and of T if the model and the sky have one.</summary>
@@ -42,7 +72,8 @@ public static class CleanedSpectra
 
         // Q and U have independent noise with the spectrum of that of B.
         (ChannelNoise? ofT, var ofB) = (sky.T is null ? null : ChannelNoise.Of(sky.T, cancellation), ChannelNoise.Of(sky.B, cancellation));
-        return Debiased(estimator.Measure(map, null, allNine: false, cancellation), Enumerable.Range(0, Draws).Select(draw =>
+        Bandpowers raw = estimator.Measure(map, null, allNine: false, cancellation);
+        return Debiased(raw, ofB.Warnings.Union(ofT?.Warnings ?? []), Enumerable.Range(0, Draws).Select(draw =>
         {
             ObservedMaps? temperature = sky.T?.Observed.With([.. ofT!.Maps(seed: 0, draw).Select(own => new[] { own })]);
             ObservedMaps stokes = sky.E.Observed.With([.. ofB.Maps(seed: 1, draw).Zip(ofB.Maps(seed: 2, draw), (q, u) => new[] { q, u })]);
@@ -50,9 +81,9 @@ public static class CleanedSpectra
         }));
     }
 
-    private static Bandpowers Debiased(Bandpowers raw, IEnumerable<Bandpowers> noise)
+    private static Bandpowers Debiased(Bandpowers raw, IEnumerable<string> warnings, IEnumerable<Bandpowers> noise)
     {
         Bandpowers[] draws = [.. noise];
-        return raw.Less(name => raw.Bins.Select((_, bin) => name[0] == name[1] ? draws.Average(draw => draw[name].Dl[bin]) : 0));
+        return raw.Less(name => raw.Bins.Select((_, bin) => name[0] == name[1] ? draws.Average(draw => draw[name].Dl[bin]) : 0), warnings);
     }
 }

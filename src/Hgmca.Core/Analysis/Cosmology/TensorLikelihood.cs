@@ -5,32 +5,37 @@ namespace Hgmca.Core;
 
 /// <summary>The likelihood of the tensor-to-scalar ratio r, from the BB of two cleaned splits. It is immutable.</summary>
 /// <remarks>
-/// The model is r·tensors + A·lensing + F·residual. The residual is a template of the foregrounds that the separation leaves, which is
-/// made from the data. F, and A if it is free, are marginalised. The likelihood runs below r = 0, so that its best value has no bias.
+/// A template of the foreground residual is made from the data, and taken off. What it cannot see has the CMB's SED, and follows the
+/// spectrum of the foregrounds. So the model is r·tensors + A·lensing + F·foregrounds, where F, and A if it is free, are
+/// marginalised. The likelihood runs below r = 0, so that its best value has no bias.
 /// </remarks>
 public sealed class TensorLikelihood
 {
     private const int Points = 801;
     private const double SigmasShown = 8, PoorFit = 0.001;
 
-    // The template's amplitude is known to this share.
-    private static readonly double s_templateSpread = MapErrors.V("TS", 100);
-
     private TensorLikelihood(BModeSpectra spectra, TensorOptions options)
     {
-        (string name, int lmax) = (spectra.Name, 3 * spectra.Cross.Bins[^1].Lmax);
-        (Spectrum, Errors) = (spectra.Cross[name], spectra.Cross.Errors(name));
+        int lmax = 3 * spectra.Bins[^1].Lmax;
+        (Spectrum, ForegroundCount) = (new(spectra.Bins, [.. spectra.Signal]), spectra.ForegroundCount);
+        Errors = [.. (spectra.Signal.PointwiseMaximum(0) + spectra.Offset).PointwiseMultiply(spectra.RelativeCovariance.Diagonal().PointwiseSqrt())];
         Vector<double> tensors = spectra.Binned(options.TensorSpectrum ?? new(StandardCmb.TensorB(lmax)));
         Vector<double> lensing = spectra.Binned(options.LensingSpectrum ?? StandardCmb.Spectra(lmax, lensing: 1).BB);
-        Vector<double>? residual = spectra.Residual?.Maximum() > 0 ? spectra.Residual : null;
+        if (!(tensors.Maximum() > 0 && lensing.Maximum() > 0))
+        {
+            throw new InvalidInputException(
+                $"{(tensors.Maximum() > 0 ? options.LensingSpectrum : options.TensorSpectrum)?.Origin ?? "theory"}: its BB is zero. "
+                + "Give lensed spectra for lensing, and those of tensors with r = 1.");
+        }
+
+        Vector<double>? residual = spectra.Foregrounds?.Maximum() > 0 ? spectra.Foregrounds : null;
         Matrix<double> templates = CreateMatrix.DenseOfColumnVectors(new[] { tensors, options.LensingAmplitude is null ? lensing : null, residual }.OfType<Vector<double>>());
 
         // Decoupling can leave a bin of few modes at or below zero, where the likelihood has no meaning.
-        Vector<double> smooth = spectra.Cross.SmoothPower(name).PointwiseAbs(), noise = spectra.Noise.PointwiseMaximum(0);
-        Vector<double> total = (CreateVector.DenseOfEnumerable(Spectrum.Dl) + noise).PointwiseMaximum(0.05 * smooth);
-        Vector<double> known = noise + (options.LensingAmplitude ?? 0) * lensing;
-        var likelihood = new OffsetLikelihood(total, known, templates, spectra.Cross.CovarianceOf(name).PointwiseDivide(smooth.OuterProduct(smooth)));
-        (Vector<double> best, Matrix<double> covariance) = likelihood.Maximize(CreateVector.Dense(templates.ColumnCount, i => i == 0 ? 1e-3 : 1));
+        Vector<double> total = (spectra.Signal + spectra.Offset).PointwiseMaximum(0.05 * (spectra.Offset + lensing.PointwiseAbs()));
+        Vector<double> known = spectra.Offset + (options.LensingAmplitude ?? 0) * lensing;
+        var likelihood = new OffsetLikelihood(total, known, templates, spectra.RelativeCovariance);
+        (Vector<double> best, Matrix<double> covariance) = likelihood.Maximize(CreateVector.Dense(templates.ColumnCount, i => i == 0 ? 1e-3 : i == 1 && options.LensingAmplitude is null ? 1 : 0));
 
         double step = 2 * SigmasShown * Math.Sqrt(covariance[0, 0]) / (Points - 1), last = Math.Max(0, best[0]) + step * (Points - 1) / 2;
         double[] ratios = Generate.LinearSpaced(Points, best[0] - step * (Points - 1) / 2, last);
@@ -45,7 +50,6 @@ public sealed class TensorLikelihood
             ["tensors"] = Part(BestFit * tensors),
             ["lensing"] = Part(LensingAmplitude * lensing),
             ["foregrounds"] = Part(residual is null ? 0 * lensing : best[^1] * residual),
-            ["noise"] = Part(spectra.Noise),
         };
         Warnings = SpecialFunctions.GammaUpperRegularized(DegreesOfFreedom / 2.0, Math.Min(1e6, ChiSquared) / 2) >= PoorFit ? [] :
         [
@@ -82,7 +86,10 @@ public sealed class TensorLikelihood
     /// <summary>The factor on lensing's BB: as it was given, or the most likely.</summary>
     public double LensingAmplitude { get; }
 
-    /// <summary>The most likely factor on the template of the foregrounds; null if there was none.</summary>
+    /// <summary>How many foregrounds the template of the residual has.</summary>
+    public int ForegroundCount { get; }
+
+    /// <summary>The most likely F, as a share of the foregrounds' power in the quietest channels; null if there is no template.</summary>
     public double? ResidualAmplitude { get; }
 
     /// <summary>−2 ln L at the peak, which is distributed as χ².</summary>
@@ -97,7 +104,7 @@ public sealed class TensorLikelihood
     /// <summary>The standard error of its D_ℓ in each bin.</summary>
     public IReadOnlyList<double> Errors { get; }
 
-    /// <summary>The best "tensors", "lensing" and "foregrounds" in the same bins, and the "noise" of the splits' mean.</summary>
+    /// <summary>The best "tensors", "lensing" and "foregrounds" in the same bins.</summary>
     public IReadOnlyDictionary<string, BinnedSpectrum> Parts { get; }
 
     /// <summary>What is doubtful, in words for a user. Usually there is nothing.</summary>
@@ -122,7 +129,7 @@ public sealed class TensorLikelihood
     }
 
     /// <summary>The best value, its error and the upper limit.</summary>
-    public override string ToString() => Invariant($"r = {BestFit:G3} +/- {Sigma:G2}, and r < {UpperLimit:G3} at 95 %");
+    public override string ToString() => Invariant($"r = {BestFit:0.#####} +/- {Sigma:0.#####}, and r < {UpperLimit:0.#####} at 95 %");
 
     private double Quantile(double share, double from)
     {

@@ -29,13 +29,9 @@ internal sealed class ForegroundResidual
 
     private FitMask Holes { get; }
 
-    /// <summary>The residual in that sky, or in a split of it, from ℓ = 2.</summary>
-    public HarmonicCoefficients In(MultiFrequencySky sky)
-    {
-        sky = _model.Conform(sky);
-        return WithoutLowMultipoles(_model.ApplyToChannels(
-            sky, field => FilterOf(field).Apply(_model.ChannelsOf(new(sky.Observed, field), _cancellation), _cancellation), _cancellation));
-    }
+    /// <summary>The residual, from ℓ = 2.</summary>
+    public HarmonicCoefficients Template() => WithoutLowMultipoles(_model.ApplyToChannels(
+        _sky, field => FilterOf(field).Apply(_model.ChannelsOf(new(_sky.Observed, field), _cancellation), _cancellation), _cancellation));
 
     /// <summary>
     /// A draw of the error that comes from fitting weights to one CMB, which resembles the foregrounds by chance. The ILC that guides

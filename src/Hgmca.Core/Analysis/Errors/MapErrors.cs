@@ -55,6 +55,10 @@ public sealed class MapErrors
         (SeparationModel, ForegroundResidual) Field(SeparationModel own, MultiFrequencySky field) => (own, new(own, field, cancellation));
     }
 
+    /// <summary>A RING map with 1 where every error is at most twice its median, and 0 elsewhere.</summary>
+    public HealpixMap SuggestMask() =>
+        SkyCuts.Union([.. new[] { Temperature, Polarization }.OfType<ErrorBudget>().Select(one => one.SuggestMask())]);
+
     /// <summary>Each budget in a line.</summary>
     public override string ToString() =>
         Polarization is null ? $"{Temperature}" : $"{(Temperature is null ? "" : $"in I, {Temperature}; ")}in Q and U, {Polarization}";
@@ -72,7 +76,7 @@ public sealed class MapErrors
         return new(
             variances => grid.ToSigma(variances, sky),
             [.. noise[0].Select((_, cell) => noise.Average(field => field[cell]))],
-            grid.OfDraw(Maps(residual => residual.In(residual.Sky)), nside / s_foregroundCell),
+            grid.OfDraw(Maps(residual => residual.Template()), nside / s_foregroundCell),
             grid.OfDraw(Maps(residual => residual.ChanceError(seed: (int)residual.Sky.Field)), nside / s_chanceCell),
             [.. noise[0].Select(_ => calibration)]);
 

@@ -1,0 +1,35 @@
+using static Hgmca.Cli.CommonOptions;
+
+namespace Hgmca.Cli;
+
+/// <summary>The options that ask for what goes with binned spectra: a covariance, windows, and χ² against a theory.</summary>
+internal sealed class BandpowerOutputs
+{
+    private readonly Option<string> _covariance = Input("--covariance", "Also write the covariance of the bins' D_ell.");
+    private readonly Option<string> _windows = Input("--windows", "Also write the bandpower windows.");
+    private readonly Option<string> _theory =
+        Input("--camb", "Spectra as CAMB, CLASS or healpy write them. Their chi-squared against the bins is printed.");
+
+    public Option<string>[] Files => [_covariance, _windows];
+
+    public Option[] All => [_covariance, _windows, _theory];
+
+    /// <summary>Null if none was named.</summary>
+    public IReadOnlyDictionary<string, PowerSpectrum>? ReadTheory(ParseResult parsed, CommandContext context) =>
+        parsed.GetValue(_theory) is { } path ? context.Warned(Bandpowers.ReadTheory(path), theory => theory["TT"].Warnings) : null;
+
+    public void Write(ParseResult parsed, Bandpowers spectra, bool overwrite, IEnumerable<string> comments, CommandContext context)
+    {
+        WriteOne(_covariance, spectra.WriteCovariance);
+        WriteOne(_windows, spectra.WriteWindows);
+
+        void WriteOne(Option<string> option, Action<string, bool, IEnumerable<string>> write)
+        {
+            if (parsed.GetValue(option) is { } path)
+            {
+                write(path, overwrite, comments);
+                context.WarnOfTableName(path);
+            }
+        }
+    }
+}

@@ -1,0 +1,62 @@
+namespace Hgmca.Cli;
+
+/// <summary>The options that ask for the debiased spectrum of a separated map, and its writing.</summary>
+internal sealed class CleanedSpectrumOutputs
+{
+    private const string Prefix = "--spectrum-";
+    private const double TaperDegrees = 1;
+
+    private readonly Option<string> _file =
+        CommonOptions.Input("--spectrum", "Also write the result's spectrum in bins, with errors and without the bias of noise.");
+
+    private readonly Option<int?> _lmax =
+        CommonOptions.Lmax($"{Prefix}lmax", "Its last multipole. Default: 2 x nside, or where the beam falls to a tenth.");
+
+    private readonly MaskedSpectrumOptions _masked = new(
+        Prefix, "Its mask. Default: that of the fit, or else where the map's error is below twice its median.", TaperDegrees);
+
+    private readonly BandpowerOutputs _extras = new();
+
+    public Option<string>[] Files => [_file, .. _extras.Files];
+
+    public Option[] All => [_file, _lmax, .. _masked.All, .. _extras.All];
+
+    /// <summary>Reads the small inputs, so that a bad one is refused before the fit. It gives null if no spectrum is wanted.</summary>
+    public Request? Read(ParseResult parsed, CommandContext context, Option<bool> polarized, CoordinateFrame frame)
+    {
+        parsed.RequireFor(_file, All[1..]);
+        parsed.RequireFor(polarized, _masked.PureB);
+        return parsed.Has(_file)
+            ? new(_masked.ReadMask(parsed, context, frame), _masked.ReadBeam(parsed, null, context), _extras.ReadTheory(parsed, context))
+            : null;
+    }
+
+    /// <returns>The spectra, and lines for the summary.</returns>
+    public (Bandpowers Spectra, string[] Lines) Write(
+        ParseResult parsed, Request request, Separation result, bool overwrite, CommandContext context)
+    {
+        string path = parsed.GetRequiredValue(_file);
+        if ((request.Beam ?? result.Model.OutputBeam) is null)
+        {
+            context.Warn($"{path}: the maps' beam is not known, so it is left in. Give --fwhm or {Prefix}fwhm; 0 means none.");
+        }
+
+        MasterOptions options = _masked.Amend(parsed, CleanedSpectra.OptionsFor(result.Model, request.Beam, parsed.GetValue(_lmax)));
+        HealpixMap mask = request.Mask ?? result.Notes.Mask ?? result.Errors.Value.SuggestMask().WithOrigin("from the errors");
+        HealpixMap weights = _masked.Weights(parsed, mask, result.Maps, context);
+        Bandpowers spectra = result.Spectra(weights, options);
+        string[] fits = [.. spectra.CompareAllWith(request.Theory ?? new Dictionary<string, PowerSpectrum>()).Select(fit => $"{fit}")];
+        string[] comments =
+        [
+            $"Spectrum of the CMB by {result.Model.Method}, without the bias of noise, by hgmca {SoftwareVersion.Number}",
+            PowerSpectrum.UnitNote(result.Maps[0].Unit), _masked.Describe(parsed, mask, options), MaskOptions.SkyFraction(weights),
+        ];
+        spectra.Write(path, overwrite, [.. comments, .. fits]);
+        context.WarnOfTableName(path);
+        _extras.Write(parsed, spectra, overwrite, comments, context);
+        return (spectra, [$"Wrote {path}: {spectra}, {MaskOptions.SkyFraction(weights)}", .. fits]);
+    }
+
+    /// <summary>What the options name, as far as they do.</summary>
+    public sealed record Request(HealpixMap? Mask, Beam? Beam, IReadOnlyDictionary<string, PowerSpectrum>? Theory);
+}

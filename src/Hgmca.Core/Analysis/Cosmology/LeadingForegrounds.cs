@@ -1,0 +1,100 @@
+namespace Hgmca.Core;
+
+/// <summary>
+/// The SEDs of the foregrounds that two splits share on the kept sky, and a linear estimate of them that holds no CMB.
+/// </summary>
+/// <remarks>
+/// What biases r is the variation of the dust's index, which lies below the noise in any one patch. So the SEDs are measured once, on
+/// all the kept sky and on large scales, and are then fitted at every multipole with no prior, however faint they are there.
+/// </remarks>
+internal sealed class LeadingForegrounds
+{
+    // The SEDs are measured with the weight ℓ·exp(−ℓ²/width²), which leans to the recombination bump of the tensors.
+    private const double LeastWidth = 70;
+
+    // A foreground must stand this far above the largest eigenvalue that noise gives the cross-covariance.
+    private const double OverChance = 1.5;
+
+    // At each ℓ, from the channels to their foregrounds.
+    private readonly Matrix<double>[] _projections;
+    private readonly Vector<double> _quietest;
+
+    /// <param name="mean">The channels of the splits' mean, at one beam.</param>
+    /// <param name="noise">Those of half their difference.</param>
+    /// <param name="weights">The tapered mask.</param>
+    /// <param name="lmin">The first multipole to use.</param>
+    /// <param name="cancellation">Stops the work.</param>
+    public LeadingForegrounds(
+        IReadOnlyList<HarmonicCoefficients> mean, IReadOnlyList<HarmonicCoefficients> noise, HealpixMap weights, int lmin,
+        CancellationToken cancellation)
+    {
+        PowerSpectrum[] spectra = [.. noise.Select(PowerSpectrum.Of)];
+        double width = Math.Max(LeastWidth, 2 * lmin);
+        double[] window = [.. Enumerable.Range(0, Math.Min((int)(3 * width), spectra.Min(own => own.Lmax)) + 1)
+            .Select(l => l < lmin ? 0 : Math.Sqrt(l) * Math.Exp(-l * l / (2 * width * width)))];
+        weights = weights.OnGrid(new(Math.Min(weights.Nside, PatchLayout.PowerOfTwo(window.Length))));
+        Matrix<double> ofNoise = Moments(noise);
+        Vector<double> rms = ofNoise.Diagonal().PointwiseSqrt(), cmb = (1 / rms).Normalize(2);
+        Matrix<double> shared = (Moments(mean) - ofNoise).PointwiseDivide(rms.OuterProduct(rms));
+
+        // The combinations of channels that hold no CMB show the foregrounds. Their covariance with all channels gives the SEDs.
+        Matrix<double> across = CreateMatrix.DenseIdentity<double>(rms.Count) - cmb.OuterProduct(cmb);
+        var parts = new SymmetricEigen(across * shared * across);
+        double chance = 2 * Math.Sqrt(2 * (rms.Count - 1) / (spectra.Min(Modes) * SkyMask.SkyFraction(weights)));
+        Count = parts.Values.Count(power => power > OverChance * chance);
+        Matrix<double> seds = CreateMatrix.DenseOfColumnVectors(
+            (shared * parts.Vectors).EnumerateColumns().Take(Count).Prepend(cmb).Select(sed => sed.Normalize(2).PointwiseMultiply(rms)));
+        _projections = ParallelLoop.Select(spectra.Max(own => own.Lmax) + 1, l => Projection(seds, Precisions(l)), cancellation);
+        _quietest = cmb.PointwisePower(2);
+
+        Matrix<double> Moments(IReadOnlyList<HarmonicCoefficients> channels)
+        {
+            Matrix<double> maps = CreateMatrix.DenseOfColumnArrays(FieldTransforms.Scalar
+                .Synthesize([.. channels.Select(channel => channel.Filter(window))], weights.Nside, cancellation)
+                .Select(map => map.Storage.Zip(weights.Storage, (value, weight) => value * weight).ToArray()));
+            return maps.TransposeThisAndMultiply(maps);
+        }
+
+        double Modes(PowerSpectrum own) => Math.Pow(Sum(own, 1), 2) / Sum(own, 2);
+
+        double Sum(PowerSpectrum own, int power) => window.Select((gain, l) => (2 * l + 1) * Math.Pow(gain * gain * own[l], power)).Sum();
+
+        // Averaged over ℓ ± 8, and zero where a channel has ended.
+        Vector<double> Precisions(int l) => CreateVector.Dense(spectra.Length, i => l > spectra[i].Lmax ? 0 : 1 / Enumerable
+            .Range(Math.Max(ChannelBand.FirstMultipole, l - 8), 17).Where(near => near <= spectra[i].Lmax).Average(near => spectra[i][near]));
+    }
+
+    /// <summary>How many foregrounds there are.</summary>
+    public int Count { get; }
+
+    /// <summary>The foregrounds of each of some channels, from ℓ = 2.</summary>
+    public HarmonicCoefficients[] In(IReadOnlyList<HarmonicCoefficients> channels) =>
+        [.. channels.Select((own, row) => Combine(channels, own.Lmax, (l, column) => _projections[l][row, column]))];
+
+    /// <summary>Those of the mean of the channels that has the least noise.</summary>
+    public HarmonicCoefficients InMean(IReadOnlyList<HarmonicCoefficients> channels) =>
+        Combine(channels, _projections.Length - 1, (l, column) => _quietest * _projections[l].Column(column));
+
+    private static HarmonicCoefficients Combine(IReadOnlyList<HarmonicCoefficients> channels, int lmax, Func<int, int, double> weight)
+    {
+        var sum = new HarmonicCoefficients(new System.Numerics.Complex[HarmonicCoefficients.CountFor(lmax)], lmax, channels[0].Unit, channels[0].Frame);
+        foreach ((int column, HarmonicCoefficients channel) in channels.Index())
+        {
+            channel.AddFilteredTo(
+                [.. Enumerable.Range(0, Math.Min(lmax, channel.Lmax) + 1).Select(l => l < ChannelBand.FirstMultipole ? 0 : weight(l, column))],
+                sum.Storage, lmax);
+        }
+
+        return sum;
+    }
+
+    // Least squares for the CMB and the foregrounds, of which the CMB is then left out. It is zero if too few channels remain.
+    private static Matrix<double> Projection(Matrix<double> seds, Vector<double> precisions)
+    {
+        Matrix<double> weighted = seds.MapIndexed((channel, _, entry) => entry * precisions[channel]);
+        return precisions.Count(precision => precision > 0) < seds.ColumnCount
+            ? CreateMatrix.Dense<double>(seds.RowCount, seds.RowCount)
+            : seds.MapIndexed((_, column, entry) => column == 0 ? 0 : entry)
+                * PositiveDefinite.Inverse(seds.TransposeThisAndMultiply(weighted)).TransposeAndMultiply(weighted);
+    }
+}

@@ -44,7 +44,7 @@ internal sealed class MapErrorReport(int seed)
         string name, HealpixMap[] errors, ErrorBudget stated, HealpixMap mask, double ofTruth)
     {
         (double masked, double plane) = (Rms(isKept: true), Rms(isKept: false));
-        Markdown.Row(name, $"{masked:F2}", $"{plane:F2}", $"{stated.Median:G3} µK {stated} {errors[0].Mask(mask).StandardDeviation():G3}");
+        Markdown.Row(name, $"{masked:F2}", $"{plane:F2}", $"{stated.Median:G3} µK");
         return (masked, plane);
 
         double Rms(bool isKept) => Math.Sqrt(errors

@@ -10,8 +10,10 @@ namespace Hgmca.Core;
 public sealed class MapErrors
 {
     // A draw of the foregrounds is averaged over cells of at least this many pixels across, and one of chance over this many.
-    private static readonly int s_foregroundCell = (int)V("FC", 2), s_chanceCell = (int)V("CC", 8);
-    internal static double V(string n, double d) => Environment.GetEnvironmentVariable(n) is { } s ? double.Parse(s, null) : d;
+    private const int ForegroundCell = 2, ChanceCell = 8;
+
+    // On simulations, a residual whose variance stands this far above its median is about twice as large as its template.
+    private const double QuietMedians = 3, HiddenOverSeen = 3;
 
     private MapErrors(ErrorBudget? temperature, ErrorBudget? polarization, IEnumerable<string?> warnings) =>
         (Temperature, Polarization, Warnings) = (temperature, polarization, [.. warnings.OfType<string>().Distinct()]);
@@ -73,11 +75,13 @@ public sealed class MapErrors
         (var grid, int nside) = (new VarianceGrid(sky.Nside), PatchLayout.PowerOfTwo(sky.Nside));
         double[][] noise = [.. fields.Select(one => grid.OfNoise(one.Model, one.Residual.Noise))];
         double calibration = fields.Average(one => CalibrationVariance(one.Model, one.Residual.Sky, cancellation));
+        double[] seen = grid.OfDraw(Maps(residual => residual.Template()), nside / ForegroundCell);
+        double[] chance = grid.OfDraw(Maps(residual => residual.ChanceError(seed: (int)residual.Sky.Field)), nside / ChanceCell);
         return new(
             variances => grid.ToSigma(variances, sky),
             [.. noise[0].Select((_, cell) => noise.Average(field => field[cell]))],
-            grid.OfDraw(Maps(residual => residual.Template()), nside / s_foregroundCell),
-            grid.OfDraw(Maps(residual => residual.ChanceError(seed: (int)residual.Sky.Field)), nside / s_chanceCell),
+            WithHiddenPart(seen, chance),
+            chance,
             [.. noise[0].Select(_ => calibration)]);
 
         HealpixMap[] Maps(Func<ForegroundResidual, HarmonicCoefficients> draw)
@@ -86,6 +90,14 @@ public sealed class MapErrors
             return (sets.Length == 1 ? FieldTransforms.Scalar : FieldTransforms.Spin2)
                 .Synthesize([.. sets.Select(set => set.PaddedTo(sets.Max(own => own.Lmax)))], sky.Nside, cancellation);
         }
+    }
+
+    // The template holds the chance error of the ILC that guides it, which is counted apart. Where it stands out from the quiet sky,
+    // more lies hidden under the CMB than is seen.
+    private static double[] WithHiddenPart(double[] seen, double[] chance)
+    {
+        double quiet = QuietMedians * seen.Median();
+        return [.. seen.Zip(chance, (own, counted) => Math.Max(0, own - counted) + HiddenOverSeen * Math.Max(0, own - quiet))];
     }
 
     // The weights null the poorly measured combinations of gains with the foregrounds. What stays is the best measured channel's

@@ -17,6 +17,7 @@ internal sealed class TensorReport(int seed, int skies)
         foreach (double r in (double[])[0, 0.01])
         {
             Rows("PySM's model 1", _ => PysmSkies.Galaxy, r, hasTargets: true);
+            Rows("our model 1", own => new() { Seed = own }, r, hasTargets: false);
             Rows("our model 2", own => new() { Model = ForegroundModel.Model2, Seed = own }, r, hasTargets: false);
         }
 

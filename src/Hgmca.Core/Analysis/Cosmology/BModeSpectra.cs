@@ -36,15 +36,19 @@ internal sealed class BModeSpectra
             PixelWindow = options.PixelWindow ?? bins.PixelWindow,
         };
 
+        LeadingForegrounds? foregrounds = null;
+        if (options.MarginalizeForegrounds)
+        {
+            IReadOnlyList<HarmonicCoefficients> mean = ofB.ChannelsOf(both, cancellation);
+            IReadOnlyList<HarmonicCoefficients> noise = ofB.ChannelsOf(new(both.Observed.Noise.HalfDifference!, SkyField.B), cancellation);
+            weights = new LeadingForegrounds(mean, noise, Tapered(), options.Lmin, cancellation).Dimmed(weights, mean, cancellation);
+            foregrounds = new(mean, noise, Tapered(), options.Lmin, cancellation);
+        }
+
         // Where the whole sky is seen, its B is known exactly, and a map of B is masked as a temperature is. Holes need pure modes.
         (_nside, _cancellation) = (both.Nside, cancellation);
-        HealpixMap tapered = weights.Apodize(Angle.FromDegrees(TaperDegrees), cancellation).WithOrigin(mask.Origin);
-        _scalar = both.Holes is null ? new(tapered, bins with { Beam = beam.ForPolarization() }, cancellation) : null;
+        _scalar = both.Holes is null ? new(Tapered(), bins with { Beam = beam.ForPolarization() }, cancellation) : null;
         _spin = _scalar is null ? new(weights, bins with { PureB = true }, cancellation) : null;
-
-        LeadingForegrounds? foregrounds = !options.MarginalizeForegrounds ? null : new(
-            ofB.ChannelsOf(both, cancellation), ofB.ChannelsOf(new(both.Observed.Noise.HalfDifference!, SkyField.B), cancellation), tapered,
-            options.Lmin, cancellation);
         (HealpixMap[] ofOne, HealpixMap[] ofOther) = (Residual(one), Residual(other));
         (HealpixMap[] Mean, HealpixMap[] Noise) t = Halves(ofOne, ofOther);
         (HealpixMap[] Mean, HealpixMap[] Noise) x = Halves(Less(Result(first), ofOne), Less(Result(second), ofOther));
@@ -56,6 +60,8 @@ internal sealed class BModeSpectra
             new(Power(x.Noise, x.Noise), Power(x.Noise, t.Noise), Power(t.Noise, t.Noise)));
         ForegroundCount = foregrounds?.Count ?? 0;
         Foregrounds = ForegroundCount > 0 ? Power(Brightness(one), Brightness(other)).PointwiseMaximum(0) : null;
+
+        HealpixMap Tapered() => weights.Apodize(Angle.FromDegrees(TaperDegrees), cancellation).WithOrigin(mask.Origin);
 
         HealpixMap[] Brightness(MultiFrequencySky split) => MapsOf(foregrounds!.InMean(ofB.ChannelsOf(split, cancellation)));
 

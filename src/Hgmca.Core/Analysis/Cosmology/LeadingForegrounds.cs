@@ -1,3 +1,5 @@
+using MathNet.Numerics.Statistics;
+
 namespace Hgmca.Core;
 
 /// <summary>
@@ -15,9 +17,13 @@ internal sealed class LeadingForegrounds
     // A foreground must stand this far above the largest eigenvalue that noise gives the cross-covariance.
     private const double OverChance = 1.5;
 
+    // The sky counts for less where the foregrounds' power, over this many degrees, is above this many times its median.
+    private const double BrightDegrees = 6, BrightMedians = 4;
+
     // At each ℓ, from the channels to their foregrounds.
     private readonly Matrix<double>[] _projections;
     private readonly Vector<double> _quietest;
+    private readonly double[] _window;
 
     /// <param name="mean">The channels of the splits' mean, at one beam.</param>
     /// <param name="noise">Those of half their difference.</param>
@@ -32,6 +38,7 @@ internal sealed class LeadingForegrounds
         double width = Math.Max(LeastWidth, 2 * lmin);
         double[] window = [.. Enumerable.Range(0, Math.Min((int)(3 * width), spectra.Min(own => own.Lmax)) + 1)
             .Select(l => l < lmin ? 0 : Math.Sqrt(l) * Math.Exp(-l * l / (2 * width * width)))];
+        _window = window;
         weights = weights.OnGrid(new(Math.Min(weights.Nside, PatchLayout.PowerOfTwo(window.Length))));
         Matrix<double> ofNoise = Moments(noise);
         Vector<double> rms = ofNoise.Diagonal().PointwiseSqrt(), cmb = (1 / rms).Normalize(2);
@@ -74,6 +81,20 @@ internal sealed class LeadingForegrounds
     /// <summary>Those of the mean of the channels that has the least noise.</summary>
     public HarmonicCoefficients InMean(IReadOnlyList<HarmonicCoefficients> channels) =>
         Combine(channels, _projections.Length - 1, (l, column) => _quietest * _projections[l].Column(column));
+
+    /// <summary>
+    /// A mask with less weight on bright spots, such as the Magellanic Clouds. Their residual has a flatter spectrum than the rest.
+    /// </summary>
+    public HealpixMap Dimmed(HealpixMap mask, IReadOnlyList<HarmonicCoefficients> channels, CancellationToken cancellation)
+    {
+        HealpixMap map = InMean(channels).Filter(_window).Synthesize(mask.Nside, cancellation).WithUnit(null);
+        double[] power = map.WithStorage([.. map.Storage.Select(value => value * value)])
+            .Smooth(Beam.Gaussian(Angle.FromDegrees(BrightDegrees)), Math.Min(_window.Length, 2 * mask.Nside), cancellation: cancellation).Storage;
+        double bright = BrightMedians * power.Where((_, pixel) => mask.Storage[pixel] > 0).Median();
+        return bright > 0
+            ? mask.WithStorage([.. mask.Storage.Zip(power, (weight, own) => weight / double.Hypot(1, Math.Max(0, own) / bright))]).WithOrigin(mask.Origin)
+            : mask;
+    }
 
     private static HarmonicCoefficients Combine(IReadOnlyList<HarmonicCoefficients> channels, int lmax, Func<int, int, double> weight)
     {

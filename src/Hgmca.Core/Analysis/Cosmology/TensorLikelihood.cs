@@ -14,6 +14,10 @@ public sealed class TensorLikelihood
     private const int Points = 801;
     private const double SigmasShown = 8, PoorFit = 0.001;
 
+    // The hidden residual is the foregrounds times the variation of their indices, which moves power to smaller scales. On PySM's
+    // model 1 and on both of ours its spectrum is flatter than theirs by about this power of ℓ.
+    private const double ResidualTilt = 0.3, PivotMultipole = 80;
+
     private TensorLikelihood(BModeSpectra spectra, TensorOptions options)
     {
         int lmax = 3 * spectra.Bins[^1].Lmax;
@@ -28,7 +32,9 @@ public sealed class TensorLikelihood
                 + "Give lensed spectra for lensing, and those of tensors with r = 1.");
         }
 
-        Vector<double>? residual = spectra.Foregrounds?.Maximum() > 0 ? spectra.Foregrounds : null;
+        Vector<double>? residual = spectra.Foregrounds?.Maximum() > 0
+            ? spectra.Foregrounds.MapIndexed((bin, power) => power * Math.Pow(spectra.Bins[bin].Center / PivotMultipole, ResidualTilt))
+            : null;
         Matrix<double> templates = CreateMatrix.DenseOfColumnVectors(new[] { tensors, options.LensingAmplitude is null ? lensing : null, residual }.OfType<Vector<double>>());
 
         // Decoupling can leave a bin of few modes at or below zero, where the likelihood has no meaning.
@@ -89,7 +95,7 @@ public sealed class TensorLikelihood
     /// <summary>How many foregrounds the template of the residual has.</summary>
     public int ForegroundCount { get; }
 
-    /// <summary>The most likely F, as a share of the foregrounds' power in the quietest channels; null if there is no template.</summary>
+    /// <summary>The most likely F, as a share of the foregrounds' power at ℓ = 80 in the quietest channels; null if there is no template.</summary>
     public double? ResidualAmplitude { get; }
 
     /// <summary>−2 ln L at the peak, which is distributed as χ².</summary>

@@ -6,6 +6,12 @@ namespace Hgmca.Core;
 /// </summary>
 internal sealed class ForegroundResidual
 {
+    // Keeps the other CMB apart from the draws of any simulation.
+    private const int Stream = -3;
+
+    // Up to this multipole the chance error lies in a few modes, so that it takes several draws to measure it.
+    private const int LargeScales = 40, Draws = 8;
+
     private readonly SeparationModel _model;
     private readonly MultiFrequencySky _sky;
     private readonly CancellationToken _cancellation;
@@ -34,25 +40,41 @@ internal sealed class ForegroundResidual
         _sky, field => FilterOf(field).Apply(_model.ChannelsOf(new(_sky.Observed, field), _cancellation), _cancellation), _cancellation));
 
     /// <summary>
-    /// A draw of the error that comes from fitting weights to one CMB, which resembles the foregrounds by chance. The ILC that guides
+    /// Draws of the error that comes from fitting weights to one CMB, which resembles the foregrounds by chance. The ILC that guides
     /// the filter is fitted again with another CMB of the same spectrum in place of its own.
     /// </summary>
-    public HarmonicCoefficients ChanceError(int seed)
+    /// <remarks>Small scales have so many modes that all draws share them.</remarks>
+    public IEnumerable<HarmonicCoefficients> ChanceErrors()
     {
         IReadOnlyList<HarmonicCoefficients> channels = _model.ChannelsOf(_sky, _cancellation);
-        HarmonicCoefficients own = Sum(FilterOf(_sky.Field).Ilc, channels);
-        double[] minusOne = [.. Enumerable.Repeat(-1.0, own.Lmax + 1)], one = Beam.None.ToWindow(own.Lmax);
-        HarmonicCoefficients other = new PowerSpectrum([.. PowerSpectrum.Of(own).Values.ToArray().Select(power => power / Holes.SkyFraction)]).Draw(seed);
-        HarmonicCoefficients[] swapped = [.. channels.Select(channel => channel.Filter(one.AsSpan(0, channel.Lmax + 1)))];
-        foreach (HarmonicCoefficients channel in swapped)
+        HarmonicCoefficients own = Sum(FilterOf(_sky.Field).Ilc, channels), fine = Draw(0, Layouts);
+        int last = Math.Min(2 * LargeScales, own.Lmax);
+        PatchLayout[] coarse = ForegroundFilter.LayoutsFor(ChannelBand.Split(_sky.Description.Resolution.ChannelLmax, last), _sky.Description);
+        double[] large = [.. Enumerable.Range(0, last + 1).Select(l => l <= LargeScales ? 1.0 : 0)];
+        return Enumerable.Range(1, Draws).Select(index =>
         {
-            own.AddFilteredTo(minusOne.AsSpan(0, channel.Lmax + 1), channel.Storage, channel.Lmax);
-            other.AddFilteredTo(one.AsSpan(0, channel.Lmax + 1), channel.Storage, channel.Lmax);
-        }
+            HarmonicCoefficients sum = fine.Filter([.. Enumerable.Range(0, fine.Lmax + 1).Select(l => l <= LargeScales ? 0.0 : 1)]);
+            Draw(index, coarse).AddFilteredTo(large, sum.Storage, sum.Lmax);
+            return WithoutLowMultipoles(sum);
+        });
 
-        HarmonicCoefficients error = Sum([.. Jobs(_sky, swapped).Select(job => AdaptiveWeights.Fit(new(job), depth: null, step: null).Weights)], swapped);
-        other.AddFilteredTo(minusOne, error.Storage, error.Lmax);
-        return WithoutLowMultipoles(error);
+        HarmonicCoefficients Draw(int index, PatchLayout[] layouts)
+        {
+            double[] one = Beam.None.ToWindow(layouts[^1].Band.Lmax), minusOne = Array.ConvertAll(one, value => -value);
+            HarmonicCoefficients other = new PowerSpectrum([.. PowerSpectrum.Of(own.Filter(one)).Values.ToArray().Select(power => power / Holes.SkyFraction)])
+                .Draw(KeyedRandom.Seed(index, Stream, (int)_sky.Field));
+            HarmonicCoefficients[] swapped = [.. channels.Select(channel => channel.Filter(one))];
+            foreach (HarmonicCoefficients channel in swapped)
+            {
+                own.AddFilteredTo(minusOne.AsSpan(0, channel.Lmax + 1), channel.Storage, channel.Lmax);
+                other.AddFilteredTo(one.AsSpan(0, channel.Lmax + 1), channel.Storage, channel.Lmax);
+            }
+
+            HarmonicCoefficients error =
+                Sum([.. Jobs(_sky, layouts, swapped).Select(job => AdaptiveWeights.Fit(new(job), depth: null, step: null).Weights)], swapped);
+            other.AddFilteredTo(minusOne, error.Storage, error.Lmax);
+            return error;
+        }
     }
 
     private static HarmonicCoefficients WithoutLowMultipoles(HarmonicCoefficients field) =>
@@ -65,13 +87,14 @@ internal sealed class ForegroundResidual
         return sum;
     }
 
-    private IEnumerable<BandJob> Jobs(MultiFrequencySky sky, IReadOnlyList<HarmonicCoefficients> channels) => Layouts.Select((layout, band) => new BandJob(
+    private IEnumerable<BandJob> Jobs(MultiFrequencySky sky, PatchLayout[] layouts, IReadOnlyList<HarmonicCoefficients> channels) =>
+        layouts.Select((layout, band) => new BandJob(
         sky, band, layout, layout.Band.Select(channels), new([layout.Band.Channels.Select(_ => 1.0)]), Holes, null, _ => { }, _ => { }, _cancellation));
 
     private ForegroundFilter FilterOf(SkyField field)
     {
         var sky = new MultiFrequencySky(_sky.Observed, field);
         return _filters.TryGetValue(field, out ForegroundFilter? known) ? known : _filters[field] = new(
-            [.. Jobs(sky, _model.ChannelsOf(sky, _cancellation)).Select(job => ForegroundFilter.FitBand(job, Holes, Noise, theory: null))]);
+            [.. Jobs(sky, Layouts, _model.ChannelsOf(sky, _cancellation)).Select(job => ForegroundFilter.FitBand(job, Holes, Noise, theory: null))]);
     }
 }

@@ -75,8 +75,11 @@ public sealed class MapErrors
         (var grid, int nside) = (new VarianceGrid(sky.Nside), PatchLayout.PowerOfTwo(sky.Nside));
         double[][] noise = [.. fields.Select(one => grid.OfNoise(one.Model, one.Residual.Noise))];
         double calibration = fields.Average(one => CalibrationVariance(one.Model, one.Residual.Sky, cancellation));
-        double[] seen = grid.OfDraw(Maps(residual => residual.Template()), nside / ForegroundCell);
-        double[] chance = grid.OfDraw(Maps(residual => residual.ChanceError(seed: (int)residual.Sky.Field)), nside / ChanceCell);
+        double[] seen = grid.OfDraws([Maps([.. fields.Select(one => one.Residual.Template())])], nside / ForegroundCell);
+        IEnumerable<HarmonicCoefficients[]> draws = fields is [var e, var b]
+            ? e.Residual.ChanceErrors().Zip(b.Residual.ChanceErrors(), (ofE, ofB) => new[] { ofE, ofB })
+            : fields[0].Residual.ChanceErrors().Select(draw => new[] { draw });
+        double[] chance = grid.OfDraws(draws.Select(Maps), nside / ChanceCell);
         return new(
             variances => grid.ToSigma(variances, sky),
             [.. noise[0].Select((_, cell) => noise.Average(field => field[cell]))],
@@ -84,12 +87,8 @@ public sealed class MapErrors
             chance,
             [.. noise[0].Select(_ => calibration)]);
 
-        HealpixMap[] Maps(Func<ForegroundResidual, HarmonicCoefficients> draw)
-        {
-            HarmonicCoefficients[] sets = [.. fields.Select(one => draw(one.Residual))];
-            return (sets.Length == 1 ? FieldTransforms.Scalar : FieldTransforms.Spin2)
-                .Synthesize([.. sets.Select(set => set.PaddedTo(sets.Max(own => own.Lmax)))], sky.Nside, cancellation);
-        }
+        HealpixMap[] Maps(HarmonicCoefficients[] sets) => (sets.Length == 1 ? FieldTransforms.Scalar : FieldTransforms.Spin2)
+            .Synthesize([.. sets.Select(set => set.PaddedTo(sets.Max(own => own.Lmax)))], sky.Nside, cancellation);
     }
 
     // The template holds the chance error of the ILC that guides it, which is counted apart. Where it stands out from the quiet sky,

@@ -40,15 +40,16 @@ internal sealed class VarianceGrid(int skyNside)
     }
 
     /// <summary>
-    /// That of one draw of an error, as T or as Q and U. Its square is averaged over several widths, so that it follows a bright spot
-    /// and still does not vanish where the draw happens to.
+    /// That of some draws of an error, as T or as Q and U. Their square is averaged over several widths, so that it follows a bright
+    /// spot and still does not vanish where the draws happen to.
     /// </summary>
-    /// <param name="parts">The draw.</param>
+    /// <param name="draws">The draws.</param>
     /// <param name="finestNside">That of the narrowest average.</param>
-    public double[] OfDraw(HealpixMap[] parts, int finestNside)
+    public double[] OfDraws(IEnumerable<HealpixMap[]> draws, int finestNside)
     {
-        HealpixMap squares = parts.Select(part => part.WithStorage([.. part.Storage.Select(value => value * value / parts.Length)]).WithUnit(null))
-            .Aggregate((a, b) => a.Add(b));
+        HealpixMap[] each = [.. draws.SelectMany(parts => parts)
+            .Select(part => part.WithStorage([.. part.Storage.Select(value => value * value)]).WithUnit(null).OnGrid(Grid))];
+        HealpixMap squares = each.Aggregate((a, b) => a.Add(b)).Scale(1.0 / each.Length);
         int[] nsides = [.. Enumerable.Range(0, 3).Select(step => Math.Max(1, Math.Min(finestNside, Grid.Nside) >> step))];
         double[][] averages = Array.ConvertAll(nsides, nside => Blurred(squares.OnGrid(new(nside, PixelOrdering.Nested))));
         return ParallelLoop.Fill(new double[Grid.PixelCount], cell => averages.Average(average => average[cell]));

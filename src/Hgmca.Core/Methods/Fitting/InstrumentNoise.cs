@@ -14,6 +14,8 @@ internal sealed class InstrumentNoise
     // What was given is refused if the data, which hold that noise, have less than this share of it.
     private const double LeastShareInData = 0.4;
 
+    private const string FromData = "the data";
+
     private readonly SkyResolution _resolution;
 
     // C_ℓ of each channel at its own beam; the last value holds for all higher ℓ.
@@ -32,7 +34,7 @@ internal sealed class InstrumentNoise
         _resolution = sky.Description.Resolution;
         var quiet = new QuietNoise(channels, QuietNoise.LayoutFor(first, sky.Nside), _resolution, mask, cancellation);
         (string, double[][], HealpixMap[]?) fromData =
-            ("the data", quiet.Spectra, quiet.Pattern is { } pattern ? [.. channels.Select(_ => pattern)] : null);
+            (FromData, quiet.Spectra, quiet.Pattern is { } pattern ? [.. channels.Select(_ => pattern)] : null);
         (Origin, _spectra, _patterns) = sky.Observed.Noise switch
         {
             { HalfDifference: { } half } => FromSplits(new(half, sky.Field), channels.Max(own => own.Lmax), cancellation),
@@ -60,7 +62,8 @@ internal sealed class InstrumentNoise
 
     public string? Warning { get; }
 
-    public bool IsUneven => _patterns is not null;
+    /// <summary>Whether each channel has a pattern of its own. The one that is measured from the data is a compromise among them.</summary>
+    public bool HasOwnPatterns => _patterns is not null && Origin != FromData;
 
     /// <summary>
     /// Σ (2ℓ + 1)·f²·N_ℓ at the output beam, for each of a band's channels: what it adds to a whole sky's moments.

@@ -92,7 +92,7 @@ public static class ParametricSolver
             [.. mean.Select(
                 (variance, channel) => variance > 0 ? 4 * Math.PI * variance / (data.Count * noise.Peak(channel, filter)) : 1)
                     .Order()];
-        int level = noise.IsUneven ? PatchTree.LevelWith(data.Count) - 1 : 0;
+        int level = noise.HasOwnPatterns ? PatchTree.LevelWith(data.Count) - 1 : 0;
         double[][] patterns = [.. band.Channels.Select(channel => noise.Pattern(channel, level))];
         double[] floors =
             [.. band.Channels.Select(

@@ -1,3 +1,5 @@
+using MathNet.Numerics.Statistics;
+
 namespace Hgmca.Core.Tests;
 
 public class ColoredNoiseTests
@@ -45,6 +47,8 @@ public class ColoredNoiseTests
     private static IEnumerable<double> Ratios(ChannelNoise noise, Func<int, double> expected)
     {
         PowerSpectrum[] spectra = [.. noise.Draw(2).SelectMany(sky => sky.Maps).Select(map => PowerSpectrum.Of(map.Analyze(80).Coefficients))];
-        return Enumerable.Range(10, 48).Chunk(16).Select(bin => bin.Average(l => spectra.Average(own => own[l]) / expected(l)));
+
+        // The median, because a foreground that only the highest channel shows passes for its noise.
+        return Enumerable.Range(10, 48).Chunk(16).Select(bin => spectra.Select(own => bin.Average(l => own[l] / expected(l))).Median());
     }
 }

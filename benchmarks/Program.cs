@@ -24,9 +24,12 @@ try
             return new PipelineReport(drawn).Print() ? 0 : 1;
         case ["errors"] or ["errors", _] when int.TryParse(args.ElementAtOrDefault(1) ?? "1", out int noise):
             return new MapErrorReport(noise).Print() ? 0 : 1;
-        case ["bandpowers" or "tensor", ..] when args.Length <= 3 && int.TryParse(args.ElementAtOrDefault(1) ?? "1", out int start)
+        case ["bandpowers" or "tensor", ..] when args.Length <= 3
+            && int.TryParse(args.ElementAtOrDefault(1) ?? "1", out int start)
             && int.TryParse(args.ElementAtOrDefault(2) ?? (args[0] == "tensor" ? "20" : "200"), out int skies):
-            return (args[0] == "tensor" ? new TensorReport(start, skies).Print() : new BandpowerReport(start, skies).Print()) ? 0 : 1;
+            return (args[0] == "tensor" ? new TensorReport(start, skies).Print() : new BandpowerReport(start, skies).Print())
+                ? 0
+                : 1;
         case ["methods"]:
             return MethodTable.Print() ? 0 : 1;
         case ["planck"]:

@@ -32,7 +32,8 @@ internal sealed class BandpowerReport(int seed, int skies)
     }
 
     private static HealpixMap Cap(double share) => Scans
-        .Cap(Nside, SkyDirection.FromDegrees(40, -55), Angle.FromRadians(Math.Acos(1 - 2 * share))).WithFrame(CoordinateFrame.Unknown);
+        .Cap(Nside, SkyDirection.FromDegrees(40, -55), Angle.FromRadians(Math.Acos(1 - 2 * share)))
+            .WithFrame(CoordinateFrame.Unknown);
 
     private StokesMap Draw(int index, double microkelvinArcminutes, bool withE = true)
     {
@@ -49,7 +50,8 @@ internal sealed class BandpowerReport(int seed, int skies)
 
     private void Rows(string name, HealpixMap mask, MultipoleBin[] bins, bool pure)
     {
-        var estimator = new PolarizedMasterEstimator(mask, new() { BinEdges = [.. bins.Select(bin => bin.Lmin), Lmax + 1], Beam = s_beam, PureB = pure });
+        var estimator = new PolarizedMasterEstimator(
+            mask, new() { BinEdges = [.. bins.Select(bin => bin.Lmin), Lmax + 1], Beam = s_beam, PureB = pure });
         Bandpowers[] all = [.. Enumerable.Range(0, skies).Select(i => estimator.Measure(Draw(i, microkelvinArcminutes: 2)))];
         var white = new PowerSpectrum([.. Enumerable.Repeat(Math.Pow(Angle.FromArcminutes(2).Radians, 2), s_theory.Lmax + 1)]);
         all = Array.ConvertAll(all, one => one.LessNoise(Enum.GetValues<SkyField>().ToDictionary(field => field, _ => white)));
@@ -101,7 +103,8 @@ internal sealed class BandpowerReport(int seed, int skies)
         void Row(string name, string file)
         {
             TheoryFit fit =
-                ours.CompareWith("TT", Bandpowers.ReadTheory(ReferenceSkies.PathOf($"planck-files/COM_PowerSpect_CMB-{file}.txt")));
+                ours.CompareWith(
+                    "TT", Bandpowers.ReadTheory(ReferenceSkies.PathOf($"planck-files/COM_PowerSpect_CMB-{file}.txt")));
             double ratio = ours["TT"].Dl.Zip(fit.Expected.Dl, (own, theirs) => own / theirs).Average();
             Markdown.Row(name, $"{fit.ChiSquared:F1}", $"{fit.DegreesOfFreedom}", $"{ratio:F3}");
             _checks.Add(($"χ² for each bin against {name}", fit.ChiSquared / fit.DegreesOfFreedom, 2));

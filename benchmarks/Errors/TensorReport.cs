@@ -12,7 +12,8 @@ internal sealed class TensorReport(int seed, int skies)
     public bool Print()
     {
         Markdown.Table(
-            $"in units of 0.001, over {skies} skies", "true r", "fit", "mean", "scatter", "stated σ", "share in the 68 % interval",
+            $"in units of 0.001, over {skies} skies", "true r", "fit", "mean", "scatter", "stated σ",
+            "share in the 68 % interval",
             "warnings");
         foreach (double r in (double[])[0, 0.01])
         {

@@ -44,7 +44,8 @@ internal sealed class FlawedPaperSky
     {
         get
         {
-            (var sources, Beam beam) = (RadioSources.Draw(_paper.Sky.Nside, seed: _seed), Beam.Gaussian(Angle.FromArcminutes(36)));
+            (var sources, Beam beam) =
+                (RadioSources.Draw(_paper.Sky.Nside, seed: _seed), Beam.Gaussian(Angle.FromArcminutes(36)));
             Frequency[] frequencies = [.. Instrument.Paper.Channels.Select(channel => channel.Frequency)];
             return Observe((map, i) =>
                 sources.EmissionAt(frequencies[i]).ToMicrokelvin(frequencies[i]).Smooth(beam, Lmax).WithUnit(map.Unit).Add(map));

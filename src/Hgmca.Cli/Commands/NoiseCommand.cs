@@ -25,11 +25,13 @@ internal sealed class NoiseCommand : WritingCommand
         "--knee-slope", "The slope of its spectrum. Default: 1.", InstrumentChannel.MinSlope, InstrumentChannel.MaxSlope);
 
     private readonly Option<double[]> _smoothing = CommonOptions.Numbers(
-        "--smoothed-by", "The FWHM by which the maps, and so their noise, were smoothed: one for all, or one each.", "ARCMIN,...", 0,
+        "--smoothed-by", "The FWHM by which the maps, and so their noise, were smoothed: one for all, or one each.", "ARCMIN,...",
+        0,
         ChannelOptions.MostArcminutes);
 
     private readonly Option<string[]> _first =
-        CommonOptions.MapList("--first", "A split of each fitted channel. The noise's spectrum and pattern are measured from two.");
+        CommonOptions.MapList(
+            "--first", "A split of each fitted channel. The noise's spectrum and pattern are measured from two.");
 
     private readonly Option<string[]> _second = CommonOptions.MapList("--second", "The other split, with independent noise.");
 
@@ -88,15 +90,20 @@ internal sealed class NoiseCommand : WritingCommand
         if (parsed.Has(_first))
         {
             return paths.Length > 0 || ((Option[])[_levels, _knee, _smoothing]).Any(parsed.Has)
-                ? throw new InvalidInputException("The splits give all of the noise. Give no level, knee, smoothing or rms maps too.")
-                : ChannelNoise.Of(_model.ReadSplits(parsed, Listed(_first), Listed(_second), Context.Cancellation), Context.Cancellation);
+                ? throw new InvalidInputException(
+                    "The splits give all of the noise. Give no level, knee, smoothing or rms maps too.")
+                : ChannelNoise.Of(
+                    _model.ReadSplits(parsed, Listed(_first), Listed(_second), Context.Cancellation), Context.Cancellation);
         }
 
         ChannelNoise noise = paths.Length == 0 ? ChannelNoise.WhiteFor(model, Each(_levels))
-            : parsed.Has(_levels) ? throw new InvalidInputException($"{_levels.Name} and maps both give the noise. Give one of them.")
+            : parsed.Has(_levels)
+                ? throw new InvalidInputException($"{_levels.Name} and maps both give the noise. Give one of them.")
             : ChannelNoise.ReadRmsMaps(model, paths, Context.Cancellation);
         noise = Each(_knee) is { } knees ? noise.WithKnee(knees, parsed.GetValue(_kneeSlope) ?? 1) : noise;
-        return Each(_smoothing) is { } widths ? noise.Smoothed(widths.Select(width => Beam.Gaussian(Angle.FromArcminutes(width)))) : noise;
+        return Each(_smoothing) is { } widths
+            ? noise.Smoothed(widths.Select(width => Beam.Gaussian(Angle.FromArcminutes(width))))
+            : noise;
 
         double[]? Each(Option<double[]> option) =>
             parsed.Has(option) ? CommonOptions.ForEachChannel(option, parsed.GetRequiredValue(option), model.ChannelCount) : null;

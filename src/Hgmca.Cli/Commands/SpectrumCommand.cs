@@ -22,7 +22,8 @@ internal sealed class SpectrumCommand : WritingCommand
         new("--", "Weights or hit counts, with 0 where the sky is left out. Its coupling is undone (MASTER).", taperDegrees: 0);
 
     private readonly Option<bool> _pixelWindow = CommonOptions.Flag("--pixel-window", "Divide out the pixel window.");
-    private readonly Option<bool> _errors = CommonOptions.Flag("--errors", "Add the standard error of each bin, as last columns.");
+    private readonly Option<bool> _errors =
+        CommonOptions.Flag("--errors", "Add the standard error of each bin, as last columns.");
     private readonly Option<bool> _allNine = CommonOptions.Flag("--all-nine", "Add ET, BT and BE to the spectra of two maps.");
     private readonly Option<string> _noise = CommonOptions.Input(
         "--noise", "Subtract a noise spectrum from 'hgmca noise'. With --pol, one for each of any T, E and B.", "FILE,...");
@@ -109,10 +110,12 @@ internal sealed class SpectrumCommand : WritingCommand
         });
         IReadOnlyDictionary<string, PowerSpectrum>? theory = _extras.ReadTheory(parsed, Context);
         HealpixMap[][] maps = Array.ConvertAll(inputs, input => input.ReadMaps(nside));
-        (HealpixMap? mask, Dictionary<SkyField, PowerSpectrum>? noise) = (_masked.ReadMask(parsed, Context), ReadNoise(parsed, maps[0]));
+        (HealpixMap? mask, Dictionary<SkyField, PowerSpectrum>? noise) =
+            (_masked.ReadMask(parsed, Context), ReadNoise(parsed, maps[0]));
         HealpixMap weights = _masked.Weights(parsed, mask, [.. maps.SelectMany(own => own)], Context);
         comments.AddRange(
-            _masked.Describe(parsed, mask, options), $"With the monopole and the dipole removed; {MaskOptions.SkyFraction(weights)}");
+            _masked.Describe(parsed, mask, options),
+            $"With the monopole and the dipole removed; {MaskOptions.SkyFraction(weights)}");
         comments.AddRange(noise is null ? [] : [$"Less the noise of {parsed.GetValue(_noise)}"]);
         Bandpowers spectra = parsed.GetValue(_polarized)
             ? new PolarizedMasterEstimator(weights, options, cancellation)
@@ -137,7 +140,7 @@ internal sealed class SpectrumCommand : WritingCommand
             : CommonOptions.SplitFiles(list) is var paths && paths.Length == fields.Length
                 ? fields.Zip(paths.Select(path => Context.Warned(PowerSpectrum.Read(path), read => read.Warnings))).ToDictionary()
                 : throw new InvalidInputException(
-                    $"{_noise.Name} has {paths.Length} files. Give one for each of {string.Join(", ", fields)}, parted by commas.");
+                    $"{_noise.Name} has {paths.Length} files. Give one for each of {string.Join(", ", fields)}.");
     }
 
     private void WriteWholeSky(ParseResult parsed, SpectrumInput[] inputs, int nside, List<string> comments, SpectrumFile file)

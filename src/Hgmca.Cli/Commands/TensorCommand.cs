@@ -12,7 +12,8 @@ internal sealed class TensorCommand : WritingCommand
     private readonly Option<string[]> _second = MapList("--second", "The other split, with independent noise.");
     private readonly MaskOptions _mask = new("A mask with 1 where the sky is kept. Its edges are tapered over 3 degrees.");
     private readonly Option<double?> _fwhm = Number(
-        "--fwhm", "The maps' Gaussian beam in arcminutes, if the model was fitted without beams.", 0, ChannelOptions.MostArcminutes);
+        "--fwhm", "The maps' Gaussian beam in arcminutes, if the model was fitted without beams.", 0,
+        ChannelOptions.MostArcminutes);
 
     private readonly Option<string> _beam = Input("--beam", "The same as a table of B(ell).");
     private readonly Option<bool> _pixelWindow = Flag("--pixel-window", "Divide out the pixel window. Default: as in the fit.");
@@ -21,7 +22,8 @@ internal sealed class TensorCommand : WritingCommand
         Lmax("--lmax", "The last multipole. Default: 2 x nside, 300, or where the beam falls to a tenth.");
 
     private readonly Option<int?> _binWidth =
-        Number("--bin-width", "The multipoles in each bin. Default: 10, or more on a small patch.", 1, HarmonicCoefficients.MaxLmax);
+        Number(
+            "--bin-width", "The multipoles in each bin. Default: 10, or more on a small patch.", 1, HarmonicCoefficients.MaxLmax);
 
     private readonly Option<double?> _lensing = Number("--lensing", "The factor on the BB of lensing. Default: 1.", 0.0, 10.0);
     private readonly Option<bool> _freeLensing = Flag("--free-lensing", "Marginalise over that factor.");
@@ -39,7 +41,8 @@ internal sealed class TensorCommand : WritingCommand
         Add(_model);
         Define(
         [
-            _first, _second, .. _mask.All, _fwhm, _beam, _pixelWindow, _lmin, _lmax, _binWidth, _lensing, _freeLensing, _noTemplate,
+            _first, _second, .. _mask.All, _fwhm, _beam, _pixelWindow, _lmin, _lmax, _binWidth, _lensing, _freeLensing,
+            _noTemplate,
             _lensed, _tensors, _plot, _spectrumPlot, _json,
         ]);
     }
@@ -53,7 +56,8 @@ internal sealed class TensorCommand : WritingCommand
         TensorOptions options = Read(parsed);
         PolarizedModel model = PolarizedModel.ReadFits(parsed.GetRequiredValue(_model), Context.Cancellation);
         HealpixMap mask = _mask.Read(parsed, Context)!;
-        (PolarizedSky one, PolarizedSky other) = (model.ReadSky(first, Context.Cancellation), model.ReadSky(second, Context.Cancellation));
+        (PolarizedSky one, PolarizedSky other) =
+            (model.ReadSky(first, Context.Cancellation), model.ReadSky(second, Context.Cancellation));
 
         var likelihood = TensorLikelihood.Of(model, one, other, mask, options, Context.Cancellation);
         Context.Warn(one.B.Warnings.Union(other.B.Warnings).Concat(likelihood.Warnings));
@@ -98,7 +102,8 @@ internal sealed class TensorCommand : WritingCommand
     {
         Context.Output.WriteLine($"{fit}.");
         Context.Output.WriteLine(
-            Invariant($"  68 % interval {fit.Interval.Low:0.#####} to {fit.Interval.High:0.#####}; lensing {fit.LensingAmplitude:G3}; ")
+            Invariant(
+                $"  68 % interval {fit.Interval.Low:0.#####} to {fit.Interval.High:0.#####}; lensing {fit.LensingAmplitude:G3}; ")
             + Invariant($"{fit.ForegroundCount} foregrounds in the template."));
         Context.Output.WriteLine(
             Invariant($"  Chi-squared {fit.ChiSquared:F1} for {fit.DegreesOfFreedom} degrees of freedom, ")
@@ -117,7 +122,8 @@ internal sealed class TensorCommand : WritingCommand
         report["spectrum"] = new JsonArray([.. fit.Spectrum.Bins.Select((bin, i) => Report.ToJson(
             ["ell_min", "ell_max", "D_ell", "sigma_D_ell", .. fit.Parts.Keys],
             [bin.Lmin, bin.Lmax, fit.Spectrum.Dl[i], fit.Errors[i], .. fit.Parts.Values.Select(part => (object)part.Dl[i])]))]);
-        report["curve"] = new JsonArray([.. fit.Curve.Select(point => Report.ToJson(["r", "likelihood"], [point.R, point.Likelihood]))]);
+        report["curve"] =
+            new JsonArray([.. fit.Curve.Select(point => Report.ToJson(["r", "likelihood"], [point.R, point.Likelihood]))]);
         Context.Output.WriteLine(report.ToString());
     }
 }

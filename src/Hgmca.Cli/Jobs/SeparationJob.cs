@@ -26,7 +26,8 @@ internal sealed class SeparationJob(FitRequest request, bool polarized, Cancella
     private static string? Unnamed(MultiFrequencySky sky) =>
         sky.Names.Where((_, i) => sky.Options.Channels[i].Frequency is null).FirstOrDefault();
 
-    private ReportOptions NotesWith(string[] warnings) => new() { Mask = Options.Mask, Warnings = warnings, Cards = [.. request.Cards()] };
+    private ReportOptions NotesWith(string[] warnings) =>
+        new() { Mask = Options.Mask, Warnings = warnings, Cards = [.. request.Cards()] };
 
     private void Check(MultiFrequencySky sky)
     {

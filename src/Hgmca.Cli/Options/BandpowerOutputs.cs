@@ -16,9 +16,12 @@ internal sealed class BandpowerOutputs
 
     /// <summary>Null if none was named.</summary>
     public IReadOnlyDictionary<string, PowerSpectrum>? ReadTheory(ParseResult parsed, CommandContext context) =>
-        parsed.GetValue(_theory) is { } path ? context.Warned(Bandpowers.ReadTheory(path), theory => theory["TT"].Warnings) : null;
+        parsed.GetValue(_theory) is { } path
+            ? context.Warned(Bandpowers.ReadTheory(path), theory => theory["TT"].Warnings)
+            : null;
 
-    public void Write(ParseResult parsed, Bandpowers spectra, bool overwrite, IEnumerable<string> comments, CommandContext context)
+    public void Write(
+        ParseResult parsed, Bandpowers spectra, bool overwrite, IEnumerable<string> comments, CommandContext context)
     {
         WriteOne(_covariance, spectra.WriteCovariance);
         WriteOne(_windows, spectra.WriteWindows);

@@ -21,13 +21,17 @@ internal sealed class CleanedSpectrumOutputs
 
     public Option[] All => [_file, _lmax, .. _masked.All, .. _extras.All];
 
-    /// <summary>Reads the small inputs, so that a bad one is refused before the fit. It gives null if no spectrum is wanted.</summary>
+    /// <summary>
+    /// Reads the small inputs, so that a bad one is refused before the fit. It gives null if no spectrum is wanted.
+    /// </summary>
     public Request? Read(ParseResult parsed, CommandContext context, Option<bool> polarized, CoordinateFrame frame)
     {
         parsed.RequireFor(_file, All[1..]);
         parsed.RequireFor(polarized, _masked.PureB);
         return parsed.Has(_file)
-            ? new(_masked.ReadMask(parsed, context, frame), _masked.ReadBeam(parsed, null, context), _extras.ReadTheory(parsed, context))
+            ? new(
+                _masked.ReadMask(parsed, context, frame), _masked.ReadBeam(parsed, null, context),
+                _extras.ReadTheory(parsed, context))
             : null;
     }
 
@@ -41,15 +45,18 @@ internal sealed class CleanedSpectrumOutputs
             context.Warn($"{path}: the maps' beam is not known, so it is left in. Give --fwhm or {Prefix}fwhm; 0 means none.");
         }
 
-        MasterOptions options = _masked.Amend(parsed, CleanedSpectra.OptionsFor(result.Model, request.Beam, parsed.GetValue(_lmax)));
+        MasterOptions options =
+            _masked.Amend(parsed, CleanedSpectra.OptionsFor(result.Model, request.Beam, parsed.GetValue(_lmax)));
         HealpixMap mask = request.Mask ?? result.Notes.Mask ?? result.Errors.Value.SuggestMask().WithOrigin("from the errors");
         HealpixMap weights = _masked.Weights(parsed, mask, result.Maps, context);
         Bandpowers spectra = result.Spectra(weights, options);
-        string[] fits = [.. spectra.CompareAllWith(request.Theory ?? new Dictionary<string, PowerSpectrum>()).Select(fit => $"{fit}")];
+        string[] fits =
+            [.. spectra.CompareAllWith(request.Theory ?? new Dictionary<string, PowerSpectrum>()).Select(fit => $"{fit}")];
         string[] comments =
         [
             $"Spectrum of the CMB by {result.Model.Method}, without the bias of noise, by hgmca {SoftwareVersion.Number}",
-            PowerSpectrum.UnitNote(result.Maps[0].Unit), _masked.Describe(parsed, mask, options), MaskOptions.SkyFraction(weights),
+            PowerSpectrum.UnitNote(result.Maps[0].Unit), _masked.Describe(parsed, mask, options),
+            MaskOptions.SkyFraction(weights),
         ];
         spectra.Write(path, overwrite, [.. comments, .. fits]);
         context.WarnOfTableName(path);

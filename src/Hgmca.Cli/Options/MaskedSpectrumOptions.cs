@@ -9,7 +9,8 @@ internal sealed class MaskedSpectrumOptions(string prefix, string maskDescriptio
     private readonly MaskOptions _mask = new(maskDescription, prefix) { TakesWeights = true };
 
     private readonly Option<double?> _apodize = Number(
-        $"{prefix}apodize", Invariant($"Taper the edges of the mask and of any holes over this many degrees. Default: {taperDegrees}."),
+        $"{prefix}apodize",
+        Invariant($"Taper the edges of the mask and of any holes over this many degrees. Default: {taperDegrees}."),
         0.0, 90.0);
 
     private readonly Option<int?> _binWidth =
@@ -61,12 +62,15 @@ internal sealed class MaskedSpectrumOptions(string prefix, string maskDescriptio
         }
 
         var weights = new HealpixMap(trust, frame: maps[0].Frame);
-        weights = Taper(parsed) is double width and > 0 ? weights.Apodize(Angle.FromDegrees(width), context.Cancellation) : weights;
+        weights = Taper(parsed) is double width and > 0
+            ? weights.Apodize(Angle.FromDegrees(width), context.Cancellation)
+            : weights;
         return weights.WithOrigin(mask?.Origin ?? maps[0].Origin);
     }
 
     public string Describe(ParseResult parsed, HealpixMap? mask, MasterOptions options) =>
-        Invariant($"MASTER{(options.PureB ? " with pure B" : "")}: mask {mask?.Origin ?? "none"}, tapered over {Taper(parsed)} degrees; ")
+        $"MASTER{(options.PureB ? " with pure B" : "")}: mask {mask?.Origin ?? "none"}, "
+        + Invariant($"tapered over {Taper(parsed)} degrees; ")
         + $"beam {options.Beam.Origin ?? $"{options.Beam}"} and {(options.PixelWindow ? "the" : "no")} pixel window removed";
 
     // Pure B modes taper a sharp mask as they need.

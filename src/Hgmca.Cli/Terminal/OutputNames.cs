@@ -10,7 +10,8 @@ internal static class OutputNames
         context.WarnOfName(path, IsFitsTable(path) ? Fits : Text);
 
     public static bool IsFitsTable(string path) =>
-        path.EndsWith(".fits", StringComparison.OrdinalIgnoreCase) || path.EndsWith(".fits.gz", StringComparison.OrdinalIgnoreCase);
+        path.EndsWith(".fits", StringComparison.OrdinalIgnoreCase)
+            || path.EndsWith(".fits.gz", StringComparison.OrdinalIgnoreCase);
 
     /// <summary>Warns unless the name suits the format that is written. A null path is no output.</summary>
     public static void WarnOfName(this CommandContext context, string? path, string format)

@@ -17,18 +17,22 @@ internal sealed record ChannelPowers(int[] Lmax, double[] Powers)
         [.. channels.Select(channel => channel.Lmax)],
         [.. ParallelLoop.Select(channels.Count, i =>
         {
-            (var spectrum, double[] transfer) = (PowerSpectrum.Of(channels[i]), sky.Description.Resolution.Transfer(i, channels[i].Lmax));
+            (var spectrum, double[] transfer) =
+                (PowerSpectrum.Of(channels[i]), sky.Description.Resolution.Transfer(i, channels[i].Lmax));
             return Binned(spectrum.Lmax, l => spectrum[l] / (transfer[l] * transfer[l] * (sky.Holes?.SkyFraction ?? 1)));
         }).SelectMany(bins => bins).Select(power => double.IsFinite(power) ? power : double.MaxValue)]);
 
     /// <summary>Null for a model from before they were stored.</summary>
     public static ChannelPowers? Decode(StoredFile file, int channels) => !file.Has(Table) ? null
-        : file[Table].RowCount == channels ? new(file[Table].Integers("LMAX", 0, HarmonicCoefficients.MaxLmax), file[Table].Numbers("CL", Bins))
+        : file[Table].RowCount == channels
+            ? new(file[Table].Integers("LMAX", 0, HarmonicCoefficients.MaxLmax), file[Table].Numbers("CL", Bins))
         : throw file[Table].Invalid("CL");
 
     public StoredTable Encode() => new(Table, Lmax.Length, ("LMAX", [.. Lmax.Select(last => (double)last)]), ("CL", Powers));
 
-    /// <summary>A warning if some noise, whose C_ℓ is a function of the channel and ℓ, cannot be that of the fitted maps.</summary>
+    /// <summary>
+    /// A warning if some noise, whose C_ℓ is a function of the channel and ℓ, cannot be that of the fitted maps.
+    /// </summary>
     public string? Excess(SkyDescription sky, Func<int, int, double> noise)
     {
         (int Channel, int L, double Ratio)[] over =
@@ -41,8 +45,9 @@ internal sealed record ChannelPowers(int[] Lmax, double[] Powers)
                select (channel, multipoles[multipoles.Length / 2], ratio),
         ];
         return over is [_, ..] && over.MinBy(one => one.L) is var first
-            ? Invariant($"{sky.Maps[first.Channel].Name}: at ell = {first.L} this noise has {first.Ratio:G2} times the whole power of that map, ")
-                + "so it is not that map's noise. If the maps were smoothed, so was their noise (Smoothed, or --smoothed-by); or check its level."
+            ? Invariant($"{sky.Maps[first.Channel].Name}: at ell = {first.L} this noise has {first.Ratio:0.#} times ")
+                + "the whole power of that map, so it is not that map's noise. If the maps were smoothed, so was their noise "
+                + "(Smoothed, or --smoothed-by); or check its level."
             : null;
     }
 

@@ -28,11 +28,15 @@ internal sealed class QuietNoise
         (Matrix<double> Moments, double Modes, int[] Patches)[] scales = [.. patches.Zip(layout.Scales, Quiet)];
         int best = scales.Index().MaxBy(scale => scale.Item.Modes).Index;
         (Scale, Ceiling) = (layout.Scales[best].Wavelet, Unpredicted(scales[best].Moments));
-        (Vector<double> found, double[] shape) = (Uniquenesses(scales[best].Moments, scales[best].Modes), Beam.None.ToWindow(layout.Band.Lmax));
+        (Vector<double> found, double[] shape) =
+            (Uniquenesses(scales[best].Moments, scales[best].Modes), Beam.None.ToWindow(layout.Band.Lmax));
         for (int step = 0; step < ShapeSteps; step++)
         {
             Vector<double> levels = found.PointwiseDivide(Through(layout.Scales[best]));
-            double[] factors = Interpolated(shape, layout, [.. scales.Zip(layout.Scales, (own, scale) => Factor(own.Moments, own.Modes, levels.PointwiseMultiply(Through(scale))))]);
+            double[] factors = Interpolated(
+                shape, layout,
+                [.. scales.Zip(
+                    layout.Scales, (own, scale) => Factor(own.Moments, own.Modes, levels.PointwiseMultiply(Through(scale))))]);
             shape = [.. shape.Zip(factors, (own, factor) => Math.Max(1e-30, own * factor))];
         }
 
@@ -53,7 +57,9 @@ internal sealed class QuietNoise
         }
     }
 
-    /// <summary>Each channel's C_ℓ before it is brought to the output beam, up to the layout's last ℓ, as a mean over the sky.</summary>
+    /// <summary>
+    /// Each channel's C_ℓ before it is brought to the output beam, up to the layout's last ℓ, as a mean over the sky.
+    /// </summary>
     public double[][] Spectra { get; }
 
     /// <summary>A NESTED map of the variance, at any scale; null if it is even.</summary>
@@ -79,7 +85,8 @@ internal sealed class QuietNoise
             }),
         ]);
 
-    // The factor on some noise that a scale's moments call for. Chance lowers the least eigenvalue, as Marchenko and Pastur found.
+    // The factor on some noise that a scale's moments call for. Chance lowers the least eigenvalue, as Marchenko and Pastur
+    // found.
     private static double Factor(Matrix<double> moments, double modes, Vector<double> noise) =>
         Whitened(moments, noise).Values[^1] is var least and > 0
             ? Math.Clamp(1, least, least / Math.Pow(1 - Math.Sqrt(Math.Min(0.5, noise.Count / modes)), 2))
@@ -97,17 +104,22 @@ internal sealed class QuietNoise
                 return factors[next - 1];
             }
 
-            double along = Math.Clamp(((double)l * l - centres[next - 1]) / (centres[next] - centres[next - 1]), 0, factors[next] < factors[next - 1] ? 8 : 1);
+            double along = Math.Clamp(
+                ((double)l * l - centres[next - 1]) / (centres[next] - centres[next - 1]), 0, factors[next] < factors[next - 1]
+                    ? 8
+                    : 1);
             return factors[next - 1] * Math.Pow(factors[next] / factors[next - 1], along);
         })];
 
         double Moment(PatchedScale scale, int power) =>
-            scale.Wavelet.Window.ToArray().Select((kernel, l) => (2 * l + 1) * kernel * kernel * shape[l] * Math.Pow(l, power)).Sum();
+            scale.Wavelet.Window.ToArray().Select((kernel, l) => (2 * l + 1) * kernel * kernel * shape[l] * Math.Pow(l, power))
+                .Sum();
     }
 
     // The middle of the eigenvalues that noise alone makes on the quiet sky. More foregrounds in the plane hardly move it.
     private static HealpixMap? PatternOf(
-        MomentTable moments, double[] coverage, double modes, Vector<double> noise, (Matrix<double> Moments, double Modes, int[] Patches) quiet)
+        MomentTable moments, double[] coverage, double modes, Vector<double> noise,
+        (Matrix<double> Moments, double Modes, int[] Patches) quiet)
     {
         if (HealpixGrid.NsideOf(moments.Count) is not int nside || !(noise.Minimum() > 0))
         {
@@ -115,11 +127,15 @@ internal sealed class QuietNoise
         }
 
         int count = Math.Max(1, Whitened(quiet.Moments, noise).Values.Count(power => power < Edge(noise.Count, quiet.Modes)));
-        double[] levels = ParallelLoop.Select(moments.Count, patch => Whitened(moments.MeanAround(patch, coverage), noise).Values[^((count + 1) / 2)]);
-        (double[] seen, double usual) = ([.. PatchTree.Ranked(coverage, _ => 0).Select(patch => levels[patch])], quiet.Patches.Average(patch => levels[patch]));
+        double[] levels = ParallelLoop
+            .Select(moments.Count, patch => Whitened(moments.MeanAround(patch, coverage), noise).Values[^((count + 1) / 2)]);
+        (double[] seen, double usual) = ([.. PatchTree.Ranked(coverage, _ => 0).Select(patch => levels[patch])],
+            quiet.Patches.Average(patch => levels[patch]));
         double chance = 2 * Math.Sqrt(2 * moments.Count / (4 * modes));
         return seen.Min() > 0 && seen.UpperQuartile() > (UnevenRatio + chance) * seen.LowerQuartile()
-            ? new(new(nside, PixelOrdering.Nested), Array.ConvertAll(levels, level => (level > 0 ? level : usual) / usual), unit: null, CoordinateFrame.Unknown)
+            ? new(
+                new(nside, PixelOrdering.Nested), Array.ConvertAll(levels, level => (level > 0 ? level : usual) / usual),
+                unit: null, CoordinateFrame.Unknown)
             : null;
     }
 

@@ -25,7 +25,11 @@ internal static class ModelFile
         FitRecord record = CalibrationTables.Decode(file, new(method, sky, frame, file.Cards));
         int count = file["MODEL"].Integer("BANDS", 1, sky.Maps.Count);
         ChannelBand[] bands = [.. Enumerable.Range(1, count).Select(number => BandTables.Decode(file, number, sky))];
-        record = record with { Sources = SourceTables.Decode(file, sky, bands[0]), Powers = ChannelPowers.Decode(file, sky.Maps.Count) };
+        record = record with
+        {
+            Sources = SourceTables.Decode(file, sky, bands[0]),
+            Powers = ChannelPowers.Decode(file, sky.Maps.Count)
+        };
         return bands.Any(band => band.Lmax > bands[^1].Lmax)
             ? throw new InvalidDataException("its bands are out of order")
             : SeparationMethods.Find(method)?.DecodeModel(file, record, bands)

@@ -5,8 +5,9 @@ namespace Hgmca.Healpix;
 
 /// <summary>Binned spectra of a masked sky, with their covariance and their bandpower windows. It is immutable.</summary>
 /// <remarks>
-/// The covariance is that of a Gaussian sky with the maps' own smoothed spectra, noise included, in the narrow-kernel approximation.
-/// It is worked out when it is first needed. It knows nothing of foregrounds, of errors in the beam, or of uneven noise.
+/// The covariance is that of a Gaussian sky with the maps' own smoothed spectra, noise included, in the narrow-kernel
+/// approximation. It is worked out when it is first needed. It knows nothing of foregrounds, of errors in the beam, or of uneven
+/// noise.
 /// </remarks>
 public sealed class Bandpowers
 {
@@ -15,10 +16,14 @@ public sealed class Bandpowers
     private readonly MaskedPair _pair;
     private readonly Lazy<Matrix<double>> _covariance;
 
-    private Bandpowers(MasterEngine engine, IEnumerable<KeyValuePair<string, BinnedSpectrum>> spectra, MaskedPair pair, Lazy<Matrix<double>> covariance) =>
+    private Bandpowers(
+        MasterEngine engine, IEnumerable<KeyValuePair<string, BinnedSpectrum>> spectra, MaskedPair pair,
+        Lazy<Matrix<double>> covariance) =>
         (_engine, _spectra, _pair, _covariance) = (engine, new(spectra), pair, covariance);
 
-    /// <summary>The spectra: "TT"; or TT, EE, BB, TE, TB and EB as far as the maps have them; and perhaps ET, BT and BE.</summary>
+    /// <summary>
+    /// The spectra: "TT"; or TT, EE, BB, TE, TB and EB as far as the maps have them; and perhaps ET, BT and BE.
+    /// </summary>
     public IReadOnlyList<string> Names => _spectra.Keys;
 
     /// <summary>The bins of each.</summary>
@@ -46,9 +51,12 @@ public sealed class Bandpowers
 
     /// <summary>The standard error of D_ℓ in each bin of a spectrum.</summary>
     public double[] Errors(string name) =>
-        [.. CovarianceMatrix.Diagonal().SubVector(PlaceOf(name) * Bins.Count, Bins.Count).Select(variance => Math.Sqrt(Math.Max(0, variance)))];
+        [.. CovarianceMatrix.Diagonal().SubVector(PlaceOf(name) * Bins.Count, Bins.Count)
+            .Select(variance => Math.Sqrt(Math.Max(0, variance)))];
 
-    /// <summary>The covariance of D_ℓ. Its rows and columns run through the bins of each of the <see cref="Names"/> in turn.</summary>
+    /// <summary>
+    /// The covariance of D_ℓ. Its rows and columns run through the bins of each of the <see cref="Names"/> in turn.
+    /// </summary>
     public double[,] Covariance() => CovarianceMatrix.ToArray();
 
     /// <summary>Bins × multipoles from 0: the mean D_ℓ of a bin is the sum of its row times a true C_ℓ with no beam.</summary>
@@ -72,8 +80,10 @@ public sealed class Bandpowers
     /// <inheritdoc cref="CompareWith"/>
     public BinnedSpectrum Expected(string name, IReadOnlyDictionary<string, PowerSpectrum> theory) =>
         Guard.NotNull(theory).Values.FirstOrDefault(one => one.Lmax < Bins[^1].Lmax) is { } cut
-            ? throw new InvalidInputException($"{cut.Origin ?? "theory"}: it ends at ell = {cut.Lmax}. Give one up to {Bins[^1].Lmax}, or lower lmax.")
-            : _engine.Expected(Names[PlaceOf(name)], own => theory.GetValueOrDefault(own) ?? theory.GetValueOrDefault($"{own[1]}{own[0]}"));
+            ? throw new InvalidInputException(
+                $"{cut.Origin ?? "theory"}: it ends at ell = {cut.Lmax}. Give one up to {Bins[^1].Lmax}, or lower lmax.")
+            : _engine.Expected(
+                Names[PlaceOf(name)], own => theory.GetValueOrDefault(own) ?? theory.GetValueOrDefault($"{own[1]}{own[0]}"));
 
     /// <summary>How well a theory fits one of the spectra.</summary>
     /// <param name="name">The spectrum.</param>
@@ -84,11 +94,15 @@ public sealed class Bandpowers
     {
         BinnedSpectrum expected = Expected(name, theory);
         int first = Bins.Count(bin => bin.Lmin < lmin), count = Bins.Count - first;
-        double[] errors = count > 0 ? Errors(name)[first..] : throw new InvalidInputException($"No bin begins at or above ell = {lmin}. Raise lmax.");
+        double[] errors = count > 0
+            ? Errors(name)[first..]
+            : throw new InvalidInputException($"No bin begins at or above ell = {lmin}. Raise lmax.");
         Vector<double> pulls = CreateVector.Dense(count, i => (this[name].Dl[first + i] - expected.Dl[first + i]) / errors[i]);
-        Matrix<double> correlation = CovarianceOf(name).SubMatrix(first, count, first, count).MapIndexed((i, j, entry) => entry / (errors[i] * errors[j]));
+        Matrix<double> correlation =
+            CovarianceOf(name).SubMatrix(first, count, first, count).MapIndexed((i, j, entry) => entry / (errors[i] * errors[j]));
         double chiSquared = pulls * correlation.Solve(pulls);
-        return new(name, expected, chiSquared, count, chiSquared >= 0 ? SpecialFunctions.GammaUpperRegularized(count / 2.0, chiSquared / 2) : double.NaN);
+        double chance = chiSquared >= 0 ? SpecialFunctions.GammaUpperRegularized(count / 2.0, chiSquared / 2) : double.NaN;
+        return new(name, expected, chiSquared, count, chance);
     }
 
     /// <summary>How well a theory fits each of the spectra that it has.</summary>
@@ -97,7 +111,8 @@ public sealed class Bandpowers
         Names.Where(Guard.NotNull(theory).ContainsKey).ToArray() is var names && (names.Length > 0 || theory.Count == 0)
             ? [.. names.Select(name => CompareWith(name, theory, lmin))]
             : throw new InvalidInputException(
-                $"{theory.Values.First().Origin ?? "theory"}: it has none of {string.Join(", ", Names)}. {TheoryFile.NameTheColumns}");
+                $"{theory.Values.First().Origin ?? "theory"}: it has none of {string.Join(", ", Names)}. "
+                    + TheoryFile.NameTheColumns);
 
     /// <summary>
     /// Writes the columns of a <see cref="BinnedSpectrum"/> or of <see cref="BinnedPolarizedSpectra"/>, and then sigma_D_ell, or
@@ -114,7 +129,8 @@ public sealed class Bandpowers
             .Select(name => ($"sigma_D_{Label(name)}", (Func<int, double>)Errors(name).ElementAt));
         NumberTable.Write(
             path, overwrite, comments ?? [], "BINNED", Bins.Count,
-            [.. BinnedSpectrum.ColumnsOf([.. _spectra.Select(one => (Label(one.Key), one.Value))]).Concat(errors).Select(one => (one.Item1, 1, one.Item2))]);
+            [.. BinnedSpectrum.ColumnsOf([.. _spectra.Select(one => (Label(one.Key), one.Value))]).Concat(errors)
+                .Select(one => (one.Item1, 1, one.Item2))]);
     }
 
     /// <summary>Writes the <see cref="Covariance"/> as a square of numbers, or as a FITS table with one column of rows.</summary>
@@ -123,14 +139,18 @@ public sealed class Bandpowers
     {
         Matrix<double> matrix = CovarianceMatrix;
         NumberTable.Write(
-            path, overwrite, [.. comments ?? [], $"Covariance of D_ell in the {Bins.Count} bins of {string.Join(", then ", Names)}"], "COVARIANCE",
+            path, overwrite,
+            [.. comments ?? [], $"Covariance of D_ell in the {Bins.Count} bins of {string.Join(", then ", Names)}"], "COVARIANCE",
             matrix.RowCount, [("cov", matrix.RowCount, i => matrix[i / matrix.RowCount, i % matrix.RowCount])]);
     }
 
-    /// <summary>Writes a row for each ℓ from 0, with each <see cref="Window"/> that is not zero. "EE_BB" is what BB adds to EE.</summary>
+    /// <summary>
+    /// Writes a row for each ℓ from 0, with each <see cref="Window"/> that is not zero. "EE_BB" is what BB adds to EE.
+    /// </summary>
     /// <inheritdoc cref="Write"/>
     public void WriteWindows(string path, bool overwrite = false, IEnumerable<string>? comments = null) => NumberTable.Write(
-        path, overwrite, [.. comments ?? [], "The mean D_ell of a bin is the sum over ell of its window times the true C_ell"], "WINDOWS", _engine.Bins.Lmax + 1,
+        path, overwrite, [.. comments ?? [], "The mean D_ell of a bin is the sum over ell of its window times the true C_ell"],
+        "WINDOWS", _engine.Bins.Lmax + 1,
         [
             ("ell", 1, l => l),
             .. from name in Names
@@ -143,11 +163,15 @@ public sealed class Bandpowers
     public override string ToString() => $"{string.Join(", ", Names)} in {Bins.Count} bins";
 
     /// <summary>Those of the columns of two maps, which may be one array.</summary>
-    internal static Bandpowers Of(MasterEngine engine, HealpixMap[] first, HealpixMap[] second, bool allNine, CancellationToken cancellation)
+    internal static Bandpowers Of(
+        MasterEngine engine, HealpixMap[] first, HealpixMap[] second, bool allNine, CancellationToken cancellation)
     {
         MaskedBins.RequireOneFrame(first[0], second[0]);
-        Dictionary<char, HarmonicCoefficients> one = engine.Masked(first, cancellation), other = first.SequenceEqual(second) ? one : engine.Masked(second, cancellation);
-        string[] names = [.. ((string[])["TT", "EE", "BB", "TE", "TB", "EB", "ET", "BT", "BE"]).Take(allNine && one != other ? 9 : 6)
+        Dictionary<char, HarmonicCoefficients> one = engine.Masked(first, cancellation), other = first.SequenceEqual(second)
+            ? one
+            : engine.Masked(second, cancellation);
+        string[] names =
+            [.. ((string[])["TT", "EE", "BB", "TE", "TB", "EB", "ET", "BT", "BE"]).Take(allNine && one != other ? 9 : 6)
             .Where(name => name.All(field => one.ContainsKey(field) && other.ContainsKey(field)))];
         var pair = new MaskedPair(engine, one, other);
         return new(
@@ -158,7 +182,9 @@ public sealed class Bandpowers
     /// <summary>These spectra less some D_ℓ of each.</summary>
     internal Bandpowers Less(Func<string, IEnumerable<double>> biasOf, IEnumerable<string> warnings) => new(
         _engine,
-        _spectra.Select(one => KeyValuePair.Create(one.Key, new BinnedSpectrum(Bins, [.. one.Value.Dl.Zip(biasOf(one.Key), (own, bias) => own - bias)]))),
+        _spectra.Select(
+            one => KeyValuePair.Create(
+                one.Key, new BinnedSpectrum(Bins, [.. one.Value.Dl.Zip(biasOf(one.Key), (own, bias) => own - bias)]))),
         _pair, _covariance)
     {
         Warnings = [.. Warnings, .. warnings],

@@ -83,7 +83,8 @@ internal sealed class MaskedBins
             && own.Storage.Max() > 0 && own.Storage.Min() >= -0.01 * own.Storage.Max()
             ? own
             : throw new InvalidInputException(
-                $"{mask.Origin ?? "mask"}: it is negative, or keeps no pixel. A mask has 1 where the sky is kept, and 0 elsewhere.");
+                $"{mask.Origin ?? "mask"}: it is negative, or keeps no pixel. "
+                + "A mask has 1 where the sky is kept, and 0 elsewhere.");
 
     /// <summary>A beam times the pixel window, kept above zero.</summary>
     /// <exception cref="InvalidInputException">The beam ends within the bins.</exception>
@@ -126,7 +127,8 @@ internal sealed class MaskedBins
             }
 
             return new Decoupling(
-                this, pair, coupling, evened, Invert(binned).SubMatrix(Array.IndexOf(_solved, Bins[0]), Bins.Count, 0, rows.Length));
+                this, pair, coupling, evened,
+                Invert(binned).SubMatrix(Array.IndexOf(_solved, Bins[0]), Bins.Count, 0, rows.Length));
         })];
 
         void AddBin(int bin)
@@ -212,7 +214,8 @@ internal sealed class MaskedBins
     /// <param name="coupling">Solved bins × multipoles of the true spectrum.</param>
     /// <param name="evened">The same, with what goes with the dipole shared evenly among the multipoles of each bin.</param>
     /// <param name="inverse">Wanted bins × solved bins.</param>
-    public sealed class Decoupling(MaskedBins owner, FieldPair pair, Matrix<double> coupling, Matrix<double> evened, Matrix<double> inverse)
+    public sealed class Decoupling(
+        MaskedBins owner, FieldPair pair, Matrix<double> coupling, Matrix<double> evened, Matrix<double> inverse)
     {
         public Matrix<double> Inverse => inverse;
 

@@ -13,15 +13,18 @@ internal sealed class MaskedPair
     private readonly bool _isOne;
     private readonly double _skyFraction;
 
-    public MaskedPair(MasterEngine engine, Dictionary<char, HarmonicCoefficients> first, Dictionary<char, HarmonicCoefficients> second)
+    public MaskedPair(
+        MasterEngine engine, Dictionary<char, HarmonicCoefficients> first, Dictionary<char, HarmonicCoefficients> second)
     {
         (_engine, _isOne) = (engine, first == second);
         _skyFraction = engine.Bins.SkyFraction;
         ((char, int) Key, HarmonicCoefficients Field)[] fields =
-            [.. first.Select(one => ((one.Key, 0), one.Value)), .. second.Where(_ => !_isOne).Select(one => ((one.Key, 1), one.Value))];
+            [.. first.Select(one => ((one.Key, 0), one.Value)),
+                .. second.Where(_ => !_isOne).Select(one => ((one.Key, 1), one.Value))];
         foreach (((char, int) key, HarmonicCoefficients field) in fields)
         {
-            foreach (((char, int) other, HarmonicCoefficients partner) in fields.Where(one => one.Key.CompareTo(key) >= 0 && IsB(one.Key) == IsB(key)))
+            foreach (((char, int) other, HarmonicCoefficients partner) in fields
+                .Where(one => one.Key.CompareTo(key) >= 0 && IsB(one.Key) == IsB(key)))
             {
                 _spectra[(key, other)] = PowerSpectrum.Cross(field, partner);
             }
@@ -29,7 +32,8 @@ internal sealed class MaskedPair
     }
 
     public Matrix<double> Covariance(IReadOnlyList<string> names, CancellationToken cancellation) =>
-        new GaussianCovariance(_engine, withEdges: names.Any(name => name != "TT"), cancellation).Of(names, PowerOf, cancellation);
+        new GaussianCovariance(_engine, withEdges: names.Any(name => name != "TT"), cancellation)
+            .Of(names, PowerOf, cancellation);
 
     /// <summary>The smooth D_ℓ of the mean of the two skies, with its noise.</summary>
     public Vector<double> SmoothPower(string name) => (
@@ -82,12 +86,14 @@ internal sealed class MaskedPair
         });
     }
 
-    // ℓ(ℓ + 1)·P is averaged under a triangle. Its misfit is averaged too and put back, so that peaks and troughs keep their heights.
+    // ℓ(ℓ + 1)·P is averaged under a triangle. Its misfit is averaged too and put back, so that peaks and troughs keep their
+    // heights.
     private double[] Smooth(PowerSpectrum spectrum)
     {
         double[] raw = [.. Enumerable.Range(0, spectrum.Lmax + 1).Select(l => PowerSpectrum.Flattening(l) * spectrum[l])];
         double[] first = Averaged(raw), misfit = Averaged([.. raw.Zip(first, (own, mean) => own - mean)]);
-        return [.. first.Select((mean, l) => (mean + Math.Clamp(misfit[l], -Math.Abs(mean) / 2, Math.Abs(mean))) / PowerSpectrum.Flattening(l))];
+        return [.. first.Select(
+            (mean, l) => (mean + Math.Clamp(misfit[l], -Math.Abs(mean) / 2, Math.Abs(mean))) / PowerSpectrum.Flattening(l))];
     }
 
     // The triangle holds enough modes for a steady error, if half of ℓ and a bin on each side allow that.
@@ -95,8 +101,11 @@ internal sealed class MaskedPair
     [
         .. _engine.Bins.Solved.SelectMany(bin => bin.Multipoles.Select(l =>
         {
-            int reach = l < 2 ? 0 : (int)Math.Clamp(Math.Min(l / 2.0, SteadyModes / (_skyFraction * (2 * l + 1))), 2, Math.Max(8, bin.Width));
-            (int L, double Share)[] near = [.. Enumerable.Range(l - reach, 2 * reach + 1).Where(other => other == l || (other >= 2 && other < power.Length))
+            int reach = l < 2
+                ? 0
+                : (int)Math.Clamp(Math.Min(l / 2.0, SteadyModes / (_skyFraction * (2 * l + 1))), 2, Math.Max(8, bin.Width));
+            (int L, double Share)[] near =
+                [.. Enumerable.Range(l - reach, 2 * reach + 1).Where(other => other == l || (other >= 2 && other < power.Length))
                 .Select(other => (other, reach + 1.0 - Math.Abs(other - l)))];
             return near.Sum(one => one.Share * power[one.L]) / near.Sum(one => one.Share);
         })),

@@ -7,8 +7,8 @@ namespace Hgmca.Healpix;
 /// Among the fields of a masked sky, P stands for the pure B modes.
 /// </summary>
 /// <remarks>
-/// EE + BB and EB − BE couple only to themselves, and so do EE − BB and EB + BE. Each is then solved as a scalar spectrum is. Pure
-/// B modes couple as the scalar χ does.
+/// EE + BB and EB − BE couple only to themselves, and so do EE − BB and EB + BE. Each is then solved as a scalar spectrum is.
+/// Pure B modes couple as the scalar χ does.
 /// </remarks>
 internal sealed class MasterEngine
 {
@@ -24,9 +24,11 @@ internal sealed class MasterEngine
         double[] chi = [.. p.Select((gain, l) => gain * PureBModes.Norm(l))];
         MaskedBins.FieldPair[] pairs =
         [
-            new(t, t, Bins.Dipole.BiasOfAuto), new(t, p, Bins.Dipole.BiasOfCross), new(p, p), new(p, p), new(chi, chi), new(t, chi), new(p, chi),
+            new(t, t, Bins.Dipole.BiasOfAuto), new(t, p, Bins.Dipole.BiasOfCross), new(p, p), new(p, p), new(chi, chi),
+            new(t, chi), new(p, chi),
         ];
-        (Smoothings, _couplings) = ((t, p), Bins.Decouple(pairs[..(!isPolarized ? 1 : _pure is null ? 4 : 7)], AddRows, cancellation));
+        (Smoothings, _couplings) =
+            ((t, p), Bins.Decouple(pairs[..(!isPolarized ? 1 : _pure is null ? 4 : 7)], AddRows, cancellation));
     }
 
     public MaskedBins Bins { get; }
@@ -66,14 +68,17 @@ internal sealed class MasterEngine
             return [(_couplings[name.Contains('T') ? 5 : name.Contains('E') ? 6 : 4], 1, name.Replace('B', 'P'))];
         }
 
-        (string partner, double half) = (string.Concat(name.Select(field => field == 'E' ? 'B' : 'E')), name[0] == name[1] ? 0.5 : -0.5);
+        (string partner, double half) =
+            (string.Concat(name.Select(field => field == 'E' ? 'B' : 'E')), name[0] == name[1] ? 0.5 : -0.5);
         return name.Contains('T')
             ? [(_couplings[name == "TT" ? 0 : 1], 1, name)]
-            : [(_couplings[2], 0.5, name), (_couplings[3], 0.5, name), (_couplings[2], half, partner), (_couplings[3], -half, partner)];
+            : [(_couplings[2], 0.5, name), (_couplings[3], 0.5, name), (_couplings[2], half, partner),
+                (_couplings[3], -half, partner)];
     }
 
     /// <summary>D_ℓ in the bins, from the fields of two masked skies.</summary>
-    public BinnedSpectrum Estimate(string name, Dictionary<char, HarmonicCoefficients> first, Dictionary<char, HarmonicCoefficients> second) =>
+    public BinnedSpectrum Estimate(
+        string name, Dictionary<char, HarmonicCoefficients> first, Dictionary<char, HarmonicCoefficients> second) =>
         Sum(name, (coupling, masked) => coupling.Estimate(PowerSpectrum.Cross(first[masked[0]], second[masked[1]])));
 
     /// <summary>Its mean, for a true C_ℓ of each name; null counts as zero.</summary>
@@ -81,15 +86,20 @@ internal sealed class MasterEngine
         Sum(name, (coupling, masked) => coupling.Expected(theory(masked.Replace('P', 'B')) ?? new([0])));
 
     /// <summary>Bins × multipoles: what the C_ℓ of one name adds to the D_ℓ of another. Null if nothing.</summary>
-    public Matrix<double>? Window(string name, string source) => TermsOf(name).Where(term => term.Masked.Replace('P', 'B') == source)
-        .Select(term => term.Factor * term.Coupling.Window).Aggregate((Matrix<double>?)null, (sum, one) => sum is null ? one : sum + one);
+    public Matrix<double>? Window(string name, string source) =>
+        TermsOf(name).Where(term => term.Masked.Replace('P', 'B') == source)
+        .Select(term => term.Factor * term.Coupling.Window)
+            .Aggregate((Matrix<double>?)null, (sum, one) => sum is null ? one : sum + one);
 
     private BinnedSpectrum Sum(string name, Func<MaskedBins.Decoupling, string, Vector<double>> solve) =>
-        new(Bins.Bins, [.. TermsOf(name).Select(term => term.Factor * solve(term.Coupling, term.Masked)).Aggregate((a, b) => a + b)]);
+        new(Bins.Bins,
+            [.. TermsOf(name).Select(term => term.Factor * solve(term.Coupling, term.Masked)).Aggregate((a, b) => a + b)]);
 
     private void AddRows(int l, double factor, double[][] sums)
     {
-        (double[] scalar, double[] mixed) = IsPure ? (new double[sums[0].Length], new double[sums[0].Length]) : (sums[0], sums[Math.Min(1, sums.Length - 1)]);
+        (double[] scalar, double[] mixed) = IsPure
+            ? (new double[sums[0].Length], new double[sums[0].Length])
+            : (sums[0], sums[Math.Min(1, sums.Length - 1)]);
         Bins.Modes.AddRow(l, factor, scalar);
         if (sums.Length > 1)
         {

@@ -28,8 +28,8 @@ public sealed record MasterOptions
     public bool PixelWindow { get; init; }
 
     /// <summary>
-    /// Whether B is estimated from pure modes, into which no E leaks. That lowers its errors unless noise dominates. The mask is drawn
-    /// in by a few pixels and smoothed, and one with sharp edges is tapered.
+    /// Whether B is estimated from pure modes, into which no E leaks. That lowers its errors unless noise dominates. The mask is
+    /// drawn in by a few pixels and smoothed, and one with sharp edges is tapered.
     /// </summary>
     public bool PureB { get; init; }
 }

@@ -1,8 +1,8 @@
 namespace Hgmca.Healpix;
 
 /// <summary>
-/// The <see cref="MasterEstimator"/> of the spectra of T, E and B, with one mask. What the mask turns from E into B is undone in the
-/// mean, but still adds to the scatter of BB, unless <see cref="MasterOptions.PureB"/> is set.
+/// The <see cref="MasterEstimator"/> of the spectra of T, E and B, with one mask. What the mask turns from E into B is undone in
+/// the mean, but still adds to the scatter of BB, unless <see cref="MasterOptions.PureB"/> is set.
 /// </summary>
 public sealed class PolarizedMasterEstimator
 {
@@ -34,7 +34,8 @@ public sealed class PolarizedMasterEstimator
     /// <param name="allNine">Whether two maps also give ET, BT and BE.</param>
     /// <param name="cancellation">Stops the work.</param>
     /// <inheritdoc cref="MasterEstimator.Cross" path="/exception"/>
-    public Bandpowers Measure(StokesMap first, StokesMap? second = null, bool allNine = false, CancellationToken cancellation = default) =>
+    public Bandpowers Measure(
+        StokesMap first, StokesMap? second = null, bool allNine = false, CancellationToken cancellation = default) =>
         Bandpowers.Of(_engine, Guard.NotNull(first).Columns, (second ?? first).Columns, allNine, cancellation);
 
     /// <inheritdoc cref="MasterEstimator.Expected"/>

@@ -23,14 +23,19 @@ internal sealed class PureBModes
     public PureBModes(HealpixMap mask, CancellationToken cancellation)
     {
         (HealpixGrid grid, int lmax) = (mask.Grid, 3 * mask.Nside - 1);
-        MemoryBudget.Require(18 * MemoryBudget.MapBytes(grid.Nside) + 8 * MemoryBudget.HarmonicBytes(lmax), "Pure B modes", "Downgrade the maps");
+        MemoryBudget.Require(
+            18 * MemoryBudget.MapBytes(grid.Nside) + 8 * MemoryBudget.HarmonicBytes(lmax), "Pure B modes", "Downgrade the maps");
         double[] window = Beam.Gaussian(Angle.FromRadians(Math.Sqrt(8 * Math.Log(2)) * grid.PixelSize.Radians)).ToWindow(lmax);
-        HarmonicCoefficients smooth = Tapered(mask, cancellation).ToHarmonics(lmax, AnalysisOptions.Healpy(1), cancellation).Filter(window);
+        HarmonicCoefficients smooth =
+            Tapered(mask, cancellation).ToHarmonics(lmax, AnalysisOptions.Healpy(1), cancellation).Filter(window);
         double[] values = smooth.Synthesize(grid.Nside, cancellation).Storage;
-        Weights = mask.WithStorage(ParallelLoop.Fill(values, pixel => mask.Storage[pixel] > 0 ? (values[pixel] == 0 ? double.Epsilon : values[pixel]) : 0));
+        Weights = mask.WithStorage(
+            ParallelLoop.Fill(
+                values, pixel => mask.Storage[pixel] > 0 ? (values[pixel] == 0 ? double.Epsilon : values[pixel]) : 0));
 
         smooth = smooth.Filter([.. window.Select(_ => grid.PixelArea)]);
-        HealpixMap[] turned = FieldTransforms.Scalar.Synthesize([.. Enumerable.Range(0, 3).Select(axis => Turn(smooth, axis))], grid.Nside, cancellation);
+        HealpixMap[] turned = FieldTransforms.Scalar.Synthesize(
+            [.. Enumerable.Range(0, 3).Select(axis => Turn(smooth, axis))], grid.Nside, cancellation);
         (_slopeTheta, _slopePhi) = (HealpixMap.Allocate(grid.Nside), HealpixMap.Allocate(grid.Nside));
         ForEachPixel((pixel, south, east) =>
         {
@@ -38,7 +43,8 @@ internal sealed class PureBModes
             (_slopeTheta[pixel], _slopePhi[pixel]) = (own.Dot(east), -own.Dot(south));
         });
         _curvature = FieldTransforms.Spin2.Synthesize(
-            [smooth.Filter([.. window.Select((_, l) => l < 2 ? 0 : Norm(l))]), smooth.Filter(new double[lmax + 1])], grid.Nside, cancellation);
+            [smooth.Filter([.. window.Select((_, l) => l < 2 ? 0 : Norm(l))]), smooth.Filter(new double[lmax + 1])], grid.Nside,
+            cancellation);
     }
 
     /// <summary>W, which is zero where the mask is.</summary>
@@ -62,7 +68,8 @@ internal sealed class PureBModes
             terms[2][pixel] = toSouth * south.Z;
             terms[3][pixel] = _curvature[0].Storage[pixel] * ownU - _curvature[1].Storage[pixel] * ownQ;
         });
-        HarmonicCoefficients[] sums = FieldTransforms.Scalar.Adjoint([.. terms.Select(Weights.WithStorage)], plain.Lmax, cancellation);
+        HarmonicCoefficients[] sums =
+            FieldTransforms.Scalar.Adjoint([.. terms.Select(Weights.WithStorage)], plain.Lmax, cancellation);
         double[] inverse = [.. Enumerable.Range(0, plain.Lmax + 1).Select(l => l < 2 ? 0 : 1 / Norm(l))];
         HarmonicCoefficients pure = plain.Filter([.. inverse.Select(value => value > 0 ? 1.0 : 0)]);
         foreach (HarmonicCoefficients term in sums.Select((sum, axis) => axis < 3 ? Turn(sum, axis) : sum))
@@ -74,7 +81,8 @@ internal sealed class PureBModes
     }
 
     // A component of r × ∇, from L± Y(m) = √((ℓ ∓ m)(ℓ ± m + 1))·Y(m ± 1) and Lz Y(m) = m·Y(m).
-    private static HarmonicCoefficients Turn(HarmonicCoefficients field, int axis) => HarmonicCoefficients.FromFunction(field.Lmax, (l, m) =>
+    private static HarmonicCoefficients Turn(HarmonicCoefficients field, int axis) =>
+        HarmonicCoefficients.FromFunction(field.Lmax, (l, m) =>
     {
         Complex raised = l == 0 ? 0 : Math.Sqrt((l - m + 1.0) * (l + m)) * field[l, m - 1];
         Complex lowered = m == l ? 0 : Math.Sqrt((l - m) * (l + m + 1.0)) * field[l, m + 1];
@@ -88,15 +96,21 @@ internal sealed class PureBModes
 
     private static HealpixMap Tapered(HealpixMap mask, CancellationToken cancellation)
     {
-        double pixel = mask.Grid.PixelSize.Radians, margin = MarginPixels * pixel, most = Angle.FromDegrees(MostTaperDegrees).Radians;
+        double pixel = mask.Grid.PixelSize.Radians, margin = MarginPixels * pixel,
+            most = Angle.FromDegrees(MostTaperDegrees).Radians;
         double[] chords = Apodization.ChordsToMasked(mask, margin + Math.Max(most, LeastTaperPixels * pixel), cancellation);
         double[] rim = [.. mask.Storage.Where((value, i) => value > 0 && chords[i] < 1.3 * pixel)];
         double width = Math.Max(
             LeastTaperPixels * pixel,
-            rim.DefaultIfEmpty().Average() > SharpRim * mask.Storage.Max() ? Math.Min(most, pixel * mask.Storage.Count(value => value > 0) / (2 * rim.Length)) : 0);
+            rim.DefaultIfEmpty().Average() > SharpRim * mask.Storage.Max()
+                ? Math.Min(most, pixel * mask.Storage.Count(value => value > 0) / (2 * rim.Length))
+                : 0);
         return chords.Max() > margin + width / 2
-            ? mask.WithUnit(null).WithStorage(ParallelLoop.Fill(chords, i => mask.Storage[i] * (1 - double.CosPi(Math.Clamp((chords[i] - margin) / width, 0, 1))) / 2))
-            : throw new InvalidInputException($"{mask.Origin ?? "mask"}: it is too narrow for pure B modes. Widen it, or use finer maps.");
+            ? mask.WithUnit(null).WithStorage(
+                ParallelLoop.Fill(
+                    chords, i => mask.Storage[i] * (1 - double.CosPi(Math.Clamp((chords[i] - margin) / width, 0, 1))) / 2))
+            : throw new InvalidInputException(
+                $"{mask.Origin ?? "mask"}: it is too narrow for pure B modes. Widen it, or use finer maps.");
     }
 
     // Gives each RING pixel with its unit vectors of θ and φ.

@@ -1,5 +1,3 @@
-using static System.FormattableString;
-
 namespace Hgmca.Plotting;
 
 /// <summary>Pictures of spectra with their errors, and of the likelihood of r.</summary>
@@ -30,7 +28,8 @@ public static class CosmologyPlots
     /// <summary>The likelihood of r, with its 68 % interval.</summary>
     public static Picture Plot(this TensorLikelihood likelihood)
     {
-        (double R, double Likelihood)[] shown = [.. Guard.NotNull(likelihood).Curve.Where(one => one.Likelihood > FaintestLikelihood)];
+        (double R, double Likelihood)[] shown =
+            [.. Guard.NotNull(likelihood).Curve.Where(one => one.Likelihood > FaintestLikelihood)];
         (double R, double Likelihood)[] within =
             [.. shown.Where(one => one.R >= likelihood.Interval.Low && one.R <= likelihood.Interval.High)];
         Series[] lines =

@@ -7,11 +7,15 @@ internal static class ErrorSection
     {
         string[] names = [.. spectra.Names.Intersect(["TT", "EE", "TE", "BB"])];
         page.Heading("Spectrum").Paragraph(
-            "The mask's coupling, the beam and the bias of the noise are removed. The bars are 1σ, from sample variance and noise. "
-            + (theory is null ? "The line is a built-in ΛCDM model, which is good to a few per cent." : "The line is the theory."));
+            "The mask's coupling, the beam and the bias of the noise are removed. "
+            + "The bars are 1σ, from sample variance and noise. "
+            + (theory is null
+                ? "The line is a built-in ΛCDM model, which is good to a few per cent."
+                : "The line is the theory."));
         foreach (string name in names)
         {
-            page.Figure(spectra.Plot(name, theory ?? CleanedSpectra.StandardTheory(spectra.Bins[^1].Lmax), new() { Unit = unit }));
+            page.Figure(
+                spectra.Plot(name, theory ?? CleanedSpectra.StandardTheory(spectra.Bins[^1].Lmax), new() { Unit = unit }));
         }
 
         page.List(theory is null ? [] : spectra.CompareAllWith(theory).Select(fit => $"{fit}."));
@@ -19,7 +23,8 @@ internal static class ErrorSection
 
     public static void AddMaps(Html page, MapErrors? errors)
     {
-        foreach ((string name, ErrorBudget? budget) in new[] { ("temperature", errors?.Temperature), ("Q and U", errors?.Polarization) })
+        foreach ((string name, ErrorBudget? budget) in new[] { ("temperature", errors?.Temperature),
+            ("Q and U", errors?.Polarization) })
         {
             if (budget is not null)
             {
@@ -30,7 +35,8 @@ internal static class ErrorSection
                         Draw(budget.Noise, "From noise"),
                         Draw(budget.Foregrounds, "From the foregrounds that are left"),
                         Draw(budget.Weights, "From the weights"),
-                        budget.Total.PlotMollweide(new() { Title = "Total error, with the suggested mask", Mask = budget.SuggestMask() }),
+                        budget.Total.PlotMollweide(
+                            new() { Title = "Total error, with the suggested mask", Mask = budget.SuggestMask() }),
                     ]);
             }
         }

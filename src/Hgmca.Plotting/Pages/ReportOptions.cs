@@ -18,7 +18,9 @@ public sealed record ReportOptions
     /// <summary>Its spectra with errors and without the beam, which take the place of the quick ones.</summary>
     public Bandpowers? Spectra { get; init; }
 
-    /// <summary>The C_ℓ in µK² over which those are drawn, by name. By default <see cref="CleanedSpectra.StandardTheory"/>.</summary>
+    /// <summary>
+    /// The C_ℓ in µK² over which those are drawn, by name. By default <see cref="CleanedSpectra.StandardTheory"/>.
+    /// </summary>
     public IReadOnlyDictionary<string, PowerSpectrum>? Theory { get; init; }
 
     /// <summary>More warnings, to list after those of the fit.</summary>

@@ -128,5 +128,6 @@ public sealed class ErrorCommandTests
         Run([.. line.Split(' ').Select(word => word.Contains('.') ? _sky[word] : word)]).AssertRefused(message);
 
     private static double[][] Rows(string path) =>
-        [.. File.ReadLines(path).Where(line => line[0] != '#').Select(line => line.Split(' ').Select(word => double.Parse(word, CultureInfo.InvariantCulture)).ToArray())];
+        [.. File.ReadLines(path).Where(line => line[0] != '#')
+            .Select(line => line.Split(' ').Select(word => double.Parse(word, CultureInfo.InvariantCulture)).ToArray())];
 }

@@ -2,9 +2,9 @@ namespace Hgmca.Core;
 
 /// <summary>The BB of two cleaned splits, without what the channels can see of the foreground residual.</summary>
 /// <remarks>
-/// The template t is the <see cref="LeadingForegrounds"/> through the model. The result less t, called x, is free of them but noisy. It
-/// is crossed with y, which has t taken off only where t stands above its noise. The residual that y keeps is not in x, so it adds
-/// no bias, and the error is about half that of x with itself.
+/// The template t is the <see cref="LeadingForegrounds"/> through the model. The result less t, called x, is free of them but
+/// noisy. It is crossed with y, which has t taken off only where t stands above its noise. The residual that y keeps is not in x,
+/// so it adds no bias, and the error is about half that of x with itself.
 /// </remarks>
 internal sealed class BModeSpectra
 {
@@ -18,7 +18,8 @@ internal sealed class BModeSpectra
     private readonly CancellationToken _cancellation;
 
     public BModeSpectra(
-        PolarizedModel model, PolarizedSky first, PolarizedSky second, HealpixMap mask, TensorOptions options, CancellationToken cancellation)
+        PolarizedModel model, PolarizedSky first, PolarizedSky second, HealpixMap mask, TensorOptions options,
+        CancellationToken cancellation)
     {
         SeparationModel ofB = MapErrors.Suitable(model.B);
         (MultiFrequencySky one, MultiFrequencySky other) = (ofB.Conform(first.B), ofB.Conform(second.B));
@@ -40,12 +41,14 @@ internal sealed class BModeSpectra
         if (options.MarginalizeForegrounds)
         {
             IReadOnlyList<HarmonicCoefficients> mean = ofB.ChannelsOf(both, cancellation);
-            IReadOnlyList<HarmonicCoefficients> noise = ofB.ChannelsOf(new(both.Observed.Noise.HalfDifference!, SkyField.B), cancellation);
-            weights = new LeadingForegrounds(mean, noise, Tapered(), options.Lmin, cancellation).Dimmed(weights, mean, cancellation);
+            IReadOnlyList<HarmonicCoefficients> noise =
+                ofB.ChannelsOf(new(both.Observed.Noise.HalfDifference!, SkyField.B), cancellation);
+            weights =
+                new LeadingForegrounds(mean, noise, Tapered(), options.Lmin, cancellation).Dimmed(weights, mean, cancellation);
             foregrounds = new(mean, noise, Tapered(), options.Lmin, cancellation);
         }
 
-        // Where the whole sky is seen, its B is known exactly, and a map of B is masked as a temperature is. Holes need pure modes.
+        // On a whole sky B is known exactly, and its map is masked as a temperature is. Holes need pure modes.
         (_nside, _cancellation) = (both.Nside, cancellation);
         _scalar = both.Holes is null ? new(Tapered(), bins with { Beam = beam.ForPolarization() }, cancellation) : null;
         _spin = _scalar is null ? new(weights, bins with { PureB = true }, cancellation) : null;
@@ -71,7 +74,8 @@ internal sealed class BModeSpectra
 
         HealpixMap[] Residual(MultiFrequencySky split) => MapsOf(foregrounds is null
             ? ofB.EmptyField(split)
-            : ofB.ApplyToChannels(split, field => foregrounds.In(ofB.ChannelsOf(new(split.Observed, field), cancellation)), cancellation));
+            : ofB.ApplyToChannels(
+                split, field => foregrounds.In(ofB.ChannelsOf(new(split.Observed, field), cancellation)), cancellation));
     }
 
     public IReadOnlyList<MultipoleBin> Bins => _auto.Bins;
@@ -97,13 +101,14 @@ internal sealed class BModeSpectra
     public Vector<double> Binned(PowerSpectrum theory) =>
         CreateVector.DenseOfEnumerable(_auto.Expected(Name, new Dictionary<string, PowerSpectrum> { [Name] = theory }).Dl);
 
-    private static HealpixMap[] Less(HealpixMap[] maps, HealpixMap[] others) => [.. maps.Zip(others, (map, other) => map.Subtract(other))];
+    private static HealpixMap[] Less(HealpixMap[] maps, HealpixMap[] others) =>
+        [.. maps.Zip(others, (map, other) => map.Subtract(other))];
 
     private static (HealpixMap[], HealpixMap[]) Halves(HealpixMap[] one, HealpixMap[] other) =>
         ([.. one.Zip(other, (a, b) => a.Add(b).Scale(0.5))], [.. one.Zip(other, (a, b) => a.Subtract(b).Scale(0.5))]);
 
-    // With k the share of t that is noise, y = x + k·t. The cross spectrum of the splits is x·y of their mean less that of half their
-    // difference, and its variance is the sum of xx·yy + xy² over both, for each mode.
+    // With k the share of t that is noise, y = x + k·t. The cross spectrum of the splits is x·y of their mean less that of half
+    // their difference, and its variance is the sum of xx·yy + xy² over both, for each mode.
     private static (Vector<double> Signal, Vector<double> Offset) Combined(Products mean, Products noise)
     {
         (Vector<double> signal, Vector<double> offset) = (0 * mean.Xx, 0 * mean.Xx);
@@ -114,7 +119,8 @@ internal sealed class BModeSpectra
             (double shared, double xx) = (Math.Max(0, signal[bin]), Math.Max(0, noise.Xx[bin]));
             double xy = xx + k * noise.Xt[bin], yy = Math.Max(0, xy + k * noise.Xt[bin] + k * k * noise.Tt[bin]);
             double residual = k * k * Math.Max(0, mean.Tt[bin] - noise.Tt[bin]);
-            offset[bin] = Math.Sqrt(((shared + xx) * (shared + yy + residual) + (shared + xy) * (shared + xy) + xx * yy + xy * xy) / 2) - shared;
+            offset[bin] = Math.Sqrt(
+                ((shared + xx) * (shared + yy + residual) + (shared + xy) * (shared + xy) + xx * yy + xy * xy) / 2) - shared;
         }
 
         return (signal, offset);
@@ -125,7 +131,8 @@ internal sealed class BModeSpectra
         int width = options.BinWidth ?? (int)Math.Max(LeastWidth, 6 / Math.Sqrt(skyFraction));
         return lmax > options.Lmin + 2 * width
             ? [.. MultipoleBin.Even(options.Lmin, lmax, width).Select(bin => bin.Lmin), lmax + 1]
-            : throw new InvalidInputException($"From ell = {options.Lmin} to {lmax} there are too few bins of {width} to fit r. Widen the range, or narrow the bins.");
+            : throw new InvalidInputException(
+                $"From ell = {options.Lmin} to {lmax} there are too few bins of {width} to fit r. Widen the range.");
     }
 
     private HealpixMap[] MapsOf(HarmonicCoefficients b) => _spin is null
@@ -135,7 +142,8 @@ internal sealed class BModeSpectra
     private Bandpowers Measure(HealpixMap[] one, HealpixMap[] other) => _scalar?.Measure(one[0], other[0], _cancellation)
         ?? _spin!.Measure(StokesMap.Of(one), StokesMap.Of(other), allNine: false, _cancellation);
 
-    private Vector<double> Power(HealpixMap[] one, HealpixMap[] other) => CreateVector.DenseOfEnumerable(Measure(one, other)[Name].Dl);
+    private Vector<double> Power(HealpixMap[] one, HealpixMap[] other) =>
+        CreateVector.DenseOfEnumerable(Measure(one, other)[Name].Dl);
 
     private sealed record Products(Vector<double> Xx, Vector<double> Xt, Vector<double> Tt);
 }

@@ -2,8 +2,8 @@ namespace Hgmca.Core;
 
 /// <summary>The spectra of the CMB that a model recovers from a sky, with errors and without the bias of noise.</summary>
 /// <remarks>
-/// A sky that has splits gives the cross spectrum of its cleaned splits. For any other, draws of its noise are sent through the model,
-/// and their mean spectrum is taken off. What the model leaves of the foregrounds stays in, so mask the Galaxy.
+/// A sky that has splits gives the cross spectrum of its cleaned splits. For any other, draws of its noise are sent through the
+/// model, and their mean spectrum is taken off. What the model leaves of the foregrounds stays in, so mask the Galaxy.
 /// </remarks>
 public static class CleanedSpectra
 {
@@ -12,7 +12,8 @@ public static class CleanedSpectra
     private const double LeastBeam = 0.1;
 
     /// <summary>
-    /// ΛCDM's C_ℓ in µK² by name, to compare with. TT, EE and TE are unlensed and good to a few per cent up to ℓ = 1000. BB is lensing's.
+    /// ΛCDM's C_ℓ in µK² by name, to compare with. TT, EE and TE are unlensed and good to a few per cent up to ℓ = 1000. BB is
+    /// lensing's.
     /// </summary>
     /// <param name="lmax">The last multipole, from 2.</param>
     public static IReadOnlyDictionary<string, PowerSpectrum> StandardTheory(int lmax) =>
@@ -31,7 +32,8 @@ public static class CleanedSpectra
             Beam = own,
             PixelWindow = model.SkyOptions.PixelWindow,
             Lmax = lmax > last ? throw new InvalidInputException($"The result ends at ell = {last}. Choose an lmax up to that.")
-                : lmax ?? Enumerable.Range(2, Math.Min(2 * model.Nside, last) - 1).TakeWhile(l => own[l] >= LeastBeam).LastOrDefault(2),
+                : lmax ?? Enumerable.Range(2, Math.Min(2 * model.Nside, last) - 1).TakeWhile(l => own[l] >= LeastBeam)
+                    .LastOrDefault(2),
         };
     }
 
@@ -40,8 +42,11 @@ public static class CleanedSpectra
     /// <param name="sky">The sky, with any splits, rms maps or noise levels. With none of them its noise is measured.</param>
     /// <param name="estimator">The mask and the bins, with the beam of the model's result.</param>
     /// <param name="cancellation">Stops the work.</param>
-    /// <exception cref="InvalidInputException">The sky does not match the model, or its result does not suit the mask.</exception>
-    public static Bandpowers Of(SeparationModel model, MultiFrequencySky sky, MasterEstimator estimator, CancellationToken cancellation = default)
+    /// <exception cref="InvalidInputException">
+    /// The sky does not match the model, or its result does not suit the mask.
+    /// </exception>
+    public static Bandpowers Of(
+        SeparationModel model, MultiFrequencySky sky, MasterEstimator estimator, CancellationToken cancellation = default)
     {
         ArgumentNullException.ThrowIfNull(estimator);
         HealpixMap map = Guard.NotNull(model).Apply(sky = model.Conform(sky), cancellation);
@@ -71,19 +76,23 @@ public static class CleanedSpectra
         }
 
         // Q and U have independent noise with the spectrum of that of B.
-        (ChannelNoise? ofT, var ofB) = (sky.T is null ? null : ChannelNoise.Of(sky.T, cancellation), ChannelNoise.Of(sky.B, cancellation));
+        (ChannelNoise? ofT, var ofB) =
+            (sky.T is null ? null : ChannelNoise.Of(sky.T, cancellation), ChannelNoise.Of(sky.B, cancellation));
         Bandpowers raw = estimator.Measure(map, null, allNine: false, cancellation);
         return Debiased(raw, ofB.Warnings.Union(ofT?.Warnings ?? []), Enumerable.Range(0, Draws).Select(draw =>
         {
             ObservedMaps? temperature = sky.T?.Observed.With([.. ofT!.Maps(seed: 0, draw).Select(own => new[] { own })]);
-            ObservedMaps stokes = sky.E.Observed.With([.. ofB.Maps(seed: 1, draw).Zip(ofB.Maps(seed: 2, draw), (q, u) => new[] { q, u })]);
-            return estimator.Measure(model.Apply(sky.With(temperature, stokes), cancellation), null, allNine: false, cancellation);
+            ObservedMaps stokes =
+                sky.E.Observed.With([.. ofB.Maps(seed: 1, draw).Zip(ofB.Maps(seed: 2, draw), (q, u) => new[] { q, u })]);
+            return estimator.Measure(
+                model.Apply(sky.With(temperature, stokes), cancellation), null, allNine: false, cancellation);
         }));
     }
 
     private static Bandpowers Debiased(Bandpowers raw, IEnumerable<string> warnings, IEnumerable<Bandpowers> noise)
     {
         Bandpowers[] draws = [.. noise];
-        return raw.Less(name => raw.Bins.Select((_, bin) => name[0] == name[1] ? draws.Average(draw => draw[name].Dl[bin]) : 0), warnings);
+        return raw.Less(
+            name => raw.Bins.Select((_, bin) => name[0] == name[1] ? draws.Average(draw => draw[name].Dl[bin]) : 0), warnings);
     }
 }

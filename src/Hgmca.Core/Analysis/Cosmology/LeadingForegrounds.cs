@@ -6,8 +6,9 @@ namespace Hgmca.Core;
 /// The SEDs of the foregrounds that two splits share on the kept sky, and a linear estimate of them that holds no CMB.
 /// </summary>
 /// <remarks>
-/// What biases r is the variation of the dust's index, which lies below the noise in any one patch. So the SEDs are measured once, on
-/// all the kept sky and on large scales, and are then fitted at every multipole with no prior, however faint they are there.
+/// What biases r is the variation of the dust's index, which lies below the noise in any one patch. So the SEDs are measured
+/// once, on all the kept sky and on large scales, and are then fitted at every multipole with no prior, however faint they are
+/// there.
 /// </remarks>
 internal sealed class LeadingForegrounds
 {
@@ -50,7 +51,8 @@ internal sealed class LeadingForegrounds
         double chance = 2 * Math.Sqrt(2 * (rms.Count - 1) / (spectra.Min(Modes) * SkyMask.SkyFraction(weights)));
         Count = parts.Values.Count(power => power > OverChance * chance);
         Matrix<double> seds = CreateMatrix.DenseOfColumnVectors(
-            (shared * parts.Vectors).EnumerateColumns().Take(Count).Prepend(cmb).Select(sed => sed.Normalize(2).PointwiseMultiply(rms)));
+            (shared * parts.Vectors).EnumerateColumns().Take(Count).Prepend(cmb)
+                .Select(sed => sed.Normalize(2).PointwiseMultiply(rms)));
         _projections = ParallelLoop.Select(spectra.Max(own => own.Lmax) + 1, l => Projection(seds, Precisions(l)), cancellation);
         _quietest = cmb.PointwisePower(2);
 
@@ -64,11 +66,13 @@ internal sealed class LeadingForegrounds
 
         double Modes(PowerSpectrum own) => Math.Pow(Sum(own, 1), 2) / Sum(own, 2);
 
-        double Sum(PowerSpectrum own, int power) => window.Select((gain, l) => (2 * l + 1) * Math.Pow(gain * gain * own[l], power)).Sum();
+        double Sum(PowerSpectrum own, int power) =>
+            window.Select((gain, l) => (2 * l + 1) * Math.Pow(gain * gain * own[l], power)).Sum();
 
         // Averaged over ℓ ± 8, and zero where a channel has ended.
         Vector<double> Precisions(int l) => CreateVector.Dense(spectra.Length, i => l > spectra[i].Lmax ? 0 : 1 / Enumerable
-            .Range(Math.Max(ChannelBand.FirstMultipole, l - 8), 17).Where(near => near <= spectra[i].Lmax).Average(near => spectra[i][near]));
+            .Range(Math.Max(ChannelBand.FirstMultipole, l - 8), 17).Where(near => near <= spectra[i].Lmax)
+                .Average(near => spectra[i][near]));
     }
 
     /// <summary>How many foregrounds there are.</summary>
@@ -83,26 +87,33 @@ internal sealed class LeadingForegrounds
         Combine(channels, _projections.Length - 1, (l, column) => _quietest * _projections[l].Column(column));
 
     /// <summary>
-    /// A mask with less weight on bright spots, such as the Magellanic Clouds. Their residual has a flatter spectrum than the rest.
+    /// A mask with less weight on bright spots, such as the Magellanic Clouds. Their residual has a flatter spectrum than the
+    /// rest.
     /// </summary>
     public HealpixMap Dimmed(HealpixMap mask, IReadOnlyList<HarmonicCoefficients> channels, CancellationToken cancellation)
     {
         HealpixMap map = InMean(channels).Filter(_window).Synthesize(mask.Nside, cancellation).WithUnit(null);
         double[] power = map.WithStorage([.. map.Storage.Select(value => value * value)])
-            .Smooth(Beam.Gaussian(Angle.FromDegrees(BrightDegrees)), Math.Min(_window.Length, 2 * mask.Nside), cancellation: cancellation).Storage;
+            .Smooth(
+                Beam.Gaussian(Angle.FromDegrees(BrightDegrees)), Math.Min(_window.Length, 2 * mask.Nside),
+                cancellation: cancellation).Storage;
         double bright = BrightMedians * power.Where((_, pixel) => mask.Storage[pixel] > 0).Median();
         return bright > 0
-            ? mask.WithStorage([.. mask.Storage.Zip(power, (weight, own) => weight / double.Hypot(1, Math.Max(0, own) / bright))]).WithOrigin(mask.Origin)
+            ? mask.WithStorage([.. mask.Storage.Zip(power, (weight, own) => weight / double.Hypot(1, Math.Max(0, own) / bright))])
+                .WithOrigin(mask.Origin)
             : mask;
     }
 
-    private static HarmonicCoefficients Combine(IReadOnlyList<HarmonicCoefficients> channels, int lmax, Func<int, int, double> weight)
+    private static HarmonicCoefficients Combine(
+        IReadOnlyList<HarmonicCoefficients> channels, int lmax, Func<int, int, double> weight)
     {
-        var sum = new HarmonicCoefficients(new System.Numerics.Complex[HarmonicCoefficients.CountFor(lmax)], lmax, channels[0].Unit, channels[0].Frame);
+        var sum = new HarmonicCoefficients(
+            new System.Numerics.Complex[HarmonicCoefficients.CountFor(lmax)], lmax, channels[0].Unit, channels[0].Frame);
         foreach ((int column, HarmonicCoefficients channel) in channels.Index())
         {
             channel.AddFilteredTo(
-                [.. Enumerable.Range(0, Math.Min(lmax, channel.Lmax) + 1).Select(l => l < ChannelBand.FirstMultipole ? 0 : weight(l, column))],
+                [.. Enumerable.Range(0, Math.Min(lmax, channel.Lmax) + 1)
+                    .Select(l => l < ChannelBand.FirstMultipole ? 0 : weight(l, column))],
                 sum.Storage, lmax);
         }
 

@@ -1,21 +1,23 @@
 namespace Hgmca.Core;
 
 /// <summary>
-/// The likelihood of a cross spectrum that is a sum of templates (Hamimeche and Lewis 2008, with the offset of Mangilli, Plaszczynski
-/// and Tristram 2015). It keeps the skew of bins with few modes, where a Gaussian would bias the amplitudes low.
+/// The likelihood of a cross spectrum that is a sum of templates (Hamimeche and Lewis 2008, with the offset of Mangilli,
+/// Plaszczynski and Tristram 2015). It keeps the skew of bins with few modes, where a Gaussian would bias the amplitudes low.
 /// </summary>
 /// <param name="total">The measured power with the noise, in each bin.</param>
 /// <param name="known">The part of the model that has no free amplitude, with the noise.</param>
 /// <param name="templates">Bins × free amplitudes.</param>
 /// <param name="covariance">That of the measured power over the square of its mean.</param>
-internal sealed class OffsetLikelihood(Vector<double> total, Vector<double> known, Matrix<double> templates, Matrix<double> covariance)
+internal sealed class OffsetLikelihood(
+    Vector<double> total, Vector<double> known, Matrix<double> templates, Matrix<double> covariance)
 {
     private const int ScoringSteps = 200;
 
     private readonly Matrix<double> _precision = PositiveDefinite.Inverse(covariance);
 
     /// <summary>−2 ln L; infinite where the model has no positive power.</summary>
-    public double Cost(Vector<double> amplitudes) => Pulls(known + templates * amplitudes) is { } pulls ? pulls * _precision * pulls : double.PositiveInfinity;
+    public double Cost(Vector<double> amplitudes) =>
+        Pulls(known + templates * amplitudes) is { } pulls ? pulls * _precision * pulls : double.PositiveInfinity;
 
     /// <summary>The most likely amplitudes from a start where the cost is finite, and their covariance.</summary>
     /// <param name="start">The start.</param>
@@ -24,15 +26,20 @@ internal sealed class OffsetLikelihood(Vector<double> total, Vector<double> know
     {
         (Vector<double> best, int free) = (start, start.Count - held);
         Matrix<double> inverse = CreateMatrix.Dense<double>(free, free);
-        for (int step = 0; step < ScoringSteps && free > 0 && known + templates * best is var model && Pulls(model) is { } pulls; step++)
+        for (int step = 0; step < ScoringSteps && free > 0 && Pulls(known + templates * best) is { } pulls; step++)
         {
+            Vector<double> model = known + templates * best;
+
             // d(pull)/d(model) = −(x − 1)/(pull·model), where x is the data over the model.
             Matrix<double> slopes = CreateMatrix.Dense(total.Count, free, (bin, i) =>
-                templates[bin, held + i] / model[bin] * (Math.Abs(pulls[bin]) < 1e-6 ? 1 : (total[bin] / model[bin] - 1) / pulls[bin]));
+                templates[bin, held + i] / model[bin]
+                    * (Math.Abs(pulls[bin]) < 1e-6 ? 1 : (total[bin] / model[bin] - 1) / pulls[bin]));
             inverse = PositiveDefinite.Inverse(slopes.TransposeThisAndMultiply(_precision * slopes));
-            Vector<double> move = CreateVector.Dense([.. new double[held], .. inverse * slopes.TransposeThisAndMultiply(_precision * pulls)]);
+            Vector<double> move =
+                CreateVector.Dense([.. new double[held], .. inverse * slopes.TransposeThisAndMultiply(_precision * pulls)]);
             double cost = Cost(best);
-            if (Enumerable.Range(0, 30).Select(halvings => best + move / (1 << halvings)).FirstOrDefault(trial => Cost(trial) < cost - 1e-7) is not { } better)
+            if (Enumerable.Range(0, 30).Select(halvings => best + move / (1 << halvings))
+                .FirstOrDefault(trial => Cost(trial) < cost - 1e-7) is not { } better)
             {
                 break;
             }

@@ -5,8 +5,8 @@ namespace Hgmca.Core;
 
 /// <summary>The likelihood of the tensor-to-scalar ratio r, from the BB of two cleaned splits. It is immutable.</summary>
 /// <remarks>
-/// A template of the foreground residual is made from the data, and taken off. What it cannot see has the CMB's SED, and follows the
-/// spectrum of the foregrounds. So the model is r·tensors + A·lensing + F·foregrounds, where F, and A if it is free, are
+/// A template of the foreground residual is made from the data, and taken off. What it cannot see has the CMB's SED, and follows
+/// the spectrum of the foregrounds. So the model is r·tensors + A·lensing + F·foregrounds, where F, and A if it is free, are
 /// marginalised. The likelihood runs below r = 0, so that its best value has no bias.
 /// </remarks>
 public sealed class TensorLikelihood
@@ -22,34 +22,40 @@ public sealed class TensorLikelihood
     {
         int lmax = 3 * spectra.Bins[^1].Lmax;
         (Spectrum, ForegroundCount) = (new(spectra.Bins, [.. spectra.Signal]), spectra.ForegroundCount);
-        Errors = [.. (spectra.Signal.PointwiseMaximum(0) + spectra.Offset).PointwiseMultiply(spectra.RelativeCovariance.Diagonal().PointwiseSqrt())];
+        Vector<double> relativeErrors = spectra.RelativeCovariance.Diagonal().PointwiseSqrt();
+        Errors = [.. (spectra.Signal.PointwiseMaximum(0) + spectra.Offset).PointwiseMultiply(relativeErrors)];
         Vector<double> tensors = spectra.Binned(options.TensorSpectrum ?? new(StandardCmb.TensorB(lmax)));
         Vector<double> lensing = spectra.Binned(options.LensingSpectrum ?? StandardCmb.Spectra(lmax, lensing: 1).BB);
         if (!(tensors.Maximum() > 0 && lensing.Maximum() > 0))
         {
-            throw new InvalidInputException(
-                $"{(tensors.Maximum() > 0 ? options.LensingSpectrum : options.TensorSpectrum)?.Origin ?? "theory"}: its BB is zero. "
-                + "Give lensed spectra for lensing, and those of tensors with r = 1.");
+            string name = (tensors.Maximum() > 0 ? options.LensingSpectrum : options.TensorSpectrum)?.Origin ?? "theory";
+            throw new InvalidInputException($"{name}: its BB is zero. Give lensed spectra, and those of tensors with r = 1.");
         }
 
         Vector<double>? residual = spectra.Foregrounds?.Maximum() > 0
-            ? spectra.Foregrounds.MapIndexed((bin, power) => power * Math.Pow(spectra.Bins[bin].Center / PivotMultipole, ResidualTilt))
+            ? spectra.Foregrounds.MapIndexed(
+                (bin, power) => power * Math.Pow(spectra.Bins[bin].Center / PivotMultipole, ResidualTilt))
             : null;
-        Matrix<double> templates = CreateMatrix.DenseOfColumnVectors(new[] { tensors, options.LensingAmplitude is null ? lensing : null, residual }.OfType<Vector<double>>());
+        Matrix<double> templates = CreateMatrix.DenseOfColumnVectors(
+            new[] { tensors, options.LensingAmplitude is null ? lensing : null, residual }.OfType<Vector<double>>());
 
         // Decoupling can leave a bin of few modes at or below zero, where the likelihood has no meaning.
-        Vector<double> total = (spectra.Signal + spectra.Offset).PointwiseMaximum(0.05 * (spectra.Offset + lensing.PointwiseAbs()));
+        Vector<double> total =
+            (spectra.Signal + spectra.Offset).PointwiseMaximum(0.05 * (spectra.Offset + lensing.PointwiseAbs()));
         Vector<double> known = spectra.Offset + (options.LensingAmplitude ?? 0) * lensing;
         var likelihood = new OffsetLikelihood(total, known, templates, spectra.RelativeCovariance);
-        (Vector<double> best, Matrix<double> covariance) = likelihood.Maximize(CreateVector.Dense(templates.ColumnCount, i => i == 0 ? 1e-3 : i == 1 && options.LensingAmplitude is null ? 1 : 0));
+        (Vector<double> best, Matrix<double> covariance) = likelihood.Maximize(
+            CreateVector.Dense(templates.ColumnCount, i => i == 0 ? 1e-3 : i == 1 && options.LensingAmplitude is null ? 1 : 0));
 
-        double step = 2 * SigmasShown * Math.Sqrt(covariance[0, 0]) / (Points - 1), last = Math.Max(0, best[0]) + step * (Points - 1) / 2;
+        double step = 2 * SigmasShown * Math.Sqrt(covariance[0, 0]) / (Points - 1),
+            last = Math.Max(0, best[0]) + step * (Points - 1) / 2;
         double[] ratios = Generate.LinearSpaced(Points, best[0] - step * (Points - 1) / 2, last);
         double[] costs = ParallelLoop.Select(Points, i => Marginal(ratios[i]));
         Curve = [.. ratios.Zip(costs, (r, cost) => (r, Math.Exp((costs.Min() - cost) / 2)))];
         BestFit = Curve.MaxBy(point => point.Likelihood).R;
         Interval = (Quantile(0.15866, from: double.MinValue), Quantile(0.84134, from: double.MinValue));
-        (UpperLimit, ChiSquared, DegreesOfFreedom) = (Quantile(0.95, from: 0), likelihood.Cost(best), Math.Max(1, total.Count - best.Count));
+        (UpperLimit, ChiSquared, DegreesOfFreedom) =
+            (Quantile(0.95, from: 0), likelihood.Cost(best), Math.Max(1, total.Count - best.Count));
         (LensingAmplitude, ResidualAmplitude) = (options.LensingAmplitude ?? best[1], residual is null ? null : best[^1]);
         Parts = new OrderedDictionary<string, BinnedSpectrum>
         {
@@ -59,8 +65,8 @@ public sealed class TensorLikelihood
         };
         Warnings = SpecialFunctions.GammaUpperRegularized(DegreesOfFreedom / 2.0, Math.Min(1e6, ChiSquared) / 2) >= PoorFit ? [] :
         [
-            Invariant($"the model fits BB poorly, with chi-squared {ChiSquared:F0} for {DegreesOfFreedom} degrees of freedom, so r may be wrong. ")
-                + "Check the beam and the unit, or mask more of the Galaxy.",
+            Invariant($"the model fits BB poorly, with chi-squared {ChiSquared:F0} for {DegreesOfFreedom} degrees of freedom, ")
+                + "so r may be wrong. Check the beam and the unit, or mask more of the Galaxy.",
         ];
 
         BinnedSpectrum Part(Vector<double> power) => new(Spectrum.Bins, [.. power]);
@@ -70,7 +76,9 @@ public sealed class TensorLikelihood
         {
             Vector<double> start = best + covariance.Column(0) * ((r - best[0]) / covariance[0, 0]);
             (Vector<double> others, Matrix<double> spread) = likelihood.Maximize(start, held: 1);
-            return likelihood.Cost(others) is var cost && double.IsFinite(cost) && spread.RowCount > 0 ? cost - Math.Log(spread.Determinant()) : cost;
+            return likelihood.Cost(others) is var cost && double.IsFinite(cost) && spread.RowCount > 0
+                ? cost - Math.Log(spread.Determinant())
+                : cost;
         }
     }
 
@@ -95,7 +103,9 @@ public sealed class TensorLikelihood
     /// <summary>How many foregrounds the template of the residual has.</summary>
     public int ForegroundCount { get; }
 
-    /// <summary>The most likely F, as a share of the foregrounds' power at ℓ = 80 in the quietest channels; null if there is no template.</summary>
+    /// <summary>
+    /// The most likely F, as a share of the foregrounds' power at ℓ = 80 in the quietest channels; null if there is no template.
+    /// </summary>
     public double? ResidualAmplitude { get; }
 
     /// <summary>−2 ln L at the peak, which is distributed as χ².</summary>
@@ -131,11 +141,14 @@ public sealed class TensorLikelihood
         CancellationToken cancellation = default)
     {
         options ??= new();
-        return new(new(Guard.NotNull(model), Guard.NotNull(first), Guard.NotNull(second), Guard.NotNull(mask), options, cancellation), options);
+        return new(
+            new(Guard.NotNull(model), Guard.NotNull(first), Guard.NotNull(second), Guard.NotNull(mask), options, cancellation),
+            options);
     }
 
     /// <summary>The best value, its error and the upper limit.</summary>
-    public override string ToString() => Invariant($"r = {BestFit:0.#####} +/- {Sigma:0.#####}, and r < {UpperLimit:0.#####} at 95 %");
+    public override string ToString() =>
+        Invariant($"r = {BestFit:0.#####} +/- {Sigma:0.#####}, and r < {UpperLimit:0.#####} at 95 %");
 
     private double Quantile(double share, double from)
     {

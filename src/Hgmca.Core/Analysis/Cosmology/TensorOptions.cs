@@ -27,6 +27,8 @@ public sealed record TensorOptions
     /// <summary>Lensing's BB as C_ℓ in µK². By default that of Planck's 2018 cosmology.</summary>
     public PowerSpectrum? LensingSpectrum { get; init; }
 
-    /// <summary>The BB of tensors with r = 1, as C_ℓ in µK². By default that of the same cosmology, with a pivot of 0.05/Mpc and no tilt.</summary>
+    /// <summary>
+    /// The BB of tensors with r = 1, as C_ℓ in µK². By default that of the same cosmology, with a pivot of 0.05/Mpc and no tilt.
+    /// </summary>
     public PowerSpectrum? TensorSpectrum { get; init; }
 }

@@ -5,8 +5,8 @@ namespace Hgmca.Core;
 
 /// <summary>The 1σ error of each pixel of a separated map, and where it comes from. It is immutable.</summary>
 /// <remarks>
-/// All are RING maps with the result's nside, unit and holes. They leave out the monopole and the dipole. Neighbouring pixels share
-/// much of their error, so errors do not average down as white noise does.
+/// All are RING maps with the result's nside, unit and holes. They leave out the monopole and the dipole. Neighbouring pixels
+/// share much of their error, so errors do not average down as white noise does.
 /// </remarks>
 public sealed class ErrorBudget
 {
@@ -50,8 +50,9 @@ public sealed class ErrorBudget
 
     /// <summary>The median of the error and of its parts, and the sky that the suggested mask keeps.</summary>
     public override string ToString() =>
-        Invariant($"median error {Median:G3}{(Total.Unit is null ? "" : " ")}{Total.Unit} (noise {Typical(0):G2}, foregrounds {Typical(1):G2}, ")
-        + Invariant($"weights {Typical(2):G2}, calibration {Typical(3):G2}); it is below twice that on {100 * SuggestMask().Mean():F0} % of the sky");
+        Invariant($"median error {Median:G3}{(Total.Unit is null ? "" : " ")}{Total.Unit} (noise {Typical(0):G2}, ")
+        + Invariant($"foregrounds {Typical(1):G2}, weights {Typical(2):G2}, calibration {Typical(3):G2}); ")
+        + Invariant($"it is below twice that on {100 * SuggestMask().Mean():F0} % of the sky");
 
     private double Typical(int part) => Math.Sqrt(_parts[part].Median());
 }

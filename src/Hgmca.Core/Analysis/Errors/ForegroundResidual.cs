@@ -1,8 +1,8 @@
 namespace Hgmca.Core;
 
 /// <summary>
-/// What a model leaves of the foregrounds of one field, from the data alone: GNILC's foregrounds in every channel, sent through the
-/// model (arXiv:2510.20785).
+/// What a model leaves of the foregrounds of one field, from the data alone: GNILC's foregrounds in every channel, sent through
+/// the model (arXiv:2510.20785).
 /// </summary>
 internal sealed class ForegroundResidual
 {
@@ -37,11 +37,12 @@ internal sealed class ForegroundResidual
 
     /// <summary>The residual, from ℓ = 2.</summary>
     public HarmonicCoefficients Template() => WithoutLowMultipoles(_model.ApplyToChannels(
-        _sky, field => FilterOf(field).Apply(_model.ChannelsOf(new(_sky.Observed, field), _cancellation), _cancellation), _cancellation));
+        _sky, field =>
+            FilterOf(field).Apply(_model.ChannelsOf(new(_sky.Observed, field), _cancellation), _cancellation), _cancellation));
 
     /// <summary>
-    /// Draws of the error that comes from fitting weights to one CMB, which resembles the foregrounds by chance. The ILC that guides
-    /// the filter is fitted again with another CMB of the same spectrum in place of its own.
+    /// Draws of the error that comes from fitting weights to one CMB, which resembles the foregrounds by chance. The ILC that
+    /// guides the filter is fitted again with another CMB of the same spectrum in place of its own.
     /// </summary>
     /// <remarks>Small scales have so many modes that all draws share them.</remarks>
     public IEnumerable<HarmonicCoefficients> ChanceErrors()
@@ -49,11 +50,13 @@ internal sealed class ForegroundResidual
         IReadOnlyList<HarmonicCoefficients> channels = _model.ChannelsOf(_sky, _cancellation);
         HarmonicCoefficients own = Sum(FilterOf(_sky.Field).Ilc, channels), fine = Draw(0, Layouts);
         int last = Math.Min(2 * LargeScales, own.Lmax);
-        PatchLayout[] coarse = ForegroundFilter.LayoutsFor(ChannelBand.Split(_sky.Description.Resolution.ChannelLmax, last), _sky.Description);
+        PatchLayout[] coarse =
+            ForegroundFilter.LayoutsFor(ChannelBand.Split(_sky.Description.Resolution.ChannelLmax, last), _sky.Description);
         double[] large = [.. Enumerable.Range(0, last + 1).Select(l => l <= LargeScales ? 1.0 : 0)];
         return Enumerable.Range(1, Draws).Select(index =>
         {
-            HarmonicCoefficients sum = fine.Filter([.. Enumerable.Range(0, fine.Lmax + 1).Select(l => l <= LargeScales ? 0.0 : 1)]);
+            HarmonicCoefficients sum =
+                fine.Filter([.. Enumerable.Range(0, fine.Lmax + 1).Select(l => l <= LargeScales ? 0.0 : 1)]);
             Draw(index, coarse).AddFilteredTo(large, sum.Storage, sum.Lmax);
             return WithoutLowMultipoles(sum);
         });
@@ -61,7 +64,8 @@ internal sealed class ForegroundResidual
         HarmonicCoefficients Draw(int index, PatchLayout[] layouts)
         {
             double[] one = Beam.None.ToWindow(layouts[^1].Band.Lmax), minusOne = Array.ConvertAll(one, value => -value);
-            HarmonicCoefficients other = new PowerSpectrum([.. PowerSpectrum.Of(own.Filter(one)).Values.ToArray().Select(power => power / Holes.SkyFraction)])
+            HarmonicCoefficients other = new PowerSpectrum(
+                [.. PowerSpectrum.Of(own.Filter(one)).Values.ToArray().Select(power => power / Holes.SkyFraction)])
                 .Draw(KeyedRandom.Seed(index, Stream, (int)_sky.Field));
             HarmonicCoefficients[] swapped = [.. channels.Select(channel => channel.Filter(one))];
             foreach (HarmonicCoefficients channel in swapped)
@@ -71,7 +75,8 @@ internal sealed class ForegroundResidual
             }
 
             HarmonicCoefficients error =
-                Sum([.. Jobs(_sky, layouts, swapped).Select(job => AdaptiveWeights.Fit(new(job), depth: null, step: null).Weights)], swapped);
+                Sum([.. Jobs(_sky, layouts, swapped)
+                    .Select(job => AdaptiveWeights.Fit(new(job), depth: null, step: null).Weights)], swapped);
             other.AddFilteredTo(minusOne, error.Storage, error.Lmax);
             return error;
         }
@@ -87,14 +92,17 @@ internal sealed class ForegroundResidual
         return sum;
     }
 
-    private IEnumerable<BandJob> Jobs(MultiFrequencySky sky, PatchLayout[] layouts, IReadOnlyList<HarmonicCoefficients> channels) =>
+    private IEnumerable<BandJob> Jobs(
+        MultiFrequencySky sky, PatchLayout[] layouts, IReadOnlyList<HarmonicCoefficients> channels) =>
         layouts.Select((layout, band) => new BandJob(
-        sky, band, layout, layout.Band.Select(channels), new([layout.Band.Channels.Select(_ => 1.0)]), Holes, null, _ => { }, _ => { }, _cancellation));
+        sky, band, layout, layout.Band.Select(channels), new([layout.Band.Channels.Select(_ => 1.0)]), Holes, null, _ => { }, _ =>
+            { }, _cancellation));
 
     private ForegroundFilter FilterOf(SkyField field)
     {
         var sky = new MultiFrequencySky(_sky.Observed, field);
         return _filters.TryGetValue(field, out ForegroundFilter? known) ? known : _filters[field] = new(
-            [.. Jobs(sky, Layouts, _model.ChannelsOf(sky, _cancellation)).Select(job => ForegroundFilter.FitBand(job, Holes, Noise, theory: null))]);
+            [.. Jobs(sky, Layouts, _model.ChannelsOf(sky, _cancellation))
+                .Select(job => ForegroundFilter.FitBand(job, Holes, Noise, theory: null))]);
     }
 }

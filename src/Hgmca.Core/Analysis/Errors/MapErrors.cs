@@ -4,8 +4,8 @@ namespace Hgmca.Core;
 
 /// <summary>The errors of the maps that a model makes of a sky, from the data alone. It is immutable.</summary>
 /// <remarks>
-/// The noise comes from the sky's splits, rms maps or noise levels, or else from the data. A foreground with the CMB's own spectrum
-/// cannot be seen, and is not counted.
+/// The noise comes from the sky's splits, rms maps or noise levels, or else from the data. A foreground with the CMB's own
+/// spectrum cannot be seen, and is not counted.
 /// </remarks>
 public sealed class MapErrors
 {
@@ -27,8 +27,11 @@ public sealed class MapErrors
     /// <summary>What is doubtful about the stated noise, in words for a user. Usually there is nothing.</summary>
     public IReadOnlyList<string> Warnings { get; }
 
-    /// <summary>A new array of the total errors, with the columns of the result: T; or I, Q and U as far as it has them.</summary>
-    public HealpixMap[] Columns => [.. new[] { Temperature, Polarization, Polarization }.OfType<ErrorBudget>().Select(one => one.Total)];
+    /// <summary>
+    /// A new array of the total errors, with the columns of the result: T; or I, Q and U as far as it has them.
+    /// </summary>
+    public HealpixMap[] Columns =>
+        [.. new[] { Temperature, Polarization, Polarization }.OfType<ErrorBudget>().Select(one => one.Total)];
 
     /// <summary>Estimates those of a temperature map. It takes about three times as long as a fit.</summary>
     /// <param name="model">A model of the CMB, by any built-in method.</param>
@@ -49,12 +52,17 @@ public sealed class MapErrors
     /// <inheritdoc cref="Of"/>
     public static MapErrors OfPolarized(PolarizedModel model, PolarizedSky sky, CancellationToken cancellation = default)
     {
-        MapErrors? temperature = (Guard.NotNull(model).T, Guard.NotNull(sky).T) is ({ } ofT, { } skyT) ? Of(Suitable(ofT), skyT, cancellation) : null;
-        (SeparationModel Model, ForegroundResidual Residual)[] fields = [Field(Suitable(model.E), sky.E), Field(Suitable(model.B), sky.B)];
+        MapErrors? temperature = (Guard.NotNull(model).T, Guard.NotNull(sky).T) is ({ } ofT, { } skyT)
+            ? Of(Suitable(ofT), skyT, cancellation)
+            : null;
+        (SeparationModel Model, ForegroundResidual Residual)[] fields =
+            [Field(Suitable(model.E), sky.E), Field(Suitable(model.B), sky.B)];
         return new(
-            temperature?.Temperature, Budget(fields, cancellation), [.. temperature?.Warnings ?? [], .. fields.Select(one => one.Residual.Noise.Warning)]);
+            temperature?.Temperature, Budget(fields, cancellation),
+            [.. temperature?.Warnings ?? [], .. fields.Select(one => one.Residual.Noise.Warning)]);
 
-        (SeparationModel, ForegroundResidual) Field(SeparationModel own, MultiFrequencySky field) => (own, new(own, field, cancellation));
+        (SeparationModel, ForegroundResidual) Field(SeparationModel own, MultiFrequencySky field) =>
+            (own, new(own, field, cancellation));
     }
 
     /// <summary>A RING map with 1 where every error is at most twice its median, and 0 elsewhere.</summary>
@@ -63,13 +71,17 @@ public sealed class MapErrors
 
     /// <summary>Each budget in a line.</summary>
     public override string ToString() =>
-        Polarization is null ? $"{Temperature}" : $"{(Temperature is null ? "" : $"in I, {Temperature}; ")}in Q and U, {Polarization}";
+        Polarization is null
+            ? $"{Temperature}"
+            : $"{(Temperature is null ? "" : $"in I, {Temperature}; ")}in Q and U, {Polarization}";
 
-    internal static SeparationModel Suitable(ISeparationModel model) => Guard.NotNull(model) is SeparationModel { Record.KeepsCmb: true } known
+    internal static SeparationModel Suitable(ISeparationModel model) =>
+        Guard.NotNull(model) is SeparationModel { Record.KeepsCmb: true } known
         ? known
         : throw new InvalidInputException("Errors need a model of the CMB. Use a built-in method that keeps it.");
 
-    private static ErrorBudget Budget((SeparationModel Model, ForegroundResidual Residual)[] fields, CancellationToken cancellation)
+    private static ErrorBudget Budget(
+        (SeparationModel Model, ForegroundResidual Residual)[] fields, CancellationToken cancellation)
     {
         MultiFrequencySky sky = fields[0].Residual.Sky;
         (var grid, int nside) = (new VarianceGrid(sky.Nside), PatchLayout.PowerOfTwo(sky.Nside));
@@ -91,8 +103,8 @@ public sealed class MapErrors
             .Synthesize([.. sets.Select(set => set.PaddedTo(sets.Max(own => own.Lmax)))], sky.Nside, cancellation);
     }
 
-    // The template holds the chance error of the ILC that guides it, which is counted apart. Where it stands out from the quiet sky,
-    // more lies hidden under the CMB than is seen.
+    // The template holds the chance error of the ILC that guides it, which is counted apart. Where it stands out from the quiet
+    // sky, more lies hidden under the CMB than is seen.
     private static double[] WithHiddenPart(double[] seen, double[] chance)
     {
         double quiet = QuietMedians * seen.Median();
@@ -103,14 +115,19 @@ public sealed class MapErrors
     // error, and that of the overall scale, which is a mean of channels whose gains scatter.
     private static double CalibrationVariance(SeparationModel model, MultiFrequencySky sky, CancellationToken cancellation)
     {
-        if (model.Calibration is not { IsApplied: true } calibration || calibration.Responses.Where(one => one.IsMeasured).ToArray() is not [_, _, ..] measured)
+        if (model.Calibration is not { IsApplied: true } calibration
+            || calibration.Responses.Where(one => one.IsMeasured).ToArray() is not [_, _, ..] measured)
         {
             return 0;
         }
 
-        double scatter = measured.Any(one => one.GainError == 0) ? 0 : 1.48 * measured.Select(one => Math.Abs(one.Gain - 1)).Median();
-        double relative = scatter * scatter / measured.Length + measured.Where(one => one.GainError > 0).Select(one => one.GainError * one.GainError).DefaultIfEmpty().Min();
+        double scatter = measured.Any(one => one.GainError == 0)
+            ? 0
+            : 1.48 * measured.Select(one => Math.Abs(one.Gain - 1)).Median();
+        double relative = scatter * scatter / measured.Length + measured.Where(one => one.GainError > 0)
+            .Select(one => one.GainError * one.GainError).DefaultIfEmpty().Min();
         var spectrum = PowerSpectrum.Of(model.ApplyToHarmonics(sky, cancellation));
-        return relative * Enumerable.Range(0, spectrum.Lmax + 1).Skip(ChannelBand.FirstMultipole).Sum(l => (2 * l + 1) * spectrum[l]) / (4 * Math.PI * (sky.Holes?.SkyFraction ?? 1));
+        return relative * Enumerable.Range(0, spectrum.Lmax + 1).Skip(ChannelBand.FirstMultipole)
+            .Sum(l => (2 * l + 1) * spectrum[l]) / (4 * Math.PI * (sky.Holes?.SkyFraction ?? 1));
     }
 }

@@ -11,15 +11,18 @@ internal sealed class VarianceGrid(int skyNside)
     public double[] OfNoise(SeparationModel model, InstrumentNoise noise)
     {
         (double[] sum, int[] rings) = (new double[Grid.PixelCount], NestedOrder.RingIndices(Grid.Nside));
-        double[][] patterns = [.. Enumerable.Range(0, model.ChannelCount).Select(i => noise.Pattern(i, PatchTree.LevelWith(sum.Length)))];
+        double[][] patterns =
+            [.. Enumerable.Range(0, model.ChannelCount).Select(i => noise.Pattern(i, PatchTree.LevelWith(sum.Length)))];
         foreach ((PatchLayout layout, IReadOnlyList<WeightField> fields) in model.WeightsByBand)
         {
             double[][] own = layout.Band.Select(patterns);
             foreach ((PatchedScale scale, WeightField field) in layout.Scales.Zip(fields))
             {
-                double[] powers = [.. noise.Through(layout.Band, scale.Wavelet.Lmax, l => scale.Wavelet.Window[l]) / (4 * Math.PI)];
+                double[] powers =
+                    [.. noise.Through(layout.Band, scale.Wavelet.Lmax, l => scale.Wavelet.Window[l]) / (4 * Math.PI)];
                 double[]? weights = field.CellCount == 1 ? null : (field as BlendedWeights)?.OnGrid(Grid.Nside)
-                    ?? [.. Enumerable.Range(0, sum.Length).SelectMany(pixel => field.At(new HealpixGrid(Grid.Nside).DirectionOf(pixel)))];
+                    ?? [.. Enumerable.Range(0, sum.Length)
+                        .SelectMany(pixel => field.At(new HealpixGrid(Grid.Nside).DirectionOf(pixel)))];
                 ParallelLoop.Fill(sum, cell =>
                 {
                     (double total, int first) = (sum[cell], weights is null ? 0 : rings[cell] * powers.Length);
@@ -40,8 +43,8 @@ internal sealed class VarianceGrid(int skyNside)
     }
 
     /// <summary>
-    /// That of some draws of an error, as T or as Q and U. Their square is averaged over several widths, so that it follows a bright
-    /// spot and still does not vanish where the draws happen to.
+    /// That of some draws of an error, as T or as Q and U. Their square is averaged over several widths, so that it follows a
+    /// bright spot and still does not vanish where the draws happen to.
     /// </summary>
     /// <param name="draws">The draws.</param>
     /// <param name="finestNside">That of the narrowest average.</param>
@@ -61,7 +64,8 @@ internal sealed class VarianceGrid(int skyNside)
 
     private double[] Blurred(HealpixMap coarse)
     {
-        (int level, int[] from, int[] to) = (PatchTree.LevelWith(coarse.Storage.Length), NestedOrder.RingIndices(coarse.Nside), NestedOrder.RingIndices(Grid.Nside));
+        (int level, int[] from, int[] to) = (PatchTree.LevelWith(coarse.Storage.Length), NestedOrder.RingIndices(coarse.Nside),
+            NestedOrder.RingIndices(Grid.Nside));
         double[] blurred = new double[from.Length];
         ParallelLoop.ForRanges(from.Length, (start, end) =>
         {

@@ -1,8 +1,8 @@
 namespace Hgmca.Core;
 
 /// <summary>
-/// An instrument's Gaussian noise, which is independent between channels. In each it has a pattern on the sky, and a spectrum that is
-/// white unless it is given a knee or a smoothing, or is measured. It is immutable.
+/// An instrument's Gaussian noise, which is independent between channels. In each it has a pattern on the sky, and a spectrum
+/// that is white unless it is given a knee or a smoothing, or is measured. It is immutable.
 /// </summary>
 public sealed class ChannelNoise
 {
@@ -28,19 +28,25 @@ public sealed class ChannelNoise
     // From a channel and ℓ, its power over that of the white noise; null for 1.
     private Func<int, int, double>? Shape { get; init; }
 
-    /// <summary>The noise that a sky has: from its splits, its rms maps or its noise levels, or else measured from its maps.</summary>
+    /// <summary>
+    /// The noise that a sky has: from its splits, its rms maps or its noise levels, or else measured from its maps.
+    /// </summary>
     /// <exception cref="InvalidInputException">Memory is short.</exception>
     public static ChannelNoise Of(MultiFrequencySky sky, CancellationToken cancellation = default)
     {
         int lmax = Guard.NotNull(sky).Description.BandLimit(null);
         ChannelBand[] bands = ChannelBand.Split(sky.Description.Resolution.ChannelLmax, lmax);
         JobMemory.Require(JobMemory.ForTransforms(sky.Description, bands), sky.Description);
-        var noise = new InstrumentNoise(sky, sky.Harmonics(lmax, cancellation), bands[0], new(sky, mask: null, maskedWeight: 1), cancellation);
+        var noise = new InstrumentNoise(
+            sky, sky.Harmonics(lmax, cancellation), bands[0], new(sky, mask: null, maskedWeight: 1), cancellation);
         double[][] deviations = [.. sky.Description.Maps.Select((map, channel) =>
         {
-            HealpixGrid cells = new(Math.Min(64, PatchLayout.PowerOfTwo(map.Nside)), PixelOrdering.Nested), pixels = new(map.Nside);
+            HealpixGrid cells = new(Math.Min(64, PatchLayout.PowerOfTwo(map.Nside)), PixelOrdering.Nested),
+                pixels = new(map.Nside);
             double[] pattern = noise.Pattern(channel, PatchTree.LevelWith((int)cells.PixelCount));
-            return new HealpixMap(cells, Array.ConvertAll(pattern, share => Math.Sqrt(share * noise.At(channel, lmax) / pixels.PixelArea)), null, default)
+            return new HealpixMap(
+                cells, Array.ConvertAll(pattern, share => Math.Sqrt(share * noise.At(channel, lmax) / pixels.PixelArea)), null,
+                default)
                 .OnGrid(pixels).Storage;
         })];
         return new(sky.Description, sky.Unit, (channel, pixel) => deviations[channel][pixel])
@@ -126,7 +132,8 @@ public sealed class ChannelNoise
     /// <summary>One draw of every channel.</summary>
     internal HealpixMap[] Maps(int seed, int index) => ParallelLoop.Select(_sky.Maps.Count, channel =>
     {
-        (var grid, int own) = (new HealpixGrid(_sky.Maps[channel].Nside), KeyedRandom.Seed(KeyedRandom.Seed(seed, Stream, index), Stream, channel));
+        (var grid, int own) =
+            (new HealpixGrid(_sky.Maps[channel].Nside), KeyedRandom.Seed(KeyedRandom.Seed(seed, Stream, index), Stream, channel));
         double[] shape = [.. Enumerable.Range(0, 3 * grid.Nside).Select(l => Shape?.Invoke(channel, l) ?? 1)];
 
         // What is white lies in the pixels, which hold more modes than any band limit does. The rest is drawn as coefficients.
@@ -142,7 +149,8 @@ public sealed class ChannelNoise
         return new HealpixMap(grid, values, _unit, CoordinateFrame.Unknown);
     });
 
-    private T[] ForEachChannel<T>(IEnumerable<T> given, string things) => Guard.NotNull(given).ToArray() is var all && all.Length == _sky.Maps.Count
+    private T[] ForEachChannel<T>(IEnumerable<T> given, string things) =>
+        Guard.NotNull(given).ToArray() is var all && all.Length == _sky.Maps.Count
         ? all
         : throw new InvalidInputException($"There are {all.Length} {things} for {_sky.Maps.Count} channels. Give one for each.");
 
@@ -155,7 +163,10 @@ public sealed class ChannelNoise
 
     private string? Excess()
     {
-        double[] white = Data is null ? [] : [.. _sky.Maps.Select((map, channel) => new HealpixGrid(map.Nside).PixelArea * Enumerable.Range(0, 12 * map.Nside * map.Nside)
+        double[] white = Data is null
+            ? []
+            : [.. _sky.Maps
+                .Select((map, channel) => new HealpixGrid(map.Nside).PixelArea * Enumerable.Range(0, 12 * map.Nside * map.Nside)
             .Select(pixel => Math.Pow(_deviationOf(channel, pixel), 2)).Where(double.IsFinite).DefaultIfEmpty().Average())];
         return Data?.Excess(_sky, (channel, l) => white[channel] * (Shape?.Invoke(channel, l) ?? 1));
     }

@@ -62,7 +62,9 @@ internal sealed class InstrumentNoise
 
     public string? Warning { get; }
 
-    /// <summary>Whether each channel has a pattern of its own. The one that is measured from the data is a compromise among them.</summary>
+    /// <summary>
+    /// Whether each channel has a pattern of its own. The one that is measured from the data is a compromise among them.
+    /// </summary>
     public bool HasOwnPatterns => _patterns is not null && Origin != FromData;
 
     /// <summary>

@@ -3,7 +3,9 @@ using Complex = System.Numerics.Complex;
 namespace Hgmca.Core;
 
 /// <summary>GNILC's linear filter, which gives the foregrounds of every channel.</summary>
-/// <param name="bands">For each band, the weights of the ILC that guides it, and the foregrounds of each patch of each scale.</param>
+/// <param name="bands">
+/// For each band, the weights of the ILC that guides it, and the foregrounds of each patch of each scale.
+/// </param>
 internal sealed class ForegroundFilter((BandWeights Ilc, ForegroundSpace[][] Spaces)[] bands)
 {
     // A patch and its neighbours then hold about a dozen modes for each channel, and noise does not pass for a foreground.
@@ -14,14 +16,16 @@ internal sealed class ForegroundFilter((BandWeights Ilc, ForegroundSpace[][] Spa
     public ForegroundSpace[][][] Spaces { get; } = [.. bands.Select(band => band.Spaces)];
 
     public static PatchLayout[] LayoutsFor(ChannelBand[] bands, SkyDescription sky) =>
-        PatchLayout.For(new ScaleDiscretizedKernels(), sky.Nside, bands, AdaptiveWeights.DeepestTrial(depth: null, sky.Maps.Count));
+        PatchLayout.For(
+            new ScaleDiscretizedKernels(), sky.Nside, bands, AdaptiveWeights.DeepestTrial(depth: null, sky.Maps.Count));
 
     /// <summary>The memory that a fit and its foregrounds take, beside the channels.</summary>
     public static double Bytes(PatchLayout[] layouts, SkyDescription sky) =>
         layouts.Max(AdaptiveWeights.Bytes) + 2 * JobMemory.ForHarmonics(sky, layouts[^1].Band.Lmax);
 
     /// <summary>Fits the ILC under the job's mask, and the foregrounds under another.</summary>
-    public static (BandWeights, ForegroundSpace[][]) FitBand(BandJob job, FitMask holes, InstrumentNoise noise, PowerSpectrum? theory)
+    public static (BandWeights, ForegroundSpace[][]) FitBand(
+        BandJob job, FitMask holes, InstrumentNoise noise, PowerSpectrum? theory)
     {
         var band = new WhitenedBand(job);
         var cmb = AdaptiveWeights.Fit(band, depth: null, step: null);

@@ -1,5 +1,3 @@
-using MathNet.Numerics.LinearAlgebra;
-
 namespace Hgmca.Core.Tests;
 
 public class TensorLikelihoodTests

@@ -89,7 +89,10 @@ internal sealed partial class SpectrumTable
     {
         bool isFlattened = ColumnNames.NamesDl(column.Name);
         int[] rows = [.. Enumerable.Range(0, _multipoles.Length).Where(row => _multipoles[row] >= 2)];
-        NamedColumn[] errors = ErrorsOf(column);
+        NamedColumn? ofDl = column.Name is ['C' or 'D', '_', .. var label]
+            ? _file.Named($"SIGMAD{label.ToUpperInvariant()}")
+            : null;
+        NamedColumn[] errors = ofDl is null ? ErrorsOf(column) : [Finite(ofDl)];
         (double[]? first, double[]? last) = (_file.Named("ELLMIN")?.Values, _file.Named("ELLMAX")?.Values);
         bool hasBars = errors.Length > 0 || (first, last, skyFraction) is (not null, not null, not null);
         bool isDense = !hasBars && rows.Skip(1).All(row => _multipoles[row] == _multipoles[row - 1] + 1);
@@ -100,7 +103,8 @@ internal sealed partial class SpectrumTable
             Bars = hasBars ? [.. rows.Select(row => (Flat(column, row) - Error(row, 0), Flat(column, row) + Error(row, 1)))] : [],
         };
 
-        double Flat(NamedColumn of, int row) => of.Values[row] * (isFlattened ? 1 : PowerSpectrum.Flattening(_multipoles[row]));
+        double Flat(NamedColumn of, int row) =>
+            of.Values[row] * (isFlattened || of.Number == ofDl?.Number ? 1 : PowerSpectrum.Flattening(_multipoles[row]));
 
         // Side 0 is below, and one column serves both sides.
         double Error(int row, int side) => errors.Length > 0

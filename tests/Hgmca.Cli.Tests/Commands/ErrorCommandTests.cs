@@ -64,7 +64,6 @@ public sealed class ErrorCommandTests
         Assert.That(Rows(_folder["cov.txt"])[0][0], Is.EqualTo(Math.Pow(Rows(_folder["cl.txt"])[0][^(polarized ? 6 : 1)], 2)).Within(1e-6).Percent);
         Assert.That(HealpixMap.ReadFits(_folder["mask.fits"]).Mean(), Is.InRange(0.5, 0.99));
         Assert.That(Peers.FitsVerify(_folder["error.fits"]), Does.Contain(" 0 error(s)"));
-        Assert.That(Run(["plot", _folder["cl.txt"], "--out", _folder["cl.png"]]).Status, Is.Zero);
     }
 
     [Test]

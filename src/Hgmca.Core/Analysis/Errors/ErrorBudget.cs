@@ -12,13 +12,13 @@ public sealed class ErrorBudget
 {
     private const double MediansInMask = 2;
 
-    private readonly Func<double[], HealpixMap> _toSigma;
+    private readonly VarianceGrid _grid;
     private readonly double[][] _parts;
 
-    internal ErrorBudget(Func<double[], HealpixMap> toSigma, params double[][] parts)
+    internal ErrorBudget(VarianceGrid grid, params double[][] parts)
     {
-        (_toSigma, _parts) = (toSigma, parts);
-        Total = toSigma([.. parts[0].Select((_, cell) => parts.Sum(part => part[cell]))]);
+        (_grid, _parts) = (grid, parts);
+        Total = grid.ToSigma([.. parts[0].Select((_, cell) => parts.Sum(part => part[cell]))]);
         Median = Total.Storage.Where(double.IsFinite).Median();
     }
 
@@ -29,16 +29,16 @@ public sealed class ErrorBudget
     public double Median { get; }
 
     /// <summary>The channels' noise through the weights.</summary>
-    public HealpixMap Noise => _toSigma(_parts[0]);
+    public HealpixMap Noise => _grid.ToSigma(_parts[0]);
 
     /// <summary>The foregrounds that are left.</summary>
-    public HealpixMap Foregrounds => _toSigma(_parts[1]);
+    public HealpixMap Foregrounds => _grid.ToSigma(_parts[1]);
 
     /// <summary>The uncertainty of the weights, which comes from chance correlations with the CMB.</summary>
-    public HealpixMap Weights => _toSigma(_parts[2]);
+    public HealpixMap Weights => _grid.ToSigma(_parts[2]);
 
     /// <summary>The uncertainty of the gains, if the model corrects them.</summary>
-    public HealpixMap Calibration => _toSigma(_parts[3]);
+    public HealpixMap Calibration => _grid.ToSigma(_parts[3]);
 
     /// <summary>A RING map with 1 where the error is at most a limit, and 0 elsewhere.</summary>
     /// <param name="limit">In the map's unit; by default twice the <see cref="Median"/>.</param>
@@ -52,7 +52,7 @@ public sealed class ErrorBudget
     public override string ToString() =>
         Invariant($"median error {Median:G3}{(Total.Unit is null ? "" : " ")}{Total.Unit} (noise {Typical(0):G2}, ")
         + Invariant($"foregrounds {Typical(1):G2}, weights {Typical(2):G2}, calibration {Typical(3):G2}); ")
-        + Invariant($"it is below twice that on {100 * SuggestMask().Mean():F0} % of the sky");
+        + Invariant($"the suggested mask keeps {100 * SuggestMask().Mean():F0} % of the sky");
 
-    private double Typical(int part) => Math.Sqrt(_parts[part].Median());
+    private double Typical(int part) => Math.Sqrt(_grid.MedianOf(_parts[part]));
 }

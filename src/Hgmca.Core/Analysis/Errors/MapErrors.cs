@@ -33,7 +33,7 @@ public sealed class MapErrors
     public HealpixMap[] Columns =>
         [.. new[] { Temperature, Polarization, Polarization }.OfType<ErrorBudget>().Select(one => one.Total)];
 
-    /// <summary>Estimates those of a temperature map. It takes about three times as long as a fit.</summary>
+    /// <summary>Estimates those of a temperature map. It takes about twice as long as a fit.</summary>
     /// <param name="model">A model of the CMB, by any built-in method.</param>
     /// <param name="sky">The sky that it fitted.</param>
     /// <param name="cancellation">Stops the work.</param>
@@ -84,7 +84,7 @@ public sealed class MapErrors
         (SeparationModel Model, ForegroundResidual Residual)[] fields, CancellationToken cancellation)
     {
         MultiFrequencySky sky = fields[0].Residual.Sky;
-        (var grid, int nside) = (new VarianceGrid(sky.Nside), PatchLayout.PowerOfTwo(sky.Nside));
+        (var grid, int nside) = (new VarianceGrid(sky), PatchLayout.PowerOfTwo(sky.Nside));
         double[][] noise = [.. fields.Select(one => grid.OfNoise(one.Model, one.Residual.Noise))];
         double calibration = fields.Average(one => CalibrationVariance(one.Model, one.Residual.Sky, cancellation));
         double[] seen = grid.OfDraws([Maps([.. fields.Select(one => one.Residual.Template())])], nside / ForegroundCell);
@@ -93,9 +93,9 @@ public sealed class MapErrors
             : fields[0].Residual.ChanceErrors().Select(draw => new[] { draw });
         double[] chance = grid.OfDraws(draws.Select(Maps), nside / ChanceCell);
         return new(
-            variances => grid.ToSigma(variances, sky),
+            grid,
             [.. noise[0].Select((_, cell) => noise.Average(field => field[cell]))],
-            WithHiddenPart(seen, chance),
+            WithHiddenPart(seen, chance, QuietMedians * grid.MedianOf(seen)),
             chance,
             [.. noise[0].Select(_ => calibration)]);
 
@@ -105,11 +105,8 @@ public sealed class MapErrors
 
     // The template holds the chance error of the ILC that guides it, which is counted apart. Where it stands out from the quiet
     // sky, more lies hidden under the CMB than is seen.
-    private static double[] WithHiddenPart(double[] seen, double[] chance)
-    {
-        double quiet = QuietMedians * seen.Median();
-        return [.. seen.Zip(chance, (own, counted) => Math.Max(0, own - counted) + HiddenOverSeen * Math.Max(0, own - quiet))];
-    }
+    private static double[] WithHiddenPart(double[] seen, double[] chance, double quiet) =>
+        [.. seen.Zip(chance, (own, counted) => Math.Max(0, own - counted) + HiddenOverSeen * Math.Max(0, own - quiet))];
 
     // The weights null the poorly measured combinations of gains with the foregrounds. What stays is the best measured channel's
     // error, and that of the overall scale, which is a mean of channels whose gains scatter.

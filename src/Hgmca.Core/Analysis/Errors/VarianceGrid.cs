@@ -1,11 +1,13 @@
+using MathNet.Numerics.Statistics;
+
 namespace Hgmca.Core;
 
 /// <summary>Variances on a NESTED grid that is as fine as they can be measured on.</summary>
-internal sealed class VarianceGrid(int skyNside)
+internal sealed class VarianceGrid(MultiFrequencySky sky)
 {
     private const int MostNside = 128;
 
-    public HealpixGrid Grid { get; } = new(Math.Min(MostNside, PatchLayout.PowerOfTwo(skyNside)), PixelOrdering.Nested);
+    public HealpixGrid Grid { get; } = new(Math.Min(MostNside, PatchLayout.PowerOfTwo(sky.Nside)), PixelOrdering.Nested);
 
     /// <summary>That of noise through a model's weights. Scales overlap little, so their variances add.</summary>
     public double[] OfNoise(SeparationModel model, InstrumentNoise noise)
@@ -38,7 +40,7 @@ internal sealed class VarianceGrid(int skyNside)
         }
 
         // Pixels that are added with no transform keep their noise beyond the band limit.
-        double beyond = model is IlcModel { Lmax: null } ? 12.0 * skyNside * skyNside / Math.Pow(model.Bands[^1].Lmax + 1, 2) : 1;
+        double beyond = model is IlcModel { Lmax: null } ? 12.0 * sky.Nside * sky.Nside / Math.Pow(model.Bands[^1].Lmax + 1, 2) : 1;
         return Array.ConvertAll(sum, variance => beyond * variance);
     }
 
@@ -58,8 +60,13 @@ internal sealed class VarianceGrid(int skyNside)
         return ParallelLoop.Fill(new double[Grid.PixelCount], cell => averages.Average(average => average[cell]));
     }
 
+    /// <summary>The median of some variances over the observed sky.</summary>
+    public double MedianOf(double[] variances) => sky.Holes is null
+        ? variances.Median()
+        : Math.Pow(ToSigma(variances).Storage.Where(double.IsFinite).Median(), 2);
+
     /// <summary>The root of some variances, on a sky's own pixels.</summary>
-    public HealpixMap ToSigma(double[] variances, MultiFrequencySky sky) => sky.Flag(
+    public HealpixMap ToSigma(double[] variances) => sky.Flag(
         new HealpixMap(Grid, Array.ConvertAll(variances, Math.Sqrt), sky.Unit, sky.Frame).OnGrid(new(sky.Nside)));
 
     private double[] Blurred(HealpixMap coarse)

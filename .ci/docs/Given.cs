@@ -26,6 +26,7 @@ public class Given
     protected HgmcaModel model;
     protected SimulatedSky simulation;
     protected Scorer scorer;
+    protected TensorLikelihood likelihood;
 }
 
 /// <summary>What those names mean on the page about polarisation.</summary>

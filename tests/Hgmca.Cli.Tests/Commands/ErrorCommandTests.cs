@@ -6,111 +6,99 @@ using static Hgmca.Cli.Tests.Outcome;
 
 namespace Hgmca.Cli.Tests;
 
-public sealed class ErrorCommandTests
+public sealed class ErrorCommandTests : CommandsOnOneSky
 {
-    private TemporaryFolder _sky, _folder;
-
     [OneTimeSetUp]
     public void SimulateTwoSplitsAndFitThem()
     {
-        _sky = new();
         var sky = SimulatedSky.Simulate(new()
         {
             Nside = 32,
             Instrument = new(Instrument.LiteBird.Channels.Where((_, i) => i % 2 == 0).Select(one => one with { Fwhm = Angle.FromDegrees(3) })),
             Polarization = new() { TensorToScalarRatio = 0.1 },
         });
-        sky.Mask.WriteFits(_sky["mask.fits"]);
+        sky.Mask.WriteFits(Sky["mask.fits"]);
         IReadOnlyDictionary<string, PowerSpectrum> theory = CleanedSpectra.StandardTheory(100);
-        new PolarizedSpectra(theory["TT"], theory["EE"], theory["BB"], theory["TE"]).WriteText(_sky["theory.txt"]);
+        new PolarizedSpectra(theory["TT"], theory["EE"], theory["BB"], theory["TE"]).WriteText(Sky["theory.txt"]);
         MultiFrequencySky[] noise =
             [.. ChannelNoise.White(sky.ToSky(), sky.Instrument.Channels.Select(one => one.PolarizationNoise / Math.Sqrt(2))).Draw(3)];
         foreach ((int i, StokesMap map) in sky.Polarization.Maps.Index())
         {
             var half = new StokesMap(noise[0].Maps[i], noise[1].Maps[i].Scale(Math.Sqrt(2)), noise[2].Maps[i].Scale(Math.Sqrt(2)));
-            map.Add(half).WriteFits(_sky[$"a{i}.fits"]);
-            map.Subtract(half).WriteFits(_sky[$"b{i}.fits"]);
+            map.Add(half).WriteFits(Sky[$"a{i}.fits"]);
+            map.Subtract(half).WriteFits(Sky[$"b{i}.fits"]);
         }
 
-        Outcome outcome = Run(["separate", .. Splits, "--pol", "--fwhm", "180", "--out", _sky["cmb.fits"], "--model", _sky["model.fits"]]);
+        Outcome outcome = Run(["separate", .. Splits, "--pol", "--fwhm", "180", "--out", Sky["cmb.fits"], "--model", Sky["model.fits"]]);
         Assert.That(outcome.Status, Is.Zero, outcome.Error);
     }
 
-    [OneTimeTearDown]
-    public void RemoveSky() => _sky.Dispose();
-
-    [SetUp]
-    public void MakeFolder() => _folder = new();
-
-    [TearDown]
-    public void RemoveFolder() => _folder.Dispose();
-
-    private string[] Splits => ["--first", _sky["a?.fits"], "--second", _sky["b?.fits"]];
+    private string[] Splits => ["--first", Sky["a?.fits"], "--second", Sky["b?.fits"]];
 
     [Test]
     public void OneCommandGivesErrorsAndASpectrumThatFitsTheTheory([Values] bool polarized, [Values] bool withSplits)
     {
         Outcome outcome = Run(
         [
-            "separate", .. withSplits ? Splits : [_sky["a?.fits"]], .. polarized ? new[] { "--pol" } : [], "--fwhm", "180",
-            "--out", _folder["cmb.fits"], "--error", _folder["error.fits"], "--error-mask", _folder["mask.fits"],
-            "--spectrum", _folder["cl.txt"], "--covariance", _folder["cov.txt"], "--camb", _sky["theory.txt"], "--report", _folder["page.html"],
+            "separate", .. withSplits ? Splits : [Sky["a?.fits"]], .. polarized ? new[] { "--pol" } : [], "--fwhm", "180",
+            "--out", Folder["cmb.fits"], "--error", Folder["error.fits"], "--error-mask", Folder["mask.fits"],
+            "--spectrum", Folder["cl.txt"], "--covariance", Folder["cov.txt"], "--camb", Sky["theory.txt"], "--report", Folder["page.html"],
         ]);
 
         Assert.That(outcome.Output, Does.Contain("median error").And.Contain("TT against the theory"), outcome.Error);
         Assert.That(double.Parse(outcome.Output.Split("chi-squared ")[^(polarized ? 4 : 1)].Split(' ')[0], CultureInfo.InvariantCulture), Is.LessThan(14));
-        Assert.That(File.ReadLines(_folder["cl.txt"]).Last(line => line[0] == '#'), Does.EndWith(polarized ? "sigma_D_EB" : "ell_max sigma_D_ell"));
-        Assert.That(File.ReadAllText(_folder["page.html"]), Does.Contain("Total error").And.Contain("against the theory"));
-        Assert.That(Rows(_folder["cov.txt"])[0][0], Is.EqualTo(Math.Pow(Rows(_folder["cl.txt"])[0][^(polarized ? 6 : 1)], 2)).Within(1e-6).Percent);
-        Assert.That(HealpixMap.ReadFits(_folder["mask.fits"]).Mean(), Is.InRange(0.5, 0.99));
-        Assert.That(Peers.FitsVerify(_folder["error.fits"]), Does.Contain(" 0 error(s)"));
+        Assert.That(File.ReadLines(Folder["cl.txt"]).Last(line => line[0] == '#'), Does.EndWith(polarized ? "sigma_D_EB" : "ell_max sigma_D_ell"));
+        Assert.That(File.ReadAllText(Folder["page.html"]), Does.Contain("Total error").And.Contain("against the theory"));
+        Assert.That(Rows(Folder["cov.txt"])[0][0], Is.EqualTo(Math.Pow(Rows(Folder["cl.txt"])[0][^(polarized ? 6 : 1)], 2)).Within(1e-6).Percent);
+        Assert.That(HealpixMap.ReadFits(Folder["mask.fits"]).Mean(), Is.InRange(0.5, 0.99));
+        Assert.That(Peers.FitsVerify(Folder["error.fits"]), Does.Contain(" 0 error(s)"));
     }
 
     [Test]
     public void ErrorsAreLastColumnsThatMustBeAskedFor()
     {
-        string[] line = ["spectrum", _sky["cmb.fits"], "--mask", _sky["mask.fits"], "--apodize", "8"];
+        string[] line = ["spectrum", Sky["cmb.fits"], "--mask", Sky["mask.fits"], "--apodize", "8"];
 
-        Run([.. line, "--out", _folder["plain.txt"]]);
-        Run([.. line, "--errors", "--windows", _folder["windows.txt"], "--out", _folder["errors.txt"]]);
-        Run([.. line, "--pol", "--pure-b", "--cross", _sky["a3.fits"], "--all-nine", "--out", _folder["nine.txt"]]);
+        Run([.. line, "--out", Folder["plain.txt"]]);
+        Run([.. line, "--errors", "--windows", Folder["windows.txt"], "--out", Folder["errors.txt"]]);
+        Run([.. line, "--pol", "--pure-b", "--cross", Sky["a3.fits"], "--all-nine", "--out", Folder["nine.txt"]]);
 
-        Assert.That(Rows(_folder["errors.txt"]).Select(row => row[..^1]), Is.EqualTo(Rows(_folder["plain.txt"])));
-        Assert.That(Rows(_folder["windows.txt"])[0], Has.Length.EqualTo(1 + Rows(_folder["plain.txt"]).Length));
-        Assert.That(File.ReadAllText(_folder["nine.txt"]), Does.Contain("pure B").And.Contain("D_EB D_ET D_BT D_BE ell_min"));
+        Assert.That(Rows(Folder["errors.txt"]).Select(row => row[..^1]), Is.EqualTo(Rows(Folder["plain.txt"])));
+        Assert.That(Rows(Folder["windows.txt"])[0], Has.Length.EqualTo(1 + Rows(Folder["plain.txt"]).Length));
+        Assert.That(File.ReadAllText(Folder["nine.txt"]), Does.Contain("pure B").And.Contain("D_EB D_ET D_BT D_BE ell_min"));
     }
 
     [Test]
     public void TheNoiseOfSplitsIsThatOfTheirLevelsAndCanBeSubtracted()
     {
         string levels = string.Join(',', Instrument.LiteBird.Channels.Where((_, i) => i % 2 == 0).Select(one => one.PolarizationNoise));
-        string[] line = ["noise", _sky["model.fits"], "--field", "B", "--realizations", "4"];
+        string[] line = ["noise", Sky["model.fits"], "--field", "B", "--realizations", "4"];
 
-        Outcome outcome = Run([.. line, .. Splits, "--out", _folder["splits.txt"]]);
-        Run([.. line, "--noise-level", levels, "--out", _folder["white.txt"]]);
-        Run([.. line, "--noise-level", levels, "--knee", "50", "--knee-slope", "0.1", "--out", _folder["knee.txt"]]);
-        Run(["spectrum", _sky["cmb.fits"], "--errors", "--out", _folder["raw.txt"]]);
-        Run(["spectrum", _sky["cmb.fits"], "--noise", _folder["white.txt"], "--out", _folder["less.txt"]]);
+        Outcome outcome = Run([.. line, .. Splits, "--out", Folder["splits.txt"]]);
+        Run([.. line, "--noise-level", levels, "--out", Folder["white.txt"]]);
+        Run([.. line, "--noise-level", levels, "--knee", "50", "--knee-slope", "0.1", "--out", Folder["knee.txt"]]);
+        Run(["spectrum", Sky["cmb.fits"], "--errors", "--out", Folder["raw.txt"]]);
+        Run(["spectrum", Sky["cmb.fits"], "--noise", Folder["white.txt"], "--out", Folder["less.txt"]]);
 
         Assert.That(outcome.Status, Is.Zero, outcome.Error);
         Assert.That(Power("splits.txt") / Power("white.txt"), Is.EqualTo(1).Within(0.15));
         Assert.That(Power("knee.txt") / Power("white.txt"), Is.EqualTo(2).Within(0.2));
-        Assert.That(Rows(_folder["raw.txt"])[2][1] - Rows(_folder["less.txt"])[2][1], Is.EqualTo(Power("white.txt")).Within(15).Percent);
+        Assert.That(Rows(Folder["raw.txt"])[2][1] - Rows(Folder["less.txt"])[2][1], Is.EqualTo(Power("white.txt")).Within(15).Percent);
 
-        double Power(string name) => Rows(_folder[name])[42..65].Average(row => row[1]);
+        double Power(string name) => Rows(Folder[name])[42..65].Average(row => row[1]);
     }
 
     [Test]
     public void TensorFindsRAndDrawsIt()
     {
-        string[] line = ["tensor", _sky["model.fits"], .. Splits, "--mask", _sky["mask.fits"]];
+        string[] line = ["tensor", Sky["model.fits"], .. Splits, "--mask", Sky["mask.fits"]];
 
-        Outcome outcome = Run([.. line, "--json", "--plot", _folder["r.png"], "--plot-spectrum", _folder["bb.svg"]]);
+        Outcome outcome = Run([.. line, "--json", "--plot", Folder["r.png"], "--plot-spectrum", Folder["bb.svg"]]);
 
         JsonNode fit = JsonNode.Parse(outcome.Output);
         Assert.That((double)fit["r"], Is.EqualTo(0.1).Within(3 * (double)fit["sigma"]));
         Assert.That((double)fit["sigma"], Is.LessThan(0.03));
-        Assert.That(Directory.GetFiles(_folder.Root), Has.Length.EqualTo(2));
+        Assert.That(Directory.GetFiles(Folder.Root), Has.Length.EqualTo(2));
         Assert.That(Run([.. line, "--free-lensing"]).Output, Does.StartWith("r = ").And.Not.Contain("lensing 1;"));
     }
 
@@ -124,7 +112,7 @@ public sealed class ErrorCommandTests
     [TestCase("separate a?.fits --camb theory.txt --out x.fits", "--spectrum")]
     [TestCase("noise model.fits --field B --first a?.fits --second b?.fits --knee 3 --out x.txt", "The splits give all")]
     public void WhatCannotBeRightIsRefused(string line, string message) =>
-        Run([.. line.Split(' ').Select(word => word.Contains('.') ? _sky[word] : word)]).AssertRefused(message);
+        Run([.. line.Split(' ').Select(word => word.Contains('.') ? Sky[word] : word)]).AssertRefused(message);
 
     private static double[][] Rows(string path) =>
         [.. File.ReadLines(path).Where(line => line[0] != '#')

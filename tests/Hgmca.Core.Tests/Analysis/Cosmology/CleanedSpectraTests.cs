@@ -40,7 +40,8 @@ public class CleanedSpectraTests
         MasterOptions options = CleanedSpectra.OptionsFor(model);
 
         Assert.That(options.Beam, Is.EqualTo(beam));
-        Assert.That(0.1, Is.InRange(beam[options.Lmax.Value + 1], beam[options.Lmax.Value]));
+        Assert.That(beam[options.Lmax.Value], Is.AtLeast(0.1));
+        Assert.That(beam[options.Lmax.Value + 1], Is.LessThan(0.1));
         Assert.That(() => CleanedSpectra.OptionsFor(model, lmax: 90), Throws.TypeOf<InvalidInputException>());
     }
 }

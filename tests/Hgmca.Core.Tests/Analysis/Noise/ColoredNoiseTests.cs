@@ -26,7 +26,8 @@ public class ColoredNoiseTests
 
         IEnumerable<double> ratios = Ratios(ChannelNoise.Of(sky), l => s_white * s_beam[l] * s_beam[l] / (fromSplits ? 2 : 1));
 
-        Assert.That(ratios, Is.All.EqualTo(1).Within(0.25));
+        // The power falls by a factor of seven over these bins. From the maps alone, only two or three scales trace that.
+        Assert.That(ratios, Is.All.EqualTo(1).Within(fromSplits ? 0.25 : 0.5));
     }
 
     [Test]

@@ -30,7 +30,7 @@ internal static class PysmSkies
 
     /// <summary>The 60 % of the sky where some foregrounds are faintest.</summary>
     public static HealpixMap Faintest(IEnumerable<HealpixMap> parts) => SkyCuts.Faintest(
-        parts.Select(part => part.WithStorage([.. part.Storage.Select(value => value * value)])).Aggregate((a, b) => a.Add(b)),
+        parts.Select(part => part.Squared()).Aggregate((a, b) => a.Add(b)),
         0.6);
 
     private static SimulatedSky Observe(

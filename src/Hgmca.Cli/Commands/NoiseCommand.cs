@@ -18,16 +18,12 @@ internal sealed class NoiseCommand : WritingCommand
         0,
         Channel.MaxNoise);
 
-    private readonly Option<double[]> _knee = CommonOptions.Numbers(
-        "--knee", "The multipole of 1/f noise's knee: one for all, or one each.", "L,...", 0, InstrumentChannel.MaxKnee);
-
-    private readonly Option<double?> _kneeSlope = CommonOptions.Number(
-        "--knee-slope", "The slope of its spectrum. Default: 1.", InstrumentChannel.MinSlope, InstrumentChannel.MaxSlope);
+    private readonly Option<double[]> _knee = CommonOptions.Knee();
+    private readonly Option<double?> _kneeSlope = CommonOptions.KneeSlope();
 
     private readonly Option<double[]> _smoothing = CommonOptions.Numbers(
         "--smoothed-by", "The FWHM by which the maps, and so their noise, were smoothed: one for all, or one each.", "ARCMIN,...",
-        0,
-        ChannelOptions.MostArcminutes);
+        0, ChannelOptions.MostArcminutes);
 
     private readonly Option<string[]> _first =
         CommonOptions.MapList(

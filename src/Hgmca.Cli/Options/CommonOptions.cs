@@ -24,6 +24,12 @@ internal static class CommonOptions
         return option;
     }
 
+    public static Option<double[]> Knee() =>
+        Numbers("--knee", "The multipole of 1/f noise's knee: one for all, or one each.", "L,...", 0, InstrumentChannel.MaxKnee);
+
+    public static Option<double?> KneeSlope() =>
+        Number("--knee-slope", "The slope of its spectrum. Default: 1.", InstrumentChannel.MinSlope, InstrumentChannel.MaxSlope);
+
     public static Option<bool> Flag(string name, string description) => new(name) { Description = description };
 
     public static Option<string> Input(string name, string description, string helpName = "FILE") =>

@@ -26,11 +26,8 @@ internal sealed class FlawOptions
 
     private readonly Option<bool> _uneven = Flag("--uneven-noise", "Let the noise fall towards the ecliptic poles.");
     private readonly Option<string> _hits = Input("--hits", "Let the noise follow your map of hits.");
-    private readonly Option<double[]> _knee =
-        Numbers("--knee", "The multipole of 1/f noise's knee: one for all, or one each.", "L,...", 0, InstrumentChannel.MaxKnee);
-
-    private readonly Option<double?> _kneeSlope = Number(
-        "--knee-slope", "The slope of its spectrum. Default: 1.", InstrumentChannel.MinSlope, InstrumentChannel.MaxSlope);
+    private readonly Option<double[]> _knee = Knee();
+    private readonly Option<double?> _kneeSlope = KneeSlope();
 
     private readonly Option<double[]> _cap =
         Numbers("--cap", "Observe only a cap, given in Galactic degrees.", "LON,LAT,RADIUS", -360, 360);

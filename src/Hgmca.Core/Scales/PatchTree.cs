@@ -51,6 +51,13 @@ internal sealed record PatchTree(int Depth)
     /// <summary>The level that has a number of patches.</summary>
     public static int LevelWith(int patches) => int.Log2(patches) / 2;
 
+    /// <summary>The mean over the <see cref="Surroundings"/> of a patch, of a value for each patch of its level.</summary>
+    public static double MeanAround(int level, int patch, double[] values)
+    {
+        (int Patch, double Share)[] around = [.. Surroundings(level, patch)];
+        return around.Sum(one => one.Share * values[one.Patch]) / around.Sum(one => one.Share);
+    }
+
     /// <summary>A patch and those that touch it, each with its share in a window that tapers towards the corners.</summary>
     public static IEnumerable<(int Patch, double Share)> Surroundings(int level, int patch)
     {

@@ -238,6 +238,9 @@ public sealed class HealpixMap
 
     internal HealpixMap WithStorage(double[] values) => new(Grid, values, Unit, Frame);
 
+    /// <summary>The square of each pixel, with no unit.</summary>
+    internal HealpixMap Squared() => new(Grid, Array.ConvertAll(Storage, value => value * value), unit: null, Frame);
+
     internal HealpixMap AsReadFrom(string path, string[] warnings) =>
         new(Grid, Storage, Unit, Frame) { Origin = path, Warnings = warnings };
 

@@ -11,13 +11,11 @@ internal sealed class MaskedPair
     private readonly Dictionary<((char, int), (char, int)), PowerSpectrum> _spectra = [];
     private readonly Dictionary<((char, int), (char, int)), MaskedPower> _powers = [];
     private readonly bool _isOne;
-    private readonly double _skyFraction;
 
     public MaskedPair(
         MasterEngine engine, Dictionary<char, HarmonicCoefficients> first, Dictionary<char, HarmonicCoefficients> second)
     {
         (_engine, _isOne) = (engine, first == second);
-        _skyFraction = engine.Bins.SkyFraction;
         ((char, int) Key, HarmonicCoefficients Field)[] fields =
             [.. first.Select(one => ((one.Key, 0), one.Value)),
                 .. second.Where(_ => !_isOne).Select(one => ((one.Key, 1), one.Value))];
@@ -103,7 +101,7 @@ internal sealed class MaskedPair
         {
             int reach = l < 2
                 ? 0
-                : (int)Math.Clamp(Math.Min(l / 2.0, SteadyModes / (_skyFraction * (2 * l + 1))), 2, Math.Max(8, bin.Width));
+                : (int)Math.Clamp(Math.Min(l / 2.0, SteadyModes / (_engine.Bins.SkyFraction * (2 * l + 1))), 2, Math.Max(8, bin.Width));
             (int L, double Share)[] near =
                 [.. Enumerable.Range(l - reach, 2 * reach + 1).Where(other => other == l || (other >= 2 && other < power.Length))
                 .Select(other => (other, reach + 1.0 - Math.Abs(other - l)))];

@@ -92,8 +92,7 @@ internal sealed class LeadingForegrounds
     /// </summary>
     public HealpixMap Dimmed(HealpixMap mask, IReadOnlyList<HarmonicCoefficients> channels, CancellationToken cancellation)
     {
-        HealpixMap map = InMean(channels).Filter(_window).Synthesize(mask.Nside, cancellation).WithUnit(null);
-        double[] power = map.WithStorage([.. map.Storage.Select(value => value * value)])
+        double[] power = InMean(channels).Filter(_window).Synthesize(mask.Nside, cancellation).Squared()
             .Smooth(
                 Beam.Gaussian(Angle.FromDegrees(BrightDegrees)), Math.Min(_window.Length, 2 * mask.Nside),
                 cancellation: cancellation).Storage;

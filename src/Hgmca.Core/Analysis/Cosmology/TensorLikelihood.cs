@@ -51,7 +51,8 @@ public sealed class TensorLikelihood
             last = Math.Max(0, best[0]) + step * (Points - 1) / 2;
         double[] ratios = Generate.LinearSpaced(Points, best[0] - step * (Points - 1) / 2, last);
         double[] costs = ParallelLoop.Select(Points, i => Marginal(ratios[i]));
-        Curve = [.. ratios.Zip(costs, (r, cost) => (r, Math.Exp((costs.Min() - cost) / 2)))];
+        double least = costs.Min();
+        Curve = [.. ratios.Zip(costs, (r, cost) => (r, Math.Exp((least - cost) / 2)))];
         BestFit = Curve.MaxBy(point => point.Likelihood).R;
         Interval = (Quantile(0.15866, from: double.MinValue), Quantile(0.84134, from: double.MinValue));
         (UpperLimit, ChiSquared, DegreesOfFreedom) =

@@ -12,22 +12,22 @@ internal sealed class ForegroundResidual
     // Up to this multipole the chance error lies in a few modes, so that it takes several draws to measure it.
     private const int LargeScales = 40, Draws = 8;
 
-    private readonly SeparationModel _model;
-    private readonly MultiFrequencySky _sky;
     private readonly CancellationToken _cancellation;
     private readonly Dictionary<SkyField, ForegroundFilter> _filters = [];
 
     public ForegroundResidual(SeparationModel model, MultiFrequencySky sky, CancellationToken cancellation)
     {
-        (_model, _sky, _cancellation) = (model, model.Conform(sky), cancellation);
-        Layouts = ForegroundFilter.LayoutsFor([.. model.Bands], _sky.Description);
-        JobMemory.Require(model.ApplyBytes + ForegroundFilter.Bytes(Layouts, _sky.Description), _sky.Description);
-        Holes = new(_sky, mask: null, maskedWeight: 1);
-        Noise = new(_sky, model.ChannelsOf(_sky, cancellation), model.Bands[0], Holes, cancellation);
+        (Model, Sky, _cancellation) = (model, model.Conform(sky), cancellation);
+        Layouts = ForegroundFilter.LayoutsFor([.. model.Bands], Sky.Description);
+        JobMemory.Require(model.ApplyBytes + ForegroundFilter.Bytes(Layouts, Sky.Description), Sky.Description);
+        Holes = new(Sky, mask: null, maskedWeight: 1);
+        Noise = new(Sky, model.ChannelsOf(Sky, cancellation), model.Bands[0], Holes, cancellation);
     }
 
+    public SeparationModel Model { get; }
+
     /// <summary>The sky, as the model takes it.</summary>
-    public MultiFrequencySky Sky => _sky;
+    public MultiFrequencySky Sky { get; }
 
     public InstrumentNoise Noise { get; }
 
@@ -36,9 +36,13 @@ internal sealed class ForegroundResidual
     private FitMask Holes { get; }
 
     /// <summary>The residual, from ℓ = 2.</summary>
-    public HarmonicCoefficients Template() => WithoutLowMultipoles(_model.ApplyToChannels(
-        _sky, field =>
-            FilterOf(field).Apply(_model.ChannelsOf(new(_sky.Observed, field), _cancellation), _cancellation), _cancellation));
+    public HarmonicCoefficients Template()
+    {
+        return WithoutLowMultipoles(Model.ApplyToChannels(Sky, Foregrounds, _cancellation));
+
+        HarmonicCoefficients[] Foregrounds(SkyField field) =>
+            FilterOf(field).Apply(Model.ChannelsOf(new(Sky.Observed, field), _cancellation), _cancellation);
+    }
 
     /// <summary>
     /// Draws of the error that comes from fitting weights to one CMB, which resembles the foregrounds by chance. The ILC that
@@ -47,11 +51,11 @@ internal sealed class ForegroundResidual
     /// <remarks>Small scales have so many modes that all draws share them.</remarks>
     public IEnumerable<HarmonicCoefficients> ChanceErrors()
     {
-        IReadOnlyList<HarmonicCoefficients> channels = _model.ChannelsOf(_sky, _cancellation);
-        HarmonicCoefficients own = Sum(FilterOf(_sky.Field).Ilc, channels), fine = Draw(0, Layouts);
+        IReadOnlyList<HarmonicCoefficients> channels = Model.ChannelsOf(Sky, _cancellation);
+        HarmonicCoefficients own = Sum(FilterOf(Sky.Field).Ilc, channels), fine = Draw(0, Layouts);
         int last = Math.Min(2 * LargeScales, own.Lmax);
         PatchLayout[] coarse =
-            ForegroundFilter.LayoutsFor(ChannelBand.Split(_sky.Description.Resolution.ChannelLmax, last), _sky.Description);
+            ForegroundFilter.LayoutsFor(ChannelBand.Split(Sky.Description.Resolution.ChannelLmax, last), Sky.Description);
         double[] large = [.. Enumerable.Range(0, last + 1).Select(l => l <= LargeScales ? 1.0 : 0)];
         return Enumerable.Range(1, Draws).Select(index =>
         {
@@ -66,7 +70,7 @@ internal sealed class ForegroundResidual
             double[] one = Beam.None.ToWindow(layouts[^1].Band.Lmax), minusOne = Array.ConvertAll(one, value => -value);
             HarmonicCoefficients other = new PowerSpectrum(
                 [.. PowerSpectrum.Of(own.Filter(one)).Values.ToArray().Select(power => power / Holes.SkyFraction)])
-                .Draw(KeyedRandom.Seed(index, Stream, (int)_sky.Field));
+                .Draw(KeyedRandom.Seed(index, Stream, (int)Sky.Field));
             HarmonicCoefficients[] swapped = [.. channels.Select(channel => channel.Filter(one))];
             foreach (HarmonicCoefficients channel in swapped)
             {
@@ -75,19 +79,20 @@ internal sealed class ForegroundResidual
             }
 
             HarmonicCoefficients error =
-                Sum([.. Jobs(_sky, layouts, swapped)
+                Sum([.. Jobs(Sky, layouts, swapped)
                     .Select(job => AdaptiveWeights.Fit(new(job), depth: null, step: null).Weights)], swapped);
             other.AddFilteredTo(minusOne, error.Storage, error.Lmax);
             return error;
         }
     }
 
+    // Weights that vary over the sky make a monopole and a dipole even of channels that have none.
     private static HarmonicCoefficients WithoutLowMultipoles(HarmonicCoefficients field) =>
         field.Filter([.. Enumerable.Range(0, field.Lmax + 1).Select(l => l < ChannelBand.FirstMultipole ? 0.0 : 1)]);
 
     private HarmonicCoefficients Sum(IReadOnlyList<BandWeights> bands, IReadOnlyList<HarmonicCoefficients> channels)
     {
-        HarmonicCoefficients sum = _model.EmptyField(_sky);
+        HarmonicCoefficients sum = Model.EmptyField(Sky);
         bands.ToList().ForEach(band => band.AddTo(sum, channels, ChannelBand.FirstMultipole, _cancellation));
         return sum;
     }
@@ -95,14 +100,14 @@ internal sealed class ForegroundResidual
     private IEnumerable<BandJob> Jobs(
         MultiFrequencySky sky, PatchLayout[] layouts, IReadOnlyList<HarmonicCoefficients> channels) =>
         layouts.Select((layout, band) => new BandJob(
-        sky, band, layout, layout.Band.Select(channels), new([layout.Band.Channels.Select(_ => 1.0)]), Holes, null, _ => { }, _ =>
-            { }, _cancellation));
+        sky, band, layout, layout.Band.Select(channels), new([layout.Band.Channels.Select(_ => 1.0)]), Holes, null,
+            _ => { }, _ => { }, _cancellation));
 
     private ForegroundFilter FilterOf(SkyField field)
     {
-        var sky = new MultiFrequencySky(_sky.Observed, field);
+        var sky = new MultiFrequencySky(Sky.Observed, field);
         return _filters.TryGetValue(field, out ForegroundFilter? known) ? known : _filters[field] = new(
-            [.. Jobs(sky, Layouts, _model.ChannelsOf(sky, _cancellation))
+            [.. Jobs(sky, Layouts, Model.ChannelsOf(sky, _cancellation))
                 .Select(job => ForegroundFilter.FitBand(job, Holes, Noise, theory: null))]);
     }
 }

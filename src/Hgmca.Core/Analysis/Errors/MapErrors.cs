@@ -45,7 +45,7 @@ public sealed class MapErrors
         ForegroundResidual residual = Guard.NotNull(sky).Field == SkyField.T
             ? new(Suitable(model), sky, cancellation)
             : throw new InvalidInputException("The errors of E and B are estimated together. Call OfPolarized.");
-        return new(Budget([(model, residual)], cancellation), null, [residual.Noise.Warning]);
+        return new(Budget([residual], cancellation), null, [residual.Noise.Warning]);
     }
 
     /// <summary>Estimates those of Q and U, and of the temperature if the model and the sky have one.</summary>
@@ -55,14 +55,10 @@ public sealed class MapErrors
         MapErrors? temperature = (Guard.NotNull(model).T, Guard.NotNull(sky).T) is ({ } ofT, { } skyT)
             ? Of(Suitable(ofT), skyT, cancellation)
             : null;
-        (SeparationModel Model, ForegroundResidual Residual)[] fields =
-            [Field(Suitable(model.E), sky.E), Field(Suitable(model.B), sky.B)];
+        ForegroundResidual[] fields = [new(Suitable(model.E), sky.E, cancellation), new(Suitable(model.B), sky.B, cancellation)];
         return new(
             temperature?.Temperature, Budget(fields, cancellation),
-            [.. temperature?.Warnings ?? [], .. fields.Select(one => one.Residual.Noise.Warning)]);
-
-        (SeparationModel, ForegroundResidual) Field(SeparationModel own, MultiFrequencySky field) =>
-            (own, new(own, field, cancellation));
+            [.. temperature?.Warnings ?? [], .. fields.Select(one => one.Noise.Warning)]);
     }
 
     /// <summary>A RING map with 1 where every error is at most twice its median, and 0 elsewhere.</summary>
@@ -80,17 +76,16 @@ public sealed class MapErrors
         ? known
         : throw new InvalidInputException("Errors need a model of the CMB. Use a built-in method that keeps it.");
 
-    private static ErrorBudget Budget(
-        (SeparationModel Model, ForegroundResidual Residual)[] fields, CancellationToken cancellation)
+    private static ErrorBudget Budget(ForegroundResidual[] fields, CancellationToken cancellation)
     {
-        MultiFrequencySky sky = fields[0].Residual.Sky;
+        MultiFrequencySky sky = fields[0].Sky;
         (var grid, int nside) = (new VarianceGrid(sky), PatchLayout.PowerOfTwo(sky.Nside));
-        double[][] noise = [.. fields.Select(one => grid.OfNoise(one.Model, one.Residual.Noise))];
-        double calibration = fields.Average(one => CalibrationVariance(one.Model, one.Residual.Sky, cancellation));
-        double[] seen = grid.OfDraws([Maps([.. fields.Select(one => one.Residual.Template())])], nside / ForegroundCell);
+        double[][] noise = [.. fields.Select(one => grid.OfNoise(one.Model, one.Noise))];
+        double calibration = fields.Average(one => CalibrationVariance(one.Model, one.Sky, cancellation));
+        double[] seen = grid.OfDraws([Maps([.. fields.Select(one => one.Template())])], nside / ForegroundCell);
         IEnumerable<HarmonicCoefficients[]> draws = fields is [var e, var b]
-            ? e.Residual.ChanceErrors().Zip(b.Residual.ChanceErrors(), (ofE, ofB) => new[] { ofE, ofB })
-            : fields[0].Residual.ChanceErrors().Select(draw => new[] { draw });
+            ? e.ChanceErrors().Zip(b.ChanceErrors(), (ofE, ofB) => new[] { ofE, ofB })
+            : fields[0].ChanceErrors().Select(draw => new[] { draw });
         double[] chance = grid.OfDraws(draws.Select(Maps), nside / ChanceCell);
         return new(
             grid,

@@ -52,8 +52,7 @@ internal sealed class VarianceGrid(MultiFrequencySky sky)
     /// <param name="finestNside">That of the narrowest average.</param>
     public double[] OfDraws(IEnumerable<HealpixMap[]> draws, int finestNside)
     {
-        HealpixMap[] each = [.. draws.SelectMany(parts => parts)
-            .Select(part => part.WithStorage([.. part.Storage.Select(value => value * value)]).WithUnit(null).OnGrid(Grid))];
+        HealpixMap[] each = [.. draws.SelectMany(parts => parts).Select(part => part.Squared().OnGrid(Grid))];
         HealpixMap squares = each.Aggregate((a, b) => a.Add(b)).Scale(1.0 / each.Length);
         int[] nsides = [.. Enumerable.Range(0, 3).Select(step => Math.Max(1, Math.Min(finestNside, Grid.Nside) >> step))];
         double[][] averages = Array.ConvertAll(nsides, nside => Blurred(squares.OnGrid(new(nside, PixelOrdering.Nested))));
@@ -78,8 +77,7 @@ internal sealed class VarianceGrid(MultiFrequencySky sky)
         {
             for (int patch = start; patch < end; patch++)
             {
-                (int Patch, double Share)[] around = [.. PatchTree.Surroundings(level, patch)];
-                blurred[from[patch]] = around.Sum(one => one.Share * coarse.Storage[one.Patch]) / around.Sum(one => one.Share);
+                blurred[from[patch]] = PatchTree.MeanAround(level, patch, coarse.Storage);
             }
         });
         double[] fine = new BlendedWeights(coarse.Nside, 1, blurred).OnGrid(Grid.Nside);

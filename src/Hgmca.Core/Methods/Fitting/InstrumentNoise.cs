@@ -111,8 +111,7 @@ internal sealed class InstrumentNoise
 
         static HealpixMap Variance(HealpixMap[] parts)
         {
-            HealpixMap squares = parts.Select(map => map.WithStorage([.. map.Storage.Select(value => value * value)]))
-                .Aggregate((a, b) => a.Add(b));
+            HealpixMap squares = parts.Select(map => map.Squared()).Aggregate((a, b) => a.Add(b));
             int nside = PatchLayout.PowerOfTwo(Math.Max(1, (int)(squares.Nside / Math.Sqrt(PixelsPerEstimate / parts.Length))));
             return squares.OnGrid(new(nside));
         }

@@ -79,8 +79,8 @@ internal sealed class ForegroundFilter((BandWeights Ilc, ForegroundSpace[][] Spa
 
         double Filter(int l) => scale.Wavelet.Window[l] * band.Pilot.Whitening[l];
 
-        Vector<double> NoiseIn(int patch) => mean.MapIndexed((channel, power) => power * PatchTree.Surroundings(level, patch)
-            .Sum(one => one.Share * patterns[channel][one.Patch]) / PatchTree.Surroundings(level, patch).Sum(one => one.Share));
+        Vector<double> NoiseIn(int patch) =>
+            mean.MapIndexed((channel, power) => power * PatchTree.MeanAround(level, patch, patterns[channel]));
 
         double TheoryPower() => Enumerable.Range(0, scale.Wavelet.Lmax + 1)
             .Sum(l => (2 * l + 1) * Math.Pow(Filter(l) * job.Sky.Description.Resolution.Output[l], 2) * theory[l]);

@@ -24,7 +24,7 @@ internal static class Floors
         ["Hgmca.Healpix"] =
         [
             "Cuts", "Catalogs", "Conversion", "Rotations", "Masks", "Holes", "Polarization", "Spectra",
-            "Harmonics", "Harmonics/Engines", "Harmonics/Fourier", "Harmonics/Legendre", "Harmonics/Rings", "Harmonics/Coefficients",
+            "Harmonics", "Harmonics/Engines", "Harmonics/Quadrature", "Harmonics/Fourier", "Harmonics/Legendre", "Harmonics/Rings", "Harmonics/Coefficients",
             "Maps", "Pixels", "Storage", "Fits", "Files", "Notebooks", "Algebra", "Compute", "Errors",
         ],
     };

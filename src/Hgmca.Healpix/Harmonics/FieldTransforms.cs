@@ -32,11 +32,8 @@ internal sealed class FieldTransforms
 
     /// <summary>The coefficients of <see cref="Analyze"/>, without the synthesis that measures the residual.</summary>
     public HarmonicCoefficients[] ToHarmonics(
-        HealpixMap[] maps, int lmax, AnalysisOptions options, CancellationToken cancellation)
-    {
-        IterativeAnalysis[] fits = IterativeAnalysis.Run(Engine(maps[0].Nside, lmax, cancellation), OnRings(maps), options);
-        return Label(fits.SelectMany(fit => fit.Solution), lmax, maps);
-    }
+        HealpixMap[] maps, int lmax, AnalysisOptions options, CancellationToken cancellation) =>
+        Label(IterativeAnalysis.Solve(Engine(maps[0].Nside, lmax, cancellation), OnRings(maps), options), lmax, maps);
 
     /// <summary>An analysis for each map. The parts of a field have the same figures.</summary>
     public HarmonicAnalysis[] Analyze(HealpixMap[] maps, int lmax, AnalysisOptions options, CancellationToken cancellation)

@@ -13,7 +13,6 @@ internal sealed class IterativeAnalysis
     // Below this the gradient is rounding noise, and conjugate directions built from it would grow.
     private const double RoundingFloor = 1e-15;
     private const int WorkingSets = 3;
-    private const int LeastNsideForNearSteps = 256;
 
     // Above 2.5·nside, a converged fit is kept if it differs from the damped one by this many times its own residual's power.
     private const double LeastGainOverResidual = 30;
@@ -59,6 +58,39 @@ internal sealed class IterativeAnalysis
     /// <summary>Analyses RING maps with no missing pixels. They share transforms, but each stops as it would alone.</summary>
     public static IterativeAnalysis[] Run(ITransformEngine engine, Memory<double>[] maps, AnalysisOptions options) =>
         [.. HarmonicEngine.Passes(maps.Length, engine.Parts).SelectMany(pass => RunStably(engine, maps[pass], options))];
+
+    /// <summary>The coefficients of <see cref="Run"/>, without the work that only tells how well they fit.</summary>
+    public static Complex[][] Solve(ITransformEngine engine, Memory<double>[] maps, AnalysisOptions options)
+    {
+        if (!IsDirect(engine, options))
+        {
+            return [.. Run(engine, maps, options).SelectMany(fit => fit.Solution)];
+        }
+
+        Complex[][] solutions = Array.ConvertAll(maps, _ => HarmonicCoefficients.Allocate(engine.Lmax));
+        Solve(engine, maps, options, [.. solutions]);
+        return solutions;
+    }
+
+    /// <summary>The same into given memory.</summary>
+    public static void Solve(ITransformEngine engine, Memory<double>[] maps, AnalysisOptions options, Memory<Complex>[] solutions)
+    {
+        if (!IsDirect(engine, options))
+        {
+            Solve(engine, maps, options).Index().ToList().ForEach(one => one.Item.CopyTo(solutions[one.Index]));
+            return;
+        }
+
+        engine.Adjoint(maps, engine.PixelArea, solutions);
+        if (options.MaxIterations > 0)
+        {
+            ((HarmonicEngine)engine).Correct(
+                solutions,
+                options.Method == AnalysisMethod.FixedPoint
+                    ? [.. Enumerable.Repeat(1.0, options.MaxIterations)]
+                    : QuadratureCorrection.ConvergingSteps(engine.Nside, engine.Lmax));
+        }
+    }
 
     /// <summary>The <see cref="HarmonicAnalysis.Residual"/> of each of some fits to the maps of one pass.</summary>
     public static double[] Residuals(ITransformEngine engine, Memory<double>[] maps, IterativeAnalysis[] fits)
@@ -117,9 +149,8 @@ internal sealed class IterativeAnalysis
         Array.ForEach(all, one => one.Begin());
 
         // The steps only correct the first guess, so an error in their operator enters at the second order.
-        bool isSound = engine.Nside >= LeastNsideForNearSteps && engine.Lmax <= SphericalHarmonics.DefaultLmax(engine.Nside);
         Action<Memory<Complex>[], Memory<Complex>[]> roundTrip =
-            options.AllowsNearSteps && isSound ? engine.NearRoundTrip : engine.RoundTrip;
+            engine is SpinEngine spin && StaysNearPoles(engine, options) ? spin.NearRoundTrip : engine.RoundTrip;
         while (Array.FindAll(all, one => one.IsUnfinished) is [_, ..] active)
         {
             roundTrip([.. active.SelectMany(one => one._direction)], [.. active.SelectMany(one => one._image)]);
@@ -128,6 +159,12 @@ internal sealed class IterativeAnalysis
 
         return all;
     }
+
+    private static bool StaysNearPoles(ITransformEngine engine, AnalysisOptions options) =>
+        options.AllowsNearSteps && QuadratureCorrection.Suits(engine.Nside, engine.Lmax);
+
+    private static bool IsDirect(ITransformEngine engine, AnalysisOptions options) =>
+        options.MaxIterations == 0 || (engine is HarmonicEngine && StaysNearPoles(engine, options));
 
     private static double SumOfSquares(Memory<double> map) =>
         ParallelLoop.SumRanges(map.Length, (start, end) => SpanMath.Dot(map.Span[start..end], map.Span[start..end]));

@@ -31,18 +31,32 @@ public class ShortcutTests(VectorWidth width)
         }
     }
 
-    [TestCase(640, 1e-7)]
-    [TestCase(500, 1e-8)]
-    [TestCase(5, 1e-10)]
-    public void NearStepsEndCloseToTheLeastSquaresSolution(int lmax, double bound)
+    [TestCase(256, 640, 3e-8)]
+    [TestCase(256, 500, 1e-9)]
+    [TestCase(301, 243, 1e-9)]
+    [TestCase(256, 2, 1e-12)]
+    public void NearStepsEndCloseToTheLeastSquaresSolution(int nside, int lmax, double bound)
     {
         using IDisposable scope = Compute.UseVectorWidth(width);
         HarmonicCoefficients field = Seeded.WhiteField(lmax, seed: 1);
 
-        HarmonicCoefficients found = field.Synthesize(256).ToHarmonics(lmax, new() { AllowsNearSteps = true }, default);
+        HarmonicCoefficients found = field.Synthesize(nside).ToHarmonics(lmax, new() { AllowsNearSteps = true }, default);
 
         double error = found.Storage.Zip(field.Storage, (a, b) => Math.Pow((a - b).Magnitude, 2)).Sum();
         Assert.That(Math.Sqrt(error / field.Storage.Sum(a => a.Magnitude * a.Magnitude)), Is.LessThan(bound));
+    }
+
+    [Test]
+    public void NearStepsOfUnitLengthAreHealpysIterations([Values(1, 3)] int iterations)
+    {
+        using IDisposable scope = Compute.UseVectorWidth(width);
+        var random = new Random(iterations);
+        HealpixMap[] noise = [.. Enumerable.Range(0, 2).Select(_ => HealpixMap.FromFunction(new(256), _ => random.NextDouble() - 0.4))];
+        AnalysisOptions healpy = AnalysisOptions.Healpy(iterations);
+
+        HarmonicCoefficients[] near = FieldTransforms.Scalar.ToHarmonics(noise, 600, healpy with { AllowsNearSteps = true }, default);
+
+        Assert.That(Difference.Relative(near[1].Values, noise[1].ToHarmonics(600, healpy, default).Values), Is.LessThan(1e-8));
     }
 
     [Test]

@@ -42,57 +42,55 @@ internal sealed class HarmonicEngine(int nside, int lmax, CancellationToken canc
         int StartOf(int pass) => (pass * maps / parts + passes.Length - 1) / passes.Length * parts;
     }
 
-    public void Synthesize(FilteredHarmonics[] fields, Memory<double>[] maps) => ForEachBand(fields.Length, (band, pass, _) =>
+    public void Synthesize(FilteredHarmonics[] fields, Memory<double>[] maps) => ForEachBand("synthesis", fields.Length, (band, pass, _) =>
     {
         band.FromHarmonics(fields[pass]);
         band.ToPixels(maps[pass]);
     });
 
     public void Adjoint(Memory<double>[] maps, double weight, Memory<Complex>[] results) =>
-        ForEachBand(maps.Length, (band, pass, isFirst) =>
+        ForEachBand("adjoint", maps.Length, (band, pass, isFirst) =>
         {
             band.FromPixels(maps[pass]);
             band.ToHarmonics(weight, results[pass], isFirst ? Clearing(results[pass]) : null);
         });
 
     public void RoundTrip(Memory<Complex>[] fields, Memory<Complex>[] results) =>
-        ForEachBand(fields.Length, (band, pass, isFirst) =>
+        ForEachBand("round trip", fields.Length, (band, pass, isFirst) =>
         {
             band.FromHarmonicsThroughPixels(FilteredHarmonics.Plain(fields[pass], lmax));
             band.ToHarmonics(PixelArea, results[pass], isFirst ? Clearing(results[pass]) : null);
         });
 
-    public void NearRoundTrip(Memory<Complex>[] fields, Memory<Complex>[] results) =>
-        NearRoundTrip(fields, results, withIdentity: true);
-
-    /// <summary>The same, with a choice of whether the orders past the polar ones get the identity's term.</summary>
-    public void NearRoundTrip(Memory<Complex>[] fields, Memory<Complex>[] results, bool withIdentity)
+    /// <summary>See <see cref="QuadratureCorrection.Apply"/>.</summary>
+    public void Correct(Memory<Complex>[] quadratures, double[] steps)
     {
-        int polarEnd = HarmonicCoefficients.IndexOf(lmax, OrderRange.PolarOrders, OrderRange.PolarOrders);
+        TransformTally.Add("polar correction", nside, lmax, quadratures.Length);
+        foreach (Range pass in Passes(quadratures.Length))
+        {
+            QuadratureCorrection.Apply(nside, lmax, quadratures[pass], steps, cancellation);
+        }
+    }
+
+    /// <summary><see cref="SpinEngine.NearRoundTrip"/>, without the identity's term in the orders past the polar ones.</summary>
+    public void PolarRoundTrip(Memory<Complex>[] fields, Memory<Complex>[] results)
+    {
+        TransformTally.Add("polar round trip", nside, lmax, fields.Length);
         foreach (Range pass in Passes(fields.Length))
         {
             (Memory<Complex>[] inputs, Memory<Complex>[] outputs) = (fields[pass], results[pass]);
             var shape = new BandShape(_pairs, 0, _pairs.Rings.Length, lmax, inputs.Length, SinePower, AliasesOnly: true);
             using var band = RingBand.Create(shape, cancellation);
             band.FromHarmonicsThroughPixels(FilteredHarmonics.Plain(inputs, lmax));
-            band.ToHarmonics(PixelArea, outputs, (map, order) =>
-            {
-                if (!withIdentity || lmax < OrderRange.PolarOrders || order.Start.Value < polarEnd)
-                {
-                    outputs[map].Span[order].Clear();
-                }
-                else
-                {
-                    inputs[map].Span[order].CopyTo(outputs[map].Span[order]);
-                }
-            });
+            band.ToHarmonics(PixelArea, outputs, Clearing(outputs));
         }
     }
 
     private static Action<int, Range> Clearing(Memory<Complex>[] results) => (map, order) => results[map].Span[order].Clear();
 
-    private void ForEachBand(int maps, Action<RingBand, Range, bool> body)
+    private void ForEachBand(string kind, int maps, Action<RingBand, Range, bool> body)
     {
+        TransformTally.Add(kind, nside, lmax, maps);
         foreach (Range pass in Passes(maps))
         {
             // Bands are cut from the equator, so that a short one is left to the cheap polar rings.

@@ -25,10 +25,4 @@ internal interface ITransformEngine
 
     /// <summary>N·a, the quadrature of a synthesis, with no map and no FFT.</summary>
     void RoundTrip(Memory<Complex>[] fields, Memory<Complex>[] results);
-
-    /// <summary>
-    /// Nearly <see cref="RoundTrip"/>, on few of the rings. Up to ℓmax = 2.5·nside, N is the identity but for the first orders,
-    /// the aliases in the polar caps, and a slight kink in the rings' spacing at the caps' edges. This leaves out the kink.
-    /// </summary>
-    void NearRoundTrip(Memory<Complex>[] fields, Memory<Complex>[] results);
 }

@@ -45,7 +45,7 @@ internal abstract class RingBand : IDisposable
         public Vectorized(BandShape shape, CancellationToken cancellation) =>
             (_shape, _cancellation, _spectra) = (shape, cancellation, new(shape, _scratch));
 
-        public override void FromHarmonics(FilteredHarmonics[] fields) => ForEachOrder((m, stage) => stage.Synthesize(m, fields));
+        public override void FromHarmonics(FilteredHarmonics[] fields) => ForEachOrder((_, stage) => stage.Synthesize(fields));
 
         public override void ToPixels(Memory<double>[] maps) =>
             ForEachGroup((group, map, stage) => stage.Synthesize(group, map, maps[map].Span));
@@ -57,7 +57,7 @@ internal abstract class RingBand : IDisposable
         {
             ForEachOrder((m, stage) =>
             {
-                stage.Synthesize(m, fields);
+                stage.Synthesize(fields);
                 RingAliasing<TLanes>.Weigh(_spectra, m);
             });
             ParallelLoop.For(
@@ -68,7 +68,7 @@ internal abstract class RingBand : IDisposable
 
         public override void ToHarmonics(double weight, Memory<Complex>[] coefficients, Action<int, Range>? start)
         {
-            ForEachOrder((m, stage) => stage.Adjoint(m, weight, coefficients), before: start is null ? null : StartOrder);
+            ForEachOrder((_, stage) => stage.Adjoint(weight, coefficients), before: start is null ? null : StartOrder);
 
             void StartOrder(int m)
             {
@@ -82,12 +82,14 @@ internal abstract class RingBand : IDisposable
 
         private void ForEachOrder(Action<int, LegendreStage<TLanes>> body, Action<int>? before = null) => ParallelLoop.For(
             _shape.Lmax + 1,
-            () => new LegendreStage<TLanes>(_spectra, _shape.SinePower),
+            () => new LegendreStage<TLanes>(_shape.Lmax, _shape.Maps, _spectra.BlockCount, _shape.SinePower),
             (m, stage) =>
             {
                 before?.Invoke(m);
                 if (!_spectra.Row(m).IsEmpty)
                 {
+                    int firstPair = _spectra.PairOf(_spectra.BlocksOf(m).First * RingSpectra<TLanes>.Groups);
+                    stage.Start(m, _spectra.Pairs.Colatitudes, firstPair, _spectra.Row(m));
                     body(m, stage);
                 }
             },

@@ -42,10 +42,14 @@ internal sealed class SpinEngine(int nside, int lmax, CancellationToken cancella
         Contract(sums, results[pass], identity: null);
     });
 
+    /// <summary>
+    /// Nearly <see cref="RoundTrip"/>, on few of the rings. Up to ℓmax = 2.5·nside, N is the identity but for the first orders,
+    /// the aliases in the polar caps, and a slight kink in the rings' spacing at the caps' edges. This leaves out the kink.
+    /// </summary>
     public void NearRoundTrip(Memory<Complex>[] fields, Memory<Complex>[] results) => ForEachPass(fields.Length, (pass, take) =>
     {
         Memory<Complex>[] sums = take();
-        _scalar.NearRoundTrip(Expand(FilteredHarmonics.Plain(fields[pass], lmax), take()), sums, withIdentity: false);
+        _scalar.PolarRoundTrip(Expand(FilteredHarmonics.Plain(fields[pass], lmax), take()), sums);
         Contract(sums, results[pass], identity: fields[pass]);
     });
 

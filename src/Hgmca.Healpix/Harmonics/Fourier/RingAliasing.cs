@@ -19,7 +19,7 @@ internal static unsafe class RingAliasing<TLanes>
         for (int group = first * RingSpectra<TLanes>.Groups; group < end * RingSpectra<TLanes>.Groups; group++)
         {
             TLanes even = Lanes.Load<TLanes>(spectra.Pairs.PixelsInPair, spectra.PairOf(group));
-            TLanes x = Lanes.Load<TLanes>(spectra.Pairs.CosTheta, spectra.PairOf(group)), odd = even * x * x;
+            TLanes x = Lanes.Load<TLanes>(spectra.Pairs.Colatitudes.CosTheta, spectra.PairOf(group)), odd = even * x * x;
             for (int map = 0; map < spectra.MapCount; map++)
             {
                 RingMode<TLanes>* mode = spectra.Of(group, map)[m];

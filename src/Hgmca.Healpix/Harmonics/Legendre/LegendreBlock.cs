@@ -27,7 +27,7 @@ internal unsafe struct LegendreBlock<TLanes>
 
     /// <summary>Sets p₀ to exp(logStart) times a power of sin θ.</summary>
     [MethodImpl(AggressiveOptimization)]
-    public void Start(RingPairs pairs, int firstPair, int power, double logStart)
+    public void Start(Colatitudes pairs, int firstPair, int power, double logStart)
     {
         _inRange = false;
         for (int i = 0; i < Groups; i++)

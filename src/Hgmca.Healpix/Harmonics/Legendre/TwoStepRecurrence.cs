@@ -70,15 +70,19 @@ internal sealed unsafe class TwoStepRecurrence
     /// <summary>Turns a_ℓm for ℓ = m…ℓmax into <see cref="StepCount"/> terms.</summary>
     /// <param name="coefficients">a_ℓm.</param>
     /// <param name="window">A factor on each, from ℓ = 0; null for ones.</param>
+    /// <param name="lmin">An ℓ below which the product is zero, so that nothing need be read.</param>
     /// <param name="terms">The result.</param>
     [MethodImpl(AggressiveOptimization)]
-    public void ToTerms(ReadOnlySpan<Complex> coefficients, double[]? window, double* terms)
+    public void ToTerms(ReadOnlySpan<Complex> coefficients, double[]? window, int lmin, double* terms)
     {
         ReadOnlySpan<Vector128<double>> pairs = MemoryMarshal.Cast<Complex, Vector128<double>>(coefficients);
         ReadOnlySpan<double> factors = window is null ? [] : window.AsSpan(_order, pairs.Length);
-        Vector128<double> first = At(pairs, factors, 0);
-        Basis* basis = _basis;
-        for (int index = 1, end = 2 * StepCount; index < end; index += 2, basis++, terms += TermLength)
+        int skipped = Math.Clamp((lmin - _order - 1) / 2, 0, StepCount);
+        new Span<double>(terms, skipped * TermLength).Clear();
+        terms += skipped * TermLength;
+        Vector128<double> first = At(pairs, factors, 2 * skipped);
+        Basis* basis = _basis + skipped;
+        for (int index = 2 * skipped + 1, end = 2 * StepCount; index < end; index += 2, basis++, terms += TermLength)
         {
             Vector128<double> third = At(pairs, factors, index + 1);
             (first * basis->First + third * basis->Third).Store(terms);

@@ -30,8 +30,7 @@ internal sealed class RingPairs
                 number < Count ? (int)Ring.Layout(nside, 4 * nside - number).FirstPixel : Absent);
         }
 
-        CosTheta = Array.ConvertAll(Rings, ring => ring.CosTheta);
-        LogSinTheta = Array.ConvertAll(Rings, ring => Math.Log(ring.SinTheta));
+        Colatitudes = Colatitudes.Of(Rings);
         PixelsInPair = new double[Rings.Length];
         for (int pair = 0; pair < Count; pair++)
         {
@@ -49,9 +48,7 @@ internal sealed class RingPairs
 
     public (int North, int South)[] FirstPixels { get; }
 
-    public double[] CosTheta { get; }
-
-    public double[] LogSinTheta { get; }
+    public Colatitudes Colatitudes { get; }
 
     public double[] PixelsInPair { get; }
 
@@ -61,9 +58,12 @@ internal sealed class RingPairs
     /// The last order m that matters on a pair. Past the turning point m = ℓ·sin θ the harmonics fall like an Airy
     /// function, to 1e-17 within twelve cube roots of it.
     /// </summary>
-    public int MaxOrder(int pair, int lmax, int cubeRoots = 12)
+    public int MaxOrder(int pair, int lmax, int cubeRoots = 12) => MaxOrder(Rings[pair], lmax, cubeRoots);
+
+    /// <summary>The same on any ring.</summary>
+    public static int MaxOrder(Ring ring, int lmax, int cubeRoots)
     {
-        double turningPoint = (lmax + 0.5) * Rings[pair].SinTheta;
+        double turningPoint = (lmax + 0.5) * ring.SinTheta;
         return Math.Min(lmax, (int)(turningPoint + cubeRoots * Math.Cbrt(turningPoint)) + 8);
     }
 }

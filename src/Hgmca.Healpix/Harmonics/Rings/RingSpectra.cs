@@ -107,6 +107,6 @@ internal struct RingMode<TLanes>
 /// <param name="Lmax">The band limit.</param>
 /// <param name="Maps">The number of maps.</param>
 /// <param name="SinePower">The power of sin θ that multiplies every harmonic.</param>
-/// <param name="AliasesOnly">Whether it serves <see cref="ITransformEngine.NearRoundTrip"/>.</param>
+/// <param name="AliasesOnly">Whether it serves <see cref="SpinEngine.NearRoundTrip"/>.</param>
 internal sealed record BandShape(
     RingPairs Pairs, int FirstPair, int PairCount, int Lmax, int Maps, int SinePower, bool AliasesOnly = false);

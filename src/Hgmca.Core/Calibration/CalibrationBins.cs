@@ -37,8 +37,8 @@ internal static class CalibrationBins
                 PatchTree.LevelWith(12 * patchNside * patchNside));
             double floor = power.Take(window.Length).Where((_, l) => window[l] > 0).Max() / MostWhitening;
             using var synthesis = new ScaleSynthesis([.. channels.Select(channel => harmonics[channel])], [scale]);
-            ScaleMaps maps = synthesis.Run(scale, Whitening, mask, cancellation);
-            return new Patches(scale, channels, PatchMoments.OfScale(maps), mask.Coverage(scale));
+            MomentTable moments = PatchMoments.OfScale(synthesis.Strips(scale, Whitening, mask, cancellation));
+            return new Patches(scale, channels, moments, mask.Coverage(scale));
 
             double Whitening(int l) => floor > 0 ? (l + 1) / Math.Sqrt(Math.Max(power[l], floor)) : 0;
         });

@@ -44,9 +44,9 @@ internal sealed record BlockMoments(PatchedScale Scale, MomentTable Trusted, Mom
 
         BlockMoments OfScale(PatchedScale scale)
         {
-            ScaleMaps maps = synthesis.Run(scale, filter, mask, cancellation);
-            MomentTable trusted = PatchMoments.OfScale(maps);
-            return new(scale, trusted, maps.Unmasked is { } whole ? PatchMoments.OfScale(whole) : trusted, mask.Coverage(scale));
+            (MomentTable trusted, MomentTable? unmasked) =
+                PatchMoments.OfScale(synthesis.Strips(scale, filter, mask, cancellation), alsoUnmasked: true);
+            return new(scale, trusted, unmasked ?? trusted, mask.Coverage(scale));
         }
     }
 }

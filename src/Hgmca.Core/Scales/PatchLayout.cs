@@ -58,6 +58,10 @@ internal sealed class PatchLayout(ChannelBand band, IReadOnlyList<PatchedScale> 
     /// <summary>The same scales, at no more than a depth.</summary>
     public PatchLayout AtDepth(int depth) => new(band, [.. scales.Select(s => s with { Level = Math.Min(s.Level, depth) })]);
 
+    /// <summary>The same scales and patches at half the nside, where a scale still has about a pixel for each mode.</summary>
+    public PatchLayout Thinned() =>
+        new(band, [.. scales.Select(scale => scale with { Wavelet = new([.. scale.Wavelet.Window], scale.Nside / 2) })]);
+
     /// <summary>The layout with neighbouring scales joined until each has a number of modes, or one is left.</summary>
     public PatchLayout Merged(double modes)
     {

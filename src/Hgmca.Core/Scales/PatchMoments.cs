@@ -17,13 +17,31 @@ internal static class PatchMoments
         CancellationToken cancellation)
     {
         using var synthesis = new ScaleSynthesis(channels, layout.Scales);
-        return [.. layout.Scales.Select(scale => OfScale(synthesis.Run(scale, filter, mask, cancellation)))];
+        return [.. layout.Scales.Select(scale => OfScale(synthesis.Strips(scale, filter, mask, cancellation)))];
     }
 
-    public static MomentTable OfScale(ScaleMaps maps)
+    public static MomentTable OfScale(IEnumerable<ScaleMaps> strips) => OfScale(strips, alsoUnmasked: false).Trusted;
+
+    /// <summary>The moments with the mask's factors, and if they are asked for and differ, those without.</summary>
+    public static (MomentTable Trusted, MomentTable? Unmasked) OfScale(IEnumerable<ScaleMaps> strips, bool alsoUnmasked)
     {
-        (PatchedScale scale, int count, int length) = (maps.Scale, maps.ChannelCount, maps.Scale.RunLength);
-        var runs = new MomentTable(scale.PixelCount / length, count);
+        (MomentTable? trusted, MomentTable? unmasked, int level) = (null, null, 0);
+        foreach (ScaleMaps maps in strips)
+        {
+            (level, int runs) = (maps.Scale.Level, maps.Scale.PixelCount / maps.Scale.RunLength);
+            Fill(trusted ??= new(runs, maps.ChannelCount), maps);
+            if (alsoUnmasked && maps.Unmasked is { } whole)
+            {
+                Fill(unmasked ??= new(runs, maps.ChannelCount), whole);
+            }
+        }
+
+        return (trusted!.Pool(level), unmasked?.Pool(level));
+    }
+
+    private static void Fill(MomentTable runs, ScaleMaps maps)
+    {
+        (int count, int length, double area) = (maps.ChannelCount, maps.Scale.RunLength, 4 * Math.PI / maps.Scale.PixelCount);
         maps.ForEachRun(length, [MethodImpl(MethodImplOptions.AggressiveOptimization)] (start, rows) =>
         {
             Span<double> moments = runs[start / length];
@@ -32,10 +50,9 @@ internal static class PatchMoments
                 for (int j = 0; j <= i; j++)
                 {
                     double sum = SpanMath.Dot(rows.Slice(i * length, length), rows.Slice(j * length, length));
-                    moments[i * count + j] = moments[j * count + i] = 4 * Math.PI / scale.PixelCount * sum;
+                    moments[i * count + j] = moments[j * count + i] = area * sum;
                 }
             }
         });
-        return runs.Pool(scale.Level);
     }
 }

@@ -3,7 +3,7 @@ using System.Runtime.CompilerServices;
 
 namespace Hgmca.Core;
 
-/// <summary>RING maps of one scale, read in NESTED order without a reordered copy.</summary>
+/// <summary>RING maps of one scale, or a strip of them, read in NESTED order without a reordered copy.</summary>
 /// <param name="scale">The scale.</param>
 /// <param name="maps">The map of each channel.</param>
 /// <param name="factors">The factor on each NESTED pixel, or null.</param>
@@ -11,7 +11,7 @@ namespace Hgmca.Core;
 internal sealed class ScaleMaps(PatchedScale scale, Memory<double>[] maps, double[]? factors, CancellationToken cancellation)
 {
     // Neighbouring runs share cache lines, so a thread takes several in a row.
-    private const int PixelsPerTask = 4096;
+    private const int PixelsPerTask = 16384;
 
     /// <param name="start">The run's first NESTED pixel.</param>
     /// <param name="rows">Its weighted values, channel after channel, and then any spare rows.</param>
@@ -21,14 +21,18 @@ internal sealed class ScaleMaps(PatchedScale scale, Memory<double>[] maps, doubl
 
     public int ChannelCount => maps.Length;
 
+    /// <summary>The rings that are at hand. The loops visit each ring, and each run, in one strip alone.</summary>
+    public RingStrip Strip { get; init; } = RingStrip.Whole(scale.Nside);
+
     /// <summary>The same maps without the factors; null if there are none.</summary>
-    public ScaleMaps? Unmasked => factors is null ? null : new(scale, maps, factors: null, cancellation);
+    public ScaleMaps? Unmasked => factors is null ? null : new(scale, maps, factors: null, cancellation) { Strip = Strip };
 
     /// <summary>The RING index of every NESTED pixel.</summary>
     public int[] RingIndices => field ??= NestedOrder.RingIndices(scale.Nside);
 
     /// <summary>A channel's values on a ring, without the factors on the pixels.</summary>
-    public ReadOnlySpan<double> On(Ring ring, int channel) => maps[channel].Span.Slice((int)ring.FirstPixel, (int)ring.Length);
+    public ReadOnlySpan<double> On(Ring ring, int channel) =>
+        maps[channel].Span.Slice(Strip.PlaceOf((int)ring.FirstPixel), (int)ring.Length);
 
     /// <summary>
     /// The share of each RING pixel of a coarser grid in which the factors are zero; null if there are no factors.
@@ -51,51 +55,77 @@ internal sealed class ScaleMaps(PatchedScale scale, Memory<double>[] maps, doubl
     }
 
     /// <summary>Shares out the rings to the threads.</summary>
-    public void ForEachRing(Action<Ring> body) =>
-        ParallelLoop.For(4 * scale.Nside - 1, ring => body(Ring.At(scale.Nside, ring + 1)), cancellation);
+    public void ForEachRing(Action<Ring> body) => ParallelLoop.For(Strip.RingCount, ring => body(Strip.RingAt(ring)), cancellation);
 
     /// <summary>Shares out runs of NESTED pixels to the threads.</summary>
-    /// <param name="length">The pixels in a run: a power of two that divides the sky.</param>
+    /// <param name="length">The pixels in a run: a power of two that divides the sky, and in a strip at most 1024.</param>
     /// <param name="body">The work on one run.</param>
     /// <param name="spareRows">How many rows of working memory it needs.</param>
     /// <param name="isWanted">Chooses among the runs, by their numbers; by default all are taken.</param>
     public void ForEachRun(int length, RunAction body, int spareRows = 0, Func<int, bool>? isWanted = null)
     {
-        (int[] indices, int each) = (RingIndices, Math.Max(length, PixelsPerTask));
+        // Short runs are read a square at a time, whose pixels share cache lines.
+        int side = Math.Min(RingStrip.SquareSide, scale.Nside), square = isWanted is null ? Math.Max(length, side * side) : length;
+        (int[] indices, int each, int stride) = (RingIndices, Math.Max(length, PixelsPerTask), (ChannelCount + spareRows) * length);
         ParallelLoop.For((scale.PixelCount + each - 1) / each, RunTask, cancellation);
 
+        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
         void RunTask(int task)
         {
             using var scratch = new Scratch();
-            Span<double> rows = scratch.TakeSpan<double>((ChannelCount + spareRows) * length);
-            for (int start = task * each; start < Math.Min(scale.PixelCount, (task + 1) * each); start += length)
+            Span<double> rows = scratch.TakeSpan<double>(square / length * stride);
+            Span<int> places = scratch.TakeSpan<int>(square);
+            for (int start = task * each; start < Math.Min(scale.PixelCount, (task + 1) * each); start += square)
             {
-                if (isWanted?.Invoke(start / length) == false)
+                if (isWanted?.Invoke(start / length) == false || !Strip.Completes(indices[start + square - 1], indices[start]))
                 {
                     continue;
                 }
 
-                for (int channel = 0; channel < ChannelCount; channel++)
+                Gather(indices.AsSpan(start, square), places, rows, length, stride);
+                for (int run = 0; run < square / length; run++)
                 {
-                    Gather(maps[channel].Span, indices.AsSpan(start, length), start, rows.Slice(channel * length, length));
+                    Span<double> own = rows.Slice(run * stride, stride);
+                    Weigh(own, start + run * length, length);
+                    body(start + run * length, own);
                 }
-
-                body(start, rows);
             }
         }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
-    private void Gather(ReadOnlySpan<double> map, ReadOnlySpan<int> pixels, int start, Span<double> row)
+    private unsafe void Gather(ReadOnlySpan<int> pixels, Span<int> places, Span<double> rows, int length, int stride)
     {
-        for (int i = 0; i < pixels.Length; i++)
+        RingStrip strip = Strip;
+        for (int i = 0; i < places.Length; i++)
         {
-            row[i] = map[pixels[i]];
+            places[i] = strip.PlaceOf(pixels[i]);
         }
 
-        if (factors is not null)
+        for (int channel = 0; channel < maps.Length; channel++)
         {
-            TensorPrimitives.Multiply(row, factors.AsSpan(start, row.Length), row);
+            fixed (double* map = maps[channel].Span, first = rows)
+            fixed (int* all = places)
+            {
+                double* row = first + channel * length;
+                for (int* run = all; run < all + places.Length; run += length, row += stride)
+                {
+                    for (int i = 0; i < length; i++)
+                    {
+                        row[i] = map[run[i]];
+                    }
+                }
+            }
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void Weigh(Span<double> rows, int start, int length)
+    {
+        for (int channel = 0; factors is not null && channel < maps.Length; channel++)
+        {
+            Span<double> row = rows.Slice(channel * length, length);
+            TensorPrimitives.Multiply(row, factors.AsSpan(start, length), row);
         }
     }
 }

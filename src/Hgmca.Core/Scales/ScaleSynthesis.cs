@@ -7,12 +7,29 @@ internal sealed class ScaleSynthesis : IDisposable
     private readonly IReadOnlyList<HarmonicCoefficients> _channels;
     private readonly Memory<double>[] _maps;
 
-    /// <summary>Takes the memory for the finest of the scales that will be asked for.</summary>
-    public ScaleSynthesis(IReadOnlyList<HarmonicCoefficients> channels, IEnumerable<PatchedScale> scales) =>
-        (_channels, _maps) = (channels, _scratch.TakeRows<double>(channels.Count, scales.Max(scale => scale.PixelCount)));
+    /// <summary>Takes the memory for the finest of the scales that will be asked for: for whole maps, or only for strips.</summary>
+    public ScaleSynthesis(IReadOnlyList<HarmonicCoefficients> channels, IEnumerable<PatchedScale> scales, bool whole = false) =>
+        (_channels, _maps) = (channels, _scratch.TakeRows<double>(
+            channels.Count, scales.Max(scale => whole ? scale.PixelCount : HarmonicEngine.StripLength(scale.Nside))));
 
-    /// <summary>The maps of a scale, through any further filter in ℓ and with any mask.</summary>
+    /// <summary>The whole maps of a scale, through any further filter in ℓ and with any mask.</summary>
     public ScaleMaps Run(PatchedScale scale, Func<int, double>? filter, FitMask? mask, CancellationToken cancellation)
+    {
+        new HarmonicEngine(scale.Nside, scale.Wavelet.Lmax, cancellation).Synthesize(Fields(scale, filter), _maps);
+        return new(scale, _maps, FactorsOf(scale, mask), cancellation);
+    }
+
+    /// <summary>The same a strip at a time, so that memory grows only as nside. Each lasts until the next is asked for.</summary>
+    public IEnumerable<ScaleMaps> Strips(
+        PatchedScale scale, Func<int, double>? filter, FitMask? mask, CancellationToken cancellation) =>
+        new HarmonicEngine(scale.Nside, scale.Wavelet.Lmax, cancellation).SynthesizeStrips(Fields(scale, filter), _maps)
+            .Select(strip => new ScaleMaps(scale, _maps, FactorsOf(scale, mask), cancellation) { Strip = strip });
+
+    public void Dispose() => _scratch.Dispose();
+
+    private static double[]? FactorsOf(PatchedScale scale, FitMask? mask) => mask?.On(new(scale.Nside, PixelOrdering.Nested));
+
+    private FilteredHarmonics[] Fields(PatchedScale scale, Func<int, double>? filter)
     {
         double[] window = [.. scale.Wavelet.Window];
         for (int l = 0; filter is not null && l < window.Length; l++)
@@ -20,10 +37,6 @@ internal sealed class ScaleSynthesis : IDisposable
             window[l] *= filter(l);
         }
 
-        new HarmonicEngine(scale.Nside, scale.Wavelet.Lmax, cancellation)
-            .Synthesize([.. _channels.Select(channel => channel.Through(window))], _maps);
-        return new(scale, _maps, mask?.On(new(scale.Nside, PixelOrdering.Nested)), cancellation);
+        return [.. _channels.Select(channel => channel.Through(window))];
     }
-
-    public void Dispose() => _scratch.Dispose();
 }

@@ -21,7 +21,7 @@ internal static class ChannelAnalysis
         return Run(sky, _ => lmax, filling, Finish, cancellation);
 
         HarmonicCoefficients Finish(int channel, HarmonicCoefficients own) =>
-            resolution.IsUniform ? own : own.Filter(resolution.Transfer(channel, lmax));
+            resolution.IsUniform ? own : own.FilterOwn(resolution.Transfer(channel, lmax));
     }
 
     /// <summary>A scalar map of one of each channel's fields, with its holes filled and at its own nside and beam.</summary>
@@ -64,14 +64,16 @@ internal static class ChannelAnalysis
         Func<int, HarmonicCoefficients, HarmonicCoefficients> finish,
         CancellationToken cancellation)
     {
-        // A filled map is a copy, so only a few are made at a time.
         (int count, int parts) = (sky.Channels.Length, sky.Transforms.Parts);
-        int channelsAtOnce = sky.Holes is null ? count : HarmonicEngine.MapsPerPass / parts;
         var harmonics = new HarmonicCoefficients[count][];
         foreach (IGrouping<int, int> sameNside in Enumerable.Range(0, count).GroupBy(i => sky.Description.Maps[i].Nside))
         {
             int limit = Math.Min(lmaxAt(sameNside.Key), sameNside.Max(i => sky.Description.Resolution.ChannelLmax[i]));
-            foreach (int[] channels in sameNside.Chunk(channelsAtOnce))
+
+            // A filled map is a copy, and so are coefficients that end at a channel's reach. Only a few are made at a time.
+            int[] all = [.. sameNside];
+            foreach (int[] channels in HarmonicEngine.Passes(all.Length * parts, parts)
+                .Select(pass => all[(pass.Start.Value / parts)..(pass.End.Value / parts)]))
             {
                 HealpixMap[] maps =
                     [.. channels.SelectMany(

@@ -40,6 +40,8 @@ internal readonly struct OneLane<T>(T lane) : ILanes<OneLane<T>, T>
 
     public static OneLane<T> OddLanes(OneLane<T> first, OneLane<T> second) => second;
 
+    public static OneLane<T> Permute(OneLane<T> value, OneLane<T> places) => value;
+
     public static OneLane<T> Floor(OneLane<T> value) => new(T.Floor(value._lane));
 
     public static OneLane<T> Exp(OneLane<T> value) => new(T.Exp(value._lane));

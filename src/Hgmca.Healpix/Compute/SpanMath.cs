@@ -5,7 +5,7 @@ using System.Runtime.InteropServices;
 namespace Hgmca.Healpix;
 
 /// <summary>
-/// The two loops that the pipeline spends time in. TensorPrimitives has both, but runs them unoptimised for the first half second
+/// The loops that the pipeline spends time in. TensorPrimitives has them, but runs them unoptimised for the first half second
 /// of a process, which is much of a separation.
 /// </summary>
 internal static class SpanMath
@@ -45,6 +45,23 @@ internal static class SpanMath
         for (int i = sums.Length * Vector<double>.Count; i < sum.Length; i++)
         {
             sum[i] = double.MultiplyAddEstimate(second[i], factor, first[i]);
+        }
+    }
+
+    /// <summary>result = first·second, or that added to it.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static void Multiply(ReadOnlySpan<double> first, ReadOnlySpan<double> second, Span<double> result, bool adds)
+    {
+        ReadOnlySpan<Vector<double>> a = Vectors(first), b = Vectors(second);
+        Span<Vector<double>> results = MemoryMarshal.Cast<double, Vector<double>>(result);
+        for (int i = 0; i < results.Length; i++)
+        {
+            results[i] = a[i] * b[i] + (adds ? results[i] : default);
+        }
+
+        for (int i = results.Length * Vector<double>.Count; i < result.Length; i++)
+        {
+            result[i] = first[i] * second[i] + (adds ? result[i] : 0);
         }
     }
 

@@ -10,19 +10,25 @@ internal readonly struct BilinearStencil
 {
     public const int Size = 4;
 
-    // Next to a pole, both are the same ring.
-    private readonly Ring _north;
-    private readonly Ring _south;
-    private readonly double _southShare;
-
     public BilinearStencil(long nside, double theta)
     {
         long last = 4 * nside - 1;
         long above = Math.Min((long)Ring.NumberAt(nside, theta), last);
-        (_north, _south) = (Ring.At(nside, Math.Max(above, 1)), Ring.At(nside, Math.Min(above + 1, last)));
-        (double top, double bottom) = (above == 0 ? 0 : _north.Theta, above == last ? Math.PI : _south.Theta);
-        _southShare = (theta - top) / (bottom - top);
+        (North, South) = (Ring.At(nside, Math.Max(above, 1)), Ring.At(nside, Math.Min(above + 1, last)));
+        (double top, double bottom) = (above == 0 ? 0 : North.Theta, above == last ? Math.PI : South.Theta);
+        SouthShare = (theta - top) / (bottom - top);
     }
+
+    /// <summary>The ring on that side. Next to a pole, both are the same ring.</summary>
+    public Ring North { get; }
+
+    public Ring South { get; }
+
+    public double SouthShare { get; }
+
+    public bool IsAtNorthPole => South.FirstPixel == 0;
+
+    public bool IsAtSouthPole => North.FirstPixel == South.FirstPixel && !IsAtNorthPole;
 
     /// <summary>Four RING pixels and their weights, the northern pair first.</summary>
     public static (long Pixel, double Weight)[] Around(long nside, SkyDirection point)
@@ -36,15 +42,15 @@ internal readonly struct BilinearStencil
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void At(double phi, Span<(long Pixel, double Weight)> terms)
     {
-        Along(_north, phi, 1 - _southShare, terms);
-        Along(_south, phi, _southShare, terms[2..]);
-        if (_north.FirstPixel == _south.FirstPixel)
+        Along(North, phi, 1 - SouthShare, terms);
+        Along(South, phi, SouthShare, terms[2..]);
+        if (North.FirstPixel == South.FirstPixel)
         {
-            (int pole, int near, double each) = _north.CosTheta > 0 ? (0, 2, (1 - _southShare) / 4) : (2, 0, _southShare / 4);
+            (int pole, int near, double each) = North.CosTheta > 0 ? (0, 2, (1 - SouthShare) / 4) : (2, 0, SouthShare / 4);
             for (int i = 0; i < 2; i++)
             {
                 terms[near + i].Weight += each;
-                terms[pole + i] = (_north.PixelAt(terms[near + i].Pixel - _north.FirstPixel + 2), each);
+                terms[pole + i] = (North.PixelAt(terms[near + i].Pixel - North.FirstPixel + 2), each);
             }
         }
     }

@@ -60,8 +60,10 @@ internal sealed class PatchSamples : IDisposable
                 using var synthesis = new ScaleSynthesis(channels[pass], layout.Scales);
                 foreach ((int index, PatchedScale scale) in layout.Scales.Index())
                 {
-                    ScaleMaps maps = synthesis.Run(scale, filter: null, mask, cancellation);
-                    maps.ForEachRun(scale.RunLength, (start, rows) => samples.Fill(index, start, rows, pass, factors));
+                    foreach (ScaleMaps maps in synthesis.Strips(scale, filter: null, mask, cancellation))
+                    {
+                        maps.ForEachRun(scale.RunLength, (start, rows) => samples.Fill(index, start, rows, pass, factors));
+                    }
                 }
             }
 

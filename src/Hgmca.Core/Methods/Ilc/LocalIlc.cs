@@ -45,12 +45,12 @@ internal static class LocalIlc
         // The pilot also refuses flat maps.
         (double[] whitening, IReadOnlyList<PatchedScale> scales) = (PilotCmb.Estimate(job).Whitening, job.Layout.Scales);
         var moments = new Matrix<double>[scales.Count];
-        using var synthesis = new ScaleSynthesis(job.Channels, scales);
+        using var synthesis = new ScaleSynthesis(job.Channels, scales, whole: true);
         WeightField[] fields = [.. scales.Select((scale, i) =>
         {
             job.Progress?.Report(new($"Scale {i + 1}", (double)i / scales.Count));
             ScaleMaps maps = synthesis.Run(scale, l => whiten ? whitening[l] : 1, job.Mask, job.Cancellation);
-            moments[i] = PatchMoments.OfScale(maps).Sum() / (4 * Math.PI);
+            moments[i] = PatchMoments.OfScale([maps]).Sum() / (4 * Math.PI);
             return Solve(maps, moments[i], job, windowOf(scale));
         })];
         return new(

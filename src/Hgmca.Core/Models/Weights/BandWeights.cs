@@ -1,3 +1,5 @@
+using Complex = System.Numerics.Complex;
+
 namespace Hgmca.Core;
 
 /// <summary>The weights of each scale, which combine a band's channels. Every built-in model comes down to these.</summary>
@@ -48,7 +50,7 @@ internal sealed record BandWeights(PatchLayout Layout, IReadOnlyList<WeightField
         IReadOnlyList<HarmonicCoefficients> channels, int firstL, CancellationToken cancellation)
     {
         using var scratch = new Scratch();
-        using var synthesis = new ScaleSynthesis(channels, [scale]);
+        using var synthesis = new ScaleSynthesis(channels, [scale], whole: true);
         ScaleMaps maps = synthesis.Run(scale, l => l < firstL ? 0 : 1, mask: null, cancellation);
         Memory<double>[] combined = scratch.TakeRows<double>(ScalesAtOnce, scale.PixelCount);
         foreach (int[] group in Enumerable.Range(0, sums.Count).Chunk(ScalesAtOnce))
@@ -58,17 +60,24 @@ internal sealed record BandWeights(PatchLayout Layout, IReadOnlyList<WeightField
                 fieldOf(field).Combine(maps, map);
             }
 
-            foreach ((int field, HarmonicCoefficients own) in group.Zip(Analyze(combined[..group.Length], scale, cancellation)))
-            {
-                own.AddFilteredTo([.. scale.Wavelet.Window], sums[field].Storage, sums[field].Lmax);
-            }
+            double[] window = [.. scale.Wavelet.Window];
+            AddAnalyses(combined[..group.Length], scale, [.. group.Select(field => (window, sums[field]))], cancellation);
         }
     }
 
-    private static IEnumerable<HarmonicCoefficients> Analyze(
-        Memory<double>[] maps, PatchedScale scale, CancellationToken cancellation) =>
-        IterativeAnalysis.Run(new HarmonicEngine(scale.Nside, scale.Wavelet.Lmax, cancellation), maps, Analysis)
-            .Select(fit => new HarmonicCoefficients(fit.Solution[0], scale.Wavelet.Lmax, null, CoordinateFrame.Unknown));
+    private static void AddAnalyses(
+        Memory<double>[] maps, PatchedScale scale, (double[] Window, HarmonicCoefficients Sum)[] targets,
+        CancellationToken cancellation)
+    {
+        using var scratch = new Scratch();
+        int lmax = scale.Wavelet.Lmax;
+        Memory<Complex>[] sets = scratch.TakeRows<Complex>(maps.Length, HarmonicCoefficients.CountFor(lmax));
+        IterativeAnalysis.Solve(new HarmonicEngine(scale.Nside, lmax, cancellation), maps, Analysis, sets);
+        for (int i = 0; i < sets.Length; i++)
+        {
+            new FilteredHarmonics(sets[i], lmax, targets[i].Window).AddTo(targets[i].Sum.Storage, targets[i].Sum.Lmax);
+        }
+    }
 
     // The maps of a few scales wait for each other, because their analyses can then share the transforms.
     private void AddVarying(
@@ -89,15 +98,17 @@ internal sealed record BandWeights(PatchLayout Layout, IReadOnlyList<WeightField
             {
                 foreach (((PatchedScale scale, WeightField field), Memory<double> map) in alike.Zip(combined))
                 {
-                    field.Combine(synthesis.Run(scale, l => l < firstL ? 0 : Whitening?[l] ?? 1, mask: null, cancellation), map);
+                    foreach (ScaleMaps strip in synthesis.Strips(scale, Filter, mask: null, cancellation))
+                    {
+                        field.Combine(strip, map);
+                    }
                 }
             }
 
-            foreach (((PatchedScale scale, _), HarmonicCoefficients own) in alike.Zip(Analyze(combined, first, cancellation)))
-            {
-                own.AddFilteredTo(Unwhitened(scale.Wavelet.Window), sum.Storage, sum.Lmax);
-            }
+            AddAnalyses(combined, first, [.. alike.Select(one => (Unwhitened(one.Scale.Wavelet.Window), sum))], cancellation);
         }
+
+        double Filter(int l) => l < firstL ? 0 : Whitening?[l] ?? 1;
     }
 
     private double[] Unwhitened(ReadOnlySpan<double> window) =>

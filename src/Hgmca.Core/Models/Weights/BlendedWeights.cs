@@ -36,34 +36,5 @@ internal record BlendedWeights(int Nside, int Channels, double[] Values) : Weigh
     }
 
     public override void Combine(ScaleMaps maps, Memory<double> combined) =>
-        maps.ForEachRing(ring => CombineRing(maps, ring, combined.Span.Slice((int)ring.FirstPixel, (int)ring.Length)));
-
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void CombineRing(ScaleMaps maps, Ring ring, Span<double> combined)
-    {
-        var stencil = new BilinearStencil(Nside, ring.Theta);
-        using var scratch = new Scratch();
-        Span<(long Pixel, double Weight)> terms = scratch.TakeSpan<(long, double)>(BilinearStencil.Size * combined.Length);
-        for (int offset = 0; offset < combined.Length; offset++)
-        {
-            stencil.At(ring.PhiAt(offset), terms.Slice(BilinearStencil.Size * offset, BilinearStencil.Size));
-        }
-
-        combined.Clear();
-        (double[] values, int channels) = (Values, Channels);
-        for (int channel = 0; channel < channels; channel++)
-        {
-            ReadOnlySpan<double> map = maps.On(ring, channel);
-            for (int offset = 0; offset < combined.Length; offset++)
-            {
-                double weight = 0;
-                foreach ((long cell, double share) in terms.Slice(BilinearStencil.Size * offset, BilinearStencil.Size))
-                {
-                    weight += share * values[cell * channels + channel];
-                }
-
-                combined[offset] += weight * map[offset];
-            }
-        }
-    }
+        maps.ForEachRing(ring => RingBlend.Combine(this, maps, ring, combined.Span.Slice((int)ring.FirstPixel, (int)ring.Length)));
 }

@@ -1,6 +1,5 @@
 using System.Numerics;
 using System.Numerics.Tensors;
-using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 
 namespace Hgmca.Healpix;
@@ -105,12 +104,7 @@ public sealed class HarmonicCoefficients
 
         int lmax = Math.Min(Lmax, window.Length - 1);
         Complex[] values = Allocate(lmax);
-        double[] factors = [.. window[..(lmax + 1)]];
-        ParallelLoop.For(lmax + 1, m =>
-        {
-            values.AsSpan(IndexOf(lmax, m, m), lmax + 1 - m).Clear();
-            AddFilteredOrder(m, factors, values.AsSpan(IndexOf(lmax, 0, m)));
-        });
+        Through([.. window[..(lmax + 1)]]).CopyTo(values, lmax);
         return new(values, lmax, Unit, Frame);
     }
 
@@ -137,20 +131,19 @@ public sealed class HarmonicCoefficients
     }
 
     /// <summary>Adds the filtered coefficients to a sum. The window's band limit is at most ours and the sum's.</summary>
-    internal void AddFilteredTo(ReadOnlySpan<double> window, Complex[] sum, int sumLmax)
-    {
-        double[] factors = [.. window];
-        ParallelLoop.For(factors.Length, m => AddFilteredOrder(m, factors, sum.AsSpan(IndexOf(sumLmax, 0, m))));
-    }
+    internal void AddFilteredTo(ReadOnlySpan<double> window, Complex[] sum, int sumLmax) =>
+        Through([.. window]).AddTo(sum, sumLmax);
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void AddFilteredOrder(int m, double[] window, Span<Complex> sums)
+    /// <summary><see cref="Filter"/> for coefficients that nobody else holds, whose memory it may take over.</summary>
+    internal HarmonicCoefficients FilterOwn(double[] window)
     {
-        ReadOnlySpan<Complex> column = Values[IndexOf(Lmax, 0, m)..];
-        for (int l = m; l < window.Length; l++)
+        if (window.Length != Lmax + 1 || !TensorPrimitives.IsFiniteAll<double>(window))
         {
-            sums[l] += column[l] * window[l];
+            return Filter(window);
         }
+
+        Through(window).CopyTo(Storage, Lmax);
+        return this;
     }
 
     private static Complex[] Checked(int lmax, ReadOnlySpan<Complex> values)

@@ -27,6 +27,8 @@ internal sealed class HarmonicEngine(int nside, int lmax, CancellationToken canc
     public static double WorkingBytes(int nside, int lmax, int maps) =>
         4.0 * sizeof(double) * Math.Min(PairsPerBand, 2 * nside) * (lmax + 1) * Math.Min(maps, MapsPerPass);
 
+    public static int StripLength(int nside) => RingStrip.RowLength(nside, PairsPerBand);
+
     /// <summary>Cuts a number of maps into the fewest passes, as evenly as can be with the parts of a field together.</summary>
     public static Range[] Passes(int maps, int parts = 1)
     {
@@ -45,8 +47,29 @@ internal sealed class HarmonicEngine(int nside, int lmax, CancellationToken canc
     public void Synthesize(FilteredHarmonics[] fields, Memory<double>[] maps) => ForEachBand("synthesis", fields.Length, (band, pass, _) =>
     {
         band.FromHarmonics(fields[pass]);
-        band.ToPixels(maps[pass]);
+        band.ToPixels(Array.ConvertAll(maps[pass], map => map[.._pairs.PixelCount]), RingStrip.Whole(nside));
     });
+
+    /// <summary>The same a band at a time, from the equator, into rows of <see cref="StripLength"/>.</summary>
+    public IEnumerable<RingStrip> SynthesizeStrips(FilteredHarmonics[] fields, Memory<double>[] rows)
+    {
+        TransformTally.Add("synthesis", nside, lmax, fields.Length);
+        RingStrip? before = null;
+        foreach ((int first, int count) in Bands())
+        {
+            var strip = RingStrip.Of(nside, first + 1, first + count, StripLength(nside));
+            ParallelLoop.For(before is null ? 0 : fields.Length, map => strip.TakeOver(before!.Value, rows[map].Span));
+            foreach (Range pass in Passes(fields.Length))
+            {
+                using var band = RingBand.Create(new(_pairs, first, count, lmax, fields[pass].Length, SinePower), cancellation);
+                band.FromHarmonics(fields[pass]);
+                band.ToPixels(Array.ConvertAll(rows[pass], row => row[..StripLength(nside)]), strip);
+            }
+
+            before = strip;
+            yield return strip;
+        }
+    }
 
     public void Adjoint(Memory<double>[] maps, double weight, Memory<Complex>[] results) =>
         ForEachBand("adjoint", maps.Length, (band, pass, isFirst) =>
@@ -93,14 +116,21 @@ internal sealed class HarmonicEngine(int nside, int lmax, CancellationToken canc
         TransformTally.Add(kind, nside, lmax, maps);
         foreach (Range pass in Passes(maps))
         {
-            // Bands are cut from the equator, so that a short one is left to the cheap polar rings.
-            for (int end = _pairs.Rings.Length; end > 0; end -= PairsPerBand)
+            foreach ((int first, int count) in Bands())
             {
-                int count = Math.Min(end, PairsPerBand);
-                var shape = new BandShape(_pairs, end - count, count, lmax, pass.GetOffsetAndLength(maps).Length, SinePower);
+                var shape = new BandShape(_pairs, first, count, lmax, pass.GetOffsetAndLength(maps).Length, SinePower);
                 using var band = RingBand.Create(shape, cancellation);
-                body(band, pass, end == _pairs.Rings.Length);
+                body(band, pass, first + count == _pairs.Rings.Length);
             }
+        }
+    }
+
+    // Bands are cut from the equator, so that a short one is left to the cheap polar rings.
+    private IEnumerable<(int FirstPair, int Count)> Bands()
+    {
+        for (int end = _pairs.Rings.Length; end > 0; end -= PairsPerBand)
+        {
+            yield return (Math.Max(0, end - PairsPerBand), Math.Min(end, PairsPerBand));
         }
     }
 }

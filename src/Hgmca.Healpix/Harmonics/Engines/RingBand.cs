@@ -19,7 +19,7 @@ internal abstract class RingBand : IDisposable
     public abstract void FromHarmonics(FilteredHarmonics[] fields);
 
     /// <summary>Sums over m.</summary>
-    public abstract void ToPixels(Memory<double>[] maps);
+    public abstract void ToPixels(Memory<double>[] maps, RingStrip strip);
 
     /// <summary>The adjoint of <see cref="ToPixels"/>.</summary>
     public abstract void FromPixels(Memory<double>[] maps);
@@ -47,8 +47,8 @@ internal abstract class RingBand : IDisposable
 
         public override void FromHarmonics(FilteredHarmonics[] fields) => ForEachOrder((_, stage) => stage.Synthesize(fields));
 
-        public override void ToPixels(Memory<double>[] maps) =>
-            ForEachGroup((group, map, stage) => stage.Synthesize(group, map, maps[map].Span));
+        public override void ToPixels(Memory<double>[] maps, RingStrip strip) =>
+            ForEachGroup((group, map, stage) => stage.Synthesize(group, map, maps[map].Span, strip));
 
         public override void FromPixels(Memory<double>[] maps) =>
             ForEachGroup((group, map, stage) => stage.Adjoint(group, map, maps[map].Span));

@@ -25,18 +25,18 @@ internal sealed unsafe class FourierStage<TLanes> : IDisposable
 
     public void Dispose() => _scratch.Dispose();
 
-    public void Synthesize(int group, int map, Span<double> pixels)
+    public void Synthesize(int group, int map, Span<double> pixels, RingStrip strip)
     {
         Prepare(group);
         _transform.Synthesize(_spectra.Of(group, map));
-        Exchange(group, pixels, toMap: true);
+        Exchange(group, pixels, strip, toMap: true);
     }
 
     public void Adjoint(int group, int map, Span<double> pixels)
     {
         Prepare(group);
         _transform.ClearPadding();
-        Exchange(group, pixels, toMap: false);
+        Exchange(group, pixels[.._spectra.Pairs.PixelCount], RingStrip.Whole(_spectra.Pairs.Count / 2), toMap: false);
         _transform.Adjoint(_spectra.Of(group, map));
     }
 
@@ -50,11 +50,11 @@ internal sealed unsafe class FourierStage<TLanes> : IDisposable
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Exchange(int group, Span<double> pixels, bool toMap)
+    private void Exchange(int group, Span<double> pixels, RingStrip strip, bool toMap)
     {
         double** rows = stackalloc double*[TLanes.Count];
         int* quarters = stackalloc int[TLanes.Count];
-        fixed (double* map = pixels[.._spectra.Pairs.PixelCount])
+        fixed (double* map = pixels)
         {
             for (int part = 0; part < 8; part++)
             {
@@ -63,7 +63,7 @@ internal sealed unsafe class FourierStage<TLanes> : IDisposable
                 {
                     int first = hemisphere == 0 ? _spectra.Pairs.FirstPixels[pair].North : _spectra.Pairs.FirstPixels[pair].South;
                     quarters[lane] = (int)_spectra.Pairs.Rings[pair].Length / 4;
-                    rows[lane] = first == RingPairs.Absent ? _spare : map + first + quadrant * quarters[lane];
+                    rows[lane] = first == RingPairs.Absent ? _spare : map + strip.PlaceOf(first) + quadrant * quarters[lane];
                 }
 
                 var lanes = (TLanes*)(_transform.Quadrants + quadrant * _transform.Stride);

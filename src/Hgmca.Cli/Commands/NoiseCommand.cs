@@ -53,16 +53,8 @@ internal sealed class NoiseCommand : WritingCommand
 
         (int count, int seed) = (parsed.GetValue(_count) ?? DefaultRealizations, parsed.GetValue(_seed) ?? 0);
         ChannelNoise channels = Context.Warned(ReadNoise(parsed, model, paths), read => read.Warnings);
-        IEnumerable<MultiFrequencySky> skies = channels.Draw(count, seed);
-        PropagatedNoise noise = ProgressDisplay.Run(Context, IsQuiet(parsed), report => PropagatedNoise.Of(
-            model,
-            skies.Select((sky, index) =>
-            {
-                report(new($"Realisation {index + 1}", (double)index / count));
-                return sky;
-            }),
-            Context.Cancellation));
-
+        PropagatedNoise noise = ProgressDisplay.Run(Context, IsQuiet(parsed), report =>
+            PropagatedNoise.Simulate(model, channels, count, seed, new ProgressStep(report, 0, 1), Context.Cancellation));
         string origin = $"Noise in the result of {modelPath}, from {count} realisations with seed {seed}";
         string[] comments =
             [$"{origin}, by hgmca {SoftwareVersion.Number}", PowerSpectrum.UnitNote(noise.Rms.Unit), "No beam is removed"];

@@ -59,6 +59,9 @@ public abstract partial class SeparationModel : ISeparationModel
 
     internal FitRecord Record { get; }
 
+    /// <summary>Whether the result is a sum of the channels' pixels, with no band limit.</summary>
+    internal virtual bool AddsPixels => false;
+
     /// <summary>The rule for ℓ &lt; 2 of the result.</summary>
     private protected virtual LowMultipoleRule? LowMultipoles => Record.LowMultipoles;
 

@@ -1,3 +1,5 @@
+using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
 using MathNet.Numerics.Interpolation;
 
 namespace Hgmca.Core;
@@ -37,6 +39,35 @@ internal static class EmissionLaws
     public static double SpinningDust(double frequency, double reference, double peakGigahertz) =>
         PowerLaw(frequency, reference, -2)
         * Math.Exp(LogEmissivity(frequency / peakGigahertz) - LogEmissivity(reference / peakGigahertz));
+
+    /// <summary>j(ν/ν_peak) / ν² itself, for many peaks that are given as ln ν_peak.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static void SpinningDust(double frequency, ReadOnlySpan<double> logPeaks, Span<double> values)
+    {
+        // Neighbouring pixels lie on one piece of the spline, so its polynomial is kept.
+        (double log, double from, double to) = (Math.Log(frequency), 0, 0);
+        (double origin, double value, double slope, double square, double cube) = (0, 0, 0, 0, 0);
+        for (int i = 0; i < values.Length; i++)
+        {
+            double x = log - logPeaks[i];
+            if (!(x >= from && x < to))
+            {
+                int found = Array.BinarySearch(s_logFrequencies, x), piece = found < 0 ? ~found - 1 : found;
+                bool isInside = piece >= 0 && piece < s_logFrequencies.Length - 1;
+                origin = s_logFrequencies[Math.Max(0, piece)];
+                from = piece < 0 ? double.MinValue : origin;
+                to = s_logFrequencies.Length > piece + 1 ? s_logFrequencies[piece + 1] : double.MaxValue;
+                (value, slope) = (s_logEmissivity.Interpolate(origin) - 2 * log, s_logEmissivity.Differentiate(origin));
+                square = isInside ? s_logEmissivity.Differentiate2(origin) / 2 : 0;
+                cube = isInside ? (s_logEmissivity.Differentiate2(to) / 2 - square) / (3 * (to - from)) : 0;
+            }
+
+            x -= origin;
+            values[i] = value + x * (slope + x * (square + x * cube));
+        }
+
+        TensorPrimitives.Exp(values, values);
+    }
 
     /// <summary>Spinning dust whose emissivity is a Gaussian in ln ν of some width.</summary>
     public static double LogNormal(double frequency, double reference, double peakGigahertz, double width) =>

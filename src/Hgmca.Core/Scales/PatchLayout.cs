@@ -13,6 +13,9 @@ internal sealed class PatchLayout(ChannelBand band, IReadOnlyList<PatchedScale> 
     /// <summary>The scales, whose windows include the band's.</summary>
     public IReadOnlyList<PatchedScale> Scales => scales;
 
+    /// <summary>The pixels of all scales.</summary>
+    public double PixelCount => scales.Sum(scale => (double)scale.PixelCount);
+
     public PatchTree Tree { get; } = new(scales.Max(scale => scale.Level));
 
     /// <summary>

@@ -6,6 +6,9 @@ public static class MemoryBudget
     // Asking the collector costs more than so small a job.
     private const double Negligible = 1 << 20;
 
+    // Below this, to fault the pages in again would cost more than the memory is worth.
+    private const double WorthReclaiming = 1 << 29;
+
     private static readonly AsyncLocal<MemoryShare?> s_share = new();
 
     /// <summary>The machine's memory in bytes, or the limit that a container, DOTNET_GCHeapHardLimit or a share sets.</summary>
@@ -56,13 +59,25 @@ public static class MemoryBudget
         if (nativeBytes > Negligible && nativeBytes + Environment.WorkingSet > Available / 2)
         {
             BlockPool.ReleaseIdle();
-            GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
+            CollectAll();
+        }
+    }
+
+    /// <summary>Says that a stage has let go of about so much. If that is large, it is freed before the next takes more.</summary>
+    internal static void Reclaim(double garbageBytes)
+    {
+        if (garbageBytes > WorthReclaiming)
+        {
+            BlockPool.ReleaseIdle();
+            CollectAll();
         }
     }
 
     /// <summary>A number of bytes in MB or GB, as messages give it.</summary>
     public static string Format(double bytes) =>
         FormattableString.Invariant(bytes < 1e9 ? (FormattableString)$"{bytes / 1e6:F0} MB" : $"{bytes / 1e9:F1} GB");
+
+    private static void CollectAll() => GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
 
     private static long WithinShare(long bytes) => Math.Min(bytes, s_share.Value?.Bytes ?? bytes);
 }

@@ -57,6 +57,6 @@ internal sealed class FieldTransforms
     private static HarmonicCoefficients[] Label(IEnumerable<Complex[]> values, int lmax, HealpixMap[] maps) =>
         [.. values.Zip(maps, (own, map) => new HarmonicCoefficients(own, lmax, map.Unit, map.Frame))];
 
-    private ITransformEngine Engine(int nside, int lmax, CancellationToken cancellation) =>
+    public ITransformEngine Engine(int nside, int lmax, CancellationToken cancellation) =>
         this == Scalar ? new HarmonicEngine(nside, lmax, cancellation) : new SpinEngine(nside, lmax, cancellation);
 }

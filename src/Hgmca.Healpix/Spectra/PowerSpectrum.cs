@@ -1,7 +1,6 @@
 using System.Numerics;
 using System.Numerics.Tensors;
-using MathNet.Numerics.Distributions;
-using MathNet.Numerics.Random;
+using System.Runtime.CompilerServices;
 
 namespace Hgmca.Healpix;
 
@@ -37,6 +36,7 @@ public sealed class PowerSpectrum
     public static PowerSpectrum Of(HarmonicCoefficients field) => Cross(field, field);
 
     /// <summary>The cross spectrum Σ_m a_ℓm b*_ℓm / (2ℓ + 1), up to the lower of the two band limits.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static PowerSpectrum Cross(HarmonicCoefficients first, HarmonicCoefficients second)
     {
         ArgumentNullException.ThrowIfNull(first);
@@ -121,6 +121,7 @@ public sealed class PowerSpectrum
     /// <param name="seed">The seed.</param>
     /// <param name="unit">The field's unit, the square root of the spectrum's.</param>
     /// <exception cref="InvalidOperationException">Some C_ℓ is negative.</exception>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public HarmonicCoefficients Draw(int seed, string? unit = null)
     {
         if (Array.FindIndex(_values, power => power < 0) is int negative and >= 0)
@@ -128,16 +129,28 @@ public sealed class PowerSpectrum
             throw new InvalidOperationException($"C_ℓ is negative at ℓ = {negative}, so no field has this spectrum.");
         }
 
-        var random = new Xoshiro256StarStar(seed, threadSafe: false);
-        Complex[] values = HarmonicCoefficients.Allocate(Lmax);
-        for (int l = 0; l <= Lmax; l++)
+        // The draws go by ℓ and the storage by m, so they wait until those of a few ℓ fill a cache line.
+        const int DegreesAtOnce = 16;
+        (var normals, Complex[] values) = (new NormalStream(seed), HarmonicCoefficients.Allocate(Lmax));
+        var waiting = new Complex[DegreesAtOnce * (Lmax + 1)];
+        for (int first = 0; first <= Lmax; first += DegreesAtOnce)
         {
-            values[l] = Normal.Sample(random, 0, Math.Sqrt(_values[l]));
-            double deviation = Math.Sqrt(_values[l] / 2);
-            for (int m = 1; m <= l; m++)
+            int end = Math.Min(Lmax + 1, first + DegreesAtOnce);
+            for (int l = first; l < end; l++)
             {
-                values[HarmonicCoefficients.IndexOf(Lmax, l, m)] =
-                    new(Normal.Sample(random, 0, deviation), Normal.Sample(random, 0, deviation));
+                waiting[l - first] = Math.Sqrt(_values[l]) * normals.Next();
+                double deviation = Math.Sqrt(_values[l] / 2);
+                for (int m = 1; m <= l; m++)
+                {
+                    waiting[m * DegreesAtOnce + l - first] = new(deviation * normals.Next(), deviation * normals.Next());
+                }
+            }
+
+            for (int m = 0; m < end; m++)
+            {
+                int from = Math.Max(m, first);
+                waiting.AsSpan(m * DegreesAtOnce + from - first, end - from)
+                    .CopyTo(values.AsSpan(HarmonicCoefficients.IndexOf(Lmax, from, m)));
             }
         }
 

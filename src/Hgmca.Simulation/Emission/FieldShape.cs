@@ -16,12 +16,16 @@ internal sealed record FieldShape(double Power, double Knee, double Slope, doubl
     }
 
     /// <summary>Draws a RING map. One seed gives the same large scales at any nside.</summary>
-    public double[] Draw(int seed, int nside, CancellationToken cancellation)
+    public double[] Draw(int seed, int nside, CancellationToken cancellation) =>
+        Draw(seed, nside).Synthesize(nside, cancellation).Storage;
+
+    /// <summary>The coefficients of that map.</summary>
+    public HarmonicCoefficients Draw(int seed, int nside)
     {
         double[] beam = Beam.Gaussian(Angle.FromArcminutes(FwhmArcminutes)).ToWindow(SphericalHarmonics.DefaultLmax(nside));
         IEnumerable<double> spectrum = beam.TakeWhile(factor => factor > 1e-6).Select((factor, l) => l == 0
             ? 0
             : Math.Tau / (l * (l + 1.0)) * Power * Math.Pow(1 + l / Knee, Slope) * Math.Pow(factor / (1 + Knee / l), 2));
-        return new PowerSpectrum([.. spectrum]).Draw(seed).Synthesize(nside, cancellation).Storage;
+        return new PowerSpectrum([.. spectrum]).Draw(seed);
     }
 }

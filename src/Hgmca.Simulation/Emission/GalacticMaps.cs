@@ -9,6 +9,13 @@ internal static class GalacticMaps
     public static HealpixMap Tabulate(int nside, Func<int, double> valueOf) =>
         HealpixMap.Tabulate(new(nside), unit: null, CoordinateFrame.Galactic, valueOf);
 
+    /// <summary>Shares out the rings to the threads, each with its |b| in degrees.</summary>
+    public static void ForEachRing(int nside, Action<Ring, double> body) => ParallelLoop.For(4 * nside - 1, index =>
+    {
+        var ring = Ring.At(nside, index + 1);
+        body(ring, Math.Abs(double.RadiansToDegrees(Math.PI / 2 - ring.Theta)));
+    });
+
     /// <summary>A user's map at an nside. A coarser one is interpolated, since the steps of its pixels would ring.</summary>
     /// <param name="map">The map.</param>
     /// <param name="role">What messages call it if it has no file.</param>

@@ -7,8 +7,6 @@ namespace Hgmca.Simulation;
 /// <summary>Makes each foreground of a <see cref="Galaxy"/> from the maps that were given, and draws the others.</summary>
 internal sealed class GalaxyRecipes(Galaxy galaxy, int nside, CancellationToken cancellation)
 {
-    private const double SecondPeakGigahertz = 33.35;
-
     private static readonly Frequency s_low = Frequency.FromGigahertz(30);
     private static readonly Frequency s_high = Frequency.FromGigahertz(353);
 
@@ -38,8 +36,7 @@ internal sealed class GalaxyRecipes(Galaxy galaxy, int nside, CancellationToken 
         return new PolarizedTemplate(
             "dust",
             amplitude,
-            (frequency, pixel) =>
-                EmissionLaws.ModifiedBlackBody(frequency.Gigahertz, reference.Gigahertz, index[pixel], temperature[pixel]),
+            PixelLaws.ModifiedBlackBody(reference.Gigahertz, index, temperature),
             () => Polarization(galaxy.Dust, nameof(galaxy.Dust), MagneticField.Dust, amplitude));
     }
 
@@ -53,7 +50,7 @@ internal sealed class GalaxyRecipes(Galaxy galaxy, int nside, CancellationToken 
         return new PolarizedTemplate(
             "synchrotron",
             amplitude,
-            (frequency, pixel) => EmissionLaws.PowerLaw(frequency.Gigahertz, reference.Gigahertz, index[pixel]),
+            PixelLaws.PowerLaw(reference.Gigahertz, index),
             () => Polarization(galaxy.Synchrotron, nameof(galaxy.Synchrotron), MagneticField.Synchrotron, amplitude));
     }
 
@@ -61,10 +58,7 @@ internal sealed class GalaxyRecipes(Galaxy galaxy, int nside, CancellationToken 
     {
         (HealpixMap amplitude, Frequency reference) =
             Amplitude(galaxy.FreeFree, nameof(galaxy.FreeFree), TemplateShape.FreeFree, s_low);
-        return new ScaledTemplate(
-            "free-free",
-            amplitude,
-            (frequency, _) => EmissionLaws.PowerLaw(frequency.Gigahertz, reference.Gigahertz, EmissionLaws.FreeFreeIndex));
+        return new ScaledTemplate("free-free", amplitude, PixelLaws.PowerLaw(reference.Gigahertz, EmissionLaws.FreeFreeIndex));
     }
 
     public IForeground SpinningDust()
@@ -74,13 +68,7 @@ internal sealed class GalaxyRecipes(Galaxy galaxy, int nside, CancellationToken 
         double[]? givenPeak = Given(galaxy.SpinningDustPeak, nameof(galaxy.SpinningDustPeak), 5, 100);
         double[] peak = givenPeak ?? Draw(RandomStream.SpinningDustPeak, s_peakField, _ => 19);
         double[]? logOdds = givenPeak is null ? Draw(RandomStream.SpinningDustShare, s_shareField, _ => 0) : null;
-        return new ScaledTemplate(
-            "spinning-dust", amplitude, (frequency, pixel) => Spectrum(frequency, pixel) / Spectrum(reference, pixel));
-
-        double Spectrum(Frequency frequency, int pixel) => double.Lerp(
-            EmissionLaws.SpinningDust(frequency.Gigahertz, s_low.Gigahertz, peak[pixel]),
-            EmissionLaws.SpinningDust(frequency.Gigahertz, s_low.Gigahertz, SecondPeakGigahertz),
-            logOdds is null ? 0 : SpecialFunctions.Logistic(logOdds[pixel]));
+        return new ScaledTemplate("spinning-dust", amplitude, PixelLaws.SpinningDust(reference.Gigahertz, peak, logOdds));
     }
 
     private (HealpixMap Map, Frequency Reference) Amplitude(
@@ -122,8 +110,11 @@ internal sealed class GalaxyRecipes(Galaxy galaxy, int nside, CancellationToken 
     private double[] Draw(RandomStream stream, FieldShape shape, Func<double, double> mean)
     {
         double[] field = shape.Draw(stream.SeedFrom(galaxy.Seed), nside, cancellation);
-        return GalacticMaps.Tabulate(nside, pixel => mean(Latitude(pixel)) + field[pixel]).Storage;
-
-        double Latitude(int pixel) => Math.Abs(_grid.DirectionOf(pixel).Latitude.Degrees);
+        GalacticMaps.ForEachRing(nside, (ring, latitude) =>
+        {
+            Span<double> own = field.AsSpan((int)ring.FirstPixel, (int)ring.Length);
+            TensorPrimitives.Add(own, mean(latitude), own);
+        });
+        return field;
     }
 }

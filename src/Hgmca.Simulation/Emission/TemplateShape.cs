@@ -1,3 +1,6 @@
+using System.Numerics;
+using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
 using MathNet.Numerics.Interpolation;
 
 namespace Hgmca.Simulation;
@@ -52,16 +55,26 @@ internal sealed record TemplateShape(
 
     public HealpixMap Draw(int seed, int nside, CancellationToken cancellation)
     {
-        double[] shared = Structure.Draw(RandomStream.SharedStructure.SeedFrom(seed), nside, cancellation);
-        double[] own = Structure.Draw(Stream.SeedFrom(seed), nside, cancellation);
-        (var grid, LogLinear profile) = (new HealpixGrid(nside), LogLinear.InterpolateSorted(Latitudes, Medians));
-        return GalacticMaps.Tabulate(nside, pixel =>
+        RandomStream[] streams = [RandomStream.SharedStructure, Stream];
+        HarmonicCoefficients[] fields = ParallelLoop.Select(streams.Length, i => Structure.Draw(streams[i].SeedFrom(seed), nside));
+        (HarmonicCoefficients shared, HarmonicCoefficients own) = (fields[0], fields[1]);
+        own.FilterOwn([.. Enumerable.Repeat(Math.Sqrt(1 - Shared * Shared), own.Lmax + 1)]);
+        shared.AddFilteredTo([.. Enumerable.Repeat(Shared, own.Lmax + 1)], own.Storage, own.Lmax);
+        (double[] values, LogLinear profile) = (own.Synthesize(nside, cancellation).Storage, LogLinear.InterpolateSorted(Latitudes, Medians));
+        GalacticMaps.ForEachRing(nside, [MethodImpl(MethodImplOptions.AggressiveOptimization)] (ring, latitude) =>
         {
-            SkyDirection point = grid.DirectionOf(pixel);
-            double latitude = Math.Abs(point.Latitude.Degrees);
-            double bulge = Bulge * Math.Cos(point.Phi) * Math.Exp(-latitude / BulgeHeight);
-            return profile.Interpolate(latitude) * Math.Exp(
-                bulge + Shared * shared[pixel] + Math.Sqrt(1 - Shared * Shared) * own[pixel]);
+            Span<double> logs = values.AsSpan((int)ring.FirstPixel, (int)ring.Length);
+            (Complex bulge, Complex step) = (
+                Complex.FromPolarCoordinates(Bulge * Math.Exp(-latitude / BulgeHeight), ring.PhiAt(0)),
+                Complex.FromPolarCoordinates(1, Math.Tau / ring.Length));
+            double median = Math.Log(profile.Interpolate(latitude));
+            for (int i = 0; i < logs.Length; i++, bulge *= step)
+            {
+                logs[i] += median + bulge.Real;
+            }
+
+            TensorPrimitives.Exp(logs, logs);
         });
+        return GalacticMaps.Of(nside, values);
     }
 }

@@ -1,5 +1,3 @@
-using System.Numerics.Tensors;
-
 namespace Hgmca.Simulation;
 
 /// <summary>
@@ -9,108 +7,115 @@ namespace Hgmca.Simulation;
 /// <param name="options">The simulation.</param>
 /// <param name="cmb">The CMB's T, or its E and B.</param>
 /// <param name="foregrounds">All the foregrounds.</param>
-/// <param name="workingNside">The nside at which they are added up.</param>
 /// <param name="survey">Where the sky is observed, and how deeply.</param>
-internal sealed class FieldObserver(
-    SimulationOptions options, HarmonicCoefficients[] cmb, IForeground[] foregrounds, int workingNside, Survey survey)
+internal sealed class FieldObserver(SimulationOptions options, HarmonicCoefficients[] cmb, ForegroundSky foregrounds, Survey survey)
 {
+    // Beyond this, a beam leaves less than rounding does.
+    private const double NegligibleBeam = 1e-18;
+
     private bool IsPolarized => cmb.Length > 1;
+
+    private int Lmax => cmb[0].Lmax;
 
     private FieldTransforms Transforms => IsPolarized ? FieldTransforms.Spin2 : FieldTransforms.Scalar;
 
     /// <summary>The true CMB through a Gaussian beam, over the whole sky.</summary>
     public HealpixMap[] Cmb(Angle fwhm, CancellationToken cancellation) =>
-        Observe(cmb, Beam.Gaussian(fwhm), gain: 1, cancellation);
+        Synthesize([cmb], [Window(Beam.Gaussian(fwhm), gain: 1)], cancellation)[0];
 
-    /// <summary>A component in a channel, or with <see cref="SkyFolder.Total"/> the sum of all.</summary>
-    public HealpixMap[] Maps(string name, int channel, CancellationToken cancellation)
+    /// <summary>Fields through a channel's true beam and gain, with nothing added.</summary>
+    public HealpixMap[] Observe(HarmonicCoefficients[] fields, InstrumentChannel band, CancellationToken cancellation) =>
+        Synthesize([fields], [Window(band)], cancellation)[0];
+
+    /// <summary>A component in a channel.</summary>
+    public HealpixMap[] Component(string name, int channel, CancellationToken cancellation)
     {
         InstrumentChannel band = options.Instrument.Channels[channel];
-        bool isForeground = foregrounds.Any(foreground => foreground.Name == name);
-        HealpixMap[] maps = name switch
+        HealpixMap[] maps = foregrounds.Names.Contains(name)
+            ? Observe(foregrounds.Harmonics(name, [band.Frequency], Transforms, cancellation)[0], band, cancellation)
+            : name == SkyFolder.Cmb ? Observe(cmb, band, cancellation)
+            : Array.ConvertAll(cmb, _ => InMicrokelvin(new double[12 * options.Nside * options.Nside]));
+        if (name == SkyFolder.Noise)
         {
-            _ when isForeground => Foregrounds(name, band, cancellation),
-            SkyFolder.Cmb => Observe(cmb, band, cancellation),
-            SkyFolder.Noise => Noise(channel, cancellation),
-            SkyFolder.Offsets => Offsets(band),
-            _ => Total(),
-        };
-        return Array.ConvertAll(maps, survey.Cut);
-
-        HealpixMap[] Total()
-        {
-            HealpixMap[] sum = Add(
-                Add(Observe(cmb, band, cancellation), Foregrounds(name: null, band, cancellation)), Noise(channel, cancellation));
-            return band.HasOffset && !IsPolarized ? Add(sum, Offsets(band)) : sum;
+            AddNoise([channel], [maps], cancellation);
         }
+        else if (name == SkyFolder.Offsets)
+        {
+            AddOffsets(band, maps);
+        }
+
+        return Array.ConvertAll(maps, survey.Cut);
     }
 
-    /// <summary>One foreground, or with no name all. A fixed number of iterations is linear, so the components add up.</summary>
-    public HealpixMap[] Foregrounds(string? name, InstrumentChannel band, CancellationToken cancellation)
+    /// <summary>The sum of all components in some channels, from their foregrounds' coefficients, which it takes over.</summary>
+    public HealpixMap[][] Totals(int[] channels, HarmonicCoefficients[][] emission, CancellationToken cancellation)
     {
-        double[][] sums = Array.ConvertAll(cmb, _ => new double[12 * workingNside * workingNside]);
-        foreach (IForeground foreground in foregrounds.Where(foreground => name is null || foreground.Name == name))
+        foreach ((HarmonicCoefficients own, HarmonicCoefficients sum) in emission.SelectMany(fields => cmb.Zip(fields)))
         {
-            cancellation.ThrowIfCancellationRequested();
-            HealpixMap[] parts = !IsPolarized ? [foreground.EmissionAt(band.Frequency)]
-                : (foreground as IPolarizedForeground)?.PolarizationAt(band.Frequency).WithoutI.Columns ?? [];
-            foreach ((HealpixMap part, double[] sum) in parts.Zip(sums))
+            own.AddFilteredTo(Beam.None.ToWindow(Lmax), sum.Storage, Lmax);
+        }
+
+        InstrumentChannel[] bands = [.. channels.Select(channel => options.Instrument.Channels[channel])];
+        HealpixMap[][] maps = Synthesize(emission, Array.ConvertAll(bands, Window), cancellation);
+        AddNoise(channels, maps, cancellation);
+        return [.. bands.Zip(maps, (band, own) => Array.ConvertAll(AddOffsets(band, own), survey.Cut))];
+    }
+
+    private double[] Window(InstrumentChannel band) => Window(band.TrueBeam ?? Beam.Gaussian(band.Fwhm), band.Gain);
+
+    private double[] Window(Beam beam, double gain) => Array.ConvertAll(
+        (IsPolarized ? beam.ForPolarization() : beam).ToWindow(Lmax), b => Math.Abs(b) < NegligibleBeam ? 0 : gain * b);
+
+    private HealpixMap[][] Synthesize(HarmonicCoefficients[][] fields, double[][] windows, CancellationToken cancellation)
+    {
+        int lmax = Math.Max(ChannelBand.FirstMultipole, windows.Max(window => window.AsSpan().LastIndexOfAnyExcept(0.0)));
+        double[][] maps = [.. fields.SelectMany(own => own, (_, _) => HealpixMap.Allocate(options.Nside))];
+        Transforms.Engine(options.Nside, lmax, cancellation).Synthesize(
+            [.. fields.Zip(windows).SelectMany(own => own.First, (own, field) => field.Through(own.Second[..(lmax + 1)]))], [.. maps]);
+        return [.. maps.Select(InMicrokelvin).Chunk(cmb.Length)];
+    }
+
+    // These two add to maps that nobody else holds yet.
+    private HealpixMap[] AddOffsets(InstrumentChannel band, HealpixMap[] maps)
+    {
+        if (band.HasOffset && maps is [{ Storage: var values, Grid: var grid }])
+        {
+            ParallelLoop.Fill(
+                values, pixel => values[pixel] + (band.ZeroLevelMicrokelvin + band.DipoleMicrokelvin.Dot(grid.VectorOf(pixel))));
+        }
+
+        return maps;
+    }
+
+    private void AddNoise(int[] channels, HealpixMap[][] maps, CancellationToken cancellation)
+    {
+        (RandomStream white, RandomStream correlated) = IsPolarized
+            ? (RandomStream.PolarizationNoise, RandomStream.CorrelatedPolarizationNoise)
+            : (RandomStream.Noise, RandomStream.CorrelatedNoise);
+        ParallelLoop.For(channels.Length * cmb.Length, task =>
+        {
+            (int i, int part) = Math.DivRem(task, cmb.Length);
+            double deviation = GaussianNoise.PerPixel(LevelOf(options.Instrument.Channels[channels[i]]), options.Nside);
+            GaussianNoise.AddTo(maps[i][part].Storage, SeedOf(white, channels[i], part), deviation, survey.NoiseFactors);
+        }, cancellation);
+        foreach ((int channel, HealpixMap[] own) in channels.Zip(maps))
+        {
+            if (options.Instrument.Channels[channel] is { KneeMultipole: > 0 } band)
             {
-                HealpixMap emission = GalacticMaps.Adopt(part, foreground.Name, workingNside);
-                TensorPrimitives.MultiplyAdd(
-                    emission.Values, GalacticMaps.MicrokelvinPer(emission.Unit, foreground.Name, band.Frequency), sum, sum);
+                double power = Math.Pow(Angle.FromArcminutes(LevelOf(band)).Radians, 2);
+                var excess = new PowerSpectrum(
+                    [.. Enumerable.Range(0, Lmax + 1).Select(l => l < 2 ? 0 : power * Math.Pow(band.KneeMultipole / l, band.KneeSlope))]);
+                HarmonicCoefficients[] drawn = [.. cmb.Select((_, part) => excess.Draw(SeedOf(correlated, channel, part)))];
+                foreach ((HealpixMap noise, HealpixMap sum) in Transforms.Synthesize(drawn, options.Nside, cancellation).Zip(own))
+                {
+                    ParallelLoop.Fill(sum.Storage, pixel => sum.Storage[pixel] + noise.Storage[pixel] * (survey.NoiseFactors?[pixel] ?? 1));
+                }
             }
         }
 
-        HealpixMap[] totals = Array.ConvertAll(sums, sum => GalacticMaps.Of(workingNside, sum));
-        return Observe(Transforms.ToHarmonics(totals, cmb[0].Lmax, AnalysisOptions.Healpy(), cancellation), band, cancellation);
-    }
+        double LevelOf(InstrumentChannel band) => IsPolarized ? band.PolarizationNoise : band.NoiseMicrokelvinArcminutes;
 
-    private static HealpixMap[] Add(HealpixMap[] first, HealpixMap[] second) => [.. first.Zip(second, (a, b) => a.Add(b))];
-
-    private HealpixMap[] Observe(HarmonicCoefficients[] fields, InstrumentChannel band, CancellationToken cancellation) =>
-        Observe(fields, band.TrueBeam ?? Beam.Gaussian(band.Fwhm), band.Gain, cancellation);
-
-    private HealpixMap[] Observe(HarmonicCoefficients[] fields, Beam beam, double gain, CancellationToken cancellation)
-    {
-        double[] window = Array.ConvertAll((IsPolarized ? beam.ForPolarization() : beam).ToWindow(cmb[0].Lmax), b => gain * b);
-        HealpixMap[] maps =
-            Transforms.Synthesize(Array.ConvertAll(fields, field => field.Filter(window)), options.Nside, cancellation);
-        return Array.ConvertAll(maps, map => InMicrokelvin(map.Storage));
-    }
-
-    private HealpixMap[] Offsets(InstrumentChannel band)
-    {
-        var grid = new HealpixGrid(options.Nside);
-        return Array.ConvertAll(cmb, _ => InMicrokelvin(ParallelLoop.Fill(
-            HealpixMap.Allocate(grid.Nside),
-            pixel => IsPolarized ? 0 : band.ZeroLevelMicrokelvin + band.DipoleMicrokelvin.Dot(grid.VectorOf(pixel)))));
-    }
-
-    private HealpixMap[] Noise(int channel, CancellationToken cancellation)
-    {
-        InstrumentChannel band = options.Instrument.Channels[channel];
-        (RandomStream stream, RandomStream correlated, double level) = IsPolarized
-            ? (RandomStream.PolarizationNoise, RandomStream.CorrelatedPolarizationNoise, band.PolarizationNoise)
-            : (RandomStream.Noise, RandomStream.CorrelatedNoise, band.NoiseMicrokelvinArcminutes);
-        double deviation = GaussianNoise.PerPixel(level, options.Nside);
-        HealpixMap[] noise = ParallelLoop.Select(
-            cmb.Length,
-            part => InMicrokelvin(GaussianNoise.Draw(options.Nside, SeedOf(stream, part), _ => deviation)),
-            cancellation);
-        if (band.KneeMultipole > 0)
-        {
-            double white = Math.Pow(Angle.FromArcminutes(level).Radians, 2);
-            var excess = new PowerSpectrum(
-                [.. Enumerable.Range(0, cmb[0].Lmax + 1)
-                    .Select(l => l < 2 ? 0 : white * Math.Pow(band.KneeMultipole / l, band.KneeSlope))]);
-            HarmonicCoefficients[] drawn = [.. cmb.Select((_, part) => excess.Draw(SeedOf(correlated, part)))];
-            noise = Add(noise, Observe(drawn, Beam.None, gain: 1, cancellation));
-        }
-
-        return Array.ConvertAll(noise, survey.Modulate);
-
-        int SeedOf(RandomStream draws, int part) => draws.SeedFrom(options.Seed, cmb.Length * channel + part);
+        int SeedOf(RandomStream draws, int channel, int part) => draws.SeedFrom(options.Seed, cmb.Length * channel + part);
     }
 
     private HealpixMap InMicrokelvin(double[] values) =>

@@ -19,12 +19,10 @@ public sealed class SimulatedSky
         HealpixMap? mask,
         IReadOnlyList<string> componentNames,
         MapSource source,
-        IProgress<FitProgress>? progress,
-        CancellationToken cancellation)
+        HealpixMap[][] maps)
     {
         (Instrument, Cmb, Mask, ComponentNames, _source) = (instrument, cmb[0], mask, componentNames, source);
         OutputFwhm = outputFwhm ?? instrument.WidestFwhm;
-        HealpixMap[][] maps = Observe(SkyFolder.Total, polarized: cmb.Length > 1, progress, cancellation);
         Maps = [.. maps.Select(columns => columns[0])];
         Polarization = cmb.Length > 1 ? new(this, maps, cmb) : null;
     }
@@ -83,16 +81,16 @@ public sealed class SimulatedSky
         options ??= new();
         var simulator = new SkySimulator(options, cancellation);
         Angle fwhm = options.OutputFwhm ?? options.Instrument.WidestFwhm;
+        (HealpixMap[][] maps, HealpixMap mask) = simulator.Observe(progress, cancellation);
         HealpixMap[] cmb = Columns(polarized: true, field => field.Cmb(fwhm, cancellation));
         return new(
             options.Instrument,
             cmb,
             fwhm,
-            simulator.Mask(cancellation),
+            mask,
             simulator.ComponentNames,
-            (name, channel, polarized, stop) => Columns(polarized, field => field.Maps(name, channel, stop)),
-            progress,
-            cancellation);
+            (name, channel, polarized, stop) => Columns(polarized, field => field.Component(name, channel, stop)),
+            maps);
 
         HealpixMap[] Columns(bool polarized, Func<FieldObserver, HealpixMap[]> observe) =>
             [.. observe(simulator.Temperature), .. polarized && simulator.Polarization is { } field ? observe(field) : []];
@@ -162,19 +160,9 @@ public sealed class SimulatedSky
 
     /// <summary>The same for a component in every channel.</summary>
     internal HealpixMap[][] AllChannels(string name, bool polarized, CancellationToken cancellation) =>
-        Observe(Known(name), polarized, progress: null, cancellation);
+        [.. Instrument.Channels.Select((_, channel) => _source(Known(name), channel, polarized, cancellation))];
 
     private string Known(string name) => ComponentNames.Contains(name)
         ? name
         : throw new ArgumentException($"The components are {string.Join(", ", ComponentNames)}, not '{name}'.", nameof(name));
-
-    private HealpixMap[][] Observe(
-        string name, bool polarized, IProgress<FitProgress>? progress, CancellationToken cancellation) =>
-    [
-        .. Instrument.Channels.Select((channel, index) =>
-        {
-            progress?.Report(new($"Sky at {channel.Frequency}", (index + 1.0) / (Instrument.Channels.Count + 1)));
-            return _source(name, index, polarized, cancellation);
-        }),
-    ];
 }

@@ -76,15 +76,16 @@ internal static partial class SkyFolder
         }
 
         string truth = Path.Combine(folder, SimulatedSky.TruthFile), mask = Path.Combine(folder, MaskFile);
+        var instrument = new Instrument(byName[Total].Select(file => ReadChannel(file.Path, file.Gigahertz)));
+        HealpixMap[] cmb = ReadColumns(truth, FitsMapReader.HasStokes(truth, cancellation), cancellation);
         return new(
-            new(byName[Total].Select(file => ReadChannel(file.Path, file.Gigahertz))),
-            ReadColumns(truth, FitsMapReader.HasStokes(truth, cancellation), cancellation),
+            instrument,
+            cmb,
             SkyFiles.ChannelIn(HeaderOf(truth)).Beam?.Fwhm,
             File.Exists(mask) ? HealpixMap.ReadFits(mask, null, cancellation) : null,
             [.. byName.Select(files => files.Key).Where(name => name != Total).OrderBy(name => (name != Cmb, name == Noise))],
             (name, channel, polarized, stop) => ReadColumns(byName[name].ElementAt(channel).Path, polarized, stop),
-            progress: null,
-            cancellation);
+            [.. byName[Total].Select(file => ReadColumns(file.Path, polarized: cmb.Length > 1, cancellation))]);
     }
 
     private static HealpixMap[] ReadColumns(string path, bool polarized, CancellationToken cancellation) => polarized

@@ -8,36 +8,38 @@ internal sealed class SkySimulator
     // The sky fraction of Planck's UT78 mask, which the paper uses.
     private const double MaskedSkyFraction = 0.776;
 
-    // The templates, their spectral parameters, and what one transform holds.
-    private const int WorkingMaps = 18, WorkingCoefficients = 6;
+    // The templates and their spectral parameters, those of Q and U, and what the CMB and a transform hold.
+    private const int GalaxyMaps = 11, PolarizedGalaxyMaps = 7, WorkingCoefficients = 4;
 
     private readonly int _nside;
     private readonly int _lmax;
+    private readonly IReadOnlyList<InstrumentChannel> _channels;
+    private readonly ForegroundSky _foregrounds;
 
     /// <exception cref="InvalidInputException">The options do not suit one another, or a given map cannot be used.</exception>
     public SkySimulator(SimulationOptions options, CancellationToken cancellation)
     {
         (_nside, _lmax) = (options.Nside, SphericalHarmonics.BandLimitFor(options.Nside, options.Lmax));
-        int workingNside = Math.Max(_nside, SimulationOptions.MinForegroundNside);
         bool isPolarized = options.Polarization is not null;
-        IReadOnlyList<InstrumentChannel> channels = options.Instrument.Channels;
-        int maps = isPolarized ? 3 * channels.Count + 2 * WorkingMaps : channels.Count + WorkingMaps;
+        IReadOnlyList<InstrumentChannel> channels = _channels = options.Instrument.Channels;
+
+        // The Galaxy's maps are held first, and then the results.
+        (int fields, int galaxy) = isPolarized ? (3, GalaxyMaps + PolarizedGalaxyMaps) : (1, GalaxyMaps);
         MemoryBudget.Require(
-            maps * MemoryBudget.MapBytes(workingNside)
-                + (isPolarized ? 3 : 1) * WorkingCoefficients * MemoryBudget.HarmonicBytes(_lmax),
+            Math.Max(galaxy + HarmonicEngine.MapsPerPass, fields * (channels.Count + 3))
+                * MemoryBudget.MapBytes(ForegroundSky.NsideFor(options))
+                + fields * (channels.Count + WorkingCoefficients) * MemoryBudget.HarmonicBytes(_lmax),
             $"A simulation of {channels.Count} channels at nside {_nside}",
             "Lower the nside");
         var survey = new Survey(options);
         HarmonicCoefficients[] cmb = CmbDraw.Of(options, _lmax);
-        IForeground[] foregrounds =
-            [.. options.Galaxy?.CreateForegrounds(workingNside, cancellation) ?? [], .. options.ExtraForegrounds];
-        Temperature = new(options, cmb[..1], foregrounds, workingNside, survey);
-        Polarization = isPolarized ? new(options, cmb[1..], foregrounds, workingNside, survey) : null;
+        _foregrounds = new(options, _lmax, cancellation);
+        Temperature = new(options, cmb[..1], _foregrounds, survey);
+        Polarization = isPolarized ? new(options, cmb[1..], _foregrounds, survey) : null;
         bool hasNoise =
             channels.Any(channel => channel.NoiseMicrokelvinArcminutes > 0 || (isPolarized && channel.PolarizationNoise > 0));
         ComponentNames = SkyFolder.CheckedNames(
-            [.. foregrounds.Select(foreground => foreground.Name),
-                .. channels.Any(c => c.HasOffset) ? [SkyFolder.Offsets] : (string[])[]],
+            [.. _foregrounds.Names, .. channels.Any(c => c.HasOffset) ? [SkyFolder.Offsets] : (string[])[]],
             hasNoise);
     }
 
@@ -47,14 +49,43 @@ internal sealed class SkySimulator
 
     public FieldObserver? Polarization { get; }
 
-    /// <summary>1 where the foregrounds are faintest at 90 GHz and a beam of 2°, and 0 elsewhere.</summary>
-    public HealpixMap Mask(CancellationToken cancellation)
+    /// <summary>What each channel sees, in I or in I, Q and U; and the mask.</summary>
+    public (HealpixMap[][] Channels, HealpixMap Mask) Observe(IProgress<FitProgress>? progress, CancellationToken cancellation)
     {
         // A narrower beam would let the band limit make the plane ring across the sky.
-        double degrees = Math.Max(2, 540.0 / _lmax);
-        var band = new InstrumentChannel(Frequency.FromGigahertz(90)) { Fwhm = Angle.FromDegrees(degrees) };
-        double[] brightness = Temperature.Foregrounds(name: null, band, cancellation)[0].Storage;
-        double limit = brightness.Quantile(MaskedSkyFraction);
-        return GalacticMaps.Tabulate(_nside, pixel => brightness[pixel] <= limit ? 1 : 0);
+        var ofMask = new InstrumentChannel(Frequency.FromGigahertz(90)) { Fwhm = Angle.FromDegrees(Math.Max(2, 540.0 / _lmax)) };
+        Frequency[] frequencies = [.. _channels.Select(channel => channel.Frequency)];
+        HarmonicCoefficients[][] t =
+            _foregrounds.Harmonics(name: null, [.. frequencies, ofMask.Frequency], FieldTransforms.Scalar, cancellation);
+        HarmonicCoefficients[][]? eb =
+            Polarization is null ? null : _foregrounds.Harmonics(name: null, frequencies, FieldTransforms.Spin2, cancellation);
+        _foregrounds.Release();
+        MemoryBudget.Reclaim(GalaxyMaps * MemoryBudget.MapBytes(_nside));
+        HealpixMap mask = Faintest(Temperature.Observe(t[^1], ofMask, cancellation)[0]);
+        var maps = new List<HealpixMap[]>();
+        foreach (int[] pass in Enumerable.Range(0, _channels.Count).Chunk(HarmonicEngine.MapsPerPass))
+        {
+            HealpixMap[][] intensity = Temperature.Totals(pass, Take(t, pass), cancellation);
+            HealpixMap[][]? stokes = Polarization?.Totals(pass, Take(eb!, pass), cancellation);
+            foreach ((int i, int channel) in pass.Index())
+            {
+                maps.Add([.. intensity[i], .. stokes?[i] ?? []]);
+                progress?.Report(new($"Sky at {frequencies[channel]}", (channel + 1.0) / (frequencies.Length + 1)));
+            }
+        }
+
+        return ([.. maps], mask);
+
+        // What has been observed need not be held.
+        static HarmonicCoefficients[][] Take(HarmonicCoefficients[][] all, int[] pass) =>
+            Array.ConvertAll(pass, channel => Interlocked.Exchange(ref all[channel], []));
+    }
+
+    /// <summary>Turns a map that nobody else holds into 1 where it is faintest, and 0 elsewhere.</summary>
+    private static HealpixMap Faintest(HealpixMap brightness)
+    {
+        double[] values = brightness.Storage;
+        double limit = values.Quantile(MaskedSkyFraction);
+        return GalacticMaps.Of(brightness.Nside, ParallelLoop.Fill(values, pixel => values[pixel] <= limit ? 1 : 0));
     }
 }

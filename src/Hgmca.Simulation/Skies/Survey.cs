@@ -6,7 +6,6 @@ namespace Hgmca.Simulation;
 internal sealed class Survey
 {
     private readonly HealpixMap? _observed;
-    private readonly double[]? _noiseFactors;
 
     /// <exception cref="InvalidInputException">The hits or the footprint cannot be used, or leave no pixel.</exception>
     public Survey(SimulationOptions options)
@@ -33,17 +32,15 @@ internal sealed class Survey
         if (hits is not null)
         {
             double mean = TensorPrimitives.Dot<double>(hits, _observed.Values) / count;
-            _noiseFactors = Array.ConvertAll(hits, own => own > 0 ? Math.Sqrt(mean / own) : 0);
+            NoiseFactors = Array.ConvertAll(hits, own => own > 0 ? Math.Sqrt(mean / own) : 0);
         }
     }
 
+    /// <summary>The factor on even noise in each RING pixel, which makes it follow the hits; null for ones.</summary>
+    public double[]? NoiseFactors { get; }
+
     /// <summary>A RING map without the pixels that are not observed.</summary>
     public HealpixMap Cut(HealpixMap map) => _observed is null ? map : map.Mask(_observed);
-
-    /// <summary>Even noise, made to follow the hits.</summary>
-    public HealpixMap Modulate(HealpixMap noise) => _noiseFactors is null
-        ? noise
-        : HealpixMap.Tabulate(noise.Grid, noise.Unit, noise.Frame, pixel => noise.Storage[pixel] * _noiseFactors[pixel]);
 
     private static double[] Checked(HealpixMap hits, HealpixGrid grid)
     {

@@ -9,6 +9,9 @@ public sealed class ChannelNoise
     // Keeps these draws apart from a simulation's own with the same seed.
     private const int Stream = -1;
 
+    // On coarser maps the poles, where pixels and coefficients differ, would count for more, and there is little time to save.
+    private const int LeastNsideForCoefficients = 256;
+
     private readonly SkyDescription _sky;
     private readonly string? _unit;
     private readonly Func<int, int, double> _deviationOf;
@@ -24,6 +27,9 @@ public sealed class ChannelNoise
     private string?[] Doubts { get; init; } = [];
 
     private ChannelPowers? Data { get; init; }
+
+    // Whether each channel has one rms in all its pixels.
+    private bool IsEven { get; init; }
 
     // From a channel and ℓ, its power over that of the white noise; null for 1.
     private Func<int, int, double>? Shape { get; init; }
@@ -129,11 +135,44 @@ public sealed class ChannelNoise
     public IEnumerable<MultiFrequencySky> Draw(int count, int seed = 0) => Enumerable.Range(0, Guard.AtLeast(count, 1))
         .Select(index => new MultiFrequencySky(Maps(seed, index), _sky.ConvertedOptions));
 
+    /// <summary>What a model makes of each of some draws.</summary>
+    /// <remarks>
+    /// Even noise has independent coefficients. So after one draw has shown that the model takes such a sky, fine ones are drawn as
+    /// coefficients, and need no analysis.
+    /// </remarks>
+    internal IEnumerable<HealpixMap> Through(ISeparationModel model, int count, int seed, CancellationToken cancellation)
+    {
+        if (!IsEven || _sky.Nside < LeastNsideForCoefficients || model is not SeparationModel { AddsPixels: false } own
+            || own.Bands[^1].Lmax > SphericalHarmonics.DefaultLmax(_sky.Nside))
+        {
+            return Draw(count, seed).Select(sky => model.Apply(sky, cancellation));
+        }
+
+        MultiFrequencySky first = own.Conform(Draw(count, seed).First());
+        IReadOnlyList<HarmonicCoefficients> channels = first.Harmonics(own.Bands[^1].Lmax, cancellation);
+        return Enumerable.Range(0, count).Select(index =>
+        {
+            // Nobody else holds that sky, so its coefficients are overwritten.
+            for (int channel = 0; index > 0 && channel < channels.Count; channel++)
+            {
+                GaussianNoise.Fill(channels[channel].Storage, SeedOf(seed, index, channel), Amplitudes(channel));
+            }
+
+            return own.Apply(first, cancellation);
+        });
+
+        double[] Amplitudes(int channel)
+        {
+            (double white, int firstL) = (MeanWhitePower(channel), (int)first.Options.Remove);
+            return [.. first.Description.Resolution.Transfer(channel, channels[channel].Lmax)
+                .Select((gain, l) => l < firstL ? 0 : gain * Math.Sqrt(white * (Shape?.Invoke(channel, l) ?? 1)))];
+        }
+    }
+
     /// <summary>One draw of every channel.</summary>
     internal HealpixMap[] Maps(int seed, int index) => ParallelLoop.Select(_sky.Maps.Count, channel =>
     {
-        (var grid, int own) =
-            (new HealpixGrid(_sky.Maps[channel].Nside), KeyedRandom.Seed(KeyedRandom.Seed(seed, Stream, index), Stream, channel));
+        (var grid, int own) = (new HealpixGrid(_sky.Maps[channel].Nside), SeedOf(seed, index, channel));
         double[] shape = [.. Enumerable.Range(0, 3 * grid.Nside).Select(l => Shape?.Invoke(channel, l) ?? 1)];
 
         // What is white lies in the pixels, which hold more modes than any band limit does. The rest is drawn as coefficients.
@@ -157,17 +196,23 @@ public sealed class ChannelNoise
     private ChannelNoise With(Func<int, int, double>? factor, ChannelPowers? data) => new(_sky, _unit, _deviationOf)
     {
         Doubts = Doubts,
+        IsEven = IsEven,
         Data = data,
         Shape = factor is null ? Shape : (channel, l) => factor(channel, l) * (Shape?.Invoke(channel, l) ?? 1),
     };
 
+    private static int SeedOf(int seed, int index, int channel) => KeyedRandom.Seed(KeyedRandom.Seed(seed, Stream, index), Stream, channel);
+
+    private double MeanWhitePower(int channel)
+    {
+        var grid = new HealpixGrid(_sky.Maps[channel].Nside);
+        return grid.PixelArea * Enumerable.Range(0, IsEven ? 1 : (int)grid.PixelCount)
+            .Select(pixel => double.Pow(_deviationOf(channel, pixel), 2)).Where(double.IsFinite).DefaultIfEmpty().Average();
+    }
+
     private string? Excess()
     {
-        double[] white = Data is null
-            ? []
-            : [.. _sky.Maps
-                .Select((map, channel) => new HealpixGrid(map.Nside).PixelArea * Enumerable.Range(0, 12 * map.Nside * map.Nside)
-            .Select(pixel => Math.Pow(_deviationOf(channel, pixel), 2)).Where(double.IsFinite).DefaultIfEmpty().Average())];
+        double[] white = Data is null ? [] : ParallelLoop.Select(_sky.Maps.Count, MeanWhitePower);
         return Data?.Excess(_sky, (channel, l) => white[channel] * (Shape?.Invoke(channel, l) ?? 1));
     }
 
@@ -183,6 +228,6 @@ public sealed class ChannelNoise
 
         double[] deviations = [.. levels.Zip(sky.Maps, (level, map) =>
             GaussianNoise.PerPixel(Guard.InRange(level, 0, Channel.MaxNoise, nameof(microkelvinArcminutes)), map.Nside))];
-        return new(sky, TemperatureUnits.Microkelvin, (channel, _) => deviations[channel]);
+        return new(sky, TemperatureUnits.Microkelvin, (channel, _) => deviations[channel]) { IsEven = true };
     }
 }

@@ -1,24 +1,54 @@
-using MathNet.Numerics.Distributions;
-using MathNet.Numerics.Random;
+using System.Runtime.CompilerServices;
+using Complex = System.Numerics.Complex;
 
 namespace Hgmca.Core;
 
-/// <summary>Draws noise that is independent from pixel to pixel.</summary>
+/// <summary>Draws noise, as pixels or as coefficients.</summary>
 internal static class GaussianNoise
 {
     /// <summary>The rms in a pixel of white noise whose level is the rms in one square arcminute.</summary>
     public static double PerPixel(double level, int nside) => level / new HealpixGrid(nside).PixelSize.Arcminutes;
 
     /// <summary>A RING map with a given rms in each pixel; NaN gives NaN.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static double[] Draw(int nside, int seed, Func<int, double> deviationOf)
     {
-        var random = new Xoshiro256StarStar(seed, threadSafe: false);
-        double[] values = HealpixMap.Allocate(nside);
+        (var normals, double[] values) = (new NormalStream(seed), HealpixMap.Allocate(nside));
         for (int pixel = 0; pixel < values.Length; pixel++)
         {
-            values[pixel] = deviationOf(pixel) is var deviation and not 0 ? deviation * Normal.Sample(random, 0, 1) : 0;
+            values[pixel] = deviationOf(pixel) is var deviation and not 0 ? deviation * normals.Next() : 0;
         }
 
         return values;
+    }
+
+    /// <summary>Adds the same noise with one rms, times any factor on each pixel, to a map.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static void AddTo(double[] map, int seed, double deviation, double[]? factors)
+    {
+        var normals = new NormalStream(seed);
+        for (int pixel = 0; deviation != 0 && pixel < map.Length; pixel++)
+        {
+            map[pixel] += deviation * normals.Next() * (factors?[pixel] ?? 1);
+        }
+    }
+
+    /// <summary>Overwrites coefficients with a draw whose C_ℓ is the square of some amplitudes. All threads take part.</summary>
+    public static void Fill(Complex[] coefficients, int seed, double[] amplitudes)
+    {
+        const int OrdersPerTask = 32;
+        ParallelLoop.ForRanges(amplitudes.Length, OrdersPerTask, [MethodImpl(MethodImplOptions.AggressiveOptimization)] (start, end) =>
+        {
+            var normals = new NormalStream(KeyedRandom.Seed(seed, 0, start)) { UsesPairs = true };
+            for (int m = start; m < end; m++)
+            {
+                Span<Complex> order = coefficients.AsSpan(HarmonicCoefficients.IndexOf(amplitudes.Length - 1, 0, m));
+                (double real, double imaginary) = m == 0 ? (1, 0) : (Math.Sqrt(0.5), Math.Sqrt(0.5));
+                for (int l = m; l < amplitudes.Length; l++)
+                {
+                    order[l] = new(real * amplitudes[l] * normals.Next(), imaginary * amplitudes[l] * normals.Next());
+                }
+            }
+        });
     }
 }

@@ -27,10 +27,37 @@ public sealed class PropagatedNoise
         ISeparationModel model, IEnumerable<MultiFrequencySky> noise, CancellationToken cancellation = default)
     {
         ArgumentNullException.ThrowIfNull(model);
-        (HealpixMap? last, double[] squares, double[] power, int count) = (null, [], [], 0);
-        foreach (MultiFrequencySky sky in Guard.NotNull(noise))
+        return Measure(Guard.NotNull(noise).Select(sky => model.Apply(sky, cancellation)), cancellation)
+            ?? throw new ArgumentException("There must be at least one sky of noise.", nameof(noise));
+    }
+
+    /// <summary>
+    /// Draws an instrument's noise and sends it through any model. For even noise from nside 256 this is about twice as quick as
+    /// <see cref="ChannelNoise.Draw"/>, since it makes no maps of the channels, and its draws after the first are others.
+    /// </summary>
+    /// <param name="model">The model.</param>
+    /// <param name="noise">The noise of its channels.</param>
+    /// <param name="count">How many skies to draw, from 1.</param>
+    /// <param name="seed">The seed. More realisations with one seed begin with the same ones.</param>
+    /// <param name="progress">Receives each realisation as it is done.</param>
+    /// <param name="cancellation">Stops the work.</param>
+    /// <exception cref="InvalidInputException">The noise does not match the model.</exception>
+    public static PropagatedNoise Simulate(
+        ISeparationModel model, ChannelNoise noise, int count, int seed = 0, IProgress<FitProgress>? progress = null,
+        CancellationToken cancellation = default) => Measure(
+        Guard.NotNull(noise).Through(Guard.NotNull(model), count, seed, cancellation).Select((map, index) =>
         {
-            last = model.Apply(sky, cancellation).Reorder(PixelOrdering.Ring);
+            progress?.Report(new($"Realisation {index + 1}", (index + 1.0) / count));
+            return map;
+        }),
+        cancellation)!;
+
+    private static PropagatedNoise? Measure(IEnumerable<HealpixMap> results, CancellationToken cancellation)
+    {
+        (HealpixMap? last, double[] squares, double[] power, int count) = (null, [], [], 0);
+        foreach (HealpixMap result in results)
+        {
+            last = result.Reorder(PixelOrdering.Ring);
             var spectrum = PowerSpectrum.Of(last.ToHarmonics(null, AnalysisOptions.Healpy(iterations: 0), cancellation));
             if (count++ == 0)
             {
@@ -41,11 +68,9 @@ public sealed class PropagatedNoise
             TensorPrimitives.MultiplyAdd(spectrum.Values, 1 / (1 - (double)last.MissingCount / squares.Length), power, power);
         }
 
-        return last is null
-            ? throw new ArgumentException("There must be at least one sky of noise.", nameof(noise))
-            : new(
-                new(Array.ConvertAll(power, sum => sum / count)),
-                last.WithStorage(Array.ConvertAll(squares, sum => Math.Sqrt(sum / count))),
-                count);
+        return last is null ? null : new(
+            new(Array.ConvertAll(power, sum => sum / count)),
+            last.WithStorage(ParallelLoop.Fill(squares, pixel => Math.Sqrt(squares[pixel] / count))),
+            count);
     }
 }

@@ -69,7 +69,7 @@ internal sealed class HierarchicalDescent : IDescent
             Sweeps = visitEnd;
         }
 
-        return _dataLosses.Sum() + Enumerable.Range(0, _patches.Length).Sum(PriorLoss);
+        return (_dataLosses.Sum() + Enumerable.Range(0, _patches.Length).Sum(PriorLoss)) / _settings.SampledShare;
     }
 
     private void Visit(int node, int endSweep, bool measure)

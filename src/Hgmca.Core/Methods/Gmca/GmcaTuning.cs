@@ -16,6 +16,9 @@ internal static class GmcaTuning
     // With adaptive weights the sweeps shape only the foreground columns, which never settle.
     public const int SweepsWithAdaptiveWeights = 40;
 
+    // From this nside, those sweeps take the scales at half their resolution.
+    public const int ThinnedNside = 256;
+
     // In polarisation all the brightest samples are mostly dust. Those that stand out in this many further components are not.
     public const int FurtherComponents = 2;
 

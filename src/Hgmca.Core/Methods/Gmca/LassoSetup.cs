@@ -20,14 +20,15 @@ internal static class LassoSetup
         IEnumerable<ColumnRule> foregrounds = problem.Columns.Skip(1)
             .Select(rule => rule.Named is null ? rule : rule with { Strength = GmcaTuning.LawPrior * problem.Energy() });
         return new(
-            [.. foregrounds.Prepend(cmb).Select(rule => rule.Scale(1 / rms))],
+            [.. foregrounds.Prepend(cmb).Select(rule => rule.Scale(Math.Sqrt(problem.SampledShare) / rms))],
             penalties.Sparsity / rms,
-            penalties.Hierarchy / (rms * rms),
+            problem.SampledShare * penalties.Hierarchy / (rms * rms),
             options.Seed,
             options.ResetInterval,
             options.SweepsPerVisit)
         {
             Storage = problem.Storage,
+            SampledShare = problem.SampledShare,
         };
     }
 
@@ -42,5 +43,5 @@ internal static class LassoSetup
         changes => Math.Sqrt(Math.Abs(changes.Zip(moments, (change, moment) => change * moment * change).Sum())));
 
     private static double Energy(this SparseProblem problem) =>
-        problem.CmbRms * problem.CmbRms * problem.Layout.Scales.Sum(scale => (double)scale.PixelCount);
+        problem.CmbRms * problem.CmbRms * problem.Layout.PixelCount;
 }

@@ -10,6 +10,12 @@ internal sealed record SparsePlan(PatchLayout Layout, ColumnRule[] Columns, bool
     /// <summary>The rows of sources in the samples.</summary>
     public int SourceRows => Storage == SourceStorage.Kept ? Columns.Length : 0;
 
+    /// <summary>
+    /// The scales as the descent samples them. Where the CMB has weights of its own, the descent shapes only the foregrounds'
+    /// columns, and every fourth pixel of a fine map tells it as much as all.
+    /// </summary>
+    public PatchLayout SampledLayout(SkyDescription sky) => IsAdaptive && sky.Nside >= GmcaTuning.ThinnedNside ? Layout.Thinned() : Layout;
+
     /// <summary>Keep the CMB, and null every known spectrum if the weights are adaptive.</summary>
     public Constraints Constraints => new(
         Columns.Skip(1).Select(rule => IsAdaptive ? rule.Known : null).OfType<IEnumerable<double>>()
@@ -61,7 +67,7 @@ internal sealed record SparsePlan(PatchLayout Layout, ColumnRule[] Columns, bool
         double visited =
             Storage == SourceStorage.PerVisit ? (double)Compute.Threads / PatchTree.PatchCount(Layout.Tree.Depth) : 0;
         double rows = channels + SourceRows + Math.Min(1, visited) * (channels + Columns.Length);
-        double samples = Layout.Scales.Sum(scale => (double)scale.PixelCount) * rows * sizeof(float);
+        double samples = SampledLayout(sky).PixelCount * rows * sizeof(float);
 
         // LGMCA measures moments again after its sweeps.
         int beside = options is LgmcaOptions ? channels : HarmonicEngine.Passes(channels)[0].End.Value;

@@ -25,7 +25,9 @@ internal sealed class SparseProblem : IDisposable
         Matrix<double> factors = Balance.OuterProduct(Balance);
         var byNode = MomentTable.ByNode(Layout.Tree, band.Moments);
         Moments = [.. Enumerable.Range(0, byNode.Count).Select(node => factors.PointwiseMultiply(byNode.MatrixAt(node)))];
-        Samples = PatchSamples.Load(job.Channels, Balance / CmbRms, Layout, job.Mask, plan.SourceRows, job.Cancellation);
+        PatchLayout sampled = plan.SampledLayout(job.Sky.Description);
+        SampledShare = sampled.PixelCount / Layout.PixelCount;
+        Samples = PatchSamples.Load(job.Channels, Balance / CmbRms, sampled, job.Mask, plan.SourceRows, job.Cancellation);
     }
 
     public BandJob Job { get; }
@@ -58,6 +60,9 @@ internal sealed class SparseProblem : IDisposable
     public Matrix<double>[] Moments { get; }
 
     public PatchSamples Samples { get; }
+
+    /// <inheritdoc cref="LassoSettings.SampledShare"/>
+    public double SampledShare { get; }
 
     public SourceStorage Storage { get; }
 

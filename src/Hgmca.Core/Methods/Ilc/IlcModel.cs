@@ -31,7 +31,9 @@ public sealed class IlcModel : SeparationModel
 
     /// <inheritdoc/>
     public override HealpixMap Apply(MultiFrequencySky sky, CancellationToken cancellation = default) =>
-        Lmax is null ? AddPixels(Conform(sky)) : base.Apply(sky, cancellation);
+        AddsPixels ? AddPixels(Conform(sky)) : base.Apply(sky, cancellation);
+
+    internal override bool AddsPixels => Lmax is null;
 
     internal static IlcModel Decode(StoredFile file, FitRecord record, ChannelBand[] bands)
     {

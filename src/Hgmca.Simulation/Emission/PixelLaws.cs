@@ -1,0 +1,84 @@
+using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
+
+namespace Hgmca.Simulation;
+
+/// <summary>Writes, for a run of RING pixels, the Rayleigh-Jeans temperature at a frequency over that at a reference.</summary>
+internal delegate void PixelLaw(double gigahertz, int firstPixel, Span<double> ratios);
+
+/// <summary>The <see cref="EmissionLaws"/> with parameters in each pixel, a vector of pixels at a time.</summary>
+internal static class PixelLaws
+{
+    public const int MostPixels = 2048;
+
+    // The spectra of spinning dust are given relative to this frequency, and its second population peaks at the other.
+    private const double ShareGigahertz = 30, SecondPeakGigahertz = 33.35;
+
+    public static PixelLaw PowerLaw(double reference, double index) =>
+        (gigahertz, _, ratios) => ratios.Fill(EmissionLaws.PowerLaw(gigahertz, reference, index));
+
+    public static PixelLaw PowerLaw(double reference, double[] index) => (gigahertz, first, ratios) =>
+    {
+        TensorPrimitives.Multiply(index.AsSpan(first, ratios.Length), Math.Log(gigahertz / reference), ratios);
+        TensorPrimitives.Exp(ratios, ratios);
+    };
+
+    public static PixelLaw ModifiedBlackBody(double reference, double[] index, double[] temperature)
+    {
+        PixelLaw power = PowerLaw(reference, index);
+        return (gigahertz, first, ratios) =>
+        {
+            Span<double> planck = stackalloc double[ratios.Length];
+            power(gigahertz, first, ratios);
+            TensorPrimitives.Multiply(ratios, Occupation(gigahertz, first, planck), ratios);
+            TensorPrimitives.Divide(ratios, Occupation(reference, first, planck), ratios);
+        };
+
+        // ν/(exp(hν/kT) − 1).
+        Span<double> Occupation(double gigahertz, int first, Span<double> values)
+        {
+            TensorPrimitives.Divide(BlackBody.Exponent(gigahertz, temperature: 1), temperature.AsSpan(first, values.Length), values);
+            TensorPrimitives.Exp(values, values);
+            TensorPrimitives.Subtract(values, 1, values);
+            TensorPrimitives.Divide(gigahertz, values, values);
+            return values;
+        }
+    }
+
+    /// <summary>One population with a peak in each pixel, and a second with the log odds of its share; null for none.</summary>
+    /// <remarks>It takes the odds' array over, for the second population's share of the emission at the reference.</remarks>
+    public static PixelLaw SpinningDust(double reference, double[] peak, double[]? logOdds)
+    {
+        double[] logPeak = LargeMemory.Uninitialized<double>(peak.Length);
+        (double[] ofFirst, double[]? ofSecond) = (LargeMemory.Uninitialized<double>(peak.Length), logOdds);
+        double second = Second(reference);
+        ParallelLoop.ForRanges(peak.Length, MostPixels, [MethodImpl(MethodImplOptions.AggressiveOptimization)] (start, end) =>
+        {
+            Span<double> atShare = stackalloc double[end - start], atReference = stackalloc double[end - start];
+            TensorPrimitives.Log(peak.AsSpan(start..end), logPeak.AsSpan(start..end));
+            First(ShareGigahertz, start, atShare);
+            First(reference, start, atReference);
+            for (int i = 0; i < atShare.Length; i++)
+            {
+                double share = logOdds is null ? 0 : 1 / (1 + Math.Exp(-logOdds[start + i])), own = (1 - share) / atShare[i];
+                double total = own * atReference[i] + share * second;
+                ofFirst[start + i] = own / total;
+                ofSecond?[start + i] = share / total;
+            }
+        });
+        return (gigahertz, first, ratios) =>
+        {
+            First(gigahertz, first, ratios);
+            SpanMath.Multiply(ratios, ofFirst.AsSpan(first), ratios, adds: false);
+            if (ofSecond is not null)
+            {
+                SpanMath.AddScaled(ratios, Second(gigahertz), ofSecond.AsSpan(first), ratios);
+            }
+        };
+
+        void First(double gigahertz, int first, Span<double> values) =>
+            EmissionLaws.SpinningDust(gigahertz, logPeak.AsSpan(first, values.Length), values);
+
+        static double Second(double gigahertz) => EmissionLaws.SpinningDust(gigahertz, ShareGigahertz, SecondPeakGigahertz);
+    }
+}

@@ -1,11 +1,7 @@
 using System.Runtime.InteropServices;
 using Hgmca.Cli;
 
-if (Environment.ProcessorCount > 1 && JitWarmUp.Suits(args))
-{
-    JitWarmUp.Start();
-}
-
+JitWarmUp.Offer(args);
 using var interruption = new CancellationTokenSource();
 using var onInterrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, Interrupt);
 using var onTerminate = PosixSignalRegistration.Create(PosixSignal.SIGTERM, Interrupt);

@@ -29,6 +29,7 @@ internal sealed class SeparateCommand : Command
         bool overwrite = parsed.GetValue(_arguments.Overwrite);
         _arguments.Components.Check(parsed, overwrite, Destinations.Check(parsed, outputs, overwrite, line.Inputs));
         using IDisposable threads = parsed.UseThreads(_arguments.Threads);
+        JitWarmUp.StartIfSpare();
 
         SeparationJob job = _arguments.Plan(line, simulation: null, _context, withCheckpoint: true);
         bool quiet = parsed.GetValue(_arguments.Quiet);

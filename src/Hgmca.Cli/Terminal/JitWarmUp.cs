@@ -9,11 +9,32 @@ internal static class JitWarmUp
     private const int Nside = 16;
     private const int Channels = 3;
 
-    /// <summary>Whether a command line, not yet parsed, asks for a fit and allows a second thread.</summary>
-    public static bool Suits(string[] arguments) =>
-        arguments is ["separate", ..] && !arguments.Contains("--threads=1") && arguments.IndexOf(["--threads", "1"]) < 0;
+    private static bool s_isWanted;
 
-    public static void Start() => new Thread(TryRun) { IsBackground = true }.Start();
+    /// <summary>Whether a command line, not yet parsed, asks for a fit and can have no say in its threads.</summary>
+    public static bool Suits(string[] arguments) => arguments is ["separate", ..] && !arguments.Any(argument =>
+        argument.StartsWith("--threads", StringComparison.Ordinal) || argument.StartsWith("--config", StringComparison.Ordinal)
+        || argument.StartsWith('@'));
+
+    /// <summary>For the process's own command line. It starts at once, or else waits until the threads are known.</summary>
+    public static void Offer(string[] arguments)
+    {
+        s_isWanted = true;
+        if (Suits(arguments))
+        {
+            StartIfSpare();
+        }
+    }
+
+    /// <summary>Starts, if it was offered and has not yet, and the work may use a second thread.</summary>
+    public static void StartIfSpare()
+    {
+        if (s_isWanted && Compute.Threads > 1)
+        {
+            s_isWanted = false;
+            new Thread(TryRun) { IsBackground = true }.Start();
+        }
+    }
 
     public static HealpixMap Run()
     {

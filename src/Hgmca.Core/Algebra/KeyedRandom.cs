@@ -1,3 +1,5 @@
+using static Hgmca.Healpix.NormalStream;
+
 namespace Hgmca.Core;
 
 /// <summary>
@@ -6,8 +8,6 @@ namespace Hgmca.Core;
 /// </summary>
 internal struct KeyedRandom(int seed, int sweep, int place)
 {
-    private const ulong Increment = 0x9E3779B97F4A7C15;
-
     private ulong _state = Mix(Mix(Mix((ulong)seed + Increment) + (ulong)sweep) + (ulong)place);
 
     /// <summary>A seed for another generator, which depends on all three keys.</summary>
@@ -29,12 +29,5 @@ internal struct KeyedRandom(int seed, int sweep, int place)
         }
 
         return order;
-    }
-
-    private static ulong Mix(ulong value)
-    {
-        value = (value ^ (value >> 30)) * 0xBF58476D1CE4E5B9;
-        value = (value ^ (value >> 27)) * 0x94D049BB133111EB;
-        return value ^ (value >> 31);
     }
 }

@@ -14,7 +14,7 @@ internal sealed class SourceFinder(MultiFrequencySky sky, ChannelBand band, Cons
     private const double Mismatch = 0.45;
     private const int MostSearches = 3;
 
-    private readonly int _nside = PatchLayout.FinestNside(sky.Nside, band.Lmax);
+    private readonly int _nside = PatchLayout.LeanNside(sky.Nside, band.Lmax);
 
     /// <summary>What was decided and why, in words for a user.</summary>
     public List<string> Choices { get; } = [];

@@ -15,6 +15,10 @@ internal static class JobMemory
     public static double ForScale(SkyDescription sky, ChannelBand band, int? maps = null) =>
         (maps ?? band.Channels.Count) * MapBytes(PatchLayout.FinestNside(sky.Nside, band.Lmax));
 
+    /// <summary>The same for work that takes them a strip at a time.</summary>
+    public static double ForStrips(SkyDescription sky, ChannelBand band, int? maps = null) =>
+        (maps ?? band.Channels.Count) * (double)sizeof(double) * HarmonicEngine.StripLength(PatchLayout.FinestNside(sky.Nside, band.Lmax));
+
     /// <summary>For work that analyses the channels, and then holds what the fit of each band needs, or one scale.</summary>
     public static double ForTransforms(SkyDescription sky, IReadOnlyList<ChannelBand> bands, Func<int, double>? fitOf = null)
     {
@@ -28,7 +32,7 @@ internal static class JobMemory
             + Math.Max(analysis, scales + HarmonicEngine.WorkingBytes(sky.Nside, lmax, count));
 
         double ToApply(ChannelBand band) =>
-            ForScale(sky, band, band.Channels.Count + BandWeights.ScalesAtOnce) + 4 * HarmonicBytes(band.Lmax);
+            ForStrips(sky, band) + ForScale(sky, band, BandWeights.ScalesAtOnce) + 4 * HarmonicBytes(band.Lmax);
     }
 
     /// <summary>Refuses work that would take some bytes on one field, while the others and the result are held.</summary>

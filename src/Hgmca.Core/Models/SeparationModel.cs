@@ -179,7 +179,8 @@ public abstract partial class SeparationModel : ISeparationModel
 
     /// <summary>A field of zeros up to the band limit, which nobody else holds.</summary>
     internal HarmonicCoefficients EmptyField(MultiFrequencySky sky) =>
-        new(new Complex[HarmonicCoefficients.CountFor(Bands[^1].Lmax)], Bands[^1].Lmax, Record.ResultUnit(sky.Unit), sky.Frame);
+        new(LargeMemory.Zeros<Complex>(HarmonicCoefficients.CountFor(Bands[^1].Lmax)), Bands[^1].Lmax,
+            Record.ResultUnit(sky.Unit), sky.Frame);
 
     /// <summary>The coefficients that the model makes of other channels than a conformed sky's own, for each field.</summary>
     internal HarmonicCoefficients ApplyToChannels(

@@ -10,7 +10,7 @@ namespace Hgmca.Core;
 /// <param name="size">The number of variables.</param>
 internal sealed class MomentTable(int count, int size)
 {
-    private readonly double[] _values = new double[count * size * size];
+    private readonly double[] _values = LargeMemory.Zeros<double>(count * size * size);
 
     public delegate void Filler(int patch, Span<double> moments);
 

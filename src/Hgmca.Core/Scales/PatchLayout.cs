@@ -8,6 +8,9 @@ internal sealed class PatchLayout(ChannelBand band, IReadOnlyList<PatchedScale> 
     /// <summary>The fewest pixels of a scale that a patch may hold.</summary>
     public const int MinPatchPixels = 256;
 
+    // Coarser scales take little time.
+    private const int LeastLeanNside = 256;
+
     public ChannelBand Band => band;
 
     /// <summary>The scales, whose windows include the band's.</summary>
@@ -61,6 +64,14 @@ internal sealed class PatchLayout(ChannelBand band, IReadOnlyList<PatchedScale> 
     /// <summary>The same scales, at no more than a depth.</summary>
     public PatchLayout AtDepth(int depth) => new(band, [.. scales.Select(s => s with { Level = Math.Min(s.Level, depth) })]);
 
+    /// <summary>The same scales at their <see cref="LeanNside"/>.</summary>
+    public PatchLayout Lean() => new(band,
+    [
+        .. from scale in scales
+           let own = LeanNside(scale.Nside, scale.Wavelet.Lmax)
+           select new PatchedScale(new([.. scale.Wavelet.Window], own), Math.Min(scale.Level, DeepestLevel(own))),
+    ]);
+
     /// <summary>The same scales and patches at half the nside, where a scale still has about a pixel for each mode.</summary>
     public PatchLayout Thinned() =>
         new(band, [.. scales.Select(scale => scale with { Wavelet = new([.. scale.Wavelet.Window], scale.Nside / 2) })]);
@@ -86,6 +97,12 @@ internal sealed class PatchLayout(ChannelBand band, IReadOnlyList<PatchedScale> 
 
     /// <summary>The resolution of the scales that end at a band limit, in a sky of an nside.</summary>
     public static int FinestNside(int nside, int lmax) => WaveletTransform.NsideFor(PowerOfTwo(nside), lmax);
+
+    /// <summary>
+    /// <see cref="FinestNside"/>, or half of it if that is still fine and carries the band limit, as a sky carries 2.5·nside.
+    /// </summary>
+    public static int LeanNside(int nside, int lmax) =>
+        FinestNside(nside, lmax) is var own && own / 2 >= LeastLeanNside && lmax <= SphericalHarmonics.DefaultLmax(own / 2) ? own / 2 : own;
 
     public static int DeepestLevel(int nside)
     {

@@ -13,6 +13,13 @@ internal sealed class ScaleMaps(PatchedScale scale, Memory<double>[] maps, doubl
     // Neighbouring runs share cache lines, so a thread takes several in a row.
     private const int PixelsPerTask = 16384;
 
+    // The NESTED pixels of a square, in RING order.
+    private static readonly int[] s_byRing =
+    [
+        .. Enumerable.Range(0, RingStrip.SquareSide * RingStrip.SquareSide)
+            .OrderBy(pixel => FacePixel.FromNested(RingStrip.SquareSide, pixel).ToRing(RingStrip.SquareSide)),
+    ];
+
     /// <param name="start">The run's first NESTED pixel.</param>
     /// <param name="rows">Its weighted values, channel after channel, and then any spare rows.</param>
     public delegate void RunAction(int start, Span<double> rows);
@@ -74,7 +81,7 @@ internal sealed class ScaleMaps(PatchedScale scale, Memory<double>[] maps, doubl
         {
             using var scratch = new Scratch();
             Span<double> rows = scratch.TakeSpan<double>(square / length * stride);
-            Span<int> places = scratch.TakeSpan<int>(square);
+            Span<(int, int)> moves = scratch.TakeSpan<(int, int)>(square);
             for (int start = task * each; start < Math.Min(scale.PixelCount, (task + 1) * each); start += square)
             {
                 if (isWanted?.Invoke(start / length) == false || !Strip.Completes(indices[start + square - 1], indices[start]))
@@ -82,7 +89,7 @@ internal sealed class ScaleMaps(PatchedScale scale, Memory<double>[] maps, doubl
                     continue;
                 }
 
-                Gather(indices.AsSpan(start, square), places, rows, length, stride);
+                Gather(indices.AsSpan(start, square), moves, rows, length, stride);
                 for (int run = 0; run < square / length; run++)
                 {
                     Span<double> own = rows.Slice(run * stride, stride);
@@ -93,27 +100,30 @@ internal sealed class ScaleMaps(PatchedScale scale, Memory<double>[] maps, doubl
         }
     }
 
+    // Each piece of a ring is read in order, while the next channel's is fetched.
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
-    private unsafe void Gather(ReadOnlySpan<int> pixels, Span<int> places, Span<double> rows, int length, int stride)
+    private unsafe void Gather(ReadOnlySpan<int> pixels, Span<(int From, int To)> moves, Span<double> rows, int length, int stride)
     {
-        RingStrip strip = Strip;
-        for (int i = 0; i < places.Length; i++)
+        (RingStrip strip, int shift, int count) = (Strip, int.Log2(length), 0);
+        for (int first = 0; first < pixels.Length; first += s_byRing.Length)
         {
-            places[i] = strip.PlaceOf(pixels[i]);
+            foreach (int offset in s_byRing)
+            {
+                if (first + offset is int i && i < pixels.Length)
+                {
+                    moves[count++] = (strip.PlaceOf(pixels[i]), (i >> shift) * stride + (i & (length - 1)));
+                }
+            }
         }
 
         for (int channel = 0; channel < maps.Length; channel++)
         {
-            fixed (double* map = maps[channel].Span, first = rows)
-            fixed (int* all = places)
+            fixed (double* map = maps[channel].Span, next = maps[Math.Min(channel + 1, maps.Length - 1)].Span, row = rows[(channel * length)..])
             {
-                double* row = first + channel * length;
-                for (int* run = all; run < all + places.Length; run += length, row += stride)
+                foreach ((int from, int to) in moves)
                 {
-                    for (int i = 0; i < length; i++)
-                    {
-                        row[i] = map[run[i]];
-                    }
+                    LargeMemory.Prefetch(next + from);
+                    row[to] = map[from];
                 }
             }
         }

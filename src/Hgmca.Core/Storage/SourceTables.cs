@@ -44,7 +44,7 @@ internal static class SourceTables
             return null;
         }
 
-        (StoredTable shape, int nside) = (file[Shape], PatchLayout.FinestNside(sky.Nside, first.Lmax));
+        (StoredTable shape, int nside) = (file[Shape], PatchLayout.LeanNside(sky.Nside, first.Lmax));
         double core = shape.Number("CORE"), pixels = core / new HealpixGrid(nside).PixelSize.Radians;
         return shape.RowCount is < 3 || shape.RowCount > first.Lmax + 1 || pixels is not (> 0.1 and < 1000)
             ? throw shape.Invalid("CORE")

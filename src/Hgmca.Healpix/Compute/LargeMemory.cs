@@ -1,4 +1,6 @@
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics.X86;
 
 namespace Hgmca.Healpix;
 
@@ -29,6 +31,30 @@ internal static unsafe class LargeMemory
         }
 
         return array;
+    }
+
+    /// <summary>An array of zeros, whose pages all threads fault in.</summary>
+    public static T[] Zeros<T>(int length)
+        where T : unmanaged
+    {
+        if ((long)length * sizeof(T) < HugePage)
+        {
+            return new T[length];
+        }
+
+        T[] array = Uninitialized<T>(length);
+        ParallelLoop.ForRanges(length, HugePage / sizeof(T), (start, end) => array.AsSpan(start..end).Clear());
+        return array;
+    }
+
+    /// <summary>Starts to fetch a cache line that will soon be needed, where the processor has such a hint.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void Prefetch(void* address)
+    {
+        if (Sse.IsSupported)
+        {
+            Sse.Prefetch0(address);
+        }
     }
 
     /// <summary>A hint only: it changes no content, and the system may refuse it.</summary>

@@ -8,6 +8,8 @@ internal sealed unsafe class Scratch : IDisposable
 {
     public const int CacheLine = 64;
 
+    private const int Staggers = 16, Stagger = 67 * CacheLine;
+
     private readonly List<GCHandle> _small = [];
     private readonly List<BlockPool.Block> _large = [];
 
@@ -19,17 +21,21 @@ internal sealed unsafe class Scratch : IDisposable
         where T : unmanaged =>
         new(Take<T>(length), length);
 
-    /// <summary>Several rows of one length, in one block.</summary>
+    /// <summary>Several rows of one length.</summary>
     public Memory<T>[] TakeRows<T>(int count, int length)
         where T : unmanaged
     {
         // The rows are often read side by side, so an odd number of lines keeps them out of each other's cache sets.
         long stride = CacheLine * (((long)length * sizeof(T) / CacheLine + 1) | 1);
-        nint start = TakeBytes(count * stride);
+
+        // Long rows have a block each, which then serves any later stage however many rows it has.
+        bool areApart = stride > 2 * LargeMemory.HugePage;
+        nint start = areApart ? 0 : TakeBytes(count * stride);
         var rows = new Memory<T>[count];
         for (int row = 0; row < count; row++)
         {
-            rows[row] = new Row<T>((T*)(start + row * stride), length).Memory;
+            long offset = areApart ? row % Staggers * Stagger : row * stride;
+            rows[row] = new Row<T>((T*)((areApart ? TakeBytes(stride + Staggers * Stagger) : start) + offset), length).Memory;
         }
 
         return rows;

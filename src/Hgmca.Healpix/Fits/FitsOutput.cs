@@ -8,7 +8,7 @@ namespace Hgmca.Healpix;
 /// <summary>Streams binary tables into a FITS file, which appears whole or not at all.</summary>
 internal static class FitsOutput
 {
-    private const int BufferLength = 1 << 18;
+    private const int BytesPerTask = 1 << 16, TasksAtOnce = 16;
 
     /// <param name="path">The file; a name that ends in ".gz" is compressed.</param>
     /// <param name="overwrite">Whether an existing file may be replaced.</param>
@@ -42,33 +42,38 @@ internal static class FitsOutput
         stream.Write(Encoding.ASCII.GetBytes(text + new string(' ', PaddingAfter(text.Length))));
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void WriteRows(Stream stream, OutputTable table, string path, CancellationToken cancellation)
     {
-        byte[] buffer = new byte[BufferLength + table.RowLength];
-        int used = 0;
-        for (int row = 0; row < table.RowCount; row++)
+        int each = Math.Max(1, BytesPerTask / Math.Max(1, table.RowLength)), atOnce = Math.Min(table.RowCount, each * TasksAtOnce);
+        byte[] buffer = new byte[atOnce * table.RowLength];
+        for (int done = 0; done < table.RowCount; done += atOnce)
         {
-            foreach (OutputColumn column in table.Columns)
-            {
-                for (int i = row * column.Repeat; i < (row + 1) * column.Repeat; i++, used += column.ElementLength)
-                {
-                    Encode(column.ValueAt(i), column.Type, buffer.AsSpan(used), path);
-                }
-            }
-
-            if (used >= BufferLength || row == table.RowCount - 1)
-            {
-                cancellation.ThrowIfCancellationRequested();
-                stream.Write(buffer, 0, used);
-                used = 0;
-            }
+            (int first, int count) = (done, Math.Min(atOnce, table.RowCount - done));
+            ParallelLoop.ForRanges(
+                count, each, (start, end) => Encode(table, first + start, first + end, buffer.AsSpan(start * table.RowLength), path),
+                cancellation);
+            stream.Write(buffer, 0, count * table.RowLength);
         }
 
         stream.Write(new byte[PaddingAfter((long)table.RowCount * table.RowLength)]);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void Encode(OutputTable table, int firstRow, int endRow, Span<byte> bytes, string path)
+    {
+        for (int row = firstRow, used = 0; row < endRow; row++)
+        {
+            foreach (OutputColumn column in table.Columns)
+            {
+                for (int i = row * column.Repeat; i < (row + 1) * column.Repeat; i++, used += column.ElementLength)
+                {
+                    Encode(column.ValueAt(i), column.Type, bytes[used..], path);
+                }
+            }
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static void Encode(double value, char type, Span<byte> destination, string path)
     {
         switch (type)
@@ -83,9 +88,12 @@ internal static class FitsOutput
                 BinaryPrimitives.WriteSingleBigEndian(destination, (float)value);
                 break;
             default:
-                throw new InvalidInputException($"{path}: the value {value:G4} overflows single precision. Write doubles.");
+                throw Overflow(value, path);
         }
     }
+
+    private static InvalidInputException Overflow(double value, string path) =>
+        new($"{path}: the value {value:G4} overflows single precision. Write doubles.");
 
     private static int PaddingAfter(long length) =>
         (FitsInput.BlockLength - (int)(length % FitsInput.BlockLength)) % FitsInput.BlockLength;

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Hgmca.Healpix;
 
 /// <summary>Writes a map, or the Stokes maps, as a FITS binary table with one pixel in each row.</summary>
@@ -28,6 +30,9 @@ internal static class FitsMapWriter
     private static OutputColumn ColumnOf(HealpixMap map, string name, char type)
     {
         double[] values = map.Storage;
-        return new(name, type, i => double.IsNaN(values[i]) ? HealpixMap.Unseen : values[i], map.Unit);
+        return new(name, type, ValueAt, map.Unit);
+
+        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+        double ValueAt(int i) => double.IsNaN(values[i]) ? HealpixMap.Unseen : values[i];
     }
 }

@@ -267,8 +267,9 @@ public sealed class HealpixMap
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private double CountMissing(int start, int end)
     {
+        // Only a NaN makes a sum of squares one.
         int count = 0;
-        foreach (double value in Values[start..end])
+        foreach (double value in double.IsNaN(SpanMath.Dot(Values[start..end], Values[start..end])) ? Values[start..end] : [])
         {
             count += double.IsNaN(value) ? 1 : 0;
         }

@@ -38,6 +38,10 @@ internal sealed record SparsePlan(PatchLayout Layout, ColumnRule[] Columns, bool
         int depth =
             isAdaptive ? AdaptiveWeights.DeepestTrial(options.TreeDepth, channels) : options.TreeDepth ?? GmcaTuning.Depth;
         PatchLayout[] layouts = PatchLayout.Checked(options.TreeDepth, options.Kernels, sky.Nside, options.BandsFor(sky), depth);
+
+        // A depth or a penalty that was given refers to the pixels of the plain scales.
+        bool isLean = isAdaptive && options is HgmcaOptions { Depth: null, HierarchyPenalty: null, CmbPenalty: null };
+        layouts = isLean ? Array.ConvertAll(layouts, layout => layout.Lean()) : layouts;
         var cmb = new ColumnPrior { Spectrum = [.. Enumerable.Repeat(1.0, channels)] };
         ColumnRule[] columns = ColumnRule.From([cmb, .. options.ForegroundPriors], channels, sources);
         return [.. layouts.Select(layout => new SparsePlan(layout, ColumnsIn(layout.Band), isAdaptive, StorageIn(layout)))];
@@ -71,7 +75,7 @@ internal sealed record SparsePlan(PatchLayout Layout, ColumnRule[] Columns, bool
 
         // LGMCA measures moments again after its sweeps.
         int beside = options is LgmcaOptions ? channels : HarmonicEngine.Passes(channels)[0].End.Value;
-        return Math.Max(JobMemory.ForScale(sky, Layout.Band), samples + JobMemory.ForScale(sky, Layout.Band, beside))
+        return Math.Max(JobMemory.ForStrips(sky, Layout.Band), samples + JobMemory.ForStrips(sky, Layout.Band, beside))
             + (IsAdaptive ? AdaptiveWeights.Bytes(Layout) + BlockMoments.Bytes(Layout) : 0);
     }
 

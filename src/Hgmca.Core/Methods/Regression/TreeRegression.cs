@@ -143,11 +143,7 @@ internal sealed class TreeRegression
 
             message[^_size..].CopyTo(score);
             double logDeterminant = PackedSystem.Factor(system, _size, ridge: 1);
-            for (int row = 0; row <= _size; row++)
-            {
-                PackedSystem.Solve(system, message.Slice(row * _size, _size));
-            }
-
+            PackedSystem.SolveEach(system, message, _size);
             _logEvidence[node] = (variance * ShortVector.Dot(score, message[^_size..]) - logDeterminant) / 2;
         }
     }

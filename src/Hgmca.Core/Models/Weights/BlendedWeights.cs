@@ -17,7 +17,7 @@ internal record BlendedWeights(int Nside, int Channels, double[] Values) : Weigh
     /// <summary>The weights of each RING pixel of another grid in turn.</summary>
     public double[] OnGrid(int nside)
     {
-        double[] values = new double[12L * nside * nside * Channels];
+        double[] values = LargeMemory.Zeros<double>(12 * nside * nside * Channels);
         ParallelLoop.For(4 * nside - 1, [MethodImpl(MethodImplOptions.AggressiveOptimization)] (index) =>
         {
             var ring = Ring.At(nside, index + 1);

@@ -160,6 +160,7 @@ internal sealed unsafe class QuadrantTransform<TLanes>
         TLanes x = *_cosTheta;
         for (int m = 0; m <= _maxOrder; m++)
         {
+            modes.PrefetchAfter(m, _maxOrder);
             ComplexLanes<TLanes> even = modes[m]->Even, odd = modes[m]->Odd * x, north = even + odd, south = even - odd;
             *SumOf(m) += north.PlusITimes(south) * FactorOf(m);
             if (m > 0)
@@ -175,6 +176,8 @@ internal sealed unsafe class QuadrantTransform<TLanes>
         TLanes half = TLanes.Broadcast(0.5), halfX = *_cosTheta * half;
         for (int m = 0; m <= _maxOrder; m++)
         {
+            modes.PrefetchAfter(m, _maxOrder);
+
             // Both are twice the ring's mode.
             ComplexLanes<TLanes> up = SumOf(m)->TimesConjugate(FactorOf(m)), down = SumOf(-m)->TimesConjugate(FactorOf(-m));
             ComplexLanes<TLanes> north = new(up.Real + down.Real, up.Imaginary - down.Imaginary);

@@ -86,6 +86,18 @@ internal sealed unsafe class RingSpectra<TLanes>
             [MethodImpl(MethodImplOptions.AggressiveInlining)]
             get => start + origins[m];
         }
+
+        /// <summary>Each order lies on another page, so the processor cannot foresee the next.</summary>
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public void PrefetchAfter(int m, int last)
+        {
+            const int Ahead = 12;
+            byte* mode = (byte*)this[Math.Min(m + Ahead, last)];
+            for (int line = 0; line < sizeof(RingMode<TLanes>); line += Scratch.CacheLine)
+            {
+                LargeMemory.Prefetch(mode + line);
+            }
+        }
     }
 }
 

@@ -47,8 +47,10 @@ try
             SpeedReport.Print(baselineScript: args.ElementAtOrDefault(1));
             return 0;
         case ["scale", .. string[] options]:
-            ScaleReport.Print(options);
-            return 0;
+            return ScaleReport.Print(options) ? 0 : 1;
+        case ["jobs" or "spin", .. string[] sizes] when sizes.All(size => int.TryParse(size, out int nside) && nside > 0):
+            int[] nsides = [.. sizes.Select(int.Parse)];
+            return (args[0] == "jobs" ? JobReport.Print(nsides) : SpinReport.Print(nsides)) ? 0 : 1;
         case ["micro", .. string[] rest]:
             IConfig config = DefaultConfig.Instance
                 .AddJob(Job.ShortRun.WithToolchain(InProcessEmitToolchain.Instance))
@@ -61,7 +63,7 @@ try
                 "usage: accuracy | algebra | flaws [SEED] | sound [SEED] | sparsity [SEED] | pipelines [SEED] | methods | planck "
                 + "| errors [SEED] | bandpowers [SEED [SKIES]] | tensor [SEED [SKIES]] "
                 + $"| polarization | reproduce [{string.Join('|', PaperReproduction.PartNames)}]... "
-                + "| rotation [LMAX]... "
+                + "| rotation [LMAX]... | jobs [NSIDE]... | spin [NSIDE]... "
                 + "| speed [BASELINE_SCRIPT] | scale [options of hgmca separate] | micro [BenchmarkDotNet options]");
             return 2;
     }

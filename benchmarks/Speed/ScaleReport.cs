@@ -1,32 +1,35 @@
 namespace Hgmca.Benchmarks;
 
-/// <summary>Prints how the time and memory of <c>hgmca separate</c> grow with nside, for docs/speed.md.</summary>
+/// <summary>Prints how the time and memory of a simulation of Planck and of its separation grow with nside.</summary>
 internal static class ScaleReport
 {
-    // Planck's frequencies with no beams, so that every channel reaches the band limit: the most work that nine can be.
-    private const string Frequencies = "30,44,70,100,143,217,353,545,857";
+    private const double MostGigabytes = 8;
 
-    /// <param name="options">More options for the command.</param>
-    public static void Print(string[] options)
+    /// <param name="options">More options for <c>hgmca separate</c>.</param>
+    /// <returns>Whether the largest job fits a laptop.</returns>
+    public static bool Print(string[] options)
     {
-        Markdown.Table("nside", "ℓmax", "time", "growth", "memory", "growth", "two threads against one");
-        (double Seconds, long Bytes)? previous = null;
-        foreach ((int nside, int lmax) in (ReadOnlySpan<(int, int)>)[(256, 512), (512, 1024), (1024, 2048), (2048, 4000)])
+        Markdown.Table("nside", "ℓmax", "beam", "`simulate`", "memory", "`separate`", "memory");
+        long most = 0;
+        foreach ((int nside, int? lmax, int arcminutes) in
+            (ReadOnlySpan<(int, int?, int)>)[(256, null, 10), (512, null, 10), (1024, null, 10), (2048, 4000, 5)])
         {
             using var tool = new Tool();
-            string[] maps =
-                tool.Simulate("--nside", $"{nside}", "--lmax", $"{lmax}", "--freq", Frequencies, "--noise-level", "30");
-            string[] all = ["--lmax", $"{lmax}", .. options];
-            (double seconds, long bytes) = tool.Separate(maps, SpeedReport.Threads, all);
+            string[] shared = ["--out-fwhm", $"{arcminutes}", .. lmax is null ? [] : (string[])["--lmax", $"{lmax}"]];
+            (double Seconds, long Bytes)[] jobs =
+            [
+                tool.Simulate([.. JobReport.Planck, "--nside", $"{nside}", .. shared]),
+                tool.Separate(tool.Channels, SpeedReport.Threads, [.. shared, .. options]),
+            ];
             Markdown.Row(
                 $"{nside}",
-                $"{lmax}",
-                Markdown.Duration(seconds),
-                $"{seconds / previous?.Seconds:F1}",
-                MemoryBudget.Format(bytes),
-                $"{(double)bytes / previous?.Bytes:F1}",
-                nside > 1024 ? "" : $"{tool.Separate(maps, threads: 1, all).Seconds / seconds:F2}");
-            previous = (seconds, bytes);
+                [
+                    $"{lmax ?? SphericalHarmonics.DefaultLmax(nside)}", $"{arcminutes}′",
+                    .. jobs.SelectMany(job => (string[])[Markdown.Duration(job.Seconds), MemoryBudget.Format(job.Bytes)]),
+                ]);
+            most = jobs.Max(job => job.Bytes);
         }
+
+        return Checks.AllMet([("GB at nside 2048", most / 1e9, MostGigabytes)]);
     }
 }

@@ -32,7 +32,12 @@ internal sealed class SpeedReport
     {
         bool hasReference = ReferenceSkies.AreAvailable;
         Console.WriteLine(hasReference ? "The paper's sky" : "HGMCA_REFERENCE_DATA is not set: a simulated sky stands in");
-        string[] clean = hasReference ? ReferenceSkies.PaperSkyFiles : tool.Simulate("--lmax", "620");
+        if (!hasReference)
+        {
+            tool.Simulate("--lmax", "620");
+        }
+
+        string[] clean = hasReference ? ReferenceSkies.PaperSkyFiles : tool.Channels;
         string[] noisy = [.. clean.Select(path => tool.PathOf($"noisy_{Path.GetFileName(path)}"))];
         foreach ((HealpixMap map, string path) in KnownSky.WithPixelNoise(MultiFrequencySky.Read(clean)).Maps.Zip(noisy))
         {
@@ -61,15 +66,16 @@ internal sealed class SpeedReport
         IReadOnlyList<HealpixMap> maps = SphericalHarmonics.SynthesizeAll(fields, nside);
         (string size, string synthesis, string adjoint) =
             ($"nside {nside}, ℓmax {lmax}", $"synthesis_{nside}", $"adjoint_{nside}");
-        Time($"synthesis, {size}", synthesis, "0.75", () => fields[0].Synthesize(nside));
-        Time($"adjoint, {size}", adjoint, "0.75", () => SphericalHarmonics.Adjoint(maps[0], lmax));
+        string target = Compute.VectorWidth == VectorWidth.Bits512 ? "0.4" : "0.7";
+        Time($"synthesis, {size}", synthesis, target, () => fields[0].Synthesize(nside));
+        Time($"adjoint, {size}", adjoint, target, () => SphericalHarmonics.Adjoint(maps[0], lmax));
         Time(
             $"synthesis, each of seven, {size}",
             synthesis,
-            "0.5",
+            target,
             () => SphericalHarmonics.SynthesizeAll(fields, nside),
             maps.Count);
-        Time($"adjoint, each of seven, {size}", adjoint, "0.5", () => SphericalHarmonics.AdjointAll(maps, lmax), maps.Count);
+        Time($"adjoint, each of seven, {size}", adjoint, target, () => SphericalHarmonics.AdjointAll(maps, lmax), maps.Count);
 
         // Another script may have no baselines for spin 2.
         if (_baselines.ContainsKey($"spin_{synthesis}"))
@@ -93,7 +99,7 @@ internal sealed class SpeedReport
 
     private void Commands(Tool tool, string[] paper, string[] noisy)
     {
-        Command("`hgmca separate`", "1.5", paper);
+        Command("`hgmca separate`", "1.2", paper);
         Command("with `--depth 3 --sources 5`", "2", paper, "--depth", "3", "--sources", "5");
         Command("with `--method nilc`, on the noisy sky", "3", noisy, "--method", "nilc");
 

@@ -1,4 +1,6 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using Register = System.Numerics.Vector<double>;
 
 namespace Hgmca.Core;
 
@@ -30,7 +32,14 @@ internal static class ShortVector
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void AddScaled(ReadOnlySpan<double> values, double factor, Span<double> sum)
     {
-        for (int i = 0; i < values.Length; i++)
+        ReadOnlySpan<Register> given = MemoryMarshal.Cast<double, Register>(values);
+        Span<Register> sums = MemoryMarshal.Cast<double, Register>(sum);
+        for (int i = 0; i < given.Length; i++)
+        {
+            sums[i] += factor * given[i];
+        }
+
+        for (int i = given.Length * Register.Count; i < values.Length; i++)
         {
             sum[i] += factor * values[i];
         }

@@ -43,15 +43,7 @@ internal static class LocalCovariance
                 }
             }
 
-            for (int a = 0; a < count; a++)
-            {
-                for (int b = 0; b <= a; b++)
-                {
-                    moments[a * count + b] = moments[b * count + a] =
-                        SpanMath.Dot(work.Slice(a * length, length), work.Slice(b * length, length)) / Math.Max(1, used);
-                }
-            }
-
+            SpanMath.Gram(work, count, 1.0 / Math.Max(1, used), moments);
             if (trimming == Trimmings)
             {
                 return (double)used / length;

@@ -20,6 +20,20 @@ internal static class PatchMoments
         return [.. layout.Scales.Select(scale => OfScale(synthesis.Strips(scale, filter, mask, cancellation)))];
     }
 
+    /// <summary>The same with no filter or mask. Where one patch is the whole sky, they are sums of spectra, and need no map.</summary>
+    public static MomentTable[] OfWholeSky(
+        IReadOnlyList<HarmonicCoefficients> channels, PatchLayout layout, CancellationToken cancellation)
+    {
+        if (layout.Tree.Depth > 0)
+        {
+            return Measure(channels, layout, filter: null, mask: null, cancellation);
+        }
+
+        var spectra = new ChannelSpectra(channels, layout.Band.Lmax);
+        return [.. layout.Scales.Select(scale => MomentTable.Tabulate(1, channels.Count, (_, moments) =>
+            (4 * Math.PI * spectra.Covariance(scale.Wavelet.Window, firstL: 0)).ToColumnMajorArray().CopyTo(moments)))];
+    }
+
     public static MomentTable OfScale(IEnumerable<ScaleMaps> strips) => OfScale(strips, alsoUnmasked: false).Trusted;
 
     /// <summary>The moments with the mask's factors, and if they are asked for and differ, those without.</summary>
@@ -42,17 +56,8 @@ internal static class PatchMoments
     private static void Fill(MomentTable runs, ScaleMaps maps)
     {
         (int count, int length, double area) = (maps.ChannelCount, maps.Scale.RunLength, 4 * Math.PI / maps.Scale.PixelCount);
-        maps.ForEachRun(length, [MethodImpl(MethodImplOptions.AggressiveOptimization)] (start, rows) =>
-        {
-            Span<double> moments = runs[start / length];
-            for (int i = 0; i < count; i++)
-            {
-                for (int j = 0; j <= i; j++)
-                {
-                    double sum = SpanMath.Dot(rows.Slice(i * length, length), rows.Slice(j * length, length));
-                    moments[i * count + j] = moments[j * count + i] = area * sum;
-                }
-            }
-        });
+        maps.ForEachRun(
+            length,
+            [MethodImpl(MethodImplOptions.AggressiveOptimization)] (start, rows) => SpanMath.Gram(rows, count, area, runs[start / length]));
     }
 }

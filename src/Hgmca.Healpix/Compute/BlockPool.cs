@@ -11,7 +11,7 @@ namespace Hgmca.Healpix;
 internal static unsafe class BlockPool
 {
     // Blocks up to this size are rounded up generously. Before a larger one is made, the pool shrinks to this size.
-    private const long Modest = 64 << 20;
+    private const long Modest = 128 << 20;
 
     private static readonly TimeSpan s_patience = TimeSpan.FromSeconds(3);
     private static readonly Lock s_lock = new();

@@ -1,10 +1,11 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 
 namespace Hgmca.Healpix;
 
 /// <summary>
-/// Standard normal numbers by Marsaglia's polar method, from xoshiro256** (Blackman and Vigna 2018). They are those of Math.NET's
+/// Standard normal numbers by Marsaglia's polar method, from xoshiro256** (Blackman and Vigna 2018). To rounding they are those of Math.NET's
 /// <c>Normal.Sample</c> with its generator, which fix the sky of every seed, but are made in batches with no call or branch.
 /// </summary>
 internal sealed class NormalStream(int seed)
@@ -13,7 +14,7 @@ internal sealed class NormalStream(int seed)
 
     private const int Batch = 256;
 
-    private readonly double[] _uniform = new double[2 * Batch], _values = new double[2 * Batch];
+    private readonly double[] _values = new double[2 * Batch];
     private (ulong, ulong, ulong, ulong) _state = (SplitMix(seed, 1), SplitMix(seed, 2), SplitMix(seed, 3), SplitMix(seed, 4));
     private int _next, _count;
 
@@ -44,27 +45,39 @@ internal sealed class NormalStream(int seed)
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
     private void Refill()
     {
-        (double[] points, double[] values, int end, int each) = (_uniform, _values, 0, UsesPairs ? 2 : 1);
+        Span<double> xs = stackalloc double[Batch + 1], ys = stackalloc double[Batch + 1], squares = stackalloc double[Batch + 1];
         (ulong a, ulong b, ulong c, ulong d) = _state;
-        for (int i = 0; i < points.Length; i++)
+        int count = 0;
+        for (int i = 0; i < Batch; i++)
         {
-            points[i] = (long)(BitOperations.RotateLeft(b * 5, 7) * 9 >> 11) * (1.0 / (1L << 53));
-            (a, b, c, d) = (a ^ d ^ b, b ^ c ^ a, c ^ a ^ (b << 17), BitOperations.RotateLeft(d ^ b, 45));
+            double x = Uniform(ref a, ref b, ref c, ref d), y = Uniform(ref a, ref b, ref c, ref d), square = x * x + y * y;
+            (xs[count], ys[count], squares[count]) = (x, y, square);
+            count += Unsafe.BitCast<bool, byte>(square < 1) & Unsafe.BitCast<bool, byte>(square > 0);
         }
 
-        _state = (a, b, c, d);
-        for (int i = 0; i < points.Length; i += 2)
+        (_state, _next, _count) = ((a, b, c, d), 0, UsesPairs ? 2 * count : count);
+        squares[count..].Fill(1);
+        Span<Vector<double>> factors = MemoryMarshal.Cast<double, Vector<double>>(squares);
+        for (int i = 0; i * Vector<double>.Count < count; i++)
         {
-            (double x, double y) = (2 * points[i] - 1, 2 * points[i + 1] - 1);
-            (points[end], points[end + 1], double square) = (x, y, x * x + y * y);
-            end += 2 * (Unsafe.BitCast<bool, byte>(square < 1) & Unsafe.BitCast<bool, byte>(square > 0));
+            factors[i] = Vector.SquareRoot(-2 * Vector.Log(factors[i]) / factors[i]);
         }
 
-        (_next, _count) = (0, end / 2 * each);
-        for (int i = 0, at = 0; i < end; i += 2, at += each)
-        {
-            double square = points[i] * points[i] + points[i + 1] * points[i + 1], factor = Math.Sqrt(-2 * Math.Log(square) / square);
-            (values[at], values[at + 1]) = (points[i] * factor, points[i + 1] * factor);
-        }
+        SpanMath.Multiply(xs, squares, _values.AsSpan(0, count), adds: false);
+        SpanMath.Multiply(ys, squares, _values.AsSpan(count, _count - count), adds: false);
+    }
+
+    // From −1 up to 1.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static double Uniform(ref ulong a, ref ulong b, ref ulong c, ref ulong d)
+    {
+        ulong bits = BitOperations.RotateLeft(b * 5, 7) * 9, shifted = b << 17;
+        c ^= a;
+        d ^= b;
+        b ^= c;
+        a ^= d;
+        c ^= shifted;
+        d = BitOperations.RotateLeft(d, 45);
+        return (long)(bits >> 11) * (1.0 / (1L << 52)) - 1;
     }
 }

@@ -31,6 +31,41 @@ internal static class SpanMath
         return sum;
     }
 
+    /// <summary>The scalar products of each pair of some rows of one length, times a factor, as a symmetric matrix.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static unsafe void Gram(ReadOnlySpan<double> rows, int count, double factor, Span<double> products)
+    {
+        int length = rows.Length / count, whole = length / Vector<double>.Count * Vector<double>.Count;
+        fixed (double* first = rows, matrix = products[..(count * count)])
+        {
+            // Two rows at a time share their loads; an odd last one is taken twice.
+            for (int i = 0; i < count; i += 2)
+            {
+                int next = Math.Min(i + 1, count - 1);
+                for (int j = 0; j <= next; j++)
+                {
+                    double* a = first + i * length, b = first + next * length, other = first + j * length;
+                    Vector<double> withA = default, withB = default;
+                    for (nint k = 0; k < whole; k += Vector<double>.Count)
+                    {
+                        Vector<double> shared = Vector.Load(other + k);
+                        withA = Vector.MultiplyAddEstimate(Vector.Load(a + k), shared, withA);
+                        withB = Vector.MultiplyAddEstimate(Vector.Load(b + k), shared, withB);
+                    }
+
+                    (double sumA, double sumB) = (Vector.Sum(withA), Vector.Sum(withB));
+                    for (int k = whole; k < length; k++)
+                    {
+                        (sumA, sumB) = (sumA + a[k] * other[k], sumB + b[k] * other[k]);
+                    }
+
+                    matrix[i * count + j] = matrix[j * count + i] = factor * sumA;
+                    matrix[next * count + j] = matrix[j * count + next] = factor * sumB;
+                }
+            }
+        }
+    }
+
     /// <summary>sum = first + factor·second. It may be either of them.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void AddScaled(ReadOnlySpan<double> first, double factor, ReadOnlySpan<double> second, Span<double> sum)

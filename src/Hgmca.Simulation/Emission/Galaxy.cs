@@ -72,6 +72,10 @@ public sealed record Galaxy
     public IReadOnlyList<IForeground> CreateForegrounds(int nside, CancellationToken cancellation = default)
     {
         var recipes = new GalaxyRecipes(this, Guard.InRange(nside, 1, HealpixMap.MaxNside), cancellation);
-        return [recipes.Dust(), recipes.Synchrotron(), recipes.FreeFree(), recipes.SpinningDust()];
+
+        // The longest are begun first.
+        Func<IForeground>[] all = [recipes.Dust, recipes.SpinningDust, recipes.Synchrotron, recipes.FreeFree];
+        IForeground[] made = ParallelLoop.Select(all.Length, i => all[i](), cancellation);
+        return [made[0], made[2], made[3], made[1]];
     }
 }

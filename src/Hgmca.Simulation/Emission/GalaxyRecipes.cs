@@ -66,7 +66,7 @@ internal sealed class GalaxyRecipes(Galaxy galaxy, int nside, CancellationToken 
         (HealpixMap amplitude, Frequency reference) =
             Amplitude(galaxy.SpinningDust, nameof(galaxy.SpinningDust), TemplateShape.SpinningDust, s_low);
         double[]? givenPeak = Given(galaxy.SpinningDustPeak, nameof(galaxy.SpinningDustPeak), 5, 100);
-        double[] peak = givenPeak ?? Draw(RandomStream.SpinningDustPeak, s_peakField, _ => 19);
+        double[] peak = givenPeak?.ToArray() ?? Draw(RandomStream.SpinningDustPeak, s_peakField, _ => 19);
         double[]? logOdds = givenPeak is null ? Draw(RandomStream.SpinningDustShare, s_shareField, _ => 0) : null;
         return new ScaledTemplate("spinning-dust", amplitude, PixelLaws.SpinningDust(reference.Gigahertz, peak, logOdds));
     }

@@ -46,18 +46,23 @@ internal static class PixelLaws
     }
 
     /// <summary>One population with a peak in each pixel, and a second with the log odds of its share; null for none.</summary>
-    /// <remarks>It takes the odds' array over, for the second population's share of the emission at the reference.</remarks>
+    /// <remarks>It takes both arrays over, so that it holds only one more.</remarks>
     public static PixelLaw SpinningDust(double reference, double[] peak, double[]? logOdds)
     {
-        double[] logPeak = LargeMemory.Uninitialized<double>(peak.Length);
-        (double[] ofFirst, double[]? ofSecond) = (LargeMemory.Uninitialized<double>(peak.Length), logOdds);
+        // The emission is the sum of each population's spectrum times its map.
+        (double[] logPeak, double[] ofFirst, double[]? ofSecond) = (peak, LargeMemory.Uninitialized<double>(peak.Length), logOdds);
         double second = Second(reference);
         ParallelLoop.ForRanges(peak.Length, MostPixels, [MethodImpl(MethodImplOptions.AggressiveOptimization)] (start, end) =>
         {
             Span<double> atShare = stackalloc double[end - start], atReference = stackalloc double[end - start];
             TensorPrimitives.Log(peak.AsSpan(start..end), logPeak.AsSpan(start..end));
             First(ShareGigahertz, start, atShare);
-            First(reference, start, atReference);
+            atShare.CopyTo(atReference);
+            if (reference != ShareGigahertz)
+            {
+                First(reference, start, atReference);
+            }
+
             for (int i = 0; i < atShare.Length; i++)
             {
                 double share = logOdds is null ? 0 : 1 / (1 + Math.Exp(-logOdds[start + i])), own = (1 - share) / atShare[i];

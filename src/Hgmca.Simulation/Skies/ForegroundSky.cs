@@ -5,6 +5,9 @@ namespace Hgmca.Simulation;
 /// <summary>The foregrounds of a simulation as harmonic coefficients in µK_CMB, before any beam.</summary>
 internal sealed class ForegroundSky
 {
+    // Of maps with more bytes than this, only two share a pass.
+    private const double LargeMap = 1 << 28;
+
     // A fixed number of iterations is linear, so the components add up.
     private static readonly AnalysisOptions s_analysis = AnalysisOptions.Healpy() with { AllowsNearSteps = true };
 
@@ -31,7 +34,8 @@ internal sealed class ForegroundSky
     {
         (int nside, int parts) = (NsideFor(_options), transforms.Parts);
         IForeground[] chosen = Array.FindAll(All(cancellation), foreground => name is null || foreground.Name == name);
-        Range[] passes = HarmonicEngine.Passes(frequencies.Length * parts, parts);
+        int most = MemoryBudget.MapBytes(nside) > LargeMap ? 2 : HarmonicEngine.MapsPerPass;
+        Range[] passes = HarmonicEngine.Passes(frequencies.Length * parts, parts, most);
         using var scratch = new Scratch();
         Memory<double>[] rows = scratch.TakeRows<double>(passes[0].End.Value, 12 * nside * nside);
         return [.. passes.SelectMany(Analyze).Chunk(parts)];

@@ -9,7 +9,7 @@ internal sealed class SkySimulator
     private const double MaskedSkyFraction = 0.776;
 
     // The templates and their spectral parameters, those of Q and U, and what the CMB and a transform hold.
-    private const int GalaxyMaps = 11, PolarizedGalaxyMaps = 7, WorkingCoefficients = 4;
+    private const int GalaxyMaps = 10, PolarizedGalaxyMaps = 7, WorkingCoefficients = 4;
 
     private readonly int _nside;
     private readonly int _lmax;
@@ -72,6 +72,8 @@ internal sealed class SkySimulator
                 maps.Add([.. intensity[i], .. stokes?[i] ?? []]);
                 progress?.Report(new($"Sky at {frequencies[channel]}", (channel + 1.0) / (frequencies.Length + 1)));
             }
+
+            MemoryBudget.Reclaim(pass.Length * MemoryBudget.HarmonicBytes(_lmax) + MemoryBudget.MapBytes(_nside));
         }
 
         return ([.. maps], mask);

@@ -153,6 +153,9 @@ internal sealed class CalibratedSky
         {
             ProgressStep? step = ProgressStep.ForBand(_progress, band, layouts.Length);
             step?.Report(new(stage, 0));
+
+            // What the stage before has left is about as large as the coefficients.
+            MemoryBudget.Reclaim(JobMemory.ForHarmonics(_sky.Description, _lmax));
             Constraints constraints = _options.ConstraintsIn(_sky.Description, layout.Band);
             return fit(new(
                 _sky, band, layout, layout.Band.Select(Harmonics), constraints, _mask, step,
@@ -160,6 +163,7 @@ internal sealed class CalibratedSky
 
             string Placed(string text) => layouts.Length > 1 ? $"in band {band + 1}, {text}" : text;
         })];
+        MemoryBudget.Reclaim(JobMemory.ForHarmonics(_sky.Description, _lmax));
         _progress?.Report(new("Fitted", 1));
         return results;
     }

@@ -71,7 +71,7 @@ internal sealed record MixingBand(
     /// <summary>‖X − A·A⁺·X‖² of the balanced channels.</summary>
     public double Unexplained(HarmonicCoefficients[] channels, CancellationToken cancellation)
     {
-        MomentTable[] moments = PatchMoments.Measure(channels, Layout, filter: null, mask: null, cancellation);
+        MomentTable[] moments = PatchMoments.OfWholeSky(channels, Layout, cancellation);
         Matrix<double>[] outside =
             [.. Final.Mixing.Select(matrix => Balanced(new ColumnSpace(Balanced(matrix).NormalizeColumns(2)).Complement()))];
         return Layout.Scales.Select((scale, i) => scale.PixelCount / (4 * Math.PI) * Final.Nodes[i]

@@ -23,11 +23,12 @@ internal sealed class ClassFit : IBandFit
     public ClassFit(WhitenedBand band, PatchRegressions data, IReadOnlyList<Vector<double>?> noise)
     {
         (_band, _data) = (band, data);
-        _scales = [.. band.Blocks.Select((blocks, i) =>
-        {
-            band.Job.Cancellation.ThrowIfCancellationRequested();
-            return new ClassedScale(data, i, blocks, noise[i]);
-        })];
+
+        // The finest scales take longest, so they go first.
+        int last = band.Blocks.Length - 1;
+        _scales = ParallelLoop.Select(
+            last + 1, i => new ClassedScale(data, last - i, band.Blocks[last - i], noise[last - i]), band.Job.Cancellation);
+        Array.Reverse(_scales);
         Matrix<double>[][] designs = Designs();
 
         // The first fit shows in which patches a foreground is left, and the second trusts those less.

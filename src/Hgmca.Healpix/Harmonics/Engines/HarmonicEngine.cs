@@ -30,9 +30,9 @@ internal sealed class HarmonicEngine(int nside, int lmax, CancellationToken canc
     public static int StripLength(int nside) => RingStrip.RowLength(nside, PairsPerBand);
 
     /// <summary>Cuts a number of maps into the fewest passes, as evenly as can be with the parts of a field together.</summary>
-    public static Range[] Passes(int maps, int parts = 1)
+    public static Range[] Passes(int maps, int parts = 1, int most = MapsPerPass)
     {
-        var passes = new Range[(maps + MapsPerPass - 1) / MapsPerPass];
+        var passes = new Range[(maps + most - 1) / most];
         for (int pass = 0; pass < passes.Length; pass++)
         {
             // The largest comes first, so that the others fit in its memory.

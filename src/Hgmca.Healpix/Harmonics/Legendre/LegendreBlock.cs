@@ -25,11 +25,14 @@ internal unsafe struct LegendreBlock<TLanes>
     private InlineArray3<Group> _groups;
     private bool _inRange;
 
+    /// <summary>Whether it runs in x² − 1, and so takes the <see cref="TwoStepRecurrence.PolarSteps"/>.</summary>
+    public bool IsPolar { get; private set; }
+
     /// <summary>Sets p₀ to exp(logStart) times a power of sin θ.</summary>
     [MethodImpl(AggressiveOptimization)]
-    public void Start(Colatitudes pairs, int firstPair, int power, double logStart)
+    public void Start(Colatitudes pairs, int firstPair, int power, double logStart, bool isPolar)
     {
-        _inRange = false;
+        (_inRange, IsPolar) = (false, isPolar);
         for (int i = 0; i < Groups; i++)
         {
             int pair = firstPair + i * TLanes.Count;
@@ -39,7 +42,7 @@ internal unsafe struct LegendreBlock<TLanes>
             TLanes debt = TLanes.Floor(TLanes.Broadcast(0.5) - log * TLanes.Broadcast(1 / DebtLog));
             _groups[i] = new()
             {
-                XSquared = x * x,
+                XSquared = isPolar ? default(TLanes) - Lanes.Load<TLanes>(pairs.SinSquared, pair) : x * x,
                 Current = TLanes.Exp(TLanes.MultiplyAdd(debt, TLanes.Broadcast(DebtLog), log)),
                 Debt = debt,
             };

@@ -15,6 +15,9 @@ internal sealed unsafe class LegendreStage<TLanes> : IDisposable
     private const int Groups = RingSpectra<TLanes>.Groups;
     private const int TileSteps = LegendreBlock<TLanes>.TileSteps;
 
+    // Near a pole the rounding of x² is a large share of sin²θ, which matters where the harmonics are divided by that.
+    private const double PolarSinSquared = 0.01;
+
     private readonly Scratch _scratch = new();
     private readonly int _lmax;
     private readonly int _maps;
@@ -49,7 +52,14 @@ internal sealed unsafe class LegendreStage<TLanes> : IDisposable
         (_order, _blockCount) = (m, modes.Length / (_maps * Groups));
         for (int block = 0; block < _blockCount; block++)
         {
-            _blocks[block].Start(rings, firstRing + block * Groups * TLanes.Count, m + _sinePower, _recurrence.LogStart);
+            int first = firstRing + block * Groups * TLanes.Count;
+            bool isPolar = _sinePower != 0 && rings.SinSquared[first + Groups * TLanes.Count - 1] < PolarSinSquared;
+            _blocks[block].Start(rings, first, m + _sinePower, _recurrence.LogStart, isPolar);
+        }
+
+        if (_blocks[0].IsPolar)
+        {
+            _recurrence.SetPolarSteps();
         }
 
         _row = (TLanes*)Unsafe.AsPointer(ref modes[0]);
@@ -86,7 +96,7 @@ internal sealed unsafe class LegendreStage<TLanes> : IDisposable
             bool anyMatters = false;
             for (int block = 0; block < _blockCount; block++)
             {
-                bool matters = _blocks[block].Advance(_recurrence.Steps + k, steps, _tile);
+                bool matters = Advance(block, k, steps);
                 anyMatters |= matters;
                 for (int map = 0; matters && map < _maps; map++)
                 {
@@ -122,7 +132,7 @@ internal sealed unsafe class LegendreStage<TLanes> : IDisposable
             int steps = Math.Min(TileSteps, _recurrence.StepCount - k), maps = _order + 2 * (k + steps) < lmin ? 0 : _maps;
             for (int block = 0; block < _blockCount; block++)
             {
-                bool matters = _blocks[block].Advance(_recurrence.Steps + k, steps, _tile);
+                bool matters = Advance(block, k, steps);
                 for (int map = 0; matters && map < maps; map++)
                 {
                     TileProducts<TLanes>.SumOverSteps(_tile, steps, Terms(map, k), Modes(block, map));
@@ -130,6 +140,10 @@ internal sealed unsafe class LegendreStage<TLanes> : IDisposable
             }
         }
     }
+
+    [MethodImpl(AggressiveInlining)]
+    private bool Advance(int block, int k, int steps) =>
+        _blocks[block].Advance((_blocks[block].IsPolar ? _recurrence.PolarSteps : _recurrence.Steps) + k, steps, _tile);
 
     private Span<Complex> Column(Memory<Complex> coefficients, int layoutLmax) =>
         coefficients.Span.Slice(HarmonicCoefficients.IndexOf(layoutLmax, _order, _order), _lmax - _order + 1);

@@ -31,7 +31,8 @@ internal sealed unsafe class TwoStepRecurrence
         _lmax = lmax;
         MaxStepCount = lmax / 2 + 2;
         _basis = scratch.Take<Basis>(MaxStepCount);
-        Steps = scratch.Take<Step>(MaxStepCount);
+        Steps = scratch.Take<Step>(2 * MaxStepCount);
+        PolarSteps = Steps + MaxStepCount;
     }
 
     public int MaxStepCount { get; }
@@ -40,6 +41,9 @@ internal sealed unsafe class TwoStepRecurrence
     public int StepCount { get; private set; }
 
     public Step* Steps { get; }
+
+    /// <summary>The same steps in x² − 1, once <see cref="SetPolarSteps"/> has been called for the order.</summary>
+    public Step* PolarSteps { get; }
 
     /// <summary>ln |λ_mm / sinᵐθ|.</summary>
     public double LogStart => _tables.LogSectoralNorm[_order];
@@ -67,6 +71,15 @@ internal sealed unsafe class TwoStepRecurrence
         }
     }
 
+    [MethodImpl(AggressiveOptimization)]
+    public void SetPolarSteps()
+    {
+        for (int k = 0; k < StepCount; k++)
+        {
+            PolarSteps[k] = new(Steps[k].Slope, Steps[k].Slope + Steps[k].Offset);
+        }
+    }
+
     /// <summary>Turns a_ℓm for ℓ = m…ℓmax into <see cref="StepCount"/> terms.</summary>
     /// <param name="coefficients">a_ℓm.</param>
     /// <param name="window">A factor on each, from ℓ = 0; null for ones.</param>
@@ -82,12 +95,24 @@ internal sealed unsafe class TwoStepRecurrence
         terms += skipped * TermLength;
         Vector128<double> first = At(pairs, factors, 2 * skipped);
         Basis* basis = _basis + skipped;
-        for (int index = 2 * skipped + 1, end = 2 * StepCount; index < end; index += 2, basis++, terms += TermLength)
+        int index = 2 * skipped + 1;
+        fixed (Vector128<double>* values = pairs)
+        fixed (double* own = factors)
         {
-            Vector128<double> third = At(pairs, factors, index + 1);
-            (first * basis->First + third * basis->Third).Store(terms);
+            for (; index + 1 < pairs.Length; index += 2, basis++, terms += TermLength)
+            {
+                (double odd, double even) = own is null ? (1, 1) : (own[index], own[index + 1]);
+                Vector128<double> third = values[index + 1] * even;
+                (first * basis->First + third * basis->Third).Store(terms);
+                (values[index] * (odd * basis->Second)).Store(terms + 2);
+                first = third;
+            }
+        }
+
+        for (; index < 2 * StepCount; index += 2, basis++, terms += TermLength, first = default)
+        {
+            (first * basis->First).Store(terms);
             (At(pairs, factors, index) * basis->Second).Store(terms + 2);
-            first = third;
         }
     }
 

@@ -8,6 +8,9 @@ namespace Hgmca.Core;
 /// </summary>
 internal static class PatchMoments
 {
+    // On coarser maps, a sum of pixels differs more from the integral, and takes little time.
+    private const int LeastNsideForSpectra = 256;
+
     /// <returns>For each scale, one channels × channels matrix for each of its patches.</returns>
     public static MomentTable[] Measure(
         IReadOnlyList<HarmonicCoefficients> channels,
@@ -24,7 +27,7 @@ internal static class PatchMoments
     public static MomentTable[] OfWholeSky(
         IReadOnlyList<HarmonicCoefficients> channels, PatchLayout layout, CancellationToken cancellation)
     {
-        if (layout.Tree.Depth > 0)
+        if (layout.Tree.Depth > 0 || layout.Scales[^1].Nside < LeastNsideForSpectra)
         {
             return Measure(channels, layout, filter: null, mask: null, cancellation);
         }

@@ -25,7 +25,13 @@ internal sealed class SpinEngine(int nside, int lmax, CancellationToken cancella
         2 * Math.Min(2 * fields, HarmonicEngine.MapsPerPass) * MemoryBudget.HarmonicBytes(lmax + Spin);
 
     public void Synthesize(FilteredHarmonics[] fields, Memory<double>[] maps) => ForEachPass(fields.Length, (pass, take) =>
-        _scalar.Synthesize(FilteredHarmonics.Plain(Expand(fields[pass], take()), lmax + Spin), maps[pass]));
+    {
+        _scalar.Synthesize(FilteredHarmonics.Plain(Expand(fields[pass], take()), lmax + Spin), maps[pass]);
+        for (int i = pass.Start.Value; i < pass.End.Value; i += Parts)
+        {
+            PolarSpinPixels.Write(fields[i], fields[i + 1], nside, lmax, maps[i], maps[i + 1]);
+        }
+    });
 
     public void Adjoint(Memory<double>[] maps, double weight, Memory<Complex>[] results) =>
         ForEachPass(maps.Length, (pass, take) =>

@@ -140,9 +140,4 @@ internal static unsafe class LaneFft<TLanes>
             }
         }
     }
-
-    // As type arguments these let the JIT drop the other direction from each pass.
-    private readonly struct Analysing;
-
-    private readonly struct Synthesising;
 }

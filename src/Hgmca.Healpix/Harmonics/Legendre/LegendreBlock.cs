@@ -25,14 +25,14 @@ internal unsafe struct LegendreBlock<TLanes>
     private InlineArray3<Group> _groups;
     private bool _inRange;
 
-    /// <summary>Whether it runs in x² − 1, and so takes the <see cref="TwoStepRecurrence.PolarSteps"/>.</summary>
-    public bool IsPolar { get; private set; }
+    /// <summary>Whether every lane has paid its debt, so that the functions can be used as they are made.</summary>
+    public readonly bool IsInRange => _inRange;
 
     /// <summary>Sets p₀ to exp(logStart) times a power of sin θ.</summary>
     [MethodImpl(AggressiveOptimization)]
-    public void Start(Colatitudes pairs, int firstPair, int power, double logStart, bool isPolar)
+    public void Start(Colatitudes pairs, int firstPair, int power, double logStart)
     {
-        (_inRange, IsPolar) = (false, isPolar);
+        _inRange = false;
         for (int i = 0; i < Groups; i++)
         {
             int pair = firstPair + i * TLanes.Count;
@@ -42,7 +42,7 @@ internal unsafe struct LegendreBlock<TLanes>
             TLanes debt = TLanes.Floor(TLanes.Broadcast(0.5) - log * TLanes.Broadcast(1 / DebtLog));
             _groups[i] = new()
             {
-                XSquared = isPolar ? default(TLanes) - Lanes.Load<TLanes>(pairs.SinSquared, pair) : x * x,
+                XSquared = x * x,
                 Current = TLanes.Exp(TLanes.MultiplyAdd(debt, TLanes.Broadcast(DebtLog), log)),
                 Debt = debt,
             };
@@ -84,6 +84,64 @@ internal unsafe struct LegendreBlock<TLanes>
         _groups[1].Previous = q1;
         _groups[2].Previous = q2;
         return _inRange || Settle(tile, stepCount);
+    }
+
+    /// <summary>
+    /// <see cref="Advance"/> and one map's <see cref="TileProducts{TLanes}"/> in one loop, with the same bits and no tile. The
+    /// products then fill the time that the recurrence waits. It takes 25 registers.
+    /// </summary>
+    /// <param name="steps">The steps.</param>
+    /// <param name="stepCount">Their number.</param>
+    /// <param name="modes">The block's modes: summed into by a synthesis, and read by an adjoint.</param>
+    /// <param name="terms">A synthesis's terms, or null.</param>
+    /// <param name="sums">An adjoint's sums for each step, or null.</param>
+    [MethodImpl(AggressiveOptimization | NoInlining)]
+    public void AdvanceAndMultiply<TDirection>(
+        TwoStepRecurrence.Step* steps, int stepCount, TLanes* modes, double* terms, TLanes* sums)
+    {
+        TLanes x0 = _groups[0].XSquared, p0 = _groups[0].Current, q0 = _groups[0].Previous;
+        TLanes x1 = _groups[1].XSquared, p1 = _groups[1].Current, q1 = _groups[1].Previous;
+        TLanes x2 = _groups[2].XSquared, p2 = _groups[2].Current, q2 = _groups[2].Previous;
+        TLanes a0 = modes[0], b0 = modes[1], c0 = modes[2], d0 = modes[3];
+        TLanes a1 = modes[4], b1 = modes[5], c1 = modes[6], d1 = modes[7];
+        TLanes a2 = modes[8], b2 = modes[9], c2 = modes[10], d2 = modes[11];
+        for (TwoStepRecurrence.Step* end = steps + stepCount; steps < end; steps++, terms += 4, sums += 4)
+        {
+            Multiply<TDirection>(p0, p1, p2, ref a0, ref a1, ref a2, terms, sums);
+            Multiply<TDirection>(p0, p1, p2, ref b0, ref b1, ref b2, terms + 1, sums + 1);
+            Multiply<TDirection>(p0, p1, p2, ref c0, ref c1, ref c2, terms + 2, sums + 2);
+            Multiply<TDirection>(p0, p1, p2, ref d0, ref d1, ref d2, terms + 3, sums + 3);
+            TLanes slope = TLanes.Broadcast(steps->Slope), offset = TLanes.Broadcast(steps->Offset);
+            (q0, p0) = (p0, TLanes.MultiplyAdd(TLanes.MultiplyAdd(slope, x0, offset), p0, q0));
+            (q1, p1) = (p1, TLanes.MultiplyAdd(TLanes.MultiplyAdd(slope, x1, offset), p1, q1));
+            (q2, p2) = (p2, TLanes.MultiplyAdd(TLanes.MultiplyAdd(slope, x2, offset), p2, q2));
+        }
+
+        (_groups[0].Current, _groups[1].Current, _groups[2].Current) = (p0, p1, p2);
+        (_groups[0].Previous, _groups[1].Previous, _groups[2].Previous) = (q0, q1, q2);
+        if (typeof(TDirection) == typeof(Synthesising))
+        {
+            TileProducts<TLanes>.Store(modes, a0, b0, c0, d0);
+            TileProducts<TLanes>.Store(modes + 4, a1, b1, c1, d1);
+            TileProducts<TLanes>.Store(modes + 8, a2, b2, c2, d2);
+        }
+    }
+
+    [MethodImpl(AggressiveInlining)]
+    private static void Multiply<TDirection>(
+        TLanes p0, TLanes p1, TLanes p2, ref TLanes mode0, ref TLanes mode1, ref TLanes mode2, double* term, TLanes* sum)
+    {
+        if (typeof(TDirection) == typeof(Synthesising))
+        {
+            TLanes factor = TLanes.Broadcast(*term);
+            mode0 = TLanes.MultiplyAdd(p0, factor, mode0);
+            mode1 = TLanes.MultiplyAdd(p1, factor, mode1);
+            mode2 = TLanes.MultiplyAdd(p2, factor, mode2);
+        }
+        else
+        {
+            *sum = TLanes.MultiplyAdd(p2, mode2, TLanes.MultiplyAdd(p1, mode1, TLanes.MultiplyAdd(p0, mode0, *sum)));
+        }
     }
 
     [MethodImpl(AggressiveOptimization | NoInlining)]

@@ -15,9 +15,6 @@ internal sealed unsafe class LegendreStage<TLanes> : IDisposable
     private const int Groups = RingSpectra<TLanes>.Groups;
     private const int TileSteps = LegendreBlock<TLanes>.TileSteps;
 
-    // Near a pole the rounding of x² is a large share of sin²θ, which matters where the harmonics are divided by that.
-    private const double PolarSinSquared = 0.01;
-
     private readonly Scratch _scratch = new();
     private readonly int _lmax;
     private readonly int _maps;
@@ -52,14 +49,7 @@ internal sealed unsafe class LegendreStage<TLanes> : IDisposable
         (_order, _blockCount) = (m, modes.Length / (_maps * Groups));
         for (int block = 0; block < _blockCount; block++)
         {
-            int first = firstRing + block * Groups * TLanes.Count;
-            bool isPolar = _sinePower != 0 && rings.SinSquared[first + Groups * TLanes.Count - 1] < PolarSinSquared;
-            _blocks[block].Start(rings, first, m + _sinePower, _recurrence.LogStart, isPolar);
-        }
-
-        if (_blocks[0].IsPolar)
-        {
-            _recurrence.SetPolarSteps();
+            _blocks[block].Start(rings, firstRing + block * Groups * TLanes.Count, m + _sinePower, _recurrence.LogStart);
         }
 
         _row = (TLanes*)Unsafe.AsPointer(ref modes[0]);
@@ -96,7 +86,14 @@ internal sealed unsafe class LegendreStage<TLanes> : IDisposable
             bool anyMatters = false;
             for (int block = 0; block < _blockCount; block++)
             {
-                bool matters = Advance(block, k, steps);
+                if (CanFuse(block, _maps))
+                {
+                    _blocks[block].AdvanceAndMultiply<Analysing>(_recurrence.Steps + k, steps, Modes(block, 0), null, StepSums(0));
+                    anyMatters = true;
+                    continue;
+                }
+
+                bool matters = _blocks[block].Advance(_recurrence.Steps + k, steps, _tile);
                 anyMatters |= matters;
                 for (int map = 0; matters && map < _maps; map++)
                 {
@@ -132,7 +129,13 @@ internal sealed unsafe class LegendreStage<TLanes> : IDisposable
             int steps = Math.Min(TileSteps, _recurrence.StepCount - k), maps = _order + 2 * (k + steps) < lmin ? 0 : _maps;
             for (int block = 0; block < _blockCount; block++)
             {
-                bool matters = Advance(block, k, steps);
+                if (CanFuse(block, maps))
+                {
+                    _blocks[block].AdvanceAndMultiply<Synthesising>(_recurrence.Steps + k, steps, Modes(block, 0), Terms(0, k), null);
+                    continue;
+                }
+
+                bool matters = _blocks[block].Advance(_recurrence.Steps + k, steps, _tile);
                 for (int map = 0; matters && map < maps; map++)
                 {
                     TileProducts<TLanes>.SumOverSteps(_tile, steps, Terms(map, k), Modes(block, map));
@@ -141,9 +144,9 @@ internal sealed unsafe class LegendreStage<TLanes> : IDisposable
         }
     }
 
+    // Only AVX-512 has the registers.
     [MethodImpl(AggressiveInlining)]
-    private bool Advance(int block, int k, int steps) =>
-        _blocks[block].Advance((_blocks[block].IsPolar ? _recurrence.PolarSteps : _recurrence.Steps) + k, steps, _tile);
+    private bool CanFuse(int block, int maps) => typeof(TLanes) == typeof(Lanes512<double>) && maps == 1 && _blocks[block].IsInRange;
 
     private Span<Complex> Column(Memory<Complex> coefficients, int layoutLmax) =>
         coefficients.Span.Slice(HarmonicCoefficients.IndexOf(layoutLmax, _order, _order), _lmax - _order + 1);

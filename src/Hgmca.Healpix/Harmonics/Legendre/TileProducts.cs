@@ -78,7 +78,7 @@ internal static unsafe class TileProducts<TLanes>
     }
 
     [MethodImpl(AggressiveInlining)]
-    private static void Store(TLanes* destination, TLanes a, TLanes b, TLanes c, TLanes d)
+    public static void Store(TLanes* destination, TLanes a, TLanes b, TLanes c, TLanes d)
     {
         destination[0] = a;
         destination[1] = b;

@@ -31,8 +31,7 @@ internal sealed unsafe class TwoStepRecurrence
         _lmax = lmax;
         MaxStepCount = lmax / 2 + 2;
         _basis = scratch.Take<Basis>(MaxStepCount);
-        Steps = scratch.Take<Step>(2 * MaxStepCount);
-        PolarSteps = Steps + MaxStepCount;
+        Steps = scratch.Take<Step>(MaxStepCount);
     }
 
     public int MaxStepCount { get; }
@@ -41,9 +40,6 @@ internal sealed unsafe class TwoStepRecurrence
     public int StepCount { get; private set; }
 
     public Step* Steps { get; }
-
-    /// <summary>The same steps in x² − 1, once <see cref="SetPolarSteps"/> has been called for the order.</summary>
-    public Step* PolarSteps { get; }
 
     /// <summary>ln |λ_mm / sinᵐθ|.</summary>
     public double LogStart => _tables.LogSectoralNorm[_order];
@@ -68,15 +64,6 @@ internal sealed unsafe class TwoStepRecurrence
             Steps[k] = new(slope, -slope * (below * below + middle * middle));
             _basis[k] = new(alpha * below, alpha, alpha * middle);
             (alpha, below) = (sign / (middle * above * alpha), above);
-        }
-    }
-
-    [MethodImpl(AggressiveOptimization)]
-    public void SetPolarSteps()
-    {
-        for (int k = 0; k < StepCount; k++)
-        {
-            PolarSteps[k] = new(Steps[k].Slope, Steps[k].Slope + Steps[k].Offset);
         }
     }
 

@@ -87,7 +87,7 @@ internal sealed class FaultyRings<TLanes>
         public OrderRings Describe(int m, Ring[] rings, double[] weights, int firstPair)
         {
             int groups = ((rings.Length - 1) / (Block * TLanes.Count) + 1) * Block, length = groups * TLanes.Count;
-            var places = new Colatitudes(new double[length], new double[length], SinSquared: []);
+            var places = new Colatitudes(new double[length], new double[length]);
             for (int i = 0; i < length; i++)
             {
                 Ring ring = rings[Math.Min(i, rings.Length - 1)];

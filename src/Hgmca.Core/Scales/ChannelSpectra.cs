@@ -21,6 +21,11 @@ internal sealed class ChannelSpectra
             [.. Enumerable.Range(0, lmax + 1).Select(l => CreateMatrix.Dense(count, count, (i, j) => spectra[i, j][l]))];
     }
 
+    private ChannelSpectra(Matrix<double>[] byMultipole) => _byMultipole = byMultipole;
+
+    /// <summary>The spectra of the channels after a filter, which reaches at least as far as these.</summary>
+    public ChannelSpectra Filtered(double[] filter) => new([.. _byMultipole.Select((own, l) => filter[l] * filter[l] * own)]);
+
     /// <summary>The covariance of maps that were filtered by a window, from a multipole on.</summary>
     public Matrix<double> Covariance(ReadOnlySpan<double> window, int firstL)
     {

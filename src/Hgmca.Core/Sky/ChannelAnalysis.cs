@@ -24,12 +24,12 @@ internal static class ChannelAnalysis
             resolution.IsUniform ? own : own.FilterOwn(resolution.Transfer(channel, lmax));
     }
 
-    /// <summary>A scalar map of one of each channel's fields, with its holes filled and at its own nside and beam.</summary>
-    public static HealpixMap[] ScalarMaps(ObservedMaps sky, int part)
+    /// <summary>A scalar map of each field of each channel, with its holes filled and at its own nside and beam.</summary>
+    public static HealpixMap[][] ScalarMaps(ObservedMaps sky)
     {
         HarmonicCoefficients[][] fields =
             Run(sky, SphericalHarmonics.DefaultLmax, HoleFilling.Plain, (_, own) => own, CancellationToken.None);
-        return [.. fields.Zip(sky.Description.Maps, (own, map) => own[part].Synthesize(map.Nside))];
+        return [.. fields.Zip(sky.Description.Maps, (own, map) => FieldTransforms.Scalar.Synthesize(own, map.Nside, CancellationToken.None))];
     }
 
     /// <summary>The coefficients of the maps of some fields, which have one nside and no holes.</summary>

@@ -46,7 +46,7 @@ public sealed class MultiFrequencySky
     /// they are first asked for, up to ℓ = 2.5·nside, and have their holes filled.
     /// </summary>
     public IReadOnlyList<HealpixMap> Maps => field ??=
-        Field == SkyField.T ? [.. Observed.Channels.Select(parts => parts[0])] : [.. ChannelAnalysis.ScalarMaps(Observed, Part)];
+        [.. (Field == SkyField.T ? Observed.Channels : Observed.ScalarMaps).Select(parts => parts[Part])];
 
     /// <summary>The name of each channel: its path, if it was read from a file.</summary>
     public IReadOnlyList<string> Names { get; }

@@ -37,6 +37,9 @@ internal sealed class ObservedMaps
     /// <summary>The RING maps of each channel, which lack the same pixels.</summary>
     public HealpixMap[][] Channels { get; }
 
+    /// <inheritdoc cref="ChannelAnalysis.ScalarMaps"/>
+    public HealpixMap[][] ScalarMaps => field ??= ChannelAnalysis.ScalarMaps(this);
+
     /// <summary>Any splits or rms maps that came with it.</summary>
     public NoiseEvidence Noise { get; private init; } = new();
 

@@ -79,7 +79,7 @@ internal sealed class MaskedPair
         return ParallelLoop.Select(excess.Length, l =>
         {
             (double[] sum, double[] difference) = (new double[excess.Length], new double[excess.Length]);
-            _engine.Bins.Modes.AddSpinRows(l, 0.5, new double[excess.Length], sum, difference);
+            _engine.Bins.Modes.AddSpinRows(l, 0.5, new double[excess.Length], new double[excess.Length], sum, difference);
             return SpanMath.Dot(sum, excess) - SpanMath.Dot(difference, excess);
         });
     }

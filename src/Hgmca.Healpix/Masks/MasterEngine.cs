@@ -100,10 +100,13 @@ internal sealed class MasterEngine
         (double[] scalar, double[] mixed) = IsPure
             ? (new double[sums[0].Length], new double[sums[0].Length])
             : (sums[0], sums[Math.Min(1, sums.Length - 1)]);
-        Bins.Modes.AddRow(l, factor, scalar);
         if (sums.Length > 1)
         {
-            Bins.Modes.AddSpinRows(l, factor, mixed, sums[2], sums[3]);
+            Bins.Modes.AddSpinRows(l, factor, scalar, mixed, sums[2], sums[3]);
+        }
+        else
+        {
+            Bins.Modes.AddRow(l, factor, scalar);
         }
 
         if (IsPure)

@@ -48,23 +48,24 @@ internal sealed class ModeCoupling
             .Select(parity => Enumerable.Range(0, lmax + 1).Select(half => valueAt(2 * half + parity - below)).ToArray())];
     }
 
-    /// <summary>Adds a factor times M(ℓ, ℓ′) to a sum, for every ℓ′.</summary>
+    /// <summary>Adds a factor times M(ℓ, ℓ′) to a sum, for every ℓ′ that it holds.</summary>
     public void AddRow(int l, double factor, Span<double> sum)
     {
         double[] terms = new double[l + 1];
-        for (int other = 0; other <= _lmax; other++)
+        for (int other = 0; other < Math.Min(sum.Length, _lmax + 1); other++)
         {
             sum[other] += factor * (2 * other + 1) * _even.Sum(l, other, terms);
         }
     }
 
-    /// <summary>The same for TE, for EE + BB and for EE − BB. Below ℓ = 2 they are the identity, so that they invert.</summary>
+    /// <summary>The same, and also for TE, EE + BB and EE − BB. Below ℓ = 2 those are the identity, so that they invert.</summary>
     /// <remarks>
     /// Put x = ℓ(ℓ + 1), y = ℓ′(ℓ′ + 1) and s = x + y − L(L + 1). By the recurrence in m, the symbol of spin 2 is that of spin 0
     /// times (s(s − 2)/2 − xy)/√(x(x − 2)y(y − 2)) if the sum is even, and that of spin 1 times (s − 2)/√((x − 2)(y − 2)) if not.
     /// </remarks>
-    public void AddSpinRows(int l, double factor, Span<double> mixed, Span<double> sum, Span<double> difference)
+    public void AddSpinRows(int l, double factor, Span<double> scalar, Span<double> mixed, Span<double> sum, Span<double> difference)
     {
+        AddRow(l, factor, l < SpinExpansion.Spin ? scalar : scalar[..SpinExpansion.Spin]);
         if (l < SpinExpansion.Spin)
         {
             mixed[l] = sum[l] = difference[l] = factor;
@@ -77,6 +78,7 @@ internal sealed class ModeCoupling
             double x = l * (l + 1.0), y = other * (other + 1.0);
             double norm = x * (x - 2) * y * (y - 2), weight = factor * (2 * other + 1);
             Span<double> terms = _even.Terms(l, other, termBuffer), ratios = ratioBuffer.AsSpan(0, terms.Length);
+            scalar[other] += weight * TensorPrimitives.Sum<double>(terms);
 
             // s(s − 2) − 2xy = (s − 1)² − 1 − 2xy.
             TensorPrimitives.Subtract(x + y - 1, _even.Degrees(l, other), ratios);

@@ -4,6 +4,7 @@ namespace Hgmca.Simulation;
 public sealed class SimulatedPolarization
 {
     private readonly SimulatedSky _sky;
+    private PolarizedSky? _observed;
 
     internal SimulatedPolarization(SimulatedSky sky, IEnumerable<HealpixMap[]> maps, HealpixMap[] cmb) =>
         (_sky, Maps, Cmb) = (sky, [.. maps.Select(StokesMap.Of)], StokesMap.Of(cmb));
@@ -19,5 +20,5 @@ public sealed class SimulatedPolarization
         [.. _sky.AllChannels(name, polarized: true, cancellation).Select(StokesMap.Of)];
 
     /// <inheritdoc cref="SimulatedSky.ToSky"/>
-    public PolarizedSky ToSky() => new(Maps, _sky.SkyOptions);
+    public PolarizedSky ToSky() => _observed ??= new(Maps, _sky.SkyOptions);
 }

@@ -12,6 +12,9 @@ public sealed class SimulatedSky
 
     private readonly MapSource _source;
 
+    // One sky serves every fit, so its channels are analysed once.
+    private MultiFrequencySky? _sky;
+
     internal SimulatedSky(
         Instrument instrument,
         HealpixMap[] cmb,
@@ -115,7 +118,7 @@ public sealed class SimulatedSky
 
     /// <summary>The <see cref="Maps"/> as a sky to separate, with their stated frequencies, beams and noise levels.</summary>
     /// <exception cref="InvalidInputException">There is only one channel.</exception>
-    public MultiFrequencySky ToSky() => new(Maps, SkyOptions);
+    public MultiFrequencySky ToSky() => _sky ??= new(Maps, SkyOptions);
 
     /// <summary>
     /// Writes sky_023GHz.fits and so on for the channels, dust_023GHz.fits and so on for the components, cmb_truth.fits and

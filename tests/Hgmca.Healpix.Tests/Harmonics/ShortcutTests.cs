@@ -60,6 +60,32 @@ public class ShortcutTests(VectorWidth width)
     }
 
     [Test]
+    public void SpinTwoAtThePolesOfAFineMapIsTheAdjointOfTheExpansion()
+    {
+        const int Nside = 1024, Lmax = 40, PolarPixels = 12;
+        using IDisposable scope = Compute.UseVectorWidth(width);
+        (HarmonicCoefficients[] fields, var random) = (Seeded.WhiteModes(Lmax, seed: 4).Fields[^2..], new Random(4));
+        HealpixMap[] probes = [Probe(), Probe()];
+
+        HealpixMap[] maps = FieldTransforms.Spin2.Synthesize(fields, Nside, default);
+
+        double inHarmonics = fields.Zip(FieldTransforms.Spin2.Adjoint(probes, Lmax, default), PowerSpectrum.Cross)
+            .Sum(cross => cross.Values.ToArray().Select((power, l) => (2 * l + 1) * power).Sum());
+        Assert.That(maps.Zip(probes, (map, probe) => SpanMath.Dot(map.Values, probe.Values)).Sum(), Is.EqualTo(inHarmonics).Within(1e-6));
+
+        HealpixMap Probe()
+        {
+            double[] values = new double[12 * Nside * Nside];
+            for (int i = 0; i < PolarPixels; i++)
+            {
+                (values[i], values[^(i + 1)]) = (random.NextDouble(), random.NextDouble());
+            }
+
+            return new(new(Nside), values, unit: null, default);
+        }
+    }
+
+    [Test]
     public void AWindowInTheSynthesisIsAFilterBeforeIt([Values(0, 63, 64, 65, 130)] int firstL)
     {
         using IDisposable scope = Compute.UseVectorWidth(width);

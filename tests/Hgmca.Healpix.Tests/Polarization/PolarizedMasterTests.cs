@@ -27,7 +27,7 @@ public class PolarizedMasterTests
             """);
         double[][] rows = [new double[13], new double[13], new double[13]];
 
-        new ModeCoupling(new([.. Enumerable.Range(0, 25).Select(l => 1 / (1.0 + l))]), 12).AddSpinRows(7, 1, rows[0], rows[1], rows[2]);
+        new ModeCoupling(new([.. Enumerable.Range(0, 25).Select(l => 1 / (1.0 + l))]), 12).AddSpinRows(7, 1, new double[13], rows[0], rows[1], rows[2]);
 
         Assert.That(rows.Select(row => Difference.Relative(row.AsSpan(2), racah.Next<double>())).ToArray(), Has.All.LessThan(1e-12));
     }

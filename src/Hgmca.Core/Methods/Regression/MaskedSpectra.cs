@@ -12,26 +12,33 @@ internal sealed class MaskedSpectra
     /// keeps the mask from spreading bright ones over faint ones.
     /// </summary>
     public MaskedSpectra(BandJob job)
-        : this(job, job.Channels, PilotCmb.Estimate(job).Whitening)
+        : this(job, PilotCmb.Estimate(job))
     {
     }
 
     public MaskedSpectra(BandJob job, HarmonicCoefficients[] channels, double[] filter)
+        : this(job, channels, filter, unmasked: null)
+    {
+    }
+
+    private MaskedSpectra(BandJob job, PilotCmb pilot)
+        : this(job, job.Channels, pilot.Whitening, pilot.Spectra)
+    {
+    }
+
+    private MaskedSpectra(BandJob job, HarmonicCoefficients[] channels, double[] filter, ChannelSpectra? unmasked)
     {
         Filter = filter;
         var grid = new HealpixGrid(PatchLayout.FinestNside(job.Sky.Nside, job.Layout.Band.Lmax));
         double[]? factors = job.Mask.On(grid);
-        _spectra = new([.. channels.Select(channel => Masked(channel.Filter(filter)))], job.Layout.Band.Lmax);
+        _spectra = factors is null
+            ? (unmasked ?? new(channels, job.Layout.Band.Lmax)).Filtered(filter)
+            : new([.. channels.Select(channel => Masked(channel.Filter(filter)))], job.Layout.Band.Lmax);
         PowerShare = factors?.Average(factor => factor * factor) ?? 1;
         ModeShare = PowerShare * PowerShare / (factors?.Average(factor => Math.Pow(factor, 4)) ?? 1);
 
         HarmonicCoefficients Masked(HarmonicCoefficients channel)
         {
-            if (factors is null)
-            {
-                return channel;
-            }
-
             // Nobody else holds the new map yet.
             HealpixMap map = channel.Synthesize(grid.Nside, job.Cancellation);
             TensorPrimitives.Multiply(map.Values, factors, map.Storage);

@@ -19,6 +19,8 @@ internal sealed class PilotCmb
     /// <summary>The covariance of the channels within the band, from ℓ = 2.</summary>
     public Matrix<double> Covariance { get; }
 
+    public required ChannelSpectra Spectra { get; init; }
+
     /// <summary>The rms of the estimate over the same multipoles, in the sky's unit.</summary>
     public double Rms { get; }
 
@@ -41,7 +43,7 @@ internal sealed class PilotCmb
 
         weights /= Math.Sqrt(sky.Holes?.SkyFraction ?? 1);
         int firstL = Math.Max(ChannelBand.FirstMultipole, band.Lmin);
-        return new(total, Math.Sqrt(weights * total * weights), Whiten(spectra.Of(weights), firstL));
+        return new(total, Math.Sqrt(weights * total * weights), Whiten(spectra.Of(weights), firstL)) { Spectra = spectra };
     }
 
     /// <summary>Whether the map of some channel weights is more than rounding, which the channels' mean squares set.</summary>

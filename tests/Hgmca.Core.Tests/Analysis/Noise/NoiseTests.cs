@@ -21,6 +21,26 @@ public class NoiseTests
     }
 
     [Test]
+    public void FineNoiseIsDrawnAsCoefficientsWithItsBeamsAndItsKnee()
+    {
+        Channel[] channels = [.. ((double[])[60, 40, 30]).Select(width => new Channel { Beam = Beam.Gaussian(Angle.FromArcminutes(width)) })];
+        HealpixMap common = Seeded.NoiseMap(256, 9);
+        var sky = new MultiFrequencySky(channels.Select((_, i) => Seeded.NoiseMap(256, i).Add(common)), new() { Channels = channels });
+        ScaleIlcModel model = HarmonicIlcSolver.Fit(sky, new() { Lmax = 150, Calibration = CalibrationMode.Off });
+        ChannelNoise given = ChannelNoise.White(sky, s_levels[..3]).WithKnee([100, 0, 30]);
+        using var tally = new TransformTally();
+
+        var noise = PropagatedNoise.Simulate(model, given, count: 12, seed: 3);
+
+        double Expected(int l) => model.EffectiveWeights.MeanAtMultipole(l).Select((w, i) =>
+            Math.Pow(w * s_levels[i] * Math.PI / 10_800 * channels[0].Beam![l] / channels[i].Beam![l], 2) * (1 + ((double[])[100, 0, 30])[i] / l)).Sum();
+        Assert.That(Enumerable.Range(20, 131).Average(l => noise.Spectrum[l] / Expected(l)), Is.EqualTo(1).Within(0.012));
+        Assert.That(tally.Counts[("polar correction", 256, 150)], Is.EqualTo(3), "only the first draw is analysed");
+        using IDisposable alone = Compute.UseThreads(1);
+        Assert.That(PropagatedNoise.Simulate(model, given, count: 12, seed: 3).Spectrum[77], Is.EqualTo(noise.Spectrum[77]));
+    }
+
+    [Test]
     public void UnevenNoiseKeepsItsPatternAndItsUnit()
     {
         IlcModel model = IlcSolver.Fit(s_sky);

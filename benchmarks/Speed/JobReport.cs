@@ -18,13 +18,15 @@ internal sealed class JobReport(Tool ours, Tool released)
     /// <summary>What <c>simulate</c> is given, besides an nside and the beam of the result.</summary>
     public static string[] Planck { get; } = ["--instrument", "planck", "--beams", "--noise"];
 
-    /// <param name="nsides">The sizes. The batch is run at 256, and the other jobs at any other; by default 256, 512 and 1024.</param>
+    /// <param name="nsides">
+    /// The sizes. The batch is run at 256, and the other jobs at any other; by default 256, 512 and 1024.
+    /// </param>
     /// <returns>Whether every target is met.</returns>
     public static bool Print(int[] nsides)
     {
         using Tool ours = new(), released = Tool.BuiltFrom(ReleasedCommit);
         var report = new JobReport(ours, released);
-        Console.WriteLine($"{SpeedReport.Threads} threads, {Compute.VectorWidth}; transforms are counted as of nside and 2.5·nside");
+        Console.WriteLine($"{SpeedReport.Threads} threads, {Compute.VectorWidth}; in brackets, the work in full-size transforms");
         Markdown.Table(
             "job", "time", $"at {ReleasedCommit}", "ratio", "memory", "two threads against one", "syntheses", "adjoints",
             "polar corrections", "round trips");
@@ -41,9 +43,8 @@ internal sealed class JobReport(Tool ours, Tool released)
     {
         var own = tally.Counts.Where(entry => entry.Key.Kind == kind).ToArray();
         double whole = nside * Math.Pow(SphericalHarmonics.DefaultLmax(nside), 2);
-        return own is []
-            ? "0"
-            : $"{own.Sum(one => one.Value * Math.Pow(one.Key.Lmax, 2) * one.Key.Nside) / whole:F1} in {own.Sum(one => one.Value)}";
+        double work = own.Sum(one => one.Value * Math.Pow(one.Key.Lmax, 2) * one.Key.Nside);
+        return own is [] ? "0" : $"{own.Sum(one => one.Value)} ({work / whole:F1})";
     }
 
     private void Jobs(int nside)
@@ -51,10 +52,13 @@ internal sealed class JobReport(Tool ours, Tool released)
         Row("simulate", nside, 0.33, tool =>
             ["simulate", .. Planck, "--nside", $"{nside}", "--out-fwhm", "10", "--no-components", "--out", tool.PathOf("sky")]);
         Row("separate", nside, 0.7, tool =>
-            ["separate", .. tool.Channels, "--out-fwhm", "10", "--out", tool.PathOf("cmb.fits"), "--model", tool.PathOf("model.fits")]);
-        Row("apply", nside, 0.5, tool => ["apply", tool.PathOf("model.fits"), .. tool.Channels, "--out", tool.PathOf("again.fits")]);
+            ["separate", .. tool.Channels, "--out-fwhm", "10", "--out", tool.PathOf("cmb.fits"), "--model",
+                tool.PathOf("model.fits")]);
+        Row("apply", nside, 0.5,
+            tool => ["apply", tool.PathOf("model.fits"), .. tool.Channels, "--out", tool.PathOf("again.fits")]);
         Row("noise", nside, 0.33, tool =>
-            ["noise", tool.PathOf("model.fits"), "--realizations", $"{Realizations}", "--out", tool.PathOf("noise.txt")], once: true);
+            ["noise", tool.PathOf("model.fits"), "--realizations", $"{Realizations}", "--out", tool.PathOf("noise.txt")],
+                once: true);
         _checks.Add(($"masked error over the released one's, nside {nside}", Error(ours) / Error(released), MostErrorRatio));
 
         static double Error(Tool tool) => new Scorer(Read(tool, SimulatedSky.TruthFile), new() { Mask = Read(tool, "mask.fits") })
@@ -94,7 +98,8 @@ internal sealed class JobReport(Tool ours, Tool released)
             [
                 Markdown.Duration(seconds), Markdown.Duration(before), $"{seconds / before:F2}", MemoryBudget.Format(bytes),
                 $"{alone / seconds:F2}",
-                .. ((string[])["synthesis", "adjoint", "polar correction", "round trip"]).Select(kind => Count(tally, kind, nside)),
+                .. ((string[])["synthesis", "adjoint", "polar correction", "round trip"])
+                    .Select(kind => Count(tally, kind, nside)),
             ]);
         _checks.Add(($"{job}, nside {nside}: time over the released one's", seconds / before, target));
         if (nside > BatchNside)

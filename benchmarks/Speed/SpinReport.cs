@@ -2,7 +2,9 @@ using System.Runtime.InteropServices;
 
 namespace Hgmca.Benchmarks;
 
-/// <summary>Prints how far a spin-2 synthesis of white E and B lies from healpy's. The largest differences are at the poles.</summary>
+/// <summary>
+/// Prints how far a spin-2 synthesis of white E and B lies from healpy's. The largest differences are at the poles.
+/// </summary>
 internal static class SpinReport
 {
     private const double MostError = 1e-10;

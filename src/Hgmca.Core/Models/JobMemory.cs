@@ -17,7 +17,8 @@ internal static class JobMemory
 
     /// <summary>The same for work that takes them a strip at a time.</summary>
     public static double ForStrips(SkyDescription sky, ChannelBand band, int? maps = null) =>
-        (maps ?? band.Channels.Count) * (double)sizeof(double) * HarmonicEngine.StripLength(PatchLayout.FinestNside(sky.Nside, band.Lmax));
+        (maps ?? band.Channels.Count) * (double)sizeof(double)
+            * HarmonicEngine.StripLength(PatchLayout.FinestNside(sky.Nside, band.Lmax));
 
     /// <summary>For work that analyses the channels, and then holds what the fit of each band needs, or one scale.</summary>
     public static double ForTransforms(SkyDescription sky, IReadOnlyList<ChannelBand> bands, Func<int, double>? fitOf = null)

@@ -102,7 +102,9 @@ internal sealed class PatchLayout(ChannelBand band, IReadOnlyList<PatchedScale> 
     /// <see cref="FinestNside"/>, or half of it if that is still fine and carries the band limit, as a sky carries 2.5·nside.
     /// </summary>
     public static int LeanNside(int nside, int lmax) =>
-        FinestNside(nside, lmax) is var own && own / 2 >= LeastLeanNside && lmax <= SphericalHarmonics.DefaultLmax(own / 2) ? own / 2 : own;
+        FinestNside(nside, lmax) is var own && own / 2 >= LeastLeanNside && lmax <= SphericalHarmonics.DefaultLmax(own / 2)
+            ? own / 2
+            : own;
 
     public static int DeepestLevel(int nside)
     {

@@ -23,7 +23,9 @@ internal static class PatchMoments
         return [.. layout.Scales.Select(scale => OfScale(synthesis.Strips(scale, filter, mask, cancellation)))];
     }
 
-    /// <summary>The same with no filter or mask. Where one patch is the whole sky, they are sums of spectra, and need no map.</summary>
+    /// <summary>
+    /// The same with no filter or mask. Where one patch is the whole sky, they are sums of spectra, and need no map.
+    /// </summary>
     public static MomentTable[] OfWholeSky(
         IReadOnlyList<HarmonicCoefficients> channels, PatchLayout layout, CancellationToken cancellation)
     {
@@ -61,6 +63,7 @@ internal static class PatchMoments
         (int count, int length, double area) = (maps.ChannelCount, maps.Scale.RunLength, 4 * Math.PI / maps.Scale.PixelCount);
         maps.ForEachRun(
             length,
-            [MethodImpl(MethodImplOptions.AggressiveOptimization)] (start, rows) => SpanMath.Gram(rows, count, area, runs[start / length]));
+            [MethodImpl(MethodImplOptions.AggressiveOptimization)] (start, rows) =>
+                SpanMath.Gram(rows, count, area, runs[start / length]));
     }
 }

@@ -62,7 +62,8 @@ internal sealed class ScaleMaps(PatchedScale scale, Memory<double>[] maps, doubl
     }
 
     /// <summary>Shares out the rings to the threads.</summary>
-    public void ForEachRing(Action<Ring> body) => ParallelLoop.For(Strip.RingCount, ring => body(Strip.RingAt(ring)), cancellation);
+    public void ForEachRing(Action<Ring> body) =>
+        ParallelLoop.For(Strip.RingCount, ring => body(Strip.RingAt(ring)), cancellation);
 
     /// <summary>Shares out runs of NESTED pixels to the threads.</summary>
     /// <param name="length">The pixels in a run: a power of two that divides the sky, and in a strip at most 1024.</param>
@@ -72,8 +73,10 @@ internal sealed class ScaleMaps(PatchedScale scale, Memory<double>[] maps, doubl
     public void ForEachRun(int length, RunAction body, int spareRows = 0, Func<int, bool>? isWanted = null)
     {
         // Short runs are read a square at a time, whose pixels share cache lines.
-        int side = Math.Min(RingStrip.SquareSide, scale.Nside), square = isWanted is null ? Math.Max(length, side * side) : length;
-        (int[] indices, int each, int stride) = (RingIndices, Math.Max(length, PixelsPerTask), (ChannelCount + spareRows) * length);
+        int side = Math.Min(RingStrip.SquareSide, scale.Nside);
+        int square = isWanted is null ? Math.Max(length, side * side) : length;
+        (int[] indices, int each, int stride) =
+            (RingIndices, Math.Max(length, PixelsPerTask), (ChannelCount + spareRows) * length);
         ParallelLoop.For((scale.PixelCount + each - 1) / each, RunTask, cancellation);
 
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -102,7 +105,8 @@ internal sealed class ScaleMaps(PatchedScale scale, Memory<double>[] maps, doubl
 
     // Each piece of a ring is read in order, while the next channel's is fetched.
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
-    private unsafe void Gather(ReadOnlySpan<int> pixels, Span<(int From, int To)> moves, Span<double> rows, int length, int stride)
+    private unsafe void Gather(
+        ReadOnlySpan<int> pixels, Span<(int From, int To)> moves, Span<double> rows, int length, int stride)
     {
         (RingStrip strip, int shift, int count) = (Strip, int.Log2(length), 0);
         for (int first = 0; first < pixels.Length; first += s_byRing.Length)
@@ -118,7 +122,8 @@ internal sealed class ScaleMaps(PatchedScale scale, Memory<double>[] maps, doubl
 
         for (int channel = 0; channel < maps.Length; channel++)
         {
-            fixed (double* map = maps[channel].Span, next = maps[Math.Min(channel + 1, maps.Length - 1)].Span, row = rows[(channel * length)..])
+            fixed (double* map = maps[channel].Span, next = maps[Math.Min(channel + 1, maps.Length - 1)].Span,
+                row = rows[(channel * length)..])
             {
                 foreach ((int from, int to) in moves)
                 {

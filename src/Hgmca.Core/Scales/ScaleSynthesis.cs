@@ -7,7 +7,9 @@ internal sealed class ScaleSynthesis : IDisposable
     private readonly IReadOnlyList<HarmonicCoefficients> _channels;
     private readonly Memory<double>[] _maps;
 
-    /// <summary>Takes the memory for the finest of the scales that will be asked for: for whole maps, or only for strips.</summary>
+    /// <summary>
+    /// Takes the memory for the finest of the scales that will be asked for: for whole maps, or only for strips.
+    /// </summary>
     public ScaleSynthesis(IReadOnlyList<HarmonicCoefficients> channels, IEnumerable<PatchedScale> scales, bool whole = false) =>
         (_channels, _maps) = (channels, _scratch.TakeRows<double>(
             channels.Count, scales.Max(scale => whole ? scale.PixelCount : HarmonicEngine.StripLength(scale.Nside))));

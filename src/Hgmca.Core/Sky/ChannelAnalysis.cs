@@ -29,7 +29,7 @@ internal static class ChannelAnalysis
     {
         HarmonicCoefficients[][] fields =
             Run(sky, SphericalHarmonics.DefaultLmax, HoleFilling.Plain, (_, own) => own, CancellationToken.None);
-        return [.. fields.Zip(sky.Description.Maps, (own, map) => FieldTransforms.Scalar.Synthesize(own, map.Nside, CancellationToken.None))];
+        return [.. fields.Zip(sky.Description.Maps, (own, map) => FieldTransforms.Scalar.Synthesize(own, map.Nside, default))];
     }
 
     /// <summary>The coefficients of the maps of some fields, which have one nside and no holes.</summary>

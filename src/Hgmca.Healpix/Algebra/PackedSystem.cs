@@ -63,7 +63,9 @@ internal static class PackedSystem
         }
     }
 
-    /// <summary>The same for several vectors of one length in turn. They advance together, so none waits for a division.</summary>
+    /// <summary>
+    /// The same for several vectors of one length in turn. They advance together, so none waits for a division.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static unsafe void SolveEach(ReadOnlySpan<double> factor, Span<double> vectors, int length)
     {

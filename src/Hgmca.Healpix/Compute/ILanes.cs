@@ -46,7 +46,9 @@ internal interface ILanes<TSelf, T>
     /// <summary>Lanes 1, 3, 5… of the two laid end to end. For lanes of <see cref="double"/> only.</summary>
     static abstract TSelf OddLanes(TSelf first, TSelf second);
 
-    /// <summary>The lanes at some places, which are whole numbers below the count. For lanes of <see cref="double"/> only.</summary>
+    /// <summary>
+    /// The lanes at some places, which are whole numbers below the count. For lanes of <see cref="double"/> only.
+    /// </summary>
     static abstract TSelf Permute(TSelf value, TSelf places);
 
     /// <summary>For lanes of <see cref="double"/> only.</summary>

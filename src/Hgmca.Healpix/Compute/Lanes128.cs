@@ -67,9 +67,11 @@ internal readonly struct Lanes128<T>(Vector128<T> lanes) : ILanes<Lanes128<T>, T
         new(Vector128.Create(first._lanes.AsDouble()[1], second._lanes.AsDouble()[1]).As<double, T>());
 
     [MethodImpl(AggressiveInlining)]
-    public static Lanes128<T> Permute(Lanes128<T> value, Lanes128<T> places) => new(Vector128.ShuffleNative(
-        value._lanes.AsDouble(),
-        (places._lanes.AsDouble() + Vector128.Create(Lanes.WholeInLowBits)).AsInt64() & Vector128.Create(Count - 1L)).As<double, T>());
+    public static Lanes128<T> Permute(Lanes128<T> value, Lanes128<T> places)
+    {
+        Vector128<long> bits = (places._lanes.AsDouble() + Vector128.Create(Lanes.WholeInLowBits)).AsInt64();
+        return new(Vector128.ShuffleNative(value._lanes.AsDouble(), bits & Vector128.Create(Count - 1L)).As<double, T>());
+    }
 
     [MethodImpl(AggressiveInlining)]
     public static Lanes128<T> Floor(Lanes128<T> value) => new(Vector128.Floor(value._lanes.AsDouble()).As<double, T>());

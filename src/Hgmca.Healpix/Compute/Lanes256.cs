@@ -67,9 +67,11 @@ internal readonly struct Lanes256<T>(Vector256<T> lanes) : ILanes<Lanes256<T>, T
         Pick(first, second, Vector256.Create(1, 3, 1, 3));
 
     [MethodImpl(AggressiveInlining)]
-    public static Lanes256<T> Permute(Lanes256<T> value, Lanes256<T> places) => new(Vector256.ShuffleNative(
-        value._lanes.AsDouble(),
-        (places._lanes.AsDouble() + Vector256.Create(Lanes.WholeInLowBits)).AsInt64() & Vector256.Create(Count - 1L)).As<double, T>());
+    public static Lanes256<T> Permute(Lanes256<T> value, Lanes256<T> places)
+    {
+        Vector256<long> bits = (places._lanes.AsDouble() + Vector256.Create(Lanes.WholeInLowBits)).AsInt64();
+        return new(Vector256.ShuffleNative(value._lanes.AsDouble(), bits & Vector256.Create(Count - 1L)).As<double, T>());
+    }
 
     [MethodImpl(AggressiveInlining)]
     public static Lanes256<T> Floor(Lanes256<T> value) => new(Vector256.Floor(value._lanes.AsDouble()).As<double, T>());

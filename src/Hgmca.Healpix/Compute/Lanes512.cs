@@ -68,9 +68,11 @@ internal readonly struct Lanes512<T>(Vector512<T> lanes) : ILanes<Lanes512<T>, T
         Pick(first, second, Vector512.Create(1, 3, 5, 7, 9, 11, 13, 15));
 
     [MethodImpl(AggressiveInlining)]
-    public static Lanes512<T> Permute(Lanes512<T> value, Lanes512<T> places) => new(Vector512.ShuffleNative(
-        value._lanes.AsDouble(),
-        (places._lanes.AsDouble() + Vector512.Create(Lanes.WholeInLowBits)).AsInt64() & Vector512.Create(Count - 1L)).As<double, T>());
+    public static Lanes512<T> Permute(Lanes512<T> value, Lanes512<T> places)
+    {
+        Vector512<long> bits = (places._lanes.AsDouble() + Vector512.Create(Lanes.WholeInLowBits)).AsInt64();
+        return new(Vector512.ShuffleNative(value._lanes.AsDouble(), bits & Vector512.Create(Count - 1L)).As<double, T>());
+    }
 
     [MethodImpl(AggressiveInlining)]
     public static Lanes512<T> Floor(Lanes512<T> value) => new(Vector512.Floor(value._lanes.AsDouble()).As<double, T>());

@@ -63,7 +63,9 @@ public static class MemoryBudget
         }
     }
 
-    /// <summary>Says that a stage has let go of about so much. If that is large, it is freed before the next takes more.</summary>
+    /// <summary>
+    /// Says that a stage has let go of about so much. If that is large, it is freed before the next takes more.
+    /// </summary>
     internal static void Reclaim(double garbageBytes)
     {
         if (garbageBytes > WorthReclaiming)
@@ -77,7 +79,8 @@ public static class MemoryBudget
     public static string Format(double bytes) =>
         FormattableString.Invariant(bytes < 1e9 ? (FormattableString)$"{bytes / 1e6:F0} MB" : $"{bytes / 1e9:F1} GB");
 
-    private static void CollectAll() => GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
+    private static void CollectAll() =>
+        GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
 
     private static long WithinShare(long bytes) => Math.Min(bytes, s_share.Value?.Bytes ?? bytes);
 }

@@ -5,8 +5,9 @@ using System.Runtime.InteropServices;
 namespace Hgmca.Healpix;
 
 /// <summary>
-/// Standard normal numbers by Marsaglia's polar method, from xoshiro256** (Blackman and Vigna 2018). To rounding they are those of Math.NET's
-/// <c>Normal.Sample</c> with its generator, which fix the sky of every seed, but are made in batches with no call or branch.
+/// Standard normal numbers by Marsaglia's polar method, from xoshiro256** (Blackman and Vigna 2018). To rounding they are those
+/// of Math.NET's <c>Normal.Sample</c> and its generator, which fix the sky of every seed. Batches make them several times
+/// quicker.
 /// </summary>
 internal sealed class NormalStream(int seed)
 {

@@ -44,13 +44,16 @@ internal static class FitsOutput
 
     private static void WriteRows(Stream stream, OutputTable table, string path, CancellationToken cancellation)
     {
-        int each = Math.Max(1, BytesPerTask / Math.Max(1, table.RowLength)), atOnce = Math.Min(table.RowCount, each * TasksAtOnce);
+        int each = Math.Max(1, BytesPerTask / Math.Max(1, table.RowLength)),
+            atOnce = Math.Min(table.RowCount, each * TasksAtOnce);
         byte[] buffer = new byte[atOnce * table.RowLength];
         for (int done = 0; done < table.RowCount; done += atOnce)
         {
             (int first, int count) = (done, Math.Min(atOnce, table.RowCount - done));
             ParallelLoop.ForRanges(
-                count, each, (start, end) => Encode(table, first + start, first + end, buffer.AsSpan(start * table.RowLength), path),
+                count,
+                each,
+                (start, end) => Encode(table, first + start, first + end, buffer.AsSpan(start * table.RowLength), path),
                 cancellation);
             stream.Write(buffer, 0, count * table.RowLength);
         }

@@ -101,7 +101,8 @@ internal sealed class MaskedPair
         {
             int reach = l < 2
                 ? 0
-                : (int)Math.Clamp(Math.Min(l / 2.0, SteadyModes / (_engine.Bins.SkyFraction * (2 * l + 1))), 2, Math.Max(8, bin.Width));
+                : (int)Math.Clamp(
+                    Math.Min(l / 2.0, SteadyModes / (_engine.Bins.SkyFraction * (2 * l + 1))), 2, Math.Max(8, bin.Width));
             (int L, double Share)[] near =
                 [.. Enumerable.Range(l - reach, 2 * reach + 1).Where(other => other == l || (other >= 2 && other < power.Length))
                 .Select(other => (other, reach + 1.0 - Math.Abs(other - l)))];

@@ -58,12 +58,15 @@ internal sealed class ModeCoupling
         }
     }
 
-    /// <summary>The same, and also for TE, EE + BB and EE − BB. Below ℓ = 2 those are the identity, so that they invert.</summary>
+    /// <summary>
+    /// The same, and also for TE, EE + BB and EE − BB. Below ℓ = 2 those are the identity, so that they invert.
+    /// </summary>
     /// <remarks>
     /// Put x = ℓ(ℓ + 1), y = ℓ′(ℓ′ + 1) and s = x + y − L(L + 1). By the recurrence in m, the symbol of spin 2 is that of spin 0
     /// times (s(s − 2)/2 − xy)/√(x(x − 2)y(y − 2)) if the sum is even, and that of spin 1 times (s − 2)/√((x − 2)(y − 2)) if not.
     /// </remarks>
-    public void AddSpinRows(int l, double factor, Span<double> scalar, Span<double> mixed, Span<double> sum, Span<double> difference)
+    public void AddSpinRows(
+        int l, double factor, Span<double> scalar, Span<double> mixed, Span<double> sum, Span<double> difference)
     {
         AddRow(l, factor, l < SpinExpansion.Spin ? scalar : scalar[..SpinExpansion.Spin]);
         if (l < SpinExpansion.Spin)

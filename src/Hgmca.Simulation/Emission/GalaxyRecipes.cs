@@ -1,5 +1,4 @@
 using System.Numerics.Tensors;
-using MathNet.Numerics;
 using MathNet.Numerics.Interpolation;
 
 namespace Hgmca.Simulation;

@@ -37,7 +37,8 @@ internal static class PixelLaws
         // ν/(exp(hν/kT) − 1).
         Span<double> Occupation(double gigahertz, int first, Span<double> values)
         {
-            TensorPrimitives.Divide(BlackBody.Exponent(gigahertz, temperature: 1), temperature.AsSpan(first, values.Length), values);
+            TensorPrimitives.Divide(
+                BlackBody.Exponent(gigahertz, temperature: 1), temperature.AsSpan(first, values.Length), values);
             TensorPrimitives.Exp(values, values);
             TensorPrimitives.Subtract(values, 1, values);
             TensorPrimitives.Divide(gigahertz, values, values);
@@ -50,7 +51,8 @@ internal static class PixelLaws
     public static PixelLaw SpinningDust(double reference, double[] peak, double[]? logOdds)
     {
         // The emission is the sum of each population's spectrum times its map.
-        (double[] logPeak, double[] ofFirst, double[]? ofSecond) = (peak, LargeMemory.Uninitialized<double>(peak.Length), logOdds);
+        (double[] logPeak, double[] ofFirst, double[]? ofSecond) =
+            (peak, LargeMemory.Uninitialized<double>(peak.Length), logOdds);
         double second = Second(reference);
         ParallelLoop.ForRanges(peak.Length, MostPixels, [MethodImpl(MethodImplOptions.AggressiveOptimization)] (start, end) =>
         {

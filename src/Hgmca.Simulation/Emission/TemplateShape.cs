@@ -56,11 +56,13 @@ internal sealed record TemplateShape(
     public HealpixMap Draw(int seed, int nside, CancellationToken cancellation)
     {
         RandomStream[] streams = [RandomStream.SharedStructure, Stream];
-        HarmonicCoefficients[] fields = ParallelLoop.Select(streams.Length, i => Structure.Draw(streams[i].SeedFrom(seed), nside));
+        HarmonicCoefficients[] fields =
+            ParallelLoop.Select(streams.Length, i => Structure.Draw(streams[i].SeedFrom(seed), nside), cancellation);
         (HarmonicCoefficients shared, HarmonicCoefficients own) = (fields[0], fields[1]);
         own.FilterOwn([.. Enumerable.Repeat(Math.Sqrt(1 - Shared * Shared), own.Lmax + 1)]);
         shared.AddFilteredTo([.. Enumerable.Repeat(Shared, own.Lmax + 1)], own.Storage, own.Lmax);
-        (double[] values, LogLinear profile) = (own.Synthesize(nside, cancellation).Storage, LogLinear.InterpolateSorted(Latitudes, Medians));
+        (double[] values, LogLinear profile) =
+            (own.Synthesize(nside, cancellation).Storage, LogLinear.InterpolateSorted(Latitudes, Medians));
         GalacticMaps.ForEachRing(nside, [MethodImpl(MethodImplOptions.AggressiveOptimization)] (ring, latitude) =>
         {
             Span<double> logs = values.AsSpan((int)ring.FirstPixel, (int)ring.Length);

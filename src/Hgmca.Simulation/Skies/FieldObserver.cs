@@ -8,7 +8,8 @@ namespace Hgmca.Simulation;
 /// <param name="cmb">The CMB's T, or its E and B.</param>
 /// <param name="foregrounds">All the foregrounds.</param>
 /// <param name="survey">Where the sky is observed, and how deeply.</param>
-internal sealed class FieldObserver(SimulationOptions options, HarmonicCoefficients[] cmb, ForegroundSky foregrounds, Survey survey)
+internal sealed class FieldObserver(
+    SimulationOptions options, HarmonicCoefficients[] cmb, ForegroundSky foregrounds, Survey survey)
 {
     // Beyond this, a beam leaves less than rounding does.
     private const double NegligibleBeam = 1e-18;
@@ -71,12 +72,13 @@ internal sealed class FieldObserver(SimulationOptions options, HarmonicCoefficie
         int lmax = Math.Max(ChannelBand.FirstMultipole, windows.Max(window => window.AsSpan().LastIndexOfAnyExcept(0.0)));
         double[][] maps = [.. fields.SelectMany(own => own, (_, _) => HealpixMap.Allocate(options.Nside))];
         Transforms.Engine(options.Nside, lmax, cancellation).Synthesize(
-            [.. fields.Zip(windows).SelectMany(own => own.First, (own, field) => field.Through(own.Second[..(lmax + 1)]))], [.. maps]);
+            [.. fields.Zip(windows).SelectMany(own => own.First, (own, field) => field.Through(own.Second[..(lmax + 1)]))],
+            [.. maps]);
         return [.. maps.Select(InMicrokelvin).Chunk(cmb.Length)];
     }
 
     // These two add to maps that nobody else holds yet.
-    private HealpixMap[] AddOffsets(InstrumentChannel band, HealpixMap[] maps)
+    private static HealpixMap[] AddOffsets(InstrumentChannel band, HealpixMap[] maps)
     {
         if (band.HasOffset && maps is [{ Storage: var values, Grid: var grid }])
         {
@@ -104,11 +106,13 @@ internal sealed class FieldObserver(SimulationOptions options, HarmonicCoefficie
             {
                 double power = Math.Pow(Angle.FromArcminutes(LevelOf(band)).Radians, 2);
                 var excess = new PowerSpectrum(
-                    [.. Enumerable.Range(0, Lmax + 1).Select(l => l < 2 ? 0 : power * Math.Pow(band.KneeMultipole / l, band.KneeSlope))]);
+                    [.. Enumerable.Range(0, Lmax + 1)
+                        .Select(l => l < 2 ? 0 : power * Math.Pow(band.KneeMultipole / l, band.KneeSlope))]);
                 HarmonicCoefficients[] drawn = [.. cmb.Select((_, part) => excess.Draw(SeedOf(correlated, channel, part)))];
                 foreach ((HealpixMap noise, HealpixMap sum) in Transforms.Synthesize(drawn, options.Nside, cancellation).Zip(own))
                 {
-                    ParallelLoop.Fill(sum.Storage, pixel => sum.Storage[pixel] + noise.Storage[pixel] * (survey.NoiseFactors?[pixel] ?? 1));
+                    ParallelLoop.Fill(
+                        sum.Storage, pixel => sum.Storage[pixel] + noise.Storage[pixel] * (survey.NoiseFactors?[pixel] ?? 1));
                 }
             }
         }

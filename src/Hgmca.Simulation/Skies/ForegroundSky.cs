@@ -43,7 +43,7 @@ internal sealed class ForegroundSky
         IEnumerable<HarmonicCoefficients> Analyze(Range pass)
         {
             Memory<double>[] sums = rows[..(pass.End.Value - pass.Start.Value)];
-            ParallelLoop.For(sums.Length, map => sums[map].Span.Clear());
+            ParallelLoop.For(sums.Length, map => sums[map].Span.Clear(), cancellation);
             foreach ((int index, Memory<double>[] own) in sums.Chunk(parts).Index())
             {
                 foreach (IForeground foreground in chosen)
@@ -58,7 +58,9 @@ internal sealed class ForegroundSky
         }
     }
 
-    /// <summary>Lets go of the Galaxy's maps, which take as much memory as the channels. They are drawn again if need be.</summary>
+    /// <summary>
+    /// Lets go of the Galaxy's maps, which take as much memory as the channels. They are drawn again if need be.
+    /// </summary>
     public void Release() => _all = null;
 
     private static void Add(IForeground foreground, Frequency frequency, int nside, Memory<double>[] sums)

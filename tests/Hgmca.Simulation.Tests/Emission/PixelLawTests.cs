@@ -10,18 +10,22 @@ public class PixelLawTests
     {
         (double[] index, double[] temperature) = (Ramp(0, 4), Ramp(200, 3));
 
-        AssertFollows(PixelLaws.ModifiedBlackBody(353, index, temperature), gigahertz, i => EmissionLaws.ModifiedBlackBody(gigahertz, 353, index[i], temperature[i]));
+        AssertFollows(
+            PixelLaws.ModifiedBlackBody(353, index, temperature), gigahertz, i => EmissionLaws.ModifiedBlackBody(gigahertz, 353, index[i], temperature[i]));
     }
 
     [Test]
-    public void SpinningDustFollowsItsLawPastBothEndsOfTheTable([Values(0.4, 23, 30, 857)] double gigahertz, [Values(30, 44)] double reference, [Values] bool twoPopulations)
+    public void SpinningDustFollowsItsLawPastBothEndsOfTheTable(
+        [Values(0.4, 23, 30, 857)] double gigahertz, [Values(30, 44)] double reference, [Values] bool twoPopulations)
     {
         (double[] peak, double[] odds) = (Ramp(5, 100), Ramp(2, -2));
 
-        AssertFollows(PixelLaws.SpinningDust(reference, [.. peak], twoPopulations ? [.. odds] : null), gigahertz, i => Spectrum(gigahertz, i) / Spectrum(reference, i));
+        AssertFollows(
+            PixelLaws.SpinningDust(reference, [.. peak], twoPopulations ? [.. odds] : null), gigahertz, i => Spectrum(gigahertz, i) / Spectrum(reference, i));
 
         double Spectrum(double at, int i) =>
-            double.Lerp(EmissionLaws.SpinningDust(at, 30, peak[i]), EmissionLaws.SpinningDust(at, 30, 33.35), twoPopulations ? 1 / (1 + Math.Exp(-odds[i])) : 0);
+            double.Lerp(
+                EmissionLaws.SpinningDust(at, 30, peak[i]), EmissionLaws.SpinningDust(at, 30, 33.35), twoPopulations ? 1 / (1 + Math.Exp(-odds[i])) : 0);
     }
 
     private static double[] Ramp(double from, double to) => [.. Enumerable.Range(0, Count).Select(i => double.Lerp(from, to, i / (Count - 1.0)))];

@@ -137,8 +137,8 @@ public sealed class ChannelNoise
 
     /// <summary>What a model makes of each of some draws.</summary>
     /// <remarks>
-    /// Even noise has independent coefficients. So after one draw has shown that the model takes such a sky, fine ones are drawn as
-    /// coefficients, and need no analysis.
+    /// Even noise has independent coefficients. So after one draw has shown that the model takes such a sky, fine ones are drawn
+    /// as coefficients, and need no analysis.
     /// </remarks>
     internal IEnumerable<HealpixMap> Through(ISeparationModel model, int count, int seed, CancellationToken cancellation)
     {
@@ -201,7 +201,8 @@ public sealed class ChannelNoise
         Shape = factor is null ? Shape : (channel, l) => factor(channel, l) * (Shape?.Invoke(channel, l) ?? 1),
     };
 
-    private static int SeedOf(int seed, int index, int channel) => KeyedRandom.Seed(KeyedRandom.Seed(seed, Stream, index), Stream, channel);
+    private static int SeedOf(int seed, int index, int channel) =>
+        KeyedRandom.Seed(KeyedRandom.Seed(seed, Stream, index), Stream, channel);
 
     private double MeanWhitePower(int channel)
     {

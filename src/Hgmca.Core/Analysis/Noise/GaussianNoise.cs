@@ -37,7 +37,10 @@ internal static class GaussianNoise
     public static void Fill(Complex[] coefficients, int seed, double[] amplitudes)
     {
         const int OrdersPerTask = 32;
-        ParallelLoop.ForRanges(amplitudes.Length, OrdersPerTask, [MethodImpl(MethodImplOptions.AggressiveOptimization)] (start, end) =>
+        ParallelLoop.ForRanges(amplitudes.Length, OrdersPerTask, FillOrders);
+
+        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+        void FillOrders(int start, int end)
         {
             var normals = new NormalStream(KeyedRandom.Seed(seed, 0, start)) { UsesPairs = true };
             for (int m = start; m < end; m++)
@@ -49,6 +52,6 @@ internal static class GaussianNoise
                     order[l] = new(real * amplitudes[l] * normals.Next(), imaginary * amplitudes[l] * normals.Next());
                 }
             }
-        });
+        }
     }
 }

@@ -14,7 +14,8 @@ internal sealed record SparsePlan(PatchLayout Layout, ColumnRule[] Columns, bool
     /// The scales as the descent samples them. Where the CMB has weights of its own, the descent shapes only the foregrounds'
     /// columns, and every fourth pixel of a fine map tells it as much as all.
     /// </summary>
-    public PatchLayout SampledLayout(SkyDescription sky) => IsAdaptive && sky.Nside >= GmcaTuning.ThinnedNside ? Layout.Thinned() : Layout;
+    public PatchLayout SampledLayout(SkyDescription sky) =>
+        IsAdaptive && sky.Nside >= GmcaTuning.ThinnedNside ? Layout.Thinned() : Layout;
 
     /// <summary>Keep the CMB, and null every known spectrum if the weights are adaptive.</summary>
     public Constraints Constraints => new(

@@ -111,7 +111,8 @@ internal sealed record CoefficientClasses(byte[] Labels, int[] TierOf, Matrix<do
     {
         double[][] forms = [.. precisions.Select(p => (differences * p).TransposeAndMultiply(differences).ToColumnMajorArray())];
         (BlockGrid grid, int width) = (blocks.Grid, forms.Length);
-        double[] own = LargeMemory.Uninitialized<double>(grid.Count * width), smoothed = LargeMemory.Uninitialized<double>(own.Length);
+        double[] own = LargeMemory.Uninitialized<double>(grid.Count * width),
+            smoothed = LargeMemory.Uninitialized<double>(own.Length);
         ParallelLoop.ForRanges(grid.Count, [MethodImpl(MethodImplOptions.AggressiveOptimization)] (start, end) =>
         {
             for (int i = start * width; i < end * width; i++)

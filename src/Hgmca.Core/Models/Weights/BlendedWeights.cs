@@ -36,5 +36,6 @@ internal record BlendedWeights(int Nside, int Channels, double[] Values) : Weigh
     }
 
     public override void Combine(ScaleMaps maps, Memory<double> combined) =>
-        maps.ForEachRing(ring => RingBlend.Combine(this, maps, ring, combined.Span.Slice((int)ring.FirstPixel, (int)ring.Length)));
+        maps.ForEachRing(
+            ring => RingBlend.Combine(this, maps, ring, combined.Span.Slice((int)ring.FirstPixel, (int)ring.Length)));
 }

@@ -52,7 +52,8 @@ internal static unsafe class RingBlend
         {
             // The last vector ends with the ring, so it may overlap the one before, and is taken first.
             int last = (sums.Length - 1) / TLanes.Count, start = sums.Length - TLanes.Count;
-            TLanes end = TLanes.MultiplyAdd(north.At(last) + south.At(last), *(TLanes*)(values + start), *(TLanes*)(total + start));
+            TLanes end =
+                TLanes.MultiplyAdd(north.At(last) + south.At(last), *(TLanes*)(values + start), *(TLanes*)(total + start));
             for (int i = 0; i < last; i++)
             {
                 ((TLanes*)total)[i] = TLanes.MultiplyAdd(north.At(i) + south.At(i), ((TLanes*)values)[i], ((TLanes*)total)[i]);
@@ -102,7 +103,8 @@ internal static unsafe class RingBlend
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
         public void Load(int channel)
         {
-            (double[] values, int channels, (int first, int length, double share, _)) = (_weights.Values, _weights.Channels, _cells);
+            (double[] values, int channels, (int first, int length, double share, _)) =
+                (_weights.Values, _weights.Channels, _cells);
             for (int cell = 0, at = first * channels + channel; cell < length; cell++, at += channels)
             {
                 _row[cell + 1] = share * values[at];

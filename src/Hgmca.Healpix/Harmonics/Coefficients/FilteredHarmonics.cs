@@ -40,7 +40,7 @@ internal sealed record FilteredHarmonics(Memory<Complex> Values, int Lmax, doubl
             }
         });
 
-        Span<double> From(Memory<Complex> values, int lmax, int l, int m) =>
-            MemoryMarshal.Cast<Complex, double>(values.Span.Slice(HarmonicCoefficients.IndexOf(lmax, l, m), twice.Length / 2 - l));
+        Span<double> From(Memory<Complex> values, int lmax, int l, int m) => MemoryMarshal.Cast<Complex, double>(
+            values.Span.Slice(HarmonicCoefficients.IndexOf(lmax, l, m), twice.Length / 2 - l));
     }
 }

@@ -44,11 +44,12 @@ internal sealed class HarmonicEngine(int nside, int lmax, CancellationToken canc
         int StartOf(int pass) => (pass * maps / parts + passes.Length - 1) / passes.Length * parts;
     }
 
-    public void Synthesize(FilteredHarmonics[] fields, Memory<double>[] maps) => ForEachBand("synthesis", fields.Length, (band, pass, _) =>
-    {
-        band.FromHarmonics(fields[pass]);
-        band.ToPixels(Array.ConvertAll(maps[pass], map => map[.._pairs.PixelCount]), RingStrip.Whole(nside));
-    });
+    public void Synthesize(FilteredHarmonics[] fields, Memory<double>[] maps) =>
+        ForEachBand("synthesis", fields.Length, (band, pass, _) =>
+        {
+            band.FromHarmonics(fields[pass]);
+            band.ToPixels(Array.ConvertAll(maps[pass], map => map[.._pairs.PixelCount]), RingStrip.Whole(nside));
+        });
 
     /// <summary>The same a band at a time, from the equator, into rows of <see cref="StripLength"/>.</summary>
     public IEnumerable<RingStrip> SynthesizeStrips(FilteredHarmonics[] fields, Memory<double>[] rows)

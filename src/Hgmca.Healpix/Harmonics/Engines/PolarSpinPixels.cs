@@ -19,7 +19,9 @@ internal static class PolarSpinPixels
         ParallelLoop.For(rings, index =>
         {
             (Ring north, Ring south) = (Ring.At(nside, index + 1), Ring.At(nside, 4 * nside - 1 - index));
-            Modes[] modes = [.. Enumerable.Range(0, RingPairs.MaxOrder(north, lmax, cubeRoots: 12) + 1).Select(m => Sum(e, b, north, lmax, m))];
+            Modes[] modes =
+                [.. Enumerable.Range(0, RingPairs.MaxOrder(north, lmax, cubeRoots: 12) + 1)
+                    .Select(m => Sum(e, b, north, lmax, m))];
             for (int offset = 0; offset < north.Length; offset++)
             {
                 (int above, int below) = ((int)north.FirstPixel + offset, (int)south.FirstPixel + offset);
@@ -27,7 +29,8 @@ internal static class PolarSpinPixels
                 (q.Span[below], u.Span[below]) = (At(own => own.SouthQ), At(own => own.SouthU));
 
                 double At(Func<Modes, Complex> part) => modes
-                    .Select((own, m) => (part(own) * Complex.FromPolarCoordinates(m == 0 ? 1 : 2, m * north.PhiAt(offset))).Real).Sum();
+                    .Select((own, m) => (part(own) * Complex.FromPolarCoordinates(m == 0 ? 1 : 2, m * north.PhiAt(offset))).Real)
+                    .Sum();
             }
         });
     }
@@ -43,7 +46,8 @@ internal static class PolarSpinPixels
         (Complex northQ, Complex northU, Complex southQ, Complex southU) = (0, 0, 0, 0);
         for (int l = first; l <= lmax; l++)
         {
-            (double degree, double norm, double mirror) = (l, -Math.Sqrt((2 * l + 1) / (16 * Math.PI)), (l + m) % 2 == 0 ? 1 : -1);
+            (double degree, double norm, double mirror) =
+                (l, -Math.Sqrt((2 * l + 1) / (16 * Math.PI)), (l + m) % 2 == 0 ? 1 : -1);
             (Complex oneE, Complex oneB) = (es[l] * (e.Window?[l] ?? 1), bs[l] * (b.Window?[l] ?? 1));
             (double w, Complex x) = (norm * (plus + minus), new(0, norm * (plus - minus)));
             northQ += oneE * w + oneB * x;
@@ -52,7 +56,8 @@ internal static class PolarSpinPixels
             southU += mirror * (oneB * w + oneE * x);
 
             double squared = (degree + 1) * (degree + 1), next = Math.Sqrt((squared - m * m) * (squared - Spin * Spin));
-            (double along, double across) = ((2 * degree + 1) * degree * (degree + 1) * ring.CosTheta, (2 * degree + 1) * m * Spin);
+            (double along, double across) =
+                ((2 * degree + 1) * degree * (degree + 1) * ring.CosTheta, (2 * degree + 1) * m * Spin);
             (plus, plusBefore) = (((along + across) * plus - (degree + 1) * root * plusBefore) / (degree * next), plus);
             (minus, minusBefore) = (((along - across) * minus - (degree + 1) * root * minusBefore) / (degree * next), minus);
             root = next;

@@ -1,6 +1,8 @@
 namespace Hgmca.Healpix;
 
-/// <summary>Counts the Legendre sums that some work makes, until it is disposed. Unlike a time, that is the same anywhere.</summary>
+/// <summary>
+/// Counts the Legendre sums that some work makes, until it is disposed. Unlike a time, that is the same anywhere.
+/// </summary>
 internal sealed class TransformTally : IDisposable
 {
     private static readonly AsyncLocal<TransformTally?> s_current = new();

@@ -88,7 +88,8 @@ internal sealed unsafe class LegendreStage<TLanes> : IDisposable
             {
                 if (CanFuse(block, _maps))
                 {
-                    _blocks[block].AdvanceAndMultiply<Analysing>(_recurrence.Steps + k, steps, Modes(block, 0), null, StepSums(0));
+                    _blocks[block].AdvanceAndMultiply<Analysing>(
+                        _recurrence.Steps + k, steps, Modes(block, 0), null, StepSums(0));
                     anyMatters = true;
                     continue;
                 }
@@ -131,7 +132,8 @@ internal sealed unsafe class LegendreStage<TLanes> : IDisposable
             {
                 if (CanFuse(block, maps))
                 {
-                    _blocks[block].AdvanceAndMultiply<Synthesising>(_recurrence.Steps + k, steps, Modes(block, 0), Terms(0, k), null);
+                    _blocks[block].AdvanceAndMultiply<Synthesising>(
+                        _recurrence.Steps + k, steps, Modes(block, 0), Terms(0, k), null);
                     continue;
                 }
 
@@ -146,7 +148,8 @@ internal sealed unsafe class LegendreStage<TLanes> : IDisposable
 
     // Only AVX-512 has the registers.
     [MethodImpl(AggressiveInlining)]
-    private bool CanFuse(int block, int maps) => typeof(TLanes) == typeof(Lanes512<double>) && maps == 1 && _blocks[block].IsInRange;
+    private bool CanFuse(int block, int maps) =>
+        typeof(TLanes) == typeof(Lanes512<double>) && maps == 1 && _blocks[block].IsInRange;
 
     private Span<Complex> Column(Memory<Complex> coefficients, int layoutLmax) =>
         coefficients.Span.Slice(HarmonicCoefficients.IndexOf(layoutLmax, _order, _order), _lmax - _order + 1);

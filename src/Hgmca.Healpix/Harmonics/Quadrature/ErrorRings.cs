@@ -23,7 +23,9 @@ internal static class ErrorRings
         .. Enumerable.Range(0, AtPole).Select(i => OfNumber(nside, (i + 0.5) / 2)),
     ];
 
-    /// <summary>The pixels that each counts for, with its mirror image. They are fitted to P_ℓ up to twice the band limit.</summary>
+    /// <summary>
+    /// The pixels that each counts for, with its mirror image. They are fitted to P_ℓ up to twice the band limit.
+    /// </summary>
     public static double[] Weights(RingPairs pairs, Ring[] rings, int lmax)
     {
         // With too few conditions, the weights would fit those alone and lose digits.

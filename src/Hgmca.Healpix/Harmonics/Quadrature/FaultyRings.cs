@@ -28,10 +28,12 @@ internal sealed class FaultyRings<TLanes>
         Orders = new OrderRings[Math.Max(kinkReach, Aliased.Max(own => own.Last)) + 1];
         ParallelLoop.For(Orders.Length, () => new TopDegrees(lmax, nside), (m, degrees) =>
         {
-            int first = Array.FindIndex(Aliased, own => own.Last >= m), end = Array.FindLastIndex(Aliased, own => own.First <= m) + 1;
+            int first = Array.FindIndex(Aliased, own => own.Last >= m),
+                end = Array.FindLastIndex(Aliased, own => own.First <= m) + 1;
             (first, end) = first < 0 || end < first ? (0, 0) : (first, end);
             int count = m <= poleReach ? madeUp.Length : ErrorRings.AtKink;
-            Orders[m] = degrees.Describe(m, [.. madeUp.AsSpan(..count), .. Pairs.Rings.AsSpan(first..end)], weights[..count], first);
+            Orders[m] =
+                degrees.Describe(m, [.. madeUp.AsSpan(..count), .. Pairs.Rings.AsSpan(first..end)], weights[..count], first);
         }, default);
     }
 
@@ -126,4 +128,5 @@ internal sealed class FaultyRings<TLanes>
 /// <param name="FirstPair">The first of the true ones.</param>
 /// <param name="Even">The kernel of the degrees with even ℓ − m.</param>
 /// <param name="Odd">That of the others.</param>
-internal sealed record OrderRings(Colatitudes Places, int Count, double[] Weights, int FirstPair, RingKernel Even, RingKernel Odd);
+internal sealed record OrderRings(
+    Colatitudes Places, int Count, double[] Weights, int FirstPair, RingKernel Even, RingKernel Odd);

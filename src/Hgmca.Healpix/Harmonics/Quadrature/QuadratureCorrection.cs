@@ -4,7 +4,9 @@ using static System.Runtime.CompilerServices.MethodImplOptions;
 
 namespace Hgmca.Healpix;
 
-/// <summary>Takes a plain quadrature to the result of an iterated analysis, for less than the cost of one more transform.</summary>
+/// <summary>
+/// Takes a plain quadrature to the result of an iterated analysis, for less than the cost of one more transform.
+/// </summary>
 /// <remarks>
 /// The quadrature of a synthesis is N = 1 + Uᵀ·C·U, where U evaluates coefficients on the <see cref="FaultyRings{TLanes}"/>, and
 /// C weighs and aliases the modes there. So N⁻¹·a = a − Uᵀ·y with y = C·(U·a − G·y). G = U·Uᵀ is the <see cref="RingKernel"/>, so
@@ -89,7 +91,8 @@ internal static class QuadratureCorrection
             {
                 if (index > 0)
                 {
-                    ParallelLoop.ForRanges(orders, OrdersPerTask, (start, end) => all.FindRest(start, end, longest), cancellation);
+                    ParallelLoop.ForRanges(
+                        orders, OrdersPerTask, (start, end) => all.FindRest(start, end, longest), cancellation);
                 }
 
                 ParallelLoop.ForRanges(orders, OrdersPerTask, (start, end) => all.Step(start, end, step), cancellation);
@@ -104,7 +107,8 @@ internal static class QuadratureCorrection
             LegendreStage<TLanes> CreateStage() => new(lmax, fields.Length, longest / TLanes.Count / Groups, sinePower: 0);
         }
 
-        private Span<RingMode<TLanes>> Row(RingMode<TLanes>* modes, int m) => new(modes + _starts[m], _starts[m + 1] - _starts[m]);
+        private Span<RingMode<TLanes>> Row(RingMode<TLanes>* modes, int m) =>
+            new(modes + _starts[m], _starts[m + 1] - _starts[m]);
 
         // A ring's first column in the first map.
         [MethodImpl(AggressiveInlining)]
@@ -191,7 +195,8 @@ internal static class QuadratureCorrection
                         double* own = terms + 2 * map * order.Count * Columns;
                         new Span<RingMode<TLanes>>(sums, 2 * Groups).Clear();
                         TileProducts<TLanes>.SumOverSteps(tile, order.Count, own, (TLanes*)sums);
-                        TileProducts<TLanes>.SumOverSteps(tile, order.Count, own + order.Count * Columns, (TLanes*)(sums + Groups));
+                        TileProducts<TLanes>
+                            .SumOverSteps(tile, order.Count, own + order.Count * Columns, (TLanes*)(sums + Groups));
                         Subtract(order, first, sums, _starts[m] + first / TLanes.Count * _maps + map * Groups);
                     }
                 }

@@ -40,7 +40,8 @@ internal readonly record struct RingStrip(int Nside, int FirstRing, int LastRing
 
     /// <summary>Whether a square's corner that is nearer a pole lies in the band, from its two corners' RING indices.</summary>
     public bool Completes(int north, int south) =>
-        Math.Min(north, 2 * Half - 1 - south) is int depth && depth >= Before(Nside, FirstRing) && depth < Before(Nside, LastRing + 1);
+        Math.Min(north, 2 * Half - 1 - south) is int depth && depth >= Before(Nside, FirstRing)
+            && depth < Before(Nside, LastRing + 1);
 
     /// <summary>Moves the rings that are kept from where the band before left them.</summary>
     public void TakeOver(RingStrip before, Span<double> row)
@@ -53,5 +54,6 @@ internal readonly record struct RingStrip(int Nside, int FirstRing, int LastRing
     }
 
     // The northern pixels before a ring.
-    private static int Before(int nside, int ring) => ring > 2 * nside ? 6 * nside * nside : (int)Ring.Layout(nside, ring).FirstPixel;
+    private static int Before(int nside, int ring) =>
+        ring > 2 * nside ? 6 * nside * nside : (int)Ring.Layout(nside, ring).FirstPixel;
 }

@@ -10,7 +10,7 @@ internal sealed class JobReport(Tool ours, Tool released)
     private const int BatchNside = 256, BatchSkies = 20, Realizations = 20;
 
     // The shorter jobs are timed so often, with the two versions in turn, and the best counts.
-    private const int Runs = 3;
+    private const int Runs = 3, LongSeconds = 40;
     private const double LeastThreadGain = 1.8, MostErrorRatio = 1.01;
 
     private readonly List<(string Name, double Result, double Most)> _checks = [];
@@ -57,8 +57,7 @@ internal sealed class JobReport(Tool ours, Tool released)
         Row("apply", nside, 0.5,
             tool => ["apply", tool.PathOf("model.fits"), .. tool.Channels, "--out", tool.PathOf("again.fits")]);
         Row("noise", nside, 0.33, tool =>
-            ["noise", tool.PathOf("model.fits"), "--realizations", $"{Realizations}", "--out", tool.PathOf("noise.txt")],
-                once: true);
+            ["noise", tool.PathOf("model.fits"), "--realizations", $"{Realizations}", "--out", tool.PathOf("noise.txt")]);
         _checks.Add(($"masked error over the released one's, nside {nside}", Error(ours) / Error(released), MostErrorRatio));
 
         static double Error(Tool tool) => new Scorer(Read(tool, SimulatedSky.TruthFile), new() { Mask = Read(tool, "mask.fits") })
@@ -67,7 +66,7 @@ internal sealed class JobReport(Tool ours, Tool released)
         static HealpixMap Read(Tool tool, string name) => HealpixMap.ReadFits(Path.Combine(tool.PathOf("sky"), name));
     }
 
-    private void Batch(int nside) => Row($"batch of {BatchSkies}", nside, 0.4, once: true, line: tool =>
+    private void Batch(int nside) => Row($"batch of {BatchSkies}", nside, 0.4, tool =>
     {
         File.WriteAllText(
             tool.PathOf("grid.yaml"),
@@ -76,10 +75,10 @@ internal sealed class JobReport(Tool ours, Tool released)
         return ["batch", tool.PathOf("grid.yaml")];
     });
 
-    private void Row(string job, int nside, double target, Func<Tool, string[]> line, bool once = false)
+    private void Row(string job, int nside, double target, Func<Tool, string[]> line)
     {
         (double before, double seconds, double alone, long bytes) = (double.MaxValue, double.MaxValue, double.MaxValue, 0);
-        for (int run = 0; run < (once ? 1 : Runs); run++)
+        for (int run = 0; run == 0 || (run < Runs && before < LongSeconds); run++)
         {
             before = Math.Min(before, released.Run(line(released), SpeedReport.Threads).Seconds);
             (double own, bytes) = ours.Run(line(ours), SpeedReport.Threads);

@@ -6,21 +6,22 @@ namespace Hgmca.Cli;
 /// </summary>
 internal static class JitWarmUp
 {
-    private const int Nside = 16;
-    private const int Channels = 3;
+    private const int Nside = 16, Channels = 3;
 
-    private static bool s_isWanted;
+    private static bool s_isWaiting;
 
-    /// <summary>Whether a command line, not yet parsed, asks for a fit and can have no say in its threads.</summary>
-    public static bool Suits(string[] arguments) => arguments is ["separate", ..] && !arguments.Any(argument =>
-        argument.StartsWith("--threads", StringComparison.Ordinal) || argument.StartsWith("--config", StringComparison.Ordinal)
-        || argument.StartsWith('@'));
+    /// <summary>Whether a command line, not yet parsed, cannot be asking for one thread.</summary>
+    public static bool SurelyAllowsThreads(string[] arguments) => !arguments.Where((argument, i) =>
+        argument.StartsWith("--config", StringComparison.Ordinal) || argument.StartsWith('@')
+        || (argument.StartsWith("--threads", StringComparison.Ordinal)
+            && !(argument == "--threads" && int.TryParse(arguments.ElementAtOrDefault(i + 1), out int count) && count > 1)))
+        .Any();
 
     /// <summary>For the process's own command line. It starts at once, or else waits until the threads are known.</summary>
     public static void Offer(string[] arguments)
     {
-        s_isWanted = true;
-        if (Suits(arguments))
+        s_isWaiting = arguments is ["separate", ..];
+        if (SurelyAllowsThreads(arguments))
         {
             StartIfSpare();
         }
@@ -29,9 +30,9 @@ internal static class JitWarmUp
     /// <summary>Starts, if it was offered and has not yet, and the work may use a second thread.</summary>
     public static void StartIfSpare()
     {
-        if (s_isWanted && Compute.Threads > 1)
+        if (s_isWaiting && Compute.Threads > 1)
         {
-            s_isWanted = false;
+            s_isWaiting = false;
             new Thread(TryRun) { IsBackground = true }.Start();
         }
     }

@@ -88,6 +88,7 @@ internal sealed class FaultyRings<TLanes>
         [MethodImpl(AggressiveOptimization)]
         public OrderRings Describe(int m, Ring[] rings, double[] weights, int firstPair)
         {
+            int madeUp = weights.Length;
             int groups = ((rings.Length - 1) / (Block * TLanes.Count) + 1) * Block, length = groups * TLanes.Count;
             var places = new Colatitudes(new double[length], new double[length]);
             for (int i = 0; i < length; i++)
@@ -98,7 +99,8 @@ internal sealed class FaultyRings<TLanes>
 
             _stage.Start(m, places, firstRing: 0, new(_modes, groups));
             _stage.Synthesize(_column.AsSpan(m), _lmax - 1);
-            return new(places, rings.Length, weights, firstPair, KernelOf(parity: 0), KernelOf(parity: 1));
+            Array.Resize(ref weights, length);
+            return new(places, madeUp, rings.Length, weights, firstPair, KernelOf(parity: 0), KernelOf(parity: 1));
 
             RingKernel KernelOf(int parity)
             {
@@ -123,10 +125,11 @@ internal sealed class FaultyRings<TLanes>
 
 /// <summary>The <see cref="FaultyRings{TLanes}"/> of one order.</summary>
 /// <param name="Places">The made-up rings, then the true ones, then padding that fills the last block.</param>
+/// <param name="MadeUp">The number of made-up rings.</param>
 /// <param name="Count">The rings without the padding.</param>
-/// <param name="Weights">Those of the made-up rings.</param>
+/// <param name="Weights">Those of the made-up rings, and zeros for the others.</param>
 /// <param name="FirstPair">The first of the true ones.</param>
 /// <param name="Even">The kernel of the degrees with even ℓ − m.</param>
 /// <param name="Odd">That of the others.</param>
 internal sealed record OrderRings(
-    Colatitudes Places, int Count, double[] Weights, int FirstPair, RingKernel Even, RingKernel Odd);
+    Colatitudes Places, int MadeUp, int Count, double[] Weights, int FirstPair, RingKernel Even, RingKernel Odd);

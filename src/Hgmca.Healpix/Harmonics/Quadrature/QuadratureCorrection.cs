@@ -125,19 +125,14 @@ internal static class QuadratureCorrection
             for (int m = start; m < end; m++)
             {
                 OrderRings order = _rings.Orders[m];
-                Scale(Row(_unknown, m), 1 - step);
-                for (int ring = 0; ring < order.Count; ring++)
+                StepOnMadeUpRings(m, step);
+                for (int ring = order.MadeUp; ring < order.Count; ring++)
                 {
                     double squared = order.Places.CosTheta[ring] * order.Places.CosTheta[ring];
                     double* unknown = Mode(_unknown, m, ring);
-                    if (ring < order.Weights.Length)
-                    {
-                        Add(unknown, Mode(_rest, m, ring), step * _pixelArea * order.Weights[ring], squared, conjugating: 1);
-                        continue;
-                    }
 
                     // Every ring of a cap is shifted, so each turn around it changes the sign.
-                    int pair = order.FirstPair + ring - order.Weights.Length, length = 4 * (pair + 1);
+                    int pair = order.FirstPair + ring - order.MadeUp, length = 4 * (pair + 1);
                     int last = _rings.Aliased[pair].Last, turns = (m + last) / length;
                     double weight = (turns % 2 == 0 ? 2 : -2) * step * _pixelArea * length;
                     for (int alias = m - turns * length; alias <= last; alias += length, weight = -weight)
@@ -145,7 +140,7 @@ internal static class QuadratureCorrection
                         if (alias != m)
                         {
                             OrderRings other = _rings.Orders[Math.Abs(alias)];
-                            double* rest = Mode(_rest, Math.Abs(alias), other.Weights.Length + pair - other.FirstPair);
+                            double* rest = Mode(_rest, Math.Abs(alias), other.MadeUp + pair - other.FirstPair);
                             Add(unknown, rest, weight, squared, conjugating: alias < 0 ? -1 : 1);
                         }
                     }
@@ -153,13 +148,21 @@ internal static class QuadratureCorrection
             }
         }
 
-        [MethodImpl(AggressiveInlining)]
-        private static void Scale(Span<RingMode<TLanes>> modes, double factor)
+        // The weights of the true rings are zero here.
+        [MethodImpl(AggressiveOptimization | NoInlining)]
+        private void StepOnMadeUpRings(int m, double step)
         {
-            foreach (ref RingMode<TLanes> mode in modes)
+            (OrderRings order, TLanes kept) = (_rings.Orders[m], TLanes.Broadcast(1 - step));
+            for (int group = 0; group * TLanes.Count < order.Weights.Length; group++)
             {
-                mode.Even *= TLanes.Broadcast(factor);
-                mode.Odd *= TLanes.Broadcast(factor);
+                TLanes x = Lanes.Load<TLanes>(order.Places.CosTheta, group * TLanes.Count);
+                TLanes even = Lanes.Load<TLanes>(order.Weights, group * TLanes.Count) * TLanes.Broadcast(step * _pixelArea);
+                for (int map = 0, at = _starts[m] + group / Groups * _maps * Groups + group % Groups; map < _maps; map++,
+                    at += Groups)
+                {
+                    _unknown[at].Even = _unknown[at].Even * kept + _rest[at].Even * even;
+                    _unknown[at].Odd = _unknown[at].Odd * kept + _rest[at].Odd * (even * x * x);
+                }
             }
         }
 

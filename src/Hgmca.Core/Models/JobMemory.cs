@@ -26,7 +26,9 @@ internal static class JobMemory
         (int lmax, int count) = (bands[^1].Lmax, sky.Maps.Count);
 
         // Maps with holes are filled a pass at a time.
-        double analysis = IterativeAnalysis.WorkingBytes(sky.Nside, lmax, count)
+        double analysis = (QuadratureCorrection.Suits(sky.Nside, lmax)
+                ? HarmonicEngine.WorkingBytes(sky.Nside, lmax, count)
+                : IterativeAnalysis.WorkingBytes(sky.Nside, lmax, count))
             + Math.Min(count, HarmonicEngine.MapsPerPass) * MapBytes(sky.Nside);
         double scales = bands.Index().Max(entry => Math.Max(fitOf?.Invoke(entry.Index) ?? 0, ToApply(entry.Item)));
         return CollectorSlack * (sky.MapBytes + ForHarmonics(sky, lmax) + 2 * MapBytes(sky.Nside))
@@ -41,7 +43,11 @@ internal static class JobMemory
     {
         SkyDescription own = sky.Polarization;
         double field = own.MapBytes + ForHarmonics(own, lmax) + HarmonicBytes(lmax) + 2 * MapBytes(own.Nside);
-        Require(bytes + CollectorSlack * (sky.FieldCount - 1) * field + SpinEngine.WorkingBytes(lmax, own.Maps.Count), own);
+
+        // Spin 2 iterates on the coefficients at every size.
+        double spin = SpinEngine.WorkingBytes(lmax, own.Maps.Count)
+            + (QuadratureCorrection.Suits(own.Nside, lmax) ? IterativeAnalysis.WorkingBytes(own.Nside, lmax, own.Maps.Count) : 0);
+        Require(bytes + CollectorSlack * (sky.FieldCount - 1) * field + spin, own);
     }
 
     /// <exception cref="InvalidInputException">The estimate is more than the machine has.</exception>

@@ -118,6 +118,10 @@ public abstract partial class SeparationModel : ISeparationModel
             + (Record.Sources is { RemovesAny: true } ? 1 : 0))
         * JobMemory.ForHarmonics(Record.Sky, Bands[^1].Lmax);
 
+    /// <summary>What work on the whole maps of a scale takes beyond that.</summary>
+    internal double WholeScaleBytes =>
+        Bands.Max(band => JobMemory.ForScale(Record.Sky, band) - JobMemory.ForStrips(Record.Sky, band));
+
     /// <summary>The coefficients of what <see cref="Apply"/> gives, up to the band limit.</summary>
     internal HarmonicCoefficients ApplyToHarmonics(MultiFrequencySky sky, CancellationToken cancellation) =>
         Sum(Conform(sky), WeightsByBand, LowMultipoles, cancellation);

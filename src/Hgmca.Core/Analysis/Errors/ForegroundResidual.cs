@@ -19,7 +19,8 @@ internal sealed class ForegroundResidual
     {
         (Model, Sky, _cancellation) = (model, model.Conform(sky), cancellation);
         Layouts = ForegroundFilter.LayoutsFor([.. model.Bands], Sky.Description);
-        JobMemory.Require(model.ApplyBytes + ForegroundFilter.Bytes(Layouts, Sky.Description), Sky.Description);
+        JobMemory.Require(
+            model.ApplyBytes + model.WholeScaleBytes + ForegroundFilter.Bytes(Layouts, Sky.Description), Sky.Description);
         Holes = new(Sky, mask: null, maskedWeight: 1);
         Noise = new(Sky, model.ChannelsOf(Sky, cancellation), model.Bands[0], Holes, cancellation);
     }

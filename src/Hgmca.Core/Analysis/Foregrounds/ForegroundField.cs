@@ -11,7 +11,8 @@ internal sealed class ForegroundField
     {
         (Sky, _cancellation) = (model.Conform(sky), cancellation);
         (ChannelBand band, SkyResolution resolution) = (model.Bands[0], Sky.Description.Resolution);
-        JobMemory.Require(model.ApplyBytes + 2 * JobMemory.ForHarmonics(Sky.Description, band.Lmax), Sky.Description);
+        JobMemory.Require(
+            model.ApplyBytes + model.WholeScaleBytes + 2 * JobMemory.ForHarmonics(Sky.Description, band.Lmax), Sky.Description);
         Beam = resolution.Widest;
         _smoothing = [.. band.Window.ToArray().Select((fade, l) => fade * fade * resolution.ToWidest(l))];
         Mask = new(Sky, mask: null, maskedWeight: 1);

@@ -96,7 +96,9 @@ public sealed class GnilcModel : SeparationModel
     private HarmonicCoefficients[] ForegroundFields(MultiFrequencySky sky, CancellationToken cancellation)
     {
         JobMemory.Require(
-            ApplyBytes + ChannelCount * (MemoryBudget.HarmonicBytes(Bands[^1].Lmax) + MemoryBudget.MapBytes(Nside)), Record.Sky);
+            ApplyBytes + WholeScaleBytes
+                + ChannelCount * (MemoryBudget.HarmonicBytes(Bands[^1].Lmax) + MemoryBudget.MapBytes(Nside)),
+            Record.Sky);
         IReadOnlyList<HarmonicCoefficients> channels = ChannelsOf(sky, cancellation);
         HarmonicCoefficients[] sums = [.. _filter.Apply(channels, cancellation).Select(sum => sum.PaddedTo(Bands[^1].Lmax))];
         if (sky.Field == SkyField.T)

@@ -6,8 +6,7 @@ namespace Hgmca.Healpix;
 
 /// <summary>
 /// Standard normal numbers by Marsaglia's polar method, from xoshiro256** (Blackman and Vigna 2018). To rounding they are those
-/// of Math.NET's <c>Normal.Sample</c> and its generator, which fix the sky of every seed. Batches make them several times
-/// quicker.
+/// of Math.NET's <c>Normal.Sample</c> and its generator, which fix the sky of every seed. They are made in batches.
 /// </summary>
 internal sealed class NormalStream(int seed)
 {
@@ -19,7 +18,7 @@ internal sealed class NormalStream(int seed)
     private (ulong, ulong, ulong, ulong) _state = (SplitMix(seed, 1), SplitMix(seed, 2), SplitMix(seed, 3), SplitMix(seed, 4));
     private int _next, _count;
 
-    /// <summary>Whether both numbers of each pair are used. That is twice as quick, and another stream.</summary>
+    /// <summary>Whether both numbers of each pair are used. That halves the work, and is another stream.</summary>
     public bool UsesPairs { get; init; }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

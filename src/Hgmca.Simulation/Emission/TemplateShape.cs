@@ -58,9 +58,9 @@ internal sealed record TemplateShape(
         RandomStream[] streams = [RandomStream.SharedStructure, Stream];
         HarmonicCoefficients[] fields =
             ParallelLoop.Select(streams.Length, i => Structure.Draw(streams[i].SeedFrom(seed), nside), cancellation);
-        (HarmonicCoefficients shared, HarmonicCoefficients own) = (fields[0], fields[1]);
-        own.FilterOwn([.. Enumerable.Repeat(Math.Sqrt(1 - Shared * Shared), own.Lmax + 1)]);
-        shared.AddFilteredTo([.. Enumerable.Repeat(Shared, own.Lmax + 1)], own.Storage, own.Lmax);
+        HarmonicCoefficients own =
+            fields[1].FilterOwn([.. Enumerable.Repeat(Math.Sqrt(1 - Shared * Shared), fields[1].Lmax + 1)]);
+        fields[0].AddFilteredTo([.. Enumerable.Repeat(Shared, own.Lmax + 1)], own.Storage, own.Lmax);
         (double[] values, LogLinear profile) =
             (own.Synthesize(nside, cancellation).Storage, LogLinear.InterpolateSorted(Latitudes, Medians));
         GalacticMaps.ForEachRing(nside, [MethodImpl(MethodImplOptions.AggressiveOptimization)] (ring, latitude) =>

@@ -32,8 +32,8 @@ public sealed class PropagatedNoise
     }
 
     /// <summary>
-    /// Draws an instrument's noise and sends it through any model. For even noise from nside 256 this is about twice as quick as
-    /// <see cref="ChannelNoise.Draw"/>, since it makes no maps of the channels, and its draws after the first are others.
+    /// Draws an instrument's noise and sends it through any model. Even noise from nside 256 is drawn as coefficients, which
+    /// need no analysis. Its draws after the first are then not those of <see cref="ChannelNoise.Draw"/>.
     /// </summary>
     /// <param name="model">The model.</param>
     /// <param name="noise">The noise of its channels.</param>

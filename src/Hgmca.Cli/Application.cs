@@ -5,12 +5,12 @@ namespace Hgmca.Cli;
 /// <summary>Parses a command line, runs it, and turns its outcome into an exit status.</summary>
 internal static class Application
 {
-    public static int Run(string[] arguments, CommandContext context)
-    {
-        var root = new Command("hgmca", "Separates the cosmic microwave background from Galactic foregrounds in HEALPix maps.")
+    public static Command Commands(CommandContext context) =>
+        new("hgmca", "Separates the cosmic microwave background from Galactic foregrounds in HEALPix maps.")
         {
-            new System.CommandLine.Help.HelpOption(),
-            new VersionOption(),
+            new System.CommandLine.Help.HelpOption { Action = new HelpPage(context), Description = "Show this help." }
+                .InGroup(() => HelpGroup.General),
+            new VersionOption { Description = "Show the version." }.InGroup(() => HelpGroup.General),
             new DemoCommand(context),
             new SeparateCommand(context),
             new CompareCommand(context),
@@ -28,7 +28,9 @@ internal static class Application
             new InfoCommand(context),
         };
 
-        ParseResult parsed = root.ParseLine(arguments.Length == 0 ? ["--help"] : arguments);
+    public static int Run(string[] arguments, CommandContext context)
+    {
+        ParseResult parsed = Commands(context).ParseLine(arguments.Length == 0 ? ["--help"] : arguments);
         try
         {
             return UsageErrors.In(parsed, context.Cancellation) is { } usage

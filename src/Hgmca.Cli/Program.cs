@@ -5,7 +5,11 @@ JitWarmUp.Offer(args);
 using var interruption = new CancellationTokenSource();
 using var onInterrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, Interrupt);
 using var onTerminate = PosixSignalRegistration.Create(PosixSignal.SIGTERM, Interrupt);
-return Application.Run(args, new(Console.Out, Console.Error, !Console.IsErrorRedirected, interruption.Token));
+var context = new CommandContext(Console.Out, Console.Error, !Console.IsErrorRedirected, interruption.Token);
+return Application.Run(
+    args, Console.IsOutputRedirected || Console.WindowWidth == 0 ? context : context with { Width = HelpWidth() });
+
+static int HelpWidth() => Math.Clamp(Console.WindowWidth - 1, 50, 110);
 
 // The first signal lets the command clean up, and a second ends the process at once.
 void Interrupt(PosixSignalContext signal)

@@ -8,7 +8,7 @@ internal static class Floors
 
     public static Dictionary<string, string[]> Of { get; } = new()
     {
-        ["Hgmca.Cli"] = [Top, "Commands", "Plots", "Batches", "Batches/Ranks", "Options", "Jobs", "Reports", "RunFiles", "Terminal"],
+        ["Hgmca.Cli"] = [Top, "Commands", "Plots", "Batches", "Batches/Ranks", "Options", "Jobs", "Reports", "RunFiles", "Help", "Terminal"],
         ["Hgmca.Plotting"] = ["Pages", "Charts", "Maps", "Drawing"],
         ["Hgmca.Simulation"] = ["Skies", "Instruments", "Emission"],
         ["Hgmca.Core"] =

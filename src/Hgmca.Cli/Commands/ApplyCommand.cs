@@ -56,7 +56,7 @@ internal sealed class ApplyCommand : WritingCommand
             FitsCard[] inputs = [.. paths.Select((path, i) => new FitsCard($"APPLY{i + 1}", path, ""))];
             FitsCard[] cards = [new("MODEL", modelPath, ""), .. inputs, .. provenance];
             var writing = new FitsWriteOptions { Overwrite = overwrite, Cards = [.. cards.DistinctBy(card => card.Keyword)] };
-            Context.Warn(warnings.Concat(_result.Write(parsed, maps, output, writing, cancellation)));
+            Context.Warn(warnings.Concat(_result.Write(parsed, maps, output, writing, cancellation).Warnings));
             Context.WarnOfName(output, OutputNames.Fits);
             Say(parsed, $"Wrote {output}: {summary}.");
         }

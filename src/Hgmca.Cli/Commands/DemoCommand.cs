@@ -53,7 +53,7 @@ internal sealed class DemoCommand : WritingCommand
         {
             Context.Output.WriteLine($"""
 
-                rmse and masked are errors in uK, over the whole sky and away from the Galactic plane.
+                rmse and masked are rms errors in uK, over the whole sky and away from the Galactic plane.
                 cl and cl200 are errors of the spectrum in per cent, over all scales and from ell = 200.
                 The maps are in {PrintableText.ToOneLine(Path.GetFullPath(folder))}
                 Open {ReportFile} there to see them.

@@ -15,7 +15,7 @@ internal sealed class PlotCommand : WritingCommand
         Number("--width", $"The width in pixels. Default: {Picture.UsualWidth}.", Picture.MinWidth, Picture.MaxWidth);
 
     public PlotCommand(CommandContext context)
-        : base("plot", "Draw a map, spectra or their errors, or a model's columns, weights, kernels or convergence.", context)
+        : base("plot", "Draw a map, spectra or their errors, or a model's SEDs, weights, kernels or convergence.", context)
     {
         Add(_options.Files);
         Define([_out, _kind, _title, _width, .. _options.All]);

@@ -3,6 +3,9 @@ namespace Hgmca.Cli;
 /// <summary><c>hgmca separate</c>: fits a model to frequency maps and writes their CMB.</summary>
 internal sealed class SeparateCommand : Command
 {
+    // Up to here a report shows the foregrounds and the errors unasked, since they take only seconds.
+    private const int FullReportNside = 512;
+
     private readonly CommandContext _context;
     private readonly SeparationArguments _arguments = new();
 
@@ -21,46 +24,37 @@ internal sealed class SeparateCommand : Command
         ParseResult parsed = line.Parsed;
         string output = parsed.GetValue(_arguments.Out)
             ?? throw new InvalidInputException("Option '--out' is required. See 'hgmca separate --help'.");
-        Option<string>[] outputs =
-        [
-            _arguments.Out, _arguments.Model, _arguments.Report, .. _arguments.Sources.All, .. _arguments.Errors.All,
-            .. _arguments.Spectrum.Files,
-        ];
         bool overwrite = parsed.GetValue(_arguments.Overwrite);
-        _arguments.Components.Check(parsed, overwrite, Destinations.Check(parsed, outputs, overwrite, line.Inputs));
+        _arguments.Components.Check(parsed, overwrite, Destinations.Check(parsed, _arguments.Files, overwrite, line.Inputs));
         using IDisposable threads = parsed.UseThreads(_arguments.Threads);
         JitWarmUp.StartIfSpare();
 
         SeparationJob job = _arguments.Plan(line, simulation: null, _context, withCheckpoint: true);
-        bool quiet = parsed.GetValue(_arguments.Quiet);
+        (bool quiet, bool verbose) = (parsed.GetValue(_arguments.Quiet), parsed.GetValue(_arguments.Verbose));
         CleanedSpectrumOutputs.Request? spectrum = _arguments.PlanSpectrum(parsed, _context);
-        (Separation result, string[] lines) =
-            ProgressDisplay.Run(_context, quiet, report => Write(parsed, job.Run(report), output, spectrum));
-        _context.Warn(result.Warnings);
+        SeparationSummary summary =
+            ProgressDisplay.Run(_context, quiet, report => Write(parsed, job.Run(report), output, spectrum), verbose);
+        _context.Warn(summary.Result.Warnings);
         _context.WarnOfName(output, OutputNames.Fits);
         _context.WarnOfName(parsed.GetValue(_arguments.Model), OutputNames.Fits);
         _context.WarnOfName(parsed.GetValue(_arguments.Report), OutputNames.Html);
-        if (!quiet)
+        if (parsed.GetValue(_arguments.Json))
         {
-            _context.Output.WriteLine($"Wrote {PrintableText.ToOneLine(output)}: {result.Summary}.");
-            result.Choices.ToList().ForEach(choice => _context.Output.WriteLine($"  Chose {choice}."));
-            if (job.Options.Mask is { } mask)
-            {
-                _context.Output.WriteLine($"  {MaskOptions.Describe(mask)}");
-            }
-
-            Array.ForEach(lines, one => _context.Output.WriteLine($"  {PrintableText.ToOneLine(one)}."));
-            result.Tables.Prepend(result.Channels).ToList().ForEach(_context.Print);
+            summary.PrintJson(_context);
+        }
+        else if (!quiet)
+        {
+            summary.PrintText(_context, verbose);
         }
     }
 
-    /// <returns>The result with all warnings, and more lines for the summary.</returns>
-    private (Separation, string[]) Write(
+    private SeparationSummary Write(
         ParseResult parsed, Separation result, string output, CleanedSpectrumOutputs.Request? spectrum)
     {
         var writing =
             new FitsWriteOptions { Overwrite = parsed.GetValue(_arguments.Overwrite), Cards = result.Provenance };
-        IReadOnlyList<string> warnings = _arguments.Result.Write(parsed, result.Maps, output, writing, _context.Cancellation);
+        (int nside, IReadOnlyList<string> ofNside) =
+            _arguments.Result.Write(parsed, result.Maps, output, writing, _context.Cancellation);
 
         // After the map, so that a run which is killed while it makes that leaves nothing in the way of the next.
         if (parsed.GetValue(_arguments.Model) is { } model)
@@ -71,27 +65,52 @@ internal sealed class SeparateCommand : Command
         string? ofSources = _arguments.Sources.Write(parsed, result.Model.CompactSources, writing, _context.Cancellation);
         ForegroundMaps? foregrounds = _arguments.Components.Write(parsed, result, writing, _context);
         MapErrors? errors = _arguments.Errors.Write(parsed, result, writing, _context);
-        (Bandpowers? spectra, string[] lines) =
-            spectrum is null ? (null, []) : _arguments.Spectrum.Write(parsed, spectrum, result, writing.Overwrite, _context);
-        string[] doubts = [.. errors?.Warnings ?? [], .. spectra?.Warnings ?? []];
+        (Bandpowers? spectra, string? ofSpectra) =
+            spectrum is null ? default : _arguments.Spectrum.Write(parsed, spectrum, result, writing.Overwrite, _context);
+        string? page = parsed.GetValue(_arguments.Report);
+        bool fillsReport = page is not null && result.Model.Nside <= FullReportNside;
+        ReportOptions evidence = result.Notes with
+        {
+            Warnings = [.. result.Warnings, .. ofNside, .. spectra?.Warnings ?? []],
+            Foregrounds = foregrounds ?? (fillsReport ? IfPossible(() => result.Foregrounds(null)) : null),
+            Errors = errors ?? (fillsReport ? IfPossible(() => result.Errors.Value) : null),
+            Spectra = spectra,
+            Theory = spectrum?.Theory,
+        };
 
         // After the data, so that a failure to draw costs nothing else.
-        if (parsed.GetValue(_arguments.Report) is { } page)
+        if (page is not null)
         {
-            ReportOptions notes = result.Notes with
-            {
-                Warnings = [.. result.Notes.Warnings, .. doubts],
-                Foregrounds = foregrounds,
-                Errors = errors,
-                Spectra = spectra,
-                Theory = spectrum?.Theory,
-            };
-            result.Describe(notes).Write(page, writing.Overwrite);
+            result.Describe(evidence).Write(page, writing.Overwrite);
         }
 
-        warnings = [.. result.Warnings.Concat(warnings).Append(ofSources).OfType<string>(), .. foregrounds?.Warnings ?? []];
-        return (
-            result with { Warnings = [.. warnings, .. doubts.Except(warnings)] },
-            errors is null ? lines : [$"Errors: {errors}", .. lines]);
+        IEnumerable<string?> warnings =
+            [.. evidence.Warnings, .. evidence.Errors?.Warnings ?? [], ofSources, .. foregrounds?.Warnings ?? []];
+        string?[] remarks =
+        [
+            result.Notes.Mask is { } mask ? MaskOptions.Describe(mask) : null,
+            result.IsOfEnsemble ? $"The fit is {result.Summary}." : null,
+            ofSpectra,
+        ];
+        Dictionary<string, string> files = _arguments.Files.Skip(1).Append(_arguments.Components.Folder).Where(parsed.Has)
+            .ToDictionary(SettingArguments.KeyOf, parsed.GetRequiredValue);
+        return new(result with { Warnings = [.. warnings.OfType<string>().Distinct()] }, output, nside, files, evidence)
+        {
+            Remarks = [.. remarks.OfType<string>()],
+        };
+    }
+
+    // An SZ map has no such errors or foregrounds, and memory may be short. The report then says that they are absent.
+    private static T? IfPossible<T>(Func<T?> make)
+        where T : class
+    {
+        try
+        {
+            return make();
+        }
+        catch (InvalidInputException)
+        {
+            return null;
+        }
     }
 }

@@ -8,10 +8,13 @@ internal sealed class SimulateCommand : WritingCommand
     private readonly Option<bool> _noComponents =
         CommonOptions.Flag("--no-components", "Write only the sky, the true CMB and the mask.");
 
+    private readonly Option<bool> _splits = CommonOptions.Flag(
+        "--splits", "Also write half1_* and half2_*: two splits with independent noise, whose mean is the sky.");
+
     public SimulateCommand(CommandContext context)
         : base("simulate", "Simulate the CMB and Galactic foregrounds as an instrument sees them.", context)
     {
-        Define([_out, .. _sky.All, _noComponents]);
+        Define([_out, .. _sky.All, _splits, _noComponents]);
     }
 
     protected override void Run(ParseResult parsed, bool overwrite)
@@ -19,7 +22,7 @@ internal sealed class SimulateCommand : WritingCommand
         string folder = parsed.GetRequiredValue(_out);
         var inputs = new System.Collections.Concurrent.ConcurrentBag<string>();
         using IDisposable watch = InputFile.Watch(inputs.Add);
-        SimulationOptions options = _sky.Read(parsed, Context);
+        SimulationOptions options = _sky.Read(parsed, Context) with { Splits = parsed.GetValue(_splits) };
         AtomicFolder.CheckDestination(folder, overwrite, [SimulatedSky.TruthFile], inputs);
         SimulatedSky sky = ProgressDisplay.Run(Context, IsQuiet(parsed), report =>
         {

@@ -35,10 +35,10 @@ internal sealed class SpectrumCommand : WritingCommand
         : base("spectrum", "Write the angular power spectrum of a map. A mask, a beam or errors give it in bins.", context)
     {
         Add(_map);
-        Define([_out, _lmax, _cross, _polarized, _remove, .. OfBins, .. _channel.All]);
+        Define([_out, _lmax, _cross, _polarized, _remove, .. OfBins, .. HelpGroup.Input.With(_channel.All)]);
     }
 
-    private Option[] OfBins => [.. _masked.All, _pixelWindow, _errors, _allNine, _noise, .. _extras.All];
+    private Option[] OfBins => HelpGroup.Bins.With([.. _masked.All, _pixelWindow, _errors, _allNine, _noise, .. _extras.All]);
 
     protected override void Run(ParseResult parsed, bool overwrite)
     {

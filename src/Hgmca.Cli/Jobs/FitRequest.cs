@@ -11,6 +11,8 @@ internal sealed record FitRequest(SeparationOptions Options, string? Preset, int
     /// <summary>The run file from which the settings came, if any.</summary>
     public string? RunFile { get; init; }
 
+    public bool IsEnsemble => Options is SparseOptions && Seeds > 1;
+
     public string Method => Options.CreateSolver().Method;
 
     public ISeparationModel Fit(MultiFrequencySky sky, IProgress<FitProgress>? progress, CancellationToken cancellation)
@@ -25,7 +27,7 @@ internal sealed record FitRequest(SeparationOptions Options, string? Preset, int
     }
 
     /// <summary>One of its models in a line, with the seed that was chosen.</summary>
-    public string Summarize(ISeparationModel model) => Options is SparseOptions && Seeds > 1
+    public string Summarize(ISeparationModel model) => IsEnsemble
         ? $"{model}, seed {((SeparationModel)model).Provenance.First(card => card.Keyword == "SEED").Value} chosen among {Seeds}"
         : $"{model}";
 

@@ -28,6 +28,12 @@ internal sealed record Separation(
 
     public required Lazy<MapErrors> Errors { get; init; }
 
+    /// <summary>Whether its seed was chosen among several.</summary>
+    public required bool IsOfEnsemble { get; init; }
+
+    /// <summary>Gives the verdict, from what a report would be told and the spectra's fits to a theory.</summary>
+    public required Func<ReportOptions, TheoryFit[], Verdict> Judge { get; init; }
+
     /// <summary>Measures the debiased spectra, under some weights.</summary>
     public required Func<HealpixMap, MasterOptions, Bandpowers> Spectra { get; init; }
 }

@@ -57,6 +57,8 @@ internal sealed class SeparationJob(FitRequest request, bool polarized, Cancella
         {
             Model = model,
             Notes = NotesWith(warnings),
+            IsOfEnsemble = request.IsEnsemble,
+            Judge = (notes, fits) => Verdict.Of(model, map, notes.Mask, notes.Errors, fits, notes.Warnings),
             Errors = new(() => MapErrors.Of(model, sky, cancellation)),
             Spectra = (weights, bins) => CleanedSpectra.Of(model, sky, new(weights, bins, cancellation), cancellation),
         };
@@ -83,6 +85,8 @@ internal sealed class SeparationJob(FitRequest request, bool polarized, Cancella
         {
             Model = (SeparationModel)(model.T ?? model.E),
             Notes = NotesWith(warnings),
+            IsOfEnsemble = request.IsEnsemble,
+            Judge = (notes, fits) => Verdict.OfPolarized(model, map, notes.Mask, notes.Errors, fits, notes.Warnings),
             Errors = new(() => MapErrors.OfPolarized(model, sky, cancellation)),
             Spectra = (weights, bins) => CleanedSpectra.OfPolarized(model, sky, new(weights, bins, cancellation), cancellation),
         };

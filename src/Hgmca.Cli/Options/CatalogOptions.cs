@@ -23,7 +23,7 @@ internal sealed class CatalogOptions
     private readonly Option<string> _fluxColumn = Input("--flux-column", "That column. Default: DETFLUX or FLUX.", "NAME");
     private readonly CatalogFormOptions _form = new();
 
-    public Option[] All => [_files, _radius, _radiusColumn, _leastFlux, _fluxColumn, .. _form.All];
+    public Option[] All => HelpGroup.Catalogs.With([_files, _radius, _radiusColumn, _leastFlux, _fluxColumn, .. _form.All]);
 
     /// <summary>The chosen sources of each catalogue, and their radii.</summary>
     /// <exception cref="InvalidInputException">A catalogue cannot be read, or the options do not suit it.</exception>

@@ -37,7 +37,7 @@ internal sealed class ChannelOptions
     /// <summary>The keys of a channel in a run file.</summary>
     public static IReadOnlyList<string> Keys { get; } = [.. s_maps, .. s_lists.Select(list => list.Key)];
 
-    public Option[] All => [.. _lists.Values];
+    public Option[] All => HelpGroup.Channels.With([.. _lists.Values]);
 
     public Option PolarizationNoise => _lists["pol-noise"];
 

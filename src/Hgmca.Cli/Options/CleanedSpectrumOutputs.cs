@@ -19,7 +19,7 @@ internal sealed class CleanedSpectrumOutputs
 
     public Option<string>[] Files => [_file, .. _extras.Files];
 
-    public Option[] All => [_file, _lmax, .. _masked.All, .. _extras.All];
+    public Option[] All => HelpGroup.Bins.With([_file, _lmax, .. _masked.All, .. _extras.All]);
 
     /// <summary>
     /// Reads the small inputs, so that a bad one is refused before the fit. It gives null if no spectrum is wanted.
@@ -35,8 +35,8 @@ internal sealed class CleanedSpectrumOutputs
             : null;
     }
 
-    /// <returns>The spectra, and lines for the summary.</returns>
-    public (Bandpowers Spectra, string[] Lines) Write(
+    /// <returns>The spectra, and a line for the summary.</returns>
+    public (Bandpowers Spectra, string Line) Write(
         ParseResult parsed, Request request, Separation result, bool overwrite, CommandContext context)
     {
         string path = parsed.GetRequiredValue(_file);
@@ -61,7 +61,7 @@ internal sealed class CleanedSpectrumOutputs
         spectra.Write(path, overwrite, [.. comments, .. fits]);
         context.WarnOfTableName(path);
         _extras.Write(parsed, spectra, overwrite, comments, context);
-        return (spectra, [$"Wrote {path}: {spectra}, {MaskOptions.SkyFraction(weights)}", .. fits]);
+        return (spectra, $"Measured {spectra} ({MaskOptions.SkyFraction(weights)}).");
     }
 
     /// <summary>What the options name, as far as they do.</summary>

@@ -9,9 +9,11 @@ internal static class CommonOptions
     public static Option<string> Out(string description, string helpName = "FILE") =>
         new("--out", "-o") { Description = description, HelpName = helpName, Required = true };
 
-    public static Option<bool> Overwrite() => new("--overwrite") { Description = "Replace the output if it exists." };
+    public static Option<bool> Overwrite() =>
+        Flag("--overwrite", "Replace the output if it exists.").InGroup(() => HelpGroup.General);
 
-    public static Option<bool> Quiet() => new("--quiet", "-q") { Description = "Print no progress and no summary." };
+    public static Option<bool> Quiet() =>
+        new Option<bool>("--quiet", "-q") { Description = "Print no progress and no summary." }.InGroup(() => HelpGroup.General);
 
     public static Option<bool> SinglePrecision() => Flag("--single-precision", "Write the map as 32-bit floats, not doubles.");
 
@@ -82,7 +84,8 @@ internal static class CommonOptions
     }
 
     public static Option<int?> Threads() =>
-        Number("--threads", "The most threads to use. Default: all processors.", 1, Compute.MaxThreads);
+        Number("--threads", "The most threads to use. Default: all processors.", 1, Compute.MaxThreads)
+            .InGroup(() => HelpGroup.General);
 
     public static IDisposable UseThreads(this ParseResult parsed, Option<int?> threads) =>
         Compute.UseThreads(parsed.GetValue(threads) ?? Compute.Threads);

@@ -11,7 +11,8 @@ internal sealed class CommonSkyOptions
         Flag("--pixel-windows", "The maps are also smoothed by their pixels, as observed maps are.");
 
     private readonly Option<double?> _beamFloor = Number(
-        "--beam-floor", "A channel leaves where its beam falls below this share of the sharp ones'. Default: 0.1.", 1e-6, 0.9);
+        "--beam-floor", "Drop a channel where its beam falls below this fraction of the sharpest ones'. Default: 0.1.", 1e-6,
+        0.9);
 
     private readonly Option<string> _remove = Remove("Subtract each channel's monopole, or its monopole and dipole.");
 
@@ -21,7 +22,7 @@ internal sealed class CommonSkyOptions
     // As `hgmca spectrum` spells it for its one map.
     public CommonSkyOptions() => _pixelWindows.Aliases.Add("--pixel-window");
 
-    public Option[] All => [_outFwhm, _outBeam, _pixelWindows, _beamFloor, _remove, _frame];
+    public Option[] All => HelpGroup.CommonSky.With(_outFwhm, _outBeam, _pixelWindows, _beamFloor, _remove, _frame);
 
     public CoordinateFrame FrameIn(ParseResult parsed) => FrameOf(parsed, _frame) ?? CoordinateFrame.Unknown;
 

@@ -3,27 +3,27 @@ namespace Hgmca.Cli;
 /// <summary>The options that ask for maps of the foregrounds.</summary>
 internal sealed class ComponentOutputs
 {
-    private readonly Option<string> _folder = CommonOptions.Input(
-        "--components",
-        "Also write maps of dust, synchrotron, free-free and spinning dust, their indices, and what else the method gives.",
-        "DIR");
-
     private readonly Option<double?> _frequency = CommonOptions.Number(
         "--component-freq",
         "The frequency in GHz at which they give the brightness. Default: 100.",
         Frequency.MinGigahertz,
         ForegroundMaps.MaxGigahertz);
 
-    public Option[] All => [_folder, _frequency];
+    public Option<string> Folder { get; } = CommonOptions.Input(
+        "--components",
+        "Also write maps of dust, synchrotron, free-free and spinning dust, their indices, and what else the method gives.",
+        "DIR");
 
-    public bool AreWanted(ParseResult parsed) => parsed.Has(_folder);
+    public Option[] All => [Folder, _frequency];
+
+    public bool AreWanted(ParseResult parsed) => parsed.Has(Folder);
 
     /// <summary>Refuses before the fit what could not be written after it.</summary>
     /// <exception cref="InvalidInputException">The folder cannot be written, or would hold a file of another role.</exception>
     public void Check(ParseResult parsed, bool overwrite, IEnumerable<string> others)
     {
-        parsed.RequireFor(_folder, _frequency);
-        if (parsed.GetValue(_folder) is { } folder)
+        parsed.RequireFor(Folder, _frequency);
+        if (parsed.GetValue(Folder) is { } folder)
         {
             AtomicFolder.CheckDestination(folder, overwrite, FilesOf(folder), others);
         }
@@ -32,7 +32,7 @@ internal sealed class ComponentOutputs
     /// <returns>The maps; null if none were asked for.</returns>
     public ForegroundMaps? Write(ParseResult parsed, Separation result, FitsWriteOptions options, CommandContext context)
     {
-        if (parsed.GetValue(_folder) is not { } folder)
+        if (parsed.GetValue(Folder) is not { } folder)
         {
             return null;
         }

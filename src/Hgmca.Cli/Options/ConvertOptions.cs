@@ -46,7 +46,10 @@ internal sealed class ConvertOptions
     public Option<string> OutUnit { get; } = Input("--out-unit", $"The output's unit: {TemperatureUnits.Examples}.", "U");
 
     public Option[] All =>
-        [.. Grid.All, _euler, _outFwhm, _outBeam, OutUnit, _method, _lmax, _pixelWindows, .. _channel.Select(one => one.Option)];
+    [
+        .. Grid.All, _euler, _outFwhm, _outBeam, OutUnit, _method, _lmax, _pixelWindows,
+        .. HelpGroup.Input.With([.. _channel.Select(one => one.Option)]),
+    ];
 
     /// <summary>What was typed of the map.</summary>
     /// <exception cref="InvalidInputException">A value, or a file that one names, cannot be used.</exception>

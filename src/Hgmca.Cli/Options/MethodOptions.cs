@@ -33,11 +33,16 @@ internal sealed class MethodOptions(string prefix = "--")
         Input("--catalog", "A FITS or CSV catalogue of compact sources to measure and remove, besides those that are found.");
 
     private readonly CatalogFormOptions _catalogForm = new();
-    private readonly Option[] _settings = [.. SeparationMethods.Settings.Select(OptionOf)];
+    private readonly Option[] _settings =
+        [.. SeparationMethods.Settings.Select(setting => OptionOf(setting).InGroup(() => GroupOf(setting)))];
 
-    public Option[] All => [_method, .. OfAnyMethod, _ensemble, .. _settings, _catalog, .. _catalogForm.All];
+    public Option[] All =>
+    [
+        .. HelpGroup.Fit.With(_method), .. OfAnyMethod, .. _settings,
+        .. HelpGroup.Gmca.With([_ensemble, _catalog, .. _catalogForm.All]),
+    ];
 
-    public Option[] OfAnyMethod => [_lmax, .. _mask.All, _maskWeight, _noCalibrate, _reference];
+    public Option[] OfAnyMethod => HelpGroup.Fit.With([_lmax, .. _mask.All, _maskWeight, _noCalibrate, _reference]);
 
     /// <summary>Reads the options and the mask.</summary>
     public FitRequest Read(ParseResult parsed, CommandContext context, CoordinateFrame frame = CoordinateFrame.Unknown)
@@ -84,6 +89,19 @@ internal sealed class MethodOptions(string prefix = "--")
         Calibration = parsed.GetValue(_noCalibrate) ? CalibrationMode.Off : options.Calibration,
         ReferenceChannel = parsed.GetValue(_reference) - 1,
     };
+
+    private static HelpGroup GroupOf(MethodSetting setting)
+    {
+        SeparationOptions[] takers =
+        [
+            .. SeparationMethods.Names.Where(name => SeparationMethods.SettingsOf(name).Any(one => one.Name == setting.Name))
+                .Select(name => SeparationMethods.Configure(name).Options),
+        ];
+        return takers.All(one => one is SparseOptions) ? HelpGroup.Gmca
+            : takers.Any(one => one is SparseOptions) ? HelpGroup.Fit
+            : takers.Any(one => one is ConstrainedOptions) ? HelpGroup.Ilc
+            : HelpGroup.OtherMethods;
+    }
 
     private static Option OptionOf(MethodSetting setting)
     {

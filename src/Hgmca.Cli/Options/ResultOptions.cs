@@ -17,8 +17,8 @@ internal sealed class ResultOptions
     /// <param name="path">The file.</param>
     /// <param name="options">The result's provenance, and whether to replace a file.</param>
     /// <param name="cancellation">Stops the work.</param>
-    /// <returns>What the change of nside cost.</returns>
-    public IReadOnlyList<string> Write(
+    /// <returns>The nside that was written, and what changing to it cost.</returns>
+    public (int Nside, IReadOnlyList<string> Warnings) Write(
         ParseResult parsed, HealpixMap[] maps, string path, FitsWriteOptions options, CancellationToken cancellation)
     {
         var conversion = new ConversionOptions { Nside = parsed.GetValue(_nside), PixelWindow = ValueOf("PIXWIN") == "T" };
@@ -38,7 +38,7 @@ internal sealed class ResultOptions
 
         FitsWriteOptions writing = options with { SinglePrecision = parsed.GetValue(_singlePrecision), Cards = [.. cards] };
         result.WriteFits(path, writing, cancellation);
-        return warnings;
+        return (result[0].Nside, warnings);
 
         string? ValueOf(string keyword) => options.Cards.FirstOrDefault(card => card.Keyword == keyword)?.Value;
     }

@@ -14,7 +14,7 @@ internal sealed class SeparationArguments
     public Option<string> Model { get; } = CommonOptions.Input("--model", "Also write the model, for 'hgmca apply'.");
 
     public Option<string> Report { get; } =
-        CommonOptions.Input("--report", "Also write one HTML page with the maps, spectra, choices and warnings.");
+        CommonOptions.Input("--report", "Also write one HTML page that shows the result and says whether to trust it.");
 
     public ComponentOutputs Components { get; } = new();
 
@@ -32,6 +32,15 @@ internal sealed class SeparationArguments
 
     public Option<bool> Quiet { get; } = CommonOptions.Quiet();
 
+    public Option<bool> Verbose { get; } = CommonOptions.Flag(
+        "--verbose", "Also print the table of the channels, and what the fit chose for itself.").InGroup(() => HelpGroup.General);
+
+    public Option<bool> Json { get; } =
+        CommonOptions.Flag("--json", "Print the summary as one JSON object.").InGroup(() => HelpGroup.General);
+
+    /// <summary>The options that name a file to write, with the map's first.</summary>
+    public Option<string>[] Files => [Out, Model, Report, .. Sources.All, .. Errors.All, .. Spectrum.Files];
+
     /// <summary>The options that apply to any sky.</summary>
     public Option[] OfFit => [_sky.Polarized, .. _method.All];
 
@@ -40,15 +49,15 @@ internal sealed class SeparationArguments
 
     public Option[] OfRunFile =>
     [
-        Out, Model, Report, .. Components.All, .. Sources.All, .. Errors.All, .. Spectrum.All, _sky.Polarized,
-        .. _sky.Common.All, .. _method.All, .. Result.All,
-        Threads, Overwrite, Quiet,
+        Out, Report, _sky.Polarized, .. Result.All,
+        .. HelpGroup.Outputs.With([Model, .. Components.All, .. Sources.All, .. Errors.All]),
+        .. Spectrum.All, .. _sky.Common.All, .. _method.All, Threads, Overwrite, Quiet, Verbose, Json,
     ];
 
     public void AddTo(Command command)
     {
-        _sky.AddTo(command);
         Array.ForEach(OfRunFile, command.Add);
+        _sky.AddTo(command);
     }
 
     /// <summary>Adds what a run file says to a command line.</summary>

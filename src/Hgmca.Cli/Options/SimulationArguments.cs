@@ -27,8 +27,8 @@ internal sealed class SimulationArguments
 
     public Option[] All =>
     [
-        _nside, _lmax, _seed, _camb, _polarized, _ratio, _lensing, .. _instrument.All, _outFwhm, .. _galaxy.All, _sz, _szMap,
-        _radioSources, .. _flaws.All,
+        _nside, _lmax, _seed, _camb, _polarized, _ratio, _lensing, .. HelpGroup.Instrument.With([.. _instrument.All, _outFwhm]),
+        .. HelpGroup.Foregrounds.With([.. _galaxy.All, _sz, _szMap, _radioSources]), .. HelpGroup.Flaws.With(_flaws.All),
     ];
 
     public SimulationOptions Read(ParseResult parsed, CommandContext context)

@@ -39,7 +39,7 @@ internal sealed class SkyArguments
     public void AddTo(Command command)
     {
         command.Add(_maps);
-        Array.ForEach([_config.Option, .. _channels.All, _first, _second, _rms], command.Add);
+        Array.ForEach([_config.Option, .. _channels.All, .. HelpGroup.Noise.With(_first, _second, _rms)], command.Add);
     }
 
     /// <summary>Adds what a run file says to a command line.</summary>

@@ -32,7 +32,9 @@ internal sealed class PlotOptions
 
     public Option<double?> Maximum { get; } = Number("--max", "The value of the highest colour.", -1e300, 1e300);
 
-    public Option<string> Scale { get; } = Choice("--scale", "Of the colours, or of the power.", "linear", "asinh", "log");
+    public Option<string> Scale { get; } = Choice(
+        "--scale", "The scale of the colours, or of the power. With hist, each colour covers the same area.", "linear", "asinh",
+        "log", "hist");
 
     public Option<string> Colors { get; } = Choice("--colors", "Default: by the signs of the values.", "diverging", "sequential");
 
@@ -50,6 +52,12 @@ internal sealed class PlotOptions
     public Option<double?> SkyFraction { get; } =
         Number("--sky-fraction", "Give binned tables bars for the sample variance on this share of the sky.", 1e-6, 1.0);
 
+    public Option<string[]> Labels { get; } = new("--label", "--labels")
+    {
+        Description = "The legend's name for each file, and then for any theory. Repeat it, or part the names by commas.",
+        HelpName = "TEXT",
+    };
+
     public Option<string> Truth { get; } = Input("--truth", "The true CMB, against which maps' spectra have errors.");
 
     public Option<string> Field { get; } = FieldModelOptions.FieldOption();
@@ -61,7 +69,11 @@ internal sealed class PlotOptions
 
     public Option<string> Kernels { get; } = Input("--kernels", $"In place of a model: {KernelRecipes.Forms}.", "FAMILY");
 
-    public Option[] All => [.. Uses.Select(use => use.Option)];
+    public Option[] All => [.. Uses.Select(use => use.Option.InGroup(() =>
+        use.Kinds.All(s_skies.Contains) && use.Kinds.Any(s_maps.Contains) ? HelpGroup.Maps
+        : use.Kinds.All(s_spectra.Contains) ? HelpGroup.Spectra
+        : use.Kinds.All(s_models.Contains) ? HelpGroup.Models
+        : HelpGroup.Main))];
 
     /// <summary>Each option, and the kinds on which it has an effect.</summary>
     private (Option Option, string[] Kinds)[] Uses =>
@@ -71,6 +83,7 @@ internal sealed class PlotOptions
         (Center, s_skies), (FieldOfView, ["gnomonic"]), (Minimum, s_skies), (Maximum, s_skies),
         (Scale, [.. s_skies, "spectrum"]), (Colors, s_skies), (NoGraticule, s_skies), (BandLimit, [.. s_spectra, "kernels"]),
         (LogarithmicMultipoles, ["spectrum"]), (Camb, ["spectrum"]), (SkyFraction, ["spectrum"]), (Truth, ["errors"]),
+        (Labels, s_spectra),
         (Field, s_models), (Source, ["mixing-map"]), (Band, ["mixing", "mixing-map"]), (Kernels, ["kernels"]),
     ];
 
@@ -93,7 +106,13 @@ internal sealed class PlotOptions
         Mask = mask,
         Minimum = parsed.GetValue(Minimum),
         Maximum = parsed.GetValue(Maximum),
-        Scale = parsed.GetValue(Scale) switch { "log" => ColorScale.Logarithmic, "asinh" => ColorScale.Asinh, _ => default },
+        Scale = parsed.GetValue(Scale) switch
+        {
+            "log" => ColorScale.Logarithmic,
+            "asinh" => ColorScale.Asinh,
+            "hist" => ColorScale.Histogram,
+            _ => ColorScale.Linear,
+        },
         Colors = Enum.Parse<ColorScheme>(parsed.GetValue(Colors) ?? $"{ColorScheme.Automatic}", ignoreCase: true),
         Graticule = !parsed.GetValue(NoGraticule),
     };

@@ -12,6 +12,8 @@ internal sealed class PlotRequest(PlotOptions options, ParseResult parsed, Comma
 
     public HealpixMap? Mask => field ??= options.Mask.Read(parsed, context);
 
+    private string[] Labels => field ??= ReadLabels();
+
     private string OnlyPath => _paths is [string path]
         ? path
         : throw new InvalidInputException($"This picture shows one file, and {_paths.Length} were given. Name one.");
@@ -78,7 +80,7 @@ internal sealed class PlotRequest(PlotOptions options, ParseResult parsed, Comma
 
         var scorer = new Scorer(context.ReadMap(truth), new() { Lmax = parsed.GetValue(options.BandLimit) });
         return SpectrumPlots.ErrorsOf(_paths.Select(
-            path => (NameOf(path), scorer.Score(context.ReadMap(path, _reading), context.Cancellation))));
+            (path, i) => (NameOf(path, i), scorer.Score(context.ReadMap(path, _reading), context.Cancellation))));
     }
 
     private Picture DrawSpectra()
@@ -90,11 +92,15 @@ internal sealed class PlotRequest(PlotOptions options, ParseResult parsed, Comma
             SkyFraction = parsed.GetValue(options.SkyFraction),
             Mask = Mask,
         };
-        Array.ForEach(_paths, path => files.Add(path, NameOf(path), context.Cancellation));
+        foreach ((int i, string path) in _paths.Index())
+        {
+            files.Add(path, NameOf(path, i), context.Cancellation);
+        }
+
         parsed.RequireFor(options.Camb, options.CambField);
         if (parsed.GetValue(options.Camb) is { } camb)
         {
-            files.AddTheory(camb, NameOf(camb), parsed.GetValue(options.CambField));
+            files.AddTheory(camb, NameOf(camb, _paths.Length), parsed.GetValue(options.CambField));
         }
 
         context.Warn(files.Warnings);
@@ -104,13 +110,26 @@ internal sealed class PlotRequest(PlotOptions options, ParseResult parsed, Comma
             LogarithmicMultipoles = parsed.GetValue(options.LogarithmicMultipoles),
             LogarithmicPower = parsed.GetValue(options.Scale) switch
             {
-                "asinh" => throw new InvalidInputException("--scale asinh is for maps. Give linear or log."),
+                ("asinh" or "hist") and var scale =>
+                    throw new InvalidInputException($"--scale {scale} is for maps. Give linear or log."),
                 string scale => scale == "log",
                 null => null,
             },
         });
     }
 
-    private string NameOf(string path) =>
-        _paths.Count(other => Path.GetFileName(other) == Path.GetFileName(path)) > 1 ? path : Path.GetFileName(path);
+    private string NameOf(string path, int place) => Labels.ElementAtOrDefault(place)
+        ?? (_paths.Count(other => Path.GetFileName(other) == Path.GetFileName(path)) > 1 ? path : Path.GetFileName(path));
+
+    // The one label of one file may hold a comma.
+    private string[] ReadLabels()
+    {
+        string[] typed = parsed.GetValue(options.Labels) ?? [];
+        int most = _paths.Length + (parsed.Has(options.Camb) ? 1 : 0);
+        string[] labels = typed is [string list] && most > 1 ? TypedText.ToList(list) : typed;
+        return labels.Length == 0 || (labels.Length >= _paths.Length && labels.Length <= most)
+            ? labels
+            : throw new InvalidInputException(
+                $"{options.Labels.Name} needs a name for each of the {_paths.Length} files, and has {labels.Length}.");
+    }
 }

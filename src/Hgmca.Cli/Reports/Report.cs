@@ -37,6 +37,8 @@ internal class Report(IReadOnlyList<string> names, IReadOnlyList<double?> figure
         }
     }
 
+    public static JsonArray ToJson(IEnumerable<string> texts) => new([.. texts.Select(text => (JsonNode)text)]);
+
     // JSON has no NaN or infinity, so they become null.
     public static JsonObject ToJson(IEnumerable<string> columns, object?[] row) =>
         new(columns.Zip(row, (column, cell) => KeyValuePair.Create<string, JsonNode?>(column, cell switch

@@ -12,11 +12,17 @@ internal sealed record CommandContext(TextWriter Output, TextWriter Error, bool 
     /// <summary>Gives the value of a variable of the environment, or null.</summary>
     public Func<string, string?> Environment { get; init; } = System.Environment.GetEnvironmentVariable;
 
+    /// <summary>The characters in a line of help.</summary>
+    public int Width { get; init; } = 80;
+
     public void Warn(string message) => Error.WriteLine($"hgmca: warning: {PrintableText.ToOneLine(message)}");
 
     public void Warn(IEnumerable<string?> messages) => messages.OfType<string>().ToList().ForEach(Warn);
 
     public void Print(ResultTable table) => Output.WriteLine($"{System.Environment.NewLine}{table}");
+
+    /// <summary>Prints a paragraph in lines that fit the <see cref="Width"/>, after something that begins the first.</summary>
+    public void Wrap(string text, string start = "") => TextWrap.Lines(text, start, Width).ToList().ForEach(Output.WriteLine);
 
     /// <summary>The map in a file, or null if no file was named.</summary>
     [return: NotNullIfNotNull(nameof(path))]

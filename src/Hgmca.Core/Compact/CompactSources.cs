@@ -79,7 +79,8 @@ public sealed class CompactSources
     }
 
     /// <summary>How many there are, and how many are removed.</summary>
-    public override string ToString() => $"{Sources.Count} compact sources, {Sources.Count(source => source.IsRemoved)} removed";
+    public override string ToString() =>
+        $"{Sources.Count} compact sources, of which {Sources.Count(source => source.IsRemoved)} were removed";
 
     private OutputColumn[] Columns()
     {

@@ -24,6 +24,10 @@ public static class SeparationMethods
 
     internal static SeparationOptions Default => s_all[0];
 
+    /// <summary>The <see cref="Settings"/> that one method has.</summary>
+    /// <exception cref="InvalidInputException">The name is not one of the <see cref="Names"/>.</exception>
+    public static IReadOnlyList<MethodSetting> SettingsOf(string method) => [.. Defaults(method).Settings()];
+
     /// <summary>A method's options, and a warning of each setting that it ignores, so that a loop over methods runs.</summary>
     /// <param name="method">One of the <see cref="Names"/>.</param>
     /// <param name="values">The text of some <see cref="Settings"/>, by name. The others keep their defaults.</param>
@@ -32,7 +36,7 @@ public static class SeparationMethods
         string method, IReadOnlyDictionary<string, string>? values = null)
     {
         values ??= new Dictionary<string, string>();
-        SeparationOptions defaults = Find(Guard.NotNull(method)) ?? throw Unknown(method, "method", Names);
+        SeparationOptions defaults = Defaults(method);
         MethodSetting[] own = [.. defaults.Settings().Where(setting => values.ContainsKey(setting.Name))];
         var warnings = new List<string>();
         foreach ((string name, string value) in values)
@@ -57,6 +61,9 @@ public static class SeparationMethods
     }
 
     internal static SeparationOptions? Find(string name) => s_all.Where((_, i) => Names[i] == name).FirstOrDefault();
+
+    private static SeparationOptions Defaults(string method) =>
+        Find(Guard.NotNull(method)) ?? throw Unknown(method, "method", Names);
 
     private static InvalidInputException Unknown(string name, string kind, IEnumerable<string> known) =>
         new($"'{PrintableText.Shorten(name)}' is not a {kind}. Choose one of {string.Join(", ", known)}.");

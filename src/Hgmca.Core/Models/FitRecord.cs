@@ -69,7 +69,7 @@ internal sealed record FitRecord(string Method, SkyDescription Sky, CoordinateFr
     [
         SkyFiles.BeamCard(sky.Resolution.KnownOutput, "this map") ?? new("BEAM", "that of the inputs", ""),
         new("PIXWIN", sky.Options.PixelWindow, "whether pixel windows were allowed for"),
-        new("BEAMFLR", sky.Options.BeamFloor, "relative beam at which a channel leaves"),
+        new("BEAMFLR", sky.Options.BeamFloor, "relative beam below which a channel is unused"),
         new("REMOVED", sky.Options.Remove.ToString(), "multipoles taken from each channel"),
         sky.Options.Frame == default ? null : new("ROTATED", $"{sky.Options.Frame}", "frame into which the inputs were rotated"),
         .. sky.Maps.Zip(sky.Channels)

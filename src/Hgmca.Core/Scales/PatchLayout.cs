@@ -45,7 +45,7 @@ internal sealed class PatchLayout(ChannelBand band, IReadOnlyList<PatchedScale> 
         PatchLayout[] layouts = For(kernels, nside, bands, depth);
         return layouts[^1].Tree.Depth is int deepest && asked > deepest
             ? throw new InvalidInputException(
-                $"Depth {asked} is more than nside {nside} and lmax {bands[^1].Lmax} can bear: a patch needs "
+                $"Depth {asked} is more than nside {nside} and lmax {bands[^1].Lmax} allow: a patch needs "
                 + $"{MinPatchPixels} pixels of the finest scale. Choose a depth of at most {deepest}.")
             : layouts;
     }

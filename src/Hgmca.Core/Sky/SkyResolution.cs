@@ -65,7 +65,7 @@ internal sealed class SkyResolution
 
             if (Lmax < SphericalHarmonics.DefaultLmax(Nside) && Output[Lmax] > NoticeableBeam)
             {
-                yield return $"no two channels reach beyond ell = {Lmax}, so the result is cut off there, where its beam is "
+                yield return $"fewer than two channels are usable beyond ell = {Lmax}, so the result is cut off there, where its beam is "
                     + $"still {Output[Lmax]:G2}. A wider output beam avoids ringing.";
             }
         }

@@ -10,5 +10,5 @@ public sealed record TheoryFit(string Name, BinnedSpectrum Expected, double ChiS
 {
     /// <summary>The figures in a line.</summary>
     public override string ToString() => FormattableString.Invariant(
-        $"{Name} against the theory: chi-squared {ChiSquared:F1} for {DegreesOfFreedom} bins, PTE {Probability:G2}");
+        $"{Name} against the theory: chi-squared {ChiSquared:F1} for {DegreesOfFreedom} bins, PTE {Probability:g2}");
 }

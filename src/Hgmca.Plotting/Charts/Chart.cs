@@ -61,7 +61,7 @@ internal sealed class Chart(Axis x, Axis y, IReadOnlyList<Series> series)
         (plot.Axes.Top.MinimumSize, plot.Axes.Right.MinimumSize) = (38, 24);
         plot.Axes.GetAxes().ToList().ForEach(axis => axis.FrameLineStyle.AntiAlias = true);
         plot.Legend.IsVisible = false;
-        if (series.Count is > 1 and <= MostInLegend)
+        if (series.Count <= MostInLegend && series.Any(one => one.Name.Length > 0))
         {
             Legend legend = plot.ShowLegend(Edge.Right).Legend;
             (legend.FontName, legend.FontSize, legend.OutlineWidth) = (Lettering.ChartFont, Lettering.TickSize, 0);

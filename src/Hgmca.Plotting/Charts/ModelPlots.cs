@@ -6,13 +6,13 @@ namespace Hgmca.Plotting;
 public static class ModelPlots
 {
     /// <summary>
-    /// Each source's whole-sky mixing column against frequency, or against the channel if frequencies were not given. Bars
+    /// Each source's whole-sky SED (its mixing column) against frequency, or against the channel if frequencies were not given. Bars
     /// span the patches of the deepest level. Unless some are negative, entries run by decades, and zeros are left out.
     /// </summary>
     /// <param name="model">The model.</param>
     /// <param name="band">One of its <see cref="SeparationModel.Bands"/>.</param>
     public static Picture PlotMixingColumns(this MixingModel model, int band = 0) =>
-        ColumnChart(Guard.NotNull(model), band).ToPicture($"Mixing columns of {model.Method}{InBand(model, band)}");
+        ColumnChart(Guard.NotNull(model), band).ToPicture($"SEDs of the sources of {model.Method}{InBand(model, band)}");
 
     /// <summary>A map of the angle between a source's column in each of the deepest patches and its whole-sky column.</summary>
     /// <param name="model">The model.</param>
@@ -22,7 +22,7 @@ public static class ModelPlots
     public static Picture PlotMixingVariation(this MixingModel model, int source, int band = 0, MapPlotOptions? options = null) =>
         Variation(Guard.NotNull(model), source, band).PlotMollweide((options ?? new()) with
         {
-            Title = options?.Title ?? $"{SourceName(model, source, band)}{InBand(model, band)}: angle from its whole-sky column",
+            Title = options?.Title ?? $"{SourceName(model, source, band)}{InBand(model, band)}: angle from its whole-sky SED",
             Minimum = options?.Minimum ?? (options?.Scale == ColorScale.Logarithmic ? null : 0),
         });
 
@@ -37,7 +37,7 @@ public static class ModelPlots
             .ToPicture($"Channel weights of {model.Method}");
     }
 
-    /// <summary>Each measured channel's response to the CMB against ℓ, as far as the channel reaches, with bars of 1σ.</summary>
+    /// <summary>Each measured channel's response to the CMB against ℓ, as far as the channel is used, with bars of 1σ.</summary>
     /// <exception cref="ArgumentException">The model has no <see cref="SeparationModel.Calibration"/>.</exception>
     public static Picture PlotResponses(this SeparationModel model) => ResponseChart(Guard.NotNull(model)).ToPicture(
         "Responses to the CMB" + (model.Calibration!.IsApplied ? ", which are divided out" : ", which are not corrected"));
@@ -124,7 +124,7 @@ public static class ModelPlots
             areKnown
                 ? new("frequency [GHz]", IsLogarithmic: true)
                 : new("channel") { Marks = places.Length > 20 ? null : places },
-            new("entry of the unit column, thermodynamic", IsLogarithmic: whole.Cast<double>().Min() >= 0) { Decades = 7 },
+            new("SED in thermodynamic units, normalised", IsLogarithmic: whole.Cast<double>().Min() >= 0) { Decades = 7 },
             [.. series]);
     }
 

@@ -13,6 +13,7 @@ internal sealed class ColorRange
 
     private readonly ColorScale _scale;
     private readonly double _knee;
+    private readonly EqualizedScale? _equalized;
     private readonly (double Start, double Length) _stretched;
     private readonly SKColor[] _shades;
 
@@ -27,6 +28,7 @@ internal sealed class ColorRange
         (Least, Most) = Ends(_scale == ColorScale.Logarithmic ? Array.FindAll(sorted, value => value > 0) : sorted, options);
         (IsCutBelow, IsCutAbove) = (sorted.FirstOrDefault(Least) < Least, sorted.LastOrDefault(Most) > Most);
         _knee = _scale == ColorScale.Asinh ? Knee(sorted, Math.Max(-Least, Most)) : 0;
+        _equalized = _scale == ColorScale.Histogram ? new(sorted, Least, Most) : null;
         _stretched = (Stretch(Least), Stretch(Most) - Stretch(Least));
 
         // White must stand for zero.
@@ -54,6 +56,7 @@ internal sealed class ColorRange
     public IEnumerable<double> Marks => _scale switch
     {
         ColorScale.Logarithmic => Ticks.Logarithmic(Least, Most),
+        ColorScale.Histogram => _equalized!.Marks.Where(mark => mark >= Least && mark <= Most),
         ColorScale.Asinh when Math.Max(-Least, Most) > 10 * _knee && Least < Most / 10 && Most > Least / 10 =>
             Ticks.Decades(_knee / 2, Math.Max(-Least, Most), 1).Reverse().SelectMany(size => new[] { size, -size }).Prepend(0)
                 .Where(mark => mark >= Least && mark <= Most),
@@ -100,6 +103,7 @@ internal sealed class ColorRange
     {
         ColorScale.Asinh => Math.Asinh(value / _knee),
         ColorScale.Logarithmic => Math.Log(value),
+        ColorScale.Histogram => _equalized!.ShareBelow(value),
         _ => value,
     };
 }

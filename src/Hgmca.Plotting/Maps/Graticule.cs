@@ -1,9 +1,12 @@
 namespace Hgmca.Plotting;
 
 /// <summary>The meridians and parallels over a map, and their labels.</summary>
-internal sealed class Graticule(SkyProjection projection, SKRect frame)
+internal sealed class Graticule(SkyProjection projection, SKRect frame, CoordinateFrame coordinates)
 {
     private const int Steps = 360;
+
+    // Longitudes of the whole sky are labelled at this latitude, unless the Galactic plane is within the clearance there.
+    private const double LabelLatitude = -45, ClearanceDegrees = 20;
 
     // A longer step on the plane has crossed the seam of a whole-sky map.
     private const double LongestStep = 0.3;
@@ -71,7 +74,17 @@ internal sealed class Graticule(SkyProjection projection, SKRect frame)
         canvas.DrawPath(path, pen);
     }
 
-    // A label goes where its line leaves by the left or the bottom. Meridians of the whole sky have theirs on the equator.
+    /// <summary>Where a meridian of the whole sky has its label.</summary>
+    public static SkyDirection LabelPoint(double longitude, CoordinateFrame coordinates)
+    {
+        SkyVector pole = GalacticPoints.In(coordinates, SkyDirection.FromDegrees(0, 90)).ToVector();
+        var usual = SkyDirection.FromDegrees(longitude, LabelLatitude);
+        return Math.Abs(usual.ToVector().Dot(pole)) > double.SinPi(ClearanceDegrees / 180)
+            ? usual
+            : SkyDirection.FromDegrees(longitude, -LabelLatitude);
+    }
+
+    // A label goes where its line leaves by the left or the bottom, but meridians of the whole sky never leave.
     private void Label(Labels labels, Line[] meridians, Line[] parallels)
     {
         foreach (Line parallel in parallels)
@@ -88,8 +101,9 @@ internal sealed class Graticule(SkyProjection projection, SKRect frame)
 
         foreach (Line meridian in meridians.Where(line => !projection.IsWholeSky || line.Degrees % 60 == 0))
         {
-            (double X, double Y) place =
-                projection.IsWholeSky ? meridian.Places[Steps / 2] : Shown(meridian).MinBy(place => place.Y);
+            (double X, double Y) place = projection.IsWholeSky
+                ? projection.PlaceOf(LabelPoint(meridian.Degrees, coordinates))
+                : Shown(meridian).MinBy(place => place.Y);
             if (projection.IsWholeSky ? projection.Shows(1.05 * place.X, place.Y) : place.Y < -0.97)
             {
                 Write(meridian, OnCanvas(place) + new SKPoint(0, projection.IsWholeSky ? 0 : 14), SKTextAlign.Center);

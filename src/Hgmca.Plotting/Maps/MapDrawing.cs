@@ -62,7 +62,7 @@ internal sealed class MapDrawing
         canvas.DrawPath(outline, edge);
         if (_options.Graticule)
         {
-            new Graticule(_projection, _frame).Draw(canvas, outline);
+            new Graticule(_projection, _frame, _map.Frame).Draw(canvas, outline);
         }
 
         ColorBar.Draw(canvas, SKRect.Create(_frame.MidX - 200, BarTop, 400, 14), Range, _map.Unit);

@@ -11,6 +11,9 @@ public enum ColorScale
 
     /// <summary>By decades. Values that are not positive take the lowest colour.</summary>
     Logarithmic,
+
+    /// <summary>So that each colour covers the same area (healpy's norm="hist"). It shows structure at every brightness.</summary>
+    Histogram,
 }
 
 /// <summary>The colours of a map.</summary>

@@ -1,44 +1,33 @@
 namespace Hgmca.Plotting;
 
-/// <summary>The parts of a report that show the errors of the result and of its spectra.</summary>
+/// <summary>The part of a report that shows the error of each pixel.</summary>
 internal static class ErrorSection
 {
-    public static void AddSpectra(Html page, Bandpowers spectra, IReadOnlyDictionary<string, PowerSpectrum>? theory, string? unit)
+    public static void Add(Html page, MapErrors? errors)
     {
-        string[] names = [.. spectra.Names.Intersect(["TT", "EE", "TE", "BB"])];
-        page.Heading("Spectrum").Paragraph(
-            "The mask's coupling, the beam and the bias of the noise are removed. "
-            + "The bars are 1σ, from sample variance and noise. "
-            + (theory is null
-                ? "The line is a built-in ΛCDM model, which is good to a few per cent."
-                : "The line is the theory."));
-        foreach (string name in names)
-        {
-            page.Figure(
-                spectra.Plot(name, theory ?? CleanedSpectra.StandardTheory(spectra.Bins[^1].Lmax), new() { Unit = unit }));
-        }
-
-        page.List(theory is null ? [] : spectra.CompareAllWith(theory).Select(fit => $"{fit}."));
+        page.Heading("Errors").Paragraph(errors is null
+            ? "The error of each pixel was not estimated. Ask for it with --error."
+            : "These are the 1σ errors of each pixel, estimated from the data alone. In the Galactic plane they are good only "
+                + "to a factor of two. The suggested mask keeps the pixels whose error is at most twice the median.");
+        AddBudget(page, errors?.Temperature, "temperature");
+        AddBudget(page, errors?.Polarization, "Q and U");
     }
 
-    public static void AddMaps(Html page, MapErrors? errors)
+    private static void AddBudget(Html page, ErrorBudget? budget, string name)
     {
-        foreach ((string name, ErrorBudget? budget) in new[] { ("temperature", errors?.Temperature),
-            ("Q and U", errors?.Polarization) })
+        if (budget is not null)
         {
-            if (budget is not null)
-            {
-                page.Heading($"Errors of the {name}").Paragraph($"The 1σ error of each pixel, from the data alone: {budget}.")
-                    .Figure(Draw(budget.Total, "Total error"))
-                    .Figures(
-                    [
-                        Draw(budget.Noise, "From noise"),
-                        Draw(budget.Foregrounds, "From the foregrounds that are left"),
-                        Draw(budget.Weights, "From the weights"),
-                        budget.Total.PlotMollweide(
-                            new() { Title = "Total error, with the suggested mask", Mask = budget.SuggestMask() }),
-                    ]);
-            }
+            page.Figures(
+            [
+                Draw(budget.Total, $"Total error of {name}"),
+                budget.Total.PlotMollweide(new() { Title = "The same within the suggested mask", Mask = budget.SuggestMask() }),
+            ]);
+            page.Folded($"Where the error of {name} comes from", inside => inside.Paragraph($"It has a {budget}.").Figures(
+            [
+                Draw(budget.Noise, "Noise"),
+                Draw(budget.Foregrounds, "Residual foregrounds"),
+                Draw(budget.Weights, "Chance correlations with the CMB"),
+            ]));
         }
     }
 

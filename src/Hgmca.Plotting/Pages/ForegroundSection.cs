@@ -7,25 +7,32 @@ internal static class ForegroundSection
 
     public static void Add(Html page, ForegroundMaps? maps, ISeparationModel? temperature)
     {
-        if (maps is not null)
+        page.Heading("Foregrounds");
+        if (maps is null)
         {
-            page.Heading("Foregrounds").Paragraph($"The brightness of each at {maps.Frequency}, and its spectral parameters.")
-                .List(maps.Warnings, "warnings")
+            page.Paragraph("They were not mapped. Give the channels' frequencies (--freq), and ask for them with --components.");
+        }
+        else
+        {
+            page.Paragraph($"These maps show the brightness of each foreground at {maps.Frequency}.")
+                .List(maps.Warnings.Select(one => $"Warning: {one}"))
                 .Figures(
                 [
                     .. maps.Temperature.Select(one => Brightness(one.Value, one.Key)),
                     .. maps.Polarization.SelectMany(
                         one => new[] { Brightness(one.Value.Q, $"{one.Key}, Q"), Brightness(one.Value.U, $"{one.Key}, U") }),
-                    .. maps.Parameters.Select(one => one.Value.PlotMollweide(new() { Title = one.Key })),
-                ]);
+                ])
+                .Folded("Their spectral parameters", inside => inside
+                    .Paragraph("A parameter that the data say little about stays near its prior.")
+                    .Figures(maps.Parameters.Select(one => Sections.Mollweide((one.Key, one.Value)))));
         }
 
         if (temperature is SeparationModel { CompactSources: { Sources.Count: > 0 } found })
         {
-            page.Heading("Compact sources").Paragraph($"{found}. The clearest are:").Table(new(
+            page.Paragraph($"The fit found {found}.").Folded("The clearest compact sources", inside => inside.Table(new(
                 "",
-                ["longitude", "latitude", "signal to noise", "significance", "kind", "index", "removed"],
-                [.. found.Sources.Take(MostSources).Select(Row)]));
+                ["longitude [°]", "latitude [°]", "signal to noise", "significance", "kind", "index", "removed"],
+                [.. found.Sources.Take(MostSources).Select(Row)])));
         }
     }
 

@@ -18,10 +18,20 @@ internal sealed class Html(CancellationToken cancellation = default)
 
     public Html Paragraph(string text) => Add($"<p>{Escape(text)}</p>");
 
-    public Html List(IEnumerable<string> items, string kind = "plain", string? ifNone = null) =>
-        items.ToArray() is { Length: > 0 } all
-            ? Add($"<ul class=\"{kind}\">{string.Concat(all.Select(item => $"<li>{Escape(item)}</li>"))}</ul>")
-            : ifNone is null ? this : Paragraph(ifNone);
+    public Html Note(string text) => Add($"<p style=\"color:#555;font-size:0.9em;margin:0.4em 0\">{Escape(text)}</p>");
+
+    public Html List(IEnumerable<string> items) => items.ToArray() is { Length: > 0 } all
+        ? Add($"<ul>{string.Concat(all.Select(item => $"<li>{Escape(item)}</li>"))}</ul>")
+        : this;
+
+    /// <summary>A part that stands out, in amber if it needs attention and otherwise in green.</summary>
+    public Html Box(bool needsAttention, string headline, Action<Html> fill)
+    {
+        (string ground, string edge) = needsAttention ? ("#fff4d6", "#e0a000") : ("#e8f5e9", "#2e7d32");
+        fill(Add($"<div style=\"color:#222;background:{ground};border-left:4px solid {edge};padding:0.6em 1em;margin:0.6em 0\">"
+            + $"<strong>{Escape(headline)}</strong>"));
+        return Add("</div>");
+    }
 
     public Html Table(ResultTable table)
     {
@@ -31,7 +41,7 @@ internal sealed class Html(CancellationToken cancellation = default)
             + $"<tbody>{string.Concat(rows)}</tbody></table></div>");
 
         string Row(string tag, IEnumerable<string> cells) => "<tr>" + string.Concat(cells.Select((cell, column) =>
-            $"<{tag} style=\"padding:2px 12px;text-align:{(table.IsText(column) ? "left" : "right")}\">{Escape(cell)}</{tag}>"))
+            $"<{tag} style=\"padding:2px 8px;text-align:{(table.IsText(column) ? "left" : "right")}\">{Escape(cell)}</{tag}>"))
             + "</tr>";
     }
 
@@ -42,7 +52,7 @@ internal sealed class Html(CancellationToken cancellation = default)
         return Add("</details>");
     }
 
-    public Html Figure(Picture picture) => Add($"<div>{Image(picture, WidePixels, "width:800px")}</div>");
+    public Html Figure(Picture picture) => Add($"<div style=\"text-align:center\">{Image(picture, WidePixels, "width:800px")}</div>");
 
     /// <summary>Pictures two abreast.</summary>
     public Html Figures(IEnumerable<Picture> pictures) =>

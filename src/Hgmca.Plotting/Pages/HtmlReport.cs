@@ -2,18 +2,22 @@ using System.Text;
 
 namespace Hgmca.Plotting;
 
-/// <summary>An immutable page of maps, spectra, choices and warnings. It is one file, with no script and no link.</summary>
+/// <summary>An immutable page that shows a result and says whether to trust it. It is one file, with no script and no link.</summary>
 [TypeFormatterSource]
 public sealed class HtmlReport
 {
     private const string Style = """
         body { font: 15px/1.5 system-ui, sans-serif; color: #222; background: #fff; }
-        body { max-width: 964px; margin: 2em auto; padding: 0 1em; overflow-wrap: anywhere; }
-        h2 { margin-top: 1.8em; border-bottom: 1px solid #ddd; }
+        body { max-width: 964px; margin: 1em auto; padding: 0 1em; overflow-wrap: anywhere; }
+        h1 { font-size: 1.6em; margin: 0.3em 0; }
+        h2 { margin-top: 1.6em; border-bottom: 1px solid #ddd; }
         table { border-collapse: collapse; font-variant-numeric: tabular-nums; margin: 0.6em 0; overflow-wrap: normal; }
         th, td { border-bottom: 1px solid #e4e4e4; }
-        summary { cursor: pointer; }
-        .warnings { background: #fff4d6; border-left: 4px solid #e0a000; padding: 0.6em 1em 0.6em 2em; }
+        table { font-size: 0.87em; }
+        td { white-space: nowrap; }
+        details { margin: 0.6em 0; }
+        summary { cursor: pointer; color: #1a5490; }
+        ul { padding-left: 1.3em; margin: 0.4em 0; }
         footer { margin-top: 3em; color: #666; }
         """;
 
@@ -38,12 +42,16 @@ public sealed class HtmlReport
         CancellationToken cancellation = default)
     {
         options ??= new();
-        Html page = Opening($"{Guard.NotNull(model)}.", [.. model.Warnings, .. options.Warnings], model.Choices, cancellation);
-        ResultSection.Add(page, [("The result", Guard.NotNull(result))], model.Bands[^1].Lmax, options, cancellation);
-        ForegroundSection.Add(page, options.Foregrounds, model);
+        var page = new Html(cancellation);
+        var verdict = Verdict.Of(model, result, options.Mask, options.Errors, options.Fits, options.AllWarnings);
+        ResultSection.Add(page, [(model.Record.KeepsCmb ? "The CMB" : "The result", result)], verdict, options.Mask);
         Sections.Channels(page.Heading("Channels"), Guard.NotNull(sky), model);
-        Sections.Model(page.Heading("Model"), model, inFull: true);
-        Sections.Settings(page, [.. model.Provenance, .. options.Cards]);
+        SpectrumSection.Add(page, [result], model, options, cancellation);
+        ForegroundSection.Add(page, options.Foregrounds, model);
+        ErrorSection.Add(page, options.Errors);
+        Sections.Internals(
+            page, $"{model}", model.Choices, inside => Sections.Model(inside, model, inFull: true),
+            [.. model.Provenance, .. options.Cards]);
         return new(options.Title ?? $"Separation by {model.Method}", page);
     }
 
@@ -57,13 +65,16 @@ public sealed class HtmlReport
         CancellationToken cancellation = default)
     {
         options ??= new();
-        Html page = Opening($"{Guard.NotNull(model)}.", [.. model.Warnings, .. options.Warnings], model.Choices, cancellation);
-        int lmax = (model.E as SeparationModel)?.Bands[^1].Lmax ?? SphericalHarmonics.DefaultLmax(Guard.NotNull(result).Nside);
-        ResultSection.Add(page, Sections.Named(Guard.NotNull(result)), lmax, options, cancellation);
-        ForegroundSection.Add(page, options.Foregrounds, model.T);
+        var page = new Html(cancellation);
+        var verdict = Verdict.OfPolarized(model, result, options.Mask, options.Errors, options.Fits, options.AllWarnings);
+        ResultSection.Add(page, Sections.Named(result), verdict, options.Mask);
         Sections.Channels(page.Heading("Channels"), Guard.NotNull(sky), model);
-        Sections.Fields(page, model, inFull: true);
-        Sections.Settings(page, [.. model.Provenance, .. options.Cards]);
+        SpectrumSection.Add(page, result.Columns, model.E as SeparationModel, options, cancellation);
+        ForegroundSection.Add(page, options.Foregrounds, model.T);
+        ErrorSection.Add(page, options.Errors);
+        Sections.Internals(
+            page, $"{model}", model.Choices, inside => Sections.Fields(inside, model, inFull: true),
+            [.. model.Provenance, .. options.Cards]);
         return new(options.Title ?? $"Separation of polarisation by {model.E.Method}", page);
     }
 
@@ -81,20 +92,18 @@ public sealed class HtmlReport
     {
         options ??= new();
         (var page, Trial first) = (new Html(cancellation), Guard.NotNull(comparison).Trials[0]);
+        (string, HealpixMap) shown = ($"The CMB by {first.Name}", first.Map);
+        (var known, HealpixMap? mask) = (first.Model as SeparationModel, options.Mask ?? first.Scorer.Mask);
+        ComparisonSection.AddScores(page.Figure(Sections.Mollweide(shown)), comparison);
         Sections.Warnings(page, [.. ByTrial(model => model.Warnings), .. options.Warnings]);
-        ResultSection.Add(
-            page, [($"The CMB by {first.Name}", first.Map)], first.Scorer.Lmax,
-            options with { Mask = options.Mask ?? first.Scorer.Mask }, cancellation);
-        Sections.Comparison(page.Heading("Errors"), comparison);
-        Sections.Residuals(page, comparison);
-        Sections.Choices(page, ByTrial(model => model.Choices));
+        ResultSection.AddCloseUps(page, shown, mask);
+        ComparisonSection.AddResiduals(page, comparison);
         Sections.Channels(page.Heading("Channels"), Guard.NotNull(sky), first.Model);
-        if (first.Model is SeparationModel known)
-        {
-            Sections.Model(page.Heading($"Model of {first.Name}").Paragraph($"{known}."), known, inFull: true);
-            Sections.Settings(page, [.. known.Provenance, .. options.Cards]);
-        }
-
+        SpectrumSection.Add(page, [first.Map], known, options with { Mask = mask }, cancellation);
+        Sections.Internals(
+            page, $"{first.Model}", ByTrial(model => model.Choices),
+            known is null ? null : inside => Sections.Model(inside, known, inFull: true),
+            [.. known?.Provenance ?? [], .. options.Cards]);
         return new(options.Title ?? "Methods compared", page);
 
         IEnumerable<string> ByTrial(Func<SeparationModel, IEnumerable<string>> notesOf) =>
@@ -146,12 +155,4 @@ public sealed class HtmlReport
 
     /// <summary>The title.</summary>
     public override string ToString() => _title;
-
-    private static Html Opening(string summary, string[] warnings, IEnumerable<string> choices, CancellationToken cancellation)
-    {
-        Html page = new Html(cancellation).Paragraph(summary);
-        Sections.Warnings(page, warnings);
-        Sections.Choices(page, choices);
-        return page;
-    }
 }

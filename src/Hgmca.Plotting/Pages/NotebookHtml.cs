@@ -12,7 +12,7 @@ internal static class NotebookHtml
             case HtmlReport report:
                 return report.Body;
             case StokesMap map:
-                html.Figures(Sections.Named(map).Select(one => one.Map.PlotMollweide(new() { Title = one.Name })));
+                html.Figures(Sections.Named(map).Select(Sections.Mollweide));
                 break;
             case MultiFrequencySky sky:
                 Sections.Channels(html.List(sky.Warnings), sky);
@@ -27,10 +27,13 @@ internal static class NotebookHtml
                 Sections.Fields(Introduce(model.Choices, model.Warnings), model, inFull: false);
                 break;
             case Score score:
-                html.Table(new("", Score.FigureNames, [[.. score.Figures]])).Figure(score.PlotSpectrumErrors());
+                html.Table(new("", ComparisonSection.ScoreColumns(unit: null), [[.. score.Figures]]))
+                    .Figure(score.PlotSpectrumErrors());
                 break;
             case Trial or MethodComparison:
-                Sections.Comparison(html, value as MethodComparison ?? new([(Trial)value]));
+                MethodComparison comparison = value as MethodComparison ?? new([(Trial)value]);
+                ComparisonSection.AddScores(html, comparison);
+                html.Figure(comparison.PlotSpectrumErrors());
                 break;
             default:
                 return PictureOf(value) is { } picture ? html.Figure(picture).ToString() : null;

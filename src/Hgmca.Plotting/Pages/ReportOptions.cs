@@ -6,7 +6,7 @@ public sealed record ReportOptions
     /// <summary>The heading of the page.</summary>
     public string? Title { get; init; }
 
-    /// <summary>A map of any nside. The spectrum and a second picture of the result use where it is above one half.</summary>
+    /// <summary>A map of any nside. The verdict and the quick spectrum use where it is above one half.</summary>
     public HealpixMap? Mask { get; init; }
 
     /// <summary>Maps of the foregrounds, to show after the result.</summary>
@@ -28,4 +28,8 @@ public sealed record ReportOptions
 
     /// <summary>More cards, to list after the model's <see cref="SeparationModel.Provenance"/>.</summary>
     public IReadOnlyList<FitsCard> Cards { get; init => field = [.. value]; } = [];
+
+    internal IEnumerable<string> AllWarnings => Warnings.Concat(Spectra?.Warnings ?? []);
+
+    internal IEnumerable<TheoryFit>? Fits => Theory is null ? null : Spectra?.CompareAllWith(Theory);
 }

@@ -1,54 +1,37 @@
 namespace Hgmca.Plotting;
 
-/// <summary>The part of a report that shows the separated maps and their spectra.</summary>
+/// <summary>The opening of a report: the separated maps, and whether to trust them.</summary>
 internal static class ResultSection
 {
-    /// <summary>Adds a temperature, or the columns of a Stokes map. The mask shows where the sky is trusted.</summary>
-    public static void Add(
-        Html page, (string Name, HealpixMap Map)[] maps, int lmax, ReportOptions options, CancellationToken cancellation)
+    private static readonly SkyDirection s_highLatitude = SkyDirection.FromDegrees(90, 55);
+
+    /// <summary>Adds a temperature, or the columns of a Stokes map.</summary>
+    public static void Add(Html page, (string Name, HealpixMap Map)[] maps, Verdict verdict, HealpixMap? mask)
     {
-        page.Heading("Result");
-        Array.ForEach(maps, one => page.Figure(one.Map.PlotMollweide(new() { Title = one.Name })));
-        (string name, HealpixMap first) = maps[0];
-        Angle field = Angle.FromDegrees(Math.Clamp(150 * first.Grid.PixelSize.Degrees, 5, 60));
-        page.Figures(
-        [
-            first.PlotGnomonic(field, new() { Title = $"{name}, at the centre" }),
-            first.PlotGnomonic(field, new() { Title = $"{name}, far from it", Center = SkyDirection.FromDegrees(90, 55) }),
-        ]);
-        if (options.Mask is { } mask)
-        {
-            page.Figure(first.PlotMollweide(new() { Title = $"{name}, masked", Mask = mask }));
-        }
-
-        if (options.Spectra is { } spectra)
-        {
-            ErrorSection.AddSpectra(page, spectra, options.Theory, first.Unit);
-        }
-        else
-        {
-            AddSpectra(page, new([.. maps.Select(one => one.Map)], lmax, options.Mask, cancellation), first.Unit);
-        }
-
-        ErrorSection.AddMaps(page, options.Errors);
+        page.Figure(Sections.Mollweide(maps[0]));
+        page.Box(verdict.HasProblems, $"{verdict}", inside => inside
+            .List([.. verdict.Warnings.Select(one => $"Warning: {one}"), .. verdict.FailedChecks.Select(one => $"Failed: {one}")])
+            .List(verdict.Findings)
+            .Note("These checks use the data alone. They cannot see an error that all channels share, or residuals that are "
+                + "fainter than the CMB, which the Galactic plane always has."));
+        page.Figures(maps.Skip(1).Select(Sections.Mollweide));
+        AddCloseUps(page, maps[0], mask);
     }
 
-    private static void AddSpectra(Html page, QuickSpectra spectra, string? unit)
-    {
-        double share = spectra.SkyFraction;
-        if (share == 0)
+    public static void AddCloseUps(Html page, (string Name, HealpixMap Map) shown, HealpixMap? mask) => page.Folded(
+        mask is null ? "Close-ups" : "Close-ups, and the map with its mask",
+        inside =>
         {
-            page.Paragraph("The mask leaves no pixel for a spectrum.");
-            return;
-        }
+            (string name, HealpixMap map) = shown;
+            Angle field = Angle.FromDegrees(Math.Clamp(150 * map.Grid.PixelSize.Degrees, 5, 60));
+            inside.Figures(
+            [
+                CloseUp("towards the Galactic centre", SkyDirection.FromDegrees(0, 0)),
+                CloseUp("at high Galactic latitude", s_highLatitude),
+                .. mask is null ? [] : new[] { map.PlotMollweide(new() { Title = $"{name}, masked", Mask = mask }) },
+            ]);
 
-        page.Figure(spectra.Named.Select(one => SpectrumCurve.WithSampleVariance(one.Name, one.Spectrum, share))
-            .Plot(new() { Title = "Spectrum of the result", Unit = unit }));
-        page.Paragraph(
-            "The beam and the noise are left in. The bars are the sample variance of a Gaussian sky."
-            + (share < 1
-                ? Invariant($" The power is that of {100 * share:F1} % of the sky, scaled up. The coupling of modes ")
-                    + "is not undone; 'hgmca spectrum --mask' does that."
-                : ""));
-    }
+            Picture CloseUp(string place, SkyDirection galactic) => map.PlotGnomonic(
+                field, new() { Title = $"{name}, {place}", Center = GalacticPoints.In(map.Frame, galactic) });
+        });
 }

@@ -1,31 +1,32 @@
-using MathNet.Numerics.Statistics;
-
 namespace Hgmca.Plotting;
 
 /// <summary>The parts that reports and notebooks are made of.</summary>
 internal static class Sections
 {
     // More pictures of one kind would make a page heavy, and tell little.
-    private const int MostMaps = 16;
+    public const int MostMaps = 16;
     private const int MostVariations = 4;
 
     public static (string Name, HealpixMap Map)[] Named(StokesMap map) =>
         [.. map.Columns.Zip(map.I is null ? "QU" : "IQU", (column, letter) => ($"Stokes {letter}", column))];
 
-    public static void Warnings(Html page, IEnumerable<string> warnings) =>
-        page.Heading("Warnings").List(warnings.Distinct(), "warnings", ifNone: "There were none.");
+    public static Picture Mollweide((string Name, HealpixMap Map) one) => one.Map.PlotMollweide(new() { Title = one.Name });
 
-    public static void Choices(Html page, IEnumerable<string> choices) =>
-        page.Heading("Choices made").List(choices, ifNone: "The fit chose nothing for itself.");
+    public static void Warnings(Html page, IEnumerable<string> warnings)
+    {
+        string[] all = [.. warnings.Distinct()];
+        page.Box(all.Length > 0, all.Length > 0 ? "Warnings" : "No fit gave a warning.", inside => inside.List(all));
+    }
 
     public static void Channels(Html page, MultiFrequencySky sky, ISeparationModel? model = null) =>
-        Channels(page, ChannelTable.Of(sky, model), sky.Description, sky.Maps);
+        Channels(page, ChannelTable.Of(sky, model), sky.Description, sky.Maps, "");
 
     public static void Channels(Html page, PolarizedSky sky, PolarizedModel? model = null) => Channels(
-        page.Paragraph("The pictures show Stokes Q."),
+        page,
         ChannelTable.Of(sky, model),
         sky.E.Description,
-        [.. sky.Maps.Select(map => map.Q)]);
+        [.. sky.Maps.Select(map => map.Q)],
+        ", Stokes Q");
 
     public static void Model(Html page, SeparationModel model, bool inFull)
     {
@@ -58,36 +59,47 @@ internal static class Sections
         {
             if (one is SeparationModel known)
             {
-                Model(page.Heading($"Model of {field}", inFull ? 2 : 4), known, inFull);
+                Model(page.Heading($"Model of {field}", 4), known, inFull);
             }
         }
     }
 
-    public static void Comparison(Html page, MethodComparison comparison) =>
-        page.Paragraph($"{comparison.Table.Title}:").Table(comparison.Table).Figure(comparison.PlotSpectrumErrors());
-
-    // One range for all, so that the methods can be compared by eye.
-    public static void Residuals(Html page, MethodComparison comparison)
+    /// <summary>What few readers need, folded away.</summary>
+    public static void Internals(
+        Html page, string summary, IEnumerable<string> choices, Action<Html>? model, IEnumerable<FitsCard> cards)
     {
-        double typical = comparison.Trials.Select(trial => trial.Score.Rmse.WholeSky).Median();
-        double limit = typical > 0 ? Ticks.RoundUp(typical) : 1;
-        page.Paragraph("Each map less the true CMB, on one scale.").Figures(comparison.Trials.Take(MostMaps).Select(trial =>
-            trial.Scorer.Residual(trial.Map).PlotMollweide(new() { Title = trial.Name, Minimum = -limit, Maximum = limit })));
+        page.Heading("Inside the fit").Folded(
+            "What the fit chose for itself",
+            inside => inside.Paragraph($"{summary}.").List(choices.Select(one => $"Chose {one}.")));
+        if (model is not null)
+        {
+            page.Folded("Weights, SEDs and convergence", model);
+        }
+
+        page.Folded("Every card of the result's header", inside => inside.Table(new(
+            "", ["keyword", "value", "meaning"], [.. cards.Select(one => new[] { one.Keyword, one.Value, one.Comment })])));
     }
 
-    public static void Settings(Html page, IEnumerable<FitsCard> cards) => page.Heading("Settings").Folded(
-        "Every card of the result's header",
-        inside => inside.Table(new(
-            "", ["keyword", "value", "meaning"], [.. cards.Select(one => new[] { one.Keyword, one.Value, one.Comment })])));
-
-    private static void Channels(Html page, ResultTable table, SkyDescription sky, IReadOnlyList<HealpixMap> maps)
+    // The channels at the two ends show the two kinds of foreground.
+    private static void Channels(Html page, ResultTable table, SkyDescription sky, IReadOnlyList<HealpixMap> maps, string field)
     {
-        (table.Title == ChannelTable.PlainTitle ? page : page.Paragraph($"{table.Title}.")).Table(table);
-        page.Figures(ChannelNames.Of(sky).Zip(maps).Take(MostMaps)
-            .Select(one => one.Second.PlotMollweide(new() { Title = one.First, Scale = ColorScale.Asinh })));
-        if (maps.Count > MostMaps)
+        if (table.Title.Split(": ", 2) is [_, string outcome])
         {
-            page.Paragraph($"The first {MostMaps} of {maps.Count} channels are drawn.");
+            page.Paragraph($"A channel's gain is its response to the CMB. Here {outcome}.");
         }
+
+        page.Table(table);
+        string[] names = ChannelNames.Of(sky);
+        int[] order = [.. Enumerable.Range(0, maps.Count).OrderBy(i => sky.Channels[i].Frequency?.Gigahertz)];
+        int[] others = [.. order[1..^1].Take(MostMaps)];
+        page.Figures([Draw(order[0]), Draw(order[^1])]);
+        if (others.Length > 0)
+        {
+            page.Folded(
+                others.Length < maps.Count - 2 ? $"{others.Length} of the other channels" : "The other channels",
+                inside => inside.Figures(others.Select(Draw)));
+        }
+
+        Picture Draw(int i) => maps[i].PlotMollweide(new() { Title = names[i] + field, Scale = ColorScale.Histogram });
     }
 }

@@ -35,7 +35,7 @@ internal sealed class FieldObserver(
         HealpixMap[] maps = foregrounds.Names.Contains(name)
             ? Observe(foregrounds.Harmonics(name, [band.Frequency], Transforms, cancellation)[0], band, cancellation)
             : name == SkyFolder.Cmb ? Observe(cmb, band, cancellation)
-            : Array.ConvertAll(cmb, _ => InMicrokelvin(new double[12 * options.Nside * options.Nside]));
+            : Zeros();
         if (name == SkyFolder.Noise)
         {
             AddNoise([channel], [maps], cancellation);
@@ -46,6 +46,14 @@ internal sealed class FieldObserver(
         }
 
         return Array.ConvertAll(maps, survey.Cut);
+    }
+
+    /// <summary>Noise like a channel's own, and independent of it.</summary>
+    public HealpixMap[] SecondNoise(int channel, CancellationToken cancellation)
+    {
+        HealpixMap[] maps = Zeros();
+        AddNoise([channel], [maps], cancellation, draw: 1);
+        return maps;
     }
 
     /// <summary>The sum of all components in some channels, from their foregrounds' coefficients, which it takes over.</summary>
@@ -61,6 +69,8 @@ internal sealed class FieldObserver(
         AddNoise(channels, maps, cancellation);
         return [.. bands.Zip(maps, (band, own) => Array.ConvertAll(AddOffsets(band, own), survey.Cut))];
     }
+
+    private HealpixMap[] Zeros() => Array.ConvertAll(cmb, _ => InMicrokelvin(new double[12 * options.Nside * options.Nside]));
 
     private double[] Window(InstrumentChannel band) => Window(band.TrueBeam ?? Beam.Gaussian(band.Fwhm), band.Gain);
 
@@ -89,7 +99,7 @@ internal sealed class FieldObserver(
         return maps;
     }
 
-    private void AddNoise(int[] channels, HealpixMap[][] maps, CancellationToken cancellation)
+    private void AddNoise(int[] channels, HealpixMap[][] maps, CancellationToken cancellation, int draw = 0)
     {
         (RandomStream white, RandomStream correlated) = IsPolarized
             ? (RandomStream.PolarizationNoise, RandomStream.CorrelatedPolarizationNoise)
@@ -119,7 +129,8 @@ internal sealed class FieldObserver(
 
         double LevelOf(InstrumentChannel band) => IsPolarized ? band.PolarizationNoise : band.NoiseMicrokelvinArcminutes;
 
-        int SeedOf(RandomStream draws, int channel, int part) => draws.SeedFrom(options.Seed, cmb.Length * channel + part);
+        int SeedOf(RandomStream draws, int channel, int part) =>
+            draws.SeedFrom(options.Seed, cmb.Length * (draw * options.Instrument.Channels.Count + channel) + part);
     }
 
     private HealpixMap InMicrokelvin(double[] values) =>

@@ -21,4 +21,8 @@ public sealed class SimulatedPolarization
 
     /// <inheritdoc cref="SimulatedSky.ToSky"/>
     public PolarizedSky ToSky() => _observed ??= new(Maps, _sky.SkyOptions);
+
+    /// <inheritdoc cref="SimulatedSky.ToSplits"/>
+    public (PolarizedSky First, PolarizedSky Second) ToSplits(CancellationToken cancellation = default) =>
+        _sky.SplitsAs(polarized: true, (maps, options) => new PolarizedSky(maps.Select(StokesMap.Of), options), cancellation);
 }

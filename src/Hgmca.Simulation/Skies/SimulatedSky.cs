@@ -54,6 +54,9 @@ public sealed class SimulatedSky
     /// <summary>The same sky with Q and U; null if it has none.</summary>
     public SimulatedPolarization? Polarization { get; }
 
+    /// <summary>Whether it has <see cref="SimulationOptions.Splits"/>.</summary>
+    public bool HasSplits { get; internal init; }
+
     /// <summary>The channels' frequencies, beams and noise levels. Levels count only if every channel has noise.</summary>
     internal SkyOptions SkyOptions
     {
@@ -92,8 +95,19 @@ public sealed class SimulatedSky
             fwhm,
             mask,
             simulator.ComponentNames,
-            (name, channel, polarized, stop) => Columns(polarized, field => field.Component(name, channel, stop)),
-            maps);
+            MapsOf,
+            maps)
+        {
+            HasSplits = options.Splits,
+        };
+
+        // A split is the sky plus or minus a second draw of its noise.
+        HealpixMap[] MapsOf(string name, int channel, bool polarized, CancellationToken stop) =>
+            options.Splits && SkyFolder.Splits.Contains(name)
+                ? [.. maps[channel].Zip(
+                    Columns(polarized, field => field.SecondNoise(channel, stop)),
+                    (sky, noise) => name == SkyFolder.Splits[0] ? sky.Add(noise) : sky.Subtract(noise))]
+                : Columns(polarized, field => field.Component(name, channel, stop));
 
         HealpixMap[] Columns(bool polarized, Func<FieldObserver, HealpixMap[]> observe) =>
             [.. observe(simulator.Temperature), .. polarized && simulator.Polarization is { } field ? observe(field) : []];
@@ -120,9 +134,15 @@ public sealed class SimulatedSky
     /// <exception cref="InvalidInputException">There is only one channel.</exception>
     public MultiFrequencySky ToSky() => _sky ??= new(Maps, SkyOptions);
 
+    /// <summary>The two splits as skies to separate, with their stated frequencies and beams.</summary>
+    /// <exception cref="InvalidOperationException">It was simulated without <see cref="SimulationOptions.Splits"/>.</exception>
+    public (MultiFrequencySky First, MultiFrequencySky Second) ToSplits(CancellationToken cancellation = default) =>
+        SplitsAs(polarized: false, (maps, options) => new MultiFrequencySky(maps.Select(own => own[0]), options), cancellation);
+
     /// <summary>
-    /// Writes sky_023GHz.fits and so on for the channels, dust_023GHz.fits and so on for the components, cmb_truth.fits and
-    /// mask.fits, with Q and U if the sky has them. None appears until all are whole.
+    /// Writes sky_023GHz.fits and so on for the channels, half1_023GHz.fits and half2_023GHz.fits for any splits,
+    /// dust_023GHz.fits and so on for the components, cmb_truth.fits and mask.fits, with Q and U if the sky has them. None
+    /// appears until all are whole.
     /// </summary>
     /// <param name="folder">The folder, which is created if need be.</param>
     /// <param name="overwrite">Whether existing files may be replaced.</param>
@@ -164,6 +184,21 @@ public sealed class SimulatedSky
     /// <summary>The same for a component in every channel.</summary>
     internal HealpixMap[][] AllChannels(string name, bool polarized, CancellationToken cancellation) =>
         [.. Instrument.Channels.Select((_, channel) => _source(Known(name), channel, polarized, cancellation))];
+
+    internal (TSky, TSky) SplitsAs<TSky>(
+        bool polarized, Func<IEnumerable<HealpixMap[]>, SkyOptions, TSky> make, CancellationToken cancellation)
+    {
+        SkyOptions options = SkyOptions with
+        {
+            Channels = [.. SkyOptions.Channels.Select(one => new Channel { Frequency = one.Frequency, Beam = one.Beam })],
+        };
+        return HasSplits
+            ? (Split(SkyFolder.Splits[0]), Split(SkyFolder.Splits[1]))
+            : throw new InvalidOperationException("This sky has no splits. Simulate it with Splits = true.");
+
+        TSky Split(string name) =>
+            make([.. Instrument.Channels.Select((_, channel) => _source(name, channel, polarized, cancellation))], options);
+    }
 
     private string Known(string name) => ComponentNames.Contains(name)
         ? name

@@ -47,6 +47,12 @@ public sealed record SimulationOptions
     /// </summary>
     public HealpixMap? Footprint { get; init; }
 
+    /// <summary>
+    /// Whether the sky also has two splits, like half missions. Each has twice the variance of its noise, their noise is
+    /// independent, and their mean is the sky.
+    /// </summary>
+    public bool Splits { get; init; }
+
     /// <summary>The Galactic foregrounds; null for none.</summary>
     public Galaxy? Galaxy { get; init; } = new();
 

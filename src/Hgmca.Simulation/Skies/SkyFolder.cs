@@ -13,6 +13,8 @@ internal static partial class SkyFolder
 
     private const string MaskFile = "mask.fits";
 
+    public static string[] Splits { get; } = ["half1", "half2"];
+
     /// <summary>The names of all components, once those of the foregrounds are known to suit files.</summary>
     public static string[] CheckedNames(IEnumerable<string> foregrounds, bool hasNoise)
     {
@@ -41,10 +43,14 @@ internal static partial class SkyFolder
 
         foreach ((int index, InstrumentChannel channel) in sky.Instrument.Channels.Index())
         {
-            foreach (string name in (components ? sky.ComponentNames : []).Prepend(Total))
+            foreach (string name in (string[])[Total, .. sky.HasSplits ? Splits : [], .. components ? sky.ComponentNames : []])
             {
+                // The channel's noise level is not that of a split, and two splits show their own.
+                IEnumerable<FitsCard> cards = CardsOf(channel, polarized).Where(card =>
+                    !(sky.HasSplits && Splits.Contains(name))
+                    || card.Keyword is not (SkyFiles.NoiseKeyword or SkyFiles.PolarizationNoiseKeyword));
                 files[FormattableString.Invariant($"{name}_{channel.Frequency.Gigahertz:000.############}GHz.fits")] =
-                    path => Write(sky.MapsOf(name, index, polarized, cancellation), path, CardsOf(channel, polarized));
+                    path => Write(sky.MapsOf(name, index, polarized, cancellation), path, [.. cards]);
             }
         }
 
@@ -77,15 +83,19 @@ internal static partial class SkyFolder
 
         string truth = Path.Combine(folder, SimulatedSky.TruthFile), mask = Path.Combine(folder, MaskFile);
         var instrument = new Instrument(byName[Total].Select(file => ReadChannel(file.Path, file.Gigahertz)));
+        string[] splits = Splits.All(byName.Contains) ? Splits : [];
         HealpixMap[] cmb = ReadColumns(truth, FitsMapReader.HasStokes(truth, cancellation), cancellation);
         return new(
             instrument,
             cmb,
             SkyFiles.ChannelIn(HeaderOf(truth)).Beam?.Fwhm,
             File.Exists(mask) ? HealpixMap.ReadFits(mask, null, cancellation) : null,
-            [.. byName.Select(files => files.Key).Where(name => name != Total).OrderBy(name => (name != Cmb, name == Noise))],
+            [.. byName.Select(files => files.Key).Except([Total, .. splits]).OrderBy(name => (name != Cmb, name == Noise))],
             (name, channel, polarized, stop) => ReadColumns(byName[name].ElementAt(channel).Path, polarized, stop),
-            [.. byName[Total].Select(file => ReadColumns(file.Path, polarized: cmb.Length > 1, cancellation))]);
+            [.. byName[Total].Select(file => ReadColumns(file.Path, polarized: cmb.Length > 1, cancellation))])
+        {
+            HasSplits = splits.Length > 0,
+        };
     }
 
     private static HealpixMap[] ReadColumns(string path, bool polarized, CancellationToken cancellation) => polarized

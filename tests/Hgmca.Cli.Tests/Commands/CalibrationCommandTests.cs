@@ -119,7 +119,7 @@ public sealed class CalibrationCommandTests
     private Outcome Simulate(params string[] options) => Run(["simulate", "--nside", "64", "--no-components", "--out", _folder.Root, "-q", .. options]);
 
     private Outcome Separate(params string[] options) =>
-        Run(["separate", .. Maps, "--method", "hierarchical-ilc", "--out", _folder["cmb.fits"], "--overwrite", .. options]);
+        Run(["separate", .. Maps, "--method", "hierarchical-ilc", "--out", _folder["cmb.fits"], "--overwrite", "--verbose", .. options]);
 
     private double Error() => new Scorer(HealpixMap.ReadFits(_folder["cmb_truth.fits"]), new() { Mask = HealpixMap.ReadFits(_folder["mask.fits"]) })
         .Score(HealpixMap.ReadFits(_folder["cmb.fits"])).Rmse.Masked.Value;

@@ -83,5 +83,5 @@ public sealed class ForegroundCommandTests : CommandsOnOneSky
         return Sky[$"bare{channel}.fits"];
     }
 
-    private Outcome Separate(params string[] more) => Run(["separate", .. Maps, "--out", Folder["cmb.fits"], "--sweeps", "1", .. more]);
+    private Outcome Separate(params string[] more) => Run(["separate", .. Maps, "--out", Folder["cmb.fits"], "--sweeps", "1", "--verbose", .. more]);
 }

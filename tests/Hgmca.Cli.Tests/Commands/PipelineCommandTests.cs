@@ -37,7 +37,7 @@ public sealed class PipelineCommandTests : CommandsOnOneSky
         string[] first = [.. Directory.GetFiles(Sky["a"], "sky_*").Order()], second = [.. Directory.GetFiles(Sky["b"], "sky_*").Order()];
         File.WriteAllLines(Folder["run.yaml"], ["channels:", .. first.Zip(second, (one, other) => $"  - {{first: '{one}', second: '{other}'}}")]);
 
-        Outcome typed = Run(["separate", "--first", .. first, "--second", Sky["b"], "--method", "ilc", "--out", Folder["typed.fits"]]);
+        Outcome typed = Run(["separate", "--first", .. first, "--second", Sky["b"], "--method", "ilc", "--verbose", "--out", Folder["typed.fits"]]);
         Run(["separate", "--config", Folder["run.yaml"], "--method", "ilc", "--out", Folder["filed.fits"]]);
 
         Assert.That(typed.Output, Does.Contain("cross"), typed.Error);

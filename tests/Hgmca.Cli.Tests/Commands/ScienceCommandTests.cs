@@ -17,7 +17,7 @@ public sealed class ScienceCommandTests
         _folder = new();
         Run(["simulate", "--nside", "32", "--sz", "--noise-level", "30", "--out", _folder["sky"]]);
         _maps = [.. Directory.GetFiles(_folder["sky"], "sky_*").Order(StringComparer.Ordinal)];
-        _fit = Run(["separate", .. _maps, "--out", _folder["cmb.fits"], "--model", _folder["model.fits"]]);
+        _fit = Run(["separate", .. _maps, "--out", _folder["cmb.fits"], "--model", _folder["model.fits"], "--verbose"]);
     }
 
     [OneTimeTearDown]

@@ -47,6 +47,24 @@ public class MapPlotTests
         Assert.That(map.PlotMollweide(new() { Scale = scale }).ToPng(200), Is.Not.Empty);
     }
 
+    [Test]
+    public void AnEqualizedScaleGivesEachColourTheSameArea()
+    {
+        double[] values = [.. Enumerable.Range(1, 10_000).Select(i => Math.Exp(i / 500.0) - 30)];
+
+        var range = new ColorRange(values, new() { Scale = ColorScale.Histogram });
+
+        Assert.That(values.Select((value, rank) => range.Position(value) - rank / 1e4), Is.All.EqualTo(0).Within(0.003));
+        Assert.That(range.Marks.Select(range.Position), Is.EqualTo(Enumerable.Range(0, 6).Select(i => (i + 0.5) / 6)).Within(0.05));
+    }
+
+    [Test]
+    public void LongitudesAreLabelledAwayFromTheGalacticPlane([Values(CoordinateFrame.Galactic, CoordinateFrame.Ecliptic, CoordinateFrame.Equatorial)] CoordinateFrame frame) =>
+        Assert.That(
+            Enumerable.Range(0, 6).Select(i => SkyRotation.Between(frame, CoordinateFrame.Galactic).Apply(Graticule.LabelPoint(60 * i, frame)))
+                .Select(point => Math.Abs(point.Latitude.Degrees)),
+            Is.All.GreaterThan(19));
+
     [TestCase(2, 1, ColorScale.Linear)]
     [TestCase(0, 1, ColorScale.Logarithmic)]
     [TestCase(null, -1, ColorScale.Logarithmic)]

@@ -17,7 +17,17 @@ public class PageTests
         Assert.That(page, Does.Contain("still changing after 20 sweeps").And.Contain(Html.Escape(Fitted.Model.Choices[0])));
         Assert.That(page, Does.Contain("&lt;script&gt;").And.Not.Contain("<script"));
         Assert.That(Regex.Matches(page, @"\b(?:src|href)=""(.{5})").Select(match => match.Groups[1].Value), Is.All.EqualTo("data:"));
-        Assert.That(PicturesIn(page), Is.SupersetOf(new[] { "The result", "Spectrum of the result", "350 GHz", "Mixing columns of hgmca", "Scales of hgmca" }));
+        Assert.That(PicturesIn(page), Is.SupersetOf(new[] { "The CMB", "TT", "350 GHz", "SEDs of the sources of hgmca", "Scales of hgmca" }));
+    }
+
+    [Test]
+    public void AReportLeadsWithTheMapAndItsVerdictAndFoldsTheInternals()
+    {
+        string page = HtmlReport.Of(Fitted.Model, Fitted.Sky, Fitted.Model.Apply(Fitted.Sky)).ToHtml();
+
+        string[] order = ["alt=\"The CMB\"", "Check the map", "<h2>Channels", "<h2>Spectrum", "<h2>Foregrounds", "<h2>Errors", "<h2>Inside"];
+        Assert.That(order.Select(part => page.IndexOf(part, StringComparison.Ordinal)), Is.Ordered.And.All.Positive);
+        Assert.That(Regex.Replace(page, "(?s)<details>.*?</details>", ""), Does.Not.Contain("Chose ").And.Not.Contain("SEDs"));
     }
 
     [Test]
@@ -26,6 +36,7 @@ public class PageTests
         string page = HtmlReport.Of(Fitted.Comparison, Fitted.Sky).ToHtml();
 
         Assert.That(page, Does.Contain($">{Fitted.Comparison.Trials[1].Score.Rmse.WholeSky:G4}<").And.Not.Contain("<script"));
+        Assert.That(PicturesIn(page[..page.IndexOf("rms, whole sky [", StringComparison.Ordinal)]), Has.Length.EqualTo(1));
         Assert.That(PicturesIn(page), Is.SupersetOf(new[] { "gmca", Html.Escape(Fitted.Markup) }));
     }
 
@@ -38,7 +49,7 @@ public class PageTests
         string page = HtmlReport.Of(model, sky, model.Apply(sky), new() { Mask = new([.. Enumerable.Repeat(0.4, 12)]) }).ToHtml();
 
         Assert.That(PicturesIn(page), Is.SupersetOf(new[] { "Stokes I", "Stokes Q", "Stokes U" }));
-        Assert.That(page, Does.Contain("Model of B").And.Contain("leaves no pixel"));
+        Assert.That(page, Does.Contain("Model of B").And.Contain("keeps no pixel"));
     }
 
     private static IEnumerable<TestCaseData> Values()
@@ -50,7 +61,7 @@ public class PageTests
         yield return Case(() => new MasterEstimator(HealpixMap.FromFunction(new(32), _ => 1)).Estimate(Fitted.Toy.Cmb), "Power", false);
         yield return Case(() => Fitted.Sky, "30 GHz", table: true);
         yield return Case(() => new PolarizedSky(s_stokes), "channel 6", table: true);
-        yield return Case(() => Fitted.Model, "Mixing columns", table: false);
+        yield return Case(() => Fitted.Model, "SEDs", table: false);
         yield return Case(() => PolarizedSolver.Fit(new PolarizedSky(s_stokes), new IlcOptions()), "Channel weights", table: false);
         yield return Case(() => Fitted.Model.Convergence, "Convergence", table: false);
         yield return Case(() => Fitted.Comparison, "Error of", table: true);

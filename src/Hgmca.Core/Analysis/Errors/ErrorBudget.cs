@@ -50,9 +50,9 @@ public sealed class ErrorBudget
 
     /// <summary>The median of the error and of its parts, and the sky that the suggested mask keeps.</summary>
     public override string ToString() =>
-        Invariant($"median error {Median:G3}{(Total.Unit is null ? "" : " ")}{Total.Unit} (noise {Typical(0):G2}, ")
-        + Invariant($"foregrounds {Typical(1):G2}, weights {Typical(2):G2}, calibration {Typical(3):G2}); ")
+        Invariant($"median error of {Median:g3}{(Total.Unit is null ? "" : " ")}{Total.Unit} (noise {Typical(0)}, ")
+        + Invariant($"foregrounds {Typical(1)}, weights {Typical(2)}, calibration {Typical(3)}); ")
         + Invariant($"the suggested mask keeps {100 * SuggestMask().Mean():F0} % of the sky");
 
-    private double Typical(int part) => Math.Sqrt(_grid.MedianOf(_parts[part]));
+    private double Typical(int part) => PrintableText.Round(Math.Sqrt(_grid.MedianOf(_parts[part])));
 }

@@ -13,7 +13,7 @@ public sealed class MethodComparison
 
     /// <summary>A row for each trial: its name, its <see cref="Score.Figures"/> and its seconds.</summary>
     public ResultTable Table => new(
-        "Errors of the map over all and over the trusted sky, and of the spectrum in per cent at all ell and from 200",
+        "Rms errors over the whole and the masked sky, and errors of the spectrum in per cent at all ell and from ell = 200",
         ["method", .. Score.FigureNames, "seconds"],
         [.. Trials.Select(trial => (object?[])[trial.Name, .. trial.Score.Figures, Math.Round(trial.Elapsed.TotalSeconds, 1)])]);
 

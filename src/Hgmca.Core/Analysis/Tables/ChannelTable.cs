@@ -3,9 +3,6 @@ namespace Hgmca.Core;
 /// <summary>The table of a fit's channels, in which a user can see at a glance whether they were taken as meant.</summary>
 public static class ChannelTable
 {
-    /// <summary>The title of a table that has no model, and so no gains.</summary>
-    internal const string PlainTitle = "Channels";
-
     /// <summary>For a temperature. With a model, it has the measured gains.</summary>
     public static ResultTable Of(MultiFrequencySky sky, ISeparationModel? model) =>
         Of(Guard.NotNull(sky).Observed, [("gain", model)]);
@@ -23,11 +20,11 @@ public static class ChannelTable
         return new(
             outcomes.Distinct().ToArray() switch
             {
-                [] => PlainTitle,
+                [] => "Channels",
                 [string only] => $"Channels: {only}",
                 _ => $"Channels: for T, {outcomes[0]}; for Q and U, {outcomes[1]}",
             },
-            ["", "file", "GHz", "nside", "unit", "beam", "last ell", "coverage", .. gains.Select(one => one.Name)],
+            ["", "file", "GHz", "nside", "unit", "beam", "lmax", "coverage", .. gains.Select(one => one.Name)],
             [.. description.Maps.Zip(description.Channels).Select((pair, i) => (object?[])
             [
                 i + 1, pair.First.Name, pair.Second.Frequency?.Gigahertz, pair.First.Nside, pair.Second.Unit ?? pair.First.Unit,

@@ -53,10 +53,10 @@ public abstract record LassoOptions : SparseOptions
     [
         .. base.Settings(),
         MethodSetting.Flag<LassoOptions>(
-            "no-cmb-prior", "Fit the CMB's column too, and take the nearest to its spectrum.", o => o with { CmbPenalty = 0 }),
+            "no-cmb-prior", "Fit the CMB's SED too, and take the nearest source as the CMB.", o => o with { CmbPenalty = 0 }),
         MethodSetting.Flag<LassoOptions>(
             "signed-source",
-            "Let one foreground's column be negative, as SZ needs.",
+            "Let one foreground's SED be negative, as SZ needs.",
             o => o with { ForegroundPriors = [ColumnPrior.AnySign] }),
     ];
 

@@ -22,14 +22,14 @@ internal static class SparseChoices
             (options is HgmcaOptions { HierarchyPenalty: null }, "hierarchy", result.Penalties.Hierarchy),
             (options is LassoOptions { CmbPenalty: null }, "CMB", result.Penalties.Cmb),
         ];
-        string chosen = string.Join(", ", all.Where(one => one.IsChosen).Select(one => Invariant($"{one.Name} {one.Value:G3}")));
+        string chosen = string.Join(", ", all.Where(one => one.IsChosen).Select(one => Invariant($"{one.Name} {one.Value:g3}")));
         return chosen.Length > 0
-            ? Invariant($"penalties of {chosen}: in proportion to the CMB's rms of {problem.CmbRms:G3}")
+            ? Invariant($"penalties of {chosen}: in proportion to the CMB's rms of {problem.CmbRms:g3}")
             : null;
     }
 
     private static string? Step(SparseOptions options, MixingBand result) =>
         options is HgmcaOptions { RefitStep: null } && result.Final.RefitStep is double step and > 0
-            ? Invariant($"steps of {step:G2} between the weights of patches: the most likely size")
+            ? Invariant($"weights that differ between patches by {PrintableText.Round(step)}: that is the most likely amount")
             : null;
 }

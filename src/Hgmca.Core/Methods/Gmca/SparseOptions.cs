@@ -105,17 +105,17 @@ public abstract record SparseOptions : SeparationOptions
             (o, seed) => o with { Seed = seed }),
         MethodSetting.Number<SparseOptions, int>(
             "sweeps",
-            "Make exactly this many sweeps. Default: until the CMB settles, or 40 if it does not depend on them; "
+            "Make exactly this many iterations. Default: until the CMB settles, or 40 if it does not depend on them; "
             + $"{PresetSweeps} with a preset; 100 for fast-gmca.",
             (1, int.MaxValue),
             (o, sweeps) => o.WithExactSweeps(sweeps)),
         MethodSetting.Flag<SparseOptions>(
-            "no-refit", "Leave the CMB's share in each column as the sweeps left it.", o => o with { Refit = false }),
+            "no-refit", "Keep the SEDs as the iterations left them, with no final refit.", o => o with { Refit = false }),
         MethodSetting.Flag<SparseOptions>(
-            "random-start", "Start from random columns, not from the data.", o => o with { RandomStart = true }),
+            "random-start", "Start from random SEDs, not from the data.", o => o with { RandomStart = true }),
         MethodSetting.Text<SparseOptions>(
             "checkpoint",
-            "Save the sweeps here as they go, and resume from this file if it exists.",
+            "Save the iterations here as they go, and resume from this file if it exists.",
             "FILE",
             (o, path) => o with { Checkpoint = new(path) }),
         MethodSetting.Number<SparseOptions, double>(

@@ -56,7 +56,7 @@ public abstract record ConstrainedOptions : SeparationOptions
                 $"No weights keep {Preserved} and null {string.Join(" and ", Nulled)}: "
                 + (failed == 0
                     ? $"in these {sky.Maps.Count} channels it is a combination of them. Null fewer spectra, or add channels."
-                    : $"only {bands[failed].Channels.Count} channels reach beyond ell = {bands[failed - 1].Lmax}. "
+                    : $"only {bands[failed].Channels.Count} channels are usable beyond ell = {bands[failed - 1].Lmax}. "
                         + "Lower lmax to that, or null fewer spectra."))
             : bands;
     }

@@ -118,8 +118,8 @@ public static class ParametricSolver
         if (!fit.HasConverged)
         {
             yield return Invariant(
-                $"the parametric fit has not converged in {fit.Iterations} iterations: its last moved the parameters ")
-                + Invariant($"by {fit.LastMove:G2} standard errors. Raise MaxIterations (--max-iterations), or give priors.");
+                $"the parametric fit has not converged in {fit.Iterations} iterations: the last one moved the parameters ")
+                + Invariant($"by {PrintableText.Round(fit.LastMove)} sigma. Raise MaxIterations (--max-iterations), or give priors.");
         }
 
         if (laws.Components.Length == laws.ChannelCount)

@@ -85,7 +85,8 @@ internal sealed record AdaptiveWeights(
 
         if (choseStep && steps.Depth > 0)
         {
-            yield return Invariant($"steps of {steps.Step:G2} standard errors between patches: the most likely size");
+            yield return Invariant($"weights that differ between patches by {PrintableText.Round(steps.Step)} times the error ")
+                + "of the whole-sky weights: that is the most likely amount";
         }
     }
 }

@@ -37,7 +37,7 @@ public sealed record SmicaOptions : SeparationOptions
     internal override IEnumerable<MethodSetting> Settings() =>
     [
         MethodSetting.Number<SmicaOptions, int>(
-            "rank", "The number of smica's foreground columns. Default: chosen from the data.",
+            "rank", "The number of smica's foreground SEDs. Default: chosen from the data.",
             (0, MultiFrequencySky.MaxChannels - 1), (o, rank) => o with { Rank = rank }),
         MethodSetting.Flag<SmicaOptions>(
             "free-gains", "Let smica fit the channels' gains, in place of the usual calibration.", o =>

@@ -47,7 +47,7 @@ public static class SmicaSolver
             spectrum.AddRange(bins.Select((bin, i) => Bandpower(bin, match.Bins[i], scale, errors[i], spectra, job)));
             if (rank is null)
             {
-                job.Report($"{match.Rank} foreground columns: Akaike's criterion prefers no other number");
+                job.Report($"{match.Rank} foreground SEDs: Akaike's criterion prefers no other number");
             }
 
             if (!match.HasConverged)

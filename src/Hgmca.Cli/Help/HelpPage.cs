@@ -1,0 +1,87 @@
+using System.CommandLine.Completions;
+using System.CommandLine.Invocation;
+
+namespace Hgmca.Cli;
+
+/// <summary>Prints a command's help: an example, and then its options in groups, wrapped to the terminal.</summary>
+internal sealed class HelpPage(CommandContext context) : SynchronousCommandLineAction
+{
+    private const int Indent = 2, DescriptionColumn = 28, LongestChoices = 30;
+
+    public override bool ClearsParseErrors => true;
+
+    public override int Invoke(ParseResult parseResult)
+    {
+        Command command = parseResult.CommandResult.Command, root = parseResult.RootCommandResult.Command;
+        context.Wrap(command.Description!);
+        Heading("Example");
+        context.Output.WriteLine($"  {Examples.ByCommand[command.Name]}");
+        Heading("Usage");
+        context.Output.WriteLine(command == root
+            ? "  hgmca COMMAND [options]"
+            : $"  hgmca {string.Join(' ', [command.Name, .. command.Arguments.Select(FormOf)])} [options]");
+        Section("Commands", command.Subcommands.Select(one => (one.Name, one.Description!)), column: 12);
+        Section("Arguments", command.Arguments.Select(one => (one.Name, one.Description!)), column: 12);
+        foreach (IGrouping<HelpGroup, Option> group in command.Options.Union(root.Options.Where(one => one.Recursive))
+            .GroupBy(HelpGroups.Of).OrderBy(group => group.Key))
+        {
+            Section(group.Key.Heading(), group.Select(RowOf), DescriptionColumn);
+        }
+
+        if (command == root)
+        {
+            context.Wrap($"{Environment.NewLine}'hgmca COMMAND --help' describes a command.");
+        }
+
+        return 0;
+    }
+
+    private static string FormOf(Argument argument)
+    {
+        string names = argument.Name + (argument.Arity.MaximumNumberOfValues > 1 ? "..." : "");
+        return argument.Arity.MinimumNumberOfValues == 0 ? $"[{names}]" : names;
+    }
+
+    private static (string, string) RowOf(Option option)
+    {
+        IEnumerable<string> aliases = option.Aliases.Where(alias => alias[0] == '-' && alias != "-?");
+        string names = string.Join(", ", aliases.Prepend(option.Name).OrderBy(name => name[1] == '-'));
+        string description = option.Description + (option.Required ? " Required." : "");
+        if (option.Arity.MinimumNumberOfValues == 0)
+        {
+            return (names, description);
+        }
+
+        string[] choices = [.. option.GetCompletions(CompletionContext.Empty).Select(one => one.Label)];
+        string form = option.HelpName ?? string.Join('|', choices);
+        return form.Length > LongestChoices
+            ? ($"{names} NAME", $"{description} The choices are {string.Join(", ", choices)}.")
+            : ($"{names} {form}", description);
+    }
+
+    private void Heading(string text)
+    {
+        context.Output.WriteLine();
+        context.Wrap($"{text}:");
+    }
+
+    private void Section(string heading, IEnumerable<(string Term, string Description)> rows, int column)
+    {
+        foreach ((int index, (string term, string description)) in rows.Index())
+        {
+            if (index == 0)
+            {
+                Heading(heading);
+            }
+
+            string start = new string(' ', Indent) + term;
+            if (start.Length > column - 2)
+            {
+                context.Output.WriteLine(start);
+                start = "";
+            }
+
+            context.Wrap(description, start.PadRight(column));
+        }
+    }
+}

@@ -1,0 +1,85 @@
+using System.Text.Json.Nodes;
+using static System.FormattableString;
+
+namespace Hgmca.Cli;
+
+/// <summary>What <c>hgmca separate</c> says when it is done: what it read, what it did, and whether to trust the map.</summary>
+/// <param name="Result">The separation, with all its warnings.</param>
+/// <param name="Map">The file of its map.</param>
+/// <param name="Nside">The nside of that file.</param>
+/// <param name="Files">The other files and folders that were written, by the name of their option.</param>
+/// <param name="Evidence">The errors, spectra and warnings that its verdict rests on.</param>
+internal sealed record SeparationSummary(
+    Separation Result, string Map, int Nside, IReadOnlyDictionary<string, string> Files, ReportOptions Evidence)
+{
+    /// <summary>Sentences on the masks and the seeds that were used.</summary>
+    public IReadOnlyList<string> Remarks { get; init; } = [];
+
+    private SeparationModel Model => Result.Model;
+
+    private string? Unit => Result.Maps[0].Unit;
+
+    private TheoryFit[] Fits => Evidence.Theory is { } theory ? [.. Evidence.Spectra?.CompareAllWith(theory) ?? []] : [];
+
+    private Verdict Verdict => field ??= Result.Judge(Evidence, Fits);
+
+    public void PrintText(CommandContext context, bool verbose)
+    {
+        string fields = Result.Maps.Length switch { 1 => "one map", 2 => "Q and U", _ => "I, Q and U" };
+        string beam = Model.OutputBeam is { } known ? $"a beam of {known}" : "the beam of the inputs";
+        string[] lines =
+        [
+            $"Wrote {Map}: {fields} in {Unit ?? "the unit of the inputs"} at nside {Nside}, with {beam}.",
+            $"Read {Model.ChannelCount} channels{Frequencies()}, and separated them with {Model.Method}.",
+            .. Model.CompactSources.Sources.Count > 0 ? [$"Found {Model.CompactSources}."] : (string[])[],
+            .. Remarks,
+            .. Files.Count > 0 ? [$"Also wrote {string.Join(", ", Files.Values)}."] : (string[])[],
+            $"{Verdict}",
+            .. Verdict.FailedChecks.Select(one => $"  Failed: {one}"),
+            .. Verdict.Findings.Select(one => $"  {one}"),
+        ];
+        Array.ForEach(lines, line => context.Output.WriteLine(PrintableText.ToOneLine(line)));
+        if (verbose)
+        {
+            context.Output.WriteLine($"{Environment.NewLine}The fit: {Result.Summary}.");
+            Result.Choices.ToList().ForEach(choice => context.Output.WriteLine($"  Chose {choice}."));
+            if (Evidence.Errors is { } errors)
+            {
+                context.Output.WriteLine($"  Errors: {PrintableText.ToOneLine($"{errors}")}.");
+            }
+
+            Result.Tables.Prepend(Result.Channels).ToList().ForEach(context.Print);
+        }
+    }
+
+    public void PrintJson(CommandContext context)
+    {
+        double? fwhm = Model.OutputBeam is { Origin: null } gaussian ? Math.Round(gaussian.Fwhm.Arcminutes, 9) : null;
+        JsonObject report = Report.ToJson(
+            ["out", "method", "unit", "nside", "fwhm", "verdict"], [Map, Model.Method, Unit, Nside, fwhm, $"{Verdict}"]);
+        report["ok"] = !Verdict.HasProblems;
+        report["warnings"] = Report.ToJson(Result.Warnings);
+        report["failed_checks"] = Report.ToJson(Verdict.FailedChecks);
+        report["findings"] = Report.ToJson(Verdict.Findings);
+        report["choices"] = Report.ToJson(Result.Choices);
+        report["files"] = Report.ToJson(Files.Keys, [.. Files.Values]);
+        report["channels"] = new JsonArray([.. Model.Inputs.Select((input, i) => ChannelOf(input.Name, input.Nside, i))]);
+        report["chi2"] = new JsonArray([.. Fits.Select(fit => Report.ToJson(
+            ["spectrum", "chi2", "dof", "pte"], [fit.Name, fit.ChiSquared, fit.DegreesOfFreedom, fit.Probability]))]);
+        context.Output.WriteLine(report.ToString());
+    }
+
+    private JsonObject ChannelOf(string file, int nside, int index)
+    {
+        ChannelResponse? response = Model.Calibration?.Responses[index] is { IsMeasured: true } measured ? measured : null;
+        return Report.ToJson(
+            ["file", "freq", "nside", "gain", "gain_error"],
+            [file, Model.SkyOptions.Channels[index].Frequency?.Gigahertz, nside, response?.Gain, response?.GainError]);
+    }
+
+    private string Frequencies()
+    {
+        double[] known = [.. Model.SkyOptions.Channels.Select(channel => channel.Frequency?.Gigahertz).OfType<double>()];
+        return known.Length == Model.ChannelCount ? Invariant($" from {known.Min()} to {known.Max()} GHz") : "";
+    }
+}

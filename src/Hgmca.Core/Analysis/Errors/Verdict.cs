@@ -1,0 +1,147 @@
+using MathNet.Numerics.Statistics;
+using static System.FormattableString;
+
+namespace Hgmca.Core;
+
+/// <summary>Whether a separated map can be trusted, as far as the data alone can tell. It is immutable.</summary>
+/// <remarks>It cannot see an error that all channels share, or a residual that is much fainter than the CMB.</remarks>
+public sealed class Verdict
+{
+    // The checks of the map look at one pixel in each of this nside, and need enough of them for a median.
+    private const int SampleNside = 64, FewestSamples = 100;
+
+    // A Gaussian field has 6e-7 of its pixels beyond 5σ.
+    private const double OutlierSigmas = 5, MostOutliers = 2e-4;
+
+    // With no beam the CMB has 112 ± 4 µK rms.
+    private const double MostMicrokelvin = 160;
+
+    private const double LeastProbability = 1e-3;
+
+    private readonly bool _gainsWereChecked;
+
+    private Verdict(
+        SeparationModel? model, (string Name, HealpixMap Map)[] maps, HealpixMap? mask, MapErrors? errors,
+        IEnumerable<TheoryFit>? fits, IEnumerable<string> warnings)
+    {
+        mask = mask is null ? null : SkyMask.Checked(mask, maps[0].Map.Frame);
+        (bool Passed, string Text)[] checks =
+        [
+            (true, OfGains(model?.Calibration)),
+            .. model?.Record.KeepsCmb == false ? [] : OfMaps(maps, mask),
+            .. OfErrors(errors?.Temperature, maps.Length > 1 ? " in I" : ""),
+            .. OfErrors(errors?.Polarization, " in Q and U"),
+            .. (fits ?? []).Select(fit => (!(fit.Probability < LeastProbability), $"{fit}.")),
+        ];
+        _gainsWereChecked = model?.Calibration?.Responses.Any(one => one.IsMeasured) == true;
+        Warnings = [.. warnings.Concat(errors?.Warnings ?? []).Distinct()];
+        FailedChecks = [.. checks.Where(one => !one.Passed).Select(one => one.Text)];
+        Findings = [.. checks.Where(one => one.Passed).Select(one => one.Text)];
+    }
+
+    /// <summary>Whether there is a warning or a failed check.</summary>
+    public bool HasProblems => Warnings.Count + FailedChecks.Count > 0;
+
+    /// <summary>The warnings of the fit and of the errors, and those that were given.</summary>
+    public IReadOnlyList<string> Warnings { get; }
+
+    /// <summary>Each check of the map or of its spectrum that failed, in a sentence or two.</summary>
+    public IReadOnlyList<string> FailedChecks { get; }
+
+    /// <summary>What the other checks found.</summary>
+    public IReadOnlyList<string> Findings { get; }
+
+    /// <summary>Judges a temperature map.</summary>
+    /// <param name="model">The model.</param>
+    /// <param name="result">The map that it gave.</param>
+    /// <param name="mask">A map of any nside. The result is checked only where it is above one half.</param>
+    /// <param name="errors">The result's errors, if they were estimated.</param>
+    /// <param name="fits">Its spectra against a theory, if they were measured.</param>
+    /// <param name="warnings">Warnings that the model does not know of.</param>
+    /// <exception cref="InvalidInputException">The mask cannot be used.</exception>
+    public static Verdict Of(
+        SeparationModel model, HealpixMap result, HealpixMap? mask = null, MapErrors? errors = null,
+        IEnumerable<TheoryFit>? fits = null, IEnumerable<string>? warnings = null) =>
+        new(Guard.NotNull(model), [("the map", Guard.NotNull(result))], mask, errors, fits, [.. model.Warnings, .. warnings ?? []]);
+
+    /// <summary>Judges Stokes maps.</summary>
+    /// <inheritdoc cref="Of"/>
+    public static Verdict OfPolarized(
+        PolarizedModel model, StokesMap result, HealpixMap? mask = null, MapErrors? errors = null,
+        IEnumerable<TheoryFit>? fits = null, IEnumerable<string>? warnings = null) => new(
+            (Guard.NotNull(model).T ?? model.E) as SeparationModel,
+            [.. Guard.NotNull(result).Columns.Zip(result.I is null ? "QU" : "IQU", (map, letter) => ($"{letter}", map))],
+            mask, errors, fits, [.. model.Warnings, .. warnings ?? []]);
+
+    /// <summary>The verdict in one sentence.</summary>
+    public override string ToString() => !HasProblems
+        ? $"No problem was found{(_gainsWereChecked ? "" : ", but the channels' gains were not checked")}."
+        : "Check the map before you use it: it has "
+            + string.Join(" and ", [.. Counted(Warnings.Count, "warning"), .. Counted(FailedChecks.Count, "failed check")]) + ".";
+
+    private static string[] Counted(int count, string noun) => count == 0 ? [] : [$"{count} {noun}{(count > 1 ? "s" : "")}"];
+
+    private static string OfGains(ChannelCalibration? calibration)
+    {
+        ChannelResponse[] measured = [.. calibration?.Responses.Where(one => one.IsMeasured) ?? []];
+        double percent = PrintableText.Round(100 * measured.Select(one => Math.Abs(one.Gain - 1)).DefaultIfEmpty().Max());
+        string beams = measured.Any(one => one.Values.Length > 1) ? " and beams" : "";
+        return calibration is null ? "The channels' gains and beams were taken as stated."
+            : measured.Length == 0 ? "The CMB does not stand out enough to check the channels' gains."
+            : !calibration.IsSignificant ? $"The {measured.Length} channels that see the CMB agree on its amplitude."
+            : Invariant($"The channels' gains{beams} were {(calibration.IsApplied ? "" : "not ")}corrected; ")
+                + Invariant($"the largest error of a gain was {percent} %.");
+    }
+
+    private static IEnumerable<(bool, string)> OfErrors(ErrorBudget? budget, string field) => budget is null ? [] :
+    [
+        (true, Invariant($"The median error of a pixel{field} is {Amount(budget.Median, budget.Total.Unit)}, ")
+            + Invariant($"and {100 * budget.SuggestMask().Mean():F0} % of the sky is within twice that.")),
+    ];
+
+    private static string Amount(double value, string? unit) => Invariant($"{PrintableText.Round(value)} {unit}").TrimEnd();
+
+    // The CMB is Gaussian and of known amplitude, and foregrounds are neither.
+    private static IEnumerable<(bool, string)> OfMaps((string Name, HealpixMap Map)[] maps, HealpixMap? mask)
+    {
+        Pixels[] all = [.. maps.Select(one => Pixels.Of(one.Name, one.Map, mask)).OfType<Pixels>()];
+        string where = mask is null ? "" : " unmasked";
+        if (all.MaxBy(one => one.Outliers) is { } worst)
+        {
+            yield return worst.Outliers > MostOutliers
+                ? (false, Invariant($"In {worst.Name}, {PrintableText.Round(100 * worst.Outliers)} % of the{where} pixels lie ")
+                    + $"beyond {OutlierSigmas} sigma. Foregrounds or noise are left there: mask them.")
+                : (true, $"The{where} pixels have no more outliers than a Gaussian sky would.");
+        }
+
+        if (all is [{ Name: not ("Q" or "U") } first, ..] && first.Sigma * TemperatureUnits.MicrokelvinPer(first.Unit) > MostMicrokelvin)
+        {
+            yield return (false, $"The scatter of {first.Name} is {Amount(first.Sigma, first.Unit)}, far above the CMB's. "
+                + "Foregrounds or noise dominate it, or the unit is wrong.");
+        }
+    }
+
+    /// <summary>A map's robust rms about its monopole and dipole, and the share of its pixels that lie far beyond that.</summary>
+    private sealed record Pixels(string Name, string? Unit, double Sigma, double Outliers)
+    {
+        private const double SigmaPerMedianDeviation = 1.4826;
+
+        public static Pixels? Of(string name, HealpixMap map, HealpixMap? mask)
+        {
+            var grid = new HealpixGrid(Math.Min(map.Nside, SampleNside));
+            HealpixMap sample = HealpixMap.Tabulate(grid, map.Unit, map.Frame, pixel => ValueAt(grid.VectorOf(pixel)));
+            if (grid.PixelCount - sample.MissingCount < FewestSamples)
+            {
+                return null;
+            }
+
+            double[] values = Array.FindAll(sample.Subtract(sample.FitLeastDipole(mask: null)).Storage, double.IsFinite);
+            double middle = values.Median();
+            double[] deviations = Array.ConvertAll(values, value => Math.Abs(value - middle));
+            double sigma = SigmaPerMedianDeviation * deviations.Median();
+            return new(name, map.Unit, sigma, (double)deviations.Count(size => size > OutlierSigmas * sigma) / values.Length);
+
+            double ValueAt(SkyVector point) => mask?[mask.Grid.PixelAt(point)] <= 0.5 ? double.NaN : map[map.Grid.PixelAt(point)];
+        }
+    }
+}

@@ -1,0 +1,32 @@
+using MathNet.Numerics.Statistics;
+
+namespace Hgmca.Plotting;
+
+/// <summary>The parts of a page that score methods against the true CMB.</summary>
+internal static class ComparisonSection
+{
+    public static void AddScores(Html page, MethodComparison comparison)
+    {
+        string? unit = comparison.Trials[0].Map.Unit;
+        page.Paragraph("Each method's error against the true CMB. The spectrum's is the mean over bins of 50 multipoles.")
+            .Table(comparison.Table with { Columns = ["method", .. ScoreColumns(unit), "time [s]"] });
+    }
+
+    /// <summary>The <see cref="Score.Figures"/> in words, with their units.</summary>
+    public static string[] ScoreColumns(string? unit)
+    {
+        string inUnit = $"[{(unit is null ? "maps' unit" : Lettering.Unit(unit))}]";
+        return [$"rms, whole sky {inUnit}", $"rms, masked sky {inUnit}", "spectrum, all ℓ [%]", "spectrum, ℓ ≥ 200 [%]"];
+    }
+
+    // One range for all, so that the methods can be compared by eye.
+    public static void AddResiduals(Html page, MethodComparison comparison)
+    {
+        double typical = comparison.Trials.Select(trial => trial.Score.Rmse.WholeSky).Median();
+        double limit = typical > 0 ? Ticks.RoundUp(typical) : 1;
+        page.Heading("Residuals").Paragraph("Each map minus the true CMB, on one colour scale.")
+            .Figures(comparison.Trials.Take(Sections.MostMaps).Select(trial =>
+                trial.Scorer.Residual(trial.Map).PlotMollweide(new() { Title = trial.Name, Minimum = -limit, Maximum = limit })))
+            .Figure(comparison.PlotSpectrumErrors());
+    }
+}

@@ -64,7 +64,9 @@ internal static class Checkout
                 .. Items(project, "InternalsVisibleTo")
                     .Select(item => $"[assembly: System.Runtime.CompilerServices.InternalsVisibleTo(\"{item.Attribute("Include").Value}\")]"),
             ];
-            (string, string)[] files = [.. Files("src", project).Select(file => (file.Path, Read(file))), ($"{project}/Project.cs", string.Concat(lines))];
+            IEnumerable<Source> linked = Items(project, "Compile").Select(item => new Source(item.Attribute("Include").Value["../".Length..]));
+            (string, string)[] files =
+                [.. Files("src", project).Concat(linked).Select(file => (file.Path, Read(file))), ($"{project}/Project.cs", string.Concat(lines))];
             done.Add(Compile(project, files, done));
         }
 

@@ -8,7 +8,7 @@ namespace Hgmca.Core;
 /// <param name="start">The share of the job that is done when the step begins.</param>
 /// <param name="end">That when it ends.</param>
 /// <param name="prefix">Goes before the name of each stage.</param>
-public sealed class ProgressStep(Action<FitProgress> report, double start, double end, string prefix = "")
+internal sealed class ProgressStep(Action<FitProgress> report, double start, double end, string prefix = "")
     : IProgress<FitProgress>
 {
     /// <summary>The part of a fit that one band takes, after the harmonic analysis.</summary>

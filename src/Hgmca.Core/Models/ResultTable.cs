@@ -1,3 +1,5 @@
+using System.ComponentModel;
+
 namespace Hgmca.Core;
 
 /// <summary>Rows of text and numbers, for a person or for a program.</summary>
@@ -14,6 +16,7 @@ public sealed record ResultTable(string Title, IReadOnlyList<string> Columns, IR
     };
 
     /// <summary>The figures that are not null, each after its name.</summary>
+    [EditorBrowsable(EditorBrowsableState.Never)]
     public static string Headline(IEnumerable<string> names, IEnumerable<double?> figures) => string.Join("  ", names.Zip(figures)
         .Where(one => one.Second is not null)
         .Select(one => $"{one.First} {Format(one.Second)}"));

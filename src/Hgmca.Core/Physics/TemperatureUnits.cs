@@ -1,3 +1,4 @@
+using System.ComponentModel;
 using System.Text.RegularExpressions;
 
 namespace Hgmca.Core;
@@ -13,6 +14,7 @@ public static partial class TemperatureUnits
     public const string Microkelvin = "uK_CMB";
 
     /// <summary>The units that are known, for messages.</summary>
+    [EditorBrowsable(EditorBrowsableState.Never)]
     public static string Examples => "K_CMB, mK_CMB, uK_CMB, K_RJ, mK_RJ, uK_RJ, Jy/sr or MJy/sr";
 
     /// <summary>

@@ -1,3 +1,5 @@
+using System.ComponentModel;
+
 namespace Hgmca.Core;
 
 /// <summary>One FITS file of maps or of coefficients. Its headers are read at once, and its values on request.</summary>
@@ -34,6 +36,7 @@ public sealed class ChannelFile
     public string Column => _columns[0].Column;
 
     /// <summary>Whether that is named as Stokes Q or U.</summary>
+    [EditorBrowsable(EditorBrowsableState.Never)]
     public bool IsQOrU => StokesColumns.ParameterOf(Column) is 'Q' or 'U';
 
     /// <summary>What was stated, with any frequency and beam that a header of ours adds.</summary>
@@ -67,6 +70,7 @@ public sealed class ChannelFile
 
     /// <summary>The factor that brings each map to a unit; see <see cref="UnitConversion.ToUnit"/>.</summary>
     /// <exception cref="InvalidInputException">A unit is absent or unknown, or the conversion needs a frequency.</exception>
+    [EditorBrowsable(EditorBrowsableState.Never)]
     public double[] FactorsTo(string unit) => Array.ConvertAll(
         _columns, column => UnitConversion.Factor(Path, _stated.Unit ?? column.Unit, unit, Channel.Frequency, _stated.Bandpass));
 
@@ -75,6 +79,7 @@ public sealed class ChannelFile
     /// of 1, unless a unit, a frequency or a bandpass was stated.
     /// </summary>
     /// <exception cref="InvalidInputException">A unit is damaged, or cannot be converted with what was stated.</exception>
+    [EditorBrowsable(EditorBrowsableState.Never)]
     public (double Factor, string? Unit)[] UsualUnits() => Array.ConvertAll(_columns, column =>
         (_stated.Unit ?? column.Unit) is not null
         && (_stated is not { Unit: null, Frequency: null, Bandpass: null }
@@ -83,6 +88,7 @@ public sealed class ChannelFile
             : (1, column.Unit));
 
     /// <summary>The header of a converted copy with a <see cref="Converted{TMap}.Lmax"/>: the cards that still hold.</summary>
+    [EditorBrowsable(EditorBrowsableState.Never)]
     public FitsCard[] CardsAfter(ConversionOptions conversion, int? lmax) =>
         ConvertedHeader.Of(this, _columns, Guard.NotNull(conversion), lmax);
 }

@@ -1,6 +1,9 @@
+using System.ComponentModel;
+
 namespace Hgmca.Core;
 
 /// <summary>What a file holds.</summary>
+[EditorBrowsable(EditorBrowsableState.Never)]
 public enum FileContent
 {
     /// <summary>Functions of ℓ or of frequency, as FITS or as text.</summary>
@@ -22,6 +25,7 @@ public enum FileContent
 }
 
 /// <summary>Tells what a file holds from its headers.</summary>
+[EditorBrowsable(EditorBrowsableState.Never)]
 public static class FileContents
 {
     /// <summary>Whether a file is a table of numbers, such as a beam. A damaged map is none.</summary>

@@ -1,6 +1,9 @@
+using System.ComponentModel;
+
 namespace Hgmca.Healpix;
 
 /// <summary>Refuses work that cannot fit in memory, before any is taken.</summary>
+[EditorBrowsable(EditorBrowsableState.Never)]
 public static class MemoryBudget
 {
     // Asking the collector costs more than so small a job.

@@ -1,3 +1,5 @@
+using System.ComponentModel;
+
 namespace Hgmca.Healpix;
 
 /// <summary>How a map is rotated, or brought to another nside.</summary>
@@ -65,6 +67,7 @@ public sealed record ConversionOptions
 
     /// <summary>The grid to which these options bring a map.</summary>
     /// <exception cref="InvalidInputException">They ask for NESTED, and its nside is not a power of two.</exception>
+    [EditorBrowsable(EditorBrowsableState.Never)]
     public HealpixGrid GridFor(HealpixGrid grid)
     {
         int nside = Nside ?? Guard.NotNull(grid).Nside;

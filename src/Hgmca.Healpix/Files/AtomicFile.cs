@@ -1,7 +1,7 @@
 namespace Hgmca.Healpix;
 
 /// <summary>Writes a file beside its destination and then renames it, so that it appears whole or not at all.</summary>
-public static class AtomicFile
+internal static class AtomicFile
 {
     /// <summary>Refuses a destination that <see cref="Write"/> would refuse, so that a long job can fail early.</summary>
     /// <param name="path">The destination.</param>

@@ -1,7 +1,7 @@
 namespace Hgmca.Healpix;
 
 /// <summary>Writes files that belong together, and moves them into their folder only once all are whole.</summary>
-public static class AtomicFolder
+internal static class AtomicFolder
 {
     /// <summary>Writes all the files, or none.</summary>
     /// <param name="folder">The folder, which is created if need be.</param>
@@ -36,7 +36,8 @@ public static class AtomicFolder
     public static void CheckDestination(
         string folder, bool overwrite, IEnumerable<string> names, IEnumerable<string>? inputs = null)
     {
-        if (Directory.Exists(Guard.NotNull(folder)))
+        ArgumentNullException.ThrowIfNull(folder);
+        if (Directory.Exists(folder))
         {
             names.ToList().ForEach(name => AtomicFile.CheckDestination(Path.Combine(folder, name), overwrite, inputs));
             return;

@@ -1,8 +1,10 @@
+using System.ComponentModel;
 using System.Text;
 
 namespace Hgmca.Healpix;
 
 /// <summary>Opens a user's file for reading, or says why that cannot be done.</summary>
+[EditorBrowsable(EditorBrowsableState.Never)]
 public static class InputFile
 {
     private const int MaxMegabytes = 32;

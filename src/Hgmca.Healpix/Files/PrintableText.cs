@@ -5,7 +5,7 @@ using System.Text.RegularExpressions;
 namespace Hgmca.Healpix;
 
 /// <summary>Keeps users' text from breaking out of a header card, a comment line or a message.</summary>
-public static partial class PrintableText
+internal static partial class PrintableText
 {
     /// <summary>Replaces all but printable ASCII with \uXXXX escapes.</summary>
     internal static string ToAscii(string text) => Escape(text, static c => c is < ' ' or > '~');

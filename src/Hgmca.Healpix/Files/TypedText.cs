@@ -4,7 +4,7 @@ using System.Numerics;
 namespace Hgmca.Healpix;
 
 /// <summary>Reads values as a user types them, the same in every culture. A refusal begins with the given place.</summary>
-public static class TypedText
+internal static class TypedText
 {
     /// <summary>Reads a number within a range, which includes its ends.</summary>
     /// <exception cref="InvalidInputException">It is not such a number.</exception>
@@ -28,5 +28,5 @@ public static class TypedText
 
     /// <summary>The entries of a list that is parted by commas, unless the whole of it is the path of a file.</summary>
     public static string[] ToList(string text) =>
-        File.Exists(Guard.NotNull(text)) ? [text] : text.Split(',', StringSplitOptions.TrimEntries);
+        File.Exists(text) ? [text] : text.Split(',', StringSplitOptions.TrimEntries);
 }

@@ -1,3 +1,5 @@
+using System.ComponentModel;
+
 namespace Hgmca.Healpix;
 
 /// <summary>
@@ -62,11 +64,13 @@ public static class SphericalHarmonics
     /// How to analyse a map for its spectrum. Where the pixels barely determine the coefficients, a converged fit would amplify
     /// whatever lies beyond them.
     /// </summary>
+    [EditorBrowsable(EditorBrowsableState.Never)]
     public static AnalysisOptions StableOptions(int nside, int lmax) =>
         lmax > DefaultLmax(nside) ? AnalysisOptions.Healpy() : new();
 
     /// <summary>Refuses, before any map is read, spectra of some skies that their pixels or the memory cannot carry.</summary>
     /// <exception cref="InvalidInputException">They cannot. The message begins with the given name.</exception>
+    [EditorBrowsable(EditorBrowsableState.Never)]
     public static void CheckSpectra(string name, int nside, int lmax, int skies, bool polarized)
     {
         CheckedAnalysisLmax(name, nside, lmax);

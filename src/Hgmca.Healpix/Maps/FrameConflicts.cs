@@ -1,7 +1,7 @@
 namespace Hgmca.Healpix;
 
 /// <summary>Decides whether data in two coordinate frames may be used together.</summary>
-public static class FrameConflicts
+internal static class FrameConflicts
 {
     /// <summary>Whether both frames are stated and differ. Many real files state none, and that is no conflict.</summary>
     public static bool ConflictsWith(this CoordinateFrame frame, CoordinateFrame other) =>

@@ -1,3 +1,4 @@
+using System.ComponentModel;
 using System.Numerics;
 using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
@@ -83,6 +84,7 @@ public sealed class PowerSpectrum
     }
 
     /// <summary>The comment by which a written spectrum states its map's unit, so that it is read back in that.</summary>
+    [EditorBrowsable(EditorBrowsableState.Never)]
     public static string UnitNote(string? mapUnit) =>
         mapUnit is null ? "C_ell is in the square of the map's unstated unit" : $"C_ell is in ({mapUnit})^2";
 

@@ -1,3 +1,4 @@
+using System.ComponentModel;
 using System.Text;
 
 namespace Hgmca.Plotting;
@@ -64,6 +65,7 @@ public sealed class Picture
 
     /// <summary>The format that a path asks for: ".png", ".pdf" or ".svg".</summary>
     /// <exception cref="InvalidInputException">The name tells no format that we write.</exception>
+    [EditorBrowsable(EditorBrowsableState.Never)]
     public static string FormatOf(string path) =>
         Array.Find(s_extensions, ending => Guard.NotNull(path).EndsWith(ending, StringComparison.OrdinalIgnoreCase))
         ?? throw new InvalidInputException($"{path}: its name tells no format of picture. End it in .png, .pdf or .svg.");

@@ -1,3 +1,5 @@
+using System.ComponentModel;
+
 namespace Hgmca.Simulation;
 
 /// <summary>
@@ -164,8 +166,9 @@ public sealed class SimulatedSky
             FilesFor(folder, components, cancellation),
             (name, fraction) => progress?.Report(new($"Writing {name}", fraction)));
 
-    /// <summary>The files of <see cref="Write"/>, for <see cref="AtomicFolder.Write"/> to write with others.</summary>
+    /// <summary>The name of each file of <see cref="Write"/>, and what writes it to a path.</summary>
     /// <exception cref="InvalidInputException">The folder holds maps of another sky.</exception>
+    [EditorBrowsable(EditorBrowsableState.Never)]
     public Dictionary<string, Action<string>> FilesFor(
         string folder, bool components, CancellationToken cancellation = default) =>
         SkyFolder.FilesOf(this, folder, components, cancellation);

@@ -46,7 +46,7 @@ public sealed class ErrorCommandTests : CommandsOnOneSky
         ]);
 
         Assert.That(outcome.Output, Does.Contain("median error").And.Contain("TT against the theory"), outcome.Error);
-        Assert.That(double.Parse(outcome.Output.Split("chi-squared ")[^(polarized ? 4 : 1)].Split(' ')[0], CultureInfo.InvariantCulture), Is.LessThan(14));
+        Assert.That(double.Parse(outcome.Output.Split("TT against the theory: chi-squared ")[1].Split(' ')[0], CultureInfo.InvariantCulture), Is.LessThan(14));
         Assert.That(File.ReadLines(Folder["cl.txt"]).Last(line => line[0] == '#'), Does.EndWith(polarized ? "sigma_D_EB" : "ell_max sigma_D_ell"));
         Assert.That(File.ReadAllText(Folder["page.html"]), Does.Contain("Total error").And.Contain("against the theory"));
         Assert.That(Rows(Folder["cov.txt"])[0][0], Is.EqualTo(Math.Pow(Rows(Folder["cl.txt"])[0][^(polarized ? 6 : 1)], 2)).Within(1e-6).Percent);

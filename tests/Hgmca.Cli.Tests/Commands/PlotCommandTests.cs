@@ -77,7 +77,7 @@ public sealed class PlotCommandTests
     [Test]
     public void AReportHasTheCommandsWarningsAndItsMask()
     {
-        Assert.That(File.ReadAllText(_folder["page.html"]), Does.Contain("--window has no effect").And.Contain("The result, masked").And.Contain("NSEEDS"));
+        Assert.That(File.ReadAllText(_folder["page.html"]), Does.Contain("--window has no effect").And.Contain("The CMB, masked").And.Contain("NSEEDS"));
         Assert.That(File.ReadAllText(_folder["pol.html"]), Does.Contain("Stokes U"));
     }
 

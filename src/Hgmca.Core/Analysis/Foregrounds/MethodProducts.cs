@@ -1,3 +1,4 @@
+using System.ComponentModel;
 using System.Text.RegularExpressions;
 
 namespace Hgmca.Core;
@@ -33,11 +34,13 @@ public sealed partial class MethodProducts
     public IReadOnlyList<string> FileNames => [.. _maps.Names.Select(name => $"{name}.fits"), .. _tables.Keys];
 
     /// <summary>Whether a method gives any.</summary>
+    [EditorBrowsable(EditorBrowsableState.Never)]
     public static bool AreGivenBy(SeparationOptions options) => Guard.NotNull(options).GivesProducts;
 
     /// <summary>
     /// The names of a folder's files that <see cref="Write"/> could give, so that it can be checked before the work.
     /// </summary>
+    [EditorBrowsable(EditorBrowsableState.Never)]
     public static IReadOnlyList<string> FilesIn(string folder) => Directory.Exists(folder)
         ? [.. new DirectoryInfo(folder).EnumerateFiles().Select(file => file.Name).Where(name => Names().IsMatch(name))
             .Order(StringComparer.Ordinal)]

@@ -1,6 +1,9 @@
+using System.ComponentModel;
+
 namespace Hgmca.Core;
 
 /// <summary>Reads a family of wavelets or needlets from a short text, such as "wavelets:2".</summary>
+[EditorBrowsable(EditorBrowsableState.Never)]
 public static class KernelRecipes
 {
     /// <summary>The forms that a text may take, in words for a user.</summary>

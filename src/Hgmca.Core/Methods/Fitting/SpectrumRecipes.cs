@@ -1,6 +1,9 @@
+using System.ComponentModel;
+
 namespace Hgmca.Core;
 
 /// <summary>Reads an emission spectrum from a short text, such as "dust:1.5:20".</summary>
+[EditorBrowsable(EditorBrowsableState.Never)]
 public static class SpectrumRecipes
 {
     /// <summary>The forms that a text may take, in words for a user.</summary>

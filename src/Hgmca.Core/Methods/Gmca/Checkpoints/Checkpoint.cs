@@ -1,3 +1,5 @@
+using System.ComponentModel;
+
 namespace Hgmca.Core;
 
 /// <summary>
@@ -17,6 +19,7 @@ public sealed record Checkpoint(string Path)
     } = TimeSpan.FromSeconds(10);
 
     /// <summary>A file of its own for one of several fits, with a tag before the extension.</summary>
+    [EditorBrowsable(EditorBrowsableState.Never)]
     public Checkpoint Tagged(string tag) =>
         this with { Path = System.IO.Path.ChangeExtension(Path, tag + System.IO.Path.GetExtension(Path)) };
 

@@ -152,10 +152,7 @@ public class CompactSourceTests
     [Test]
     public void WmapShowsMostOfPlancksBrightestSources()
     {
-        string[] bands = ["K", "Ka", "Q", "V", "W"];
-        var sky = MultiFrequencySky.Read(
-            bands.Select(band => ReferenceData.PathOf($"wmap9/wmap_band_smth_imap_r7_9yr_{band}_v5.fits")),
-            new() { Channels = [.. new double[] { 23, 33, 41, 61, 94 }.Select(at => new Channel { Frequency = Frequency.FromGigahertz(at) })] });
+        MultiFrequencySky sky = Wmap.Sky();
         SourceCatalog planck = SourceCatalog.Read(ReferenceData.PathOf("planck-files/COM_PCCS_030_R2.04.fits")).Where("GLAT", b => Math.Abs(b) > 10);
 
         CompactSources found = HgmcaSolver.Fit(sky, s_quick).CompactSources;

@@ -23,7 +23,7 @@ internal sealed class ForegroundField
         HarmonicCoefficients[] observed = [.. channels.Select(channel => channel.Filter(_smoothing))];
         var noise = new InstrumentNoise(Sky, channels, band, Mask, cancellation);
         Noise = [.. Scales.Scales.Select(
-            scale => noise.Through(whole, scale.Wavelet.Lmax, l => scale.Wavelet.Window[l] * _smoothing[l]))];
+            scale => noise.EvenLevel * noise.Through(whole, scale.Wavelet.Lmax, l => scale.Wavelet.Window[l] * _smoothing[l]))];
         HarmonicCoefficients cmb = model.ApplyToHarmonics(Sky, cancellation).Filter(_smoothing);
         double[] minusOne = [.. _smoothing.Select(_ => -1.0)];
         Array.ForEach(observed, channel => cmb.AddFilteredTo(minusOne, channel.Storage, channel.Lmax));

@@ -68,6 +68,12 @@ internal sealed class InstrumentNoise
     public bool HasOwnPatterns => _patterns is not null && Origin != FromData;
 
     /// <summary>
+    /// The level for a fit that takes the noise to be even, over its mean. A pattern that is measured from the data also holds
+    /// the foregrounds of the plane, so there the quiet sky's level is taken.
+    /// </summary>
+    public double EvenLevel => Origin == FromData && _patterns is not null ? 1 / _patterns[0].Mean() : 1;
+
+    /// <summary>
     /// Σ (2ℓ + 1)·f²·N_ℓ at the output beam, for each of a band's channels: what it adds to a whole sky's moments.
     /// </summary>
     public Vector<double> Through(ChannelBand band, int lmax, Func<int, double> filter) => CreateVector.DenseOfEnumerable(

@@ -95,6 +95,18 @@ public class ForegroundMapsTests
         Assert.That(found.Temperature, Is.Empty);
     }
 
+    // Foregrounds of the plane that pass for noise would pull the indices far from the published ones.
+    [Test]
+    public void WmapGivesThePublishedIndices()
+    {
+        MultiFrequencySky sky = Wmap.Sky();
+
+        var found = ForegroundMaps.Of(HgmcaSolver.Fit(sky, new() { MaxSweeps = 1 }), sky);
+
+        Assert.That(found.Parameters["beta_dust"].Mean(), Is.EqualTo(1.6).Within(0.2));
+        Assert.That(found.Parameters["beta_synchrotron"].Mean(), Is.EqualTo(-2.9).Within(0.25));
+    }
+
     private static double Error(ForegroundMaps maps, string name)
     {
         HealpixMap truth = GalaxyToy.Foreground(name, maps.Frequency.Gigahertz);

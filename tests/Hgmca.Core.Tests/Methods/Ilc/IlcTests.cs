@@ -9,8 +9,7 @@ public class IlcTests
     [Test]
     public void TheWmapMapsGiveTheKnownWeights()
     {
-        string[] bands = ["K", "Ka", "Q", "V", "W"];
-        var sky = MultiFrequencySky.Read(bands.Select(band => ReferenceData.PathOf($"wmap9/wmap_band_smth_imap_r7_9yr_{band}_v5.fits")));
+        MultiFrequencySky sky = Wmap.Sky();
 
         IlcModel model = IlcSolver.Fit(sky);
 

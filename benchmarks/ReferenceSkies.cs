@@ -1,6 +1,6 @@
 namespace Hgmca.Benchmarks;
 
-/// <summary>The data sets under HGMCA_REFERENCE_DATA, which docs/accuracy.md describes.</summary>
+/// <summary>The data sets under HGMCA_REFERENCE_DATA, which docs/methods/accuracy.md describes.</summary>
 internal static class ReferenceSkies
 {
     public static string[] PaperSkyFiles =>
@@ -20,5 +20,5 @@ internal static class ReferenceSkies
 
     public static string PathOf(string name) => AreAvailable
         ? Path.Combine(Root!, name)
-        : throw new InvalidInputException("Set HGMCA_REFERENCE_DATA to the folder that docs/accuracy.md describes.");
+        : throw new InvalidInputException("Set HGMCA_REFERENCE_DATA to the folder that docs/methods/accuracy.md describes.");
 }

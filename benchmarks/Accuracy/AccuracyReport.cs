@@ -3,7 +3,7 @@ using Hgmca.Wavelets;
 
 namespace Hgmca.Benchmarks;
 
-/// <summary>Prints the tables of docs/accuracy.md, and checks every accuracy target.</summary>
+/// <summary>Prints the tables of docs/methods/accuracy.md, and checks every accuracy target.</summary>
 internal static class AccuracyReport
 {
     private static readonly HgmcaOptions s_standard = new() { Depth = 3, Sources = 5 };

@@ -2,7 +2,7 @@ using Hgmca.Simulation;
 
 namespace Hgmca.Benchmarks;
 
-/// <summary>Prints the table of docs/choosing.md: every method on every kind of sky.</summary>
+/// <summary>Prints the table of docs/methods/accuracy.md: every method on every kind of sky.</summary>
 internal static class MethodTable
 {
     private const int Seeds = 5;

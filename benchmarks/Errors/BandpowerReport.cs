@@ -3,7 +3,7 @@ using MathNet.Numerics.Statistics;
 
 namespace Hgmca.Benchmarks;
 
-/// <summary>Prints how the stated errors of binned spectra compare with their scatter, for docs/errors.md.</summary>
+/// <summary>Prints how the stated errors of binned spectra compare with their scatter, for docs/methods/errors.md.</summary>
 internal sealed class BandpowerReport(int seed, int skies)
 {
     private const int Nside = 128, Lmax = 256;

@@ -2,7 +2,7 @@ using Hgmca.Simulation;
 
 namespace Hgmca.Benchmarks;
 
-/// <summary>Prints how the stated errors of a map compare with the real ones, for docs/errors.md.</summary>
+/// <summary>Prints how the stated errors of a map compare with the real ones, for docs/methods/errors.md.</summary>
 internal sealed class MapErrorReport(int seed)
 {
     // Planck's four solutions differ by this many µK inside the common mask.

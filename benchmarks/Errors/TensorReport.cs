@@ -3,7 +3,7 @@ using MathNet.Numerics.Statistics;
 
 namespace Hgmca.Benchmarks;
 
-/// <summary>Prints the bias, the error and the coverage of r on LiteBIRD's skies, for docs/errors.md.</summary>
+/// <summary>Prints the bias, the error and the coverage of r on LiteBIRD's skies, for docs/methods/errors.md.</summary>
 internal sealed class TensorReport(int seed, int skies)
 {
     private readonly List<(string Name, double Result, double Most)> _checks = [];

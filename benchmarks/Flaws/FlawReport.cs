@@ -2,7 +2,7 @@ using Hgmca.Simulation;
 
 namespace Hgmca.Benchmarks;
 
-/// <summary>Prints the tables of docs/calibration.md, and checks the targets for flawed instruments.</summary>
+/// <summary>Prints the tables of docs/methods/calibration.md, and checks the targets for flawed instruments.</summary>
 internal sealed class FlawReport(int firstSeed)
 {
     private const double Noise = 5;

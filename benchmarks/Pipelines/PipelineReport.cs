@@ -3,7 +3,7 @@ using MathNet.Numerics.Statistics;
 
 namespace Hgmca.Benchmarks;
 
-/// <summary>Prints the figures of docs/pipelines.md: SMICA, SEVEM, the parametric fit and GNILC.</summary>
+/// <summary>Prints the figures of docs/methods/accuracy.md: SMICA, SEVEM, the parametric fit and GNILC.</summary>
 internal sealed class PipelineReport(int seed)
 {
     private readonly List<(string Name, double Result, double Most)> _checks = [];

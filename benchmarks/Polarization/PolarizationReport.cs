@@ -3,7 +3,7 @@ using static Hgmca.Benchmarks.KnownPolarizedSky;
 
 namespace Hgmca.Benchmarks;
 
-/// <summary>Prints the tables of docs/polarisation.md, and checks its targets.</summary>
+/// <summary>Prints the tables of docs/methods/accuracy.md, and checks its targets.</summary>
 internal static class PolarizationReport
 {
     private const double MostResidualBB = 2e-8;

@@ -1,6 +1,6 @@
 namespace Hgmca.Benchmarks;
 
-/// <summary>Redoes the paper's results, and prints the tables of docs/reproduction.md.</summary>
+/// <summary>Redoes the paper's results, and prints the tables of docs/methods/paper.md.</summary>
 internal static class PaperReproduction
 {
     private static readonly (string Name, Action Print)[] s_parts =

@@ -2,7 +2,7 @@ using System.Text.Json;
 
 namespace Hgmca.Benchmarks;
 
-/// <summary>Prints the ratios of docs/speed.md: our times beside healpy's and NumPy's, taken in the same run.</summary>
+/// <summary>Prints the ratios of docs/methods/speed.md: our times beside healpy's and NumPy's, taken in the same run.</summary>
 internal sealed class SpeedReport
 {
     public const int Threads = 2;

@@ -51,7 +51,7 @@ public class FloorTests
     [Test]
     public void TheDiagramShowsTheOrder()
     {
-        IEnumerable<string> drawn = File.ReadLines(Path.Combine(Checkout.Root, "docs", "architecture.md"))
+        IEnumerable<string> drawn = File.ReadLines(Path.Combine(Checkout.Root, "docs", "reference", "architecture.md"))
             .Select(line => line.Split('│'))
             .Where(cells => cells.Length == 3)
             .SelectMany(cells => $"{cells[0]} {cells[1]}".Split(' ', StringSplitOptions.RemoveEmptyEntries));

@@ -8,7 +8,7 @@ internal static class ReferenceData
         string root = Environment.GetEnvironmentVariable("HGMCA_REFERENCE_DATA");
         if (string.IsNullOrEmpty(root))
         {
-            Assert.Ignore($"It needs the reference data {name}. Set HGMCA_REFERENCE_DATA to their folder; docs/accuracy.md says where to get them.");
+            Assert.Ignore($"It needs the reference data {name}. Set HGMCA_REFERENCE_DATA to their folder; docs/methods/accuracy.md says where to get them.");
         }
 
         return Path.Combine(root, name);

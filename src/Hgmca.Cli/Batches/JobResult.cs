@@ -1,6 +1,6 @@
 namespace Hgmca.Cli;
 
-/// <summary>The stored outcome of a job. docs/formats.md describes it, and its names must last.</summary>
+/// <summary>The stored outcome of a job. docs/reference/formats.md describes it, and its names must last.</summary>
 internal sealed record JobResult
 {
     public const string FormatName = "hgmca job";

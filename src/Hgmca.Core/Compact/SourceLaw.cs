@@ -5,7 +5,7 @@ namespace Hgmca.Core;
 
 /// <summary>
 /// The spectra of one kind of compact source: a law with a free index, about which each source scatters (equation 9 of
-/// docs/method.md). It is fitted to the channel differences z = Qᵀx, whose covariance C is a row-major matrix.
+/// docs/methods/foregrounds.md). It is fitted to the channel differences z = Qᵀx, whose covariance C is a row-major matrix.
 /// </summary>
 internal sealed class SourceLaw
 {

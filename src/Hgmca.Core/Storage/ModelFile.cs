@@ -1,6 +1,6 @@
 namespace Hgmca.Core;
 
-/// <summary>The file of a model of any built-in method. docs/formats.md has the layout.</summary>
+/// <summary>The file of a model of any built-in method. docs/reference/formats.md has the layout.</summary>
 internal static class ModelFile
 {
     public const string Kind = "model", PolarizedKind = "polarized model";

@@ -4,7 +4,7 @@ using Complex = System.Numerics.Complex;
 namespace Hgmca.Core;
 
 /// <summary>
-/// Each foreground's Wiener estimate at each scale and place (equation 10 of docs/foregrounds.md). A source that is not active
+/// Each foreground's Wiener estimate at each scale and place (equation 10 of docs/methods/foregrounds.md). A source that is not active
 /// there gets a small variance, and so takes up no noise and nothing of the others.
 /// </summary>
 internal static class WienerAmplitudes

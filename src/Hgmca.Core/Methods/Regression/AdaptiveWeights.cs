@@ -4,7 +4,7 @@ namespace Hgmca.Core;
 
 /// <summary>
 /// The whitened fit on the patch tree, with every choice made from the data: weights that follow the noise, plus steps from
-/// patch to patch, blended so that no border shows. Equations are numbered as in docs/method.md.
+/// patch to patch, blended so that no border shows. Equations are numbered as in docs/methods/hgmca.md.
 /// </summary>
 /// <param name="Weights">The result.</param>
 /// <param name="Depth">The depth of the tree.</param>

@@ -5,7 +5,7 @@ namespace Hgmca.Core;
 /// Let the foregrounds in y be b·z, and let the noise N be stationary. The best coefficients for local moments C of z are
 /// then β = b + C⁻¹g, where g is linear in N and the same all over the sky. C holds no CMB, so it can be measured in small
 /// windows with no chance correlation. So β = b + D·u, with the D of <see cref="NoiseWindows"/>, and b and the amplitudes u of
-/// the channels' noise are fitted to the whole band. Equations are numbered as in docs/method.md.
+/// the channels' noise are fitted to the whole band. Equations are numbered as in docs/methods/hgmca.md.
 /// </remarks>
 internal sealed class NoiseFit : IBandFit
 {

@@ -1,6 +1,6 @@
 namespace Hgmca.Core;
 
-/// <summary>The parameters of β = b + D·u that a whole band shares. Equations are numbered as in docs/method.md.</summary>
+/// <summary>The parameters of β = b + D·u that a whole band shares. Equations are numbered as in docs/methods/hgmca.md.</summary>
 /// <param name="Parameters">b, and then u.</param>
 /// <param name="Gain">The fall in χ² that u would bring.</param>
 /// <param name="IsSignificant">Whether that is more than chance, so that u is not zero.</param>

@@ -11,7 +11,7 @@ internal sealed record ClassNode(int Tier, Likelihood Own, Matrix<double> Covari
 
 /// <summary>
 /// How each class's coefficients depart from the band's. A Gaussian prior ties a class to its tier, which all scales share, and
-/// the tiers to the band. Both steps have the size of highest marginal likelihood (equation 8 of docs/method.md).
+/// the tiers to the band. Both steps have the size of highest marginal likelihood (equation 8 of docs/methods/hgmca.md).
 /// </summary>
 /// <param name="Departures">That of each class; zero unless they are significant.</param>
 /// <param name="LogGain">The log marginal likelihood over that of no departures.</param>

@@ -3,7 +3,7 @@ using System.Diagnostics;
 namespace Hgmca.Core;
 
 /// <summary>
-/// The descents of one fit, kept in memory and written to a checkpoint now and then. docs/formats.md has the layout.
+/// The descents of one fit, kept in memory and written to a checkpoint now and then. docs/reference/formats.md has the layout.
 /// </summary>
 internal sealed class CheckpointFile
 {

@@ -1,0 +1,12 @@
+- href: choosing.md
+- href: maps.md
+- href: checks.md
+- href: foregrounds.md
+- href: errors.md
+- href: polarisation.md
+- href: map-tools.md
+- href: pictures.md
+- href: simulation.md
+- href: batches.md
+- href: python.md
+- href: csharp.md

@@ -1,0 +1,10 @@
+- href: hgmca.md
+- href: gmca.md
+- href: ilc.md
+- href: pipelines.md
+- href: calibration.md
+- href: foregrounds.md
+- href: errors.md
+- href: accuracy.md
+- href: paper.md
+- href: speed.md

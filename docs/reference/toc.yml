@@ -1,0 +1,6 @@
+- href: command-line.md
+- href: ../../artifacts/manual/reference/options.md
+- href: input-files.md
+- href: formats.md
+- href: sky-model.md
+- href: architecture.md

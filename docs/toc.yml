@@ -1,0 +1,10 @@
+- name: Tutorials
+  href: tutorials/
+- name: Guides
+  href: guides/
+- name: Methods
+  href: methods/
+- name: Reference
+  href: reference/
+- name: API
+  href: ../artifacts/manual/api/

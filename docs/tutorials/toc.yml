@@ -1,0 +1,2 @@
+- href: real-sky.md
+- href: tensor.md

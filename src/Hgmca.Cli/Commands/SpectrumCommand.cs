@@ -16,7 +16,7 @@ internal sealed class SpectrumCommand : WritingCommand
         CommonOptions.Polarized("Read Q and U too, and write TT, EE, BB, TE, TB and EB; or without I, EE, BB and EB.");
 
     private readonly Option<string> _remove =
-        CommonOptions.Remove("Subtract the monopole, or it and the dipole. A spectrum in bins never has either.");
+        CommonOptions.Remove("Subtract the monopole, or it and the dipole. A spectrum in bins always loses both.");
 
     private readonly MaskedSpectrumOptions _masked =
         new("--", "Weights or hit counts, with 0 where the sky is left out. Its coupling is undone (MASTER).", taperDegrees: 0);
@@ -109,6 +109,11 @@ internal sealed class SpectrumCommand : WritingCommand
             PixelWindow = parsed.GetValue(_pixelWindow),
         });
         IReadOnlyDictionary<string, PowerSpectrum>? theory = _extras.ReadTheory(parsed, Context);
+        if (theory is not null && options.Beam == Beam.None && inputs[0].File.Channel.Beam is { Fwhm.Radians: > 0 } stated)
+        {
+            Context.Warn($"{inputs[0].File.Path}: its beam of {stated} is left in, but the theory has none. Give --fwhm.");
+        }
+
         HealpixMap[][] maps = Array.ConvertAll(inputs, input => input.ReadMaps(nside));
         (HealpixMap? mask, Dictionary<SkyField, PowerSpectrum>? noise) =
             (_masked.ReadMask(parsed, Context), ReadNoise(parsed, maps[0]));

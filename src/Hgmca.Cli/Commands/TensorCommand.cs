@@ -103,8 +103,8 @@ internal sealed class TensorCommand : WritingCommand
         Context.Output.WriteLine($"{fit}.");
         Context.Output.WriteLine(
             Invariant(
-                $"  68 % interval {fit.Interval.Low:0.#####} to {fit.Interval.High:0.#####}; lensing {fit.LensingAmplitude:G3}; ")
-            + Invariant($"{fit.ForegroundCount} foregrounds in the template."));
+                $"  68 % interval {fit.Interval.Low:0.#####} to {fit.Interval.High:0.#####}; A_lens {fit.LensingAmplitude:G3}; ")
+            + Invariant($"{fit.ForegroundCount} foreground SEDs subtracted."));
         Context.Output.WriteLine(
             Invariant($"  Chi-squared {fit.ChiSquared:F1} for {fit.DegreesOfFreedom} degrees of freedom, ")
             + $"from ell = {fit.Spectrum.Bins[0].Lmin} to {fit.Spectrum.Bins[^1].Lmax}.");

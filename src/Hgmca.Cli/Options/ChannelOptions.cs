@@ -9,7 +9,7 @@ internal sealed class ChannelOptions
     private static readonly (string Key, string Name, string HelpName, string Description)[] s_lists =
     [
         ("unit", "--unit", "U", $"Units, in place of the headers': {TemperatureUnits.Examples}."),
-        ("freq", "--freq", "GHZ", "Nominal frequencies, for units that are not thermodynamic."),
+        ("freq", "--freq", "GHZ", "Nominal frequencies, for foregrounds, SZ maps and units that are not thermodynamic."),
         ("bandpass", "--bandpass", "FILE", "Tables of frequency and transmission, through which units are converted."),
         ("bandpass-extension", "--bandpass-extension", "NAME", "Their FITS extensions. Default: those of --freq, or the first."),
         ("column", "--column", "NAME", "The maps' columns, by name or number from 1; with --pol, as in Q+U. Default: the first."),
@@ -20,7 +20,7 @@ internal sealed class ChannelOptions
         ("beam-extension", "--beam-extension", "NAME", "Their FITS extensions. Default: those of --freq, or the first."),
         ("beam-column", "--beam-column", "NAME", "Their columns. Default: the first after ell."),
         ("lmax", "--channel-lmax", "L", "The maps' own band limits."),
-        ("noise", "--noise-level", "LEVEL", "White noise in uK_CMB.arcmin, for the sparse methods, parametric and gnilc."),
+        ("noise", "--noise-level", "LEVEL", "White noise in uK_CMB.arcmin. Default: measured from the data where needed."),
         ("pol-noise", "--pol-noise-level", "LEVEL", "The same in each of Q and U. Default: sqrt(2) x --noise-level."),
     ];
 

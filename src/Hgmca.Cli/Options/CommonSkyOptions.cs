@@ -8,7 +8,7 @@ internal sealed class CommonSkyOptions
     private readonly Option<double?> _outFwhm = OutFwhm("The Gaussian beam of the result. Default: the widest of the channels'.");
     private readonly Option<string> _outBeam = Input("--out-beam", "The beam of the result, as a table of B(ell).");
     private readonly Option<bool> _pixelWindows =
-        Flag("--pixel-windows", "The maps are also smoothed by their pixels, as observed maps are.");
+        Flag("--pixel-windows", "The inputs include their pixel windows, as observed maps do.");
 
     private readonly Option<double?> _beamFloor = Number(
         "--beam-floor", "Drop a channel where its beam falls below this fraction of the sharpest ones'. Default: 0.1.", 1e-6,

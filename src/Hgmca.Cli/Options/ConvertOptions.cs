@@ -8,11 +8,11 @@ internal sealed class ConvertOptions
     // The keys are those of a channel.
     private readonly (string Key, Option<string> Option)[] _channel =
     [
-        ("fwhm", Input("--fwhm", "The map's Gaussian beam; 0 for none. Default: that in a header of ours.", "ARCMIN")),
+        ("fwhm", Input("--fwhm", "The map's Gaussian beam; 0 for none. Default: that in a header by hgmca.", "ARCMIN")),
         ("beam", Input("--beam", "The map's beam, as a table of B(ell).")),
         ("beam-extension", Input("--beam-extension", "The extension that holds that table.", "NAME")),
         ("unit", Input("--unit", "The map's unit, in place of its header's.", "U")),
-        ("freq", Input("--freq", "Its frequency, for units that need one. Default: that in a header of ours.", "GHZ")),
+        ("freq", Input("--freq", "Its frequency, for units that need one. Default: that in a header by hgmca.", "GHZ")),
         ("bandpass", Input("--bandpass", "A table of GHz and transmission, through which the unit is converted.")),
         ("bandpass-extension", Input("--bandpass-extension", "The extension that holds that table.", "NAME")),
         ("column", Input("--column", "The map's column, by name or number; with --pol, as in Q+U. Default: the first.", "NAME")),

@@ -106,6 +106,6 @@ internal sealed class CutOptions
                 + "missing or have one value.");
         }
 
-        return (parsed.Has(_faintest) ? Invariant($"all but the faintest {share} of {path}") : $"the holes of {path}", mask);
+        return (parsed.Has(_faintest) ? $"the bright sky of {path}" : $"the holes of {path}", mask);
     }
 }

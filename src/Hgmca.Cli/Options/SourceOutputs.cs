@@ -6,7 +6,7 @@ internal sealed class SourceOutputs
     private readonly Option<string> _list = CommonOptions.Input(
         "--source-list", "Also write the compact sources that were found, with their fluxes, as FITS or as .csv.");
 
-    private readonly Option<string> _mask = CommonOptions.Input("--source-mask", "Also write a mask of the worst of them.");
+    private readonly Option<string> _mask = CommonOptions.Input("--source-mask", "Also write a mask of the brightest of them.");
 
     public Option<string>[] All => [_list, _mask];
 

@@ -2,7 +2,9 @@ using static Hgmca.Core.CalibrationTuning;
 
 namespace Hgmca.Core;
 
-/// <summary>Measures each channel's response to the CMB from the maps alone. docs/methods/calibration.md has the method.</summary>
+/// <summary>
+/// Measures each channel's response to the CMB from the maps alone. docs/methods/calibration.md has the method.
+/// </summary>
 internal sealed class Calibrator
 {
     // The bins are linearised again until the responses move by less than the first. They are measured again until the shape of

@@ -1,7 +1,7 @@
 namespace Hgmca.Core;
 
 /// <summary>
-/// How strongly a channel sees the CMB, over what its stated unit and beam imply. It has no unit, and is 1 for a sound channel.
+/// How strongly a channel sees the CMB, over what its stated unit and beam imply. It has no unit, and is 1 if those are right.
 /// </summary>
 public sealed class ChannelResponse
 {

@@ -4,7 +4,7 @@ using static Hgmca.Core.SourceTuning;
 namespace Hgmca.Core;
 
 /// <summary>
-/// The spectra of one kind of compact source: a law with a free index, about which each source scatters (equation 9 of
+/// The spectra of one kind of compact source: a law with a free index, about which each source scatters (equation 10 of
 /// docs/methods/foregrounds.md). It is fitted to the channel differences z = Qᵀx, whose covariance C is a row-major matrix.
 /// </summary>
 internal sealed class SourceLaw

@@ -22,7 +22,7 @@ internal sealed class PatchLayout(ChannelBand band, IReadOnlyList<PatchedScale> 
     public PatchTree Tree { get; } = new(scales.Max(scale => scale.Level));
 
     /// <summary>
-    /// The layout of each band, with every scale at the deepest level that its resolution bears, up to a depth.
+    /// The layout of each band, with every scale at the deepest level that its resolution allows, up to a depth.
     /// </summary>
     public static PatchLayout[] For(IKernelFamily kernels, int nside, ChannelBand[] bands, int depth)
     {
@@ -39,7 +39,7 @@ internal sealed class PatchLayout(ChannelBand band, IReadOnlyList<PatchedScale> 
     }
 
     /// <summary><see cref="For"/>, where a user may have asked for a depth.</summary>
-    /// <exception cref="InvalidInputException">No scale bears the depth that was asked for.</exception>
+    /// <exception cref="InvalidInputException">No scale allows the depth that was asked for.</exception>
     public static PatchLayout[] Checked(int? asked, IKernelFamily kernels, int nside, ChannelBand[] bands, int depth)
     {
         PatchLayout[] layouts = For(kernels, nside, bands, depth);

@@ -127,7 +127,7 @@ public sealed class MultiFrequencySky
     /// <summary>The field, the channels, the nside and the unit.</summary>
     public override string ToString() => $"{Field} in {ChannelCount} channels, nside {Nside}, {Unit ?? "no unit"}";
 
-    /// <summary>The channels' coefficients at the output beam, each as far as it reaches.</summary>
+    /// <summary>The channels' coefficients at the output beam, each as far as it is used.</summary>
     internal IReadOnlyList<HarmonicCoefficients> Harmonics(
         int lmax, CancellationToken cancellation, HoleFilling filling = HoleFilling.AboutDipole) =>
         Array.ConvertAll(Observed.Harmonics(lmax, filling, cancellation), fields => fields[Part]);

@@ -65,8 +65,8 @@ internal sealed class SkyResolution
 
             if (Lmax < SphericalHarmonics.DefaultLmax(Nside) && Output[Lmax] > NoticeableBeam)
             {
-                yield return $"fewer than two channels are usable beyond ell = {Lmax}, so the result is cut off there, where its beam is "
-                    + $"still {Output[Lmax]:G2}. A wider output beam avoids ringing.";
+                yield return $"fewer than two channels are usable beyond ell = {Lmax}, so the result is cut off there, "
+                    + $"where its beam is still {Output[Lmax]:G2}. A wider output beam avoids ringing.";
             }
         }
     }

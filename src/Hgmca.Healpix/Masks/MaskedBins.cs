@@ -30,7 +30,7 @@ internal sealed class MaskedBins
     private readonly MultipoleBin[] _deprojected;
 
     /// <summary>Takes a mask that has been <see cref="Checked"/>.</summary>
-    /// <exception cref="InvalidInputException">The mask, the beam or the pixels do not bear these bins.</exception>
+    /// <exception cref="InvalidInputException">The mask, the beam or the pixels do not allow these bins.</exception>
     public MaskedBins(HealpixMap mask, MasterOptions options, CancellationToken cancellation)
     {
         (_maskName, _mask) = (mask.Origin ?? "mask", mask);
@@ -102,7 +102,7 @@ internal sealed class MaskedBins
     /// <param name="pairs">For each coupling, its two fields.</param>
     /// <param name="addRows">Adds a factor times the row of a multipole to a sum, for each coupling.</param>
     /// <param name="cancellation">Stops the work.</param>
-    /// <exception cref="InvalidInputException">The mask does not bear the bins.</exception>
+    /// <exception cref="InvalidInputException">The mask does not allow the bins.</exception>
     public Decoupling[] Decouple(FieldPair[] pairs, Action<int, double, double[][]> addRows, CancellationToken cancellation)
     {
         double[][][] rows = Array.ConvertAll(_solved, _ => Array.ConvertAll(pairs, _ => new double[Lmax + 1]));

@@ -21,7 +21,7 @@ public sealed class MasterEstimator
     /// </param>
     /// <param name="options">The bins, the beam and the pixel window.</param>
     /// <param name="cancellation">Stops the work.</param>
-    /// <exception cref="InvalidInputException">The mask, the beam or the pixels do not bear these bins.</exception>
+    /// <exception cref="InvalidInputException">The mask, the beam or the pixels do not allow these bins.</exception>
     public MasterEstimator(HealpixMap mask, MasterOptions? options = null, CancellationToken cancellation = default) =>
         _engine = new(mask, options ?? new(), isPolarized: false, cancellation);
 

@@ -6,8 +6,8 @@ namespace Hgmca.Plotting;
 public static class ModelPlots
 {
     /// <summary>
-    /// Each source's whole-sky SED (its mixing column) against frequency, or against the channel if frequencies were not given. Bars
-    /// span the patches of the deepest level. Unless some are negative, entries run by decades, and zeros are left out.
+    /// Each source's whole-sky SED (its mixing column) against frequency, or against the channel if frequencies were not given.
+    /// Bars span the patches of the deepest level. Unless some are negative, entries run by decades, and zeros are left out.
     /// </summary>
     /// <param name="model">The model.</param>
     /// <param name="band">One of its <see cref="SeparationModel.Bands"/>.</param>

@@ -1,6 +1,8 @@
 namespace Hgmca.Plotting;
 
-/// <summary>The share of a map's values that lie below a given one, which gives each colour the same area of the picture.</summary>
+/// <summary>
+/// The share of a map's values that lie below a given one, which gives each colour the same area of the picture.
+/// </summary>
 internal sealed class EqualizedScale
 {
     private const int Quantiles = 256, MarkCount = 6;

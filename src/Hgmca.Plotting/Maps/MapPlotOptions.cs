@@ -12,7 +12,9 @@ public enum ColorScale
     /// <summary>By decades. Values that are not positive take the lowest colour.</summary>
     Logarithmic,
 
-    /// <summary>So that each colour covers the same area (healpy's norm="hist"). It shows structure at every brightness.</summary>
+    /// <summary>
+    /// So that each colour covers the same area (healpy's norm="hist"). It shows structure at every brightness.
+    /// </summary>
     Histogram,
 }
 

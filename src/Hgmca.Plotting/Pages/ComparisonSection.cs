@@ -16,7 +16,7 @@ internal static class ComparisonSection
     public static string[] ScoreColumns(string? unit)
     {
         string inUnit = $"[{(unit is null ? "maps' unit" : Lettering.Unit(unit))}]";
-        return [$"rms, whole sky {inUnit}", $"rms, masked sky {inUnit}", "spectrum, all ℓ [%]", "spectrum, ℓ ≥ 200 [%]"];
+        return [$"rms, whole sky {inUnit}", $"rms, kept sky {inUnit}", "spectrum, all ℓ [%]", "spectrum, ℓ ≥ 200 [%]"];
     }
 
     // One range for all, so that the methods can be compared by eye.

@@ -52,7 +52,8 @@ internal sealed class Html(CancellationToken cancellation = default)
         return Add("</details>");
     }
 
-    public Html Figure(Picture picture) => Add($"<div style=\"text-align:center\">{Image(picture, WidePixels, "width:800px")}</div>");
+    public Html Figure(Picture picture) =>
+        Add($"<div style=\"text-align:center\">{Image(picture, WidePixels, "width:800px")}</div>");
 
     /// <summary>Pictures two abreast.</summary>
     public Html Figures(IEnumerable<Picture> pictures) =>

@@ -2,7 +2,9 @@ using System.Text;
 
 namespace Hgmca.Plotting;
 
-/// <summary>An immutable page that shows a result and says whether to trust it. It is one file, with no script and no link.</summary>
+/// <summary>
+/// An immutable page that shows a result and says whether to trust it. It is one file, with no script and no link.
+/// </summary>
 [TypeFormatterSource]
 public sealed class HtmlReport
 {

@@ -99,7 +99,7 @@ public sealed class ErrorCommandTests : CommandsOnOneSky
         Assert.That((double)fit["r"], Is.EqualTo(0.1).Within(3 * (double)fit["sigma"]));
         Assert.That((double)fit["sigma"], Is.LessThan(0.03));
         Assert.That(Directory.GetFiles(Folder.Root), Has.Length.EqualTo(2));
-        Assert.That(Run([.. line, "--free-lensing"]).Output, Does.StartWith("r = ").And.Not.Contain("lensing 1;"));
+        Assert.That(Run([.. line, "--free-lensing"]).Output, Does.StartWith("r = ").And.Not.Contain("A_lens 1;"));
     }
 
     [TestCase("tensor model.fits --first a?.fits --second a?.fits --mask mask.fits", "independent noise")]

@@ -29,7 +29,7 @@ public sealed class SummaryTests : CommandsOnOneSky
         JsonNode run = JsonNode.Parse(outcome.Output);
         Assert.That(HealpixMap.ReadFits((string)run["out"]).Nside, Is.EqualTo(16).And.EqualTo((int)run["nside"]));
         Assert.That(SeparationModel.ReadFits((string)run["files"]["model"]).Choices, Is.EqualTo(run["choices"].AsArray().Select(one => (string)one)));
-        Assert.That(((double)run["fwhm"], (double)run["channels"][8]["freq"], (bool)run["ok"]), Is.EqualTo((200.0, 857.0, false)));
+        Assert.That(((double)run["fwhm"], (double)run["channels"][8]["freq"], (bool)run["ok"]), Is.EqualTo((200.0, 857.0, true)));
         Assert.That((string)run["warnings"][0], Does.Contain("--rank has no effect"));
     }
 
@@ -51,12 +51,23 @@ public sealed class SummaryTests : CommandsOnOneSky
     [Test]
     public void SimulatedSplitsAreNoComponentsAndGiveTheSky()
     {
-        Separate();
-        Run(["separate", "--first", Sky["half1_*.fits"], "--second", Sky["half2_*.fits"], "-o", Folder["mean.fits"]]);
+        Outcome outcome = Run(["separate", "--first", Sky["half1_*.fits"], "--second", Sky["half2_*.fits"], "-o", Folder["mean.fits"]]);
 
         SimulatedSky read = SimulatedSky.Read(Sky.Root);
+        Assert.That(outcome.Output, Does.Contain("No problem was found"));
         Assert.That((read.HasSplits, read.ComponentNames.Contains("half1")), Is.EqualTo((true, false)));
         Assert.That(HealpixMap.ReadFits(Folder["mean.fits"]).Subtract(read.Cmb).RootMeanSquare(), Is.LessThan(5));
+    }
+
+    [Test]
+    public void ABeamThatIsLeftInAgainstATheoryGetsAWarning([Values] bool isGiven)
+    {
+        CleanedSpectra.StandardTheory(100)["TT"].WriteText(Folder["theory.txt"]);
+
+        Outcome outcome =
+            Run(["spectrum", Sky["cmb_truth.fits"], "--camb", Folder["theory.txt"], "-o", Folder["cl.txt"], .. isGiven ? ["--fwhm=200"] : (string[])[]]);
+
+        Assert.That((outcome.Status, outcome.Error.Contains("200 arcmin is left in")), Is.EqualTo((0, !isGiven)));
     }
 
     private Outcome Separate(params string[] more) => Run(["separate", Sky.Root, "--out", Folder["cmb.fits"], "--overwrite", .. more]);

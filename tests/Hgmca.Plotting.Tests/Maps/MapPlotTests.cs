@@ -59,7 +59,8 @@ public class MapPlotTests
     }
 
     [Test]
-    public void LongitudesAreLabelledAwayFromTheGalacticPlane([Values(CoordinateFrame.Galactic, CoordinateFrame.Ecliptic, CoordinateFrame.Equatorial)] CoordinateFrame frame) =>
+    public void LongitudesAreLabelledAwayFromTheGalacticPlane(
+        [Values(CoordinateFrame.Galactic, CoordinateFrame.Ecliptic, CoordinateFrame.Equatorial)] CoordinateFrame frame) =>
         Assert.That(
             Enumerable.Range(0, 6).Select(i => SkyRotation.Between(frame, CoordinateFrame.Galactic).Apply(Graticule.LabelPoint(60 * i, frame)))
                 .Select(point => Math.Abs(point.Latitude.Degrees)),

@@ -123,7 +123,8 @@ public sealed class MethodAgreement
 
     /// <summary>How much sky is kept, and at what threshold.</summary>
     public override string ToString() =>
-        Invariant($"The {Names.Count} methods agree to {Threshold:G3} on {100 * SkyFraction:F1} % of the sky");
+        Invariant(
+            $"Once smoothed, the {Names.Count} maps scatter by under {Threshold:G3} on {100 * SkyFraction:F1} % of the sky");
 
     private static void RequireAlike((string Name, HealpixMap[] Parts)[] methods)
     {

@@ -31,12 +31,15 @@ public sealed class Verdict
             .. model?.Record.KeepsCmb == false ? [] : OfMaps(maps, mask),
             .. OfErrors(errors?.Temperature, maps.Length > 1 ? " in I" : ""),
             .. OfErrors(errors?.Polarization, " in Q and U"),
-            .. (fits ?? []).Select(fit => (!(fit.Probability < LeastProbability), $"{fit}.")),
+            .. (fits ?? []).Select(fit => fit.Probability < LeastProbability
+                ? (false, $"{fit}. Check the beams, the pixel windows and the mask.")
+                : (true, $"{fit}.")),
         ];
         _gainsWereChecked = model?.Calibration?.Responses.Any(one => one.IsMeasured) == true;
-        Warnings = [.. warnings.Concat(errors?.Warnings ?? []).Distinct()];
+        ILookup<bool, string> byHarmless = warnings.Concat(errors?.Warnings ?? []).Distinct().ToLookup(IsOfUnusedInput);
+        Warnings = [.. byHarmless[false]];
         FailedChecks = [.. checks.Where(one => !one.Passed).Select(one => one.Text)];
-        Findings = [.. checks.Where(one => one.Passed).Select(one => one.Text)];
+        Findings = [.. checks.Where(one => one.Passed).Select(one => one.Text), .. byHarmless[true]];
     }
 
     /// <summary>Whether there is a warning or a failed check.</summary>
@@ -48,7 +51,7 @@ public sealed class Verdict
     /// <summary>Each check of the map or of its spectrum that failed, in a sentence or two.</summary>
     public IReadOnlyList<string> FailedChecks { get; }
 
-    /// <summary>What the other checks found.</summary>
+    /// <summary>What the other checks found, and any option or input that the method did not use.</summary>
     public IReadOnlyList<string> Findings { get; }
 
     /// <summary>Judges a temperature map.</summary>
@@ -62,7 +65,8 @@ public sealed class Verdict
     public static Verdict Of(
         SeparationModel model, HealpixMap result, HealpixMap? mask = null, MapErrors? errors = null,
         IEnumerable<TheoryFit>? fits = null, IEnumerable<string>? warnings = null) =>
-        new(Guard.NotNull(model), [("the map", Guard.NotNull(result))], mask, errors, fits, [.. model.Warnings, .. warnings ?? []]);
+        new(Guard.NotNull(model), [("the map", Guard.NotNull(result))], mask, errors, fits,
+            [.. model.Warnings, .. warnings ?? []]);
 
     /// <summary>Judges Stokes maps.</summary>
     /// <inheritdoc cref="Of"/>
@@ -79,6 +83,11 @@ public sealed class Verdict
         : "Check the map before you use it: it has "
             + string.Join(" and ", [.. Counted(Warnings.Count, "warning"), .. Counted(FailedChecks.Count, "failed check")]) + ".";
 
+    // Stored models keep their warnings as text, so the text is all that can tell.
+    private static bool IsOfUnusedInput(string warning) =>
+        warning.Contains(" has no effect on ", StringComparison.Ordinal)
+        || warning.Contains(" makes no use of the ", StringComparison.Ordinal);
+
     private static string[] Counted(int count, string noun) => count == 0 ? [] : [$"{count} {noun}{(count > 1 ? "s" : "")}"];
 
     private static string OfGains(ChannelCalibration? calibration)
@@ -88,7 +97,8 @@ public sealed class Verdict
         string beams = measured.Any(one => one.Values.Length > 1) ? " and beams" : "";
         return calibration is null ? "The channels' gains and beams were taken as stated."
             : measured.Length == 0 ? "The CMB does not stand out enough to check the channels' gains."
-            : !calibration.IsSignificant ? $"The {measured.Length} channels that see the CMB agree on its amplitude."
+            : !calibration.IsSignificant
+                ? $"{measured.Length} of the {calibration.Responses.Count} channels see the CMB, and agree on its amplitude."
             : Invariant($"The channels' gains{beams} were {(calibration.IsApplied ? "" : "not ")}corrected; ")
                 + Invariant($"the largest error of a gain was {percent} %.");
     }
@@ -96,8 +106,11 @@ public sealed class Verdict
     private static IEnumerable<(bool, string)> OfErrors(ErrorBudget? budget, string field) => budget is null ? [] :
     [
         (true, Invariant($"The median error of a pixel{field} is {Amount(budget.Median, budget.Total.Unit)}, ")
-            + Invariant($"and {100 * budget.SuggestMask().Mean():F0} % of the sky is within twice that.")),
+            + Invariant($"and {100 * KeptShare(budget):F0} % have less than twice that.")),
     ];
+
+    private static double KeptShare(ErrorBudget budget) =>
+        budget.SuggestMask().Mean() / (1 - (double)budget.Total.MissingCount / budget.Total.Grid.PixelCount);
 
     private static string Amount(double value, string? unit) => Invariant($"{PrintableText.Round(value)} {unit}").TrimEnd();
 
@@ -114,7 +127,8 @@ public sealed class Verdict
                 : (true, $"The{where} pixels have no more outliers than a Gaussian sky would.");
         }
 
-        if (all is [{ Name: not ("Q" or "U") } first, ..] && first.Sigma * TemperatureUnits.MicrokelvinPer(first.Unit) > MostMicrokelvin)
+        if (all is [{ Name: not ("Q" or "U") } first, ..]
+            && first.Sigma * TemperatureUnits.MicrokelvinPer(first.Unit) > MostMicrokelvin)
         {
             yield return (false, $"The scatter of {first.Name} is {Amount(first.Sigma, first.Unit)}, far above the CMB's. "
                 + "Foregrounds or noise dominate it, or the unit is wrong.");

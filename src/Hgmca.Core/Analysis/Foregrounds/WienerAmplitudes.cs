@@ -4,8 +4,8 @@ using Complex = System.Numerics.Complex;
 namespace Hgmca.Core;
 
 /// <summary>
-/// Each foreground's Wiener estimate at each scale and place (equation 10 of docs/methods/foregrounds.md). A source that is not active
-/// there gets a small variance, and so takes up no noise and nothing of the others.
+/// Each foreground's Wiener estimate at each scale and place (equation 9 of docs/methods/foregrounds.md). A source that is not
+/// active there gets a small variance, and so takes up no noise and nothing of the others.
 /// </summary>
 internal static class WienerAmplitudes
 {

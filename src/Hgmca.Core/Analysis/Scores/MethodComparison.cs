@@ -13,7 +13,7 @@ public sealed class MethodComparison
 
     /// <summary>A row for each trial: its name, its <see cref="Score.Figures"/> and its seconds.</summary>
     public ResultTable Table => new(
-        "Rms errors over the whole and the masked sky, and errors of the spectrum in per cent at all ell and from ell = 200",
+        "Rms errors on the whole and on the kept sky, and errors of the spectrum in per cent at all ell and from 200",
         ["method", .. Score.FigureNames, "seconds"],
         [.. Trials.Select(trial => (object?[])[trial.Name, .. trial.Score.Figures, Math.Round(trial.Elapsed.TotalSeconds, 1)])]);
 

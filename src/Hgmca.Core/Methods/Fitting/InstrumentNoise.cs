@@ -48,7 +48,8 @@ internal sealed class InstrumentNoise
             .Select((given, i) => quiet.Ceiling[i] / (given * QuietShare(i))).Index().MinBy(one => one.Item);
         if (share < LeastShareInData && sky.Observed.Noise.HalfDifference is null && _spectra != quiet.Spectra)
         {
-            Warning = Invariant($"{sky.Names[channel]}: {Origin} give it {PrintableText.Round(1 / share)} times the noise power that it holds, ")
+            Warning = Invariant(
+                $"{sky.Names[channel]}: {Origin} give it {PrintableText.Round(1 / share)} times the noise power that it holds, ")
                 + "so all noise is taken from the data. Check their unit, and whether the maps were smoothed.";
             (Origin, _spectra, _patterns) = fromData;
         }

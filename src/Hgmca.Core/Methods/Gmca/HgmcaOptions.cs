@@ -11,7 +11,7 @@ public sealed record HgmcaOptions : LassoOptions
 {
     /// <summary>
     /// The deepest level of patches. Level 0 is the whole sky, and level l has 12·4^(l−1) patches. By default the depth of
-    /// highest marginal likelihood, up to 6; where the CMB comes from pseudo-inverses, 3 or as much as the resolution bears.
+    /// highest marginal likelihood, up to 6; where the CMB comes from pseudo-inverses, 3 or as much as the resolution allows.
     /// </summary>
     public int? Depth { get; init => field = Guard.AtLeast(value, 0, nameof(Depth)); }
 

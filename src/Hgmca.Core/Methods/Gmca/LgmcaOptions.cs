@@ -3,7 +3,9 @@ namespace Hgmca.Core;
 /// <summary>The settings of an LGMCA fit. Those of the descent hold for each patch on its own.</summary>
 public sealed record LgmcaOptions : LassoOptions
 {
-    /// <summary>The deepest level of patches; level l has 12·4^(l−1). By default 3, or as much as the resolution bears.</summary>
+    /// <summary>
+    /// The deepest level of patches; level l has 12·4^(l−1). By default 3, or as much as the resolution allows.
+    /// </summary>
     public int? Depth { get; init => field = Guard.AtLeast(value, 0, nameof(Depth)); }
 
     /// <summary><see cref="GmcaOptions.Paper"/> in every patch. The paper gives no constants for LGMCA itself.</summary>

@@ -105,7 +105,7 @@ public abstract record SparseOptions : SeparationOptions
             (o, seed) => o with { Seed = seed }),
         MethodSetting.Number<SparseOptions, int>(
             "sweeps",
-            "Make exactly this many iterations. Default: until the CMB settles, or 40 if it does not depend on them; "
+            "Make exactly this many iterations. Default: until the CMB settles; 40 for the usual hgmca; "
             + $"{PresetSweeps} with a preset; 100 for fast-gmca.",
             (1, int.MaxValue),
             (o, sweeps) => o.WithExactSweeps(sweeps)),

@@ -24,7 +24,7 @@ public sealed record GnilcOptions : SeparationOptions
     internal override IEnumerable<MethodSetting> Settings() =>
     [
         MethodSetting.Text<GnilcOptions>(
-            "theory", "The CMB's spectra for gnilc, as CAMB writes them. Default: those of our own CMB estimate.", "FILE",
+            "theory", "The CMB's spectra for gnilc; for chi-squared see --camb. Default: those of our own CMB estimate.", "FILE",
             (o, path) => o with { Theory = ReadTheory(path) }),
     ];
 

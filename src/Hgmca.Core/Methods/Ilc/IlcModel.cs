@@ -25,7 +25,9 @@ public sealed class IlcModel : SeparationModel
 
     internal override double ApplyBytes => Lmax is null ? JobMemory.ForPixels(Record.Sky) : base.ApplyBytes;
 
-    /// <summary>The weight of each channel in one of the <see cref="SeparationModel.Bands"/>; zero if it has left.</summary>
+    /// <summary>
+    /// The weight of each channel in one of the <see cref="SeparationModel.Bands"/>; zero if it is not used there.
+    /// </summary>
     public IReadOnlyList<double> WeightsIn(int band) =>
         Bands[Guard.InRange(band, 0, Bands.Count - 1)].ToAllChannels(_weights[band], ChannelCount);
 

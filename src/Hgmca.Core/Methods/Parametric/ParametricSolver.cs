@@ -119,7 +119,8 @@ public static class ParametricSolver
         {
             yield return Invariant(
                 $"the parametric fit has not converged in {fit.Iterations} iterations: the last one moved the parameters ")
-                + Invariant($"by {PrintableText.Round(fit.LastMove)} sigma. Raise MaxIterations (--max-iterations), or give priors.");
+                + Invariant(
+                    $"by {PrintableText.Round(fit.LastMove)} sigma. Raise MaxIterations (--max-iterations), or give priors.");
         }
 
         if (laws.Components.Length == laws.ChannelCount)

@@ -21,6 +21,8 @@ internal interface IBandFit
     /// <summary>What was chosen and why, in words for a user.</summary>
     IEnumerable<string> Choices { get; }
 
-    /// <summary>Equation 1 of docs/methods/hgmca.md: its coefficients plus, for each scale, the departure of each patch.</summary>
+    /// <summary>
+    /// Equation 1 of docs/methods/hgmca.md: its coefficients plus, for each scale, the departure of each patch.
+    /// </summary>
     BandWeights WeightsWith(IEnumerable<Vector<double>[]> departures);
 }

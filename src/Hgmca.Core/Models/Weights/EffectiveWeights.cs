@@ -3,7 +3,7 @@ namespace Hgmca.Core;
 /// <summary>
 /// The factor that a model puts on each channel, by scale and over the sky. The channels count as they are once converted to
 /// one unit and to the output beam, and divided by any responses that the model corrects. Every list has an entry for each
-/// channel, which is zero where it has left.
+/// channel, which is zero where it is not used.
 /// </summary>
 public sealed class EffectiveWeights
 {

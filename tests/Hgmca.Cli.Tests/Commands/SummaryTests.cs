@@ -24,10 +24,10 @@ public sealed class SummaryTests : CommandsOnOneSky
     [Test]
     public void JsonIsAllThatIsPrintedAndNamesTheFiles()
     {
-        Outcome outcome = Separate("--json", "--quiet", "--model", Folder["a \"model\".fits"], "--out-nside", "16", "--rank", "2");
+        Outcome outcome = Separate("--json", "--quiet", "--model", Folder["a \"model\".fits"], "--out-nside", "64", "--rank", "2");
 
         JsonNode run = JsonNode.Parse(outcome.Output);
-        Assert.That(HealpixMap.ReadFits((string)run["out"]).Nside, Is.EqualTo(16).And.EqualTo((int)run["nside"]));
+        Assert.That(HealpixMap.ReadFits((string)run["out"]).Nside, Is.EqualTo(64).And.EqualTo((int)run["nside"]));
         Assert.That(SeparationModel.ReadFits((string)run["files"]["model"]).Choices, Is.EqualTo(run["choices"].AsArray().Select(one => (string)one)));
         Assert.That(((double)run["fwhm"], (double)run["channels"][8]["freq"], (bool)run["ok"]), Is.EqualTo((200.0, 857.0, true)));
         Assert.That((string)run["warnings"][0], Does.Contain("--rank has no effect"));

@@ -64,7 +64,7 @@ public class ConstraintTests(string method)
 
         Refused(Options with { Nulled = [EmissionSpectrum.Cmb] }, s_sky, "it is a combination of them");
         Refused(Options with { Nulled = laws }, s_sky, "Null fewer spectra, or add channels");
-        Refused(Options with { Nulled = laws[..4] }, new(observed.Maps, observed.Options), "only 4 channels reach beyond");
+        Refused(Options with { Nulled = laws[..4] }, new(observed.Maps, observed.Options), "only 4 channels are usable beyond");
         Refused(Options with { Nulled = [EmissionSpectrum.ThermalSz] }, new(s_toy.Channels), "needs its frequency");
         Refused(Options with { Preserved = EmissionSpectrum.FromResponses("own", [1, 2]) }, s_sky, "2 values for 6 channels");
         Refused(Options with { Preserved = EmissionSpectrum.FromIntensity("own", _ => 0) }, s_sky, "zero in every channel");

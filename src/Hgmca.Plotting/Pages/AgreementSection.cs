@@ -9,7 +9,8 @@ internal static class AgreementSection
     {
         MapDifference[] shown = [.. agreement.Differences.Take(MostDifferences)];
         bool isPolarized = shown[0].ToMaps().Length > 1;
-        page.Heading(isPolarized ? "Polarisation" : "Temperature").Paragraph($"{agreement.Table.Title}.").Table(agreement.Table)
+        page.Heading(isPolarized ? "Polarisation" : "Temperature").Paragraph($"{agreement.Table.Title}.")
+            .Table(agreement.Table with { Columns = ["first", "second", "rms, whole sky", "rms, kept sky"] })
             .Figures(
         [
             agreement.Spread.PlotMollweide(

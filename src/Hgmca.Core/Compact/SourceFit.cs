@@ -76,7 +76,9 @@ internal sealed record SourceFit(PlacedTemplate Template, int Law, double[] Flux
             }
         }
 
-        return Math.Max(1.4826 * ArrayStatistics.MedianInplace(residuals[..outer]), 2 * Math.Sqrt(squares / Math.Max(1, inner)));
+        return Math.Max(
+            RobustScale.DeviationPerMad * ArrayStatistics.MedianInplace(residuals[..outer]),
+            2 * Math.Sqrt(squares / Math.Max(1, inner)));
     }
 
     // Gauss-Newton on the amplitude, two offsets and the width. Only the offsets are taken, since all sources share the width.

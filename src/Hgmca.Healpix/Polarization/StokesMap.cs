@@ -83,7 +83,10 @@ public sealed class StokesMap
     public StokesMap Subtract(StokesMap other) => Zip(other, (ours, theirs) => ours.Subtract(theirs));
 
     /// <summary>The columns, the grid and the unit.</summary>
-    public override string ToString() => $"{(I is null ? "QU" : "IQU")} {Q}";
+    public override string ToString() => $"{Letters} {Q}";
+
+    /// <summary>The name of each of the <see cref="Columns"/>.</summary>
+    internal string Letters => I is null ? "QU" : "IQU";
 
     /// <summary>The maps combined one by one. The result has I if both have.</summary>
     internal StokesMap Zip(StokesMap other, Func<HealpixMap, HealpixMap, HealpixMap> combine) => new(

@@ -1,3 +1,5 @@
+using MathNet.Numerics.Interpolation;
+
 namespace Hgmca.Plotting;
 
 /// <summary>
@@ -7,7 +9,7 @@ internal sealed class EqualizedScale
 {
     private const int Quantiles = 256, MarkCount = 6;
 
-    private readonly double[] _values, _shares;
+    private readonly LinearSpline _shareAt, _valueAt;
 
     /// <param name="sorted">The map's values, in rising order.</param>
     /// <param name="least">The value of the lowest colour.</param>
@@ -21,10 +23,11 @@ internal sealed class EqualizedScale
         [
             (least, 0),
             .. Enumerable.Range(1, within.Length == 0 ? 0 : Quantiles - 1).Select(i => (double)i / Quantiles)
-                .GroupBy(share => within[(int)(share * within.Length)], (value, shares) => (value, shares.Average())),
+                .GroupBy(share => within[(int)(share * within.Length)], (value, run) => (value, run.Average())),
             (most, 1),
         ];
-        (_values, _shares) = ([.. knots.Select(knot => knot.Value)], [.. knots.Select(knot => knot.Share)]);
+        double[] values = [.. knots.Select(knot => knot.Value)], shares = [.. knots.Select(knot => knot.Share)];
+        (_shareAt, _valueAt) = (LinearSpline.InterpolateSorted(values, shares), LinearSpline.InterpolateSorted(shares, values));
     }
 
     /// <summary>Round values that are about evenly spread over the colours.</summary>
@@ -35,13 +38,7 @@ internal sealed class EqualizedScale
         select Math.Round(ValueAt(share) / step) * step;
 
     /// <summary>From 0 at the least value to 1 at the most.</summary>
-    public double ShareBelow(double value) => Interpolate(_values, _shares, value);
+    public double ShareBelow(double value) => _shareAt.Interpolate(value);
 
-    private double ValueAt(double share) => Interpolate(_shares, _values, share);
-
-    private static double Interpolate(double[] from, double[] to, double at)
-    {
-        int found = Array.BinarySearch(from, at), next = Math.Clamp(found < 0 ? ~found : found, 1, from.Length - 1);
-        return double.Lerp(to[next - 1], to[next], (at - from[next - 1]) / (from[next] - from[next - 1]));
-    }
+    private double ValueAt(double share) => _valueAt.Interpolate(share);
 }

@@ -8,7 +8,7 @@ internal static class Sections
     private const int MostVariations = 4;
 
     public static (string Name, HealpixMap Map)[] Named(StokesMap map) =>
-        [.. map.Columns.Zip(map.I is null ? "QU" : "IQU", (column, letter) => ($"Stokes {letter}", column))];
+        [.. map.Columns.Zip(map.Letters, (column, letter) => ($"Stokes {letter}", column))];
 
     public static Picture Mollweide((string Name, HealpixMap Map) one) => one.Map.PlotMollweide(new() { Title = one.Name });
 

@@ -38,6 +38,8 @@ internal static class SpectrumSection
                     ? ". The maps' beam was not given, so the line has none, and the points may fall below it. "
                     : ", through the same beam. "))
             + "For a measurement, ask for the debiased spectrum (--spectrum).");
+        double[] beam = (model?.OutputBeam ?? Beam.None).ToWindow(lmax);
+        double[] pixels = (model?.SkyOptions.PixelWindow == true ? Beam.PixelWindow(model.Nside) : Beam.None).ToWindow(lmax);
         foreach ((string Name, BinnedSpectrum Spectrum) one in quick.Named)
         {
             SpectrumCurve[] curves =
@@ -48,13 +50,8 @@ internal static class SpectrumSection
             page.Figure(curves.Plot(new() { Title = one.Name, Unit = maps[0].Unit, LogarithmicPower = false }));
         }
 
-        SpectrumCurve Smoothed(PowerSpectrum line)
-        {
-            double[] beam = (model?.OutputBeam ?? Beam.None).ToWindow(lmax);
-            double[] pixels = (model?.SkyOptions.PixelWindow == true ? Beam.PixelWindow(model.Nside) : Beam.None).ToWindow(lmax);
-            return new("theory", new PowerSpectrum(
-                [.. Enumerable.Range(0, Math.Min(lmax, line.Lmax) + 1).Select(l => line[l] * Math.Pow(beam[l] * pixels[l], 2))]));
-        }
+        SpectrumCurve Smoothed(PowerSpectrum line) => new("theory", new PowerSpectrum(
+            [.. Enumerable.Range(0, Math.Min(lmax, line.Lmax) + 1).Select(l => line[l] * Math.Pow(beam[l] * pixels[l], 2))]));
     }
 
     private static void AddMeasured(

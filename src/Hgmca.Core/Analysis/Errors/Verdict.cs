@@ -74,7 +74,7 @@ public sealed class Verdict
         PolarizedModel model, StokesMap result, HealpixMap? mask = null, MapErrors? errors = null,
         IEnumerable<TheoryFit>? fits = null, IEnumerable<string>? warnings = null) => new(
             (Guard.NotNull(model).T ?? model.E) as SeparationModel,
-            [.. Guard.NotNull(result).Columns.Zip(result.I is null ? "QU" : "IQU", (map, letter) => ($"{letter}", map))],
+            [.. Guard.NotNull(result).Columns.Zip(result.Letters, (map, letter) => ($"{letter}", map))],
             mask, errors, fits, [.. model.Warnings, .. warnings ?? []]);
 
     /// <summary>The verdict in one sentence.</summary>
@@ -138,8 +138,6 @@ public sealed class Verdict
     /// <summary>A map's robust rms about its monopole and dipole, and the share of its pixels that lie far beyond that.</summary>
     private sealed record Pixels(string Name, string? Unit, double Sigma, double Outliers)
     {
-        private const double SigmaPerMedianDeviation = 1.4826;
-
         public static Pixels? Of(string name, HealpixMap map, HealpixMap? mask)
         {
             var grid = new HealpixGrid(Math.Min(map.Nside, SampleNside));
@@ -152,7 +150,7 @@ public sealed class Verdict
             double[] values = Array.FindAll(sample.Subtract(sample.FitLeastDipole(mask: null)).Storage, double.IsFinite);
             double middle = values.Median();
             double[] deviations = Array.ConvertAll(values, value => Math.Abs(value - middle));
-            double sigma = SigmaPerMedianDeviation * deviations.Median();
+            double sigma = RobustScale.DeviationPerMad * deviations.Median();
             return new(name, map.Unit, sigma, (double)deviations.Count(size => size > OutlierSigmas * sigma) / values.Length);
 
             double ValueAt(SkyVector point) => mask?[mask.Grid.PixelAt(point)] <= 0.5 ? double.NaN : map[map.Grid.PixelAt(point)];

@@ -8,7 +8,6 @@ internal sealed class FallingThresholds
     // This many samples give a median to about one per cent.
     private const int MostSamples = 1 << 14;
     private const double FirstQuantile = 0.99;
-    private const double DeviationPerMad = 1.4826;
 
     private readonly Matrix<double> _samples;
     private readonly ThresholdSchedule _schedule;
@@ -37,7 +36,7 @@ internal sealed class FallingThresholds
             double[] values = (unmixing.Row(source) * _samples).AsArray();
             double median = ArrayStatistics.MedianInplace(values);
             double mad = ArrayStatistics.MedianInplace(Array.ConvertAll(values, value => Math.Abs(value - median)));
-            double last = _schedule.FinalDeviations * DeviationPerMad * mad;
+            double last = _schedule.FinalDeviations * RobustScale.DeviationPerMad * mad;
             double first = Math.Max(last, ArrayStatistics.QuantileInplace(Array.ConvertAll(values, Math.Abs), FirstQuantile));
             thresholds[source] = Math.Pow(first, 1 - fallen) * Math.Pow(last, fallen);
         });

@@ -1,23 +1,11 @@
-using MathNet.Numerics.Statistics;
 using static System.FormattableString;
 
 namespace Hgmca.Core;
 
 /// <summary>Whether a separated map can be trusted, as far as the data alone can tell. It is immutable.</summary>
-/// <remarks>It cannot see an error that all channels share, or a residual that is much fainter than the CMB.</remarks>
+/// <remarks>It cannot see a small error that all channels share, or a residual that is much fainter than the CMB.</remarks>
 public sealed class Verdict
 {
-    // The checks of the map look at one pixel in each of this nside, and need enough of them for a median.
-    private const int SampleNside = 64, FewestSamples = 100;
-
-    // A Gaussian field has 6e-7 of its pixels beyond 5σ.
-    private const double OutlierSigmas = 5, MostOutliers = 2e-4;
-
-    // With no beam the CMB has 112 ± 4 µK rms.
-    private const double MostMicrokelvin = 160;
-
-    private const double LeastProbability = 1e-3;
-
     private readonly bool _gainsWereChecked;
 
     private Verdict(
@@ -28,10 +16,10 @@ public sealed class Verdict
         (bool Passed, string Text)[] checks =
         [
             (true, OfGains(model?.Calibration)),
-            .. model?.Record.KeepsCmb == false ? [] : OfMaps(maps, mask),
+            .. model?.Record.KeepsCmb == false ? [] : MapChecks.Of(maps, mask, model),
             .. OfErrors(errors?.Temperature, maps.Length > 1 ? " in I" : ""),
             .. OfErrors(errors?.Polarization, " in Q and U"),
-            .. (fits ?? []).Select(fit => fit.Probability < LeastProbability
+            .. (fits ?? []).Select(fit => fit.Probability < MapChecks.LeastProbability
                 ? (false, $"{fit}. Check the beams, the pixel windows and the mask.")
                 : (true, $"{fit}.")),
         ];
@@ -95,10 +83,12 @@ public sealed class Verdict
         ChannelResponse[] measured = [.. calibration?.Responses.Where(one => one.IsMeasured) ?? []];
         double percent = PrintableText.Round(100 * measured.Select(one => Math.Abs(one.Gain - 1)).DefaultIfEmpty().Max());
         string beams = measured.Any(one => one.Values.Length > 1) ? " and beams" : "";
+        string count = measured.Length == calibration?.Responses.Count
+            ? $"All {measured.Length}"
+            : $"{measured.Length} of the {calibration?.Responses.Count}";
         return calibration is null ? "The channels' gains and beams were taken as stated."
             : measured.Length == 0 ? "The CMB does not stand out enough to check the channels' gains."
-            : !calibration.IsSignificant
-                ? $"{measured.Length} of the {calibration.Responses.Count} channels see the CMB, and agree on its amplitude."
+            : !calibration.IsSignificant ? $"{count} channels see the CMB, and agree on its amplitude."
             : Invariant($"The channels' gains{beams} were {(calibration.IsApplied ? "" : "not ")}corrected; ")
                 + Invariant($"the largest error of a gain was {percent} %.");
     }
@@ -113,47 +103,4 @@ public sealed class Verdict
         budget.SuggestMask().Mean() / (1 - (double)budget.Total.MissingCount / budget.Total.Grid.PixelCount);
 
     private static string Amount(double value, string? unit) => Invariant($"{PrintableText.Round(value)} {unit}").TrimEnd();
-
-    // The CMB is Gaussian and of known amplitude, and foregrounds are neither.
-    private static IEnumerable<(bool, string)> OfMaps((string Name, HealpixMap Map)[] maps, HealpixMap? mask)
-    {
-        Pixels[] all = [.. maps.Select(one => Pixels.Of(one.Name, one.Map, mask)).OfType<Pixels>()];
-        string where = mask is null ? "" : " unmasked";
-        if (all.MaxBy(one => one.Outliers) is { } worst)
-        {
-            yield return worst.Outliers > MostOutliers
-                ? (false, Invariant($"In {worst.Name}, {PrintableText.Round(100 * worst.Outliers)} % of the{where} pixels lie ")
-                    + $"beyond {OutlierSigmas} sigma. Foregrounds or noise are left there: mask them.")
-                : (true, $"The{where} pixels have no more outliers than a Gaussian sky would.");
-        }
-
-        if (all is [{ Name: not ("Q" or "U") } first, ..]
-            && first.Sigma * TemperatureUnits.MicrokelvinPer(first.Unit) > MostMicrokelvin)
-        {
-            yield return (false, $"The scatter of {first.Name} is {Amount(first.Sigma, first.Unit)}, far above the CMB's. "
-                + "Foregrounds or noise dominate it, or the unit is wrong.");
-        }
-    }
-
-    /// <summary>A map's robust rms about its monopole and dipole, and the share of its pixels that lie far beyond that.</summary>
-    private sealed record Pixels(string Name, string? Unit, double Sigma, double Outliers)
-    {
-        public static Pixels? Of(string name, HealpixMap map, HealpixMap? mask)
-        {
-            var grid = new HealpixGrid(Math.Min(map.Nside, SampleNside));
-            HealpixMap sample = HealpixMap.Tabulate(grid, map.Unit, map.Frame, pixel => ValueAt(grid.VectorOf(pixel)));
-            if (grid.PixelCount - sample.MissingCount < FewestSamples)
-            {
-                return null;
-            }
-
-            double[] values = Array.FindAll(sample.Subtract(sample.FitLeastDipole(mask: null)).Storage, double.IsFinite);
-            double middle = values.Median();
-            double[] deviations = Array.ConvertAll(values, value => Math.Abs(value - middle));
-            double sigma = RobustScale.DeviationPerMad * deviations.Median();
-            return new(name, map.Unit, sigma, (double)deviations.Count(size => size > OutlierSigmas * sigma) / values.Length);
-
-            double ValueAt(SkyVector point) => mask?[mask.Grid.PixelAt(point)] <= 0.5 ? double.NaN : map[map.Grid.PixelAt(point)];
-        }
-    }
 }

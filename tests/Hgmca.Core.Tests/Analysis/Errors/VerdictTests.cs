@@ -38,5 +38,32 @@ public class VerdictTests
         Assert.That(verdict.Findings, Has.One.StartWith("EE"));
     }
 
+    [TestCase(0.6, "uK_CMB", true)]
+    [TestCase(1e-3, "uK_CMB", true)]
+    [TestCase(1e-6, "mK_CMB", true)]
+    [TestCase(1e-3, "mK_CMB", false)]
+    [TestCase(1e-3, null, false)]
+    public void AMapThatLacksTheCmbsPowerFails(double factor, string? unit, bool fails)
+    {
+        HealpixMap north = HealpixMap.FromFunction(new(16), point => point.Theta < 2 ? 1 : 0);
+
+        Assert.That(
+            Verdict.Of(s_model, Cmb(2).Scale(factor).WithUnit(unit), north).FailedChecks,
+            fails ? Has.One.Contain("% of the CMB's power") : Is.Empty);
+    }
+
+    [Test]
+    public void AWideBeamIsNoLossOfPowerOnceItIsGiven()
+    {
+        var beam = Beam.Gaussian(Angle.FromDegrees(10));
+        IlcModel withBeam = IlcSolver.Fit(
+            new(s_toy.Channels, new() { Channels = [.. s_toy.Channels.Select(_ => new Channel { Beam = beam })] }),
+            new() { Calibration = CalibrationMode.Off });
+        HealpixMap smooth = Cmb(3).Smooth(beam);
+
+        Assert.That(Verdict.Of(s_model, smooth).FailedChecks, Has.One.Contain("that was not given"));
+        Assert.That(Verdict.Of(withBeam, smooth).FailedChecks, Is.Empty);
+    }
+
     private static HealpixMap Cmb(int seed) => CleanedSpectra.StandardTheory(300)["TT"].Draw(seed).Synthesize(128).WithUnit("uK_CMB");
 }

@@ -26,7 +26,9 @@ internal sealed record SeparationSummary(
     public void PrintText(CommandContext context, bool verbose)
     {
         string fields = Result.Maps.Length switch { 1 => "one map", 2 => "Q and U", _ => "I, Q and U" };
-        string beam = Model.OutputBeam is { } known ? $"a beam of {known}" : "the beam of the inputs";
+        string beam = Model.OutputBeam is not { } known ? "the beam of the inputs"
+            : known.Equals(Beam.None) ? "no beam"
+            : $"a beam of {known}";
         string[] lines =
         [
             $"Wrote {Map}: {fields} in {Unit ?? "the unit of the inputs"} at nside {Nside}, with {beam}.",

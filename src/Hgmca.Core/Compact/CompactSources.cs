@@ -79,8 +79,12 @@ public sealed class CompactSources
     }
 
     /// <summary>How many there are, and how many are removed.</summary>
-    public override string ToString() =>
-        $"{Sources.Count} compact sources, of which {Sources.Count(source => source.IsRemoved)} were removed";
+    public override string ToString() => (Sources.Count, Sources.Count(source => source.IsRemoved)) switch
+    {
+        (1, int removed) => $"1 compact source, which was {(removed == 0 ? "not " : "")}removed",
+        (int found, 0) => $"{found} compact sources, of which none was removed",
+        (int found, int removed) => $"{found} compact sources, of which {removed} {(removed == 1 ? "was" : "were")} removed",
+    };
 
     private OutputColumn[] Columns()
     {

@@ -101,9 +101,11 @@ public sealed class Beam : IEquatable<Beam>
     public override int GetHashCode() => Lmax ?? -1;
 
     /// <summary>The width, and whether it is a table.</summary>
-    public override string ToString() =>
-        FormattableString.Invariant($"{(_table is null ? "" : "a table of about ")}{Fwhm.Arcminutes:G5} arcmin")
-        + (HasSpin ? " in polarisation" : "");
+    public override string ToString() => Width + (HasSpin ? " in polarisation" : "");
+
+    /// <summary>The same, whatever its spin.</summary>
+    internal string Width =>
+        FormattableString.Invariant($"{(_table is null ? "" : "a table of about ")}{Fwhm.Arcminutes:G5} arcmin");
 
     /// <summary>The σ of a Gaussian, in radians.</summary>
     internal static double SigmaOf(Angle fwhm) => Guard.AtLeast(fwhm.Radians, 0, nameof(fwhm)) / s_fwhmPerSigma;

@@ -8,7 +8,7 @@ internal static class ComparisonSection
     public static void AddScores(Html page, MethodComparison comparison)
     {
         string? unit = comparison.Trials[0].Map.Unit;
-        page.Paragraph("Each method's error against the true CMB. The spectrum's is the mean over bins of 50 multipoles.")
+        page.Paragraph("The table gives each method's errors against the true CMB. Spectra are compared in bins of multipoles.")
             .Table(comparison.Table with { Columns = ["method", .. ScoreColumns(unit), "time [s]"] });
     }
 

@@ -16,12 +16,9 @@ internal static class ForegroundSection
         {
             page.Paragraph($"These maps show the brightness of each foreground at {maps.Frequency}.")
                 .List(maps.Warnings.Select(one => $"Warning: {one}"))
-                .Figures(
-                [
-                    .. maps.Temperature.Select(one => Brightness(one.Value, one.Key)),
-                    .. maps.Polarization.SelectMany(
-                        one => new[] { Brightness(one.Value.Q, $"{one.Key}, Q"), Brightness(one.Value.U, $"{one.Key}, U") }),
-                ])
+                .Figures(maps.Temperature.Select(
+                    one => one.Value.PlotMollweide(new() { Title = one.Key, Scale = ColorScale.Asinh })))
+                .Figures(maps.Polarization.SelectMany(one => QAndU(one.Value, one.Key)))
                 .Folded("Their spectral parameters", inside => inside
                     .Paragraph("A parameter that the data say little about stays near its prior.")
                     .Figures(maps.Parameters.Select(one => Sections.Mollweide((one.Key, one.Value)))));
@@ -36,8 +33,14 @@ internal static class ForegroundSection
         }
     }
 
-    private static Picture Brightness(HealpixMap map, string title) =>
-        map.PlotMollweide(new() { Title = title, Scale = ColorScale.Asinh });
+    // Q and U are the two parts of one field, so they share a range in which white is zero.
+    private static IEnumerable<Picture> QAndU(StokesMap map, string name)
+    {
+        double typical = Math.Max(map.Q.RootMeanSquare(), map.U.RootMeanSquare());
+        double limit = typical > 0 ? Ticks.RoundUp(3 * typical) : 1;
+        return Sections.Named(map.WithoutI).Select(one => one.Map.PlotMollweide(
+            new() { Title = $"{name}, {one.Name}", Scale = ColorScale.Asinh, Minimum = -limit, Maximum = limit }));
+    }
 
     private static object?[] Row(CompactSource source) =>
     [

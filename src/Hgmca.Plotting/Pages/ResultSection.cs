@@ -12,8 +12,8 @@ internal static class ResultSection
         page.Box(verdict.HasProblems, $"{verdict}", inside => inside
             .List([.. verdict.Warnings.Select(one => $"Warning: {one}"), .. verdict.FailedChecks.Select(one => $"Failed: {one}")])
             .List(verdict.Findings)
-            .Note("These checks use the data alone. They cannot see an error that all channels share, or residuals that are "
-                + "fainter than the CMB, which the Galactic plane always has."));
+            .Note("These checks use the data alone. They cannot see a small error that all channels share, or residuals "
+                + "that are fainter than the CMB. The Galactic plane always has such residuals."));
         page.Figures(maps.Skip(1).Select(Sections.Mollweide));
         AddCloseUps(page, maps[0], mask);
     }

@@ -31,8 +31,8 @@ internal static class SpectrumSection
         IReadOnlyDictionary<string, PowerSpectrum> theory = options.Theory ?? CleanedSpectra.StandardTheory(lmax);
         bool hasTheory = model?.Record.KeepsCmb != false && IsInMicrokelvin(maps[0].Unit, quick.Named[0], theory);
         page.Paragraph(
-            Invariant($"This is a quick look at {100 * quick.SkyFraction:F0} % of the sky, with the beam and the noise left in. ")
-            + "The bars are sample variance. "
+            Invariant($"This is a quick look at {100 * quick.SkyFraction:F0} % of the sky. ")
+            + "The beam, the noise and any residual foregrounds are left in, and the bars are sample variance alone. "
             + (!hasTheory ? ""
                 : $"The line is {(options.Theory is null ? BuiltIn : "the theory")}" + (model?.OutputBeam is null
                     ? ". The maps' beam was not given, so the line has none, and the points may fall below it. "

@@ -3,11 +3,11 @@ namespace Hgmca.Core;
 /// <summary>The table of a fit's channels, in which a user can see at a glance whether they were taken as meant.</summary>
 public static class ChannelTable
 {
-    /// <summary>For a temperature. With a model, it has the measured gains.</summary>
+    /// <summary>The table of a temperature sky. With a model, it has the measured gains.</summary>
     public static ResultTable Of(MultiFrequencySky sky, ISeparationModel? model) =>
         Of(Guard.NotNull(sky).Observed, [("gain", model)]);
 
-    /// <summary>For Stokes maps. The beams and the coverage are those of Q and U.</summary>
+    /// <summary>The table of a polarised sky. The beams and the coverage are those of Q and U.</summary>
     public static ResultTable Of(PolarizedSky sky, PolarizedModel? model) =>
         Of(Guard.NotNull(sky).E.Observed, [("gain of T", model?.T), ("gain of Q and U", model?.E)]);
 
@@ -28,7 +28,7 @@ public static class ChannelTable
             [.. description.Maps.Zip(description.Channels).Select((pair, i) => (object?[])
             [
                 i + 1, pair.First.Name, pair.Second.Frequency?.Gigahertz, pair.First.Nside, pair.Second.Unit ?? pair.First.Unit,
-                pair.Second.Beam?.ToString(), description.Resolution.ChannelLmax[i], CoverageOf(sky.Channels[i][0]),
+                pair.Second.Beam?.Width, description.Resolution.ChannelLmax[i], CoverageOf(sky.Channels[i][0]),
                 .. gains.Select(one => one.Calibration?.Responses[i].ToString()),
             ])]);
     }

@@ -54,7 +54,8 @@ internal sealed class GalaxyOptions
 
         Template? ReadTemplate(Option<string> option, bool withStokes = false) => parsed.GetValue(option) is not { } text ? null
             : text.LastIndexOf('@') is int at and > 0
-                && AsNumber(text[(at + 1)..]) is double gigahertz and >= Frequency.MinGigahertz and <= Frequency.MaxGigahertz
+                && AsNumber(text[(at + 1)..]) is double gigahertz
+                && gigahertz >= Frequency.MinGigahertz && gigahertz <= Frequency.MaxGigahertz
             ? new(context.ReadMap(text[..at]), Frequency.FromGigahertz(gigahertz))
             {
                 Polarization = withStokes && new ChannelFile(text[..at]).HasStokes(context.Cancellation)

@@ -25,7 +25,7 @@ public static class PolarizedSolver
         return FitWith(sky, options.CreateSolver(), progress, cancellation);
     }
 
-    /// <summary>The same with any solver, such as one of your own.</summary>
+    /// <summary>Fits the fields with any solver, such as one of your own.</summary>
     /// <exception cref="InvalidInputException">A channel's Q and U are flat, or the solver refuses a field.</exception>
     public static PolarizedModel FitWith(
         PolarizedSky sky, ISeparationSolver solver, IProgress<FitProgress>? progress = null,

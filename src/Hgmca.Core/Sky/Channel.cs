@@ -5,8 +5,11 @@ namespace Hgmca.Core;
 /// <summary>What is known of one channel besides its map. Everything is optional.</summary>
 public sealed record Channel
 {
-    /// <summary>The range of a noise level, in µK_CMB·arcmin.</summary>
-    public const double MinNoise = 1e-12, MaxNoise = 1e12;
+    /// <summary>The lowest noise level, in µK_CMB·arcmin.</summary>
+    public static double MinNoise => 1e-12;
+
+    /// <summary>The highest noise level, in µK_CMB·arcmin.</summary>
+    public static double MaxNoise => 1e12;
 
     /// <summary>The nominal frequency. It is needed for a bandpass, and for a unit that is not thermodynamic.</summary>
     public Frequency? Frequency { get; init; }

@@ -10,7 +10,7 @@ internal static partial class FileNames
     public static double? Gigahertz(string path) =>
         WithUnit().Matches(Path.GetFileName(path)) is [Match only]
         && Parse(only.Groups[1].Value) * (char.ToUpperInvariant(only.Groups[2].Value[0]) == 'M' ? 1e-3 : 1) is double gigahertz
-            and >= Frequency.MinGigahertz and <= Frequency.MaxGigahertz
+        && Frequency.IsAllowed(gigahertz)
             ? gigahertz
             : null;
 

@@ -91,7 +91,7 @@ internal sealed class SkyFiles
         : throw header.Malformed(keyword, $"a number from {least} to {most}");
 
     private static double? NoiseIn(FitsHeader header, string keyword) =>
-        Within(header, keyword, 0, Channel.MaxNoise) is double noise and >= Channel.MinNoise ? noise : null;
+        Within(header, keyword, 0, Channel.MaxNoise) is double noise && noise >= Channel.MinNoise ? noise : null;
 
     // Coefficients that end before the other channels do must leave the fit there.
     private static Channel[] WithBandLimits(Channel[] channels, MapDescription[] maps)

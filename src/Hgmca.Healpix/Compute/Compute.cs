@@ -9,7 +9,7 @@ namespace Hgmca.Healpix;
 public static class Compute
 {
     /// <summary>The most threads that can be asked for.</summary>
-    public const int MaxThreads = 4096;
+    public static int MaxThreads => 4096;
 
     private static readonly AsyncLocal<int?> s_threads = new();
     private static readonly AsyncLocal<VectorWidth?> s_width = new();

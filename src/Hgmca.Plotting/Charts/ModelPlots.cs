@@ -14,7 +14,7 @@ public static class ModelPlots
     public static Picture PlotMixingColumns(this MixingModel model, int band = 0) =>
         ColumnChart(Guard.NotNull(model), band).ToPicture($"SEDs of the sources of {model.Method}{InBand(model, band)}");
 
-    /// <summary>A map of the angle between a source's column in each of the deepest patches and its whole-sky column.</summary>
+    /// <summary>A map of the angle between a source's SED in each of the deepest patches and its whole-sky SED.</summary>
     /// <param name="model">The model.</param>
     /// <param name="source">The source; 0 is the CMB.</param>
     /// <param name="band">One of its <see cref="SeparationModel.Bands"/>.</param>

@@ -7,8 +7,14 @@ namespace Hgmca.Plotting;
 [TypeFormatterSource]
 public sealed class Picture
 {
-    /// <summary>In pixels: the width that is used if none is given, and the range of those that may be.</summary>
-    public const int UsualWidth = 1200, MinWidth = 200, MaxWidth = 8000;
+    /// <summary>The width in pixels that is used if none is given.</summary>
+    public static int UsualWidth => 1200;
+
+    /// <summary>The least width, in pixels.</summary>
+    public static int MinWidth => 200;
+
+    /// <summary>The greatest width, in pixels.</summary>
+    public static int MaxWidth => 8000;
 
     private static readonly string[] s_extensions = [".png", ".pdf", ".svg"];
 

@@ -6,8 +6,11 @@ namespace Hgmca.Plotting;
 /// </summary>
 public static class MapPlots
 {
-    /// <summary>The range of a gnomonic map's width, in degrees.</summary>
-    public const double MinFieldDegrees = 0.01, MaxFieldDegrees = 150;
+    /// <summary>The least width of a gnomonic map, in degrees.</summary>
+    public static double MinFieldDegrees => 0.01;
+
+    /// <summary>The greatest width of a gnomonic map, in degrees.</summary>
+    public static double MaxFieldDegrees => 150;
 
     /// <summary>The whole sky in Mollweide's projection (healpy's mollview).</summary>
     /// <param name="map">A map of any nside and ordering.</param>

@@ -13,7 +13,7 @@ public readonly record struct RadioSource(SkyDirection Direction, double Janskys
 public sealed class RadioSources : IForeground
 {
     /// <summary>The most sources that <see cref="Draw"/> makes.</summary>
-    public const int MaxCount = 1_000_000;
+    public static int MaxCount => 1_000_000;
 
     private const double ReferenceGigahertz = 30;
 

@@ -7,8 +7,11 @@ namespace Hgmca.Simulation;
 /// <summary>An immutable set of channels.</summary>
 public sealed class Instrument
 {
-    /// <summary>The largest rms of drawn gains or widths, with no unit, and of drawn offsets, in µK_CMB.</summary>
-    public const double MaxRelativeError = 0.1, MaxOffset = 1e9;
+    /// <summary>The largest rms of drawn errors in gains or beam widths, as a fraction.</summary>
+    public static double MaxRelativeError => 0.1;
+
+    /// <summary>The largest rms of drawn offsets, in µK_CMB.</summary>
+    public static double MaxOffset => 1e9;
 
     /// <summary>Creates an instrument.</summary>
     /// <param name="channels">From 1 to <see cref="MultiFrequencySky.MaxChannels"/> channels, of different frequencies.</param>

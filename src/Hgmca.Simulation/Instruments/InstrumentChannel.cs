@@ -7,8 +7,20 @@ namespace Hgmca.Simulation;
 /// <param name="Frequency">The frequency.</param>
 public sealed record InstrumentChannel(Frequency Frequency)
 {
-    /// <summary>The ranges of <see cref="Gain"/>, <see cref="KneeMultipole"/> and <see cref="KneeSlope"/>.</summary>
-    public const double MinGain = 1e-6, MaxGain = 1e6, MaxKnee = 10_000, MinSlope = 0.1, MaxSlope = 5;
+    /// <summary>The lowest <see cref="Gain"/>.</summary>
+    public static double MinGain => 1e-6;
+
+    /// <summary>The highest <see cref="Gain"/>.</summary>
+    public static double MaxGain => 1e6;
+
+    /// <summary>The highest <see cref="KneeMultipole"/>.</summary>
+    public static double MaxKnee => 10_000;
+
+    /// <summary>The lowest <see cref="KneeSlope"/>.</summary>
+    public static double MinSlope => 0.1;
+
+    /// <summary>The highest <see cref="KneeSlope"/>.</summary>
+    public static double MaxSlope => 5;
 
     /// <summary>The FWHM of its Gaussian beam; zero for none.</summary>
     public Angle Fwhm

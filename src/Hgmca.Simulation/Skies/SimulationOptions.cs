@@ -4,7 +4,7 @@ namespace Hgmca.Simulation;
 public sealed record SimulationOptions
 {
     /// <summary>Foregrounds are made at this nside or finer. Coarser pixels would distort the Galactic plane.</summary>
-    public const int MinForegroundNside = 64;
+    public static int MinForegroundNside => 64;
 
     /// <summary>The resolution of the maps. The default is 256.</summary>
     public int Nside { get; init => field = Guard.InRange(value, 1, HealpixMap.MaxNside, nameof(Nside)); } = 256;

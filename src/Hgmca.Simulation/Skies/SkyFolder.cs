@@ -121,7 +121,7 @@ internal static partial class SkyFolder
     {
         FitsHeader header = HeaderOf(path);
         Channel stated = SkyFiles.ChannelIn(header);
-        return gigahertz is >= Frequency.MinGigahertz and <= Frequency.MaxGigahertz
+        return Frequency.IsAllowed(gigahertz)
             ? FlawCards.Read(header, Frequency.FromGigahertz(gigahertz)) with
             {
                 Fwhm = stated.Beam?.Fwhm ?? default,

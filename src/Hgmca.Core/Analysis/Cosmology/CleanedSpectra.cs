@@ -37,7 +37,7 @@ public static class CleanedSpectra
         };
     }
 
-    /// <summary>That of the temperature.</summary>
+    /// <summary>Measures the spectrum of the temperature.</summary>
     /// <param name="model">The model.</param>
     /// <param name="sky">The sky, with any splits, rms maps or noise levels. With none of them its noise is measured.</param>
     /// <param name="estimator">The mask and the bins, with the beam of the model's result.</param>
@@ -62,7 +62,7 @@ public static class CleanedSpectra
             noise.Draw(Draws).Select(draw => estimator.Measure(model.Apply(draw, cancellation), null, cancellation)));
     }
 
-    /// <summary>Those of E and B, and of T if the model and the sky have one.</summary>
+    /// <summary>Measures the spectra of E and B, and of T if the model and the sky have one.</summary>
     /// <inheritdoc cref="Of"/>
     public static Bandpowers OfPolarized(
         PolarizedModel model, PolarizedSky sky, PolarizedMasterEstimator estimator, CancellationToken cancellation = default)

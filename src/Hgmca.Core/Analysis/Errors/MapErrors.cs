@@ -18,10 +18,10 @@ public sealed class MapErrors
     private MapErrors(ErrorBudget? temperature, ErrorBudget? polarization, IEnumerable<string?> warnings) =>
         (Temperature, Polarization, Warnings) = (temperature, polarization, [.. warnings.OfType<string>().Distinct()]);
 
-    /// <summary>That of the temperature; null if there is none.</summary>
+    /// <summary>The error of the temperature; null if there is none.</summary>
     public ErrorBudget? Temperature { get; }
 
-    /// <summary>That of each of Q and U; null if the sky is not polarised.</summary>
+    /// <summary>The error of each of Q and U; null if the sky is not polarised.</summary>
     public ErrorBudget? Polarization { get; }
 
     /// <summary>What is doubtful about the stated noise, in words for a user. Usually there is nothing.</summary>
@@ -33,7 +33,7 @@ public sealed class MapErrors
     public HealpixMap[] Columns =>
         [.. new[] { Temperature, Polarization, Polarization }.OfType<ErrorBudget>().Select(one => one.Total)];
 
-    /// <summary>Estimates those of a temperature map. It takes about twice as long as a fit.</summary>
+    /// <summary>Estimates the errors of a temperature map. It takes about twice as long as a fit.</summary>
     /// <param name="model">A model of the CMB, by any built-in method.</param>
     /// <param name="sky">The sky that it fitted.</param>
     /// <param name="cancellation">Stops the work.</param>
@@ -48,7 +48,7 @@ public sealed class MapErrors
         return new(Budget([residual], cancellation), null, [residual.Noise.Warning]);
     }
 
-    /// <summary>Estimates those of Q and U, and of the temperature if the model and the sky have one.</summary>
+    /// <summary>Estimates the errors of Q and U, and of the temperature if the model and the sky have one.</summary>
     /// <inheritdoc cref="Of"/>
     public static MapErrors OfPolarized(PolarizedModel model, PolarizedSky sky, CancellationToken cancellation = default)
     {

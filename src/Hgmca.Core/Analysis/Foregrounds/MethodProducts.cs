@@ -46,7 +46,7 @@ public sealed partial class MethodProducts
             .Order(StringComparer.Ordinal)]
         : [];
 
-    /// <summary>Makes those of a temperature sky.</summary>
+    /// <summary>Makes the products of a temperature sky.</summary>
     /// <param name="model">The model.</param>
     /// <param name="sky">The fitted sky, or another with the same channels.</param>
     /// <param name="frequency">That at which the errors of foregrounds are given; by default 100 GHz.</param>
@@ -65,7 +65,7 @@ public sealed partial class MethodProducts
         return products;
     }
 
-    /// <summary>Makes those of Q and U, and of the temperature if the model and the sky have one.</summary>
+    /// <summary>Makes the products of Q and U, and of the temperature if the model and the sky have one.</summary>
     /// <inheritdoc cref="Of"/>
     public static MethodProducts OfPolarized(
         PolarizedModel model, PolarizedSky sky, Frequency? frequency = null, CancellationToken cancellation = default)

@@ -1,12 +1,14 @@
 namespace Hgmca.Core;
 
-/// <summary>What is known of one column of a mixing matrix. By default, only that it is not negative.</summary>
+/// <summary>
+/// What is known of one source's SED, which is a column of the mixing matrix. By default, only that it is not negative.
+/// </summary>
 public sealed record ColumnPrior
 {
-    /// <summary>An unknown column that may have entries of both signs, as that of the thermal SZ effect has.</summary>
+    /// <summary>An unknown SED that may have entries of both signs, as that of the thermal SZ effect has.</summary>
     public static ColumnPrior AnySign { get; } = new() { AllowNegative = true };
 
-    /// <summary>The column's expected shape: one finite entry for each channel, at any overall scale. Null if unknown.</summary>
+    /// <summary>The SED's expected shape: one finite entry for each channel, at any overall scale. Null if unknown.</summary>
     public IReadOnlyList<double>? Spectrum
     {
         get;
@@ -16,8 +18,8 @@ public sealed record ColumnPrior
     }
 
     /// <summary>
-    /// λ in the term λ·‖column − spectrum‖² of the loss, above zero and in the square of the data's unit. Null, the
-    /// default, holds the column at <see cref="Spectrum"/>.
+    /// λ in the term λ·‖SED − spectrum‖² of the loss, above zero and in the square of the data's unit. Null, the
+    /// default, holds the SED at <see cref="Spectrum"/>.
     /// </summary>
     public double? Strength { get; init => field = Guard.AtLeast(value, double.Epsilon, nameof(Strength)); }
 

@@ -70,7 +70,7 @@ public abstract record SeparationOptions
         return files.Read(cancellation);
     }
 
-    /// <summary>The same for Stokes maps.</summary>
+    /// <summary>Reads Stokes maps for this fit, as <see cref="ReadSky"/> reads temperatures.</summary>
     /// <inheritdoc cref="MultiFrequencySky.Read"/>
     public PolarizedSky ReadPolarizedSky(
         IEnumerable<string> paths, SkyOptions? options = null, CancellationToken cancellation = default) =>

@@ -1,7 +1,7 @@
 namespace Hgmca.Core;
 
 /// <summary>
-/// The settings of a Fast GMCA fit. Its columns may have any sign, and one with a known spectrum is held to it.
+/// The settings of a Fast GMCA fit. Its SEDs may have any sign, and a known one is held fixed.
 /// </summary>
 public sealed record FastGmcaOptions : SparseOptions
 {

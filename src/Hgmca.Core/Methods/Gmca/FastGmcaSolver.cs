@@ -1,8 +1,8 @@
 namespace Hgmca.Core;
 
 /// <summary>
-/// Fast GMCA: alternating least squares with thresholds that fall, for one mixing matrix whose CMB column is fixed. Its
-/// update of the sources is exact only for columns at right angles.
+/// Fast GMCA: alternating least squares with thresholds that fall, for one mixing matrix in which the CMB's SED is fixed.
+/// Its update of the sources is exact only for orthogonal SEDs.
 /// </summary>
 public static class FastGmcaSolver
 {

@@ -3,7 +3,7 @@ namespace Hgmca.Core;
 /// <summary>The settings of an HGMCA fit. What is left null is chosen from the data, whatever their unit.</summary>
 /// <remarks>
 /// By default the CMB's weights use every channel, follow the class of each wavelet coefficient, and are blended between
-/// patches. The sweeps then shape only the foreground columns, and there are 40 unless <see cref="LassoOptions.Tolerance"/> is
+/// patches. The sweeps then shape only the foreground SEDs, and there are 40 unless <see cref="LassoOptions.Tolerance"/> is
 /// zero. The weights are instead a row of the mixing matrices' pseudo-inverses, as in the paper, if fewer
 /// <see cref="SparseOptions.Sources"/> than channels are asked for, if <see cref="RefitStep"/> is given, or with no refit.
 /// </remarks>

@@ -4,6 +4,18 @@ namespace Hgmca.Core;
 /// Hierarchical GMCA (Wagner-Carena, Hopkins, Diaz Rivero and Dvorkin 2020, arXiv:1910.08077): sources that are sparse
 /// in wavelet space, mixed by a matrix that varies over a tree of sky patches.
 /// </summary>
+/// <remarks>
+/// This is the default method. Unlike the paper, it first calibrates the channels and removes compact sources, and it fits the
+/// CMB's weights apart from the mixing matrices; see <see cref="HgmcaOptions"/>.
+/// </remarks>
+/// <example>
+/// <code>
+/// MultiFrequencySky sky = MultiFrequencySky.Read(paths);
+/// HgmcaModel model = HgmcaSolver.Fit(sky);
+/// HealpixMap cmb = model.Apply(sky);
+/// Console.WriteLine(Verdict.Of(model, cmb));
+/// </code>
+/// </example>
 public static class HgmcaSolver
 {
     internal const string Method = "hgmca";

@@ -11,7 +11,7 @@ public abstract record LassoOptions : SparseOptions
     public double? SparsityPenalty { get; init => field = Guard.AtLeast(value, 0, nameof(SparsityPenalty)); }
 
     /// <summary>
-    /// λ_CMB, in the square of the sky's unit; see <see cref="HgmcaPenalties"/>. With zero, all columns are fitted alike,
+    /// λ_CMB, in the square of the sky's unit; see <see cref="HgmcaPenalties"/>. With zero, all SEDs are fitted alike,
     /// and the one that ends nearest the CMB's spectrum becomes source 0.
     /// </summary>
     public double? CmbPenalty { get; init => field = Guard.AtLeast(value, 0, nameof(CmbPenalty)); }

@@ -79,7 +79,8 @@ public class MixingModel : SeparationModel, IMixingModel
     }
 
     /// <summary>
-    /// A copy of a patch's mixing matrix, in thermodynamic units and indexed [channel, source]. Its columns have unit norm.
+    /// A copy of a patch's mixing matrix, in thermodynamic units and indexed [channel, source]. Each column is a source's
+    /// SED, with unit norm.
     /// </summary>
     /// <param name="level">From 0 to <see cref="Depth"/>. A band that is too coarse for it gives the patch's ancestor.</param>
     /// <param name="patch">From 0, below <see cref="PatchCount"/>.</param>
@@ -92,7 +93,7 @@ public class MixingModel : SeparationModel, IMixingModel
     }
 
     /// <summary>
-    /// The map of one source, as the amplitude of its unit-norm column. For source 0 that is √channels times the CMB
+    /// The map of one source, as the amplitude of its unit-norm SED. For source 0 that is √channels times the CMB
     /// map. A blind source may mix physical foregrounds. ForegroundMaps are far less noisy.
     /// </summary>
     /// <param name="sky">Maps with the fitted sky's channels, in the same order.</param>

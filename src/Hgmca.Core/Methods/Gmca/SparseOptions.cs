@@ -20,7 +20,7 @@ public abstract record SparseOptions : SeparationOptions
 
     /// <summary>
     /// What is known of sources 1, 2 and so on; null for nothing. Spectra are in thermodynamic units, in the order of the
-    /// channels. The refit sets a column with a known spectrum to that spectrum, so that the CMB map is blind to it.
+    /// channels. The refit gives each known SED its exact shape, so that the CMB map is blind to it.
     /// </summary>
     public IReadOnlyList<ColumnPrior?> ForegroundPriors { get; init => field = [.. value]; } = [];
 
@@ -33,10 +33,10 @@ public abstract record SparseOptions : SeparationOptions
     /// <summary>The seed of the order in which levels and sources are updated, and of a random start.</summary>
     public int Seed { get; init; }
 
-    /// <summary>Whether foreground columns start at random. By default they start from the brightest coefficients.</summary>
+    /// <summary>Whether the foregrounds' SEDs start at random. By default they start from the brightest coefficients.</summary>
     public bool RandomStart { get; init; }
 
-    /// <summary>Whether to set the CMB's share in each foreground column by maximum likelihood. The default is true.</summary>
+    /// <summary>Whether to set the CMB's share in each foreground's SED by maximum likelihood. The default is true.</summary>
     public bool Refit { get; init; } = true;
 
     /// <summary>

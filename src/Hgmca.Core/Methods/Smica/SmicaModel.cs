@@ -11,7 +11,7 @@ public sealed class SmicaModel : SeparationModel
         : base(record, weights.Select(band => band.Layout.Band)) =>
         (WeightsByBand, Rank, Spectrum, Gains) = (weights, rank, [.. spectrum], [.. gains]);
 
-    /// <summary>The number of foreground columns in the first band.</summary>
+    /// <summary>The number of foreground SEDs in the first band.</summary>
     public int Rank { get; }
 
     /// <summary>The CMB's spectrum, and the goodness of fit, in each bin from the lowest.</summary>

@@ -7,7 +7,7 @@ public sealed record SmicaOptions : SeparationOptions
     public SmicaOptions() => MaskedWeight = 0;
 
     /// <summary>
-    /// The number of foreground columns, below the number of channels. By default the one that Akaike's criterion prefers, up
+    /// The number of foreground SEDs, below the number of channels. By default the one that Akaike's criterion prefers, up
     /// to 12. A band with too few channels for it has as many as it can.
     /// </summary>
     public int? Rank { get; init => field = Guard.AtLeast(value, 0, nameof(Rank)); }
@@ -29,7 +29,7 @@ public sealed record SmicaOptions : SeparationOptions
 
     internal override IEnumerable<FitsCard> Cards() =>
     [
-        .. base.Cards(), Card("RANK", Rank, "foreground columns asked for"),
+        .. base.Cards(), Card("RANK", Rank, "foreground SEDs asked for"),
         new("FREEGAIN", FreeGains, "whether gains are fitted"),
         new("BINWIDTH", BinWidth, "least width of a bin"),
     ];

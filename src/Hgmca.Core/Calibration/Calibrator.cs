@@ -44,7 +44,7 @@ internal sealed class Calibrator
 
     private bool GainsAreNearOne => _logResponses.All(log => Math.Abs(log[0]) <= MostTrialLogGain);
 
-    private IEnumerable<(CalibrationBin Bin, BinLikelihood Likelihood)> Informative =>
+    private IEnumerable<(CalibrationBin Bin, BinLikelihood Fit)> Informative =>
         _bins.Zip(_likelihoods).Where(pair => pair.Second.SignalToNoise > LeastSignalToNoise);
 
     /// <summary>Measures the used channels, which must not repeat one another. Any reference fixes the overall scale.</summary>
@@ -192,15 +192,15 @@ internal sealed class Calibrator
            select new BinMeasurement(
                pair.Bin.Channels,
                Array.ConvertAll(_basis.Functions, pair.Bin.MeanOf),
-               pair.Likelihood.Precision,
-               pair.Likelihood.Gradient + pair.Likelihood.Precision * present),
+               pair.Fit.Precision,
+               pair.Fit.Gradient + pair.Fit.Precision * present),
     ];
 
     // A channel is measured if in some bin the CMB outshines its unique part. If not, an error in its gain does no harm.
     private int?[] MeasuredRanges() =>
     [
         .. _harmonics.Select((channel, i) => Informative.Any(
-            pair => Array.IndexOf(pair.Bin.Channels, i) is int place and >= 0 && pair.Likelihood.ChannelSignalToNoise[place] > 1)
+            pair => Array.IndexOf(pair.Bin.Channels, i) is int place and >= 0 && pair.Fit.ChannelSignalToNoise[place] > 1)
             ? Math.Min(channel.Lmax, Informative.Max(pair => pair.Bin.Lmax))
             : (int?)null),
     ];

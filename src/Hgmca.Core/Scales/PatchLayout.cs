@@ -31,7 +31,7 @@ internal sealed class PatchLayout(ChannelBand band, IReadOnlyList<PatchedScale> 
             band,
             [
                 .. from scale in wavelets.Scales
-                   let window = Product(scale.Window, band.Window)
+                   let window = Multiply(scale.Window, band.Window)
                    where window.Length > 0
                    let own = FinestNside(nside, window.Length - 1)
                    select new PatchedScale(new(window, own), Math.Min(depth, DeepestLevel(own))),
@@ -120,6 +120,6 @@ internal sealed class PatchLayout(ChannelBand band, IReadOnlyList<PatchedScale> 
     /// <summary>The finest grid of a sky's scales. Patches are NESTED pixels, so any other nside is raised.</summary>
     public static int PowerOfTwo(int nside) => (int)BitOperations.RoundUpToPowerOf2((uint)nside);
 
-    private static double[] Product(ReadOnlySpan<double> first, ReadOnlySpan<double> second) =>
+    private static double[] Multiply(ReadOnlySpan<double> first, ReadOnlySpan<double> second) =>
         [.. first.ToArray().Zip(second.ToArray(), (a, b) => a * b).ToArray().AsSpan().TrimEnd(0.0)];
 }

@@ -69,7 +69,7 @@ internal sealed class BinMatch
     /// turn, and any gains.
     /// </summary>
     /// <remarks>Each changes R by f·(u·vᵀ + v·uᵀ), where u and v are channels' axes, a, or columns of F·P.</remarks>
-    public (Vector<double> Score, Matrix<double> Fisher) Expand(bool withGains)
+    public (Vector<double> Gradient, Matrix<double> Fisher) Expand(bool withGains)
     {
         int count = _gains.Count, rank = _foregrounds.ColumnCount, size = count + 1 + rank;
         (int U, int V, double Factor)[] terms =

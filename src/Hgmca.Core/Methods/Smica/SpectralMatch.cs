@@ -114,7 +114,7 @@ internal sealed class SpectralMatch
         return current;
     }
 
-    private (Vector<double> Score, Matrix<double> Fisher)[] Expand() =>
+    private (Vector<double> Gradient, Matrix<double> Fisher)[] Expand() =>
         ParallelLoop.Select(Bins.Length, bin => Bins[bin].Expand(_freeGains));
 
     private SpectralMatch Moved((Vector<double>, Matrix<double>)[] expansions, double damping)
@@ -135,12 +135,12 @@ internal sealed class SpectralMatch
 
     // Schur's complement. It gives the covariance and the step of the shared parameters.
     private (Reduced[], Matrix<double>, Vector<double>) Solve(
-        (Vector<double> Score, Matrix<double> Fisher)[] expansions, double damping)
+        (Vector<double> Gradient, Matrix<double> Fisher)[] expansions, double damping)
     {
-        int own = Gains.Count + 1, shared = expansions[0].Score.Count - own;
+        int own = Gains.Count + 1, shared = expansions[0].Gradient.Count - own;
         Reduced[] bins = ParallelLoop.Select(Bins.Length, Reduce);
         Matrix<double> fisher = bins.Select(bin => bin.Fisher).Aggregate((a, b) => a + b);
-        Vector<double> score = bins.Select(bin => bin.Score).Aggregate((a, b) => a + b);
+        Vector<double> score = bins.Select(bin => bin.Gradient).Aggregate((a, b) => a + b);
         for (int i = 0; i < shared; i++)
         {
             // The damping also settles F's basis, which the likelihood leaves open.
@@ -175,5 +175,5 @@ internal sealed class SpectralMatch
 
     /// <summary>A bin's own parameters with the shared ones held, and what it then says of those.</summary>
     private sealed record Reduced(
-        Matrix<double> Covariance, Vector<double> Step, Matrix<double> Coupling, Matrix<double> Fisher, Vector<double> Score);
+        Matrix<double> Covariance, Vector<double> Step, Matrix<double> Coupling, Matrix<double> Fisher, Vector<double> Gradient);
 }

@@ -42,7 +42,12 @@ internal sealed class SeparateCommand : Command
         {
             summary.PrintJson(_context);
         }
-        else if (!quiet)
+        else if (quiet)
+        {
+            // No summary is printed, and a wrong map must not pass in silence.
+            _context.Warn(summary.Verdict.FailedChecks);
+        }
+        else
         {
             summary.PrintText(_context, verbose);
         }

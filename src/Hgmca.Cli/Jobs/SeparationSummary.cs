@@ -15,13 +15,13 @@ internal sealed record SeparationSummary(
     /// <summary>Sentences on the masks and the seeds that were used.</summary>
     public IReadOnlyList<string> Remarks { get; init; } = [];
 
+    public Verdict Verdict => field ??= Result.Judge(Evidence, Fits);
+
     private SeparationModel Model => Result.Model;
 
     private string? Unit => Result.Maps[0].Unit;
 
     private TheoryFit[] Fits => Evidence.Theory is { } theory ? [.. Evidence.Spectra?.CompareAllWith(theory) ?? []] : [];
-
-    private Verdict Verdict => field ??= Result.Judge(Evidence, Fits);
 
     public void PrintText(CommandContext context, bool verbose)
     {

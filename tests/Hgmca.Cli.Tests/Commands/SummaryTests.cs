@@ -39,6 +39,16 @@ public sealed class SummaryTests : CommandsOnOneSky
         Does.Contain("Check the map").And.Contain("Failed:"));
 
     [Test]
+    public void AQuietRunWarnsOfAFailedCheckAndOfNothingElse()
+    {
+        (Outcome sound, Outcome faint) = (Separate("--quiet"), Separate("--quiet", "--unit", "nK_CMB"));
+
+        Assert.That((sound.Status, sound.Output, sound.Error), Is.EqualTo((0, "", "")));
+        Assert.That((faint.Status, faint.Output), Is.EqualTo((0, "")), faint.Error);
+        Assert.That(faint.Error, Does.Contain("hgmca: warning: On large scales the map has only"));
+    }
+
+    [Test]
     public void ASmallSkysReportHasItsForegroundsAndErrorsUnasked([Values("cmb", "sz")] string preserved)
     {
         Outcome outcome = Separate("--method", "nilc", "--preserve", preserved, "--report", Folder["page.html"]);

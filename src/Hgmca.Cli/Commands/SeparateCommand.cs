@@ -97,8 +97,8 @@ internal sealed class SeparateCommand : Command
             result.IsOfEnsemble ? $"The fit is {result.Summary}." : null,
             ofSpectra,
         ];
-        Dictionary<string, string> files = _arguments.Files.Skip(1).Append(_arguments.Components.Folder).Where(parsed.Has)
-            .ToDictionary(SettingArguments.KeyOf, parsed.GetRequiredValue);
+        Dictionary<string, string> files = _arguments.Files.Except([_arguments.Out]).Append(_arguments.Components.Folder)
+            .Where(parsed.Has).ToDictionary(SettingArguments.KeyOf, parsed.GetRequiredValue);
         return new(result with { Warnings = [.. warnings.OfType<string>().Distinct()] }, output, nside, files, evidence)
         {
             Remarks = [.. remarks.OfType<string>()],

@@ -21,7 +21,8 @@ internal sealed record SeparationSummary(
 
     private string? Unit => Result.Maps[0].Unit;
 
-    private TheoryFit[] Fits => Evidence.Theory is { } theory ? [.. Evidence.Spectra?.CompareAllWith(theory) ?? []] : [];
+    private TheoryFit[] Fits =>
+        field ??= Evidence.Theory is { } theory ? [.. Evidence.Spectra?.CompareAllWith(theory) ?? []] : [];
 
     public void PrintText(CommandContext context, bool verbose)
     {

@@ -45,7 +45,7 @@ internal sealed class BandpowerReport(int seed, int skies)
             fields[2].Filter(window)).Synthesize(Nside);
         double deviation = GaussianNoise.PerPixel(microkelvinArcminutes, Nside);
         return StokesMap.Of([.. sky.Columns.Select((map, column) =>
-            map.Add(map.WithStorage(GaussianNoise.Draw(Nside, KeyedRandom.Seed(own, 1, column), _ => deviation))))]);
+            map.Add(map.WithStorage(GaussianNoise.Draw(Nside, KeyedRandom.Seed(own, 1, column), deviation))))]);
     }
 
     private void Rows(string name, HealpixMap mask, MultipoleBin[] bins, bool pure)

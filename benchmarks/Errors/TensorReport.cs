@@ -33,7 +33,7 @@ internal sealed class TensorReport(int seed, int skies)
         {
             double deviation = GaussianNoise.PerPixel(channel.PolarizationNoise, maps[i].Nside);
             return StokesMap.Of([.. maps[i].Columns.Select((map, column) =>
-                map.WithStorage(GaussianNoise.Draw(map.Nside, KeyedRandom.Seed(seed, -2, 2 * i + column), _ => deviation)))]);
+                map.WithStorage(GaussianNoise.Draw(map.Nside, KeyedRandom.Seed(seed, -2, 2 * i + column), deviation)))]);
         })];
         SkyOptions channels = PysmSkies.FrequenciesOf(simulation);
         var first = new PolarizedSky(maps.Zip(halves, (map, half) => map.Add(half)), channels);

@@ -12,10 +12,8 @@ internal sealed class SweepWorkload : IDisposable
     {
         var options = new HgmcaOptions { Depth = 3, Sources = 5 };
         SparsePlan plan = SparsePlan.For(sky.Description, options).Single();
-        HarmonicCoefficients[] channels = [.. sky.Harmonics(plan.Layout.Band.Lmax, default)];
-        var job =
-            new BandJob(sky, 0, plan.Layout, channels, plan.Constraints, options.Begin(sky), null, _ => { }, _ => { }, default);
-        _problem = new(job, plan, options);
+        var fit = new FieldFit([sky], options with { GivenStages = [] }, progress: null, default);
+        _problem = fit.EachBand("Wavelet transform", band => new SparseProblem(band, plan, options)).Single();
         PatchSamples samples = _problem.Samples;
         var start = FirstMixing.Of(_problem, node: 0);
         _descent = new(samples.Blocks, _problem.Layout.Tree, samples.Ranges, start, _problem.Settings(options));

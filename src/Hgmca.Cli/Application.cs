@@ -33,6 +33,7 @@ internal static class Application
         ParseResult parsed = Commands(context).ParseLine(arguments.Length == 0 ? ["--help"] : arguments);
         try
         {
+            parsed = Plugins.Load(parsed) ? Commands(context).ParseLine(arguments) : parsed;
             return UsageErrors.In(parsed, context.Cancellation) is { } usage
                 ? Fail(BadInput, usage)
                 : parsed.Invoke(new() { Output = context.Output, Error = context.Error, EnableDefaultExceptionHandler = false });

@@ -20,9 +20,12 @@ internal static class Checkout
             .Select(path => MetadataReference.CreateFromFile(path)),
     ];
 
-    private static readonly Lazy<Use[]> s_uses = new(() => [.. CompileAll().SelectMany(Use.AllIn)]);
+    private static readonly Lazy<List<Compilation>> s_compilations = new(CompileAll);
+    private static readonly Lazy<Use[]> s_uses = new(() => [.. Compilations.SelectMany(Use.AllIn)]);
 
     public static string Root { get; } = RootAbove(AppContext.BaseDirectory);
+
+    public static IEnumerable<Compilation> Compilations => s_compilations.Value;
 
     public static Use[] Uses => s_uses.Value;
 

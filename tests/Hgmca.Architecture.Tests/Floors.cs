@@ -10,15 +10,15 @@ internal static class Floors
     {
         ["Hgmca.Cli"] = [Top, "Commands", "Plots", "Batches", "Batches/Ranks", "Options", "Jobs", "Reports", "RunFiles", "Help", "Terminal"],
         ["Hgmca.Plotting"] = ["Pages", "Charts", "Maps", "Drawing"],
-        ["Hgmca.Simulation"] = ["Skies", "Instruments", "Emission"],
+        ["Hgmca.Simulation"] = ["Checks", "Skies", "Instruments", "Emission"],
         ["Hgmca.Core"] =
         [
-            "Analysis/Cosmology", "Analysis/Errors",
+            "Analysis", "Analysis/Cosmology", "Analysis/Errors",
             "Analysis/Agreement", "Analysis/Scores", "Analysis/Foregrounds", "Analysis/Noise", "Analysis/Ensembles", "Analysis/Tables",
             "Storage", "Methods", "Methods/Smica", "Methods/Sevem", "Methods/Gnilc", "Methods/Parametric", "Methods/Parametric/Leaves",
             "Methods/Ilc", "Methods/Gmca", "Methods/Gmca/Factorization", "Methods/Gmca/Refit", "Methods/Gmca/Checkpoints",
-            "Methods/Descent", "Methods/Sparsity", "Methods/Regression", "Methods/Fitting",
-            "Models", "Models/Weights", "Compact", "Calibration", "Scales", "Sky", "Physics", "Algebra",
+            "Methods/Descent", "Methods/Sparsity", "Methods/Regression", "Pipeline", "Cells",
+            "Models", "Models/Weights", "Noise", "Compact", "Calibration", "Stages", "Scales", "Trees", "Sky", "Physics", "Algebra", "Notes",
         ],
         ["Hgmca.Wavelets"] = ["Transform", "Kernels"],
         ["Hgmca.Healpix"] =

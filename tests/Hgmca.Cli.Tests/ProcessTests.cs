@@ -137,6 +137,29 @@ public sealed class ProcessTests
         Assert.That(Finish(process), Is.EqualTo(new Outcome(0, "", "")));
     }
 
+    // A registered method lasts as long as its process.
+    [Test]
+    public void APluginsMethodsServeSeparateCompareAndBatchAndTheirModelsNeedNoPlugin()
+    {
+        string[] plugin = ["--plugin", typeof(PluginIlc).Assembly.Location];
+        File.WriteAllText(_folder["grid.yaml"], "out: results\nsimulate:\n  nside: 16\ngrid:\n  separate.method: [ilc, plugin-ilc, bare-ilc]\n");
+        string[][] lines =
+        [
+            ["separate", .. _maps, "--method", "plugin-ilc", .. plugin, "-q", "-o", _folder["cmb.fits"], "--model", _folder["model.fits"]],
+            ["compare", .. plugin, .. _maps, "--methods", "ilc,bare-ilc", "-q", "-o", _folder["compared"]],
+            ["batch", _folder["grid.yaml"], .. plugin, "-q"],
+        ];
+
+        Assert.That(lines.Select(line => Finish(Start("", line))), Is.All.Property("Status").Zero);
+
+        Assert.That(Run(["apply", _folder["model.fits"], .. _maps, "-o", _folder["applied.fits"]]).Status, Is.Zero);
+        Assert.That(HealpixMap.ReadFits(_folder["applied.fits"]).Values.SequenceEqual(HealpixMap.ReadFits(_folder["cmb.fits"]).Values));
+        Assert.That(File.Exists(Path.Combine(_folder["compared"], "cmb_bare-ilc.fits")));
+        Assert.That(
+            Directory.GetFiles(_folder["results"], "result.json", SearchOption.AllDirectories).Select(File.ReadAllText),
+            Has.Exactly(2).Contains("Hgmca.Cli.Tests.dll"));
+    }
+
     private static Process Start(string setUp, string[] arguments) => Process.Start(
         new ProcessStartInfo("sh", ["-c", $"{setUp} exec dotnet \"$@\"", "sh", Path.Combine(AppContext.BaseDirectory, "Hgmca.Cli.dll"), .. arguments])
         {

@@ -27,7 +27,7 @@ internal sealed class LawSky
 
     public MultiFrequencySky Sky => field ??= new(Channels, Options);
 
-    public static HealpixMap Noise(int seed) => new(GaussianNoise.Draw(Nside, 7919 * seed + 13, _ => 1), unit: "uK_CMB");
+    public static HealpixMap Noise(int seed) => new(GaussianNoise.Draw(Nside, 7919 * seed + 13, 1), unit: "uK_CMB");
 
     public HealpixMap Dust(double at) => Emission(_dust, 200, at, pixel => EmissionLaws.ModifiedBlackBody(at, 353, DustIndex[pixel], 20));
 

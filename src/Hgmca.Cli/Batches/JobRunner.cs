@@ -37,7 +37,7 @@ internal sealed class JobRunner(Batch batch, BatchOptions options, ResultStore s
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or InvalidInputException)
         {
-            return result with { Error = result.Error ?? error.Message };
+            return result with { Error = result.Error ?? Failures.Explain(error) };
         }
     }
 
@@ -46,6 +46,10 @@ internal sealed class JobRunner(Batch batch, BatchOptions options, ResultStore s
         SimulatedSky? simulation = batch.IsSimulated ? Simulate(job, inputs) : null;
         SeparationJob plan = Plan(job, simulation);
         Separation separation = plan.Run(report: _ => { });
+        if (Plugins.FileOf(separation.Model.Method) is { } plugin)
+        {
+            inputs.Add(plugin);
+        }
         HealpixMap? mask = simulation?.Mask ?? context.ReadMap(job.PathOf(Batch.MaskKey));
         var figures = new JobFigures(separation, TruthFor(job, plan, separation.Maps.Length > 1), mask, context.Cancellation);
         Keep(job, separation);

@@ -24,7 +24,7 @@ internal sealed class BatchCommand : Command
     {
         _context = context;
         Add(_grid);
-        Array.ForEach<Option>([_merge, _list, _rank, _size, _threads, _overwrite, _quiet], Add);
+        Array.ForEach<Option>([_merge, _list, _rank, _size, _threads, _overwrite, _quiet, Plugins.Option()], Add);
         SetAction(Run);
     }
 

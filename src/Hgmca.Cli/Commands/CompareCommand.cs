@@ -27,7 +27,7 @@ internal sealed class CompareCommand : Command
     {
         _context = context;
         _sky.AddTo(this);
-        Array.ForEach([_out, _methods, _smoothing, _threshold, .. OfRunFile], Add);
+        Array.ForEach([_out, _methods, _smoothing, _threshold, .. OfRunFile, Plugins.Option()], Add);
         SetAction(Run);
     }
 

@@ -81,7 +81,7 @@ internal sealed class DemoCommand : WritingCommand
         report(new("Drawing the report", 0.9));
         var comparison = new MethodComparison(trials);
         HtmlReport page = HtmlReport.Of(comparison, sky, new() { Title = "Every method on a simulated sky" }, cancellation);
-        files[ReportFile] = path => page.Write(path);
+        files[ReportFile] = path => page.WriteWithFlags(path);
         AtomicFolder.Write(folder, overwrite, files);
 
         double cleanest = simulation.Maps.Min(map => scorer.Residual(map).RootMeanSquare());

@@ -49,7 +49,7 @@ internal sealed class InfoCommand : Command
         _context.Output.WriteLine(PrintableText.ToOneLine(title));
         foreach ((string name, string value) in rows)
         {
-            _context.Output.WriteLine($"  {name,-9}{PrintableText.ToOneLine(value)}");
+            _context.Output.WriteLine($"  {name,-9}{PrintableText.ToOneLine(Flags.In(value))}");
         }
     }
 }

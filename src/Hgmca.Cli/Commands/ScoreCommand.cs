@@ -95,7 +95,7 @@ internal sealed class ScoreCommand : Command
         {
             request = request.Options is SparseOptions sparse
                 ? request with { Options = sparse with { SnapshotInterval = interval } }
-                : request with { Warnings = [.. request.Warnings, "--trace has no effect on a method that makes no sweeps."] };
+                : request with { Ignored = [.. request.Ignored, "--trace has no effect on a method that makes no sweeps."] };
         }
 
         var simulation = SimulatedSky.Read(folder, _context.Cancellation);
@@ -105,7 +105,7 @@ internal sealed class ScoreCommand : Command
             : simulation.Polarization is null
                 ? throw new InvalidInputException($"{folder}: its sky has no Q and U. Simulate it with --pol.")
             : DiagnosePolarized(parsed, request, simulation, options, progress));
-        _context.Warn(warnings.Concat(request.Warnings));
+        _context.Warn(warnings.Concat(request.Ignored));
         return report;
     }
 
@@ -115,7 +115,7 @@ internal sealed class ScoreCommand : Command
         CancellationToken cancellation = _context.Cancellation;
         var scorer = new Scorer(_context.ReadMap(parsed.GetValue(_truth)) ?? simulation.Cmb, options);
         MultiFrequencySky sky = simulation.ToSky();
-        var model = (SeparationModel)request.Fit(sky, new ProgressStep(progress, 0, 0.4), cancellation);
+        var model = (SeparationModel)request.Solver.Fit(sky, new ProgressStep(progress, 0, 0.4), cancellation);
 
         progress(new("Scores", 0.5));
         var report = new ScoreReport(scorer, model.Apply(sky, cancellation), cancellation);
@@ -146,7 +146,7 @@ internal sealed class ScoreCommand : Command
         StokesMap truth = parsed.GetValue(_truth) is { } path ? _context.ReadStokes(path) : stokes.Cmb;
         var scorer = new PolarizedScorer(truth, options, cancellation);
         PolarizedSky sky = stokes.ToSky();
-        PolarizedModel model = PolarizedSolver.FitWith(sky, request, new ProgressStep(progress, 0, 0.5), cancellation);
+        PolarizedModel model = PolarizedSolver.FitWith(sky, request.Solver, new ProgressStep(progress, 0, 0.5), cancellation);
 
         progress(new("Scores", 0.5));
         var report = new PolarizedScoreReport(scorer.Score(model.Apply(sky, cancellation), cancellation));

@@ -14,10 +14,11 @@ internal sealed class SeparateCommand : Command
     {
         _context = context;
         _arguments.AddTo(this);
+        Add(Plugins.Option());
         SetAction(Run);
     }
 
-    private void Run(ParseResult typed)
+    private int Run(ParseResult typed)
     {
         ResolvedLine line = _arguments.Resolve(typed);
         line = line with { Maps = FilePatterns.Maps(line.Maps, _context) };
@@ -34,7 +35,7 @@ internal sealed class SeparateCommand : Command
         CleanedSpectrumOutputs.Request? spectrum = _arguments.PlanSpectrum(parsed, _context);
         SeparationSummary summary =
             ProgressDisplay.Run(_context, quiet, report => Write(parsed, job.Run(report), output, spectrum), verbose);
-        _context.Warn(summary.Result.Warnings);
+        _context.Warn(summary.Warnings);
         _context.WarnOfName(output, OutputNames.Fits);
         _context.WarnOfName(parsed.GetValue(_arguments.Model), OutputNames.Fits);
         _context.WarnOfName(parsed.GetValue(_arguments.Report), OutputNames.Html);
@@ -51,6 +52,8 @@ internal sealed class SeparateCommand : Command
         {
             summary.PrintText(_context, verbose);
         }
+
+        return parsed.GetValue(_arguments.Strict) && summary.Verdict.HasProblems ? Failures.Doubtful : 0;
     }
 
     private SeparationSummary Write(
@@ -74,11 +77,17 @@ internal sealed class SeparateCommand : Command
             spectrum is null ? default : _arguments.Spectrum.Write(parsed, spectrum, result, writing.Overwrite, _context);
         string? page = parsed.GetValue(_arguments.Report);
         bool fillsReport = page is not null && result.Model.Nside <= FullReportNside;
-        ReportOptions evidence = result.Notes with
+        var evidence = new ReportOptions
         {
-            Warnings = [.. result.Warnings, .. ofNside, .. spectra?.Warnings ?? []],
+            Mask = result.Request.Options.Mask,
+            Cards = [.. result.Request.Cards()],
+            Notes =
+            [
+                .. result.Request.Notes, .. ofNside.Select(text => Note.Warning("regridded", null, text)),
+                .. (spectra?.Warnings ?? []).Select(text => Note.Warning("doubtful-spectrum", null, text)),
+            ],
             Foregrounds = foregrounds ?? (fillsReport ? IfPossible(() => result.Foregrounds(null)) : null),
-            Errors = errors ?? (fillsReport ? IfPossible(() => result.Errors.Value) : null),
+            Errors = errors ?? (fillsReport ? IfPossible(() => result.Errors) : null),
             Spectra = spectra,
             Theory = spectrum?.Theory,
         };
@@ -86,21 +95,21 @@ internal sealed class SeparateCommand : Command
         // After the data, so that a failure to draw costs nothing else.
         if (page is not null)
         {
-            result.Describe(evidence).Write(page, writing.Overwrite);
+            result.Sky.MakeReport(evidence, _context.Cancellation).WriteWithFlags(page, writing.Overwrite);
         }
 
-        IEnumerable<string?> warnings =
-            [.. evidence.Warnings, .. evidence.Errors?.Warnings ?? [], ofSources, .. foregrounds?.Warnings ?? []];
         string?[] remarks =
         [
-            result.Notes.Mask is { } mask ? MaskOptions.Describe(mask) : null,
-            result.IsOfEnsemble ? $"The fit is {result.Summary}." : null,
+            evidence.Mask is { } mask ? MaskOptions.Describe(mask) : null,
+            result.Request.IsEnsemble ? $"The fit is {result.Summary}." : null,
             ofSpectra,
         ];
         Dictionary<string, string> files = _arguments.Files.Except([_arguments.Out]).Append(_arguments.Components.Folder)
             .Where(parsed.Has).ToDictionary(SettingArguments.KeyOf, parsed.GetRequiredValue);
-        return new(result with { Warnings = [.. warnings.OfType<string>().Distinct()] }, output, nside, files, evidence)
+        return new(result, output, nside, files, evidence)
         {
+            OfOtherFiles =
+                [.. ofSources is null ? [] : new[] { Note.Warning("no-sources", null, ofSources) }, .. foregrounds?.Notes ?? []],
             Remarks = [.. remarks.OfType<string>()],
         };
     }

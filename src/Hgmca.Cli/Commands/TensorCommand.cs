@@ -118,7 +118,8 @@ internal sealed class TensorCommand : WritingCommand
                 fit.BestFit, fit.Sigma, fit.Interval.Low, fit.Interval.High, fit.UpperLimit, fit.LensingAmplitude,
                 fit.ResidualAmplitude, fit.ForegroundCount, fit.ChiSquared, fit.DegreesOfFreedom,
             ]);
-        report["warnings"] = Report.ToJson(fit.Warnings);
+        report["warnings"] = Report.ToJson(fit.Notes.ToWarnings());
+        report["notes"] = Report.ToJson(fit.Notes);
         report["spectrum"] = new JsonArray([.. fit.Spectrum.Bins.Select((bin, i) => Report.ToJson(
             ["ell_min", "ell_max", "D_ell", "sigma_D_ell", .. fit.Parts.Keys],
             [bin.Lmin, bin.Lmax, fit.Spectrum.Dl[i], fit.Errors[i], .. fit.Parts.Values.Select(part => (object)part.Dl[i])]))]);

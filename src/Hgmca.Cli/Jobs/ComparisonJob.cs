@@ -54,7 +54,7 @@ internal sealed class ComparisonJob(FitRequest[] requests, AgreementOptions opti
         Dictionary<string, Action<string>> files = results.ToDictionary(
             one => MapFile(one.Name), one =>
                 (Action<string>)(path => one.Maps.WriteFits(path, new() { Cards = one.Cards }, cancellation)));
-        files[ReportFile] = path => page.Write(path);
+        files[ReportFile] = path => page.WriteWithFlags(path);
         agreements.ToList().ForEach(one => AddFiles(files, one.Value, one.Key));
         AtomicFolder.Write(folder, overwrite, files);
         return [.. agreements.Values];

@@ -4,27 +4,19 @@ namespace Hgmca.Cli;
 /// <param name="Options">The method and its settings.</param>
 /// <param name="Preset">The name of the preset from which they began, if any.</param>
 /// <param name="Seeds">The number of seeds to choose among.</param>
-/// <param name="Warnings">What the user should know about the request.</param>
-internal sealed record FitRequest(SeparationOptions Options, string? Preset, int Seeds, IReadOnlyList<string> Warnings)
-    : ISeparationSolver
+/// <param name="Ignored">What was asked for and has no effect, in words.</param>
+internal sealed record FitRequest(SeparationOptions Options, string? Preset, int Seeds, IReadOnlyList<string> Ignored)
 {
     /// <summary>The run file from which the settings came, if any.</summary>
     public string? RunFile { get; init; }
 
     public bool IsEnsemble => Options is SparseOptions && Seeds > 1;
 
-    public string Method => Options.CreateSolver().Method;
+    public string Method => Solver.Method;
 
-    public ISeparationModel Fit(MultiFrequencySky sky, IProgress<FitProgress>? progress, CancellationToken cancellation)
-    {
-        if (Options is not SparseOptions sparse || Seeds == 1)
-        {
-            return Options.CreateSolver().Fit(sky, progress, cancellation);
-        }
+    public ISeparationSolver Solver => IsEnsemble ? new BestOfSeeds((SparseOptions)Options, Seeds) : Options.ToPipeline();
 
-        IEnumerable<int> seeds = Enumerable.Range(0, Seeds).Select(offset => unchecked(sparse.Seed + offset));
-        return Ensemble.Fit(sky, seed => WithSeed(sparse, seed).CreateSolver(), seeds, progress, cancellation).Selected.Model;
-    }
+    public IEnumerable<Note> Notes => Ignored.Select(text => new Note("unused-setting", NoteSeverity.Notice, text));
 
     /// <summary>One of its models in a line, with the seed that was chosen.</summary>
     public string Summarize(ISeparationModel model) => IsEnsemble
@@ -39,7 +31,18 @@ internal sealed record FitRequest(SeparationOptions Options, string? Preset, int
         .. RunFile is null ? [] : new FitsCard[] { new("RUNFILE", RunFile, "") },
     ];
 
-    // A checkpoint holds one fit, so each seed has its own.
-    private static SparseOptions WithSeed(SparseOptions options, int seed) =>
-        options with { Seed = seed, Checkpoint = options.Checkpoint?.Tagged($"seed{seed}") };
+    private sealed record BestOfSeeds(SparseOptions Options, int Count) : ISeparationSolver
+    {
+        public string Method => Options.ToPipeline().Method;
+
+        public ISeparationModel Fit(MultiFrequencySky sky, IProgress<FitProgress>? progress, CancellationToken cancellation)
+        {
+            IEnumerable<int> seeds = Enumerable.Range(0, Count).Select(offset => unchecked(Options.Seed + offset));
+            return Ensemble.Fit(sky, WithSeed, seeds, progress, cancellation).Selected.Model;
+        }
+
+        // A checkpoint holds one fit, so each seed has its own.
+        private SeparationPipeline WithSeed(int seed) =>
+            (Options with { Seed = seed, Checkpoint = Options.Checkpoint?.Tagged($"seed{seed}") }).ToPipeline();
+    }
 }

@@ -4,18 +4,28 @@ using static System.FormattableString;
 namespace Hgmca.Cli;
 
 /// <summary>What <c>hgmca separate</c> says when it is done: what it read, what it did, and whether to trust the map.</summary>
-/// <param name="Result">The separation, with all its warnings.</param>
+/// <param name="Result">The separation.</param>
 /// <param name="Map">The file of its map.</param>
 /// <param name="Nside">The nside of that file.</param>
 /// <param name="Files">The other files and folders that were written, by the name of their option.</param>
-/// <param name="Evidence">The errors, spectra and warnings that its verdict rests on.</param>
+/// <param name="Evidence">The errors, spectra and notes that its verdict rests on.</param>
 internal sealed record SeparationSummary(
     Separation Result, string Map, int Nside, IReadOnlyDictionary<string, string> Files, ReportOptions Evidence)
 {
     /// <summary>Sentences on the masks and the seeds that were used.</summary>
     public IReadOnlyList<string> Remarks { get; init; } = [];
 
-    public Verdict Verdict => field ??= Result.Judge(Evidence, Fits);
+    /// <summary>Notes on other files than the map, which are no part of its verdict.</summary>
+    public IReadOnlyList<Note> OfOtherFiles { get; init; } = [];
+
+    public Verdict Verdict => field ??= Result.Sky.Check(Evidence.Mask, Evidence.Errors, Fits, Evidence.Notes);
+
+    public string[] Warnings => Notes.ToWarnings();
+
+    private IEnumerable<Note> Notes => Verdict.Notes.Union(OfOtherFiles);
+
+    private IEnumerable<string> Choices =>
+        Notes.Where(note => note.Severity == NoteSeverity.Choice).Select(note => Flags.In(note.Message));
 
     private SeparationModel Model => Result.Model;
 
@@ -41,17 +51,18 @@ internal sealed record SeparationSummary(
             .. Verdict.FailedChecks.Select(one => $"  Failed: {one}"),
             .. Verdict.Findings.Select(one => $"  {one}"),
         ];
-        Array.ForEach(lines, line => context.Output.WriteLine(PrintableText.ToOneLine(line)));
+        Array.ForEach(lines, line => context.Output.WriteLine(PrintableText.ToOneLine(Flags.In(line))));
         if (verbose)
         {
             context.Output.WriteLine($"{Environment.NewLine}The fit: {Result.Summary}.");
-            Result.Choices.ToList().ForEach(choice => context.Output.WriteLine($"  Chose {choice}."));
+            Choices.ToList().ForEach(choice => context.Output.WriteLine($"  Chose {choice}."));
             if (Evidence.Errors is { } errors)
             {
                 context.Output.WriteLine($"  Errors: {PrintableText.ToOneLine($"{errors}")}.");
             }
 
-            Result.Tables.Prepend(Result.Channels).ToList().ForEach(context.Print);
+            Result.Sky.Models.SelectMany(fit => ((SeparationModel)fit.Model).Tables).Prepend(Result.Sky.Channels).ToList()
+                .ForEach(context.Print);
         }
     }
 
@@ -61,10 +72,11 @@ internal sealed record SeparationSummary(
         JsonObject report = Report.ToJson(
             ["out", "method", "unit", "nside", "fwhm", "verdict"], [Map, Model.Method, Unit, Nside, fwhm, $"{Verdict}"]);
         report["ok"] = !Verdict.HasProblems;
-        report["warnings"] = Report.ToJson(Result.Warnings);
-        report["failed_checks"] = Report.ToJson(Verdict.FailedChecks);
-        report["findings"] = Report.ToJson(Verdict.Findings);
-        report["choices"] = Report.ToJson(Result.Choices);
+        report["warnings"] = Report.ToJson(Warnings);
+        report["failed_checks"] = Report.ToJson(Verdict.FailedChecks.Select(Flags.In));
+        report["findings"] = Report.ToJson(Verdict.Findings.Select(Flags.In));
+        report["choices"] = Report.ToJson(Choices);
+        report["notes"] = Report.ToJson(Notes);
         report["files"] = Report.ToJson(Files.Keys, [.. Files.Values]);
         report["channels"] = new JsonArray([.. Model.Inputs.Select((input, i) => ChannelOf(input.Name, input.Nside, i))]);
         report["chi2"] = new JsonArray([.. Fits.Select(fit => Report.ToJson(

@@ -47,9 +47,10 @@ internal sealed class CleanedSpectrumOutputs
 
         MasterOptions options =
             _masked.Amend(parsed, CleanedSpectra.OptionsFor(result.Model, request.Beam, parsed.GetValue(_lmax)));
-        HealpixMap mask = request.Mask ?? result.Notes.Mask ?? result.Errors.Value.SuggestMask().WithOrigin("from the errors");
+        HealpixMap mask =
+            request.Mask ?? result.Request.Options.Mask ?? result.Errors.SuggestMask().WithOrigin("from the errors");
         HealpixMap weights = _masked.Weights(parsed, mask, result.Maps, context);
-        Bandpowers spectra = result.Spectra(weights, options);
+        Bandpowers spectra = result.Sky.MeasureSpectra(weights, options, context.Cancellation);
         string[] fits =
             [.. spectra.CompareAllWith(request.Theory ?? new Dictionary<string, PowerSpectrum>()).Select(fit => $"{fit}")];
         string[] comments =

@@ -176,7 +176,7 @@ internal static class CommonOptions
         }
         catch (InvalidInputException error)
         {
-            result.AddError(error.Message);
+            result.AddError(Flags.In(error.Message));
             return default;
         }
     }

@@ -38,7 +38,8 @@ internal sealed class ComponentOutputs
         }
 
         Frequency? frequency = parsed.GetValue(_frequency) is double own ? Frequency.FromGigahertz(own) : null;
-        (ForegroundMaps? maps, MethodProducts products) = (result.Foregrounds(frequency), result.Products(frequency));
+        ForegroundMaps? maps = result.Foregrounds(frequency);
+        MethodProducts products = result.Sky.MakeProducts(frequency, context.Cancellation);
         IEnumerable<FitsCard> origin = options.Cards.Where(
             card => card.Keyword is "CREATOR" or "METHOD" || card.Keyword.StartsWith("INPUT", StringComparison.Ordinal));
         options = options with { Cards = [.. origin] };

@@ -17,7 +17,7 @@ internal sealed class ErrorOutputs
             return null;
         }
 
-        MapErrors errors = result.Errors.Value;
+        MapErrors errors = result.Errors;
         if (parsed.GetValue(_map) is { } map)
         {
             errors.Columns.WriteFits(

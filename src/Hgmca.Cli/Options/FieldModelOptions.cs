@@ -10,18 +10,26 @@ internal sealed class FieldModelOptions
     public static Option<string> FieldOption() =>
         CommonOptions.Choice("--field", "Which field of a polarised model.", "T", "E", "B");
 
-    /// <summary>The field's sky, as the mean of two splits of the fitted channels.</summary>
-    public MultiFrequencySky ReadSplits(ParseResult parsed, string[] first, string[] second, CancellationToken cancellation)
+    /// <summary>The polarised model, if the file holds one and no field was chosen.</summary>
+    public PolarizedModel? ReadWhole(ParseResult parsed, CancellationToken cancellation) =>
+        !parsed.Has(Field) && FileContents.Of(parsed.GetRequiredValue(Path), cancellation) == FileContent.PolarizedModel
+            ? PolarizedModel.ReadFits(parsed.GetRequiredValue(Path), cancellation)
+            : null;
+
+    /// <summary>The field's sky, as the mean of two splits; for a whole polarised model, T and E.</summary>
+    public (MultiFrequencySky? T, MultiFrequencySky Sky) ReadSplits(
+        ParseResult parsed, string[] first, string[] second, CancellationToken cancellation)
     {
-        if (parsed.GetValue(Field)?.ToUpperInvariant() is not (("E" or "B") and var field))
+        (string path, string? field) = (parsed.GetRequiredValue(Path), parsed.GetValue(Field)?.ToUpperInvariant());
+        if (field == "T" || FileContents.Of(path, cancellation) != FileContent.PolarizedModel)
         {
             SeparationModel model = Read(parsed, cancellation);
-            return MultiFrequencySky.FromSplits(model.ReadSky(first, cancellation), model.ReadSky(second, cancellation));
+            return (null, MultiFrequencySky.FromSplits(model.ReadSky(first, cancellation), model.ReadSky(second, cancellation)));
         }
 
-        PolarizedModel polarized = PolarizedModel.ReadFits(parsed.GetRequiredValue(Path), cancellation);
+        PolarizedModel polarized = PolarizedModel.ReadFits(path, cancellation);
         var sky = PolarizedSky.FromSplits(polarized.ReadSky(first, cancellation), polarized.ReadSky(second, cancellation));
-        return field == "E" ? sky.E : sky.B;
+        return (field is null ? sky.T : null, field == "B" ? sky.B : sky.E);
     }
 
     /// <inheritdoc cref="Read(string, string?, CancellationToken)"/>

@@ -107,12 +107,12 @@ internal sealed class MethodOptions(string prefix = "--")
     {
         if (setting.Form is null)
         {
-            return Flag($"--{setting.Name}", setting.Description);
+            return Flag($"--{setting.Name}", Flags.In(setting.Description));
         }
 
         var option = new Option<string>($"--{setting.Name}", setting.Alias is null ? [] : [$"--{setting.Alias}"])
         {
-            Description = setting.Description,
+            Description = Flags.In(setting.Description),
             HelpName = setting.Form,
             CustomParser = result => Checked(result, () =>
             {

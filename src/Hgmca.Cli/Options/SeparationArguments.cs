@@ -38,6 +38,9 @@ internal sealed class SeparationArguments
     public Option<bool> Json { get; } =
         CommonOptions.Flag("--json", "Print the summary as one JSON object.").InGroup(() => HelpGroup.General);
 
+    public Option<bool> Strict { get; } = CommonOptions.Flag(
+        "--strict", "End with status 3 if the verdict has a problem. Files are still written.").InGroup(() => HelpGroup.General);
+
     /// <summary>The options that name a file to write, with the map's first.</summary>
     public Option<string>[] Files => [Out, Model, Report, .. Sources.All, .. Errors.All, .. Spectrum.Files];
 
@@ -51,7 +54,7 @@ internal sealed class SeparationArguments
     [
         Out, Report, _sky.Polarized, .. Result.All,
         .. HelpGroup.Outputs.With([Model, .. Components.All, .. Sources.All, .. Errors.All]),
-        .. Spectrum.All, .. _sky.Common.All, .. _method.All, Threads, Overwrite, Quiet, Verbose, Json,
+        .. Spectrum.All, .. _sky.Common.All, .. _method.All, Threads, Overwrite, Quiet, Verbose, Json, Strict,
     ];
 
     public void AddTo(Command command)

@@ -39,6 +39,16 @@ internal class Report(IReadOnlyList<string> names, IReadOnlyList<double?> figure
 
     public static JsonArray ToJson(IEnumerable<string> texts) => new([.. texts.Select(text => (JsonNode)text)]);
 
+    /// <summary>Notes, whose channels count from 1 as they do in the options.</summary>
+    public static JsonArray ToJson(IEnumerable<Note> notes) => new([.. notes.Select(note =>
+    {
+        JsonObject entry = ToJson(
+            ["code", "severity", "channel", "field", "message"],
+            [note.Code, $"{note.Severity}".ToLowerInvariant(), note.Channel + 1, note.Field?.ToString(), Flags.In(note.Message)]);
+        entry["figures"] = ToJson(note.Figures.Keys, [.. note.Figures.Values]);
+        return entry;
+    })]);
+
     // JSON has no NaN or infinity, so they become null.
     public static JsonObject ToJson(IEnumerable<string> columns, object?[] row) =>
         new(columns.Zip(row, (column, cell) => KeyValuePair.Create<string, JsonNode?>(column, cell switch

@@ -15,7 +15,7 @@ internal sealed record CommandContext(TextWriter Output, TextWriter Error, bool 
     /// <summary>The characters in a line of help.</summary>
     public int Width { get; init; } = 80;
 
-    public void Warn(string message) => Error.WriteLine($"hgmca: warning: {PrintableText.ToOneLine(message)}");
+    public void Warn(string message) => Error.WriteLine($"hgmca: warning: {PrintableText.ToOneLine(Flags.In(message))}");
 
     public void Warn(IEnumerable<string?> messages) => messages.OfType<string>().ToList().ForEach(Warn);
 

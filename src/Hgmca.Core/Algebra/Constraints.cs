@@ -1,19 +1,23 @@
 namespace Hgmca.Core;
 
 /// <summary>What channel weights must do: keep one spectrum with unit gain, and null some others.</summary>
-internal sealed class Constraints
+public sealed class Constraints
 {
     private readonly Matrix<double> _spectra;
 
     /// <param name="spectra">The response of each channel to the spectrum to keep, and then to each of those to null.</param>
-    public Constraints(IEnumerable<IEnumerable<double>> spectra) => _spectra = CreateMatrix.DenseOfColumns(spectra);
+    internal Constraints(IEnumerable<IEnumerable<double>> spectra) => _spectra = CreateMatrix.DenseOfColumns(spectra);
 
+    /// <summary>A new vector of each channel's response to the spectrum to keep. For the CMB it is all ones.</summary>
     public Vector<double> Preserved => _spectra.Column(0);
 
-    public bool PreservesCmb => Preserved.All(response => response == 1);
+    /// <summary>New vectors of the responses to the spectra to null.</summary>
+    public IReadOnlyList<Vector<double>> Nulled => [.. _spectra.EnumerateColumns().Skip(1)];
+
+    internal bool PreservesCmb => Preserved.All(response => response == 1);
 
     /// <summary>Whether any weights obey them. Spectra to null may repeat one another.</summary>
-    public bool CanBeMet
+    internal bool CanBeMet
     {
         get
         {
@@ -31,14 +35,30 @@ internal sealed class Constraints
     /// bright channel then cannot swamp the faint ones.
     /// </summary>
     /// <exception cref="InvalidInputException">The constraints all but contradict one another.</exception>
-    public ChannelDifferences DifferencesFor(Matrix<double> moments) =>
+    internal ChannelDifferences DifferencesFor(Matrix<double> moments) =>
         Solve(moments.Diagonal().Map(power => power > 0 ? 1 / Math.Sqrt(power) : 1, Zeros.Include)) is ({ } mean, { } basis)
             ? new(Preserved, mean, basis)
             : throw new InvalidInputException(
                 "In these channels the spectrum to keep is all but a combination of those to null. Null fewer spectra.");
 
-    /// <summary>The weights that obey them and give the least second moment.</summary>
+    /// <summary>The weights that obey them and have the least variance, from a channels × channels covariance.</summary>
+    /// <exception cref="InvalidInputException">The constraints all but contradict one another.</exception>
     public Vector<double> LeastVariance(Matrix<double> moments) => DifferencesFor(moments).LeastVariance(moments);
+
+    /// <summary>By how much some weights miss the worst of them, as a fraction of a channel's response.</summary>
+    internal double MissOf(ReadOnlySpan<double> weights)
+    {
+        (double worst, double[] spectra) = (0, _spectra.AsColumnMajorArray());
+        for (int k = 0; k < _spectra.ColumnCount; k++)
+        {
+            ReadOnlySpan<double> spectrum = spectra.AsSpan(k * weights.Length, weights.Length);
+            double response = SpanMath.ShortDot(weights, spectrum);
+            double sizes = Math.Sqrt(SpanMath.ShortDot(weights, weights) * SpanMath.ShortDot(spectrum, spectrum));
+            worst = Math.Max(worst, k == 0 ? Math.Abs(response - 1) : sizes > 0 ? Math.Abs(response) / sizes : 0);
+        }
+
+        return worst;
+    }
 
     // The smallest weights that obey the constraints, if any do, and the directions that leave them alone.
     private (Vector<double>? Mean, Matrix<double> Basis) Solve(Vector<double> factors)

@@ -20,7 +20,7 @@ internal static class BrightnessChecks
     /// <param name="harmonics">Its calibrated channels at the output beam.</param>
     /// <param name="sawCmb">Whether the responses were measured, which says more of the units than brightness can.</param>
     /// <param name="expectsCmb">Whether the result is to be the CMB.</param>
-    public static IEnumerable<string> Of(
+    public static IEnumerable<Note> Of(
         MultiFrequencySky sky, IReadOnlyList<HarmonicCoefficients> harmonics, bool sawCmb, bool expectsCmb)
     {
         int lmax = Math.Min(LargeScaleLmax, harmonics.Min(channel => channel.Lmax));
@@ -32,22 +32,25 @@ internal static class BrightnessChecks
             {
                 sawCmb ? null : Gap(sky, covariance) ?? (expectsCmb ? Cancellation(sky, covariance, lmax) : null),
                 sky.Field == SkyField.T ? Bump(sky, covariance) : null,
-            }.OfType<string>()
+            }.OfType<Note>()
             : [];
     }
 
-    private static string? Gap(MultiFrequencySky sky, Matrix<double> covariance)
+    private static Note? Gap(MultiFrequencySky sky, Matrix<double> covariance)
     {
         (int Index, double Item)[] sorted = [.. covariance.Diagonal().PointwiseSqrt().Index().OrderBy(entry => entry.Item)];
         return sorted[1].Item / sorted[0].Item is double gap and > MostGap
-            ? Invariant($"{sky.Names[sorted[0].Index]}: it is {PrintableText.Round(gap)} times fainter than any other ")
-                + "channel, so it is probably in another unit, and takes all the weight. "
-                + "State each map's unit (Unit, or --unit)."
+            ? Note.Warning(
+                "channel-too-faint", sorted[0].Index,
+                Invariant($"{sky.Names[sorted[0].Index]}: it is {PrintableText.Round(gap)} times fainter than any other ")
+                    + "channel, so it is probably in another unit, and takes all the weight. State each map's unit "
+                    + "(`Channel.Unit`).",
+                ("ratio", 1 / gap))
             : null;
     }
 
     // Where the responses could not be measured, this at least shows whether they are wrong enough to cancel the CMB.
-    private static string? Cancellation(MultiFrequencySky sky, Matrix<double> covariance, int lmax)
+    private static Note? Cancellation(MultiFrequencySky sky, Matrix<double> covariance, int lmax)
     {
         double skyFraction = sky.Holes?.SkyFraction ?? 1;
         if (sky.Field != SkyField.T || sky.Unit is null || skyFraction * lmax * lmax < 4 * sky.ChannelCount)
@@ -59,16 +62,20 @@ internal static class BrightnessChecks
             .Sum(l => Plateau * (l + 0.5) / (l * (l + 1.0)) * Math.Pow(sky.Description.Resolution.Output[l], 2));
         Vector<double> weights = new Constraints([sky.Description.ResponsesTo(EmissionSpectrum.Cmb)]).LeastVariance(covariance);
         double share = weights * covariance * weights / expected;
+        int heaviest = weights.AbsoluteMaximumIndex();
         return share < LeastPower
-            ? $"{sky.Names[weights.AbsoluteMaximumIndex()]}: with the other channels it cancels the large scales down to "
-                + Invariant($"{PrintableText.Round(100 * share)} % of the CMB's power, so a gain or a unit is probably ")
-                + "wrong, or the maps hold no CMB. Check the units (--unit). "
-                + "Calibration needs nside 32 or more, and not --no-calibrate."
+            ? Note.Warning(
+                "cmb-cancelled", heaviest,
+                $"{sky.Names[heaviest]}: with the other channels it cancels the large scales down to "
+                    + Invariant($"{PrintableText.Round(100 * share)} % of the CMB's power, so a gain or a unit is probably ")
+                    + "wrong, or the maps hold no CMB. Check the units (`Channel.Unit`). Calibration needs nside 32 or more, and "
+                    + "not `CalibrationMode.Off`.",
+                ("power_fraction", share))
             : null;
     }
 
     // A bump counts only what the other channels share, so that a noisy channel makes none.
-    private static string? Bump(MultiFrequencySky sky, Matrix<double> covariance)
+    private static Note? Bump(MultiFrequencySky sky, Matrix<double> covariance)
     {
         IReadOnlyList<Channel> channels = sky.Options.Channels;
         if (channels.Any(channel => channel.Frequency is null))
@@ -87,9 +94,11 @@ internal static class BrightnessChecks
             double shared = squares.Row(channel).Maximum();
             if (shared > 0.5 && shared * total[channel] > MostBump * MostBump * Math.Max(total[below], total[above]))
             {
-                return $"{sky.Names[channel]}: at {channels[channel].Frequency} it is far brighter than the maps at both "
-                    + $"{channels[below].Frequency} and {channels[above].Frequency}, which no sky is. "
-                    + HeaderChecks.OrderRemedy;
+                return Note.Warning(
+                    "channel-too-bright", channel,
+                    $"{sky.Names[channel]}: at {channels[channel].Frequency} it is far brighter than the maps at both "
+                        + $"{channels[below].Frequency} and {channels[above].Frequency}, which no sky is. "
+                        + $"{HeaderChecks.OrderRemedy}");
             }
         }
 

@@ -156,9 +156,9 @@ internal sealed class Calibrator
                 }
 
                 (_dividedOut, step) = (_logResponses, 0);
-                IEnumerable<ChannelResponse> shapes =
-                    _dividedOut.Select(log => new ChannelResponse(Array.ConvertAll(log, Math.Exp), [0], true));
-                _bins = CalibrationBins.Measure(ChannelCalibration.Divide(_harmonics, shapes), _used, _mask, _cancellation);
+                HarmonicCoefficients[] divided =
+                    [.. _harmonics.Zip(_dividedOut, (alm, logs) => alm.Filter([.. logs.Select(log => 1 / Math.Exp(log))]))];
+                _bins = CalibrationBins.Measure(divided, _used, _mask, _cancellation);
             }
 
             _likelihoods = Linearize();

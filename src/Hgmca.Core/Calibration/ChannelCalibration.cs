@@ -5,10 +5,10 @@ namespace Hgmca.Core;
 /// The data give only the ratios between channels. The overall scale is that of <see cref="SeparationOptions.ReferenceChannel"/>,
 /// or else the mean of the channels, without any that lie far from the rest.
 /// </remarks>
-public sealed class ChannelCalibration
+public sealed class ChannelCalibration : FittedStage
 {
     internal ChannelCalibration(IReadOnlyList<ChannelResponse> responses, bool isSignificant, bool isApplied) =>
-        (Responses, IsSignificant, IsApplied) = (responses, isSignificant, isApplied);
+        (Responses, IsSignificant, IsApplied) = ([.. responses], isSignificant, isApplied);
 
     /// <summary>The response of each channel. It varies with ℓ only if the data show that it does.</summary>
     public IReadOnlyList<ChannelResponse> Responses { get; }
@@ -26,18 +26,14 @@ public sealed class ChannelCalibration
         : Responses.Any(response => response.IsMeasured) ? "the measured responses agree with 1, so nothing is corrected"
         : "the CMB does not stand out enough to measure the responses, so nothing is corrected";
 
-    /// <summary>Each channel's coefficients over its response. Those with a response of 1 are not copied.</summary>
-    internal static HarmonicCoefficients[] Divide(
-        IReadOnlyList<HarmonicCoefficients> channels, IEnumerable<ChannelResponse> responses) =>
-    [
-        .. channels.Zip(responses, (channel, response) => response.Values is [1]
-            ? channel
-            : channel.Filter([.. Enumerable.Range(0, channel.Lmax + 1).Select(l => 1 / response.At(l))])),
-    ];
+    /// <inheritdoc/>
+    public override FieldChannels Apply(FieldChannels channels, CancellationToken cancellation = default) =>
+        ApplyFactors(channels);
 
-    /// <summary>The channels as the model takes them.</summary>
-    internal IReadOnlyList<HarmonicCoefficients> Correct(IReadOnlyList<HarmonicCoefficients> channels) =>
-        IsApplied ? Divide(channels, Responses) : channels;
+    /// <inheritdoc/>
+    public override double FactorAt(int channel, int l) => IsApplied ? 1 / Responses[channel].At(l) : 1;
+
+    internal override bool ChangesChannels => IsApplied;
 
     /// <summary>The cards of a result's header.</summary>
     internal IEnumerable<FitsCard> Cards() =>
@@ -46,7 +42,7 @@ public sealed class ChannelCalibration
         .. Responses.SelectMany((response, i) => !response.IsMeasured ? [] : new FitsCard[]
         {
             new($"GAIN{i + 1}", response.Gain, "measured response to the CMB"),
-            new($"GAINER{i + 1}", response.GainError, "its error"),
+            new(FitsCard.Numbered("GAINER", i + 1), response.GainError, "its error"),
         }),
     ];
 }

@@ -8,7 +8,7 @@ namespace Hgmca.Core;
 /// Foregrounds have monopoles and dipoles too, but with the spectra that they have on other large scales, and with no more
 /// variance. So an offset shows as a χ² of the channel differences against their covariance from ℓ = 2 up.
 /// </remarks>
-internal sealed class ChannelOffsets
+internal sealed class ChannelOffsets : FittedStage
 {
     // The scales that are compared end here, or on a footprint as much higher as gives as many modes.
     private const int LargeScaleLmax = 24;
@@ -67,7 +67,12 @@ internal sealed class ChannelOffsets
     public bool HasForeignMonopole { get; }
 
     /// <summary>What was found and done; null if nothing differs.</summary>
-    public string? Warning { get; }
+    public Note? Warning { get; }
+
+    internal override bool ChangesChannels => false;
+
+    /// <summary>The channels stay as they are, since ℓ &lt; 2 passes by a model's scales and takes the weights here.</summary>
+    public override FieldChannels Apply(FieldChannels channels, CancellationToken cancellation = default) => channels;
 
     // Each channel's mean over the footprint; its dipole, as three parts whose squares add up to that dipole's variance there;
     // and the covariance of what is left.
@@ -137,7 +142,7 @@ internal sealed class ChannelOffsets
         return variances;
     }
 
-    private string Describe(MultiFrequencySky sky, Matrix<double>? monopoles, Matrix<double>? dipoles)
+    private Note Describe(MultiFrequencySky sky, Matrix<double>? monopoles, Matrix<double>? dipoles)
     {
         Matrix<double> modes = monopoles is null ? dipoles! : dipoles is null ? monopoles : monopoles.Append(dipoles);
         Vector<double> variances = OffsetVariances(modes);
@@ -151,7 +156,10 @@ internal sealed class ChannelOffsets
             _ => "the result keeps the dipole that the channels share",
         };
         string size = Invariant($"{PrintableText.Round(Math.Sqrt(variances[worst]))} {sky.Unit}").TrimEnd();
-        return $"the channels' {what} differ, most clearly in {sky.Names[worst]}, by about {size}. They are taken out, "
-            + $"so {lost}. If that is expected, say so (Remove, or --remove {(dipoles is null ? "monopole" : "dipole")}).";
+        return Note.Warning(
+            "offsets-differ", worst,
+            $"the channels' {what} differ, most clearly in {sky.Names[worst]}, by about {size}. They are taken out, so {lost}. "
+                + $"If that is expected, say so (`SkyOptions.Remove = {(dipoles is null ? "monopole" : "dipole")}`).",
+            ("offset", Math.Sqrt(variances[worst])));
     }
 }

@@ -11,12 +11,14 @@ internal static class ResponseChecks
     // Gains that match a Rayleigh-Jeans unit leave less than this share of their scatter unexplained.
     private const double RayleighJeansMisfit = 0.25;
 
-    public static IEnumerable<string> Of(SkyDescription sky, ChannelCalibration calibration, int? reference)
+    public static IEnumerable<Note> Of(SkyDescription sky, ChannelCalibration calibration, int? reference)
     {
         if (reference is int named && !calibration.Responses[named].IsMeasured)
         {
-            yield return $"{sky.Maps[named].Name}: it shows too little CMB to be the reference channel, so it does not fix the "
-                + "overall scale. Name a channel in which the CMB stands out (ReferenceChannel, or --reference-channel).";
+            yield return Note.Warning(
+                "reference-too-faint", named,
+                $"{sky.Maps[named].Name}: it shows too little CMB to be the reference channel, so it does not fix the overall "
+                    + "scale. Name a channel in which the CMB stands out (`ReferenceChannel`).");
         }
 
         if (!calibration.IsSignificant)
@@ -25,24 +27,28 @@ internal static class ResponseChecks
         }
 
         string outcome = calibration.IsApplied ? "" : " It is not corrected, so the map is wrong.";
-        string[] gross = [.. Gains(sky, calibration).Concat(Beams(sky, calibration))];
-        foreach (string warning in gross)
+        Note[] gross = [.. Gains(sky, calibration).Concat(Beams(sky, calibration))];
+        foreach (Note warning in gross)
         {
-            yield return warning + outcome;
+            yield return warning with { Message = warning.Message + outcome };
         }
 
         if (gross.Length == 0 && !calibration.IsApplied)
         {
-            (int worst, int l) = Largest(sky, calibration, (response, at) => response.At(at));
-            yield return Invariant($"{sky.Maps[worst].Name}: its response to the CMB is {calibration.Responses[worst].At(l):F4}")
-                + (l > 0 ? $" at ell = {l}" : "")
-                + ", so some gains or beams are not as stated. This fit does not correct that, and may cancel part of the CMB. "
-                + "Use the default method, or CalibrationMode.Correct.";
+            (int worst, int l) = Largest(sky, calibration, (curve, at) => curve.At(at));
+            double response = calibration.Responses[worst].At(l);
+            yield return Note.Warning(
+                "gains-uncorrected", worst,
+                Invariant(
+                    $"{sky.Maps[worst].Name}: its response to the CMB is {response:F4}{(l > 0 ? $" at ell = {l}" : "")}, so ")
+                    + "some gains or beams are not as stated. This fit does not correct that, and may cancel part of the CMB. "
+                    + "Use the default method, or CalibrationMode.Correct.",
+                ("response", response), ("ell", l));
         }
     }
 
     // Each gain is compared with that of the middle channel, so that the odd one out is named even if it is the reference.
-    private static IEnumerable<string> Gains(SkyDescription sky, ChannelCalibration calibration)
+    private static IEnumerable<Note> Gains(SkyDescription sky, ChannelCalibration calibration)
     {
         IReadOnlyList<ChannelResponse> responses = calibration.Responses;
         double middle = Middle(responses.Where(response => response.IsMeasured).Select(response => response.Gain));
@@ -51,24 +57,27 @@ internal static class ResponseChecks
         if (odd.Length > 0 && LooksRayleighJeans(sky, responses))
         {
             int lowest = odd.MinBy(i => responses[i].Gain);
-            return
-            [
-                Invariant($"{sky.Maps[lowest].Name}: it sees the CMB {responses[lowest].Gain / responses.Max(r => r.Gain):G2} ")
-                    + "times as strongly as the strongest channel, and the others fall off as maps in Rayleigh-Jeans units do. "
-                    + "The result's overall scale is then unknown. State the units and the frequencies "
-                    + "(--unit uK_RJ --freq ...).",
-            ];
+            double least = responses[lowest].Gain / responses.Max(response => response.Gain);
+            return [Note.Warning(
+                "rayleigh-jeans-units", lowest,
+                Invariant($"{sky.Maps[lowest].Name}: it sees the CMB {least:G2} times as strongly as the strongest channel, and ")
+                    + "the others fall off as maps in Rayleigh-Jeans units do. The result's overall scale is then unknown. State "
+                    + "the units and the frequencies (`Channel.Unit = uK_RJ` and `Channel.Frequency`).",
+                ("ratio", least))];
         }
 
-        return odd.Select(i => $"{sky.Maps[i].Name}: " + (responses[i].Gain / middle) switch
+        return odd.Select(i => Note.Warning(
+            "gain-far-off", i, $"{sky.Maps[i].Name}: {Finding(i)}", ("ratio", responses[i].Gain / middle)));
+
+        string Finding(int i) => (responses[i].Gain / middle) switch
         {
             _ when !responses[i].IsMeasured =>
                 "it is too faint to hold the CMB that the other channels see, so it may be in another unit, or be no sky map. "
-                + "State its unit (Unit, or --unit), or leave it out.",
+                + "State its unit (`Channel.Unit`), or leave it out.",
             double ratio when ratio < 0 => "it sees the CMB with the opposite sign to the other channels. Check the file.",
             double ratio =>
                 Invariant($"it sees the CMB {ratio:G3} times as strongly as the other channels, so ") + CauseOf(ratio),
-        });
+        };
     }
 
     private static string CauseOf(double ratio)
@@ -83,9 +92,10 @@ internal static class ResponseChecks
             _ => null,
         };
         return unit is not null && Math.Abs(ratio / Math.Pow(1000, thousands) - 1) < MostGainError
-            ? $"it is probably in {unit}. State each map's unit (Unit, or --unit)."
-            : "its unit, its beam or its calibration is probably wrong; a Rayleigh-Jeans unit would do this. Check that --unit, "
-                + "--freq and --fwhm are in the order of the maps, or name a channel that you trust (--reference-channel).";
+            ? $"it is probably in {unit}. State each map's unit (`Channel.Unit`)."
+            : "its unit, its beam or its calibration is probably wrong; a Rayleigh-Jeans unit would do this. Check that "
+                + "`Channel.Unit`, `Channel.Frequency` and `Beam` are in the order of the maps, or name a channel that you trust "
+                + "(`ReferenceChannel`).";
     }
 
     // With no frequencies, the test is that many gains are far off, and that they fall steadily in the order of the files.
@@ -105,7 +115,7 @@ internal static class ResponseChecks
         return misfits.Max() - misfits.Min() < RayleighJeansMisfit * (logs.Max() - logs.Min());
     }
 
-    private static IEnumerable<string> Beams(SkyDescription sky, ChannelCalibration calibration)
+    private static IEnumerable<Note> Beams(SkyDescription sky, ChannelCalibration calibration)
     {
         (int worst, int l) = Largest(sky, calibration, ShapeOverMiddle);
         double shape = ShapeOverMiddle(calibration.Responses[worst], l);
@@ -116,17 +126,13 @@ internal static class ResponseChecks
 
         string finding = Invariant($"{sky.Maps[worst].Name}: at ell = {l} it sees the CMB {shape:G2} times as strongly as ");
         string pixels = !sky.Options.PixelWindow && sky.Maps.Any(map => map.Nside != sky.Nside)
-            ? " If the maps are averages over their pixels, say so (PixelWindow, or --pixel-windows)."
+            ? " If the maps are averages over their pixels, say so (`SkyOptions.PixelWindow`)."
             : "";
-        return
-        [
-            finding + (sky.Resolution.HasBeams
-                ? $"its beam of {sky.Channels[worst].Beam} implies, so the result's beam is uncertain too. Check that the "
-                    + "beams are in the order of the maps and in arcminutes, or give measured ones (Beam, or --beam)."
-                : "the other channels, so the beams differ and the result has no known beam. "
-                    + "Give each channel's (Beam, or --fwhm).")
-            + pixels,
-        ];
+        string remedy = sky.Resolution.HasBeams
+            ? $"its beam of {sky.Channels[worst].Beam} implies, so the result's beam is uncertain too. Check that the beams are "
+                + "in the order of the maps and in arcminutes, or give measured ones (`Beam.Read`)."
+            : "the other channels, so the beams differ and the result has no known beam. Give each channel's (`Beam`).";
+        return [Note.Warning("beam-far-off", worst, finding + remedy + pixels, ("ratio", shape), ("ell", l))];
 
         double ShapeOverMiddle(ChannelResponse response, int at) => response.At(at) / response.Gain
             / Middle(calibration.Responses.Where(one => one.IsMeasured).Select(one => one.At(at) / one.Gain));

@@ -43,13 +43,13 @@ internal sealed class ResponseFit
             double[][] rows = Array.ConvertAll(bin.Channels, channel => Row(channel, term => bin.Terms[term]));
             for (int i = 0; i < rows.Length; i++)
             {
-                ShortVector.AddScaled(rows[i], bin.Gradient[i], score.AsSpan(bin.Channels[i] * _terms));
+                SpanMath.AddScaled(rows[i], bin.Gradient[i], score.AsSpan(bin.Channels[i] * _terms));
                 for (int j = 0; j < rows.Length; j++)
                 {
                     for (int term = 0; term < _terms; term++)
                     {
                         Span<double> part = precision.AsSpan((bin.Channels[i] * _terms + term) * size + bin.Channels[j] * _terms);
-                        ShortVector.AddScaled(rows[j], rows[i][term] * (bin.Precision[i, j] + bin.Precision[j, i]) / 2, part);
+                        SpanMath.AddScaled(rows[j], rows[i][term] * (bin.Precision[i, j] + bin.Precision[j, i]) / 2, part);
                     }
                 }
             }

@@ -9,22 +9,22 @@ internal static class ZeroLevels
     private const double FaintShare = 0.05, DipoleShare = 0.3;
 
     /// <summary>Whether a sky's monopoles and dipoles are those of its foregrounds.</summary>
-    public static bool AreOwn(MultiFrequencySky sky, ChannelOffsets offsets) =>
-        offsets is { HasForeignMonopole: false, HasForeignDipole: false } && sky.Options.Remove == default;
+    public static bool AreOwn(MultiFrequencySky sky, ChannelOffsets? offsets) =>
+        offsets is null or { HasForeignMonopole: false, HasForeignDipole: false } && sky.Options.Remove == default;
 
     /// <summary>
     /// Changes coefficients that nobody else holds, and gives the levels that they had. Foreign dipoles go too.
     /// </summary>
     /// <remarks>The faintest sky is found by rank, which offsets in the level do not change.</remarks>
     public static Vector<double> Remove(
-        HarmonicCoefficients[] channels, ChannelOffsets offsets, FitMask mask, CancellationToken cancellation)
+        HarmonicCoefficients[] channels, bool hasForeignDipole, FitMask mask, CancellationToken cancellation)
     {
         int lmax = Math.Min(2 * CoarseNside, channels.Min(channel => channel.Lmax));
         double[] window = Beam.Gaussian(Angle.FromDegrees(10)).ToWindow(lmax);
         HealpixMap[] coarse = [.. channels.Select(channel => channel.Filter(window).Synthesize(CoarseNside, cancellation))];
         double[] present = mask.On(coarse[0].Grid) ?? [.. coarse[0].Storage.Select(_ => 1.0)];
-        HealpixMap faint = Faintest(offsets.HasForeignDipole ? [.. coarse.Select(map => map.RemoveDipole())] : coarse, 1);
-        if (offsets.HasForeignDipole)
+        HealpixMap faint = Faintest(hasForeignDipole ? [.. coarse.Select(map => map.RemoveDipole())] : coarse, 1);
+        if (hasForeignDipole)
         {
             faint = Faintest([.. coarse.Select(map => map.Subtract(map.FitLeastDipole(faint)))], DipoleShare);
             faint = Faintest([.. coarse.Select(map => map.Subtract(map.FitLeastDipole(faint)))], DipoleShare);

@@ -8,7 +8,7 @@ public sealed class CompactSources
     private readonly SkyDescription _sky;
     private readonly SourceProfile? _profile;
 
-    internal CompactSources(SourceRemoval? removal, SkyDescription sky, CoordinateFrame frame)
+    internal CompactSources(SourceSubtraction? removal, SkyDescription sky, CoordinateFrame frame)
     {
         (_sky, _profile, Frame) = (sky, removal?.Profile, frame);
         double[] perUnit =

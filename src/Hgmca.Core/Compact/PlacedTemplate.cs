@@ -16,7 +16,7 @@ internal sealed class PlacedTemplate
             Aperture[i] = SquaredChords[i] < profile.Core * profile.Core ? Shape[i] : 0;
         }
 
-        ShortVector.Divide(Aperture, Math.Max(double.Epsilon, ShortVector.Dot(Aperture, Shape)));
+        SpanMath.Divide(Aperture, Math.Max(double.Epsilon, SpanMath.ShortDot(Aperture, Shape)));
     }
 
     public SourceStamp Stamp { get; }

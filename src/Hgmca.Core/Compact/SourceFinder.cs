@@ -10,29 +10,29 @@ namespace Hgmca.Core;
 /// <param name="given">The user's catalogue, if any.</param>
 internal sealed class SourceFinder(MultiFrequencySky sky, ChannelBand band, Constraints constraints, SourceCatalog? given)
 {
-    // A search is made aleak if it ends with a width that is this far from its filter's, in units of the core.
+    // A search is made again if it ends with a width that is this far from its filter's, in units of the core.
     private const double Mismatch = 0.45;
     private const int MostSearches = 3;
 
     private readonly int _nside = PatchLayout.LeanNside(sky.Nside, band.Lmax);
 
-    /// <summary>What was decided and why, in words for a user.</summary>
-    public List<string> Choices { get; } = [];
-
-    public List<string> Warnings { get; } = [.. given?.Warnings ?? []];
+    /// <summary>What was decided and why, and what is doubtful.</summary>
+    public List<Note> Notes { get; } = [.. Note.OfFile(given?.Warnings)];
 
     private int Lmax => Math.Min(band.Lmax, SphericalHarmonics.DefaultLmax(_nside));
 
     /// <returns>Null if the sky cannot be searched, or has none.</returns>
     /// <exception cref="InvalidInputException">The catalogue is too long, or its frame is unknown.</exception>
-    public SourceRemoval? Find(IReadOnlyList<HarmonicCoefficients> channels, bool hasRoom, CancellationToken cancellation)
+    public SourceSubtraction? Find(IReadOnlyList<HarmonicCoefficients> channels, bool hasRoom, CancellationToken cancellation)
     {
         double pixel = new HealpixGrid(_nside).PixelSize.Radians;
         double variance = sky.OutputBeam is null ? VarianceOf(FirstWidth * pixel) : 0;
         SourceProfile profile = ProfileWith(variance);
         if (Obstacle(profile) is { } obstacle)
         {
-            Warnings.AddRange(given is null ? [] : [$"the catalogue of sources is not used, since {obstacle}."]);
+            Notes.AddRange(given is null
+                ? []
+                : [Note.Warning("catalog-unused", null, $"the catalogue of sources is not used, since {obstacle}.")]);
             return null;
         }
 
@@ -41,7 +41,7 @@ internal sealed class SourceFinder(MultiFrequencySky sky, ChannelBand band, Cons
         Memory<double>[] maps = scratch.TakeRows<double>(channels.Count, (int)profile.Grid.PixelCount);
         for (int attempt = 1; ; attempt++)
         {
-            SourceRemoval.Filter(channels, profile, maps, cancellation);
+            SourceSubtraction.Filter(channels, profile, maps, cancellation);
             var search = new SourceSearch(sky, maps, profile, LevelFor(profile), constraints, cancellation);
             (FoundSource[] sources, double leak) = search.Run(positions, (-variance, VarianceOf(MostWidth * pixel) - variance));
             variance += search.Widening;
@@ -58,7 +58,8 @@ internal sealed class SourceFinder(MultiFrequencySky sky, ChannelBand band, Cons
     private static double VarianceOf(double fwhm) => Math.Pow(Beam.SigmaOf(Angle.FromRadians(fwhm)), 2);
 
     private string? Obstacle(SourceProfile profile) =>
-        !sky.Description.HasFrequencies ? "a source's spectrum needs the channels' frequencies. Give them (Frequency, or --freq)"
+        !sky.Description.HasFrequencies ? "a source's spectrum needs the channels' frequencies. Give them (`Channel.Frequency`)"
+        : !constraints.PreservesCmb ? "the result is not the CMB"
         : constraints.DegreesOfFreedom == 0 ? "the known spectra leave no difference between the channels"
         : LevelFor(profile) == 0 ? "the maps are too coarse to tell a source from its surroundings"
         : null;
@@ -89,7 +90,9 @@ internal sealed class SourceFinder(MultiFrequencySky sky, ChannelBand band, Cons
 
         if (given is not null && sky.Frame == CoordinateFrame.Unknown && given.Frame != CoordinateFrame.Unknown)
         {
-            Warnings.Add("the maps state no frame, so the catalogue of sources is matched to them as if they were Galactic.");
+            Notes.Add(Note.Warning(
+                "frame-assumed", null,
+                "the maps state no frame, so the catalogue of sources is matched to them as if they were Galactic."));
             return given.ToFrame(CoordinateFrame.Galactic).Positions;
         }
 
@@ -103,20 +106,29 @@ internal sealed class SourceFinder(MultiFrequencySky sky, ChannelBand band, Cons
         bool catalogFits = seen > given?.Positions.Count / 100, isWorthwhile = leak >= LeastLeak || catalogFits;
         if (given is not null && !catalogFits)
         {
-            Warnings.Add($"{given.Name}: the maps show only {seen} of its {given.Positions.Count} sources. Check both frames.");
+            Notes.Add(Note.Warning(
+                "catalog-unseen", null,
+                $"{given.Name}: the maps show only {seen} of its {given.Positions.Count} sources. Check both frames.",
+                ("seen", seen), ("given", given.Positions.Count)));
         }
 
         if (isWorthwhile && !hasRoom)
         {
-            Warnings.Add("there is too little memory to remove the compact sources, so they are left to the weights.");
+            Notes.Add(Note.Warning(
+                "sources-kept", null,
+                "there is too little memory to remove the compact sources, so they are left to the weights."));
         }
         else if (sources.Length > 0)
         {
-            Choices.Add(isWorthwhile
-                ? Invariant($"to remove {sources.Count(one => one.IsRemoved)} of {sources.Length} compact sources: ")
-                    + Invariant($"they would add {leak:F0} to chi-squared")
-                : Invariant($"to leave {sources.Length} compact sources to the weights: ")
-                    + Invariant($"they add only {leak:F0} to chi-squared"));
+            int removed = isWorthwhile ? sources.Count(source => source.IsRemoved) : 0;
+            Notes.Add(Note.Choice(
+                "compact-sources",
+                isWorthwhile
+                    ? Invariant($"to remove {removed} of {sources.Length} compact sources: they would add {leak:F0} to ")
+                        + "chi-squared"
+                    : Invariant($"to leave {sources.Length} compact sources to the weights: they add only {leak:F0} to ")
+                        + "chi-squared",
+                ("found", sources.Length), ("removed", removed), ("chi2", leak)));
         }
 
         return isWorthwhile && hasRoom ? sources : [.. sources.Select(source => source with { IsRemoved = false })];

@@ -31,11 +31,11 @@ internal sealed record SourceFit(PlacedTemplate Template, int Law, double[] Flux
     public SourceFit Improved(SourceProfile profile, Memory<double>[] maps, PatchBackground background, SourceLaw law)
     {
         double[] detector = background.Detectors[Law], heights = Template.Stamp.Combine(maps, detector);
-        ShortVector.AddScaled(Template.Shape, ShortVector.Dot(detector, Flux), heights);
+        SpanMath.AddScaled(Template.Shape, SpanMath.ShortDot(detector, Flux), heights);
         (SkyVector center, double widening) = IsGiven ? (Template.Center, 0) : Locate(profile, heights);
         var template = new PlacedTemplate(profile, Template.Stamp, center);
-        double amplitude = ShortVector.Dot(template.Aperture, heights);
-        ShortVector.AddScaled(template.Shape, -amplitude, heights);
+        double amplitude = SpanMath.ShortDot(template.Aperture, heights);
+        SpanMath.AddScaled(template.Shape, -amplitude, heights);
         SourceFit placed = this with
         {
             Template = template,
@@ -50,10 +50,10 @@ internal sealed record SourceFit(PlacedTemplate Template, int Law, double[] Flux
 
         // The background is known for the height of a peak.
         double[] measured = template.Measure(maps);
-        ShortVector.AddScaled(Flux, ShortVector.Dot(template.Aperture, Template.Shape), measured);
-        ShortVector.Divide(measured, 1 / profile.Peak);
+        SpanMath.AddScaled(Flux, SpanMath.ShortDot(template.Aperture, Template.Shape), measured);
+        SpanMath.Divide(measured, 1 / profile.Peak);
         (double[] flux, double index) = law.Fit(background.Covariance, measured, detector);
-        ShortVector.Divide(flux, profile.Peak);
+        SpanMath.Divide(flux, profile.Peak);
         return placed with { Flux = flux, Index = index };
     }
 
@@ -101,10 +101,10 @@ internal sealed record SourceFit(PlacedTemplate Template, int Law, double[] Flux
                     (terms[0], slope) = (value, -2 * slope * core);
                     (terms[1], terms[2]) = (slope * pixel.Dot(east), slope * pixel.Dot(north));
                     (terms[3], terms[4]) = (wider * core * core, heights[i]);
-                    ShortVector.Divide(terms[..4], profile.Peak);
+                    SpanMath.Divide(terms[..4], profile.Peak);
                     for (int a = 0; a < terms.Length; a++)
                     {
-                        ShortVector.AddScaled(terms[..(a + 1)], terms[a], moments[PackedSystem.RowStart(a)..]);
+                        SpanMath.AddScaled(terms[..(a + 1)], terms[a], moments[PackedSystem.RowStart(a)..]);
                     }
                 }
             }

@@ -46,7 +46,7 @@ internal sealed class SourceLaw
             Factor(covariance, _typical, amplitude, factor);
             Solve(factor, seen, weights);
             deviation = Math.Sqrt(Quadratic(covariance, weights));
-            amplitude = Threshold * deviation / ShortVector.Dot(weights, seen);
+            amplitude = Threshold * deviation / SpanMath.ShortDot(weights, seen);
         }
 
         return ToChannels(weights, 1 / deviation);
@@ -60,13 +60,13 @@ internal sealed class SourceLaw
         Project(spectrum, seen);
         Factor(covariance, spectrum, 0, factor);
         Solve(factor, seen, weights);
-        return ToChannels(weights, ShortVector.Dot(weights, seen) is double gain and > 0 ? 1 / gain : 0);
+        return ToChannels(weights, SpanMath.ShortDot(weights, seen) is double gain and > 0 ? 1 / gain : 0);
     }
 
     /// <summary>The most probable brightness in each channel, and the index, from a measurement that holds the CMB too.</summary>
     public (double[] Spectrum, double Index) Fit(ReadOnlySpan<double> covariance, double[] measured, double[] detector)
     {
-        double start = ShortVector.Dot(detector, measured) / ShortVector.Dot(detector, _typical);
+        double start = SpanMath.ShortDot(detector, measured) / SpanMath.ShortDot(detector, _typical);
         (double[] Spectrum, double Index, double Cost) best = (new double[_channels], _index, double.PositiveInfinity);
         foreach (double scatter in s_scatters)
         {
@@ -98,19 +98,19 @@ internal sealed class SourceLaw
             Project(tilted, t);
             double logDeterminant = Factor(covariance, law, scatter * amplitude, factor);
             Solve(factor, g, overG);
-            (double gg, double gz) = (ShortVector.Dot(overG, g), ShortVector.Dot(overG, z));
+            (double gg, double gz) = (SpanMath.ShortDot(overG, g), SpanMath.ShortDot(overG, z));
             if (iteration == 5)
             {
-                ShortVector.AddScaled(g, -gz / gg, z);
+                SpanMath.AddScaled(g, -gz / gg, z);
                 Solve(factor, z, overT);
-                double cost = ShortVector.Dot(z, overT) + prior * tilt * tilt + logDeterminant + Math.Log(gg);
+                double cost = SpanMath.ShortDot(z, overT) + prior * tilt * tilt + logDeterminant + Math.Log(gg);
                 return (WithScatter(law, gz / gg, ToChannels(overT, Math.Pow(scatter * amplitude, 2))), _index + tilt, cost);
             }
 
             Solve(factor, t, overT);
-            double gt = ShortVector.Dot(overG, t);
-            double step = (ShortVector.Dot(overT, z) - prior * tilt - gt * gz / gg)
-                / (ShortVector.Dot(overT, t) + prior - gt * gt / gg);
+            double gt = SpanMath.ShortDot(overG, t);
+            double step = (SpanMath.ShortDot(overT, z) - prior * tilt - gt * gz / gg)
+                / (SpanMath.ShortDot(overT, t) + prior - gt * gt / gg);
             amplitude = (gz - gt * step) / gg;
             tilt = Math.Clamp(tilt + Math.Clamp(step, -0.5, 0.5), -4 * _spread, 4 * _spread);
         }
@@ -156,7 +156,7 @@ internal sealed class SourceLaw
 
             for (int b = 0; b <= a; b++)
             {
-                factor[entry++] = covariance[a * _size + b] + bent[a] * bent[b] + ShortVector.Dot(row, Difference(b));
+                factor[entry++] = covariance[a * _size + b] + bent[a] * bent[b] + SpanMath.ShortDot(row, Difference(b));
             }
         }
 
@@ -171,10 +171,10 @@ internal sealed class SourceLaw
 
     private double Quadratic(ReadOnlySpan<double> covariance, ReadOnlySpan<double> weights)
     {
-        double sum = LocalCovariance.Ridge * ShortVector.Dot(weights, weights);
+        double sum = LocalCovariance.Ridge * SpanMath.ShortDot(weights, weights);
         for (int a = 0; a < _size; a++)
         {
-            sum += weights[a] * ShortVector.Dot(weights, covariance[(a * _size)..]);
+            sum += weights[a] * SpanMath.ShortDot(weights, covariance[(a * _size)..]);
         }
 
         return sum;
@@ -186,7 +186,7 @@ internal sealed class SourceLaw
     {
         for (int a = 0; a < _size; a++)
         {
-            differences[a] = ShortVector.Dot(Difference(a), channels);
+            differences[a] = SpanMath.ShortDot(Difference(a), channels);
         }
     }
 
@@ -195,7 +195,7 @@ internal sealed class SourceLaw
         double[] channels = new double[_channels];
         for (int a = 0; a < _size; a++)
         {
-            ShortVector.AddScaled(Difference(a), factor * weights[a], channels);
+            SpanMath.AddScaled(Difference(a), factor * weights[a], channels);
         }
 
         return channels;

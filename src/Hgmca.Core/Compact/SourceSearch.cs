@@ -86,7 +86,7 @@ internal sealed class SourceSearch
         let background = scan.At(template.Center.ToDirection())
         where background is not null
         let measured = template.Measure(_pixels)
-        let best = background.Detectors.Select(detector => ShortVector.Dot(detector, measured)).Index().MaxBy(law => law.Item)
+        let best = background.Detectors.Select(detector => SpanMath.ShortDot(detector, measured)).Index().MaxBy(law => law.Item)
         orderby best.Item descending
         select new SourceFit(template, best.Index, new double[_pixels.Length], IsGiven: true);
 
@@ -154,8 +154,8 @@ internal sealed class SourceSearch
         {
             (PatchBackground background, SourceLaw law) = (scan.At(source.Position)!, _laws[source.Law]);
             double perFlux = Profile.Peak / Math.Sqrt(scan.VarianceOf(background, coefficients));
-            double after = perFlux * ShortVector.Dot(weights, source.Template.Measure(_pixels));
-            double leak = perFlux * ShortVector.Dot(weights, source.Flux);
+            double after = perFlux * SpanMath.ShortDot(weights, source.Template.Measure(_pixels));
+            double leak = perFlux * SpanMath.ShortDot(weights, source.Flux);
 
             // The weights null the Galaxy's dust, and with it the dusty sources.
             bool isSafe = source.IsDetected && !law.IsDusty && Math.Abs(after) < MostLeft

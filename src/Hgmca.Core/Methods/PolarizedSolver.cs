@@ -1,6 +1,6 @@
 namespace Hgmca.Core;
 
-/// <summary>Separates a polarised sky with any method, by fitting its fields apart.</summary>
+/// <summary>Separates a polarised sky with any method, with weights of their own for T, E and B.</summary>
 /// <remarks>
 /// For another method in each field, fit the sky's fields and join their models in a <see cref="PolarizedModel"/>.
 /// </remarks>
@@ -18,12 +18,8 @@ public static class PolarizedSolver
         PolarizedSky sky,
         SeparationOptions? options = null,
         IProgress<FitProgress>? progress = null,
-        CancellationToken cancellation = default)
-    {
-        options ??= SeparationMethods.Default;
-        options.Checked(Guard.NotNull(sky).Description);
-        return FitWith(sky, options.CreateSolver(), progress, cancellation);
-    }
+        CancellationToken cancellation = default) =>
+        (options ?? SeparationMethods.Default).ToPipeline().FitPolarized(sky, progress, cancellation);
 
     /// <summary>Fits the fields with any solver, such as one of your own.</summary>
     /// <exception cref="InvalidInputException">A channel's Q and U are flat, or the solver refuses a field.</exception>
@@ -31,6 +27,11 @@ public static class PolarizedSolver
         PolarizedSky sky, ISeparationSolver solver, IProgress<FitProgress>? progress = null,
         CancellationToken cancellation = default)
     {
+        if (solver is SeparationPipeline pipeline)
+        {
+            return pipeline.FitPolarized(sky, progress, cancellation);
+        }
+
         Guard.NotNull(sky).E.Observed.RequireFluctuations();
         MultiFrequencySky[] fields = sky.T is null ? [sky.E, sky.B] : [sky.T, sky.E, sky.B];
         return PolarizedModel.Of([.. fields.Select((field, i) =>

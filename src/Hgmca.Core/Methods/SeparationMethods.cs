@@ -1,7 +1,10 @@
+using System.Collections.Immutable;
+using System.Text.RegularExpressions;
+
 namespace Hgmca.Core;
 
-/// <summary>The built-in methods by name, for programs that choose a method and its settings from text.</summary>
-public static class SeparationMethods
+/// <summary>The built-in and the registered methods by name, for programs that choose and set up one from text.</summary>
+public static partial class SeparationMethods
 {
     // The one list of methods, with the default first. Saved models, the tool, run files and batches all follow from it.
     private static readonly SeparationOptions[] s_all =
@@ -11,18 +14,37 @@ public static class SeparationMethods
         new SmicaOptions(), new SevemOptions(), new ParametricOptions(), new GnilcOptions(),
     ];
 
-    /// <summary>The names, such as "hgmca". The first is that of the default method.</summary>
-    public static IReadOnlyList<string> Names { get; } = [.. s_all.Select(options => options.CreateSolver().Method)];
+    private static ImmutableArray<SeparationOptions> s_registered = [];
+
+    /// <summary>The names, such as "hgmca". The first is that of the default method, and registered ones come last.</summary>
+    public static IReadOnlyList<string> Names => [.. s_all.Concat(s_registered).Select(options => options.Method)];
 
     /// <summary>Methods that work in different ways and need no frequencies, so that their agreement means something.</summary>
     public static IReadOnlyList<string> Independent { get; } =
-        [.. Names.Where((_, i) => s_all[i] is HgmcaOptions or NeedletIlcOptions or SmicaOptions or SevemOptions)];
+        [.. s_all.Where(options => options is HgmcaOptions or NeedletIlcOptions or SmicaOptions or SevemOptions)
+            .Select(options => options.Method)];
 
     /// <summary>The settings that some methods have, besides those of <see cref="SeparationOptions"/> itself.</summary>
     public static IReadOnlyList<MethodSetting> Settings =>
         field ??= [.. s_all.SelectMany(options => options.Settings()).DistinctBy(setting => setting.Name)];
 
     internal static SeparationOptions Default => s_all[0];
+
+    /// <summary>
+    /// Makes a method of your own known under its name, for the rest of the process. It replaces an earlier one of that name.
+    /// </summary>
+    /// <param name="pipeline">One that <see cref="SeparationPipeline.With"/> gave.</param>
+    /// <exception cref="ArgumentException">Its method is a built-in one.</exception>
+    public static void Register(SeparationPipeline pipeline)
+    {
+        RequireNewName(Guard.NotNull(pipeline).Method);
+        ImmutableInterlocked.Update(
+            ref s_registered, all => all.RemoveAll(other => other.Method == pipeline.Method).Add(pipeline.Options));
+    }
+
+    /// <summary>Forgets a registered method, if there is one of that name.</summary>
+    public static void Unregister(string method) =>
+        ImmutableInterlocked.Update(ref s_registered, all => all.RemoveAll(options => options.Method == method));
 
     /// <summary>The <see cref="Settings"/> that one method has.</summary>
     /// <exception cref="InvalidInputException">The name is not one of the <see cref="Names"/>.</exception>
@@ -46,24 +68,41 @@ public static class SeparationMethods
             setting.Check(value);
             if (setting.Qualifies is { } needed && !values.ContainsKey(needed))
             {
-                throw new InvalidInputException($"--{name} has no effect on its own. Give --{needed} too.");
+                throw new InvalidInputException($"`{name}` has no effect on its own. Give `{needed}` too.");
             }
 
             if (!own.Any(one => one.Name == name))
             {
                 warnings.Add(setting.Refusal is null
-                    ? $"--{name} has no effect on {method}."
-                    : throw new InvalidInputException($"--{name} {setting.Refusal(method)}"));
+                    ? $"`{name}` has no effect on {method}."
+                    : throw new InvalidInputException($"`{name}` {setting.Refusal(method)}"));
             }
         }
 
         return (own.Aggregate(defaults, (options, setting) => setting.Apply(options, values[setting.Name])), warnings);
     }
 
-    internal static SeparationOptions? Find(string name) => s_all.Where((_, i) => Names[i] == name).FirstOrDefault();
+    internal static SeparationOptions? BuiltIn(string name) => Array.Find(s_all, options => options.Method == name);
+
+    /// <exception cref="ArgumentException">A caller's method may not have it.</exception>
+    internal static void RequireNewName(string method)
+    {
+        if (!Name().IsMatch(Guard.NotNull(method)) || BuiltIn(method) is not null)
+        {
+            throw new ArgumentException(
+                $"'{PrintableText.Shorten(method)}' cannot name a method of your own. Use up to 40 lower-case letters, digits "
+                    + "and hyphens, and no name of a built-in method.",
+                nameof(method));
+        }
+    }
+
+    // A name becomes part of those of files.
+    [GeneratedRegex(@"^[a-z0-9][a-z0-9-]{0,39}\z")]
+    private static partial Regex Name();
 
     private static SeparationOptions Defaults(string method) =>
-        Find(Guard.NotNull(method)) ?? throw Unknown(method, "method", Names);
+        s_all.Concat(s_registered).FirstOrDefault(options => options.Method == Guard.NotNull(method))
+            ?? throw Unknown(method, "method", Names);
 
     private static InvalidInputException Unknown(string name, string kind, IEnumerable<string> known) =>
         new($"'{PrintableText.Shorten(name)}' is not a {kind}. Choose one of {string.Join(", ", known)}.");

@@ -33,7 +33,7 @@ internal sealed record ChannelPowers(int[] Lmax, double[] Powers)
     /// <summary>
     /// A warning if some noise, whose C_ℓ is a function of the channel and ℓ, cannot be that of the fitted maps.
     /// </summary>
-    public string? Excess(SkyDescription sky, Func<int, int, double> noise)
+    public Note? Excess(SkyDescription sky, Func<int, int, double> noise)
     {
         (int Channel, int L, double Ratio)[] over =
         [
@@ -45,9 +45,12 @@ internal sealed record ChannelPowers(int[] Lmax, double[] Powers)
                select (channel, multipoles[multipoles.Length / 2], ratio),
         ];
         return over is [_, ..] && over.MinBy(one => one.L) is var first
-            ? Invariant($"{sky.Maps[first.Channel].Name}: at ell = {first.L} this noise has {first.Ratio:0.#} times ")
-                + "the whole power of that map, so it is not that map's noise. If the maps were smoothed, so was their noise "
-                + "(Smoothed, or --smoothed-by); or check its level."
+            ? Note.Warning(
+                "noise-too-high", first.Channel,
+                Invariant($"{sky.Maps[first.Channel].Name}: at ell = {first.L} this noise has {first.Ratio:0.#} times the whole ")
+                    + "power of that map, so it is not that map's noise. If the maps were smoothed, so was their noise "
+                    + "(`ChannelNoise.Smoothed`); or check its level.",
+                ("ratio", first.Ratio), ("ell", first.L))
             : null;
     }
 

@@ -31,28 +31,25 @@ public sealed partial class PolarizedModel
     /// <summary>Cards for the header of a result. Where the fields differ, a card holds the value of each.</summary>
     public IReadOnlyList<FitsCard> Provenance
     {
-        get => field ??= FieldCards.Merge([.. Fields.Select(one => (one.Field, CardsOf(one.Model)))]);
+        get => field ??= [.. MergedCards(), .. Notes.ToCards()];
         internal init;
     }
 
     /// <summary>What the fits chose for themselves and why, in words for a user.</summary>
-    public IReadOnlyList<string> Choices => FitChoices.In(Provenance);
+    public IReadOnlyList<string> Choices => Notes.Messages(NoteSeverity.Choice);
 
     /// <summary>The <see cref="SeparationModel.Warnings"/> of the fits. One that not all fields share names its own.</summary>
-    public IReadOnlyList<string> Warnings =>
-    [
-        .. from one in Fields
-           from warning in (one.Model as SeparationModel)?.Warnings.Distinct() ?? []
-           group one.Field by warning into fields
-           select fields.Count() == Fields.Length ? fields.Key : $"for {string.Join(" and ", fields)}, {fields.Key}",
-    ];
+    public IReadOnlyList<string> Warnings => Notes.Warnings();
+
+    /// <summary>The <see cref="Choices"/> and the <see cref="Warnings"/> as data.</summary>
+    public IReadOnlyList<Note> Notes => field ??= NoteLists.Join([.. Fields.Select(fit => (fit.Field, fit.Model.Notes()))]);
 
     /// <summary>A new array of the models that it has, in the order T, E, B.</summary>
     public (SkyField Field, ISeparationModel Model)[] Fields =>
         T is null ? [(SkyField.E, E), (SkyField.B, B)] : [(SkyField.T, T), (SkyField.E, E), (SkyField.B, B)];
 
     /// <inheritdoc cref="SeparationModel.ReadSky"/>
-    /// <exception cref="InvalidOperationException">One of the models is not of a built-in method.</exception>
+    /// <exception cref="InvalidOperationException">One of the models is not a <see cref="SeparationModel"/>.</exception>
     public PolarizedSky ReadSky(IEnumerable<string> paths, CancellationToken cancellation = default) =>
         ReadAmendedSky(paths, (_, channel) => channel, frame: null, cancellation);
 
@@ -84,16 +81,16 @@ public sealed partial class PolarizedModel
     /// both the sky and the model have T.
     /// </returns>
     /// <exception cref="InvalidInputException">The sky does not match the model, or memory is short.</exception>
-    public StokesMap Apply(PolarizedSky sky, CancellationToken cancellation = default)
-    {
-        RequireRoom(Guard.NotNull(sky).Description);
+    public StokesMap Apply(PolarizedSky sky, CancellationToken cancellation = default) =>
+        StokesMap.Of(Apply(On(sky), sky, cancellation));
 
-        // Conformed once, the maps are also analysed once.
-        MultiFrequencySky skyE = E is SeparationModel known ? SkyMatch.Conform(known.Record, sky.E) : sky.E;
-        HarmonicCoefficients e = Separate(E, skyE, cancellation), b = Separate(B, new(skyE.Observed, SkyField.B), cancellation);
-        int lmax = Math.Max(e.Lmax, b.Lmax);
-        StokesMap map = new PolarizedHarmonics(e.PaddedTo(lmax), b.PaddedTo(lmax)).Synthesize(skyE.Nside, cancellation);
-        return new(sky.T is null ? null : T?.Apply(sky.T, cancellation), skyE.Flag(map.Q), skyE.Flag(map.U));
+    /// <summary>Applies the rule to a sky. The result gives the maps, their verdict, errors and so on.</summary>
+    /// <inheritdoc cref="Apply(PolarizedSky, CancellationToken)" path="/param|/exception"/>
+    public SeparatedSky Separate(PolarizedSky sky, CancellationToken cancellation = default)
+    {
+        FittedField[] fields = On(sky);
+        HealpixMap[] maps = Apply(fields, sky, cancellation);
+        return new(fields, maps, Provenance, HoleLeakage.Warning(sky.E.Observed, StokesMap.Of(maps), cancellation));
     }
 
     /// <summary>Each field's model, in one line.</summary>
@@ -103,9 +100,14 @@ public sealed partial class PolarizedModel
     internal static PolarizedModel Of(IReadOnlyList<ISeparationModel> models, IReadOnlyList<FitsCard>? provenance = null) =>
         new(models.Count > 2 ? models[0] : null, models[^2], models[^1]) { Provenance = provenance! };
 
+    /// <summary>The fields that both the model and a sky have.</summary>
+    internal FittedField[] On(PolarizedSky sky) => Guard.NotNull(sky).T is { } temperature && T is not null
+        ? [new(temperature, T), new(sky.E, E, B)]
+        : [new(sky.E, E, B)];
+
     /// <exception cref="InvalidOperationException">The model is a caller's own.</exception>
     private static SeparationModel BuiltIn(ISeparationModel model) => model as SeparationModel
-        ?? throw new InvalidOperationException($"Files need built-in methods, and '{model.Method}' is not one.");
+        ?? throw new InvalidOperationException($"Files need a model's weights, which '{model.Method}' does not show.");
 
     /// <exception cref="InvalidInputException">There is too little memory to apply the model to a sky.</exception>
     private void RequireRoom(PolarizedDescription sky)
@@ -116,10 +118,19 @@ public sealed partial class PolarizedModel
         }
     }
 
-    private static IReadOnlyList<FitsCard> CardsOf(ISeparationModel model) =>
-        (model as SeparationModel)?.Provenance ?? [new(FitRecord.MethodKeyword, model.Method, "")];
+    private HealpixMap[] Apply(FittedField[] fields, PolarizedSky sky, CancellationToken cancellation)
+    {
+        RequireRoom(sky.Description);
+        return [.. fields.SelectMany(field => field.Apply(cancellation))];
+    }
 
-    private static HarmonicCoefficients Separate(ISeparationModel model, MultiFrequencySky sky, CancellationToken cancellation) =>
-        (model as SeparationModel)?.ApplyToHarmonics(sky, cancellation)
-        ?? model.Apply(sky, cancellation).Inpaint(cancellation).ToHarmonics(lmax: null, options: null, cancellation);
+    // Cards on which the fields agree stay as they are. The others become text, as in "E 2; B 0".
+    private IEnumerable<FitsCard> MergedCards() =>
+        from fit in Fields
+        from card in fit.Model.Provenance()
+        where !card.IsNote() && card.Keyword != FitRecord.FieldKeyword
+        group (fit.Field, Card: card) by card.Keyword into same
+        select same.Count() == Fields.Length && same.DistinctBy(entry => entry.Card.Value).Count() == 1
+            ? same.First().Card
+            : new(same.Key, string.Join("; ", same.Select(entry => $"{entry.Field} {entry.Card.Value}")), "");
 }

@@ -11,12 +11,9 @@ namespace Hgmca.Core;
 internal sealed class ProgressStep(Action<FitProgress> report, double start, double end, string prefix = "")
     : IProgress<FitProgress>
 {
-    /// <summary>The part of a fit that one band takes, after the harmonic analysis.</summary>
-    internal static ProgressStep? ForBand(IProgress<FitProgress>? progress, int band, int count) => progress is null ? null : new(
-        progress.Report,
-        0.25 + 0.75 * band / count,
-        0.25 + 0.75 * (band + 1) / count,
-        count > 1 ? $"Band {band + 1} of {count}: " : "");
+    /// <summary>The part of a job between two fractions.</summary>
+    internal static ProgressStep? Between(IProgress<FitProgress>? progress, double start, double end) =>
+        progress is null ? null : new(progress.Report, start, end);
 
     /// <summary>One of several equal parts of a job.</summary>
     internal static ProgressStep? Share(IProgress<FitProgress>? progress, int index, int count, string prefix) =>

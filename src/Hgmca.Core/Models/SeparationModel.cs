@@ -2,11 +2,24 @@ using Complex = System.Numerics.Complex;
 
 namespace Hgmca.Core;
 
-/// <summary>What the models of all built-in methods have in common. A model of your own needs only the interface.</summary>
+/// <summary>
+/// The linear model that every <c>SeparationPipeline</c> gives: some fitted stages, and then weights by scale and place. It is
+/// immutable. Some built-in methods derive from it, to keep what else they learned.
+/// </summary>
 [TypeFormatterSource]
-public abstract partial class SeparationModel : ISeparationModel
+public partial class SeparationModel : ISeparationModel
 {
-    private protected SeparationModel(FitRecord record, IEnumerable<ChannelBand> bands) => (Record, Bands) = (record, [.. bands]);
+    private readonly Lazy<IReadOnlyList<BandWeights>> _weights;
+
+    internal SeparationModel(FitRecord record, IReadOnlyList<BandWeights> weights)
+        : this(record, weights.Select(band => band.Layout.Band), () => weights)
+    {
+    }
+
+    /// <summary>For weights that take some work to derive from what was learned.</summary>
+    private protected SeparationModel(
+        FitRecord record, IEnumerable<ChannelBand> bands, Func<IReadOnlyList<BandWeights>> weights) =>
+        (Record, Bands, _weights) = (record, [.. bands], new(weights));
 
     /// <inheritdoc/>
     public string Method => Record.Method;
@@ -39,16 +52,22 @@ public abstract partial class SeparationModel : ISeparationModel
     ];
 
     /// <summary>What the fit chose for itself and why, in words for a user.</summary>
-    public IReadOnlyList<string> Choices => field ??= FitChoices.In(Record.Cards);
+    public IReadOnlyList<string> Choices => Notes.Messages(NoteSeverity.Choice);
 
     /// <summary>What was assumed, given up or left unsettled, in words for a user. Usually there is nothing.</summary>
-    public IReadOnlyList<string> Warnings => field ??= [.. Record.Warnings, .. OutcomeWarnings()];
+    public IReadOnlyList<string> Warnings => Notes.Warnings();
+
+    /// <summary>The <see cref="Choices"/> and the <see cref="Warnings"/> as data. They are saved with the model.</summary>
+    public IReadOnlyList<Note> Notes => field ??= NoteLists.Once([.. Record.Notes, Record.UnitWarning, OutcomeWarning]);
+
+    /// <summary>The steps that it takes on the channels before it weighs them, in order.</summary>
+    public IReadOnlyList<FittedStage> Stages => Record.Stages.Stages;
 
     /// <summary>The channels' responses to the CMB, as the fit measured them; null if it did not.</summary>
-    public ChannelCalibration? Calibration => Record.Calibration;
+    public ChannelCalibration? Calibration => Record.Stages.Find<ChannelCalibration>();
 
     /// <summary>The compact sources that the fit found. HGMCA looks for them in a temperature with frequencies.</summary>
-    public CompactSources CompactSources => field ??= new(Record.Sources, Record.Sky, Frame);
+    public CompactSources CompactSources => field ??= new(Record.Stages.Find<SourceSubtraction>(), Record.Sky, Frame);
 
     /// <summary>The factor on each channel, by scale and over the sky.</summary>
     public EffectiveWeights EffectiveWeights =>
@@ -66,7 +85,7 @@ public abstract partial class SeparationModel : ISeparationModel
     private protected virtual LowMultipoleRule? LowMultipoles => Record.LowMultipoles;
 
     /// <summary>The weights that give the result, for each band.</summary>
-    internal abstract IReadOnlyList<BandWeights> WeightsByBand { get; }
+    internal IReadOnlyList<BandWeights> WeightsByBand => _weights.Value;
 
     /// <summary>
     /// Reads maps as the fitted ones were read. A unit that was given for a channel holds only for a map that states what
@@ -95,11 +114,15 @@ public abstract partial class SeparationModel : ISeparationModel
 
     /// <inheritdoc/>
     /// <remarks>
-    /// The model supplies the beams, and divides out the responses of its <see cref="Calibration"/>. Pixels that a channel lacks
-    /// are missing from the result.
+    /// The model supplies the beams, and takes its <see cref="Stages"/>. Pixels that a channel lacks are missing from the result.
     /// </remarks>
     public virtual HealpixMap Apply(MultiFrequencySky sky, CancellationToken cancellation = default) =>
         Combine(sky, WeightsByBand, LowMultipoles, cancellation);
+
+    /// <summary>A sky's channels as the weights take them: after the <see cref="Stages"/>. E or B gives both.</summary>
+    /// <inheritdoc cref="Apply" path="/param|/exception"/>
+    public FieldChannels ApplyStages(MultiFrequencySky sky, CancellationToken cancellation = default) =>
+        Record.Stages.ChannelsOf(Conform(sky).Observed, cancellation);
 
     /// <summary>The method, what it arrived at, the beam and the bands, in one line.</summary>
     public override string ToString() => string.Join(", ", new[]
@@ -114,9 +137,7 @@ public abstract partial class SeparationModel : ISeparationModel
 
     /// <summary>The memory that <see cref="Apply"/> takes, with the maps.</summary>
     internal virtual double ApplyBytes => JobMemory.ForTransforms(Record.Sky, Bands)
-        + ((Calibration is { IsApplied: true } ? 1 : 0) + (LowMultipoles?.Fitted is null ? 0 : 1)
-            + (Record.Sources is { RemovesAny: true } ? 1 : 0))
-        * JobMemory.ForHarmonics(Record.Sky, Bands[^1].Lmax);
+        + (Record.Stages.Copies + (LowMultipoles?.Fitted is null ? 0 : 1)) * JobMemory.ForHarmonics(Record.Sky, Bands[^1].Lmax);
 
     /// <summary>What work on the whole maps of a scale takes beyond that.</summary>
     internal double WholeScaleBytes =>
@@ -124,7 +145,7 @@ public abstract partial class SeparationModel : ISeparationModel
 
     /// <summary>The coefficients of what <see cref="Apply"/> gives, up to the band limit.</summary>
     internal HarmonicCoefficients ApplyToHarmonics(MultiFrequencySky sky, CancellationToken cancellation) =>
-        Sum(Conform(sky), WeightsByBand, LowMultipoles, cancellation);
+        Weigh(sky = Conform(sky), ApplyStages(sky, cancellation), cancellation);
 
     /// <summary>The maps that only this method gives, from a conformed sky. Brightness is at a frequency.</summary>
     internal virtual IEnumerable<Product> Products(MultiFrequencySky sky, Frequency frequency, CancellationToken cancellation) =>
@@ -138,16 +159,16 @@ public abstract partial class SeparationModel : ISeparationModel
     internal virtual IEnumerable<(string Name, ResultTable Table)> NamedTables() => [];
 
     /// <summary>The tables of what it learned, which its method's settings read back.</summary>
-    internal abstract IEnumerable<StoredTable> Encode();
+    internal virtual IEnumerable<StoredTable> Encode() => WeightTables.EncodeAll(WeightsByBand);
 
     /// <summary>The cards that tell what the fit arrived at.</summary>
     private protected virtual IEnumerable<FitsCard> OutcomeCards() =>
         [new("MAX-LPOL", Bands[^1].Lmax, "band limit"), new("NBANDS", Bands.Count, "bands that were fitted apart")];
 
     /// <summary>The same in a few words.</summary>
-    private protected abstract string OutcomeSummary();
+    private protected virtual string OutcomeSummary() => $"{EffectiveWeights.Scales.Count} scales, lmax {Bands[^1].Lmax}";
 
-    private protected virtual IEnumerable<string> OutcomeWarnings() => [];
+    private protected virtual Note? OutcomeWarning => null;
 
     /// <summary>The sky, described as the fitted one was.</summary>
     /// <exception cref="InvalidInputException">The sky is not of the kind that was fitted, or memory is short.</exception>
@@ -159,25 +180,29 @@ public abstract partial class SeparationModel : ISeparationModel
     }
 
     /// <summary>The channels of a conformed sky as the weights take them.</summary>
-    internal IReadOnlyList<HarmonicCoefficients> ChannelsOf(MultiFrequencySky sky, CancellationToken cancellation)
-    {
-        HoleFilling filling = Record.LowMultipoles is null ? HoleFilling.Plain : HoleFilling.AboutDipole;
-        IReadOnlyList<HarmonicCoefficients> channels = sky.Harmonics(Bands[^1].Lmax, cancellation, filling);
-        if (Record.Sources?.Kept(channels[0]) is { } kept)
-        {
-            return kept;
-        }
+    internal IReadOnlyList<HarmonicCoefficients> ChannelsOf(MultiFrequencySky sky, CancellationToken cancellation) =>
+        Record.Stages.ChannelsOf(sky.Observed, cancellation)[sky.Field];
 
-        channels = Calibration?.Correct(channels) ?? channels;
-        return Record.Sources?.From(channels, cancellation) ?? channels;
-    }
+    /// <summary>Their noise.</summary>
+    internal FieldNoise NoiseOf(MultiFrequencySky sky, CancellationToken cancellation) =>
+        new(sky.Observed, Record.Stages, Bands[0], new(sky), cancellation);
 
     /// <summary>The map that some bands' weights give, with a rule for ℓ &lt; 2 if the first band is among them.</summary>
     private protected HealpixMap Combine(
         MultiFrequencySky sky, IReadOnlyList<BandWeights> bands, LowMultipoleRule? low, CancellationToken cancellation)
     {
         sky = Conform(sky);
-        HealpixMap map = sky.Flag(Sum(sky, bands, low, cancellation).Synthesize(Nside, cancellation));
+        return ToMap(sky, Sum(sky, ApplyStages(sky, cancellation), bands, low, cancellation), low, cancellation);
+    }
+
+    /// <summary>The scalar map of what <see cref="Weigh"/> gave.</summary>
+    internal HealpixMap ToMap(MultiFrequencySky sky, HarmonicCoefficients sum, CancellationToken cancellation) =>
+        ToMap(sky, sum, LowMultipoles, cancellation);
+
+    private HealpixMap ToMap(
+        MultiFrequencySky sky, HarmonicCoefficients sum, LowMultipoleRule? low, CancellationToken cancellation)
+    {
+        HealpixMap map = sky.Flag(sum.Synthesize(Nside, cancellation));
         return low?.Finish(map) ?? map;
     }
 
@@ -186,20 +211,15 @@ public abstract partial class SeparationModel : ISeparationModel
         new(LargeMemory.Zeros<Complex>(HarmonicCoefficients.CountFor(Bands[^1].Lmax)), Bands[^1].Lmax,
             Record.ResultUnit(sky.Unit), sky.Frame);
 
-    /// <summary>The coefficients that the model makes of other channels than a conformed sky's own, for each field.</summary>
-    internal HarmonicCoefficients ApplyToChannels(
-        MultiFrequencySky sky, Func<SkyField, IReadOnlyList<HarmonicCoefficients>> channelsOf, CancellationToken cancellation) =>
-        Sum(sky, channelsOf, WeightsByBand, LowMultipoles, cancellation);
-
-    private protected HarmonicCoefficients Sum(
-        MultiFrequencySky sky, IReadOnlyList<BandWeights> bands, LowMultipoleRule? low, CancellationToken cancellation) =>
-        Sum(sky, field => ChannelsOf(new(sky.Observed, field), cancellation), bands, low, cancellation);
+    /// <summary>The coefficients that the weights make of other channels than a conformed sky's own.</summary>
+    internal HarmonicCoefficients Weigh(MultiFrequencySky sky, FieldChannels channels, CancellationToken cancellation) =>
+        Sum(sky, channels, WeightsByBand, LowMultipoles, cancellation);
 
     private protected virtual HarmonicCoefficients Sum(
-        MultiFrequencySky sky, Func<SkyField, IReadOnlyList<HarmonicCoefficients>> channelsOf, IReadOnlyList<BandWeights> bands,
-        LowMultipoleRule? low, CancellationToken cancellation)
+        MultiFrequencySky sky, FieldChannels field, IReadOnlyList<BandWeights> bands, LowMultipoleRule? low,
+        CancellationToken cancellation)
     {
-        IReadOnlyList<HarmonicCoefficients> channels = channelsOf(sky.Field);
+        IReadOnlyList<HarmonicCoefficients> channels = field[sky.Field];
         HarmonicCoefficients sum = EmptyField(sky);
         low?.AddTo(sum, bands[0], channels, cancellation);
         foreach (BandWeights band in bands.Skip(low is null ? 0 : 1))

@@ -19,7 +19,7 @@ internal static class SkyMatch
         if (found.Description.Unit is null && fitted.MicrokelvinPerUnit.Distinct().Count() > 1)
         {
             throw new InvalidInputException(
-                $"{files[0]}: it has no unit, and the fitted maps had several. State the units (Unit, or --unit).");
+                $"{files[0]}: it has no unit, and the fitted maps had several. State the units (`Channel.Unit`).");
         }
 
         return found;
@@ -33,11 +33,18 @@ internal static class SkyMatch
     {
         SkyDescription fitted = fit.Sky;
         Check(fitted, sky.Description);
+        if (fit.Stages.Stages.Any(stage => stage.ChangesChannels && stage is not ChannelCalibration)
+            && (sky.Field == SkyField.T) != (fit.Field == SkyField.T))
+        {
+            throw new InvalidInputException(
+                $"{sky.Names[0]}: it is a sky of {sky.Field}, but the model's stages are for {fit.Field}. Give that field.");
+        }
+
         if (sky.Frame.ConflictsWith(fit.Frame))
         {
             throw new InvalidInputException(
                 $"{sky.Names[0]}: its frame is {sky.Frame}, but the model's is {fit.Frame}. "
-                + "Rotate the maps into it (Frame, or --frame).");
+                + "Rotate the maps into it (`SkyOptions.Frame`).");
         }
 
         return sky.Description.Resolution.IsSameAs(fitted.Resolution) && sky.Options.Remove >= fitted.Options.Remove

@@ -81,7 +81,7 @@ public static partial class TemperatureUnits
     /// </summary>
     internal static string? Damage(string? unit) => unit is not null && !IsKnown(unit) && IsKnown(LettersOf(unit))
         ? $"its unit '{PrintableText.Shorten(unit)}' has a character that belongs to no unit; some software writes ? for the "
-            + $"micro sign. State the unit (Unit, or --unit) as {Examples}."
+            + $"micro sign. State the unit (`Channel.Unit`) as {Examples}."
         : null;
 
     /// <summary>The cause and the remedy, for a map that must have a thermodynamic unit.</summary>

@@ -26,7 +26,7 @@ public static class UnitConversion
         {
             throw new InvalidInputException(
                 $"{name}: {(own is null ? "it states no unit" : $"its unit '{PrintableText.Shorten(own)}' is unknown")}, so it "
-                + $"cannot be converted. State one (WithUnit, or --unit): {TemperatureUnits.Examples}.");
+                + $"cannot be converted. State one (`HealpixMap.WithUnit`): {TemperatureUnits.Examples}.");
         }
 
         bandpass = bandpass?.InUnitThatSuits(frequency);
@@ -39,7 +39,7 @@ public static class UnitConversion
         double low = Ratio(Frequency.FromGigahertz(30), null), high = Ratio(Frequency.FromGigahertz(300), null);
         return Math.Abs(low / high - 1) < 1e-9 ? Math.Pow(10, Math.Round(Math.Log10(low)))
             : frequency is null ? throw new InvalidInputException(
-                $"{name}: converting {own} to {wanted} needs its frequency. Give it (a Frequency, or --freq).")
+                $"{name}: converting {own} to {wanted} needs its frequency. Give it (`Frequency`).")
             : Ratio(frequency, bandpass) is double factor and > 1e-30 and < 1e30 ? factor
             : throw new InvalidInputException(
                 $"{name}: at {frequency} the CMB is too faint to convert {own} to {wanted}. Check that the frequency is in GHz.");

@@ -15,7 +15,7 @@ internal sealed class BlockGrid
 
     private BlockGrid(int level)
     {
-        var grid = new HealpixGrid(1 << (level - 1), PixelOrdering.Nested);
+        var grid = PatchTree.GridAt(level);
         _neighbors = new int[Around * grid.PixelCount];
         ParallelLoop.ForRanges(Count, (start, end) =>
         {
@@ -42,11 +42,11 @@ internal sealed class BlockGrid
     public void Smooth(ReadOnlySpan<double> values, int block, Span<double> mean)
     {
         mean.Clear();
-        ShortVector.AddScaled(values.Slice(block * mean.Length, mean.Length), 0.5, mean);
+        SpanMath.AddScaled(values.Slice(block * mean.Length, mean.Length), 0.5, mean);
         for (int i = 0; i < Around; i++)
         {
             int neighbor = _neighbors[Around * block + i];
-            ShortVector.AddScaled(values.Slice(neighbor * mean.Length, mean.Length), i % 2 == 0 ? 1.0 / 12 : 1.0 / 24, mean);
+            SpanMath.AddScaled(values.Slice(neighbor * mean.Length, mean.Length), i % 2 == 0 ? 1.0 / 12 : 1.0 / 24, mean);
         }
     }
 }

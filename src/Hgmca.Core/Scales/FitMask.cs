@@ -11,7 +11,7 @@ internal sealed class FitMask
     private readonly Dictionary<HealpixGrid, double[]> _byGrid = [];
 
     /// <exception cref="InvalidInputException">The mask is not one for this sky, or leaves nothing of it.</exception>
-    public FitMask(MultiFrequencySky sky, HealpixMap? mask, double maskedWeight)
+    public FitMask(MultiFrequencySky sky, HealpixMap? mask = null, double maskedWeight = 1)
     {
         _mask = mask is null ? null : SkyMask.Checked(mask, sky.Frame);
         (_present, _maskedWeight) = (sky.Holes?.Present, maskedWeight);

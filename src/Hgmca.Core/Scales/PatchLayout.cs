@@ -8,6 +8,12 @@ internal sealed class PatchLayout(ChannelBand band, IReadOnlyList<PatchedScale> 
     /// <summary>The fewest pixels of a scale that a patch may hold.</summary>
     public const int MinPatchPixels = 256;
 
+    // Patches of 1.8°; finer ones would gain little, and every level takes four times the memory.
+    private const int MaxUsefulDepth = 6;
+
+    // Bounds the memory of the moments of one scale.
+    private const long MaxEntries = 1 << 21;
+
     // Coarser scales take little time.
     private const int LeastLeanNside = 256;
 
@@ -24,9 +30,9 @@ internal sealed class PatchLayout(ChannelBand band, IReadOnlyList<PatchedScale> 
     /// <summary>
     /// The layout of each band, with every scale at the deepest level that its resolution allows, up to a depth.
     /// </summary>
-    public static PatchLayout[] For(IKernelFamily kernels, int nside, ChannelBand[] bands, int depth)
+    public static PatchLayout[] For(IKernelFamily kernels, int nside, ChannelBand[] bands, int depth, int? lmax = null)
     {
-        var wavelets = new WaveletTransform(kernels, PowerOfTwo(nside), bands[^1].Lmax);
+        var wavelets = new WaveletTransform(kernels, PowerOfTwo(nside), lmax ?? bands[^1].Lmax);
         return Array.ConvertAll(bands, band => new PatchLayout(
             band,
             [
@@ -50,13 +56,18 @@ internal sealed class PatchLayout(ChannelBand band, IReadOnlyList<PatchedScale> 
             : layouts;
     }
 
+    /// <summary>The depth to which moments are measured, so that every depth up to it can be tried.</summary>
+    public static int DeepestTrial(int? depth, int channels) => Math.Max(
+        depth ?? 0,
+        Enumerable.Range(0, MaxUsefulDepth + 1).Last(level => PatchTree.PatchCount(level) * channels * channels <= MaxEntries));
+
     /// <summary>Overlapping bins of ℓ, whose centres are a width apart.</summary>
     public static CosineNeedlets Bins(int width) =>
         new(Enumerable.Range(0, HarmonicCoefficients.MaxLmax / width + 1).Select(bin => bin * width));
 
     /// <summary>A band as one scale.</summary>
     public static PatchLayout Whole(ChannelBand band, int nside) =>
-        new(band, [new(new([.. band.Window], FinestNside(nside, band.Lmax)), Level: 0)]);
+        new(band, [new(new([.. band.Window], FinestNside(nside, band.Lmax)), level: 0)]);
 
     /// <summary>Each band as one scale.</summary>
     public static PatchLayout[] Whole(ChannelBand[] bands, int nside) => Array.ConvertAll(bands, band => Whole(band, nside));

@@ -43,7 +43,7 @@ public sealed class ChannelFile
     public Channel Channel => _stated with { Frequency = _stated.Frequency ?? Own.Frequency, Beam = _stated.Beam ?? Own.Beam };
 
     /// <summary>Where what was stated disagrees with the file's name or header, in words for a user.</summary>
-    public IReadOnlyList<string> Warnings => [.. HeaderChecks.Of([Path], [_stated], _columns[..1], [Own])];
+    public IReadOnlyList<string> Warnings => HeaderChecks.Of([Path], [_stated], _columns[..1], [Own]).Warnings();
 
     private Channel Own => field ??= SkyFiles.ChannelIn(_columns[0].Header);
 
@@ -59,8 +59,8 @@ public sealed class ChannelFile
     public HealpixMap[] ReadMaps(int? nside = null, CancellationToken cancellation = default)
     {
         HealpixMap[] stored = SkyFile.Read(Path, _stated.Fits, _columns.Length > 1, cancellation, nside);
-        (HealpixMap[] maps, string[] warnings) = MissingValues.Mark(stored, Path, _stated.BadValue);
-        return Array.ConvertAll(maps, map => map.AsReadFrom(Path, warnings));
+        (HealpixMap[] maps, Note[] notes) = MissingValues.Mark(stored, Path, _stated.BadValue);
+        return Array.ConvertAll(maps, map => map.AsReadFrom(Path, [.. notes.Warnings()]));
     }
 
     /// <summary>Of a file of coefficients: one field, or T, E and B, or E and B.</summary>

@@ -10,7 +10,7 @@ internal sealed class ChannelFrames(IReadOnlyList<MapLabel> maps, CoordinateFram
         maps.Select(map => map.Frame).Distinct().Except([CoordinateFrame.Unknown]).ToArray() is [var only] ? only : target;
 
     /// <summary>A warning of maps that state no frame, unless the others show that nothing needs rotating.</summary>
-    public IEnumerable<string> Warnings
+    public IEnumerable<Note> Notes
     {
         get
         {
@@ -18,8 +18,10 @@ internal sealed class ChannelFrames(IReadOnlyList<MapLabel> maps, CoordinateFram
             bool isUncertain = unstated.Length == maps.Count || Enumerable.Range(0, maps.Count).Any(IsRotated);
             if (target != CoordinateFrame.Unknown && unstated.Length > 0 && isUncertain)
             {
-                yield return $"{unstated[0].Name}{(unstated.Length > 1 ? $" and {unstated.Length - 1} more" : "")}: no frame is "
-                    + $"stated, so it is taken to be {_unstated}. If it is not, state it (WithFrame, or the card COORDSYS).";
+                yield return Note.Warning(
+                    "frame-assumed", maps.ToList().IndexOf(unstated[0]),
+                    $"{unstated[0].Name}{(unstated.Length > 1 ? $" and {unstated.Length - 1} more" : "")}: no frame is stated, "
+                        + $"so it is taken to be {_unstated}. If it is not, state it (WithFrame, or the card COORDSYS).");
             }
         }
     }
@@ -32,7 +34,7 @@ internal sealed class ChannelFrames(IReadOnlyList<MapLabel> maps, CoordinateFram
         return Array.FindIndex(frames, frame => frame.ConflictsWith(frames[framed])) is int other and >= 0
             ? throw new InvalidInputException(
                 $"{maps[other].Name}: its frame is {frames[other]}, but that of {maps[framed].Name} is {frames[framed]}. "
-                + "Name the frame to rotate all maps into (Frame, or --frame).")
+                + "Name the frame to rotate all maps into (`SkyOptions.Frame`).")
             : frames[framed];
     }
 

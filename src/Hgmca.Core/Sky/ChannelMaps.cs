@@ -23,13 +23,14 @@ internal static class ChannelMaps
     /// <exception cref="InvalidInputException">Its values are beyond those of any sky.</exception>
     public static ConvertedChannel Convert(SkyDescription sky, int channel, HealpixMap[] parts, CancellationToken cancellation)
     {
-        (HealpixMap[] marked, string[] warnings) =
+        (HealpixMap[] marked, Note[] notes) =
             MissingValues.Mark(parts, sky.Maps[channel].Name, sky.Channels[channel].BadValue);
         HealpixMap[] converted = Array.ConvertAll(
             marked, part => part.Reorder(PixelOrdering.Ring).Scale(sky.MicrokelvinPerUnit[channel]).WithUnit(sky.Unit));
-        return new(sky.Frames.Rotate(channel, converted, cancellation), warnings);
+        return new(
+            sky.Frames.Rotate(channel, converted, cancellation), [.. notes.Select(note => note with { Channel = channel })]);
     }
 }
 
 /// <summary>A channel's temperature, or its Q and U, and what a user should know of how they were read.</summary>
-internal sealed record ConvertedChannel(HealpixMap[] Parts, string[] Warnings);
+internal sealed record ConvertedChannel(HealpixMap[] Parts, Note[] Notes);

@@ -20,14 +20,13 @@ internal static class HeaderChecks
     private const double SuspectArcminutes = 4, SuspectPixels = 0.35;
 
     /// <summary>The warnings, from what was given for each file, its header, and what that says if we wrote it.</summary>
-    public static IEnumerable<string> Of(string[] paths, Channel[] given, MapDescription[] maps, Channel[] own) =>
-        new[] { Frequencies(paths, given, maps, own), Beams(paths, given, maps, own) }.OfType<string>();
+    public static IEnumerable<Note> Of(string[] paths, Channel[] given, MapDescription[] maps, Channel[] own) =>
+        new[] { Frequencies(paths, given, maps, own), Beams(paths, given, maps, own) }.OfType<Note>();
 
-    private static string? Frequencies(string[] paths, Channel[] given, MapDescription[] maps, Channel[] own)
+    private static Note? Frequencies(string[] paths, Channel[] given, MapDescription[] maps, Channel[] own)
     {
         double[] stated = [.. given.Select(channel => channel.Frequency?.Gigahertz).OfType<double>()];
-        string[] conflicts = [.. Enumerable.Range(0, paths.Length).Select(Conflict).OfType<string>()];
-        return Summarize(conflicts, OrderRemedy);
+        return Summarize("frequency-conflict", Enumerable.Range(0, paths.Length).Select(i => (i, Conflict(i))), OrderRemedy);
 
         string? Conflict(int i) => given[i].Frequency is not { Gigahertz: double gigahertz } ? null
             : own[i].Frequency is { } written
@@ -56,7 +55,7 @@ internal static class HeaderChecks
             Invariant($"{paths[i]}: its {place} says {gigahertz:G6} GHz, but it is taken to be at {given[i].Frequency}");
     }
 
-    private static string? Beams(string[] paths, Channel[] given, MapDescription[] maps, Channel[] own)
+    private static Note? Beams(string[] paths, Channel[] given, MapDescription[] maps, Channel[] own)
     {
         int[] wrong = [.. Enumerable.Range(0, paths.Length).Where(i => given[i].Beam is { } beam && own[i].Beam is { } written
             && !Agree(written.Fwhm.Arcminutes, beam.Fwhm.Arcminutes, beam.Lmax is null ? OwnTolerance : TableTolerance))];
@@ -65,8 +64,9 @@ internal static class HeaderChecks
             bool areDegrees =
                 wrong.All(i => Agree(own[i].Beam!.Fwhm.Degrees, given[i].Beam!.Fwhm.Arcminutes, FrequencyTolerance));
             return Summarize(
-                [.. wrong.Select(i =>
-                    $"{paths[i]}: its header states a beam of {own[i].Beam}, but it is taken to have {given[i].Beam}")],
+                "beam-conflict",
+                wrong.Select(i => (i, (string?)
+                    $"{paths[i]}: its header states a beam of {own[i].Beam}, but it is taken to have {given[i].Beam}")),
                 areDegrees
                     ? "Give the widths in arcminutes, not degrees."
                     : "Give the beams in the order of the maps, or give none.");
@@ -76,18 +76,23 @@ internal static class HeaderChecks
         double pixel = maps[widest].Grid.PixelSize.Arcminutes;
         return given[widest].Beam is { Lmax: null, Fwhm.Arcminutes: double arcminutes and > 0 and < SuspectArcminutes }
             && arcminutes < SuspectPixels * pixel && own[widest].Beam is null
-            ? Invariant($"{paths[widest]}: its beam of {arcminutes:G3} arcmin is the widest, yet far below its pixels of ")
-                + Invariant($"{pixel:G3} arcmin. If the widths are in degrees, multiply them by 60: --fwhm takes arcminutes.")
+            ? Note.Warning(
+                "beam-too-narrow", widest,
+                Invariant($"{paths[widest]}: its beam of {arcminutes:G3} arcmin is the widest, yet far below its pixels of ")
+                    + Invariant($"{pixel:G3} ")
+                    + "arcmin. If the widths are in degrees, multiply them by 60: `Angle.FromArcminutes` takes arcminutes.",
+                ("fwhm_arcmin", arcminutes))
             : null;
     }
 
     private static bool Agree(double first, double second, double tolerance) =>
         Math.Abs(first - second) <= tolerance * Math.Max(first, second);
 
-    private static string? Summarize(string[] findings, string remedy) => findings.Length switch
-    {
-        0 => null,
-        1 => $"{findings[0]}. {remedy}",
-        _ => $"{findings[0]}, and so on for {findings.Length} maps in all. {remedy}",
-    };
+    private static Note? Summarize(string code, IEnumerable<(int Channel, string? Text)> findings, string remedy) =>
+        findings.Where(finding => finding.Text is not null).ToArray() is [var first, .. var others]
+            ? Note.Warning(
+                code, first.Channel,
+                $"{first.Text}{(others is [] ? "" : $", and so on for {others.Length + 1} maps in all")}. {remedy}",
+                ("maps", others.Length + 1))
+            : null;
 }

@@ -70,9 +70,9 @@ public static partial class InstrumentFiles
 
         string warning = $"{path}: its extensions include {string.Join(", ", channels.Select(one => one.Unit.Name))}, and "
             + (frequency is null
-                ? "the channel has no frequency. Give that (--freq), or name"
+                ? "the channel has no frequency. Give that (`Channel.Frequency`), or name"
                 : $"no single one is that of {frequency}. Name")
-            + $" the extension (--{kind}-extension).";
+            + $" the extension (`{kind} extension`).";
 
         // A file that begins with one of them has always given that one. A wrong bandpass is caught by its frequencies.
         return channels[0].Unit == tables[0]

@@ -17,16 +17,16 @@ internal static class MissingValues
 
     /// <summary>Marks the columns of one file. The warnings are the file's own, and one of markers at most.</summary>
     /// <exception cref="InvalidInputException">Their values run on to sizes that no sky has.</exception>
-    public static (HealpixMap[] Maps, string[] Warnings) Mark(HealpixMap[] parts, string name, double? badValue)
+    public static (HealpixMap[] Maps, Note[] Notes) Mark(HealpixMap[] parts, string name, double? badValue)
     {
-        (HealpixMap Map, string? Warning)[] marked = Array.ConvertAll(parts, part => Mark(part, name, badValue));
+        (HealpixMap Map, Note? Warning)[] marked = Array.ConvertAll(parts, part => Mark(part, name, badValue));
         return (
             Array.ConvertAll(marked, part => part.Map),
-            [.. parts[0].Warnings, .. marked.Select(part => part.Warning).OfType<string>().Take(1)]);
+            [.. Note.OfFile(parts[0].Warnings), .. marked.Select(part => part.Warning).OfType<Note>().Take(1)]);
     }
 
     // The warning is of a marker that nobody had named.
-    private static (HealpixMap Map, string? Warning) Mark(HealpixMap map, string name, double? badValue)
+    private static (HealpixMap Map, Note? Warning) Mark(HealpixMap map, string name, double? badValue)
     {
         if (badValue is double bad)
         {
@@ -42,11 +42,12 @@ internal static class MissingValues
         double[] huge = Array.FindAll(map.Storage, value => Math.Abs(value) >= LeastMarker);
         if (largestSky > 0 && huge.Min(Math.Abs) > MarkerGap * largestSky)
         {
-            return (
-                Without(map, value => Math.Abs(value) >= LeastMarker),
+            return (Without(map, value => Math.Abs(value) >= LeastMarker), Note.Warning(
+                "huge-values", null,
                 Invariant($"{name}: {huge.Length} of its pixels hold values such as {map[first]:G5}, which no sky reaches. ")
-                    + "They are taken to be missing. If that is right, say so "
-                    + Invariant($"(BadValue, or --bad-value {map[first]:G7})."));
+                    + "They are taken to be missing. If that is right, say so (`Channel.BadValue = "
+                    + Invariant($"{map[first]:G7}`)."),
+                ("pixels", huge.Length), ("value", map[first])));
         }
 
         return huge.MaxBy(Math.Abs) is double wild && Math.Abs(wild) > MaxValue

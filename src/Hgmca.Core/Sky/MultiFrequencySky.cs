@@ -70,7 +70,10 @@ public sealed class MultiFrequencySky
     public CoordinateFrame Frame => Observed.Frame;
 
     /// <summary>What was assumed or given up in making the sky, in words for a user. Usually there is nothing.</summary>
-    public IReadOnlyList<string> Warnings => Observed.Warnings;
+    public IReadOnlyList<string> Warnings => Notes.Warnings();
+
+    /// <summary>The same as data.</summary>
+    public IReadOnlyList<Note> Notes => Observed.Notes;
 
     internal ObservedMaps Observed { get; }
 
@@ -111,14 +114,14 @@ public sealed class MultiFrequencySky
         new(ObservedMaps.MeanOf(Guard.NotNull(first).Observed, first.Alike(second)), first.Field);
 
     /// <summary>
-    /// This sky with two splits of it that have independent noise, in place of any rms maps. The ILCs then take their weights
-    /// from the splits' cross-covariances, and the parametric fit and GNILC take the noise from their difference.
+    /// This sky with two splits of it that have independent noise, in place of any rms maps. Fits and errors then take the
+    /// noise from their difference, and the ILCs take their weights from the splits' cross-covariances.
     /// </summary>
     /// <exception cref="InvalidInputException">Their channels are not this sky's, or they are equal.</exception>
     public MultiFrequencySky WithSplits(MultiFrequencySky first, MultiFrequencySky second) =>
         new(Observed.WithSplits(Alike(first), Alike(second)), Field);
 
-    /// <summary>This sky with the rms of its white noise, in place of any splits, for the parametric fit and GNILC.</summary>
+    /// <summary>This sky with the rms of its white noise, in place of any splits, for fits and errors.</summary>
     /// <param name="rms">A map for each channel, at its nside. One that states no unit has the channel's.</param>
     /// <exception cref="InvalidInputException">A map does not match its channel, or is negative.</exception>
     public MultiFrequencySky WithNoiseRms(IEnumerable<HealpixMap> rms) =>
@@ -128,14 +131,13 @@ public sealed class MultiFrequencySky
     public override string ToString() => $"{Field} in {ChannelCount} channels, nside {Nside}, {Unit ?? "no unit"}";
 
     /// <summary>The channels' coefficients at the output beam, each as far as it is used.</summary>
-    internal IReadOnlyList<HarmonicCoefficients> Harmonics(
-        int lmax, CancellationToken cancellation, HoleFilling filling = HoleFilling.AboutDipole) =>
-        Array.ConvertAll(Observed.Harmonics(lmax, filling, cancellation), fields => fields[Part]);
+    internal IReadOnlyList<HarmonicCoefficients> Harmonics(int lmax, CancellationToken cancellation) =>
+        Observed.Harmonics(lmax, HoleFilling.AboutDipole, cancellation)[Field];
 
     internal MultiFrequencySky WithoutKeptHarmonics() => new(Observed.WithoutKeptHarmonics(), Field);
 
-    /// <summary>A map of <see cref="Nside"/> that was made from this sky, with its holes marked as missing.</summary>
-    internal HealpixMap Flag(HealpixMap result) => Holes?.Flagged.CutFrom(result) ?? result;
+    /// <inheritdoc cref="ObservedMaps.Flag"/>
+    internal HealpixMap Flag(HealpixMap result) => Observed.Flag(result);
 
     private ObservedMaps Alike(MultiFrequencySky split) => Guard.NotNull(split).Field == Field
         ? split.Observed

@@ -16,14 +16,14 @@ internal sealed record NoiseEvidence(ObservedMaps? HalfDifference = null, Healpi
             : new(half);
     }
 
-    /// <summary>(first + sign·second)/2 in each channel.</summary>
-    public static HealpixMap[][] Combine(ObservedMaps first, ObservedMaps second, int sign)
+    /// <summary>scale·(first + sign·second) in each channel.</summary>
+    public static HealpixMap[][] Combine(ObservedMaps first, ObservedMaps second, int sign, double scale = 0.5)
     {
         RequireAlike(first, second);
         MemoryBudget.Require(
             5 * first.Transforms.Parts * first.Description.MapBytes, "A sky with two splits", "Downgrade the maps");
         return [.. first.Channels.Zip(second.Channels, (ones, others) =>
-            ones.Zip(others, (one, other) => MapArithmetic.AddMultiple(one, sign, other).Scale(0.5)).ToArray())];
+            ones.Zip(others, (one, other) => MapArithmetic.AddMultiple(one, sign, other).Scale(scale)).ToArray())];
     }
 
     /// <summary>From each channel's rms in its temperature, or in its Q and U.</summary>

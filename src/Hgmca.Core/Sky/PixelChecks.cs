@@ -21,22 +21,25 @@ internal sealed class PixelChecks
         (double Value, long Count)?[] markers = ParallelLoop.Select(channels.Length, channel => FindMarker(channels[channel][0]));
         int first = Array.FindIndex(markers, marker => marker is not null), marked = markers.Count(marker => marker is not null);
         HasMarkers = marked > 0;
-        Warnings =
+        Notes =
         [
-            .. HasMarkers ? [MarkerWarning(markers[first]!.Value)] : (string[])[],
-            .. Originals.Index().Where(entry => entry.Item != entry.Index).Select(entry =>
+            .. HasMarkers ? [MarkerWarning(markers[first]!.Value)] : (Note[])[],
+            .. Originals.Index().Where(entry => entry.Item != entry.Index).Select(entry => Note.Warning(
+                "repeated-map", entry.Index,
                 $"{description.Maps[entry.Index].Name}: channel {entry.Index + 1} has the same pixels as channel "
-                + $"{entry.Item + 1}, {description.Maps[entry.Item].Name}. Check the list of files for one that is repeated, "
-                + "and one that is left out."),
+                    + $"{entry.Item + 1}, {description.Maps[entry.Item].Name}. Check the list of files for one that is repeated, "
+                    + "and one that is left out.")),
         ];
 
-        string MarkerWarning((double Value, long Count) marker)
+        Note MarkerWarning((double Value, long Count) marker)
         {
-            string value = Invariant($"{marker.Value / description.MicrokelvinPerUnit[first] + 0.0:G7}");
-            return $"{description.Maps[first].Name}: {marker.Count} of its pixels hold exactly {value}"
-                + (marked > 1 ? $", and so on for {marked} maps in all" : "")
-                + ". They count as sky, which spoils the result. "
-                + $"If they were not observed, say so (BadValue, or --bad-value {value}).";
+            double stored = marker.Value / description.MicrokelvinPerUnit[first] + 0.0;
+            string value = Invariant($"{stored:G7}"), others = marked > 1 ? $", and so on for {marked} maps in all" : "";
+            return Note.Warning(
+                "marker-value", first,
+                $"{description.Maps[first].Name}: {marker.Count} of its pixels hold exactly {value}{others}. They count as sky, "
+                    + $"which spoils the result. If they were not observed, say so (`Channel.BadValue = {value}`).",
+                ("pixels", marker.Count), ("value", stored));
         }
     }
 
@@ -45,7 +48,7 @@ internal sealed class PixelChecks
 
     public bool HasMarkers { get; }
 
-    public IReadOnlyList<string> Warnings { get; }
+    public IReadOnlyList<Note> Notes { get; }
 
     // Markers are zero, or lie at one end of a map's values.
     private static (double Value, long Count)? FindMarker(HealpixMap map)

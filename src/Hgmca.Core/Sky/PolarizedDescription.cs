@@ -56,6 +56,6 @@ internal sealed record PolarizedDescription(SkyDescription? Temperature, SkyDesc
             ? names.Contains(true)
             : throw new InvalidInputException(
                 $"{names[false].First()}: it has no Stokes I, but {names[true].First()} has. Give I for every channel, or take Q "
-                + "and U alone (Column, or --column Q+U).");
+                + "and U alone (`FitsReadOptions.Column = Q+U`).");
     }
 }

@@ -61,13 +61,10 @@ public sealed class PolarizedSky
     public MultiFrequencySky B { get; }
 
     /// <summary>What was assumed or given up in making the sky, in words for a user. Usually there is nothing.</summary>
-    public IReadOnlyList<string> Warnings => [.. E.Warnings.Union(T?.Warnings ?? []).Append(HoleWarning).OfType<string>()];
+    public IReadOnlyList<string> Warnings => Notes.Warnings();
 
-    /// <summary>What filling the holes of Q and U costs; null if they have none.</summary>
-    private string? HoleWarning => E.Holes is { Flagged.Count: int count }
-        ? $"{count} pixels of Q and U are missing. They are filled, which turns some E into B near them. "
-            + "Where the pixels exist, give whole maps and a mask for the fit: that leaks nothing."
-        : null;
+    /// <summary>The same as data.</summary>
+    public IReadOnlyList<Note> Notes => NoteLists.Once([.. E.Notes, .. T?.Notes ?? [], HoleLeakage.Warning(E.Observed)]);
 
     internal PolarizedDescription Description { get; }
 
@@ -107,37 +104,12 @@ public sealed class PolarizedSky
     /// <param name="seed">The seed of that sky.</param>
     /// <param name="cancellation">Stops the work.</param>
     /// <returns>A scalar map of its false B, without the holes, in the square root of the spectrum's unit.</returns>
-    public HealpixMap Leakage(PowerSpectrum ee, int seed = 0, CancellationToken cancellation = default)
-    {
-        int lmax = SphericalHarmonics.DefaultLmax(E.Nside);
-        double[] power = new double[lmax + 1];
-        Guard.NotNull(ee).Values[..(Math.Min(lmax, ee.Lmax) + 1)].CopyTo(power);
-        StokesMap filled = new PolarizedSpectra(null, new(power), new(new double[lmax + 1]))
-            .Draw(seed)
-            .Synthesize(E.Nside, cancellation)
-            .Select(map => E.Flag(map).Inpaint(cancellation));
-        HarmonicCoefficients b = ChannelAnalysis.Analyze(FieldTransforms.Spin2, filled.Columns, lmax, cancellation)[1];
-        return E.Flag(b.Synthesize(E.Nside, cancellation).WithFrame(E.Frame));
-    }
+    public HealpixMap Leakage(PowerSpectrum ee, int seed = 0, CancellationToken cancellation = default) =>
+        HoleLeakage.FalseB(E.Observed, Guard.NotNull(ee), seed, cancellation);
 
     /// <summary>The warning of this sky's holes, with the false B that they put in a result; null if it has none.</summary>
-    public string? LeakageWarning(StokesMap result, CancellationToken cancellation = default)
-    {
-        if (HoleWarning is not { } holes)
-        {
-            return null;
-        }
-
-        // The result's own E, scaled up for the sky that it lacks, stands for the CMB's.
-        HarmonicCoefficients e = Guard.NotNull(result).WithoutI.ToHarmonics(null, AnalysisOptions.Healpy(0), cancellation).E;
-        double present = 1 - (double)result.Q.MissingCount / result.Q.Grid.PixelCount;
-        double leak = Leakage(PowerSpectrum.Of(e), seed: 0, cancellation).RootMeanSquare() / Math.Sqrt(present);
-        return $"{holes} Here the false B is about {FormattableString.Invariant($"{leak:G2} {result.Q.Unit}").TrimEnd()} rms.";
-    }
-
-    /// <summary>Other converted maps of the same channels.</summary>
-    internal PolarizedSky With(ObservedMaps? temperature, ObservedMaps stokes) =>
-        new(Description, temperature is null ? null : new(temperature, SkyField.T), stokes);
+    public string? LeakageWarning(StokesMap result, CancellationToken cancellation = default) =>
+        HoleLeakage.Warning(E.Observed, Guard.NotNull(result), cancellation)?.Message;
 
     private static MultiFrequencySky TemperatureOf(PolarizedSky split) => Guard.NotNull(split).T
         ?? throw new InvalidInputException($"{split.E.Names[0]}: it has no I, but the sky has. Give the same columns in all.");

@@ -14,24 +14,23 @@ internal sealed record MapLabel(string Name, int Nside, string? Unit)
 internal sealed class SkyDescription
 {
     /// <exception cref="InvalidInputException">The maps and the options do not make a sky.</exception>
-    public SkyDescription(IReadOnlyList<MapLabel> maps, SkyOptions options, IEnumerable<string>? warnings = null)
+    public SkyDescription(IReadOnlyList<MapLabel> maps, SkyOptions options, IEnumerable<Note>? notes = null)
     {
         options = Complete(options, maps.Count);
         (Maps, Frames) = (maps, new(maps, options.Frame));
         Options = options with { Channels = [.. options.Channels.Select(Settle)] };
-        RequireAllOrNone(i => Channels[i].Unit ?? maps[i].Unit, "unit", "State its unit (Unit, or --unit).");
+        RequireAllOrNone(i => Channels[i].Unit ?? maps[i].Unit, "unit", "State its unit (`Channel.Unit`).");
         RequireAllOrNone(i => Channels[i].Beam, "beam", "Give a beam for every channel; a FWHM of 0 means no smoothing.");
         RequireAllOrNone(i => Channels[i].NoiseMicrokelvinArcminutes, "noise level", "Give one for every channel, or for none.");
         MicrokelvinPerUnit = [.. maps.Zip(Channels, Conversion)];
         Resolution = new(maps, Options);
-        Warnings =
+        Notes = NoteLists.Once(
         [
-            .. warnings ?? [],
-            .. Channels.SelectMany(WarningsOfFiles).Concat(Options.OutputBeam?.Warnings ?? []).Distinct(),
-            .. maps.Zip(Channels, UnitWarning).OfType<string>(),
-            .. Frames.Warnings,
-            .. Resolution.Warnings,
-        ];
+            .. notes ?? [],
+            .. Channels.SelectMany(
+                (channel, i) => Note.OfFile([.. channel.Beam?.Warnings ?? [], .. channel.Bandpass?.Warnings ?? []], i)),
+            .. Note.OfFile(Options.OutputBeam?.Warnings), .. Channels.Select(UnitWarning), .. Frames.Notes, .. Resolution.Notes,
+        ]);
     }
 
     public IReadOnlyList<MapLabel> Maps { get; }
@@ -61,7 +60,7 @@ internal sealed class SkyDescription
 
     public SkyResolution Resolution { get; }
 
-    public IReadOnlyList<string> Warnings { get; }
+    public IReadOnlyList<Note> Notes { get; }
 
     public double MapBytes => Maps.Sum(map => MemoryBudget.MapBytes(map.Nside));
 
@@ -87,11 +86,11 @@ internal sealed class SkyDescription
         {
             _ when unit is not null && !TemperatureUnits.IsKnown(unit) => TemperatureUnits.Damage(unit)
                 ?? $"its unit '{PrintableText.Shorten(unit)}' is unknown. "
-                + $"State it (Unit, or --unit) as {TemperatureUnits.Examples}.",
-            ({ }, null) => "its bandpass needs the nominal frequency too. Give it (Frequency, or --freq).",
+                + $"State it (`Channel.Unit`) as {TemperatureUnits.Examples}.",
+            ({ }, null) => "its bandpass needs the nominal frequency too. Give it (`Channel.Frequency`).",
             ({ } band, { } nominal) when band.Mismatch(nominal) is { } mismatch => mismatch,
             _ when factor is null =>
-                $"its unit '{unit}' can be converted only at a known frequency. Give it (Frequency, or --freq), and the beams "
+                $"its unit '{unit}' can be converted only at a known frequency. Give it (`Channel.Frequency`), and the beams "
                 + "too if they differ.",
             _ when factor is not (> 0 and < 1e20) => $"the CMB is too faint to be seen at {channel.Frequency}. Give that in GHz.",
             _ => null,
@@ -102,6 +101,9 @@ internal sealed class SkyDescription
     /// <summary>The band limit of a fit that asks for one, or for none.</summary>
     /// <exception cref="InvalidInputException">It is too high for the maps.</exception>
     public int BandLimit(int? lmax) => Math.Min(SphericalHarmonics.BandLimitFor(Nside, lmax), Resolution.Lmax);
+
+    /// <inheritdoc cref="BandLimit" path="/exception"/>
+    public ChannelBand[] Bands(int? lmax) => ChannelBand.Split(Resolution.ChannelLmax, BandLimit(lmax));
 
     /// <summary>The µK_CMB that each channel sees of a spectrum.</summary>
     /// <exception cref="InvalidInputException">The sky lacks frequencies, or the spectrum does not suit it.</exception>
@@ -119,17 +121,15 @@ internal sealed class SkyDescription
         double InChannel(MapLabel map, Channel channel) => channel.Frequency is { } frequency
             ? spectrum.ResponseAt(frequency, channel.Bandpass)
             : throw new InvalidInputException(
-                $"{map.Name}: the spectrum of {spectrum} needs its frequency. Give it (Frequency, or --freq).");
+                $"{map.Name}: the spectrum of {spectrum} needs its frequency. Give it (`Channel.Frequency`).");
     }
 
-    private static string? UnitWarning(MapLabel map, Channel channel) =>
-        map.Unit is { } stated && channel.Unit is { } given && TemperatureUnits.IsKnown(stated)
+    private Note? UnitWarning(Channel channel, int index) =>
+        Maps[index].Unit is { } stated && channel.Unit is { } given && TemperatureUnits.IsKnown(stated)
         && TemperatureUnits.MicrokelvinPer(stated, channel.Frequency) != TemperatureUnits.MicrokelvinPer(given, channel.Frequency)
-            ? $"{map.Name}: it states the unit '{stated}', but is taken to be in '{given}'."
+            ? Note.Warning(
+                "unit-conflict", index, $"{Maps[index].Name}: it states the unit '{stated}', but is taken to be in '{given}'.")
             : null;
-
-    private static IEnumerable<string> WarningsOfFiles(Channel channel) =>
-        [.. channel.Beam?.Warnings ?? [], .. channel.Bandpass?.Warnings ?? []];
 
     // A rotated map keeps no more than an analysis finds in it.
     private Channel Settle(Channel channel, int index) => channel with

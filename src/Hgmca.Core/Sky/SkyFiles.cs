@@ -34,17 +34,21 @@ internal sealed class SkyFiles
             field > SkyField.T ? options.ForPolarization() : options,
             [.. HeaderChecks.Of(files, given, maps, own), .. Warnings()]);
 
-        IEnumerable<string> Warnings()
+        IEnumerable<Note> Warnings()
         {
             if (maps.All(map => map.Header.Text("EXTNAME") == "FREQ-MAP") && channels[0].Beam is null)
             {
-                yield return "these look like Planck's frequency maps, whose beams differ, but no beams were given.";
+                yield return Note.Warning(
+                    "beams-assumed", null,
+                    "these look like Planck's frequency maps, whose beams differ, but no beams were given.");
             }
 
             if (field is null && channels[0].Fits.Column is null && StokesColumns.ParameterOf(maps[0].Column) is 'Q' or 'U')
             {
-                yield return $"{files[0]}: its column {maps[0].Column} is separated as if it were a temperature. For E and B, "
-                    + "read a PolarizedSky, or give --pol.";
+                yield return Note.Warning(
+                    "stokes-as-temperature", 0,
+                    $"{files[0]}: its column {maps[0].Column} is separated as if it were a temperature. For E and B, use "
+                        + "`PolarizedSky`.");
             }
         }
     }

@@ -44,7 +44,7 @@ public static class SkyMask
         return mask.Frame.ConflictsWith(frame)
             ? throw new InvalidInputException(
                 $"{name}: its frame is {mask.Frame}, but the sky's is {frame}. "
-                + "Rotate the mask (MaskToFrame, or 'hgmca convert --frame').")
+                + "Rotate the mask (`HealpixMap.MaskToFrame`).")
             : mask;
     }
 

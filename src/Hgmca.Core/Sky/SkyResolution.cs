@@ -22,7 +22,7 @@ internal sealed class SkyResolution
         Output = HasBeams || options.OutputBeam is null
             ? options.OutputBeam ?? _beams.MaxBy(beam => beam.Fwhm.Radians)!
             : throw new InvalidInputException(
-                "An output beam needs the channels' own beams. Give them (Beam, or --fwhm); a FWHM of 0 means no smoothing.");
+                "An output beam needs the channels' own beams. Give them (`Beam`); a FWHM of 0 means no smoothing.");
         AreAlike = _beams.All(_beams[0].Equals) && maps.All(map => map.Nside == Nside);
         IsUniform = AreAlike && Output.Equals(_beams[0]) && options.Channels.All(c => c.Lmax is null);
         ChannelLmax = FindChannelLmax([.. maps.Zip(options.Channels, LimitOf)], options.BeamFloor);
@@ -54,19 +54,24 @@ internal sealed class SkyResolution
     /// <summary>The last ℓ that two channels carry.</summary>
     public int Lmax { get; }
 
-    public IEnumerable<string> Warnings
+    public IEnumerable<Note> Notes
     {
         get
         {
             if (!HasBeams && _maps.Any(map => map.Nside != Nside))
             {
-                yield return "the maps differ in nside, but are taken to share one beam. If they do not, give their beams.";
+                yield return Note.Warning(
+                    "beams-assumed", null,
+                    "the maps differ in nside, but are taken to share one beam. If they do not, give their beams.");
             }
 
             if (Lmax < SphericalHarmonics.DefaultLmax(Nside) && Output[Lmax] > NoticeableBeam)
             {
-                yield return $"fewer than two channels are usable beyond ell = {Lmax}, so the result is cut off there, "
-                    + $"where its beam is still {Output[Lmax]:G2}. A wider output beam avoids ringing.";
+                yield return Note.Warning(
+                    "cut-off", null,
+                    $"fewer than two channels are usable beyond ell = {Lmax}, so the result is cut off there, where its beam is "
+                        + FormattableString.Invariant($"still {Output[Lmax]:G2}. A wider output beam avoids ringing."),
+                    ("lmax", Lmax), ("beam", Output[Lmax]));
             }
         }
     }

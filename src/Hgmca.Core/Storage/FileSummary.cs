@@ -21,7 +21,8 @@ public sealed class FileSummary
             FileContent.Table when units.Length == 0 && CatalogIn(path, cancellation) is { } catalog =>
                 [("holds", $"a catalogue of {catalog}")],
             FileContent.Table when units.Count(unit => unit.IsTable) > 1 && options.Extension is null =>
-                [("holds", $"no map, but {extensions.Length} extensions. Choose one with --extension"), .. extensions],
+                [("holds", $"no map, but {extensions.Length} extensions. Choose one with `FitsReadOptions.Extension`"),
+                    .. extensions],
             FileContent.Table => [.. OfTable(path, options, isText: units.Length == 0), .. extensions],
             FileContent.Model => OfModel(SeparationModel.ReadFits(path, cancellation)),
             FileContent.PolarizedModel => OfModel(PolarizedModel.ReadFits(path, cancellation)),

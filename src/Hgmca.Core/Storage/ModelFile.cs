@@ -1,38 +1,61 @@
 namespace Hgmca.Core;
 
-/// <summary>The file of a model of any built-in method. docs/reference/formats.md has the layout.</summary>
+/// <summary>The file of a model of any method. docs/reference/formats.md has the layout.</summary>
 internal static class ModelFile
 {
     public const string Kind = "model", PolarizedKind = "polarized model";
 
-    public const int Version = 4;
+    public const int Version = 5;
 
     public static StoredTable[] Encode(SeparationModel model) =>
     [
-        StoredTable.Row("MODEL", ("BANDS", model.Bands.Count)),
+        StoredTable.Row(
+            "MODEL", ("BANDS", model.Bands.Count), ("NOTES", model.Record.Notes.Count),
+            ("PLAIN", model.GetType() == typeof(SeparationModel) ? 1 : 0)),
         .. SkyTables.Encode(model.Record.Sky, model.Record.Frame),
-        .. CalibrationTables.Encode(model.Record),
-        .. SourceTables.Encode(model.Record.Sources),
+        .. CalibrationTables.Encode(model.Record.LowMultipoles),
+        .. StageTables.Encode(model.Stages),
         .. model.Record.Powers is { } powers ? [powers.Encode()] : (StoredTable[])[],
         .. model.Bands.Select((band, i) => BandTables.Encode(band, i + 1, model.ChannelCount)),
         .. model.Encode(),
+        .. NoteTables.Encode(model.Record.Notes),
     ];
 
     public static SeparationModel Decode(StoredFile file)
     {
-        (SkyDescription sky, CoordinateFrame frame) = SkyTables.Decode(file);
-        string method = file.Cards.FirstOrDefault(card => card.Keyword == FitRecord.MethodKeyword)?.Value ?? "";
-        FitRecord record = CalibrationTables.Decode(file, new(method, sky, frame, file.Cards));
-        int count = file["MODEL"].Integer("BANDS", 1, sky.Maps.Count);
-        ChannelBand[] bands = [.. Enumerable.Range(1, count).Select(number => BandTables.Decode(file, number, sky))];
-        record = record with
+        ((SkyDescription sky, CoordinateFrame frame), StoredTable counts) = (SkyTables.Decode(file), file["MODEL"]);
+        ChannelBand[] bands =
+            [.. Enumerable.Range(1, counts.Integer("BANDS", 1, sky.Maps.Count))
+                .Select(number => BandTables.Decode(file, number, sky))];
+        if (bands.Any(band => band.Lmax > bands[^1].Lmax))
         {
-            Sources = SourceTables.Decode(file, sky, bands[0]),
-            Powers = ChannelPowers.Decode(file, sky.Maps.Count)
+            throw new InvalidDataException("its bands are out of order");
+        }
+
+        SkyField field = Enum.TryParse(Text(FitRecord.FieldKeyword), out SkyField stated) ? stated : SkyField.T;
+        LowMultipoleRule? low = CalibrationTables.DecodeLowMultipoles(file, sky.Maps.Count);
+        var stages = new StageChain(
+            [.. StageTables.Decode(file, sky, bands[0], parts: field == SkyField.T ? 1 : 2)], bands[^1].Lmax,
+            low is null ? HoleFilling.Plain : HoleFilling.AboutDipole);
+        var record = new FitRecord(Text(FitRecord.MethodKeyword) ?? "", sky, frame, stages, file.Cards)
+        {
+            Field = field,
+            Preserved = Text(FitRecord.PreservedKeyword) ?? EmissionSpectrum.Cmb.Name,
+            Unit = Text(FitRecord.UnitKeyword),
+            Notes = counts.Has("NOTES")
+                ? [.. NoteTables.Decode(file, counts.Integer("NOTES", 0, file.Tables.Count))]
+                : NoteLists.FromCards(file.Cards).Concat(sky.Notes).Once(),
+            LowMultipoles = low,
+            Powers = ChannelPowers.Decode(file, sky.Maps.Count),
         };
-        return bands.Any(band => band.Lmax > bands[^1].Lmax)
-            ? throw new InvalidDataException("its bands are out of order")
-            : SeparationMethods.Find(method)?.DecodeModel(file, record, bands)
-                ?? throw new InvalidDataException($"its method '{PrintableText.Shorten(method)}' is unknown to this release");
+
+        // A caller's method is its weights alone, so reading it needs none of their code.
+        return counts.Has("PLAIN") && counts.Integer("PLAIN", 0, 1) == 1
+            ? new(record, WeightTables.DecodeAll(file, sky.Nside, bands))
+            : SeparationMethods.BuiltIn(record.Method)?.DecodeModel(file, record, bands)
+                ?? throw new InvalidDataException(
+                    $"its method '{PrintableText.Shorten(record.Method)}' is unknown to this release");
+
+        string? Text(string keyword) => file.Cards.FirstOrDefault(card => card.Keyword == keyword)?.Value;
     }
 }

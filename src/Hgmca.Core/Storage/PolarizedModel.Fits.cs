@@ -8,14 +8,14 @@ public sealed partial class PolarizedModel
         StoredFile.Read(path, ModelFile.PolarizedKind, ModelFile.Version, Decode, cancellation);
 
     /// <inheritdoc cref="SeparationModel.WriteFits"/>
-    /// <exception cref="InvalidOperationException">One of the models is not of a built-in method.</exception>
+    /// <exception cref="InvalidOperationException">One of the models is not a <see cref="SeparationModel"/>.</exception>
     public void WriteFits(string path, FitsWriteOptions? options = null, CancellationToken cancellation = default) =>
         new StoredFile([.. Provenance, .. options?.Cards ?? []], [.. Fields.SelectMany(one => Encode(one.Field, one.Model))])
             .Write(path, ModelFile.PolarizedKind, ModelFile.Version, options?.Overwrite == true, cancellation);
 
     // The first table of a field carries what its own primary header would.
     private static IEnumerable<StoredTable> Encode(SkyField field, ISeparationModel model) => ModelFile.Encode(BuiltIn(model))
-        .Select((table, i) => table with { Name = $"{field}_{table.Name}", Cards = i == 0 ? CardsOf(model) : table.Cards });
+        .Select((table, i) => table with { Name = $"{field}_{table.Name}", Cards = i == 0 ? model.Provenance() : table.Cards });
 
     private static PolarizedModel Decode(StoredFile file)
     {

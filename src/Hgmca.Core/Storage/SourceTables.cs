@@ -3,12 +3,12 @@ namespace Hgmca.Core;
 /// <summary>The tables of a model file that hold its compact sources.</summary>
 internal static class SourceTables
 {
-    private const string Sources = "COMPACT", Shape = "COMPACT_BEAM";
+    public const string Sources = "COMPACT", Shape = "COMPACT_BEAM";
 
     // No fit gives numbers near this, and larger ones could overflow.
     private const double Most = 1e100;
 
-    public static StoredTable[] Encode(SourceRemoval? removal) => removal is null ? [] :
+    public static StoredTable[] Encode(SourceSubtraction removal) =>
     [
         new(
             Shape,
@@ -37,13 +37,8 @@ internal static class SourceTables
             ]),
     ];
 
-    public static SourceRemoval? Decode(StoredFile file, SkyDescription sky, ChannelBand first)
+    public static SourceSubtraction Decode(StoredFile file, SkyDescription sky, ChannelBand first)
     {
-        if (!file.Has(Sources))
-        {
-            return null;
-        }
-
         (StoredTable shape, int nside) = (file[Shape], PatchLayout.LeanNside(sky.Nside, first.Lmax));
         double core = shape.Number("CORE"), pixels = core / new HealpixGrid(nside).PixelSize.Radians;
         return shape.RowCount is < 3 || shape.RowCount > first.Lmax + 1 || pixels is not (> 0.1 and < 1000)

@@ -63,46 +63,6 @@ internal static class PackedSystem
         }
     }
 
-    /// <summary>
-    /// The same for several vectors of one length in turn. They advance together, so none waits for a division.
-    /// </summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static unsafe void SolveEach(ReadOnlySpan<double> factor, Span<double> vectors, int length)
-    {
-        fixed (double* rows = factor[..RowStart(length)], first = vectors)
-        {
-            double* end = first + vectors.Length / length * length, row = rows;
-            for (int i = 0; i < length; row += ++i)
-            {
-                double inverse = 1 / row[i];
-                for (double* vector = first; vector < end; vector += length)
-                {
-                    double rest = vector[i];
-                    for (int k = 0; k < i; k++)
-                    {
-                        rest -= row[k] * vector[k];
-                    }
-
-                    vector[i] = rest * inverse;
-                }
-            }
-
-            for (int i = length - 1; i >= 0; i--)
-            {
-                row -= i + 1;
-                double inverse = 1 / row[i];
-                for (double* vector = first; vector < end; vector += length)
-                {
-                    double value = vector[i] *= inverse;
-                    for (int k = 0; k < i; k++)
-                    {
-                        vector[k] -= row[k] * value;
-                    }
-                }
-            }
-        }
-    }
-
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static void Forward(ReadOnlySpan<double> factor, Span<double> vector)
     {

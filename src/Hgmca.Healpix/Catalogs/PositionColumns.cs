@@ -35,7 +35,7 @@ internal sealed partial class PositionColumns(CatalogTable table, int longitude,
 
     public static string NotFound(CatalogReadOptions options) => options.Columns is null
         ? "it has no columns of positions, such as GLON and GLAT, l and b, or RA and DEC at J2000. Name them so in its header, "
-            + "or choose them (Columns, or --catalog-columns)."
+            + "or choose them (`CatalogReadOptions.Columns`)."
         : $"no line of it names the columns {options.Columns}. Check their spelling.";
 
     /// <exception cref="InvalidInputException">They are not there, or their frame is in doubt.</exception>
@@ -54,10 +54,10 @@ internal sealed partial class PositionColumns(CatalogTable table, int longitude,
             table.HasOldEquinox || $"{pair}{table.Columns[longitudes[0]].Unit}".Contains("1950", StringComparison.Ordinal);
         string? problem =
             longitudes.Concat(latitudes).CountBy(i => names[i].ToUpperInvariant()).Any(name => name.Value > 1)
-                ? $"its columns {pair} cannot be told from others. Choose two by number (Columns, or --catalog-columns)."
+                ? $"its columns {pair} cannot be told from others. Choose two by number (`CatalogReadOptions.Columns`)."
             : named.ConflictsWith(options.Frame) ? $"its columns {pair} are {named}, not {options.Frame}. Give no frame for it."
             : frame == CoordinateFrame.Unknown
-                ? $"the names {pair} do not tell their frame. State it (Frame, or --catalog-frame)."
+                ? $"the names {pair} do not tell their frame. State it (`CatalogReadOptions.Frame`)."
             : frame == CoordinateFrame.Equatorial && isOld
                 ? $"its {pair} are not those of J2000. Precess them, or use Galactic columns."
             : null;

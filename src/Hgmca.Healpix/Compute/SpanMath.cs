@@ -83,6 +83,45 @@ internal static class SpanMath
         }
     }
 
+    /// <summary><see cref="Dot"/> for a few numbers, where a call would cost more than the work.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static double ShortDot(ReadOnlySpan<double> first, ReadOnlySpan<double> second)
+    {
+        double sum = 0;
+        for (int i = 0; i < first.Length; i++)
+        {
+            sum += first[i] * second[i];
+        }
+
+        return sum;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void Divide(Span<double> values, double divisor)
+    {
+        foreach (ref double value in values)
+        {
+            value /= divisor;
+        }
+    }
+
+    /// <summary>sum += factor·values. The sum may be longer.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void AddScaled(ReadOnlySpan<double> values, double factor, Span<double> sum)
+    {
+        ReadOnlySpan<Vector<double>> terms = Vectors(values);
+        Span<Vector<double>> sums = MemoryMarshal.Cast<double, Vector<double>>(sum);
+        for (int i = 0; i < terms.Length; i++)
+        {
+            sums[i] += factor * terms[i];
+        }
+
+        for (int i = terms.Length * Vector<double>.Count; i < values.Length; i++)
+        {
+            sum[i] += factor * values[i];
+        }
+    }
+
     /// <summary>result = first·second, or that added to it.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void Multiply(ReadOnlySpan<double> first, ReadOnlySpan<double> second, Span<double> result, bool adds)

@@ -115,7 +115,7 @@ public static class MapConversion
         if (options is { OutputBeam: not null, Beam: null })
         {
             throw new InvalidInputException(
-                $"{name}: an output beam needs the map's own beam. Give it (Beam, or --fwhm); a FWHM of 0 means no smoothing.");
+                $"{name}: an output beam needs the map's own beam. Give it (`Beam`); a FWHM of 0 means no smoothing.");
         }
 
         bool changes = options.Lmax is not null || options.OutputBeam?.Equals(options.Beam) == false;

@@ -55,7 +55,7 @@ internal static class AtomicFile
         if (!overwrite && File.Exists(path))
         {
             throw new InvalidInputException(
-                $"{path}: the file exists. Choose another name, or allow replacing it (Overwrite, or --overwrite).");
+                $"{path}: the file exists. Choose another name, or allow replacing it (`Overwrite`).");
         }
 
         string folder = Path.GetDirectoryName(Path.GetFullPath(path)) ?? "";

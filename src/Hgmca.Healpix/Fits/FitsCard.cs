@@ -75,6 +75,12 @@ public sealed partial class FitsCard
         }));
     }
 
+    /// <summary>A keyword with a number, whose stem gives way where both would not fit: GAINER99, then GAINE100.</summary>
+    internal static string Numbered(string stem, int number) =>
+        number.ToString(CultureInfo.InvariantCulture) is var digits && stem.Length + digits.Length > 8
+            ? stem[..(8 - digits.Length)] + digits
+            : stem + digits;
+
     /// <summary>A card that was read, or null if we could not write it. What is not a plain value becomes text.</summary>
     internal static FitsCard? Restore(string keyword, string value, bool isQuoted, string comment)
     {

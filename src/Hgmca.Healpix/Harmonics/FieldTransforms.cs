@@ -16,6 +16,11 @@ internal sealed class FieldTransforms
 
     public int Parts { get; }
 
+    public static FieldTransforms Of(int parts) => parts == 1 ? Scalar : Spin2;
+
+    /// <summary>The fields of a temperature, of Q and U, or of I, Q and U.</summary>
+    public static T[][] FieldsOf<T>(T[] columns) => columns.Length > 2 ? [columns[..1], columns[1..]] : [columns];
+
     public HealpixMap[] Synthesize(HarmonicCoefficients[] sets, int nside, CancellationToken cancellation)
     {
         double[][] maps = Array.ConvertAll(sets, _ => HealpixMap.Allocate(nside));

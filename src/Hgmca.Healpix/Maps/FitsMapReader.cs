@@ -97,7 +97,7 @@ internal sealed class FitsMapReader
             && (header.IsOfMap || primary.IsOfMap),
         seen => StoredFile.KindOf(primary) is { } kind ? $"this is an hgmca {kind}, not a map. Check the order of the arguments."
             : seen.Any(unit => unit.Header.IsOfHarmonics)
-                ? "it holds harmonic coefficients, not a map. Make one of them (Synthesize, or 'hgmca convert')."
+                ? "it holds harmonic coefficients, not a map. Make one of them (`HarmonicCoefficients.Synthesize`)."
             : seen.Any(unit => unit.IsTable)
                 ? "none of its tables has ORDERING or PIXTYPE. If one is a HEALPix map, add those keywords."
             : seen.Count > 0 || primary.Count("NAXIS") > 0

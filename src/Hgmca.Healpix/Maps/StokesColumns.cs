@@ -5,7 +5,8 @@ namespace Hgmca.Healpix;
 /// <summary>Finds I, Q and U among a table's columns.</summary>
 internal static partial class StokesColumns
 {
-    private const string Remedy = "Choose the columns (Column, or --column), as in 1+2+3 for I, Q and U, or 2+3 for Q and U.";
+    private const string Remedy =
+        "Choose the columns (`FitsReadOptions.Column`), as in 1+2+3 for I, Q and U, or 2+3 for Q and U.";
 
     /// <summary>'I', 'Q' or 'U' if a name is that of a Stokes parameter, as in I_STOKES, Stokes Q or U-POLARISATION.</summary>
     public static char? ParameterOf(string name)

@@ -27,7 +27,7 @@ public sealed class Bandpowers
     public IReadOnlyList<string> Names => _spectra.Keys;
 
     /// <summary>The bins of each.</summary>
-    public IReadOnlyList<MultipoleBin> Bins => _engine.Bins.Bins;
+    public IReadOnlyList<MultipoleBin> Bins => field ??= [.. _engine.Bins.Bins];
 
     /// <summary>What is doubtful about noise that was taken off, in words for a user. Usually there is nothing.</summary>
     public IReadOnlyList<string> Warnings { get; private init; } = [];

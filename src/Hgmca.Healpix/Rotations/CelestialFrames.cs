@@ -34,7 +34,7 @@ internal static class CelestialFrames
         : own != CoordinateFrame.Unknown ? SkyRotation.Between(own, frame)
         : throw new InvalidInputException(
             $"{name}: no frame is stated, so there is no rotation to {frame}. State it with COORDSYS in the header, with "
-            + "WithFrame, or with the --in-frame of 'hgmca convert' and 'hgmca mask'.");
+            + "`HealpixMap.WithFrame`.");
 
     private static ArgumentOutOfRangeException NotKnown(CoordinateFrame frame, string name) =>
         Guard.OutOfRange(name, frame, $"Galactic, Ecliptic or Equatorial");

@@ -53,7 +53,7 @@ public sealed class SpectrumFiles
             : [.. _curves.Select(one => one.Fields).Distinct().DefaultIfEmpty(ColumnNames.FieldsOf(Fits.Column ?? "") ?? "TT")];
         _warnings.AddRange(theory.Spectrum("TT").Warnings);
         _warnings.AddRange(wanted.Where(fields => chosen is null && !theory.Has(fields))
-            .Select(fields => $"{path}: it has no {fields}, so none is drawn. Choose its spectrum with --camb-field."));
+            .Select(fields => $"{path}: it has no {fields}, so none is drawn. Choose its spectrum with `chosen`."));
         double? last = Lmax ?? Curves.SelectMany(curve => curve.Series.X).Max(l => (double?)l);
         _curves.AddRange(
             from fields in wanted

@@ -29,7 +29,8 @@ internal sealed partial class SpectrumTable
     }
 
     public IEnumerable<string> Warnings => _file.Warnings.Concat(_chosen[0] is { Name: "" } unnamed && _file.Columns.Count > 1
-        ? [$"{_file.Path}: column {unnamed.Number} has no name, and is taken as C_ell. Give a CAMB table with --camb."]
+        ? [$"{_file.Path}: column {unnamed.Number} has no name, and is taken as C_ell. "
+            + "Give a CAMB table with `SpectrumFiles.AddTheory`."]
         : []);
 
     /// <param name="name">What to call the table.</param>

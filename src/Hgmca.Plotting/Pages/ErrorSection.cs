@@ -6,7 +6,7 @@ internal static class ErrorSection
     public static void Add(Html page, MapErrors? errors)
     {
         page.Heading("Errors").Paragraph(errors is null
-            ? "The error of each pixel was not estimated. Ask for it with --error."
+            ? "The error of each pixel was not estimated. Ask for it with `ReportOptions.Errors`."
             : "These are the 1σ errors of each pixel, estimated from the data alone. In the Galactic plane they are good only "
                 + "to a factor of two. The suggested mask keeps the pixels whose error is at most twice the median.");
         AddBudget(page, errors?.Temperature, "temperature");

@@ -10,7 +10,9 @@ internal static class ForegroundSection
         page.Heading("Foregrounds");
         if (maps is null)
         {
-            page.Paragraph("They were not mapped. Give the channels' frequencies (--freq), and ask for them with --components.");
+            page.Paragraph(
+                "They were not mapped. Give the channels' frequencies (`Channel.Frequency`), and ask for them with "
+                + "`ReportOptions.Foregrounds`.");
         }
         else
         {

@@ -41,21 +41,8 @@ public sealed class HtmlReport
         MultiFrequencySky sky,
         HealpixMap result,
         ReportOptions? options = null,
-        CancellationToken cancellation = default)
-    {
-        options ??= new();
-        var page = new Html(cancellation);
-        var verdict = Verdict.Of(model, result, options.Mask, options.Errors, options.Fits, options.AllWarnings);
-        ResultSection.Add(page, [(model.Record.KeepsCmb ? "The CMB" : "The result", result)], verdict, options.Mask);
-        Sections.Channels(page.Heading("Channels"), Guard.NotNull(sky), model);
-        SpectrumSection.Add(page, [result], model, options, cancellation);
-        ForegroundSection.Add(page, options.Foregrounds, model);
-        ErrorSection.Add(page, options.Errors);
-        Sections.Internals(
-            page, $"{model}", model.Choices, inside => Sections.Model(inside, model, inFull: true),
-            [.. model.Provenance, .. options.Cards]);
-        return new(options.Title ?? $"Separation by {model.Method}", page);
-    }
+        CancellationToken cancellation = default) =>
+        Describe(new([new(sky, model)], [Guard.NotNull(result)], model.Provenance), options ?? new(), cancellation);
 
     /// <summary>Describes a separation of Stokes maps.</summary>
     /// <inheritdoc cref="Of(SeparationModel, MultiFrequencySky, HealpixMap, ReportOptions?, CancellationToken)"/>
@@ -64,21 +51,8 @@ public sealed class HtmlReport
         PolarizedSky sky,
         StokesMap result,
         ReportOptions? options = null,
-        CancellationToken cancellation = default)
-    {
-        options ??= new();
-        var page = new Html(cancellation);
-        var verdict = Verdict.OfPolarized(model, result, options.Mask, options.Errors, options.Fits, options.AllWarnings);
-        ResultSection.Add(page, Sections.Named(result), verdict, options.Mask);
-        Sections.Channels(page.Heading("Channels"), Guard.NotNull(sky), model);
-        SpectrumSection.Add(page, result.Columns, model.E as SeparationModel, options, cancellation);
-        ForegroundSection.Add(page, options.Foregrounds, model.T);
-        ErrorSection.Add(page, options.Errors);
-        Sections.Internals(
-            page, $"{model}", model.Choices, inside => Sections.Fields(inside, model, inFull: true),
-            [.. model.Provenance, .. options.Cards]);
-        return new(options.Title ?? $"Separation of polarisation by {model.E.Method}", page);
-    }
+        CancellationToken cancellation = default) => Describe(
+            new(Guard.NotNull(model).On(sky), Guard.NotNull(result).Columns, model.Provenance), options ?? new(), cancellation);
 
     /// <summary>Describes several methods on a sky whose CMB is known, and the first of them in full.</summary>
     /// <param name="comparison">The methods.</param>
@@ -100,7 +74,7 @@ public sealed class HtmlReport
         Sections.Warnings(page, [.. ByTrial(model => model.Warnings), .. options.Warnings]);
         ResultSection.AddCloseUps(page, shown, mask);
         ComparisonSection.AddResiduals(page, comparison);
-        Sections.Channels(page.Heading("Channels"), Guard.NotNull(sky), first.Model);
+        Sections.Channels(page.Heading("Channels"), ChannelTable.Of(sky, first.Model), sky.Observed);
         SpectrumSection.Add(page, [first.Map], known, options with { Mask = mask }, cancellation);
         Sections.Internals(
             page, $"{first.Model}", ByTrial(model => model.Choices),
@@ -157,4 +131,27 @@ public sealed class HtmlReport
 
     /// <summary>The title.</summary>
     public override string ToString() => _title;
+
+    internal static HtmlReport Describe(SeparatedSky result, ReportOptions options, CancellationToken cancellation)
+    {
+        (var page, HealpixMap[] maps, FittedField last) = (new Html(cancellation), [.. result.Maps], result.Fields[^1]);
+        var model = last.Components[0].Model as SeparationModel;
+        ResultSection.Add(
+            page,
+            maps is [var scalar]
+                ? [(model?.Record.KeepsCmb == false ? "The result" : "The CMB", scalar)]
+                : Sections.Named(StokesMap.Of(maps)),
+            result.Check(options.Mask, options.Errors, options.Fits, options.AllNotes),
+            options.Mask);
+        Sections.Channels(page.Heading("Channels"), result.Channels, last.Observed);
+        SpectrumSection.Add(page, maps, model, options, cancellation);
+        ForegroundSection.Add(page, options.Foregrounds, result.Fields[0].Spin == 0 ? result.Models[0].Model : null);
+        ErrorSection.Add(page, options.Errors);
+        Sections.Internals(
+            page, $"{result}", result.Notes.Messages(NoteSeverity.Choice),
+            model is null ? null : inside => Sections.Fields(inside, result.Models, inFull: true),
+            [.. result.Provenance, .. options.Cards]);
+        string what = maps.Length > 1 ? "Separation of polarisation" : "Separation";
+        return new(options.Title ?? $"{what} by {last.Components[0].Model.Method}", page);
+    }
 }

@@ -15,16 +15,16 @@ internal static class NotebookHtml
                 html.Figures(Sections.Named(map).Select(Sections.Mollweide));
                 break;
             case MultiFrequencySky sky:
-                Sections.Channels(html.List(sky.Warnings), sky);
+                Sections.Channels(html.List(sky.Warnings), ChannelTable.Of(sky, model: null), sky.Observed);
                 break;
             case PolarizedSky sky:
-                Sections.Channels(html.List(sky.Warnings), sky);
+                Sections.Channels(html.List(sky.Warnings), ChannelTable.Of(sky, model: null), sky.E.Observed);
                 break;
             case SeparationModel model:
                 Sections.Model(Introduce(model.Choices, model.Warnings), model, inFull: false);
                 break;
             case PolarizedModel model:
-                Sections.Fields(Introduce(model.Choices, model.Warnings), model, inFull: false);
+                Sections.Fields(Introduce(model.Choices, model.Warnings), model.Fields, inFull: false);
                 break;
             case Score score:
                 html.Table(new("", ComparisonSection.ScoreColumns(unit: null), [[.. score.Figures]]))

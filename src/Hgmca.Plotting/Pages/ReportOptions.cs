@@ -26,10 +26,13 @@ public sealed record ReportOptions
     /// <summary>More warnings, to list after those of the fit.</summary>
     public IReadOnlyList<string> Warnings { get; init => field = [.. value]; } = [];
 
+    /// <summary>More notes for the verdict.</summary>
+    public IReadOnlyList<Note> Notes { get; init => field = [.. value]; } = [];
+
     /// <summary>More cards, to list after the model's <see cref="SeparationModel.Provenance"/>.</summary>
     public IReadOnlyList<FitsCard> Cards { get; init => field = [.. value]; } = [];
 
-    internal IEnumerable<string> AllWarnings => Warnings.Concat(Spectra?.Warnings ?? []);
+    internal IEnumerable<Note> AllNotes => [.. Notes, .. Verdict.Given(Warnings.Concat(Spectra?.Warnings ?? []))];
 
     internal IEnumerable<TheoryFit>? Fits => Theory is null ? null : Spectra?.CompareAllWith(Theory);
 }

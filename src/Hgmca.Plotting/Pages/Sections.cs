@@ -18,16 +18,6 @@ internal static class Sections
         page.Box(all.Length > 0, all.Length > 0 ? "Warnings" : "No fit gave a warning.", inside => inside.List(all));
     }
 
-    public static void Channels(Html page, MultiFrequencySky sky, ISeparationModel? model = null) =>
-        Channels(page, ChannelTable.Of(sky, model), sky.Description, sky.Maps, "");
-
-    public static void Channels(Html page, PolarizedSky sky, PolarizedModel? model = null) => Channels(
-        page,
-        ChannelTable.Of(sky, model),
-        sky.E.Description,
-        [.. sky.Maps.Select(map => map.Q)],
-        ", Stokes Q");
-
     public static void Model(Html page, SeparationModel model, bool inFull)
     {
         model.Tables.ToList().ForEach(table => page.Paragraph($"{table.Title}:").Table(table));
@@ -53,13 +43,13 @@ internal static class Sections
         }
     }
 
-    public static void Fields(Html page, PolarizedModel model, bool inFull)
+    public static void Fields(Html page, IReadOnlyList<(SkyField Field, ISeparationModel Model)> models, bool inFull)
     {
-        foreach ((SkyField field, ISeparationModel one) in model.Fields)
+        foreach ((SkyField field, ISeparationModel model) in models)
         {
-            if (one is SeparationModel known)
+            if (model is SeparationModel known)
             {
-                Model(page.Heading($"Model of {field}", 4), known, inFull);
+                Model(models.Count > 1 ? page.Heading($"Model of {field}", 4) : page, known, inFull);
             }
         }
     }
@@ -81,8 +71,10 @@ internal static class Sections
     }
 
     // The channels at the two ends show the two kinds of foreground.
-    private static void Channels(Html page, ResultTable table, SkyDescription sky, IReadOnlyList<HealpixMap> maps, string field)
+    public static void Channels(Html page, ResultTable table, ObservedMaps observed)
     {
+        (SkyDescription sky, HealpixMap[] maps) = (observed.Description, [.. observed.Channels.Select(parts => parts[0])]);
+        string field = observed.Channels[0].Length > 1 ? ", Stokes Q" : "";
         if (table.Title.Split(": ", 2) is [_, string outcome])
         {
             page.Paragraph($"A channel's gain is its response to the CMB. Here {outcome}.");
@@ -90,13 +82,13 @@ internal static class Sections
 
         page.Table(table);
         string[] names = ChannelNames.Of(sky);
-        int[] order = [.. Enumerable.Range(0, maps.Count).OrderBy(i => sky.Channels[i].Frequency?.Gigahertz)];
+        int[] order = [.. Enumerable.Range(0, maps.Length).OrderBy(i => sky.Channels[i].Frequency?.Gigahertz)];
         int[] others = [.. order[1..^1].Take(MostMaps)];
         page.Figures([Draw(order[0]), Draw(order[^1])]);
         if (others.Length > 0)
         {
             page.Folded(
-                others.Length < maps.Count - 2 ? $"{others.Length} of the other channels" : "The other channels",
+                others.Length < maps.Length - 2 ? $"{others.Length} of the other channels" : "The other channels",
                 inside => inside.Figures(others.Select(Draw)));
         }
 

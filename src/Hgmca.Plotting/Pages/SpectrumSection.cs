@@ -37,7 +37,7 @@ internal static class SpectrumSection
                 : $"The line is {(options.Theory is null ? BuiltIn : "the theory")}" + (model?.OutputBeam is null
                     ? ". The maps' beam was not given, so the line has none, and the points may fall below it. "
                     : ", through the same beam. "))
-            + "For a measurement, ask for the debiased spectrum (--spectrum).");
+            + "For a measurement, ask for the debiased spectrum (`ReportOptions.Spectra`).");
         double[] beam = (model?.OutputBeam ?? Beam.None).ToWindow(lmax);
         double[] pixels = (model?.SkyOptions.PixelWindow == true ? Beam.PixelWindow(model.Nside) : Beam.None).ToWindow(lmax);
         foreach ((string Name, BinnedSpectrum Spectrum) one in quick.Named)

@@ -27,7 +27,7 @@ internal static class GalacticMaps
         {
             throw new InvalidInputException($"{map.Origin ?? role}: " + (map.MissingCount > 0
                 ? $"it has {map.MissingCount} missing pixels. Fill them."
-                : $"its frame is {map.Frame}. Rotate it (ToFrame, or 'hgmca convert --frame galactic')."));
+                : $"its frame is {map.Frame}. Rotate it (`HealpixMap.ToFrame`)."));
         }
 
         var grid = new HealpixGrid(nside);

@@ -80,7 +80,7 @@ public sealed class Instrument
     /// <inheritdoc cref="WithGainErrors"/>
     /// <exception cref="InvalidInputException">The instrument has no beams.</exception>
     public Instrument WithBeamErrors(double rms, int seed = 0) => WidestFwhm == default
-        ? throw new InvalidInputException("An error of the beams needs beams. Give the channels some (Fwhm, --beams or --fwhm).")
+        ? throw new InvalidInputException("An error of the beams needs beams. Give the channels some (`InstrumentChannel.Fwhm`).")
         : new(Channels.Zip(RelativeErrors(rms, RandomStream.Beams, seed), (channel, error) =>
             channel with { TrueBeam = Beam.Gaussian(Angle.FromRadians(channel.Fwhm.Radians * (1 + error))) }));
 

@@ -26,7 +26,7 @@ public sealed class SimulatedSky
         MapSource source,
         HealpixMap[][] maps)
     {
-        (Instrument, Cmb, Mask, ComponentNames, _source) = (instrument, cmb[0], mask, componentNames, source);
+        (Instrument, Cmb, Mask, ComponentNames, _source) = (instrument, cmb[0], mask, [.. componentNames], source);
         OutputFwhm = outputFwhm ?? instrument.WidestFwhm;
         Maps = [.. maps.Select(columns => columns[0])];
         Polarization = cmb.Length > 1 ? new(this, maps, cmb) : null;

@@ -50,7 +50,7 @@ internal sealed class Survey
                 ? throw new InvalidInputException($"{name}: it has negative pixels. Give a map of hits, or of inverse variances.")
             : hits.Frame.ConflictsWith(CoordinateFrame.Galactic)
                 ? throw new InvalidInputException(
-                    $"{name}: its frame is {hits.Frame}. Rotate it (ToFrame, or 'hgmca convert --frame galactic').")
+                    $"{name}: its frame is {hits.Frame}. Rotate it (`HealpixMap.ToFrame`).")
             : hits.OnGrid(grid).Storage;
     }
 }

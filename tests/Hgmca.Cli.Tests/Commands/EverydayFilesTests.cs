@@ -59,7 +59,7 @@ public sealed class EverydayFilesTests
     public void MixedFramesAreRefusedUnlessOneIsNamedAndAModelRemembersIt()
     {
         string mixed = Maps.Replace("sky/map_70GHz.fits", "equatorial.fits");
-        Run($"separate {mixed} --out no.fits").AssertRefused("(Frame, or --frame)");
+        Run($"separate {mixed} --out no.fits").AssertRefused("(--frame)");
 
         HealpixMap rotated = Separate($"{mixed} --frame galactic --model model.fits");
         Run($"apply model.fits {mixed} --out applied.fits");

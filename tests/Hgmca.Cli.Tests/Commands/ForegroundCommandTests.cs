@@ -23,7 +23,8 @@ public sealed class ForegroundCommandTests : CommandsOnOneSky
         string[] names = [.. Directory.GetFiles(Folder["parts"]).Select(Path.GetFileName)];
         Assert.That(names, Is.SupersetOf(new[] { "dust.fits", "synchrotron.fits", "free-free.fits", "beta_dust.fits", "beta_dust_pol.fits" }));
         Assert.That(names, Is.SubsetOf(ForegroundMaps.FileNames));
-        Assert.That(File.ReadAllText(Folder["page.html"]), Does.Contain("at 140 GHz").And.Contain("synchrotron, Stokes Q").And.Contain("clearest compact sources"));
+        Assert.That(
+            File.ReadAllText(Folder["page.html"]), Does.Contain("at 140 GHz").And.Contain("synchrotron, Stokes Q").And.Contain("clearest compact sources"));
         Array.ForEach(["parts/dust.fits", "parts/beta_dust.fits", "list.fits", "mask.fits", "model.fits"], name => Peers.FitsVerify(Folder[name]));
         double[] read = Peers.Python($"""
             dust = hp.read_map(r'{Folder["parts/dust.fits"]}', field=None)

@@ -57,7 +57,7 @@ public class InputChecksTests
 
         ScaleIlcModel model = HarmonicIlcSolver.Fit(new(maps, withFrequencies ? Options(Gigahertz) : null));
 
-        Assert.That(model.Warnings.Single(), Does.StartWith("channel 6: ").And.Contain("Rayleigh-Jeans units").And.Contain("--unit"));
+        Assert.That(model.Warnings.Single(), Does.StartWith("channel 6: ").And.Contain("Rayleigh-Jeans units").And.Contain("`Channel.Unit"));
     }
 
     [Test]
@@ -135,7 +135,7 @@ public class InputChecksTests
         SeparationModel model = SeparationModel.ReadFits(folder["model.fits"]);
 
         HealpixMap result = model.Apply(model.ReadSky(paths));
-        Assert.That(IlcSolver.Fit(new(maps)).Warnings, Has.One.StartsWith("channel 2: 500 of its pixels").And.One.Contains($"--bad-value {marker})"));
+        Assert.That(IlcSolver.Fit(new(maps)).Warnings, Has.One.StartsWith("channel 2: 500 of its pixels").And.One.Contains($"`Channel.BadValue = {marker}`"));
         Assert.That((result.MissingCount, model.Warnings.Count), Is.EqualTo((500, 0)));
         Assert.That(ErrorOf(result), Is.LessThan(1.2 * s_soundError));
     }

@@ -36,7 +36,7 @@ public class OffsetTests(string method)
         SeparationModel model = Options.Fit(sky);
 
         HealpixMap result = model.Apply(sky);
-        Assert.That(model.Warnings, Has.One.StartsWith("the channels' zero levels and dipoles differ").And.One.Contains("--remove dipole"));
+        Assert.That(model.Warnings, Has.One.StartsWith("the channels' zero levels and dipoles differ").And.One.Contains("`SkyOptions.Remove = dipole`"));
         Assert.That(result.Mean(), Is.Zero.Within(1e-6));
         Assert.That(result.FitDipole().Dipole.Length, withSolar ? Is.EqualTo(s_solar.FitDipole().Dipole.Length).Within(3).Percent : Is.LessThan(1e-6));
         Assert.That(ErrorOf(result), Is.LessThan(1.3 * ErrorOf(Options.Fit(s_whole).Apply(s_whole))));

@@ -10,7 +10,8 @@ public class SeparationMethodsTests
         Assert.That(listed.Select(options => options.CreateSolver().Method), Is.EqualTo(SeparationMethods.Names).And.Unique);
         Assert.That(
             listed.Select(options => options.GetType()),
-            Is.EquivalentTo(typeof(SeparationOptions).Assembly.GetTypes().Where(type => !type.IsAbstract && type.IsSubclassOf(typeof(SeparationOptions)))));
+            Is.EquivalentTo(typeof(SeparationOptions).Assembly.GetTypes()
+                .Where(type => type.IsPublic && !type.IsAbstract && type.IsSubclassOf(typeof(SeparationOptions)))));
     }
 
     [Test]
@@ -52,16 +53,16 @@ public class SeparationMethodsTests
 
     [Test]
     public void ASettingThatAMethodLacksGetsAWarning() =>
-        Assert.That(Configure("ilc", "sources=3 window=5").Warnings, Is.EqualTo(new[] { "--sources has no effect on ilc.", "--window has no effect on ilc." }));
+        Assert.That(Configure("ilc", "sources=3 window=5").Warnings, Is.EqualTo(new[] { "`sources` has no effect on ilc.", "`window` has no effect on ilc." }));
 
     [TestCase("smica!", "", "is not a method. Choose one of hgmca, ")]
     [TestCase("gmca", "source=3", "'source' is not a setting")]
-    [TestCase("ilc", "sources=1", "--sources takes a whole number from 2 to 64, not '1'")]
+    [TestCase("ilc", "sources=1", "`sources` takes a whole number from 2 to 64, not '1'")]
     [TestCase("gmca", "no-refit=1", "takes one of true, false")]
     [TestCase("fast-gmca", "threshold=firm", "takes one of hard, soft")]
-    [TestCase("gmca", "checkpoint-interval=3", "Give --checkpoint too")]
+    [TestCase("gmca", "checkpoint-interval=3", "Give `checkpoint` too")]
     [TestCase("gmca", "preserve=sz", "needs an ILC, not gmca")]
-    [TestCase("nilc", "kernels=haar", "--kernels takes wavelets")]
+    [TestCase("nilc", "kernels=haar", "`kernels` takes wavelets")]
     public void WhatCannotBeMeantIsRefused(string method, string settings, string message) =>
         Assert.That(() => Configure(method, settings), Throws.TypeOf<InvalidInputException>().With.Message.Contains(message));
 

@@ -16,7 +16,7 @@ public class StripTests
 
         MomentTable found = PatchMoments.OfScale(inStrips.Strips(scale, filter: null, mask: null, default));
 
-        Assert.That(found.Entries.SequenceEqual(PatchMoments.OfScale([whole.Run(scale, filter: null, mask: null, default)]).Entries));
+        Assert.That(found.Values.SequenceEqual(PatchMoments.OfScale([whole.Run(scale, filter: null, mask: null, default)]).Values));
         Assert.That(
             found.Sum()[0, 1],
             Is.EqualTo(PowerSpectrum.Cross(s_channels[0], s_channels[1]).Values.ToArray().Select((c, l) => (2 * l + 1) * c).Sum()).Within(1e-2));

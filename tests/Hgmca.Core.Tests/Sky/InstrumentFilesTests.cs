@@ -26,7 +26,7 @@ public class InstrumentFilesTests
     }
 
     [TestCase("LFI_RIMO_R3.31", 0, "BEAMWF_030X030, BEAMWF_044X044, BEAMWF_070X070, and the channel has no frequency")]
-    [TestCase("LFI_RIMO_R3.31", 100, "that of 100 GHz. Name the extension (--beam-extension)")]
+    [TestCase("LFI_RIMO_R3.31", 100, "that of 100 GHz. Name the extension (`beam extension`)")]
     [TestCase("HFI_RIMO_R3.00", 100, "has no beam among its extensions")]
     public void NoBeamIsGuessed(string name, double gigahertz, string cause)
     {

@@ -49,6 +49,20 @@ public class StoredVersionsTests
             Difference.Relative(ModelOf($"{method}4").Apply(ModelOf($"{method}4").ReadSky(MapFiles)).Values, MapOf($"{method}4").Values), Is.LessThan(1e-6));
 
     [Test]
+    public void ACallersModelKeepsItsStagesAndItsNotesAndGivesTheMapThatItGaveThen()
+    {
+        SeparationModel model = ModelOf("own5");
+
+        Assert.That((model.Method, model.Stages.Count), Is.EqualTo(("own-ilc", 3)));
+        Assert.That(model.Notes, Does.Contain(Note.Warning("own-note", 2, "a caller's note", ("figure", 1.5))));
+        Assert.That(Difference.Relative(model.Apply(model.ReadSky(MapFiles)).Values, MapOf("own5").Values), Is.LessThan(1e-6));
+    }
+
+    [Test]
+    public void AModelFromBeforeNotesGivesItsWordsAsNotes() =>
+        Assert.That(ModelOf("hgmca2").Notes.Where(note => note.Severity == NoteSeverity.Choice), Is.Not.Empty.And.All.Property("Code").EqualTo("stored-text"));
+
+    [Test]
     public void AModelThatKeepsItsSkysLowMultipolesGivesTheMapThatItGaveThen() =>
         Assert.That(Difference.Relative(ModelOf("lgmca4").Apply(ModelOf("lgmca4").ReadSky(MapFiles)).Values, MapOf("lgmca4").Values), Is.LessThan(1e-6));
 
@@ -124,7 +138,7 @@ public class StoredVersionsTests
         Assert.That(Difference.Relative(model.Apply(sky).Values, MapOf("hgmca").Values), Is.LessThan(1e-3));
     }
 
-    [TestCase("FORMATV =                    1", "FORMATV =                    5", "Upgrade hgmca")]
+    [TestCase("FORMATV =                    1", "FORMATV =                    6", "Upgrade hgmca")]
     [TestCase("EXTNAME = 'BEAM1", "EXTNAME = 'BEAN1", "no table BEAM1")]
     [TestCase("?\u00F0\0\0\0\0\0\0", "?\u00F0\0\0\0\0\0\u0001", "checksum")]
     public void ALaterOrDamagedModelIsRefused(string original, string changed, string cause)
@@ -137,12 +151,12 @@ public class StoredVersionsTests
     }
 
     [Test]
-    public void MutantBytesOfAModelAreReadOrRefused([Values("hgmca", "wavilc", "ilc", "calibrated4")] string method) =>
+    public void MutantBytesOfAModelAreReadOrRefused([Values("hgmca", "wavilc", "ilc", "calibrated4", "own5")] string method) =>
         Fuzzer.Run(Unpacked($"{method}-model"), 300, path => SeparationModel.ReadFits(path));
 
     [Test]
     public void MutantValuesUnderSoundChecksumsAreUsedOrRefused(
-        [Values("lgmca-model", "wavilc-model", "ilc-model", "hgmca2-model", "lgmca4-model", "checkpoint")] string name)
+        [Values("lgmca-model", "wavilc-model", "ilc-model", "hgmca2-model", "lgmca4-model", "own5-model", "checkpoint")] string name)
     {
         using var folder = new TemporaryFolder();
         string kind = name.Split('-')[^1];
@@ -150,7 +164,7 @@ public class StoredVersionsTests
         MultiFrequencySky sky = ModelOf("hgmca").ReadSky(MapFiles);
         Fuzzer.Check(120, random =>
         {
-            StoredFile file = StoredFile.Read(PathOf(name), kind, 4, whole => whole, default);
+            StoredFile file = StoredFile.Read(PathOf(name), kind, 5, whole => whole, default);
             (string, double[] Values)[] columns = [.. file.Tables.SelectMany(table => table.Columns)];
             double[] column = columns[random.Next(columns.Length)].Values;
             column[random.Next(column.Length)] = values[random.Next(values.Length)];

@@ -43,7 +43,7 @@ public sealed class MethodAgreement
 
         HealpixMap[] Smooth(HealpixMap[] parts)
         {
-            FieldTransforms transforms = _isPolarized ? FieldTransforms.Spin2 : FieldTransforms.Scalar;
+            FieldTransforms transforms = FieldTransforms.Of(parts.Length);
             double[] window =
                 [.. options.Smoothing.ToWindow(SphericalHarmonics.DefaultLmax(first.Nside))
                     .TakeWhile((gain, l) => l <= 2 || gain > 1e-4)];

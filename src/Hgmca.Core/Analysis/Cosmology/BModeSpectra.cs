@@ -18,14 +18,14 @@ internal sealed class BModeSpectra
     private readonly CancellationToken _cancellation;
 
     public BModeSpectra(
-        PolarizedModel model, PolarizedSky first, PolarizedSky second, HealpixMap mask, TensorOptions options,
+        FittedField first, FittedField second, HealpixMap mask, TensorOptions options,
         CancellationToken cancellation)
     {
-        SeparationModel ofB = MapErrors.Suitable(model.B);
-        (MultiFrequencySky one, MultiFrequencySky other) = (ofB.Conform(first.B), ofB.Conform(second.B));
+        ((SeparationModel ofB, MultiFrequencySky one), MultiFrequencySky other) =
+            (first.OfCmb("Fits of r")[1], second.OfCmb("Fits of r")[1].Sky);
         var both = MultiFrequencySky.FromSplits(one, other);
         Beam beam = options.Beam ?? ofB.OutputBeam ?? throw new InvalidInputException(
-            "The model was fitted without beams, and r depends on the maps' beam. Give it (Beam, or --fwhm); 0 means none.");
+            "The model was fitted without beams, and r depends on the maps' beam. Give it (`Beam`); 0 means none.");
         HealpixMap weights = SkyMask.Checked(mask, both.Frame).OnGrid(new(both.Nside)).WithOrigin(mask.Origin);
         weights = both.Flag(weights).FillMissing(0).WithOrigin(mask.Origin);
         MasterOptions bins = CleanedSpectra.OptionsFor(ofB, beam, options.Lmax);
@@ -41,8 +41,7 @@ internal sealed class BModeSpectra
         if (options.MarginalizeForegrounds)
         {
             IReadOnlyList<HarmonicCoefficients> mean = ofB.ChannelsOf(both, cancellation);
-            IReadOnlyList<HarmonicCoefficients> noise =
-                ofB.ChannelsOf(new(both.Observed.Noise.HalfDifference!, SkyField.B), cancellation);
+            FieldNoise noise = ofB.NoiseOf(both, cancellation);
             weights =
                 new LeadingForegrounds(mean, noise, Tapered(), options.Lmin, cancellation).Dimmed(weights, mean, cancellation);
             foregrounds = new(mean, noise, Tapered(), options.Lmin, cancellation);
@@ -68,14 +67,12 @@ internal sealed class BModeSpectra
 
         HealpixMap[] Brightness(MultiFrequencySky split) => MapsOf(foregrounds!.InMean(ofB.ChannelsOf(split, cancellation)));
 
-        HealpixMap[] Result(PolarizedSky split) => _spin is null
-            ? MapsOf(ofB.ApplyToHarmonics(split.B, cancellation))
-            : new PolarizedModel(model.E, model.B).Apply(split, cancellation).Columns;
+        HealpixMap[] Result(FittedField split) =>
+            _spin is null ? MapsOf(ofB.ApplyToHarmonics(split.Components[1].Sky, cancellation)) : split.Apply(cancellation);
 
         HealpixMap[] Residual(MultiFrequencySky split) => MapsOf(foregrounds is null
             ? ofB.EmptyField(split)
-            : ofB.ApplyToChannels(
-                split, field => foregrounds.In(ofB.ChannelsOf(new(split.Observed, field), cancellation)), cancellation));
+            : ofB.Weigh(split, foregrounds.In(ofB.ApplyStages(split, cancellation)), cancellation));
     }
 
     public IReadOnlyList<MultipoleBin> Bins => _auto.Bins;

@@ -49,50 +49,55 @@ public static class CleanedSpectra
         SeparationModel model, MultiFrequencySky sky, MasterEstimator estimator, CancellationToken cancellation = default)
     {
         ArgumentNullException.ThrowIfNull(estimator);
-        HealpixMap map = Guard.NotNull(model).Apply(sky = model.Conform(sky), cancellation);
-        if (sky.Observed.Noise.HalfDifference is { } half)
-        {
-            HealpixMap difference = model.Apply(new(half, sky.Field), cancellation);
-            return estimator.Measure(map.Add(difference), map.Subtract(difference), cancellation);
-        }
-
-        var noise = ChannelNoise.Of(sky, cancellation);
-        return Debiased(
-            estimator.Measure(map, null, cancellation), noise.Warnings,
-            noise.Draw(Draws).Select(draw => estimator.Measure(model.Apply(draw, cancellation), null, cancellation)));
+        SeparatedSky result = model.Separate(sky, cancellation);
+        return Measure(result, (first, second) => estimator.Measure(first[0], second?[0], cancellation), cancellation);
     }
 
     /// <summary>Measures the spectra of E and B, and of T if the model and the sky have one.</summary>
-    /// <inheritdoc cref="Of"/>
+    /// <inheritdoc cref="Of(SeparationModel, MultiFrequencySky, MasterEstimator, CancellationToken)"/>
     public static Bandpowers OfPolarized(
         PolarizedModel model, PolarizedSky sky, PolarizedMasterEstimator estimator, CancellationToken cancellation = default)
     {
         ArgumentNullException.ThrowIfNull(estimator);
-        StokesMap map = Guard.NotNull(model).Apply(sky, cancellation);
-        if (sky.E.Observed.Noise.HalfDifference is { } half)
-        {
-            StokesMap noise = model.Apply(sky.With(sky.T?.Observed.Noise.HalfDifference, half), cancellation);
-            return estimator.Measure(map.Add(noise), map.Subtract(noise), allNine: false, cancellation);
-        }
-
-        // Q and U have independent noise with the spectrum of that of B.
-        (ChannelNoise? ofT, var ofB) =
-            (sky.T is null ? null : ChannelNoise.Of(sky.T, cancellation), ChannelNoise.Of(sky.B, cancellation));
-        Bandpowers raw = estimator.Measure(map, null, allNine: false, cancellation);
-        return Debiased(raw, ofB.Warnings.Union(ofT?.Warnings ?? []), Enumerable.Range(0, Draws).Select(draw =>
-        {
-            ObservedMaps? temperature = sky.T?.Observed.With([.. ofT!.Maps(seed: 0, draw).Select(own => new[] { own })]);
-            ObservedMaps stokes =
-                sky.E.Observed.With([.. ofB.Maps(seed: 1, draw).Zip(ofB.Maps(seed: 2, draw), (q, u) => new[] { q, u })]);
-            return estimator.Measure(
-                model.Apply(sky.With(temperature, stokes), cancellation), null, allNine: false, cancellation);
-        }));
+        return Measure(Guard.NotNull(model).Separate(sky, cancellation), Measuring(estimator, cancellation), cancellation);
     }
 
-    private static Bandpowers Debiased(Bandpowers raw, IEnumerable<string> warnings, IEnumerable<Bandpowers> noise)
+    /// <inheritdoc cref="SeparatedSky.MeasureSpectra"/>
+    internal static Bandpowers Of(SeparatedSky result, HealpixMap weights, MasterOptions options, CancellationToken cancellation)
     {
-        Bandpowers[] draws = [.. noise];
+        if (result.Maps.Count > 1)
+        {
+            return Measure(result, Measuring(new(weights, options, cancellation), cancellation), cancellation);
+        }
+
+        var scalar = new MasterEstimator(weights, options, cancellation);
+        return Measure(result, (first, second) => scalar.Measure(first[0], second?[0], cancellation), cancellation);
+    }
+
+    private static Func<HealpixMap[], HealpixMap[]?, Bandpowers> Measuring(
+        PolarizedMasterEstimator estimator, CancellationToken cancellation) =>
+        (first, second) =>
+            estimator.Measure(StokesMap.Of(first), second is null ? null : StokesMap.Of(second), allNine: false, cancellation);
+
+    private static Bandpowers Measure(
+        SeparatedSky result, Func<HealpixMap[], HealpixMap[]?, Bandpowers> measure, CancellationToken cancellation)
+    {
+        (FittedField[] fields, HealpixMap[] maps) = (result.Fields, [.. result.Maps]);
+        if (fields.All(field => field.Observed.Noise.HalfDifference is not null))
+        {
+            HealpixMap[] half =
+                [.. fields.SelectMany(field => field.With(field.Observed.Noise.HalfDifference!).Apply(cancellation))];
+            return measure(
+                [.. maps.Zip(half, (map, noise) => map.Add(noise))], [.. maps.Zip(half, (map, noise) => map.Subtract(noise))]);
+        }
+
+        NoiseModel[] noises = [.. fields.Select(field => field.NoiseOfMaps(cancellation))];
+        NoiseDraws[] draws = [.. fields.Zip(noises, (field, noise) => new NoiseDraws(noise, field.Sky.Unit))];
+        Bandpowers raw = measure(maps, null);
+        Bandpowers[] ofNoise = [.. Enumerable.Range(0, Draws).Select(index => measure([.. fields.SelectMany((field, i) => field
+            .With(draws[i].Field(seed: 0, index, field.Components.Length)).Apply(cancellation))], null))];
         return raw.Less(
-            name => raw.Bins.Select((_, bin) => name[0] == name[1] ? draws.Average(draw => draw[name].Dl[bin]) : 0), warnings);
+            name => raw.Bins.Select((_, bin) => name[0] == name[1] ? ofNoise.Average(draw => draw[name].Dl[bin]) : 0),
+            noises.SelectMany(noise => noise.Notes).Once().Warnings());
     }
 }

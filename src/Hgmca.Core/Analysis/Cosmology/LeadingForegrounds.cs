@@ -27,21 +27,21 @@ internal sealed class LeadingForegrounds
     private readonly double[] _window;
 
     /// <param name="mean">The channels of the splits' mean, at one beam.</param>
-    /// <param name="noise">Those of half their difference.</param>
+    /// <param name="noise">Their noise, from half their difference.</param>
     /// <param name="weights">The tapered mask.</param>
     /// <param name="lmin">The first multipole to use.</param>
     /// <param name="cancellation">Stops the work.</param>
     public LeadingForegrounds(
-        IReadOnlyList<HarmonicCoefficients> mean, IReadOnlyList<HarmonicCoefficients> noise, HealpixMap weights, int lmin,
+        IReadOnlyList<HarmonicCoefficients> mean, FieldNoise noise, HealpixMap weights, int lmin,
         CancellationToken cancellation)
     {
-        PowerSpectrum[] spectra = [.. noise.Select(PowerSpectrum.Of)];
+        PowerSpectrum[] spectra = [.. mean.Select((alm, channel) => noise.Model.AtOutputBeam(channel, alm.Lmax))];
         double width = Math.Max(LeastWidth, 2 * lmin);
         double[] window = [.. Enumerable.Range(0, Math.Min((int)(3 * width), spectra.Min(own => own.Lmax)) + 1)
             .Select(l => l < lmin ? 0 : Math.Sqrt(l) * Math.Exp(-l * l / (2 * width * width)))];
         _window = window;
         weights = weights.OnGrid(new(Math.Min(weights.Nside, PatchLayout.PowerOfTwo(window.Length))));
-        Matrix<double> ofNoise = Moments(noise);
+        Matrix<double> ofNoise = Moments(noise.HalfDifference![SkyField.B]);
         Vector<double> rms = ofNoise.Diagonal().PointwiseSqrt(), cmb = (1 / rms).Normalize(2);
         Matrix<double> shared = (Moments(mean) - ofNoise).PointwiseDivide(rms.OuterProduct(rms));
 
@@ -69,18 +69,16 @@ internal sealed class LeadingForegrounds
         double Sum(PowerSpectrum own, int power) =>
             window.Select((gain, l) => (2 * l + 1) * Math.Pow(gain * gain * own[l], power)).Sum();
 
-        // Averaged over ℓ ± 8, and zero where a channel has ended.
-        Vector<double> Precisions(int l) => CreateVector.Dense(spectra.Length, i => l > spectra[i].Lmax ? 0 : 1 / Enumerable
-            .Range(Math.Max(ChannelBand.FirstMultipole, l - 8), 17).Where(near => near <= spectra[i].Lmax)
-                .Average(near => spectra[i][near]));
+        // Zero where a channel has ended.
+        Vector<double> Precisions(int l) => CreateVector.Dense(spectra.Length, i => l > spectra[i].Lmax ? 0 : 1 / spectra[i][l]);
     }
 
     /// <summary>How many foregrounds there are.</summary>
     public int Count { get; }
 
     /// <summary>The foregrounds of each of some channels, from ℓ = 2.</summary>
-    public HarmonicCoefficients[] In(IReadOnlyList<HarmonicCoefficients> channels) =>
-        [.. channels.Select((own, row) => Combine(channels, own.Lmax, (l, column) => _projections[l][row, column]))];
+    public FieldChannels In(FieldChannels field) => new(Enumerable.Range(0, field.Count).Select(row => field.Components
+        .Select(part => Combine(field[part], field[part][row].Lmax, (l, column) => _projections[l][row, column])).ToArray()));
 
     /// <summary>Those of the mean of the channels that has the least noise.</summary>
     public HarmonicCoefficients InMean(IReadOnlyList<HarmonicCoefficients> channels) =>
@@ -106,8 +104,7 @@ internal sealed class LeadingForegrounds
     private static HarmonicCoefficients Combine(
         IReadOnlyList<HarmonicCoefficients> channels, int lmax, Func<int, int, double> weight)
     {
-        var sum = new HarmonicCoefficients(
-            new System.Numerics.Complex[HarmonicCoefficients.CountFor(lmax)], lmax, channels[0].Unit, channels[0].Frame);
+        HarmonicCoefficients sum = HarmonicCoefficients.Sum(lmax, (0, channels[0]));
         foreach ((int column, HarmonicCoefficients channel) in channels.Index())
         {
             channel.AddFilteredTo(

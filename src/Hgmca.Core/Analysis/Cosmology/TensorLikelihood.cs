@@ -18,7 +18,7 @@ public sealed class TensorLikelihood
     // model 1 and on both of ours its spectrum is flatter than theirs by about this power of ℓ.
     private const double ResidualTilt = 0.3, PivotMultipole = 80;
 
-    private TensorLikelihood(BModeSpectra spectra, TensorOptions options)
+    internal TensorLikelihood(BModeSpectra spectra, TensorOptions options)
     {
         int lmax = 3 * spectra.Bins[^1].Lmax;
         (Spectrum, ForegroundCount) = (new(spectra.Bins, [.. spectra.Signal]), spectra.ForegroundCount);
@@ -63,12 +63,13 @@ public sealed class TensorLikelihood
             ["tensors"] = Part(BestFit * tensors),
             ["lensing"] = Part(LensingAmplitude * lensing),
             ["foregrounds"] = Part(residual is null ? 0 * lensing : best[^1] * residual),
-        };
-        Warnings = SpecialFunctions.GammaUpperRegularized(DegreesOfFreedom / 2.0, Math.Min(1e6, ChiSquared) / 2) >= PoorFit ? [] :
-        [
+        }.AsReadOnly<string, BinnedSpectrum>();
+        double probability = SpecialFunctions.GammaUpperRegularized(DegreesOfFreedom / 2.0, Math.Min(1e6, ChiSquared) / 2);
+        Notes = probability >= PoorFit ? [] : [Note.Warning(
+            "poor-fit", null,
             Invariant($"the model fits BB poorly, with chi-squared {ChiSquared:F0} for {DegreesOfFreedom} degrees of freedom, ")
                 + "so r may be wrong. Check the beam and the unit, or mask more of the Galaxy.",
-        ];
+            ("chi2", ChiSquared), ("dof", DegreesOfFreedom))];
 
         BinnedSpectrum Part(Vector<double> power) => new(Spectrum.Bins, [.. power]);
 
@@ -125,10 +126,13 @@ public sealed class TensorLikelihood
     public IReadOnlyDictionary<string, BinnedSpectrum> Parts { get; }
 
     /// <summary>What is doubtful, in words for a user. Usually there is nothing.</summary>
-    public IReadOnlyList<string> Warnings { get; }
+    public IReadOnlyList<string> Warnings => Notes.Warnings();
+
+    /// <summary>The same as data.</summary>
+    public IReadOnlyList<Note> Notes { get; }
 
     /// <summary>Cleans two splits with one model, and fits their cross spectrum.</summary>
-    /// <param name="model">A model of the CMB by a built-in method, usually fitted to the mean of the splits.</param>
+    /// <param name="model">A model of the CMB , usually fitted to the mean of the splits.</param>
     /// <param name="first">One split, in µK_CMB if it has no unit.</param>
     /// <param name="second">The other, with independent noise.</param>
     /// <param name="mask">A map of any nside, with 1 where the sky is kept. Its edges are tapered.</param>
@@ -143,8 +147,7 @@ public sealed class TensorLikelihood
     {
         options ??= new();
         return new(
-            new(Guard.NotNull(model), Guard.NotNull(first), Guard.NotNull(second), Guard.NotNull(mask), options, cancellation),
-            options);
+            new(Guard.NotNull(model).On(first)[^1], model.On(second)[^1], Guard.NotNull(mask), options, cancellation), options);
     }
 
     /// <summary>The best value, its error and the upper limit.</summary>

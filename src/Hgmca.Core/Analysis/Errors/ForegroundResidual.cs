@@ -1,7 +1,7 @@
 namespace Hgmca.Core;
 
 /// <summary>
-/// What a model leaves of the foregrounds of one field, from the data alone: GNILC's foregrounds in every channel, sent through
+/// What a model leaves of the foregrounds of T, E or B, from the data alone: GNILC's foregrounds in every channel, sent through
 /// the model (arXiv:2510.20785).
 /// </summary>
 internal sealed class ForegroundResidual
@@ -12,37 +12,36 @@ internal sealed class ForegroundResidual
     // Up to this multipole the chance error lies in a few modes, so that it takes several draws to measure it.
     private const int LargeScales = 40, Draws = 8;
 
+    private readonly SeparationModel _model;
+    private readonly MultiFrequencySky _sky;
+    private readonly FieldNoise _noise;
+    private readonly FitMask _holes;
+    private readonly IReadOnlyList<HarmonicCoefficients> _channels;
+    private readonly ForegroundFilter _filter;
     private readonly CancellationToken _cancellation;
-    private readonly Dictionary<SkyField, ForegroundFilter> _filters = [];
 
-    public ForegroundResidual(SeparationModel model, MultiFrequencySky sky, CancellationToken cancellation)
+    /// <summary>For a conformed sky.</summary>
+    public ForegroundResidual(SeparationModel model, MultiFrequencySky sky, FieldNoise noise, CancellationToken cancellation)
     {
-        (Model, Sky, _cancellation) = (model, model.Conform(sky), cancellation);
-        Layouts = ForegroundFilter.LayoutsFor([.. model.Bands], Sky.Description);
+        PatchLayout[] layouts = ForegroundFilter.LayoutsFor([.. model.Bands], sky.Description);
         JobMemory.Require(
-            model.ApplyBytes + model.WholeScaleBytes + ForegroundFilter.Bytes(Layouts, Sky.Description), Sky.Description);
-        Holes = new(Sky, mask: null, maskedWeight: 1);
-        Noise = new(Sky, model.ChannelsOf(Sky, cancellation), model.Bands[0], Holes, cancellation);
+            model.ApplyBytes + model.WholeScaleBytes + ForegroundFilter.Bytes(layouts, sky.Description), sky.Description);
+        (_model, _sky, _noise, _holes, _channels, _cancellation) =
+            (model, sky, noise, new(sky), model.ChannelsOf(sky, cancellation), cancellation);
+        _filter = new([.. DataIn(model.Bands, _channels).Select(band => ForegroundFilter.FitBand(band, _holes, theory: null))]);
     }
 
-    public SeparationModel Model { get; }
-
-    /// <summary>The sky, as the model takes it.</summary>
-    public MultiFrequencySky Sky { get; }
-
-    public InstrumentNoise Noise { get; }
-
-    private PatchLayout[] Layouts { get; }
-
-    private FitMask Holes { get; }
-
-    /// <summary>The residual, from ℓ = 2.</summary>
-    public HarmonicCoefficients Template()
+    /// <summary>The residual of each component of a field, from ℓ = 2.</summary>
+    public static HarmonicCoefficients[] Templates(ForegroundResidual[] field)
     {
-        return WithoutLowMultipoles(Model.ApplyToChannels(Sky, Foregrounds, _cancellation));
+        // A parametric model needs E and B for either.
+        HarmonicCoefficients[][] byComponent = [.. field.Select(part => part._filter.Apply(part._channels, part._cancellation))];
+        var foregrounds =
+            new FieldChannels(byComponent[0].Select((_, channel) => byComponent.Select(part => part[channel]).ToArray()));
 
-        HarmonicCoefficients[] Foregrounds(SkyField field) =>
-            FilterOf(field).Apply(Model.ChannelsOf(new(Sky.Observed, field), _cancellation), _cancellation);
+        // Weights that vary over the sky make a monopole and a dipole even of channels that have none.
+        return [.. field.Select(part =>
+            part._model.Weigh(part._sky, foregrounds, part._cancellation).From(ChannelBand.FirstMultipole))];
     }
 
     /// <summary>
@@ -52,63 +51,35 @@ internal sealed class ForegroundResidual
     /// <remarks>Small scales have so many modes that all draws share them.</remarks>
     public IEnumerable<HarmonicCoefficients> ChanceErrors()
     {
-        IReadOnlyList<HarmonicCoefficients> channels = Model.ChannelsOf(Sky, _cancellation);
-        HarmonicCoefficients own = Sum(FilterOf(Sky.Field).Ilc, channels), fine = Draw(0, Layouts);
-        int last = Math.Min(2 * LargeScales, own.Lmax);
-        PatchLayout[] coarse =
-            ForegroundFilter.LayoutsFor(ChannelBand.Split(Sky.Description.Resolution.ChannelLmax, last), Sky.Description);
-        double[] large = [.. Enumerable.Range(0, last + 1).Select(l => l <= LargeScales ? 1.0 : 0)];
-        return Enumerable.Range(1, Draws).Select(index =>
-        {
-            HarmonicCoefficients sum =
-                fine.Filter([.. Enumerable.Range(0, fine.Lmax + 1).Select(l => l <= LargeScales ? 0.0 : 1)]);
-            Draw(index, coarse).AddFilteredTo(large, sum.Storage, sum.Lmax);
-            return WithoutLowMultipoles(sum);
-        });
+        HarmonicCoefficients cmb = Sum(_filter.Ilc, _channels), fine = Draw(0, _model.Bands).From(LargeScales + 1);
+        ChannelBand[] coarse = ChannelBand.Split(_sky.Description.Resolution.ChannelLmax, Math.Min(2 * LargeScales, cmb.Lmax));
+        return Enumerable.Range(1, Draws).Select(index => HarmonicCoefficients
+            .Sum(fine.Lmax, (1, fine), (1, Draw(index, coarse).Filter(Beam.None.ToWindow(LargeScales))))
+            .From(ChannelBand.FirstMultipole));
 
-        HarmonicCoefficients Draw(int index, PatchLayout[] layouts)
+        HarmonicCoefficients Draw(int index, IReadOnlyList<ChannelBand> bands)
         {
-            double[] one = Beam.None.ToWindow(layouts[^1].Band.Lmax), minusOne = Array.ConvertAll(one, value => -value);
-            HarmonicCoefficients other = new PowerSpectrum(
-                [.. PowerSpectrum.Of(own.Filter(one)).Values.ToArray().Select(power => power / Holes.SkyFraction)])
-                .Draw(KeyedRandom.Seed(index, Stream, (int)Sky.Field));
-            HarmonicCoefficients[] swapped = [.. channels.Select(channel => channel.Filter(one))];
-            foreach (HarmonicCoefficients channel in swapped)
-            {
-                own.AddFilteredTo(minusOne.AsSpan(0, channel.Lmax + 1), channel.Storage, channel.Lmax);
-                other.AddFilteredTo(one.AsSpan(0, channel.Lmax + 1), channel.Storage, channel.Lmax);
-            }
-
-            HarmonicCoefficients error =
-                Sum([.. Jobs(Sky, layouts, swapped)
-                    .Select(job => AdaptiveWeights.Fit(new(job), depth: null, step: null).Weights)], swapped);
-            other.AddFilteredTo(minusOne, error.Storage, error.Lmax);
-            return error;
+            int lmax = bands[^1].Lmax;
+            HarmonicCoefficients other =
+                new PowerSpectrum(
+                    [.. PowerSpectrum.Of(cmb).Values[..(lmax + 1)].ToArray().Select(power => power / _holes.SkyFraction)])
+                    .Draw(KeyedRandom.Seed(index, Stream, (int)_sky.Field));
+            HarmonicCoefficients[] swapped =
+                [.. _channels.Select(alm => HarmonicCoefficients.Sum(Math.Min(lmax, alm.Lmax), (1, alm), (-1, cmb), (1, other)))];
+            HarmonicCoefficients result =
+                Sum(DataIn(bands, swapped)
+                    .Select(band => new BandWeights(band.Band, ForegroundFilter.CellsOf(band).WeighOnTree())), swapped);
+            return HarmonicCoefficients.Sum(lmax, (1, result), (-1, other));
         }
     }
 
-    // Weights that vary over the sky make a monopole and a dipole even of channels that have none.
-    private static HarmonicCoefficients WithoutLowMultipoles(HarmonicCoefficients field) =>
-        field.Filter([.. Enumerable.Range(0, field.Lmax + 1).Select(l => l < ChannelBand.FirstMultipole ? 0.0 : 1)]);
-
-    private HarmonicCoefficients Sum(IReadOnlyList<BandWeights> bands, IReadOnlyList<HarmonicCoefficients> channels)
+    private HarmonicCoefficients Sum(IEnumerable<BandWeights> bands, IReadOnlyList<HarmonicCoefficients> channels)
     {
-        HarmonicCoefficients sum = Model.EmptyField(Sky);
+        HarmonicCoefficients sum = _model.EmptyField(_sky);
         bands.ToList().ForEach(band => band.AddTo(sum, channels, ChannelBand.FirstMultipole, _cancellation));
         return sum;
     }
 
-    private IEnumerable<BandJob> Jobs(
-        MultiFrequencySky sky, PatchLayout[] layouts, IReadOnlyList<HarmonicCoefficients> channels) =>
-        layouts.Select((layout, band) => new BandJob(
-        sky, band, layout, layout.Band.Select(channels), new([layout.Band.Channels.Select(_ => 1.0)]), Holes, null,
-            _ => { }, _ => { }, _cancellation));
-
-    private ForegroundFilter FilterOf(SkyField field)
-    {
-        var sky = new MultiFrequencySky(Sky.Observed, field);
-        return _filters.TryGetValue(field, out ForegroundFilter? known) ? known : _filters[field] = new(
-            [.. Jobs(sky, Layouts, Model.ChannelsOf(sky, _cancellation))
-                .Select(job => ForegroundFilter.FitBand(job, Holes, Noise, theory: null))]);
-    }
+    private IEnumerable<BandData> DataIn(IReadOnlyList<ChannelBand> bands, IReadOnlyList<HarmonicCoefficients> channels) =>
+        bands.Select(band => new BandData(_sky, band, channels, _holes, _noise, _cancellation) { Lmax = bands[^1].Lmax });
 }

@@ -15,8 +15,14 @@ public sealed class MapErrors
     // On simulations, a residual whose variance stands this far above its median is about twice as large as its template.
     private const double QuietMedians = 3, HiddenOverSeen = 3;
 
-    private MapErrors(ErrorBudget? temperature, ErrorBudget? polarization, IEnumerable<string?> warnings) =>
-        (Temperature, Polarization, Warnings) = (temperature, polarization, [.. warnings.OfType<string>().Distinct()]);
+    internal MapErrors(FittedField[] fields, CancellationToken cancellation)
+    {
+        (int Spin, ErrorBudget Budget, IEnumerable<Note> Notes)[] budgets =
+            [.. fields.Select(field => Budget(field, cancellation))];
+        (Temperature, Polarization) =
+            (Array.Find(budgets, field => field.Spin == 0).Budget, Array.Find(budgets, field => field.Spin == 2).Budget);
+        Notes = budgets.SelectMany(field => field.Notes).Once();
+    }
 
     /// <summary>The error of the temperature; null if there is none.</summary>
     public ErrorBudget? Temperature { get; }
@@ -25,7 +31,10 @@ public sealed class MapErrors
     public ErrorBudget? Polarization { get; }
 
     /// <summary>What is doubtful about the stated noise, in words for a user. Usually there is nothing.</summary>
-    public IReadOnlyList<string> Warnings { get; }
+    public IReadOnlyList<string> Warnings => Notes.Warnings();
+
+    /// <summary>The same as data.</summary>
+    public IReadOnlyList<Note> Notes { get; }
 
     /// <summary>
     /// A new array of the total errors, with the columns of the result: T; or I, Q and U as far as it has them.
@@ -34,32 +43,19 @@ public sealed class MapErrors
         [.. new[] { Temperature, Polarization, Polarization }.OfType<ErrorBudget>().Select(one => one.Total)];
 
     /// <summary>Estimates the errors of a temperature map. It takes about twice as long as a fit.</summary>
-    /// <param name="model">A model of the CMB, by any built-in method.</param>
+    /// <param name="model">A model of the CMB, by any method.</param>
     /// <param name="sky">The sky that it fitted.</param>
     /// <param name="cancellation">Stops the work.</param>
     /// <exception cref="InvalidInputException">
     /// The model keeps something other than the CMB, the sky does not match it, or memory is short.
     /// </exception>
-    public static MapErrors Of(SeparationModel model, MultiFrequencySky sky, CancellationToken cancellation = default)
-    {
-        ForegroundResidual residual = Guard.NotNull(sky).Field == SkyField.T
-            ? new(Suitable(model), sky, cancellation)
-            : throw new InvalidInputException("The errors of E and B are estimated together. Call OfPolarized.");
-        return new(Budget([residual], cancellation), null, [residual.Noise.Warning]);
-    }
+    public static MapErrors Of(SeparationModel model, MultiFrequencySky sky, CancellationToken cancellation = default) =>
+        new([new(sky, model)], cancellation);
 
     /// <summary>Estimates the errors of Q and U, and of the temperature if the model and the sky have one.</summary>
     /// <inheritdoc cref="Of"/>
-    public static MapErrors OfPolarized(PolarizedModel model, PolarizedSky sky, CancellationToken cancellation = default)
-    {
-        MapErrors? temperature = (Guard.NotNull(model).T, Guard.NotNull(sky).T) is ({ } ofT, { } skyT)
-            ? Of(Suitable(ofT), skyT, cancellation)
-            : null;
-        ForegroundResidual[] fields = [new(Suitable(model.E), sky.E, cancellation), new(Suitable(model.B), sky.B, cancellation)];
-        return new(
-            temperature?.Temperature, Budget(fields, cancellation),
-            [.. temperature?.Warnings ?? [], .. fields.Select(one => one.Noise.Warning)]);
-    }
+    public static MapErrors OfPolarized(PolarizedModel model, PolarizedSky sky, CancellationToken cancellation = default) =>
+        new(Guard.NotNull(model).On(sky), cancellation);
 
     /// <summary>A RING map with 1 where every error is at most twice its median, and 0 elsewhere.</summary>
     public HealpixMap SuggestMask() =>
@@ -71,31 +67,30 @@ public sealed class MapErrors
             ? $"{Temperature}"
             : $"{(Temperature is null ? "" : $"in I, {Temperature}; ")}in Q and U, {Polarization}";
 
-    internal static SeparationModel Suitable(ISeparationModel model) =>
-        Guard.NotNull(model) is SeparationModel { Record.KeepsCmb: true } known
-        ? known
-        : throw new InvalidInputException("Errors need a model of the CMB. Use a built-in method that keeps it.");
-
-    private static ErrorBudget Budget(ForegroundResidual[] fields, CancellationToken cancellation)
+    private static (int Spin, ErrorBudget, IEnumerable<Note>) Budget(FittedField field, CancellationToken cancellation)
     {
-        MultiFrequencySky sky = fields[0].Sky;
-        (var grid, int nside) = (new VarianceGrid(sky), PatchLayout.PowerOfTwo(sky.Nside));
-        double[][] noise = [.. fields.Select(one => grid.OfNoise(one.Model, one.Noise))];
-        double calibration = fields.Average(one => CalibrationVariance(one.Model, one.Sky, cancellation));
-        double[] seen = grid.OfDraws([Maps([.. fields.Select(one => one.Template())])], nside / ForegroundCell);
-        IEnumerable<HarmonicCoefficients[]> draws = fields is [var e, var b]
-            ? e.ChanceErrors().Zip(b.ChanceErrors(), (ofE, ofB) => new[] { ofE, ofB })
-            : fields[0].ChanceErrors().Select(draw => new[] { draw });
+        (SeparationModel Model, MultiFrequencySky Sky)[] parts = field.OfCmb("Errors");
+        (var grid, int nside) = (new VarianceGrid(field.Sky), PatchLayout.PowerOfTwo(field.Sky.Nside));
+        FieldNoise[] noises = field.Noise(cancellation);
+        ForegroundResidual[] residuals =
+            [.. parts.Zip(noises, (part, noise) => new ForegroundResidual(part.Model, part.Sky, noise, cancellation))];
+        double[][] ofNoise = [.. parts.Zip(noises, (part, noise) => grid.OfNoise(part.Model, noise.Model))];
+        double calibration = parts.Average(part => CalibrationVariance(part.Model, part.Sky, cancellation));
+        double[] seen = grid.OfDraws([Maps(ForegroundResidual.Templates(residuals))], nside / ForegroundCell);
+        IEnumerable<HarmonicCoefficients[]> draws = residuals.Select(part => part.ChanceErrors().Select(draw => new[] { draw }))
+            .Aggregate((ofE, ofB) => ofE.Zip(ofB, (e, b) => new[] { e[0], b[0] }));
         double[] chance = grid.OfDraws(draws.Select(Maps), nside / ChanceCell);
-        return new(
+        var budget = new ErrorBudget(
             grid,
-            [.. noise[0].Select((_, cell) => noise.Average(field => field[cell]))],
+            [.. ofNoise[0].Select((_, cell) => ofNoise.Average(part => part[cell]))],
             WithHiddenPart(seen, chance, QuietMedians * grid.MedianOf(seen)),
             chance,
-            [.. noise[0].Select(_ => calibration)]);
+            [.. ofNoise[0].Select(_ => calibration)]);
+        return (field.Spin, budget, noises.SelectMany(noise => noise.Model.Notes));
 
-        HealpixMap[] Maps(HarmonicCoefficients[] sets) => (sets.Length == 1 ? FieldTransforms.Scalar : FieldTransforms.Spin2)
-            .Synthesize([.. sets.Select(set => set.PaddedTo(sets.Max(own => own.Lmax)))], sky.Nside, cancellation);
+        HealpixMap[] Maps(HarmonicCoefficients[] sets) =>
+            field.Observed.Transforms.Synthesize(
+                [.. sets.Select(set => set.PaddedTo(sets.Max(other => other.Lmax)))], field.Sky.Nside, cancellation);
     }
 
     // The template holds the chance error of the ILC that guides it, which is counted apart. Where it stands out from the quiet
@@ -115,7 +110,7 @@ public sealed class MapErrors
 
         double scatter = measured.Any(one => one.GainError == 0)
             ? 0
-            : 1.48 * measured.Select(one => Math.Abs(one.Gain - 1)).Median();
+            : RobustScale.DeviationPerMad * measured.Select(one => Math.Abs(one.Gain - 1)).Median();
         double relative = scatter * scatter / measured.Length + measured.Where(one => one.GainError > 0)
             .Select(one => one.GainError * one.GainError).DefaultIfEmpty().Min();
         var spectrum = PowerSpectrum.Of(model.ApplyToHarmonics(sky, cancellation));

@@ -10,7 +10,7 @@ internal sealed class VarianceGrid(MultiFrequencySky sky)
     public HealpixGrid Grid { get; } = new(Math.Min(MostNside, PatchLayout.PowerOfTwo(sky.Nside)), PixelOrdering.Nested);
 
     /// <summary>That of noise through a model's weights. Scales overlap little, so their variances add.</summary>
-    public double[] OfNoise(SeparationModel model, InstrumentNoise noise)
+    public double[] OfNoise(SeparationModel model, NoiseModel noise)
     {
         (double[] sum, int[] rings) = (new double[Grid.PixelCount], NestedOrder.RingIndices(Grid.Nside));
         double[][] patterns =
@@ -40,7 +40,8 @@ internal sealed class VarianceGrid(MultiFrequencySky sky)
         }
 
         // Pixels that are added with no transform keep their noise beyond the band limit.
-        double beyond = model is IlcModel { Lmax: null } ? 12.0 * sky.Nside * sky.Nside / Math.Pow(model.Bands[^1].Lmax + 1, 2) : 1;
+        double beyond =
+            model is IlcModel { Lmax: null } ? 12.0 * sky.Nside * sky.Nside / Math.Pow(model.Bands[^1].Lmax + 1, 2) : 1;
         return Array.ConvertAll(sum, variance => beyond * variance);
     }
 

@@ -8,39 +8,43 @@ public sealed class Verdict
 {
     private readonly bool _gainsWereChecked;
 
-    private Verdict(
-        SeparationModel? model, (string Name, HealpixMap Map)[] maps, HealpixMap? mask, MapErrors? errors,
-        IEnumerable<TheoryFit>? fits, IEnumerable<string> warnings)
+    /// <param name="fields">A scalar map, or Q and U, or both; each with its first model.</param>
+    /// <param name="mask">Where the maps are checked.</param>
+    /// <param name="errors">Their errors, if any.</param>
+    /// <param name="fits">Their spectra against a theory, if any.</param>
+    /// <param name="notes">What is known already.</param>
+    internal Verdict(
+        (ISeparationModel? Model, HealpixMap[] Maps)[] fields, HealpixMap? mask, MapErrors? errors, IEnumerable<TheoryFit>? fits,
+        IEnumerable<Note> notes)
     {
-        mask = mask is null ? null : SkyMask.Checked(mask, maps[0].Map.Frame);
-        (bool Passed, string Text)[] checks =
+        var model = fields[0].Model as SeparationModel;
+        mask = mask is null ? null : SkyMask.Checked(mask, fields[0].Maps[0].Frame);
+        _gainsWereChecked = model?.Calibration?.Responses.Any(response => response.IsMeasured) == true;
+        Notes = NoteLists.Once(
         [
-            (true, OfGains(model?.Calibration)),
-            .. model?.Record.KeepsCmb == false ? [] : MapChecks.Of(maps, mask, model),
-            .. OfErrors(errors?.Temperature, maps.Length > 1 ? " in I" : ""),
-            .. OfErrors(errors?.Polarization, " in Q and U"),
-            .. (fits ?? []).Select(fit => fit.Probability < MapChecks.LeastProbability
-                ? (false, $"{fit}. Check the beams, the pixel windows and the mask.")
-                : (true, $"{fit}.")),
-        ];
-        _gainsWereChecked = model?.Calibration?.Responses.Any(one => one.IsMeasured) == true;
-        ILookup<bool, string> byHarmless = warnings.Concat(errors?.Warnings ?? []).Distinct().ToLookup(IsOfUnusedInput);
-        Warnings = [.. byHarmless[false]];
-        FailedChecks = [.. checks.Where(one => !one.Passed).Select(one => one.Text)];
-        Findings = [.. checks.Where(one => one.Passed).Select(one => one.Text), .. byHarmless[true]];
+            OfGains(model?.Calibration),
+            .. model?.Record.KeepsCmb == false
+                ? []
+                : MapChecks.Of([.. fields.Select(field => (field.Model as SeparationModel, field.Maps))], mask),
+            OfErrors(errors?.Temperature, fields.Length > 1 ? " in I" : ""), OfErrors(errors?.Polarization, " in Q and U"),
+            .. (fits ?? []).Select(OfTheory), .. notes, .. errors?.Notes ?? [],
+        ]);
     }
 
+    /// <summary>All that the fit chose and doubted, and all that the checks found, as data.</summary>
+    public IReadOnlyList<Note> Notes { get; }
+
     /// <summary>Whether there is a warning or a failed check.</summary>
-    public bool HasProblems => Warnings.Count + FailedChecks.Count > 0;
+    public bool HasProblems => Notes.Any(note => note.Severity >= NoteSeverity.Warning);
 
     /// <summary>The warnings of the fit and of the errors, and those that were given.</summary>
-    public IReadOnlyList<string> Warnings { get; }
+    public IReadOnlyList<string> Warnings => Notes.Messages(NoteSeverity.Warning);
 
     /// <summary>Each check of the map or of its spectrum that failed, in a sentence or two.</summary>
-    public IReadOnlyList<string> FailedChecks { get; }
+    public IReadOnlyList<string> FailedChecks => Notes.Messages(NoteSeverity.Failure);
 
     /// <summary>What the other checks found, and any option or input that the method did not use.</summary>
-    public IReadOnlyList<string> Findings { get; }
+    public IReadOnlyList<string> Findings => Notes.Messages(NoteSeverity.Finding, NoteSeverity.Notice);
 
     /// <summary>Judges a temperature map.</summary>
     /// <param name="model">The model.</param>
@@ -53,17 +57,16 @@ public sealed class Verdict
     public static Verdict Of(
         SeparationModel model, HealpixMap result, HealpixMap? mask = null, MapErrors? errors = null,
         IEnumerable<TheoryFit>? fits = null, IEnumerable<string>? warnings = null) =>
-        new(Guard.NotNull(model), [("the map", Guard.NotNull(result))], mask, errors, fits,
-            [.. model.Warnings, .. warnings ?? []]);
+        new([(Guard.NotNull(model), [Guard.NotNull(result)])], mask, errors, fits, [.. model.Notes, .. Given(warnings)]);
 
     /// <summary>Judges Stokes maps.</summary>
     /// <inheritdoc cref="Of"/>
     public static Verdict OfPolarized(
         PolarizedModel model, StokesMap result, HealpixMap? mask = null, MapErrors? errors = null,
         IEnumerable<TheoryFit>? fits = null, IEnumerable<string>? warnings = null) => new(
-            (Guard.NotNull(model).T ?? model.E) as SeparationModel,
-            [.. Guard.NotNull(result).Columns.Zip(result.Letters, (map, letter) => ($"{letter}", map))],
-            mask, errors, fits, [.. model.Warnings, .. warnings ?? []]);
+            [.. FieldTransforms.FieldsOf(Guard.NotNull(result).Columns)
+                .Select(maps => (maps.Length == 1 ? model.T : model.E, maps))],
+            mask, errors, fits, [.. model.Notes, .. Given(warnings)]);
 
     /// <summary>The verdict in one sentence.</summary>
     public override string ToString() => !HasProblems
@@ -71,14 +74,13 @@ public sealed class Verdict
         : "Check the map before you use it: it has "
             + string.Join(" and ", [.. Counted(Warnings.Count, "warning"), .. Counted(FailedChecks.Count, "failed check")]) + ".";
 
-    // Stored models keep their warnings as text, so the text is all that can tell.
-    private static bool IsOfUnusedInput(string warning) =>
-        warning.Contains(" has no effect on ", StringComparison.Ordinal)
-        || warning.Contains(" makes no use of the ", StringComparison.Ordinal);
+    /// <summary>Warnings that a caller has only as words.</summary>
+    internal static IEnumerable<Note> Given(IEnumerable<string>? warnings) =>
+        (warnings ?? []).Select(text => NoteLists.FromWords(Note.Warning("given", null, text)));
 
     private static string[] Counted(int count, string noun) => count == 0 ? [] : [$"{count} {noun}{(count > 1 ? "s" : "")}"];
 
-    private static string OfGains(ChannelCalibration? calibration)
+    private static Note OfGains(ChannelCalibration? calibration)
     {
         ChannelResponse[] measured = [.. calibration?.Responses.Where(one => one.IsMeasured) ?? []];
         double percent = PrintableText.Round(100 * measured.Select(one => Math.Abs(one.Gain - 1)).DefaultIfEmpty().Max());
@@ -86,18 +88,26 @@ public sealed class Verdict
         string count = measured.Length == calibration?.Responses.Count
             ? $"All {measured.Length}"
             : $"{measured.Length} of the {calibration?.Responses.Count}";
-        return calibration is null ? "The channels' gains and beams were taken as stated."
+        string finding = calibration is null ? "The channels' gains and beams were taken as stated."
             : measured.Length == 0 ? "The CMB does not stand out enough to check the channels' gains."
             : !calibration.IsSignificant ? $"{count} channels see the CMB, and agree on its amplitude."
             : Invariant($"The channels' gains{beams} were {(calibration.IsApplied ? "" : "not ")}corrected; ")
                 + Invariant($"the largest error of a gain was {percent} %.");
+        return Note.Check("gains", passed: true, finding, ("measured", measured.Length), ("largest_error", percent / 100));
     }
 
-    private static IEnumerable<(bool, string)> OfErrors(ErrorBudget? budget, string field) => budget is null ? [] :
-    [
-        (true, Invariant($"The median error of a pixel{field} is {Amount(budget.Median, budget.Total.Unit)}, ")
-            + Invariant($"and {100 * KeptShare(budget):F0} % have less than twice that.")),
-    ];
+    private static Note OfTheory(TheoryFit fit)
+    {
+        bool passed = !(fit.Probability < MapChecks.MinProbability);
+        string message = passed ? $"{fit}." : $"{fit}. Check the beams, the pixel windows and the mask.";
+        return Note.Check("theory-fit", passed, message, ("chi2", fit.ChiSquared), ("dof", fit.DegreesOfFreedom));
+    }
+
+    private static Note? OfErrors(ErrorBudget? budget, string field) => budget is null ? null : Note.Check(
+        "pixel-error", passed: true,
+        Invariant($"The median error of a pixel{field} is {Amount(budget.Median, budget.Total.Unit)}, ")
+            + Invariant($"and {100 * KeptShare(budget):F0} % have less than twice that."),
+        ("median", budget.Median));
 
     private static double KeptShare(ErrorBudget budget) =>
         budget.SuggestMask().Mean() / (1 - (double)budget.Total.MissingCount / budget.Total.Grid.PixelCount);

@@ -15,23 +15,20 @@ internal sealed class ForegroundField
             model.ApplyBytes + model.WholeScaleBytes + 2 * JobMemory.ForHarmonics(Sky.Description, band.Lmax), Sky.Description);
         Beam = resolution.Widest;
         _smoothing = [.. band.Window.ToArray().Select((fade, l) => fade * fade * resolution.ToWidest(l))];
-        Mask = new(Sky, mask: null, maskedWeight: 1);
+        Mask = new(Sky);
         ChannelBand whole = new([.. _smoothing.Select(_ => 1.0)], [.. band.Channels]);
         (Scales, Whole) = (QuietNoise.LayoutFor(whole, Sky.Nside), QuietNoise.Patched(PatchLayout.Whole(whole, Sky.Nside)));
 
         IReadOnlyList<HarmonicCoefficients> channels = model.ChannelsOf(Sky, cancellation);
-        HarmonicCoefficients[] observed = [.. channels.Select(channel => channel.Filter(_smoothing))];
-        var noise = new InstrumentNoise(Sky, channels, band, Mask, cancellation);
+        NoiseModel noise = model.NoiseOf(Sky, cancellation).Model;
         Noise = [.. Scales.Scales.Select(
             scale => noise.EvenLevel * noise.Through(whole, scale.Wavelet.Lmax, l => scale.Wavelet.Window[l] * _smoothing[l]))];
         HarmonicCoefficients cmb = model.ApplyToHarmonics(Sky, cancellation).Filter(_smoothing);
-        double[] minusOne = [.. _smoothing.Select(_ => -1.0)];
-        Array.ForEach(observed, channel => cmb.AddFilteredTo(minusOne, channel.Storage, channel.Lmax));
-        Channels = observed;
+        Channels = [.. channels.Select(alm => HarmonicCoefficients.Sum(band.Lmax, (1, alm.Filter(_smoothing)), (-1, cmb)))];
         if (Sky.Field == SkyField.T)
         {
             var offsets = new ChannelOffsets(Sky, channels, new([whole.Channels.Select(_ => 1.0)]), cancellation);
-            Vector<double> levels = ZeroLevels.Remove(Channels, offsets, Mask, cancellation);
+            Vector<double> levels = ZeroLevels.Remove(Channels, offsets.HasForeignDipole, Mask, cancellation);
             Floor = ZeroLevels.AreOwn(Sky, offsets) ? levels : null;
         }
     }

@@ -22,25 +22,26 @@ internal sealed class ForegroundFit
             .Concat(field == fields[0] ? Parameters(sky, foregrounds, tree) : []).ToArray())];
 
         string where = sky.Field == SkyField.T ? "" : "in polarisation, ";
-        Warnings =
+        Notes = NoteLists.Once(
         [
-            .. foregrounds.Unresolved.Select(law =>
-                $"{where}the channels cannot tell {law.Name} from the other foregrounds, so their maps hold it too."),
-            .. from channel in sky.Names.Zip(tree.Misfits)
-               where channel.Second > ForegroundTuning.MostMisfit
-               select Invariant($"{channel.First}: {where}the foregrounds' laws miss {100 * channel.Second:F0} % of it, ")
-                   + "so their maps may be wrong. Check its frequency, unit and beam, or leave it out.",
-            .. sky.Field == SkyField.T && fields[0].Floor is null
-                ? ["the channels' zero levels are not the foregrounds' own, so each foreground is set to zero in the faintest "
-                    + "sky."]
-                : (string[])[],
-        ];
+            .. foregrounds.Unresolved.Select(law => Note.Warning(
+                "unresolved-foreground", null,
+                $"{where}the channels cannot tell {law.Name} from the other foregrounds, so their maps hold it too.")),
+            .. tree.Misfits.Select((misfit, channel) => misfit <= ForegroundTuning.MostMisfit ? null : Note.Warning(
+                "sed-misfit", channel,
+                Invariant($"{sky.Names[channel]}: {where}the foregrounds' laws miss {100 * misfit:F0} % of it, so their maps ")
+                    + "may be wrong. Check its frequency, unit and beam, or leave it out.",
+                ("misfit", misfit))),
+            sky.Field != SkyField.T || fields[0].Floor is not null ? null : Note.Warning(
+                "zero-levels-assumed", null,
+                "the channels' zero levels are not the foregrounds' own, so each foreground is set to zero in the faintest sky."),
+        ]);
     }
 
     /// <summary>The foregrounds of each field. The first has the parameters too.</summary>
     public Product[][] ByField { get; }
 
-    public string[] Warnings { get; }
+    public IReadOnlyList<Note> Notes { get; }
 
     private static IEnumerable<Product> Parameters(MultiFrequencySky sky, SkyForegrounds foregrounds, ParameterTree tree)
     {

@@ -14,31 +14,56 @@ public sealed class ForegroundMaps
     public static double MaxGigahertz => 3000;
 
     private readonly ProductSet _maps = new();
-    private readonly List<string> _warnings = [];
 
-    private ForegroundMaps(Frequency? frequency) => Frequency = Checked(frequency);
+    internal ForegroundMaps(FittedField[] fields, Frequency? frequency, CancellationToken cancellation)
+    {
+        (Frequency, Beam, Notes) = (Checked(frequency), fields[0].Sky.Description.Resolution.Widest, []);
+        foreach (FittedField field in fields)
+        {
+            (SeparationModel Model, MultiFrequencySky Sky)[] parts = field.OfCmb("Foreground maps");
+            if (!parts.All(part => part.Model.Record.Sky.HasFrequencies))
+            {
+                throw new InvalidInputException(
+                    "Foreground maps need the channels' frequencies. Give them (`Channel.Frequency`).");
+            }
+
+            Product[][] products =
+                [.. parts.Select(part => part.Model.OwnForegrounds(part.Sky, Frequency, cancellation)).OfType<Product[]>()];
+            if (products.Length < parts.Length)
+            {
+                var fit = new ForegroundFit(
+                    [.. parts.Select(part => new ForegroundField(part.Model, part.Sky, cancellation))], Frequency, cancellation);
+                (products, Notes) = (fit.ByField, [.. Notes, .. fit.Notes]);
+            }
+
+            _maps.Add(field, products, cancellation);
+        }
+    }
 
     /// <summary>The frequency at which the maps give the brightness.</summary>
     public Frequency Frequency { get; }
 
     /// <summary>Their beam, which is the widest of the channels' and the output's; null if no beams were given.</summary>
-    public Beam? Beam { get; private set; }
+    public Beam? Beam { get; }
 
     /// <summary>The temperature of each foreground, by its name: "dust", "synchrotron", "free-free" or "spinning-dust".</summary>
-    public IReadOnlyDictionary<string, HealpixMap> Temperature => _maps.Temperature;
+    public IReadOnlyDictionary<string, HealpixMap> Temperature => _maps.Temperature.AsReadOnly<string, HealpixMap>();
 
     /// <summary>Q and U of dust and synchrotron, if the sky is polarised.</summary>
-    public IReadOnlyDictionary<string, StokesMap> Polarization => _maps.Polarization;
+    public IReadOnlyDictionary<string, StokesMap> Polarization => _maps.Polarization.AsReadOnly<string, StokesMap>();
 
     /// <summary>
     /// "beta_dust", "temperature_dust" in K, "beta_synchrotron", "peak_spinning-dust" in GHz and "width_spinning-dust". They vary
     /// on scales of 7° unless the model is parametric, and stay near their usual values where the data say little. If the sky has
     /// both T and polarisation, the names of the latter's end in "_pol".
     /// </summary>
-    public IReadOnlyDictionary<string, HealpixMap> Parameters => _maps.Parameters;
+    public IReadOnlyDictionary<string, HealpixMap> Parameters => _maps.Parameters.AsReadOnly<string, HealpixMap>();
 
     /// <summary>What limits the meaning of the maps, in words for a user.</summary>
-    public IReadOnlyList<string> Warnings => _warnings;
+    public IReadOnlyList<string> Warnings => Notes.Warnings();
+
+    /// <summary>The same as data.</summary>
+    public IReadOnlyList<Note> Notes { get; }
 
     /// <summary>Separates the foregrounds of a temperature sky.</summary>
     /// <param name="model">A model of the CMB, by any method, that was fitted with the channels' frequencies.</param>
@@ -49,28 +74,14 @@ public sealed class ForegroundMaps
     /// There are no frequencies, the model keeps something other than the CMB, the sky does not match it, or memory is short.
     /// </exception>
     public static ForegroundMaps Of(
-        SeparationModel model, MultiFrequencySky sky, Frequency? frequency = null, CancellationToken cancellation = default)
-    {
-        var maps = new ForegroundMaps(frequency);
-        maps.AddTemperature(Guard.NotNull(model), Guard.NotNull(sky), cancellation);
-        return maps;
-    }
+        SeparationModel model, MultiFrequencySky sky, Frequency? frequency = null, CancellationToken cancellation = default) =>
+        new([new(sky, model)], frequency, cancellation);
 
     /// <summary>Separates the foregrounds of Q and U, and of the temperature if the model and the sky have one.</summary>
     /// <inheritdoc cref="Of"/>
     public static ForegroundMaps OfPolarized(
-        PolarizedModel model, PolarizedSky sky, Frequency? frequency = null, CancellationToken cancellation = default)
-    {
-        var maps = new ForegroundMaps(frequency);
-        if ((Guard.NotNull(model).T, Guard.NotNull(sky).T) is ({ } ofT, { } temperature))
-        {
-            maps.AddTemperature(ofT, temperature, cancellation);
-        }
-
-        Product[][] fields = maps.Fit([(model.E, sky.E), (model.B, sky.B)], cancellation);
-        maps._maps.AddPolarization(sky.E, fields[0], fields[1], cancellation);
-        return maps;
-    }
+        PolarizedModel model, PolarizedSky sky, Frequency? frequency = null, CancellationToken cancellation = default) =>
+        new(Guard.NotNull(model).On(sky), frequency, cancellation);
 
     /// <summary>The names that <see cref="Write"/> may give to files, so that a folder can be checked before the work.</summary>
     public static IReadOnlyList<string> FileNames { get; } =
@@ -92,7 +103,7 @@ public sealed class ForegroundMaps
     public void Write(string folder, FitsWriteOptions? options = null, CancellationToken cancellation = default)
     {
         options ??= new();
-        AtomicFolder.Write(folder, options.Overwrite, _maps.Files(options, _warnings, cancellation));
+        AtomicFolder.Write(folder, options.Overwrite, _maps.Files(options, Notes, cancellation));
     }
 
     /// <summary>The foregrounds and the frequency.</summary>
@@ -103,37 +114,4 @@ public sealed class ForegroundMaps
         ? throw new InvalidInputException(
             $"Foregrounds cannot be given in thermodynamic units at {frequency}. Choose at most {MaxGigahertz} GHz.")
         : frequency ?? Frequency.FromGigahertz(100);
-
-    private static SeparationModel Suitable(ISeparationModel model) =>
-        model is not SeparationModel { Record.KeepsCmb: true } known
-            ? throw new InvalidInputException("Foreground maps need a model of the CMB. Use a built-in method that keeps it.")
-        : known.Record.Sky.HasFrequencies ? known
-        : throw new InvalidInputException("Foreground maps need the channels' frequencies. Give them (Frequency, or --freq).");
-
-    private void AddTemperature(ISeparationModel model, MultiFrequencySky sky, CancellationToken cancellation)
-    {
-        if (sky.Field != SkyField.T)
-        {
-            throw new InvalidInputException("The foregrounds of E and B are fitted together. Call OfPolarized.");
-        }
-
-        _maps.AddTemperature(sky, Fit([(model, sky)], cancellation)[0], cancellation);
-    }
-
-    private Product[][] Fit((ISeparationModel Model, MultiFrequencySky Sky)[] given, CancellationToken cancellation)
-    {
-        (SeparationModel Model, MultiFrequencySky Sky)[] fields = Array.ConvertAll(given, one => (Suitable(one.Model), one.Sky));
-        Beam ??= fields[0].Model.Record.Sky.Resolution.Widest;
-        Product[][] own =
-            [.. fields.Select(one => one.Model.OwnForegrounds(one.Sky, Frequency, cancellation)).OfType<Product[]>()];
-        if (own.Length == fields.Length)
-        {
-            return own;
-        }
-
-        var fit = new ForegroundFit(
-            [.. fields.Select(one => new ForegroundField(one.Model, one.Sky, cancellation))], Frequency, cancellation);
-        _warnings.AddRange(fit.Warnings);
-        return fit.ByField;
-    }
 }

@@ -14,21 +14,26 @@ public sealed partial class MethodProducts
     private readonly ProductSet _maps = new();
     private readonly OrderedDictionary<string, ResultTable> _tables = [];
 
-    private MethodProducts()
+    internal MethodProducts(FittedField[] fields, Frequency? frequency, CancellationToken cancellation)
     {
+        foreach (FittedField field in fields)
+        {
+            (ISeparationModel Model, MultiFrequencySky Sky)[] parts = field.Whole("A method's products");
+            _maps.Add(field, [.. parts.Select(part => Collect(part.Model, part.Sky, frequency, cancellation))], cancellation);
+        }
     }
 
     /// <summary>Maps of temperature by name, such as "cleaned_143GHz", "foregrounds_143GHz" or "sigma_dust".</summary>
-    public IReadOnlyDictionary<string, HealpixMap> Temperature => _maps.Temperature;
+    public IReadOnlyDictionary<string, HealpixMap> Temperature => _maps.Temperature.AsReadOnly<string, HealpixMap>();
 
     /// <summary>The same in Q and U, if the sky is polarised.</summary>
-    public IReadOnlyDictionary<string, StokesMap> Polarization => _maps.Polarization;
+    public IReadOnlyDictionary<string, StokesMap> Polarization => _maps.Polarization.AsReadOnly<string, StokesMap>();
 
     /// <summary>
     /// Maps that are no brightness, such as "sigma_beta_dust", "chi2" or "dimension". Those of polarisation end in "_E" and "_B"
     /// if each has its own, and otherwise in "_pol" if the sky has T too.
     /// </summary>
-    public IReadOnlyDictionary<string, HealpixMap> Parameters => _maps.Parameters;
+    public IReadOnlyDictionary<string, HealpixMap> Parameters => _maps.Parameters.AsReadOnly<string, HealpixMap>();
 
     /// <summary>The names of the files that <see cref="Write"/> gives.</summary>
     public IReadOnlyList<string> FileNames => [.. _maps.Names.Select(name => $"{name}.fits"), .. _tables.Keys];
@@ -55,30 +60,14 @@ public sealed partial class MethodProducts
     /// The sky is not a temperature or does not match the model, or memory is short.
     /// </exception>
     public static MethodProducts Of(
-        SeparationModel model, MultiFrequencySky sky, Frequency? frequency = null, CancellationToken cancellation = default)
-    {
-        var products = new MethodProducts();
-        sky = Guard.NotNull(sky).Field == SkyField.T
-            ? Guard.NotNull(model).Conform(sky)
-            : throw new InvalidInputException("The maps of E and B are made together. Call OfPolarized.");
-        products._maps.AddTemperature(sky, products.Collect(model, sky, frequency, cancellation), cancellation);
-        return products;
-    }
+        SeparationModel model, MultiFrequencySky sky, Frequency? frequency = null, CancellationToken cancellation = default) =>
+        new([new(sky, model)], frequency, cancellation);
 
     /// <summary>Makes the products of Q and U, and of the temperature if the model and the sky have one.</summary>
     /// <inheritdoc cref="Of"/>
     public static MethodProducts OfPolarized(
-        PolarizedModel model, PolarizedSky sky, Frequency? frequency = null, CancellationToken cancellation = default)
-    {
-        MethodProducts products = (Guard.NotNull(model).T, Guard.NotNull(sky).T) is (SeparationModel ofT, { } temperature)
-            ? Of(ofT, temperature, frequency, cancellation)
-            : new();
-        MultiFrequencySky skyE = (model.E as SeparationModel)?.Conform(sky.E) ?? sky.E;
-        products._maps.AddPolarization(
-            skyE, products.Collect(model.E, skyE, frequency, cancellation),
-            products.Collect(model.B, new(skyE.Observed, SkyField.B), frequency, cancellation), cancellation);
-        return products;
-    }
+        PolarizedModel model, PolarizedSky sky, Frequency? frequency = null, CancellationToken cancellation = default) =>
+        new(Guard.NotNull(model).On(sky), frequency, cancellation);
 
     /// <summary>
     /// Writes a FITS file for each name, with I, Q and U as far as it has them, and a text file for each table.
@@ -90,7 +79,7 @@ public sealed partial class MethodProducts
     public void Write(string folder, FitsWriteOptions? options = null, CancellationToken cancellation = default)
     {
         options ??= new();
-        Dictionary<string, Action<string>> files = _maps.Files(options, warnings: [], cancellation);
+        Dictionary<string, Action<string>> files = _maps.Files(options, notes: [], cancellation);
         foreach ((string name, ResultTable table) in _tables)
         {
             files[name] = path => File.WriteAllText(path, table.ToPlainText());

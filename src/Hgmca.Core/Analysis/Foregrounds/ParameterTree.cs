@@ -69,7 +69,7 @@ internal sealed class ParameterTree
         (LawColumns, Vector<double>?) FitPatch(int patch)
         {
             LawColumns prior = parents is null ? mean : mean.Moved(
-                CreateVector.Dense(parents.At(new HealpixGrid(1 << (level - 1), PixelOrdering.Nested).DirectionOf(patch))));
+                CreateVector.Dense(parents.At(PatchTree.GridAt(level).DirectionOf(patch))));
             int each = _coverage.Length / pooled[0].Count;
             double share = _coverage.Skip(patch * each).Take(each).Sum();
             return share * _modes < 1 ? (prior, null) : Fit(

@@ -13,54 +13,55 @@ internal sealed class ProductSet
 
     public IEnumerable<string> Names => Temperature.Keys.Union(Polarization.Keys).Concat(Parameters.Keys);
 
-    public void AddTemperature(MultiFrequencySky sky, IEnumerable<Product> products, CancellationToken cancellation)
-    {
-        foreach (Product product in products)
-        {
-            HealpixMap map = product.Field is { } field ? sky.Flag(field.Synthesize(sky.Nside, cancellation)) : product.Maps[0];
-            ((product.IsParameter ? Parameters : Temperature)[product.Name], _cards[product.Name]) = (map, product.Cards);
-        }
-    }
-
     /// <summary>
-    /// A parameter that E and B each give is named by its field. One that they share ends in "_pol" if T has maps.
+    /// Adds what each component of a field gives. A parameter that E and B each give is named by its component. One that they
+    /// share ends in "_pol" if T has maps.
     /// </summary>
-    public void AddPolarization(MultiFrequencySky sky, Product[] ofE, Product[] ofB, CancellationToken cancellation)
+    public void Add(FittedField field, Product[][] byComponent, CancellationToken cancellation)
     {
         string suffix = Names.Any() ? "_pol" : "";
-        foreach (Product e in ofE)
+        foreach (IGrouping<string, (Product Product, SkyField Component)> same in field.Components
+            .Zip(byComponent, (component, products) => products
+                .Select(product => (Product: product, Component: component.Sky.Field)))
+            .SelectMany(products => products).GroupBy(entry => entry.Product.Name))
         {
-            Product? b = Array.Find(ofB, other => other.Name == e.Name);
-            if (e.IsParameter)
+            (Product first, bool isShared) = (same.First().Product, same.All(entry => entry.Component == field.Sky.Field));
+            if (first.IsParameter)
             {
-                AddParameter(e, b is null ? suffix : "_E");
+                foreach ((Product product, SkyField component) in same)
+                {
+                    string name = product.Name + (isShared ? suffix : $"_{component}");
+                    (Parameters[name], _cards[name]) = (product.Maps[0], product.Cards);
+                }
             }
-            else if (e.Field is null || b?.Field is not null)
+            else if (first.Field is null || same.Count() == byComponent.Length)
             {
-                int lmax = Math.Max(e.Field?.Lmax ?? 0, b?.Field?.Lmax ?? 0);
-                _cards[e.Name] = e.Cards;
-                Polarization[e.Name] = e.Field is null ? StokesMap.Of(e.Maps)
-                    : new PolarizedHarmonics(e.Field.PaddedTo(lmax), b!.Field!.PaddedTo(lmax)).Synthesize(sky.Nside, cancellation)
-                        .Select(sky.Flag);
+                HealpixMap[] maps = first.Field is null
+                    ? first.Maps
+                    : field.Observed.Synthesize(same.Select(entry => entry.Product.Field!), cancellation);
+                _cards[first.Name] = first.Cards;
+                if (maps is [var scalar])
+                {
+                    Temperature[first.Name] = scalar;
+                }
+                else
+                {
+                    Polarization[first.Name] = StokesMap.Of(maps);
+                }
             }
         }
-
-        Array.ForEach(Array.FindAll(ofB, b => b.IsParameter), b => AddParameter(b, "_B"));
-
-        void AddParameter(Product product, string end) =>
-            (Parameters[product.Name + end], _cards[product.Name + end]) = (product.Maps[0], product.Cards);
     }
 
     /// <summary>For the name of each file, what writes it.</summary>
     public Dictionary<string,
-        Action<string>> Files(FitsWriteOptions options, IEnumerable<string> warnings, CancellationToken cancellation)
+        Action<string>> Files(FitsWriteOptions options, IReadOnlyList<Note> notes, CancellationToken cancellation)
     {
         return Names.ToDictionary(name => $"{name}.fits", name => (Action<string>)(path => Write(name, path)));
 
         void Write(string name, string path)
         {
             IEnumerable<FitsCard> cards = [new("COMPNENT", name, ""), .. _cards[name].OfType<FitsCard>(),
-                .. FitRecord.WarningCards(warnings), .. options.Cards];
+                .. notes.ToCards(), .. options.Cards];
             FitsWriteOptions own = options with { Cards = [.. cards.DistinctBy(card => card.Keyword)] };
             if (Polarization.TryGetValue(name, out StokesMap? stokes))
             {

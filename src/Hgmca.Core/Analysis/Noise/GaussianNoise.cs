@@ -6,23 +6,17 @@ namespace Hgmca.Core;
 /// <summary>Draws noise, as pixels or as coefficients.</summary>
 internal static class GaussianNoise
 {
+    /// <summary>The pixels of a map of white noise.</summary>
+    public static double[] Draw(int nside, int seed, double deviation)
+    {
+        double[] values = new double[new HealpixGrid(nside).PixelCount];
+        AddTo(values, seed, deviation, factors: null);
+        return values;
+    }
     /// <summary>The rms in a pixel of white noise whose level is the rms in one square arcminute.</summary>
     public static double PerPixel(double level, int nside) => level / new HealpixGrid(nside).PixelSize.Arcminutes;
 
-    /// <summary>A RING map with a given rms in each pixel; NaN gives NaN.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static double[] Draw(int nside, int seed, Func<int, double> deviationOf)
-    {
-        (var normals, double[] values) = (new NormalStream(seed), HealpixMap.Allocate(nside));
-        for (int pixel = 0; pixel < values.Length; pixel++)
-        {
-            values[pixel] = deviationOf(pixel) is var deviation and not 0 ? deviation * normals.Next() : 0;
-        }
-
-        return values;
-    }
-
-    /// <summary>Adds the same noise with one rms, times any factor on each pixel, to a map.</summary>
+    /// <summary>Adds white noise of one rms, times any factor on each pixel, to a map.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void AddTo(double[] map, int seed, double deviation, double[]? factors)
     {

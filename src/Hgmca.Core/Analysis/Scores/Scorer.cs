@@ -149,7 +149,7 @@ public sealed class Scorer
             map.Nside != Truth.Nside
                 ? $"its nside is {map.Nside}, but that of {_truthName} is {Truth.Nside}. Use one nside and beam."
             : map.Frame.ConflictsWith(Truth.Frame)
-                ? $"its frame is {map.Frame}, but that of {_truthName} is {Truth.Frame}. Rotate it (ToFrame, or 'hgmca convert')."
+                ? $"its frame is {map.Frame}, but that of {_truthName} is {Truth.Frame}. Rotate it (`HealpixMap.ToFrame`)."
             : map.MissingCount == map.Grid.PixelCount ? "all its pixels are missing. Check the file."
             : null;
         return problem is null ? InMicrokelvin(map, name) : throw new InvalidInputException($"{name}: {problem}");

@@ -11,6 +11,14 @@ public static class ChannelTable
     public static ResultTable Of(PolarizedSky sky, PolarizedModel? model) =>
         Of(Guard.NotNull(sky).E.Observed, [("gain of T", model?.T), ("gain of Q and U", model?.E)]);
 
+    internal static ResultTable Of(FittedField[] fields) => Of(
+        fields[^1].Observed,
+        [
+            .. from field in fields
+               let title = field.Spin == 2 ? "gain of Q and U" : fields.Length > 1 ? "gain of T" : "gain"
+               select (title, (ISeparationModel?)field.Components[0].Model),
+        ]);
+
     private static ResultTable Of(ObservedMaps sky, (string Name, ISeparationModel? Model)[] fits)
     {
         SkyDescription description = sky.Description;

@@ -55,7 +55,7 @@ internal sealed class AlternatingPatch(SampleBlocks samples, BlockRange range, M
         int own = Array.IndexOf(_sourceOfRow, source), known = unmixing is null ? _sourceOfRow.Length : own;
         foreach (int later in _sourceOfRow.AsSpan(known))
         {
-            ShortVector.AddScaled(unmixing.AsSpan(later * _channels, _channels), weights[_channels + later], weights);
+            SpanMath.AddScaled(unmixing.AsSpan(later * _channels, _channels), weights[_channels + later], weights);
         }
 
         float[] byRow = new float[_channels + known];

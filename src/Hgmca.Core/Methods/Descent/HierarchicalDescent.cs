@@ -108,10 +108,10 @@ internal sealed class HierarchicalDescent : IDescent
         {
             ColumnRule rule = _settings.Columns[source];
             Span<double> pull = pulls.Slice(source * _channels, _channels);
-            ShortVector.AddScaled(rule.Target?.AsArray(), rule.Strength, pull);
+            SpanMath.AddScaled(rule.Target?.AsArray(), rule.Strength, pull);
             foreach (int neighbor in rule.Known is null ? _neighbors[node] : [])
             {
-                ShortVector.AddScaled(_columns[neighbor].AsSpan(source * _channels, _channels), _settings.Hierarchy, pull);
+                SpanMath.AddScaled(_columns[neighbor].AsSpan(source * _channels, _channels), _settings.Hierarchy, pull);
             }
         }
     }

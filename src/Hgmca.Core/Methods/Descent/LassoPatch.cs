@@ -46,7 +46,7 @@ internal abstract class LassoPatch(Matrix<double> mixing, LassoSettings settings
         Column(source).CopyTo(weights);
         for (int other = 0; other < RowCount - _channels; other++)
         {
-            weights[_channels + other] = other == source ? 0 : -ShortVector.Dot(Column(source), Column(other));
+            weights[_channels + other] = other == source ? 0 : -SpanMath.ShortDot(Column(source), Column(other));
         }
     }
 
@@ -66,7 +66,7 @@ internal abstract class LassoPatch(Matrix<double> mixing, LassoSettings settings
         products[_channels + source] = 0;
         for (int other = 0; other < RowCount - _channels; other++)
         {
-            ShortVector.AddScaled(Column(other), -products[_channels + other], target);
+            SpanMath.AddScaled(Column(other), -products[_channels + other], target);
         }
 
         // Clamping comes before normalising; the other way round would break the unit norm.
@@ -77,9 +77,9 @@ internal abstract class LassoPatch(Matrix<double> mixing, LassoSettings settings
         }
 
         // With no signal and no prior, the column stays as it was.
-        if (Math.Sqrt(ShortVector.Dot(target, target)) is double norm and > 0)
+        if (Math.Sqrt(SpanMath.ShortDot(target, target)) is double norm and > 0)
         {
-            ShortVector.Divide(target, norm);
+            SpanMath.Divide(target, norm);
             target.CopyTo(Column(source));
         }
     }

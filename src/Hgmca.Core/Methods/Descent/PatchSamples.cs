@@ -45,19 +45,19 @@ internal sealed class PatchSamples : IDisposable
 
     /// <summary>Transforms a few channels at a time, each by a factor that suits single precision. Sources get rows.</summary>
     public static PatchSamples Load(
-        HarmonicCoefficients[] channels,
+        IReadOnlyList<HarmonicCoefficients> channels,
         Vector<double> factors,
         PatchLayout layout,
         FitMask mask,
         int sources,
         CancellationToken cancellation)
     {
-        var samples = new PatchSamples(layout, channels.Length, sources);
+        var samples = new PatchSamples(layout, channels.Count, sources);
         try
         {
-            foreach (Range pass in HarmonicEngine.Passes(channels.Length))
+            foreach (Range pass in HarmonicEngine.Passes(channels.Count))
             {
-                using var synthesis = new ScaleSynthesis(channels[pass], layout.Scales);
+                using var synthesis = new ScaleSynthesis([.. channels.Take(pass)], layout.Scales);
                 foreach ((int index, PatchedScale scale) in layout.Scales.Index())
                 {
                     foreach (ScaleMaps maps in synthesis.Strips(scale, filter: null, mask, cancellation))

@@ -8,13 +8,19 @@ internal sealed class SamplePasses(BlockRange range, int sumCount)
     public const int BlocksPerChunk = 64;
 
     // Single-precision sources cannot tell apart columns that are closer than this.
-    private const double RankTolerance = 1e-6;
+    private const double RankTolerance = 1e-6, MaxNormalCondition = 1e7;
 
     private readonly double[] _chunkSums = new double[ChunkCount(range) * sumCount];
 
     /// <summary>A⁺, as far as single precision bears it.</summary>
-    public static Matrix<double> Unmixing(Matrix<double> mixing) =>
-        GramSchmidt.PseudoInverse(mixing, RankTolerance) ?? new ColumnSpace(mixing, RankTolerance).PseudoInverse();
+    public static Matrix<double> Unmixing(Matrix<double> mixing)
+    {
+        // The normal equations need no iterations, and keep nine digits unless the columns are close.
+        Matrix<double> gram = mixing.TransposeThisAndMultiply(mixing), inverse = PositiveDefinite.Inverse(gram);
+        return gram.Trace() * inverse.Trace() < MaxNormalCondition
+            ? inverse.TransposeAndMultiply(mixing)
+            : new ColumnSpace(mixing, RankTolerance).PseudoInverse();
+    }
 
     public static float[] ToSingle(Matrix<double> matrix) => Array.ConvertAll(matrix.ToRowMajorArray(), entry => (float)entry);
 

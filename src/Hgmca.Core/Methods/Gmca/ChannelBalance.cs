@@ -11,12 +11,14 @@ internal static class ChannelBalance
     // The sweeps are in single precision, and cannot use a smaller share of a channel's variance.
     private const double LeastEigenvalue = 1e-10;
 
-    /// <summary>From the covariance of a band's channels, and from any noise levels of the sky.</summary>
+    /// <summary>From the covariance of a band's channels, and from any noise that was stated.</summary>
     /// <returns>A factor for each of them, of which the largest is 1.</returns>
-    public static Vector<double> For(SkyDescription sky, ChannelBand band, Matrix<double> covariance)
+    public static Vector<double> For(BandData band)
     {
+        Matrix<double> covariance = band.Pilot.Covariance;
         Vector<double> rms = covariance.Diagonal().PointwiseSqrt(), unpredicted = Unpredicted(covariance, rms);
-        Vector<double> noise = CreateVector.DenseOfEnumerable(band.Channels.Select(channel => NoiseOf(sky, band, channel)));
+        Vector<double> noise = band.Noise.Stated?.Through(band.Band, band.Band.Lmax, l => band.Band.Window[l]).PointwiseSqrt()
+            ?? CreateVector.Dense(rms.Count, 1.0);
         double median = unpredicted.Order().ElementAt((unpredicted.Count - 1) / 2);
         double allowance = Math.Clamp(GmcaTuning.ExtremeContrast * rms.Minimum() / rms.Maximum(), 1, GmcaTuning.MostAllowance);
         Vector<double> levels = (noise / noise.Minimum()).PointwiseMaximum(unpredicted / (allowance * median));
@@ -31,10 +33,4 @@ internal static class ChannelBalance
         var correlations = new SymmetricEigen(covariance.PointwiseDivide(rms.OuterProduct(rms)));
         return rms.PointwiseDivide(correlations.Map(value => 1 / Math.Max(value, LeastEigenvalue)).Diagonal().PointwiseSqrt());
     }
-
-    // The rms within the band and at the output beam, up to a common factor; 1 if no levels were given.
-    private static double NoiseOf(SkyDescription sky, ChannelBand band, int channel) =>
-        sky.Channels[channel].NoiseMicrokelvinArcminutes
-            * Math.Sqrt(sky.Resolution.WhiteNoiseThrough(channel, band.Lmax, l => band.Window[l]))
-        ?? 1;
 }

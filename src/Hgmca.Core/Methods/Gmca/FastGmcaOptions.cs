@@ -20,9 +20,9 @@ public sealed record FastGmcaOptions : SparseOptions
         Thresholds = new() { Sweeps = sweeps },
     };
 
-    /// <inheritdoc/>
-    public override ISeparationSolver CreateSolver() =>
-        new ConfiguredSolver<FastGmcaOptions>(FastGmcaSolver.Method, this, FastGmcaSolver.Fit);
+    internal override string Method => "fast-gmca";
+
+    internal override MixingBand FitBand(SparseProblem problem) => FastGmcaSolver.FitBand(problem, this);
 
     internal override IEnumerable<FitsCard> Cards() =>
     [

@@ -6,23 +6,16 @@ namespace Hgmca.Core;
 /// </summary>
 public static class FastGmcaSolver
 {
-    internal const string Method = "fast-gmca";
-
     /// <inheritdoc cref="HgmcaSolver.Fit"/>
     public static MixingModel Fit(
-        MultiFrequencySky sky,
-        FastGmcaOptions? options = null,
-        IProgress<FitProgress>? progress = null,
-        CancellationToken cancellation = default)
-    {
-        options ??= new();
-        return SparseFit.Run(Method, sky, options, FitBand, progress, cancellation);
+        MultiFrequencySky sky, FastGmcaOptions? options = null, IProgress<FitProgress>? progress = null,
+        CancellationToken cancellation = default) =>
+        (MixingModel)(options ?? new()).ToPipeline().Fit(sky, progress, cancellation);
 
-        MixingBand FitBand(SparseProblem problem) => SparseFit.OneMatrix(
-            problem,
-            new FastDescent(problem.Samples.Blocks, FirstMixing.Of(problem, node: 0), problem.Columns, options.Thresholds),
-            StoppingRule.After(options.Thresholds.Sweeps));
-    }
+    internal static MixingBand FitBand(SparseProblem problem, FastGmcaOptions options) => SparseFit.OneMatrix(
+        problem,
+        new FastDescent(problem.Samples.Blocks, FirstMixing.Of(problem, node: 0), problem.Columns, options.Thresholds),
+        StoppingRule.After(options.Thresholds.Sweeps));
 
     /// <summary>Factorises any matrix as X ≈ A·S with sparse sources. A column with a known spectrum is held to it.</summary>
     /// <inheritdoc cref="GmcaSolver.Factorize"/>

@@ -21,7 +21,7 @@ internal static class FirstMixing
         Vector<double> beta = new SymmetricEigen(projector * moments * projector)
             .Solve(projector * differences.CrossMoments(whitenedMoments, differences.Mean));
 
-        int further = problem.Job.Sky.Field == SkyField.T ? 0 : GmcaTuning.FurtherComponents;
+        int further = problem.Band.Sky.Field == SkyField.T ? 0 : GmcaTuning.FurtherComponents;
         Matrix<double> found = span.EnumerateColumns().Skip(1).Take(further).Aggregate(
             BrightSamples.Find(samples, range, differences.CmbColumn),
             (all, component) => all.Append(BrightSamples.Along(samples, range, differences.Basis * component)));

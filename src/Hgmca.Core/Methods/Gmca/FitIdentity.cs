@@ -9,7 +9,7 @@ internal static class FitIdentity
     // Enough multipoles to tell families of kernels apart.
     private const int KernelLmax = 1024;
 
-    public static FitsCard[] Of(string method, MultiFrequencySky sky, SparseOptions options)
+    public static FitsCard[] Of(MultiFrequencySky sky, SparseOptions options)
     {
         // Checkpoints of the first release must still match.
         var resolution = new SkyResolution(sky.Description.Maps, sky.Options with
@@ -21,7 +21,7 @@ internal static class FitIdentity
             Enumerable.Range(0, sky.ChannelCount).Select(channel => resolution.Transfer(channel, resolution.Lmax));
         return
         [
-            new(FitRecord.MethodKeyword, method, "method"),
+            new(FitRecord.MethodKeyword, options.Method, "method"),
             new("MAPSUM", Hash(sky.Observed.Channels.SelectMany(parts => parts, (_, map) => map.Storage)), "maps"),
             .. FitRecord.CardsOf(sky.Field),
             new("BEAMSUM", Hash(beams.Append(resolution.Output.ToWindow(resolution.Lmax)).Select(Rounded)), "beams"),

@@ -10,9 +10,9 @@ public sealed record GmcaOptions : LassoOptions
     /// <param name="sweeps">The number of sweeps. The paper makes 400,000.</param>
     public static GmcaOptions Paper(int sweeps) => WithPaperSchedule(new GmcaOptions(), sweeps);
 
-    /// <inheritdoc/>
-    public override ISeparationSolver CreateSolver() =>
-        new ConfiguredSolver<GmcaOptions>(GmcaSolver.Method, this, GmcaSolver.Fit);
+    internal override string Method => "gmca";
+
+    internal override MixingBand FitBand(SparseProblem problem) => GmcaSolver.FitBand(problem, this);
 
     internal override IEnumerable<MethodSetting> Settings() =>
         [SharedSettings.Preset(() => Paper(PresetSweeps)), .. base.Settings()];

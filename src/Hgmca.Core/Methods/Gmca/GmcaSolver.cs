@@ -3,25 +3,17 @@ namespace Hgmca.Core;
 /// <summary>GMCA with the paper's LASSO updates: sparse sources, mixed by one non-negative matrix.</summary>
 public static class GmcaSolver
 {
-    internal const string Method = "gmca";
-
     /// <inheritdoc cref="HgmcaSolver.Fit"/>
     public static MixingModel Fit(
-        MultiFrequencySky sky,
-        GmcaOptions? options = null,
-        IProgress<FitProgress>? progress = null,
-        CancellationToken cancellation = default)
-    {
-        options ??= new();
-        return SparseFit.Run(Method, sky, options, FitBand, progress, cancellation);
+        MultiFrequencySky sky, GmcaOptions? options = null, IProgress<FitProgress>? progress = null,
+        CancellationToken cancellation = default) =>
+        (MixingModel)(options ?? new()).ToPipeline().Fit(sky, progress, cancellation);
 
-        MixingBand FitBand(SparseProblem problem)
-        {
-            SampleBlocks samples = problem.Samples.Blocks;
-            Matrix<double> start = FirstMixing.Of(problem, node: 0);
-            var descent = new HierarchicalDescent(samples, samples.All, start, problem.Settings(options));
-            return SparseFit.OneMatrix(problem, descent, problem.RuleFor(options, problem.Moments));
-        }
+    internal static MixingBand FitBand(SparseProblem problem, GmcaOptions options)
+    {
+        SampleBlocks samples = problem.Samples.Blocks;
+        var descent = new HierarchicalDescent(samples, samples.All, FirstMixing.Of(problem, node: 0), problem.Settings(options));
+        return SparseFit.OneMatrix(problem, descent, problem.RuleFor(options, problem.Moments));
     }
 
     /// <summary>Factorises any matrix as X ≈ A·S, by minimising ‖X − AS‖² + λ_S‖S‖₁ and the priors' terms.</summary>

@@ -43,9 +43,9 @@ public sealed record HgmcaOptions : LassoOptions
     /// <param name="sweeps">The number of sweeps. The paper makes 800,000.</param>
     public static HgmcaOptions Paper(int sweeps) => WithPaperSchedule(new HgmcaOptions { HierarchyPenalty = 5e10 }, sweeps);
 
-    /// <inheritdoc/>
-    public override ISeparationSolver CreateSolver() =>
-        new ConfiguredSolver<HgmcaOptions>(HgmcaSolver.Method, this, HgmcaSolver.Fit);
+    internal override string Method => "hgmca";
+
+    internal override MixingBand FitBand(SparseProblem problem) => HgmcaSolver.FitBand(problem, this);
 
     internal override int? TreeDepth => Depth;
 
@@ -53,7 +53,10 @@ public sealed record HgmcaOptions : LassoOptions
 
     internal override bool AdaptsWeights(int channels) => Refit && RefitStep is null && !(Sources < channels);
 
-    internal override bool SeeksSources(int channels) => RemoveCompactSources && AdaptsWeights(channels);
+    internal override bool SeeksSources(int channels) => AdaptsWeights(channels);
+
+    private protected override IStage[] FurtherStages =>
+        RemoveCompactSources ? [new SourceRemoval { Catalog = KnownSources }] : base.FurtherStages;
 
     internal override IEnumerable<FitsCard> Cards() =>
     [

@@ -13,13 +13,11 @@ namespace Hgmca.Core;
 /// MultiFrequencySky sky = MultiFrequencySky.Read(paths);
 /// HgmcaModel model = HgmcaSolver.Fit(sky);
 /// HealpixMap cmb = model.Apply(sky);
-/// Console.WriteLine(Verdict.Of(model, cmb));
+/// Console.WriteLine(model.Check(sky));
 /// </code>
 /// </example>
 public static class HgmcaSolver
 {
-    internal const string Method = "hgmca";
-
     /// <summary>Fits a model to a sky. The same sky and options give the same bits at any thread count.</summary>
     /// <param name="sky">The maps.</param>
     /// <param name="options">The settings; by default all are chosen from the data.</param>
@@ -29,17 +27,11 @@ public static class HgmcaSolver
     /// The options do not suit the sky, the maps hold no CMB, or memory is short.
     /// </exception>
     public static HgmcaModel Fit(
-        MultiFrequencySky sky,
-        HgmcaOptions? options = null,
-        IProgress<FitProgress>? progress = null,
-        CancellationToken cancellation = default)
-    {
-        options ??= new();
-        return (HgmcaModel)SparseFit.Run(
-            Method, sky, options, problem => FitBand(problem, options, cancellation), progress, cancellation);
-    }
+        MultiFrequencySky sky, HgmcaOptions? options = null, IProgress<FitProgress>? progress = null,
+        CancellationToken cancellation = default) =>
+        (HgmcaModel)(options ?? new()).ToPipeline().Fit(sky, progress, cancellation);
 
-    private static MixingBand FitBand(SparseProblem problem, HgmcaOptions options, CancellationToken cancellation)
+    internal static MixingBand FitBand(SparseProblem problem, HgmcaOptions options)
     {
         (SampleBlocks samples, PatchTree tree) = (problem.Samples.Blocks, problem.Layout.Tree);
         LassoSettings settings = problem.Settings(options);
@@ -47,7 +39,7 @@ public static class HgmcaSolver
         if (options.FollowsPaperOrder)
         {
             var global = new HierarchicalDescent(samples, samples.All, start, settings);
-            global.Advance(1, cancellation);
+            global.Advance(1, problem.Band.Cancellation);
             start = global.Mixing[0];
         }
 
@@ -69,6 +61,6 @@ public static class HgmcaSolver
         return MixingBand.From(
             problem,
             SparseFit.Descend(problem, descent, problem.RuleFor(options, problem.Moments)),
-            mixing => problem.Cmb.Finish(mixing, problem.Moments, tree, options.RefitStep, cancellation));
+            mixing => problem.Cmb.Finish(mixing, problem.Moments, tree, options.RefitStep, problem.Band.Cancellation));
     }
 }

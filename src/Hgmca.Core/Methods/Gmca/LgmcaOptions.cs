@@ -12,9 +12,9 @@ public sealed record LgmcaOptions : LassoOptions
     /// <param name="sweeps">The number of sweeps.</param>
     public static LgmcaOptions Paper(int sweeps) => WithPaperSchedule(new LgmcaOptions(), sweeps);
 
-    /// <inheritdoc/>
-    public override ISeparationSolver CreateSolver() =>
-        new ConfiguredSolver<LgmcaOptions>(LgmcaSolver.Method, this, LgmcaSolver.Fit);
+    internal override string Method => "lgmca";
+
+    internal override MixingBand FitBand(SparseProblem problem) => LgmcaSolver.FitBand(problem, this);
 
     internal override int? TreeDepth => Depth;
 

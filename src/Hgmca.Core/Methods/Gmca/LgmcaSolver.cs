@@ -6,26 +6,19 @@ namespace Hgmca.Core;
 /// </summary>
 public static class LgmcaSolver
 {
-    internal const string Method = "lgmca";
-
     /// <inheritdoc cref="HgmcaSolver.Fit"/>
     public static MixingModel Fit(
-        MultiFrequencySky sky,
-        LgmcaOptions? options = null,
-        IProgress<FitProgress>? progress = null,
-        CancellationToken cancellation = default)
-    {
-        options ??= new();
-        return SparseFit.Run(Method, sky, options, problem => FitBand(problem, options, cancellation), progress, cancellation);
-    }
+        MultiFrequencySky sky, LgmcaOptions? options = null, IProgress<FitProgress>? progress = null,
+        CancellationToken cancellation = default) =>
+        (MixingModel)(options ?? new()).ToPipeline().Fit(sky, progress, cancellation);
 
-    private static MixingBand FitBand(SparseProblem problem, LgmcaOptions options, CancellationToken cancellation)
+    internal static MixingBand FitBand(SparseProblem problem, LgmcaOptions options)
     {
-        PatchLayout layout = problem.Layout;
+        (PatchLayout layout, CancellationToken cancellation) = (problem.Layout, problem.Band.Cancellation);
         Matrix<double>[] whitened = [.. Enumerable.Range(0, layout.Tree.NodeCount).Select(problem.SubtreeMoments)];
         DescentHistory history = DescentHistory.Merge(FitPatches(problem, options, whitened, cancellation));
 
-        MomentTable[] plain = PatchMoments.Measure(problem.Job.Channels, layout, filter: null, problem.Job.Mask, cancellation);
+        MomentTable[] plain = PatchMoments.Measure(problem.Band.Channels, layout, filter: null, problem.Band.Mask, cancellation);
         return MixingBand.From(
             problem,
             history,
@@ -41,7 +34,7 @@ public static class LgmcaSolver
         var histories = new DescentHistory[whitened.Length];
         for (int level = 0, levels = problem.Layout.Tree.Depth + 1; level < levels; level++)
         {
-            SparseFit.SweepProgress(problem.Job)?.Report(new($"Level {level}", (double)level / levels));
+            SparseFit.SweepProgress(problem.Band)?.Report(new($"Level {level}", (double)level / levels));
             int first = PatchTree.NodeAt(level, 0), chunks = SamplePasses.ChunkCount(problem.Samples.SubtreeRange(first));
             ParallelLoop.ForNested(PatchTree.PatchCount(level), chunks, patch => FitPatch(first + patch), cancellation);
         }

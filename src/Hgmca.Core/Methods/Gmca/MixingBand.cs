@@ -38,7 +38,7 @@ internal sealed record MixingBand(
         Func<Matrix<double>[], (Matrix<double>[] Mixing, double? Step)> refit,
         Func<Matrix<double>[], int[][]>? choose = null)
     {
-        problem.Job.Progress?.Report(new("CMB weights", 0.93));
+        problem.Band.Progress?.Report(new("CMB weights", 0.93));
         HgmcaPenalties penalties = problem.Options is LassoOptions lasso ? problem.Penalties(lasso) : default;
         return new(problem.Layout, problem.Balance, penalties, [.. history.Snapshots().Append(history).Select(StateOf)])
         {

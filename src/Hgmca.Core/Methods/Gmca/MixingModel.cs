@@ -8,7 +8,7 @@ namespace Hgmca.Core;
 public class MixingModel : SeparationModel, IMixingModel
 {
     internal MixingModel(FitRecord record, IReadOnlyList<MixingBand> parts)
-        : base(record, parts.Select(part => part.Layout.Band))
+        : base(record, parts.Select(part => part.Layout.Band), () => [.. parts.Select(part => part.CmbWeights)])
     {
         Parts = parts;
         Convergence = DescentHistory.Merge([.. parts.Select(part => DescentHistory.From(part.Final.Convergence))])
@@ -39,8 +39,6 @@ public class MixingModel : SeparationModel, IMixingModel
     ];
 
     internal IReadOnlyList<MixingBand> Parts { get; }
-
-    internal override IReadOnlyList<BandWeights> WeightsByBand => field ??= [.. Parts.Select(part => part.CmbWeights)];
 
     // The CMB's own weights, unlike the matrices, are fitted from ℓ = 2.
     private protected override LowMultipoleRule? LowMultipoles =>
@@ -136,7 +134,8 @@ public class MixingModel : SeparationModel, IMixingModel
     private protected override string OutcomeSummary() =>
         $"{SourceCount} sources in {ChannelCount} channels, depth {Depth}, lmax {Lmax}, {Convergence.Sweeps} sweeps";
 
-    private protected override IEnumerable<string> OutcomeWarnings() => Convergence.Reason == StopReason.SweepLimit
-        ? [$"the CMB was still changing after {Convergence.Sweeps} sweeps. Try other --sources, or more --sweeps."]
-        : [];
+    private protected override Note? OutcomeWarning => Convergence.Reason != StopReason.SweepLimit ? null : Note.Warning(
+        "not-converged", null,
+        $"the CMB was still changing after {Convergence.Sweeps} sweeps. Try other `sources`, or more `sweeps`.",
+        ("iterations", Convergence.Sweeps));
 }

@@ -5,16 +5,19 @@ namespace Hgmca.Core;
 /// <summary>Says what a fit of the GMCA family took from the data in one band, and why.</summary>
 internal static class SparseChoices
 {
-    public static IEnumerable<string> Of(SparseProblem problem, SparseOptions options, MixingBand result) =>
-        problem.Adaptive?.Choices.Prepend(Sources(problem, options)).Append(Penalties(problem, options, result)).OfType<string>()
-        ?? new[] { Penalties(problem, options, result), Step(options, result) }.OfType<string>();
+    public static IEnumerable<Note> Of(SparseProblem problem, SparseOptions options, MixingBand result) =>
+        problem.Adaptive?.Choices.Prepend(Sources(problem, options)).Append(Penalties(problem, options, result)).OfType<Note>()
+        ?? new[] { Penalties(problem, options, result), Step(options, result) }.OfType<Note>();
 
-    private static string? Sources(SparseProblem problem, SparseOptions options) => options.Sources is null
-        ? $"{problem.Columns.Length} sources: {problem.Adaptive!.Sources} components stand above the noise, "
-            + $"of the {problem.Job.Channels.Length} that the channels could tell apart"
+    private static Note? Sources(SparseProblem problem, SparseOptions options) => options.Sources is null
+        ? Note.Choice(
+            "sources",
+            $"{problem.Columns.Length} sources: {problem.Adaptive!.Sources} components stand above the noise, of the "
+                + $"{problem.Band.Channels.Count} that the channels could tell apart",
+            ("sources", problem.Columns.Length))
         : null;
 
-    private static string? Penalties(SparseProblem problem, SparseOptions options, MixingBand result)
+    private static Note? Penalties(SparseProblem problem, SparseOptions options, MixingBand result)
     {
         (bool IsChosen, string Name, double Value)[] all =
         [
@@ -24,12 +27,17 @@ internal static class SparseChoices
         ];
         string chosen = string.Join(", ", all.Where(one => one.IsChosen).Select(one => Invariant($"{one.Name} {one.Value:g3}")));
         return chosen.Length > 0
-            ? Invariant($"penalties of {chosen}: in proportion to the CMB's rms of {problem.CmbRms:g3}")
+            ? Note.Choice(
+                "penalties", Invariant($"penalties of {chosen}: in proportion to the CMB's rms of {problem.CmbRms:g3}"),
+                ("cmb_rms", problem.CmbRms))
             : null;
     }
 
-    private static string? Step(SparseOptions options, MixingBand result) =>
+    private static Note? Step(SparseOptions options, MixingBand result) =>
         options is HgmcaOptions { RefitStep: null } && result.Final.RefitStep is double step and > 0
-            ? Invariant($"weights that differ between patches by {PrintableText.Round(step)}: that is the most likely amount")
+            ? Note.Choice(
+                "refit-step",
+                Invariant($"weights that differ between patches by {PrintableText.Round(step)}: that is the most likely amount"),
+                ("step", step))
             : null;
 }

@@ -61,16 +61,25 @@ public abstract record SparseOptions : SeparationOptions
 
     internal sealed override bool HasKnownSpectra => ForegroundPriors.Any(prior => prior?.Spectrum is not null);
 
+    private protected override IStage[] FurtherStages =>
+        KnownSources is null ? [] : [new SourceRemoval { Catalog = KnownSources }];
+
     /// <summary>Whether the CMB has <see cref="AdaptiveWeights"/> on a sky with this many channels.</summary>
     internal virtual bool AdaptsWeights(int channels) => false;
 
-    /// <summary>Whether it looks for compact sources even without a catalogue.</summary>
-    internal virtual bool SeeksSources(int channels) => false;
+    /// <summary>Known spectra are nulled if the weights are adaptive, and otherwise held in the matrices.</summary>
+    internal sealed override Constraints ConstraintsIn(SkyDescription sky, ChannelBand? band = null)
+    {
+        IEnumerable<IReadOnlyList<double>> known =
+            ForegroundPriors.Take(AdaptsWeights(sky.Maps.Count) ? (band?.Channels.Count ?? sky.Maps.Count) - 1 : 0)
+                .Select(prior => prior?.Spectrum).OfType<IReadOnlyList<double>>();
+        return new(known.Prepend([.. sky.Maps.Select(_ => 1.0)]).Select(spectrum => band?.Select(spectrum) ?? spectrum));
+    }
 
-    internal sealed override SourceFinder? SourceFinderFor(MultiFrequencySky sky) =>
-        sky.Field == SkyField.T && (KnownSources is not null || SeeksSources(sky.ChannelCount))
-            ? new(sky, BandsFor(sky.Description)[0], SparsePlan.For(sky.Description, this)[0].Constraints, KnownSources)
-            : null;
+    internal sealed override SeparationModel[] Solve(FieldFit field) => field.EachComponent(fit => SparseFit.Run(fit, this));
+
+    /// <summary>The method itself, in one band.</summary>
+    internal abstract MixingBand FitBand(SparseProblem problem);
 
     internal override IEnumerable<FitsCard> Cards() =>
     [

@@ -17,11 +17,6 @@ internal sealed record SparsePlan(PatchLayout Layout, ColumnRule[] Columns, bool
     public PatchLayout SampledLayout(SkyDescription sky) =>
         IsAdaptive && sky.Nside >= GmcaTuning.ThinnedNside ? Layout.Thinned() : Layout;
 
-    /// <summary>Keep the CMB, and null every known spectrum if the weights are adaptive.</summary>
-    public Constraints Constraints => new(
-        Columns.Skip(1).Select(rule => IsAdaptive ? rule.Known : null).OfType<IEnumerable<double>>()
-            .Prepend(Enumerable.Repeat(1.0, Layout.Band.Channels.Count)));
-
     /// <summary>The plan of each band. It costs no transform.</summary>
     /// <exception cref="InvalidInputException">The options do not suit the sky.</exception>
     public static SparsePlan[] For(SkyDescription sky, SparseOptions options, SkyField field = SkyField.T)
@@ -37,7 +32,7 @@ internal sealed record SparsePlan(PatchLayout Layout, ColumnRule[] Columns, bool
         }
 
         int depth =
-            isAdaptive ? AdaptiveWeights.DeepestTrial(options.TreeDepth, channels) : options.TreeDepth ?? GmcaTuning.Depth;
+            isAdaptive ? PatchLayout.DeepestTrial(options.TreeDepth, channels) : options.TreeDepth ?? GmcaTuning.Depth;
         PatchLayout[] layouts = PatchLayout.Checked(options.TreeDepth, options.Kernels, sky.Nside, options.BandsFor(sky), depth);
 
         // A depth or a penalty that was given refers to the pixels of the plain scales.

@@ -7,36 +7,36 @@ namespace Hgmca.Core;
 internal sealed class SparseProblem : IDisposable
 {
     /// <exception cref="InvalidInputException">The maps hold no CMB.</exception>
-    public SparseProblem(BandJob job, SparsePlan plan, SparseOptions options)
+    public SparseProblem(BandData band, SparsePlan plan, SparseOptions options)
     {
         bool byClass = plan.IsAdaptive && options is HgmcaOptions { SparseWeights: true };
-        var band = new WhitenedBand(job with { Constraints = plan.Constraints }, withBlocks: byClass);
+        IReadOnlyList<ScaleCells> cells = byClass ? band.MeasureBlocks(plan.Layout) : band.MeasurePatches(plan.Layout.Scales);
         Adaptive = !plan.IsAdaptive ? null : AdaptiveWeights.Fit(
-            band, options.TreeDepth, step: null, byClass ? (data, noise) => new ClassFit(band, data, noise) : null);
+            cells, options.TreeDepth, step: null, byClass ? (data, noise) => new ClassFit(data, noise) : null);
         plan = Adaptive is null ? plan : plan.WithChoicesOf(Adaptive, options);
-        (Job, Options, Layout, Storage, CmbRms) = (job, options, plan.Layout, plan.Storage, band.Pilot.Rms);
+        (Band, Options, Layout, Storage, CmbRms) = (band, options, plan.Layout, plan.Storage, band.Pilot.Rms);
         Balance = options.BalanceChannels
-            ? ChannelBalance.For(job.Sky.Description, Layout.Band, band.Pilot.Covariance)
-            : CreateVector.Dense(job.Channels.Length, 1.0);
+            ? ChannelBalance.For(band)
+            : CreateVector.Dense(band.Channels.Count, 1.0);
         Columns = [.. plan.Columns.Select(rule => rule.Reshape(Balance.PointwiseMultiply))];
         Cmb = new(options, Columns, Balance);
         Ends = Adaptive is null ? null : BandEnds.Find(band.Pilot.Covariance, Adaptive.Noiseless[0], Balance);
 
         Matrix<double> factors = Balance.OuterProduct(Balance);
-        var byNode = MomentTable.ByNode(Layout.Tree, band.Moments);
+        var byNode = MomentTable.ByNode(Layout.Tree, [.. cells.Select(scale => scale.Moments)]);
         Moments = [.. Enumerable.Range(0, byNode.Count).Select(node => factors.PointwiseMultiply(byNode.MatrixAt(node)))];
-        PatchLayout sampled = plan.SampledLayout(job.Sky.Description);
+        PatchLayout sampled = plan.SampledLayout(band.Sky.Description);
         SampledShare = sampled.PixelCount / Layout.PixelCount;
-        Samples = PatchSamples.Load(job.Channels, Balance / CmbRms, sampled, job.Mask, plan.SourceRows, job.Cancellation);
+        Samples = PatchSamples.Load(band.Channels, Balance / CmbRms, sampled, band.Mask, plan.SourceRows, band.Cancellation);
     }
 
-    public BandJob Job { get; }
+    public BandData Band { get; }
 
     public SparseOptions Options { get; }
 
     public CheckpointFile? SavedDescents { get; init; }
 
-    /// <summary>The job's scales, at the depth that was chosen.</summary>
+    /// <summary>The band's scales, at the depth that was chosen.</summary>
     public PatchLayout Layout { get; }
 
     /// <summary>The CMB's weights on the channels as they were given, if they do not come from the matrices.</summary>

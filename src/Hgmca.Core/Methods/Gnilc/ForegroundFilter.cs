@@ -17,22 +17,24 @@ internal sealed class ForegroundFilter((BandWeights Ilc, ForegroundSpace[][] Spa
 
     public static PatchLayout[] LayoutsFor(ChannelBand[] bands, SkyDescription sky) =>
         PatchLayout.For(
-            new ScaleDiscretizedKernels(), sky.Nside, bands, AdaptiveWeights.DeepestTrial(depth: null, sky.Maps.Count));
+            new ScaleDiscretizedKernels(), sky.Nside, bands, PatchLayout.DeepestTrial(depth: null, sky.Maps.Count));
 
     /// <summary>The memory that a fit and its foregrounds take, beside the channels.</summary>
     public static double Bytes(PatchLayout[] layouts, SkyDescription sky) =>
         layouts.Max(AdaptiveWeights.Bytes) + 2 * JobMemory.ForHarmonics(sky, layouts[^1].Band.Lmax);
 
-    /// <summary>Fits the ILC under the job's mask, and the foregrounds under another.</summary>
-    public static (BandWeights, ForegroundSpace[][]) FitBand(
-        BandJob job, FitMask holes, InstrumentNoise noise, PowerSpectrum? theory)
+    /// <summary>The patches of the ILC that guides it.</summary>
+    public static IReadOnlyList<ScaleCells> CellsOf(BandData band) =>
+        band.MeasurePatches(band.Scales(new ScaleDiscretizedKernels(), band.MaxDepth));
+
+    /// <summary>Fits the ILC under the band's mask, and the foregrounds under another.</summary>
+    public static (BandWeights, ForegroundSpace[][]) FitBand(BandData band, FitMask holes, PowerSpectrum? theory)
     {
-        var band = new WhitenedBand(job);
-        var cmb = AdaptiveWeights.Fit(band, depth: null, step: null);
-        cmb.Choices.ToList().ForEach(job.Report);
-        job.Progress?.Report(new("Foregrounds", 0.8));
-        WhitenedBand whole = holes == job.Mask ? band : new(job with { Mask = holes });
-        return (cmb.Weights, [.. cmb.Weights.Fields.Select((ilc, scale) => SpacesIn(whole, scale, ilc, noise, theory))]);
+        IReadOnlyList<ScaleCells> cells = CellsOf(band);
+        var ilc = new BandWeights(band.Band, cells.WeighOnTree());
+        band.Progress?.Report(new("Foregrounds", 0.8));
+        return (ilc, [.. (holes == band.Mask ? cells : CellsOf(band.With(holes)))
+            .Zip(ilc.Fields, (scale, weights) => SpacesIn(scale, weights, theory))]);
     }
 
     /// <summary>The foregrounds of some channels from ℓ = 2, each as far as it reaches.</summary>
@@ -54,36 +56,34 @@ internal sealed class ForegroundFilter((BandWeights Ilc, ForegroundSpace[][] Spa
         return sums;
     }
 
-    private static ForegroundSpace[] SpacesIn(
-        WhitenedBand band, int index, WeightField ilc, InstrumentNoise noise, PowerSpectrum? theory)
+    private static ForegroundSpace[] SpacesIn(ScaleCells cells, WeightField ilc, PowerSpectrum? theory)
     {
-        (BandJob job, PatchedScale scale) = (band.Job, band.Job.Layout.Scales[index]);
+        (BandData band, PatchedScale scale, NoiseModel noise) = (cells.Band, cells.Scale, cells.Band.Noise.Model);
+        Func<int, double> filter = band.FilterOf(scale);
         int level = Enumerable.Range(0, Math.Min(scale.Level, DeepestLevel) + 1)
-            .Last(own => own == 0 || PatchTree.PatchCount(own) * ModesPerChannel * job.Channels.Length <= scale.Modes);
+            .Last(own => own == 0 || PatchTree.PatchCount(own) * ModesPerChannel * band.Channels.Count <= scale.Modes);
         (MomentTable moments, double[] coverage) =
-            (band.Moments[index].Pool(level), job.Mask.Coverage(scale with { Level = level }));
-        Vector<double> mean = noise.Through(job.Layout.Band, scale.Wavelet.Lmax, Filter);
+            (cells.Moments.Pool(level), band.Mask.Coverage(scale with { Level = level }));
+        Vector<double> mean = noise.Through(band.Band, scale.Wavelet.Lmax, filter);
         if (mean.Minimum() <= 0)
         {
             return [new([], [])];
         }
 
-        double[][] patterns = [.. job.Layout.Band.Channels.Select(channel => noise.Pattern(channel, level))];
+        double[][] patterns = [.. band.Band.Channels.Select(channel => noise.Pattern(channel, level))];
         Vector<double>[] weights = [.. coverage.Select((_, patch) => CreateVector.Dense(
-            level == 0 ? ilc.Mean() : ilc.At(new HealpixGrid(1 << (level - 1), PixelOrdering.Nested).DirectionOf(patch))))];
+            level == 0 ? ilc.Mean() : ilc.At(PatchTree.GridAt(level).DirectionOf(patch))))];
         double cmb = theory?.Lmax >= scale.Wavelet.Lmax ? TheoryPower() : EstimatedPower();
         return ParallelLoop.Select(
             coverage.Length,
             patch => ForegroundSpace.Find(moments.MeanAround(patch, coverage), NoiseIn(patch), cmb, weights[patch]),
-            job.Cancellation);
-
-        double Filter(int l) => scale.Wavelet.Window[l] * band.Pilot.Whitening[l];
+            band.Cancellation);
 
         Vector<double> NoiseIn(int patch) =>
             mean.MapIndexed((channel, power) => power * PatchTree.MeanAround(level, patch, patterns[channel]));
 
         double TheoryPower() => Enumerable.Range(0, scale.Wavelet.Lmax + 1)
-            .Sum(l => (2 * l + 1) * Math.Pow(Filter(l) * job.Sky.Description.Resolution.Output[l], 2) * theory[l]);
+            .Sum(l => (2 * l + 1) * Math.Pow(filter(l) * band.Sky.Description.Resolution.Output[l], 2) * theory[l]);
 
         // The median patch, because residual foregrounds raise a few.
         double EstimatedPower()

@@ -40,7 +40,7 @@ internal sealed record ForegroundSpace(double[][] Columns, double[][] Unmixing)
         double[] weights = new double[count];
         for (int k = 0; k < Dimension; k++)
         {
-            ShortVector.AddScaled(Unmixing[k], Columns[k][channel], weights);
+            SpanMath.AddScaled(Unmixing[k], Columns[k][channel], weights);
         }
 
         return CreateVector.Dense(weights);

@@ -11,9 +11,7 @@ public sealed class GnilcModel : SeparationModel
     private readonly ForegroundFilter _filter;
 
     internal GnilcModel(FitRecord record, ForegroundFilter filter)
-        : base(record, filter.Ilc.Select(band => band.Layout.Band)) => _filter = filter;
-
-    internal override IReadOnlyList<BandWeights> WeightsByBand => _filter.Ilc;
+        : base(record, filter.Ilc) => _filter = filter;
 
     /// <summary>
     /// The foregrounds of each channel without its CMB and noise, as RING maps at the output beam in the sky's unit. A map ends
@@ -67,7 +65,7 @@ public sealed class GnilcModel : SeparationModel
             [.. Enumerable.Range(0, count).Select(_ => vectors.Dequeue())];
     }
 
-    internal override IEnumerable<StoredTable> Encode() => WeightTables.EncodeAll(WeightsByBand).Concat(
+    internal override IEnumerable<StoredTable> Encode() => base.Encode().Concat(
         from band in _filter.Spaces.Index()
         from scale in band.Item.Index()
         let suffix = $"{band.Index + 1}_{scale.Index + 1}"

@@ -7,16 +7,14 @@ public sealed record GnilcOptions : SeparationOptions
     /// A theory of the CMB, as C_ℓ in µK² with no beam. A field that it lacks, and multipoles beyond its end, take the spectrum
     /// of our own CMB estimate less its noise, as all do by default.
     /// </summary>
-    public IReadOnlyDictionary<SkyField, PowerSpectrum> Theory { get; init => field = value.ToDictionary(); } =
-        new Dictionary<SkyField, PowerSpectrum>();
-
-    internal override bool UsesNoiseMaps => true;
+    public IReadOnlyDictionary<SkyField, PowerSpectrum> Theory { get; init => field = value.ToDictionary().AsReadOnly(); } =
+        new Dictionary<SkyField, PowerSpectrum>().AsReadOnly();
 
     internal override bool GivesProducts => true;
 
-    /// <inheritdoc/>
-    public override ISeparationSolver CreateSolver() =>
-        new ConfiguredSolver<GnilcOptions>(GnilcSolver.Method, this, GnilcSolver.Fit);
+    internal override string Method => "gnilc";
+
+    internal override SeparationModel[] Solve(FieldFit field) => GnilcSolver.Solve(field, this);
 
     internal override IEnumerable<FitsCard> Cards() =>
         [.. base.Cards(), new("THEORY", Theory.Count == 0 ? "none" : Theory.First().Value.Origin ?? "given in memory", "")];
@@ -24,15 +22,15 @@ public sealed record GnilcOptions : SeparationOptions
     internal override IEnumerable<MethodSetting> Settings() =>
     [
         MethodSetting.Text<GnilcOptions>(
-            "theory", "The CMB's spectra for gnilc; for chi-squared see --camb. Default: those of our own CMB estimate.", "FILE",
+            "theory",
+            "The CMB's spectra for gnilc; for chi-squared see `Bandpowers.ReadTheory`. Default: those of our own CMB estimate.",
+            "FILE",
             (o, path) => o with { Theory = ReadTheory(path) }),
     ];
 
-    internal PatchLayout[] LayoutsFor(SkyDescription sky) => ForegroundFilter.LayoutsFor(BandsFor(sky), sky);
-
     internal override double BytesFor(SkyDescription sky)
     {
-        PatchLayout[] layouts = LayoutsFor(sky);
+        PatchLayout[] layouts = ForegroundFilter.LayoutsFor(BandsFor(sky), sky);
         return JobMemory.ForTransforms(
             sky,
             [.. layouts.Select(layout => layout.Band)],

@@ -7,27 +7,21 @@ namespace Hgmca.Core;
 /// </summary>
 public static class GnilcSolver
 {
-    internal const string Method = "gnilc";
-
     /// <inheritdoc cref="HgmcaSolver.Fit"/>
     public static GnilcModel Fit(
-        MultiFrequencySky sky,
-        GnilcOptions? options = null,
-        IProgress<FitProgress>? progress = null,
-        CancellationToken cancellation = default)
+        MultiFrequencySky sky, GnilcOptions? options = null, IProgress<FitProgress>? progress = null,
+        CancellationToken cancellation = default) =>
+        (GnilcModel)(options ?? new()).ToPipeline().Fit(sky, progress, cancellation);
+
+    internal static SeparationModel[] Solve(FieldFit field, GnilcOptions options) => field.EachComponent(fit =>
     {
-        options ??= new();
-        FitMask mask = options.Begin(sky);
-        PatchLayout[] layouts = options.LayoutsFor(sky.Description);
-        var calibrated = new CalibratedSky(sky, options, layouts[^1].Band.Lmax, mask, progress, cancellation);
-        InstrumentNoise noise = calibrated.MeasureNoise(layouts[0].Band, sky.Field);
-        PowerSpectrum? theory = options.Theory.GetValueOrDefault(sky.Field);
-        calibrated.Choices.Add($"the CMB's spectrum from {(theory is null ? "our own estimate" : "the theory")}");
+        PowerSpectrum? theory = options.Theory.GetValueOrDefault(fit.Sky.Field);
+        fit.Report(
+            Note.Choice("cmb-spectrum", $"the CMB's spectrum from {(theory is null ? "our own estimate" : "the theory")}"));
 
         // The foregrounds are wanted under a mask too, so only holes are left out.
-        FitMask holes = options.Mask is null ? mask : new(sky, mask: null, maskedWeight: 1);
-        var filter = new ForegroundFilter(
-            calibrated.FitBands(layouts, "Covariances", job => ForegroundFilter.FitBand(job, holes, noise, theory)));
-        return new(calibrated.Record(Method), filter);
-    }
+        FitMask holes = options.Mask is null ? fit.Mask : new(fit.Sky);
+        var filter = new ForegroundFilter(fit.EachBand("Covariances", band => ForegroundFilter.FitBand(band, holes, theory)));
+        return new GnilcModel(fit.Record(), filter);
+    });
 }

@@ -42,13 +42,5 @@ public abstract record BiasLimitedOptions : ScaleIlcOptions
 
     /// <summary>The number of modes to which each set of weights must be fitted.</summary>
     internal double ModesIn(PatchLayout layout, SkyDescription sky) =>
-        Math.Max(1, ConstraintsIn(sky, layout.Band).DegreesOfFreedom) / BiasTolerance;
-
-    /// <summary>How the scales were chosen, in words for a user.</summary>
-    internal string Describe(PatchLayout layout, SkyDescription sky, string noun) =>
-        ModesIn(layout, sky) is var needed && layout.Scales[0].Modes < needed
-            ? FormattableString.Invariant(
-                $"one {noun}: even so the bias is {BiasTolerance * needed / layout.Scales[0].Modes:G2}, above the tolerance")
-            : FormattableString.Invariant(
-                $"{layout.Scales.Count} {noun}s: each has the {needed:F0} modes that a bias of {BiasTolerance} needs");
+        new BiasLimit(BiasTolerance, ConstraintsIn(sky, layout.Band)).Modes;
 }

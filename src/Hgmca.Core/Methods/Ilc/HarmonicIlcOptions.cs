@@ -11,9 +11,7 @@ public sealed record HarmonicIlcOptions : BiasLimitedOptions
 
     private protected override IKernelFamily Family => PatchLayout.Bins(BinWidth);
 
-    /// <inheritdoc/>
-    public override ISeparationSolver CreateSolver() =>
-        new ConfiguredSolver<HarmonicIlcOptions>(HarmonicIlcSolver.Method, this, HarmonicIlcSolver.Fit);
+    private protected override IWeightEstimator Estimator => new HarmonicIlc(this);
 
     internal override IEnumerable<FitsCard> Cards() => [.. base.Cards(), new("BINWIDTH", BinWidth, "least width of a bin")];
 

@@ -18,9 +18,7 @@ public sealed record HierarchicalIlcOptions : ScaleIlcOptions
     /// </summary>
     public double? Step { get; init => field = value is double step ? Guard.InRange(step, 0, 1000, nameof(Step)) : null; }
 
-    /// <inheritdoc/>
-    public override ISeparationSolver CreateSolver() =>
-        new ConfiguredSolver<HierarchicalIlcOptions>(HierarchicalIlcSolver.Method, this, HierarchicalIlcSolver.Fit);
+    private protected override IWeightEstimator Estimator => new HierarchicalIlc(this);
 
     internal override IEnumerable<FitsCard> Cards() =>
         [.. base.Cards(), Card(Kernels), Card("DEPTH", Depth, ""), Card("STEP", Step, "between patches, in standard errors")];
@@ -33,7 +31,7 @@ public sealed record HierarchicalIlcOptions : ScaleIlcOptions
     ];
 
     internal override PatchLayout[] LayoutsFor(SkyDescription sky) =>
-        PatchLayout.Checked(Depth, Kernels, sky.Nside, BandsFor(sky), AdaptiveWeights.DeepestTrial(Depth, sky.Maps.Count));
+        PatchLayout.Checked(Depth, Kernels, sky.Nside, BandsFor(sky), PatchLayout.DeepestTrial(Depth, sky.Maps.Count));
 
     private protected override double BytesIn(PatchLayout layout, SkyDescription sky) => AdaptiveWeights.Bytes(layout);
 }

@@ -6,25 +6,9 @@ namespace Hgmca.Core;
 /// </summary>
 public static class HierarchicalIlcSolver
 {
-    internal const string Method = "hierarchical-ilc";
-
     /// <inheritdoc cref="HgmcaSolver.Fit"/>
     public static ScaleIlcModel Fit(
-        MultiFrequencySky sky,
-        HierarchicalIlcOptions? options = null,
-        IProgress<FitProgress>? progress = null,
-        CancellationToken cancellation = default)
-    {
-        options ??= new();
-        return options.Fit(Method, sky, FitBand, progress, cancellation);
-
-        BandWeights FitBand(BandJob job)
-        {
-            var band = new WhitenedBand(job);
-            job.Progress?.Report(new("Weights", 0.8));
-            var fit = AdaptiveWeights.Fit(band, options.Depth, options.Step);
-            fit.Choices.ToList().ForEach(job.Report);
-            return fit.Weights;
-        }
-    }
+        MultiFrequencySky sky, HierarchicalIlcOptions? options = null, IProgress<FitProgress>? progress = null,
+        CancellationToken cancellation = default) =>
+        (ScaleIlcModel)(options ?? new()).ToPipeline().Fit(sky, progress, cancellation);
 }

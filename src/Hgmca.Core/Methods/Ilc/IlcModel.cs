@@ -12,16 +12,15 @@ public sealed class IlcModel : SeparationModel
     /// <param name="weights">The weights of each band's channels.</param>
     /// <param name="isLimited">False if the maps are added pixel by pixel, with no transform.</param>
     internal IlcModel(FitRecord record, IReadOnlyList<ChannelBand> bands, IReadOnlyList<double[]> weights, bool isLimited)
-        : base(record, bands) => (_weights, Lmax) = (weights, isLimited ? bands[^1].Lmax : null);
+        : base(record, bands, () => [.. bands.Select((band, i) =>
+            new BandWeights(PatchLayout.Whole(band, record.Sky.Nside), [WeightField.Uniform(weights[i])]))]) =>
+        (_weights, Lmax) = (weights, isLimited ? bands[^1].Lmax : null);
 
     /// <summary>The weight of each channel in the first band. For the CMB they add up to 1.</summary>
     public IReadOnlyList<double> Weights => WeightsIn(0);
 
     /// <summary>The band limit of the maps that it gives, or null if there is none.</summary>
     public int? Lmax { get; }
-
-    internal override IReadOnlyList<BandWeights> WeightsByBand => field ??=
-        [.. Bands.Zip(_weights, (band, own) => new BandWeights(PatchLayout.Whole(band, Nside), [WeightField.Uniform(own)]))];
 
     internal override double ApplyBytes => Lmax is null ? JobMemory.ForPixels(Record.Sky) : base.ApplyBytes;
 
@@ -40,7 +39,7 @@ public sealed class IlcModel : SeparationModel
     internal static IlcModel Decode(StoredFile file, FitRecord record, ChannelBand[] bands)
     {
         bool canAddPixels = record.Sky.Resolution.IsUniform && bands[0].Channels.Count == record.Sky.Maps.Count
-            && record.Calibration is not { IsApplied: true };
+            && record.Stages.Copies == 0;
         bool isLimited = file["ILC"].Integer("LIMITED", canAddPixels ? 0 : 1, 1) == 1;
         return new(record, bands, [.. bands.Select((band, i) => WeightTables.Weights(file[$"WEIGHTS{i + 1}"], band))], isLimited);
     }
@@ -52,7 +51,7 @@ public sealed class IlcModel : SeparationModel
     private protected override IEnumerable<FitsCard> OutcomeCards() =>
     [
         .. Lmax is null ? [] : base.OutcomeCards(),
-        .. Weights.Select((weight, i) => new FitsCard($"WEIGHT{i + 1}", weight, "")),
+        .. Weights.Select((weight, i) => new FitsCard(FitsCard.Numbered("WEIGHT", i + 1), weight, "")),
     ];
 
     private protected override string OutcomeSummary() =>

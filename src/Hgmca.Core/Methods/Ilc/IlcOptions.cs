@@ -6,12 +6,16 @@ namespace Hgmca.Core;
 /// </summary>
 public sealed record IlcOptions : ConstrainedOptions
 {
+    // The plain ILC needs no transform, so the calibration is checked only where that is quick and the CMB is brightest. The
+    // offsets alone need still less.
+    private const int MaxCheckedLmax = 640, MaxOffsetLmax = 96;
+
     /// <summary>The plain ILC, which warns of wrong gains and beams but does not correct them.</summary>
     public IlcOptions() => Calibration = CalibrationMode.Warn;
 
-    /// <inheritdoc/>
-    public override ISeparationSolver CreateSolver() =>
-        new ConfiguredSolver<IlcOptions>(IlcSolver.Method, this, IlcSolver.Fit);
+    internal override string Method => "ilc";
+
+    internal override SeparationModel[] Solve(FieldFit field) => IlcSolver.Solve(field, this);
 
     /// <summary>Whether the weights apply to the channels' harmonic coefficients, and not to their pixels.</summary>
     internal bool IsLimitedOn(SkyDescription sky) =>
@@ -20,7 +24,23 @@ public sealed record IlcOptions : ConstrainedOptions
     /// <summary>The band limit up to which the channels are checked, if the weights apply to their pixels.</summary>
     internal int CheckedLmax(SkyDescription sky) => Math.Min(
         Math.Min(sky.BandLimit(null), 2 * sky.Nside),
-        Calibration == CalibrationMode.Off ? IlcTuning.MostOffsetLmax : IlcTuning.MostCheckedLmax);
+        Calibration == CalibrationMode.Off ? MaxOffsetLmax : MaxCheckedLmax);
+
+    /// <inheritdoc cref="IsLimitedOn(SkyDescription)"/>
+    internal bool IsLimitedOn(MultiFrequencySky sky) =>
+        sky.Field != SkyField.T || IsLimitedOn(sky.Description) || sky.Observed.Noise.HalfDifference is not null
+        || Stages.Any(stage => stage is not (GainCalibration or OffsetRemoval));
+
+    internal override int StagesLmax(FieldFit field)
+    {
+        if (!IsLimitedOn(field.Sky) && FootprintShrinkage.WhiteningChoice(field.Mask) is null)
+        {
+            return CheckedLmax(field.Sky.Description);
+        }
+
+        JobMemory.Require(JobMemory.ForTransforms(field.Sky.Description, field.Bands), field.Sky.Description);
+        return base.StagesLmax(field);
+    }
 
     internal override double BytesFor(SkyDescription sky) => BandsFor(sky) is var bands && IsLimitedOn(sky)
         ? JobMemory.ForTransforms(sky, bands)

@@ -8,56 +8,41 @@ namespace Hgmca.Core;
 /// </summary>
 public static class IlcSolver
 {
-    internal const string Method = "ilc";
-
     /// <inheritdoc cref="HgmcaSolver.Fit"/>
     public static IlcModel Fit(
-        MultiFrequencySky sky,
-        IlcOptions? options = null,
-        IProgress<FitProgress>? progress = null,
-        CancellationToken cancellation = default)
+        MultiFrequencySky sky, IlcOptions? options = null, IProgress<FitProgress>? progress = null,
+        CancellationToken cancellation = default) =>
+        (IlcModel)(options ?? new()).ToPipeline().Fit(sky, progress, cancellation);
+
+    internal static SeparationModel[] Solve(FieldFit field, IlcOptions options) =>
+        field.EachComponent(fit => Solve(fit, options.IsLimitedOn(fit.Sky)));
+
+    private static IlcModel Solve(FieldFit fit, bool isLimited)
     {
-        options ??= new();
-        FitMask mask = options.Begin(sky);
-        ChannelBand[] bands = options.BandsFor(sky.Description);
-        bool isLimited = sky.Field != SkyField.T || options.IsLimitedOn(sky.Description)
-            || sky.Observed.Noise.HalfDifference is not null;
-        string? whitening = FootprintShrinkage.WhiteningChoice(mask);
-        if (whitening is not null)
-        {
-            JobMemory.Require(JobMemory.ForTransforms(sky.Description, bands), sky.Description);
-        }
+        (MultiFrequencySky sky, CancellationToken cancellation) = (fit.Sky, fit.Cancellation);
+        Note? whitening = FootprintShrinkage.WhiteningChoice(fit.Mask);
+        fit.Report(whitening);
+        double[][] weights = fit.EachBand("Covariance", FitBand);
+        return new(fit.Record(), fit.Bands, weights, isLimited);
 
-        int lmax = isLimited || whitening is not null ? bands[^1].Lmax : options.CheckedLmax(sky.Description);
-        var calibrated = new CalibratedSky(sky, options, lmax, mask, progress, cancellation);
-        if (whitening is not null)
+        double[] FitBand(BandData band)
         {
-            calibrated.Choices.Add(whitening);
-        }
-
-        double[][] weights = calibrated.FitBands(PatchLayout.Whole(bands, sky.Nside), "Covariance", FitBand);
-        return new(calibrated.Record(Method), bands, weights, isLimited);
-
-        double[] FitBand(BandJob job)
-        {
-            IReadOnlyList<HealpixMap> maps = whitening is null ? PlainMaps(job) : Filtered(job, PilotCmb.Estimate(job).Whitening);
+            IReadOnlyList<HealpixMap> maps = whitening is null ? PlainMaps(band) : Filtered(band, band.Pilot.Whitening);
             Vector<double> meanSquares = CreateVector.DenseOfEnumerable(maps.Select(map => Math.Pow(map.RootMeanSquare(), 2)));
-            Matrix<double> covariance = Covariance(maps, mask.On(maps[0].Grid), cancellation);
-            Vector<double> least = job.Constraints.LeastVariance(covariance);
+            Matrix<double> covariance = Covariance(maps, band.Mask.On(maps[0].Grid), cancellation);
+            Vector<double> least = band.Constraints.LeastVariance(covariance);
 
             // Only to refuse flat maps.
             PilotCmb.HoldsSignal(least, covariance, meanSquares, sky.Field);
-            return calibrated.SplitNoiseIn(job.Layout.Band) is { } noise
-                ? CrossCovariances.Apply(new(job.Layout, [WeightField.Uniform(least)]), job, noise, whitening is not null)
-                    .Fields[0].Values
-                : [.. least];
+            var plain = new ScaleWeights(PatchLayout.Whole(band.Band, sky.Nside).Scales[0], least);
+            return CrossCovariances.Apply(band, [plain], whitening is not null)[0].Field.Values;
         }
 
-        IReadOnlyList<HealpixMap> PlainMaps(BandJob job)
+        IReadOnlyList<HealpixMap> PlainMaps(BandData band)
         {
             // Holes have no weight, so any finite value serves there.
-            IReadOnlyList<HealpixMap> maps = isLimited ? Filtered(job, null) : [.. sky.Maps.Select(map => map.FillMissing(0))];
-            if (!calibrated.HasForeignDipole || job.Index > 0)
+            IReadOnlyList<HealpixMap> maps = isLimited ? Filtered(band, null) : [.. sky.Maps.Select(map => map.FillMissing(0))];
+            if (!fit.HasForeignDipole || band.Index > 0)
             {
                 return maps;
             }
@@ -67,11 +52,11 @@ public static class IlcSolver
             return [.. maps.Select(map => map.Subtract(map.FitLeastDipole(present)))];
         }
 
-        IReadOnlyList<HealpixMap> Filtered(BandJob job, double[]? filter)
+        IReadOnlyList<HealpixMap> Filtered(BandData band, double[]? filter)
         {
-            double[] window = [.. job.Layout.Band.Window.ToArray().Select((value, l) => value * (filter?[l] ?? 1))];
+            double[] window = [.. band.Band.Window.ToArray().Select((value, l) => value * (filter?[l] ?? 1))];
             int nside = Math.Min(sky.Nside, PatchLayout.FinestNside(sky.Nside, window.Length - 1));
-            return SphericalHarmonics.SynthesizeAll([.. job.Channels.Select(one => one.Filter(window))], nside, cancellation);
+            return SphericalHarmonics.SynthesizeAll([.. band.Channels.Select(one => one.Filter(window))], nside, cancellation);
         }
     }
 

@@ -11,25 +11,13 @@ public sealed record NeedletIlcOptions : BiasLimitedOptions
 
     private protected override IKernelFamily Family => Kernels;
 
-    /// <inheritdoc/>
-    public override ISeparationSolver CreateSolver() =>
-        new ConfiguredSolver<NeedletIlcOptions>(NeedletIlcSolver.Method, this, NeedletIlcSolver.Fit);
+    private protected override IWeightEstimator Estimator => new NeedletIlc(this);
 
     internal override IEnumerable<FitsCard> Cards() => [.. base.Cards(), Card(Kernels)];
 
     internal override IEnumerable<MethodSetting> Settings() =>
         [.. base.Settings(), SharedSettings.Kernels<NeedletIlcOptions>((o, kernels) => o with { Kernels = kernels })];
 
-    /// <summary>The FWHM of the Gaussian that holds a number of a scale's modes; null if only all the kept sky does.</summary>
-    internal static Angle? WindowFor(PatchedScale scale, double modes, double skyFraction)
-    {
-        // A Gaussian of unit height covers σ²/2 of the sphere, as long as it is small.
-        double share = modes / scale.Modes;
-        return share < 0.5 * skyFraction
-            ? Angle.FromRadians(Math.Max(Math.Sqrt(16 * Math.Log(2) * share), LocalIlc.NarrowestWindow(scale.Nside).Radians))
-            : null;
-    }
-
     private protected override double BytesIn(PatchLayout layout, SkyDescription sky) =>
-        LocalIlc.Bytes(layout, scale => WindowFor(scale, ModesIn(layout, sky), skyFraction: 1));
+        WindowMoments.Bytes(layout, scale => NeedletIlc.WindowFor(scale, ModesIn(layout, sky), skyFraction: 1));
 }

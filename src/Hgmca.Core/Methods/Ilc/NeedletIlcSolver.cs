@@ -6,30 +6,9 @@ namespace Hgmca.Core;
 /// </summary>
 public static class NeedletIlcSolver
 {
-    internal const string Method = "nilc";
-
     /// <inheritdoc cref="HgmcaSolver.Fit"/>
     public static ScaleIlcModel Fit(
-        MultiFrequencySky sky,
-        NeedletIlcOptions? options = null,
-        IProgress<FitProgress>? progress = null,
-        CancellationToken cancellation = default)
-    {
-        options ??= new();
-        return options.Fit(Method, sky, FitBand, progress, cancellation);
-
-        BandWeights FitBand(BandJob job)
-        {
-            double modes = options.ModesIn(job.Layout, sky.Description);
-            IEnumerable<string> widths = job.Layout.Scales.Select(
-                scale => WindowOf(scale) is { } fwhm ? FormattableString.Invariant($"{fwhm.Degrees:G3} deg") : "the whole sky");
-            job.Report(options.Describe(job.Layout, sky.Description, "scale"));
-            job.Report($"windows of {string.Join(", ", widths)}: the smallest that hold those modes");
-
-            // The coarsest scale joins many octaves. Unless its modes count alike, the first few would set its weights by chance.
-            return LocalIlc.Fit(job, WindowOf, whiten: true);
-
-            Angle? WindowOf(PatchedScale scale) => NeedletIlcOptions.WindowFor(scale, modes, job.Mask.SkyFraction);
-        }
-    }
+        MultiFrequencySky sky, NeedletIlcOptions? options = null, IProgress<FitProgress>? progress = null,
+        CancellationToken cancellation = default) =>
+        (ScaleIlcModel)(options ?? new()).ToPipeline().Fit(sky, progress, cancellation);
 }

@@ -7,6 +7,10 @@ public abstract record ScaleIlcOptions : ConstrainedOptions
     {
     }
 
+    internal sealed override string Method => Estimator.Method;
+
+    private protected abstract IWeightEstimator Estimator { get; }
+
     /// <summary>The scales of each band. It costs no transform.</summary>
     /// <exception cref="InvalidInputException">The settings do not suit the sky.</exception>
     internal abstract PatchLayout[] LayoutsFor(SkyDescription sky);
@@ -20,21 +24,8 @@ public abstract record ScaleIlcOptions : ConstrainedOptions
             band => JobMemory.ForScale(sky, layouts[band].Band) + BytesIn(layouts[band], sky));
     }
 
-    /// <summary>Fits each band of a sky in turn.</summary>
-    /// <exception cref="InvalidInputException">The settings do not suit the sky, or the maps hold nothing to keep.</exception>
-    internal ScaleIlcModel Fit(
-        string method, MultiFrequencySky sky, Func<BandJob, BandWeights> fitBand, IProgress<FitProgress>? progress,
-        CancellationToken cancellation)
-    {
-        FitMask mask = Begin(sky);
-        PatchLayout[] layouts = LayoutsFor(sky.Description);
-        var calibrated = new CalibratedSky(sky, this, layouts[^1].Band.Lmax, mask, progress, cancellation);
-        BandWeights[] weights =
-            calibrated.FitBands(layouts, "Covariances", job => calibrated.SplitNoiseIn(job.Layout.Band) is { } noise
-            ? CrossCovariances.Apply(fitBand(job), job, noise, whiten: !FitsLowMultipoles || FootprintShrinkage.IsSmall(mask))
-            : fitBand(job));
-        return new(calibrated.Record(method), weights);
-    }
+    internal sealed override SeparationModel[] Solve(FieldFit field) =>
+        field.EachComponent(fit => new ScaleIlcModel(weights: fit.Estimate(Estimator), record: fit.Record()));
 
     internal sealed override SeparationModel DecodeModel(StoredFile file, FitRecord record, ChannelBand[] bands) =>
         new ScaleIlcModel(record, WeightTables.DecodeAll(file, record.Sky.Nside, bands));

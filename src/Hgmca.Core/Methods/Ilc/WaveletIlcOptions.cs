@@ -19,9 +19,7 @@ public sealed record WaveletIlcOptions : ScaleIlcOptions
 
     internal override bool FitsLowMultipoles => true;
 
-    /// <inheritdoc/>
-    public override ISeparationSolver CreateSolver() =>
-        new ConfiguredSolver<WaveletIlcOptions>(WaveletIlcSolver.Method, this, WaveletIlcSolver.Fit);
+    private protected override IWeightEstimator Estimator => new WaveletIlc(this);
 
     internal override IEnumerable<FitsCard> Cards() =>
         [.. base.Cards(), Card(Kernels), Card("WINDOW", Window?.Degrees, "[deg] FWHM of the window")];
@@ -40,17 +38,19 @@ public sealed record WaveletIlcOptions : ScaleIlcOptions
 
     internal Angle WindowFor(SkyDescription sky) => Window ?? Angle.FromRadians(9000.0 / sky.Nside);
 
+    internal override SeparationOptions For(MultiFrequencySky sky) => this with { Window = WindowFor(sky.Description) };
+
     internal override PatchLayout[] LayoutsFor(SkyDescription sky)
     {
         PatchLayout[] layouts = PatchLayout.For(Kernels, sky.Nside, BandsFor(sky), depth: 0);
-        double narrowest = LocalIlc.NarrowestWindow(layouts[0].Scales.Min(scale => scale.Nside)).Degrees;
+        double narrowest = WindowMoments.NarrowestWindow(layouts[0].Scales.Min(scale => scale.Nside)).Degrees;
         return WindowFor(sky).Degrees >= narrowest
             ? layouts
             : throw new InvalidInputException(
-                $"A window of {WindowFor(sky).Degrees:G3} degrees is less than {LocalIlc.FewestPixelsAcross} pixels of the "
+                $"A window of {WindowFor(sky).Degrees:G3} degrees is less than {WindowMoments.MinPixelsAcross} pixels of the "
                 + $"coarsest scale. Choose more than {narrowest:G3} degrees.");
     }
 
     private protected override double BytesIn(PatchLayout layout, SkyDescription sky) =>
-        LocalIlc.Bytes(layout, _ => WindowFor(sky));
+        WindowMoments.Bytes(layout, _ => WindowFor(sky));
 }

@@ -111,7 +111,7 @@ internal sealed class ComponentChoice
             throw new InvalidInputException(
                 $"These {_sky.Maps.Count} channels cannot tell {string.Join(", ", names)} from one another. Choose fewer "
                     + "components "
-                + "(Components, or --fit-foregrounds), or add other frequencies.");
+                + "(`fit-foregrounds`), or add other frequencies.");
         }
     }
 }

@@ -11,12 +11,12 @@ namespace Hgmca.Core;
 internal sealed record FineScale(NodeTable Weights, NodeTable Variances)
 {
     /// <summary>Fits some scales of a band.</summary>
-    public static FineScale[] Fit(BandJob job, IReadOnlyList<PatchedScale> scales, LeafFit leaves, InstrumentNoise noise) =>
+    public static FineScale[] Fit(BandData band, IReadOnlyList<PatchedScale> scales, LeafFit leaves) =>
         scales.Count == 0
         ? []
         : [.. PatchMoments.Measure(
-            job.Channels, new(job.Layout.Band, scales), l => l < ChannelBand.FirstMultipole ? 0 : 1, job.Mask, job.Cancellation)
-            .Zip(scales, (moments, scale) => Fit(job, scale, moments, leaves, noise))];
+            band.Channels, new(band.Band, scales), l => l < ChannelBand.FirstMultipole ? 0 : 1, band.Mask, band.Cancellation)
+            .Zip(scales, (moments, scale) => Fit(band, scale, moments, leaves))];
 
     /// <summary>The weights that give a component, times a factor for each patch.</summary>
     public WeightField FieldOf(int component, Func<int, double> factorOf)
@@ -27,21 +27,22 @@ internal sealed record FineScale(NodeTable Weights, NodeTable Variances)
                 patch => factorOf(patch) * CreateVector.Dense(Weights[patch].Slice(component * channels, channels).ToArray()))]);
     }
 
-    private static FineScale Fit(BandJob job, PatchedScale scale, MomentTable moments, LeafFit leaves, InstrumentNoise noise)
+    private static FineScale Fit(BandData data, PatchedScale scale, MomentTable moments, LeafFit leaves)
     {
-        (ChannelBand band, MixingLaws laws, double[] window) = (job.Layout.Band, leaves.Model.Laws, [.. scale.Wavelet.Window]);
-        (NodeTable departures, double[] coverage) = (leaves.Model.Departures.MeanOver(moments.Count), job.Mask.Coverage(scale));
+        NoiseModel noise = data.Noise.Model;
+        (ChannelBand band, MixingLaws laws, double[] window) = (data.Band, leaves.Model.Laws, [.. scale.Wavelet.Window]);
+        (NodeTable departures, double[] coverage) = (leaves.Model.Departures.MeanOver(moments.Count), data.Mask.Coverage(scale));
         Vector<double> mean = noise.Through(band, scale.Wavelet.Lmax, l => window[l]),
             floor = LeastNoise * moments.Sum().Diagonal() + double.Epsilon;
         Vector<double> misses =
             CreateVector.Dense(band.Select(leaves.LawErrors)).PointwiseMaximum(FineLawError).PointwisePower(2);
         double[][] patterns = [.. band.Channels.Select(channel => noise.Pattern(channel, scale.Level))];
         double toPixel =
-            window.Select((kernel, l) => (2 * l + 1) * Math.Pow(kernel * job.Sky.Description.Resolution.ToWidest(l), 2)).Sum()
+            window.Select((kernel, l) => (2 * l + 1) * Math.Pow(kernel * data.Sky.Description.Resolution.ToWidest(l), 2)).Sum()
             / (4 * Math.PI * scale.Modes);
         var fitted =
             new FineScale(new(moments.Count, laws.Components.Length * mean.Count), new(moments.Count, laws.Components.Length));
-        ParallelLoop.For(moments.Count, FitPatch, job.Cancellation);
+        ParallelLoop.For(moments.Count, FitPatch, data.Cancellation);
         return fitted;
 
         void FitPatch(int patch)
@@ -60,7 +61,7 @@ internal sealed record FineScale(NodeTable Weights, NodeTable Variances)
             filter.Weights.SetRow(0, filter.Weights.Row(0) / response);
             filter.Errors[0] /= response;
             filter.Weights.ToRowMajorArray().CopyTo(fitted.Weights[patch]);
-            ShortVector.AddScaled(filter.Errors, toPixel, fitted.Variances[patch]);
+            SpanMath.AddScaled(filter.Errors, toPixel, fitted.Variances[patch]);
         }
     }
 }

@@ -10,7 +10,7 @@ internal sealed class ParametricMaps
 
     private readonly ParametricModel _model;
     private readonly MultiFrequencySky _sky;
-    private readonly IReadOnlyList<HarmonicCoefficients>[] _channels;
+    private readonly FieldChannels _channels;
     private readonly MixingLaws _output;
     private readonly Frequency[] _frequencies;
     private readonly LeafEstimates _estimates;
@@ -19,7 +19,8 @@ internal sealed class ParametricMaps
     public ParametricMaps(ParametricModel model, MultiFrequencySky sky, Frequency frequency, CancellationToken cancellation)
     {
         (_model, _sky, _cancellation) = (model, sky, cancellation);
-        _channels = [.. model.ChannelsByField(sky, cancellation).Select(own => model.Record.LowMultipoles?.AsFitted(own) ?? own)];
+        _channels = model.ApplyStages(sky, cancellation);
+        _channels = model.Record.LowMultipoles is { } rule ? new(rule.AsFitted(_channels[sky.Field]).Chunk(1)) : _channels;
         (ComponentLaw Law, Frequency At)[] seen = Array.ConvertAll(Leaves.Laws.Components, law => SeenAt(law, frequency));
         (_output, _frequencies) = (new([.. seen.Select(one => one.Law)]), [.. seen.Select(one => one.At)]);
         double[] filter = ParametricModel.AtWidestBeam(model.FirstLayout.Scales[0], model.Record.Sky);
@@ -36,7 +37,7 @@ internal sealed class ParametricMaps
         HarmonicCoefficients[] sums = [.. _output.Components.Skip(1).Select(_ => emptyField())];
         foreach ((int i, HarmonicCoefficients sum) in sums.Index())
         {
-            HealpixMap[] parts = [.. _channels.Select((_, part) =>
+            HealpixMap[] parts = [.. _channels.Components.Select((_, part) =>
                 LeafMaps.Tabulate(Leaves.Nside, leaf => _estimates.Brightness[leaf][part * ComponentCount + i + 1]))];
             LeafMaps.AddTo(parts, _sky.Field, [.. _model.FirstLayout.Scales[0].Wavelet.Window], sum, _cancellation);
         }
@@ -44,7 +45,7 @@ internal sealed class ParametricMaps
         double[] smoothing = [.. Enumerable.Range(0, _model.Bands[0].Lmax + 1).Select(_model.Record.Sky.Resolution.ToWidest)];
         HarmonicCoefficients[] smoothed = _model.Fine is []
             ? []
-            : [.. _channels[_sky.Field == SkyField.B ? ^1 : 0].Select(own => own.Filter(smoothing))];
+            : [.. _channels[_sky.Field].Select(own => own.Filter(smoothing))];
         foreach ((FineScale fine, PatchedScale scale) in _model.Fine.Zip(_model.FirstLayout.Scales.Skip(1)))
         {
             NodeTable responses = ResponsesIn(fine);
@@ -66,12 +67,13 @@ internal sealed class ParametricMaps
     {
         (NodeTable Variances, NodeTable Responses)[] fine =
             [.. _model.Fine.Select(scale => (scale.Variances, ResponsesIn(scale)))];
-        int size = _output.OwnerOf.Length, freedom = _channels.Length * (_model.ChannelCount - ComponentCount);
+        int size = _output.OwnerOf.Length, freedom = _channels.Components.Count * (_model.ChannelCount - ComponentCount);
         return
         [
             .. _output.Components.Select((law, k) => new Product($"sigma_{law.Name}")
             {
-                Maps = [.. _channels.Select((_, part) => OnSky(_sky.Unit, leaf => Math.Sqrt(Variance(leaf, part, k))))],
+                Maps =
+                    [.. _channels.Components.Select((_, part) => OnSky(_sky.Unit, leaf => Math.Sqrt(Variance(leaf, part, k))))],
                 Cards = CardsOf(k),
             }),
             .. _output.Parameters.Select((own, j) => Parameter($"sigma_{own.Name}", own.Prior.Unit, leaf =>

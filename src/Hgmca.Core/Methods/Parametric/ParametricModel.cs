@@ -12,7 +12,7 @@ public sealed class ParametricModel : SeparationModel
 
     internal ParametricModel(
         FitRecord record, BandWeights[] fineWeights, LeafModel leaves, FineScale[] fine, ParametricOutcome outcome)
-        : base(record, fineWeights.Select(band => band.Layout.Band)) =>
+        : base(record, fineWeights.Select(band => band.Layout.Band), () => WithLeaves(fineWeights, leaves)) =>
         (_fineWeights, Leaves, Fine, _outcome) = (fineWeights, leaves, fine, outcome);
 
     /// <summary>The names of the components, with "cmb" first.</summary>
@@ -37,16 +37,8 @@ public sealed class ParametricModel : SeparationModel
 
     internal PatchLayout FirstLayout => _fineWeights[0].Layout;
 
-    internal override IReadOnlyList<BandWeights> WeightsByBand => field ??=
-        [_fineWeights[0] with { Fields = [LeafMaps.ToField(LeafWeights.Of(Leaves)), .. _fineWeights[0].Fields.Skip(1)] },
-            .. _fineWeights.Skip(1)];
-
     internal override double ApplyBytes =>
         base.ApplyBytes + LeafFit.Bytes(Leaves.Count, ChannelCount, Leaves.Laws.OwnerOf.Length);
-
-    /// <summary>The fields that make the maps of a sky: T, or E and B.</summary>
-    internal static SkyField[] FieldsWith(MultiFrequencySky sky) =>
-        sky.Observed.Transforms.Parts == 1 ? [sky.Field] : [SkyField.E, SkyField.B];
 
     /// <summary>A scale's window, with the factor that takes the output beam to the widest.</summary>
     internal static double[] AtWidestBeam(PatchedScale scale, SkyDescription sky) =>
@@ -78,34 +70,32 @@ public sealed class ParametricModel : SeparationModel
     internal override Product[] OwnForegrounds(MultiFrequencySky sky, Frequency frequency, CancellationToken cancellation) =>
         new ParametricMaps(this, Conform(sky), frequency, cancellation).Foregrounds(() => EmptyField(sky));
 
-    /// <summary>The channels of each of the <see cref="FieldsWith"/> a conformed sky.</summary>
-    internal IReadOnlyList<HarmonicCoefficients>[] ChannelsByField(MultiFrequencySky sky, CancellationToken cancellation) =>
-        [.. FieldsWith(sky).Select(field => ChannelsOf(new(sky.Observed, field), cancellation))];
-
     // The laws hold for Q and U in a pixel, and not for maps of E and B, which mix the pixels.
     private protected override HarmonicCoefficients Sum(
-        MultiFrequencySky sky, Func<SkyField, IReadOnlyList<HarmonicCoefficients>> channelsOf, IReadOnlyList<BandWeights> bands,
+        MultiFrequencySky sky, FieldChannels field, IReadOnlyList<BandWeights> bands,
         LowMultipoleRule? low, CancellationToken cancellation)
     {
-        if (FieldsWith(sky).Length == 1)
+        if (field.Spin == 0)
         {
-            return base.Sum(sky, channelsOf, bands, low, cancellation);
+            return base.Sum(sky, field, bands, low, cancellation);
         }
 
         (double[] window, NodeTable weights) = ([.. FirstLayout.Scales[0].Wavelet.Window], LeafWeights.Of(Leaves));
-        IReadOnlyList<HarmonicCoefficients>[] fields = [.. FieldsWith(sky).Select(channelsOf)];
-        NodeTable data = LeafMaps.Synthesize(fields, window, Leaves.Nside, cancellation);
-        HarmonicCoefficients sum = base.Sum(sky, field => fields[field == SkyField.B ? 1 : 0], _fineWeights, low, cancellation);
+        NodeTable data = LeafMaps.Synthesize(field, window, Leaves.Nside, cancellation);
+        HarmonicCoefficients sum = base.Sum(sky, field, _fineWeights, low, cancellation);
         LeafMaps.AddTo([Part(0), Part(1)], sky.Field, window, sum, cancellation);
         return sum;
 
         HealpixMap Part(int part) =>
-            LeafMaps.Tabulate(Leaves.Nside, leaf => ShortVector.Dot(weights[leaf], data[leaf][(part * ChannelCount)..]));
+            LeafMaps.Tabulate(Leaves.Nside, leaf => SpanMath.ShortDot(weights[leaf], data[leaf][(part * ChannelCount)..]));
     }
 
     private protected override string OutcomeSummary() =>
         $"{string.Join(" ", Components)}, {Iterations} iterations, {(HasConverged ? "" : "not ")}converged, lmax "
             + $"{Bands[^1].Lmax}";
+
+    private static BandWeights[] WithLeaves(BandWeights[] fine, LeafModel leaves) =>
+        [fine[0] with { Fields = [WeightField.Blend(LeafWeights.Of(leaves)), .. fine[0].Fields.Skip(1)] }, .. fine.Skip(1)];
 
     private FittedParameter Summary(double departure, int j)
     {

@@ -23,8 +23,9 @@ public sealed record ParametricOptions : SeparationOptions
     public IReadOnlyDictionary<string, ParameterPrior> Priors
     {
         get;
-        init => field = value.ToDictionary(one => one.Key, one => Guard.NotNull(one.Value), StringComparer.OrdinalIgnoreCase);
-    } = new Dictionary<string, ParameterPrior>();
+        init => field =
+            value.ToDictionary(one => one.Key, one => Guard.NotNull(one.Value), StringComparer.OrdinalIgnoreCase).AsReadOnly();
+    } = new Dictionary<string, ParameterPrior>().AsReadOnly();
 
     /// <summary>
     /// The most Gauss-Newton iterations; the default is 60. A fit needs at least 14, and warns if it is cut short.
@@ -35,13 +36,11 @@ public sealed record ParametricOptions : SeparationOptions
 
     internal override bool NeedsZeroLevels => true;
 
-    internal override bool UsesNoiseMaps => true;
-
     internal override bool GivesProducts => true;
 
-    /// <inheritdoc/>
-    public override ISeparationSolver CreateSolver() =>
-        new ConfiguredSolver<ParametricOptions>(ParametricSolver.Method, this, ParametricSolver.Fit);
+    internal override string Method => "parametric";
+
+    internal override SeparationModel[] Solve(FieldFit field) => ParametricSolver.Solve(field, this);
 
     internal override IEnumerable<FitsCard> Cards() =>
     [
@@ -56,14 +55,14 @@ public sealed record ParametricOptions : SeparationOptions
         MethodSetting.Text<ParametricOptions>(
             "fit-foregrounds",
             $"The foregrounds that parametric fits, among {ComponentRecipes.Keys}. Default: from the channels.",
-            "NAME,...", (o, list) => o with { Components = ComponentRecipes.BuiltIn("--fit-foregrounds", list) }),
+            "NAME,...", (o, list) => o with { Components = ComponentRecipes.BuiltIn("`fit-foregrounds`", list) }),
         MethodSetting.Text<ParametricOptions>(
-            "own-law", "Further foregrounds of fixed spectra for parametric, in the forms of --preserve.", "SPECTRUM,...",
-            (o, list) => o with { ExtraComponents = ComponentRecipes.Own("--own-law", list) }),
+            "own-law", "Further foregrounds of fixed spectra for parametric, in the forms of `preserve`.", "SPECTRUM,...",
+            (o, list) => o with { ExtraComponents = ComponentRecipes.Own("`own-law`", list) }),
         MethodSetting.Text<ParametricOptions>(
             "prior",
             "Priors for parametric, such as beta_dust:1.55:0.1. A value with no sigma fixes the parameter. Default: learned.",
-            "NAME:MEAN[:SIGMA],...", (o, list) => o with { Priors = ComponentRecipes.Priors("--prior", list) }),
+            "NAME:MEAN[:SIGMA],...", (o, list) => o with { Priors = ComponentRecipes.Priors("`prior`", list) }),
         MethodSetting.Number<ParametricOptions, int>(
             "max-iterations", "The most iterations of parametric. Default: 60.", (1, 10_000), (o, most) =>
                 o with { MaxIterations = most }),
@@ -72,9 +71,16 @@ public sealed record ParametricOptions : SeparationOptions
     internal override ChannelBand[] BandsFor(SkyDescription sky) =>
         sky.Maps.Zip(sky.Channels).FirstOrDefault(one => one.Second.Frequency is null).First is { } map
             ? throw new InvalidInputException(
-                $"{map.Name}: a parametric fit needs its frequency. Give it (Frequency, or --freq).")
+                $"{map.Name}: a parametric fit needs its frequency. Give it (`Channel.Frequency`).")
         : sky.Nside < 2 ? throw new InvalidInputException("A parametric fit needs an nside of at least 2. Use finer maps.")
         : base.BandsFor(sky);
+
+    // Components that cannot be fitted are refused before any transform.
+    internal override SeparationOptions For(MultiFrequencySky sky)
+    {
+        _ = (BandsFor(sky.Description), new ComponentChoice(this, sky.Description, sky.Field));
+        return this;
+    }
 
     /// <summary>
     /// The scales of each band. The first of the first band is fitted in each of its pixels, which are the leaves.
@@ -91,7 +97,7 @@ public sealed record ParametricOptions : SeparationOptions
             .Select(
                 part => new ChannelBand(
                     [.. part.Window.ToArray().Select((fade, l) => fade * bands[0].Window[l])], [.. bands[0].Channels]))];
-        PatchedScale leaves = new(new([.. parts[0].Window], nside), Level: 0);
+        PatchedScale leaves = new(new([.. parts[0].Window], nside), level: 0);
         return [new(bands[0], [leaves, .. parts.Skip(1).SelectMany(part => Fine(part).Scales)]), .. bands.Skip(1).Select(Fine)];
 
         PatchLayout Fine(ChannelBand band) =>

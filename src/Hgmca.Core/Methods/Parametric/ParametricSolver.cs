@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using static System.FormattableString;
 using static Hgmca.Core.ParametricTuning;
 
@@ -11,81 +10,59 @@ namespace Hgmca.Core;
 /// </summary>
 public static class ParametricSolver
 {
-    internal const string Method = "parametric";
-
-    // E and B are both fitted through Q and U, so the second takes over the fit of the first.
-    private static readonly ConditionalWeakTable<ObservedMaps, Tuple<ParametricOptions, SkyField, LeafFit>> s_waiting = [];
-
     /// <inheritdoc cref="HgmcaSolver.Fit"/>
     public static ParametricModel Fit(
         MultiFrequencySky sky, ParametricOptions? options = null, IProgress<FitProgress>? progress = null,
-        CancellationToken cancellation = default)
+        CancellationToken cancellation = default) =>
+        (ParametricModel)(options ?? new()).ToPipeline().Fit(sky, progress, cancellation);
+
+    // The laws hold for Q and U in a pixel, so E and B share their leaves.
+    internal static SeparationModel[] Solve(FieldFit field, ParametricOptions options)
     {
-        options ??= new();
-        FitMask mask = options.Begin(sky);
-        var choice = new ComponentChoice(options, sky.Description, sky.Field);
-        PatchLayout[] layouts = options.LayoutsFor(sky.Description);
-        var calibrated = new CalibratedSky(sky, options, layouts[^1].Band.Lmax, mask, progress, cancellation);
-
-        // B has the least signal to hide its noise.
-        InstrumentNoise noise = calibrated.MeasureNoise(layouts[0].Band, sky.Field == SkyField.T ? SkyField.T : SkyField.B);
-        progress?.Report(new("Spectral parameters", 0.25));
-        LeafFit leaves = Shared(sky, options, FitLeaves);
-        calibrated.Choices.Add(
-            $"the components {string.Join(", ", choice.Laws.Components.Select(one => one.Name))}, in pixels of nside "
-            + $"{leaves.Model.Nside} up to ell {layouts[0].Scales[0].Wavelet.Lmax}");
-        Doubts(sky, choice, leaves).ToList().ForEach(calibrated.Warn);
-
-        FineScale[][] fine = calibrated.FitBands(
-            layouts, "Finer scales", job =>
-                FineScale.Fit(job, [.. job.Layout.Scales.Skip(job.Index == 0 ? 1 : 0)], leaves, noise));
-        BandWeights[] weights = [.. layouts.Zip(fine, (layout, scales) => new BandWeights(layout, [.. scales.Select(CmbOf)]))];
-        weights[0] = weights[0] with { Fields = [WeightField.Uniform(new double[sky.ChannelCount]), .. weights[0].Fields] };
-        return new(
-            calibrated.Record(Method), weights, leaves.Model, fine[0],
-            new(leaves.Iterations, leaves.HasConverged, leaves.LawErrors, leaves.Measured));
+        var choice = new ComponentChoice(options, field.Sky.Description, field.Sky.Field);
+        PatchLayout[] layouts = options.LayoutsFor(field.Sky.Description);
+        field.Progress?.Report(new("Spectral parameters", 0.25));
+        LeafFit leaves = FitLeaves(field, options, choice.Laws, layouts[0].Scales[0]);
+        field.Report(Note.Choice(
+            "components",
+            $"the components {string.Join(", ", choice.Laws.Components.Select(component => component.Name))}, in pixels of nside "
+                + $"{leaves.Model.Nside} up to ell {layouts[0].Scales[0].Wavelet.Lmax}"));
+        Doubts(field.Sky, choice, leaves).ToList().ForEach(field.Report);
+        return field.EachComponent(fit =>
+        {
+            FineScale[][] fine = fit.EachBand(
+                "Finer scales",
+                band => FineScale.Fit(band, [.. layouts[band.Index].Scales.Skip(band.Index == 0 ? 1 : 0)], leaves));
+            BandWeights[] weights =
+                [.. layouts.Zip(fine, (layout, scales) => new BandWeights(layout, [.. scales.Select(CmbOf)]))];
+            weights[0] =
+                weights[0] with { Fields = [WeightField.Uniform(new double[fit.Sky.ChannelCount]), .. weights[0].Fields] };
+            return new ParametricModel(
+                fit.Record(), weights, leaves.Model, fine[0],
+                new(leaves.Iterations, leaves.HasConverged, leaves.LawErrors, leaves.Measured));
+        });
 
         static WeightField CmbOf(FineScale scale) => scale.FieldOf(component: 0, _ => 1);
-
-        LeafFit FitLeaves()
-        {
-            PatchedScale scale = layouts[0].Scales[0];
-            double[] filter = ParametricModel.AtWidestBeam(scale, sky.Description);
-            NodeTable data = LeafMaps.Synthesize(
-                [.. ParametricModel.FieldsWith(sky).Select(calibrated.HarmonicsOf)], filter, scale.Nside, cancellation);
-            (NodeTable variances, double modesPerLeaf) = NoiseOf(data, noise, layouts[0].Band, filter);
-            double[]? factors = mask.On(new(scale.Nside / 2, PixelOrdering.Nested));
-            var problem = new LeafProblem(
-                choice.Laws, [.. sky.Options.Channels.Select(channel => channel.Frequency!)], data, variances,
-                NodeTable.Tabulate(data.Count / 4, 1, (parent, _) => modesPerLeaf * Math.Pow(factors?[parent] ?? 1, 2)),
-                [.. choice.Laws.Parameters.Select(parameter => options.Priors.ContainsKey(parameter.Name))],
-                options.MaxIterations);
-            return LeafFit.Run(problem, cancellation);
-        }
     }
 
-    private static LeafFit Shared(MultiFrequencySky sky, ParametricOptions options, Func<LeafFit> fit)
+    private static LeafFit FitLeaves(FieldFit field, ParametricOptions options, MixingLaws laws, PatchedScale scale)
     {
-        if (s_waiting.TryGetValue(sky.Observed, out Tuple<ParametricOptions, SkyField, LeafFit>? other)
-            && ReferenceEquals(other.Item1, options) && other.Item2 != sky.Field)
-        {
-            s_waiting.Remove(sky.Observed);
-            return other.Item3;
-        }
-
-        LeafFit own = fit();
-        if (sky.Field != SkyField.T)
-        {
-            s_waiting.AddOrUpdate(sky.Observed, new(options, sky.Field, own));
-        }
-
-        return own;
+        double[] filter = ParametricModel.AtWidestBeam(scale, field.Sky.Description);
+        NodeTable data = LeafMaps.Synthesize(field.Channels, filter, scale.Nside, field.Cancellation);
+        (NodeTable variances, double modesPerLeaf) = NoiseOf(data, field.Noise.Model, field.Bands[0], filter);
+        double[]? factors = field.Mask.On(new(scale.Nside / 2, PixelOrdering.Nested));
+        var problem = new LeafProblem(
+            laws, [.. field.Sky.Options.Channels.Select(channel => channel.Frequency!)], data, variances,
+            NodeTable.Tabulate(data.Count / 4, 1, (parent, _) => modesPerLeaf * Math.Pow(factors?[parent] ?? 1, 2)),
+            [.. laws.Parameters.Select(parameter => options.Priors.ContainsKey(parameter.Name))],
+            options.MaxIterations);
+        return LeafFit.Run(problem, field.Cancellation);
     }
 
     // Filtered noise is shared by neighbouring leaves, so each counts for its variance over that of white noise with the same
     // peak.
     private static (NodeTable Variances, double ModesPerLeaf) NoiseOf(
-        NodeTable data, InstrumentNoise noise, ChannelBand band, double[] filter)
+        NodeTable data, NoiseModel noise, ChannelBand band, double[] filter)
     {
         Vector<double> mean = noise.Through(band, filter.Length - 1, l => filter[l]) / (4 * Math.PI);
         double[] shares =
@@ -104,42 +81,52 @@ public static class ParametricSolver
             shares[shares.Length / 2]);
     }
 
-    private static IEnumerable<string> Doubts(MultiFrequencySky sky, ComponentChoice choice, LeafFit fit)
+    private static IEnumerable<Note> Doubts(MultiFrequencySky sky, ComponentChoice choice, LeafFit fit)
     {
         MixingLaws laws = choice.Laws;
         if (fit.Conflict is { } conflict)
         {
-            yield return $"the laws of emission contradict these maps: {conflict} runs to the limit of its prior. So "
-                + (fit.IsHeld
-                    ? "the priors are given more weight, and the maps are rough. "
-                    : "the maps' errors may be much too small. ")
-                + "Check the bandpasses, gains and zero levels, add components or give priors; or prefer a blind method.";
+            string outcome = fit.IsHeld
+                ? "the priors are given more weight, and the maps are rough"
+                : "the maps' errors may be much too small";
+            yield return Note.Warning(
+                "parameter-at-limit", null,
+                $"the laws of emission contradict these maps: {conflict} runs to the limit of its prior. So {outcome}. Check the "
+                    + "bandpasses, gains and zero levels, add components or give priors; or prefer a blind method.");
         }
         if (!fit.HasConverged)
         {
-            yield return Invariant(
-                $"the parametric fit has not converged in {fit.Iterations} iterations: the last one moved the parameters ")
-                + Invariant(
-                    $"by {PrintableText.Round(fit.LastMove)} sigma. Raise MaxIterations (--max-iterations), or give priors.");
+            yield return Note.Warning(
+                "not-converged", null,
+                $"the parametric fit has not converged in {fit.Iterations} iterations: the last one moved the parameters by "
+                    + Invariant($"{PrintableText.Round(fit.LastMove)} sigma. Raise `max-iterations`, or give priors."),
+                ("iterations", fit.Iterations));
         }
 
         if (laws.Components.Length == laws.ChannelCount)
         {
-            yield return "there are as many components as channels, so the parameters stay at their priors and nothing tests the "
-                + "laws. Add channels, or prefer a blind method.";
+            yield return Note.Warning(
+                "no-freedom", null,
+                "there are as many components as channels, so the parameters stay at their priors and nothing tests the laws. "
+                    + "Add channels, or prefer a blind method.");
         }
 
         foreach (string name in choice.Unresolved)
         {
-            yield return $"the channels cannot tell {name} from the other foregrounds, so it is not fitted and may be left in "
-                + "the CMB.";
+            yield return Note.Warning(
+                "unresolved-foreground", null,
+                $"the channels cannot tell {name} from the other foregrounds, so it is not fitted and may be left in the CMB.");
         }
 
         if (sky.Names.Zip(fit.LawErrors).Where(one => one.Second > MostLawError).ToArray() is [_, ..] missed)
         {
             string shares = string.Join(", ", missed.Select(one => Invariant($"{100 * one.Second:F0} % of {one.First}")));
-            yield return $"the laws miss {shares}, so the maps may be wrong. Check the frequencies, bandpasses, units and beams, "
-                + "add components, or prefer a blind method.";
+            (int worst, double misfit) = fit.LawErrors.Index().MaxBy(channel => channel.Item);
+            yield return Note.Warning(
+                "sed-misfit", worst,
+                $"the laws miss {shares}, so the maps may be wrong. Check the frequencies, bandpasses, units and beams, add "
+                    + "components, or prefer a blind method.",
+                ("misfit", misfit));
         }
     }
 }

@@ -6,9 +6,6 @@ namespace Hgmca.Core;
 /// </summary>
 internal static class AdaptiveTuning
 {
-    // Patches of 1.8°; finer ones would gain little, and every level takes four times the memory.
-    public const int DeepestLevel = 6;
-
     // κ in equation 2. Uneven or roughly known noise would make a plain inverse of C overshoot.
     public const double NoiseLoading = 4;
 

@@ -18,8 +18,8 @@ internal interface IBandFit
     /// <summary>For each scale and each of its patches, the <see cref="Regression"/> of what it leaves.</summary>
     MomentTable[] Residuals { get; }
 
-    /// <summary>What was chosen and why, in words for a user.</summary>
-    IEnumerable<string> Choices { get; }
+    /// <summary>What was chosen and why.</summary>
+    IEnumerable<Note> Choices { get; }
 
     /// <summary>
     /// Equation 1 of docs/methods/hgmca.md: its coefficients plus, for each scale, the departure of each patch.

@@ -9,19 +9,17 @@ namespace Hgmca.Core;
 /// </remarks>
 internal sealed class NoiseFit : IBandFit
 {
-    private readonly BandJob _job;
     private readonly PatchRegressions _data;
     private readonly NoiseWindows[] _windows;
     private readonly NoiseTerm _term;
 
-    /// <param name="job">The band.</param>
-    /// <param name="data">Its moments.</param>
-    /// <param name="noise">The <see cref="NoiseFloor.Variances"/>; with nulls, b alone is fitted.</param>
+    /// <param name="data">The band.</param>
+    /// <param name="noise">The <see cref="NoiseFloor.ByScale"/>; with nulls, b alone is fitted.</param>
     /// <param name="depth">The deepest level that a window may have.</param>
-    public NoiseFit(BandJob job, PatchRegressions data, IEnumerable<Vector<double>?> noise, int depth)
+    public NoiseFit(PatchRegressions data, IEnumerable<ScaleNoise?> noise, int depth)
     {
-        (_job, _data) = (job, data);
-        _windows = [.. data.Scales.Zip(noise, (scale, variances) => new NoiseWindows(data, scale, variances, depth))];
+        _data = data;
+        _windows = [.. data.Scales.Zip(noise, (scale, floor) => new NoiseWindows(data, scale, floor, depth))];
 
         // The first fit shows in which patches a foreground is left, and the second trusts those less.
         _term = Regress([.. data.Scales.Select(scale => scale.Patches)]);
@@ -39,10 +37,10 @@ internal sealed class NoiseFit : IBandFit
 
     public MomentTable[] Residuals { get; }
 
-    public IEnumerable<string> Choices => [_term.Describe("scale and place")];
+    public IEnumerable<Note> Choices => [_term.Describe("scale and place")];
 
     public BandWeights WeightsWith(IEnumerable<Vector<double>[]> departures) =>
-        new(_job.Layout, [.. departures.Select((byPatch, scale) => Sum(Coefficients(scale), byPatch))]);
+        new(_data.Layout, [.. departures.Select((byPatch, scale) => Sum(Coefficients(scale), byPatch))]);
 
     private static MomentTable Times(MomentTable patches, double[] factors) =>
         MomentTable.Tabulate(patches.Count, patches.Size, (patch, weighted) => patches.AddTo(weighted, patch, factors[patch]));
@@ -55,7 +53,7 @@ internal sealed class NoiseFit : IBandFit
     {
         int cells = Math.Max(byWindow.Length, byPatch.Length);
         (int cellsPerWindow, int cellsPerPatch) = (cells / byWindow.Length, cells / byPatch.Length);
-        return WeightField.Blend(ParallelLoop.Select(cells, WeightsIn, _job.Cancellation));
+        return WeightField.Blend(ParallelLoop.Select(cells, WeightsIn, _data.Band.Cancellation));
 
         Vector<double> WeightsIn(int cell) =>
             _data.Weights(CreateVector.Dense(byWindow[cell / cellsPerWindow]) + byPatch[cell / cellsPerPatch]);

@@ -1,3 +1,5 @@
+using static System.FormattableString;
+
 namespace Hgmca.Core;
 
 /// <summary>The parameters of β = b + D·u that a whole band shares. Equations are numbered as in docs/methods/hgmca.md.</summary>
@@ -46,8 +48,11 @@ internal sealed record NoiseTerm(double[] Parameters, double Gain, bool IsSignif
         });
     }
 
-    /// <summary>What was chosen and why, in words for a user.</summary>
-    public string Describe(string by) => IsSignificant
-        ? FormattableString.Invariant($"weights that follow the noise by {by}: they lower chi-squared by {Gain:F0}")
-        : FormattableString.Invariant($"no allowance for noise: it would lower chi-squared by only {Gain:F0}");
+    /// <summary>What was chosen and why.</summary>
+    public Note Describe(string by) => IsSignificant
+        ? Note.Choice(
+            "noise-term", Invariant($"weights that follow the noise by {by}: they lower chi-squared by {Gain:F0}"),
+            ("chi2", Gain))
+        : Note.Choice(
+            "no-noise-term", Invariant($"no allowance for noise: it would lower chi-squared by only {Gain:F0}"), ("chi2", Gain));
 }

@@ -20,29 +20,28 @@ internal sealed class NoiseWindows
 
     /// <param name="data">The band.</param>
     /// <param name="scale">The scale.</param>
-    /// <param name="variances">Its <see cref="NoiseFloor.Variances"/>; if null, D is zero.</param>
+    /// <param name="floor">Its <see cref="NoiseFloor.ByScale"/>; if null, D is zero.</param>
     /// <param name="depth">The deepest level that a window may have.</param>
-    public NoiseWindows(PatchRegressions data, ScaleData scale, Vector<double>? variances, int depth)
+    public NoiseWindows(PatchRegressions data, ScaleData scale, ScaleNoise? floor, int depth)
     {
         (_size, _channels) = (data.Size, data.Differences.RowCount);
-        _level = variances is null ? 0 : Enumerable.Range(0, Math.Min(depth, scale.Scale.Level) + 1)
+        _level = floor is null ? 0 : Enumerable.Range(0, Math.Min(depth, scale.Scale.Level) + 1)
             .Last(level => level == 0 || scale.Scale.Modes >= AdaptiveTuning.ModesPerWindow * PatchTree.PatchCount(level));
         _responses = new double[Count * _size * _channels];
-        if (variances is null)
+        if (floor is null)
         {
             return;
         }
 
-        Matrix<double> sources = data.Differences.TransposeThisAndMultiply(CreateMatrix.DenseOfDiagonalVector(variances));
-        double[] noise = (sources * data.Differences).ToColumnMajorArray(), columns = sources.ToColumnMajorArray();
+        NodeTable local = floor.In(_level);
+        (Matrix<double> Sources, Matrix<double> Noise)[] noise =
+            ParallelLoop.Select(local.Count, window => data.InDifferences(local[window]));
         MomentTable patches = scale.Patches.Pool(_level);
-        double[] coverage = new double[Count];
-        for (int patch = 0; patch < scale.Coverage.Length; patch++)
-        {
-            coverage[patch / (scale.Coverage.Length / Count)] += scale.Coverage[patch];
-        }
+        double[] coverage = new NodeTable(Count, 1).SetToSum(new(scale.Coverage.Length, 1, scale.Coverage)).Values;
 
-        ParallelLoop.For(Count, window => FindResponse(window, patches, coverage, noise, columns));
+        ParallelLoop.For(Count, window => FindResponse(
+            window, patches, coverage, noise[window % noise.Length].Noise.AsColumnMajorArray(),
+            noise[window % noise.Length].Sources.AsColumnMajorArray()));
     }
 
     public int Count => PatchTree.PatchCount(_level);
@@ -56,7 +55,7 @@ internal sealed class NoiseWindows
             betas[window] = parameters[.._size];
             for (int channel = 0; channel < _channels; channel++)
             {
-                ShortVector.AddScaled(Response(window, channel), parameters[_size + channel], betas[window]);
+                SpanMath.AddScaled(Response(window, channel), parameters[_size + channel], betas[window]);
             }
         }
 
@@ -121,7 +120,7 @@ internal sealed class NoiseWindows
             PackedSystem.Factor(system, _size, Loading * trace);
             for (int channel = 0; channel < _channels; channel++)
             {
-                ShortVector.AddScaled(sources.AsSpan(channel * _size, _size), covered, Response(window, channel));
+                SpanMath.AddScaled(sources.AsSpan(channel * _size, _size), covered, Response(window, channel));
                 PackedSystem.Solve(system, Response(window, channel));
             }
         }

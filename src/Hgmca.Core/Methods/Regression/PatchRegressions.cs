@@ -14,19 +14,22 @@ internal sealed class PatchRegressions
     // The channel weights of each z in turn, and then of y.
     private readonly double[] _columns;
 
-    public PatchRegressions(WhitenedBand band)
+    public PatchRegressions(IReadOnlyList<ScaleCells> cells)
     {
-        MomentTable[] moments = Array.ConvertAll(band.Moments, Loaded);
+        (Band, Cells, Layout) = (cells[0].Band, cells, new(cells[0].Band.Band, [.. cells.Select(scale => scale.Scale)]));
+        MomentTable[] moments = [.. cells.Select(scale => Loaded(scale.Moments))];
         Matrix<double> total = moments.Select(patches => patches.Sum()).Aggregate((a, b) => a + b);
-        ChannelDifferences differences = band.Job.Constraints.DifferencesFor(total);
+        ChannelDifferences differences = Band.Constraints.DifferencesFor(total);
         (_global, Differences) = (differences.LeastVariance(total), differences.Whitened(total));
         _columns = [.. Differences.ToColumnMajorArray(), .. _global];
-        Scales =
-        [
-            .. band.Job.Layout.Scales.Select(
-                (scale, i) => new ScaleData(scale, Combined(moments[i]), band.Coverage[i], band.WhiteNoiseIn(scale))),
-        ];
+        Scales = [.. cells.Select((scale, i) => new ScaleData(scale.Scale, Combined(moments[i]), scale.Coverage))];
     }
+
+    public BandData Band { get; }
+
+    public IReadOnlyList<ScaleCells> Cells { get; }
+
+    public PatchLayout Layout { get; }
 
     /// <summary>Channels × differences. Channels that repeat one another, and nulled spectra, leave fewer of them.</summary>
     public Matrix<double> Differences { get; }
@@ -37,6 +40,13 @@ internal sealed class PatchRegressions
 
     /// <summary>The channel weights that coefficients amount to.</summary>
     public Vector<double> Weights(Vector<double> beta) => _global - Differences * beta;
+
+    /// <summary>Qᵀ·diag(n) and N of equation 2, for a variance n of each channel's noise.</summary>
+    public (Matrix<double> Sources, Matrix<double> Noise) InDifferences(ReadOnlySpan<double> variances)
+    {
+        Matrix<double> sources = Differences.TransposeThisAndMultiply(CreateMatrix.DenseOfDiagonalArray(variances.ToArray()));
+        return (sources, sources * Differences);
+    }
 
     /// <summary>The <see cref="Regression"/> for each of some moments of the channels.</summary>
     public MomentTable Of(MomentTable moments) => Combined(Loaded(moments));
@@ -57,6 +67,5 @@ internal sealed class PatchRegressions
 /// <summary>The data of one scale.</summary>
 /// <param name="Scale">The scale.</param>
 /// <param name="Patches">The <see cref="Regression"/> in each patch of its level.</param>
-/// <param name="Coverage">See <see cref="WhitenedBand.Coverage"/>.</param>
-/// <param name="WhiteNoise">See <see cref="WhitenedBand.WhiteNoiseIn"/>.</param>
-internal sealed record ScaleData(PatchedScale Scale, MomentTable Patches, double[] Coverage, Vector<double> WhiteNoise);
+/// <param name="Coverage">See <see cref="FitMask.Coverage"/>.</param>
+internal sealed record ScaleData(PatchedScale Scale, MomentTable Patches, double[] Coverage);

@@ -32,7 +32,7 @@ internal sealed class ChannelSurvey
 
         HealpixMap smooth = cmb.WithStorage(sum).WithUnit(null).ToHarmonics(lmax, AnalysisOptions.Healpy(0), cancellation)
             .Filter(Beam.Gaussian(Angle.FromRadians(10.0 / lmax)).ToWindow(lmax)).Synthesize(nside, cancellation);
-        double[]? present = new FitMask(sky, mask: null, maskedWeight: 1).On(smooth.Grid);
+        double[]? present = new FitMask(sky).On(smooth.Grid);
         _brightness = smooth.WithStorage([.. smooth.Storage.Select((value, i) => present?[i] == 0 ? double.NaN : value)]);
 
         double Rise(int l) => Math.Clamp((l - 1) / (0.1 * lmax), 0, 1);

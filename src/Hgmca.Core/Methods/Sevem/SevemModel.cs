@@ -7,13 +7,10 @@ public sealed class SevemModel : SeparationModel
     private readonly double[][] _cleaning;
 
     internal SevemModel(FitRecord record, IReadOnlyList<BandWeights> weights, int[] cleaned, double[][] cleaning)
-        : base(record, weights.Select(band => band.Layout.Band)) =>
-        (WeightsByBand, CleanedChannels, _cleaning) = (weights, cleaned.AsReadOnly(), cleaning);
+        : base(record, weights) => (CleanedChannels, _cleaning) = (cleaned.AsReadOnly(), cleaning);
 
     /// <summary>The channels that it cleans, by their places from 0.</summary>
     public IReadOnlyList<int> CleanedChannels { get; }
-
-    internal override IReadOnlyList<BandWeights> WeightsByBand { get; }
 
     /// <summary>
     /// One of the <see cref="CleanedChannels"/> less its templates: a RING map of the CMB at the output beam, in the sky's unit.
@@ -37,15 +34,15 @@ public sealed class SevemModel : SeparationModel
     [
         StoredTable.Of("SEVEM", CleanedChannels, ("CHANNEL", channel => channel)),
         .. _cleaning.Select((weights, i) => new StoredTable($"CLEANING{i + 1}", CleanedChannels.Count, ("WEIGHT", weights))),
-        .. WeightTables.EncodeAll(WeightsByBand),
+        .. base.Encode(),
     ];
 
     internal override IEnumerable<Product> Products(MultiFrequencySky sky, Frequency frequency, CancellationToken cancellation) =>
-        CleanedChannels.Select(channel => sky.Field == SkyField.T
-            ? Product.OfChannel("cleaned", Record.Sky, channel) with { Maps = [Clean(sky, channel, cancellation)] }
-            : Product.OfChannel(
-                "cleaned", Record.Sky, channel) with
-            { Field = Sum(sky, WeightsOf(channel), null, cancellation) });
+        from channel in CleanedChannels
+        let product = Product.OfChannel("cleaned", Record.Sky, channel)
+        select sky.Field == SkyField.T
+            ? product with { Maps = [Clean(sky, channel, cancellation)] }
+            : product with { Field = Sum(sky, ApplyStages(sky, cancellation), WeightsOf(channel), null, cancellation) };
 
     private protected override string OutcomeSummary() =>
         $"cleaned channels {string.Join(" ", CleanedChannels.Select(channel => channel + 1))}, lmax {Bands[^1].Lmax}";

@@ -20,9 +20,9 @@ public sealed record SevemOptions : SeparationOptions
 
     internal override bool GivesProducts => true;
 
-    /// <inheritdoc/>
-    public override ISeparationSolver CreateSolver() =>
-        new ConfiguredSolver<SevemOptions>(SevemSolver.Method, this, SevemSolver.Fit);
+    internal override string Method => "sevem";
+
+    internal override SeparationModel[] Solve(FieldFit field) => SevemSolver.Solve(field, this);
 
     internal override IEnumerable<FitsCard> Cards() =>
     [
@@ -38,7 +38,7 @@ public sealed record SevemOptions : SeparationOptions
             "N,...",
             (o, list) => o with
             {
-                Cleaned = [.. TypedText.ToList(list).Select(text => TypedText.ToNumber(text, "--clean", 1, int.MaxValue) - 1)],
+                Cleaned = [.. TypedText.ToList(list).Select(text => TypedText.ToNumber(text, "`clean`", 1, int.MaxValue) - 1)],
             }),
     ];
 
@@ -46,7 +46,7 @@ public sealed record SevemOptions : SeparationOptions
         ? throw new InvalidInputException(
             $"Channel {Cleaned[^1] + 1} is to be cleaned, but there are {sky.Maps.Count}. Give its place in the list of maps, "
                 + "not "
-            + "its frequency: --clean counts from 1, and Cleaned from 0.")
+            + "its frequency: `clean` counts from 1, and Cleaned from 0.")
         : base.BandsFor(sky);
 
     internal override double BytesFor(SkyDescription sky) =>

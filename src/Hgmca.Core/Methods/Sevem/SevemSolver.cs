@@ -6,8 +6,6 @@ namespace Hgmca.Core;
 /// </summary>
 public static class SevemSolver
 {
-    internal const string Method = "sevem";
-
     private const int MostCleaned = 3, BinWidth = 20;
 
     // As for the harmonic ILC: chance correlations may cancel a thousandth of the CMB's power.
@@ -18,51 +16,51 @@ public static class SevemSolver
 
     /// <inheritdoc cref="HgmcaSolver.Fit"/>
     public static SevemModel Fit(
-        MultiFrequencySky sky,
-        SevemOptions? options = null,
-        IProgress<FitProgress>? progress = null,
-        CancellationToken cancellation = default)
-    {
-        options ??= new();
-        FitMask mask = options.Begin(sky);
-        ChannelBand[] bands = options.BandsFor(sky.Description);
-        var calibrated = new CalibratedSky(sky, options, bands[^1].Lmax, mask, progress, cancellation);
+        MultiFrequencySky sky, SevemOptions? options = null, IProgress<FitProgress>? progress = null,
+        CancellationToken cancellation = default) =>
+        (SevemModel)(options ?? new()).ToPipeline().Fit(sky, progress, cancellation);
 
+    internal static SeparationModel[] Solve(FieldFit field, SevemOptions options)
+    {
         // E and B must clean the same channels, to make Q and U together.
-        IReadOnlyList<HarmonicCoefficients> guide = sky.Field == SkyField.T
-            ? calibrated.Harmonics
-            : new MultiFrequencySky(sky.Observed, SkyField.E).Harmonics(bands[^1].Lmax, cancellation);
-        var survey = new ChannelSurvey(sky, guide, bands[0].Lmax, cancellation);
+        (MultiFrequencySky sky, FitMask mask) = (field.Sky, field.Mask);
+        var survey =
+            new ChannelSurvey(sky, field.Channels[field.Channels.Components[0]], field.Bands[0].Lmax, field.Cancellation);
         if (options.Mask is null && survey.Faintest(KeptShare) is { } faintest)
         {
             mask = new(sky, faintest, options.MaskedWeight);
-            calibrated.Choices.Add($"a mask of the brightest {100 - 100 * KeptShare:F0} % of the sky, since none was given");
+            field.Report(
+                Note.Choice("mask", $"a mask of the brightest {100 - 100 * KeptShare:F0} % of the sky, since none was given"));
         }
 
-        int[] cleaned = options.Cleaned.Count > 0 ? [.. options.Cleaned] : Quietest(bands[0]);
-        (BandWeights Weights, double[] Cleaning)[] fits =
-            calibrated.FitBands(PatchLayout.Whole(bands, sky.Nside), "Templates", job => FitBand(job with { Mask = mask }));
-        return new(
-            calibrated.Record(Method), [.. fits.Select(fit => fit.Weights)], cleaned, [.. fits.Select(fit => fit.Cleaning)]);
+        int[] cleaned = options.Cleaned.Count > 0 ? [.. options.Cleaned] : Quietest(field.Bands[0]);
+        return field.EachComponent(fit =>
+        {
+            (BandWeights Weights, double[] Cleaning)[] bands = fit.EachBand("Templates", band => FitBand(band.With(mask)));
+            return new SevemModel(
+                fit.Record(), [.. bands.Select(band => band.Weights)], cleaned, [.. bands.Select(band => band.Cleaning)]);
+        });
 
         int[] Quietest(ChannelBand band) =>
             [.. survey.ByQuiet.Intersect(band.Channels).Take(Math.Clamp((band.Channels.Count + 1) / 4, 1, MostCleaned)).Order()];
 
-        (BandWeights, double[]) FitBand(BandJob job)
+        (BandWeights, double[]) FitBand(BandData data)
         {
-            ChannelBand band = job.Layout.Band;
+            ChannelBand band = data.Band;
             int[] targets = cleaned.Intersect(band.Channels).ToArray() is [_, ..] left ? left : Quietest(band);
             (int From, int Less)[] templates = Templates(sky.Description, band, targets);
-            job.Report($"to clean channels {string.Join(", ", targets.Select(i => i + 1))} with the templates "
-                + string.Join(", ", templates.Select(pair => $"{pair.From + 1}-{pair.Less + 1}")));
+            data.Report(Note.Choice(
+                "templates",
+                $"to clean channels {string.Join(", ", targets.Select(i => i + 1))} with the templates "
+                    + string.Join(", ", templates.Select(pair => $"{pair.From + 1}-{pair.Less + 1}"))));
 
-            var spectra = new MaskedSpectra(job);
+            var spectra = new MaskedSpectra(data);
             Matrix<double> moments = spectra.Covariance(band.Window, ChannelBand.FirstMultipole);
             Matrix<double> rows =
                 CreateMatrix.DenseOfRowVectors(targets.Select(target => Cleaning(moments, band, target, templates)));
             double[] none = new double[band.Channels.Count];
             return (
-                Combined(job, spectra, rows),
+                Combined(data, spectra, rows),
                 [.. cleaned
                     .SelectMany(channel => Array.IndexOf(targets, channel) is int row and >= 0 ? [.. rows.Row(row)] : none)]);
         }
@@ -88,10 +86,10 @@ public static class SevemSolver
             .LeastVariance(moments);
     }
 
-    private static BandWeights Combined(BandJob job, MaskedSpectra spectra, Matrix<double> cleaning)
+    private static BandWeights Combined(BandData band, MaskedSpectra spectra, Matrix<double> cleaning)
     {
         var keep = new Constraints([cleaning.EnumerateRows().Select(_ => 1.0)]);
-        PatchLayout bins = PatchLayout.For(PatchLayout.Bins(BinWidth), job.Sky.Nside, [job.Layout.Band], depth: 0)[0]
+        PatchLayout bins = PatchLayout.For(PatchLayout.Bins(BinWidth), band.Sky.Nside, [band.Band], depth: 0)[0]
             .Merged(Math.Max(1, keep.DegreesOfFreedom) * ModesPerWeight / spectra.ModeShare);
         return new(bins, [.. bins.Scales.Select(bin => WeightField.Uniform(keep.LeastVariance(
             (cleaning * spectra.Covariance(bin.Wavelet.Window, ChannelBand.FirstMultipole)).TransposeAndMultiply(cleaning))

@@ -8,8 +8,7 @@ public sealed class SmicaModel : SeparationModel
     internal SmicaModel(
         FitRecord record, IReadOnlyList<BandWeights> weights, int rank, IReadOnlyList<SmicaBandpower> spectrum,
         IReadOnlyList<(double, double)> gains)
-        : base(record, weights.Select(band => band.Layout.Band)) =>
-        (WeightsByBand, Rank, Spectrum, Gains) = (weights, rank, [.. spectrum], [.. gains]);
+        : base(record, weights) => (Rank, Spectrum, Gains) = (rank, [.. spectrum], [.. gains]);
 
     /// <summary>The number of foreground SEDs in the first band.</summary>
     public int Rank { get; }
@@ -22,8 +21,6 @@ public sealed class SmicaModel : SeparationModel
     /// channel's, or to the mean of those that are well measured.
     /// </summary>
     public IReadOnlyList<(double Gain, double Error)> Gains { get; }
-
-    internal override IReadOnlyList<BandWeights> WeightsByBand { get; }
 
     internal static SmicaModel Decode(StoredFile file, FitRecord record, ChannelBand[] bands)
     {
@@ -52,7 +49,7 @@ public sealed class SmicaModel : SeparationModel
             {
                 new("GAINS", 1, ("GAIN", [.. Gains.Select(one => one.Gain)]), ("ERROR", [.. Gains.Select(one => one.Error)])),
             },
-        .. WeightTables.EncodeAll(WeightsByBand),
+        .. base.Encode(),
     ];
 
     internal override IEnumerable<(string, ResultTable)> NamedTables()

@@ -23,9 +23,9 @@ public sealed record SmicaOptions : SeparationOptions
 
     internal override bool GivesProducts => true;
 
-    /// <inheritdoc/>
-    public override ISeparationSolver CreateSolver() =>
-        new ConfiguredSolver<SmicaOptions>(SmicaSolver.Method, this, SmicaSolver.Fit);
+    internal override string Method => "smica";
+
+    internal override SeparationModel[] Solve(FieldFit field) => SmicaSolver.Solve(field, this);
 
     internal override IEnumerable<FitsCard> Cards() =>
     [
@@ -44,6 +44,11 @@ public sealed record SmicaOptions : SeparationOptions
                 o with { FreeGains = true }),
         SharedSettings.BinWidth<SmicaOptions>((o, width) => o with { BinWidth = width }),
     ];
+
+    internal bool FreesGainsOf(MultiFrequencySky sky) => FreeGains && sky.Field != SkyField.B;
+
+    internal override SeparationOptions For(MultiFrequencySky sky) =>
+        FreesGainsOf(sky) ? this with { Calibration = CalibrationMode.Off } : this;
 
     internal override ChannelBand[] BandsFor(SkyDescription sky) => Rank >= sky.Maps.Count
         ? throw new InvalidInputException(

@@ -7,35 +7,30 @@ namespace Hgmca.Core;
 /// </summary>
 public static class SmicaSolver
 {
-    internal const string Method = "smica";
-
     /// <inheritdoc cref="HgmcaSolver.Fit"/>
     public static SmicaModel Fit(
-        MultiFrequencySky sky,
-        SmicaOptions? options = null,
-        IProgress<FitProgress>? progress = null,
-        CancellationToken cancellation = default)
+        MultiFrequencySky sky, SmicaOptions? options = null, IProgress<FitProgress>? progress = null,
+        CancellationToken cancellation = default) =>
+        (SmicaModel)(options ?? new()).ToPipeline().Fit(sky, progress, cancellation);
+
+    internal static SeparationModel[] Solve(FieldFit field, SmicaOptions options) =>
+        field.EachComponent(fit => Solve(fit, options, options.FreesGainsOf(fit.Sky)));
+
+    private static SmicaModel Solve(FieldFit fit, SmicaOptions options, bool freeGains)
     {
-        options ??= new();
-        FitMask mask = options.Begin(sky);
-        bool freeGains = options.FreeGains && sky.Field != SkyField.B;
-        options = freeGains ? options with { Calibration = CalibrationMode.Off } : options;
-        ChannelBand[] bands = options.BandsFor(sky.Description);
-        var calibrated = new CalibratedSky(sky, options, bands[^1].Lmax, mask, progress, cancellation);
         (List<SmicaBandpower> spectrum, List<int> ranks) = ([], []);
         (double Gain, double Error)[] gains = [];
-        BandWeights[] weights = calibrated.FitBands(PatchLayout.Whole(bands, sky.Nside), "Spectra", FitBand);
-        return new(calibrated.Record(Method), weights, ranks[0], spectrum, gains);
+        BandWeights[] weights = fit.EachBand("Spectra", FitBand);
+        return new(fit.Record(), weights, ranks[0], spectrum, gains);
 
         // The first band has every channel, and the others take its gains.
-        BandWeights FitBand(BandJob job)
+        BandWeights FitBand(BandData band)
         {
-            ChannelBand band = job.Layout.Band;
-            var spectra = new MaskedSpectra(job);
-            SpectralBin[] bins = BinsOf(spectra, job, spectrum.LastOrDefault()?.Lmax + 1, options.BinWidth);
-            Vector<double> start = CreateVector.Dense([.. band.Channels.Select(i => gains is [] ? 1 : gains[i].Gain)]);
+            var spectra = new MaskedSpectra(band);
+            SpectralBin[] bins = BinsOf(spectra, band, spectrum.LastOrDefault()?.Lmax + 1, options.BinWidth);
+            Vector<double> start = CreateVector.Dense([.. band.Band.Channels.Select(i => gains is [] ? 1 : gains[i].Gain)]);
             int? rank = options.Rank is int given ? Math.Min(given, start.Count - 1) : null;
-            var match = SpectralMatch.Fit(bins, start, freeGains && job.Index == 0, rank, cancellation);
+            var match = SpectralMatch.Fit(bins, start, freeGains && band.Index == 0, rank, band.Cancellation);
             (Matrix<double>? covariance, double[] errors) = match.Errors();
             double scale = 1;
             if (covariance is not null)
@@ -44,37 +39,42 @@ public static class SmicaSolver
             }
 
             ranks.Add(match.Rank);
-            spectrum.AddRange(bins.Select((bin, i) => Bandpower(bin, match.Bins[i], scale, errors[i], spectra, job)));
+            spectrum.AddRange(bins.Select((bin, i) => Bandpower(bin, match.Bins[i], scale, errors[i], spectra, band)));
             if (rank is null)
             {
-                job.Report($"{match.Rank} foreground SEDs: Akaike's criterion prefers no other number");
+                band.Report(Note.Choice(
+                    "rank", $"{match.Rank} foreground SEDs: Akaike's criterion prefers no other number", ("rank", match.Rank)));
             }
 
             if (!match.HasConverged)
             {
-                job.Warn($"smica has not converged in {SmicaTuning.MostSteps} steps, so its weights and errors may be poor. "
-                    + "Mask the Galaxy, or give a lower --rank.");
+                band.Report(Note.Warning(
+                    "not-converged", null,
+                    $"smica has not converged in {SmicaTuning.MostSteps} steps, so its weights and errors may be poor. Mask the "
+                        + "Galaxy, or give a lower `rank`.",
+                    ("iterations", SmicaTuning.MostSteps)));
             }
 
             if (spectrum[^bins.Length..]
                 .Count(bin => bin.DegreesOfFreedom > 0 && bin.ChiSquared > SmicaTuning.PoorFit * (bin.DegreesOfFreedom + 2))
                 is int poor && 2 * poor > bins.Length)
             {
-                job.Warn(
+                band.Report(Note.Warning(
+                    "poor-fit", null,
                     $"smica's model fits {poor} of its {bins.Length} bins poorly, so the errors of its spectrum and gains are "
-                        + "too "
-                    + "small. Mask the Galaxy, or give a higher --rank.");
+                        + "too small. Mask the Galaxy, or give a higher `rank`.",
+                    ("bins", poor)));
             }
 
-            return Interpolated(job, bins, [.. match.Bins.Select(bin => scale * bin.Weights)]);
+            return Interpolated(band, bins, [.. match.Bins.Select(bin => scale * bin.Weights)]);
         }
     }
 
-    private static SpectralBin[] BinsOf(MaskedSpectra spectra, BandJob job, int? first, int width)
+    private static SpectralBin[] BinsOf(MaskedSpectra spectra, BandData band, int? first, int width)
     {
         int[] edges = SpectralBin.Edges(
-            first ?? ChannelBand.FirstMultipole, job.Layout.Band.Lmax, width,
-            SmicaTuning.ModesPerChannel * job.Channels.Length / spectra.ModeShare);
+            first ?? ChannelBand.FirstMultipole, band.Band.Lmax, width,
+            SmicaTuning.ModesPerChannel * band.Channels.Count / spectra.ModeShare);
         return [.. edges.Zip(edges.Skip(1), (start, end) => new SpectralBin(
             start, end - 1, spectra.ModeShare * (end * end - start * start),
             4 * Math.PI / (spectra.PowerShare * (end * end - start * start))
@@ -83,13 +83,13 @@ public static class SmicaSolver
 
     // The bin's C is the mean of the whitened C_ℓ over its modes.
     private static SmicaBandpower Bandpower(
-        SpectralBin bin, BinMatch match, double gain, double logError, MaskedSpectra spectra, BandJob job)
+        SpectralBin bin, BinMatch match, double gain, double logError, MaskedSpectra spectra, BandData band)
     {
         int[] multipoles = [.. Enumerable.Range(bin.Lmin, bin.Lmax + 1 - bin.Lmin)];
-        Beam beam = job.Sky.Description.Resolution.Output;
+        Beam beam = band.Sky.Description.Resolution.Output;
         double flat = multipoles.Sum(l => (2 * l + 1) * Math.Pow(beam[l] * spectra.Filter[l], 2) * 2 * Math.PI / (l * (l + 1)));
         double power = gain * gain * match.Cmb * multipoles.Sum(l => 2 * l + 1) / flat;
-        int count = job.Channels.Length, freedom = count * (count - 1) / 2 - 1 - match.Rank * (match.Rank + 1) / 2;
+        int count = band.Channels.Count, freedom = count * (count - 1) / 2 - 1 - match.Rank * (match.Rank + 1) / 2;
         return new(bin.Lmin, bin.Lmax, power, power * logError, Math.Max(0, match.ChiSquared), Math.Max(0, freedom));
     }
 
@@ -114,11 +114,11 @@ public static class SmicaSolver
     }
 
     // A step in ℓ would ring far from the Galaxy, so the weights run smoothly between the bins' centres.
-    private static BandWeights Interpolated(BandJob job, SpectralBin[] bins, Vector<double>[] weights)
+    private static BandWeights Interpolated(BandData data, SpectralBin[] bins, Vector<double>[] weights)
     {
-        (ChannelBand band, int nside) = (job.Layout.Band, job.Layout.Scales[0].Nside);
+        (ChannelBand band, int nside) = (data.Band, PatchLayout.FinestNside(data.Sky.Nside, data.Band.Lmax));
         double[] centres = [.. bins.Select(bin => Math.Sqrt((bin.Lmin * bin.Lmin + bin.Lmax * bin.Lmax) / 2.0))];
-        PatchedScale[] scales = [.. bins.Select((_, i) => new PatchedScale(new WaveletScale(WindowOf(i), nside), Level: 0))];
+        PatchedScale[] scales = [.. bins.Select((_, i) => new PatchedScale(new WaveletScale(WindowOf(i), nside), level: 0))];
         return new(new(band, scales), [.. weights.Select(WeightField.Uniform)]);
 
         double[] WindowOf(int bin) =>

@@ -10,7 +10,6 @@ namespace Hgmca.Core;
 /// </remarks>
 internal sealed class ClassFit : IBandFit
 {
-    private readonly WhitenedBand _band;
     private readonly PatchRegressions _data;
     private readonly ClassedScale[] _scales;
     private readonly NoiseTerm _term;
@@ -19,15 +18,16 @@ internal sealed class ClassFit : IBandFit
     // For each scale and class, β.
     private readonly Vector<double>[][] _betas;
 
-    /// <summary>From a band with its blocks, and its <see cref="NoiseFloor.Variances"/>.</summary>
-    public ClassFit(WhitenedBand band, PatchRegressions data, IReadOnlyList<Vector<double>?> noise)
+    /// <summary>From a band with its blocks, and its <see cref="NoiseFloor.ByScale"/>.</summary>
+    public ClassFit(PatchRegressions data, IReadOnlyList<ScaleNoise?> noise)
     {
-        (_band, _data) = (band, data);
+        _data = data;
 
         // The finest scales take longest, so they go first.
-        int last = band.Blocks.Length - 1;
+        int last = data.Cells.Count - 1;
         _scales = ParallelLoop.Select(
-            last + 1, i => new ClassedScale(data, last - i, band.Blocks[last - i], noise[last - i]), band.Job.Cancellation);
+            last + 1, i => new ClassedScale(data, last - i, data.Cells[last - i].Blocks!, noise[last - i]),
+            data.Band.Cancellation);
         Array.Reverse(_scales);
         Matrix<double>[][] designs = Designs();
 
@@ -38,7 +38,7 @@ internal sealed class ClassFit : IBandFit
         _betas = Betas(designs);
         MomentTable[] residuals = [.. _scales.Zip(_betas, (scale, betas) => scale.Residuals(betas))];
 
-        _tree = ClassTree.Fit([.. _scales.SelectMany((_, i) => Nodes(i, residuals[i]))], band.Job.Cancellation);
+        _tree = ClassTree.Fit([.. _scales.SelectMany((_, i) => Nodes(i, residuals[i]))], data.Band.Cancellation);
         int node = 0;
         _betas = [.. _betas.Select(betas => betas.Select(beta => beta + _tree.Departures[node++]).ToArray())];
         Residuals = _tree.IsSignificant ? [.. _scales.Zip(_betas, (scale, betas) => scale.Residuals(betas))] : residuals;
@@ -55,14 +55,17 @@ internal sealed class ClassFit : IBandFit
 
     public MomentTable[] Residuals { get; }
 
-    public IEnumerable<string> Choices =>
+    public IEnumerable<Note> Choices =>
     [
         _term.Describe("the class of each coefficient"),
-        _tree.IsSignificant
-            ? Invariant($"weights of their own for {_tree.Departures.Length} classes: ")
-                + Invariant($"they raise the log marginal likelihood by {_tree.LogGain:F0}")
-            : "no weights of their own for the classes: "
-                + Invariant($"they would raise the log marginal likelihood by only {Math.Max(0, _tree.LogGain):F1}"),
+        Note.Choice(
+            "classes",
+            _tree.IsSignificant
+                ? Invariant($"weights of their own for {_tree.Departures.Length} classes: they raise the log marginal ")
+                    + Invariant($"likelihood by {_tree.LogGain:F0}")
+                : "no weights of their own for the classes: "
+                    + Invariant($"they would raise the log marginal likelihood by only {Math.Max(0, _tree.LogGain):F1}"),
+            ("classes", _tree.IsSignificant ? _tree.Departures.Length : 0), ("log_gain", _tree.LogGain)),
     ];
 
     public BandWeights WeightsWith(IEnumerable<Vector<double>[]> departures)
@@ -70,9 +73,9 @@ internal sealed class ClassFit : IBandFit
         Vector<double> b = CreateVector.Dense(Noiseless);
         WeightField[] smooth =
             [.. departures.Select(byPatch => WeightField.Blend([.. byPatch.Select(own => _data.Weights(b + own))]))];
-        return !Varies ? new(_band.Job.Layout, smooth) : new(_band.Job.Layout, [.. smooth.Select(WithClasses)])
+        return !Varies ? new(_data.Layout, smooth) : new(_data.Layout, [.. smooth.Select(WithClasses)])
         {
-            Whitening = _band.Pilot.Whitening,
+            Whitening = _data.Band.Pilot.Whitening,
         };
 
         WeightField WithClasses(WeightField field, int scale) => ClassWeights.Of(

@@ -8,12 +8,13 @@ internal sealed class ClassedScale
     private readonly PatchRegressions _data;
     private readonly BlockMoments _blocks;
     private readonly double[] _coverage;
+    private readonly Matrix<double>[] _noise;
 
     /// <param name="data">The band.</param>
     /// <param name="index">The scale.</param>
     /// <param name="blocks">Its blocks.</param>
-    /// <param name="noise">Its <see cref="NoiseFloor.Variances"/>; if null, D is zero.</param>
-    public ClassedScale(PatchRegressions data, int index, BlockMoments blocks, Vector<double>? noise)
+    /// <param name="noise">Its <see cref="NoiseFloor.ByScale"/>; if null, D is zero.</param>
+    public ClassedScale(PatchRegressions data, int index, BlockMoments blocks, ScaleNoise? noise)
     {
         (_data, _blocks, Patches) = (data, blocks, data.Scales[index]);
         Classes = CoefficientClasses.Find(blocks, data.Differences);
@@ -24,11 +25,11 @@ internal sealed class ClassedScale
         }
 
         Regressions = data.Of(blocks.Trusted.Pool(Classes.Labels, Classes.Count, _ => 1));
-        Matrix<double> sources = data.Differences.TransposeThisAndMultiply(
-            CreateMatrix.DenseOfDiagonalVector(noise ?? CreateVector.Dense<double>(data.Differences.RowCount)));
-        Noise = sources * data.Differences;
-        Responses = [.. Enumerable.Range(0, Classes.Count).Select(k => _coverage[k] * new SymmetricEigen(
-            MomentsOf(k) + ClassTuning.NoiseLoading * _coverage[k] * Noise).PseudoInverse() * sources)];
+        (Matrix<double> Sources, Matrix<double> Noise)[] inClasses =
+            [.. VariancesOf(noise).Select(variances => data.InDifferences(variances))];
+        _noise = [.. inClasses.Select(pair => pair.Noise)];
+        Responses = [.. inClasses.Select((pair, k) => _coverage[k] * new SymmetricEigen(
+            MomentsOf(k) + ClassTuning.NoiseLoading * _coverage[k] * pair.Noise).PseudoInverse() * pair.Sources)];
     }
 
     public ScaleData Patches { get; }
@@ -40,8 +41,6 @@ internal sealed class ClassedScale
 
     /// <summary>D of equation 7, for each class.</summary>
     public Matrix<double>[] Responses { get; }
-
-    private Matrix<double> Noise { get; }
 
     private int BlocksPerPatch => Classes.Labels.Length / Patches.Patches.Count;
 
@@ -58,9 +57,8 @@ internal sealed class ClassedScale
         // A class with few modes cannot show that it lacks a direction, so it is lent some modes of the quiet sky.
         (double all, int lent) = (Patches.Scale.Modes, _data.Size);
         double modes = all * _coverage[k] + lent;
-        (Matrix<double> precision, Vector<double> gradient) = Regression.Read(residual);
-        Matrix<double> perMode = (MomentsOf(k) + lent / all * Classes.Quiet) / modes + Noise / all;
-        return new(Classes.TierOf[k], new(precision, gradient), bandModes * perMode, modes);
+        Matrix<double> perMode = (MomentsOf(k) + lent / all * Classes.Quiet) / modes + _noise[k] / all;
+        return new(Classes.TierOf[k], residual, bandModes * perMode, modes);
     }
 
     /// <summary>For each patch, the <see cref="Regression"/> of what the classes' coefficients leave.</summary>
@@ -81,7 +79,7 @@ internal sealed class ClassedScale
                 ReadOnlySpan<double> own = weights[Classes.Labels[block]], moments = _blocks.Trusted[block];
                 for (int i = 0; i < channels; i++)
                 {
-                    double product = ShortVector.Dot(moments.Slice(i * channels, channels), own);
+                    double product = SpanMath.ShortDot(moments.Slice(i * channels, channels), own);
                     (cross[i], square) = (cross[i] + product, square + product * own[i]);
                 }
             }
@@ -91,9 +89,23 @@ internal sealed class ClassedScale
             for (int i = 0; i < size; i++)
             {
                 residual[i * (size + 1) + size] =
-                    residual[size * (size + 1) + i] = ShortVector.Dot(differences.AsSpan(i * channels, channels), cross);
+                    residual[size * (size + 1) + i] = SpanMath.ShortDot(differences.AsSpan(i * channels, channels), cross);
             }
         }
+    }
+
+    // The mean noise of each channel over the blocks of each class.
+    private double[][] VariancesOf(ScaleNoise? noise)
+    {
+        NodeTable local = noise?.In(_blocks.Scale.Level) ?? new(1, _data.Differences.RowCount);
+        double[][] means = [.. _coverage.Select(_ => local.Count == 1 ? local.Values : new double[local.Width])];
+        for (int block = 0; block < local.Count && local.Count > 1; block++)
+        {
+            int k = Classes.Labels[block];
+            SpanMath.AddScaled(local[block], _coverage[k] > 0 ? _blocks.Coverage[block] / _coverage[k] : 0, means[k]);
+        }
+
+        return means;
     }
 
     private Matrix<double> MomentsOf(int k) => Regression.Read(Regressions.MatrixAt(k)).Precision;

@@ -74,7 +74,7 @@ internal sealed record CoefficientClasses(byte[] Labels, int[] TierOf, Matrix<do
 
         (int Block, double Weight)[] chosen = [.. Sample(ranked)];
         var context = MomentTable.Tabulate(
-            chosen.Length, differences.RowCount, (i, own) => blocks.Grid.Smooth(blocks.Unmasked.Entries, chosen[i].Block, own));
+            chosen.Length, differences.RowCount, (i, own) => blocks.Grid.Smooth(blocks.Unmasked.Values, chosen[i].Block, own));
         double[] columns = differences.ToColumnMajorArray();
         var clusters = new ShapeClusters(
             MomentTable.Tabulate(chosen.Length, quiet.RowCount, (i, own) => context.AddCombinedTo(own, i, columns)),
@@ -86,7 +86,7 @@ internal sealed record CoefficientClasses(byte[] Labels, int[] TierOf, Matrix<do
         return ParallelLoop.Fill(new byte[blocks.Grid.Count], block =>
         {
             Span<double> own = costs.AsSpan(block * shapes, shapes);
-            ShortVector.AddScaled(clusters.Costs, 1, own);
+            SpanMath.AddScaled(clusters.Costs, 1, own);
             return (byte)TensorPrimitives.IndexOfMin<double>(own);
         });
     }

@@ -2,9 +2,16 @@ using Complex = System.Numerics.Complex;
 
 namespace Hgmca.Core;
 
-/// <summary>The weights of each scale, which combine a band's channels. Every built-in model comes down to these.</summary>
+/// <summary>The weights of each scale, which combine a band's channels. Every model comes down to these.</summary>
 internal sealed record BandWeights(PatchLayout Layout, IReadOnlyList<WeightField> Fields)
 {
+    public BandWeights(ChannelBand band, IReadOnlyList<ScaleWeights> scales)
+        : this(new PatchLayout(band, [.. scales.Select(weights => weights.Scale)]), [.. scales.Select(weights => weights.Field)])
+    {
+    }
+
+    public IEnumerable<ScaleWeights> ByScale => Layout.Scales.Zip(Fields, (scale, weights) => new ScaleWeights(scale, weights));
+
     /// <summary>The most scales whose combined maps are held at once.</summary>
     public const int ScalesAtOnce = 2;
 

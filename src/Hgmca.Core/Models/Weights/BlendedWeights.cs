@@ -28,7 +28,7 @@ internal record BlendedWeights(int Nside, int Channels, double[] Values) : Weigh
                 stencil.At(ring.PhiAt(offset), terms);
                 foreach ((long cell, double share) in terms)
                 {
-                    ShortVector.AddScaled(Cell(cell), share, values.AsSpan((int)(ring.FirstPixel + offset) * Channels, Channels));
+                    SpanMath.AddScaled(Cell(cell), share, values.AsSpan((int)(ring.FirstPixel + offset) * Channels, Channels));
                 }
             }
         });

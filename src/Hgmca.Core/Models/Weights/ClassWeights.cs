@@ -20,7 +20,7 @@ internal sealed record ClassWeights(WeightField Smooth, byte[] Labels, double[] 
         int[] ringIndices = NestedOrder.RingIndices(nside);
         for (int block = 0; block < labels.Length; block++)
         {
-            ShortVector.AddScaled(
+            SpanMath.AddScaled(
                 added.AsSpan(labels[block] * channels, channels), 1, values.AsSpan(ringIndices[block] * channels, channels));
         }
 

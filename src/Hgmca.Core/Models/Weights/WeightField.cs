@@ -11,18 +11,24 @@ internal abstract record WeightField(int Channels, double[] Values)
     public static WeightField Uniform(IEnumerable<double> weights) => new PatchWeights(0, [[.. weights]]);
 
     /// <summary>Weights that run smoothly between those of the patches of one level.</summary>
-    public static WeightField Blend(IReadOnlyList<Vector<double>> patches)
+    public static WeightField Blend(IReadOnlyList<Vector<double>> patches) =>
+        Blend(NodeTable.Tabulate(patches.Count, patches[0].Count, (patch, channel) => patches[patch][channel]));
+
+    /// <inheritdoc cref="Blend(IReadOnlyList{Vector{double}})"/>
+    public static WeightField Blend(NodeTable patches)
     {
         if (HealpixGrid.NsideOf(patches.Count) is not int nside)
         {
-            return Uniform(patches[0]);
+            return Uniform(patches.Values);
         }
 
-        var rings = new HealpixGrid(nside);
-        return new BlendedWeights(
-            nside,
-            patches[0].Count,
-            [.. Enumerable.Range(0, patches.Count).SelectMany(pixel => patches[(int)rings.ToNestedIndex(pixel)])]);
+        (var ordered, int[] rings) = (new NodeTable(patches.Count, patches.Width), NestedOrder.RingIndices(nside));
+        for (int patch = 0; patch < patches.Count; patch++)
+        {
+            patches[patch].CopyTo(ordered[rings[patch]]);
+        }
+
+        return new BlendedWeights(nside, patches.Width, ordered.Values);
     }
 
     /// <summary>Each channel's mean over the cells.</summary>
@@ -31,10 +37,10 @@ internal abstract record WeightField(int Channels, double[] Values)
         double[] sum = new double[Channels];
         for (int cell = 0; cell < CellCount; cell++)
         {
-            ShortVector.AddScaled(Cell(cell), 1, sum);
+            SpanMath.AddScaled(Cell(cell), 1, sum);
         }
 
-        ShortVector.Divide(sum, CellCount);
+        SpanMath.Divide(sum, CellCount);
         return sum;
     }
 
@@ -47,5 +53,5 @@ internal abstract record WeightField(int Channels, double[] Values)
     /// <summary>Writes the weighted sum of a scale's maps as a RING map.</summary>
     public abstract void Combine(ScaleMaps maps, Memory<double> combined);
 
-    protected ReadOnlySpan<double> Cell(long cell) => Values.AsSpan((int)cell * Channels, Channels);
+    public ReadOnlySpan<double> Cell(long cell) => Values.AsSpan((int)cell * Channels, Channels);
 }

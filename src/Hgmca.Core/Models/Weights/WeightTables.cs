@@ -4,7 +4,7 @@ namespace Hgmca.Core;
 internal static class WeightTables
 {
     // No fit gives weights near this, and larger ones could overflow.
-    private const double MostWeight = 1e30;
+    public const double MaxWeight = 1e30;
 
     // Six bytes make a whole number that a double holds exactly.
     private const int LabelsPerRow = 6;
@@ -74,7 +74,7 @@ internal static class WeightTables
             HealpixGrid.NsideOf(table.RowCount) ?? throw table.Invalid("WEIGHT"), band.Channels.Count, Weights(table, band));
 
     public static double[] Weights(StoredTable table, ChannelBand band) =>
-        table.Numbers("WEIGHT", band.Channels.Count) is var weights && weights.All(weight => Math.Abs(weight) < MostWeight)
+        table.Numbers("WEIGHT", band.Channels.Count) is var weights && weights.All(weight => Math.Abs(weight) < MaxWeight)
             ? weights
             : throw table.Invalid("WEIGHT");
 }

@@ -114,21 +114,28 @@ public sealed class HarmonicCoefficients
 
     internal static Complex[] Allocate(int lmax) => LargeMemory.Uninitialized<Complex>(CountFor(lmax));
 
+    /// <summary>A weighted sum up to a band limit, with the first term's unit and frame. Nobody else holds it yet.</summary>
+    internal static HarmonicCoefficients Sum(int lmax, params (double Weight, HarmonicCoefficients Alm)[] terms)
+    {
+        var sum =
+            new HarmonicCoefficients(LargeMemory.Zeros<Complex>(CountFor(lmax)), lmax, terms[0].Alm.Unit, terms[0].Alm.Frame);
+        foreach ((double weight, HarmonicCoefficients alm) in terms.Where(term => term.Weight != 0))
+        {
+            alm.AddFilteredTo([.. Enumerable.Repeat(weight, Math.Min(lmax, alm.Lmax) + 1)], sum.Storage, lmax);
+        }
+
+        return sum;
+    }
+
+    /// <summary>These coefficients with zeros below a multipole.</summary>
+    internal HarmonicCoefficients From(int firstL) =>
+        Filter([.. Enumerable.Range(0, Lmax + 1).Select(l => l < firstL ? 0.0 : 1)]);
+
     /// <summary>These coefficients for a synthesis, with a window up to its band limit or with none.</summary>
     internal FilteredHarmonics Through(double[]? window) => new(Storage, Lmax, window);
 
     /// <summary>These coefficients with zeros up to a band limit that is at least theirs.</summary>
-    internal HarmonicCoefficients PaddedTo(int lmax)
-    {
-        if (lmax == Lmax)
-        {
-            return this;
-        }
-
-        var values = new Complex[CountFor(lmax)];
-        AddFilteredTo([.. Enumerable.Repeat(1.0, Lmax + 1)], values, lmax);
-        return new(values, lmax, Unit, Frame);
-    }
+    internal HarmonicCoefficients PaddedTo(int lmax) => lmax == Lmax ? this : Sum(lmax, (1, this));
 
     /// <summary>Adds the filtered coefficients to a sum. The window's band limit is at most ours and the sum's.</summary>
     internal void AddFilteredTo(ReadOnlySpan<double> window, Complex[] sum, int sumLmax) =>

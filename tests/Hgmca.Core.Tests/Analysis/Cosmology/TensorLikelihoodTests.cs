@@ -34,7 +34,7 @@ public class TensorLikelihoodTests
         Assert.That(free.Sigma, Is.GreaterThan(known.Sigma));
         Assert.That(free.LensingAmplitude, Is.EqualTo(1).Within(0.4));
         Assert.That(Fit(new() { Beam = Beam.Gaussian(Angle.FromDegrees(4)) }).Warnings, Has.One.Contains("Check the beam"));
-        Assert.That(() => Fit(new()), Throws.TypeOf<InvalidInputException>().With.Message.Contains("--fwhm"));
+        Assert.That(() => Fit(new()), Throws.TypeOf<InvalidInputException>().With.Message.Contains("Beam`"));
         Assert.That(() => Fit(s_options with { Lmin = 50 }), Throws.TypeOf<InvalidInputException>().With.Message.Contains("too few bins"));
 
         TensorLikelihood Fit(TensorOptions options) => TensorLikelihood.Of(model, first, second, s_mask, options);

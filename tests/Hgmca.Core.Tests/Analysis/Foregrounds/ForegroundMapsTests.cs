@@ -72,7 +72,7 @@ public class ForegroundMapsTests
         var blind = new MultiFrequencySky(s_toy.Channels);
         IlcModel ofSz = IlcSolver.Fit(s_toy.Sky, new() { Preserved = EmissionSpectrum.ThermalSz });
 
-        Assert.That(() => ForegroundMaps.Of(IlcSolver.Fit(blind), blind), Throws.TypeOf<InvalidInputException>().With.Message.Contains("--freq"));
+        Assert.That(() => ForegroundMaps.Of(IlcSolver.Fit(blind), blind), Throws.TypeOf<InvalidInputException>().With.Message.Contains("`Channel.Frequency`"));
         Assert.That(() => ForegroundMaps.Of(ofSz, s_toy.Sky), Throws.TypeOf<InvalidInputException>().With.Message.Contains("a model of the CMB"));
         Assert.That(() => ForegroundMaps.Of(s_model, s_toy.Sky, Frequency.FromGigahertz(5000)), Throws.TypeOf<InvalidInputException>());
     }

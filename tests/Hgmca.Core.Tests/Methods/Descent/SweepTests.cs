@@ -109,7 +109,6 @@ public class SweepTests(VectorWidth width)
         resolved.SetColumn(3, mixing.Column(gap < 1e-6 ? 1 : 3));
 
         Assert.That(Difference.Relative(SamplePasses.Unmixing(mixing).ToRowMajorArray(), resolved.PseudoInverse().ToRowMajorArray()), Is.LessThan(1e-8));
-        Assert.That(GramSchmidt.PseudoInverse(mixing, 1e-6) is null, Is.EqualTo(gap < 1e-6));
     }
 
     private static double Squared(Matrix<double> matrix) => Math.Pow(matrix.FrobeniusNorm(), 2);

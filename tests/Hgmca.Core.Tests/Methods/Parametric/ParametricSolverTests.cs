@@ -145,7 +145,7 @@ public class ParametricSolverTests
             GaussianTree.Join(pull.AsArray().AsSpan(2 * leaf, 2), curvature.ToRowMajorArray(), tree.Leaves[leaf]);
         }
 
-        tree.Solve(steps, default);
+        tree.Solve([.. steps.Select(variances => TreeStep.Independent(variances))], default);
 
         (Matrix<double> covariance, Vector<double> mean) = (precision.Inverse(), precision.Solve(pull));
         double[] expected =

@@ -50,21 +50,21 @@ public class ClassFitTests
         Assert.That(plain.Zip(brighter).Count(pair => pair.First != pair.Second), Is.LessThan(plain.Length / 100));
     }
 
-    // β = parent + a step of covariance tS, so the evidence and the posterior have closed forms.
+    // β is a step of covariance tS, so the evidence and the posterior have closed forms.
     [Test]
     public void AGaussianStepMatchesTheDenseFormulas() => Gen.Int.ForAll(20, seed =>
     {
         Matrix<double> Positive(int offset) => CreateMatrix.RandomPositiveDefinite<double>(4, seed ^ offset) + CreateMatrix.DenseIdentity<double>(4);
         (Matrix<double> j, Matrix<double> root, double t) = (Positive(1), Positive(2), 0.3);
-        (Vector<double> h, Vector<double> parent) = (CreateVector.Random<double>(4, seed), CreateVector.Random<double>(4, seed ^ 3));
+        Vector<double> h = CreateVector.Random<double>(4, seed);
         Matrix<double> prior = t * root * root, posterior = (j + prior.Inverse()).Inverse();
-        Vector<double> pull = h - j * parent;
 
-        var step = new GaussianStep(new(j, h), (root, root.Inverse()));
+        var tree = new GaussianTree([new(1, 20, [.. h, .. j.Enumerate()])], parameters: 4);
+        TreeStep[] Steps(double variance) => [new(new(1, 16, (root * root).Inverse().ToColumnMajorArray()), variance)];
 
-        Likelihood up = step.Up(t);
-        double expected = h * parent - parent * j * parent / 2 + (pull * posterior * pull - Math.Log((prior * posterior.Inverse()).Determinant())) / 2;
-        Assert.That(up.LogGain + up.Gradient * parent - parent * up.Precision * parent / 2, Is.EqualTo(expected).Within(1e-8));
-        Assert.That((step.Down(t, parent) - parent - posterior * pull).L2Norm(), Is.LessThan(1e-8));
+        double expected = (h * posterior * h - Math.Log((prior * posterior.Inverse()).Determinant())) / 2;
+        Assert.That(tree.LogEvidence(Steps(t), default) - tree.LogEvidence(Steps(0), default), Is.EqualTo(expected).Within(1e-8));
+        tree.Solve(Steps(t), default);
+        Assert.That((tree.MeanAt(0, 0) - posterior * h).L2Norm(), Is.LessThan(1e-8));
     });
 }

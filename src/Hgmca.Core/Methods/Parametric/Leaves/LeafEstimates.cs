@@ -19,7 +19,7 @@ internal sealed class LeafEstimates : INodeKernel
         (_model, _output, _data) = (model, output, data);
         var tree = new GaussianTree(model.Depth, model.Laws.OwnerOf.Length);
         NodeLoop.Run(new LeafLikelihoods(model, data, tree, misfits: null), model.Count, cancellation);
-        tree.Solve(model.Steps, cancellation);
+        tree.Solve(model.Prior, cancellation);
         int width = data.Width / model.Laws.ChannelCount * output.Components.Length;
         (Posterior, Brightness, Variances, ChiSquared) =
             (tree.Leaves, new(model.Count, width), new(model.Count, width), new(model.Count, 1));

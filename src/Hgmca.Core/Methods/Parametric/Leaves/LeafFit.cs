@@ -85,7 +85,7 @@ internal sealed class LeafFit
         {
             bool learnsErrors = ++Iterations <= RootIterations + ErrorIterations;
             NodeLoop.Run(new LeafLikelihoods(Model, data, tree, learnsErrors ? misfits : null), data.Count, cancellation);
-            (double Squares, double Measured)[][] evidence = tree.Solve(Model.Steps, cancellation);
+            (double Squares, double Measured)[][] evidence = tree.Solve(Model.Prior, cancellation);
             Measured = [.. Measured.Select((_, j) => evidence.Sum(level => level[j].Measured))];
             LastMove = Math.Sqrt(ParallelLoop.SumRanges(data.Count, (start, end) => Move(tree.Leaves, start, end)) / weight);
             HasConverged = !learnsErrors && LastMove < Tolerance;
@@ -109,7 +109,7 @@ internal sealed class LeafFit
     {
         (NodeTable weights, NodeTable data) = (LeafWeights.Of(Model), _problem.Data);
         return TrustedSum(leaf => Enumerable.Range(0, data.Width / weights.Width)
-            .Sum(part => Math.Pow(ShortVector.Dot(weights[leaf], data[leaf][(part * weights.Width)..]), 2)));
+            .Sum(part => Math.Pow(SpanMath.ShortDot(weights[leaf], data[leaf][(part * weights.Width)..]), 2)));
     }
 
     // The parameters of a component that is absent drift anywhere, and do no harm.
@@ -131,7 +131,8 @@ internal sealed class LeafFit
     }
 
     private double TrustedSum(Func<int, double> valueOf) => ParallelLoop.SumRanges(
-        Model.Count, (start, end) => Enumerable.Range(start, end - start).Sum(leaf => _problem.Trust[leaf / 4][0] * valueOf(leaf)));
+        Model.Count, (start, end) =>
+            Enumerable.Range(start, end - start).Sum(leaf => _problem.Trust[leaf / 4][0] * valueOf(leaf)));
 
     // Gives the trusted sum of the squared moves over their variances.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

@@ -6,17 +6,17 @@ namespace Hgmca.Core;
 internal static class LeafMaps
 {
     /// <summary>The channels' T, or their Q and then their U, in each leaf.</summary>
-    /// <param name="fields">The channels' coefficients: T, or E and then B.</param>
+    /// <param name="field">The channels' coefficients.</param>
     /// <param name="filter">A window in ℓ.</param>
     /// <param name="nside">That of the leaves.</param>
     /// <param name="cancellation">Stops the work.</param>
     public static NodeTable Synthesize(
-        IReadOnlyList<HarmonicCoefficients>[] fields, double[] filter, int nside, CancellationToken cancellation)
+        FieldChannels field, double[] filter, int nside, CancellationToken cancellation)
     {
-        (int parts, int channels) = (fields.Length, fields[0].Count);
+        (int parts, int channels) = (field.Components.Count, field.Count);
         HarmonicCoefficients[] sets =
-            [.. Enumerable.Range(0, channels).SelectMany(i => fields.Select(field => field[i].Filter(filter)))];
-        HealpixMap[] maps = TransformsOf(parts).Synthesize(sets, nside, cancellation);
+            [.. Enumerable.Range(0, channels).SelectMany(field.Channel).Select(alm => alm.Filter(filter))];
+        HealpixMap[] maps = FieldTransforms.Of(parts).Synthesize(sets, nside, cancellation);
         double[][] columns = [.. maps.Select((_, i) => maps[i % channels * parts + i / channels].Storage)];
         (var table, int[] rings) = (new NodeTable(12 * nside * nside, columns.Length), NestedOrder.RingIndices(nside));
         ParallelLoop.ForRanges(table.Count, [MethodImpl(MethodImplOptions.AggressiveOptimization)] (start, end) =>
@@ -41,7 +41,7 @@ internal static class LeafMaps
     /// <param name="cancellation">Stops the work.</param>
     public static void AddTo(
         HealpixMap[] parts, SkyField field, double[] window, HarmonicCoefficients sum, CancellationToken cancellation) =>
-        TransformsOf(parts.Length)
+        FieldTransforms.Of(parts.Length)
             .ToHarmonics(parts, window.Length - 1, BandWeights.Analysis, cancellation)[field == SkyField.B ? ^1 : 0]
             .AddFilteredTo(window, sum.Storage, sum.Lmax);
 
@@ -49,21 +49,4 @@ internal static class LeafMaps
     public static HealpixMap Tabulate(int nside, Func<int, double> valueOf) =>
         HealpixMap.Tabulate(new(nside, PixelOrdering.Nested), unit: null, CoordinateFrame.Unknown, valueOf)
             .Reorder(PixelOrdering.Ring);
-
-    /// <summary>A table of weights for each leaf, as a scale takes them.</summary>
-    public static BlendedWeights ToField(NodeTable weights)
-    {
-        int nside = HealpixGrid.NsideOf(weights.Count)!.Value;
-        (var ordered, int[] rings) = (new NodeTable(weights.Count, weights.Width), NestedOrder.RingIndices(nside));
-        ParallelLoop.ForRanges(weights.Count, (start, end) =>
-        {
-            for (int leaf = start; leaf < end; leaf++)
-            {
-                weights[leaf].CopyTo(ordered[rings[leaf]]);
-            }
-        });
-        return new(nside, weights.Width, ordered.Values);
-    }
-
-    private static FieldTransforms TransformsOf(int parts) => parts == 1 ? FieldTransforms.Scalar : FieldTransforms.Spin2;
 }

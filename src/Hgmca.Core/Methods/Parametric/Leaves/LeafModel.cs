@@ -16,4 +16,6 @@ internal sealed record LeafModel(
 
     /// <summary>The level of the leaves.</summary>
     public int Depth => Steps.Length - 1;
+
+    public TreeStep[] Prior => Array.ConvertAll(Steps, variances => TreeStep.Independent(variances));
 }

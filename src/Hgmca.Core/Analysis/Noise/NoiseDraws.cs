@@ -1,0 +1,95 @@
+using System.Numerics.Tensors;
+
+namespace Hgmca.Core;
+
+/// <summary>Draws the noise of a field's maps, and sends it through its models. Q and U are independent.</summary>
+/// <param name="noise">The noise, before any stages.</param>
+/// <param name="unit">That of the maps.</param>
+internal sealed class NoiseDraws(NoiseModel noise, string? unit)
+{
+    // Keeps these draws apart from a simulation's own with the same seed.
+    private const int Stream = -1;
+
+    // On coarser maps the poles, where pixels and coefficients differ, would count for more, and there is little time to save.
+    private const int MinNsideForCoefficients = 256;
+
+    private SkyDescription Sky => noise.Sky;
+
+    // Each channel's rms in its RING pixels, over that of the whole sky. Missing pixels stay missing.
+    private double[][]? Deviations => field ??= noise.Patterns?.Zip(Sky.Maps, (variances, map) =>
+    {
+        double mean = Math.Max(double.Epsilon, variances.Mean());
+        return Array.ConvertAll(variances.OnGrid(new(map.Nside)).Storage, variance => Math.Sqrt(variance / mean));
+    }).ToArray();
+
+    /// <summary>One draw of every channel, with one map each or with Q and U.</summary>
+    public ObservedMaps Field(int seed, int index, int parts)
+    {
+        double[][]? deviations = Deviations;
+        ConvertedChannel[] channels = ParallelLoop.Select(Sky.Maps.Count, channel => new ConvertedChannel(
+            [.. SeedsOf(seed, index, channel, parts).Select(partSeed => Map(channel, partSeed, deviations?[channel]))],
+            Notes: []));
+        return new(
+            new([.. channels.Select((channel, i) => MapLabel.Of(channel.Parts[0], i))], Sky.ConvertedOptions), channels, default);
+    }
+
+    /// <summary>What the model of T, or those of E and B, make of each of some draws.</summary>
+    /// <remarks>
+    /// Even noise has independent coefficients. So after one draw has shown that the models take such a sky, fine ones are drawn
+    /// as coefficients, and need no analysis.
+    /// </remarks>
+    public IEnumerable<HealpixMap[]> Through(ISeparationModel[] models, int count, int seed, CancellationToken cancellation)
+    {
+        bool byCoefficients = noise.Patterns is null && Sky.Nside >= MinNsideForCoefficients && models.All(model =>
+            model is SeparationModel { AddsPixels: false } linear
+                && linear.Bands[^1].Lmax <= SphericalHarmonics.DefaultLmax(Sky.Nside));
+        FittedField? first = null;
+        FieldChannels? drawn = null;
+        for (int index = 0; index < count; index++)
+        {
+            if (first is null || !byCoefficients)
+            {
+                first = new(Field(seed, index, models.Length).Components[0], models);
+                yield return first.Apply(cancellation);
+                continue;
+            }
+
+            // One set of arrays, which no sky holds, serves all the draws.
+            drawn ??= ((SeparationModel)models[0]).Record.Stages.Analyze(first.Observed, cancellation)
+                .Select((_, alm) => alm.From(0));
+            for (int channel = 0; channel < drawn.Count; channel++)
+            {
+                foreach ((HarmonicCoefficients alm, int partSeed) in drawn.Channel(channel)
+                    .Zip(SeedsOf(seed, index, channel, models.Length)))
+                {
+                    int firstL = drawn.Spin == 0 ? (int)first.Sky.Options.Remove : ChannelBand.FirstMultipole;
+                    GaussianNoise.Fill(alm.Storage, partSeed, [.. first.Sky.Description.Resolution.Transfer(channel, alm.Lmax)
+                        .Select((gain, l) => l < firstL ? 0 : gain * Math.Sqrt(noise.Power(channel, l)))]);
+                }
+            }
+
+            yield return first.ApplyToChannels(drawn, cancellation);
+        }
+    }
+
+    private static int[] SeedsOf(int seed, int index, int channel, int parts)
+    {
+        int scalar = KeyedRandom.Seed(KeyedRandom.Seed(seed, Stream, index), Stream, channel);
+        return parts == 1 ? [scalar] : [KeyedRandom.Seed(scalar, Stream, 1), KeyedRandom.Seed(scalar, Stream, 2)];
+    }
+
+    // What is white lies in the pixels, which hold more modes than any band limit does. The rest is drawn as coefficients.
+    private HealpixMap Map(int channel, int seed, double[]? deviations)
+    {
+        var grid = new HealpixGrid(Sky.Maps[channel].Nside);
+        double[] spectrum = [.. Enumerable.Range(0, 3 * grid.Nside).Select(l => noise.Power(channel, l))];
+        double white = spectrum.Min();
+        double[] values = spectrum.Max() > white
+            ? new PowerSpectrum([.. spectrum.Select(power => power - white)]).Draw(KeyedRandom.Seed(seed, Stream, 0))
+                .Synthesize(grid.Nside).Storage
+            : new double[grid.PixelCount];
+        GaussianNoise.AddTo(values, seed, Math.Sqrt(white / grid.PixelArea), factors: null);
+        TensorPrimitives.Multiply(values.AsSpan(0, deviations?.Length ?? 0), deviations, values);
+        return new(grid, values, unit, CoordinateFrame.Unknown);
+    }
+}

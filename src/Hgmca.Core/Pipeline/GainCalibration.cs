@@ -1,0 +1,42 @@
+namespace Hgmca.Core;
+
+/// <summary>
+/// The stage that measures each channel's response to the CMB, and divides it out as <see cref="SeparationOptions.Calibration"/>
+/// says. B has too little CMB to be measured, and takes the responses of E.
+/// </summary>
+public sealed record GainCalibration : IStage
+{
+    /// <inheritdoc/>
+    /// <returns>A <see cref="ChannelCalibration"/>; null if nothing is to be measured.</returns>
+    public FittedStage? Fit(StageInput input)
+    {
+        // Markers that count as sky would mislead the measurement.
+        (SeparationOptions options, PixelChecks pixels) = (Guard.NotNull(input).Options, input.Fit.Pixels);
+        if (options.Calibration == CalibrationMode.Off || pixels.HasMarkers)
+        {
+            return null;
+        }
+
+        input.Fit.Progress?.Report(new("Calibration", 0.2));
+        (ChannelResponse[] responses, double? logEvidence) = Calibrator.Measure(
+            input.Sky.Description, input.Leading, [.. pixels.Originals.Distinct()], input.Fit.Mask,
+            options.ReferenceChannel is int reference ? pixels.Originals[reference] : null, input.Cancellation);
+        var calibration = new ChannelCalibration(
+            Array.ConvertAll(pixels.Originals, original => responses[original]),
+            isSignificant: logEvidence is not null,
+            isApplied: logEvidence is not null && options.Calibration == CalibrationMode.Correct);
+        if (calibration.IsApplied && logEvidence is double gain)
+        {
+            string what = responses.Any(response => response.Values.Length > 1) ? "gains and beams" : "gains";
+            string why = double.IsFinite(gain)
+                ? FormattableString.Invariant($"they raise the log marginal likelihood by {gain:F0}")
+                : "no CMB is found without them";
+            input.Report(Note.Choice(
+                "gains-corrected", $"{what} from the {(input.Channels.Spin == 2 ? "E modes" : "data")}: {why}",
+                ("log_gain", gain)));
+        }
+
+        ResponseChecks.Of(input.Sky.Description, calibration, options.ReferenceChannel).ToList().ForEach(input.Report);
+        return calibration;
+    }
+}

@@ -6,12 +6,12 @@ namespace Hgmca.Benchmarks;
 /// <summary>Times the commands that users wait for, on Planck's channels, beside a released commit that it builds.</summary>
 internal sealed class JobReport(Tool ours, Tool released)
 {
-    private const string ReleasedCommit = "8273c26";
+    private const string ReleasedCommit = "7ef5092";
     private const int BatchNside = 256, BatchSkies = 20, Realizations = 20;
 
     // The shorter jobs are timed so often, with the two versions in turn, and the best counts.
     private const int Runs = 3, LongSeconds = 40;
-    private const double LeastThreadGain = 1.8, MostErrorRatio = 1.01;
+    private const double LeastThreadGain = 1.8, MostErrorRatio = 1.01, MaxCostRatio = 1.05;
 
     private readonly List<(string Name, double Result, double Most)> _checks = [];
 
@@ -49,14 +49,14 @@ internal sealed class JobReport(Tool ours, Tool released)
 
     private void Jobs(int nside)
     {
-        Row("simulate", nside, 0.33, tool =>
+        Row("simulate", nside, tool =>
             ["simulate", .. Planck, "--nside", $"{nside}", "--out-fwhm", "10", "--no-components", "--out", tool.PathOf("sky")]);
-        Row("separate", nside, 0.7, tool =>
+        Row("separate", nside, tool =>
             ["separate", .. tool.Channels, "--out-fwhm", "10", "--out", tool.PathOf("cmb.fits"), "--model",
                 tool.PathOf("model.fits")]);
-        Row("apply", nside, 0.5,
+        Row("apply", nside,
             tool => ["apply", tool.PathOf("model.fits"), .. tool.Channels, "--out", tool.PathOf("again.fits")]);
-        Row("noise", nside, 0.33, tool =>
+        Row("noise", nside, tool =>
             ["noise", tool.PathOf("model.fits"), "--realizations", $"{Realizations}", "--out", tool.PathOf("noise.txt")]);
         _checks.Add(($"masked error over the released one's, nside {nside}", Error(ours) / Error(released), MostErrorRatio));
 
@@ -66,7 +66,7 @@ internal sealed class JobReport(Tool ours, Tool released)
         static HealpixMap Read(Tool tool, string name) => HealpixMap.ReadFits(Path.Combine(tool.PathOf("sky"), name));
     }
 
-    private void Batch(int nside) => Row($"batch of {BatchSkies}", nside, 0.4, tool =>
+    private void Batch(int nside) => Row($"batch of {BatchSkies}", nside, tool =>
     {
         File.WriteAllText(
             tool.PathOf("grid.yaml"),
@@ -75,13 +75,15 @@ internal sealed class JobReport(Tool ours, Tool released)
         return ["batch", tool.PathOf("grid.yaml")];
     });
 
-    private void Row(string job, int nside, double target, Func<Tool, string[]> line)
+    private void Row(string job, int nside, Func<Tool, string[]> line)
     {
-        (double before, double seconds, double alone, long bytes) = (double.MaxValue, double.MaxValue, double.MaxValue, 0);
+        (double before, double seconds, double alone) = (double.MaxValue, double.MaxValue, double.MaxValue);
+        (long bytesBefore, long bytes) = (long.MaxValue, long.MaxValue);
         for (int run = 0; run == 0 || (run < Runs && before < LongSeconds); run++)
         {
-            before = Math.Min(before, released.Run(line(released), SpeedReport.Threads).Seconds);
-            (double own, bytes) = ours.Run(line(ours), SpeedReport.Threads);
+            (double then, long thenBytes) = released.Run(line(released), SpeedReport.Threads);
+            (double own, long ownBytes) = ours.Run(line(ours), SpeedReport.Threads);
+            (before, bytesBefore, bytes) = (Math.Min(before, then), Math.Min(bytesBefore, thenBytes), Math.Min(bytes, ownBytes));
             (seconds, alone) = (Math.Min(seconds, own), Math.Min(alone, ours.Run(line(ours), threads: 1).Seconds));
         }
 
@@ -100,7 +102,8 @@ internal sealed class JobReport(Tool ours, Tool released)
                 .. ((string[])["synthesis", "adjoint", "polar correction", "round trip"])
                     .Select(kind => Count(tally, kind, nside)),
             ]);
-        _checks.Add(($"{job}, nside {nside}: time over the released one's", seconds / before, target));
+        _checks.Add(($"{job}, nside {nside}: time over the released one's", seconds / before, MaxCostRatio));
+        _checks.Add(($"{job}, nside {nside}: memory over the released one's", (double)bytes / bytesBefore, MaxCostRatio));
         if (nside > BatchNside)
         {
             _checks.Add(($"{job}, nside {nside}: time on two threads over one", seconds / alone, 1 / LeastThreadGain));

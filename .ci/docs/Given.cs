@@ -24,6 +24,7 @@ public class Given
     protected MasterEstimator estimator;
     protected MultiFrequencySky sky, firstHalf, secondHalf;
     protected HgmcaModel model;
+    protected IWeightEstimator myWeights;
     protected SimulatedSky simulation;
     protected Scorer scorer;
     protected TensorLikelihood likelihood;

@@ -1,10 +1,13 @@
 # Turns the C# in Markdown files into classes in `folder`, with errors reported at their lines in the Markdown.
-# A block with its own usings must stand alone. Any other gets all our namespaces and the variables of Given.cs.
+# A block with its own usings, or of public types, must stand alone. Any other gets all our namespaces and the variables of Given.cs.
 # Under a table heading whose last column is "C#", each `span` of that column must be an expression.
 
 function emit(usings, base, code) {
     file = folder "/Snippet" ++count ".cs"
-    printf "%sinternal class Snippet%d : %s\n{\n    void Run()\n    {\n%s    }\n}\n", usings, count, base, code > file
+    if (code ~ /\npublic /)
+        printf "%s%s", usings, code > file
+    else
+        printf "%sinternal class Snippet%d : %s\n{\n    void Run()\n    {\n%s    }\n}\n", usings, count, base, code > file
     close(file)
 }
 

@@ -10,3 +10,4 @@
 - href: batches.md
 - href: python.md
 - href: csharp.md
+- href: own-method.md

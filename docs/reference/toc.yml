@@ -1,6 +1,7 @@
 - href: command-line.md
 - href: ../../artifacts/manual/reference/options.md
 - href: input-files.md
+- href: notes.md
 - href: formats.md
 - href: sky-model.md
 - href: architecture.md

@@ -47,8 +47,8 @@ Console.WriteLine(new MethodComparison(
 [
     scorer.Try(SeparationMethods.Configure("shrunk-ilc").Options.CreateSolver(), simulation.ToSky()),
     scorer.Try(new HgmcaOptions().CreateSolver(), simulation.ToSky()),
-    scorer.Try(new HgmcaOptions { Kernels = new OctaveKernels() }.CreateSolver(), simulation.ToSky())
-        with { Name = "hgmca in octaves" },
+    scorer.Try(new NeedletIlcOptions { Kernels = new OctaveKernels() }.CreateSolver(), simulation.ToSky())
+        with { Name = "nilc in octaves" },
 ]));
 
 return checks.All(check => check.Severity != NoteSeverity.Failure) && errors.Max() <= 1.2 * errors[0] ? 0 : 1;

@@ -1,5 +1,3 @@
-using Hgmca.Core;
-
 namespace Hgmca.Plotting.Tests;
 
 public class ReportsTests

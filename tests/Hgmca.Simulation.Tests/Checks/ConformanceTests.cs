@@ -7,7 +7,9 @@ public class ConformanceTests
     [TestCaseSource(typeof(SeparationMethods), nameof(SeparationMethods.Names))]
     public void EveryBuiltInMethodPasses(string method)
     {
-        IReadOnlyList<Note> notes = Conformance.CheckSolver(SeparationMethods.Configure(method).Options.CreateSolver(), s_small);
+        // A method that has no sweeps ignores the setting.
+        SeparationOptions options = SeparationMethods.Configure(method, new Dictionary<string, string> { ["sweeps"] = "20" }).Options;
+        IReadOnlyList<Note> notes = Conformance.CheckSolver(options.CreateSolver(), s_small);
 
         Assert.That(notes.Select(note => note.Code), Is.EqualTo(["keeps-cmb", "linear", "repeatable", "survives-save"]));
         Assert.That(notes.Where(note => note.Severity != NoteSeverity.Finding), Is.Empty);

@@ -69,6 +69,8 @@ internal sealed class ChannelOffsets : FittedStage
     /// <summary>What was found and done; null if nothing differs.</summary>
     public Note? Warning { get; }
 
+    public bool AreForeign => HasForeignMonopole || HasForeignDipole;
+
     internal override bool ChangesChannels => false;
 
     /// <summary>The channels stay as they are, since ℓ &lt; 2 passes by a model's scales and takes the weights here.</summary>

@@ -10,7 +10,7 @@ internal static class ZeroLevels
 
     /// <summary>Whether a sky's monopoles and dipoles are those of its foregrounds.</summary>
     public static bool AreOwn(MultiFrequencySky sky, ChannelOffsets? offsets) =>
-        offsets is null or { HasForeignMonopole: false, HasForeignDipole: false } && sky.Options.Remove == default;
+        offsets?.AreForeign != true && sky.Options.Remove == default;
 
     /// <summary>
     /// Changes coefficients that nobody else holds, and gives the levels that they had. Foreign dipoles go too.

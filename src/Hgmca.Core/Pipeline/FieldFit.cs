@@ -170,7 +170,7 @@ internal sealed class FieldFit
         }
 
         bool setsZeroLevels = Options.NeedsZeroLevels && !ZeroLevels.AreOwn(Sky, _offsets);
-        bool areOwn = !Options.HasKnownSpectra && _offsets is null or { HasForeignMonopole: false, HasForeignDipole: false };
+        bool areOwn = !Options.HasKnownSpectra && _offsets?.AreForeign != true;
         FieldChannels channels = Channels;
         if (setsZeroLevels || !areOwn)
         {

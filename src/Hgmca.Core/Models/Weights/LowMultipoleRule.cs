@@ -53,9 +53,11 @@ internal sealed record LowMultipoleRule(double[]? Weights, LowMultipoleRemoval R
     }
 
     /// <summary>Copies of a sky's channels with the monopoles and dipoles that the scales get.</summary>
-    public HarmonicCoefficients[] AsFitted(IReadOnlyList<HarmonicCoefficients> channels) =>
-        [.. channels
-            .Select((channel, i) => WithFittedLowModes(channel, i, Fitted is null ? 0 : ShareOfFitted(Fitted, channels)))];
+    public HarmonicCoefficients[] AsFitted(IReadOnlyList<HarmonicCoefficients> channels)
+    {
+        double share = Fitted is null ? 0 : ShareOfFitted(Fitted, channels);
+        return [.. channels.Select((channel, i) => WithFittedLowModes(channel, i, share))];
+    }
 
     /// <summary>The result less what is taken out of it.</summary>
     public HealpixMap Finish(HealpixMap result) => Removal == LowMultipoleRemoval.Dipole

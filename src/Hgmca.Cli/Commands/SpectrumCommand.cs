@@ -22,6 +22,9 @@ internal sealed class SpectrumCommand : WritingCommand
         new("--", "Weights or hit counts, with 0 where the sky is left out. Its coupling is undone (MASTER).", taperDegrees: 0);
 
     private readonly Option<bool> _pixelWindow = CommonOptions.Flag("--pixel-window", "Divide out the pixel window.");
+    private readonly Option<string> _transfer = CommonOptions.Input(
+        "--transfer", "Divide out a transfer function: the factor on a_lm. Default: any that a result of ours states.");
+
     private readonly Option<bool> _errors =
         CommonOptions.Flag("--errors", "Add the standard error of each bin, as last columns.");
     private readonly Option<bool> _allNine = CommonOptions.Flag("--all-nine", "Add ET, BT and BE to the spectra of two maps.");
@@ -38,7 +41,7 @@ internal sealed class SpectrumCommand : WritingCommand
         Define([_out, _lmax, _cross, _polarized, _remove, .. OfBins, .. HelpGroup.Input.With(_channel.All)]);
     }
 
-    private Option[] OfBins => HelpGroup.Bins.With([.. _masked.All, _pixelWindow, _errors, _allNine, _noise, .. _extras.All]);
+    private Option[] OfBins => HelpGroup.Bins.With([.. _masked.All, _pixelWindow, _transfer, _errors, _allNine, _noise, .. _extras.All]);
 
     protected override void Run(ParseResult parsed, bool overwrite)
     {
@@ -107,6 +110,9 @@ internal sealed class SpectrumCommand : WritingCommand
             Lmax = lmax < 2 ? throw new InvalidInputException("Bins begin at ell = 2. Raise --lmax.") : lmax,
             Beam = _masked.ReadBeam(parsed, inputs[0].Frequency, Context) ?? Beam.None,
             PixelWindow = parsed.GetValue(_pixelWindow),
+            Transfer = parsed.GetValue(_transfer) is { } table
+                ? Context.Warned(TransferFunction.Read(table), transfer => transfer.Warnings)
+                : SpectrumInput.TransferOf(inputs[0], inputs[^1], 3 * nside),
         });
         IReadOnlyDictionary<string, PowerSpectrum>? theory = _extras.ReadTheory(parsed, Context);
         if (theory is not null && options.Beam == Beam.None && inputs[0].File.Channel.Beam is { Fwhm.Radians: > 0 } stated)
@@ -154,7 +160,12 @@ internal sealed class SpectrumCommand : WritingCommand
         int lmax = BandLimit(parsed, inputs, nside, usual);
         SpectrumInput.Analysis[] fits =
             Array.ConvertAll(inputs, input => input.Analyze(lmax, CommonOptions.RemovalOf(parsed, _remove)));
-        string[] warnings = [.. fits.SelectMany(fit => fit.Warnings).Distinct()];
+        string[] warnings =
+        [
+            .. fits.SelectMany(fit => fit.Warnings).Distinct(),
+            .. inputs.Where(input => input.File.Channel.Transfer is not null).Select(input =>
+                $"{input.File.Path}: it is filtered ({input.File.Channel.Transfer}), and that is not undone without --bin-width"),
+        ];
         comments.AddRange([.. fits.Select(fit => fit.Note), "No beam or pixel window is removed"]);
         comments.AddRange(warnings.Select(warning => $"warning: {warning}"));
         Context.Warn(warnings.Select(warning => $"{warning}."));

@@ -4,12 +4,11 @@ using static Hgmca.Cli.CommonOptions;
 
 namespace Hgmca.Cli;
 
-/// <summary><c>hgmca tensor</c>: the likelihood of the tensor-to-scalar ratio, from a model and two splits.</summary>
+/// <summary><c>hgmca tensor</c>: the likelihood of the tensor-to-scalar ratio, from a model and splits.</summary>
 internal sealed class TensorCommand : WritingCommand
 {
     private readonly Argument<string> _model = new("MODEL") { Description = "A model from 'hgmca separate --pol --model'." };
-    private readonly Option<string[]> _first = MapList("--first", "One split of each fitted channel, in the same order.");
-    private readonly Option<string[]> _second = MapList("--second", "The other split, with independent noise.");
+    private readonly SplitOptions _splits = new("One split of each fitted channel, in the same order.");
     private readonly MaskOptions _mask = new("A mask with 1 where the sky is kept. Its edges are tapered over 3 degrees.");
     private readonly Option<double?> _fwhm = Number(
         "--fwhm", "The maps' Gaussian beam in arcminutes, if the model was fitted without beams.", 0,
@@ -35,13 +34,13 @@ internal sealed class TensorCommand : WritingCommand
     private readonly Option<bool> _json = Flag("--json", "Print JSON, with the spectrum and the likelihood's curve.");
 
     public TensorCommand(CommandContext context)
-        : base("tensor", "Measure the tensor-to-scalar ratio r, from two splits that a saved model cleans.", context)
+        : base("tensor", "Measure the tensor-to-scalar ratio r, from splits that a saved model cleans.", context)
     {
-        _first.Required = _second.Required = _mask.Files.Required = true;
+        _mask.Files.Required = true;
         Add(_model);
         Define(
         [
-            _first, _second, .. _mask.All, _fwhm, _beam, _pixelWindow, _lmin, _lmax, _binWidth, _lensing, _freeLensing,
+            .. _splits.All, .. _mask.All, _fwhm, _beam, _pixelWindow, _lmin, _lmax, _binWidth, _lensing, _freeLensing,
             _noTemplate,
             _lensed, _tensors, _plot, _spectrumPlot, _json,
         ]);
@@ -49,18 +48,24 @@ internal sealed class TensorCommand : WritingCommand
 
     protected override void Run(ParseResult parsed, bool overwrite)
     {
-        (string[] first, string[] second) = (MapsOf(parsed, _first, Context), MapsOf(parsed, _second, Context));
+        string[][] splits = _splits.Read(
+            parsed, Context, (MapsOf(parsed, _splits.First, Context), MapsOf(parsed, _splits.Second, Context)), count: null, listed: []);
+        if (splits.Length < 2)
+        {
+            throw new InvalidInputException("Options '--first' and '--second' are required, or '--split' for each of the splits.");
+        }
+
         Option<string>[] plots = [_plot, _spectrumPlot];
         Array.ForEach([.. plots.Select(parsed.GetValue).OfType<string>()], path => Picture.FormatOf(path));
-        Destinations.Check(parsed, plots, overwrite, [.. first, .. second]);
+        Destinations.Check(parsed, plots, overwrite, [.. splits.SelectMany(maps => maps)]);
         TensorOptions options = Read(parsed);
         PolarizedModel model = PolarizedModel.ReadFits(parsed.GetRequiredValue(_model), Context.Cancellation);
         HealpixMap mask = _mask.Read(parsed, Context)!;
-        (PolarizedSky one, PolarizedSky other) =
-            (model.ReadSky(first, Context.Cancellation), model.ReadSky(second, Context.Cancellation));
-
-        var likelihood = TensorLikelihood.Of(model, one, other, mask, options, Context.Cancellation);
-        Context.Warn(one.B.Warnings.Union(other.B.Warnings).Concat(likelihood.Warnings));
+        PolarizedSky[] skies = Array.ConvertAll(splits, maps => model.ReadSky(maps, Context.Cancellation));
+        TensorLikelihood likelihood = skies is [var first, var second]
+            ? TensorLikelihood.Of(model, first, second, mask, options, Context.Cancellation)
+            : model.Separate(PolarizedSky.FromSplits(skies), Context.Cancellation).FitTensorRatio(mask, options, Context.Cancellation);
+        Context.Warn(skies.SelectMany(sky => sky.B.Warnings).Distinct().Concat(likelihood.Warnings));
         Action<TensorLikelihood> print = parsed.GetValue(_json) ? PrintJson : PrintText;
         print(likelihood);
         Draw(_plot, likelihood.Plot());

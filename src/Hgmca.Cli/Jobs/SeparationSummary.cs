@@ -12,6 +12,9 @@ namespace Hgmca.Cli;
 internal sealed record SeparationSummary(
     Separation Result, string Map, int Nside, IReadOnlyDictionary<string, string> Files, ReportOptions Evidence)
 {
+    // The columns of the table of polarimetry, after the channel's number and file.
+    private static readonly string[] s_polarimetryKeys = ["angles", "angle_errors", "efficiencies", "efficiency_errors"];
+
     /// <summary>Sentences on the masks and the seeds that were used.</summary>
     public IReadOnlyList<string> Remarks { get; init; } = [];
 
@@ -61,8 +64,8 @@ internal sealed record SeparationSummary(
                 context.Output.WriteLine($"  Errors: {PrintableText.ToOneLine($"{errors}")}.");
             }
 
-            Result.Sky.Models.SelectMany(fit => ((SeparationModel)fit.Model).Tables).Prepend(Result.Sky.Channels).ToList()
-                .ForEach(context.Print);
+            Result.Sky.Models.SelectMany(fit => ((SeparationModel)fit.Model).Tables).Prepend(Result.Sky.Polarimetry)
+                .Prepend(Result.Sky.Channels).OfType<ResultTable>().ToList().ForEach(context.Print);
         }
     }
 
@@ -79,6 +82,14 @@ internal sealed record SeparationSummary(
         report["notes"] = Report.ToJson(Notes);
         report["files"] = Report.ToJson(Files.Keys, [.. Files.Values]);
         report["channels"] = new JsonArray([.. Model.Inputs.Select((input, i) => ChannelOf(input.Name, input.Nside, i))]);
+        if (Result.Sky.Polarimetry is { } table)
+        {
+            foreach ((int column, string key) in s_polarimetryKeys.Index())
+            {
+                report[key] = new JsonArray([.. table.Rows.Select(row => (JsonNode?)(double?)row[column + 2])]);
+            }
+        }
+
         report["chi2"] = new JsonArray([.. Fits.Select(fit => Report.ToJson(
             ["spectrum", "chi2", "dof", "pte"], [fit.Name, fit.ChiSquared, fit.DegreesOfFreedom, fit.Probability]))]);
         context.Output.WriteLine(report.ToString());

@@ -3,19 +3,22 @@ namespace Hgmca.Cli;
 /// <summary>The files of a sky. If it has splits but no maps of its own, it is their mean.</summary>
 internal sealed record SkyInput(string[] Maps, SkyOptions Options, CommandContext Context)
 {
-    public string[] First { get; init; } = [];
-
-    public string[] Second { get; init; } = [];
+    /// <summary>For each split, the map of every channel.</summary>
+    public string[][] Splits { get; init; } = [];
 
     public string[] NoiseRms { get; init; } = [];
+
+    /// <summary>For each channel, the file and the column of any hit map.</summary>
+    public (string? Path, string? Column)[] Hits { get; init; } = [];
 
     /// <summary>Reads temperature maps for a fit.</summary>
     public MultiFrequencySky Read(SeparationOptions fit)
     {
-        return Maps.Length == 0 ? MultiFrequencySky.FromSplits(Sky(First), Sky(Second))
-            : First.Length > 0 ? Sky(Maps).WithSplits(Sky(First), Sky(Second))
+        MultiFrequencySky sky = Maps.Length == 0 ? MultiFrequencySky.FromSplits(Splits.Select(Sky))
+            : Splits.Length > 0 ? Sky(Maps).WithSplits(Splits.Select(Sky))
             : NoiseRms.Length > 0 ? Sky(Maps).WithNoiseRms(NoiseRms.Select(path => Context.ReadMap(path)))
             : Sky(Maps);
+        return sky.WithHits(ReadHits());
 
         MultiFrequencySky Sky(string[] paths) => fit.ReadSky(paths, Options, Context.Cancellation);
     }
@@ -23,11 +26,21 @@ internal sealed record SkyInput(string[] Maps, SkyOptions Options, CommandContex
     /// <summary>Reads Stokes maps for a fit.</summary>
     public PolarizedSky ReadPolarized(SeparationOptions fit)
     {
-        return Maps.Length == 0 ? PolarizedSky.FromSplits(Sky(First), Sky(Second))
-            : First.Length > 0 ? Sky(Maps).WithSplits(Sky(First), Sky(Second))
+        PolarizedSky sky = Maps.Length == 0 ? PolarizedSky.FromSplits(Splits.Select(Sky))
+            : Splits.Length > 0 ? Sky(Maps).WithSplits(Splits.Select(Sky))
             : NoiseRms.Length > 0 ? Sky(Maps).WithNoiseRms(NoiseRms.Select(path => Context.ReadStokes(path)))
             : Sky(Maps);
+        return sky.WithHits(ReadHits());
 
         PolarizedSky Sky(string[] paths) => fit.ReadPolarizedSky(paths, Options, Context.Cancellation);
+    }
+
+    // Channels often share a file, which is read once.
+    private IEnumerable<HealpixMap?> ReadHits()
+    {
+        Dictionary<(string?, string?), HealpixMap> maps = Hits.Where(file => file.Path is not null).Distinct().ToDictionary(
+            file => file,
+            file => Context.Warned(HitMap.Read(file.Path!, new() { Column = file.Column }, Context.Cancellation), map => map.Warnings));
+        return Hits.Select(file => maps.GetValueOrDefault(file));
     }
 }

@@ -3,7 +3,7 @@ namespace Hgmca.Cli;
 /// <summary>What describes each channel: lists on the command line, over the entries of a run file.</summary>
 internal sealed class ChannelOptions
 {
-    public const string MapKey = "map";
+    public const string MapKey = "map", SplitsKey = RunFile.SplitsKey, HitsKey = "hits";
     public const double MostArcminutes = 10_800;
 
     private static readonly (string Key, string Name, string HelpName, string Description)[] s_lists =
@@ -19,31 +19,57 @@ internal sealed class ChannelOptions
         ("beam", "--beam", "FILE", "Beams as text or FITS tables of B(ell)."),
         ("beam-extension", "--beam-extension", "NAME", "Their FITS extensions. Default: those of --freq, or the first."),
         ("beam-column", "--beam-column", "NAME", "Their columns. Default: the first after ell."),
+        ("transfer", "--transfer", "FILE", "Transfer functions: the factor on a_lm that filtering leaves. 'none' skips a channel."),
+        ("transfer-column", "--transfer-column", "NAME", "Their columns. Default: the first after ell."),
+        ("lmin", "--channel-lmin", "L", "The first multipole at which each map can be trusted."),
         ("lmax", "--channel-lmax", "L", "The maps' own band limits."),
+        ("pol-angle", "--pol-angle", "DEG", "Known errors of the polarisation angles: a map has Q + iU times exp(2i x angle)."),
         ("noise", "--noise-level", "LEVEL", "White noise in uK_CMB.arcmin. Default: measured from the data where needed."),
         ("pol-noise", "--pol-noise-level", "LEVEL", "The same in each of Q and U. Default: sqrt(2) x --noise-level."),
+        (HitsKey, "--hits", "FILE", "Maps of hits, inverse variance or variance. They weight the fit, and shape the noise."),
+        ("hits-column", "--hits-column", "NAME", "Their columns. Default: the first."),
     ];
 
     // The keys of a channel's maps: its own, its splits, and its noise.
     private static readonly string[] s_maps = [MapKey, "first", "second", "noise-rms"];
 
+    // The keys of the other files that describe it.
+    private static readonly string[] s_files = ["beam", "bandpass", "transfer", HitsKey];
+
+    // What only some channels have, so that a list or a run file may say "none" of the others.
+    private static readonly string[] s_optional = ["transfer", "lmin", "pol-angle", HitsKey];
+
     private readonly Dictionary<string, Option<string>> _lists;
 
     /// <param name="withResolution">Whether to offer beams, band limits and noise, besides what reads and converts a map.</param>
-    public ChannelOptions(bool withResolution) => _lists = s_lists
-        .TakeWhile(list => withResolution || list.Key != "fwhm")
+    /// <param name="withHits">Whether to offer hit maps too, which only a fit uses.</param>
+    public ChannelOptions(bool withResolution, bool withHits = false) => _lists = s_lists
+        .TakeWhile(list => (withResolution || list.Key != "fwhm") && (withHits || list.Key != HitsKey))
         .ToDictionary(list => list.Key, list => CommonOptions.Input(list.Name, list.Description, $"{list.HelpName},..."));
 
     /// <summary>The keys of a channel in a run file.</summary>
-    public static IReadOnlyList<string> Keys { get; } = [.. s_maps, .. s_lists.Select(list => list.Key)];
+    public static IReadOnlyList<string> Keys { get; } = [.. s_maps, SplitsKey, .. s_lists.Select(list => list.Key)];
 
     public Option[] All => HelpGroup.Channels.With([.. _lists.Values]);
 
-    public Option PolarizationNoise => _lists["pol-noise"];
+    /// <summary>The options that mean something only for Q and U.</summary>
+    public Option[] OfPolarization => [_lists["pol-noise"], _lists["pol-angle"]];
 
     /// <summary>The files that a channel's settings name.</summary>
     public static IEnumerable<string> PathsIn(Dictionary<string, Setting> settings) =>
-        settings.Where(pair => s_maps.Contains(pair.Key) || pair.Key is "beam" or "bandpass").Select(pair => pair.Value.AsPath());
+        s_maps.Concat(s_files).Select(key => Given(settings, key)?.AsPath()).OfType<string>().Concat(SplitsIn(settings));
+
+    /// <summary>The splits that a run file lists for a channel. A pattern stands for its matches.</summary>
+    public static string[] SplitsIn(Dictionary<string, Setting> settings) => settings.GetValueOrDefault(SplitsKey) is { } list
+        ? [.. list.Items.SelectMany(item => FilePatterns.Files(item).DefaultIfEmpty(item.AsPath()))]
+        : [];
+
+    /// <summary>A channel's setting; null if it has none, or says "none".</summary>
+    public static Setting? Given(IReadOnlyDictionary<string, Setting> settings, string key) =>
+        settings.GetValueOrDefault(key) is { } setting
+        && !(s_optional.Contains(key) && setting.Text.Equals("none", StringComparison.OrdinalIgnoreCase))
+            ? setting
+            : null;
 
     /// <summary>Lays the settings of a channel over what is already known of it.</summary>
     /// <exception cref="InvalidInputException">A value, or a file that one names, cannot be used.</exception>
@@ -67,6 +93,12 @@ internal sealed class ChannelOptions
             Beam = Get("beam") is { } beam ? InstrumentFiles.ReadBeam(beam.AsPath(), frequency, Choice("beam-", new()))
                 : Get("fwhm")?.AsNumber(0, MostArcminutes) is double arcminutes ? Beam.Gaussian(Angle.FromArcminutes(arcminutes))
                 : channel.Beam,
+            Transfer = Get("transfer") is { } transfer
+                ? TransferFunction.Read(transfer.AsPath(), Choice("transfer-", new()))
+                : channel.Transfer,
+            Lmin = Get("lmin")?.AsNumber(0, HarmonicCoefficients.MaxLmax) ?? channel.Lmin,
+            PolarizationAngle =
+                Get("pol-angle")?.AsNumber(-180.0, 180.0) is double degrees ? Angle.FromDegrees(degrees) : channel.PolarizationAngle,
             Lmax = Get("lmax")?.AsNumber(2, HarmonicCoefficients.MaxLmax) ?? channel.Lmax,
             NoiseMicrokelvinArcminutes = Level("noise") ?? channel.NoiseMicrokelvinArcminutes,
             PolarizationNoiseMicrokelvinArcminutes = Level("pol-noise") ?? channel.PolarizationNoiseMicrokelvinArcminutes,
@@ -74,7 +106,7 @@ internal sealed class ChannelOptions
             Fits = Choice("", channel.Fits),
         };
 
-        Setting? Get(string key) => settings.GetValueOrDefault(key);
+        Setting? Get(string key) => Given(settings, key);
 
         double? Level(string key) => Get(key)?.AsNumber(Channel.MinNoise, Channel.MaxNoise);
 
@@ -107,7 +139,7 @@ internal sealed class ChannelOptions
 
         foreach ((string key, Option<string> option) in _lists.Where(list => parsed.Has(list.Value)))
         {
-            if (key.Split('-') is [("beam" or "bandpass") and var file, _] && !channels.Any(own => own.ContainsKey(file)))
+            if (key.Split('-') is [var file, _] && s_files.Contains(file) && !channels.Any(own => own.ContainsKey(file)))
             {
                 parsed.RequireFor(_lists[file], option);
             }
@@ -122,7 +154,7 @@ internal sealed class ChannelOptions
     private static string[] Split(string key, string list)
     {
         var texts = new List<string>();
-        foreach (string text in key is "beam" or "bandpass" ? CommonOptions.SplitFiles(list) : TypedText.ToList(list))
+        foreach (string text in s_files.Contains(key) ? CommonOptions.SplitFiles(list) : TypedText.ToList(list))
         {
             if (key == "unit" && texts is [.., { Length: > 0 } last] && text.Length > 0 && TemperatureUnits.IsKnown(last + text))
             {

@@ -71,7 +71,8 @@ internal sealed class MaskedSpectrumOptions(string prefix, string maskDescriptio
     public string Describe(ParseResult parsed, HealpixMap? mask, MasterOptions options) =>
         $"MASTER{(options.PureB ? " with pure B" : "")}: mask {mask?.Origin ?? "none"}, "
         + Invariant($"tapered over {Taper(parsed)} degrees; ")
-        + $"beam {options.Beam.Origin ?? $"{options.Beam}"} and {(options.PixelWindow ? "the" : "no")} pixel window removed";
+        + $"beam {options.Beam.Origin ?? $"{options.Beam}"} and {(options.PixelWindow ? "the" : "no")} pixel window removed"
+        + (options.Transfer is { } transfer ? $"; transfer function {transfer.Origin ?? $"{transfer}"} removed" : "");
 
     // Pure B modes taper a sharp mask as they need.
     private double Taper(ParseResult parsed) => parsed.GetValue(_apodize) ?? (parsed.GetValue(PureB) ? 0 : taperDegrees);

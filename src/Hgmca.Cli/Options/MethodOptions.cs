@@ -18,7 +18,10 @@ internal sealed class MethodOptions(string prefix = "--")
             "--mask-weight", "The factor on the data where the fit's mask is 0. Default: 0.5; 0 for smica and sevem.", 0.0, 1.0);
 
     private readonly Option<bool> _noCalibrate =
-        Flag("--no-calibrate", "Take the channels' gains and beams as stated, and do not measure them.");
+        Flag("--no-calibrate", "Take the channels' gains, beams and angles as stated, and do not measure them.");
+
+    private readonly Option<bool> _keepCommonAngle =
+        Flag("--keep-common-angle", "Leave the polarisation angle that all channels share alone, as a search for birefringence needs.");
 
     private readonly Option<int?> _reference = Number(
         "--reference-channel",
@@ -42,7 +45,7 @@ internal sealed class MethodOptions(string prefix = "--")
         .. HelpGroup.Gmca.With([_ensemble, _catalog, .. _catalogForm.All]),
     ];
 
-    public Option[] OfAnyMethod => HelpGroup.Fit.With([_lmax, .. _mask.All, _maskWeight, _noCalibrate, _reference]);
+    public Option[] OfAnyMethod => HelpGroup.Fit.With([_lmax, .. _mask.All, _maskWeight, _noCalibrate, _reference, _keepCommonAngle]);
 
     /// <summary>Reads the options and the mask.</summary>
     public FitRequest Read(ParseResult parsed, CommandContext context, CoordinateFrame frame = CoordinateFrame.Unknown)
@@ -87,6 +90,7 @@ internal sealed class MethodOptions(string prefix = "--")
         Mask = mask,
         MaskedWeight = parsed.GetValue(_maskWeight) ?? options.MaskedWeight,
         Calibration = parsed.GetValue(_noCalibrate) ? CalibrationMode.Off : options.Calibration,
+        KeepCommonAngle = parsed.GetValue(_keepCommonAngle),
         ReferenceChannel = parsed.GetValue(_reference) - 1,
     };
 

@@ -14,16 +14,15 @@ internal sealed class SkyArguments
         "One HEALPix FITS map for each frequency, or their folder; or none with a run file or with splits.",
         ArgumentArity.ZeroOrMore);
 
-    private readonly Option<string[]> _first = CommonOptions.MapList(
-        "--first", "A split of each channel, such as its first half mission. The ILCs then use cross-covariances.");
+    private readonly SplitOptions _splits =
+        new("A split of each channel, such as its first half mission. The ILCs then use cross-covariances.");
 
-    private readonly Option<string[]> _second = CommonOptions.MapList("--second", "The other split, with independent noise.");
 
     private readonly Option<string[]> _rms = CommonOptions.MapList(
-        "--noise-rms", "A map of each channel's noise rms in its pixels, for errors, parametric and gnilc.");
+        "--noise-rms", "A map of each channel's noise rms in its pixels. It weights the fit, and gives the errors.");
 
     private readonly RunFileOption _config = new();
-    private readonly ChannelOptions _channels = new(withResolution: true);
+    private readonly ChannelOptions _channels = new(withResolution: true, withHits: true);
 
     public Option<bool> Polarized { get; } =
         CommonOptions.Polarized("Separate Q and U as E and B, and I too if the maps have it.");
@@ -39,7 +38,7 @@ internal sealed class SkyArguments
     public void AddTo(Command command)
     {
         command.Add(_maps);
-        Array.ForEach([_config.Option, .. _channels.All, .. HelpGroup.Noise.With(_first, _second, _rms)], command.Add);
+        Array.ForEach([_config.Option, .. _channels.All, .. HelpGroup.Noise.With([.. _splits.All, _rms])], command.Add);
     }
 
     /// <summary>Adds what a run file says to a command line.</summary>
@@ -49,7 +48,7 @@ internal sealed class SkyArguments
     public ResolvedLine Resolve(ParseResult typed, Option[] allowed, IEnumerable<Option> ignored)
     {
         (ParseResult parsed, IReadOnlyList<Dictionary<string, Setting>> entries) = _config.Read(typed, allowed, ignored);
-        parsed.RequireFor(Polarized, _channels.PolarizationNoise);
+        parsed.RequireFor(Polarized, _channels.OfPolarization);
         return new(parsed, entries, parsed.GetValue(_maps) ?? []);
     }
 
@@ -59,22 +58,22 @@ internal sealed class SkyArguments
     /// <exception cref="InvalidInputException">A file is wrong, or the lists of files do not go together.</exception>
     public SkyInput Read(ResolvedLine line, CommandContext context)
     {
-        (string[] first, string[] second, string[] rms) = (Listed(_first), Listed(_second), Listed(_rms));
-        string[] maps = PathsOf(line.Maps, ChannelOptions.MapKey, isNeeded: first.Length == 0);
-        int count = maps.Length > 0 ? maps.Length : first.Length;
-        if (first.Length + second.Length > 0 && (first.Length != count || second.Length != count))
-        {
-            throw new InvalidInputException(
-                $"{_first.Name} has {first.Length} maps and {_second.Name} has {second.Length}, for {count} channels. Give each "
-                    + "one "
-                + "map for each channel, and put the channels' own maps before both.");
-        }
-
-        IEnumerable<Channel> channels =
-            _channels.Read(line.Parsed, count, line.Channels).Select(own => ChannelOptions.Amend(new(), own));
-        return first.Length > 0 && rms.Length > 0
+        (string[] maps, string[] rms) = (PathsOf(line.Maps, ChannelOptions.MapKey, isNeeded: false), Listed(_rms));
+        string[][] splits = _splits.Read(
+            line.Parsed, context, (Listed(_splits.First), Listed(_splits.Second)),
+            maps.Length > 0 ? maps.Length : line.Channels.Count > 0 ? line.Channels.Count : null,
+            [.. line.Channels.Select(ChannelOptions.SplitsIn)]);
+        maps = splits is [] ? PathsOf(line.Maps, ChannelOptions.MapKey, isNeeded: true) : maps;
+        Dictionary<string, Setting>[] settings = _channels.Read(line.Parsed, splits is [] ? maps.Length : splits[0].Length, line.Channels);
+        return splits.Length > 0 && rms.Length > 0
             ? throw new InvalidInputException($"{_rms.Name} and the splits both give the noise. Give one of them.")
-            : new(maps, Common.Read(line.Parsed, channels), context) { First = first, Second = second, NoiseRms = rms };
+            : new(maps, Common.Read(line.Parsed, settings.Select(channel => ChannelOptions.Amend(new(), channel))), context)
+            {
+                Splits = splits,
+                NoiseRms = rms,
+                Hits = [.. settings.Select(channel => (
+                    ChannelOptions.Given(channel, ChannelOptions.HitsKey)?.AsPath(), ChannelOptions.Given(channel, "hits-column")?.Text))],
+            };
 
         string[] Listed(Option<string[]> option) => PathsOf(
             CommonOptions.MapsOf(line.Parsed, option, context), SettingArguments.KeyOf(option), isNeeded: false);

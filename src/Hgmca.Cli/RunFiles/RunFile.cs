@@ -3,6 +3,9 @@ namespace Hgmca.Cli;
 /// <summary>A YAML file of options and channels.</summary>
 internal sealed class RunFile
 {
+    /// <summary>The one key of a channel that takes a list.</summary>
+    public const string SplitsKey = "splits";
+
     private const string ChannelsKey = "channels";
     private const int Version = 1;
 
@@ -46,7 +49,19 @@ internal sealed class RunFile
         (long line, var settings) = (_file.Line, new Dictionary<string, Setting>());
         if (_file.IsAtMapping)
         {
-            _file.ReadMapping(new(_channelKeys), key => _file.ReadInto(settings, key));
+            _file.ReadMapping(new(_channelKeys), key =>
+            {
+                if (key == SplitsKey && _file.IsAtList)
+                {
+                    List<Setting?> items = [];
+                    _file.ReadList(() => items.Add(_file.ReadValue(key)));
+                    settings[key] = new("", key) { Items = [.. items.OfType<Setting>()] };
+                }
+                else
+                {
+                    _file.ReadInto(settings, key);
+                }
+            });
         }
         else
         {

@@ -14,6 +14,13 @@ internal sealed record Setting(string Text, string Place, string Folder = "")
         _ => null,
     };
 
+    /// <summary>The items of a list: those of a YAML sequence, or else the value's parts between commas.</summary>
+    public IReadOnlyList<Setting> Items
+    {
+        get => field ?? [.. TypedText.ToList(Text).Select(item => this with { Text = item })];
+        init;
+    }
+
     /// <summary>The value as a path. No shell has seen a run file, so a leading ~ is expanded here.</summary>
     public string AsPath() => Text is ['~', '/' or '\\', .. string rest]
         ? Path.Combine(Environment.GetFolderPath(Environment.SpecialFolder.UserProfile), rest)

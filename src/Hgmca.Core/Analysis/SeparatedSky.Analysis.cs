@@ -5,6 +5,12 @@ public sealed partial class SeparatedSky
     /// <summary>The table of the channels, with their measured gains.</summary>
     public ResultTable Channels => ChannelTable.Of(Fields);
 
+    /// <summary>
+    /// The table of each channel's measured polarisation angle and efficiency; null if no angles were measured. The efficiency is
+    /// the gain of Q and U, over that of any temperature.
+    /// </summary>
+    public ResultTable? Polarimetry => ChannelTable.OfPolarimetry(Fields);
+
     /// <summary>Whether the maps can be trusted, as far as the data alone can tell.</summary>
     /// <param name="mask">A map of any nside. They are checked only where it is above one half.</param>
     /// <param name="errors">Their errors, if they were estimated.</param>
@@ -60,6 +66,6 @@ public sealed partial class SeparatedSky
         return new(new(Split(+1), Split(-1), Guard.NotNull(mask), options, cancellation), options);
 
         FittedField Split(int sign) =>
-            stokes.With(stokes.Observed.With(NoiseEvidence.Combine(stokes.Observed, half, sign, scale: 1)));
+            stokes.With(stokes.Observed.With(NoiseEvidence.Combine((1, stokes.Observed), (sign, half))));
     }
 }

@@ -52,7 +52,7 @@ internal static class BrightnessChecks
     // Where the responses could not be measured, this at least shows whether they are wrong enough to cancel the CMB.
     private static Note? Cancellation(MultiFrequencySky sky, Matrix<double> covariance, int lmax)
     {
-        double skyFraction = sky.Holes?.SkyFraction ?? 1;
+        double skyFraction = sky.Observed.SkyFraction;
         if (sky.Field != SkyField.T || sky.Unit is null || skyFraction * lmax * lmax < 4 * sky.ChannelCount)
         {
             return null;

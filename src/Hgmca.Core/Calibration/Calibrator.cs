@@ -15,6 +15,7 @@ internal sealed class Calibrator
     // Beyond this, a channel's beam has left it nothing.
     public const double MostLogResponse = 10;
 
+    private readonly SkyDescription _sky;
     private readonly IReadOnlyList<HarmonicCoefficients> _harmonics;
     private readonly int[] _used;
     private readonly FitMask _mask;
@@ -32,15 +33,19 @@ internal sealed class Calibrator
         SkyDescription sky, IReadOnlyList<HarmonicCoefficients> harmonics, int[] used, FitMask mask,
         CancellationToken cancellation)
     {
-        (_harmonics, _used, _mask, _cancellation) = (harmonics, used, mask, cancellation);
+        (_sky, _harmonics, _used, _mask, _cancellation) = (sky, harmonics, used, mask, cancellation);
         _basis = new(sky, harmonics.Max(channel => channel.Lmax));
         _gross = [.. harmonics.Select(_ => 1.0)];
         _logResponses = _dividedOut = [.. harmonics.Select(_ => new double[_basis.Functions[0].Length])];
-        _bins = CalibrationBins.Measure(harmonics, used, mask, cancellation);
+        _bins = CalibrationBins.Measure(sky, harmonics, used, mask, cancellation);
         _likelihoods = Linearize();
     }
 
     private bool SeesCmb => _likelihoods.Any(bin => bin.SignalToNoise > ClearSignalToNoise);
+
+    // A channel that is far off cancels the CMB only in the bins that have it, and filters and footprints leave it out of others.
+    private bool SeesCmbBesideEach => SeesCmb && (_sky.HasLikeChannels || _bins.SelectMany(bin => bin.Channels).Distinct().All(
+        channel => _bins.Zip(_likelihoods).Any(pair => pair.First.Channels.Contains(channel) && pair.Second.SignalToNoise > ClearSignalToNoise)));
 
     private bool GainsAreNearOne => _logResponses.All(log => Math.Abs(log[0]) <= MostTrialLogGain);
 
@@ -58,7 +63,8 @@ internal sealed class Calibrator
         CancellationToken cancellation)
     {
         var calibrator = new Calibrator(sky, harmonics, used, mask, cancellation);
-        if (!calibrator.SeesCmb && !calibrator.StartFromLoadedWeights() && !calibrator.StartFromCommonComponent())
+        if (!calibrator.SeesCmbBesideEach && !calibrator.StartFromLoadedWeights() && !calibrator.StartFromCommonComponent()
+            && !calibrator.StartFromOnes())
         {
             return ([.. harmonics.Select(_ => ChannelResponse.Nominal)], null);
         }
@@ -83,6 +89,15 @@ internal sealed class Calibrator
         }
 
         _likelihoods = Linearize();
+        return SeesCmbBesideEach;
+    }
+
+    // The channels beside which the CMB is seen can still be measured.
+    private bool StartFromOnes()
+    {
+        Array.Fill(_gross, 1);
+        _logResponses = _dividedOut;
+        _likelihoods = Linearize();
         return SeesCmb;
     }
 
@@ -100,7 +115,7 @@ internal sealed class Calibrator
 
         _logResponses = [.. gains.Select((gain, i) => Array.ConvertAll(_dividedOut[i], _ => Math.Log(gain / _gross[i])))];
         _likelihoods = Linearize();
-        return SeesCmb;
+        return SeesCmbBesideEach;
     }
 
     private void StepToFreeGains()
@@ -158,7 +173,7 @@ internal sealed class Calibrator
                 (_dividedOut, step) = (_logResponses, 0);
                 HarmonicCoefficients[] divided =
                     [.. _harmonics.Zip(_dividedOut, (alm, logs) => alm.Filter([.. logs.Select(log => 1 / Math.Exp(log))]))];
-                _bins = CalibrationBins.Measure(divided, _used, _mask, _cancellation);
+                _bins = CalibrationBins.Measure(_sky, divided, _used, _mask, _cancellation);
             }
 
             _likelihoods = Linearize();

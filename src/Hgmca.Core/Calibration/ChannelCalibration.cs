@@ -7,10 +7,14 @@ namespace Hgmca.Core;
 /// </remarks>
 public sealed class ChannelCalibration : FittedStage
 {
-    internal ChannelCalibration(IReadOnlyList<ChannelResponse> responses, bool isSignificant, bool isApplied) =>
-        (Responses, IsSignificant, IsApplied) = ([.. responses], isSignificant, isApplied);
+    internal ChannelCalibration(
+        IReadOnlyList<ChannelResponse> responses, bool isSignificant, bool isApplied, PolarizationAngles? angles = null) =>
+        (Responses, IsSignificant, IsApplied, Angles) = ([.. responses], isSignificant, isApplied, angles);
 
-    /// <summary>The response of each channel. It varies with ℓ only if the data show that it does.</summary>
+    /// <summary>
+    /// The response of each channel. It varies with ℓ only if the data show that it does. That of E and B includes the polarisation
+    /// efficiency.
+    /// </summary>
     public IReadOnlyList<ChannelResponse> Responses { get; }
 
     /// <summary>Whether the responses differ from 1 by more than their errors allow.</summary>
@@ -19,7 +23,10 @@ public sealed class ChannelCalibration : FittedStage
     /// <summary>Whether the model divides the channels of every sky by the responses. Otherwise it takes them all as 1.</summary>
     public bool IsApplied { get; }
 
-    /// <summary>What was found, and what is done about it.</summary>
+    /// <summary>The channels' polarisation angles; null for a temperature, and for a sky with too few modes.</summary>
+    public PolarizationAngles? Angles { get; }
+
+    /// <summary>What was found of the responses, and what is done about it.</summary>
     public override string ToString() =>
         IsApplied ? "the measured responses are divided out"
         : IsSignificant ? "the measured responses differ from 1, but are not divided out"
@@ -28,12 +35,12 @@ public sealed class ChannelCalibration : FittedStage
 
     /// <inheritdoc/>
     public override FieldChannels Apply(FieldChannels channels, CancellationToken cancellation = default) =>
-        ApplyFactors(channels);
+        ApplyFactors(Angles?.Undo(Guard.NotNull(channels)) ?? channels);
 
     /// <inheritdoc/>
     public override double FactorAt(int channel, int l) => IsApplied ? 1 / Responses[channel].At(l) : 1;
 
-    internal override bool ChangesChannels => IsApplied;
+    internal override bool ChangesChannels => IsApplied || Angles?.AreApplied == true;
 
     /// <summary>The cards of a result's header.</summary>
     internal IEnumerable<FitsCard> Cards() =>
@@ -44,5 +51,11 @@ public sealed class ChannelCalibration : FittedStage
             new($"GAIN{i + 1}", response.Gain, "measured response to the CMB"),
             new(FitsCard.Numbered("GAINER", i + 1), response.GainError, "its error"),
         }),
+        .. Angles is not { AreSignificant: true } angles ? [] : angles.Values.Zip(angles.Errors).SelectMany((angle, i) => new FitsCard[]
+        {
+            new("ANGAPPLY", angles.AreApplied, "whether the measured angles were undone"),
+            new($"ANGLE{i + 1}", angle.First.Degrees, "[deg] measured polarisation angle"),
+            new($"ANGERR{i + 1}", angle.Second.Degrees, "[deg] its error"),
+        }).DistinctBy(card => card.Keyword),
     ];
 }

@@ -20,12 +20,14 @@ internal sealed class ChannelOffsets : FittedStage
 
     private readonly Matrix<double> _covariance;
 
-    /// <summary>From a sky's calibrated channels at the output beam, and what weights of all of them must do.</summary>
+    /// <summary>
+    /// From a sky's calibrated channels at the output beam. Only those of its first band count, whose weights have some constraints.
+    /// </summary>
     public ChannelOffsets(
-        MultiFrequencySky sky, IReadOnlyList<HarmonicCoefficients> harmonics, Constraints constraints,
+        MultiFrequencySky sky, ChannelBand first, IReadOnlyList<HarmonicCoefficients> harmonics, Constraints constraints,
         CancellationToken cancellation)
     {
-        double skyFraction = sky.Holes?.SkyFraction ?? 1;
+        (harmonics, double skyFraction) = (first.Select(harmonics), sky.Observed.SkyFraction);
         int lmax = (int)Math.Min(LargeScaleLmax / Math.Sqrt(skyFraction), harmonics.Min(channel => channel.Lmax));
         (Matrix<double> monopoles, Matrix<double> dipoles, _covariance, int modes) =
             Decompose(sky, harmonics, lmax, cancellation);
@@ -50,11 +52,11 @@ internal sealed class ChannelOffsets : FittedStage
         Removal = !keepsDipole ? LowMultipoleRemoval.Dipole : levelsDiffer ? LowMultipoleRemoval.Monopole : default;
         if (levelsDiffer || dipolesDiffer)
         {
-            Warning = Describe(sky, levelsDiffer ? monopoles : null, dipolesDiffer ? dipoles : null);
+            Warning = Describe(sky, first, levelsDiffer ? monopoles : null, dipolesDiffer ? dipoles : null);
         }
     }
 
-    /// <summary>The channel weights that keep the dipole which the channels share; null if any weights do.</summary>
+    /// <summary>The weights of the band's channels that keep the dipole which they share; null if any weights do.</summary>
     public double[]? Weights { get; }
 
     /// <summary>What must be taken out of a result.</summary>
@@ -144,7 +146,7 @@ internal sealed class ChannelOffsets : FittedStage
         return variances;
     }
 
-    private Note Describe(MultiFrequencySky sky, Matrix<double>? monopoles, Matrix<double>? dipoles)
+    private Note Describe(MultiFrequencySky sky, ChannelBand first, Matrix<double>? monopoles, Matrix<double>? dipoles)
     {
         Matrix<double> modes = monopoles is null ? dipoles! : dipoles is null ? monopoles : monopoles.Append(dipoles);
         Vector<double> variances = OffsetVariances(modes);
@@ -159,9 +161,10 @@ internal sealed class ChannelOffsets : FittedStage
         };
         string size = Invariant($"{PrintableText.Round(Math.Sqrt(variances[worst]))} {sky.Unit}").TrimEnd();
         return Note.Warning(
-            "offsets-differ", worst,
-            $"the channels' {what} differ, most clearly in {sky.Names[worst]}, by about {size}. They are taken out, so {lost}. "
-                + $"If that is expected, say so (`SkyOptions.Remove = {(dipoles is null ? "monopole" : "dipole")}`).",
+            "offsets-differ", first.Channels[worst],
+            $"the channels' {what} differ, most clearly in {first.Select(sky.Names)[worst]}, by about {size}. They are taken out, "
+                + $"so {lost}. If that is expected, say so "
+                + $"(`SkyOptions.Remove = {(dipoles is null ? "monopole" : "dipole")}`).",
             ("offset", Math.Sqrt(variances[worst])));
     }
 }

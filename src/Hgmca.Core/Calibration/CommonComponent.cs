@@ -22,8 +22,9 @@ internal static class CommonComponent
             return null;
         }
 
+        int fullest = ample.Max(candidate => candidate.Channels.Length);
         (CalibrationBin bin, double ratio, Vector<double> column) =
-            ample.Where(one => one.Channels.Length == ample[0].Channels.Length).Select(InBin).MaxBy(found => found.Ratio);
+            ample.Where(candidate => candidate.Channels.Length == fullest).Select(InBin).MaxBy(found => found.Ratio);
         Vector<double> rms = bin.Faint.Diagonal().PointwiseSqrt();
         bool[] isSeen = [.. column.Select((entry, i) => Math.Abs(entry) > Math.Max(1, Math.Sqrt(LeastShare) * rms[i]))];
         double[] seen = [.. column.PointwiseMultiply(bin.Unique).Where((_, i) => isSeen[i])];

@@ -6,7 +6,7 @@ namespace Hgmca.Core;
 internal static class ResponseChecks
 {
     // Instruments are calibrated to a few per cent, and their beams known better than this where they matter.
-    private const double MostGainError = 0.06, MostBeamError = 0.1;
+    private const double MostGainError = 0.06, MostBeamError = 0.1, MaxAngleDegrees = 5;
 
     // Gains that match a Rayleigh-Jeans unit leave less than this share of their scatter unexplained.
     private const double RayleighJeansMisfit = 0.25;
@@ -45,6 +45,24 @@ internal static class ResponseChecks
                     + "Use the default method, or CalibrationMode.Correct.",
                 ("response", response), ("ell", l));
         }
+    }
+
+    /// <summary>A warning of angles that are left uncorrected, or that no calibration of a telescope misses.</summary>
+    public static Note? OfAngles(SkyDescription sky, PolarizationAngles angles)
+    {
+        (int worst, double degrees) = (angles.Worst, angles.Values[angles.Worst].Degrees);
+        string finding = $"{sky.Maps[worst].Name}: its polarisation angle is off by {angles.Describe(worst)} degrees";
+        return !angles.AreSignificant ? null
+            : !angles.AreApplied ? Note.Warning(
+                "angles-uncorrected", worst,
+                $"{finding}. This fit does not correct that, so some E is taken for B. Use the default method, or state the angles "
+                    + "(`Channel.PolarizationAngle`).",
+                ("angle", degrees))
+            : Math.Abs(degrees) - 3 * angles.Errors[worst].Degrees > MaxAngleDegrees ? Note.Warning(
+                "angle-far-off", worst,
+                $"{finding}, which is more than calibration misses. It is corrected, but check the map's frame and the sign of its U.",
+                ("angle", degrees))
+            : null;
     }
 
     // Each gain is compared with that of the middle channel, so that the odd one out is named even if it is the reference.

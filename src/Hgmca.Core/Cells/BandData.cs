@@ -5,7 +5,8 @@ namespace Hgmca.Core;
 /// </summary>
 /// <remarks>
 /// The moments of cells are whitened. They are taken after a filter in ℓ that gives each mode of a first estimate of the result
-/// unit variance, so that all modes count alike, and with the fit's mask and the sky's holes as weights.
+/// unit variance, so that all modes count alike, and with the fit's mask, the sky's holes, and the channels' footprints and
+/// hits as weights.
 /// </remarks>
 public sealed class BandData
 {
@@ -16,7 +17,7 @@ public sealed class BandData
         CancellationToken cancellation)
     {
         (Sky, Band, Channels, Mask, Noise, Cancellation) =
-            (sky, band, band.Select(channels).AsReadOnly(), mask, noise, cancellation);
+            (sky, band, band.Select(channels).AsReadOnly(), mask.For(band.Channels), noise, cancellation);
         (Constraints, Lmax) = (new([band.Channels.Select(_ => 1.0)]), band.Lmax);
     }
 
@@ -49,6 +50,9 @@ public sealed class BandData
 
     /// <summary>The band limit of the last band.</summary>
     internal int Lmax { get; init; }
+
+    /// <summary>The first multipole at which all its channels hold the sky.</summary>
+    internal int FirstShared => Math.Max(ChannelBand.FirstMultipole, Band.Select(Sky.Description.Resolution.ChannelLmin).Max());
 
     internal FitMask Mask { get; private set; }
 
@@ -110,7 +114,7 @@ public sealed class BandData
     internal BandData With(FitMask mask)
     {
         var copy = (BandData)MemberwiseClone();
-        copy.Mask = mask;
+        copy.Mask = mask.For(Band.Channels);
         return copy;
     }
 

@@ -27,7 +27,7 @@ internal static class CrossCovariances
         HarmonicCoefficients[] noise = band.Band.Select(band.Noise.HalfDifference![band.Sky.Field]);
         double[] filter = whiten
             ? band.Pilot.Whitening
-            : [.. Enumerable.Range(0, band.Band.Lmax + 1).Select(l => l < ChannelBand.FirstMultipole ? 0.0 : 1)];
+            : [.. Enumerable.Range(0, band.Band.Lmax + 1).Select(l => l < band.FirstShared ? 0.0 : 1)];
         Lazy<MaskedSpectra[]> spectra = new(() => [new(band, band.Channels, filter), new(band, noise, filter)]);
         band.Report(
             Note.Choice("cross-covariances", "weights from the splits' cross-covariances, where those stand above chance"));

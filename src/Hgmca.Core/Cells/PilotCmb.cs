@@ -27,7 +27,10 @@ internal sealed class PilotCmb
     /// <summary>1/√C_ℓ of the smoothed spectrum, and zero below the band and <see cref="ChannelBand.FirstMultipole"/>.</summary>
     public double[] Whitening { get; }
 
-    /// <remarks>Holes are filled with next to no power, so the spectra are scaled up to those of a whole sky.</remarks>
+    /// <remarks>
+    /// Holes are filled with next to no power, so the spectra are scaled up to those of a whole sky. But shallow sky and continued
+    /// channels have more noise than the sky that is fitted, so there the estimate is masked.
+    /// </remarks>
     /// <exception cref="InvalidInputException">The estimate is flat, and is not of B.</exception>
     public static PilotCmb Estimate(BandData data)
     {
@@ -41,9 +44,18 @@ internal sealed class PilotCmb
             weights = CreateVector.Dense(weights.Count, channel => channel == faintest ? StandInAmplitude : 0);
         }
 
-        weights /= Math.Sqrt(sky.Holes?.SkyFraction ?? 1);
+        weights /= Math.Sqrt(sky.Observed.SkyFraction);
         int firstL = Math.Max(ChannelBand.FirstMultipole, band.Lmin);
-        return new(total, Math.Sqrt(weights * total * weights), Whiten(spectra.Of(weights), firstL)) { Spectra = spectra };
+        double[] whitening = Whiten(spectra.Of(weights), firstL, data.FirstShared);
+        if (!data.Mask.IsNarrowed)
+        {
+            return new(total, Math.Sqrt(weights * total * weights), whitening) { Spectra = spectra };
+        }
+
+        var estimate = HarmonicCoefficients.Sum(band.Lmax, [.. (weights * Math.Sqrt(sky.Observed.SkyFraction)).Zip(data.Channels)]);
+        double[] masked = data.Mask.SpectrumOf(estimate, whitening, data.Cancellation);
+        double variance = band.Window.ToArray().Select((fade, l) => (2 * l + 1) * fade * fade * masked[l]).Sum() / (4 * Math.PI);
+        return new(total, Math.Sqrt(variance), Whiten(masked, firstL, firstL)) { Spectra = spectra };
     }
 
     /// <summary>Whether the map of some channel weights is more than rounding, which the channels' mean squares set.</summary>
@@ -59,8 +71,8 @@ internal sealed class PilotCmb
                 + "multiple of another. Check that each file is a sky map, and that all are in one thermodynamic unit.");
     }
 
-    // ℓ(ℓ + 1)C_ℓ is nearly flat, so that is what is averaged, over ℓ ± (4 + 5 %).
-    private static double[] Whiten(double[] spectrum, int firstL)
+    // ℓ(ℓ + 1)C_ℓ is nearly flat, so that is what is averaged, over ℓ ± (4 + 5 %) as far down as the spectrum is known.
+    private static double[] Whiten(double[] spectrum, int firstL, int knownFrom)
     {
         double[] flat = [.. spectrum.Select((power, l) => l * (l + 1.0) * power)];
         double mean = flat.Skip(firstL).Average(), sumSoFar = 0;
@@ -68,7 +80,7 @@ internal sealed class PilotCmb
         for (int l = firstL; l < flat.Length; l++)
         {
             int reach = 4 + l / 20;
-            double smooth = flat[Math.Max(ChannelBand.FirstMultipole, l - reach)..Math.Min(flat.Length, l + reach + 1)].Average();
+            double smooth = flat[Math.Max(knownFrom, l - reach)..Math.Min(flat.Length, l + reach + 1)].Average();
 
             // The floor is for a spectrum that has fallen. One that is yet to rise, as those of E and B are, is faint where
             // the foregrounds are best measured.

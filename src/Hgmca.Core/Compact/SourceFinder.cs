@@ -59,6 +59,7 @@ internal sealed class SourceFinder(MultiFrequencySky sky, ChannelBand band, Cons
 
     private string? Obstacle(SourceProfile profile) =>
         !sky.Description.HasFrequencies ? "a source's spectrum needs the channels' frequencies. Give them (`Channel.Frequency`)"
+        : !sky.Description.HasLikeChannels ? "the channels differ in footprint or filter"
         : !constraints.PreservesCmb ? "the result is not the CMB"
         : constraints.DegreesOfFreedom == 0 ? "the known spectra leave no difference between the channels"
         : LevelFor(profile) == 0 ? "the maps are too coarse to tell a source from its surroundings"

@@ -19,7 +19,7 @@ internal sealed record ChannelPowers(int[] Lmax, double[] Powers)
         {
             (var spectrum, double[] transfer) =
                 (PowerSpectrum.Of(channels[i]), sky.Description.Resolution.Transfer(i, channels[i].Lmax));
-            return Binned(spectrum.Lmax, l => spectrum[l] / (transfer[l] * transfer[l] * (sky.Holes?.SkyFraction ?? 1)));
+            return Binned(spectrum.Lmax, l => spectrum[l] / (transfer[l] * transfer[l] * sky.Observed.SkyFractionOf(i)));
         }).SelectMany(bins => bins).Select(power => double.IsFinite(power) ? power : double.MaxValue)]);
 
     /// <summary>Null for a model from before they were stored.</summary>

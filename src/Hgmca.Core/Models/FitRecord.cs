@@ -26,6 +26,9 @@ internal sealed record FitRecord(
     /// <summary>The channels' spectra; null for a model from before format 4.</summary>
     public ChannelPowers? Powers { get; init; }
 
+    /// <summary>Whether its scalar B of a patch is pure. Before format 6 it is that of the filled maps.</summary>
+    public bool PurifiesB { get; init; }
+
     public bool KeepsCmb => Preserved == EmissionSpectrum.Cmb.Name;
 
     /// <summary>The warning of a result with a unit of its own, from maps with none.</summary>
@@ -49,6 +52,7 @@ internal sealed record FitRecord(
     private static FitsCard?[] SkyCards(SkyDescription sky) =>
     [
         SkyFiles.BeamCard(sky.Resolution.KnownOutput, "this map") ?? new("BEAM", "that of the inputs", ""),
+        sky.Resolution.Lmin is int lmin and > 0 ? new(SkyFiles.FirstMultipoleKeyword, lmin, "the map fades in from this ell") : null,
         new("PIXWIN", sky.Options.PixelWindow, "whether pixel windows were allowed for"),
         new("BEAMFLR", sky.Options.BeamFloor, "relative beam below which a channel is unused"),
         new("REMOVED", sky.Options.Remove.ToString(), "multipoles taken from each channel"),
@@ -69,6 +73,9 @@ internal sealed record FitRecord(
             channel.Bandpass is { } bandpass ? new(Keyword("BPASS"), bandpass.Origin ?? bandpass.ToString(), "") : null,
             channel.BadValue is double bad ? new(Keyword("BADVAL"), bad, "marks a missing pixel") : null,
             SkyFiles.BeamCard(channel.Beam, "the input", $"{number}"),
+            channel.Transfer is { } transfer ? new(Keyword("TRANS"), transfer.Origin ?? $"{transfer}", "") : null,
+            channel.Lmin is int lmin ? new(Keyword("LMIN"), lmin, "first multipole that is trusted") : null,
+            channel.PolarizationAngle is { } angle ? new(Keyword("POLANG"), angle.Degrees, "[deg] known angle, undone") : null,
             channel.NoiseMicrokelvinArcminutes is double noise ? new(Keyword("NOISE"), noise, "[uK_CMB arcmin]") : null,
             new(Keyword("REACH"), reach, "last multipole that the input carries"),
         ];

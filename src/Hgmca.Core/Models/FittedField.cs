@@ -62,25 +62,39 @@ internal sealed class FittedField
         [.. Components.Select(component => component.Model)]);
 
     /// <summary>What <see cref="Apply"/> would give for other channels before the stages. The models must have weights.</summary>
-    public HealpixMap[] ApplyToChannels(FieldChannels observed, CancellationToken cancellation)
-    {
-        HarmonicCoefficients[] sums =
-        [
-            .. from component in Components
-               let model = (SeparationModel)component.Model
-               select model.Weigh(component.Sky, model.Record.Stages.Apply(observed, cancellation), cancellation),
-        ];
-        return Components is [(SeparationModel scalar, _)]
-            ? [scalar.ToMap(Sky, sums[0], cancellation)]
-            : Observed.Synthesize(sums, cancellation);
-    }
+    /// <remarks>The channels must share one footprint.</remarks>
+    public HealpixMap[] ApplyToChannels(FieldChannels observed, CancellationToken cancellation) =>
+        Components is [(SeparationModel scalar, _)]
+            ? [scalar.ToMap(Sky, scalar.Record.Stages.Apply(observed, cancellation), cancellation)]
+            : Observed.Synthesize(
+                from component in Components
+                let model = (SeparationModel)component.Model
+                select model.Weigh(component.Sky, model.Record.Stages.Apply(observed, cancellation), region: 0, cancellation),
+                cancellation);
 
     /// <summary>The result: a scalar map, or Q and U.</summary>
-    public HealpixMap[] Apply(CancellationToken cancellation) => Components is [var scalar]
-        ? [scalar.Model.Apply(Sky, cancellation)]
-        : Observed.Synthesize(
-            Components.Select(component => (component.Model as SeparationModel)?.ApplyToHarmonics(component.Sky, cancellation)
-                ?? component.Model.Apply(component.Sky, cancellation).Inpaint(cancellation)
-                    .ToHarmonics(null, null, cancellation)),
-            cancellation);
+    /// <remarks>Regions are blended in Q and U. Maps of E and B are not local, and would let one's noise into the other.</remarks>
+    public HealpixMap[] Apply(CancellationToken cancellation)
+    {
+        if (Components is [var scalar])
+        {
+            return [scalar.Model.Apply(Sky, cancellation)];
+        }
+
+        Func<int, HarmonicCoefficients>[] parts = [.. Components.Select(component => ByRegion(component.Model, component.Sky))];
+        return Observed.Synthesize(region => Array.ConvertAll(parts, part => part(region)), cancellation);
+
+        Func<int, HarmonicCoefficients> ByRegion(ISeparationModel model, MultiFrequencySky sky)
+        {
+            if (model is SeparationModel linear && Footprints.AreSame(linear.Record.Sky.Footprints, Observed.Description.Footprints))
+            {
+                FieldChannels channels = linear.ApplyStages(sky = linear.Conform(sky), cancellation);
+                return region => linear.Weigh(sky, channels, region, cancellation);
+            }
+
+            HarmonicCoefficients whole = (model as SeparationModel)?.ApplyToHarmonics(sky, cancellation)
+                ?? model.Apply(sky, cancellation).Inpaint(cancellation).ToHarmonics(null, null, cancellation);
+            return _ => whole;
+        }
+    }
 }

@@ -42,8 +42,14 @@ public partial class SeparationModel : ISeparationModel
     /// <summary>How the fitted sky was described, with an entry for every channel.</summary>
     public SkyOptions SkyOptions => Record.Sky.Options;
 
-    /// <summary>The ranges of multipoles that were fitted apart, from the lowest. The first has every channel.</summary>
+    /// <summary>
+    /// The ranges of multipoles that were fitted apart, from the lowest, for each region of the sky in turn. The first has every
+    /// channel, unless some are filtered or cover less of the sky.
+    /// </summary>
     public IReadOnlyList<ChannelBand> Bands { get; }
+
+    /// <summary>What its maps keep of the largest scales, if no two channels see those; otherwise null.</summary>
+    public TransferFunction? Transfer => RegionChannels.TransferFrom(Record.Sky.Resolution.Lmin);
 
     /// <summary>Cards for the header of a result: the version, the inputs, the options, the beam and the seed.</summary>
     public IReadOnlyList<FitsCard> Provenance => field ??=
@@ -71,7 +77,7 @@ public partial class SeparationModel : ISeparationModel
 
     /// <summary>The factor on each channel, by scale and over the sky.</summary>
     public EffectiveWeights EffectiveWeights =>
-        field ??= new(WeightsByBand, ChannelCount, Record.LowMultipoles?.WeightsFor(WeightsByBand[0]));
+        field ??= new(WeightsByBand, Record.Sky, Record.LowMultipoles?.WeightsFor(WeightsByBand[0]));
 
     /// <summary>What the method measured besides the map, such as SMICA's spectrum. Most have no tables.</summary>
     public IReadOnlyList<ResultTable> Tables => [.. NamedTables().Select(one => one.Table)];
@@ -114,7 +120,8 @@ public partial class SeparationModel : ISeparationModel
 
     /// <inheritdoc/>
     /// <remarks>
-    /// The model supplies the beams, and takes its <see cref="Stages"/>. Pixels that a channel lacks are missing from the result.
+    /// The model supplies the beams, filters and footprints, and takes its <see cref="Stages"/>. Pixels that a channel lacks within
+    /// its footprint are missing from the result. The scalar B of a patch is pure: it lacks the modes that E could mimic there.
     /// </remarks>
     public virtual HealpixMap Apply(MultiFrequencySky sky, CancellationToken cancellation = default) =>
         Combine(sky, WeightsByBand, LowMultipoles, cancellation);
@@ -144,8 +151,14 @@ public partial class SeparationModel : ISeparationModel
         Bands.Max(band => JobMemory.ForScale(Record.Sky, band) - JobMemory.ForStrips(Record.Sky, band));
 
     /// <summary>The coefficients of what <see cref="Apply"/> gives, up to the band limit.</summary>
-    internal HarmonicCoefficients ApplyToHarmonics(MultiFrequencySky sky, CancellationToken cancellation) =>
-        Weigh(sky = Conform(sky), ApplyStages(sky, cancellation), cancellation);
+    internal HarmonicCoefficients ApplyToHarmonics(MultiFrequencySky sky, CancellationToken cancellation)
+    {
+        FieldChannels channels = ApplyStages(sky = Conform(sky), cancellation);
+        return Record.Sky.Footprints is not { } footprints ? Weigh(sky, channels, region: 0, cancellation) : ChannelAnalysis.Analyze(
+            FieldTransforms.Scalar,
+            footprints.Blend(region => [Weigh(sky, channels, region, cancellation).Synthesize(Nside, cancellation)]),
+            Bands[^1].Lmax, cancellation)[0];
+    }
 
     /// <summary>The maps that only this method gives, from a conformed sky. Brightness is at a frequency.</summary>
     internal virtual IEnumerable<Product> Products(MultiFrequencySky sky, Frequency frequency, CancellationToken cancellation) =>
@@ -185,35 +198,44 @@ public partial class SeparationModel : ISeparationModel
 
     /// <summary>Their noise.</summary>
     internal FieldNoise NoiseOf(MultiFrequencySky sky, CancellationToken cancellation) =>
-        new(sky.Observed, Record.Stages, Bands[0], new(sky), cancellation);
+        new(sky.Observed, Record.Stages, Bands, new(sky), cancellation);
 
     /// <summary>The map that some bands' weights give, with a rule for ℓ &lt; 2 if the first band is among them.</summary>
     private protected HealpixMap Combine(
         MultiFrequencySky sky, IReadOnlyList<BandWeights> bands, LowMultipoleRule? low, CancellationToken cancellation)
     {
         sky = Conform(sky);
-        return ToMap(sky, Sum(sky, ApplyStages(sky, cancellation), bands, low, cancellation), low, cancellation);
+        return ToMap(sky, ApplyStages(sky, cancellation), bands, low, cancellation);
     }
 
-    /// <summary>The scalar map of what <see cref="Weigh"/> gave.</summary>
-    internal HealpixMap ToMap(MultiFrequencySky sky, HarmonicCoefficients sum, CancellationToken cancellation) =>
-        ToMap(sky, sum, LowMultipoles, cancellation);
+    /// <summary>The scalar map of other channels than a conformed sky's own.</summary>
+    internal HealpixMap ToMap(MultiFrequencySky sky, FieldChannels channels, CancellationToken cancellation) =>
+        ToMap(sky, channels, WeightsByBand, LowMultipoles, cancellation);
 
     private HealpixMap ToMap(
-        MultiFrequencySky sky, HarmonicCoefficients sum, LowMultipoleRule? low, CancellationToken cancellation)
+        MultiFrequencySky sky, FieldChannels channels, IReadOnlyList<BandWeights> bands, LowMultipoleRule? low,
+        CancellationToken cancellation)
     {
-        HealpixMap map = sky.Flag(sum.Synthesize(Nside, cancellation));
+        HealpixMap map = sky.Observed.Synthesize(region => [Purified(Sum(sky, channels, In(region, bands), low, cancellation))], cancellation)[0];
         return low?.Finish(map) ?? map;
+
+        HarmonicCoefficients Purified(HarmonicCoefficients sum) => sky.Field == SkyField.B && Record.PurifiesB && sky.Observed.IsPatch
+            ? PureProjection.OfB(sum, sky.Holes!.Flagged, cancellation)
+            : sum;
     }
+
+    /// <summary>Those of some bands that belong to a region.</summary>
+    internal static BandWeights[] In(int region, IEnumerable<BandWeights> bands) =>
+        [.. bands.Where(band => band.Layout.Band.Region == region)];
 
     /// <summary>A field of zeros up to the band limit, which nobody else holds.</summary>
     internal HarmonicCoefficients EmptyField(MultiFrequencySky sky) =>
         new(LargeMemory.Zeros<Complex>(HarmonicCoefficients.CountFor(Bands[^1].Lmax)), Bands[^1].Lmax,
             Record.ResultUnit(sky.Unit), sky.Frame);
 
-    /// <summary>The coefficients that the weights make of other channels than a conformed sky's own.</summary>
-    internal HarmonicCoefficients Weigh(MultiFrequencySky sky, FieldChannels channels, CancellationToken cancellation) =>
-        Sum(sky, channels, WeightsByBand, LowMultipoles, cancellation);
+    /// <summary>The coefficients that one region's weights make of other channels than a conformed sky's own.</summary>
+    internal HarmonicCoefficients Weigh(MultiFrequencySky sky, FieldChannels channels, int region, CancellationToken cancellation) =>
+        Sum(sky, channels, In(region, WeightsByBand), LowMultipoles, cancellation);
 
     private protected virtual HarmonicCoefficients Sum(
         MultiFrequencySky sky, FieldChannels field, IReadOnlyList<BandWeights> bands, LowMultipoleRule? low,
@@ -221,7 +243,12 @@ public partial class SeparationModel : ISeparationModel
     {
         IReadOnlyList<HarmonicCoefficients> channels = field[sky.Field];
         HarmonicCoefficients sum = EmptyField(sky);
-        low?.AddTo(sum, bands[0], channels, cancellation);
+        if (bands is [{ Layout.Band: var first }, ..])
+        {
+            bool hasWidest = first.Region != Bands[0].Region && !Bands[0].Channels.Except(first.Channels).Any();
+            low?.AddTo(sum, bands[0], hasWidest ? WeightsByBand[0] : bands[0], channels, cancellation);
+        }
+
         foreach (BandWeights band in bands.Skip(low is null ? 0 : 1))
         {
             band.AddTo(sum, channels, firstL: 0, cancellation);

@@ -22,7 +22,7 @@ internal static class SkyMatch
                 $"{files[0]}: it has no unit, and the fitted maps had several. State the units (`Channel.Unit`).");
         }
 
-        return found;
+        return found.CutAs(fitted);
 
         string? FittedUnit(int i, MapLabel map) => map.Unit == fitted.Maps[i].Unit ? fitted.Channels[i].Unit : null;
     }
@@ -48,8 +48,9 @@ internal static class SkyMatch
         }
 
         return sky.Description.Resolution.IsSameAs(fitted.Resolution) && sky.Options.Remove >= fitted.Options.Remove
-            ? sky
-            : new(sky.Observed.Under(fitted.ConvertedOptions), sky.Field);
+            && Footprints.AreSame(sky.Description.Footprints, fitted.Footprints)
+                ? sky
+                : new(sky.Observed.Under(fitted), sky.Field);
     }
 
     private static void RequireCount(SkyDescription fitted, int count)
@@ -76,6 +77,10 @@ internal static class SkyMatch
                 : then.Frequency is { } at && channel.Frequency is { } other && at != other ? $"is at {at}, not {other}"
                 : given.Resolution.HasBeams && !IsSame(channel.Beam!, then.Beam ?? given.Channels[0].Beam!)
                     ? $"has a beam of {then.Beam?.ToString() ?? "the others' width"}, not {channel.Beam}"
+                : channel.Transfer?.Equals(then.Transfer) == false ? "has another transfer function, or none"
+                : channel.Lmin > (then.Lmin ?? 0) ? $"is used from ell = {then.Lmin ?? 0}, not {channel.Lmin}"
+                : channel.PolarizationAngle is { } angle && angle != (then.PolarizationAngle ?? default)
+                    ? $"has a polarisation angle of {then.PolarizationAngle?.Degrees ?? 0:G6} degrees, not {angle.Degrees:G6}"
                 : null;
             if (mismatch is not null)
             {

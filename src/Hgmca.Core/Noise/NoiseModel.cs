@@ -41,33 +41,53 @@ internal sealed record NoiseModel(SkyDescription Sky, string Origin, Func<int, i
         return new(sky, "the rms maps", (channel, _) => powers[channel], variances);
     }
 
-    /// <summary>From half the difference of two splits: its maps, and its coefficients at the output beam.</summary>
-    public static NoiseModel OfSplits(ObservedMaps half, IReadOnlyList<HarmonicCoefficients> channels)
+    /// <summary>From half the difference of the splits: its maps, and its coefficients at the output beam.</summary>
+    public static NoiseModel OfSplits(ObservedMaps half, IReadOnlyList<HarmonicCoefficients> channels, HealpixMap[] patterns)
     {
-        return new(
-            half.Description, "the splits", Tabulated([.. channels.Select(Spectrum)]), [.. half.Channels.Select(Variance)]);
+        return new(half.Description, "the splits", Tabulated([.. channels.Select(Spectrum)]), patterns);
+
 
         // Averaged over ℓ ± (8 + 10 %).
         double[] Spectrum(HarmonicCoefficients noise, int channel)
         {
             (PowerSpectrum raw, double[] transfer) =
                 (PowerSpectrum.Of(noise), half.Description.Resolution.Transfer(channel, noise.Lmax));
-            double[] power = [.. transfer.Select((gain, l) => raw[l] / (gain * gain * half.SkyFraction))];
-            return [.. power.Select((_, l) =>
-                power[Math.Max(ChannelBand.FirstMultipole, l - 8 - l / 10)..Math.Min(power.Length, l + 9 + l / 10)].Average())];
-        }
-
-        static HealpixMap Variance(HealpixMap[] parts)
-        {
-            HealpixMap squares = parts.Select(map => map.Squared()).Aggregate((a, b) => a.Add(b));
-            int nside = PatchLayout.PowerOfTwo(Math.Max(1, (int)(squares.Nside / Math.Sqrt(PixelsPerEstimate / parts.Length))));
-            HealpixMap coarse = squares.OnGrid(new(nside));
-            return coarse.MissingCount > 0 ? coarse.FillMissing(coarse.Mean()) : coarse;
+            double[] power = [.. transfer.Select((gain, l) => raw[l] / (gain * gain * half.SkyFractionOf(channel)))];
+            int first = Math.Max(ChannelBand.FirstMultipole, half.Description.Resolution.ChannelLmin[channel]);
+            return first >= power.Length ? [0] : [.. power.Select((_, l) => Math.Max(l, first - 8)).Select(l =>
+                power[Math.Max(first, l - 8 - l / 10)..Math.Min(power.Length, l + 9 + l / 10)].Average())];
         }
     }
 
-    public static NoiseModel OfData(SkyDescription sky, QuietNoise quiet) =>
-        new(sky, FromData, Tabulated(quiet.Spectra), quiet.Pattern is { } pattern ? [.. sky.Maps.Select(_ => pattern)] : null);
+    /// <summary>A channel's pattern: as a map states it, or else from half the difference of its splits, or else even.</summary>
+    public static HealpixMap PatternOf(HealpixMap? stated, HealpixMap[]? halfDifference)
+    {
+        if (stated is null && halfDifference is { Length: int parts })
+        {
+            HealpixMap squares = halfDifference.Select(map => map.Squared()).Aggregate((a, b) => a.Add(b));
+            stated = squares.OnGrid(new(PatchLayout.PowerOfTwo(Math.Max(1, (int)(squares.Nside / Math.Sqrt(PixelsPerEstimate / parts))))));
+        }
+
+        return stated is null ? PixelSet.Empty(new(1)).ToMask() : stated.MissingCount > 0 ? stated.FillMissing(stated.Mean()) : stated;
+    }
+
+    /// <summary>From measurements that between them have each channel once. A channel that none has is not used.</summary>
+    public static NoiseModel OfData(SkyDescription sky, QuietNoise[] measured, HealpixMap?[]? inverseHits)
+    {
+        QuietNoise?[] sources = [.. sky.Maps.Select((_, channel) => Array.Find(measured, quiet => quiet.Introduced.Contains(channel)))];
+        HealpixMap?[] patterns = [.. sources.Select((quiet, channel) => inverseHits?[channel] ?? quiet?.Pattern)];
+        return new(
+            sky, inverseHits is null ? FromData : $"{FromData} and the hit maps",
+            Tabulated([.. sources.Select((quiet, channel) => quiet?.SpectrumOf(channel) ?? [0])]),
+            patterns.All(pattern => pattern is null) ? null : [.. patterns.Select(pattern => PatternOf(pattern, null))]);
+    }
+
+    /// <summary>This even noise as a survey with some hit maps has it.</summary>
+    public NoiseModel WithHits(HealpixMap?[]? inverseHits, HealpixMap[]? patterns)
+    {
+        double[] means = [.. Sky.Maps.Select((_, channel) => inverseHits?[channel]?.Mean() ?? 1)];
+        return inverseHits is null ? this : Times((channel, _) => means[channel]) with { Patterns = patterns };
+    }
 
     /// <summary>The noise with its power times a function of the channel and ℓ.</summary>
     public NoiseModel Times(Func<int, int, double> factor) =>

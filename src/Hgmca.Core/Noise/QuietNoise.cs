@@ -20,10 +20,14 @@ internal sealed class QuietNoise
     // Noise is uneven if the upper quartile of the sky has this much more than the lower, besides what chance gives.
     private const double UnevenRatio = 1.15;
 
+    private readonly double[][] _spectra;
+
+    /// <summary>Measures those of a sky's channels that a layout's band has.</summary>
     public QuietNoise(
         IReadOnlyList<HarmonicCoefficients> channels, PatchLayout layout, SkyResolution resolution, FitMask mask,
-        CancellationToken cancellation)
+        HealpixMap?[]? inverseHits, CancellationToken cancellation)
     {
+        (Band, channels) = (layout.Band, layout.Band.Select(channels));
         MomentTable[] patches = PatchMoments.Measure(channels, layout, filter: null, mask, cancellation);
         (Matrix<double> Moments, double Modes, int[] Patches)[] scales = [.. patches.Zip(layout.Scales, Quiet)];
         int best = scales.Index().MaxBy(scale => scale.Item.Modes).Index;
@@ -41,11 +45,30 @@ internal sealed class QuietNoise
         }
 
         Pattern = PatternOf(patches[best], mask.Coverage(layout.Scales[best]), layout.Scales[best].Modes, found, scales[best]);
-        Vector<double> mean = (Pattern?.Mean() ?? 1) * found.PointwiseDivide(Through(layout.Scales[best]));
-        Spectra = [.. mean.Select(level => Array.ConvertAll(shape, own => level * own))];
+        _spectra = [.. found.PointwiseDivide(Through(layout.Scales[best]))
+            .Select((level, channel) => MeanOverQuiet(inverseHits?[Band.Channels[channel]]) * level)
+            .Select(level => Array.ConvertAll(shape, power => level * power))];
+
+        // A channel's mean variance over that of the quiet patches, as the mask weighs their pixels.
+        double MeanOverQuiet(HealpixMap? stated)
+        {
+            if (stated is null)
+            {
+                return Pattern?.Mean() ?? 1;
+            }
+
+            (PatchedScale scale, var grid) = (layout.Scales[best], new HealpixGrid(layout.Scales[best].Nside, PixelOrdering.Nested));
+            (double[] variances, double[]? factors) = (stated.OnGrid(grid).Storage, mask.On(grid));
+            (double Weight, double Variance)[] pixels = [.. scales[best].Patches
+                .SelectMany(patch => Enumerable.Range(patch * scale.PixelsPerPatch, scale.PixelsPerPatch))
+                .Where(pixel => variances[pixel] > 0).Select(pixel => (Math.Pow(factors?[pixel] ?? 1, 2), variances[pixel]))];
+            return stated.Mean() * pixels.Sum(pixel => pixel.Weight) / pixels.Sum(pixel => pixel.Weight * pixel.Variance);
+        }
+
 
         Vector<double> Through(PatchedScale scale) => CreateVector.Dense(channels.Count, channel =>
-            resolution.WhiteNoiseThrough(channel, scale.Wavelet.Lmax, l => scale.Wavelet.Window[l] * Math.Sqrt(shape[l])));
+            resolution.WhiteNoiseThrough(
+                Band.Channels[channel], scale.Wavelet.Lmax, l => scale.Wavelet.Window[l] * Math.Sqrt(shape[l])));
 
         (Matrix<double>, double, int[]) Quiet(MomentTable moments, PatchedScale scale)
         {
@@ -57,10 +80,10 @@ internal sealed class QuietNoise
         }
     }
 
-    /// <summary>
-    /// Each channel's C_ℓ before it is brought to the output beam, up to the layout's last ℓ, as a mean over the sky.
-    /// </summary>
-    public double[][] Spectra { get; }
+    public ChannelBand Band { get; }
+
+    /// <summary>The channels for which this is the measurement that counts.</summary>
+    public required int[] Introduced { get; init; }
 
     /// <summary>A NESTED map of the variance, at any scale; null if it is even.</summary>
     public HealpixMap? Pattern { get; }
@@ -70,6 +93,11 @@ internal sealed class QuietNoise
 
     /// <summary>The most that noise can add to each channel's moments there, on the quiet sky.</summary>
     public Vector<double> Ceiling { get; }
+
+    /// <summary>
+    /// The C_ℓ of one of the sky's channels before it is brought to the output beam, up to the band's last ℓ, as a mean over the sky.
+    /// </summary>
+    public double[] SpectrumOf(int channel) => _spectra[Band.Channels.ToList().IndexOf(channel)];
 
     /// <summary>Scales that each have enough modes for a covariance, in patches of 7° where they have the pixels.</summary>
     public static PatchLayout LayoutFor(ChannelBand band, int nside) =>

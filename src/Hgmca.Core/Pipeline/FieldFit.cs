@@ -21,7 +21,8 @@ internal sealed class FieldFit
         MultiFrequencySky[] components, SeparationOptions options, IProgress<FitProgress>? progress,
         CancellationToken cancellation)
     {
-        (_components, Sky, Options, Progress, Cancellation) = (components, components[0], options, progress, cancellation);
+        _components = options.TakesUnlikeChannels ? components : OnCommonFootprint(components, options.Method);
+        (Sky, Options, Progress, Cancellation) = (_components[0], options, progress, cancellation);
         JobMemory.Require(options.BytesFor(Sky.Description), Sky.Description);
         Sky.Observed.RequireFluctuations();
         (Mask, Bands) = (new(Sky, options.Mask, options.MaskedWeight), options.BandsFor(Sky.Description));
@@ -29,25 +30,34 @@ internal sealed class FieldFit
 
         progress?.Report(new("Harmonic analysis", 0));
         (Channels, Pixels) = (_stages.Analyze(Sky.Observed, cancellation), new(Sky.Observed));
-        _notes.AddRange([.. Sky.Notes, .. Pixels.Notes]);
+        _notes.AddRange([.. Sky.Notes, .. Pixels.Notes, .. BandNotes.Of(Sky.Description, Bands)]);
+        (Channels, _stages) = Continued(calibration: null);
         foreach (IStage stage in options.Stages)
         {
             if (stage.Fit(new(this, Channels)) is { } fitted)
             {
                 JobMemory.Require(fitted.ChangesChannels ? BytesWithCopy : 0, Sky.Description);
+                if (fitted is ChannelCalibration { IsApplied: true })
+                {
+                    (Channels, _stages) = Continued(fitted);
+                }
+
                 (Channels, _stages) = (After(fitted), _stages with { Stages = [.. _stages.Stages, fitted] });
             }
         }
+
 
         // The offsets live on as the rule for ℓ < 2.
         _offsets = _stages.Find<ChannelOffsets>();
         _stages = _stages with { Stages = [.. _stages.Stages.Where(stage => stage != _offsets)] };
         _stages.Keep(Sky.Observed, Channels);
-        Noise = new(Sky.Observed, _stages, Bands[0], Mask, cancellation);
+        Noise = new(Sky.Observed, _stages, Bands, Mask, cancellation);
         CheckBrightness();
         if (Channels.Spin == 0)
         {
-            (Channels, _lowMultipoles) = WithLowMultipoles(new(_offsets?.Weights, _offsets?.Removal ?? default));
+            double[]? weights = Bands[0].Lmin > 0 ? [] : _offsets?.Weights;
+            (Channels, _lowMultipoles) = WithLowMultipoles(
+                new(weights is null ? null : Bands[0].ToAllChannels(weights, Sky.ChannelCount), _offsets?.Removal ?? default));
         }
     }
 
@@ -136,12 +146,42 @@ internal sealed class FieldFit
         return new(Options.Method, Sky.Description, Sky.Frame, stages, cards)
         {
             Field = Sky.Field,
+            PurifiesB = true,
             Preserved = preserved.Name,
             Unit = preserved.Unit,
             Notes = notes,
             LowMultipoles = _lowMultipoles,
             Powers = ChannelPowers.Of(Sky, _stages.Analyze(Sky.Observed, Cancellation)[Sky.Field]),
         };
+    }
+
+    // Such a method gives what it always gave: a map of where all channels overlap.
+    private MultiFrequencySky[] OnCommonFootprint(MultiFrequencySky[] components, string method)
+    {
+        if (components[0].Description.Footprints is null)
+        {
+            return components;
+        }
+
+        ObservedMaps common = components[0].Observed.Under(components[0].Description.With(footprints: null));
+        _notes.AddRange([.. components[0].Notes, BandNotes.CommonFootprint(method, common.SkyFraction)]);
+        return [.. components.Select(component => new MultiFrequencySky(common, component.Field))];
+    }
+
+    // The channels after the stages so far, which begin with a continuation past their footprints. That takes the responses to the
+    // CMB to be equal, so it is fitted again if they turn out to differ.
+    private (FieldChannels, StageChain) Continued(FittedStage? calibration)
+    {
+        FieldChannels observed = _stages.Analyze(Sky.Observed, Cancellation);
+        if (Sky.Description.Footprints is null
+            || FootprintContinuation.Fit(Sky.Description, observed, calibration, Mask, Cancellation) is not { } continuation)
+        {
+            return (Channels, _stages);
+        }
+
+        JobMemory.Require(BytesWithCopy, Sky.Description);
+        StageChain stages = _stages with { Stages = [continuation, .. _stages.OnFootprints.Stages] };
+        return (stages.Apply(observed, Cancellation), stages);
     }
 
     private FieldChannels After(FittedStage stage) =>
@@ -157,7 +197,9 @@ internal sealed class FieldFit
         MultiFrequencySky leading = Sky.Observed.Components[0];
         bool sawCmb = _stages.Find<ChannelCalibration>()?.Responses.Any(response => response.IsMeasured) == true;
         bool expectsCmb = Options.ConstraintsIn(Sky.Description).PreservesCmb;
-        _notes.AddRange(Pixels.HasMarkers ? [] : BrightnessChecks.Of(leading, Channels[leading.Field], sawCmb, expectsCmb));
+        _notes.AddRange(Pixels.HasMarkers || Sky.Description.Resolution.IsFiltered
+            ? []
+            : BrightnessChecks.Of(leading, Channels[leading.Field], sawCmb, expectsCmb));
     }
 
     // A fit of the foregrounds' own monopoles and dipoles must see no others. Keeping them is blind to the CMB alone, so
@@ -170,7 +212,7 @@ internal sealed class FieldFit
         }
 
         bool setsZeroLevels = Options.NeedsZeroLevels && !ZeroLevels.AreOwn(Sky, _offsets);
-        bool areOwn = !Options.HasKnownSpectra && _offsets?.AreForeign != true;
+        bool areOwn = !Options.HasKnownSpectra && _offsets?.AreForeign != true && Sky.Description.HasLikeChannels;
         FieldChannels channels = Channels;
         if (setsZeroLevels || !areOwn)
         {
@@ -190,7 +232,7 @@ internal sealed class FieldFit
         return (channels, setsZeroLevels || areOwn ? rule with { Fitted = lowModes } : rule);
     }
 
-    private Note? UnusedNoise() => Noise.WasUsed || Sky.Observed.Noise is { HalfDifference: null, Variances: null } ? null : new(
-        "unused-input", NoteSeverity.Notice,
-        $"{Options.Method} makes no use of the {(Sky.Observed.Noise.Variances is null ? "splits" : "rms maps")} in its fit.");
+    private Note? UnusedNoise() => Noise.WasUsed || Sky.Observed.Noise.HalfDifference is null
+        ? null
+        : new("unused-input", NoteSeverity.Notice, $"{Options.Method} makes no use of the splits in its fit.");
 }

@@ -2,7 +2,7 @@ namespace Hgmca.Core;
 
 /// <summary>
 /// The stage that measures each channel's response to the CMB, and divides it out as <see cref="SeparationOptions.Calibration"/>
-/// says. B has too little CMB to be measured, and takes the responses of E.
+/// says. B has too little CMB to be measured, and takes the responses of E. Polarisation angles are measured and undone first.
 /// </summary>
 public sealed record GainCalibration : IStage
 {
@@ -18,13 +18,16 @@ public sealed record GainCalibration : IStage
         }
 
         input.Fit.Progress?.Report(new("Calibration", 0.2));
+        PolarizationAngles? angles = input.Channels.Spin == 2 ? MeasureAngles(input) : null;
         (ChannelResponse[] responses, double? logEvidence) = Calibrator.Measure(
-            input.Sky.Description, input.Leading, [.. pixels.Originals.Distinct()], input.Fit.Mask,
+            input.Sky.Description, angles?.Undo(input.Channels)[SkyField.E] ?? input.Leading, [.. pixels.Originals.Distinct()],
+            input.Fit.Mask,
             options.ReferenceChannel is int reference ? pixels.Originals[reference] : null, input.Cancellation);
         var calibration = new ChannelCalibration(
             Array.ConvertAll(pixels.Originals, original => responses[original]),
             isSignificant: logEvidence is not null,
-            isApplied: logEvidence is not null && options.Calibration == CalibrationMode.Correct);
+            isApplied: logEvidence is not null && options.Calibration == CalibrationMode.Correct,
+            angles);
         if (calibration.IsApplied && logEvidence is double gain)
         {
             string what = responses.Any(response => response.Values.Length > 1) ? "gains and beams" : "gains";
@@ -38,5 +41,33 @@ public sealed record GainCalibration : IStage
 
         ResponseChecks.Of(input.Sky.Description, calibration, options.ReferenceChannel).ToList().ForEach(input.Report);
         return calibration;
+    }
+
+    private static PolarizationAngles? MeasureAngles(StageInput input)
+    {
+        (SeparationOptions options, int[] originals) = (input.Options, input.Fit.Pixels.Originals);
+        if (AngleFit.Measure(
+            input.Sky.Description, input.Channels, [.. originals.Distinct()], input.Fit.Mask, !options.KeepCommonAngle,
+            input.Cancellation) is not { } fit)
+        {
+            return null;
+        }
+
+        var angles = new PolarizationAngles(
+            originals.Select(fit.Angles.At), originals.Select(fit.Errors.At), areSignificant: fit.LogEvidence is not null,
+            areApplied: fit.LogEvidence is not null && options.Calibration == CalibrationMode.Correct);
+        if (angles.AreApplied && fit.LogEvidence is double gain)
+        {
+            string common = options.KeepCommonAngle
+                ? "Their mean is left alone"
+                : "What they share assumes that the CMB has no EB (`KeepCommonAngle`)";
+            input.Report(Note.Choice(
+                "angles-corrected",
+                FormattableString.Invariant($"polarisation angles from EB: they raise the log marginal likelihood by {gain:F0}. {common}"),
+                ("log_gain", gain)));
+        }
+
+        input.Fit.Report(ResponseChecks.OfAngles(input.Sky.Description, angles));
+        return angles;
     }
 }

@@ -9,13 +9,14 @@ public sealed record OffsetRemoval : IStage
     /// <inheritdoc/>
     public FittedStage? Fit(StageInput input)
     {
-        if (Guard.NotNull(input).Channels.Spin != 0)
+        ChannelBand first = Guard.NotNull(input).Fit.Bands[0];
+        if (input.Channels.Spin != 0 || first.Lmin > 0)
         {
             return null;
         }
 
-        var offsets =
-            new ChannelOffsets(input.Sky, input.Leading, input.Options.ConstraintsIn(input.Sky.Description), input.Cancellation);
+        var offsets = new ChannelOffsets(
+            input.Sky, first, input.Leading, input.Options.ConstraintsIn(input.Sky.Description, first), input.Cancellation);
         input.Fit.Report(offsets.Warning);
         return offsets;
     }

@@ -36,6 +36,12 @@ public abstract record SeparationOptions
     /// </summary>
     public int? ReferenceChannel { get; init => field = Guard.AtLeast(value, 0, nameof(ReferenceChannel)); }
 
+    /// <summary>
+    /// Whether the polarisation angle that all channels share is left as it is, as a search for birefringence needs. By default it
+    /// is measured and corrected too, on the assumption that the CMB has no EB.
+    /// </summary>
+    public bool KeepCommonAngle { get; init; }
+
     /// <summary>The method's name.</summary>
     internal abstract string Method { get; }
 
@@ -49,6 +55,9 @@ public abstract record SeparationOptions
 
     /// <summary>Whether such a fit needs zero levels even where the maps' own are wrong, as laws of emission do.</summary>
     internal virtual bool NeedsZeroLevels => false;
+
+    /// <summary>Whether it can use channels that differ in footprint, or that lack the largest scales.</summary>
+    internal virtual bool TakesUnlikeChannels => true;
 
     /// <summary>Whether its models give maps or tables that others do not.</summary>
     internal virtual bool GivesProducts => false;
@@ -93,6 +102,7 @@ public abstract record SeparationOptions
         new("MASKWGT", MaskedWeight, "factor on masked data in the fit"),
         new(CalibrationKeyword, Calibration.ToString(), "what is done about wrong gains and beams"),
         Card("REFCHAN", ReferenceChannel + 1, "channel that fixes the overall scale"),
+        .. KeepCommonAngle ? new FitsCard[] { new("KEEPANG", true, "the common polarisation angle was left alone") } : [],
         .. GivenStages is null
             ? []
             : new FitsCard[] { new("STAGES", string.Join(',', Stages.Select(stage => stage.GetType().Name)), "") },
@@ -145,6 +155,13 @@ public abstract record SeparationOptions
                 + "maps, not its frequency: `reference-channel` counts from 1, and ReferenceChannel from 0.");
         }
 
+        if (!TakesUnlikeChannels && sky.Channels.ToList().FindIndex(channel => channel.IsFiltered) is int filtered and >= 0)
+        {
+            throw new InvalidInputException(
+                $"{sky.Maps[filtered].Name}: it is filtered, and {Method} needs channels that all hold the largest scales. Use a GMCA "
+                + "or ILC method (`method`), or leave out the filtered channels.");
+        }
+
         int[] lasts = sky.Resolution.ChannelLmax;
         ChannelBand[] bands = sky.Bands(Lmax);
         foreach (ChannelBand band in bands)
@@ -153,8 +170,9 @@ public abstract record SeparationOptions
             int modes = (band.Lmax + 1) * (band.Lmax + 1) - first * first;
             if (modes <= band.Channels.Count)
             {
-                string culprit =
-                    band == bands[^1] ? "" : $"{sky.Maps[Array.IndexOf(lasts, band.Lmax)].Name}: it ends too soon. ";
+                string culprit = band != bands[^1] && Array.IndexOf(lasts, band.Lmax) is int ending and >= 0
+                    ? $"{sky.Maps[ending].Name}: it ends too soon. "
+                    : "";
                 throw new InvalidInputException(
                     $"{culprit}Up to lmax {band.Lmax} there are only {modes} modes, too few to fit "
                     + $"{band.Channels.Count} channels. Raise lmax, or use finer maps.");

@@ -117,6 +117,11 @@ internal sealed class PatchLayout(ChannelBand band, IReadOnlyList<PatchedScale> 
             ? own / 2
             : own;
 
+    /// <summary>
+    /// A grid with about as many pixels as a scale has modes, up to nside 256. That serves where only covariances are wanted.
+    /// </summary>
+    public static int SamplingNside(int lmax) => Math.Min(256, 1 << int.Log2(Math.Max(1, (int)(lmax / 2.6))));
+
     public static int DeepestLevel(int nside)
     {
         int level = 0;

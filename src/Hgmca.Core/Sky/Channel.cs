@@ -24,6 +24,20 @@ public sealed record Channel
     public Beam? Beam { get; init; }
 
     /// <summary>
+    /// What the map's filtering has left of each multipole. It is divided out, and the channel is used where it is at least
+    /// <see cref="SkyOptions.BeamFloor"/>. By default the map is not filtered.
+    /// </summary>
+    public TransferFunction? Transfer { get; init; }
+
+    /// <summary>The first multipole at which the map can be trusted. By default it is used from the monopole on.</summary>
+    public int? Lmin { get; init => field = Guard.AtLeast(value, 0, nameof(Lmin)); }
+
+    /// <summary>
+    /// A known error α of its polarisation angle, which is undone: the map holds Q + iU times exp(2iα), in HEALPix's convention.
+    /// </summary>
+    public Angle? PolarizationAngle { get; init; }
+
+    /// <summary>
     /// The last multipole that the map holds, below 3·nside. By default the sky's, or 2.5·nside for a coarser map.
     /// </summary>
     public int? Lmax { get; init => field = Guard.AtLeast(value, ChannelBand.FirstMultipole, nameof(Lmax)); }
@@ -43,6 +57,11 @@ public sealed record Channel
 
     /// <summary>Which map to take, if the sky is read from files. By default the first.</summary>
     public FitsReadOptions Fits { get; init => field = Guard.NotNull(value, nameof(Fits)); } = new();
+
+    internal bool IsFiltered => Transfer is not null || Lmin > 0;
+
+    /// <summary>The factor on a multipole that its filtering is known to have left.</summary>
+    internal double Passed(int l) => l < Lmin ? 0 : Transfer?[l] ?? 1;
 
     /// <summary>The channel as E and B see it. Doing this twice changes nothing more.</summary>
     internal Channel ForPolarization()

@@ -20,8 +20,9 @@ internal static class ChannelAnalysis
         SkyResolution resolution = sky.Description.Resolution;
         return Run(sky, _ => lmax, filling, Finish, cancellation);
 
-        HarmonicCoefficients Finish(int channel, HarmonicCoefficients own) =>
-            resolution.IsUniform ? own : own.FilterOwn(resolution.Transfer(channel, lmax));
+        HarmonicCoefficients[] Finish(int channel, HarmonicCoefficients[] parts) => FieldChannels.Rotated(
+            resolution.IsUniform ? parts : Array.ConvertAll(parts, alm => alm.FilterOwn(resolution.Transfer(channel, lmax))),
+            resolution.Derotation(channel));
     }
 
     /// <summary>A scalar map of each field of each channel, with its holes filled and at its own nside and beam.</summary>
@@ -61,7 +62,7 @@ internal static class ChannelAnalysis
         ObservedMaps sky,
         Func<int, int> lmaxAt,
         HoleFilling filling,
-        Func<int, HarmonicCoefficients, HarmonicCoefficients> finish,
+        Func<int, HarmonicCoefficients[], HarmonicCoefficients[]> finish,
         CancellationToken cancellation)
     {
         (int count, int parts) = (sky.Channels.Length, sky.Transforms.Parts);
@@ -77,11 +78,11 @@ internal static class ChannelAnalysis
             {
                 HealpixMap[] maps =
                     [.. channels.SelectMany(
-                        i => sky.Channels[i], (_, map) => sky.Holes?.Fill(map, filling, cancellation) ?? map)];
+                        i => sky.Channels[i], (i, map) => sky.Holes?.Fill(i, map, filling, cancellation) ?? map)];
                 foreach ((int channel, HarmonicCoefficients[] own) in
                     channels.Zip(Analyze(sky.Transforms, maps, limit, cancellation).Chunk(parts)))
                 {
-                    harmonics[channel] = Array.ConvertAll(own, field => finish(channel, field));
+                    harmonics[channel] = finish(channel, own);
                 }
             }
         }

@@ -39,8 +39,13 @@ public sealed class ChannelFile
     [EditorBrowsable(EditorBrowsableState.Never)]
     public bool IsQOrU => StokesColumns.ParameterOf(Column) is 'Q' or 'U';
 
-    /// <summary>What was stated, with any frequency and beam that a header of ours adds.</summary>
-    public Channel Channel => _stated with { Frequency = _stated.Frequency ?? Own.Frequency, Beam = _stated.Beam ?? Own.Beam };
+    /// <summary>What was stated, with any frequency, beam and transfer function that a header of ours adds.</summary>
+    public Channel Channel => _stated with
+    {
+        Frequency = _stated.Frequency ?? Own.Frequency,
+        Beam = _stated.Beam ?? Own.Beam,
+        Transfer = _stated.Transfer ?? Own.Transfer,
+    };
 
     /// <summary>Where what was stated disagrees with the file's name or header, in words for a user.</summary>
     public IReadOnlyList<string> Warnings => HeaderChecks.Of([Path], [_stated], _columns[..1], [Own]).Warnings();

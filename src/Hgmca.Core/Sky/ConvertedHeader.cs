@@ -36,6 +36,6 @@ internal static partial class ConvertedHeader
     [GeneratedRegex("^(TELESCOP|INSTRUME|DETNAM|OBSERVER|AUTHOR|REFERENC|RELEASE|PROCVER|DATE-OBS|DATE-END)$")]
     private static partial Regex Provenance();
 
-    [GeneratedRegex("^(METHOD|FIELD|PRESERVE|MODEL|WARN[0-9]+)$")]
+    [GeneratedRegex("^(METHOD|MIN-LPOL|FIELD|PRESERVE|MODEL|WARN[0-9]+)$")]
     private static partial Regex OwnProvenance();
 }

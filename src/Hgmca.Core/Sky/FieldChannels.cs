@@ -39,4 +39,13 @@ public sealed class FieldChannels
     /// <summary>The field with each set of coefficients changed, by a function of its channel and of that set.</summary>
     public FieldChannels Select(Func<int, HarmonicCoefficients, HarmonicCoefficients> change) =>
         new(Enumerable.Range(0, Count).Select(channel => Channel(channel).Select(alm => change(channel, alm)).ToArray()));
+
+    /// <summary>The E and B of Q + iU times exp(2iα). A temperature stays as it is.</summary>
+    internal static HarmonicCoefficients[] Rotated(HarmonicCoefficients[] parts, Angle angle)
+    {
+        (double sin, double cos) = Math.SinCos(2 * angle.Radians);
+        return parts is [{ } e, { } b] && angle != default
+            ? [HarmonicCoefficients.Sum(e.Lmax, (cos, e), (-sin, b)), HarmonicCoefficients.Sum(b.Lmax, (cos, b), (sin, e))]
+            : parts;
+    }
 }

@@ -3,12 +3,13 @@ namespace Hgmca.Core;
 /// <summary>The false B that comes of filling the holes of Q and U.</summary>
 internal static class HoleLeakage
 {
-    /// <summary>The warning of a field's holes; null if it has none.</summary>
-    public static Note? Warning(ObservedMaps stokes) => stokes.Holes is not { Flagged.Count: int count } ? null : Note.Warning(
-        "filled-polarization", null,
-        $"{count} pixels of Q and U are missing. They are filled, which turns some E into B near them. "
-            + "Where the pixels exist, give whole maps and a mask for the fit: that leaks nothing.",
-        ("pixels", count));
+    /// <summary>The warning of a field's holes; null if it has none. A patch has no more pixels to give, and needs none.</summary>
+    public static Note? Warning(ObservedMaps stokes) =>
+        stokes.Holes is not { Flagged.Count: int count and > 0 } || stokes.IsPatch ? null : Note.Warning(
+            "filled-polarization", null,
+            $"{count} pixels of Q and U are missing. They are filled, which turns some E into B near them. "
+                + "Where the pixels exist, give whole maps and a mask for the fit: that leaks nothing.",
+            ("pixels", count));
 
     /// <summary>The same with the rms of the false B in a result.</summary>
     public static Note? Warning(ObservedMaps stokes, StokesMap result, CancellationToken cancellation)

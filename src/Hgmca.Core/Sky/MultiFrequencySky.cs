@@ -1,8 +1,8 @@
 namespace Hgmca.Core;
 
 /// <summary>
-/// Immutable maps of one sky at several frequencies, in one frame. Each may have its own unit, nside, beam and holes. It is
-/// a sky of temperature, or one field of a <see cref="PolarizedSky"/>.
+/// Immutable maps of one sky at several frequencies, in one frame. Each may have its own unit, nside, beam, filter and
+/// footprint. It is a sky of temperature, or one field of a <see cref="PolarizedSky"/>.
 /// </summary>
 [TypeFormatterSource]
 public sealed class MultiFrequencySky
@@ -98,7 +98,8 @@ public sealed class MultiFrequencySky
     /// <summary>
     /// The channels as the built-in methods take them, for a solver of your own: harmonic coefficients in one unit and at one
     /// beam, with holes filled, but not yet calibrated.
-    /// A channel whose beam or pixels do not carry the band limit has a lower Lmax of its own.
+    /// A channel whose beam or pixels do not carry the band limit has a lower Lmax of its own, and a filtered one is zero below
+    /// the multipoles that it carries.
     /// </summary>
     /// <param name="lmax">As <see cref="SeparationOptions.Lmax"/>.</param>
     /// <param name="cancellation">Stops the work.</param>
@@ -107,11 +108,20 @@ public sealed class MultiFrequencySky
         Harmonics(Description.BandLimit(Guard.AtLeast(lmax, ChannelBand.FirstMultipole, nameof(lmax))), cancellation);
 
     /// <summary>
-    /// The mean of two splits of the data, such as half missions, which keeps them as <see cref="WithSplits"/> does.
+    /// The mean of two splits of the data, such as half missions, which keeps them as
+    /// <see cref="WithSplits(MultiFrequencySky, MultiFrequencySky)"/> does.
     /// </summary>
     /// <exception cref="InvalidInputException">Their channels differ, or they are equal.</exception>
     public static MultiFrequencySky FromSplits(MultiFrequencySky first, MultiFrequencySky second) =>
-        new(ObservedMaps.MeanOf(Guard.NotNull(first).Observed, first.Alike(second)), first.Field);
+        FromSplits([Guard.NotNull(first), Guard.NotNull(second)]);
+
+    /// <summary>The mean of two or more splits of equal depth, which it keeps to measure its noise.</summary>
+    /// <exception cref="InvalidInputException">There are fewer, their channels differ, or two are equal.</exception>
+    public static MultiFrequencySky FromSplits(IEnumerable<MultiFrequencySky> splits)
+    {
+        MultiFrequencySky[] all = NoiseEvidence.Checked(splits);
+        return new(ObservedMaps.MeanOf(Array.ConvertAll(all, Guard.NotNull(all[0], nameof(splits)).Alike)), all[0].Field);
+    }
 
     /// <summary>
     /// This sky with two splits of it that have independent noise, in place of any rms maps. Fits and errors then take the
@@ -119,13 +129,26 @@ public sealed class MultiFrequencySky
     /// </summary>
     /// <exception cref="InvalidInputException">Their channels are not this sky's, or they are equal.</exception>
     public MultiFrequencySky WithSplits(MultiFrequencySky first, MultiFrequencySky second) =>
-        new(Observed.WithSplits(Alike(first), Alike(second)), Field);
+        WithSplits([Guard.NotNull(first), Guard.NotNull(second)]);
+
+    /// <summary>The same with two or more splits of equal depth. They go to two halves in turn.</summary>
+    /// <exception cref="InvalidInputException">There are fewer, their channels are not this sky's, or two are equal.</exception>
+    public MultiFrequencySky WithSplits(IEnumerable<MultiFrequencySky> splits) =>
+        new(Observed.WithSplits(Array.ConvertAll(NoiseEvidence.Checked(splits), Alike)), Field);
+
+    /// <summary>
+    /// This sky with hit maps. Shallow sky then counts for less in a fit, the noise has their pattern, and a pixel with no hits
+    /// is missing. A channel's stated noise level holds where its hits are Σh²/Σh.
+    /// </summary>
+    /// <param name="hits">For each channel a <see cref="HitMap"/> of any nside and scale, in its map's frame; or null.</param>
+    /// <exception cref="InvalidInputException">A map is negative, or is in another frame or place than its channel.</exception>
+    public MultiFrequencySky WithHits(IEnumerable<HealpixMap?> hits) => new(Observed.WithHits([.. Guard.NotNull(hits)]), Field);
 
     /// <summary>This sky with the rms of its white noise, in place of any splits, for fits and errors.</summary>
     /// <param name="rms">A map for each channel, at its nside. One that states no unit has the channel's.</param>
     /// <exception cref="InvalidInputException">A map does not match its channel, or is negative.</exception>
     public MultiFrequencySky WithNoiseRms(IEnumerable<HealpixMap> rms) =>
-        new(Observed.With(NoiseEvidence.FromRms(Observed, [.. Guard.NotNull(rms).Select(map => new[] { map })])), Field);
+        new(Observed.WithRms([.. Guard.NotNull(rms).Select(map => new[] { map })]), Field);
 
     /// <summary>The field, the channels, the nside and the unit.</summary>
     public override string ToString() => $"{Field} in {ChannelCount} channels, nside {Nside}, {Unit ?? "no unit"}";

@@ -1,38 +1,56 @@
 namespace Hgmca.Core;
 
-/// <summary>What a user gave of a sky's noise besides its levels: two splits, or maps of its rms.</summary>
-/// <param name="HalfDifference">Half the first split less the second, which is noise like that of their mean.</param>
+/// <summary>What a user gave of a sky's noise besides its levels: splits or maps of its rms, and hit maps.</summary>
+/// <param name="HalfDifference">Half of one half of the splits less the other, which is noise like that of their mean.</param>
 /// <param name="Variances">For each channel, the variance of each of its pixels; for Q and U, the mean of the two.</param>
-internal sealed record NoiseEvidence(ObservedMaps? HalfDifference = null, HealpixMap[]? Variances = null)
+/// <param name="InverseHits">For each channel that has a hit map, its <see cref="HitMap.Inverses"/>.</param>
+internal sealed record NoiseEvidence(
+    ObservedMaps? HalfDifference = null, HealpixMap[]? Variances = null, HealpixMap?[]? InverseHits = null)
 {
-    public static NoiseEvidence FromSplits(ObservedMaps sky, ObservedMaps first, ObservedMaps second)
+    /// <summary>Each channel's variance over the sky, of any scale, as far as maps of it were given.</summary>
+    public HealpixMap?[]? Patterns => Variances ?? InverseHits;
+
+    public HealpixMap? PatternOf(int channel) => Patterns?[channel];
+
+    /// <summary>Some splits, of which there must be at least two.</summary>
+    public static T[] Checked<T>(IEnumerable<T> splits) => Guard.NotNull(splits).ToArray() is [_, _, ..] all
+        ? all
+        : throw new InvalidInputException("One split tells nothing of the noise. Give at least two of each channel.");
+
+    /// <summary>The splits go to the two halves in turn. Halves of unequal size are scaled to the noise of the mean of all.</summary>
+    public static ObservedMaps HalfDifferenceOf(ObservedMaps sky, ObservedMaps[] splits)
     {
-        RequireAlike(sky, first);
-        ObservedMaps half = sky.With(Combine(first, second, -1));
-        return Array.FindIndex(half.Channels, parts => !(parts[0].RootMeanSquare() > 0)) is int same and >= 0
-            ? throw new InvalidInputException(
-                $"{second.Description.Maps[same].Name}: it equals {first.Description.Maps[same].Name}. "
-                + "Give two splits with independent noise.")
-            : new(half);
+        Array.ForEach(splits, split => RequireAlike(sky, split));
+        for (int channel = 0; channel < sky.Channels.Length; channel++)
+        {
+            RequireDistinct(splits, channel);
+        }
+
+        (int even, int odd) = ((splits.Length + 1) / 2, splits.Length / 2);
+        double scale = Math.Sqrt(even * odd) / splits.Length;
+        return sky.With(Combine([.. splits.Select((split, i) => (i % 2 == 0 ? scale / even : -scale / odd, split))]));
     }
 
-    /// <summary>scale·(first + sign·second) in each channel.</summary>
-    public static HealpixMap[][] Combine(ObservedMaps first, ObservedMaps second, int sign, double scale = 0.5)
+    /// <summary>A weighted sum of some skies in each channel.</summary>
+    public static HealpixMap[][] Combine(params (double Weight, ObservedMaps Sky)[] terms)
     {
-        RequireAlike(first, second);
+        (double scale, ObservedMaps first) = terms[0];
+        Array.ForEach(terms, term => RequireAlike(first, term.Sky));
         MemoryBudget.Require(
-            5 * first.Transforms.Parts * first.Description.MapBytes, "A sky with two splits", "Downgrade the maps");
-        return [.. first.Channels.Zip(second.Channels, (ones, others) =>
-            ones.Zip(others, (one, other) => MapArithmetic.AddMultiple(one, sign, other).Scale(scale)).ToArray())];
+            (terms.Length + 3) * first.Transforms.Parts * first.Description.MapBytes, $"A sky with {terms.Length} splits",
+            "Downgrade the maps");
+        return [.. first.Channels.Select((parts, channel) => parts.Select((map, part) => terms[1..]
+            .Aggregate(map, (sum, term) => MapArithmetic.AddMultiple(sum, term.Weight / scale, term.Sky.Channels[channel][part]))
+            .Scale(scale)).ToArray())];
     }
 
     /// <summary>From each channel's rms in its temperature, or in its Q and U.</summary>
-    public static NoiseEvidence FromRms(ObservedMaps sky, HealpixMap[][] rms)
+    public static HealpixMap[] VariancesOf(ObservedMaps sky, HealpixMap[][] rms)
     {
         SkyDescription description = sky.Description;
         return rms.Length == description.Maps.Count
-            ? new(Variances: [.. rms.Select((parts, channel) =>
-                parts.Select(part => Variance(part, channel)).Aggregate((a, b) => a.Add(b)).Scale(1.0 / parts.Length))])
+            ? [.. rms.Select((parts, channel) =>
+                parts.Select(part => Variance(part, channel)).Aggregate((a, b) => a.Add(b)).Scale(1.0 / parts.Length))]
             : throw new InvalidInputException(
                 $"There are {rms.Length} maps of the noise's rms for {description.Maps.Count} channels. Give one for each.");
 
@@ -59,6 +77,20 @@ internal sealed record NoiseEvidence(ObservedMaps? HalfDifference = null, Healpi
                 : SkyDescription.Conversion(given, description.Channels[channel] with { Unit = null }));
             HealpixMap shape = description.Frames.RotateWeights(channel, filled.Scale(1 / most));
             return shape.WithStorage([.. shape.Storage.Select(value => Math.Pow(factor * value, 2))]);
+        }
+    }
+
+    private static void RequireDistinct(ObservedMaps[] splits, int channel)
+    {
+        foreach ((int i, ObservedMaps split) in splits.Index())
+        {
+            if (Array.Find(splits[..i], earlier => earlier.Channels[channel][0].Values.SequenceEqual(split.Channels[channel][0].Values))
+                is { } twin)
+            {
+                throw new InvalidInputException(
+                    $"{split.Description.Maps[channel].Name}: it equals {twin.Description.Maps[channel].Name}. "
+                    + "Give splits with independent noise.");
+            }
         }
     }
 

@@ -9,15 +9,17 @@ namespace Hgmca.Core;
 internal sealed class ObservedMaps
 {
     private readonly ConcurrentDictionary<(int Lmax, HoleFilling Filling), FieldChannels> _harmonics = new();
+    private bool? _isPatch;
 
     /// <exception cref="InvalidInputException">The frames differ, or no pixel is left.</exception>
     public ObservedMaps(SkyDescription description, ConvertedChannel[] channels, CancellationToken cancellation)
     {
-        Description = description;
-        Notes = [.. description.Notes, .. channels.SelectMany(channel => channel.Notes)];
         HealpixMap[][] converted = [.. channels.Select(channel => WithSharedHoles(channel.Parts))];
+        HealpixMap[] leading = [.. converted.Select(parts => parts[0])];
         Frame = description.Frames.Shared([.. converted.Select(parts => parts.Max(map => map.Frame))]);
-        Holes = SkyHoles.Find([.. converted.Select(parts => parts[0])], description, cancellation);
+        Description = description.KnowsFootprints ? description : description.With(FootprintSearch.Find(leading, description));
+        Notes = [.. Description.Notes, .. channels.SelectMany(channel => channel.Notes)];
+        Holes = SkyHoles.Find(leading, Description, cancellation);
         Channels = [.. converted.Select(parts => Array.ConvertAll(parts, map => WithoutLowMultipoles(map.WithFrame(Frame))))];
     }
 
@@ -40,7 +42,7 @@ internal sealed class ObservedMaps
     /// <inheritdoc cref="ChannelAnalysis.ScalarMaps"/>
     public HealpixMap[][] ScalarMaps => field ??= ChannelAnalysis.ScalarMaps(this);
 
-    /// <summary>Any splits or rms maps that came with it.</summary>
+    /// <summary>Any splits, rms maps or hit maps that came with it.</summary>
     public NoiseEvidence Noise { get; private init; } = new();
 
     public FieldTransforms Transforms => FieldTransforms.Of(Channels[0].Length);
@@ -49,8 +51,14 @@ internal sealed class ObservedMaps
     public MultiFrequencySky[] Components =>
         Transforms.Parts == 1 ? [new(this, SkyField.T)] : [new(this, SkyField.E), new(this, SkyField.B)];
 
-    /// <summary>The share of the sky that all channels cover.</summary>
+    /// <summary>The fraction of the sky that a result covers.</summary>
     public double SkyFraction => Holes?.SkyFraction ?? 1;
+
+    /// <summary>The same of one channel.</summary>
+    public double SkyFractionOf(int channel) => Math.Min(SkyFraction, 1 - Description.Footprints?.Of(channel).Gap.SkyFraction ?? 1);
+
+    /// <summary>Whether a result lacks a wide area, and not only holes.</summary>
+    public bool IsPatch => (_isPatch ??= Holes is { } holes && FootprintSearch.GapAmong(holes.Flagged).Count > 0);
 
     /// <summary>The <see cref="Harmonics"/> after the stages that were last applied, kept for the same reason.</summary>
     public Tuple<object, FieldChannels>? Staged { get; set; }
@@ -65,13 +73,15 @@ internal sealed class ObservedMaps
             key => new(ChannelAnalysis.AtOutputBeam(this, lmax, key.Filling, cancellation)));
 
     /// <summary>The RING maps of T, or the Q and U of E and B, with this field's nside and holes.</summary>
-    public HealpixMap[] Synthesize(IEnumerable<HarmonicCoefficients> components, CancellationToken cancellation)
-    {
-        HarmonicCoefficients[] sets = [.. components];
-        int lmax = sets.Max(set => set.Lmax);
-        return Array.ConvertAll(
-            Transforms.Synthesize([.. sets.Select(set => set.PaddedTo(lmax))], Description.Nside, cancellation), Flag);
-    }
+    public HealpixMap[] Synthesize(IEnumerable<HarmonicCoefficients> components, CancellationToken cancellation) =>
+        Array.ConvertAll(WholeMaps([.. components], cancellation), Flag);
+
+    /// <summary>The same from the components of each region, which are blended.</summary>
+    public HealpixMap[] Synthesize(Func<int, HarmonicCoefficients[]> ofRegion, CancellationToken cancellation) =>
+        Array.ConvertAll(Blend(region => WholeMaps(ofRegion(region), cancellation)), Flag);
+
+    /// <summary>The blend of some RING maps of each region, at this field's nside.</summary>
+    public HealpixMap[] Blend(Func<int, HealpixMap[]> ofRegion) => Description.Footprints?.Blend(ofRegion) ?? ofRegion(0);
 
     /// <summary>A map that was made from this field, with its holes marked as missing.</summary>
     public HealpixMap Flag(HealpixMap result) => Holes?.Flagged.CutFrom(result) ?? result;
@@ -84,22 +94,48 @@ internal sealed class ObservedMaps
     public ObservedMaps With(HealpixMap[][] channels) =>
         new(Description, [.. channels.Select(parts => new ConvertedChannel(parts, Notes: []))], default);
 
-    public ObservedMaps WithSplits(ObservedMaps first, ObservedMaps second) =>
-        With(NoiseEvidence.FromSplits(this, first, second));
+    public ObservedMaps WithSplits(ObservedMaps[] splits) =>
+        With(Noise with { HalfDifference = NoiseEvidence.HalfDifferenceOf(this, splits), Variances = null });
 
-    public static ObservedMaps MeanOf(ObservedMaps first, ObservedMaps second) =>
-        new(first.With(NoiseEvidence.Combine(first, second, 1)).WithSplits(first, second))
+    public ObservedMaps WithRms(HealpixMap[][] rms) =>
+        With(Noise with { HalfDifference = null, Variances = NoiseEvidence.VariancesOf(this, rms) });
+
+    /// <summary>With a map of hits for some channels. A pixel that has none was not observed, whatever it holds.</summary>
+    public ObservedMaps WithHits(HealpixMap?[] hits)
+    {
+        NoiseEvidence noise = Noise with { InverseHits = hits.Any(map => map is not null) ? HitMap.Inverses(this, hits) : null };
+        PixelSet?[] unseen = [.. (noise.InverseHits ?? []).Zip(Channels, (inverse, parts) =>
+            inverse is null ? null : PixelSet.MissingFrom(inverse).Where(pixel => !double.IsNaN(parts[0].Storage[pixel])))];
+        if (!unseen.Any(pixels => pixels?.Count > 0))
         {
-            Notes = first.Notes.Concat(second.Notes).Once(),
+            return With(noise);
+        }
+
+        ObservedMaps cut = Cut(this, Description.WithUnknownFootprints());
+        return cut.With(noise with { HalfDifference = noise.HalfDifference is { } half ? Cut(half, cut.Description) : null });
+
+        ObservedMaps Cut(ObservedMaps maps, SkyDescription description) => new(
+            description,
+            [.. maps.Channels.Select((parts, channel) => new ConvertedChannel(
+                unseen[channel] is { } pixels ? Array.ConvertAll(parts, pixels.CutFrom) : parts,
+                [.. Notes.Except(Description.Notes).Where(note => note.Channel == channel)]))],
+            default);
+    }
+
+    public static ObservedMaps MeanOf(ObservedMaps[] splits) =>
+        new(splits[0].With(NoiseEvidence.Combine([.. splits.Select(split => (1.0 / splits.Length, split))])).WithSplits(splits))
+        {
+            Notes = splits.SelectMany(split => split.Notes).Once(),
         };
 
-    /// <summary>The same maps under other options, to which the channels' units no longer apply.</summary>
-    public ObservedMaps Under(SkyOptions options) => new(
-        new([.. Description.Maps.Select(map => map with { Unit = Description.Unit })], options),
+    /// <summary>The same maps as another sky of the same channels describes them. Its units no longer apply.</summary>
+    public ObservedMaps Under(SkyDescription other) => new(
+        new SkyDescription([.. Description.Maps.Select(map => map with { Unit = Description.Unit })], other.ConvertedOptions)
+            .With(other.Footprints),
         [.. Channels.Select(parts => new ConvertedChannel(parts, Notes: []))],
         default)
     {
-        Noise = Noise with { HalfDifference = Noise.HalfDifference?.Under(options) },
+        Noise = Noise with { HalfDifference = Noise.HalfDifference?.Under(other) },
     };
 
     /// <exception cref="InvalidInputException">A channel is flat, and so would take all the weight of a fit.</exception>
@@ -111,6 +147,12 @@ internal sealed class ObservedMaps
                 $"{Description.Maps[flat].Name}: all its pixels are equal{(Channels[flat].Length > 1 ? " in Q and U" : "")}. "
                 + "Check that the column holds a sky map.");
         }
+    }
+
+    private HealpixMap[] WholeMaps(HarmonicCoefficients[] sets, CancellationToken cancellation)
+    {
+        int lmax = sets.Max(set => set.Lmax);
+        return FieldTransforms.Of(sets.Length).Synthesize([.. sets.Select(set => set.PaddedTo(lmax))], Description.Nside, cancellation);
     }
 
     private static bool IsFlat(HealpixMap map)

@@ -74,17 +74,35 @@ public sealed class PolarizedSky
         IEnumerable<string> paths, SkyOptions? options = null, CancellationToken cancellation = default) =>
         PolarizedDescription.Of(paths, options ?? new(), cancellation).Read(cancellation);
 
-    /// <inheritdoc cref="MultiFrequencySky.FromSplits"/>
-    public static PolarizedSky FromSplits(PolarizedSky first, PolarizedSky second) => new(
-        Guard.NotNull(first).Description,
-        first.T is null ? null : MultiFrequencySky.FromSplits(first.T, TemperatureOf(second)),
-        ObservedMaps.MeanOf(first.E.Observed, Guard.NotNull(second).E.Observed));
+    /// <inheritdoc cref="MultiFrequencySky.FromSplits(MultiFrequencySky, MultiFrequencySky)"/>
+    public static PolarizedSky FromSplits(PolarizedSky first, PolarizedSky second) =>
+        FromSplits([Guard.NotNull(first), Guard.NotNull(second)]);
 
-    /// <inheritdoc cref="MultiFrequencySky.WithSplits"/>
-    public PolarizedSky WithSplits(PolarizedSky first, PolarizedSky second) => new(
-        Description,
-        T?.WithSplits(TemperatureOf(first), TemperatureOf(second)),
-        E.Observed.WithSplits(Guard.NotNull(first).E.Observed, Guard.NotNull(second).E.Observed));
+    /// <inheritdoc cref="MultiFrequencySky.FromSplits(IEnumerable{MultiFrequencySky})"/>
+    public static PolarizedSky FromSplits(IEnumerable<PolarizedSky> splits)
+    {
+        PolarizedSky[] all = NoiseEvidence.Checked(splits);
+        ObservedMaps mean = ObservedMaps.MeanOf(Array.ConvertAll(all, StokesOf));
+        return new(all[0].Description, all[0].T is null ? null : MultiFrequencySky.FromSplits(all.Select(TemperatureOf)), mean);
+    }
+
+    /// <inheritdoc cref="MultiFrequencySky.WithSplits(MultiFrequencySky, MultiFrequencySky)"/>
+    public PolarizedSky WithSplits(PolarizedSky first, PolarizedSky second) =>
+        WithSplits([Guard.NotNull(first), Guard.NotNull(second)]);
+
+    /// <inheritdoc cref="MultiFrequencySky.WithSplits(IEnumerable{MultiFrequencySky})"/>
+    public PolarizedSky WithSplits(IEnumerable<PolarizedSky> splits)
+    {
+        PolarizedSky[] all = NoiseEvidence.Checked(splits);
+        return new(Description, T?.WithSplits(all.Select(TemperatureOf)), E.Observed.WithSplits(Array.ConvertAll(all, StokesOf)));
+    }
+
+    /// <inheritdoc cref="MultiFrequencySky.WithHits"/>
+    public PolarizedSky WithHits(IEnumerable<HealpixMap?> hits)
+    {
+        HealpixMap?[] maps = [.. Guard.NotNull(hits)];
+        return new(Description, T?.WithHits(maps), E.Observed.WithHits(maps));
+    }
 
     /// <inheritdoc cref="MultiFrequencySky.WithNoiseRms"/>
     /// <remarks>If the maps have no I, the temperature goes without.</remarks>
@@ -94,7 +112,7 @@ public sealed class PolarizedSky
         return new(
             Description,
             maps.All(map => map.I is not null) ? T?.WithNoiseRms(maps.Select(map => map.I!)) : T,
-            E.Observed.With(NoiseEvidence.FromRms(E.Observed, [.. maps.Select(map => map.WithoutI.Columns)])));
+            E.Observed.WithRms([.. maps.Select(map => map.WithoutI.Columns)]));
     }
 
     /// <summary>
@@ -107,9 +125,11 @@ public sealed class PolarizedSky
     public HealpixMap Leakage(PowerSpectrum ee, int seed = 0, CancellationToken cancellation = default) =>
         HoleLeakage.FalseB(E.Observed, Guard.NotNull(ee), seed, cancellation);
 
-    /// <summary>The warning of this sky's holes, with the false B that they put in a result; null if it has none.</summary>
+    /// <summary>The warning of this sky's holes, with the false B that they put in a result; null if it has none, or is a patch.</summary>
     public string? LeakageWarning(StokesMap result, CancellationToken cancellation = default) =>
         HoleLeakage.Warning(E.Observed, Guard.NotNull(result), cancellation)?.Message;
+
+    private static ObservedMaps StokesOf(PolarizedSky split) => Guard.NotNull(split).E.Observed;
 
     private static MultiFrequencySky TemperatureOf(PolarizedSky split) => Guard.NotNull(split).T
         ?? throw new InvalidInputException($"{split.E.Names[0]}: it has no I, but the sky has. Give the same columns in all.");

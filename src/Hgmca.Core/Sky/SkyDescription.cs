@@ -13,22 +13,29 @@ internal sealed record MapLabel(string Name, int Nside, string? Unit)
 /// <summary>All that is known of a sky without its pixels, checked. A job is planned from it, and a model remembers it.</summary>
 internal sealed class SkyDescription
 {
+    private readonly Note[] _notesOfFiles;
+
     /// <exception cref="InvalidInputException">The maps and the options do not make a sky.</exception>
     public SkyDescription(IReadOnlyList<MapLabel> maps, SkyOptions options, IEnumerable<Note>? notes = null)
+        : this(maps, options, [.. notes ?? []], footprints: null)
+    {
+    }
+
+    private SkyDescription(IReadOnlyList<MapLabel> maps, SkyOptions options, Note[] notes, Footprints? footprints)
     {
         options = Complete(options, maps.Count);
-        (Maps, Frames) = (maps, new(maps, options.Frame));
+        (Maps, Frames, _notesOfFiles, Footprints) = (maps, new(maps, options.Frame), notes, footprints);
         Options = options with { Channels = [.. options.Channels.Select(Settle)] };
         RequireAllOrNone(i => Channels[i].Unit ?? maps[i].Unit, "unit", "State its unit (`Channel.Unit`).");
         RequireAllOrNone(i => Channels[i].Beam, "beam", "Give a beam for every channel; a FWHM of 0 means no smoothing.");
         RequireAllOrNone(i => Channels[i].NoiseMicrokelvinArcminutes, "noise level", "Give one for every channel, or for none.");
         MicrokelvinPerUnit = [.. maps.Zip(Channels, Conversion)];
-        Resolution = new(maps, Options);
+        Resolution = new(maps, Options, footprints?.Regions);
         Notes = NoteLists.Once(
         [
-            .. notes ?? [],
-            .. Channels.SelectMany(
-                (channel, i) => Note.OfFile([.. channel.Beam?.Warnings ?? [], .. channel.Bandpass?.Warnings ?? []], i)),
+            .. notes,
+            .. Channels.SelectMany((channel, i) => Note.OfFile(
+                [.. channel.Beam?.Warnings ?? [], .. channel.Bandpass?.Warnings ?? [], .. channel.Transfer?.Warnings ?? []], i)),
             .. Note.OfFile(Options.OutputBeam?.Warnings), .. Channels.Select(UnitWarning), .. Frames.Notes, .. Resolution.Notes,
         ]);
     }
@@ -41,6 +48,15 @@ internal sealed class SkyDescription
     public IReadOnlyList<Channel> Channels => Options.Channels;
 
     public ChannelFrames Frames { get; }
+
+    /// <summary>Null if the channels share one footprint, or if that is not yet known.</summary>
+    public Footprints? Footprints { get; }
+
+    /// <summary>Whether the <see cref="Footprints"/> are known: from the pixels, or from a model.</summary>
+    public bool KnowsFootprints { get; private init; }
+
+    /// <summary>Whether all channels see the same sky, and the same multipoles up to where they end.</summary>
+    public bool HasLikeChannels => Footprints is null && !Resolution.IsFiltered;
 
     public bool HasFrequencies => Channels.All(channel => channel.Frequency is not null);
 
@@ -98,12 +114,26 @@ internal sealed class SkyDescription
         return problem is null ? factor!.Value : throw new InvalidInputException($"{map.Name}: {problem}");
     }
 
+    /// <summary>The same sky with known footprints; null for one that all channels share.</summary>
+    public SkyDescription With(Footprints? footprints) => new(Maps, Options, _notesOfFiles, footprints) { KnowsFootprints = true };
+
+    /// <summary>The same sky, whose footprints are to be found from its pixels.</summary>
+    public SkyDescription WithUnknownFootprints() => new(Maps, Options, _notesOfFiles);
+
     /// <summary>The band limit of a fit that asks for one, or for none.</summary>
     /// <exception cref="InvalidInputException">It is too high for the maps.</exception>
     public int BandLimit(int? lmax) => Math.Min(SphericalHarmonics.BandLimitFor(Nside, lmax), Resolution.Lmax);
 
-    /// <inheritdoc cref="BandLimit" path="/exception"/>
-    public ChannelBand[] Bands(int? lmax) => ChannelBand.Split(Resolution.ChannelLmax, BandLimit(lmax));
+    /// <summary>The bands of each region in turn, from the widest. But the last is one that reaches the band limit.</summary>
+    /// <exception cref="InvalidInputException">The band limit is too high for the maps or for their transfer functions.</exception>
+    public ChannelBand[] Bands(int? lmax)
+    {
+        int limit = BandLimit(lmax);
+        Resolution.RequireTransfersTo(limit);
+        ChannelBand[] bands = [.. Resolution.Regions.SelectMany(region => region.Split(Resolution.Lmin, Math.Min(limit, region.Lmax)))];
+        ChannelBand last = bands.Last(band => band.Lmax == limit);
+        return [.. bands.Except([last]), last];
+    }
 
     /// <summary>The µK_CMB that each channel sees of a spectrum.</summary>
     /// <exception cref="InvalidInputException">The sky lacks frequencies, or the spectrum does not suit it.</exception>

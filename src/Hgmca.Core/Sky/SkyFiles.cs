@@ -7,6 +7,9 @@ internal sealed class SkyFiles
     public const string FrequencyKeyword = "FREQ", BeamKeyword = "FWHM", NoiseKeyword = "NOISE",
         PolarizationNoiseKeyword = "PNOISE";
 
+    /// <summary>In the header of a result that lacks the largest scales: the first multipole that it has any of.</summary>
+    public const string FirstMultipoleKeyword = "MIN-LPOL";
+
     /// <param name="paths">One file for each channel.</param>
     /// <param name="options">The options.</param>
     /// <param name="defaultUnit">For a channel that is given no unit, one in place of its map's; or null.</param>
@@ -53,7 +56,14 @@ internal sealed class SkyFiles
         }
     }
 
-    public SkyDescription Description { get; }
+    public SkyDescription Description { get; private set; }
+
+    /// <summary>Takes the footprints of a model's sky, in place of those that the pixels would show.</summary>
+    public SkyFiles CutAs(SkyDescription fitted)
+    {
+        Description = Description.With(fitted.Footprints);
+        return this;
+    }
 
     /// <summary>
     /// What the header of a map that we wrote says of its channel. Other software gives these cards other senses.
@@ -65,6 +75,7 @@ internal sealed class SkyFiles
             ? Frequency.FromGigahertz(gigahertz)
             : null,
         Beam = Within(header, BeamKeyword, 0, 1e6) is double arcminutes ? Beam.Gaussian(Angle.FromArcminutes(arcminutes)) : null,
+        Transfer = RegionChannels.TransferFrom((int)(Within(header, FirstMultipoleKeyword, 0, HarmonicCoefficients.MaxLmax) ?? 0)),
         NoiseMicrokelvinArcminutes = NoiseIn(header, NoiseKeyword),
         PolarizationNoiseMicrokelvinArcminutes = NoiseIn(header, PolarizationNoiseKeyword),
     };
@@ -125,6 +136,7 @@ internal sealed class SkyFiles
             {
                 Frequency = channel.Frequency ?? card.Frequency,
                 Beam = beams ? card.Beam : channel.Beam,
+                Transfer = channel.Transfer ?? card.Transfer,
                 NoiseMicrokelvinArcminutes = (noise ? card : channel).NoiseMicrokelvinArcminutes,
                 PolarizationNoiseMicrokelvinArcminutes =
                     (polarizationNoise ? card : channel).PolarizationNoiseMicrokelvinArcminutes,

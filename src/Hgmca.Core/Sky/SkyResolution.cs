@@ -1,6 +1,6 @@
 namespace Hgmca.Core;
 
-/// <summary>How far in ℓ each channel lasts, and what brings it to the output beam.</summary>
+/// <summary>Where in ℓ each channel begins and ends, and what brings it to the output beam.</summary>
 internal sealed class SkyResolution
 {
     // Where the output beam is below this, nothing is left to separate.
@@ -9,24 +9,36 @@ internal sealed class SkyResolution
     // A map that is cut off where its beam is still above this does not really have that beam.
     private const double NoticeableBeam = 0.01;
 
+    // A Gaussian has 2e-4 of its weight beyond an edge that lies this many FWHM away.
+    private const double MarginPerSpread = 1.5;
+
     private readonly IReadOnlyList<MapLabel> _maps;
+    private readonly IReadOnlyList<Channel> _channels;
     private readonly Beam[] _beams;
     private readonly bool _pixelWindows;
 
-    /// <exception cref="InvalidInputException">The beams or band limits do not suit the maps.</exception>
-    public SkyResolution(IReadOnlyList<MapLabel> maps, SkyOptions options)
+    /// <param name="maps">The maps.</param>
+    /// <param name="options">With a description of each.</param>
+    /// <param name="regions">The channels of each region of the sky; by default there is one, with all.</param>
+    /// <exception cref="InvalidInputException">The beams, filters or band limits do not suit the maps.</exception>
+    public SkyResolution(IReadOnlyList<MapLabel> maps, SkyOptions options, int[][]? regions = null)
     {
-        (_maps, _pixelWindows, Nside) = (maps, options.PixelWindow, maps.Max(map => map.Nside));
+        (_maps, _channels, _pixelWindows, Nside) = (maps, options.Channels, options.PixelWindow, maps.Max(map => map.Nside));
         _beams = [.. options.Channels.Select(channel => channel.Beam ?? Beam.None)];
         HasBeams = options.Channels[0].Beam is not null;
         Output = HasBeams || options.OutputBeam is null
             ? options.OutputBeam ?? _beams.MaxBy(beam => beam.Fwhm.Radians)!
             : throw new InvalidInputException(
                 "An output beam needs the channels' own beams. Give them (`Beam`); a FWHM of 0 means no smoothing.");
-        AreAlike = _beams.All(_beams[0].Equals) && maps.All(map => map.Nside == Nside);
-        IsUniform = AreAlike && Output.Equals(_beams[0]) && options.Channels.All(c => c.Lmax is null);
-        ChannelLmax = FindChannelLmax([.. maps.Zip(options.Channels, LimitOf)], options.BeamFloor);
-        Lmax = ChannelLmax.OrderDescending().ElementAt(1);
+        AreAlike = _beams.All(_beams[0].Equals) && maps.All(map => map.Nside == Nside) && !IsFiltered;
+        IsUniform = AreAlike && Output.Equals(_beams[0]) && _channels.All(c => c.Lmax is null) && regions is null;
+
+        (int First, int Last)[] passed = [.. maps.Zip(_channels, (map, channel) => PassBand(map, channel, options.BeamFloor))];
+        ChannelLmin = Array.ConvertAll(passed, range => range.First);
+        Regions = [.. (regions ?? [[.. Enumerable.Range(0, maps.Count)]]).Select((channels, index) =>
+            new RegionChannels(index, channels, ChannelLmin, FindChannelLmax(channels, passed, options.BeamFloor)))];
+        ChannelLmax = [.. maps.Select((_, channel) => Regions.Max(region => region.Lasts[channel]))];
+        (Lmin, Lmax) = (Regions.Max(region => region.Lmin), Regions.Max(region => region.Lmax));
     }
 
     /// <summary>The largest of the maps' nsides.</summary>
@@ -42,11 +54,22 @@ internal sealed class SkyResolution
     /// <summary>The widest of the channels' beams and the output's; null if no beams were given.</summary>
     public Beam? Widest => HasBeams ? field ??= _beams.Append(Output).MaxBy(beam => beam.Fwhm.Radians) : null;
 
-    /// <summary>Whether the maps have one nside and one beam.</summary>
+    /// <summary>Whether any channel has a transfer function or a first multipole.</summary>
+    public bool IsFiltered => _channels.Any(channel => channel.IsFiltered);
+
+    /// <summary>Whether the maps have one nside and one beam, and no filter.</summary>
     public bool AreAlike { get; }
 
     /// <summary>Whether the result can be a sum of the maps' pixels, with no transform.</summary>
     public bool IsUniform { get; }
+
+    public RegionChannels[] Regions { get; }
+
+    /// <summary>The first ℓ that each channel carries; 0 if it has the quadrupole.</summary>
+    public int[] ChannelLmin { get; }
+
+    /// <summary>The first ℓ that two channels carry in every region.</summary>
+    public int Lmin { get; }
 
     /// <summary>The last ℓ that each channel carries.</summary>
     public int[] ChannelLmax { get; }
@@ -65,30 +88,61 @@ internal sealed class SkyResolution
                     "the maps differ in nside, but are taken to share one beam. If they do not, give their beams.");
             }
 
-            if (Lmax < SphericalHarmonics.DefaultLmax(Nside) && Output[Lmax] > NoticeableBeam)
+            int end = Regions.Min(region => region.Lmax);
+            if (end < SphericalHarmonics.DefaultLmax(Nside) && Output[end] > NoticeableBeam)
             {
                 yield return Note.Warning(
                     "cut-off", null,
-                    $"fewer than two channels are usable beyond ell = {Lmax}, so the result is cut off there, where its beam is "
-                        + FormattableString.Invariant($"still {Output[Lmax]:G2}. A wider output beam avoids ringing."),
-                    ("lmax", Lmax), ("beam", Output[Lmax]));
+                    $"{(end < Lmax ? "on part of the sky, " : "")}fewer than two channels are usable beyond ell = {end}, so the "
+                        + FormattableString.Invariant($"result is cut off there, where its beam is still {Output[end]:G2}. ")
+                        + "A wider output beam avoids ringing.",
+                    ("lmax", end), ("beam", Output[end]));
             }
         }
     }
 
-    /// <summary>The width over which a pixel of a channel spreads on its way to the output beam.</summary>
-    public Angle SpreadOf(int channel)
+    /// <summary>How far the edge of a channel's hole spreads on its way to the output beam.</summary>
+    public Angle MarginOf(int channel)
     {
         double pixel = new HealpixGrid(_maps[channel].Nside).PixelSize.Radians;
         double beam = Math.Max(_beams[channel].Fwhm.Radians, Output.Fwhm.Radians);
-        return AreAlike && Output.Equals(_beams[0]) ? default : Angle.FromRadians(Math.Max(beam, 2 * pixel));
+        return AreAlike && Output.Equals(_beams[0]) ? default : Angle.FromRadians(MarginPerSpread * Math.Max(beam, 2 * pixel));
     }
 
     /// <summary>The factor that takes the output beam to the <see cref="Widest"/>.</summary>
     public double ToWidest(int l) => Widest?[l] / Output[l] ?? 1;
 
-    /// <summary>The factors that bring a channel to the output beam, up to a band limit or to its reach.</summary>
-    public double[] Transfer(int channel, int lmax)
+    /// <summary>
+    /// The factors that bring a channel to the output beam, up to a band limit or to its reach. They are zero where it has not begun.
+    /// </summary>
+    public double[] Transfer(int channel, int lmax) =>
+    [
+        .. BeamRatios(channel, lmax).Select((ratio, l) =>
+            l >= ChannelLmin[channel] && _channels[channel].Passed(l) is var passed and > 0 ? ratio / passed : 0),
+    ];
+
+    /// <summary>The factors that take a sky at the output beam to what a channel's map shows of it.</summary>
+    public double[] ToObserved(int channel, int lmax) =>
+        [.. BeamRatios(channel, lmax).Select((ratio, l) => _channels[channel].Passed(l) / ratio)];
+
+    /// <summary>The angle that undoes what is known of a channel's.</summary>
+    public Angle Derotation(int channel) => Angle.FromRadians(-_channels[channel].PolarizationAngle?.Radians ?? 0);
+
+    /// <exception cref="InvalidInputException">A transfer function ends long before a band limit, and before its channel.</exception>
+    public void RequireTransfersTo(int lmax)
+    {
+        foreach ((int i, Channel channel) in _channels.Index())
+        {
+            if (channel.Transfer is { } transfer && Math.Min(lmax, ChannelLmax[i]) is var needed && !transfer.Reaches(needed))
+            {
+                throw new InvalidInputException(
+                    $"{transfer.Origin ?? _maps[i].Name}: the transfer function ends at ell = {transfer.Lmax}, but its channel is "
+                    + $"used up to {needed}. Give a longer table, or end the channel there (`Channel.Lmax`).");
+            }
+        }
+    }
+
+    private double[] BeamRatios(int channel, int lmax)
     {
         bool differs = _pixelWindows && _maps[channel].Nside != Nside;
         (Beam own, Beam wanted) =
@@ -107,7 +161,23 @@ internal sealed class SkyResolution
     /// <summary>Whether the same maps would have the same harmonic coefficients in both.</summary>
     public bool IsSameAs(SkyResolution other) =>
         _beams.SequenceEqual(other._beams) && Output.Equals(other.Output) && _pixelWindows == other._pixelWindows
-        && IsUniform == other.IsUniform && ChannelLmax.SequenceEqual(other.ChannelLmax);
+        && IsUniform == other.IsUniform && ChannelLmax.SequenceEqual(other.ChannelLmax)
+        && _channels.Select(ResponseOf).SequenceEqual(other._channels.Select(ResponseOf));
+
+    private static (TransferFunction?, int?, Angle?) ResponseOf(Channel channel) =>
+        (channel.Transfer, channel.Lmin, channel.PolarizationAngle);
+
+    private (int First, int Last) PassBand(MapLabel map, Channel channel, double floor)
+    {
+        int limit = LimitOf(map, channel);
+        (int first, int last) = channel.Transfer?.PassBand(floor, limit) ?? (0, limit);
+        first = Math.Max(first, channel.Lmin ?? 0);
+        return first <= last
+            ? (first > ChannelBand.FirstMultipole ? first : 0, last)
+            : throw new InvalidInputException(
+                $"{map.Name}: its filter leaves none of the multipoles up to {limit}, where it ends. Check its transfer function "
+                + "(`Channel.Transfer`) and its first multipole (`Channel.Lmin`), or leave it out.");
+    }
 
     private int LimitOf(MapLabel map, Channel channel) => channel.Lmax >= 3 * map.Nside
         ? throw new InvalidInputException(
@@ -115,19 +185,19 @@ internal sealed class SkyResolution
         : channel.Lmax ?? (map.Nside == Nside ? 3 * Nside - 1 : SphericalHarmonics.DefaultLmax(map.Nside));
 
     // A channel is compared with the second sharpest, so that equal beams never part and two channels always stay.
-    private int[] FindChannelLmax(int[] limits, double floor)
+    private int[] FindChannelLmax(int[] channels, (int First, int Last)[] passed, double floor)
     {
-        int[] lasts = new int[limits.Length];
-        List<int> active = [.. Enumerable.Range(0, limits.Length)];
+        int[] lasts = new int[passed.Length];
+        List<int> active = [.. channels];
         for (int l = 1; active.Count > 1 && Output[l] >= NegligibleBeam; l++)
         {
-            active.RemoveAll(i => l > limits[i]);
+            active.RemoveAll(i => l > passed[i].Last);
             double least = floor * Math.Max(Output[l], active.Select(i => _beams[i][l]).OrderDescending().ElementAtOrDefault(1));
             active.RemoveAll(i => _beams[i][l] < least);
             active.ForEach(i => lasts[i] = l);
         }
 
-        return Array.FindIndex(lasts, last => last < ChannelBand.FirstMultipole) is int blind and >= 0
+        return channels.FirstOrDefault(channel => lasts[channel] < ChannelBand.FirstMultipole, -1) is int blind and >= 0
             ? throw new InvalidInputException(
                 $"{_maps[blind].Name}: at {_beams[blind]}, with an output beam of {Output}, it carries no multipole from 2 up. "
                 + "Check the beams' widths.")

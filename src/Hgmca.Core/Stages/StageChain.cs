@@ -11,6 +11,9 @@ internal sealed record StageChain(IReadOnlyList<FittedStage> Stages, int Lmax, H
     /// <summary>The number of copies of the channels that it makes.</summary>
     public int Copies => Stages.Count(stage => stage.ChangesChannels);
 
+    /// <summary>The chain without any continuation, which puts other channels' noise into a channel's gap.</summary>
+    public StageChain OnFootprints => Stages is [FootprintContinuation, ..] ? this with { Stages = [.. Stages.Skip(1)] } : this;
+
     /// <summary>The channels as they were observed.</summary>
     public FieldChannels Analyze(ObservedMaps field, CancellationToken cancellation) =>
         field.Harmonics(Lmax, Filling, cancellation);

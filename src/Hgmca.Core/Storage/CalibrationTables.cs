@@ -17,6 +17,12 @@ internal static class CalibrationTables
         .. calibration.Responses.Select((response, i) =>
             new StoredTable(
                 $"RESPONSE{i + 1}", response.Values.Length, ("RESPONSE", response.Values), ("ERROR", response.Errors))),
+        .. calibration.Angles is not { } angles ? [] : new StoredTable[]
+        {
+            new(
+                "ANGLES", 1, ("SIGNIFICANT", [angles.AreSignificant ? 1 : 0]), ("APPLIED", [angles.AreApplied ? 1 : 0]),
+                ("ANGLE", [.. angles.Values.Select(angle => angle.Radians)]), ("ERROR", [.. angles.Errors.Select(angle => angle.Radians)])),
+        },
     ];
 
     public static IEnumerable<StoredTable> Encode(LowMultipoleRule? low) => low is null ? [] :
@@ -29,7 +35,12 @@ internal static class CalibrationTables
         [.. file["CALIBRATION"].Integers("MEASURED", 0, 1, channels)
             .Select((measured, i) => DecodeResponse(file[$"RESPONSE{i + 1}"], measured == 1))],
         file["CALIBRATION"].Integer("SIGNIFICANT", 0, 1) == 1,
-        file["CALIBRATION"].Integer("APPLIED", 0, 1) == 1);
+        file["CALIBRATION"].Integer("APPLIED", 0, 1) == 1,
+        !file.Has("ANGLES") ? null : file["ANGLES"] is { RowCount: 1 } table
+            ? new(
+                table.Numbers("ANGLE", channels, MostFactor), table.Numbers("ERROR", channels, MostFactor),
+                table.Integer("SIGNIFICANT", 0, 1) == 1, table.Integer("APPLIED", 0, 1) == 1)
+            : throw file["ANGLES"].Invalid("ANGLE"));
 
     /// <summary>Null for E and B, and before format 4.</summary>
     public static LowMultipoleRule? DecodeLowMultipoles(StoredFile file, int channels)

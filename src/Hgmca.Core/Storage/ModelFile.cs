@@ -5,13 +5,13 @@ internal static class ModelFile
 {
     public const string Kind = "model", PolarizedKind = "polarized model";
 
-    public const int Version = 5;
+    public const int Version = 6;
 
     public static StoredTable[] Encode(SeparationModel model) =>
     [
         StoredTable.Row(
             "MODEL", ("BANDS", model.Bands.Count), ("NOTES", model.Record.Notes.Count),
-            ("PLAIN", model.GetType() == typeof(SeparationModel) ? 1 : 0)),
+            ("PLAIN", model.GetType() == typeof(SeparationModel) ? 1 : 0), ("PUREB", model.Record.PurifiesB ? 1 : 0)),
         .. SkyTables.Encode(model.Record.Sky, model.Record.Frame),
         .. CalibrationTables.Encode(model.Record.LowMultipoles),
         .. StageTables.Encode(model.Stages),
@@ -25,9 +25,9 @@ internal static class ModelFile
     {
         ((SkyDescription sky, CoordinateFrame frame), StoredTable counts) = (SkyTables.Decode(file), file["MODEL"]);
         ChannelBand[] bands =
-            [.. Enumerable.Range(1, counts.Integer("BANDS", 1, sky.Maps.Count))
+            [.. Enumerable.Range(1, counts.Integer("BANDS", 1, file.Tables.Count))
                 .Select(number => BandTables.Decode(file, number, sky))];
-        if (bands.Any(band => band.Lmax > bands[^1].Lmax))
+        if (bands.Any(band => band.Lmax > bands[^1].Lmax) || bands.DistinctBy(band => band.Region).Count() < sky.Resolution.Regions.Length)
         {
             throw new InvalidDataException("its bands are out of order");
         }
@@ -46,6 +46,7 @@ internal static class ModelFile
                 ? [.. NoteTables.Decode(file, counts.Integer("NOTES", 0, file.Tables.Count))]
                 : NoteLists.FromCards(file.Cards).Concat(sky.Notes).Once(),
             LowMultipoles = low,
+            PurifiesB = counts.Has("PUREB") && counts.Integer("PUREB", 0, 1) == 1,
             Powers = ChannelPowers.Decode(file, sky.Maps.Count),
         };
 

@@ -22,6 +22,11 @@ internal static class SkyTables
         foreach ((int index, (MapLabel map, Channel channel)) in sky.Maps.Zip(sky.Channels).Index())
         {
             yield return EncodeChannel(map, channel, index + 1);
+            if (channel.Transfer is { } transfer)
+            {
+                yield return new($"TRANSFER{index + 1}", transfer.Factors.Length, ("FACTOR", [.. transfer.Factors]));
+            }
+
             if (channel.Bandpass is { } bandpass)
             {
                 yield return new(
@@ -30,6 +35,11 @@ internal static class SkyTables
                     ("FREQ", [.. bandpass.Gigahertz]),
                     ("TRANSMISSION", [.. bandpass.Transmission]));
             }
+        }
+
+        foreach (StoredTable table in FootprintTables.Encode(sky))
+        {
+            yield return table;
         }
 
         foreach ((int number, Beam? beam) in sky.Channels.Select(channel => channel.Beam).Prepend(options.OutputBeam).Index())
@@ -58,7 +68,10 @@ internal static class SkyTables
         MapLabel[] maps = [.. channels.Select(row => DecodeLabel(row) with { Frame = options.Frame })];
         try
         {
-            return (new(maps, options), Guard.Defined((CoordinateFrame)sky.Integer("FRAME", 0, int.MaxValue)));
+            var described = new SkyDescription(maps, options);
+            return (
+                described.With(FootprintTables.Decode(file, described)),
+                Guard.Defined((CoordinateFrame)sky.Integer("FRAME", 0, int.MaxValue)));
         }
         catch (InvalidInputException error)
         {
@@ -78,6 +91,9 @@ internal static class SkyTables
                 ("BANDPASS", channel.Bandpass is null ? 0 : 1),
                 .. BeamCells(channel.Beam),
                 .. channel.BadValue is double bad ? new[] { ("BADVALUE", bad) } : [],
+                .. channel.Lmin is int lmin ? new[] { ("LMIN", (double)lmin) } : [],
+                .. channel.PolarizationAngle is { } angle ? new[] { ("POLANGLE", angle.Radians) } : [],
+                .. channel.Transfer is { } transfer ? new[] { ("TRANSFER", transfer.Lmax is null ? 2.0 : 1) } : [],
             ]);
         (string Keyword, string? Text)[] texts =
         [
@@ -123,6 +139,12 @@ internal static class SkyTables
         Lmax = row.Integer("LMAX", 0, int.MaxValue) is int lmax and not 0 ? lmax : null,
         NoiseMicrokelvinArcminutes = row.Number("NOISE") is double noise and not 0 ? noise : null,
         BadValue = row.Has("BADVALUE") ? row.Number("BADVALUE") : null,
+        Lmin = row.Has("LMIN") ? row.Integer("LMIN", 0, int.MaxValue) : null,
+        PolarizationAngle = row.Has("POLANGLE") ? Angle.FromRadians(row.Number("POLANGLE")) : null,
+        Transfer = !row.Has("TRANSFER") ? null
+            : TransferFunction.FromTable(file[$"TRANSFER{number}"].Numbers("FACTOR")) is var tabulated && row.Integer("TRANSFER", 1, 2) == 1
+                ? tabulated
+                : TransferFunction.Unbounded([.. tabulated.Factors]),
         Fits = new() { Extension = row.Text("EXTEN"), Column = row.Text("COLUMN") },
     };
 }

@@ -14,6 +14,7 @@ internal static class StageTables
         Sources,
         Filter,
         Deprojection,
+        Continuation,
     }
 
     /// <exception cref="InvalidInputException">A stage is a caller's class.</exception>
@@ -28,7 +29,7 @@ internal static class StageTables
     public static FittedStage[] Decode(StoredFile file, SkyDescription sky, ChannelBand first, int parts)
     {
         IEnumerable<Kind> kinds = file.Has("STAGES")
-            ? file["STAGES"].Integers("KIND", 0, (int)Kind.Deprojection).Cast<Kind>()
+            ? file["STAGES"].Integers("KIND", 0, (int)Kind.Continuation).Cast<Kind>()
             : new[] { Kind.Calibration, Kind.Sources }
                 .Where(kind => file.Has(kind == Kind.Sources ? SourceTables.Sources : "CALIBRATION"));
         return [.. kinds.Select((kind, i) => kind switch
@@ -38,6 +39,7 @@ internal static class StageTables
             Kind.Filter => FittedStage.Filter(
                 sky.Maps.Select((_, channel) => file[$"STAGE{i + 1}_{channel + 1}"].Numbers("FACTOR", limit: MaxValue))),
             Kind.Deprojection => FittedStage.Deprojection(DecodeSets(file[$"STAGE{i + 1}"]).Chunk(parts)),
+            Kind.Continuation when sky.Footprints is not null => FootprintTables.DecodeContinuation(file, sky),
             _ => throw new InvalidDataException("its stages do not suit its field"),
         })];
     }
@@ -61,6 +63,7 @@ internal static class StageTables
     {
         ChannelCalibration calibration => (Kind.Calibration, CalibrationTables.Encode(calibration)),
         SourceSubtraction sources => (Kind.Sources, SourceTables.Encode(sources)),
+        FootprintContinuation continuation => (Kind.Continuation, FootprintTables.Encode(continuation)),
         ChannelFilter filter =>
             (Kind.Filter, filter.Factors.Select(
                 (factors, i) => new StoredTable($"{name}_{i + 1}", factors.Length, ("FACTOR", factors)))),

@@ -144,4 +144,28 @@ internal sealed class MomentTable(int count, int size)
 
         return trace;
     }
+
+    /// <summary>
+    /// A weight for each patch that dims it to the median brightness, so that the Galactic plane does not decide a sum alone.
+    /// </summary>
+    public double[] WeightsAgainstGlare(double[] coverage)
+    {
+        double[] inverses = [.. Sum().Diagonal().Select(power => power > 0 ? 1 / power : 0)];
+        double[] brightness = [.. coverage.Select((area, patch) => area > 0 ? Trace(patch, size, inverses) / area : 0)];
+        int[] ranked = PatchTree.Ranked(coverage, patch => Trace(patch, size, inverses));
+        double median = brightness[ranked[ranked.Length / 2]];
+        return Array.ConvertAll(brightness, power => power > median ? median / power : 1);
+    }
+
+    /// <summary>The sum of the patches, each times a weight.</summary>
+    public Matrix<double> WeightedSum(double[] weights)
+    {
+        double[] sum = new double[size * size];
+        for (int patch = 0; patch < Count; patch++)
+        {
+            AddTo(sum, patch, weights[patch]);
+        }
+
+        return CreateMatrix.Dense(size, size, sum);
+    }
 }

@@ -13,6 +13,8 @@ internal sealed class PixelSet
 
     public bool IsWholeSky => Count == _members.Length;
 
+    public double SkyFraction => (double)Count / _members.Length;
+
     /// <summary>The members, in ascending order.</summary>
     public IEnumerable<int> Pixels => Enumerable.Range(0, Count == 0 ? 0 : _members.Length).Where(pixel => _members[pixel]);
 
@@ -21,7 +23,32 @@ internal sealed class PixelSet
     /// <summary>The pixels that a RING map lacks.</summary>
     public static PixelSet MissingFrom(HealpixMap map) => Tabulate(map.Grid, pixel => double.IsNaN(map.Storage[pixel]));
 
+    /// <summary>The set whose <see cref="Borders"/> these are.</summary>
+    public static PixelSet FromBorders(HealpixGrid grid, int[] borders)
+    {
+        bool[] members = new bool[grid.PixelCount];
+        foreach (int[] run in borders.Chunk(2))
+        {
+            members.AsSpan(run[0]..run[1]).Fill(true);
+        }
+
+        return new(grid, members);
+    }
+
     public bool Contains(long pixel) => _members[pixel];
+
+    /// <summary>The first pixel of each run of members, and the first after it.</summary>
+    public int[] Borders() => [.. Enumerable.Range(0, _members.Length + 1)
+        .Where(pixel => (pixel > 0 && _members[pixel - 1]) != (pixel < _members.Length && _members[pixel]))];
+
+    public bool SetEquals(PixelSet other) => Count == other.Count && _members.AsSpan().SequenceEqual(other._members);
+
+    /// <summary>The members that another set, of any nside, touches.</summary>
+    public PixelSet Intersect(PixelSet other)
+    {
+        bool[] kept = other.On(Grid)._members;
+        return Tabulate(Grid, pixel => _members[pixel] && kept[pixel]);
+    }
 
     /// <summary>The members that pass a test, which runs on all threads.</summary>
     public PixelSet Where(Func<int, bool> test) => Tabulate(Grid, pixel => _members[pixel] && test(pixel));

@@ -9,7 +9,7 @@ internal sealed class MaskedBins
 {
     // Beyond this, the rounding of the coupling would show in the result.
     private const double MostAmplification = 1e9;
-    private const double LeastBeam = 1e-8;
+    private const double LeastBeam = 1e-8, MinTransfer = 0.01;
 
     // The power that goes with the dipole is worked out for the first few bins, until the rest would lose a share of D_ℓ this
     // small.
@@ -22,6 +22,7 @@ internal sealed class MaskedBins
     private readonly HealpixMap _mask;
     private readonly string _maskName;
     private readonly bool _pixelWindow;
+    private readonly TransferFunction? _transfer;
 
     // The wanted bins, and those around them.
     private readonly MultipoleBin[] _solved;
@@ -34,7 +35,7 @@ internal sealed class MaskedBins
     public MaskedBins(HealpixMap mask, MasterOptions options, CancellationToken cancellation)
     {
         (_maskName, _mask) = (mask.Origin ?? "mask", mask);
-        (Bins, _pixelWindow) = (MultipoleBin.For(options, mask.Nside), options.PixelWindow);
+        (Bins, _pixelWindow, _transfer) = (MultipoleBin.For(options, mask.Nside), options.PixelWindow, options.Transfer);
         _solved = MultipoleBin.Surround(Bins, 3 * mask.Nside - 1);
         int maskLmax = Math.Min(2 * Lmax, HarmonicCoefficients.MaxLmax);
         Smoothing = SmoothingOf(options.Beam);
@@ -86,7 +87,7 @@ internal sealed class MaskedBins
                 $"{mask.Origin ?? "mask"}: it is negative, or keeps no pixel. "
                 + "A mask has 1 where the sky is kept, and 0 elsewhere.");
 
-    /// <summary>A beam times the pixel window, kept above zero.</summary>
+    /// <summary>A beam times the pixel window and the transfer function, kept above zero.</summary>
     /// <exception cref="InvalidInputException">The beam ends within the bins.</exception>
     public double[] SmoothingOf(Beam beam)
     {
@@ -95,7 +96,10 @@ internal sealed class MaskedBins
         return Array.FindIndex(amplitudes, amplitude => amplitude < LeastBeam) is int end and >= 0 && end <= Bins[^1].Lmax
             ? throw new InvalidInputException(
                 $"{beam.Origin ?? "beam"}: it has fallen to nothing at ell = {end}. Choose an lmax below that.")
-            : Array.ConvertAll(amplitudes, amplitude => Math.Max(amplitude, LeastBeam));
+            : [.. amplitudes.Select((amplitude, l) => Math.Max(amplitude * Passed(l), LeastBeam))];
+
+        // A filtered map still has noise and leaked power where nothing passes, and the bins there must be able to take it up.
+        double Passed(int l) => Math.Max(_transfer?[l] ?? 1, MinTransfer);
     }
 
     /// <summary>Bins the rows of some couplings, and inverts them.</summary>

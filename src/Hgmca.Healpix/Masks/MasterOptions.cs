@@ -24,6 +24,12 @@ public sealed record MasterOptions
     /// <summary>The maps' beam. By default none.</summary>
     public Beam Beam { get; init => field = Guard.NotNull(value, nameof(Beam)); } = Beam.None;
 
+    /// <summary>
+    /// What filtering has left of the maps; by default all. Bins of a <see cref="BinWidth"/> then begin where it reaches half its
+    /// peak.
+    /// </summary>
+    public TransferFunction? Transfer { get; init; }
+
     /// <summary>Whether the maps are also smoothed by their pixels, as observed maps are.</summary>
     public bool PixelWindow { get; init; }
 

@@ -8,6 +8,9 @@ public readonly record struct MultipoleBin(int Lmin, int Lmax)
     // How far above the last bin power is still solved for: this many multipoles, or half as many again as there are.
     private const int LeastMargin = 64;
 
+    // Below this a filtered bin holds little but what the mask has moved there.
+    private const double MinTransfer = 0.1;
+
     /// <summary>The mean multipole.</summary>
     public double Center => (Lmin + Lmax) / 2.0;
 
@@ -21,7 +24,21 @@ public readonly record struct MultipoleBin(int Lmin, int Lmax)
         int lmax = SphericalHarmonics.BandLimitFor(nside, options.BinEdges?[^1] - 1 ?? options.Lmax ?? 2 * nside);
         MultipoleBin[] bins = options.BinEdges is { } edges
             ? [.. edges.Zip(edges.Skip(1), (first, next) => new MultipoleBin(first, next - 1))]
-            : Even(2, lmax, options.BinWidth);
+            : Even(Math.Max(2, options.Transfer?.HalfPoint ?? 0), lmax, options.BinWidth);
+        if (options.Transfer is { } transfer && (bins is [] || bins.Any(bin => bin.Multipoles.Max(l => transfer[l]) < MinTransfer)))
+        {
+            throw new InvalidInputException(
+                $"{transfer.Origin ?? "The transfer function"}: it leaves too little of some of these multipoles. Choose bins "
+                + $"where it passes the signal, from ell = {transfer.HalfPoint} on.");
+        }
+
+        if (options.Transfer is { Lmax: int last } table && !table.Reaches(lmax))
+        {
+            throw new InvalidInputException(
+                $"{table.Origin ?? "The transfer function"}: it ends at ell = {last}, but the bins go on to {lmax}. Give a longer "
+                + "table, or lower lmax.");
+        }
+
         return bins.Length <= MasterEstimator.MaxBins
             ? bins
             : throw new InvalidInputException($"{bins.Length} bins are over the limit of {MasterEstimator.MaxBins}. Widen them.");

@@ -29,7 +29,8 @@ internal sealed class BModeSpectra
         HealpixMap weights = SkyMask.Checked(mask, both.Frame).OnGrid(new(both.Nside)).WithOrigin(mask.Origin);
         weights = both.Flag(weights).FillMissing(0).WithOrigin(mask.Origin);
         MasterOptions bins = CleanedSpectra.OptionsFor(ofB, beam, options.Lmax);
-        int lmax = options.Lmax ?? Math.Min(bins.Lmax!.Value, Math.Min(MostLmax, ofB.Bands[0].Lmax));
+        int lmax = options.Lmax ?? Math.Min(bins.Lmax!.Value, Math.Min(MostLmax, both.Description.Resolution.ChannelLmax.Min()));
+        options = options with { Lmin = Math.Max(options.Lmin, ofB.Transfer?.HalfPoint ?? 0) };
         bins = bins with
         {
             Lmax = null,
@@ -42,9 +43,9 @@ internal sealed class BModeSpectra
         {
             IReadOnlyList<HarmonicCoefficients> mean = ofB.ChannelsOf(both, cancellation);
             FieldNoise noise = ofB.NoiseOf(both, cancellation);
-            weights =
-                new LeadingForegrounds(mean, noise, Tapered(), options.Lmin, cancellation).Dimmed(weights, mean, cancellation);
-            foregrounds = new(mean, noise, Tapered(), options.Lmin, cancellation);
+            int shared = Math.Max(options.Lmin, both.Description.Resolution.ChannelLmin.Max());
+            weights = new LeadingForegrounds(mean, noise, Tapered(), shared, cancellation).Dimmed(weights, mean, cancellation);
+            foregrounds = new(mean, noise, Tapered(), shared, cancellation);
         }
 
         // On a whole sky B is known exactly, and its map is masked as a temperature is. Holes need pure modes.
@@ -70,9 +71,9 @@ internal sealed class BModeSpectra
         HealpixMap[] Result(FittedField split) =>
             _spin is null ? MapsOf(ofB.ApplyToHarmonics(split.Components[1].Sky, cancellation)) : split.Apply(cancellation);
 
-        HealpixMap[] Residual(MultiFrequencySky split) => MapsOf(foregrounds is null
-            ? ofB.EmptyField(split)
-            : ofB.Weigh(split, foregrounds.In(ofB.ApplyStages(split, cancellation)), cancellation));
+        HealpixMap[] Residual(MultiFrequencySky split) => foregrounds?.In(ofB.ApplyStages(split, cancellation)) is { } inChannels
+            ? split.Observed.Blend(region => MapsOf(ofB.Weigh(split, inChannels, region, cancellation)))
+            : MapsOf(ofB.EmptyField(split));
     }
 
     public IReadOnlyList<MultipoleBin> Bins => _auto.Bins;

@@ -19,7 +19,7 @@ public static class CleanedSpectra
     public static IReadOnlyDictionary<string, PowerSpectrum> StandardTheory(int lmax) =>
         StandardCmb.Spectra(Guard.InRange(lmax, 2, HarmonicCoefficients.MaxLmax), lensing: 1).ByName;
 
-    /// <summary>The usual bins for the result of a model, with its beam and its pixel window.</summary>
+    /// <summary>The usual bins for the result of a model, with its beam, its pixel window and any transfer function.</summary>
     /// <param name="model">The model, or that of any field of a polarised one.</param>
     /// <param name="beam">The result's beam. By default its <see cref="SeparationModel.OutputBeam"/>, or none.</param>
     /// <param name="lmax">The last multipole. By default 2·nside, or where the result ends or its beam falls to a tenth.</param>
@@ -30,6 +30,7 @@ public static class CleanedSpectra
         return new()
         {
             Beam = own,
+            Transfer = model.Transfer,
             PixelWindow = model.SkyOptions.PixelWindow,
             Lmax = lmax > last ? throw new InvalidInputException($"The result ends at ell = {last}. Choose an lmax up to that.")
                 : lmax ?? Enumerable.Range(2, Math.Min(2 * model.Nside, last) - 1).TakeWhile(l => own[l] >= LeastBeam)

@@ -69,8 +69,9 @@ internal sealed class LeadingForegrounds
         double Sum(PowerSpectrum own, int power) =>
             window.Select((gain, l) => (2 * l + 1) * Math.Pow(gain * gain * own[l], power)).Sum();
 
-        // Zero where a channel has ended.
-        Vector<double> Precisions(int l) => CreateVector.Dense(spectra.Length, i => l > spectra[i].Lmax ? 0 : 1 / spectra[i][l]);
+        // Zero where a channel has ended, or has not begun.
+        Vector<double> Precisions(int l) =>
+            CreateVector.Dense(spectra.Length, i => l > spectra[i].Lmax || spectra[i][l] == 0 ? 0 : 1 / spectra[i][l]);
     }
 
     /// <summary>How many foregrounds there are.</summary>

@@ -13,6 +13,7 @@ internal sealed class ForegroundResidual
     private const int LargeScales = 40, Draws = 8;
 
     private readonly SeparationModel _model;
+    private readonly ChannelBand[] _bands;
     private readonly MultiFrequencySky _sky;
     private readonly FieldNoise _noise;
     private readonly FitMask _holes;
@@ -20,15 +21,17 @@ internal sealed class ForegroundResidual
     private readonly ForegroundFilter _filter;
     private readonly CancellationToken _cancellation;
 
-    /// <summary>For a conformed sky.</summary>
-    public ForegroundResidual(SeparationModel model, MultiFrequencySky sky, FieldNoise noise, CancellationToken cancellation)
+    /// <summary>For one region of a conformed sky.</summary>
+    public ForegroundResidual(
+        SeparationModel model, int region, MultiFrequencySky sky, FieldNoise noise, CancellationToken cancellation)
     {
-        PatchLayout[] layouts = ForegroundFilter.LayoutsFor([.. model.Bands], sky.Description);
+        _bands = [.. model.Bands.Where(band => band.Region == region)];
+        PatchLayout[] layouts = ForegroundFilter.LayoutsFor(_bands, sky.Description);
         JobMemory.Require(
             model.ApplyBytes + model.WholeScaleBytes + ForegroundFilter.Bytes(layouts, sky.Description), sky.Description);
         (_model, _sky, _noise, _holes, _channels, _cancellation) =
             (model, sky, noise, new(sky), model.ChannelsOf(sky, cancellation), cancellation);
-        _filter = new([.. DataIn(model.Bands, _channels).Select(band => ForegroundFilter.FitBand(band, _holes, theory: null))]);
+        _filter = new([.. DataIn(_bands, _channels).Select(band => ForegroundFilter.FitBand(band, _holes, theory: null))]);
     }
 
     /// <summary>The residual of each component of a field, from ℓ = 2.</summary>
@@ -41,7 +44,7 @@ internal sealed class ForegroundResidual
 
         // Weights that vary over the sky make a monopole and a dipole even of channels that have none.
         return [.. field.Select(part =>
-            part._model.Weigh(part._sky, foregrounds, part._cancellation).From(ChannelBand.FirstMultipole))];
+            part._model.Weigh(part._sky, foregrounds, part._bands[0].Region, part._cancellation).From(ChannelBand.FirstMultipole))];
     }
 
     /// <summary>
@@ -51,19 +54,28 @@ internal sealed class ForegroundResidual
     /// <remarks>Small scales have so many modes that all draws share them.</remarks>
     public IEnumerable<HarmonicCoefficients> ChanceErrors()
     {
-        HarmonicCoefficients cmb = Sum(_filter.Ilc, _channels), fine = Draw(0, _model.Bands).From(LargeScales + 1);
-        ChannelBand[] coarse = ChannelBand.Split(_sky.Description.Resolution.ChannelLmax, Math.Min(2 * LargeScales, cmb.Lmax));
+        // Where a result fades in, it is not the CMB that the channels hold, and cannot be swapped for another.
+        int firstL = Math.Max(ChannelBand.FirstMultipole, _model.Transfer?.Factors.Length ?? 0);
+        (SkyResolution resolution, HarmonicCoefficients cmb) = (_sky.Description.Resolution, Sum(_filter.Ilc, _channels));
+        FitMask seen = _holes.For(resolution.Regions[_bands[0].Region].Channels);
+        double[] spectrum = seen.IsNarrowed
+            ? seen.SpectrumOf(cmb, [.. Enumerable.Range(1, cmb.Lmax + 1).Select(l => (double)l)], _cancellation)
+            : [.. PowerSpectrum.Of(cmb).Values.ToArray().Select(power => power / _holes.SkyFraction)];
+        HarmonicCoefficients fine = Draw(0, _bands).From(Math.Max(firstL, LargeScales + 1));
+        if (firstL > LargeScales)
+        {
+            return [fine];
+        }
+
+        ChannelBand[] coarse = resolution.Regions[_bands[0].Region].Split(resolution.Lmin, Math.Min(2 * LargeScales, _bands[^1].Lmax));
         return Enumerable.Range(1, Draws).Select(index => HarmonicCoefficients
-            .Sum(fine.Lmax, (1, fine), (1, Draw(index, coarse).Filter(Beam.None.ToWindow(LargeScales))))
-            .From(ChannelBand.FirstMultipole));
+            .Sum(fine.Lmax, (1, fine), (1, Draw(index, coarse).Filter(Beam.None.ToWindow(LargeScales)))).From(firstL));
+
 
         HarmonicCoefficients Draw(int index, IReadOnlyList<ChannelBand> bands)
         {
             int lmax = bands[^1].Lmax;
-            HarmonicCoefficients other =
-                new PowerSpectrum(
-                    [.. PowerSpectrum.Of(cmb).Values[..(lmax + 1)].ToArray().Select(power => power / _holes.SkyFraction)])
-                    .Draw(KeyedRandom.Seed(index, Stream, (int)_sky.Field));
+            HarmonicCoefficients other = new PowerSpectrum(spectrum[..(lmax + 1)]).Draw(KeyedRandom.Seed(index, Stream, (int)_sky.Field));
             HarmonicCoefficients[] swapped =
                 [.. _channels.Select(alm => HarmonicCoefficients.Sum(Math.Min(lmax, alm.Lmax), (1, alm), (-1, cmb), (1, other)))];
             HarmonicCoefficients result =

@@ -103,7 +103,8 @@ internal static class MapChecks
             HealpixMap[] kept =
                 [.. maps.Select(map => mask is null ? map.OnGrid(grid) : map.OnGrid(grid).Mask(mask.OnGrid(grid)))];
             double skyFraction = 1 - (double)kept[0].MissingCount / grid.PixelCount;
-            double[] beam = (model?.OutputBeam ?? Beam.None).ToWindow(lmax);
+            TransferFunction? transfer = model?.Transfer;
+            double[] beam = [.. (model?.OutputBeam ?? Beam.None).ToWindow(lmax).Select((gain, l) => gain * (transfer?[l] ?? 1))];
             int[] multipoles = [.. Enumerable.Range(0, lmax + 1).Skip(isScalar ? ChannelBand.FirstMultipole : PolarizationLmin)];
             double expected = multipoles.Sum(l => (2 * l + 1) * Math.Pow(beam[l], 2));
             double modes = skyFraction * expected * expected / multipoles.Sum(l => (2 * l + 1) * Math.Pow(beam[l], 4));

@@ -72,21 +72,34 @@ public sealed class MapErrors
         (SeparationModel Model, MultiFrequencySky Sky)[] parts = field.OfCmb("Errors");
         (var grid, int nside) = (new VarianceGrid(field.Sky), PatchLayout.PowerOfTwo(field.Sky.Nside));
         FieldNoise[] noises = field.Noise(cancellation);
-        ForegroundResidual[] residuals =
-            [.. parts.Zip(noises, (part, noise) => new ForegroundResidual(part.Model, part.Sky, noise, cancellation))];
-        double[][] ofNoise = [.. parts.Zip(noises, (part, noise) => grid.OfNoise(part.Model, noise.Model))];
+        if (!parts.All(part => Footprints.AreSame(part.Sky.Description.Footprints, field.Sky.Description.Footprints)))
+        {
+            throw new InvalidInputException("Errors need models of E and B that cover the same sky. Fit both by one method.");
+        }
+
+        double[][] variances = grid.Blend(InRegion);
         double calibration = parts.Average(part => CalibrationVariance(part.Model, part.Sky, cancellation));
-        double[] seen = grid.OfDraws([Maps(ForegroundResidual.Templates(residuals))], nside / ForegroundCell);
-        IEnumerable<HarmonicCoefficients[]> draws = residuals.Select(part => part.ChanceErrors().Select(draw => new[] { draw }))
-            .Aggregate((ofE, ofB) => ofE.Zip(ofB, (e, b) => new[] { e[0], b[0] }));
-        double[] chance = grid.OfDraws(draws.Select(Maps), nside / ChanceCell);
-        var budget = new ErrorBudget(
-            grid,
-            [.. ofNoise[0].Select((_, cell) => ofNoise.Average(part => part[cell]))],
-            WithHiddenPart(seen, chance, QuietMedians * grid.MedianOf(seen)),
-            chance,
-            [.. ofNoise[0].Select(_ => calibration)]);
+        var budget = new ErrorBudget(grid, [.. variances, [.. variances[0].Select(_ => calibration)]]);
         return (field.Spin, budget, noises.SelectMany(noise => noise.Model.Notes));
+
+        // The variances of the noise, of the foregrounds and of the weights.
+        double[][] InRegion(int region)
+        {
+            ForegroundResidual[] residuals =
+                [.. parts.Zip(noises, (part, noise) => new ForegroundResidual(part.Model, region, part.Sky, noise, cancellation))];
+            double[][] ofNoise = [.. parts.Zip(noises, (part, noise) => grid.OfNoise(part.Model, region, noise.Model))];
+            double[] seen = grid.OfDraws([Maps(ForegroundResidual.Templates(residuals))], nside / ForegroundCell);
+            IEnumerable<HarmonicCoefficients[]> draws = residuals.Select(part => part.ChanceErrors().Select(draw => new[] { draw }))
+                .Aggregate((ofE, ofB) => ofE.Zip(ofB, (e, b) => new[] { e[0], b[0] }));
+            double[] chance = grid.OfDraws(draws.Select(Maps), nside / ChanceCell);
+            return
+            [
+                [.. ofNoise[0].Select((_, cell) => ofNoise.Average(part => part[cell]))],
+                WithHiddenPart(seen, chance, QuietMedians * grid.MedianOf(seen, region)),
+                chance,
+            ];
+        }
+
 
         HealpixMap[] Maps(HarmonicCoefficients[] sets) =>
             field.Observed.Transforms.Synthesize(
@@ -115,6 +128,6 @@ public sealed class MapErrors
             .Select(one => one.GainError * one.GainError).DefaultIfEmpty().Min();
         var spectrum = PowerSpectrum.Of(model.ApplyToHarmonics(sky, cancellation));
         return relative * Enumerable.Range(0, spectrum.Lmax + 1).Skip(ChannelBand.FirstMultipole)
-            .Sum(l => (2 * l + 1) * spectrum[l]) / (4 * Math.PI * (sky.Holes?.SkyFraction ?? 1));
+            .Sum(l => (2 * l + 1) * spectrum[l]) / (4 * Math.PI * sky.Observed.SkyFraction);
     }
 }

@@ -9,13 +9,19 @@ internal sealed class VarianceGrid(MultiFrequencySky sky)
 
     public HealpixGrid Grid { get; } = new(Math.Min(MostNside, PatchLayout.PowerOfTwo(sky.Nside)), PixelOrdering.Nested);
 
-    /// <summary>That of noise through a model's weights. Scales overlap little, so their variances add.</summary>
-    public double[] OfNoise(SeparationModel model, NoiseModel noise)
+    /// <summary>The sum of some variances of each region of the sky, times its share.</summary>
+    public double[][] Blend(Func<int, double[][]> ofRegion) => sky.Description.Footprints is not { } footprints ? ofRegion(0) : footprints.Shares
+        .Select((_, region) => ofRegion(region).Select(part => part.Zip(ShareOf(region), (variance, share) => share > 0 ? share * variance : 0)))
+        .Aggregate((sums, parts) => sums.Zip(parts, (sum, part) => sum.Zip(part, (a, b) => a + b)))
+        .Select(sum => sum.ToArray()).ToArray();
+
+    /// <summary>That of noise through the weights of a model's region. Scales overlap little, so their variances add.</summary>
+    public double[] OfNoise(SeparationModel model, int region, NoiseModel noise)
     {
         (double[] sum, int[] rings) = (new double[Grid.PixelCount], NestedOrder.RingIndices(Grid.Nside));
         double[][] patterns =
             [.. Enumerable.Range(0, model.ChannelCount).Select(i => noise.Pattern(i, PatchTree.LevelWith(sum.Length)))];
-        foreach ((PatchLayout layout, IReadOnlyList<WeightField> fields) in model.WeightsByBand)
+        foreach ((PatchLayout layout, IReadOnlyList<WeightField> fields) in SeparationModel.In(region, model.WeightsByBand))
         {
             double[][] own = layout.Band.Select(patterns);
             foreach ((PatchedScale scale, WeightField field) in layout.Scales.Zip(fields))
@@ -65,9 +71,18 @@ internal sealed class VarianceGrid(MultiFrequencySky sky)
         ? variances.Median()
         : Math.Pow(ToSigma(variances).Storage.Where(double.IsFinite).Median(), 2);
 
+    /// <summary>The same over one region.</summary>
+    public double MedianOf(double[] variances, int region) => sky.Description.Footprints is null
+        ? MedianOf(variances)
+        : variances.Zip(ShareOf(region)).Where(cell => cell.Second > 0).Select(cell => cell.First).Median();
+
     /// <summary>The root of some variances, on a sky's own pixels.</summary>
     public HealpixMap ToSigma(double[] variances) => sky.Flag(
         new HealpixMap(Grid, Array.ConvertAll(variances, Math.Sqrt), sky.Unit, sky.Frame).OnGrid(new(sky.Nside)));
+
+    // Where a cell lies partly outside all regions, the shares are those of its covered part.
+    private double[] ShareOf(int region) => sky.Description.Footprints!.Uncovered
+        .CutFrom(sky.Description.Footprints.Shares[region]).OnGrid(Grid).FillMissing(0).Storage;
 
     private double[] Blurred(HealpixMap coarse)
     {

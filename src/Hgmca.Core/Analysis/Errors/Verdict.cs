@@ -22,7 +22,7 @@ public sealed class Verdict
         _gainsWereChecked = model?.Calibration?.Responses.Any(response => response.IsMeasured) == true;
         Notes = NoteLists.Once(
         [
-            OfGains(model?.Calibration),
+            OfGains(model?.Calibration), OfAngles((fields[^1].Model as SeparationModel)?.Calibration?.Angles),
             .. model?.Record.KeepsCmb == false
                 ? []
                 : MapChecks.Of([.. fields.Select(field => (field.Model as SeparationModel, field.Maps))], mask),
@@ -95,6 +95,11 @@ public sealed class Verdict
                 + Invariant($"the largest error of a gain was {percent} %.");
         return Note.Check("gains", passed: true, finding, ("measured", measured.Length), ("largest_error", percent / 100));
     }
+
+    private static Note? OfAngles(PolarizationAngles? angles) => angles is not { AreApplied: true } ? null : Note.Check(
+        "angles", passed: true,
+        $"The polarisation angles were corrected; the clearest error was {angles.Describe(angles.Worst)} degrees.",
+        ("largest_error", angles.Values[angles.Worst].Degrees));
 
     private static Note OfTheory(TheoryFit fit)
     {

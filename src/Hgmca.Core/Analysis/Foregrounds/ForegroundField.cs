@@ -10,12 +10,15 @@ internal sealed class ForegroundField
     public ForegroundField(SeparationModel model, MultiFrequencySky sky, CancellationToken cancellation)
     {
         (Sky, _cancellation) = (model.Conform(sky), cancellation);
-        (ChannelBand band, SkyResolution resolution) = (model.Bands[0], Sky.Description.Resolution);
+        SkyResolution resolution = Sky.Description.Resolution;
+        ChannelBand band = model.Bands.FirstOrDefault(first => first.Lmin == 0 && first.Channels.Count == Sky.ChannelCount)
+            ?? throw new InvalidInputException(
+                "Foreground maps need channels that all hold the largest scales, and that overlap. Fit them without the filtered ones.");
         JobMemory.Require(
             model.ApplyBytes + model.WholeScaleBytes + 2 * JobMemory.ForHarmonics(Sky.Description, band.Lmax), Sky.Description);
         Beam = resolution.Widest;
         _smoothing = [.. band.Window.ToArray().Select((fade, l) => fade * fade * resolution.ToWidest(l))];
-        Mask = new(Sky);
+        Mask = new FitMask(Sky).For(band.Channels);
         ChannelBand whole = new([.. _smoothing.Select(_ => 1.0)], [.. band.Channels]);
         (Scales, Whole) = (QuietNoise.LayoutFor(whole, Sky.Nside), QuietNoise.Patched(PatchLayout.Whole(whole, Sky.Nside)));
 
@@ -27,7 +30,7 @@ internal sealed class ForegroundField
         Channels = [.. channels.Select(alm => HarmonicCoefficients.Sum(band.Lmax, (1, alm.Filter(_smoothing)), (-1, cmb)))];
         if (Sky.Field == SkyField.T)
         {
-            var offsets = new ChannelOffsets(Sky, channels, new([whole.Channels.Select(_ => 1.0)]), cancellation);
+            var offsets = new ChannelOffsets(Sky, whole, channels, new([whole.Channels.Select(_ => 1.0)]), cancellation);
             Vector<double> levels = ZeroLevels.Remove(Channels, offsets.HasForeignDipole, Mask, cancellation);
             Floor = ZeroLevels.AreOwn(Sky, offsets) ? levels : null;
         }

@@ -41,7 +41,7 @@ internal sealed class NoiseDraws(NoiseModel noise, string? unit)
     public IEnumerable<HealpixMap[]> Through(ISeparationModel[] models, int count, int seed, CancellationToken cancellation)
     {
         bool byCoefficients = noise.Patterns is null && Sky.Nside >= MinNsideForCoefficients && models.All(model =>
-            model is SeparationModel { AddsPixels: false } linear
+            model is SeparationModel { AddsPixels: false, Record.Sky.Footprints: null } linear
                 && linear.Bands[^1].Lmax <= SphericalHarmonics.DefaultLmax(Sky.Nside));
         FittedField? first = null;
         FieldChannels? drawn = null;

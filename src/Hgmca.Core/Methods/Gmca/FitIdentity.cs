@@ -28,6 +28,9 @@ internal static class FitIdentity
             new("NOISESUM", Hash([[.. sky.Options.Channels.Select(c => c.NoiseMicrokelvinArcminutes ?? 0)]]), "noise levels"),
             new("MASKSUM", Hash(options.Mask is null ? [] : [options.Mask.Reorder(PixelOrdering.Ring).Storage]), "mask"),
             new("KERNSUM", Hash(options.Kernels.CreateWindows(KernelLmax).Select(Rounded)), "wavelets"),
+            .. sky.Observed.Noise.InverseHits is { } hits
+                ? new FitsCard[] { new("HITSUM", Hash(hits.Select(map => Rounded(map?.Storage ?? []))), "hit maps") }
+                : [],
             .. options.Cards(),
         ];
     }

@@ -33,7 +33,7 @@ internal sealed class ForegroundFilter((BandWeights Ilc, ForegroundSpace[][] Spa
         IReadOnlyList<ScaleCells> cells = CellsOf(band);
         var ilc = new BandWeights(band.Band, cells.WeighOnTree());
         band.Progress?.Report(new("Foregrounds", 0.8));
-        return (ilc, [.. (holes == band.Mask ? cells : CellsOf(band.With(holes)))
+        return (ilc, [.. (holes.For(band.Band.Channels) == band.Mask ? cells : CellsOf(band.With(holes)))
             .Zip(ilc.Fields, (scale, weights) => SpacesIn(scale, weights, theory))]);
     }
 

@@ -14,6 +14,8 @@ public sealed record GnilcOptions : SeparationOptions
 
     internal override string Method => "gnilc";
 
+    internal override bool TakesUnlikeChannels => false;
+
     internal override SeparationModel[] Solve(FieldFit field) => GnilcSolver.Solve(field, this);
 
     internal override IEnumerable<FitsCard> Cards() =>

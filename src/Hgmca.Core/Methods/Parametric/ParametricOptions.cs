@@ -40,6 +40,8 @@ public sealed record ParametricOptions : SeparationOptions
 
     internal override string Method => "parametric";
 
+    internal override bool TakesUnlikeChannels => false;
+
     internal override SeparationModel[] Solve(FieldFit field) => ParametricSolver.Solve(field, this);
 
     internal override IEnumerable<FitsCard> Cards() =>
@@ -93,7 +95,7 @@ public sealed record ParametricOptions : SeparationOptions
         int nside =
             Math.Clamp(PatchLayout.PowerOfTwo((2 * reach + 4) / 5), 2, Math.Min(MostNside, PatchLayout.PowerOfTwo(sky.Nside)));
         ChannelBand[] parts =
-            [.. ChannelBand.Split([Math.Min(reach, SphericalHarmonics.DefaultLmax(nside)), bands[0].Lmax], bands[0].Lmax)
+            [.. RegionChannels.SplitAt(Math.Min(reach, SphericalHarmonics.DefaultLmax(nside)), bands[0].Lmax)
             .Select(
                 part => new ChannelBand(
                     [.. part.Window.ToArray().Select((fade, l) => fade * bands[0].Window[l])], [.. bands[0].Channels]))];

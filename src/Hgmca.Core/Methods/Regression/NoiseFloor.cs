@@ -7,8 +7,8 @@ namespace Hgmca.Core;
 /// </summary>
 /// <remarks>
 /// The ratios between channels come from what the others cannot predict of each, at the scale where that is least. The level of
-/// each scale is then the most that fits under its quiet moments, so the noise may have any spectrum. Splits or rms maps give
-/// its pattern on the sky. Their own levels would leave out the foregrounds, and make the map worse.
+/// each scale is then the most that fits under its quiet moments, so the noise may have any spectrum. Splits, rms maps or hits
+/// give its pattern on the sky. Their own levels would leave out the foregrounds, and make the map worse.
 /// </remarks>
 internal sealed class NoiseFloor
 {
@@ -19,10 +19,10 @@ internal sealed class NoiseFloor
         (_data, BandData band) = (data, data.Band);
         int[][] quiet = [.. data.Scales.Select(QuietPatches)];
         Matrix<double>?[] precisions = ParallelLoop.Select(quiet.Length, i => QuietPrecision(data.Scales[i], quiet[i]));
-        var white = new NoiseModel(band.Sky.Description, "the data", (_, _) => 1, band.Noise.Stated?.Patterns);
+        var white = new NoiseModel(band.Sky.Description, "the data", (_, _) => 1, band.Noise.Patterns);
         if (white.Patterns is not null)
         {
-            band.Report(Note.Choice("noise-pattern", $"the noise's pattern on the sky from {band.Noise.Stated!.Origin}"));
+            band.Report(Note.Choice("noise-pattern", $"the noise's pattern on the sky from {band.Noise.PatternsOrigin}"));
         }
 
         Vector<double>[] responses =

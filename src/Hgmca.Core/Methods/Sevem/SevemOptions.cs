@@ -22,6 +22,8 @@ public sealed record SevemOptions : SeparationOptions
 
     internal override string Method => "sevem";
 
+    internal override bool TakesUnlikeChannels => false;
+
     internal override SeparationModel[] Solve(FieldFit field) => SevemSolver.Solve(field, this);
 
     internal override IEnumerable<FitsCard> Cards() =>

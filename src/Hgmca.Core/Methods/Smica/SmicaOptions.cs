@@ -25,6 +25,8 @@ public sealed record SmicaOptions : SeparationOptions
 
     internal override string Method => "smica";
 
+    internal override bool TakesUnlikeChannels => false;
+
     internal override SeparationModel[] Solve(FieldFit field) => SmicaSolver.Solve(field, this);
 
     internal override IEnumerable<FitsCard> Cards() =>

@@ -11,6 +11,7 @@ internal static class BandTables
         $"BAND{number}",
         1,
         ("LMAX", [band.Lmax]),
+        ("REGION", [band.Region]),
         ("USED", band.ToAllChannels(band.Channels.Select(_ => 1.0), channelCount)),
         ("WINDOW", [.. band.Window]));
 
@@ -20,7 +21,8 @@ internal static class BandTables
         int[] used = table.Integers("USED", 0, 1, sky.Maps.Count);
         int[] channels = [.. Enumerable.Range(0, used.Length).Where(i => used[i] == 1)];
         int lmax = table.Integer("LMAX", 1, channels.Length < 2 ? 0 : channels.Min(i => sky.Resolution.ChannelLmax[i]));
-        return new(Window(table, table.Numbers("WINDOW", lmax + 1)), channels);
+        int region = table.Has("REGION") ? table.Integer("REGION", 0, sky.Resolution.Regions.Length - 1) : 0;
+        return new(Window(table, table.Numbers("WINDOW", lmax + 1)), channels, region);
     }
 
     public static StoredTable EncodeScales(PatchLayout layout, int number) => new(

@@ -3,7 +3,8 @@ namespace Hgmca.Core;
 /// <summary>
 /// The factor that a model puts on each channel, by scale and over the sky. The channels count as they are once converted to
 /// one unit and to the output beam, and divided by any responses that the model corrects. Every list has an entry for each
-/// channel, which is zero where it is not used.
+/// channel, which is zero where it is not used. If footprints differ, each region has scales of its own, whose weights fade to zero
+/// outside it.
 /// </summary>
 public sealed class EffectiveWeights
 {
@@ -11,12 +12,16 @@ public sealed class EffectiveWeights
     private readonly double[][] _means;
     private readonly double[]? _low;
 
-    internal EffectiveWeights(IReadOnlyList<BandWeights> bands, int channelCount, double[]? low)
+    private readonly Footprints? _footprints;
+
+    internal EffectiveWeights(IReadOnlyList<BandWeights> bands, SkyDescription sky, double[]? low)
     {
-        (ChannelCount, _low) = (channelCount, low is null ? null : bands[0].Layout.Band.ToAllChannels(low, channelCount));
+        (ChannelCount, _footprints) = (sky.Maps.Count, sky.Footprints);
+        _low = low is null ? null : bands[0].Layout.Band.ToAllChannels(low, ChannelCount);
         Scales = [.. bands.SelectMany(band => band.Layout.Scales).Select(scale => scale.Wavelet)];
         _fields = [.. bands.SelectMany(band => band.Fields.Select(field => (band.Layout.Band, field)))];
-        _means = [.. _fields.Select(scale => scale.Band.ToAllChannels(scale.Field.Mean(), channelCount))];
+        double[] areas = _footprints?.Shares.Select(share => share.Mean()).ToArray() ?? [1];
+        _means = [.. _fields.Select(scale => Spread(scale.Band, scale.Field.Mean(), areas[scale.Band.Region] / areas.Sum()))];
     }
 
     /// <summary>The scales of each band in turn, from the coarsest to the finest.</summary>
@@ -25,8 +30,11 @@ public sealed class EffectiveWeights
     private int ChannelCount { get; }
 
     /// <summary>The weights of one of the <see cref="Scales"/> at a point.</summary>
-    public double[] At(int scale, SkyDirection direction) =>
-        _fields[Checked(scale)].Band.ToAllChannels(_fields[scale].Field.At(direction), ChannelCount);
+    public double[] At(int scale, SkyDirection direction)
+    {
+        (ChannelBand band, WeightField weights) = _fields[Checked(scale)];
+        return Spread(band, weights.At(direction), _footprints?.Shares[band.Region].Interpolate(direction) ?? 1);
+    }
 
     /// <summary>The weights of one of the <see cref="Scales"/>, averaged over the sky.</summary>
     public double[] Mean(int scale) => [.. _means[Checked(scale)]];
@@ -65,6 +73,9 @@ public sealed class EffectiveWeights
             Enumerable.Range(0, ChannelCount).Select(i => ($"w{i + 1}", (Func<int, double>)(l => rows[l][i])));
         TextOutput.WriteTable(path, overwrite, comments ?? [], rows.Length, [("ell", l => l), .. columns]);
     }
+
+    private double[] Spread(ChannelBand band, double[] weights, double share) =>
+        band.ToAllChannels(weights.Select(weight => share * weight), ChannelCount);
 
     private int Checked(int scale) => Guard.InRange(scale, 0, Scales.Count - 1);
 }

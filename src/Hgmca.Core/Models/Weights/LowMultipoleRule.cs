@@ -12,7 +12,7 @@ namespace Hgmca.Core;
 /// and blind to offsets and to the CMB.
 /// </para>
 /// </remarks>
-/// <param name="Weights">The weight of each channel; null for the mean weights of the coarsest scale.</param>
+/// <param name="Weights">The weight of each of the sky's channels; null for the mean weights of the coarsest scale.</param>
 /// <param name="Removal">What is then fitted to the result, and taken out of it.</param>
 internal sealed record LowMultipoleRule(double[]? Weights, LowMultipoleRemoval Removal)
 {
@@ -24,12 +24,19 @@ internal sealed record LowMultipoleRule(double[]? Weights, LowMultipoleRemoval R
     /// <summary>Each of the fitted sky's channels up to the quadrupole, if the scales need them.</summary>
     public HarmonicCoefficients[]? Fitted { get; init; }
 
-    /// <summary>The weight of each channel, for the first band of a model.</summary>
-    public double[] WeightsFor(BandWeights first) => Weights ?? first.Fields[0].Mean();
+    /// <summary>The weight of each channel of the first band of a region.</summary>
+    public double[] WeightsFor(BandWeights first) =>
+        Weights is null || first.Layout.Band is { Region: > 0, Lmin: 0 } ? first.Fields[0].Mean() : first.Layout.Band.Select(Weights);
 
-    /// <summary>Adds the field of the first band, with ℓ &lt; 2, to a sum that nobody else holds yet.</summary>
+    /// <summary>Adds the field of a region's first band, with ℓ &lt; 2, to a sum that nobody else holds yet.</summary>
+    /// <param name="sum">The sum.</param>
+    /// <param name="first">That band.</param>
+    /// <param name="source">The band whose channels give ℓ &lt; 2. Regions that share it have no step between them.</param>
+    /// <param name="channels">All the sky's channels.</param>
+    /// <param name="cancellation">Stops the work.</param>
     public void AddTo(
-        HarmonicCoefficients sum, BandWeights first, IReadOnlyList<HarmonicCoefficients> channels, CancellationToken cancellation)
+        HarmonicCoefficients sum, BandWeights first, BandWeights source, IReadOnlyList<HarmonicCoefficients> channels,
+        CancellationToken cancellation)
     {
         // Weights that are the same everywhere treat both parts alike.
         double share = Fitted is null || first.Fields.All(field => field.CellCount == 1) ? 0 : ShareOfFitted(Fitted, channels);
@@ -42,7 +49,7 @@ internal sealed record LowMultipoleRule(double[]? Weights, LowMultipoleRemoval R
             first.AddTo(sum, AsFitted(channels), firstL: 0, cancellation);
         }
 
-        foreach ((int i, double weight) in first.Layout.Band.Channels.Zip(WeightsFor(first)))
+        foreach ((int i, double weight) in source.Layout.Band.Channels.Zip(WeightsFor(source)))
         {
             foreach ((int l, int m) in s_lowModes)
             {

@@ -1,0 +1,119 @@
+namespace Hgmca.Core;
+
+/// <summary>Finds the <see cref="Footprints"/> of some maps from their missing pixels.</summary>
+internal static class FootprintSearch
+{
+    // Missing pixels make a gap where they hold a disc of this radius, if such areas cover this fraction of the sky. Less is not
+    // worth a fit of its own, and stays a hole.
+    private const double GapDegrees = 4, MinGapFraction = 0.03;
+
+    // Footprints count as one if they differ by less than a gap, and each has this fraction of its area in common with the other.
+    private const double MinCommonFraction = 0.7;
+
+    // A region needs this many pixels for each channel, and this fraction of its smallest footprint. Slivers join their neighbours.
+    private const int MinPixelsPerChannel = 50;
+    private const double MinRegionFraction = 0.03;
+
+    // Each region is a fit of its own. Those that are left over join their neighbours.
+    public const int MaxRegions = 16;
+
+    private const int CoarseNside = 32;
+
+    /// <returns>Null if the channels share one footprint, or if no more could be made of them than where all overlap.</returns>
+    /// <exception cref="InvalidInputException">No other channel overlaps one of them.</exception>
+    public static Footprints? Find(IReadOnlyList<HealpixMap> maps, SkyDescription sky)
+    {
+        if (!maps.Any(MayHaveGap) || Grouped(maps, new(sky.Nside)) is not [_, _, ..] all)
+        {
+            return null;
+        }
+
+        int[][] regions = RegionsOf(all);
+        if (all.FirstOrDefault(footprint => !regions.Any(region => region.Contains(footprint.Channels[0]))) is not { } left)
+        {
+            return regions.Length > 1 ? new(all, regions, sky.Resolution) : null;
+        }
+
+        return left.Channels is [int alone] && all.All(other => other == left || other.Gap.Union(left.Gap).IsWholeSky)
+            && !left.Gap.IsWholeSky
+                ? throw new InvalidInputException(
+                    $"{sky.Maps[alone].Name}: no other channel overlaps its footprint, so nothing can be separated there. Check "
+                    + "its frame and its ordering, or leave it out.")
+                : null;
+    }
+
+    /// <summary>The wide areas among some missing pixels. It is empty if there are only holes.</summary>
+    public static PixelSet GapAmong(PixelSet missing)
+    {
+        var coarse = new HealpixGrid(Math.Min(CoarseNside, missing.Grid.Nside));
+        var radius = Angle.FromDegrees(GapDegrees);
+        PixelSet cores = missing.Complement().On(coarse).Grow(radius).Complement();
+        PixelSet gap = missing.Intersect(cores.Grow(Angle.FromRadians(radius.Radians + 3 * coarse.PixelSize.Radians)));
+        return gap.SkyFraction >= MinGapFraction ? gap : PixelSet.Empty(missing.Grid);
+    }
+
+    public static bool MayHaveGap(HealpixMap map) => map.MissingCount >= MinGapFraction * map.Grid.PixelCount;
+
+    private static Footprint[] Grouped(IReadOnlyList<HealpixMap> maps, HealpixGrid grid)
+    {
+        List<Footprint> exact = [], merged = [];
+        foreach ((int channel, HealpixMap map) in maps.Index())
+        {
+            PixelSet missing = MayHaveGap(map) ? PixelSet.MissingFrom(map).On(grid) : PixelSet.Empty(grid);
+            Join(exact, new(missing, [channel]), (first, second) => first.SetEquals(second));
+        }
+
+        foreach (Footprint footprint in exact.Count > 1 ? exact : [])
+        {
+            Join(merged, footprint.Gap.Count == 0 ? footprint : footprint with { Gap = GapAmong(footprint.Gap) }, AreAlike);
+        }
+
+        return [.. merged.OrderBy(footprint => footprint.Gap.Count)];
+    }
+
+    private static void Join(List<Footprint> known, Footprint added, Func<PixelSet, PixelSet, bool> match)
+    {
+        if (known.FindIndex(footprint => match(footprint.Gap, added.Gap)) is int place and >= 0)
+        {
+            known[place] = new(known[place].Gap.Union(added.Gap), [.. known[place].Channels.Concat(added.Channels).Order()]);
+        }
+        else
+        {
+            known.Add(added);
+        }
+    }
+
+    private static bool AreAlike(PixelSet firstGap, PixelSet secondGap)
+    {
+        double common = 1 - firstGap.Union(secondGap).SkyFraction, wider = 1 - Math.Min(firstGap.SkyFraction, secondGap.SkyFraction);
+        return wider - common < MinGapFraction && common >= MinCommonFraction * wider;
+    }
+
+    // A pattern has a bit for each footprint that covers a pixel.
+    private static int[][] RegionsOf(Footprint[] all)
+    {
+        int pixels = (int)all[0].Gap.Grid.PixelCount;
+        Dictionary<ulong, int> areas = [];
+        for (int pixel = 0; pixel < pixels; pixel++)
+        {
+            ulong pattern = 0;
+            for (int i = 0; i < all.Length; i++)
+            {
+                pattern |= all[i].Gap.Contains(pixel) ? 0 : 1UL << i;
+            }
+
+            areas[pattern] = areas.GetValueOrDefault(pattern) + 1;
+        }
+
+        var regions =
+            from area in areas
+            let covering = all.Where((_, i) => (area.Key >> i & 1) == 1).ToArray()
+            let channels = covering.SelectMany(footprint => footprint.Channels).Order().ToArray()
+            let reach = areas.Where(other => (other.Key & area.Key) == area.Key).Sum(other => other.Value)
+            where channels.Length > 1 && reach >= MinPixelsPerChannel * channels.Length
+                && area.Value >= MinRegionFraction * Math.Min(MinGapFraction * pixels, pixels - covering[^1].Gap.Count)
+            orderby area.Value descending, area.Key
+            select (Channels: channels, Reach: reach);
+        return [.. regions.Take(MaxRegions).OrderByDescending(region => region.Reach).Select(region => region.Channels)];
+    }
+}

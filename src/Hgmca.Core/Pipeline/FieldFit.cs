@@ -31,17 +31,14 @@ internal sealed class FieldFit
         progress?.Report(new("Harmonic analysis", 0));
         (Channels, Pixels) = (_stages.Analyze(Sky.Observed, cancellation), new(Sky.Observed));
         _notes.AddRange([.. Sky.Notes, .. Pixels.Notes, .. BandNotes.Of(Sky.Description, Bands)]);
-        (Channels, _stages) = Continued(calibration: null);
-        foreach (IStage stage in options.Stages)
+
+        // The continuation belongs to the sky and not to the method, so no pipeline goes without it.
+        foreach (IStage? stage in options.Stages.Prepend(null))
         {
-            if (stage.Fit(new(this, Channels)) is { } fitted)
+            if ((stage is null ? FootprintContinuation.Fit(Sky.Description, Channels, Mask, cancellation) : stage.Fit(new(this, Channels)))
+                is { } fitted)
             {
                 JobMemory.Require(fitted.ChangesChannels ? BytesWithCopy : 0, Sky.Description);
-                if (fitted is ChannelCalibration { IsApplied: true })
-                {
-                    (Channels, _stages) = Continued(fitted);
-                }
-
                 (Channels, _stages) = (After(fitted), _stages with { Stages = [.. _stages.Stages, fitted] });
             }
         }
@@ -166,22 +163,6 @@ internal sealed class FieldFit
         ObservedMaps common = components[0].Observed.Under(components[0].Description.With(footprints: null));
         _notes.AddRange([.. components[0].Notes, BandNotes.CommonFootprint(method, common.SkyFraction)]);
         return [.. components.Select(component => new MultiFrequencySky(common, component.Field))];
-    }
-
-    // The channels after the stages so far, which begin with a continuation past their footprints. That takes the responses to the
-    // CMB to be equal, so it is fitted again if they turn out to differ.
-    private (FieldChannels, StageChain) Continued(FittedStage? calibration)
-    {
-        FieldChannels observed = _stages.Analyze(Sky.Observed, Cancellation);
-        if (Sky.Description.Footprints is null
-            || FootprintContinuation.Fit(Sky.Description, observed, calibration, Mask, Cancellation) is not { } continuation)
-        {
-            return (Channels, _stages);
-        }
-
-        JobMemory.Require(BytesWithCopy, Sky.Description);
-        StageChain stages = _stages with { Stages = [continuation, .. _stages.OnFootprints.Stages] };
-        return (stages.Apply(observed, Cancellation), stages);
     }
 
     private FieldChannels After(FittedStage stage) =>

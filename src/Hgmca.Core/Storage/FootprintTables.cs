@@ -31,26 +31,24 @@ internal static class FootprintTables
                 : throw file[Groups].Invalid("USED");
     }
 
-    /// <summary>For each channel that is continued, a row for each ℓ with the factor on every channel.</summary>
+    /// <summary>For each channel that is continued, a row for each of its components and each of the sky's channels.</summary>
     public static IEnumerable<StoredTable> Encode(FootprintContinuation continuation) =>
-        from target in continuation.Coefficients.Index()
-        where target.Item is not []
-        select new StoredTable(
-            $"CONTINUE{target.Index + 1}", target.Item[0].Length,
-            ("FACTOR", [.. target.Item[0].SelectMany((_, l) => target.Item.Select(slopes => slopes[l]))]));
+        from target in continuation.Slopes.Index()
+        let rows = target.Item.SelectMany(part => part).ToArray()
+        where rows is not []
+        select new StoredTable($"CONTINUE{target.Index + 1}", rows.Length, ("SLOPE", [.. rows.SelectMany(slopes => slopes)]));
 
-    public static FootprintContinuation DecodeContinuation(StoredFile file, SkyDescription sky) => new(
-        sky,
-        [.. sky.Maps.Select((_, target) =>
-        {
-            if (sky.Footprints!.ContinuationOf(sky.Footprints.Of(target)) is null)
-            {
-                return [];
-            }
+    public static FootprintContinuation DecodeContinuation(StoredFile file, SkyDescription sky, int parts)
+    {
+        return new(sky, [.. sky.Maps.Select((_, target) => sky.Footprints!.ContinuationOf(sky.Footprints.Of(target)) is null
+            ? []
+            : Slopes(file[$"CONTINUE{target + 1}"]))]);
 
-            double[][] rows = [.. file[$"CONTINUE{target + 1}"].Numbers("FACTOR", sky.Maps.Count, WeightTables.MaxWeight).Chunk(sky.Maps.Count)];
-            return sky.Maps.Select((_, predictor) => Array.ConvertAll(rows, row => row[predictor])).ToArray();
-        })]);
+        double[][][] Slopes(StoredTable table) => table.RowCount == parts * sky.Maps.Count
+            && table.Columns[0].Values.Length / table.RowCount is int length and > 0
+                ? [.. table.Numbers("SLOPE", length, WeightTables.MaxWeight).Chunk(length).Chunk(sky.Maps.Count)]
+                : throw table.Invalid("SLOPE");
+    }
 
     private static StoredTable Lists(string name, int[][] lists, int channelCount) => new(
         name, lists.Length,

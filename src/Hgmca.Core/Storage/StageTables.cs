@@ -39,7 +39,7 @@ internal static class StageTables
             Kind.Filter => FittedStage.Filter(
                 sky.Maps.Select((_, channel) => file[$"STAGE{i + 1}_{channel + 1}"].Numbers("FACTOR", limit: MaxValue))),
             Kind.Deprojection => FittedStage.Deprojection(DecodeSets(file[$"STAGE{i + 1}"]).Chunk(parts)),
-            Kind.Continuation when sky.Footprints is not null => FootprintTables.DecodeContinuation(file, sky),
+            Kind.Continuation when sky.Footprints is not null => FootprintTables.DecodeContinuation(file, sky, parts),
             _ => throw new InvalidDataException("its stages do not suit its field"),
         })];
     }

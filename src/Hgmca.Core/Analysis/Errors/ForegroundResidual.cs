@@ -12,6 +12,9 @@ internal sealed class ForegroundResidual
     // Up to this multipole the chance error lies in a few modes, so that it takes several draws to measure it.
     private const int LargeScales = 40, Draws = 8;
 
+    // Where a band's window has fallen below this, its weights hardly count.
+    private const double MinFade = 1e-3;
+
     private readonly SeparationModel _model;
     private readonly ChannelBand[] _bands;
     private readonly MultiFrequencySky _sky;
@@ -38,7 +41,7 @@ internal sealed class ForegroundResidual
     public static HarmonicCoefficients[] Templates(ForegroundResidual[] field)
     {
         // A parametric model needs E and B for either.
-        HarmonicCoefficients[][] byComponent = [.. field.Select(part => part._filter.Apply(part._channels, part._cancellation))];
+        HarmonicCoefficients[][] byComponent = [.. field.Select(part => part.Foregrounds())];
         var foregrounds =
             new FieldChannels(byComponent[0].Select((_, channel) => byComponent.Select(part => part[channel]).ToArray()));
 
@@ -84,6 +87,15 @@ internal sealed class ForegroundResidual
             return HarmonicCoefficients.Sum(lmax, (1, result), (-1, other));
         }
     }
+
+    // The foregrounds of a channel that begins late fade in with its first band. That fade is undone, since weights need the same
+    // foregrounds in all channels in order to cancel them.
+    private HarmonicCoefficients[] Foregrounds() => [.. _filter.Apply(_channels, _cancellation).Select((alm, channel) =>
+    {
+        ChannelBand[] before = [.. _bands.TakeWhile(band => !band.Channels.Contains(channel))];
+        return before is [] ? alm : alm.Filter([.. Enumerable.Range(0, alm.Lmax + 1).Select(l =>
+            1 / Math.Max(MinFade, 1 - before.Sum(band => l <= band.Lmax ? band.Window[l] * band.Window[l] : 0)))]);
+    })];
 
     private HarmonicCoefficients Sum(IEnumerable<BandWeights> bands, IReadOnlyList<HarmonicCoefficients> channels)
     {

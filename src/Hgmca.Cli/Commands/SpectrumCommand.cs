@@ -3,7 +3,7 @@ namespace Hgmca.Cli;
 /// <summary><c>hgmca spectrum</c>: writes the angular power spectrum of a map, or of harmonic coefficients.</summary>
 internal sealed class SpectrumCommand : WritingCommand
 {
-    private readonly Argument<string> _map = new("MAP") { Description = "A HEALPix FITS map, or a file of coefficients." };
+    private readonly Argument<string> _map = new("MAP") { Description = "A HEALPix or CAR map, or a file of coefficients." };
     private readonly Option<string> _out =
         CommonOptions.Out("The text file to write, with columns ell and C_ell; or a .fits table.");
     private readonly Option<int?> _lmax = CommonOptions.Number(
@@ -59,18 +59,19 @@ internal sealed class SpectrumCommand : WritingCommand
         [
             .. paths.Zip(
                 _channel.Read(parsed, paths.Length, entries: []),
-                (path, own) => new SpectrumInput(path, ChannelOptions.Amend(new(), own), parsed.GetValue(_polarized), Context)),
+                (path, own) => new SpectrumInput(
+                    path, ChannelOptions.Amend(new(), own), parsed.GetValue(_polarized), Context, parsed.GetValue(_pixelWindow))),
         ];
         (ChannelFile first, ChannelFile last) = (inputs[0].File, inputs[^1].File);
         if (inputs[0].Unit != inputs[^1].Unit || first.Frame.ConflictsWith(last.Frame)
-            || (first.Nside != last.Nside && (first.Lmax, last.Lmax) is (null, null)))
+            || (first.Nside != last.Nside && IsHealpix(first) && IsHealpix(last)))
         {
             throw new InvalidInputException(
                 $"{paths[^1]}: its nside, unit or frame is not that of {paths[0]}. Change one map with 'hgmca convert'.");
         }
 
-        // Coefficients take the nside of a map that they are crossed with.
-        int nside = first.Lmax is null ? first.Nside : last.Lmax is null ? last.Nside : Math.Max(first.Nside, last.Nside);
+        // Coefficients and CAR maps take the nside of a map that they are crossed with.
+        int nside = IsHealpix(first) ? first.Nside : IsHealpix(last) ? last.Nside : Math.Max(first.Nside, last.Nside);
         List<string> comments =
         [
             $"Angular power spectrum of {string.Join(" x ", paths)} (nside {nside}), by hgmca {SoftwareVersion.Number}",
@@ -86,20 +87,25 @@ internal sealed class SpectrumCommand : WritingCommand
         }
 
         Context.WarnOfTableName(output);
+
+        static bool IsHealpix(ChannelFile file) => file is { Lmax: null, Geometry: null };
     }
 
     /// <summary>The band limit that was asked for, or else the usual one of maps, but never beyond the coefficients.</summary>
     /// <exception cref="InvalidInputException">An input does not reach it, or memory is short.</exception>
     private int BandLimit(ParseResult parsed, SpectrumInput[] inputs, int nside, int usual)
     {
-        int lmax = parsed.GetValue(_lmax) ?? Math.Min(usual, inputs.Min(input => input.File.Lmax) ?? usual);
-        if (inputs.FirstOrDefault(input => input.File.Lmax < lmax)?.File is { } low)
+        int lmax = parsed.GetValue(_lmax) ?? Math.Min(usual, inputs.Min(LimitOf) ?? usual);
+        if (inputs.FirstOrDefault(input => LimitOf(input) < lmax) is { } low)
         {
-            throw new InvalidInputException($"{low.Path}: its coefficients end at ell = {low.Lmax}. Choose an lmax up to that.");
+            throw new InvalidInputException(
+                $"{low.File.Path}: its coefficients end at ell = {LimitOf(low)}. Choose an lmax up to that.");
         }
 
         SphericalHarmonics.CheckSpectra(inputs[0].File.Path, nside, lmax, inputs.Length, parsed.GetValue(_polarized));
         return lmax;
+
+        int? LimitOf(SpectrumInput input) => input.File.BandLimitAt(Math.Min(nside, input.File.Nside));
     }
 
     private void WriteInBins(ParseResult parsed, SpectrumInput[] inputs, int nside, List<string> comments, bool overwrite)

@@ -11,9 +11,10 @@ internal sealed class SpectrumInput
     /// <exception cref="InvalidInputException">
     /// Its header cannot be read, or its unit cannot be converted as was asked.
     /// </exception>
-    public SpectrumInput(string path, Channel channel, bool polarized, CommandContext context)
+    public SpectrumInput(string path, Channel channel, bool polarized, CommandContext context, bool pixelWindow)
     {
-        (File, Frequency, _context) = (new(path, channel, polarized, context.Cancellation), channel.Frequency, context);
+        File = new(path, channel, polarized, context.Cancellation) { PixelWindow = pixelWindow };
+        (Frequency, _context) = (channel.Frequency, context);
         _units = File.UsualUnits();
         Unit = _units.All(one => one.Unit == _units[0].Unit) ? _units[0].Unit : throw new InvalidInputException(
             $"{path}: its I is in '{_units[0].Unit}', but its Q and U in '{_units[^1].Unit}'. Give --unit or --freq.");
@@ -32,7 +33,7 @@ internal sealed class SpectrumInput
             ? TransferFunction.FromTable([.. Enumerable.Range(0, lmax + 1).Select(l => Math.Sqrt((left?[l] ?? 1) * (right?[l] ?? 1)))])
             : null;
 
-    /// <summary>Its RING maps. Coefficients are synthesised at an nside.</summary>
+    /// <summary>Its RING maps. Coefficients and CAR maps are synthesised at an nside.</summary>
     public HealpixMap[] ReadMaps(int nside)
     {
         HealpixMap[] maps = _context.Warned(File.ReadMaps(nside, _context.Cancellation), read => read[0].Warnings);

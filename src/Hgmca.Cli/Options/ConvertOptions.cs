@@ -20,6 +20,9 @@ internal sealed class ConvertOptions
         ("bad-value", Input("--bad-value", "A value that marks unobserved pixels, besides NaN and UNSEEN.", "V")),
     ];
 
+    private readonly Option<string> _like = Input(
+        "--like", "A CAR or HEALPix map whose pixels the output takes, and its frame unless --frame names another.");
+
     private readonly Option<double[]> _euler = Numbers(
         "--euler", "Rotate the sky by these degrees about z, y and z, as healpy's rotate_alm does.", "PSI,THETA,PHI", -360, 360);
 
@@ -47,7 +50,7 @@ internal sealed class ConvertOptions
 
     public Option[] All =>
     [
-        .. Grid.All, _euler, _outFwhm, _outBeam, OutUnit, _method, _lmax, _pixelWindows,
+        _like, .. Grid.All, _euler, _outFwhm, _outBeam, OutUnit, _method, _lmax, _pixelWindows,
         .. HelpGroup.Input.With([.. _channel.Select(one => one.Option)]),
     ];
 
@@ -64,6 +67,21 @@ internal sealed class ConvertOptions
                 .ToDictionary(one => one.Key, one => new Setting(parsed.GetRequiredValue(one.Option), one.Option.Name)));
 
         Option Named(string key) => _channel.First(one => one.Key == key).Option;
+    }
+
+    /// <summary>The headers of the map that the output is to be like, or null.</summary>
+    /// <exception cref="InvalidInputException">It is no map, or is CAR while a HEALPix grid was typed.</exception>
+    public ChannelFile? ReadTemplate(ParseResult parsed, CancellationToken cancellation)
+    {
+        if (parsed.GetValue(_like) is not { } path)
+        {
+            return null;
+        }
+
+        var template = new ChannelFile(path, cancellation: cancellation);
+        return template.Geometry is null || Grid.Read(parsed) is { Nside: null, Ordering: null }
+            ? template
+            : throw new InvalidInputException($"{path}: a CAR map has no nside or ordering. Give those or --like, not both.");
     }
 
     /// <summary>The method that was typed, or null.</summary>

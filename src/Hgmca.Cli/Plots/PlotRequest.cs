@@ -59,7 +59,8 @@ internal sealed class PlotRequest(PlotOptions options, ParseResult parsed, Comma
         ? number
         : throw new InvalidInputException($"{OnlyPath}: its {option.Name} goes up to {most}, not {number}. Lower it.");
 
-    private HealpixMap ReadMap() => context.ReadMap(OnlyPath, _reading) is var map && parsed.GetValue(options.Unit) is { } unit
+    private HealpixMap ReadMap() => context.ReadResampled(OnlyPath, _reading, ConversionMethod.Pixel) is var map
+        && parsed.GetValue(options.Unit) is { } unit
         ? map.WithUnit(unit)
         : map;
 

@@ -29,6 +29,20 @@ internal sealed record CommandContext(TextWriter Output, TextWriter Error, bool 
     public HealpixMap? ReadMap(string? path, FitsReadOptions? options = null) =>
         path is null ? null : Warned(HealpixMap.ReadFits(path, options, Cancellation), map => map.Warnings);
 
+    /// <summary>The same, where a CAR map may be resampled with no transform, at an nside of at most 2048.</summary>
+    [return: NotNullIfNotNull(nameof(path))]
+    public HealpixMap? ReadResampled(string? path, FitsReadOptions options, ConversionMethod method)
+    {
+        const int MaxNside = 2048;
+        if (path is null || new ChannelFile(path, new() { Fits = options }, false, Cancellation) is not { Geometry: { } } file)
+        {
+            return ReadMap(path, options);
+        }
+
+        return Warned(file.ReadCar(Cancellation), map => map.Warnings)
+            .ToHealpix(new() { Nside = Math.Min(file.Nside, MaxNside), Method = method }, Cancellation).Map[0].WithOrigin(path);
+    }
+
     public StokesMap ReadStokes(string path, FitsReadOptions? options = null) =>
         Warned(StokesMap.ReadFits(path, options, Cancellation), map => map.Q.Warnings);
 
@@ -36,7 +50,7 @@ internal sealed record CommandContext(TextWriter Output, TextWriter Error, bool 
     [return: NotNullIfNotNull(nameof(path))]
     public HealpixMap? ReadMask(string? path, string? column = null, string? option = null)
     {
-        HealpixMap? mask = ReadMap(path, new() { Column = column });
+        HealpixMap? mask = ReadResampled(path, new() { Column = column }, ConversionMethod.Mask);
         if (path is not null && column is null && new ChannelFile(path).ScalarColumns(Cancellation) is [var first, _, ..] all)
         {
             string list = string.Join(", ", all.Select(one => $"{one.Number} {one.Name}"));

@@ -16,6 +16,7 @@ internal static partial class Flags
         ["Beam"] = "--fwhm",
         ["Beam.Read"] = "--beam",
         ["CalibrationMode.Off"] = "--no-calibrate",
+        ["CarMap.ReadFits"] = "'hgmca convert'",
         ["CatalogReadOptions.Columns"] = "--catalog-columns",
         ["CatalogReadOptions.Frame"] = "--catalog-frame",
         ["Channel.BadValue"] = "--bad-value",

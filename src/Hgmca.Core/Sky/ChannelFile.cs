@@ -2,7 +2,7 @@ using System.ComponentModel;
 
 namespace Hgmca.Core;
 
-/// <summary>One FITS file of maps or of coefficients. Its headers are read at once, and its values on request.</summary>
+/// <summary>One FITS file of HEALPix or CAR maps, or of coefficients. Its headers are read at once, its values later.</summary>
 public sealed class ChannelFile
 {
     private readonly MapDescription[] _columns;
@@ -23,11 +23,20 @@ public sealed class ChannelFile
     /// <summary>The file.</summary>
     public string Path { get; }
 
-    /// <summary>The maps' nside, or the coarsest that carries the coefficients.</summary>
+    /// <summary>The maps' nside, or the coarsest that carries the coefficients or the CAR map.</summary>
     public int Nside => _columns[0].Grid.Nside;
 
     /// <summary>The band limit of coefficients; null for maps.</summary>
     public int? Lmax => _columns[0].Lmax;
+
+    /// <summary>The HEALPix grid of <see cref="ReadMaps"/>, if that is given no nside.</summary>
+    public HealpixGrid Grid => _columns[0].Grid;
+
+    /// <summary>The pixels of a CAR map; null for any other file.</summary>
+    public CarGeometry? Geometry => _columns[0].Car;
+
+    /// <summary>Whether <see cref="ReadMaps"/> replaces a CAR map's pixel window by that of HEALPix.</summary>
+    public bool PixelWindow { get; init; }
 
     /// <summary>The frame that it states.</summary>
     public CoordinateFrame Frame => _columns[0].Frame;
@@ -52,21 +61,36 @@ public sealed class ChannelFile
 
     private Channel Own => field ??= SkyFiles.ChannelIn(_columns[0].Header);
 
+    /// <summary>The last multipole that coefficients, or a CAR map read at an nside, keep whole; otherwise null.</summary>
+    public int? BandLimitAt(int nside) => (_columns[0] with { Grid = new(nside) }).BandLimit;
+
     /// <summary>Whether the first table of a file of maps has columns that are named as Q and U.</summary>
-    public bool HasStokes(CancellationToken cancellation = default) => FitsMapReader.HasStokes(Path, cancellation);
+    public bool HasStokes(CancellationToken cancellation = default) =>
+        Geometry is null ? FitsMapReader.HasStokes(Path, cancellation) : CarImage(cancellation).HasStokes;
 
     /// <summary>That table's columns, numbered from 1, without pixel indices, Q, U and statistics such as hits.</summary>
     public IReadOnlyList<(int Number, string Name)> ScalarColumns(CancellationToken cancellation = default) =>
-        [.. FitsMapReader.ScalarColumns(Path, cancellation).Select(column => (column.Number, column.Name))];
+        Geometry is null
+            ? [.. FitsMapReader.ScalarColumns(Path, cancellation).Select(column => (column.Number, column.Name))]
+            : [.. CarImage(cancellation).ScalarPlanes];
 
-    /// <summary>The maps as they are stored, with bad values as missing pixels. Coefficients may be given an nside.</summary>
+    /// <summary>
+    /// The maps as they are stored, with bad values as missing pixels. Coefficients may be given an nside. So may a CAR map,
+    /// which passes through <see cref="CarMap.MarkUnobserved"/> and <see cref="CarConversion.ToHealpix"/>.
+    /// </summary>
     /// <exception cref="InvalidInputException">The data are damaged, beyond those of any sky, or too large.</exception>
     public HealpixMap[] ReadMaps(int? nside = null, CancellationToken cancellation = default)
     {
-        HealpixMap[] stored = SkyFile.Read(Path, _stated.Fits, _columns.Length > 1, cancellation, nside);
+        CarReading reading = new() { PixelWindow = PixelWindow, BadValue = _stated.BadValue };
+        HealpixMap[] stored = SkyFile.Read(Path, _stated.Fits, _columns.Length > 1, cancellation, nside, reading);
         (HealpixMap[] maps, Note[] notes) = MissingValues.Mark(stored, Path, _stated.BadValue);
         return Array.ConvertAll(maps, map => map.AsReadFrom(Path, [.. notes.Warnings()]));
     }
+
+    /// <summary>Of a CAR file: the chosen planes on their pixels, with zeros and bad values as they are stored.</summary>
+    /// <exception cref="InvalidInputException">The file holds no CAR map, or is damaged or too large.</exception>
+    public CarMap ReadCar(CancellationToken cancellation = default) =>
+        CarImage(cancellation).Read(_stated.Fits.Column, _columns.Length > 1, cancellation);
 
     /// <summary>Of a file of coefficients: one field, or T, E and B, or E and B.</summary>
     /// <exception cref="InvalidInputException">The file holds maps, or is damaged.</exception>
@@ -96,4 +120,6 @@ public sealed class ChannelFile
     [EditorBrowsable(EditorBrowsableState.Never)]
     public FitsCard[] CardsAfter(ConversionOptions conversion, int? lmax) =>
         ConvertedHeader.Of(this, _columns, Guard.NotNull(conversion), lmax);
+
+    private CarFile CarImage(CancellationToken cancellation) => CarFile.Require(Path, _stated.Fits.Extension, cancellation);
 }

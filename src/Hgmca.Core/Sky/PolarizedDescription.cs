@@ -45,8 +45,7 @@ internal sealed record PolarizedDescription(SkyDescription? Temperature, SkyDesc
         ChannelMaps.RequireRoom(Polarization, FieldCount);
         return new(this, MapOf, cancellation);
 
-        StokesMap MapOf(int i) =>
-            StokesMap.Of(SkyFile.Read(Polarization.Maps[i].Name, Polarization.Channels[i].Fits, stokes: true, cancellation));
+        StokesMap MapOf(int i) => StokesMap.Of(SkyFiles.ReadChannel(Polarization, i, stokes: true, cancellation));
     }
 
     private static bool AllHaveI((string Name, bool HasI)[] maps)

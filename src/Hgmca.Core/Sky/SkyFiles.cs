@@ -27,6 +27,7 @@ internal sealed class SkyFiles
         options = SkyDescription.Complete(options, files.Length);
         MapDescription[] maps = [.. files.Zip(options.Channels, (file, channel) =>
             SkyFile.Describe(file, channel.Fits, stokes: field is not null, cancellation)[field == SkyField.T ? 0 : ^1])];
+        maps = CarChannels.WithNsides(maps, options.Channels);
         MapLabel[] labels =
             [.. files.Zip(maps, (file, map) => new MapLabel(file, map.Grid.Nside, map.Unit) { Frame = map.Frame })];
         Channel[] given = [.. options.Channels.Select((c, i) => c with { Unit = c.Unit ?? defaultUnit?.Invoke(i, labels[i]) })];
@@ -94,8 +95,17 @@ internal sealed class SkyFiles
         ChannelMaps.RequireRoom(Description, mapsPerChannel: 1);
         return new(
             Description,
-            i => SkyFile.Read(Description.Maps[i].Name, Description.Channels[i].Fits, stokes: false, cancellation)[0],
+            i => ReadChannel(Description, i, stokes: false, cancellation)[0],
             cancellation);
+    }
+
+    /// <summary>The maps of a channel's file. A CAR map comes at the described nside, and already in the sky's frame.</summary>
+    public static HealpixMap[] ReadChannel(SkyDescription sky, int index, bool stokes, CancellationToken cancellation)
+    {
+        (MapLabel map, Channel channel) = (sky.Maps[index], sky.Channels[index]);
+        CarReading reading =
+            new() { Frame = sky.Options.Frame, PixelWindow = sky.Options.PixelWindow, BadValue = channel.BadValue };
+        return SkyFile.Read(map.Name, channel.Fits, stokes, cancellation, map.Nside, reading);
     }
 
     /// <summary>The number of a card, or null if there is none.</summary>
@@ -108,14 +118,16 @@ internal sealed class SkyFiles
     private static double? NoiseIn(FitsHeader header, string keyword) =>
         Within(header, keyword, 0, Channel.MaxNoise) is double noise && noise >= Channel.MinNoise ? noise : null;
 
-    // Coefficients that end before the other channels do must leave the fit there.
+    // Coefficients that end before the other channels do must leave the fit there, and so must a CAR map where it fades.
     private static Channel[] WithBandLimits(Channel[] channels, MapDescription[] maps)
     {
         int[] limits =
-            [.. maps.Select(map => Math.Min(map.Lmax ?? int.MaxValue, SphericalHarmonics.DefaultLmax(map.Grid.Nside)))];
+            [.. maps.Select(map => Math.Min(map.BandLimit ?? int.MaxValue, SphericalHarmonics.DefaultLmax(map.Grid.Nside)))];
         return
         [
-            .. channels.Select((channel, i) => channel.Lmax is null && maps[i].Lmax < limits.Max()
+            .. channels.Select((channel, i) => (maps[i].Car is null
+                ? channel.Lmax is null && maps[i].Lmax < limits.Max()
+                : !(channel.Lmax <= limits[i]))
                 ? channel with { Lmax = Math.Max(limits[i], ChannelBand.FirstMultipole) }
                 : channel),
         ];

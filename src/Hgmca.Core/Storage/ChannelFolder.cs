@@ -44,7 +44,7 @@ public static partial class ChannelFolder
     private static partial Regex SimulatedChannel();
 
     [GeneratedRegex(
-        "mask(?!ed)|truth|^cmb(?![a-z])(?!.*hz)|smica|sevem|commander|nilc|(?<![a-z])(hits?|rms|weights?)(?![a-z])",
+        "mask(?!ed)|truth|^cmb(?![a-z])(?!.*hz)|smica|sevem|commander|nilc|(?<![a-z])(hits?|ivar|rms|weights?)(?![a-z])",
         RegexOptions.IgnoreCase)]
     private static partial Regex OtherMap();
 }

@@ -62,10 +62,11 @@ public static class FileContents
             };
         }
 
-        bool hasMap = primary.IsOfMap, hasHarmonics = false, hasFunctions = FitsTable.IsPlainImage(primary);
+        bool hasMap = primary.IsOfMap || primary.IsOfSkyImage, hasHarmonics = false;
+        bool hasFunctions = FitsTable.IsPlainImage(primary);
         while (!hasMap && input.NextHeader() is { } header)
         {
-            (hasMap, hasHarmonics) = (header.IsOfMap, hasHarmonics || header.IsOfHarmonics);
+            (hasMap, hasHarmonics) = (header.IsOfMap || header.IsOfSkyImage, hasHarmonics || header.IsOfHarmonics);
             hasFunctions |= FitsTable.IsTable(header);
         }
 

@@ -16,6 +16,8 @@ public sealed class FileSummary
         (string, string)[] extensions = [.. units.Skip(1).Select(unit => ("ext", Describe(unit)))];
         Facts = FileContents.Of(path, cancellation) switch
         {
+            FileContent.Map when CarFile.Find(path, options.Extension, cancellation) is { } car =>
+                [.. OfCar(car, options.Column, cancellation), .. extensions],
             FileContent.Map => [.. OfMap(path, options, cancellation), .. extensions],
             FileContent.Harmonics => [.. OfHarmonics(path, options, cancellation), .. extensions],
             FileContent.Table when units.Length == 0 && CatalogIn(path, cancellation) is { } catalog =>
@@ -76,6 +78,31 @@ public sealed class FileSummary
             ("mean", $"{map.Mean():G6}"),
             ("std", $"{map.StandardDeviation():G6}"),
         ];
+    }
+
+    private (string, string)[] OfCar(CarFile file, string? plane, CancellationToken cancellation)
+    {
+        CarMap map = file.Read(plane ?? "1", stokes: false, cancellation);
+        _warnings.AddRange(map.Warnings);
+        (CarGeometry geometry, double[] values) = (map.Geometry, map.Planes[0]);
+        double area = Integral(_ => 1), mean = Integral(value => value) / area;
+        return
+        [
+            ("grid", $"{geometry}, up to lmax {geometry.Lmax}"),
+            ("rows", $"latitudes {geometry.LatitudeOf(0):G6} to {geometry.LatitudeOf(geometry.Height - 1):G6} degrees"),
+            ("columns", $"longitudes {geometry.LongitudeOf(0):G6} to {geometry.LongitudeOf(geometry.Width - 1):G6} degrees"),
+            ("planes", file.PlaneList),
+            ("unit", map.Unit ?? "not stated"),
+            ("frame", map.Frame == CoordinateFrame.Unknown ? "not stated" : map.Frame.ToString()),
+            ("missing", $"{values.Count(double.IsNaN)}"),
+            ("zeros", $"{values.Count(value => value == 0)}"),
+            ("range", Range(values)),
+            ("mean", $"{mean:G6}"),
+            ("std", $"{Math.Sqrt(Integral(value => (value - mean) * (value - mean)) / area):G6}"),
+        ];
+
+        double Integral(Func<double, double> term) => ParallelLoop.Select(geometry.Height, row => geometry.PixelAreaIn(row)
+            * values.Skip(row * geometry.Width).Take(geometry.Width).Where(double.IsFinite).Sum(term)).Sum();
     }
 
     private (string, string)[] OfHarmonics(string path, FitsReadOptions options, CancellationToken cancellation)

@@ -1,7 +1,7 @@
 namespace Hgmca.Healpix;
 
 /// <summary>A converted map, and what the conversion did to it.</summary>
-/// <typeparam name="TMap"><see cref="HealpixMap"/> or <see cref="StokesMap"/>.</typeparam>
+/// <typeparam name="TMap">The kind of map, such as <see cref="HealpixMap"/> or <see cref="StokesMap"/>.</typeparam>
 public sealed class Converted<TMap>
 {
     internal Converted(TMap map, int? lmax, IReadOnlyList<string> warnings) => (Map, Lmax, Warnings) = (map, lmax, warnings);

@@ -5,11 +5,10 @@ namespace Hgmca.Healpix;
 /// <summary>Changes the frame, the beam and the nside of maps with one analysis and one synthesis.</summary>
 /// <param name="name">Names the maps in messages.</param>
 /// <param name="rotation">The rotation; null for none.</param>
-/// <param name="target">The grid of the results.</param>
 /// <param name="options">The beams and the band limit.</param>
 /// <param name="cancellation">Stops the work.</param>
 internal sealed class HarmonicConversion(
-    string name, SkyRotation? rotation, HealpixGrid target, ConversionOptions options, CancellationToken cancellation)
+    string name, SkyRotation? rotation, ConversionOptions options, CancellationToken cancellation)
 {
     private const double NoticeableGain = 10, MostGain = 1000, NegligibleGain = 1e-14;
 
@@ -17,32 +16,40 @@ internal sealed class HarmonicConversion(
     private const double NoticeableLoss = 0.1;
 
     /// <param name="fields">Each is one map, or Q and U.</param>
+    /// <param name="target">The grid of the results.</param>
     /// <param name="pixels">Moves their holes.</param>
-    public Converted<HealpixMap[]> Run(HealpixMap[][] fields, PixelConversion pixels)
+    public Converted<HealpixMap[]> Run(HealpixMap[][] fields, HealpixGrid target, PixelConversion pixels)
     {
         int nside = fields[0][0].Nside, wanted = SphericalHarmonics.BandLimitFor(Math.Min(nside, target.Nside), options.Lmax);
-        double[][] gains = Array.ConvertAll(fields, field => Gains(nside, wanted, isPolarized: field.Length > 1));
+        (Beam oldPixels, Beam newPixels) = options.PixelWindow && nside != target.Nside
+            ? (Beam.PixelWindow(nside), Beam.PixelWindow(target.Nside))
+            : (Beam.None, Beam.None);
+        double[][] gains =
+            Array.ConvertAll(fields, field => Gains(wanted, isPolarized: field.Length > 1, l => oldPixels[l], l => newPixels[l]));
         int lmax = gains.Min(own => own.Length) - 1;
         gains = Array.ConvertAll(gains, own => own[..(lmax + 1)]);
 
-        // What lies just above an analysis leaks into it, so it goes on beyond what is kept, where the pixels allow.
-        int reach = Math.Max(lmax, Math.Min(2 * lmax + 16, SphericalHarmonics.DefaultLmax(nside)));
-        int columns = fields.Sum(field => field.Length), parts = fields[^1].Length;
+        int reach = ReachFor(lmax, nside), columns = fields.Sum(field => field.Length), parts = fields[^1].Length;
         MemoryBudget.Require(
             pixels.Bytes(columns) + parts * (MemoryBudget.MapBytes(nside) + 3 * MemoryBudget.HarmonicBytes(reach))
                 + IterativeAnalysis.WorkingBytes(nside, reach, parts) + (parts > 1 ? SpinEngine.WorkingBytes(reach, 1) : 0),
             $"{name}: converting it up to lmax {lmax}",
             "Lower lmax or the nside",
             MemoryBudget.AvailableWithNative);
-        (HealpixMap[] Maps, double Loss)[] results = [.. fields.Zip(gains, (field, own) => Convert(field, own, reach, pixels))];
+        (HealpixMap[] Maps, double Loss)[] results =
+            [.. fields.Zip(gains, (field, own) => Convert(field, own, reach, target, pixels))];
         return new(
             [.. results.SelectMany(result => result.Maps)],
             lmax,
             [.. Warnings(lmax, gains.Max(own => own.Max()), results.Max(result => result.Loss))]);
     }
 
+    /// <summary>What lies just above an analysis leaks into it, so it goes beyond what is kept, where pixels allow.</summary>
+    public static int ReachFor(int lmax, int nside) =>
+        Math.Max(lmax, Math.Min(2 * lmax + 16, SphericalHarmonics.DefaultLmax(nside)));
+
     /// <summary>The share of the filtered field's rms that lies above the band limit, where the last gain stands in.</summary>
-    private static double LossOf(HarmonicAnalysis[] fits, double[] gains)
+    public static double LossOf(HarmonicAnalysis[] fits, double[] gains)
     {
         double all = 0, kept = 0, above = 0;
         foreach (PowerSpectrum spectrum in fits.Select(fit => PowerSpectrum.Of(fit.Coefficients)))
@@ -63,43 +70,40 @@ internal sealed class HarmonicConversion(
         return lost > 1e-16 * all ? Math.Sqrt(lost / (lost + kept)) : 0;
     }
 
-    private (HealpixMap[] Maps, double Loss) Convert(HealpixMap[] field, double[] gains, int reach, PixelConversion pixels)
+    /// <summary>The coefficients of one map, or of Q and U, with their holes filled.</summary>
+    public HarmonicAnalysis[] Analyze(HealpixMap[] field, int reach)
     {
         if (field.Any(map => map.MissingCount == map.Grid.PixelCount))
         {
             throw new InvalidInputException($"{name}: all its pixels are missing. Check the file.");
         }
 
-        FieldTransforms transforms = field.Length > 1 ? FieldTransforms.Spin2 : FieldTransforms.Scalar;
-        HarmonicAnalysis[] fits = transforms.Analyze(
+        return FieldTransforms.Of(field.Length).Analyze(
             Array.ConvertAll(field, map => map.Reorder(PixelOrdering.Ring).Inpaint(cancellation)),
             reach,
             SphericalHarmonics.StableOptions(field[0].Nside, reach),
             cancellation);
-        double loss = LossOf(fits, gains);
+    }
+
+    /// <summary>The coefficients times the gains, and rotated.</summary>
+    public HarmonicCoefficients[] Apply(HarmonicAnalysis[] fits, double[] gains)
+    {
         HarmonicCoefficients[] sets = Array.ConvertAll(fits, fit => fit.Coefficients.Filter(gains));
-        sets = rotation is null ? sets : HarmonicRotation.RotateAll(sets, rotation, cancellation);
-        HealpixMap? footprint = pixels.Footprint(field);
-        HealpixMap[] maps = Array.ConvertAll(
-            transforms.Synthesize(sets, target.Nside, cancellation), map => map.Reorder(target.Ordering));
-        return (footprint is null ? maps : Array.ConvertAll(maps, map => map.Mask(footprint)), loss);
+        return rotation is null ? sets : HarmonicRotation.RotateAll(sets, rotation, cancellation);
     }
 
     /// <summary>The factor of each multipole. They end early where either beam does.</summary>
-    private double[] Gains(int nside, int lmax, bool isPolarized)
+    public double[] Gains(int lmax, bool isPolarized, Func<int, double> oldPixels, Func<int, double> newPixels)
     {
         (Beam own, Beam wanted) = options.OutputBeam?.Equals(options.Beam) == false
             ? (options.Beam!, options.OutputBeam)
             : (Beam.None, Beam.None);
         (own, wanted) = isPolarized ? (own.ForPolarization(), wanted.ForPolarization()) : (own, wanted);
-        (Beam ownPixels, Beam wantedPixels) = options.PixelWindow && nside != target.Nside
-            ? (Beam.PixelWindow(nside), Beam.PixelWindow(target.Nside))
-            : (Beam.None, Beam.None);
         double[] gains =
         [
             .. Enumerable.Range(0, lmax + 1)
                 .TakeWhile(l => double.IsNormal(own[l]) && own[l] > 0)
-                .Select(l => wanted[l] / own[l] * wantedPixels[l] / ownPixels[l]),
+                .Select(l => wanted[l] / own[l] * newPixels(l) / oldPixels(l)),
         ];
         return Array.FindIndex(gains, gain => Math.Abs(gain) > MostGain) is int steep and >= 0
             ? throw new InvalidInputException(
@@ -108,7 +112,7 @@ internal sealed class HarmonicConversion(
             : gains[..Math.Min(gains.Length, Array.FindLastIndex(gains, gain => Math.Abs(gain) > NegligibleGain) + 2)];
     }
 
-    private IEnumerable<string> Warnings(int lmax, double gain, double loss)
+    public IEnumerable<string> Warnings(int lmax, double gain, double loss)
     {
         if (gain > NoticeableGain)
         {
@@ -121,5 +125,16 @@ internal sealed class HarmonicConversion(
             yield return Invariant($"{name}: its multipoles above {lmax} are dropped, which hold about {100 * loss:F0}% of ")
                 + "its rms, so sharp features ring. A wider output beam avoids that, and so does the pixel method.";
         }
+    }
+
+    private (HealpixMap[] Maps, double Loss) Convert(
+        HealpixMap[] field, double[] gains, int reach, HealpixGrid target, PixelConversion pixels)
+    {
+        HarmonicAnalysis[] fits = Analyze(field, reach);
+        HealpixMap? footprint = pixels.Footprint(field);
+        HealpixMap[] maps = Array.ConvertAll(
+            FieldTransforms.Of(field.Length).Synthesize(Apply(fits, gains), target.Nside, cancellation),
+            map => map.Reorder(target.Ordering));
+        return (footprint is null ? maps : Array.ConvertAll(maps, map => map.Mask(footprint)), LossOf(fits, gains));
     }
 }

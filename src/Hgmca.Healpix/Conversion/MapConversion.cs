@@ -86,16 +86,9 @@ public static class MapConversion
     {
         string name = columns[^1].Origin ?? "The map";
         CoordinateFrame own = columns.Max(map => map.Frame);
-        SkyRotation? change = options.Frame is CoordinateFrame frame ? CelestialFrames.Change(own, frame, name) : null;
-        SkyRotation? rotation = options.Rotation is { } turn ? change?.Then(turn) ?? turn : change;
+        SkyRotation? rotation = RotationFor(own, options, name);
         HealpixGrid target = options.GridFor(columns[0].Grid);
-        bool changesBand = ChangesBand(options, name);
-        if (columns.Length > 1 && options.Method > ConversionMethod.Pixel)
-        {
-            throw new InvalidInputException(
-                $"{name}: Q and U are not a mask or hit counts. Use the harmonic or the pixel method.");
-        }
-
+        bool changesBand = Check(options, columns.Length, name);
         if (rotation is null && target.Nside == columns[0].Nside && !changesBand)
         {
             return new(Array.ConvertAll(columns, map => map.Reorder(target.Ordering)), null, []);
@@ -106,11 +99,19 @@ public static class MapConversion
         HealpixMap[] labelled = Array.ConvertAll(columns, map => map.WithFrame(own));
         HealpixMap[][] fields = columns.Length > 2 ? [labelled[..1], labelled[1..]] : [labelled];
         return options.Method == ConversionMethod.Harmonic
-            ? new HarmonicConversion(name, rotation, target, options, cancellation).Run(fields, pixels)
+            ? new HarmonicConversion(name, rotation, options, cancellation).Run(fields, target, pixels)
             : new([.. fields.SelectMany(field => pixels.Run(field, options.Method))], null, []);
     }
 
-    private static bool ChangesBand(ConversionOptions options, string name)
+    /// <summary>All the rotation that some options ask of maps in a frame; null for none.</summary>
+    internal static SkyRotation? RotationFor(CoordinateFrame frame, ConversionOptions options, string name)
+    {
+        SkyRotation? change = options.Frame is CoordinateFrame wanted ? CelestialFrames.Change(frame, wanted, name) : null;
+        return options.Rotation is { } turn ? change?.Then(turn) ?? turn : change;
+    }
+
+    /// <summary>Refuses options that do not suit a number of columns, and says whether they change the beam or band.</summary>
+    internal static bool Check(ConversionOptions options, int columns, string name)
     {
         if (options is { OutputBeam: not null, Beam: null })
         {
@@ -122,6 +123,9 @@ public static class MapConversion
         return changes && options.Method != ConversionMethod.Harmonic
             ? throw new InvalidInputException(
                 $"{name}: a beam or a band limit cannot be changed in pixel space. Use the harmonic method, or take two steps.")
+            : columns > 1 && options.Method > ConversionMethod.Pixel
+            ? throw new InvalidInputException(
+                $"{name}: Q and U are not a mask or hit counts. Use the harmonic or the pixel method.")
             : changes;
     }
 }

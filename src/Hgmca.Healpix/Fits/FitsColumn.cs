@@ -63,6 +63,27 @@ internal sealed partial class FitsColumn
 
     public bool IsNumeric => _type is 'L' or 'B' or 'I' or 'J' or 'K' or 'E' or 'D' or AsciiNumber;
 
+    /// <summary>Decodes the pixels of an image.</summary>
+    public static FitsColumn OfImage(FitsHeader image, string path)
+    {
+        char type = image.Number("BITPIX") switch
+        {
+            8 => 'B',
+            16 => 'I',
+            32 => 'J',
+            64 => 'K',
+            -32 => 'E',
+            -64 => 'D',
+            _ => throw image.Malformed("BITPIX", "a bit count"),
+        };
+        var table = new FitsHeader(path);
+        Array.ForEach(
+            [$"TFORM1  = {type}", $"TSCAL1  = {image.Text("BSCALE")}", $"TZERO1  = {image.Text("BZERO")}",
+                $"TNULL1  = {image.Text("BLANK")}"],
+            table.Add);
+        return new(table, 1, 0);
+    }
+
     // The marker is often stored in single precision, so an exact comparison would miss it.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static bool IsUnseen(double value) => Math.Abs(value - Unseen) < 1e-5 * -Unseen;

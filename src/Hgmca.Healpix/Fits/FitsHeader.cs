@@ -16,6 +16,10 @@ internal sealed class FitsHeader(string path)
     public bool IsOfMap =>
         (Text("PIXTYPE") ?? Text("ORDERING")) is not null || (Text("NSIDE") is not null && Text("MAX-LPOL") is null);
 
+    /// <summary>Whether it is that of an image with coordinates, in any projection.</summary>
+    public bool IsOfSkyImage =>
+        Text("XTENSION")?.ToUpperInvariant() is null or "IMAGE" && Text("CTYPE1") is not null && Count("NAXIS") >= 2;
+
     public bool IsOfHarmonics => Starts("TTYPE1", "INDEX") && Starts("TTYPE2", "RE") && Starts("TTYPE3", "IM");
 
     public static bool TryParseNumber(string text, out double value) =>

@@ -5,7 +5,7 @@ using System.Text;
 
 namespace Hgmca.Healpix;
 
-/// <summary>Streams binary tables into a FITS file, which appears whole or not at all.</summary>
+/// <summary>Streams binary tables, or an image, into a FITS file, which appears whole or not at all.</summary>
 internal static class FitsOutput
 {
     private const int BytesPerTask = 1 << 16, TasksAtOnce = 16;
@@ -17,12 +17,8 @@ internal static class FitsOutput
     /// <param name="cancellation">Stops the write and leaves any earlier file as it was.</param>
     public static void Write(
         string path, bool overwrite, FitsCard[] primary, OutputTable[] tables, CancellationToken cancellation) =>
-        AtomicFile.Write(path, overwrite, file =>
+        WriteFile(path, overwrite, stream =>
         {
-            using GZipStream? gzip = path.EndsWith(".gz", StringComparison.OrdinalIgnoreCase)
-                ? new(file, CompressionLevel.Fastest, leaveOpen: true)
-                : null;
-            Stream stream = gzip ?? file;
             WriteHeader(
                 stream,
                 [new("SIMPLE", true, ""), new("BITPIX", 8, ""), new("NAXIS", 0, ""), new("EXTEND", true, ""), .. primary]);
@@ -30,8 +26,35 @@ internal static class FitsOutput
             {
                 WriteHeader(stream, table.Header);
                 WriteRows(stream, table, path, cancellation);
+                stream.Write(new byte[PaddingAfter((long)table.RowCount * table.RowLength)]);
             }
         });
+
+    /// <summary>Writes planes of real numbers as the primary image, under its whole header.</summary>
+    public static void WriteImage(
+        string path, FitsWriteOptions options, FitsCard[] header, double[][] planes, CancellationToken cancellation) =>
+        WriteFile(path, options.Overwrite, stream =>
+        {
+            WriteHeader(stream, header);
+            long length = 0;
+            foreach (double[] plane in planes)
+            {
+                // The bytes of a plane are those of a table with one column.
+                var table = new OutputTable("", plane.Length, [new("", options.RealType, pixel => plane[pixel])], []);
+                WriteRows(stream, table, path, cancellation);
+                length += (long)table.RowCount * table.RowLength;
+            }
+
+            stream.Write(new byte[PaddingAfter(length)]);
+        });
+
+    private static void WriteFile(string path, bool overwrite, Action<Stream> write) => AtomicFile.Write(path, overwrite, file =>
+    {
+        using GZipStream? gzip = path.EndsWith(".gz", StringComparison.OrdinalIgnoreCase)
+            ? new(file, CompressionLevel.Fastest, leaveOpen: true)
+            : null;
+        write(gzip ?? file);
+    });
 
     private static void WriteHeader(Stream stream, FitsCard[] cards)
     {
@@ -57,8 +80,6 @@ internal static class FitsOutput
                 cancellation);
             stream.Write(buffer, 0, count * table.RowLength);
         }
-
-        stream.Write(new byte[PaddingAfter((long)table.RowCount * table.RowLength)]);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -87,7 +108,7 @@ internal static class FitsOutput
             case 'J':
                 BinaryPrimitives.WriteInt32BigEndian(destination, (int)value);
                 break;
-            case 'E' when float.IsFinite((float)value):
+            case 'E' when !float.IsInfinity((float)value):
                 BinaryPrimitives.WriteSingleBigEndian(destination, (float)value);
                 break;
             default:

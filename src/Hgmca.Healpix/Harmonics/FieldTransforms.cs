@@ -63,5 +63,8 @@ internal sealed class FieldTransforms
         [.. values.Zip(maps, (own, map) => new HarmonicCoefficients(own, lmax, map.Unit, map.Frame))];
 
     public ITransformEngine Engine(int nside, int lmax, CancellationToken cancellation) =>
-        this == Scalar ? new HarmonicEngine(nside, lmax, cancellation) : new SpinEngine(nside, lmax, cancellation);
+        Engine(RingPairs.ForHealpix(nside), lmax, cancellation);
+
+    public ITransformEngine Engine(RingPairs pairs, int lmax, CancellationToken cancellation) =>
+        this == Scalar ? new HarmonicEngine(pairs, lmax, cancellation) : new SpinEngine(pairs, lmax, cancellation);
 }

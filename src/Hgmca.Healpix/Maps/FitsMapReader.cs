@@ -101,7 +101,8 @@ internal sealed class FitsMapReader
             : seen.Any(unit => unit.IsTable)
                 ? "none of its tables has ORDERING or PIXTYPE. If one is a HEALPix map, add those keywords."
             : seen.Count > 0 || primary.Count("NAXIS") > 0
-                ? "it holds an image, not a HEALPix table. Reproject the image onto a HEALPix grid first."
+                ? "it holds an image, not a HEALPix table. If it is a CAR map, convert it (`CarMap.ReadFits`); otherwise "
+                    + "reproject it first."
             : "it ends after its primary header, so it is empty or truncated. Fetch the file again.");
 
     /// <summary>Whether the first column holds pixel indices. Writers mark whole skies as EXPLICIT that have none.</summary>
@@ -145,7 +146,7 @@ internal sealed class FitsMapReader
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void MarkMissing(FitsInput input, double[] values, double badValue)
+    public static void MarkMissing(FitsInput input, double[] values, double badValue)
     {
         // The header gives the marker in decimal, and the column may have rounded it to single precision.
         double roundedBadValue = (float)badValue;
@@ -190,4 +191,10 @@ internal sealed record MapDescription(HealpixGrid Grid, string? Unit, Coordinate
 {
     /// <summary>The band limit, if the file holds coefficients.</summary>
     public int? Lmax { get; init; }
+
+    /// <summary>Its pixels, if the file holds a CAR map. The grid is then that to which it is brought.</summary>
+    public CarGeometry? Car { get; init; }
+
+    /// <summary>The last ℓ that coefficients or a CAR map keep whole on the grid; null for a HEALPix map.</summary>
+    public int? BandLimit => Lmax ?? Car?.BandLimitAt(Grid.Nside);
 }

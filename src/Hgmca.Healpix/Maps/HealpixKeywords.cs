@@ -34,6 +34,8 @@ internal sealed class HealpixKeywords(FitsInput input, FitsHeader table, FitsHea
         where frame != CoordinateFrame.Unknown
         select (keyword, frame);
 
+    public bool StatesConvention => s_conventionKeywords.Any(keyword => Upper(keyword) is not null);
+
     /// <summary>Whether U has the IAU's sign. With no keyword it has that of HEALPix. Some writers drop a C.</summary>
     public bool FollowsIau
     {
@@ -60,8 +62,8 @@ internal sealed class HealpixKeywords(FitsInput input, FitsHeader table, FitsHea
     public bool CoversSky(long valueCount) =>
         HealpixGrid.NsideOf(valueCount) is int nside && nside == (Holder("NSIDE").Count("NSIDE") ?? nside);
 
-    public string? UnitOf(FitsColumn column) =>
-        (column.Unit ?? Holder("BUNIT").Text("BUNIT")) is { } unit
+    public string? UnitOf(FitsColumn? column) =>
+        (column?.Unit ?? Holder("BUNIT").Text("BUNIT")) is { } unit
         && unit.ToUpperInvariant() is not ("UNKNOWN" or "NONE" or "N/A")
             ? unit
             : null;

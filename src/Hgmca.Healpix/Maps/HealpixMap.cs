@@ -249,7 +249,7 @@ public sealed class HealpixMap
             ? new(nside, ordering)
             : throw new ArgumentException($"A map has 12·nside² values with nside up to {MaxNside}, not {count}.");
 
-    private static double[] MarkMissing(double[] values)
+    internal static double[] MarkMissing(double[] values)
     {
         for (int pixel = 0; pixel < values.Length; pixel++)
         {

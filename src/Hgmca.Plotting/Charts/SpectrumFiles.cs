@@ -83,13 +83,14 @@ public sealed class SpectrumFiles
 
     private UnitCurve OfMap(string path, string name, CancellationToken cancellation)
     {
-        HealpixMap map = HealpixMap.ReadFits(path, Fits, cancellation);
+        HealpixMap map = SkyFile.Read(path, Fits, stokes: false, cancellation)[0];
         _warnings.AddRange(map.Warnings);
-        MapDescription stated = FitsMapReader.Describe(path, Fits, stokes: false, cancellation)[0];
+        MapDescription stated = SkyFile.Describe(path, Fits, stokes: false, cancellation)[0];
         string fields = StokesColumns.ParameterOf(stated.Column) is ('Q' or 'U') and char parameter ? new(parameter, 2)
             : stated.Header.Text(FitRecord.FieldKeyword) is ("E" or "B") and var field ? field + field
             : "TT";
         int last = SphericalHarmonics.CheckedAnalysisLmax(name, map.Nside, Lmax ?? SphericalHarmonics.DefaultLmax(map.Nside));
+        last = Math.Min(last, stated.BandLimit ?? last);
         map = TemperatureUnits.IsThermodynamic(map.Unit) ? map.ToMicrokelvin() : map;
         var spectra = new QuickSpectra([map], last, Mask, cancellation);
         return spectra.SkyFraction > 0

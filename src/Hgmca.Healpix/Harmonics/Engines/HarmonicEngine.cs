@@ -3,16 +3,19 @@ using System.Numerics;
 namespace Hgmca.Healpix;
 
 /// <summary>The transforms of scalar fields. To bound the working memory, maps are taken in passes and rings in bands.</summary>
-internal sealed class HarmonicEngine(int nside, int lmax, CancellationToken cancellation) : ITransformEngine
+internal sealed class HarmonicEngine(RingPairs pairs, int lmax, CancellationToken cancellation) : ITransformEngine
 {
     /// <summary>The most maps that share one recurrence. The sums of more would not fit in the first-level cache.</summary>
     public const int MapsPerPass = 4;
 
     private const int PairsPerBand = 22 * RingPairs.Padding;
 
-    private readonly RingPairs _pairs = RingPairs.ForHealpix(nside);
+    public HarmonicEngine(int nside, int lmax, CancellationToken cancellation)
+        : this(RingPairs.ForHealpix(nside), lmax, cancellation)
+    {
+    }
 
-    public int Nside => nside;
+    public int Nside => pairs.Nside;
 
     public int Lmax => lmax;
 
@@ -21,7 +24,7 @@ internal sealed class HarmonicEngine(int nside, int lmax, CancellationToken canc
     /// <inheritdoc cref="BandShape.SinePower"/>
     public int SinePower { get; init; }
 
-    public double PixelArea => 4 * Math.PI / _pairs.PixelCount;
+    public double PixelArea => 4 * Math.PI / pairs.PixelCount;
 
     /// <summary>The working memory of a transform.</summary>
     public static double WorkingBytes(int nside, int lmax, int maps) =>
@@ -48,23 +51,23 @@ internal sealed class HarmonicEngine(int nside, int lmax, CancellationToken canc
         ForEachBand("synthesis", fields.Length, (band, pass, _) =>
         {
             band.FromHarmonics(fields[pass]);
-            band.ToPixels(Array.ConvertAll(maps[pass], map => map[.._pairs.PixelCount]), RingStrip.Whole(nside));
+            band.ToPixels(Array.ConvertAll(maps[pass], map => map[..pairs.PixelCount]), RingStrip.Whole(Nside));
         });
 
     /// <summary>The same a band at a time, from the equator, into rows of <see cref="StripLength"/>.</summary>
     public IEnumerable<RingStrip> SynthesizeStrips(FilteredHarmonics[] fields, Memory<double>[] rows)
     {
-        TransformTally.Add("synthesis", nside, lmax, fields.Length);
+        TransformTally.Add("synthesis", Nside, lmax, fields.Length);
         RingStrip? before = null;
         foreach ((int first, int count) in Bands())
         {
-            var strip = RingStrip.Of(nside, first + 1, first + count, StripLength(nside));
+            var strip = RingStrip.Of(Nside, first + 1, first + count, StripLength(Nside));
             ParallelLoop.For(before is null ? 0 : fields.Length, map => strip.TakeOver(before!.Value, rows[map].Span));
             foreach (Range pass in Passes(fields.Length))
             {
-                using var band = RingBand.Create(new(_pairs, first, count, lmax, fields[pass].Length, SinePower), cancellation);
+                using var band = RingBand.Create(new(pairs, first, count, lmax, fields[pass].Length, SinePower), cancellation);
                 band.FromHarmonics(fields[pass]);
-                band.ToPixels(Array.ConvertAll(rows[pass], row => row[..StripLength(nside)]), strip);
+                band.ToPixels(Array.ConvertAll(rows[pass], row => row[..StripLength(Nside)]), strip);
             }
 
             before = strip;
@@ -89,21 +92,21 @@ internal sealed class HarmonicEngine(int nside, int lmax, CancellationToken canc
     /// <summary>See <see cref="QuadratureCorrection.Apply"/>.</summary>
     public void Correct(Memory<Complex>[] quadratures, double[] steps)
     {
-        TransformTally.Add("polar correction", nside, lmax, quadratures.Length);
+        TransformTally.Add("polar correction", Nside, lmax, quadratures.Length);
         foreach (Range pass in Passes(quadratures.Length))
         {
-            QuadratureCorrection.Apply(nside, lmax, quadratures[pass], steps, cancellation);
+            QuadratureCorrection.Apply(Nside, lmax, quadratures[pass], steps, cancellation);
         }
     }
 
     /// <summary><see cref="SpinEngine.NearRoundTrip"/>, without the identity's term in the orders past the polar ones.</summary>
     public void PolarRoundTrip(Memory<Complex>[] fields, Memory<Complex>[] results)
     {
-        TransformTally.Add("polar round trip", nside, lmax, fields.Length);
+        TransformTally.Add("polar round trip", Nside, lmax, fields.Length);
         foreach (Range pass in Passes(fields.Length))
         {
             (Memory<Complex>[] inputs, Memory<Complex>[] outputs) = (fields[pass], results[pass]);
-            var shape = new BandShape(_pairs, 0, _pairs.Rings.Length, lmax, inputs.Length, SinePower, AliasesOnly: true);
+            var shape = new BandShape(pairs, 0, pairs.Rings.Length, lmax, inputs.Length, SinePower, AliasesOnly: true);
             using var band = RingBand.Create(shape, cancellation);
             band.FromHarmonicsThroughPixels(FilteredHarmonics.Plain(inputs, lmax));
             band.ToHarmonics(PixelArea, outputs, Clearing(outputs));
@@ -114,14 +117,14 @@ internal sealed class HarmonicEngine(int nside, int lmax, CancellationToken canc
 
     private void ForEachBand(string kind, int maps, Action<RingBand, Range, bool> body)
     {
-        TransformTally.Add(kind, nside, lmax, maps);
+        TransformTally.Add(kind, Nside, lmax, maps);
         foreach (Range pass in Passes(maps))
         {
             foreach ((int first, int count) in Bands())
             {
-                var shape = new BandShape(_pairs, first, count, lmax, pass.GetOffsetAndLength(maps).Length, SinePower);
+                var shape = new BandShape(pairs, first, count, lmax, pass.GetOffsetAndLength(maps).Length, SinePower);
                 using var band = RingBand.Create(shape, cancellation);
-                body(band, pass, first + count == _pairs.Rings.Length);
+                body(band, pass, first + count == pairs.Rings.Length);
             }
         }
     }
@@ -129,7 +132,7 @@ internal sealed class HarmonicEngine(int nside, int lmax, CancellationToken canc
     // Bands are cut from the equator, so that a short one is left to the cheap polar rings.
     private IEnumerable<(int FirstPair, int Count)> Bands()
     {
-        for (int end = _pairs.Rings.Length; end > 0; end -= PairsPerBand)
+        for (int end = pairs.Rings.Length; end > 0; end -= PairsPerBand)
         {
             yield return (Math.Max(0, end - PairsPerBand), Math.Min(end, PairsPerBand));
         }

@@ -89,7 +89,7 @@ internal abstract class RingBand : IDisposable
                 if (!_spectra.Row(m).IsEmpty)
                 {
                     int firstPair = _spectra.PairOf(_spectra.BlocksOf(m).First * RingSpectra<TLanes>.Groups);
-                    stage.Start(m, _spectra.Pairs.Colatitudes, firstPair, _spectra.Row(m));
+                    stage.Start(m, _spectra.Pairs.ColatitudesFor(m + _shape.SinePower), firstPair, _spectra.Row(m));
                     body(m, stage);
                 }
             },

@@ -7,12 +7,17 @@ namespace Hgmca.Healpix;
 /// The transforms between Q and U and E and B. They are scalar transforms of a <see cref="SpinExpansion"/>, with every
 /// harmonic divided by sin²θ, so Q and U share one recurrence and cost what two temperature maps do.
 /// </summary>
-internal sealed class SpinEngine(int nside, int lmax, CancellationToken cancellation) : ITransformEngine
+internal sealed class SpinEngine(RingPairs pairs, int lmax, CancellationToken cancellation) : ITransformEngine
 {
-    private readonly HarmonicEngine _scalar = new(nside, lmax + Spin, cancellation) { SinePower = -Spin };
+    private readonly HarmonicEngine _scalar = new(pairs, lmax + Spin, cancellation) { SinePower = -Spin };
     private readonly SpinExpansion _expansion = new(lmax);
 
-    public int Nside => nside;
+    public SpinEngine(int nside, int lmax, CancellationToken cancellation)
+        : this(RingPairs.ForHealpix(nside), lmax, cancellation)
+    {
+    }
+
+    public int Nside => _scalar.Nside;
 
     public int Lmax => lmax;
 
@@ -29,7 +34,7 @@ internal sealed class SpinEngine(int nside, int lmax, CancellationToken cancella
         _scalar.Synthesize(FilteredHarmonics.Plain(Expand(fields[pass], take()), lmax + Spin), maps[pass]);
         for (int i = pass.Start.Value; i < pass.End.Value; i += Parts)
         {
-            PolarSpinPixels.Write(fields[i], fields[i + 1], nside, lmax, maps[i], maps[i + 1]);
+            PolarSpinPixels.Write(fields[i], fields[i + 1], Nside, lmax, maps[i], maps[i + 1]);
         }
     });
 

@@ -16,27 +16,32 @@ internal sealed class RingPairs
 
     private static readonly ConcurrentDictionary<int, RingPairs> s_healpix = new();
 
-    private RingPairs(int nside)
+    // Stands for −ln sin θ at a pole: any positive power of such a sine counts as zero, and the power 0 as one.
+    private const double PoleLog = 700;
+
+    private readonly Colatitudes _forNegativePowers;
+
+    private RingPairs(IReadOnlyList<(Ring Ring, int North, int South)> pairs, int pixelCount)
     {
-        (Count, PixelCount) = (2 * nside, 12 * nside * nside);
+        (Count, PixelCount) = (pairs.Count, pixelCount);
         Rings = new Ring[(Count + Padding - 1) / Padding * Padding];
-        FirstPixels = new (int, int)[Rings.Length];
+        (FirstPixels, PixelsInPair) = (new (int, int)[Rings.Length], new double[Rings.Length]);
         for (int pair = 0; pair < Rings.Length; pair++)
         {
-            int number = pair + 1;
-            Rings[pair] = Ring.At(nside, Math.Min(number, Count));
-            FirstPixels[pair] = (
-                number <= Count ? (int)Rings[pair].FirstPixel : Absent,
-                number < Count ? (int)Ring.Layout(nside, 4 * nside - number).FirstPixel : Absent);
+            (Rings[pair], int north, int south) = pair < Count ? pairs[pair] : (pairs[^1].Ring, Absent, Absent);
+            FirstPixels[pair] = (north, south);
+            PixelsInPair[pair] = Rings[pair].Length * ((north == Absent ? 0 : 1) + (south == Absent ? 0 : 1));
         }
 
-        Colatitudes = Colatitudes.Of(Rings);
-        PixelsInPair = new double[Rings.Length];
-        for (int pair = 0; pair < Count; pair++)
-        {
-            PixelsInPair[pair] = Rings[pair].Length * (FirstPixels[pair].South == Absent ? 1 : 2);
-        }
+        var exact = Colatitudes.Of(Rings);
+        (Colatitudes, _forNegativePowers) = (WithPoleAt(-PoleLog), WithPoleAt(PoleLog));
+
+        Colatitudes WithPoleAt(double log) =>
+            exact with { LogSinTheta = Array.ConvertAll(exact.LogSinTheta, value => double.IsFinite(value) ? value : log) };
     }
+
+    /// <summary>That of a HEALPix grid, and zero for any other.</summary>
+    public int Nside { get; private init; }
 
     /// <summary>The number of pairs without the padding.</summary>
     public int Count { get; }
@@ -52,7 +57,37 @@ internal sealed class RingPairs
 
     public double[] PixelsInPair { get; }
 
-    public static RingPairs ForHealpix(int nside) => s_healpix.GetOrAdd(nside, static nside => new(nside));
+    public static RingPairs ForHealpix(int nside) => s_healpix.GetOrAdd(nside, static nside => new(
+        [
+            .. from number in Enumerable.Range(1, 2 * nside)
+               let ring = Ring.At(nside, number)
+               let south = number < 2 * nside ? (int)Ring.Layout(nside, 4 * nside - number).FirstPixel : Absent
+               select (ring, (int)ring.FirstPixel, south),
+        ],
+        12 * nside * nside)
+    { Nside = nside });
+
+    /// <summary>Rings of one length that lie in memory one after another, and start at longitude 0.</summary>
+    /// <param name="latitudes">That of each, in degrees. A ring need not have a mirror image.</param>
+    /// <param name="length">The pixels of each, a multiple of four.</param>
+    public static RingPairs ForRows(double[] latitudes, int length) => new(
+        [
+            .. from row in Enumerable.Range(0, latitudes.Length)
+               group row by Math.Abs(latitudes[row]) into mirrored
+               orderby mirrored.Key descending
+               let ring = new Ring(0, length, false, double.SinPi(mirrored.Key / 180), double.CosPi(mirrored.Key / 180))
+               select (
+                   ring,
+                   mirrored.Where(row => latitudes[row] >= 0).Select(row => row * length).FirstOrDefault(Absent),
+                   mirrored.Where(row => latitudes[row] < 0).Select(row => row * length).FirstOrDefault(Absent)),
+        ],
+        latitudes.Length * length);
+
+    /// <summary>
+    /// The rings for a recurrence that starts from a power of sin θ. The negative ones belong to the orders 0 and 1 of spin 2,
+    /// which vanish at a pole.
+    /// </summary>
+    public Colatitudes ColatitudesFor(int sinePower) => sinePower < 0 ? _forNegativePowers : Colatitudes;
 
     /// <summary>
     /// The last order m that matters on a pair. Past the turning point m = ℓ·sin θ the harmonics fall like an Airy

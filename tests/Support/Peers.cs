@@ -5,7 +5,7 @@ namespace Hgmca.Testing;
 
 /// <summary>
 /// Runs healpy, astropy and fitsverify as independent judges. A test that needs them is skipped unless HGMCA_PYTHON
-/// names a Python that has healpy.
+/// names a Python that has healpy, or for pixell unless HGMCA_CONDA_PYTHON names one that has that.
 /// </summary>
 internal static class Peers
 {
@@ -22,17 +22,18 @@ internal static class Peers
         """;
 
     /// <summary>Runs a script that reads the arrays in <c>inputs</c> and passes each result to <c>give</c>.</summary>
-    public static Results Python(string script, params double[][] inputs)
+    public static Results Python(string script, params double[][] inputs) => RunScript(Interpreter("healpy and astropy"), script, inputs);
+
+    /// <summary>The same with the packages of conda-forge.</summary>
+    public static Results CondaPython(string script, params double[][] inputs)
     {
-        using var folder = new TemporaryFolder();
-        for (int i = 0; i < inputs.Length; i++)
+        string python = Environment.GetEnvironmentVariable("HGMCA_CONDA_PYTHON");
+        if (string.IsNullOrEmpty(python))
         {
-            File.WriteAllBytes(folder[$"in{i}"], MemoryMarshal.AsBytes(inputs[i].AsSpan()));
+            Assert.Ignore("It needs pixell. Install it from conda-forge, and set HGMCA_CONDA_PYTHON to that Python.");
         }
 
-        PythonProcess.Run(Interpreter("healpy and astropy"), folder.Root, Prelude + script);
-        int count = Directory.GetFiles(folder.Root, "out*").Length;
-        return new(new(Enumerable.Range(0, count).Select(i => File.ReadAllBytes(folder[$"out{i}"]))));
+        return RunScript(python, script, inputs);
     }
 
     /// <summary>The report of fitsverify, which exits with an error on any error or warning.</summary>
@@ -40,6 +41,19 @@ internal static class Peers
     {
         Interpreter("fitsverify on the path");
         return Run("fitsverify", Path.GetDirectoryName(path), path);
+    }
+
+    private static Results RunScript(string python, string script, double[][] inputs)
+    {
+        using var folder = new TemporaryFolder();
+        for (int i = 0; i < inputs.Length; i++)
+        {
+            File.WriteAllBytes(folder[$"in{i}"], MemoryMarshal.AsBytes(inputs[i].AsSpan()));
+        }
+
+        PythonProcess.Run(python, folder.Root, Prelude + script);
+        int count = Directory.GetFiles(folder.Root, "out*").Length;
+        return new(new(Enumerable.Range(0, count).Select(i => File.ReadAllBytes(folder[$"out{i}"]))));
     }
 
     private static string Interpreter(string needed)

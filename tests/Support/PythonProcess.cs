@@ -2,7 +2,7 @@ using System.Diagnostics;
 
 namespace Hgmca.Testing;
 
-/// <summary>One Python for all the tests of an assembly, since importing healpy takes longer than most scripts. It ends with them.</summary>
+/// <summary>Each Python serves all the tests of an assembly, since importing healpy takes longer than most scripts. It ends with them.</summary>
 internal static class PythonProcess
 {
     private const string Done = "script done";
@@ -23,7 +23,7 @@ internal static class PythonProcess
         """;
 
     private static readonly Lock s_lock = new();
-    private static Process s_process;
+    private static readonly Dictionary<string, Process> s_processes = [];
 
     /// <summary>Runs a script in a folder, with variables of its own, and fails the test with its output if it raises.</summary>
     public static void Run(string interpreter, string folder, string script)
@@ -31,16 +31,17 @@ internal static class PythonProcess
         File.WriteAllText(Path.Combine(folder, "script.py"), script);
         lock (s_lock)
         {
-            if (s_process is null or { HasExited: true })
+            if (!s_processes.TryGetValue(interpreter, out Process process) || process.HasExited)
             {
-                s_process = Process.Start(new ProcessStartInfo(interpreter, ["-c", Loop]) { RedirectStandardInput = true, RedirectStandardOutput = true });
+                s_processes[interpreter] = process =
+                    Process.Start(new ProcessStartInfo(interpreter, ["-c", Loop]) { RedirectStandardInput = true, RedirectStandardOutput = true });
             }
 
-            s_process.StandardInput.WriteLine(folder);
+            process.StandardInput.WriteLine(folder);
             var output = new List<string>();
             do
             {
-                output.Add(s_process.StandardOutput.ReadLine() ?? $"{Done} with the end of Python");
+                output.Add(process.StandardOutput.ReadLine() ?? $"{Done} with the end of Python");
             }
             while (!output[^1].StartsWith(Done, StringComparison.Ordinal));
 

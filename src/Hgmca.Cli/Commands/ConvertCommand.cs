@@ -21,7 +21,8 @@ internal sealed partial class ConvertCommand : WritingCommand
     }
 
     // A transform would spoil masks and hit counts, so they get one only if a beam or a band limit asks for it.
-    private static ConversionMethod MethodFor(ReadOnlySpan<double> values, int columns, ChannelFile file, ConversionOptions options)
+    private static ConversionMethod MethodFor(
+        ReadOnlySpan<double> values, int columns, ChannelFile file, ConversionOptions options)
     {
         if (columns > 1 || options.OutputBeam is not null || options.Lmax is not null)
         {
@@ -141,7 +142,8 @@ internal sealed partial class ConvertCommand : WritingCommand
             warnings.AddRange(file.Lmax is not null || columns > 1 ? [] : LoneColumn(file, frame, changesPixels, options));
         }
 
-        HealpixMap[] InUnit(HealpixMap[] maps) => [.. maps.Select((map, i) => map.Scale(factors?[i] ?? 1).WithUnit(unit ?? map.Unit))];
+        HealpixMap[] InUnit(HealpixMap[] maps) =>
+            [.. maps.Select((map, i) => map.Scale(factors?[i] ?? 1).WithUnit(unit ?? map.Unit))];
     }
 
     // What was typed goes before what the template says.
@@ -199,15 +201,16 @@ internal sealed partial class ConvertCommand : WritingCommand
         int Columns, string Pixels, CoordinateFrame Frame, string? Unit, long Missing, int? Lmax, IReadOnlyList<string> Warnings,
         Action<string, FitsWriteOptions, CancellationToken> Write)
     {
-        public static Result Of(HealpixMap[] maps, int? lmax, IReadOnlyList<string> warnings) =>
-            new(maps.Length, $"{maps[^1].Grid}", maps[^1].Frame, maps[^1].Unit, maps[^1].MissingCount, lmax, warnings, maps.WriteFits);
+        public static Result Of(HealpixMap[] maps, int? lmax, IReadOnlyList<string> warnings) => new(
+            maps.Length, $"{maps[^1].Grid}", maps[^1].Frame, maps[^1].Unit, maps[^1].MissingCount, lmax, warnings, maps.WriteFits);
 
         public static Result Of(Converted<CarMap> converted)
         {
             CarMap map = converted.Map;
             int missing = map.Plane(map.PlaneCount - 1).Count(double.NaN);
             return new(
-                map.PlaneCount, $"{map.Geometry}", map.Frame, map.Unit, missing, converted.Lmax, converted.Warnings, map.WriteFits);
+                map.PlaneCount, $"{map.Geometry}", map.Frame, map.Unit, missing, converted.Lmax, converted.Warnings,
+                map.WriteFits);
         }
     }
 }

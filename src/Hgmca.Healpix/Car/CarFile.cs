@@ -74,8 +74,10 @@ internal sealed class CarFile
         using FitsInput input = FitsInput.Open(path, cancellation);
         FitsHeader primary = input.NextHeader()!;
         var images = new List<FitsUnit>();
-        for (FitsUnit? unit = new(0, primary); unit is not null; unit = input.NextHeader() is { } next ? new(unit.Number + 1, next) : null)
+        int number = 0;
+        for (FitsHeader? header = primary; header is not null; header = input.NextHeader())
         {
+            var unit = new FitsUnit(number++, header);
             if (unit.IsTable && (unit.Header.IsOfMap || unit.Header.IsOfHarmonics || primary.IsOfMap))
             {
                 return null;
@@ -152,9 +154,8 @@ internal sealed class CarFile
             TensorPrimitives.Negate<double>(planes[^1], planes[^1]);
         }
 
-        string[] assumption = isAssumed
-            ? [$"{_path}: it has a STOKES axis but no POLCCONV, so U is taken to have the IAU's sign. Add POLCCONV = IAU or COSMO."]
-            : [];
+        string[] assumption = !isAssumed ? [] :
+            [$"{_path}: it has a STOKES axis but no POLCCONV, so U is taken to have the IAU's sign. Add POLCCONV, IAU or COSMO."];
         return new(Geometry, planes, Unit, Frame, _path, [.. input.Finish(), .. _warnings, .. assumption]);
     }
 

@@ -26,12 +26,12 @@ internal static class CarKeywords
         if (axes == CoordinateFrame.Unknown)
         {
             throw input.Error(
-                $"it is an image whose axes are '{PrintableText.Shorten(first ?? "")}' and '{PrintableText.Shorten(second ?? "")}', "
+                $"it is an image with the axes {PrintableText.Shorten($"{first} and {second}")}, "
                 + $"not those of a CAR map, such as RA---CAR and DEC--CAR. {Reproject}");
         }
 
-        if (axes != CoordinateFrame.Galactic
-            && (header.Text("RADESYS")?.ToUpperInvariant() is not (null or "ICRS" or "FK5") || header.Number("EQUINOX") is > 0 and not 2000))
+        if (axes != CoordinateFrame.Galactic && (header.Number("EQUINOX") is > 0 and not 2000
+            || header.Text("RADESYS")?.ToUpperInvariant() is not (null or "ICRS" or "FK5")))
         {
             throw input.Error("its RADESYS or EQUINOX is not that of ICRS or J2000. Reproject it to those coordinates.");
         }
@@ -109,7 +109,8 @@ internal static class CarKeywords
     public static FitsCard[] HeaderOf(CarMap map, FitsWriteOptions options)
     {
         (CarGeometry geometry, bool isPolarized) = (map.Geometry, map.PlaneCount > 1);
-        (CoordinateFrame frame, string longitude, string latitude) = s_axes.FirstOrDefault(axes => axes.Frame == map.Frame, s_axes[0]);
+        (CoordinateFrame frame, string longitude, string latitude) =
+            s_axes.FirstOrDefault(axes => axes.Frame == map.Frame, s_axes[0]);
         FitsCard?[] cards =
         [
             new("SIMPLE", true, ""),

@@ -4,8 +4,8 @@ using static System.FormattableString;
 namespace Hgmca.Healpix;
 
 /// <summary>
-/// An immutable CAR map: a temperature, or Q and U, or I, Q and U. A value is that of the sky at its pixel's centre, or NaN if it
-/// is missing. U has the sign of HEALPix and pixell (POLCCONV = COSMO).
+/// An immutable CAR map: a temperature, or Q and U, or I, Q and U. A value is that of the sky at its pixel's centre, or NaN if
+/// it is missing. U has the sign of HEALPix and pixell (POLCCONV = COSMO).
 /// </summary>
 public sealed class CarMap
 {
@@ -31,7 +31,8 @@ public sealed class CarMap
 
     /// <summary>Takes over arrays that nobody will write to again.</summary>
     internal CarMap(
-        CarGeometry geometry, double[][] planes, string? unit, CoordinateFrame frame, string? origin, IReadOnlyList<string> warnings)
+        CarGeometry geometry, double[][] planes, string? unit, CoordinateFrame frame, string? origin,
+        IReadOnlyList<string> warnings)
     {
         (Geometry, Planes, Unit, Frame) = (geometry, planes, string.IsNullOrWhiteSpace(unit) ? null : unit, frame);
         (Origin, Warnings) = (origin, warnings);
@@ -111,9 +112,12 @@ public sealed class CarMap
         var warnings = new List<string>(Warnings);
         for (int i = 0; i < planes.Length; i++)
         {
-            // One marker serves Q and U, so a U that is zero where Q is not was observed.
-            double[] plane = Planes[i], partner = i < planes.Length - 2 ? plane : Planes[i == planes.Length - 1 ? Math.Max(i - 1, 0) : ^1];
-            bool hasZeros = badValue is null && HasEmptySquare(plane, partner) && plane.Concat(partner).Any(x => x is > 0 or < 0);
+            // Q and U are observed together, so a zero counts only in both. A field that is zero everywhere is meant to be.
+            double[] plane = Planes[i];
+            double[][] field = FieldTransforms.FieldsOf(Planes).First(parts => parts.Contains(plane));
+            double[] partner = field[0] == plane ? field[^1] : field[0];
+            bool hasZeros = badValue is null && HasEmptySquare(plane, partner)
+                && field.Any(part => Array.Exists(part, value => value is > 0 or < 0));
             planes[i] = ParallelLoop.Fill(new double[plane.Length], pixel => IsNamed(plane[pixel])
                 || Math.Abs(plane[pixel]) >= MinMarker || (hasZeros && plane[pixel] == 0 && partner[pixel] == 0)
                 ? double.NaN
@@ -152,7 +156,8 @@ public sealed class CarMap
     {
         if (values.Length % count != 0 || values.Length / count is < 1 or > 3)
         {
-            throw new ArgumentException($"A map has 1 to 3 planes of {count} values, not {values.Length} values.", nameof(values));
+            throw new ArgumentException(
+                $"A map has 1 to 3 planes of {count} values, not {values.Length} values.", nameof(values));
         }
 
         double[][] planes = new double[values.Length / count][];

@@ -15,7 +15,7 @@ public static class CarConversion
     /// </summary>
     /// <param name="map">The map. Its zeros count as data; see <see cref="CarMap.MarkUnobserved"/>.</param>
     /// <param name="options">
-    /// What to change, and how. The default nside is the smallest power of two with 3·nside above <see cref="CarGeometry.Lmax"/>.
+    /// What to change, and how. By default nside is the least power of two with 3·nside above <see cref="CarGeometry.Lmax"/>.
     /// </param>
     /// <param name="cancellation">Stops the work.</param>
     /// <exception cref="InvalidInputException">The options do not suit the map, or the work does not fit in memory.</exception>
@@ -41,13 +41,15 @@ public static class CarConversion
     /// <inheritdoc cref="ToCar(HealpixMap, CarGeometry, ConversionOptions?, CancellationToken)"/>
     public static Converted<CarMap> ToCar(
         this CarMap map, CarGeometry geometry, ConversionOptions? options = null, CancellationToken cancellation = default) =>
-        Run(Guard.NotNull(map).Name, new Pixelization.Car(map.Geometry), (map.Planes, map.Unit, map.Frame), geometry, options, cancellation);
+        Run(Guard.NotNull(map).Name, new Pixelization.Car(map.Geometry), (map.Planes, map.Unit, map.Frame), geometry, options,
+            cancellation);
 
     internal static int NsideFor(CarGeometry geometry) => Math.Min(SkyFile.NsideFor(geometry.Lmax), HealpixMap.MaxNside);
 
     /// <summary>Checks a conversion from what a header says, and gives the work that is left.</summary>
     internal static Func<CarMap, Converted<HealpixMap[]>> PlanToHealpix(
-        string name, int planes, CoordinateFrame frame, CarGeometry geometry, ConversionOptions options, CancellationToken cancellation)
+        string name, int planes, CoordinateFrame frame, CarGeometry geometry, ConversionOptions options,
+        CancellationToken cancellation)
     {
         HealpixGrid grid = options.GridFor(new(NsideFor(geometry)));
         var reprojection = new Reprojection(

@@ -1,12 +1,15 @@
 namespace Hgmca.Healpix;
 
-/// <summary>What a <see cref="Reprojection"/> needs to know of the pixels on either side. A field is a plane, or Q and U.</summary>
+/// <summary>What a <see cref="Reprojection"/> needs to know of the pixels on either side.</summary>
 internal abstract class Pixelization
 {
     public abstract int Count { get; }
 
     /// <summary>The side of a pixel, in radians.</summary>
     public abstract double Size { get; }
+
+    /// <summary>The farthest that a pixel reaches from its centre, in radians.</summary>
+    public abstract double Radius { get; }
 
     /// <summary>The last ℓ that the pixels determine well.</summary>
     public abstract int SoundLmax { get; }
@@ -19,8 +22,13 @@ internal abstract class Pixelization
     /// <summary>The pixel that holds a point, or −1.</summary>
     public abstract int PixelAt(SkyVector point);
 
+    /// <summary>False if no pixel lies within some radians of a point.</summary>
+    public virtual bool MayBeNear(SkyVector point, double radius) => true;
+
     /// <summary>The centre of one of side² equal parts of a pixel.</summary>
     public abstract SkyVector PartOf(int pixel, int side, int part);
+
+    public virtual SkyVector CenterOf(int pixel) => PartOf(pixel, 1, 0);
 
     /// <summary>In steradians.</summary>
     public abstract double AreaOf(int pixel);
@@ -40,6 +48,8 @@ internal abstract class Pixelization
 
         public override double Size => grid.PixelSize.Radians;
 
+        public override double Radius { get; } = grid.MaxPixelRadius.Radians;
+
         public override int SoundLmax => SphericalHarmonics.DefaultLmax(grid.Nside);
 
         public override int Lmax => 3 * grid.Nside - 1;
@@ -55,6 +65,8 @@ internal abstract class Pixelization
             return fine.VectorOf(fine.IndexOf(new(cell.Face, cell.X * side + part % side, cell.Y * side + part / side)));
         }
 
+        public override SkyVector CenterOf(int pixel) => grid.VectorOf(pixel);
+
         public override double AreaOf(int pixel) => grid.PixelArea;
 
         public override Func<int, double> Window()
@@ -63,8 +75,10 @@ internal abstract class Pixelization
             return l => window[l];
         }
 
-        public override double[][] Synthesize(HarmonicCoefficients[] sets, CancellationToken cancellation) => Array.ConvertAll(
-            FieldTransforms.Of(sets.Length).Synthesize(sets, grid.Nside, cancellation), map => map.Reorder(grid.Ordering).Storage);
+        public override double[][] Synthesize(HarmonicCoefficients[] sets, CancellationToken cancellation) =>
+            Array.ConvertAll(
+                FieldTransforms.Of(sets.Length).Synthesize(sets, grid.Nside, cancellation),
+                map => map.Reorder(grid.Ordering).Storage);
 
         public override string ToString() => $"nside {grid.Nside}";
     }
@@ -79,6 +93,8 @@ internal abstract class Pixelization
 
         public override double Size => Math.Abs(geometry.LatitudeStep.Radians);
 
+        public override double Radius => Size + Math.Abs(geometry.LongitudeStep.Radians);
+
         public override int SoundLmax => Lmax;
 
         public override int Lmax => Math.Min(geometry.Lmax, HarmonicCoefficients.MaxLmax);
@@ -87,12 +103,15 @@ internal abstract class Pixelization
 
         public override int PixelAt(SkyVector point)
         {
-            int row = geometry.RowAt(double.RadiansToDegrees(Math.Asin(Math.Clamp(point.Z, -1, 1))));
+            int row = geometry.RowAt(LatitudeOf(point));
             int column = row < 0 || row >= geometry.Height
                 ? int.MaxValue
                 : geometry.ColumnAt(double.RadiansToDegrees(Math.Atan2(point.Y, point.X)));
             return column < geometry.Width ? row * geometry.Width + column : -1;
         }
+
+        public override bool MayBeNear(SkyVector point, double radius) =>
+            Math.Abs(geometry.RowAt(LatitudeOf(point)) - geometry.Height / 2.0) < geometry.Height / 2.0 + 1 + radius / Size;
 
         public override SkyVector PartOf(int pixel, int side, int part) => SkyDirection.FromDegrees(
             geometry.LongitudeOf(pixel % geometry.Width + (part % side + 0.5) / side - 0.5),
@@ -113,5 +132,7 @@ internal abstract class Pixelization
             CarHarmonics.PlanesOf(sets, geometry, cancellation);
 
         public override string ToString() => $"{geometry}";
+
+        private static double LatitudeOf(SkyVector point) => double.RadiansToDegrees(Math.Asin(Math.Clamp(point.Z, -1, 1)));
     }
 }

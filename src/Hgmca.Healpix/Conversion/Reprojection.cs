@@ -16,7 +16,7 @@ internal sealed class Reprojection
     private readonly HarmonicConversion _harmonic;
     private readonly CancellationToken _cancellation;
 
-    /// <exception cref="InvalidInputException">The options do not suit the planes, or the work does not fit in memory.</exception>
+    /// <exception cref="InvalidInputException">The options do not suit the planes, or memory is short.</exception>
     public Reprojection(
         string name, int planes, CoordinateFrame frame, (Pixelization Source, Pixelization Target) pixels,
         ConversionOptions options, CancellationToken cancellation)
@@ -71,7 +71,7 @@ internal sealed class Reprojection
         bool fades = _source is Pixelization.Car && fields.Any(HasEdge);
         int start = fades ? Math.Min(lmax, CarGeometry.FadeStart(End)) : lmax, end = fades ? End : lmax;
         double[] filter =
-            [.. Enumerable.Range(0, end + 1).Select(l => Math.Pow(double.CosPi(Math.Max(l - start, 0) / (end + 1.0 - start) / 2), 2))];
+            [.. Enumerable.Range(0, end + 1).Select(l => (1 + double.CosPi(Math.Max(l - start, 0) / (end + 1.0 - start))) / 2)];
         (Func<int, double> oldPixels, Func<int, double> newPixels) =
             _options.PixelWindow ? (_source.Window(), _target.Window()) : (_ => 1, _ => 1);
         (lmax, double maxGain, double loss) = (_options.Lmax ?? start, 0, 0);
@@ -120,7 +120,7 @@ internal sealed class Reprojection
             int side = Math.Max(Side, 2);
             ForEachPixel(pixel =>
             {
-                int gaps = 0, allowed = (int)((1 - MinCoverage) * side * side);
+                int allowed = (int)((1 - MinCoverage) * side * side), gaps = IsNearSource(pixel) ? 0 : side * side;
                 for (int part = 0; part < side * side && gaps <= allowed; part++)
                 {
                     gaps += SourceOf(pixel, side, part) is int old and >= 0 && !double.IsNaN(field[0][old]) ? 0 : 1;
@@ -146,11 +146,11 @@ internal sealed class Reprojection
         ForEachPixel(pixel =>
         {
             (double sum, int present) = (0, 0);
-            for (int part = 0; part < side * side; part++)
+            for (int part = IsNearSource(pixel) ? 0 : side * side; part < side * side; part++)
             {
                 if (SourceOf(pixel, side, part) is int old and >= 0 && !double.IsNaN(plane[old]))
                 {
-                    sum += method == ConversionMethod.Hits ? plane[old] / _source.AreaOf(old) * _target.AreaOf(pixel) : plane[old];
+                    sum += plane[old] * (method == ConversionMethod.Hits ? _target.AreaOf(pixel) / _source.AreaOf(old) : 1);
                     present++;
                 }
             }
@@ -166,11 +166,11 @@ internal sealed class Reprojection
         : throw new InvalidInputException(
             $"{_name}: it covers no pixel of {_target}. Check the frames and the footprints, or choose smaller pixels.");
 
-    private int SourceOf(int pixel, int side, int part)
-    {
-        SkyVector point = _target.PartOf(pixel, side, part);
-        return _source.PixelAt(_inverse?.Apply(point) ?? point);
-    }
+    private bool IsNearSource(int pixel) => _source.MayBeNear(Back(_target.CenterOf(pixel)), _target.Radius);
+
+    private int SourceOf(int pixel, int side, int part) => _source.PixelAt(Back(_target.PartOf(pixel, side, part)));
+
+    private SkyVector Back(SkyVector point) => _inverse?.Apply(point) ?? point;
 
     private void ForEachPixel(Action<int> body) => ParallelLoop.ForRanges(
         _target.Count,

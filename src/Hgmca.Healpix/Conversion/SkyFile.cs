@@ -54,7 +54,8 @@ internal static class SkyFile
     /// A map of hits or of inverse variance. One in CAR is resampled with no transform, at any given nside and in its own frame,
     /// into the sum over each HEALPix pixel. That is zero outside its cut. Any other is read as it is stored.
     /// </summary>
-    public static HealpixMap ReadWeights(string path, FitsReadOptions options, CancellationToken cancellation, int? nside = null) =>
+    public static HealpixMap ReadWeights(
+        string path, FitsReadOptions options, CancellationToken cancellation, int? nside = null) =>
         Read(path, options, stokes: false, cancellation, nside, new() { Method = ConversionMethod.Hits })[0];
 
     /// <summary>One field of a file of coefficients, or its T, E and B, or its E and B.</summary>

@@ -21,7 +21,8 @@ public sealed record CarGeometry
     private const double Fade = 0.1;
 
     /// <summary>From FITS's cards, in degrees and with pixels counted from 0. What nearly tiles the sphere is made to.</summary>
-    internal CarGeometry(int width, int height, (double Column, double Longitude, double Step) columns, double equator, double step)
+    internal CarGeometry(
+        int width, int height, (double Column, double Longitude, double Step) columns, double equator, double step)
     {
         (Width, Height, ReferenceColumn, ReferenceLongitude) = (width, height, columns.Column, columns.Longitude);
         ColumnStep = 360 / Math.Round(360 / columns.Step);
@@ -30,10 +31,10 @@ public sealed record CarGeometry
     }
 
     /// <summary>The number of columns.</summary>
-    public int Width { get; private init; }
+    public int Width { get; }
 
     /// <summary>The number of rows.</summary>
-    public int Height { get; private init; }
+    public int Height { get; }
 
     /// <summary>The number of pixels.</summary>
     public int PixelCount => Width * Height;
@@ -44,7 +45,7 @@ public sealed record CarGeometry
     /// <summary>The latitude from one row to the next.</summary>
     public Angle LatitudeStep => Angle.FromDegrees(RowStep);
 
-    /// <summary>How the rows would meet the poles; null if in neither way, as those of a downgraded Clenshaw-Curtis map.</summary>
+    /// <summary>How the rows would meet the poles; null if in neither way, as in a downgraded Clenshaw-Curtis map.</summary>
     public CarVariant? Variant => !Divides(RowStep, 180) || !double.IsInteger(2 * EquatorRow) ? null
         : double.IsInteger(EquatorRow + Math.Round(180 / RowStep) / 2) ? CarVariant.ClenshawCurtis
         : CarVariant.Fejer;
@@ -52,15 +53,15 @@ public sealed record CarGeometry
     /// <summary>The last multipole that the pixels determine: one less than the steps in 180°.</summary>
     public int Lmax => Math.Min((int)(180 / Math.Abs(RowStep) + Tolerance) - 1, (ColumnsAround - 1) / 2);
 
-    internal double ReferenceColumn { get; private init; }
+    internal double ReferenceColumn { get; }
 
-    internal double ReferenceLongitude { get; private init; }
+    internal double ReferenceLongitude { get; }
 
-    internal double ColumnStep { get; private init; }
+    internal double ColumnStep { get; }
 
-    internal double EquatorRow { get; private init; }
+    internal double EquatorRow { get; }
 
-    internal double RowStep { get; private init; }
+    internal double RowStep { get; }
 
     internal int ColumnsAround => (int)Math.Round(360 / Math.Abs(ColumnStep));
 
@@ -97,7 +98,8 @@ public sealed record CarGeometry
         double middle = (width - 1) / 2.0, longitude = LongitudeOf(Guard.InRange(firstColumn, 0, Width - 1) + middle);
 
         // FITS allows no pixel more than 180° from the reference, so that goes to the middle.
-        return new(width, height, (middle, longitude - 360 * Math.Floor(longitude / 360), ColumnStep), EquatorRow - firstRow, RowStep);
+        longitude -= 360 * Math.Floor(longitude / 360);
+        return new(width, height, (middle, longitude, ColumnStep), EquatorRow - firstRow, RowStep);
     }
 
     /// <summary>The centre of a pixel.</summary>
@@ -130,8 +132,8 @@ public sealed record CarGeometry
     internal int RowAt(double latitude) => (int)Math.Floor(latitude / RowStep + EquatorRow + 0.5);
 
     /// <summary>In steradians.</summary>
-    internal double PixelAreaIn(int row) =>
-        Math.Abs(double.SinPi(LatitudeOf(row + 0.5) / 180) - double.SinPi(LatitudeOf(row - 0.5) / 180)) * Math.Tau / ColumnsAround;
+    internal double PixelAreaIn(int row) => Math.Tau / ColumnsAround
+        * Math.Abs(double.SinPi(LatitudeOf(row + 0.5) / 180) - double.SinPi(LatitudeOf(row - 0.5) / 180));
 
     /// <summary>
     /// The whole circles through some rows, from the north and eastwards from longitude 0, however a file had them. A margin of

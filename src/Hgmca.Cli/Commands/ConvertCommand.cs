@@ -202,7 +202,8 @@ internal sealed partial class ConvertCommand : WritingCommand
         Action<string, FitsWriteOptions, CancellationToken> Write)
     {
         public static Result Of(HealpixMap[] maps, int? lmax, IReadOnlyList<string> warnings) => new(
-            maps.Length, $"{maps[^1].Grid}", maps[^1].Frame, maps[^1].Unit, maps[^1].MissingCount, lmax, warnings, maps.WriteFits);
+            maps.Length, $"{maps[^1].Grid}", maps[^1].Frame, maps[^1].Unit, maps[^1].MissingCount, lmax, warnings,
+            maps.WriteFits);
 
         public static Result Of(Converted<CarMap> converted)
         {

@@ -70,14 +70,14 @@ internal static class CarKeywords
         if ((double)width * height is < 1 or > CarGeometry.MaxPixelCount)
         {
             throw input.Error(
-                $"it has {width} x {height} pixels, outside the limits of 1 to {CarGeometry.MaxPixelCount}. Downgrade or cut it.");
+                $"it has {width} x {height} pixels, outside the limits of 1 to {CarGeometry.MaxPixelCount}. Downgrade it.");
         }
 
         if (!CarGeometry.Divides(columnStep, 360))
         {
             throw input.Error(
-                Invariant($"its columns are {Math.Abs(columnStep):G9} degrees apart, and no whole number of them makes a circle. ")
-                + "Resample it with a step that divides 360 degrees.");
+                Invariant($"its columns are {Math.Abs(columnStep):G9} degrees apart, and no whole number of them makes a ")
+                + "circle. Resample it with a step that divides 360 degrees.");
         }
 
         var geometry = new CarGeometry(

@@ -96,14 +96,17 @@ public class CarConversionTests
     public void PixelWindowsAreExchangedOnRequest()
     {
         // The means over the pixels, from sixteen samples of each.
-        double[] fine = s_alm.T.Synthesize(new CarGeometry(576, 288, (1.5, 180, -0.625), 143.5, 0.625)).Planes[0];
-        var averaged = new CarMap(
-            s_whole, [.. Enumerable.Range(0, 144 * 72).Select(i => Enumerable.Range(0, 16).Average(j => fine[(i / 144 * 4 + j / 4) * 576 + i % 144 * 4 + j % 4]))]);
-        HealpixMap expected = s_alm.T.Filter(Beam.PixelWindow(32).ToWindow(38)).Synthesize(32);
+        HarmonicCoefficients alm = Seeded.WhiteField(38, 6).From(30);
+        double[] fine = alm.Synthesize(new CarGeometry(576, 288, (1.5, 180, -0.625), 143.5, 0.625)).Planes[0];
+        IEnumerable<double> means =
+            Enumerable.Range(0, 144 * 72).Select(i => Enumerable.Range(0, 16).Average(j => fine[(i / 144 * 4 + j / 4) * 576 + i % 144 * 4 + j % 4]));
+        var averaged = new CarMap(s_whole, [.. means]);
+        HealpixMap expected = alm.Filter(Beam.PixelWindow(32).ToWindow(38)).Synthesize(32);
 
-        Assert.That(ErrorOf(pixelWindow: true), Is.LessThan(ErrorOf(pixelWindow: false) / 1.5));
+        Assert.That(Amplitude(pixelWindow: true), Is.EqualTo(1).Within(0.01));
+        Assert.That(Amplitude(pixelWindow: false), Is.LessThan(0.98));
 
-        double ErrorOf(bool pixelWindow) => Difference.Rms(averaged.ToHealpix(new() { PixelWindow = pixelWindow }).Map[0].Values, expected.Values);
+        double Amplitude(bool pixelWindow) => averaged.ToHealpix(new() { PixelWindow = pixelWindow }).Map[0].RootMeanSquare() / expected.RootMeanSquare();
     }
 
     [Test]

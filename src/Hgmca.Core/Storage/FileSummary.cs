@@ -101,8 +101,8 @@ public sealed class FileSummary
             ("std", $"{Math.Sqrt(Integral(value => (value - mean) * (value - mean)) / area):G6}"),
         ];
 
-        double Integral(Func<double, double> term) => ParallelLoop.Select(geometry.Height, row => geometry.PixelAreaIn(row)
-            * values.Skip(row * geometry.Width).Take(geometry.Width).Where(double.IsFinite).Sum(term)).Sum();
+        double Integral(Func<double, double> term) => Enumerable.Range(0, geometry.Height).Sum(row => geometry.PixelAreaIn(row)
+            * values.Skip(row * geometry.Width).Take(geometry.Width).Where(double.IsFinite).Sum(term));
     }
 
     private (string, string)[] OfHarmonics(string path, FitsReadOptions options, CancellationToken cancellation)

@@ -20,7 +20,7 @@ internal static class CarContinuation
     public static CarGeometry RingsFor(CarGeometry geometry, int firstRow, int lastRow, int lmax) =>
         geometry.Rings(firstRow, lastRow, (int)(MarginWavelengths * 360 / Math.Abs(geometry.RowStep) / Math.Max(lmax, 1)));
 
-    /// <summary>The coefficients as far as the filter goes, though without it, and the relative rms of what lies beyond.</summary>
+    /// <summary>The unfiltered coefficients, as far as the filter goes, and the relative rms of what lies beyond.</summary>
     /// <param name="geometry">The pixels.</param>
     /// <param name="field">One plane, or Q and U, with NaN in the same pixels and not in all.</param>
     /// <param name="filter">F(ℓ), which falls smoothly from 1 to 0 if pixels are missing.</param>
@@ -48,7 +48,7 @@ internal static class CarContinuation
 
         HarmonicCoefficients[] AnalyzeContinued()
         {
-            ParallelLoop.For(work.Length, part => continued[part].CopyTo(work[part], 0));
+            ParallelLoop.For(work.Length, part => continued[part].CopyTo(work[part], 0), cancellation);
             return transform.Analyze(work, lmax);
         }
 
@@ -65,7 +65,9 @@ internal static class CarContinuation
             {
                 transform.Synthesize(Array.ConvertAll(AnalyzeContinued(), set => set.Filter(filter)), work);
                 (double momentum, double rate) = ((2.0 * k - 3) / (2 * k + 1), 4.0 * (2 * k - 1) / (2 * k + 1));
-                ParallelLoop.For(rings.Height * field.Length, task =>
+                ParallelLoop.For(rings.Height * field.Length, StepRow, cancellation);
+
+                void StepRow(int task)
                 {
                     (int row, int part) = Math.DivRem(task, field.Length);
                     (double[] map, double[] filtered, double[] step) = (continued[part], work[part], steps[part]);
@@ -74,11 +76,14 @@ internal static class CarContinuation
                         double descent = isMissing[pixel] ? taper[row] * (filtered[pixel] - map[pixel]) : 0;
                         map[pixel] += step[pixel] = momentum * step[pixel] + rate * descent;
                     }
-                });
+                }
             }
         }
 
-        double SumOfSquares(Func<int, int, double> valueOf) => ParallelLoop.Select(rings.Height, row =>
+        double SumOfSquares(Func<int, int, double> valueOf) =>
+            ParallelLoop.Select(rings.Height, row => SquaresIn(row, valueOf), cancellation).Sum();
+
+        double SquaresIn(int row, Func<int, int, double> valueOf)
         {
             double sum = 0;
             for (int pixel = row * rings.Width, end = pixel + rings.Width; pixel < end; pixel++)
@@ -91,7 +96,7 @@ internal static class CarContinuation
             }
 
             return sum * rings.PixelAreaIn(row);
-        }).Sum();
+        }
     }
 
     // A factor for each row. The whole sky has no first or last row at which to end.

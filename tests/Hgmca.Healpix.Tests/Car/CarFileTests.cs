@@ -13,9 +13,9 @@ public sealed class CarFileTests : IDisposable
 
     [TestCase("map.fits", false, CoordinateFrame.Ecliptic)]
     [TestCase("map.fits.gz", true, CoordinateFrame.Unknown)]
-    public void AMapComesBackFromItsFile(string name, bool single, CoordinateFrame frame)
+    public void AMapComesBackFromItsFile(string name, bool isRounded, CoordinateFrame frame)
     {
-        s_map.WithFrame(frame).WriteFits(_folder[name], new() { SinglePrecision = single });
+        s_map.WithFrame(frame).WriteFits(_folder[name], new() { SinglePrecision = isRounded });
 
         var read = CarMap.ReadFits(_folder[name]);
 

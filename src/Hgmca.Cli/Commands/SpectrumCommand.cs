@@ -129,7 +129,7 @@ internal sealed class SpectrumCommand : WritingCommand
         HealpixMap[][] maps = Array.ConvertAll(inputs, input => input.ReadMaps(nside));
         (HealpixMap? mask, Dictionary<SkyField, PowerSpectrum>? noise) =
             (_masked.ReadMask(parsed, Context), ReadNoise(parsed, maps[0]));
-        HealpixMap weights = _masked.Weights(parsed, mask, [.. maps.SelectMany(own => own)], Context);
+        HealpixMap weights = _masked.Weights(parsed, mask, [.. maps.SelectMany(own => own)], options.PureB, Context);
         comments.AddRange(
             _masked.Describe(parsed, mask, options),
             $"With the monopole and the dipole removed; {MaskOptions.SkyFraction(weights)}");

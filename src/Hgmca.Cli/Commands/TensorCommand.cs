@@ -9,7 +9,8 @@ internal sealed class TensorCommand : WritingCommand
 {
     private readonly Argument<string> _model = new("MODEL") { Description = "A model from 'hgmca separate --pol --model'." };
     private readonly SplitOptions _splits = new("One split of each fitted channel, in the same order.");
-    private readonly MaskOptions _mask = new("A mask with 1 where the sky is kept. Its edges are tapered over 3 degrees.");
+    private readonly MaskOptions _mask =
+        new("A mask with 1 where the sky is kept, or hit counts. Its edges are tapered over 3 degrees.") { TakesWeights = true };
     private readonly Option<double?> _fwhm = Number(
         "--fwhm", "The maps' Gaussian beam in arcminutes, if the model was fitted without beams.", 0,
         ChannelOptions.MostArcminutes);

@@ -13,7 +13,7 @@ internal sealed class CleanedSpectrumOutputs
         CommonOptions.Lmax($"{Prefix}lmax", "Its last multipole. Default: 2 x nside, or where the beam falls to a tenth.");
 
     private readonly MaskedSpectrumOptions _masked = new(
-        Prefix, "Its mask. Default: that of the fit, or else where the map's error is below twice its median.", TaperDegrees);
+        Prefix, "Its mask. Default: the fit's, times any hits; or else where the error is below twice its median.", TaperDegrees);
 
     private readonly BandpowerOutputs _extras = new();
 
@@ -45,11 +45,17 @@ internal sealed class CleanedSpectrumOutputs
             context.Warn($"{path}: the maps' beam is not known, so it is left in. Give --fwhm or {Prefix}fwhm; 0 means none.");
         }
 
-        MasterOptions options =
-            _masked.Amend(parsed, CleanedSpectra.OptionsFor(result.Model, request.Beam, parsed.GetValue(_lmax)));
-        HealpixMap mask =
-            request.Mask ?? result.Request.Options.Mask ?? result.Errors.SuggestMask().WithOrigin("from the errors");
-        HealpixMap weights = _masked.Weights(parsed, mask, result.Maps, context);
+        // A survey with hit maps is weighted by them, and its B is pure if it has an edge.
+        (HealpixMap? hits, HealpixMap? fitted) = (result.Sky.HitWeights, result.Request.Options.Mask);
+        bool isPure = hits is not null && result.Maps is [_, .., { MissingCount: > 0 }];
+        MasterOptions options = _masked.Amend(
+            parsed, CleanedSpectra.OptionsFor(result.Model, request.Beam, parsed.GetValue(_lmax)) with { PureB = isPure });
+        HealpixMap mask = request.Mask
+            ?? (hits is null || fitted is null
+                ? hits ?? fitted
+                : SkyCuts.Union([hits, SkyMask.Checked(fitted, hits.Frame).OnGrid(hits.Grid)]).WithOrigin($"{fitted.Origin} x the hits"))
+            ?? result.Errors.SuggestMask().WithOrigin("from the errors");
+        HealpixMap weights = _masked.Weights(parsed, mask, result.Maps, options.PureB, context);
         Bandpowers spectra = result.Sky.MeasureSpectra(weights, options, context.Cancellation);
         string[] fits =
             [.. spectra.CompareAllWith(request.Theory ?? new Dictionary<string, PowerSpectrum>()).Select(fit => $"{fit}")];

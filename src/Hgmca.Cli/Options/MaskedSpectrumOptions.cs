@@ -43,12 +43,15 @@ internal sealed class MaskedSpectrumOptions(string prefix, string maskDescriptio
     public HealpixMap? ReadMask(ParseResult parsed, CommandContext context, CoordinateFrame frame = default) =>
         _mask.Read(parsed, context, frame);
 
-    public MasterOptions Amend(ParseResult parsed, MasterOptions options) =>
-        options with { BinWidth = parsed.GetValue(_binWidth) ?? options.BinWidth, PureB = parsed.GetValue(PureB) };
+    public MasterOptions Amend(ParseResult parsed, MasterOptions options) => options with
+    {
+        BinWidth = parsed.GetValue(_binWidth) ?? options.BinWidth,
+        PureB = parsed.Has(PureB) ? parsed.GetValue(PureB) : options.PureB,
+    };
 
     /// <summary>The weight of each pixel of some RING maps: any mask's, with zero in their holes, and tapered.</summary>
     /// <exception cref="InvalidInputException">It is not a mask for these maps.</exception>
-    public HealpixMap Weights(ParseResult parsed, HealpixMap? mask, HealpixMap[] maps, CommandContext context)
+    public HealpixMap Weights(ParseResult parsed, HealpixMap? mask, HealpixMap[] maps, bool isPure, CommandContext context)
     {
         double[] trust = mask is null
             ? [.. Enumerable.Repeat(1.0, maps[0].Values.Length)]
@@ -62,7 +65,7 @@ internal sealed class MaskedSpectrumOptions(string prefix, string maskDescriptio
         }
 
         var weights = new HealpixMap(trust, frame: maps[0].Frame);
-        weights = Taper(parsed) is double width and > 0
+        weights = Taper(parsed, isPure) is double width and > 0
             ? weights.Apodize(Angle.FromDegrees(width), context.Cancellation)
             : weights;
         return weights.WithOrigin(mask?.Origin ?? maps[0].Origin);
@@ -70,10 +73,10 @@ internal sealed class MaskedSpectrumOptions(string prefix, string maskDescriptio
 
     public string Describe(ParseResult parsed, HealpixMap? mask, MasterOptions options) =>
         $"MASTER{(options.PureB ? " with pure B" : "")}: mask {mask?.Origin ?? "none"}, "
-        + Invariant($"tapered over {Taper(parsed)} degrees; ")
+        + Invariant($"tapered over {Taper(parsed, options.PureB)} degrees; ")
         + $"beam {options.Beam.Origin ?? $"{options.Beam}"} and {(options.PixelWindow ? "the" : "no")} pixel window removed"
         + (options.Transfer is { } transfer ? $"; transfer function {transfer.Origin ?? $"{transfer}"} removed" : "");
 
     // Pure B modes taper a sharp mask as they need.
-    private double Taper(ParseResult parsed) => parsed.GetValue(_apodize) ?? (parsed.GetValue(PureB) ? 0 : taperDegrees);
+    private double Taper(ParseResult parsed, bool isPure) => parsed.GetValue(_apodize) ?? (isPure ? 0 : taperDegrees);
 }

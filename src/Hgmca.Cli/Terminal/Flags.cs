@@ -38,6 +38,7 @@ internal static partial class Flags
         ["HealpixMap.WithUnit"] = "--unit",
         ["InstrumentChannel.Fwhm"] = "--beams or --fwhm",
         ["KeepCommonAngle"] = "--keep-common-angle",
+        ["MasterOptions.PureB"] = "--pure-b",
         ["Overwrite"] = "--overwrite",
         ["PolarizedSky"] = "--pol",
         ["ReferenceChannel"] = "--reference-channel",

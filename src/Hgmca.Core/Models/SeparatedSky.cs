@@ -14,7 +14,7 @@ public sealed partial class SeparatedSky
         [
             .. NoteLists.Join(
                 [.. Components.Select(component => (component.Sky.Field, component.Model.Notes().Concat(component.Sky.Notes)))]),
-            leakage,
+            leakage, fields[^1] is { Spin: 2, Observed: var stokes } ? HoleLeakage.OfPatch(stokes) : null,
         ]);
     }
 
@@ -29,6 +29,12 @@ public sealed partial class SeparatedSky
 
     /// <summary>Cards for the header of the result.</summary>
     public IReadOnlyList<FitsCard> Provenance { get; }
+
+    /// <summary>
+    /// Weights for the spectra of the maps, from 0 to 1: the mean of the channels' hit maps, as a RING map with the maps' nside. It
+    /// is null unless every channel has one.
+    /// </summary>
+    public HealpixMap? HitWeights => field ??= HitMap.MeanOf(Fields[^1].Observed);
 
     /// <summary>The temperature, and then the polarisation, as far as there are such.</summary>
     internal FittedField[] Fields { get; }

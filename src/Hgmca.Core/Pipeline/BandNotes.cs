@@ -35,9 +35,9 @@ internal static class BandNotes
         }
     }
 
-    public static Note CommonFootprint(string method, double skyFraction) => Note.Warning(
+    public static Note CommonFootprint(string obstacle, double skyFraction) => Note.Warning(
         "common-footprint", null,
-        Invariant($"{method} cannot use channels that differ in footprint, so the result covers only the {100 * skyFraction:0.#} % ")
+        Invariant($"{obstacle} cannot use channels that differ in footprint, so the result covers only the {100 * skyFraction:0.#} % ")
             + "of the sky that all share. The GMCA and ILC methods use each channel wherever it observed (`method`).",
         ("sky_fraction", skyFraction));
 }

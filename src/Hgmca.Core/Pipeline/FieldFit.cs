@@ -21,7 +21,7 @@ internal sealed class FieldFit
         MultiFrequencySky[] components, SeparationOptions options, IProgress<FitProgress>? progress,
         CancellationToken cancellation)
     {
-        _components = options.TakesUnlikeChannels ? components : OnCommonFootprint(components, options.Method);
+        _components = OnUsableFootprints(components, options);
         (Sky, Options, Progress, Cancellation) = (_components[0], options, progress, cancellation);
         JobMemory.Require(options.BytesFor(Sky.Description), Sky.Description);
         Sky.Observed.RequireFluctuations();
@@ -152,16 +152,16 @@ internal sealed class FieldFit
         };
     }
 
-    // Such a method gives what it always gave: a map of where all channels overlap.
-    private MultiFrequencySky[] OnCommonFootprint(MultiFrequencySky[] components, string method)
+    // A fit that cannot use the channels' own footprints gives a map of where they all overlap.
+    private MultiFrequencySky[] OnUsableFootprints(MultiFrequencySky[] components, SeparationOptions options)
     {
-        if (components[0].Description.Footprints is null)
+        if (components[0].Description.Footprints is null || options.FootprintObstacle(components[0].Field) is not { } obstacle)
         {
             return components;
         }
 
         ObservedMaps common = components[0].Observed.Under(components[0].Description.With(footprints: null));
-        _notes.AddRange([.. components[0].Notes, BandNotes.CommonFootprint(method, common.SkyFraction)]);
+        _notes.AddRange([.. components[0].Notes, BandNotes.CommonFootprint(obstacle, common.SkyFraction)]);
         return [.. components.Select(component => new MultiFrequencySky(common, component.Field))];
     }
 

@@ -11,27 +11,35 @@ public static partial class HitMap
     // With more of a channel's pixels unobserved by its hit map, the two do not belong together.
     private const double MaxUnseenFraction = 0.02;
 
+    // CAR pixels can be far finer than any depth needs.
+    private const int MaxCarNside = 2048;
+
     /// <summary>Reads hits or an inverse variance. A map whose column or unit shows it to be a variance or an rms is inverted.</summary>
-    /// <param name="path">The file.</param>
+    /// <param name="path">A HEALPix or CAR file.</param>
     /// <param name="options">The extension and column; by default the first.</param>
     /// <param name="cancellation">Stops the work.</param>
     /// <exception cref="InvalidInputException">The file is absent or damaged.</exception>
     public static HealpixMap Read(string path, FitsReadOptions? options = null, CancellationToken cancellation = default)
     {
         options ??= new();
-        string column = SkyFile.Describe(path, options, stokes: false, cancellation)[0].Column;
-        HealpixMap map = HealpixMap.ReadFits(path, options, cancellation);
-        string words = $"{column} {map.Unit}";
-        return Inverse().IsMatch(words) ? map
-            : Variance().IsMatch(words) ? FromVariance(map)
-            : Rms().IsMatch(column) ? FromVariance(map.Squared().WithOrigin(path))
-            : map;
+        MapDescription described = SkyFile.Describe(path, options, stokes: false, cancellation)[0];
+        string words = $"{described.Column} {described.Unit}";
+        int power = Inverse().IsMatch(words) ? 1 : Variance().IsMatch(words) ? -1 : Rms().IsMatch(described.Column) ? -2 : 1;
+        if (described.Car is null)
+        {
+            HealpixMap map = HealpixMap.ReadFits(path, options, cancellation);
+            return power == 1 ? map : map.WithStorage(Raised(map.Storage, power)).WithUnit(null).AsReadFrom(path, [.. map.Warnings]);
+        }
+
+        CarMap car = CarMap.ReadFits(path, options, cancellation);
+        var conversion = new ConversionOptions { Nside = Math.Min(described.Grid.Nside, MaxCarNside), Method = ConversionMethod.Hits };
+        return new CarMap(car.Geometry, [Raised(car.Planes[0], power)], unit: null, car.Frame, path, car.Warnings)
+            .ToHealpix(conversion, cancellation).Map[0].AsReadFrom(path, [.. car.Warnings]);
     }
 
     /// <summary>The inverse of a map of the noise's variance, with 0 where that is zero or missing.</summary>
-    public static HealpixMap FromVariance(HealpixMap variance) => Guard.NotNull(variance)
-        .WithStorage(Array.ConvertAll(variance.Storage, value => value == 0 || double.IsNaN(value) ? 0 : 1 / value))
-        .WithUnit(null).WithOrigin(variance.Origin);
+    public static HealpixMap FromVariance(HealpixMap variance) =>
+        Guard.NotNull(variance).WithStorage(Raised(variance.Storage, -1)).WithUnit(null).WithOrigin(variance.Origin);
 
     /// <summary>
     /// h₀/h on each channel's grid, where h₀ = Σh²/Σh are the hits at which a stated noise level holds. A pixel with no hits is
@@ -86,6 +94,23 @@ public static partial class HitMap
             return shape.WithStorage(Array.ConvertAll(shape.Storage, value => value > 0 ? typical / value : double.NaN));
         }
     }
+
+    /// <summary>The mean of the channels' hits, with a peak of 1; null unless every channel has a hit map.</summary>
+    internal static HealpixMap? MeanOf(ObservedMaps sky)
+    {
+        if (sky.Noise.InverseHits is not { } inverses || inverses.Contains(null))
+        {
+            return null;
+        }
+
+        HealpixMap sum = inverses.Select(inverse => FromVariance(inverse!).OnGrid(new(sky.Description.Nside)))
+            .Aggregate((first, second) => first.Add(second));
+        return sum.Scale(1 / sum.Storage.Max()).WithFrame(sky.Frame).WithOrigin("from the hits");
+    }
+
+    // The sign stays, so that a map which is no noise at all is still refused.
+    private static double[] Raised(double[] values, int power) => Array.ConvertAll(
+        values, value => value == 0 || double.IsNaN(value) ? 0 : Math.CopySign(Math.Pow(Math.Abs(value), power), value));
 
     [GeneratedRegex(@"IVAR|INV|HIT|N_?OBS|WEIGHT|(\^|\*\*)\(?-|K\S*-2|^\S* 1 ?/", RegexOptions.IgnoreCase)]
     private static partial Regex Inverse();

@@ -11,7 +11,14 @@ internal static class HoleLeakage
                 + "Where the pixels exist, give whole maps and a mask for the fit: that leaks nothing.",
             ("pixels", count));
 
-    /// <summary>The same with the rms of the false B in a result.</summary>
+    /// <summary>What to know of a patch; null if the field is none.</summary>
+    public static Note? OfPatch(ObservedMaps stokes) => !stokes.IsPatch ? null : Note.Check(
+        "polarized-patch", passed: true,
+        FormattableString.Invariant($"Q and U cover {100 * stokes.SkyFraction:0.#} % of the sky. Their edge holds no false B, but ")
+            + "cutting them does: take BB from pure modes (`MasterOptions.PureB`).",
+        ("sky_fraction", stokes.SkyFraction));
+
+    /// <summary>The warning with the rms of the false B in a result.</summary>
     public static Note? Warning(ObservedMaps stokes, StokesMap result, CancellationToken cancellation)
     {
         if (Warning(stokes) is not { } holes)

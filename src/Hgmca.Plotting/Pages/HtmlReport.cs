@@ -144,6 +144,11 @@ public sealed class HtmlReport
             result.Check(options.Mask, options.Errors, options.Fits, options.AllNotes),
             options.Mask);
         Sections.Channels(page.Heading("Channels"), result.Channels, last.Observed);
+        if (result.Polarimetry is { } polarimetry)
+        {
+            page.Table(polarimetry);
+        }
+
         SpectrumSection.Add(page, maps, model, options, cancellation);
         ForegroundSection.Add(page, options.Foregrounds, result.Fields[0].Spin == 0 ? result.Models[0].Model : null);
         ErrorSection.Add(page, options.Errors);

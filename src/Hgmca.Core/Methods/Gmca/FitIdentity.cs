@@ -31,6 +31,9 @@ internal static class FitIdentity
             .. sky.Observed.Noise.InverseHits is { } hits
                 ? new FitsCard[] { new("HITSUM", Hash(hits.Select(map => Rounded(map?.Storage ?? []))), "hit maps") }
                 : [],
+            .. sky.Description.Footprints is { } footprints
+                ? new FitsCard[] { new(CheckpointFile.RegionsKeyword, footprints.Regions.Length, "regions of the sky") }
+                : [],
             .. options.Cards(),
         ];
     }

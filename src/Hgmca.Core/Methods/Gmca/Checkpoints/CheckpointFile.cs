@@ -7,6 +7,8 @@ namespace Hgmca.Core;
 /// </summary>
 internal sealed class CheckpointFile
 {
+    public const string RegionsKeyword = "NREGIONS";
+
     public const string Kind = "checkpoint";
 
     private const int Version = 1;
@@ -31,6 +33,10 @@ internal sealed class CheckpointFile
 
         AtomicFile.CheckDestination(settings.Path, overwrite: true);
     }
+
+    /// <summary>Whether a file exists whose fit had one region. Earlier releases fitted the common footprint of any sky.</summary>
+    public static bool HasOneRegion(string path) => File.Exists(path) && StoredFile.Read(
+        path, Kind, Version, file => file.Cards.All(card => card.Keyword != RegionsKeyword), CancellationToken.None);
 
     /// <summary>The place of a descent. A file from before calibration has no columns with names.</summary>
     public ICheckpointSlot Slot(int band, int node, bool hasNames) => new DescentSlot(this, (band, node), hasNames);

@@ -6,7 +6,7 @@ internal sealed class SimulateCommand : WritingCommand
     private readonly Option<string> _out = CommonOptions.Out("The folder to write.", "DIR");
     private readonly SimulationArguments _sky = new();
     private readonly Option<bool> _noComponents =
-        CommonOptions.Flag("--no-components", "Write only the sky, the true CMB and the mask.");
+        CommonOptions.Flag("--no-components", "Write no maps of the components.");
 
     private readonly Option<bool> _splits = CommonOptions.Flag(
         "--splits", "Also write half1_* and half2_*: two splits with independent noise, whose mean is the sky.");
@@ -37,5 +37,9 @@ internal sealed class SimulateCommand : WritingCommand
         });
 
         Say(parsed, $"Wrote {folder}: {sky}.");
+        if (sky.HasRunFile)
+        {
+            Say(parsed, $"Separate it with: hgmca separate --config {Path.Combine(folder, SimulatedSky.RunFile)} --out cmb.fits");
+        }
     }
 }

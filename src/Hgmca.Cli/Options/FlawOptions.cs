@@ -24,8 +24,21 @@ internal sealed class FlawOptions
         Number(
             "--offsets", "Draw a zero level and a dipole for each channel, with this rms in uK_CMB.", 0, Instrument.MaxOffset);
 
+    private readonly Option<double[]> _angle = Numbers(
+        "--pol-angle", "True polarisation angles, by which Q + iU turns as exp(2i angle): one for all, or one each.", "DEG,...",
+        -90, 90);
+
+    private readonly Option<double?> _angleError =
+        Number("--pol-angle-error", "Draw the angles with this rms in degrees.", 0, Instrument.MaxAngleError.Degrees);
+
+    private readonly Option<double[]> _efficiency = Numbers(
+        "--pol-efficiency", "True factors on Q and U alone: one for all, or one each.", "E,...", InstrumentChannel.MinGain,
+        InstrumentChannel.MaxGain);
+
     private readonly Option<bool> _uneven = Flag("--uneven-noise", "Let the noise fall towards the ecliptic poles.");
-    private readonly Option<string> _hits = Input("--hits", "Let the noise follow your map of hits.");
+    private readonly Option<string> _hits =
+        Input("--hits", "Let the noise follow your maps of hits: one for all, or one each.", "FILE,...");
+
     private readonly Option<double[]> _knee = Knee();
     private readonly Option<double?> _kneeSlope = KneeSlope();
 
@@ -36,15 +49,18 @@ internal sealed class FlawOptions
 
     public Option[] All =>
     [
-        _gain, _gainError, _trueBeam, _trueBeamExtension, _beamError, _offsets, _uneven, _hits, _knee, _kneeSlope,
-        _cap, _footprint,
+        _gain, _gainError, _trueBeam, _trueBeamExtension, _beamError, _offsets, .. OfPolarization, _uneven, _hits, _knee,
+        _kneeSlope, _cap, _footprint,
     ];
+
+    public Option[] OfPolarization => [_angle, _angleError, _efficiency];
 
     /// <exception cref="InvalidInputException">The options contradict one another, or do not suit the instrument.</exception>
     public Instrument AddTo(Instrument instrument, ParseResult parsed, int seed)
     {
         RefuseBoth(parsed, _gain, _gainError, "gains");
         RefuseBoth(parsed, _trueBeam, _beamError, "true beams");
+        RefuseBoth(parsed, _angle, _angleError, "angles");
         parsed.RequireFor(_trueBeam, _trueBeamExtension);
         parsed.RequireFor(_knee, _kneeSlope);
         if (instrument.Channels.All(channel => channel.NoiseMicrokelvinArcminutes + channel.PolarizationNoise == 0)
@@ -54,7 +70,8 @@ internal sealed class FlawOptions
         }
 
         int count = instrument.Channels.Count;
-        (double[]? gains, double[]? knees) = (Each(_gain), Each(_knee));
+        (double[]? gains, double[]? knees, double[]? angles, double[]? efficiencies) =
+            (Each(_gain), Each(_knee), Each(_angle), Each(_efficiency));
         (string[] beams, string[] extensions) = (Texts(_trueBeam), Texts(_trueBeamExtension));
         instrument = new(instrument.Channels.Select((channel, i) => channel with
         {
@@ -63,9 +80,18 @@ internal sealed class FlawOptions
                 ? null
                 : InstrumentFiles.ReadBeam(
                     beams[i], channel.Frequency, new() { Extension = extensions[i] == "" ? null : extensions[i] }),
-            KneeMultipole = knees?[i] ?? 0,
-            KneeSlope = parsed.GetValue(_kneeSlope) ?? channel.KneeSlope,
+            PolarizationAngle = Angle.FromDegrees(angles?[i] ?? 0),
+            PolarizationEfficiency = efficiencies?[i] ?? 1,
+        }).Select((channel, i) => knees is null ? channel : channel with
+        {
+            KneeMultipole = knees[i],
+            KneeSlope = parsed.GetValue(_kneeSlope) ?? 1,
+            PolarizationKneeMultipole = null,
+            PolarizationKneeSlope = null,
         }));
+        instrument = parsed.GetValue(_angleError) is double degrees
+            ? instrument.WithAngleErrors(Angle.FromDegrees(degrees), seed)
+            : instrument;
         instrument = parsed.GetValue(_gainError) is double gainError ? instrument.WithGainErrors(gainError, seed) : instrument;
         instrument = parsed.GetValue(_beamError) is double beamError ? instrument.WithBeamErrors(beamError, seed) : instrument;
         return parsed.GetValue(_offsets) is double offsets ? instrument.WithOffsets(offsets, seed) : instrument;
@@ -76,11 +102,28 @@ internal sealed class FlawOptions
         string[] Texts(Option<string> option) => ForEachChannel(option, SplitFiles(parsed.GetValue(option) ?? ""), count);
     }
 
-    /// <exception cref="InvalidInputException">Both options give them, or the file cannot be read.</exception>
-    public HealpixMap? Hits(ParseResult parsed, CommandContext context, int nside)
+    /// <summary>
+    /// Adds the hits. One map for an instrument that has none is a flaw of the whole survey; otherwise they are the channels'.
+    /// </summary>
+    /// <exception cref="InvalidInputException">Both options give them, or a file cannot be read.</exception>
+    public SimulationOptions AddHits(SimulationOptions options, ParseResult parsed, CommandContext context)
     {
         RefuseBoth(parsed, _hits, _uneven, "hits");
-        return parsed.GetValue(_uneven) ? Scans.Ecliptic(nside) : context.ReadMap(parsed.GetValue(_hits));
+        IReadOnlyList<InstrumentChannel> channels = options.Instrument.Channels;
+        Func<int, HealpixMap>?[] scans = InstrumentOptions.ReadEach(parsed, _hits, channels.Count, ScanIn);
+        return parsed.GetValue(_uneven) ? options with { Hits = Scans.Ecliptic(options.Nside) }
+            : SplitFiles(parsed.GetValue(_hits) ?? "").Length == 1 && channels.All(channel => channel.Hits is null)
+                ? options with { Hits = scans[0]?.Invoke(options.Nside) }
+            : options with
+            {
+                Instrument = new(channels.Zip(scans, (channel, scan) => channel with { Hits = scan ?? channel.Hits })),
+            };
+
+        Func<int, HealpixMap> ScanIn(string path)
+        {
+            HealpixMap hits = context.ReadMap(path);
+            return _ => hits;
+        }
     }
 
     /// <exception cref="InvalidInputException">Both options give it, the cap is not one, or the file cannot be read.</exception>

@@ -5,8 +5,14 @@ namespace Hgmca.Cli;
 /// <summary>The options that describe the instrument of a simulation.</summary>
 internal sealed class InstrumentOptions
 {
-    private readonly Option<string> _instrument =
-        Choice("--instrument", "The channels. Default: paper.", "paper", "planck", "wmap", "litebird");
+    private static readonly string[] s_names = ["paper", "planck", "wmap", "litebird", "so-sat", "so-lat"];
+
+    private readonly Option<string> _instrument = new("--instrument")
+    {
+        Description = "The channels. Join several with +, as in so-lat+planck. Default: paper.",
+        CustomParser = result => Checked(result, () => string.Join(
+            '+', result.Tokens[0].Value.Split('+').Select(name => TypedText.ToChoice(name, "--instrument", s_names)))),
+    };
 
     private readonly Option<double[]> _frequencies =
         Numbers("--freq", "Channels of your own.", "GHZ,...", Frequency.MinGigahertz, Frequency.MaxGigahertz);
@@ -15,14 +21,19 @@ internal sealed class InstrumentOptions
     private readonly Option<double[]> _fwhm =
         Numbers("--fwhm", "Gaussian beams: one for all, or one each.", "ARCMIN,...", 0, ChannelOptions.MostArcminutes);
 
-    private readonly Option<bool> _noise = Flag("--noise", "Add the instrument's white noise.");
+    private readonly Option<bool> _noise = Flag("--noise", "Add the instrument's noise.");
     private readonly Option<double[]> _noiseLevel =
         Numbers("--noise-level", "White noise in uK_CMB.arcmin: one for all, or one each.", "LEVEL,...", 0, 1e9);
+
+    private readonly Option<string> _transfer = Input(
+        "--transfer", "Filters, as tables of factors on a_lm: one for all, or one each. Default: the instrument's.", "FILE,...");
+
+    public InstrumentOptions() => _instrument.CompletionSources.Add(s_names);
 
     public Option<double[]> PolarizationNoise { get; } =
         Numbers("--pol-noise-level", "The same in each of Q and U. Default: sqrt(2) x --noise-level.", "LEVEL,...", 0, 1e9);
 
-    public Option[] All => [_instrument, _frequencies, _beams, _fwhm, _noise, _noiseLevel, PolarizationNoise];
+    public Option[] All => [_instrument, _frequencies, _beams, _fwhm, _noise, _noiseLevel, PolarizationNoise, _transfer];
 
     public Instrument Read(ParseResult parsed, bool polarized)
     {
@@ -31,11 +42,11 @@ internal sealed class InstrumentOptions
             (null, true) => new(
                 parsed.GetRequiredValue(_frequencies).Select(ghz => new InstrumentChannel(Frequency.FromGigahertz(ghz)))),
             (_, true) => throw new InvalidInputException("--instrument and --freq both name the channels. Give one of them."),
-            ("planck", _) => polarized ? Instrument.PlanckPolarized : Instrument.Planck,
-            ("litebird", _) => Instrument.LiteBird,
-            ("wmap", _) => Instrument.Wmap,
-            _ => Instrument.Paper,
+            ({ } names, _) when names.Contains('+') =>
+                new(names.Split('+').SelectMany(name => Named(name, polarized).WithTelescope(name).Channels)),
+            (var name, _) => Named(name, polarized),
         };
+        TransferFunction?[] transfers = ReadEach(parsed, _transfer, basis.Channels.Count, path => TransferFunction.Read(path));
         double[] beams = Settle(parsed, _fwhm, _beams, [.. basis.Channels.Select(channel => channel.Fwhm.Arcminutes)]);
         double[] noise =
             Settle(parsed, _noiseLevel, _noise, [.. basis.Channels.Select(channel => channel.NoiseMicrokelvinArcminutes)]);
@@ -47,8 +58,29 @@ internal sealed class InstrumentOptions
             Fwhm = Angle.FromArcminutes(beams[i]),
             NoiseMicrokelvinArcminutes = noise[i],
             PolarizationNoiseMicrokelvinArcminutes = polarizationNoise?[i],
+            Transfer = transfers[i] ?? channel.Transfer,
         }));
     }
+
+    /// <summary>What each channel's file holds, or null where a list names none. A file is read once.</summary>
+    /// <exception cref="InvalidInputException">The list has another length, or a file cannot be read.</exception>
+    public static T?[] ReadEach<T>(ParseResult parsed, Option<string> list, int count, Func<string, T> read)
+        where T : class
+    {
+        string[] paths = ForEachChannel(list, SplitFiles(parsed.GetValue(list) ?? ""), count);
+        Dictionary<string, T> byPath = paths.Distinct().Where(path => path != "").ToDictionary(path => path, read);
+        return Array.ConvertAll(paths, byPath.GetValueOrDefault);
+    }
+
+    private static Instrument Named(string? name, bool polarized) => name switch
+    {
+        "planck" => polarized ? Instrument.PlanckPolarized : Instrument.Planck,
+        "litebird" => Instrument.LiteBird,
+        "wmap" => Instrument.Wmap,
+        "so-sat" => Instrument.SoSat,
+        "so-lat" => Instrument.SoLat,
+        _ => Instrument.Paper,
+    };
 
     /// <summary>A figure for each channel: those that were listed, the instrument's own if asked for, or zeros.</summary>
     private static double[] Settle(ParseResult parsed, Option<double[]> listed, Option<bool> useOwn, double[] own) =>
@@ -58,6 +90,7 @@ internal sealed class InstrumentOptions
             null when !parsed.GetValue(useOwn) => new double[own.Length],
             null when own.Max() > 0 => own,
             null => throw new InvalidInputException(
-                $"{useOwn.Name} needs --instrument planck, wmap or litebird. Otherwise give {listed.Name}."),
+                $"{useOwn.Name} needs --instrument {string.Join(", ", s_names[1..^1])} or {s_names[^1]}. "
+                + $"Otherwise give {listed.Name}."),
         };
 }

@@ -16,6 +16,10 @@ internal sealed class SimulationArguments
     private readonly Option<double?> _lensing =
         CommonOptions.Number("--lensing", "The factor on the built-in BB of lensing. Default: 1.", 0.0, 10.0);
 
+    private readonly Option<int?> _splitCount = CommonOptions.Number(
+        "--split-count", "Also make this many splits with independent noise, whose mean is the sky.", 2,
+        SimulationOptions.MaxSplits);
+
     private readonly InstrumentOptions _instrument = new();
     private readonly FlawOptions _flaws = new();
     private readonly Option<double?> _outFwhm = CommonOptions.OutFwhm("The beam of the true CMB. Default: the widest channel's.");
@@ -27,13 +31,14 @@ internal sealed class SimulationArguments
 
     public Option[] All =>
     [
-        _nside, _lmax, _seed, _camb, _polarized, _ratio, _lensing, .. HelpGroup.Instrument.With([.. _instrument.All, _outFwhm]),
+        _nside, _lmax, _seed, _camb, _polarized, _ratio, _lensing, _splitCount,
+        .. HelpGroup.Instrument.With([.. _instrument.All, _outFwhm]),
         .. HelpGroup.Foregrounds.With([.. _galaxy.All, _sz, _szMap, _radioSources]), .. HelpGroup.Flaws.With(_flaws.All),
     ];
 
     public SimulationOptions Read(ParseResult parsed, CommandContext context)
     {
-        parsed.RequireFor(_polarized, _ratio, _lensing, _instrument.PolarizationNoise);
+        parsed.RequireFor(_polarized, [_ratio, _lensing, _instrument.PolarizationNoise, .. _flaws.OfPolarization]);
         if (parsed.GetValue(_sz) && parsed.Has(_szMap))
         {
             throw new InvalidInputException("--sz and --sz-map both give the clusters. Give one of them.");
@@ -48,7 +53,7 @@ internal sealed class SimulationArguments
             Lmax = parsed.GetValue(_lmax),
             Seed = seed,
             Instrument = _flaws.AddTo(_instrument.Read(parsed, polarized), parsed, seed),
-            Hits = _flaws.Hits(parsed, context, nside),
+            SplitCount = parsed.GetValue(_splitCount),
             Footprint = _flaws.Footprint(parsed, context, nside),
             OutputFwhm = parsed.GetValue(_outFwhm) is double arcminutes ? Angle.FromArcminutes(arcminutes) : null,
             CmbSpectrum = !polarized && parsed.GetValue(_camb) is { } path ? PowerSpectrum.ReadCamb(path) : null,
@@ -67,7 +72,8 @@ internal sealed class SimulationArguments
         };
         context.Warn((options.CmbSpectrum ?? options.Polarization?.Spectra?.TT)?.Warnings ?? []);
         context.Warn(options.Instrument.Channels.SelectMany(channel => channel.TrueBeam?.Warnings ?? []).Distinct());
-        return options;
+        context.Warn(options.Instrument.Channels.SelectMany(channel => channel.Transfer?.Warnings ?? []).Distinct());
+        return _flaws.AddHits(options, parsed, context);
     }
 
     private PolarizationOptions ReadPolarization(ParseResult parsed) => new()

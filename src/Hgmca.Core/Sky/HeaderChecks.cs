@@ -8,6 +8,9 @@ internal static class HeaderChecks
     public const string OrderRemedy =
         "Give the frequencies, beams and units in the order of the maps; a pattern such as map_*.fits puts 100 before 30.";
 
+    /// <summary>In the header of a simulated map: the file of its transfer function.</summary>
+    public const string TransferFileKeyword = "TRANFILE";
+
     private const double FrequencyTolerance = InstrumentFiles.FrequencyTolerance;
 
     // Our own headers are exact, but a user may round them.
@@ -21,7 +24,16 @@ internal static class HeaderChecks
 
     /// <summary>The warnings, from what was given for each file, its header, and what that says if we wrote it.</summary>
     public static IEnumerable<Note> Of(string[] paths, Channel[] given, MapDescription[] maps, Channel[] own) =>
-        new[] { Frequencies(paths, given, maps, own), Beams(paths, given, maps, own) }.OfType<Note>();
+        new[] { Frequencies(paths, given, maps, own), Beams(paths, given, maps, own), Filters(paths, given, maps) }
+            .OfType<Note>();
+
+    private static Note? Filters(string[] paths, Channel[] channels, MapDescription[] maps) => Summarize(
+        "transfer-conflict",
+        maps.Select((map, i) => (i, channels[i].Transfer is null && SoftwareVersion.Wrote(map.Header)
+            && map.Header.Text(TransferFileKeyword) is { } file
+                ? $"{paths[i]}: it was filtered by {file}, but it is taken to be unfiltered"
+                : null)),
+        "Give that transfer function, as the run.yaml of its simulation does.");
 
     private static Note? Frequencies(string[] paths, Channel[] given, MapDescription[] maps, Channel[] own)
     {

@@ -40,7 +40,7 @@ public static partial class ChannelFolder
     [GeneratedRegex(@"\.(fits?|fts)(\.gz)?$", RegexOptions.IgnoreCase)]
     private static partial Regex FitsName();
 
-    [GeneratedRegex(@"^sky_[0-9.]+GHz\.")]
+    [GeneratedRegex(@"^sky_([a-z0-9-]+_)?[0-9.]+GHz\.")]
     private static partial Regex SimulatedChannel();
 
     [GeneratedRegex(

@@ -25,6 +25,7 @@ internal enum RandomStream
     RadioSources,
     CorrelatedNoise,
     CorrelatedPolarizationNoise,
+    PolarizationAngles,
 }
 
 /// <summary>Gives each draw a seed of its own.</summary>

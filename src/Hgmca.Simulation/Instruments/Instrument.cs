@@ -13,18 +13,23 @@ public sealed class Instrument
     /// <summary>The largest rms of drawn offsets, in µK_CMB.</summary>
     public static double MaxOffset => 1e9;
 
+    /// <summary>The largest rms of drawn polarisation angles.</summary>
+    public static Angle MaxAngleError => Angle.FromDegrees(10);
+
     /// <summary>Creates an instrument.</summary>
-    /// <param name="channels">From 1 to <see cref="MultiFrequencySky.MaxChannels"/> channels, of different frequencies.</param>
-    /// <exception cref="InvalidInputException">There are too few or too many, or two share a frequency.</exception>
+    /// <param name="channels">From 1 to <see cref="MultiFrequencySky.MaxChannels"/> channels.</param>
+    /// <exception cref="InvalidInputException">
+    /// There are too few or too many, or two share both their frequency and their <see cref="InstrumentChannel.Telescope"/>.
+    /// </exception>
     public Instrument(IEnumerable<InstrumentChannel> channels)
     {
         Channels = [.. channels];
-        bool repeats = Channels.DistinctBy(channel => channel.Frequency).Count() < Channels.Count;
+        bool repeats = Channels.DistinctBy(channel => (channel.Telescope, channel.Frequency)).Count() < Channels.Count;
         if (Channels.Count is 0 or > MultiFrequencySky.MaxChannels || repeats)
         {
             throw new InvalidInputException(
-                $"The instrument has the frequencies [{string.Join(", ", Channels.Select(channel => channel.Frequency))}]. "
-                + $"Give 1 to {MultiFrequencySky.MaxChannels}, all different.");
+                $"The instrument has the frequencies [{string.Join(", ", Channels.Select(channel => channel.Label))}]. "
+                + $"Give 1 to {MultiFrequencySky.MaxChannels}, all different within a telescope.");
         }
     }
 
@@ -54,10 +59,32 @@ public sealed class Instrument
     public static Instrument Wmap { get; } =
         FromTable([23, 33, 41, 61, 94], [52.8, 39.6, 30.6, 21, 13.2], [205, 208, 199, 239, 288]);
 
+    /// <summary>
+    /// The six bands of the Simons Observatory's small telescopes, with the beams, the baseline noise and the optimistic 1/f
+    /// noise of its science goals (arXiv:1808.07445). That 1/f noise is of Q and U, and serves for T too. They see
+    /// <see cref="Scans.SoSat"/>, through a filter of our own that rises from 0 at ℓ = 15 to 1 at ℓ = 30.
+    /// </summary>
+    public static Instrument SoSat { get; } = SimonsObservatory.SmallTelescopes();
+
+    /// <summary>
+    /// The same bands of its large telescope, with the baseline noise and the atmosphere of that paper. They see
+    /// <see cref="Scans.SoLat"/>, through a filter of our own that rises from 0 at ℓ = 40 to 1 at ℓ = 80.
+    /// </summary>
+    public static Instrument SoLat { get; } = SimonsObservatory.LargeTelescope();
+
     /// <summary>The channels.</summary>
     public IReadOnlyList<InstrumentChannel> Channels { get; }
 
     internal Angle WidestFwhm => Channels.MaxBy(channel => channel.Fwhm.Radians)!.Fwhm;
+
+    /// <summary>One survey with this instrument's channels, and then another's.</summary>
+    /// <exception cref="InvalidInputException">
+    /// There are too many, or two share a frequency and need <see cref="WithTelescope"/> to tell them apart.
+    /// </exception>
+    public Instrument Join(Instrument other) => new([.. Channels, .. Guard.NotNull(other).Channels]);
+
+    /// <summary>The same instrument with a name as each channel's <see cref="InstrumentChannel.Telescope"/>.</summary>
+    public Instrument WithTelescope(string name) => new(Channels.Select(channel => channel with { Telescope = name }));
 
     /// <summary>The same instrument with no beams.</summary>
     public Instrument WithoutBeams() => new(Channels.Select(channel => channel with { Fwhm = default, TrueBeam = null }));
@@ -97,19 +124,30 @@ public sealed class Instrument
         }));
     }
 
+    /// <summary>
+    /// The same instrument with each <see cref="InstrumentChannel.PolarizationAngle"/> drawn. Their mean is exactly 0.
+    /// </summary>
+    /// <param name="rms">Their scatter, from 0 to 10°.</param>
+    /// <param name="seed">The seed.</param>
+    public Instrument WithAngleErrors(Angle rms, int seed = 0) => new(Channels.Zip(
+        Errors(Guard.InRange(rms.Degrees, 0, MaxAngleError.Degrees, nameof(rms)), RandomStream.PolarizationAngles, seed),
+        (channel, degrees) => channel with { PolarizationAngle = Angle.FromDegrees(degrees) }));
+
     private static double[] Normals(int count, RandomStream stream, int seed) =>
         [.. Normal.Samples(new Xoshiro256StarStar(stream.SeedFrom(seed), threadSafe: false), 0, 1).Take(count)];
 
+    private double[] RelativeErrors(double rms, RandomStream stream, int seed) =>
+        Errors(Guard.InRange(rms, 0, MaxRelativeError), stream, seed);
+
     // The data cannot show an error that all channels share, so the draws have none. With 64 channels none is beyond 8 rms.
-    private double[] RelativeErrors(double rms, RandomStream stream, int seed)
+    private double[] Errors(double rms, RandomStream stream, int seed)
     {
-        Guard.InRange(rms, 0, MaxRelativeError);
         double[] draws = Normals(Channels.Count, stream, seed);
         (double mean, double deviation) = (draws.Mean(), draws.PopulationStandardDeviation());
         return Array.ConvertAll(draws, draw => deviation > 0 ? rms * (draw - mean) / deviation : 0);
     }
 
-    private static Instrument FromTable(double[] gigahertz, double[] arcminutes, double[] noise) =>
+    internal static Instrument FromTable(double[] gigahertz, double[] arcminutes, double[] noise) =>
         new(gigahertz.Select((frequency, i) => new InstrumentChannel(Frequency.FromGigahertz(frequency))
         {
             Fwhm = Angle.FromArcminutes(arcminutes[i]),

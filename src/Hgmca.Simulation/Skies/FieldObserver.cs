@@ -7,9 +7,9 @@ namespace Hgmca.Simulation;
 /// <param name="options">The simulation.</param>
 /// <param name="cmb">The CMB's T, or its E and B.</param>
 /// <param name="foregrounds">All the foregrounds.</param>
-/// <param name="survey">Where the sky is observed, and how deeply.</param>
+/// <param name="surveys">Where each channel observes the sky, and how deeply.</param>
 internal sealed class FieldObserver(
-    SimulationOptions options, HarmonicCoefficients[] cmb, ForegroundSky foregrounds, Survey survey)
+    SimulationOptions options, HarmonicCoefficients[] cmb, ForegroundSky foregrounds, Survey[] surveys)
 {
     // Beyond this, a beam leaves less than rounding does.
     private const double NegligibleBeam = 1e-18;
@@ -24,9 +24,9 @@ internal sealed class FieldObserver(
     public HealpixMap[] Cmb(Angle fwhm, CancellationToken cancellation) =>
         Synthesize([cmb], [Window(Beam.Gaussian(fwhm), gain: 1)], cancellation)[0];
 
-    /// <summary>Fields through a channel's true beam and gain, with nothing added.</summary>
+    /// <summary>Fields through a channel's true beam, filter, gain and angle, with nothing added.</summary>
     public HealpixMap[] Observe(HarmonicCoefficients[] fields, InstrumentChannel band, CancellationToken cancellation) =>
-        Synthesize([fields], [Window(band)], cancellation)[0];
+        Turn(band, Synthesize([fields], [Window(band)], cancellation)[0]);
 
     /// <summary>A component in a channel.</summary>
     public HealpixMap[] Component(string name, int channel, CancellationToken cancellation)
@@ -45,14 +45,14 @@ internal sealed class FieldObserver(
             AddOffsets(band, maps);
         }
 
-        return Array.ConvertAll(maps, survey.Cut);
+        return Array.ConvertAll(maps, surveys[channel].Cut);
     }
 
-    /// <summary>Noise like a channel's own, and independent of it.</summary>
-    public HealpixMap[] SecondNoise(int channel, CancellationToken cancellation)
+    /// <summary>Noise like a channel's own, and independent of it and of other draws, which count from 1.</summary>
+    public HealpixMap[] FurtherNoise(int channel, int draw, CancellationToken cancellation)
     {
         HealpixMap[] maps = Zeros();
-        AddNoise([channel], [maps], cancellation, draw: 1);
+        AddNoise([channel], [maps], cancellation, draw);
         return maps;
     }
 
@@ -65,14 +65,18 @@ internal sealed class FieldObserver(
         }
 
         InstrumentChannel[] bands = [.. channels.Select(channel => options.Instrument.Channels[channel])];
-        HealpixMap[][] maps = Synthesize(emission, Array.ConvertAll(bands, Window), cancellation);
+        HealpixMap[][] maps = [.. bands.Zip(Synthesize(emission, Array.ConvertAll(bands, Window), cancellation), Turn)];
         AddNoise(channels, maps, cancellation);
-        return [.. bands.Zip(maps, (band, own) => Array.ConvertAll(AddOffsets(band, own), survey.Cut))];
+        return [.. channels.Select((channel, i) => Array.ConvertAll(AddOffsets(bands[i], maps[i]), surveys[channel].Cut))];
     }
 
     private HealpixMap[] Zeros() => Array.ConvertAll(cmb, _ => InMicrokelvin(new double[12 * options.Nside * options.Nside]));
 
-    private double[] Window(InstrumentChannel band) => Window(band.TrueBeam ?? Beam.Gaussian(band.Fwhm), band.Gain);
+    private double[] Window(InstrumentChannel band) =>
+    [
+        .. Window(band.TrueBeam ?? Beam.Gaussian(band.Fwhm), band.Gain * (IsPolarized ? band.PolarizationEfficiency : 1))
+            .Select((factor, l) => factor * (band.Transfer?[l] ?? 1)),
+    ];
 
     private double[] Window(Beam beam, double gain) => Array.ConvertAll(
         (IsPolarized ? beam.ForPolarization() : beam).ToWindow(Lmax), b => Math.Abs(b) < NegligibleBeam ? 0 : gain * b);
@@ -87,7 +91,21 @@ internal sealed class FieldObserver(
         return [.. maps.Select(InMicrokelvin).Chunk(cmb.Length)];
     }
 
-    // These two add to maps that nobody else holds yet.
+    // These three change maps that nobody else holds yet.
+    private static HealpixMap[] Turn(InstrumentChannel band, HealpixMap[] maps)
+    {
+        if (band.PolarizationAngle != default && maps is [{ Storage: var q }, { Storage: var u }])
+        {
+            (double sine, double cosine) = Math.SinCos(2 * band.PolarizationAngle.Radians);
+            for (int pixel = 0; pixel < q.Length; pixel++)
+            {
+                (q[pixel], u[pixel]) = (cosine * q[pixel] - sine * u[pixel], sine * q[pixel] + cosine * u[pixel]);
+            }
+        }
+
+        return maps;
+    }
+
     private static HealpixMap[] AddOffsets(InstrumentChannel band, HealpixMap[] maps)
     {
         if (band.HasOffset && maps is [{ Storage: var values, Grid: var grid }])
@@ -108,21 +126,24 @@ internal sealed class FieldObserver(
         {
             (int i, int part) = Math.DivRem(task, cmb.Length);
             double deviation = GaussianNoise.PerPixel(LevelOf(options.Instrument.Channels[channels[i]]), options.Nside);
-            GaussianNoise.AddTo(maps[i][part].Storage, SeedOf(white, channels[i], part), deviation, survey.NoiseFactors);
+            GaussianNoise.AddTo(
+                maps[i][part].Storage, SeedOf(white, channels[i], part), deviation, surveys[channels[i]].NoiseFactors);
         }, cancellation);
         foreach ((int channel, HealpixMap[] own) in channels.Zip(maps))
         {
-            if (options.Instrument.Channels[channel] is { KneeMultipole: > 0 } band)
+            (InstrumentChannel band, double[]? factors) = (options.Instrument.Channels[channel], surveys[channel].NoiseFactors);
+            double knee = (IsPolarized ? band.PolarizationKneeMultipole : null) ?? band.KneeMultipole;
+            double slope = (IsPolarized ? band.PolarizationKneeSlope : null) ?? band.KneeSlope;
+            if (knee > 0)
             {
                 double power = Math.Pow(Angle.FromArcminutes(LevelOf(band)).Radians, 2);
                 var excess = new PowerSpectrum(
                     [.. Enumerable.Range(0, Lmax + 1)
-                        .Select(l => l < 2 ? 0 : power * Math.Pow(band.KneeMultipole / l, band.KneeSlope))]);
+                        .Select(l => l < 2 ? 0 : power * Math.Pow(knee / l, slope) * Math.Pow(band.Transfer?[l] ?? 1, 2))]);
                 HarmonicCoefficients[] drawn = [.. cmb.Select((_, part) => excess.Draw(SeedOf(correlated, channel, part)))];
                 foreach ((HealpixMap noise, HealpixMap sum) in Transforms.Synthesize(drawn, options.Nside, cancellation).Zip(own))
                 {
-                    ParallelLoop.Fill(
-                        sum.Storage, pixel => sum.Storage[pixel] + noise.Storage[pixel] * (survey.NoiseFactors?[pixel] ?? 1));
+                    ParallelLoop.Fill(sum.Storage, pixel => sum.Storage[pixel] + noise.Storage[pixel] * (factors?[pixel] ?? 1));
                 }
             }
         }

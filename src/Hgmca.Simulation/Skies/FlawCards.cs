@@ -6,7 +6,8 @@ namespace Hgmca.Simulation;
 internal static class FlawCards
 {
     private const string Gain = "SIMGAIN", Fwhm = "SIMFWHM", ZeroLevel = "SIMZERO", Dipole = "SIMDIP",
-        Knee = "SIMKNEE", Slope = "SIMSLOPE";
+        Knee = "SIMKNEE", Slope = "SIMSLOPE", PolarizationKnee = "SIMPKNEE", PolarizationSlope = "SIMPSLOP",
+        PolarizationAngle = "SIMANGLE", Efficiency = "SIMPEFF";
 
     /// <summary>A card for each flaw that the channel has.</summary>
     public static IEnumerable<FitsCard> Of(InstrumentChannel channel) => new FitsCard?[]
@@ -24,6 +25,14 @@ internal static class FlawCards
         Offset(channel, $"{Dipole}Z", channel.DipoleMicrokelvin.Z),
         channel.KneeMultipole == 0 ? null : new(Knee, channel.KneeMultipole, "multipole of the 1/f noise's knee"),
         channel.KneeMultipole == 0 ? null : new(Slope, channel.KneeSlope, "its slope"),
+        channel.PolarizationKneeMultipole is double knee ? new(PolarizationKnee, knee, "the knee in Q and U") : null,
+        channel.PolarizationKneeSlope is double slope ? new(PolarizationSlope, slope, "the slope in Q and U") : null,
+        channel.PolarizationAngle == default
+            ? null
+            : new(PolarizationAngle, channel.PolarizationAngle.Degrees, "[deg] true polarisation angle"),
+        channel.PolarizationEfficiency == 1
+            ? null
+            : new(Efficiency, channel.PolarizationEfficiency, "true polarisation efficiency"),
     }.OfType<FitsCard>();
 
     /// <summary>A channel with the flaws that a header of ours records. A true beam that was a table is not among them.</summary>
@@ -38,6 +47,12 @@ internal static class FlawCards
             DipoleMicrokelvin = new(Microkelvin($"{Dipole}X"), Microkelvin($"{Dipole}Y"), Microkelvin($"{Dipole}Z")),
             KneeMultipole = SkyFiles.Within(header, Knee, 0, InstrumentChannel.MaxKnee) ?? 0,
             KneeSlope = SkyFiles.Within(header, Slope, InstrumentChannel.MinSlope, InstrumentChannel.MaxSlope) ?? 1,
+            PolarizationKneeMultipole = SkyFiles.Within(header, PolarizationKnee, 0, InstrumentChannel.MaxKnee),
+            PolarizationKneeSlope =
+                SkyFiles.Within(header, PolarizationSlope, InstrumentChannel.MinSlope, InstrumentChannel.MaxSlope),
+            PolarizationAngle = Angle.FromDegrees(SkyFiles.Within(header, PolarizationAngle, -90, 90) ?? 0),
+            PolarizationEfficiency =
+                SkyFiles.Within(header, Efficiency, InstrumentChannel.MinGain, InstrumentChannel.MaxGain) ?? 1,
         };
 
         double Microkelvin(string keyword) => SkyFiles.Within(header, keyword, -1e300, 1e300) ?? 0;

@@ -20,9 +20,14 @@ public sealed class SimulatedPolarization
         [.. _sky.AllChannels(name, polarized: true, cancellation).Select(StokesMap.Of)];
 
     /// <inheritdoc cref="SimulatedSky.ToSky"/>
-    public PolarizedSky ToSky() => _observed ??= new(Maps, _sky.SkyOptions);
+    public PolarizedSky ToSky() => _observed ??= _sky.Described(
+        new PolarizedSky(Maps, _sky.SkyOptions), sky => sky.WithSplits(ToAllSplits()), sky => sky.WithHits(_sky.Hits));
 
     /// <inheritdoc cref="SimulatedSky.ToSplits"/>
     public (PolarizedSky First, PolarizedSky Second) ToSplits(CancellationToken cancellation = default) =>
+        _sky.Pair(() => ToAllSplits(cancellation));
+
+    /// <inheritdoc cref="SimulatedSky.ToAllSplits"/>
+    public IReadOnlyList<PolarizedSky> ToAllSplits(CancellationToken cancellation = default) =>
         _sky.SplitsAs(polarized: true, (maps, options) => new PolarizedSky(maps.Select(StokesMap.Of), options), cancellation);
 }

@@ -12,6 +12,9 @@ public sealed class SimulatedSky
     /// <summary>The name of the true CMB's file in a folder.</summary>
     public const string TruthFile = "cmb_truth.fits";
 
+    /// <summary>The name of the run file in a folder, if the sky <see cref="HasRunFile"/>.</summary>
+    public const string RunFile = "run.yaml";
+
     private readonly MapSource _source;
 
     // One sky serves every fit, so its channels are analysed once.
@@ -56,20 +59,40 @@ public sealed class SimulatedSky
     /// <summary>The same sky with Q and U; null if it has none.</summary>
     public SimulatedPolarization? Polarization { get; }
 
-    /// <summary>Whether it has <see cref="SimulationOptions.Splits"/>.</summary>
-    public bool HasSplits { get; internal init; }
+    /// <summary>
+    /// Each channel's <see cref="InstrumentChannel.Hits"/> at the sky's nside, or null if it has none. They are 0 where it is
+    /// missing, and 1 where its noise has the stated level.
+    /// </summary>
+    public IReadOnlyList<HealpixMap?> Hits { get; internal init; } = [];
 
-    /// <summary>The channels' frequencies, beams and noise levels. Levels count only if every channel has noise.</summary>
+    /// <summary>Whether it has splits.</summary>
+    public bool HasSplits => SplitCount > 0;
+
+    /// <summary>The number of its splits; zero for none.</summary>
+    public int SplitCount => Splits.Count;
+
+    /// <summary>
+    /// Whether its folder has a run file, which describes the sky as <see cref="ToSky"/> does. It has if a channel has a
+    /// telescope, hits or a filter, or if there was a <see cref="SimulationOptions.SplitCount"/>.
+    /// </summary>
+    public bool HasRunFile => SurveyFiles.AreNeeded(Instrument, Splits);
+
+    internal SplitSet Splits { get; init; }
+
+    /// <summary>What a separation is told of the channels. Noise levels count only if every channel has noise.</summary>
     internal SkyOptions SkyOptions
     {
         get
         {
+            bool statesPolarization = Instrument.Channels.Any(channel => channel.PolarizationNoiseMicrokelvinArcminutes > 0);
             IEnumerable<Channel> channels = Instrument.Channels.Select(channel => new Channel
             {
                 Frequency = channel.Frequency,
                 Beam = Beam.Gaussian(channel.Fwhm),
+                Transfer = channel.Transfer,
                 NoiseMicrokelvinArcminutes = LevelOf(channel, one => one.NoiseMicrokelvinArcminutes),
-                PolarizationNoiseMicrokelvinArcminutes = LevelOf(channel, one => one.PolarizationNoiseMicrokelvinArcminutes ?? 0),
+                PolarizationNoiseMicrokelvinArcminutes =
+                    statesPolarization ? LevelOf(channel, band => band.PolarizationNoise) : null,
             });
             return new() { Channels = [.. channels], OutputBeam = Beam.Gaussian(OutputFwhm) };
 
@@ -100,15 +123,16 @@ public sealed class SimulatedSky
             MapsOf,
             maps)
         {
-            HasSplits = options.Splits,
+            Splits = simulator.Splits,
+            Hits = [.. simulator.Hits],
         };
 
-        // A split is the sky plus or minus a second draw of its noise.
         HealpixMap[] MapsOf(string name, int channel, bool polarized, CancellationToken stop) =>
-            options.Splits && SkyFolder.Splits.Contains(name)
-                ? [.. maps[channel].Zip(
-                    Columns(polarized, field => field.SecondNoise(channel, stop)),
-                    (sky, noise) => name == SkyFolder.Splits[0] ? sky.Add(noise) : sky.Subtract(noise))]
+            Array.IndexOf(simulator.Splits.Names, name) is >= 0 and int split
+                ? simulator.Splits.Contrasts(split).Aggregate(maps[channel], (sums, contrast) =>
+                    [.. sums.Zip(
+                        Columns(polarized, field => field.FurtherNoise(channel, contrast.Draw, stop)),
+                        (sum, noise) => sum.Add(noise.Scale(contrast.Factor)))])
                 : Columns(polarized, field => field.Component(name, channel, stop));
 
         HealpixMap[] Columns(bool polarized, Func<FieldObserver, HealpixMap[]> observe) =>
@@ -132,13 +156,21 @@ public sealed class SimulatedSky
     public HealpixMap ComponentIn(string name, int channel, CancellationToken cancellation = default) =>
         _source(Known(name), Guard.InRange(channel, 0, Maps.Count - 1), polarized: false, cancellation)[0];
 
-    /// <summary>The <see cref="Maps"/> as a sky to separate, with their stated frequencies, beams and noise levels.</summary>
+    /// <summary>
+    /// The <see cref="Maps"/> as a sky to separate, with their stated frequencies, beams, filters, noise levels and
+    /// <see cref="Hits"/>. If it <see cref="HasRunFile"/>, it carries its splits too.
+    /// </summary>
     /// <exception cref="InvalidInputException">There is only one channel.</exception>
-    public MultiFrequencySky ToSky() => _sky ??= new(Maps, SkyOptions);
+    public MultiFrequencySky ToSky() => _sky ??= Described(
+        new MultiFrequencySky(Maps, SkyOptions), sky => sky.WithSplits(ToAllSplits()), sky => sky.WithHits(Hits));
 
-    /// <summary>The two splits as skies to separate, with their stated frequencies and beams.</summary>
-    /// <exception cref="InvalidOperationException">It was simulated without <see cref="SimulationOptions.Splits"/>.</exception>
+    /// <summary>The two splits as skies to separate, with their stated frequencies, beams and filters.</summary>
+    /// <exception cref="InvalidOperationException">It has no splits, or more than two.</exception>
     public (MultiFrequencySky First, MultiFrequencySky Second) ToSplits(CancellationToken cancellation = default) =>
+        Pair(() => ToAllSplits(cancellation));
+
+    /// <summary>Every split as a sky to separate, with its stated frequencies, beams and filters; or none.</summary>
+    public IReadOnlyList<MultiFrequencySky> ToAllSplits(CancellationToken cancellation = default) =>
         SplitsAs(polarized: false, (maps, options) => new MultiFrequencySky(maps.Select(own => own[0]), options), cancellation);
 
     /// <summary>
@@ -146,6 +178,11 @@ public sealed class SimulatedSky
     /// dust_023GHz.fits and so on for the components, cmb_truth.fits and mask.fits, with Q and U if the sky has them. None
     /// appears until all are whole.
     /// </summary>
+    /// <remarks>
+    /// A telescope's name stands before the frequency, as in sky_so-lat_093GHz.fits, and the splits of a
+    /// <see cref="SimulationOptions.SplitCount"/> begin with split1_ and so on. If the sky <see cref="HasRunFile"/>, run.yaml
+    /// names each channel's map, splits, hits (hits_1.fits and so on) and filter (transfer_1.txt and so on).
+    /// </remarks>
     /// <param name="folder">The folder, which is created if need be.</param>
     /// <param name="overwrite">Whether existing files may be replaced.</param>
     /// <param name="components">Whether to write the components.</param>
@@ -188,16 +225,27 @@ public sealed class SimulatedSky
     internal HealpixMap[][] AllChannels(string name, bool polarized, CancellationToken cancellation) =>
         [.. Instrument.Channels.Select((_, channel) => _source(Known(name), channel, polarized, cancellation))];
 
-    internal (TSky, TSky) SplitsAs<TSky>(
+    internal TSky Described<TSky>(TSky sky, Func<TSky, TSky> withSplits, Func<TSky, TSky> withHits)
+    {
+        sky = HasSplits && HasRunFile ? withSplits(sky) : sky;
+        return Hits.Any(hits => hits is not null) ? withHits(sky) : sky;
+    }
+
+    internal (TSky, TSky) Pair<TSky>(Func<IReadOnlyList<TSky>> splits) => SplitCount == 2 && splits() is [var first, var second]
+        ? (first, second)
+        : throw new InvalidOperationException(HasSplits
+            ? $"This sky has {SplitCount} splits, not two. Take them with ToAllSplits."
+            : "This sky has no splits. Simulate it with Splits = true.");
+
+    internal TSky[] SplitsAs<TSky>(
         bool polarized, Func<IEnumerable<HealpixMap[]>, SkyOptions, TSky> make, CancellationToken cancellation)
     {
         SkyOptions options = SkyOptions with
         {
-            Channels = [.. SkyOptions.Channels.Select(one => new Channel { Frequency = one.Frequency, Beam = one.Beam })],
+            Channels = [.. SkyOptions.Channels.Select(channel =>
+                channel with { NoiseMicrokelvinArcminutes = null, PolarizationNoiseMicrokelvinArcminutes = null })],
         };
-        return HasSplits
-            ? (Split(SkyFolder.Splits[0]), Split(SkyFolder.Splits[1]))
-            : throw new InvalidOperationException("This sky has no splits. Simulate it with Splits = true.");
+        return Array.ConvertAll(Splits.Names, Split);
 
         TSky Split(string name) =>
             make([.. Instrument.Channels.Select((_, channel) => _source(name, channel, polarized, cancellation))], options);

@@ -6,6 +6,9 @@ public sealed record SimulationOptions
     /// <summary>Foregrounds are made at this nside or finer. Coarser pixels would distort the Galactic plane.</summary>
     public static int MinForegroundNside => 64;
 
+    /// <summary>The highest <see cref="SplitCount"/>.</summary>
+    public static int MaxSplits => 64;
+
     /// <summary>The resolution of the maps. The default is 256.</summary>
     public int Nside { get; init => field = Guard.InRange(value, 1, HealpixMap.MaxNside, nameof(Nside)); } = 256;
 
@@ -37,7 +40,8 @@ public sealed record SimulationOptions
     /// <summary>
     /// How long each pixel was observed, at any scale: a Galactic map of any nside, such as <see cref="Scans.Ecliptic"/>. The
     /// noise's variance is in inverse proportion, and a channel's level is that at the mean of the observed pixels. Pixels with
-    /// no hits are unobserved. By default the noise is even.
+    /// no hits are unobserved. It serves the channels that have no <see cref="InstrumentChannel.Hits"/>, and a separation is not
+    /// told of it. By default the noise is even.
     /// </summary>
     public HealpixMap? Hits { get; init; }
 
@@ -52,6 +56,16 @@ public sealed record SimulationOptions
     /// independent, and their mean is the sky.
     /// </summary>
     public bool Splits { get; init; }
+
+    /// <summary>
+    /// In place of <see cref="Splits"/>, a number of splits from 2 to 64, which <see cref="SimulatedSky.ToSky"/> carries. Each
+    /// has that many times the variance of the sky's noise, their noise is independent, and their mean is the sky.
+    /// </summary>
+    public int? SplitCount
+    {
+        get;
+        init => field = value is int count ? Guard.InRange(count, 2, MaxSplits, nameof(SplitCount)) : null;
+    }
 
     /// <summary>The Galactic foregrounds; null for none.</summary>
     public Galaxy? Galaxy { get; init; } = new();

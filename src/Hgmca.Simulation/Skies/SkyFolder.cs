@@ -3,7 +3,7 @@ using System.Text.RegularExpressions;
 
 namespace Hgmca.Simulation;
 
-/// <summary>A simulated sky as a folder of FITS maps, each named for its component and its frequency.</summary>
+/// <summary>A simulated sky as a folder of FITS maps, each named for its component, its telescope and its frequency.</summary>
 internal static partial class SkyFolder
 {
     public const string Total = "sky";
@@ -13,13 +13,17 @@ internal static partial class SkyFolder
 
     private const string MaskFile = "mask.fits";
 
-    public static string[] Splits { get; } = ["half1", "half2"];
+    public static string FileOf(string name, InstrumentChannel channel) =>
+        (channel.Telescope is null ? name : $"{name}_{channel.Telescope}")
+        + FormattableString.Invariant($"_{channel.Frequency.Gigahertz:000.############}GHz.fits");
 
     /// <summary>The names of all components, once those of the foregrounds are known to suit files.</summary>
-    public static string[] CheckedNames(IEnumerable<string> foregrounds, bool hasNoise)
+    public static string[] CheckedNames(IEnumerable<string> foregrounds, bool hasNoise, SplitSet splits)
     {
         string[] names = [Cmb, .. foregrounds, Noise, Total];
-        string? bad = names.FirstOrDefault(name => !ChannelFile().IsMatch($"{name}_1GHz.fits") || names.Count(name.Equals) > 1);
+        string? bad = names.FirstOrDefault(name =>
+            ChannelFile().Match($"{name}_1GHz.fits") is not { Success: true, Groups: [_, _, { Success: false }, _] }
+            || names.Concat(splits.Names).Count(name.Equals) > 1);
         return bad is not null
             ? throw new InvalidInputException(
                 $"A foreground is named '{bad}'. Give it a name of its own, in lower-case letters, digits and hyphens.")
@@ -43,20 +47,28 @@ internal static partial class SkyFolder
 
         foreach ((int index, InstrumentChannel channel) in sky.Instrument.Channels.Index())
         {
-            foreach (string name in (string[])[Total, .. sky.HasSplits ? Splits : [], .. components ? sky.ComponentNames : []])
+            foreach (string name in (string[])[Total, .. sky.Splits.Names, .. components ? sky.ComponentNames : []])
             {
-                // The channel's noise level is not that of a split, and two splits show their own.
+                // The channel's noise level is not that of a split, and splits show their own.
                 IEnumerable<FitsCard> cards = CardsOf(channel, polarized).Where(card =>
-                    !(sky.HasSplits && Splits.Contains(name))
+                    !sky.Splits.Names.Contains(name)
                     || card.Keyword is not (SkyFiles.NoiseKeyword or SkyFiles.PolarizationNoiseKeyword));
-                files[FormattableString.Invariant($"{name}_{channel.Frequency.Gigahertz:000.############}GHz.fits")] =
-                    path => Write(sky.MapsOf(name, index, polarized, cancellation), path, [.. cards]);
+                files[FileOf(name, channel)] = path => Write(
+                    sky.MapsOf(name, index, polarized, cancellation),
+                    path,
+                    [.. cards, .. sky.HasRunFile ? SurveyFiles.CardsOf(sky, index) : []]);
             }
         }
 
-        // A pattern such as sky_*.fits would mix such a map with ours.
-        return ChannelFiles(folder).FirstOrDefault(file => !files.ContainsKey(Path.GetFileName(file.Path))).Path is { } stray
-            ? throw new InvalidInputException($"{stray}: this map belongs to another sky. Remove it, or choose another folder.")
+        if (sky.HasRunFile)
+        {
+            SurveyFiles.AddTo(files, sky, cancellation);
+        }
+
+        // A pattern such as sky_*.fits would mix another sky's map with ours, and its run file would misdescribe them.
+        IEnumerable<string?> present = [.. ChannelFiles(folder).Select(file => file.Path), SurveyFiles.RunFileIn(folder)];
+        return present.OfType<string>().FirstOrDefault(path => !files.ContainsKey(Path.GetFileName(path))) is { } stray
+            ? throw new InvalidInputException($"{stray}: this file belongs to another sky. Remove it, or choose another folder.")
             : files;
 
         void Write(HealpixMap[] maps, string path, FitsCard[] cards) =>
@@ -65,36 +77,50 @@ internal static partial class SkyFolder
 
     public static SimulatedSky Read(string folder, CancellationToken cancellation)
     {
-        ILookup<string, (string Path, string Name, double Gigahertz)> byName = ChannelFiles(folder).ToLookup(file => file.Name);
+        ILookup<string, MapFile> byName = ChannelFiles(folder).ToLookup(file => file.Name);
         if (!byName.Contains(Total))
         {
             throw new InvalidInputException(
                 $"{folder}: it holds no maps such as sky_090GHz.fits. Give the folder of a simulation.");
         }
 
-        foreach (IGrouping<string, (string Path, string Name, double Gigahertz)> files in byName)
+        // The files of every name are in one order, from which these places lead to that of the channels.
+        (int Place, MapFile File, FitsHeader Header)[] channels =
+        [
+            .. byName[Total].Select((file, place) => (place, file, Header: HeaderOf(file.Path)))
+                .OrderBy(channel => SurveyFiles.PlaceIn(channel.Header)),
+        ];
+        SplitSet splits = SplitSet.Halves.Names.All(byName.Contains) ? SplitSet.Halves : SurveyFiles.SplitsIn(channels[0].Header);
+        foreach (string name in byName.Select(files => files.Key).Union(splits.Names))
         {
-            if (!files.Select(file => file.Gigahertz).SequenceEqual(byName[Total].Select(file => file.Gigahertz)))
+            if (!byName[name].Select(file => file.Channel).SequenceEqual(byName[Total].Select(file => file.Channel)))
             {
                 throw new InvalidInputException(
-                    $"{folder}: its {files.Key} maps are not at the frequencies of its sky maps. Complete them, or remove them.");
+                    $"{folder}: its {name} maps are not at the frequencies of its sky maps. Complete them"
+                    + (splits.AreCounted && splits.Names.Contains(name) ? "." : ", or remove them."));
             }
         }
 
         string truth = Path.Combine(folder, SimulatedSky.TruthFile), mask = Path.Combine(folder, MaskFile);
-        var instrument = new Instrument(byName[Total].Select(file => ReadChannel(file.Path, file.Gigahertz)));
-        string[] splits = Splits.All(byName.Contains) ? Splits : [];
+        (HealpixMap?[] hits, TransferFunction?[] transfers) =
+            SurveyFiles.Read(folder, Array.ConvertAll(channels, channel => channel.Header), cancellation);
+        var instrument = new Instrument(channels.Select((channel, i) => ReadChannel(channel.File, channel.Header) with
+        {
+            Hits = hits[i] is { } map ? _ => map : null,
+            Transfer = transfers[i],
+        }));
         HealpixMap[] cmb = ReadColumns(truth, FitsMapReader.HasStokes(truth, cancellation), cancellation);
         return new(
             instrument,
             cmb,
             SkyFiles.ChannelIn(HeaderOf(truth)).Beam?.Fwhm,
             File.Exists(mask) ? HealpixMap.ReadFits(mask, null, cancellation) : null,
-            [.. byName.Select(files => files.Key).Except([Total, .. splits]).OrderBy(name => (name != Cmb, name == Noise))],
-            (name, channel, polarized, stop) => ReadColumns(byName[name].ElementAt(channel).Path, polarized, stop),
-            [.. byName[Total].Select(file => ReadColumns(file.Path, polarized: cmb.Length > 1, cancellation))])
+            [.. byName.Select(files => files.Key).Except([Total, .. splits.Names]).OrderBy(name => (name != Cmb, name == Noise))],
+            (name, i, polarized, stop) => ReadColumns(byName[name].ElementAt(channels[i].Place).Path, polarized, stop),
+            [.. channels.Select(channel => ReadColumns(channel.File.Path, polarized: cmb.Length > 1, cancellation))])
         {
-            HasSplits = splits.Length > 0,
+            Splits = splits,
+            Hits = [.. hits],
         };
     }
 
@@ -117,28 +143,42 @@ internal static partial class SkyFolder
     private static FitsHeader HeaderOf(string path) =>
         FitsMapReader.Describe(path, new(), stokes: false, CancellationToken.None)[0].Header;
 
-    private static InstrumentChannel ReadChannel(string path, double gigahertz)
+    private static InstrumentChannel ReadChannel(MapFile file, FitsHeader header)
     {
-        FitsHeader header = HeaderOf(path);
         Channel stated = SkyFiles.ChannelIn(header);
-        return Frequency.IsAllowed(gigahertz)
-            ? FlawCards.Read(header, Frequency.FromGigahertz(gigahertz)) with
+        return Frequency.IsAllowed(file.Gigahertz)
+            ? FlawCards.Read(header, Frequency.FromGigahertz(file.Gigahertz)) with
             {
+                Telescope = file.Telescope,
                 Fwhm = stated.Beam?.Fwhm ?? default,
                 NoiseMicrokelvinArcminutes = stated.NoiseMicrokelvinArcminutes ?? 0,
                 PolarizationNoiseMicrokelvinArcminutes = stated.PolarizationNoiseMicrokelvinArcminutes,
             }
-            : throw new InvalidInputException($"{path}: the frequency in its name is out of range. Rename it.");
+            : throw new InvalidInputException($"{file.Path}: the frequency in its name is out of range. Rename it.");
     }
 
-    private static IEnumerable<(string Path, string Name, double Gigahertz)> ChannelFiles(string folder) =>
-        from path in Directory.Exists(folder) ? Directory.GetFiles(folder).Order(StringComparer.Ordinal).ToArray() : []
-        let match = ChannelFile().Match(Path.GetFileName(path))
-        where match.Success
-        let gigahertz = double.Parse(match.Groups[2].Value, CultureInfo.InvariantCulture)
-        orderby gigahertz
-        select (path, match.Groups[1].Value, gigahertz);
+    private static IEnumerable<MapFile> ChannelFiles(string folder)
+    {
+        MapFile[] files =
+        [
+            .. from path in Directory.Exists(folder) ? Directory.GetFiles(folder).Order(StringComparer.Ordinal).ToArray() : []
+               let match = ChannelFile().Match(Path.GetFileName(path))
+               where match.Success
+               let gigahertz = double.Parse(match.Groups[3].Value, CultureInfo.InvariantCulture)
+               orderby gigahertz
+               select new MapFile(path, match.Groups[1].Value, match.Groups[2].Success ? match.Groups[2].Value : null, gigahertz),
+        ];
 
-    [GeneratedRegex(@"^([a-z0-9-]+)_([0-9]+(?:\.[0-9]+)?)GHz\.fits$")]
+        // A user's dust_smoothed_090GHz.fits names no telescope.
+        return files.Where(file =>
+            file.Telescope is null || files.Any(sky => sky.Name == Total && sky.Telescope == file.Telescope));
+    }
+
+    [GeneratedRegex(@"^([a-z0-9-]+)_(?:([a-z0-9-]{1,40})_)?([0-9]+(?:\.[0-9]+)?)GHz\.fits$")]
     private static partial Regex ChannelFile();
+
+    private sealed record MapFile(string Path, string Name, string? Telescope, double Gigahertz)
+    {
+        public (string?, double) Channel => (Telescope, Gigahertz);
+    }
 }

@@ -11,6 +11,9 @@ internal sealed class SkySimulator
     // The templates and their spectral parameters, those of Q and U, and what the CMB and a transform hold.
     private const int GalaxyMaps = 10, PolarizedGalaxyMaps = 7, WorkingCoefficients = 4;
 
+    // A channel's footprint, its hits, and the factors on its noise.
+    private const int SurveyMaps = 3;
+
     private readonly int _nside;
     private readonly int _lmax;
     private readonly IReadOnlyList<InstrumentChannel> _channels;
@@ -28,22 +31,32 @@ internal sealed class SkySimulator
         MemoryBudget.Require(
             Math.Max(galaxy + HarmonicEngine.MapsPerPass, fields * (channels.Count + 3))
                 * MemoryBudget.MapBytes(ForegroundSky.NsideFor(options))
+                + SurveyMaps * channels.Select(channel => channel.Hits).OfType<object>().Distinct().Count()
+                    * MemoryBudget.MapBytes(_nside)
                 + fields * (channels.Count + WorkingCoefficients) * MemoryBudget.HarmonicBytes(_lmax),
             $"A simulation of {channels.Count} channels at nside {_nside}",
             "Lower the nside");
-        var survey = new Survey(options);
+        channels.ToList().ForEach(CheckFilter);
+        Splits = SplitSet.Of(options);
+        Survey[] surveys = Survey.Of(options);
+        Hits = Array.ConvertAll(surveys, survey => survey.StatedHits);
         HarmonicCoefficients[] cmb = CmbDraw.Of(options, _lmax);
         _foregrounds = new(options, _lmax, cancellation);
-        Temperature = new(options, cmb[..1], _foregrounds, survey);
-        Polarization = isPolarized ? new(options, cmb[1..], _foregrounds, survey) : null;
+        Temperature = new(options, cmb[..1], _foregrounds, surveys);
+        Polarization = isPolarized ? new(options, cmb[1..], _foregrounds, surveys) : null;
         bool hasNoise =
             channels.Any(channel => channel.NoiseMicrokelvinArcminutes > 0 || (isPolarized && channel.PolarizationNoise > 0));
         ComponentNames = SkyFolder.CheckedNames(
             [.. _foregrounds.Names, .. channels.Any(c => c.HasOffset) ? [SkyFolder.Offsets] : (string[])[]],
-            hasNoise);
+            hasNoise,
+            Splits);
     }
 
     public IReadOnlyList<string> ComponentNames { get; }
+
+    public SplitSet Splits { get; }
+
+    public HealpixMap?[] Hits { get; }
 
     public FieldObserver Temperature { get; }
 
@@ -81,6 +94,20 @@ internal sealed class SkySimulator
         // What has been observed need not be held.
         static HarmonicCoefficients[][] Take(HarmonicCoefficients[][] all, int[] pass) =>
             Array.ConvertAll(pass, channel => Interlocked.Exchange(ref all[channel], []));
+    }
+
+    private void CheckFilter(InstrumentChannel channel)
+    {
+        string? problem = channel.Transfer is not { } filter ? null
+            : !filter.Reaches(_lmax)
+                ? $"ends at ell = {filter.Lmax}, below the band limit of {_lmax}. Give a longer table, or lower lmax"
+            : Enumerable.Range(2, _lmax - 1).All(l => filter[l] == 0)
+                ? $"passes nothing up to the band limit of {_lmax}. Raise the nside or lmax"
+            : null;
+        if (problem is not null)
+        {
+            throw new InvalidInputException($"{channel.Transfer!.Origin ?? channel.Label}: its filter {problem}.");
+        }
     }
 
     /// <summary>Turns a map that nobody else holds into 1 where it is faintest, and 0 elsewhere.</summary>

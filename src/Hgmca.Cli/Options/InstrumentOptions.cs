@@ -62,13 +62,13 @@ internal sealed class InstrumentOptions
         }));
     }
 
-    /// <summary>What each channel's file holds, or null where a list names none. A file is read once.</summary>
+    /// <summary>What each channel's file holds, or null where its entry is empty or "none". A file is read once.</summary>
     /// <exception cref="InvalidInputException">The list has another length, or a file cannot be read.</exception>
     public static T?[] ReadEach<T>(ParseResult parsed, Option<string> list, int count, Func<string, T> read)
         where T : class
     {
         string[] paths = ForEachChannel(list, SplitFiles(parsed.GetValue(list) ?? ""), count);
-        Dictionary<string, T> byPath = paths.Distinct().Where(path => path != "").ToDictionary(path => path, read);
+        Dictionary<string, T> byPath = paths.Except(["", "none"]).ToDictionary(path => path, read);
         return Array.ConvertAll(paths, byPath.GetValueOrDefault);
     }
 

@@ -46,7 +46,7 @@ public sealed class SimulateSurveyTests
     [Test]
     public void TheRunFileDescribesTheSkyAsTheLibraryDoes()
     {
-        Simulate("--freq 30,90,150,220,350 --noise-level 500 --hits ,hits.fits,hits.fits,, --transfer ,filter.txt,filter.txt,, --split-count 3");
+        Simulate("--freq 30,90,150,220,350 --noise-level 500 --hits none,hits.fits,hits.fits,none,none --transfer ,filter.txt,filter.txt,, --split-count 3");
 
         Outcome described = Run(["separate", "--config", _folder["sim/run.yaml"], "--method", "ilc", "--out", _folder["cmb.fits"]]);
         Outcome bare = Run(["separate", _folder["sim"], "--method", "ilc", "--out", _folder["bare.fits"]]);

@@ -6,7 +6,7 @@ namespace Hgmca.Simulation;
 /// </summary>
 internal static class SurveyFiles
 {
-    private const string Heading = "# A simulated survey. Separate it with: hgmca separate --config run.yaml --out cmb.fits";
+    private const string Heading = "# The run file of a simulated survey, for hgmca separate.";
     private const string PlaceCard = "CHANNUM", HitsCard = "HITSFILE", SplitsCard = "NSPLITS",
         TransferCard = HeaderChecks.TransferFileKeyword;
 

@@ -27,7 +27,7 @@ internal sealed record AngleFit(Vector<double> Angles, Vector<double> Errors, do
     {
         WeightedBin[][] regions =
         [
-            .. BinPatches.Measure(sky, [channels[SkyField.E], channels[SkyField.B]], used, BinRatio, mask, cancellation)
+            .. BinPatches.Measure(sky.Resolution.Regions, [channels[SkyField.E], channels[SkyField.B]], used, BinRatio, mask, cancellation)
                 .Select(bins => bins.Select(WeightedBin.Of).OfType<WeightedBin>().ToArray()).Where(bins => bins is not []),
         ];
         if (regions is [])

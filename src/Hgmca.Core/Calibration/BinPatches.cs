@@ -19,7 +19,7 @@ internal sealed record BinPatches(PatchedScale Scale, int[] Channels, MomentTabl
     public double Modes => Math.Min(Scale.Modes, Scale.PixelCount);
 
     /// <summary>Measures the used channels of a sky.</summary>
-    /// <param name="sky">The sky.</param>
+    /// <param name="regions">Some or all of its regions.</param>
     /// <param name="components">The coefficients of all its channels: of T or E, or of E and of B.</param>
     /// <param name="used">The channels to take.</param>
     /// <param name="ratio">That of the centres of neighbouring bins.</param>
@@ -27,8 +27,8 @@ internal sealed record BinPatches(PatchedScale Scale, int[] Channels, MomentTabl
     /// <param name="cancellation">Stops the work.</param>
     /// <returns>For each region, its bins from the lowest. They share their patches.</returns>
     public static IEnumerable<BinPatches[]> Measure(
-        SkyDescription sky, IReadOnlyList<HarmonicCoefficients>[] components, int[] used, double ratio, FitMask mask,
-        CancellationToken cancellation) => sky.Resolution.Regions
+        IEnumerable<RegionChannels> regions, IReadOnlyList<HarmonicCoefficients>[] components, int[] used, double ratio,
+        FitMask mask, CancellationToken cancellation) => regions
         .Select(region => region with
         {
             Channels = [.. region.Channels.Intersect(used)],

@@ -15,7 +15,7 @@ internal static class CalibrationBins
     /// <returns>The bins of each region that have enough modes, from the lowest; perhaps none.</returns>
     public static CalibrationBin[] Measure(
         SkyDescription sky, IReadOnlyList<HarmonicCoefficients> harmonics, int[] used, FitMask mask, CancellationToken cancellation) =>
-        [.. BinPatches.Measure(sky, [harmonics], used, Ratio, mask, cancellation).SelectMany(bins => InZones(bins, cancellation))];
+        [.. BinPatches.Measure(sky.Resolution.Regions, [harmonics], used, Ratio, mask, cancellation).SelectMany(bins => InZones(bins, cancellation))];
 
     private static IEnumerable<CalibrationBin> InZones(BinPatches[] bins, CancellationToken cancellation)
     {

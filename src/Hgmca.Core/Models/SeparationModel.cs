@@ -19,7 +19,7 @@ public partial class SeparationModel : ISeparationModel
     /// <summary>For weights that take some work to derive from what was learned.</summary>
     private protected SeparationModel(
         FitRecord record, IEnumerable<ChannelBand> bands, Func<IReadOnlyList<BandWeights>> weights) =>
-        (Record, Bands, _weights) = (record, [.. bands], new(weights));
+        (Record, Bands, _weights) = (record, [.. bands], new(() => BorrowedWeights.Complete(weights(), record.Sky.Footprints)));
 
     /// <inheritdoc/>
     public string Method => Record.Method;
@@ -44,7 +44,7 @@ public partial class SeparationModel : ISeparationModel
 
     /// <summary>
     /// The ranges of multipoles that were fitted apart, from the lowest, for each region of the sky in turn. The first has every
-    /// channel, unless some are filtered or cover less of the sky.
+    /// channel, unless some are filtered or cover less of the sky. Below its own bands, a region has the weights of a wider one.
     /// </summary>
     public IReadOnlyList<ChannelBand> Bands { get; }
 
@@ -90,7 +90,7 @@ public partial class SeparationModel : ISeparationModel
     /// <summary>The rule for ℓ &lt; 2 of the result.</summary>
     private protected virtual LowMultipoleRule? LowMultipoles => Record.LowMultipoles;
 
-    /// <summary>The weights that give the result, for each band.</summary>
+    /// <summary>The weights that give the result: those of each of the <see cref="Bands"/>, and then any that are borrowed.</summary>
     internal IReadOnlyList<BandWeights> WeightsByBand => _weights.Value;
 
     /// <summary>
@@ -172,7 +172,7 @@ public partial class SeparationModel : ISeparationModel
     internal virtual IEnumerable<(string Name, ResultTable Table)> NamedTables() => [];
 
     /// <summary>The tables of what it learned, which its method's settings read back.</summary>
-    internal virtual IEnumerable<StoredTable> Encode() => WeightTables.EncodeAll(WeightsByBand);
+    internal virtual IEnumerable<StoredTable> Encode() => WeightTables.EncodeAll([.. WeightsByBand.Take(Bands.Count)]);
 
     /// <summary>The cards that tell what the fit arrived at.</summary>
     private protected virtual IEnumerable<FitsCard> OutcomeCards() =>
@@ -216,17 +216,13 @@ public partial class SeparationModel : ISeparationModel
         MultiFrequencySky sky, FieldChannels channels, IReadOnlyList<BandWeights> bands, LowMultipoleRule? low,
         CancellationToken cancellation)
     {
-        HealpixMap map = sky.Observed.Synthesize(region => [Purified(Sum(sky, channels, In(region, bands), low, cancellation))], cancellation)[0];
+        HealpixMap map = sky.Observed.Synthesize(region => [Purified(Sum(sky, channels, BorrowedWeights.In(region, bands), low, cancellation))], cancellation)[0];
         return low?.Finish(map) ?? map;
 
         HarmonicCoefficients Purified(HarmonicCoefficients sum) => sky.Field == SkyField.B && Record.PurifiesB && sky.Observed.IsPatch
             ? PureProjection.OfB(sum, sky.Holes!.Flagged, cancellation)
             : sum;
     }
-
-    /// <summary>Those of some bands that belong to a region.</summary>
-    internal static BandWeights[] In(int region, IEnumerable<BandWeights> bands) =>
-        [.. bands.Where(band => band.Layout.Band.Region == region)];
 
     /// <summary>A field of zeros up to the band limit, which nobody else holds.</summary>
     internal HarmonicCoefficients EmptyField(MultiFrequencySky sky) =>
@@ -235,7 +231,7 @@ public partial class SeparationModel : ISeparationModel
 
     /// <summary>The coefficients that one region's weights make of other channels than a conformed sky's own.</summary>
     internal HarmonicCoefficients Weigh(MultiFrequencySky sky, FieldChannels channels, int region, CancellationToken cancellation) =>
-        Sum(sky, channels, In(region, WeightsByBand), LowMultipoles, cancellation);
+        Sum(sky, channels, BorrowedWeights.In(region, WeightsByBand), LowMultipoles, cancellation);
 
     private protected virtual HarmonicCoefficients Sum(
         MultiFrequencySky sky, FieldChannels field, IReadOnlyList<BandWeights> bands, LowMultipoleRule? low,
@@ -243,10 +239,9 @@ public partial class SeparationModel : ISeparationModel
     {
         IReadOnlyList<HarmonicCoefficients> channels = field[sky.Field];
         HarmonicCoefficients sum = EmptyField(sky);
-        if (bands is [{ Layout.Band: var first }, ..])
+        if (bands is [{ } first, ..])
         {
-            bool hasWidest = first.Region != Bands[0].Region && !Bands[0].Channels.Except(first.Channels).Any();
-            low?.AddTo(sum, bands[0], hasWidest ? WeightsByBand[0] : bands[0], channels, cancellation);
+            low?.AddTo(sum, first, channels, cancellation);
         }
 
         foreach (BandWeights band in bands.Skip(low is null ? 0 : 1))

@@ -9,11 +9,17 @@ internal static class BandNotes
     {
         if (sky.Footprints is { } footprints)
         {
-            IEnumerable<string> regions = footprints.Regions.Zip(
-                footprints.Shares, (channels, share) => Invariant($"{channels.Length} channels on {100 * share.Mean():0.#} %"));
-            yield return Note.Choice(
-                "regions", $"{string.Join(", and ", regions)} of the sky: their footprints differ",
-                ("regions", footprints.Regions.Length));
+            foreach ((int region, int[] channels) in footprints.Regions.Index())
+            {
+                (double area, int? start) = (footprints.Shares[region].Mean(), Array.Find(bands, band => band.Region == region)?.Lmin);
+                string place = Invariant($"the {channels.Length} channels that cover {100 * area:0.#} % of the sky");
+                yield return Note.Choice(
+                    "region",
+                    start is null ? $"no weights of their own for {place}: they would not beat those of the wider channels"
+                    : start > bands[0].Lmin ? $"weights of their own for {place}, from ell = {start}: there they beat the wider channels"
+                    : $"weights of their own for {place}: the footprints differ",
+                    ("region", region), ("sky_fraction", area), ("lmin", start ?? double.NaN));
+            }
         }
 
         if (RegionChannels.TransferFrom(sky.Resolution.Lmin) is { } transfer)
@@ -25,13 +31,13 @@ internal static class BandNotes
                     + "spectra and r allow for that.").With(("lmin", first), ("whole_from", whole));
         }
 
-        foreach (int channel in Enumerable.Range(0, sky.Maps.Count).Except(bands.SelectMany(band => band.Channels)))
+        if (Enumerable.Range(0, sky.Maps.Count).Except(bands.SelectMany(band => band.Channels)).ToArray() is [int unused, .. var more])
         {
+            string names = sky.Maps[unused].Name + (more is [] ? "" : $" and {more.Length} more");
             yield return new(
                 "unused-input", NoteSeverity.Notice,
-                $"{sky.Maps[channel].Name}: it is not used, since it begins at ell = {sky.Resolution.ChannelLmin[channel]} and the "
-                    + $"fit has no use for it after {Math.Min(bands[^1].Lmax, sky.Resolution.ChannelLmax[channel])}.")
-            { Channel = channel };
+                $"{names}: not used, since the other channels do as well at every multipole that the fit has, up to {bands[^1].Lmax}.")
+            { Channel = unused };
         }
     }
 

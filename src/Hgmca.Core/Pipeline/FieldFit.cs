@@ -30,7 +30,7 @@ internal sealed class FieldFit
 
         progress?.Report(new("Harmonic analysis", 0));
         (Channels, Pixels) = (_stages.Analyze(Sky.Observed, cancellation), new(Sky.Observed));
-        _notes.AddRange([.. Sky.Notes, .. Pixels.Notes, .. BandNotes.Of(Sky.Description, Bands)]);
+        _notes.AddRange([.. Sky.Notes, .. Pixels.Notes]);
 
         // The continuation belongs to the sky and not to the method, so no pipeline goes without it.
         foreach (IStage? stage in options.Stages.Prepend(null))
@@ -65,7 +65,8 @@ internal sealed class FieldFit
 
     public FitMask Mask { get; }
 
-    public ChannelBand[] Bands { get; }
+    /// <summary>In <see cref="EachComponent"/>, a region has only those from its <see cref="RegionStart"/> on.</summary>
+    public ChannelBand[] Bands { get; private set; }
 
     public PixelChecks Pixels { get; }
 
@@ -94,6 +95,8 @@ internal sealed class FieldFit
         copy.Progress = ProgressStep.Share(
             ProgressStep.Between(Progress, StagesEnd, 1), i, _components.Length,
             _components.Length > 1 ? $"{component.Field}: " : "");
+        copy.Bands = Sky.Description.Footprints is null ? Bands : Sky.Description.Bands(Options.Lmax, region => RegionStart.Find(copy, region));
+        copy._notes.AddRange(BandNotes.Of(Sky.Description, copy.Bands));
         return fit(copy);
     })];
 
@@ -155,7 +158,7 @@ internal sealed class FieldFit
     // A fit that cannot use the channels' own footprints gives a map of where they all overlap.
     private MultiFrequencySky[] OnUsableFootprints(MultiFrequencySky[] components, SeparationOptions options)
     {
-        if (components[0].Description.Footprints is null || options.FootprintObstacle(components[0].Field) is not { } obstacle)
+        if (components[0].Description.Footprints is null || options.FootprintObstacle(components[0]) is not { } obstacle)
         {
             return components;
         }

@@ -115,8 +115,11 @@ public abstract record SeparationOptions
     /// <exception cref="InvalidInputException">They do not suit it.</exception>
     internal virtual SeparationOptions For(MultiFrequencySky sky) => this;
 
-    /// <summary>What keeps the fit of a field to the sky that all channels share, to begin a sentence; usually null.</summary>
-    internal virtual string? FootprintObstacle(SkyField field) => TakesUnlikeChannels ? null : Method;
+    /// <summary>What keeps the fit of a sky with several footprints to their overlap, to begin a sentence; or null.</summary>
+    internal virtual string? FootprintObstacle(MultiFrequencySky sky) =>
+        !TakesUnlikeChannels ? Method
+        : sky.Description.Resolution.Regions.Any(region => region.Channels.Length < Spectra.Count()) ? "a fit of so many spectra"
+        : null;
 
     /// <summary>The band limit up to which the stages see the channels.</summary>
     internal virtual int StagesLmax(FieldFit field) => field.Bands[^1].Lmax;

@@ -52,6 +52,11 @@ internal sealed class Footprints
         .Where(wider => Regions.Any(region => region.Contains(wider.Channels[0]) && region.Contains(footprint.Channels[0])))
         .MinBy(wider => wider.Gap.Intersect(footprint.Gap).Count);
 
+    /// <summary>The region with the most channels among those whose channels another has too; null if there is none.</summary>
+    public int? ParentOf(int region) => Enumerable.Range(0, Regions.Length)
+        .Where(other => Regions[other].Length < Regions[region].Length && !Regions[other].Except(Regions[region]).Any())
+        .Select(other => (int?)other).MaxBy(other => Regions[other!.Value].Length);
+
     /// <summary>The pixels in or near the gap of any of some channels; null if those have no gap.</summary>
     public PixelSet? UntrustedIn(IEnumerable<int> channels) => All.Zip(_untrusted)
         .Where(pair => pair.First.Gap.Count > 0 && pair.First.Channels.Intersect(channels).Any())

@@ -23,6 +23,9 @@ internal sealed record RegionChannels(int Index, int[] Channels, int[] Firsts, i
     public static TransferFunction? TransferFrom(int lmin) => lmin == 0 ? null : TransferFunction.Unbounded(
         Enumerable.Range(0, EdgeAfter(lmin) + 2).Select(l => Math.Pow(Math.Sin(Turn(l, EdgeAfter(lmin))), 2)));
 
+    /// <summary>The last ℓ from which a band can fade in before an edge.</summary>
+    public static int LastStartBefore(int edge) => FadeStart(edge - 1);
+
     /// <summary>Two bands that meet at an edge, for their windows; or one, if that is the band limit.</summary>
     public static ChannelBand[] SplitAt(int edge, int lmax) =>
         new RegionChannels(0, [0, 1, 2], [0, 0, 0], [edge, lmax, lmax]).Split(0, lmax);

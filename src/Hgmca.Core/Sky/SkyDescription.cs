@@ -125,12 +125,15 @@ internal sealed class SkyDescription
     public int BandLimit(int? lmax) => Math.Min(SphericalHarmonics.BandLimitFor(Nside, lmax), Resolution.Lmax);
 
     /// <summary>The bands of each region in turn, from the widest. But the last is one that reaches the band limit.</summary>
+    /// <param name="lmax">The band limit that was asked for, if any.</param>
+    /// <param name="startOf">The first ℓ of a region's own bands, or null if it is to have none. By default that of the result.</param>
     /// <exception cref="InvalidInputException">The band limit is too high for the maps or for their transfer functions.</exception>
-    public ChannelBand[] Bands(int? lmax)
+    public ChannelBand[] Bands(int? lmax, Func<RegionChannels, int?>? startOf = null)
     {
         int limit = BandLimit(lmax);
         Resolution.RequireTransfersTo(limit);
-        ChannelBand[] bands = [.. Resolution.Regions.SelectMany(region => region.Split(Resolution.Lmin, Math.Min(limit, region.Lmax)))];
+        ChannelBand[] bands = [.. Resolution.Regions.SelectMany(region =>
+            (startOf is null ? Resolution.Lmin : startOf(region)) is int start ? region.Split(start, Math.Min(limit, region.Lmax)) : [])];
         ChannelBand last = bands.Last(band => band.Lmax == limit);
         return [.. bands.Except([last]), last];
     }

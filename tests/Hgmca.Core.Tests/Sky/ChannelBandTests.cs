@@ -10,12 +10,30 @@ public class ChannelBandTests
         {
             (int[] reaches, int lmax) = ([.. sample.Item1, sample.Item2, 999], sample.Item2);
 
-            ChannelBand[] bands = ChannelBand.Split(reaches, lmax);
+            ChannelBand[] bands = new RegionChannels(0, [.. Enumerable.Range(0, reaches.Length)], new int[reaches.Length], reaches).Split(0, lmax);
 
             IEnumerable<double> sums = Enumerable.Range(0, lmax + 1).Select(l => bands.Where(band => l <= band.Lmax).Sum(band => Math.Pow(band.Window[l], 2)));
             Assert.That(sums.Max(sum => Math.Abs(sum - 1)), Is.LessThan(1e-12));
             Assert.That(bands.All(band => band.Channels.Count >= 2 && band.Channels.All(channel => reaches[channel] >= band.Lmax)));
             Assert.That(bands[0].Channels, Has.Count.EqualTo(reaches.Length));
+        });
+
+    [Test]
+    public void TheWindowsAddUpToTheTransferFunctionAndNoChannelIsUsedBeforeItBegins() =>
+        Gen.Select(Gen.Int[3, 150].Array[2], Gen.Select(Gen.Int[3, 500], Gen.Int[1, 500]).Array[0, 8], Gen.Bool).ForAll(300, sample =>
+        {
+            const int Lmax = 600;
+            int[] firsts = [.. sample.Item1.Select(first => sample.Item3 ? 0 : first), .. sample.Item2.Select(range => range.Item1)];
+            int[] lasts = [Lmax, Lmax, .. sample.Item2.Select(range => range.Item1 + range.Item2)];
+            var region = new RegionChannels(0, [.. Enumerable.Range(0, firsts.Length)], firsts, lasts);
+            int lmin = firsts[..2].Max();
+
+            ChannelBand[] bands = region.Split(lmin, Lmax);
+
+            TransferFunction transfer = RegionChannels.TransferFrom(lmin);
+            double Miss(int l) => bands.Where(band => l <= band.Lmax).Sum(band => Math.Pow(band.Window[l], 2)) - (transfer?[l] ?? 1);
+            Assert.That(Enumerable.Range(0, Lmax + 1).Max(l => Math.Abs(Miss(l))), Is.LessThan(1e-12));
+            Assert.That(bands.All(band => band.Channels.Count >= 2 && band.Channels.All(i => firsts[i] <= band.Lmin && lasts[i] >= band.Lmax)));
         });
 
     [Test]

@@ -28,7 +28,7 @@ internal sealed class ForegroundResidual
     public ForegroundResidual(
         SeparationModel model, int region, MultiFrequencySky sky, FieldNoise noise, CancellationToken cancellation)
     {
-        _bands = [.. model.Bands.Where(band => band.Region == region)];
+        _bands = [.. BorrowedWeights.In(region, model.WeightsByBand).Select(weights => weights.Layout.Band)];
         PatchLayout[] layouts = ForegroundFilter.LayoutsFor(_bands, sky.Description);
         JobMemory.Require(
             model.ApplyBytes + model.WholeScaleBytes + ForegroundFilter.Bytes(layouts, sky.Description), sky.Description);
@@ -60,7 +60,12 @@ internal sealed class ForegroundResidual
         // Where a result fades in, it is not the CMB that the channels hold, and cannot be swapped for another.
         int firstL = Math.Max(ChannelBand.FirstMultipole, _model.Transfer?.Factors.Length ?? 0);
         (SkyResolution resolution, HarmonicCoefficients cmb) = (_sky.Description.Resolution, Sum(_filter.Ilc, _channels));
-        FitMask seen = _holes.For(resolution.Regions[_bands[0].Region].Channels);
+        RegionChannels region = resolution.Regions[_bands[0].Region] with
+        {
+            Channels = [.. _bands.SelectMany(band => band.Channels).Distinct().Order()],
+            Firsts = [.. _channels.Select((_, channel) => Array.Find(_bands, band => band.Channels.Contains(channel))?.Lmin ?? 0)],
+        };
+        FitMask seen = _holes.For(region.Channels);
         double[] spectrum = seen.IsNarrowed
             ? seen.SpectrumOf(cmb, [.. Enumerable.Range(1, cmb.Lmax + 1).Select(l => (double)l)], _cancellation)
             : [.. PowerSpectrum.Of(cmb).Values.ToArray().Select(power => power / _holes.SkyFraction)];
@@ -70,7 +75,7 @@ internal sealed class ForegroundResidual
             return [fine];
         }
 
-        ChannelBand[] coarse = resolution.Regions[_bands[0].Region].Split(resolution.Lmin, Math.Min(2 * LargeScales, _bands[^1].Lmax));
+        ChannelBand[] coarse = region.Split(resolution.Lmin, Math.Min(2 * LargeScales, _bands[^1].Lmax));
         return Enumerable.Range(1, Draws).Select(index => HarmonicCoefficients
             .Sum(fine.Lmax, (1, fine), (1, Draw(index, coarse).Filter(Beam.None.ToWindow(LargeScales)))).From(firstL));
 

@@ -21,7 +21,7 @@ internal sealed class VarianceGrid(MultiFrequencySky sky)
         (double[] sum, int[] rings) = (new double[Grid.PixelCount], NestedOrder.RingIndices(Grid.Nside));
         double[][] patterns =
             [.. Enumerable.Range(0, model.ChannelCount).Select(i => noise.Pattern(i, PatchTree.LevelWith(sum.Length)))];
-        foreach ((PatchLayout layout, IReadOnlyList<WeightField> fields) in SeparationModel.In(region, model.WeightsByBand))
+        foreach ((PatchLayout layout, IReadOnlyList<WeightField> fields) in BorrowedWeights.In(region, model.WeightsByBand))
         {
             double[][] own = layout.Band.Select(patterns);
             foreach ((PatchedScale scale, WeightField field) in layout.Scales.Zip(fields))

@@ -6,7 +6,7 @@ internal static class SparseFit
     /// <exception cref="InvalidInputException">The options do not suit the sky, or the maps hold no CMB.</exception>
     public static MixingModel Run(FieldFit fit, SparseOptions options)
     {
-        SparsePlan[] plans = SparsePlan.For(fit.Sky.Description, options, fit.Sky.Field);
+        SparsePlan[] plans = SparsePlan.For(fit.Sky.Description, options, fit.Sky.Field, fit.Bands);
         CheckpointFile? checkpoint =
             options.Checkpoint is null ? null : new(options.Checkpoint.For(fit.Sky.Field), FitIdentity.Of(fit.Sky, options));
         try

@@ -76,8 +76,8 @@ public abstract record SparseOptions : SeparationOptions
         return new(known.Prepend([.. sky.Maps.Select(_ => 1.0)]).Select(spectrum => band?.Select(spectrum) ?? spectrum));
     }
 
-    internal override string? FootprintObstacle(SkyField field) =>
-        Checkpoint?.For(field).Path is { } path && CheckpointFile.HasOneRegion(path) ? $"the fit that {path} holds" : null;
+    internal override string? FootprintObstacle(MultiFrequencySky sky) =>
+        Checkpoint?.For(sky.Field).Path is { } path && CheckpointFile.HasOneRegion(path) ? $"the fit that {path} holds" : null;
 
     internal sealed override SeparationModel[] Solve(FieldFit field) => field.EachComponent(fit => SparseFit.Run(fit, this));
 

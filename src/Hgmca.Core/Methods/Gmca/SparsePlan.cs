@@ -19,7 +19,8 @@ internal sealed record SparsePlan(PatchLayout Layout, ColumnRule[] Columns, bool
 
     /// <summary>The plan of each band. It costs no transform.</summary>
     /// <exception cref="InvalidInputException">The options do not suit the sky.</exception>
-    public static SparsePlan[] For(SkyDescription sky, SparseOptions options, SkyField field = SkyField.T)
+    public static SparsePlan[] For(
+        SkyDescription sky, SparseOptions options, SkyField field = SkyField.T, ChannelBand[]? bands = null)
     {
         int channels = sky.Maps.Count;
         bool isAdaptive = options.AdaptsWeights(channels);
@@ -33,7 +34,8 @@ internal sealed record SparsePlan(PatchLayout Layout, ColumnRule[] Columns, bool
 
         int depth =
             isAdaptive ? PatchLayout.DeepestTrial(options.TreeDepth, channels) : options.TreeDepth ?? GmcaTuning.Depth;
-        PatchLayout[] layouts = PatchLayout.Checked(options.TreeDepth, options.Kernels, sky.Nside, options.BandsFor(sky), depth);
+        PatchLayout[] layouts =
+            PatchLayout.Checked(options.TreeDepth, options.Kernels, sky.Nside, bands ?? options.BandsFor(sky), depth);
 
         // A depth or a penalty that was given refers to the pixels of the plain scales.
         bool isLean = isAdaptive && options is HgmcaOptions { Depth: null, HierarchyPenalty: null, CmbPenalty: null };

@@ -24,19 +24,15 @@ internal sealed record LowMultipoleRule(double[]? Weights, LowMultipoleRemoval R
     /// <summary>Each of the fitted sky's channels up to the quadrupole, if the scales need them.</summary>
     public HarmonicCoefficients[]? Fitted { get; init; }
 
-    /// <summary>The weight of each channel of the first band of a region.</summary>
+    /// <summary>The weight of each channel of a region's first band. The <see cref="Weights"/> serve if it has all of theirs.</summary>
     public double[] WeightsFor(BandWeights first) =>
-        Weights is null || first.Layout.Band is { Region: > 0, Lmin: 0 } ? first.Fields[0].Mean() : first.Layout.Band.Select(Weights);
+        Weights is not null && Weights.Index().All(weight => weight.Item == 0 || first.Layout.Band.Channels.Contains(weight.Index))
+            ? first.Layout.Band.Select(Weights)
+            : first.Fields[0].Mean();
 
     /// <summary>Adds the field of a region's first band, with ℓ &lt; 2, to a sum that nobody else holds yet.</summary>
-    /// <param name="sum">The sum.</param>
-    /// <param name="first">That band.</param>
-    /// <param name="source">The band whose channels give ℓ &lt; 2. Regions that share it have no step between them.</param>
-    /// <param name="channels">All the sky's channels.</param>
-    /// <param name="cancellation">Stops the work.</param>
     public void AddTo(
-        HarmonicCoefficients sum, BandWeights first, BandWeights source, IReadOnlyList<HarmonicCoefficients> channels,
-        CancellationToken cancellation)
+        HarmonicCoefficients sum, BandWeights first, IReadOnlyList<HarmonicCoefficients> channels, CancellationToken cancellation)
     {
         // Weights that are the same everywhere treat both parts alike.
         double share = Fitted is null || first.Fields.All(field => field.CellCount == 1) ? 0 : ShareOfFitted(Fitted, channels);
@@ -49,7 +45,7 @@ internal sealed record LowMultipoleRule(double[]? Weights, LowMultipoleRemoval R
             first.AddTo(sum, AsFitted(channels), firstL: 0, cancellation);
         }
 
-        foreach ((int i, double weight) in source.Layout.Band.Channels.Zip(WeightsFor(source)))
+        foreach ((int i, double weight) in first.Layout.Band.Channels.Zip(WeightsFor(first)))
         {
             foreach ((int l, int m) in s_lowModes)
             {

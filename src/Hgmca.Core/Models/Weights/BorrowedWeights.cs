@@ -1,0 +1,42 @@
+namespace Hgmca.Core;
+
+/// <summary>The weights that a region takes from its parent, at the multipoles below its own bands.</summary>
+internal static class BorrowedWeights
+{
+    /// <summary>The fitted bands, and after them those that are borrowed. Each region's then cover all multipoles.</summary>
+    public static IReadOnlyList<BandWeights> Complete(IReadOnlyList<BandWeights> fitted, Footprints? footprints)
+    {
+        List<BandWeights> all = [.. fitted];
+        foreach (int region in Enumerable.Range(0, footprints?.Regions.Length ?? 0).OrderBy(index => footprints!.Regions[index].Length))
+        {
+            ChannelBand? first = In(region, fitted).FirstOrDefault()?.Layout.Band;
+            if (footprints!.ParentOf(region) is int parent && In(parent, all) is var lent && !(first?.Lmin <= lent[0].Layout.Band.Lmin))
+            {
+                // The parent's weights fade out as the region's first band fades in.
+                double[]? fade = first?.Window.ToArray().TakeWhile(rise => rise < 1).Select(rise => Math.Sqrt(1 - rise * rise)).ToArray();
+                all.AddRange(lent.Where(band => !(band.Layout.Band.Lmin >= fade?.Length)).Select(band => Faded(band, fade, region)));
+            }
+        }
+
+        return all;
+    }
+
+    /// <summary>Those of some bands that belong to a region, from the lowest.</summary>
+    public static BandWeights[] In(int region, IEnumerable<BandWeights> bands) =>
+        [.. bands.Where(band => band.Layout.Band.Region == region).OrderBy(band => band.Layout.Band.Lmin)];
+
+    private static BandWeights Faded(BandWeights weights, double[]? fade, int region)
+    {
+        ScaleWeights[] scales =
+        [
+            .. from scale in weights.ByScale
+               let window = Times(scale.Scale.Wavelet.Window)
+               where window.Length > 0
+               select new ScaleWeights(new PatchedScale(new(window, scale.Scale.Nside), scale.Scale.Level), scale.Field),
+        ];
+        return new(new(Times(weights.Layout.Band.Window), [.. weights.Layout.Band.Channels], region), scales) { Whitening = weights.Whitening };
+
+        double[] Times(ReadOnlySpan<double> window) =>
+            fade is null ? [.. window] : [.. window.ToArray().Zip(fade, (kernel, left) => kernel * left).ToArray().AsSpan().TrimEnd(0.0)];
+    }
+}

@@ -1,0 +1,142 @@
+using static Hgmca.Core.Tests.GroundToy;
+
+namespace Hgmca.Core.Tests;
+
+public class FootprintTests
+{
+    private static readonly HgmcaOptions s_quick = new() { Lmax = Lmax, MaxSweeps = 5 };
+    private static readonly MultiFrequencySky s_joint = new(Maps(HighPass), Options(new() { Transfer = HighPass }));
+    private static readonly Lazy<HgmcaModel> s_model = new(() => HgmcaSolver.Fit(s_joint, s_quick));
+
+    [Test]
+    public void EachPlaceUsesTheChannelsThatCoverItAndTheErrorMapFollows()
+    {
+        var satellite = new MultiFrequencySky(Maps()[..4]);
+        HealpixMap alone = HgmcaSolver.Fit(satellite, s_quick).Apply(satellite);
+
+        SeparatedSky result = s_model.Value.Separate(s_joint);
+
+        (HealpixMap cmb, HealpixMap sigma, HealpixMap zero) = (result.Maps[0], result.EstimateErrors().Temperature.Total, CmbMap.Scale(0));
+        Assert.That(cmb.MissingCount, Is.Zero);
+        Assert.That(Error(cmb, CmbMap, fromZ: 0), Is.LessThan(0.4 * Error(alone, CmbMap, fromZ: 0)));
+        Assert.That(Error(cmb, CmbMap, toZ: -0.2) / Error(alone, CmbMap, toZ: -0.2), Is.EqualTo(1).Within(0.02));
+        Assert.That(Error(cmb, CmbMap, -0.2, 0), Is.LessThan(Error(alone, CmbMap, -0.2, 0)));
+        Assert.That(Error(sigma, zero, fromZ: 0) / Error(cmb, CmbMap, fromZ: 0), Is.InRange(0.7, 1.4));
+        Assert.That(Error(sigma, zero, toZ: -0.2) / Error(cmb, CmbMap, toZ: -0.2), Is.InRange(0.7, 1.4));
+        Assert.That(result.Check().HasProblems, Is.False);
+    }
+
+    [Test]
+    public void TheCmbAloneComesThroughWholeSkyMapsAndTheWeightsAddUpToOne()
+    {
+        HealpixMap filtered = Filtered(Cmb, HighPass).Synthesize(Nside);
+
+        HealpixMap cmb = s_model.Value.Apply(new([CmbMap, CmbMap, CmbMap, CmbMap, filtered, filtered, filtered]));
+
+        EffectiveWeights weights = s_model.Value.EffectiveWeights;
+        Assert.That(Error(cmb, CmbMap, fromZ: 0.1), Is.LessThan(0.005 * CmbMap.RootMeanSquare()));
+        Assert.That(Error(cmb, CmbMap, toZ: -0.3), Is.LessThan(1e-4 * CmbMap.RootMeanSquare()));
+        Assert.That(Enumerable.Range(0, Lmax + 1).Select(l => weights.MeanAtMultipole(l).Sum()), Is.All.EqualTo(1).Within(1e-6));
+        Assert.That(weights.MeanAtMultipole(8)[4..], Is.All.Zero);
+        Assert.That(Enumerable.Range(0, weights.Scales.Count).Select(scale => weights.At(scale, new SkyVector(0, 0, -1).ToDirection())[5]), Is.All.Zero);
+    }
+
+    [Test]
+    public void ASavedModelKeepsItsFootprintsAndFilters()
+    {
+        using var folder = new TemporaryFolder();
+        s_model.Value.WriteFits(folder["model.fits"]);
+
+        SeparationModel saved = SeparationModel.ReadFits(folder["model.fits"]);
+
+        Assert.That(saved.Apply(new(Maps(HighPass))).Values.SequenceEqual(s_model.Value.Apply(s_joint).Values));
+        Assert.That(saved.SkyOptions.Channels[5].Transfer, Is.EqualTo(HighPass));
+        Assert.That(saved.Bands.Select(band => (band.Region, band.Channels.Count)), Is.EqualTo(new[] { (0, 4), (1, 7) }));
+    }
+
+    [TestCase(1.05)]
+    [TestCase(1000)]
+    public void TheGainOfAFilteredChannelOnAPatchIsMeasured(double gain)
+    {
+        HealpixMap[] maps = Maps(HighPass);
+        maps[5] = maps[5].Scale(gain);
+        var sky = new MultiFrequencySky(maps, s_joint.Options);
+
+        SeparationModel model = new HarmonicIlcOptions { Lmax = Lmax }.Fit(sky);
+
+        IReadOnlyList<ChannelResponse> responses = model.Calibration.Responses;
+        Assert.That(responses[5].Gain / responses[4].Gain / gain, Is.EqualTo(1).Within(0.02));
+        Assert.That(Error(model.Apply(sky), CmbMap, fromZ: 0), Is.LessThan(0.1 * CmbMap.RootMeanSquare()));
+    }
+
+    [Test]
+    public void ZeroLevelsAndADipoleThatOnlyTheSatelliteHasMakeNoStep()
+    {
+        HealpixMap dipole = HealpixMap.FromFunction(CmbMap.Grid, point => 3000 * point.ToVector().X);
+        var sky = new MultiFrequencySky(Maps().Select((map, i) => Ground.Contains(i) ? map.Add(HealpixMap.FromFunction(map.Grid, _ => 500 * i)) : map.Add(dipole)));
+
+        HealpixMap cmb = new HarmonicIlcOptions { Lmax = Lmax }.Fit(sky).Apply(sky);
+
+        Assert.That(Error(cmb, CmbMap.Add(dipole), fromZ: 0), Is.LessThan(8));
+    }
+
+    [Test]
+    public void TwoSurveysThatOverlapInPartGiveAMapOfBothAndSmallHolesStayFlagged()
+    {
+        var hole = new SkyVector(0, 0, 1);
+        HealpixMap[] maps = [.. Maps(cut: false).Select((map, i) => Where(map, point => Ground.Contains(i) ? point.Z > 0 : point.Z is > -0.6 and < 0.5))];
+        maps[4] = Where(maps[4], point => point.Dot(hole) < 0.998);
+        var sky = new MultiFrequencySky(maps);
+
+        HealpixMap cmb = new HarmonicIlcOptions { Lmax = Lmax }.Fit(sky).Apply(sky);
+
+        Assert.That(sky.Description.Footprints.Regions.Select(region => region.Length), Is.EquivalentTo([3, 4, 7]));
+        Assert.That(new[] { cmb[cmb.Grid.PixelAt(hole)], cmb[cmb.Grid.PixelAt(new SkyVector(0, 0, -1))] }, Is.All.NaN);
+        Assert.That(Error(cmb, CmbMap, -0.55, 0.95), Is.LessThan(0.3 * CmbMap.RootMeanSquare()));
+        Assert.That(Error(cmb, CmbMap, 0.1, 0.95), Is.LessThan(0.1 * CmbMap.RootMeanSquare()));
+    }
+
+    [Test]
+    public void AFootprintThatNoOtherChannelOverlapsIsRefused()
+    {
+        HealpixMap[] maps = [.. Maps(cut: false)[3..].Select((map, i) => Where(map, point => i == 0 ? point.Z < -0.5 : point.Z > 0))];
+
+        Assert.That(
+            () => new MultiFrequencySky(maps),
+            Throws.TypeOf<InvalidInputException>().With.Message.StartWith("channel 1: no other channel overlaps its footprint"));
+    }
+
+    [TestCase("smica")]
+    [TestCase("sevem")]
+    [TestCase("gnilc")]
+    [TestCase("parametric")]
+    public void MethodsThatCannotUseAFilterRefuseItByName(string method) => Assert.That(
+        () => SeparationMethods.Configure(method).Options.BandsFor(s_joint.Description),
+        Throws.TypeOf<InvalidInputException>().With.Message.Contain($"channel 5: it is filtered, and {method} needs"));
+
+    [Test]
+    public void AMethodThatCannotUseFootprintsWarnsAndKeepsToTheCommonOne()
+    {
+        var sky = new MultiFrequencySky(Maps());
+
+        SeparationModel model = new GnilcOptions { Lmax = 32 }.Fit(sky);
+
+        Assert.That(model.Notes.Single(note => note.Code == "common-footprint").Message, Does.StartWith("gnilc cannot"));
+        Assert.That(model.Apply(sky).MissingCount, Is.EqualTo(sky.Maps[4].MissingCount));
+    }
+
+    [Test]
+    public void ACheckpointOfTheCommonFootprintGoesOnThere()
+    {
+        using var folder = new TemporaryFolder();
+        var sky = new MultiFrequencySky(Maps());
+        var common = new MultiFrequencySky(sky.Observed.Under(sky.Description.With(null)), SkyField.T);
+        var options = new GmcaOptions { Lmax = 32, MaxSweeps = 3, Checkpoint = new(folder["state.fits"]) };
+        HealpixMap first = options.Fit(common).Apply(common);
+
+        SeparationModel resumed = options.Fit(sky);
+
+        Assert.That(resumed.Apply(sky).Values.SequenceEqual(first.Values));
+        Assert.That(resumed.Notes.Select(note => note.Code), Does.Contain("common-footprint"));
+    }
+}

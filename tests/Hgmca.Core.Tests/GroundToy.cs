@@ -5,8 +5,8 @@ namespace Hgmca.Core.Tests;
 /// </summary>
 internal static class GroundToy
 {
-    public const int Nside = 32, Lmax = 64;
-    public const double SatelliteNoise = 20, GroundNoise = 1;
+    public const int Nside = 32, Lmax = 80;
+    public const double SatelliteNoise = 40, GroundNoise = 1;
 
     private static readonly double[] s_frequencies = [0.5, 1, 1.5, 2.2, 0.7, 1.2, 2];
 
@@ -24,12 +24,12 @@ internal static class GroundToy
     public static bool IsNorth(SkyVector point) => point.Z > -0.1;
 
     /// <summary>The seven temperature maps, of which the last three are cut and filtered.</summary>
-    public static HealpixMap[] Maps(TransferFunction filter = null, bool cut = true) => [.. s_frequencies.Select((frequency, i) =>
+    public static HealpixMap[] Maps(TransferFunction filter = null, bool cut = true, double satelliteNoise = SatelliteNoise) => [.. s_frequencies.Select((frequency, i) =>
     {
         HarmonicCoefficients alm = HarmonicCoefficients.Sum(Lmax, (1, Cmb), (1, Foregrounds(frequency, seed: 2, rms: 100)));
         bool isGround = Ground.Contains(i);
         HealpixMap map = (isGround && filter is not null ? Filtered(alm, filter) : alm).Synthesize(Nside)
-            .Add(Noise(i, isGround ? GroundNoise : SatelliteNoise));
+            .Add(Noise(i, isGround ? GroundNoise : satelliteNoise));
         return isGround && cut ? Where(map, IsNorth) : map;
     })];
 

@@ -17,12 +17,12 @@ internal sealed class AngleBin
     private readonly (Vector<double> E, Vector<double> B, Vector<double> Gain) _cmb;
     private readonly double _modes;
 
-    /// <param name="moments">Those of every channel's E, and then of every channel's B.</param>
-    /// <param name="modes">ν.</param>
-    /// <param name="angles">The angles to undo first, in radians.</param>
+    /// <param name="bin">With the moments of E and of B.</param>
+    /// <param name="allAngles">The angle of each of the sky's channels that is undone first, in radians.</param>
     /// <param name="measuresCommon">Whether the CMB is taken to have no EB.</param>
-    public AngleBin(Matrix<double> moments, double modes, Vector<double> angles, bool measuresCommon)
+    public AngleBin(WeightedBin bin, Vector<double> allAngles, bool measuresCommon)
     {
+        (Matrix<double> moments, double modes, Vector<double> angles) = (bin.Moments, bin.Modes, allAngles * bin.ToAll(allAngles.Count));
         (_turn, _modes, int count) = (((2 * angles).PointwiseSin(), (2 * angles).PointwiseCos()), modes, angles.Count);
         (Vector<double> sin, Vector<double> cos) = _turn;
         Matrix<double> ee = Turned(moments, (cos, sin), (cos, sin)), bb = Turned(moments, (-sin, cos), (-sin, cos));

@@ -28,7 +28,7 @@ internal sealed record AngleFit(Vector<double> Angles, Vector<double> Errors, do
         WeightedBin[][] regions =
         [
             .. BinPatches.Measure(sky.Resolution.Regions, [channels[SkyField.E], channels[SkyField.B]], used, BinRatio, mask, cancellation)
-                .Select(bins => bins.Select(WeightedBin.Of).OfType<WeightedBin>().ToArray()).Where(bins => bins is not []),
+                .Select(bins => bins.Select(bin => WeightedBin.Of(bin, LeastModesPerChannel)).OfType<WeightedBin>().ToArray()).Where(bins => bins is not []),
         ];
         if (regions is [])
         {
@@ -39,7 +39,7 @@ internal sealed record AngleFit(Vector<double> Angles, Vector<double> Errors, do
         for (int step = 1; ; step++)
         {
             cancellation.ThrowIfCancellationRequested();
-            AngleBin[][] bins = [.. regions.Select(region => ParallelLoop.Select(region.Length, i => region[i].At(angles, measuresCommon)))];
+            AngleBin[][] bins = [.. regions.Select(region => ParallelLoop.Select(region.Length, i => new AngleBin(region[i], angles, measuresCommon)))];
             (Matrix<double> precision, Vector<double> score) = Sum(regions.SelectMany(bin => bin).Zip(bins.SelectMany(bin => bin)), channels.Count);
             score += precision * angles;
             Vector<double> next = Posterior(precision, s_priorDegrees[^1], out _) * score;
@@ -108,28 +108,5 @@ internal sealed record AngleFit(Vector<double> Angles, Vector<double> Errors, do
     {
         double variance = Math.Pow(double.DegreesToRadians(priorDegrees), 2);
         return variance * PositiveDefinite.Inverse(variance * precision + CreateMatrix.DenseIdentity<double>(precision.RowCount), out logRatio);
-    }
-
-    /// <summary>A bin with less weight on bright patches, its summed moments, and their number of modes.</summary>
-    private sealed record WeightedBin(BinPatches Patches, double[] Weights, Matrix<double> Moments, double Modes)
-    {
-        /// <summary>Null if it has too few modes, or a channel has no power.</summary>
-        public static WeightedBin? Of(BinPatches patches)
-        {
-            double[] weights = patches.Moments.WeightsAgainstGlare(patches.Coverage);
-            var bin = new WeightedBin(
-                patches, weights, patches.Moments.WeightedSum(weights), patches.Modes * SpanMath.Dot(weights, patches.Coverage));
-            return bin.Modes >= LeastModesPerChannel * bin.Moments.RowCount
-                && bin.Moments.Diagonal().Take(patches.Channels.Length).All(power => power is > 0 and < double.MaxValue)
-                    ? bin
-                    : null;
-        }
-
-        public AngleBin At(Vector<double> angles, bool measuresCommon) =>
-            new(Moments, Modes, CreateVector.DenseOfEnumerable(Patches.Channels.Select(angles.At)), measuresCommon);
-
-        /// <summary>The sky's channels × the bin's.</summary>
-        public Matrix<double> ToAll(int count) =>
-            CreateMatrix.Dense(count, Patches.Channels.Length, (channel, i) => Patches.Channels[i] == channel ? 1.0 : 0);
     }
 }

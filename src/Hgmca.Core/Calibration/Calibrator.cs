@@ -53,8 +53,11 @@ internal sealed class Calibrator
         _bins.Zip(_likelihoods).Where(pair => pair.Second.SignalToNoise > LeastSignalToNoise);
 
     /// <summary>Measures the used channels, which must not repeat one another. Any reference fixes the overall scale.</summary>
-    /// <returns>The responses, and their log marginal likelihood over that of ones; null if that is not significant.</returns>
-    public static (ChannelResponse[] Responses, double? LogEvidence) Measure(
+    /// <returns>
+    /// The responses; their log marginal likelihood over that of ones, or null if that is not significant; and any channels beside
+    /// which the CMB is lost.
+    /// </returns>
+    public static (ChannelResponse[] Responses, double? LogEvidence, int[] Blinding) Measure(
         SkyDescription sky,
         IReadOnlyList<HarmonicCoefficients> harmonics,
         int[] used,
@@ -66,15 +69,24 @@ internal sealed class Calibrator
         if (!calibrator.SeesCmbBesideEach && !calibrator.StartFromLoadedWeights() && !calibrator.StartFromCommonComponent()
             && !calibrator.StartFromOnes())
         {
-            return ([.. harmonics.Select(_ => ChannelResponse.Nominal)], null);
+            return ([.. harmonics.Select(_ => ChannelResponse.Nominal)], null, []);
         }
 
         ResponseFit? significant = calibrator.IsSignificant() ? calibrator.Refine() : calibrator.RefineOnTrial();
         ResponseFit fit = significant ?? ResponseFit.FreeGains(calibrator._basis, calibrator.Measurements());
         ChannelResponse[] responses = ResponseCurves.Of(fit, calibrator._gross, calibrator.MeasuredRanges(), reference);
         bool isGross = calibrator._gross.Any(factor => factor != 1);
-        return (responses, significant?.LogEvidence ?? (isGross ? double.PositiveInfinity : null));
+        return (responses, significant?.LogEvidence ?? (isGross ? double.PositiveInfinity : null), calibrator.Blinding());
     }
+
+    // More channels can only make the CMB clearer. So it is suspect if it is clear without one, and gone with it at about the same ℓ.
+    private int[] Blinding() => _sky.HasLikeChannels ? [] : Array.FindAll(_used, channel =>
+    {
+        ILookup<bool, (int Lmax, double SignalToNoise)> bins = _bins.Zip(_likelihoods).ToLookup(
+            pair => pair.First.Channels.Contains(channel), pair => (pair.First.Lmax, pair.Second.SignalToNoise));
+        return bins.Contains(true) && bins[true].All(bin => bin.SignalToNoise < LeastSignalToNoise)
+            && bins[false].Any(bin => bin.SignalToNoise > ClearSignalToNoise && 2 * bin.Lmax > bins[true].Min(with => with.Lmax));
+    });
 
     private bool StartFromLoadedWeights()
     {

@@ -47,6 +47,12 @@ internal static class ResponseChecks
         }
     }
 
+    /// <summary>A warning of some channels beside which the CMB is lost, though the others see it; null if there are none.</summary>
+    public static Note? OfBlinding(SkyDescription sky, int[] channels) => channels is not [int first, .. var more] ? null : Note.Warning(
+        "cmb-cancelled", more is [] ? first : null,
+        $"{sky.Maps[first].Name}{(more is [] ? "" : $" and {more.Length} more")}: the other channels see the CMB, but not once these "
+            + "join them. Check their units (`Channel.Unit`), beams and transfer functions (`Channel.Transfer`).");
+
     /// <summary>A warning of angles that are left uncorrected, or that no calibration of a telescope misses.</summary>
     public static Note? OfAngles(SkyDescription sky, PolarizationAngles angles)
     {

@@ -19,7 +19,7 @@ public sealed record GainCalibration : IStage
 
         input.Fit.Progress?.Report(new("Calibration", 0.2));
         PolarizationAngles? angles = input.Channels.Spin == 2 ? MeasureAngles(input) : null;
-        (ChannelResponse[] responses, double? logEvidence) = Calibrator.Measure(
+        (ChannelResponse[] responses, double? logEvidence, int[] blinding) = Calibrator.Measure(
             input.Sky.Description, angles?.Undo(input.Channels)[SkyField.E] ?? input.Leading, [.. pixels.Originals.Distinct()],
             input.Fit.Mask,
             options.ReferenceChannel is int reference ? pixels.Originals[reference] : null, input.Cancellation);
@@ -40,6 +40,7 @@ public sealed record GainCalibration : IStage
         }
 
         ResponseChecks.Of(input.Sky.Description, calibration, options.ReferenceChannel).ToList().ForEach(input.Report);
+        input.Fit.Report(ResponseChecks.OfBlinding(input.Sky.Description, blinding));
         return calibration;
     }
 

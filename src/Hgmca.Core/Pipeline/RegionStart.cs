@@ -10,7 +10,7 @@ internal static class RegionStart
 {
     private const double BinRatio = 1.5;
 
-    // The gain in χ² that a bin needs for each free weight, beyond what chance gives it.
+    // The gain in χ² that is needed for each free weight, beyond what chance gives it.
     private const double GainPerWeight = 2;
 
     // With fewer modes for each channel, a bin's gain is all chance.
@@ -29,41 +29,46 @@ internal static class RegionStart
         }
 
         (RegionChannels parent, int lmax) = (sky.Resolution.Regions[index], Math.Min(fit.Bands[^1].Lmax, region.Lmax));
-        BinPatches[] bins =
+        WeightedBin[] bins =
         [
             .. BinPatches.Measure([region], [fit.Channels[fit.Sky.Field]], region.Channels, BinRatio, fit.Mask, fit.Cancellation)
-                .SelectMany(all => all).Where(bin => bin.Channels.Except(parent.Channels).Any()
-                    && bin.Modes * bin.Coverage.Sum() >= MinModesPerChannel * bin.Channels.Length),
+                .SelectMany(all => all).Where(bin => bin.Channels.Except(parent.Channels).Any())
+                .Select(bin => WeightedBin.Of(bin, MinModesPerChannel)).OfType<WeightedBin>(),
         ];
-        int first = Array.FindIndex(bins, bin => Gain(fit, bin, parent) > GainPerWeight * (bin.Channels.Length - 1));
+
+        // The chance errors of a band lie in about its first two bins.
+        double[] gains = Array.ConvertAll(bins, bin => Gain(fit, bin, bins, parent));
+        int first = Enumerable.Range(0, bins.Length).FirstOrDefault(
+            i => gains[i] > 0 && gains.Skip(i).Take(2).Sum() > GainPerWeight * (bins[i].Patches.Channels.Length - 1), -1);
         if (first < 0 && parent.Lmax >= lmax)
         {
             return null;
         }
 
-        int start = first < 0 ? int.MaxValue : first == 0 ? 0 : bins[first].Scale.Wavelet.Window.IndexOfAnyExcept(0.0);
+        int start = first < 0 ? int.MaxValue : first == 0 ? 0 : bins[first].Patches.Scale.Wavelet.Window.IndexOfAnyExcept(0.0);
         start = Math.Max(start, region.Channels.Except(parent.Channels).Min(channel => region.Firsts[channel]));
         start = Math.Min(start, RegionChannels.LastStartBefore(Math.Min(parent.Lmax, lmax)));
         int wholeFrom = RegionChannels.TransferFrom(sky.Resolution.Lmin)?.Factors.Length ?? 0;
         return start > wholeFrom ? start : wholeFrom == 0 && fit.Sky.Field == SkyField.T ? FirstOfTemperature : sky.Resolution.Lmin;
     }
 
-    // ν·ln(σ² of the parent's ILC / σ² of the region's), less the number of further weights.
-    private static double Gain(FieldFit fit, BinPatches bin, RegionChannels parent)
+    // ν·ln(σ² of the parent / σ² of the region), less what chance gives the region's weights. The parent's weights serve a whole
+    // band, so they are those of all bins with the same channels.
+    private static double Gain(FieldFit fit, WeightedBin bin, WeightedBin[] all, RegionChannels parent)
     {
-        double[] weights = bin.Moments.WeightsAgainstGlare(bin.Coverage);
-        Matrix<double> moments = bin.Moments.WeightedSum(weights);
-        int[] all = [.. Enumerable.Range(0, bin.Channels.Length)], shared = Array.FindAll(all, i => parent.Channels.Contains(bin.Channels[i]));
+        int[] channels = bin.Patches.Channels, shared = [.. channels.Intersect(parent.Channels)];
         double[][] spectra = [.. fit.Options.Spectra.Select(fit.Sky.Description.ResponsesTo)];
-        return shared.Length < spectra.Length
-            ? double.PositiveInfinity
-            : bin.Modes * SpanMath.Dot(weights, bin.Coverage) * Math.Log(Variance(shared) / Variance(all)) - (all.Length - shared.Length);
-
-        double Variance(int[] rows)
+        if (shared.Length < spectra.Length)
         {
-            Matrix<double> part = CreateMatrix.Dense(rows.Length, rows.Length, (i, j) => moments[rows[i], rows[j]]);
-            Vector<double> ilc = new Constraints(spectra.Select(responses => rows.Select(i => responses[bin.Channels[i]]))).LeastVariance(part);
-            return ilc * part * ilc;
+            return double.PositiveInfinity;
         }
+
+        Vector<double> ofParent = Ilc(shared, all.Where(other => other.Patches.Channels.Intersect(parent.Channels).SequenceEqual(shared)));
+        Vector<double> ofRegion = Ilc(channels, [bin]);
+        double ratio = ofParent * bin.Among(shared) * ofParent / (ofRegion * bin.Moments * ofRegion);
+        return bin.Modes * Math.Log(ratio) - (channels.Length - 1);
+
+        Vector<double> Ilc(int[] some, IEnumerable<WeightedBin> bins) => new Constraints(spectra.Select(sed => some.Select(i => sed[i])))
+            .LeastVariance(bins.Select(other => other.Among(some)).Aggregate((a, b) => a + b));
     }
 }

@@ -3,12 +3,14 @@ namespace Hgmca.Core;
 /// <summary>Finds the <see cref="Footprints"/> of some maps from their missing pixels.</summary>
 internal static class FootprintSearch
 {
-    // Missing pixels make a gap where they hold a disc of this radius, if such areas cover this fraction of the sky. Less is not
-    // worth a fit of its own, and stays a hole.
-    private const double GapDegrees = 4, MinGapFraction = 0.03;
+    // A map has a footprint if it lacks a whole disc of this radius, or this fraction of the sky. A cut of the Galaxy does neither.
+    private const double FootprintDegrees = 30, FootprintFraction = 0.4;
 
-    // Footprints count as one if they differ by less than a gap, and each has this fraction of its area in common with the other.
-    private const double MinCommonFraction = 0.7;
+    // Its missing pixels are then a gap wherever they hold a disc of this radius, and holes elsewhere.
+    private const double GapDegrees = 4;
+
+    // Footprints count as one if they differ by less than this fraction of the sky, and have the second fraction in common.
+    private const double MinDifference = 0.03, MinCommonFraction = 0.7;
 
     // A region needs this many pixels for each channel, and this fraction of its smallest footprint. Slivers join their neighbours.
     private const int MinPixelsPerChannel = 50;
@@ -29,13 +31,13 @@ internal static class FootprintSearch
         }
 
         int[][] regions = RegionsOf(all);
-        if (all.FirstOrDefault(footprint => !regions.Any(region => region.Contains(footprint.Channels[0]))) is not { } left)
+        if (all.LastOrDefault(footprint => !regions.Any(region => region.Contains(footprint.Channels[0]))) is not { } left)
         {
             return regions.Length > 1 ? new(all, regions, sky.Resolution) : null;
         }
 
         return left.Channels is [int alone] && all.All(other => other == left || other.Gap.Union(left.Gap).IsWholeSky)
-            && !left.Gap.IsWholeSky
+            && !all[^1].Gap.IsWholeSky
                 ? throw new InvalidInputException(
                     $"{sky.Maps[alone].Name}: no other channel overlaps its footprint, so nothing can be separated there. Check "
                     + "its frame and its ordering, or leave it out.")
@@ -46,13 +48,20 @@ internal static class FootprintSearch
     public static PixelSet GapAmong(PixelSet missing)
     {
         var coarse = new HealpixGrid(Math.Min(CoarseNside, missing.Grid.Nside));
-        var radius = Angle.FromDegrees(GapDegrees);
-        PixelSet cores = missing.Complement().On(coarse).Grow(radius).Complement();
-        PixelSet gap = missing.Intersect(cores.Grow(Angle.FromRadians(radius.Radians + 3 * coarse.PixelSize.Radians)));
-        return gap.SkyFraction >= MinGapFraction ? gap : PixelSet.Empty(missing.Grid);
+        PixelSet? observed = MayHoldGap(missing.SkyFraction) ? missing.Complement().On(coarse) : null;
+        if (observed is null
+            || (missing.SkyFraction < FootprintFraction && observed.Grow(Angle.FromDegrees(FootprintDegrees)).IsWholeSky))
+        {
+            return PixelSet.Empty(missing.Grid);
+        }
+
+        PixelSet cores = observed.Grow(Angle.FromDegrees(GapDegrees)).Complement();
+        return missing.Intersect(cores.Grow(Angle.FromDegrees(GapDegrees + 3 * coarse.PixelSize.Degrees)));
     }
 
-    public static bool MayHaveGap(HealpixMap map) => map.MissingCount >= MinGapFraction * map.Grid.PixelCount;
+    private static bool MayHoldGap(double missingFraction) => missingFraction >= (1 - double.CosPi(FootprintDegrees / 180)) / 2;
+
+    private static bool MayHaveGap(HealpixMap map) => MayHoldGap((double)map.MissingCount / map.Grid.PixelCount);
 
     private static Footprint[] Grouped(IReadOnlyList<HealpixMap> maps, HealpixGrid grid)
     {
@@ -86,7 +95,7 @@ internal static class FootprintSearch
     private static bool AreAlike(PixelSet firstGap, PixelSet secondGap)
     {
         double common = 1 - firstGap.Union(secondGap).SkyFraction, wider = 1 - Math.Min(firstGap.SkyFraction, secondGap.SkyFraction);
-        return wider - common < MinGapFraction && common >= MinCommonFraction * wider;
+        return wider - common < MinDifference && common >= MinCommonFraction * wider;
     }
 
     // A pattern has a bit for each footprint that covers a pixel.
@@ -111,7 +120,7 @@ internal static class FootprintSearch
             let channels = covering.SelectMany(footprint => footprint.Channels).Order().ToArray()
             let reach = areas.Where(other => (other.Key & area.Key) == area.Key).Sum(other => other.Value)
             where channels.Length > 1 && reach >= MinPixelsPerChannel * channels.Length
-                && area.Value >= MinRegionFraction * Math.Min(MinGapFraction * pixels, pixels - covering[^1].Gap.Count)
+                && area.Value >= MinRegionFraction * Math.Min(MinDifference * pixels, pixels - covering[^1].Gap.Count)
             orderby area.Value descending, area.Key
             select (Channels: channels, Reach: reach);
         return [.. regions.Take(MaxRegions).OrderByDescending(region => region.Reach).Select(region => region.Channels)];

@@ -134,7 +134,7 @@ internal sealed class SkyDescription
         Resolution.RequireTransfersTo(limit);
         ChannelBand[] bands = [.. Resolution.Regions.SelectMany(region =>
             (startOf is null ? Resolution.Lmin : startOf(region)) is int start ? region.Split(start, Math.Min(limit, region.Lmax)) : [])];
-        ChannelBand last = bands.Last(band => band.Lmax == limit);
+        ChannelBand last = Enumerable.Reverse(bands).MaxBy(band => band.Lmax)!;
         return [.. bands.Except([last]), last];
     }
 

@@ -96,7 +96,7 @@ internal sealed class CarFile
     /// <exception cref="InvalidInputException"><see cref="Find"/> finds none, or fails.</exception>
     public static CarFile Require(string path, string? extension, CancellationToken cancellation) =>
         Find(path, extension, cancellation) ?? throw new InvalidInputException(
-            $"{path}: it has no image with sky coordinates (CTYPE1). If it is a HEALPix map, use `HealpixMap.ReadFits`.");
+            $"{path}: it has no image with sky coordinates (CTYPE1). If it is a HEALPix map, read it as one.");
 
     public string NameOf(int plane) => _names[plane];
 

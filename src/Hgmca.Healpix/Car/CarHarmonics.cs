@@ -31,7 +31,7 @@ public static class CarHarmonics
     public static HarmonicCoefficients Analyze(this CarMap map, int? lmax = null, CancellationToken cancellation = default) =>
         Guard.NotNull(map).PlaneCount != 2
             ? Analyze(map, map.Planes[..1], lmax, cancellation)[0]
-            : throw new InvalidInputException($"{map.Name}: it has only Q and U. Use `AnalyzePolarized`.");
+            : throw new InvalidInputException($"{map.Name}: it has only Q and U. Use AnalyzePolarized.");
 
     /// <summary>The same for E and B, and for T if there is an I.</summary>
     /// <inheritdoc cref="Analyze(CarMap, int?, CancellationToken)"/>
@@ -39,7 +39,7 @@ public static class CarHarmonics
         this CarMap map, int? lmax = null, CancellationToken cancellation = default) => Guard.NotNull(map).PlaneCount > 1
         ? PolarizedHarmonics.Of(
             [.. FieldTransforms.FieldsOf(map.Planes).SelectMany(field => Analyze(map, field, lmax, cancellation))])
-        : throw new InvalidInputException($"{map.Name}: it has no Q and U. Use `Analyze`.");
+        : throw new InvalidInputException($"{map.Name}: it has no Q and U. Use Analyze.");
 
     /// <summary>The plane of T, or those of E and B.</summary>
     internal static double[][] PlanesOf(HarmonicCoefficients[] sets, CarGeometry geometry, CancellationToken cancellation)

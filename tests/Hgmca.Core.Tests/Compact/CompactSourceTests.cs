@@ -86,11 +86,11 @@ public class CompactSourceTests
         double[] values = [0, 1, 3, -1, 0.5, 1e-300, 64, 1e9, 1e300];
         Fuzzer.Check(25, random =>
         {
-            StoredFile file = StoredFile.Read(folder["model.fits"], "model", 5, whole => whole, default);
+            StoredFile file = StoredFile.Read(folder["model.fits"], "model", ModelFile.Version, whole => whole, default);
             (string, double[] Values)[] columns =
                 [.. file.Tables.Where(table => table.Name[..3] is "COM" or "CLA" or "LAB" or "WHI").SelectMany(table => table.Columns)];
             columns[random.Next(columns.Length)].Values[0] = values[random.Next(values.Length)];
-            file.Write(folder["mutant.fits"], "model", 5, overwrite: true, default);
+            file.Write(folder["mutant.fits"], "model", ModelFile.Version, overwrite: true, default);
             Assert.That(SeparationModel.ReadFits(folder["mutant.fits"]).Apply(s_toy.Sky).RootMeanSquare(), Is.LessThan(double.PositiveInfinity));
         });
     }

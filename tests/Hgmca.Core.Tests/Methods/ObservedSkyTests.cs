@@ -79,7 +79,7 @@ public class ObservedSkyTests(string method)
         Assert.That(Peers.FitsVerify(folder["model.fits"]), Does.Contain("0 warning(s) and 0 error(s)"));
         Peers.Python($"""
             with fits.open(r'{folder["model.fits"]}') as units:
-                assert (units[0].header['FORMATV'], units[0].header['METHOD']) == (5, '{method}')
+                assert (units[0].header['FORMATV'], units[0].header['METHOD']) == (6, '{method}')
                 assert all(unit.verify_datasum() == 1 and len(unit.data) > 0 for unit in units[1:])
             """);
     }

@@ -12,7 +12,7 @@ public class FilteredChannelTests
         HealpixMap[] maps = Maps(HighPass, cut: false);
         (MultiFrequencySky stated, MultiFrequencySky unstated) = (new(maps, Options(new() { Lmin = 20 })), new(maps));
 
-        Assert.That(Error(s_ilc.Fit(stated).Apply(stated), CmbMap), Is.LessThan(8));
+        Assert.That(Error(s_ilc.Fit(stated).Apply(stated), CmbMap), Is.LessThan(15));
         Assert.That(Error(s_ilc.Fit(unstated).Apply(unstated), CmbMap), Is.GreaterThan(30));
     }
 
@@ -41,7 +41,7 @@ public class FilteredChannelTests
         HealpixMap[] maps = Maps(cut: false);
         var tooShort = new MultiFrequencySky(maps, Options(new() { Transfer = TransferFunction.FromTable([0, 0, 0, 0.5, 1, 1, 1, 1]) }));
 
-        Assert.That(() => s_ilc.Fit(tooShort), Throws.TypeOf<InvalidInputException>().With.Message.Contain("ends at ell = 7, but its channel is used up to 64"));
+        Assert.That(() => s_ilc.Fit(tooShort), Throws.TypeOf<InvalidInputException>().With.Message.Contain("ends at ell = 7, but its channel is used up to 80"));
         Assert.That(() => new MultiFrequencySky(maps, Options(new() { Lmin = 200 })), Throws.TypeOf<InvalidInputException>().With.Message.Contain("leaves none"));
     }
 

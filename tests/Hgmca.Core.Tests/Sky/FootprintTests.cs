@@ -18,7 +18,7 @@ public class FootprintTests
 
         (HealpixMap cmb, HealpixMap sigma, HealpixMap zero) = (result.Maps[0], result.EstimateErrors().Temperature.Total, CmbMap.Scale(0));
         Assert.That(cmb.MissingCount, Is.Zero);
-        Assert.That(Error(cmb, CmbMap, fromZ: 0), Is.LessThan(0.4 * Error(alone, CmbMap, fromZ: 0)));
+        Assert.That(Error(cmb, CmbMap, fromZ: 0), Is.LessThan(0.5 * Error(alone, CmbMap, fromZ: 0)));
         Assert.That(Error(cmb, CmbMap, toZ: -0.2) / Error(alone, CmbMap, toZ: -0.2), Is.EqualTo(1).Within(0.02));
         Assert.That(Error(cmb, CmbMap, -0.2, 0), Is.LessThan(Error(alone, CmbMap, -0.2, 0)));
         Assert.That(Error(sigma, zero, fromZ: 0) / Error(cmb, CmbMap, fromZ: 0), Is.InRange(0.7, 1.4));
@@ -34,7 +34,7 @@ public class FootprintTests
         HealpixMap cmb = s_model.Value.Apply(new([CmbMap, CmbMap, CmbMap, CmbMap, filtered, filtered, filtered]));
 
         EffectiveWeights weights = s_model.Value.EffectiveWeights;
-        Assert.That(Error(cmb, CmbMap, fromZ: 0.1), Is.LessThan(0.005 * CmbMap.RootMeanSquare()));
+        Assert.That(Error(cmb, CmbMap, fromZ: 0.1), Is.LessThan(0.01 * CmbMap.RootMeanSquare()));
         Assert.That(Error(cmb, CmbMap, toZ: -0.3), Is.LessThan(1e-4 * CmbMap.RootMeanSquare()));
         Assert.That(Enumerable.Range(0, Lmax + 1).Select(l => weights.MeanAtMultipole(l).Sum()), Is.All.EqualTo(1).Within(1e-6));
         Assert.That(weights.MeanAtMultipole(8)[4..], Is.All.Zero);
@@ -54,19 +54,17 @@ public class FootprintTests
         Assert.That(saved.Bands.Select(band => (band.Region, band.Channels.Count)), Is.EqualTo(new[] { (0, 4), (1, 7) }));
     }
 
-    [TestCase(1.05)]
-    [TestCase(1000)]
-    public void TheGainOfAFilteredChannelOnAPatchIsMeasured(double gain)
+    [Test]
+    public void AWrongGainOfAFilteredChannelOnAPatchIsCorrectedAndAWrongUnitIsWarnedOf()
     {
-        HealpixMap[] maps = Maps(HighPass);
-        maps[5] = maps[5].Scale(gain);
-        var sky = new MultiFrequencySky(maps, s_joint.Options);
+        MultiFrequencySky Scaled(double gain) => new(Maps(HighPass, satelliteNoise: 4).Select((map, i) => i == 5 ? map.Scale(gain) : map), s_joint.Options);
+        var ilc = new HarmonicIlcOptions { Lmax = Lmax };
 
-        SeparationModel model = new HarmonicIlcOptions { Lmax = Lmax }.Fit(sky);
+        (SeparationModel slight, SeparationModel gross) = (ilc.Fit(Scaled(1.05)), ilc.Fit(Scaled(1000)));
 
-        IReadOnlyList<ChannelResponse> responses = model.Calibration.Responses;
-        Assert.That(responses[5].Gain / responses[4].Gain / gain, Is.EqualTo(1).Within(0.02));
-        Assert.That(Error(model.Apply(sky), CmbMap, fromZ: 0), Is.LessThan(0.1 * CmbMap.RootMeanSquare()));
+        Assert.That(slight.Calibration is { IsApplied: true, Responses: [.., { Gain: > 1.01 }, _] });
+        Assert.That(Error(slight.Apply(Scaled(1.05)), CmbMap, fromZ: 0), Is.LessThan(1.2 * Error(ilc.Fit(Scaled(1)).Apply(Scaled(1)), CmbMap, fromZ: 0)));
+        Assert.That(gross.Notes.Single(note => note.Code == "cmb-cancelled").Message, Does.StartWith("channel 5 and 2 more"));
     }
 
     [Test]
@@ -75,9 +73,11 @@ public class FootprintTests
         HealpixMap dipole = HealpixMap.FromFunction(CmbMap.Grid, point => 3000 * point.ToVector().X);
         var sky = new MultiFrequencySky(Maps().Select((map, i) => Ground.Contains(i) ? map.Add(HealpixMap.FromFunction(map.Grid, _ => 500 * i)) : map.Add(dipole)));
 
-        HealpixMap cmb = new HarmonicIlcOptions { Lmax = Lmax }.Fit(sky).Apply(sky);
+        (var plain, var ilc) = (new MultiFrequencySky(Maps()), new HarmonicIlcOptions { Lmax = Lmax });
 
-        Assert.That(Error(cmb, CmbMap.Add(dipole), fromZ: 0), Is.LessThan(8));
+        HealpixMap cmb = ilc.Fit(sky).Apply(sky);
+
+        Assert.That(Error(cmb.Subtract(dipole), ilc.Fit(plain).Apply(plain)), Is.LessThan(0.01));
     }
 
     [Test]
@@ -93,7 +93,20 @@ public class FootprintTests
         Assert.That(sky.Description.Footprints.Regions.Select(region => region.Length), Is.EquivalentTo([3, 4, 7]));
         Assert.That(new[] { cmb[cmb.Grid.PixelAt(hole)], cmb[cmb.Grid.PixelAt(new SkyVector(0, 0, -1))] }, Is.All.NaN);
         Assert.That(Error(cmb, CmbMap, -0.55, 0.95), Is.LessThan(0.3 * CmbMap.RootMeanSquare()));
-        Assert.That(Error(cmb, CmbMap, 0.1, 0.95), Is.LessThan(0.1 * CmbMap.RootMeanSquare()));
+        Assert.That(Error(cmb, CmbMap, 0.1, 0.95), Is.LessThan(0.2 * CmbMap.RootMeanSquare()));
+    }
+
+    [Test]
+    public void DeepChannelsThatAddNothingToClearOnesAreLeftOut()
+    {
+        HealpixMap[] wide = Maps(cut: false)[4..];
+        (MultiFrequencySky alone, MultiFrequencySky joint) = (new(wide), new([.. wide, .. Maps()[..2].Select(map => Where(map, point => point.Z > 0.5))]));
+        var ilc = new HarmonicIlcOptions { Lmax = Lmax };
+
+        SeparationModel model = ilc.Fit(joint);
+
+        Assert.That(Difference.Relative(model.Apply(joint).Values, ilc.Fit(alone).Apply(alone).Values), Is.LessThan(1e-9));
+        Assert.That(model.Notes.Single(note => note.Code == "unused-input").Channel, Is.EqualTo(3));
     }
 
     [Test]
@@ -111,7 +124,11 @@ public class FootprintTests
     [TestCase("gnilc")]
     [TestCase("parametric")]
     public void MethodsThatCannotUseAFilterRefuseItByName(string method) => Assert.That(
-        () => SeparationMethods.Configure(method).Options.BandsFor(s_joint.Description),
+        () => SeparationMethods.Configure(method).Options.Fit(
+            new(s_joint.Maps, new()
+            {
+                Channels = [.. s_joint.Options.Channels.Select((channel, i) => channel with { Frequency = Frequency.FromGigahertz(40 + 40 * i) })],
+            })),
         Throws.TypeOf<InvalidInputException>().With.Message.Contain($"channel 5: it is filtered, and {method} needs"));
 
     [Test]

@@ -138,7 +138,7 @@ public class StoredVersionsTests
         Assert.That(Difference.Relative(model.Apply(sky).Values, MapOf("hgmca").Values), Is.LessThan(1e-3));
     }
 
-    [TestCase("FORMATV =                    1", "FORMATV =                    6", "Upgrade hgmca")]
+    [TestCase("FORMATV =                    1", "FORMATV =                    7", "Upgrade hgmca")]
     [TestCase("EXTNAME = 'BEAM1", "EXTNAME = 'BEAN1", "no table BEAM1")]
     [TestCase("?\u00F0\0\0\0\0\0\0", "?\u00F0\0\0\0\0\0\u0001", "checksum")]
     public void ALaterOrDamagedModelIsRefused(string original, string changed, string cause)

@@ -37,10 +37,10 @@ public sealed class TransferFunctionTests : IDisposable
     public void AHighPassIsASquaredSineAndComesBackFromItsFile()
     {
         var filter = TransferFunction.HighPass(10, 30);
-        filter.WriteText(_folder["filter.txt"], lmax: 50);
+        filter.WriteText(_folder["written.txt"], lmax: 50);
 
         Assert.That(new[] { filter[10], filter[15], filter[30], filter[999] }, Is.EqualTo([0, Math.Pow(Math.Sin(Math.PI / 8), 2), 1, 1]).Within(1e-15));
-        Assert.That(TransferFunction.Read(_folder["filter.txt"]), Is.EqualTo(filter));
+        Assert.That(TransferFunction.Read(_folder["written.txt"]), Is.EqualTo(filter));
     }
 
     [Test]

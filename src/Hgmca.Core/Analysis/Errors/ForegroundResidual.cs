@@ -16,7 +16,7 @@ internal sealed class ForegroundResidual
     private const double MinFade = 1e-3;
 
     private readonly SeparationModel _model;
-    private readonly ChannelBand[] _bands;
+    private readonly int _region;
     private readonly MultiFrequencySky _sky;
     private readonly FieldNoise _noise;
     private readonly FitMask _holes;
@@ -28,14 +28,22 @@ internal sealed class ForegroundResidual
     public ForegroundResidual(
         SeparationModel model, int region, MultiFrequencySky sky, FieldNoise noise, CancellationToken cancellation)
     {
-        _bands = [.. BorrowedWeights.In(region, model.WeightsByBand).Select(weights => weights.Layout.Band)];
-        PatchLayout[] layouts = ForegroundFilter.LayoutsFor(_bands, sky.Description);
+        PatchLayout[] layouts = ForegroundFilter.LayoutsFor([.. model.Bands], sky.Description);
         JobMemory.Require(
             model.ApplyBytes + model.WholeScaleBytes + ForegroundFilter.Bytes(layouts, sky.Description), sky.Description);
-        (_model, _sky, _noise, _holes, _channels, _cancellation) =
-            (model, sky, noise, new(sky), model.ChannelsOf(sky, cancellation), cancellation);
-        _filter = new([.. DataIn(_bands, _channels).Select(band => ForegroundFilter.FitBand(band, _holes, theory: null))]);
+        (_model, _region, _sky, _noise, _holes, _channels, _cancellation) =
+            (model, region, sky, noise, new(sky), model.ChannelsOf(sky, cancellation), cancellation);
+
+        // A band that is borrowed keeps the weights and the foregrounds of the one that it comes from.
+        (BandWeights Ilc, ForegroundSpace[][] Spaces)[] fitted =
+            [.. DataIn(model.Bands, _channels).Select(band => ForegroundFilter.FitBand(band, _holes, theory: null))];
+        _filter = new([.. InRegion(fitted.Select(band => band.Ilc))
+            .Select(ilc => (ilc, fitted.First(band => ReferenceEquals(band.Ilc.Fields[0], ilc.Fields[0])).Spaces))]);
     }
+
+    private Footprints? Footprints => _sky.Description.Footprints;
+
+    private IEnumerable<ChannelBand> Bands => _filter.Ilc.Select(weights => weights.Layout.Band);
 
     /// <summary>The residual of each component of a field, from ℓ = 2.</summary>
     public static HarmonicCoefficients[] Templates(ForegroundResidual[] field)
@@ -47,7 +55,7 @@ internal sealed class ForegroundResidual
 
         // Weights that vary over the sky make a monopole and a dipole even of channels that have none.
         return [.. field.Select(part =>
-            part._model.Weigh(part._sky, foregrounds, part._bands[0].Region, part._cancellation).From(ChannelBand.FirstMultipole))];
+            part._model.Weigh(part._sky, foregrounds, part._region, part._cancellation).From(ChannelBand.FirstMultipole))];
     }
 
     /// <summary>
@@ -57,39 +65,35 @@ internal sealed class ForegroundResidual
     /// <remarks>Small scales have so many modes that all draws share them.</remarks>
     public IEnumerable<HarmonicCoefficients> ChanceErrors()
     {
-        // Where a result fades in, it is not the CMB that the channels hold, and cannot be swapped for another.
-        int firstL = Math.Max(ChannelBand.FirstMultipole, _model.Transfer?.Factors.Length ?? 0);
-        (SkyResolution resolution, HarmonicCoefficients cmb) = (_sky.Description.Resolution, Sum(_filter.Ilc, _channels));
-        RegionChannels region = resolution.Regions[_bands[0].Region] with
-        {
-            Channels = [.. _bands.SelectMany(band => band.Channels).Distinct().Order()],
-            Firsts = [.. _channels.Select((_, channel) => Array.Find(_bands, band => band.Channels.Contains(channel))?.Lmin ?? 0)],
-        };
-        FitMask seen = _holes.For(region.Channels);
+        HarmonicCoefficients cmb = Sum(_filter.Ilc, _channels);
+        FitMask seen = _holes.For([.. Bands.SelectMany(band => band.Channels).Distinct()]);
         double[] spectrum = seen.IsNarrowed
             ? seen.SpectrumOf(cmb, [.. Enumerable.Range(1, cmb.Lmax + 1).Select(l => (double)l)], _cancellation)
             : [.. PowerSpectrum.Of(cmb).Values.ToArray().Select(power => power / _holes.SkyFraction)];
-        HarmonicCoefficients fine = Draw(0, _bands).From(Math.Max(firstL, LargeScales + 1));
+
+        // Where a result fades in, it is not the CMB that the channels hold, and cannot be swapped for another.
+        int firstL = Math.Max(ChannelBand.FirstMultipole, _model.Transfer?.Factors.Length ?? 0);
+        HarmonicCoefficients fine = Draw(0, _model.Bands).From(Math.Max(firstL, LargeScales + 1));
         if (firstL > LargeScales)
         {
             return [fine];
         }
 
-        ChannelBand[] coarse = region.Split(resolution.Lmin, Math.Min(2 * LargeScales, _bands[^1].Lmax));
+        ChannelBand[] coarse = _sky.Description.Bands(Math.Min(2 * LargeScales, cmb.Lmax), region =>
+            _model.Bands.FirstOrDefault(band => band.Region == region.Index)?.Lmin is int start and <= LargeScales ? start : null);
         return Enumerable.Range(1, Draws).Select(index => HarmonicCoefficients
             .Sum(fine.Lmax, (1, fine), (1, Draw(index, coarse).Filter(Beam.None.ToWindow(LargeScales)))).From(firstL));
 
-
         HarmonicCoefficients Draw(int index, IReadOnlyList<ChannelBand> bands)
         {
-            int lmax = bands[^1].Lmax;
-            HarmonicCoefficients other = new PowerSpectrum(spectrum[..(lmax + 1)]).Draw(KeyedRandom.Seed(index, Stream, (int)_sky.Field));
+            int lmax = BorrowedWeights.SourcesOf(_region, bands, Footprints)[^1].Lmax;
+            HarmonicCoefficients other =
+                new PowerSpectrum(spectrum[..(lmax + 1)]).Draw(KeyedRandom.Seed(index, Stream, (int)_sky.Field));
             HarmonicCoefficients[] swapped =
-                [.. _channels.Select(alm => HarmonicCoefficients.Sum(Math.Min(lmax, alm.Lmax), (1, alm), (-1, cmb), (1, other)))];
-            HarmonicCoefficients result =
-                Sum(DataIn(bands, swapped)
-                    .Select(band => new BandWeights(band.Band, ForegroundFilter.CellsOf(band).WeighOnTree())), swapped);
-            return HarmonicCoefficients.Sum(lmax, (1, result), (-1, other));
+                [.. _channels.Select(alm => HarmonicCoefficients.Sum(Math.Min(bands[^1].Lmax, alm.Lmax), (1, alm), (-1, cmb), (1, other)))];
+            IEnumerable<BandWeights> refitted =
+                DataIn(bands, swapped).Select(band => new BandWeights(band.Band, ForegroundFilter.CellsOf(band).WeighOnTree()));
+            return HarmonicCoefficients.Sum(bands[^1].Lmax, (1, Sum(InRegion(refitted), swapped)), (-1, other));
         }
     }
 
@@ -97,7 +101,7 @@ internal sealed class ForegroundResidual
     // foregrounds in all channels in order to cancel them.
     private HarmonicCoefficients[] Foregrounds() => [.. _filter.Apply(_channels, _cancellation).Select((alm, channel) =>
     {
-        ChannelBand[] before = [.. _bands.TakeWhile(band => !band.Channels.Contains(channel))];
+        ChannelBand[] before = [.. Bands.TakeWhile(band => !band.Channels.Contains(channel))];
         return before is [] ? alm : alm.Filter([.. Enumerable.Range(0, alm.Lmax + 1).Select(l =>
             1 / Math.Max(MinFade, 1 - before.Sum(band => l <= band.Lmax ? band.Window[l] * band.Window[l] : 0)))]);
     })];
@@ -109,6 +113,10 @@ internal sealed class ForegroundResidual
         return sum;
     }
 
+    private BandWeights[] InRegion(IEnumerable<BandWeights> fitted) =>
+        BorrowedWeights.In(_region, BorrowedWeights.Complete([.. fitted], Footprints));
+
     private IEnumerable<BandData> DataIn(IReadOnlyList<ChannelBand> bands, IReadOnlyList<HarmonicCoefficients> channels) =>
-        bands.Select(band => new BandData(_sky, band, channels, _holes, _noise, _cancellation) { Lmax = bands[^1].Lmax });
+        BorrowedWeights.SourcesOf(_region, bands, Footprints)
+            .Select(band => new BandData(_sky, band, channels, _holes, _noise, _cancellation) { Lmax = bands[^1].Lmax });
 }

@@ -10,10 +10,10 @@ internal static class BorrowedWeights
         foreach (int region in Enumerable.Range(0, footprints?.Regions.Length ?? 0).OrderBy(index => footprints!.Regions[index].Length))
         {
             ChannelBand? first = In(region, fitted).FirstOrDefault()?.Layout.Band;
-            if (footprints!.ParentOf(region) is int parent && In(parent, all) is var lent && !(first?.Lmin <= lent[0].Layout.Band.Lmin))
+            if (footprints!.ParentOf(region) is int parent && In(parent, all) is [{ } lowest, ..] lent
+                && !(first?.Lmin <= lowest.Layout.Band.Lmin))
             {
-                // The parent's weights fade out as the region's first band fades in.
-                double[]? fade = first?.Window.ToArray().TakeWhile(rise => rise < 1).Select(rise => Math.Sqrt(1 - rise * rise)).ToArray();
+                double[]? fade = first is null ? null : FadeBelow(first);
                 all.AddRange(lent.Where(band => !(band.Layout.Band.Lmin >= fade?.Length)).Select(band => Faded(band, fade, region)));
             }
         }
@@ -21,9 +21,21 @@ internal static class BorrowedWeights
         return all;
     }
 
+    /// <summary>Those of some fitted bands that a region's weights are made of: its own, and those that it borrows from.</summary>
+    public static ChannelBand[] SourcesOf(int region, IReadOnlyList<ChannelBand> bands, Footprints? footprints)
+    {
+        ChannelBand[] ofRegion = [.. bands.Where(band => band.Region == region)];
+        IEnumerable<ChannelBand> lent = footprints?.ParentOf(region) is int parent ? SourcesOf(parent, bands, footprints) : [];
+        return [.. lent.Where(band => ofRegion is [] || band.Lmin < FadeBelow(ofRegion[0]).Length), .. ofRegion];
+    }
+
     /// <summary>Those of some bands that belong to a region, from the lowest.</summary>
     public static BandWeights[] In(int region, IEnumerable<BandWeights> bands) =>
         [.. bands.Where(band => band.Layout.Band.Region == region).OrderBy(band => band.Layout.Band.Lmin)];
+
+    // A parent's weights fade out as a region's first band fades in.
+    private static double[] FadeBelow(ChannelBand first) =>
+        [.. first.Window.ToArray().TakeWhile(rise => rise < 1).Select(rise => Math.Sqrt(1 - rise * rise))];
 
     private static BandWeights Faded(BandWeights weights, double[]? fade, int region)
     {

@@ -30,6 +30,8 @@ try
             return (args[0] == "tensor" ? new TensorReport(start, skies).Print() : new BandpowerReport(start, skies).Print())
                 ? 0
                 : 1;
+        case ["ground"] or ["ground", _] when int.TryParse(args.ElementAtOrDefault(1) ?? "1", out int survey):
+            return new GroundReport(survey).Print() ? 0 : 1;
         case ["methods"]:
             return MethodTable.Print() ? 0 : 1;
         case ["planck"]:
@@ -61,7 +63,7 @@ try
         default:
             Console.Error.WriteLine(
                 "usage: accuracy | algebra | flaws [SEED] | sound [SEED] | sparsity [SEED] | pipelines [SEED] | methods | planck "
-                + "| errors [SEED] | bandpowers [SEED [SKIES]] | tensor [SEED [SKIES]] "
+                + "| ground [SEED] | errors [SEED] | bandpowers [SEED [SKIES]] | tensor [SEED [SKIES]] "
                 + $"| polarization | reproduce [{string.Join('|', PaperReproduction.PartNames)}]... "
                 + "| rotation [LMAX]... | jobs [NSIDE]... | spin [NSIDE]... "
                 + "| speed [BASELINE_SCRIPT] | scale [options of hgmca separate] | micro [BenchmarkDotNet options]");

@@ -76,9 +76,8 @@ internal static class ChannelAnalysis
             foreach (int[] channels in HarmonicEngine.Passes(all.Length * parts, parts)
                 .Select(pass => all[(pass.Start.Value / parts)..(pass.End.Value / parts)]))
             {
-                HealpixMap[] maps =
-                    [.. channels.SelectMany(
-                        i => sky.Channels[i], (i, map) => sky.Holes?.Fill(i, map, filling, cancellation) ?? map)];
+                HealpixMap[] maps = ParallelLoop.Select(
+                    channels.Length * parts, i => Filled(channels[i / parts], sky.Channels[channels[i / parts]][i % parts]), cancellation);
                 foreach ((int channel, HarmonicCoefficients[] own) in
                     channels.Zip(Analyze(sky.Transforms, maps, limit, cancellation).Chunk(parts)))
                 {
@@ -88,5 +87,8 @@ internal static class ChannelAnalysis
         }
 
         return harmonics;
+
+        HealpixMap Filled(int channel, HealpixMap map) =>
+            sky.Holes?.Fill(channel, map, sky.Description.Resolution.FillingOf(channel, filling), cancellation) ?? map;
     }
 }

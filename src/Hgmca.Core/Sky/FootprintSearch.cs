@@ -103,15 +103,11 @@ internal static class FootprintSearch
     {
         int pixels = (int)all[0].Gap.Grid.PixelCount;
         Dictionary<ulong, int> areas = [];
-        for (int pixel = 0; pixel < pixels; pixel++)
+        int[] borders = [.. all.SelectMany(footprint => footprint.Gap.Borders()).Union([0, pixels]).Order()];
+        foreach ((int start, int end) in borders.Zip(borders.Skip(1)))
         {
-            ulong pattern = 0;
-            for (int i = 0; i < all.Length; i++)
-            {
-                pattern |= all[i].Gap.Contains(pixel) ? 0 : 1UL << i;
-            }
-
-            areas[pattern] = areas.GetValueOrDefault(pattern) + 1;
+            ulong pattern = all.Index().Aggregate(0UL, (bits, entry) => entry.Item.Gap.Contains(start) ? bits : bits | 1UL << entry.Index);
+            areas[pattern] = areas.GetValueOrDefault(pattern) + end - start;
         }
 
         var regions =

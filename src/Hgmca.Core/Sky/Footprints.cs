@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Hgmca.Core;
 
 /// <summary>Channels that observed the same part of the sky.</summary>
@@ -36,8 +38,7 @@ internal sealed class Footprints
     /// <summary>Each region's share of the result, as a RING map. They add up to 1, or to 0 where no region reaches.</summary>
     public HealpixMap[] Shares => _shares.Value;
 
-    public PixelSet Uncovered =>
-        field ??= PixelSet.Empty(Grid).Complement().Where(pixel => Array.TrueForAll(Shares, share => share.Storage[pixel] == 0));
+    public PixelSet Uncovered => field ??= Shares.Select(PixelSet.CutBy).Aggregate((first, second) => first.Intersect(second));
 
     private HealpixGrid Grid => All[0].Gap.Grid;
 
@@ -83,7 +84,7 @@ internal sealed class Footprints
         double[][][] needed =
             [.. Regions.Select(region => ramps.Where((_, i) => region.Contains(All[i].Channels[0])).OfType<double[]>().ToArray())];
         double[][] shares = [.. Regions.Select(_ => HealpixMap.Allocate(Grid.Nside))];
-        ParallelLoop.ForRanges(shares[0].Length, (start, end) =>
+        ParallelLoop.ForRanges(shares[0].Length, [MethodImpl(MethodImplOptions.AggressiveOptimization)] (start, end) =>
         {
             for (int pixel = start; pixel < end; pixel++)
             {

@@ -13,6 +13,9 @@ internal sealed record RegionChannels(int Index, int[] Channels, int[] Firsts, i
     // A channel that begins at a low multipole waits until the band before it has this many modes for each of its own channels.
     private const int MinModesPerChannel = 50;
 
+    // The CMB, dust and synchrotron.
+    private const int MinOwnChannels = 3;
+
     /// <summary>The first ℓ that two of the channels carry.</summary>
     public int Lmin => Channels.Select(channel => Firsts[channel]).Order().Take(2).Last();
 
@@ -29,6 +32,23 @@ internal sealed record RegionChannels(int Index, int[] Channels, int[] Firsts, i
     /// <summary>Two bands that meet at an edge, for their windows; or one, if that is the band limit.</summary>
     public static ChannelBand[] SplitAt(int edge, int lmax) =>
         new RegionChannels(0, [0, 1, 2], [0, 0, 0], [edge, lmax, lmax]).Split(0, lmax);
+
+    /// <summary>
+    /// The region beside some wider ones. If it has enough channels of its own to separate with, theirs only assist, and those that
+    /// end within an octave of each other are dropped together: every band is a fit.
+    /// </summary>
+    public RegionChannels Beside(int[][] wider)
+    {
+        int[] assisting = [.. Channels.Where(channel => wider.Any(region => region.Contains(channel))).OrderBy(channel => Lasts[channel])];
+        (int[] lasts, int end) = ([.. Lasts], 0);
+        foreach (int channel in Channels.Length - assisting.Length >= MinOwnChannels ? assisting : [])
+        {
+            lasts[channel] = end = Lasts[channel] < Math.Min(2 * end, Lmax) ? end : Lasts[channel];
+        }
+
+        RegionChannels grouped = this with { Lasts = lasts };
+        return grouped.Lmax == Lmax ? grouped : this;
+    }
 
     /// <summary>
     /// Cuts the multipoles wherever channels begin or end. Those that would do so within one fade of each other go together.

@@ -35,9 +35,11 @@ internal sealed class SkyResolution
 
         (int First, int Last)[] passed = [.. maps.Zip(_channels, (map, channel) => PassBand(map, channel, options.BeamFloor))];
         ChannelLmin = Array.ConvertAll(passed, range => range.First);
-        Regions = [.. (regions ?? [[.. Enumerable.Range(0, maps.Count)]]).Select((channels, index) =>
-            new RegionChannels(index, channels, ChannelLmin, FindChannelLmax(channels, passed, options.BeamFloor)))];
-        ChannelLmax = [.. maps.Select((_, channel) => Regions.Max(region => region.Lasts[channel]))];
+        regions ??= [[.. Enumerable.Range(0, maps.Count)]];
+        int[][] lasts = Array.ConvertAll(regions, channels => FindChannelLmax(channels, passed, options.BeamFloor));
+        ChannelLmax = [.. maps.Select((_, channel) => lasts.Max(inRegion => inRegion[channel]))];
+        Regions = [.. regions.Select((channels, index) =>
+            new RegionChannels(index, channels, ChannelLmin, ChannelLmax).Beside(regions[..index]))];
         (Lmin, Lmax) = (Regions.Max(region => region.Lmin), Regions.Max(region => region.Lmax));
     }
 
@@ -124,6 +126,9 @@ internal sealed class SkyResolution
     /// <summary>The factors that take a sky at the output beam to what a channel's map shows of it.</summary>
     public double[] ToObserved(int channel, int lmax) =>
         [.. BeamRatios(channel, lmax).Select((ratio, l) => _channels[channel].Passed(l) / ratio)];
+
+    /// <summary>How a channel's temperature is filled. One that lacks the largest scales has no dipole to keep out of them.</summary>
+    public HoleFilling FillingOf(int channel, HoleFilling usual) => ChannelLmin[channel] > 0 ? HoleFilling.Plain : usual;
 
     /// <summary>The angle that undoes what is known of a channel's.</summary>
     public Angle Derotation(int channel) => Angle.FromRadians(-_channels[channel].PolarizationAngle?.Radians ?? 0);

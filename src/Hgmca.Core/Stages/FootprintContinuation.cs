@@ -75,9 +75,8 @@ internal sealed class FootprintContinuation(SkyDescription sky, double[][][][] s
                 (int nside, int lmax) = (sky.Maps[targets[0]].Nside, targets.Max(target => continued[target][0].Lmax));
                 HealpixMap[] predicted = transforms.Synthesize(
                     [.. targets.SelectMany(target => Prediction(target, continued, lmax))], nside, cancellation);
-                HoleFilling filling = transforms.Parts == 1 ? HoleFilling.AboutDipole : HoleFilling.Plain;
-                HealpixMap[] missed = Array.ConvertAll(
-                    predicted, map => map.Subtract(SkyHoles.Fill(footprint.Gap.CutFrom(map), filling, present: null, cancellation)));
+                HealpixMap[] missed = ParallelLoop.Select(
+                    predicted.Length, i => Missed(targets[i / transforms.Parts], predicted[i], footprint.Gap), cancellation);
                 foreach ((int target, HarmonicCoefficients[] added) in
                     targets.Zip(ChannelAnalysis.Analyze(transforms, missed, lmax, cancellation).Chunk(transforms.Parts)))
                 {
@@ -88,6 +87,13 @@ internal sealed class FootprintContinuation(SkyDescription sky, double[][][][] s
         }
 
         return new(continued);
+
+        // p − Fill(p), with the filling that the channel itself has had.
+        HealpixMap Missed(int target, HealpixMap predicted, PixelSet gap)
+        {
+            HoleFilling filling = channels.Spin == 0 ? sky.Resolution.FillingOf(target, HoleFilling.AboutDipole) : HoleFilling.Plain;
+            return predicted.Subtract(SkyHoles.Fill(gap.CutFrom(predicted), filling, present: null, cancellation));
+        }
     }
 
     public override string ToString() => "the continuation of channels past their footprints";

@@ -28,7 +28,7 @@ public static class Inpainting
 
         HealpixMap rings = map.Reorder(PixelOrdering.Ring);
         var holes = PixelSet.MissingFrom(rings);
-        int[] narrow = [.. holes.Where(pixel => IsNarrow(holes, pixel)).Pixels];
+        int[] narrow = Array.FindAll(holes.Rim, pixel => IsNarrow(holes, pixel));
         double[] values = [.. rings.Values];
         ParallelLoop.For(narrow.Length, i => values[narrow[i]] = Kriging.Predict(rings, narrow[i]), cancellation);
         return SmoothFill.Fill(rings.WithStorage(values), cancellation).Reorder(map.Ordering);

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Hgmca.Healpix;
 
 /// <summary>
@@ -20,10 +22,30 @@ internal static class SmoothFill
         }
 
         HealpixMap coarse = Fill(Halve(map), cancellation);
-        HealpixMap filled = HealpixMap.Tabulate(map.Grid, map.Unit, map.Frame, pixel =>
-            double.IsNaN(map.Storage[pixel]) ? coarse.Interpolate(map.Grid.DirectionOf(pixel)) : map.Storage[pixel]);
-        Relax(filled.Storage, PixelSet.MissingFrom(map), cancellation);
-        return filled;
+        double[] values = [.. map.Values];
+        ParallelLoop.For(4 * map.Nside - 1, index => Interpolate(coarse, Ring.At(map.Nside, index + 1), values), cancellation);
+        Relax(values, PixelSet.MissingFrom(map), cancellation);
+        return map.WithStorage(values);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void Interpolate(HealpixMap coarse, Ring ring, double[] values)
+    {
+        var stencil = new BilinearStencil(coarse.Nside, ring.Theta);
+        Span<(long Pixel, double Weight)> terms = stackalloc (long, double)[BilinearStencil.Size];
+        Span<double> row = values.AsSpan((int)ring.FirstPixel, (int)ring.Length);
+        for (int offset = 0; offset < row.Length; offset++)
+        {
+            if (double.IsNaN(row[offset]))
+            {
+                stencil.At(ring.PhiAt(offset), terms);
+                row[offset] = 0;
+                foreach ((long pixel, double weight) in terms)
+                {
+                    row[offset] += weight * coarse.Storage[pixel];
+                }
+            }
+        }
     }
 
     private static HealpixMap Halve(HealpixMap map)
@@ -50,7 +72,7 @@ internal static class SmoothFill
     {
         HealpixGrid grid = holes.Grid;
         PixelSet reached = holes.Complement().Grow(Angle.FromRadians(StripPixels * grid.PixelSize.Radians));
-        int[] strip = [.. holes.Where(pixel => reached.Contains(pixel)).Pixels];
+        int[] strip = [.. holes.Intersect(reached).Pixels];
         int[] neighbors = [.. strip.SelectMany(pixel => grid.NeighborsOf(pixel).Select(other => other < 0 ? pixel : (int)other))];
         double[] means = new double[strip.Length];
         for (int pass = 0; pass < Relaxations; pass++)
@@ -63,6 +85,7 @@ internal static class SmoothFill
             }
         }
 
+        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
         double MeanAround(int i)
         {
             double sum = 0;

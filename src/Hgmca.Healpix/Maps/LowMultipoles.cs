@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using MathNet.Numerics.LinearAlgebra;
 using MathNet.Numerics.LinearAlgebra.Factorization;
 
@@ -60,34 +61,51 @@ public static class LowMultipoles
         Svd<double> factors = sums.SubMatrix(0, 4, 0, 4).Svd();
         Vector<double> fit = (sums.Column(4) * factors.U)
             .MapIndexed((i, part) => MostCondition * factors.S[i] > factors.S[0] ? part / factors.S[i] : 0) * factors.VT;
-        (double monopole, var dipole) = (fit[0], new SkyVector(fit[1], fit[2], fit[3]));
-        return HealpixMap.Tabulate(map.Grid, map.Unit, map.Frame, pixel => monopole + dipole.Dot(map.Grid.VectorOf(pixel)));
+        (double monopole, var dipole, double[] values) = (fit[0], new SkyVector(fit[1], fit[2], fit[3]), HealpixMap.Allocate(map.Nside));
+        ParallelLoop.For(4 * map.Nside - 1, [MethodImpl(MethodImplOptions.AggressiveOptimization)] (index) =>
+        {
+            var ring = Ring.At(map.Nside, index + 1);
+            for (int offset = 0; offset < ring.Length; offset++)
+            {
+                (double y, double x) = InPlane(ring, offset);
+                values[ring.FirstPixel + offset] = monopole + dipole.X * x + dipole.Y * y + dipole.Z * ring.CosTheta;
+            }
+        });
+        return new HealpixMap(new(map.Nside), values, map.Unit, map.Frame).Reorder(map.Ordering);
     }
 
     private static Matrix<double> Products(HealpixMap map, HealpixMap? mask)
     {
-        double[] values = (mask is null ? map : map.Mask(mask)).Storage;
-        return ParallelLoop.MapRanges(values.Length, (start, end) => Products(map.Grid, values, start, end))
-            .Aggregate((a, b) => a + b);
-    }
-
-    /// <summary>The products of 1, x, y and z with each other and with the value, over a range of pixels.</summary>
-    private static Matrix<double> Products(HealpixGrid grid, double[] values, int start, int end)
-    {
+        double[] values = (mask is null ? map : map.Mask(mask)).Reorder(PixelOrdering.Ring).Storage;
         double[] sums = new double[4 * 5];
-        for (int pixel = start; pixel < end; pixel++)
+        foreach (double[] ofRing in ParallelLoop.Select(4 * map.Nside - 1, index => Products(Ring.At(map.Nside, index + 1), values)))
         {
-            if (!double.IsNaN(values[pixel]))
-            {
-                SkyVector direction = grid.VectorOf(pixel);
-                ReadOnlySpan<double> terms = [1, direction.X, direction.Y, direction.Z, values[pixel]];
-                for (int i = 0; i < sums.Length; i++)
-                {
-                    sums[i] += terms[i % 4] * terms[i / 4];
-                }
-            }
+            SpanMath.AddScaled(ofRing, 1, sums);
         }
 
         return CreateMatrix.Dense(4, 5, sums);
     }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static double[] Products(Ring ring, double[] values)
+    {
+        (double n, double x, double y, double xx, double xy, double yy, double v, double vx, double vy) = (0, 0, 0, 0, 0, 0, 0, 0, 0);
+        for (int offset = 0; offset < ring.Length; offset++)
+        {
+            if (values[ring.FirstPixel + offset] is var value && !double.IsNaN(value))
+            {
+                (double east, double front) = InPlane(ring, offset);
+                (n, x, y, xx, xy, yy) = (n + 1, x + front, y + east, xx + front * front, xy + front * east, yy + east * east);
+                (v, vx, vy) = (v + value, vx + value * front, vy + value * east);
+            }
+        }
+
+        double z = ring.CosTheta;
+        return [n, x, y, n * z, x, xx, xy, x * z, y, xy, yy, y * z, n * z, x * z, y * z, n * z * z, v, vx, vy, v * z];
+    }
+
+    // The y and the x of a pixel.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static (double Y, double X) InPlane(Ring ring, int offset) =>
+        Math.SinCos(ring.PhiAt(offset)) is var (sin, cos) ? (ring.SinTheta * sin, ring.SinTheta * cos) : default;
 }

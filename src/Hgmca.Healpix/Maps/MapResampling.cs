@@ -1,8 +1,13 @@
+using System.Runtime.CompilerServices;
+
 namespace Hgmca.Healpix;
 
 /// <summary>Moves a map's values to another grid.</summary>
 internal static class MapResampling
 {
+    // A table of RING indices takes half the memory of its map, which a downgrade of the largest maps cannot spare.
+    private const int MaxTabulatedNside = 2048;
+
     public static HealpixMap Reorder(HealpixMap map, HealpixGrid target)
     {
         int[] ringIndices = NestedOrder.RingIndices(map.Nside);
@@ -33,9 +38,38 @@ internal static class MapResampling
             throw Guard.OutOfRange(nameof(nside), nside, $"a multiple or a divisor of the map's nside, {map.Nside}");
         }
 
+        if (nside < map.Nside && int.IsPow2(map.Nside) && map.Nside <= MaxTabulatedNside)
+        {
+            return new(target, MeansOfRuns(map, target), map.Unit, map.Frame);
+        }
+
         return HealpixMap.Tabulate(target, map.Unit, map.Frame, pixel => nside > map.Nside
             ? ParentValue(map, target.CellOf(pixel), nside / map.Nside)
             : MeanOfChildren(map, target.CellOf(pixel), map.Nside / nside));
+    }
+
+    // In NESTED order, a pixel's children are one run.
+    private static double[] MeansOfRuns(HealpixMap map, HealpixGrid target)
+    {
+        int[]? from = map.Ordering == PixelOrdering.Ring ? NestedOrder.RingIndices(map.Nside) : null;
+        int[]? to = target.Ordering == PixelOrdering.Ring ? NestedOrder.RingIndices(target.Nside) : null;
+        (double[] values, double[] means) = (map.Storage, HealpixMap.Allocate(target.Nside));
+        int children = values.Length / means.Length;
+        ParallelLoop.ForRanges(means.Length, [MethodImpl(MethodImplOptions.AggressiveOptimization)] (start, end) =>
+        {
+            for (int parent = start; parent < end; parent++)
+            {
+                (double sum, int present) = (0, 0);
+                for (int child = parent * children; child < (parent + 1) * children; child++)
+                {
+                    double value = values[from?[child] ?? child];
+                    (sum, present) = double.IsNaN(value) ? (sum, present) : (sum + value, present + 1);
+                }
+
+                means[to?[parent] ?? parent] = sum / present;
+            }
+        });
+        return means;
     }
 
     private static double ParentValue(HealpixMap map, FacePixel cell, int ratio) =>

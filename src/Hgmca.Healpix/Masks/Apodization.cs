@@ -26,11 +26,9 @@ public static class Apodization
     {
         (HealpixGrid grid, double[] values) = (mask.Grid, mask.Storage);
         double[] chords = ParallelLoop.Fill(HealpixMap.Allocate(grid.Nside), pixel => values[pixel] > 0 ? reach : 0);
-        bool[] isOnRim = ParallelLoop.Fill(
-            new bool[values.Length],
-            pixel => !(values[pixel] > 0) && Array.Exists(grid.NeighborsOf(pixel), other => other >= 0 && values[other] > 0));
-        var front = new PriorityQueue<(long Pixel, SkyVector Source), double>(
-            Enumerable.Range(0, values.Length).Where(pixel => isOnRim[pixel]).Select(p => (((long)p, grid.VectorOf(p)), 0.0)));
+        HealpixMap rings = mask.Reorder(PixelOrdering.Ring);
+        IEnumerable<long> rim = PixelSet.CutBy(rings).Rim.Select(pixel => grid == rings.Grid ? pixel : grid.PixelAt(rings.Grid.VectorOf(pixel)));
+        var front = new PriorityQueue<(long Pixel, SkyVector Source), double>(rim.Order().Select(pixel => ((pixel, grid.VectorOf(pixel)), 0.0)));
         while (front.TryDequeue(out (long Pixel, SkyVector Source) next, out double own))
         {
             cancellation.ThrowIfCancellationRequested();

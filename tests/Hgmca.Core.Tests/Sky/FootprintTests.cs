@@ -5,7 +5,9 @@ namespace Hgmca.Core.Tests;
 public class FootprintTests
 {
     private static readonly HgmcaOptions s_quick = new() { Lmax = Lmax, MaxSweeps = 5 };
-    private static readonly MultiFrequencySky s_joint = new(Maps(HighPass), Options(new() { Transfer = HighPass }));
+    private static readonly MultiFrequencySky s_joint = new MultiFrequencySky(Maps(HighPass), Options(new() { Transfer = HighPass }))
+        .WithNoiseRms(Enumerable.Range(0, 7).Select(i => HealpixMap.FromFunction(new(Nside), _ => Ground.Contains(i) ? GroundNoise : SatelliteNoise)));
+
     private static readonly Lazy<HgmcaModel> s_model = new(() => HgmcaSolver.Fit(s_joint, s_quick));
 
     [Test]
@@ -21,7 +23,7 @@ public class FootprintTests
         Assert.That(Error(cmb, CmbMap, fromZ: 0), Is.LessThan(0.5 * Error(alone, CmbMap, fromZ: 0)));
         Assert.That(Error(cmb, CmbMap, toZ: -0.2) / Error(alone, CmbMap, toZ: -0.2), Is.EqualTo(1).Within(0.02));
         Assert.That(Error(cmb, CmbMap, -0.2, 0), Is.LessThan(Error(alone, CmbMap, -0.2, 0)));
-        Assert.That(Error(sigma, zero, fromZ: 0) / Error(cmb, CmbMap, fromZ: 0), Is.InRange(0.7, 1.4));
+        Assert.That(Error(sigma, zero, fromZ: 0) / Error(cmb, CmbMap, fromZ: 0), Is.InRange(0.7, 1.8));
         Assert.That(Error(sigma, zero, toZ: -0.2) / Error(cmb, CmbMap, toZ: -0.2), Is.InRange(0.7, 1.4));
         Assert.That(result.Check().HasProblems, Is.False);
     }

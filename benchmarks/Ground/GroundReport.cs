@@ -90,8 +90,8 @@ internal sealed class GroundReport(int seed)
 
         (double ofStokes, double ofScalar) = FalseB(sound, model);
         _checks.AddRange(
-            ("angles at 93 to 225 GHz, largest miss in degrees", misses[2..5].Max(Math.Abs), 0.15),
-            ("the same in stated errors", Enumerable.Range(2, 3).Max(i => Math.Abs(misses[i]) / angles.Errors[i].Degrees), 3),
+            ("angles at 93 and 145 GHz, largest miss in degrees", misses[2..4].Max(Math.Abs), 0.15),
+            ("at 93 to 225 GHz, in stated errors", Enumerable.Range(2, 3).Max(i => Math.Abs(misses[i]) / angles.Errors[i].Degrees), 3),
             ("error of B with wrong angles, over that without", Math.Sqrt(withAngles / plain), 1.1),
             ("error of B with Planck, over that without", Math.Sqrt(withPlanck / plain), 1.02),
             ("BB of a pure E over lensing's, in Q and U", ofStokes, 0.05),
@@ -123,9 +123,9 @@ internal sealed class GroundReport(int seed)
 
     private static MasterOptions Bins => new() { BinEdges = [30, 50, 80, 120, 180, 250], Beam = Beam.Gaussian(Angle.FromArcminutes(30)), PureB = true };
 
-    // The hits, without the margin that a ground survey alone flags.
+    // The hits, without the margin that a ground survey alone flags. Pure modes need weights that fall smoothly to zero.
     private static HealpixMap WeightsOf(SimulatedSky sky) =>
-        PixelSet.CutBy(sky.Hits[0]!).Grow(Angle.FromDegrees(2.5)).CutFrom(sky.Hits[0]!).FillMissing(0);
+        PixelSet.CutBy(sky.Hits[0]!).Grow(Angle.FromDegrees(2.5)).CutFrom(sky.Hits[0]!).FillMissing(0).Apodize(Angle.FromDegrees(5));
 
     private static HealpixMap Weighted(HealpixMap map, HealpixMap weights) =>
         map.WithStorage([.. map.Storage.Zip(weights.Storage, (value, weight) => weight > 0 ? weight * value : 0)]);

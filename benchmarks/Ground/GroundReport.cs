@@ -32,9 +32,7 @@ internal sealed class GroundReport(int seed)
         Row("had the ground seen the whole sky, unfiltered", Error(Separate(skies.WholeSky())));
 
         // Each pair of runs is timed together, since a machine's speed drifts.
-        double time = Enumerable.Range(0, 3).Select(_ =>
-            Timing.Best(Compute.Threads, () => Separate(skies.Joint())) / Timing.Best(Compute.Threads, () => Separate(skies.WholeSky())))
-            .Order().ElementAt(1);
+        double time = Enumerable.Range(0, 3).Select(_ => Seconds(skies.Joint) / Seconds(skies.WholeSky)).Order().ElementAt(1);
         _checks.AddRange(
             ("error inside the footprint, in µK", joint[0], 6.2),
             ("at the edge, over the satellite's", joint[1] / alone[1], 1.05),
@@ -46,6 +44,8 @@ internal sealed class GroundReport(int seed)
             ("time over that of ten whole-sky channels", time, 1.5));
 
         static SeparatedSky Separate(MultiFrequencySky sky) => HgmcaSolver.Fit(sky).Separate(sky);
+
+        static double Seconds(Func<MultiFrequencySky> sky) => Timing.Best(Compute.Threads, () => Separate(sky()));
 
         HealpixMap Error(SeparatedSky separated) => separated.Maps[0].WithUnit(null).Subtract(JointSky.Cmb).RemoveMonopole(mask);
 
@@ -81,7 +81,8 @@ internal sealed class GroundReport(int seed)
         double withPlanck = Row("joined with Planck", ground.Join(Instrument.PlanckPolarized)).Bb;
 
         PolarizationAngles angles = ((SeparationModel)ofTurned.B).Calibration!.Angles!;
-        double[] misses = [.. angles.Values.Zip(turned.Instrument.Channels, (angle, channel) => angle.Degrees - channel.PolarizationAngle.Degrees)];
+        double[] misses = [.. angles.Values.Zip(turned.Instrument.Channels, (angle, channel) =>
+            angle.Degrees - channel.PolarizationAngle.Degrees)];
         Markdown.Table("GHz", "miss of the angle in degrees", "its stated error");
         foreach ((int i, InstrumentChannel channel) in ground.Channels.Index())
         {
@@ -91,7 +92,8 @@ internal sealed class GroundReport(int seed)
         (double ofStokes, double ofScalar) = FalseB(sound, model);
         _checks.AddRange(
             ("angles at 93 and 145 GHz, largest miss in degrees", misses[2..4].Max(Math.Abs), 0.15),
-            ("at 93 to 225 GHz, in stated errors", Enumerable.Range(2, 3).Max(i => Math.Abs(misses[i]) / angles.Errors[i].Degrees), 3),
+            ("at 93 to 225 GHz, in stated errors",
+                Enumerable.Range(2, 3).Max(i => Math.Abs(misses[i]) / angles.Errors[i].Degrees), 3),
             ("error of B with wrong angles, over that without", Math.Sqrt(withAngles / plain), 1.1),
             ("error of B with Planck, over that without", Math.Sqrt(withPlanck / plain), 1.02),
             ("BB of a pure E over lensing's, in Q and U", ofStokes, 0.05),
@@ -113,19 +115,23 @@ internal sealed class GroundReport(int seed)
         var sky = new PolarizedSky(simulated.Polarization.Maps.Select(map => map.WithoutI), described);
         sky = useHits ? sky.WithHits(simulated.Hits) : sky;
         PolarizedModel model = PolarizedSolver.Fit(sky, options);
-        (StokesMap result, StokesMap truth, HealpixMap weights) = (model.Apply(sky), simulated.Polarization.Cmb, WeightsOf(simulated));
+        (StokesMap result, StokesMap truth, HealpixMap weights) =
+            (model.Apply(sky), simulated.Polarization.Cmb, WeightsOf(simulated));
         var error = new StokesMap(null, result.Q.Subtract(truth.Q), result.U.Subtract(truth.U));
-        double rms = Math.Sqrt(error.Columns.Average(map => Math.Pow(Weighted(map, weights).RootMeanSquare(), 2))) / weights.RootMeanSquare();
+        double rms = Math.Sqrt(error.Columns.Average(map => Math.Pow(Weighted(map, weights).RootMeanSquare(), 2)))
+            / weights.RootMeanSquare();
         double bb = OverLensing(new PolarizedMasterEstimator(weights, Bins).Estimate(error).BB).Average();
         Markdown.Row(name, $"{rms:F3}", $"{bb:F2}");
         return (simulated, model, bb);
     }
 
-    private static MasterOptions Bins => new() { BinEdges = [30, 50, 80, 120, 180, 250], Beam = Beam.Gaussian(Angle.FromArcminutes(30)), PureB = true };
+    private static MasterOptions Bins =>
+        new() { BinEdges = [30, 50, 80, 120, 180, 250], Beam = Beam.Gaussian(Angle.FromArcminutes(30)), PureB = true };
 
     // The hits, without the margin that a ground survey alone flags. Pure modes need weights that fall smoothly to zero.
     private static HealpixMap WeightsOf(SimulatedSky sky) =>
-        PixelSet.CutBy(sky.Hits[0]!).Grow(Angle.FromDegrees(2.5)).CutFrom(sky.Hits[0]!).FillMissing(0).Apodize(Angle.FromDegrees(5));
+        PixelSet.CutBy(sky.Hits[0]!).Grow(Angle.FromDegrees(2.5)).CutFrom(sky.Hits[0]!)
+            .FillMissing(0).Apodize(Angle.FromDegrees(5));
 
     private static HealpixMap Weighted(HealpixMap map, HealpixMap weights) =>
         map.WithStorage([.. map.Storage.Zip(weights.Storage, (value, weight) => weight > 0 ? weight * value : 0)]);
@@ -133,14 +139,16 @@ internal sealed class GroundReport(int seed)
     private static IEnumerable<double> OverLensing(BinnedSpectrum spectrum)
     {
         PowerSpectrum lensing = CleanedSpectra.StandardTheory(3 * PolarizedNside)["BB"];
-        return spectrum.Bins.Zip(spectrum.Dl, (bin, power) => power / bin.Multipoles.Average(l => PowerSpectrum.Flattening(l) * lensing[l]));
+        return spectrum.Bins.Zip(spectrum.Dl, (bin, power) =>
+            power / bin.Multipoles.Average(l => PowerSpectrum.Flattening(l) * lensing[l]));
     }
 
     // The largest BB in any bin, of a CMB with no B that has passed through the survey's beams, its footprint and a model.
     private static (double OfStokes, double OfScalar) FalseB(SimulatedSky survey, PolarizedModel model)
     {
         int lmax = SphericalHarmonics.DefaultLmax(PolarizedNside);
-        PolarizedHarmonics cmb = new PolarizedSpectra(null, CleanedSpectra.StandardTheory(lmax)["EE"], new(new double[lmax + 1])).Draw(1);
+        PolarizedHarmonics cmb =
+            new PolarizedSpectra(null, CleanedSpectra.StandardTheory(lmax)["EE"], new(new double[lmax + 1])).Draw(1);
         (var outside, HealpixMap weights) = (PixelSet.CutBy(survey.Hits[0]!), WeightsOf(survey));
         var sky = new PolarizedSky(survey.Instrument.Channels.Select(channel =>
             cmb.Smooth(Beam.Gaussian(channel.Fwhm)).Synthesize(PolarizedNside).Select(outside.CutFrom)));

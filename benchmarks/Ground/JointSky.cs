@@ -18,8 +18,10 @@ internal sealed class JointSky
 
     public JointSky(int seed)
     {
-        HarmonicCoefficients[] channels = [.. ReferenceSkies.PaperSkyFiles.Select(path => HealpixMap.ReadFits(path).Analyze(Lmax).Coefficients)];
-        _satellite = [.. channels.Zip(s_satelliteFwhms).Select((pair, i) => Observe(pair.First, pair.Second, null, SatelliteRms, i))];
+        HarmonicCoefficients[] channels =
+            [.. ReferenceSkies.PaperSkyFiles.Select(path => HealpixMap.ReadFits(path).Analyze(Lmax).Coefficients)];
+        _satellite =
+            [.. channels.Zip(s_satelliteFwhms).Select((pair, i) => Observe(pair.First, pair.Second, null, SatelliteRms, i))];
         _filtered = [.. s_groundChannels.Select(i => Observe(channels[i], 10, s_filter, GroundRms, 10 + i))];
         _unfiltered = [.. s_groundChannels.Select(i => Observe(channels[i], 10, null, GroundRms, 10 + i))];
 

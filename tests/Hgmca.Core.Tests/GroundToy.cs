@@ -24,7 +24,8 @@ internal static class GroundToy
     public static bool IsNorth(SkyVector point) => point.Z > -0.1;
 
     /// <summary>The seven temperature maps, of which the last three are cut and filtered.</summary>
-    public static HealpixMap[] Maps(TransferFunction filter = null, bool cut = true, double satelliteNoise = SatelliteNoise) => [.. s_frequencies.Select((frequency, i) =>
+    public static HealpixMap[] Maps(TransferFunction filter = null, bool cut = true, double satelliteNoise = SatelliteNoise) =>
+        [.. s_frequencies.Select((frequency, i) =>
     {
         HarmonicCoefficients alm = HarmonicCoefficients.Sum(Lmax, (1, Cmb), (1, Foregrounds(frequency, seed: 2, rms: 100)));
         bool isGround = Ground.Contains(i);

@@ -41,7 +41,8 @@ internal sealed class SpectrumCommand : WritingCommand
         Define([_out, _lmax, _cross, _polarized, _remove, .. OfBins, .. HelpGroup.Input.With(_channel.All)]);
     }
 
-    private Option[] OfBins => HelpGroup.Bins.With([.. _masked.All, _pixelWindow, _transfer, _errors, _allNine, _noise, .. _extras.All]);
+    private Option[] OfBins =>
+        HelpGroup.Bins.With([.. _masked.All, _pixelWindow, _transfer, _errors, _allNine, _noise, .. _extras.All]);
 
     protected override void Run(ParseResult parsed, bool overwrite)
     {

@@ -49,11 +49,12 @@ internal sealed class TensorCommand : WritingCommand
 
     protected override void Run(ParseResult parsed, bool overwrite)
     {
-        string[][] splits = _splits.Read(
-            parsed, Context, (MapsOf(parsed, _splits.First, Context), MapsOf(parsed, _splits.Second, Context)), count: null, listed: []);
+        (string[], string[]) halves = (MapsOf(parsed, _splits.First, Context), MapsOf(parsed, _splits.Second, Context));
+        string[][] splits = _splits.Read(parsed, Context, halves, count: null, listed: []);
         if (splits.Length < 2)
         {
-            throw new InvalidInputException("Options '--first' and '--second' are required, or '--split' for each of the splits.");
+            throw new InvalidInputException(
+                "Options '--first' and '--second' are required, or '--split' for each of the splits.");
         }
 
         Option<string>[] plots = [_plot, _spectrumPlot];
@@ -65,7 +66,8 @@ internal sealed class TensorCommand : WritingCommand
         PolarizedSky[] skies = Array.ConvertAll(splits, maps => model.ReadSky(maps, Context.Cancellation));
         TensorLikelihood likelihood = skies is [var first, var second]
             ? TensorLikelihood.Of(model, first, second, mask, options, Context.Cancellation)
-            : model.Separate(PolarizedSky.FromSplits(skies), Context.Cancellation).FitTensorRatio(mask, options, Context.Cancellation);
+            : model.Separate(PolarizedSky.FromSplits(skies), Context.Cancellation)
+                .FitTensorRatio(mask, options, Context.Cancellation);
         Context.Warn(skies.SelectMany(sky => sky.B.Warnings).Distinct().Concat(likelihood.Warnings));
         Action<TensorLikelihood> print = parsed.GetValue(_json) ? PrintJson : PrintText;
         print(likelihood);

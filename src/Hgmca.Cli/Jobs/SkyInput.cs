@@ -40,7 +40,8 @@ internal sealed record SkyInput(string[] Maps, SkyOptions Options, CommandContex
     {
         Dictionary<(string?, string?), HealpixMap> maps = Hits.Where(file => file.Path is not null).Distinct().ToDictionary(
             file => file,
-            file => Context.Warned(HitMap.Read(file.Path!, new() { Column = file.Column }, Context.Cancellation), map => map.Warnings));
+            file => Context.Warned(
+                HitMap.Read(file.Path!, new() { Column = file.Column }, Context.Cancellation), map => map.Warnings));
         return Hits.Select(file => maps.GetValueOrDefault(file));
     }
 }

@@ -30,7 +30,8 @@ internal sealed class SpectrumInput
     /// <summary>The transfer function whose square the cross spectrum of two inputs has; null if neither states one.</summary>
     public static TransferFunction? TransferOf(SpectrumInput first, SpectrumInput second, int lmax) =>
         (first.File.Channel.Transfer, second.File.Channel.Transfer) is var (left, right) && (left ?? right) is not null
-            ? TransferFunction.FromTable([.. Enumerable.Range(0, lmax + 1).Select(l => Math.Sqrt((left?[l] ?? 1) * (right?[l] ?? 1)))])
+            ? TransferFunction.FromTable(
+                [.. Enumerable.Range(0, lmax + 1).Select(l => Math.Sqrt((left?[l] ?? 1) * (right?[l] ?? 1)))])
             : null;
 
     /// <summary>Its RING maps. Coefficients and CAR maps are synthesised at an nside.</summary>

@@ -19,7 +19,7 @@ internal sealed class ChannelOptions
         ("beam", "--beam", "FILE", "Beams as text or FITS tables of B(ell)."),
         ("beam-extension", "--beam-extension", "NAME", "Their FITS extensions. Default: those of --freq, or the first."),
         ("beam-column", "--beam-column", "NAME", "Their columns. Default: the first after ell."),
-        ("transfer", "--transfer", "FILE", "Transfer functions: the factor on a_lm that filtering leaves. 'none' skips a channel."),
+        ("transfer", "--transfer", "FILE", "Transfer functions: the factor on a_lm that filters leave. 'none' skips a channel."),
         ("transfer-column", "--transfer-column", "NAME", "Their columns. Default: the first after ell."),
         ("lmin", "--channel-lmin", "L", "The first multipole at which each map can be trusted."),
         ("lmax", "--channel-lmax", "L", "The maps' own band limits."),
@@ -98,7 +98,9 @@ internal sealed class ChannelOptions
                 : channel.Transfer,
             Lmin = Get("lmin")?.AsNumber(0, HarmonicCoefficients.MaxLmax) ?? channel.Lmin,
             PolarizationAngle =
-                Get("pol-angle")?.AsNumber(-180.0, 180.0) is double degrees ? Angle.FromDegrees(degrees) : channel.PolarizationAngle,
+                Get("pol-angle")?.AsNumber(-180.0, 180.0) is double degrees
+                    ? Angle.FromDegrees(degrees)
+                    : channel.PolarizationAngle,
             Lmax = Get("lmax")?.AsNumber(2, HarmonicCoefficients.MaxLmax) ?? channel.Lmax,
             NoiseMicrokelvinArcminutes = Level("noise") ?? channel.NoiseMicrokelvinArcminutes,
             PolarizationNoiseMicrokelvinArcminutes = Level("pol-noise") ?? channel.PolarizationNoiseMicrokelvinArcminutes,

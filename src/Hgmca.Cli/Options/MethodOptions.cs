@@ -21,7 +21,7 @@ internal sealed class MethodOptions(string prefix = "--")
         Flag("--no-calibrate", "Take the channels' gains, beams and angles as stated, and do not measure them.");
 
     private readonly Option<bool> _keepCommonAngle =
-        Flag("--keep-common-angle", "Leave the polarisation angle that all channels share alone, as a search for birefringence needs.");
+        Flag("--keep-common-angle", "Leave the polarisation angle that all channels share, as a search for birefringence needs.");
 
     private readonly Option<int?> _reference = Number(
         "--reference-channel",
@@ -45,7 +45,8 @@ internal sealed class MethodOptions(string prefix = "--")
         .. HelpGroup.Gmca.With([_ensemble, _catalog, .. _catalogForm.All]),
     ];
 
-    public Option[] OfAnyMethod => HelpGroup.Fit.With([_lmax, .. _mask.All, _maskWeight, _noCalibrate, _reference, _keepCommonAngle]);
+    public Option[] OfAnyMethod =>
+        HelpGroup.Fit.With([_lmax, .. _mask.All, _maskWeight, _noCalibrate, _reference, _keepCommonAngle]);
 
     /// <summary>Reads the options and the mask.</summary>
     public FitRequest Read(ParseResult parsed, CommandContext context, CoordinateFrame frame = CoordinateFrame.Unknown)

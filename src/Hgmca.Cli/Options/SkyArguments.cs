@@ -64,7 +64,8 @@ internal sealed class SkyArguments
             maps.Length > 0 ? maps.Length : line.Channels.Count > 0 ? line.Channels.Count : null,
             [.. line.Channels.Select(ChannelOptions.SplitsIn)]);
         maps = splits is [] ? PathsOf(line.Maps, ChannelOptions.MapKey, isNeeded: true) : maps;
-        Dictionary<string, Setting>[] settings = _channels.Read(line.Parsed, splits is [] ? maps.Length : splits[0].Length, line.Channels);
+        Dictionary<string, Setting>[] settings =
+            _channels.Read(line.Parsed, splits is [] ? maps.Length : splits[0].Length, line.Channels);
         return splits.Length > 0 && rms.Length > 0
             ? throw new InvalidInputException($"{_rms.Name} and the splits both give the noise. Give one of them.")
             : new(maps, Common.Read(line.Parsed, settings.Select(channel => ChannelOptions.Amend(new(), channel))), context)
@@ -72,7 +73,8 @@ internal sealed class SkyArguments
                 Splits = splits,
                 NoiseRms = rms,
                 Hits = [.. settings.Select(channel => (
-                    ChannelOptions.Given(channel, ChannelOptions.HitsKey)?.AsPath(), ChannelOptions.Given(channel, "hits-column")?.Text))],
+                    ChannelOptions.Given(channel, ChannelOptions.HitsKey)?.AsPath(),
+                    ChannelOptions.Given(channel, "hits-column")?.Text))],
             };
 
         string[] Listed(Option<string[]> option) => PathsOf(

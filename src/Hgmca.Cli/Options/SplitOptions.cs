@@ -22,12 +22,14 @@ internal sealed class SplitOptions(string firstDescription)
     /// <param name="count">The number of channels; null if the splits are to tell.</param>
     /// <param name="listed">The splits that a run file lists for each channel, which the command line overrides.</param>
     /// <exception cref="InvalidInputException">They are given in two ways, or have not one map for each channel.</exception>
-    public string[][] Read(ParseResult parsed, CommandContext context, (string[] First, string[] Second) pair, int? count, string[][] listed)
+    public string[][] Read(
+        ParseResult parsed, CommandContext context, (string[] First, string[] Second) pair, int? count, string[][] listed)
     {
         string[][] splits = Typed(parsed, context);
         if (splits is not [] && (parsed.Has(First) || parsed.Has(Second)))
         {
-            throw new InvalidInputException($"{Each.Name} takes the place of {First.Name} and {Second.Name}. Give one or the others.");
+            throw new InvalidInputException(
+                $"{Each.Name} takes the place of {First.Name} and {Second.Name}. Give one or the others.");
         }
 
         if (splits is [] && pair is not ([], []))
@@ -35,23 +37,23 @@ internal sealed class SplitOptions(string firstDescription)
             return pair.First.Length == (count ??= pair.First.Length) && pair.Second.Length == count
                 ? [pair.First, pair.Second]
                 : throw new InvalidInputException(
-                    $"{First.Name} has {pair.First.Length} maps and {Second.Name} has {pair.Second.Length}, for {count} channels. "
-                    + "Give each one map for each channel, and put the channels' own maps before both.");
+                    $"{First.Name} has {pair.First.Length} maps and {Second.Name} has {pair.Second.Length}, for {count} "
+                    + "channels. Give each one map for each channel, and put the channels' own maps before both.");
         }
 
         if (splits is [] && listed.Any(files => files is not []))
         {
             return Array.FindIndex(listed, files => files.Length != listed[0].Length) is int odd and >= 0
                 ? throw new InvalidInputException(
-                    $"The run file lists {listed[0].Length} splits of channel 1, and {listed[odd].Length} of channel {odd + 1}. Give "
-                    + "every channel as many.")
+                    $"The run file lists {listed[0].Length} splits of channel 1, and {listed[odd].Length} of channel {odd + 1}. "
+                    + "Give every channel as many.")
                 : [.. listed[0].Select((_, split) => Array.ConvertAll(listed, files => files[split]))];
         }
 
         return Array.FindIndex(splits, maps => maps.Length != (count ?? splits[0].Length)) is int wrong and >= 0
             ? throw new InvalidInputException(
-                $"{Each.Name} number {wrong + 1} has {splits[wrong].Length} maps, for {count ?? splits[0].Length} channels. Give it "
-                + "one map for each channel, and put the channels' own maps before it.")
+                $"{Each.Name} number {wrong + 1} has {splits[wrong].Length} maps, for {count ?? splits[0].Length} channels. Give "
+                + "it one map for each channel, and put the channels' own maps before it.")
             : splits;
     }
 

@@ -2,8 +2,8 @@ namespace Hgmca.Core;
 
 /// <summary>What one bin of ℓ says of δ, the further turn that its channels need: the log-likelihood h·δ − ½·δᵀJδ.</summary>
 /// <remarks>
-/// Wrong angles give the channels the cross spectra ⟨EᵢBⱼ⟩ = 2δⱼ·EEᵢⱼ − 2δᵢ·BBᵢⱼ, which noise does not bias. For Gaussian E and B,
-/// <code>hᵢ = 2ν·Σⱼ (BB⁻¹ᵢⱼ·EBᵢⱼ − EE⁻¹ᵢⱼ·EBⱼᵢ),    J = 4ν·(BB⁻¹∘EE + EE⁻¹∘BB − 2).</code>
+/// Wrong angles give the channels the cross spectra ⟨EᵢBⱼ⟩ = 2δⱼ·EEᵢⱼ − 2δᵢ·BBᵢⱼ, which noise does not bias. For Gaussian E and
+/// B, <code>hᵢ = 2ν·Σⱼ (BB⁻¹ᵢⱼ·EBᵢⱼ − EE⁻¹ᵢⱼ·EBⱼᵢ),    J = 4ν·(BB⁻¹∘EE + EE⁻¹∘BB − 2).</code>
 /// Dust has an EB of its own, which looks like a turn of all channels. So that turn is integrated out of these, and is measured
 /// apart, from the EB of the cleaned CMB.
 /// </remarks>
@@ -22,7 +22,8 @@ internal sealed class AngleBin
     /// <param name="measuresCommon">Whether the CMB is taken to have no EB.</param>
     public AngleBin(WeightedBin bin, Vector<double> allAngles, bool measuresCommon)
     {
-        (Matrix<double> moments, double modes, Vector<double> angles) = (bin.Moments, bin.Modes, allAngles * bin.ToAll(allAngles.Count));
+        (Matrix<double> moments, double modes, Vector<double> angles) =
+            (bin.Moments, bin.Modes, allAngles * bin.ToAll(allAngles.Count));
         (_turn, _modes, int count) = (((2 * angles).PointwiseSin(), (2 * angles).PointwiseCos()), modes, angles.Count);
         (Vector<double> sin, Vector<double> cos) = _turn;
         Matrix<double> ee = Turned(moments, (cos, sin), (cos, sin)), bb = Turned(moments, (-sin, cos), (-sin, cos));
@@ -49,7 +50,8 @@ internal sealed class AngleBin
     public Vector<double> Score(Matrix<double> moments)
     {
         Matrix<double> eb = Turned(moments, (_turn.Cos, _turn.Sin), (-_turn.Sin, _turn.Cos));
-        Vector<double> all = 2 * _modes * (_inverseB.PointwiseMultiply(eb).RowSums() - _inverseE.PointwiseMultiply(eb).ColumnSums());
+        Vector<double> all =
+            2 * _modes * (_inverseB.PointwiseMultiply(eb).RowSums() - _inverseE.PointwiseMultiply(eb).ColumnSums());
         return _withoutCommon * all + _cmb.E * eb * _cmb.B * _cmb.Gain;
     }
 

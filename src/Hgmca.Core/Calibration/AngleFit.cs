@@ -27,8 +27,10 @@ internal sealed record AngleFit(Vector<double> Angles, Vector<double> Errors, do
     {
         WeightedBin[][] regions =
         [
-            .. BinPatches.Measure(sky.Resolution.Regions, [channels[SkyField.E], channels[SkyField.B]], used, BinRatio, mask, cancellation)
-                .Select(bins => bins.Select(bin => WeightedBin.Of(bin, LeastModesPerChannel)).OfType<WeightedBin>().ToArray()).Where(bins => bins is not []),
+            .. BinPatches
+                .Measure(sky.Resolution.Regions, [channels[SkyField.E], channels[SkyField.B]], used, BinRatio, mask, cancellation)
+                .Select(bins => bins.Select(bin => WeightedBin.Of(bin, LeastModesPerChannel)).OfType<WeightedBin>().ToArray())
+                .Where(bins => bins is not []),
         ];
         if (regions is [])
         {
@@ -39,11 +41,14 @@ internal sealed record AngleFit(Vector<double> Angles, Vector<double> Errors, do
         for (int step = 1; ; step++)
         {
             cancellation.ThrowIfCancellationRequested();
-            AngleBin[][] bins = [.. regions.Select(region => ParallelLoop.Select(region.Length, i => new AngleBin(region[i], angles, measuresCommon)))];
-            (Matrix<double> precision, Vector<double> score) = Sum(regions.SelectMany(bin => bin).Zip(bins.SelectMany(bin => bin)), channels.Count);
+            AngleBin[][] bins = [.. regions.Select(region =>
+                ParallelLoop.Select(region.Length, i => new AngleBin(region[i], angles, measuresCommon)))];
+            (Matrix<double> precision, Vector<double> score) =
+                Sum(regions.SelectMany(bin => bin).Zip(bins.SelectMany(bin => bin)), channels.Count);
             score += precision * angles;
             Vector<double> next = Posterior(precision, s_priorDegrees[^1], out _) * score;
-            if (step == MaxSteps || (next - angles) * precision * (next - angles) < 0.1 || (next - angles).InfinityNorm() < MinError)
+            Vector<double> change = next - angles;
+            if (step == MaxSteps || change * precision * change < 0.1 || change.InfinityNorm() < MinError)
             {
                 double excess = Math.Max(1, ExcessScatter(regions, bins, precision));
                 return Settled(precision / excess, score / excess, measuresCommon);
@@ -55,11 +60,13 @@ internal sealed record AngleFit(Vector<double> Angles, Vector<double> Errors, do
 
     private static (Matrix<double> Precision, Vector<double> Score) Sum(IEnumerable<(WeightedBin, AngleBin)> bins, int count)
     {
-        (Matrix<double> precision, Vector<double> score) = (CreateMatrix.Dense<double>(count, count), CreateVector.Dense<double>(count));
+        (Matrix<double> precision, Vector<double> score) =
+            (CreateMatrix.Dense<double>(count, count), CreateVector.Dense<double>(count));
         foreach ((WeightedBin data, AngleBin bin) in bins)
         {
             Matrix<double> spread = data.ToAll(count);
-            (precision, score) = (precision + (spread * bin.Precision).TransposeAndMultiply(spread), score + spread * bin.Score(data.Moments));
+            (precision, score) =
+                (precision + (spread * bin.Precision).TransposeAndMultiply(spread), score + spread * bin.Score(data.Moments));
         }
 
         return ((precision + precision.Transpose()) / 2, score);
@@ -72,7 +79,8 @@ internal sealed record AngleFit(Vector<double> Angles, Vector<double> Errors, do
         double scatter = regions.Zip(bins).Sum(region => ParallelLoop.Select(region.First[0].Patches.Coverage.Length, patch =>
         {
             Vector<double> score = CreateVector.Dense<double>(precision.RowCount);
-            foreach ((WeightedBin data, AngleBin bin) in region.First.Zip(region.Second).Where(pair => pair.First.Patches.Coverage[patch] > 0))
+            var covering = region.First.Zip(region.Second).Where(pair => pair.First.Patches.Coverage[patch] > 0);
+            foreach ((WeightedBin data, AngleBin bin) in covering)
             {
                 score += data.ToAll(score.Count) * bin.Score(data.Weights[patch] * data.Patches.Moments.MatrixAt(patch));
             }
@@ -100,13 +108,15 @@ internal sealed record AngleFit(Vector<double> Angles, Vector<double> Errors, do
         Vector<double> shares = precision.Diagonal().Map(measured => Math.Max(0, measured) / (1 + width * measured)).Normalize(1);
         Matrix<double> aboutMean = measuresCommon ? identity : identity - (0 * shares + 1).OuterProduct(shares);
         Vector<double> variances = (aboutMean * covariance).TransposeAndMultiply(aboutMean).Diagonal();
-        return new(covariance * score, variances.PointwiseMaximum(0).PointwiseSqrt(), evidence > LeastLogEvidence ? evidence : null);
+        return new(
+            covariance * score, variances.PointwiseMaximum(0).PointwiseSqrt(), evidence > LeastLogEvidence ? evidence : null);
     }
 
     // The covariance under a prior of some rms, and the logarithm of the prior's determinant over its own.
     private static Matrix<double> Posterior(Matrix<double> precision, double priorDegrees, out double logRatio)
     {
         double variance = Math.Pow(double.DegreesToRadians(priorDegrees), 2);
-        return variance * PositiveDefinite.Inverse(variance * precision + CreateMatrix.DenseIdentity<double>(precision.RowCount), out logRatio);
+        return variance * PositiveDefinite.Inverse(
+            variance * precision + CreateMatrix.DenseIdentity<double>(precision.RowCount), out logRatio);
     }
 }

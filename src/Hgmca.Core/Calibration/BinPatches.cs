@@ -48,7 +48,8 @@ internal sealed record BinPatches(PatchedScale Scale, int[] Channels, MomentTabl
         [
             .. from window in Windows(region.Lmax, ratio)
                let first = Array.FindIndex(window, value => value > 0)
-               let channels = Array.FindAll(region.Channels, i => region.Firsts[i] <= first && region.Lasts[i] >= window.Length - 1)
+               let channels =
+                   Array.FindAll(region.Channels, i => region.Firsts[i] <= first && region.Lasts[i] >= window.Length - 1)
                where channels.Length > 1 && mask.SkyFraction > 0
                select (window, channels),
         ];
@@ -92,7 +93,8 @@ internal sealed record BinPatches(PatchedScale Scale, int[] Channels, MomentTabl
     // (ℓ + 1)²·C_ℓ of the faintest channel stands for the CMB's. It is nearly flat, so it is averaged over ℓ ± (4 + 5 %).
     private static double[] FaintestPower(RegionChannels region, IReadOnlyList<HarmonicCoefficients> channels)
     {
-        PowerSpectrum[] spectra = ParallelLoop.Select(region.Channels.Length, i => PowerSpectrum.Of(channels[region.Channels[i]]));
+        PowerSpectrum[] spectra =
+            ParallelLoop.Select(region.Channels.Length, i => PowerSpectrum.Of(channels[region.Channels[i]]));
         double[] least = new double[spectra.Max(spectrum => spectrum.Lmax) + 1];
         Array.Fill(least, double.MaxValue);
         foreach ((int channel, PowerSpectrum spectrum) in region.Channels.Zip(spectra))

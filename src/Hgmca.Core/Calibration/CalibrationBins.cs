@@ -14,8 +14,10 @@ internal static class CalibrationBins
     /// <summary>From the used ones among the coefficients of all a sky's channels.</summary>
     /// <returns>The bins of each region that have enough modes, from the lowest; perhaps none.</returns>
     public static CalibrationBin[] Measure(
-        SkyDescription sky, IReadOnlyList<HarmonicCoefficients> harmonics, int[] used, FitMask mask, CancellationToken cancellation) =>
-        [.. BinPatches.Measure(sky.Resolution.Regions, [harmonics], used, Ratio, mask, cancellation).SelectMany(bins => InZones(bins, cancellation))];
+        SkyDescription sky, IReadOnlyList<HarmonicCoefficients> harmonics, int[] used, FitMask mask,
+        CancellationToken cancellation) =>
+        [.. BinPatches.Measure(sky.Resolution.Regions, [harmonics], used, Ratio, mask, cancellation)
+            .SelectMany(bins => InZones(bins, cancellation))];
 
     private static IEnumerable<CalibrationBin> InZones(BinPatches[] bins, CancellationToken cancellation)
     {
@@ -36,7 +38,8 @@ internal static class CalibrationBins
         double least = coverage.Max() / 2;
         double[] brightness = ParallelLoop.Fill(
             new double[coverage.Length],
-            patch => coverage[patch] > least ? bins.Sum(bin => Brightness(bin, patch, ReferenceEquals(bin, bins[^1]))) : double.NaN);
+            patch =>
+                coverage[patch] > least ? bins.Sum(bin => Brightness(bin, patch, ReferenceEquals(bin, bins[^1]))) : double.NaN);
         return [.. Enumerable.Range(0, coverage.Length).Where(p => double.IsFinite(brightness[p])).OrderBy(p => brightness[p])];
     }
 

@@ -45,7 +45,8 @@ internal sealed class Calibrator
 
     // A channel that is far off cancels the CMB only in the bins that have it, and filters and footprints leave it out of others.
     private bool SeesCmbBesideEach => SeesCmb && (_sky.HasLikeChannels || _bins.SelectMany(bin => bin.Channels).Distinct().All(
-        channel => _bins.Zip(_likelihoods).Any(pair => pair.First.Channels.Contains(channel) && pair.Second.SignalToNoise > ClearSignalToNoise)));
+        channel => _bins.Zip(_likelihoods).Any(pair =>
+            pair.First.Channels.Contains(channel) && pair.Second.SignalToNoise > ClearSignalToNoise)));
 
     private bool GainsAreNearOne => _logResponses.All(log => Math.Abs(log[0]) <= MostTrialLogGain);
 
@@ -54,8 +55,8 @@ internal sealed class Calibrator
 
     /// <summary>Measures the used channels, which must not repeat one another. Any reference fixes the overall scale.</summary>
     /// <returns>
-    /// The responses; their log marginal likelihood over that of ones, or null if that is not significant; and any channels beside
-    /// which the CMB is lost.
+    /// The responses; their log marginal likelihood over that of ones, or null if that is not significant; and any channels
+    /// beside which the CMB is lost.
     /// </returns>
     public static (ChannelResponse[] Responses, double? LogEvidence, int[] Blinding) Measure(
         SkyDescription sky,
@@ -79,7 +80,8 @@ internal sealed class Calibrator
         return (responses, significant?.LogEvidence ?? (isGross ? double.PositiveInfinity : null), calibrator.Blinding());
     }
 
-    // More channels can only make the CMB clearer. So it is suspect if it is clear without one, and gone with it at about the same ℓ.
+    // More channels can only make the CMB clearer. So it is suspect if it is clear without one, and gone with it at about the
+    // same ℓ.
     private int[] Blinding() => _sky.HasLikeChannels ? [] : Array.FindAll(_used, channel =>
     {
         ILookup<bool, (int Lmax, double SignalToNoise)> bins = _bins.Zip(_likelihoods).ToLookup(

@@ -12,8 +12,8 @@ public sealed class ChannelCalibration : FittedStage
         (Responses, IsSignificant, IsApplied, Angles) = ([.. responses], isSignificant, isApplied, angles);
 
     /// <summary>
-    /// The response of each channel. It varies with ℓ only if the data show that it does. That of E and B includes the polarisation
-    /// efficiency.
+    /// The response of each channel. It varies with ℓ only if the data show that it does. That of E and B includes the
+    /// polarisation efficiency.
     /// </summary>
     public IReadOnlyList<ChannelResponse> Responses { get; }
 
@@ -51,11 +51,16 @@ public sealed class ChannelCalibration : FittedStage
             new($"GAIN{i + 1}", response.Gain, "measured response to the CMB"),
             new(FitsCard.Numbered("GAINER", i + 1), response.GainError, "its error"),
         }),
-        .. Angles is not { AreSignificant: true } angles ? [] : angles.Values.Zip(angles.Errors).SelectMany((angle, i) => new FitsCard[]
+        .. Angles is { AreSignificant: true } ? CardsOf(Angles) : [],
+    ];
+
+    private static IEnumerable<FitsCard> CardsOf(PolarizationAngles angles) =>
+    [
+        new("ANGAPPLY", angles.AreApplied, "whether the measured angles were undone"),
+        .. angles.Values.SelectMany((angle, i) => new FitsCard[]
         {
-            new("ANGAPPLY", angles.AreApplied, "whether the measured angles were undone"),
-            new($"ANGLE{i + 1}", angle.First.Degrees, "[deg] measured polarisation angle"),
-            new($"ANGERR{i + 1}", angle.Second.Degrees, "[deg] its error"),
-        }).DistinctBy(card => card.Keyword),
+            new($"ANGLE{i + 1}", angle.Degrees, "[deg] measured polarisation angle"),
+            new($"ANGERR{i + 1}", angles.Errors[i].Degrees, "[deg] its error"),
+        }),
     ];
 }

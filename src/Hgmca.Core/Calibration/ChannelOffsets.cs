@@ -21,7 +21,8 @@ internal sealed class ChannelOffsets : FittedStage
     private readonly Matrix<double> _covariance;
 
     /// <summary>
-    /// From a sky's calibrated channels at the output beam. Only those of its first band count, whose weights have some constraints.
+    /// From a sky's calibrated channels at the output beam. Only those of its first band count, whose weights have some
+    /// constraints.
     /// </summary>
     public ChannelOffsets(
         MultiFrequencySky sky, ChannelBand first, IReadOnlyList<HarmonicCoefficients> harmonics, Constraints constraints,
@@ -162,8 +163,8 @@ internal sealed class ChannelOffsets : FittedStage
         string size = Invariant($"{PrintableText.Round(Math.Sqrt(variances[worst]))} {sky.Unit}").TrimEnd();
         return Note.Warning(
             "offsets-differ", first.Channels[worst],
-            $"the channels' {what} differ, most clearly in {first.Select(sky.Names)[worst]}, by about {size}. They are taken out, "
-                + $"so {lost}. If that is expected, say so "
+            $"the channels' {what} differ, most clearly in {first.Select(sky.Names)[worst]}, by about {size}. They are taken "
+                + $"out, so {lost}. If that is expected, say so "
                 + $"(`SkyOptions.Remove = {(dipoles is null ? "monopole" : "dipole")}`).",
             ("offset", Math.Sqrt(variances[worst])));
     }

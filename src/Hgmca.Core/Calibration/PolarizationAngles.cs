@@ -16,7 +16,9 @@ public sealed class PolarizationAngles
         (Values, Errors, AreSignificant, AreApplied) =
             ([.. radians.Select(Angle.FromRadians)], [.. errors.Select(Angle.FromRadians)], areSignificant, areApplied);
 
-    /// <summary>The angle of each channel. That of a channel with too little signal stays near zero, and has a large error.</summary>
+    /// <summary>
+    /// The angle of each channel. That of a channel with too little signal stays near zero, and has a large error.
+    /// </summary>
     public IReadOnlyList<Angle> Values { get; }
 
     /// <summary>The 1σ error of each.</summary>

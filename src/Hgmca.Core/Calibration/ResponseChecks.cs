@@ -47,11 +47,15 @@ internal static class ResponseChecks
         }
     }
 
-    /// <summary>A warning of some channels beside which the CMB is lost, though the others see it; null if there are none.</summary>
-    public static Note? OfBlinding(SkyDescription sky, int[] channels) => channels is not [int first, .. var more] ? null : Note.Warning(
-        "cmb-cancelled", more is [] ? first : null,
-        $"{sky.Maps[first].Name}{(more is [] ? "" : $" and {more.Length} more")}: the other channels see the CMB, but not once these "
-            + "join them. Check their units (`Channel.Unit`), beams and transfer functions (`Channel.Transfer`).");
+    /// <summary>
+    /// A warning of some channels beside which the CMB is lost, though the others see it; null if there are none.
+    /// </summary>
+    public static Note? OfBlinding(SkyDescription sky, int[] channels) => channels is not [int first, .. var more]
+        ? null
+        : Note.Warning(
+            "cmb-cancelled", more is [] ? first : null,
+            $"{sky.Maps[first].Name}{(more is [] ? "" : $" and {more.Length} more")}: the other channels see the CMB, but not "
+                + "once these join them. Check their units (`Channel.Unit`), beams and transfer functions (`Channel.Transfer`).");
 
     /// <summary>A warning of angles that are left uncorrected, or that no calibration of a telescope misses.</summary>
     public static Note? OfAngles(SkyDescription sky, PolarizationAngles angles)
@@ -61,12 +65,13 @@ internal static class ResponseChecks
         return !angles.AreSignificant ? null
             : !angles.AreApplied ? Note.Warning(
                 "angles-uncorrected", worst,
-                $"{finding}. This fit does not correct that, so some E is taken for B. Use the default method, or state the angles "
-                    + "(`Channel.PolarizationAngle`).",
+                $"{finding}. This fit does not correct that, so some E is taken for B. Use the default method, or state the "
+                    + "angles (`Channel.PolarizationAngle`).",
                 ("angle", degrees))
             : Math.Abs(degrees) - 3 * angles.Errors[worst].Degrees > MaxAngleDegrees ? Note.Warning(
                 "angle-far-off", worst,
-                $"{finding}, which is more than calibration misses. It is corrected, but check the map's frame and the sign of its U.",
+                $"{finding}, which is more than calibration misses. It is corrected, but check the map's frame and the sign of "
+                    + "its U.",
                 ("angle", degrees))
             : null;
     }

@@ -28,8 +28,8 @@ internal sealed class PilotCmb
     public double[] Whitening { get; }
 
     /// <remarks>
-    /// Holes are filled with next to no power, so the spectra are scaled up to those of a whole sky. But shallow sky and continued
-    /// channels have more noise than the sky that is fitted, so there the estimate is masked.
+    /// Holes are filled with next to no power, so the spectra are scaled up to those of a whole sky. But shallow sky and
+    /// continued channels have more noise than the sky that is fitted, so there the estimate is masked.
     /// </remarks>
     /// <exception cref="InvalidInputException">The estimate is flat, and is not of B.</exception>
     public static PilotCmb Estimate(BandData data)
@@ -52,7 +52,8 @@ internal sealed class PilotCmb
             return new(total, Math.Sqrt(weights * total * weights), whitening) { Spectra = spectra };
         }
 
-        var estimate = HarmonicCoefficients.Sum(band.Lmax, [.. (weights * Math.Sqrt(sky.Observed.SkyFraction)).Zip(data.Channels)]);
+        var estimate =
+            HarmonicCoefficients.Sum(band.Lmax, [.. (weights * Math.Sqrt(sky.Observed.SkyFraction)).Zip(data.Channels)]);
         double[] masked = data.Mask.SpectrumOf(estimate, whitening, data.Cancellation);
         double variance = band.Window.ToArray().Select((fade, l) => (2 * l + 1) * fade * fade * masked[l]).Sum() / (4 * Math.PI);
         return new(total, Math.Sqrt(variance), Whiten(masked, firstL, firstL)) { Spectra = spectra };

@@ -52,7 +52,9 @@ internal sealed record FitRecord(
     private static FitsCard?[] SkyCards(SkyDescription sky) =>
     [
         SkyFiles.BeamCard(sky.Resolution.KnownOutput, "this map") ?? new("BEAM", "that of the inputs", ""),
-        sky.Resolution.Lmin is int lmin and > 0 ? new(SkyFiles.FirstMultipoleKeyword, lmin, "the map fades in from this ell") : null,
+        sky.Resolution.Lmin is int lmin and > 0
+            ? new(SkyFiles.FirstMultipoleKeyword, lmin, "the map fades in from this ell")
+            : null,
         new("PIXWIN", sky.Options.PixelWindow, "whether pixel windows were allowed for"),
         new("BEAMFLR", sky.Options.BeamFloor, "relative beam below which a channel is unused"),
         new("REMOVED", sky.Options.Remove.ToString(), "multipoles taken from each channel"),

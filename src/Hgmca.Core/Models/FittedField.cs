@@ -73,7 +73,9 @@ internal sealed class FittedField
                 cancellation);
 
     /// <summary>The result: a scalar map, or Q and U.</summary>
-    /// <remarks>Regions are blended in Q and U. Maps of E and B are not local, and would let one's noise into the other.</remarks>
+    /// <remarks>
+    /// Regions are blended in Q and U. Maps of E and B are not local, and would let one's noise into the other.
+    /// </remarks>
     public HealpixMap[] Apply(CancellationToken cancellation)
     {
         if (Components is [var scalar])
@@ -86,7 +88,8 @@ internal sealed class FittedField
 
         Func<int, HarmonicCoefficients> ByRegion(ISeparationModel model, MultiFrequencySky sky)
         {
-            if (model is SeparationModel linear && Footprints.AreSame(linear.Record.Sky.Footprints, Observed.Description.Footprints))
+            if (model is SeparationModel linear
+                && Footprints.AreSame(linear.Record.Sky.Footprints, Observed.Description.Footprints))
             {
                 FieldChannels channels = linear.ApplyStages(sky = linear.Conform(sky), cancellation);
                 return region => linear.Weigh(sky, channels, region, cancellation);

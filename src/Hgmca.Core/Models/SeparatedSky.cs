@@ -31,8 +31,8 @@ public sealed partial class SeparatedSky
     public IReadOnlyList<FitsCard> Provenance { get; }
 
     /// <summary>
-    /// Weights for the spectra of the maps, from 0 to 1: the mean of the channels' hit maps, as a RING map with the maps' nside. It
-    /// is null unless every channel has one.
+    /// Weights for the spectra of the maps, from 0 to 1: the mean of the channels' hit maps, as a RING map with the maps' nside.
+    /// It is null unless every channel has one.
     /// </summary>
     public HealpixMap? HitWeights => field ??= HitMap.MeanOf(Fields[^1].Observed);
 

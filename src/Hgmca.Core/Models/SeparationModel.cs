@@ -90,7 +90,9 @@ public partial class SeparationModel : ISeparationModel
     /// <summary>The rule for ℓ &lt; 2 of the result.</summary>
     private protected virtual LowMultipoleRule? LowMultipoles => Record.LowMultipoles;
 
-    /// <summary>The weights that give the result: those of each of the <see cref="Bands"/>, and then any that are borrowed.</summary>
+    /// <summary>
+    /// The weights that give the result: those of each of the <see cref="Bands"/>, and then any that are borrowed.
+    /// </summary>
     internal IReadOnlyList<BandWeights> WeightsByBand => _weights.Value;
 
     /// <summary>
@@ -120,8 +122,9 @@ public partial class SeparationModel : ISeparationModel
 
     /// <inheritdoc/>
     /// <remarks>
-    /// The model supplies the beams, filters and footprints, and takes its <see cref="Stages"/>. Pixels that a channel lacks within
-    /// its footprint are missing from the result. The scalar B of a patch is pure: it lacks the modes that E could mimic there.
+    /// The model supplies the beams, filters and footprints, and takes its <see cref="Stages"/>. Pixels that a channel lacks
+    /// within its footprint are missing from the result. The scalar B of a patch is pure: it lacks the modes that E could mimic
+    /// there.
     /// </remarks>
     public virtual HealpixMap Apply(MultiFrequencySky sky, CancellationToken cancellation = default) =>
         Combine(sky, WeightsByBand, LowMultipoles, cancellation);
@@ -154,10 +157,12 @@ public partial class SeparationModel : ISeparationModel
     internal HarmonicCoefficients ApplyToHarmonics(MultiFrequencySky sky, CancellationToken cancellation)
     {
         FieldChannels channels = ApplyStages(sky = Conform(sky), cancellation);
-        return Record.Sky.Footprints is not { } footprints ? Weigh(sky, channels, region: 0, cancellation) : ChannelAnalysis.Analyze(
-            FieldTransforms.Scalar,
-            footprints.Blend(region => [Weigh(sky, channels, region, cancellation).Synthesize(Nside, cancellation)]),
-            Bands[^1].Lmax, cancellation)[0];
+        return Record.Sky.Footprints is not { } footprints
+            ? Weigh(sky, channels, region: 0, cancellation)
+            : ChannelAnalysis.Analyze(
+                FieldTransforms.Scalar,
+                footprints.Blend(region => [Weigh(sky, channels, region, cancellation).Synthesize(Nside, cancellation)]),
+                Bands[^1].Lmax, cancellation)[0];
     }
 
     /// <summary>The maps that only this method gives, from a conformed sky. Brightness is at a frequency.</summary>
@@ -216,12 +221,15 @@ public partial class SeparationModel : ISeparationModel
         MultiFrequencySky sky, FieldChannels channels, IReadOnlyList<BandWeights> bands, LowMultipoleRule? low,
         CancellationToken cancellation)
     {
-        HealpixMap map = sky.Observed.Synthesize(region => [Purified(Sum(sky, channels, BorrowedWeights.In(region, bands), low, cancellation))], cancellation)[0];
+        HealpixMap map = sky.Observed.Synthesize(region => [SumIn(region)], cancellation)[0];
         return low?.Finish(map) ?? map;
 
-        HarmonicCoefficients Purified(HarmonicCoefficients sum) => sky.Field == SkyField.B && Record.PurifiesB && sky.Observed.IsPatch
-            ? PureProjection.OfB(sum, sky.Holes!.Flagged, cancellation)
-            : sum;
+        HarmonicCoefficients SumIn(int region)
+        {
+            HarmonicCoefficients sum = Sum(sky, channels, BorrowedWeights.In(region, bands), low, cancellation);
+            bool isPure = sky.Field == SkyField.B && Record.PurifiesB && sky.Observed.IsPatch;
+            return isPure ? PureProjection.OfB(sum, sky.Holes!.Flagged, cancellation) : sum;
+        }
     }
 
     /// <summary>A field of zeros up to the band limit, which nobody else holds.</summary>
@@ -230,7 +238,8 @@ public partial class SeparationModel : ISeparationModel
             Record.ResultUnit(sky.Unit), sky.Frame);
 
     /// <summary>The coefficients that one region's weights make of other channels than a conformed sky's own.</summary>
-    internal HarmonicCoefficients Weigh(MultiFrequencySky sky, FieldChannels channels, int region, CancellationToken cancellation) =>
+    internal HarmonicCoefficients Weigh(
+        MultiFrequencySky sky, FieldChannels channels, int region, CancellationToken cancellation) =>
         Sum(sky, channels, BorrowedWeights.In(region, WeightsByBand), LowMultipoles, cancellation);
 
     private protected virtual HarmonicCoefficients Sum(

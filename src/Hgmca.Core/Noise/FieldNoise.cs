@@ -42,14 +42,18 @@ internal sealed class FieldNoise(
         : NoiseModel.White(Sky, Sky.Channels.Select(channel => channel.NoiseMicrokelvinArcminutes!.Value))
             .WithHits(InverseHits, Patterns).WithGains(stages.Find<ChannelCalibration>()).After(stages);
 
-    /// <summary>Each channel's variance over the sky, from rms maps, hits or splits; null if the user gave none of these.</summary>
+    /// <summary>
+    /// Each channel's variance over the sky, from rms maps, hits or splits; null if the user gave none of these.
+    /// </summary>
     public HealpixMap[]? Patterns
     {
         get
         {
             WasUsed = true;
-            return field ??= observed.Noise is { Patterns: null, HalfDifference: null } ? null : [.. Sky.Maps.Select((_, channel) =>
-                NoiseModel.PatternOf(observed.Noise.PatternOf(channel), observed.Noise.HalfDifference?.Channels[channel]))];
+            NoiseEvidence given = observed.Noise;
+            return field ??= given is { Patterns: null, HalfDifference: null }
+                ? null
+                : [.. Sky.Maps.Select((_, i) => NoiseModel.PatternOf(given.PatternOf(i), given.HalfDifference?.Channels[i]))];
         }
     }
 
@@ -87,7 +91,8 @@ internal sealed class FieldNoise(
                let band = bands.FirstOrDefault(band => band.Channels.Contains(index))
                where band is not null
                group index by band into first
-               select new QuietNoise(channels, QuietNoise.LayoutFor(first.Key, Sky.Nside), Sky.Resolution, mask.For(first.Key.Channels), InverseHits, cancellation)
+               let layout = QuietNoise.LayoutFor(first.Key, Sky.Nside)
+               select new QuietNoise(channels, layout, Sky.Resolution, mask.For(first.Key.Channels), InverseHits, cancellation)
                {
                    Introduced = [.. first],
                },

@@ -65,16 +65,20 @@ internal sealed record NoiseModel(SkyDescription Sky, string Origin, Func<int, i
         if (stated is null && halfDifference is { Length: int parts })
         {
             HealpixMap squares = halfDifference.Select(map => map.Squared()).Aggregate((a, b) => a.Add(b));
-            stated = squares.OnGrid(new(PatchLayout.PowerOfTwo(Math.Max(1, (int)(squares.Nside / Math.Sqrt(PixelsPerEstimate / parts))))));
+            stated = squares.OnGrid(
+                new(PatchLayout.PowerOfTwo(Math.Max(1, (int)(squares.Nside / Math.Sqrt(PixelsPerEstimate / parts))))));
         }
 
-        return stated is null ? PixelSet.Empty(new(1)).ToMask() : stated.MissingCount > 0 ? stated.FillMissing(stated.Mean()) : stated;
+        return stated is null
+            ? PixelSet.Empty(new(1)).ToMask()
+            : stated.MissingCount > 0 ? stated.FillMissing(stated.Mean()) : stated;
     }
 
     /// <summary>From measurements that between them have each channel once. A channel that none has is not used.</summary>
     public static NoiseModel OfData(SkyDescription sky, QuietNoise[] measured, HealpixMap?[]? inverseHits)
     {
-        QuietNoise?[] sources = [.. sky.Maps.Select((_, channel) => Array.Find(measured, quiet => quiet.Introduced.Contains(channel)))];
+        QuietNoise?[] sources =
+            [.. sky.Maps.Select((_, channel) => Array.Find(measured, quiet => quiet.Introduced.Contains(channel)))];
         HealpixMap?[] patterns = [.. sources.Select((quiet, channel) => inverseHits?[channel] ?? quiet?.Pattern)];
         return new(
             sky, inverseHits is null ? FromData : $"{FromData} and the hit maps",

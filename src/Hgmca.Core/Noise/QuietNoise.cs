@@ -57,7 +57,8 @@ internal sealed class QuietNoise
                 return Pattern?.Mean() ?? 1;
             }
 
-            (PatchedScale scale, var grid) = (layout.Scales[best], new HealpixGrid(layout.Scales[best].Nside, PixelOrdering.Nested));
+            (PatchedScale scale, var grid) =
+                (layout.Scales[best], new HealpixGrid(layout.Scales[best].Nside, PixelOrdering.Nested));
             (double[] variances, double[]? factors) = (stated.OnGrid(grid).Storage, mask.On(grid));
             (double Weight, double Variance)[] pixels = [.. scales[best].Patches
                 .SelectMany(patch => Enumerable.Range(patch * scale.PixelsPerPatch, scale.PixelsPerPatch))
@@ -95,7 +96,8 @@ internal sealed class QuietNoise
     public Vector<double> Ceiling { get; }
 
     /// <summary>
-    /// The C_ℓ of one of the sky's channels before it is brought to the output beam, up to the band's last ℓ, as a mean over the sky.
+    /// The C_ℓ of one of the sky's channels before it is brought to the output beam, up to the band's last ℓ, as a mean over the
+    /// sky.
     /// </summary>
     public double[] SpectrumOf(int channel) => _spectra[Band.Channels.ToList().IndexOf(channel)];
 

@@ -35,8 +35,10 @@ internal sealed class FieldFit
         // The continuation belongs to the sky and not to the method, so no pipeline goes without it.
         foreach (IStage? stage in options.Stages.Prepend(null))
         {
-            if ((stage is null ? FootprintContinuation.Fit(Sky.Description, Channels, Mask, cancellation) : stage.Fit(new(this, Channels)))
-                is { } fitted)
+            var fitted = stage is null
+                ? FootprintContinuation.Fit(Sky.Description, Channels, Mask, cancellation)
+                : stage.Fit(new(this, Channels));
+            if (fitted is not null)
             {
                 JobMemory.Require(fitted.ChangesChannels ? BytesWithCopy : 0, Sky.Description);
                 (Channels, _stages) = (After(fitted), _stages with { Stages = [.. _stages.Stages, fitted] });
@@ -95,7 +97,9 @@ internal sealed class FieldFit
         copy.Progress = ProgressStep.Share(
             ProgressStep.Between(Progress, StagesEnd, 1), i, _components.Length,
             _components.Length > 1 ? $"{component.Field}: " : "");
-        copy.Bands = Sky.Description.Footprints is null ? Bands : Sky.Description.Bands(Options.Lmax, region => RegionStart.Find(copy, region));
+        copy.Bands = Sky.Description.Footprints is null
+            ? Bands
+            : Sky.Description.Bands(Options.Lmax, region => RegionStart.Find(copy, region));
         copy._notes.AddRange(BandNotes.Of(Sky.Description, copy.Bands));
         return fit(copy);
     })];

@@ -64,7 +64,8 @@ public sealed record GainCalibration : IStage
                 : "What they share assumes that the CMB has no EB (`KeepCommonAngle`)";
             input.Report(Note.Choice(
                 "angles-corrected",
-                FormattableString.Invariant($"polarisation angles from EB: they raise the log marginal likelihood by {gain:F0}. {common}"),
+                FormattableString.Invariant(
+                    $"polarisation angles from EB: they raise the log marginal likelihood by {gain:F0}. {common}"),
                 ("log_gain", gain)));
         }
 

@@ -1,6 +1,8 @@
 namespace Hgmca.Core;
 
-/// <summary>Finds from which multipole a region's further channels are worth a fit of its own. Below, it takes its parent's.</summary>
+/// <summary>
+/// Finds from which multipole a region's further channels are worth a fit of its own. Below, it takes its parent's.
+/// </summary>
 /// <remarks>
 /// Weights that are fitted to n channels cancel about n − 1 modes of the CMB by chance, and on a patch that is a large error. It
 /// outweighs all that deep channels can add where the wider ones already see the CMB clearly, as Planck does in T up to ℓ of some
@@ -49,7 +51,9 @@ internal static class RegionStart
         start = Math.Max(start, region.Channels.Except(parent.Channels).Min(channel => region.Firsts[channel]));
         start = Math.Min(start, RegionChannels.LastStartBefore(Math.Min(parent.Lmax, lmax)));
         int wholeFrom = RegionChannels.TransferFrom(sky.Resolution.Lmin)?.Factors.Length ?? 0;
-        return start > wholeFrom ? start : wholeFrom == 0 && fit.Sky.Field == SkyField.T ? FirstOfTemperature : sky.Resolution.Lmin;
+        return start > wholeFrom
+            ? start
+            : wholeFrom == 0 && fit.Sky.Field == SkyField.T ? FirstOfTemperature : sky.Resolution.Lmin;
     }
 
     // ν·ln(σ² of the parent / σ² of the region), less what chance gives the region's weights. The parent's weights serve a whole
@@ -63,12 +67,14 @@ internal static class RegionStart
             return double.PositiveInfinity;
         }
 
-        Vector<double> ofParent = Ilc(shared, all.Where(other => other.Patches.Channels.Intersect(parent.Channels).SequenceEqual(shared)));
+        Vector<double> ofParent =
+            Ilc(shared, all.Where(other => other.Patches.Channels.Intersect(parent.Channels).SequenceEqual(shared)));
         Vector<double> ofRegion = Ilc(channels, [bin]);
         double ratio = ofParent * bin.Among(shared) * ofParent / (ofRegion * bin.Moments * ofRegion);
         return bin.Modes * Math.Log(ratio) - (channels.Length - 1);
 
-        Vector<double> Ilc(int[] some, IEnumerable<WeightedBin> bins) => new Constraints(spectra.Select(sed => some.Select(i => sed[i])))
-            .LeastVariance(bins.Select(other => other.Among(some)).Aggregate((a, b) => a + b));
+        Vector<double> Ilc(int[] some, IEnumerable<WeightedBin> bins) =>
+            new Constraints(spectra.Select(sed => some.Select(i => sed[i])))
+                .LeastVariance(bins.Select(other => other.Among(some)).Aggregate((a, b) => a + b));
     }
 }

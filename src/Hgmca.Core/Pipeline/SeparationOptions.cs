@@ -37,8 +37,8 @@ public abstract record SeparationOptions
     public int? ReferenceChannel { get; init => field = Guard.AtLeast(value, 0, nameof(ReferenceChannel)); }
 
     /// <summary>
-    /// Whether the polarisation angle that all channels share is left as it is, as a search for birefringence needs. By default it
-    /// is measured and corrected too, on the assumption that the CMB has no EB.
+    /// Whether the polarisation angle that all channels share is left as it is, as a search for birefringence needs. By default
+    /// it is measured and corrected too, on the assumption that the CMB has no EB.
     /// </summary>
     public bool KeepCommonAngle { get; init; }
 
@@ -164,8 +164,8 @@ public abstract record SeparationOptions
         if (!TakesUnlikeChannels && sky.Channels.ToList().FindIndex(channel => channel.IsFiltered) is int filtered and >= 0)
         {
             throw new InvalidInputException(
-                $"{sky.Maps[filtered].Name}: it is filtered, and {Method} needs channels that all hold the largest scales. Use a GMCA "
-                + "or ILC method (`method`), or leave out the filtered channels.");
+                $"{sky.Maps[filtered].Name}: it is filtered, and {Method} needs channels that all hold the largest scales. Use a "
+                + "GMCA or ILC method (`method`), or leave out the filtered channels.");
         }
 
         int[] lasts = sky.Resolution.ChannelLmax;

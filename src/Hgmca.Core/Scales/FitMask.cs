@@ -3,7 +3,9 @@ using MathNet.Numerics.Statistics;
 
 namespace Hgmca.Core;
 
-/// <summary>The factor by which a mask, a sky's holes, and its channels' footprints and depth multiply the data in a fit.</summary>
+/// <summary>
+/// The factor by which a mask, a sky's holes, and its channels' footprints and depth multiply the data in a fit.
+/// </summary>
 internal sealed class FitMask
 {
     // Depth changes slowly, so it is taken on no finer grid. It is ignored where no weight falls below the second figure.
@@ -34,7 +36,8 @@ internal sealed class FitMask
     {
         (_sky, _mask, _maskedWeight, IsNarrowed) = (sky, mask, maskedWeight, narrowed is not null);
         _present = narrowed ?? (sky.Holes is { Flagged.Count: > 0 } holes ? holes.Present : null);
-        SkyFraction = _mask is not null && _maskedWeight == 0 ? Factors(_present?.Grid ?? _mask.Grid).Average(factor => factor * factor)
+        SkyFraction =
+            _mask is not null && _maskedWeight == 0 ? Factors(_present?.Grid ?? _mask.Grid).Average(factor => factor * factor)
             : narrowed is null ? sky.SkyFraction
             : Math.Pow(narrowed.RootMeanSquare(), 2);
     }
@@ -60,8 +63,8 @@ internal sealed class FitMask
 
         FitMask Narrowed()
         {
-            HealpixMap?[] parts =
-                [footprints?.UntrustedIn(channels)?.ToMask(), region is int only ? footprints?.Shares[only] : null, DepthFactors(variances)];
+            HealpixMap? share = region is int only ? footprints?.Shares[only] : null;
+            HealpixMap?[] parts = [footprints?.UntrustedIn(channels)?.ToMask(), share, DepthFactors(variances)];
             if (parts.All(part => part is null))
             {
                 return this;
@@ -76,8 +79,8 @@ internal sealed class FitMask
 
             var narrowed = new FitMask(_sky, _mask, _maskedWeight, new(grid, product, unit: null, CoordinateFrame.Unknown));
             return narrowed.SkyFraction > 0 || region is not null ? narrowed : throw new InvalidInputException(
-                $"{_mask?.Origin ?? "mask"}: it keeps nothing of the footprint of {_sky.Description.Maps[Narrowest()].Name}. Widen "
-                + "it, or leave that channel out.");
+                $"{_mask?.Origin ?? "mask"}: it keeps nothing of the footprint of {_sky.Description.Maps[Narrowest()].Name}. "
+                + "Widen it, or leave that channel out.");
         }
 
         int Narrowest() => channels.MaxBy(channel => footprints?.Of(channel).Gap.Count);
@@ -100,7 +103,9 @@ internal sealed class FitMask
 
     /// <summary>The C_ℓ of a field where the factors count, for a mask that <see cref="IsNarrowed"/>.</summary>
     /// <param name="field">The field.</param>
-    /// <param name="flattening">A filter that makes it about white, so that the mask moves little power. C_ℓ is 0 where it is.</param>
+    /// <param name="flattening">
+    /// A filter that makes it about white, so that the mask moves little power. C_ℓ is 0 where it is.
+    /// </param>
     /// <param name="cancellation">Stops the work.</param>
     public double[] SpectrumOf(HarmonicCoefficients field, double[] flattening, CancellationToken cancellation)
     {

@@ -77,7 +77,8 @@ internal static class ChannelAnalysis
                 .Select(pass => all[(pass.Start.Value / parts)..(pass.End.Value / parts)]))
             {
                 HealpixMap[] maps = ParallelLoop.Select(
-                    channels.Length * parts, i => Filled(channels[i / parts], sky.Channels[channels[i / parts]][i % parts]), cancellation);
+                    channels.Length * parts,
+                    i => Filled(channels[i / parts], sky.Channels[channels[i / parts]][i % parts]), cancellation);
                 foreach ((int channel, HarmonicCoefficients[] own) in
                     channels.Zip(Analyze(sky.Transforms, maps, limit, cancellation).Chunk(parts)))
                 {

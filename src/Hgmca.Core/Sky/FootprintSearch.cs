@@ -3,7 +3,8 @@ namespace Hgmca.Core;
 /// <summary>Finds the <see cref="Footprints"/> of some maps from their missing pixels.</summary>
 internal static class FootprintSearch
 {
-    // A map has a footprint if it lacks a whole disc of this radius, or this fraction of the sky. A cut of the Galaxy does neither.
+    // A map has a footprint if it lacks a whole disc of this radius, or this fraction of the sky. A cut of the Galaxy does
+    // neither.
     private const double FootprintDegrees = 30, FootprintFraction = 0.4;
 
     // Its missing pixels are then a gap wherever they hold a disc of this radius, and holes elsewhere.
@@ -12,7 +13,8 @@ internal static class FootprintSearch
     // Footprints count as one if they differ by less than this fraction of the sky, and have the second fraction in common.
     private const double MinDifference = 0.03, MinCommonFraction = 0.7;
 
-    // A region needs this many pixels for each channel, and this fraction of its smallest footprint. Slivers join their neighbours.
+    // A region needs this many pixels for each channel, and this fraction of its smallest footprint. Slivers join their
+    // neighbours.
     private const int MinPixelsPerChannel = 50;
     private const double MinRegionFraction = 0.03;
 
@@ -94,7 +96,8 @@ internal static class FootprintSearch
 
     private static bool AreAlike(PixelSet firstGap, PixelSet secondGap)
     {
-        double common = 1 - firstGap.Union(secondGap).SkyFraction, wider = 1 - Math.Min(firstGap.SkyFraction, secondGap.SkyFraction);
+        double common = 1 - firstGap.Union(secondGap).SkyFraction;
+        double wider = 1 - Math.Min(firstGap.SkyFraction, secondGap.SkyFraction);
         return wider - common < MinDifference && common >= MinCommonFraction * wider;
     }
 
@@ -106,7 +109,8 @@ internal static class FootprintSearch
         int[] borders = [.. all.SelectMany(footprint => footprint.Gap.Borders()).Union([0, pixels]).Order()];
         foreach ((int start, int end) in borders.Zip(borders.Skip(1)))
         {
-            ulong pattern = all.Index().Aggregate(0UL, (bits, entry) => entry.Item.Gap.Contains(start) ? bits : bits | 1UL << entry.Index);
+            ulong pattern =
+                all.Index().Aggregate(0UL, (bits, entry) => entry.Item.Gap.Contains(start) ? bits : bits | 1UL << entry.Index);
             areas[pattern] = areas.GetValueOrDefault(pattern) + end - start;
         }
 

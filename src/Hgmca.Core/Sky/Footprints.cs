@@ -27,7 +27,8 @@ internal sealed class Footprints
     public Footprints(Footprint[] all, int[][] regions, SkyResolution resolution)
     {
         (All, Regions, _shares) = (all, regions, new(FindShares));
-        _margins = Array.ConvertAll(all, footprint => footprint.Channels.Select(resolution.MarginOf).MaxBy(margin => margin.Radians));
+        _margins =
+            Array.ConvertAll(all, footprint => footprint.Channels.Select(resolution.MarginOf).MaxBy(margin => margin.Radians));
         _untrusted = [.. all.Zip(_margins, (footprint, margin) => new Lazy<PixelSet>(() => footprint.Gap.Grow(margin)))];
     }
 
@@ -70,7 +71,8 @@ internal sealed class Footprints
         foreach ((int region, HealpixMap share) in Shares.Index())
         {
             sums = [.. mapsOf(region).Select((map, part) => HealpixMap.Tabulate(
-                Grid, map.Unit, map.Frame, pixel => (sums?[part].Storage[pixel] ?? 0) + share.Storage[pixel] * map.Storage[pixel]))];
+                Grid, map.Unit, map.Frame,
+                pixel => (sums?[part].Storage[pixel] ?? 0) + share.Storage[pixel] * map.Storage[pixel]))];
         }
 
         return sums!;
@@ -82,7 +84,8 @@ internal sealed class Footprints
         double[]?[] ramps = [.. All.Select((footprint, i) => footprint.Gap.Count == 0 ? null : Ramp(footprint, _margins[i]))];
         int[] order = [.. Enumerable.Range(0, Regions.Length).OrderByDescending(region => Regions[region].Length)];
         double[][][] needed =
-            [.. Regions.Select(region => ramps.Where((_, i) => region.Contains(All[i].Channels[0])).OfType<double[]>().ToArray())];
+            [.. Regions.Select(region =>
+                ramps.Where((_, i) => region.Contains(All[i].Channels[0])).OfType<double[]>().ToArray())];
         double[][] shares = [.. Regions.Select(_ => HealpixMap.Allocate(Grid.Nside))];
         ParallelLoop.ForRanges(shares[0].Length, [MethodImpl(MethodImplOptions.AggressiveOptimization)] (start, end) =>
         {

@@ -14,7 +14,9 @@ public static partial class HitMap
     // CAR pixels can be far finer than any depth needs.
     private const int MaxCarNside = 2048;
 
-    /// <summary>Reads hits or an inverse variance. A map whose column or unit shows it to be a variance or an rms is inverted.</summary>
+    /// <summary>
+    /// Reads hits or an inverse variance. A map whose column or unit shows it to be a variance or an rms is inverted.
+    /// </summary>
     /// <param name="path">A HEALPix or CAR file.</param>
     /// <param name="options">The extension and column; by default the first.</param>
     /// <param name="cancellation">Stops the work.</param>
@@ -28,11 +30,14 @@ public static partial class HitMap
         if (described.Car is null)
         {
             HealpixMap map = HealpixMap.ReadFits(path, options, cancellation);
-            return power == 1 ? map : map.WithStorage(Raised(map.Storage, power)).WithUnit(null).AsReadFrom(path, [.. map.Warnings]);
+            return power == 1
+                ? map
+                : map.WithStorage(Raised(map.Storage, power)).WithUnit(null).AsReadFrom(path, [.. map.Warnings]);
         }
 
         CarMap car = CarMap.ReadFits(path, options, cancellation);
-        var conversion = new ConversionOptions { Nside = Math.Min(described.Grid.Nside, MaxCarNside), Method = ConversionMethod.Hits };
+        var conversion =
+            new ConversionOptions { Nside = Math.Min(described.Grid.Nside, MaxCarNside), Method = ConversionMethod.Hits };
         return new CarMap(car.Geometry, [Raised(car.Planes[0], power)], unit: null, car.Frame, path, car.Warnings)
             .ToHealpix(conversion, cancellation).Map[0].AsReadFrom(path, [.. car.Warnings]);
     }
@@ -75,15 +80,17 @@ public static partial class HitMap
             HealpixMap inverse = made.GetValueOrDefault(key) ?? (made[key] = Inverted(map, channel));
             double[] values = sky.Channels[channel][0].Storage;
             int observed = values.Count(value => double.IsFinite(value) && value != 0);
-            double[] outside = [.. values.Where((value, pixel) => double.IsFinite(value) && double.IsNaN(inverse.Storage[pixel]))];
+            double[] outside =
+                [.. values.Where((value, pixel) => double.IsFinite(value) && double.IsNaN(inverse.Storage[pixel]))];
             int unseen = outside.Count(value => value != 0);
 
             // One value all over the unobserved sky is a filler, and not data.
             return unseen <= MaxUnseenFraction * observed || !outside.AsSpan().ContainsAnyExcept(outside[0])
                 ? inverse
                 : throw new InvalidInputException(
-                    $"{name}: it has no hits in {100 * (long)unseen / observed} % of the pixels in which {label.Name} has data, so it "
-                    + "is another survey's, or in another frame or ordering. Give that map's own hits, or cut the map to them.");
+                    $"{name}: it has no hits in {100 * (long)unseen / observed} % of the pixels in which {label.Name} has data, "
+                    + "so it is another survey's, or in another frame or ordering. Give that map's own hits, or cut the map to "
+                    + "them.");
         }
 
         HealpixMap Inverted(HealpixMap map, int channel)

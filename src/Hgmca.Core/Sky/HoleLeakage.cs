@@ -3,7 +3,9 @@ namespace Hgmca.Core;
 /// <summary>The false B that comes of filling the holes of Q and U.</summary>
 internal static class HoleLeakage
 {
-    /// <summary>The warning of a field's holes; null if it has none. A patch has no more pixels to give, and needs none.</summary>
+    /// <summary>
+    /// The warning of a field's holes; null if it has none. A patch has no more pixels to give, and needs none.
+    /// </summary>
     public static Note? Warning(ObservedMaps stokes) =>
         stokes.Holes is not { Flagged.Count: int count and > 0 } || stokes.IsPatch ? null : Note.Warning(
             "filled-polarization", null,
@@ -14,8 +16,8 @@ internal static class HoleLeakage
     /// <summary>What to know of a patch; null if the field is none.</summary>
     public static Note? OfPatch(ObservedMaps stokes) => !stokes.IsPatch ? null : Note.Check(
         "polarized-patch", passed: true,
-        FormattableString.Invariant($"Q and U cover {100 * stokes.SkyFraction:0.#} % of the sky. Their edge holds no false B, but ")
-            + "cutting them does: take BB from pure modes (`MasterOptions.PureB`).",
+        FormattableString.Invariant($"Q and U cover {100 * stokes.SkyFraction:0.#} % of the sky. Their edge holds no false B, ")
+            + "but cutting them does: take BB from pure modes (`MasterOptions.PureB`).",
         ("sky_fraction", stokes.SkyFraction));
 
     /// <summary>The warning with the rms of the false B in a result.</summary>

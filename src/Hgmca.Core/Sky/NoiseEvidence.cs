@@ -17,7 +17,9 @@ internal sealed record NoiseEvidence(
         ? all
         : throw new InvalidInputException("One split tells nothing of the noise. Give at least two of each channel.");
 
-    /// <summary>The splits go to the two halves in turn. Halves of unequal size are scaled to the noise of the mean of all.</summary>
+    /// <summary>
+    /// The splits go to the two halves in turn. Halves of unequal size are scaled to the noise of the mean of all.
+    /// </summary>
     public static ObservedMaps HalfDifferenceOf(ObservedMaps sky, ObservedMaps[] splits)
     {
         Array.ForEach(splits, split => RequireAlike(sky, split));
@@ -84,8 +86,8 @@ internal sealed record NoiseEvidence(
     {
         foreach ((int i, ObservedMaps split) in splits.Index())
         {
-            if (Array.Find(splits[..i], earlier => earlier.Channels[channel][0].Values.SequenceEqual(split.Channels[channel][0].Values))
-                is { } twin)
+            HealpixMap map = split.Channels[channel][0];
+            if (Array.Find(splits[..i], earlier => earlier.Channels[channel][0].Values.SequenceEqual(map.Values)) is { } twin)
             {
                 throw new InvalidInputException(
                     $"{split.Description.Maps[channel].Name}: it equals {twin.Description.Maps[channel].Name}. "

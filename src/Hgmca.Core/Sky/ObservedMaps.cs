@@ -55,7 +55,8 @@ internal sealed class ObservedMaps
     public double SkyFraction => Holes?.SkyFraction ?? 1;
 
     /// <summary>The same of one channel.</summary>
-    public double SkyFractionOf(int channel) => Math.Min(SkyFraction, 1 - Description.Footprints?.Of(channel).Gap.SkyFraction ?? 1);
+    public double SkyFractionOf(int channel) =>
+        Math.Min(SkyFraction, 1 - Description.Footprints?.Of(channel).Gap.SkyFraction ?? 1);
 
     /// <summary>Whether a result lacks a wide area, and not only holes.</summary>
     public bool IsPatch => (_isPatch ??= Holes is { } holes && FootprintSearch.GapAmong(holes.Flagged).Count > 0);
@@ -152,7 +153,8 @@ internal sealed class ObservedMaps
     private HealpixMap[] WholeMaps(HarmonicCoefficients[] sets, CancellationToken cancellation)
     {
         int lmax = sets.Max(set => set.Lmax);
-        return FieldTransforms.Of(sets.Length).Synthesize([.. sets.Select(set => set.PaddedTo(lmax))], Description.Nside, cancellation);
+        return FieldTransforms.Of(sets.Length)
+            .Synthesize([.. sets.Select(set => set.PaddedTo(lmax))], Description.Nside, cancellation);
     }
 
     private static bool IsFlat(HealpixMap map)

@@ -125,7 +125,9 @@ public sealed class PolarizedSky
     public HealpixMap Leakage(PowerSpectrum ee, int seed = 0, CancellationToken cancellation = default) =>
         HoleLeakage.FalseB(E.Observed, Guard.NotNull(ee), seed, cancellation);
 
-    /// <summary>The warning of this sky's holes, with the false B that they put in a result; null if it has none, or is a patch.</summary>
+    /// <summary>
+    /// The warning of this sky's holes, with the false B that they put in a result; null if it has none, or is a patch.
+    /// </summary>
     public string? LeakageWarning(StokesMap result, CancellationToken cancellation = default) =>
         HoleLeakage.Warning(E.Observed, Guard.NotNull(result), cancellation)?.Message;
 

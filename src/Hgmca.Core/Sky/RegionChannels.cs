@@ -1,6 +1,8 @@
 namespace Hgmca.Core;
 
-/// <summary>The channels of one region of the sky with the multipoles that each carries there, which it cuts into bands.</summary>
+/// <summary>
+/// The channels of one region of the sky with the multipoles that each carries there, which it cuts into bands.
+/// </summary>
 /// <param name="Index">The region's place, from the widest.</param>
 /// <param name="Channels">Its channels.</param>
 /// <param name="Firsts">The first ℓ of each of the sky's channels.</param>
@@ -34,12 +36,13 @@ internal sealed record RegionChannels(int Index, int[] Channels, int[] Firsts, i
         new RegionChannels(0, [0, 1, 2], [0, 0, 0], [edge, lmax, lmax]).Split(0, lmax);
 
     /// <summary>
-    /// The region beside some wider ones. If it has enough channels of its own to separate with, theirs only assist, and those that
-    /// end within an octave of each other are dropped together: every band is a fit.
+    /// The region beside some wider ones. If it has enough channels of its own to separate with, theirs only assist, and those
+    /// that end within an octave of each other are dropped together: every band is a fit.
     /// </summary>
     public RegionChannels Beside(int[][] wider)
     {
-        int[] assisting = [.. Channels.Where(channel => wider.Any(region => region.Contains(channel))).OrderBy(channel => Lasts[channel])];
+        int[] assisting =
+            [.. Channels.Where(channel => wider.Any(region => region.Contains(channel))).OrderBy(channel => Lasts[channel])];
         (int[] lasts, int end) = ([.. Lasts], 0);
         foreach (int channel in Channels.Length - assisting.Length >= MinOwnChannels ? assisting : [])
         {
@@ -62,7 +65,8 @@ internal sealed record RegionChannels(int Index, int[] Channels, int[] Firsts, i
         for (int? previous = lmin == 0 ? null : EdgeAfter(lmin); bands is [] || previous != lmax;)
         {
             int start = previous is int edge ? FadeStart(edge) + 1 : 0;
-            int[] lasting = Array.FindAll(Channels, channel => Lasts[channel] >= lmax || !(FadeStart(Lasts[channel]) <= previous));
+            int[] lasting =
+                Array.FindAll(Channels, channel => Lasts[channel] >= lmax || !(FadeStart(Lasts[channel]) <= previous));
             int[] active = Array.FindAll(lasting, channel => Firsts[channel] <= start);
             if (active.Length < Math.Min(2, Channels.Length) || previous >= lmax)
             {

@@ -115,7 +115,8 @@ internal sealed class SkyDescription
     }
 
     /// <summary>The same sky with known footprints; null for one that all channels share.</summary>
-    public SkyDescription With(Footprints? footprints) => new(Maps, Options, _notesOfFiles, footprints) { KnowsFootprints = true };
+    public SkyDescription With(Footprints? footprints) =>
+        new(Maps, Options, _notesOfFiles, footprints) { KnowsFootprints = true };
 
     /// <summary>The same sky, whose footprints are to be found from its pixels.</summary>
     public SkyDescription WithUnknownFootprints() => new(Maps, Options, _notesOfFiles);
@@ -126,14 +127,20 @@ internal sealed class SkyDescription
 
     /// <summary>The bands of each region in turn, from the widest. But the last is one that reaches the band limit.</summary>
     /// <param name="lmax">The band limit that was asked for, if any.</param>
-    /// <param name="startOf">The first ℓ of a region's own bands, or null if it is to have none. By default that of the result.</param>
-    /// <exception cref="InvalidInputException">The band limit is too high for the maps or for their transfer functions.</exception>
+    /// <param name="startOf">
+    /// The first ℓ of a region's own bands, or null if it is to have none. By default that of the result.
+    /// </param>
+    /// <exception cref="InvalidInputException">
+    /// The band limit is too high for the maps or for their transfer functions.
+    /// </exception>
     public ChannelBand[] Bands(int? lmax, Func<RegionChannels, int?>? startOf = null)
     {
         int limit = BandLimit(lmax);
         Resolution.RequireTransfersTo(limit);
         ChannelBand[] bands = [.. Resolution.Regions.SelectMany(region =>
-            (startOf is null ? Resolution.Lmin : startOf(region)) is int start ? region.Split(start, Math.Min(limit, region.Lmax)) : [])];
+            (startOf is null ? Resolution.Lmin : startOf(region)) is int start
+                ? region.Split(start, Math.Min(limit, region.Lmax))
+                : [])];
         ChannelBand last = Enumerable.Reverse(bands).MaxBy(band => band.Lmax)!;
         return [.. bands.Except([last]), last];
     }

@@ -76,7 +76,8 @@ internal sealed class SkyFiles
             ? Frequency.FromGigahertz(gigahertz)
             : null,
         Beam = Within(header, BeamKeyword, 0, 1e6) is double arcminutes ? Beam.Gaussian(Angle.FromArcminutes(arcminutes)) : null,
-        Transfer = RegionChannels.TransferFrom((int)(Within(header, FirstMultipoleKeyword, 0, HarmonicCoefficients.MaxLmax) ?? 0)),
+        Transfer =
+            RegionChannels.TransferFrom((int)(Within(header, FirstMultipoleKeyword, 0, HarmonicCoefficients.MaxLmax) ?? 0)),
         NoiseMicrokelvinArcminutes = NoiseIn(header, NoiseKeyword),
         PolarizationNoiseMicrokelvinArcminutes = NoiseIn(header, PolarizationNoiseKeyword),
     };

@@ -58,7 +58,8 @@ internal sealed class SkyHoles
     /// <exception cref="InvalidInputException">No pixel is left.</exception>
     public static SkyHoles? Find(IReadOnlyList<HealpixMap> maps, SkyDescription sky, CancellationToken cancellation)
     {
-        SkyHoles? holes = sky.Footprints is not null || maps.Any(map => map.MissingCount > 0) ? new(maps, sky, cancellation) : null;
+        SkyHoles? holes =
+            sky.Footprints is not null || maps.Any(map => map.MissingCount > 0) ? new(maps, sky, cancellation) : null;
         if (holes is not null && maps.Select(map => map.Grid).Distinct().Any(grid => holes.Flagged.On(grid).IsWholeSky))
         {
             int worst = maps.Index().MaxBy(entry => (double)entry.Item.MissingCount / entry.Item.Grid.PixelCount).Index;

@@ -115,7 +115,8 @@ internal sealed class SkyResolution
     public double ToWidest(int l) => Widest?[l] / Output[l] ?? 1;
 
     /// <summary>
-    /// The factors that bring a channel to the output beam, up to a band limit or to its reach. They are zero where it has not begun.
+    /// The factors that bring a channel to the output beam, up to a band limit or to its reach. They are zero where it has not
+    /// begun.
     /// </summary>
     public double[] Transfer(int channel, int lmax) =>
     [
@@ -127,13 +128,17 @@ internal sealed class SkyResolution
     public double[] ToObserved(int channel, int lmax) =>
         [.. BeamRatios(channel, lmax).Select((ratio, l) => _channels[channel].Passed(l) / ratio)];
 
-    /// <summary>How a channel's temperature is filled. One that lacks the largest scales has no dipole to keep out of them.</summary>
+    /// <summary>
+    /// How a channel's temperature is filled. One that lacks the largest scales has no dipole to keep out of them.
+    /// </summary>
     public HoleFilling FillingOf(int channel, HoleFilling usual) => ChannelLmin[channel] > 0 ? HoleFilling.Plain : usual;
 
     /// <summary>The angle that undoes what is known of a channel's.</summary>
     public Angle Derotation(int channel) => Angle.FromRadians(-_channels[channel].PolarizationAngle?.Radians ?? 0);
 
-    /// <exception cref="InvalidInputException">A transfer function ends long before a band limit, and before its channel.</exception>
+    /// <exception cref="InvalidInputException">
+    /// A transfer function ends long before a band limit, and before its channel.
+    /// </exception>
     public void RequireTransfersTo(int lmax)
     {
         foreach ((int i, Channel channel) in _channels.Index())
@@ -141,8 +146,8 @@ internal sealed class SkyResolution
             if (channel.Transfer is { } transfer && Math.Min(lmax, ChannelLmax[i]) is var needed && !transfer.Reaches(needed))
             {
                 throw new InvalidInputException(
-                    $"{transfer.Origin ?? _maps[i].Name}: the transfer function ends at ell = {transfer.Lmax}, but its channel is "
-                    + $"used up to {needed}. Give a longer table, or end the channel there (`Channel.Lmax`).");
+                    $"{transfer.Origin ?? _maps[i].Name}: the transfer function ends at ell = {transfer.Lmax}, but its channel "
+                    + $"is used up to {needed}. Give a longer table, or end the channel there (`Channel.Lmax`).");
             }
         }
     }

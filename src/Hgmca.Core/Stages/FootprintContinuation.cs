@@ -6,8 +6,8 @@ namespace Hgmca.Core;
 /// </summary>
 /// <remarks>
 /// The prediction p = Σ a(ℓ)·d is a regression on the wider channels, and so a Wiener filter. One that kept the whole CMB would
-/// put a shallow survey's noise beside a deep patch, from where E and B carry it inside. The channel arrives as Fill(d), and filling
-/// is linear, so adding p − Fill(p) gives p + Fill(d − p).
+/// put a shallow survey's noise beside a deep patch, from where E and B carry it inside. The channel arrives as Fill(d), and
+/// filling is linear, so adding p − Fill(p) gives p + Fill(d − p).
 /// </remarks>
 /// <param name="sky">The fitted sky, with its footprints.</param>
 /// <param name="slopes">
@@ -39,13 +39,16 @@ internal sealed class FootprintContinuation(SkyDescription sky, double[][][][] s
 
             Array.ForEach(footprint.Channels, target => slopes[target] =
                 [.. channels.Components.Select(_ => Array.ConvertAll(lasts, _ => new double[lasts[target] + 1]))]);
-            (var predictors, FitMask overlap) = (new RegionChannels(0, wider, firsts, lasts), mask.For([.. wider, .. footprint.Channels]));
+            (var predictors, FitMask overlap) =
+                (new RegionChannels(0, wider, firsts, lasts), mask.For([.. wider, .. footprint.Channels]));
             double minModes = MinModesPerChannel * wider.Length / overlap.SkyFraction;
             var regressions =
-                from layout in PatchLayout.For(new ScaleDiscretizedKernels(), sky.Nside, predictors.Split(predictors.Lmin, predictors.Lmax), depth: 0)
+                from layout in PatchLayout.For(
+                    new ScaleDiscretizedKernels(), sky.Nside, predictors.Split(predictors.Lmin, predictors.Lmax), depth: 0)
                 from scale in layout.Merged(minModes).Scales
-                from targets in footprint.Channels.GroupBy(
-                    target => (First: Math.Max(ChannelBand.FirstMultipole, firsts[target]), Last: Math.Min(scale.Wavelet.Lmax, lasts[target])))
+                from targets in footprint.Channels.GroupBy(target => (
+                    First: Math.Max(ChannelBand.FirstMultipole, firsts[target]),
+                    Last: Math.Min(scale.Wavelet.Lmax, lasts[target])))
                 let window = scale.Wavelet.Window[..(targets.Key.Last + 1)].ToArray()
                 let seen = window.Select((kernel, l) => l < targets.Key.First ? 0 : kernel).ToArray()
                 where seen.Select((kernel, l) => (2 * l + 1) * kernel * kernel).Sum() >= minModes
@@ -91,7 +94,8 @@ internal sealed class FootprintContinuation(SkyDescription sky, double[][][][] s
         // p − Fill(p), with the filling that the channel itself has had.
         HealpixMap Missed(int target, HealpixMap predicted, PixelSet gap)
         {
-            HoleFilling filling = channels.Spin == 0 ? sky.Resolution.FillingOf(target, HoleFilling.AboutDipole) : HoleFilling.Plain;
+            HoleFilling filling =
+                channels.Spin == 0 ? sky.Resolution.FillingOf(target, HoleFilling.AboutDipole) : HoleFilling.Plain;
             return predicted.Subtract(SkyHoles.Fill(gap.CutFrom(predicted), filling, present: null, cancellation));
         }
     }
@@ -105,11 +109,11 @@ internal sealed class FootprintContinuation(SkyDescription sky, double[][][][] s
     {
         (int count, int nside) = (band.Channels.Count, PatchLayout.SamplingNside(window.Length));
         var scale = new PatchedScale(new(window, nside), Math.Min(PatchLevel, PatchLayout.DeepestLevel(nside)));
-        MomentTable patches = PatchMoments.Measure(
-            [.. band.Channels.Concat(targets).Select(channel => channels[channel])], new(band, [scale]), l => l + 1, mask, cancellation)[0];
+        HarmonicCoefficients[] all = [.. band.Channels.Concat(targets).Select(channel => channels[channel])];
+        MomentTable patches = PatchMoments.Measure(all, new(band, [scale]), l => l + 1, mask, cancellation)[0];
         Matrix<double> moments = patches.WeightedSum(patches.WeightsAgainstGlare(mask.Coverage(scale)));
-        return (PositiveDefinite.Inverse(moments.SubMatrix(0, count, 0, count)) * moments.SubMatrix(0, count, count, targets.Length))
-            .EnumerateColumns();
+        Matrix<double> precision = PositiveDefinite.Inverse(moments.SubMatrix(0, count, 0, count));
+        return (precision * moments.SubMatrix(0, count, count, targets.Length)).EnumerateColumns();
     }
 
     // What the target's own map would show, with its beam and its filter.
@@ -123,7 +127,8 @@ internal sealed class FootprintContinuation(SkyDescription sky, double[][][][] s
                 if (factors.AsSpan().ContainsAnyExcept(0.0))
                 {
                     predictor[part].AddFilteredTo(
-                        [.. factors.Zip(observed, (slope, gain) => slope * gain).Take(predictor[part].Lmax + 1)], sum.Storage, lmax);
+                        [.. factors.Zip(observed, (slope, gain) => slope * gain).Take(predictor[part].Lmax + 1)],
+                        sum.Storage, lmax);
                 }
             }
 

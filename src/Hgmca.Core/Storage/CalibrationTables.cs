@@ -21,7 +21,8 @@ internal static class CalibrationTables
         {
             new(
                 "ANGLES", 1, ("SIGNIFICANT", [angles.AreSignificant ? 1 : 0]), ("APPLIED", [angles.AreApplied ? 1 : 0]),
-                ("ANGLE", [.. angles.Values.Select(angle => angle.Radians)]), ("ERROR", [.. angles.Errors.Select(angle => angle.Radians)])),
+                ("ANGLE", [.. angles.Values.Select(angle => angle.Radians)]),
+                ("ERROR", [.. angles.Errors.Select(angle => angle.Radians)])),
         },
     ];
 

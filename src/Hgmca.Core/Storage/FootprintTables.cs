@@ -12,7 +12,8 @@ internal static class FootprintTables
 
         // A table needs a row, so each list of runs begins with an empty one.
         .. footprints.All.Select((footprint, i) => StoredTable.Of(
-            $"GAP{i + 1}", [[0, 0], .. footprint.Gap.Borders().Chunk(2)], ("START", run => run[0]), ("END", (int[] run) => run[1]))),
+            $"GAP{i + 1}",
+            [[0, 0], .. footprint.Gap.Borders().Chunk(2)], ("START", run => run[0]), ("END", (int[] run) => run[1]))),
     ];
 
     /// <summary>Null if the channels share one footprint, as all do before format 6.</summary>
@@ -27,7 +28,8 @@ internal static class FootprintTables
         return groups.SelectMany(group => group).Order().SequenceEqual(Enumerable.Range(0, sky.Maps.Count))
             && groups.All(group => group is not []) && regions.Length <= FootprintSearch.MaxRegions
             && regions.All(region => region.Length > 1)
-                ? new([.. groups.Select((channels, i) => new Footprint(Gap(file[$"GAP{i + 1}"], new(sky.Nside)), channels))], regions, sky.Resolution)
+                ? new([.. groups.Select((channels, i) => new Footprint(Gap(file[$"GAP{i + 1}"], new(sky.Nside)), channels))],
+                    regions, sky.Resolution)
                 : throw file[Groups].Invalid("USED");
     }
 
@@ -52,7 +54,8 @@ internal static class FootprintTables
 
     private static StoredTable Lists(string name, int[][] lists, int channelCount) => new(
         name, lists.Length,
-        ("USED", [.. lists.SelectMany(list => Enumerable.Range(0, channelCount).Select(channel => list.Contains(channel) ? 1.0 : 0))]));
+        ("USED", [.. lists.SelectMany(list =>
+            Enumerable.Range(0, channelCount).Select(channel => list.Contains(channel) ? 1.0 : 0))]));
 
     private static int[][] Lists(StoredTable table, int channelCount) => [.. table.Integers("USED", 0, 1, channelCount)
         .Chunk(channelCount).Select(used => Enumerable.Range(0, channelCount).Where(channel => used[channel] == 1).ToArray())];

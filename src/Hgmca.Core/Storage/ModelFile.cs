@@ -28,7 +28,8 @@ internal static class ModelFile
             [.. Enumerable.Range(1, counts.Integer("BANDS", 1, file.Tables.Count))
                 .Select(number => BandTables.Decode(file, number, sky))];
         if (bands.Any(band => band.Lmax > bands[^1].Lmax)
-            || sky.Resolution.Regions.Any(region => sky.Footprints?.ParentOf(region.Index) is null && bands.All(band => band.Region != region.Index)))
+            || sky.Resolution.Regions.Any(region =>
+                sky.Footprints?.ParentOf(region.Index) is null && bands.All(band => band.Region != region.Index)))
         {
             throw new InvalidDataException("its bands are out of order");
         }

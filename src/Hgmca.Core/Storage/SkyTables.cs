@@ -142,9 +142,8 @@ internal static class SkyTables
         Lmin = row.Has("LMIN") ? row.Integer("LMIN", 0, int.MaxValue) : null,
         PolarizationAngle = row.Has("POLANGLE") ? Angle.FromRadians(row.Number("POLANGLE")) : null,
         Transfer = !row.Has("TRANSFER") ? null
-            : TransferFunction.FromTable(file[$"TRANSFER{number}"].Numbers("FACTOR")) is var tabulated && row.Integer("TRANSFER", 1, 2) == 1
-                ? tabulated
-                : TransferFunction.Unbounded([.. tabulated.Factors]),
+            : row.Integer("TRANSFER", 1, 2) == 1 ? TransferFunction.FromTable(file[$"TRANSFER{number}"].Numbers("FACTOR"))
+            : TransferFunction.Unbounded([.. TransferFunction.FromTable(file[$"TRANSFER{number}"].Numbers("FACTOR")).Factors]),
         Fits = new() { Extension = row.Text("EXTEN"), Column = row.Text("COLUMN") },
     };
 }

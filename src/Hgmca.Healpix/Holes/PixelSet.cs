@@ -134,7 +134,8 @@ internal sealed class PixelSet
         (bool[] members, int[] rim) = ([.. _members], Rim);
         ParallelLoop.For(rim.Length, i =>
         {
-            foreach ((Ring ring, long start, long count) in DiscQuery.Arcs(Grid.Nside, Grid.DirectionOf(rim[i]), distance.Radians))
+            SkyDirection centre = Grid.DirectionOf(rim[i]);
+            foreach ((Ring ring, long start, long count) in DiscQuery.Arcs(Grid.Nside, centre, distance.Radians))
             {
                 FillAround(members.AsSpan((int)ring.FirstPixel, (int)ring.Length), start, count);
             }
@@ -155,7 +156,8 @@ internal sealed class PixelSet
     // Sets a run of a ring, which may start anywhere and wrap around.
     private static void FillAround(Span<bool> ring, long start, long count)
     {
-        (int first, int length) = ((int)((start % ring.Length + ring.Length) % ring.Length), (int)Math.Clamp(count, 0, ring.Length));
+        (int first, int length) =
+            ((int)((start % ring.Length + ring.Length) % ring.Length), (int)Math.Clamp(count, 0, ring.Length));
         int beforeEnd = Math.Min(length, ring.Length - first);
         ring.Slice(first, beforeEnd).Fill(true);
         ring[..(length - beforeEnd)].Fill(true);

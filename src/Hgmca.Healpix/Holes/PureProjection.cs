@@ -28,7 +28,9 @@ internal static class PureProjection
                 break;
             }
 
-            direction = direction is null ? slope : [.. slope.Zip(direction, (now, last) => MapArithmetic.AddMultiple(now, norm / previous, last))];
+            direction = direction is null
+                ? slope
+                : [.. slope.Zip(direction, (now, last) => MapArithmetic.AddMultiple(now, norm / previous, last))];
             HarmonicCoefficients change = FieldTransforms.Spin2.Adjoint(direction, b.Lmax, cancellation)[1];
             double power = PowerSpectrum.Of(change).Values.ToArray().Select((cl, l) => (2 * l + 1) * cl).Sum();
             (b, previous) = (HarmonicCoefficients.Sum(b.Lmax, (1, b), (-norm / power, change)), norm);

@@ -61,7 +61,8 @@ public static class LowMultipoles
         Svd<double> factors = sums.SubMatrix(0, 4, 0, 4).Svd();
         Vector<double> fit = (sums.Column(4) * factors.U)
             .MapIndexed((i, part) => MostCondition * factors.S[i] > factors.S[0] ? part / factors.S[i] : 0) * factors.VT;
-        (double monopole, var dipole, double[] values) = (fit[0], new SkyVector(fit[1], fit[2], fit[3]), HealpixMap.Allocate(map.Nside));
+        (double monopole, var dipole, double[] values) =
+            (fit[0], new SkyVector(fit[1], fit[2], fit[3]), HealpixMap.Allocate(map.Nside));
         ParallelLoop.For(4 * map.Nside - 1, [MethodImpl(MethodImplOptions.AggressiveOptimization)] (index) =>
         {
             var ring = Ring.At(map.Nside, index + 1);
@@ -78,7 +79,8 @@ public static class LowMultipoles
     {
         double[] values = (mask is null ? map : map.Mask(mask)).Reorder(PixelOrdering.Ring).Storage;
         double[] sums = new double[4 * 5];
-        foreach (double[] ofRing in ParallelLoop.Select(4 * map.Nside - 1, index => Products(Ring.At(map.Nside, index + 1), values)))
+        double[][] ofRings = ParallelLoop.Select(4 * map.Nside - 1, index => Products(Ring.At(map.Nside, index + 1), values));
+        foreach (double[] ofRing in ofRings)
         {
             SpanMath.AddScaled(ofRing, 1, sums);
         }
@@ -89,7 +91,8 @@ public static class LowMultipoles
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static double[] Products(Ring ring, double[] values)
     {
-        (double n, double x, double y, double xx, double xy, double yy, double v, double vx, double vy) = (0, 0, 0, 0, 0, 0, 0, 0, 0);
+        (double n, double x, double y, double xx, double xy, double yy, double v, double vx, double vy) =
+            (0, 0, 0, 0, 0, 0, 0, 0, 0);
         for (int offset = 0; offset < ring.Length; offset++)
         {
             if (values[ring.FirstPixel + offset] is var value && !double.IsNaN(value))

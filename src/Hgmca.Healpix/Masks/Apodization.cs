@@ -27,8 +27,10 @@ public static class Apodization
         (HealpixGrid grid, double[] values) = (mask.Grid, mask.Storage);
         double[] chords = ParallelLoop.Fill(HealpixMap.Allocate(grid.Nside), pixel => values[pixel] > 0 ? reach : 0);
         HealpixMap rings = mask.Reorder(PixelOrdering.Ring);
-        IEnumerable<long> rim = PixelSet.CutBy(rings).Rim.Select(pixel => grid == rings.Grid ? pixel : grid.PixelAt(rings.Grid.VectorOf(pixel)));
-        var front = new PriorityQueue<(long Pixel, SkyVector Source), double>(rim.Order().Select(pixel => ((pixel, grid.VectorOf(pixel)), 0.0)));
+        IEnumerable<long> rim =
+            PixelSet.CutBy(rings).Rim.Select(pixel => grid == rings.Grid ? pixel : grid.PixelAt(rings.Grid.VectorOf(pixel)));
+        var front = new PriorityQueue<(long Pixel, SkyVector Source), double>(
+            rim.Order().Select(pixel => ((pixel, grid.VectorOf(pixel)), 0.0)));
         while (front.TryDequeue(out (long Pixel, SkyVector Source) next, out double own))
         {
             cancellation.ThrowIfCancellationRequested();

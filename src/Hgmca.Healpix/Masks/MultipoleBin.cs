@@ -25,7 +25,8 @@ public readonly record struct MultipoleBin(int Lmin, int Lmax)
         MultipoleBin[] bins = options.BinEdges is { } edges
             ? [.. edges.Zip(edges.Skip(1), (first, next) => new MultipoleBin(first, next - 1))]
             : Even(Math.Max(2, options.Transfer?.HalfPoint ?? 0), lmax, options.BinWidth);
-        if (options.Transfer is { } transfer && (bins is [] || bins.Any(bin => bin.Multipoles.Max(l => transfer[l]) < MinTransfer)))
+        if (options.Transfer is { } transfer
+            && (bins is [] || bins.Any(bin => bin.Multipoles.Max(l => transfer[l]) < MinTransfer)))
         {
             throw new InvalidInputException(
                 $"{transfer.Origin ?? "The transfer function"}: it leaves too little of some of these multipoles. Choose bins "
@@ -35,8 +36,8 @@ public readonly record struct MultipoleBin(int Lmin, int Lmax)
         if (options.Transfer is { Lmax: int last } table && !table.Reaches(lmax))
         {
             throw new InvalidInputException(
-                $"{table.Origin ?? "The transfer function"}: it ends at ell = {last}, but the bins go on to {lmax}. Give a longer "
-                + "table, or lower lmax.");
+                $"{table.Origin ?? "The transfer function"}: it ends at ell = {last}, but the bins go on to {lmax}. Give a "
+                + "longer table, or lower lmax.");
         }
 
         return bins.Length <= MasterEstimator.MaxBins

@@ -47,7 +47,9 @@ public sealed partial class TransferFunction : IEquatable<TransferFunction>
         return new([.. Enumerable.Range(0, oneFrom + 1).Select(l => (1 - double.CosPi(Math.Max(0, l - zeroUpTo) / width)) / 2)]);
     }
 
-    /// <summary>Reads the factors from text, or from a FITS table. Multipoles 0 and 1 take the first row if they have none.</summary>
+    /// <summary>
+    /// Reads the factors from text, or from a FITS table. Multipoles 0 and 1 take the first row if they have none.
+    /// </summary>
     /// <param name="path">
     /// A file with the columns ℓ and the factor on a_ℓm, or with the factors from ℓ = 0. A column that is named as a square or as
     /// a spectrum, such as T_ell^2 or EE, gives its root.
@@ -62,16 +64,18 @@ public sealed partial class TransferFunction : IEquatable<TransferFunction>
         if (Flaw(table) is { } flaw)
         {
             throw new InvalidInputException(
-                $"{path}: column {column.Number} is not a transfer function: {flaw}. Give the factor on a_lm for every ell, with 0 "
-                + "where nothing is left.");
+                $"{path}: column {column.Number} is not a transfer function: {flaw}. Give the factor on a_lm for every ell, with "
+                + "0 where nothing is left.");
         }
 
         bool isSquare = NameOfSquare().IsMatch(column.Name), isOfSpectrum = ColumnNames.FieldsOf(column.Name) is not null;
         string?[] doubts =
         [
-            isOfSpectrum ? $"{path}: its column {column.Name} is taken as a factor on C_ell. If it is on a_lm, name it T_ell." : null,
+            isOfSpectrum
+                ? $"{path}: its column {column.Name} is taken as a factor on C_ell. If it is on a_lm, name it T_ell."
+                : null,
             options?.Column is null && file.Functions.Length > 1
-                ? $"{path}: it has {file.Functions.Length} functions, and column {column.Number} is taken because it is the first."
+                ? $"{path}: it has {file.Functions.Length} functions, and column {column.Number} is taken, as the first."
                 : null,
         ];
         return new(isSquare || isOfSpectrum ? Array.ConvertAll(table, power => Math.Sqrt(Math.Max(0, power))) : table)
@@ -110,7 +114,9 @@ public sealed partial class TransferFunction : IEquatable<TransferFunction>
     /// <summary>Factors that are known to be sound, of which the last is right for all higher ℓ.</summary>
     internal static TransferFunction Unbounded(IEnumerable<double> factors) => new([.. factors]);
 
-    /// <summary>The first multipole and the last of its longest run of factors at or above a floor; (0, −1) if there is none.</summary>
+    /// <summary>
+    /// The first multipole and the last of its longest run of factors at or above a floor; (0, −1) if there is none.
+    /// </summary>
     internal (int First, int Last) PassBand(double floor, int lmax)
     {
         (int First, int Last) longest = (0, -1);
@@ -127,7 +133,8 @@ public sealed partial class TransferFunction : IEquatable<TransferFunction>
         factors.Length < 3 ? "it ends before ell = 2"
         : Array.FindIndex(factors, factor => !(factor >= -Rounding)) is int l and >= 0
             ? FormattableString.Invariant($"it is {factors[l]:G4} at ell = {l}, and may not be negative")
-        : factors.Max() is var peak and (< MinPeak or > MaxPeak) ? FormattableString.Invariant($"its peak is {peak:G4}, not near 1")
+        : factors.Max() is var peak and (< MinPeak or > MaxPeak)
+            ? FormattableString.Invariant($"its peak is {peak:G4}, not near 1")
         : null;
 
     [GeneratedRegex(@"\^\{?2|\*\*2|\u00B2|(?<![a-z])(sq|sqr|squared?|power)(?![a-z])", RegexOptions.IgnoreCase)]

@@ -25,7 +25,8 @@ public class PolarizationAngleTests
         PolarizationAngles angles = AnglesOf(model);
         Assert.That((AnglesOf(ofSound).AreSignificant, angles.AreApplied), Is.EqualTo((false, true)));
         Assert.That(Ground.Select(i => angles.Errors[i].Degrees), Is.All.LessThan(0.2));
-        Assert.That(angles.Values.Select((angle, i) => (angle.Degrees - s_degrees.ElementAtOrDefault(i - 4)) / angles.Errors[i].Degrees), Is.All.InRange(-3.5, 3.5));
+        Assert.That(
+            angles.Values.Select((angle, i) => (angle.Degrees - s_degrees.ElementAtOrDefault(i - 4)) / angles.Errors[i].Degrees), Is.All.InRange(-3.5, 3.5));
         Assert.That(ErrorOf(model, turned), Is.LessThan(1.1 * ErrorOf(ofSound, sound)));
         Assert.That(PolarizedModel.ReadFits(folder["model.fits"]).Apply(turned).U.Values.SequenceEqual(model.Apply(turned).U.Values));
     }

@@ -27,7 +27,8 @@ public class FilteredChannelTests
         MasterOptions bins = CleanedSpectra.OptionsFor(model, lmax: 40) with { BinWidth = 2 };
         BinnedSpectrum spectrum = new MasterEstimator(wholeSky, bins).Estimate(result.Maps[0]);
 
-        BinnedSpectrum truth = new MasterEstimator(wholeSky, bins with { Transfer = null, BinEdges = [.. spectrum.Bins.Select(bin => bin.Lmin), 41] }).Estimate(CmbMap);
+        BinnedSpectrum truth =
+            new MasterEstimator(wholeSky, bins with { Transfer = null, BinEdges = [.. spectrum.Bins.Select(bin => bin.Lmin), 41] }).Estimate(CmbMap);
         Assert.That((model.Transfer[12], model.Transfer[16], spectrum.Bins[0].Lmin), Is.EqualTo((0, 1, 15)));
         Assert.That(Error(result.Maps[0], Filtered(Cmb, model.Transfer).Synthesize(Nside)), Is.LessThan(3));
         Assert.That(spectrum.Dl.Zip(truth.Dl, (measured, real) => measured / real), Is.All.EqualTo(1).Within(0.05));
@@ -41,8 +42,10 @@ public class FilteredChannelTests
         HealpixMap[] maps = Maps(cut: false);
         var tooShort = new MultiFrequencySky(maps, Options(new() { Transfer = TransferFunction.FromTable([0, 0, 0, 0.5, 1, 1, 1, 1]) }));
 
-        Assert.That(() => s_ilc.Fit(tooShort), Throws.TypeOf<InvalidInputException>().With.Message.Contain("ends at ell = 7, but its channel is used up to 80"));
-        Assert.That(() => new MultiFrequencySky(maps, Options(new() { Lmin = 200 })), Throws.TypeOf<InvalidInputException>().With.Message.Contain("leaves none"));
+        Assert.That(() => s_ilc.Fit(tooShort),
+            Throws.TypeOf<InvalidInputException>().With.Message.Contain("ends at ell = 7, but its channel is used up to 80"));
+        Assert.That(() => new MultiFrequencySky(maps, Options(new() { Lmin = 200 })),
+            Throws.TypeOf<InvalidInputException>().With.Message.Contain("leaves none"));
     }
 
     [Test]

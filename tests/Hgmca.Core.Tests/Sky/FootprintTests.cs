@@ -73,7 +73,8 @@ public class FootprintTests
     public void ZeroLevelsAndADipoleThatOnlyTheSatelliteHasMakeNoStep()
     {
         HealpixMap dipole = HealpixMap.FromFunction(CmbMap.Grid, point => 3000 * point.ToVector().X);
-        var sky = new MultiFrequencySky(Maps().Select((map, i) => Ground.Contains(i) ? map.Add(HealpixMap.FromFunction(map.Grid, _ => 500 * i)) : map.Add(dipole)));
+        var sky =
+            new MultiFrequencySky(Maps().Select((map, i) => Ground.Contains(i) ? map.Add(HealpixMap.FromFunction(map.Grid, _ => 500 * i)) : map.Add(dipole)));
 
         (var plain, var ilc) = (new MultiFrequencySky(Maps()), new HarmonicIlcOptions { Lmax = Lmax });
 

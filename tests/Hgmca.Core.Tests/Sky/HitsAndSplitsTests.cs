@@ -8,7 +8,8 @@ public class HitsAndSplitsTests
     private static readonly HealpixMap s_hits = HealpixMap.FromFunction(new(Nside), point => point.ToVector().Z > -0.5 ? 400 : 4);
 
     private static HealpixMap[] Uneven(int seed) =>
-        [.. Maps(cut: false)[4..].Select((map, i) => map.Add(Noise(seed + i, 60).WithStorage([.. Noise(seed + i, 60).Storage.Zip(s_hits.Storage, (noise, hits) => noise / Math.Sqrt(hits))])))];
+        [.. Maps(cut: false)[4..].Select((map, i) =>
+            map.Add(Noise(seed + i, 60).WithStorage([.. Noise(seed + i, 60).Storage.Zip(s_hits.Storage, (noise, hits) => noise / Math.Sqrt(hits))])))];
 
     [Test]
     public void HitsFitTheWeightsToTheDeepSkyAndShapeTheErrors()
@@ -33,7 +34,8 @@ public class HitsAndSplitsTests
     public void AFileOfHitsInverseVarianceVarianceOrRmsGivesOneShape(string column, string unit, double power)
     {
         using var folder = new TemporaryFolder();
-        s_hits.WithStorage([.. s_hits.Storage.Select(hits => Math.Pow(hits, power))]).WithUnit(unit).WriteFits(folder["depth.fits"], new() { ColumnName = column });
+        s_hits.WithStorage([.. s_hits.Storage.Select(hits => Math.Pow(hits, power))])
+            .WithUnit(unit).WriteFits(folder["depth.fits"], new() { ColumnName = column });
 
         Assert.That(Difference.Relative(HitMap.Read(folder["depth.fits"]).Values, s_hits.Values), Is.LessThan(1e-12));
     }
@@ -65,7 +67,8 @@ public class HitsAndSplitsTests
     [Test]
     public void AnyNumberOfSplitsGivesTheirMeanAndItsNoise([Values(2, 3, 4, 7)] int count)
     {
-        MultiFrequencySky[] splits = [.. Enumerable.Range(0, count).Select(split => new MultiFrequencySky([CmbMap.Add(Noise(split, 10)), CmbMap.Add(Noise(50 + split, 20))]))];
+        MultiFrequencySky[] splits =
+            [.. Enumerable.Range(0, count).Select(split => new MultiFrequencySky([CmbMap.Add(Noise(split, 10)), CmbMap.Add(Noise(50 + split, 20))]))];
 
         MultiFrequencySky mean = MultiFrequencySky.FromSplits(splits);
 

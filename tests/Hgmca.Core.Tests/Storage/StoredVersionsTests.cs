@@ -125,6 +125,25 @@ public class StoredVersionsTests
     }
 
     [Test]
+    public void ModelsOfGroundAndSatelliteChannelsGiveTheMapsThatTheyGaveThen()
+    {
+        SeparationModel filtered = ModelOf("joint6");
+        var turned = PolarizedModel.ReadFits(PathOf("angles6-model"));
+
+        HealpixMap temperature = filtered.Apply(new(Enumerable.Range(0, 7).Select(i => Ripple(i, 0))));
+        StokesMap stokes = turned.Apply(new PolarizedSky(Enumerable.Range(0, 7).Select(i => new StokesMap(null, Ripple(i, 1), Ripple(i, 2)))));
+
+        Assert.That(filtered.Bands.Select(band => band.Region).Distinct().Count(), Is.EqualTo(2));
+        Assert.That(((SeparationModel)turned.B).Calibration!.Angles!.Values[4].Degrees, Is.EqualTo(2).Within(0.3));
+        Assert.That(Difference.Relative(temperature.Values, MapOf("joint6").Values), Is.LessThan(1e-5));
+        Assert.That(Difference.Relative(stokes.U.Values, MapOf("angles6").Values), Is.LessThan(1e-5));
+
+        static HealpixMap Ripple(int channel, int phase) => GroundToy.Where(
+            HealpixMap.Tabulate(new(GroundToy.Nside), null, default, pixel => Math.Sin(1e-4 * (channel + 1) * pixel * pixel + phase)),
+            point => channel < 4 || GroundToy.IsNorth(point));
+    }
+
+    [Test]
     public void ACheckpointResumesToTheModelThatItLedToThen()
     {
         using var folder = new TemporaryFolder();
@@ -151,7 +170,7 @@ public class StoredVersionsTests
     }
 
     [Test]
-    public void MutantBytesOfAModelAreReadOrRefused([Values("hgmca", "wavilc", "ilc", "calibrated4", "own5")] string method) =>
+    public void MutantBytesOfAModelAreReadOrRefused([Values("hgmca", "wavilc", "ilc", "calibrated4", "own5", "joint6")] string method) =>
         Fuzzer.Run(Unpacked($"{method}-model"), 300, path => SeparationModel.ReadFits(path));
 
     [Test]

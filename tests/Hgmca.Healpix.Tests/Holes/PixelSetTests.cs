@@ -6,7 +6,7 @@ public class PixelSetTests
 {
     [Test]
     public void TheRimTheRunsAndOtherGridsAreAsTheirDefinitionsSay() =>
-        Gen.Select(Gen.OneOfConst(1, 2, 3, 4, 7, 16, 32), Gen.OneOfConst(1, 2, 8, 12, 32), Gen.Int, Gen.Double[-0.5, 0.5]).ForAll(80, sample =>
+        Gen.Select(OneOf(1, 2, 3, 4, 7, 16, 32), OneOf(1, 2, 8, 12, 32), Gen.Int, Gen.Double[-0.5, 0.5]).ForAll(80, sample =>
         {
             (int nside, int otherNside, int seed, double level) = sample;
             HealpixMap field = seed % 2 == 0 ? Seeded.NoiseMap(nside, seed) : Seeded.WhiteField(2, seed).Synthesize(nside);
@@ -21,4 +21,6 @@ public class PixelSetTests
             Assert.That(set.Pixels.SequenceEqual(members) && PixelSet.FromBorders(grid, set.Borders()).SetEquals(set));
             Assert.That(set.On(other).Pixels.Select(pixel => (long)pixel).SequenceEqual(touched));
         });
+
+    private static Gen<int> OneOf(params int[] values) => Gen.Int[0, values.Length - 1].Select(index => values[index]);
 }

@@ -80,7 +80,9 @@ internal sealed class ForegroundResidual
         }
 
         ChannelBand[] coarse = _sky.Description.Bands(Math.Min(2 * LargeScales, cmb.Lmax), region =>
-            _model.Bands.FirstOrDefault(band => band.Region == region.Index)?.Lmin is int start and <= LargeScales ? start : null);
+            _model.Bands.FirstOrDefault(band => band.Region == region.Index)?.Lmin is int start and <= LargeScales
+                ? start
+                : null);
         return Enumerable.Range(1, Draws).Select(index => HarmonicCoefficients
             .Sum(fine.Lmax, (1, fine), (1, Draw(index, coarse).Filter(Beam.None.ToWindow(LargeScales)))).From(firstL));
 
@@ -90,7 +92,8 @@ internal sealed class ForegroundResidual
             HarmonicCoefficients other =
                 new PowerSpectrum(spectrum[..(lmax + 1)]).Draw(KeyedRandom.Seed(index, Stream, (int)_sky.Field));
             HarmonicCoefficients[] swapped =
-                [.. _channels.Select(alm => HarmonicCoefficients.Sum(Math.Min(bands[^1].Lmax, alm.Lmax), (1, alm), (-1, cmb), (1, other)))];
+                [.. _channels.Select(alm =>
+                    HarmonicCoefficients.Sum(Math.Min(bands[^1].Lmax, alm.Lmax), (1, alm), (-1, cmb), (1, other)))];
             IEnumerable<BandWeights> refitted =
                 DataIn(bands, swapped).Select(band => new BandWeights(band.Band, ForegroundFilter.CellsOf(band).WeighOnTree()));
             return HarmonicCoefficients.Sum(bands[^1].Lmax, (1, Sum(InRegion(refitted), swapped)), (-1, other));

@@ -86,10 +86,12 @@ public sealed class MapErrors
         double[][] InRegion(int region)
         {
             ForegroundResidual[] residuals =
-                [.. parts.Zip(noises, (part, noise) => new ForegroundResidual(part.Model, region, part.Sky, noise, cancellation))];
+                [.. parts.Zip(noises, (part, noise) =>
+                    new ForegroundResidual(part.Model, region, part.Sky, noise, cancellation))];
             double[][] ofNoise = [.. parts.Zip(noises, (part, noise) => grid.OfNoise(part.Model, region, noise.Model))];
             double[] seen = grid.OfDraws([Maps(ForegroundResidual.Templates(residuals))], nside / ForegroundCell);
-            IEnumerable<HarmonicCoefficients[]> draws = residuals.Select(part => part.ChanceErrors().Select(draw => new[] { draw }))
+            IEnumerable<HarmonicCoefficients[]> draws = residuals
+                .Select(part => part.ChanceErrors().Select(draw => new[] { draw }))
                 .Aggregate((ofE, ofB) => ofE.Zip(ofB, (e, b) => new[] { e[0], b[0] }));
             double[] chance = grid.OfDraws(draws.Select(Maps), nside / ChanceCell);
             return

@@ -10,10 +10,20 @@ internal sealed class VarianceGrid(MultiFrequencySky sky)
     public HealpixGrid Grid { get; } = new(Math.Min(MostNside, PatchLayout.PowerOfTwo(sky.Nside)), PixelOrdering.Nested);
 
     /// <summary>The sum of some variances of each region of the sky, times its share.</summary>
-    public double[][] Blend(Func<int, double[][]> ofRegion) => sky.Description.Footprints is not { } footprints ? ofRegion(0) : footprints.Shares
-        .Select((_, region) => ofRegion(region).Select(part => part.Zip(ShareOf(region), (variance, share) => share > 0 ? share * variance : 0)))
-        .Aggregate((sums, parts) => sums.Zip(parts, (sum, part) => sum.Zip(part, (a, b) => a + b)))
-        .Select(sum => sum.ToArray()).ToArray();
+    public double[][] Blend(Func<int, double[][]> ofRegion)
+    {
+        if (sky.Description.Footprints is not { } footprints)
+        {
+            return ofRegion(0);
+        }
+
+        return Enumerable.Range(0, footprints.Regions.Length)
+            .Select(region => ofRegion(region).Select(part => part.Zip(ShareOf(region), Weighted)))
+            .Aggregate((sums, parts) => sums.Zip(parts, (sum, part) => sum.Zip(part, (a, b) => a + b)))
+            .Select(sum => sum.ToArray()).ToArray();
+
+        static double Weighted(double variance, double share) => share > 0 ? share * variance : 0;
+    }
 
     /// <summary>That of noise through the weights of a model's region. Scales overlap little, so their variances add.</summary>
     public double[] OfNoise(SeparationModel model, int region, NoiseModel noise)

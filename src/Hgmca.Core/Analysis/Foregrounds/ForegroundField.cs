@@ -13,7 +13,8 @@ internal sealed class ForegroundField
         SkyResolution resolution = Sky.Description.Resolution;
         ChannelBand band = model.Bands.FirstOrDefault(first => first.Lmin == 0 && first.Channels.Count == Sky.ChannelCount)
             ?? throw new InvalidInputException(
-                "Foreground maps need channels that all hold the largest scales, and that overlap. Fit them without the filtered ones.");
+                "Foreground maps need channels that all hold the largest scales, and that overlap. Fit them without the filtered "
+                + "ones.");
         JobMemory.Require(
             model.ApplyBytes + model.WholeScaleBytes + 2 * JobMemory.ForHarmonics(Sky.Description, band.Lmax), Sky.Description);
         Beam = resolution.Widest;

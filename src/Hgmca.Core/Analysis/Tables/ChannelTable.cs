@@ -22,18 +22,22 @@ public static class ChannelTable
     /// <inheritdoc cref="SeparatedSky.Polarimetry"/>
     internal static ResultTable? OfPolarimetry(FittedField[] fields)
     {
-        ChannelCalibration?[] calibrations = [.. fields.Select(field => (field.Components[0].Model as SeparationModel)?.Calibration)];
+        ChannelCalibration?[] calibrations =
+            [.. fields.Select(field => (field.Components[0].Model as SeparationModel)?.Calibration)];
         return calibrations[^1] is not { Angles: { } angles } stokes ? null : new(
             $"Polarisation: {angles}",
             ["", "file", "angle in degrees", "its error", "efficiency", "its relative error"],
             [.. fields[^1].Sky.Names.Select((name, i) =>
             {
-                (ChannelResponse response, ChannelResponse? gain) = (stokes.Responses[i], fields.Length > 1 ? calibrations[0]?.Responses[i] : null);
+                (ChannelResponse response, ChannelResponse? gain) =
+                    (stokes.Responses[i], fields.Length > 1 ? calibrations[0]?.Responses[i] : null);
                 return (object?[])
                 [
                     i + 1, name, angles.Values[i].Degrees, angles.Errors[i].Degrees,
                     response.IsMeasured ? response.Gain / (gain?.Gain ?? 1) : null,
-                    response.IsMeasured ? double.Hypot(response.GainError / response.Gain, gain?.GainError / gain?.Gain ?? 0) : null,
+                    response.IsMeasured
+                        ? double.Hypot(response.GainError / response.Gain, gain?.GainError / gain?.Gain ?? 0)
+                        : null,
                 ];
             })]);
     }

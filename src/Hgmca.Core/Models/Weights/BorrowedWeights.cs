@@ -7,21 +7,25 @@ internal static class BorrowedWeights
     public static IReadOnlyList<BandWeights> Complete(IReadOnlyList<BandWeights> fitted, Footprints? footprints)
     {
         List<BandWeights> all = [.. fitted];
-        foreach (int region in Enumerable.Range(0, footprints?.Regions.Length ?? 0).OrderBy(index => footprints!.Regions[index].Length))
+        IEnumerable<int> regions = Enumerable.Range(0, footprints?.Regions.Length ?? 0);
+        foreach (int region in regions.OrderBy(index => footprints!.Regions[index].Length))
         {
             ChannelBand? first = In(region, fitted).FirstOrDefault()?.Layout.Band;
             if (footprints!.ParentOf(region) is int parent && In(parent, all) is [{ } lowest, ..] lent
                 && !(first?.Lmin <= lowest.Layout.Band.Lmin))
             {
                 double[]? fade = first is null ? null : FadeBelow(first);
-                all.AddRange(lent.Where(band => !(band.Layout.Band.Lmin >= fade?.Length)).Select(band => Faded(band, fade, region)));
+                all.AddRange(
+                    lent.Where(band => !(band.Layout.Band.Lmin >= fade?.Length)).Select(band => Faded(band, fade, region)));
             }
         }
 
         return all;
     }
 
-    /// <summary>Those of some fitted bands that a region's weights are made of: its own, and those that it borrows from.</summary>
+    /// <summary>
+    /// Those of some fitted bands that a region's weights are made of: its own, and those that it borrows from.
+    /// </summary>
     public static ChannelBand[] SourcesOf(int region, IReadOnlyList<ChannelBand> bands, Footprints? footprints)
     {
         ChannelBand[] ofRegion = [.. bands.Where(band => band.Region == region)];
@@ -46,9 +50,12 @@ internal static class BorrowedWeights
                where window.Length > 0
                select new ScaleWeights(new PatchedScale(new(window, scale.Scale.Nside), scale.Scale.Level), scale.Field),
         ];
-        return new(new(Times(weights.Layout.Band.Window), [.. weights.Layout.Band.Channels], region), scales) { Whitening = weights.Whitening };
+        ChannelBand band = weights.Layout.Band;
+        return new(new(Times(band.Window), [.. band.Channels], region), scales) { Whitening = weights.Whitening };
 
         double[] Times(ReadOnlySpan<double> window) =>
-            fade is null ? [.. window] : [.. window.ToArray().Zip(fade, (kernel, left) => kernel * left).ToArray().AsSpan().TrimEnd(0.0)];
+            fade is null
+                ? [.. window]
+                : [.. window.ToArray().Zip(fade, (kernel, left) => kernel * left).ToArray().AsSpan().TrimEnd(0.0)];
     }
 }

@@ -3,8 +3,8 @@ namespace Hgmca.Core;
 /// <summary>
 /// The factor that a model puts on each channel, by scale and over the sky. The channels count as they are once converted to
 /// one unit and to the output beam, and divided by any responses that the model corrects. Every list has an entry for each
-/// channel, which is zero where it is not used. If footprints differ, each region has scales of its own, whose weights fade to zero
-/// outside it.
+/// channel, which is zero where it is not used. If footprints differ, each region has scales of its own, whose weights fade to
+/// zero outside it.
 /// </summary>
 public sealed class EffectiveWeights
 {

@@ -24,9 +24,12 @@ internal sealed record LowMultipoleRule(double[]? Weights, LowMultipoleRemoval R
     /// <summary>Each of the fitted sky's channels up to the quadrupole, if the scales need them.</summary>
     public HarmonicCoefficients[]? Fitted { get; init; }
 
-    /// <summary>The weight of each channel of a region's first band. The <see cref="Weights"/> serve if it has all of theirs.</summary>
+    /// <summary>
+    /// The weight of each channel of a region's first band. The <see cref="Weights"/> serve if it has all of theirs.
+    /// </summary>
     public double[] WeightsFor(BandWeights first) =>
-        Weights is not null && Weights.Index().All(weight => weight.Item == 0 || first.Layout.Band.Channels.Contains(weight.Index))
+        Weights is not null
+            && Weights.Index().All(weight => weight.Item == 0 || first.Layout.Band.Channels.Contains(weight.Index))
             ? first.Layout.Band.Select(Weights)
             : first.Fields[0].Mean();
 

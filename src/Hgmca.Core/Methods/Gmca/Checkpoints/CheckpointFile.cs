@@ -34,7 +34,9 @@ internal sealed class CheckpointFile
         AtomicFile.CheckDestination(settings.Path, overwrite: true);
     }
 
-    /// <summary>Whether a file exists whose fit had one region. Earlier releases fitted the common footprint of any sky.</summary>
+    /// <summary>
+    /// Whether a file exists whose fit had one region. Earlier releases fitted the common footprint of any sky.
+    /// </summary>
     public static bool HasOneRegion(string path) => File.Exists(path) && StoredFile.Read(
         path, Kind, Version, file => file.Cards.All(card => card.Keyword != RegionsKeyword), CancellationToken.None);
 

@@ -21,10 +21,16 @@ internal static class SettingArguments
 
     /// <summary>The same, once the parser of the option's command has accepted it.</summary>
     /// <exception cref="InvalidInputException">The option refuses the value.</exception>
-    public static string Checked(Option option, Setting setting, Func<string[], ParseResult> parse) =>
-        For(option, setting) is var argument && parse([argument]).Errors is [{ Message: string cause }, ..]
+    public static string Checked(Option option, Setting setting, Func<string[], ParseResult> parse)
+    {
+        // A command's required options are missing from every such line, which is not this setting's fault.
+        string argument = For(option, setting);
+        return ErrorsOf([argument]).Except(ErrorsOf([])).FirstOrDefault() is { } cause
             ? throw new InvalidInputException(cause.Replace(option.Name, setting.Place, StringComparison.Ordinal))
             : argument;
+
+        IEnumerable<string> ErrorsOf(string[] arguments) => parse(arguments).Errors.Select(error => error.Message);
+    }
 
     private static string ResolveList(Setting list, Func<string, bool> isPath) => string.Join(
         ',', TypedText.ToList(list.Text).Select(one => isPath(one) ? (list with { Text = one }).AsPath() : one));

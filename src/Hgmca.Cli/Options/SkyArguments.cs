@@ -17,7 +17,6 @@ internal sealed class SkyArguments
     private readonly SplitOptions _splits =
         new("A split of each channel, such as its first half mission. The ILCs then use cross-covariances.");
 
-
     private readonly Option<string[]> _rms = CommonOptions.MapList(
         "--noise-rms", "A map of each channel's noise rms in its pixels. It weights the fit, and gives the errors.");
 
@@ -88,8 +87,7 @@ internal sealed class SkyArguments
                         $"{RunFileIn(line.Parsed)}: channel {i + 1} has no '{key}'. Name its file."))]
             : typed.Length == 0 || line.Channels.Count == 0 || line.Channels.Count == typed.Length ? typed
             : throw new InvalidInputException(
-                $"{RunFileIn(line.Parsed)}: it has {line.Channels.Count} channels, but {typed.Length} maps were given. Give one "
-                    + "for "
-                + "each, or none.");
+                $"{RunFileIn(line.Parsed)}: it has {line.Channels.Count} channels, but {typed.Length} maps were given. "
+                + "Give one for each, or none.");
     }
 }

@@ -70,8 +70,8 @@ internal static class ResponseChecks
                 ("angle", degrees))
             : Math.Abs(degrees) - 3 * angles.Errors[worst].Degrees > MaxAngleDegrees ? Note.Warning(
                 "angle-far-off", worst,
-                $"{finding}, which is more than calibration misses. It is corrected, but check the map's frame and the sign of "
-                    + "its U.",
+                $"{finding}, which is more than calibration misses. It is corrected, but check the map's frame and the "
+                    + "sign of its U.",
                 ("angle", degrees))
             : null;
     }

@@ -67,7 +67,7 @@ internal sealed class FieldFit
 
     public FitMask Mask { get; }
 
-    /// <summary>In <see cref="EachComponent"/>, a region has only those from its <see cref="RegionStart"/> on.</summary>
+    /// <summary>In <see cref="EachComponent"/>, a region has only those from its <see cref="RegionBands"/> on.</summary>
     public ChannelBand[] Bands { get; private set; }
 
     public PixelChecks Pixels { get; }
@@ -99,7 +99,7 @@ internal sealed class FieldFit
             _components.Length > 1 ? $"{component.Field}: " : "");
         copy.Bands = Sky.Description.Footprints is null
             ? Bands
-            : Sky.Description.Bands(Options.Lmax, region => RegionStart.Find(copy, region));
+            : Sky.Description.Bands(Options.Lmax, (region, lmax) => RegionBands.Choose(copy, region, lmax));
         copy._notes.AddRange(BandNotes.Of(Sky.Description, copy.Bands));
         return fit(copy);
     })];

@@ -89,8 +89,8 @@ public static partial class HitMap
                 ? inverse
                 : throw new InvalidInputException(
                     $"{name}: it has no hits in {100 * (long)unseen / observed} % of the pixels in which {label.Name} has data, "
-                    + "so it is another survey's, or in another frame or ordering. Give that map's own hits, or cut the map to "
-                    + "them.");
+                    + "so it is another survey's, or in another frame or ordering. Give that map's own hits, or cut the "
+                    + "map to them.");
         }
 
         HealpixMap Inverted(HealpixMap map, int channel)

@@ -15,8 +15,8 @@ internal sealed record RegionChannels(int Index, int[] Channels, int[] Firsts, i
     // A channel that begins at a low multipole waits until the band before it has this many modes for each of its own channels.
     private const int MinModesPerChannel = 50;
 
-    // The CMB, dust and synchrotron.
-    private const int MinOwnChannels = 3;
+    /// <summary>The channels that a region needs to do without wider ones: for the CMB, dust and synchrotron.</summary>
+    public const int MinOwnChannels = 3;
 
     /// <summary>The first ℓ that two of the channels carry.</summary>
     public int Lmin => Channels.Select(channel => Firsts[channel]).Order().Take(2).Last();

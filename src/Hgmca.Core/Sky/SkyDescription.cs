@@ -127,20 +127,16 @@ internal sealed class SkyDescription
 
     /// <summary>The bands of each region in turn, from the widest. But the last is one that reaches the band limit.</summary>
     /// <param name="lmax">The band limit that was asked for, if any.</param>
-    /// <param name="startOf">
-    /// The first ℓ of a region's own bands, or null if it is to have none. By default that of the result.
-    /// </param>
+    /// <param name="split">A region's own bands up to a band limit, if any. By default they have all that it sees.</param>
     /// <exception cref="InvalidInputException">
     /// The band limit is too high for the maps or for their transfer functions.
     /// </exception>
-    public ChannelBand[] Bands(int? lmax, Func<RegionChannels, int?>? startOf = null)
+    public ChannelBand[] Bands(int? lmax, Func<RegionChannels, int, ChannelBand[]>? split = null)
     {
         int limit = BandLimit(lmax);
         Resolution.RequireTransfersTo(limit);
-        ChannelBand[] bands = [.. Resolution.Regions.SelectMany(region =>
-            (startOf is null ? Resolution.Lmin : startOf(region)) is int start
-                ? region.Split(start, Math.Min(limit, region.Lmax))
-                : [])];
+        split ??= (region, end) => region.Split(Resolution.Lmin, end);
+        ChannelBand[] bands = [.. Resolution.Regions.SelectMany(region => split(region, Math.Min(limit, region.Lmax)))];
         ChannelBand last = Enumerable.Reverse(bands).MaxBy(band => band.Lmax)!;
         return [.. bands.Except([last]), last];
     }

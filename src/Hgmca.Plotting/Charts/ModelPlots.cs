@@ -90,7 +90,8 @@ public static class ModelPlots
             from one in ChannelNames.Of(model.Record.Sky).Zip(responses).Index()
             where one.Item.Second.IsMeasured
             let response = one.Item.Second
-            let last = model.Bands.Last(band => band.Channels.Contains(one.Index)).Lmax
+            let last = model.Bands.Where(band => band.Channels.Contains(one.Index)).DefaultIfEmpty(model.Bands[^1])
+                .Max(band => band.Lmax)
 
             // Each channel's points are shifted a little, so that the bars do not hide one another.
             let multipoles = Enumerable.Range(0, Points)

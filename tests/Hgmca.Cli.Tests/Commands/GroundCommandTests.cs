@@ -26,9 +26,9 @@ public sealed class GroundCommandTests
     [Test]
     public void OptionsDescribeFiltersAndSplitsAsTheRunFileDoes()
     {
-        Tool("separate --config @sim/run.yaml --no-pol --method wavilc --out @a.fits --error @a-error.fits");
+        Tool("separate --config @sim/run.yaml --method wavilc --out @a.fits --error @a-error.fits");
         Tool("separate @sim/sky_* --transfer @filter.txt --split @sim/split1_* --split @sim/split2_* --split @sim/split3_* "
-            + "--method wavilc --out @b.fits --error @b-error.fits");
+            + "--pol --method wavilc --out @b.fits --error @b-error.fits");
 
         Assert.That(Difference.Relative(Values("b.fits"), Values("a.fits")), Is.LessThan(1e-9));
         Assert.That(Difference.Relative(Values("b-error.fits"), Values("a-error.fits")), Is.LessThan(1e-9));
@@ -43,7 +43,8 @@ public sealed class GroundCommandTests
         double[][] rows = [.. File.ReadLines(_folder["filtered.txt"]).Where(line => line[0] != '#')
             .Select(line => line.Split(' ', StringSplitOptions.RemoveEmptyEntries).Select(double.Parse).ToArray())];
         PowerSpectrum truth = PowerSpectrum.Of(HealpixMap.ReadFits(_folder["sim/cmb_truth.fits"]).Analyze(80).Coefficients);
-        double Ratio(double[] row) => row[2] / Enumerable.Range((int)row[^2], (int)(row[^1] - row[^2]) + 1).Average(l => PowerSpectrum.Flattening(l) * truth[l]);
+        double Ratio(double[] row) =>
+            row[2] / Enumerable.Range((int)row[^2], (int)(row[^1] - row[^2]) + 1).Average(l => PowerSpectrum.Flattening(l) * truth[l]);
         Assert.That(fit.Error + fit.Output, Does.Contain("the result lacks them"));
         Assert.That(rows[0][^2], Is.GreaterThan(6), "no bin lies where the filter leaves nothing");
         Assert.That(rows.Select(Ratio), Is.All.InRange(0.85, 1.15));
@@ -65,9 +66,21 @@ public sealed class GroundCommandTests
         }
     }
 
+    [Test]
+    public void ASurveyThatJoinsASatelliteGetsEveryOutput()
+    {
+        Tool("simulate --instrument so-sat+planck --beams --noise --pol --nside 64 --split-count 2 --no-components --out @joint");
+
+        Outcome fit = Tool("separate --config @joint/run.yaml --method harmonic-ilc --out @joint.fits --report @joint.html --error @sigma.fits");
+
+        Assert.That(fit.Status, Is.Zero, fit.Error);
+        Assert.That(File.ReadAllText(_folder["joint.html"]), Does.Contain("not used, since the other channels do as well"));
+        Assert.That(StokesMap.ReadFits(_folder["joint.fits"]).Q.MissingCount, Is.Zero);
+    }
+
     [TestCase("--transfer @filter.txt,none", "--transfer")]
     [TestCase("--transfer @filter.txt --method smica", "smica needs channels that all hold the largest scales")]
-    [TestCase("--split @sim/split1_*", "--split")]
+    [TestCase("--split @sim/split1_*", "Give at least two")]
     [TestCase("--split @sim/split1_* --split @sim/split1_*", "split1_")]
     public void WhatCannotBeUsedIsRefused(string options, string message) =>
         Tool($"separate @sim/sky_* --out @refused.fits {options}").AssertRefused(message);

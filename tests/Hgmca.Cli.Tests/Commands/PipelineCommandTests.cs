@@ -64,4 +64,18 @@ public sealed class PipelineCommandTests : CommandsOnOneSky
         Run(["compare", Sky["a"], "--methods", "nilc", "--out", Folder["other"]]).AssertRefused("at least two");
         Run(["compare", Sky["a"], "--out", Folder["out"]]).AssertRefused("--overwrite");
     }
+
+    [Test]
+    public void CompareTakesARunFileWithOptions()
+    {
+        File.WriteAllText(Folder["run.yaml"], "lmax: 40\n");
+        File.WriteAllText(Folder["bad.yaml"], "lmax: many\n");
+        string[] compare = ["compare", Sky["a"], "--methods", "ilc,harmonic-ilc", "--out", Folder["out"], "--config"];
+
+        Run([.. compare, Folder["bad.yaml"]]).AssertRefused("many");
+        Outcome outcome = Run([.. compare, Folder["run.yaml"]]);
+
+        Assert.That(outcome.Output, Does.Contain("Differences of temperature"), outcome.Error);
+        Assert.That(File.ReadAllText(Folder["out/cmb_harmonic-ilc.fits"]), Does.Match(@"MAX-LPOL= +40 "));
+    }
 }

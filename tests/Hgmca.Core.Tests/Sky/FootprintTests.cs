@@ -53,7 +53,7 @@ public class FootprintTests
 
         Assert.That(saved.Apply(new(Maps(HighPass))).Values.SequenceEqual(s_model.Value.Apply(s_joint).Values));
         Assert.That(saved.SkyOptions.Channels[5].Transfer, Is.EqualTo(HighPass));
-        Assert.That(saved.Bands.Select(band => (band.Region, band.Channels.Count)), Is.EqualTo(new[] { (0, 4), (1, 7) }));
+        Assert.That(saved.Bands.Select(band => (band.Region, band.Channels.Count)), Is.EqualTo(new[] { (0, 4), (1, 3) }));
     }
 
     [Test]
@@ -110,6 +110,32 @@ public class FootprintTests
 
         Assert.That(Difference.Relative(model.Apply(joint).Values, ilc.Fit(alone).Apply(alone).Values), Is.LessThan(1e-9));
         Assert.That(model.Notes.Single(note => note.Code == "unused-input").Channel, Is.EqualTo(3));
+    }
+
+    [Test]
+    public void ShallowWideChannelsAreLeftOutOfADeepRegionUnlessTheyHelpIt()
+    {
+        int[] ChannelsInside(double noise) =>
+            [.. new HarmonicIlcOptions { Lmax = Lmax }.Fit(new MultiFrequencySky(Maps(satelliteNoise: noise))).Bands.Last(band => band.Region == 1).Channels];
+
+        Assert.That(ChannelsInside(noise: SatelliteNoise), Is.EqualTo(Ground));
+        Assert.That(ChannelsInside(noise: GroundNoise), Has.Length.EqualTo(7));
+    }
+
+    [Test]
+    public void ForegroundsAreMappedOnlyWhereAllChannelsObserved()
+    {
+        double[] gigahertz = [50, 100, 150, 220, 70, 120, 200];
+        var sky = new MultiFrequencySky(
+            Maps().Select(map => map.WithUnit("uK_CMB")),
+            new() { Channels = [.. gigahertz.Select(at => new Channel { Frequency = Frequency.FromGigahertz(at) })] });
+
+        SeparatedSky result = new HarmonicIlcOptions { Lmax = Lmax }.Fit(sky).Separate(sky);
+
+        ForegroundMaps parts = result.MapForegrounds(Frequency.FromGigahertz(100));
+        Assert.That(result.Maps[0].MissingCount, Is.Zero);
+        Assert.That(parts.Temperature.Values.Concat(parts.Parameters.Values).Select(map =>
+            map.MissingCount), Is.Not.Empty.And.All.InRange(sky.Maps[4].MissingCount, 8000));
     }
 
     [Test]

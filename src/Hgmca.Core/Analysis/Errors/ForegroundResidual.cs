@@ -79,10 +79,13 @@ internal sealed class ForegroundResidual
             return [fine];
         }
 
-        ChannelBand[] coarse = _sky.Description.Bands(Math.Min(2 * LargeScales, cmb.Lmax), region =>
-            _model.Bands.FirstOrDefault(band => band.Region == region.Index)?.Lmin is int start and <= LargeScales
-                ? start
-                : null);
+        ChannelBand[] coarse = _sky.Description.Bands(Math.Min(2 * LargeScales, cmb.Lmax), (region, lmax) =>
+        {
+            ChannelBand[] fitted = [.. _model.Bands.Where(band => band.Region == region.Index)];
+            RegionChannels used =
+                region with { Channels = [.. region.Channels.Intersect(fitted.SelectMany(band => band.Channels))] };
+            return fitted is [{ Lmin: <= LargeScales } lowest, ..] ? used.Split(lowest.Lmin, lmax) : [];
+        });
         return Enumerable.Range(1, Draws).Select(index => HarmonicCoefficients
             .Sum(fine.Lmax, (1, fine), (1, Draw(index, coarse).Filter(Beam.None.ToWindow(LargeScales)))).From(firstL));
 

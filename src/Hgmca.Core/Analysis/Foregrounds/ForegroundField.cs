@@ -11,7 +11,9 @@ internal sealed class ForegroundField
     {
         (Sky, _cancellation) = (model.Conform(sky), cancellation);
         SkyResolution resolution = Sky.Description.Resolution;
-        ChannelBand band = model.Bands.FirstOrDefault(first => first.Lmin == 0 && first.Channels.Count == Sky.ChannelCount)
+        IReadOnlyList<ChannelBand> bands =
+            Sky.Description.Footprints is null ? model.Bands : Sky.Description.Bands(model.Bands[^1].Lmax);
+        ChannelBand band = bands.FirstOrDefault(first => first.Lmin == 0 && first.Channels.Count == Sky.ChannelCount)
             ?? throw new InvalidInputException(
                 "Foreground maps need channels that all hold the largest scales, and that overlap. Fit them without the filtered "
                 + "ones.");

@@ -19,6 +19,10 @@ internal sealed class ProductSet
     /// </summary>
     public void Add(FittedField field, Product[][] byComponent, CancellationToken cancellation)
     {
+        // Foregrounds come from all channels, and so are known only where all have observed.
+        PixelSet? unseen = field.Observed.Description.Footprints?.UntrustedIn(Enumerable.Range(0, field.Sky.ChannelCount));
+        HealpixMap Flagged(HealpixMap map) => unseen?.CutFrom(map) ?? map;
+
         string suffix = Names.Any() ? "_pol" : "";
         foreach (IGrouping<string, (Product Product, SkyField Component)> same in field.Components
             .Zip(byComponent, (component, products) => products
@@ -31,7 +35,7 @@ internal sealed class ProductSet
                 foreach ((Product product, SkyField component) in same)
                 {
                     string name = product.Name + (isShared ? suffix : $"_{component}");
-                    (Parameters[name], _cards[name]) = (product.Maps[0], product.Cards);
+                    (Parameters[name], _cards[name]) = (Flagged(product.Maps[0]), product.Cards);
                 }
             }
             else if (first.Field is null || same.Count() == byComponent.Length)
@@ -39,7 +43,7 @@ internal sealed class ProductSet
                 HealpixMap[] maps = first.Field is null
                     ? first.Maps
                     : field.Observed.Synthesize(same.Select(entry => entry.Product.Field!), cancellation);
-                _cards[first.Name] = first.Cards;
+                (maps, _cards[first.Name]) = (Array.ConvertAll(maps, Flagged), first.Cards);
                 if (maps is [var scalar])
                 {
                     Temperature[first.Name] = scalar;

@@ -1,5 +1,6 @@
 - href: choosing.md
 - href: maps.md
+- href: ground.md
 - href: checks.md
 - href: foregrounds.md
 - href: errors.md

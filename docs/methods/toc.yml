@@ -3,6 +3,7 @@
 - href: ilc.md
 - href: pipelines.md
 - href: calibration.md
+- href: ground.md
 - href: foregrounds.md
 - href: errors.md
 - href: accuracy.md

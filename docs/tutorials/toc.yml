@@ -1,2 +1,3 @@
 - href: real-sky.md
 - href: tensor.md
+- href: ground.md

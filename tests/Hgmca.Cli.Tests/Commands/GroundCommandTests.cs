@@ -1,5 +1,4 @@
 using System.Text.Json.Nodes;
-using Hgmca.Core;
 using static Hgmca.Cli.Tests.Outcome;
 
 namespace Hgmca.Cli.Tests;

@@ -31,7 +31,7 @@ public class HitsAndSplitsTests
     [TestCase("II_COV", "K_CMB^2", -1)]
     [TestCase("TEMPERATURE", "uK^2", -1)]
     [TestCase("RMS", "uK", -0.5)]
-    public void AFileOfHitsInverseVarianceVarianceOrRmsGivesOneShape(string column, string unit, double power)
+    public void AFileOfHitsInverseVarianceVarianceOrRmsGivesOneShape(string column, string? unit, double power)
     {
         using var folder = new TemporaryFolder();
         s_hits.WithStorage([.. s_hits.Storage.Select(hits => Math.Pow(hits, power))])

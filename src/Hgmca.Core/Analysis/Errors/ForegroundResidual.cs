@@ -93,7 +93,7 @@ internal sealed class ForegroundResidual
         {
             int lmax = BorrowedWeights.SourcesOf(_region, bands, Footprints)[^1].Lmax;
             HarmonicCoefficients other =
-                new PowerSpectrum(spectrum[..(lmax + 1)]).Draw(KeyedRandom.Seed(index, Stream, (int)_sky.Field));
+                new PowerSpectrum(spectrum.AsSpan(0, lmax + 1)).Draw(KeyedRandom.Seed(index, Stream, (int)_sky.Field));
             HarmonicCoefficients[] swapped =
                 [.. _channels.Select(alm =>
                     HarmonicCoefficients.Sum(Math.Min(bands[^1].Lmax, alm.Lmax), (1, alm), (-1, cmb), (1, other)))];

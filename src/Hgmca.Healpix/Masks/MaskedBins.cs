@@ -36,7 +36,7 @@ internal sealed class MaskedBins
     {
         (_maskName, _mask) = (mask.Origin ?? "mask", mask);
         (Bins, _pixelWindow, _transfer) = (MultipoleBin.For(options, mask.Nside), options.PixelWindow, options.Transfer);
-        _solved = MultipoleBin.Surround(Bins, 3 * mask.Nside - 1);
+        _solved = MultipoleBin.Surround(Bins, 3 * mask.Nside - 1, options.PureB);
         int maskLmax = Math.Min(2 * Lmax, HarmonicCoefficients.MaxLmax);
         Smoothing = SmoothingOf(options.Beam);
         MemoryBudget.Require(

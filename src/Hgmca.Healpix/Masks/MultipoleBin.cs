@@ -46,17 +46,21 @@ public readonly record struct MultipoleBin(int Lmin, int Lmax)
     }
 
     /// <summary>Some bins, with others that cover all multipoles below them and a margin above.</summary>
-    internal static MultipoleBin[] Surround(IReadOnlyList<MultipoleBin> bins, int limit)
+    /// <remarks>
+    /// Pixels alias E into pure B near the limit. A margin of one wide bin would hand that on to the last bin, so it is split.
+    /// </remarks>
+    internal static MultipoleBin[] Surround(IReadOnlyList<MultipoleBin> bins, int limit, bool isPure)
     {
         (MultipoleBin first, MultipoleBin last) = (bins[0], bins[^1]);
         int end = Math.Min(limit, last.Lmax + Math.Max(LeastMargin, last.Lmax / 2));
+        int width = isPure ? Math.Min(last.Width, Math.Max(LeastMargin, end - last.Lmax) / 3) : last.Width;
         return
         [
             new(0, 0),
             new(1, 1),
             .. Even(2, first.Lmin - 1, Math.Max(first.Width, first.Lmin / LeastMargin)),
             .. bins,
-            .. Even(last.Lmax + 1, end, Math.Max(last.Width, (end - last.Lmax) / LeastMargin)),
+            .. Even(last.Lmax + 1, end, Math.Max(width, (end - last.Lmax) / LeastMargin)),
         ];
     }
 

@@ -52,8 +52,11 @@ internal sealed class PilotCmb
             return new(total, Math.Sqrt(weights * total * weights), whitening) { Spectra = spectra };
         }
 
-        var estimate =
-            HarmonicCoefficients.Sum(band.Lmax, [.. (weights * Math.Sqrt(sky.Observed.SkyFraction)).Zip(data.Channels)]);
+        // Weights for the whole sky spend their freedom on the Galactic plane, and would overstate a clean patch's faint modes.
+        weights = sky.Field != SkyField.T && sky.Description.Footprints?.ParentOf(band.Region) is not null
+            ? data.Constraints.LeastVariance(MaskedCovariance(data, whitening))
+            : weights * Math.Sqrt(sky.Observed.SkyFraction);
+        var estimate = HarmonicCoefficients.Sum(band.Lmax, [.. weights.Zip(data.Channels)]);
         double[] masked = data.Mask.SpectrumOf(estimate, whitening, data.Cancellation);
         double variance = band.Window.ToArray().Select((fade, l) => (2 * l + 1) * fade * fade * masked[l]).Sum() / (4 * Math.PI);
         return new(total, Math.Sqrt(variance), Whiten(masked, firstL, firstL)) { Spectra = spectra };
@@ -70,6 +73,13 @@ internal sealed class PilotCmb
             : throw new InvalidInputException(
                 "The maps share no fluctuations that could be a CMB, or whatever is to be preserved: one is flat, or a "
                 + "multiple of another. Check that each file is a sky map, and that all are in one thermodynamic unit.");
+    }
+
+    private static Matrix<double> MaskedCovariance(BandData data, double[] whitening)
+    {
+        var scale = new PatchedScale(new(data.Band.Window.ToArray(), PatchLayout.SamplingNside(data.Band.Lmax + 1)), 0);
+        return PatchMoments.Measure(data.Channels, new(data.Band, [scale]), l => whitening[l], data.Mask, data.Cancellation)[0]
+            .Sum(Enumerable.Range(0, data.Mask.Coverage(scale).Length).ToArray());
     }
 
     // ℓ(ℓ + 1)C_ℓ is nearly flat, so that is what is averaged, over ℓ ± (4 + 5 %) as far down as the spectrum is known.

@@ -158,11 +158,13 @@ public partial class SeparationModel : ISeparationModel
     {
         FieldChannels channels = ApplyStages(sky = Conform(sky), cancellation);
         return Record.Sky.Footprints is not { } footprints
-            ? Weigh(sky, channels, region: 0, cancellation)
+            ? SumIn(region: 0)
             : ChannelAnalysis.Analyze(
-                FieldTransforms.Scalar,
-                footprints.Blend(region => [Weigh(sky, channels, region, cancellation).Synthesize(Nside, cancellation)]),
+                FieldTransforms.Scalar, footprints.Blend(region => [SumIn(region).Synthesize(Nside, cancellation)]),
                 Bands[^1].Lmax, cancellation)[0];
+
+        HarmonicCoefficients SumIn(int region) =>
+            Sum(sky, channels, BorrowedWeights.In(region, WeightsByBand), LowMultipoles, cancellation);
     }
 
     /// <summary>The maps that only this method gives, from a conformed sky. Brightness is at a frequency.</summary>
@@ -238,9 +240,11 @@ public partial class SeparationModel : ISeparationModel
             Record.ResultUnit(sky.Unit), sky.Frame);
 
     /// <summary>The coefficients that one region's weights make of other channels than a conformed sky's own.</summary>
+    /// <remarks>Those of E and B are for that region's Q and U: they lack the <see cref="DistantSky"/>.</remarks>
     internal HarmonicCoefficients Weigh(
-        MultiFrequencySky sky, FieldChannels channels, int region, CancellationToken cancellation) =>
-        Sum(sky, channels, BorrowedWeights.In(region, WeightsByBand), LowMultipoles, cancellation);
+        MultiFrequencySky sky, FieldChannels channels, int region, CancellationToken cancellation) => Sum(
+            sky, DistantSky.Without(Record.Sky, region, channels, cancellation),
+            BorrowedWeights.In(region, WeightsByBand), LowMultipoles, cancellation);
 
     private protected virtual HarmonicCoefficients Sum(
         MultiFrequencySky sky, FieldChannels field, IReadOnlyList<BandWeights> bands, LowMultipoleRule? low,

@@ -13,6 +13,7 @@ internal sealed class FieldFit
     private readonly ChannelOffsets? _offsets;
     private readonly LowMultipoleRule? _lowMultipoles;
     private readonly StageChain _stages;
+    private readonly Dictionary<int, FieldChannels> _byRegion = [];
     private List<Note> _notes = [];
 
     /// <summary>Fits the stages, for some components of one field.</summary>
@@ -44,7 +45,6 @@ internal sealed class FieldFit
                 (Channels, _stages) = (After(fitted), _stages with { Stages = [.. _stages.Stages, fitted] });
             }
         }
-
 
         // The offsets live on as the rule for ℓ < 2.
         _offsets = _stages.Find<ChannelOffsets>();
@@ -87,6 +87,10 @@ internal sealed class FieldFit
     /// <summary>The memory of the fit with one more copy of the channels.</summary>
     public double BytesWithCopy => Options.BytesFor(Sky.Description) + JobMemory.ForHarmonics(Sky.Description, _stages.Lmax);
 
+    /// <summary>The component's channels as one region's weights take them.</summary>
+    public IReadOnlyList<HarmonicCoefficients> ChannelsIn(int region) => (_byRegion.GetValueOrDefault(region)
+        ?? (_byRegion[region] = DistantSky.Without(Sky.Description, region, Channels, Cancellation)))[Sky.Field];
+
     public void Report(Note? note) => _notes.AddRange(note is null ? [] : [note]);
 
     /// <summary>Fits each component in turn. Each begins with the notes that were made for all.</summary>
@@ -113,7 +117,7 @@ internal sealed class FieldFit
                 ProgressStep.Share(Progress, i, Bands.Length, Bands.Length > 1 ? $"Band {i + 1} of {Bands.Length}: " : "");
             progress?.Report(new(step, 0));
             Reclaim();
-            return fit(new(Sky, band, Channels[Sky.Field], Mask, Noise, Cancellation)
+            return fit(new(Sky, band, ChannelsIn(band.Region), Mask, Noise, Cancellation)
             {
                 Index = i,
                 Lmax = Bands[^1].Lmax,

@@ -123,6 +123,21 @@ public class FootprintTests
     }
 
     [Test]
+    public void ARegionsWeightsSeeItsOwnQAndUButNotTheLargeModesOfDistantSky()
+    {
+        SkyDescription sky = new PolarizedSky(Stokes()).E.Description;
+        PolarizedHarmonics large = new(CmbModes.E.Filter([.. Enumerable.Range(0, Lmax + 1).Select(l => l < 12 ? 1.0 : 0)]), CmbModes.B);
+        var channels = new FieldChannels(Enumerable.Repeat<HarmonicCoefficients[]>([large.E, large.B], 7));
+
+        FieldChannels near = DistantSky.Without(sky, region: 1, channels, default);
+
+        (HealpixMap before, HealpixMap after) = (large.Synthesize(Nside).Q, new PolarizedHarmonics(near[SkyField.E][4], near[SkyField.B][4]).Synthesize(Nside).Q);
+        Assert.That(Error(after, before, fromZ: -0.1), Is.LessThan(0.01 * before.RootMeanSquare()));
+        Assert.That(Error(after, before.Scale(0), toZ: -0.6), Is.LessThan(0.01 * before.RootMeanSquare()));
+        Assert.That(DistantSky.Without(sky, region: 0, channels, default), Is.SameAs(channels));
+    }
+
+    [Test]
     public void ForegroundsAreMappedOnlyWhereAllChannelsObserved()
     {
         double[] gigahertz = [50, 100, 150, 220, 70, 120, 200];

@@ -115,11 +115,16 @@ public class FootprintTests
     [Test]
     public void ShallowWideChannelsAreLeftOutOfADeepRegionUnlessTheyHelpIt()
     {
-        int[] ChannelsInside(double noise) =>
-            [.. new HarmonicIlcOptions { Lmax = Lmax }.Fit(new MultiFrequencySky(Maps(satelliteNoise: noise))).Bands.Last(band => band.Region == 1).Channels];
+        // Three channels can null two foregrounds, but not a third.
+        double[] third = [1, -1, 2, 0, 1, 2, -1];
+        int[] ChannelsInside(double rms) =>
+        [
+            .. new HarmonicIlcOptions { Lmax = Lmax }.Fit(new MultiFrequencySky(Maps().Select((map, i) => map.Add(Noise(50, rms).Scale(third[i])))))
+                .Bands.Last(band => band.Region == 1).Channels,
+        ];
 
-        Assert.That(ChannelsInside(noise: SatelliteNoise), Is.EqualTo(Ground));
-        Assert.That(ChannelsInside(noise: GroundNoise), Has.Length.EqualTo(7));
+        Assert.That(ChannelsInside(rms: 0), Is.EqualTo(Ground));
+        Assert.That(ChannelsInside(rms: 100), Has.Length.EqualTo(7));
     }
 
     [Test]

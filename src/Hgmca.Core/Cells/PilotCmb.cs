@@ -79,7 +79,7 @@ internal sealed class PilotCmb
     {
         var scale = new PatchedScale(new(data.Band.Window.ToArray(), PatchLayout.SamplingNside(data.Band.Lmax + 1)), 0);
         return PatchMoments.Measure(data.Channels, new(data.Band, [scale]), l => whitening[l], data.Mask, data.Cancellation)[0]
-            .Sum(Enumerable.Range(0, data.Mask.Coverage(scale).Length).ToArray());
+            .Sum();
     }
 
     // ℓ(ℓ + 1)C_ℓ is nearly flat, so that is what is averaged, over ℓ ± (4 + 5 %) as far down as the spectrum is known.

@@ -27,7 +27,12 @@ internal static class SoundSkies
             + Row("E and B of PySM and of LiteBIRD", seeds.Select(KnownPolarizedSky.Pysm)
                 .Concat(Enum.GetValues<ForegroundModel>().Select(KnownPolarizedSky.LiteBird))
                 .SelectMany(known => (MultiFrequencySky[])[known.Sky.E, known.Sky.B]))
-            + Row("four instruments at nside 32 and 64", Small(firstSeed));
+            + Row("four instruments at nside 32 and 64", Small(firstSeed))
+            + Row("cuts of the real maps", Cuts().Select(cut => Cut(RealSky.Read(), cut)))
+            + Row("cuts of Planck, with beams and noise", Cuts().Select((cut, i) => Cut(KnownSky.Planck(firstSeed + i).Sky, cut)))
+            + Row("the ground joined with a satellite", seeds.Take(2).Select(seed => new JointSky(seed).Joint()))
+            + Row("T and E of five instruments, whole and cut", Polarized(firstSeed));
+        PrintCost();
         return failed == 0;
     }
 
@@ -36,10 +41,68 @@ internal static class SoundSkies
         // The checks and the calibration are the same for all methods, so the quickest one serves.
         SeparationModel[] models = [.. skies.Select(sky => HarmonicIlcSolver.Fit(sky))];
         (int warned, int corrected) =
-            (models.Count(model => model.Warnings.Count > 0), models.Count(model => model.Calibration!.IsApplied));
+            (models.Count(model => WarningsOf(model).Any()), models.Count(model => model.Calibration!.IsApplied));
         Markdown.Row(name, $"{models.Length}", $"{warned}", $"{corrected}");
-        models.SelectMany(model => model.Warnings).ToList().ForEach(Console.Error.WriteLine);
+        models.SelectMany(WarningsOf).ToList().ForEach(Console.Error.WriteLine);
         return warned + corrected;
+
+        static IEnumerable<string> WarningsOf(SeparationModel model) => model.Notes.Messages(NoteSeverity.Warning);
+    }
+
+    private static void PrintCost()
+    {
+        Markdown.Table("sky", "the tests of the channels, as a fraction of the default fit");
+        PolarizedSky liteBird = KnownPolarizedSky.LiteBird(ForegroundModel.Model1).Sky;
+        Cost("the paper's", KnownSky.Paper().Sky, sky => HgmcaSolver.Fit(sky));
+        Cost("Planck", KnownSky.Planck(1).Sky, sky => HgmcaSolver.Fit(sky));
+        Cost("LiteBIRD's E", liteBird.E, sky => HgmcaSolver.Fit(sky));
+
+        static void Cost(string name, MultiFrequencySky sky, Action<MultiFrequencySky> fit)
+        {
+            FieldChannels channels = sky.Observed.Harmonics(sky.Description.BandLimit(null), HoleFilling.AboutDipole, default);
+            double checks = Timing.Best(
+                Compute.Threads, () => _ = new ChannelConsistency(sky.Observed, channels, new(sky.Observed), new(sky), default));
+            Markdown.Row(name, $"{checks / Timing.Best(Compute.Threads, () => fit(sky.WithoutKeptHarmonics())):P1}");
+        }
+    }
+
+    // The Galactic plane, a hemisphere, and caps of 25° and 12° radius.
+    private static Func<SkyDirection, bool>[] Cuts() =>
+    [
+        point => Math.Abs(point.Latitude.Degrees) > 15, point => point.Longitude.Degrees < 180,
+        point => point.AngleTo(SkyDirection.FromDegrees(250, -50)).Degrees < 25,
+        point => point.AngleTo(SkyDirection.FromDegrees(60, 20)).Degrees < 12,
+    ];
+
+    private static HealpixMap Cut(HealpixMap map, Func<SkyDirection, bool> keeps) =>
+        map.Mask(HealpixMap.FromFunction(map.Grid, point => keeps(point) ? 1 : 0));
+
+    private static MultiFrequencySky Cut(MultiFrequencySky sky, Func<SkyDirection, bool> keeps) =>
+        new(sky.Maps.Select(map => Cut(map, keeps)), sky.Description.ConvertedOptions);
+
+    private static IEnumerable<MultiFrequencySky> Polarized(int firstSeed)
+    {
+        Instrument[] instruments =
+        [
+            Instrument.LiteBird, Instrument.PlanckPolarized, Instrument.Wmap, Instrument.SoSat,
+            Instrument.SoSat.Join(Instrument.PlanckPolarized),
+        ];
+        foreach ((Instrument instrument, int seed) in instruments.SelectMany(_ => Enumerable.Range(firstSeed, 8), ValueTuple.Create))
+        {
+            PolarizedSky sky = SimulatedSky.Simulate(new()
+            {
+                Nside = 64 << (seed & 1),
+                Instrument = instrument,
+                Seed = seed,
+                Galaxy = new() { Seed = seed, Model = Enum.GetValues<ForegroundModel>()[seed / 2 % 2] },
+                Polarization = new(),
+            }).Polarization!.ToSky();
+            bool isCut = seed % 8 > 4 && sky.Maps[0].Q.MissingCount == 0;
+            Func<SkyDirection, bool> cut = Cuts()[seed % 3];
+            yield return !isCut ? sky.E : new PolarizedSky(
+                sky.Maps.Select(map => new StokesMap(null, Cut(map.Q, cut), Cut(map.U, cut))), sky.E.Options).E;
+            yield return isCut ? Cut(sky.T!, cut) : sky.T!;
+        }
     }
 
     private static MultiFrequencySky Rough(int seed) => SimulatedSky.Simulate(new()

@@ -18,7 +18,7 @@ internal sealed class MethodOptions(string prefix = "--")
             "--mask-weight", "The factor on the data where the fit's mask is 0. Default: 0.5; 0 for smica and sevem.", 0.0, 1.0);
 
     private readonly Option<bool> _noCalibrate =
-        Flag("--no-calibrate", "Take the channels' gains, beams and angles as stated, and do not measure them.");
+        Flag("--no-calibrate", "Take the channels' gains, beams and angles as stated, and only warn if they are not.");
 
     private readonly Option<bool> _keepCommonAngle =
         Flag("--keep-common-angle", "Leave the polarisation angle that all channels share, as a search for birefringence needs.");
@@ -90,7 +90,7 @@ internal sealed class MethodOptions(string prefix = "--")
         Lmax = parsed.GetValue(_lmax),
         Mask = mask,
         MaskedWeight = parsed.GetValue(_maskWeight) ?? options.MaskedWeight,
-        Calibration = parsed.GetValue(_noCalibrate) ? CalibrationMode.Off : options.Calibration,
+        Calibration = parsed.GetValue(_noCalibrate) ? CalibrationMode.Warn : options.Calibration,
         KeepCommonAngle = parsed.GetValue(_keepCommonAngle),
         ReferenceChannel = parsed.GetValue(_reference) - 1,
     };

@@ -48,7 +48,7 @@ internal sealed class PlotRequest(PlotOptions options, ParseResult parsed, Comma
             Mixing.PlotMixingVariation(AtMost(options.Source, Mixing.SourcesIn(Band) - 1), Band, options.ForMap(parsed, Mask)),
         "weights" => Model.PlotWeights(),
         "responses" => Model.Calibration is not null ? Model.PlotResponses() : throw new InvalidInputException(
-            $"{OnlyPath}: its fit did not measure the channels' responses. Fit again, without --no-calibrate."),
+            $"{OnlyPath}: its fit did not measure the channels' responses. Fit again, with the default method."),
         "kernels" => DrawKernels(),
         _ => Mixing.Convergence.Plot(),
     };

@@ -15,7 +15,7 @@ internal static partial class Flags
         ["Bandpowers.ReadTheory"] = "--camb",
         ["Beam"] = "--fwhm",
         ["Beam.Read"] = "--beam",
-        ["CalibrationMode.Off"] = "--no-calibrate",
+        ["CalibrationMode.Warn"] = "--no-calibrate",
         ["CarMap.ReadFits"] = "'hgmca convert'",
         ["CatalogReadOptions.Columns"] = "--catalog-columns",
         ["CatalogReadOptions.Frame"] = "--catalog-frame",

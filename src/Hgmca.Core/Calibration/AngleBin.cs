@@ -28,7 +28,7 @@ internal sealed class AngleBin
         (Vector<double> sin, Vector<double> cos) = _turn;
         Matrix<double> ee = Turned(moments, (cos, sin), (cos, sin)), bb = Turned(moments, (-sin, cos), (-sin, cos));
         Matrix<double> rounding = CreateMatrix.DenseOfDiagonalVector(Rounding * (ee + bb).Diagonal());
-        (ee, bb) = (ee + rounding, bb + rounding);
+        (EE, BB) = (ee, bb) = (ee + rounding, bb + rounding);
         (_inverseE, _inverseB, Matrix<double> identity) =
             (PositiveDefinite.Inverse(ee), PositiveDefinite.Inverse(bb), CreateMatrix.DenseIdentity<double>(count));
         Matrix<double> precision = 4 * modes * (_inverseB.PointwiseMultiply(ee) + _inverseE.PointwiseMultiply(bb) - 2 * identity);
@@ -42,6 +42,12 @@ internal sealed class AngleBin
         _cmb = (ofE / ofE.Sum(), ofB / ofB.Sum(), modes / product * slope);
         Precision = _withoutCommon * precision + _cmb.Gain.OuterProduct(slope);
     }
+
+    /// <summary>The channels' covariance in E, with the angles undone.</summary>
+    public Matrix<double> EE { get; }
+
+    /// <summary>The same in B.</summary>
+    public Matrix<double> BB { get; }
 
     /// <summary>J.</summary>
     public Matrix<double> Precision { get; }

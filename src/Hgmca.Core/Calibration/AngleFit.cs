@@ -20,31 +20,34 @@ internal sealed record AngleFit(Vector<double> Angles, Vector<double> Errors, do
     private static readonly double[] s_priorDegrees = [0.03, 0.1, 0.3, 1, 3, 10];
     private const double LoosePriorDegrees = 1;
 
-    /// <summary>Measures the used channels, which must not repeat one another.</summary>
+    /// <summary>For each region, its bins of E and B in the used channels, which must not repeat one another.</summary>
+    public static WeightedBin[][] BinsOf(
+        SkyDescription sky, FieldChannels channels, int[] used, FitMask mask, CancellationToken cancellation) =>
+    [
+        .. BinPatches.Measure(
+                sky.Resolution.Regions, [channels[SkyField.E], channels[SkyField.B]], used, BinPatches.Spaced(BinRatio), mask,
+                cancellation)
+            .Select(bins => bins.Select(bin => WeightedBin.Of(bin, LeastModesPerChannel)).OfType<WeightedBin>().ToArray())
+            .Where(bins => bins is not []),
+    ];
+
+    /// <summary>Fits the angles of a sky's channels to its <see cref="BinsOf"/>.</summary>
     /// <returns>Null if the sky has too few modes.</returns>
-    public static AngleFit? Measure(
-        SkyDescription sky, FieldChannels channels, int[] used, FitMask mask, bool measuresCommon, CancellationToken cancellation)
+    public static AngleFit? Measure(WeightedBin[][] regions, int channelCount, bool measuresCommon, CancellationToken cancellation)
     {
-        WeightedBin[][] regions =
-        [
-            .. BinPatches
-                .Measure(sky.Resolution.Regions, [channels[SkyField.E], channels[SkyField.B]], used, BinRatio, mask, cancellation)
-                .Select(bins => bins.Select(bin => WeightedBin.Of(bin, LeastModesPerChannel)).OfType<WeightedBin>().ToArray())
-                .Where(bins => bins is not []),
-        ];
         if (regions is [])
         {
             return null;
         }
 
-        Vector<double> angles = CreateVector.Dense<double>(channels.Count);
+        Vector<double> angles = CreateVector.Dense<double>(channelCount);
         for (int step = 1; ; step++)
         {
             cancellation.ThrowIfCancellationRequested();
             AngleBin[][] bins = [.. regions.Select(region =>
                 ParallelLoop.Select(region.Length, i => new AngleBin(region[i], angles, measuresCommon)))];
             (Matrix<double> precision, Vector<double> score) =
-                Sum(regions.SelectMany(bin => bin).Zip(bins.SelectMany(bin => bin)), channels.Count);
+                Sum(regions.SelectMany(bin => bin).Zip(bins.SelectMany(bin => bin)), channelCount);
             score += precision * angles;
             Vector<double> next = Posterior(precision, s_priorDegrees[^1], out _) * score;
             Vector<double> change = next - angles;

@@ -22,31 +22,45 @@ internal sealed record BinPatches(PatchedScale Scale, int[] Channels, MomentTabl
     /// <param name="regions">Some or all of its regions.</param>
     /// <param name="components">The coefficients of all its channels: of T or E, or of E and of B.</param>
     /// <param name="used">The channels to take.</param>
-    /// <param name="ratio">That of the centres of neighbouring bins.</param>
+    /// <param name="windowsUpTo">The bins' windows for a band limit, such as <see cref="Spaced"/>.</param>
     /// <param name="mask">The fit's.</param>
     /// <param name="cancellation">Stops the work.</param>
     /// <returns>For each region, its bins from the lowest. They share their patches.</returns>
     public static IEnumerable<BinPatches[]> Measure(
-        IEnumerable<RegionChannels> regions, IReadOnlyList<HarmonicCoefficients>[] components, int[] used, double ratio,
-        FitMask mask, CancellationToken cancellation) => regions
+        IEnumerable<RegionChannels> regions, IReadOnlyList<HarmonicCoefficients>[] components, int[] used,
+        Func<int, double[][]> windowsUpTo, FitMask mask, CancellationToken cancellation) => regions
         .Select(region => region with
         {
             Channels = [.. region.Channels.Intersect(used)],
             Lasts = [.. region.Lasts.Zip(components[0], (last, alm) => Math.Min(last, alm.Lmax))],
         })
         .Where(region => region.Channels.Length > 1)
-        .Select(region => InRegion(region, components, ratio, mask.For(region.Channels, region.Index), cancellation))
+        .Select(region => InRegion(region, components, windowsUpTo, mask.For(region.Channels, region.Index), cancellation))
         .Where(bins => bins is not []);
+
+    /// <summary>Windows whose centres are a ratio apart, down from the band limit.</summary>
+    public static Func<int, double[][]> Spaced(double ratio) => lmax =>
+    [
+        .. Enumerable.Range(1, int.MaxValue - 1).Select(step => (lmax + 1) / Math.Pow(ratio, step))
+            .TakeWhile(peak => peak / ratio > FirstBinMultipole).Reverse().Select(peak => Window(peak, ratio, lmax)),
+    ];
+
+    /// <summary>A cosine in ln ℓ that ends a ratio away from its peak on each side.</summary>
+    public static double[] Window(double peak, double ratio, int lmax) =>
+    [
+        .. Enumerable.Range(0, Math.Min(lmax, (int)(peak * ratio)) + 1)
+            .Select(l => l * ratio > peak ? Math.Max(0, double.CosPi(Math.Log(l / peak, ratio) / 2)) : 0),
+    ];
 
     public static double[] ModesOf(ReadOnlySpan<double> window) => [.. window.ToArray().Select((h, l) => (2 * l + 1) * h * h)];
 
     private static BinPatches[] InRegion(
-        RegionChannels region, IReadOnlyList<HarmonicCoefficients>[] components, double ratio, FitMask mask,
-        CancellationToken cancellation)
+        RegionChannels region, IReadOnlyList<HarmonicCoefficients>[] components, Func<int, double[][]> windowsUpTo,
+        FitMask mask, CancellationToken cancellation)
     {
         (double[] Window, int[] Channels)[] bins =
         [
-            .. from window in Windows(region.Lmax, ratio)
+            .. from window in windowsUpTo(region.Lmax)
                let first = Array.FindIndex(window, value => value > 0)
                let channels =
                    Array.FindAll(region.Channels, i => region.Firsts[i] <= first && region.Lasts[i] >= window.Length - 1)
@@ -73,16 +87,6 @@ internal sealed record BinPatches(PatchedScale Scale, int[] Channels, MomentTabl
             double Whitening(int l) => floor > 0 ? (l + 1) / Math.Sqrt(Math.Max(power[l], floor)) : 0;
         });
     }
-
-    private static double[][] Windows(int lmax, double ratio) =>
-    [
-        .. Enumerable.Range(1, int.MaxValue - 1).Select(step => (lmax + 1) / Math.Pow(ratio, step))
-            .TakeWhile(peak => peak / ratio > FirstBinMultipole)
-            .Reverse()
-            .Select(peak => Enumerable.Range(0, Math.Min(lmax, (int)(peak * ratio)) + 1)
-                .Select(l => l * ratio > peak ? Math.Max(0, double.CosPi(Math.Log(l / peak, ratio) / 2)) : 0)
-                .ToArray()),
-    ];
 
     private static int PatchNside(double finestModes, int channels, double skyFraction)
     {

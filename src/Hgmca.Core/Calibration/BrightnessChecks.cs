@@ -69,7 +69,7 @@ internal static class BrightnessChecks
                 $"{sky.Names[heaviest]}: with the other channels it cancels the large scales down to "
                     + Invariant($"{PrintableText.Round(100 * share)} % of the CMB's power, so a gain or a unit is probably ")
                     + "wrong, or the maps hold no CMB. Check the units (`Channel.Unit`). Calibration needs nside 32 or more, and "
-                    + "not `CalibrationMode.Off`.",
+                    + "must not be turned off.",
                 ("power_fraction", share))
             : null;
     }

@@ -16,7 +16,7 @@ internal static class CalibrationBins
     public static CalibrationBin[] Measure(
         SkyDescription sky, IReadOnlyList<HarmonicCoefficients> harmonics, int[] used, FitMask mask,
         CancellationToken cancellation) =>
-        [.. BinPatches.Measure(sky.Resolution.Regions, [harmonics], used, Ratio, mask, cancellation)
+        [.. BinPatches.Measure(sky.Resolution.Regions, [harmonics], used, BinPatches.Spaced(Ratio), mask, cancellation)
             .SelectMany(bins => InZones(bins, cancellation))];
 
     private static IEnumerable<CalibrationBin> InZones(BinPatches[] bins, CancellationToken cancellation)

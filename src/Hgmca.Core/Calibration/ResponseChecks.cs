@@ -11,7 +11,7 @@ internal static class ResponseChecks
     // Gains that match a Rayleigh-Jeans unit leave less than this share of their scatter unexplained.
     private const double RayleighJeansMisfit = 0.25;
 
-    public static IEnumerable<Note> Of(SkyDescription sky, ChannelCalibration calibration, int? reference)
+    public static IEnumerable<Note> Of(SkyDescription sky, ChannelCalibration calibration, int? reference, int spin)
     {
         if (reference is int named && !calibration.Responses[named].IsMeasured)
         {
@@ -27,7 +27,7 @@ internal static class ResponseChecks
         }
 
         string outcome = calibration.IsApplied ? "" : " It is not corrected, so the map is wrong.";
-        Note[] gross = [.. Gains(sky, calibration).Concat(Beams(sky, calibration))];
+        Note[] gross = [.. Gains(sky, calibration, spin).Concat(Beams(sky, calibration))];
         foreach (Note warning in gross)
         {
             yield return warning with { Message = warning.Message + outcome };
@@ -41,8 +41,9 @@ internal static class ResponseChecks
                 "gains-uncorrected", worst,
                 Invariant(
                     $"{sky.Maps[worst].Name}: its response to the CMB is {response:F4}{(l > 0 ? $" at ell = {l}" : "")}, so ")
-                    + "some gains or beams are not as stated. This fit does not correct that, and may cancel part of the CMB. "
-                    + "Use the default method, or CalibrationMode.Correct.",
+                    + $"some {(spin == 2 ? "polarisation efficiencies" : "gains")} or beams are not as stated. "
+                    + "This fit does not correct that, and may cancel part of the CMB. Use the default method, without "
+                    + "`CalibrationMode.Warn`.",
                 ("response", response), ("ell", l));
         }
     }
@@ -68,7 +69,7 @@ internal static class ResponseChecks
                 $"{finding}. This fit does not correct that, so some E is taken for B. Use the default method, or state the "
                     + "angles (`Channel.PolarizationAngle`).",
                 ("angle", degrees))
-            : Math.Abs(degrees) - 3 * angles.Errors[worst].Degrees > MaxAngleDegrees ? Note.Warning(
+            : Math.Abs(degrees) - 4 * angles.Errors[worst].Degrees > MaxAngleDegrees ? Note.Warning(
                 "angle-far-off", worst,
                 $"{finding}, which is more than calibration misses. It is corrected, but check the map's frame and the "
                     + "sign of its U.",
@@ -77,7 +78,7 @@ internal static class ResponseChecks
     }
 
     // Each gain is compared with that of the middle channel, so that the odd one out is named even if it is the reference.
-    private static IEnumerable<Note> Gains(SkyDescription sky, ChannelCalibration calibration)
+    private static IEnumerable<Note> Gains(SkyDescription sky, ChannelCalibration calibration, int spin)
     {
         IReadOnlyList<ChannelResponse> responses = calibration.Responses;
         double middle = Middle(responses.Where(response => response.IsMeasured).Select(response => response.Gain));
@@ -105,11 +106,11 @@ internal static class ResponseChecks
                 + "State its unit (`Channel.Unit`), or leave it out.",
             double ratio when ratio < 0 => "it sees the CMB with the opposite sign to the other channels. Check the file.",
             double ratio =>
-                Invariant($"it sees the CMB {ratio:G3} times as strongly as the other channels, so ") + CauseOf(ratio),
+                Invariant($"it sees the CMB {ratio:G3} times as strongly as the other channels, so ") + CauseOf(ratio, spin),
         };
     }
 
-    private static string CauseOf(double ratio)
+    private static string CauseOf(double ratio, int spin)
     {
         int thousands = (int)Math.Round(Math.Log(ratio, 1000));
         string? unit = thousands switch
@@ -122,6 +123,9 @@ internal static class ResponseChecks
         };
         return unit is not null && Math.Abs(ratio / Math.Pow(1000, thousands) - 1) < MostGainError
             ? $"it is probably in {unit}. State each map's unit (`Channel.Unit`)."
+            : spin == 2 && ratio is > 1 / CalibrationTuning.GrossFactor and < CalibrationTuning.GrossFactor
+            ? "its polarisation efficiency is probably wrong, unless its temperature is off by as much. Check that and its unit "
+                + "(`Channel.Unit`), or name a channel that you trust (`ReferenceChannel`)."
             : "its unit, its beam or its calibration is probably wrong; a Rayleigh-Jeans unit would do this. Check that "
                 + "`Channel.Unit`, `Channel.Frequency` and `Beam` are in the order of the maps, or name a channel that you trust "
                 + "(`ReferenceChannel`).";

@@ -16,6 +16,7 @@ internal static class NoteLists
         [.. notes.OfType<Note>().DistinctBy(note => note.Message)];
 
     /// <summary>The notes of T, E and B together. A choice names its field, and so does a warning that not all share.</summary>
+    /// <remarks>A finding does so in its own words.</remarks>
     public static IReadOnlyList<Note> Join(IReadOnlyList<(SkyField Field, IEnumerable<Note> Notes)> fits) => fits is [var only]
         ? only.Notes.Once()
         :
@@ -26,7 +27,7 @@ internal static class NoteLists
                group (fit.Field, Note: note) by (note.Message, owner) into same
                let fields = same.Select(entry => entry.Field).ToArray()
                let first = same.First().Note
-               select fields.Length == fits.Count ? first : first with
+               select fields.Length == fits.Count || first.Severity == NoteSeverity.Finding ? first : first with
                {
                    Message = $"for {string.Join(" and ", fields)}, {first.Message}",
                    Field = fields is [var field] ? field : null,

@@ -12,8 +12,8 @@ internal sealed class FieldFit
     private readonly MultiFrequencySky[] _components;
     private readonly ChannelOffsets? _offsets;
     private readonly LowMultipoleRule? _lowMultipoles;
-    private readonly StageChain _stages;
     private readonly Dictionary<int, FieldChannels> _byRegion = [];
+    private StageChain _stages;
     private List<Note> _notes = [];
 
     /// <summary>Fits the stages, for some components of one field.</summary>
@@ -34,16 +34,12 @@ internal sealed class FieldFit
         _notes.AddRange([.. Sky.Notes, .. Pixels.Notes]);
 
         // The continuation belongs to the sky and not to the method, so no pipeline goes without it.
-        foreach (IStage? stage in options.Stages.Prepend(null))
+        Pass(FootprintContinuation.Fit(Sky.Description, Channels, Mask, cancellation));
+        var consistency = new ChannelConsistency(Sky.Observed, Channels, Pixels, Mask, cancellation);
+        _notes.AddRange(consistency.Notes);
+        foreach (IStage stage in options.Stages)
         {
-            var fitted = stage is null
-                ? FootprintContinuation.Fit(Sky.Description, Channels, Mask, cancellation)
-                : stage.Fit(new(this, Channels));
-            if (fitted is not null)
-            {
-                JobMemory.Require(fitted.ChangesChannels ? BytesWithCopy : 0, Sky.Description);
-                (Channels, _stages) = (After(fitted), _stages with { Stages = [.. _stages.Stages, fitted] });
-            }
+            Pass(stage.Fit(new(this, Channels)));
         }
 
         // The offsets live on as the rule for ℓ < 2.
@@ -52,6 +48,7 @@ internal sealed class FieldFit
         _stages.Keep(Sky.Observed, Channels);
         Noise = new(Sky.Observed, _stages, Bands, Mask, cancellation);
         CheckBrightness();
+        _notes.RemoveAll(consistency.Explains);
         if (Channels.Spin == 0)
         {
             double[]? weights = Bands[0].Lmin > 0 ? [] : _offsets?.Weights;
@@ -73,7 +70,7 @@ internal sealed class FieldFit
     public PixelChecks Pixels { get; }
 
     /// <summary>The channels as the method takes them.</summary>
-    public FieldChannels Channels { get; }
+    public FieldChannels Channels { get; private set; }
 
     public FieldNoise Noise { get; }
 
@@ -174,6 +171,15 @@ internal sealed class FieldFit
         ObservedMaps common = components[0].Observed.Under(components[0].Description.With(footprints: null));
         _notes.AddRange([.. components[0].Notes, BandNotes.CommonFootprint(obstacle, common.SkyFraction)]);
         return [.. components.Select(component => new MultiFrequencySky(common, component.Field))];
+    }
+
+    private void Pass(FittedStage? stage)
+    {
+        if (stage is not null)
+        {
+            JobMemory.Require(stage.ChangesChannels ? BytesWithCopy : 0, Sky.Description);
+            (Channels, _stages) = (After(stage), _stages with { Stages = [.. _stages.Stages, stage] });
+        }
     }
 
     private FieldChannels After(FittedStage stage) =>

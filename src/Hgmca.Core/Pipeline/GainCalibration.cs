@@ -18,11 +18,21 @@ public sealed record GainCalibration : IStage
         }
 
         input.Fit.Progress?.Report(new("Calibration", 0.2));
-        PolarizationAngles? angles = input.Channels.Spin == 2 ? MeasureAngles(input) : null;
+        (SkyDescription sky, int[] used) = (input.Sky.Description, [.. pixels.Originals.Distinct()]);
+        int? reference = options.ReferenceChannel is int named ? pixels.Originals[named] : null;
+        WeightedBin[][] polarized =
+            input.Channels.Spin == 2 ? AngleFit.BinsOf(sky, input.Channels, used, input.Fit.Mask, input.Cancellation) : [];
+        PolarizationAngles? angles = MeasureAngles(input, polarized);
         (ChannelResponse[] responses, double? logEvidence, int[] blinding) = Calibrator.Measure(
-            input.Sky.Description, angles?.Undo(input.Channels)[SkyField.E] ?? input.Leading, [.. pixels.Originals.Distinct()],
-            input.Fit.Mask,
-            options.ReferenceChannel is int reference ? pixels.Originals[reference] : null, input.Cancellation);
+            sky, angles?.Undo(input.Channels)[SkyField.E] ?? input.Leading, used, input.Fit.Mask, reference, input.Cancellation);
+        if (logEvidence is null && angles is not null)
+        {
+            Vector<double> turns = CreateVector.DenseOfEnumerable(angles.Values.Select(angle => angle.Radians));
+            (responses, logEvidence) = EfficiencyFit.Measure(
+                sky, input.Leading, polarized.SelectMany(bins => bins), turns, reference, input.Cancellation)
+                ?? (responses, logEvidence);
+        }
+
         var calibration = new ChannelCalibration(
             Array.ConvertAll(pixels.Originals, original => responses[original]),
             isSignificant: logEvidence is not null,
@@ -39,17 +49,15 @@ public sealed record GainCalibration : IStage
                 ("log_gain", gain)));
         }
 
-        ResponseChecks.Of(input.Sky.Description, calibration, options.ReferenceChannel).ToList().ForEach(input.Report);
-        input.Fit.Report(ResponseChecks.OfBlinding(input.Sky.Description, blinding));
+        ResponseChecks.Of(sky, calibration, options.ReferenceChannel, input.Channels.Spin).ToList().ForEach(input.Report);
+        input.Fit.Report(ResponseChecks.OfBlinding(sky, blinding));
         return calibration;
     }
 
-    private static PolarizationAngles? MeasureAngles(StageInput input)
+    private static PolarizationAngles? MeasureAngles(StageInput input, WeightedBin[][] bins)
     {
         (SeparationOptions options, int[] originals) = (input.Options, input.Fit.Pixels.Originals);
-        if (AngleFit.Measure(
-            input.Sky.Description, input.Channels, [.. originals.Distinct()], input.Fit.Mask, !options.KeepCommonAngle,
-            input.Cancellation) is not { } fit)
+        if (AngleFit.Measure(bins, input.Channels.Count, !options.KeepCommonAngle, input.Cancellation) is not { } fit)
         {
             return null;
         }

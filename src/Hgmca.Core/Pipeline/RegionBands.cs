@@ -34,7 +34,8 @@ internal static class RegionBands
         RegionChannels parent = sky.Resolution.Regions[index];
         WeightedBin[] bins =
         [
-            .. BinPatches.Measure([region], [fit.ChannelsIn(region.Index)], region.Channels, BinRatio, fit.Mask, fit.Cancellation)
+            .. BinPatches.Measure(
+                    [region], [fit.ChannelsIn(region.Index)], region.Channels, BinPatches.Spaced(BinRatio), fit.Mask, fit.Cancellation)
                 .SelectMany(all => all).Where(bin => bin.Channels.Except(parent.Channels).Any())
                 .Select(bin => WeightedBin.Of(bin, MinModesPerChannel)).OfType<WeightedBin>(),
         ];

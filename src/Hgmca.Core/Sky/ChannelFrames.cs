@@ -51,6 +51,9 @@ internal sealed class ChannelFrames(IReadOnlyList<MapLabel> maps, CoordinateFram
     public HealpixMap RotateWeights(int channel, HealpixMap map) =>
         target == CoordinateFrame.Unknown ? map : map.WithFrame(SourceOf(channel)).MaskToFrame(target);
 
+    /// <summary>The frame that a channel's map was taken to have, in a sky that has ended in some frame.</summary>
+    public CoordinateFrame StatedFor(int channel, CoordinateFrame skyFrame) => IsRotated(channel) ? SourceOf(channel) : skyFrame;
+
     private CoordinateFrame SourceOf(int channel) =>
         maps[channel].Frame == CoordinateFrame.Unknown ? _unstated : maps[channel].Frame;
 }

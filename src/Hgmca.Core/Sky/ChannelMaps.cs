@@ -27,8 +27,12 @@ internal static class ChannelMaps
             MissingValues.Mark(parts, sky.Maps[channel].Name, sky.Channels[channel].BadValue);
         HealpixMap[] converted = Array.ConvertAll(
             marked, part => part.Reorder(PixelOrdering.Ring).Scale(sky.MicrokelvinPerUnit[channel]).WithUnit(sky.Unit));
+
+        // A rotation blurs what the fit would look for in the pixels.
+        Misreading[] faults = sky.Frames.IsRotated(channel) ? PixelChecks.Of(sky, channel, converted[0]) : [];
         return new(
-            sky.Frames.Rotate(channel, converted, cancellation), [.. notes.Select(note => note with { Channel = channel })]);
+            sky.Frames.Rotate(channel, converted, cancellation),
+            [.. notes.Select(note => note with { Channel = channel }), .. faults.Select(fault => fault.ToNote(sky))]);
     }
 }
 

@@ -3,7 +3,7 @@ using static System.FormattableString;
 
 namespace Hgmca.Core;
 
-/// <summary>Looks for pixels that are not sky in the maps of a fit: a value that marks holes, and a map given twice.</summary>
+/// <summary>Looks at the pixels of a fit's maps for a value that marks holes, a wrong ordering, and a map given twice.</summary>
 internal sealed class PixelChecks
 {
     // A value marks holes if it fills this many times as many pixels as the next value. Maps that were stored as integers or
@@ -18,12 +18,18 @@ internal sealed class PixelChecks
     {
         (SkyDescription description, HealpixMap[][] channels) = (sky.Description, sky.Channels);
         Originals = [.. channels.Select(own => Array.FindIndex(channels, other => own[0].Values.SequenceEqual(other[0].Values)))];
-        (double Value, long Count)?[] markers = ParallelLoop.Select(channels.Length, channel => FindMarker(channels[channel][0]));
-        int first = Array.FindIndex(markers, marker => marker is not null), marked = markers.Count(marker => marker is not null);
-        HasMarkers = marked > 0;
+        Misreading[] found =
+        [
+            .. ParallelLoop.Select(channels.Length, i => description.Frames.IsRotated(i) ? [] : Of(description, i, channels[i][0]))
+                .SelectMany(faults => faults),
+        ];
+        HasMarkers = ChannelsWith(Misreading.MarkerCode).Any();
+        Misordered = [.. ChannelsWith(Misreading.OrderingCode)];
         Notes =
         [
-            .. HasMarkers ? [MarkerWarning(markers[first]!.Value)] : (Note[])[],
+            .. from fault in found
+               group fault by fault.Code into alike
+               select (alike.First() with { Channels = [.. ChannelsIn(alike)] }).ToNote(description),
             .. Originals.Index().Where(entry => entry.Item != entry.Index).Select(entry => Note.Warning(
                 "repeated-map", entry.Index,
                 $"{description.Maps[entry.Index].Name}: channel {entry.Index + 1} has the same pixels as channel "
@@ -31,16 +37,10 @@ internal sealed class PixelChecks
                     + "and one that is left out.")),
         ];
 
-        Note MarkerWarning((double Value, long Count) marker)
-        {
-            double stored = marker.Value / description.MicrokelvinPerUnit[first] + 0.0;
-            string value = Invariant($"{stored:G7}"), others = marked > 1 ? $", and so on for {marked} maps in all" : "";
-            return Note.Warning(
-                "marker-value", first,
-                $"{description.Maps[first].Name}: {marker.Count} of its pixels hold exactly {value}{others}. They count as sky, "
-                    + $"which spoils the result. If they were not observed, say so (`Channel.BadValue = {value}`).",
-                ("pixels", marker.Count), ("value", stored));
-        }
+        IEnumerable<int> ChannelsWith(string code) => ChannelsIn(found.Where(fault => fault.Code == code))
+            .Concat(sky.Notes.Where(note => note.Code == code).Select(note => note.Channel!.Value));
+
+        static IEnumerable<int> ChannelsIn(IEnumerable<Misreading> faults) => faults.SelectMany(fault => fault.Channels);
     }
 
     /// <summary>For each channel, the first that has the same pixels: usually itself.</summary>
@@ -48,7 +48,33 @@ internal sealed class PixelChecks
 
     public bool HasMarkers { get; }
 
+    /// <summary>The channels whose headers have the wrong ordering.</summary>
+    public int[] Misordered { get; }
+
+    /// <summary>The warnings, but for those of rotated channels, which are the sky's own.</summary>
     public IReadOnlyList<Note> Notes { get; }
+
+    /// <summary>What is wrong with one channel's RING map, in the sky's unit.</summary>
+    public static Misreading[] Of(SkyDescription sky, int channel, HealpixMap map)
+    {
+        Misreading? misordered = OrderingTest.TrueOrdering(map) is not { } ordering ? null : new(
+            Misreading.OrderingCode, [channel],
+            $"it is a smooth sky only in {$"{ordering}".ToUpperInvariant()} order, and is not labelled so. Correct its header's "
+                + "card ORDERING.");
+        Misreading? marked = FindMarker(map) is { } marker ? Marked(marker.Value, marker.Count) : null;
+        return [.. new[] { marked, misordered }.OfType<Misreading>()];
+
+        Misreading Marked(double marker, long count)
+        {
+            double stored = marker / sky.MicrokelvinPerUnit[channel] + 0.0;
+            string value = Invariant($"{stored:G7}");
+            return new(
+                Misreading.MarkerCode, [channel],
+                $"{count} of its pixels hold exactly {value}. They count as sky, which spoils the result. If they were not "
+                    + $"observed, say so (`Channel.BadValue = {value}`).",
+                ("pixels", count), ("value", stored));
+        }
+    }
 
     // Markers are zero, or lie at one end of a map's values.
     private static (double Value, long Count)? FindMarker(HealpixMap map)

@@ -20,14 +20,18 @@ public sealed class Verdict
         var model = fields[0].Model as SeparationModel;
         mask = mask is null ? null : SkyMask.Checked(mask, fields[0].Maps[0].Frame);
         _gainsWereChecked = model?.Calibration?.Responses.Any(response => response.IsMeasured) == true;
+        (Note[] known, TheoryFit[] spectra) = ([.. notes], [.. fits ?? []]);
+        ChannelCalibration? polarized = (fields[^1].Model as SeparationModel)?.Calibration;
         Notes = NoteLists.Once(
         [
-            OfGains(model?.Calibration), OfAngles((fields[^1].Model as SeparationModel)?.Calibration?.Angles),
+            OfGains(model?.Calibration, known), fields.Length > 1 ? OfGains(polarized, known, "In Q and U, ") : null,
+            OfAngles(polarized?.Angles),
             .. model?.Record.KeepsCmb == false
                 ? []
                 : MapChecks.Of([.. fields.Select(field => (field.Model as SeparationModel, field.Maps))], mask),
             OfErrors(errors?.Temperature, fields.Length > 1 ? " in I" : ""), OfErrors(errors?.Polarization, " in Q and U"),
-            .. (fits ?? []).Select(OfTheory), .. notes, .. errors?.Notes ?? [],
+            .. spectra.Select(OfTheory), .. known.OrderBy(IsUntested), .. errors?.Notes ?? [],
+            LeftUntested(known, hasUnit: TemperatureUnits.MicrokelvinPer(fields[0].Maps[0].Unit) is not null, spectra, errors),
         ]);
     }
 
@@ -45,6 +49,9 @@ public sealed class Verdict
 
     /// <summary>What the other checks found, and any option or input that the method did not use.</summary>
     public IReadOnlyList<string> Findings => Notes.Messages(NoteSeverity.Finding, NoteSeverity.Notice);
+
+    /// <summary>Those of the <see cref="Findings"/> that say what could not be tested, and why.</summary>
+    public IReadOnlyList<string> Untested => [.. Notes.Where(IsUntested).Select(note => note.Message)];
 
     /// <summary>Judges a temperature map.</summary>
     /// <param name="model">The model.</param>
@@ -80,20 +87,53 @@ public sealed class Verdict
 
     private static string[] Counted(int count, string noun) => count == 0 ? [] : [$"{count} {noun}{(count > 1 ? "s" : "")}"];
 
-    private static Note OfGains(ChannelCalibration? calibration)
+    private static bool IsUntested(Note note) => note.Code == ChannelConsistency.UntestedCode;
+
+    private static Note LeftUntested(Note[] known, bool hasUnit, TheoryFit[] spectra, MapErrors? errors)
     {
-        ChannelResponse[] measured = [.. calibration?.Responses.Where(one => one.IsMeasured) ?? []];
-        double percent = PrintableText.Round(100 * measured.Select(one => Math.Abs(one.Gain - 1)).DefaultIfEmpty().Max());
-        string beams = measured.Any(one => one.Values.Length > 1) ? " and beams" : "";
-        string count = measured.Length == calibration?.Responses.Count
-            ? $"All {measured.Length}"
-            : $"{measured.Length} of the {calibration?.Responses.Count}";
-        string finding = calibration is null ? "The channels' gains and beams were taken as stated."
-            : measured.Length == 0 ? "The CMB does not stand out enough to check the channels' gains."
-            : !calibration.IsSignificant ? $"{count} channels see the CMB, and agree on its amplitude."
-            : Invariant($"The channels' gains{beams} were {(calibration.IsApplied ? "" : "not ")}corrected; ")
-                + Invariant($"the largest error of a gain was {percent} %.");
-        return Note.Check("gains", passed: true, finding, ("measured", measured.Length), ("largest_error", percent / 100));
+        // A solver of the caller's own tests no channels, and nor did the fits of old models.
+        bool sawChannels = known.Any(note => note.Code == ChannelConsistency.TestedCode || IsUntested(note));
+        string?[] parts =
+        [
+            sawChannels ? null : "the channels against each other",
+            hasUnit ? "a small error of gain or beam that all channels share" : "the amplitude, since the map has no CMB unit",
+            spectra is [] ? "the spectrum against a theory" : null,
+            errors is null ? "residuals fainter than the CMB, which an error map shows" : null,
+        ];
+        return ChannelConsistency.Untested(string.Join("; ", parts.OfType<string>()));
+    }
+
+    private static Note OfGains(ChannelCalibration? calibration, Note[] known, string opening = "")
+    {
+        IReadOnlyList<ChannelResponse> responses = calibration?.Responses ?? [];
+        ChannelResponse[] measured = [.. responses.Where(response => response.IsMeasured)];
+        double worst = measured.Select(response => Math.Abs(response.Gain - 1)).DefaultIfEmpty().Max();
+        double percent = PrintableText.Round(100 * worst);
+        string beams = measured.Any(response => response.Values.Length > 1) ? " and beams" : "";
+        string count = measured.Length == responses.Count ? $"all {measured.Length}" : $"{measured.Length} of the {responses.Count}";
+        string finding = calibration switch
+        {
+            null => "the channels' gains and beams were taken as stated.",
+            _ when measured is [] => "the CMB does not stand out enough to check the channels' gains.",
+            { IsSignificant: false } =>
+                $"{count} channels see the CMB, and agree on its amplitude.{WhyUnmeasured(responses, known)}",
+            _ => $"the channels' gains{beams} were {(calibration.IsApplied ? "" : "not ")}corrected; "
+                + Invariant($"the largest error of a gain was {percent} %.{WhyUnmeasured(responses, known)}"),
+        };
+        string sentence = opening + finding;
+        return Note.Check(
+            "gains", passed: true, char.ToUpperInvariant(sentence[0]) + sentence[1..], ("measured", measured.Length),
+            ("largest_error", percent / 100));
+    }
+
+    // A channel of dust lacks a gain for another reason than a misread one does.
+    private static string WhyUnmeasured(IReadOnlyList<ChannelResponse> responses, Note[] known)
+    {
+        int[] unmeasured = [.. Enumerable.Range(0, responses.Count).Where(channel => !responses[channel].IsMeasured)];
+        int[] faulty = Array.FindAll(unmeasured, channel => known.Any(note => ChannelConsistency.Blames(note, channel)));
+        int[] outshone = [.. unmeasured.Except(faulty)];
+        return (faulty is [] ? "" : $" It is missing from {ChannelNumbers.Of(faulty)}: see the warning.")
+            + (outshone is [] ? "" : $" Foregrounds or noise outshine it in {ChannelNumbers.Of(outshone)}.");
     }
 
     private static Note? OfAngles(PolarizationAngles? angles) => angles is not { AreApplied: true } ? null : Note.Check(

@@ -5,7 +5,7 @@ namespace Hgmca.Testing;
 
 /// <summary>
 /// Runs healpy, astropy and fitsverify as independent judges. A test that needs them is skipped unless HGMCA_PYTHON
-/// names a Python that has healpy, or for pixell unless HGMCA_CONDA_PYTHON names one that has that.
+/// names a Python that has healpy, or for the packages of conda-forge unless HGMCA_CONDA_PYTHON names one that has those.
 /// </summary>
 internal static class Peers
 {
@@ -30,7 +30,7 @@ internal static class Peers
         string python = Environment.GetEnvironmentVariable("HGMCA_CONDA_PYTHON");
         if (string.IsNullOrEmpty(python))
         {
-            Assert.Ignore("It needs pixell. Install it from conda-forge, and set HGMCA_CONDA_PYTHON to that Python.");
+            Assert.Ignore("It needs pixell, camb, namaster and sacc. Install them from conda-forge, and set HGMCA_CONDA_PYTHON to that Python.");
         }
 
         return RunScript(python, script, inputs);

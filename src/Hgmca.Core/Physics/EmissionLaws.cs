@@ -5,12 +5,16 @@ using MathNet.Numerics.Interpolation;
 namespace Hgmca.Core;
 
 /// <summary>
-/// The foregrounds' SEDs, as in PySM's models 1 and 2 (Thorne et al. 2017). Each gives the Rayleigh-Jeans temperature at a
-/// frequency over that at a reference frequency, both in GHz.
+/// The foregrounds' SEDs, mostly as in PySM's models 1 and 2 (Thorne et al. 2017). Each gives the Rayleigh-Jeans temperature
+/// at a frequency over that at a reference frequency, both in GHz.
 /// </summary>
 internal static class EmissionLaws
 {
+    /// <summary>PySM's index of free-free emission, which is the true slope near 45 GHz.</summary>
     public const double FreeFreeIndex = -2.14;
+
+    // Typical of the Galaxy's ionised gas. 1000 K more changes the SED by under 2 % from 0.4 to 100 GHz.
+    private const double ElectronKelvin = 7000;
 
     // The emissivity of spinning dust against frequency, both over their values at the peak: figures read from the table
     // that PySM uses.
@@ -26,8 +30,12 @@ internal static class EmissionLaws
     private static readonly CubicSpline s_logEmissivity =
         CubicSpline.InterpolateNatural(s_logFrequencies, s_spinningDust.Select(point => Math.Log(point.Emissivity)));
 
-    /// <summary>ν^β: synchrotron and free-free emission.</summary>
+    /// <summary>ν^β: synchrotron.</summary>
     public static double PowerLaw(double frequency, double reference, double index) => Math.Pow(frequency / reference, index);
+
+    /// <summary>g(ν) / ν²: optically thin free-free emission, where g is the Gaunt factor.</summary>
+    public static double FreeFree(double frequency, double reference) =>
+        PowerLaw(frequency, reference, -2) * GauntFactor(frequency) / GauntFactor(reference);
 
     /// <summary>ν^(β+1) / (exp(hν/kT) − 1): thermal dust at a temperature in K.</summary>
     public static double ModifiedBlackBody(double frequency, double reference, double index, double temperature) =>
@@ -74,6 +82,13 @@ internal static class EmissionLaws
         PowerLaw(frequency, reference, -2) * Math.Exp(
             (Math.Pow(Math.Log(reference / peakGigahertz), 2) - Math.Pow(Math.Log(frequency / peakGigahertz), 2))
             / (2 * width * width));
+
+    // Draine's (2011) approximation, which Commander uses too.
+    private static double GauntFactor(double gigahertz)
+    {
+        double radioLimit = 5.960 - Math.Sqrt(3) / Math.PI * Math.Log(gigahertz * Math.Pow(ElectronKelvin / 1e4, -1.5));
+        return Math.Log(Math.Exp(radioLimit) + Math.E);
+    }
 
     // A power law beyond the table's ends.
     private static double LogEmissivity(double frequencyOverPeak)

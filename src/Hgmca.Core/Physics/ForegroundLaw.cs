@@ -18,7 +18,7 @@ internal sealed record ForegroundLaw(
         "synchrotron", 23, 150e-6, [new("beta", -3, 0.2)], (at, from, own) => EmissionLaws.PowerLaw(at, from, own[0]));
 
     public static ForegroundLaw FreeFree { get; } = new(
-        "free-free", 23, 150e-6, [], (at, from, _) => EmissionLaws.PowerLaw(at, from, EmissionLaws.FreeFreeIndex));
+        "free-free", 23, 150e-6, [], (at, from, _) => EmissionLaws.FreeFree(at, from));
 
     public static ForegroundLaw SpinningDust { get; } = new(
         "spinning-dust", 23, 150e-6,

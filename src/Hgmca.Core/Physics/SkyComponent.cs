@@ -30,7 +30,7 @@ public sealed class SkyComponent
         },
         isPolarized: true, key: "curved-synchrotron");
 
-    /// <summary>Free-free emission: a power law of index −2.14. It is not polarised.</summary>
+    /// <summary>Free-free emission: ν⁻² times the Gaunt factor at 7000 K. It is not polarised.</summary>
     public static SkyComponent FreeFree { get; } = Of(ForegroundLaw.FreeFree, isPolarized: false);
 
     /// <summary>
@@ -40,11 +40,11 @@ public sealed class SkyComponent
 
     /// <summary>
     /// The first three lines of carbon monoxide. The second has "ratio21" = 0.6 ± 0.15 of the first's brightness in K·km/s, and
-    /// the third "ratio32" = 0.3 ± 0.1 of the second's. A channel with no bandpass counts as a top hat of ± 16 %. It is not
-    /// polarised.
+    /// the third "ratio32" = 0.5 ± 0.15 of the second's, about as in nearby discs (Leroy et al. 2022). A channel with no
+    /// bandpass counts as a top hat of ± 16 %. It is not polarised.
     /// </summary>
     public static SkyComponent CarbonMonoxide { get; } =
-        new("co", [new("ratio21", 0.6, 0.15) { IsPositive = true }, new("ratio32", 0.3, 0.1) { IsPositive = true }], Lines)
+        new("co", [new("ratio21", 0.6, 0.15) { IsPositive = true }, new("ratio32", 0.5, 0.15) { IsPositive = true }], Lines)
         {
             Key = "co",
         };
@@ -64,6 +64,14 @@ public sealed class SkyComponent
 
     internal static IReadOnlyList<SkyComponent> BuiltIn { get; } =
         [Dust, Synchrotron, CurvedSynchrotron, FreeFree, SpinningDust, CarbonMonoxide, ThermalSz];
+
+    /// <summary>The SEDs that earlier versions had under the same keys, with which stored models may have been fitted.</summary>
+    internal static IReadOnlyList<SkyComponent> Superseded { get; } =
+    [
+        Of(
+            ForegroundLaw.FreeFree with { Shape = (at, from, _) => EmissionLaws.PowerLaw(at, from, EmissionLaws.FreeFreeIndex) },
+            isPolarized: false),
+    ];
 
     /// <summary>
     /// What tells a built-in component from the others, on the command line and in models; null for a user's own.

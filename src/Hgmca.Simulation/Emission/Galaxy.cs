@@ -50,7 +50,7 @@ public sealed record Galaxy
     /// <summary>Its index in Rayleigh-Jeans temperature, from −6 to −1.5.</summary>
     public HealpixMap? SynchrotronIndex { get; init; }
 
-    /// <summary>The brightness of free-free emission, whose index is −2.14.</summary>
+    /// <summary>The brightness of free-free emission, whose index is −2.14 above 20 GHz, and flatter below.</summary>
     public Template? FreeFree { get; init; }
 
     /// <summary>The brightness of spinning dust.</summary>

@@ -57,7 +57,7 @@ internal sealed class GalaxyRecipes(Galaxy galaxy, int nside, CancellationToken 
     {
         (HealpixMap amplitude, Frequency reference) =
             Amplitude(galaxy.FreeFree, nameof(galaxy.FreeFree), TemplateShape.FreeFree, s_low);
-        return new ScaledTemplate("free-free", amplitude, PixelLaws.PowerLaw(reference.Gigahertz, EmissionLaws.FreeFreeIndex));
+        return new ScaledTemplate("free-free", amplitude, PixelLaws.FreeFree(reference.Gigahertz));
     }
 
     public IForeground SpinningDust()

@@ -14,8 +14,19 @@ internal static class PixelLaws
     // The spectra of spinning dust are given relative to this frequency, and its second population peaks at the other.
     private const double ShareGigahertz = 30, SecondPeakGigahertz = 33.35;
 
-    public static PixelLaw PowerLaw(double reference, double index) =>
-        (gigahertz, _, ratios) => ratios.Fill(EmissionLaws.PowerLaw(gigahertz, reference, index));
+    // Above this, PySM's power law is within 3 % of the Gaunt factor's SED up to 353 GHz. At 408 MHz it would be 14 % off.
+    private const double GauntGigahertz = 20;
+
+    /// <summary>PySM's power law, which the Gaunt factor continues to low frequencies.</summary>
+    public static PixelLaw FreeFree(double reference)
+    {
+        return (gigahertz, _, ratios) => ratios.Fill(EmissionLaws.PowerLaw(gigahertz, reference, EmissionLaws.FreeFreeIndex)
+            * Flattening(gigahertz) / Flattening(reference));
+
+        static double Flattening(double gigahertz) => gigahertz >= GauntGigahertz ? 1
+            : EmissionLaws.FreeFree(gigahertz, GauntGigahertz)
+                / EmissionLaws.PowerLaw(gigahertz, GauntGigahertz, EmissionLaws.FreeFreeIndex);
+    }
 
     public static PixelLaw PowerLaw(double reference, double[] index) => (gigahertz, first, ratios) =>
     {

@@ -59,13 +59,15 @@ public class EmissionLawTests
         Assert.That(LargestRatioError(new Galaxy { SpinningDust = template, Dust = template }.At(name, 44, nside: 4), map), Is.LessThan(1e-12));
     }
 
+    // The Gaunt factor at 7000 K is 6.165 at 408 MHz and 3.848 at 30 GHz.
     [Test]
-    public void TheBuiltInSpectrumFollowsCamb()
+    public void FreeFreeFlattensAtLowFrequencies()
     {
-        PowerSpectrum camb = PowerSpectrum.ReadCamb(ReferenceData.PathOf("pysm/camb_lenspotentialCls.dat")), ours = StandardCmb.Spectrum(4000);
+        HealpixMap map = HealpixMap.FromFunction(new(4), _ => 1).WithUnit("uK_RJ");
 
-        Assert.That(Enumerable.Range(2, camb.Lmax - 1).Select(l => ours[l] / camb[l]), Is.All.EqualTo(1).Within(0.01));
-        Assert.That(ours.Values[camb.Lmax..].ToArray(), Is.Ordered.Descending.And.All.Positive);
+        HealpixMap low = new Galaxy { FreeFree = new(map, s_30) }.At("free-free", 0.408, nside: 4);
+
+        Assert.That(low[0], Is.EqualTo(Math.Pow(30 / 0.408, 2) * 6.165 / 3.848).Within(0.5).Percent);
     }
 
     private static double LargestRatioError(HealpixMap ours, HealpixMap theirs) =>

@@ -102,10 +102,12 @@ internal sealed class ParametricMaps
     private (ComponentLaw, Frequency) SeenAt(ComponentLaw law, Frequency frequency)
     {
         (IReadOnlyList<Channel> channels, double[] responses) = (_model.SkyOptions.Channels, law.Curve.Central);
-        if (SkyComponent.BuiltIn.FirstOrDefault(one => one.Key == law.Key && one != SkyComponent.CarbonMonoxide) is { } known)
+        double[] means = ComponentLaw.ValuesOf(law.Parameters, new double[law.Free.Length]);
+        SkyComponent? known = SkyComponent.BuiltIn.Concat(SkyComponent.Superseded)
+            .Where(component => component.Key == law.Key && component != SkyComponent.CarbonMonoxide).MinBy(Mismatch);
+        if (known is not null)
         {
-            double[] means = ComponentLaw.ValuesOf(law.Parameters, new double[law.Free.Length]);
-            double scale = channels.Max(own => Math.Abs(known.ResponseAt(own.Frequency!, own.Bandpass, means)));
+            double scale = ResponsesTo(known).Max(Math.Abs);
             if (ResponseCurve.Through(
                 law.Free.Length, at =>
                     [known.ResponseAt(frequency, null, ComponentLaw.ValuesOf(law.Parameters, at)) / scale]) is { } curve)
@@ -118,6 +120,17 @@ internal sealed class ParametricMaps
             Enumerable.Range(0, responses.Length).Where(i => Math.Abs(responses[i]) >= LeastResponse * responses.Max(Math.Abs))
             .MinBy(i => Math.Abs(Math.Log(channels[i].Frequency!.Gigahertz / frequency.Gigahertz)));
         return (law with { Curve = law.Curve.Of(nearest) }, channels[nearest].Frequency!);
+
+        double[] ResponsesTo(SkyComponent component) =>
+            [.. channels.Select(channel => component.ResponseAt(channel.Frequency!, channel.Bandpass, means))];
+
+        // The stored responses tell which version of an SED was fitted.
+        double Mismatch(SkyComponent component)
+        {
+            double[] expected = ResponsesTo(component);
+            double scale = expected.Max(Math.Abs);
+            return expected.Zip(responses, (response, stored) => Math.Abs(response / scale - stored)).Sum();
+        }
     }
 
     // Each component's brightness for an amplitude of 1, in each patch.

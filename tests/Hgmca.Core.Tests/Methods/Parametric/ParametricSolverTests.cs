@@ -118,6 +118,21 @@ public class ParametricSolverTests
         Assert.That(ParametricSolver.Fit(sky, new() { Components = [SkyComponent.Dust, SkyComponent.Synchrotron] }).Warnings, Has.Some.Contain("the laws"));
     }
 
+    // At 408 MHz the two SEDs are 14 % apart.
+    [Test]
+    public void FreeFreeIsMappedWithTheSedThatWasFitted([Values] bool isSuperseded)
+    {
+        SkyComponent freeFree = isSuperseded ? SkyComponent.Superseded.Single() : SkyComponent.FreeFree;
+        var options = new SkyOptions { Channels = [.. ((double[])[0.408, 30, 100, 143]).Select(at => new Channel { Frequency = Frequency.FromGigahertz(at) })] };
+        HealpixMap truth = s_toy.Synchrotron(30).Scale(0.1);
+        double Response(Channel channel) => freeFree.ResponseAt(channel.Frequency, null, []) / freeFree.ResponseAt(Frequency.FromGigahertz(100), null, []);
+        var sky = new MultiFrequencySky(options.Channels.Select((channel, i) => s_toy.Cmb.Add(truth.Scale(Response(channel))).Add(LawSky.Noise(i))), options);
+
+        ParametricModel model = ParametricSolver.Fit(sky, new() { Components = [freeFree], Calibration = CalibrationMode.Off });
+
+        Assert.That(Difference.Relative(ForegroundMaps.Of(model, sky).Temperature["free-free"].Values, truth.Values), Is.LessThan(0.02));
+    }
+
     [Test]
     public void ItSaysWhenItIsCutShortAndRefusesWhatItCannotFit()
     {

@@ -29,7 +29,9 @@ internal sealed class TensorCommand : WritingCommand
     private readonly Option<bool> _freeLensing = Flag("--free-lensing", "Marginalise over that factor.");
     private readonly Option<bool> _noTemplate = Flag("--no-template", "Take the foreground residual to be zero.");
     private readonly Option<string> _lensed = Input("--camb", "Lensed spectra with r = 0, for their BB. Default: Planck 2018.");
-    private readonly Option<string> _tensors = Input("--camb-tensor", "Spectra of tensors with r = 1. Default: Planck 2018.");
+    private readonly Option<string> _tensors =
+        Input("--camb-tensor", "Spectra of tensors alone, with r = 1 at 0.05/Mpc and no tilt. Default: Planck 2018.");
+
     private readonly Option<string> _plot = Input("--plot", "Draw the likelihood: a .png, .pdf or .svg file.");
     private readonly Option<string> _spectrumPlot = Input("--plot-spectrum", "Draw BB over the best model.");
     private readonly Option<bool> _json = Flag("--json", "Print JSON, with the spectrum and the likelihood's curve.");
@@ -101,9 +103,8 @@ internal sealed class TensorCommand : WritingCommand
                 TensorSpectrum = BbOf(_tensors),
             };
 
-        PowerSpectrum? BbOf(Option<string> option) => parsed.GetValue(option) is { } path
-            ? Context.Warned(PolarizedSpectra.ReadCamb(path).BB, spectrum => spectrum.Warnings)
-            : null;
+        PowerSpectrum? BbOf(Option<string> option) =>
+            parsed.GetValue(option) is { } path ? PolarizedSpectra.ReadCamb(path).BB : null;
     }
 
     private void PrintText(TensorLikelihood fit)

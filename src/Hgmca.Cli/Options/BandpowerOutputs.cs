@@ -20,6 +20,18 @@ internal sealed class BandpowerOutputs
             ? context.Warned(Bandpowers.ReadTheory(path), theory => theory["TT"].Warnings)
             : null;
 
+    /// <summary>A line for the χ² of each spectrum that the theory has, with a warning if it is of the wrong kind.</summary>
+    public static string[] Compare(Bandpowers spectra, IReadOnlyDictionary<string, PowerSpectrum>? theory, CommandContext context)
+    {
+        if (theory is null)
+        {
+            return [];
+        }
+
+        context.Warn(spectra.CheckTheory(theory).Select(note => note.Message));
+        return [.. spectra.CompareAllWith(theory).Select(fit => $"{fit}")];
+    }
+
     public void Write(
         ParseResult parsed, Bandpowers spectra, bool overwrite, IEnumerable<string> comments, CommandContext context)
     {

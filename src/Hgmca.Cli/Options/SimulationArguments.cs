@@ -70,7 +70,7 @@ internal sealed class SimulationArguments
                 }.OfType<IForeground>(),
             ],
         };
-        context.Warn((options.CmbSpectrum ?? options.Polarization?.Spectra?.TT)?.Warnings ?? []);
+        context.Warn(options.CheckTheory().Select(note => note.Message));
         context.Warn(options.Instrument.Channels.SelectMany(channel => channel.TrueBeam?.Warnings ?? []).Distinct());
         context.Warn(options.Instrument.Channels.SelectMany(channel => channel.Transfer?.Warnings ?? []).Distinct());
         return _flaws.AddHits(options, parsed, context);

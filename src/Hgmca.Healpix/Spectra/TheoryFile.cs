@@ -16,6 +16,10 @@ internal sealed partial class TheoryFile
     private const int PlateauEnd = 40, ShortestPlateau = 10;
     private const double SlopeBetweenForms = -1;
 
+    // The mean D_ℓ of the scalars' TT from ℓ = 80 to 100 is this many µK², and 2.27 times that from 20 to 40. Cosmologies move
+    // them by 7 % and 2 %. The ranges leave room for the scatter of a measured spectrum.
+    private const double UsualRise = 2400, MaxRiseFactor = 1.5, MinRiseRatio = 1.9, MaxRiseRatio = 2.7;
+
     // The TE of any CMB has changed its sign by here.
     private const int FirstZeroOfTE = 100;
 
@@ -47,12 +51,25 @@ internal sealed partial class TheoryFile
         double[] power = ByMultipole(_tt, ifNegative: "the power is negative. Give TT in the second column.");
         _isDl = IsDl(power);
         _microkelvinSquared =
-            UnitOf(power.Select((value, l) => l < 2 ? 0 : _isDl ? value : value * PowerSpectrum.Flattening(l)).Max());
+            UnitOf([.. power.Select((value, l) => l < 2 ? 0 : _isDl ? value : value * PowerSpectrum.Flattening(l))]);
         if (_file.Multipoles is null && power.Length > 2 && Math.Min(power[0], power[1]) > 0.1 * power[2])
         {
             _warnings.Add(
                 $"{path}: it has no column of ell, so its first row is taken as ell = 0. If it is ell = 2, add that column.");
         }
+    }
+
+    /// <summary>The usual mistake that makes a table this many times too high, in words; null if there is none.</summary>
+    public static string? UnitMistake(double factor)
+    {
+        const double CmbKelvinSquared = CmbMicrokelvin * CmbMicrokelvin / 1e12, Tolerance = 0.08;
+        (double Factor, string Cause)[] mistakes =
+        [
+            (1e-6, "it seems to be in mK^2"), (1e6, "it seems to be in nK^2"),
+            (Math.Tau, "it seems to lack the division by 2 pi"), (1 / Math.Tau, "it seems to be divided by 2 pi twice"),
+            (1 / CmbKelvinSquared, "it seems to lack the factor T_CMB^2"), (CmbKelvinSquared, "it seems to have T_CMB^2 twice"),
+        ];
+        return Array.Find(mistakes, mistake => Math.Abs(Math.Log(factor / mistake.Factor)) < Tolerance).Cause;
     }
 
     public bool Has(string fields) => ColumnOf(fields) is not null;
@@ -87,6 +104,12 @@ internal sealed partial class TheoryFile
         Enumerable.Range(2, Math.Max(0, Math.Min(power.Length - 1, PlateauEnd) - 1)).Where(l => power[l] > 0).ToArray() is
         { Length: >= ShortestPlateau - 1 } plateau
             ? Fit.Line([.. plateau.Select(l => Math.Log(l + 0.5))], [.. plateau.Select(l => Math.Log(power[l]))]).B
+            : null;
+
+    /// <summary>TT over that of Planck 2018, or null if it lacks the scalars' rise to their first peak.</summary>
+    private static double? ScalarAmplitude(double[] dl) =>
+        dl.Length > 100 && dl[80..101].Average() is var rise && rise / dl[20..41].Average() is > MinRiseRatio and < MaxRiseRatio
+            ? rise / UsualRise
             : null;
 
     private NamedColumn? Named(string fields) =>
@@ -132,9 +155,10 @@ internal sealed partial class TheoryFile
         static string Form(bool isDl) => isDl ? "D_ell" : "C_ell";
     }
 
-    /// <summary>The µK² in the table's unit, given its largest D_ℓ.</summary>
-    private double UnitOf(double peak)
+    /// <summary>The µK² in the table's unit, given the D_ℓ of its TT.</summary>
+    private double UnitOf(double[] dl)
     {
+        double peak = dl.Max();
         Match unit = SquaredTemperature().Match((_file.MapUnit is { } ofMap ? $"{ofMap}^2" : _tt.Unit ?? "").Replace(" ", ""));
         if (_file.MapUnit is not null && !unit.Success)
         {
@@ -152,7 +176,12 @@ internal sealed partial class TheoryFile
             _warnings.Add(factor * peak >= FaintestPeak
                 ? $"{faint}, which is taken to be in uK^2. If it is in mK^2, rescale it."
                 : throw new InvalidInputException($"{faint}, too faint to be in uK^2. Multiply it by 1e12 if it is in K^2, "
-                    + "or by 7.4284e12 if it has no unit."));
+                    + "by 1e6 if it is in mK^2, or by 7.4284e12 if it has no unit."));
+        }
+        else if (factor * ScalarAmplitude(dl) is double amplitude and (> MaxRiseFactor or < 1 / MaxRiseFactor))
+        {
+            _warnings.Add(FormattableString.Invariant($"{_file.Path}: its TT is {amplitude:G3} times that of Planck 2018")
+                + (UnitMistake(amplitude) is { } mistake ? $"; {mistake}" : "") + ". Give it in uK^2.");
         }
 
         return factor;

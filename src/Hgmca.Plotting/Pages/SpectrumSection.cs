@@ -3,7 +3,7 @@ namespace Hgmca.Plotting;
 /// <summary>The part of a report that shows the spectra of the result over a theory.</summary>
 internal static class SpectrumSection
 {
-    private const string BuiltIn = "a built-in ΛCDM model with r = 0, which is good to a few per cent";
+    private const string BuiltIn = "the lensed ΛCDM model of Planck 2018, with r = 0";
 
     /// <param name="page">The report.</param>
     /// <param name="maps">A temperature, or the columns of a Stokes map.</param>
@@ -38,6 +38,7 @@ internal static class SpectrumSection
                     ? ". The maps' beam was not given, so the line has none, and the points may fall below it. "
                     : ", through the same beam. "))
             + "For a measurement, ask for the debiased spectrum (`ReportOptions.Spectra`).");
+        page.List(TheoryChecks.OfComparison(theory, lmax, usesB: maps.Length > 1).Select(note => note.Message));
         double[] beam = (model?.OutputBeam ?? Beam.None).ToWindow(lmax);
         double[] pixels = (model?.SkyOptions.PixelWindow == true ? Beam.PixelWindow(model.Nside) : Beam.None).ToWindow(lmax);
         foreach ((string Name, BinnedSpectrum Spectrum) one in quick.Named)
@@ -61,6 +62,7 @@ internal static class SpectrumSection
             "The mask's coupling, the beam and the bias of the noise are removed. The bars are 1σ, from sample variance and "
             + $"noise. The line is {(theory is null ? BuiltIn : "the theory")}.");
         theory ??= CleanedSpectra.StandardTheory(spectra.Bins[^1].Lmax);
+        page.List(spectra.CheckTheory(theory).Select(note => note.Message));
         foreach (string name in spectra.Names.Intersect(["TT", "EE", "TE", "BB"]))
         {
             page.Figure(spectra.Plot(name, theory, new() { Unit = unit }));

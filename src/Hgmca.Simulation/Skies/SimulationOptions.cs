@@ -31,7 +31,7 @@ public sealed record SimulationOptions
             value is null or { Radians: >= 0 } ? value : throw Guard.OutOfRange(nameof(OutputFwhm), value, $"zero or more");
     }
 
-    /// <summary>The CMB's C_ℓ in µK², at least up to the band limit. By default a built-in unlensed ΛCDM spectrum.</summary>
+    /// <summary>The CMB's C_ℓ in µK², at least up to the band limit. By default the lensed one of Planck 2018.</summary>
     public PowerSpectrum? CmbSpectrum { get; init; }
 
     /// <summary>The polarisation; null for a sky of temperature alone. That temperature is the same either way.</summary>
@@ -72,4 +72,20 @@ public sealed record SimulationOptions
 
     /// <summary>Further foregrounds of your own.</summary>
     public IReadOnlyList<IForeground> ExtraForegrounds { get; init => field = [.. value]; } = [];
+
+    /// <summary>
+    /// Warnings about your own CMB spectra: the doubts of their file, no lensing where it matters, and tensors given twice.
+    /// </summary>
+    public IReadOnlyList<Note> CheckTheory()
+    {
+        IReadOnlyDictionary<string, PowerSpectrum> theory = CmbSpectrum is null
+            ? Polarization?.Spectra?.ByName ?? new Dictionary<string, PowerSpectrum>()
+            : new Dictionary<string, PowerSpectrum> { ["TT"] = CmbSpectrum };
+        int lmax = Lmax ?? SphericalHarmonics.DefaultLmax(Nside);
+        return
+        [
+            .. Note.OfFile(theory.GetValueOrDefault("TT")?.Warnings),
+            .. TheoryChecks.OfSimulation(theory, lmax, Polarization?.TensorToScalarRatio ?? 0),
+        ];
+    }
 }

@@ -10,18 +10,17 @@ public class PolarizationTests
     };
 
     [Test]
-    public void TheBuiltInEAndTEAreThoseOfCamb()
+    public void YourOwnSpectraAreCheckedForLensingAndForTensorsGivenTwice()
     {
-        PolarizedSpectra camb = PolarizedSpectra.ReadCamb(ReferenceData.PathOf("pysm/camb_lenspotentialCls.dat")), ours = StandardCmb.Spectra(2200, 1);
+        PolarizedSpectra lensed = StandardCmb.Spectra(100, lensing: 1);
+        var total = new PowerSpectrum([.. StandardCmb.TensorB(100).Select((power, l) => 0.05 * power + lensed.BB[l])]);
 
-        foreach (int l in Enumerable.Range(2, 2199))
-        {
-            Assert.That(ours.EE[l], Is.EqualTo(camb.EE[l]).Within(l < 400 ? 4 : 9).Percent, $"{l}");
-            Assert.That(ours.TE[l], Is.EqualTo(camb.TE[l]).Within(0.04 * Math.Sqrt(camb.TT[l] * camb.EE[l])), $"{l}");
-        }
+        Assert.That(s_small.CheckTheory().Concat(Check(lensed)), Is.Empty);
+        Assert.That(Check(StandardCmb.Spectra(100, lensing: 0)).Single().Code, Is.EqualTo("theory-unlensed"));
+        Assert.That(Check(new(lensed.TT, lensed.EE, total)).Single().Figures["r"], Is.EqualTo(0.05).Within(1e-6));
 
-        // Lensing is like white noise of 5 µK·arcmin on large scales.
-        Assert.That(Enumerable.Range(2, 200).Select(l => Math.Sqrt(ours.BB[l]) * 10800 / Math.PI), Is.All.InRange(4.7, 5.2));
+        static IReadOnlyList<Note> Check(PolarizedSpectra spectra) =>
+            (s_small with { Polarization = new() { Spectra = spectra, TensorToScalarRatio = 0.01 } }).CheckTheory();
     }
 
     [Test]

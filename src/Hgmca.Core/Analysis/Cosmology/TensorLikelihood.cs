@@ -29,7 +29,8 @@ public sealed class TensorLikelihood
         if (!(tensors.Maximum() > 0 && lensing.Maximum() > 0))
         {
             string name = (tensors.Maximum() > 0 ? options.LensingSpectrum : options.TensorSpectrum)?.Origin ?? "theory";
-            throw new InvalidInputException($"{name}: its BB is zero. Give lensed spectra, and those of tensors with r = 1.");
+            throw new InvalidInputException(
+                $"{name}: its BB is zero, as for unlensed scalars. Give lensed spectra, and those of tensors with r = 1.");
         }
 
         Vector<double>? residual = spectra.Foregrounds?.Maximum() > 0
@@ -65,11 +66,12 @@ public sealed class TensorLikelihood
             ["foregrounds"] = Part(residual is null ? 0 * lensing : best[^1] * residual),
         }.AsReadOnly<string, BinnedSpectrum>();
         double probability = SpecialFunctions.GammaUpperRegularized(DegreesOfFreedom / 2.0, Math.Min(1e6, ChiSquared) / 2);
-        Notes = probability >= PoorFit ? [] : [Note.Warning(
+        Note[] ofFit = probability >= PoorFit ? [] : [Note.Warning(
             "poor-fit", null,
             Invariant($"the model fits BB poorly, with chi-squared {ChiSquared:F0} for {DegreesOfFreedom} degrees of freedom, ")
                 + "so r may be wrong. Check the beam and the unit, or mask more of the Galaxy.",
             ("chi2", ChiSquared), ("dof", DegreesOfFreedom))];
+        Notes = [.. options.CheckSpectra(), .. ofFit];
 
         BinnedSpectrum Part(Vector<double> power) => new(Spectrum.Bins, [.. power]);
 

@@ -24,11 +24,22 @@ public sealed record TensorOptions
     /// <summary>Whether a template of the foreground residual is fitted too, as it is by default.</summary>
     public bool MarginalizeForegrounds { get; init; } = true;
 
-    /// <summary>Lensing's BB as C_ℓ in µK². By default that of Planck's 2018 cosmology.</summary>
+    /// <summary>Lensing's BB, or what delensing leaves, as C_ℓ in µK². By default that of Planck's 2018 cosmology.</summary>
     public PowerSpectrum? LensingSpectrum { get; init; }
 
     /// <summary>
     /// The BB of tensors with r = 1, as C_ℓ in µK². By default that of the same cosmology, with a pivot of 0.05/Mpc and no tilt.
     /// </summary>
     public PowerSpectrum? TensorSpectrum { get; init; }
+
+    /// <summary>The doubts about the two spectra: those of their files, and how they differ from the built-in ones.</summary>
+    internal IEnumerable<Note> CheckSpectra() =>
+    [
+        .. Note.OfFile((LensingSpectrum?.Warnings ?? []).Union(TensorSpectrum?.Warnings ?? [])),
+        .. new[]
+        {
+            LensingSpectrum is null ? null : TheoryChecks.OfLensingTemplate(LensingSpectrum),
+            TensorSpectrum is null ? null : TheoryChecks.OfTensorTemplate(TensorSpectrum),
+        }.OfType<Note>(),
+    ];
 }

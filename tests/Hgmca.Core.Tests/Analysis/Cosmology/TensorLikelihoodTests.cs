@@ -41,6 +41,18 @@ public class TensorLikelihoodTests
     }
 
     [Test]
+    public void ATableForAnotherRIsNamedWithTheFactorThatItPutsOnR()
+    {
+        (PolarizedModel model, PolarizedSky first, PolarizedSky second) = Observe(0.03, withHoles: false);
+        var tenth = new PowerSpectrum([.. StandardCmb.TensorB(200).Select(power => 0.1 * power)]);
+
+        var usual = TensorLikelihood.Of(model, first, second, s_mask, s_options);
+        var fit = TensorLikelihood.Of(model, first, second, s_mask, s_options with { TensorSpectrum = tenth });
+
+        Assert.That(fit.BestFit * fit.Notes.Single().Figures["factor"], Is.EqualTo(usual.BestFit).Within(1).Percent);
+    }
+
+    [Test]
     public void OneBinHasTheLikelihoodOfItsModes([Values(0.5, 1.7, 4)] double model)
     {
         const double Modes = 5, Measured = 2;

@@ -44,9 +44,9 @@ public sealed class TheoryChecksTests
     [OneTimeTearDown]
     public void RemoveTables() => _folder.Dispose();
 
-    [TestCase("tensor", null, null)]
-    [TestCase("short_tensor", null, null)]
-    [TestCase("unlensed_total", null, null)]
+    [TestCase("tensor")]
+    [TestCase("short_tensor")]
+    [TestCase("unlensed_total")]
     [TestCase("tensor01", "theory-amplitude", "a table for r = 0.098")]
     [TestCase("pivot", "theory-amplitude", "pivot")]
     [TestCase("tensor_2pi", "theory-amplitude", "2 pi")]
@@ -57,12 +57,12 @@ public sealed class TheoryChecksTests
     [TestCase("lensed", "theory-kind", "no tensors")]
     [TestCase("mislabelled", "theory-shape", "is D_ell, but was taken as C_ell")]
     [TestCase("swapped", "theory-shape", "neither")]
-    public void ATensorTemplateIsNamedForWhatItIs(string name, string code, string cause) =>
+    public void ATensorTemplateIsNamedForWhatItIs(string name, string code = "", string cause = "") =>
         AssertNote(new TensorOptions { TensorSpectrum = Bandpowers.ReadTheory(_folder[name])["BB"] }.CheckSpectra(), name, code, cause);
 
-    [TestCase("lensed", null, null)]
-    [TestCase("short_lensed", null, null)]
-    [TestCase("delensed", null, null)]
+    [TestCase("lensed")]
+    [TestCase("short_lensed")]
+    [TestCase("delensed")]
     [TestCase("total", "theory-kind", "total spectra")]
     [TestCase("total001", "theory-kind", "total spectra")]
     [TestCase("total0001", "theory-kind", "total spectra")]
@@ -71,27 +71,27 @@ public sealed class TheoryChecksTests
     [TestCase("lensed_2pi", "theory-amplitude", "times lensing's")]
     [TestCase("lensed_relative", "doubtful-file", "lack the factor T_CMB^2")]
     [TestCase("swapped", "theory-shape", "neither")]
-    public void ALensingTemplateIsNamedForWhatItIs(string name, string code, string cause) =>
+    public void ALensingTemplateIsNamedForWhatItIs(string name, string code = "", string cause = "") =>
         AssertNote(new TensorOptions { LensingSpectrum = Bandpowers.ReadTheory(_folder[name])["BB"] }.CheckSpectra(), name, code, cause);
 
-    [TestCase("lensed", 2000, true, null, null)]
-    [TestCase("total", 2000, true, null, null)]
-    [TestCase("measured", 2000, false, null, null)]
-    [TestCase("unlensed", 200, false, null, null)]
+    [TestCase("lensed", 2000, true)]
+    [TestCase("total", 2000, true)]
+    [TestCase("measured", 2000, false)]
+    [TestCase("unlensed", 200, false)]
     [TestCase("unlensed", 200, true, "theory-unlensed", "no lensing")]
     [TestCase("unlensed_total", 200, true, "theory-unlensed", "no lensing")]
     [TestCase("unlensed_tt", 1000, false, "theory-unlensed", "too sharp")]
     [TestCase("short_unlensed", 700, false, "theory-unlensed", "too sharp")]
     [TestCase("tensor", 200, false, "theory-kind", "tensors alone")]
-    public void ATheoryOfTheSkyIsDoubtedWhereItMatters(string name, int lmax, bool usesB, string code, string cause) =>
+    public void ATheoryOfTheSkyIsDoubtedWhereItMatters(string name, int lmax, bool usesB, string code = "", string cause = "") =>
         AssertNote(TheoryChecks.OfComparison(Bandpowers.ReadTheory(_folder[name]), lmax, usesB), name, code, cause);
 
-    [TestCase("lensed", 0.01, null, null)]
-    [TestCase("total001", 0, null, null)]
-    [TestCase("tensor", 0, null, null)]
+    [TestCase("lensed", 0.01)]
+    [TestCase("total001", 0)]
+    [TestCase("tensor", 0)]
     [TestCase("total001", 0.01, "theory-kind", "already holds tensors")]
     [TestCase("unlensed", 0.01, "theory-unlensed", "no lensing")]
-    public void ASimulationIsToldOfMissingLensingAndOfTensorsGivenTwice(string name, double r, string code, string cause) =>
+    public void ASimulationIsToldOfMissingLensingAndOfTensorsGivenTwice(string name, double r, string code = "", string cause = "") =>
         AssertNote(TheoryChecks.OfSimulation(Bandpowers.ReadTheory(_folder[name]), 160, r), name, code, cause);
 
     [TestCase("lensed_2pi", "lack the division by 2 pi")]
@@ -110,7 +110,7 @@ public sealed class TheoryChecksTests
     private void AssertNote(IEnumerable<Note> notes, string name, string code, string cause)
     {
         Note[] all = [.. notes];
-        if (code is null)
+        if (code == "")
         {
             Assert.That(all, Is.Empty);
             return;

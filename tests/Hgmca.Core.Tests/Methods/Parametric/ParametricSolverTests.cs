@@ -123,7 +123,8 @@ public class ParametricSolverTests
     public void FreeFreeIsMappedWithTheSedThatWasFitted([Values] bool isSuperseded)
     {
         SkyComponent freeFree = isSuperseded ? SkyComponent.Superseded.Single() : SkyComponent.FreeFree;
-        var options = new SkyOptions { Channels = [.. ((double[])[0.408, 30, 100, 143]).Select(at => new Channel { Frequency = Frequency.FromGigahertz(at) })] };
+        double[] gigahertz = [0.408, 30, 100, 143];
+        var options = new SkyOptions { Channels = [.. gigahertz.Select(at => new Channel { Frequency = Frequency.FromGigahertz(at) })] };
         HealpixMap truth = s_toy.Synchrotron(30).Scale(0.1);
         double Response(Channel channel) => freeFree.ResponseAt(channel.Frequency, null, []) / freeFree.ResponseAt(Frequency.FromGigahertz(100), null, []);
         var sky = new MultiFrequencySky(options.Channels.Select((channel, i) => s_toy.Cmb.Add(truth.Scale(Response(channel))).Add(LawSky.Noise(i))), options);

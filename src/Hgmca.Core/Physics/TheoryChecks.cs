@@ -86,7 +86,7 @@ public static class TheoryChecks
         {
             string cause = Invariant($"its tensors have a tilt of about {tilted.Tilt:F2}")
                 + (tilted.Tilt < 0 ? " (CAMB sets it to about -r/8 unless nt is given)" : "");
-            return Warning("theory-tilt", bb, $"{cause}, and {effect} {Remedy}", ("tilt", tilted.Tilt), ("factor", factor));
+            return Warning("theory-shape", bb, $"{cause}, and {effect} {Remedy}", ("tilt", tilted.Tilt), ("factor", factor));
         }
 
         string source = TheoryFile.UnitMistake(factor) is { } mistake ? $"{mistake}, or is for another r"
@@ -125,11 +125,11 @@ public static class TheoryChecks
         const string Remedy = "Give the lensed or the total spectra.";
         if (usesB && bb is not null && HasNoLensing(bb))
         {
-            return [Warning("theory-unlensed", bb, $"its BB has no lensing, as in unlensed spectra. {Remedy}")];
+            return [Warning("theory-kind", bb, $"its BB has no lensing, as in unlensed spectra. {Remedy}")];
         }
 
         return lmax >= LensingStart && tt is not null && (HasSharpPeaks(tt) ?? (bb is not null && HasNoLensing(bb)))
-            ? [Warning("theory-unlensed", tt, $"its spectra are unlensed, so their peaks are too sharp. {Remedy}")]
+            ? [Warning("theory-kind", tt, $"its spectra are unlensed, so their peaks are too sharp. {Remedy}")]
             : [];
     }
 

@@ -50,8 +50,8 @@ public sealed class TheoryChecksTests
     [TestCase("tensor01", "theory-amplitude", "a table for r = 0.098")]
     [TestCase("pivot", "theory-amplitude", "pivot")]
     [TestCase("tensor_2pi", "theory-amplitude", "2 pi")]
-    [TestCase("consistency", "theory-tilt", "tilt of about -0.1")]
-    [TestCase("blue", "theory-tilt", "tilt of about 0.")]
+    [TestCase("consistency", "theory-shape", "tilt of about -0.1")]
+    [TestCase("blue", "theory-shape", "tilt of about 0.")]
     [TestCase("total", "theory-kind", "total spectra")]
     [TestCase("total001", "theory-kind", "total spectra")]
     [TestCase("lensed", "theory-kind", "no tensors")]
@@ -78,10 +78,10 @@ public sealed class TheoryChecksTests
     [TestCase("total", 2000, true)]
     [TestCase("measured", 2000, false)]
     [TestCase("unlensed", 200, false)]
-    [TestCase("unlensed", 200, true, "theory-unlensed", "no lensing")]
-    [TestCase("unlensed_total", 200, true, "theory-unlensed", "no lensing")]
-    [TestCase("unlensed_tt", 1000, false, "theory-unlensed", "too sharp")]
-    [TestCase("short_unlensed", 700, false, "theory-unlensed", "too sharp")]
+    [TestCase("unlensed", 200, true, "theory-kind", "no lensing")]
+    [TestCase("unlensed_total", 200, true, "theory-kind", "no lensing")]
+    [TestCase("unlensed_tt", 1000, false, "theory-kind", "too sharp")]
+    [TestCase("short_unlensed", 700, false, "theory-kind", "too sharp")]
     [TestCase("tensor", 200, false, "theory-kind", "tensors alone")]
     public void ATheoryOfTheSkyIsDoubtedWhereItMatters(string name, int lmax, bool usesB, string code = "", string cause = "") =>
         AssertNote(TheoryChecks.OfComparison(Bandpowers.ReadTheory(_folder[name]), lmax, usesB), name, code, cause);
@@ -90,7 +90,7 @@ public sealed class TheoryChecksTests
     [TestCase("total001", 0)]
     [TestCase("tensor", 0)]
     [TestCase("total001", 0.01, "theory-kind", "already holds tensors")]
-    [TestCase("unlensed", 0.01, "theory-unlensed", "no lensing")]
+    [TestCase("unlensed", 0.01, "theory-kind", "no lensing")]
     public void ASimulationIsToldOfMissingLensingAndOfTensorsGivenTwice(string name, double r, string code = "", string cause = "") =>
         AssertNote(TheoryChecks.OfSimulation(Bandpowers.ReadTheory(_folder[name]), 160, r), name, code, cause);
 

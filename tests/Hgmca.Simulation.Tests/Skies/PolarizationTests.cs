@@ -16,7 +16,7 @@ public class PolarizationTests
         var total = new PowerSpectrum([.. StandardCmb.TensorB(100).Select((power, l) => 0.05 * power + lensed.BB[l])]);
 
         Assert.That(s_small.CheckTheory().Concat(Check(lensed)), Is.Empty);
-        Assert.That(Check(StandardCmb.Spectra(100, lensing: 0)).Single().Code, Is.EqualTo("theory-unlensed"));
+        Assert.That(Check(StandardCmb.Spectra(100, lensing: 0)).Single().Code, Is.EqualTo("theory-kind"));
         Assert.That(Check(new(lensed.TT, lensed.EE, total)).Single().Figures["r"], Is.EqualTo(0.05).Within(1e-6));
 
         static IReadOnlyList<Note> Check(PolarizedSpectra spectra) =>

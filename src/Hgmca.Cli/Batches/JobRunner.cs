@@ -12,37 +12,47 @@ internal sealed class JobRunner(Batch batch, BatchOptions options, ResultStore s
     public JobResult Run(BatchJob job)
     {
         (long start, var inputs) = (Stopwatch.GetTimestamp(), new ConcurrentBag<string>());
-        JobResult result;
         try
         {
             store.Begin(job);
-            using IDisposable watch = InputFile.Watch(inputs.Add);
-            result = Separate(job, inputs);
+
+            // The result comes last in the set, so it never stands beside another run's map.
+            using var outputs = new OutputSet();
+            JobResult result = Timed(Separate(job, inputs, outputs));
+            store.Write(job, result, inputs);
+            outputs.Publish();
+            return result;
         }
         catch (Exception error) when (error is not OperationCanceledException)
         {
-            result = JobResult.For(job) with { Error = Failures.Explain(error) };
+            return StoreFailure(job, Timed(JobResult.For(job) with { Error = Failures.Explain(error) }), inputs);
         }
 
-        result = result with { Seconds = Math.Round(Stopwatch.GetElapsedTime(start).TotalSeconds, 2) };
+        JobResult Timed(JobResult result) =>
+            result with { Seconds = Math.Round(Stopwatch.GetElapsedTime(start).TotalSeconds, 2) };
+    }
+
+    private JobResult StoreFailure(BatchJob job, JobResult failure, IEnumerable<string> inputs)
+    {
         try
         {
             // A failure never replaces a finished result, which --overwrite would otherwise lose.
-            if (result.Error is null || store.Read(job) is not { Error: null })
+            if (store.Read(job) is not { Error: null })
             {
-                store.Write(job, result, inputs);
+                store.Write(job, failure, inputs);
             }
-
-            return result;
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or InvalidInputException)
         {
-            return result with { Error = result.Error ?? Failures.Explain(error) };
+            // The first error is the one to tell of.
         }
+
+        return failure;
     }
 
-    private JobResult Separate(BatchJob job, ConcurrentBag<string> inputs)
+    private JobResult Separate(BatchJob job, ConcurrentBag<string> inputs, OutputSet outputs)
     {
+        using IDisposable watch = InputFile.Watch(inputs.Add);
         SimulatedSky? simulation = batch.IsSimulated ? Simulate(job, inputs) : null;
         SeparationJob plan = Plan(job, simulation);
         Separation separation = plan.Run(report: _ => { });
@@ -52,7 +62,7 @@ internal sealed class JobRunner(Batch batch, BatchOptions options, ResultStore s
         }
         HealpixMap? mask = simulation?.Mask ?? context.ReadMap(job.PathOf(Batch.MaskKey));
         var figures = new JobFigures(separation, TruthFor(job, plan, separation.Maps.Length > 1), mask, context.Cancellation);
-        Keep(job, separation);
+        Keep(job, separation, outputs);
         return JobResult.For(job) with
         {
             Summary = separation.Summary,
@@ -102,8 +112,8 @@ internal sealed class JobRunner(Batch batch, BatchOptions options, ResultStore s
         return _last.Sky;
     }
 
-    // Each file replaces an earlier run's only once it is whole. One that is no longer wanted goes last, as it may be stale.
-    private void Keep(BatchJob job, Separation separation)
+    // An earlier run's file that is no longer wanted is removed, as it may be stale.
+    private void Keep(BatchJob job, Separation separation, OutputSet outputs)
     {
         if (batch.Kept.Contains("map"))
         {
@@ -118,7 +128,7 @@ internal sealed class JobRunner(Batch batch, BatchOptions options, ResultStore s
 
         foreach (string unwanted in GridFile.Products.Except(batch.Kept))
         {
-            File.Delete(store.PathOf(job, unwanted == "map" ? ResultStore.MapFile : ResultStore.ModelFile));
+            outputs.Remove(store.PathOf(job, unwanted == "map" ? ResultStore.MapFile : ResultStore.ModelFile));
         }
     }
 

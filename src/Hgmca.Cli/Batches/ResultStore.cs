@@ -76,7 +76,8 @@ internal sealed class ResultStore(Batch batch)
     {
         try
         {
-            JsonNode? stored = File.Exists(path) ? JsonNode.Parse(File.ReadAllBytes(path)) : null;
+            bool isThere = File.Exists(path) && !OutputSet.IsUnfinished(path);
+            JsonNode? stored = isThere ? JsonNode.Parse(File.ReadAllBytes(path)) : null;
             return (int?)stored?["version"] is int version and > JobResult.NewestVersion
                 ? throw new InvalidInputException(
                     $"{path}: its version is {version}, and this release reads up to {JobResult.NewestVersion}. Upgrade hgmca.")

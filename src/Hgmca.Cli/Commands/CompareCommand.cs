@@ -65,6 +65,12 @@ internal sealed class CompareCommand : Command
         MethodAgreement[] agreements =
             ProgressDisplay.Run(_context, quiet, report => job.Run(input, polarized, folder, overwrite, report));
         _context.Warn(job.Warnings);
+        _context.Warn(
+            from name in ComparisonJob.FileNames([.. SeparationMethods.Names], polarized: true)
+                .Except(ComparisonJob.FileNames(methods, polarized))
+            let path = Path.Combine(folder, name)
+            where File.Exists(path)
+            select $"{path}: it is left from an earlier run, and is no part of this comparison.");
         if (!quiet)
         {
             _context.Output.WriteLine(

@@ -34,7 +34,7 @@ internal sealed class SeparateCommand : Command
         (bool quiet, bool verbose) = (parsed.GetValue(_arguments.Quiet), parsed.GetValue(_arguments.Verbose));
         CleanedSpectrumOutputs.Request? spectrum = _arguments.PlanSpectrum(parsed, _context);
         SeparationSummary summary =
-            ProgressDisplay.Run(_context, quiet, report => Write(parsed, job.Run(report), output, spectrum), verbose);
+            ProgressDisplay.Run(_context, quiet, report => Publish(parsed, job.Run(report), output, spectrum), verbose);
         _context.Warn(summary.Warnings);
         _context.WarnOfName(output, OutputNames.Fits);
         _context.WarnOfName(parsed.GetValue(_arguments.Model), OutputNames.Fits);
@@ -56,6 +56,26 @@ internal sealed class SeparateCommand : Command
         return parsed.GetValue(_arguments.Strict) && summary.Verdict.HasProblems ? Failures.Doubtful : 0;
     }
 
+    // The set opens after the fit, whose checkpoints must appear at once.
+    private SeparationSummary Publish(
+        ParseResult parsed, Separation result, string output, CleanedSpectrumOutputs.Request? spectrum)
+    {
+        bool replacesNothing = !_arguments.Files.Append(_arguments.Components.Folder).Select(parsed.GetValue).Any(Path.Exists);
+        using var outputs = new OutputSet();
+        try
+        {
+            SeparationSummary summary = Write(parsed, result, output, spectrum);
+            outputs.Publish();
+            return summary;
+        }
+        catch (Exception error) when (replacesNothing && error is (InvalidInputException or OutOfMemoryException))
+        {
+            // A spectrum or a report that cannot be made need not cost the fit, since no earlier file could be mixed with it.
+            outputs.Publish();
+            throw;
+        }
+    }
+
     private SeparationSummary Write(
         ParseResult parsed, Separation result, string output, CleanedSpectrumOutputs.Request? spectrum)
     {
@@ -63,8 +83,6 @@ internal sealed class SeparateCommand : Command
             new FitsWriteOptions { Overwrite = parsed.GetValue(_arguments.Overwrite), Cards = result.Provenance };
         (int nside, IReadOnlyList<string> ofNside) =
             _arguments.Result.Write(parsed, result.Maps, output, writing, _context.Cancellation);
-
-        // After the map, so that a run which is killed while it makes that leaves nothing in the way of the next.
         if (parsed.GetValue(_arguments.Model) is { } model)
         {
             result.WriteModel(model, writing.Overwrite);

@@ -1,6 +1,6 @@
 namespace Hgmca.Cli;
 
-/// <summary>A command that writes files, with the options that all such have.</summary>
+/// <summary>A command that writes files, with the options that all such have. They appear together at its end.</summary>
 internal abstract class WritingCommand(string name, string description, CommandContext context) : Command(name, description)
 {
     private readonly Option<int?> _threads = CommonOptions.Threads();
@@ -15,7 +15,9 @@ internal abstract class WritingCommand(string name, string description, CommandC
         SetAction(parsed =>
         {
             using IDisposable threads = parsed.UseThreads(_threads);
+            using var outputs = new OutputSet();
             Run(parsed, parsed.GetValue(_overwrite));
+            outputs.Publish();
         });
     }
 

@@ -21,14 +21,17 @@ internal sealed class YamlFile
     /// <exception cref="InvalidInputException">The file is absent, too large or not text.</exception>
     public YamlFile(string path)
     {
+        if (File.Exists(path) && new FileInfo(path).Length > MaxLength * sizeof(char))
+        {
+            throw TooLong();
+        }
+
         // YAML allows a tab in a blank line and before a comment, but the parser does not.
         _lines = [.. InputFile.ReadLines(path).Select(line => line.TrimStart() is "" or ['#', ..] ? Untabbed(line) : line)];
         string text = string.Join('\n', _lines);
-        (_path, _parser) = (path, new(new StringReader(text)));
-        if (text.Length > MaxLength)
-        {
-            throw new InvalidInputException($"{path}: it is over 1 MB, the limit for YAML. Check that it is the right file.");
-        }
+        (_path, _parser) = (path, text.Length <= MaxLength ? new(new StringReader(text)) : throw TooLong());
+
+        InvalidInputException TooLong() => new($"{path}: it is over 1 MB, the limit for YAML. Check that it is the right file.");
 
         static string Untabbed(string line) => new string(' ', line.Length - line.TrimStart().Length) + line.TrimStart();
     }

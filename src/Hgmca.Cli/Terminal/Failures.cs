@@ -9,7 +9,8 @@ internal static class Failures
     public static string Explain(Exception error) => error switch
     {
         InvalidInputException or IOException or UnauthorizedAccessException => Flags.In(error.Message),
-        OutOfMemoryException => "there is not enough memory. Lower --lmax, or downgrade the maps.",
+        OutOfMemoryException => $"there is not enough memory, since only {MemoryBudget.Format(MemoryBudget.Available)} is "
+            + "available. Allow more, or work at a lower nside or lmax.",
         _ => $"internal error; please report it.{Environment.NewLine}{error}",
     };
 }

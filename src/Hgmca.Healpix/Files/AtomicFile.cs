@@ -1,6 +1,6 @@
 namespace Hgmca.Healpix;
 
-/// <summary>Writes a file beside its destination and then renames it, so that it appears whole or not at all.</summary>
+/// <summary>Writes a file that appears whole or not at all: at once, or with the <see cref="OutputSet"/> that is open.</summary>
 internal static class AtomicFile
 {
     /// <summary>Refuses a destination that <see cref="Write"/> would refuse, so that a long job can fail early.</summary>
@@ -10,7 +10,7 @@ internal static class AtomicFile
     /// <exception cref="InvalidInputException">It cannot be written, or is one of the others.</exception>
     public static void CheckDestination(string path, bool overwrite, IEnumerable<string>? others = null)
     {
-        CreateTemporary(path, overwrite).Dispose();
+        RequireWritable(path, overwrite);
         IEnumerable<string> taken = (others ?? []).Where(other => !string.IsNullOrWhiteSpace(other)).Select(RealPath.Of);
         if (taken.Contains(RealPath.Of(path), RealPath.Comparer))
         {
@@ -23,28 +23,17 @@ internal static class AtomicFile
     /// <exception cref="InvalidInputException">The file exists and may not be replaced, or its folder is absent.</exception>
     public static void Write(string path, bool overwrite, Action<Stream> write)
     {
-        using TemporaryFile temporary = CreateTemporary(path, overwrite);
-        try
+        RequireWritable(path, overwrite);
+        using var set = new OutputSet();
+        set.Add(path, overwrite, staged =>
         {
-            using (var stream = new FileStream(temporary.Path, FileMode.Open, FileAccess.Write, FileShare.None))
-            {
-                write(stream);
-                stream.Flush(flushToDisk: true);
-            }
-
-            File.Move(temporary.Path, path, overwrite);
-        }
-        catch (Exception error) when (error is IOException or ArgumentOutOfRangeException { ParamName: "value" })
-        {
-            // .NET reports a limit on file size, such as a quota, as an argument out of range.
-            string cause = error is IOException ? error.Message.Split(" : '")[0].TrimEnd('.') : "The file is too large";
-            throw new IOException(
-                $"{path}: writing failed, and any earlier file is unchanged. {cause}. Free some space, or write elsewhere.",
-                error);
-        }
+            using var stream = new FileStream(staged, FileMode.CreateNew, FileAccess.Write, FileShare.None);
+            write(stream);
+        });
+        set.Publish();
     }
 
-    private static TemporaryFile CreateTemporary(string path, bool overwrite)
+    private static void RequireWritable(string path, bool overwrite)
     {
         ArgumentNullException.ThrowIfNull(path);
         if (string.IsNullOrWhiteSpace(path) || Directory.Exists(path))
@@ -64,20 +53,14 @@ internal static class AtomicFile
             throw new InvalidInputException($"{path}: its folder does not exist. Create the folder first.");
         }
 
-        string temporary = Path.Combine(folder, $".hgmca-{Guid.NewGuid():N}.tmp");
         try
         {
-            File.Open(temporary, FileMode.CreateNew).Dispose();
-            return new(temporary);
+            string probe = Path.Combine(folder, $".hgmca-{Guid.NewGuid():N}.tmp");
+            File.Create(probe, bufferSize: 1, FileOptions.DeleteOnClose).Dispose();
         }
         catch (Exception error) when (error is UnauthorizedAccessException or IOException)
         {
             throw new InvalidInputException($"{path}: no file can be created in its folder. Choose another folder.", error);
         }
-    }
-
-    private sealed record TemporaryFile(string Path) : IDisposable
-    {
-        public void Dispose() => File.Delete(Path);
     }
 }

@@ -1,6 +1,6 @@
 namespace Hgmca.Healpix;
 
-/// <summary>Writes files that belong together, and moves them into their folder only once all are whole.</summary>
+/// <summary>Writes some files of one folder as an <see cref="OutputSet"/>.</summary>
 internal static class AtomicFolder
 {
     /// <summary>Writes all the files, or none.</summary>
@@ -12,24 +12,15 @@ internal static class AtomicFolder
         string folder, bool overwrite, IReadOnlyDictionary<string, Action<string>> files, Action<string, double>? onFile = null)
     {
         CheckDestination(folder, overwrite, files.Keys);
-        DirectoryInfo staging = Directory.CreateDirectory(Path.Combine(folder, $".hgmca-{Guid.NewGuid():N}.tmp"));
-        try
+        Directory.CreateDirectory(folder);
+        using var set = new OutputSet();
+        foreach ((int index, (string name, Action<string> write)) in files.Index())
         {
-            foreach ((int index, (string name, Action<string> write)) in files.Index())
-            {
-                onFile?.Invoke(name, (double)index / files.Count);
-                write(Path.Combine(staging.FullName, name));
-            }
+            onFile?.Invoke(name, (double)index / files.Count);
+            set.Add(Path.Combine(folder, name), overwrite, write);
+        }
 
-            foreach (string name in files.Keys)
-            {
-                File.Move(Path.Combine(staging.FullName, name), Path.Combine(folder, name), overwrite);
-            }
-        }
-        finally
-        {
-            staging.Delete(recursive: true);
-        }
+        set.Publish();
     }
 
     /// <summary>Refuses early what <see cref="Write"/> would refuse, and a name that leads to one of a job's inputs.</summary>

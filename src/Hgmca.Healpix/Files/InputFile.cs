@@ -1,4 +1,5 @@
 using System.ComponentModel;
+using System.IO.Compression;
 using System.Text;
 
 namespace Hgmca.Healpix;
@@ -7,7 +8,12 @@ namespace Hgmca.Healpix;
 [EditorBrowsable(EditorBrowsableState.Never)]
 public static class InputFile
 {
+    internal const string TrimRemedy = "Keep only the rows and columns that are needed";
+
     private const int MaxMegabytes = 32;
+
+    // A file that is a smaller fraction of the memory than this is not what filled it.
+    private const double NegligibleFraction = 0.005;
 
     private static readonly AsyncLocal<Action<string>?> s_watcher = new();
 
@@ -16,29 +22,60 @@ public static class InputFile
 
     /// <summary>The lines of a small text file, in whatever encoding an editor or a spreadsheet gave it.</summary>
     /// <exception cref="InvalidInputException">The file is absent, too large or not text.</exception>
-    public static string[] ReadLines(string path)
+    public static string[] ReadLines(string path) => WithinMemory(path, () =>
     {
-        using FileStream file = Open(path);
-        if (file.Length > MaxMegabytes << 20)
+        using StreamReader reader = OpenText(path, MaxMegabytes);
+        return Split(path, reader.ReadToEnd());
+    });
+
+    /// <summary>The same one at a time, so that the file is never in memory as a whole.</summary>
+    internal static IEnumerable<string> EachLine(string path, int maxMegabytes = MaxMegabytes)
+    {
+        using StreamReader reader = OpenText(path, maxMegabytes);
+        while (reader.ReadLine() is { } text)
         {
-            throw new InvalidInputException(
-                $"{path}: it is over {MaxMegabytes} MB, the limit for text. Check that it is the right file.");
+            foreach (string line in Split(path, text))
+            {
+                yield return line;
+            }
         }
+    }
 
-        byte[] bytes = new byte[file.Length];
-        file.ReadExactly(bytes);
-        using var reader = new StreamReader(new MemoryStream(bytes), Guess(bytes), detectEncodingFromByteOrderMarks: true);
+    /// <summary>Opens text, plain or gzipped.</summary>
+    /// <exception cref="InvalidInputException">The file is absent, damaged or too large.</exception>
+    internal static StreamReader OpenText(string path, int maxMegabytes)
+    {
+        Encoding encoding = EncodingOf(path, maxMegabytes);
+        return new(OpenUnpacked(path), encoding, detectEncodingFromByteOrderMarks: true);
+    }
 
-        // Joined files keep their marks, and DOS ends a file with Ctrl-Z.
-        string text = reader.ReadToEnd().Replace("\uFEFF", "", StringComparison.Ordinal).TrimEnd('\u001A');
-        return text.Contains('\0', StringComparison.Ordinal)
-            ? throw new InvalidInputException($"{path}: this is not a text file. Save the table as plain text.")
-            : text.ReplaceLineEndings("\n").Split('\n');
+    /// <summary>Reads a table, and blames its file if memory runs out, where a caller would blame the maps.</summary>
+    /// <exception cref="InvalidInputException">Memory ran out.</exception>
+    internal static T WithinMemory<T>(string path, Func<T> read)
+    {
+        try
+        {
+            return read();
+        }
+        catch (OutOfMemoryException error)
+        {
+            using Stream file = OpenUnpacked(path);
+            if (file.CanSeek && file.Length < NegligibleFraction * MemoryBudget.Available)
+            {
+                throw;
+            }
+
+            throw new InvalidInputException(
+                $"{path}: this file is too large to read in the {MemoryBudget.Format(MemoryBudget.Available)} of memory that is "
+                + $"available. {TrimRemedy}, or allow more memory.",
+                error);
+        }
     }
 
     internal static FileStream Open(string path)
     {
         ArgumentNullException.ThrowIfNull(path);
+        OutputSet.RequireFinished(path);
         if (!File.Exists(path))
         {
             string cause = Directory.Exists(path) ? "this is a folder, not a file" : "there is no such file";
@@ -63,11 +100,61 @@ public static class InputFile
         }
     }
 
-    // For files with no byte-order mark. Numbers read the same in every one-byte code page.
-    private static Encoding Guess(byte[] bytes) => bytes switch
+    private static Stream OpenUnpacked(string path)
     {
-        [not 0, 0, ..] => Encoding.Unicode,
-        [0, not 0, ..] => Encoding.BigEndianUnicode,
-        _ => System.Text.Unicode.Utf8.IsValid(bytes) ? Encoding.UTF8 : Encoding.Latin1,
-    };
+        FileStream file = Open(path);
+        bool isGzip = file.ReadByte() == 0x1F && file.ReadByte() == 0x8B;
+        file.Position = 0;
+        return isGzip ? new GZipStream(file, CompressionMode.Decompress) : file;
+    }
+
+    // Joined files keep their marks, and DOS ends a file with Ctrl-Z.
+    private static string[] Split(string path, string text) => text.Contains('\0', StringComparison.Ordinal)
+        ? throw new InvalidInputException($"{path}: this is not a text file. Save the table as plain text.")
+        : text.Replace("\uFEFF", "", StringComparison.Ordinal).TrimEnd('\u001A').ReplaceLineEndings("\n").Split('\n');
+
+    // For files with no byte-order mark. Numbers read the same in every one-byte code page.
+    private static Encoding EncodingOf(string path, int maxMegabytes)
+    {
+        using Stream stream = OpenUnpacked(path);
+        using var bytes = new BinaryReader(stream);
+        (Decoder utf8, char[] decoded) = (Encoding.UTF8.GetDecoder(), new char[1 << 15]);
+        Encoding? encoding = null;
+        long length = 0;
+        try
+        {
+            for (byte[] block; (block = bytes.ReadBytes(decoded.Length / 2)).Length > 0; length += block.Length)
+            {
+                if (length + block.Length > (long)maxMegabytes << 20)
+                {
+                    throw new InvalidInputException(
+                        $"{path}: it is over {maxMegabytes} MB, the limit for text. Check that it is the right file.");
+                }
+
+                encoding ??= (length, block) switch
+                {
+                    (0, [not 0, 0, ..]) => Encoding.Unicode,
+                    (0, [0, not 0, ..]) => Encoding.BigEndianUnicode,
+                    _ when decoded.AsSpan(0, utf8.GetChars(block, decoded, flush: false)).Contains('\uFFFD') => Encoding.Latin1,
+                    _ => null,
+                };
+            }
+
+            // A gzip stream that is cut short just ends. Its last four bytes should be the length of its last part.
+            return stream is GZipStream { BaseStream: var file } && !EndsWithLengthUpTo(file, length)
+                ? throw new InvalidDataException()
+                : encoding ?? Encoding.UTF8;
+        }
+        catch (InvalidDataException error)
+        {
+            throw new InvalidInputException($"{path}: its gzip compression is damaged. Fetch the file again.", error);
+        }
+    }
+
+    private static bool EndsWithLengthUpTo(Stream file, long length)
+    {
+        using var trailer = new BinaryReader(file, Encoding.UTF8, leaveOpen: true);
+        file.Position = Math.Max(0, file.Length - sizeof(uint));
+        return file.Length >= sizeof(uint) && trailer.ReadUInt32() <= length;
+    }
 }

@@ -11,83 +11,111 @@ internal sealed partial class TextTable
 {
     private const int LongestNumber = 400;
 
+    // Readers copy a table's numbers about so many times over, as they scale and extend its columns.
+    private const int WorkingCopies = 3;
+
     private readonly string _path;
-    private readonly List<(int Line, string[] Cells)> _rows = [];
+
+    // Only numbers are kept, since the cells' text takes ten times the file's size. A comma is read as a decimal mark.
+    private readonly List<double> _values = [];
+    private readonly List<bool> _hasComma = [];
+    private readonly List<int> _lines = [];
+    private readonly List<string> _titles = [];
+    private readonly int _width, _margin;
     private readonly bool _hasDecimalCommas;
 
-    /// <exception cref="InvalidInputException">The file is not such a table.</exception>
+    /// <exception cref="InvalidInputException">The file is not such a table, or memory is short.</exception>
     public TextTable(string path)
     {
         _path = path;
-        var titles = new List<string>();
-        char separator = ' ';
-        foreach ((int index, string line) in InputFile.ReadLines(path).Index())
-        {
-            string bare = Comment().Replace(line, "");
-            char own = SeparatorIn(bare);
-            string[] cells = Split(bare, own);
-            if (cells.Length > 0 && (_rows.Count > 0 || IsNumber(cells[Margin(cells)]) || IsDamagedRow(cells)))
-            {
-                _rows.Add((index + 1, cells));
-                separator = own;
-            }
-            else if (_rows.Count == 0)
-            {
-                titles.Add(line.TrimStart(' ', '\t', '#', '%', '!'));
-            }
-        }
-
-        // A sheet may have empty columns to the left of its table.
-        int margin = _rows.Count > 0
-            ? _rows.Min(row => Margin(row.Cells))
-            : throw new InvalidInputException($"{path}: it holds no rows of numbers. Check that it is the right file.");
-        _rows = [.. _rows.Select(row => (row.Line, row.Cells[margin..]))];
-        ColumnCount = _rows[0].Cells.Length;
-        if (_rows.FindIndex(row => row.Cells.Length != ColumnCount) is int ragged and >= 0)
-        {
-            throw Error(ragged, $"it has {_rows[ragged].Cells.Length} cells, but line {_rows[0].Line} has {ColumnCount}. "
-                + "Complete the row, or put # before it.");
-        }
-
-        Titles = titles;
+        (_width, _margin, char separator, _hasDecimalCommas) = InputFile.WithinMemory(path, ReadRows);
+        double bytes = (double)WorkingCopies * sizeof(double) * _values.Count;
+        MemoryBudget.Require(bytes, $"{path}: its table of {RowCount} rows", InputFile.TrimRemedy);
         Headings =
         [
-            .. from title in titles
+            .. from title in _titles
                let words = SplitHeading(title, separator)
-               where words.Length == margin + ColumnCount
-               select words[margin..],
+               where words.Length == _width
+               select words[_margin..],
         ];
-
-        // 1,234 alone may be a thousand; a decimal comma shows in some other cell, and never beside a decimal point.
-        IEnumerable<string> all = _rows.SelectMany(row => row.Cells);
-        _hasDecimalCommas =
-            !all.Any(cell => cell.Contains('.')) && all.Any(cell => cell.Contains(',') && !Grouped().IsMatch(cell));
     }
 
-    public int ColumnCount { get; }
+    public int ColumnCount => _width - _margin;
 
-    public int RowCount => _rows.Count;
+    public int RowCount => _lines.Count;
 
     /// <summary>The lines before the numbers, without the marks of a comment.</summary>
-    public IReadOnlyList<string> Titles { get; }
+    public IReadOnlyList<string> Titles => _titles;
 
     /// <summary>The lines before the numbers that have one word for each column, and so may name them.</summary>
     public IReadOnlyList<string[]> Headings { get; }
 
     /// <exception cref="InvalidInputException">A cell is not a finite number.</exception>
-    public double[] Column(int column) =>
-    [
-        .. _rows.Select((row, index) => Parse(row.Cells[column], _hasDecimalCommas) ?? throw Error(
-            index,
-            $"'{PrintableText.Shorten(row.Cells[column])}' is not a plain number. Write it as in 1234.5 or 1.2345e3.")),
-    ];
+    public double[] Column(int column)
+    {
+        double[] values = LenientColumn(column);
+        if (Array.FindIndex(values, double.IsNaN) is not (>= 0 and int row))
+        {
+            return values;
+        }
+
+        string line = InputFile.EachLine(_path).ElementAtOrDefault(_lines[row] - 1) ?? "";
+        string cell = CellsOf(line).Cells.ElementAtOrDefault(_margin + column) ?? "";
+        throw Error(row, $"'{PrintableText.Shorten(cell)}' is not a plain number. Write it as in 1234.5 or 1.2345e3.");
+    }
 
     /// <summary>A column with NaN for each cell that is not a number.</summary>
     public double[] LenientColumn(int column) =>
-        [.. _rows.Select(row => Parse(row.Cells[column], _hasDecimalCommas) ?? double.NaN)];
+    [
+        .. Enumerable.Range(0, RowCount).Select(row => row * _width + _margin + column)
+            .Select(cell => _hasComma[cell] && !_hasDecimalCommas ? double.NaN : _values[cell]),
+    ];
 
-    public InvalidInputException Error(int row, string causeAndRemedy) =>
-        new($"{_path}, line {_rows[row].Line}: {causeAndRemedy}");
+    public InvalidInputException Error(int row, string causeAndRemedy) => new($"{_path}, line {_lines[row]}: {causeAndRemedy}");
+
+    private (int Width, int Margin, char Separator, bool HasDecimalCommas) ReadRows()
+    {
+        (int width, int margin, char separator) = (0, int.MaxValue, ' ');
+        bool hasPoint = false, hasDecimalComma = false;
+        foreach ((int index, string line) in InputFile.EachLine(_path).Index())
+        {
+            (string[] cells, char lineSeparator) = CellsOf(line);
+            if (cells.Length == 0 || !(RowCount > 0 || IsNumber(cells[Margin(cells)]) || IsDamagedRow(cells)))
+            {
+                _titles.AddRange(RowCount == 0 ? [line.TrimStart(' ', '\t', '#', '%', '!')] : []);
+                continue;
+            }
+
+            // A sheet may have empty columns to the left of its table.
+            (width, margin, separator) = (RowCount == 0 ? cells.Length : width, Math.Min(margin, Margin(cells)), lineSeparator);
+            _lines.Add(index + 1);
+            if (cells.Length != width)
+            {
+                throw Error(RowCount - 1, $"it has {cells.Length - margin} cells, but line {_lines[0]} has {width - margin}. "
+                    + "Complete the row, or put # before it.");
+            }
+
+            foreach (string cell in cells)
+            {
+                _values.Add(Parse(cell) ?? double.NaN);
+                _hasComma.Add(cell.Contains(','));
+                hasPoint |= cell.Contains('.');
+                hasDecimalComma |= _hasComma[^1] && !Grouped().IsMatch(cell);
+            }
+        }
+
+        // 1,234 alone may be a thousand; a decimal comma shows in some other cell, and never beside a decimal point.
+        return RowCount > 0
+            ? (width, margin, separator, hasDecimalComma && !hasPoint)
+            : throw new InvalidInputException($"{_path}: it holds no rows of numbers. Check that it is the right file.");
+    }
+
+    private static (string[] Cells, char Separator) CellsOf(string line)
+    {
+        string bare = Comment().Replace(line, "");
+        char separator = SeparatorIn(bare);
+        return (Split(bare, separator), separator);
+    }
 
     private static int Margin(string[] cells) => Array.FindIndex(cells, cell => cell.Length > 0);
 
@@ -104,16 +132,16 @@ internal sealed partial class TextTable
         };
     }
 
-    private static bool IsNumber(string cell) => Parse(cell, decimalComma: true) is not null;
+    private static bool IsNumber(string cell) => Parse(cell) is not null;
 
-    private static double? Parse(string cell, bool decimalComma)
+    private static double? Parse(string cell)
     {
         if (cell.Length > LongestNumber)
         {
             return null;
         }
 
-        string plain = FortranExponent().Replace(cell.Replace('\u2212', '-').Replace(',', decimalComma ? '.' : ','), "e");
+        string plain = FortranExponent().Replace(cell.Replace('\u2212', '-').Replace(',', '.'), "e");
         bool isNumber = double.TryParse(plain, NumberStyles.Float, CultureInfo.InvariantCulture, out double value);
         return isNumber && double.IsFinite(value) ? value : null;
     }

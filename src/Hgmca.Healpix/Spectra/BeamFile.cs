@@ -5,7 +5,9 @@ internal static class BeamFile
 {
     private const string PlanckSquareOfE = "EE_2_EE";
 
-    public static Beam Read(string path, FitsReadOptions options)
+    public static Beam Read(string path, FitsReadOptions options) => InputFile.WithinMemory(path, () => ReadTable(path, options));
+
+    private static Beam ReadTable(string path, FitsReadOptions options)
     {
         var file = new MultipoleFile(path, options.Extension, "a beam");
         NamedColumn? polarized = PolarizationColumn(file);

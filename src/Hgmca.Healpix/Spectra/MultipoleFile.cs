@@ -34,8 +34,9 @@ internal sealed partial class MultipoleFile
         {
             var table = new TextTable(path);
             bool isInRows = table.RowCount <= MostFunctionsInRows && table.ColumnCount >= LeastColumnsOfRows;
-            string[] names = NamesIn(table);
-            (_text, Notes, _columns) = (isInRows ? null : table, table.Titles, ColumnsOf(table, names));
+            string[] names = InputFile.WithinMemory(path, () => NamesIn(table));
+            (_text, Notes) = (isInRows ? null : table, table.Titles);
+            _columns = InputFile.WithinMemory(path, () => ColumnsOf(table, names));
             _columns = isInRows && names.Length == 0 ? Transposed(_columns) : _columns;
         }
 
@@ -111,7 +112,7 @@ internal sealed partial class MultipoleFile
     /// </summary>
     private static bool IsAbscissa(NamedColumn column) =>
         ColumnNames.FieldsOf(column.Name) is null && column.Values is var values
-        && (values.Zip(values[1..], (value, next) => next > value).Count(rises => rises) >= 0.9 * (values.Length - 1)
+        && (values.Zip(values.Skip(1), (value, next) => next > value).Count(rises => rises) >= 0.9 * (values.Length - 1)
             || (values.Count(double.IsInteger) >= 0.9 * values.Length && values.Distinct().Count() > values.Length / 2));
 
     // A line that does not name ℓ is a header only of a table with no ℓ. Otherwise it is prose, such as "beam transfer function".

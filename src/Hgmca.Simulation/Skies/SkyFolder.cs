@@ -66,7 +66,9 @@ internal static partial class SkyFolder
         }
 
         // A pattern such as sky_*.fits would mix another sky's map with ours, and its run file would misdescribe them.
-        IEnumerable<string?> present = [.. ChannelFiles(folder).Select(file => file.Path), SurveyFiles.RunFileIn(folder)];
+        IEnumerable<string> gzipped = Directory.Exists(folder) ? Directory.GetFiles(folder, $"{Total}_*GHz.fits.gz") : [];
+        IEnumerable<string?> present =
+            [.. ChannelFiles(folder).Select(file => file.Path), .. gzipped, SurveyFiles.RunFileIn(folder)];
         return present.OfType<string>().FirstOrDefault(path => !files.ContainsKey(Path.GetFileName(path))) is { } stray
             ? throw new InvalidInputException($"{stray}: this file belongs to another sky. Remove it, or choose another folder.")
             : files;

@@ -107,6 +107,65 @@ public sealed class ProcessTests
         Assert.That(Directory.GetFiles(_folder.Root), Has.Length.EqualTo(_maps.Length + 1));
     }
 
+    [Test]
+    public void RunningOutOfRoomForTheReportLeavesTheEarlierMapBesideTheEarlierReport()
+    {
+        Array.ForEach(["cmb.fits", "report.html"], name => File.WriteAllText(_folder[name], "earlier"));
+
+        // The map has 104 kB. A block is 512 or 1024 bytes, according to the shell.
+        using Process process = Start(
+            LittleRoom.Replace("40", "210", StringComparison.Ordinal),
+            ["separate", .. _maps, "--method", "ilc", "-q", "--overwrite", "--out", _folder["cmb.fits"], "--report", _folder["report.html"]]);
+
+        Assert.That(Finish(process).Error, Does.Contain("report.html: writing failed"));
+        Assert.That((File.ReadAllText(_folder["cmb.fits"]), File.ReadAllText(_folder["report.html"])), Is.EqualTo(("earlier", "earlier")));
+        Assert.That(Directory.GetFileSystemEntries(_folder.Root), Has.Length.EqualTo(_maps.Length + 2));
+    }
+
+    [Test]
+    public void ASimulationThatIsKilledAsItPublishesNeverLeavesAMixedSkyAndTheNextRunTidiesUp()
+    {
+        string[] simulate = ["simulate", "--nside", "8", "--noise", "--splits", "-q", "--overwrite", "--out", _folder["sky"]];
+        Run([.. simulate, "--seed", "1"]);
+        Dictionary<string, byte[]> earlier = Directory.GetFiles(_folder["sky"], "*GHz.fits").ToDictionary(path => path, File.ReadAllBytes);
+        string[] channels = Directory.GetFiles(_folder["sky"], "sky_*.fits");
+        DateTime written = channels.Max(File.GetLastWriteTimeUtc);
+
+        using Process process = Start("", [.. simulate, "--seed", "2"]);
+        while (!process.HasExited && !channels.Any(path => File.GetLastWriteTimeUtc(path) > written))
+        {
+            Thread.Yield();
+        }
+
+        process.Kill();
+        process.WaitForExit();
+
+        // However far it got, no earlier file is in sight, and a part of the new ones is not read as a sky.
+        Assert.That(channels.Where(path => File.Exists(path) && File.ReadAllBytes(path).SequenceEqual(earlier[path])), Is.Empty);
+        if (!earlier.Keys.All(File.Exists))
+        {
+            Run(["info", channels.First(File.Exists)]).AssertRefused("stopped while it put its files in place");
+            Assert.That(Directory.GetFiles(_folder["sky"], "*GHz.fits", SearchOption.AllDirectories), Has.Length.EqualTo(2 * earlier.Count));
+        }
+
+        Assert.That(Run([.. simulate, "--seed", "2"]).Status, Is.Zero);
+        Assert.That(Directory.GetFileSystemEntries(_folder["sky"], ".hgmca*"), Is.Empty);
+    }
+
+    [TestCase("0x4000000", 0)]
+    [TestCase("0x1000000", 2)]
+    public void UnderAMemoryCapALongBeamIsReadOrIsNamedAsTheCause(string cap, int status)
+    {
+        File.WriteAllLines(_folder["beam.txt"], Enumerable.Range(0, 400_000).Select(l => FormattableString.Invariant($"{l} {Math.Exp(-1e-11 * l * l):E18}")));
+
+        using Process process = Start(
+            $"export DOTNET_GCHeapHardLimit={cap};", ["spectrum", _maps[0], "--beam", _folder["beam.txt"], "-q", "--out", _folder["cl.txt"]]);
+
+        Outcome outcome = Finish(process);
+        Assert.That(outcome.Status, Is.EqualTo(status), outcome.Error);
+        Assert.That(outcome.Error, status == 0 ? Is.Empty : Does.Contain("beam.txt").And.Contain("memory").And.Not.Contain("lmax"));
+    }
+
     [TestCase("info", 4096, "needs about 1.6 GB of memory, and only 268 MB")]
     [TestCase("info", 16384, "outside the limits")]
     [TestCase("spectrum", 1024, "its spectrum needs about")]

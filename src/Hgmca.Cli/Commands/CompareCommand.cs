@@ -65,12 +65,12 @@ internal sealed class CompareCommand : Command
         MethodAgreement[] agreements =
             ProgressDisplay.Run(_context, quiet, report => job.Run(input, polarized, folder, overwrite, report));
         _context.Warn(job.Warnings);
+
+        // With every method twice, each pair comes in both orders.
         _context.Warn(
-            from name in ComparisonJob.FileNames([.. SeparationMethods.Names], polarized: true)
-                .Except(ComparisonJob.FileNames(methods, polarized))
-            let path = Path.Combine(folder, name)
-            where File.Exists(path)
-            select $"{path}: it is left from an earlier run, and is no part of this comparison.");
+            ComparisonJob.FileNames([.. SeparationMethods.Names, .. SeparationMethods.Names], polarized: true)
+                .Except(ComparisonJob.FileNames(methods, polarized)).Where(name => File.Exists(Path.Combine(folder, name)))
+                .Select(name => $"{Path.Combine(folder, name)}: it is left from an earlier run, and is no part of this one."));
         if (!quiet)
         {
             _context.Output.WriteLine(

@@ -9,7 +9,8 @@ internal sealed class CatalogFormOptions
         Input("--catalog-columns", "The longitude and the latitude, as in RA+DEC or 2+3. Default: found by name.", "LON+LAT");
 
     private readonly Option<string> _frame = Frame("--catalog-frame", "Their frame, if their names do not tell it.");
-    private readonly Option<string> _extension = Input("--catalog-extension", "The catalogue's FITS extension.", "NAME");
+    private readonly Option<string> _extension =
+        Input("--catalog-extension", "The catalogue's table in a FITS file or a VOTable.", "NAME");
 
     public Option[] All => [_columns, _frame, _extension];
 

@@ -7,7 +7,7 @@ internal sealed class CatalogOptions
 {
     private readonly Option<string[]> _files = new("--catalog", "--catalogue")
     {
-        Description = "Cut a disc around each source of a FITS or CSV catalogue. It may be repeated.",
+        Description = "Cut a disc around each source of a FITS, VOTable, IPAC, ECSV or CSV catalogue. It may be repeated.",
         HelpName = "FILE",
     };
 
@@ -77,16 +77,7 @@ internal sealed class CatalogOptions
             return [Angle.FromArcminutes(least)];
         }
 
-        double arcminutes = sources.UnitOf(column)?.ToUpperInvariant() switch
-        {
-            null or "ARCMIN" or "ARCMINUTES" or "'" => 1,
-            "ARCSEC" or "ARCSECONDS" => 1.0 / 60,
-            "DEG" or "DEGREE" or "DEGREES" or "°" => 60,
-            "RAD" or "RADIANS" => Angle.FromRadians(1).Arcminutes,
-            _ => throw new InvalidInputException(
-                $"{path}: its column {column} is in '{sources.UnitOf(column)}'. Choose one in arcsec, arcmin, deg or rad."),
-        };
-        double[] radii = Array.ConvertAll(sources.Column(column), value => value * arcminutes);
+        double[] radii = sources.ColumnInArcminutes(column);
         return radii.Any(radius => radius > ChannelOptions.MostArcminutes || !(radius >= 0 || parsed.Has(_radius)))
             ? throw new InvalidInputException(
                 $"{path}: its column {column} has a radius that is missing, negative or over 180 degrees. Correct it, or give "

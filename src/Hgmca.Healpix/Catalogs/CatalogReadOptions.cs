@@ -3,7 +3,7 @@ namespace Hgmca.Healpix;
 /// <summary>Where a file has its catalogue, if its header does not make that plain.</summary>
 public sealed record CatalogReadOptions
 {
-    /// <summary>The FITS table's EXTNAME, or its number from 1. By default the first table that is not a map.</summary>
+    /// <summary>The table of a FITS file or a VOTable, by name or by number from 1. By default the first with sources.</summary>
     public string? Extension { get; init; }
 
     /// <summary>

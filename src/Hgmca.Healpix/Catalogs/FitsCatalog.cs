@@ -1,44 +1,82 @@
+using System.Text;
+
 namespace Hgmca.Healpix;
 
-/// <summary>A catalogue in a FITS table.</summary>
-internal sealed class FitsCatalog : CatalogTable
+/// <summary>Reads a catalogue from a binary or an ASCII table of FITS.</summary>
+internal static class FitsCatalog
 {
-    private const int MostRows = 1 << 26;
+    private const int MaxRows = 1 << 26;
 
-    // Null for a column of text or of arrays.
-    private readonly double[]?[] _values;
+    // Wider text is a remark, which would only take memory.
+    private const int MaxTextWidth = 80;
 
-    public FitsCatalog(string path, string? extension, CancellationToken cancellation)
-        : base(path)
+    /// <exception cref="InvalidInputException">The file is damaged, or has no such table.</exception>
+    public static CatalogTable Read(string path, CatalogReadOptions options, CancellationToken cancellation)
     {
+        CatalogTable[] headers =
+        [
+            .. from unit in FitsUnit.AllIn(path, cancellation)
+               where unit.IsTable && (options.Extension is not null || unit.Header.Text("ORDERING") is null)
+               select new CatalogTable(path, ColumnsIn(unit), (int)Math.Min(unit.Header.Count("NAXIS2") ?? 0, int.MaxValue))
+               {
+                   Place = (unit.Number, unit.Name),
+               },
+        ];
+        CatalogTable chosen = CatalogTables.Choose(path, headers, options);
+
         using FitsInput input = FitsInput.Open(path, cancellation);
         FitsHeader primary = input.NextHeader()!;
-        FitsTable table = FitsTable.Find(
-            input,
-            extension,
-            header => header.Text("ORDERING") is null,
-            _ => "it has no table that could be a catalogue. Check the path.");
-        FitsColumn[] numeric = [.. table.Columns.Where(column => column.IsNumeric && column.Repeat == 1)];
-        double[][] read = table.Read(numeric, MostRows);
-        Warnings = input.Finish();
-        _values = [.. table.Columns.Select(column => read.ElementAtOrDefault(Array.IndexOf(numeric, column)))];
-        Columns = [.. table.Columns.Select(column => (column.Name, column.Unit is null or "None" ? null : column.Unit))];
-        RowCount = read.FirstOrDefault()?.Length ?? 0;
-        HasOldEquinox = Card("EQUINOX")?.Contains("2000", StringComparison.Ordinal) == false
-            || (Card("RADESYS") ?? Card("RADECSYS"))?.StartsWith("FK4", StringComparison.OrdinalIgnoreCase) == true;
+        for (int skipped = 1; skipped < chosen.Place.Number; skipped++)
+        {
+            input.NextHeader();
+        }
 
-        string? Card(string keyword) => table.Header.Text(keyword) ?? primary.Text(keyword);
+        var table = new FitsTable(input, input.NextHeader()!);
+        CatalogColumn[] columns = WithValues(path, table, chosen.Columns);
+        return new(path, columns, chosen.RowCount)
+        {
+            System = StatedSystem.OfKeywords(keyword => table.Header.Text(keyword) ?? primary.Text(keyword)),
+            Warnings = [.. chosen.Warnings, .. input.Finish()],
+        };
     }
 
-    public override (string Name, string? Unit)[] Columns { get; }
+    private static CatalogColumn[] ColumnsIn(FitsUnit unit)
+    {
+        FitsHeader header = unit.Header;
+        var astropy = AstropyHeader.OfFits(header);
+        return [.. unit.ColumnTitles.Select((name, i) => ColumnAt(name, i + 1)).Select(bare => astropy?.Describe(bare) ?? bare)];
 
-    public override int RowCount { get; }
+        CatalogColumn ColumnAt(string name, int number) =>
+            new(PrintableText.FromAscii(name), PrintableText.FromAscii(header.Text($"TUNIT{number}") ?? ""))
+            {
+                Ucd = header.Text($"TUCD{number}") ?? header.Text($"TBUCD{number}"),
+                Description = $"{header.Text($"TCOMM{number}")} {header.CommentOf($"TTYPE{number}")}",
+            };
+    }
 
-    public override bool HasOldEquinox { get; }
+    private static CatalogColumn[] WithValues(string path, FitsTable table, CatalogColumn[] described)
+    {
+        FitsColumn[] numeric = [.. table.Columns.Where(column => column.IsNumeric && column.Repeat == 1)];
+        FitsColumn[] textual = [.. table.Columns.Where(column => column.IsText && column.Length is > 0 and <= MaxTextWidth)];
+        int textWidth = (int)textual.Sum(column => column.Length);
+        if (table.RowCount > MaxRows || table.RowCount * textWidth > Array.MaxLength)
+        {
+            throw new InvalidInputException($"{path}: its {table.RowCount} rows are too many. {InputFile.TrimRemedy}.");
+        }
 
-    public override double Number(int row, int column) => _values[column]?[row] ?? throw new InvalidInputException(
-        $"{Path}: its column {Columns[column].Name} does not hold one number in each row. Choose another.");
+        double bytes = (double)table.RowCount * (numeric.Length * sizeof(double) + textWidth);
+        MemoryBudget.Require(bytes, $"{path}: its table of {table.RowCount} rows", InputFile.TrimRemedy);
+        (double[][] numbers, byte[][] texts) = table.ReadWithText(numeric, textual, MaxRows);
+        return [.. table.Columns.Zip(described, (stored, column) => Array.IndexOf(textual, stored) is >= 0 and int i
+            ? column.WithText(row => TextIn(texts[i], row, (int)stored.Length), table.Header.Text($"TNULL{stored.Number}"))
+            : column with { Numbers = numbers.ElementAtOrDefault(Array.IndexOf(numeric, stored)) })];
+    }
 
-    public override InvalidInputException Error(int row, string causeAndRemedy) =>
-        new($"{Path}, row {row + 1}: {causeAndRemedy}");
+    // The standard allows only ASCII, but a degree sign turns up.
+    private static string TextIn(byte[] cells, int row, int width)
+    {
+        ReadOnlySpan<byte> cell = cells.AsSpan(row * width, width);
+        Encoding encoding = System.Text.Unicode.Utf8.IsValid(cell) ? Encoding.UTF8 : Encoding.Latin1;
+        return encoding.GetString(cell).Split('\0', 2)[0].Trim();
+    }
 }

@@ -27,14 +27,16 @@ public sealed class SourceCatalog
     public CoordinateFrame Frame { get; }
 
     /// <summary>What was doubtful in the file from which it was read, in words for a user. Usually there is nothing.</summary>
-    public IReadOnlyList<string> Warnings => _table?.Warnings ?? [];
+    public IReadOnlyList<string> Warnings => _table?.Warnings.AsReadOnly() ?? (IReadOnlyList<string>)[];
 
     internal string Name => _table?.Path ?? "The catalogue";
 
-    /// <summary>Reads a FITS table, such as Planck's PCCS, or a table in text whose header names its columns.</summary>
+    /// <summary>
+    /// Reads a FITS table, such as Planck's PCCS; a VOTable; an IPAC table; or text, such as ECSV, with a header of names.
+    /// </summary>
     /// <param name="path">
-    /// A file with columns such as GLON and GLAT, l and b, RA and DEC, or ELON and ELAT. They are in degrees, or sexagesimal,
-    /// unless their header states radians or hours.
+    /// A file with columns such as GLON and GLAT, l and b, RA and DEC, or ELON and ELAT, or with such UCDs. They are in
+    /// degrees, or sexagesimal, unless their header states radians or hours.
     /// </param>
     /// <param name="options">The extension, the columns and their frame.</param>
     /// <param name="cancellation">Stops the read.</param>
@@ -42,11 +44,12 @@ public sealed class SourceCatalog
     public static SourceCatalog Read(string path, CatalogReadOptions? options = null, CancellationToken cancellation = default)
     {
         options ??= new();
-        CatalogTable table = FitsInput.IsFits(path)
-            ? new FitsCatalog(path, options.Extension, cancellation)
-            : new TextCatalog(path, options, cancellation);
-        var columns = PositionColumns.Find(table, options);
-        return new(columns.Read(), columns.Frame, table, null);
+        return InputFile.WithinMemory(path, () =>
+        {
+            CatalogTable table = CatalogTables.Read(path, options, cancellation);
+            var columns = PositionColumns.Find(table, options);
+            return new SourceCatalog(columns.Read(), columns.Frame, table, null);
+        });
     }
 
     /// <summary>One value for each source in the file's own unit, with NaN for an empty cell.</summary>
@@ -56,6 +59,19 @@ public sealed class SourceCatalog
     {
         int column = Table.IndexOf(Guard.NotNull(name));
         return Array.ConvertAll(_rows, row => Table.Number(row, column));
+    }
+
+    /// <summary>
+    /// A <see cref="Column"/> of sizes, such as radii, in arcminutes. Its unit is the stated one, or else one that ends its
+    /// name, as in radius_deg, or else arcminutes.
+    /// </summary>
+    /// <exception cref="InvalidInputException">There is no such column, or it does not hold angles.</exception>
+    public double[] ColumnInArcminutes(string name)
+    {
+        CatalogColumn column = Table.Columns[Table.IndexOf(Guard.NotNull(name))];
+        double arcminutes = AngleUnits.OfSize(column) ?? throw new InvalidInputException(
+            $"{Name}: its column {name} is in '{column.Unit}'. Choose one in arcsec, arcmin, deg or rad.");
+        return Array.ConvertAll(Column(name), value => value * arcminutes);
     }
 
     /// <summary>The unit that the file states for a <see cref="Column"/>, or null.</summary>

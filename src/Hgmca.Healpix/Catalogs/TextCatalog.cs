@@ -3,93 +3,116 @@ using System.Text.RegularExpressions;
 namespace Hgmca.Healpix;
 
 /// <summary>
-/// A catalogue in text. Names and numbers stand side by side, so only the header can tell which is which: it is the last line
-/// before the data that names the positions, and whatever parts its cells parts those of every row.
+/// Reads a catalogue in delimited text, such as CSV or ECSV. Unless a file declares its header, that is the last line before
+/// the data that names the positions, and whatever parts its cells parts those of every row.
 /// </summary>
-internal sealed partial class TextCatalog : CatalogTable
+internal static partial class TextCatalog
 {
-    private const int MostLinesBeforeHeader = 2000;
+    private const int MaxLinesBeforeHeader = 2000;
 
-    private readonly List<(int Line, string[] Cells)> _rows = [];
-    private readonly bool _hasDecimalCommas;
-
-    public TextCatalog(string path, CatalogReadOptions options, CancellationToken cancellation)
-        : base(path)
+    /// <exception cref="InvalidInputException">It has no header, or a row does not fit that.</exception>
+    public static CatalogTable Read(string path, string[] lines, CatalogReadOptions options, CancellationToken cancellation)
     {
-        string[] lines = InputFile.ReadLines(path);
-        (int next, char separator, string[] header) = FindHeader(lines, options);
-        Columns = [.. header.Select(NameAndUnit)];
-        while (next < lines.Length)
+        var ecsv = AstropyHeader.OfEcsv(lines);
+        Heading heading = Declared(lines, ecsv) ?? FindHeader(lines, options)
+            ?? throw new InvalidInputException($"{path}: {PositionColumns.NotFound(options)}");
+        List<(int Line, string[] Cells)> rows = ReadRows(path, lines, heading, cancellation);
+
+        // VizieR puts the units on a line of their own.
+        string[] units = rows is [var (_, first), ..] && AreUnits(first, heading) ? first : [];
+        rows.RemoveRange(0, units.Length > 0 ? 1 : 0);
+        string[] above = lines[..heading.Next];
+        CatalogColumn[] columns =
+        [
+            .. heading.Cells.Select((cell, i) => Describe(cell, units.ElementAtOrDefault(i), ecsv, above)
+                .WithText(row => rows[row].Cells.ElementAtOrDefault(i) ?? "")),
+        ];
+        var table = new CatalogTable(path, columns, rows.Count)
+        {
+            LineOf = row => rows[row].Line,
+            System = StatedSystem.Worst(VizierSystems(above).Append(StatedSystem.OfComments(above))),
+            HasDecimalCommas = rows.Any(row => row.Cells.Any(CellText.ShowsDecimalComma)),
+            Warnings = [.. CatalogTable.WarningsOfStatus(path, lines.Where(IsComment))],
+        };
+        if (ecsv is not null && Array.Find(heading.Cells, name => ecsv.Describe(new(name, null)) is null) is { } unlisted)
+        {
+            table.Warnings.Add($"{path}: its ECSV header does not list the column '{PrintableText.Shorten(unlisted)}', "
+                + "so that gets no unit from it. Complete the header.");
+        }
+
+        CheckRows(table, rows.ConvertAll(row => row.Cells), heading.Cells);
+        return table;
+    }
+
+    private static List<(int Line, string[] Cells)> ReadRows(
+        string path, string[] lines, Heading heading, CancellationToken cancellation)
+    {
+        List<(int Line, string[] Cells)> rows = [];
+        for (int next = heading.Next; next < lines.Length;)
         {
             cancellation.ThrowIfCancellationRequested();
             int line = next + 1;
-            string[] cells = IsComment(lines[next]) ? Skip(ref next) : DelimitedText.Record(lines, ref next, separator)
+            string[] cells = IsComment(lines[next]) ? Skip(ref next) : DelimitedText.Record(lines, ref next, heading.Separator)
                 ?? throw new InvalidInputException($"{path}, line {line}: a quote is never closed. Close it, or remove it.");
-            if (!cells.All(cell => Rule().IsMatch(cell)) && !cells.SequenceEqual(header) && !TakeUnits(cells))
+            if (!cells.All(cell => Rule().IsMatch(cell)) && !cells.SequenceEqual(heading.Cells))
             {
-                _rows.Add((line, cells));
+                rows.Add((line, cells));
             }
         }
 
+        return rows;
+    }
+
+    private static void CheckRows(CatalogTable table, List<string[]> rows, string[] header)
+    {
         // A cell too many or too few would shift the others under the wrong names. Empty ones after the last name do not.
         int named = Array.FindLastIndex(header, cell => cell.Length > 0) + 1;
-        if (_rows.FindIndex(row => row.Cells.Length < named || row.Cells.Skip(header.Length).Any(cell => cell.Length > 0))
+        if (rows.FindIndex(row => row.Length < named || row.Skip(header.Length).Any(cell => cell.Length > 0))
             is int ragged and >= 0)
         {
-            throw Error(ragged, $"it has {_rows[ragged].Cells.Length} cells, but the header has {named}. Quote any cell that "
+            throw table.Error(ragged, $"it has {rows[ragged].Length} cells, but the header has {named}. Quote any cell that "
                 + "holds the separator, complete the row, or put # before it.");
         }
 
-        if (_rows.FindIndex(row => Total().IsMatch(row.Cells[0])) is int total and >= 0)
+        if (rows.FindIndex(row => Total().IsMatch(row[0])) is int total and >= 0)
         {
-            throw Error(total, $"this row, '{_rows[total].Cells[0]}', is not a source. Remove it, or put # before it.");
+            throw table.Error(total, $"this row, '{rows[total][0]}', is not a source. Remove it, or put # before it.");
         }
-
-        // 1,234 alone may be a thousand; a decimal comma shows in some other cell.
-        _hasDecimalCommas = _rows.Any(row => row.Cells.Any(cell => DecimalComma().IsMatch(cell) && !Grouped().IsMatch(cell)));
     }
 
-    public override (string Name, string? Unit)[] Columns { get; }
-
-    public override int RowCount => _rows.Count;
-
-    public override double Number(int row, int column)
+    private static CatalogColumn Describe(string cell, string? unitBelow, AstropyHeader? ecsv, string[] above)
     {
-        string cell = Cell(row, column);
-        bool isDoubtful = Grouped().IsMatch(cell) && cell.Contains(',') != _hasDecimalCommas;
-        return NoValue().IsMatch(cell) ? double.NaN
-            : !isDoubtful && Parse(cell) is double value ? value
-            : throw Unreadable(row, column, "a plain number. Write it as in 1234.5 or 1.2345e3");
+        if (ecsv?.Describe(new(cell, null)) is { } declared && (declared.Unit is not null || !Bracketed().IsMatch(cell)))
+        {
+            return declared;
+        }
+
+        // VizieR describes each column in a comment. Its brackets mean a logarithm, and anyone else's only hold the unit.
+        string? remark = Array.Find(above, line => line.StartsWith($"#Column\t{cell}\t", StringComparison.Ordinal));
+        unitBelow = remark is null ? unitBelow?.Trim('[', ']', '(', ')') : unitBelow;
+        (string name, string? unit) = NameAndUnit(cell);
+        return new(name, string.IsNullOrEmpty(unitBelow) ? unit : unitBelow) { Description = $"{remark} {unit}" };
     }
 
-    // No coordinate reaches a thousand, so here a comma is always a decimal mark.
-    public override (double Value, AngleNotation Notation) Coordinate(int row, int column)
+    // As in "#Coosys J2000: eq_FK5 J2000".
+    private static IEnumerable<StatedSystem?> VizierSystems(string[] above) =>
+        from line in above
+        where line.StartsWith("#Coosys", StringComparison.Ordinal)
+        let words = line.Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries)
+        select StatedSystem.Of(words.ElementAtOrDefault(2), words.ElementAtOrDefault(3));
+
+    private static bool AreUnits(string[] cells, Heading heading) =>
+        cells.Length == heading.Cells.Length && cells.Count(cell => AngleUnits.OfPosition(cell) is not null) >= 2;
+
+    /// <summary>The line of names in an ECSV file, unless it was saved again with another delimiter than it states.</summary>
+    private static Heading? Declared(string[] lines, AstropyHeader? ecsv)
     {
-        string cell = Cell(row, column);
-        Match match = Sexagesimal().Match(cell);
-        if (!match.Success && (NoValue().IsMatch(cell) || Parse(cell) is not null))
-        {
-            return (Parse(cell) ?? double.NaN, AngleNotation.Plain);
-        }
-
-        double[] parts = [.. match.Groups["part"].Captures.Select(part => Parse(part.Value) ?? double.NaN)];
-        if (!match.Success || parts.Skip(1).Any(part => !(part <= 60)) || !parts.SkipLast(1).All(double.IsInteger))
-        {
-            throw Unreadable(row, column, "an angle. Write it as in 83.633, or as in 05:34:31.9");
-        }
-
-        // The sign belongs to the whole, even of -00:30:00.
-        double size = parts.Select((part, i) => part / Math.Pow(60, i)).Sum();
-        return (
-            match.Groups["minus"].Success ? -size : size,
-            match.Groups["hours"].Success ? AngleNotation.Hours
-            : match.Groups["degrees"].Success ? AngleNotation.Degrees
-            : parts.Length > 1 ? AngleNotation.Sexagesimal
-            : AngleNotation.Plain);
+        int next = Array.FindIndex(lines, line => line.TrimStart() is not ("" or ['#', ..]));
+        return ecsv is not null && next >= 0 && DelimitedText.Record(lines, ref next, ecsv.Delimiter) is { } names
+            && names.Count(name => ecsv.Describe(new(name, null)) is not null) >= 2
+                ? new(next, ecsv.Delimiter, names)
+                : null;
     }
-
-    public override InvalidInputException Error(int row, string causeAndRemedy) =>
-        new($"{Path}, line {_rows[row].Line}: {causeAndRemedy}");
 
     private static string[] Skip(ref int next)
     {
@@ -104,37 +127,29 @@ internal sealed partial class TextCatalog : CatalogTable
         ? (match.Groups["name"].Value.Trim(), match.Groups["unit"].Value.Trim())
         : (cell, null);
 
-    private static double? Parse(string cell) =>
-        FitsHeader.TryParseNumber(cell.Replace('\u2212', '-').Replace(',', '.'), out double value) && double.IsFinite(value)
-            ? value
-            : null;
-
-    private static bool IsNumeric(string cell) => Parse(cell) is not null || Sexagesimal().IsMatch(cell);
-
     // With columns that were chosen by number, any line of words just above the data is their header.
     private static Heading Unnamed(string[] lines, Heading data)
     {
         int first = data.Next - 1;
         string[] above = first > 0 ? DelimitedText.Header(lines[first - 1], data.Separator) : [];
         bool fits = above.Length == data.Cells.Length;
-        return fits && !above.Any(IsNumeric)
+        return fits && !above.Any(CellText.IsNumeric)
             ? new(first, data.Separator, above)
             : new(fits ? first - 1 : first, data.Separator, [.. data.Cells.Select((_, i) => $"{i + 1}")]);
     }
 
-    private Heading FindHeader(string[] lines, CatalogReadOptions options)
+    private static Heading? FindHeader(string[] lines, CatalogReadOptions options)
     {
         var found = new List<Heading>();
-        foreach ((int i, string line) in lines.Take(MostLinesBeforeHeader).Index())
+        foreach ((int i, string line) in lines.Take(MaxLinesBeforeHeader).Index())
         {
             Heading[] readings =
                 [.. DelimitedText.Separators.Select(one => new Heading(i + 1, one, DelimitedText.Header(line, one)))];
-            if (Array.Find(readings, one => PositionColumns.AreNamed([.. one.Cells.Select(c => NameAndUnit(c).Name)], options))
-                is { } header)
+            if (Array.Find(readings, one => PositionColumns.AreNamed(Names(one), options)) is { } header)
             {
                 found.Add(header);
             }
-            else if (!IsComment(line) && Array.Find(readings, one => one.Cells.Count(IsNumeric) > 1) is { } data
+            else if (!IsComment(line) && Array.Find(readings, one => one.Cells.Count(CellText.IsNumeric) > 1) is { } data
                 && (found.Count > 0 || PositionColumns.AreNumbered(options)))
             {
                 // A remark may name the positions too, but it seldom has a word for each cell.
@@ -143,30 +158,11 @@ internal sealed partial class TextCatalog : CatalogTable
             }
         }
 
-        return found.LastOrDefault() ?? throw new InvalidInputException($"{Path}: {PositionColumns.NotFound(options)}");
+        return found.LastOrDefault();
+
+        static CatalogColumn[] Names(Heading heading) =>
+            Array.ConvertAll(heading.Cells, cell => new CatalogColumn(NameAndUnit(cell).Name, null));
     }
-
-    // VizieR puts the units on a line of their own.
-    private bool TakeUnits(string[] cells)
-    {
-        if (_rows.Count > 0 || cells.Length != Columns.Length || cells.Count(PositionColumns.IsAngleUnit) < 2)
-        {
-            return false;
-        }
-
-        foreach ((int i, string unit) in cells.Index().Where(cell => cell.Item.Length > 0))
-        {
-            Columns[i].Unit = unit.Trim('[', ']', '(', ')');
-        }
-
-        return true;
-    }
-
-    private string Cell(int row, int column) => _rows[row].Cells.ElementAtOrDefault(column) ?? "";
-
-    private InvalidInputException Unreadable(int row, int column, string wanted) => Error(
-        row,
-        $"its {PrintableText.Shorten(Columns[column].Name)}, '{PrintableText.Shorten(Cell(row, column))}', is not {wanted}.");
 
     [GeneratedRegex(@"^[\s""]*(#(?!N/A|DIV/0!|VALUE!|REF!|NUM!|NAME\?|\d+""?[,;\t|])|%|//)")]
     private static partial Regex Comment();
@@ -177,22 +173,8 @@ internal sealed partial class TextCatalog : CatalogTable
     [GeneratedRegex(@"^[-=:+]*$")]
     private static partial Regex Rule();
 
-    [GeneratedRegex(@"^(|-+|nan|#?n/?a|null|none)$", RegexOptions.IgnoreCase)]
-    private static partial Regex NoValue();
-
     [GeneratedRegex(@"^(?<name>[^\[(]+)[\[(](?<unit>[^\])]*)[\])]$")]
     private static partial Regex Bracketed();
-
-    [GeneratedRegex(@"^[-+\u2212]?\d*,\d+([eE][-+]?\d+)?$")]
-    private static partial Regex DecimalComma();
-
-    [GeneratedRegex(@"^[-+\u2212]?[1-9]\d{0,2}[,.]\d{3}$")]
-    private static partial Regex Grouped();
-
-    [GeneratedRegex(
-        @"^(\+|(?<minus>[-\u2212]))?(?<part>[0-9]{1,3}([.,][0-9]+)?)( ?((?<hours>h)|(?<degrees>deg|[d°º])))?"
-        + @"((?<![0-9]) ?(?<part>[0-9]{1,2}([.,][0-9]+)?)[ms'""′″]?|[: ](?<part>[0-9]{1,2}([.,][0-9]+)?)[ms'""′″]?){0,2}$")]
-    private static partial Regex Sexagesimal();
 
     /// <summary>The cells of a line under one separator, and the index of the line after it.</summary>
     private sealed record Heading(int Next, char Separator, string[] Cells);

@@ -63,6 +63,8 @@ internal sealed partial class FitsColumn
 
     public bool IsNumeric => _type is 'L' or 'B' or 'I' or 'J' or 'K' or 'E' or 'D' or AsciiNumber;
 
+    public bool IsText => _type == 'A';
+
     /// <summary>Decodes the pixels of an image.</summary>
     public static FitsColumn OfImage(FitsHeader image, string path)
     {

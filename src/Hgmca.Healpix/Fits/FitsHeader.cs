@@ -12,6 +12,9 @@ internal sealed class FitsHeader(string path)
     private readonly OrderedDictionary<string, List<Entry>> _entries = new(StringComparer.OrdinalIgnoreCase);
     private Entry? _latest;
 
+    /// <summary>The texts of its COMMENT cards, with their indents.</summary>
+    public List<string> Comments { get; } = [];
+
     /// <summary>Whether it is that of a map. Spectra and pixel windows state an NSIDE too, and an ℓmax with it.</summary>
     public bool IsOfMap =>
         (Text("PIXTYPE") ?? Text("ORDERING")) is not null || (Text("NSIDE") is not null && Text("MAX-LPOL") is null);
@@ -38,6 +41,11 @@ internal sealed class FitsHeader(string path)
             return;
         }
 
+        if (card.StartsWith("COMMENT ", StringComparison.Ordinal))
+        {
+            Comments.Add(card[8..].TrimEnd());
+        }
+
         bool isHierarch = card.StartsWith("HIERARCH ", StringComparison.OrdinalIgnoreCase);
         int equals = card.IndexOf('=', StringComparison.Ordinal);
         _latest = null;
@@ -52,6 +60,9 @@ internal sealed class FitsHeader(string path)
 
     /// <summary>The trimmed value, or null if it is absent or blank.</summary>
     public string? Text(string keyword) => AllTexts(keyword).FirstOrDefault();
+
+    /// <summary>What follows a keyword's value, or empty.</summary>
+    public string CommentOf(string keyword) => _entries.GetValueOrDefault(keyword)?[0].Comment ?? "";
 
     /// <summary>Every value that a repeated keyword has.</summary>
     public IEnumerable<string> AllTexts(string keyword) =>

@@ -101,7 +101,10 @@ internal sealed class FitsTable
     /// <summary>Reads numeric columns that are not empty, and skips the rest of each row. It can be called once.</summary>
     /// <param name="columns">The columns, in the table's order.</param>
     /// <param name="maxValues">The most values that one may have.</param>
-    public double[][] Read(FitsColumn[] columns, int maxValues)
+    public double[][] Read(FitsColumn[] columns, int maxValues) => ReadWithText(columns, [], maxValues).Numbers;
+
+    /// <summary>The same, with the bytes of some columns of text, row after row.</summary>
+    public (double[][] Numbers, byte[][] Texts) ReadWithText(FitsColumn[] columns, FitsColumn[] textual, int maxValues)
     {
         if (columns.FirstOrDefault(column => CountOf(column) > maxValues) is { } large)
         {
@@ -111,14 +114,16 @@ internal sealed class FitsTable
 
         MemoryBudget.Require(columns.Sum(CountOf) * sizeof(double), $"{_input.Path}: reading it", "Lower its resolution");
         double[][] values = [.. columns.Select(column => LargeMemory.Uninitialized<double>((int)CountOf(column)))];
+        byte[][] texts = Array.ConvertAll(textual, column => new byte[RowCount * column.Length]);
         _input.BeginSum();
-        if (columns.Length > 0 && RowCount > 0)
+        if (columns.Length + textual.Length > 0 && RowCount > 0)
         {
-            Action<FitsColumn[], double[][]> read = _rowLength <= BufferLength ? ReadWholeRows : ReadLongRows;
-            read(columns, values);
+            Action<FitsColumn[], double[][], FitsColumn[], byte[][]> read =
+                _rowLength <= BufferLength ? ReadWholeRows : ReadLongRows;
+            read(columns, values, textual, texts);
         }
 
-        return values;
+        return (values, texts);
     }
 
     /// <summary>Reads the first few values of a numeric column, in place of <see cref="Read"/>.</summary>
@@ -159,7 +164,7 @@ internal sealed class FitsTable
 
     private static string? Kind(FitsHeader header) => header.Text("XTENSION")?.ToUpperInvariant();
 
-    private void ReadWholeRows(FitsColumn[] columns, double[][] values)
+    private void ReadWholeRows(FitsColumn[] columns, double[][] values, FitsColumn[] textual, byte[][] texts)
     {
         int rowLength = (int)_rowLength, rowsAtOnce = (int)Math.Min(BufferLength / rowLength, RowCount);
         byte[] rows = new byte[rowsAtOnce * rowLength];
@@ -168,35 +173,52 @@ internal sealed class FitsTable
         {
             int count = (int)Math.Min(rowsAtOnce, RowCount - first);
             _input.Read(rows.AsSpan(0, count * rowLength));
+            foreach ((FitsColumn column, byte[] text) in textual.Zip(texts))
+            {
+                Gather(column, count, text.AsSpan((int)(first * column.Length)));
+            }
+
             foreach ((int index, FitsColumn column) in columns.Index())
             {
-                int offset = (int)column.Offset, length = (int)column.Length;
                 Span<double> run = values[index].AsSpan((int)(first * column.Repeat), count * (int)column.Repeat);
                 if (column.Repeat == 1)
                 {
-                    column.Decode(rows.AsSpan(offset), rowLength, run);
+                    column.Decode(rows.AsSpan((int)column.Offset), rowLength, run);
                     continue;
                 }
 
-                for (int row = 0; row < count; row++)
-                {
-                    rows.AsSpan(row * rowLength + offset, length).CopyTo(cells.AsSpan(row * length));
-                }
-
+                Gather(column, count, cells);
                 column.Decode(cells, column.ElementLength, run);
+            }
+        }
+
+        void Gather(FitsColumn column, int count, Span<byte> destination)
+        {
+            int offset = (int)column.Offset, length = (int)column.Length;
+            for (int row = 0; row < count; row++)
+            {
+                rows.AsSpan(row * rowLength + offset, length).CopyTo(destination[(row * length)..]);
             }
         }
     }
 
-    private void ReadLongRows(FitsColumn[] columns, double[][] values)
+    private void ReadLongRows(FitsColumn[] columns, double[][] values, FitsColumn[] textual, byte[][] texts)
     {
         byte[] cells = new byte[BufferLength];
         for (long row = 0; row < RowCount; row++)
         {
             long position = 0;
-            foreach ((int index, FitsColumn column) in columns.Index())
+            foreach (FitsColumn column in columns.Concat(textual).OrderBy(column => column.Number))
             {
                 _input.Skip(column.Offset - position);
+                position = column.Offset + column.Length;
+                if (column.IsText)
+                {
+                    _input.Read(texts[Array.IndexOf(textual, column)].AsSpan((int)(row * column.Length), (int)column.Length));
+                    continue;
+                }
+
+                int index = Array.IndexOf(columns, column);
                 int atOnce = BufferLength / column.ElementLength;
                 for (long first = 0; first < column.Repeat; first += atOnce)
                 {
@@ -205,8 +227,6 @@ internal sealed class FitsTable
                     _input.Read(cells.AsSpan(0, run.Length * column.ElementLength));
                     column.Decode(cells, column.ElementLength, run);
                 }
-
-                position = column.Offset + column.Length;
             }
 
             _input.Skip(_rowLength - position);

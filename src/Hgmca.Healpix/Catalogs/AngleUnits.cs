@@ -14,7 +14,7 @@ internal static partial class AngleUnits
         _ => null,
     };
 
-    /// <summary>The arcminutes in the unit of a column of sizes, or null if it is none. With no unit, its name may tell.</summary>
+    /// <summary>The arcminutes in the unit of a column of sizes, which its name may give; null if that is no angle.</summary>
     public static double? OfSize(CatalogColumn column)
     {
         Match scaled = Scaled().Match(column.Unit ?? UnitInName().Match(column.Name).Value);

@@ -22,10 +22,16 @@ internal static class CatalogTables
             }
         }
 
-        string[] lines = [.. InputFile.EachLine(path, MaxMegabytes)];
+        string[] lines = [.. InputFile.EachLine(path, MaxMegabytes).Select(Kept)];
         return IpacCatalog.Recognizes(lines)
             ? IpacCatalog.Read(path, lines, cancellation)
             : TextCatalog.Read(path, lines, options, cancellation);
+
+        static string Kept(string line, int index)
+        {
+            MemoryBudget.RequireRoomAfter(index);
+            return line;
+        }
     }
 
     /// <summary>The table that a user chose, or else the first with sources, with a warning if others have some too.</summary>

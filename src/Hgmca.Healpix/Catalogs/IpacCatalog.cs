@@ -35,6 +35,7 @@ internal static partial class IpacCatalog
         string[][] rows = Array.ConvertAll(rowLines, i =>
         {
             cancellation.ThrowIfCancellationRequested();
+            MemoryBudget.RequireRoomAfter(i);
             string[] cells = Aligned(lines[i], bars) ?? lines[i].Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries);
             return cells.Length == count ? cells : throw new InvalidInputException(
                 $"{path}, line {i + 1}: its values do not stand between the bars of the IPAC header. Align them, or fetch the "

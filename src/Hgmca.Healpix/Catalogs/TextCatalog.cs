@@ -51,6 +51,7 @@ internal static partial class TextCatalog
         for (int next = heading.Next; next < lines.Length;)
         {
             cancellation.ThrowIfCancellationRequested();
+            MemoryBudget.RequireRoomAfter(next);
             int line = next + 1;
             string[] cells = IsComment(lines[next]) ? Skip(ref next) : DelimitedText.Record(lines, ref next, heading.Separator)
                 ?? throw new InvalidInputException($"{path}, line {line}: a quote is never closed. Close it, or remove it.");

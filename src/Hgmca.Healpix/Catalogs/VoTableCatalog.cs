@@ -118,8 +118,9 @@ internal sealed class VoTableCatalog
     private void ReadStatus(string status)
     {
         string text = $"{status} {ReadText()}".Trim();
+        string report = text[(text.IndexOf('=', StringComparison.Ordinal) + 1)..].Trim(' ', '"');
         bool isError = status.StartsWith("ERROR=", StringComparison.OrdinalIgnoreCase) || status == "QUERY_STATUS=ERROR";
-        _serviceError ??= isError ? text[..Math.Min(text.Length, 200)] : null;
+        _serviceError ??= isError ? report[..Math.Min(report.Length, 200)] : null;
         _warnings.AddRange(CatalogTable.WarningsOfStatus(_path, [text]));
     }
 
@@ -181,6 +182,7 @@ internal sealed class VoTableCatalog
                 $"row {Current.Rows.Count + 1} has {cells.Length} cells for {Current.Fields.Count} columns");
         }
 
+        MemoryBudget.RequireRoomAfter(Current.Rows.Count);
         _cellCount += cells.Length;
         Current.Rows.Add(_cellCount <= MaxCells ? cells : throw new InvalidInputException(
             $"{_path}: it has more than the limit of {MaxCells} cells. {InputFile.TrimRemedy}."));
@@ -191,10 +193,10 @@ internal sealed class VoTableCatalog
         if (_serviceError is not null && _tables.All(table => table.Rows.Count == 0))
         {
             throw new InvalidInputException(
-                $"{_path}: it holds no sources, but the archive's error '{_serviceError}'. Correct the query, and fetch it again.");
+                $"{_path}: it holds no sources, but the archive's error '{_serviceError}'. Correct the query.");
         }
 
-        _warnings.AddRange(_serviceError is null ? [] : [$"{_path}: sources may be missing, since it reports '{_serviceError}'."]);
+        _warnings.AddRange(_serviceError is null ? [] : [$"{_path}: it may lack sources, as it reports '{_serviceError}'."]);
         StatedSystem? common = StatedSystem.Worst(
             _systems.Select(system => system.System).Append(StatedSystem.OfKeywords(_parameters.GetValueOrDefault)));
         CatalogTable[] tables =

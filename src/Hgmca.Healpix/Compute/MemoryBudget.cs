@@ -12,6 +12,9 @@ public static class MemoryBudget
     // Below this, to fault the pages in again would cost more than the memory is worth.
     private const double WorthReclaiming = 1 << 29;
 
+    // What the collector needs for itself under a cap. Less lets it crash, and more refuses tables that would fit.
+    private const long CollectorReserve = 20 << 20;
+
     private static readonly AsyncLocal<MemoryShare?> s_share = new();
 
     /// <summary>The machine's memory in bytes, or the limit that a container, DOTNET_GCHeapHardLimit or a share sets.</summary>
@@ -50,6 +53,27 @@ public static class MemoryBudget
             throw new InvalidInputException(
                 $"{work} needs about {Format(bytes)} of memory, and only {Format(limit.Value)} is available{whose}. "
                 + $"{remedy}, or {more}.");
+        }
+    }
+
+    /// <summary>
+    /// For a reader that cannot know its need beforehand. It stops while there is room, since the runtime itself may crash
+    /// when small objects fill a capped heap.
+    /// </summary>
+    /// <param name="rowsRead">The rows so far. Only every few hundred is the heap measured.</param>
+    /// <exception cref="InsufficientMemoryException">The heap is nearly full.</exception>
+    internal static void RequireRoomAfter(int rowsRead)
+    {
+        if (rowsRead % 256 != 255)
+        {
+            return;
+        }
+
+        double room = Math.Max(OfHeap - CollectorReserve, OfHeap / 4);
+        if (GC.GetTotalMemory(forceFullCollection: false) > 0.8 * room
+            && GC.GetTotalMemory(forceFullCollection: true) > 0.7 * room)
+        {
+            throw new InsufficientMemoryException();
         }
     }
 

@@ -29,8 +29,6 @@ internal sealed partial class TextTable
     {
         _path = path;
         (_width, _margin, char separator, _hasDecimalCommas) = InputFile.WithinMemory(path, ReadRows);
-        double bytes = (double)WorkingCopies * sizeof(double) * _values.Count;
-        MemoryBudget.Require(bytes, $"{path}: its table of {RowCount} rows", InputFile.TrimRemedy);
         Headings =
         [
             .. from title in _titles
@@ -86,6 +84,11 @@ internal sealed partial class TextTable
                 continue;
             }
 
+            if (RowCount == 0)
+            {
+                Reserve(index, cells.Length);
+            }
+
             // A sheet may have empty columns to the left of its table.
             (width, margin, separator) = (RowCount == 0 ? cells.Length : width, Math.Min(margin, Margin(cells)), lineSeparator);
             _lines.Add(index + 1);
@@ -108,6 +111,17 @@ internal sealed partial class TextTable
         return RowCount > 0
             ? (width, margin, separator, hasDecimalComma && !hasPoint)
             : throw new InvalidInputException($"{_path}: it holds no rows of numbers. Check that it is the right file.");
+    }
+
+    // Lists that grew as they went would take up to three times their final size.
+    private void Reserve(int firstLine, int width)
+    {
+        (int rows, long letters) = InputFile.EachLine(_path).Skip(firstLine).Where(line => line.TrimStart() is [not '#', ..])
+            .Aggregate((Rows: 0, Letters: 0L), (sum, line) => (sum.Rows + 1, sum.Letters + line.Length + 1));
+        int cells = (int)Math.Min((long)rows * width, letters);
+        double bytes = (double)WorkingCopies * sizeof(double) * cells;
+        MemoryBudget.Require(bytes, $"{_path}: its table of {rows} rows", InputFile.TrimRemedy);
+        (_values.Capacity, _hasComma.Capacity, _lines.Capacity) = (cells, cells, rows);
     }
 
     private static (string[] Cells, char Separator) CellsOf(string line)

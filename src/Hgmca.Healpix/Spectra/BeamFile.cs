@@ -52,7 +52,8 @@ internal static class BeamFile
         // Tables leave out ℓ = 0 and 1, or have zeros there.
         int first = file.FirstMultipole(column);
         int zeros = Math.Max(0, values.AsSpan(0, Math.Min(values.Length, 3 - first)).IndexOfAnyExcept(0.0));
-        double[] flat = [.. Enumerable.Repeat(values[zeros], first + zeros), .. values.AsSpan(zeros)];
+        double[] start = [.. Enumerable.Repeat(values[zeros], first + zeros)];
+        double[] flat = start.Length == 0 ? values : [.. start, .. values.AsSpan(zeros)];
         double[] table = Extrapolated(flat, first + zeros) is var smooth && Beam.IsNormalized(smooth) ? smooth : flat;
         return Beam.IsNormalized(table)
             ? Beam.FromFile(file.Path, table, flat, [.. file.Warnings, .. WarningsOfSquare(file, column, isSquared)])
@@ -69,7 +70,7 @@ internal static class BeamFile
         && ColumnNames.NamesSquaredBeam(word);
 
     /// <summary>On large scales, ln B of any compact beam is linear in ℓ(ℓ + 1), as a Gaussian's is everywhere.</summary>
-    private static double[] Extrapolated(double[] table, int first) => table.Length < first + 2 ? table :
+    private static double[] Extrapolated(double[] table, int first) => first == 0 || table.Length < first + 2 ? table :
     [
         .. Enumerable.Range(0, first).Select(l => table[first]
             * Math.Pow(table[first] / table[first + 1], (first * (first + 1.0) - l * (l + 1)) / (2 * (first + 1)))),

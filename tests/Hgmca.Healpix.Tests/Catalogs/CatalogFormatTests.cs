@@ -173,7 +173,10 @@ public sealed class CatalogFormatTests
     [TestCase("l,b,radius_deg\n10,20,2\n", "radius_deg", 120)]
     [TestCase("l,b,core_rad\n10,20,2\n", "core_rad", 2)]
     [TestCase("| l | b | r [mas] |\n|---|---|---|\n| 10 | 20 | 6e4 |\n", "r", 1)]
-    [TestCase("# %ECSV 1.0\n# ---\n# datatype:\n# -\n#   name: l\n# -\n#   name: b\n# -\n#   unit: deg\n#   name: 'r, 1'\nl b \"r, 1\"\n10 20 2\n", "r, 1", 120)]
+    [TestCase(
+        "# %ECSV 1.0\n# ---\n# datatype:\n# -\n#   name: l\n# -\n#   name: b\n# -\n#   unit: deg\n#   name: 'r, 1'\nl b \"r, 1\"\n10 20 2\n",
+        "r, 1",
+        120)]
     public void ASizeIsInItsStatedUnit(string text, string column, double arcminutes) =>
         Assert.That(Read(text).ColumnInArcminutes(column).Single(), Is.EqualTo(arcminutes).Within(1e-12));
 

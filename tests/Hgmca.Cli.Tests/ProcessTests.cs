@@ -112,9 +112,9 @@ public sealed class ProcessTests
     {
         Array.ForEach(["cmb.fits", "report.html"], name => File.WriteAllText(_folder[name], "earlier"));
 
-        // The map has 104 kB. A block is 512 or 1024 bytes, according to the shell.
+        // The map has 107 kB, and a block has 512 bytes.
         using Process process = Start(
-            LittleRoom.Replace("40", "210", StringComparison.Ordinal),
+            LittleRoom.Replace("40", "240", StringComparison.Ordinal),
             ["separate", .. _maps, "--method", "ilc", "-q", "--overwrite", "--out", _folder["cmb.fits"], "--report", _folder["report.html"]]);
 
         Assert.That(Finish(process).Error, Does.Contain("report.html: writing failed"));
@@ -125,8 +125,8 @@ public sealed class ProcessTests
     [Test]
     public void ASimulationThatIsKilledAsItPublishesNeverLeavesAMixedSkyAndTheNextRunTidiesUp()
     {
-        string[] simulate = ["simulate", "--nside", "8", "--noise", "--splits", "-q", "--overwrite", "--out", _folder["sky"]];
-        Run([.. simulate, "--seed", "1"]);
+        string[] simulate = ["simulate", "--nside", "8", "--instrument", "planck", "--noise", "--splits", "-q", "--overwrite", "--out", _folder["sky"]];
+        Assert.That(Run([.. simulate, "--seed", "1"]), Has.Property("Error").Empty);
         Dictionary<string, byte[]> earlier = Directory.GetFiles(_folder["sky"], "*GHz.fits").ToDictionary(path => path, File.ReadAllBytes);
         string[] channels = Directory.GetFiles(_folder["sky"], "sky_*.fits");
         DateTime written = channels.Max(File.GetLastWriteTimeUtc);
@@ -145,7 +145,7 @@ public sealed class ProcessTests
         if (!earlier.Keys.All(File.Exists))
         {
             Run(["info", channels.First(File.Exists)]).AssertRefused("stopped while it put its files in place");
-            Assert.That(Directory.GetFiles(_folder["sky"], "*GHz.fits", SearchOption.AllDirectories), Has.Length.EqualTo(2 * earlier.Count));
+            Assert.That(Directory.GetFiles(_folder["sky"], "*.fits", SearchOption.AllDirectories), Has.Length.AtLeast(2 * earlier.Count));
         }
 
         Assert.That(Run([.. simulate, "--seed", "2"]).Status, Is.Zero);

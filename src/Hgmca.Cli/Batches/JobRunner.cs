@@ -15,12 +15,8 @@ internal sealed class JobRunner(Batch batch, BatchOptions options, ResultStore s
         try
         {
             store.Begin(job);
-
-            // The result comes last in the set, so it never stands beside another run's map.
-            using var outputs = new OutputSet();
-            JobResult result = Timed(Separate(job, inputs, outputs));
+            JobResult result = Timed(Separate(job, inputs));
             store.Write(job, result, inputs);
-            outputs.Publish();
             return result;
         }
         catch (Exception error) when (error is not OperationCanceledException)
@@ -50,7 +46,7 @@ internal sealed class JobRunner(Batch batch, BatchOptions options, ResultStore s
         return failure;
     }
 
-    private JobResult Separate(BatchJob job, ConcurrentBag<string> inputs, OutputSet outputs)
+    private JobResult Separate(BatchJob job, ConcurrentBag<string> inputs)
     {
         using IDisposable watch = InputFile.Watch(inputs.Add);
         SimulatedSky? simulation = batch.IsSimulated ? Simulate(job, inputs) : null;
@@ -62,7 +58,7 @@ internal sealed class JobRunner(Batch batch, BatchOptions options, ResultStore s
         }
         HealpixMap? mask = simulation?.Mask ?? context.ReadMap(job.PathOf(Batch.MaskKey));
         var figures = new JobFigures(separation, TruthFor(job, plan, separation.Maps.Length > 1), mask, context.Cancellation);
-        Keep(job, separation, outputs);
+        Keep(job, separation);
         return JobResult.For(job) with
         {
             Summary = separation.Summary,
@@ -112,9 +108,9 @@ internal sealed class JobRunner(Batch batch, BatchOptions options, ResultStore s
         return _last.Sky;
     }
 
-    // An earlier run's file that is no longer wanted is removed, as it may be stale.
-    private void Keep(BatchJob job, Separation separation, OutputSet outputs)
+    private void Keep(BatchJob job, Separation separation)
     {
+        using var outputs = new OutputSet();
         if (batch.Kept.Contains("map"))
         {
             var writing = new FitsWriteOptions { Overwrite = true, Cards = separation.Provenance };
@@ -130,6 +126,10 @@ internal sealed class JobRunner(Batch batch, BatchOptions options, ResultStore s
         {
             outputs.Remove(store.PathOf(job, unwanted == "map" ? ResultStore.MapFile : ResultStore.ModelFile));
         }
+
+        // An earlier result goes with the files that it describes, and the new one is written once these are in place.
+        outputs.Remove(store.PathOf(job, ResultStore.ResultFile));
+        outputs.Publish();
     }
 
     /// <summary>The sky of the last job, with the command line and the files that made it.</summary>

@@ -12,9 +12,9 @@ internal sealed class ResultStore(Batch batch)
 {
     public const string MapFile = "cmb.fits";
     public const string ModelFile = "model.fits";
+    public const string ResultFile = "result.json";
 
     private const string JobsFolder = "hgmca-jobs";
-    private const string ResultFile = "result.json";
 
     private static readonly JsonSerializerOptions s_json = new()
     {

@@ -59,9 +59,9 @@ internal sealed class VoTableCatalog
 
             return file.Chosen(options);
         }
-        catch (Exception error) when (error is XmlException or InvalidDataException or FormatException)
+        catch (Exception error) when (error is XmlException or InvalidDataException)
         {
-            string cause = error is FormatException ? "its binary stream is not base64" : error.Message.TrimEnd('.');
+            string cause = error.Message.Length > 300 ? "it is damaged" : error.Message.TrimEnd('.');
             throw new InvalidInputException(
                 $"{path}: it cannot be read as a VOTable: {cause}. Fetch it again, or in another format.", error);
         }
@@ -157,7 +157,14 @@ internal sealed class VoTableCatalog
             throw new InvalidDataException("its rows are in another file, which is not fetched");
         }
 
-        ReadOnlySpan<byte> bytes = Convert.FromBase64String(ReadText());
+        using var decoded = new MemoryStream();
+        byte[] block = new byte[1 << 16];
+        for (int count; (count = _xml.ReadElementContentAsBase64(block, 0, block.Length)) > 0;)
+        {
+            decoded.Write(block, 0, count);
+        }
+
+        ReadOnlySpan<byte> bytes = decoded.GetBuffer().AsSpan(0, (int)decoded.Length);
         List<VoField> fields = Current.Fields;
         while (!bytes.IsEmpty)
         {

@@ -85,7 +85,13 @@ public sealed class OutputSet : IDisposable
 
         Exchange(members);
         Array.ForEach(members, member => File.Delete(MarkOf(member.Path)));
-        _staging.Keys.ToList().ForEach(StagingFolder.ClearAbandoned);
+        foreach ((string parent, StagingFolder staging) in _staging)
+        {
+            staging.Discard();
+            StagingFolder.ClearAbandoned(parent);
+        }
+
+        _staging.Clear();
     }
 
     /// <summary>Closes the set, and discards what was not published.</summary>

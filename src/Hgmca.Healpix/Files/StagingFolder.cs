@@ -25,7 +25,7 @@ internal sealed partial class StagingFolder : IDisposable
     {
         Name = $".hgmca-{s_machine}-{Environment.ProcessId}-{Guid.NewGuid():N}.tmp";
         _path = Path.Combine(parent, Name);
-        Directory.CreateDirectory(Path.Combine(_path, "new"));
+        Directory.CreateDirectory(_path);
     }
 
     public string Name { get; }
@@ -79,13 +79,20 @@ internal sealed partial class StagingFolder : IDisposable
     }
 
     /// <summary>Where the new file for a destination is written.</summary>
-    public string NewFile(string destination) => Path.Combine(_path, "new", Path.GetFileName(destination));
+    public string NewFile(string destination) => NewFile(_path, Path.GetFileName(destination));
 
     /// <summary>Where the earlier file at a destination is put aside.</summary>
     public string OldFile(string destination) =>
         Path.Combine(Directory.CreateDirectory(Path.Combine(_path, "old")).FullName, Path.GetFileName(destination));
 
     public void Dispose() => IfPossible(() => RemoveUnlessNeeded(_path));
+
+    /// <summary>Removes it with the earlier files, once all have been replaced.</summary>
+    public void Discard() => IfPossible(() => Directory.Delete(_path, recursive: true));
+
+    // A search for the real name must not find half a file. The ending stays, since writers choose a format by it.
+    private static string NewFile(string path, string name) =>
+        Path.Combine(path, Digest(name) + PrintableText.Shorten(Path.GetExtension(name)));
 
     private static void RemoveUnlessNeeded(string path)
     {
@@ -97,7 +104,7 @@ internal sealed partial class StagingFolder : IDisposable
         }
 
         bool AwaitsSuccessor(string name) => OutputSet.IsUnfinished(Path.Combine(parent, name))
-            || (!File.Exists(Path.Combine(parent, name)) && File.Exists(Path.Combine(path, "new", name)));
+            || (!File.Exists(Path.Combine(parent, name)) && File.Exists(NewFile(path, name)));
     }
 
     [GeneratedRegex(@"^\.hgmca-(?<machine>[0-9a-f]{16})-(?<process>[0-9]{1,9})-[0-9a-f]{32}\.tmp$")]

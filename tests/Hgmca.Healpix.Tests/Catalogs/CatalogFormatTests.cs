@@ -110,8 +110,8 @@ public sealed class CatalogFormatTests
         Assert.That(() => SourceCatalog.Read(path), Throws.TypeOf<InvalidInputException>().With.Message.Contains("not those of J2000"));
     }
 
-    [TestCase($"<COOSYS ID='old' system='eq_FK4'/><COOSYS ID='sys' system='eq_FK5' equinox='2000.'/>{Table}", null)]
-    [TestCase($"<TABLE><FIELD name='notes'/></TABLE><TABLE ID='t'>{Fields}</TABLE><TABLE ref='t'>{Rows}</TABLE>", null)]
+    [TestCase($"<COOSYS ID='old' system='eq_FK4'/><COOSYS ID='sys' system='eq_FK5' equinox='2000.'/>{Table}", "")]
+    [TestCase($"<TABLE><FIELD name='notes'/></TABLE><TABLE ID='t'>{Fields}</TABLE><TABLE ref='t'>{Rows}</TABLE>", "")]
     [TestCase($"{Table}<TABLE name='more'>{Fields}{Rows}</TABLE>", "tables 1 main, 2 more all have positions")]
     [TestCase($"{Table}<INFO name='QUERY_STATUS' value='OVERFLOW'/>", "sources are missing")]
     public void AVoTableIsReadAsArchivesGiveIt(string resource, string warning)
@@ -119,7 +119,7 @@ public sealed class CatalogFormatTests
         SourceCatalog sources = Read(VoTable(resource));
 
         Assert.That(Degrees(sources), Is.EqualTo(s_degrees).Within(1e-9));
-        Assert.That(sources.Warnings.SingleOrDefault(), warning is null ? Is.Null : Does.Contain(warning));
+        Assert.That(sources.Warnings.SingleOrDefault(), warning == "" ? Is.Null : Does.Contain(warning));
     }
 
     [TestCase("more")]

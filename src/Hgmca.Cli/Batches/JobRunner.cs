@@ -12,37 +12,43 @@ internal sealed class JobRunner(Batch batch, BatchOptions options, ResultStore s
     public JobResult Run(BatchJob job)
     {
         (long start, var inputs) = (Stopwatch.GetTimestamp(), new ConcurrentBag<string>());
-        JobResult result;
         try
         {
             store.Begin(job);
-            using IDisposable watch = InputFile.Watch(inputs.Add);
-            result = Separate(job, inputs);
+            JobResult result = Timed(Separate(job, inputs));
+            store.Write(job, result, inputs);
+            return result;
         }
         catch (Exception error) when (error is not OperationCanceledException)
         {
-            result = JobResult.For(job) with { Error = Failures.Explain(error) };
+            return StoreFailure(job, Timed(JobResult.For(job) with { Error = Failures.Explain(error) }), inputs);
         }
 
-        result = result with { Seconds = Math.Round(Stopwatch.GetElapsedTime(start).TotalSeconds, 2) };
+        JobResult Timed(JobResult result) =>
+            result with { Seconds = Math.Round(Stopwatch.GetElapsedTime(start).TotalSeconds, 2) };
+    }
+
+    private JobResult StoreFailure(BatchJob job, JobResult failure, IEnumerable<string> inputs)
+    {
         try
         {
             // A failure never replaces a finished result, which --overwrite would otherwise lose.
-            if (result.Error is null || store.Read(job) is not { Error: null })
+            if (store.Read(job) is not { Error: null })
             {
-                store.Write(job, result, inputs);
+                store.Write(job, failure, inputs);
             }
-
-            return result;
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException or InvalidInputException)
         {
-            return result with { Error = result.Error ?? Failures.Explain(error) };
+            // The first error is the one to tell of.
         }
+
+        return failure;
     }
 
     private JobResult Separate(BatchJob job, ConcurrentBag<string> inputs)
     {
+        using IDisposable watch = InputFile.Watch(inputs.Add);
         SimulatedSky? simulation = batch.IsSimulated ? Simulate(job, inputs) : null;
         SeparationJob plan = Plan(job, simulation);
         Separation separation = plan.Run(report: _ => { });
@@ -102,9 +108,9 @@ internal sealed class JobRunner(Batch batch, BatchOptions options, ResultStore s
         return _last.Sky;
     }
 
-    // Each file replaces an earlier run's only once it is whole. One that is no longer wanted goes last, as it may be stale.
     private void Keep(BatchJob job, Separation separation)
     {
+        using var outputs = new OutputSet();
         if (batch.Kept.Contains("map"))
         {
             var writing = new FitsWriteOptions { Overwrite = true, Cards = separation.Provenance };
@@ -118,8 +124,12 @@ internal sealed class JobRunner(Batch batch, BatchOptions options, ResultStore s
 
         foreach (string unwanted in GridFile.Products.Except(batch.Kept))
         {
-            File.Delete(store.PathOf(job, unwanted == "map" ? ResultStore.MapFile : ResultStore.ModelFile));
+            outputs.Remove(store.PathOf(job, unwanted == "map" ? ResultStore.MapFile : ResultStore.ModelFile));
         }
+
+        // An earlier result goes with the files that it describes, and the new one is written once these are in place.
+        outputs.Remove(store.PathOf(job, ResultStore.ResultFile));
+        outputs.Publish();
     }
 
     /// <summary>The sky of the last job, with the command line and the files that made it.</summary>

@@ -18,6 +18,7 @@ internal static partial class Flags
         ["CalibrationMode.Warn"] = "--no-calibrate",
         ["CarMap.ReadFits"] = "'hgmca convert'",
         ["CatalogReadOptions.Columns"] = "--catalog-columns",
+        ["CatalogReadOptions.Extension"] = "--catalog-extension",
         ["CatalogReadOptions.Frame"] = "--catalog-frame",
         ["Channel.BadValue"] = "--bad-value",
         ["Channel.Frequency"] = "--freq",

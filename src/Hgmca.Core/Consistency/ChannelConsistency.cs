@@ -96,10 +96,13 @@ internal sealed class ChannelConsistency
             return false;
         }
 
-        double expected =
-            table[faintest.Channel, next.Channel].Strength * Math.Min(1, next.Amplitude / table.ByAmplitude([channel])[0].Amplitude);
-        return expected > Math.Max(MinExpectedCoherence, 2 * MinSigmas * table[channel, faintest.Channel].Error)
-            && main.All(other => MaxShortfall * table[channel, other].Strength < expected);
+        // One that is much fainter than those has another unit, which the calibration names.
+        double brightness = table[channel].TypicalAmplitude / next.Amplitude;
+        double expected = table[faintest.Channel, next.Channel].Strength / Math.Max(1, brightness);
+        double lowest = Math.Max(expected / MaxShortfall, expected - MaxCoherenceLoss);
+        return brightness > 1 / MaxShortfall
+            && expected > Math.Max(MinExpectedCoherence, 2 * MinSigmas * table[channel, faintest.Channel].Error)
+            && main.All(other => table[channel, other].Strength < lowest);
 
         bool Fills(int candidate) => 2 * table[candidate].Lmax >= table.Lmax && 3 * sky.Resolution.ChannelLmin[candidate] <= table.Lmax;
     }

@@ -20,8 +20,9 @@ internal static class ConsistencyTuning
     // A trial must raise a coherence, or the excess of E over B, by this factor.
     public const double MinGain = 2;
 
-    // A channel with no cause found is blamed if the CMB should give it the first coherence, and it lacks it by the factor.
-    public const double MinExpectedCoherence = 0.3, MaxShortfall = 2.5;
+    // A channel with no cause found is blamed if the CMB should give it the first coherence, and it falls short by the factor or
+    // by the difference. Any two skies have some coherence, from the Galactic plane.
+    public const double MinExpectedCoherence = 0.3, MaxShortfall = 2.5, MaxCoherenceLoss = 0.35;
 
     // The Galactic plane is a strip of this half-width in degrees, and is at least this many times as bright as the rest.
     public const double PlaneDegrees = 4, MinPlaneContrast = 2.5;

@@ -28,9 +28,7 @@ internal sealed class SpectrumCommand : WritingCommand
     private readonly Option<bool> _errors =
         CommonOptions.Flag("--errors", "Add the standard error of each bin, as last columns.");
     private readonly Option<bool> _allNine = CommonOptions.Flag("--all-nine", "Add ET, BT and BE to the spectra of two maps.");
-    private readonly Option<string> _noise = CommonOptions.Input(
-        "--noise", "Subtract a noise spectrum from 'hgmca noise'. With --pol, one for each of any T, E and B.", "FILE,...");
-
+    private readonly SpectrumNoiseOptions _noise = new();
     private readonly BandpowerOutputs _extras = new();
     private readonly ChannelOptions _channel = new(withResolution: false);
 
@@ -42,7 +40,7 @@ internal sealed class SpectrumCommand : WritingCommand
     }
 
     private Option[] OfBins =>
-        HelpGroup.Bins.With([.. _masked.All, _pixelWindow, _transfer, _errors, _allNine, _noise, .. _extras.All]);
+        HelpGroup.Bins.With([.. _masked.All, _pixelWindow, _transfer, _errors, _allNine, .. _noise.All, .. _extras.All]);
 
     protected override void Run(ParseResult parsed, bool overwrite)
     {
@@ -51,11 +49,7 @@ internal sealed class SpectrumCommand : WritingCommand
         Destinations.Check(parsed, [_out, .. _extras.Files], overwrite);
         parsed.RequireFor(_polarized, _masked.PureB, _allNine);
         parsed.RequireFor(_cross, _allNine);
-        if (parsed.Has(_cross) && parsed.Has(_noise))
-        {
-            throw new InvalidInputException($"A cross spectrum has no bias from noise. Give {_cross.Name} or {_noise.Name}.");
-        }
-
+        _noise.Check(parsed, _cross);
         SpectrumInput[] inputs =
         [
             .. paths.Zip(
@@ -128,18 +122,19 @@ internal sealed class SpectrumCommand : WritingCommand
         }
 
         HealpixMap[][] maps = Array.ConvertAll(inputs, input => input.ReadMaps(nside));
-        (HealpixMap? mask, Dictionary<SkyField, PowerSpectrum>? noise) =
-            (_masked.ReadMask(parsed, Context), ReadNoise(parsed, maps[0]));
+        HealpixMap? mask = _masked.ReadMask(parsed, Context);
+        SpectrumNoiseOptions.Subtraction subtract = _noise.Read(parsed, inputs[0], maps[0], Context);
         HealpixMap weights = _masked.Weights(parsed, mask, [.. maps.SelectMany(own => own)], options.PureB, Context);
         comments.AddRange(
             _masked.Describe(parsed, mask, options),
             $"With the monopole and the dipole removed; {MaskOptions.SkyFraction(weights)}");
-        comments.AddRange(noise is null ? [] : [$"Less the noise of {parsed.GetValue(_noise)}"]);
-        Bandpowers spectra = parsed.GetValue(_polarized)
-            ? new PolarizedMasterEstimator(weights, options, cancellation)
-                .Measure(StokesMap.Of(maps[0]), StokesMap.Of(maps[^1]), parsed.GetValue(_allNine), cancellation)
-            : new MasterEstimator(weights, options, cancellation).Measure(maps[0][0], maps[^1][0], cancellation);
-        spectra = noise is null ? spectra : spectra.LessNoise(noise);
+        comments.AddRange(_noise.Describe(parsed));
+        Func<HealpixMap[], HealpixMap[], Bandpowers> measure = Estimator(parsed, weights, options);
+        (Bandpowers spectra, IReadOnlyList<string> ofNoise) =
+            subtract(measure(maps[0], maps[^1]), noise => measure(noise, noise));
+        string[] warnings = [.. SpectrumInput.Doubts(maps), .. ofNoise.Select(doubt => $"{inputs[0].File.Path}: {doubt}")];
+        Context.Warn(warnings);
+        comments.AddRange(warnings.Select(warning => $"warning: {Flags.In(warning)}"));
         string[] fits = theory is null ? [] : [.. spectra.CompareAllWith(theory).Select(fit => $"{fit}")];
         spectra.Write(parsed.GetRequiredValue(_out), overwrite, [.. comments, .. fits], parsed.GetValue(_errors));
         _extras.Write(parsed, spectra, overwrite, comments, Context);
@@ -151,25 +146,30 @@ internal sealed class SpectrumCommand : WritingCommand
         Array.ForEach(fits, fit => Say(parsed, $"{fit}."));
     }
 
-    private Dictionary<SkyField, PowerSpectrum>? ReadNoise(ParseResult parsed, HealpixMap[] columns)
+    private Func<HealpixMap[], HealpixMap[], Bandpowers> Estimator(ParseResult parsed, HealpixMap weights, MasterOptions options)
     {
-        SkyField[] fields = columns.Length == 2 ? [SkyField.E, SkyField.B] : Enum.GetValues<SkyField>()[..columns.Length];
-        return parsed.GetValue(_noise) is not { } list ? null
-            : CommonOptions.SplitFiles(list) is var paths && paths.Length == fields.Length
-                ? fields.Zip(paths.Select(path => Context.Warned(PowerSpectrum.Read(path), read => read.Warnings))).ToDictionary()
-                : throw new InvalidInputException(
-                    $"{_noise.Name} has {paths.Length} files. Give one for each of {string.Join(", ", fields)}.");
+        if (!parsed.GetValue(_polarized))
+        {
+            var scalar = new MasterEstimator(weights, options, Context.Cancellation);
+            return (first, second) => scalar.Measure(first[0], second[0], Context.Cancellation);
+        }
+
+        var stokes = new PolarizedMasterEstimator(weights, options, Context.Cancellation);
+        return (first, second) =>
+            stokes.Measure(StokesMap.Of(first), StokesMap.Of(second), parsed.GetValue(_allNine), Context.Cancellation);
     }
 
     private void WriteWholeSky(ParseResult parsed, SpectrumInput[] inputs, int nside, List<string> comments, SpectrumFile file)
     {
         int usual = inputs.All(input => input.File.Lmax is not null) ? int.MaxValue : SphericalHarmonics.DefaultLmax(nside);
         int lmax = BandLimit(parsed, inputs, nside, usual);
+        HealpixMap[]?[] maps = Array.ConvertAll(inputs, input => input.File.Lmax is null ? input.ReadMaps(input.File.Nside) : null);
         SpectrumInput.Analysis[] fits =
-            Array.ConvertAll(inputs, input => input.Analyze(lmax, CommonOptions.RemovalOf(parsed, _remove)));
+            [.. inputs.Zip(maps, (input, columns) => input.Analyze(columns, lmax, CommonOptions.RemovalOf(parsed, _remove)))];
         string[] warnings =
         [
             .. fits.SelectMany(fit => fit.Warnings).Distinct(),
+            .. SpectrumInput.Doubts([.. maps.OfType<HealpixMap[]>()]).Select(doubt => doubt.TrimEnd('.')),
             .. inputs.Where(input => input.File.Channel.Transfer is not null).Select(input =>
                 $"{input.File.Path}: it is filtered ({input.File.Channel.Transfer}), and that is not undone without --bin-width"),
         ];

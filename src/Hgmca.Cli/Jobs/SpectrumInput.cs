@@ -4,6 +4,8 @@ namespace Hgmca.Cli;
 internal sealed class SpectrumInput
 {
     private readonly CommandContext _context;
+    private readonly Channel _channel;
+    private readonly bool _isPolarized;
 
     // For each of its columns: the factor on it, and the unit that results.
     private readonly (double Factor, string? Unit)[] _units;
@@ -14,7 +16,7 @@ internal sealed class SpectrumInput
     public SpectrumInput(string path, Channel channel, bool polarized, CommandContext context, bool pixelWindow)
     {
         File = new(path, channel, polarized, context.Cancellation) { PixelWindow = pixelWindow };
-        (Frequency, _context) = (channel.Frequency, context);
+        (_channel, _isPolarized, _context) = (channel, polarized, context);
         _units = File.UsualUnits();
         Unit = _units.All(one => one.Unit == _units[0].Unit) ? _units[0].Unit : throw new InvalidInputException(
             $"{path}: its I is in '{_units[0].Unit}', but its Q and U in '{_units[^1].Unit}'. Give --unit or --freq.");
@@ -23,7 +25,7 @@ internal sealed class SpectrumInput
 
     public ChannelFile File { get; }
 
-    public Frequency? Frequency { get; }
+    public Frequency? Frequency => _channel.Frequency;
 
     public string? Unit { get; }
 
@@ -34,6 +36,10 @@ internal sealed class SpectrumInput
                 [.. Enumerable.Range(0, lmax + 1).Select(l => Math.Sqrt((left?[l] ?? 1) * (right?[l] ?? 1)))])
             : null;
 
+    /// <summary>What would spoil the spectrum of the maps of one input, or of two.</summary>
+    public static string[] Doubts(HealpixMap[][] maps) =>
+        maps is [var first, var second] ? SpectrumChecks.OfCross(first, second).ToWarnings() : [];
+
     /// <summary>Its RING maps. Coefficients and CAR maps are synthesised at an nside.</summary>
     public HealpixMap[] ReadMaps(int nside)
     {
@@ -42,10 +48,17 @@ internal sealed class SpectrumInput
             _units, (map, to) => map.Scale(to.Factor).WithUnit(to.Unit).Reorder(PixelOrdering.Ring).WithOrigin(File.Path))];
     }
 
-    /// <summary>Its coefficients on the whole sky.</summary>
-    public Analysis Analyze(int lmax, LowMultipoleRemoval removal)
+    /// <summary>Another file with the same columns and unit, such as a map of its noise.</summary>
+    /// <exception cref="InvalidInputException">It cannot be read, or its unit is another.</exception>
+    public SpectrumInput Companion(string path) =>
+        new SpectrumInput(path, _channel, _isPolarized, _context, File.PixelWindow) is var other && other.Unit == Unit
+            ? other
+            : throw new InvalidInputException($"{path}: its unit is not that of {File.Path}. Change it with 'hgmca convert'.");
+
+    /// <summary>Its coefficients on the whole sky, from its maps unless it holds coefficients.</summary>
+    public Analysis Analyze(HealpixMap[]? columns, int lmax, LowMultipoleRemoval removal)
     {
-        if (File.Lmax is not null)
+        if (columns is null)
         {
             HarmonicCoefficients[] fields = File.ReadHarmonics(_context.Cancellation);
             _context.Warn(fields.SelectMany(field => field.Warnings));
@@ -54,7 +67,7 @@ internal sealed class SpectrumInput
         }
 
         // Q and U have no monopole or dipole.
-        HealpixMap[] maps = ReadMaps(File.Nside);
+        HealpixMap[] maps = [.. columns];
         maps[0] = maps.Length == 2 ? maps[0] : removal.ApplyTo(maps[0], mask: null);
         AnalysisOptions options = SphericalHarmonics.StableOptions(File.Nside, lmax);
         (HarmonicCoefficients[] sets, int iterations, double residual) =

@@ -95,8 +95,11 @@ internal sealed class ObservedMaps
     public ObservedMaps With(HealpixMap[][] channels) =>
         new(Description, [.. channels.Select(parts => new ConvertedChannel(parts, Notes: []))], default);
 
-    public ObservedMaps WithSplits(ObservedMaps[] splits) =>
-        With(Noise with { HalfDifference = NoiseEvidence.HalfDifferenceOf(this, splits), Variances = null });
+    public ObservedMaps WithSplits(ObservedMaps[] splits) => new(this)
+    {
+        Noise = Noise with { HalfDifference = NoiseEvidence.HalfDifferenceOf(this, splits), Variances = null },
+        Notes = [.. Notes, .. SharedNoise.Find(splits)],
+    };
 
     public ObservedMaps WithRms(HealpixMap[][] rms) =>
         With(Noise with { HalfDifference = null, Variances = NoiseEvidence.VariancesOf(this, rms) });
@@ -124,10 +127,10 @@ internal sealed class ObservedMaps
     }
 
     public static ObservedMaps MeanOf(ObservedMaps[] splits) =>
-        new(splits[0].With(NoiseEvidence.Combine([.. splits.Select(split => (1.0 / splits.Length, split))])).WithSplits(splits))
+        new ObservedMaps(splits[0].With(NoiseEvidence.Combine([.. splits.Select(split => (1.0 / splits.Length, split))])))
         {
             Notes = splits.SelectMany(split => split.Notes).Once(),
-        };
+        }.WithSplits(splits);
 
     /// <summary>The same maps as another sky of the same channels describes them. Its units no longer apply.</summary>
     public ObservedMaps Under(SkyDescription other) => new(

@@ -6,20 +6,24 @@ namespace Hgmca.Healpix;
 /// <summary>Binned spectra of a masked sky, with their covariance and their bandpower windows. It is immutable.</summary>
 /// <remarks>
 /// The covariance is that of a Gaussian sky with the maps' own smoothed spectra, noise included, in the narrow-kernel
-/// approximation. It is worked out when it is first needed. It knows nothing of foregrounds, of errors in the beam, or of uneven
-/// noise.
+/// approximation. It is worked out when it is first needed. It allows for uneven noise, whose pattern comes from the difference
+/// of two maps, from the noise that is subtracted, or else from one map's small scales. It knows nothing of errors in the beam.
 /// </remarks>
-public sealed class Bandpowers
+public sealed partial class Bandpowers
 {
     private readonly MasterEngine _engine;
     private readonly OrderedDictionary<string, BinnedSpectrum> _spectra;
     private readonly MaskedPair _pair;
     private readonly Lazy<Matrix<double>> _covariance;
+    private readonly CancellationToken _cancellation;
 
     private Bandpowers(
         MasterEngine engine, IEnumerable<KeyValuePair<string, BinnedSpectrum>> spectra, MaskedPair pair,
-        Lazy<Matrix<double>> covariance) =>
-        (_engine, _spectra, _pair, _covariance) = (engine, new(spectra), pair, covariance);
+        Func<Matrix<double>> covariance, CancellationToken cancellation)
+    {
+        (_engine, _spectra, _pair, _cancellation) = (engine, new(spectra), pair, cancellation);
+        _covariance = new(covariance, LazyThreadSafetyMode.PublicationOnly);
+    }
 
     /// <summary>
     /// The spectra: "TT"; or TT, EE, BB, TE, TB and EB as far as the maps have them; and perhaps ET, BT and BE.
@@ -30,7 +34,10 @@ public sealed class Bandpowers
     public IReadOnlyList<MultipoleBin> Bins => field ??= [.. _engine.Bins.Bins];
 
     /// <summary>What is doubtful about noise that was taken off, in words for a user. Usually there is nothing.</summary>
-    public IReadOnlyList<string> Warnings { get; private init; } = [];
+    public IReadOnlyList<string> Warnings => field ??= [.. Doubts(this)];
+
+    // They may need the errors, and so are found only when they are asked for.
+    private Func<Bandpowers, IEnumerable<string>> Doubts { get; init; } = _ => [];
 
     private Matrix<double> CovarianceMatrix => _covariance.Value;
 
@@ -64,17 +71,6 @@ public sealed class Bandpowers
     /// <param name="source">The true one; by default the same. EE and BB feed each other, and so do EB and BE.</param>
     public double[,] Window(string name, string? source = null) =>
         _engine.Window(Names[PlaceOf(name)], source ?? name)?.ToArray() ?? new double[Bins.Count, _engine.Bins.Lmax + 1];
-
-    /// <summary>These spectra less the bias of some noise. The covariance, which has that noise, stays.</summary>
-    /// <param name="noise">N_ℓ of T, E or B as the maps have it, with their beam. It counts as zero beyond its end.</param>
-    public Bandpowers LessNoise(IReadOnlyDictionary<SkyField, PowerSpectrum> noise)
-    {
-        Dictionary<string, PowerSpectrum> unsmoothed = Guard.NotNull(noise).ToDictionary(
-            one => $"{one.Key}{one.Key}",
-            one => new PowerSpectrum([.. (one.Key == SkyField.T ? _engine.Smoothings.T : _engine.Smoothings.P)
-                .Select((gain, l) => l < 2 || l > one.Value.Lmax ? 0 : one.Value[l] / (gain * gain))]));
-        return Less(name => _engine.Expected(name, unsmoothed.GetValueOrDefault).Dl, warnings: []);
-    }
 
     /// <summary>The mean of one of the spectra for skies that follow a theory.</summary>
     /// <inheritdoc cref="CompareWith"/>
@@ -163,8 +159,10 @@ public sealed class Bandpowers
     public override string ToString() => $"{string.Join(", ", Names)} in {Bins.Count} bins";
 
     /// <summary>Those of the columns of two maps, which may be one array.</summary>
+    /// <remarks>The patterns of noise take a transform of each field, and only the errors need them.</remarks>
     internal static Bandpowers Of(
-        MasterEngine engine, HealpixMap[] first, HealpixMap[] second, bool allNine, CancellationToken cancellation)
+        MasterEngine engine, HealpixMap[] first, HealpixMap[] second, bool allNine, bool findsPatterns,
+        CancellationToken cancellation)
     {
         MaskedBins.RequireOneFrame(first[0], second[0]);
         Dictionary<char, HarmonicCoefficients> one = engine.Masked(first, cancellation), other = first.SequenceEqual(second)
@@ -173,22 +171,11 @@ public sealed class Bandpowers
         string[] names =
             [.. ((string[])["TT", "EE", "BB", "TE", "TB", "EB", "ET", "BT", "BE"]).Take(allNine && one != other ? 9 : 6)
             .Where(name => name.All(field => one.ContainsKey(field) && other.ContainsKey(field)))];
-        var pair = new MaskedPair(engine, one, other);
+        var pair = new MaskedPair(engine, one, other, findsPatterns, cancellation);
         return new(
             engine, names.Select(name => KeyValuePair.Create(name, engine.Estimate(name, one, other))), pair,
-            new(() => pair.Covariance(names, cancellation), LazyThreadSafetyMode.PublicationOnly));
+            () => pair.Covariance(names, noiseOf: null, cancellation), cancellation);
     }
-
-    /// <summary>These spectra less some D_ℓ of each.</summary>
-    internal Bandpowers Less(Func<string, IEnumerable<double>> biasOf, IEnumerable<string> warnings) => new(
-        _engine,
-        _spectra.Select(
-            one => KeyValuePair.Create(
-                one.Key, new BinnedSpectrum(Bins, [.. one.Value.Dl.Zip(biasOf(one.Key), (own, bias) => own - bias)]))),
-        _pair, _covariance)
-    {
-        Warnings = [.. Warnings, .. warnings],
-    };
 
     /// <summary>The covariance of the bins of one spectrum.</summary>
     internal Matrix<double> CovarianceOf(string name) =>

@@ -9,123 +9,146 @@ namespace Hgmca.Healpix;
 /// the coupling of the squared mask over 2ℓ′ + 1.
 /// </summary>
 /// <remarks>
-/// What leaks from E into B lies along the mask's edges, and so has few modes. It takes |∇W|² in place of W², and so does the
-/// power that purifying adds.
+/// Power that is not even has fewer modes. So each P is a sum of parts, and each part has its own <see cref="PowerShape"/> in
+/// place of the squared mask.
 /// </remarks>
 internal sealed class GaussianCovariance
 {
     // An edge has a direction, so only some of the waves that cross it leak: ⟨sin⁴⟩/⟨sin²⟩².
     private const double EdgeAnisotropy = 1.5;
 
-    private readonly MasterEngine _engine;
+    private readonly MaskedBins _bins;
+    private readonly Product[] _products;
+    private readonly PowerShape[] _shapes;
+    private readonly (PowerShape First, PowerShape Second, ModeCoupling Coupling)[] _kernels;
 
-    // Of the bulk with itself, the bulk with the edges, and the edges with themselves.
-    private readonly ModeCoupling[] _kernels;
-
-    public GaussianCovariance(MasterEngine engine, bool withEdges, CancellationToken cancellation)
+    private GaussianCovariance(MaskedBins bins, Product[] products, CancellationToken cancellation)
     {
-        (_engine, HealpixMap mask) = (engine, engine.Bins.Mask.WithUnit(null));
-        double[] weights = mask.Storage;
-        HealpixMap[] shapes =
+        (_bins, _products) = (bins, products);
+        (PowerShape Shape, HealpixMap Map)[] shapes =
         [
-            HealpixMap.Tabulate(mask.Grid, null, mask.Frame, pixel => weights[pixel] * weights[pixel]),
-            .. withEdges ? [HealpixMap.Tabulate(mask.Grid, null, mask.Frame, SlopeSquared)] : (HealpixMap[])[],
+            .. Powers.SelectMany(power => power.Parts).Select(part => part.Shape).Distinct()
+                .Select(shape => (shape, Map: shape.ToMap())).Where(entry => entry.Map.Mean() > 0),
         ];
-        HarmonicCoefficients[] fields = FieldTransforms.Scalar.Adjoint(
-            [.. shapes.Where(shape => shape.Mean() > 0).Select(shape => shape.Scale(mask.Grid.PixelArea / shape.Mean()))],
-            Math.Min(2 * Bins.Lmax, HarmonicCoefficients.MaxLmax), cancellation);
+        HarmonicCoefficients[] alms = FieldTransforms.Scalar.Adjoint(
+            [.. shapes.Select(entry => entry.Map.Scale(entry.Map.Grid.PixelArea / entry.Map.Mean()))],
+            Math.Min(2 * bins.Lmax, HarmonicCoefficients.MaxLmax), cancellation);
+        _shapes = Array.ConvertAll(shapes, entry => entry.Shape);
         _kernels =
-            [.. Enumerable.Range(0, 2 * fields.Length - 1)
-                .Select(i => new ModeCoupling(PowerSpectrum.Cross(fields[i / 2], fields[(i + 1) / 2]), Bins.Lmax))];
-
-        double SlopeSquared(int pixel) =>
-            mask.Grid.NeighborsOf(pixel).Sum(other => other < 0 ? 0 : Math.Pow(weights[other] - weights[pixel], 2));
+        [
+            .. from i in Enumerable.Range(0, alms.Length)
+               from j in Enumerable.Range(0, i + 1)
+               select (_shapes[i], _shapes[j], new ModeCoupling(PowerSpectrum.Cross(alms[i], alms[j]), bins.Lmax)),
+        ];
     }
 
-    private MaskedBins Bins => _engine.Bins;
+    private IEnumerable<MaskedPower> Powers => _products.SelectMany(product => new[] { product.Left, product.Right }).Distinct();
 
-    /// <summary>That of some spectra, each with all its bins in turn.</summary>
-    /// <param name="names">The spectra.</param>
-    /// <param name="powerOf">The smooth spectra of two masked fields, each of which is a letter and 0 or 1 for its map.</param>
+    /// <summary>That of some spectra of any number of maps under one mask, each with all its bins in turn.</summary>
+    /// <param name="engine">The mask and the bins.</param>
+    /// <param name="spectra">Each has a name, such as "TE", and the numbers of the maps whose fields those are.</param>
+    /// <param name="powerOf">The smooth spectrum of two masked fields; null if they are independent.</param>
     /// <param name="cancellation">Stops the work.</param>
-    public Matrix<double> Of(
-        IReadOnlyList<string> names, Func<(char, int), (char, int), MaskedPower?> powerOf, CancellationToken cancellation)
+    public static Matrix<double> Of(
+        MasterEngine engine, IReadOnlyList<(string Name, int FirstMap, int SecondMap)> spectra,
+        Func<MaskedField, MaskedField, MaskedPower?> powerOf, CancellationToken cancellation)
     {
-        string[] masked = [.. names.SelectMany(_engine.TermsOf).Select(term => term.Masked).Distinct()];
-        (int solved, int wanted) = (Bins.Solved.Count, Bins.Bins.Count);
+        (int Spectrum, (MaskedField, MaskedField) Fields, double Factor, MaskedBins.Decoupling Coupling)[] terms =
+        [
+            .. from spectrum in spectra.Index()
+               from term in engine.TermsOf(spectrum.Item.Name)
+               let first = new MaskedField(term.Masked[0], spectrum.Item.FirstMap)
+               let second = new MaskedField(term.Masked[1], spectrum.Item.SecondMap)
+               select (spectrum.Index, (first, second), term.Factor, term.Coupling),
+        ];
+        (MaskedField First, MaskedField Second)[] masked = [.. terms.Select(term => term.Fields).Distinct()];
+        (int solved, int wanted) = (engine.Bins.Solved.Count, engine.Bins.Bins.Count);
         MemoryBudget.Require(
-            4.0 * sizeof(double) * Math.Pow(masked.Length * solved, 2), $"The covariance of {names.Count * wanted} bins",
+            4.0 * sizeof(double) * Math.Pow(masked.Length * solved, 2), $"The covariance of {spectra.Count * wanted} bins",
             "Widen the bins");
-        (int Row, int Column, MaskedPower One, MaskedPower Other)[] products =
+        Product[] products =
         [
             .. from row in masked.Index()
                from column in masked.Index()
-               from swap in (int[])[0, 1]
-               let one = powerOf((row.Item[0], 0), (column.Item[swap], swap))
-               let other = powerOf((row.Item[1], 1), (column.Item[1 - swap], 1 - swap))
-               where one is not null && other is not null
-               select (row.Index, column.Index, one, other),
+               from partners in new[] { column.Item, (First: column.Item.Second, Second: column.Item.First) }
+               let left = powerOf(row.Item.First, partners.First)
+               let right = powerOf(row.Item.Second, partners.Second)
+               where left is not null && right is not null
+               select new Product(row.Index, column.Index, left, right),
         ];
+        var sums = new GaussianCovariance(engine.Bins, products, cancellation);
         Matrix<double> binned = CreateMatrix.Dense<double>(masked.Length * solved, masked.Length * solved);
-        ParallelLoop.For(solved, task => AddBin(binned, products, solved - 1 - task, cancellation), cancellation);
+        ParallelLoop.For(solved, task => sums.AddBin(binned, solved - 1 - task, cancellation), cancellation);
 
-        Matrix<double> decoupling = CreateMatrix.Dense<double>(names.Count * wanted, masked.Length * solved);
-        foreach ((int i, string name) in names.Index())
+        Matrix<double> decoupling = CreateMatrix.Dense<double>(spectra.Count * wanted, masked.Length * solved);
+        foreach ((int spectrum, (MaskedField, MaskedField) fields, double factor, MaskedBins.Decoupling coupling) in terms)
         {
-            foreach (IGrouping<string, Matrix<double>> parts in _engine.TermsOf(name)
-                .GroupBy(term => term.Masked, term => term.Factor * term.Coupling.Inverse))
-            {
-                decoupling.SetSubMatrix(i * wanted, Array.IndexOf(masked, parts.Key) * solved, parts.Aggregate((a, b) => a + b));
-            }
+            (int row, int column) = (spectrum * wanted, Array.IndexOf(masked, fields) * solved);
+            decoupling.SetSubMatrix(row, column, decoupling.SubMatrix(row, wanted, column, solved) + factor * coupling.Inverse);
         }
 
         Matrix<double> covariance = (decoupling * binned).TransposeAndMultiply(decoupling);
         return (covariance + covariance.Transpose()) / 2;
     }
 
-    private void AddBin(
-        Matrix<double> binned, (int Row, int Column, MaskedPower One, MaskedPower Other)[] products, int bin,
-        CancellationToken cancellation)
+    private void AddBin(Matrix<double> binned, int bin, CancellationToken cancellation)
     {
-        IReadOnlyList<MultipoleBin> solved = Bins.Solved;
-        double[] weights = [.. solved.SelectMany(own => own.Multipoles.Select(l => Bins.WeightOf(l, own) / (2 * l + 1)))];
-        MaskedPower[] powers = [.. products.SelectMany(product => new[] { product.One, product.Other }).Distinct()];
+        IReadOnlyList<MultipoleBin> solved = _bins.Solved;
+        double[] weights = [.. solved.SelectMany(far => far.Multipoles.Select(l => _bins.WeightOf(l, far) / (2 * l + 1)))];
+        MaskedPower[] powers = [.. Powers];
         foreach (int l in solved[bin].Multipoles)
         {
             cancellation.ThrowIfCancellationRequested();
-            double[][] rows = [.. _kernels.Select((kernel, kind) => Row(kernel, l, kind == 2 ? EdgeAnisotropy : 1))];
-            Dictionary<MaskedPower,
-                double[][]> seen = powers.ToDictionary(power => power, power => new[] { Through(power, 0), Through(power, 1) });
-            foreach ((int row, int column, MaskedPower one, MaskedPower other) in products)
+            Dictionary<(PowerShape, PowerShape), double[]> rows = [];
+            foreach ((PowerShape first, PowerShape second, ModeCoupling coupling) in _kernels)
             {
-                (double[][] ofOne, double[][] ofOther) = (seen[one], seen[other]);
-                for (int far = 0; far < solved.Count; far++)
-                {
-                    binned[row * solved.Count + bin,
-                        column * solved.Count + far] += (one.Bulk[l] * ofOther[0][far] + other.Bulk[l] * ofOne[0][far]
-                        + one.Edges[l] * ofOther[1][far] + other.Edges[l] * ofOne[1][far]) / 2;
-                }
+                double[] row = rows[(first, second)] = rows[(second, first)] = new double[weights.Length];
+                coupling.AddRow(l, (first.IsEdge && second.IsEdge ? EdgeAnisotropy : 1) * _bins.WeightOf(l, solved[bin]), row);
+                TensorPrimitives.Multiply(row, weights, row);
             }
 
-            // What a power at ℓ′ gives in each bin, against the bulk or the edges at ℓ.
-            double[] Through(MaskedPower power, int part) =>
-                [.. solved.Select(own => Dot(part, power.Bulk, own) + Dot(part + 1, power.Edges, own))];
+            Dictionary<(MaskedPower, PowerShape), double[]> coupled = powers
+                .SelectMany(_ => _shapes, (power, shape) => (power, shape))
+                .ToDictionary(key => key, key => Coupled(key.power, key.shape, rows));
+            foreach (Product product in _products)
+            {
+                AddHalf(product, near: product.Left, far: product.Right);
+                AddHalf(product, near: product.Right, far: product.Left);
+            }
 
-            double Dot(int kind, double[] power, MultipoleBin own) =>
-                kind < rows.Length
-                    ? TensorPrimitives.Dot<double>(rows[kind].AsSpan(own.Lmin, own.Width), power.AsSpan(own.Lmin, own.Width))
-                    : 0;
-        }
-
-        double[] Row(ModeCoupling kernel, int l, double factor)
-        {
-            double[] row = new double[weights.Length];
-            kernel.AddRow(l, factor * Bins.WeightOf(l, solved[bin]), row);
-            TensorPrimitives.Multiply(row, weights, row);
-            return row;
+            void AddHalf(Product product, MaskedPower near, MaskedPower far)
+            {
+                foreach ((PowerShape shape, double[] spectrum) in near.Parts)
+                {
+                    double[] inBins = coupled.GetValueOrDefault((far, shape), []);
+                    for (int i = 0; i < inBins.Length; i++)
+                    {
+                        binned[product.Row * solved.Count + bin, product.Column * solved.Count + i] +=
+                            spectrum[l] * inBins[i] / 2;
+                    }
+                }
+            }
         }
     }
-}
 
-/// <summary>The mean spectrum of two masked fields, as what lies all over the mask and what lies along its edges.</summary>
-internal sealed record MaskedPower(double[] Bulk, double[] Edges);
+    // What a power at ℓ′ gives in each bin, against one shape at the ℓ of the rows.
+    private double[] Coupled(MaskedPower power, PowerShape against, Dictionary<(PowerShape, PowerShape), double[]> rows)
+    {
+        double[] inBins = new double[_bins.Solved.Count];
+        foreach ((PowerShape shape, double[] spectrum) in power.Parts)
+        {
+            if (rows.TryGetValue((against, shape), out double[]? row))
+            {
+                foreach ((int i, MultipoleBin bin) in _bins.Solved.Index())
+                {
+                    inBins[i] +=
+                        TensorPrimitives.Dot<double>(row.AsSpan(bin.Lmin, bin.Width), spectrum.AsSpan(bin.Lmin, bin.Width));
+                }
+            }
+        }
+
+        return inBins;
+    }
+
+    private sealed record Product(int Row, int Column, MaskedPower Left, MaskedPower Right);
+}

@@ -230,11 +230,14 @@ internal sealed class MaskedBins
         public Vector<double> Estimate(PowerSpectrum masked) => inverse * owner.Binned(l => masked[l]);
 
         /// <summary>The mean of that for a true C_ℓ, which counts as zero beyond its end.</summary>
-        public Vector<double> Expected(PowerSpectrum theory)
+        /// <param name="theory">That C_ℓ.</param>
+        /// <param name="factor">A factor on what it gives the masked sky in each solved bin.</param>
+        public Vector<double> Expected(PowerSpectrum theory, Func<MultipoleBin, double> factor)
         {
             Vector<double> power = CreateVector.Dense(coupling.ColumnCount, l => l <= theory.Lmax ? theory[l] : 0);
             int last = owner._deprojected.LastOrDefault().Lmax;
-            return inverse * (coupling * power + owner.BiasOf(pair, power.At, last, CancellationToken.None));
+            Vector<double> masked = coupling * power + owner.BiasOf(pair, power.At, last, CancellationToken.None);
+            return inverse * masked.MapIndexed((bin, value) => factor(owner._solved[bin]) * value);
         }
     }
 }

@@ -1,76 +1,168 @@
+using System.Collections.Concurrent;
 using MathNet.Numerics.LinearAlgebra;
 
 namespace Hgmca.Healpix;
 
 /// <summary>The spectra of two masked skies, which may be one. They stand in for the true ones in the covariance.</summary>
+/// <remarks>
+/// A part of each auto spectrum may be uneven noise. Two skies show it in their difference. One sky shows it in its small scales,
+/// and it is then taken to be white, unless more is known.
+/// </remarks>
 internal sealed class MaskedPair
 {
     private const double SteadyModes = 1000;
 
+    // With more of B's small scales leaked from E, their pattern is that of the mask's edges.
+    private const double MaxLeakedFraction = 0.1;
+
     private readonly MasterEngine _engine;
-    private readonly Dictionary<((char, int), (char, int)), PowerSpectrum> _spectra = [];
-    private readonly Dictionary<((char, int), (char, int)), MaskedPower> _powers = [];
-    private readonly bool _isOne;
+    private readonly Dictionary<(MaskedField, MaskedField), PowerSpectrum> _spectra = [];
+    private readonly ConcurrentDictionary<(MaskedField, MaskedField), (double[] Bulk, double[] Edges)> _smooth = [];
+    private readonly Dictionary<char, PowerPattern?> _patterns = [];
 
     public MaskedPair(
-        MasterEngine engine, Dictionary<char, HarmonicCoefficients> first, Dictionary<char, HarmonicCoefficients> second)
+        MasterEngine engine, Dictionary<char, HarmonicCoefficients> first, Dictionary<char, HarmonicCoefficients> second,
+        bool findsPatterns, CancellationToken cancellation)
     {
-        (_engine, _isOne) = (engine, first == second);
-        ((char, int) Key, HarmonicCoefficients Field)[] fields =
-            [.. first.Select(one => ((one.Key, 0), one.Value)),
-                .. second.Where(_ => !_isOne).Select(one => ((one.Key, 1), one.Value))];
-        foreach (((char, int) key, HarmonicCoefficients field) in fields)
+        (_engine, IsOneSky) = (engine, first == second);
+        (MaskedField Field, HarmonicCoefficients Alm)[] fields =
+        [
+            .. first.Select(entry => (new MaskedField(entry.Key, 0), entry.Value)),
+            .. second.Where(_ => !IsOneSky).Select(entry => (new MaskedField(entry.Key, 1), entry.Value)),
+        ];
+        foreach ((int i, (MaskedField field, HarmonicCoefficients alm)) in fields.Index())
         {
-            foreach (((char, int) other, HarmonicCoefficients partner) in fields
-                .Where(one => one.Key.CompareTo(key) >= 0 && IsB(one.Key) == IsB(key)))
+            // Parity keeps B from T and E.
+            foreach ((MaskedField other, HarmonicCoefficients partner) in fields[i..].Where(next => next.Field.IsB == field.IsB))
             {
-                _spectra[(key, other)] = PowerSpectrum.Cross(field, partner);
+                _spectra[KeyOf(field, other)] = PowerSpectrum.Cross(alm, partner);
             }
+        }
+
+        string withPatterns = !findsPatterns ? "" : IsOneSky ? "TEB" : "TB";
+        foreach (char letter in withPatterns.Intersect(first.Keys).Intersect(second.Keys))
+        {
+            HarmonicCoefficients noisy =
+                IsOneSky ? first[letter] : HarmonicCoefficients.Sum(engine.Bins.Lmax, (1, first[letter]), (-1, second[letter]));
+            _patterns[letter] = engine.Patches.Measure(noisy, Smooth(PowerSpectrum.Of(noisy)), cancellation);
         }
     }
 
-    public Matrix<double> Covariance(IReadOnlyList<string> names, CancellationToken cancellation) =>
-        new GaussianCovariance(_engine, withEdges: names.Any(name => name != "TT"), cancellation)
-            .Of(names, PowerOf, cancellation);
+    public bool IsOneSky { get; }
+
+    /// <summary>That of some spectra.</summary>
+    /// <param name="names">The spectra.</param>
+    /// <param name="noiseOf">The uneven part of a field's power, or null if it has none. By default what the skies show.</param>
+    /// <param name="cancellation">Stops the work.</param>
+    public Matrix<double> Covariance(
+        IEnumerable<string> names, Func<MaskedField, UnevenNoise?>? noiseOf, CancellationToken cancellation)
+    {
+        noiseOf ??= field => IsOneSky ? NoiseLike(field, _ => _ => 1) : NoiseInDifference(field);
+        (PowerShape even, PowerShape edges) = (PowerShape.Even(_engine.Bins.Mask), PowerShape.Edges(_engine.Bins.Mask));
+        Dictionary<(MaskedField, MaskedField), MaskedPower> powers = [];
+        return GaussianCovariance.Of(_engine, [.. names.Select(name => (name, 0, 1))], PowerOf, cancellation);
+
+        MaskedPower? PowerOf(MaskedField first, MaskedField second) =>
+            KeyOf(first, second) is var key && _spectra.ContainsKey(key)
+                ? powers.GetValueOrDefault(key) ?? (powers[key] = new([.. PartsOf(key.Item1, key.Item2)]))
+                : null;
+
+        IEnumerable<(PowerShape, double[])> PartsOf(MaskedField first, MaskedField second)
+        {
+            (double[] bulk, double[] atEdges) = SmoothOf(first, second);
+            bool sharesNoise = first == second || (first.IsB && first.Map == second.Map);
+            if (sharesNoise && noiseOf(first.IsB ? first with { Letter = 'B' } : first) is { } noise)
+            {
+                double[] uneven = [.. bulk.Select((all, l) => Math.Max(0, Math.Min(noise.Power(l), noise.MaxFraction * all)))];
+                bulk = [.. bulk.Zip(uneven, (all, part) => all - part)];
+                yield return (noise.Shape, uneven);
+            }
+
+            yield return (even, bulk);
+            if (first.IsB)
+            {
+                yield return (edges, atEdges);
+            }
+        }
+    }
 
     /// <summary>The smooth D_ℓ of the mean of the two skies, with its noise.</summary>
     public Vector<double> SmoothPower(string name) => (
         from term in _engine.TermsOf(name)
         from maps in (int[])[0, 1, 2, 3]
-        let power = PowerOf((term.Masked[0], maps / 2), (term.Masked[1], maps % 2))!
+        let power = SmoothOf(new(term.Masked[0], maps / 2), new(term.Masked[1], maps % 2))
         select term.Factor / 4 * term.Coupling.Estimate(new([.. power.Bulk.Zip(power.Edges, (bulk, edges) => bulk + edges)])))
         .Aggregate((a, b) => a + b);
 
-    private static bool IsB((char Letter, int) field) => field.Letter is 'B' or 'P';
+    /// <summary>A field of one sky that is all noise.</summary>
+    public UnevenNoise? AsNoise(MaskedField field) =>
+        _patterns.GetValueOrDefault(QuietestFor(field.Letter)) is { } pattern && SmoothOf(field, field).Bulk is var power
+            ? new(pattern.Shape, l => power[l])
+            : null;
 
-    private ((char, int), (char, int)) KeyOf((char Letter, int Map) one, (char Letter, int Map) other)
+    /// <summary>The uneven part of a field of one sky, if the noise has a spectrum of some shape in each of T, E and B.</summary>
+    /// <remarks>The pattern is that of all the power in its band, so there the uneven part is scaled to be all of it.</remarks>
+    public UnevenNoise? NoiseLike(MaskedField field, Func<char, Func<int, double>> spectrumOf)
     {
-        (one, other) = _isOne ? ((one.Letter, 0), (other.Letter, 0)) : (one, other);
-        return one.CompareTo(other) <= 0 ? (one, other) : (other, one);
+        char quietest = QuietestFor(field.Letter);
+        (double fraction, Func<int, double> spectrum) = (FractionIn(quietest, spectrumOf(quietest)), spectrumOf(field.Letter));
+        return _patterns.GetValueOrDefault(quietest) is { } pattern && fraction > 0
+            ? new(pattern.Shape, l => spectrum(l) / fraction, MaxFraction: 1 / Math.Max(1e-3, 1 - pattern.Floor))
+            : null;
     }
 
-    // Parity keeps B from T and E.
-    private MaskedPower? PowerOf((char Letter, int Map) one, (char Letter, int Map) other)
+    /// <summary>The rms variation over the kept sky of a field's power, in units of some noise as even noise has it.</summary>
+    public double Contrast(char letter, Func<char, Func<int, double>> noiseOf) => QuietestFor(letter) is var quietest
+        && _patterns.GetValueOrDefault(quietest) is { } pattern
+            ? pattern.Contrast / (_engine.Bins.MeanSquare * FractionIn(quietest, noiseOf(quietest)))
+            : 0;
+
+    private UnevenNoise? NoiseInDifference(MaskedField field)
     {
-        if (!_spectra.ContainsKey(KeyOf(one, other)))
+        if (_patterns.GetValueOrDefault(field.Letter == 'T' ? 'T' : 'B') is not { } pattern)
         {
             return null;
         }
 
-        if (!_powers.TryGetValue(KeyOf(one, other), out MaskedPower? power))
+        (double[] auto, double[] cross) = (SmoothOf(field, field).Bulk, SmoothOf(field, field with { Map = 1 - field.Map }).Bulk);
+        return new(pattern.Shape, l => auto[l] - cross[l]);
+    }
+
+    // E and B have one pattern of noise, and B has less signal to hide it.
+    private char QuietestFor(char letter) => letter == 'T' ? 'T'
+        : SmoothOf(new('B', 0), new('B', 0)).Edges is var leaked && FractionIn('B', l => leaked[l]) < MaxLeakedFraction ? 'B'
+        : 'E';
+
+    // A spectrum over that of a field, as a mean over the modes from which its pattern comes.
+    private double FractionIn(char letter, Func<int, double> spectrum)
+    {
+        (double[] bulk, double[] edges) = SmoothOf(new(letter, 0), new(letter, 0));
+        IEnumerable<int> band = _engine.Patches.Band.Multipoles;
+        return band.Sum(l => (2 * l + 1) * spectrum(l) / (bulk[l] + edges[l])) / band.Sum(l => 2.0 * l + 1);
+    }
+
+    private (MaskedField, MaskedField) KeyOf(MaskedField first, MaskedField second)
+    {
+        (first, second) = IsOneSky ? (first with { Map = 0 }, second with { Map = 0 }) : (first, second);
+        return (first.Letter, first.Map).CompareTo((second.Letter, second.Map)) <= 0 ? (first, second) : (second, first);
+    }
+
+    // What lies all over the mask, and what lies along its edges.
+    private (double[] Bulk, double[] Edges) SmoothOf(MaskedField first, MaskedField second) =>
+        _smooth.GetOrAdd(KeyOf(first, second), key =>
         {
-            double[] total = Smooth(_spectra[KeyOf(one, other)]), bulk = total;
-            if (IsB(one) && Smooth(_spectra[KeyOf(('B', one.Map), ('B', other.Map))]) is var plain)
+            double[] total = Smooth(_spectra[key]), bulk = total;
+            if (first.IsB)
             {
-                double[] leaked = Leaked(Smooth(_spectra[KeyOf(('E', one.Map), ('E', other.Map))]), plain);
-                bulk = [.. total.Select((own, l) => Math.Clamp(plain[l] - leaked[l], 0, Math.Max(0, own)))];
+                (double[] plain, double[] ofE) = (Plain('B'), Plain('E'));
+                double[] leaked = Leaked(ofE, plain);
+                bulk = [.. total.Select((all, l) => Math.Clamp(plain[l] - leaked[l], 0, Math.Max(0, all)))];
             }
 
-            _powers[KeyOf(one, other)] = power = new(bulk, [.. total.Zip(bulk, (all, part) => all - part)]);
-        }
+            return (bulk, [.. total.Zip(bulk, (all, part) => all - part)]);
 
-        return power;
-    }
+            double[] Plain(char letter) => Smooth(_spectra[KeyOf(new(letter, first.Map), new(letter, second.Map))]);
+        });
 
     // What the masked B has from E beyond what a B as bright as its own would give back: M⁻⁻·(E − B).
     private double[] Leaked(double[] ofE, double[] ofB)
@@ -110,3 +202,9 @@ internal sealed class MaskedPair
         })),
     ];
 }
+
+/// <summary>The part of a masked field's power that has a shape of its own.</summary>
+/// <param name="Shape">That shape.</param>
+/// <param name="Power">Its spectrum under the mask, at each ℓ.</param>
+/// <param name="MaxFraction">How much of the field's power it can be, before that would be negative somewhere.</param>
+internal sealed record UnevenNoise(PowerShape Shape, Func<int, double> Power, double MaxFraction = 1);

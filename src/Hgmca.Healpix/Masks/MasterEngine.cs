@@ -12,14 +12,14 @@ namespace Hgmca.Healpix;
 /// </remarks>
 internal sealed class MasterEngine
 {
-    private readonly PureBModes? _pure;
+    private readonly MasterOptions _options;
     private readonly MaskedBins.Decoupling[] _couplings;
 
     public MasterEngine(HealpixMap mask, MasterOptions options, bool isPolarized, CancellationToken cancellation)
     {
-        mask = MaskedBins.Checked(mask);
-        _pure = isPolarized && options.PureB ? new(mask, cancellation) : null;
-        Bins = new(_pure?.Weights.WithOrigin(mask.Origin) ?? mask, options, cancellation);
+        (mask, _options) = (MaskedBins.Checked(mask), options);
+        Pure = isPolarized && options.PureB ? new(mask, cancellation) : null;
+        Bins = new(Pure?.Weights.WithOrigin(mask.Origin) ?? mask, options, cancellation);
         (double[] t, double[] p) = (Bins.Smoothing, isPolarized ? Bins.SmoothingOf(options.Beam.ForPolarization()) : []);
         double[] chi = [.. p.Select((gain, l) => gain * PureBModes.Norm(l))];
         MaskedBins.FieldPair[] pairs =
@@ -28,15 +28,23 @@ internal sealed class MasterEngine
             new(t, chi), new(p, chi),
         ];
         (Smoothings, _couplings) =
-            ((t, p), Bins.Decouple(pairs[..(!isPolarized ? 1 : _pure is null ? 4 : 7)], AddRows, cancellation));
+            ((t, p), Bins.Decouple(pairs[..(!isPolarized ? 1 : Pure is null ? 4 : 7)], AddRows, cancellation));
     }
 
     public MaskedBins Bins { get; }
 
-    public bool IsPure => _pure is not null;
+    public PureBModes? Pure { get; }
+
+    public PowerPatches Patches => field ??= new(Bins);
+
+    public bool IsPure => Pure is not null;
 
     /// <summary>The beam times the pixel window, of the temperature and of polarisation.</summary>
     public (double[] T, double[] P) Smoothings { get; }
+
+    /// <summary>The same bins under another mask, with plain B.</summary>
+    public MasterEngine Under(HealpixMap mask, CancellationToken cancellation) =>
+        new(mask, _options with { PureB = false }, isPolarized: _couplings.Length > 1, cancellation);
 
     /// <summary>The coefficients of each field of a masked sky, from its T, its Q and U, or all three.</summary>
     public Dictionary<char, HarmonicCoefficients> Masked(HealpixMap[] columns, CancellationToken cancellation)
@@ -51,9 +59,9 @@ internal sealed class MasterEngine
         {
             HarmonicCoefficients[] modes = FieldTransforms.Spin2.Adjoint([Bins.Weigh(q), Bins.Weigh(u)], Bins.Lmax, cancellation);
             (fields['E'], fields['B']) = (modes[0], modes[1]);
-            if (_pure is not null)
+            if (Pure is not null)
             {
-                fields['P'] = _pure.Of(q, u, modes[1], cancellation);
+                fields['P'] = Pure.Of(q, u, modes[1], cancellation);
             }
         }
 
@@ -82,8 +90,13 @@ internal sealed class MasterEngine
         Sum(name, (coupling, masked) => coupling.Estimate(PowerSpectrum.Cross(first[masked[0]], second[masked[1]])));
 
     /// <summary>Its mean, for a true C_ℓ of each name; null counts as zero.</summary>
-    public BinnedSpectrum Expected(string name, Func<string, PowerSpectrum?> theory) =>
-        Sum(name, (coupling, masked) => coupling.Expected(theory(masked.Replace('P', 'B')) ?? new([0])));
+    /// <param name="name">The spectrum.</param>
+    /// <param name="theory">The true spectra.</param>
+    /// <param name="factor">For uneven power: a factor on a spectrum of the masked sky in a solved bin.</param>
+    public BinnedSpectrum Expected(
+        string name, Func<string, PowerSpectrum?> theory, Func<string, MultipoleBin, double>? factor = null) =>
+        Sum(name, (coupling, masked) =>
+            coupling.Expected(theory(masked.Replace('P', 'B')) ?? new([0]), bin => factor?.Invoke(masked, bin) ?? 1));
 
     /// <summary>Bins × multipoles: what the C_ℓ of one name adds to the D_ℓ of another. Null if nothing.</summary>
     public Matrix<double>? Window(string name, string source) =>

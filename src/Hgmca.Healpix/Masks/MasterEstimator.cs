@@ -38,12 +38,12 @@ public sealed class MasterEstimator
     /// A map has another nside or frame, or lacks a pixel that the mask keeps.
     /// </exception>
     public BinnedSpectrum Cross(HealpixMap first, HealpixMap second, CancellationToken cancellation = default) =>
-        Measure(first, Guard.NotNull(second), cancellation)["TT"];
+        Bandpowers.Of(_engine, [Guard.NotNull(first)], [Guard.NotNull(second)], false, findsPatterns: false, cancellation)["TT"];
 
     /// <summary>The spectrum of a map, or its cross spectrum with a second, with errors and windows.</summary>
     /// <inheritdoc cref="Cross" path="/exception"/>
     public Bandpowers Measure(HealpixMap first, HealpixMap? second = null, CancellationToken cancellation = default) =>
-        Bandpowers.Of(_engine, [Guard.NotNull(first)], [second ?? first], allNine: false, cancellation);
+        Bandpowers.Of(_engine, [Guard.NotNull(first)], [second ?? first], allNine: false, findsPatterns: true, cancellation);
 
     /// <summary>
     /// The mean estimate for skies with a given spectrum. It differs a little from that spectrum's mean D_ℓ in each bin, unless

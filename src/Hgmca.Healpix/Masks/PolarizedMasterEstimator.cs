@@ -24,7 +24,9 @@ public sealed class PolarizedMasterEstimator
     /// <inheritdoc cref="MasterEstimator.Cross" path="/exception"/>
     public BinnedPolarizedSpectra Cross(StokesMap first, StokesMap second, CancellationToken cancellation = default)
     {
-        Bandpowers all = Measure(first, Guard.NotNull(second), allNine: false, cancellation);
+        Bandpowers all = Bandpowers.Of(
+            _engine, Guard.NotNull(first).Columns, Guard.NotNull(second).Columns, allNine: false, findsPatterns: false,
+            cancellation);
         return Six(all.Names.Contains("TT"), name => all[name]);
     }
 
@@ -36,7 +38,8 @@ public sealed class PolarizedMasterEstimator
     /// <inheritdoc cref="MasterEstimator.Cross" path="/exception"/>
     public Bandpowers Measure(
         StokesMap first, StokesMap? second = null, bool allNine = false, CancellationToken cancellation = default) =>
-        Bandpowers.Of(_engine, Guard.NotNull(first).Columns, (second ?? first).Columns, allNine, cancellation);
+        Bandpowers.Of(
+            _engine, Guard.NotNull(first).Columns, (second ?? first).Columns, allNine, findsPatterns: true, cancellation);
 
     /// <inheritdoc cref="MasterEstimator.Expected"/>
     public BinnedPolarizedSpectra Expected(PolarizedSpectra theory) => Six(

@@ -80,6 +80,24 @@ internal sealed class PureBModes
         return pure;
     }
 
+    /// <summary>
+    /// At each ℓ and up to a factor, the power in the pure modes of white noise with some variance v in each RING pixel:
+    /// Σ v·(W² + 4·|∇W|²/((ℓ − 1)(ℓ + 2)) + |∇∇W|²/N²).
+    /// </summary>
+    public Func<int, double> WhiteNoise(Func<int, double> variance)
+    {
+        (double bulk, double slope, double curvature) = (0, 0, 0);
+        for (int i = 0; i < _slopePhi.Length; i++)
+        {
+            double v = Weights.Storage[i] == 0 ? 0 : variance(i);
+            bulk += v * Math.Pow(Weights.Storage[i] * Weights.Grid.PixelArea, 2);
+            slope += v * (Math.Pow(_slopeTheta[i], 2) + Math.Pow(_slopePhi[i], 2));
+            curvature += v * (Math.Pow(_curvature[0].Storage[i], 2) + Math.Pow(_curvature[1].Storage[i], 2));
+        }
+
+        return l => l < 2 ? bulk : bulk + 4 * slope / ((l - 1.0) * (l + 2)) + curvature / Math.Pow(Norm(l), 2);
+    }
+
     // A component of r × ∇, from L± Y(m) = √((ℓ ∓ m)(ℓ ± m + 1))·Y(m ± 1) and Lz Y(m) = m·Y(m).
     private static HarmonicCoefficients Turn(HarmonicCoefficients field, int axis) =>
         HarmonicCoefficients.FromFunction(field.Lmax, (l, m) =>

@@ -18,12 +18,13 @@ internal sealed class BModeSpectra
     private readonly CancellationToken _cancellation;
 
     public BModeSpectra(
-        FittedField first, FittedField second, HealpixMap mask, TensorOptions options,
-        CancellationToken cancellation)
+        FittedField first, FittedField second, HealpixMap mask, TensorOptions options, CancellationToken cancellation,
+        IEnumerable<Note>? notesOfSplits = null)
     {
         ((SeparationModel ofB, MultiFrequencySky one), MultiFrequencySky other) =
             (first.OfCmb("Fits of r")[1], second.OfCmb("Fits of r")[1].Sky);
         var both = MultiFrequencySky.FromSplits(one, other);
+        Notes = [.. (notesOfSplits ?? []).Concat(both.Notes).Where(note => note.Code == SharedNoise.Code).Take(1)];
         Beam beam = options.Beam ?? ofB.OutputBeam ?? throw new InvalidInputException(
             "The model was fitted without beams, and r depends on the maps' beam. Give it (`Beam`); 0 means none.");
         HealpixMap weights = SkyMask.Checked(mask, both.Frame).OnGrid(new(both.Nside)).WithOrigin(mask.Origin);
@@ -55,12 +56,13 @@ internal sealed class BModeSpectra
         (HealpixMap[] ofOne, HealpixMap[] ofOther) = (Residual(one), Residual(other));
         (HealpixMap[] Mean, HealpixMap[] Noise) t = Halves(ofOne, ofOther);
         (HealpixMap[] Mean, HealpixMap[] Noise) x = Halves(Less(Result(first), ofOne), Less(Result(second), ofOther));
-        _auto = Measure(x.Mean, x.Mean);
+        Bandpowers ofNoise = Measure(x.Noise);
+        _auto = Measure(x.Mean).WithNoiseLike(ofNoise);
         Vector<double> smooth = _auto.SmoothPower(Name).PointwiseAbs();
         RelativeCovariance = _auto.CovarianceOf(Name).PointwiseDivide(smooth.OuterProduct(smooth));
         (Signal, Offset) = Combined(
             new(CreateVector.DenseOfEnumerable(_auto[Name].Dl), Power(x.Mean, t.Mean), Power(t.Mean, t.Mean)),
-            new(Power(x.Noise, x.Noise), Power(x.Noise, t.Noise), Power(t.Noise, t.Noise)));
+            new(CreateVector.DenseOfEnumerable(ofNoise[Name].Dl), Power(x.Noise, t.Noise), Power(t.Noise, t.Noise)));
         ForegroundCount = foregrounds?.Count ?? 0;
         Foregrounds = ForegroundCount > 0 ? Power(Brightness(one), Brightness(other)).PointwiseMaximum(0) : null;
 
@@ -77,6 +79,9 @@ internal sealed class BModeSpectra
     }
 
     public IReadOnlyList<MultipoleBin> Bins => _auto.Bins;
+
+    /// <summary>A warning if the halves share noise, or any splits from which they were made.</summary>
+    public IReadOnlyList<Note> Notes { get; }
 
     /// <summary>D_ℓ in each bin, with no bias from noise.</summary>
     public Vector<double> Signal { get; }
@@ -137,11 +142,12 @@ internal sealed class BModeSpectra
         ? [b.Synthesize(_nside, _cancellation)]
         : new PolarizedHarmonics(b.Filter(new double[b.Lmax + 1]), b).Synthesize(_nside, _cancellation).Columns;
 
-    private Bandpowers Measure(HealpixMap[] one, HealpixMap[] other) => _scalar?.Measure(one[0], other[0], _cancellation)
-        ?? _spin!.Measure(StokesMap.Of(one), StokesMap.Of(other), allNine: false, _cancellation);
+    private Bandpowers Measure(HealpixMap[] maps) => _scalar?.Measure(maps[0], null, _cancellation)
+        ?? _spin!.Measure(StokesMap.Of(maps), null, allNine: false, _cancellation);
 
-    private Vector<double> Power(HealpixMap[] one, HealpixMap[] other) =>
-        CreateVector.DenseOfEnumerable(Measure(one, other)[Name].Dl);
+    private Vector<double> Power(HealpixMap[] first, HealpixMap[] second) => CreateVector.DenseOfEnumerable(
+        (_scalar?.Cross(first[0], second[0], _cancellation)
+            ?? _spin!.Cross(StokesMap.Of(first), StokesMap.Of(second), _cancellation).BB).Dl);
 
     private sealed record Products(Vector<double> Xx, Vector<double> Xt, Vector<double> Tt);
 }

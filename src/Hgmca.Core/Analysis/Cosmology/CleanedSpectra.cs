@@ -7,7 +7,7 @@ namespace Hgmca.Core;
 /// </remarks>
 public static class CleanedSpectra
 {
-    // The draws add an eighth to the variance of a bin that noise dominates.
+    // The draws add an eighth to the variance of a bin that noise dominates, and its error allows for that.
     private const int Draws = 8;
     private const double LeastBeam = 0.1;
 
@@ -88,8 +88,9 @@ public static class CleanedSpectra
         {
             HealpixMap[] half =
                 [.. fields.SelectMany(field => field.With(field.Observed.Noise.HalfDifference!).Apply(cancellation))];
-            return measure(
+            Bandpowers cross = measure(
                 [.. maps.Zip(half, (map, noise) => map.Add(noise))], [.. maps.Zip(half, (map, noise) => map.Subtract(noise))]);
+            return cross.WithWarnings(result.Notes.Where(note => note.Code == SharedNoise.Code).Warnings());
         }
 
         NoiseModel[] noises = [.. fields.Select(field => field.NoiseOfMaps(cancellation))];
@@ -97,8 +98,6 @@ public static class CleanedSpectra
         Bandpowers raw = measure(maps, null);
         Bandpowers[] ofNoise = [.. Enumerable.Range(0, Draws).Select(index => measure([.. fields.SelectMany((field, i) => field
             .With(draws[i].Field(seed: 0, index, field.Components.Length)).Apply(cancellation))], null))];
-        return raw.Less(
-            name => raw.Bins.Select((_, bin) => name[0] == name[1] ? ofNoise.Average(draw => draw[name].Dl[bin]) : 0),
-            noises.SelectMany(noise => noise.Notes).Once().Warnings());
+        return raw.LessNoise(ofNoise).WithWarnings(noises.SelectMany(noise => noise.Notes).Once().Warnings());
     }
 }

@@ -3,13 +3,17 @@ namespace Hgmca.Core;
 /// <summary>The spectra of two splits of the data, such as half missions, that were cleaned with the same weights.</summary>
 public sealed class SplitSpectra
 {
-    private SplitSpectra(BinnedSpectrum cross, BinnedSpectrum noise) => (Cross, Noise) = (cross, noise);
+    private SplitSpectra(BinnedSpectrum cross, BinnedSpectrum noise, Note[] notes) =>
+        (Cross, Noise, Notes) = (cross, noise, notes);
 
     /// <summary>The cross spectrum: the sky's, with no bias from noise that the splits do not share.</summary>
     public BinnedSpectrum Cross { get; }
 
     /// <summary>The spectrum of half the difference: the noise in the mean of the two results.</summary>
     public BinnedSpectrum Noise { get; }
+
+    /// <summary>A warning if the splits share noise. Usually there is nothing.</summary>
+    public IReadOnlyList<Note> Notes { get; }
 
     /// <summary>Cleans both splits, and takes their spectra.</summary>
     /// <param name="model">Any model; usually one that was fitted to the whole data.</param>
@@ -30,6 +34,8 @@ public sealed class SplitSpectra
         ArgumentNullException.ThrowIfNull(model);
         ArgumentNullException.ThrowIfNull(estimator);
         (HealpixMap one, HealpixMap other) = (model.Apply(first, cancellation), model.Apply(second, cancellation));
-        return new(estimator.Cross(one, other, cancellation), estimator.Estimate(one.Subtract(other).Scale(0.5), cancellation));
+        return new(
+            estimator.Cross(one, other, cancellation), estimator.Estimate(one.Subtract(other).Scale(0.5), cancellation),
+            SharedNoise.Find([first.Observed, second.Observed]));
     }
 }

@@ -132,7 +132,8 @@ internal sealed class SpectrumCommand : WritingCommand
         Func<HealpixMap[], HealpixMap[], Bandpowers> measure = Estimator(parsed, weights, options);
         (Bandpowers spectra, IReadOnlyList<string> ofNoise) =
             subtract(measure(maps[0], maps[^1]), noise => measure(noise, noise));
-        string[] warnings = [.. SpectrumInput.Doubts(maps), .. ofNoise.Select(doubt => $"{inputs[0].File.Path}: {doubt}")];
+        string[] warnings =
+            [.. SpectrumInput.Doubts(inputs, maps), .. ofNoise.Select(doubt => $"{inputs[0].File.Path}: {doubt}")];
         Context.Warn(warnings);
         comments.AddRange(warnings.Select(warning => $"warning: {Flags.In(warning)}"));
         string[] fits = theory is null ? [] : [.. spectra.CompareAllWith(theory).Select(fit => $"{fit}")];
@@ -163,13 +164,14 @@ internal sealed class SpectrumCommand : WritingCommand
     {
         int usual = inputs.All(input => input.File.Lmax is not null) ? int.MaxValue : SphericalHarmonics.DefaultLmax(nside);
         int lmax = BandLimit(parsed, inputs, nside, usual);
-        HealpixMap[]?[] maps = Array.ConvertAll(inputs, input => input.File.Lmax is null ? input.ReadMaps(input.File.Nside) : null);
+        HealpixMap[]?[] maps =
+            Array.ConvertAll(inputs, input => input.File.Lmax is null ? input.ReadMaps(input.File.Nside) : null);
         SpectrumInput.Analysis[] fits =
             [.. inputs.Zip(maps, (input, columns) => input.Analyze(columns, lmax, CommonOptions.RemovalOf(parsed, _remove)))];
         string[] warnings =
         [
             .. fits.SelectMany(fit => fit.Warnings).Distinct(),
-            .. SpectrumInput.Doubts([.. maps.OfType<HealpixMap[]>()]).Select(doubt => doubt.TrimEnd('.')),
+            .. SpectrumInput.Doubts(inputs, maps).Select(doubt => doubt.TrimEnd('.')),
             .. inputs.Where(input => input.File.Channel.Transfer is not null).Select(input =>
                 $"{input.File.Path}: it is filtered ({input.File.Channel.Transfer}), and that is not undone without --bin-width"),
         ];

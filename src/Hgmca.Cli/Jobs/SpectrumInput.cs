@@ -37,8 +37,11 @@ internal sealed class SpectrumInput
             : null;
 
     /// <summary>What would spoil the spectrum of the maps of one input, or of two.</summary>
-    public static string[] Doubts(HealpixMap[][] maps) =>
-        maps is [var first, var second] ? SpectrumChecks.OfCross(first, second).ToWarnings() : [];
+    /// <remarks>Maps of different channels are not splits, and a deep one would seem to hold the data of a shallow one.</remarks>
+    public static string[] Doubts(SpectrumInput[] inputs, HealpixMap[]?[] maps) =>
+        maps is [{ } first, { } second] && !inputs[0].IsOtherChannelThan(inputs[1])
+            ? SpectrumChecks.OfCross(first, second).ToWarnings()
+            : [];
 
     /// <summary>Its RING maps. Coefficients and CAR maps are synthesised at an nside.</summary>
     public HealpixMap[] ReadMaps(int nside)
@@ -84,6 +87,9 @@ internal sealed class SpectrumInput
         static (HarmonicCoefficients[], int, double) OfStokes(PolarizedAnalysis fit) =>
             (fit.Coefficients.Fields, fit.Iterations, fit.Residual);
     }
+
+    private bool IsOtherChannelThan(SpectrumInput other) =>
+        (File.Channel.Frequency, other.File.Channel.Frequency) is ({ } first, { } second) && first != second;
 
     private IEnumerable<string> Warnings(HealpixMap[] maps, int lmax)
     {

@@ -24,7 +24,8 @@ internal sealed class PixelContrasts
     public static PixelContrasts? Of(HealpixMap[][][] maps, int cellWidth)
     {
         (HealpixGrid grid, int channels, int parts) = (maps[0][0][0].Grid, maps[0].Length, maps[0][0].Length);
-        FacePixel[] corners = Corners([.. maps.SelectMany(split => split.Select(channel => channel[0]))], 2 * TileWidth * cellWidth);
+        FacePixel[] corners =
+            Corners([.. maps.SelectMany(split => split.Select(channel => channel[0]))], 2 * TileWidth * cellWidth);
         if (corners.Length < MinTiles)
         {
             return null;
@@ -33,13 +34,15 @@ internal sealed class PixelContrasts
         Tile[] tiles = ParallelLoop.Select(corners.Length, tile => TileAt(maps, grid, corners[tile], cellWidth));
         double[] medians = [.. Enumerable.Range(0, channels)
             .Select(channel => tiles.Select(tile => tile.Roughness[channel]).Order().ElementAt(tiles.Length / 2))];
-        double[] weights = Array.ConvertAll(tiles, tile =>
-            tile.Roughness.Zip(medians, (roughness, median) => roughness / median).Sum() is > 0 and var sum ? 1 / Math.Sqrt(sum) : 0);
+        double[] weights = [.. tiles
+            .Select(tile => tile.Roughness.Zip(medians, (roughness, median) => roughness / median).Sum())
+            .Select(roughness => roughness > 0 ? 1 / Math.Sqrt(roughness) : 0)];
         int size = TileWidth * TileWidth * parts;
-        return new(
-            [.. maps.Select((_, split) => CreateMatrix.Dense(
-                tiles.Length * size, channels, (i, channel) => weights[i / size] * tiles[i / size].Wavelets[split, channel, i % size]))],
-            tiles.Length);
+        return new([.. Enumerable.Range(0, maps.Length).Select(Weighted)], tiles.Length);
+
+        Matrix<double> Weighted(int split) => CreateMatrix.Dense(
+            tiles.Length * size, channels,
+            (i, channel) => weights[i / size] * tiles[i / size].Wavelets[split, channel, i % size]);
     }
 
     // Evenly spread among the tiles whose centre every map has. Zero often marks what was not observed.

@@ -2,7 +2,7 @@ using static System.FormattableString;
 
 namespace Hgmca.Core;
 
-/// <summary>Looks for splits that share noise, which then stays in their cross spectrum and is missed by their difference.</summary>
+/// <summary>Looks for splits that share noise, which stays in their cross spectrum and is not in their difference.</summary>
 /// <remarks>
 /// Let m be the mean of two splits and d half their difference. If they are independent and equally deep, m and d are too. If one
 /// holds the other's data, as a full map does, then ⟨m·d⟩ = ±⟨d²⟩. And where the channels cancel the sky, ⟨m²⟩ is ⟨d²⟩, plus
@@ -21,8 +21,9 @@ internal static class SharedNoise
     // ⟨m²⟩/⟨d²⟩ where an eighth of the noise is shared, and where nearly all is.
     private const double MinFloor = 1.3, MaxFloor = 40;
 
-    // With less of two single maps' power in their difference, their noise does not matter.
-    private const double MinNoiseFraction = 0.005;
+    // Single maps are often crossed with one that has no noise, which looks the same. So there the noise must matter: ⟨d²⟩/⟨m²⟩
+    // near ℓ = 2·nside must be over this divided by the nside, which would move a bin of 20 by its error.
+    private const double MinNoise = 0.3;
 
     private static readonly int[] s_cellWidths = [1, 2, 4];
 
@@ -50,9 +51,13 @@ internal static class SharedNoise
             from first in Enumerable.Range(0, second)
             let pairs = scales.Select(scale => new Pair(scale.Splits[first], scale.Splits[second], scale.TileCount)).ToArray()
             let names = (Func<int, (string, string)>)(channel => (nameOf(first, channel), nameOf(second, channel)))
-            select OfCopy(pairs, maps[first], maps[second], names) ?? OfNesting(pairs, names) ?? OfOverlap(pairs, names))
+            select OfCopy(pairs, maps[first], maps[second], names)
+                ?? (Matters(pairs, maps[0][0][0].Nside) ? OfNesting(pairs, names) : null) ?? OfOverlap(pairs, names))
             .OfType<Note>().FirstOrDefault();
     }
+
+    private static bool Matters(Pair[] scales, int nside) =>
+        scales is [{ ChannelCount: > 1 }, ..] || scales.Take(2).LastOrDefault()?.Floor(0) < nside / MinNoise;
 
     private static Note? OfCopy(Pair[] scales, HealpixMap[][] first, HealpixMap[][] second, Func<int, (string, string)> names) =>
         Enumerable.Range(0, first.Length).FirstOrDefault(
@@ -65,14 +70,13 @@ internal static class SharedNoise
     {
         (int Channel, double Imbalance)[] nested =
         [
-            .. from i in Enumerable.Range(0, scales.FirstOrDefault()?.ChannelCount ?? 0)
+            .. from i in Enumerable.Range(0, scales[0].ChannelCount)
                let found = scales.Select(scale => scale.Imbalance(i)).ToArray()
                let best = found.MinBy(fit => fit.Error)
                where Math.Abs(best.Value) > MinSignificance * best.Error
                    && Math.Abs(Math.Abs(best.Value) - 1) < ImbalanceTolerance + 2 * best.Error
                    && found.All(fit => Math.Abs(fit.Value - best.Value) < 2 * ImbalanceTolerance + MinSignificance * fit.Error)
                    && scales.All(scale => scale.Floor(i) > MinFloor)
-                   && (scales[0].ChannelCount > 1 || scales.Any(scale => 1 / scale.Floor(i) > MinNoiseFraction))
                orderby best.Error
                select (i, best.Value),
         ];
@@ -135,7 +139,8 @@ internal static class SharedNoise
             _covariance = mean.TransposeThisAndMultiply(mean);
 
             // The ridge lets a repeated channel through.
-            Matrix<double> precision = _covariance.MapIndexed((i, j, entry) => i == j ? entry * (1 + 1e-12) + 1e-9 : entry).Inverse();
+            Matrix<double> precision =
+                _covariance.MapIndexed((i, j, entry) => i == j ? entry * (1 + 1e-12) + 1e-9 : entry).Inverse();
             _unpredicted = mean * precision.MapIndexed((_, j, entry) => entry / precision[j, j]);
         }
 
@@ -144,12 +149,13 @@ internal static class SharedNoise
         public bool IsCopy(int channel) => (_first.Column(channel), _second.Column(channel)) is var (first, second)
             && Math.Pow(first * second, 2) > (1 - CopyTolerance) * (first * first) * (second * second);
 
-        /// <summary>⟨m·d⟩/⟨d²⟩, with its error from the scatter of the tiles. It is negative if the first split is deeper.</summary>
+        /// <summary>⟨m·d⟩/⟨d²⟩, with its error from the scatter of the tiles. It is negative if the first is deeper.</summary>
         public (double Value, double Error) Imbalance(int channel)
         {
             (Vector<double> m, Vector<double> d) = (_unpredicted.Column(channel), _halfDifference.Column(channel));
             double value = m * d;
-            IEnumerable<double> misfits = (m - value * d).PointwiseMultiply(d).Chunk(d.Count / _tileCount).Select(tile => tile.Sum());
+            IEnumerable<double> misfits =
+                (m - value * d).PointwiseMultiply(d).Chunk(d.Count / _tileCount).Select(tile => tile.Sum());
             return (value, Math.Sqrt(misfits.Sum(misfit => misfit * misfit)));
         }
 

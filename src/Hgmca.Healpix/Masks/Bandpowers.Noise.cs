@@ -62,7 +62,7 @@ public sealed partial class Bandpowers
         Bandpowers[] draws = [.. Guard.NotNull(noiseSpectra)];
         if (draws is [] || !draws.All(draw => draw._engine == _engine && draw._pair.IsOneSky && draw.Names.SequenceEqual(Names)))
         {
-            throw new ArgumentException("The noise needs the same estimator and fields, one map at a time.", nameof(noiseSpectra));
+            throw new ArgumentException("The noise needs auto spectra from the same estimator.", nameof(noiseSpectra));
         }
 
         MaskedPair noise = draws[0]._pair;
@@ -84,10 +84,11 @@ public sealed partial class Bandpowers
         CancellationToken cancellation = default)
     {
         HealpixMap[] columns = [.. Guard.NotEmpty(maps)];
-        HealpixMap observed = HealpixMap.Tabulate(
-            columns[0].Grid, null, columns[0].Frame, pixel => Array.Exists(columns, map => double.IsNaN(map.Storage[pixel])) ? 0 : 1);
+        HealpixMap observed = HealpixMap.Tabulate(columns[0].Grid, null, columns[0].Frame, pixel => IsMissing(pixel) ? 0 : 1);
         MasterEngine engine = _engine.Under(observed.WithOrigin(columns[0].Origin), cancellation);
         return LessEvenNoise(noise, Of(engine, columns, columns, allNine: false, findsPatterns: true, cancellation)).Warnings;
+
+        bool IsMissing(int pixel) => Array.Exists(columns, map => double.IsNaN(map.Storage[pixel]));
     }
 
     /// <summary>These spectra with errors that follow the pattern of a map of noise alone.</summary>
@@ -99,7 +100,8 @@ public sealed partial class Bandpowers
 
     private static Func<char, Func<int, double>> ByLetter(IReadOnlyDictionary<SkyField, PowerSpectrum> noise)
     {
-        Dictionary<char, PowerSpectrum> spectra = Guard.NotNull(noise).ToDictionary(entry => $"{entry.Key}"[0], entry => entry.Value);
+        Dictionary<char, PowerSpectrum> spectra =
+            Guard.NotNull(noise).ToDictionary(entry => $"{entry.Key}"[0], entry => entry.Value);
         return letter => l => spectra.TryGetValue(letter, out PowerSpectrum? spectrum) && l >= 2 && l <= spectrum.Lmax
             ? spectrum[l]
             : 0;
@@ -108,14 +110,16 @@ public sealed partial class Bandpowers
     private Bandpowers LessEvenNoise(IReadOnlyDictionary<SkyField, PowerSpectrum> noise, Bandpowers? unmasked)
     {
         Func<char, Func<int, double>> spectrumOf = ByLetter(noise);
-        return Less(
-            BiasOf(noise, factor: null), CovarianceWith(_pair.IsOneSky ? field => _pair.NoiseLike(field, spectrumOf) : null), Doubt);
+        Func<MaskedField, UnevenNoise?>? noiseOf = _pair.IsOneSky ? field => _pair.NoiseLike(field, spectrumOf) : null;
+        return Less(BiasOf(noise, factor: null), CovarianceWith(noiseOf), Doubt);
 
         // A whole sky of even weight sees the mean of any noise.
-        string? Doubt(NoiseCheck check, string name) => check.OfExcess(wasEven: true) ?? (_engine.Bins.SkyFraction > 0.999
+        string? Doubt(NoiseCheck check, string name) => check.OfExcess(wasEven: true)
+            ?? (_engine.Bins.SkyFraction > 0.999 ? null : check.OfUnevenness(_pair.Contrast(name[0], spectrumOf), Whole(name)));
+
+        (IReadOnlyList<double>, double[], double)? Whole(string name) => unmasked is null
             ? null
-            : check.OfUnevenness(
-                _pair.Contrast(name[0], spectrumOf), unmasked is null ? null : (unmasked[name].Dl, unmasked.Errors(name))));
+            : (unmasked[name].Dl, unmasked.Errors(name), _engine.Bins.SkyFraction / unmasked._engine.Bins.SkyFraction);
     }
 
     private Func<string, double[]> BiasOf(

@@ -73,7 +73,9 @@ internal sealed class MaskedPair
             bool sharesNoise = first == second || (first.IsB && first.Map == second.Map);
             if (sharesNoise && noiseOf(first.IsB ? first with { Letter = 'B' } : first) is { } noise)
             {
-                double[] uneven = [.. bulk.Select((all, l) => Math.Max(0, Math.Min(noise.Power(l), noise.MaxFraction * all)))];
+                // With more, the power would be negative where the noise is lowest.
+                double maxFraction = 1 / Math.Max(1e-3, 1 - noise.Floor);
+                double[] uneven = [.. bulk.Select((all, l) => Math.Max(0, Math.Min(noise.Power(l), maxFraction * all)))];
                 bulk = [.. bulk.Zip(uneven, (all, part) => all - part)];
                 yield return (noise.Shape, uneven);
             }
@@ -97,7 +99,7 @@ internal sealed class MaskedPair
     /// <summary>A field of one sky that is all noise.</summary>
     public UnevenNoise? AsNoise(MaskedField field) =>
         _patterns.GetValueOrDefault(QuietestFor(field.Letter)) is { } pattern && SmoothOf(field, field).Bulk is var power
-            ? new(pattern.Shape, l => power[l])
+            ? new(pattern.Shape, l => power[l], pattern.Floor)
             : null;
 
     /// <summary>The uneven part of a field of one sky, if the noise has a spectrum of some shape in each of T, E and B.</summary>
@@ -107,7 +109,7 @@ internal sealed class MaskedPair
         char quietest = QuietestFor(field.Letter);
         (double fraction, Func<int, double> spectrum) = (FractionIn(quietest, spectrumOf(quietest)), spectrumOf(field.Letter));
         return _patterns.GetValueOrDefault(quietest) is { } pattern && fraction > 0
-            ? new(pattern.Shape, l => spectrum(l) / fraction, MaxFraction: 1 / Math.Max(1e-3, 1 - pattern.Floor))
+            ? new(pattern.Shape, l => spectrum(l) / fraction, pattern.Floor)
             : null;
     }
 
@@ -125,7 +127,7 @@ internal sealed class MaskedPair
         }
 
         (double[] auto, double[] cross) = (SmoothOf(field, field).Bulk, SmoothOf(field, field with { Map = 1 - field.Map }).Bulk);
-        return new(pattern.Shape, l => auto[l] - cross[l]);
+        return new(pattern.Shape, l => auto[l] - cross[l], pattern.Floor);
     }
 
     // E and B have one pattern of noise, and B has less signal to hide it.
@@ -206,5 +208,5 @@ internal sealed class MaskedPair
 /// <summary>The part of a masked field's power that has a shape of its own.</summary>
 /// <param name="Shape">That shape.</param>
 /// <param name="Power">Its spectrum under the mask, at each ℓ.</param>
-/// <param name="MaxFraction">How much of the field's power it can be, before that would be negative somewhere.</param>
-internal sealed record UnevenNoise(PowerShape Shape, Func<int, double> Power, double MaxFraction = 1);
+/// <param name="Floor">The lowest value of its pattern, over the mean.</param>
+internal sealed record UnevenNoise(PowerShape Shape, Func<int, double> Power, double Floor = 0);

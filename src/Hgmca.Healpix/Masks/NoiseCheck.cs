@@ -11,8 +11,11 @@ internal sealed class NoiseCheck(string name, IReadOnlyList<double> total, doubl
 {
     private const double MinSignificance = 4;
 
-    // A smaller fraction of the noise is not worth a warning.
-    private const double MinFraction = 0.02;
+    // A smaller fraction of the noise is not worth a warning, nor is a bias of fewer standard errors of all bins together.
+    private const double MinFraction = 0.02, MinBias = 2;
+
+    // Even a small cut moves some power between bins, so two masks never share more of their variance than this leaves.
+    private const double MinUnshared = 0.15;
 
     // Noise can vary over the kept sky by about its own mean. Much more is foreground.
     private const double MaxContrast = 2;
@@ -36,15 +39,19 @@ internal sealed class NoiseCheck(string name, IReadOnlyList<double> total, doubl
 
     /// <summary>A warning if the noise seems uneven.</summary>
     /// <param name="contrast">The rms variation of the power over the kept sky, in units of the noise.</param>
-    /// <param name="unmasked">The D_ℓ and errors of all the observed sky, if they are known.</param>
-    public string? OfUnevenness(double contrast, (IReadOnlyList<double> Dl, double[] Errors)? unmasked)
+    /// <param name="unmasked">
+    /// If they are known: the D_ℓ and errors of all the observed sky, and the fraction of its modes that the mask keeps.
+    /// </param>
+    public string? OfUnevenness(double contrast, (IReadOnlyList<double> Dl, double[] Errors, double Kept)? unmasked)
     {
-        if (unmasked is var (whole, wholeErrors))
+        if (unmasked is var (whole, wholeErrors, kept))
         {
-            // An isotropic sky is the same under any mask, so the difference is noise, or else foregrounds.
-            (double deficit, double error) =
-                FractionOfNoise(bin => whole[bin] - total[bin], [.. errors.Zip(wholeErrors, Math.Max)]);
-            if (Math.Abs(deficit) < Math.Max(MinFraction, FractionOfNoise(_ => 0, errors).Error))
+            // An isotropic sky is the same under any mask, so the difference is noise, or else foregrounds. The modes that both
+            // have drop out of its scatter.
+            double[] scatter = [.. errors.Zip(wholeErrors, (masked, all) => Math.Sqrt(
+                Math.Max((1 - 2 * kept) * masked * masked + all * all, Math.Max(MinUnshared, 1 - kept) * masked * masked)))];
+            (double deficit, double error) = FractionOfNoise(bin => whole[bin] - total[bin], scatter);
+            if (Math.Abs(deficit) < Math.Max(MinFraction, MinBias * FractionOfNoise(_ => 0, errors).Error))
             {
                 return null;
             }

@@ -10,7 +10,7 @@ namespace Hgmca.Healpix;
 internal sealed class PowerPatches
 {
     // Smaller patches follow the noise more closely, but hold more chance. Of many, fewer and steadier ones serve as well.
-    private const double MinModes = 24, MaxPatches = 1000;
+    private const double MinModes = 12, MaxPatches = 1000;
 
     // The standard errors by which the power must differ from even power.
     private const double MinSignificance = 4;
@@ -62,7 +62,8 @@ internal sealed class PowerPatches
         HealpixMap map = shape.ToMap();
         double scale = Moment(2).Average() / map.Mean();
         double misfit = Tabulate(pixel => scale * map.Storage[pixel] - Weight(pixel, 2)).RootMeanSquare();
-        double floor = Tabulate(pixel => Weight(pixel, 1) > 0.5 ? scale * map.Storage[pixel] / Weight(pixel, 2) : 1).Storage.Min();
+        double floor =
+            Tabulate(pixel => Weight(pixel, 1) > 0.5 ? scale * map.Storage[pixel] / Weight(pixel, 2) : 1).Storage.Min();
         return new(shape, misfit / Math.Sqrt(Moment(4).Average()), floor);
     }
 

@@ -3,12 +3,13 @@ namespace Hgmca.Core;
 /// <summary>Looks at maps for what would spoil their spectrum unseen.</summary>
 public static class SpectrumChecks
 {
-    /// <summary>Warns if two maps that are to be crossed share noise: as copies, or as a full map and one of its splits.</summary>
+    /// <summary>Warns if two maps share noise: as copies, or as a full map and one of its splits.</summary>
     /// <param name="first">T, or Q and U, or I, Q and U.</param>
     /// <param name="second">The same of the other map. One with another nside is not tested.</param>
     public static IReadOnlyList<Note> OfCross(IReadOnlyList<HealpixMap> first, IReadOnlyList<HealpixMap> second)
     {
-        string[] names = [Guard.NotEmpty(first)[0].Origin ?? "the first map", Guard.NotEmpty(second)[0].Origin ?? "the second map"];
+        string[] names =
+            [Guard.NotEmpty(first)[0].Origin ?? "the first map", Guard.NotEmpty(second)[0].Origin ?? "the second map"];
         return
         [
             .. from left in FieldsOf(first)

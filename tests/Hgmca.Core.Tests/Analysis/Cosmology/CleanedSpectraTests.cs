@@ -31,6 +31,21 @@ public class CleanedSpectraTests
     }
 
     [Test]
+    public void TheErrorsAllowForTheScatterOfTheEightDraws()
+    {
+        double level = 1000 * s_toy.Cmb.Grid.PixelSize.Arcminutes;
+        MultiFrequencySky sky = new(
+            s_toy.Signals.Select((map, i) => map.Add(LawSky.Noise(i).Scale(1000))),
+            new() { Channels = [.. s_toy.Signals.Select(_ => new Channel { NoiseMicrokelvinArcminutes = level })] });
+        SeparationModel model = new IlcOptions { Calibration = CalibrationMode.Off }.Fit(sky);
+        var estimator = new MasterEstimator(HealpixMap.FromFunction(s_toy.Cmb.Grid, _ => 1), new() { BinEdges = [34, 64] });
+
+        double ratio = CleanedSpectra.Of(model, sky, estimator).Errors("TT")[0] / estimator.Measure(model.Apply(sky)).Errors("TT")[0];
+
+        Assert.That(ratio, Is.EqualTo(Math.Sqrt(1 + 1.0 / 8)).Within(0.015));
+    }
+
+    [Test]
     public void TheUsualBinsEndWhereTheBeamFallsToATenth()
     {
         var beam = Beam.Gaussian(Angle.FromDegrees(6));

@@ -22,6 +22,6 @@ public static class SpectrumChecks
         ];
     }
 
-    private static IEnumerable<HealpixMap[]> FieldsOf(IReadOnlyList<HealpixMap> maps) =>
+    private static HealpixMap[][] FieldsOf(IReadOnlyList<HealpixMap> maps) =>
         FieldTransforms.FieldsOf([.. maps.Select(map => map.Reorder(PixelOrdering.Ring))]);
 }

@@ -15,7 +15,8 @@ internal sealed class PowerPatches
     // The standard errors by which the power must differ from even power.
     private const double MinSignificance = 4;
 
-    // The band's limits blur a mask's edges, and move up to this fraction of even power to lower weights.
+    // The band's limits blur a mask's edges, and move up to this fraction of even power to lower weights. A mask on
+    // which α = 1 moves little more is a plain one, and says nothing of α.
     private const double MaxBlur = 0.04;
 
     private static readonly double[] s_exponents = [2, 1.75, 1.5, 1.25, 1, 0.75, 0.5];
@@ -81,7 +82,8 @@ internal sealed class PowerPatches
         double even = Expected(2);
         double spread = Moment(8).Sum() / (even * even) - 2 * Moment(6).Sum() / even + Moment(4).Sum();
         double error = Math.Sqrt(2 * Math.Max(0, spread) * _grid.PixelCount / _modes) / Moment(2).Sum();
-        return 1 - observed / even > Math.Max(MaxBlur, MinSignificance * error)
+        bool isGraded = 1 - Expected(1) / even > 2 * MaxBlur;
+        return isGraded && 1 - observed / even > Math.Max(MaxBlur, MinSignificance * error)
             ? s_exponents.MinBy(exponent => Math.Abs(Expected(exponent) - observed))
             : 2;
 

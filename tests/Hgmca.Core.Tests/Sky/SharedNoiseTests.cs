@@ -8,8 +8,8 @@ public class SharedNoiseTests
     [TestCase("0123", "01", "a0: it seems to hold the data of b0")]
     [TestCase("2", "0123", "b0: it seems to hold the data of a0")]
     [TestCase("01", "12", "% of its noise power")]
-    [TestCase("01", "23", null)]
-    [TestCase("012", "3", null)]
+    [TestCase("01", "23", "")]
+    [TestCase("012", "3", "")]
     public void SplitsThatShareDataAreNamed(string first, string second, string cause)
     {
         MultiFrequencySky[] splits = [Split(first, "a"), Split(second, "b")];
@@ -17,7 +17,7 @@ public class SharedNoiseTests
         foreach (MultiFrequencySky sky in new[] { MultiFrequencySky.FromSplits(splits), s_toy.Sky.WithSplits(splits) })
         {
             IEnumerable<string> messages = sky.Notes.Where(note => note.Code == "shared-noise").Select(note => note.Message);
-            Assert.That(messages, cause is null ? Is.Empty : Has.One.Match(cause.Replace("0", @"\d")));
+            Assert.That(messages, cause == "" ? Is.Empty : Has.One.Match(cause.Replace("0", @"\d")));
         }
     }
 

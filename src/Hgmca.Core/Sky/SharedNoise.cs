@@ -22,8 +22,8 @@ internal static class SharedNoise
     private const double MinFloor = 1.3, MaxFloor = 40;
 
     // Single maps are often crossed with one that has no noise, which looks the same. So there the noise must matter: ⟨d²⟩/⟨m²⟩
-    // near ℓ = 2·nside must be over this divided by the nside, which would move a bin of 20 by its error.
-    private const double MinNoise = 0.3;
+    // in cells of two pixels must be over this divided by the nside, which moves a last bin of 20 by about its error.
+    private const double MinNoise = 0.8;
 
     private static readonly int[] s_cellWidths = [1, 2, 4];
 

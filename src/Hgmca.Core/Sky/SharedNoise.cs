@@ -23,7 +23,7 @@ internal static class SharedNoise
 
     // Single maps are often crossed with one that has no noise, which looks the same. So there the noise must matter: ⟨d²⟩/⟨m²⟩
     // in cells of two pixels must be over this divided by the nside, which moves a last bin of 20 by about its error.
-    private const double MinNoise = 0.8;
+    private const double MinNoise = 0.5;
 
     private static readonly int[] s_cellWidths = [1, 2, 4];
 
@@ -57,7 +57,7 @@ internal static class SharedNoise
     }
 
     private static bool Matters(Pair[] scales, int nside) =>
-        scales is [{ ChannelCount: > 1 }, ..] || scales.Take(2).LastOrDefault()?.Floor(0) < nside / MinNoise;
+        scales is [{ ChannelCount: > 1 }, ..] || scales.Take(2).LastOrDefault()?.MedianFloor(0) < nside / MinNoise;
 
     private static Note? OfCopy(Pair[] scales, HealpixMap[][] first, HealpixMap[][] second, Func<int, (string, string)> names) =>
         Enumerable.Range(0, first.Length).FirstOrDefault(
@@ -154,15 +154,18 @@ internal static class SharedNoise
         {
             (Vector<double> m, Vector<double> d) = (_unpredicted.Column(channel), _halfDifference.Column(channel));
             double value = m * d;
-            IEnumerable<double> misfits =
-                (m - value * d).PointwiseMultiply(d).Chunk(d.Count / _tileCount).Select(tile => tile.Sum());
-            return (value, Math.Sqrt(misfits.Sum(misfit => misfit * misfit)));
+            return (value, Math.Sqrt(SumsInTiles((m - value * d).PointwiseMultiply(d)).Sum(misfit => misfit * misfit)));
         }
 
         /// <summary>⟨m²⟩/⟨d²⟩ of what the other channels cannot predict.</summary>
         public double Floor(int channel) => Math.Pow(_unpredicted.Column(channel).L2Norm(), 2);
 
-        /// <summary>The same of the quietest mixes of the channels; NaN unless the two quietest agree.</summary>
+        /// <summary>Its median over the tiles, which a residual in the Galactic plane does not move.</summary>
+        public double MedianFloor(int channel) => SumsInTiles(_unpredicted.Column(channel).PointwisePower(2))
+            .Zip(SumsInTiles(_halfDifference.Column(channel).PointwisePower(2)), (m, d) => m / d)
+            .Order().ElementAt(_tileCount / 2);
+
+        /// <summary>The floor of the quietest mixes of the channels; NaN unless the two quietest agree.</summary>
         public double CommonFloor()
         {
             double[] floors = [.. _covariance.Evd(Symmetricity.Symmetric).EigenValues.Select(value => value.Real).Order()];
@@ -172,5 +175,8 @@ internal static class SharedNoise
             double[] equal = [.. floors.TakeWhile(floor => floor - floors[0] < 2 * spread * floors[0] + 0.2 * (floors[0] - 1))];
             return equal.Length > 1 ? equal.Average() : double.NaN;
         }
+
+        private IEnumerable<double> SumsInTiles(Vector<double> values) =>
+            values.Chunk(values.Count / _tileCount).Select(tile => tile.Sum());
     }
 }

@@ -103,6 +103,7 @@ internal sealed class SeparateCommand : Command
             [
                 .. result.Request.Notes, .. ofNside.Select(text => Note.Warning("regridded", null, text)),
                 .. (spectra?.Warnings ?? []).Select(text => Note.Warning("doubtful-spectrum", null, text)),
+                .. spectrum?.Theory is { } theory ? spectra!.CheckTheory(theory) : [],
             ],
             Foregrounds = foregrounds ?? (fillsReport ? IfPossible(() => result.Foregrounds(null)) : null),
             Errors = errors ?? (fillsReport ? IfPossible(() => result.Errors) : null),

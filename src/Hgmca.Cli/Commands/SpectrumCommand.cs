@@ -133,10 +133,10 @@ internal sealed class SpectrumCommand : WritingCommand
         (Bandpowers spectra, IReadOnlyList<string> ofNoise) =
             subtract(measure(maps[0], maps[^1]), noise => measure(noise, noise));
         string[] warnings =
-            [.. SpectrumInput.Doubts(inputs, maps), .. ofNoise.Select(doubt => $"{inputs[0].File.Path}: {doubt}")];
+            [.. SpectrumInput.Doubts(inputs, maps, weights), .. ofNoise.Select(doubt => $"{inputs[0].File.Path}: {doubt}")];
         Context.Warn(warnings);
         comments.AddRange(warnings.Select(warning => $"warning: {Flags.In(warning)}"));
-        string[] fits = theory is null ? [] : [.. spectra.CompareAllWith(theory).Select(fit => $"{fit}")];
+        string[] fits = BandpowerOutputs.Compare(spectra, theory, Context);
         spectra.Write(parsed.GetRequiredValue(_out), overwrite, [.. comments, .. fits], parsed.GetValue(_errors));
         _extras.Write(parsed, spectra, overwrite, comments, Context);
         if (!IsQuiet(parsed) && (mask is not null || weights.Values.Contains(0)))
@@ -171,7 +171,7 @@ internal sealed class SpectrumCommand : WritingCommand
         string[] warnings =
         [
             .. fits.SelectMany(fit => fit.Warnings).Distinct(),
-            .. SpectrumInput.Doubts(inputs, maps).Select(doubt => doubt.TrimEnd('.')),
+            .. SpectrumInput.Doubts(inputs, maps, weights: null).Select(doubt => doubt.TrimEnd('.')),
             .. inputs.Where(input => input.File.Channel.Transfer is not null).Select(input =>
                 $"{input.File.Path}: it is filtered ({input.File.Channel.Transfer}), and that is not undone without --bin-width"),
         ];

@@ -38,10 +38,16 @@ internal sealed class SpectrumInput
 
     /// <summary>What would spoil the spectrum of the maps of one input, or of two.</summary>
     /// <remarks>Maps of different channels are not splits, and a deep one would seem to hold the data of a shallow one.</remarks>
-    public static string[] Doubts(SpectrumInput[] inputs, HealpixMap[]?[] maps) =>
-        maps is [{ } first, { } second] && !inputs[0].IsOtherChannelThan(inputs[1])
-            ? SpectrumChecks.OfCross(first, second).ToWarnings()
+    public static string[] Doubts(SpectrumInput[] inputs, HealpixMap[]?[] maps, HealpixMap? weights)
+    {
+        IEnumerable<Note> ofPixels = inputs.Zip(maps).SelectMany(input => (input.Second ?? [])
+            .Zip(input.First._units, (map, to) => SpectrumChecks.OfPixels(map, weights, to.Factor))
+            .SelectMany(notes => notes).Take(1));
+        IEnumerable<Note> ofCross = maps is [{ } first, { } second] && !inputs[0].IsOtherChannelThan(inputs[1])
+            ? SpectrumChecks.OfCross(first, second)
             : [];
+        return ofPixels.Concat(ofCross).ToWarnings();
+    }
 
     /// <summary>Its RING maps. Coefficients and CAR maps are synthesised at an nside.</summary>
     public HealpixMap[] ReadMaps(int nside)

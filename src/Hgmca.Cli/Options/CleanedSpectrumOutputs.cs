@@ -58,7 +58,7 @@ internal sealed class CleanedSpectrumOutputs
             ?? result.Errors.SuggestMask().WithOrigin("from the errors");
         HealpixMap weights = _masked.Weights(parsed, mask, result.Maps, options.PureB, context);
         Bandpowers spectra = result.Sky.MeasureSpectra(weights, options, context.Cancellation);
-        string[] fits = BandpowerOutputs.Compare(spectra, request.Theory, context);
+        string[] fits = request.Theory is { } theory ? [.. spectra.CompareAllWith(theory).Select(fit => $"{fit}")] : [];
         string[] comments =
         [
             $"Spectrum of the CMB by {result.Model.Method}, without the bias of noise, by hgmca {SoftwareVersion.Number}",

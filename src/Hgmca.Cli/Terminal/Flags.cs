@@ -57,7 +57,9 @@ internal static partial class Flags
         ["beam extension"] = "--beam-extension",
         ["chosen"] = "--camb-field",
         ["method"] = "--method",
+        ["noiseSpectra"] = "--noise-maps",
         ["reference-channel"] = "--reference-channel",
+        ["rms"] = "--noise-rms",
     };
 
     /// <summary>A text of the libraries, with flags for the settings that it names.</summary>

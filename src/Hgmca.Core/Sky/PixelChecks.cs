@@ -77,7 +77,7 @@ internal sealed class PixelChecks
     }
 
     // Markers are zero, or lie at one end of a map's values.
-    private static (double Value, long Count)? FindMarker(HealpixMap map)
+    public static (double Value, long Count)? FindMarker(HealpixMap map)
     {
         (Tally least, Tally most, Tally nearestZero) = Count(map.Values);
         int stride = Math.Max(1, map.Values.Length / Samples);

@@ -102,6 +102,24 @@ public sealed class ErrorCommandTests : CommandsOnOneSky
         Assert.That(Run([.. line, "--free-lensing"]).Output, Does.StartWith("r = ").And.Not.Contain("A_lens 1;"));
     }
 
+    [Test]
+    public void AFullMapWithItsHalfIsWarnedOf([Values("tensor", "noise")] string command)
+    {
+        foreach (int i in Enumerable.Range(0, 8))
+        {
+            StokesMap sum = StokesMap.ReadFits(Sky[$"a{i}.fits"]).Add(StokesMap.ReadFits(Sky[$"b{i}.fits"]));
+            new StokesMap(sum.I.Scale(0.5), sum.Q.Scale(0.5), sum.U.Scale(0.5)).WriteFits(Folder[$"full{i}.fits"]);
+        }
+
+        Outcome outcome = Run(
+        [
+            command, Sky["model.fits"], "--first", Folder["full?.fits"], "--second", Sky["a?.fits"],
+            .. command == "tensor" ? ["--mask", Sky["mask.fits"]] : (string[])["--realizations", "1", "--out", Folder["nl.txt"]],
+        ]);
+
+        Assert.That(outcome.Error, Does.Match(@"full\d.fits: it seems to hold the data of .*a\d.fits"));
+    }
+
     [TestCase("tensor model.fits --first a?.fits --second a?.fits --mask mask.fits", "independent noise")]
     [TestCase("tensor model.fits --first a1.fits --second b1.fits --mask mask.fits", "8")]
     [TestCase("tensor model.fits --first a?.fits --second b?.fits", "--mask")]

@@ -17,7 +17,13 @@ public sealed class SpectrumNoiseTests : CommandsOnOneSky
         halves[0].WriteFits(Sky["a.fits"]);
         halves[1].WriteFits(Sky["b.fits"]);
         halves[0].I.Add(halves[1].I).Scale(0.5).WriteFits(Sky["full.fits"]);
+        HealpixMap north = HealpixMap.FromFunction(hits.Grid, point => point.Theta < 1 ? 1 : 0);
+        north.WriteFits(Sky["north.fits"]);
+        Marked(0).WriteFits(Sky["zeros.fits"]);
+        Marked(-999).WithUnit("mK_CMB").WriteFits(Sky["marked.fits"]);
         new PolarizedSpectra(White(1), White(4), White(4)).WriteText(Sky["nl.txt"]);
+
+        HealpixMap Marked(double marker) => new([.. halves[0].I.Values.ToArray().Select((value, pixel) => north[pixel] > 0 ? value : marker)]);
 
         HealpixMap Draw(double factor) =>
             new([.. rms.Values.ToArray().Select(value => factor * value * MathNet.Numerics.Distributions.Normal.Sample(random, 0, 1))]);
@@ -45,6 +51,9 @@ public sealed class SpectrumNoiseTests : CommandsOnOneSky
     }
 
     [TestCase("a.fits --mask hits.fits --noise nl.txt", "The noise is uneven")]
+    [TestCase("a.fits --mask hits.fits --noise nl.txt", "(--noise-rms) or maps of the noise (--noise-maps)")]
+    [TestCase("zeros.fits", "(--bad-value 0)")]
+    [TestCase("marked.fits --errors", "(--bad-value -999)")]
     [TestCase("a.fits --cross a.fits", "the same map")]
     [TestCase("a.fits --cross full.fits --errors", "full.fits: it seems to hold the data of")]
     public void AWrongSpectrumIsWarnedOfInItsFileToo(string line, string cause)
@@ -52,6 +61,10 @@ public sealed class SpectrumNoiseTests : CommandsOnOneSky
         Assert.That(Spectrum(line).Error, Does.StartWith("hgmca: warning: ").And.Contain(cause));
         Assert.That(File.ReadAllText(Folder["cl.txt"]), Does.Contain(cause));
     }
+
+    [TestCase("zeros.fits --mask north.fits")]
+    [TestCase("zeros.fits --bad-value 0 --errors")]
+    public void MarkersThatAreLeftOutDoNoHarm(string line) => Assert.That(Spectrum(line).Error, Is.Empty);
 
     [TestCase("a.fits --noise-rms rms.fits", "Give --noise too")]
     [TestCase("a.fits --noise nl.txt --noise-maps b.fits", "Give one of them")]

@@ -11,10 +11,7 @@ public static class CleanedSpectra
     private const int Draws = 8;
     private const double LeastBeam = 0.1;
 
-    /// <summary>
-    /// ΛCDM's C_ℓ in µK² by name, to compare with. TT, EE and TE are unlensed and good to a few per cent up to ℓ = 1000. BB is
-    /// lensing's.
-    /// </summary>
+    /// <summary>The lensed C_ℓ of Planck 2018 in µK² by name, with r = 0, within 1 % of CAMB's.</summary>
     /// <param name="lmax">The last multipole, from 2.</param>
     public static IReadOnlyDictionary<string, PowerSpectrum> StandardTheory(int lmax) =>
         StandardCmb.Spectra(Guard.InRange(lmax, 2, HarmonicCoefficients.MaxLmax), lensing: 1).ByName;

@@ -71,7 +71,7 @@ public sealed class TensorLikelihood
             Invariant($"the model fits BB poorly, with chi-squared {ChiSquared:F0} for {DegreesOfFreedom} degrees of freedom, ")
                 + "so r may be wrong. Check the beam and the unit, or mask more of the Galaxy.",
             ("chi2", ChiSquared), ("dof", DegreesOfFreedom))];
-        Notes = [.. options.CheckSpectra(), .. ofFit];
+        Notes = [.. spectra.Notes, .. options.CheckSpectra(), .. ofFit];
 
         BinnedSpectrum Part(Vector<double> power) => new(Spectrum.Bins, [.. power]);
 

@@ -32,7 +32,8 @@ public sealed class ChannelNoise
     {
         SkyDescription description = Guard.NotNull(sky).Description;
         JobMemory.Require(JobMemory.ForTransforms(description, description.Bands(lmax: null)), description);
-        return new(FieldNoise.OfMaps(sky, cancellation), sky.Unit);
+        NoiseModel model = FieldNoise.OfMaps(sky, cancellation);
+        return new(model with { Notes = [.. model.Notes, .. sky.Notes.Where(note => note.Code == SharedNoise.Code)] }, sky.Unit);
     }
 
     /// <summary>White noise in µK_CMB for a sky's channels, over the whole sphere.</summary>

@@ -1,8 +1,30 @@
+using static System.FormattableString;
+
 namespace Hgmca.Core;
 
 /// <summary>Looks at maps for what would spoil their spectrum unseen.</summary>
 public static class SpectrumChecks
 {
+    /// <summary>Warns if pixels that a spectrum would count hold a marker of holes, such as 0.</summary>
+    /// <param name="map">The map.</param>
+    /// <param name="weights">Any mask. Pixels where that is zero do not count.</param>
+    /// <param name="factor">What the values of its file were multiplied by.</param>
+    public static IReadOnlyList<Note> OfPixels(HealpixMap map, HealpixMap? weights = null, double factor = 1)
+    {
+        ArgumentNullException.ThrowIfNull(map);
+        double[]? kept = weights?.OnGrid(map.Grid).Storage;
+        if (PixelChecks.FindMarker(map) is not var (marker, _)
+            || map.Storage.Where((value, pixel) => value == marker && (kept?[pixel] ?? 1) > 0).Count() is not (> 0 and int count))
+        {
+            return [];
+        }
+
+        double stored = marker / factor + 0.0;
+        string message = Invariant($"{map.Origin ?? "map"}: {count} of its pixels hold exactly {stored:G7}. They count as sky, ")
+            + Invariant($"which spoils the spectrum. If they were not observed, say so (`Channel.BadValue = {stored:G7}`).");
+        return [Note.Warning("marker-value", null, message, ("pixels", count), ("value", stored))];
+    }
+
     /// <summary>Warns if two maps share noise: as copies, or as a full map and one of its splits.</summary>
     /// <param name="first">T, or Q and U, or I, Q and U.</param>
     /// <param name="second">The same of the other map. One with another nside is not tested.</param>

@@ -16,6 +16,7 @@ public static class GnilcSolver
     internal static SeparationModel[] Solve(FieldFit field, GnilcOptions options) => field.EachComponent(fit =>
     {
         PowerSpectrum? theory = options.Theory.GetValueOrDefault(fit.Sky.Field);
+        Note.OfFile(theory?.Warnings).ToList().ForEach(fit.Report);
         fit.Report(
             Note.Choice("cmb-spectrum", $"the CMB's spectrum from {(theory is null ? "our own estimate" : "the theory")}"));
 

@@ -87,7 +87,8 @@ internal static class SoundSkies
             Instrument.LiteBird, Instrument.PlanckPolarized, Instrument.Wmap, Instrument.SoSat,
             Instrument.SoSat.Join(Instrument.PlanckPolarized),
         ];
-        foreach ((Instrument instrument, int seed) in instruments.SelectMany(_ => Enumerable.Range(firstSeed, 8), ValueTuple.Create))
+        foreach (
+            (Instrument instrument, int seed) in instruments.SelectMany(_ => Enumerable.Range(firstSeed, 8), ValueTuple.Create))
         {
             PolarizedSky sky = SimulatedSky.Simulate(new()
             {

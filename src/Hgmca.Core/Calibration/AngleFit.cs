@@ -33,7 +33,8 @@ internal sealed record AngleFit(Vector<double> Angles, Vector<double> Errors, do
 
     /// <summary>Fits the angles of a sky's channels to its <see cref="BinsOf"/>.</summary>
     /// <returns>Null if the sky has too few modes.</returns>
-    public static AngleFit? Measure(WeightedBin[][] regions, int channelCount, bool measuresCommon, CancellationToken cancellation)
+    public static AngleFit? Measure(
+        WeightedBin[][] regions, int channelCount, bool measuresCommon, CancellationToken cancellation)
     {
         if (regions is [])
         {

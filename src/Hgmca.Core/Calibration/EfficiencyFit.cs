@@ -24,7 +24,8 @@ internal static class EfficiencyFit
         int? reference, CancellationToken cancellation)
     {
         var basis = new ResponseBasis(sky, harmonics.Max(channel => channel.Lmax));
-        (WeightedBin Data, AngleBin Turned)[] turned = [.. bins.Select(bin => (bin, new AngleBin(bin, angles, measuresCommon: false)))];
+        (WeightedBin Data, AngleBin Turned)[] turned =
+            [.. bins.Select(bin => (bin, new AngleBin(bin, angles, measuresCommon: false)))];
         ResponseFit? fit = null;
         for (int step = 1; ; step++)
         {

@@ -57,7 +57,7 @@ internal sealed class ChannelConsistency
         [
             linked is [] ? null : Agreeing(linked.Length, channels.Count, channels.Spin),
             apart is [] ? null : Untested($"{ChannelNumbers.Of(apart)}{field}, where the other channels share too little sky"),
-            unsloped is [] ? null : Untested($"a filter on {ChannelNumbers.Of(unsloped)}{field}, which the others predict poorly"),
+            unsloped is [] ? null : Untested($"a filter on {ChannelNumbers.Of(unsloped)}{field}, which no others predict"),
         ]);
         Notes = [.. _misreadings.Select(misreading => misreading.ToNote(sky.Description)).Concat(_findings).Once()];
     }
@@ -104,10 +104,12 @@ internal sealed class ChannelConsistency
             && expected > Math.Max(MinExpectedCoherence, 2 * MinSigmas * table[channel, faintest.Channel].Error)
             && main.All(other => table[channel, other].Strength < lowest);
 
-        bool Fills(int candidate) => 2 * table[candidate].Lmax >= table.Lmax && 3 * sky.Resolution.ChannelLmin[candidate] <= table.Lmax;
+        bool Fills(int candidate) =>
+            2 * table[candidate].Lmax >= table.Lmax && 3 * sky.Resolution.ChannelLmin[candidate] <= table.Lmax;
     }
 
-    private int[] Unblamed(IEnumerable<int> channels) => [.. channels.Except(_misreadings.SelectMany(misreading => misreading.Channels))];
+    private int[] Unblamed(IEnumerable<int> channels) =>
+        [.. channels.Except(_misreadings.SelectMany(misreading => misreading.Channels))];
 
     private void CheckCommonFrame(ObservedMaps sky, CoherenceTable table)
     {
@@ -120,7 +122,8 @@ internal sealed class ChannelConsistency
 
     // Returns the channels that could be tested.
     private int[] CheckFilters(
-        ObservedMaps sky, IReadOnlyList<HarmonicCoefficients> harmonics, int[] channels, FitMask mask, CancellationToken cancellation)
+        ObservedMaps sky, IReadOnlyList<HarmonicCoefficients> harmonics, int[] channels, FitMask mask,
+        CancellationToken cancellation)
     {
         (int[] tested, Misreading[] filters) = channels is [] ? ([], [])
             : SlopeTable.CommonFilter(sky, harmonics, channels) is { } common ? (channels, [common])

@@ -20,10 +20,12 @@ internal sealed class CoherenceTable
         int reach = used.Max(channel => channels.Channel(channel)[0].Lmax);
         Lmax = (int)Math.Min(Math.Max(forModes, pastFilters), Math.Min(MaxLmax, reach));
 
-        double[] window = [.. Enumerable.Range(0, Lmax + 1).Select(l => l < ChannelBand.FirstMultipole ? 0 : Window(l / (Lmax + 1.0)))];
+        double[] window =
+            [.. Enumerable.Range(0, Lmax + 1).Select(l => l < ChannelBand.FirstMultipole ? 0 : Window(l / (Lmax + 1.0)))];
         var grid = new HealpixGrid((int)BitOperations.RoundUpToPowerOf2((uint)(Lmax + 2) / 3));
         _phases = used.Zip(ParallelLoop.Select(used.Length, i => PhasesOf(used[i]), cancellation)).ToDictionary();
-        Groups = [.. GroupsOf(used, pair => pair.IsClear && pair.Strength > SureCoherence).OrderByDescending(group => group.Length)];
+        Groups =
+            [.. GroupsOf(used, pair => pair.IsClear && pair.Strength > SureCoherence).OrderByDescending(group => group.Length)];
 
         PhaseMap PhasesOf(int channel) => new(
             [.. channels.Channel(channel).Select(alm => alm.Filter(window))], sky.Channels[channel][0], grid, null, cancellation);

@@ -15,7 +15,8 @@ internal static class FrameTrials
         foreach ((int index, int[] apart) in table.Groups.Index().Skip(1))
         {
             int probe = table.ByAmplitude(apart)[0].Channel;
-            int[] others = [.. table.Groups[..index].SelectMany(group => group).Except(mistakes.SelectMany(found => found.Channels))];
+            int[] others =
+                [.. table.Groups[..index].SelectMany(group => group).Except(mistakes.SelectMany(found => found.Channels))];
             var cures =
                 from trial in others is [] ? [] : Trials(sky, probe, others[0])
                 let rotated = table[probe].Rotated(trial.Rotation, cancellation)
@@ -51,11 +52,9 @@ internal static class FrameTrials
             (truth, PlaneContrast(brightest, SkyRotation.Between(CoordinateFrame.Galactic, truth).Then(applied))));
         double asStated = Array.Find(planes, plane => plane.Frame == stated).Contrast;
         (CoordinateFrame best, double contrast) = planes.MaxBy(plane => plane.Contrast);
-        return (
-            !double.IsNaN(asStated),
-            contrast > MinPlaneContrast * Math.Max(1, asStated)
-                ? Wrong([.. table.Channels.Where(Joins)], $"its Galactic plane lies where the {best} frame puts it, and not the {stated}", best)
-                : null);
+        string finding = $"its Galactic plane lies where the {best} frame puts it, and not the {stated}";
+        bool isElsewhere = contrast > MinPlaneContrast * Math.Max(1, asStated);
+        return (!double.IsNaN(asStated), isElsewhere ? Wrong([.. table.Channels.Where(Joins)], finding, best) : null);
 
         bool Joins(int channel) => main.Any(member => member == channel || table[channel, member].IsClear);
     }
@@ -81,7 +80,8 @@ internal static class FrameTrials
         ? from truth in s_frames
           from assumed in s_frames.Except([truth])
           select new Trial(SkyRotation.Between(truth, assumed), truth, BlamesProbe: true, assumed)
-        : Cures(sky, probe).Concat(Cures(sky, other).Select(cure => new Trial(cure.Rotation.Inverse, cure.Truth, BlamesProbe: false)));
+        : Cures(sky, probe)
+            .Concat(Cures(sky, other).Select(cure => new Trial(cure.Rotation.Inverse, cure.Truth, BlamesProbe: false)));
 
     // Each undoes the rotation that a channel has had, and does the one that it should have had.
     private static IEnumerable<Trial> Cures(ObservedMaps sky, int channel)

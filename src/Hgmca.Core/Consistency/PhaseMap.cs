@@ -51,7 +51,8 @@ internal sealed class PhaseMap
     public double Modes { get; }
 
     /// <summary>The median amplitude, from a sample of the pixels.</summary>
-    public double TypicalAmplitude => _typical ??= MedianAmplitude(Enumerable.Range(0, Presence.Length / Stride).Select(i => i * Stride));
+    public double TypicalAmplitude =>
+        _typical ??= MedianAmplitude(Enumerable.Range(0, Presence.Length / Stride).Select(i => i * Stride));
 
     public int Lmax => _band[0].Lmax;
 

@@ -4,10 +4,14 @@ using static Hgmca.Core.ConsistencyTuning;
 
 namespace Hgmca.Core;
 
-/// <summary>Finds channels whose polarisation is reflected: U has the other sign, or Q and U are swapped. No angle mends that.</summary>
+/// <summary>
+/// Finds channels whose polarisation is reflected: U has the other sign, or Q and U are swapped. No angle mends that.
+/// </summary>
 internal static class ReflectionTrials
 {
-    /// <summary>Sorts a group of coherent channels into two hands, and lets the sky's excess of E over B say which is right.</summary>
+    /// <summary>
+    /// Sorts a group of coherent channels into two hands, and lets the sky's excess of E over B say which is right.
+    /// </summary>
     /// <returns>Whether that excess was seen in either hand; and the mistake, if there is one.</returns>
     public static (bool SawExcess, Misreading? Mistake) In(int[] group, CoherenceTable table, CancellationToken cancellation)
     {
@@ -24,15 +28,15 @@ internal static class ReflectionTrials
         }
 
         // A swap is a change of U's sign and a turn by 45°, which makes ⟨u·v⟩ imaginary and exchanges E and B.
-        Complex cross = wrong.SelectMany(_ => right, (first, second) => table[first, second].Mirrored).Aggregate(Complex.Zero, Complex.Add);
+        Complex cross =
+            wrong.SelectMany(_ => right, (first, second) => table[first, second].Mirrored).Aggregate(Complex.Zero, Complex.Add);
         bool isSwapped = right is [] ? excess.Mirrored.Real < 0 : Math.Abs(cross.Imaginary) > Math.Abs(cross.Real);
         string evidence = right is [] ? "it has more E than B, as the sky does, only" : "it agrees with the other channels only";
-        return (excess.Tells, isSwapped
-            ? new(Misreading.StokesSwappedCode, wrong, $"{evidence} with Q and U swapped. Name its columns in their true order (`FitsReadOptions.Column`).")
-            : cross.Real < 0 ? new(Misreading.StokesSignCode, wrong, $"{evidence} with the sign of Q changed. Check how the file was made.")
-            : new(
-                Misreading.StokesSignCode, wrong,
-                $"{evidence} with the sign of U changed. Its header must say which convention it has: POLCCONV = IAU or COSMO."));
+        (string code, string cause) =
+            isSwapped ? (Misreading.StokesSwappedCode, "Q and U swapped. Name its columns rightly (`FitsReadOptions.Column`)")
+            : cross.Real < 0 ? (Misreading.StokesSignCode, "the sign of Q changed. Check how the file was made")
+            : (Misreading.StokesSignCode, "the sign of U changed. State its convention with the card POLCCONV = IAU or COSMO");
+        return (excess.Tells, new(code, wrong, $"{evidence} with {cause}."));
     }
 
     // Each channel takes its hand from the sorted channel that tells it most clearly. One that none tells is in neither.
@@ -41,7 +45,8 @@ internal static class ReflectionTrials
         Dictionary<int, bool> isOpposite = new() { [group[0]] = false };
         while (isOpposite.Count < group.Length)
         {
-            (int sorted, int next) = isOpposite.Keys.SelectMany(_ => group.Except(isOpposite.Keys), (first, second) => (first, second))
+            (int sorted, int next) =
+                isOpposite.Keys.SelectMany(_ => group.Except(isOpposite.Keys), (first, second) => (first, second))
                 .MaxBy(pair => Math.Abs(table[pair.first, pair.second].Handedness));
             isOpposite[next] = isOpposite[sorted] ^ (table[sorted, next].Handedness < 0);
         }
@@ -54,7 +59,7 @@ internal static class ReflectionTrials
     private static double[][] Summed(PhaseMap[] maps) => 
         Combined([.. maps.Select(_ => 1.0)], (channel, part) => maps[channel].Parts[part]);
 
-    // An ILC where all observed, with each pixel dimmed by the channels' amplitudes there. Real weights commute with a reflection.
+    // An ILC where all observed, with each pixel dimmed by the amplitudes there. Real weights commute with a reflection.
     private static double[][] Cleaned(PhaseMap[] maps)
     {
         int pixels = maps[0].Presence.Length;
@@ -93,7 +98,8 @@ internal static class ReflectionTrials
 
     private static Excess ExcessIn(double[][] stokes, PhaseMap[] channels, CancellationToken cancellation)
     {
-        HealpixMap[] maps = Array.ConvertAll(stokes, part => new HealpixMap(channels[0].Grid, part, null, CoordinateFrame.Unknown));
+        HealpixMap[] maps =
+            Array.ConvertAll(stokes, part => new HealpixMap(channels[0].Grid, part, null, CoordinateFrame.Unknown));
         HarmonicCoefficients[] fields =
             FieldTransforms.Spin2.Adjoint([.. maps, maps[0], maps[1].Scale(-1)], channels.Max(map => map.Lmax), cancellation);
         double skyFraction = 1 - (double)stokes[0].AsSpan().Count(0.0) / stokes[0].Length;

@@ -21,7 +21,8 @@ internal static class SlopeTable
 
     /// <returns>The channels whose slopes could be measured, and the filters.</returns>
     public static (int[] Tested, Misreading[] Filters) Measure(
-        SkyDescription sky, IReadOnlyList<HarmonicCoefficients> harmonics, int[] used, FitMask mask, CancellationToken cancellation)
+        SkyDescription sky, IReadOnlyList<HarmonicCoefficients> harmonics, int[] used, FitMask mask,
+        CancellationToken cancellation)
     {
         Slope[] slopes =
         [
@@ -45,10 +46,12 @@ internal static class SlopeTable
             4 * l <= spectra.Min(spectrum => spectrum.Lmax) && (l * (l + 2) - first * first) * sky.SkyFraction >= MinModes
             && spectra.All(spectrum => Mean(spectrum, Math.Max(first, l / 2), l) < limit * Mean(spectrum, 2 * l, 4 * l)));
         return last == 0 ? null : new(
-            Misreading.FilterCode, used, $"it has far less power up to ell = {last} than any sky, so it has been filtered. {Remedy}",
+            Misreading.FilterCode, used,
+            $"it has far less power up to ell = {last} than any sky, so it has been filtered. {Remedy}",
             ("ell", last));
 
-        static double Mean(PowerSpectrum spectrum, int from, int to) => Enumerable.Range(from, to - from + 1).Average(l => spectrum[l]);
+        static double Mean(PowerSpectrum spectrum, int from, int to) =>
+            Enumerable.Range(from, to - from + 1).Average(l => spectrum[l]);
     }
 
     // Squared cosines, since the Galactic plane would ring through any kink, and into footprints that lack it.
@@ -72,8 +75,8 @@ internal static class SlopeTable
         return ends || 1 - worst.Value > (worst.TrainingPeak <= MaxBeamlessMultipole ? MaxBeamLoss : TotalLoss)
             ? new(
                 Misreading.FilterCode, [worst.Channel],
-                Invariant($"near ell = {worst.Peak:F0} it has only {Math.Max(0, 100 * worst.Value):F0} % of the amplitude that the ")
-                    + "other channels predict from smaller scales, so it has been filtered. " + Remedy,
+                Invariant($"near ell = {worst.Peak:F0} it has only {Math.Max(0, 100 * worst.Value):F0} % of the amplitude ")
+                    + "that the other channels predict from smaller scales, so it has been filtered. " + Remedy,
                 ("ratio", worst.Value), ("ell", worst.Peak))
             : null;
     }
@@ -102,7 +105,8 @@ internal static class SlopeTable
             .Where(suspects => suspects.All(slope => slope.IsLow))
             .MaxBy(suspects => suspects.Min(slope => slope.Margin) * suspects.Length) ?? [];
         return filtered.Concat(alone.Select(single => single[0]).Where(slope => slope.IsTested)
-            .ExceptBy(filtered.Select(slope => slope.Channel), slope => slope.Channel).Select(slope => slope with { Margin = 0 }));
+            .ExceptBy(filtered.Select(slope => slope.Channel), slope => slope.Channel)
+                .Select(slope => slope with { Margin = 0 }));
 
         Slope[] Predict(int[] suspects) => Slopes(bin, training, suspects, [.. channels.Except(suspects)]);
     }
@@ -111,11 +115,14 @@ internal static class SlopeTable
     {
         (int[] all, int count) = ([.. predictors, .. suspects], predictors.Length);
         (Matrix<double> low, Matrix<double> high) = (bin.Among(all), training.Among(all));
-        (Matrix<double> lowAmong, Matrix<double> highAmong) = (low.SubMatrix(0, count, 0, count), high.SubMatrix(0, count, 0, count));
-        Matrix<double> precision = PositiveDefinite.Inverse(highAmong + Ridge * CreateMatrix.DenseOfDiagonalVector(highAmong.Diagonal()));
+        (Matrix<double> lowAmong, Matrix<double> highAmong) =
+            (low.SubMatrix(0, count, 0, count), high.SubMatrix(0, count, 0, count));
+        Matrix<double> precision =
+            PositiveDefinite.Inverse(highAmong + Ridge * CreateMatrix.DenseOfDiagonalVector(highAmong.Diagonal()));
 
         // What the other predictors miss of each one bounds its noise, which may rise to low ℓ and would pull the slope down.
-        Vector<double> noise = (precision * lowAmong).PointwiseMultiply(precision).RowSums().PointwiseDivide(precision.Diagonal().PointwisePower(2));
+        Vector<double> noise =
+            (precision * lowAmong).PointwiseMultiply(precision).RowSums().PointwiseDivide(precision.Diagonal().PointwisePower(2));
         return [.. suspects.Select((suspect, i) => Of(suspect, count + i))];
 
         Slope Of(int suspect, int row)

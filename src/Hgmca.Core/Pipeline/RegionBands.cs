@@ -35,7 +35,8 @@ internal static class RegionBands
         WeightedBin[] bins =
         [
             .. BinPatches.Measure(
-                    [region], [fit.ChannelsIn(region.Index)], region.Channels, BinPatches.Spaced(BinRatio), fit.Mask, fit.Cancellation)
+                    [region], [fit.ChannelsIn(region.Index)], region.Channels, BinPatches.Spaced(BinRatio), fit.Mask,
+                    fit.Cancellation)
                 .SelectMany(all => all).Where(bin => bin.Channels.Except(parent.Channels).Any())
                 .Select(bin => WeightedBin.Of(bin, MinModesPerChannel)).OfType<WeightedBin>(),
         ];

@@ -10,7 +10,7 @@ namespace Hgmca.Core;
 /// </remarks>
 internal static class OrderingTest
 {
-    // The lines are cut into cells 4° wide, and each gives a square of samples. A fine map has more, since its pixels are noisier.
+    // The lines are cut into cells 4° wide, and each gives a square of samples. A fine map is noisier, and gives more.
     private const int CellNside = 16, MinSide = 4, PixelsPerSample = 4, LinesPerFace = 3;
 
     // Another ordering must be smoother by this many standard errors, and by this fraction. A map that depends on latitude alone
@@ -21,18 +21,21 @@ internal static class OrderingTest
     /// <param name="map">The file's map, brought to RING order as its header asked.</param>
     public static PixelOrdering? TrueOrdering(HealpixMap map)
     {
-        if (map.Nside < (LinesPerFace + 1) * MinSide || map.MissingCount == map.Grid.PixelCount)
+        // Only a power of two has a NESTED order.
+        if (!int.IsPow2(map.Nside) || map.Nside < (LinesPerFace + 1) * MinSide || map.MissingCount == map.Grid.PixelCount)
         {
             return null;
         }
 
         (int[] ring, int[] ifNested, int[] ifRing) = Samples(map.Nside, out int perCell);
         double[] values = Array.FindAll(
-            [.. Enumerable.Range(0, ring.Length / (perCell + 1)).Select(i => map.Storage[ring[i * (perCell + 1)]])], double.IsFinite);
+            [.. Enumerable.Range(0, ring.Length / (perCell + 1)).Select(i => map.Storage[ring[i * (perCell + 1)]])],
+            double.IsFinite);
         Array.Sort(values);
         double median = values is [] ? Array.Find(map.Storage, double.IsFinite) : values[values.Length / 2];
         (double stated, double statedError) = Agreement(map.Storage, ring, perCell, median);
-        foreach ((PixelOrdering ordering, int[] pixels) in new[] { (PixelOrdering.Nested, ifNested), (PixelOrdering.Ring, ifRing) })
+        (PixelOrdering, int[])[] trials = [(PixelOrdering.Nested, ifNested), (PixelOrdering.Ring, ifRing)];
+        foreach ((PixelOrdering ordering, int[] pixels) in trials)
         {
             (double agreement, double error) = Agreement(map.Storage, pixels, perCell, median);
             if (agreement - Math.Max(0, stated) > Math.Max(MinGain * agreement, MinSigmas * double.Hypot(error, statedError)))

@@ -20,7 +20,8 @@ internal sealed class PixelChecks
         Originals = [.. channels.Select(own => Array.FindIndex(channels, other => own[0].Values.SequenceEqual(other[0].Values)))];
         Misreading[] found =
         [
-            .. ParallelLoop.Select(channels.Length, i => description.Frames.IsRotated(i) ? [] : Of(description, i, channels[i][0]))
+            .. ParallelLoop.Select(
+                channels.Length, i => description.Frames.IsRotated(i) ? [] : Of(description, i, channels[i][0]))
                 .SelectMany(faults => faults),
         ];
         HasMarkers = ChannelsWith(Misreading.MarkerCode).Any();

@@ -33,16 +33,16 @@ public sealed class CalibrationCommandTests
     }
 
     [Test]
-    public void NoCalibrateMeasuresNothing()
+    public void NoCalibrateCorrectsNothingButStillWarns()
     {
         Simulate("--noise-level", "20", "--gain-error", "0.02");
 
         Outcome outcome = Separate("--no-calibrate", "--reference-channel", "2", "--model", _folder["model.fits"]);
 
-        Assert.That(outcome.Output, Does.Contain("Channels: the responses were not measured"));
+        Assert.That(outcome.Output, Does.Contain("Channels: the measured responses differ from 1, but are not divided out"));
+        Assert.That(outcome.Error, Does.Contain("This fit does not correct that").And.Contain("without --no-calibrate"));
         Assert.That(outcome.Error, Does.Contain("hgmca: warning: --reference-channel has no effect"));
         Assert.That(Error(), Is.GreaterThan(20));
-        Run(["plot", _folder["model.fits"], "--kind", "responses", "--out", _folder["responses.png"]]).AssertRefused("without --no-calibrate");
         Separate("--reference-channel", "90").AssertRefused("not its frequency");
     }
 

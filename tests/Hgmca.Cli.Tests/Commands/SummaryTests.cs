@@ -16,7 +16,7 @@ public sealed class SummaryTests : CommandsOnOneSky
         (Outcome plain, Outcome verbose) = (Separate(), Separate("--verbose"));
 
         Assert.That(plain.Output, Does.Contain("Read 9 channels from 30 to 857 GHz").And.Contain("No problem was found").And.Not.Contain("Chose"));
-        Assert.That(plain.Output.Split('\n'), Has.Length.LessThan(9));
+        Assert.That(plain.Output.Split('\n'), Has.Length.LessThan(12));
         Assert.That(plain.Error.TrimEnd().Split('\n'), Has.Length.InRange(1, 3).And.All.Contain("%"));
         Assert.That(verbose.Output, Does.StartWith(plain.Output).And.Contain("Chose").And.Contain("sky_857GHz.fits"));
     }

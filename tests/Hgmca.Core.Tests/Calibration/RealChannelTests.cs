@@ -11,6 +11,8 @@ public class RealChannelTests
         IReadOnlyList<Note> notes = HarmonicIlcSolver.Fit(new MultiFrequencySky([.. sound.Maps.Take(4), rotated])).Notes;
 
         Assert.That(HarmonicIlcSolver.Fit(sound).Warnings, Is.Empty);
-        Assert.That(notes.Where(note => note.Severity == NoteSeverity.Warning).Select(note => (note.Code, note.Channel)), Is.EqualTo(new[] { ("wrong-frame", (int?)4) }));
+        Assert.That(
+            notes.Where(note => note.Severity == NoteSeverity.Warning).Select(note => (note.Code, note.Channel)),
+            Is.EqualTo(new[] { ("wrong-frame", (int?)4) }));
     }
 }

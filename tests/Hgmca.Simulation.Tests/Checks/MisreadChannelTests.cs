@@ -9,7 +9,8 @@ public class MisreadChannelTests
     private static readonly Lazy<SimulatedSky> s_liteBird = new(() => LiteBird(32));
     private static readonly HarmonicIlcOptions s_ilc = new();
 
-    private static SimulatedSky LiteBird(int nside) => SimulatedSky.Simulate(new() { Instrument = Instrument.LiteBird, Nside = nside, Seed = 12, Polarization = new() });
+    private static SimulatedSky LiteBird(int nside) =>
+        SimulatedSky.Simulate(new() { Instrument = Instrument.LiteBird, Nside = nside, Seed = 12, Polarization = new() });
 
     private static MultiFrequencySky Planck(int[] channels, Func<HealpixMap, HealpixMap> spoil, CoordinateFrame target = CoordinateFrame.Unknown)
     {
@@ -125,7 +126,8 @@ public class MisreadChannelTests
     [Test]
     public void ZerosOutsideAFootprintAreFoundBeforeARotation()
     {
-        MultiFrequencySky sky = Planck([At143], map => map.Mask(HealpixMap.FromFunction(map.Grid, point => point.Theta < 2 ? 1 : 0)).FillMissing(0), CoordinateFrame.Equatorial);
+        MultiFrequencySky sky =
+            Planck([At143], map => map.Mask(HealpixMap.FromFunction(map.Grid, point => point.Theta < 2 ? 1 : 0)).FillMissing(0), CoordinateFrame.Equatorial);
 
         Assert.That(Warnings(sky).Select(note => (note.Code, note.Channel)), Has.Member(("marker-value", (int?)At143)));
     }
@@ -136,7 +138,8 @@ public class MisreadChannelTests
         int[] channels = count == 1 ? [At119] : s_allOfLiteBird[..count];
         PolarizedSky sky = Stokes(s_liteBird.Value, channels, map => isSwapped ? new(null, map.U, map.Q) : new(null, map.Q, map.U.Scale(-1)));
 
-        AssertOnly(Warnings(PolarizedSolver.Fit(sky, s_ilc).Notes), isSwapped ? "stokes-swapped" : "stokes-sign", channels, isSwapped ? "swapped" : "sign of U");
+        AssertOnly(
+            Warnings(PolarizedSolver.Fit(sky, s_ilc).Notes), isSwapped ? "stokes-swapped" : "stokes-sign", channels, isSwapped ? "swapped" : "sign of U");
     }
 
     [TestCase(32, 0.9)]
@@ -144,7 +147,8 @@ public class MisreadChannelTests
     public void AWrongEfficiencyIsCorrectedOrWarnedOf(int nside, double efficiency)
     {
         SimulatedSky simulated = nside == 32 ? s_liteBird.Value : LiteBird(nside);
-        PolarizedSky sound = Stokes(simulated, [], null), wrong = Stokes(simulated, [At119], map => new(null, map.Q.Scale(efficiency), map.U.Scale(efficiency)));
+        PolarizedSky sound = Stokes(simulated, [], null);
+        PolarizedSky wrong = Stokes(simulated, [At119], map => new(null, map.Q.Scale(efficiency), map.U.Scale(efficiency)));
 
         (PolarizedModel ofSound, PolarizedModel ofWrong) = (PolarizedSolver.Fit(sound, s_ilc), PolarizedSolver.Fit(wrong, s_ilc));
         Note[] uncorrected = Warnings(PolarizedSolver.Fit(wrong, s_ilc with { Calibration = CalibrationMode.Warn }).Notes);

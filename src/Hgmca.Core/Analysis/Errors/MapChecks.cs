@@ -77,7 +77,8 @@ internal static class MapChecks
         yield return ChiSquared.CDF(power.Modes, power.Modes * power.Ratio / least) >= MinProbability ? null : Note.Check(
             "power-too-low", passed: false,
             Invariant($"On large scales {subject} only {PrintableText.Round(100 * power.Ratio)} % of the CMB's power. The unit ")
-                + "is wrong, all the maps were filtered (`Channel.Transfer`), or wrong gains or beams have cancelled some of the CMB"
+                + "is wrong, all the maps were filtered (`Channel.Transfer`), or wrong gains or beams have cancelled "
+                + "some of the CMB"
                 + (model?.OutputBeam is null ? ", or the maps have a beam of several degrees that was not given." : "."),
             ("ratio", power.Ratio));
 

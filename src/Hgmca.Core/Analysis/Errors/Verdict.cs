@@ -110,7 +110,8 @@ public sealed class Verdict
         double worst = measured.Select(response => Math.Abs(response.Gain - 1)).DefaultIfEmpty().Max();
         double percent = PrintableText.Round(100 * worst);
         string beams = measured.Any(response => response.Values.Length > 1) ? " and beams" : "";
-        string count = measured.Length == responses.Count ? $"all {measured.Length}" : $"{measured.Length} of the {responses.Count}";
+        string count =
+            measured.Length == responses.Count ? $"all {measured.Length}" : $"{measured.Length} of the {responses.Count}";
         string finding = calibration switch
         {
             null => "the channels' gains and beams were taken as stated.",

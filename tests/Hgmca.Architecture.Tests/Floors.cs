@@ -13,7 +13,7 @@ internal static class Floors
         ["Hgmca.Simulation"] = ["Checks", "Skies", "Instruments", "Emission"],
         ["Hgmca.Core"] =
         [
-            "Analysis", "Analysis/Cosmology", "Analysis/Errors",
+            "Analysis", "Analysis/Cosmology", "Analysis/CrossSpectra", "Analysis/Errors",
             "Analysis/Agreement", "Analysis/Scores", "Analysis/Foregrounds", "Analysis/Noise", "Analysis/Ensembles", "Analysis/Tables",
             "Storage", "Methods", "Methods/Smica", "Methods/Sevem", "Methods/Gnilc", "Methods/Parametric", "Methods/Parametric/Leaves",
             "Methods/Ilc", "Methods/Gmca", "Methods/Gmca/Factorization", "Methods/Gmca/Refit", "Methods/Gmca/Checkpoints",

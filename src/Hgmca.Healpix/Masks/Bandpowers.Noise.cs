@@ -128,8 +128,8 @@ public sealed partial class Bandpowers
         Func<char, Func<int, double>> spectrumOf = ByLetter(noise);
         return name => [.. _engine.Expected(name, source => source[0] == source[1] ? Unsmoothed(source[0]) : null, factor).Dl];
 
-        PowerSpectrum Unsmoothed(char letter) => new([.. (letter == 'T' ? _engine.Smoothings.T : _engine.Smoothings.P)
-            .Select((gain, l) => spectrumOf(letter)(l) / (gain * gain))]);
+        PowerSpectrum Unsmoothed(char letter) =>
+            new([.. _engine.Response.Of(letter).Select((gain, l) => spectrumOf(letter)(l) / (gain * gain))]);
     }
 
     private Func<Matrix<double>> CovarianceWith(Func<MaskedField, UnevenNoise?>? noiseOf) =>

@@ -150,7 +150,7 @@ public sealed partial class Bandpowers
         [
             ("ell", 1, l => l),
             .. from name in Names
-               from source in _engine.TermsOf(name).Select(term => term.Masked.Replace('P', 'B')).Distinct()
+               from source in _engine.TermsOf(name).Select(term => MasterTerm.SourceOf(term.Masked)).Distinct()
                let window = _engine.Window(name, source)!
                select ($"{name}_{source}", Bins.Count, (Func<int, double>)(i => window[i % Bins.Count, i / Bins.Count])),
         ]);
@@ -165,9 +165,8 @@ public sealed partial class Bandpowers
         CancellationToken cancellation)
     {
         MaskedBins.RequireOneFrame(first[0], second[0]);
-        Dictionary<char, HarmonicCoefficients> one = engine.Masked(first, cancellation), other = first.SequenceEqual(second)
-            ? one
-            : engine.Masked(second, cancellation);
+        Dictionary<char, HarmonicCoefficients> one = engine.Bins.Masked(first, cancellation);
+        Dictionary<char, HarmonicCoefficients> other = first.SequenceEqual(second) ? one : engine.Bins.Masked(second, cancellation);
         string[] names =
             [.. ((string[])["TT", "EE", "BB", "TE", "TB", "EB", "ET", "BT", "BE"]).Take(allNine && one != other ? 9 : 6)
             .Where(name => name.All(field => one.ContainsKey(field) && other.ContainsKey(field)))];

@@ -68,31 +68,38 @@ internal sealed class DipoleDeprojection
         ];
     }
 
-    /// <summary>The mean change in the masked TT: Σ ⟨α_i·α_j⟩·C(h_i, h_j) − 2·Σ C(h_i, ⟨α_i·W·d⟩).</summary>
-    /// <param name="power">The sky's C_ℓ from ℓ = 0.</param>
+    /// <summary>
+    /// The mean change in the masked TT with a sky under a mask V, whose templates have the amplitudes β and the coefficients k:
+    /// Σ ⟨α_i·β_j⟩·C(h_i, k_j) − Σ C(h_i, ⟨α_i·V·d⟩) − Σ C(k_j, ⟨β_j·W·d⟩).
+    /// </summary>
+    /// <param name="other">That of the other sky, which may be this.</param>
+    /// <param name="power">The skies' C_ℓ from ℓ = 0.</param>
     /// <param name="cancellation">Stops the work.</param>
-    public double[] BiasOfAuto(double[] power, CancellationToken cancellation)
+    public double[] BiasOfTemperatures(DipoleDeprojection other, double[] power, CancellationToken cancellation)
     {
-        double[] bias = new double[_lmax + 1];
+        double[] bias = Lost(other, FieldTransforms.Scalar, power, cancellation);
+        TensorPrimitives.Add(bias, other == this ? bias : other.Lost(this, FieldTransforms.Scalar, power, cancellation), bias);
         foreach ((_, HarmonicCoefficients masked) in _modes)
         {
-            // ⟨α·d⟩ has the coefficients C_ℓ·h.
             HarmonicCoefficients correlated = masked.Filter(power);
-            Add(-2, masked, Masked(FieldTransforms.Scalar, correlated, cancellation), bias);
-            _modes.ForEach(other => Add(Product(correlated, other.Masked), masked, other.Masked, bias));
+            other._modes.ForEach(mode => Add(Product(correlated, mode.Masked), masked, mode.Masked, bias));
         }
 
         return bias;
     }
 
-    /// <summary>The same for TE, or for TB, of which only T is changed: −Σ C(h_i, ⟨α_i·W·E⟩).</summary>
-    /// <inheritdoc cref="BiasOfAuto" path="/param"/>
-    public double[] BiasOfCross(double[] power, CancellationToken cancellation)
+    /// <summary>The same for TE, or for TB, of which only T is changed: −Σ C(h_i, ⟨α_i·V·E⟩).</summary>
+    /// <inheritdoc cref="BiasOfTemperatures" path="/param"/>
+    public double[] BiasOfCross(DipoleDeprojection other, double[] power, CancellationToken cancellation) =>
+        Lost(other, FieldTransforms.Spin2, power, cancellation);
+
+    private double[] Lost(DipoleDeprojection other, FieldTransforms transforms, double[] power, CancellationToken cancellation)
     {
         double[] bias = new double[_lmax + 1];
         foreach ((_, HarmonicCoefficients masked) in _modes)
         {
-            Add(-1, masked, Masked(FieldTransforms.Spin2, masked.Filter(power), cancellation), bias);
+            // ⟨α·d⟩ has the coefficients C_ℓ·h.
+            Add(-1, masked, other.Masked(transforms, masked.Filter(power), cancellation), bias);
         }
 
         return bias;

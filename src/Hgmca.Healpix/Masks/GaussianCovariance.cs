@@ -53,7 +53,7 @@ internal sealed class GaussianCovariance
         MasterEngine engine, IReadOnlyList<(string Name, int FirstMap, int SecondMap)> spectra,
         Func<MaskedField, MaskedField, MaskedPower?> powerOf, CancellationToken cancellation)
     {
-        (int Spectrum, (MaskedField, MaskedField) Fields, double Factor, MaskedBins.Decoupling Coupling)[] terms =
+        (int Spectrum, (MaskedField, MaskedField) Fields, double Factor, Decoupling Coupling)[] terms =
         [
             .. from spectrum in spectra.Index()
                from term in engine.TermsOf(spectrum.Item.Name)
@@ -81,7 +81,7 @@ internal sealed class GaussianCovariance
         ParallelLoop.For(solved, task => sums.AddBin(binned, solved - 1 - task, cancellation), cancellation);
 
         Matrix<double> decoupling = CreateMatrix.Dense<double>(spectra.Count * wanted, masked.Length * solved);
-        foreach ((int spectrum, (MaskedField, MaskedField) fields, double factor, MaskedBins.Decoupling coupling) in terms)
+        foreach ((int spectrum, (MaskedField, MaskedField) fields, double factor, Decoupling coupling) in terms)
         {
             (int row, int column) = (spectrum * wanted, Array.IndexOf(masked, fields) * solved);
             decoupling.SetSubMatrix(row, column, decoupling.SubMatrix(row, wanted, column, solved) + factor * coupling.Inverse);
@@ -94,7 +94,7 @@ internal sealed class GaussianCovariance
     private void AddBin(Matrix<double> binned, int bin, CancellationToken cancellation)
     {
         IReadOnlyList<MultipoleBin> solved = _bins.Solved;
-        double[] weights = [.. solved.SelectMany(far => far.Multipoles.Select(l => _bins.WeightOf(l, far) / (2 * l + 1)))];
+        double[] weights = [.. solved.SelectMany(far => far.Multipoles.Select(l => _bins.Weights[l] / (2 * l + 1)))];
         MaskedPower[] powers = [.. Powers];
         foreach (int l in solved[bin].Multipoles)
         {
@@ -103,7 +103,7 @@ internal sealed class GaussianCovariance
             foreach ((PowerShape first, PowerShape second, ModeCoupling coupling) in _kernels)
             {
                 double[] row = rows[(first, second)] = rows[(second, first)] = new double[weights.Length];
-                coupling.AddRow(l, (first.IsEdge && second.IsEdge ? EdgeAnisotropy : 1) * _bins.WeightOf(l, solved[bin]), row);
+                coupling.AddRow(l, (first.IsEdge && second.IsEdge ? EdgeAnisotropy : 1) * _bins.Weights[l], row);
                 TensorPrimitives.Multiply(row, weights, row);
             }
 

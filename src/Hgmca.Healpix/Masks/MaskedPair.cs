@@ -44,7 +44,7 @@ internal sealed class MaskedPair
         {
             HarmonicCoefficients noisy =
                 IsOneSky ? first[letter] : HarmonicCoefficients.Sum(engine.Bins.Lmax, (1, first[letter]), (-1, second[letter]));
-            _patterns[letter] = engine.Patches.Measure(noisy, Smooth(PowerSpectrum.Of(noisy)), cancellation);
+            _patterns[letter] = engine.Bins.Patches.Measure(noisy, Smooth(PowerSpectrum.Of(noisy)), cancellation);
         }
     }
 
@@ -139,7 +139,7 @@ internal sealed class MaskedPair
     private double FractionIn(char letter, Func<int, double> spectrum)
     {
         (double[] bulk, double[] edges) = SmoothOf(new(letter, 0), new(letter, 0));
-        IEnumerable<int> band = _engine.Patches.Band.Multipoles;
+        IEnumerable<int> band = _engine.Bins.Patches.Band.Multipoles;
         return band.Sum(l => (2 * l + 1) * spectrum(l) / (bulk[l] + edges[l])) / band.Sum(l => 2.0 * l + 1);
     }
 
@@ -173,7 +173,7 @@ internal sealed class MaskedPair
         return ParallelLoop.Select(excess.Length, l =>
         {
             (double[] sum, double[] difference) = (new double[excess.Length], new double[excess.Length]);
-            _engine.Bins.Modes.AddSpinRows(l, 0.5, new double[excess.Length], new double[excess.Length], sum, difference);
+            _engine.Coupling.Modes.AddSpinRows(l, 0.5, new double[excess.Length], new double[excess.Length], sum, difference);
             return SpanMath.Dot(sum, excess) - SpanMath.Dot(difference, excess);
         });
     }

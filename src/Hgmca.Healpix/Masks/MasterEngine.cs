@@ -3,86 +3,69 @@ using MathNet.Numerics.LinearAlgebra;
 namespace Hgmca.Healpix;
 
 /// <summary>
-/// The MASTER method for any spectrum of T, E and B. A name such as "TE" has a field of the first map and then one of the second.
-/// Among the fields of a masked sky, P stands for the pure B modes.
+/// The MASTER method for any spectrum of T, E and B of two maps. A name such as "TE" has a field of the first map and then one of
+/// the second.
 /// </summary>
 /// <remarks>
 /// EE + BB and EB − BE couple only to themselves, and so do EE − BB and EB + BE. Each is then solved as a scalar spectrum is.
-/// Pure B modes couple as the scalar χ does.
 /// </remarks>
 internal sealed class MasterEngine
 {
-    private readonly MasterOptions _options;
-    private readonly MaskedBins.Decoupling[] _couplings;
+    private readonly Dictionary<string, MasterTerm[]> _terms = [];
 
-    public MasterEngine(HealpixMap mask, MasterOptions options, bool isPolarized, CancellationToken cancellation)
+    /// <param name="coupling">That of the maps' masks.</param>
+    /// <param name="first">The response of the map under its first mask.</param>
+    /// <param name="second">That of the other.</param>
+    /// <param name="isShared">Whether other pairs of maps have the same coupling.</param>
+    /// <param name="cancellation">Stops the work.</param>
+    /// <exception cref="InvalidInputException">The masks do not allow the bins.</exception>
+    public MasterEngine(
+        BinnedCoupling coupling, FieldResponse first, FieldResponse second, bool isShared, CancellationToken cancellation)
     {
-        (mask, _options) = (MaskedBins.Checked(mask), options);
-        Pure = isPolarized && options.PureB ? new(mask, cancellation) : null;
-        Bins = new(Pure?.Weights.WithOrigin(mask.Origin) ?? mask, options, cancellation);
-        (double[] t, double[] p) = (Bins.Smoothing, isPolarized ? Bins.SmoothingOf(options.Beam.ForPolarization()) : []);
-        double[] chi = [.. p.Select((gain, l) => gain * PureBModes.Norm(l))];
-        MaskedBins.FieldPair[] pairs =
-        [
-            new(t, t, Bins.Dipole.BiasOfAuto), new(t, p, Bins.Dipole.BiasOfCross), new(p, p), new(p, p), new(chi, chi),
-            new(t, chi), new(p, chi),
-        ];
-        (Smoothings, _couplings) =
-            ((t, p), Bins.Decouple(pairs[..(!isPolarized ? 1 : Pure is null ? 4 : 7)], AddRows, cancellation));
+        (Coupling, Response) = (coupling, first);
+        bool isSymmetric = first == second && coupling.First == coupling.Second;
+        Dictionary<(CouplingKind, bool), Decoupling> decouplings = [];
+        foreach (string name in Bins.Fields.SelectMany(_ => Bins.Fields, (a, b) => $"{a}{b}"))
+        {
+            _terms[name] = [.. KindsOf(name).Select(term => new MasterTerm(Undo(term.Kind, name), term.Factor, term.Masked))];
+        }
+
+        Decoupling Undo(CouplingKind kind, string name)
+        {
+            (CouplingKind Kind, bool FirstIsT) key = (kind, name[0] == 'T' || (isSymmetric && name[1] == 'T'));
+            return decouplings.GetValueOrDefault(key) ?? (decouplings[key] = new(
+                coupling, kind, key.FirstIsT, [.. first.Of(name[0]).Zip(second.Of(name[1]), (a, b) => a * b)], isShared,
+                cancellation));
+        }
     }
 
-    public MaskedBins Bins { get; }
+    public BinnedCoupling Coupling { get; }
 
-    public PureBModes? Pure { get; }
+    /// <summary>Those of the first mask.</summary>
+    public MaskedBins Bins => Coupling.First;
 
-    public PowerPatches Patches => field ??= new(Bins);
+    /// <summary>That of the first map.</summary>
+    public FieldResponse Response { get; }
 
-    public bool IsPure => Pure is not null;
+    /// <summary>From which it was made, if both maps have one mask and one beam.</summary>
+    public MasterOptions Options { get; private init; } = new();
 
-    /// <summary>The beam times the pixel window, of the temperature and of polarisation.</summary>
-    public (double[] T, double[] P) Smoothings { get; }
+    /// <summary>That of maps with one mask and one beam.</summary>
+    /// <exception cref="InvalidInputException">The mask, the beam or the pixels do not allow these bins.</exception>
+    public static MasterEngine For(HealpixMap mask, MasterOptions options, bool isPolarized, CancellationToken cancellation)
+    {
+        var bins = new MaskedBins(mask, options, isPolarized ? "TEB" : "T", cancellation);
+        FieldResponse response = bins.ResponseOf(options.Beam, options.Transfer);
+        var coupling = new BinnedCoupling(bins, bins, PowerSpectrum.Of(bins.ToHarmonics(cancellation)), cancellation);
+        return new(coupling, response, response, isShared: false, cancellation) { Options = options };
+    }
 
     /// <summary>The same bins under another mask, with plain B.</summary>
     public MasterEngine Under(HealpixMap mask, CancellationToken cancellation) =>
-        new(mask, _options with { PureB = false }, isPolarized: _couplings.Length > 1, cancellation);
-
-    /// <summary>The coefficients of each field of a masked sky, from its T, its Q and U, or all three.</summary>
-    public Dictionary<char, HarmonicCoefficients> Masked(HealpixMap[] columns, CancellationToken cancellation)
-    {
-        Dictionary<char, HarmonicCoefficients> fields = [];
-        if (columns.Length != 2)
-        {
-            fields['T'] = SphericalHarmonics.Adjoint(Bins.WeighTemperature(columns[0], cancellation), Bins.Lmax, cancellation);
-        }
-
-        if (columns is [.., { } q, { } u])
-        {
-            HarmonicCoefficients[] modes = FieldTransforms.Spin2.Adjoint([Bins.Weigh(q), Bins.Weigh(u)], Bins.Lmax, cancellation);
-            (fields['E'], fields['B']) = (modes[0], modes[1]);
-            if (Pure is not null)
-            {
-                fields['P'] = Pure.Of(q, u, modes[1], cancellation);
-            }
-        }
-
-        return fields;
-    }
+        For(mask, Options with { PureB = false }, Bins.IsPolarized, cancellation);
 
     /// <summary>A spectrum as a sum of decoupled spectra of the masked sky.</summary>
-    public (MaskedBins.Decoupling Coupling, double Factor, string Masked)[] TermsOf(string name)
-    {
-        if (IsPure && name.Contains('B'))
-        {
-            return [(_couplings[name.Contains('T') ? 5 : name.Contains('E') ? 6 : 4], 1, name.Replace('B', 'P'))];
-        }
-
-        (string partner, double half) =
-            (string.Concat(name.Select(field => field == 'E' ? 'B' : 'E')), name[0] == name[1] ? 0.5 : -0.5);
-        return name.Contains('T')
-            ? [(_couplings[name == "TT" ? 0 : 1], 1, name)]
-            : [(_couplings[2], 0.5, name), (_couplings[3], 0.5, name), (_couplings[2], half, partner),
-                (_couplings[3], -half, partner)];
-    }
+    public MasterTerm[] TermsOf(string name) => _terms[name];
 
     /// <summary>D_ℓ in the bins, from the fields of two masked skies.</summary>
     public BinnedSpectrum Estimate(
@@ -96,41 +79,46 @@ internal sealed class MasterEngine
     public BinnedSpectrum Expected(
         string name, Func<string, PowerSpectrum?> theory, Func<string, MultipoleBin, double>? factor = null) =>
         Sum(name, (coupling, masked) =>
-            coupling.Expected(theory(masked.Replace('P', 'B')) ?? new([0]), bin => factor?.Invoke(masked, bin) ?? 1));
+            coupling.Expected(theory(MasterTerm.SourceOf(masked)) ?? new([0]), bin => factor?.Invoke(masked, bin) ?? 1));
 
     /// <summary>Bins × multipoles: what the C_ℓ of one name adds to the D_ℓ of another. Null if nothing.</summary>
     public Matrix<double>? Window(string name, string source) =>
-        TermsOf(name).Where(term => term.Masked.Replace('P', 'B') == source)
-        .Select(term => term.Factor * term.Coupling.Window)
-            .Aggregate((Matrix<double>?)null, (sum, one) => sum is null ? one : sum + one);
+        TermsOf(name).Where(term => MasterTerm.SourceOf(term.Masked) == source)
+            .Select(term => term.Factor * term.Coupling.Window)
+            .Aggregate((Matrix<double>?)null, (sum, window) => sum is null ? window : sum + window);
 
-    private BinnedSpectrum Sum(string name, Func<MaskedBins.Decoupling, string, Vector<double>> solve) =>
+    private BinnedSpectrum Sum(string name, Func<Decoupling, string, Vector<double>> solve) =>
         new(Bins.Bins,
             [.. TermsOf(name).Select(term => term.Factor * solve(term.Coupling, term.Masked)).Aggregate((a, b) => a + b)]);
 
-    private void AddRows(int l, double factor, double[][] sums)
+    private (CouplingKind Kind, double Factor, string Masked)[] KindsOf(string name)
     {
-        (double[] scalar, double[] mixed) = IsPure
-            ? (new double[sums[0].Length], new double[sums[0].Length])
-            : (sums[0], sums[Math.Min(1, sums.Length - 1)]);
-        if (sums.Length > 1)
+        if (Bins.Pure is not null && name.Contains('B'))
         {
-            Bins.Modes.AddSpinRows(l, factor, scalar, mixed, sums[2], sums[3]);
-        }
-        else
-        {
-            Bins.Modes.AddRow(l, factor, scalar);
+            CouplingKind kind =
+                name.Contains('T') ? CouplingKind.ScalarPure : name.Contains('E') ? CouplingKind.SpinPure : CouplingKind.Pure;
+            return [(kind, 1, name.Replace('B', 'P'))];
         }
 
-        if (IsPure)
-        {
-            // Below ℓ = 2 the mixed rows are the identity.
-            (double norm, double[] withPure) = (PureBModes.Norm(l), l < SpinExpansion.Spin ? mixed : scalar);
-            foreach ((int kind, double share, double[] row) in (ReadOnlySpan<(int, double, double[])>)
-                [(0, 1, scalar), (1, 1, mixed), (4, 1 / (norm * norm), withPure), (5, 1 / norm, withPure), (6, 1 / norm, mixed)])
-            {
-                SpanMath.AddScaled(sums[kind], share, row, sums[kind]);
-            }
-        }
+        (string partner, double half) = (MasterTerm.PartnerOf(name), name[0] == name[1] ? 0.5 : -0.5);
+        return name.Contains('T')
+            ? [(name == "TT" ? CouplingKind.Scalar : CouplingKind.Mixed, 1, name)]
+            : [(CouplingKind.Sum, 0.5, name), (CouplingKind.Difference, 0.5, name),
+                (CouplingKind.Sum, half, partner), (CouplingKind.Difference, -half, partner)];
     }
+}
+
+/// <summary>A factor times a decoupled spectrum of two masked fields, such as "EP".</summary>
+internal readonly record struct MasterTerm(Decoupling Coupling, double Factor, string Masked)
+{
+    /// <summary>The true spectrum that a masked one shows.</summary>
+    public static string SourceOf(string masked) => masked.Replace('P', 'B');
+
+    /// <summary>The spectrum with E and B exchanged.</summary>
+    public static string PartnerOf(string name) => string.Concat(name.Select(field => field switch
+    {
+        'E' => 'B',
+        'B' => 'E',
+        _ => field,
+    }));
 }

@@ -23,7 +23,7 @@ public sealed class MasterEstimator
     /// <param name="cancellation">Stops the work.</param>
     /// <exception cref="InvalidInputException">The mask, the beam or the pixels do not allow these bins.</exception>
     public MasterEstimator(HealpixMap mask, MasterOptions? options = null, CancellationToken cancellation = default) =>
-        _engine = new(mask, options ?? new(), isPolarized: false, cancellation);
+        _engine = MasterEngine.For(mask, options ?? new(), isPolarized: false, cancellation);
 
     /// <summary>The bins of every result.</summary>
     public IReadOnlyList<MultipoleBin> Bins => _engine.Bins.Bins;

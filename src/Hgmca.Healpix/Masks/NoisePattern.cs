@@ -20,7 +20,7 @@ internal sealed class NoisePattern
         variance = variance.Scale(1 / variance.Mean()).FillMissing(0);
         Shape = PowerShape.Uneven(mask, variance);
         Factor = Shape.ToMap().Mean() / _bins.MeanSquare;
-        (_pureEven, _pureSeen) = (engine.Pure?.WhiteNoise(_ => 1), engine.Pure?.WhiteNoise(pixel => variance.Storage[pixel]));
+        (_pureEven, _pureSeen) = (_bins.Pure?.WhiteNoise(_ => 1), _bins.Pure?.WhiteNoise(pixel => variance.Storage[pixel]));
     }
 
     public PowerShape Shape { get; }
@@ -30,8 +30,8 @@ internal sealed class NoisePattern
 
     /// <summary>The same in a bin of the pure B modes.</summary>
     public double PureFactor(MultipoleBin bin) =>
-        bin.Multipoles.Sum(l => _bins.WeightOf(l, bin) * _pureSeen!(l))
-        / bin.Multipoles.Sum(l => _bins.WeightOf(l, bin) * _pureEven!(l));
+        bin.Multipoles.Sum(l => _bins.Weights[l] * _pureSeen!(l))
+        / bin.Multipoles.Sum(l => _bins.Weights[l] * _pureEven!(l));
 
     private HealpixMap VarianceOf(HealpixMap rms)
     {

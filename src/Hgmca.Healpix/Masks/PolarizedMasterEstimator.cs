@@ -10,7 +10,7 @@ public sealed class PolarizedMasterEstimator
 
     /// <inheritdoc cref="MasterEstimator(HealpixMap, MasterOptions, CancellationToken)"/>
     public PolarizedMasterEstimator(HealpixMap mask, MasterOptions? options = null, CancellationToken cancellation = default) =>
-        _engine = new(mask, options ?? new(), isPolarized: true, cancellation);
+        _engine = MasterEngine.For(mask, options ?? new(), isPolarized: true, cancellation);
 
     /// <summary>The bins of every result.</summary>
     public IReadOnlyList<MultipoleBin> Bins => _engine.Bins.Bins;

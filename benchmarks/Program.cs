@@ -32,6 +32,9 @@ try
                 : 1;
         case ["ground"] or ["ground", _] when int.TryParse(args.ElementAtOrDefault(1) ?? "1", out int survey):
             return new GroundReport(survey).Print() ? 0 : 1;
+        case ["ground-tensor", ..] when args.Length <= 3 && int.TryParse(args.ElementAtOrDefault(1) ?? "1", out int firstSky)
+            && int.TryParse(args.ElementAtOrDefault(2) ?? "32", out int count):
+            return GroundTensorReport.Print(firstSky, count) ? 0 : 1;
         case ["methods"]:
             return MethodTable.Print() ? 0 : 1;
         case ["planck"]:

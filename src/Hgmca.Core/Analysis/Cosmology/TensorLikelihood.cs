@@ -3,87 +3,37 @@ using static System.FormattableString;
 
 namespace Hgmca.Core;
 
-/// <summary>The likelihood of the tensor-to-scalar ratio r, from the BB of two cleaned splits. It is immutable.</summary>
+/// <summary>The likelihood of the tensor-to-scalar ratio r, with all else marginalised. It is immutable.</summary>
 /// <remarks>
-/// A template of the foreground residual is made from the data, and taken off. What it cannot see has the CMB's SED, and follows
-/// the spectrum of the foregrounds. So the model is r·tensors + A·lensing + F·foregrounds, where F, and A if it is free, are
-/// marginalised. The likelihood runs below r = 0, so that its best value has no bias.
+/// It comes from the spectra of the channels (<see cref="TensorRatio"/>), or from the BB of two splits that a model has cleaned
+/// (<see cref="Of"/>). It runs below r = 0, so that its best value has no bias.
 /// </remarks>
 public sealed class TensorLikelihood
 {
     private const int Points = 801;
-    private const double SigmasShown = 8, PoorFit = 0.001;
+    private const double SigmasShown = 8;
 
-    // The hidden residual is the foregrounds times the variation of their indices, which moves power to smaller scales. On PySM's
-    // model 1 and on both of ours its spectrum is flatter than theirs by about this power of ℓ.
-    private const double ResidualTilt = 0.3, PivotMultipole = 80;
-
-    internal TensorLikelihood(BModeSpectra spectra, TensorOptions options)
+    internal TensorLikelihood(TensorFit fit, TensorOptions options)
     {
-        int lmax = 3 * spectra.Bins[^1].Lmax;
-        (Spectrum, ForegroundCount) = (new(spectra.Bins, [.. spectra.Signal]), spectra.ForegroundCount);
-        Vector<double> relativeErrors = spectra.RelativeCovariance.Diagonal().PointwiseSqrt();
-        Errors = [.. (spectra.Signal.PointwiseMaximum(0) + spectra.Offset).PointwiseMultiply(relativeErrors)];
-        Vector<double> tensors = spectra.Binned(options.TensorSpectrum ?? new(StandardCmb.TensorB(lmax)));
-        Vector<double> lensing = spectra.Binned(options.LensingSpectrum ?? StandardCmb.Spectra(lmax, lensing: 1).BB);
-        if (!(tensors.Maximum() > 0 && lensing.Maximum() > 0))
-        {
-            string name = (tensors.Maximum() > 0 ? options.LensingSpectrum : options.TensorSpectrum)?.Origin ?? "theory";
-            throw new InvalidInputException(
-                $"{name}: its BB is zero, as for unlensed scalars. Give lensed spectra, and those of tensors with r = 1.");
-        }
-
-        Vector<double>? residual = spectra.Foregrounds?.Maximum() > 0
-            ? spectra.Foregrounds.MapIndexed(
-                (bin, power) => power * Math.Pow(spectra.Bins[bin].Center / PivotMultipole, ResidualTilt))
-            : null;
-        Matrix<double> templates = CreateMatrix.DenseOfColumnVectors(
-            new[] { tensors, options.LensingAmplitude is null ? lensing : null, residual }.OfType<Vector<double>>());
-
-        // Decoupling can leave a bin of few modes at or below zero, where the likelihood has no meaning.
-        Vector<double> total =
-            (spectra.Signal + spectra.Offset).PointwiseMaximum(0.05 * (spectra.Offset + lensing.PointwiseAbs()));
-        Vector<double> known = spectra.Offset + (options.LensingAmplitude ?? 0) * lensing;
-        var likelihood = new OffsetLikelihood(total, known, templates, spectra.RelativeCovariance);
-        (Vector<double> best, Matrix<double> covariance) = likelihood.Maximize(
-            CreateVector.Dense(templates.ColumnCount, i => i == 0 ? 1e-3 : i == 1 && options.LensingAmplitude is null ? 1 : 0));
-
-        double step = 2 * SigmasShown * Math.Sqrt(covariance[0, 0]) / (Points - 1),
-            last = Math.Max(0, best[0]) + step * (Points - 1) / 2;
-        double[] ratios = Generate.LinearSpaced(Points, best[0] - step * (Points - 1) / 2, last);
-        double[] costs = ParallelLoop.Select(Points, i => Marginal(ratios[i]));
+        double reach = SigmasShown * fit.Sigma;
+        double[] ratios = Generate.LinearSpaced(Points, fit.Ratio - reach, Math.Max(0, fit.Ratio) + reach);
+        double[] costs = ParallelLoop.Select(Points, i => fit.Cost(ratios[i]));
         double least = costs.Min();
         Curve = [.. ratios.Zip(costs, (r, cost) => (r, Math.Exp((least - cost) / 2)))];
         BestFit = Curve.MaxBy(point => point.Likelihood).R;
         Interval = (Quantile(0.15866, from: double.MinValue), Quantile(0.84134, from: double.MinValue));
-        (UpperLimit, ChiSquared, DegreesOfFreedom) =
-            (Quantile(0.95, from: 0), likelihood.Cost(best), Math.Max(1, total.Count - best.Count));
-        (LensingAmplitude, ResidualAmplitude) = (options.LensingAmplitude ?? best[1], residual is null ? null : best[^1]);
+        (UpperLimit, ChiSquared, DegreesOfFreedom) = (Quantile(0.95, from: 0), fit.ChiSquared, fit.DegreesOfFreedom);
+        (LensingAmplitude, ResidualAmplitude, ForegroundCount) = (fit.LensingAmplitude, fit.ResidualAmplitude, fit.ForegroundCount);
+        (Spectrum, Errors, Parameters) = (Binned(fit.Signal), [.. fit.Errors], fit.Parameters);
         Parts = new OrderedDictionary<string, BinnedSpectrum>
         {
-            ["tensors"] = Part(BestFit * tensors),
-            ["lensing"] = Part(LensingAmplitude * lensing),
-            ["foregrounds"] = Part(residual is null ? 0 * lensing : best[^1] * residual),
+            ["tensors"] = Binned(BestFit * fit.Tensors),
+            ["lensing"] = Binned(LensingAmplitude * fit.Lensing),
+            ["foregrounds"] = Binned(fit.Residual ?? 0 * fit.Lensing),
         }.AsReadOnly<string, BinnedSpectrum>();
-        double probability = SpecialFunctions.GammaUpperRegularized(DegreesOfFreedom / 2.0, Math.Min(1e6, ChiSquared) / 2);
-        Note[] ofFit = probability >= PoorFit ? [] : [Note.Warning(
-            "poor-fit", null,
-            Invariant($"the model fits BB poorly, with chi-squared {ChiSquared:F0} for {DegreesOfFreedom} degrees of freedom, ")
-                + "so r may be wrong. Check the beam and the unit, or mask more of the Galaxy.",
-            ("chi2", ChiSquared), ("dof", DegreesOfFreedom))];
-        Notes = [.. spectra.Notes, .. options.CheckSpectra(), .. ofFit];
+        Notes = NoteLists.Once([.. fit.Notes, .. options.CheckSpectra(), fit.Misfit]);
 
-        BinnedSpectrum Part(Vector<double> power) => new(Spectrum.Bins, [.. power]);
-
-        // Laplace's approximation of the integral over the other amplitudes.
-        double Marginal(double r)
-        {
-            Vector<double> start = best + covariance.Column(0) * ((r - best[0]) / covariance[0, 0]);
-            (Vector<double> others, Matrix<double> spread) = likelihood.Maximize(start, held: 1);
-            return likelihood.Cost(others) is var cost && double.IsFinite(cost) && spread.RowCount > 0
-                ? cost - Math.Log(spread.Determinant())
-                : cost;
-        }
+        BinnedSpectrum Binned(Vector<double> power) => new(fit.Bins, [.. power]);
     }
 
     /// <summary>The most likely r. It is negative about half the time if there are no tensors.</summary>
@@ -104,21 +54,27 @@ public sealed class TensorLikelihood
     /// <summary>The factor on lensing's BB: as it was given, or the most likely.</summary>
     public double LensingAmplitude { get; }
 
-    /// <summary>How many foregrounds the template of the residual has.</summary>
+    /// <summary>How many foregrounds were fitted, or are in the template of the residual.</summary>
     public int ForegroundCount { get; }
 
     /// <summary>
-    /// The most likely F, as a share of the foregrounds' power at ℓ = 80 in the quietest channels; null if there is no template.
+    /// The most likely residual, as a fraction of the foregrounds' power at ℓ = 80 in the quietest channels; null if there is no template.
     /// </summary>
     public double? ResidualAmplitude { get; }
+
+    /// <summary>
+    /// What a fit of the channels found of the foregrounds, with errors: "beta_dust", "temperature_dust" in K, "beta_synchrotron",
+    /// a "curvature_" of each, and the variance of each over the sky, such as "variance_beta_dust". It is empty for a cleaned map.
+    /// </summary>
+    public IReadOnlyDictionary<string, (double Value, double Error)> Parameters { get; }
 
     /// <summary>−2 ln L at the peak, which is distributed as χ².</summary>
     public double ChiSquared { get; }
 
-    /// <summary>The bins less the free amplitudes.</summary>
+    /// <summary>The bandpowers less the free parameters.</summary>
     public int DegreesOfFreedom { get; }
 
-    /// <summary>The cross spectrum of the splits in µK², with the beam removed.</summary>
+    /// <summary>The cleaned BB in µK², with the beam removed.</summary>
     public BinnedSpectrum Spectrum { get; }
 
     /// <summary>The standard error of its D_ℓ in each bin.</summary>
@@ -134,7 +90,7 @@ public sealed class TensorLikelihood
     public IReadOnlyList<Note> Notes { get; }
 
     /// <summary>Cleans two splits with one model, and fits their cross spectrum.</summary>
-    /// <param name="model">A model of the CMB , usually fitted to the mean of the splits.</param>
+    /// <param name="model">A model of the CMB, usually fitted to the mean of the splits.</param>
     /// <param name="first">One split, in µK_CMB if it has no unit.</param>
     /// <param name="second">The other, with independent noise.</param>
     /// <param name="mask">A map of any nside, with 1 where the sky is kept. Its edges are tapered.</param>
@@ -148,8 +104,9 @@ public sealed class TensorLikelihood
         CancellationToken cancellation = default)
     {
         options ??= new();
-        return new(
-            new(Guard.NotNull(model).On(first)[^1], model.On(second)[^1], Guard.NotNull(mask), options, cancellation), options);
+        var spectra =
+            new BModeSpectra(Guard.NotNull(model).On(first)[^1], model.On(second)[^1], Guard.NotNull(mask), options, cancellation);
+        return new(TemplateFit.Of(spectra, options), options);
     }
 
     /// <summary>The best value, its error and the upper limit.</summary>

@@ -9,8 +9,8 @@ public sealed record TensorOptions
     /// <summary>Whether the maps are also smoothed by their pixels. By default as the model was told.</summary>
     public bool? PixelWindow { get; init; }
 
-    /// <summary>The first multipole; the default is 2.</summary>
-    public int Lmin { get; init => field = Guard.AtLeast(value, 2, nameof(Lmin)); } = 2;
+    /// <summary>The first multipole. The default is 2; or 30, for a fit of the channels of less than 40 % of the sky.</summary>
+    public int Lmin { get => StatedLmin ?? 2; init => StatedLmin = Guard.AtLeast(value, 2, nameof(Lmin)); }
 
     /// <summary>The last multipole. By default 2·nside, 300, or where the beam falls to a tenth, whichever comes first.</summary>
     public int? Lmax { get; init => field = Guard.AtLeast(value, 2, nameof(Lmax)); }
@@ -21,7 +21,7 @@ public sealed record TensorOptions
     /// <summary>The factor on the BB of lensing, which is 1 by default and less after delensing. Null leaves it free.</summary>
     public double? LensingAmplitude { get; init => field = Guard.AtLeast(value, 0, nameof(LensingAmplitude)); } = 1;
 
-    /// <summary>Whether a template of the foreground residual is fitted too, as it is by default.</summary>
+    /// <summary>Whether a template of the foreground residual, or the moments of the SEDs, are fitted. By default they are.</summary>
     public bool MarginalizeForegrounds { get; init; } = true;
 
     /// <summary>Lensing's BB, or what delensing leaves, as C_ℓ in µK². By default that of Planck's 2018 cosmology.</summary>
@@ -31,6 +31,12 @@ public sealed record TensorOptions
     /// The BB of tensors with r = 1, as C_ℓ in µK². By default that of the same cosmology, with a pivot of 0.05/Mpc and no tilt.
     /// </summary>
     public PowerSpectrum? TensorSpectrum { get; init; }
+
+    internal int? StatedLmin { get; private init; }
+
+    internal PowerSpectrum LensingTo(int lmax) => Nonzero(LensingSpectrum) ?? StandardCmb.Spectra(lmax, lensing: 1).BB;
+
+    internal PowerSpectrum TensorsTo(int lmax) => Nonzero(TensorSpectrum) ?? new(StandardCmb.TensorB(lmax));
 
     /// <summary>The doubts about the two spectra: those of their files, and how they differ from the built-in ones.</summary>
     internal IEnumerable<Note> CheckSpectra() =>
@@ -42,4 +48,9 @@ public sealed record TensorOptions
             TensorSpectrum is null ? null : TheoryChecks.OfTensorTemplate(TensorSpectrum),
         }.OfType<Note>(),
     ];
+
+    private static PowerSpectrum? Nonzero(PowerSpectrum? bb) => bb is null || bb.Values.ContainsAnyExcept(0.0)
+        ? bb
+        : throw new InvalidInputException(
+            $"{bb.Origin ?? "theory"}: its BB is zero, as for unlensed scalars. Give lensed spectra, and those of tensors with r = 1.");
 }

@@ -63,6 +63,9 @@ public sealed class ChannelBandpowers
     /// <summary>The number of splits.</summary>
     public int SplitCount => _splits.Count;
 
+    /// <inheritdoc cref="ChannelSplits.Polarized"/>
+    internal ObservedMaps[] PolarizedSplits => _splits.Polarized;
+
     /// <summary>That of Q and U, if there are any.</summary>
     internal SkyDescription Description => _splits.Description;
 

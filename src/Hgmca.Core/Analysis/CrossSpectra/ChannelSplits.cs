@@ -23,6 +23,9 @@ internal sealed class ChannelSplits
         Array.ForEach(fields, splits => NoiseEvidence.RequireSplits(splits[0], splits));
     }
 
+    /// <summary>The splits of Q and U, if there are any.</summary>
+    public ObservedMaps[] Polarized => _fields[^1];
+
     public int Count => _fields[0].Length;
 
     public int ChannelCount => Description.Maps.Count;
@@ -83,7 +86,7 @@ internal sealed class ChannelSplits
     private static Beam BeamOf(int channel, ObservedMaps[] splits) => splits[0].Description.Channels[channel].Beam ?? Beam.None;
 
     // Q + iU times exp(2iα). It comes before the mask, since pure modes cannot be rotated.
-    private static HealpixMap[] Rotated(HealpixMap[] parts, Angle angle)
+    public static HealpixMap[] Rotated(HealpixMap[] parts, Angle angle)
     {
         (double sin, double cos) = Math.SinCos(2 * angle.Radians);
         return parts is [{ } q, { } u] && angle.Radians != 0

@@ -1,0 +1,108 @@
+using static Hgmca.Core.TensorTuning;
+
+namespace Hgmca.Core;
+
+/// <summary>Measures r from the cross spectra of a sky's channels, with no model of the map. docs/methods/tensor.md has the method.</summary>
+public static class TensorRatio
+{
+    private const int MinFrequencies = 3, MinBins = 3;
+
+    /// <summary>From the maps to r: it checks and calibrates the channels, weights the sky, and fits their spectra.</summary>
+    /// <param name="splits">Two or more skies of the same channels, with independent noise of equal depth.</param>
+    /// <param name="mask">
+    /// A map of any nside that is above zero where the sky is kept. The weights come from the data, so its values say no more. By
+    /// default all is kept that every channel observed.
+    /// </param>
+    /// <param name="options">The settings.</param>
+    /// <param name="filter">What simulations show of a filter that is not isotropic.</param>
+    /// <param name="cancellation">Stops the work.</param>
+    /// <exception cref="InvalidInputException">
+    /// There are too few splits, frequencies or bins, or the channels' frequencies or beams are not known.
+    /// </exception>
+    public static TensorLikelihood FitTensorRatio(
+        this IReadOnlyList<PolarizedSky> splits, HealpixMap? mask = null, TensorOptions? options = null,
+        BandpowerOptions? filter = null, CancellationToken cancellation = default)
+    {
+        options ??= new();
+        ObservedMaps[] maps = [.. Guard.NotNull(splits).Select(split => split.E.Observed)];
+        SkyDescription sky = RequireChannels(new ChannelSplits(maps).Description);
+        ObservedMaps mean = ObservedMaps.MeanOf(maps);
+        var noise = new SplitVariance(maps, cancellation);
+        var weights = new TensorWeights(mean, noise, mask, options.LensingAmplitude ?? 1, cancellation);
+        (ModeCounts faintModes, ModeCounts brightModes) =
+            (ModeCounts.Of(weights.Faint, noise.Combined, maps.Length), ModeCounts.Of(weights.Bright, noise.Combined, maps.Length));
+        int[] edges = Edges(options, sky, weights.KeptFraction, faintModes.Signal, mask);
+
+        FitRecord checks = new FieldFit(
+            mean.Components, new HarmonicIlcOptions { GivenStages = [new GainCalibration()], Lmax = Math.Min(edges[^1], sky.BandLimit(null)) }, null, cancellation).Record();
+        var calibration = checks.Stages.Find<ChannelCalibration>();
+        var channels = new ChannelSplits(calibration?.Angles is { AreApplied: true } angles ? Array.ConvertAll(maps, split => Derotated(split, angles)) : maps);
+        MomentFit? bright = options.MarginalizeForegrounds ? Fit(weights.Bright, brightModes, null) : null;
+        return new(Fit(weights.Faint, faintModes, bright).Summarize(checks.Notes), options);
+
+        MomentFit Fit(HealpixMap weighting, ModeCounts modes, MomentFit? prior)
+        {
+            var spectra = new ChannelBandpowers(channels, weighting, (filter ?? new()) with { BinEdges = edges, PureB = true }, cancellation);
+            return new(RequireBins(ChannelBins.Of(spectra, modes, options, calibration)), sky, options, prior, cancellation);
+        }
+    }
+
+    /// <summary>Fits r to the EE and BB of the channels as they were measured, which needs one mask for all.</summary>
+    /// <param name="spectra">The spectra, best with pure B, and in bins that are wide enough to be nearly independent.</param>
+    /// <param name="options">The theory, and the range of ℓ.</param>
+    /// <param name="cancellation">Stops the work.</param>
+    /// <exception cref="InvalidInputException">
+    /// The masks differ, there are too few frequencies or bins, or the channels' frequencies or beams are not known.
+    /// </exception>
+    public static TensorLikelihood FitTensorRatio(
+        this ChannelBandpowers spectra, TensorOptions? options = null, CancellationToken cancellation = default)
+    {
+        options ??= new();
+        SkyDescription sky = RequireChannels(Guard.NotNull(spectra).Description);
+        if (Enumerable.Range(1, sky.Maps.Count - 1).FirstOrDefault(i => spectra.WeightsOf(i) != spectra.WeightsOf(0)) is int other and > 0)
+        {
+            throw new InvalidInputException(
+                $"{sky.Maps[other].Name}: its mask is not that of {sky.Maps[0].Name}, so the two see different foregrounds. "
+                + "Measure the spectra with one mask for all channels, inside all their footprints.");
+        }
+
+        var modes = ModeCounts.Of(spectra.WeightsOf(0), new SplitVariance(spectra.PolarizedSplits, cancellation).Combined, spectra.SplitCount);
+        ChannelBin[] bins = RequireBins(ChannelBins.Of(spectra, modes, options, calibration: null));
+        return new(new MomentFit(bins, sky, options, bright: null, cancellation).Summarize([]), options);
+    }
+
+    private static SkyDescription RequireChannels(SkyDescription sky)
+    {
+        int unknown = sky.Channels.ToList().FindIndex(channel => channel.Frequency is null);
+        int frequencies = sky.Channels.Select(channel => channel.Frequency?.Gigahertz).Distinct().Count();
+        string? problem =
+            unknown >= 0 ? $"{sky.Maps[unknown].Name}: its frequency is not known, and the SEDs need it. Give it (`Channel.Frequency`)"
+            : !sky.Resolution.HasBeams ? "r depends on the channels' beams. Give them (`Beam`); 0 means none"
+            : sky.Unit is null ? "r depends on the maps' unit, and they state none. Give it (`Channel.Unit`)"
+            : frequencies < MinFrequencies
+                ? $"The CMB, dust and synchrotron need {MinFrequencies} frequencies or more, and there are {frequencies}. Add channels"
+            : null;
+        return problem is null ? sky : throw new InvalidInputException($"{problem}.");
+    }
+
+    private static ChannelBin[] RequireBins(ChannelBin[] bins) => bins.Length >= 2 * MinBins
+        ? bins
+        : throw new InvalidInputException(
+            $"Only {bins.Length / 2} bins are carried by three channels, and r needs {MinBins}. Widen the range of ell, and check "
+            + "the beams and the transfer functions.");
+
+    private static int[] Edges(TensorOptions options, SkyDescription sky, double keptFraction, double modeFraction, HealpixMap? mask)
+    {
+        int lmin = options.StatedLmin ?? (keptFraction < MaxPatchFraction ? PatchLmin : ChannelBand.FirstMultipole);
+        int lmax = options.Lmax ?? Math.Min(MaxLmax, 2 * sky.Nside);
+        int width = options.BinWidth ?? Math.Max(MinBinWidth, (int)Math.Round(WholeSkyBinWidth / Math.Sqrt(modeFraction)));
+        return lmax + 1 - lmin >= MinBins * width
+            ? [.. MultipoleBin.Even(lmin, lmax, width).Select(bin => bin.Lmin), lmax + 1]
+            : throw new InvalidInputException(
+                $"{mask?.Origin ?? "the footprint"}: it keeps {PrintableText.Round(100 * keptFraction)} % of the sky, and from ell = {lmin} to "
+                + $"{lmax} there are too few bins of {width} to fit r. Keep more sky, or widen the range.");
+    }
+
+    private static ObservedMaps Derotated(ObservedMaps split, PolarizationAngles angles) => split.With(
+        [.. split.Channels.Zip(angles.Values, (stokes, angle) => ChannelSplits.Rotated(stokes, Angle.FromRadians(-angle.Radians)))]);
+}

@@ -18,6 +18,7 @@ internal static class Application
             new SimulateCommand(context),
             new ScoreCommand(context),
             new SpectrumCommand(context),
+            new BandpowersCommand(context),
             new TensorCommand(context),
             new NoiseCommand(context),
             new WeightsCommand(context),

@@ -7,12 +7,13 @@ internal sealed class BandpowerOutputs
 {
     private readonly Option<string> _covariance = Input("--covariance", "Also write the covariance of the bins' D_ell.");
     private readonly Option<string> _windows = Input("--windows", "Also write the bandpower windows.");
+    private readonly Option<string> _sacc = Input("--sacc", "Also write the spectra, windows and covariance as a SACC file.");
     private readonly Option<string> _theory =
         Input("--camb", "Spectra as CAMB, CLASS or healpy write them. Their chi-squared against the bins is printed.");
 
-    public Option<string>[] Files => [_covariance, _windows];
+    public Option<string>[] Files => [_covariance, _windows, _sacc];
 
-    public Option[] All => [_covariance, _windows, _theory];
+    public Option[] All => [.. Files, _theory];
 
     /// <summary>Null if none was named.</summary>
     public IReadOnlyDictionary<string, PowerSpectrum>? ReadTheory(ParseResult parsed, CommandContext context) =>
@@ -37,6 +38,10 @@ internal sealed class BandpowerOutputs
     {
         WriteOne(_covariance, spectra.WriteCovariance);
         WriteOne(_windows, spectra.WriteWindows);
+        if (parsed.GetValue(_sacc) is { } saccPath)
+        {
+            spectra.WriteSacc(saccPath, overwrite, comments);
+        }
 
         void WriteOne(Option<string> option, Action<string, bool, IEnumerable<string>> write)
         {

@@ -24,6 +24,9 @@ internal sealed class CommonSkyOptions
 
     public Option[] All => HelpGroup.CommonSky.With(_outFwhm, _outBeam, _pixelWindows, _beamFloor, _remove, _frame);
 
+    /// <summary>Those that matter where no map is made.</summary>
+    public Option[] OfInputs => HelpGroup.CommonSky.With(_pixelWindows, _frame);
+
     public CoordinateFrame FrameIn(ParseResult parsed) => FrameOf(parsed, _frame) ?? CoordinateFrame.Unknown;
 
     public SkyOptions Read(ParseResult parsed, IEnumerable<Channel> channels)

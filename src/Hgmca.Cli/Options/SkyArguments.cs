@@ -8,14 +8,17 @@ internal sealed record ResolvedLine(ParseResult Parsed, IReadOnlyList<Dictionary
 }
 
 /// <summary>The arguments that say which files make a sky, and how.</summary>
-internal sealed class SkyArguments
+/// <param name="isCrossed">Whether only the splits are read, to be crossed. They then tell if they are polarised.</param>
+internal sealed class SkyArguments(bool isCrossed = false)
 {
     private readonly Argument<string[]> _maps = CommonOptions.Maps(
-        "One HEALPix FITS map for each frequency, or their folder; or none with a run file or with splits.",
+        isCrossed
+            ? "The channels' own maps, as for 'hgmca separate'. They may be left out, since only the splits are read."
+            : "One HEALPix FITS map for each frequency, or their folder; or none with a run file or with splits.",
         ArgumentArity.ZeroOrMore);
 
-    private readonly SplitOptions _splits =
-        new("A split of each channel, such as its first half mission. The ILCs then use cross-covariances.");
+    private readonly SplitOptions _splits = new(
+        "A split of each channel, such as its first half mission." + (isCrossed ? "" : " The ILCs then use cross-covariances."));
 
     private readonly Option<string[]> _rms = CommonOptions.MapList(
         "--noise-rms", "A map of each channel's noise rms in its pixels. It weights the fit, and gives the errors.");
@@ -23,8 +26,9 @@ internal sealed class SkyArguments
     private readonly RunFileOption _config = new();
     private readonly ChannelOptions _channels = new(withResolution: true, withHits: true);
 
-    public Option<bool> Polarized { get; } =
-        CommonOptions.Polarized("Separate Q and U as E and B, and I too if the maps have it.");
+    public Option<bool> Polarized { get; } = CommonOptions.Polarized(isCrossed
+        ? "Read Q and U, and I too if the maps have it. Default: if their columns are named so."
+        : "Separate Q and U as E and B, and I too if the maps have it.");
 
     public CommonSkyOptions Common { get; } = new();
 
@@ -37,7 +41,8 @@ internal sealed class SkyArguments
     public void AddTo(Command command)
     {
         command.Add(_maps);
-        Array.ForEach([_config.Option, .. _channels.All, .. HelpGroup.Noise.With([.. _splits.All, _rms])], command.Add);
+        Option[] ofNoise = HelpGroup.Noise.With(isCrossed ? _splits.All : [.. _splits.All, _rms]);
+        Array.ForEach([_config.Option, .. _channels.All, .. ofNoise], command.Add);
     }
 
     /// <summary>Adds what a run file says to a command line.</summary>
@@ -47,7 +52,7 @@ internal sealed class SkyArguments
     public ResolvedLine Resolve(ParseResult typed, Option[] allowed, IEnumerable<Option> ignored)
     {
         (ParseResult parsed, IReadOnlyList<Dictionary<string, Setting>> entries) = _config.Read(typed, allowed, ignored);
-        parsed.RequireFor(Polarized, _channels.OfPolarization);
+        parsed.RequireFor(Polarized, isCrossed ? [] : _channels.OfPolarization);
         return new(parsed, entries, parsed.GetValue(_maps) ?? []);
     }
 

@@ -162,7 +162,7 @@ public sealed class MultiFrequencySky
     /// <inheritdoc cref="ObservedMaps.Flag"/>
     internal HealpixMap Flag(HealpixMap result) => Observed.Flag(result);
 
-    internal ObservedMaps Alike(MultiFrequencySky split) => Guard.NotNull(split).Field == Field
+    private ObservedMaps Alike(MultiFrequencySky split) => Guard.NotNull(split).Field == Field
         ? split.Observed
         : throw new ArgumentException($"A split of {Field} is needed, not one of {split.Field}.", nameof(split));
 }

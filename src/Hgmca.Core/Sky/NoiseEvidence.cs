@@ -22,20 +22,15 @@ internal sealed record NoiseEvidence(
     /// </summary>
     public static ObservedMaps HalfDifferenceOf(ObservedMaps sky, ObservedMaps[] splits)
     {
-        RequireSplits(sky, splits);
-        (int even, int odd) = ((splits.Length + 1) / 2, splits.Length / 2);
-        double scale = Math.Sqrt(even * odd) / splits.Length;
-        return sky.With(Combine([.. splits.Select((split, i) => (i % 2 == 0 ? scale / even : -scale / odd, split))]));
-    }
-
-    /// <exception cref="InvalidInputException">Their channels are not the sky's, or two are equal.</exception>
-    public static void RequireSplits(ObservedMaps sky, ObservedMaps[] splits)
-    {
         Array.ForEach(splits, split => RequireAlike(sky, split));
         for (int channel = 0; channel < sky.Channels.Length; channel++)
         {
             RequireDistinct(splits, channel);
         }
+
+        (int even, int odd) = ((splits.Length + 1) / 2, splits.Length / 2);
+        double scale = Math.Sqrt(even * odd) / splits.Length;
+        return sky.With(Combine([.. splits.Select((split, i) => (i % 2 == 0 ? scale / even : -scale / odd, split))]));
     }
 
     /// <summary>A weighted sum of some skies in each channel.</summary>

@@ -133,6 +133,6 @@ public sealed class PolarizedSky
 
     private static ObservedMaps StokesOf(PolarizedSky split) => Guard.NotNull(split).E.Observed;
 
-    internal static MultiFrequencySky TemperatureOf(PolarizedSky split) => Guard.NotNull(split).T
+    private static MultiFrequencySky TemperatureOf(PolarizedSky split) => Guard.NotNull(split).T
         ?? throw new InvalidInputException($"{split.E.Names[0]}: it has no I, but the sky has. Give the same columns in all.");
 }

@@ -155,6 +155,22 @@ public sealed partial class Bandpowers
                select ($"{name}_{source}", Bins.Count, (Func<int, double>)(i => window[i % Bins.Count, i / Bins.Count])),
         ]);
 
+    /// <summary>
+    /// Writes a SACC file with C_ℓ at the centres of the bins, its windows and its covariance. The tracer is "map1", and in a
+    /// cross spectrum the other is "map2".
+    /// </summary>
+    /// <inheritdoc cref="Write"/>
+    public void WriteSacc(string path, bool overwrite = false, IEnumerable<string>? comments = null)
+    {
+        bool isPolarized = Names.Contains("EE");
+        double[] beam = (isPolarized ? _engine.Options.Beam.ForPolarization() : _engine.Options.Beam).ToWindow(_engine.Bins.Lmax);
+        SaccTracer[] tracers =
+            [.. Enumerable.Range(1, _pair.IsOneSky ? 1 : 2).Select(map => new SaccTracer($"map{map}", isPolarized, _pair.Unit, beam))];
+        SaccSpectrum[] spectra =
+            [.. Names.Select(name => new SaccSpectrum(name, 0, tracers.Length - 1, this[name], _engine.Window(name, name)!))];
+        SaccFile.Write(path, overwrite, tracers, spectra, CovarianceMatrix.At, comments ?? []);
+    }
+
     /// <summary>The spectra and the number of bins.</summary>
     public override string ToString() => $"{string.Join(", ", Names)} in {Bins.Count} bins";
 

@@ -45,7 +45,7 @@ internal sealed class BinnedCoupling
         MaskedBins first, MaskedBins second, PowerSpectrum maskSpectrum, CancellationToken cancellation,
         Matrix<double>[]? rows = null)
     {
-        (First, Second, Modes) = (first, second, new(maskSpectrum, first.Lmax));
+        (First, Second, MaskSpectrum, Modes) = (first, second, maskSpectrum, new(maskSpectrum, first.Lmax));
         Rows = rows ?? BinRows(cancellation);
     }
 
@@ -53,10 +53,16 @@ internal sealed class BinnedCoupling
 
     public MaskedBins Second { get; }
 
+    public PowerSpectrum MaskSpectrum { get; }
+
     public ModeCoupling Modes { get; }
 
     /// <summary>Solved bins × multipoles, for as many of the <see cref="CouplingKind"/>s as the fields need.</summary>
     public Matrix<double>[] Rows { get; }
+
+    /// <summary>How many of the <see cref="CouplingKind"/>s the fields under a mask need.</summary>
+    public static int KindsUnder(MaskedBins bins) =>
+        1 + (int)(!bins.IsPolarized ? CouplingKind.Scalar : bins.Pure is null ? CouplingKind.Difference : CouplingKind.SpinPure);
 
     /// <summary>The solved bins whose power the removal of a dipole lowers in a spectrum.</summary>
     public MultipoleBin[] Deprojected(CouplingKind kind) => kind is CouplingKind.Scalar or CouplingKind.Mixed
@@ -87,9 +93,7 @@ internal sealed class BinnedCoupling
     private Matrix<double>[] BinRows(CancellationToken cancellation)
     {
         IReadOnlyList<MultipoleBin> solved = First.Solved;
-        int kinds = 1 + (int)(!First.IsPolarized ? CouplingKind.Scalar
-            : First.Pure is null ? CouplingKind.Difference
-            : CouplingKind.SpinPure);
+        int kinds = KindsUnder(First);
         double[][][] rows = [.. solved.Select(_ => Enumerable.Range(0, kinds).Select(_ => new double[First.Lmax + 1]).ToArray())];
         ParallelLoop.For(rows.Length, task => AddBin(rows.Length - 1 - task), cancellation);
         return [.. Enumerable.Range(0, kinds).Select(kind =>

@@ -14,9 +14,6 @@ namespace Hgmca.Healpix;
 /// </remarks>
 internal sealed class GaussianCovariance
 {
-    // An edge has a direction, so only some of the waves that cross it leak: ⟨sin⁴⟩/⟨sin²⟩².
-    private const double EdgeAnisotropy = 1.5;
-
     private readonly MaskedBins _bins;
     private readonly Product[] _products;
     private readonly PowerShape[] _shapes;
@@ -25,20 +22,15 @@ internal sealed class GaussianCovariance
     private GaussianCovariance(MaskedBins bins, Product[] products, CancellationToken cancellation)
     {
         (_bins, _products) = (bins, products);
-        (PowerShape Shape, HealpixMap Map)[] shapes =
-        [
-            .. Powers.SelectMany(power => power.Parts).Select(part => part.Shape).Distinct()
-                .Select(shape => (shape, Map: shape.ToMap())).Where(entry => entry.Map.Mean() > 0),
-        ];
-        HarmonicCoefficients[] alms = FieldTransforms.Scalar.Adjoint(
-            [.. shapes.Select(entry => entry.Map.Scale(entry.Map.Grid.PixelArea / entry.Map.Mean()))],
-            Math.Min(2 * bins.Lmax, HarmonicCoefficients.MaxLmax), cancellation);
-        _shapes = Array.ConvertAll(shapes, entry => entry.Shape);
+        _shapes = [.. Powers.SelectMany(power => power.Parts).Select(part => part.Shape).Distinct()];
+        var kernels = new ShapeKernels(bins, _shapes, cancellation);
         _kernels =
         [
-            .. from i in Enumerable.Range(0, alms.Length)
-               from j in Enumerable.Range(0, i + 1)
-               select (_shapes[i], _shapes[j], new ModeCoupling(PowerSpectrum.Cross(alms[i], alms[j]), bins.Lmax)),
+            .. from first in _shapes.Index()
+               from second in _shapes[..(first.Index + 1)]
+               let coupling = kernels.Between(first.Item, second)
+               where coupling is not null
+               select (first.Item, second, coupling),
         ];
     }
 
@@ -47,7 +39,7 @@ internal sealed class GaussianCovariance
     /// <summary>That of some spectra of any number of maps under one mask, each with all its bins in turn.</summary>
     /// <param name="engine">The mask and the bins.</param>
     /// <param name="spectra">Each has a name, such as "TE", and the numbers of the maps whose fields those are.</param>
-    /// <param name="powerOf">The smooth spectrum of two masked fields; null if they are independent.</param>
+    /// <param name="powerOf">The smooth spectrum of a masked field at ℓ with one at ℓ′; null if they are independent.</param>
     /// <param name="cancellation">Stops the work.</param>
     public static Matrix<double> Of(
         MasterEngine engine, IReadOnlyList<(string Name, int FirstMap, int SecondMap)> spectra,
@@ -103,7 +95,7 @@ internal sealed class GaussianCovariance
             foreach ((PowerShape first, PowerShape second, ModeCoupling coupling) in _kernels)
             {
                 double[] row = rows[(first, second)] = rows[(second, first)] = new double[weights.Length];
-                coupling.AddRow(l, (first.IsEdge && second.IsEdge ? EdgeAnisotropy : 1) * _bins.Weights[l], row);
+                coupling.AddRow(l, _bins.Weights[l], row);
                 TensorPrimitives.Multiply(row, weights, row);
             }
 

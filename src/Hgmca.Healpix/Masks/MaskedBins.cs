@@ -179,7 +179,8 @@ internal sealed class MaskedBins
 
         (double[] values, double[] weights) = (map.Reorder(PixelOrdering.Ring).Storage, _mask.Storage);
         double area = _mask.Grid.PixelArea;
-        var masked = HealpixMap.Tabulate(_mask.Grid, null, map.Frame, p => weights[p] == 0 ? 0 : weights[p] * values[p] * area);
+        var masked =
+            HealpixMap.Tabulate(_mask.Grid, map.Unit, map.Frame, p => weights[p] == 0 ? 0 : weights[p] * values[p] * area);
         return masked.MissingCount == 0
             ? masked
             : throw new InvalidInputException(

@@ -10,21 +10,20 @@ namespace Hgmca.Healpix;
 /// </remarks>
 internal sealed class MaskedPair
 {
-    private const double SteadyModes = 1000;
-
     // With more of B's small scales leaked from E, their pattern is that of the mask's edges.
     private const double MaxLeakedFraction = 0.1;
 
     private readonly MasterEngine _engine;
     private readonly Dictionary<(MaskedField, MaskedField), PowerSpectrum> _spectra = [];
     private readonly ConcurrentDictionary<(MaskedField, MaskedField), (double[] Bulk, double[] Edges)> _smooth = [];
+    private readonly ConcurrentDictionary<(MaskedField, MaskedField), (double[] Excess, double[] Leaked)> _leaks = [];
     private readonly Dictionary<char, PowerPattern?> _patterns = [];
 
     public MaskedPair(
         MasterEngine engine, Dictionary<char, HarmonicCoefficients> first, Dictionary<char, HarmonicCoefficients> second,
         bool findsPatterns, CancellationToken cancellation)
     {
-        (_engine, IsOneSky) = (engine, first == second);
+        (_engine, IsOneSky, Unit) = (engine, first == second, first.Values.First().Unit);
         (MaskedField Field, HarmonicCoefficients Alm)[] fields =
         [
             .. first.Select(entry => (new MaskedField(entry.Key, 0), entry.Value)),
@@ -50,6 +49,9 @@ internal sealed class MaskedPair
 
     public bool IsOneSky { get; }
 
+    /// <summary>That of the first sky, if it has any.</summary>
+    public string? Unit { get; }
+
     /// <summary>That of some spectra.</summary>
     /// <param name="names">The spectra.</param>
     /// <param name="noiseOf">The uneven part of a field's power, or null if it has none. By default what the skies show.</param>
@@ -59,13 +61,18 @@ internal sealed class MaskedPair
     {
         noiseOf ??= field => IsOneSky ? NoiseLike(field, _ => _ => 1) : NoiseInDifference(field);
         (PowerShape even, PowerShape edges) = (PowerShape.Even(_engine.Bins.Mask), PowerShape.Edges(_engine.Bins.Mask));
+        PowerShape slope = even.ToSlope();
         Dictionary<(MaskedField, MaskedField), MaskedPower> powers = [];
         return GaussianCovariance.Of(_engine, [.. names.Select(name => (name, 0, 1))], PowerOf, cancellation);
 
-        MaskedPower? PowerOf(MaskedField first, MaskedField second) =>
-            KeyOf(first, second) is var key && _spectra.ContainsKey(key)
-                ? powers.GetValueOrDefault(key) ?? (powers[key] = new([.. PartsOf(key.Item1, key.Item2)]))
+        MaskedPower? PowerOf(MaskedField first, MaskedField second) => KeyOf(first, second) is var key && _spectra.ContainsKey(key)
+            ? Kept(key, () => new([.. PartsOf(key.Item1, key.Item2)]))
+            : (first.Letter, second.Letter) is ('E', 'B') or ('B', 'E')
+                ? Kept((first, second), () => new((slope, WithLeak(first, second))))
                 : null;
+
+        MaskedPower Kept((MaskedField, MaskedField) key, Func<MaskedPower> make) =>
+            powers.GetValueOrDefault(key) ?? (powers[key] = make());
 
         IEnumerable<(PowerShape, double[])> PartsOf(MaskedField first, MaskedField second)
         {
@@ -156,53 +163,40 @@ internal sealed class MaskedPair
             double[] total = Smooth(_spectra[key]), bulk = total;
             if (first.IsB)
             {
-                (double[] plain, double[] ofE) = (Plain('B'), Plain('E'));
-                double[] leaked = Leaked(ofE, plain);
+                (double[] plain, double[] leaked) = (Plain(first.Map, second.Map), LeakOf(first.Map, second.Map).Leaked);
                 bulk = [.. total.Select((all, l) => Math.Clamp(plain[l] - leaked[l], 0, Math.Max(0, all)))];
             }
 
             return (bulk, [.. total.Zip(bulk, (all, part) => all - part)]);
-
-            double[] Plain(char letter) => Smooth(_spectra[KeyOf(new(letter, first.Map), new(letter, second.Map))]);
         });
+
+    // How E at one multipole correlates with the B that leaks to another: 2/ℓ times its excess, as far as B shows that leak.
+    private double[] WithLeak(MaskedField first, MaskedField second)
+    {
+        (double[] excess, double[] leaked) = LeakOf(first.Map, second.Map);
+        double[] edges = SmoothOf(first with { Letter = 'B' }, second with { Letter = 'B' }).Edges;
+        double sign = first.Letter == 'E' ? 1 : -1;
+        return [.. excess.Select((power, l) =>
+            edges[l] > 0 && leaked[l] > 0 ? sign * 2 / (l + 0.5) * power * Math.Sqrt(edges[l] / leaked[l]) : 0)];
+    }
 
     // What the masked B has from E beyond what a B as bright as its own would give back: M⁻⁻·(E − B).
-    private double[] Leaked(double[] ofE, double[] ofB)
-    {
-        double[] excess = [.. ofE.Zip(ofB, (e, b) => Math.Max(0, e - b) / _engine.Bins.MeanSquare)];
-        return ParallelLoop.Select(excess.Length, l =>
+    private (double[] Excess, double[] Leaked) LeakOf(int first, int second) =>
+        _leaks.GetOrAdd(KeyOf(new('E', first), new('E', second)), key =>
         {
-            (double[] sum, double[] difference) = (new double[excess.Length], new double[excess.Length]);
-            _engine.Coupling.Modes.AddSpinRows(l, 0.5, new double[excess.Length], new double[excess.Length], sum, difference);
-            return SpanMath.Dot(sum, excess) - SpanMath.Dot(difference, excess);
+            double[] excess = [.. Smooth(_spectra[key]).Zip(Plain(first, second), (e, b) => Math.Max(0, e - b))];
+            return (excess, ParallelLoop.Select(excess.Length, l =>
+            {
+                (double[] sum, double[] difference) = (new double[excess.Length], new double[excess.Length]);
+                _engine.Coupling.Modes.AddSpinRows(
+                    l, 0.5 / _engine.Bins.MeanSquare, new double[excess.Length], new double[excess.Length], sum, difference);
+                return SpanMath.Dot(sum, excess) - SpanMath.Dot(difference, excess);
+            }));
         });
-    }
 
-    // ℓ(ℓ + 1)·P is averaged under a triangle. Its misfit is averaged too and put back, so that peaks and troughs keep their
-    // heights.
-    private double[] Smooth(PowerSpectrum spectrum)
-    {
-        double[] raw = [.. Enumerable.Range(0, spectrum.Lmax + 1).Select(l => PowerSpectrum.Flattening(l) * spectrum[l])];
-        double[] first = Averaged(raw), misfit = Averaged([.. raw.Zip(first, (own, mean) => own - mean)]);
-        return [.. first.Select(
-            (mean, l) => (mean + Math.Clamp(misfit[l], -Math.Abs(mean) / 2, Math.Abs(mean))) / PowerSpectrum.Flattening(l))];
-    }
+    private double[] Plain(int first, int second) => Smooth(_spectra[KeyOf(new('B', first), new('B', second))]);
 
-    // The triangle holds enough modes for a steady error, if half of ℓ and a bin on each side allow that.
-    private double[] Averaged(double[] power) =>
-    [
-        .. _engine.Bins.Solved.SelectMany(bin => bin.Multipoles.Select(l =>
-        {
-            int reach = l < 2
-                ? 0
-                : (int)Math.Clamp(
-                    Math.Min(l / 2.0, SteadyModes / (_engine.Bins.SkyFraction * (2 * l + 1))), 2, Math.Max(8, bin.Width));
-            (int L, double Share)[] near =
-                [.. Enumerable.Range(l - reach, 2 * reach + 1).Where(other => other == l || (other >= 2 && other < power.Length))
-                .Select(other => (other, reach + 1.0 - Math.Abs(other - l)))];
-            return near.Sum(one => one.Share * power[one.L]) / near.Sum(one => one.Share);
-        })),
-    ];
+    private double[] Smooth(PowerSpectrum spectrum) => _engine.Bins.Smooth(spectrum.Values);
 }
 
 /// <summary>The part of a masked field's power that has a shape of its own.</summary>

@@ -11,23 +11,56 @@ internal readonly record struct MaskedField(char Letter, int Map)
 /// <summary>The mean spectrum of two masked fields, as a sum of parts that lie differently on the sky.</summary>
 internal sealed record MaskedPower(params (PowerShape Shape, double[] Spectrum)[] Parts);
 
-/// <summary>How a part of a masked field's variance lies on the sky, at any scale. Its map is made only when needed.</summary>
-internal sealed class PowerShape(Func<HealpixMap> toMap, bool isEdge = false)
+/// <summary>What a part of the covariance of two masked fields is made of.</summary>
+internal enum ShapeKind
 {
-    public bool IsEdge => isEdge;
+    /// <summary>Power that lies all over the mask.</summary>
+    Bulk,
+
+    /// <summary>|∇W|², for what leaks from E into B, and for the power that purifying adds.</summary>
+    Edges,
+
+    /// <summary>W·∇W, by which a field correlates with the B that leaks from it. It is odd, and so has no mean.</summary>
+    Slope,
+}
+
+/// <summary>How a part of a masked field's variance lies on the sky, at any scale. Its map is made only when needed.</summary>
+/// <param name="toMap">Makes that map. For a <see cref="ShapeKind.Slope"/> it is W².</param>
+internal sealed class PowerShape(Func<HealpixMap> toMap)
+{
+    public ShapeKind Kind { get; private init; }
+
+    /// <summary>The W of <see cref="ShapeKind.Edges"/>.</summary>
+    public HealpixMap? Mask { get; private init; }
 
     /// <summary>W², for an isotropic sky.</summary>
-    public static PowerShape Even(HealpixMap mask) => new(() => Tabulate(mask, pixel => Math.Pow(mask.Storage[pixel], 2)));
+    public static PowerShape Even(HealpixMap mask) => new(mask.Squared);
 
     /// <summary>W²·v, for noise whose variance on the mask's grid is v.</summary>
     public static PowerShape Uneven(HealpixMap mask, HealpixMap variance) =>
         new(() => Tabulate(mask, pixel => Math.Pow(mask.Storage[pixel], 2) * variance.Storage[pixel]));
 
-    /// <summary>|∇W|², for what leaks from E into B, and for the power that purifying adds.</summary>
-    public static PowerShape Edges(HealpixMap mask) => new(
-        () => Tabulate(mask, pixel => mask.Grid.NeighborsOf(pixel)
-            .Sum(neighbor => neighbor < 0 ? 0 : Math.Pow(mask.Storage[neighbor] - mask.Storage[pixel], 2))),
-        isEdge: true);
+    public static PowerShape Edges(HealpixMap mask) => new(() => Tabulate(mask, pixel => mask.Grid.NeighborsOf(pixel)
+        .Sum(neighbor => neighbor < 0 ? 0 : Math.Pow(mask.Storage[neighbor] - mask.Storage[pixel], 2))))
+    {
+        Kind = ShapeKind.Edges,
+        Mask = mask,
+    };
+
+    /// <summary>The shape of what two fields with shapes of one kind share: the geometric mean.</summary>
+    public PowerShape With(PowerShape other) => other == this ? this : new(() =>
+    {
+        HealpixMap ours = ToMap();
+        double[] theirs = other.ToMap().OnGrid(ours.Grid).Storage;
+        return Tabulate(ours, pixel => Math.Sqrt(ours.Storage[pixel] * theirs[pixel]));
+    })
+    {
+        Kind = Kind,
+        Mask = Mask,
+    };
+
+    /// <summary>The slope that goes with an even shape.</summary>
+    public PowerShape ToSlope() => new(toMap) { Kind = ShapeKind.Slope };
 
     public HealpixMap ToMap() => toMap();
 

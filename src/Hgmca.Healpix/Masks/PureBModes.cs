@@ -37,7 +37,7 @@ internal sealed class PureBModes
         HealpixMap[] turned = FieldTransforms.Scalar.Synthesize(
             [.. Enumerable.Range(0, 3).Select(axis => Turn(smooth, axis))], grid.Nside, cancellation);
         (_slopeTheta, _slopePhi) = (HealpixMap.Allocate(grid.Nside), HealpixMap.Allocate(grid.Nside));
-        ForEachPixel((pixel, south, east) =>
+        ForEachPixel(Weights.Nside, (pixel, south, east) =>
         {
             var own = new SkyVector(turned[0].Storage[pixel], turned[1].Storage[pixel], turned[2].Storage[pixel]);
             (_slopeTheta[pixel], _slopePhi[pixel]) = (own.Dot(east), -own.Dot(south));
@@ -58,7 +58,7 @@ internal sealed class PureBModes
     {
         (double[] qs, double[] us) = (q.Reorder(PixelOrdering.Ring).Storage, u.Reorder(PixelOrdering.Ring).Storage);
         double[][] terms = [.. Enumerable.Range(0, 4).Select(_ => HealpixMap.Allocate(Weights.Nside))];
-        ForEachPixel((pixel, south, east) =>
+        ForEachPixel(Weights.Nside, (pixel, south, east) =>
         {
             (double ownQ, double ownU) = Weights.Storage[pixel] == 0 ? (0, 0) : (qs[pixel], us[pixel]);
             double toSouth = 2 * (_slopeTheta[pixel] * ownQ + _slopePhi[pixel] * ownU);
@@ -131,10 +131,10 @@ internal sealed class PureBModes
                 $"{mask.Origin ?? "mask"}: it is too narrow for pure B modes. Widen it, or use finer maps.");
     }
 
-    // Gives each RING pixel with its unit vectors of θ and φ.
-    private void ForEachPixel(Action<int, SkyVector, SkyVector> body) => ParallelLoop.For(4 * Weights.Nside - 1, index =>
+    /// <summary>Gives each RING pixel with its unit vectors of θ and φ.</summary>
+    public static void ForEachPixel(int nside, Action<int, SkyVector, SkyVector> body) => ParallelLoop.For(4 * nside - 1, index =>
     {
-        var ring = Ring.At(Weights.Nside, index + 1);
+        var ring = Ring.At(nside, index + 1);
         (double sin, double cos) = Math.SinCos(ring.Theta);
         for (int offset = 0; offset < ring.Length; offset++)
         {

@@ -24,7 +24,7 @@ internal sealed class SplitProducts
     {
         Dictionary<char, HarmonicCoefficients>[] first = fieldsOf(0);
         MaskedField[] fields = [.. first.SelectMany((map, i) => map.Keys.Select(letter => new MaskedField(letter, i)))];
-        (Count, _places) = (count, fields.Index().ToDictionary(entry => entry.Item, entry => entry.Index));
+        (Count, Fields, _places) = (count, fields, fields.Index().ToDictionary(entry => entry.Item, entry => entry.Index));
         HarmonicCoefficients[] sums = Listed(first);
         _noise = Triangle(sums);
         AddProducts(sums, 1.0 / (count * (count - 1)), _noise, cancellation);
@@ -50,6 +50,8 @@ internal sealed class SplitProducts
     }
 
     public int Count { get; }
+
+    public IReadOnlyList<MaskedField> Fields { get; }
 
     /// <summary>C_ℓ of the mean of the splits.</summary>
     public double[] Total(MaskedField first, MaskedField second) => Entry(_mean, first, second);

@@ -3,6 +3,8 @@ namespace Hgmca.Core;
 /// <summary>The bins of <see cref="ChannelBandpowers"/>, and what is known of the channels beyond their sky.</summary>
 public sealed record BandpowerOptions
 {
+    private static readonly string[] s_names = ["TT", "EE", "BB", "TE", "TB", "EB", "ET", "BT", "BE"];
+
     /// <inheritdoc cref="MasterOptions.Lmax"/>
     public int? Lmax { get => Master.Lmax; init => Master = Master with { Lmax = value }; }
 
@@ -21,5 +23,42 @@ public sealed record BandpowerOptions
     /// </summary>
     public IReadOnlyList<HealpixMap?>? Weights { get; init => field = value is null ? null : [.. value]; }
 
+    /// <summary>Simulations that measure a filter which is not isotropic. It is then undone. By default there is none.</summary>
+    public FilterSimulations? Filter { get; init; }
+
+    /// <summary>
+    /// The spectra to list and write, such as "BB" and "EB", which stands for BE too. By default all that the maps have.
+    /// </summary>
+    public IReadOnlyList<string>? Spectra
+    {
+        get;
+        init => field = value is null ? null
+            : value.Count > 0 && value.All(s_names.Contains) ? [.. value]
+            : throw new ArgumentException($"The spectra are {string.Join(", ", s_names)}.", nameof(Spectra));
+    }
+
+    /// <summary>
+    /// Whether a SACC file will have the covariance, as by default. One that is too large is then refused before any work.
+    /// </summary>
+    public bool WithCovariance { get; init; } = true;
+
+    /// <summary>The coupling of these masks and bins from an earlier measurement. By default it is worked out.</summary>
+    public BandpowerWorkspace? Workspace { get; init; }
+
     internal MasterOptions Master { get; private init; } = new();
+
+    /// <summary>Whether a channel's spectrum with itself is one that comes earlier under another name.</summary>
+    internal static bool Repeats(string name) => name is "ET" or "BT" or "BE";
+
+    internal bool Needs(char field) => Spectra?.Any(name => name.Contains(field)) ?? true;
+
+    /// <summary>The wanted spectra of maps with some fields.</summary>
+    /// <exception cref="InvalidInputException">One that was named needs another field.</exception>
+    internal IEnumerable<string> NamesAmong(string fields) =>
+        Spectra?.FirstOrDefault(name => !name.All(fields.Contains)) is { } absent
+            ? throw new InvalidInputException(
+                $"The maps have no {(fields == "T" ? "Q and U" : "I")}, and so no {absent}. Choose other spectra "
+                + "(`BandpowerOptions.Spectra`).")
+            : s_names.Where(name => name.All(fields.Contains)
+                && (Spectra is null || Spectra.Contains(name) || Spectra.Contains($"{name[1]}{name[0]}")));
 }

@@ -5,55 +5,57 @@ namespace Hgmca.Core;
 /// <summary>
 /// The binned spectra of every pair of a sky's channels, from its splits, with masks, beams and filters undone. It is immutable.
 /// </summary>
-public sealed class ChannelBandpowers
+/// <remarks>D_ℓ is flat within a bin, and each of its multipoles counts alike before the beams are undone, as in NaMaster.</remarks>
+public sealed partial class ChannelBandpowers
 {
     private readonly ChannelSplits _splits;
-    private readonly MaskedBins[] _masks;
+    private readonly ChannelCouplings _couplings;
+    private readonly MeasuredFilter? _filter;
     private readonly SplitProducts _products;
     private readonly Dictionary<(int, int), MasterEngine> _engines = [];
     private readonly bool[][] _carried;
 
     internal ChannelBandpowers(ChannelSplits splits, HealpixMap mask, BandpowerOptions options, CancellationToken cancellation)
     {
-        _splits = splits;
         int count = splits.ChannelCount;
-        mask = SkyMask.CheckedWeights(mask, splits.Frame).WithOrigin(mask.Origin);
-        MasterOptions master = options.Master with { PixelWindow = Description.Options.PixelWindow };
-        List<(HealpixMap Map, MaskedBins Bins, HarmonicCoefficients Alm)> distinct = [];
-        int[] places = new int[count];
-        for (int channel = 0; channel < count; channel++)
+        (_splits, Bins) = (splits, [.. MultipoleBin.For(options.Master, splits.Description.Nside)]);
+        Spectra =
+        [
+            .. from name in options.NamesAmong(splits.Fields)
+               from i in Enumerable.Range(0, count)
+               from j in Enumerable.Range(i, count - i)
+               where i != j || !BandpowerOptions.Repeats(name)
+               select (name, i, j),
+        ];
+        if (options.WithCovariance)
         {
-            HealpixMap map = splits.MaskOf(channel, mask, options.Weights?[channel]);
-            places[channel] = distinct.FindIndex(entry => entry.Map.Values.SequenceEqual(map.Values));
-            if (places[channel] < 0)
+            SplitCovariance.RequireRoom(Spectra.Count, Bins.Count);
+        }
+
+        splits.RequireRoom(Bins[^1].Lmax);
+        (_couplings, _hasCovariance) = (new(splits, mask, options, cancellation), options.WithCovariance);
+        MaskedBins[] masks = _couplings.Masks;
+        FieldResponse[] responses = [.. masks.Select((bins, channel) => splits.ResponseOf(channel, bins))];
+        foreach ((int i, int j) in Enumerable.Range(0, count * count).Select(pair => Math.DivRem(pair, count)))
+        {
+            if (_couplings.AreInOrder(i, j))
             {
-                var bins = new MaskedBins(map, master, splits.Fields, cancellation, Description.Nside);
-                places[channel] = distinct.Count;
-                distinct.Add((map, bins, bins.ToHarmonics(cancellation)));
+                _engines[(i, j)] = new(_couplings.Between(i, j), responses[i], responses[j], isShared: true, cancellation);
             }
         }
 
-        _masks = Array.ConvertAll(places, place => distinct[place].Bins);
-        Bins = [.. _masks[0].Bins];
-        _carried = [.. _masks.Select((_, channel) => Bins.Select(bin => splits.Carries(channel, bin)).ToArray())];
-        FieldResponse[] responses = [.. _masks.Select((bins, channel) => splits.ResponseOf(channel, bins))];
-        Dictionary<(int, int), BinnedCoupling> couplings = [];
-        for (int i = 0; i < count; i++)
+        _filter = options.Filter is { } skies ? new(skies, _couplings, cancellation) : null;
+        _carried = [.. masks.Select((_, channel) =>
+            Bins.Select((bin, place) => splits.Carries(channel, bin) && _filter?.Carries(channel, place) is not false).ToArray())];
+        if (!_carried.Any(bins => bins.Contains(true)))
         {
-            for (int j = 0; j < count; j++)
-            {
-                if ((places[i], i).CompareTo((places[j], j)) <= 0)
-                {
-                    BinnedCoupling coupling = couplings.GetValueOrDefault((places[i], places[j])) ?? (couplings[(places[i], places[j])] = new(
-                        _masks[i], _masks[j], PowerSpectrum.Cross(distinct[places[i]].Alm, distinct[places[j]].Alm), cancellation));
-                    _engines[(i, j)] = new(coupling, responses[i], responses[j], isShared: true, cancellation);
-                }
-            }
+            throw new InvalidInputException(
+                $"No channel's beam and filter leave anything from ell = {Bins[0].Lmin} to {Bins[^1].Lmax}. Choose other bins.");
         }
 
         _products = new(
             splits.Count,
-            split => ParallelLoop.Select(count, i => _masks[i].Masked(splits.Columns(split, i), cancellation), cancellation),
+            split => ParallelLoop.Select(count, i => masks[i].Masked(splits.Columns(split, i), cancellation), cancellation),
             cancellation);
     }
 
@@ -62,6 +64,21 @@ public sealed class ChannelBandpowers
 
     /// <summary>The number of splits.</summary>
     public int SplitCount => _splits.Count;
+
+    /// <summary>
+    /// The distinct spectra, in the order of the <see cref="Covariance"/>: each name, for each pair of channels with i ≤ j. A
+    /// channel's ET with itself is its TE, and is not listed again.
+    /// </summary>
+    public IReadOnlyList<(string Name, int I, int J)> Spectra { get; }
+
+    /// <summary>The coupling of the masks, for other maps with the same masks and bins.</summary>
+    public BandpowerWorkspace Workspace => new(_couplings.All);
+
+    /// <summary>What is doubtful about the splits, in words for a user. Usually there is nothing.</summary>
+    public IReadOnlyList<string> Warnings => Notes.Warnings();
+
+    /// <summary>The same as data, with the bins that channels do not carry.</summary>
+    public IReadOnlyList<Note> Notes => field ??= NoteLists.Once([.. _splits.Notes, _filter?.Note, .. _carried.Select(OfLostBins)]);
 
     /// <summary>That of Q and U, if there are any.</summary>
     internal SkyDescription Description => _splits.Description;
@@ -73,35 +90,84 @@ public sealed class ChannelBandpowers
     /// <param name="name">Such as "TE": a field of the first channel, and then one of the second.</param>
     /// <param name="i">The first channel, from 0.</param>
     /// <param name="j">The second, which may be the same.</param>
+    /// <exception cref="ArgumentException">There is no such field or channel.</exception>
     public BinnedSpectrum Signal(string name, int i, int j) => Estimate(name, i, j, _products.Signal);
 
     /// <summary>
     /// The noise of the mean of the splits, from their differences. With the <see cref="Signal"/> it adds up to the spectrum of
     /// the mean maps.
     /// </summary>
-    /// <inheritdoc cref="Signal" path="/param"/>
+    /// <inheritdoc cref="Signal"/>
     public BinnedSpectrum Noise(string name, int i, int j) => Estimate(name, i, j, _products.Noise);
 
-    /// <summary>A channel's mask as it was applied.</summary>
-    internal HealpixMap WeightsOf(int channel) => _masks[channel].Mask;
+    /// <summary>Bins × multipoles from 0: the mean of a <see cref="Signal"/> is the sum of a row times a true C_ℓ.</summary>
+    /// <param name="name">The estimated spectrum.</param>
+    /// <param name="i">The first channel, from 0.</param>
+    /// <param name="j">The second.</param>
+    /// <param name="source">The true one; by default the same. EE and BB feed each other, and so do EB and BE.</param>
+    /// <inheritdoc cref="Signal" path="/exception"/>
+    public double[,] Window(string name, int i, int j, string? source = null) =>
+        Window(name, source ?? name, i, j)?.ToArray() ?? new double[Bins.Count, _couplings.Masks[0].Lmax + 1];
+
+    /// <summary>A channel's mask as it was applied: times its weights, without the pixels that it lacks, and with any taper.</summary>
+    public HealpixMap WeightsOf(int channel) => _couplings.Masks[Checked(channel)].Mask;
+
+    /// <summary>The numbers of spectra, channels, splits and bins.</summary>
+    public override string ToString() =>
+        $"{Spectra.Count} spectra of {_splits.ChannelCount} channels between {SplitCount} splits, in {Bins.Count} bins";
 
     /// <summary>Bins × multipoles: what the true C_ℓ of a source adds to a <see cref="Signal"/>. Null if nothing.</summary>
-    internal Matrix<double>? Window(string name, string source, int i, int j) => _engines.TryGetValue((i, j), out MasterEngine? engine)
-        ? engine.Window(name, source)
+    /// <remarks>A measured filter is undone in the signal, leak and all, so it does not show here.</remarks>
+    internal Matrix<double>? Window(string name, string source, int i, int j) => AreInOrder(name, i, j)
+        ? _engines[(i, j)].Window(name, source)
         : _engines[(j, i)].Window(Reversed(name), Reversed(source));
+
+    /// <summary>The fraction of a channel's modes of T, E or B that a measured filter leaves in a bin; 1 without one.</summary>
+    internal double ModeFraction(int channel, char field, int bin) => _filter?.ModeFraction(channel, field, bin) ?? 1;
 
     private static string Reversed(string name) => $"{name[1]}{name[0]}";
 
+    private int Checked(int channel) => Guard.InRange(channel, 0, _splits.ChannelCount - 1);
+
+    private bool AreInOrder(string name, int i, int j) => Guard.NotNull(name).Length == 2 && name.All(_splits.Fields.Contains)
+        ? _couplings.AreInOrder(Checked(i), Checked(j))
+        : throw new ArgumentException($"A spectrum has two of the letters {_splits.Fields}, not '{name}'.", nameof(name));
+
     private BinnedSpectrum Estimate(string name, int i, int j, Func<MaskedField, MaskedField, double[]> masked)
     {
-        if (!_engines.TryGetValue((i, j), out MasterEngine? engine))
+        Vector<double> sum = Estimator(name, i, j)
+            .Select(term => term.Value * Binned(masked(term.Key.First, term.Key.Second))).Aggregate((a, b) => a + b);
+        return new(Bins, [.. sum.Select((value, bin) => _carried[i][bin] && _carried[j][bin] ? value : double.NaN)]);
+
+        Vector<double> Binned(double[] spectrum) => _couplings.Masks[0].Binned(l => spectrum[l]);
+    }
+
+    // The matrices of wanted × solved bins that make a spectrum from those of masked fields.
+    private Dictionary<(MaskedField First, MaskedField Second), Matrix<double>> Estimator(string name, int i, int j)
+    {
+        if (!AreInOrder(name, i, j))
         {
-            return Estimate(Reversed(name), j, i, masked);
+            return Estimator(Reversed(name), j, i);
         }
 
-        Vector<double> sum = engine.TermsOf(name)
-            .Select(term => term.Factor * term.Coupling.Estimate(new(masked(new(term.Masked[0], i), new(term.Masked[1], j)))))
-            .Aggregate((a, b) => a + b);
-        return new(Bins, [.. sum.Select((value, bin) => _carried[i][bin] && _carried[j][bin] ? value : double.NaN)]);
+        Dictionary<(MaskedField, MaskedField), Matrix<double>> terms = [];
+        foreach ((string filtered, double[] factors) in _filter?.Inverse(name, i, j) ?? [(name, [.. Bins.Select(_ => 1.0)])])
+        {
+            foreach ((Decoupling coupling, double factor, string masked) in _engines[(i, j)].TermsOf(filtered))
+            {
+                (MaskedField, MaskedField) fields = (new(masked[0], i), new(masked[1], j));
+                Matrix<double> term = coupling.Inverse.MapIndexed((bin, _, entry) => factor * factors[bin] * entry);
+                terms[fields] = terms.TryGetValue(fields, out Matrix<double>? sum) ? sum + term : term;
+            }
+        }
+
+        return terms;
     }
+
+    private Note? OfLostBins(bool[] carried, int channel) => carried.Count(isCarried => !isCarried) is int lost and > 0
+        ? Note.Choice(
+            "bins-not-carried",
+            $"to leave out {lost} of the {Bins.Count} bins of {Description.Maps[channel].Name}, which its beam, filter or pixels do not carry",
+            ("bins", lost)) with { Channel = channel }
+        : null;
 }

@@ -1,3 +1,5 @@
+using System.Numerics.Tensors;
+
 namespace Hgmca.Core;
 
 /// <summary>The splits of a sky's channels, as their spectra need them.</summary>
@@ -9,18 +11,18 @@ internal sealed class ChannelSplits
     // For the temperature, for Q and U, or for both: each split.
     private readonly ObservedMaps[][] _fields;
 
-    /// <exception cref="InvalidInputException">There are too few splits, their channels differ, or two are equal.</exception>
-    public ChannelSplits(params ObservedMaps[][] fields)
-    {
-        _fields = fields;
-        if (Count < 2)
-        {
-            throw new InvalidInputException(
-                $"Cross spectra need at least two splits of each channel with independent noise, and there {(Count == 1 ? "is one" : "are none")}. "
-                + "Give more.");
-        }
+    // For each of those, half the difference of two halves of the splits.
+    private readonly ObservedMaps[] _differences;
 
-        Array.ForEach(fields, splits => NoiseEvidence.RequireSplits(splits[0], splits));
+    /// <exception cref="InvalidInputException">There are too few splits, their channels differ, or two are equal.</exception>
+    public ChannelSplits(MultiFrequencySky[][] fields)
+    {
+        _fields = [.. fields.Select(splits => Array.ConvertAll(splits, split => split.Observed))];
+        _differences = Count >= 2
+            ? Array.ConvertAll(_fields, splits => NoiseEvidence.HalfDifferenceOf(splits[0], splits))
+            : throw new InvalidInputException(
+                "Cross spectra need at least two splits of each channel, with independent noise, and there "
+                + $"{(Count == 1 ? "is one" : "are none")}. Give more.");
     }
 
     public int Count => _fields[0].Length;
@@ -34,6 +36,35 @@ internal sealed class ChannelSplits
 
     /// <summary>"T", "EB" or "TEB".</summary>
     public string Fields => string.Concat(_fields.Select(splits => splits[0].Transforms.Parts == 1 ? "T" : "EB"));
+
+    /// <summary>What was assumed of the maps, and any noise that they share. Where a cleaned map would end is no matter here.</summary>
+    public IEnumerable<Note> Notes => _fields
+        .SelectMany(splits => splits.SelectMany(split => split.Notes).Concat(SharedNoise.Find(splits)))
+        .Where(note => note.Code != "cut-off");
+
+    /// <exception cref="InvalidInputException">The coefficients of two splits do not fit in memory.</exception>
+    public void RequireRoom(int lmax) => MemoryBudget.Require(
+        (Count + 1) * Fields.Length * Description.MapBytes
+            + 2 * ChannelCount * (Fields.Length + 1) * MemoryBudget.HarmonicBytes(Math.Min(3 * Description.Nside, 3 * lmax / 2)),
+        $"The spectra of {ChannelCount} channels up to ell = {lmax}", "Lower lmax, or downgrade the maps");
+
+    /// <summary>The shape of the noise in a masked field, from hits or else from the splits' difference; null if it is even.</summary>
+    public Func<MaskedField, PowerShape?> NoiseShapes(MaskedBins[] masks, CancellationToken cancellation)
+    {
+        Dictionary<(MaskedBins, HealpixMap), PowerShape> ofHits = [];
+        PowerShape?[][] shapes = [.. masks.Select((bins, channel) => _fields[^1][0].Noise.PatternOf(channel) is { } variance
+            ? [ofHits.GetValueOrDefault((bins, variance))
+                ?? (ofHits[(bins, variance)] = PowerShape.Uneven(bins.Mask, variance.FillMissing(0)))]
+            : Measured(bins, [.. _differences.SelectMany(maps => maps.Channels[channel])]))];
+        return field => shapes[field.Map][field.Letter == 'T' ? 0 : ^1];
+
+        PowerShape?[] Measured(MaskedBins bins, HealpixMap[] noise) =>
+        [
+            .. from field in bins.Masked(noise, cancellation)
+               where field.Key is 'T' or 'E'
+               select bins.Patches.Measure(field.Value, bins.Smooth(PowerSpectrum.Of(field.Value).Values), cancellation)?.Shape,
+        ];
+    }
 
     /// <summary>The T, the Q and U, or all three of a channel in a split, with any known angle undone.</summary>
     public HealpixMap[] Columns(int split, int channel) =>
@@ -49,7 +80,7 @@ internal sealed class ChannelSplits
         if (weights is not null)
         {
             HealpixMap factors = SkyMask.CheckedWeights(weights, label.Frame).OnGrid(grid);
-            System.Numerics.Tensors.TensorPrimitives.Multiply(values, Description.Frames.RotateWeights(channel, factors).Values, values);
+            TensorPrimitives.Multiply(values, Description.Frames.RotateWeights(channel, factors).Values, values);
         }
 
         foreach (double[] map in _fields.SelectMany(splits => splits).Select(split => split.Channels[channel][0].Storage))

@@ -13,20 +13,25 @@ public static class SplitBandpowers
         this IReadOnlyList<PolarizedSky> splits, HealpixMap mask, BandpowerOptions? options = null,
         CancellationToken cancellation = default)
     {
-        ObservedMaps[] polarization = [.. Guard.NotNull(splits).Select(split => split.E.Observed)];
-        ChannelSplits channels = splits.Any(split => split.T is not null)
-            ? new([.. splits.Select(split => PolarizedSky.TemperatureOf(split).Observed)], polarization)
-            : new(polarization);
-        return new(channels, Guard.NotNull(mask), options ?? new(), cancellation);
+        options ??= new();
+        MultiFrequencySky[] polarization = [.. Guard.NotNull(splits).Select(split => Guard.NotNull(split).E)];
+        MultiFrequencySky[] temperature = [.. splits.Select(split => split.T).OfType<MultiFrequencySky>()];
+        MultiFrequencySky[][] fields = temperature is [] || !options.Needs('T') ? [polarization]
+            : temperature.Length < splits.Count
+                ? throw new InvalidInputException(
+                    $"{splits.First(split => split.T is null).E.Names[0]}: it has no I, but {temperature[0].Names[0]} has. Give "
+                    + "the same columns in all.")
+            : options.Needs('E') || options.Needs('B') ? [temperature, polarization]
+            : [temperature];
+        return new(new(fields), Guard.NotNull(mask), options, cancellation);
     }
 
     /// <summary>TT between every pair of channels. The E or B of polarised skies gives all spectra of their Q and U.</summary>
     /// <inheritdoc cref="MeasureBandpowers(IReadOnlyList{PolarizedSky}, HealpixMap, BandpowerOptions, CancellationToken)"/>
     public static ChannelBandpowers MeasureBandpowers(
         this IReadOnlyList<MultiFrequencySky> splits, HealpixMap mask, BandpowerOptions? options = null,
-        CancellationToken cancellation = default)
-    {
-        ObservedMaps[] maps = [.. Guard.NotNull(splits).Select(split => splits[0].Alike(split))];
-        return new(new(maps), Guard.NotNull(mask), options ?? new(), cancellation);
-    }
+        CancellationToken cancellation = default) =>
+        Guard.NotNull(splits).All(split => Guard.NotNull(split).Field == splits[0].Field)
+            ? new(new([[.. splits]]), Guard.NotNull(mask), options ?? new(), cancellation)
+            : throw new ArgumentException("The splits must all be of one field.", nameof(splits));
 }

@@ -11,7 +11,8 @@ internal static class GroundTensorReport
         (GroundCase Kind, double R)[] runs = [.. from kind in Enum.GetValues<GroundCase>() from r in (double[])[0, 0.01, 0.05] select (kind, r)];
         if (Environment.GetEnvironmentVariable("RUNS") is { } only) { runs = [.. only.Split(',').Select(i => runs[int.Parse(i)])]; }
         TensorLikelihood[][] fits = [.. Enumerable.Range(firstSeed, skies).Select(seed => new SmallTelescopeSkies(seed))
-            .Select(sky => Array.ConvertAll(runs, run => sky.Splits(run.Kind, run.R).FitTensorRatio()))];
+            .Select(sky => Array.ConvertAll(runs, run => sky.Splits(run.Kind, run.R).FitTensorRatio(
+                filter: run.Kind == GroundCase.Filtered ? SmallTelescopeSkies.Filter : null)))];
         Markdown.Table($"in units of 0.001, over {skies} skies", "true r", "mean", "scatter", "rms error", "stated σ", "covered", "χ²/dof", "warnings");
         List<(string Name, double Result, double Most)> checks = [];
         double plain = 0;

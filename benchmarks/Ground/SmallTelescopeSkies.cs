@@ -47,10 +47,7 @@ internal sealed class SmallTelescopeSkies
     public static HealpixMap Hits { get; } = ReadHits();
 
     /// <summary>Noiseless skies before and after the cut in m.</summary>
-    public static IEnumerable<(StokesMap Unfiltered, StokesMap Filtered)> FilterSimulations(int count) =>
-        from index in Enumerable.Range(0, count)
-        let fields = Draw(KeyedRandom.Seed(0, -9, index), l => Math.Pow(Beam.Gaussian(Angle.FromArcminutes(30))[l] / l, 2))
-        select (Synthesize(fields), Synthesize(Array.ConvertAll(fields, WithoutLowOrders)));
+    public static FilterSimulations Filter => field ??= SimulateFilter(count: 20);
 
     public PolarizedSky[] Splits(GroundCase kind, double r)
     {
@@ -63,7 +60,7 @@ internal sealed class SmallTelescopeSkies
         Band[] bands = kind == GroundCase.Planck ? [.. s_ground, .. s_satellite] : s_ground;
         double[] degrees = GaussianNoise.Draw(1, KeyedRandom.Seed(_seed, -4, 0), kind == GroundCase.Angles ? 1 : 0);
         StokesMap[] signals = [.. bands.Select(Signal)];
-        SkyOptions options = new() { Channels = [.. bands.Select(Describe)], OutputBeam = Beam.Gaussian(Angle.FromArcminutes(30)) };
+        SkyOptions options = new() { Channels = [.. bands.Select(Describe)] };
         return [.. Enumerable.Range(0, SplitCount).Select(split => new PolarizedSky(
             signals.Select((signal, i) => signal.Add(NoiseOf(bands[i], i)[split]).Select(map => map.WithUnit("uK_CMB"))), options))];
 
@@ -83,6 +80,13 @@ internal sealed class SmallTelescopeSkies
             return Synthesize(FieldChannels.Rotated(
                 kind == GroundCase.Filtered ? Array.ConvertAll(fields, WithoutLowOrders) : fields, Angle.FromDegrees(degrees[index])));
         }
+    }
+
+    private static FilterSimulations SimulateFilter(int count)
+    {
+        Beam beam = Beam.Gaussian(Angle.FromArcminutes(30));
+        HarmonicCoefficients[][] skies = [.. Enumerable.Range(0, count).Select(index => Draw(KeyedRandom.Seed(0, -9, index), l => Math.Pow(beam[l] / l, 2)))];
+        return new(skies.Select(Synthesize), skies.Select(fields => Synthesize(Array.ConvertAll(fields, WithoutLowOrders))));
     }
 
     private static HealpixMap ReadHits()

@@ -1,33 +1,33 @@
+using System.CommandLine.Parsing;
 using System.Text.Json.Nodes;
 using static System.FormattableString;
 using static Hgmca.Cli.CommonOptions;
 
 namespace Hgmca.Cli;
 
-/// <summary><c>hgmca tensor</c>: the likelihood of the tensor-to-scalar ratio, from a model and splits.</summary>
+/// <summary><c>hgmca tensor</c>: the likelihood of the tensor-to-scalar ratio, from the channels' splits or through a model.</summary>
 internal sealed class TensorCommand : WritingCommand
 {
-    private readonly Argument<string> _model = new("MODEL") { Description = "A model from 'hgmca separate --pol --model'." };
-    private readonly SplitOptions _splits = new("One split of each fitted channel, in the same order.");
+    // A model knows its channels. Of their options, only these have a meaning beside it, and that is for its result.
+    private const string FwhmName = "--fwhm", BeamName = "--beam", PixelWindowName = "--pixel-windows";
+
+    private readonly SplitSkyArguments _sky = new(
+        " Or one MODEL from 'hgmca separate --pol --model', which cleans the splits; --fwhm or --beam is then that of its map.");
+
     private readonly MaskOptions _mask =
-        new("A mask with 1 where the sky is kept, or hit counts. Its edges are tapered over 3 degrees.") { TakesWeights = true };
-    private readonly Option<double?> _fwhm = Number(
-        "--fwhm", "The maps' Gaussian beam in arcminutes, if the model was fitted without beams.", 0,
-        ChannelOptions.MostArcminutes);
+        new("A mask that is above 0 where the sky is kept, or hit counts. Default: what all channels observed. A model needs one.")
+        {
+            TakesWeights = true,
+        };
 
-    private readonly Option<string> _beam = Input("--beam", "The same as a table of B(ell).");
-    private readonly Option<bool> _pixelWindow = Flag("--pixel-window", "Divide out the pixel window. Default: as in the fit.");
-    private readonly Option<int?> _lmin = Lmax("--lmin", "The first multipole. Default: 2.");
-    private readonly Option<int?> _lmax =
-        Lmax("--lmax", "The last multipole. Default: 2 x nside, 300, or where the beam falls to a tenth.");
-
+    private readonly Option<int?> _lmin = Lmax("--lmin", "The first multipole. Default: 2; with no model, 30 on a patch.");
+    private readonly Option<int?> _lmax = Lmax("--lmax", "The last multipole. Default: 2 x nside, or at most 300.");
     private readonly Option<int?> _binWidth =
-        Number(
-            "--bin-width", "The multipoles in each bin. Default: 10, or more on a small patch.", 1, HarmonicCoefficients.MaxLmax);
+        Number("--bin-width", "The multipoles in each bin. Default: 10, or more on a patch.", 1, HarmonicCoefficients.MaxLmax);
 
     private readonly Option<double?> _lensing = Number("--lensing", "The factor on the BB of lensing. Default: 1.", 0.0, 10.0);
     private readonly Option<bool> _freeLensing = Flag("--free-lensing", "Marginalise over that factor.");
-    private readonly Option<bool> _noTemplate = Flag("--no-template", "Take the foreground residual to be zero.");
+    private readonly Option<bool> _noTemplate = Flag("--no-template", "Take the foreground residual, or the moments of the SEDs, to be zero.");
     private readonly Option<string> _lensed = Input("--camb", "Lensed spectra with r = 0, for their BB. Default: Planck 2018.");
     private readonly Option<string> _tensors =
         Input("--camb-tensor", "Spectra of tensors alone, with r = 1 at 0.05/Mpc and no tilt. Default: Planck 2018.");
@@ -37,40 +37,28 @@ internal sealed class TensorCommand : WritingCommand
     private readonly Option<bool> _json = Flag("--json", "Print JSON, with the spectrum and the likelihood's curve.");
 
     public TensorCommand(CommandContext context)
-        : base("tensor", "Measure the tensor-to-scalar ratio r, from splits that a saved model cleans.", context)
+        : base("tensor", "Measure the tensor-to-scalar ratio r, from the splits of polarised channels.", context)
     {
-        _mask.Files.Required = true;
-        Add(_model);
-        Define(
-        [
-            .. _splits.All, .. _mask.All, _fwhm, _beam, _pixelWindow, _lmin, _lmax, _binWidth, _lensing, _freeLensing,
-            _noTemplate,
-            _lensed, _tensors, _plot, _spectrumPlot, _json,
-        ]);
+        Define([.. OfRunFile, _plot, _spectrumPlot, _json]);
+        _sky.AddTo(this);
+
+        // The weights come from the data.
+        Options.Remove(_sky.Weights);
     }
+
+    private Option[] OfRunFile => [.. _mask.All, _lmin, _lmax, _binWidth, _lensing, _freeLensing, _noTemplate, _lensed, _tensors];
 
     protected override void Run(ParseResult parsed, bool overwrite)
     {
-        (string[], string[]) halves = (MapsOf(parsed, _splits.First, Context), MapsOf(parsed, _splits.Second, Context));
-        string[][] splits = _splits.Read(parsed, Context, halves, count: null, listed: []);
-        if (splits.Length < 2)
-        {
-            throw new InvalidInputException(
-                "Options '--first' and '--second' are required, or '--split' for each of the splits.");
-        }
-
         Option<string>[] plots = [_plot, _spectrumPlot];
         Array.ForEach([.. plots.Select(parsed.GetValue).OfType<string>()], path => Picture.FormatOf(path));
-        Destinations.Check(parsed, plots, overwrite, [.. splits.SelectMany(maps => maps)]);
-        TensorOptions options = Read(parsed);
-        PolarizedModel model = PolarizedModel.ReadFits(parsed.GetRequiredValue(_model), Context.Cancellation);
-        HealpixMap mask = _mask.Read(parsed, Context)!;
-        PolarizedSky[] skies = Array.ConvertAll(splits, maps => model.ReadSky(maps, Context.Cancellation));
-        TensorLikelihood likelihood = skies is [var first, var second]
-            ? TensorLikelihood.Of(model, first, second, mask, options, Context.Cancellation)
-            : model.Separate(PolarizedSky.FromSplits(skies), Context.Cancellation)
-                .FitTensorRatio(mask, options, Context.Cancellation);
-        Context.Warn(skies.SelectMany(sky => sky.B.Warnings).Distinct().Concat(likelihood.Warnings));
+
+        // One file is no sky.
+        TensorLikelihood likelihood =
+            parsed.GetValue(_sky.Sky.Maps) is [string only] && !Directory.Exists(only) && FilePatterns.Typed(only).Count() <= 1
+                ? ThroughModel(parsed, only, inputs => Destinations.Check(parsed, plots, overwrite, inputs))
+                : FromChannels(parsed, inputs => Destinations.Check(parsed, plots, overwrite, inputs));
+        Context.Warn(likelihood.Notes.ToWarnings());
         Action<TensorLikelihood> print = parsed.GetValue(_json) ? PrintJson : PrintText;
         print(likelihood);
         Draw(_plot, likelihood.Plot());
@@ -85,16 +73,54 @@ internal sealed class TensorCommand : WritingCommand
         }
     }
 
+    private TensorLikelihood FromChannels(ParseResult typed, Action<string[]> checkOutputs)
+    {
+        ResolvedLine line = _sky.Resolve(typed, OfRunFile);
+        SkyInput input = _sky.Read(line, Context);
+        checkOutputs(line.Inputs);
+        (TensorOptions options, HealpixMap? mask) = (Read(line.Parsed), _mask.Read(line.Parsed, Context, _sky.FrameIn(line.Parsed)));
+        FilterSimulations? filter = _sky.ReadFilter(line.Parsed, input, isPolarized: true);
+        return SplitSkyArguments.ReadPolarized(input).FitTensorRatio(mask, options, filter, Context.Cancellation);
+    }
+
+    private TensorLikelihood ThroughModel(ParseResult parsed, string path, Action<string[]> checkOutputs)
+    {
+        SplitOptions named = _sky.Sky.Splits;
+        Option? stray = _sky.OfRunFile.Concat(_sky.Sky.OfFiles).Where(option => option.Name is not (FwhmName or BeamName or PixelWindowName))
+            .Intersect(Options).FirstOrDefault(parsed.Has);
+        string[][] splits = named.Read(
+            parsed, Context, (MapsOf(parsed, named.First, Context), MapsOf(parsed, named.Second, Context)), count: null, listed: []);
+        string? problem = stray is not null ? $"{stray.Name} describes channels, but {path} is taken for a model, which knows its own. Leave out one of them."
+            : splits.Length < 2 ? "Options '--first' and '--second' are required, or '--split' for each of the splits."
+            : !parsed.Has(_mask.Files) ? $"Option '{_mask.Files.Name}' is required with a model."
+            : parsed.GetValue<string>(FwhmName) is not null && parsed.GetValue<string>(BeamName) is not null
+                ? $"{FwhmName} and {BeamName} both set the beam. Give one of them."
+            : null;
+        checkOutputs(problem is null ? [.. splits.SelectMany(maps => maps)] : throw new InvalidInputException(problem));
+        Beam? beam = parsed.GetValue<string>(FwhmName) is { } width
+            ? Beam.Gaussian(Angle.FromArcminutes(TypedText.ToNumber(width, FwhmName, 0, ChannelOptions.MostArcminutes)))
+            : parsed.GetValue<string>(BeamName) is { } table ? InstrumentFiles.ReadBeam(table, null, null) : null;
+        TensorOptions options = Read(parsed) with
+        {
+            Beam = Context.Warned(beam, given => given?.Warnings ?? []),
+            PixelWindow = parsed.GetResult(PixelWindowName) is OptionResult { Implicit: false } ? parsed.GetValue<bool>(PixelWindowName) : null,
+        };
+        PolarizedModel model = PolarizedModel.ReadFits(path, Context.Cancellation);
+        HealpixMap mask = _mask.Read(parsed, Context)!;
+        PolarizedSky[] skies = Array.ConvertAll(splits, maps => model.ReadSky(maps, Context.Cancellation));
+        Context.Warn(skies.SelectMany(sky => sky.B.Warnings).Distinct());
+        return skies is [var first, var second]
+            ? TensorLikelihood.Of(model, first, second, mask, options, Context.Cancellation)
+            : model.Separate(PolarizedSky.FromSplits(skies), Context.Cancellation).FitTensorRatio(mask, options, Context.Cancellation);
+    }
+
     private TensorOptions Read(ParseResult parsed)
     {
-        var usual = new TensorOptions();
+        TensorOptions usual = parsed.GetValue(_lmin) is int lmin ? new() { Lmin = lmin } : new();
         return parsed.GetValue(_freeLensing) && parsed.Has(_lensing)
             ? throw new InvalidInputException($"{_lensing.Name} fixes what {_freeLensing.Name} frees. Give one of them.")
-            : new()
+            : usual with
             {
-                Beam = Context.Warned(BeamOf(parsed, _fwhm, _beam), beam => beam?.Warnings ?? []),
-                PixelWindow = parsed.Has(_pixelWindow) ? parsed.GetValue(_pixelWindow) : null,
-                Lmin = parsed.GetValue(_lmin) ?? usual.Lmin,
                 Lmax = parsed.GetValue(_lmax),
                 BinWidth = parsed.GetValue(_binWidth),
                 LensingAmplitude = parsed.GetValue(_freeLensing) ? null : parsed.GetValue(_lensing) ?? usual.LensingAmplitude,
@@ -113,10 +139,16 @@ internal sealed class TensorCommand : WritingCommand
         Context.Output.WriteLine(
             Invariant(
                 $"  68 % interval {fit.Interval.Low:0.#####} to {fit.Interval.High:0.#####}; A_lens {fit.LensingAmplitude:G3}; ")
-            + Invariant($"{fit.ForegroundCount} foreground SEDs subtracted."));
+            + (fit.Parameters.Count == 0
+                ? Invariant($"{fit.ForegroundCount} foreground SEDs subtracted.")
+                : $"dust's index {Index("beta_dust")}, and synchrotron's {Index("beta_synchrotron")}."));
         Context.Output.WriteLine(
             Invariant($"  Chi-squared {fit.ChiSquared:F1} for {fit.DegreesOfFreedom} degrees of freedom, ")
             + $"from ell = {fit.Spectrum.Bins[0].Lmin} to {fit.Spectrum.Bins[^1].Lmax}.");
+        fit.Notes.Where(note => note.Severity == NoteSeverity.Choice).ToList()
+            .ForEach(note => Context.Output.WriteLine(PrintableText.ToOneLine($"  Chose {Flags.In(note.Message)}.")));
+
+        string Index(string name) => Invariant($"{fit.Parameters[name].Value:F2} +/- {fit.Parameters[name].Error:F2}");
     }
 
     private void PrintJson(TensorLikelihood fit)
@@ -127,6 +159,12 @@ internal sealed class TensorCommand : WritingCommand
                 fit.BestFit, fit.Sigma, fit.Interval.Low, fit.Interval.High, fit.UpperLimit, fit.LensingAmplitude,
                 fit.ResidualAmplitude, fit.ForegroundCount, fit.ChiSquared, fit.DegreesOfFreedom,
             ]);
+        if (fit.Parameters.Count > 0)
+        {
+            report["parameters"] = new JsonArray([.. fit.Parameters.Select(entry =>
+                Report.ToJson(["name", "value", "error"], [entry.Key, entry.Value.Value, entry.Value.Error]))]);
+        }
+
         report["warnings"] = Report.ToJson(fit.Notes.ToWarnings());
         report["notes"] = Report.ToJson(fit.Notes);
         report["spectrum"] = new JsonArray([.. fit.Spectrum.Bins.Select((bin, i) => Report.ToJson(

@@ -14,7 +14,7 @@ internal static class Examples
         ["score"] = "hgmca score cmb.fits --truth hgmca-demo/cmb_truth.fits",
         ["spectrum"] = "hgmca spectrum cmb.fits --mask mask.fits --fwhm 60 --errors --out cl.txt",
         ["bandpowers"] = "hgmca bandpowers --split a_*.fits --split b_*.fits --mask mask.fits --out sacc.fits",
-        ["tensor"] = "hgmca tensor model.fits --first a_*.fits --second b_*.fits --mask mask.fits",
+        ["tensor"] = "hgmca tensor --first a_*.fits --second b_*.fits --freq 27,93,145,280 --fwhm 91,30,17,9",
         ["noise"] = "hgmca noise model.fits --noise-level 150,162,210 --out nl.txt",
         ["weights"] = "hgmca weights model.fits --out weights.txt",
         ["convert"] = "hgmca convert cmb.fits --frame ecliptic --nside 128 --out ecliptic.fits",

@@ -9,11 +9,12 @@ internal sealed record ResolvedLine(ParseResult Parsed, IReadOnlyList<Dictionary
 
 /// <summary>The arguments that say which files make a sky, and how.</summary>
 /// <param name="isCrossed">Whether only the splits are read, to be crossed. They then tell if they are polarised.</param>
-internal sealed class SkyArguments(bool isCrossed = false)
+/// <param name="alternative">A sentence for the help, on what may stand in place of the maps.</param>
+internal sealed class SkyArguments(bool isCrossed = false, string alternative = "")
 {
     private readonly Argument<string[]> _maps = CommonOptions.Maps(
         isCrossed
-            ? "The channels' own maps, as for 'hgmca separate'. They may be left out, since only the splits are read."
+            ? $"The channels' own maps, as for 'hgmca separate'. They may be left out, since only the splits are read.{alternative}"
             : "One HEALPix FITS map for each frequency, or their folder; or none with a run file or with splits.",
         ArgumentArity.ZeroOrMore);
 
@@ -29,6 +30,10 @@ internal sealed class SkyArguments(bool isCrossed = false)
     public Option<bool> Polarized { get; } = CommonOptions.Polarized(isCrossed
         ? "Read Q and U, and I too if the maps have it. Default: if their columns are named so."
         : "Separate Q and U as E and B, and I too if the maps have it.");
+
+    public Argument<string[]> Maps => _maps;
+
+    public SplitOptions Splits => _splits;
 
     public CommonSkyOptions Common { get; } = new();
 

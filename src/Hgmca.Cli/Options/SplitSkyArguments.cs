@@ -6,9 +6,10 @@ namespace Hgmca.Cli;
 /// The arguments of a command that crosses the splits of all channels: their files, their weights, and the simulations of a
 /// filter.
 /// </summary>
-internal sealed class SplitSkyArguments
+/// <param name="alternative">A sentence for the help, on what may stand in place of the maps.</param>
+internal sealed class SplitSkyArguments(string alternative = "")
 {
-    private readonly SkyArguments _sky = new(isCrossed: true);
+    private readonly SkyArguments _sky = new(isCrossed: true, alternative);
     private readonly Option<string> _weights = Input(
         "--weights", "Maps that multiply the mask, such as each channel's hits or its own mask. 'none' skips a channel.",
         "FILE,...");
@@ -26,6 +27,11 @@ internal sealed class SplitSkyArguments
         _sky.Polarized, .. _sky.Common.OfInputs, .. HelpGroup.Channels.With(_weights),
         .. HelpGroup.Filter.With(_unfiltered, _filtered, _filteredChannels),
     ];
+
+    /// <summary>The maps, the splits and the channels.</summary>
+    public SkyArguments Sky => _sky;
+
+    public Option Weights => _weights;
 
     /// <summary>Adds the maps, which may be absent, and all options.</summary>
     public void AddTo(Command command)

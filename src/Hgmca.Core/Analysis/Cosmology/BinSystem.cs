@@ -137,11 +137,12 @@ internal sealed class BinSystem
         var eigen = new SymmetricEigen(signal.PointwiseMultiply(scales.OuterProduct(scales)));
         double[] noise = Array.ConvertAll(eigen.Values, ratio => 1 / (1 + Math.Max(0, ratio)));
         int count = noise.Length;
+        Vector<double>[] byChannel = [.. noise.Select((fraction, a) => fraction * eigen.Vectors.Column(a).PointwisePower(2))];
         double[][] axes = [.. noise.Select((fraction, a) => (eigen.Vectors.Column(a).PointwiseMultiply(scales) * Math.Sqrt(fraction)).ToArray())];
         return CreateMatrix.DenseOfRowArrays(
             from b in Enumerable.Range(0, count)
             from a in Enumerable.Range(0, b + 1)
-            let weight = 1 / Math.Sqrt((a == b ? 2 : 1) * _bin.Modes.VarianceOf(_bin.Bin, noise[a], noise[b]))
+            let weight = 1 / Math.Sqrt((a == b ? 2 : 1) * _bin.Modes.VarianceOf(_bin.Bin, byChannel[a], byChannel[b]))
             select axes[a].SelectMany(_ => axes[b], (first, second) => weight * first * second).ToArray());
     }
 }

@@ -16,25 +16,37 @@ internal sealed record ChannelBin(
 
 /// <summary>How much of the sky has independent modes, under some weights. Uneven noise has other modes than signal has.</summary>
 /// <param name="Signal">The fraction for the product of two signals.</param>
-/// <param name="Mixed">For a signal times noise.</param>
-/// <param name="Noise">For noise times noise, less what is lost by crossing only different splits.</param>
-internal sealed record ModeCounts(double Signal, double Mixed, double Noise)
+/// <param name="Mixed">For a signal times each channel's noise.</param>
+/// <param name="Noise">For each one's noise times itself, less what is lost by crossing only different splits.</param>
+internal sealed record ModeCounts(double Signal, Vector<double> Mixed, Vector<double> Noise)
 {
     /// <summary>For weights w and noise of variance v: ⟨w²a⟩⟨w²b⟩/⟨w⁴ab⟩, where a and b are each 1 or v.</summary>
-    public static ModeCounts Of(HealpixMap weights, HealpixMap variance, int splitCount)
+    public static ModeCounts Of(HealpixMap weights, SplitVariance noise, int splitCount)
     {
-        (double[] w, double[] v) = (weights.OnGrid(variance.Grid).Storage, variance.Storage);
-        int[] kept = [.. Enumerable.Range(0, w.Length).Where(pixel => w[pixel] > 0 && v[pixel] > 0)];
+        double[] squares = Array.ConvertAll(weights.OnGrid(noise.Combined.Grid).Storage, weight => weight * weight);
+        double[][] weighted = Array.ConvertAll(
+            noise.Channels, map => squares.Zip(map.Storage, (square, variance) => variance > 0 ? square * variance : 0).ToArray());
         return new(
-            Mean(2, 0) * Mean(2, 0) / Mean(4, 0), Mean(2, 0) * Mean(2, 1) / Mean(4, 1),
-            Mean(2, 1) * Mean(2, 1) / Mean(4, 2) * (splitCount - 1) / splitCount);
+            Fraction(squares, squares), CreateVector.Dense(weighted.Length, i => Fraction(squares, weighted[i])),
+            CreateVector.Dense(weighted.Length, i => Fraction(weighted[i], weighted[i]) * (splitCount - 1) / splitCount));
 
-        double Mean(int ofWeight, int ofNoise) =>
-            kept.Sum(pixel => Math.Pow(w[pixel], ofWeight) * Math.Pow(v[pixel], ofNoise)) / w.Length;
+        static double Fraction(double[] first, double[] second) => first.Average() * second.Sum() / SpanMath.Dot(first, second);
     }
 
-    /// <summary>The variance of the product of two independent fields of unit power, of which some fractions are noise.</summary>
-    public double VarianceOf(MultipoleBin bin, double first, double second) =>
-        ((1 - first) * (1 - second) / Signal + (first + second - 2 * first * second) / Mixed + first * second / Noise)
-        / (bin.Width * (2 * bin.Center + 1));
+    /// <summary>Those of some of the channels, of whose modes a filter has left a fraction.</summary>
+    public ModeCounts Among(int[] channels, double fraction) => new(
+        fraction * Signal, CreateVector.Dense(channels.Length, i => fraction * Mixed[channels[i]]),
+        CreateVector.Dense(channels.Length, i => fraction * Noise[channels[i]]));
+
+    /// <summary>The variance of the product of two independent sums of the channels, each of unit power.</summary>
+    /// <param name="bin">The multipoles.</param>
+    /// <param name="first">The power in the first sum that is each channel's noise.</param>
+    /// <param name="second">The same of the second.</param>
+    public double VarianceOf(MultipoleBin bin, Vector<double> first, Vector<double> second)
+    {
+        (double firstSignal, double secondSignal) = (1 - first.Sum(), 1 - second.Sum());
+        (Vector<double> perMixed, Vector<double> perNoise) = (1 / Mixed, 1 / Noise.PointwiseSqrt());
+        return (firstSignal * secondSignal / Signal + (firstSignal * second + secondSignal * first) * perMixed
+            + first * perNoise * (second * perNoise)) / (bin.Width * (2 * bin.Center + 1));
+    }
 }

@@ -51,7 +51,7 @@ internal static class ChannelBins
             return new(
                 field, bin, channels, Matrix(pair => pair.Signal).PointwiseMultiply(factors.OuterProduct(factors)),
                 noise.PointwiseMultiply(factors.PointwisePower(2)), Matrix(pair => pair.Foreground), Matrix(pair => pair.Scalars),
-                Matrix(pair => pair.Tensors), modes);
+                Matrix(pair => pair.Tensors), modes.Among(channels, channels.Min(i => spectra.ModeFraction(i, $"{field}"[0], index))));
 
             Matrix<double> Matrix(Func<PairSpectra, Vector<double>> part) => correlation.MapIndexed(
                 (i, j, factor) => factor * part(all[(channels[Math.Min(i, j)], channels[Math.Max(i, j)])])[index]);

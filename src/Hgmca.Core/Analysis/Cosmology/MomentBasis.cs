@@ -18,7 +18,7 @@ internal static class MomentBasis
     public static readonly SedParameter[] Parameters =
     [
         new("beta_dust", 0, 1.55, 0.3, Spread: 0.2, MinSpread: 0.03),
-        new("temperature_dust", 0, 20, 3, Spread: 3, MinSpread: 0.5),
+        new("temperature_dust", 0, 20, 3, Spread: 2.5, MinSpread: 0.5),
         new("curvature_dust", 0, 0, 0.05, Spread: 0.015, MinSpread: 0.002),
         new("beta_synchrotron", 1, -3, 0.5, Spread: 0.5, MinSpread: 0.03),
         new("curvature_synchrotron", 1, 0, 0.1, Spread: 0.06, MinSpread: 0.005),

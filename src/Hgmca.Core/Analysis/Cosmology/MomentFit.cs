@@ -33,7 +33,7 @@ internal sealed class MomentFit
     public MomentFit(ChannelBin[] bins, SkyDescription sky, TensorOptions options, MomentFit? bright, CancellationToken cancellation)
     {
         (_bins, _sky, _heldLensing, _cancellation) = (bins, sky, options.LensingAmplitude, cancellation);
-        (_priorMean, _priorPrecision) = Prior(sky.Maps.Count, options, bright);
+        (_priorMean, _priorPrecision) = Prior(sky.Maps.Count, bins[bins.Length / 4], options, bright);
         Best = _priorMean;
         Matrix<double> basis = BasisAt(Best);
         _states = Array.ConvertAll(bins, bin => BinState.Of(bin, basis));
@@ -120,7 +120,8 @@ internal sealed class MomentFit
         return Interpolate.CubicSplineMonotone(ratios, slopes).Integrate;
     }
 
-    private static (Vector<double> Mean, Matrix<double> Precision) Prior(int channels, TensorOptions options, MomentFit? bright)
+    private static (Vector<double> Mean, Matrix<double> Precision) Prior(
+        int channels, ChannelBin typical, TensorOptions options, MomentFit? bright)
     {
         const double Held = 1e-7, Loose = 100;
         SedParameter[] seds = MomentBasis.Parameters;
@@ -128,12 +129,18 @@ internal sealed class MomentFit
         Vector<double> deviations = CreateVector.Dense<double>(
         [
             Loose, options.LensingAmplitude is null ? Loose : Held, .. seds.Select(parameter => parameter.Deviation),
-            .. MomentBasis.Pairs.Select(pair => seds[pair.First].Spread * seds[pair.Second].Spread * (options.MarginalizeForegrounds ? 1 : Held)),
+            .. MomentBasis.Pairs.Select(pair => seds[pair.First].Spread * seds[pair.Second].Spread
+                * (!options.MarginalizeForegrounds ? Held : pair.First == pair.Second ? 1 : ParameterCorrelation)),
             .. Enumerable.Range(0, MomentBasis.Components).SelectMany(_ => departures), .. Enumerable.Repeat(GainDeviation, channels),
         ]);
         Vector<double> mean = CreateVector.Dense<double>(deviations.Count);
         Matrix<double> precision = CreateMatrix.DenseOfDiagonalVector(deviations.PointwisePower(-2));
         mean.SetSubVector(Lensing, 1 + seds.Length, CreateVector.Dense([options.LensingAmplitude ?? 1, .. seds.Select(parameter => parameter.Mean)]));
+
+        // A gain that all channels share cannot be told from the amplitude of lensing, so the quiet ones set the scale.
+        Vector<double> scale = CreateVector.Dense<double>(deviations.Count);
+        typical.Channels.Zip((1 / typical.Noise).Normalize(1)).ToList().ForEach(entry => scale[FirstGain + entry.First] = entry.Second);
+        precision += scale.OuterProduct(scale) * Math.Pow(Loose / GainDeviation, 2);
         if (bright is not null)
         {
             int count = MomentBasis.Pairs.Length;

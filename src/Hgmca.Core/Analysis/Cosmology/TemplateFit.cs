@@ -8,17 +8,33 @@ namespace Hgmca.Core;
 /// </remarks>
 internal static class TemplateFit
 {
-    // The hidden residual is the foregrounds times the variation of their indices, which moves power to smaller scales. On PySM's
-    // model 1 and on both of ours its spectrum is flatter than theirs by about this power of ℓ.
-    private const double ResidualTilt = 0.3, PivotMultipole = 80;
+    private const double PivotMultipole = 80;
+
+    // The hidden residual is the foregrounds times the variation of their indices, which moves power to smaller scales. So its
+    // spectrum is flatter than theirs, by a power of ℓ that is marginalised. These stand for a Gaussian prior of 0.3 ± 0.17.
+    private static readonly (double Tilt, double Prior)[] s_tilts = [(0, 1 / 6.0), (0.3, 2 / 3.0), (0.6, 1 / 6.0)];
 
     public static TensorFit Of(BModeSpectra spectra, TensorOptions options)
+    {
+        TensorFit[] fits = Array.ConvertAll(s_tilts, node => WithTilt(spectra, options, node.Tilt));
+        double[] offsets = Array.ConvertAll(s_tilts, node => -2 * Math.Log(node.Prior));
+        return fits.Zip(offsets).MinBy(node => node.First.ChiSquared + node.Second).First with { Cost = Mixture };
+
+        double Mixture(double r)
+        {
+            double[] costs = [.. fits.Zip(offsets, (fit, offset) => fit.Cost(r) + offset)];
+            double least = costs.Min();
+            return double.IsFinite(least) ? least - 2 * Math.Log(costs.Sum(cost => Math.Exp((least - cost) / 2))) : least;
+        }
+    }
+
+    private static TensorFit WithTilt(BModeSpectra spectra, TensorOptions options, double tilt)
     {
         int lmax = 3 * spectra.Bins[^1].Lmax;
         (Vector<double> tensors, Vector<double> lensing) = (spectra.Binned(options.TensorsTo(lmax)), spectra.Binned(options.LensingTo(lmax)));
         Vector<double>? residual = spectra.Foregrounds?.Maximum() > 0
             ? spectra.Foregrounds.MapIndexed(
-                (bin, power) => power * Math.Pow(spectra.Bins[bin].Center / PivotMultipole, ResidualTilt))
+                (bin, power) => power * Math.Pow(spectra.Bins[bin].Center / PivotMultipole, tilt))
             : null;
         Matrix<double> templates = CreateMatrix.DenseOfColumnVectors(
             new[] { tensors, options.LensingAmplitude is null ? lensing : null, residual }.OfType<Vector<double>>());

@@ -21,28 +21,27 @@ public static class TensorRatio
     /// </exception>
     public static TensorLikelihood FitTensorRatio(
         this IReadOnlyList<PolarizedSky> splits, HealpixMap? mask = null, TensorOptions? options = null,
-        BandpowerOptions? filter = null, CancellationToken cancellation = default)
+        FilterSimulations? filter = null, CancellationToken cancellation = default)
     {
         options ??= new();
-        ObservedMaps[] maps = [.. Guard.NotNull(splits).Select(split => split.E.Observed)];
-        SkyDescription sky = RequireChannels(new ChannelSplits(maps).Description);
-        ObservedMaps mean = ObservedMaps.MeanOf(maps);
-        var noise = new SplitVariance(maps, cancellation);
+        var channels = new ChannelSplits([[.. Guard.NotNull(splits).Select(split => Guard.NotNull(split).E)]]);
+        (ObservedMaps[] maps, SkyDescription sky) = (channels.Polarized, RequireChannels(channels.Description));
+        (ObservedMaps mean, var noise) = (ObservedMaps.MeanOf(maps), new SplitVariance(maps, cancellation));
         var weights = new TensorWeights(mean, noise, mask, options.LensingAmplitude ?? 1, cancellation);
         (ModeCounts faintModes, ModeCounts brightModes) =
-            (ModeCounts.Of(weights.Faint, noise.Combined, maps.Length), ModeCounts.Of(weights.Bright, noise.Combined, maps.Length));
+            (ModeCounts.Of(weights.Faint, noise, maps.Length), ModeCounts.Of(weights.Bright, noise, maps.Length));
         int[] edges = Edges(options, sky, weights.KeptFraction, faintModes.Signal, mask);
+        var bins = new BandpowerOptions { BinEdges = edges, PureB = true, Spectra = ["EE", "BB"], WithCovariance = false, Filter = filter };
 
-        FitRecord checks = new FieldFit(
-            mean.Components, new HarmonicIlcOptions { GivenStages = [new GainCalibration()], Lmax = Math.Min(edges[^1], sky.BandLimit(null)) }, null, cancellation).Record();
-        var calibration = checks.Stages.Find<ChannelCalibration>();
-        var channels = new ChannelSplits(calibration?.Angles is { AreApplied: true } angles ? Array.ConvertAll(maps, split => Derotated(split, angles)) : maps);
-        MomentFit? bright = options.MarginalizeForegrounds ? Fit(weights.Bright, brightModes, null) : null;
-        return new(Fit(weights.Faint, faintModes, bright).Summarize(checks.Notes), options);
+        (ChannelCalibration? calibration, List<Note> notes) = Calibrate(mean, edges[^1], cancellation);
+        channels = calibration?.Angles is { AreApplied: true } angles ? channels.Derotated(angles.Values) : channels;
+        MomentFit? bright = options.MarginalizeForegrounds ? Fit(weights.Bright, brightModes, prior: null) : null;
+        return new(Fit(weights.Faint, faintModes, bright).Summarize(notes), options);
 
         MomentFit Fit(HealpixMap weighting, ModeCounts modes, MomentFit? prior)
         {
-            var spectra = new ChannelBandpowers(channels, weighting, (filter ?? new()) with { BinEdges = edges, PureB = true }, cancellation);
+            var spectra = new ChannelBandpowers(channels, weighting, bins, cancellation);
+            notes.AddRange(spectra.FilterNotes);
             return new(RequireBins(ChannelBins.Of(spectra, modes, options, calibration)), sky, options, prior, cancellation);
         }
     }
@@ -58,17 +57,19 @@ public static class TensorRatio
         this ChannelBandpowers spectra, TensorOptions? options = null, CancellationToken cancellation = default)
     {
         options ??= new();
-        SkyDescription sky = RequireChannels(Guard.NotNull(spectra).Description);
-        if (Enumerable.Range(1, sky.Maps.Count - 1).FirstOrDefault(i => spectra.WeightsOf(i) != spectra.WeightsOf(0)) is int other and > 0)
+        SkyDescription sky = Guard.NotNull(spectra).Spectra.Select(spectrum => spectrum.Name).Intersect(["EE", "BB"]).Count() == 2
+            ? RequireChannels(spectra.Description)
+            : throw new InvalidInputException("A fit of r needs EE and BB. Measure both, from Q and U.");
+        if (Enumerable.Range(1, sky.Maps.Count - 1).FirstOrDefault(i => !ReferenceEquals(spectra.WeightsOf(i), spectra.WeightsOf(0))) is int other and > 0)
         {
             throw new InvalidInputException(
                 $"{sky.Maps[other].Name}: its mask is not that of {sky.Maps[0].Name}, so the two see different foregrounds. "
                 + "Measure the spectra with one mask for all channels, inside all their footprints.");
         }
 
-        var modes = ModeCounts.Of(spectra.WeightsOf(0), new SplitVariance(spectra.PolarizedSplits, cancellation).Combined, spectra.SplitCount);
+        var modes = ModeCounts.Of(spectra.WeightsOf(0), new SplitVariance(spectra.PolarizedSplits, cancellation), spectra.SplitCount);
         ChannelBin[] bins = RequireBins(ChannelBins.Of(spectra, modes, options, calibration: null));
-        return new(new MomentFit(bins, sky, options, bright: null, cancellation).Summarize([]), options);
+        return new(new MomentFit(bins, sky, options, bright: null, cancellation).Summarize(spectra.Notes), options);
     }
 
     private static SkyDescription RequireChannels(SkyDescription sky)
@@ -103,6 +104,13 @@ public static class TensorRatio
                 + $"{lmax} there are too few bins of {width} to fit r. Keep more sky, or widen the range.");
     }
 
-    private static ObservedMaps Derotated(ObservedMaps split, PolarizationAngles angles) => split.With(
-        [.. split.Channels.Zip(angles.Values, (stokes, angle) => ChannelSplits.Rotated(stokes, Angle.FromRadians(-angle.Radians)))]);
+    // The checks and the calibration with which every separation begins. What they say of the map's bands does not apply.
+    private static (ChannelCalibration?, List<Note>) Calibrate(ObservedMaps mean, int lmax, CancellationToken cancellation)
+    {
+        var options = new HarmonicIlcOptions { GivenStages = [new GainCalibration()], Lmax = Math.Min(lmax, mean.Description.BandLimit(null)) };
+        FitRecord record = new FieldFit(mean.Components, options, progress: null, cancellation).Record();
+        return (
+            record.Stages.Find<ChannelCalibration>(),
+            [.. record.Notes.Where(note => note.Severity != NoteSeverity.Notice && note.Code != "cut-off")]);
+    }
 }

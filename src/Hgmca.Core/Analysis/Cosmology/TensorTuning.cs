@@ -26,6 +26,9 @@ internal static class TensorTuning
     // a bias.
     public const double OverallScatter = 0.3, FieldScatter = 0.3, TiltScatter = 0.25, BinScatter = 0.3;
 
+    // The rms correlation over the sky of two parameters of one SED.
+    public const double ParameterCorrelation = 0.3;
+
     // The rms correlation, in a bin, of a moment with any other part of the foregrounds.
     public const double BinCorrelation = 0.2;
 

@@ -65,9 +65,6 @@ public sealed partial class ChannelBandpowers
     /// <summary>The number of splits.</summary>
     public int SplitCount => _splits.Count;
 
-    /// <inheritdoc cref="ChannelSplits.Polarized"/>
-    internal ObservedMaps[] PolarizedSplits => _splits.Polarized;
-
     /// <summary>
     /// The distinct spectra, in the order of the <see cref="Covariance"/>: each name, for each pair of channels with i ≤ j. A
     /// channel's ET with itself is its TE, and is not listed again.
@@ -82,6 +79,11 @@ public sealed partial class ChannelBandpowers
 
     /// <summary>The same as data, with the bins that channels do not carry.</summary>
     public IReadOnlyList<Note> Notes => field ??= NoteLists.Once([.. _splits.Notes, _filter?.Note, .. _carried.Select(OfLostBins)]);
+
+    /// <inheritdoc cref="ChannelSplits.Polarized"/>
+    internal ObservedMaps[] PolarizedSplits => _splits.Polarized;
+
+    internal Note[] FilterNotes => _filter?.Note is { } note ? [note] : [];
 
     /// <summary>That of Q and U, if there are any.</summary>
     internal SkyDescription Description => _splits.Description;

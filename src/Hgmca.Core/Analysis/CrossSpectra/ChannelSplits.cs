@@ -13,6 +13,7 @@ internal sealed class ChannelSplits
 
     // For each of those, half the difference of two halves of the splits.
     private readonly ObservedMaps[] _differences;
+    private IReadOnlyList<Angle>? _measuredAngles;
 
     /// <exception cref="InvalidInputException">There are too few splits, their channels differ, or two are equal.</exception>
     public ChannelSplits(MultiFrequencySky[][] fields)
@@ -71,7 +72,7 @@ internal sealed class ChannelSplits
 
     /// <summary>The T, the Q and U, or all three of a channel in a split, with any known angle undone.</summary>
     public HealpixMap[] Columns(int split, int channel) =>
-        [.. _fields.SelectMany(splits => Rotated(splits[split].Channels[channel], Description.Resolution.Derotation(channel)))];
+        [.. _fields.SelectMany(splits => Rotated(splits[split].Channels[channel], Derotation(channel)))];
 
     /// <summary>A mask on a channel's grid, times any weights, and without the pixels that any of its splits lacks.</summary>
     /// <exception cref="InvalidInputException">The weights do not suit the channel, or nothing is left.</exception>
@@ -101,6 +102,14 @@ internal sealed class ChannelSplits
                 + "the channel out.");
     }
 
+    /// <summary>The same splits with each channel's measured angle undone too.</summary>
+    public ChannelSplits Derotated(IReadOnlyList<Angle> angles)
+    {
+        var copy = (ChannelSplits)MemberwiseClone();
+        copy._measuredAngles = angles;
+        return copy;
+    }
+
     public FieldResponse ResponseOf(int channel, MaskedBins bins) =>
         bins.ResponseOf(BeamOf(channel, _fields[0]), BeamOf(channel, _fields[^1]), Description.Channels[channel].Passed);
 
@@ -114,10 +123,13 @@ internal sealed class ChannelSplits
             && _fields.All(splits => BeamOf(channel, splits)[(int)bin.Center] >= MinBeam);
     }
 
+    private Angle Derotation(int channel) =>
+        Angle.FromRadians(Description.Resolution.Derotation(channel).Radians - (_measuredAngles?[channel].Radians ?? 0));
+
     private static Beam BeamOf(int channel, ObservedMaps[] splits) => splits[0].Description.Channels[channel].Beam ?? Beam.None;
 
     // Q + iU times exp(2iα). It comes before the mask, since pure modes cannot be rotated.
-    public static HealpixMap[] Rotated(HealpixMap[] parts, Angle angle)
+    private static HealpixMap[] Rotated(HealpixMap[] parts, Angle angle)
     {
         (double sin, double cos) = Math.SinCos(2 * angle.Radians);
         return parts is [{ } q, { } u] && angle.Radians != 0

@@ -12,6 +12,7 @@ internal sealed class Decoupling
     private readonly CouplingKind _kind;
     private readonly bool _firstIsT;
     private readonly double[] _response;
+    private readonly Matrix<double> _binned;
     private readonly (MultipoleBin Bin, Vector<double> Bias)[] _biases;
 
     /// <param name="coupling">That of the masks.</param>
@@ -50,10 +51,13 @@ internal sealed class Decoupling
             }
         }
 
-        Matrix<double> inverse = CreateMatrix.Dense<double>(solved.Length, solved.Length);
-        inverse.SetSubMatrix(0, 0, Invert(binned.SubMatrix(0, count, 0, count)));
-        Inverse = inverse.SubMatrix(Array.IndexOf(solved, Bins.Bins[0]), Bins.Bins.Count, 0, solved.Length);
+        _binned = binned.SubMatrix(0, count, 0, count);
+        Inverse = Wanted(Invert(_binned));
     }
+
+    private Decoupling(Decoupling other, Matrix<double> inverse) =>
+        (_coupling, _kind, _firstIsT, _response, _biases, _binned, Inverse) =
+            (other._coupling, other._kind, other._firstIsT, other._response, other._biases, other._binned, inverse);
 
     /// <summary>Wanted bins × solved bins.</summary>
     public Matrix<double> Inverse { get; }
@@ -84,6 +88,18 @@ internal sealed class Decoupling
 
     private Matrix<double> Rows => _coupling.Rows[(int)_kind];
 
+    /// <summary>
+    /// The three couplings with the inverses that give a plain field's spectrum when the other field is pure. The masked one is
+    /// M⁺⁺ times it, plus M⁻⁻ times the other's, which the pure modes give.
+    /// </summary>
+    public static (Decoupling Sum, Decoupling Difference, Decoupling Pure) BesidePure(
+        Decoupling sum, Decoupling difference, Decoupling pure)
+    {
+        Matrix<double> kept = sum.Invert((sum._binned + difference._binned) / 2), leaked = (sum._binned - difference._binned) / 2;
+        Matrix<double> inverse = sum.Wanted(kept);
+        return (new(sum, inverse), new(difference, inverse), new(pure, sum.Wanted(kept * leaked * pure.Invert(pure._binned))));
+    }
+
     /// <summary>D_ℓ in the wanted bins, from the C_ℓ of the masked sky.</summary>
     public Vector<double> Estimate(PowerSpectrum masked) => Inverse * Bins.Binned(l => masked[l]);
 
@@ -101,6 +117,13 @@ internal sealed class Decoupling
 
     private Vector<double> BiasOf(Func<int, double> power, int lmax, CancellationToken cancellation) => _coupling.Bias(
         _kind, _firstIsT, [.. Enumerable.Range(0, lmax + 1).Select(l => l < 2 ? 0 : power(l) * _response[l])], cancellation);
+
+    private Matrix<double> Wanted(Matrix<double> inverse)
+    {
+        int first = Bins.Solved.Count(bin => bin.Lmin < Bins.Bins[0].Lmin);
+        return CreateMatrix.Dense(Bins.Bins.Count, Bins.Solved.Count, (row, column) =>
+            first + row < inverse.RowCount && column < inverse.ColumnCount ? inverse[first + row, column] : 0);
+    }
 
     private Matrix<double> Invert(Matrix<double> binned)
     {

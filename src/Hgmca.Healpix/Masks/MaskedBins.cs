@@ -32,7 +32,7 @@ internal sealed class MaskedBins
     public MaskedBins(HealpixMap mask, MasterOptions options, string fields, CancellationToken cancellation, int? nside = null)
     {
         (mask, Fields, _pixelWindow) = (Checked(mask), fields, options.PixelWindow);
-        Pure = IsPolarized && options.PureB ? new(mask, cancellation) : null;
+        Pure = IsPolarized && options.PureB ? PureBModes.Under(mask, options.KeepsSmoothMask, cancellation) : null;
         _mask = Pure?.Weights.WithOrigin(mask.Origin) ?? mask;
         Bins = MultipoleBin.For(options, nside ?? mask.Nside);
         _solved = MultipoleBin.Surround(Bins, 3 * (nside ?? mask.Nside) - 1, options.PureB);

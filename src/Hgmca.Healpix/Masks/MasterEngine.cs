@@ -30,6 +30,14 @@ internal sealed class MasterEngine
             _terms[name] = [.. KindsOf(name).Select(term => new MasterTerm(Undo(term.Kind, name), term.Factor, term.Masked))];
         }
 
+        if (Bins.Pure is not null)
+        {
+            (Decoupling sum, Decoupling difference, Decoupling pure) = Decoupling.BesidePure(
+                Undo(CouplingKind.Sum, "EE"), Undo(CouplingKind.Difference, "EE"), Undo(CouplingKind.Pure, "EE"));
+            _terms["EE"] =
+                [new(sum, 0.5, "EE"), new(difference, 0.5, "EE"), new(sum, 0.5, "BB"), new(difference, -0.5, "BB"), new(pure, -1, "PP")];
+        }
+
         Decoupling Undo(CouplingKind kind, string name)
         {
             (CouplingKind Kind, bool FirstIsT) key = (kind, name[0] == 'T' || (isSymmetric && name[1] == 'T'));

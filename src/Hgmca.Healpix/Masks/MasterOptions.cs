@@ -38,4 +38,7 @@ public sealed record MasterOptions
     /// drawn in by a few pixels and smoothed, and one with sharp edges is tapered.
     /// </summary>
     public bool PureB { get; init; }
+
+    /// <summary>Whether a mask that is smooth enough for pure modes is left as it is.</summary>
+    internal bool KeepsSmoothMask { get; init; }
 }

@@ -1,4 +1,6 @@
-using System.Numerics.Tensors;
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 
 namespace Hgmca.Healpix;
 
@@ -51,10 +53,9 @@ internal sealed class ModeCoupling
     /// <summary>Adds a factor times M(ℓ, ℓ′) to a sum, for every ℓ′ that it holds.</summary>
     public void AddRow(int l, double factor, Span<double> sum)
     {
-        double[] terms = new double[l + 1];
         for (int other = 0; other < Math.Min(sum.Length, _lmax + 1); other++)
         {
-            sum[other] += factor * (2 * other + 1) * _even.Sum(l, other, terms);
+            sum[other] += factor * (2 * other + 1) * _even.Moments(l, other, 0, 0).Zeroth;
         }
     }
 
@@ -75,24 +76,16 @@ internal sealed class ModeCoupling
             return;
         }
 
-        double[] termBuffer = new double[l + 1], ratioBuffer = new double[l + 1];
         for (int other = SpinExpansion.Spin; other <= _lmax; other++)
         {
             double x = l * (l + 1.0), y = other * (other + 1.0);
             double norm = x * (x - 2) * y * (y - 2), weight = factor * (2 * other + 1);
-            Span<double> terms = _even.Terms(l, other, termBuffer), ratios = ratioBuffer.AsSpan(0, terms.Length);
-            scalar[other] += weight * TensorPrimitives.Sum<double>(terms);
 
             // s(s − 2) − 2xy = (s − 1)² − 1 − 2xy.
-            TensorPrimitives.Subtract(x + y - 1, _even.Degrees(l, other), ratios);
-            TensorPrimitives.MultiplyAdd(ratios, ratios, -1 - 2 * x * y, ratios);
-            TensorPrimitives.Multiply(terms, ratios, terms);
-            mixed[other] += weight * TensorPrimitives.Sum<double>(terms) / (2 * Math.Sqrt(norm));
-            double even = TensorPrimitives.Dot<double>(terms, ratios);
-
-            TensorPrimitives.Subtract(x + y - 2, _odd.Degrees(l, other), ratios);
-            TensorPrimitives.Multiply(ratios, ratios, ratios);
-            double odd = TensorPrimitives.Dot<double>(_odd.Terms(l, other, termBuffer), ratios);
+            (double plain, double once, double even) = _even.Moments(l, other, x + y - 1, 1 + 2 * x * y);
+            double odd = _odd.Moments(l, other, x + y - 2, 0).First;
+            scalar[other] += weight * plain;
+            mixed[other] += weight * once / (2 * Math.Sqrt(norm));
             sum[other] += weight * (even + odd) / (4 * norm);
             difference[other] += weight * (even - odd) / (4 * norm);
         }
@@ -103,31 +96,37 @@ internal sealed class ModeCoupling
     /// </summary>
     private sealed class Factors(double[] ofSide, double[] reversedOfMask, double[] ofSum, double[][] weights, double[][] degrees)
     {
-        public double Sum(int l, int other, double[] buffer) =>
-            TensorPrimitives.Dot(Symbols(l, other, buffer), Run(weights, l, other));
+        // Zeros follow each table, so that a run may end within a vector. Those of the reversed one end the sum.
+        private readonly double[] _side = Padded(ofSide), _mask = Padded(reversedOfMask), _sum = Padded(ofSum);
+        private readonly double[][] _weights = Array.ConvertAll(weights, Padded), _degrees = Array.ConvertAll(degrees, Padded);
 
-        public Span<double> Terms(int l, int other, double[] buffer)
-        {
-            Span<double> terms = Symbols(l, other, buffer);
-            TensorPrimitives.Multiply(terms, Run(weights, l, other), terms);
-            return terms;
-        }
-
-        /// <summary>L(L + 1) of each term.</summary>
-        public ReadOnlySpan<double> Degrees(int l, int other) => Run(degrees, l, other);
-
-        private static ReadOnlySpan<double> Run(double[][] byParity, int l, int other) =>
-            byParity[(l + other) % 2].AsSpan(Math.Abs(l - other) / 2, Math.Min(l, other) + 1);
-
-        private Span<double> Symbols(int l, int other, double[] buffer)
+        /// <summary>The sums of the terms times 1, r and r², where r = (centre − L(L + 1))² − offset.</summary>
+        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+        public (double Zeroth, double First, double Second) Moments(int l, int other, double center, double offset)
         {
             // p = the higher multipole + k.
-            (int count, int gap) = (Math.Min(l, other) + 1, Math.Abs(l - other));
-            Span<double> symbols = buffer.AsSpan(0, count);
-            TensorPrimitives.Multiply(ofSide.AsSpan(0, count), reversedOfMask.AsSpan(^count), symbols);
-            TensorPrimitives.Multiply(symbols, ofSide.AsSpan(gap, count), symbols);
-            TensorPrimitives.Multiply(symbols, ofSum.AsSpan(Math.Max(l, other), count), symbols);
-            return symbols;
+            (int count, int gap, int higher) = (Math.Min(l, other) + 1, Math.Abs(l - other), Math.Max(l, other));
+            int length = count + Vector<double>.Count - 1;
+            ReadOnlySpan<Vector<double>> near = Run(_side, 0, length), far = Run(_side, gap, length), sum = Run(_sum, higher, length);
+            ReadOnlySpan<Vector<double>> mask = Run(_mask, _mask.Length - Vector<double>.Count - count, length);
+            ReadOnlySpan<Vector<double>> weight = Run(_weights[gap % 2], gap / 2, length), degree = Run(_degrees[gap % 2], gap / 2, length);
+            Vector<double> zeroth = default, first = default, second = default, centers = new(center), offsets = new(offset);
+            for (int k = 0; k < near.Length; k++)
+            {
+                Vector<double> term = near[k] * mask[k] * (far[k] * sum[k]) * weight[k], root = centers - degree[k];
+                Vector<double> ratio = root * root - offsets;
+                zeroth += term;
+                first += term * ratio;
+                second += term * ratio * ratio;
+            }
+
+            return (Vector.Sum(zeroth), Vector.Sum(first), Vector.Sum(second));
         }
+
+        private static double[] Padded(double[] table) => [.. table, .. new double[Vector<double>.Count]];
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        private static ReadOnlySpan<Vector<double>> Run(double[] table, int start, int length) =>
+            MemoryMarshal.Cast<double, Vector<double>>(table.AsSpan(start, length));
     }
 }

@@ -53,7 +53,10 @@ public readonly record struct MultipoleBin(int Lmin, int Lmax)
     {
         (MultipoleBin first, MultipoleBin last) = (bins[0], bins[^1]);
         int end = Math.Min(limit, last.Lmax + Math.Max(LeastMargin, last.Lmax / 2));
-        int width = isPure ? Math.Min(last.Width, Math.Max(LeastMargin, end - last.Lmax) / 3) : last.Width;
+
+        // The last bin may be wider only because it took what was left over.
+        int usual = bins.TakeLast(2).Min(bin => bin.Width);
+        int width = isPure ? Math.Min(usual, Math.Max(LeastMargin, end - last.Lmax) / 3) : usual;
         return
         [
             new(0, 0),

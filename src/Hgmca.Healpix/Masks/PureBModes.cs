@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 
 namespace Hgmca.Healpix;
 
@@ -15,25 +16,18 @@ internal sealed class PureBModes
     // A mask whose rim is above this share of its peak is tapered over half its area over its perimeter, up to this many degrees.
     private const double SharpRim = 0.3, MostTaperDegrees = 15;
 
+    // A mask may stay as it is if it leaks less of E than this, from ℓ = 20 to 60. That is a twentieth of the B of lensing.
+    private const double MaxLeak = 1e-4;
+    private const int LeakLmin = 20, LeakLmax = 60;
+
     // ∂W/∂θ and ∂W/∂φ over sin θ; and the Q and U of ∇∇W. All are times the pixel area.
     private readonly double[] _slopeTheta, _slopePhi;
     private readonly HealpixMap[] _curvature;
 
-    /// <exception cref="InvalidInputException">The mask is too narrow for its pixels.</exception>
-    public PureBModes(HealpixMap mask, CancellationToken cancellation)
+    private PureBModes(HealpixMap weights, HarmonicCoefficients alm, CancellationToken cancellation)
     {
-        (HealpixGrid grid, int lmax) = (mask.Grid, 3 * mask.Nside - 1);
-        MemoryBudget.Require(
-            18 * MemoryBudget.MapBytes(grid.Nside) + 8 * MemoryBudget.HarmonicBytes(lmax), "Pure B modes", "Downgrade the maps");
-        double[] window = Beam.Gaussian(Angle.FromRadians(Math.Sqrt(8 * Math.Log(2)) * grid.PixelSize.Radians)).ToWindow(lmax);
-        HarmonicCoefficients smooth =
-            Tapered(mask, cancellation).ToHarmonics(lmax, AnalysisOptions.Healpy(1), cancellation).Filter(window);
-        double[] values = smooth.Synthesize(grid.Nside, cancellation).Storage;
-        Weights = mask.WithStorage(
-            ParallelLoop.Fill(
-                values, pixel => mask.Storage[pixel] > 0 ? (values[pixel] == 0 ? double.Epsilon : values[pixel]) : 0));
-
-        smooth = smooth.Filter([.. window.Select(_ => grid.PixelArea)]);
+        (Weights, HealpixGrid grid) = (weights, weights.Grid);
+        HarmonicCoefficients smooth = alm.Filter([.. Enumerable.Repeat(grid.PixelArea, alm.Lmax + 1)]);
         HealpixMap[] turned = FieldTransforms.Scalar.Synthesize(
             [.. Enumerable.Range(0, 3).Select(axis => Turn(smooth, axis))], grid.Nside, cancellation);
         (_slopeTheta, _slopePhi) = (HealpixMap.Allocate(grid.Nside), HealpixMap.Allocate(grid.Nside));
@@ -43,12 +37,36 @@ internal sealed class PureBModes
             (_slopeTheta[pixel], _slopePhi[pixel]) = (own.Dot(east), -own.Dot(south));
         });
         _curvature = FieldTransforms.Spin2.Synthesize(
-            [smooth.Filter([.. window.Select((_, l) => l < 2 ? 0 : Norm(l))]), smooth.Filter(new double[lmax + 1])], grid.Nside,
-            cancellation);
+            [smooth.Filter([.. Enumerable.Range(0, alm.Lmax + 1).Select(Norm)]).From(2), smooth.Filter(new double[alm.Lmax + 1])],
+            grid.Nside, cancellation);
     }
 
     /// <summary>W, which is zero where the mask is.</summary>
     public HealpixMap Weights { get; }
+
+    /// <summary>Those under a mask that has been drawn in and smoothed.</summary>
+    /// <param name="mask">A RING map.</param>
+    /// <param name="keepsSmoothMask">Whether a mask that leaks next to nothing as it is stays so.</param>
+    /// <param name="cancellation">Stops the work.</param>
+    /// <exception cref="InvalidInputException">The mask is too narrow for its pixels.</exception>
+    public static PureBModes Under(HealpixMap mask, bool keepsSmoothMask, CancellationToken cancellation)
+    {
+        (HealpixGrid grid, int lmax) = (mask.Grid, 3 * mask.Nside - 1);
+        MemoryBudget.Require(
+            18 * MemoryBudget.MapBytes(grid.Nside) + 8 * MemoryBudget.HarmonicBytes(lmax), "Pure B modes", "Downgrade the maps");
+        if (keepsSmoothMask && new PureBModes(mask, mask.ToHarmonics(lmax, AnalysisOptions.Healpy(), cancellation), cancellation)
+            is var asGiven && asGiven.Leak(cancellation) < MaxLeak)
+        {
+            return asGiven;
+        }
+
+        double[] window = Beam.Gaussian(Angle.FromRadians(Math.Sqrt(8 * Math.Log(2)) * grid.PixelSize.Radians)).ToWindow(lmax);
+        HarmonicCoefficients smooth =
+            Tapered(mask, cancellation).ToHarmonics(lmax, AnalysisOptions.Healpy(1), cancellation).Filter(window);
+        double[] values = smooth.Synthesize(grid.Nside, cancellation).Storage;
+        ParallelLoop.Fill(values, pixel => mask.Storage[pixel] > 0 ? (values[pixel] == 0 ? double.Epsilon : values[pixel]) : 0);
+        return new(mask.WithStorage(values), smooth, cancellation);
+    }
 
     /// <summary>N, and 1 below ℓ = 2.</summary>
     public static double Norm(int l) => l < 2 ? 1 : Math.Sqrt((l + 2.0) * (l + 1.0) * l * (l - 1.0));
@@ -98,19 +116,40 @@ internal sealed class PureBModes
         return l => l < 2 ? bulk : bulk + 4 * slope / ((l - 1.0) * (l + 2)) + curvature / Math.Pow(Norm(l), 2);
     }
 
-    // A component of r × ∇, from L± Y(m) = √((ℓ ∓ m)(ℓ ± m + 1))·Y(m ± 1) and Lz Y(m) = m·Y(m).
-    private static HarmonicCoefficients Turn(HarmonicCoefficients field, int axis) =>
-        HarmonicCoefficients.FromFunction(field.Lmax, (l, m) =>
+    // The pure B of a white sky of E, over its E.
+    private double Leak(CancellationToken cancellation)
     {
-        Complex raised = l == 0 ? 0 : Math.Sqrt((l - m + 1.0) * (l + m)) * field[l, m - 1];
-        Complex lowered = m == l ? 0 : Math.Sqrt((l - m) * (l + m + 1.0)) * field[l, m + 1];
-        return axis switch
+        HarmonicCoefficients e = new PowerSpectrum([0, 0, .. Enumerable.Repeat(1.0, 2 * Weights.Nside)]).Draw(seed: 0);
+        HealpixMap[] stokes = FieldTransforms.Spin2.Synthesize([e, e.Filter(new double[e.Lmax + 1])], Weights.Nside, cancellation);
+        HealpixMap[] masked = [.. stokes.Select(map =>
+            map.WithStorage([.. map.Storage.Zip(Weights.Storage, (value, weight) => value * weight * Weights.Grid.PixelArea)]))];
+        HarmonicCoefficients[] plain = FieldTransforms.Spin2.Adjoint(masked, Math.Min(LeakLmax, e.Lmax), cancellation);
+        return Power(Of(stokes[0], stokes[1], plain[1], cancellation)) / Power(plain[0]);
+
+        static double Power(HarmonicCoefficients alm) => PowerSpectrum.Of(alm).Values.ToArray().Skip(LeakLmin).Sum();
+    }
+
+    // A component of r × ∇, from L± Y(m) = √((ℓ ∓ m)(ℓ ± m + 1))·Y(m ± 1) and Lz Y(m) = m·Y(m).
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static HarmonicCoefficients Turn(HarmonicCoefficients field, int axis)
+    {
+        (int lmax, Complex[] values, Complex[] turned) = (field.Lmax, field.Storage, HarmonicCoefficients.Allocate(field.Lmax));
+        double[] roots = [.. Enumerable.Range(0, 2 * lmax + 2).Select(n => Math.Sqrt(n))];
+        for (int m = 0, i = 0; m <= lmax; m++)
         {
-            0 => Complex.ImaginaryOne * (raised + lowered) / 2,
-            1 => (raised - lowered) / 2,
-            _ => Complex.ImaginaryOne * m * field[l, m],
-        };
-    });
+            for (int l = m; l <= lmax; l++, i++)
+            {
+                Complex lowered = axis == 2 || m == l ? 0 : roots[l - m] * roots[l + m + 1] * values[i + lmax - m];
+                Complex raised = axis == 2 ? 0
+                    : m == 0 ? -Complex.Conjugate(lowered)
+                    : roots[l - m + 1] * roots[l + m] * values[i - (lmax - m + 1)];
+                Complex sum = axis == 2 ? m * values[i] : (raised + lowered) * 0.5;
+                turned[i] = axis == 1 ? (raised - lowered) * 0.5 : new(-sum.Imaginary, sum.Real);
+            }
+        }
+
+        return new(turned, lmax, field.Unit, field.Frame);
+    }
 
     private static HealpixMap Tapered(HealpixMap mask, CancellationToken cancellation)
     {
@@ -136,9 +175,11 @@ internal sealed class PureBModes
     {
         var ring = Ring.At(nside, index + 1);
         (double sin, double cos) = Math.SinCos(ring.Theta);
-        for (int offset = 0; offset < ring.Length; offset++)
+        (Complex phase, Complex step) =
+            (Complex.FromPolarCoordinates(1, ring.PhiAt(0)), Complex.FromPolarCoordinates(1, Math.Tau / ring.Length));
+        for (int offset = 0; offset < ring.Length; offset++, phase *= step)
         {
-            (double y, double x) = Math.SinCos(ring.PhiAt(offset));
+            (double x, double y) = (phase.Real, phase.Imaginary);
             body((int)ring.FirstPixel + offset, new(cos * x, cos * y, -sin), new(-y, x, 0));
         }
     });

@@ -116,7 +116,7 @@ internal sealed class SplitCovariance
                ? NumberOf(_powers.EvenShapeOf(near), _powers.EvenShapeOf(far), isSlope)
                : NumberOf(first.Shape, second.Shape, isSlope)
            let correlation = isSlope
-               ? (-first.Sloped ?? first.Loadings).TransposeAndMultiply(second.Sloped ?? second.Loadings)
+               ? (first.Sloped?.Negate() ?? first.Loadings).TransposeAndMultiply(second.Sloped ?? second.Loadings)
                : first.Loadings.TransposeAndMultiply(second.Loadings)
            select new Shared(shape, isSlope, first.Source.IsNoise, correlation.ToRowMajorArray()),
     ]);

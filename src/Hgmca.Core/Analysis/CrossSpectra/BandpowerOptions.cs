@@ -14,7 +14,10 @@ public sealed record BandpowerOptions
     /// <inheritdoc cref="MasterOptions.BinEdges"/>
     public IReadOnlyList<int>? BinEdges { get => Master.BinEdges; init => Master = Master with { BinEdges = value }; }
 
-    /// <inheritdoc cref="MasterOptions.PureB"/>
+    /// <summary>
+    /// Whether B is estimated from pure modes, into which no E leaks. A mask that is too sharp or too rough for them is drawn in
+    /// and smoothed; see <see cref="ChannelBandpowers.WeightsOf"/>.
+    /// </summary>
     public bool PureB { get => Master.PureB; init => Master = Master with { PureB = value }; }
 
     /// <summary>
@@ -45,7 +48,7 @@ public sealed record BandpowerOptions
     /// <summary>The coupling of these masks and bins from an earlier measurement. By default it is worked out.</summary>
     public BandpowerWorkspace? Workspace { get; init; }
 
-    internal MasterOptions Master { get; private init; } = new();
+    internal MasterOptions Master { get; private init; } = new() { KeepsSmoothMask = true };
 
     /// <summary>Whether a channel's spectrum with itself is one that comes earlier under another name.</summary>
     internal static bool Repeats(string name) => name is "ET" or "BT" or "BE";

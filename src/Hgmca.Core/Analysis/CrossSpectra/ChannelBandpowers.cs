@@ -136,7 +136,8 @@ public sealed partial class ChannelBandpowers
     private BinnedSpectrum Estimate(string name, int i, int j, Func<MaskedField, MaskedField, double[]> masked)
     {
         Vector<double> sum = Estimator(name, i, j)
-            .Select(term => term.Value * Binned(masked(term.Key.First, term.Key.Second))).Aggregate((a, b) => a + b);
+            .Select(term => term.Value * Binned(masked(term.Key.First, term.Key.Second)))
+            .Aggregate(CreateVector.Dense<double>(Bins.Count), (a, b) => a + b);
         return new(Bins, [.. sum.Select((value, bin) => _carried[i][bin] && _carried[j][bin] ? value : double.NaN)]);
 
         Vector<double> Binned(double[] spectrum) => _couplings.Masks[0].Binned(l => spectrum[l]);
@@ -161,7 +162,8 @@ public sealed partial class ChannelBandpowers
             }
         }
 
-        return terms;
+        // Beside pure B, the terms in plain B cancel.
+        return terms.Where(term => term.Value.Exists(entry => entry != 0)).ToDictionary();
     }
 
     private Note? OfLostBins(bool[] carried, int channel) => carried.Count(isCarried => !isCarried) is int lost and > 0

@@ -11,18 +11,23 @@ internal sealed class ChannelSplits
     // For the temperature, for Q and U, or for both: each split.
     private readonly ObservedMaps[][] _fields;
 
-    // For each of those, half the difference of two halves of the splits.
-    private readonly ObservedMaps[] _differences;
+    // For each of those, and each channel: one half of the splits less the other.
+    private readonly HealpixMap[][][] _differences;
 
     /// <exception cref="InvalidInputException">There are too few splits, their channels differ, or two are equal.</exception>
     public ChannelSplits(MultiFrequencySky[][] fields)
     {
         _fields = [.. fields.Select(splits => Array.ConvertAll(splits, split => split.Observed))];
-        _differences = Count >= 2
-            ? Array.ConvertAll(_fields, splits => NoiseEvidence.HalfDifferenceOf(splits[0], splits))
-            : throw new InvalidInputException(
+        if (Count < 2)
+        {
+            throw new InvalidInputException(
                 "Cross spectra need at least two splits of each channel, with independent noise, and there "
                 + $"{(Count == 1 ? "is one" : "are none")}. Give more.");
+        }
+
+        _differences = Array.ConvertAll(_fields, splits => NoiseEvidence.Combine(
+            [.. splits.Select((split, i) => (i % 2 == 0 ? 1.0 / ((Count + 1) / 2) : -1.0 / (Count / 2), split))]));
+        Array.ForEach(_fields, RequireDistinct);
     }
 
     public int Count => _fields[0].Length;
@@ -55,7 +60,7 @@ internal sealed class ChannelSplits
         PowerShape?[][] shapes = [.. masks.Select((bins, channel) => _fields[^1][0].Noise.PatternOf(channel) is { } variance
             ? [ofHits.GetValueOrDefault((bins, variance))
                 ?? (ofHits[(bins, variance)] = PowerShape.Uneven(bins.Mask, variance.FillMissing(0)))]
-            : Measured(bins, [.. _differences.SelectMany(maps => maps.Channels[channel])]))];
+            : Measured(bins, [.. _differences.SelectMany(maps => maps[channel])]))];
         return field => shapes[field.Map][field.Letter == 'T' ? 0 : ^1];
 
         PowerShape?[] Measured(MaskedBins bins, HealpixMap[] noise) =>
@@ -109,6 +114,22 @@ internal sealed class ChannelSplits
         return bin.Lmin >= (described.Lmin ?? 0) && bin.Lmax <= reach
             && bin.Multipoles.Average(l => Math.Pow(described.Passed(l), 2)) >= MinTransfer * MinTransfer
             && _fields.All(splits => BeamOf(channel, splits)[(int)bin.Center] >= MinBeam);
+    }
+
+    private static void RequireDistinct(ObservedMaps[] splits)
+    {
+        foreach ((int i, ObservedMaps split) in splits.Index())
+        {
+            foreach ((int channel, HealpixMap[] parts) in split.Channels.Index())
+            {
+                if (Array.Find(splits[..i], earlier => earlier.Channels[channel][0].Values.SequenceEqual(parts[0].Values)) is { } twin)
+                {
+                    throw new InvalidInputException(
+                        $"{split.Description.Maps[channel].Name}: it equals {twin.Description.Maps[channel].Name}. "
+                        + "Give splits with independent noise.");
+                }
+            }
+        }
     }
 
     private static Beam BeamOf(int channel, ObservedMaps[] splits) => splits[0].Description.Channels[channel].Beam ?? Beam.None;

@@ -186,7 +186,12 @@ public sealed partial class Bandpowers
         string[] names =
             [.. ((string[])["TT", "EE", "BB", "TE", "TB", "EB", "ET", "BT", "BE"]).Take(allNine && one != other ? 9 : 6)
             .Where(name => name.All(field => one.ContainsKey(field) && other.ContainsKey(field)))];
-        var pair = new MaskedPair(engine, one, other, findsPatterns, cancellation);
+        var pair = new MaskedPair(engine, one, other, findsPatterns, cancellation)
+        {
+            LowEb = findsPatterns && names.Contains("EB") && engine.Bins.Pure is null
+                ? new(engine, one == other ? [first[^2..]] : [first[^2..], second[^2..]])
+                : null,
+        };
         return new(
             engine, names.Select(name => KeyValuePair.Create(name, engine.Estimate(name, one, other))), pair,
             () => pair.Covariance(names, noiseOf: null, cancellation), cancellation);

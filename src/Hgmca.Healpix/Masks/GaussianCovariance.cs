@@ -66,6 +66,7 @@ internal sealed class GaussianCovariance
                let left = powerOf(row.Item.First, partners.First)
                let right = powerOf(row.Item.Second, partners.Second)
                where left is not null && right is not null
+               where left.Parts[0].Shape.Kind != ShapeKind.Slope || row.Item.First.IsB != row.Item.Second.IsB
                select new Product(row.Index, column.Index, left, right),
         ];
         var sums = new GaussianCovariance(engine.Bins, products, cancellation);

@@ -165,7 +165,13 @@ internal sealed class MaskedBins
     public Vector<double> Binned(Func<int, double> masked) =>
         CreateVector.DenseOfEnumerable(_solved.Select(bin => bin.Multipoles.Sum(l => _weights[l] * masked(l))));
 
-    /// <summary>A map times the mask and the pixel area, whose adjoint transform is the masked sky's coefficients.</summary>
+    /// <summary>A map times a RING mask and the pixel area, whose adjoint transform is the masked sky's coefficients.</summary>
+    public static HealpixMap Weighted(HealpixMap map, HealpixMap mask)
+    {
+        (double[] values, double[] weights, double area) = (map.Reorder(PixelOrdering.Ring).Storage, mask.Storage, mask.Grid.PixelArea);
+        return HealpixMap.Tabulate(mask.Grid, map.Unit, map.Frame, p => weights[p] == 0 ? 0 : weights[p] * values[p] * area);
+    }
+
     /// <exception cref="InvalidInputException">It has another nside or frame, or lacks a pixel that the mask keeps.</exception>
     private HealpixMap Weigh(HealpixMap map)
     {
@@ -177,10 +183,7 @@ internal sealed class MaskedBins
                 + "Resample the mask, or rotate it (MaskToFrame).");
         }
 
-        (double[] values, double[] weights) = (map.Reorder(PixelOrdering.Ring).Storage, _mask.Storage);
-        double area = _mask.Grid.PixelArea;
-        var masked =
-            HealpixMap.Tabulate(_mask.Grid, map.Unit, map.Frame, p => weights[p] == 0 ? 0 : weights[p] * values[p] * area);
+        HealpixMap masked = Weighted(map, _mask);
         return masked.MissingCount == 0
             ? masked
             : throw new InvalidInputException(

@@ -13,6 +13,9 @@ internal sealed class MaskedPair
     // With more of B's small scales leaked from E, their pattern is that of the mask's edges.
     private const double MaxLeakedFraction = 0.1;
 
+    // Below this, what leaks is no longer in proportion to the slope of any mask.
+    private const int MinSlopeL = 20;
+
     private readonly MasterEngine _engine;
     private readonly Dictionary<(MaskedField, MaskedField), PowerSpectrum> _spectra = [];
     private readonly ConcurrentDictionary<(MaskedField, MaskedField), (double[] Bulk, double[] Edges)> _smooth = [];
@@ -49,6 +52,9 @@ internal sealed class MaskedPair
 
     public bool IsOneSky { get; }
 
+    /// <summary>Null if the skies have no plain B, or need no errors.</summary>
+    public LowEbScatter? LowEb { get; init; }
+
     /// <summary>That of the first sky, if it has any.</summary>
     public string? Unit { get; }
 
@@ -63,7 +69,10 @@ internal sealed class MaskedPair
         (PowerShape even, PowerShape edges) = (PowerShape.Even(_engine.Bins.Mask), PowerShape.Edges(_engine.Bins.Mask));
         PowerShape slope = even.ToSlope();
         Dictionary<(MaskedField, MaskedField), MaskedPower> powers = [];
-        return GaussianCovariance.Of(_engine, [.. names.Select(name => (name, 0, 1))], PowerOf, cancellation);
+        Matrix<double> covariance = GaussianCovariance.Of(_engine, [.. names.Select(name => (name, 0, 1))], PowerOf, cancellation);
+        return names.Contains("EB") && LowEb?.Variances(SmoothMasked, cancellation) is { } simulated
+            ? WithVariances(covariance, [.. names.Select(name => simulated.GetValueOrDefault(name, []))])
+            : covariance;
 
         MaskedPower? PowerOf(MaskedField first, MaskedField second) => KeyOf(first, second) is var key && _spectra.ContainsKey(key)
             ? Kept(key, () => new([.. PartsOf(key.Item1, key.Item2)]))
@@ -163,7 +172,7 @@ internal sealed class MaskedPair
             double[] total = Smooth(_spectra[key]), bulk = total;
             if (first.IsB)
             {
-                (double[] plain, double[] leaked) = (Plain(first.Map, second.Map), LeakOf(first.Map, second.Map).Leaked);
+                (double[] plain, double[] leaked) = (SmoothMasked('B', first.Map, second.Map), LeakOf(first.Map, second.Map).Leaked);
                 bulk = [.. total.Select((all, l) => Math.Clamp(plain[l] - leaked[l], 0, Math.Max(0, all)))];
             }
 
@@ -176,15 +185,16 @@ internal sealed class MaskedPair
         (double[] excess, double[] leaked) = LeakOf(first.Map, second.Map);
         double[] edges = SmoothOf(first with { Letter = 'B' }, second with { Letter = 'B' }).Edges;
         double sign = first.Letter == 'E' ? 1 : -1;
+        int start = LowEb is { BinCount: > 0 and int count } ? _engine.Bins.Bins[count - 1].Lmax + 1 : MinSlopeL;
         return [.. excess.Select((power, l) =>
-            edges[l] > 0 && leaked[l] > 0 ? sign * 2 / (l + 0.5) * power * Math.Sqrt(edges[l] / leaked[l]) : 0)];
+            l >= start && edges[l] > 0 && leaked[l] > 0 ? sign * 2 / (l + 0.5) * power * Math.Sqrt(edges[l] / leaked[l]) : 0)];
     }
 
     // What the masked B has from E beyond what a B as bright as its own would give back: M⁻⁻·(E − B).
     private (double[] Excess, double[] Leaked) LeakOf(int first, int second) =>
         _leaks.GetOrAdd(KeyOf(new('E', first), new('E', second)), key =>
         {
-            double[] excess = [.. Smooth(_spectra[key]).Zip(Plain(first, second), (e, b) => Math.Max(0, e - b))];
+            double[] excess = [.. Smooth(_spectra[key]).Zip(SmoothMasked('B', first, second), (e, b) => Math.Max(0, e - b))];
             return (excess, ParallelLoop.Select(excess.Length, l =>
             {
                 (double[] sum, double[] difference) = (new double[excess.Length], new double[excess.Length]);
@@ -194,7 +204,17 @@ internal sealed class MaskedPair
             }));
         });
 
-    private double[] Plain(int first, int second) => Smooth(_spectra[KeyOf(new('B', first), new('B', second))]);
+    private double[] SmoothMasked(char letter, int first, int second) =>
+        Smooth(_spectra[KeyOf(new(letter, first), new(letter, second))]);
+
+    // The correlations stay as they are.
+    private Matrix<double> WithVariances(Matrix<double> covariance, double[][] ofFirstBins)
+    {
+        int bins = _engine.Bins.Bins.Count;
+        Vector<double> factors = covariance.Diagonal().MapIndexed((i, variance) =>
+            i % bins < ofFirstBins[i / bins].Length && variance > 0 ? Math.Sqrt(ofFirstBins[i / bins][i % bins] / variance) : 1);
+        return covariance.PointwiseMultiply(factors.OuterProduct(factors));
+    }
 
     private double[] Smooth(PowerSpectrum spectrum) => _engine.Bins.Smooth(spectrum.Values);
 }

@@ -20,7 +20,10 @@ internal enum ShapeKind
     /// <summary>|∇W|², for what leaks from E into B, and for the power that purifying adds.</summary>
     Edges,
 
-    /// <summary>W·∇W, by which a field correlates with the B that leaks from it. It is odd, and so has no mean.</summary>
+    /// <summary>
+    /// W·∇W, by which a field correlates with the B that leaks from it. It is counted only in EB and TB, since between EE and BB
+    /// it makes the errors of BB smaller than their scatter.
+    /// </summary>
     Slope,
 }
 

@@ -44,7 +44,7 @@ internal sealed class PureBModes
     /// <summary>W, which is zero where the mask is.</summary>
     public HealpixMap Weights { get; }
 
-    /// <summary>Those under a mask that has been drawn in and smoothed.</summary>
+    /// <summary>Those under a mask, which is changed as they need.</summary>
     /// <param name="mask">A RING map.</param>
     /// <param name="keepsSmoothMask">Whether a mask that leaks next to nothing as it is stays so.</param>
     /// <param name="cancellation">Stops the work.</param>
@@ -54,15 +54,24 @@ internal sealed class PureBModes
         (HealpixGrid grid, int lmax) = (mask.Grid, 3 * mask.Nside - 1);
         MemoryBudget.Require(
             18 * MemoryBudget.MapBytes(grid.Nside) + 8 * MemoryBudget.HarmonicBytes(lmax), "Pure B modes", "Downgrade the maps");
-        if (keepsSmoothMask && new PureBModes(mask, mask.ToHarmonics(lmax, AnalysisOptions.Healpy(), cancellation), cancellation)
-            is var asGiven && asGiven.Leak(cancellation) < MaxLeak)
+        return keepsSmoothMask && new PureBModes(mask, mask.ToHarmonics(lmax, AnalysisOptions.Healpy(), cancellation), cancellation)
+            is var asGiven && asGiven.Leak(cancellation) < MaxLeak
+            ? asGiven
+            : Drawn(mask, cancellation) ?? throw new InvalidInputException(
+                $"{mask.Origin ?? "mask"}: it is too narrow for pure B modes. Widen it, or use finer maps.");
+    }
+
+    /// <summary>Those under a mask that is drawn in and smoothed; null if it is too narrow for that.</summary>
+    public static PureBModes? Drawn(HealpixMap mask, CancellationToken cancellation)
+    {
+        if (Tapered(mask, cancellation) is not { } tapered)
         {
-            return asGiven;
+            return null;
         }
 
+        (HealpixGrid grid, int lmax) = (mask.Grid, 3 * mask.Nside - 1);
         double[] window = Beam.Gaussian(Angle.FromRadians(Math.Sqrt(8 * Math.Log(2)) * grid.PixelSize.Radians)).ToWindow(lmax);
-        HarmonicCoefficients smooth =
-            Tapered(mask, cancellation).ToHarmonics(lmax, AnalysisOptions.Healpy(1), cancellation).Filter(window);
+        HarmonicCoefficients smooth = tapered.ToHarmonics(lmax, AnalysisOptions.Healpy(1), cancellation).Filter(window);
         double[] values = smooth.Synthesize(grid.Nside, cancellation).Storage;
         ParallelLoop.Fill(values, pixel => mask.Storage[pixel] > 0 ? (values[pixel] == 0 ? double.Epsilon : values[pixel]) : 0);
         return new(mask.WithStorage(values), smooth, cancellation);
@@ -121,8 +130,7 @@ internal sealed class PureBModes
     {
         HarmonicCoefficients e = new PowerSpectrum([0, 0, .. Enumerable.Repeat(1.0, 2 * Weights.Nside)]).Draw(seed: 0);
         HealpixMap[] stokes = FieldTransforms.Spin2.Synthesize([e, e.Filter(new double[e.Lmax + 1])], Weights.Nside, cancellation);
-        HealpixMap[] masked = [.. stokes.Select(map =>
-            map.WithStorage([.. map.Storage.Zip(Weights.Storage, (value, weight) => value * weight * Weights.Grid.PixelArea)]))];
+        HealpixMap[] masked = Array.ConvertAll(stokes, map => MaskedBins.Weighted(map, Weights));
         HarmonicCoefficients[] plain = FieldTransforms.Spin2.Adjoint(masked, Math.Min(LeakLmax, e.Lmax), cancellation);
         return Power(Of(stokes[0], stokes[1], plain[1], cancellation)) / Power(plain[0]);
 
@@ -151,7 +159,7 @@ internal sealed class PureBModes
         return new(turned, lmax, field.Unit, field.Frame);
     }
 
-    private static HealpixMap Tapered(HealpixMap mask, CancellationToken cancellation)
+    private static HealpixMap? Tapered(HealpixMap mask, CancellationToken cancellation)
     {
         double pixel = mask.Grid.PixelSize.Radians, margin = MarginPixels * pixel,
             most = Angle.FromDegrees(MostTaperDegrees).Radians;
@@ -166,8 +174,7 @@ internal sealed class PureBModes
             ? mask.WithUnit(null).WithStorage(
                 ParallelLoop.Fill(
                     chords, i => mask.Storage[i] * (1 - double.CosPi(Math.Clamp((chords[i] - margin) / width, 0, 1))) / 2))
-            : throw new InvalidInputException(
-                $"{mask.Origin ?? "mask"}: it is too narrow for pure B modes. Widen it, or use finer maps.");
+            : null;
     }
 
     /// <summary>Gives each RING pixel with its unit vectors of θ and φ.</summary>

@@ -24,7 +24,7 @@ internal static class SmoothSpectrum
 
     private static double[] Averaged(MaskedBins bins, double[] power) =>
     [
-        .. bins.Solved.SelectMany(bin => bin.Multipoles.Select(l =>
+        .. bins.Solved.SelectMany(bin => bin.Multipoles.Where(l => l < power.Length).Select(l =>
         {
             (int reach, double sum, double weights) = (bins.Reach(l, bin), 0, 0);
             for (int other = Math.Max(Math.Min(l, 2), l - reach); other <= Math.Min(l + reach, power.Length - 1); other++)

@@ -102,7 +102,7 @@ internal sealed class SplitCovariance
         from partners in new[] { column.Item, (First: column.Item.Second, Second: column.Item.First) }
         from left in Between(row.Item.First, partners.First)
         from right in Between(row.Item.Second, partners.Second)
-        where left.IsSlope == right.IsSlope
+        where left.IsSlope == right.IsSlope && (!left.IsSlope || row.Item.First.IsB != row.Item.Second.IsB)
         let key = (row.Index, column.Index)
         select new Product(row.Index, column.Index, left, right, _blocks.GetValueOrDefault(key) ?? (_blocks[key] = new double[Count * Count]));
 

@@ -20,7 +20,7 @@ internal sealed class TensorCommand : WritingCommand
             TakesWeights = true,
         };
 
-    private readonly Option<int?> _lmin = Lmax("--lmin", "The first multipole. Default: 2; with no model, 30 on a patch.");
+    private readonly Option<int?> _lmin = Lmax("--lmin", "The first multipole. Default: 30, or 2 with a model.");
     private readonly Option<int?> _lmax = Lmax("--lmax", "The last multipole. Default: 2 x nside, or at most 300.");
     private readonly Option<int?> _binWidth =
         Number("--bin-width", "The multipoles in each bin. Default: 10, or more on a patch.", 1, HarmonicCoefficients.MaxLmax);

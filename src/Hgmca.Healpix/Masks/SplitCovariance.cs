@@ -102,7 +102,7 @@ internal sealed class SplitCovariance
         from partners in new[] { column.Item, (First: column.Item.Second, Second: column.Item.First) }
         from left in Between(row.Item.First, partners.First)
         from right in Between(row.Item.Second, partners.Second)
-        where left.IsSlope == right.IsSlope
+        where left.IsSlope == right.IsSlope && (!left.IsSlope || row.Item.First.IsB != row.Item.Second.IsB)
         let key = (row.Index, column.Index)
         select new Product(row.Index, column.Index, left, right, _blocks.GetValueOrDefault(key) ?? (_blocks[key] = new double[Count * Count]));
 
@@ -116,7 +116,7 @@ internal sealed class SplitCovariance
                ? NumberOf(_powers.EvenShapeOf(near), _powers.EvenShapeOf(far), isSlope)
                : NumberOf(first.Shape, second.Shape, isSlope)
            let correlation = isSlope
-               ? (-first.Sloped ?? first.Loadings).TransposeAndMultiply(second.Sloped ?? second.Loadings)
+               ? (first.Sloped?.Negate() ?? first.Loadings).TransposeAndMultiply(second.Sloped ?? second.Loadings)
                : first.Loadings.TransposeAndMultiply(second.Loadings)
            select new Shared(shape, isSlope, first.Source.IsNoise, correlation.ToRowMajorArray()),
     ]);

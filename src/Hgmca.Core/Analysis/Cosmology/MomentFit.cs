@@ -44,7 +44,7 @@ internal sealed class MomentFit
             HasConverged = count > 2 && gain < Tolerance;
             if (HasConverged || count == MaxSteps)
             {
-                ChiSquared = _systems.Sum(system => system.ChiSquared) + (Best - _priorMean) * _priorPrecision * (Best - _priorMean) - gain;
+                ChiSquared = _systems.Sum(system => system.ChiSquared) + (Best - _priorMean) * _priorPrecision * (Best - _priorMean);
                 break;
             }
 

@@ -3,13 +3,16 @@ namespace Hgmca.Core;
 /// <summary>The noise of Q and U in each channel and place, as the scatter of their splits shows it.</summary>
 internal sealed class SplitVariance
 {
-    /// <summary>Everything that is smooth on the sky is found on this grid, or on that of coarser maps.</summary>
-    public const int MaxNside = 64;
+    // All that is smooth on the sky is found on this grid, or on that of coarser maps.
+    private const int MaxNside = 64;
+
+    // A variance is pooled over enough pixels to be good to 15 %, since its own scatter would pass for uneven noise.
+    private const int MinDegreesOfFreedom = 90;
 
     public SplitVariance(IReadOnlyList<ObservedMaps> splits, CancellationToken cancellation)
     {
         var grid = new HealpixGrid(Math.Min(MaxNside, splits[0].Description.Maps.Min(map => map.Nside)));
-        Channels = ParallelLoop.Select(splits[0].Channels.Length, channel => Of(splits, channel).OnGrid(grid), cancellation);
+        Channels = ParallelLoop.Select(splits[0].Channels.Length, channel => Pooled(Of(splits, channel), splits.Count, grid), cancellation);
         Combined = HealpixMap.Tabulate(grid, null, splits[0].Frame, pixel => 1 / Channels.Sum(map => 1 / map.Storage[pixel]));
     }
 
@@ -18,6 +21,14 @@ internal sealed class SplitVariance
 
     /// <summary>That of their best mean.</summary>
     public HealpixMap Combined { get; }
+
+    private static HealpixMap Pooled(HealpixMap variance, int splitCount, HealpixGrid grid)
+    {
+        double across = Math.Sqrt(MinDegreesOfFreedom / (2.0 * (splitCount - 1)));
+        int nside = Math.Min(grid.Nside, 1 << int.Log2(Math.Max(1, (int)(variance.Nside / across))));
+        (double[] pooled, double[] plain) = (variance.OnGrid(new(nside)).OnGrid(grid).Storage, variance.OnGrid(grid).Storage);
+        return HealpixMap.Tabulate(grid, null, variance.Frame, pixel => double.IsNaN(plain[pixel]) ? double.NaN : pooled[pixel]);
+    }
 
     private static HealpixMap Of(IReadOnlyList<ObservedMaps> splits, int channel)
     {

@@ -51,7 +51,7 @@ internal sealed record TensorFit
 
     /// <summary>The warning of a poor fit; null for a good one.</summary>
     public Note? Misfit =>
-        SpecialFunctions.GammaUpperRegularized(DegreesOfFreedom / 2.0, Math.Min(1e6, ChiSquared / VarianceMargin) / 2) >= MinProbability
+        SpecialFunctions.GammaUpperRegularized(DegreesOfFreedom / 2.0, Math.Clamp(ChiSquared / VarianceMargin, 0, 1e6) / 2) >= MinProbability
             ? null
             : Note.Warning(
                 "poor-fit", null,

@@ -9,7 +9,7 @@ public sealed record TensorOptions
     /// <summary>Whether the maps are also smoothed by their pixels. By default as the model was told.</summary>
     public bool? PixelWindow { get; init; }
 
-    /// <summary>The first multipole. The default is 2; or 30, for a fit of the channels of less than 40 % of the sky.</summary>
+    /// <summary>The first multipole. The default is 2 through a model, and 30 from the maps of the channels.</summary>
     public int Lmin { get => StatedLmin ?? 2; init => StatedLmin = Guard.AtLeast(value, 2, nameof(Lmin)); }
 
     /// <summary>The last multipole. By default 2·nside, 300, or where the beam falls to a tenth, whichever comes first.</summary>

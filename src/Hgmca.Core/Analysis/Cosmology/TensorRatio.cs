@@ -94,7 +94,7 @@ public static class TensorRatio
 
     private static int[] Edges(TensorOptions options, SkyDescription sky, double keptFraction, double modeFraction, HealpixMap? mask)
     {
-        int lmin = options.StatedLmin ?? (keptFraction < MaxPatchFraction ? PatchLmin : ChannelBand.FirstMultipole);
+        int lmin = options.StatedLmin ?? DefaultLmin;
         int lmax = options.Lmax ?? Math.Min(MaxLmax, 2 * sky.Nside);
         int width = options.BinWidth ?? Math.Max(MinBinWidth, (int)Math.Round(WholeSkyBinWidth / Math.Sqrt(modeFraction)));
         return lmax + 1 - lmin >= MinBins * width

@@ -3,9 +3,8 @@ namespace Hgmca.Core;
 /// <summary>The constants of the fit of r to the channels' cross spectra. docs/methods/tensor.md says how they were judged.</summary>
 internal static class TensorTuning
 {
-    // A survey of less than this fraction of the sky begins at this ℓ: below it, ground pickup and filters rule.
-    public const double MaxPatchFraction = 0.4;
-    public const int PatchLmin = 30;
+    // The fit begins at this ℓ. Below it, pickup and filters rule on the ground, and the edges of any mask rule pure B.
+    public const int DefaultLmin = 30;
 
     // Tensors have nothing to add beyond this ℓ, and a channel whose beam is below the figure has only noise.
     public const int MaxLmax = 300;

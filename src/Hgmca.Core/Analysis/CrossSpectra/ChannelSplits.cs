@@ -11,19 +11,29 @@ internal sealed class ChannelSplits
     // For the temperature, for Q and U, or for both: each split.
     private readonly ObservedMaps[][] _fields;
 
+<<<<<<< HEAD
     // For each of those, half the difference of two halves of the splits.
     private readonly ObservedMaps[] _differences;
     private IReadOnlyList<Angle>? _measuredAngles;
+=======
+    // For each of those, and each channel: one half of the splits less the other.
+    private readonly HealpixMap[][][] _differences;
+>>>>>>> i37-bandpowers
 
     /// <exception cref="InvalidInputException">There are too few splits, their channels differ, or two are equal.</exception>
     public ChannelSplits(MultiFrequencySky[][] fields)
     {
         _fields = [.. fields.Select(splits => Array.ConvertAll(splits, split => split.Observed))];
-        _differences = Count >= 2
-            ? Array.ConvertAll(_fields, splits => NoiseEvidence.HalfDifferenceOf(splits[0], splits))
-            : throw new InvalidInputException(
+        if (Count < 2)
+        {
+            throw new InvalidInputException(
                 "Cross spectra need at least two splits of each channel, with independent noise, and there "
                 + $"{(Count == 1 ? "is one" : "are none")}. Give more.");
+        }
+
+        _differences = Array.ConvertAll(_fields, splits => NoiseEvidence.Combine(
+            [.. splits.Select((split, i) => (i % 2 == 0 ? 1.0 / ((Count + 1) / 2) : -1.0 / (Count / 2), split))]));
+        Array.ForEach(_fields, RequireDistinct);
     }
 
     /// <summary>The splits of Q and U, if there are any.</summary>
@@ -59,7 +69,7 @@ internal sealed class ChannelSplits
         PowerShape?[][] shapes = [.. masks.Select((bins, channel) => _fields[^1][0].Noise.PatternOf(channel) is { } variance
             ? [ofHits.GetValueOrDefault((bins, variance))
                 ?? (ofHits[(bins, variance)] = PowerShape.Uneven(bins.Mask, variance.FillMissing(0)))]
-            : Measured(bins, [.. _differences.SelectMany(maps => maps.Channels[channel])]))];
+            : Measured(bins, [.. _differences.SelectMany(maps => maps[channel])]))];
         return field => shapes[field.Map][field.Letter == 'T' ? 0 : ^1];
 
         PowerShape?[] Measured(MaskedBins bins, HealpixMap[] noise) =>
@@ -123,8 +133,26 @@ internal sealed class ChannelSplits
             && _fields.All(splits => BeamOf(channel, splits)[(int)bin.Center] >= MinBeam);
     }
 
+<<<<<<< HEAD
     private Angle Derotation(int channel) =>
         Angle.FromRadians(Description.Resolution.Derotation(channel).Radians - (_measuredAngles?[channel].Radians ?? 0));
+=======
+    private static void RequireDistinct(ObservedMaps[] splits)
+    {
+        foreach ((int i, ObservedMaps split) in splits.Index())
+        {
+            foreach ((int channel, HealpixMap[] parts) in split.Channels.Index())
+            {
+                if (Array.Find(splits[..i], earlier => earlier.Channels[channel][0].Values.SequenceEqual(parts[0].Values)) is { } twin)
+                {
+                    throw new InvalidInputException(
+                        $"{split.Description.Maps[channel].Name}: it equals {twin.Description.Maps[channel].Name}. "
+                        + "Give splits with independent noise.");
+                }
+            }
+        }
+    }
+>>>>>>> i37-bandpowers
 
     private static Beam BeamOf(int channel, ObservedMaps[] splits) => splits[0].Description.Channels[channel].Beam ?? Beam.None;
 

@@ -22,12 +22,30 @@ internal sealed record BatchJob(
     /// <summary>The maps that are there now.</summary>
     public string[] MapPaths => [.. Maps.SelectMany(map => FilePatterns.Files(InFolder(map)))];
 
+    /// <summary>The folder of its maps, if the grid names one.</summary>
+    public string? Folder => Settings.GetValueOrDefault(GridFile.FolderKey)?.AsPath();
+
+    /// <summary>The <see cref="MapPaths"/>.</summary>
+    /// <exception cref="InvalidInputException">The grid names some, and none is there.</exception>
+    public string[] RequireMaps() => MapPaths is var maps && (Maps.Count == 0 || maps is not [])
+        ? maps
+        : throw new InvalidInputException($"{Maps[0].Place} matches no file. Check it; only its last part may have *.");
+
+    /// <summary>The files that a pattern names where its maps are sought.</summary>
+    /// <exception cref="InvalidInputException">There are none.</exception>
+    public string[] Matches(string pattern)
+    {
+        Setting setting = InFolder(new(pattern, pattern, Maps is [var first, ..] ? first.Folder : ""));
+        return FilePatterns.Files(setting).ToArray() is [_, ..] files
+            ? files
+            : throw new InvalidInputException($"{setting.AsPath()}: no file matches this pattern. Check it.");
+    }
+
     /// <summary>The path that a key of the section 'files' gives, if any.</summary>
     public string? PathOf(string key) => Settings.GetValueOrDefault(key) is { } setting ? InFolder(setting).AsPath() : null;
 
     private static string Spell(KeyValuePair<string, Setting> pair) =>
         $"{pair.Key}={(pair.Key == GridFile.FolderKey ? null : pair.Value.Flag?.ToString()) ?? pair.Value.Text}";
 
-    private Setting InFolder(Setting setting) =>
-        Settings.GetValueOrDefault(GridFile.FolderKey) is { } folder ? setting with { Folder = folder.AsPath() } : setting;
+    private Setting InFolder(Setting setting) => Folder is { } folder ? setting with { Folder = folder } : setting;
 }

@@ -15,7 +15,7 @@ internal sealed record GridAxis(string Key, IReadOnlyList<Setting?> Values)
 }
 
 /// <summary>The YAML file of a batch: settings that all jobs share, in sections, and a grid of those that vary.</summary>
-internal sealed partial class GridFile
+internal sealed partial class GridFile : BatchGrid
 {
     public const int MaxJobs = 100_000;
     public const string FolderKey = "files.folder";
@@ -37,28 +37,12 @@ internal sealed partial class GridFile
         _file.ReadDocument(
             new(["out", "keep", "grid", .. sections], key => Elsewhere(key, "Put it in the section", SectionOf)),
             Version,
-            "a grid is made of the sections 'simulate:' or 'files:', 'separate:' and 'grid:'",
+            "a grid is made of the sections 'simulate:' or 'files:', 'separate:' or 'apply:', and 'grid:'",
             ReadTop);
     }
 
     /// <summary>What a job can write.</summary>
     public static string[] Products => ["map", "model"];
-
-    /// <summary>The folder of the results.</summary>
-    public string Output { get; private set; }
-
-    /// <summary>Which of "map" and "model" each job writes.</summary>
-    public string[] Kept { get; private set; } = Products;
-
-    /// <summary>The sections that the file has, even if they are empty.</summary>
-    public HashSet<string> Sections { get; } = [];
-
-    public Dictionary<string, Setting> Shared { get; } = [];
-
-    /// <summary>The names of the maps, or patterns for them.</summary>
-    public List<Setting> Maps { get; } = [];
-
-    public List<GridAxis> Axes { get; } = [];
 
     public static string SectionOf(string key) => key[..key.IndexOf('.', StringComparison.Ordinal)];
 

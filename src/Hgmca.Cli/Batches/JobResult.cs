@@ -4,7 +4,7 @@ namespace Hgmca.Cli;
 internal sealed record JobResult
 {
     public const string FormatName = "hgmca job";
-    public const int NewestVersion = 1;
+    public const int NewestVersion = 2;
 
     public required string Format { get; init; }
 
@@ -36,6 +36,9 @@ internal sealed record JobResult
 
     public IReadOnlyList<BinError> SpectrumErrors { get; init; } = [];
 
+    /// <summary>What a saved model made of its sky; null for a fit.</summary>
+    public JobSpectra? Spectra { get; init; }
+
     public double Seconds { get; init; }
 
     public static JobResult For(BatchJob job) => new()
@@ -45,6 +48,19 @@ internal sealed record JobResult
         Creator = SoftwareVersion.Creator.Value,
         Settings = job.Settings.ToDictionary(pair => pair.Key, pair => pair.Value.Text),
     };
+}
+
+/// <summary>The binned spectra of a cleaned sky.</summary>
+/// <param name="Bins">The first and the last multipole of each bin.</param>
+/// <param name="Dl">D_ℓ in those bins, by names such as "EE".</param>
+/// <param name="Footprint">A digest of the pixels that had no weight.</param>
+/// <param name="Unit">That of the maps.</param>
+/// <param name="Comments">The model, the unit, the mask and the beam in words.</param>
+internal sealed record JobSpectra(
+    int[][] Bins, IReadOnlyDictionary<string, IReadOnlyList<double>> Dl, string Footprint, string? Unit, string[] Comments)
+{
+    /// <summary>What the spectra of two skies must share to be averaged.</summary>
+    public string Kind() => string.Join('\0', [Footprint, Unit, .. Dl.Keys, .. Bins.Select(ends => string.Join('-', ends))]);
 }
 
 /// <summary>The error of a spectrum in a bin.</summary>

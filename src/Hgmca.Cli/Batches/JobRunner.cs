@@ -7,6 +7,17 @@ namespace Hgmca.Cli;
 internal sealed class JobRunner(Batch batch, BatchOptions options, ResultStore store, CommandContext context)
 {
     private Simulated? _last;
+    private ModelApplier? _applier;
+
+    /// <summary>Reads a saved model and its mask, if all jobs share them, so that a bad one is refused once.</summary>
+    /// <exception cref="InvalidInputException">They cannot be used.</exception>
+    public void Prepare()
+    {
+        if (batch.AppliesModel && batch.Axes.All(axis => GridFile.SectionOf(axis.Key) != BatchOptions.Apply))
+        {
+            ApplierFor(batch.JobAt(0));
+        }
+    }
 
     /// <exception cref="OperationCanceledException">The process was interrupted, which is no failure of the job.</exception>
     public JobResult Run(BatchJob job)
@@ -15,7 +26,12 @@ internal sealed class JobRunner(Batch batch, BatchOptions options, ResultStore s
         try
         {
             store.Begin(job);
-            JobResult result = Timed(Separate(job, inputs));
+            using IDisposable watch = InputFile.Watch(path =>
+            {
+                inputs.Add(path);
+                store.Remember(path);
+            });
+            JobResult result = Timed(batch.AppliesModel ? Apply(job, inputs) : Separate(job, inputs));
             store.Write(job, result, inputs);
             return result;
         }
@@ -46,9 +62,31 @@ internal sealed class JobRunner(Batch batch, BatchOptions options, ResultStore s
         return failure;
     }
 
+    private JobResult Apply(BatchJob job, ConcurrentBag<string> inputs)
+    {
+        ModelApplier applier = ApplierFor(job);
+        SimulatedSky? simulation = batch.IsSimulated ? Simulate(job, inputs) : null;
+        Array.ForEach(applier.Inputs, inputs.Add);
+        (JobResult result, Action<string> writeMap) = applier.Run(job, simulation);
+        Keep(job, writeMap, writeModel: null);
+        return result with { Kept = batch.Kept };
+    }
+
+    private ModelApplier ApplierFor(BatchJob job)
+    {
+        string[] line = options.LineOf(job, BatchOptions.Apply);
+        if (_applier is null || !_applier.Line.SequenceEqual(line))
+        {
+            _applier = null;
+            _applier = new(options, line, context);
+            Array.ForEach(_applier.Inputs, store.Remember);
+        }
+
+        return _applier;
+    }
+
     private JobResult Separate(BatchJob job, ConcurrentBag<string> inputs)
     {
-        using IDisposable watch = InputFile.Watch(inputs.Add);
         SimulatedSky? simulation = batch.IsSimulated ? Simulate(job, inputs) : null;
         SeparationJob plan = Plan(job, simulation);
         Separation separation = plan.Run(report: _ => { });
@@ -58,7 +96,8 @@ internal sealed class JobRunner(Batch batch, BatchOptions options, ResultStore s
         }
         HealpixMap? mask = simulation?.Mask ?? context.ReadMap(job.PathOf(Batch.MaskKey));
         var figures = new JobFigures(separation, TruthFor(job, plan, separation.Maps.Length > 1), mask, context.Cancellation);
-        Keep(job, separation);
+        var writing = new FitsWriteOptions { Overwrite = true, Cards = separation.Provenance };
+        Keep(job, path => separation.Maps.WriteFits(path, writing, context.Cancellation), path => separation.WriteModel(path, true));
         return JobResult.For(job) with
         {
             Summary = separation.Summary,
@@ -83,12 +122,7 @@ internal sealed class JobRunner(Batch batch, BatchOptions options, ResultStore s
 
     private SeparationJob Plan(BatchJob job, SimulatedSky? simulation)
     {
-        string[] maps = [.. job.MapPaths.Select(Path.GetFullPath)];
-        if (job.Maps.Count > 0 && maps.Length == 0)
-        {
-            throw new InvalidInputException($"{job.Maps[0].Place} matches no file. Check it; only its last part may have *.");
-        }
-
+        string[] maps = [.. job.RequireMaps().Select(Path.GetFullPath)];
         ParseResult typed = options.Parse([.. options.LineOf(job, BatchOptions.Separate), .. maps]);
         ResolvedLine resolved = options.Separation.Resolve(typed);
         return options.Separation.Plan(resolved, simulation, context, withCheckpoint: false);
@@ -108,18 +142,17 @@ internal sealed class JobRunner(Batch batch, BatchOptions options, ResultStore s
         return _last.Sky;
     }
 
-    private void Keep(BatchJob job, Separation separation)
+    private void Keep(BatchJob job, Action<string> writeMap, Action<string>? writeModel)
     {
         using var outputs = new OutputSet();
         if (batch.Kept.Contains("map"))
         {
-            var writing = new FitsWriteOptions { Overwrite = true, Cards = separation.Provenance };
-            separation.Maps.WriteFits(store.PathOf(job, ResultStore.MapFile), writing, context.Cancellation);
+            writeMap(store.PathOf(job, ResultStore.MapFile));
         }
 
         if (batch.Kept.Contains("model"))
         {
-            separation.WriteModel(store.PathOf(job, ResultStore.ModelFile), true);
+            writeModel?.Invoke(store.PathOf(job, ResultStore.ModelFile));
         }
 
         foreach (string unwanted in GridFile.Products.Except(batch.Kept))

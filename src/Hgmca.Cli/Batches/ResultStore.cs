@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using System.Text.Json;
 using System.Text.Json.Nodes;
 using System.Text.Json.Serialization;
@@ -24,23 +25,23 @@ internal sealed class ResultStore(Batch batch)
         WriteIndented = true,
     };
 
-    private readonly string _base = Path.GetDirectoryName(Path.GetFullPath(batch.Path))!;
-    private readonly Dictionary<string, string?> _digests = [];
+    private readonly ConcurrentDictionary<string, InputDigest?> _digests = [];
+
+    /// <summary>Whether a batch has made a folder its own.</summary>
+    public static bool IsOfBatch(string folder) => Directory.Exists(Path.Combine(folder, JobsFolder));
 
     /// <summary>Makes the folder a batch's, after which its tables may be replaced.</summary>
     /// <exception cref="InvalidInputException">It cannot be made, or has another's file under the name of a table.</exception>
     public void Claim()
     {
-        string jobs = Path.Combine(batch.Output, JobsFolder);
-        string? taken = BatchTables.Files.Select(name => Path.Combine(batch.Output, name)).FirstOrDefault(Path.Exists);
-        if (taken is not null && !Directory.Exists(jobs))
+        if (!IsOfBatch(batch.Output) && BatchTables.FilesIn(batch).FirstOrDefault() is { } taken)
         {
             throw new InvalidInputException($"{taken}: it exists, and no batch wrote it. Give 'out' another folder.");
         }
 
         try
         {
-            Directory.CreateDirectory(jobs);
+            Directory.CreateDirectory(Path.Combine(batch.Output, JobsFolder));
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
@@ -61,13 +62,16 @@ internal sealed class ResultStore(Batch batch)
 
     public bool IsFinished(JobResult? result) => result is { Error: null } && !batch.Kept.Except(result.Kept).Any();
 
+    /// <summary>Notes how a file is as a job opens it, so that a change while the job runs is not taken for what it read.</summary>
+    public void Remember(string path) => _ = Digest(Relative(path))?.Text;
+
     public void Write(BatchJob job, JobResult result, IEnumerable<string> inputs)
     {
         result = result with
         {
             Maps = [.. job.MapPaths.Select(Relative)],
             Inputs = inputs.Select(Relative).Distinct().Order(StringComparer.Ordinal)
-                .ToDictionary(name => name, name => Digest(name) ?? ""),
+                .ToDictionary(name => name, name => Digest(name)?.Text ?? ""),
         };
         AtomicFile.Write(PathOf(job, ResultFile), overwrite: true, file => JsonSerializer.Serialize(file, result, s_json));
     }
@@ -91,22 +95,18 @@ internal sealed class ResultStore(Batch batch)
 
     private string FolderOf(BatchJob job) => Path.Combine(batch.Output, JobsFolder, job.Id);
 
-    // Inputs that are gone, as on a purged scratch disk, leave a result standing.
-    private bool IsCurrent(BatchJob job, JobResult result) =>
-        result.Inputs.All(input => (Digest(input.Key) ?? input.Value) == input.Value)
-        && (job.MapPaths is var maps && !maps.Any(File.Exists) || maps.Select(Relative).SequenceEqual(result.Maps));
+    // Inputs that are gone, as on a purged scratch disk, leave a result standing. But a folder that is searched for a saved
+    // model's maps may have others in their place.
+    private bool IsCurrent(BatchJob job, JobResult result)
+    {
+        bool mayLackInputs = !(batch.AppliesModel && Directory.Exists(job.Folder));
+        return result.Inputs.All(input => Digest(input.Key)?.Matches(input.Value) ?? mayLackInputs)
+            && (job.MapPaths is var maps && !maps.Any(File.Exists) || maps.Select(Relative).SequenceEqual(result.Maps));
+    }
 
     private string Relative(string path) =>
-        Path.GetRelativePath(_base, Path.GetFullPath(path)).Replace(Path.DirectorySeparatorChar, '/');
+        Path.GetRelativePath(batch.Folder, Path.GetFullPath(path)).Replace(Path.DirectorySeparatorChar, '/');
 
-    private string? Digest(string name)
-    {
-        if (!_digests.TryGetValue(name, out string? digest))
-        {
-            string path = Path.Combine(_base, name);
-            _digests[name] = digest = File.Exists(path) ? InputDigest.Of(path) : null;
-        }
-
-        return digest;
-    }
+    private InputDigest? Digest(string name) =>
+        _digests.GetOrAdd(name, _ => Path.Combine(batch.Folder, name) is var path && File.Exists(path) ? new(path) : null);
 }

@@ -34,7 +34,7 @@ internal sealed class SeparateCommand : Command
         (bool quiet, bool verbose) = (parsed.GetValue(_arguments.Quiet), parsed.GetValue(_arguments.Verbose));
         CleanedSpectrumOutputs.Request? spectrum = _arguments.PlanSpectrum(parsed, _context);
         SeparationSummary summary =
-            ProgressDisplay.Run(_context, quiet, report => Publish(parsed, job.Run(report), output, spectrum), verbose);
+            ProgressDisplay.Run(_context, quiet, report => Publish(parsed, job, job.Run(report), output, spectrum), verbose);
         _context.Warn(summary.Warnings);
         _context.WarnOfName(output, OutputNames.Fits);
         _context.WarnOfName(parsed.GetValue(_arguments.Model), OutputNames.Fits);
@@ -58,13 +58,13 @@ internal sealed class SeparateCommand : Command
 
     // The set opens after the fit, whose checkpoints must appear at once.
     private SeparationSummary Publish(
-        ParseResult parsed, Separation result, string output, CleanedSpectrumOutputs.Request? spectrum)
+        ParseResult parsed, SeparationJob job, Separation result, string output, CleanedSpectrumOutputs.Request? spectrum)
     {
         bool replacesNothing = !_arguments.Files.Append(_arguments.Components.Folder).Select(parsed.GetValue).Any(Path.Exists);
         using var outputs = new OutputSet();
         try
         {
-            SeparationSummary summary = Write(parsed, result, output, spectrum);
+            SeparationSummary summary = Write(parsed, job, result, output, spectrum);
             outputs.Publish();
             return summary;
         }
@@ -77,7 +77,7 @@ internal sealed class SeparateCommand : Command
     }
 
     private SeparationSummary Write(
-        ParseResult parsed, Separation result, string output, CleanedSpectrumOutputs.Request? spectrum)
+        ParseResult parsed, SeparationJob job, Separation result, string output, CleanedSpectrumOutputs.Request? spectrum)
     {
         var writing =
             new FitsWriteOptions { Overwrite = parsed.GetValue(_arguments.Overwrite), Cards = result.Provenance };
@@ -91,10 +91,14 @@ internal sealed class SeparateCommand : Command
         string? ofSources = _arguments.Sources.Write(parsed, result.Model.CompactSources, writing, _context.Cancellation);
         ForegroundMaps? foregrounds = _arguments.Components.Write(parsed, result, writing, _context);
         MapErrors? errors = _arguments.Errors.Write(parsed, result, writing, _context);
-        (Bandpowers? spectra, string? ofSpectra) =
-            spectrum is null ? default : _arguments.Spectrum.Write(parsed, spectrum, result, writing.Overwrite, _context);
+        CleanedSpectrumOutputs.Binning? binning =
+            spectrum is null ? null : _arguments.Spectrum.Plan(parsed, spectrum, result, _context);
+        (Bandpowers? spectra, string? ofSpectra) = spectrum is null
+            ? default
+            : _arguments.Spectrum.Write(parsed, spectrum, binning!, result, writing.Overwrite, _context);
         string? page = parsed.GetValue(_arguments.Report);
         bool fillsReport = page is not null && result.Model.Nside <= FullReportNside;
+        (NullTests? nulls, Note? noNulls) = binning is not null || fillsReport ? TestNulls(parsed, job, result, binning) : default;
         var evidence = new ReportOptions
         {
             Mask = result.Request.Options.Mask,
@@ -104,10 +108,12 @@ internal sealed class SeparateCommand : Command
                 .. result.Request.Notes, .. ofNside.Select(text => Note.Warning("regridded", null, text)),
                 .. (spectra?.Warnings ?? []).Select(text => Note.Warning("doubtful-spectrum", null, text)),
                 .. spectrum?.Theory is { } theory ? spectra!.CheckTheory(theory) : [],
+                .. noNulls is null ? [] : new[] { noNulls },
             ],
             Foregrounds = foregrounds ?? (fillsReport ? IfPossible(() => result.Foregrounds(null)) : null),
             Errors = errors ?? (fillsReport ? IfPossible(() => result.Errors) : null),
             Spectra = spectra,
+            NullTests = nulls,
             Theory = spectrum?.Theory,
         };
 
@@ -131,6 +137,26 @@ internal sealed class SeparateCommand : Command
                 [.. ofSources is null ? [] : new[] { Note.Warning("no-sources", null, ofSources) }, .. foregrounds?.Notes ?? []],
             Remarks = [.. remarks.OfType<string>()],
         };
+    }
+
+    // They come unasked, so a mask or a memory that does not allow them costs only them.
+    private (NullTests? Tests, Note? WhyNone) TestNulls(
+        ParseResult parsed, SeparationJob job, Separation result, CleanedSpectrumOutputs.Binning? binning)
+    {
+        if (job.Files is not { } files || (files.Splits is [] && result.Maps.Length == 1))
+        {
+            return default;
+        }
+
+        try
+        {
+            binning ??= _arguments.Spectrum.Plan(parsed, request: null, result, _context);
+            return (files.TestNulls(result.Sky, job.Options, binning.Weights, binning.Options), null);
+        }
+        catch (InvalidInputException error)
+        {
+            return (null, new("null-tests", NoteSeverity.Finding, $"No null tests were made. {error.Message}"));
+        }
     }
 
     // An SZ map has no such errors or foregrounds, and memory may be short. The report then says that they are absent.

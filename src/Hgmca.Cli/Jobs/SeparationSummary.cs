@@ -21,7 +21,8 @@ internal sealed record SeparationSummary(
     /// <summary>Notes on other files than the map, which are no part of its verdict.</summary>
     public IReadOnlyList<Note> OfOtherFiles { get; init; } = [];
 
-    public Verdict Verdict => field ??= Result.Sky.Check(Evidence.Mask, Evidence.Errors, Fits, Evidence.Notes);
+    public Verdict Verdict =>
+        field ??= Result.Sky.Check(Evidence.Mask, Evidence.Errors, Fits, [.. Evidence.Notes, .. Evidence.NullTests?.Notes ?? []]);
 
     public string[] Warnings => Notes.ToWarnings();
 
@@ -65,7 +66,8 @@ internal sealed record SeparationSummary(
             }
 
             Result.Sky.Models.SelectMany(fit => ((SeparationModel)fit.Model).Tables).Prepend(Result.Sky.Polarimetry)
-                .Prepend(Result.Sky.Channels).OfType<ResultTable>().ToList().ForEach(context.Print);
+                .Prepend(Result.Sky.Channels).Append(Evidence.NullTests is { All: [_, ..] } nulls ? nulls.Table : null)
+                .OfType<ResultTable>().ToList().ForEach(context.Print);
         }
     }
 
@@ -92,6 +94,12 @@ internal sealed record SeparationSummary(
 
         report["chi2"] = new JsonArray([.. Fits.Select(fit => Report.ToJson(
             ["spectrum", "chi2", "dof", "pte"], [fit.Name, fit.ChiSquared, fit.DegreesOfFreedom, fit.Probability]))]);
+        if (Evidence.NullTests is { All: [_, ..] tests })
+        {
+            report["null_tests"] = new JsonArray([.. tests.Select(test => Report.ToJson(
+                ["spectrum", "chi2", "dof", "pte"], [test.Name, test.ChiSquared, test.DegreesOfFreedom, test.Probability]))]);
+        }
+
         context.Output.WriteLine(report.ToString());
     }
 

@@ -35,6 +35,17 @@ internal sealed record SkyInput(string[] Maps, SkyOptions Options, CommandContex
         PolarizedSky Sky(string[] paths) => fit.ReadPolarizedSky(paths, Options, Context.Cancellation);
     }
 
+    /// <summary>The null tests of the result. Its sky keeps only the halves of its splits, so more than two are read again.</summary>
+    public NullTests TestNulls(SeparatedSky result, SeparationOptions fit, HealpixMap weights, MasterOptions bins)
+    {
+        CancellationToken cancellation = Context.Cancellation;
+        return Splits.Length <= 2 ? result.TestNulls(weights, bins, cancellation)
+            : result.Maps.Count == 1
+                ? result.TestNulls(Splits.Select(paths => fit.ReadSky(paths, Options, cancellation)), weights, bins, cancellation)
+            : result.TestNulls(
+                Splits.Select(paths => fit.ReadPolarizedSky(paths, Options, cancellation)), weights, bins, cancellation);
+    }
+
     // Channels often share a file, which is read once.
     private IEnumerable<HealpixMap?> ReadHits()
     {

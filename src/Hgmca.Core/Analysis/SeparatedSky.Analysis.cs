@@ -45,11 +45,9 @@ public sealed partial class SeparatedSky
     /// <param name="options">The bins and the beam; by default <see cref="CleanedSpectra.OptionsFor"/> the model.</param>
     /// <param name="cancellation">Stops the work.</param>
     /// <exception cref="InvalidInputException">The maps do not suit the mask.</exception>
-    public Bandpowers MeasureSpectra(HealpixMap weights, MasterOptions? options = null, CancellationToken cancellation = default)
-    {
-        options ??= Models[0].Model is SeparationModel model ? CleanedSpectra.OptionsFor(model) : new();
-        return CleanedSpectra.Of(this, weights, options, cancellation);
-    }
+    public Bandpowers MeasureSpectra(
+        HealpixMap weights, MasterOptions? options = null, CancellationToken cancellation = default) =>
+        CleanedSpectra.Of(this, weights, options ?? UsualBins, cancellation);
 
     /// <summary>Fits the tensor-to-scalar ratio to the cross spectrum of the sky's splits.</summary>
     /// <inheritdoc cref="TensorLikelihood.Of" path="/param[@name='mask']|/param[@name='options']|/param[@name='cancellation']"/>

@@ -150,6 +150,7 @@ public sealed class HtmlReport
         }
 
         SpectrumSection.Add(page, maps, model, options, cancellation);
+        NullSection.Add(page, options.NullTests, maps[0].Unit);
         ForegroundSection.Add(page, options.Foregrounds, result.Fields[0].Spin == 0 ? result.Models[0].Model : null);
         ErrorSection.Add(page, options.Errors);
         Sections.Internals(

@@ -23,6 +23,9 @@ public sealed record ReportOptions
     /// </summary>
     public IReadOnlyDictionary<string, PowerSpectrum>? Theory { get; init; }
 
+    /// <summary>Its null tests, which join the verdict.</summary>
+    public NullTests? NullTests { get; init; }
+
     /// <summary>More warnings, to list after those of the fit.</summary>
     public IReadOnlyList<string> Warnings { get; init => field = [.. value]; } = [];
 
@@ -32,7 +35,8 @@ public sealed record ReportOptions
     /// <summary>More cards, to list after the model's <see cref="SeparationModel.Provenance"/>.</summary>
     public IReadOnlyList<FitsCard> Cards { get; init => field = [.. value]; } = [];
 
-    internal IEnumerable<Note> AllNotes => [.. Notes, .. Verdict.Given(Warnings.Concat(Spectra?.Warnings ?? []))];
+    internal IEnumerable<Note> AllNotes =>
+        [.. Notes, .. NullTests?.Notes ?? [], .. Verdict.Given(Warnings.Concat(Spectra?.Warnings ?? []))];
 
     internal IEnumerable<TheoryFit>? Fits => Theory is null ? null : Spectra?.CompareAllWith(Theory);
 }

@@ -1,0 +1,52 @@
+using static System.FormattableString;
+
+namespace Hgmca.Core;
+
+/// <summary>The spectra of a result that should vanish: EB and TB, and those of differences of its splits. It is immutable.</summary>
+/// <remarks>Together they fail for about one sound sky in a thousand.</remarks>
+public sealed class NullTests
+{
+    private readonly (NullTest Test, NullFault Fault)[] _tests;
+
+    internal NullTests(IEnumerable<(NullTest Test, NullFault Fault)> tests) => _tests = [.. tests];
+
+    /// <summary>Every test. A temperature with no splits has none.</summary>
+    public IReadOnlyList<NullTest> All => [.. _tests.Select(entry => entry.Test)];
+
+    /// <summary>Those that fail, the worst first.</summary>
+    public IReadOnlyList<NullTest> Failed => [.. WorstFirst.Select(entry => entry.Test).Where(test => !test.Passes(_tests.Length))];
+
+    /// <summary>For a verdict: the worst failure of each kind, or else one finding.</summary>
+    public IReadOnlyList<Note> Notes => field ??= _tests is [] ? []
+        : Failed is [] ? [AllPassed()]
+        :
+        [
+            .. WorstFirst.Where(entry => !entry.Test.Passes(_tests.Length)).DistinctBy(entry => entry.Fault)
+                .Select(entry => entry.Test.ToNote(entry.Fault.Code, entry.Fault.Advice, _tests.Length)),
+        ];
+
+    /// <summary>The χ² and the probability of every test.</summary>
+    public ResultTable Table => new(
+        "Null tests", ["spectrum", "chi2", "dof", "PTE", "result"],
+        [
+            .. All.Select(test => (object?[])
+                [test.Name, test.ChiSquared, test.DegreesOfFreedom, test.Probability, test.Passes(_tests.Length) ? "pass" : "FAIL"]),
+        ]);
+
+    // Far out, probabilities underflow to zero.
+    private IEnumerable<(NullTest Test, NullFault Fault)> WorstFirst =>
+        _tests.OrderBy(entry => entry.Test.Probability).ThenByDescending(entry => entry.Test.ChiSquared);
+
+    /// <summary>How many tests there are, and how many fail.</summary>
+    public override string ToString() => $"{_tests.Length} null tests, of which {Failed.Count} fail";
+
+    private Note AllPassed()
+    {
+        NullTest worst = WorstFirst.First().Test;
+        string tested = string.Join(" and ", _tests.Select(entry => entry.Fault.Subject).Distinct());
+        string message = _tests.Length == 1
+            ? Invariant($"The null test passes: {worst.Name} has a PTE of {worst.Probability:g2}.")
+            : Invariant($"All {_tests.Length} null tests of {tested} pass. The lowest PTE is {worst.Probability:g2}, for {worst.Name}.");
+        return Note.Check("null-tests", passed: true, message, ("tests", _tests.Length), ("pte", worst.Probability));
+    }
+}

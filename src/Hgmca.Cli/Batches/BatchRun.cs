@@ -7,7 +7,10 @@ internal sealed class BatchRun(
     private readonly ResultStore _store = new(batch);
 
     /// <returns>The exit status.</returns>
-    public int Run()
+    public static int Run(Batch batch, BatchOptions options, BatchArguments arguments, ParseResult parsed, CommandContext context) =>
+        new BatchRun(batch, options, arguments, parsed, context with { Error = TextWriter.Synchronized(context.Error) }).Run();
+
+    private int Run()
     {
         parsed.RequireFor(arguments.Size, arguments.Rank);
         if (parsed.GetValue(arguments.List))
@@ -70,19 +73,15 @@ internal sealed class BatchRun(
             $"{who}{due.Length} jobs to run, {jobs.Length - due.Length} finished earlier; {Compute.Threads} "
             + $"thread{(Compute.Threads == 1 ? "" : "s")}, {MemoryBudget.Format(MemoryBudget.AvailableWithNative)}");
 
-        var warned = new HashSet<string>();
-        foreach ((int index, BatchJob job) in due.Index())
+        (HashSet<string> warned, int ended) = ([], 0);
+        runner.RunAll(due, (job, result) =>
         {
-            JobResult result = runner.Run(job);
             failed += result.Error is null ? 0 : 1;
             (result.Error is null ? log : context.Error).WriteLine(
-                $"{who}{index + 1}/{due.Length} {batch.Describe(job)} "
+                $"{who}{++ended}/{due.Length} {batch.Describe(job)} "
                 + (result.Error is null ? $"done in {result.Seconds:F1} s" : $"failed: {PrintableText.ToOneLine(result.Error)}"));
-
-            // The maps of every folder usually have the same flaws.
-            string folder = batch.AppliesModel && job.Folder is { } name ? Path.Join(name, " ").TrimEnd() : "\0";
-            context.Warn(result.Warnings.Where(text => warned.Add(text.Replace(folder, "", StringComparison.Ordinal))));
-        }
+            context.Warn(result.Warnings.Where(text => warned.Add(WithoutFolder(text, job))));
+        });
 
         if (share.Size > 1)
         {
@@ -91,6 +90,12 @@ internal sealed class BatchRun(
 
         return failed;
     }
+
+    // The simulations in all folders usually have the same flaws.
+    private string WithoutFolder(string warning, BatchJob job) => batch.AppliesModel && job.Folder is { } folder
+        ? warning.Replace(folder + Path.DirectorySeparatorChar, "", StringComparison.Ordinal)
+            .Replace(folder + ":", ":", StringComparison.Ordinal)
+        : warning;
 
     // Variables can be inherited in ways that nothing in them shows. Only the folder can tell that the others never came.
     private void WarnIfAlone(Share share)

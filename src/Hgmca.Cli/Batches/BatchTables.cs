@@ -50,14 +50,14 @@ internal sealed class BatchTables
     // Times stay out, so that the tables are the same however the jobs were run.
     private ResultTable Jobs => new(
         "",
-        ["job", .. KeysBut([]), "status", "selected", .. FigureNames, "message"],
+        ["job", .. KeysBut([]), "status", .. _batch.AppliesModel ? [] : new[] { "selected" }, .. FigureNames, "message"],
         [
             .. _rows.Select(row => (object?[])
             [
                 row.Job.Id,
                 .. PointOf(row, []),
                 row.IsDone ? "done" : row.Result is null ? "missing" : "failed",
-                _selected.Contains(row.Job.Id) ? 1 : 0,
+                .. _batch.AppliesModel ? [] : new[] { _selected.Contains(row.Job.Id) ? 1 : 0 },
                 .. FigureNames.Select(name => row[name]),
                 row.Result?.Error ?? string.Join(' ', row.Result?.Warnings ?? []),
             ]),

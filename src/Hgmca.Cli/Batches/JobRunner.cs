@@ -3,9 +3,10 @@ using System.Diagnostics;
 
 namespace Hgmca.Cli;
 
-/// <summary>Runs jobs one after another, and stores the result or the failure of each.</summary>
+/// <summary>Runs jobs, and stores the result or the failure of each.</summary>
 internal sealed class JobRunner(Batch batch, BatchOptions options, ResultStore store, CommandContext context)
 {
+    private readonly Lock _lock = new();
     private Simulated? _last;
     private ModelApplier? _applier;
 
@@ -19,8 +20,32 @@ internal sealed class JobRunner(Batch batch, BatchOptions options, ResultStore s
         }
     }
 
-    /// <exception cref="OperationCanceledException">The process was interrupted, which is no failure of the job.</exception>
-    public JobResult Run(BatchJob job)
+    /// <summary>Starts some jobs in order, and tells of each as it ends. Only small skies of one saved model run side by side.</summary>
+    /// <exception cref="OperationCanceledException">The process was interrupted, which is no failure of a job.</exception>
+    public void RunAll(BatchJob[] jobs, Action<BatchJob, JobResult> onEnd)
+    {
+        int workers = Math.Min(jobs.Length, _applier?.MaxSkiesAtOnce() ?? 1);
+        if (workers <= 1)
+        {
+            Array.ForEach(jobs, job => onEnd(job, Run(job)));
+            return;
+        }
+
+        using IDisposable threads = Compute.UseThreads(Compute.Threads / workers);
+        Parallel.ForEach(
+            Partitioner.Create(jobs, EnumerablePartitionerOptions.NoBuffering),
+            new() { MaxDegreeOfParallelism = workers, CancellationToken = context.Cancellation },
+            job =>
+            {
+                JobResult result = Run(job);
+                lock (_lock)
+                {
+                    onEnd(job, result);
+                }
+            });
+    }
+
+    private JobResult Run(BatchJob job)
     {
         (long start, var inputs) = (Stopwatch.GetTimestamp(), new ConcurrentBag<string>());
         try
@@ -131,15 +156,21 @@ internal sealed class JobRunner(Batch batch, BatchOptions options, ResultStore s
     private SimulatedSky Simulate(BatchJob job, ConcurrentBag<string> inputs)
     {
         string[] line = options.LineOf(job, BatchOptions.Simulate);
-        if (_last is null || !_last.Line.SequenceEqual(line))
+        Simulated? simulated = _last;
+        if (simulated is null || !simulated.Line.SequenceEqual(line))
         {
-            _last = null;
-            SimulationOptions recipe = options.Simulation.Read(options.Parse(line), context);
-            _last = new(line, SimulatedSky.Simulate(recipe, progress: null, context.Cancellation), [.. inputs]);
+            _last = simulated = null;
+            SimulationOptions recipe;
+            lock (_lock)
+            {
+                recipe = options.Simulation.Read(options.Parse(line), context);
+            }
+
+            _last = simulated = new(line, SimulatedSky.Simulate(recipe, progress: null, context.Cancellation), [.. inputs]);
         }
 
-        Array.ForEach(_last.Inputs, inputs.Add);
-        return _last.Sky;
+        Array.ForEach(simulated.Inputs, inputs.Add);
+        return simulated.Sky;
     }
 
     private void Keep(BatchJob job, Action<string> writeMap, Action<string>? writeModel)

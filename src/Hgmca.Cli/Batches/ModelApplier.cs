@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using System.Security.Cryptography;
 
 namespace Hgmca.Cli;
@@ -5,6 +6,13 @@ namespace Hgmca.Cli;
 /// <summary>Sends the skies of some jobs through one saved model, and measures their spectra in one workspace.</summary>
 internal sealed class ModelApplier
 {
+    // Above this one sky keeps all threads busy.
+    private const int MaxSmallNside = 256;
+
+    // The Stokes maps of a channel with their converted copies and coefficients, and as much again for the collector.
+    private const int BytesPerPixel = 200;
+
+    private readonly Lock _lock = new();
     private readonly ApplyArguments _arguments;
     private readonly ParseResult _parsed;
     private readonly CommandContext _context;
@@ -12,26 +20,22 @@ internal sealed class ModelApplier
     private readonly HealpixMap? _mask;
     private readonly MasterOptions _bins;
     private readonly string? _beamWarning;
+    private readonly string[] _splits;
     private Workspace? _last;
 
     /// <exception cref="InvalidInputException">The model, the mask or the beam cannot be used.</exception>
     public ModelApplier(BatchOptions options, string[] line, CommandContext context)
     {
         (_arguments, _parsed, _context, Line) = (options.Application, options.Parse(line), context, line);
-        HashSet<string> inputs = [];
-        using IDisposable watch = InputFile.Watch(path =>
-        {
-            lock (inputs)
-            {
-                inputs.Add(path);
-            }
-        });
+        ConcurrentBag<string> inputs = [];
+        using IDisposable watch = InputFile.Watch(inputs.Add);
         string path = _parsed.GetValue(options.Model) ?? throw new InvalidInputException($"{BatchOptions.ModelKey} names no model.");
         _model = _arguments.ReadModel(_parsed, path, context.Cancellation);
         (_mask, Beam? beam) = _arguments.Spectrum.Read(_parsed, context, _model.Leading.SkyOptions.Frame);
         _bins = _arguments.Spectrum.Bins(_parsed, _model.Leading, beam, isPure: false);
         _beamWarning = CleanedSpectrumOptions.BeamWarning(path, beam, _model.Leading)
             ?.Replace("--fwhm or ", "", StringComparison.Ordinal);
+        _splits = [.. TypedText.ToList(_parsed.GetValue(_arguments.Splits) ?? "").Where(pattern => pattern != "")];
         Inputs = [.. inputs];
     }
 
@@ -41,13 +45,21 @@ internal sealed class ModelApplier
     /// <summary>The files that it read once for all jobs.</summary>
     public string[] Inputs { get; }
 
+    /// <summary>How many skies are best cleaned side by side, within the threads and half of the memory.</summary>
+    public int MaxSkiesAtOnce()
+    {
+        double pixels = _model.Leading.Inputs.Sum(input => 12.0 * input.Nside * input.Nside) * (1 + _splits.Length);
+        return _model.Leading.Nside > MaxSmallNside
+            ? 1
+            : (int)Math.Min(Compute.Threads, MemoryBudget.Available / (2 * BytesPerPixel * pixels));
+    }
+
     /// <summary>Cleans a job's simulation, or else its files.</summary>
     /// <returns>Its result, and what writes its map.</returns>
     /// <exception cref="InvalidInputException">The sky cannot be read, or does not suit the model or the mask.</exception>
     public (JobResult Result, Action<string> WriteMap) Run(BatchJob job, SimulatedSky? simulation)
     {
-        string[] patterns = TypedText.ToList(_parsed.GetValue(_arguments.Splits) ?? "");
-        string[][] splits = [.. patterns.Where(pattern => pattern != "").Select(job.Matches)];
+        string[][] splits = [.. _splits.Select(job.Matches)];
         string[] files = job.Maps.Count > 0 ? job.RequireMaps()
             : simulation is null && splits is [] ? _model.MapsIn(job.Folder!, _context)
             : [];
@@ -102,17 +114,20 @@ internal sealed class ModelApplier
     private Workspace WorkspaceFor(HealpixMap[] maps)
     {
         string holes = $"{maps[0].Frame} {maps[0].Unit} {DigestOf(maps, double.IsNaN)}";
-        if (_last?.Holes != holes)
+        lock (_lock)
         {
-            (HealpixMap weights, string[] comments) = _arguments.Spectrum.Weigh(_parsed, _mask, maps, _bins, _context);
-            string footprint = DigestOf([weights], weight => weight == 0);
-            SpectrumWorkspace spectra = _last?.Footprint == footprint && _last.Frame == weights.Frame
-                ? _last.Spectra
-                : new(weights, _bins, _model.IsPolarized, _context.Cancellation);
-            _last = new(holes, footprint, weights.Frame, spectra, comments);
-        }
+            if (_last?.Holes != holes)
+            {
+                (HealpixMap weights, string[] comments) = _arguments.Spectrum.Weigh(_parsed, _mask, maps, _bins, _context);
+                string footprint = DigestOf([weights], weight => weight == 0);
+                SpectrumWorkspace spectra = _last?.Footprint == footprint && _last.Frame == weights.Frame
+                    ? _last.Spectra
+                    : new(weights, _bins, _model.IsPolarized, _context.Cancellation);
+                _last = new(holes, footprint, weights.Frame, spectra, comments);
+            }
 
-        return _last;
+            return _last;
+        }
     }
 
     private sealed record Workspace(string Holes, string Footprint, CoordinateFrame Frame, SpectrumWorkspace Spectra, string[] Comments);

@@ -78,7 +78,7 @@ internal sealed class ApplyCommand : Command
         grid.Axes.Add(new(GridFile.FolderKey, [.. Folders(parsed).Select(folder => new Setting(folder, _each.Name))]));
         var options = new BatchOptions();
         var batch = new Batch(_each.Name, Environment.CurrentDirectory, grid, options);
-        return new BatchRun(batch, options, _batch, parsed, _context).Run();
+        return BatchRun.Run(batch, options, _batch, parsed, _context);
     }
 
     // One spelling for each path, so that a rerun finds its jobs.

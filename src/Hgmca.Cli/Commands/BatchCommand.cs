@@ -14,7 +14,8 @@ internal sealed class BatchCommand : Command
         SetAction(parsed =>
         {
             var options = new BatchOptions();
-            return new BatchRun(new(parsed.GetRequiredValue(_grid), options), options, _arguments, parsed, context).Run();
+            var batch = new Batch(parsed.GetRequiredValue(_grid), options);
+            return BatchRun.Run(batch, options, _arguments, parsed, context);
         });
     }
 }

@@ -32,6 +32,12 @@ try
                 : 1;
         case ["ground"] or ["ground", _] when int.TryParse(args.ElementAtOrDefault(1) ?? "1", out int survey):
             return new GroundReport(survey).Print() ? 0 : 1;
+        case ["bulk"]:
+            return BulkReport.Print() ? 0 : 1;
+        case ["nulls", ..] when args.Length <= 3
+            && int.TryParse(args.ElementAtOrDefault(1) ?? "1", out int firstSeed)
+            && int.TryParse(args.ElementAtOrDefault(2) ?? "100", out int count):
+            return NullReport.Print(firstSeed, count) ? 0 : 1;
         case ["methods"]:
             return MethodTable.Print() ? 0 : 1;
         case ["planck"]:
@@ -64,6 +70,7 @@ try
             Console.Error.WriteLine(
                 "usage: accuracy | algebra | flaws [SEED] | sound [SEED] | sparsity [SEED] | pipelines [SEED] | methods | planck "
                 + "| ground [SEED] | errors [SEED] | bandpowers [SEED [SKIES]] | tensor [SEED [SKIES]] "
+                + "| nulls [SEED [SKIES]] | bulk "
                 + $"| polarization | reproduce [{string.Join('|', PaperReproduction.PartNames)}]... "
                 + "| rotation [LMAX]... | jobs [NSIDE]... | spin [NSIDE]... "
                 + "| speed [BASELINE_SCRIPT] | scale [options of hgmca separate] | micro [BenchmarkDotNet options]");

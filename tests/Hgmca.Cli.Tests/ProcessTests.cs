@@ -65,6 +65,34 @@ public sealed class ProcessTests
     }
 
     [Test]
+    public void KilledSimulationsResumeToTheFilesOfAnUnbrokenRun()
+    {
+        const int Skies = 60;
+        Run(["separate", .. _maps, "--method", "harmonic-ilc", "--model", _folder["model.fits"], "--out", _folder["cmb.fits"]]);
+        HealpixMap[] channels = Array.ConvertAll(_maps, path => HealpixMap.ReadFits(path));
+        foreach (int sky in Enumerable.Range(1, Skies))
+        {
+            Directory.CreateDirectory(_folder[$"sims/{sky}"]);
+            channels.Index().ToList().ForEach(channel => channel.Item.Scale(sky).WriteFits(_folder[$"sims/{sky}/{channel.Index}.fits"]));
+        }
+
+        string[] each = ["apply", _folder["model.fits"], "--each", _folder["sims/*"], "--out"];
+        using Process process = Start("", [.. each, _folder["resumed"], "-q"]);
+        SpinWait.SpinUntil(() => process.HasExited || File.Exists(FirstResult()), TimeSpan.FromMinutes(1));
+        process.Kill();
+        process.WaitForExit();
+
+        int finished = Run([.. each, _folder["resumed"], "--list"]).Output.Split('\n').Count(line => line.StartsWith("done", StringComparison.Ordinal));
+        Assert.That(finished, Is.InRange(1, Skies - 1));
+        Assert.That(Run([.. each, _folder["resumed"]]).Error, Does.StartWith($"{Skies - finished} jobs to run"));
+        Assert.That(Run([.. each, _folder["unbroken"]]).Status, Is.Zero);
+        Assert.That(File.ReadAllText(_folder["resumed/covariance.txt"]), Is.EqualTo(File.ReadAllText(_folder["unbroken/covariance.txt"])));
+
+        string FirstResult() => !Directory.Exists(_folder["resumed/hgmca-jobs"]) ? null
+            : Directory.GetDirectories(_folder["resumed/hgmca-jobs"]).Select(job => Path.Combine(job, "result.json")).FirstOrDefault(File.Exists);
+    }
+
+    [Test]
     public void ASignalEndsAnEndlessFitAndLeavesOnlyTheCheckpoint()
     {
         using Process process =

@@ -212,9 +212,9 @@ public sealed class BatchTests
 
     // The files of a version are never made again.
     [Test]
-    public void ResultsOfVersionOneAreFoundAndMergedAndALaterVersionIsRefused()
+    public void ResultsOfEachVersionAreFoundAndMergedAndALaterVersionIsRefused([Values(1, 2)] int version)
     {
-        string stored = Path.Combine(AppContext.BaseDirectory, "Batches", "Version1");
+        string stored = Path.Combine(AppContext.BaseDirectory, "Batches", $"Version{version}");
         foreach (string path in Directory.GetFiles(stored, "*", SearchOption.AllDirectories))
         {
             string copy = _folder[Path.GetRelativePath(stored, path)];
@@ -226,8 +226,24 @@ public sealed class BatchTests
 
         Assert.That(File.ReadAllText(_folder["results/jobs.csv"]), Is.EqualTo(File.ReadAllText(Path.Combine(stored, "results", "jobs.csv"))));
         string result = _folder[$"results/hgmca-jobs/{Rows("jobs.csv")[0]["job"]}/result.json"];
-        File.WriteAllText(result, File.ReadAllText(result).Replace("\"version\": 1", "\"version\": 2", StringComparison.Ordinal));
+        File.WriteAllText(result, File.ReadAllText(result).Replace($"\"version\": {version}", "\"version\": 3", StringComparison.Ordinal));
         Run(["batch", _folder["grid.yaml"]]).AssertRefused("Upgrade hgmca");
+    }
+
+    [Test]
+    public void AChangeBetweenTheSampledBlocksOfALargeFileIsSeenAndANewTimeStampIsNot()
+    {
+        byte[] bytes = [.. Enumerable.Range(0, 3_000_000).Select(i => (byte)(i % 251))];
+        File.WriteAllBytes(_folder["large"], bytes);
+        File.SetLastWriteTimeUtc(_folder["large"], DateTime.UnixEpoch);
+        string stored = new InputDigest(_folder["large"]).Text;
+
+        File.WriteAllBytes(_folder["large"], bytes);
+        Assert.That(new InputDigest(_folder["large"]).Matches(stored));
+
+        bytes[100_000]++;
+        File.WriteAllBytes(_folder["large"], bytes);
+        Assert.That(new InputDigest(_folder["large"]).Matches(stored), Is.False);
     }
 
     [Test]

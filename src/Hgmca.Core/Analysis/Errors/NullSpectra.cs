@@ -104,7 +104,8 @@ internal sealed class NullSpectra
         return Of(NullFault.Parity, ((string[])["EB", "TB"]).Select(name => Test(name, spectra, [name, $"B{name[0]}"])));
     }
 
-    // Splits of unequal depth leave (N₁ − N₂)/4 in TT, EE and BB. So the noise is fitted, with a tilt for unequal knees.
+    // Splits of unequal depth leave (N₁ − N₂)/4 in TT, EE and BB. So the spectrum of the difference is fitted, with a tilt
+    // for unequal knees. Noise can leave no more than that spectrum, whereas a gain that is off by g leaves 1/g times as much.
     private IEnumerable<(NullTest, NullFault)> AgainstMap(string what, HealpixMap[] difference)
     {
         Bandpowers noise = _workspace.Measure(difference, null, _cancellation);
@@ -118,7 +119,9 @@ internal sealed class NullSpectra
         string Title(string name) => $"{name} of {what} x the map";
 
         double[][] Shapes(string name) =>
-            [[.. noise[name].Dl], [.. noise[name].Dl.Zip(noise.Bins, (power, bin) => power * Math.Log(bin.Center))]];
+            [[.. noise[name].Dl], [.. noise[name].Dl.Zip(noise.Bins, (power, bin) => power * Tilt(bin))]];
+
+        double Tilt(MultipoleBin bin) => Math.Log(2 * bin.Center / noise.Bins[^1].Lmax);
     }
 
     // Four splits pair off in three ways. No split is on both sides, so noise of any depth drops out.

@@ -29,7 +29,7 @@ public sealed record NullTest(
     /// <param name="name">What they are.</param>
     /// <param name="spectrum">The bandpowers.</param>
     /// <param name="covariance">That of their D_ℓ.</param>
-    /// <param name="shapes">D_ℓ that they may hold in any amount. The best fit of those is taken off.</param>
+    /// <param name="shapes">D_ℓ that they may hold, each at its 1σ size. The best fit of those is taken off.</param>
     internal static NullTest? Of(string name, BinnedSpectrum spectrum, Matrix<double> covariance, params double[][] shapes)
     {
         Vector<double> errors = covariance.Diagonal().PointwiseSqrt();
@@ -43,21 +43,22 @@ public sealed record NullTest(
             from mode in modes.EigenValues.Index()
             where mode.Item.Real > MinEigenvalue
             select modes.EigenVectors.Column(mode.Index).PointwiseDivide(errors) / Math.Sqrt(mode.Item.Real));
-        if (whitening.RowCount <= shapes.Length)
-        {
-            return null;
-        }
-
         Vector<double> residual = CreateVector.DenseOfEnumerable(spectrum.Dl);
+        (double penalty, int freedom) = (0, whitening.RowCount);
         if (shapes is not [])
         {
-            Matrix<double> basis = CreateMatrix.DenseOfColumnArrays(shapes);
-            residual -= basis * (whitening * basis).QR().Solve(whitening * residual);
+            // A fit under a unit Gaussian prior. It costs a degree of freedom wherever the data say more than that prior.
+            Matrix<double> basis = CreateMatrix.DenseOfColumnArrays(shapes), whitened = whitening * basis;
+            Matrix<double> information = whitened.TransposeThisAndMultiply(whitened);
+            Vector<double> amounts = (information + CreateMatrix.DenseIdentity<double>(shapes.Length))
+                .Solve(whitened.TransposeThisAndMultiply(whitening * residual));
+            (residual, penalty) = (residual - basis * amounts, amounts * amounts);
+            freedom -= information.Evd(Symmetricity.Symmetric).EigenValues.Count(value => value.Real > 1);
         }
 
-        double chiSquared = Math.Pow((whitening * residual).L2Norm(), 2);
-        return double.IsFinite(chiSquared)
-            ? new(name, new(spectrum.Bins, [.. residual]), [.. errors], chiSquared, whitening.RowCount - shapes.Length)
+        double chiSquared = Math.Pow((whitening * residual).L2Norm(), 2) + penalty;
+        return freedom > 0 && double.IsFinite(chiSquared)
+            ? new(name, new(spectrum.Bins, [.. residual]), [.. errors], chiSquared, freedom)
             : null;
     }
 

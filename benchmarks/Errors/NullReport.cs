@@ -45,7 +45,7 @@ internal static class NullReport
         PolarizedModel model = PolarizedSolver.Fit(sky, new HgmcaOptions());
         SeparatedSky result = model.Separate(sky);
         bool isPatch = result.Maps[^1].MissingCount > 0;
-        HealpixMap weights = isPatch ? result.HitWeights! : simulation.Mask.Apodize(Angle.FromDegrees(1));
+        HealpixMap weights = isPatch ? result.HitWeights! : simulation.Mask!.Apodize(Angle.FromDegrees(1));
         MasterOptions bins = CleanedSpectra.OptionsFor((SeparationModel)model.E) with { PureB = isPatch };
         NullTests tests = result.TestNulls(simulation.Polarization.ToAllSplits(), weights, bins);
         tests.Failed.Take(1).ToList().ForEach(test => Console.Error.WriteLine($"seed {recipe.Seed}: {test}"));

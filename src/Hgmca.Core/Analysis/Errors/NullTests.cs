@@ -21,8 +21,10 @@ public sealed class NullTests
         : Failed is [] ? [AllPassed()]
         :
         [
-            .. WorstFirst.Where(entry => !entry.Test.Passes(_tests.Length)).DistinctBy(entry => entry.Fault)
-                .Select(entry => entry.Test.ToNote(entry.Fault.Code, entry.Fault.Advice, _tests.Length)),
+            .. from entry in WorstFirst
+               where !entry.Test.Passes(_tests.Length)
+               group entry.Test by entry.Fault into failures
+               select Culprit(failures).ToNote(failures.Key.Code, failures.Key.Advice, _tests.Length),
         ];
 
     /// <summary>The χ² and the probability of every test.</summary>
@@ -39,6 +41,10 @@ public sealed class NullTests
 
     /// <summary>How many tests there are, and how many fail.</summary>
     public override string ToString() => $"{_tests.Length} null tests, of which {Failed.Count} fail";
+
+    // One bad split moves the mean, so that all fail, and a gross fault saturates χ². But its own spectrum is the largest.
+    private static NullTest Culprit(IEnumerable<NullTest> worstFirst) => worstFirst
+        .Where(test => test.Name[..2] == worstFirst.First().Name[..2]).MaxBy(test => test.Spectrum.Dl.Sum(Math.Abs))!;
 
     private Note AllPassed()
     {

@@ -15,8 +15,9 @@ public class NullTestTests
     private static readonly HealpixMap s_hits =
         HealpixMap.FromFunction(s_grid, point => point.ToVector().X is var x and > 0.33 ? Math.Pow(10, 1.5 * (x - 1)) : 0);
 
+    // Fitted to noise alone, it takes the mean of the channels.
     private static readonly PolarizedModel s_model =
-        PolarizedSolver.Fit(PolarizedSky.FromSplits(Observe(0, 2)), new HarmonicIlcOptions { Calibration = CalibrationMode.Off });
+        PolarizedSolver.Fit(Observe(0, 1, fault: "no sky")[0], new HarmonicIlcOptions { Calibration = CalibrationMode.Off });
 
     [Test]
     public void ChiSquaredIsTheClosedFormAndAFittedShapeCostsOneDegree()
@@ -47,7 +48,7 @@ public class NullTestTests
     }
 
     [TestCase(2, "gain", "null-drift", "TT of the splits' difference")]
-    [TestCase(3, "gain", "null-drift", "TT of (split 1 - mean)")]
+    [TestCase(3, "large gain", "null-drift", "TT of (split 1 - mean)")]
     [TestCase(2, "angle", "null-leak", "BE of the splits' difference")]
     [TestCase(2, "pickup", "null-drift", "of the splits' difference")]
     [TestCase(4, "pickup", "null-drift", "of (split 1 - mean)")]
@@ -86,11 +87,11 @@ public class NullTestTests
         Assert.That((tests.All.Count, tests.Failed.Count), Is.EqualTo((3, 0)));
     }
 
-    internal static NullTests Test(PolarizedSky[] splits, bool onPatch) => s_model.Separate(PolarizedSky.FromSplits(splits))
+    private static NullTests Test(PolarizedSky[] splits, bool onPatch) => s_model.Separate(PolarizedSky.FromSplits(splits))
         .TestNulls(splits, onPatch ? s_hits : s_wholeSky, new() { PureB = onPatch });
 
     // Each split is a fifth noisier than the one before. Faults are in the first, or in all for a leak.
-    internal static PolarizedSky[] Observe(int seed, int splits, bool onPatch = false, string fault = null)
+    private static PolarizedSky[] Observe(int seed, int splits, bool onPatch = false, string fault = null)
     {
         PolarizedHarmonics cmb = s_cmb.Draw(seed, "uK_CMB");
         (double fromE, double fromT) = (fault == "E to B" ? 0.1 : 0, fault == "T to B" ? 0.001 : 0);
@@ -100,7 +101,9 @@ public class NullTestTests
 
         StokesMap Signal(int split) => (fault, split) switch
         {
+            ("no sky", _) => sky.Select(map => map.Scale(0)),
             ("gain", 0) => sky.Select(map => map.Scale(1.002)),
+            ("large gain", 0) => sky.Select(map => map.Scale(1.1)),
             ("angle", 0) => new(sky.I, sky.Q.Subtract(sky.U.Scale(0.2)), sky.U.Add(sky.Q.Scale(0.2))),
             ("pickup", 0) or ("shared pickup", 0 or 2) => sky.Add(Pickup()),
             _ => sky,

@@ -19,14 +19,16 @@ internal static class NullReport
             ("LiteBIRD, 3 splits", recipe with { Instrument = Instrument.LiteBird, SplitCount = 3 }),
             ("SO's small telescopes, 4 splits", recipe with { Instrument = Instrument.SoSat, SplitCount = 4 }),
         ];
-        Markdown.Table($"{skies} skies each", "tests", "PTE below 0.01", "below 0.1", "below 0.5", "above 0.9", "skies that fail");
+        Markdown.Table(
+            $"{skies} skies each", "tests", "PTE below 0.01", "below 0.1", "below 0.5", "above 0.9", "skies that fail");
         int failed = 0;
         foreach ((string name, SimulationOptions survey) in surveys)
         {
             NullTests[] results = [.. Enumerable.Range(firstSeed, skies).Select(seed => Test(survey with { Seed = seed }))];
             double[] chances = [.. results.SelectMany(result => result.All).Select(test => test.Probability)];
             int failures = results.Count(result => result.Failed.Count > 0);
-            Markdown.Row(name, $"{chances.Length}", Below(0.01), Below(0.1), Below(0.5), Fraction(chance => chance > 0.9), $"{failures}");
+            Markdown.Row(
+                name, $"{chances.Length}", Below(0.01), Below(0.1), Below(0.5), Fraction(chance => chance > 0.9), $"{failures}");
             failed += failures;
 
             string Below(double limit) => Fraction(chance => chance < limit);

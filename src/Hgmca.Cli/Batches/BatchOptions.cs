@@ -1,6 +1,6 @@
 namespace Hgmca.Cli;
 
-/// <summary>The options of <c>simulate</c>, <c>separate</c> and <c>apply</c> that a grid may set, with the same meaning.</summary>
+/// <summary>The options of <c>simulate</c>, <c>separate</c> and <c>apply</c> that a grid may set.</summary>
 internal sealed class BatchOptions
 {
     public const string Simulate = "simulate";

@@ -7,7 +7,8 @@ internal sealed class BatchRun(
     private readonly ResultStore _store = new(batch);
 
     /// <returns>The exit status.</returns>
-    public static int Run(Batch batch, BatchOptions options, BatchArguments arguments, ParseResult parsed, CommandContext context) =>
+    public static int Run(
+        Batch batch, BatchOptions options, BatchArguments arguments, ParseResult parsed, CommandContext context) =>
         new BatchRun(batch, options, arguments, parsed, context with { Error = TextWriter.Synchronized(context.Error) }).Run();
 
     private int Run()

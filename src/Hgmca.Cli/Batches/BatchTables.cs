@@ -8,6 +8,7 @@ internal sealed class BatchTables
     public const string JobsFile = "jobs.csv";
 
     private const string SummaryFile = "summary.csv", SpectraFile = "spectra.csv";
+    private const string OneSky = "one sky gives no covariance. Vary simulate.seed or files.folder in the grid.";
     private const string FitSeedKey = $"{BatchOptions.Separate}.seed";
 
     // A line of the summary pools these axes: the seed is chosen, and the others only draw another sky of the same kind.
@@ -40,8 +41,8 @@ internal sealed class BatchTables
     public ResultTable Summary => field ??= _batch.AppliesModel ? SummarizeEnsembles() : Summarize();
 
     /// <summary>What is doubtful about the covariances of a saved model's spectra.</summary>
-    public IEnumerable<string> Warnings => _ensembles.SelectMany(group => group.Spectra?.Notes.ToWarnings()
-        ?? (Failed + Missing > 0 ? [] : ["one sky gives no covariance. Vary simulate.seed or files.folder in the grid."])).Distinct();
+    public IEnumerable<string> Warnings => _ensembles
+        .SelectMany(group => group.Spectra?.Notes.ToWarnings() ?? (Failed + Missing > 0 ? [] : [OneSky])).Distinct();
 
     private string[] FigureNames => _batch.AppliesModel ? [] : JobFigures.Names;
 
@@ -147,8 +148,9 @@ internal sealed class BatchTables
         [
             .. _ensembles.Select(group => (object?[])
             [
-                .. PointOf(group.First, s_pooled), group.Spectra?.Count ?? 1, string.Join(' ', group.First.Result!.Spectra!.Dl.Keys),
-                group.First.Result.Spectra.Bins.Length, group.Spectra is null ? null : $"mean{group.Suffix}.txt",
+                .. PointOf(group.First, s_pooled), group.Spectra?.Count ?? 1,
+                string.Join(' ', group.First.Result!.Spectra!.Dl.Keys), group.First.Result.Spectra.Bins.Length,
+                group.Spectra is null ? null : $"mean{group.Suffix}.txt",
             ]),
         ]);
 

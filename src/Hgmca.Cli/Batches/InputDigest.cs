@@ -19,7 +19,8 @@ internal sealed class InputDigest(string path)
     private readonly string _sample = Of(path);
 
     /// <summary>What a result stores.</summary>
-    public string Text => field ??= new FileInfo(RealPath.Of(path)).Length <= WholeLength ? _sample : $"{_sample} {_stamp} {Checksum}";
+    public string Text =>
+        field ??= new FileInfo(RealPath.Of(path)).Length <= WholeLength ? _sample : $"{_sample} {_stamp} {Checksum}";
 
     private string Checksum => field ??= ChecksumOf(path);
 

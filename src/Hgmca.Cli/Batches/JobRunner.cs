@@ -20,7 +20,7 @@ internal sealed class JobRunner(Batch batch, BatchOptions options, ResultStore s
         }
     }
 
-    /// <summary>Starts some jobs in order, and tells of each as it ends. Only small skies of one saved model run side by side.</summary>
+    /// <summary>Starts jobs in order, and tells of each as it ends. Small skies of a saved model run side by side.</summary>
     /// <exception cref="OperationCanceledException">The process was interrupted, which is no failure of a job.</exception>
     public void RunAll(BatchJob[] jobs, Action<BatchJob, JobResult> onEnd)
     {
@@ -122,7 +122,8 @@ internal sealed class JobRunner(Batch batch, BatchOptions options, ResultStore s
         HealpixMap? mask = simulation?.Mask ?? context.ReadMap(job.PathOf(Batch.MaskKey));
         var figures = new JobFigures(separation, TruthFor(job, plan, separation.Maps.Length > 1), mask, context.Cancellation);
         var writing = new FitsWriteOptions { Overwrite = true, Cards = separation.Provenance };
-        Keep(job, path => separation.Maps.WriteFits(path, writing, context.Cancellation), path => separation.WriteModel(path, true));
+        Keep(
+            job, path => separation.Maps.WriteFits(path, writing, context.Cancellation), path => separation.WriteModel(path, true));
         return JobResult.For(job) with
         {
             Summary = separation.Summary,

@@ -29,12 +29,12 @@ internal sealed class ModelApplier
         (_arguments, _parsed, _context, Line) = (options.Application, options.Parse(line), context, line);
         ConcurrentBag<string> inputs = [];
         using IDisposable watch = InputFile.Watch(inputs.Add);
-        string path = _parsed.GetValue(options.Model) ?? throw new InvalidInputException($"{BatchOptions.ModelKey} names no model.");
+        string path = _parsed.GetValue(options.Model)
+            ?? throw new InvalidInputException($"{BatchOptions.ModelKey} names no model.");
         _model = _arguments.ReadModel(_parsed, path, context.Cancellation);
         (_mask, Beam? beam) = _arguments.Spectrum.Read(_parsed, context, _model.Leading.SkyOptions.Frame);
         _bins = _arguments.Spectrum.Bins(_parsed, _model.Leading, beam, isPure: false);
-        _beamWarning = CleanedSpectrumOptions.BeamWarning(path, beam, _model.Leading)
-            ?.Replace("--fwhm or ", "", StringComparison.Ordinal);
+        _beamWarning = CleanedSpectrumOptions.BeamWarning(path, beam, _model.Leading, canRefit: false);
         _splits = [.. TypedText.ToList(_parsed.GetValue(_arguments.Splits) ?? "").Where(pattern => pattern != "")];
         Inputs = [.. inputs];
     }
@@ -130,5 +130,6 @@ internal sealed class ModelApplier
         }
     }
 
-    private sealed record Workspace(string Holes, string Footprint, CoordinateFrame Frame, SpectrumWorkspace Spectra, string[] Comments);
+    private sealed record Workspace(
+        string Holes, string Footprint, CoordinateFrame Frame, SpectrumWorkspace Spectra, string[] Comments);
 }

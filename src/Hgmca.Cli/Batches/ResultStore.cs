@@ -62,7 +62,7 @@ internal sealed class ResultStore(Batch batch)
 
     public bool IsFinished(JobResult? result) => result is { Error: null } && !batch.Kept.Except(result.Kept).Any();
 
-    /// <summary>Notes how a file is as a job opens it, so that a change while the job runs is not taken for what it read.</summary>
+    /// <summary>Digests a file as a job opens it, so that a later change is not taken for what the job read.</summary>
     public void Remember(string path) => _ = Digest(Relative(path))?.Text;
 
     public void Write(BatchJob job, JobResult result, IEnumerable<string> inputs)

@@ -49,7 +49,9 @@ internal sealed class ApplyCommand : Command
         SavedModel model = _arguments.ReadModel(parsed, parsed.GetRequiredValue(_model), _context.Cancellation);
         (SeparatedSky result, string[] warnings) = _arguments.Apply(parsed, model, paths, splits: []);
         var writing = new FitsWriteOptions { Overwrite = overwrite, Cards = model.CardsFor(paths) };
-        _context.Warn([.. warnings, .. _arguments.Result.Write(parsed, [.. result.Maps], output, writing, _context.Cancellation).Warnings]);
+        IReadOnlyList<string> ofNside =
+            _arguments.Result.Write(parsed, [.. result.Maps], output, writing, _context.Cancellation).Warnings;
+        _context.Warn([.. warnings, .. ofNside]);
         _context.WarnOfName(output, OutputNames.Fits);
         (parsed.GetValue(_batch.Quiet) ? TextWriter.Null : _context.Output)
             .WriteLine(PrintableText.ToOneLine($"Wrote {output}: {model}."));
@@ -100,7 +102,7 @@ internal sealed class ApplyCommand : Command
         ];
         string? problem = folders.GroupBy(PlaceOf, RealPath.Comparer).FirstOrDefault(same => same.Count() > 1) is { } twice
                 ? $"{twice.Last()}: {_each.Name} names this folder twice. Remove one."
-            : folders.Length < 2 ? $"{_each.Name} needs at least two folders for a covariance. For one, give it in place of the maps."
+            : folders.Length < 2 ? $"{_each.Name} needs at least two folders for a covariance. Give a single one as the maps."
             : folders.Length > GridFile.MaxJobs ? $"{_each.Name} has more than {GridFile.MaxJobs} folders, the limit. Give fewer."
             : null;
         return problem is null ? folders : throw new InvalidInputException(problem);

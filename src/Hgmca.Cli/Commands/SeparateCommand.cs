@@ -98,7 +98,8 @@ internal sealed class SeparateCommand : Command
             : _arguments.Spectrum.Write(parsed, spectrum, binning!, result, writing.Overwrite, _context);
         string? page = parsed.GetValue(_arguments.Report);
         bool fillsReport = page is not null && result.Model.Nside <= FullReportNside;
-        (NullTests? nulls, Note? noNulls) = binning is not null || fillsReport ? TestNulls(parsed, job, result, binning) : default;
+        (NullTests? nulls, Note? noNulls) =
+            binning is not null || fillsReport ? TestNulls(parsed, job, result, binning) : default;
         var evidence = new ReportOptions
         {
             Mask = result.Request.Options.Mask,

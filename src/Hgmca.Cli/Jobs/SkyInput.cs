@@ -35,7 +35,7 @@ internal sealed record SkyInput(string[] Maps, SkyOptions Options, CommandContex
         PolarizedSky Sky(string[] paths) => fit.ReadPolarizedSky(paths, Options, Context.Cancellation);
     }
 
-    /// <summary>The null tests of the result. Its sky keeps only the halves of its splits, so more than two are read again.</summary>
+    /// <summary>The null tests of the result. Its sky keeps only two halves, so more splits are read again.</summary>
     public NullTests TestNulls(SeparatedSky result, SeparationOptions fit, HealpixMap weights, MasterOptions bins)
     {
         CancellationToken cancellation = Context.Cancellation;

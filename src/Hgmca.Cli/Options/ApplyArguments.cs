@@ -12,7 +12,8 @@ internal sealed class ApplyArguments
 
     public ResultOptions Result { get; } = new();
 
-    public CleanedSpectrumOptions Spectrum { get; } = new("Its mask, or weights such as hits. Default: all pixels of the result.");
+    public CleanedSpectrumOptions Spectrum { get; } =
+        new("Its mask, or weights such as hits. Default: all pixels of the result.");
 
     public Option<string> Splits { get; } = CommonOptions.Input(
         "--splits", "A pattern for the maps of each split in a folder. The spectra are then crossed between splits.",

@@ -16,9 +16,11 @@ internal sealed class CleanedSpectrumOptions(string maskDescription)
     public Option<bool> PureB => _masked.PureB;
 
     /// <summary>The warning for a file of spectra whose beam nobody knows; otherwise null.</summary>
-    public static string? BeamWarning(string path, Beam? beam, SeparationModel model) => (beam ?? model.OutputBeam) is null
-        ? $"{path}: the maps' beam is not known, so it is left in. Give --fwhm or {Prefix}fwhm; 0 means none."
-        : null;
+    public static string? BeamWarning(string path, Beam? beam, SeparationModel model, bool canRefit) =>
+        (beam ?? model.OutputBeam) is not null
+            ? null
+            : $"{path}: the maps' beam is not known, so it is left in. Give {(canRefit ? "--fwhm or " : "")}{Prefix}fwhm; "
+                + "0 means none.";
 
     /// <summary>The mask and the beam that are named, as far as they are.</summary>
     public (HealpixMap? Mask, Beam? Beam) Read(ParseResult parsed, CommandContext context, CoordinateFrame frame) =>
@@ -33,7 +35,7 @@ internal sealed class CleanedSpectrumOptions(string maskDescription)
         ParseResult parsed, HealpixMap? mask, HealpixMap[] maps, MasterOptions bins, CommandContext context)
     {
         HealpixMap weights = _masked.Weights(parsed, mask, maps, bins.PureB, context);
-        return (
-            weights, [PowerSpectrum.UnitNote(maps[0].Unit), _masked.Describe(parsed, mask, bins), MaskOptions.SkyFraction(weights)]);
+        string unit = PowerSpectrum.UnitNote(maps[0].Unit);
+        return (weights, [unit, _masked.Describe(parsed, mask, bins), MaskOptions.SkyFraction(weights)]);
     }
 }

@@ -53,7 +53,7 @@ internal sealed class CleanedSpectrumOutputs
         ParseResult parsed, Request request, Binning binning, Separation result, bool overwrite, CommandContext context)
     {
         string path = parsed.GetRequiredValue(_file);
-        context.Warn([CleanedSpectrumOptions.BeamWarning(path, request.Beam, result.Model)]);
+        context.Warn([CleanedSpectrumOptions.BeamWarning(path, request.Beam, result.Model, canRefit: true)]);
         Bandpowers spectra = result.Sky.MeasureSpectra(binning.Weights, binning.Options, context.Cancellation);
         string[] fits = request.Theory is { } theory ? [.. spectra.CompareAllWith(theory).Select(fit => $"{fit}")] : [];
         string[] comments =

@@ -65,8 +65,8 @@ internal sealed partial class SavedModel
             return Apply(lacksSplits ? simulation.ToSky().WithSplits(simulation.ToAllSplits(_cancellation)) : simulation.ToSky());
         }
 
-        SimulatedPolarization stokes =
-            simulation.Polarization ?? throw new InvalidInputException("The simulated sky has no Q and U. Simulate it with 'pol'.");
+        SimulatedPolarization stokes = simulation.Polarization
+            ?? throw new InvalidInputException("The simulated sky has no Q and U. Simulate it with 'pol'.");
         return Apply(lacksSplits ? stokes.ToSky().WithSplits(stokes.ToAllSplits(_cancellation)) : stokes.ToSky());
     }
 

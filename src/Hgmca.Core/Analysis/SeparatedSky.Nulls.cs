@@ -5,8 +5,8 @@ public sealed partial class SeparatedSky
     /// <summary>Tests EB and TB against zero, and the difference of the two halves of any splits against the maps.</summary>
     /// <param name="weights">A tapered mask, at the maps' nside.</param>
     /// <param name="options">
-    /// The last multipole, the beam and whether B is pure; by default <see cref="CleanedSpectra.OptionsFor"/> the model. The tests
-    /// choose their own bins.
+    /// The last multipole, the beam and whether B is pure; by default <see cref="CleanedSpectra.OptionsFor"/> the model. The
+    /// tests choose their own bins.
     /// </param>
     /// <param name="cancellation">Stops the work.</param>
     /// <exception cref="InvalidInputException">The maps do not suit the mask, or a split does not match the sky.</exception>
@@ -14,7 +14,7 @@ public sealed partial class SeparatedSky
         NullSpectra.Measure(this, splits: [], Guard.NotNull(weights), options ?? UsualBins, cancellation);
 
     /// <summary>The same for each split of a temperature, and from four on for differences against each other.</summary>
-    /// <param name="splits">At least two, which the sky itself does not keep. More than four are pooled with their neighbours.</param>
+    /// <param name="splits">At least two, which the sky does not keep. More than four are pooled with their neighbours.</param>
     /// <param name="weights">A tapered mask, at the maps' nside.</param>
     /// <param name="options">As for the sky's two halves.</param>
     /// <param name="cancellation">Stops the work.</param>
@@ -40,7 +40,8 @@ public sealed partial class SeparatedSky
         IEnumerable<ObservedMaps[]> splits, HealpixMap weights, MasterOptions? options, CancellationToken cancellation)
     {
         ObservedMaps[][] all = [.. splits];
-        return all.All(split => split.Select(maps => maps.Transforms).SequenceEqual(Fields.Select(field => field.Observed.Transforms)))
+        FieldTransforms[] spins = [.. Fields.Select(field => field.Observed.Transforms)];
+        return all.All(split => split.Select(maps => maps.Transforms).SequenceEqual(spins))
             ? NullSpectra.Measure(this, all, Guard.NotNull(weights), options ?? UsualBins, cancellation)
             : throw new InvalidInputException("A split has other Stokes parameters than the sky. Give the same columns in all.");
     }

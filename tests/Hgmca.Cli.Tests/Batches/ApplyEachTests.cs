@@ -95,7 +95,8 @@ public sealed class ApplyEachTests
                 break;
             case "renamed sky":
                 Simulate(9, "sims/3");
-                Array.ForEach(Directory.GetFiles(_folder["sims/3"], "sky_*"), path => File.Move(path, path.Replace("sky_", "sky_new_", StringComparison.Ordinal)));
+                Array.ForEach(
+                    Directory.GetFiles(_folder["sims/3"], "sky_*"), path => File.Move(path, path.Replace("sky_", "sky_new_", StringComparison.Ordinal)));
                 break;
             case "model":
                 Fit("sims/1");
@@ -178,7 +179,8 @@ public sealed class ApplyEachTests
         Succeed(["simulate", .. s_sky, "--seed", $"{seed}", "--no-components", "--overwrite", "--out", _folder[name]]);
 
     private void Fit(string sky, params string[] options) => Succeed(
-        ["separate", _folder[sky], "--pol", "--method", "harmonic-ilc", "--model", _folder["model.fits"], "-o", _folder["fit.fits"], "--overwrite", .. options]);
+        ["separate", _folder[sky], "--pol", "--method", "harmonic-ilc", "--model", _folder["model.fits"], "-o", _folder["fit.fits"],
+            "--overwrite", .. options]);
 
     private string[] Results() => Array.ConvertAll(s_files, name => File.ReadAllText(_folder[$"out/{name}"]));
 

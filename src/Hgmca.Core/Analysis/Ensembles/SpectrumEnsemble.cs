@@ -108,7 +108,8 @@ public sealed class SpectrumEnsemble
         string layout = $"{what} of D_ell in the {Bins.Count} bins of {string.Join(", then ", _names)}";
         int width = rows.ColumnCount;
         NumberTable.Write(
-            path, overwrite, [.. comments ?? [], layout], table, rows.RowCount, [(column, width, i => rows[i / width, i % width])]);
+            path, overwrite, [.. comments ?? [], layout], table, rows.RowCount,
+            [(column, width, i => rows[i / width, i % width])]);
     }
 
     private double[] PartOf(Vector<double> all, string name) => Array.IndexOf(_names, name) is int place and >= 0

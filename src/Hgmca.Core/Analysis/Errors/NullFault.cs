@@ -13,7 +13,8 @@ internal sealed record NullFault(string Code, string Subject, string Advice)
         "The CMB has none. Check the polarisation angles, leakage of E or T into B, and whether the mask leaves foregrounds.");
 
     public static NullFault Drift { get; } = new(
-        "null-drift", Splits, "The splits differ in gain or beam, or one has pickup or noise of another shape. Compare their maps.");
+        "null-drift", Splits,
+        "The splits differ in gain or beam, or one has pickup or noise of another shape. Compare their maps.");
 
     public static NullFault Leak { get; } = new(
         "null-leak", Splits, "The splits differ in polarisation angle, or in what leaks from T. Calibrate each on its own.");

@@ -40,7 +40,7 @@ internal sealed class NullSpectra
     }
 
     /// <param name="result">What the models made of a sky.</param>
-    /// <param name="splits">For each split, its maps of each of the result's fields. With none, the sky's two halves serve.</param>
+    /// <param name="splits">For each split, its maps of each of the result's fields. With none, its two halves serve.</param>
     /// <param name="weights">A tapered mask.</param>
     /// <param name="options">The last multipole, the beam, and whether B is pure.</param>
     /// <param name="cancellation">Stops the work.</param>
@@ -49,13 +49,14 @@ internal sealed class NullSpectra
     {
         HealpixMap[] maps = [.. result.Maps];
         int count = Math.Min(splits.Length, MaxGroups);
-        int[][] groups = [.. Enumerable.Range(0, splits.Length).GroupBy(i => i * count / splits.Length).Select(group => group.ToArray())];
+        int[][] groups =
+            [.. Enumerable.Range(0, splits.Length).GroupBy(i => i * count / splits.Length).Select(group => group.ToArray())];
         HealpixMap[][] excesses =
             [.. groups.Take(count == 2 ? 1 : count).Select(group => CleanedSplits.Excess(result, splits, group, cancellation))];
         HealpixMap[]? half = count == 2 ? excesses[0] : CleanedSplits.HalfDifference(result, cancellation);
         if ((excesses.FirstOrDefault() ?? half) is not { } difference)
         {
-            return new(maps.Length == 1 ? [] : new NullSpectra(maps, weights, options, cancellation).OfParity(halfDifference: null));
+            return new(maps.Length == 1 ? [] : new NullSpectra(maps, weights, options, cancellation).OfParity(null));
         }
 
         var spectra = new NullSpectra(maps, WithoutHoles(weights, difference, cancellation), options, cancellation);
@@ -69,7 +70,8 @@ internal sealed class NullSpectra
             Array.ConvertAll(excess, map => map.Scale(Math.Sqrt((double)members / (splits.Length - members))));
     }
 
-    private static string Label(int[] group) => group is [int only] ? $"split {only + 1}" : $"splits {group[0] + 1} to {group[^1] + 1}";
+    private static string Label(int[] group) =>
+        group is [int only] ? $"split {only + 1}" : $"splits {group[0] + 1} to {group[^1] + 1}";
 
     // A split may lack pixels that the whole data have.
     private static HealpixMap WithoutHoles(HealpixMap weights, HealpixMap[] difference, CancellationToken cancellation)
@@ -88,7 +90,8 @@ internal sealed class NullSpectra
         }
 
         double[] taper = kept.Apodize(Angle.FromDegrees(HoleTaperDegrees), cancellation).Storage;
-        return weights.WithStorage([.. weights.Storage.Zip(taper, (weight, factor) => weight * factor)]).WithOrigin(weights.Origin);
+        return weights.WithStorage([.. weights.Storage.Zip(taper, (weight, factor) => weight * factor)])
+            .WithOrigin(weights.Origin);
     }
 
     // Across the halves, noise that is correlated between Q and U drops out.
@@ -99,7 +102,8 @@ internal sealed class NullSpectra
             return [];
         }
 
-        (HealpixMap[] first, HealpixMap[]? second) = halfDifference is null ? (_maps, null) : CleanedSplits.Halves(_maps, halfDifference);
+        (HealpixMap[] first, HealpixMap[]? second) =
+            halfDifference is null ? (_maps, null) : CleanedSplits.Halves(_maps, halfDifference);
         Bandpowers spectra = _workspace.Measure(first, second, _cancellation);
         return Of(NullFault.Parity, ((string[])["EB", "TB"]).Select(name => Test(name, spectra, [name, $"B{name[0]}"])));
     }
@@ -110,9 +114,10 @@ internal sealed class NullSpectra
     {
         Bandpowers noise = _workspace.Measure(difference, null, _cancellation);
         Bandpowers spectra = _workspace.Measure(difference, _maps, _cancellation).WithNoiseLike(noise);
+        IEnumerable<string> autoNames = s_autoNames.Intersect(spectra.Names);
         return
         [
-            .. Of(NullFault.Drift, s_autoNames.Intersect(spectra.Names).Select(name => Test(Title(name), spectra, [name], Shapes(name)))),
+            .. Of(NullFault.Drift, autoNames.Select(name => Test(Title(name), spectra, [name], Shapes(name)))),
             .. Of(NullFault.Leak, s_leakNames.Select(name => Test(Title(name), spectra, [name]))),
         ];
 
@@ -152,7 +157,7 @@ internal sealed class NullSpectra
             column % bins == _firstBin + row && places.Contains(column / bins) ? 1.0 / places.Length : 0);
         Vector<double> powers = mean * CreateVector.DenseOfEnumerable(spectra.Names.SelectMany(name => spectra[name].Dl));
         Matrix<double> covariance = (mean * CreateMatrix.DenseOfArray(spectra.Covariance())).TransposeAndMultiply(mean);
-        return NullTest.Of(
-            title, new([.. spectra.Bins.Skip(_firstBin)], [.. powers]), covariance, [.. shapes.Select(shape => shape[_firstBin..])]);
+        var spectrum = new BinnedSpectrum([.. spectra.Bins.Skip(_firstBin)], [.. powers]);
+        return NullTest.Of(title, spectrum, covariance, [.. shapes.Select(shape => shape[_firstBin..])]);
     }
 }

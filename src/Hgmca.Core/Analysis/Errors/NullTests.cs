@@ -2,8 +2,8 @@ using static System.FormattableString;
 
 namespace Hgmca.Core;
 
-/// <summary>The spectra of a result that should vanish: EB and TB, and those of differences of its splits. It is immutable.</summary>
-/// <remarks>Together they fail for about one sound sky in a thousand.</remarks>
+/// <summary>The spectra of a result that should vanish: EB, TB and those of differences of splits. It is immutable.</summary>
+/// <remarks>Together they fail for a few sound skies in a thousand.</remarks>
 public sealed class NullTests
 {
     private readonly (NullTest Test, NullFault Fault)[] _tests;
@@ -14,7 +14,8 @@ public sealed class NullTests
     public IReadOnlyList<NullTest> All => [.. _tests.Select(entry => entry.Test)];
 
     /// <summary>Those that fail, the worst first.</summary>
-    public IReadOnlyList<NullTest> Failed => [.. WorstFirst.Select(entry => entry.Test).Where(test => !test.Passes(_tests.Length))];
+    public IReadOnlyList<NullTest> Failed =>
+        [.. WorstFirst.Select(entry => entry.Test).Where(test => !test.Passes(_tests.Length))];
 
     /// <summary>For a verdict: the worst failure of each kind, or else one finding.</summary>
     public IReadOnlyList<Note> Notes => field ??= _tests is [] ? []
@@ -31,8 +32,9 @@ public sealed class NullTests
     public ResultTable Table => new(
         "Null tests", ["spectrum", "chi2", "dof", "PTE", "result"],
         [
-            .. All.Select(test => (object?[])
-                [test.Name, test.ChiSquared, test.DegreesOfFreedom, test.Probability, test.Passes(_tests.Length) ? "pass" : "FAIL"]),
+            .. from test in All
+               let result = test.Passes(_tests.Length) ? "pass" : "FAIL"
+               select (object?[])[test.Name, test.ChiSquared, test.DegreesOfFreedom, test.Probability, result],
         ]);
 
     // Far out, probabilities underflow to zero.
@@ -52,7 +54,8 @@ public sealed class NullTests
         string tested = string.Join(" and ", _tests.Select(entry => entry.Fault.Subject).Distinct());
         string message = _tests.Length == 1
             ? Invariant($"The null test passes: {worst.Name} has a PTE of {worst.Probability:g2}.")
-            : Invariant($"All {_tests.Length} null tests of {tested} pass. The lowest PTE is {worst.Probability:g2}, for {worst.Name}.");
+            : $"All {_tests.Length} null tests of {tested} pass. "
+                + Invariant($"The lowest PTE is {worst.Probability:g2}, for {worst.Name}.");
         return Note.Check("null-tests", passed: true, message, ("tests", _tests.Length), ("pte", worst.Probability));
     }
 }

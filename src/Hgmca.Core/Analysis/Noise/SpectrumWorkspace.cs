@@ -1,6 +1,6 @@
 namespace Hgmca.Core;
 
-/// <summary>One mask and one set of bins for the spectra of many results, of a temperature or of Stokes maps. It is immutable.</summary>
+/// <summary>One mask and one set of bins for the spectra of many results. It is immutable.</summary>
 public sealed class SpectrumWorkspace
 {
     private readonly MasterEstimator? _scalar;
@@ -12,7 +12,8 @@ public sealed class SpectrumWorkspace
     /// <param name="isPolarized">Whether the results have Q and U.</param>
     /// <param name="cancellation">Stops the work.</param>
     /// <exception cref="InvalidInputException">The mask, the beam or the pixels do not allow these bins.</exception>
-    public SpectrumWorkspace(HealpixMap weights, MasterOptions options, bool isPolarized, CancellationToken cancellation = default)
+    public SpectrumWorkspace(
+        HealpixMap weights, MasterOptions options, bool isPolarized, CancellationToken cancellation = default)
     {
         _scalar = isPolarized ? null : new(weights, options, cancellation);
         _stokes = isPolarized ? new(weights, options, cancellation) : null;

@@ -49,7 +49,7 @@ internal static class NullReport
         bool isPatch = result.Maps[^1].MissingCount > 0;
         HealpixMap weights = isPatch ? result.HitWeights! : simulation.Mask!.Apodize(Angle.FromDegrees(1));
         MasterOptions bins = CleanedSpectra.OptionsFor((SeparationModel)model.E) with { PureB = isPatch };
-        NullTests tests = result.TestNulls(simulation.Polarization.ToAllSplits(), weights, bins);
+        NullTests tests = result.TestPolarizedSplits(simulation.Polarization.ToAllSplits(), weights, bins);
         tests.Failed.Take(1).ToList().ForEach(test => Console.Error.WriteLine($"seed {recipe.Seed}: {test}"));
         return tests;
     }

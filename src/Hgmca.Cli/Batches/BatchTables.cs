@@ -51,7 +51,7 @@ internal sealed class BatchTables
     // Times stay out, so that the tables are the same however the jobs were run.
     private ResultTable Jobs => new(
         "",
-        ["job", .. KeysBut([]), "status", .. _batch.AppliesModel ? [] : new[] { "selected" }, .. FigureNames, "message"],
+        ["job", .. KeysBut([]), "status", .. _batch.AppliesModel ? [] : (string[])["selected"], .. FigureNames, "message"],
         [
             .. _rows.Select(row => (object?[])
             [

@@ -9,26 +9,26 @@ public sealed partial class SeparatedSky
     /// tests choose their own bins.
     /// </param>
     /// <param name="cancellation">Stops the work.</param>
-    /// <exception cref="InvalidInputException">The maps do not suit the mask, or a split does not match the sky.</exception>
+    /// <exception cref="InvalidInputException">The maps do not suit the mask.</exception>
     public NullTests TestNulls(HealpixMap weights, MasterOptions? options = null, CancellationToken cancellation = default) =>
         NullSpectra.Measure(this, splits: [], Guard.NotNull(weights), options ?? UsualBins, cancellation);
 
-    /// <summary>The same for each split of a temperature, and from four on for differences against each other.</summary>
+    /// <summary><see cref="TestNulls"/> for each split of a temperature. From four on, differences are crossed too.</summary>
     /// <param name="splits">At least two, which the sky does not keep. More than four are pooled with their neighbours.</param>
     /// <param name="weights">A tapered mask, at the maps' nside.</param>
-    /// <param name="options">As for the sky's two halves.</param>
+    /// <param name="options">As for <see cref="TestNulls"/>.</param>
     /// <param name="cancellation">Stops the work.</param>
     /// <exception cref="InvalidInputException">The maps do not suit the mask, or a split does not match the sky.</exception>
-    public NullTests TestNulls(
+    public NullTests TestSplits(
         IEnumerable<MultiFrequencySky> splits, HealpixMap weights, MasterOptions? options = null,
         CancellationToken cancellation = default) =>
-        TestSplits(NoiseEvidence.Checked(splits).Select(split => new[] { split.Observed }), weights, options, cancellation);
+        TestEach(NoiseEvidence.Checked(splits).Select(split => new[] { split.Observed }), weights, options, cancellation);
 
-    /// <summary>The same for each split of Stokes maps.</summary>
-    /// <inheritdoc cref="TestNulls(IEnumerable{MultiFrequencySky}, HealpixMap, MasterOptions?, CancellationToken)"/>
-    public NullTests TestNulls(
+    /// <summary><see cref="TestSplits"/> for Stokes maps.</summary>
+    /// <inheritdoc cref="TestSplits"/>
+    public NullTests TestPolarizedSplits(
         IEnumerable<PolarizedSky> splits, HealpixMap weights, MasterOptions? options = null,
-        CancellationToken cancellation = default) => TestSplits(
+        CancellationToken cancellation = default) => TestEach(
             NoiseEvidence.Checked(splits).Select(ObservedMaps[] (split) =>
                 split.T is { } temperature && Fields.Length > 1 ? [temperature.Observed, split.E.Observed] : [split.E.Observed]),
             weights, options, cancellation);
@@ -36,7 +36,7 @@ public sealed partial class SeparatedSky
     /// <summary>The usual bins and the beam of the maps.</summary>
     internal MasterOptions UsualBins => Models[0].Model is SeparationModel model ? CleanedSpectra.OptionsFor(model) : new();
 
-    private NullTests TestSplits(
+    private NullTests TestEach(
         IEnumerable<ObservedMaps[]> splits, HealpixMap weights, MasterOptions? options, CancellationToken cancellation)
     {
         ObservedMaps[][] all = [.. splits];

@@ -1,5 +1,3 @@
-using MathNet.Numerics.LinearAlgebra;
-
 namespace Hgmca.Core;
 
 /// <summary>The binned spectra of many simulations, with their mean and their covariance. It is immutable.</summary>

@@ -1,5 +1,3 @@
-using MathNet.Numerics.LinearAlgebra;
-
 namespace Hgmca.Core;
 
 /// <summary>Measures the spectra of <see cref="NullTests"/>.</summary>

@@ -82,13 +82,13 @@ public class NullTestTests
         MultiFrequencySky whole = new(MultiFrequencySky.FromSplits(splits).Maps);
         splits[1] = new(splits[1].Maps.Select(map => new HealpixMap([.. map.Storage.Select((value, p) => p % 997 == 0 ? double.NaN : value)], unit: map.Unit)));
 
-        NullTests tests = s_model.T.Separate(whole).TestNulls(splits, s_wholeSky);
+        NullTests tests = s_model.T.Separate(whole).TestSplits(splits, s_wholeSky);
 
         Assert.That((tests.All.Count, tests.Failed.Count), Is.EqualTo((3, 0)));
     }
 
     private static NullTests Test(PolarizedSky[] splits, bool onPatch) => s_model.Separate(PolarizedSky.FromSplits(splits))
-        .TestNulls(splits, onPatch ? s_hits : s_wholeSky, new() { PureB = onPatch });
+        .TestPolarizedSplits(splits, onPatch ? s_hits : s_wholeSky, new() { PureB = onPatch });
 
     // Each split is a fifth noisier than the one before. Faults are in the first, or in all for a leak.
     private static PolarizedSky[] Observe(int seed, int splits, bool onPatch = false, string fault = null)

@@ -3,19 +3,60 @@ using System.Diagnostics;
 
 namespace Hgmca.Cli;
 
-/// <summary>Runs jobs one after another, and stores the result or the failure of each.</summary>
+/// <summary>Runs jobs, and stores the result or the failure of each.</summary>
 internal sealed class JobRunner(Batch batch, BatchOptions options, ResultStore store, CommandContext context)
 {
+    private readonly Lock _lock = new();
     private Simulated? _last;
+    private ModelApplier? _applier;
 
-    /// <exception cref="OperationCanceledException">The process was interrupted, which is no failure of the job.</exception>
-    public JobResult Run(BatchJob job)
+    /// <summary>Reads a saved model and its mask, if all jobs share them, so that a bad one is refused once.</summary>
+    /// <exception cref="InvalidInputException">They cannot be used.</exception>
+    public void Prepare()
+    {
+        if (batch.AppliesModel && batch.Axes.All(axis => GridFile.SectionOf(axis.Key) != BatchOptions.Apply))
+        {
+            ApplierFor(batch.JobAt(0));
+        }
+    }
+
+    /// <summary>Starts jobs in order, and tells of each as it ends. Small skies of a saved model run side by side.</summary>
+    /// <exception cref="OperationCanceledException">The process was interrupted, which is no failure of a job.</exception>
+    public void RunAll(BatchJob[] jobs, Action<BatchJob, JobResult> onEnd)
+    {
+        int workers = Math.Min(jobs.Length, _applier?.MaxSkiesAtOnce() ?? 1);
+        if (workers <= 1)
+        {
+            Array.ForEach(jobs, job => onEnd(job, Run(job)));
+            return;
+        }
+
+        using IDisposable threads = Compute.UseThreads(Compute.Threads / workers);
+        Parallel.ForEach(
+            Partitioner.Create(jobs, EnumerablePartitionerOptions.NoBuffering),
+            new() { MaxDegreeOfParallelism = workers, CancellationToken = context.Cancellation },
+            job =>
+            {
+                JobResult result = Run(job);
+                lock (_lock)
+                {
+                    onEnd(job, result);
+                }
+            });
+    }
+
+    private JobResult Run(BatchJob job)
     {
         (long start, var inputs) = (Stopwatch.GetTimestamp(), new ConcurrentBag<string>());
         try
         {
             store.Begin(job);
-            JobResult result = Timed(Separate(job, inputs));
+            using IDisposable watch = InputFile.Watch(path =>
+            {
+                inputs.Add(path);
+                store.Remember(path);
+            });
+            JobResult result = Timed(batch.AppliesModel ? Apply(job, inputs) : Separate(job, inputs));
             store.Write(job, result, inputs);
             return result;
         }
@@ -46,9 +87,31 @@ internal sealed class JobRunner(Batch batch, BatchOptions options, ResultStore s
         return failure;
     }
 
+    private JobResult Apply(BatchJob job, ConcurrentBag<string> inputs)
+    {
+        ModelApplier applier = ApplierFor(job);
+        SimulatedSky? simulation = batch.IsSimulated ? Simulate(job, inputs) : null;
+        Array.ForEach(applier.Inputs, inputs.Add);
+        (JobResult result, Action<string> writeMap) = applier.Run(job, simulation);
+        Keep(job, writeMap, writeModel: null);
+        return result with { Kept = batch.Kept };
+    }
+
+    private ModelApplier ApplierFor(BatchJob job)
+    {
+        string[] line = options.LineOf(job, BatchOptions.Apply);
+        if (_applier is null || !_applier.Line.SequenceEqual(line))
+        {
+            _applier = null;
+            _applier = new(options, line, context);
+            Array.ForEach(_applier.Inputs, store.Remember);
+        }
+
+        return _applier;
+    }
+
     private JobResult Separate(BatchJob job, ConcurrentBag<string> inputs)
     {
-        using IDisposable watch = InputFile.Watch(inputs.Add);
         SimulatedSky? simulation = batch.IsSimulated ? Simulate(job, inputs) : null;
         SeparationJob plan = Plan(job, simulation);
         Separation separation = plan.Run(report: _ => { });
@@ -58,7 +121,9 @@ internal sealed class JobRunner(Batch batch, BatchOptions options, ResultStore s
         }
         HealpixMap? mask = simulation?.Mask ?? context.ReadMap(job.PathOf(Batch.MaskKey));
         var figures = new JobFigures(separation, TruthFor(job, plan, separation.Maps.Length > 1), mask, context.Cancellation);
-        Keep(job, separation);
+        var writing = new FitsWriteOptions { Overwrite = true, Cards = separation.Provenance };
+        Keep(
+            job, path => separation.Maps.WriteFits(path, writing, context.Cancellation), path => separation.WriteModel(path, true));
         return JobResult.For(job) with
         {
             Summary = separation.Summary,
@@ -83,12 +148,7 @@ internal sealed class JobRunner(Batch batch, BatchOptions options, ResultStore s
 
     private SeparationJob Plan(BatchJob job, SimulatedSky? simulation)
     {
-        string[] maps = [.. job.MapPaths.Select(Path.GetFullPath)];
-        if (job.Maps.Count > 0 && maps.Length == 0)
-        {
-            throw new InvalidInputException($"{job.Maps[0].Place} matches no file. Check it; only its last part may have *.");
-        }
-
+        string[] maps = [.. job.RequireMaps().Select(Path.GetFullPath)];
         ParseResult typed = options.Parse([.. options.LineOf(job, BatchOptions.Separate), .. maps]);
         ResolvedLine resolved = options.Separation.Resolve(typed);
         return options.Separation.Plan(resolved, simulation, context, withCheckpoint: false);
@@ -97,29 +157,34 @@ internal sealed class JobRunner(Batch batch, BatchOptions options, ResultStore s
     private SimulatedSky Simulate(BatchJob job, ConcurrentBag<string> inputs)
     {
         string[] line = options.LineOf(job, BatchOptions.Simulate);
-        if (_last is null || !_last.Line.SequenceEqual(line))
+        Simulated? simulated = _last;
+        if (simulated is null || !simulated.Line.SequenceEqual(line))
         {
-            _last = null;
-            SimulationOptions recipe = options.Simulation.Read(options.Parse(line), context);
-            _last = new(line, SimulatedSky.Simulate(recipe, progress: null, context.Cancellation), [.. inputs]);
+            _last = simulated = null;
+            SimulationOptions recipe;
+            lock (_lock)
+            {
+                recipe = options.Simulation.Read(options.Parse(line), context);
+            }
+
+            _last = simulated = new(line, SimulatedSky.Simulate(recipe, progress: null, context.Cancellation), [.. inputs]);
         }
 
-        Array.ForEach(_last.Inputs, inputs.Add);
-        return _last.Sky;
+        Array.ForEach(simulated.Inputs, inputs.Add);
+        return simulated.Sky;
     }
 
-    private void Keep(BatchJob job, Separation separation)
+    private void Keep(BatchJob job, Action<string> writeMap, Action<string>? writeModel)
     {
         using var outputs = new OutputSet();
         if (batch.Kept.Contains("map"))
         {
-            var writing = new FitsWriteOptions { Overwrite = true, Cards = separation.Provenance };
-            separation.Maps.WriteFits(store.PathOf(job, ResultStore.MapFile), writing, context.Cancellation);
+            writeMap(store.PathOf(job, ResultStore.MapFile));
         }
 
         if (batch.Kept.Contains("model"))
         {
-            separation.WriteModel(store.PathOf(job, ResultStore.ModelFile), true);
+            writeModel?.Invoke(store.PathOf(job, ResultStore.ModelFile));
         }
 
         foreach (string unwanted in GridFile.Products.Except(batch.Kept))

@@ -11,14 +11,9 @@ internal sealed class ChannelSplits
     // For the temperature, for Q and U, or for both: each split.
     private readonly ObservedMaps[][] _fields;
 
-<<<<<<< HEAD
-    // For each of those, half the difference of two halves of the splits.
-    private readonly ObservedMaps[] _differences;
-    private IReadOnlyList<Angle>? _measuredAngles;
-=======
     // For each of those, and each channel: one half of the splits less the other.
     private readonly HealpixMap[][][] _differences;
->>>>>>> i37-bandpowers
+    private IReadOnlyList<Angle>? _measuredAngles;
 
     /// <exception cref="InvalidInputException">There are too few splits, their channels differ, or two are equal.</exception>
     public ChannelSplits(MultiFrequencySky[][] fields)
@@ -133,10 +128,9 @@ internal sealed class ChannelSplits
             && _fields.All(splits => BeamOf(channel, splits)[(int)bin.Center] >= MinBeam);
     }
 
-<<<<<<< HEAD
     private Angle Derotation(int channel) =>
         Angle.FromRadians(Description.Resolution.Derotation(channel).Radians - (_measuredAngles?[channel].Radians ?? 0));
-=======
+
     private static void RequireDistinct(ObservedMaps[] splits)
     {
         foreach ((int i, ObservedMaps split) in splits.Index())
@@ -152,7 +146,6 @@ internal sealed class ChannelSplits
             }
         }
     }
->>>>>>> i37-bandpowers
 
     private static Beam BeamOf(int channel, ObservedMaps[] splits) => splits[0].Description.Channels[channel].Beam ?? Beam.None;
 

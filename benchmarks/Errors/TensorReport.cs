@@ -53,7 +53,8 @@ internal sealed class TensorReport(int seed, int skies)
     private void Rows(string name, Func<int, Galaxy> galaxyOf, double r)
     {
         TensorLikelihood[][] all =
-            [.. Enumerable.Range(seed * skies, skies).Select(drawn => Fits(PysmSkies.LiteBird(drawn, r, galaxyOf(drawn)), drawn))];
+            [.. Enumerable.Range(seed * skies, skies)
+                .Select(drawn => Fits(PysmSkies.LiteBird(drawn, r, galaxyOf(drawn)), drawn))];
         foreach ((int i, string label) in ((string[])["the channels", "a model"]).Index())
         {
             (double mean, double scatter) = all.Select(one => one[i].BestFit).MeanStandardDeviation();
@@ -62,7 +63,8 @@ internal sealed class TensorReport(int seed, int skies)
             Markdown.Row(
                 name, $"{1000 * r}", label, $"{1000 * mean:F2}", $"{1000 * scatter:F2}", $"{1000 * sigma:F2}", $"{covered:F2}",
                 $"{all.Count(one => one[i].Warnings.Count > 0)}");
-            _checks.Add(($"{name}, r = {r}, {label}: coverage is off by", Math.Abs(covered - 0.68), Math.Max(0.12, 2 * Math.Sqrt(0.68 * 0.32 / skies))));
+            _checks.Add(($"{name}, r = {r}, {label}: coverage is off by", Math.Abs(
+                covered - 0.68), Math.Max(0.12, 2 * Math.Sqrt(0.68 * 0.32 / skies))));
         }
     }
 }

@@ -8,12 +8,13 @@ internal static class GroundTensorReport
     /// <returns>Whether every target is met.</returns>
     public static bool Print(int firstSeed, int skies)
     {
-        (GroundCase Kind, double R)[] runs = [.. from kind in Enum.GetValues<GroundCase>() from r in (double[])[0, 0.01, 0.05] select (kind, r)];
-        if (Environment.GetEnvironmentVariable("RUNS") is { } only) { runs = [.. only.Split(',').Select(i => runs[int.Parse(i)])]; }
+        (GroundCase Kind, double R)[] runs =
+            [.. from kind in Enum.GetValues<GroundCase>() from r in (double[])[0, 0.01, 0.05] select (kind, r)];
         TensorLikelihood[][] fits = [.. Enumerable.Range(firstSeed, skies).Select(seed => new SmallTelescopeSkies(seed))
             .Select(sky => Array.ConvertAll(runs, run => sky.Splits(run.Kind, run.R).FitTensorRatio(
                 filter: run.Kind == GroundCase.Filtered ? SmallTelescopeSkies.Filter : null)))];
-        Markdown.Table($"in units of 0.001, over {skies} skies", "true r", "mean", "scatter", "rms error", "stated σ", "covered", "χ²/dof", "warnings");
+        Markdown.Table($"in units of 0.001, over {skies} skies", "true r", "mean", "scatter", "rms error", "stated σ", "covered",
+            "χ²/dof", "warnings");
         List<(string Name, double Result, double Most)> checks = [];
         double plain = 0;
         foreach ((int i, (GroundCase kind, double r)) in runs.Index())
@@ -24,10 +25,10 @@ internal static class GroundTensorReport
             double covered = all.Average(fit => fit.Interval.Low <= r && r <= fit.Interval.High ? 1.0 : 0);
             Markdown.Row(
                 $"{kind}", $"{1000 * r}", $"{1000 * mean:F2}", $"{1000 * scatter:F2}", $"{1000 * rms:F2}",
-                $"{1000 * all.Average(fit => fit.Sigma):F2}", $"{covered:F2}", $"{all.Average(fit => fit.ChiSquared / fit.DegreesOfFreedom):F2}",
+                $"{1000 * all.Average(fit => fit.Sigma):F2}", $"{covered:F2}",
+                $"{all.Average(fit => fit.ChiSquared / fit.DegreesOfFreedom):F2}",
                 $"{all.Count(fit => fit.Warnings.Count > 0)}");
             all.SelectMany(fit => fit.Warnings).Take(3).ToList().ForEach(Console.Error.WriteLine);
-            if (Environment.GetEnvironmentVariable("RUNS") is not null) { Console.WriteLine(string.Join(' ', all[0].Parameters.Keys.Select(k => $"{k[..Math.Min(k.Length, 15)]} {all.Average(f => f.Parameters[k].Value):G3}({all.Select(f => f.Parameters[k].Value).StandardDeviation():G2}/{all.Average(f => f.Parameters[k].Error):G2})"))); }
             plain = i == 0 ? rms : plain;
             double most = kind switch
             {

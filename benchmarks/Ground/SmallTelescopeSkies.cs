@@ -34,7 +34,8 @@ internal sealed class SmallTelescopeSkies
         new(225, 11, 8.4, 35, 3, 22), new(280, 9, 21, 40, 3, 22),
     ];
 
-    private static readonly Band[] s_satellite = [new(27, 33, 210), new(93, 10, 118), new(145, 7, 70), new(225, 5, 105), new(350, 5, 439)];
+    private static readonly Band[] s_satellite =
+        [new(27, 33, 210), new(93, 10, 118), new(145, 7, 70), new(225, 5, 105), new(350, 5, 439)];
 
     private static readonly Dictionary<(bool IsHard, int Gigahertz), HarmonicCoefficients[]> s_foregrounds = [];
 
@@ -62,7 +63,8 @@ internal sealed class SmallTelescopeSkies
         StokesMap[] signals = [.. bands.Select(Signal)];
         SkyOptions options = new() { Channels = [.. bands.Select(Describe)] };
         return [.. Enumerable.Range(0, SplitCount).Select(split => new PolarizedSky(
-            signals.Select((signal, i) => signal.Add(NoiseOf(bands[i], i)[split]).Select(map => map.WithUnit("uK_CMB"))), options))];
+            signals.Select(
+                (signal, i) => signal.Add(NoiseOf(bands[i], i)[split]).Select(map => map.WithUnit("uK_CMB"))), options))];
 
         Channel Describe(Band band) => new()
         {
@@ -76,41 +78,49 @@ internal sealed class SmallTelescopeSkies
             Channel channel = Describe(band);
             double[] window = [.. channel.Beam!.ToWindow(Lmax).Select((gain, l) => gain * channel.Passed(l))];
             HarmonicCoefficients[] fields = [.. cmb.Zip(
-                Foregrounds(kind == GroundCase.Hard, band.Gigahertz), (first, second) => HarmonicCoefficients.Sum(Lmax, (1, first), (1, second)).Filter(window))];
+                Foregrounds(kind == GroundCase.Hard, band.Gigahertz), (first, second) =>
+                    HarmonicCoefficients.Sum(Lmax, (1, first), (1, second)).Filter(window))];
             return Synthesize(FieldChannels.Rotated(
-                kind == GroundCase.Filtered ? Array.ConvertAll(fields, WithoutLowOrders) : fields, Angle.FromDegrees(degrees[index])));
+                kind == GroundCase.Filtered
+                    ? Array.ConvertAll(fields, WithoutLowOrders) : fields, Angle.FromDegrees(degrees[index])));
         }
     }
 
     private static FilterSimulations SimulateFilter(int count)
     {
         Beam beam = Beam.Gaussian(Angle.FromArcminutes(30));
-        HarmonicCoefficients[][] skies = [.. Enumerable.Range(0, count).Select(index => Draw(KeyedRandom.Seed(0, -9, index), l => Math.Pow(beam[l] / l, 2)))];
+        HarmonicCoefficients[][] skies =
+            [.. Enumerable.Range(0, count).Select(index => Draw(KeyedRandom.Seed(0, -9, index), l => Math.Pow(beam[l] / l, 2)))];
         return new(skies.Select(Synthesize), skies.Select(fields => Synthesize(Array.ConvertAll(fields, WithoutLowOrders))));
     }
 
     private static HealpixMap ReadHits()
     {
-        HealpixMap smooth = ReferenceSkies.Map("ground/so_sat_hits.fits").OnGrid(new(Nside)).Smooth(Beam.Gaussian(Angle.FromDegrees(1.5)), Lmax);
+        HealpixMap smooth =
+            ReferenceSkies.Map("ground/so_sat_hits.fits").OnGrid(new(Nside)).Smooth(Beam.Gaussian(Angle.FromDegrees(1.5)), Lmax);
         double[] hits = Array.ConvertAll(smooth.Storage, value => value > 0.02 ? value : 0);
         return new HealpixMap(new(Nside), hits, null, CoordinateFrame.Equatorial).Scale(hits.Sum() / SpanMath.Dot(hits, hits));
     }
 
     private static HarmonicCoefficients[] Draw(int seed, Func<int, double> power) =>
     [
-        .. Enumerable.Range(0, 2).Select(field => new PowerSpectrum([.. Enumerable.Range(0, Lmax + 1).Select(l => l < 2 ? 0 : power(l))])
+        .. Enumerable.Range(0, 2)
+            .Select(field => new PowerSpectrum([.. Enumerable.Range(0, Lmax + 1).Select(l => l < 2 ? 0 : power(l))])
             .Draw(KeyedRandom.Seed(seed, -5, field))),
     ];
 
-    private static StokesMap Synthesize(HarmonicCoefficients[] fields) => StokesMap.Of(FieldTransforms.Spin2.Synthesize(fields, Nside, default))
+    private static StokesMap Synthesize(HarmonicCoefficients[] fields) =>
+        StokesMap.Of(FieldTransforms.Spin2.Synthesize(fields, Nside, default))
         .Select(map => map.WithUnit(null).WithFrame(CoordinateFrame.Equatorial));
 
     private static HarmonicCoefficients WithoutLowOrders(HarmonicCoefficients alm) =>
         HarmonicCoefficients.FromFunction(alm.Lmax, (l, m) => m < MinOrder ? 0 : alm[l, m]);
 
-    private static HarmonicCoefficients[] Foregrounds(bool isHard, int gigahertz) => s_foregrounds.GetValueOrDefault((isHard, gigahertz))
+    private static HarmonicCoefficients[] Foregrounds(bool isHard, int gigahertz) =>
+        s_foregrounds.GetValueOrDefault((isHard, gigahertz))
         ?? (s_foregrounds[(isHard, gigahertz)] =
-            FieldTransforms.Spin2.ToHarmonics(isHard ? Wandering(gigahertz) : Stored(gigahertz), Lmax, AnalysisOptions.Healpy(1), default));
+            FieldTransforms.Spin2.ToHarmonics(
+                isHard ? Wandering(gigahertz) : Stored(gigahertz), Lmax, AnalysisOptions.Healpy(1), default));
 
     private static HealpixMap[] Stored(int gigahertz) =>
     [
@@ -123,7 +133,8 @@ internal sealed class SmallTelescopeSkies
     {
         HealpixMap[] wander = [.. Draw(seed: 5, l => Math.Pow(l, -2.6)).Select(alm => alm.Synthesize(Nside))
             .Select(map => map.Scale(1 / map.RootMeanSquare()))];
-        return [.. Stored(350).Zip(Stored(27), (dust, synchrotron) => HealpixMap.Tabulate(dust.Grid, null, CoordinateFrame.Unknown, pixel =>
+        return [.. Stored(350)
+            .Zip(Stored(27), (dust, synchrotron) => HealpixMap.Tabulate(dust.Grid, null, CoordinateFrame.Unknown, pixel =>
             (dust[pixel] * ToAntenna(350) * EmissionLaws.ModifiedBlackBody(gigahertz, 350, 1.54 + 0.12 * wander[0][pixel], 20)
                 + synchrotron[pixel] * ToAntenna(27) * EmissionLaws.PowerLaw(gigahertz, 27, -3 + 0.15 * wander[1][pixel]))
             / ToAntenna(gigahertz)))];
@@ -132,12 +143,14 @@ internal sealed class SmallTelescopeSkies
     }
 
     private StokesMap[] NoiseOf(Band band, int index) => _noise.GetValueOrDefault(band) ?? (_noise[band] =
-        [.. Enumerable.Range(0, SplitCount).Select(split => Noise(band, KeyedRandom.Seed(_seed, -6, SplitCount * index + split)))]);
+        [.. Enumerable.Range(0, SplitCount)
+            .Select(split => Noise(band, KeyedRandom.Seed(_seed, -6, SplitCount * index + split)))]);
 
     private static StokesMap Noise(Band band, int seed)
     {
         double level = band.Noise * Math.Sqrt(SplitCount), white = Math.Pow(Angle.FromArcminutes(level).Radians, 2);
-        HealpixMap[]? red = band.Knee > 0 ? Synthesize(Draw(seed, l => white * Math.Pow(band.Knee / Math.Max(l, 8), band.Slope))).Columns : null;
+        HealpixMap[]? red =
+            band.Knee > 0 ? Synthesize(Draw(seed, l => white * Math.Pow(band.Knee / Math.Max(l, 8), band.Slope))).Columns : null;
         return StokesMap.Of([.. Enumerable.Range(0, 2).Select(part =>
         {
             double[] values = GaussianNoise.Draw(Nside, KeyedRandom.Seed(seed, -7, part), GaussianNoise.PerPixel(level, Nside));
@@ -148,5 +161,6 @@ internal sealed class SmallTelescopeSkies
     }
 
     /// <summary>A channel, with its noise in Q in µK·arcmin. One with a knee is on the ground.</summary>
-    private sealed record Band(int Gigahertz, double Arcminutes, double Noise, double Knee = 0, double Slope = 0, int FilterEdge = 0);
+    private sealed record Band(
+        int Gigahertz, double Arcminutes, double Noise, double Knee = 0, double Slope = 0, int FilterEdge = 0);
 }

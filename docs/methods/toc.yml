@@ -6,6 +6,7 @@
 - href: ground.md
 - href: foregrounds.md
 - href: errors.md
+- href: tensor.md
 - href: accuracy.md
 - href: paper.md
 - href: speed.md

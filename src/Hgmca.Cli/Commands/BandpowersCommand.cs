@@ -28,7 +28,8 @@ internal sealed class BandpowersCommand : WritingCommand
     private readonly Option<string> _spectra =
         Input("--spectra", "The spectra to write, such as BB,EB. Default: all that the maps have.", "XY,...");
 
-    private readonly Option<bool> _noCovariance = Flag("--no-covariance", "Leave out the covariance, which takes most of the time.");
+    private readonly Option<bool> _noCovariance =
+        Flag("--no-covariance", "Leave out the covariance, which takes most of the time.");
     private readonly Option<string> _noise = Input("--out-noise", "Also write the spectra of the noise, as a second SACC file.");
     private readonly Option<string> _saveWorkspace = Input("--out-workspace", "Also write the coupling of the masks and bins.");
     private readonly Option<string> _workspace = Input("--workspace", "Take that coupling from an earlier run.");
@@ -99,7 +100,8 @@ internal sealed class BandpowersCommand : WritingCommand
         string[]? names = parsed.GetValue(_spectra) is { } list ? TypedText.ToList(list.ToUpperInvariant()) : null;
         string? problem = names is not null && (names is [] || !names.All(s_spectra.Contains))
             ? $"{_spectra.Name} takes some of {string.Join(", ", s_spectra)}, not '{parsed.GetValue(_spectra)}'."
-            : parsed.GetValue(_pureB) && !isPolarized ? $"{_pureB.Name} needs Q and U, but {input.Splits[0][0]} is read as a temperature. Give --pol."
+            : parsed.GetValue(_pureB) && !isPolarized
+            ? $"{_pureB.Name} needs Q and U, but {input.Splits[0][0]} is read as a temperature. Give --pol."
             : parsed.Has(_binEdges) && ((Option[])[_lmin, _lmax, _binWidth]).FirstOrDefault(parsed.Has) is { } other
                 ? $"{_binEdges.Name} takes the place of {other.Name}. Give one of them."
             : null;
@@ -119,7 +121,8 @@ internal sealed class BandpowersCommand : WritingCommand
         (int first, int last) = (parsed.GetValue(_lmin) ?? 2, parsed.GetValue(_lmax) ?? 2 * nside);
         int width = parsed.GetValue(_binWidth) ?? options.BinWidth;
         int[] edges = parsed.GetValue(_binEdges) is { } list
-            ? [.. TypedText.ToList(list).Select(text => TypedText.ToNumber(text, _binEdges.Name, 2, HarmonicCoefficients.MaxLmax))]
+            ? [.. TypedText.ToList(list)
+                .Select(text => TypedText.ToNumber(text, _binEdges.Name, 2, HarmonicCoefficients.MaxLmax))]
             : [.. Enumerable.Range(0, Math.Max(1, (last + 1 - first) / width)).Select(bin => first + bin * width), last + 1];
         return edges.Length > 1 && edges.Zip(edges[1..]).All(bin => bin.First < bin.Second)
             ? options with { BinEdges = edges }

@@ -5,7 +5,9 @@ using static Hgmca.Cli.CommonOptions;
 
 namespace Hgmca.Cli;
 
-/// <summary><c>hgmca tensor</c>: the likelihood of the tensor-to-scalar ratio, from the channels' splits or through a model.</summary>
+/// <summary>
+/// <c>hgmca tensor</c>: the likelihood of the tensor-to-scalar ratio, from the channels' splits or through a model.
+/// </summary>
 internal sealed class TensorCommand : WritingCommand
 {
     // A model knows its channels. Of their options, only these have a meaning beside it, and that is for its result.
@@ -27,7 +29,8 @@ internal sealed class TensorCommand : WritingCommand
 
     private readonly Option<double?> _lensing = Number("--lensing", "The factor on the BB of lensing. Default: 1.", 0.0, 10.0);
     private readonly Option<bool> _freeLensing = Flag("--free-lensing", "Marginalise over that factor.");
-    private readonly Option<bool> _noTemplate = Flag("--no-template", "Take the foreground residual, or the moments of the SEDs, to be zero.");
+    private readonly Option<bool> _noTemplate =
+        Flag("--no-template", "Take the foreground residual, or the moments of the SEDs, to be zero.");
     private readonly Option<string> _lensed = Input("--camb", "Lensed spectra with r = 0, for their BB. Default: Planck 2018.");
     private readonly Option<string> _tensors =
         Input("--camb-tensor", "Spectra of tensors alone, with r = 1 at 0.05/Mpc and no tilt. Default: Planck 2018.");
@@ -78,7 +81,8 @@ internal sealed class TensorCommand : WritingCommand
         ResolvedLine line = _sky.Resolve(typed, OfRunFile);
         SkyInput input = _sky.Read(line, Context);
         checkOutputs(line.Inputs);
-        (TensorOptions options, HealpixMap? mask) = (Read(line.Parsed), _mask.Read(line.Parsed, Context, _sky.FrameIn(line.Parsed)));
+        (TensorOptions options, HealpixMap? mask) =
+            (Read(line.Parsed), _mask.Read(line.Parsed, Context, _sky.FrameIn(line.Parsed)));
         FilterSimulations? filter = _sky.ReadFilter(line.Parsed, input, isPolarized: true);
         return SplitSkyArguments.ReadPolarized(input).FitTensorRatio(mask, options, filter, Context.Cancellation);
     }
@@ -86,11 +90,14 @@ internal sealed class TensorCommand : WritingCommand
     private TensorLikelihood ThroughModel(ParseResult parsed, string path, Action<string[]> checkOutputs)
     {
         SplitOptions named = _sky.Sky.Splits;
-        Option? stray = _sky.OfRunFile.Concat(_sky.Sky.OfFiles).Where(option => option.Name is not (FwhmName or BeamName or PixelWindowName))
+        Option? stray =
+            _sky.OfRunFile.Concat(_sky.Sky.OfFiles).Where(option => option.Name is not (FwhmName or BeamName or PixelWindowName))
             .Intersect(Options).FirstOrDefault(parsed.Has);
         string[][] splits = named.Read(
-            parsed, Context, (MapsOf(parsed, named.First, Context), MapsOf(parsed, named.Second, Context)), count: null, listed: []);
-        string? problem = stray is not null ? $"{stray.Name} describes channels, but {path} is taken for a model, which knows its own. Leave out one of them."
+            parsed, Context, (
+                MapsOf(parsed, named.First, Context), MapsOf(parsed, named.Second, Context)), count: null, listed: []);
+        string? problem = stray is not null
+            ? $"{stray.Name} describes channels, but {path} is taken for a model, which knows its own. Leave out one of them."
             : splits.Length < 2 ? "Options '--first' and '--second' are required, or '--split' for each of the splits."
             : !parsed.Has(_mask.Files) ? $"Option '{_mask.Files.Name}' is required with a model."
             : parsed.GetValue<string>(FwhmName) is not null && parsed.GetValue<string>(BeamName) is not null
@@ -103,7 +110,8 @@ internal sealed class TensorCommand : WritingCommand
         TensorOptions options = Read(parsed) with
         {
             Beam = Context.Warned(beam, given => given?.Warnings ?? []),
-            PixelWindow = parsed.GetResult(PixelWindowName) is OptionResult { Implicit: false } ? parsed.GetValue<bool>(PixelWindowName) : null,
+            PixelWindow = parsed.GetResult(PixelWindowName) is OptionResult { Implicit: false }
+                ? parsed.GetValue<bool>(PixelWindowName) : null,
         };
         PolarizedModel model = PolarizedModel.ReadFits(path, Context.Cancellation);
         HealpixMap mask = _mask.Read(parsed, Context)!;
@@ -111,7 +119,8 @@ internal sealed class TensorCommand : WritingCommand
         Context.Warn(skies.SelectMany(sky => sky.B.Warnings).Distinct());
         return skies is [var first, var second]
             ? TensorLikelihood.Of(model, first, second, mask, options, Context.Cancellation)
-            : model.Separate(PolarizedSky.FromSplits(skies), Context.Cancellation).FitTensorRatio(mask, options, Context.Cancellation);
+            : model.Separate(PolarizedSky.FromSplits(skies), Context.Cancellation)
+                .FitTensorRatio(mask, options, Context.Cancellation);
     }
 
     private TensorOptions Read(ParseResult parsed)

@@ -61,7 +61,8 @@ public sealed partial class SeparatedSky
         }
 
         options ??= new();
-        return new(TemplateFit.Of(new(Split(+1), Split(-1), Guard.NotNull(mask), options, cancellation, stokes.Observed.Notes), options), options);
+        return new(TemplateFit.Of(
+            new(Split(+1), Split(-1), Guard.NotNull(mask), options, cancellation, stokes.Observed.Notes), options), options);
 
         FittedField Split(int sign) =>
             stokes.With(stokes.Observed.With(NoiseEvidence.Combine((1, stokes.Observed), (sign, half))));

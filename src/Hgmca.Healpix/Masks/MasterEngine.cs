@@ -35,7 +35,8 @@ internal sealed class MasterEngine
             (Decoupling sum, Decoupling difference, Decoupling pure) = Decoupling.BesidePure(
                 Undo(CouplingKind.Sum, "EE"), Undo(CouplingKind.Difference, "EE"), Undo(CouplingKind.Pure, "EE"));
             _terms["EE"] =
-                [new(sum, 0.5, "EE"), new(difference, 0.5, "EE"), new(sum, 0.5, "BB"), new(difference, -0.5, "BB"), new(pure, -1, "PP")];
+                [new(sum, 0.5, "EE"), new(
+                    difference, 0.5, "EE"), new(sum, 0.5, "BB"), new(difference, -0.5, "BB"), new(pure, -1, "PP")];
         }
 
         Decoupling Undo(CouplingKind kind, string name)

@@ -89,6 +89,24 @@ public sealed class ErrorCommandTests : CommandsOnOneSky
     }
 
     [Test]
+    public void TensorWithNoModelGoesFromTheMapsToR()
+    {
+        string frequencies = string.Join(',', Instrument.LiteBird.Channels.Where((_, i) => i % 2 == 0).Select(channel => channel.Frequency.Gigahertz));
+        string[] line = ["tensor", .. Splits, "--mask", Sky["mask.fits"], "--fwhm", "180"];
+
+        Outcome outcome = Run([.. line, "--freq", frequencies, "--json", "--plot", Folder["r.png"], "--plot-spectrum", Folder["bb.svg"]]);
+
+        JsonNode fit = JsonNode.Parse(outcome.Output);
+        Assert.That((double)fit["r"], Is.EqualTo(0.1).Within(3 * (double)fit["sigma"]));
+        Assert.That((double)fit["sigma"], Is.LessThan(0.03));
+        Assert.That((string)fit["parameters"][0]["name"], Is.EqualTo("beta_dust"));
+        Assert.That(Directory.GetFiles(Folder.Root), Has.Length.EqualTo(2));
+        Run(line).AssertRefused("--freq");
+        Run([.. line, "--freq", frequencies, "--bin-width", "30"]).AssertRefused("too few bins");
+        Run(["tensor", Sky["model.fits"], .. line[1..], "--freq", frequencies]).AssertRefused("is taken for a model");
+    }
+
+    [Test]
     public void TensorFindsRAndDrawsIt()
     {
         string[] line = ["tensor", Sky["model.fits"], .. Splits, "--mask", Sky["mask.fits"]];

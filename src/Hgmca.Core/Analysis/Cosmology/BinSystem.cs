@@ -34,7 +34,8 @@ internal sealed class BinSystem
     {
         _bin = bin;
         Vector<double> gains = CreateVector.Dense(bin.Channels.Length, i => Math.Exp(shared[FirstGain + bin.Channels[i]]));
-        Vector<double>[] columns = [.. basis.EnumerateColumns().Select(column => gains.MapIndexed((i, gain) => gain * column[bin.Channels[i]]))];
+        Vector<double>[] columns =
+            [.. basis.EnumerateColumns().Select(column => gains.MapIndexed((i, gain) => gain * column[bin.Channels[i]]))];
         (Matrix<double> scalars, Matrix<double> tensors) =
             (bin.Scalars.PointwiseMultiply(gains.OuterProduct(gains)), bin.Tensors.PointwiseMultiply(gains.OuterProduct(gains)));
 
@@ -44,17 +45,20 @@ internal sealed class BinSystem
             power[ComponentOf(pair.First)] * Product(MomentBasis.Components + pair.First, MomentBasis.Components + pair.Second))];
         Matrix<double>[] linear =
         [
-            tensors, bin.Field == SkyField.B ? scalars : 0 * scalars, .. MomentBasis.Parameters.Select(_ => 0 * scalars), .. variances,
+            tensors, bin.Field == SkyField.B
+                ? scalars : 0 * scalars, .. MomentBasis.Parameters.Select(_ => 0 * scalars), .. variances,
             .. Enumerable.Range(0, MomentBasis.Components).SelectMany(Departures),
         ];
         _known = linear.Select((term, k) => shared[k] * term).Aggregate((a, b) => a + b);
         Matrix<double>[] terms =
         [
-            .. linear[..FirstSed], .. Enumerable.Range(0, MomentBasis.Parameters.Length).Select(SedTerm), .. linear[FirstVariance..],
+            .. linear[..FirstSed], .. Enumerable.Range(0, MomentBasis.Parameters.Length)
+                .Select(SedTerm), .. linear[FirstVariance..],
             .. Enumerable.Range(0, basis.RowCount).Select(GainTerm),
         ];
         _ownScales = CreateVector.Dense([.. s_entries.Select(PriorOf), bin.Field == SkyField.E ? Free : 0]);
-        Matrix<double>[] own = [.. s_entries.Select(entry => Product(entry.A, entry.B)).Append(scalars).Zip(_ownScales, (term, scale) => scale * term)];
+        Matrix<double>[] own = [.. s_entries.Select(entry => Product(entry.A, entry.B)).Append(scalars)
+            .Zip(_ownScales, (term, scale) => scale * term)];
         (_sharedTerms, _ownTerms) = (Flattened(terms), Flattened(own));
 
         Matrix<double> whitening = Whitening(state.Model);
@@ -80,7 +84,8 @@ internal sealed class BinSystem
 
         IEnumerable<Matrix<double>> Departures(int component)
         {
-            Matrix<double> moments = variances.Index().Where(term => ComponentOf(MomentBasis.Pairs[term.Index].First) == component)
+            Matrix<double> moments =
+                variances.Index().Where(term => ComponentOf(MomentBasis.Pairs[term.Index].First) == component)
                 .Aggregate(0 * scalars, (sum, term) => sum + shared[FirstVariance + term.Index] * term.Item);
             double contrast = power[component] > 0 ? 1 - Math.Max(0, state.Power[component]) / power[component] : 0;
             return [moments, 2 * contrast * moments, Math.Log(bin.Bin.Center / PivotMultipole) * moments];
@@ -99,7 +104,8 @@ internal sealed class BinSystem
         double SizeOf(int column) => column < MomentBasis.Components
             ? Math.Max(Math.Abs(state.Power[column]), state.PowerErrors[column])
             : power[ComponentOf(column - MomentBasis.Components)] * Math.Max(
-                shared[VarianceOf(column - MomentBasis.Components)], Math.Pow(MomentBasis.Parameters[column - MomentBasis.Components].MinSpread, 2));
+                shared[VarianceOf(column - MomentBasis.Components)], Math.Pow(
+                    MomentBasis.Parameters[column - MomentBasis.Components].MinSpread, 2));
     }
 
     /// <summary>J.</summary>
@@ -127,7 +133,8 @@ internal sealed class BinSystem
 
     private static int EntryOf(int a, int b) => b * (b + 1) / 2 + a;
 
-    private static Matrix<double> Flattened(Matrix<double>[] terms) => CreateMatrix.DenseOfColumnArrays(terms.Select(term => term.ToColumnMajorArray()));
+    private static Matrix<double> Flattened(Matrix<double>[] terms) =>
+        CreateMatrix.DenseOfColumnArrays(terms.Select(term => term.ToColumnMajorArray()));
 
     // From a flattened matrix to its independent parts of unit variance. Those are its entries between the combinations of the
     // channels in which both the signal and the noise are diagonal.
@@ -138,7 +145,8 @@ internal sealed class BinSystem
         double[] noise = Array.ConvertAll(eigen.Values, ratio => 1 / (1 + Math.Max(0, ratio)));
         int count = noise.Length;
         Vector<double>[] byChannel = [.. noise.Select((fraction, a) => fraction * eigen.Vectors.Column(a).PointwisePower(2))];
-        double[][] axes = [.. noise.Select((fraction, a) => (eigen.Vectors.Column(a).PointwiseMultiply(scales) * Math.Sqrt(fraction)).ToArray())];
+        double[][] axes = [.. noise.Select(
+            (fraction, a) => (eigen.Vectors.Column(a).PointwiseMultiply(scales) * Math.Sqrt(fraction)).ToArray())];
         return CreateMatrix.DenseOfRowArrays(
             from b in Enumerable.Range(0, count)
             from a in Enumerable.Range(0, b + 1)

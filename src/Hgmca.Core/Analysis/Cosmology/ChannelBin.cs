@@ -1,6 +1,8 @@
 namespace Hgmca.Core;
 
-/// <summary>The EE or BB between some channels in one bin, and what the parts of the sky would add to it, as D_ℓ in µK².</summary>
+/// <summary>
+/// The EE or BB between some channels in one bin, and what the parts of the sky would add to it, as D_ℓ in µK².
+/// </summary>
 /// <param name="Field">E or B.</param>
 /// <param name="Bin">The multipoles.</param>
 /// <param name="Channels">The channels that carry them, by their places in the sky.</param>
@@ -14,7 +16,9 @@ internal sealed record ChannelBin(
     SkyField Field, MultipoleBin Bin, int[] Channels, Matrix<double> Signal, Vector<double> Noise, Matrix<double> Foreground,
     Matrix<double> Scalars, Matrix<double> Tensors, ModeCounts Modes);
 
-/// <summary>How much of the sky has independent modes, under some weights. Uneven noise has other modes than signal has.</summary>
+/// <summary>
+/// How much of the sky has independent modes, under some weights. Uneven noise has other modes than signal has.
+/// </summary>
 /// <param name="Signal">The fraction for the product of two signals.</param>
 /// <param name="Mixed">For a signal times each channel's noise.</param>
 /// <param name="Noise">For each one's noise times itself, less what is lost by crossing only different splits.</param>
@@ -25,7 +29,8 @@ internal sealed record ModeCounts(double Signal, Vector<double> Mixed, Vector<do
     {
         double[] squares = Array.ConvertAll(weights.OnGrid(noise.Combined.Grid).Storage, weight => weight * weight);
         double[][] weighted = Array.ConvertAll(
-            noise.Channels, map => squares.Zip(map.Storage, (square, variance) => variance > 0 ? square * variance : 0).ToArray());
+            noise.Channels, map =>
+                squares.Zip(map.Storage, (square, variance) => variance > 0 ? square * variance : 0).ToArray());
         return new(
             Fraction(squares, squares), CreateVector.Dense(weighted.Length, i => Fraction(squares, weighted[i])),
             CreateVector.Dense(weighted.Length, i => Fraction(weighted[i], weighted[i]) * (splitCount - 1) / splitCount));

@@ -20,12 +20,14 @@ internal static class ChannelBins
     /// <param name="modes">That mask's.</param>
     /// <param name="options">The theory.</param>
     /// <param name="calibration">Any responses to divide out.</param>
-    public static ChannelBin[] Of(ChannelBandpowers spectra, ModeCounts modes, TensorOptions options, ChannelCalibration? calibration)
+    public static ChannelBin[] Of(
+        ChannelBandpowers spectra, ModeCounts modes, TensorOptions options, ChannelCalibration? calibration)
     {
         (SkyDescription sky, int lmax) = (spectra.Description, 3 * spectra.Description.Nside);
         PolarizedSpectra standard = StandardCmb.Spectra(lmax, lensing: 1);
         (PowerSpectrum lensing, PowerSpectrum tensors) = (options.LensingTo(lmax), options.TensorsTo(lmax));
-        (int, int)[] pairs = [.. Enumerable.Range(0, sky.Maps.Count).SelectMany(j => Enumerable.Range(0, j + 1), (j, i) => (i, j))];
+        (int, int)[] pairs =
+            [.. Enumerable.Range(0, sky.Maps.Count).SelectMany(j => Enumerable.Range(0, j + 1), (j, i) => (i, j))];
         Dictionary<(int, int), PairSpectra> ofE = Measure("EE", standard.EE, new([0])), ofB = Measure("BB", lensing, tensors);
         return
         [
@@ -37,7 +39,8 @@ internal static class ChannelBins
                select Gather(field, bin.Index, channels, correlation),
         ];
 
-        Dictionary<(int, int), PairSpectra> Measure(string name, PowerSpectrum scalars, PowerSpectrum ofTensors) => pairs.ToDictionary(
+        Dictionary<(int, int), PairSpectra> Measure(string name, PowerSpectrum scalars, PowerSpectrum ofTensors) =>
+            pairs.ToDictionary(
             pair => pair, pair => PairSpectra.Of(spectra, name, pair, scalars, ofTensors));
 
         bool Carries(int channel, int bin) => ofE[(channel, channel)].Noise[bin] > 0 && ofB[(channel, channel)].Noise[bin] > 0
@@ -46,12 +49,14 @@ internal static class ChannelBins
         ChannelBin Gather(SkyField field, int index, int[] channels, Matrix<double> correlation)
         {
             (Dictionary<(int, int), PairSpectra> all, MultipoleBin bin) = (field == SkyField.E ? ofE : ofB, spectra.Bins[index]);
-            Vector<double> factors = CreateVector.Dense(channels.Length, i => calibration?.FactorAt(channels[i], (int)bin.Center) ?? 1);
+            Vector<double> factors =
+                CreateVector.Dense(channels.Length, i => calibration?.FactorAt(channels[i], (int)bin.Center) ?? 1);
             Vector<double> noise = CreateVector.Dense(channels.Length, i => all[(channels[i], channels[i])].Noise[index]);
             return new(
                 field, bin, channels, Matrix(pair => pair.Signal).PointwiseMultiply(factors.OuterProduct(factors)),
                 noise.PointwiseMultiply(factors.PointwisePower(2)), Matrix(pair => pair.Foreground), Matrix(pair => pair.Scalars),
-                Matrix(pair => pair.Tensors), modes.Among(channels, channels.Min(i => spectra.ModeFraction(i, $"{field}"[0], index))));
+                Matrix(pair => pair.Tensors), modes.Among(
+                    channels, channels.Min(i => spectra.ModeFraction(i, $"{field}"[0], index))));
 
             Matrix<double> Matrix(Func<PairSpectra, Vector<double>> part) => correlation.MapIndexed(
                 (i, j, factor) => factor * part(all[(channels[Math.Min(i, j)], channels[Math.Max(i, j)])])[index]);
@@ -77,7 +82,8 @@ internal static class ChannelBins
     private sealed record PairSpectra(
         Vector<double> Signal, Vector<double> Noise, Vector<double> Foreground, Vector<double> Scalars, Vector<double> Tensors)
     {
-        public static PairSpectra Of(ChannelBandpowers spectra, string name, (int I, int J) pair, PowerSpectrum scalars, PowerSpectrum tensors)
+        public static PairSpectra Of(
+            ChannelBandpowers spectra, string name, (int I, int J) pair, PowerSpectrum scalars, PowerSpectrum tensors)
         {
             Matrix<double> window = spectra.Window(name, name, pair.I, pair.J)!;
             Vector<double> falling = CreateVector.Dense(window.ColumnCount, l => Math.Pow(Math.Max(l, 2), ForegroundSlope));
@@ -87,15 +93,18 @@ internal static class ChannelBins
             if (name == "BB" && spectra.Window(name, "EE", pair.I, pair.J) is { } leak)
             {
                 // What a filter leaks from E is taken off as it was measured, with its foregrounds.
-                signal -= Measured("EE").PointwiseMultiply(leak * falling).PointwiseDivide(spectra.Window("EE", "EE", pair.I, pair.J)! * falling);
+                signal -= Measured("EE").PointwiseMultiply(leak * falling)
+                    .PointwiseDivide(spectra.Window("EE", "EE", pair.I, pair.J)! * falling);
             }
 
-            Vector<double> noise = pair.I == pair.J ? CreateVector.DenseOfEnumerable(spectra.Noise(name, pair.I, pair.J).Dl) : 0 * atCentres;
+            Vector<double> noise =
+                pair.I == pair.J ? CreateVector.DenseOfEnumerable(spectra.Noise(name, pair.I, pair.J).Dl) : 0 * atCentres;
             return new(signal, noise, (window * falling).PointwiseDivide(atCentres), Binned(scalars), Binned(tensors));
 
             Vector<double> Measured(string which) => CreateVector.DenseOfEnumerable(spectra.Signal(which, pair.I, pair.J).Dl);
 
-            Vector<double> Binned(PowerSpectrum theory) => window * CreateVector.Dense(window.ColumnCount, l => l <= theory.Lmax ? theory[l] : 0);
+            Vector<double> Binned(PowerSpectrum theory) =>
+                window * CreateVector.Dense(window.ColumnCount, l => l <= theory.Lmax ? theory[l] : 0);
         }
     }
 }

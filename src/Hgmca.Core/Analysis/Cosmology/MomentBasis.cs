@@ -9,7 +9,9 @@ namespace Hgmca.Core;
 /// <param name="MinSpread">Its rms over the sky is taken to be at least this, in the priors of single bins.</param>
 internal sealed record SedParameter(string Name, int Component, double Mean, double Deviation, double Spread, double MinSpread);
 
-/// <summary>The SEDs of dust and synchrotron in a sky's channels, and their moments: their derivatives by each parameter.</summary>
+/// <summary>
+/// The SEDs of dust and synchrotron in a sky's channels, and their moments: their derivatives by each parameter.
+/// </summary>
 /// <remarks>A curvature c multiplies an SED by exp(c·ln²(ν/ν₀)). It is also the second moment of the index.</remarks>
 internal static class MomentBasis
 {
@@ -35,12 +37,15 @@ internal static class MomentBasis
 
     public static int Count => Components + Parameters.Length;
 
-    /// <summary>Channels × (the two SEDs, and then the moments), in µK_CMB for 1 µK_RJ at each component's own frequency.</summary>
+    /// <summary>
+    /// Channels × (the two SEDs, and then the moments), in µK_CMB for 1 µK_RJ at each component's own frequency.
+    /// </summary>
     public static Matrix<double> At(SkyDescription sky, IReadOnlyList<double> values)
     {
         const double Step = 0.01;
         IEnumerable<Vector<double>> moments = Parameters.Select((parameter, k) =>
-            (Shifted(k, Step * parameter.Deviation) - Shifted(k, -Step * parameter.Deviation)) / (2 * Step * parameter.Deviation));
+            (Shifted(k, Step * parameter.Deviation) - Shifted(k, -Step * parameter.Deviation)) / (
+                2 * Step * parameter.Deviation));
         return CreateMatrix.DenseOfColumnVectors([Sed(sky, 0, values), Sed(sky, 1, values), .. moments]);
 
         Vector<double> Shifted(int k, double shift) =>
@@ -56,6 +61,7 @@ internal static class MomentBasis
             TypicalKelvin = 1e-6,
             Shape = (at, pivot, given) => plain.Shape(at, pivot, given) * Math.Exp(given[^1] * Math.Pow(Math.Log(at / pivot), 2)),
         };
-        return CreateVector.DenseOfEnumerable(sky.Channels.Select(channel => curved.Response(channel.Frequency!, channel.Bandpass, parameters)));
+        return CreateVector.DenseOfEnumerable(
+            sky.Channels.Select(channel => curved.Response(channel.Frequency!, channel.Bandpass, parameters)));
     }
 }

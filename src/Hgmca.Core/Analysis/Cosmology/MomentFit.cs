@@ -30,7 +30,8 @@ internal sealed class MomentFit
     /// <param name="options">Whether lensing is free, and whether there are moments.</param>
     /// <param name="bright">A fit of brighter sky, whose variances of the SEDs' parameters are the prior of these.</param>
     /// <param name="cancellation">Stops the work.</param>
-    public MomentFit(ChannelBin[] bins, SkyDescription sky, TensorOptions options, MomentFit? bright, CancellationToken cancellation)
+    public MomentFit(
+        ChannelBin[] bins, SkyDescription sky, TensorOptions options, MomentFit? bright, CancellationToken cancellation)
     {
         (_bins, _sky, _heldLensing, _cancellation) = (bins, sky, options.LensingAmplitude, cancellation);
         (_priorMean, _priorPrecision) = Prior(sky.Maps.Count, bins[bins.Length / 4], options, bright);
@@ -44,16 +45,19 @@ internal sealed class MomentFit
             HasConverged = count > 2 && gain < Tolerance;
             if (HasConverged || count == MaxSteps)
             {
-                ChiSquared = _systems.Sum(system => system.ChiSquared) + (Best - _priorMean) * _priorPrecision * (Best - _priorMean);
+                ChiSquared =
+                    _systems.Sum(system => system.ChiSquared) + (Best - _priorMean) * _priorPrecision * (Best - _priorMean);
                 break;
             }
 
             // An SED is linear only over about its prior's width.
-            step /= Math.Max(1, MomentBasis.Parameters.Select((parameter, k) => Math.Abs(step[FirstSed + k]) / parameter.Deviation).Max());
+            step /= Math.Max(
+                1, MomentBasis.Parameters.Select((parameter, k) => Math.Abs(step[FirstSed + k]) / parameter.Deviation).Max());
             (_states, Best) = (Array.ConvertAll(_systems, system => system.After(step)), Best + step);
         }
 
-        DegreesOfFreedom = Math.Max(1, _systems.Sum(system => system.DegreesOfFreedom) - (options.LensingAmplitude is null ? 2 : 1));
+        DegreesOfFreedom =
+            Math.Max(1, _systems.Sum(system => system.DegreesOfFreedom) - (options.LensingAmplitude is null ? 2 : 1));
     }
 
     /// <summary>The most probable <see cref="SharedTerms"/>.</summary>
@@ -72,7 +76,8 @@ internal sealed class MomentFit
     {
         // The BB of a bin is what the r of that bin alone implies, with the other parameters held.
         (ChannelBin Bin, BinSystem System)[] ofB = [.. _bins.Zip(_systems).Where(pair => pair.First.Field == SkyField.B)];
-        Vector<double> tensors = Each((bin, _) => bin.Tensors.Diagonal().Median()), lensing = Each((bin, _) => bin.Scalars.Diagonal().Median());
+        Vector<double> tensors =
+            Each((bin, _) => bin.Tensors.Diagonal().Median()), lensing = Each((bin, _) => bin.Scalars.Diagonal().Median());
         Vector<double> ratios = Each((_, system) => Best[Ratio] + system.Score[Ratio] / system.Precision[Ratio, Ratio]);
         Vector<double> errors = Each((_, system) => 1 / Math.Sqrt(system.Precision[Ratio, Ratio]));
         (string Name, int Place)[] named =
@@ -81,7 +86,8 @@ internal sealed class MomentFit
             .. MomentBasis.Parameters.Select((parameter, k) => ($"variance_{parameter.Name}", VarianceOf(k))),
         ];
         Note[] unsettled = HasConverged ? [] : [Note.Warning(
-            "not-converged", null, "the fit of the spectra did not settle, so r may be wrong. Check the frequencies and the units.")];
+            "not-converged", null,
+            "the fit of the spectra did not settle, so r may be wrong. Check the frequencies and the units.")];
         return new()
         {
             Ratio = Best[Ratio],
@@ -101,7 +107,8 @@ internal sealed class MomentFit
             Notes = [.. notes, .. unsettled],
         };
 
-        Vector<double> Each(Func<ChannelBin, BinSystem, double> valueOf) => CreateVector.Dense(ofB.Length, i => valueOf(ofB[i].Bin, ofB[i].System));
+        Vector<double> Each(Func<ChannelBin, BinSystem, double> valueOf) =>
+            CreateVector.Dense(ofB.Length, i => valueOf(ofB[i].Bin, ofB[i].System));
 
         double ErrorOf(int place) => Math.Sqrt(Covariance[place, place]);
     }
@@ -113,7 +120,8 @@ internal sealed class MomentFit
         double[] ratios = Array.ConvertAll(s_nodes, sigmas => Best[Ratio] + sigmas * Math.Sqrt(Covariance[Ratio, Ratio]));
         double[] slopes = Array.ConvertAll(ratios, ratio =>
         {
-            BinState[] states = [.. _states.Zip(_bins, (state, bin) => state with { Model = state.Model + (ratio - Best[Ratio]) * bin.Tensors })];
+            BinState[] states =
+                [.. _states.Zip(_bins, (state, bin) => state with { Model = state.Model + (ratio - Best[Ratio]) * bin.Tensors })];
             (Vector<double> step, Matrix<double> covariance, _) = Solve(Linearize(states, Best, onlyB: true), Best);
             return 2 * (ratio - Best[Ratio] - step[Ratio]) / covariance[Ratio, Ratio];
         });
@@ -131,42 +139,49 @@ internal sealed class MomentFit
             Loose, options.LensingAmplitude is null ? Loose : Held, .. seds.Select(parameter => parameter.Deviation),
             .. MomentBasis.Pairs.Select(pair => seds[pair.First].Spread * seds[pair.Second].Spread
                 * (!options.MarginalizeForegrounds ? Held : pair.First == pair.Second ? 1 : ParameterCorrelation)),
-            .. Enumerable.Range(0, MomentBasis.Components).SelectMany(_ => departures), .. Enumerable.Repeat(GainDeviation, channels),
+            .. Enumerable.Range(0, MomentBasis.Components)
+                .SelectMany(_ => departures), .. Enumerable.Repeat(GainDeviation, channels),
         ]);
         Vector<double> mean = CreateVector.Dense<double>(deviations.Count);
         Matrix<double> precision = CreateMatrix.DenseOfDiagonalVector(deviations.PointwisePower(-2));
-        mean.SetSubVector(Lensing, 1 + seds.Length, CreateVector.Dense([options.LensingAmplitude ?? 1, .. seds.Select(parameter => parameter.Mean)]));
+        mean.SetSubVector(Lensing, 1
+            + seds.Length, CreateVector.Dense([options.LensingAmplitude ?? 1, .. seds.Select(parameter => parameter.Mean)]));
 
         // A gain that all channels share cannot be told from the amplitude of lensing, so the quiet ones set the scale.
         Vector<double> scale = CreateVector.Dense<double>(deviations.Count);
-        typical.Channels.Zip((1 / typical.Noise).Normalize(1)).ToList().ForEach(entry => scale[FirstGain + entry.First] = entry.Second);
+        typical.Channels.Zip((1 / typical.Noise).Normalize(1)).ToList()
+            .ForEach(entry => scale[FirstGain + entry.First] = entry.Second);
         precision += scale.OuterProduct(scale) * Math.Pow(Loose / GainDeviation, 2);
         if (bright is not null)
         {
             int count = MomentBasis.Pairs.Length;
             mean.SetSubVector(FirstVariance, count, bright.Best.SubVector(FirstVariance, count));
             precision.SetSubMatrix(
-                FirstVariance, FirstVariance, PositiveDefinite.Inverse(bright.Covariance.SubMatrix(FirstVariance, count, FirstVariance, count)));
+                FirstVariance, FirstVariance, PositiveDefinite.Inverse(
+                    bright.Covariance.SubMatrix(FirstVariance, count, FirstVariance, count)));
         }
 
         return (mean, precision);
     }
 
-    private Matrix<double> BasisAt(Vector<double> shared) => MomentBasis.At(_sky, [.. shared.SubVector(FirstSed, MomentBasis.Parameters.Length)]);
+    private Matrix<double> BasisAt(Vector<double> shared) =>
+        MomentBasis.At(_sky, [.. shared.SubVector(FirstSed, MomentBasis.Parameters.Length)]);
 
     private BinSystem[] Linearize(BinState[] states, Vector<double> shared, bool onlyB)
     {
         Matrix<double> basis = BasisAt(shared);
         return ParallelLoop.Select(
             _bins.Length,
-            i => onlyB && _bins[i].Field == SkyField.E ? _systems[i] : new BinSystem(_bins[i], basis, shared, states[i], states[i ^ 1]),
+            i => onlyB && _bins[i].Field == SkyField.E
+                ? _systems[i] : new BinSystem(_bins[i], basis, shared, states[i], states[i ^ 1]),
             _cancellation);
     }
 
     // The step to the peak, its covariance, and how much it lowers χ².
     private (Vector<double> Step, Matrix<double> Covariance, double Gain) Solve(BinSystem[] systems, Vector<double> shared)
     {
-        Matrix<double> covariance = PositiveDefinite.Inverse(systems.Aggregate(_priorPrecision, (sum, system) => sum + system.Precision));
+        Matrix<double> covariance =
+            PositiveDefinite.Inverse(systems.Aggregate(_priorPrecision, (sum, system) => sum + system.Precision));
         Vector<double> score = systems.Aggregate(_priorPrecision * (_priorMean - shared), (sum, system) => sum + system.Score);
         return (covariance * score, covariance, score * covariance * score);
     }

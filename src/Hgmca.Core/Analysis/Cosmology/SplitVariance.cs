@@ -12,7 +12,8 @@ internal sealed class SplitVariance
     public SplitVariance(IReadOnlyList<ObservedMaps> splits, CancellationToken cancellation)
     {
         var grid = new HealpixGrid(Math.Min(MaxNside, splits[0].Description.Maps.Min(map => map.Nside)));
-        Channels = ParallelLoop.Select(splits[0].Channels.Length, channel => Pooled(Of(splits, channel), splits.Count, grid), cancellation);
+        Channels = ParallelLoop.Select(
+            splits[0].Channels.Length, channel => Pooled(Of(splits, channel), splits.Count, grid), cancellation);
         Combined = HealpixMap.Tabulate(grid, null, splits[0].Frame, pixel => 1 / Channels.Sum(map => 1 / map.Storage[pixel]));
     }
 
@@ -32,10 +33,12 @@ internal sealed class SplitVariance
 
     private static HealpixMap Of(IReadOnlyList<ObservedMaps> splits, int channel)
     {
-        double[][][] parts = [.. Enumerable.Range(0, 2).Select(part => splits.Select(split => split.Channels[channel][part].Storage).ToArray())];
+        double[][][] parts =
+            [.. Enumerable.Range(0, 2).Select(part => splits.Select(split => split.Channels[channel][part].Storage).ToArray())];
         HealpixGrid grid = splits[0].Channels[channel][0].Grid;
         double scale = grid.PixelArea / (parts.Length * splits.Count * (splits.Count - 1));
-        return HealpixMap.Tabulate(grid, null, splits[0].Frame, pixel => scale * (Scatter(parts[0], pixel) + Scatter(parts[1], pixel)));
+        return HealpixMap.Tabulate(
+            grid, null, splits[0].Frame, pixel => scale * (Scatter(parts[0], pixel) + Scatter(parts[1], pixel)));
     }
 
     private static double Scatter(double[][] splits, int pixel)

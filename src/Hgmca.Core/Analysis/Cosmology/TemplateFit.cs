@@ -31,7 +31,8 @@ internal static class TemplateFit
     private static TensorFit WithTilt(BModeSpectra spectra, TensorOptions options, double tilt)
     {
         int lmax = 3 * spectra.Bins[^1].Lmax;
-        (Vector<double> tensors, Vector<double> lensing) = (spectra.Binned(options.TensorsTo(lmax)), spectra.Binned(options.LensingTo(lmax)));
+        (Vector<double> tensors, Vector<double> lensing) =
+            (spectra.Binned(options.TensorsTo(lmax)), spectra.Binned(options.LensingTo(lmax)));
         Vector<double>? residual = spectra.Foregrounds?.Maximum() > 0
             ? spectra.Foregrounds.MapIndexed(
                 (bin, power) => power * Math.Pow(spectra.Bins[bin].Center / PivotMultipole, tilt))

@@ -3,7 +3,9 @@ using static System.FormattableString;
 
 namespace Hgmca.Core;
 
-/// <summary>What either fit of r hands to a <see cref="TensorLikelihood"/>, which documents these. Spectra are D_ℓ in the bins.</summary>
+/// <summary>
+/// What either fit of r hands to a <see cref="TensorLikelihood"/>, which documents these. Spectra are D_ℓ in the bins.
+/// </summary>
 internal sealed record TensorFit
 {
     private const double MinProbability = 0.001;
@@ -45,17 +47,20 @@ internal sealed record TensorFit
     /// <summary>The factor by which χ² may be high, through the approximations of its covariance.</summary>
     public double VarianceMargin { get; init; } = 1;
 
-    public IReadOnlyDictionary<string, (double Value, double Error)> Parameters { get; init; } = new Dictionary<string, (double, double)>().AsReadOnly();
+    public IReadOnlyDictionary<string, (double Value, double Error)> Parameters { get; init; } =
+        new Dictionary<string, (double, double)>().AsReadOnly();
 
     public required IReadOnlyList<Note> Notes { get; init; }
 
     /// <summary>The warning of a poor fit; null for a good one.</summary>
     public Note? Misfit =>
-        SpecialFunctions.GammaUpperRegularized(DegreesOfFreedom / 2.0, Math.Clamp(ChiSquared / VarianceMargin, 0, 1e6) / 2) >= MinProbability
+        SpecialFunctions.GammaUpperRegularized(
+            DegreesOfFreedom / 2.0, Math.Clamp(ChiSquared / VarianceMargin, 0, 1e6) / 2) >= MinProbability
             ? null
             : Note.Warning(
                 "poor-fit", null,
-                Invariant($"the model fits BB poorly, with chi-squared {ChiSquared:F0} for {DegreesOfFreedom} degrees of freedom, ")
+                Invariant(
+                    $"the model fits BB poorly, with chi-squared {ChiSquared:F0} for {DegreesOfFreedom} degrees of freedom, ")
                     + "so r may be wrong. Check the beam and the unit, or mask more of the Galaxy.",
                 ("chi2", ChiSquared), ("dof", DegreesOfFreedom));
 }

@@ -23,7 +23,8 @@ public sealed class TensorLikelihood
         BestFit = Curve.MaxBy(point => point.Likelihood).R;
         Interval = (Quantile(0.15866, from: double.MinValue), Quantile(0.84134, from: double.MinValue));
         (UpperLimit, ChiSquared, DegreesOfFreedom) = (Quantile(0.95, from: 0), fit.ChiSquared, fit.DegreesOfFreedom);
-        (LensingAmplitude, ResidualAmplitude, ForegroundCount) = (fit.LensingAmplitude, fit.ResidualAmplitude, fit.ForegroundCount);
+        (LensingAmplitude, ResidualAmplitude, ForegroundCount) =
+            (fit.LensingAmplitude, fit.ResidualAmplitude, fit.ForegroundCount);
         (Spectrum, Errors, Parameters) = (Binned(fit.Signal), [.. fit.Errors], fit.Parameters);
         Parts = new OrderedDictionary<string, BinnedSpectrum>
         {
@@ -58,13 +59,16 @@ public sealed class TensorLikelihood
     public int ForegroundCount { get; }
 
     /// <summary>
-    /// The most likely residual, as a fraction of the foregrounds' power at ℓ = 80 in the quietest channels; null if there is no template.
+    /// The most likely residual, as a fraction of the foregrounds' power at ℓ = 80 in the quietest channels; null if there is no
+    /// template.
     /// </summary>
     public double? ResidualAmplitude { get; }
 
     /// <summary>
-    /// What a fit of the channels found of the foregrounds, with errors: "beta_dust", "temperature_dust" in K, "beta_synchrotron",
-    /// a "curvature_" of each, and the variance of each over the sky, such as "variance_beta_dust". It is empty for a cleaned map.
+    /// What a fit of the channels found of the foregrounds, with errors: "beta_dust", "temperature_dust" in K,
+    /// "beta_synchrotron",
+    /// a "curvature_" of each, and the variance of each over the sky, such as "variance_beta_dust". It is empty for a cleaned
+    /// map.
     /// </summary>
     public IReadOnlyDictionary<string, (double Value, double Error)> Parameters { get; }
 
@@ -105,7 +109,8 @@ public sealed class TensorLikelihood
     {
         options ??= new();
         var spectra =
-            new BModeSpectra(Guard.NotNull(model).On(first)[^1], model.On(second)[^1], Guard.NotNull(mask), options, cancellation);
+            new BModeSpectra(
+                Guard.NotNull(model).On(first)[^1], model.On(second)[^1], Guard.NotNull(mask), options, cancellation);
         return new(TemplateFit.Of(spectra, options), options);
     }
 

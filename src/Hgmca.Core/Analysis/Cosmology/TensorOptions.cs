@@ -21,7 +21,9 @@ public sealed record TensorOptions
     /// <summary>The factor on the BB of lensing, which is 1 by default and less after delensing. Null leaves it free.</summary>
     public double? LensingAmplitude { get; init => field = Guard.AtLeast(value, 0, nameof(LensingAmplitude)); } = 1;
 
-    /// <summary>Whether a template of the foreground residual, or the moments of the SEDs, are fitted. By default they are.</summary>
+    /// <summary>
+    /// Whether a template of the foreground residual, or the moments of the SEDs, are fitted. By default they are.
+    /// </summary>
     public bool MarginalizeForegrounds { get; init; } = true;
 
     /// <summary>Lensing's BB, or what delensing leaves, as C_ℓ in µK². By default that of Planck's 2018 cosmology.</summary>

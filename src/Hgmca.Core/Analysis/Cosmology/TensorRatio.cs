@@ -2,7 +2,9 @@ using static Hgmca.Core.TensorTuning;
 
 namespace Hgmca.Core;
 
-/// <summary>Measures r from the cross spectra of a sky's channels, with no model of the map. docs/methods/tensor.md has the method.</summary>
+/// <summary>
+/// Measures r from the cross spectra of a sky's channels, with no model of the map. docs/methods/tensor.md has the method.
+/// </summary>
 public static class TensorRatio
 {
     private const int MinFrequencies = 3, MinBins = 3;
@@ -31,7 +33,8 @@ public static class TensorRatio
         (ModeCounts faintModes, ModeCounts brightModes) =
             (ModeCounts.Of(weights.Faint, noise, maps.Length), ModeCounts.Of(weights.Bright, noise, maps.Length));
         int[] edges = Edges(options, sky, weights.KeptFraction, faintModes.Signal, mask);
-        var bins = new BandpowerOptions { BinEdges = edges, PureB = true, Spectra = ["EE", "BB"], WithCovariance = false, Filter = filter };
+        var bins = new BandpowerOptions { BinEdges =
+            edges, PureB = true, Spectra = ["EE", "BB"], WithCovariance = false, Filter = filter };
 
         (ChannelCalibration? calibration, List<Note> notes) = Calibrate(mean, edges[^1], cancellation);
         channels = calibration?.Angles is { AreApplied: true } angles ? channels.Derotated(angles.Values) : channels;
@@ -60,14 +63,16 @@ public static class TensorRatio
         SkyDescription sky = Guard.NotNull(spectra).Spectra.Select(spectrum => spectrum.Name).Intersect(["EE", "BB"]).Count() == 2
             ? RequireChannels(spectra.Description)
             : throw new InvalidInputException("A fit of r needs EE and BB. Measure both, from Q and U.");
-        if (Enumerable.Range(1, sky.Maps.Count - 1).FirstOrDefault(i => !ReferenceEquals(spectra.WeightsOf(i), spectra.WeightsOf(0))) is int other and > 0)
+        if (Enumerable.Range(1, sky.Maps.Count - 1)
+            .FirstOrDefault(i => !ReferenceEquals(spectra.WeightsOf(i), spectra.WeightsOf(0))) is int other and > 0)
         {
             throw new InvalidInputException(
                 $"{sky.Maps[other].Name}: its mask is not that of {sky.Maps[0].Name}, so the two see different foregrounds. "
                 + "Measure the spectra with one mask for all channels, inside all their footprints.");
         }
 
-        var modes = ModeCounts.Of(spectra.WeightsOf(0), new SplitVariance(spectra.PolarizedSplits, cancellation), spectra.SplitCount);
+        var modes =
+            ModeCounts.Of(spectra.WeightsOf(0), new SplitVariance(spectra.PolarizedSplits, cancellation), spectra.SplitCount);
         ChannelBin[] bins = RequireBins(ChannelBins.Of(spectra, modes, options, calibration: null));
         return new(new MomentFit(bins, sky, options, bright: null, cancellation).Summarize(spectra.Notes), options);
     }
@@ -77,7 +82,8 @@ public static class TensorRatio
         int unknown = sky.Channels.ToList().FindIndex(channel => channel.Frequency is null);
         int frequencies = sky.Channels.Select(channel => channel.Frequency?.Gigahertz).Distinct().Count();
         string? problem =
-            unknown >= 0 ? $"{sky.Maps[unknown].Name}: its frequency is not known, and the SEDs need it. Give it (`Channel.Frequency`)"
+            unknown >= 0
+                ? $"{sky.Maps[unknown].Name}: its frequency is not known, and the SEDs need it. Give it (`Channel.Frequency`)"
             : !sky.Resolution.HasBeams ? "r depends on the channels' beams. Give them (`Beam`); 0 means none"
             : sky.Unit is null ? "r depends on the maps' unit, and they state none. Give it (`Channel.Unit`)"
             : frequencies < MinFrequencies
@@ -92,7 +98,8 @@ public static class TensorRatio
             $"Only {bins.Length / 2} bins are carried by three channels, and r needs {MinBins}. Widen the range of ell, and check "
             + "the beams and the transfer functions.");
 
-    private static int[] Edges(TensorOptions options, SkyDescription sky, double keptFraction, double modeFraction, HealpixMap? mask)
+    private static int[] Edges(
+        TensorOptions options, SkyDescription sky, double keptFraction, double modeFraction, HealpixMap? mask)
     {
         int lmin = options.StatedLmin ?? DefaultLmin;
         int lmax = options.Lmax ?? Math.Min(MaxLmax, 2 * sky.Nside);
@@ -107,10 +114,13 @@ public static class TensorRatio
     // The checks and the calibration with which every separation begins. What they say of the map's bands does not apply.
     private static (ChannelCalibration?, List<Note>) Calibrate(ObservedMaps mean, int lmax, CancellationToken cancellation)
     {
-        var options = new HarmonicIlcOptions { GivenStages = [new GainCalibration()], Lmax = Math.Min(lmax, mean.Description.BandLimit(null)) };
+        var options = new HarmonicIlcOptions { GivenStages =
+            [new GainCalibration()], Lmax = Math.Min(lmax, mean.Description.BandLimit(null)) };
         FitRecord record = new FieldFit(mean.Components, options, progress: null, cancellation).Record();
         return (
             record.Stages.Find<ChannelCalibration>(),
-            [.. record.Notes.Where(note => note.Severity != NoteSeverity.Notice && note.Code != "cut-off")]);
+            [.. record.Notes.Where(note => note.Severity != NoteSeverity.Notice && note.Code != "cut-off")
+                .Select(
+                    note => note with { Message = note.Message.Replace(" (`KeepCommonAngle`)", "", StringComparison.Ordinal) })]);
     }
 }

@@ -1,6 +1,8 @@
 namespace Hgmca.Core;
 
-/// <summary>The constants of the fit of r to the channels' cross spectra. docs/methods/tensor.md says how they were judged.</summary>
+/// <summary>
+/// The constants of the fit of r to the channels' cross spectra. docs/methods/tensor.md says how they were judged.
+/// </summary>
 internal static class TensorTuning
 {
     // The fit begins at this ℓ. Below it, pickup and filters rule on the ground, and the edges of any mask rule pure B.
@@ -21,7 +23,8 @@ internal static class TensorTuning
     public const double GainDeviation = 0.02;
 
     // The moments' power departs from their variances times the foreground's by these rms fractions: overall, since bright and
-    // faint sky differ; in E against B; for each factor e in ℓ; and in each bin. Wider ones cost precision, and narrower ones risk
+    // faint sky differ; in E against B; for each factor e in ℓ; and in each bin. Wider ones cost precision, and narrower ones
+    // risk
     // a bias.
     public const double OverallScatter = 0.3, FieldScatter = 0.3, TiltScatter = 0.25, BinScatter = 0.3;
 

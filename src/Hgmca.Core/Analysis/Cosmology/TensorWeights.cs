@@ -28,9 +28,11 @@ internal sealed class TensorWeights
         PixelSet cut = CutSky(mean, mask);
         PixelSet gaps = FootprintSearch.GapAmong(cut);
         _taper = cut.ToMask().Apodize(Angle.FromDegrees(HoleTaper), cancellation).WithOrigin(mask?.Origin);
-        _taper = _taper.WithStorage([.. _taper.Storage.Zip(gaps.ToMask().Apodize(Angle.FromDegrees(GapTaper), cancellation).Storage, Math.Min)])
+        _taper = _taper.WithStorage(
+            [.. _taper.Storage.Zip(gaps.ToMask().Apodize(Angle.FromDegrees(GapTaper), cancellation).Storage, Math.Min)])
             .WithOrigin(mask?.Origin);
-        _kept = HealpixMap.Tabulate(noise.Combined.Grid, null, mean.Frame, Presence(cut.ToMask().OnGrid(noise.Combined.Grid), noise.Combined));
+        _kept = HealpixMap.Tabulate(
+            noise.Combined.Grid, null, mean.Frame, Presence(cut.ToMask().OnGrid(noise.Combined.Grid), noise.Combined));
         KeptFraction = 1 - cut.SkyFraction;
 
         // Averaging the variance, and not its inverse, is what leaves it unbiased.
@@ -41,7 +43,8 @@ internal sealed class TensorWeights
         double[][] glows = [.. ForegroundLaw.Of(SkyField.B).Select(sed => Brightness(mean, noise, sed, depth, typical))];
         double[] glow = [.. glows[0].Zip(glows[1], (dust, synchrotron) => 0.75 * dust + 0.25 * synchrotron)];
         Faint = Finish(pixel => 1 / (floor[pixel] + Dimming * glow[pixel] / typical));
-        Bright = Finish(pixel => Math.Sqrt(Math.Min(MaxBrightness, glows[0][pixel] + glows[1][pixel])) / (floor[pixel] + 3 * CleaningCost * variance[pixel]));
+        Bright = Finish(pixel => Math.Sqrt(
+            Math.Min(MaxBrightness, glows[0][pixel] + glows[1][pixel])) / (floor[pixel] + 3 * CleaningCost * variance[pixel]));
     }
 
     public HealpixMap Faint { get; }
@@ -59,7 +62,8 @@ internal sealed class TensorWeights
         var grid = new HealpixGrid(mean.Description.Nside);
         double[]? given = mask is null ? null : SkyMask.CheckedWeights(mask, mean.Frame).OnGrid(grid).Storage;
         double least = MinKept * given?.Max() ?? 0;
-        PixelSet cut = mean.Channels.Select(parts => PixelSet.MissingFrom(parts[0]).On(grid)).Aggregate((first, second) => first.Union(second));
+        PixelSet cut = mean.Channels.Select(parts => PixelSet.MissingFrom(parts[0]).On(grid))
+            .Aggregate((first, second) => first.Union(second));
         cut = given is null ? cut : cut.Union(cut.Complement().Where(pixel => !(given[pixel] > least)));
         return cut.IsWholeSky
             ? throw new InvalidInputException(
@@ -79,10 +83,13 @@ internal sealed class TensorWeights
         double[] window = [.. Enumerable.Range(0, lmax + 1)
             .Select(l => l * Math.Min(1, Math.Pow((double)l / BrightLmin, 2)) * double.CosPi(l / (2.0 * lmax)))];
         HarmonicCoefficients[] fields = FieldTransforms.Spin2.Adjoint(
-            [.. stokes.Select(map => Tabulate(pixel => edge.Storage[pixel] > 0 ? edge.Storage[pixel] * map.Storage[pixel] : 0))], lmax, _cancellation);
-        HealpixMap[] band = FieldTransforms.Spin2.Synthesize([.. fields.Select(alm => alm.Filter(window))], _kept.Nside, _cancellation);
+            [.. stokes.Select(map => Tabulate(pixel => edge.Storage[pixel] > 0 ? edge.Storage[pixel] * map.Storage[pixel] : 0))],
+            lmax, _cancellation);
+        HealpixMap[] band =
+            FieldTransforms.Spin2.Synthesize([.. fields.Select(alm => alm.Filter(window))], _kept.Nside, _cancellation);
         double[] power = LocalMean(
-            Tabulate(pixel => Math.Pow(band[0].Storage[pixel], 2) + Math.Pow(band[1].Storage[pixel], 2)), BrightnessSmoothing).Storage;
+            Tabulate(pixel => Math.Pow(band[0].Storage[pixel], 2) + Math.Pow(band[1].Storage[pixel], 2)), BrightnessSmoothing)
+                .Storage;
         double median = power.Where((_, pixel) => _kept.Storage[pixel] > 0 && depth[pixel] > typical / 2).Median();
         return Array.ConvertAll(power, value => Math.Max(0, value) / median);
     }
@@ -95,7 +102,8 @@ internal sealed class TensorWeights
         double[] window = Beam.Gaussian(Angle.FromDegrees(degrees)).ToWindow(lmax);
         HarmonicCoefficients[] sums = FieldTransforms.Scalar.Adjoint(
             [Tabulate(pixel => _kept.Storage[pixel] > 0 ? map.Storage[pixel] : 0), _kept], lmax, _cancellation);
-        HealpixMap[] smooth = FieldTransforms.Scalar.Synthesize([.. sums.Select(alm => alm.Filter(window))], _kept.Nside, _cancellation);
+        HealpixMap[] smooth =
+            FieldTransforms.Scalar.Synthesize([.. sums.Select(alm => alm.Filter(window))], _kept.Nside, _cancellation);
         double least = MinCoverage / _kept.Grid.PixelArea;
         return Tabulate(pixel => smooth[0].Storage[pixel] / Math.Max(least, smooth[1].Storage[pixel]));
     }
@@ -106,7 +114,8 @@ internal sealed class TensorWeights
         HealpixMap local = LocalMean(Tabulate(weightOf), WeightSmoothing);
         int lmax = 2 * _kept.Nside;
         double[] smooth = FieldTransforms.Scalar.Adjoint([local], lmax, _cancellation)[0]
-            .Filter(Beam.Gaussian(Angle.FromRadians(3 * _kept.Grid.PixelSize.Radians)).ToWindow(lmax)).Synthesize(_taper.Nside, _cancellation).Storage;
+            .Filter(Beam.Gaussian(Angle.FromRadians(3 * _kept.Grid.PixelSize.Radians)).ToWindow(lmax))
+                .Synthesize(_taper.Nside, _cancellation).Storage;
         double[] weights = [.. smooth.Zip(_taper.Storage, (weight, taper) => Math.Max(0, weight) * taper)];
         SpanMath.Divide(weights, weights.Max());
         return _taper.WithStorage(weights).WithOrigin(_taper.Origin);

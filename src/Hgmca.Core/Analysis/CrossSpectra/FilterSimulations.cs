@@ -21,7 +21,8 @@ public sealed record FilterSimulations
     /// <summary>The same for a temperature.</summary>
     /// <exception cref="InvalidInputException">There are none, or more of one kind.</exception>
     public FilterSimulations(IEnumerable<HealpixMap> unfiltered, IEnumerable<HealpixMap> filtered)
-        : this([.. Guard.NotNull(unfiltered).Select(map => new[] { map })], [.. Guard.NotNull(filtered).Select(map => new[] { map })])
+        : this([.. Guard.NotNull(unfiltered).Select(map => new[] { map })],
+            [.. Guard.NotNull(filtered).Select(map => new[] { map })])
     {
     }
 
@@ -51,7 +52,8 @@ public sealed record FilterSimulations
     {
         (string[] before, string[] after) = ([.. Guard.NotNull(unfiltered)], [.. Guard.NotNull(filtered)]);
         return new(before.Length, after.Length, (pair, isFiltered, cancellation) =>
-            new ChannelFile((isFiltered ? after : before)[pair], stated: null, stokes, cancellation).ReadMaps(null, cancellation));
+            new ChannelFile((isFiltered ? after : before)[pair], stated: null, stokes, cancellation)
+                .ReadMaps(null, cancellation));
     }
 
     /// <summary>The maps of a sky that carry some fields, such as "TEB". They are in µK_CMB if their unit tells how.</summary>

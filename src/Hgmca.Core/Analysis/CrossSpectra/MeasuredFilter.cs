@@ -57,7 +57,8 @@ internal sealed class MeasuredFilter
 
         (string, Dictionary<Key, Powers>) Measure(int pair)
         {
-            HealpixMap[][] maps = [.. ((bool[])[false, true]).Select(isFiltered => skies.Columns(pair, isFiltered, Letters, cancellation))];
+            HealpixMap[][] maps =
+                [.. ((bool[])[false, true]).Select(isFiltered => skies.Columns(pair, isFiltered, Letters, cancellation))];
             Dictionary<(MaskedBins, bool), Fields> masked = [];
             return (maps[1][0].Origin!, all.ToDictionary(key => key, key => new Powers(Letters.ToDictionary(
                 letter => letter,
@@ -97,7 +98,9 @@ internal sealed class MeasuredFilter
             MinPassed, 1)
         : 1;
 
-    /// <summary>The factors in each bin on the filtered spectra whose sum is a spectrum of two channels that are in order.</summary>
+    /// <summary>
+    /// The factors in each bin on the filtered spectra whose sum is a spectrum of two channels that are in order.
+    /// </summary>
     public (string Name, double[] Factors)[] Inverse(string name, int i, int j)
     {
         if (!_factors.TryGetValue(KeyOf(i, j), out Factors? factors))
@@ -143,7 +146,8 @@ internal sealed class MeasuredFilter
             return new(ofT, [], [], HasLeak: false);
         }
 
-        (double[] bright, double[] faint) = (Sum(sky => sky.Before.Dl[sky.Before.Bright]), Sum(sky => sky.Before.Dl[sky.Before.Faint]));
+        (double[] bright, double[] faint) =
+            (Sum(sky => sky.Before.Dl[sky.Before.Bright]), Sum(sky => sky.Before.Dl[sky.Before.Faint]));
         (double[] brightAfter, double[] faintAfter) =
             (Sum(sky => sky.After.Dl[sky.Before.Bright]), Sum(sky => sky.After.Dl[sky.Before.Faint]));
         double[] fractions = Ratios(faint, bright);
@@ -165,13 +169,16 @@ internal sealed class MeasuredFilter
             (double[] before, double[] after) = (Total(key.Unfiltered), Total(key));
             double[] passed = Ratios(after, before), crossed = Ratios(Total(key with { Second = false }), before);
             double typical = passed.Order().ElementAt(BinCount / 2);
-            double coherence = Math.Pow(crossed.Where(double.IsFinite).Sum(), 2) / (BinCount * passed.Where(double.IsFinite).Sum());
+            double coherence =
+                Math.Pow(crossed.Where(double.IsFinite).Sum(), 2) / (BinCount * passed.Where(double.IsFinite).Sum());
             int best = passed.Index().MaxBy(entry => entry.Item).Index;
-            string? problem = !before.Any(power => power > 0) ? $"its unfiltered sky has no {letters[0]}. Give skies with power in the bins"
+            string? problem =
+                !before.Any(power => power > 0) ? $"its unfiltered sky has no {letters[0]}. Give skies with power in the bins"
                 : !(Math.Max(coherence, crossed[best] * crossed[best] / passed[best]) > MinCoherence)
                     ? "it is not the same sky as its unfiltered one. Give the two lists in one order, and in one frame"
                 : typical > MaxPassed || (coherence < 0.98 && typical > 1.01 && Math.Abs(crossed.Average() - 1) < 0.01)
-                    ? Invariant($"it has {typical:G3} times the power of its unfiltered sky. Check that the lists are not swapped, ")
+                    ? Invariant(
+                        $"it has {typical:G3} times the power of its unfiltered sky. Check that the lists are not swapped, ")
                         + "and that they have one unit and beam, and no noise"
                 : null;
             if (problem is not null)
@@ -179,7 +186,8 @@ internal sealed class MeasuredFilter
                 throw new InvalidInputException($"{name}: {problem}.");
             }
 
-            double[] Total(Key of) => [.. Enumerable.Range(0, BinCount).Select(bin => letters.Sum(letter => sky[of].Dl[letter][bin]))];
+            double[] Total(Key of) =>
+                [.. Enumerable.Range(0, BinCount).Select(bin => letters.Sum(letter => sky[of].Dl[letter][bin]))];
         }
     }
 

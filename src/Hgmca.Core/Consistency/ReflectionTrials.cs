@@ -1,6 +1,6 @@
-using System.Numerics;
 using System.Numerics.Tensors;
 using static Hgmca.Core.ConsistencyTuning;
+using Complex = System.Numerics.Complex;
 
 namespace Hgmca.Core;
 
@@ -57,7 +57,7 @@ internal static class ReflectionTrials
 
     // What the channels share, which is foregrounds in noisy data.
     private static double[][] Summed(PhaseMap[] maps) => 
-        Combined([.. maps.Select(_ => 1.0)], (channel, part) => maps[channel].Parts[part]);
+        Combined(CreateVector.Dense(maps.Length, 1.0), (channel, part) => maps[channel].Parts[part]);
 
     // An ILC where all observed, with each pixel dimmed by the amplitudes there. Real weights commute with a reflection.
     private static double[][] Cleaned(PhaseMap[] maps)
@@ -85,7 +85,7 @@ internal static class ReflectionTrials
         return Combined(weights, (channel, part) => rows.AsMemory((2 * channel + part) * pixels, pixels));
     }
 
-    private static double[][] Combined(IList<double> weights, Func<int, int, ReadOnlyMemory<double>> mapOf)
+    private static double[][] Combined(Vector<double> weights, Func<int, int, ReadOnlyMemory<double>> mapOf)
     {
         double[][] sums = [new double[mapOf(0, 0).Length], new double[mapOf(0, 0).Length]];
         for (int row = 0; row < 2 * weights.Count; row++)

@@ -1,13 +1,14 @@
-using System.Numerics.Tensors;
-using System.Text.RegularExpressions;
-
 namespace Hgmca.Cli;
 
 /// <summary><c>hgmca convert</c>: brings a map to other pixels, or to another frame, beam or unit.</summary>
-internal sealed partial class ConvertCommand : WritingCommand
+internal sealed class ConvertCommand : WritingCommand
 {
+    // A map that only looks like a mask may be a coverage, so it gets a warning if it keeps less than this of its area.
+    private const double MinAreaKept = 0.97;
+    private const string ByValues = "its values";
+
     private readonly Argument<string> _map =
-        new("MAP") { Description = "A HEALPix or CAR map or mask, or a file of coefficients." };
+        new("MAP") { Description = "A HEALPix or CAR map of any --kind, or a file of coefficients." };
     private readonly Option<string> _out = CommonOptions.Out("The map to write.");
     private readonly ConvertOptions _options = new();
     private readonly Option<bool> _polarized = CommonOptions.Polarized("Convert I, Q and U, or Q and U, together.");
@@ -20,32 +21,26 @@ internal sealed partial class ConvertCommand : WritingCommand
         Define([_out, .. _options.All, _polarized, _single]);
     }
 
-    // A transform would spoil masks and hit counts, so they get one only if a beam or a band limit asks for it.
-    private static ConversionMethod MethodFor(
-        ReadOnlySpan<double> values, int columns, ChannelFile file, ConversionOptions options)
+    // The kind in a sentence, and the name of a column that had none.
+    private static (string? Words, string Column) NamesOf(MapKind? kind) => kind switch
     {
-        if (columns > 1 || options.OutputBeam is not null || options.Lmax is not null)
-        {
-            return ConversionMethod.Harmonic;
-        }
+        MapKind.Variance => ("a variance", "VARIANCE"),
+        MapKind.Covariance => ("a covariance", "COVARIANCE"),
+        MapKind.Rms => ("an rms", "RMS"),
+        MapKind.InverseVariance => ("an inverse variance", "IVAR"),
+        MapKind.Hits => ("hit counts", "HITS"),
+        MapKind.Weight => ("weights", "WEIGHT"),
+        MapKind.Mask => ("a mask", "MASK"),
+        MapKind.Coverage => ("a coverage", "COVERAGE"),
+        _ => (null, ""),
+    };
 
-        // An image has no column whose name would tell, but its file has one.
-        (double least, double most) = (TensorPrimitives.MinNumber(values), TensorPrimitives.MaxNumber(values));
-        string name = file.Geometry is null || least < 0 ? "" : Path.GetFileName(file.Path);
-        bool isMask = (least, most) is (0 or 1, 1) || file.Column.Contains("MASK", StringComparison.OrdinalIgnoreCase)
-            || ((least, most) is (0, byte.MaxValue) && !values.ToArray().Any(value => value is > 0 and < byte.MaxValue))
-            || MaskFileName().IsMatch(name);
-        return (least >= 0 && HitsName().IsMatch(file.Column)) || HitsFileName().IsMatch(name) ? ConversionMethod.Hits
-            : isMask ? ConversionMethod.Mask
-            : ConversionMethod.Harmonic;
-    }
-
-    private static string Summary(Result result, ConversionOptions options)
+    private static string Summary(Result result, ConversionOptions options, string? evidence)
     {
         string?[] parts =
         [
             result.Columns switch { 3 => "I, Q and U", 2 => "Q and U", _ => null },
-            options.Method switch { ConversionMethod.Mask => "a mask", ConversionMethod.Hits => "hit counts", _ => null },
+            NamesOf(options.Kind).Words is { } kind ? kind + (evidence is null ? "" : $" (by {evidence})") : null,
             result.Pixels,
             result.Frame == CoordinateFrame.Unknown ? "no frame" : $"{result.Frame}",
             result.Unit,
@@ -56,15 +51,6 @@ internal sealed partial class ConvertCommand : WritingCommand
         return string.Join(", ", parts.OfType<string>());
     }
 
-    [GeneratedRegex("^(N_?)?HITS?($|[_ ]|MAP|COUNT)|^N_?OBS$", RegexOptions.IgnoreCase)]
-    private static partial Regex HitsName();
-
-    [GeneratedRegex("(?<![a-z])(n?hits?|ivar)(?![a-z])", RegexOptions.IgnoreCase)]
-    private static partial Regex HitsFileName();
-
-    [GeneratedRegex("mask(?!ed)", RegexOptions.IgnoreCase)]
-    private static partial Regex MaskFileName();
-
     protected override void Run(ParseResult parsed, bool overwrite)
     {
         (string path, string output) = (parsed.GetRequiredValue(_map), parsed.GetRequiredValue(_out));
@@ -74,10 +60,8 @@ internal sealed partial class ConvertCommand : WritingCommand
         ChannelFile? template = _options.ReadTemplate(parsed, Context.Cancellation);
         ConversionOptions options = _options.Read(parsed, file.Channel.Beam);
 
-        // A unit that cannot be converted is refused before the long work.
-        string? unit = parsed.GetValue(_options.OutUnit)?.Trim();
-        double[]? factors = unit is null ? null : file.FactorsTo(unit);
-        unit ??= stated.Unit;
+        (string? unit, string? evidence) = (stated.Unit, null);
+        double[]? factors = null;
         List<string> warnings =
         [
             .. file.Warnings, .. stated.Beam?.Warnings ?? [], .. stated.Bandpass?.Warnings ?? [],
@@ -92,13 +76,12 @@ internal sealed partial class ConvertCommand : WritingCommand
             SinglePrecision = parsed.GetValue(_single),
             Cards = file.CardsAfter(options, result.Lmax),
         };
-        string column = file.Geometry is null || file.IsQOrU ? file.Column
-            : options.Method switch { ConversionMethod.Mask => "MASK", ConversionMethod.Hits => "HITS", _ => "" };
+        string column = file.Geometry is null || file.IsQOrU ? file.Column : NamesOf(options.Kind).Column;
         bool keepsName = result.Columns == 1 && column.Length is > 0 and <= 64;
         result.Write(output, keepsName ? writing with { ColumnName = column } : writing, Context.Cancellation);
         Context.Warn(warnings.Concat(result.Warnings).Distinct());
         Context.WarnOfName(output, OutputNames.Fits);
-        Say(parsed, $"Wrote {output}: {Summary(result, options)}.");
+        Say(parsed, $"Wrote {output}: {Summary(result, options, evidence)}.");
 
         Result FromHealpix()
         {
@@ -110,8 +93,9 @@ internal sealed partial class ConvertCommand : WritingCommand
             maps = Array.ConvertAll(maps, map => map.WithFrame(frame).WithOrigin(path));
             if (template?.Geometry is not { } geometry)
             {
-                (maps, int? lmax, IReadOnlyList<string> losses) = maps.Convert(options, Context.Cancellation);
-                return Result.Of(InUnit(maps), lmax, losses);
+                (HealpixMap[] results, int? lmax, IReadOnlyList<string> losses) = maps.Convert(options, Context.Cancellation);
+                warnings.AddRange(options.Kind == MapKind.Mask && evidence == ByValues ? LostArea(maps[0], results[0]) : []);
+                return Result.Of(InUnit(results), lmax, losses);
             }
 
             return Result.Of(InUnit(maps) is var scaled && scaled is [{ } only]
@@ -122,8 +106,9 @@ internal sealed partial class ConvertCommand : WritingCommand
         Result FromCar()
         {
             CarMap map = file.ReadCar(Context.Cancellation).WithFrame(frame);
+            map = stated.BadValue is null ? map : map.MarkUnobserved(stated.BadValue);
             Choose(map.Plane(0), map.PlaneCount);
-            map = options.Method > ConversionMethod.Pixel && stated.BadValue is null ? map : map.MarkUnobserved(stated.BadValue);
+            map = options.Kind == MapKind.Signal && stated.BadValue is null ? map.MarkUnobserved() : map;
             map = map.Scale(factors?[0] ?? 1).WithUnit(unit ?? map.Unit);
             warnings.AddRange(map.Warnings);
             if (template?.Geometry is { } geometry)
@@ -137,9 +122,19 @@ internal sealed partial class ConvertCommand : WritingCommand
 
         void Choose(ReadOnlySpan<double> values, int columns)
         {
-            options = options with { Method = _options.MethodOf(parsed) ?? MethodFor(values, columns, file, options) };
+            (MapKind kind, evidence) = KindOf(parsed, file, values, warnings);
+            options = options with { Method = _options.MethodOf(parsed) ?? default, Kind = kind };
+            if (parsed.GetValue(_options.OutUnit)?.Trim() is { } wanted)
+            {
+                (factors, unit) = file.FactorsTo(wanted, kind);
+            }
+
             bool changesPixels = (file.Geometry ?? template?.Geometry) is not null || (options.Nside ?? file.Nside) != file.Nside;
-            warnings.AddRange(file.Lmax is not null || columns > 1 ? [] : LoneColumn(file, frame, changesPixels, options));
+            bool rotates = options.Rotation is not null || (options.Frame ?? frame) != frame;
+            warnings.AddRange(
+                kind != MapKind.Signal ? RotatedNoise(file, columns, rotates)
+                : file.Lmax is null && columns == 1 ? LoneColumn(file, rotates, changesPixels, options)
+                : []);
         }
 
         HealpixMap[] InUnit(HealpixMap[] maps) =>
@@ -155,6 +150,47 @@ internal sealed partial class ConvertCommand : WritingCommand
             Nside = options.Nside ?? template.Nside,
             Ordering = options.Ordering ?? template.Grid.Ordering,
         };
+    }
+
+    private static string[] LostArea(HealpixMap mask, HealpixMap result) =>
+        result.FillMissing(0).Mean() / mask.FillMissing(0).Mean() is var kept and < MinAreaKept
+            ? [
+                FormattableString.Invariant($"{mask.Origin}: by its values it is a mask, so each pixel that is partly cut is cut, ")
+                + FormattableString.Invariant($"which costs {100 * (1 - kept):F0}% of its area. Give --kind mask if that is ")
+                + "right, or --kind coverage to keep the area.",
+            ]
+            : [];
+
+    /// <summary>Warns that the noise of Q and U is moved over the sky, but not turned.</summary>
+    /// <exception cref="InvalidInputException">It is a covariance between Stokes parameters, which the turn would change.</exception>
+    private static string[] RotatedNoise(ChannelFile file, int columns, bool rotates) => (file.StokesPair, columns) switch
+    {
+        _ when !rotates => [],
+        ([char first, char second], _) when first != second => throw new InvalidInputException(
+            $"{file.Path}: a rotation mixes Q and U, and so the terms of their covariance, of which {file.Column} is one. "
+            + "Leave it in its frame."),
+        ("QQ" or "UU", _) or (_, > 1) =>
+            [$"{file.Path}: a rotation mixes Q and U, so the result holds only where their noise is equal and uncorrelated."],
+        _ => [],
+    };
+
+    /// <summary>The kind that was typed, or else the file's with what shows it.</summary>
+    private (MapKind Kind, string? Evidence) KindOf(
+        ParseResult parsed, ChannelFile file, ReadOnlySpan<double> values, List<string> warnings)
+    {
+        if (_options.KindOf(parsed) is MapKind typed)
+        {
+            bool isCross = file.StokesPair is [char first, char second] && first != second;
+            return (typed == MapKind.Variance && isCross ? MapKind.Covariance : typed, null);
+        }
+
+        (MapKind kind, string evidence, string? doubt) = file.KindOf(values);
+        warnings.AddRange(doubt is null ? [] : [doubt]);
+
+        // A typed method says how to treat weights, but noise and hits would be wrong by the ratio of the pixels' areas.
+        bool isWeight = kind is MapKind.Weight or MapKind.Mask or MapKind.Coverage;
+        bool isSignal = isWeight && (_options.MethodOf(parsed) is not null || (evidence == ByValues && parsed.Has(_options.OutUnit)));
+        return isSignal ? (MapKind.Signal, null) : (kind, evidence);
     }
 
     /// <summary>The frame that the map is taken to be in: what was typed, or its header's, or else the template's.</summary>
@@ -177,7 +213,7 @@ internal sealed partial class ConvertCommand : WritingCommand
 
     /// <summary>Warns of a Q or a U that is converted as a temperature, and of both being left behind.</summary>
     /// <exception cref="InvalidInputException">One would be rotated without the other.</exception>
-    private string[] LoneColumn(ChannelFile file, CoordinateFrame frame, bool changesPixels, ConversionOptions options)
+    private string[] LoneColumn(ChannelFile file, bool rotates, bool changesPixels, ConversionOptions options)
     {
         (string path, string column) = (file.Path, file.Column);
         if (!file.IsQOrU)
@@ -189,7 +225,7 @@ internal sealed partial class ConvertCommand : WritingCommand
 
         bool isTransformed = options.Method == ConversionMethod.Harmonic
             && (options.OutputBeam is not null || options.Lmax is not null || changesPixels);
-        return options.Rotation is not null || (options.Frame ?? frame) != frame
+        return rotates
             ? throw new InvalidInputException(
                 $"{path}: a rotation mixes Q and U, so {column} cannot be rotated alone. Give --pol.")
             : isTransformed ? [$"{path}: its column {column} is transformed as if it were a temperature. Give --pol."]

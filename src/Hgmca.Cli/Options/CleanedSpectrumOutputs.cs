@@ -53,7 +53,7 @@ internal sealed class CleanedSpectrumOutputs
         HealpixMap mask = request.Mask
             ?? (hits is null || fitted is null
                 ? hits ?? fitted
-                : SkyCuts.Union([hits, SkyMask.Checked(fitted, hits.Frame).OnGrid(hits.Grid)])
+                : SkyCuts.Union([hits, SkyMask.OnGrid(fitted, hits.Frame, hits.Grid)])
                     .WithOrigin($"{fitted.Origin} x the hits"))
             ?? result.Errors.SuggestMask().WithOrigin("from the errors");
         HealpixMap weights = _masked.Weights(parsed, mask, result.Maps, options.PureB, context);

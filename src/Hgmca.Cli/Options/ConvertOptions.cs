@@ -30,13 +30,27 @@ internal sealed class ConvertOptions
     private readonly Option<string> _outBeam = Input("--out-beam", "The output's beam, as a table of B(ell).");
     private readonly Option<string> _method = Choice(
         "--method",
-        "How to rotate and to change the nside. Pixel, or average, interpolates and averages. Default: harmonic, unless the "
-        + "map is a mask or hit counts.",
+        "How to rotate a signal and change its nside. Pixel, or average, interpolates and averages. Mask and hits are the "
+        + "same as --kind. Default: harmonic.",
         "harmonic",
         "pixel",
         "average",
         "mask",
         "hits");
+
+    private readonly Option<string> _kind = Choice(
+        "--kind",
+        "What the map holds. Noise and hits scale with the pixels' area, and a mask keeps every hole. Default: by its header, "
+        + "its name or its values.",
+        "signal",
+        "variance",
+        "covariance",
+        "rms",
+        "inverse-variance",
+        "hits",
+        "weight",
+        "mask",
+        "coverage");
 
     private readonly Option<int?> _lmax = Lmax("--lmax", "The output's band limit. Default: 2.5 x the smaller nside.");
     private readonly Option<bool> _pixelWindows =
@@ -50,7 +64,7 @@ internal sealed class ConvertOptions
 
     public Option[] All =>
     [
-        _like, .. Grid.All, _euler, _outFwhm, _outBeam, OutUnit, _method, _lmax, _pixelWindows,
+        _like, .. Grid.All, _euler, _outFwhm, _outBeam, OutUnit, _kind, _method, _lmax, _pixelWindows,
         .. HelpGroup.Input.With([.. _channel.Select(one => one.Option)]),
     ];
 
@@ -91,6 +105,12 @@ internal sealed class ConvertOptions
         "average" => ConversionMethod.Pixel,
         string name => Enum.Parse<ConversionMethod>(name, ignoreCase: true),
     };
+
+    /// <summary>The kind that was typed, as such or as a method; or null.</summary>
+    public MapKind? KindOf(ParseResult parsed) =>
+        (parsed.GetValue(_kind) ?? (MethodOf(parsed) > ConversionMethod.Pixel ? parsed.GetValue(_method) : null)) is { } name
+            ? Enum.Parse<MapKind>(name.Replace("-", ""), ignoreCase: true)
+            : null;
 
     /// <exception cref="InvalidInputException">The angles are not three, or the output beam cannot be used.</exception>
     public ConversionOptions Read(ParseResult parsed, Beam? own) => Grid.Read(parsed) with

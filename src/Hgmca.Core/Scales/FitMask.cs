@@ -22,7 +22,7 @@ internal sealed class FitMask
     /// <summary>The factors for all of the sky that a result covers.</summary>
     /// <exception cref="InvalidInputException">The mask is not one for this sky, or leaves nothing of it.</exception>
     public FitMask(MultiFrequencySky sky, HealpixMap? mask = null, double maskedWeight = 1)
-        : this(sky.Observed, mask is null ? null : SkyMask.Checked(mask, sky.Frame), maskedWeight, narrowed: null)
+        : this(sky.Observed, mask is null ? null : NoFinerThan(sky, mask), maskedWeight, narrowed: null)
     {
         if (_mask is not null && _present is not null && !Factors(_present.Grid).Any(factor => factor > 0))
         {
@@ -116,6 +116,10 @@ internal sealed class FitMask
         var masked = PowerSpectrum.Of(SphericalHarmonics.Adjoint(map, flattening.Length - 1, cancellation));
         return [.. flattening.Select((gain, l) => gain > 0 ? scale * masked[l] / (gain * gain) : 0)];
     }
+
+    // Coarser scales average the mask, as they do the data. Its holes must first reach the sky's own pixels.
+    private static HealpixMap NoFinerThan(MultiFrequencySky sky, HealpixMap mask) =>
+        SkyMask.OnGrid(mask, sky.Frame, mask.Nside > sky.Nside ? new(sky.Nside) : mask.Grid).WithOrigin(mask.Origin);
 
     // A pixel's weight is its inverse variance, up to the median's. Deeper pixels count no more, since there the errors of the
     // weights come from the CMB, and a few very deep fields must not decide them for the whole sky.

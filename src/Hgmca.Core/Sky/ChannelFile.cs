@@ -48,6 +48,12 @@ public sealed class ChannelFile
     [EditorBrowsable(EditorBrowsableState.Never)]
     public bool IsQOrU => StokesColumns.ParameterOf(Column) is 'Q' or 'U';
 
+    /// <summary>
+    /// The Stokes parameters of whose noise that column tells: "QU" for QU_COV, and "QQ" for QQ_COV or Q_RMS; or null.
+    /// </summary>
+    [EditorBrowsable(EditorBrowsableState.Never)]
+    public string? StokesPair => StokesColumns.PairOf(Column);
+
     /// <summary>What was stated, with any frequency, beam and transfer function that a header of ours adds.</summary>
     public Channel Channel => _stated with
     {
@@ -60,6 +66,13 @@ public sealed class ChannelFile
     public IReadOnlyList<string> Warnings => HeaderChecks.Of([Path], [_stated], _columns[..1], [Own]).Warnings();
 
     private Channel Own => field ??= SkyFiles.ChannelIn(_columns[0].Header);
+
+    /// <summary>What the maps are: by the header, column and unit, or else by the file's name, or else by the values.</summary>
+    /// <param name="values">Those of the first map.</param>
+    /// <returns>The kind; what shows it, as in "its column"; and any doubt. Both are in words for a user.</returns>
+    /// <exception cref="InvalidInputException">The columns are of several kinds.</exception>
+    public (MapKind Kind, string Evidence, string? Warning) KindOf(ReadOnlySpan<double> values) =>
+        KindEvidence.Of(Path, [.. _columns.Select(column => column with { Unit = _stated.Unit ?? column.Unit })], values);
 
     /// <summary>The last multipole that coefficients, or a CAR map read at an nside, keep whole; otherwise null.</summary>
     public int? BandLimitAt(int nside) => (_columns[0] with { Grid = new(nside) }).BandLimit;
@@ -100,8 +113,27 @@ public sealed class ChannelFile
     /// <summary>The factor that brings each map to a unit; see <see cref="UnitConversion.ToUnit"/>.</summary>
     /// <exception cref="InvalidInputException">A unit is absent or unknown, or the conversion needs a frequency.</exception>
     [EditorBrowsable(EditorBrowsableState.Never)]
-    public double[] FactorsTo(string unit) => Array.ConvertAll(
-        _columns, column => UnitConversion.Factor(Path, _stated.Unit ?? column.Unit, unit, Channel.Frequency, _stated.Bandpass));
+    public double[] FactorsTo(string unit) => FactorsTo(unit, MapKind.Signal).Factors;
+
+    /// <summary>The same for maps of any kind, with the unit that results: a variance gets the square of the unit.</summary>
+    /// <exception cref="InvalidInputException">That fails, or the kind has no unit.</exception>
+    [EditorBrowsable(EditorBrowsableState.Never)]
+    public (double[] Factors, string Unit) FactorsTo(string unit, MapKind kind)
+    {
+        if (kind.UnitPower() == 0)
+        {
+            throw new InvalidInputException(
+                $"{Path}: it is taken to be {kind.InWords()}, with no unit to convert. If it is something else, say so "
+                + "(`ConversionOptions.Kind`).");
+        }
+
+        return (Array.ConvertAll(_columns, column => Math.Pow(Factor(column), kind.UnitPower())), kind.UnitFor(unit)!);
+
+        double Factor(MapDescription column) =>
+            UnitConversion.Factor(Path, OfSignal(_stated.Unit ?? column.Unit), OfSignal(unit)!, Channel.Frequency, _stated.Bandpass);
+
+        string? OfSignal(string? spelling) => kind.UnitPower() == 1 ? spelling : MapKinds.SplitUnit(spelling).Unit;
+    }
 
     /// <summary>
     /// The factor that brings each map to µK_CMB, and that unit. But a map keeps a unit that is not thermodynamic, with a factor

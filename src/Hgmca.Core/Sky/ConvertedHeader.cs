@@ -16,6 +16,7 @@ internal static partial class ConvertedHeader
             new("CONVERT", input.Path, ""),
             channel.Frequency is { } frequency ? new(SkyFiles.FrequencyKeyword, frequency.Gigahertz, "[GHz]") : null,
             SkyFiles.BeamCard(beam, "this map"),
+            MapKinds.CardOf(options.Kind ?? MapKind.Signal, header),
             bandLimit is int lmax ? new("MAX-LPOL", lmax, "band limit") : null,
             options.PixelWindow ? new("PIXWIN", true, "whether pixel windows were allowed for") : null,
             options.Rotation is { } rotation ? new("ROTATED", rotation.ToString().Replace("°", " deg"), "") : null,

@@ -1,12 +1,10 @@
-using System.Text.RegularExpressions;
-
 namespace Hgmca.Core;
 
 /// <summary>
 /// Maps of how deeply each pixel was observed, for <see cref="MultiFrequencySky.WithHits"/>. Only their shape counts, so hit
 /// counts, observing times and inverse variances all serve.
 /// </summary>
-public static partial class HitMap
+public static class HitMap
 {
     // With more of a channel's pixels unobserved by its hit map, the two do not belong together.
     private const double MaxUnseenFraction = 0.02;
@@ -25,8 +23,8 @@ public static partial class HitMap
     {
         options ??= new();
         MapDescription described = SkyFile.Describe(path, options, stokes: false, cancellation)[0];
-        string words = $"{described.Column} {described.Unit}";
-        int power = Inverse().IsMatch(words) ? 1 : Variance().IsMatch(words) ? -1 : Rms().IsMatch(described.Column) ? -2 : 1;
+        MapKind kind = described.Kind == MapKind.Signal ? MapKinds.Named(described.Column, described.Unit) : described.Kind;
+        int power = kind.IsNoise() ? -2 / kind.UnitPower() : 1;
         if (described.Car is null)
         {
             HealpixMap map = HealpixMap.ReadFits(path, options, cancellation);
@@ -118,13 +116,4 @@ public static partial class HitMap
     // The sign stays, so that a map which is no noise at all is still refused.
     private static double[] Raised(double[] values, int power) => Array.ConvertAll(
         values, value => value == 0 || double.IsNaN(value) ? 0 : Math.CopySign(Math.Pow(Math.Abs(value), power), value));
-
-    [GeneratedRegex(@"IVAR|INV|HIT|N_?OBS|WEIGHT|(\^|\*\*)\(?-|K\S*-2|^\S* 1 ?/", RegexOptions.IgnoreCase)]
-    private static partial Regex Inverse();
-
-    [GeneratedRegex(@"COV(?!ER)|VAR|SIGMA\^?2|K\S*(\^|\*\*)2|K\S*\u00B2", RegexOptions.IgnoreCase)]
-    private static partial Regex Variance();
-
-    [GeneratedRegex("RMS|SIGMA|STD", RegexOptions.IgnoreCase)]
-    private static partial Regex Rms();
 }

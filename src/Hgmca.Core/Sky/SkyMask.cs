@@ -48,6 +48,22 @@ public static class SkyMask
             : mask;
     }
 
+    /// <summary>A <see cref="Checked"/> mask on a sky's grid. It loses no hole: a pixel is cut if any part of it is.</summary>
+    /// <exception cref="InvalidInputException">It is not a mask for a sky in this frame, or keeps no whole pixel.</exception>
+    public static HealpixMap OnGrid(HealpixMap mask, CoordinateFrame frame, HealpixGrid grid)
+    {
+        HealpixMap weights = Checked(mask, frame);
+        if (weights.Nside <= Guard.NotNull(grid).Nside)
+        {
+            return weights.OnGrid(grid);
+        }
+
+        HealpixMap coarse = weights.Convert(new() { Nside = grid.Nside, Ordering = grid.Ordering, Kind = MapKind.Mask }).Map;
+        return SkyFraction(coarse) > 0 ? coarse : throw new InvalidInputException(
+            $"{mask.Origin ?? "mask"}: it cuts a part of every pixel of nside {grid.Nside}, so it keeps none. Give a mask "
+            + "without the small holes, or finer maps.");
+    }
+
     /// <summary>The share of the pixels in which a mask is above zero.</summary>
     public static double SkyFraction(HealpixMap mask) =>
         (double)Guard.NotNull(mask).Storage.Count(weight => weight > 0) / mask.Grid.PixelCount;

@@ -124,8 +124,9 @@ internal sealed class CarFile
         int[] chosen = Choose(choice, stokes);
 
         // A STOKES axis has the IAU's sign unless a card says otherwise. pixell takes it so too.
-        bool isAssumed = stokes && _hasStokesAxis && !_keywords.StatesConvention;
-        bool flipsU = isAssumed || (stokes && _keywords.FollowsIau);
+        bool hasSign = stokes && MapKinds.Of(Header, "", Unit) == MapKind.Signal;
+        bool isAssumed = hasSign && _hasStokesAxis && !_keywords.StatesConvention;
+        bool flipsU = isAssumed || (hasSign && _keywords.FollowsIau);
         MemoryBudget.Require(
             (double)chosen.Length * Geometry.PixelCount * sizeof(double), $"{_path}: a map of {Geometry}", "Downgrade it");
         using FitsInput input = FitsInput.Open(_path, cancellation);

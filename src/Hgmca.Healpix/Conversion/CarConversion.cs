@@ -20,8 +20,11 @@ public static class CarConversion
     /// <param name="cancellation">Stops the work.</param>
     /// <exception cref="InvalidInputException">The options do not suit the map, or the work does not fit in memory.</exception>
     public static Converted<HealpixMap[]> ToHealpix(
-        this CarMap map, ConversionOptions? options = null, CancellationToken cancellation = default) =>
-        PlanToHealpix(Guard.NotNull(map).Name, map.PlaneCount, map.Frame, map.Geometry, options ?? new(), cancellation)(map);
+        this CarMap map, ConversionOptions? options = null, CancellationToken cancellation = default)
+    {
+        options = WithKind(options, MapKinds.Named("", Guard.NotNull(map).Unit));
+        return PlanToHealpix(map.Name, map.PlaneCount, map.Frame, map.Geometry, options, cancellation)(map);
+    }
 
     /// <summary>The map on CAR pixels.</summary>
     /// <param name="map">The map.</param>
@@ -41,8 +44,8 @@ public static class CarConversion
     /// <inheritdoc cref="ToCar(HealpixMap, CarGeometry, ConversionOptions?, CancellationToken)"/>
     public static Converted<CarMap> ToCar(
         this CarMap map, CarGeometry geometry, ConversionOptions? options = null, CancellationToken cancellation = default) =>
-        Run(Guard.NotNull(map).Name, new Pixelization.Car(map.Geometry), (map.Planes, map.Unit, map.Frame), geometry, options,
-            cancellation);
+        Run(Guard.NotNull(map).Name, new Pixelization.Car(map.Geometry), (map.Planes, map.Unit, map.Frame), geometry,
+            WithKind(options, MapKinds.Named("", map.Unit)), cancellation);
 
     internal static int NsideFor(CarGeometry geometry) => Math.Min(SkyFile.NsideFor(geometry.Lmax), HealpixMap.MaxNside);
 
@@ -57,9 +60,13 @@ public static class CarConversion
         return map =>
         {
             Converted<double[][]> result = reprojection.Run(map.Planes);
-            return result.With(Array.ConvertAll(result.Map, plane => new HealpixMap(grid, plane, map.Unit, reprojection.Frame)));
+            return result.With(Array.ConvertAll(
+                result.Map, plane => new HealpixMap(grid, plane, map.Unit, reprojection.Frame) { Kind = options.Kind ?? default }));
         };
     }
+
+    private static ConversionOptions WithKind(ConversionOptions? options, MapKind ofMap) =>
+        (options ??= new()) with { Kind = options.KindFor(ofMap) };
 
     private static Converted<CarMap> FromHealpix(
         HealpixMap[] columns, CarGeometry geometry, ConversionOptions? options, CancellationToken cancellation)
@@ -68,14 +75,15 @@ public static class CarConversion
         string? unit = CarHarmonics.SharedUnit(columns[0].Unit, columns[^1].Unit, name);
         double[][] planes = Array.ConvertAll(columns, map => map.Storage);
         var source = new Pixelization.Healpix(columns[0].Grid);
+        options = WithKind(options, columns[0].Kind);
         return Run(name, source, (planes, unit, columns.Max(map => map.Frame)), geometry, options, cancellation);
     }
 
     private static Converted<CarMap> Run(
         string name, Pixelization source, (double[][] Planes, string? Unit, CoordinateFrame Frame) map, CarGeometry geometry,
-        ConversionOptions? options, CancellationToken cancellation)
+        ConversionOptions options, CancellationToken cancellation)
     {
-        if ((options ??= new()) is not { Nside: null, Ordering: null })
+        if (options is not { Nside: null, Ordering: null })
         {
             throw new InvalidInputException($"{name}: a CAR map has no nside or ordering. Leave them out.");
         }

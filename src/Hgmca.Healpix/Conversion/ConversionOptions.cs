@@ -10,13 +10,14 @@ public enum ConversionMethod
 
     /// <summary>
     /// A rotation interpolates, which smooths by about a pixel, and a downgrade averages. Nothing rings, and no beam can change.
+    /// The map is taken to be a signal, unless <see cref="ConversionOptions.Kind"/> is set.
     /// </summary>
     Pixel,
 
-    /// <summary>In pixel space, for masks and weights. Zeros stay zero, and a mask of two values keeps just those.</summary>
+    /// <summary>In pixel space, as for <see cref="MapKind.Mask"/>.</summary>
     Mask,
 
-    /// <summary>The same for hit counts, which are also scaled by the pixels' area.</summary>
+    /// <summary>In pixel space, as for <see cref="MapKind.Hits"/>.</summary>
     Hits,
 }
 
@@ -65,6 +66,18 @@ public sealed record ConversionOptions
     /// <summary>The method. The default is harmonic.</summary>
     public ConversionMethod Method { get; init => field = Guard.Defined(value, nameof(Method)); }
 
+    /// <summary>
+    /// What the map's values are. By default its <see cref="HealpixMap.Kind"/>, or what the unit of a CAR map shows. Any kind
+    /// but a signal is converted in pixel space, unless its beam or band limit changes.
+    /// </summary>
+    public MapKind? Kind
+    {
+        get;
+        init => field = value is MapKind kind ? Guard.Defined(kind, nameof(Kind)) : null;
+    }
+
+    internal bool ChangesBand => Lmax is not null || OutputBeam?.Equals(Beam) == false;
+
     /// <summary>The grid to which these options bring a map.</summary>
     /// <exception cref="InvalidInputException">They ask for NESTED, and its nside is not a power of two.</exception>
     [EditorBrowsable(EditorBrowsableState.Never)]
@@ -75,4 +88,13 @@ public sealed record ConversionOptions
             : Ordering != PixelOrdering.Nested ? new(nside)
             : throw new InvalidInputException($"NESTED needs an nside that is a power of two, not {nside}. Choose one, or RING.");
     }
+
+    /// <summary>The kind as which a map of some kind is converted.</summary>
+    internal MapKind KindFor(MapKind ofMap) => Kind ?? Method switch
+    {
+        ConversionMethod.Mask => MapKind.Mask,
+        ConversionMethod.Hits => MapKind.Hits,
+        ConversionMethod.Pixel => MapKind.Signal,
+        _ => ofMap,
+    };
 }

@@ -88,19 +88,56 @@ public static class MapConversion
         CoordinateFrame own = columns.Max(map => map.Frame);
         SkyRotation? rotation = RotationFor(own, options, name);
         HealpixGrid target = options.GridFor(columns[0].Grid);
-        bool changesBand = Check(options, columns.Length, name);
-        if (rotation is null && target.Nside == columns[0].Nside && !changesBand)
+        MapKind kind = options.KindFor(columns[0].Kind), label = options.Kind ?? columns[0].Kind;
+        Check(options, columns.Length, name);
+        if (columns.Any(map => options.KindFor(map.Kind) != kind))
         {
-            return new(Array.ConvertAll(columns, map => map.Reorder(target.Ordering)), null, []);
+            throw new InvalidInputException(
+                $"{name}: its columns are {string.Join(" and ", columns.Select(map => map.Kind.InWords()).Distinct())}. "
+                + "Convert them one at a time (`FitsReadOptions.Column`).");
+        }
+
+        if (rotation is null && target.Nside == columns[0].Nside && !options.ChangesBand)
+        {
+            return new(Array.ConvertAll(columns, map => Labelled(map.Reorder(target.Ordering))), null, []);
+        }
+
+        if (kind != MapKind.Signal && options.ChangesBand)
+        {
+            var pair = (new Pixelization.Healpix(columns[0].Grid), new Pixelization.Healpix(target));
+            var smoothing = new Reprojection(name, columns.Length, own, pair, options with { Kind = kind }, cancellation);
+            Converted<double[][]> planes = smoothing.Run(Array.ConvertAll(columns, map => map.Storage));
+            return planes.With<HealpixMap[]>(
+                [.. planes.Map.Zip(columns, (plane, map) => Labelled(new(target, plane, map.Unit, smoothing.Frame)))]);
         }
 
         var pixels = new PixelConversion(columns[0].Nside, rotation, target, cancellation);
         MemoryBudget.Require(pixels.Bytes(columns.Length), $"{name}: converting it", "Choose a lower nside");
-        HealpixMap[] labelled = Array.ConvertAll(columns, map => map.WithFrame(own));
-        HealpixMap[][] fields = columns.Length > 2 ? [labelled[..1], labelled[1..]] : [labelled];
-        return options.Method == ConversionMethod.Harmonic
+        HealpixMap[] framed = Array.ConvertAll(columns, map => map.WithFrame(own));
+        if (kind != MapKind.Signal)
+        {
+            Array.ForEach(columns, map => RequireKind(kind, map.Storage, name));
+            return new(Array.ConvertAll(framed, map => Labelled(pixels.Run(map, kind))), null, []);
+        }
+
+        HealpixMap[][] fields = columns.Length > 2 ? [framed[..1], framed[1..]] : [framed];
+        Converted<HealpixMap[]> signal = options.Method == ConversionMethod.Harmonic
             ? new HarmonicConversion(name, rotation, options, cancellation).Run(fields, target, pixels)
-            : new([.. fields.SelectMany(field => pixels.Run(field, options.Method))], null, []);
+            : new([.. fields.SelectMany(pixels.Run)], null, []);
+        return signal.With(Array.ConvertAll(signal.Map, Labelled));
+
+        HealpixMap Labelled(HealpixMap map) => map.Kind == label ? map : map.WithKind(label);
+    }
+
+    /// <exception cref="InvalidInputException">The values are said to be of noise, but cannot be.</exception>
+    internal static void RequireKind(MapKind kind, double[] values, string name)
+    {
+        if (kind.IsNoise() && !kind.Allows(values))
+        {
+            throw new InvalidInputException(
+                $"{name}: it has negative values, so it is not {kind.InWords()}. Say what it is (`ConversionOptions.Kind`), or "
+                + "name the value that marks its unobserved pixels (`Channel.BadValue`).");
+        }
     }
 
     /// <summary>All the rotation that some options ask of maps in a frame; null for none.</summary>
@@ -110,8 +147,8 @@ public static class MapConversion
         return options.Rotation is { } turn ? change?.Then(turn) ?? turn : change;
     }
 
-    /// <summary>Refuses options that do not suit a number of columns, and says whether they change the beam or band.</summary>
-    internal static bool Check(ConversionOptions options, int columns, string name)
+    /// <summary>Refuses options that do not suit a number of columns.</summary>
+    internal static void Check(ConversionOptions options, int columns, string name)
     {
         if (options is { OutputBeam: not null, Beam: null })
         {
@@ -119,13 +156,16 @@ public static class MapConversion
                 $"{name}: an output beam needs the map's own beam. Give it (`Beam`); a FWHM of 0 means no smoothing.");
         }
 
-        bool changes = options.Lmax is not null || options.OutputBeam?.Equals(options.Beam) == false;
-        return changes && options.Method != ConversionMethod.Harmonic
-            ? throw new InvalidInputException(
-                $"{name}: a beam or a band limit cannot be changed in pixel space. Use the harmonic method, or take two steps.")
-            : columns > 1 && options.Method > ConversionMethod.Pixel
-            ? throw new InvalidInputException(
-                $"{name}: Q and U are not a mask or hit counts. Use the harmonic or the pixel method.")
-            : changes;
+        if (options.ChangesBand && options.Method != ConversionMethod.Harmonic)
+        {
+            throw new InvalidInputException(
+                $"{name}: a beam or a band limit cannot be changed in pixel space. Use the harmonic method, or take two steps.");
+        }
+
+        if (columns > 1 && options.Method > ConversionMethod.Pixel)
+        {
+            throw new InvalidInputException(
+                $"{name}: Q and U are not a mask or hit counts. Use the harmonic or the pixel method.");
+        }
     }
 }

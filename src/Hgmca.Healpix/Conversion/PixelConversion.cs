@@ -1,5 +1,3 @@
-using System.Numerics.Tensors;
-
 namespace Hgmca.Healpix;
 
 /// <summary>Changes the frame and the nside of maps in pixel space.</summary>
@@ -31,22 +29,49 @@ internal sealed class PixelConversion
         maps * (2 * MemoryBudget.MapBytes(_nside) + MemoryBudget.MapBytes(_target.Nside))
         + (_move is not null && _fine != _target ? maps * MemoryBudget.MapBytes(_fine.Nside) : 0);
 
-    /// <summary>Converts one map, or Q and U.</summary>
-    public HealpixMap[] Run(HealpixMap[] field, ConversionMethod method) => method switch
-    {
-        ConversionMethod.Mask => [Mask(field[0])],
-        ConversionMethod.Hits => [Average(Weights(field[0], isBinary: false)).Scale(Math.Pow((double)_nside / _target.Nside, 2))],
-        _ => Array.ConvertAll(Interpolate(field), Average),
-    };
+    /// <summary>Converts a signal, or Q and U.</summary>
+    public HealpixMap[] Run(HealpixMap[] field) => Array.ConvertAll(Interpolate(field), Average);
 
-    /// <summary>A mask on the target grid of where all parts of a field are present; null if that is everywhere.</summary>
-    public HealpixMap? Footprint(HealpixMap[] field) => field.All(map => map.MissingCount == 0)
-        ? null
-        : Mask(HealpixMap.Tabulate(
-            field[0].Grid,
-            null,
-            field[0].Frame,
-            pixel => double.IsNaN(field[0].Storage[pixel] + field[^1].Storage[pixel]) ? 0 : 1));
+    /// <summary>Converts a map of any other kind.</summary>
+    public HealpixMap Run(HealpixMap map, MapKind kind)
+    {
+        var empty = new PixelPool(kind, map.Storage);
+        HealpixMap moved = _move is null ? map : Move(_move, map, kind, empty.IsBinary);
+        return Pool(moved.Nside < _target.Nside ? Average(moved) : moved, empty);
+    }
+
+    /// <summary>The fraction of each new pixel in which all parts of a field are present; null if they lack nothing.</summary>
+    public HealpixMap? Footprint(HealpixMap[] field)
+    {
+        if (field.All(map => map.MissingCount == 0))
+        {
+            return null;
+        }
+
+        var present = HealpixMap.Tabulate(
+            field[0].Grid, null, field[0].Frame, pixel => double.IsNaN(field[0].Storage[pixel] + field[^1].Storage[pixel]) ? 0 : 1);
+        return Run(present, MapKind.Weight);
+    }
+
+    // Weights lose no hole, however small. The other kinds keep the area that was observed, and their values up to its edge.
+    private static HealpixMap Move(PixelRotation move, HealpixMap map, MapKind kind, bool isBinary)
+    {
+        if (kind is MapKind.Mask or MapKind.Weight)
+        {
+            HealpixMap moved = isBinary ? move.Nearest(map) : move.Interpolate(map);
+            foreach (double marker in ((double[])[0, double.NaN]).Where(marker => map.Values.Contains(marker)))
+            {
+                move.Carry(map, marker, moved);
+            }
+
+            return moved;
+        }
+
+        HealpixMap nearest = move.Nearest(map);
+        HealpixMap observed = map.WithStorage(Array.ConvertAll(map.Storage, value => value == 0 ? double.NaN : value));
+        (double[] marks, double[] values) = (nearest.Storage, move.Interpolate(observed).Storage);
+        return nearest.WithStorage(ParallelLoop.Fill(values, i => marks[i] is 0 or double.NaN ? marks[i] : values[i]));
+    }
 
     private HealpixMap[] Interpolate(HealpixMap[] field)
     {
@@ -64,30 +89,22 @@ internal sealed class PixelConversion
         return moved;
     }
 
-    private HealpixMap Mask(HealpixMap mask)
+    private HealpixMap Pool(HealpixMap map, PixelPool empty)
     {
-        double kept = TensorPrimitives.MaxNumber(mask.Values);
-        bool isBinary = Array.TrueForAll(mask.Storage, value => value == 0 || value == kept || double.IsNaN(value));
-        HealpixMap means = Average(Weights(mask, isBinary));
-        return isBinary && _target.Nside < _nside
-            ? means.WithStorage(Array.ConvertAll(means.Storage, mean => mean >= kept / 2 ? kept : double.IsNaN(mean) ? mean : 0))
-            : means;
-    }
-
-    private HealpixMap Weights(HealpixMap map, bool isBinary)
-    {
-        if (_move is null)
+        (int side, double growth) = (map.Nside / _target.Nside, Math.Pow((double)_nside / _target.Nside, 2));
+        return HealpixMap.Tabulate(_target, map.Unit, map.Frame, pixel =>
         {
-            return map;
-        }
+            (PixelPool pool, FacePixel cell) = (empty, _target.CellOf(pixel));
+            for (long y = cell.Y * side; y < (cell.Y + 1) * side; y++)
+            {
+                for (long x = cell.X * side; x < (cell.X + 1) * side; x++)
+                {
+                    pool.Add(map.Storage[map.Grid.IndexOf(new(cell.Face, x, y))], growth);
+                }
+            }
 
-        HealpixMap moved = isBinary ? _move.Nearest(map) : _move.Interpolate(map);
-        foreach (double marker in ((double[])[0, double.NaN]).Where(marker => map.Values.Contains(marker)))
-        {
-            _move.Carry(map, marker, moved);
-        }
-
-        return moved;
+            return pool.Result(side * side);
+        });
     }
 
     private HealpixMap Average(HealpixMap map) =>

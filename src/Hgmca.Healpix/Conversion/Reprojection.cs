@@ -12,7 +12,9 @@ internal sealed class Reprojection
     private readonly string _name;
     private readonly Pixelization _source, _target;
     private readonly ConversionOptions _options;
-    private readonly SkyRotation? _inverse;
+    private readonly MapKind _kind;
+    private readonly CoordinateFrame _sourceFrame;
+    private readonly SkyRotation? _rotation, _inverse;
     private readonly HarmonicConversion _harmonic;
     private readonly CancellationToken _cancellation;
 
@@ -23,7 +25,8 @@ internal sealed class Reprojection
     {
         (_name, (_source, _target), _options, _cancellation) = (name, pixels, options, cancellation);
         SkyRotation? rotation = MapConversion.RotationFor(frame, options, name);
-        (_inverse, Frame) = (rotation?.Inverse, rotation?.FrameAfter(frame) ?? frame);
+        (_rotation, _inverse, Frame) = (rotation, rotation?.Inverse, rotation?.FrameAfter(frame) ?? frame);
+        (_kind, _sourceFrame) = (options.KindFor(MapKind.Signal), frame);
         _harmonic = new(name, rotation, options, cancellation);
         MapConversion.Check(options, planes, name);
         if (options.Lmax > End)
@@ -32,7 +35,7 @@ internal sealed class Reprojection
                 $"{name}: from {_source} to {_target}, the pixels do not reach lmax {options.Lmax}. Choose at most {End}.");
         }
 
-        if (options.Method == ConversionMethod.Pixel && planes > 1 && rotation is not null)
+        if (_kind == MapKind.Signal && !IsHarmonic && planes > 1 && rotation is not null)
         {
             throw new InvalidInputException(
                 $"{name}: Q and U cannot change both their frame and their projection in pixel space. Use the harmonic method, "
@@ -42,7 +45,7 @@ internal sealed class Reprojection
         int parts = Math.Min(planes, 2);
         double bytes = 2.0 * planes * sizeof(double) * ((double)_source.Count + _target.Count);
         MemoryBudget.Require(bytes, $"{name}: converting it to {_target}", "Choose larger pixels");
-        if (options.Method == ConversionMethod.Harmonic && _source is Pixelization.Car { Geometry: var geometry })
+        if (IsHarmonic && _source is Pixelization.Car { Geometry: var geometry })
         {
             CarTransform.RequireQuadrature(geometry, name);
             CarTransform.RequireRoom(
@@ -53,6 +56,8 @@ internal sealed class Reprojection
     /// <summary>That of the results.</summary>
     public CoordinateFrame Frame { get; }
 
+    private bool IsHarmonic => _options.Method == ConversionMethod.Harmonic && (_kind == MapKind.Signal || _options.ChangesBand);
+
     private int End => Math.Min(_source.Lmax, _target.Lmax);
 
     private int Side => Math.Clamp((int)Math.Ceiling(_target.Size / _source.Size - 1e-6), 1, MaxSide);
@@ -60,8 +65,14 @@ internal sealed class Reprojection
     /// <summary>Converts one plane, Q and U, or I, Q and U.</summary>
     public Converted<double[][]> Run(double[][] planes)
     {
+        if (_kind != MapKind.Signal)
+        {
+            Array.ForEach(planes, plane => MapConversion.RequireKind(_kind, plane, _name));
+            return IsHarmonic ? Smooth(planes) : new(Array.ConvertAll(planes, Resample), null, []);
+        }
+
         double[][][] fields = Array.ConvertAll(FieldTransforms.FieldsOf(planes), WithSharedHoles);
-        if (_options.Method != ConversionMethod.Harmonic)
+        if (!IsHarmonic)
         {
             return new([.. fields.SelectMany(field => field).Select(Resample)], null, []);
         }
@@ -72,8 +83,7 @@ internal sealed class Reprojection
         int start = fades ? Math.Min(lmax, CarGeometry.FadeStart(End)) : lmax, end = fades ? End : lmax;
         double[] filter =
             [.. Enumerable.Range(0, end + 1).Select(l => (1 + double.CosPi(Math.Max(l - start, 0) / (end + 1.0 - start))) / 2)];
-        (Func<int, double> oldPixels, Func<int, double> newPixels) =
-            _options.PixelWindow ? (_source.Window(), _target.Window()) : (_ => 1, _ => 1);
+        (Func<int, double> oldPixels, Func<int, double> newPixels) = Windows();
         (lmax, double maxGain, double loss) = (_options.Lmax ?? start, 0, 0);
         var results = new List<double[]>();
         foreach (double[][] field in fields)
@@ -94,6 +104,27 @@ internal sealed class Reprojection
             ? Array.ConvertAll(
                 field, plane => ParallelLoop.Fill(new double[q.Length], i => double.IsNaN(q[i] + u[i]) ? double.NaN : plane[i]))
             : field;
+
+    private (Func<int, double> Old, Func<int, double> New) Windows() =>
+        _options.PixelWindow ? (_source.Window(), _target.Window()) : (_ => 1, _ => 1);
+
+    private Converted<double[][]> Smooth(double[][] planes)
+    {
+        (Func<int, double> oldPixels, Func<int, double> newPixels) = Windows();
+        int lmax = _options.Lmax ?? Math.Min(_source.SoundLmax, _target.SoundLmax);
+        var smoothing = new KindSmoothing(
+            _kind, _source, _target, _options, _harmonic.Gains(lmax, isPolarized: false, oldPixels, newPixels));
+        var ofDensity = new Reprojection(_name, 1, _sourceFrame, (_source, _target), smoothing.OfDensity, _cancellation);
+        Converted<double[]>[] results = Array.ConvertAll(planes, plane => smoothing.Run(plane, SmoothDensity));
+        return new(
+            [.. results.Select(result => result.Map)], results[0].Lmax, [.. results.SelectMany(result => result.Warnings).Distinct()]);
+
+        Converted<double[]> SmoothDensity(double[] density)
+        {
+            Converted<double[][]> smoothed = ofDensity.Run([density]);
+            return smoothed.With(smoothed.Map[0]);
+        }
+    }
 
     private bool HasEdge(double[][] field) => !_source.CoversSky || TensorPrimitives.IsNaNAny<double>(field[0]);
 
@@ -136,30 +167,42 @@ internal sealed class Reprojection
         return Checked(results);
     }
 
-    // The mean over each new pixel. Weights are zero where the map is missing, and counts are spread over their pixels' areas.
+    // Where the map is missing, a signal and its variance are missing too, but weights and counts are zero.
     private double[] Resample(double[] plane)
     {
-        (int side, ConversionMethod method) = (Side, _options.Method);
-        double kept = plane.Aggregate(double.MaxNumber);
-        bool isBinary = method == ConversionMethod.Mask && Array.TrueForAll(plane, x => x == 0 || x == kept || double.IsNaN(x));
+        (int side, var empty) = (Side, new PixelPool(_kind, plane));
+        double blank = _kind.UnitPower() > 0 ? double.NaN : 0;
         double[] result = new double[_target.Count];
         ForEachPixel(pixel =>
         {
-            (double sum, int present) = (0, 0);
+            PixelPool pool = empty;
             for (int part = IsNearSource(pixel) ? 0 : side * side; part < side * side; part++)
             {
-                if (SourceOf(pixel, side, part) is int old and >= 0 && !double.IsNaN(plane[old]))
+                if (SourceOf(pixel, side, part) is int old and >= 0)
                 {
-                    sum += plane[old] * (method == ConversionMethod.Hits ? _target.AreaOf(pixel) / _source.AreaOf(old) : 1);
-                    present++;
+                    pool.Add(plane[old], _target.AreaOf(pixel) / _source.AreaOf(old));
                 }
             }
 
-            double mean = sum / (method == ConversionMethod.Pixel ? present : side * side);
-            result[pixel] = !isBinary ? mean : mean >= kept / 2 ? kept : 0;
+            result[pixel] = pool.Result(side * side) is var value && double.IsNaN(value) ? blank : value;
         });
+        if (_kind == MapKind.Mask)
+        {
+            CarryHoles(plane, empty, result);
+        }
+
         return Checked([result])[0];
     }
+
+    // A small hole can lie between the samples.
+    private void CarryHoles(double[] mask, PixelPool pool, double[] result) => ForEach(mask.Length, old =>
+    {
+        if (pool.IsHole(mask[old]) && _source.CenterOf(old) is var center
+            && _target.PixelAt(_rotation?.Apply(center) ?? center) is int pixel and >= 0)
+        {
+            result[pixel] = 0;
+        }
+    });
 
     private double[][] Checked(double[][] results) => Array.Exists(results[0], double.IsFinite)
         ? results
@@ -172,8 +215,10 @@ internal sealed class Reprojection
 
     private SkyVector Back(SkyVector point) => _inverse?.Apply(point) ?? point;
 
-    private void ForEachPixel(Action<int> body) => ParallelLoop.ForRanges(
-        _target.Count,
+    private void ForEachPixel(Action<int> body) => ForEach(_target.Count, body);
+
+    private void ForEach(int count, Action<int> body) => ParallelLoop.ForRanges(
+        count,
         1 << 12,
         (start, end) =>
         {

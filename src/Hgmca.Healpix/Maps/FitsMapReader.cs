@@ -28,7 +28,7 @@ internal sealed class FitsMapReader
         string?[] units = stokes ? _keywords.StokesUnitsOf(_columns, _table.Columns) : [_keywords.UnitOf(_columns[0])];
         CoordinateFrame frame = _keywords.Frame;
         _descriptions = [.. _columns.Zip(units, (one, unit) => new MapDescription(grid, unit, frame, _table.Header, one.Name))];
-        FlipsU = stokes && _keywords.FollowsIau;
+        FlipsU = stokes && _keywords.FollowsIau && _descriptions[^1].Kind == MapKind.Signal;
     }
 
     private bool FlipsU { get; }
@@ -86,7 +86,12 @@ internal sealed class FitsMapReader
             }
 
             values = _indexColumn is null ? values : Place(_input, grid, read[0], values);
-            return new(grid, values, description.Unit, description.Frame) { Origin = _input.Path, Warnings = warnings };
+            return new(grid, values, description.Unit, description.Frame)
+            {
+                Origin = _input.Path,
+                Warnings = warnings,
+                Kind = description.Kind.Allows(values) ? description.Kind : MapKind.Signal,
+            };
         }
     }
 
@@ -189,6 +194,9 @@ internal sealed class FitsMapReader
 /// <summary>What a file's headers say of its map, with the header of its table and the name of its column.</summary>
 internal sealed record MapDescription(HealpixGrid Grid, string? Unit, CoordinateFrame Frame, FitsHeader Header, string Column)
 {
+    /// <summary>What its header, column and unit show it to be.</summary>
+    public MapKind Kind => MapKinds.Of(Header, Column, Unit);
+
     /// <summary>The band limit, if the file holds coefficients.</summary>
     public int? Lmax { get; init; }
 

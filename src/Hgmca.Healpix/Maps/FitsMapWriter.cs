@@ -23,6 +23,7 @@ internal static class FitsMapWriter
             new("BAD_DATA", HealpixMap.Unseen, "marks a missing pixel"),
             isPolarized ? new("POLAR", true, "") : null,
             isPolarized ? new("POLCCONV", "COSMO", "U has the sign of HEALPix, not of the IAU") : null,
+            MapKinds.CardOf(map.Kind) is { } kind && options.Cards.All(card => card.Keyword != kind.Keyword) ? kind : null,
         ];
         FitsOutput.Write(path, options.Overwrite, [], [new("MAP", map.Values.Length, columns, cards, options)], cancellation);
     }

@@ -58,6 +58,12 @@ public sealed class HealpixMap
     /// <summary>The coordinate system.</summary>
     public CoordinateFrame Frame { get; }
 
+    /// <summary>
+    /// What its values are, as its file or <see cref="WithKind"/> says. A map that is relabelled, scaled, masked, reordered or
+    /// converted keeps its kind. Any other that is made from it is a signal.
+    /// </summary>
+    public MapKind Kind { get; internal init; }
+
     /// <summary>The 12·nside² values in <see cref="Unit"/>, NaN where missing.</summary>
     public ReadOnlySpan<double> Values => Storage;
 
@@ -120,13 +126,16 @@ public sealed class HealpixMap
         FitsMapWriter.Write([this], path, options ?? new(), cancellation);
 
     /// <summary>The same values under another unit's name. Nothing is converted.</summary>
-    public HealpixMap WithUnit(string? unit) => new(Grid, Storage, unit, Frame);
+    public HealpixMap WithUnit(string? unit) => new(Grid, Storage, unit, Frame) { Kind = Kind };
 
     /// <summary>The same values declared to be in another frame. Nothing is rotated.</summary>
-    public HealpixMap WithFrame(CoordinateFrame frame) => new(Grid, Storage, Unit, Guard.Defined(frame));
+    public HealpixMap WithFrame(CoordinateFrame frame) => new(Grid, Storage, Unit, Guard.Defined(frame)) { Kind = Kind };
+
+    /// <summary>The same values declared to be of another kind.</summary>
+    public HealpixMap WithKind(MapKind kind) => new(Grid, Storage, Unit, Frame) { Origin = Origin, Kind = Guard.Defined(kind) };
 
     /// <summary>The same map under a name for messages.</summary>
-    public HealpixMap WithOrigin(string? origin) => new(Grid, Storage, Unit, Frame) { Origin = origin };
+    public HealpixMap WithOrigin(string? origin) => new(Grid, Storage, Unit, Frame) { Origin = origin, Kind = Kind };
 
     /// <summary>The map with every value multiplied by a finite factor, under the same unit's name.</summary>
     public HealpixMap Scale(double factor)
@@ -141,7 +150,7 @@ public sealed class HealpixMap
             scaled.Length, (start, end) => TensorPrimitives.Multiply(Values[start..end], factor, scaled.AsSpan(start..end)));
         return TensorPrimitives.IsInfinityAny<double>(scaled)
             ? throw Guard.OutOfRange(nameof(factor), factor, $"small enough that the values stay finite")
-            : WithStorage(scaled);
+            : WithStorage(scaled).WithKind(Kind);
     }
 
     /// <summary>The sum of two maps, in this one's ordering. A pixel that is missing from either is missing.</summary>
@@ -155,7 +164,7 @@ public sealed class HealpixMap
     public HealpixMap FillMissing(double value)
     {
         Guard.Finite(value);
-        return MissingCount == 0 ? this : WithStorage(Array.ConvertAll(Storage, x => double.IsNaN(x) ? value : x));
+        return MissingCount == 0 ? this : WithStorage(Array.ConvertAll(Storage, x => double.IsNaN(x) ? value : x)).WithKind(Kind);
     }
 
     /// <summary>The map with pixels marked as missing wherever a mask is below one half or missing.</summary>
@@ -176,7 +185,7 @@ public sealed class HealpixMap
             values[pixel] = keep[pixel] >= 0.5 ? Storage[pixel] : double.NaN;
         }
 
-        return WithStorage(values);
+        return WithStorage(values).WithKind(Kind);
     }
 
     /// <summary>The same map in a given ordering.</summary>
@@ -242,7 +251,7 @@ public sealed class HealpixMap
     internal HealpixMap Squared() => new(Grid, Array.ConvertAll(Storage, value => value * value), unit: null, Frame);
 
     internal HealpixMap AsReadFrom(string path, string[] warnings) =>
-        new(Grid, Storage, Unit, Frame) { Origin = path, Warnings = warnings };
+        new(Grid, Storage, Unit, Frame) { Origin = path, Warnings = warnings, Kind = Kind };
 
     private static HealpixGrid GridFor(int count, PixelOrdering ordering) =>
         HealpixGrid.NsideOf(count) is int nside and <= MaxNside

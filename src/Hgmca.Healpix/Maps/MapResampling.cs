@@ -22,7 +22,7 @@ internal static class MapResampling
                 values[toNested ? nested : ring] = source[toNested ? ring : nested];
             }
         });
-        return new(target, values, map.Unit, map.Frame);
+        return new(target, values, map.Unit, map.Frame) { Kind = map.Kind };
     }
 
     public static HealpixMap Interpolate(HealpixMap map, HealpixGrid target) =>

@@ -19,6 +19,11 @@ internal static partial class StokesColumns
             : null;
     }
 
+    /// <summary>The two Stokes parameters of whose noise a column tells: QU for QU_COV, QQ for Q_RMS; or null.</summary>
+    public static string? PairOf(string name) => NoiseName().Match(name.ToUpperInvariant()) is { Success: true } match
+        ? $"{match.Groups["pair"].Value[0]}{match.Groups["pair"].Value[^1]}".Replace('T', 'I')
+        : null;
+
     /// <summary>Whether a column only goes with a map: its Q or U, its hits or its variance.</summary>
     public static bool Accompanies(string name) => ParameterOf(name) is 'Q' or 'U'
         || NotLetters().Split(name.ToUpperInvariant()).Any(word => Statistic().IsMatch(word) && word is not ("MASK" or "WEIGHT"));
@@ -45,6 +50,7 @@ internal static partial class StokesColumns
         {
             ({ } i, { } q, { } u) => [i, q, u],
             (null, { } q, { } u) => [q, u],
+            _ when (NoiseOf("QQ"), NoiseOf("UU")) is ({ } q, { } u) => NoiseOf("II") is { } i ? [i, q, u] : [q, u],
             _ when candidates.Length is 2 or 3 && candidates.All(column => Placeholder().IsMatch(column.Name)) => candidates,
             _ => throw input.Error($"none of its columns ({names}) are named as Stokes Q and U. {Remedy}"),
         };
@@ -52,6 +58,8 @@ internal static partial class StokesColumns
         FitsColumn? Chosen(string one) =>
             Array.Find(candidates, column => FitsTable.IsChosen(one, column.Name, column.Number))
             ?? First(one.ToUpperInvariant());
+
+        FitsColumn? NoiseOf(string pair) => Array.Find(candidates, column => PairOf(column.Name) == pair);
 
         FitsColumn? First(string parameter) =>
             Array.Find(candidates, column => ParameterOf(column.Name)?.ToString() == parameter);
@@ -65,6 +73,10 @@ internal static partial class StokesColumns
 
     [GeneratedRegex("^(COV|VAR|IVAR|INV|RMS|STD|SIGMA|ERR|UNC|HIT|OBS|NOBS|MASK|WEIGHT)")]
     private static partial Regex Statistic();
+
+    [GeneratedRegex("(?<![A-Z])(?<pair>[IQUT]{2})(COV|VAR)?(?![A-Z])"
+        + "|(?<![A-Z])(?<pair>[IQUT])[-_ ](COV|I?VAR|RMS|STD|SIGMA)|(COV|VAR|VARIANCE|RMS|STD|SIGMA)[-_ ](?<pair>[IQUT])$")]
+    private static partial Regex NoiseName();
 
     // What writers call a column that was given no name.
     [GeneratedRegex("^(COL|COLUMN|FIELD|UNKNOWN|SIGNAL|F)?[ _]?[0-9]*$", RegexOptions.IgnoreCase)]

@@ -15,7 +15,7 @@ internal sealed class QuickSpectra
     {
         if (mask is not null)
         {
-            HealpixMap trust = SkyMask.Checked(mask, maps[0].Frame).OnGrid(maps[0].Grid);
+            HealpixMap trust = SkyMask.OnGrid(mask, maps[0].Frame, maps[0].Grid);
             maps = Array.ConvertAll(maps, map => map.Mask(trust));
         }
 

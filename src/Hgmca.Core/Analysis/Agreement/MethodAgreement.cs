@@ -24,7 +24,7 @@ public sealed class MethodAgreement
         HealpixMap first = maps[0][0];
         MemoryBudget.Require(
             (4 * maps.Length * maps[0].Length + 6) * MemoryBudget.MapBytes(first.Nside), "This comparison", "Downgrade the maps");
-        double[]? given = options.Mask is null ? null : SkyMask.Checked(options.Mask, first.Frame).OnGrid(first.Grid).Storage;
+        double[]? given = options.Mask is null ? null : SkyMask.OnGrid(options.Mask, first.Frame, first.Grid).Storage;
         PixelSet missing = maps.SelectMany(parts => parts).Select(PixelSet.MissingFrom).Aggregate((a, b) => a.Union(b));
         HealpixMap[][] smooth =
             [.. maps.Select(parts => Smooth([.. parts.Zip(maps[0], (own, other) => missing.CutFrom(own.Subtract(other)))]))];

@@ -25,7 +25,7 @@ public sealed class Scorer
             _truthName, truth.Nside, _options.Lmax ?? Math.Min(PaperLmax, SphericalHarmonics.DefaultLmax(truth.Nside)));
         if (_options.Mask is { } mask)
         {
-            HealpixMap trust = SkyMask.Checked(mask, truth.Frame).OnGrid(Truth.Grid);
+            HealpixMap trust = SkyMask.OnGrid(mask, truth.Frame, Truth.Grid);
             Mask = trust.WithStorage(Array.ConvertAll(trust.Storage, value => value > 0.5 ? 1.0 : 0));
         }
     }

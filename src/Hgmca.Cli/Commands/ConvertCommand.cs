@@ -155,14 +155,14 @@ internal sealed class ConvertCommand : WritingCommand
     private static string[] LostArea(HealpixMap mask, HealpixMap result) =>
         result.FillMissing(0).Mean() / mask.FillMissing(0).Mean() is var kept and < MinAreaKept
             ? [
-                FormattableString.Invariant($"{mask.Origin}: by its values it is a mask, so each pixel that is partly cut is cut, ")
+                $"{mask.Origin}: by its values it is a mask, so each pixel that is partly cut is cut, "
                 + FormattableString.Invariant($"which costs {100 * (1 - kept):F0}% of its area. Give --kind mask if that is ")
                 + "right, or --kind coverage to keep the area.",
             ]
             : [];
 
     /// <summary>Warns that the noise of Q and U is moved over the sky, but not turned.</summary>
-    /// <exception cref="InvalidInputException">It is a covariance between Stokes parameters, which the turn would change.</exception>
+    /// <exception cref="InvalidInputException">It is a covariance between two Stokes parameters.</exception>
     private static string[] RotatedNoise(ChannelFile file, int columns, bool rotates) => (file.StokesPair, columns) switch
     {
         _ when !rotates => [],
@@ -189,8 +189,8 @@ internal sealed class ConvertCommand : WritingCommand
 
         // A typed method says how to treat weights, but noise and hits would be wrong by the ratio of the pixels' areas.
         bool isWeight = kind is MapKind.Weight or MapKind.Mask or MapKind.Coverage;
-        bool isSignal = isWeight && (_options.MethodOf(parsed) is not null || (evidence == ByValues && parsed.Has(_options.OutUnit)));
-        return isSignal ? (MapKind.Signal, null) : (kind, evidence);
+        bool isOverruled = _options.MethodOf(parsed) is not null || (evidence == ByValues && parsed.Has(_options.OutUnit));
+        return isWeight && isOverruled ? (MapKind.Signal, null) : (kind, evidence);
     }
 
     /// <summary>The frame that the map is taken to be in: what was typed, or its header's, or else the template's.</summary>

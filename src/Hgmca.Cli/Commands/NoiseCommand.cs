@@ -7,7 +7,8 @@ internal sealed class NoiseCommand : WritingCommand
 
     private readonly FieldModelOptions _model = new();
     private readonly Argument<string[]> _rmsMaps = CommonOptions.Maps(
-        "For uneven noise: a map of the rms in each pixel, for each fitted channel.", ArgumentArity.ZeroOrMore);
+        "For uneven noise: for each fitted channel, a map of the rms in each pixel, or of a variance that is named so.",
+        ArgumentArity.ZeroOrMore);
 
     private readonly Option<string> _out = CommonOptions.Out("The noise spectrum to write, as 'hgmca spectrum' does.");
     private readonly Option<string> _rms = CommonOptions.Input("--rms", "Also write a map of the result's rms in each pixel.");

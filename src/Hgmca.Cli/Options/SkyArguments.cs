@@ -18,7 +18,9 @@ internal sealed class SkyArguments
         new("A split of each channel, such as its first half mission. The ILCs then use cross-covariances.");
 
     private readonly Option<string[]> _rms = CommonOptions.MapList(
-        "--noise-rms", "A map of each channel's noise rms in its pixels. It weights the fit, and gives the errors.");
+        "--noise-rms",
+        "A map of each channel's noise rms in its pixels, or of a variance or an inverse variance that is named so. It weights "
+        + "the fit, and gives the errors.");
 
     private readonly RunFileOption _config = new();
     private readonly ChannelOptions _channels = new(withResolution: true, withHits: true);

@@ -15,9 +15,6 @@ namespace Hgmca.Core;
 internal sealed class FieldNoise(
     ObservedMaps observed, StageChain stages, IReadOnlyList<ChannelBand> bands, FitMask mask, CancellationToken cancellation)
 {
-    // What was stated is refused if the data, which hold that noise, have less than this fraction of it.
-    private const double MinFractionInData = 0.4;
-
     private NoiseModel? _model;
 
     /// <summary>Whether anybody has asked for the splits or for the noise's patterns.</summary>
@@ -63,8 +60,14 @@ internal sealed class FieldNoise(
 
     public NoiseModel Model => _model ??= observed.Noise.HalfDifference is null ? Checked() : Stated!;
 
-    /// <summary>Where the <see cref="Model"/> came from and what is doubtful, if it was asked for.</summary>
-    public IEnumerable<Note> Notes => _model?.Notes.Prepend(Note.Choice("noise-origin", $"noise from {_model.Origin}")) ?? [];
+    /// <summary>
+    /// Where the <see cref="Model"/> came from and what is doubtful, if it was asked for. Rms maps weight every fit, so they are
+    /// always checked.
+    /// </summary>
+    public IEnumerable<Note> Notes =>
+        _model is not null ? _model.Notes.Prepend(Note.Choice("noise-origin", $"noise from {_model.Origin}"))
+        : observed.Noise.Variances is not null ? Checked().Notes
+        : [];
 
     private SkyDescription Sky => observed.Description;
 
@@ -102,21 +105,65 @@ internal sealed class FieldNoise(
             return NoiseModel.OfData(Sky, measured, InverseHits);
         }
 
-        (int channel, double fraction) = measured
-            .SelectMany(quiet => stated.Through(quiet.Band, quiet.Scale.Lmax, l => quiet.Scale.Window[l])
-                .Select((power, i) => (quiet.Band.Channels[i], quiet.Ceiling[i] / (power * DeepestPart(quiet.Band.Channels[i])))))
-            .MinBy(entry => entry.Item2);
-        return !(fraction < MinFractionInData) ? stated : NoiseModel.OfData(Sky, measured, InverseHits) with
-        {
-            Notes = [Note.Warning(
-                "noise-too-high", channel,
-                Invariant($"{Sky.Maps[channel].Name}: {stated.Origin} give it {PrintableText.Round(1 / fraction)} times the ")
-                    + "noise power that it holds, so all noise is taken from the data. Check their unit, and whether the maps "
-                    + "were smoothed.",
-                ("ratio", 1 / fraction))],
-        };
+        NoiseModel coarse = stated with { Patterns = stated.Patterns?.Select(Coarsened).ToArray() };
+        var agreement = new NoiseAgreement(coarse, measured);
+        return OfAnotherKind(stated, coarse, agreement, measured)
+            ?? (agreement.Refutation is { } refutation
+                ? NoiseModel.OfData(Sky, measured, InverseHits) with { Notes = [Mismatch(stated, refutation)] }
+                : stated);
 
-        // The quiet sky may be the deepest part of an uneven survey.
-        double DeepestPart(int i) => stated.Pattern(i, level: 3).Order().ElementAt(PatchTree.PatchCount(3) / 10);
+        static HealpixMap Coarsened(HealpixMap pattern) =>
+            pattern.OnGrid(new(Math.Min(PatchLayout.PowerOfTwo(pattern.Nside), PatchSample.PatternNside), PixelOrdering.Nested));
     }
+
+    // The noise if the data show the rms maps, or one of them, to be variances or inverse variances.
+    private NoiseModel? OfAnotherKind(NoiseModel stated, NoiseModel coarse, NoiseAgreement asRms, QuietNoise[] measured)
+    {
+        if (observed.Noise is not { Variances: not null, RmsFiles: { } files } || !asRms.Suspects.Any())
+        {
+            return null;
+        }
+
+        double[] factors = Array.ConvertAll(files, file => file.Factor);
+        (RmsReading? best, NoiseAgreement.Comparison? witness, double support) = (null, null, 0);
+        foreach (RmsReading reading in RmsReading.Of(files.Length, asRms.Suspects))
+        {
+            // Files are made alike, so a reading of them all goes before any of one.
+            if (best?.Channels.Length > reading.Channels.Length)
+            {
+                break;
+            }
+
+            var agreement = new NoiseAgreement(reading.ApplyTo(coarse, factors), measured);
+            if (agreement.Support > support && asRms.ExplainedBy(agreement, reading.Channels) is { } explained)
+            {
+                (best, witness, support) = (reading, explained, agreement.Support);
+            }
+        }
+
+        if (best is null || witness is not (int channel, double ratio))
+        {
+            return null;
+        }
+
+        string message = $"{files[channel].Name}: as an rms it gives {Sky.Maps[channel].Name} {InWords(ratio)}, but {best}. "
+            + $"The errors take it so, but the fit was weighted by it as an rms. {best.Remedy}";
+        var warning = Note.Warning("noise-kind", channel, message, ("ratio", 1 / ratio));
+        return best.ApplyTo(stated, factors) with { Notes = [warning] };
+    }
+
+    private Note Mismatch(NoiseModel stated, NoiseAgreement.Comparison refutation)
+    {
+        (int channel, double ratio) = refutation;
+        string kind = observed.Noise.Variances is null ? "" : "that they are not variances or their inverses, ";
+        return Note.Warning(
+            ratio < 1 ? "noise-too-high" : "noise-too-low", channel,
+            $"{Sky.Maps[channel].Name}: {stated.Origin} give it {InWords(ratio)}, so all noise is taken from the data. "
+                + $"Check their unit, {kind}and whether {(ratio < 1 ? "the maps were smoothed" : "they are of a deeper map")}.",
+            ("ratio", 1 / ratio));
+    }
+
+    private static string InWords(double ratio) =>
+        (ratio < 1 ? Invariant($"{PrintableText.Round(1 / ratio)} times") : Invariant($"1/{PrintableText.Round(ratio)} of"))
+        + " the noise power that it holds";
 }

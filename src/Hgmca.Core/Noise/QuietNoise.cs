@@ -31,7 +31,11 @@ internal sealed class QuietNoise
         MomentTable[] patches = PatchMoments.Measure(channels, layout, filter: null, mask, cancellation);
         (Matrix<double> Moments, double Modes, int[] Patches)[] scales = [.. patches.Zip(layout.Scales, Quiet)];
         int best = scales.Index().MaxBy(scale => scale.Item.Modes).Index;
-        (Scale, Ceiling) = (layout.Scales[best].Wavelet, Unpredicted(scales[best].Moments));
+        Finest = new(Band, layout.Scales[best], patches[best], scales[best].Patches, mask);
+        Coarser = best > 0 ? new(Band, layout.Scales[best - 1], patches[best - 1], scales[best - 1].Patches, mask) : null;
+        int[] brighter = Ranked(patches[best], layout.Scales[best])[scales[best].Patches.Length..];
+        int[] thirdQuarter = brighter[..((brighter.Length + 1) / 2)];
+        Brighter = thirdQuarter is [] ? null : new(Band, layout.Scales[best], patches[best], thirdQuarter, mask);
         (Vector<double> found, double[] shape) =
             (Uniquenesses(scales[best].Moments, scales[best].Modes), Beam.None.ToWindow(layout.Band.Lmax));
         for (int step = 0; step < ShapeSteps; step++)
@@ -50,22 +54,7 @@ internal sealed class QuietNoise
             .Select(level => Array.ConvertAll(shape, power => level * power))];
 
         // A channel's mean variance over that of the quiet patches, as the mask weighs their pixels.
-        double MeanOverQuiet(HealpixMap? stated)
-        {
-            if (stated is null)
-            {
-                return Pattern?.Mean() ?? 1;
-            }
-
-            (PatchedScale scale, var grid) =
-                (layout.Scales[best], new HealpixGrid(layout.Scales[best].Nside, PixelOrdering.Nested));
-            (double[] variances, double[]? factors) = (stated.OnGrid(grid).Storage, mask.On(grid));
-            (double Weight, double Variance)[] pixels = [.. scales[best].Patches
-                .SelectMany(patch => Enumerable.Range(patch * scale.PixelsPerPatch, scale.PixelsPerPatch))
-                .Where(pixel => variances[pixel] > 0).Select(pixel => (Math.Pow(factors?[pixel] ?? 1, 2), variances[pixel]))];
-            return stated.Mean() * pixels.Sum(pixel => pixel.Weight) / pixels.Sum(pixel => pixel.Weight * pixel.Variance);
-        }
-
+        double MeanOverQuiet(HealpixMap? stated) => stated is null ? Pattern?.Mean() ?? 1 : Finest.MeanOverPatches(stated);
 
         Vector<double> Through(PatchedScale scale) => CreateVector.Dense(channels.Count, channel =>
             resolution.WhiteNoiseThrough(
@@ -73,11 +62,16 @@ internal sealed class QuietNoise
 
         (Matrix<double>, double, int[]) Quiet(MomentTable moments, PatchedScale scale)
         {
-            double[] coverage = mask.Coverage(scale), inverses = [.. moments.Sum().Diagonal().Select(power => 1 / power)];
-            int[] ranked = PatchTree.Ranked(coverage, patch => moments.Trace(patch, moments.Size, inverses));
+            (double[] coverage, int[] ranked) = (mask.Coverage(scale), Ranked(moments, scale));
             int[] quiet = ranked[..((ranked.Length + 1) / 2)];
             double share = quiet.Sum(patch => coverage[patch]);
             return (moments.Sum(quiet) / share, share * scale.Modes, quiet);
+        }
+
+        int[] Ranked(MomentTable moments, PatchedScale scale)
+        {
+            double[] inverses = [.. moments.Sum().Diagonal().Select(power => 1 / power)];
+            return PatchTree.Ranked(mask.Coverage(scale), patch => moments.Trace(patch, moments.Size, inverses));
         }
     }
 
@@ -89,11 +83,14 @@ internal sealed class QuietNoise
     /// <summary>A NESTED map of the variance, at any scale; null if it is even.</summary>
     public HealpixMap? Pattern { get; }
 
-    /// <summary>The scale with the most modes.</summary>
-    public WaveletScale Scale { get; }
+    /// <summary>The quiet sky at the scale with the most modes.</summary>
+    public PatchSample Finest { get; }
 
-    /// <summary>The most that noise can add to each channel's moments there, on the quiet sky.</summary>
-    public Vector<double> Ceiling { get; }
+    /// <summary>The same at the next larger scale, if there is one.</summary>
+    public PatchSample? Coarser { get; }
+
+    /// <summary>The quarter of the sky that is next in brightness, at the scale with the most modes, if there is any.</summary>
+    public PatchSample? Brighter { get; }
 
     /// <summary>
     /// The C_ℓ of one of the sky's channels before it is brought to the output beam, up to the band's last ℓ, as a mean over the

@@ -129,8 +129,8 @@ public sealed class ChannelFile
 
         return (Array.ConvertAll(_columns, column => Math.Pow(Factor(column), kind.UnitPower())), kind.UnitFor(unit)!);
 
-        double Factor(MapDescription column) =>
-            UnitConversion.Factor(Path, OfSignal(_stated.Unit ?? column.Unit), OfSignal(unit)!, Channel.Frequency, _stated.Bandpass);
+        double Factor(MapDescription column) => UnitConversion.Factor(
+            Path, OfSignal(_stated.Unit ?? column.Unit), OfSignal(unit)!, Channel.Frequency, _stated.Bandpass);
 
         string? OfSignal(string? spelling) => kind.UnitPower() == 1 ? spelling : MapKinds.SplitUnit(spelling).Unit;
     }

@@ -13,15 +13,17 @@ internal static class KindEvidence
         MapDescription first = columns[0];
         if (columns.Any(column => column.Kind != first.Kind))
         {
+            string kinds = string.Join(", ", columns.Select(column => $"{column.Column} is {column.Kind.InWords()}"));
             throw new InvalidInputException(
-                $"{path}: its columns differ in kind ({string.Join(", ", columns.Select(c => $"{c.Column} is {c.Kind.InWords()}"))}). "
-                + "Convert them one at a time (`FitsReadOptions.Column`).");
+                $"{path}: its columns differ in kind ({kinds}). Convert them one at a time (`FitsReadOptions.Column`).");
         }
 
         bool hasCard = MapKinds.StatedIn(first.Header) is not null;
         if (hasCard || first.Kind != MapKind.Signal)
         {
-            string evidence = hasCard ? "its header" : MapKinds.InName(first.Column) == MapKind.Signal ? "its unit" : "its column";
+            string evidence = hasCard ? "its header"
+                : MapKinds.InName(first.Column) == MapKind.Signal ? "its unit"
+                : "its column";
 
             // The weights of a separation have either sign.
             return first.Kind.Allows(values) ? (first.Kind, evidence, null)

@@ -145,10 +145,13 @@ public sealed class MultiFrequencySky
     public MultiFrequencySky WithHits(IEnumerable<HealpixMap?> hits) => new(Observed.WithHits([.. Guard.NotNull(hits)]), Field);
 
     /// <summary>This sky with the rms of its white noise, in place of any splits, for fits and errors.</summary>
-    /// <param name="rms">A map for each channel, at its nside. One that states no unit has the channel's.</param>
+    /// <param name="rms">
+    /// A map for each channel, at its nside. One that states no unit has the channel's. It may be a variance or an inverse
+    /// variance if its <see cref="HealpixMap.Kind"/> says so.
+    /// </param>
     /// <exception cref="InvalidInputException">A map does not match its channel, or is negative.</exception>
     public MultiFrequencySky WithNoiseRms(IEnumerable<HealpixMap> rms) =>
-        new(Observed.WithRms([.. Guard.NotNull(rms).Select(map => new[] { map })]), Field);
+        new(Observed.With(Observed.Noise.WithRms(Observed, [.. Guard.NotNull(rms).Select(map => new[] { map })])), Field);
 
     /// <summary>The field, the channels, the nside and the unit.</summary>
     public override string ToString() => $"{Field} in {ChannelCount} channels, nside {Nside}, {Unit ?? "no unit"}";

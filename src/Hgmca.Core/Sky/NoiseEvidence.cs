@@ -10,6 +10,9 @@ internal sealed record NoiseEvidence(
     /// <summary>Each channel's variance over the sky, of any scale, as far as maps of it were given.</summary>
     public HealpixMap?[]? Patterns => Variances ?? InverseHits;
 
+    /// <summary>For each of the <see cref="Variances"/>: its rms map's name, and the factor on that map's unit.</summary>
+    public (string Name, double Factor)[]? RmsFiles { get; init; }
+
     public HealpixMap? PatternOf(int channel) => Patterns?[channel];
 
     /// <summary>Some splits, of which there must be at least two.</summary>
@@ -46,40 +49,63 @@ internal sealed record NoiseEvidence(
             .Scale(scale)).ToArray())];
     }
 
-    /// <summary>From each channel's rms in its temperature, or in its Q and U.</summary>
-    public static HealpixMap[] VariancesOf(ObservedMaps sky, HealpixMap[][] rms)
+    /// <summary>A map of noise of any kind as an rms. One that does not say what it is, is one.</summary>
+    /// <exception cref="InvalidInputException">It is of a kind that gives no level.</exception>
+    public static HealpixMap AsRms(HealpixMap map, string name) => Guard.NotNull(map).Kind switch
+    {
+        MapKind.Signal or MapKind.Rms => map,
+        MapKind.Variance or MapKind.InverseVariance => MapKinds.RmsOf(map, map.Kind),
+        _ => throw new InvalidInputException(
+            $"{name}: its header shows {map.Kind.InWords()}, from which the noise's level does not follow. Give an rms, a "
+            + "variance or an inverse variance."),
+    };
+
+    /// <summary>This with each channel's rms in its temperature, or in its Q and U, in place of any splits.</summary>
+    public NoiseEvidence WithRms(ObservedMaps sky, HealpixMap[][] rms)
     {
         SkyDescription description = sky.Description;
-        return rms.Length == description.Maps.Count
-            ? [.. rms.Select((parts, channel) =>
-                parts.Select(part => Variance(part, channel)).Aggregate((a, b) => a.Add(b)).Scale(1.0 / parts.Length))]
-            : throw new InvalidInputException(
-                $"There are {rms.Length} maps of the noise's rms for {description.Maps.Count} channels. Give one for each.");
-
-        HealpixMap Variance(HealpixMap map, int channel)
+        if (rms.Length != description.Maps.Count)
         {
-            (MapLabel own, MapLabel given) = (description.Maps[channel], MapLabel.Of(map, channel));
-            bool sharesUnit = given.Unit is null || given.Unit == own.Unit;
-            string? problem = given.Nside != own.Nside ? $"it has nside {given.Nside}, but {own.Name} has {own.Nside}"
-                : given.Frame.ConflictsWith(own.Frame) ? $"its frame is {given.Frame}, but that of {own.Name} is {own.Frame}"
-                : !sharesUnit && description.Unit is null ? $"it has a unit, but {own.Name} has none"
-                : Array.Exists(map.Storage, value => value < 0) ? "it has negative pixels"
-                : !(map.Mean() > 0) ? "it is zero"
-                : null;
-            if (problem is not null)
-            {
-                throw new InvalidInputException($"{given.Name}: {problem}. Give the rms of the noise in that map's own pixels.");
-            }
-
-            // Taken over its largest value, it can be rotated as a mask is.
-            HealpixMap filled = map.FillMissing(map.Mean()).Reorder(PixelOrdering.Ring).WithUnit(null);
-            double most = filled.Storage.Max();
-            double factor = most * (sharesUnit
-                ? description.MicrokelvinPerUnit[channel]
-                : SkyDescription.Conversion(given, description.Channels[channel] with { Unit = null }));
-            HealpixMap shape = description.Frames.RotateWeights(channel, filled.Scale(1 / most));
-            return shape.WithStorage([.. shape.Storage.Select(value => Math.Pow(factor * value, 2))]);
+            throw new InvalidInputException(
+                $"There are {rms.Length} maps of the noise's rms for {description.Maps.Count} channels. Give one for each.");
         }
+
+        var (variances, files) = (new HealpixMap[rms.Length], new (string Name, double Factor)[rms.Length]);
+        foreach ((int channel, HealpixMap[] parts) in rms.Index())
+        {
+            string name = Guard.NotNull(parts[0]).Origin ?? $"rms map {channel + 1}";
+            (HealpixMap Map, double Factor)[] each =
+                Array.ConvertAll(parts, part => VarianceOf(AsRms(part, name), name, description, channel));
+            variances[channel] = each.Select(part => part.Map).Aggregate((a, b) => a.Add(b)).Scale(1.0 / parts.Length);
+            files[channel] = (name, each[0].Factor);
+        }
+
+        return this with { HalfDifference = null, Variances = variances, RmsFiles = files };
+    }
+
+    private static (HealpixMap Map, double Factor) VarianceOf(HealpixMap map, string name, SkyDescription sky, int channel)
+    {
+        (MapLabel ofSky, MapLabel ofRms) = (sky.Maps[channel], MapLabel.Of(map, channel) with { Name = name });
+        bool sharesUnit = ofRms.Unit is null || ofRms.Unit == ofSky.Unit;
+        string? problem = ofRms.Nside != ofSky.Nside ? $"it has nside {ofRms.Nside}, but {ofSky.Name} has {ofSky.Nside}"
+            : ofRms.Frame.ConflictsWith(ofSky.Frame) ? $"its frame is {ofRms.Frame}, but that of {ofSky.Name} is {ofSky.Frame}"
+            : !sharesUnit && sky.Unit is null ? $"it has a unit, but {ofSky.Name} has none"
+            : Array.Exists(map.Storage, value => value < 0) ? "it has negative pixels"
+            : !(map.Mean() > 0) ? "it is zero"
+            : null;
+        if (problem is not null)
+        {
+            throw new InvalidInputException($"{name}: {problem}. Give the rms of the noise in that map's own pixels.");
+        }
+
+        // Taken over its largest value, it can be rotated as a mask is.
+        HealpixMap filled = map.FillMissing(map.Mean()).Reorder(PixelOrdering.Ring).WithUnit(null);
+        double peak = filled.Storage.Max();
+        double factor = sharesUnit
+            ? sky.MicrokelvinPerUnit[channel]
+            : SkyDescription.Conversion(ofRms, sky.Channels[channel] with { Unit = null });
+        HealpixMap shape = sky.Frames.RotateWeights(channel, filled.Scale(1 / peak));
+        return (shape.WithStorage([.. shape.Storage.Select(value => Math.Pow(peak * factor * value, 2))]), factor);
     }
 
     private static void RequireDistinct(ObservedMaps[] splits, int channel)

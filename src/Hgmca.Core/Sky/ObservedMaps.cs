@@ -98,9 +98,6 @@ internal sealed class ObservedMaps
     public ObservedMaps WithSplits(ObservedMaps[] splits) =>
         With(Noise with { HalfDifference = NoiseEvidence.HalfDifferenceOf(this, splits), Variances = null });
 
-    public ObservedMaps WithRms(HealpixMap[][] rms) =>
-        With(Noise with { HalfDifference = null, Variances = NoiseEvidence.VariancesOf(this, rms) });
-
     /// <summary>With a map of hits for some channels. A pixel that has none was not observed, whatever it holds.</summary>
     public ObservedMaps WithHits(HealpixMap?[] hits)
     {

@@ -112,7 +112,7 @@ public sealed class PolarizedSky
         return new(
             Description,
             maps.All(map => map.I is not null) ? T?.WithNoiseRms(maps.Select(map => map.I!)) : T,
-            E.Observed.WithRms([.. maps.Select(map => map.WithoutI.Columns)]));
+            E.Observed.With(E.Observed.Noise.WithRms(E.Observed, [.. maps.Select(map => map.WithoutI.Columns)])));
     }
 
     /// <summary>

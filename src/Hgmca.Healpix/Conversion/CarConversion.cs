@@ -60,8 +60,9 @@ public static class CarConversion
         return map =>
         {
             Converted<double[][]> result = reprojection.Run(map.Planes);
-            return result.With(Array.ConvertAll(
-                result.Map, plane => new HealpixMap(grid, plane, map.Unit, reprojection.Frame) { Kind = options.Kind ?? default }));
+            MapKind kind = options.Kind ?? MapKind.Signal;
+            return result.With(
+                Array.ConvertAll(result.Map, plane => new HealpixMap(grid, plane, map.Unit, reprojection.Frame) { Kind = kind }));
         };
     }
 

@@ -48,8 +48,8 @@ internal sealed class PixelConversion
             return null;
         }
 
-        var present = HealpixMap.Tabulate(
-            field[0].Grid, null, field[0].Frame, pixel => double.IsNaN(field[0].Storage[pixel] + field[^1].Storage[pixel]) ? 0 : 1);
+        (double[] first, double[] last) = (field[0].Storage, field[^1].Storage);
+        var present = HealpixMap.Tabulate(field[0].Grid, null, field[0].Frame, i => double.IsNaN(first[i] + last[i]) ? 0 : 1);
         return Run(present, MapKind.Weight);
     }
 

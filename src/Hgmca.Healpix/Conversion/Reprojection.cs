@@ -116,8 +116,8 @@ internal sealed class Reprojection
             _kind, _source, _target, _options, _harmonic.Gains(lmax, isPolarized: false, oldPixels, newPixels));
         var ofDensity = new Reprojection(_name, 1, _sourceFrame, (_source, _target), smoothing.OfDensity, _cancellation);
         Converted<double[]>[] results = Array.ConvertAll(planes, plane => smoothing.Run(plane, SmoothDensity));
-        return new(
-            [.. results.Select(result => result.Map)], results[0].Lmax, [.. results.SelectMany(result => result.Warnings).Distinct()]);
+        string[] warnings = [.. results.SelectMany(result => result.Warnings).Distinct()];
+        return new([.. results.Select(result => result.Map)], results[0].Lmax, warnings);
 
         Converted<double[]> SmoothDensity(double[] density)
         {

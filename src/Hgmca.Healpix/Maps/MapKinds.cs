@@ -117,7 +117,7 @@ internal static partial class MapKinds
     public static HealpixMap RmsOf(HealpixMap noise, MapKind kind)
     {
         double exponent = 1.0 / kind.UnitPower();
-        return exponent == 1 ? noise : new(noise.Grid, Array.ConvertAll(noise.Storage, Root), SplitUnit(noise.Unit).Unit, noise.Frame)
+        return new(noise.Grid, Array.ConvertAll(noise.Storage, Root), SplitUnit(noise.Unit).Unit, noise.Frame)
         {
             Origin = noise.Origin,
             Warnings = noise.Warnings,

@@ -28,7 +28,8 @@ internal static partial class StokesColumns
     public static bool Accompanies(string name) => ParameterOf(name) is 'Q' or 'U'
         || NotLetters().Split(name.ToUpperInvariant()).Any(word => Statistic().IsMatch(word) && word is not ("MASK" or "WEIGHT"));
 
-    public static bool AreNamed(FitsColumn[] columns) => "QU".All(wanted => columns.Any(one => ParameterOf(one.Name) == wanted));
+    public static bool AreNamed(FitsColumn[] columns) => "QU".All(
+        wanted => columns.Any(column => ParameterOf(column.Name) == wanted || PairOf(column.Name) == $"{wanted}{wanted}"));
 
     /// <summary>The columns of I, Q and U, or of Q and U.</summary>
     /// <param name="input">The file, for messages.</param>

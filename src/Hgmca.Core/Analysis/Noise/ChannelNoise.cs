@@ -6,6 +6,9 @@ namespace Hgmca.Core;
 /// </summary>
 public sealed class ChannelNoise
 {
+    // Rms maps are taken for another kind only if their power then matches every fitted level within this factor.
+    private const double MaxLevelFactor = 1.5;
+
     private readonly NoiseModel _model;
     private readonly string? _unit;
     private readonly ChannelPowers? _data;
@@ -44,13 +47,15 @@ public sealed class ChannelNoise
 
     /// <summary>Noise whose rms varies over the sky.</summary>
     /// <param name="rms">
-    /// For each channel, a map of the rms in its pixels; not of the variance. Missing pixels stay missing.
+    /// For each channel, a map of the rms in its pixels, or of the variance or its inverse if its
+    /// <see cref="HealpixMap.Kind"/> says so. Missing pixels stay missing.
     /// </param>
     /// <param name="options">The channels, as for the sky that has this noise.</param>
     /// <exception cref="InvalidInputException">The maps do not make a sky, or one is negative.</exception>
     public static ChannelNoise FromRmsMaps(IEnumerable<HealpixMap> rms, SkyOptions? options = null)
     {
-        HealpixMap[] maps = [.. Guard.NotNull(rms)];
+        HealpixMap[] maps =
+            [.. Guard.NotNull(rms).Select((map, i) => NoiseEvidence.AsRms(map, map?.Origin ?? $"rms map {i + 1}"))];
         var frames = new ChannelFrames([.. maps.Select(MapLabel.Of)], options?.Frame ?? default);
         options = (options ?? new()) with { Frame = default };
         IEnumerable<HealpixMap> rotated = maps.Select((map, channel) => frames.RotateWeights(channel, map));
@@ -78,25 +83,40 @@ public sealed class ChannelNoise
 
     /// <summary>
     /// <see cref="FromRmsMaps"/> for a model's channels, from the first map of a file for each. A model of E or B takes Q and
-    /// U instead, if the file has them.
+    /// U instead, if the file has them. Maps of another frame than the model's are rotated, with a warning.
     /// </summary>
     /// <exception cref="InvalidInputException">A file cannot be read, does not suit the model, or memory is short.</exception>
     public static ChannelNoise ReadRmsMaps(
         SeparationModel model, IReadOnlyList<string> paths, CancellationToken cancellation = default)
     {
         JobMemory.Require(Guard.NotNull(model).ApplyBytes + 2 * model.Record.Sky.MapBytes, model.Record.Sky);
+        SkyDescription fitted = model.Record.Sky;
+        HealpixMap[] maps = [.. Guard.NotNull(paths).Select(path => ReadRms(path, model.Record.Field, cancellation))];
+        SkyDescription described = SkyMatch.FilesFor(model.Record, paths, ChannelOfRms, cancellation).Description;
 
-        // The fitted channels' columns hold their skies, so they are not the ones to read here.
-        SkyFiles files = SkyMatch.FilesFor(model.Record, paths, (_, channel) => channel with { Fits = new() }, cancellation);
-        ChannelNoise noise = FromRmsMaps(paths.Select(Read), files.Description.Options);
-        return new(noise._model, noise._unit, model.Record.Powers);
+        // A map that states no frame is in that of its channel's file.
+        maps = [.. maps.Select((map, i) => map.Frame == CoordinateFrame.Unknown
+            ? map.WithFrame(fitted.Maps[i].Frame).AsReadFrom(paths[i], [.. map.Warnings])
+            : map)];
+        int foreign = fitted.Options.Frame == CoordinateFrame.Unknown
+            ? Array.FindIndex(maps, map => map.Frame.ConflictsWith(model.Frame))
+            : -1;
+        ChannelNoise noise = FromRmsMaps(maps, foreign < 0 ? described.Options : described.Options with { Frame = model.Frame });
+        NoiseModel stated = foreign < 0 ? noise._model : noise._model with
+        {
+            Notes = [.. noise._model.Notes, Note.Warning(
+                "noise-rotated", foreign,
+                $"{paths[foreign]}: its frame is {maps[foreign].Frame}, but the model's is {model.Frame}, so it is rotated. "
+                    + "If it is that map's own noise, correct its COORDSYS.")],
+        };
+        return new(MatchedToLevels(stated, described, fitted), noise._unit, model.Record.Powers);
 
-        HealpixMap Read(string path) =>
-            model.Record.Field != SkyField.T && FitsMapReader.HasStokes(path, cancellation)
-                && StokesMap.ReadFits(path, null, cancellation) is var rms
-                ? rms.Q.WithStorage(
-                    [.. rms.Q.Storage.Zip(rms.U.Storage, (q, u) => Math.CopySign(double.Hypot(q, u) / Math.Sqrt(2), q))])
-                : HealpixMap.ReadFits(path, null, cancellation);
+        // The fitted channels' columns hold their skies, and the unit of a variance is that of its root.
+        Channel ChannelOfRms(int i, Channel channel) => channel with
+        {
+            Fits = new(),
+            Unit = maps[i].Unit == fitted.Maps[i].Unit ? fitted.Channels[i].Unit ?? maps[i].Unit : maps[i].Unit,
+        };
     }
 
     /// <summary>This noise with its power times 1 + (knee/ℓ)^slope, as 1/f noise has.</summary>
@@ -122,6 +142,45 @@ public sealed class ChannelNoise
     /// <param name="seed">The seed. More realisations with one seed begin with the same ones.</param>
     public IEnumerable<MultiFrequencySky> Draw(int count, int seed = 0) => Enumerable.Range(0, Guard.AtLeast(count, 1))
         .Select(index => Draws.Field(seed, index, parts: 1).Components[0]);
+
+    private static HealpixMap ReadRms(string path, SkyField field, CancellationToken cancellation)
+    {
+        if (field == SkyField.T || !FitsMapReader.HasStokes(path, cancellation))
+        {
+            return NoiseEvidence.AsRms(HealpixMap.ReadFits(path, null, cancellation), path);
+        }
+
+        StokesMap rms = StokesMap.ReadFits(path, null, cancellation).WithoutI.Select(map => NoiseEvidence.AsRms(map, path));
+        double[] mean = [.. rms.Q.Storage.Zip(rms.U.Storage, (q, u) => Math.CopySign(double.Hypot(q, u) / Math.Sqrt(2), q))];
+        return rms.Q.WithStorage(mean).AsReadFrom(path, [.. rms.Q.Warnings]);
+    }
+
+    // A model has no data to compare with, but it may know its channels' levels. Any other noise may be meant, unless the maps
+    // give just those levels as variances or inverse variances.
+    private static NoiseModel MatchedToLevels(NoiseModel stated, SkyDescription files, SkyDescription fitted)
+    {
+        if (fitted.Unit is null || fitted.Channels.Any(channel => channel.NoiseMicrokelvinArcminutes is null))
+        {
+            return stated;
+        }
+
+        NoiseModel levels = White(fitted, null);
+        int[] suspects = Mismatches(stated);
+        foreach (RmsReading reading in suspects is [] ? [] : RmsReading.Of(fitted.Maps.Count, suspects is [_] ? suspects : []))
+        {
+            if (reading.ApplyTo(stated, files.MicrokelvinPerUnit) is var noise && Mismatches(noise) is [])
+            {
+                string message = $"{files.Maps[suspects[0]].Name}: as an rms it does not give the noise level of the fitted "
+                    + $"channel, but {reading}, and is taken so. {reading.Remedy}";
+                return noise with { Notes = [.. stated.Notes, Note.Warning("noise-kind", suspects[0], message)] };
+            }
+        }
+
+        return stated;
+
+        int[] Mismatches(NoiseModel noise) => [.. Enumerable.Range(0, fitted.Maps.Count)
+            .Where(i => noise.Power(i, 0) / levels.Power(i, 0) is not (> 1 / MaxLevelFactor and < MaxLevelFactor))];
+    }
 
     private T[] ForEachChannel<T>(IEnumerable<T> given, string things) =>
         Guard.NotNull(given).ToArray() is var all && all.Length == _model.Sky.Maps.Count

@@ -38,17 +38,20 @@ internal sealed class NoiseAgreement
     public IEnumerable<int> Suspects => _channels.Where(channel => !channel.Agrees).Select(channel => channel.Channel);
 
     /// <summary>The number of channels that hold just this noise, where a near miss counts in part.</summary>
-    public double Support => _channels.Sum(channel => channel.Misfit < 1 ? 1 - channel.Misfit : 0);
+    public double Support => SupportAt(scale: 1);
 
     /// <summary>
     /// Of some channels whose noise was changed, the one that this noise misses most and the other explains; or null.
     /// </summary>
     public Comparison? ExplainedBy(NoiseAgreement other, int[] channels)
     {
-        // A change of one channel explains nothing if most of the others still disagree.
+        // A change of one channel explains nothing if most of the others still disagree. Nor does one of all, if one factor on
+        // them all would fit better.
         bool isLone = channels.Length == 1;
-        if (other.Refutation is not null || other.Support < Support + MinGain
-            || (isLone && 2 * other.Suspects.Count() >= _channels.Length))
+        bool isComplete = isLone
+            ? 2 * other.Suspects.Count() < _channels.Length
+            : other.Support > SupportAt(_channels.Min(channel => channel.Ratio)) - MinGain;
+        if (!isComplete || other.Refutation is not null || other.Support < Support + MinGain)
         {
             return null;
         }
@@ -83,6 +86,9 @@ internal sealed class NoiseAgreement
 
         static double Departure(double ratio) => Math.Max(ratio, 1 / ratio);
     }
+
+    private double SupportAt(double scale) => _channels.Select(channel => (channel with { Ratio = channel.Ratio / scale }).Misfit)
+        .Sum(misfit => misfit < 1 ? 1 - misfit : 0);
 
     // Too few channels cannot cancel the sky, whose residual may look like noise in one of them, or in both of two.
     private IEnumerable<Comparison> HoldingMore()

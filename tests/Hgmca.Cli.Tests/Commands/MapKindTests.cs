@@ -3,6 +3,7 @@ using static Hgmca.Healpix.CoordinateFrame;
 
 namespace Hgmca.Cli.Tests;
 
+[FixtureLifeCycle(LifeCycle.InstancePerTestCase)]
 public sealed class MapKindTests : IDisposable
 {
     private static readonly HealpixGrid s_grid = new(16);

@@ -123,7 +123,7 @@ public class CarConversionTests
         Assert.That((hits[0], hits[400], hits[650], hits[767]), Is.EqualTo((0.0, hits.Grid.PixelArea, hits.Grid.PixelArea, 0.0)).Within(1e-14));
         Assert.That(hits.Mean() / hits.Grid.PixelArea, Is.EqualTo(covered).Within(0.01));
         Assert.That(rotated.Storage.Distinct(), Is.EquivalentTo(new[] { 0.0, 1 }));
-        Assert.That(rotated.Mean(), Is.EqualTo(covered / 2).Within(0.01));
+        Assert.That(rotated.Mean(), Is.InRange(covered / 2 - 0.02, covered / 2));
         Assert.That(rotated[rotated.Grid.PixelAt(SkyRotation.Between(Equatorial, Galactic).Apply(SkyDirection.FromDegrees(90, -20)))], Is.EqualTo(1));
     }
 

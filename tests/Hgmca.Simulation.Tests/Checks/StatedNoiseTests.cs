@@ -5,7 +5,7 @@ public class StatedNoiseTests
 {
     private static readonly SimulatedSky s_simulated = SimulatedSky.Simulate(new() { Nside = 64, Instrument = Instrument.Planck });
     private static readonly MultiFrequencySky s_sky = s_simulated.ToSky();
-    private static readonly Lazy<HarmonicIlcModel> s_model = new(() => HarmonicIlcSolver.Fit(s_sky));
+    private static readonly Lazy<SeparationModel> s_model = new(() => HarmonicIlcSolver.Fit(s_sky));
     private static readonly Lazy<double> s_trueError = new(() => Errors(Rms(_ => 1)).Temperature.Noise.RootMeanSquare());
 
     [TestCase(2, MapKind.Variance)]
@@ -35,7 +35,7 @@ public class StatedNoiseTests
     [TestCase(3, "noise-too-high")]
     public void EveryFitChecksTheRmsBothWays(double factor, string code)
     {
-        HarmonicIlcModel model = HarmonicIlcSolver.Fit(s_sky.WithNoiseRms(Rms(_ => 1).Select(map => map.Scale(factor))));
+        SeparationModel model = HarmonicIlcSolver.Fit(s_sky.WithNoiseRms(Rms(_ => 1).Select(map => map.Scale(factor))));
 
         Assert.That(model.Notes.SingleOrDefault(note => note.Severity == NoteSeverity.Warning)?.Code, Is.EqualTo(code));
     }

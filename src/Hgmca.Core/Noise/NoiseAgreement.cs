@@ -23,6 +23,12 @@ internal sealed class NoiseAgreement
     // Another reading of the noise must gain this much support, or it may fit by chance.
     private const double MinGain = 0.5;
 
+    // A reading that mends a factor beyond this is no accident.
+    private const double MaxChanceFactor = 30;
+
+    // So many channels cancel the CMB and the main foregrounds.
+    private const int AmpleChannels = 5;
+
     private readonly Comparison[] _channels;
 
     /// <param name="noise">The stated noise.</param>
@@ -45,12 +51,12 @@ internal sealed class NoiseAgreement
     /// </summary>
     public Comparison? ExplainedBy(NoiseAgreement other, int[] channels)
     {
-        // A change of one channel explains nothing if most of the others still disagree. Nor does one of all, if one factor on
-        // them all would fit better.
-        bool isLone = channels.Length == 1;
+        // A change of one channel explains nothing if most of the others still disagree. Nor does one of all, if a modest factor
+        // on them all would fit better.
+        (bool isLone, double scale) = (channels.Length == 1, _channels.Min(channel => channel.Ratio));
         bool isComplete = isLone
             ? 2 * other.Suspects.Count() < _channels.Length
-            : other.Support > SupportAt(_channels.Min(channel => channel.Ratio)) - MinGain;
+            : Departure(scale) > MaxChanceFactor || other.Support > SupportAt(scale) - MinGain;
         if (!isComplete || other.Refutation is not null || other.Support < Support + MinGain)
         {
             return null;
@@ -83,9 +89,9 @@ internal sealed class NoiseAgreement
                 HoldsLess = Math.Max(ratios[i], brighter?[i] ?? 0) < 1 / factor,
             };
         }
-
-        static double Departure(double ratio) => Math.Max(ratio, 1 / ratio);
     }
+
+    private static double Departure(double ratio) => Math.Max(ratio, 1 / ratio);
 
     private double SupportAt(double scale) => _channels.Select(channel => (channel with { Ratio = channel.Ratio / scale }).Misfit)
         .Sum(misfit => misfit < 1 ? 1 - misfit : 0);
@@ -96,7 +102,7 @@ internal sealed class NoiseAgreement
         Comparison[] above = Array.FindAll(_channels, channel => channel.HoldsMore);
         return _channels.Any(channel => channel.Agrees)
             ? above.Where(channel => channel.NoiseFraction * channel.Ratio > MinLoneExcess)
-            : above.Length > 1 && _channels.Length > 2 ? above : [];
+            : _channels.Length >= AmpleChannels || (above.Length > 1 && _channels.Length > 2) ? above : [];
     }
 
     /// <summary>A channel's residual power over that of the stated noise.</summary>

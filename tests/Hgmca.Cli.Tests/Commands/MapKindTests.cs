@@ -24,7 +24,7 @@ public sealed class MapKindTests : IDisposable
     [TestCase("II_COV", "K^2", " --kind signal", 1, "lmax")]
     [TestCase("N_HI", "cm^-2", "", 1, "lmax")]
     [TestCase("I_MASKED", "MJy sr-1", "", 1, "lmax")]
-    public void ADowngradeScalesEachKindAndTheResultRemembersIt(string column, string unit, string flags, double factor, string words)
+    public void ADowngradeScalesEachKindAndTheResultRemembersIt(string column, string? unit, string flags, double factor, string words)
     {
         Write("a.fits", column, unit, _ => 3);
 
@@ -139,7 +139,7 @@ public sealed class MapKindTests : IDisposable
         Run($"convert a.fits {flags} --out never.fits").AssertRefused(message);
     }
 
-    private HealpixMap Write(string name, string column, string unit, Func<SkyDirection, double> valueAt)
+    private HealpixMap Write(string name, string column, string? unit, Func<SkyDirection, double> valueAt)
     {
         HealpixMap map = HealpixMap.FromFunction(s_grid, valueAt).WithUnit(unit).WithFrame(Galactic);
         map.WriteFits(_folder[name], new() { ColumnName = column });

@@ -33,7 +33,7 @@ public class StatedNoiseTests
     [TestCase(0.1, "noise-too-low")]
     [TestCase(1, null)]
     [TestCase(3, "noise-too-high")]
-    public void EveryFitChecksTheRmsBothWays(double factor, string code)
+    public void EveryFitChecksTheRmsBothWays(double factor, string? code)
     {
         SeparationModel model = HarmonicIlcSolver.Fit(s_sky.WithNoiseRms(Rms(_ => 1).Select(map => map.Scale(factor))));
 
@@ -47,7 +47,7 @@ public class StatedNoiseTests
     [TestCase(1, CoordinateFrame.Galactic, null)]
     [TestCase(1, CoordinateFrame.Equatorial, "noise-rotated")]
     [TestCase(2, CoordinateFrame.Galactic, "noise-kind")]
-    public void AModelChecksTheFilesOfItsNoise(int power, CoordinateFrame frame, string code)
+    public void AModelChecksTheFilesOfItsNoise(int power, CoordinateFrame frame, string? code)
     {
         using var folder = new TemporaryFolder();
         string[] paths = [.. s_sky.Maps.Select((_, i) => folder[$"{i}.fits"])];

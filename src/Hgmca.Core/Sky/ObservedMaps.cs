@@ -101,9 +101,6 @@ internal sealed class ObservedMaps
         Notes = [.. Notes, .. SharedNoise.Find(splits)],
     };
 
-    public ObservedMaps WithRms(HealpixMap[][] rms) =>
-        With(Noise with { HalfDifference = null, Variances = NoiseEvidence.VariancesOf(this, rms) });
-
     /// <summary>With a map of hits for some channels. A pixel that has none was not observed, whatever it holds.</summary>
     public ObservedMaps WithHits(HealpixMap?[] hits)
     {

@@ -55,7 +55,7 @@ internal sealed class MaskedSpectrumOptions(string prefix, string maskDescriptio
     {
         double[] trust = mask is null
             ? [.. Enumerable.Repeat(1.0, maps[0].Values.Length)]
-            : [.. SkyMask.Checked(mask, maps[0].Frame).OnGrid(maps[0].Grid).Values];
+            : [.. SkyMask.OnGrid(mask, maps[0].Frame, maps[0].Grid).Values];
         foreach (HealpixMap map in maps.Where(map => map.MissingCount > 0))
         {
             for (int pixel = 0; pixel < trust.Length; pixel++)

@@ -29,6 +29,7 @@ internal static partial class Flags
         ["Channel.Transfer"] = "--transfer",
         ["Channel.Unit"] = "--unit",
         ["ChannelNoise.Smoothed"] = "--smoothed-by",
+        ["ConversionOptions.Kind"] = "--kind",
         ["FitsReadOptions.Column"] = "--column",
         ["FitsReadOptions.Extension"] = "--extension",
         ["Frequency"] = "--freq",

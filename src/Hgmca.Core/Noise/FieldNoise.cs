@@ -154,10 +154,11 @@ internal sealed class FieldNoise(
 
     private Note Mismatch(NoiseModel stated, NoiseAgreement.Comparison refutation)
     {
+        const string TooHighCode = "noise-too-high", TooLowCode = "noise-too-low";
         (int channel, double ratio) = refutation;
         string kind = observed.Noise.Variances is null ? "" : "that they are not variances or their inverses, ";
         return Note.Warning(
-            ratio < 1 ? "noise-too-high" : "noise-too-low", channel,
+            ratio < 1 ? TooHighCode : TooLowCode, channel,
             $"{Sky.Maps[channel].Name}: {stated.Origin} give it {InWords(ratio)}, so all noise is taken from the data. "
                 + $"Check their unit, {kind}and whether {(ratio < 1 ? "the maps were smoothed" : "they are of a deeper map")}.",
             ("ratio", 1 / ratio));

@@ -5,13 +5,17 @@ public static class UnitConversion
 {
     /// <summary>A map in another unit. Convert Stokes maps with <c>stokes.Select(map => map.ToUnit(unit))</c>.</summary>
     /// <param name="map">A map that states its unit.</param>
-    /// <param name="unit">The wanted unit, such as "uK_CMB", "mK_RJ" or "MJy/sr".</param>
+    /// <param name="unit">The wanted unit, such as "uK_CMB", "mK_RJ" or "MJy/sr". A variance gets its square.</param>
     /// <param name="frequency">The map's nominal frequency. A change of prefix alone needs none.</param>
     /// <param name="bandpass">The map's bandpass; null if it sees one frequency.</param>
     /// <exception cref="InvalidInputException">A unit is absent or unknown, or the conversion needs a frequency.</exception>
-    public static HealpixMap ToUnit(this HealpixMap map, string unit, Frequency? frequency = null, Bandpass? bandpass = null) =>
-        Guard.NotNull(map).Scale(Factor(map.Origin ?? "The map", map.Unit, Guard.NotNull(unit), frequency, bandpass))
-            .WithUnit(unit);
+    public static HealpixMap ToUnit(this HealpixMap map, string unit, Frequency? frequency = null, Bandpass? bandpass = null)
+    {
+        MapKind kind = Guard.NotNull(map).Kind.IsNoise() ? map.Kind : MapKind.Signal;
+        string? stated = kind == MapKind.Signal ? map.Unit : MapKinds.SplitUnit(map.Unit).Unit;
+        double factor = Factor(map.Origin ?? "The map", stated, Guard.NotNull(unit), frequency, bandpass);
+        return map.Scale(Math.Pow(factor, kind.UnitPower())).WithUnit(kind.UnitFor(unit));
+    }
 
     /// <exception cref="InvalidInputException">A unit is absent or unknown, or the conversion needs a frequency.</exception>
     internal static double Factor(string name, string? own, string wanted, Frequency? frequency, Bandpass? bandpass)

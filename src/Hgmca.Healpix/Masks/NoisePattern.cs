@@ -36,6 +36,7 @@ internal sealed class NoisePattern
     private HealpixMap VarianceOf(HealpixMap rms)
     {
         (HealpixMap mask, string name) = (_bins.Mask, Guard.NotNull(rms).Origin ?? "rms map");
+        rms = rms.Kind.IsNoise() ? MapKinds.RmsOf(rms, rms.Kind) : rms;
         HealpixMap variance = HealpixMap
             .Tabulate(rms.Grid, null, rms.Frame, pixel => rms.Storage[pixel] > 0 ? Math.Pow(rms.Storage[pixel], 2) : double.NaN)
             .OnGrid(mask.Grid);

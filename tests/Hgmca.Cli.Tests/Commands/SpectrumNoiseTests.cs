@@ -62,6 +62,41 @@ public sealed class SpectrumNoiseTests : CommandsOnOneSky
         Assert.That(File.ReadAllText(Folder["cl.txt"]), Does.Contain(cause));
     }
 
+    [Test]
+    public void AVarianceGivesThePatternOfItsRmsAndConvertsByTheSquare()
+    {
+        HealpixMap rms = HealpixMap.ReadFits(Sky["rms.fits"]);
+        HealpixMap variance = HealpixMap.FromFunction(rms.Grid, point => Math.Pow(rms[rms.Grid.PixelAt(point)], 2)).WithKind(MapKind.Variance);
+        variance.WriteFits(Sky["variance.fits"]);
+
+        Assert.That(FirstBin("variance.fits"), Is.EqualTo(FirstBin("rms.fits")).Within(0.01).Percent);
+        Assert.That(variance.WithUnit("mK_CMB^2").ToUnit("uK_CMB")[0], Is.EqualTo(1e6 * variance[0]).Within(1e-9).Percent);
+
+        double FirstBin(string pattern)
+        {
+            Assert.That(Spectrum($"a.fits --mask hits.fits --noise nl.txt --noise-rms {pattern}").Error, Is.Empty);
+            return double.Parse(File.ReadLines(Folder["cl.txt"]).First(line => line[0] != '#').Split(' ')[2], CultureInfo.InvariantCulture);
+        }
+    }
+
+    [Test]
+    public void AFineMaskKeepsItsSmallHoles()
+    {
+        HealpixMap map = HealpixMap.ReadFits(Sky["a.fits"]);
+        var fine = new HealpixGrid(128);
+        long hole = fine.PixelAt(map.Grid.DirectionOf(5000));
+        HealpixMap.FromFunction(map.Grid, point => map.Grid.PixelAt(point) is long pixel && pixel == 5000 ? 1e4 : map[pixel]).WriteFits(Sky["source.fits"]);
+        HealpixMap.FromFunction(fine, point => fine.PixelAt(point) == hole ? 0 : 1).WriteFits(Sky["fine.fits"]);
+
+        Assert.That(Bins("source.fits"), Is.EqualTo(Bins("a.fits")));
+
+        string[] Bins(string name)
+        {
+            _ = Spectrum($"{name} --mask fine.fits");
+            return [.. File.ReadLines(Folder["cl.txt"]).Where(line => line[0] != '#')];
+        }
+    }
+
     [TestCase("zeros.fits --mask north.fits")]
     [TestCase("zeros.fits --bad-value 0 --errors")]
     public void MarkersThatAreLeftOutDoNoHarm(string line) => Assert.That(Spectrum(line).Error, Is.Empty);
@@ -74,6 +109,6 @@ public sealed class SpectrumNoiseTests : CommandsOnOneSky
     private Outcome Spectrum(string line) => Run(
     [
         "spectrum", .. line.Split(' ').Select(word => word.Contains('.') ? string.Join(',', word.Split(',').Select(name => Sky[name])) : word),
-        "--out", Folder["cl.txt"],
+        "--out", Folder["cl.txt"], "--overwrite",
     ]);
 }

@@ -27,7 +27,7 @@ internal sealed class BModeSpectra
         Notes = [.. (notesOfSplits ?? []).Concat(both.Notes).Where(note => note.Code == SharedNoise.Code).Take(1)];
         Beam beam = options.Beam ?? ofB.OutputBeam ?? throw new InvalidInputException(
             "The model was fitted without beams, and r depends on the maps' beam. Give it (`Beam`); 0 means none.");
-        HealpixMap weights = SkyMask.Checked(mask, both.Frame).OnGrid(new(both.Nside)).WithOrigin(mask.Origin);
+        HealpixMap weights = SkyMask.OnGrid(mask, both.Frame, new(both.Nside)).WithOrigin(mask.Origin);
         weights = both.Flag(weights).FillMissing(0).WithOrigin(mask.Origin);
         MasterOptions bins = CleanedSpectra.OptionsFor(ofB, beam, options.Lmax);
         int lmax = options.Lmax ?? Math.Min(bins.Lmax!.Value, Math.Min(MostLmax, both.Description.Resolution.ChannelLmax.Min()));

@@ -18,7 +18,7 @@ public sealed class Verdict
         IEnumerable<Note> notes)
     {
         var model = fields[0].Model as SeparationModel;
-        mask = mask is null ? null : SkyMask.Checked(mask, fields[0].Maps[0].Frame);
+        mask = mask is null ? null : SkyMask.OnGrid(mask, fields[0].Maps[0].Frame, fields[0].Maps[0].Grid);
         _gainsWereChecked = model?.Calibration?.Responses.Any(response => response.IsMeasured) == true;
         (Note[] known, TheoryFit[] spectra) = ([.. notes], [.. fits ?? []]);
         ChannelCalibration? polarized = (fields[^1].Model as SeparationModel)?.Calibration;

@@ -57,6 +57,7 @@ public partial class OpenPartsTests
     [GeneratedRegex(@"`([A-Za-z.-]+( extension)?)(`| = )")]
     private static partial Regex Setting();
 
-    [GeneratedRegex(@"(?:(?:Note\.\w+|new Note|=> Warning|Judge|Summarize)\(\s*|new\(\s*(?=""[a-z-]+"", NoteSeverity)|string Code = |\wCode = )""([a-z-]+)""[,;]")]
+    [GeneratedRegex(
+        @"(?:(?:Note\.\w+|new Note|=> Warning|Judge|Summarize)\(\s*|new\(\s*(?=""[a-z-]+"", NoteSeverity)|string Code = |\wCode = )""([a-z-]+)""[,;]")]
     private static partial Regex NewNote();
 }

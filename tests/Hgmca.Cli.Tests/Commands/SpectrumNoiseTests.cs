@@ -70,7 +70,7 @@ public sealed class SpectrumNoiseTests : CommandsOnOneSky
         variance.WriteFits(Sky["variance.fits"]);
 
         Assert.That(FirstBin("variance.fits"), Is.EqualTo(FirstBin("rms.fits")).Within(0.01).Percent);
-        Assert.That(variance.WithUnit("mK_CMB^2").ToUnit("uK_CMB")[0], Is.EqualTo(1e6 * variance[0]).Within(1e-9).Percent);
+        Assert.That(Core.UnitConversion.ToUnit(variance.WithUnit("mK_CMB^2"), "uK_CMB")[0], Is.EqualTo(1e6 * variance[0]).Within(1e-9).Percent);
 
         double FirstBin(string pattern)
         {

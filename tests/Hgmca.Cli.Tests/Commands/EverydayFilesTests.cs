@@ -95,8 +95,11 @@ public sealed class EverydayFilesTests
 
         foreach (string command in new[] { $"separate {Maps} {Fit} --out o.fits", "spectrum alm1.fits --out o.txt", "plot sky/map_70GHz.fits --out o.png" })
         {
+            // A spectrum prints what it uses, which lacks each of the map's pixels that is partly cut.
+            double fraction =
+                command.StartsWith("spectrum", StringComparison.Ordinal) ? both.Resample(Nside).Values.Count(1.0) / (12.0 * Nside * Nside) : both.Mean();
             Assert.That(
-                Run($"{command} --mask sky/mask.fits --mask wedge.fits").Output, Does.Contain("sky fraction").And.Contain($"{both.Mean():F4}"), command);
+                Run($"{command} --mask sky/mask.fits --mask wedge.fits").Output, Does.Contain("sky fraction").And.Contain($"{fraction:F4}"), command);
         }
 
         Assert.That(

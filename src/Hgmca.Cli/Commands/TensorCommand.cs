@@ -17,10 +17,7 @@ internal sealed class TensorCommand : WritingCommand
         " Or one MODEL from 'hgmca separate --pol --model', which cleans the splits; --fwhm or --beam is then that of its map.");
 
     private readonly MaskOptions _mask =
-        new("A mask that is above 0 where the sky is kept, or hit counts. Default: what all channels observed. A model needs one.")
-        {
-            TakesWeights = true,
-        };
+        new("A mask that is above 0 where the sky is kept, or hit counts. Only a model needs one.") { TakesWeights = true };
 
     private readonly Option<int?> _lmin = Lmax("--lmin", "The first multipole. Default: 30, or 2 with a model.");
     private readonly Option<int?> _lmax = Lmax("--lmax", "The last multipole. Default: 2 x nside, or at most 300.");

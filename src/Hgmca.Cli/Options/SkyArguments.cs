@@ -14,7 +14,8 @@ internal sealed class SkyArguments(bool isCrossed = false, string alternative = 
 {
     private readonly Argument<string[]> _maps = CommonOptions.Maps(
         isCrossed
-            ? $"The channels' own maps, as for 'hgmca separate'. They may be left out, since only the splits are read.{alternative}"
+            ? "The channels' own maps, as for 'hgmca separate'. They may be left out, since only the splits are read."
+                + alternative
             : "One HEALPix FITS map for each frequency, or their folder; or none with a run file or with splits.",
         ArgumentArity.ZeroOrMore);
 

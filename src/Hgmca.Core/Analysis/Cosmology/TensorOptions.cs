@@ -54,5 +54,6 @@ public sealed record TensorOptions
     private static PowerSpectrum? Nonzero(PowerSpectrum? bb) => bb is null || bb.Values.ContainsAnyExcept(0.0)
         ? bb
         : throw new InvalidInputException(
-            $"{bb.Origin ?? "theory"}: its BB is zero, as for unlensed scalars. Give lensed spectra, and those of tensors with r = 1.");
+            $"{bb.Origin ?? "theory"}: its BB is zero, as for unlensed scalars. Give lensed spectra, and "
+            + "those of tensors with r = 1.");
 }

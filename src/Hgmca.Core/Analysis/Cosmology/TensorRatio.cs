@@ -87,7 +87,7 @@ public static class TensorRatio
             : !sky.Resolution.HasBeams ? "r depends on the channels' beams. Give them (`Beam`); 0 means none"
             : sky.Unit is null ? "r depends on the maps' unit, and they state none. Give it (`Channel.Unit`)"
             : frequencies < MinFrequencies
-                ? $"The CMB, dust and synchrotron need {MinFrequencies} frequencies or more, and there are {frequencies}. Add channels"
+                ? $"The CMB, dust and synchrotron need {MinFrequencies} frequencies or more, not {frequencies}. Add channels"
             : null;
         return problem is null ? sky : throw new InvalidInputException($"{problem}.");
     }
@@ -95,8 +95,8 @@ public static class TensorRatio
     private static ChannelBin[] RequireBins(ChannelBin[] bins) => bins.Length >= 2 * MinBins
         ? bins
         : throw new InvalidInputException(
-            $"Only {bins.Length / 2} bins are carried by three channels, and r needs {MinBins}. Widen the range of ell, and check "
-            + "the beams and the transfer functions.");
+            $"Only {bins.Length / 2} bins are carried by three channels, and r needs {MinBins}. Widen the range of ell, "
+            + "and check the beams and the transfer functions.");
 
     private static int[] Edges(
         TensorOptions options, SkyDescription sky, double keptFraction, double modeFraction, HealpixMap? mask)
@@ -107,8 +107,8 @@ public static class TensorRatio
         return lmax + 1 - lmin >= MinBins * width
             ? [.. MultipoleBin.Even(lmin, lmax, width).Select(bin => bin.Lmin), lmax + 1]
             : throw new InvalidInputException(
-                $"{mask?.Origin ?? "the footprint"}: it keeps {PrintableText.Round(100 * keptFraction)} % of the sky, and from ell = {lmin} to "
-                + $"{lmax} there are too few bins of {width} to fit r. Keep more sky, or widen the range.");
+                $"{mask?.Origin ?? "the footprint"}: it keeps {PrintableText.Round(100 * keptFraction)} % of the sky, and "
+                + $"from ell = {lmin} to {lmax} there are too few bins of {width} to fit r. Keep more sky, or widen the range.");
     }
 
     // The checks and the calibration with which every separation begins. What they say of the map's bands does not apply.

@@ -38,6 +38,12 @@ internal static class TensorTuning
     // less leaves more residual; the error of r changes by a few per cent from half to twice this.
     public const double Dimming = 0.25;
 
+    // Dust makes about this fraction of the residual, and synchrotron the rest.
+    public const double DustFraction = 0.75;
+
+    // The moments lie in differences that are free of the CMB, so in their weights noise counts this many more times.
+    public const double MomentNoise = 3;
+
     // Cleaning raises the noise of the channels' best mean by about this factor in power.
     public const double CleaningCost = 2;
 

@@ -26,25 +26,21 @@ internal sealed class TensorWeights
     {
         _cancellation = cancellation;
         PixelSet cut = CutSky(mean, mask);
-        PixelSet gaps = FootprintSearch.GapAmong(cut);
-        _taper = cut.ToMask().Apodize(Angle.FromDegrees(HoleTaper), cancellation).WithOrigin(mask?.Origin);
-        _taper = _taper.WithStorage(
-            [.. _taper.Storage.Zip(gaps.ToMask().Apodize(Angle.FromDegrees(GapTaper), cancellation).Storage, Math.Min)])
-            .WithOrigin(mask?.Origin);
-        _kept = HealpixMap.Tabulate(
-            noise.Combined.Grid, null, mean.Frame, Presence(cut.ToMask().OnGrid(noise.Combined.Grid), noise.Combined));
-        KeptFraction = 1 - cut.SkyFraction;
+        (KeptFraction, _taper) = (1 - cut.SkyFraction, Taper(cut).WithOrigin(mask?.Origin));
+        (double[] whole, double[] noisy) = (cut.ToMask().OnGrid(noise.Combined.Grid).Storage, noise.Combined.Storage);
+        _kept = HealpixMap.Tabulate(noise.Combined.Grid, null, mean.Frame, i => whole[i] > 0.99 && noisy[i] > 0 ? 1 : 0);
 
-        // Averaging the variance, and not its inverse, is what leaves it unbiased.
-        double[] variance = LocalMean(noise.Combined, 2 * noise.Combined.Grid.PixelSize.Degrees).Storage;
-        double[] floor = Array.ConvertAll(variance, level => lensing * LensingLevel + CleaningCost * Math.Max(0, level));
-        double[] depth = Array.ConvertAll(floor, level => level > 0 ? 1 / level : 0);
-        double typical = _kept.Storage.Zip(depth).Where(pixel => pixel.First > 0).Select(pixel => pixel.Second).UpperQuartile();
-        double[][] glows = [.. ForegroundLaw.Of(SkyField.B).Select(sed => Brightness(mean, noise, sed, depth, typical))];
-        double[] glow = [.. glows[0].Zip(glows[1], (dust, synchrotron) => 0.75 * dust + 0.25 * synchrotron)];
-        Faint = Finish(pixel => 1 / (floor[pixel] + Dimming * glow[pixel] / typical));
-        Bright = Finish(pixel => Math.Sqrt(
-            Math.Min(MaxBrightness, glows[0][pixel] + glows[1][pixel])) / (floor[pixel] + 3 * CleaningCost * variance[pixel]));
+        double[] white = LocalMean(noise.Combined, 2 * _kept.Grid.PixelSize.Degrees).Storage;
+        double[] cleaned = Array.ConvertAll(white, level => CleaningCost * Math.Max(0, level));
+        double[] variance = Array.ConvertAll(cleaned, level => lensing * LensingLevel + level);
+        double typical = variance.Where((_, pixel) => _kept.Storage[pixel] > 0).LowerQuartile();
+        bool[] isDeep = [.. variance.Zip(_kept.Storage, (level, kept) => kept > 0 && level < 2 * typical)];
+        double[] dust = Brightness(mean, noise, ForegroundLaw.Dust, isDeep);
+        double[] synchrotron = Brightness(mean, noise, ForegroundLaw.Synchrotron, isDeep);
+
+        Faint = Finish(i => 1 / (variance[i] + Dimming * typical * double.Lerp(synchrotron[i], dust[i], DustFraction)));
+        Bright = Finish(i =>
+            Math.Sqrt(Math.Min(MaxBrightness, dust[i] + synchrotron[i])) / (variance[i] + MomentNoise * cleaned[i]));
     }
 
     public HealpixMap Faint { get; }
@@ -54,25 +50,32 @@ internal sealed class TensorWeights
     /// <summary>The fraction of the sky that they keep.</summary>
     public double KeptFraction { get; }
 
-    private static Func<int, double> Presence(HealpixMap kept, HealpixMap noise) =>
-        pixel => kept.Storage[pixel] > 0.99 && noise.Storage[pixel] > 0 ? 1 : 0;
-
     private static PixelSet CutSky(ObservedMaps mean, HealpixMap? mask)
     {
         var grid = new HealpixGrid(mean.Description.Nside);
-        double[]? given = mask is null ? null : SkyMask.CheckedWeights(mask, mean.Frame).OnGrid(grid).Storage;
+        double[]? given = mask is null
+            ? null
+            : SkyMask.OnGrid(SkyMask.CheckedWeights(mask, mean.Frame), mean.Frame, grid).Storage;
         double least = MinKept * given?.Max() ?? 0;
         PixelSet cut = mean.Channels.Select(parts => PixelSet.MissingFrom(parts[0]).On(grid))
             .Aggregate((first, second) => first.Union(second));
         cut = given is null ? cut : cut.Union(cut.Complement().Where(pixel => !(given[pixel] > least)));
         return cut.IsWholeSky
             ? throw new InvalidInputException(
-                $"{mask?.Origin ?? "the maps"}: no sky is left that all channels observed. Check the frames, or leave out a channel.")
+                $"{mask?.Origin ?? "the maps"}: no sky is left that all channels observed. Check the frames, or "
+                + "leave out a channel.")
             : cut;
     }
 
+    private HealpixMap Taper(PixelSet cut)
+    {
+        HealpixMap ofHoles = cut.ToMask().Apodize(Angle.FromDegrees(HoleTaper), _cancellation);
+        HealpixMap ofGaps = FootprintSearch.GapAmong(cut).ToMask().Apodize(Angle.FromDegrees(GapTaper), _cancellation);
+        return ofHoles.WithStorage([.. ofHoles.Storage.Zip(ofGaps.Storage, Math.Min)]);
+    }
+
     // The local power of the channel that shows a foreground best, over its median in the deep sky.
-    private double[] Brightness(ObservedMaps mean, SplitVariance noise, ForegroundLaw sed, double[] depth, double typical)
+    private double[] Brightness(ObservedMaps mean, SplitVariance noise, ForegroundLaw sed, bool[] isDeep)
     {
         int channel = Enumerable.Range(0, mean.Channels.Length).MaxBy(i =>
             Math.Pow(sed.TypicalResponse(mean.Description.Channels[i].Frequency!, mean.Description.Channels[i].Bandpass), 2)
@@ -90,7 +93,7 @@ internal sealed class TensorWeights
         double[] power = LocalMean(
             Tabulate(pixel => Math.Pow(band[0].Storage[pixel], 2) + Math.Pow(band[1].Storage[pixel], 2)), BrightnessSmoothing)
                 .Storage;
-        double median = power.Where((_, pixel) => _kept.Storage[pixel] > 0 && depth[pixel] > typical / 2).Median();
+        double median = power.Where((_, pixel) => isDeep[pixel]).Median();
         return Array.ConvertAll(power, value => Math.Max(0, value) / median);
     }
 

@@ -123,7 +123,8 @@ internal sealed class JobRunner(Batch batch, BatchOptions options, ResultStore s
         var figures = new JobFigures(separation, TruthFor(job, plan, separation.Maps.Length > 1), mask, context.Cancellation);
         var writing = new FitsWriteOptions { Overwrite = true, Cards = separation.Provenance };
         Keep(
-            job, path => separation.Maps.WriteFits(path, writing, context.Cancellation), path => separation.WriteModel(path, true));
+            job, path => separation.Maps.WriteFits(path, writing, context.Cancellation),
+            path => separation.WriteModel(path, true));
         return JobResult.For(job) with
         {
             Summary = separation.Summary,

@@ -40,8 +40,8 @@ internal sealed record SkyInput(string[] Maps, SkyOptions Options, CommandContex
     {
         CancellationToken cancellation = Context.Cancellation;
         return Splits.Length <= 2 ? result.TestNulls(weights, bins, cancellation)
-            : result.Maps.Count == 1
-                ? result.TestSplits(Splits.Select(paths => fit.ReadSky(paths, Options, cancellation)), weights, bins, cancellation)
+            : result.Maps.Count == 1 ? result.TestSplits(
+                Splits.Select(paths => fit.ReadSky(paths, Options, cancellation)), weights, bins, cancellation)
             : result.TestPolarizedSplits(
                 Splits.Select(paths => fit.ReadPolarizedSky(paths, Options, cancellation)), weights, bins, cancellation);
     }

@@ -19,6 +19,9 @@ public sealed record NullTest(
     /// <summary>The chance of a larger χ² if the spectrum is zero in the mean.</summary>
     public double Probability => SpecialFunctions.GammaUpperRegularized(DegreesOfFreedom / 2.0, ChiSquared / 2);
 
+    /// <summary>Σ|D_ℓ| before any shapes were taken off.</summary>
+    internal double Size { get; private init; }
+
     /// <summary>The figures in a line.</summary>
     public override string ToString() =>
         Invariant($"{Name}: chi-squared {ChiSquared:F1} against zero for {DegreesOfFreedom} degrees of freedom, ")
@@ -56,8 +59,9 @@ public sealed record NullTest(
         }
 
         double chiSquared = Math.Pow((whitening * residual).L2Norm(), 2) + penalty;
+        double size = spectrum.Dl.Sum(Math.Abs);
         return freedom > 0 && double.IsFinite(chiSquared)
-            ? new(name, new(spectrum.Bins, [.. residual]), [.. errors], chiSquared, freedom)
+            ? new(name, new(spectrum.Bins, [.. residual]), [.. errors], chiSquared, freedom) { Size = size }
             : null;
     }
 

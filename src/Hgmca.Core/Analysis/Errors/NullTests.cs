@@ -46,7 +46,7 @@ public sealed class NullTests
 
     // One bad split moves the mean, so that all fail, and a gross fault saturates χ². But its own spectrum is the largest.
     private static NullTest Culprit(IEnumerable<NullTest> worstFirst) => worstFirst
-        .Where(test => test.Name[..2] == worstFirst.First().Name[..2]).MaxBy(test => test.Spectrum.Dl.Sum(Math.Abs))!;
+        .Where(test => test.Name[..2] == worstFirst.First().Name[..2]).MaxBy(test => test.Size)!;
 
     private Note AllPassed()
     {

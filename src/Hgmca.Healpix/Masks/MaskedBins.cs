@@ -24,10 +24,10 @@ internal sealed class MaskedBins
     private readonly MultipoleBin[] _solved;
 
     /// <param name="mask">The weight of each pixel.</param>
-    /// <param name="options">The bins. Within each, the multipoles are weighted so as to undo this beam.</param>
+    /// <param name="options">The bins, and the beam of the maps if they share one.</param>
     /// <param name="fields">Those of T, E and B that will be masked.</param>
     /// <param name="cancellation">Stops the work.</param>
-    /// <param name="nside">That of the finest of the maps that share the bins; by default the mask's.</param>
+    /// <param name="nside">For maps with many beams and masks, which share the bins and their weights: the finest one's.</param>
     /// <exception cref="InvalidInputException">The mask, the beam or the pixels do not allow these bins.</exception>
     public MaskedBins(HealpixMap mask, MasterOptions options, string fields, CancellationToken cancellation, int? nside = null)
     {
@@ -36,7 +36,7 @@ internal sealed class MaskedBins
         _mask = Pure?.Weights.WithOrigin(mask.Origin) ?? mask;
         Bins = MultipoleBin.For(options, nside ?? mask.Nside);
         _solved = MultipoleBin.Surround(Bins, 3 * (nside ?? mask.Nside) - 1, options.PureB);
-        double[] smoothing = ResponseOf(options.Beam, options.Transfer).T;
+        double[]? smoothing = nside is null ? ResponseOf(options.Beam, options.Transfer).T : null;
         _weights = [.. _solved.SelectMany(bin => bin.Multipoles.Select(l => Weight(l, bin)))];
         MemoryBudget.Require(
             6 * MemoryBudget.MapBytes(mask.Nside) + MemoryBudget.HarmonicBytes(MaskLmax)
@@ -52,9 +52,9 @@ internal sealed class MaskedBins
             Deprojected = [.. first.TakeWhile(bin => removed.Skip(bin.Lmin).Sum() > NegligibleRemoval)];
         }
 
-        // Within a bin, each multipole's D_ℓ counts alike once the beam is undone. In the margin the beam may end, so it stays.
+        // Within a bin, each multipole's D_ℓ counts alike once any beam is undone. In the margin the beam may end, so it stays.
         double Weight(int l, MultipoleBin bin) => PowerSpectrum.Flattening(l) / bin.Width
-            * (l <= Bins[^1].Lmax ? Math.Pow(smoothing[bin.Lmin] / smoothing[l], 2) : 1);
+            * (smoothing is not null && l <= Bins[^1].Lmax ? Math.Pow(smoothing[bin.Lmin] / smoothing[l], 2) : 1);
     }
 
     public string Name => _mask.Origin ?? "mask";

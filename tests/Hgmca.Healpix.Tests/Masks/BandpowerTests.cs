@@ -47,6 +47,21 @@ public class BandpowerTests
     }
 
     [Test]
+    public void TheErrorsOfPlainEbKnowThatLeakedECancels()
+    {
+        // E has a bump at the lowest multipoles, and there is no B.
+        var theory = new PolarizedSpectra(null, new([.. Enumerable.Range(0, 161).Select(l => l < 2 ? 0 : l < 8 ? 50 : 1.0)]), new(new double[161]));
+        HealpixMap mask = HealpixMap.FromFunction(new(64), point => Math.Abs(point.Latitude.Degrees - 8 * Math.Cos(point.Phi)) > 20 ? 1 : 0);
+        var estimator = new PolarizedMasterEstimator(mask.Apodize(Angle.FromDegrees(8)), new() { BinEdges = [2, 22, 42, 72, 102] });
+
+        double[][] errors = [.. Enumerable.Range(0, 3).Select(seed => estimator.Measure(theory.Draw(seed).Synthesize(64)).Errors("EB"))];
+
+        BinnedSpectrum[] found = [.. Enumerable.Range(0, 200).Select(seed => estimator.Estimate(theory.Draw(seed).Synthesize(64)).EB)];
+        Assert.That(
+            estimator.Bins.Select((_, bin) => errors.Average(sky => sky[bin]) / found.Select(sky => sky.Dl[bin]).RootMeanSquare()), Is.All.EqualTo(1).Within(0.2));
+    }
+
+    [Test]
     public void NoEModeLeaksIntoPureB()
     {
         PolarizedHarmonics modes = s_theory.Draw(3);

@@ -5,7 +5,8 @@ namespace Hgmca.Core;
 /// </summary>
 /// <remarks>
 /// The filter is taken to treat Q and U alike. What it leaks between E and B is measured if the skies have much more of one than
-/// of the other. Any spectrum and beam will do, and a channel's <see cref="Channel.Transfer"/> is undone besides.
+/// of the other. Filters also move power between bins, so the skies' spectrum should have about the shape of the maps'.
+/// A channel's <see cref="Channel.Transfer"/> is undone besides.
 /// </remarks>
 public sealed record FilterSimulations
 {

@@ -16,8 +16,8 @@ internal sealed class MeasuredFilter
     // A bin of which less is left is not measured.
     private const double MinPassed = 0.01;
 
-    // Skies that are paired rightly are more coherent than this in some bin, and no filter gives more power than that.
-    private const double MinCoherence = 0.25, MaxPassed = 1.25;
+    // In most bins a sky keeps more coherence than this through a filter, and less power than that.
+    private const double MinCoherence = 0.15, MaxPassed = 1.02;
 
     private readonly ChannelCouplings _couplings;
     private readonly bool[] _isFiltered;
@@ -52,7 +52,7 @@ internal sealed class MeasuredFilter
             key => key, key => Fit([.. measured.Select(sky => (sky.Powers[key.Unfiltered], sky.Powers[key]))]));
         foreach (Key key in keys.Where(key => key.First && key.Second && key.Coupling.First == key.Coupling.Second))
         {
-            Array.ForEach(measured, sky => RequirePair(sky.Name, sky.Powers, key));
+            ((string[])["T", "EB"]).Where(Letters.Contains).ToList().ForEach(letters => RequirePairs(measured, key, letters));
         }
 
         (string, Dictionary<Key, Powers>) Measure(int pair)
@@ -158,29 +158,32 @@ internal sealed class MeasuredFilter
             [.. Enumerable.Range(0, BinCount).Select(bin => skies.Sum(sky => choose(sky)[bin]))];
     }
 
-    private void RequirePair(string name, Dictionary<Key, Powers> sky, Key key)
+    private void RequirePairs((string Name, Dictionary<Key, Powers> Powers)[] skies, Key key, string letters)
     {
-        foreach (string letters in ((string[])["T", "EB"]).Where(Letters.Contains))
+        foreach ((string name, Dictionary<Key, Powers> powers) in skies)
         {
-            (double[] before, double[] after) = (Total(key.Unfiltered), Total(key));
-            double[] passed = Ratios(after, before), crossed = Ratios(Total(key with { Second = false }), before);
-            double typical = passed.Order().ElementAt(BinCount / 2);
-            double coherence = Math.Pow(crossed.Where(double.IsFinite).Sum(), 2) / (BinCount * passed.Where(double.IsFinite).Sum());
-            int best = passed.Index().MaxBy(entry => entry.Item).Index;
-            string? problem = !before.Any(power => power > 0) ? $"its unfiltered sky has no {letters[0]}. Give skies with power in the bins"
-                : !(Math.Max(coherence, crossed[best] * crossed[best] / passed[best]) > MinCoherence)
-                    ? "it is not the same sky as its unfiltered one. Give the two lists in one order, and in one frame"
-                : typical > MaxPassed || (coherence < 0.98 && typical > 1.01 && Math.Abs(crossed.Average() - 1) < 0.01)
-                    ? Invariant($"it has {typical:G3} times the power of its unfiltered sky. Check that the lists are not swapped, ")
-                        + "and that they have one unit and beam, and no noise"
-                : null;
-            if (problem is not null)
+            (double[] before, double[] after) = (Total(key.Unfiltered, powers), Total(key, powers));
+            double[] crossed = Total(key with { Second = false }, powers);
+            if (!(Median(crossed.Select((power, bin) => power * power / (before[bin] * after[bin]))) > MinCoherence))
             {
-                throw new InvalidInputException($"{name}: {problem}.");
+                throw new InvalidInputException(before.Any(power => power > 0)
+                    ? $"{name}: it is not the same sky as its unfiltered one. Give the two lists in one order, and in one frame."
+                    : $"{name}: its unfiltered sky has no {(letters == "T" ? "I" : "Q and U")}. Give skies with power in the bins.");
             }
-
-            double[] Total(Key of) => [.. Enumerable.Range(0, BinCount).Select(bin => letters.Sum(letter => sky[of].Dl[letter][bin]))];
         }
+
+        Dictionary<Key, Powers>[] all = [.. skies.Select(sky => sky.Powers)];
+        if (Median(Ratios(Total(key, all), Total(key.Unfiltered, all))) is var passed and > MaxPassed)
+        {
+            throw new InvalidInputException(
+                Invariant($"{skies[0].Name}: the filtered skies have {passed:G3} times the power of the unfiltered ones. Check that ")
+                + "the lists are not swapped, and that they have one unit and beam, and no noise.");
+        }
+
+        double[] Total(Key of, params Dictionary<Key, Powers>[] some) =>
+            [.. Enumerable.Range(0, BinCount).Select(bin => some.Sum(sky => letters.Sum(letter => sky[of].Dl[letter][bin])))];
+
+        double Median(IEnumerable<double> values) => values.Order().ElementAt(BinCount / 2);
     }
 
     private static double[] Ratios(double[] parts, double[] wholes) => [.. parts.Zip(wholes, (part, whole) => part / whole)];

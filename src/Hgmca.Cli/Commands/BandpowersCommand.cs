@@ -25,6 +25,7 @@ internal sealed class BandpowersCommand : WritingCommand
         "--bin-edges", "In place of those three: the first multipole of each bin, and then the first after the last.", "L,...");
 
     private readonly Option<bool> _pureB = Flag("--pure-b", "Estimate B from pure modes, into which the mask leaks no E.");
+    private readonly Option<bool> _pureE = Flag("--pure-e", "The same for E, into which it then leaks no B.");
     private readonly Option<string> _spectra =
         Input("--spectra", "The spectra to write, such as BB,EB. Default: all that the maps have.", "XY,...");
 
@@ -43,7 +44,7 @@ internal sealed class BandpowersCommand : WritingCommand
     private Option[] OfRunFile =>
     [
         .. _mask.All,
-        .. HelpGroup.Bins.With(_apodize, _lmin, _lmax, _binWidth, _binEdges, _pureB, _spectra, _noCovariance, _workspace),
+        .. HelpGroup.Bins.With(_apodize, _lmin, _lmax, _binWidth, _binEdges, _pureB, _pureE, _spectra, _noCovariance, _workspace),
     ];
 
     protected override void Run(ParseResult parsed, bool overwrite)
@@ -66,7 +67,7 @@ internal sealed class BandpowersCommand : WritingCommand
         string[] comments =
         [
             $"By hgmca {SoftwareVersion.Number}, between {spectra.SplitCount} splits",
-            $"MASTER{(options.PureB ? " with pure B" : "")}: mask {mask.Origin}, {MaskOptions.SkyFraction(mask)}",
+            $"{MaskedSpectrumOptions.MethodOf(options.PureE, options.PureB)}: mask {mask.Origin}, {MaskOptions.SkyFraction(mask)}",
             .. spectra.Warnings.Select(warning => $"warning: {Flags.In(warning)}"),
         ];
         spectra.WriteSacc(parsed.GetRequiredValue(_out), overwrite, comments, cancellation);
@@ -99,13 +100,15 @@ internal sealed class BandpowersCommand : WritingCommand
         string[]? names = parsed.GetValue(_spectra) is { } list ? TypedText.ToList(list.ToUpperInvariant()) : null;
         string? problem = names is not null && (names is [] || !names.All(s_spectra.Contains))
             ? $"{_spectra.Name} takes some of {string.Join(", ", s_spectra)}, not '{parsed.GetValue(_spectra)}'."
-            : parsed.GetValue(_pureB) && !isPolarized ? $"{_pureB.Name} needs Q and U, but {input.Splits[0][0]} is read as a temperature. Give --pol."
+            : !isPolarized && ((Option<bool>[])[_pureB, _pureE]).FirstOrDefault(parsed.GetValue) is { } pure
+                ? $"{pure.Name} needs Q and U, but {input.Splits[0][0]} is read as a temperature. Give --pol."
             : parsed.Has(_binEdges) && ((Option[])[_lmin, _lmax, _binWidth]).FirstOrDefault(parsed.Has) is { } other
                 ? $"{_binEdges.Name} takes the place of {other.Name}. Give one of them."
             : null;
         return problem is not null ? throw new InvalidInputException(problem) : new()
         {
             PureB = parsed.GetValue(_pureB),
+            PureE = parsed.GetValue(_pureE),
             Spectra = names,
             WithCovariance = !parsed.GetValue(_noCovariance),
             Weights = _sky.ReadWeights(parsed, input),

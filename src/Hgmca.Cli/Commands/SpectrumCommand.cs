@@ -39,15 +39,15 @@ internal sealed class SpectrumCommand : WritingCommand
         Define([_out, _lmax, _cross, _polarized, _remove, .. OfBins, .. HelpGroup.Input.With(_channel.All)]);
     }
 
-    private Option[] OfBins =>
-        HelpGroup.Bins.With([.. _masked.All, _pixelWindow, _transfer, _errors, _allNine, .. _noise.All, .. _extras.All]);
+    private Option[] OfBins => HelpGroup.Bins.With(
+        [.. _masked.All, _masked.PureE, _pixelWindow, _transfer, _errors, _allNine, .. _noise.All, .. _extras.All]);
 
     protected override void Run(ParseResult parsed, bool overwrite)
     {
         string[] paths = [parsed.GetRequiredValue(_map), .. parsed.GetValue(_cross) is { } other ? [other] : (string[])[]];
         string output = parsed.GetRequiredValue(_out);
         Destinations.Check(parsed, [_out, .. _extras.Files], overwrite);
-        parsed.RequireFor(_polarized, _masked.PureB, _allNine);
+        parsed.RequireFor(_polarized, _masked.PureB, _masked.PureE, _allNine);
         parsed.RequireFor(_cross, _allNine);
         _noise.Check(parsed, _cross);
         SpectrumInput[] inputs =
@@ -124,7 +124,8 @@ internal sealed class SpectrumCommand : WritingCommand
         HealpixMap[][] maps = Array.ConvertAll(inputs, input => input.ReadMaps(nside));
         HealpixMap? mask = _masked.ReadMask(parsed, Context);
         SpectrumNoiseOptions.Subtraction subtract = _noise.Read(parsed, inputs[0], maps[0], Context);
-        HealpixMap weights = _masked.Weights(parsed, mask, [.. maps.SelectMany(own => own)], options.PureB, Context);
+        HealpixMap weights =
+            _masked.Weights(parsed, mask, [.. maps.SelectMany(columns => columns)], options.PureB || options.PureE, Context);
         comments.AddRange(
             _masked.Describe(parsed, mask, options),
             $"With the monopole and the dipole removed; {MaskOptions.SkyFraction(weights)}");

@@ -28,7 +28,14 @@ internal sealed class MaskedSpectrumOptions(string prefix, string maskDescriptio
 
     public Option<bool> PureB { get; } = Flag("--pure-b", "Estimate B from pure modes, into which the mask leaks no E.");
 
+    public Option<bool> PureE { get; } = Flag("--pure-e", "The same for E, into which it then leaks no B.");
+
+    /// <summary>All but <see cref="PureE"/>, which a CMB map has no use for.</summary>
     public Option[] All => [.. _mask.All, _apodize, _binWidth, _fwhm, _beam, _beamExtension, _beamColumn, PureB];
+
+    /// <summary>The method's name, for a file's header.</summary>
+    public static string MethodOf(bool pureE, bool pureB) =>
+        "MASTER" + (pureE && pureB ? " with pure E and B" : pureE ? " with pure E" : pureB ? " with pure B" : "");
 
     /// <summary>Null if none was given.</summary>
     /// <exception cref="InvalidInputException">It is given twice, or cannot be read.</exception>
@@ -47,6 +54,7 @@ internal sealed class MaskedSpectrumOptions(string prefix, string maskDescriptio
     {
         BinWidth = parsed.GetValue(_binWidth) ?? options.BinWidth,
         PureB = parsed.Has(PureB) ? parsed.GetValue(PureB) : options.PureB,
+        PureE = parsed.Has(PureE) && parsed.GetValue(PureE),
     };
 
     /// <summary>The weight of each pixel of some RING maps: any mask's, with zero in their holes, and tapered.</summary>
@@ -72,8 +80,8 @@ internal sealed class MaskedSpectrumOptions(string prefix, string maskDescriptio
     }
 
     public string Describe(ParseResult parsed, HealpixMap? mask, MasterOptions options) =>
-        $"MASTER{(options.PureB ? " with pure B" : "")}: mask {mask?.Origin ?? "none"}, "
-        + Invariant($"tapered over {Taper(parsed, options.PureB)} degrees; ")
+        $"{MethodOf(options.PureE, options.PureB)}: mask {mask?.Origin ?? "none"}, "
+        + Invariant($"tapered over {Taper(parsed, options.PureB || options.PureE)} degrees; ")
         + $"beam {options.Beam.Origin ?? $"{options.Beam}"} and {(options.PixelWindow ? "the" : "no")} pixel window removed"
         + (options.Transfer is { } transfer ? $"; transfer function {transfer.Origin ?? $"{transfer}"} removed" : "");
 

@@ -3,7 +3,7 @@ using MathNet.Numerics.LinearAlgebra;
 namespace Hgmca.Healpix;
 
 /// <summary>A mask as MASTER applies it, and the bins that are solved for under it.</summary>
-/// <remarks>Among the fields of a masked sky, P stands for the pure B modes.</remarks>
+/// <remarks>Among the fields of a masked sky, P stands for the pure B modes, and G for the pure E modes.</remarks>
 internal sealed class MaskedBins
 {
     private const double LeastBeam = 1e-8, MinTransfer = 0.01;
@@ -32,10 +32,11 @@ internal sealed class MaskedBins
     public MaskedBins(HealpixMap mask, MasterOptions options, string fields, CancellationToken cancellation, int? nside = null)
     {
         (mask, Fields, _pixelWindow) = (Checked(mask), fields, options.PixelWindow);
-        Pure = IsPolarized && options.PureB ? PureBModes.Under(mask, options.KeepsSmoothMask, cancellation) : null;
+        Purified = !IsPolarized ? "" : (options.PureE ? "E" : "") + (options.PureB ? "B" : "");
+        Pure = Purified != "" ? PureBModes.Under(mask, options.KeepsSmoothMask, cancellation) : null;
         _mask = Pure?.Weights.WithOrigin(mask.Origin) ?? mask;
         Bins = MultipoleBin.For(options, nside ?? mask.Nside);
-        _solved = MultipoleBin.Surround(Bins, 3 * (nside ?? mask.Nside) - 1, options.PureB);
+        _solved = MultipoleBin.Surround(Bins, 3 * (nside ?? mask.Nside) - 1, options.PureB || options.PureE);
         double[]? smoothing = nside is null ? ResponseOf(options.Beam, options.Transfer).T : null;
         _weights = [.. _solved.SelectMany(bin => bin.Multipoles.Select(l => Weight(l, bin)))];
         MemoryBudget.Require(
@@ -63,6 +64,9 @@ internal sealed class MaskedBins
     public string Fields { get; }
 
     public bool IsPolarized => Fields.Contains('E');
+
+    /// <summary>Those of E and B that are estimated from pure modes.</summary>
+    public string Purified { get; }
 
     public PureBModes? Pure { get; }
 
@@ -152,9 +156,15 @@ internal sealed class MaskedBins
         {
             HarmonicCoefficients[] modes = FieldTransforms.Spin2.Adjoint([Weigh(q), Weigh(u)], Lmax, cancellation);
             (fields['E'], fields['B']) = (modes[0], modes[1]);
-            if (Pure is not null)
+            if (Purified.Contains('B'))
             {
-                fields['P'] = Pure.Of(q, u, modes[1], cancellation);
+                fields['P'] = Pure!.Of(q, u, modes[1], cancellation);
+            }
+
+            if (Purified.Contains('E'))
+            {
+                // A turn by 45° makes B of E.
+                fields['G'] = Pure!.Of(u.Scale(-1), q, modes[0], cancellation);
             }
         }
 

@@ -86,8 +86,8 @@ internal sealed class MaskedPair
         IEnumerable<(PowerShape, double[])> PartsOf(MaskedField first, MaskedField second)
         {
             (double[] bulk, double[] atEdges) = SmoothOf(first, second);
-            bool sharesNoise = first == second || (first.IsB && first.Map == second.Map);
-            if (sharesNoise && noiseOf(first.IsB ? first with { Letter = 'B' } : first) is { } noise)
+            bool sharesNoise = first.Plain == second.Plain;
+            if (sharesNoise && noiseOf(first.Plain) is { } noise)
             {
                 // With more, the power would be negative where the noise is lowest.
                 double maxFraction = 1 / Math.Max(1e-3, 1 - noise.Floor);
@@ -97,7 +97,7 @@ internal sealed class MaskedPair
             }
 
             yield return (even, bulk);
-            if (first.IsB)
+            if (first.IsB || (first.IsPure && second.IsPure))
             {
                 yield return (edges, atEdges);
             }
@@ -174,6 +174,10 @@ internal sealed class MaskedPair
             {
                 (double[] plain, double[] leaked) = (SmoothMasked('B', first.Map, second.Map), LeakOf(first.Map, second.Map).Leaked);
                 bulk = [.. total.Select((all, l) => Math.Clamp(plain[l] - leaked[l], 0, Math.Max(0, all)))];
+            }
+            else if (first.IsPure && second.IsPure)
+            {
+                bulk = [.. total.Zip(SmoothMasked('E', first.Map, second.Map), (all, plain) => Math.Clamp(plain, 0, Math.Max(0, all)))];
             }
 
             return (bulk, [.. total.Zip(bulk, (all, part) => all - part)]);

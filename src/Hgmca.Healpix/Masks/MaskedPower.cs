@@ -1,11 +1,16 @@
 namespace Hgmca.Healpix;
 
 /// <summary>A field of a masked sky.</summary>
-/// <param name="Letter">T, E or B; or P for the pure B modes.</param>
+/// <param name="Letter">T, E or B; or P or G for the pure modes of B or of E.</param>
 /// <param name="Map">The number of its map.</param>
 internal readonly record struct MaskedField(char Letter, int Map)
 {
     public bool IsB => Letter is 'B' or 'P';
+
+    public bool IsPure => Letter is 'P' or 'G';
+
+    /// <summary>The same field without purifying.</summary>
+    public MaskedField Plain => this with { Letter = !IsPure ? Letter : IsB ? 'B' : 'E' };
 }
 
 /// <summary>The mean spectrum of two masked fields, as a sum of parts that lie differently on the sky.</summary>

@@ -30,12 +30,16 @@ internal sealed class MasterEngine
             _terms[name] = [.. KindsOf(name).Select(term => new MasterTerm(Undo(term.Kind, name), term.Factor, term.Masked))];
         }
 
-        if (Bins.Pure is not null)
+        if (Bins.Purified is [char purified])
         {
             (Decoupling sum, Decoupling difference, Decoupling pure) = Decoupling.BesidePure(
                 Undo(CouplingKind.Sum, "EE"), Undo(CouplingKind.Difference, "EE"), Undo(CouplingKind.Pure, "EE"));
-            _terms["EE"] =
-                [new(sum, 0.5, "EE"), new(difference, 0.5, "EE"), new(sum, 0.5, "BB"), new(difference, -0.5, "BB"), new(pure, -1, "PP")];
+            string other = $"{purified}{purified}", plain = MasterTerm.PartnerOf(other);
+            _terms[plain] =
+            [
+                new(sum, 0.5, plain), new(difference, 0.5, plain), new(sum, 0.5, other), new(difference, -0.5, other),
+                new(pure, -1, Purified(other)),
+            ];
         }
 
         Decoupling Undo(CouplingKind kind, string name)
@@ -68,9 +72,9 @@ internal sealed class MasterEngine
         return new(coupling, response, response, isShared: false, cancellation) { Options = options };
     }
 
-    /// <summary>The same bins under another mask, with plain B.</summary>
+    /// <summary>The same bins under another mask, with plain modes.</summary>
     public MasterEngine Under(HealpixMap mask, CancellationToken cancellation) =>
-        For(mask, Options with { PureB = false }, Bins.IsPolarized, cancellation);
+        For(mask, Options with { PureB = false, PureE = false }, Bins.IsPolarized, cancellation);
 
     /// <summary>A spectrum as a sum of decoupled spectra of the masked sky.</summary>
     public MasterTerm[] TermsOf(string name) => _terms[name];
@@ -99,13 +103,17 @@ internal sealed class MasterEngine
         new(Bins.Bins,
             [.. TermsOf(name).Select(term => term.Factor * solve(term.Coupling, term.Masked)).Aggregate((a, b) => a + b)]);
 
+    private string Purified(string name) =>
+        string.Concat(name.Select(field => !Bins.Purified.Contains(field) ? field : field == 'B' ? 'P' : 'G'));
+
     private (CouplingKind Kind, double Factor, string Masked)[] KindsOf(string name)
     {
-        if (Bins.Pure is not null && name.Contains('B'))
+        if (name.Any(Bins.Purified.Contains))
         {
-            CouplingKind kind =
-                name.Contains('T') ? CouplingKind.ScalarPure : name.Contains('E') ? CouplingKind.SpinPure : CouplingKind.Pure;
-            return [(kind, 1, name.Replace('B', 'P'))];
+            CouplingKind kind = name.Contains('T') ? CouplingKind.ScalarPure
+                : name.All(Bins.Purified.Contains) ? CouplingKind.Pure
+                : CouplingKind.SpinPure;
+            return [(kind, 1, Purified(name))];
         }
 
         (string partner, double half) = (MasterTerm.PartnerOf(name), name[0] == name[1] ? 0.5 : -0.5);
@@ -120,7 +128,7 @@ internal sealed class MasterEngine
 internal readonly record struct MasterTerm(Decoupling Coupling, double Factor, string Masked)
 {
     /// <summary>The true spectrum that a masked one shows.</summary>
-    public static string SourceOf(string masked) => masked.Replace('P', 'B');
+    public static string SourceOf(string masked) => masked.Replace('P', 'B').Replace('G', 'E');
 
     /// <summary>The spectrum with E and B exchanged.</summary>
     public static string PartnerOf(string name) => string.Concat(name.Select(field => field switch

@@ -39,6 +39,9 @@ public sealed record MasterOptions
     /// </summary>
     public bool PureB { get; init; }
 
+    /// <summary>The same for E, into which no B then leaks. It helps only where B is the brighter.</summary>
+    public bool PureE { get; init; }
+
     /// <summary>Whether a mask that is smooth enough for pure modes is left as it is.</summary>
     internal bool KeepsSmoothMask { get; init; }
 }

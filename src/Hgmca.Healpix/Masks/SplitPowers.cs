@@ -15,7 +15,7 @@ internal sealed record FieldPart(FieldSource Source, PowerShape Shape, Matrix<do
 }
 
 /// <summary>Independent unit variables of which some fields are mixtures.</summary>
-/// <param name="Letter">The first letter of those fields.</param>
+/// <param name="Letter">The letter of one of those fields.</param>
 /// <param name="IsNoise">Whether each split has its own.</param>
 /// <param name="Map">The only map that has them, or −1.</param>
 /// <param name="IsPurifying">Whether they are what purifying adds along the edges.</param>
@@ -55,7 +55,7 @@ internal sealed class SplitPowers
         }
 
         // Parity keeps B from T and E. E comes first, since B has what leaks from it.
-        foreach (string letters in (string[])["TE", "B", "P"])
+        foreach (string letters in Bins.Purified.Contains('E') ? ["TG", "E", "B", "P"] : (string[])["TE", "B", "P"])
         {
             if (products.Fields.Where(field => letters.Contains(field.Letter)).ToArray() is [_, ..] fields)
             {
@@ -96,7 +96,7 @@ internal sealed class SplitPowers
         foreach ((int i, MaskedField field) in fields.Index())
         {
             var ofNoise = new FieldSource(field.Letter, IsNoise: true, shared.Contains(field.Letter) ? -1 : field.Map);
-            Add(field, new(new(fields[0].IsB ? field.Letter : 'E', IsNoise: false), EvenShapeOf(field), Rows(root => root.Sky)));
+            Add(field, new(new(fields[^1].Letter, IsNoise: false), EvenShapeOf(field), Rows(root => root.Sky)));
             Add(field, new(ofNoise, noiseShapeOf(field), Rows(root => root.Noise)));
 
             Matrix<double> Rows(Func<(Matrix<double> Sky, Matrix<double> Noise), Matrix<double>> choose) =>
@@ -116,11 +116,10 @@ internal sealed class SplitPowers
     // Purifying adds power along the edges. The noise shows how much, and the sky is taken to have as much as white noise.
     private void Add(MaskedField field, FieldPart part)
     {
-        if (field.Letter == 'P')
+        if (field.IsPure)
         {
-            MaskedField plain = field with { Letter = 'B' };
             Func<int, double> white = BinsOf(field).Pure!.WhiteNoise(_ => 1);
-            (double[] ofPlain, double[] ofPure) = (_products.Noise(plain, plain), _products.Noise(field, field));
+            (double[] ofPlain, double[] ofPure) = (_products.Noise(field.Plain, field.Plain), _products.Noise(field, field));
             double[] bulk = [.. Bins.Solved.Select(bin => Math.Min(1, part.Source.IsNoise
                 ? Ratio(bin, l => ofPlain[l], l => ofPure[l])
                 : Ratio(bin, _ => white(0), white)))];

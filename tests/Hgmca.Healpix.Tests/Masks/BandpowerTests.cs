@@ -24,9 +24,9 @@ public class BandpowerTests
     }
 
     [Test]
-    public void StatedErrorsMatchTheScatterOfEverySpectrum([Values] bool pure, [Values] bool isCross)
+    public void StatedErrorsMatchTheScatterOfEverySpectrum([Values("", "B", "E")] string pure, [Values] bool isCross)
     {
-        var estimator = new PolarizedMasterEstimator(s_mask, s_bins with { PureB = pure });
+        var estimator = new PolarizedMasterEstimator(s_mask, s_bins with { PureB = pure == "B", PureE = pure == "E" });
         Bandpowers[] all = [.. Enumerable.Range(0, 120).Select(seed => Sky(seed) is var sky && isCross
             ? estimator.Measure(sky.Add(Sky(seed + 1000)), sky.Add(Sky(seed + 2000)), allNine: true)
             : estimator.Measure(sky))];

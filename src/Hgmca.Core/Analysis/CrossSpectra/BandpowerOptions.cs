@@ -20,6 +20,9 @@ public sealed record BandpowerOptions
     /// </summary>
     public bool PureB { get => Master.PureB; init => Master = Master with { PureB = value }; }
 
+    /// <inheritdoc cref="MasterOptions.PureE"/>
+    public bool PureE { get => Master.PureE; init => Master = Master with { PureE = value }; }
+
     /// <summary>
     /// For each channel, a map that multiplies the mask, such as its hits or a mask of its own; or null. It has any nside and
     /// scale, and its channel's frame. By default all channels have the mask alone.

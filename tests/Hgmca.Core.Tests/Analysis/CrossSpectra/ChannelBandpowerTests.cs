@@ -5,13 +5,12 @@ namespace Hgmca.Core.Tests;
 
 public class ChannelBandpowerTests
 {
-    [TestCase(false)]
-    [TestCase(true)]
-    public void AllNineSpectraAreNaMasters(bool pureB)
+    [Test]
+    public void AllNineSpectraAreNaMasters([Values] bool pureE, [Values] bool pureB)
     {
         PolarizedSky[] splits = Splits(1, channels: [Channels[0], Channels[2]]);
 
-        ChannelBandpowers spectra = splits.MeasureBandpowers(Mask, Bins with { PureB = pureB, Weights = [null, Hits] });
+        ChannelBandpowers spectra = splits.MeasureBandpowers(Mask, Bins with { PureE = pureE, PureB = pureB, Weights = [null, Hits] });
 
         Peers.Results peer = Peers.CondaPython(
             $$"""
@@ -24,7 +23,7 @@ public class ChannelBandpowerTests
                 mask, values = masks[channel], maps[split, channel]
                 beam = hp.gauss_beam(np.radians((240, 100)[channel] / 60), 95, pol=True)[:, spin // 2]
                 fit = np.linalg.solve((dipole * mask) @ dipole.T, (dipole * mask) @ values[0]) @ dipole
-                return nmt.NmtField(mask, values[1:] if spin else [values[0] - fit], beam=beam, purify_b=spin > 0 and {{pureB}})
+                return nmt.NmtField(mask, values[1:] if spin else [values[0] - fit], beam=beam, purify_e=spin > 0 and {{pureE}}, purify_b=spin > 0 and {{pureB}})
             fields = {(channel, spin): [field(channel, split, spin) for split in range(3)] for channel in (0, 1) for spin in (0, 2)}
             for i, j in (0, 0), (0, 1):
                 for spins in (0, 0), (0, 2), (2, 0), (2, 2):
@@ -47,11 +46,12 @@ public class ChannelBandpowerTests
         }
     }
 
-    [TestCase(false, 2)]
-    [TestCase(true, 3)]
-    public void TheSpectraAreUnbiasedAndScatterAsTheCovarianceSays(bool pureB, int count)
+    [TestCase("", 2)]
+    [TestCase("B", 3)]
+    [TestCase("EB", 2)]
+    public void TheSpectraAreUnbiasedAndScatterAsTheCovarianceSays(string pure, int count)
     {
-        BandpowerOptions options = Bins with { PureB = pureB, Spectra = ["EE", "BB", "EB"], Weights = [null, Hits, Hits] };
+        BandpowerOptions options = Bins with { PureE = pure.Contains('E'), PureB = pure.Contains('B'), Spectra = ["EE", "BB", "EB"], Weights = [null, Hits, Hits] };
         ChannelBandpowers[] all = [.. Enumerable.Range(0, 40).Select(seed => Splits(seed, count).MeasureBandpowers(Mask, options))];
 
         Matrix<double> covariance = all.Take(3).Select(spectra => CreateMatrix.DenseOfArray(spectra.Covariance()) / 3).Aggregate((a, b) => a + b);

@@ -25,6 +25,9 @@ internal sealed class SpectrumCommand : WritingCommand
     private readonly Option<string> _transfer = CommonOptions.Input(
         "--transfer", "Divide out a transfer function: the factor on a_lm. Default: any that a result of ours states.");
 
+    private readonly Option<string[]> _templates =
+        CommonOptions.MapList("--templates", "Maps of contaminants, whose best fit under the mask is deprojected.");
+
     private readonly Option<bool> _errors =
         CommonOptions.Flag("--errors", "Add the standard error of each bin, as last columns.");
     private readonly Option<bool> _allNine = CommonOptions.Flag("--all-nine", "Add ET, BT and BE to the spectra of two maps.");
@@ -40,7 +43,7 @@ internal sealed class SpectrumCommand : WritingCommand
     }
 
     private Option[] OfBins => HelpGroup.Bins.With(
-        [.. _masked.All, _masked.PureE, _pixelWindow, _transfer, _errors, _allNine, .. _noise.All, .. _extras.All]);
+        [.. _masked.All, _masked.PureE, _templates, _pixelWindow, _transfer, _errors, _allNine, .. _noise.All, .. _extras.All]);
 
     protected override void Run(ParseResult parsed, bool overwrite)
     {
@@ -130,6 +133,9 @@ internal sealed class SpectrumCommand : WritingCommand
             _masked.Describe(parsed, mask, options),
             $"With the monopole and the dipole removed; {MaskOptions.SkyFraction(weights)}");
         comments.AddRange(_noise.Describe(parsed));
+        string[] templates = CommonOptions.MapsOf(parsed, _templates, Context);
+        options = WithTemplates(options, templates, maps[0]);
+        comments.AddRange(templates.Select(path => $"With {path} deprojected"));
         Func<HealpixMap[], HealpixMap[], Bandpowers> measure = Estimator(parsed, weights, options);
         (Bandpowers spectra, IReadOnlyList<string> ofNoise) =
             subtract(measure(maps[0], maps[^1]), noise => measure(noise, noise));
@@ -146,6 +152,25 @@ internal sealed class SpectrumCommand : WritingCommand
         }
 
         Array.ForEach(fits, fit => Say(parsed, $"{fit}."));
+    }
+
+    // A file's I and its Q and U are fitted apart, as far as the map has them.
+    private MasterOptions WithTemplates(MasterOptions options, string[] paths, HealpixMap[] map)
+    {
+        HealpixMap[][] templates = Array.ConvertAll(paths, Read);
+        return options with
+        {
+            Templates = [.. templates.Where(columns => columns.Length != 2 && map.Length != 2).Select(columns => columns[0])],
+            PolarizedTemplates = [.. templates.Where(columns => columns.Length > 1).Select(StokesMap.Of)],
+        };
+
+        HealpixMap[] Read(string path)
+        {
+            bool isStokes = map.Length == 2 || (map.Length > 2 && new ChannelFile(path).HasStokes(Context.Cancellation));
+            HealpixMap[] columns = new ChannelFile(path, stokes: isStokes).ReadMaps(map[0].Nside, Context.Cancellation);
+            Context.Warn(columns[0].Warnings);
+            return Array.ConvertAll(columns, column => column.OnGrid(map[0].Grid).WithOrigin(path));
+        }
     }
 
     private Func<HealpixMap[], HealpixMap[], Bandpowers> Estimator(ParseResult parsed, HealpixMap weights, MasterOptions options)

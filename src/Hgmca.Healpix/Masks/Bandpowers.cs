@@ -181,20 +181,26 @@ public sealed partial class Bandpowers
         CancellationToken cancellation)
     {
         MaskedBins.RequireOneFrame(first[0], second[0]);
+        bool isOneSky = first.SequenceEqual(second);
+        first = Cleaned(first);
+        second = isOneSky ? first : Cleaned(second);
         Dictionary<char, HarmonicCoefficients> one = engine.Bins.Masked(first, cancellation);
-        Dictionary<char, HarmonicCoefficients> other = first.SequenceEqual(second) ? one : engine.Bins.Masked(second, cancellation);
+        Dictionary<char, HarmonicCoefficients> other = isOneSky ? one : engine.Bins.Masked(second, cancellation);
+        Func<string, double[]>? biasOf = engine.Templates?.Bias(one, other, cancellation);
         string[] names =
-            [.. ((string[])["TT", "EE", "BB", "TE", "TB", "EB", "ET", "BT", "BE"]).Take(allNine && one != other ? 9 : 6)
+            [.. ((string[])["TT", "EE", "BB", "TE", "TB", "EB", "ET", "BT", "BE"]).Take(allNine && !isOneSky ? 9 : 6)
             .Where(name => name.All(field => one.ContainsKey(field) && other.ContainsKey(field)))];
         var pair = new MaskedPair(engine, one, other, findsPatterns, cancellation)
         {
             LowEb = findsPatterns && names.Contains("EB") && engine.Bins.Pure is null
-                ? new(engine, one == other ? [first[^2..]] : [first[^2..], second[^2..]])
+                ? new(engine, isOneSky ? [first[^2..]] : [first[^2..], second[^2..]])
                 : null,
         };
         return new(
-            engine, names.Select(name => KeyValuePair.Create(name, engine.Estimate(name, one, other))), pair,
+            engine, names.Select(name => KeyValuePair.Create(name, engine.Estimate(name, one, other, biasOf))), pair,
             () => pair.Covariance(names, noiseOf: null, cancellation), cancellation);
+
+        HealpixMap[] Cleaned(HealpixMap[] columns) => engine.Templates?.RemoveFrom(columns, cancellation) ?? columns;
     }
 
     /// <summary>The covariance of the bins of one spectrum.</summary>

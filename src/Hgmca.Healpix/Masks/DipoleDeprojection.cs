@@ -106,7 +106,7 @@ internal sealed class DipoleDeprojection
     }
 
     /// <summary>The integral over the sphere of the product of two fields.</summary>
-    private static double Product(HarmonicCoefficients first, HarmonicCoefficients second) =>
+    public static double Product(HarmonicCoefficients first, HarmonicCoefficients second) =>
         PowerSpectrum.Cross(first, second).Values.ToArray().Select((power, l) => (2 * l + 1) * power).Sum();
 
     private static void Subtract(double factor, HarmonicCoefficients part, HarmonicCoefficients whole) =>

@@ -149,12 +149,12 @@ internal sealed class MaskedBins
         Dictionary<char, HarmonicCoefficients> fields = [];
         if (columns.Length != 2)
         {
-            fields['T'] = SphericalHarmonics.Adjoint(Dipole!.RemoveFrom(Weigh(columns[0]), cancellation), Lmax, cancellation);
+            fields['T'] = SphericalHarmonics.Adjoint(Weighted(columns[..1], cancellation)[0], Lmax, cancellation);
         }
 
         if (columns is [.., { } q, { } u])
         {
-            HarmonicCoefficients[] modes = FieldTransforms.Spin2.Adjoint([Weigh(q), Weigh(u)], Lmax, cancellation);
+            HarmonicCoefficients[] modes = FieldTransforms.Spin2.Adjoint(Weighted([q, u], cancellation), Lmax, cancellation);
             (fields['E'], fields['B']) = (modes[0], modes[1]);
             if (Purified.Contains('B'))
             {
@@ -170,6 +170,11 @@ internal sealed class MaskedBins
 
         return fields;
     }
+
+    /// <summary>Q and U times the mask and the pixel area; or the same of a temperature, less its monopole and dipole.</summary>
+    /// <inheritdoc cref="Weigh" path="/exception"/>
+    public HealpixMap[] Weighted(HealpixMap[] parts, CancellationToken cancellation) =>
+        parts is [var temperature] ? [Dipole!.RemoveFrom(Weigh(temperature), cancellation)] : Array.ConvertAll(parts, Weigh);
 
     /// <summary>A spectrum of the masked sky in each solved bin.</summary>
     public Vector<double> Binned(Func<int, double> masked) =>

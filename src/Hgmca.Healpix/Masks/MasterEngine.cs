@@ -62,6 +62,9 @@ internal sealed class MasterEngine
     /// <summary>From which it was made, if both maps have one mask and one beam.</summary>
     public MasterOptions Options { get; private init; } = new();
 
+    /// <summary>Null if the options have none.</summary>
+    public TemplateModes? Templates { get; private init; }
+
     /// <summary>That of maps with one mask and one beam.</summary>
     /// <exception cref="InvalidInputException">The mask, the beam or the pixels do not allow these bins.</exception>
     public static MasterEngine For(HealpixMap mask, MasterOptions options, bool isPolarized, CancellationToken cancellation)
@@ -69,20 +72,33 @@ internal sealed class MasterEngine
         var bins = new MaskedBins(mask, options, isPolarized ? "TEB" : "T", cancellation);
         FieldResponse response = bins.ResponseOf(options.Beam, options.Transfer);
         var coupling = new BinnedCoupling(bins, bins, PowerSpectrum.Of(bins.ToHarmonics(cancellation)), cancellation);
-        return new(coupling, response, response, isShared: false, cancellation) { Options = options };
+        HealpixMap[][] templates =
+        [
+            .. options.Templates.Select(map => new[] { map }),
+            .. options.PolarizedTemplates.Where(_ => isPolarized).Select(map => map.WithoutI.Columns),
+        ];
+        return new(coupling, response, response, isShared: false, cancellation)
+        {
+            Options = options,
+            Templates = templates is [] ? null : new(bins, templates, cancellation),
+        };
     }
 
-    /// <summary>The same bins under another mask, with plain modes.</summary>
-    public MasterEngine Under(HealpixMap mask, CancellationToken cancellation) =>
-        For(mask, Options with { PureB = false, PureE = false }, Bins.IsPolarized, cancellation);
+    /// <summary>The same bins under another mask, with plain modes and no templates.</summary>
+    public MasterEngine Under(HealpixMap mask, CancellationToken cancellation) => For(
+        mask, Options with { PureB = false, PureE = false, Templates = [], PolarizedTemplates = [] }, Bins.IsPolarized, cancellation);
 
     /// <summary>A spectrum as a sum of decoupled spectra of the masked sky.</summary>
     public MasterTerm[] TermsOf(string name) => _terms[name];
 
-    /// <summary>D_ℓ in the bins, from the fields of two masked skies.</summary>
+    /// <summary>D_ℓ in the bins, from the fields of two masked skies, and less any bias of their spectra.</summary>
     public BinnedSpectrum Estimate(
-        string name, Dictionary<char, HarmonicCoefficients> first, Dictionary<char, HarmonicCoefficients> second) =>
-        Sum(name, (coupling, masked) => coupling.Estimate(PowerSpectrum.Cross(first[masked[0]], second[masked[1]])));
+        string name, Dictionary<char, HarmonicCoefficients> first, Dictionary<char, HarmonicCoefficients> second,
+        Func<string, double[]>? biasOf = null) => Sum(name, (coupling, masked) =>
+    {
+        Vector<double> measured = coupling.Estimate(PowerSpectrum.Cross(first[masked[0]], second[masked[1]]));
+        return biasOf is null ? measured : measured - coupling.Estimate(new(biasOf(masked)));
+    });
 
     /// <summary>Its mean, for a true C_ℓ of each name; null counts as zero.</summary>
     /// <param name="name">The spectrum.</param>

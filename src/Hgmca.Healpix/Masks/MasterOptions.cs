@@ -42,6 +42,19 @@ public sealed record MasterOptions
     /// <summary>The same for E, into which no B then leaks. It helps only where B is the brighter.</summary>
     public bool PureE { get; init; }
 
+    /// <summary>
+    /// Maps of contaminants of the temperature, at the mask's nside and any scale. The mix that fits the masked sky best is taken
+    /// off, and the power that goes with it by chance is put back. By default there are none.
+    /// </summary>
+    public IReadOnlyList<HealpixMap> Templates { get; init => field = [.. Guard.NotNull(value, nameof(Templates))]; } = [];
+
+    /// <summary>The same for Q and U, which share one amplitude. Any I is ignored.</summary>
+    public IReadOnlyList<StokesMap> PolarizedTemplates
+    {
+        get;
+        init => field = [.. Guard.NotNull(value, nameof(PolarizedTemplates))];
+    } = [];
+
     /// <summary>Whether a mask that is smooth enough for pure modes is left as it is.</summary>
     internal bool KeepsSmoothMask { get; init; }
 }

@@ -1,3 +1,4 @@
+using System.Globalization;
 using Hgmca.Core;
 using static Hgmca.Cli.Tests.Outcome;
 
@@ -102,6 +103,21 @@ public sealed class BandpowersCommandTests : CommandsOnOneSky
         Bandpowers spectra = new PolarizedMasterEstimator(HealpixMap.ReadFits(Sky["mask.fits"]))
             .Measure(StokesMap.ReadFits(Sky["a1.fits"]), StokesMap.ReadFits(Sky["b1.fits"]));
         Assert.That(Read("sacc.fits", "cl_0e", "map1", "map2"), Is.EqualTo(spectra["TE"].Cl).Within(1e-9).Percent);
+    }
+
+    [Test]
+    public void SpectrumDeprojectsTemplates()
+    {
+        StokesMap.ReadFits(Sky["a1.fits"]).Add(StokesMap.ReadFits(Sky["before.fits"]).Select(map => map.Scale(30))).WriteFits(Folder["dirty.fits"]);
+        double[] Measure(string path)
+        {
+            Run(["spectrum", path, "--pol", "--pure-e", "--mask", Sky["mask.fits"], "--templates", Sky["before.fits"], "--out", Folder["cl.txt"], "--overwrite"]);
+            return [.. File.ReadLines(Folder["cl.txt"]).Where(line => line[0] != '#')
+                .SelectMany(line => line.Split(' ', StringSplitOptions.RemoveEmptyEntries)).Select(word => double.Parse(word, CultureInfo.InvariantCulture))];
+        }
+
+        Assert.That(Measure(Folder["dirty.fits"]), Is.EqualTo(Measure(Sky["a1.fits"])).Within(1e-5));
+        Assert.That(File.ReadAllText(Folder["cl.txt"]), Does.Contain("with pure E").And.Contain("before.fits deprojected"));
     }
 
     private Outcome Bandpowers(string line, params string[] more) => Run(

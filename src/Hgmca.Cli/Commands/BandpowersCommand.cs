@@ -29,7 +29,7 @@ internal sealed class BandpowersCommand : WritingCommand
     private readonly Option<string> _spectra =
         Input("--spectra", "The spectra to write, such as BB,EB. Default: all that the maps have.", "XY,...");
 
-    private readonly Option<bool> _noCovariance = Flag("--no-covariance", "Leave out the covariance, which takes most of the time.");
+    private readonly Option<bool> _noCovariance = Flag("--no-covariance", "Leave out the covariance.");
     private readonly Option<string> _noise = Input("--out-noise", "Also write the spectra of the noise, as a second SACC file.");
     private readonly Option<string> _saveWorkspace = Input("--out-workspace", "Also write the coupling of the masks and bins.");
     private readonly Option<string> _workspace = Input("--workspace", "Take that coupling from an earlier run.");
@@ -67,7 +67,8 @@ internal sealed class BandpowersCommand : WritingCommand
         string[] comments =
         [
             $"By hgmca {SoftwareVersion.Number}, between {spectra.SplitCount} splits",
-            $"{MaskedSpectrumOptions.MethodOf(options.PureE, options.PureB)}: mask {mask.Origin}, {MaskOptions.SkyFraction(mask)}",
+            $"{MaskedSpectrumOptions.MethodOf(options.PureE, options.PureB)}: mask {mask.Origin}",
+            MaskOptions.SkyFraction(mask),
             .. spectra.Warnings.Select(warning => $"warning: {Flags.In(warning)}"),
         ];
         spectra.WriteSacc(parsed.GetRequiredValue(_out), overwrite, comments, cancellation);
@@ -122,7 +123,8 @@ internal sealed class BandpowersCommand : WritingCommand
         (int first, int last) = (parsed.GetValue(_lmin) ?? 2, parsed.GetValue(_lmax) ?? 2 * nside);
         int width = parsed.GetValue(_binWidth) ?? options.BinWidth;
         int[] edges = parsed.GetValue(_binEdges) is { } list
-            ? [.. TypedText.ToList(list).Select(text => TypedText.ToNumber(text, _binEdges.Name, 2, HarmonicCoefficients.MaxLmax))]
+            ? [.. TypedText.ToList(list)
+                .Select(text => TypedText.ToNumber(text, _binEdges.Name, 2, HarmonicCoefficients.MaxLmax))]
             : [.. Enumerable.Range(0, Math.Max(1, (last + 1 - first) / width)).Select(bin => first + bin * width), last + 1];
         return edges.Length > 1 && edges.Zip(edges[1..]).All(bin => bin.First < bin.Second)
             ? options with { BinEdges = edges }

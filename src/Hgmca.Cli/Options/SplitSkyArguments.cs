@@ -14,7 +14,7 @@ internal sealed class SplitSkyArguments
         "FILE,...");
 
     private readonly Option<string[]> _unfiltered =
-        MapList("--unfiltered", "Skies with no noise, before a filter that is not isotropic. E alone also measures its leak into B.");
+        MapList("--unfiltered", "Skies with no noise, before a filter that is not isotropic. E alone measures its leak too.");
 
     private readonly Option<string[]> _filtered = MapList("--filtered", "The same skies after it, in the same order.");
     private readonly Option<string> _filteredChannels =
@@ -44,7 +44,7 @@ internal sealed class SplitSkyArguments
     public CoordinateFrame FrameIn(ParseResult parsed) => _sky.Common.FrameIn(parsed);
 
     /// <summary>Names the files, and reads the small inputs, such as beams.</summary>
-    /// <exception cref="InvalidInputException">There are fewer than two splits, or the lists of files do not go together.</exception>
+    /// <exception cref="InvalidInputException">The splits are too few, or the lists of files do not go together.</exception>
     public SkyInput Read(ResolvedLine line, CommandContext context) => _sky.Read(line, context) is { Splits.Length: > 1 } input
         ? input
         : throw new InvalidInputException(
@@ -59,18 +59,22 @@ internal sealed class SplitSkyArguments
 
     /// <summary>A sky for each split. The first has any hit maps.</summary>
     public static PolarizedSky[] ReadPolarized(SkyInput input) => [.. input.Splits.Select((paths, split) =>
-        PolarizedSky.Read(paths, input.Options, input.Context.Cancellation) is var sky && split == 0 ? sky.WithHits(HitsOf(input)) : sky)];
+        PolarizedSky.Read(paths, input.Options, input.Context.Cancellation) is var sky && split == 0
+            ? sky.WithHits(HitsOf(input))
+            : sky)];
 
     /// <inheritdoc cref="ReadPolarized"/>
     public static MultiFrequencySky[] ReadTemperature(SkyInput input) => [.. input.Splits.Select((paths, split) =>
-        MultiFrequencySky.Read(paths, input.Options, input.Context.Cancellation) is var sky && split == 0 ? sky.WithHits(HitsOf(input)) : sky)];
+        MultiFrequencySky.Read(paths, input.Options, input.Context.Cancellation) is var sky && split == 0
+            ? sky.WithHits(HitsOf(input))
+            : sky)];
 
     /// <summary>Each channel's weights; null if none were named.</summary>
     /// <exception cref="InvalidInputException">A file cannot be read, or the list has another length.</exception>
     public HealpixMap?[]? ReadWeights(ParseResult parsed, SkyInput input) => parsed.GetValue(_weights) is { } list
         ? ReadOnce(
             [.. ForEachChannel(_weights, SplitFiles(list), input.Splits[0].Length)
-                .Select(path => (path is "" || path.Equals("none", StringComparison.OrdinalIgnoreCase) ? null : path, (string?)null))],
+                .Select(path => (path.ToUpperInvariant() is "" or "NONE" ? null : path, (string?)null))],
             input.Context)
         : null;
 
@@ -85,11 +89,13 @@ internal sealed class SplitSkyArguments
             return null;
         }
 
-        (string[] before, string[] after) = (MapsOf(parsed, _unfiltered, input.Context), MapsOf(parsed, _filtered, input.Context));
+        (string[] before, string[] after) =
+            (MapsOf(parsed, _unfiltered, input.Context), MapsOf(parsed, _filtered, input.Context));
         return FilterSimulations.FromFiles(before, after, isPolarized) with
         {
             Channels = parsed.GetValue(_filteredChannels) is { } list
-                ? [.. TypedText.ToList(list).Select(text => TypedText.ToNumber(text, _filteredChannels.Name, 1, input.Splits[0].Length) - 1)]
+                ? [.. TypedText.ToList(list)
+                    .Select(text => TypedText.ToNumber(text, _filteredChannels.Name, 1, input.Splits[0].Length) - 1)]
                 : null,
         };
     }
@@ -101,7 +107,8 @@ internal sealed class SplitSkyArguments
     {
         Dictionary<(string?, string?), HealpixMap> maps = files.Where(file => file.Path is not null).Distinct().ToDictionary(
             file => file,
-            file => context.Warned(HitMap.Read(file.Path!, new() { Column = file.Column }, context.Cancellation), map => map.Warnings));
+            file => context.Warned(
+                HitMap.Read(file.Path!, new() { Column = file.Column }, context.Cancellation), map => map.Warnings));
         return Array.ConvertAll(files, file => maps.GetValueOrDefault(file));
     }
 }

@@ -42,7 +42,8 @@ public sealed partial class Bandpowers
 
         NoisePattern PatternOf(char letter) => (letter == 'T' ? ofT : ofP)!;
 
-        double FactorIn(string masked, MultipoleBin bin) => masked is "PP" or "GG" ? ofP!.PureFactor(bin) : PatternOf(masked[0]).Factor;
+        double FactorIn(string masked, MultipoleBin bin) =>
+            masked is "PP" or "GG" ? ofP!.PureFactor(bin) : PatternOf(masked[0]).Factor;
 
         UnevenNoise NoiseOf(MaskedField field) => new(
             PatternOf(field.Letter).Shape,

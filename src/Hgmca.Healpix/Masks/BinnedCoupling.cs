@@ -87,7 +87,8 @@ internal sealed class BinnedCoupling
     /// <summary>The <see cref="Bias"/> of D_ℓ = 1 in one bin. It is kept, since it takes many transforms.</summary>
     public Vector<double> FlatBias(CouplingKind kind, bool firstIsT, MultipoleBin bin, CancellationToken cancellation) =>
         _flatBiases.GetOrAdd((kind, bin, firstIsT || First == Second), _ => Bias(
-            kind, firstIsT, [.. Enumerable.Range(0, bin.Lmax + 1).Select(l => l < bin.Lmin ? 0 : 1 / PowerSpectrum.Flattening(l))],
+            kind, firstIsT,
+            [.. Enumerable.Range(0, bin.Lmax + 1).Select(l => l < bin.Lmin ? 0 : 1 / PowerSpectrum.Flattening(l))],
             cancellation));
 
     private Matrix<double>[] BinRows(CancellationToken cancellation)

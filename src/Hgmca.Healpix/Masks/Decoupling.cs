@@ -25,7 +25,8 @@ internal sealed class Decoupling
     /// <param name="cancellation">Stops the work.</param>
     /// <exception cref="InvalidInputException">The masks do not allow the bins.</exception>
     public Decoupling(
-        BinnedCoupling coupling, CouplingKind kind, bool firstIsT, double[] response, bool isShared, CancellationToken cancellation)
+        BinnedCoupling coupling, CouplingKind kind, bool firstIsT, double[] response, bool isShared,
+        CancellationToken cancellation)
     {
         (_coupling, _kind, _firstIsT, _response) = (coupling, kind, firstIsT, response);
         MultipoleBin[] solved = [.. Bins.Solved];

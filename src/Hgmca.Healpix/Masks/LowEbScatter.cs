@@ -4,8 +4,8 @@ namespace Hgmca.Healpix;
 
 /// <summary>The scatter of plain EB in the first bins, from small simulations.</summary>
 /// <remarks>
-/// There the masked B may be nearly all leaked E, which cancels in EB, and the spectrum of E is too steep for a narrow kernel. How
-/// much true B lies under the leak is measured from pure modes.
+/// There the masked B may be nearly all leaked E, which cancels in EB, and the spectrum of E is too steep for a narrow kernel.
+/// How much true B lies under the leak is measured from pure modes.
 /// </remarks>
 internal sealed class LowEbScatter
 {
@@ -30,7 +30,8 @@ internal sealed class LowEbScatter
         var grid = new HealpixGrid(Enumerable.Range(1, MaxNside).Last(nside => mask.Nside % nside == 0));
         HealpixMap kept = mask.WithStorage(Array.ConvertAll(mask.Storage, weight => weight > 0 ? 1.0 : 0));
         _mask = mask.OnGrid(grid);
-        _interior = _mask.WithStorage([.. _mask.Storage.Zip(kept.OnGrid(grid).Storage, (weight, part) => part > 0.5 ? weight : 0)]);
+        _interior =
+            _mask.WithStorage([.. _mask.Storage.Zip(kept.OnGrid(grid).Storage, (weight, part) => part > 0.5 ? weight : 0)]);
         _skies = [.. skies.Select(sky => Array.ConvertAll(sky, map => map.Reorder(PixelOrdering.Ring).Mask(kept).OnGrid(grid)))];
     }
 
@@ -40,7 +41,9 @@ internal sealed class LowEbScatter
     // Twice the last of those bins holds its neighbour, and most of what leaks into it.
     private int Lmax => Math.Min(Math.Min(2 * _engine.Bins.Bins[BinCount - 1].Lmax + 20, 3 * _mask.Nside - 1), _engine.Bins.Lmax);
 
-    /// <summary>The variances of EB and of BE in those bins; null if little leaks, or if the mask is too narrow to tell.</summary>
+    /// <summary>
+    /// The variances of EB and of BE in those bins; null if little leaks, or if the mask is too narrow to tell.
+    /// </summary>
     /// <param name="maskedOf">The smooth spectrum of the masked E or B of two of the skies.</param>
     /// <param name="cancellation">Stops the work.</param>
     public Dictionary<string, double[]>? Variances(Func<char, int, int, double[]> maskedOf, CancellationToken cancellation)
@@ -67,7 +70,8 @@ internal sealed class LowEbScatter
         // The mask moves power between E and B, and keeps their sum.
         (double[] E, double[] B) Spectra(int first, int second)
         {
-            (double[] e, double[] b, double[] pure) = (maskedOf('E', first, second), maskedOf('B', first, second), trueB(first, second));
+            (double[] e, double[] b, double[] pure) =
+                (maskedOf('E', first, second), maskedOf('B', first, second), trueB(first, second));
             return ([.. pure.Select((power, l) => l < 2 ? 0 : Math.Max(0, (e[l] + b[l]) / meanSquare - power))], pure);
         }
 
@@ -76,14 +80,16 @@ internal sealed class LowEbScatter
 
         Vector<double>[] Simulate(int draw)
         {
-            HarmonicCoefficients[] common = [new PowerSpectrum(shared.E).Draw(6 * draw), new PowerSpectrum(shared.B).Draw(6 * draw + 1)];
+            HarmonicCoefficients[] common =
+                [new PowerSpectrum(shared.E).Draw(6 * draw), new PowerSpectrum(shared.B).Draw(6 * draw + 1)];
             HarmonicCoefficients[][] skies = [.. totals.Select((total, sky) => Masked(last == 0
                 ? common
                 : [With(common[0], total.E, shared.E, 2 * sky + 2), With(common[1], total.B, shared.B, 2 * sky + 3)]))];
             return [Decoupled("EB", skies), Decoupled("BE", skies)];
 
-            HarmonicCoefficients With(HarmonicCoefficients alm, double[] total, double[] part, int seed) => HarmonicCoefficients.Sum(
-                Lmax, (1, alm), (1, new PowerSpectrum([.. total.Zip(part, (all, some) => all - some)]).Draw(6 * draw + seed)));
+            HarmonicCoefficients With(HarmonicCoefficients alm, double[] total, double[] part, int seed) =>
+                HarmonicCoefficients.Sum(
+                    Lmax, (1, alm), (1, new PowerSpectrum([.. total.Zip(part, (all, some) => all - some)]).Draw(6 * draw + seed)));
         }
 
         HarmonicCoefficients[] Masked(HarmonicCoefficients[] modes) =>

@@ -110,7 +110,9 @@ internal sealed class MaskedBins
                 $"{mask.Origin ?? "mask"}: it is negative, or keeps no pixel. "
                 + "A mask has 1 where the sky is kept, and 0 elsewhere.");
 
-    /// <summary>The mask's coefficients. With plain sums over the pixels for it and for the maps, the coupling is exact.</summary>
+    /// <summary>
+    /// The mask's coefficients. With plain sums over the pixels for it and for the maps, the coupling is exact.
+    /// </summary>
     public HarmonicCoefficients ToHarmonics(CancellationToken cancellation) =>
         SphericalHarmonics.Adjoint(_mask.Scale(_mask.Grid.PixelArea), MaskLmax, cancellation);
 
@@ -121,7 +123,8 @@ internal sealed class MaskedBins
         Beam pixels = _pixelWindow ? Beam.PixelWindow(_mask.Nside) : Beam.None;
         foreach (Beam part in (Beam[])[beam, IsPolarized ? beam.ForPolarization() : beam])
         {
-            if (Enumerable.Range(0, Bins[^1].Lmax + 1).FirstOrDefault(l => part[l] * pixels[l] < LeastBeam, -1) is int end and >= 0)
+            if (Enumerable.Range(0, Bins[^1].Lmax + 1)
+                .FirstOrDefault(l => part[l] * pixels[l] < LeastBeam, -1) is int end and >= 0)
             {
                 throw new InvalidInputException(
                     $"{part.Origin ?? "beam"}: it has fallen to nothing at ell = {end}. Choose an lmax below that.");
@@ -183,7 +186,8 @@ internal sealed class MaskedBins
     /// <summary>A map times a RING mask and the pixel area, whose adjoint transform is the masked sky's coefficients.</summary>
     public static HealpixMap Weighted(HealpixMap map, HealpixMap mask)
     {
-        (double[] values, double[] weights, double area) = (map.Reorder(PixelOrdering.Ring).Storage, mask.Storage, mask.Grid.PixelArea);
+        (double[] values, double[] weights, double area) =
+            (map.Reorder(PixelOrdering.Ring).Storage, mask.Storage, mask.Grid.PixelArea);
         return HealpixMap.Tabulate(mask.Grid, map.Unit, map.Frame, p => weights[p] == 0 ? 0 : weights[p] * values[p] * area);
     }
 

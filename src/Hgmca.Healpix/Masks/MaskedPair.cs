@@ -69,13 +69,15 @@ internal sealed class MaskedPair
         (PowerShape even, PowerShape edges) = (PowerShape.Even(_engine.Bins.Mask), PowerShape.Edges(_engine.Bins.Mask));
         PowerShape slope = even.ToSlope();
         Dictionary<(MaskedField, MaskedField), MaskedPower> powers = [];
-        Matrix<double> covariance = GaussianCovariance.Of(_engine, [.. names.Select(name => (name, 0, 1))], PowerOf, cancellation);
+        Matrix<double> covariance =
+            GaussianCovariance.Of(_engine, [.. names.Select(name => (name, 0, 1))], PowerOf, cancellation);
         return names.Contains("EB") && LowEb?.Variances(SmoothMasked, cancellation) is { } simulated
             ? WithVariances(covariance, [.. names.Select(name => simulated.GetValueOrDefault(name, []))])
             : covariance;
 
-        MaskedPower? PowerOf(MaskedField first, MaskedField second) => KeyOf(first, second) is var key && _spectra.ContainsKey(key)
-            ? Kept(key, () => new([.. PartsOf(key.Item1, key.Item2)]))
+        MaskedPower? PowerOf(MaskedField first, MaskedField second) =>
+            KeyOf(first, second) is var key && _spectra.ContainsKey(key)
+                ? Kept(key, () => new([.. PartsOf(key.Item1, key.Item2)]))
             : (first.Letter, second.Letter) is ('E', 'B') or ('B', 'E')
                 ? Kept((first, second), () => new((slope, WithLeak(first, second))))
                 : null;
@@ -172,12 +174,14 @@ internal sealed class MaskedPair
             double[] total = Smooth(_spectra[key]), bulk = total;
             if (first.IsB)
             {
-                (double[] plain, double[] leaked) = (SmoothMasked('B', first.Map, second.Map), LeakOf(first.Map, second.Map).Leaked);
+                (double[] plain, double[] leaked) =
+                    (SmoothMasked('B', first.Map, second.Map), LeakOf(first.Map, second.Map).Leaked);
                 bulk = [.. total.Select((all, l) => Math.Clamp(plain[l] - leaked[l], 0, Math.Max(0, all)))];
             }
             else if (first.IsPure && second.IsPure)
             {
-                bulk = [.. total.Zip(SmoothMasked('E', first.Map, second.Map), (all, plain) => Math.Clamp(plain, 0, Math.Max(0, all)))];
+                bulk = [.. total.Zip(SmoothMasked('E', first.Map, second.Map), (all, plain) =>
+                    Math.Clamp(plain, 0, Math.Max(0, all)))];
             }
 
             return (bulk, [.. total.Zip(bulk, (all, part) => all - part)]);

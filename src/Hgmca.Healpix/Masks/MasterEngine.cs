@@ -86,7 +86,8 @@ internal sealed class MasterEngine
 
     /// <summary>The same bins under another mask, with plain modes and no templates.</summary>
     public MasterEngine Under(HealpixMap mask, CancellationToken cancellation) => For(
-        mask, Options with { PureB = false, PureE = false, Templates = [], PolarizedTemplates = [] }, Bins.IsPolarized, cancellation);
+        mask, Options with { PureB = false, PureE = false, Templates = [], PolarizedTemplates = [] }, Bins.IsPolarized,
+        cancellation);
 
     /// <summary>A spectrum as a sum of decoupled spectra of the masked sky.</summary>
     public MasterTerm[] TermsOf(string name) => _terms[name];

@@ -107,9 +107,11 @@ internal sealed class ModeCoupling
             // p = the higher multipole + k.
             (int count, int gap, int higher) = (Math.Min(l, other) + 1, Math.Abs(l - other), Math.Max(l, other));
             int length = count + Vector<double>.Count - 1;
-            ReadOnlySpan<Vector<double>> near = Run(_side, 0, length), far = Run(_side, gap, length), sum = Run(_sum, higher, length);
+            ReadOnlySpan<Vector<double>> near = Run(_side, 0, length), far = Run(_side, gap, length);
+            ReadOnlySpan<Vector<double>> sum = Run(_sum, higher, length);
             ReadOnlySpan<Vector<double>> mask = Run(_mask, _mask.Length - Vector<double>.Count - count, length);
-            ReadOnlySpan<Vector<double>> weight = Run(_weights[gap % 2], gap / 2, length), degree = Run(_degrees[gap % 2], gap / 2, length);
+            ReadOnlySpan<Vector<double>> weight = Run(_weights[gap % 2], gap / 2, length);
+            ReadOnlySpan<Vector<double>> degree = Run(_degrees[gap % 2], gap / 2, length);
             Vector<double> zeroth = default, first = default, second = default, centers = new(center), offsets = new(offset);
             for (int k = 0; k < near.Length; k++)
             {

@@ -54,7 +54,8 @@ internal sealed class PureBModes
         (HealpixGrid grid, int lmax) = (mask.Grid, 3 * mask.Nside - 1);
         MemoryBudget.Require(
             18 * MemoryBudget.MapBytes(grid.Nside) + 8 * MemoryBudget.HarmonicBytes(lmax), "Pure B modes", "Downgrade the maps");
-        return keepsSmoothMask && new PureBModes(mask, mask.ToHarmonics(lmax, AnalysisOptions.Healpy(), cancellation), cancellation)
+        return keepsSmoothMask
+            && new PureBModes(mask, mask.ToHarmonics(lmax, AnalysisOptions.Healpy(), cancellation), cancellation)
             is var asGiven && asGiven.Leak(cancellation) < MaxLeak
             ? asGiven
             : Drawn(mask, cancellation) ?? throw new InvalidInputException(
@@ -129,7 +130,8 @@ internal sealed class PureBModes
     private double Leak(CancellationToken cancellation)
     {
         HarmonicCoefficients e = new PowerSpectrum([0, 0, .. Enumerable.Repeat(1.0, 2 * Weights.Nside)]).Draw(seed: 0);
-        HealpixMap[] stokes = FieldTransforms.Spin2.Synthesize([e, e.Filter(new double[e.Lmax + 1])], Weights.Nside, cancellation);
+        HealpixMap[] stokes =
+            FieldTransforms.Spin2.Synthesize([e, e.Filter(new double[e.Lmax + 1])], Weights.Nside, cancellation);
         HealpixMap[] masked = Array.ConvertAll(stokes, map => MaskedBins.Weighted(map, Weights));
         HarmonicCoefficients[] plain = FieldTransforms.Spin2.Adjoint(masked, Math.Min(LeakLmax, e.Lmax), cancellation);
         return Power(Of(stokes[0], stokes[1], plain[1], cancellation)) / Power(plain[0]);

@@ -64,7 +64,10 @@ internal static class SaccFile
             Matrix<double> window = spectra[kept[0].Spectrum].Window;
             return Table(
                 "window", "Bandpower", kept[0].Spectrum + 1, window.ColumnCount,
-                [new("values", 'J', l => l), new("weight", 'D', i => Weight(kept[i % kept.Length].Bin, i / kept.Length), Repeat: kept.Length)],
+                [
+                    new("values", 'J', l => l),
+                    new("weight", 'D', i => Weight(kept[i % kept.Length].Bin, i / kept.Length), Repeat: kept.Length),
+                ],
                 new FitsCard("TDIM2", $"({kept.Length})", ""));
 
             double Weight(int bin, int l) => toCl[bin] * window[bin, l];
@@ -87,7 +90,8 @@ internal static class SaccFile
         {
             int size = points.Length;
             return Table(
-                "covariance", "full", "cov", size, [new("row", 'D', i => Entry(points[i / size], points[i % size]), Repeat: size)],
+                "covariance", "full", "cov", size,
+                [new("row", 'D', i => Entry(points[i / size], points[i % size]), Repeat: size)],
                 new("SIZE", size, ""), new("TDIM1", $"({size})", ""));
 
             double Entry(Point row, Point column) => toCl[row.Bin] * toCl[column.Bin]

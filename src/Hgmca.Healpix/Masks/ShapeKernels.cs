@@ -31,7 +31,9 @@ internal sealed class ShapeKernels
                 int reach = Math.Min(bins.MaskLmax, 3 * map.Nside - 1);
                 _shapes[shape] = new(
                     SphericalHarmonics.Adjoint(weights, shape.Kind == ShapeKind.Slope ? reach : bins.MaskLmax, cancellation),
-                    shape.Mask is { } mask ? FieldTransforms.Spin2.Adjoint(Directed(weights, mask), reach, cancellation)[0] : null);
+                    shape.Mask is { } mask
+                        ? FieldTransforms.Spin2.Adjoint(Directed(weights, mask), reach, cancellation)[0]
+                        : null);
             }
         }
     }
@@ -95,7 +97,8 @@ internal sealed class ShapeKernels
                 slope += (mask.Storage[neighbor] - mask.Storage[pixel]) * new Complex(place.Dot(south), place.Dot(east));
             }
 
-            (q[pixel], u[pixel]) = slope == 0 ? (0, 0) : Parts(Complex.FromPolarCoordinates(shape.Storage[pixel], 2 * slope.Phase));
+            (q[pixel], u[pixel]) =
+                slope == 0 ? (0, 0) : Parts(Complex.FromPolarCoordinates(shape.Storage[pixel], 2 * slope.Phase));
         });
         return [shape.WithStorage(q), shape.WithStorage(u)];
 

@@ -29,7 +29,8 @@ internal sealed class SplitCovariance
             product => (Math.Min(product.Left.Shape, product.Right.Shape), Math.Max(product.Left.Shape, product.Right.Shape)));
         var kernels = new ShapeKernels(Bins, _shapes, cancellation);
         double[][] amplitudes = [.. masked.Select(pair =>
-            powers.Rms(pair.First).Zip(powers.Rms(pair.Second)).Select((rms, l) => rms.First * rms.Second * Bins.Weights[l]).ToArray())];
+            powers.Rms(pair.First).Zip(powers.Rms(pair.Second)).Select((rms, l) => rms.First * rms.Second * Bins.Weights[l])
+                .ToArray())];
         foreach (IGrouping<(int First, int Second), Product> alike in products)
         {
             if (kernels.Between(_shapes[alike.Key.First], _shapes[alike.Key.Second]) is { } kernel)
@@ -104,9 +105,13 @@ internal sealed class SplitCovariance
         from right in Between(row.Item.Second, partners.Second)
         where left.IsSlope == right.IsSlope && (!left.IsSlope || row.Item.First.IsB != row.Item.Second.IsB)
         let key = (row.Index, column.Index)
-        select new Product(row.Index, column.Index, left, right, _blocks.GetValueOrDefault(key) ?? (_blocks[key] = new double[Count * Count]));
+        select new Product(
+            row.Index, column.Index, left, right, _blocks.GetValueOrDefault(key) ?? (_blocks[key] = new double[Count * Count]));
 
-    private Shared[] Between(MaskedField near, MaskedField far) => _shared.GetValueOrDefault((near, far)) ?? (_shared[(near, far)] =
+    private Shared[] Between(MaskedField near, MaskedField far) =>
+        _shared.GetValueOrDefault((near, far)) ?? (_shared[(near, far)] = Find(near, far));
+
+    private Shared[] Find(MaskedField near, MaskedField far) =>
     [
         .. from first in _powers.PartsOf(near)
            from second in _powers.PartsOf(far)
@@ -119,7 +124,7 @@ internal sealed class SplitCovariance
                ? (first.Sloped?.Negate() ?? first.Loadings).TransposeAndMultiply(second.Sloped ?? second.Loadings)
                : first.Loadings.TransposeAndMultiply(second.Loadings)
            select new Shared(shape, isSlope, first.Source.IsNoise, correlation.ToRowMajorArray()),
-    ]);
+    ];
 
     private int NumberOf(PowerShape first, PowerShape second, bool isSlope)
     {

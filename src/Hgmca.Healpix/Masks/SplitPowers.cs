@@ -90,7 +90,8 @@ internal sealed class SplitPowers
                 : fields[i].Letter == fields[j].Letter && shared.Contains(fields[i].Letter) ? entry
                 : 0);
             Matrix<double> leaked = noise.MapIndexed(
-                (i, j, _) => leaks[i] is { } first && leaks[j] is { } second ? first.Row(bin) * second.Row(bin) : 0, Zeros.Include);
+                (i, j, _) =>
+                    leaks[i] is { } first && leaks[j] is { } second ? first.Row(bin) * second.Row(bin) : 0, Zeros.Include);
             return Roots(spectra.Total - leaked, noise);
         })];
         foreach ((int i, MaskedField field) in fields.Index())
@@ -110,7 +111,8 @@ internal sealed class SplitPowers
             from i in Enumerable.Range(0, fields.Length)
             from j in Enumerable.Range(0, i)
             where fields[i].Letter == letter && fields[j].Letter == letter
-            select modes * noise[i, j] * noise[i, j] > MinSignificance * MinSignificance * noise[i, i] * noise[j, j]).Contains(true);
+            select modes * noise[i, j] * noise[i, j] > MinSignificance * MinSignificance * noise[i, i] * noise[j, j])
+                .Contains(true);
     }
 
     // Purifying adds power along the edges. The noise shows how much, and the sky is taken to have as much as white noise.
@@ -180,7 +182,8 @@ internal sealed class SplitPowers
     private IEnumerable<int> Around(MultipoleBin bin)
     {
         int margin = Math.Max(0, Bins.Reach((int)bin.Center, bin) - bin.Width / 2);
-        return new MultipoleBin(Math.Max(Math.Min(2, bin.Lmin), bin.Lmin - margin), Math.Min(Bins.Lmax, bin.Lmax + margin)).Multipoles;
+        return new MultipoleBin(Math.Max(Math.Min(2, bin.Lmin), bin.Lmin - margin), Math.Min(Bins.Lmax, bin.Lmax + margin))
+            .Multipoles;
     }
 
     private double Ratio(MultipoleBin bin, Func<int, double> part, Func<int, double> whole) =>

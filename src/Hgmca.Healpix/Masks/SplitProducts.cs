@@ -71,7 +71,8 @@ internal sealed class SplitProducts
 
     private static Span<double> Reals(HarmonicCoefficients alm) => MemoryMarshal.Cast<Complex, double>(alm.Storage.AsSpan());
 
-    private static void AddProducts(HarmonicCoefficients[] alms, double factor, double[][][] triangle, CancellationToken cancellation)
+    private static void AddProducts(
+        HarmonicCoefficients[] alms, double factor, double[][][] triangle, CancellationToken cancellation)
     {
         int lmax = alms[0].Lmax, length = 2 * (lmax + 1);
         (int Row, int[] Columns)[] tasks =

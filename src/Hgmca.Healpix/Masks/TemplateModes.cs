@@ -27,7 +27,8 @@ internal sealed class TemplateModes
         _bins = bins;
         foreach (HealpixMap[] given in templates)
         {
-            HealpixMap[] template = [.. given.Select(map => map.Reorder(PixelOrdering.Ring).WithUnit(null).WithOrigin(map.Origin))];
+            HealpixMap[] template =
+                [.. given.Select(map => map.Reorder(PixelOrdering.Ring).WithUnit(null).WithOrigin(map.Origin))];
             double whole = Product(bins.Weighted(template, cancellation), bins.Weighted(template, cancellation));
             template = RemoveFrom(template, cancellation);
             HealpixMap[] weighted = bins.Weighted(template, cancellation);
@@ -86,11 +87,11 @@ internal sealed class TemplateModes
     }
 
     // ⟨α·d⟩ has the coefficients C_ℓ·(W²·f), in each of the sky's T, E and B.
-    private Fields Correlated(Mode mode, Fields sky, Func<char, char, double[]?> powerOf) => "TEB".Where(sky.ContainsKey).ToDictionary(
-        letter => letter,
-        letter => HarmonicCoefficients.Sum(
-            _bins.Lmax,
-            [.. mode.TwiceMasked.Select(part => (1.0, part.Value.Filter(powerOf(part.Key, letter) ?? new double[_bins.Lmax + 1])))]));
+    private Fields Correlated(Mode mode, Fields sky, Func<char, char, double[]?> powerOf) =>
+        "TEB".Where(sky.ContainsKey).ToDictionary(
+            letter => letter,
+            letter => HarmonicCoefficients.Sum(_bins.Lmax, [.. mode.TwiceMasked.Select(
+                part => (1.0, part.Value.Filter(powerOf(part.Key, letter) ?? new double[_bins.Lmax + 1])))]));
 
     // Plain B may be mostly leaked E, so pure modes stand in for it, without the power that purifying adds.
     private double[] Guess(string name, Fields first, Fields second)

@@ -40,10 +40,13 @@ public sealed class BandpowersCommandTests : CommandsOnOneSky
 
         var options = new SkyOptions
         {
-            Channels = [new() { Beam = Beam.Gaussian(Angle.FromArcminutes(30)), PolarizationAngle = Angle.FromDegrees(1) }, new() { Beam = Beam.Gaussian(Angle.FromArcminutes(20)) }],
+            Channels = [new() { Beam = Beam.Gaussian(Angle.FromArcminutes(30)), PolarizationAngle = Angle.FromDegrees(1) },
+                new() { Beam = Beam.Gaussian(Angle.FromArcminutes(20)) }],
         };
-        ChannelBandpowers spectra = "abc".Select(split => PolarizedSky.Read([Sky[$"{split}1.fits"], Sky[$"{split}2.fits"]], options)).ToArray().MeasureBandpowers(
-            HealpixMap.ReadFits(Sky["mask.fits"]), new() { BinEdges = [10, 25, 40, 61], PureB = true, Weights = [null, HealpixMap.ReadFits(Sky["hits.fits"])] });
+        ChannelBandpowers spectra =
+            "abc".Select(split => PolarizedSky.Read([Sky[$"{split}1.fits"], Sky[$"{split}2.fits"]], options)).ToArray().MeasureBandpowers(
+            HealpixMap.ReadFits(Sky["mask.fits"]),
+                new() { BinEdges = [10, 25, 40, 61], PureB = true, Weights = [null, HealpixMap.ReadFits(Sky["hits.fits"])] });
         Assert.That((outcome.Status, outcome.Error), Is.EqualTo((0, "")));
         Assert.That(outcome.Output, Does.StartWith("Measured 21 spectra of 2 channels between 3 splits, in 3 bins from ell = 10 to 60."));
         Assert.That(Read("sacc.fits", "cl_eb", "band1", "band2"), Is.EqualTo(spectra.Signal("EB", 0, 1).Cl).Within(1e-9).Percent);
@@ -98,7 +101,8 @@ public sealed class BandpowersCommandTests : CommandsOnOneSky
     [Test]
     public void SpectrumWritesSaccToo()
     {
-        Run(["spectrum", Sky["a1.fits"], "--cross", Sky["b1.fits"], "--pol", "--mask", Sky["mask.fits"], "--out", Folder["cl.txt"], "--sacc", Folder["sacc.fits"]]);
+        Run(["spectrum", Sky["a1.fits"], "--cross", Sky["b1.fits"], "--pol", "--mask", Sky["mask.fits"], "--out", Folder["cl.txt"], "--sacc",
+            Folder["sacc.fits"]]);
 
         Bandpowers spectra = new PolarizedMasterEstimator(HealpixMap.ReadFits(Sky["mask.fits"]))
             .Measure(StokesMap.ReadFits(Sky["a1.fits"]), StokesMap.ReadFits(Sky["b1.fits"]));
@@ -111,7 +115,8 @@ public sealed class BandpowersCommandTests : CommandsOnOneSky
         StokesMap.ReadFits(Sky["a1.fits"]).Add(StokesMap.ReadFits(Sky["before.fits"]).Select(map => map.Scale(30))).WriteFits(Folder["dirty.fits"]);
         double[] Measure(string path)
         {
-            Run(["spectrum", path, "--pol", "--pure-e", "--mask", Sky["mask.fits"], "--templates", Sky["before.fits"], "--out", Folder["cl.txt"], "--overwrite"]);
+            Run(["spectrum", path, "--pol", "--pure-e", "--mask", Sky["mask.fits"], "--templates", Sky["before.fits"], "--out", Folder["cl.txt"],
+                "--overwrite"]);
             return [.. File.ReadLines(Folder["cl.txt"]).Where(line => line[0] != '#')
                 .SelectMany(line => line.Split(' ', StringSplitOptions.RemoveEmptyEntries)).Select(word => double.Parse(word, CultureInfo.InvariantCulture))];
         }

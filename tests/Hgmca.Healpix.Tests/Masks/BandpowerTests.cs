@@ -58,7 +58,8 @@ public class BandpowerTests
 
         BinnedSpectrum[] found = [.. Enumerable.Range(0, 200).Select(seed => estimator.Estimate(theory.Draw(seed).Synthesize(64)).EB)];
         Assert.That(
-            estimator.Bins.Select((_, bin) => errors.Average(sky => sky[bin]) / found.Select(sky => sky.Dl[bin]).RootMeanSquare()), Is.All.EqualTo(1).Within(0.2));
+            estimator.Bins.Select((_, bin) => errors.Average(sky => sky[bin]) / found.Select(sky => sky.Dl[bin]).RootMeanSquare()),
+                Is.All.EqualTo(1).Within(0.2));
     }
 
     [Test]

@@ -1,5 +1,3 @@
-using MathNet.Numerics.LinearAlgebra;
-
 namespace Hgmca.Core;
 
 /// <summary>
@@ -19,7 +17,8 @@ public sealed class BandpowerWorkspace
     private readonly string _name;
 
     internal BandpowerWorkspace(IReadOnlyCollection<BinnedCoupling> couplings)
-        : this("The workspace", [.. couplings.First().First.Solved], [.. couplings.Select(pair => (pair.MaskSpectrum, pair.Rows))])
+        : this("The workspace", [.. couplings.First().First.Solved],
+            [.. couplings.Select(pair => (pair.MaskSpectrum, pair.Rows))])
     {
     }
 
@@ -42,7 +41,8 @@ public sealed class BandpowerWorkspace
             StoredTable.Row("WORKSPACE", ("PAIRS", _couplings.Length), ("KINDS", _couplings[0].Rows.Length)),
             StoredTable.Of("BINS", _solved, ("LMIN", bin => bin.Lmin), ("LMAX", bin => bin.Lmax)),
             .. _couplings.SelectMany((coupling, pair) => coupling.Rows
-                .Select((rows, kind) => new StoredTable($"COUPLING{pair + 1}_{kind + 1}", rows.RowCount, ("ROW", rows.ToRowMajorArray())))
+                .Select((rows, kind) =>
+                    new StoredTable($"COUPLING{pair + 1}_{kind + 1}", rows.RowCount, ("ROW", rows.ToRowMajorArray())))
                 .Prepend(new($"MASKS{pair + 1}", coupling.Masks.Lmax + 1, ("CL", coupling.Masks.Values.ToArray())))),
         ];
         new StoredFile([new(FitRecord.MethodKeyword, "MASTER", "")], tables).Write(path, Kind, Version, overwrite, cancellation);

@@ -65,7 +65,8 @@ public sealed partial class ChannelBandpowers
         [
             .. from spectrum in Spectra
                let window = Window(spectrum.Name, spectrum.Name, spectrum.I, spectrum.J)
-               select new SaccSpectrum(spectrum.Name, spectrum.I, spectrum.J, valuesOf(spectrum.Name, spectrum.I, spectrum.J), window),
+               select new SaccSpectrum(
+                   spectrum.Name, spectrum.I, spectrum.J, valuesOf(spectrum.Name, spectrum.I, spectrum.J), window),
         ],
         covariance is null ? null : (row, column) => covariance[row, column],
         [.. comments ?? [], .. Description.Maps.Select((map, channel) => $"band{channel + 1} is the channel of {map.Name}")]);

@@ -1,11 +1,9 @@
-using MathNet.Numerics.LinearAlgebra;
-
 namespace Hgmca.Core;
 
 /// <summary>
 /// The binned spectra of every pair of a sky's channels, from its splits, with masks, beams and filters undone. It is immutable.
 /// </summary>
-/// <remarks>D_ℓ is flat within a bin, and each of its multipoles counts alike before the beams are undone, as in NaMaster.</remarks>
+/// <remarks>D_ℓ is flat within a bin, whose multipoles count alike before the beams are undone, as in NaMaster.</remarks>
 public sealed partial class ChannelBandpowers
 {
     private readonly ChannelSplits _splits;
@@ -46,7 +44,8 @@ public sealed partial class ChannelBandpowers
 
         _filter = options.Filter is { } skies ? new(skies, _couplings, cancellation) : null;
         _carried = [.. masks.Select((_, channel) =>
-            Bins.Select((bin, place) => splits.Carries(channel, bin) && _filter?.Carries(channel, place) is not false).ToArray())];
+            Bins.Select((bin, place) => splits.Carries(channel, bin) && _filter?.Carries(channel, place) is not false)
+                .ToArray())];
         if (!_carried.Any(bins => bins.Contains(true)))
         {
             throw new InvalidInputException(
@@ -78,7 +77,8 @@ public sealed partial class ChannelBandpowers
     public IReadOnlyList<string> Warnings => Notes.Warnings();
 
     /// <summary>The same as data, with the bins that channels do not carry.</summary>
-    public IReadOnlyList<Note> Notes => field ??= NoteLists.Once([.. _splits.Notes, _filter?.Note, .. _carried.Select(OfLostBins)]);
+    public IReadOnlyList<Note> Notes =>
+        field ??= NoteLists.Once([.. _splits.Notes, _filter?.Note, .. _carried.Select(OfLostBins)]);
 
     /// <summary>That of Q and U, if there are any.</summary>
     internal SkyDescription Description => _splits.Description;
@@ -109,7 +109,7 @@ public sealed partial class ChannelBandpowers
     public double[,] Window(string name, int i, int j, string? source = null) =>
         Window(name, source ?? name, i, j)?.ToArray() ?? new double[Bins.Count, _couplings.Masks[0].Lmax + 1];
 
-    /// <summary>A channel's mask as it was applied: times its weights, without the pixels that it lacks, and with any taper.</summary>
+    /// <summary>A channel's mask as it was applied: with its weights and any taper, and without the pixels it lacks.</summary>
     public HealpixMap WeightsOf(int channel) => _couplings.Masks[Checked(channel)].Mask;
 
     /// <summary>The numbers of spectra, channels, splits and bins.</summary>
@@ -169,7 +169,8 @@ public sealed partial class ChannelBandpowers
     private Note? OfLostBins(bool[] carried, int channel) => carried.Count(isCarried => !isCarried) is int lost and > 0
         ? Note.Choice(
             "bins-not-carried",
-            $"to leave out {lost} of the {Bins.Count} bins of {Description.Maps[channel].Name}, which its beam, filter or pixels do not carry",
+            $"to leave out {lost} of the {Bins.Count} bins of {Description.Maps[channel].Name}, "
+                + "which its beam, filter or pixels do not carry",
             ("bins", lost)) with { Channel = channel }
         : null;
 }

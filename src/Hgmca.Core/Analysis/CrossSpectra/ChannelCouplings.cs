@@ -1,3 +1,5 @@
+using static System.FormattableString;
+
 namespace Hgmca.Core;
 
 /// <summary>The mask of each channel, and the coupling of each pair. Channels with equal masks share them.</summary>
@@ -9,7 +11,7 @@ internal sealed class ChannelCouplings
     private readonly List<MaskedBins> _distinct = [];
     private readonly Dictionary<(MaskedBins, MaskedBins), BinnedCoupling> _couplings = [];
 
-    /// <exception cref="InvalidInputException">The mask, the weights or the workspace do not suit the channels or the bins.</exception>
+    /// <exception cref="InvalidInputException">A mask or the workspace does not suit the sky or the bins.</exception>
     public ChannelCouplings(ChannelSplits splits, HealpixMap mask, BandpowerOptions options, CancellationToken cancellation)
     {
         if (options.Weights is { Count: int count } && count != splits.ChannelCount)
@@ -29,7 +31,8 @@ internal sealed class ChannelCouplings
             {
                 RequireOverlap(first, second, splits);
                 var spectrum = PowerSpectrum.Cross(alms[i], alms[j]);
-                _couplings[(first, second)] = new(first, second, spectrum, cancellation, options.Workspace?.RowsFor(first, spectrum));
+                _couplings[(first, second)] =
+                    new(first, second, spectrum, cancellation, options.Workspace?.RowsFor(first, spectrum));
             }
         }
 
@@ -68,8 +71,8 @@ internal sealed class ChannelCouplings
         {
             string where = first == second ? "" : $" where {NameOf(first)} and {NameOf(second)} both have data";
             throw new InvalidInputException(
-                FormattableString.Invariant($"{first.Name}: it keeps {100 * fraction:G2} % of the sky{where}, which is too little ")
-                + FormattableString.Invariant($"for these bins: ell = {bin.Lmin} to {bin.Lmax} has {modes:F1} modes. ")
+                Invariant($"{first.Name}: it keeps {100 * fraction:G2} % of the sky{where}, which is too little ")
+                + Invariant($"for these bins: ell = {bin.Lmin} to {bin.Lmax} has {modes:F1} modes. ")
                 + (first == second ? "Widen the bins, or the mask." : "Widen the bins, or measure those channels apart."));
         }
 

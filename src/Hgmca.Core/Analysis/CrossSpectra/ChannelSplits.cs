@@ -42,7 +42,9 @@ internal sealed class ChannelSplits
     /// <summary>"T", "EB" or "TEB".</summary>
     public string Fields => string.Concat(_fields.Select(splits => splits[0].Transforms.Parts == 1 ? "T" : "EB"));
 
-    /// <summary>What was assumed of the maps, and any noise that they share. Where a cleaned map would end is no matter here.</summary>
+    /// <summary>
+    /// What was assumed of the maps, and any noise that they share. Where a cleaned map would end is no matter here.
+    /// </summary>
     public IEnumerable<Note> Notes => _fields
         .SelectMany(splits => splits.SelectMany(split => split.Notes).Concat(SharedNoise.Find(splits)))
         .Where(note => note.Code != "cut-off");
@@ -53,7 +55,9 @@ internal sealed class ChannelSplits
             + 2 * ChannelCount * (Fields.Length + 1) * MemoryBudget.HarmonicBytes(Math.Min(3 * Description.Nside, 3 * lmax / 2)),
         $"The spectra of {ChannelCount} channels up to ell = {lmax}", "Lower lmax, or downgrade the maps");
 
-    /// <summary>The shape of the noise in a masked field, from hits or else from the splits' difference; null if it is even.</summary>
+    /// <summary>
+    /// The shape of the noise in a masked field, from hits or else from the splits' difference; null if it is even.
+    /// </summary>
     public Func<MaskedField, PowerShape?> NoiseShapes(MaskedBins[] masks, CancellationToken cancellation)
     {
         Dictionary<(MaskedBins, HealpixMap), PowerShape> ofHits = [];
@@ -122,7 +126,8 @@ internal sealed class ChannelSplits
         {
             foreach ((int channel, HealpixMap[] parts) in split.Channels.Index())
             {
-                if (Array.Find(splits[..i], earlier => earlier.Channels[channel][0].Values.SequenceEqual(parts[0].Values)) is { } twin)
+                if (Array.Find(splits[..i], earlier =>
+                    earlier.Channels[channel][0].Values.SequenceEqual(parts[0].Values)) is { } twin)
                 {
                     throw new InvalidInputException(
                         $"{split.Description.Maps[channel].Name}: it equals {twin.Description.Maps[channel].Name}. "

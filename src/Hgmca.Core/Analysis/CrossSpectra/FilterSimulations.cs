@@ -22,7 +22,8 @@ public sealed record FilterSimulations
     /// <summary>The same for a temperature.</summary>
     /// <exception cref="InvalidInputException">There are none, or more of one kind.</exception>
     public FilterSimulations(IEnumerable<HealpixMap> unfiltered, IEnumerable<HealpixMap> filtered)
-        : this([.. Guard.NotNull(unfiltered).Select(map => new[] { map })], [.. Guard.NotNull(filtered).Select(map => new[] { map })])
+        : this([.. Guard.NotNull(unfiltered).Select(map => new[] { map })],
+            [.. Guard.NotNull(filtered).Select(map => new[] { map })])
     {
     }
 
@@ -35,7 +36,7 @@ public sealed record FilterSimulations
         (Count, _read) = unfiltered == filtered && filtered > 0
             ? (filtered, read)
             : throw new InvalidInputException(
-                $"There are {unfiltered} skies before the filter and {filtered} after it. Give each sky both ways, in one order.");
+                $"There are {unfiltered} skies before the filter and {filtered} after it. Give each both ways, in one order.");
 
     /// <summary>The number of pairs.</summary>
     public int Count { get; }
@@ -52,7 +53,8 @@ public sealed record FilterSimulations
     {
         (string[] before, string[] after) = ([.. Guard.NotNull(unfiltered)], [.. Guard.NotNull(filtered)]);
         return new(before.Length, after.Length, (pair, isFiltered, cancellation) =>
-            new ChannelFile((isFiltered ? after : before)[pair], stated: null, stokes, cancellation).ReadMaps(null, cancellation));
+            new ChannelFile((isFiltered ? after : before)[pair], stated: null, stokes, cancellation)
+                .ReadMaps(null, cancellation));
     }
 
     /// <summary>The maps of a sky that carry some fields, such as "TEB". They are in µK_CMB if their unit tells how.</summary>
@@ -64,7 +66,8 @@ public sealed record FilterSimulations
         maps = maps.Length == fields.Length ? maps
             : maps.Length == 3 ? fields == "T" ? maps[..1] : maps[1..]
             : throw new InvalidInputException(maps.Length == 2
-                ? $"{name}: it has no I, but the channels have. Simulate I too, or ask for no spectra of T (`BandpowerOptions.Spectra`)."
+                ? $"{name}: it has no I, but the channels have. Simulate I too, "
+                    + "or ask for no spectra of T (`BandpowerOptions.Spectra`)."
                 : $"{name}: it has no Q and U, but the channels have. Simulate them too.");
         return Array.ConvertAll(maps, map =>
             (TemperatureUnits.MicrokelvinPer(map.Unit) is double factor and not 1 ? map.Scale(factor) : map).WithOrigin(name));

@@ -57,7 +57,8 @@ internal sealed class MeasuredFilter
 
         (string, Dictionary<Key, Powers>) Measure(int pair)
         {
-            HealpixMap[][] maps = [.. ((bool[])[false, true]).Select(isFiltered => skies.Columns(pair, isFiltered, Letters, cancellation))];
+            HealpixMap[][] maps =
+                [.. ((bool[])[false, true]).Select(isFiltered => skies.Columns(pair, isFiltered, Letters, cancellation))];
             Dictionary<(MaskedBins, bool), Fields> masked = [];
             return (maps[1][0].Origin!, all.ToDictionary(key => key, key => new Powers(Letters.ToDictionary(
                 letter => letter,
@@ -97,7 +98,9 @@ internal sealed class MeasuredFilter
             MinPassed, 1)
         : 1;
 
-    /// <summary>The factors in each bin on the filtered spectra whose sum is a spectrum of two channels that are in order.</summary>
+    /// <summary>
+    /// The factors in each bin on the filtered spectra whose sum is a spectrum of two channels that are in order.
+    /// </summary>
     public (string Name, double[] Factors)[] Inverse(string name, int i, int j)
     {
         if (!_factors.TryGetValue(KeyOf(i, j), out Factors? factors))
@@ -143,7 +146,8 @@ internal sealed class MeasuredFilter
             return new(ofT, [], [], HasLeak: false);
         }
 
-        (double[] bright, double[] faint) = (Sum(sky => sky.Before.Dl[sky.Before.Bright]), Sum(sky => sky.Before.Dl[sky.Before.Faint]));
+        (double[] bright, double[] faint) =
+            (Sum(sky => sky.Before.Dl[sky.Before.Bright]), Sum(sky => sky.Before.Dl[sky.Before.Faint]));
         (double[] brightAfter, double[] faintAfter) =
             (Sum(sky => sky.After.Dl[sky.Before.Bright]), Sum(sky => sky.After.Dl[sky.Before.Faint]));
         double[] fractions = Ratios(faint, bright);
@@ -168,7 +172,7 @@ internal sealed class MeasuredFilter
             {
                 throw new InvalidInputException(before.Any(power => power > 0)
                     ? $"{name}: it is not the same sky as its unfiltered one. Give the two lists in one order, and in one frame."
-                    : $"{name}: its unfiltered sky has no {(letters == "T" ? "I" : "Q and U")}. Give skies with power in the bins.");
+                    : $"{name}: its unfiltered sky has no {(letters == "T" ? "I" : "Q and U")}. Give skies with power.");
             }
         }
 
@@ -176,8 +180,8 @@ internal sealed class MeasuredFilter
         if (Median(Ratios(Total(key, all), Total(key.Unfiltered, all))) is var passed and > MaxPassed)
         {
             throw new InvalidInputException(
-                Invariant($"{skies[0].Name}: the filtered skies have {passed:G3} times the power of the unfiltered ones. Check that ")
-                + "the lists are not swapped, and that they have one unit and beam, and no noise.");
+                Invariant($"{skies[0].Name}: the filtered skies have {passed:G3} times the power of the unfiltered ones. ")
+                + "Check that the lists are not swapped, and that they have one unit and beam, and no noise.");
         }
 
         double[] Total(Key of, params Dictionary<Key, Powers>[] some) =>

@@ -62,11 +62,13 @@ public class BandpowerFileTests
         ChannelBandpowers spectra = Splits(1).MeasureBandpowers(Mask, options);
 
         ChannelBandpowers fresh = Splits(1).MeasureBandpowers(Mask, options with { Workspace = null });
-        Assert.That(spectra.Spectra.SelectMany(key => spectra.Signal(key.Name, key.I, key.J).Dl.Zip(fresh.Signal(key.Name, key.I, key.J).Dl, (a, b) => a - b)), Is.All.Zero.Within(1e-8));
+        Assert.That(spectra.Spectra.SelectMany(key => spectra.Signal(key.Name, key.I, key.J).Dl.Zip(fresh.Signal(key.Name, key.I, key.J).Dl, (a, b) => a - b)),
+            Is.All.Zero.Within(1e-8));
         foreach ((HealpixMap mask, BandpowerOptions other, string cause) in
             new[] { (Cap(79.9, 45), options, "other weights"), (Mask, options with { BinEdges = [12, 30, 52] }, "other bins") })
         {
-            Assert.That(() => Splits(1).MeasureBandpowers(mask, other), Throws.TypeOf<InvalidInputException>().With.Message.Contains($"workspace.fits.gz: it was made for {cause}"));
+            Assert.That(() => Splits(1).MeasureBandpowers(mask, other),
+                Throws.TypeOf<InvalidInputException>().With.Message.Contains($"workspace.fits.gz: it was made for {cause}"));
         }
     }
 }

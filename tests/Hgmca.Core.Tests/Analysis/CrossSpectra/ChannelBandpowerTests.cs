@@ -23,7 +23,8 @@ public class ChannelBandpowerTests
                 mask, values = masks[channel], maps[split, channel]
                 beam = hp.gauss_beam(np.radians((240, 100)[channel] / 60), 95, pol=True)[:, spin // 2]
                 fit = np.linalg.solve((dipole * mask) @ dipole.T, (dipole * mask) @ values[0]) @ dipole
-                return nmt.NmtField(mask, values[1:] if spin else [values[0] - fit], beam=beam, purify_e=spin > 0 and {{pureE}}, purify_b=spin > 0 and {{pureB}})
+                pure = dict(purify_e={{pureE}}, purify_b={{pureB}}) if spin else {}
+                return nmt.NmtField(mask, values[1:] if spin else [values[0] - fit], beam=beam, **pure)
             fields = {(channel, spin): [field(channel, split, spin) for split in range(3)] for channel in (0, 1) for spin in (0, 2)}
             for i, j in (0, 0), (0, 1):
                 for spins in (0, 0), (0, 2), (2, 0), (2, 2):
@@ -51,7 +52,8 @@ public class ChannelBandpowerTests
     [TestCase("EB", 2)]
     public void TheSpectraAreUnbiasedAndScatterAsTheCovarianceSays(string pure, int count)
     {
-        BandpowerOptions options = Bins with { PureE = pure.Contains('E'), PureB = pure.Contains('B'), Spectra = ["EE", "BB", "EB"], Weights = [null, Hits, Hits] };
+        BandpowerOptions options =
+            Bins with { PureE = pure.Contains('E'), PureB = pure.Contains('B'), Spectra = ["EE", "BB", "EB"], Weights = [null, Hits, Hits] };
         ChannelBandpowers[] all = [.. Enumerable.Range(0, 40).Select(seed => Splits(seed, count).MeasureBandpowers(Mask, options))];
 
         Matrix<double> covariance = all.Take(3).Select(spectra => CreateMatrix.DenseOfArray(spectra.Covariance()) / 3).Aggregate((a, b) => a + b);
@@ -60,7 +62,8 @@ public class ChannelBandpowerTests
         Vector<double>[] misses = [.. all.Select(spectra => CreateVector.DenseOfEnumerable(Signals(spectra)) - mean)];
         foreach (var alike in all[0].Spectra.Index().GroupBy(entry => entry.Item.Name))
         {
-            double[] pulls = [.. from key in alike from bin in Enumerable.Range(4 * key.Index, 4) from miss in misses select miss[bin] / Math.Sqrt(covariance[bin, bin])];
+            double[] pulls =
+                [.. from key in alike from bin in Enumerable.Range(4 * key.Index, 4) from miss in misses select miss[bin] / Math.Sqrt(covariance[bin, bin])];
             Assert.That(pulls.RootMeanSquare(), Is.EqualTo(1).Within(0.15), alike.Key);
             Assert.That(pulls.Mean(), Is.Zero.Within(0.2), alike.Key);
         }
@@ -105,7 +108,8 @@ public class ChannelBandpowerTests
         Bandpowers single = new PolarizedMasterEstimator(Mask, new() { BinEdges = Bins.BinEdges }).Measure(mean.Maps[1], mean.Maps[0], allNine: true);
         foreach (string name in single.Names)
         {
-            Assert.That(spectra.Signal(name, 1, 0).Dl.Zip(spectra.Noise(name, 1, 0).Dl, (a, b) => a + b), Is.EqualTo(single[name].Dl).Within(1e-7).Percent, name);
+            Assert.That(
+                spectra.Signal(name, 1, 0).Dl.Zip(spectra.Noise(name, 1, 0).Dl, (a, b) => a + b), Is.EqualTo(single[name].Dl).Within(1e-7).Percent, name);
         }
 
         Assert.That(splits.Select(split => split.T).ToArray().MeasureBandpowers(Mask, Bins).Signal("TT", 0, 1).Dl, Is.EqualTo(spectra.Signal("TT", 0, 1).Dl));
@@ -139,14 +143,16 @@ public class ChannelBandpowerTests
         };
 
         ChannelBandpowers[] all = [.. Enumerable.Range(0, 12)
-            .Select(seed => Splits(seed, 2, noise: 0.05, channels, Observe).MeasureBandpowers(Mask, Bins with { BinEdges = [12, 22, 31, 40, 52], Spectra = ["EE"] }))];
+            .Select(seed =>
+                Splits(seed, 2, noise: 0.05, channels, Observe).MeasureBandpowers(Mask, Bins with { BinEdges = [12, 22, 31, 40, 52], Spectra = ["EE"] }))];
 
         Assert.That(all[0].Signal("EE", 0, 1).Dl.Select(double.IsNaN), Is.EqualTo([true, false, false, true]));
         Assert.That(all[0].Notes.Where(note => note.Code == "bins-not-carried").Select(note => note.Channel), Is.EqualTo([0, 1]));
         Assert.That(Errors(all[0].Covariance()).Select(double.IsFinite), Is.EqualTo(Signals(all[0]).Select(double.IsFinite)));
         foreach ((string name, int i, int j) in all[0].Spectra)
         {
-            Assert.That(all.Average(spectra => spectra.Signal(name, i, j).Dl[1] + spectra.Signal(name, i, j).Dl[2]) / 2, Is.EqualTo(1).Within(0.08), $"{i} x {j}");
+            Assert.That(
+                all.Average(spectra => spectra.Signal(name, i, j).Dl[1] + spectra.Signal(name, i, j).Dl[2]) / 2, Is.EqualTo(1).Within(0.08), $"{i} x {j}");
         }
     }
 
@@ -184,7 +190,8 @@ public class ChannelBandpowerTests
         AssertRefused([splits[0], Splits(1, channels: Channels[..2])[0]], Mask, Bins, "Give one for each channel");
         AssertRefused(splits, Cap(5, taper: 1).WithOrigin("spot.fits"), Bins, "spot.fits: it keeps 0.1");
         AssertRefused(splits, Mask, Bins with { Weights = [Cap(20, 1), null] }, "2 maps of weights for 3 channels");
-        AssertRefused(splits, Mask, Bins with { Weights = [Cap(20, 1), HealpixMap.FromFunction(Mask.Grid, _ => 1).Subtract(Cap(30, 1)), null] }, "both have data");
+        AssertRefused(
+            splits, Mask, Bins with { Weights = [Cap(20, 1), HealpixMap.FromFunction(Mask.Grid, _ => 1).Subtract(Cap(30, 1)), null] }, "both have data");
         AssertRefused(Splits(1, 2, channels: [.. Enumerable.Repeat(Channels[2], 8)]), Mask, new() { BinWidth = 1 }, "300 spectra in 63 bins has 18900 rows");
     }
 

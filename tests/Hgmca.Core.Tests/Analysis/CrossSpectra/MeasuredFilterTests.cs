@@ -58,7 +58,8 @@ public class MeasuredFilterTests
         {
             foreach (int[] scan in Enumerable.Range((int)ring.FirstPixel, (int)ring.Length).Chunk((int)ring.Length / 4))
             {
-                (double offset, double slope) = MathNet.Numerics.Fit.Line([.. scan.Select(pixel => (double)pixel - scan[0])], [.. scan.Select(pixel => values[pixel])]);
+                (double offset, double slope) =
+                    MathNet.Numerics.Fit.Line([.. scan.Select(pixel => (double)pixel - scan[0])], [.. scan.Select(pixel => values[pixel])]);
                 Array.ForEach(scan, pixel => values[pixel] -= offset + slope * (pixel - scan[0]));
             }
         }

@@ -16,7 +16,8 @@ internal static class SplitToy
     public static HealpixMap Hits { get; } = HealpixMap.FromFunction(new(Nside), point => 0.1 + Math.Exp(-Math.Pow(FromCenter(point) / 40, 2)));
 
     public static Channel[] Channels =>
-        [.. Arcminutes.Select((width, i) => new Channel { Beam = Beam.Gaussian(Angle.FromArcminutes(width)), Frequency = Frequency.FromGigahertz(90 + 60 * i) })];
+        [.. Arcminutes.Select((width, i) =>
+            new Channel { Beam = Beam.Gaussian(Angle.FromArcminutes(width)), Frequency = Frequency.FromGigahertz(90 + 60 * i) })];
 
     public static PowerSpectrum Falling(double dl) => new([.. Enumerable.Range(0, Lmax + 1).Select(l => l < 2 ? 0 : dl * Math.Tau / (l * (l + 1)))]);
 

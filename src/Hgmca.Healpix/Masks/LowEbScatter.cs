@@ -5,8 +5,7 @@ namespace Hgmca.Healpix;
 /// <summary>The scatter of plain EB in the first bins, from small simulations.</summary>
 /// <remarks>
 /// There the masked B may be nearly all leaked E, which cancels in EB, and the spectrum of E is too steep for a narrow kernel.
-/// How
-/// much true B lies under the leak is measured from pure modes.
+/// How much true B lies under the leak is measured from pure modes.
 /// </remarks>
 internal sealed class LowEbScatter
 {
@@ -90,7 +89,7 @@ internal sealed class LowEbScatter
 
             HarmonicCoefficients With(HarmonicCoefficients alm, double[] total, double[] part, int seed) =>
                 HarmonicCoefficients.Sum(
-                Lmax, (1, alm), (1, new PowerSpectrum([.. total.Zip(part, (all, some) => all - some)]).Draw(6 * draw + seed)));
+                    Lmax, (1, alm), (1, new PowerSpectrum([.. total.Zip(part, (all, some) => all - some)]).Draw(6 * draw + seed)));
         }
 
         HarmonicCoefficients[] Masked(HarmonicCoefficients[] modes) =>

@@ -3,7 +3,7 @@ using MathNet.Numerics.LinearAlgebra;
 namespace Hgmca.Healpix;
 
 /// <summary>A mask as MASTER applies it, and the bins that are solved for under it.</summary>
-/// <remarks>Among the fields of a masked sky, P stands for the pure B modes.</remarks>
+/// <remarks>Among the fields of a masked sky, P stands for the pure B modes, and G for the pure E modes.</remarks>
 internal sealed class MaskedBins
 {
     private const double LeastBeam = 1e-8, MinTransfer = 0.01;
@@ -24,19 +24,20 @@ internal sealed class MaskedBins
     private readonly MultipoleBin[] _solved;
 
     /// <param name="mask">The weight of each pixel.</param>
-    /// <param name="options">The bins. Within each, the multipoles are weighted so as to undo this beam.</param>
+    /// <param name="options">The bins, and the beam of the maps if they share one.</param>
     /// <param name="fields">Those of T, E and B that will be masked.</param>
     /// <param name="cancellation">Stops the work.</param>
-    /// <param name="nside">That of the finest of the maps that share the bins; by default the mask's.</param>
+    /// <param name="nside">For maps with many beams and masks, which share the bins and their weights: the finest one's.</param>
     /// <exception cref="InvalidInputException">The mask, the beam or the pixels do not allow these bins.</exception>
     public MaskedBins(HealpixMap mask, MasterOptions options, string fields, CancellationToken cancellation, int? nside = null)
     {
         (mask, Fields, _pixelWindow) = (Checked(mask), fields, options.PixelWindow);
-        Pure = IsPolarized && options.PureB ? PureBModes.Under(mask, options.KeepsSmoothMask, cancellation) : null;
+        Purified = !IsPolarized ? "" : (options.PureE ? "E" : "") + (options.PureB ? "B" : "");
+        Pure = Purified != "" ? PureBModes.Under(mask, options.KeepsSmoothMask, cancellation) : null;
         _mask = Pure?.Weights.WithOrigin(mask.Origin) ?? mask;
         Bins = MultipoleBin.For(options, nside ?? mask.Nside);
-        _solved = MultipoleBin.Surround(Bins, 3 * (nside ?? mask.Nside) - 1, options.PureB);
-        double[] smoothing = ResponseOf(options.Beam, options.Transfer).T;
+        _solved = MultipoleBin.Surround(Bins, 3 * (nside ?? mask.Nside) - 1, options.PureB || options.PureE);
+        double[]? smoothing = nside is null ? ResponseOf(options.Beam, options.Transfer).T : null;
         _weights = [.. _solved.SelectMany(bin => bin.Multipoles.Select(l => Weight(l, bin)))];
         MemoryBudget.Require(
             6 * MemoryBudget.MapBytes(mask.Nside) + MemoryBudget.HarmonicBytes(MaskLmax)
@@ -52,9 +53,9 @@ internal sealed class MaskedBins
             Deprojected = [.. first.TakeWhile(bin => removed.Skip(bin.Lmin).Sum() > NegligibleRemoval)];
         }
 
-        // Within a bin, each multipole's D_ℓ counts alike once the beam is undone. In the margin the beam may end, so it stays.
+        // Within a bin, each multipole's D_ℓ counts alike once any beam is undone. In the margin the beam may end, so it stays.
         double Weight(int l, MultipoleBin bin) => PowerSpectrum.Flattening(l) / bin.Width
-            * (l <= Bins[^1].Lmax ? Math.Pow(smoothing[bin.Lmin] / smoothing[l], 2) : 1);
+            * (smoothing is not null && l <= Bins[^1].Lmax ? Math.Pow(smoothing[bin.Lmin] / smoothing[l], 2) : 1);
     }
 
     public string Name => _mask.Origin ?? "mask";
@@ -63,6 +64,9 @@ internal sealed class MaskedBins
     public string Fields { get; }
 
     public bool IsPolarized => Fields.Contains('E');
+
+    /// <summary>Those of E and B that are estimated from pure modes.</summary>
+    public string Purified { get; }
 
     public PureBModes? Pure { get; }
 
@@ -148,21 +152,32 @@ internal sealed class MaskedBins
         Dictionary<char, HarmonicCoefficients> fields = [];
         if (columns.Length != 2)
         {
-            fields['T'] = SphericalHarmonics.Adjoint(Dipole!.RemoveFrom(Weigh(columns[0]), cancellation), Lmax, cancellation);
+            fields['T'] = SphericalHarmonics.Adjoint(Weighted(columns[..1], cancellation)[0], Lmax, cancellation);
         }
 
         if (columns is [.., { } q, { } u])
         {
-            HarmonicCoefficients[] modes = FieldTransforms.Spin2.Adjoint([Weigh(q), Weigh(u)], Lmax, cancellation);
+            HarmonicCoefficients[] modes = FieldTransforms.Spin2.Adjoint(Weighted([q, u], cancellation), Lmax, cancellation);
             (fields['E'], fields['B']) = (modes[0], modes[1]);
-            if (Pure is not null)
+            if (Purified.Contains('B'))
             {
-                fields['P'] = Pure.Of(q, u, modes[1], cancellation);
+                fields['P'] = Pure!.Of(q, u, modes[1], cancellation);
+            }
+
+            if (Purified.Contains('E'))
+            {
+                // A turn by 45° makes B of E.
+                fields['G'] = Pure!.Of(u.Scale(-1), q, modes[0], cancellation);
             }
         }
 
         return fields;
     }
+
+    /// <summary>Q and U times the mask and the pixel area; or the same of a temperature, less its monopole and dipole.</summary>
+    /// <inheritdoc cref="Weigh" path="/exception"/>
+    public HealpixMap[] Weighted(HealpixMap[] parts, CancellationToken cancellation) =>
+        parts is [var temperature] ? [Dipole!.RemoveFrom(Weigh(temperature), cancellation)] : Array.ConvertAll(parts, Weigh);
 
     /// <summary>A spectrum of the masked sky in each solved bin.</summary>
     public Vector<double> Binned(Func<int, double> masked) =>

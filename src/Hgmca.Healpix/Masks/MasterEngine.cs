@@ -30,13 +30,16 @@ internal sealed class MasterEngine
             _terms[name] = [.. KindsOf(name).Select(term => new MasterTerm(Undo(term.Kind, name), term.Factor, term.Masked))];
         }
 
-        if (Bins.Pure is not null)
+        if (Bins.Purified is [char purified])
         {
             (Decoupling sum, Decoupling difference, Decoupling pure) = Decoupling.BesidePure(
                 Undo(CouplingKind.Sum, "EE"), Undo(CouplingKind.Difference, "EE"), Undo(CouplingKind.Pure, "EE"));
-            _terms["EE"] =
-                [new(sum, 0.5, "EE"), new(
-                    difference, 0.5, "EE"), new(sum, 0.5, "BB"), new(difference, -0.5, "BB"), new(pure, -1, "PP")];
+            string other = $"{purified}{purified}", plain = MasterTerm.PartnerOf(other);
+            _terms[plain] =
+            [
+                new(sum, 0.5, plain), new(difference, 0.5, plain), new(sum, 0.5, other), new(difference, -0.5, other),
+                new(pure, -1, Purified(other)),
+            ];
         }
 
         Decoupling Undo(CouplingKind kind, string name)
@@ -59,6 +62,9 @@ internal sealed class MasterEngine
     /// <summary>From which it was made, if both maps have one mask and one beam.</summary>
     public MasterOptions Options { get; private init; } = new();
 
+    /// <summary>Null if the options have none.</summary>
+    public TemplateModes? Templates { get; private init; }
+
     /// <summary>That of maps with one mask and one beam.</summary>
     /// <exception cref="InvalidInputException">The mask, the beam or the pixels do not allow these bins.</exception>
     public static MasterEngine For(HealpixMap mask, MasterOptions options, bool isPolarized, CancellationToken cancellation)
@@ -66,20 +72,34 @@ internal sealed class MasterEngine
         var bins = new MaskedBins(mask, options, isPolarized ? "TEB" : "T", cancellation);
         FieldResponse response = bins.ResponseOf(options.Beam, options.Transfer);
         var coupling = new BinnedCoupling(bins, bins, PowerSpectrum.Of(bins.ToHarmonics(cancellation)), cancellation);
-        return new(coupling, response, response, isShared: false, cancellation) { Options = options };
+        HealpixMap[][] templates =
+        [
+            .. options.Templates.Select(map => new[] { map }),
+            .. options.PolarizedTemplates.Where(_ => isPolarized).Select(map => map.WithoutI.Columns),
+        ];
+        return new(coupling, response, response, isShared: false, cancellation)
+        {
+            Options = options,
+            Templates = templates is [] ? null : new(bins, templates, cancellation),
+        };
     }
 
-    /// <summary>The same bins under another mask, with plain B.</summary>
-    public MasterEngine Under(HealpixMap mask, CancellationToken cancellation) =>
-        For(mask, Options with { PureB = false }, Bins.IsPolarized, cancellation);
+    /// <summary>The same bins under another mask, with plain modes and no templates.</summary>
+    public MasterEngine Under(HealpixMap mask, CancellationToken cancellation) => For(
+        mask, Options with { PureB = false, PureE = false, Templates = [], PolarizedTemplates = [] }, Bins.IsPolarized,
+        cancellation);
 
     /// <summary>A spectrum as a sum of decoupled spectra of the masked sky.</summary>
     public MasterTerm[] TermsOf(string name) => _terms[name];
 
-    /// <summary>D_ℓ in the bins, from the fields of two masked skies.</summary>
+    /// <summary>D_ℓ in the bins, from the fields of two masked skies, and less any bias of their spectra.</summary>
     public BinnedSpectrum Estimate(
-        string name, Dictionary<char, HarmonicCoefficients> first, Dictionary<char, HarmonicCoefficients> second) =>
-        Sum(name, (coupling, masked) => coupling.Estimate(PowerSpectrum.Cross(first[masked[0]], second[masked[1]])));
+        string name, Dictionary<char, HarmonicCoefficients> first, Dictionary<char, HarmonicCoefficients> second,
+        Func<string, double[]>? biasOf = null) => Sum(name, (coupling, masked) =>
+    {
+        Vector<double> measured = coupling.Estimate(PowerSpectrum.Cross(first[masked[0]], second[masked[1]]));
+        return biasOf is null ? measured : measured - coupling.Estimate(new(biasOf(masked)));
+    });
 
     /// <summary>Its mean, for a true C_ℓ of each name; null counts as zero.</summary>
     /// <param name="name">The spectrum.</param>
@@ -100,13 +120,17 @@ internal sealed class MasterEngine
         new(Bins.Bins,
             [.. TermsOf(name).Select(term => term.Factor * solve(term.Coupling, term.Masked)).Aggregate((a, b) => a + b)]);
 
+    private string Purified(string name) =>
+        string.Concat(name.Select(field => !Bins.Purified.Contains(field) ? field : field == 'B' ? 'P' : 'G'));
+
     private (CouplingKind Kind, double Factor, string Masked)[] KindsOf(string name)
     {
-        if (Bins.Pure is not null && name.Contains('B'))
+        if (name.Any(Bins.Purified.Contains))
         {
-            CouplingKind kind =
-                name.Contains('T') ? CouplingKind.ScalarPure : name.Contains('E') ? CouplingKind.SpinPure : CouplingKind.Pure;
-            return [(kind, 1, name.Replace('B', 'P'))];
+            CouplingKind kind = name.Contains('T') ? CouplingKind.ScalarPure
+                : name.All(Bins.Purified.Contains) ? CouplingKind.Pure
+                : CouplingKind.SpinPure;
+            return [(kind, 1, Purified(name))];
         }
 
         (string partner, double half) = (MasterTerm.PartnerOf(name), name[0] == name[1] ? 0.5 : -0.5);
@@ -121,7 +145,7 @@ internal sealed class MasterEngine
 internal readonly record struct MasterTerm(Decoupling Coupling, double Factor, string Masked)
 {
     /// <summary>The true spectrum that a masked one shows.</summary>
-    public static string SourceOf(string masked) => masked.Replace('P', 'B');
+    public static string SourceOf(string masked) => masked.Replace('P', 'B').Replace('G', 'E');
 
     /// <summary>The spectrum with E and B exchanged.</summary>
     public static string PartnerOf(string name) => string.Concat(name.Select(field => field switch

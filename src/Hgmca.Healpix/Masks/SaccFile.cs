@@ -64,8 +64,10 @@ internal static class SaccFile
             Matrix<double> window = spectra[kept[0].Spectrum].Window;
             return Table(
                 "window", "Bandpower", kept[0].Spectrum + 1, window.ColumnCount,
-                [new("values", 'J', l => l), new(
-                    "weight", 'D', i => Weight(kept[i % kept.Length].Bin, i / kept.Length), Repeat: kept.Length)],
+                [
+                    new("values", 'J', l => l),
+                    new("weight", 'D', i => Weight(kept[i % kept.Length].Bin, i / kept.Length), Repeat: kept.Length),
+                ],
                 new FitsCard("TDIM2", $"({kept.Length})", ""));
 
             double Weight(int bin, int l) => toCl[bin] * window[bin, l];

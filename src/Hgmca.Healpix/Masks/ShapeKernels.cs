@@ -32,7 +32,8 @@ internal sealed class ShapeKernels
                 _shapes[shape] = new(
                     SphericalHarmonics.Adjoint(weights, shape.Kind == ShapeKind.Slope ? reach : bins.MaskLmax, cancellation),
                     shape.Mask is { } mask
-                        ? FieldTransforms.Spin2.Adjoint(Directed(weights, mask), reach, cancellation)[0] : null);
+                        ? FieldTransforms.Spin2.Adjoint(Directed(weights, mask), reach, cancellation)[0]
+                        : null);
             }
         }
     }

@@ -109,7 +109,9 @@ internal sealed class SplitCovariance
             row.Index, column.Index, left, right, _blocks.GetValueOrDefault(key) ?? (_blocks[key] = new double[Count * Count]));
 
     private Shared[] Between(MaskedField near, MaskedField far) =>
-        _shared.GetValueOrDefault((near, far)) ?? (_shared[(near, far)] =
+        _shared.GetValueOrDefault((near, far)) ?? (_shared[(near, far)] = Find(near, far));
+
+    private Shared[] Find(MaskedField near, MaskedField far) =>
     [
         .. from first in _powers.PartsOf(near)
            from second in _powers.PartsOf(far)
@@ -122,7 +124,7 @@ internal sealed class SplitCovariance
                ? (first.Sloped?.Negate() ?? first.Loadings).TransposeAndMultiply(second.Sloped ?? second.Loadings)
                : first.Loadings.TransposeAndMultiply(second.Loadings)
            select new Shared(shape, isSlope, first.Source.IsNoise, correlation.ToRowMajorArray()),
-    ]);
+    ];
 
     private int NumberOf(PowerShape first, PowerShape second, bool isSlope)
     {

@@ -1,5 +1,3 @@
-using MathNet.Numerics.LinearAlgebra;
-
 namespace Hgmca.Core;
 
 /// <summary>
@@ -19,8 +17,8 @@ public sealed class BandpowerWorkspace
     private readonly string _name;
 
     internal BandpowerWorkspace(IReadOnlyCollection<BinnedCoupling> couplings)
-        : this(
-            "The workspace", [.. couplings.First().First.Solved], [.. couplings.Select(pair => (pair.MaskSpectrum, pair.Rows))])
+        : this("The workspace", [.. couplings.First().First.Solved],
+            [.. couplings.Select(pair => (pair.MaskSpectrum, pair.Rows))])
     {
     }
 

@@ -141,8 +141,8 @@ internal sealed class ChannelSplits
         {
             foreach ((int channel, HealpixMap[] parts) in split.Channels.Index())
             {
-                if (Array.Find(
-                    splits[..i], earlier => earlier.Channels[channel][0].Values.SequenceEqual(parts[0].Values)) is { } twin)
+                if (Array.Find(splits[..i], earlier =>
+                    earlier.Channels[channel][0].Values.SequenceEqual(parts[0].Values)) is { } twin)
                 {
                     throw new InvalidInputException(
                         $"{split.Description.Maps[channel].Name}: it equals {twin.Description.Maps[channel].Name}. "

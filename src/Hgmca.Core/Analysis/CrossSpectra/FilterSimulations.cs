@@ -5,7 +5,8 @@ namespace Hgmca.Core;
 /// </summary>
 /// <remarks>
 /// The filter is taken to treat Q and U alike. What it leaks between E and B is measured if the skies have much more of one than
-/// of the other. Any spectrum and beam will do, and a channel's <see cref="Channel.Transfer"/> is undone besides.
+/// of the other. Filters also move power between bins, so the skies' spectrum should have about the shape of the maps'.
+/// A channel's <see cref="Channel.Transfer"/> is undone besides.
 /// </remarks>
 public sealed record FilterSimulations
 {
@@ -35,7 +36,7 @@ public sealed record FilterSimulations
         (Count, _read) = unfiltered == filtered && filtered > 0
             ? (filtered, read)
             : throw new InvalidInputException(
-                $"There are {unfiltered} skies before the filter and {filtered} after it. Give each sky both ways, in one order.");
+                $"There are {unfiltered} skies before the filter and {filtered} after it. Give each both ways, in one order.");
 
     /// <summary>The number of pairs.</summary>
     public int Count { get; }
@@ -65,7 +66,8 @@ public sealed record FilterSimulations
         maps = maps.Length == fields.Length ? maps
             : maps.Length == 3 ? fields == "T" ? maps[..1] : maps[1..]
             : throw new InvalidInputException(maps.Length == 2
-                ? $"{name}: it has no I, but the channels have. Simulate I too, or ask for no spectra of T (`BandpowerOptions.Spectra`)."
+                ? $"{name}: it has no I, but the channels have. Simulate I too, "
+                    + "or ask for no spectra of T (`BandpowerOptions.Spectra`)."
                 : $"{name}: it has no Q and U, but the channels have. Simulate them too.");
         return Array.ConvertAll(maps, map =>
             (TemperatureUnits.MicrokelvinPer(map.Unit) is double factor and not 1 ? map.Scale(factor) : map).WithOrigin(name));

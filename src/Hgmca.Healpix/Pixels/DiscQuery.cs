@@ -3,8 +3,8 @@ namespace Hgmca.Healpix;
 /// <summary>Finds the pixel centres in a disc, one arc of a ring at a time.</summary>
 internal static class DiscQuery
 {
-    // As many as the largest map has.
-    private const double MostPixels = 12.0 * 8192 * 8192;
+    /// <summary>The limit of any query: as many as the largest map has.</summary>
+    public const double MaxPixels = 12.0 * 8192 * 8192;
 
     public static IEnumerable<long> RingPixels(long nside, SkyDirection center, double radius)
     {
@@ -22,7 +22,7 @@ internal static class DiscQuery
     {
         radius = Math.Min(radius, Math.PI);
         double expectedCount = 12.0 * nside * nside * Haversine(radius);
-        if (expectedCount > MostPixels)
+        if (expectedCount > MaxPixels)
         {
             throw Guard.OutOfRange(
                 nameof(radius), radius, $"smaller: at nside {nside} this disc holds {expectedCount:G3} pixels");

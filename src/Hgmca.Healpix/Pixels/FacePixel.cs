@@ -75,6 +75,20 @@ internal readonly record struct FacePixel(int Face, long X, long Y)
         return first + (offset < 0 ? offset + 4 * quarter : offset);
     }
 
+    /// <summary>A point of the pixel, at fractions from 0 to 1 of its sides along X and Y.</summary>
+    public SkyDirection PointAt(long nside, double alongX, double alongY)
+    {
+        // In units of nside: the ring numbers from each pole, and a quarter of that ring's length.
+        double fromNorth = ((Row + 2) * nside - X - Y - alongX - alongY) / nside;
+        double fromSouth = ((2 - Row) * nside + X + Y + alongX + alongY) / nside;
+        double quarter = Math.Min(1, Math.Min(fromNorth, fromSouth));
+        double theta = fromNorth < 1 ? 2 * Math.Asin(quarter / Math.Sqrt(6))
+            : fromSouth < 1 ? Math.PI - 2 * Math.Asin(quarter / Math.Sqrt(6))
+            : Math.Acos((2 - fromNorth) * 2 / 3);
+        double east = quarter > 0 ? (X - Y + alongX - alongY) / nside / quarter : 0;
+        return SkyDirection.FromRadians(theta, (2 * Column + (Row == 1 ? 0 : 1) + east) * Math.PI / 4);
+    }
+
     /// <summary>The pixel one step away along each axis, or null at a corner where only three faces meet.</summary>
     public FacePixel? Step(long nside, int alongX, int alongY)
     {

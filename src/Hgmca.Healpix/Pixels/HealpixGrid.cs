@@ -66,17 +66,53 @@ public sealed record HealpixGrid
     /// <summary>The centre of a pixel (healpy's pix2ang).</summary>
     public SkyDirection DirectionOf(long pixel)
     {
-        (Ring ring, double phi) = Locate(pixel);
-        return SkyDirection.FromRadians(ring.Theta, phi);
+        (Ring ring, long offset) = Locate(pixel);
+        return SkyDirection.FromRadians(ring.Theta, ring.PhiAt(offset));
     }
 
     /// <summary>The unit vector to the centre of a pixel (healpy's pix2vec).</summary>
     public SkyVector VectorOf(long pixel)
     {
-        (Ring ring, double phi) = Locate(pixel);
-        (double sin, double cos) = Math.SinCos(phi);
-        return new(ring.SinTheta * cos, ring.SinTheta * sin, ring.CosTheta);
+        (Ring ring, long offset) = Locate(pixel);
+        return ring.VectorAt(offset);
     }
+
+    /// <summary>Points around a pixel (healpy's boundaries), from its northern corner through the western one.</summary>
+    /// <param name="pixel">The pixel.</param>
+    /// <param name="pointsPerSide">From 1, which gives the four corners, to a million. The sides are not great circles.</param>
+    public SkyDirection[] BoundaryOf(long pixel, int pointsPerSide = 1)
+    {
+        FacePixel cell = CellOf(Checked(pixel));
+        double[] steps =
+            [.. Enumerable.Range(0, Guard.InRange(pointsPerSide, 1, 1_000_000)).Select(i => (double)i / pointsPerSide)];
+        return
+        [
+            .. steps.Select(step => cell.PointAt(Nside, 1 - step, 1)),
+            .. steps.Select(step => cell.PointAt(Nside, 0, 1 - step)),
+            .. steps.Select(step => cell.PointAt(Nside, step, 0)),
+            .. steps.Select(step => cell.PointAt(Nside, 1, step)),
+        ];
+    }
+
+    /// <summary>The number of a pixel's ring, from 1 in the north to 4·nside − 1 (healpy's pix2ring).</summary>
+    public long RingNumberOf(long pixel) => Ring.NumberOf(Nside, ToRingIndex(pixel));
+
+    /// <summary>The ring of a number from 1 in the north to 4·nside − 1 (healpy's ringinfo).</summary>
+    public Ring RingAt(long number) => Ring.At(Nside, Guard.InRange(number, 1, 4L * Nside - 1));
+
+    /// <summary>
+    /// A pixel's place on its face (healpy's pix2xyf). Faces run from 0 to 11. From a face's southern corner, X runs north-east
+    /// and Y north-west, each from 0 to nside − 1.
+    /// </summary>
+    public (long X, long Y, int Face) FaceCoordinatesOf(long pixel)
+    {
+        FacePixel cell = CellOf(Checked(pixel));
+        return (cell.X, cell.Y, cell.Face);
+    }
+
+    /// <summary>The inverse of <see cref="FaceCoordinatesOf"/> (healpy's xyf2pix).</summary>
+    public long PixelOnFace(long x, long y, int face) =>
+        IndexOf(new(Guard.InRange(face, 0, 11), Guard.InRange(x, 0, Nside - 1), Guard.InRange(y, 0, Nside - 1)));
 
     /// <summary>The RING index of one of this grid's pixels.</summary>
     public long ToRingIndex(long pixel) =>
@@ -121,9 +157,43 @@ public sealed record HealpixGrid
     public long[] QueryDisc(SkyDirection center, Angle radius, bool inclusive = false)
     {
         double radians = Guard.AtLeast(radius.Radians, 0, nameof(radius)) + (inclusive ? MaxPixelRadius.Radians : 0);
-        long[] pixels = [.. DiscQuery.RingPixels(Nside, center, radians).Select(FromRingIndex)];
-        Array.Sort(pixels);
-        return pixels;
+        return Ascending(DiscQuery.RingPixels(Nside, center, radians));
+    }
+
+    /// <summary>The pixels whose centres lie in a polygon or on its edge, in ascending order (healpy's query_polygon).</summary>
+    /// <param name="vertices">
+    /// Three or more, in either direction around it. Great circles join them, and must not cross. The polygon need not be convex,
+    /// and its inside is the smaller side.
+    /// </param>
+    /// <param name="inclusive">
+    /// Whether to widen it by <see cref="MaxPixelRadius"/>, which takes in every pixel that overlaps it and a few that only come
+    /// close.
+    /// </param>
+    public long[] QueryPolygon(IReadOnlyList<SkyDirection> vertices, bool inclusive = false) =>
+        Ascending(new PolygonQuery(Guard.NotNull(vertices)).RingPixels(Nside, inclusive ? MaxPixelRadius.Radians : 0));
+
+    /// <summary>
+    /// The pixels whose centres lie between two colatitudes or on them, in ascending order (healpy's query_strip).
+    /// </summary>
+    /// <param name="fromColatitude">The northern border, from 0 at the north pole to 180°.</param>
+    /// <param name="toColatitude">The southern one. If it is the smaller, the result is the caps outside the two.</param>
+    /// <param name="inclusive">Whether to add the next ring on each side, and so every pixel that overlaps the strip.</param>
+    public long[] QueryStrip(Angle fromColatitude, Angle toColatitude, bool inclusive = false)
+    {
+        double from = Guard.InRange(fromColatitude.Radians, 0, Math.PI, nameof(fromColatitude));
+        double to = Guard.InRange(toColatitude.Radians, 0, Math.PI, nameof(toColatitude));
+
+        // A ring may lie exactly on a border, as the equator does, and rounding must not lose it.
+        double margin = (inclusive ? 1 : 0) + 1e-14 * Nside;
+        long start = FirstOn((long)Math.Ceiling(Ring.NumberAt(Nside, from) - margin));
+        long end = FirstOn((long)Math.Floor(Ring.NumberAt(Nside, to) + margin) + 1);
+        long count = from <= to ? end - start : PixelCount - Math.Max(0, start - end);
+        return count <= DiscQuery.MaxPixels
+            ? Ascending(Enumerable.Range(0, (int)count).Select(i => (start + i) % PixelCount))
+            : throw Guard.OutOfRange(
+                nameof(toColatitude), toColatitude, $"nearer: at nside {Nside} this strip holds {count:G3} pixels");
+
+        long FirstOn(long ring) => ring < 4L * Nside ? Ring.Layout(Nside, Math.Max(1, ring)).FirstPixel : PixelCount;
     }
 
     /// <summary>The nside and the ordering, as in "nside 256 RING".</summary>
@@ -146,10 +216,17 @@ public sealed record HealpixGrid
     private long FromRingIndex(long pixel) =>
         Ordering == PixelOrdering.Ring ? pixel : FacePixel.FromRing(Nside, pixel).ToNested(Nside);
 
-    private (Ring Ring, double Phi) Locate(long pixel)
+    private long[] Ascending(IEnumerable<long> ringPixels)
+    {
+        long[] pixels = [.. ringPixels.Select(FromRingIndex)];
+        Array.Sort(pixels);
+        return pixels;
+    }
+
+    private (Ring Ring, long Offset) Locate(long pixel)
     {
         long index = ToRingIndex(pixel);
         Ring ring = Ring.At(Nside, Ring.NumberOf(Nside, index));
-        return (ring, ring.PhiAt(index - ring.FirstPixel));
+        return (ring, index - ring.FirstPixel);
     }
 }

@@ -8,12 +8,13 @@ namespace Hgmca.Healpix;
 /// <param name="IsShifted">Whether the first centre lies half a pixel east of longitude 0, not on it.</param>
 /// <param name="CosTheta">The cosine of its colatitude.</param>
 /// <param name="SinTheta">The sine, which keeps its precision near the poles.</param>
-internal readonly record struct Ring(long FirstPixel, long Length, bool IsShifted, double CosTheta, double SinTheta)
+public readonly record struct Ring(long FirstPixel, long Length, bool IsShifted, double CosTheta, double SinTheta)
 {
+    /// <summary>Its colatitude θ in radians.</summary>
     public double Theta => Math.Atan2(SinTheta, CosTheta);
 
     /// <summary>The ring of a given number, from 1 in the north to 4·nside − 1.</summary>
-    public static Ring At(long nside, long number)
+    internal static Ring At(long nside, long number)
     {
         (long first, long quarter, bool shifted) = Layout(nside, number);
         if (quarter < nside)
@@ -28,7 +29,7 @@ internal readonly record struct Ring(long FirstPixel, long Length, bool IsShifte
 
     /// <summary>The integer part of <see cref="At"/>, with a quarter of the length.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static (long FirstPixel, long Quarter, bool IsShifted) Layout(long nside, long number)
+    internal static (long FirstPixel, long Quarter, bool IsShifted) Layout(long nside, long number)
     {
         long fromSouth = 4 * nside - number;
         return number < nside ? (2 * number * (number - 1), number, true)
@@ -37,7 +38,7 @@ internal readonly record struct Ring(long FirstPixel, long Length, bool IsShifte
     }
 
     /// <summary>The number of the ring that holds a RING pixel.</summary>
-    public static long NumberOf(long nside, long pixel)
+    internal static long NumberOf(long nside, long pixel)
     {
         long cap = 2 * nside * (nside - 1);
         long fromEnd = 12 * nside * nside - 1 - pixel;
@@ -47,7 +48,7 @@ internal readonly record struct Ring(long FirstPixel, long Length, bool IsShifte
     }
 
     /// <summary>A ring number as a continuous function of colatitude: 0 at the north pole, 4·nside at the south.</summary>
-    public static double NumberAt(long nside, double theta)
+    internal static double NumberAt(long nside, double theta)
     {
         double z = Math.Cos(theta);
         return z > 2.0 / 3 ? nside * Math.Sqrt(6) * Math.Sin(theta / 2)
@@ -56,14 +57,21 @@ internal readonly record struct Ring(long FirstPixel, long Length, bool IsShifte
     }
 
     /// <summary>The longitude in radians of the pixel at an offset in this ring.</summary>
-    public double PhiAt(long offset) => (offset + (IsShifted ? 0.5 : 0)) * Math.Tau / Length;
+    internal double PhiAt(long offset) => (offset + (IsShifted ? 0.5 : 0)) * Math.Tau / Length;
+
+    /// <summary>The unit vector to the pixel at an offset in this ring.</summary>
+    internal SkyVector VectorAt(long offset)
+    {
+        (double sin, double cos) = Math.SinCos(PhiAt(offset));
+        return new(SinTheta * cos, SinTheta * sin, CosTheta);
+    }
 
     /// <summary>The inverse of <see cref="PhiAt"/>, as a continuous function.</summary>
-    public double OffsetAt(double phi) => phi / (Math.Tau / Length) - (IsShifted ? 0.5 : 0);
+    internal double OffsetAt(double phi) => phi / (Math.Tau / Length) - (IsShifted ? 0.5 : 0);
 
     /// <summary>The RING index at an offset, which is wrapped around the ring.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public long PixelAt(long offset) =>
+    internal long PixelAt(long offset) =>
         FirstPixel + ((ulong)offset < (ulong)Length ? offset : (offset % Length + Length) % Length);
 
     // Cap ring i starts at pixel 2i(i − 1). Beyond 2^53 the square root may miss by one.

@@ -123,6 +123,38 @@ public class PixelsAgainstHealpyTests(int nside, PixelOrdering ordering)
         }
     }
 
+    [Test]
+    public void PixelsHaveTheSameBoundariesRingsAndFaceCoordinates()
+    {
+        Peers.Results healpy = Peers.Python(Setup + """
+            x, y, face = np.array(list(itertools.product([0, nside // 3, nside - 1], [0, nside // 2, nside - 1], range(12)))).T
+            pixels = np.append(hp.xyf2pix(nside, x, y, face, nest), rng.integers(0, 12 * nside**2, 200))
+            give(pixels)
+            give(np.transpose(hp.pix2xyf(nside, pixels, nest)).astype('i8'))
+            give([hp.boundaries(nside, int(pixel), step=3, nest=nest).T for pixel in pixels])
+            rings = hp.pix2ring(nside, pixels, nest)
+            give(rings)
+            if nside & (nside - 1) == 0:
+                first, length, cos, sin, shifted = hp.ringinfo(nside, rings)
+                give(np.transpose([first, length, shifted]))
+                give(np.transpose([cos, sin]))
+            """);
+        long[] pixels = healpy.Next<long>();
+
+        (long X, long Y, int Face)[] places = [.. pixels.Select(_grid.FaceCoordinatesOf)];
+        Assert.That(places.SelectMany(place => new[] { place.X, place.Y, place.Face }), Is.EqualTo(healpy.Next<long>()));
+        Assert.That(places.Select(place => _grid.PixelOnFace(place.X, place.Y, place.Face)), Is.EqualTo(pixels));
+        IEnumerable<SkyVector> outlines = pixels.SelectMany(pixel => _grid.BoundaryOf(pixel, 3)).Select(point => point.ToVector());
+        Assert.That(Difference.Largest([.. outlines.SelectMany(v => new[] { v.X, v.Y, v.Z })], healpy.Next<double>()), Is.LessThan(1e-14));
+        Assert.That(pixels.Select(_grid.RingNumberOf), Is.EqualTo(healpy.Next<long>()));
+        if (int.IsPow2(nside))
+        {
+            Ring[] rings = [.. pixels.Select(_grid.RingNumberOf).Select(_grid.RingAt)];
+            Assert.That(rings.SelectMany(ring => new[] { ring.FirstPixel, ring.Length, ring.IsShifted ? 1 : 0 }), Is.EqualTo(healpy.Next<long>()));
+            Assert.That(Difference.Largest([.. rings.SelectMany(ring => new[] { ring.CosTheta, ring.SinTheta })], healpy.Next<double>()), Is.LessThan(1e-15));
+        }
+    }
+
     private static SkyDirection[] Directions(double[] pairs) =>
         [.. pairs.Chunk(2).Select(pair => SkyDirection.FromRadians(pair[0], pair[1]))];
 }

@@ -8,13 +8,17 @@ namespace Hgmca.Healpix;
 /// </summary>
 internal sealed class FieldTransforms
 {
-    private FieldTransforms(int parts) => Parts = parts;
+    private readonly int _spin;
 
-    public static FieldTransforms Scalar { get; } = new(1);
+    private FieldTransforms(int spin) => _spin = spin;
+
+    public static FieldTransforms Scalar { get; } = new(0);
 
     public static FieldTransforms Spin2 { get; } = new(2);
 
-    public int Parts { get; }
+    public int Parts => _spin == 0 ? 1 : 2;
+
+    public static FieldTransforms ForSpin(int spin) => spin switch { 0 => Scalar, 2 => Spin2, _ => new(spin) };
 
     public static FieldTransforms Of(int parts) => parts == 1 ? Scalar : Spin2;
 
@@ -65,6 +69,10 @@ internal sealed class FieldTransforms
     public ITransformEngine Engine(int nside, int lmax, CancellationToken cancellation) =>
         Engine(RingPairs.ForHealpix(nside), lmax, cancellation);
 
-    public ITransformEngine Engine(RingPairs pairs, int lmax, CancellationToken cancellation) =>
-        this == Scalar ? new HarmonicEngine(pairs, lmax, cancellation) : new SpinEngine(pairs, lmax, cancellation);
+    public ITransformEngine Engine(RingPairs pairs, int lmax, CancellationToken cancellation) => _spin switch
+    {
+        0 => new HarmonicEngine(pairs, lmax, cancellation),
+        2 => new SpinEngine(pairs, lmax, cancellation),
+        _ => new TensorEngine(pairs, lmax, _spin, cancellation),
+    };
 }

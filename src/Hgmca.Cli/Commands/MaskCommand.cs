@@ -11,6 +11,9 @@ internal sealed class MaskCommand : WritingCommand
     private readonly Option<double?> _apodize =
         CommonOptions.Number("--apodize", "Then taper their edges over this many degrees.", 0.0, 90.0);
 
+    private readonly Option<string> _shape =
+        CommonOptions.Choice("--taper-shape", "The taper's shape, as NaMaster names it. Default: c2.", "c1", "c2", "smooth");
+
     private readonly Option<bool> _single = CommonOptions.SinglePrecision();
 
     public MaskCommand(CommandContext context)
@@ -20,18 +23,20 @@ internal sealed class MaskCommand : WritingCommand
             context)
     {
         _apodize.Aliases.Add("--taper");
-        Define([_out, .. _cuts.All, _grow, _apodize, _single]);
+        Define([_out, .. _cuts.All, _grow, _apodize, _shape, _single]);
     }
 
     protected override void Run(ParseResult parsed, bool overwrite)
     {
         string output = parsed.GetRequiredValue(_out);
         Destinations.Check(parsed, [_out], overwrite);
+        parsed.RequireFor(_apodize, _shape);
+        TaperShape shape = Enum.Parse<TaperShape>(parsed.GetValue(_shape) ?? "c2", ignoreCase: true);
         List<(string Name, HealpixMap Mask)> cuts = _cuts.Read(parsed, Context);
         HealpixMap mask = SkyCuts.Union([.. cuts.Select(cut => cut.Mask)]);
         (double grow, double taper) = (parsed.GetValue(_grow) ?? 0, parsed.GetValue(_apodize) ?? 0);
         mask = grow > 0 ? SkyCuts.Grow(mask, Angle.FromDegrees(grow), Context.Cancellation) : mask;
-        mask = taper > 0 ? mask.Apodize(Angle.FromDegrees(taper), Context.Cancellation) : mask;
+        mask = taper > 0 ? mask.Taper(Angle.FromDegrees(taper), shape, Context.Cancellation) : mask;
         (double kept, double mean) = (SkyMask.SkyFraction(mask), mask.Mean());
         if (kept == 0)
         {
@@ -44,7 +49,7 @@ internal sealed class MaskCommand : WritingCommand
             SoftwareVersion.Creator,
             .. cuts.Select((cut, i) => new FitsCard($"CUT{i + 1}", cut.Name, "")),
             new("GROW", grow, "[deg] growth of the cuts"),
-            new("APODIZE", taper, "[deg] width of the cosine taper"),
+            new("APODIZE", taper, $"[deg] width of the {shape} taper"),
             new("FSKY", kept, "share of the pixels that are above zero"),
         ];
         var writing = new FitsWriteOptions { Overwrite = overwrite, SinglePrecision = parsed.GetValue(_single) };

@@ -87,6 +87,15 @@ public sealed class MapToolTests : IDisposable
         Assert.That(mixed.Output, Does.Contain("nside 32 RING, Galactic, sky fraction 0.5"));
     }
 
+    [Test]
+    public void TheTaperHasTheChosenShape([Values] TaperShape shape)
+    {
+        Run($"mask --mask plane.fits --apodize 6 --taper-shape {shape} --out shaped.fits --overwrite");
+
+        Assert.That(Map("shaped.fits").Storage, Is.EqualTo(Map("plane.fits").Taper(Angle.FromDegrees(6), shape).Storage));
+    }
+
+    [TestCase("mask --mask plane.fits --taper-shape c1", "Give --apodize too")]
     [TestCase("convert bare.fits --frame galactic", "bare.fits: no frame is stated")]
     [TestCase("convert bare.fits --out-unit K", "bare.fits: it states no unit")]
     [TestCase("convert foreign.fits --out-unit MJy/sr", "needs its frequency")]

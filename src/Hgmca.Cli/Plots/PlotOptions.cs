@@ -5,10 +5,12 @@ namespace Hgmca.Cli;
 /// <summary>The options of <c>hgmca plot</c> that belong to some kinds of picture.</summary>
 internal sealed class PlotOptions
 {
-    private static readonly string[] s_maps = ["mollweide", "gnomonic"];
+    private static readonly string[] s_maps = ["mollweide", "gnomonic", "cartesian", "orthographic"];
     private static readonly string[] s_skies = [.. s_maps, "mixing-map"];
     private static readonly string[] s_spectra = ["spectrum", "errors"];
     private static readonly string[] s_models = ["mixing", "mixing-map", "weights", "responses", "kernels", "convergence"];
+
+    private readonly CatalogFormOptions _catalogForm = new();
 
     public static string[] Kinds => [.. s_maps, .. s_spectra, .. s_models];
 
@@ -27,6 +29,18 @@ internal sealed class PlotOptions
 
     public Option<double?> FieldOfView { get; } = Number(
         "--fov", "The width of a gnomonic map in degrees. Default: 20.", MapPlots.MinFieldDegrees, MapPlots.MaxFieldDegrees);
+
+    public Option<double[]> Extent { get; } = Numbers(
+        "--extent", "The size of a cartesian map in degrees. Default: 360,180.", "WIDTH,HEIGHT", MapPlots.MinFieldDegrees, 360);
+
+    public Option<string[]> Marks { get; } = new("--mark")
+    {
+        Description = "Circle a point, given in degrees, and write any text beside it. It may be repeated.",
+        HelpName = "LON,LAT[,TEXT]",
+    };
+
+    public Option<string> Catalog { get; } =
+        new("--catalog", "--catalogue") { Description = "Circle the sources of this catalogue.", HelpName = "FILE" };
 
     public Option<double?> Minimum { get; } = Number("--min", "The value of the lowest colour.", -1e300, 1e300);
 
@@ -83,7 +97,8 @@ internal sealed class PlotOptions
         (Center, s_skies), (FieldOfView, ["gnomonic"]), (Minimum, s_skies), (Maximum, s_skies),
         (Scale, [.. s_skies, "spectrum"]), (Colors, s_skies), (NoGraticule, s_skies), (BandLimit, [.. s_spectra, "kernels"]),
         (LogarithmicMultipoles, ["spectrum"]), (Camb, ["spectrum"]), (SkyFraction, ["spectrum"]), (Truth, ["errors"]),
-        (Labels, s_spectra),
+        (Labels, s_spectra), (Extent, ["cartesian"]), (Marks, s_skies), (Catalog, s_skies),
+        .. _catalogForm.All.Select(option => (option, s_skies)),
         (Field, s_models), (Source, ["mixing-map"]), (Band, ["mixing", "mixing-map"]), (Kernels, ["kernels"]),
     ];
 
@@ -97,8 +112,8 @@ internal sealed class PlotOptions
         }
     }
 
-    /// <exception cref="InvalidInputException">The centre is not a point.</exception>
-    public MapPlotOptions ForMap(ParseResult parsed, HealpixMap? mask) => new()
+    /// <exception cref="InvalidInputException">The centre or a mark is not a point, or the catalogue cannot be read.</exception>
+    public MapPlotOptions ForMap(ParseResult parsed, HealpixMap? mask, CommandContext context) => new()
     {
         Center = (parsed.Has(Center) ? parsed.GetValue(Center) : [0, 0]) is [double longitude, >= -90 and <= 90 and var latitude]
             ? SkyDirection.FromDegrees(longitude, latitude)
@@ -115,5 +130,36 @@ internal sealed class PlotOptions
         },
         Colors = Enum.Parse<ColorScheme>(parsed.GetValue(Colors) ?? $"{ColorScheme.Automatic}", ignoreCase: true),
         Graticule = !parsed.GetValue(NoGraticule),
+        Markers = [.. (parsed.GetValue(Marks) ?? []).Select(ReadMark)],
+        Sources = ReadSources(parsed, context),
     };
+
+    /// <exception cref="InvalidInputException">It is not a width and a height.</exception>
+    public (Angle Width, Angle Height) ReadExtent(ParseResult parsed) =>
+        (parsed.Has(Extent) ? parsed.GetValue(Extent) : [360, 180]) is [double width, <= 180 and var height]
+            ? (Angle.FromDegrees(width), Angle.FromDegrees(height))
+            : throw new InvalidInputException(
+                $"{Extent.Name} takes a width up to 360 degrees and a height up to 180, as in 60,20.");
+
+    private MapMarker ReadMark(string typed)
+    {
+        string[] parts = typed.Split(',', count: 3, StringSplitOptions.TrimEntries);
+        if (parts.Length < 2)
+        {
+            throw new InvalidInputException(
+                $"{Marks.Name} takes a longitude and a latitude in degrees, and then any text, as in 184.5,-5.8,Crab.");
+        }
+
+        double longitude = TypedText.ToNumber(parts[0], $"The longitude of {Marks.Name}", -360.0, 360.0);
+        double latitude = TypedText.ToNumber(parts[1], $"The latitude of {Marks.Name}", -90.0, 90.0);
+        return new(SkyDirection.FromDegrees(longitude, latitude), parts.ElementAtOrDefault(2));
+    }
+
+    private SourceCatalog? ReadSources(ParseResult parsed, CommandContext context)
+    {
+        parsed.RequireFor(Catalog, _catalogForm.All);
+        return parsed.GetValue(Catalog) is { } path
+            ? context.Warned(SourceCatalog.Read(path, _catalogForm.Read(parsed), context.Cancellation), read => read.Warnings)
+            : null;
+    }
 }

@@ -12,6 +12,8 @@ internal sealed class PlotRequest(PlotOptions options, ParseResult parsed, Comma
 
     public HealpixMap? Mask => field ??= options.Mask.Read(parsed, context);
 
+    private MapPlotOptions MapOptions => options.ForMap(parsed, Mask, context);
+
     private string[] Labels => field ??= ReadLabels();
 
     private string OnlyPath => _paths is [string path]
@@ -30,7 +32,8 @@ internal sealed class PlotRequest(PlotOptions options, ParseResult parsed, Comma
     {
         _ when parsed.Has(options.Kernels) => "kernels",
         _ when parsed.Has(options.Truth) => "errors",
-        FileContent.Map when !parsed.Has(options.Camb) => parsed.Has(options.FieldOfView) ? "gnomonic" : "mollweide",
+        FileContent.Map when !parsed.Has(options.Camb) =>
+            parsed.Has(options.FieldOfView) ? "gnomonic" : parsed.Has(options.Extent) ? "cartesian" : "mollweide",
         FileContent.Model or FileContent.PolarizedModel or FileContent.OtherStored =>
             parsed.Has(options.Source) ? "mixing-map" : Model is MixingModel ? "mixing" : "weights",
         _ => "spectrum",
@@ -38,14 +41,15 @@ internal sealed class PlotRequest(PlotOptions options, ParseResult parsed, Comma
 
     public Picture Draw(string kind) => kind switch
     {
-        "mollweide" => ReadMap().PlotMollweide(options.ForMap(parsed, Mask)),
+        "mollweide" => ReadMap().PlotMollweide(MapOptions),
         "gnomonic" => ReadMap().PlotGnomonic(
-            Angle.FromDegrees(parsed.GetValue(options.FieldOfView) ?? UsualFieldDegrees), options.ForMap(parsed, Mask)),
+            Angle.FromDegrees(parsed.GetValue(options.FieldOfView) ?? UsualFieldDegrees), MapOptions),
+        "cartesian" => DrawCartesian(),
+        "orthographic" => ReadMap().PlotOrthographic(MapOptions),
         "spectrum" => DrawSpectra(),
         "errors" => DrawErrors(),
         "mixing" => Mixing.PlotMixingColumns(Band),
-        "mixing-map" =>
-            Mixing.PlotMixingVariation(AtMost(options.Source, Mixing.SourcesIn(Band) - 1), Band, options.ForMap(parsed, Mask)),
+        "mixing-map" => Mixing.PlotMixingVariation(AtMost(options.Source, Mixing.SourcesIn(Band) - 1), Band, MapOptions),
         "weights" => Model.PlotWeights(),
         "responses" => Model.Calibration is not null ? Model.PlotResponses() : throw new InvalidInputException(
             $"{OnlyPath}: its fit did not measure the channels' responses. Fit again, with the default method."),
@@ -63,6 +67,12 @@ internal sealed class PlotRequest(PlotOptions options, ParseResult parsed, Comma
         && parsed.GetValue(options.Unit) is { } unit
         ? map.WithUnit(unit)
         : map;
+
+    private Picture DrawCartesian()
+    {
+        (Angle width, Angle height) = options.ReadExtent(parsed);
+        return ReadMap().PlotCartesian(width, height, MapOptions);
+    }
 
     private Picture DrawKernels()
     {

@@ -9,15 +9,26 @@ internal sealed class Labels(SKCanvas canvas)
 
     public void TryWrite(string text, SKPoint point, SKTextAlign align)
     {
+        if (!_taken.Exists(BoxOf(text, point, align).IntersectsWith))
+        {
+            Write(text, point, align);
+        }
+    }
+
+    /// <summary>Writes a label even over another.</summary>
+    public void Write(string text, SKPoint point, SKTextAlign align)
+    {
+        SKRect box = BoxOf(text, point, align);
+        using var backing = new SKPaint { Color = SKColors.White.WithAlpha(210), IsAntialias = true };
+        _taken.Add(box);
+        canvas.DrawRoundRect(box, 3, 3, backing);
+        canvas.Write(text, point, align, Lettering.TickSize);
+    }
+
+    private static SKRect BoxOf(string text, SKPoint point, SKTextAlign align)
+    {
         float width = Lettering.WidthOf(text, Lettering.TickSize);
         float left = point.X - align switch { SKTextAlign.Left => 0, SKTextAlign.Center => width / 2, _ => width };
-        var box = SKRect.Create(left - Padding, point.Y - 7, width + 2 * Padding, 14);
-        if (!_taken.Exists(box.IntersectsWith))
-        {
-            using var backing = new SKPaint { Color = SKColors.White.WithAlpha(210), IsAntialias = true };
-            _taken.Add(box);
-            canvas.DrawRoundRect(box, 3, 3, backing);
-            canvas.Write(text, point, align, Lettering.TickSize);
-        }
+        return SKRect.Create(left - Padding, point.Y - 7, width + 2 * Padding, 14);
     }
 }

@@ -11,16 +11,10 @@ internal sealed class Graticule(SkyProjection projection, SKRect frame, Coordina
     // A longer step on the plane has crossed the seam of a whole-sky map.
     private const double LongestStep = 0.3;
 
-    public void Draw(SKCanvas canvas, SKPath outline)
+    public void Draw(SKCanvas canvas, Labels labels, SKPath outline)
     {
-        // In degrees: the spans of latitude and longitude that the picture may hold.
-        (double longitude, double latitude) = (projection.Center.Longitude.Degrees, projection.Center.Latitude.Degrees);
-        double reach = projection.Reach.Degrees;
-        (double south, double north) = (Math.Max(-90, latitude - reach), Math.Min(90, latitude + reach));
-        double side = reach + Math.Abs(latitude) >= 90
-            ? 180
-            : 180 * double.AsinPi(double.SinPi(reach / 180) / double.CosPi(latitude / 180));
-
+        double longitude = projection.Center.Longitude.Degrees;
+        (double south, double north, double side) = projection.Extent;
         Line[] meridians =
         [
             .. Multiples(longitude - side, longitude + side).DistinctBy(Wrap).Select(fixedAt =>
@@ -32,7 +26,7 @@ internal sealed class Graticule(SkyProjection projection, SKRect frame, Coordina
                 new Line(fixedAt, Trace(share => SkyDirection.FromDegrees(longitude + side * (1 - 2 * share), fixedAt)))),
         ];
         DrawLines(canvas, outline, [.. meridians, .. parallels]);
-        Label(new(canvas), meridians, parallels);
+        Label(labels, meridians, parallels);
     }
 
     private static double Between(double from, double to, double share) => Math.Min(to, double.Lerp(from, to, share));
@@ -50,8 +44,7 @@ internal sealed class Graticule(SkyProjection projection, SKRect frame, Coordina
     private (double X, double Y)[] Trace(Func<double, SkyDirection> along) =>
         [.. Enumerable.Range(0, Steps + 1).Select(i => projection.PlaceOf(along(Math.Clamp((double)i / Steps, 1e-7, 1 - 1e-7))))];
 
-    private SKPoint OnCanvas((double X, double Y) place) =>
-        new(frame.MidX + (float)place.X * frame.Width / 2, frame.MidY - (float)place.Y * frame.Height / 2);
+    private SKPoint OnCanvas((double X, double Y) place) => SkyProjection.OnCanvas(frame, place);
 
     private void DrawLines(SKCanvas canvas, SKPath outline, Line[] lines)
     {
@@ -84,14 +77,14 @@ internal sealed class Graticule(SkyProjection projection, SKRect frame, Coordina
             : SkyDirection.FromDegrees(longitude, -LabelLatitude);
     }
 
-    // A label goes where its line leaves by the left or the bottom, but meridians of the whole sky never leave.
+    // A label goes where its line leaves by the left or the bottom, but the meridians of a round picture have no such edge.
     private void Label(Labels labels, Line[] meridians, Line[] parallels)
     {
         foreach (Line parallel in parallels)
         {
             (double X, double Y) leftmost = Shown(parallel).MinBy(place => place.X);
             bool isAtEdge = !projection.Shows(leftmost.X - 0.03, leftmost.Y);
-            float clearance = 6 + (projection.IsWholeSky ? 20 * (float)(leftmost.Y * leftmost.Y) : 0);
+            float clearance = 6 + (projection.IsRound ? 20 * (float)(leftmost.Y * leftmost.Y) : 0);
             SKPoint point = OnCanvas(leftmost) - new SKPoint(isAtEdge ? clearance : 0, 0);
             if (isAtEdge || Math.Abs(leftmost.Y) < 0.9)
             {
@@ -99,14 +92,14 @@ internal sealed class Graticule(SkyProjection projection, SKRect frame, Coordina
             }
         }
 
-        foreach (Line meridian in meridians.Where(line => !projection.IsWholeSky || line.Degrees % 60 == 0))
+        foreach (Line meridian in meridians.Where(line => !projection.IsRound || line.Degrees % 60 == 0))
         {
-            (double X, double Y) place = projection.IsWholeSky
-                ? projection.PlaceOf(LabelPoint(meridian.Degrees, coordinates))
+            (double X, double Y) place = projection.IsRound
+                ? PlaceOfLabel(meridian.Degrees)
                 : Shown(meridian).MinBy(place => place.Y);
-            if (projection.IsWholeSky ? projection.Shows(1.05 * place.X, place.Y) : place.Y < -0.97)
+            if (projection.IsRound ? projection.Shows(1.05 * place.X, place.Y) : place.Y < -0.97)
             {
-                Write(meridian, OnCanvas(place) + new SKPoint(0, projection.IsWholeSky ? 0 : 14), SKTextAlign.Center);
+                Write(meridian, OnCanvas(place) + new SKPoint(0, projection.IsRound ? 0 : 14), SKTextAlign.Center);
             }
         }
 
@@ -120,6 +113,14 @@ internal sealed class Graticule(SkyProjection projection, SKRect frame, Coordina
                 labels.TryWrite($"{Lettering.Number(line.Degrees)}°", point, align);
             }
         }
+    }
+
+    // A hemisphere that is tilted away from the usual point shows more of its mirror image.
+    private (double X, double Y) PlaceOfLabel(double longitude)
+    {
+        SkyDirection usual = LabelPoint(longitude, coordinates);
+        bool isTiltedAway = projection is Orthographic && usual.Latitude.Radians * projection.Center.Latitude.Radians < 0;
+        return projection.PlaceOf(isTiltedAway ? SkyDirection.FromRadians(Math.PI - usual.Theta, usual.Phi) : usual);
     }
 
     private sealed record Line(double Degrees, (double X, double Y)[] Places);

@@ -6,27 +6,30 @@ internal sealed class MapDrawing
     private const float Top = 40;
     private const float Margin = 56;
     private const float Foot = 80;
+    private const float MaxWidth = 688, MaxHeight = 456;
     private const int SurveySide = 400;
 
     private readonly HealpixMap _map;
     private readonly HealpixMap? _mask;
     private readonly SkyProjection _projection;
     private readonly MapPlotOptions _options;
+    private readonly MapMarker[] _markers;
     private readonly SKRect _frame;
 
-    /// <exception cref="InvalidInputException">The mask or the range of colours cannot be used.</exception>
+    /// <exception cref="InvalidInputException">The mask, the sources or the range of colours cannot be used.</exception>
     public MapDrawing(HealpixMap map, SkyProjection projection, MapPlotOptions options)
     {
         (_map, _projection, _options) = (map, projection, options);
         _mask = options.Mask is null ? null : SkyMask.Checked(options.Mask, map.Frame);
-        _frame = projection.IsWholeSky ? SKRect.Create(Margin, Top, 688, 344) : SKRect.Create(Margin + 16, Top, 456, 456);
+        _markers = [.. (options.Sources?.PositionsOn(map) ?? []).Select(position => new MapMarker(position)), .. options.Markers];
+        _frame = FrameOf(projection);
         Range = new(Survey(), options);
     }
 
     public ColorRange Range { get; }
 
-    // The meridians of a square have their labels below it.
-    private float BarTop => _frame.Bottom + (_projection.IsWholeSky ? 16 : 32);
+    // The meridians of a rectangle have their labels below it.
+    private float BarTop => _frame.Bottom + (_projection.IsRound ? 16 : 32);
 
     public Picture ToPicture() =>
         new(_options.Title ?? Path.GetFileName(_map.Origin) ?? "", new(_frame.Right + _frame.Left, BarTop + Foot), Draw);
@@ -36,6 +39,14 @@ internal sealed class MapDrawing
     {
         SkyVector vector = _projection.VectorAt(x, y);
         return _mask?[_mask.Grid.PixelAt(vector)] <= 0.5 ? double.NaN : _map[_map.Grid.PixelAt(vector)];
+    }
+
+    // A narrow map stands in the middle of the room that the colour bar needs. A thin one is stretched to stay visible.
+    private static SKRect FrameOf(SkyProjection projection)
+    {
+        float aspect = (float)Math.Clamp(projection.Aspect, 0.1, 30), width = Math.Min(MaxWidth, MaxHeight * aspect);
+        float margin = projection is Mollweide ? Margin : Margin + 16;
+        return SKRect.Create(margin + Math.Max(0, MaxHeight - width) / 2, Top, width, width / aspect);
     }
 
     // The range comes from a grid of its own, so it is the same at every size of picture.
@@ -49,7 +60,7 @@ internal sealed class MapDrawing
     private void Draw(SKCanvas canvas, float pixelsPerUnit)
     {
         using var outline = new SKPath();
-        Action<SKRect, SKPathDirection> trace = _projection.IsWholeSky ? outline.AddOval : outline.AddRect;
+        Action<SKRect, SKPathDirection> trace = _projection.IsRound ? outline.AddOval : outline.AddRect;
         trace(_frame, SKPathDirection.Clockwise);
         using (new SKAutoCanvasRestore(canvas))
         {
@@ -60,11 +71,13 @@ internal sealed class MapDrawing
 
         using var edge = new SKPaint { Color = Lettering.Ink, IsAntialias = true, IsStroke = true, StrokeWidth = 0.7f };
         canvas.DrawPath(outline, edge);
+        var labels = new Labels(canvas);
         if (_options.Graticule)
         {
-            new Graticule(_projection, _frame, _map.Frame).Draw(canvas, outline);
+            new Graticule(_projection, _frame, _map.Frame).Draw(canvas, labels, outline);
         }
 
+        MarkerDrawing.Draw(canvas, labels, _frame, _projection, _markers);
         ColorBar.Draw(canvas, SKRect.Create(_frame.MidX - 200, BarTop, 400, 14), Range, _map.Unit);
         canvas.Write(Note(), new(_frame.MidX, BarTop + Foot - 13), SKTextAlign.Center, 10);
     }

@@ -60,4 +60,14 @@ public sealed record MapPlotOptions
 
     /// <summary>Whether to draw and label meridians and parallels. The default is true.</summary>
     public bool Graticule { get; init; } = true;
+
+    /// <summary>Symbols and text to draw on the map.</summary>
+    public IReadOnlyList<MapMarker> Markers
+    {
+        get;
+        init => field = [.. Guard.NotNull(value, nameof(Markers)).Select(marker => Guard.NotNull(marker, nameof(Markers)))];
+    } = [];
+
+    /// <summary>Sources to circle. They are brought to the map's frame, which it must state if they do.</summary>
+    public SourceCatalog? Sources { get; init; }
 }

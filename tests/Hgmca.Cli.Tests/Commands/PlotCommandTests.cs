@@ -18,6 +18,7 @@ public sealed class PlotCommandTests
         Run(Arguments("spectrum cmb.fits -o cl.fits"));
         Run(Arguments("spectrum cmb.fits --bin-width 10 -o binned.txt"));
         Run(Arguments("spectrum iqu.fits --pol -o six.fits"));
+        File.WriteAllText(_folder["sources.csv"], "RA,DEC\n266,-29\n");
         File.WriteAllLines(_folder["camb.txt"], Enumerable.Range(2, 200).Select(l => $"{l} 1000 1 0 0"));
     }
 
@@ -26,6 +27,8 @@ public sealed class PlotCommandTests
 
     [TestCase("cmb.fits --mask mask.fits --min -100 --max 100 --colors sequential", "mollweide", "grey is masked")]
     [TestCase("iqu.fits --column 2 --fov 30 --center -20,45 --unit nK", "gnomonic", "(340°, 45°)")]
+    [TestCase("cmb.fits --extent 60,20 --center 180,88", "cartesian", "(180°, 80°)")]
+    [TestCase("cmb.fits --kind orthographic --mark -20,10,Here,too --mark 5,5 --catalog sources.csv", "orthographic", "Here,too")]
     [TestCase("cl.txt cl.fits cmb.fits binned.txt --sky-fraction 0.5 --camb camb.txt", "spectrum", "[µK_CMB]²")]
     [TestCase("six.fits --log-ell --scale log", "spectrum", "six.fits BB")]
     [TestCase("cmb.fits iqu.fits --truth cmb_truth.fits", "errors", "iqu.fits")]
@@ -54,6 +57,10 @@ public sealed class PlotCommandTests
     [TestCase("cl.txt cl.fits --label One", "each of the 2 files")]
     [TestCase("cl.txt --scale hist", "is for maps")]
     [TestCase("cmb.fits --center 10,91", "a longitude and a latitude")]
+    [TestCase("cmb.fits --extent 60", "a width up to 360")]
+    [TestCase("cmb.fits --mark 10", "a longitude and a latitude")]
+    [TestCase("cmb.fits --mark 10,95,Far", "The latitude of --mark")]
+    [TestCase("cmb.fits --catalog-frame galactic", "Give --catalog too")]
     [TestCase("cmb.fits --min 3 --max 3", "minimum below")]
     [TestCase("cmb.fits --mask cmb.fits", "A mask has 1")]
     [TestCase("cmb.fits iqu.fits --kind mollweide", "shows one file")]

@@ -23,6 +23,34 @@ public class MapPlotTests
     }
 
     [Test]
+    public void ASourceOfAnotherFrameIsCircledWhereTheMapHasItAndOneOutOfViewIsLeftOut([Range(0, 3)] int view)
+    {
+        var spot = SkyDirection.FromDegrees(20, 15);
+        HealpixMap map = HealpixMap.FromFunction(new(64), point => point.AngleTo(spot).Degrees < 8 ? 1 : 0).WithFrame(CoordinateFrame.Galactic);
+        SourceCatalog sources = new SourceCatalog([spot], map.Frame).ToFrame(CoordinateFrame.Equatorial);
+        MapMarker[] hidden = view == 0 ? [] : [new(SkyDirection.FromDegrees(170, -20), "Behind", MarkerShape.Cross)];
+
+        (SKColor[] bare, SKColor[] marked) = (Pixels(s_bare), Pixels(s_bare with { Sources = sources, Markers = hidden }));
+
+        SKColor[] covered = [.. bare.Where((color, i) => color != marked[i])];
+        Assert.That(covered, Has.Length.GreaterThan(20).And.All.Matches<SKColor>(color => color.Red > color.Blue + 30));
+        Assert.Throws<InvalidInputException>(() => map.WithFrame(CoordinateFrame.Unknown).PlotMollweide(new() { Sources = sources }));
+
+        SKColor[] Pixels(MapPlotOptions options)
+        {
+            Picture picture = view switch
+            {
+                0 => map.PlotMollweide(options),
+                1 => map.PlotGnomonic(Angle.FromDegrees(90), options),
+                2 => map.PlotOrthographic(options),
+                _ => map.PlotCartesian(Angle.FromDegrees(120), Angle.FromDegrees(60), options),
+            };
+            using SKBitmap image = SKBitmap.Decode(picture.ToPng(600));
+            return image.Pixels;
+        }
+    }
+
+    [Test]
     public void TheRangeIgnoresWhatIsMaskedAndOutliers()
     {
         HealpixMap map = HealpixMap.FromFunction(new(64), point => Math.Abs(point.Latitude.Degrees) < 10 ? 1e6 : point.Theta < 0.02 ? 1e3 : point.ToVector().Z);

@@ -4,7 +4,7 @@ namespace Hgmca.Healpix;
 internal static class CatalogTables
 {
     // An archive's answer spells out every column, and so is far larger than a beam or a spectrum.
-    private const int MaxMegabytes = 256;
+    private const int MaxMegabytes = InputFile.MaxTextBytes >> 20;
 
     /// <exception cref="InvalidInputException">The file is absent or damaged, or has no such table.</exception>
     public static CatalogTable Read(string path, CatalogReadOptions options, CancellationToken cancellation)

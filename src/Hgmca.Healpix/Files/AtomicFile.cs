@@ -23,6 +23,12 @@ internal static class AtomicFile
     /// <exception cref="InvalidInputException">The file exists and may not be replaced, or its folder is absent.</exception>
     public static void Write(string path, bool overwrite, Action<Stream> write)
     {
+        if (Streams.OutputAt(path) is { } output)
+        {
+            write(output);
+            return;
+        }
+
         RequireWritable(path, overwrite);
         using var set = new OutputSet();
         set.Add(path, overwrite, staged =>

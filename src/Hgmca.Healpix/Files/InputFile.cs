@@ -10,6 +10,9 @@ public static class InputFile
 {
     internal const string TrimRemedy = "Keep only the rows and columns that are needed";
 
+    /// <summary>The limit of catalogues, which is the highest of any text.</summary>
+    internal const int MaxTextBytes = 256 << 20;
+
     private const int MaxMegabytes = 32;
 
     // A file that is a smaller fraction of the memory than this is not what filled it.
@@ -72,9 +75,13 @@ public static class InputFile
         }
     }
 
-    internal static FileStream Open(string path)
+    internal static Stream Open(string path)
     {
-        ArgumentNullException.ThrowIfNull(path);
+        if (Streams.InputAt(Guard.NotNull(path)) is { } stream)
+        {
+            return stream;
+        }
+
         OutputSet.RequireFinished(path);
         if (!File.Exists(path))
         {
@@ -102,7 +109,7 @@ public static class InputFile
 
     private static Stream OpenUnpacked(string path)
     {
-        FileStream file = Open(path);
+        Stream file = Open(path);
         bool isGzip = file.ReadByte() == 0x1F && file.ReadByte() == 0x8B;
         file.Position = 0;
         return isGzip ? new GZipStream(file, CompressionMode.Decompress) : file;

@@ -28,7 +28,7 @@ internal sealed class FitsInput : IDisposable
     private FitsHeader? _header;
     private DataSum? _sum;
 
-    private FitsInput(string path, FileStream file, CancellationToken cancellation)
+    private FitsInput(string path, Stream file, CancellationToken cancellation)
     {
         (Path, Cancellation) = (path, cancellation);
         bool isGzip = file.Length > 4 && file.ReadByte() == 0x1F && file.ReadByte() == 0x8B;
@@ -140,7 +140,7 @@ internal sealed class FitsInput : IDisposable
         : "this is not a FITS file. Check the path, or fetch the file again.";
 
     // The trailer has the unpacked length modulo 4 GB, and only that of the last part if files were joined.
-    private static uint StatedLength(FileStream file)
+    private static uint StatedLength(Stream file)
     {
         Span<byte> trailer = stackalloc byte[4];
         file.Position = file.Length - trailer.Length;

@@ -125,6 +125,16 @@ public sealed class HealpixMap
     public void WriteFits(string path, FitsWriteOptions? options = null, CancellationToken cancellation = default) =>
         FitsMapWriter.Write([this], path, options ?? new(), cancellation);
 
+    /// <summary>Reads a stream as <see cref="ReadFits"/> reads a file, under a name for messages.</summary>
+    /// <inheritdoc cref="Streams" path="/remarks"/>
+    public static Task<HealpixMap> ReadFitsAsync(
+        Stream stream, string name, FitsReadOptions? options = null, CancellationToken cancellation = default) =>
+        Streams.ReadAsync(stream, name, path => ReadFits(path, options, cancellation), cancellation);
+
+    /// <summary>Writes the bytes of <see cref="WriteFits"/> to a stream, with no synchronous I/O on it.</summary>
+    public Task WriteFitsAsync(Stream stream, FitsWriteOptions? options = null, CancellationToken cancellation = default) =>
+        Streams.WriteAsync(stream, Streams.Unnamed, path => WriteFits(path, options, cancellation), cancellation);
+
     /// <summary>The same values under another unit's name. Nothing is converted.</summary>
     public HealpixMap WithUnit(string? unit) => new(Grid, Storage, unit, Frame) { Kind = Kind };
 

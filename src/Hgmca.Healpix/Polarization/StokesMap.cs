@@ -73,6 +73,16 @@ public sealed class StokesMap
     public void WriteFits(string path, FitsWriteOptions? options = null, CancellationToken cancellation = default) =>
         FitsMapWriter.Write(Columns, path, options ?? new(), cancellation);
 
+    /// <summary>Reads a stream as <see cref="ReadFits"/> reads a file, under a name for messages.</summary>
+    /// <inheritdoc cref="Streams" path="/remarks"/>
+    public static Task<StokesMap> ReadFitsAsync(
+        Stream stream, string name, FitsReadOptions? options = null, CancellationToken cancellation = default) =>
+        Streams.ReadAsync(stream, name, path => ReadFits(path, options, cancellation), cancellation);
+
+    /// <summary>Writes the bytes of <see cref="WriteFits"/> to a stream, with no synchronous I/O on it.</summary>
+    public Task WriteFitsAsync(Stream stream, FitsWriteOptions? options = null, CancellationToken cancellation = default) =>
+        Streams.WriteAsync(stream, Streams.Unnamed, path => WriteFits(path, options, cancellation), cancellation);
+
     /// <summary>The result of one change to each of the maps, as in <c>map.Select(one => one.Scale(2))</c>.</summary>
     public StokesMap Select(Func<HealpixMap, HealpixMap> change) => Of([.. Columns.Select(Guard.NotNull(change))]);
 

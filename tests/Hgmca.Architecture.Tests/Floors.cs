@@ -26,7 +26,7 @@ internal static class Floors
         [
             "Cuts", "Catalogs", "Conversion", "Rotations", "Car", "Masks", "Holes", "Polarization", "Spectra",
             "Harmonics", "Harmonics/Engines", "Harmonics/Quadrature", "Harmonics/Fourier", "Harmonics/Legendre", "Harmonics/Rings", "Harmonics/Coefficients",
-            "Maps", "Pixels", "Storage", "Fits", "Files", "Notebooks", "Algebra", "Compute", "Errors",
+            "Maps", "Pixels", "Storage", "Fits", "Values", "Files", "Notebooks", "Algebra", "Compute", "Errors",
         ],
     };
 

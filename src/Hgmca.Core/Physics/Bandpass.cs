@@ -1,8 +1,10 @@
+using System.Text.Json.Serialization;
 using MathNet.Numerics.Interpolation;
 
 namespace Hgmca.Core;
 
 /// <summary>An immutable table of τ(ν): a channel's response to intensity at each frequency, at any overall scale.</summary>
+[JsonConverter(typeof(BandpassJson))]
 public sealed class Bandpass
 {
     // A nominal frequency is within some per cent of its band's centre. A mix-up of units or files is off by far more.
@@ -53,6 +55,13 @@ public sealed class Bandpass
     /// <summary>The number of samples, and the band's centre.</summary>
     public override string ToString() =>
         FormattableString.Invariant($"{_gigahertz.Length} samples around {Average(f => f):G4} GHz");
+
+    /// <summary>Whether another bandpass has the same samples.</summary>
+    public override bool Equals(object? obj) =>
+        obj is Bandpass other && Gigahertz.SequenceEqual(other.Gigahertz) && Transmission.SequenceEqual(other.Transmission);
+
+    /// <inheritdoc/>
+    public override int GetHashCode() => HashCode.Combine(_gigahertz.Length, _gigahertz[0]);
 
     /// <summary>The cause and the remedy if a map's nominal frequency cannot be this band's; otherwise null.</summary>
     internal string? Mismatch(Frequency nominal) => IsAround(nominal)

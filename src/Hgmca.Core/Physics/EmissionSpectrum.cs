@@ -1,8 +1,10 @@
+using System.Text.Json.Serialization;
 using static System.FormattableString;
 
 namespace Hgmca.Core;
 
 /// <summary>How the brightness of one component varies with frequency. An ILC preserves one, and may null others.</summary>
+[JsonConverter(typeof(EmissionSpectrumJson))]
 public sealed class EmissionSpectrum
 {
     /// <summary>The unit of a map of <see cref="ThermalSz"/>.</summary>
@@ -22,7 +24,10 @@ public sealed class EmissionSpectrum
     private EmissionSpectrum(string name, Func<int, double[]> responses) => (Name, _responses) = (name, responses);
 
     /// <summary>The CMB, which is 1 in every channel and needs no frequencies.</summary>
-    public static EmissionSpectrum Cmb { get; } = new("CMB", (int count) => [.. Enumerable.Repeat(1.0, count)]);
+    public static EmissionSpectrum Cmb { get; } = new("CMB", (int count) => [.. Enumerable.Repeat(1.0, count)])
+    {
+        Formula = ("cmb", []),
+    };
 
     /// <summary>The thermal Sunyaev-Zeldovich effect for a Compton y of 1: T_CMB·(x·coth(x/2) − 4).</summary>
     public static EmissionSpectrum ThermalSz { get; } = new("thermal SZ", (double gigahertz) =>
@@ -30,7 +35,7 @@ public sealed class EmissionSpectrum
         double x = BlackBody.Exponent(gigahertz, BlackBody.CmbTemperature);
         return (x / Math.Tanh(x / 2) - 4) * BlackBody.CmbTemperature * BlackBody.JanskysPerCmbKelvin(gigahertz);
     })
-    { Unit = ComptonY };
+    { Unit = ComptonY, Formula = ("sz", []) };
 
     /// <summary>What it is, for messages and headers.</summary>
     public string Name { get; }
@@ -38,13 +43,23 @@ public sealed class EmissionSpectrum
     /// <summary>The unit of its amplitude, if that is not the sky's.</summary>
     internal string? Unit { get; private init; }
 
+    /// <summary>What makes it again; null for a caller's function or table.</summary>
+    internal (string Kind, IReadOnlyList<double> Parameters)? Formula
+    {
+        get;
+        private init => field = value is var (kind, parameters) ? (kind, parameters.ToValueList()) : null;
+    }
+
     private IntensityTable? Table { get; init; }
 
     /// <summary>Dust: the intensity ν^β·B_ν(T). Its amplitude is its brightness in µK_CMB at 353 GHz.</summary>
     /// <param name="index">β, from −10 to 10.</param>
     /// <param name="kelvin">T, from 1 to 10,000.</param>
     public static EmissionSpectrum ModifiedBlackBody(double index = DustIndex, double kelvin = DustKelvin) =>
-        new(Invariant($"modified black body (beta {index}, {kelvin} K)"), Dust(index, kelvin));
+        new(Invariant($"modified black body (beta {index}, {kelvin} K)"), Dust(index, kelvin))
+        {
+            Formula = ("dust", [index, kelvin]),
+        };
 
     /// <summary>
     /// ∂/∂β of <see cref="ModifiedBlackBody"/>. Nulling both removes dust whose index is only near β, to first order.
@@ -55,7 +70,10 @@ public sealed class EmissionSpectrum
         Func<double, double> dust = Dust(index, kelvin);
         return new(
             Invariant($"first moment in beta (beta {index}, {kelvin} K)"),
-            (double gigahertz) => dust(gigahertz) * Math.Log(gigahertz / DustGigahertz));
+            (double gigahertz) => dust(gigahertz) * Math.Log(gigahertz / DustGigahertz))
+        {
+            Formula = ("dust-beta", [index, kelvin]),
+        };
     }
 
     /// <summary>A power law in Rayleigh-Jeans temperature. Its amplitude is its brightness in µK_CMB at 30 GHz.</summary>
@@ -63,7 +81,10 @@ public sealed class EmissionSpectrum
     public static EmissionSpectrum PowerLaw(double index)
     {
         Guard.InRange(index, -MostIndex, MostIndex);
-        return new(Invariant($"power law (index {index})"), Intensity(PowerLawGigahertz, EmissionLaws.PowerLaw, index));
+        return new(Invariant($"power law (index {index})"), Intensity(PowerLawGigahertz, EmissionLaws.PowerLaw, index))
+        {
+            Formula = ("power-law", [index]),
+        };
     }
 
     /// <summary>A spectrum of your own, which is averaged through any bandpasses.</summary>
@@ -95,7 +116,7 @@ public sealed class EmissionSpectrum
     public static EmissionSpectrum FromResponses(string name, ReadOnlySpan<double> responses)
     {
         double[] values = [.. responses];
-        return new(Guard.NotNull(name), (int _) => values);
+        return new(Guard.NotNull(name), (int _) => values) { Formula = ("values", values) };
     }
 
     /// <summary>The µK_CMB that a channel sees of an amplitude of 1.</summary>
@@ -113,6 +134,13 @@ public sealed class EmissionSpectrum
 
     /// <summary>The <see cref="Name"/>.</summary>
     public override string ToString() => Name;
+
+    /// <summary>Whether another is this one, or has the same formula or responses.</summary>
+    public override bool Equals(object? obj) =>
+        obj == this || (obj is EmissionSpectrum other && Formula is not null && (Name, Formula).Equals((other.Name, other.Formula)));
+
+    /// <inheritdoc/>
+    public override int GetHashCode() => HashCode.Combine(Name, Formula);
 
     /// <summary>The responses of a number of channels, if they do not follow from frequencies.</summary>
     internal double[]? GivenResponses(int channels) => _responses?.Invoke(channels);

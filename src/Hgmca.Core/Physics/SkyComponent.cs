@@ -1,6 +1,9 @@
+using System.Text.Json.Serialization;
+
 namespace Hgmca.Core;
 
 /// <summary>A foreground of a parametric fit: a law of emission, and the parameters that it has. It is immutable.</summary>
+[JsonConverter(typeof(SkyComponentJson))]
 public sealed class SkyComponent
 {
     internal const int MostParameters = 3;
@@ -122,6 +125,14 @@ public sealed class SkyComponent
 
     /// <summary>The <see cref="Name"/>.</summary>
     public override string ToString() => Name;
+
+    /// <summary>Whether another is this one, or was made in the same way from an equal spectrum.</summary>
+    public override bool Equals(object? obj) => obj == this
+        || (obj is SkyComponent other && Spectrum?.Equals(other.Spectrum) == true
+            && (Name, IsPolarized) == (other.Name, other.IsPolarized));
+
+    /// <inheritdoc/>
+    public override int GetHashCode() => HashCode.Combine(Name, Spectrum);
 
     /// <summary>The thermodynamic temperature that a channel sees, at a scale of the component's own.</summary>
     internal double ResponseAt(Frequency frequency, Bandpass? bandpass, double[] parameters) =>

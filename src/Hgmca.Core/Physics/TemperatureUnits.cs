@@ -1,5 +1,4 @@
 using System.ComponentModel;
-using System.Text.RegularExpressions;
 
 namespace Hgmca.Core;
 
@@ -8,7 +7,7 @@ namespace Hgmca.Core;
 /// Through a bandpass, an intensity is that at the nominal frequency of a source with νI_ν constant, as for Planck and IRAS.
 /// A Rayleigh-Jeans temperature is that of a source whose temperature is the same across the band.
 /// </remarks>
-public static partial class TemperatureUnits
+public static class TemperatureUnits
 {
     /// <summary>The unit to which maps are converted: microkelvin of CMB temperature.</summary>
     public const string Microkelvin = "uK_CMB";
@@ -24,7 +23,7 @@ public static partial class TemperatureUnits
     public static bool IsThermodynamic(string? unit) => MicrokelvinPer(unit) is not null;
 
     /// <summary>Whether a unit can be converted, given a frequency.</summary>
-    public static bool IsKnown(string unit) => Parse(unit).Success;
+    public static bool IsKnown(string unit) => UnitSpelling.Parse(unit) is not null;
 
     /// <summary>Converts a map to <see cref="Microkelvin"/>.</summary>
     /// <param name="map">A map in a unit that <see cref="MicrokelvinPer"/> knows.</param>
@@ -42,26 +41,18 @@ public static partial class TemperatureUnits
     /// <param name="bandpass">The bandpass; null for a single frequency.</param>
     public static double? MicrokelvinPer(string? unit, Frequency? frequency = null, Bandpass? bandpass = null)
     {
-        Match match = Parse(unit);
-        bool isIntensity = match.Groups["intensity"].Success, isThermodynamic = !isIntensity && !match.Groups["rj"].Success;
-        double micro = match.Groups["prefix"].Value switch
+        if (UnitSpelling.Parse(unit) is not var (kind, micro))
         {
-            "" => 1e6,
-
-            // Headers are often all in one case, where MK means mK and mjy means MJy. Only this spelling says milli.
-            "m" when isIntensity && !unit!.Contains("mJy", StringComparison.Ordinal) => 1e12,
-            "mega" => 1e12,
-            "k" => 1e9,
-            "m" or "milli" => 1e3,
-            "n" or "nano" => 1e-3,
-            _ => 1,
-        };
-        if (!match.Success || isThermodynamic || frequency is null)
-        {
-            return match.Success && isThermodynamic ? micro : null;
+            return null;
         }
 
-        Func<double, double> source = isIntensity ? gigahertz => frequency.Gigahertz / gigahertz : BlackBody.JanskysPerKelvin;
+        if (kind == Brightness.Thermodynamic || frequency is null)
+        {
+            return kind == Brightness.Thermodynamic ? micro : null;
+        }
+
+        Func<double, double> source =
+            kind == Brightness.Intensity ? gigahertz => frequency.Gigahertz / gigahertz : BlackBody.JanskysPerKelvin;
         return micro * KelvinOf(source, frequency, bandpass);
     }
 
@@ -87,18 +78,4 @@ public static partial class TemperatureUnits
     /// <summary>The cause and the remedy, for a map that must have a thermodynamic unit.</summary>
     internal static string NotThermodynamic(string unit) =>
         $"its unit '{unit}' is not a thermodynamic temperature. Convert the map to K_CMB, mK_CMB or uK_CMB.";
-
-    private static Match Parse(string? unit) =>
-        Spelling().Match(Punctuation().Replace((unit ?? "").Trim(), "").ToLowerInvariant());
-
-    // Brackets, quotes and TeX's marks may stand anywhere. What joins words cannot begin a unit, where it stands for a lost
-    // letter.
-    [GeneratedRegex(@"[()\[\]{}$\\'""]|(?<=[\p{L}\p{N}].*)[-\s_,;:.*^\u00B7\u2212\u207B]|(?<=^[(\[{$'""]*)\s|\u00B0(?=K)")]
-    private static partial Regex Punctuation();
-
-    [GeneratedRegex(
-        "^((?<prefix>|m|milli|u|\u00B5|\u03BC|mu|micro|n|nano)k(elvin)?"
-        + "/?(cmb|thermo|thermodynamic|(?<rj>rj|ant|antenna|rayleighjeans))?"
-        + "|(?<prefix>|k|m|mega)(?<intensity>jy/?(sr|steradian)[1\u00B9]?))$")]
-    private static partial Regex Spelling();
 }

@@ -1,6 +1,9 @@
+using System.Text.Json.Serialization;
+
 namespace Hgmca.Core;
 
 /// <summary>The settings that all ILC methods share: what the weights must keep, and what they must remove.</summary>
+[JsonConverter(typeof(OptionsJson<ConstrainedOptions>))]
 public abstract record ConstrainedOptions : SeparationOptions
 {
     private protected ConstrainedOptions()
@@ -14,7 +17,7 @@ public abstract record ConstrainedOptions : SeparationOptions
     public IReadOnlyList<EmissionSpectrum> Nulled
     {
         get;
-        init => field = [.. value.Select(spectrum => Guard.NotNull(spectrum, nameof(Nulled)))];
+        init => field = value.Select(spectrum => Guard.NotNull(spectrum, nameof(Nulled))).ToValueList();
     } = [];
 
     internal override IEnumerable<FitsCard> Cards() =>

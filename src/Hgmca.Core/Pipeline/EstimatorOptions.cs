@@ -1,6 +1,9 @@
+using System.Text.Json.Serialization;
+
 namespace Hgmca.Core;
 
 /// <summary>The settings of a caller's method: those that all methods share, and what to keep and null.</summary>
+[JsonConverter(typeof(OptionsJson<EstimatorOptions>))]
 internal sealed record EstimatorOptions(IWeightEstimator Estimator) : ConstrainedOptions
 {
     internal override string Method => Estimator.Method;

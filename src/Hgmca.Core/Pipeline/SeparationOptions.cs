@@ -1,7 +1,7 @@
 namespace Hgmca.Core;
 
 /// <summary>The settings that all methods share. What is left null is chosen from the data, whatever their unit.</summary>
-public abstract record SeparationOptions
+public abstract partial record SeparationOptions
 {
     internal const string CalibrationKeyword = "CALIB";
 

@@ -43,7 +43,7 @@ public sealed partial class SeparationPipeline : ISeparationSolver
             .FirstOrDefault(count => count.Value > 1).Key is { } twice
             ? throw new ArgumentException(
                 $"A pipeline takes {twice.Name} once. Leave the other out with Without.", nameof(stages))
-            : new(Options with { GivenStages = all.AsReadOnly() });
+            : new(Options with { GivenStages = all.ToValueList() });
     }
 
     /// <inheritdoc cref="ISeparationSolver.Fit"/>
@@ -79,6 +79,7 @@ public sealed partial class SeparationPipeline : ISeparationSolver
     private SeparationModel[] Fit(
         MultiFrequencySky[] components, IProgress<FitProgress>? progress, CancellationToken cancellation)
     {
+        components[0].Observed.BeginFit([.. components.Select(component => component.Field)]);
         IGrouping<SeparationOptions, MultiFrequencySky>[] groups = [.. components.GroupBy(Options.For)];
         return [.. groups.SelectMany((group, i) =>
             group.Key.Solve(new([.. group], group.Key, ProgressStep.Share(progress, i, groups.Length, ""), cancellation)))];

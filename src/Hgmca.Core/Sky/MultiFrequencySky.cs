@@ -95,11 +95,17 @@ public sealed class MultiFrequencySky
         IEnumerable<string> paths, SkyOptions? options = null, CancellationToken cancellation = default) =>
         new SkyFiles(paths, options ?? new(), defaultUnit: null, cancellation).Read(cancellation);
 
+    /// <summary>Reads streams with different names as <see cref="Read"/> reads files, with no synchronous I/O on them.</summary>
+    public static Task<MultiFrequencySky> ReadAsync(
+        IEnumerable<(Stream Stream, string Name)> streams, SkyOptions? options = null,
+        CancellationToken cancellation = default) =>
+        Streams.ReadAllAsync(streams, paths => Read(paths, options, cancellation), cancellation);
+
     /// <summary>
     /// The channels as the built-in methods take them, for a solver of your own: harmonic coefficients in one unit and at one
     /// beam, with holes filled, but not yet calibrated.
     /// A channel whose beam or pixels do not carry the band limit has a lower Lmax of its own, and a filtered one is zero below
-    /// the multipoles that it carries.
+    /// the multipoles that it carries. The sky keeps them, so time a solver that calls this on <see cref="WithoutKeptHarmonics"/>.
     /// </summary>
     /// <param name="lmax">As <see cref="SeparationOptions.Lmax"/>.</param>
     /// <param name="cancellation">Stops the work.</param>
@@ -153,14 +159,18 @@ public sealed class MultiFrequencySky
     public MultiFrequencySky WithNoiseRms(IEnumerable<HealpixMap> rms) =>
         new(Observed.With(Observed.Noise.WithRms(Observed, [.. Guard.NotNull(rms).Select(map => new[] { map })])), Field);
 
+    /// <summary>
+    /// The same maps without the coefficients that a fit, a model or <see cref="ToHarmonics"/> has left with them. Time those two
+    /// on this. A built-in fit needs no such care: each does the whole work.
+    /// </summary>
+    public MultiFrequencySky WithoutKeptHarmonics() => new(Observed.WithoutKeptHarmonics(), Field);
+
     /// <summary>The field, the channels, the nside and the unit.</summary>
     public override string ToString() => $"{Field} in {ChannelCount} channels, nside {Nside}, {Unit ?? "no unit"}";
 
     /// <summary>The channels' coefficients at the output beam, each as far as it is used.</summary>
     internal IReadOnlyList<HarmonicCoefficients> Harmonics(int lmax, CancellationToken cancellation) =>
         Observed.Harmonics(lmax, HoleFilling.AboutDipole, cancellation)[Field];
-
-    internal MultiFrequencySky WithoutKeptHarmonics() => new(Observed.WithoutKeptHarmonics(), Field);
 
     /// <inheritdoc cref="ObservedMaps.Flag"/>
     internal HealpixMap Flag(HealpixMap result) => Observed.Flag(result);

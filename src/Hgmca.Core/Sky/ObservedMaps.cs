@@ -9,6 +9,7 @@ namespace Hgmca.Core;
 internal sealed class ObservedMaps
 {
     private readonly ConcurrentDictionary<(int Lmax, HoleFilling Filling), FieldChannels> _harmonics = new();
+    private readonly HashSet<SkyField> _fitted = [];
     private bool? _isPatch;
 
     /// <exception cref="InvalidInputException">The frames differ, or no pixel is left.</exception>
@@ -44,6 +45,8 @@ internal sealed class ObservedMaps
 
     /// <summary>Any splits, rms maps or hit maps that came with it.</summary>
     public NoiseEvidence Noise { get; private init; } = new();
+
+    private bool SharesHarmonics { get; init; }
 
     public FieldTransforms Transforms => FieldTransforms.Of(Channels[0].Length);
 
@@ -87,7 +90,30 @@ internal sealed class ObservedMaps
     /// <summary>A map that was made from this field, with its holes marked as missing.</summary>
     public HealpixMap Flag(HealpixMap result) => Holes?.Flagged.CutFrom(result) ?? result;
 
-    public ObservedMaps WithoutKeptHarmonics() => new(this);
+    /// <summary>
+    /// Forgets the harmonics if an earlier fit of these components has left them. Otherwise a second fit would skip the
+    /// transforms, and a loop that times fits would mislead.
+    /// </summary>
+    public void BeginFit(params SkyField[] components)
+    {
+        lock (_fitted)
+        {
+            if (_fitted.Overlaps(components) && !SharesHarmonics)
+            {
+                _fitted.Clear();
+                _harmonics.Clear();
+                Noise.HalfDifference?._harmonics.Clear();
+            }
+
+            _fitted.UnionWith(components);
+        }
+    }
+
+    public ObservedMaps WithoutKeptHarmonics() =>
+        new(this) { Noise = Noise with { HalfDifference = Noise.HalfDifference?.WithoutKeptHarmonics() } };
+
+    /// <summary>The same maps for several fits that are one job.</summary>
+    public ObservedMaps SharingHarmonics() => new(this) { SharesHarmonics = true };
 
     public ObservedMaps With(NoiseEvidence noise) => new(this) { Noise = noise };
 

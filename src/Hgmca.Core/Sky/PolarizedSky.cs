@@ -74,6 +74,12 @@ public sealed class PolarizedSky
         IEnumerable<string> paths, SkyOptions? options = null, CancellationToken cancellation = default) =>
         PolarizedDescription.Of(paths, options ?? new(), cancellation).Read(cancellation);
 
+    /// <summary>Reads streams with different names as <see cref="Read"/> reads files, with no synchronous I/O on them.</summary>
+    public static Task<PolarizedSky> ReadAsync(
+        IEnumerable<(Stream Stream, string Name)> streams, SkyOptions? options = null,
+        CancellationToken cancellation = default) =>
+        Streams.ReadAllAsync(streams, paths => Read(paths, options, cancellation), cancellation);
+
     /// <inheritdoc cref="MultiFrequencySky.FromSplits(MultiFrequencySky, MultiFrequencySky)"/>
     public static PolarizedSky FromSplits(PolarizedSky first, PolarizedSky second) =>
         FromSplits([Guard.NotNull(first), Guard.NotNull(second)]);

@@ -1,3 +1,5 @@
+using System.Text.Json.Serialization;
+
 namespace Hgmca.Core;
 
 /// <summary>What is subtracted from each channel, by least squares over the pixels that all channels have.</summary>
@@ -14,13 +16,14 @@ public enum LowMultipoleRemoval
 }
 
 /// <summary>How maps become the channels of a <see cref="MultiFrequencySky"/>.</summary>
+[JsonConverter(typeof(RecordJson<SkyOptions>))]
 public sealed record SkyOptions
 {
     /// <summary>One description for each map, in the same order; or none.</summary>
     public IReadOnlyList<Channel> Channels
     {
         get;
-        init => field = [.. value.Select(channel => Guard.NotNull(channel, nameof(Channels)))];
+        init => field = value.Select(channel => Guard.NotNull(channel, nameof(Channels))).ToValueList();
     } = [];
 
     /// <summary>The beam to which the channels are brought, and so that of the result. By default the widest of theirs.</summary>

@@ -13,6 +13,15 @@ public sealed partial class PolarizedModel
         new StoredFile([.. Provenance, .. options?.Cards ?? []], [.. Fields.SelectMany(one => Encode(one.Field, one.Model))])
             .Write(path, ModelFile.PolarizedKind, ModelFile.Version, options?.Overwrite == true, cancellation);
 
+    /// <summary>Reads a stream as <see cref="ReadFits"/> reads a file, under a name for messages.</summary>
+    public static Task<PolarizedModel> ReadFitsAsync(Stream stream, string name, CancellationToken cancellation = default) =>
+        Streams.ReadAsync(stream, name, path => ReadFits(path, cancellation), cancellation);
+
+    /// <summary>Writes the bytes of a model's file to a stream, with no synchronous I/O on it.</summary>
+    public Task WriteFitsAsync(
+        Stream stream, FitsWriteOptions? options = null, CancellationToken cancellation = default) =>
+        Streams.WriteAsync(stream, Streams.Unnamed, path => WriteFits(path, options, cancellation), cancellation);
+
     // The first table of a field carries what its own primary header would.
     private static IEnumerable<StoredTable> Encode(SkyField field, ISeparationModel model) => ModelFile.Encode(BuiltIn(model))
         .Select((table, i) => table with { Name = $"{field}_{table.Name}", Cards = i == 0 ? model.Provenance() : table.Cards });

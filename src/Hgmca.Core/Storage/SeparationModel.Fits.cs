@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Hgmca.Core;
 
 public partial class SeparationModel
@@ -6,6 +8,10 @@ public partial class SeparationModel
     /// <exception cref="InvalidInputException">The file is absent, damaged, not a model, or from a later release.</exception>
     public static SeparationModel ReadFits(string path, CancellationToken cancellation = default) =>
         StoredFile.Read(path, ModelFile.Kind, ModelFile.Version, ModelFile.Decode, cancellation);
+
+    /// <summary>Reads a stream as <see cref="ReadFits"/> reads a file, under a name for messages.</summary>
+    public static Task<SeparationModel> ReadFitsAsync(Stream stream, string name, CancellationToken cancellation = default) =>
+        Streams.ReadAsync(stream, name, path => ReadFits(path, cancellation), cancellation);
 
     /// <summary>Writes the model as FITS. Read back, it gives the same bits. The file appears whole or not at all.</summary>
     /// <param name="path">The file; a name that ends in ".gz" is compressed.</param>
@@ -26,4 +32,17 @@ public static partial class SeparationModels
     public static void WriteFits(
         this ISeparationModel model, string path, FitsWriteOptions? options = null, CancellationToken cancellation = default) =>
         model.Linear("Files").WriteFits(path, options, cancellation);
+
+#pragma warning disable RS0026 // Its low priority leaves a null path to the overload above.
+    /// <summary>Writes what <see cref="SeparationModel.WriteFits"/> would.</summary>
+    [OverloadResolutionPriority(-1)]
+    public static void WriteFits(
+        this ISeparationModel model, Stream stream, FitsWriteOptions? options = null, CancellationToken cancellation = default) =>
+        Streams.Write(stream, Streams.Unnamed, path => model.WriteFits(path, options, cancellation));
+#pragma warning restore RS0026
+
+    /// <summary>Writes the bytes of a model's file to a stream, with no synchronous I/O on it.</summary>
+    public static Task WriteFitsAsync(
+        this ISeparationModel model, Stream stream, FitsWriteOptions? options = null, CancellationToken cancellation = default) =>
+        Streams.WriteAsync(stream, Streams.Unnamed, path => model.WriteFits(path, options, cancellation), cancellation);
 }

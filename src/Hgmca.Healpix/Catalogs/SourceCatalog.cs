@@ -1,6 +1,9 @@
+using System.Text.Json.Serialization;
+
 namespace Hgmca.Healpix;
 
 /// <summary>An immutable list of positions on the sky, with the columns of numbers that their file had.</summary>
+[JsonConverter(typeof(RecordJson<SourceCatalog>))]
 public sealed class SourceCatalog
 {
     private readonly CatalogTable? _table;

@@ -1,4 +1,5 @@
 using System.ComponentModel;
+using System.Text.Json.Serialization;
 
 namespace Hgmca.Healpix;
 
@@ -22,6 +23,7 @@ public enum ConversionMethod
 }
 
 /// <summary>What <see cref="MapConversion"/> changes of a map. Whatever is not set stays as it is.</summary>
+[JsonConverter(typeof(RecordJson<ConversionOptions>))]
 public sealed record ConversionOptions
 {
     /// <summary>The result's frame. The map must state its own.</summary>

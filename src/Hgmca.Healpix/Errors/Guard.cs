@@ -27,6 +27,9 @@ internal static class Guard
     public static double Finite(double value, [CallerArgumentExpression(nameof(value))] string name = "") =>
         double.IsFinite(value) ? value : throw OutOfRange(name, value, $"finite");
 
+    public static double Reciprocal(double divisor) =>
+        double.IsNormal(divisor) ? 1 / divisor : throw OutOfRange(nameof(divisor), divisor, $"finite, and not zero");
+
     public static T Defined<T>(T value, [CallerArgumentExpression(nameof(value))] string name = "")
         where T : struct, Enum =>
         Enum.IsDefined(value) ? value : throw OutOfRange(name, value, $"one of {string.Join(", ", Enum.GetNames<T>())}");

@@ -1,3 +1,5 @@
+using System.IO.Compression;
+
 namespace Hgmca.Healpix;
 
 /// <summary>Writes some files of one folder as an <see cref="OutputSet"/>.</summary>
@@ -11,6 +13,19 @@ internal static class AtomicFolder
     public static void Write(
         string folder, bool overwrite, IReadOnlyDictionary<string, Action<string>> files, Action<string, double>? onFile = null)
     {
+        if (Streams.OutputAt(folder) is { } output)
+        {
+            using var archive = new ZipArchive(output, ZipArchiveMode.Create, leaveOpen: true);
+            foreach ((int index, (string name, Action<string> write)) in files.Index())
+            {
+                onFile?.Invoke(name, (double)index / files.Count);
+                using Stream entry = archive.CreateEntry(name, CompressionLevel.Fastest).Open();
+                Streams.Write(entry, name, write);
+            }
+
+            return;
+        }
+
         CheckDestination(folder, overwrite, files.Keys);
         Directory.CreateDirectory(folder);
         using var set = new OutputSet();

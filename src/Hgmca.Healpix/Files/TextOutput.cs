@@ -1,10 +1,15 @@
 using System.Globalization;
+using System.Text;
 
 namespace Hgmca.Healpix;
 
 /// <summary>Writes columns of numbers as text that reads back exactly.</summary>
 internal static class TextOutput
 {
+    /// <summary>Writes a text as UTF-8, in place of any earlier file.</summary>
+    public static void Write(string path, string text) =>
+        AtomicFile.Write(path, overwrite: true, stream => stream.Write(Encoding.UTF8.GetBytes(text)));
+
     /// <summary>Writes '#' comments, the columns' names as the last of them, and the rows.</summary>
     public static void WriteTable(
         string path,

@@ -1,6 +1,9 @@
+using System.Text.Json.Serialization;
+
 namespace Hgmca.Healpix;
 
 /// <summary>Which map, or which function of ℓ, to take from a file.</summary>
+[JsonConverter(typeof(RecordJson<FitsReadOptions>))]
 public sealed record FitsReadOptions
 {
     /// <summary>

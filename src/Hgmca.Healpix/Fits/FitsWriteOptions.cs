@@ -1,6 +1,9 @@
+using System.Text.Json.Serialization;
+
 namespace Hgmca.Healpix;
 
 /// <summary>How to write a map, coefficients, spectra or a model to a FITS file.</summary>
+[JsonConverter(typeof(RecordJson<FitsWriteOptions>))]
 public sealed record FitsWriteOptions
 {
     /// <summary>Whether an existing file may be replaced. The default is false.</summary>
@@ -19,7 +22,7 @@ public sealed record FitsWriteOptions
     } = "TEMPERATURE";
 
     /// <summary>More cards for the table's header. They may not repeat a keyword or describe the table's layout.</summary>
-    public IReadOnlyList<FitsCard> Cards { get; init => field = [.. value]; } = [];
+    public IReadOnlyList<FitsCard> Cards { get; init => field = value.ToValueList(); } = [];
 
     internal char RealType => SinglePrecision ? 'E' : 'D';
 }

@@ -1,3 +1,5 @@
+using System.Text.Json.Serialization;
+
 namespace Hgmca.Healpix;
 
 /// <summary>How an analysis improves on plain quadrature, which is not exact on HEALPix.</summary>
@@ -14,6 +16,7 @@ public enum AnalysisMethod
 }
 
 /// <summary>When an analysis stops. Each iteration costs one synthesis and one adjoint.</summary>
+[JsonConverter(typeof(RecordJson<AnalysisOptions>))]
 public sealed record AnalysisOptions
 {
     /// <summary>The iteration. The default is conjugate gradients.</summary>

@@ -92,6 +92,65 @@ public sealed class HealpixMap
     /// <summary>The value of a pixel, NaN if it is missing.</summary>
     public double this[long pixel] => Storage[Grid.Checked(pixel)];
 
+    /// <summary>The sum; see <see cref="Add"/>.</summary>
+    public static HealpixMap operator +(HealpixMap left, HealpixMap right) => Guard.NotNull(left).Add(right);
+
+    /// <summary>The difference; see <see cref="Add"/>.</summary>
+    public static HealpixMap operator -(HealpixMap left, HealpixMap right) => Guard.NotNull(left).Subtract(right);
+
+    /// <summary>The map with the other sign.</summary>
+    public static HealpixMap operator -(HealpixMap value) => value * -1;
+
+    /// <summary>The map times a finite factor.</summary>
+    public static HealpixMap operator *(HealpixMap left, double right) => Guard.NotNull(left).Scale(right);
+
+    /// <summary>The map times a finite factor.</summary>
+    public static HealpixMap operator *(double left, HealpixMap right) => right * left;
+
+    /// <summary>The map over a number other than zero.</summary>
+    public static HealpixMap operator /(HealpixMap left, double right) => left * Guard.Reciprocal(right);
+
+    /// <summary>The map with a constant, in its unit, added to each pixel.</summary>
+    public static HealpixMap operator +(HealpixMap left, double right) => MapArithmetic.Shift(Guard.NotNull(left), right);
+
+    /// <summary>The map with a constant, in its unit, added to each pixel.</summary>
+    public static HealpixMap operator +(double left, HealpixMap right) => right + left;
+
+    /// <summary>The map less a constant in its unit.</summary>
+    public static HealpixMap operator -(HealpixMap left, double right) => left + -right;
+
+    /// <summary>A constant less the map, as in <c>1 - mask</c>.</summary>
+    public static HealpixMap operator -(double left, HealpixMap right) => -right + left;
+
+    /// <summary>The product in each pixel, in the product of the units. The nsides and any frames must be the same.</summary>
+    public static HealpixMap operator *(HealpixMap left, HealpixMap right) => MapArithmetic.Multiply(Guard.NotNull(left), right);
+
+    /// <summary>The ratio in each pixel, as for a product. It is missing where the divisor is zero.</summary>
+    public static HealpixMap operator /(HealpixMap left, HealpixMap right) => MapArithmetic.Divide(Guard.NotNull(left), right);
+
+    /// <summary>Creates a map from values in single precision.</summary>
+    /// <inheritdoc cref="HealpixMap(ReadOnlySpan{double}, PixelOrdering, string, CoordinateFrame)" path="/param"/>
+    public static HealpixMap FromFloats(
+        ReadOnlySpan<float> values, PixelOrdering ordering = PixelOrdering.Ring, string? unit = null,
+        CoordinateFrame frame = CoordinateFrame.Unknown)
+    {
+        HealpixGrid grid = GridFor(values.Length, ordering);
+        double[] doubles = Allocate(grid.Nside);
+        TensorPrimitives.ConvertChecked<float, double>(values, doubles);
+        return new(grid, MarkMissing(doubles), unit, Guard.Defined(frame));
+    }
+
+    /// <summary>The <see cref="Values"/> rounded to single precision, NaN where missing.</summary>
+    /// <exception cref="OverflowException">One is too large for that.</exception>
+    public float[] ToFloats()
+    {
+        float[] floats = new float[Storage.Length];
+        TensorPrimitives.ConvertChecked<double, float>(Values, floats);
+        return TensorPrimitives.IsInfinityAny<float>(floats)
+            ? throw new OverflowException("A value overflows single precision. Scale the map first.")
+            : floats;
+    }
+
     /// <summary>Creates a map from a function of each pixel's centre.</summary>
     /// <param name="grid">The grid, of nside up to <see cref="MaxNside"/>.</param>
     /// <param name="valueAt">The value at a point, NaN if missing. It is called once for each pixel, in order.</param>
@@ -164,7 +223,7 @@ public sealed class HealpixMap
     }
 
     /// <summary>The sum of two maps, in this one's ordering. A pixel that is missing from either is missing.</summary>
-    /// <param name="other">A map of the same nside. Where both state a unit or a frame, these must be the same.</param>
+    /// <param name="other">A map of the same nside. Any units and frames must be the same, however they are spelled.</param>
     public HealpixMap Add(HealpixMap other) => MapArithmetic.AddMultiple(this, 1, other);
 
     /// <summary>This map less another; see <see cref="Add"/>.</summary>

@@ -2,25 +2,53 @@ using System.Numerics.Tensors;
 
 namespace Hgmca.Healpix;
 
-/// <summary>Sums of maps, which refuse to mix resolutions, units or frames.</summary>
+/// <summary>Arithmetic of maps, which refuses to mix resolutions or frames, or the units of a sum.</summary>
 internal static class MapArithmetic
 {
     public static HealpixMap AddMultiple(HealpixMap map, double factor, HealpixMap other)
     {
-        ArgumentNullException.ThrowIfNull(other);
-        bool unitsConflict = map.Unit is not null && other.Unit is not null && map.Unit != other.Unit;
+        RequireAlike(map, other, UnitSpelling.Conflict(map.Unit, Guard.NotNull(other).Unit));
+        double[] sum = HealpixMap.Allocate(map.Nside);
+        TensorPrimitives.MultiplyAdd(other.Reorder(map.Ordering).Values, factor, map.Values, sum);
+        return Result(map, other, sum, map.Unit ?? other.Unit);
+    }
+
+    public static HealpixMap Multiply(HealpixMap map, HealpixMap other) => Combine(map, other, (x, y) => x * y, (a, b) =>
+        a is null || b is null ? a ?? b : UnitSpelling.Conflict(a, b) ? $"({a})*({b})" : $"({a})^2");
+
+    public static HealpixMap Divide(HealpixMap map, HealpixMap other) => Combine(
+        map, other, (x, y) => y == 0 ? double.NaN : x / y,
+        (a, b) => b is null ? a : a is null ? $"({b})^-1" : UnitSpelling.Conflict(a, b) ? $"({a})/({b})" : null);
+
+    public static HealpixMap Shift(HealpixMap map, double constant)
+    {
+        double[] sum = HealpixMap.Allocate(map.Nside);
+        TensorPrimitives.Add(map.Values, Guard.Finite(constant), sum);
+        return Result(map, map, sum, map.Unit);
+    }
+
+    private static HealpixMap Combine(
+        HealpixMap map, HealpixMap other, Func<double, double, double> combine, Func<string?, string?, string?> unitOf)
+    {
+        RequireAlike(map, Guard.NotNull(other), unitsConflict: false);
+        (double[] first, double[] second) = (map.Storage, other.Reorder(map.Ordering).Storage);
+        double[] values = ParallelLoop.Fill(HealpixMap.Allocate(map.Nside), pixel => combine(first[pixel], second[pixel]));
+        return Result(map, other, values, unitOf(map.Unit, other.Unit));
+    }
+
+    private static void RequireAlike(HealpixMap map, HealpixMap other, bool unitsConflict)
+    {
         if (other.Nside != map.Nside || other.Frame.ConflictsWith(map.Frame) || unitsConflict)
         {
             throw new ArgumentException(
-                $"The maps must share their nside, unit and frame. One is [{map}, {map.Frame}], and the other "
-                + $"[{other}, {other.Frame}].",
+                $"The maps must share their nside{(unitsConflict ? ", unit" : "")} and frame. One is [{map}, {map.Frame}], and "
+                + $"the other [{other}, {other.Frame}].",
                 nameof(other));
         }
-
-        double[] sum = HealpixMap.Allocate(map.Nside);
-        TensorPrimitives.MultiplyAdd(other.Reorder(map.Ordering).Values, factor, map.Values, sum);
-        return TensorPrimitives.IsInfinityAny<double>(sum)
-            ? throw new ArgumentException("The result is too large for double precision.", nameof(other))
-            : new(map.Grid, sum, map.Unit ?? other.Unit, map.Frame == CoordinateFrame.Unknown ? other.Frame : map.Frame);
     }
+
+    private static HealpixMap Result(HealpixMap map, HealpixMap other, double[] values, string? unit) =>
+        TensorPrimitives.IsInfinityAny<double>(values)
+            ? throw new ArgumentException("The result is too large for double precision.", nameof(other))
+            : new(map.Grid, values, unit, map.Frame == CoordinateFrame.Unknown ? other.Frame : map.Frame);
 }

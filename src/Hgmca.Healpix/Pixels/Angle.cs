@@ -1,8 +1,20 @@
+using System.Text.Json.Serialization;
+
 namespace Hgmca.Healpix;
 
 /// <summary>A finite angle, made and read in a named unit.</summary>
-public readonly record struct Angle
+[JsonConverter(typeof(AngleJson))]
+public readonly record struct Angle : IComparable<Angle>, IComparable, IFormattable, IParsable<Angle>
 {
+    private static readonly QuantityText<Angle> s_text = new(
+        "G6",
+        [
+            .. Spelled(angle => angle.Degrees, FromDegrees, "°", "deg", "degree", "degrees"),
+            .. Spelled(angle => 60 * angle.Arcminutes, seconds => FromArcminutes(seconds / 60), "arcsec", "″", "\"", "''"),
+            .. Spelled(angle => angle.Arcminutes, FromArcminutes, "arcmin", "arcminutes", "′", "'"),
+            .. Spelled(angle => angle.Radians, FromRadians, "rad", "radians"),
+        ]);
+
     private Angle(double radians) => Radians = radians;
 
     /// <summary>The angle in radians.</summary>
@@ -23,6 +35,61 @@ public readonly record struct Angle
     /// <summary>An angle given in arcminutes.</summary>
     public static Angle FromArcminutes(double arcminutes) => FromDegrees(Guard.Finite(arcminutes) / 60);
 
+    /// <summary>The sum, which is not wrapped.</summary>
+    public static Angle operator +(Angle left, Angle right) => FromRadians(left.Radians + right.Radians);
+
+    /// <summary>The difference.</summary>
+    public static Angle operator -(Angle left, Angle right) => left + -right;
+
+    /// <summary>The angle with the other sign.</summary>
+    public static Angle operator -(Angle value) => new(0 - value.Radians);
+
+    /// <summary>The angle times a factor.</summary>
+    public static Angle operator *(Angle left, double right) => FromRadians(left.Radians * right);
+
+    /// <summary>The angle times a factor.</summary>
+    public static Angle operator *(double left, Angle right) => right * left;
+
+    /// <summary>The angle over a number other than zero.</summary>
+    public static Angle operator /(Angle left, double right) => FromRadians(left.Radians / right);
+
+    /// <summary>The ratio of two angles.</summary>
+    public static double operator /(Angle left, Angle right) => left.Radians / right.Radians;
+
+    /// <summary>Whether the first is less.</summary>
+    public static bool operator <(Angle left, Angle right) => left.CompareTo(right) < 0;
+
+    /// <summary>Whether the first is greater.</summary>
+    public static bool operator >(Angle left, Angle right) => left.CompareTo(right) > 0;
+
+    /// <summary>Whether the first is no greater.</summary>
+    public static bool operator <=(Angle left, Angle right) => left.CompareTo(right) <= 0;
+
+    /// <summary>Whether the first is no less.</summary>
+    public static bool operator >=(Angle left, Angle right) => left.CompareTo(right) >= 0;
+
+    /// <summary>Reads a number and its unit, such as "30 arcmin". With no provider the culture is the invariant one.</summary>
+    /// <remarks>The units are deg or °, arcmin or ′, arcsec or ″, and rad.</remarks>
+    /// <exception cref="FormatException">The text is something else, or has no unit.</exception>
+    public static Angle Parse(string s, IFormatProvider? provider = null) => s_text.Parse(s, provider);
+
+    /// <summary>Whether <see cref="Parse"/> can read a text, and what it gives.</summary>
+    public static bool TryParse(string? s, IFormatProvider? provider, out Angle result) =>
+        s_text.TryParse(s, provider, out result);
+
+    /// <inheritdoc/>
+    public int CompareTo(Angle other) => Radians.CompareTo(other.Radians);
+
+    /// <inheritdoc/>
+    public int CompareTo(object? obj) =>
+        obj is null ? 1 : CompareTo(obj as Angle? ?? throw new ArgumentException("It is no Angle.", nameof(obj)));
+
+    /// <summary>Writes it in the format of a number, which may end in a unit of <see cref="Parse"/>: "F1 arcmin".</summary>
+    public string ToString(string? format, IFormatProvider? formatProvider = null) => s_text.Format(this, format, formatProvider);
+
     /// <summary>The angle in degrees, with the degree sign.</summary>
-    public override string ToString() => FormattableString.Invariant($"{Degrees:G6}°");
+    public override string ToString() => ToString(format: null);
+
+    private static IEnumerable<(string, Func<Angle, double>, Func<double, Angle>)> Spelled(
+        Func<Angle, double> to, Func<double, Angle> from, params string[] names) => names.Select(name => (name, to, from));
 }

@@ -1,6 +1,9 @@
+using System.Text.Json.Serialization;
+
 namespace Hgmca.Healpix;
 
 /// <summary>A point on the sphere. The default value is the north pole.</summary>
+[JsonConverter(typeof(SkyDirectionJson))]
 public readonly record struct SkyDirection
 {
     private SkyDirection(double theta, double phi) => (Theta, Phi) = (theta, phi);

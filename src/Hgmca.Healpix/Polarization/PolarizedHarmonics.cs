@@ -42,6 +42,27 @@ public sealed class PolarizedHarmonics
     /// <summary>A new array of T, E and B, or of E and B.</summary>
     public HarmonicCoefficients[] Fields => T is null ? [E, B] : [T, E, B];
 
+    /// <summary>The sum; see <see cref="Add"/>.</summary>
+    public static PolarizedHarmonics operator +(PolarizedHarmonics left, PolarizedHarmonics right) =>
+        Guard.NotNull(left).Add(right);
+
+    /// <summary>The difference; see <see cref="Add"/>.</summary>
+    public static PolarizedHarmonics operator -(PolarizedHarmonics left, PolarizedHarmonics right) =>
+        Guard.NotNull(left).Subtract(right);
+
+    /// <summary>The coefficients with the other sign.</summary>
+    public static PolarizedHarmonics operator -(PolarizedHarmonics value) => value * -1;
+
+    /// <summary>The coefficients times a finite factor.</summary>
+    public static PolarizedHarmonics operator *(PolarizedHarmonics left, double right) =>
+        Of([.. Guard.NotNull(left).Fields.Select(alm => alm * right)]);
+
+    /// <summary>The coefficients times a finite factor.</summary>
+    public static PolarizedHarmonics operator *(double left, PolarizedHarmonics right) => right * left;
+
+    /// <summary>The coefficients over a number other than zero.</summary>
+    public static PolarizedHarmonics operator /(PolarizedHarmonics left, double right) => left * Guard.Reciprocal(right);
+
     /// <summary>Reads three tables in healpy's layout as T, E and B, or two as E and B.</summary>
     /// <param name="path">The file.</param>
     /// <param name="cancellation">Stops the read.</param>
@@ -66,6 +87,13 @@ public sealed class PolarizedHarmonics
     /// <summary>Joins T, E and B, or E and B.</summary>
     public static PolarizedHarmonics Of(IReadOnlyList<HarmonicCoefficients> fields) =>
         new(Guard.InRange(Guard.NotNull(fields).Count, 2, 3) > 2 ? fields[0] : null, fields[^2], fields[^1]);
+
+    /// <summary>The sum of each field, as by <see cref="HarmonicCoefficients.Add"/>. It has T only if both do.</summary>
+    public PolarizedHarmonics Add(PolarizedHarmonics other) =>
+        new(Guard.NotNull(other).T is { } t ? T?.Add(t) : null, E + other.E, B + other.B);
+
+    /// <summary>These less some others; see <see cref="Add"/>.</summary>
+    public PolarizedHarmonics Subtract(PolarizedHarmonics other) => Add(-other);
 
     /// <summary>The fields convolved with a beam (healpy's smoothalm); see <see cref="Beam.ForPolarization"/>.</summary>
     public PolarizedHarmonics Smooth(Beam beam)

@@ -50,6 +50,24 @@ public sealed class StokesMap
     /// <summary>Q and U alone.</summary>
     public StokesMap WithoutI => new(Q, U);
 
+    /// <summary>The sum; see <see cref="Add"/>.</summary>
+    public static StokesMap operator +(StokesMap left, StokesMap right) => Guard.NotNull(left).Add(right);
+
+    /// <summary>The difference; see <see cref="Add"/>.</summary>
+    public static StokesMap operator -(StokesMap left, StokesMap right) => Guard.NotNull(left).Subtract(right);
+
+    /// <summary>The maps with the other sign.</summary>
+    public static StokesMap operator -(StokesMap value) => value * -1;
+
+    /// <summary>The maps times a finite factor.</summary>
+    public static StokesMap operator *(StokesMap left, double right) => Guard.NotNull(left).Select(map => map * right);
+
+    /// <summary>The maps times a finite factor.</summary>
+    public static StokesMap operator *(double left, StokesMap right) => right * left;
+
+    /// <summary>The maps over a number other than zero.</summary>
+    public static StokesMap operator /(StokesMap left, double right) => left * Guard.Reciprocal(right);
+
     /// <summary>Joins I, Q and U, or Q and U.</summary>
     public static StokesMap Of(IReadOnlyList<HealpixMap> columns) =>
         new(Guard.InRange(Guard.NotNull(columns).Count, 2, 3) > 2 ? columns[0] : null, columns[^2], columns[^1]);

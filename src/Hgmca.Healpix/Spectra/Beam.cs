@@ -1,8 +1,10 @@
 using System.Numerics.Tensors;
+using System.Text.Json.Serialization;
 
 namespace Hgmca.Healpix;
 
 /// <summary>An immutable axisymmetric beam, known by its transfer function B(ℓ). Equal functions are equal beams.</summary>
+[JsonConverter(typeof(BeamJson))]
 public sealed class Beam : IEquatable<Beam>
 {
     // Calibration leaves B(0) within a few per cent of 1. A column further off is something else.

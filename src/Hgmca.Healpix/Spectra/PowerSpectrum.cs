@@ -2,11 +2,13 @@ using System.ComponentModel;
 using System.Numerics;
 using System.Numerics.Tensors;
 using System.Runtime.CompilerServices;
+using System.Text.Json.Serialization;
 
 namespace Hgmca.Healpix;
 
 /// <summary>An immutable angular auto or cross spectrum C_ℓ from ℓ = 0, in the product of its fields' units.</summary>
 [TypeFormatterSource]
+[JsonConverter(typeof(PowerSpectrumJson))]
 public sealed class PowerSpectrum
 {
     private readonly double[] _values;
@@ -161,6 +163,12 @@ public sealed class PowerSpectrum
 
     /// <summary>The band limit.</summary>
     public override string ToString() => $"power spectrum to lmax {Lmax}";
+
+    /// <summary>Whether another spectrum has the same values.</summary>
+    public override bool Equals(object? obj) => obj is PowerSpectrum other && Values.SequenceEqual(other.Values);
+
+    /// <inheritdoc/>
+    public override int GetHashCode() => HashCode.Combine(Lmax, _values[^1]);
 
     /// <summary>Writes a FITS table in healpy's layout (its write_cl). The file appears whole or not at all.</summary>
     /// <param name="path">The file; a name that ends in ".gz" is compressed.</param>

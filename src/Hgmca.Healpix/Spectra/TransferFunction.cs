@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using System.Text.RegularExpressions;
 
 namespace Hgmca.Healpix;
@@ -6,6 +7,7 @@ namespace Hgmca.Healpix;
 /// What filtering has left of each multipole of a map, besides its beam: a factor on a_ℓm with no unit, which may be zero. It is
 /// immutable, and equal tables are equal functions.
 /// </summary>
+[JsonConverter(typeof(TransferFunctionJson))]
 public sealed partial class TransferFunction : IEquatable<TransferFunction>
 {
     // A filter passes about all of some scales, and amplifies none.

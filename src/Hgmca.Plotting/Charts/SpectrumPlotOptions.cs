@@ -1,6 +1,9 @@
+using System.Text.Json.Serialization;
+
 namespace Hgmca.Plotting;
 
 /// <summary>How spectra are drawn.</summary>
+[JsonConverter(typeof(RecordJson<SpectrumPlotOptions>))]
 public sealed record SpectrumPlotOptions
 {
     /// <summary>The line above them. By default "Power spectrum".</summary>

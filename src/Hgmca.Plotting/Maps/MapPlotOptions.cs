@@ -1,3 +1,5 @@
+using System.Text.Json.Serialization;
+
 namespace Hgmca.Plotting;
 
 /// <summary>How values are spread over the colours.</summary>
@@ -32,6 +34,7 @@ public enum ColorScheme
 }
 
 /// <summary>How a map is drawn.</summary>
+[JsonConverter(typeof(RecordJson<MapPlotOptions>))]
 public sealed record MapPlotOptions
 {
     /// <summary>The line above the map. By default the name of its file, if it has one.</summary>
@@ -65,7 +68,8 @@ public sealed record MapPlotOptions
     public IReadOnlyList<MapMarker> Markers
     {
         get;
-        init => field = [.. Guard.NotNull(value, nameof(Markers)).Select(marker => Guard.NotNull(marker, nameof(Markers)))];
+        init => field =
+            Guard.NotNull(value, nameof(Markers)).Select(marker => Guard.NotNull(marker, nameof(Markers))).ToValueList();
     } = [];
 
     /// <summary>Sources to circle. They are brought to the map's frame, which it must state if they do.</summary>

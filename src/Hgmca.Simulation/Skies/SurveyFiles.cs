@@ -46,7 +46,7 @@ internal static class SurveyFiles
             }
         }
 
-        files[SimulatedSky.RunFile] = path => File.WriteAllText(path, $"{string.Join('\n', lines)}\n");
+        files[SimulatedSky.RunFile] = path => TextOutput.Write(path, $"{string.Join('\n', lines)}\n");
     }
 
     /// <summary>The path of a run file that a simulation left in a folder, or null.</summary>

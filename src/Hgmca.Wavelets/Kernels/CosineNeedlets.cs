@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using Hgmca.Healpix;
 
 namespace Hgmca.Wavelets;
@@ -6,13 +7,14 @@ namespace Hgmca.Wavelets;
 /// Needlets that rise as a sine from the peak before their own, and fall as a cosine to the peak after it (Basak and
 /// Delabrouille 2012). The first is 1 below its peak, and the last is 1 above it.
 /// </summary>
+[JsonConverter(typeof(RecordJson<CosineNeedlets>))]
 public sealed class CosineNeedlets : IKernelFamily
 {
     /// <summary>Creates the family.</summary>
     /// <param name="peaks">At least one multipole, in rising order. By default 0, 50, 100, 200 and so on.</param>
     public CosineNeedlets(IEnumerable<int>? peaks = null)
     {
-        Peaks = [.. peaks ?? Enumerable.Range(0, 9).Select(octave => 50 << octave).Prepend(0)];
+        Peaks = (peaks ?? Enumerable.Range(0, 9).Select(octave => 50 << octave).Prepend(0)).ToValueList();
         if (Peaks.Count == 0 || Peaks.Prepend(-1).Zip(Peaks).Any(pair => pair.First >= pair.Second))
         {
             throw new ArgumentException("The peaks must be at least one multipole, in rising order.", nameof(peaks));
@@ -44,4 +46,10 @@ public sealed class CosineNeedlets : IKernelFamily
 
     /// <summary>The family and its peaks.</summary>
     public override string ToString() => $"cosine needlets at ell {string.Join(' ', Peaks)}";
+
+    /// <summary>Whether another family has the same peaks.</summary>
+    public override bool Equals(object? obj) => obj is CosineNeedlets other && Peaks.Equals(other.Peaks);
+
+    /// <inheritdoc/>
+    public override int GetHashCode() => Peaks.GetHashCode();
 }

@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using Hgmca.Healpix;
 
 namespace Hgmca.Wavelets;
@@ -6,6 +7,7 @@ namespace Hgmca.Wavelets;
 /// Needlets whose squares are the differences between the squares of Gaussian beams, as in Planck's y maps. The first is the
 /// widest beam, and the last takes all that the narrowest leaves.
 /// </summary>
+[JsonConverter(typeof(RecordJson<GaussianNeedlets>))]
 public sealed class GaussianNeedlets : IKernelFamily
 {
     // A beam's square ends here, so that a coarse scale has a band limit and needs only coarse maps.
@@ -15,7 +17,7 @@ public sealed class GaussianNeedlets : IKernelFamily
     /// <param name="fwhms">At least one FWHM above zero, in falling order. By default 600′, 300′, 120′, 60′, 30′, 15′.</param>
     public GaussianNeedlets(IEnumerable<Angle>? fwhms = null)
     {
-        Fwhms = [.. fwhms ?? ((double[])[600, 300, 120, 60, 30, 15]).Select(Angle.FromArcminutes)];
+        Fwhms = (fwhms ?? ((double[])[600, 300, 120, 60, 30, 15]).Select(Angle.FromArcminutes)).ToValueList();
         if (Fwhms.Count == 0 || Fwhms.Zip(Fwhms.Skip(1).Append(default)).Any(pair => pair.First.Radians <= pair.Second.Radians))
         {
             throw new ArgumentException("The beams must be at least one FWHM above zero, in falling order.", nameof(fwhms));
@@ -42,4 +44,10 @@ public sealed class GaussianNeedlets : IKernelFamily
     /// <summary>The family and its beams.</summary>
     public override string ToString() => "Gaussian needlets of "
         + $"{string.Join(' ', Fwhms.Select(fwhm => FormattableString.Invariant($"{fwhm.Arcminutes:G6}")))} arcmin";
+
+    /// <summary>Whether another family has the same beams.</summary>
+    public override bool Equals(object? obj) => obj is GaussianNeedlets other && Fwhms.Equals(other.Fwhms);
+
+    /// <inheritdoc/>
+    public override int GetHashCode() => Fwhms.GetHashCode();
 }

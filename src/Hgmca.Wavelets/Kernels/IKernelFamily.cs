@@ -1,6 +1,9 @@
+using System.Text.Json.Serialization;
+
 namespace Hgmca.Wavelets;
 
 /// <summary>A way to split the multipoles into overlapping scales.</summary>
+[JsonConverter(typeof(KernelFamilyJson))]
 public interface IKernelFamily
 {
     /// <summary>The harmonic windows κ_j(ℓ) that cover a band limit, from the coarsest scale to the finest.</summary>

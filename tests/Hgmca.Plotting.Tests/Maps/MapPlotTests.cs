@@ -4,6 +4,19 @@ public class MapPlotTests
 {
     private static readonly MapPlotOptions s_bare = new() { Graticule = false, Minimum = -1, Maximum = 1 };
 
+    [Test]
+    public void OptionsWithMarkersAreEqualAfterJsonAndDrawToAStream()
+    {
+        MapPlotOptions options = s_bare with { Markers = [new(SkyDirection.FromDegrees(184.56, -5.78), "Crab")] };
+        MapPlotOptions back = System.Text.Json.JsonSerializer.Deserialize<MapPlotOptions>(System.Text.Json.JsonSerializer.Serialize(options));
+        (HealpixMap map, MemoryStream stream) = (Seeded.NoiseMap(4, seed: 1), new());
+
+        map.PlotMollweide(back).Write(stream, "map.png", width: 400);
+
+        Assert.That(back, Is.EqualTo(options));
+        Assert.That(stream.ToArray(), Is.EqualTo(map.PlotMollweide(options).ToPng(400)));
+    }
+
     [TestCase(PixelOrdering.Ring)]
     [TestCase(PixelOrdering.Nested)]
     public void LongitudeGrowsLeftwardsNorthIsUpAndTheMaskIsGrey(PixelOrdering ordering)

@@ -43,6 +43,7 @@ public sealed class Ensemble
     {
         ArgumentNullException.ThrowIfNull(solverFor);
         int[] all = [.. seeds];
+        sky = new(Guard.NotNull(sky).Observed.SharingHarmonics(), sky.Field);
         return new(all.Select((seed, index) =>
         {
             ProgressStep? step = ProgressStep.Share(progress, index, all.Length, $"Seed {seed}: ");

@@ -82,7 +82,7 @@ public sealed partial class MethodProducts
         Dictionary<string, Action<string>> files = _maps.Files(options, notes: [], cancellation);
         foreach ((string name, ResultTable table) in _tables)
         {
-            files[name] = path => File.WriteAllText(path, table.ToPlainText());
+            files[name] = path => TextOutput.Write(path, table.ToPlainText());
         }
 
         AtomicFolder.Write(folder, options.Overwrite, files);

@@ -1,8 +1,11 @@
+using System.Text.Json.Serialization;
+
 namespace Hgmca.Core;
 
 /// <summary>
 /// What is known of one source's SED, which is a column of the mixing matrix. By default, only that it is not negative.
 /// </summary>
+[JsonConverter(typeof(RecordJson<ColumnPrior>))]
 public sealed record ColumnPrior
 {
     /// <summary>An unknown SED that may have entries of both signs, as that of the thermal SZ effect has.</summary>
@@ -13,7 +16,7 @@ public sealed record ColumnPrior
     {
         get;
         init => field = value is null ? null
-            : value.All(double.IsFinite) && value.Any(entry => entry != 0) ? [.. value]
+            : value.All(double.IsFinite) && value.Any(entry => entry != 0) ? value.ToValueList()
             : throw new ArgumentException("A spectrum's entries must be finite, and not all zero.", nameof(Spectrum));
     }
 

@@ -1,9 +1,12 @@
+using System.Text.Json.Serialization;
+
 namespace Hgmca.Core;
 
 /// <summary>
 /// The thresholds of Fast GMCA. Each falls geometrically, from the level of the brightest hundredth of its source's samples
 /// to a multiple of the deviation that the source's median absolute deviation (MAD) implies.
 /// </summary>
+[JsonConverter(typeof(RecordJson<ThresholdSchedule>))]
 public sealed record ThresholdSchedule
 {
     /// <summary>Hard, the default, or soft.</summary>

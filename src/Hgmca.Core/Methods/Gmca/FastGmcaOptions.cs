@@ -1,8 +1,11 @@
+using System.Text.Json.Serialization;
+
 namespace Hgmca.Core;
 
 /// <summary>
 /// The settings of a Fast GMCA fit. Its SEDs may have any sign, and a known one is held fixed.
 /// </summary>
+[JsonConverter(typeof(OptionsJson<FastGmcaOptions>))]
 public sealed record FastGmcaOptions : SparseOptions
 {
     /// <summary>How the sources are thresholded.</summary>

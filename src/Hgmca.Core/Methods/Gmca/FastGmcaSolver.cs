@@ -12,6 +12,9 @@ public static class FastGmcaSolver
         CancellationToken cancellation = default) =>
         (MixingModel)(options ?? new()).ToPipeline().Fit(sky, progress, cancellation);
 
+    /// <summary>The method with some settings, as an <see cref="ISeparationSolver"/>.</summary>
+    public static SeparationPipeline Create(FastGmcaOptions? options = null) => (options ?? new()).ToPipeline();
+
     internal static MixingBand FitBand(SparseProblem problem, FastGmcaOptions options) => SparseFit.OneMatrix(
         problem,
         new FastDescent(problem.Samples.Blocks, FirstMixing.Of(problem, node: 0), problem.Columns, options.Thresholds),

@@ -1,6 +1,9 @@
+using System.Text.Json.Serialization;
+
 namespace Hgmca.Core;
 
 /// <summary>The settings of a GMCA fit. What is left null is chosen from the data, whatever their unit.</summary>
+[JsonConverter(typeof(OptionsJson<GmcaOptions>))]
 public sealed record GmcaOptions : LassoOptions
 {
     /// <summary>

@@ -9,6 +9,9 @@ public static class GmcaSolver
         CancellationToken cancellation = default) =>
         (MixingModel)(options ?? new()).ToPipeline().Fit(sky, progress, cancellation);
 
+    /// <summary>The method with some settings, as an <see cref="ISeparationSolver"/>.</summary>
+    public static SeparationPipeline Create(GmcaOptions? options = null) => (options ?? new()).ToPipeline();
+
     internal static MixingBand FitBand(SparseProblem problem, GmcaOptions options)
     {
         SampleBlocks samples = problem.Samples.Blocks;

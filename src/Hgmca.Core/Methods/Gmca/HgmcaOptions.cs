@@ -1,3 +1,5 @@
+using System.Text.Json.Serialization;
+
 namespace Hgmca.Core;
 
 /// <summary>The settings of an HGMCA fit. What is left null is chosen from the data, whatever their unit.</summary>
@@ -7,6 +9,7 @@ namespace Hgmca.Core;
 /// zero. The weights are instead a row of the mixing matrices' pseudo-inverses, as in the paper, if fewer
 /// <see cref="SparseOptions.Sources"/> than channels are asked for, if <see cref="RefitStep"/> is given, or with no refit.
 /// </remarks>
+[JsonConverter(typeof(OptionsJson<HgmcaOptions>))]
 public sealed record HgmcaOptions : LassoOptions
 {
     /// <summary>

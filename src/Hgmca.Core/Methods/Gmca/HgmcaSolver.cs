@@ -31,6 +31,9 @@ public static class HgmcaSolver
         CancellationToken cancellation = default) =>
         (HgmcaModel)(options ?? new()).ToPipeline().Fit(sky, progress, cancellation);
 
+    /// <summary>The method with some settings, as an <see cref="ISeparationSolver"/>.</summary>
+    public static SeparationPipeline Create(HgmcaOptions? options = null) => (options ?? new()).ToPipeline();
+
     internal static MixingBand FitBand(SparseProblem problem, HgmcaOptions options)
     {
         (SampleBlocks samples, PatchTree tree) = (problem.Samples.Blocks, problem.Layout.Tree);

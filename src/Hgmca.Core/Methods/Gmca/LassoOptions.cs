@@ -1,6 +1,9 @@
+using System.Text.Json.Serialization;
+
 namespace Hgmca.Core;
 
 /// <summary>The settings of the methods that make the paper's LASSO updates: GMCA, LGMCA and HGMCA.</summary>
+[JsonConverter(typeof(OptionsJson<LassoOptions>))]
 public abstract record LassoOptions : SparseOptions
 {
     private protected LassoOptions()

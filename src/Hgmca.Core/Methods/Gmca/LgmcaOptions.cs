@@ -1,6 +1,9 @@
+using System.Text.Json.Serialization;
+
 namespace Hgmca.Core;
 
 /// <summary>The settings of an LGMCA fit. Those of the descent hold for each patch on its own.</summary>
+[JsonConverter(typeof(OptionsJson<LgmcaOptions>))]
 public sealed record LgmcaOptions : LassoOptions
 {
     /// <summary>

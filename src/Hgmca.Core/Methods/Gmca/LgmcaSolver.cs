@@ -12,6 +12,9 @@ public static class LgmcaSolver
         CancellationToken cancellation = default) =>
         (MixingModel)(options ?? new()).ToPipeline().Fit(sky, progress, cancellation);
 
+    /// <summary>The method with some settings, as an <see cref="ISeparationSolver"/>.</summary>
+    public static SeparationPipeline Create(LgmcaOptions? options = null) => (options ?? new()).ToPipeline();
+
     internal static MixingBand FitBand(SparseProblem problem, LgmcaOptions options)
     {
         (PatchLayout layout, CancellationToken cancellation) = (problem.Layout, problem.Band.Cancellation);

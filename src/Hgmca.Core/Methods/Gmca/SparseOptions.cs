@@ -1,6 +1,9 @@
+using System.Text.Json.Serialization;
+
 namespace Hgmca.Core;
 
 /// <summary>The settings that the methods of the GMCA family share.</summary>
+[JsonConverter(typeof(OptionsJson<SparseOptions>))]
 public abstract record SparseOptions : SeparationOptions
 {
     private protected const int PresetSweeps = 1000;
@@ -22,7 +25,7 @@ public abstract record SparseOptions : SeparationOptions
     /// What is known of sources 1, 2 and so on; null for nothing. Spectra are in thermodynamic units, in the order of the
     /// channels. The refit gives each known SED its exact shape, so that the CMB map is blind to it.
     /// </summary>
-    public IReadOnlyList<ColumnPrior?> ForegroundPriors { get; init => field = [.. value]; } = [];
+    public IReadOnlyList<ColumnPrior?> ForegroundPriors { get; init => field = value.ToValueList(); } = [];
 
     /// <summary>
     /// Up to 50,000 positions of <see cref="SeparationModel.CompactSources"/>, to be measured and removed beside those that a

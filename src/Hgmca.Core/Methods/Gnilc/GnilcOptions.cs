@@ -1,14 +1,20 @@
+using System.Text.Json.Serialization;
+
 namespace Hgmca.Core;
 
 /// <summary>The settings of GNILC.</summary>
+[JsonConverter(typeof(OptionsJson<GnilcOptions>))]
 public sealed record GnilcOptions : SeparationOptions
 {
     /// <summary>
     /// A theory of the CMB, as C_ℓ in µK² with no beam. A field that it lacks, and multipoles beyond its end, take the spectrum
     /// of our own CMB estimate less its noise, as all do by default.
     /// </summary>
-    public IReadOnlyDictionary<SkyField, PowerSpectrum> Theory { get; init => field = value.ToDictionary().AsReadOnly(); } =
-        new Dictionary<SkyField, PowerSpectrum>().AsReadOnly();
+    public IReadOnlyDictionary<SkyField, PowerSpectrum> Theory
+    {
+        get;
+        init => field = new ValueDictionary<SkyField, PowerSpectrum>(value.ToDictionary());
+    } = new ValueDictionary<SkyField, PowerSpectrum>([]);
 
     internal override bool GivesProducts => true;
 

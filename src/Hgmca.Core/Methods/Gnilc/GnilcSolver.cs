@@ -13,6 +13,9 @@ public static class GnilcSolver
         CancellationToken cancellation = default) =>
         (GnilcModel)(options ?? new()).ToPipeline().Fit(sky, progress, cancellation);
 
+    /// <summary>The method with some settings, as an <see cref="ISeparationSolver"/>.</summary>
+    public static SeparationPipeline Create(GnilcOptions? options = null) => (options ?? new()).ToPipeline();
+
     internal static SeparationModel[] Solve(FieldFit field, GnilcOptions options) => field.EachComponent(fit =>
     {
         PowerSpectrum? theory = options.Theory.GetValueOrDefault(fit.Sky.Field);

@@ -1,6 +1,9 @@
+using System.Text.Json.Serialization;
+
 namespace Hgmca.Core;
 
 /// <summary>The settings of an ILC in harmonic space.</summary>
+[JsonConverter(typeof(OptionsJson<HarmonicIlcOptions>))]
 public sealed record HarmonicIlcOptions : BiasLimitedOptions
 {
     /// <summary>

@@ -11,4 +11,7 @@ public static class HarmonicIlcSolver
         MultiFrequencySky sky, HarmonicIlcOptions? options = null, IProgress<FitProgress>? progress = null,
         CancellationToken cancellation = default) =>
         (ScaleIlcModel)(options ?? new()).ToPipeline().Fit(sky, progress, cancellation);
+
+    /// <summary>The method with some settings, as an <see cref="ISeparationSolver"/>.</summary>
+    public static SeparationPipeline Create(HarmonicIlcOptions? options = null) => (options ?? new()).ToPipeline();
 }

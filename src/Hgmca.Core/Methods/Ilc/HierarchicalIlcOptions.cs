@@ -1,6 +1,9 @@
+using System.Text.Json.Serialization;
+
 namespace Hgmca.Core;
 
 /// <summary>The settings of a hierarchical ILC. What is left null is chosen from the data.</summary>
+[JsonConverter(typeof(OptionsJson<HierarchicalIlcOptions>))]
 public sealed record HierarchicalIlcOptions : ScaleIlcOptions
 {
     /// <inheritdoc cref="SparseOptions.Kernels"/>

@@ -1,9 +1,12 @@
+using System.Text.Json.Serialization;
+
 namespace Hgmca.Core;
 
 /// <summary>
 /// The settings of an ILC in pixel space. On maps of one nside and beam it adds up the pixels, and has no band limit, unless
 /// <see cref="SeparationOptions.Lmax"/> is set or it is to correct the calibration.
 /// </summary>
+[JsonConverter(typeof(OptionsJson<IlcOptions>))]
 public sealed record IlcOptions : ConstrainedOptions
 {
     // The plain ILC needs no transform, so the calibration is checked only where that is quick and the CMB is brightest. The

@@ -14,6 +14,9 @@ public static class IlcSolver
         CancellationToken cancellation = default) =>
         (IlcModel)(options ?? new()).ToPipeline().Fit(sky, progress, cancellation);
 
+    /// <summary>The method with some settings, as an <see cref="ISeparationSolver"/>.</summary>
+    public static SeparationPipeline Create(IlcOptions? options = null) => (options ?? new()).ToPipeline();
+
     internal static SeparationModel[] Solve(FieldFit field, IlcOptions options) =>
         field.EachComponent(fit => Solve(fit, options.IsLimitedOn(fit.Sky)));
 

@@ -1,6 +1,9 @@
+using System.Text.Json.Serialization;
+
 namespace Hgmca.Core;
 
 /// <summary>The settings of a needlet ILC.</summary>
+[JsonConverter(typeof(OptionsJson<NeedletIlcOptions>))]
 public sealed record NeedletIlcOptions : BiasLimitedOptions
 {
     /// <summary>

@@ -11,4 +11,7 @@ public static class NeedletIlcSolver
         MultiFrequencySky sky, NeedletIlcOptions? options = null, IProgress<FitProgress>? progress = null,
         CancellationToken cancellation = default) =>
         (ScaleIlcModel)(options ?? new()).ToPipeline().Fit(sky, progress, cancellation);
+
+    /// <summary>The method with some settings, as an <see cref="ISeparationSolver"/>.</summary>
+    public static SeparationPipeline Create(NeedletIlcOptions? options = null) => (options ?? new()).ToPipeline();
 }

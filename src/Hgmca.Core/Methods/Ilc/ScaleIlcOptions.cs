@@ -1,6 +1,9 @@
+using System.Text.Json.Serialization;
+
 namespace Hgmca.Core;
 
 /// <summary>The settings of the ILC methods that work scale by scale.</summary>
+[JsonConverter(typeof(OptionsJson<ScaleIlcOptions>))]
 public abstract record ScaleIlcOptions : ConstrainedOptions
 {
     private protected ScaleIlcOptions()

@@ -1,6 +1,9 @@
+using System.Text.Json.Serialization;
+
 namespace Hgmca.Core;
 
 /// <summary>What is known of a spectral parameter before a fit: a Gaussian that holds in every pixel.</summary>
+[JsonConverter(typeof(RecordJson<ParameterPrior>))]
 public sealed record ParameterPrior
 {
     /// <summary>A prior in the parameter's own unit.</summary>

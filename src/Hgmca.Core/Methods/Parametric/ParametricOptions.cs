@@ -1,20 +1,21 @@
-using static System.FormattableString;
+using System.Text.Json.Serialization;
 using static Hgmca.Core.ParametricTuning;
+using static System.FormattableString;
 
 namespace Hgmca.Core;
 
 /// <summary>The settings of the parametric fit. The channels need frequencies.</summary>
+[JsonConverter(typeof(OptionsJson<ParametricOptions>))]
 public sealed record ParametricOptions : SeparationOptions
 {
     /// <summary>
     /// The foregrounds to fit beside the CMB. By default they are dust, synchrotron, free-free and spinning dust, as far as the
     /// channels tell them apart. Those that are not polarised are left out of E and B.
     /// </summary>
-    public IReadOnlyList<SkyComponent> Components { get; init => field = [.. value.Select(one => Guard.NotNull(one))]; } = [];
+    public IReadOnlyList<SkyComponent> Components { get; init => field = value.Select(Checked).ToValueList(); } = [];
 
     /// <summary>Foregrounds to fit beside those. One that has the name of a default component takes its place.</summary>
-    public IReadOnlyList<SkyComponent> ExtraComponents { get; init => field = [.. value.Select(one => Guard.NotNull(one))]; } =
-        [];
+    public IReadOnlyList<SkyComponent> ExtraComponents { get; init => field = value.Select(Checked).ToValueList(); } = [];
 
     /// <summary>
     /// Priors by name, such as "beta_dust". For any other parameter, the component's own holds only for the mean over the sky,
@@ -23,9 +24,9 @@ public sealed record ParametricOptions : SeparationOptions
     public IReadOnlyDictionary<string, ParameterPrior> Priors
     {
         get;
-        init => field =
-            value.ToDictionary(one => one.Key, one => Guard.NotNull(one.Value), StringComparer.OrdinalIgnoreCase).AsReadOnly();
-    } = new Dictionary<string, ParameterPrior>().AsReadOnly();
+        init => field = new ValueDictionary<string, ParameterPrior>(
+            value.ToDictionary(prior => prior.Key, prior => Guard.NotNull(prior.Value), StringComparer.OrdinalIgnoreCase));
+    } = new ValueDictionary<string, ParameterPrior>([]);
 
     /// <summary>
     /// The most Gauss-Newton iterations; the default is 60. A fit needs at least 14, and warns if it is cut short.
@@ -123,4 +124,6 @@ public sealed record ParametricOptions : SeparationOptions
 
     private static string Listed(IEnumerable<string> items, string otherwise) =>
         string.Join(',', items.DefaultIfEmpty(otherwise));
+
+    private static SkyComponent Checked(SkyComponent component) => Guard.NotNull(component);
 }

@@ -16,6 +16,9 @@ public static class ParametricSolver
         CancellationToken cancellation = default) =>
         (ParametricModel)(options ?? new()).ToPipeline().Fit(sky, progress, cancellation);
 
+    /// <summary>The method with some settings, as an <see cref="ISeparationSolver"/>.</summary>
+    public static SeparationPipeline Create(ParametricOptions? options = null) => (options ?? new()).ToPipeline();
+
     // The laws hold for Q and U in a pixel, so E and B share their leaves.
     internal static SeparationModel[] Solve(FieldFit field, ParametricOptions options)
     {

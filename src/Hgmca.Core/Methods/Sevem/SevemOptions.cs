@@ -1,8 +1,11 @@
+using System.Text.Json.Serialization;
+
 namespace Hgmca.Core;
 
 /// <summary>
 /// The settings of SEVEM. With no <see cref="SeparationOptions.Mask"/>, the brightest sky is left out of the fit.
 /// </summary>
+[JsonConverter(typeof(OptionsJson<SevemOptions>))]
 public sealed record SevemOptions : SeparationOptions
 {
     /// <summary>The defaults. Masked sky does not count in the fit at all.</summary>
@@ -15,7 +18,7 @@ public sealed record SevemOptions : SeparationOptions
     public IReadOnlyList<int> Cleaned
     {
         get;
-        init => field = [.. value.Select(channel => Guard.AtLeast(channel, 0, nameof(Cleaned))).Distinct().Order()];
+        init => field = value.Select(channel => Guard.AtLeast(channel, 0, nameof(Cleaned))).Distinct().Order().ToValueList();
     } = [];
 
     internal override bool GivesProducts => true;

@@ -20,6 +20,9 @@ public static class SevemSolver
         CancellationToken cancellation = default) =>
         (SevemModel)(options ?? new()).ToPipeline().Fit(sky, progress, cancellation);
 
+    /// <summary>The method with some settings, as an <see cref="ISeparationSolver"/>.</summary>
+    public static SeparationPipeline Create(SevemOptions? options = null) => (options ?? new()).ToPipeline();
+
     internal static SeparationModel[] Solve(FieldFit field, SevemOptions options)
     {
         // E and B must clean the same channels, to make Q and U together.

@@ -1,6 +1,9 @@
+using System.Text.Json.Serialization;
+
 namespace Hgmca.Core;
 
 /// <summary>The settings of SMICA. What is left null is chosen from the data.</summary>
+[JsonConverter(typeof(OptionsJson<SmicaOptions>))]
 public sealed record SmicaOptions : SeparationOptions
 {
     /// <summary>The defaults. Masked sky does not count in the fit at all.</summary>

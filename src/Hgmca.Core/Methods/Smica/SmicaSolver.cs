@@ -13,6 +13,9 @@ public static class SmicaSolver
         CancellationToken cancellation = default) =>
         (SmicaModel)(options ?? new()).ToPipeline().Fit(sky, progress, cancellation);
 
+    /// <summary>The method with some settings, as an <see cref="ISeparationSolver"/>.</summary>
+    public static SeparationPipeline Create(SmicaOptions? options = null) => (options ?? new()).ToPipeline();
+
     internal static SeparationModel[] Solve(FieldFit field, SmicaOptions options) =>
         field.EachComponent(fit => Solve(fit, options, options.FreesGainsOf(fit.Sky)));
 

@@ -58,6 +58,26 @@ public sealed class HarmonicCoefficients
         }
     }
 
+    /// <summary>The sum; see <see cref="Add"/>.</summary>
+    public static HarmonicCoefficients operator +(HarmonicCoefficients left, HarmonicCoefficients right) =>
+        Guard.NotNull(left).Add(right);
+
+    /// <summary>The difference; see <see cref="Add"/>.</summary>
+    public static HarmonicCoefficients operator -(HarmonicCoefficients left, HarmonicCoefficients right) =>
+        Guard.NotNull(left).Subtract(right);
+
+    /// <summary>The coefficients with the other sign.</summary>
+    public static HarmonicCoefficients operator -(HarmonicCoefficients value) => value * -1;
+
+    /// <summary>The coefficients times a finite factor.</summary>
+    public static HarmonicCoefficients operator *(HarmonicCoefficients left, double right) => Guard.NotNull(left).Scale(right);
+
+    /// <summary>The coefficients times a finite factor.</summary>
+    public static HarmonicCoefficients operator *(double left, HarmonicCoefficients right) => right * left;
+
+    /// <summary>The coefficients over a number other than zero.</summary>
+    public static HarmonicCoefficients operator /(HarmonicCoefficients left, double right) => left * Guard.Reciprocal(right);
+
     /// <summary>Creates a set from a function of ℓ and m ≥ 0, which is called in storage order.</summary>
     public static HarmonicCoefficients FromFunction(int lmax, Func<int, int, Complex> valueAt)
     {
@@ -90,6 +110,16 @@ public sealed class HarmonicCoefficients
 
     /// <summary>The band limit and the unit.</summary>
     public override string ToString() => $"harmonic coefficients to lmax {Lmax}, {Unit ?? "no unit"}";
+
+    /// <summary>The sum of two sets.</summary>
+    /// <param name="other">A set of the same band limit. Any units and frames must be the same.</param>
+    public HarmonicCoefficients Add(HarmonicCoefficients other) => AddMultiple(1, other);
+
+    /// <summary>This set less another; see <see cref="Add"/>.</summary>
+    public HarmonicCoefficients Subtract(HarmonicCoefficients other) => AddMultiple(-1, other);
+
+    /// <summary>Every coefficient multiplied by a finite factor.</summary>
+    public HarmonicCoefficients Scale(double factor) => new(Lmax, Sum(Lmax, (Guard.Finite(factor), this)).Values, Unit, Frame);
 
     /// <summary>The coefficients multiplied by a function of ℓ (healpy's almxfl).</summary>
     /// <param name="window">
@@ -152,6 +182,16 @@ public sealed class HarmonicCoefficients
         Through(window).CopyTo(Storage, Lmax);
         return this;
     }
+
+    private HarmonicCoefficients AddMultiple(double factor, HarmonicCoefficients other) =>
+        Guard.NotNull(other).Lmax != Lmax || other.Frame.ConflictsWith(Frame) || UnitSpelling.Conflict(Unit, other.Unit)
+            ? throw new ArgumentException(
+                $"The sets must share their band limit, unit and frame. One is [{this}, {Frame}], and the other "
+                + $"[{other}, {other.Frame}].",
+                nameof(other))
+            : new(
+                Lmax, Sum(Lmax, (1, this), (factor, other)).Values, Unit ?? other.Unit,
+                Frame == CoordinateFrame.Unknown ? other.Frame : Frame);
 
     private static Complex[] Checked(int lmax, ReadOnlySpan<Complex> values)
     {

@@ -1,4 +1,5 @@
 using System.ComponentModel;
+using System.Text.Json.Serialization;
 
 namespace Hgmca.Core;
 
@@ -9,6 +10,7 @@ namespace Hgmca.Core;
 /// <param name="Path">
 /// The file. It stays when the fit has ended. Fits of E and B put ".E" and ".B" before its extension.
 /// </param>
+[JsonConverter(typeof(RecordJson<Checkpoint>))]
 public sealed record Checkpoint(string Path)
 {
     /// <summary>The least time from one write to the next. The default is ten seconds.</summary>

@@ -1,3 +1,5 @@
+using System.Text.Json.Serialization;
+
 namespace Hgmca.Core;
 
 /// <summary>The settings that both ways of factorising a plain matrix share.</summary>
@@ -8,7 +10,7 @@ public abstract record FactorizationOptions
     }
 
     /// <summary>What is known of columns 0, 1 and so on; null for nothing.</summary>
-    public IReadOnlyList<ColumnPrior?> Priors { get; init => field = [.. value]; } = [];
+    public IReadOnlyList<ColumnPrior?> Priors { get; init => field = value.ToValueList(); } = [];
 
     /// <summary>
     /// The first mixing matrix, indexed [channel, source], with columns of any norm. Known spectra replace their columns.
@@ -21,6 +23,7 @@ public abstract record FactorizationOptions
 }
 
 /// <summary>The settings of <see cref="GmcaSolver.Factorize"/>. Columns are non-negative unless a prior lifts that.</summary>
+[JsonConverter(typeof(RecordJson<LassoFactorizationOptions>))]
 public sealed record LassoFactorizationOptions : FactorizationOptions
 {
     /// <summary>λ_S, in the data's unit. Sources are soft-thresholded at λ_S/2. By default the rms of the data.</summary>
@@ -40,6 +43,7 @@ public sealed record LassoFactorizationOptions : FactorizationOptions
 }
 
 /// <summary>The settings of <see cref="FastGmcaSolver.Factorize"/>. Columns may have any sign.</summary>
+[JsonConverter(typeof(RecordJson<FastFactorizationOptions>))]
 public sealed record FastFactorizationOptions : FactorizationOptions
 {
     /// <inheritdoc cref="FastGmcaOptions.Thresholds"/>

@@ -1,0 +1,51 @@
+using System.ComponentModel;
+using System.Diagnostics.CodeAnalysis;
+using System.Reflection;
+
+namespace Hgmca.Healpix;
+
+/// <summary>
+/// The JSON of a type that is all in its constructor's arguments and its settable properties. A property that is left out keeps
+/// its default, where generated code would set it to zero.
+/// </summary>
+[EditorBrowsable(EditorBrowsableState.Never)]
+public class RecordJson<[DynamicallyAccessedMembers(RecordMembers.Used)] T> : JsonForm<T>
+{
+    private readonly ConstructorInfo? _constructor = typeof(T).GetConstructors().SingleOrDefault();
+    private readonly PropertyInfo[] _properties = typeof(T).GetProperties(BindingFlags.Public | BindingFlags.Instance);
+
+    private protected override IEnumerable<JsonField> FieldsOf(T value) =>
+        from property in _properties
+        where property.SetMethod?.IsPublic == true || _constructor!.GetParameters().Any(
+            parameter => property.Name.Equals(parameter.Name, StringComparison.OrdinalIgnoreCase))
+        select new JsonField(property.Name, property.GetValue(value), property.PropertyType);
+
+    private protected override T Create(JsonFields fields)
+    {
+        object?[] arguments = Array.ConvertAll(_constructor!.GetParameters(), parameter =>
+            parameter.HasDefaultValue && !fields.Has(parameter.Name!)
+                ? Type.Missing
+                : fields.Take(parameter.Name!, parameter.ParameterType));
+        object record = _constructor.Invoke(BindingFlags.DoNotWrapExceptions, null, arguments, null);
+        foreach (PropertyInfo property in _properties.Where(p => p.SetMethod?.IsPublic == true && fields.Has(p.Name)))
+        {
+            object? preset = property.GetValue(record);
+            object? value = fields.Take(property.Name, property.PropertyType, preset);
+            if (value is null && preset is not null)
+            {
+                throw new FormatException($"its '{property.Name}' may not be null.");
+            }
+
+            property.SetValue(record, value, BindingFlags.DoNotWrapExceptions, null, null, null);
+        }
+
+        return (T)record;
+    }
+}
+
+/// <summary>What trimming must keep of a record.</summary>
+internal static class RecordMembers
+{
+    public const DynamicallyAccessedMemberTypes Used =
+        DynamicallyAccessedMemberTypes.PublicConstructors | DynamicallyAccessedMemberTypes.PublicProperties;
+}

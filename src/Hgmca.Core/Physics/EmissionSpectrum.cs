@@ -136,8 +136,8 @@ public sealed class EmissionSpectrum
     public override string ToString() => Name;
 
     /// <summary>Whether another is this one, or has the same formula or responses.</summary>
-    public override bool Equals(object? obj) =>
-        obj == this || (obj is EmissionSpectrum other && Formula is not null && (Name, Formula).Equals((other.Name, other.Formula)));
+    public override bool Equals(object? obj) => obj == this
+        || (obj is EmissionSpectrum other && Formula is not null && (Name, Formula).Equals((other.Name, other.Formula)));
 
     /// <inheritdoc/>
     public override int GetHashCode() => HashCode.Combine(Name, Formula);

@@ -39,11 +39,17 @@ public sealed record Frequency : IComparable<Frequency>, IComparable, IFormattab
     /// <summary>Reads a number and its unit, such as "408 MHz". With no provider the culture is the invariant one.</summary>
     /// <remarks>The units are Hz, kHz, MHz, GHz and THz.</remarks>
     /// <exception cref="FormatException">The text is something else, or has no unit.</exception>
-    public static Frequency Parse(string s, IFormatProvider? provider = null) => s_text.Parse(s, provider);
+    public static Frequency Parse(string s, IFormatProvider? provider) => s_text.Parse(s, provider);
 
-    /// <summary>Whether <see cref="Parse"/> can read a text, and what it gives.</summary>
+    /// <inheritdoc cref="Parse(string, IFormatProvider)"/>
+    public static Frequency Parse(string s) => s_text.Parse(s, provider: null);
+
+    /// <summary>Whether <see cref="Parse(string)"/> can read a text, and what it gives.</summary>
     public static bool TryParse(string? s, IFormatProvider? provider, [MaybeNullWhen(false)] out Frequency result) =>
         s_text.TryParse(s, provider, out result);
+
+    /// <summary>The same in the invariant culture.</summary>
+    public static bool TryParse(string? s, [MaybeNullWhen(false)] out Frequency result) => s_text.TryParse(s, null, out result);
 
     /// <inheritdoc/>
     public int CompareTo(Frequency? other) => other is null ? 1 : Gigahertz.CompareTo(other.Gigahertz);
@@ -52,7 +58,7 @@ public sealed record Frequency : IComparable<Frequency>, IComparable, IFormattab
     public int CompareTo(object? obj) =>
         obj is null ? 1 : CompareTo(obj as Frequency ?? throw new ArgumentException("It is no Frequency.", nameof(obj)));
 
-    /// <summary>Writes it in the format of a number, which may end in a unit of <see cref="Parse"/>: "F1 MHz".</summary>
+    /// <summary>Writes it in the format of a number, which may end in a unit of <see cref="Parse(string)"/>: "F1 MHz".</summary>
     public string ToString(string? format, IFormatProvider? formatProvider = null) => s_text.Format(this, format, formatProvider);
 
     internal static bool IsAllowed(double gigahertz) => gigahertz >= MinGigahertz && gigahertz <= MaxGigahertz;
@@ -61,7 +67,7 @@ public sealed record Frequency : IComparable<Frequency>, IComparable, IFormattab
     internal static Frequency Nearest(double gigahertz) => new(Math.Clamp(gigahertz, MinGigahertz, MaxGigahertz));
 
     /// <summary>The frequency with its unit.</summary>
-    public override string ToString() => ToString(format: null);
+    public override string ToString() => s_text.Format(this, format: null, provider: null);
 
     private static (string, Func<Frequency, double>, Func<double, Frequency>) Unit(string name, double hertz) =>
         (name, frequency => frequency.Gigahertz * (1e9 / hertz), number => FromGigahertz(number / (1e9 / hertz)));

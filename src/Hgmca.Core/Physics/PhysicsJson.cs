@@ -10,7 +10,7 @@ public sealed class FrequencyJson : JsonForm<Frequency>
 
     private protected override Frequency Create(JsonFields fields) => Frequency.FromGigahertz(fields.Take<double>("Gigahertz"));
 
-    private protected override Frequency Parse(string text) => Frequency.Parse(text);
+    private protected override Frequency Parse(string text) => Frequency.Parse(text, provider: null);
 }
 
 /// <summary>A bandpass as its samples.</summary>
@@ -46,7 +46,7 @@ public sealed class EmissionSpectrumJson : JsonForm<EmissionSpectrum>
             ("power-law", [double index]) => EmissionSpectrum.PowerLaw(index),
             ("values", var responses) => EmissionSpectrum.FromResponses(fields.Optional<string>("Name") ?? "values", responses),
             _ => throw new FormatException(
-                "its Kind and Parameters must be cmb, sz, dust [beta, K], dust-beta [beta, K], power-law [index] or values [...]."),
+                "its Kind and Parameters must be cmb, sz, dust or dust-beta [beta, K], power-law [index] or values [...]."),
         };
 }
 
@@ -62,7 +62,8 @@ public sealed class SkyComponentJson : JsonForm<SkyComponent>
     private protected override SkyComponent Create(JsonFields fields) => fields.Has("Key")
         ? Parse(fields.Take<string>("Key"))
         : SkyComponent.FromSpectrum(
-            fields.Take<string>("Name"), fields.Take<EmissionSpectrum>("Spectrum"), fields.Optional<bool?>("IsPolarized") ?? true);
+            fields.Take<string>("Name"), fields.Take<EmissionSpectrum>("Spectrum"),
+            fields.Optional<bool?>("IsPolarized") ?? true);
 
     private protected override SkyComponent Parse(string text) =>
         SkyComponent.BuiltIn.FirstOrDefault(component => component.Key == text)

@@ -105,7 +105,8 @@ public sealed class MultiFrequencySky
     /// The channels as the built-in methods take them, for a solver of your own: harmonic coefficients in one unit and at one
     /// beam, with holes filled, but not yet calibrated.
     /// A channel whose beam or pixels do not carry the band limit has a lower Lmax of its own, and a filtered one is zero below
-    /// the multipoles that it carries. The sky keeps them, so time a solver that calls this on <see cref="WithoutKeptHarmonics"/>.
+    /// the multipoles that it carries. The sky keeps them, so time a solver that calls this on
+    /// <see cref="WithoutKeptHarmonics"/>.
     /// </summary>
     /// <param name="lmax">As <see cref="SeparationOptions.Lmax"/>.</param>
     /// <param name="cancellation">Stops the work.</param>

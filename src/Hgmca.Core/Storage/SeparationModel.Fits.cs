@@ -2,6 +2,9 @@ using System.Runtime.CompilerServices;
 
 namespace Hgmca.Core;
 
+// The overload for a stream has a low priority, which leaves a null path to the other.
+#pragma warning disable RS0026
+
 public partial class SeparationModel
 {
     /// <summary>Reads the model of any method, as this or an earlier release wrote it.</summary>
@@ -33,13 +36,11 @@ public static partial class SeparationModels
         this ISeparationModel model, string path, FitsWriteOptions? options = null, CancellationToken cancellation = default) =>
         model.Linear("Files").WriteFits(path, options, cancellation);
 
-#pragma warning disable RS0026 // Its low priority leaves a null path to the overload above.
     /// <summary>Writes what <see cref="SeparationModel.WriteFits"/> would.</summary>
     [OverloadResolutionPriority(-1)]
     public static void WriteFits(
         this ISeparationModel model, Stream stream, FitsWriteOptions? options = null, CancellationToken cancellation = default) =>
         Streams.Write(stream, Streams.Unnamed, path => model.WriteFits(path, options, cancellation));
-#pragma warning restore RS0026
 
     /// <summary>Writes the bytes of a model's file to a stream, with no synchronous I/O on it.</summary>
     public static Task WriteFitsAsync(

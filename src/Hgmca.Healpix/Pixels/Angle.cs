@@ -71,11 +71,17 @@ public readonly record struct Angle : IComparable<Angle>, IComparable, IFormatta
     /// <summary>Reads a number and its unit, such as "30 arcmin". With no provider the culture is the invariant one.</summary>
     /// <remarks>The units are deg or °, arcmin or ′, arcsec or ″, and rad.</remarks>
     /// <exception cref="FormatException">The text is something else, or has no unit.</exception>
-    public static Angle Parse(string s, IFormatProvider? provider = null) => s_text.Parse(s, provider);
+    public static Angle Parse(string s, IFormatProvider? provider) => s_text.Parse(s, provider);
 
-    /// <summary>Whether <see cref="Parse"/> can read a text, and what it gives.</summary>
+    /// <inheritdoc cref="Parse(string, IFormatProvider)"/>
+    public static Angle Parse(string s) => s_text.Parse(s, provider: null);
+
+    /// <summary>Whether <see cref="Parse(string)"/> can read a text, and what it gives.</summary>
     public static bool TryParse(string? s, IFormatProvider? provider, out Angle result) =>
         s_text.TryParse(s, provider, out result);
+
+    /// <summary>The same in the invariant culture.</summary>
+    public static bool TryParse(string? s, out Angle result) => s_text.TryParse(s, null, out result);
 
     /// <inheritdoc/>
     public int CompareTo(Angle other) => Radians.CompareTo(other.Radians);
@@ -84,11 +90,11 @@ public readonly record struct Angle : IComparable<Angle>, IComparable, IFormatta
     public int CompareTo(object? obj) =>
         obj is null ? 1 : CompareTo(obj as Angle? ?? throw new ArgumentException("It is no Angle.", nameof(obj)));
 
-    /// <summary>Writes it in the format of a number, which may end in a unit of <see cref="Parse"/>: "F1 arcmin".</summary>
+    /// <summary>Writes it in the format of a number, which may end in a unit of <see cref="Parse(string)"/>: "F1 arcmin".</summary>
     public string ToString(string? format, IFormatProvider? formatProvider = null) => s_text.Format(this, format, formatProvider);
 
     /// <summary>The angle in degrees, with the degree sign.</summary>
-    public override string ToString() => ToString(format: null);
+    public override string ToString() => s_text.Format(this, format: null, provider: null);
 
     private static IEnumerable<(string, Func<Angle, double>, Func<double, Angle>)> Spelled(
         Func<Angle, double> to, Func<double, Angle> from, params string[] names) => names.Select(name => (name, to, from));

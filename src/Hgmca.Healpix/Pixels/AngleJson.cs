@@ -26,7 +26,7 @@ public sealed class AngleJson : JsonForm<Angle>
         Angle? In(string unit, Func<double, Angle> from) => fields.Optional<double?>(unit) is double value ? from(value) : null;
     }
 
-    private protected override Angle Parse(string text) => Angle.Parse(text);
+    private protected override Angle Parse(string text) => Angle.Parse(text, provider: null);
 
     private static bool AreClose(double first, double second) => Math.Abs(first - second) < 1e-12 * (1 + Math.Abs(first));
 }

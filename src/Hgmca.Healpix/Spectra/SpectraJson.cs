@@ -6,9 +6,12 @@ namespace Hgmca.Healpix;
 [EditorBrowsable(EditorBrowsableState.Never)]
 public sealed class BeamJson : JsonForm<Beam>
 {
-    private protected override IEnumerable<JsonField> FieldsOf(Beam value) => value.Lmax is int lmax
-        ? [new("Table", value.ToWindow(lmax)), new("Polarized", value.ForPolarization() is var beam && beam != value ? beam : null)]
-        : [new("Fwhm", value.Fwhm), new("HasSpin", value.HasSpin)];
+    private protected override IEnumerable<JsonField> FieldsOf(Beam value) => (value.Lmax, value.ForPolarization()) switch
+    {
+        (int lmax, Beam polarized) =>
+            [new("Table", value.ToWindow(lmax)), new("Polarized", polarized == value ? null : polarized)],
+        _ => [new("Fwhm", value.Fwhm), new("HasSpin", value.HasSpin)],
+    };
 
     private protected override Beam Create(JsonFields fields)
     {

@@ -7,7 +7,7 @@ using System.Text.Json.Serialization;
 
 namespace Hgmca.Healpix;
 
-/// <summary>Writes and reads what a <see cref="JsonForm{T}"/> may hold: plain values, lists, dictionaries and other forms.</summary>
+/// <summary>Writes and reads what a <see cref="JsonForm{T}"/> may hold: plain values, collections and other forms.</summary>
 internal static class JsonValues
 {
     public static IJsonForm? FormOf(Type type) =>

@@ -5,7 +5,8 @@ namespace Hgmca.Healpix;
 /// <summary>Writes and reads a number with its unit. With no provider the culture is the invariant one.</summary>
 /// <param name="defaultFormat">That of a number whose format is not given.</param>
 /// <param name="units">Each spelling, and the ways to and from it. The first is the default.</param>
-internal sealed class QuantityText<T>(string defaultFormat, params (string Name, Func<T, double> To, Func<double, T> From)[] units)
+internal sealed class QuantityText<T>(
+    string defaultFormat, params (string Name, Func<T, double> To, Func<double, T> From)[] units)
 {
     /// <summary>Writes a quantity in the format of a number, which may end in a unit: "F1 arcmin".</summary>
     public string Format(T quantity, string? format, IFormatProvider? provider)

@@ -4,6 +4,9 @@ using System.Reflection;
 
 namespace Hgmca.Healpix;
 
+// The source generator needs a public constructor. A class derived elsewhere can override nothing of the form.
+#pragma warning disable RS0022
+
 /// <summary>
 /// The JSON of a type that is all in its constructor's arguments and its settable properties. A property that is left out keeps
 /// its default, where generated code would set it to zero.

@@ -7,7 +7,8 @@ namespace Hgmca.Wavelets;
 [EditorBrowsable(EditorBrowsableState.Never)]
 public sealed class KernelFamilyJson : JsonForm<IKernelFamily>
 {
-    private static readonly Type[] s_families = [typeof(ScaleDiscretizedKernels), typeof(CosineNeedlets), typeof(GaussianNeedlets)];
+    private static readonly Type[] s_families =
+        [typeof(ScaleDiscretizedKernels), typeof(CosineNeedlets), typeof(GaussianNeedlets)];
 
     private protected override IEnumerable<JsonField> FieldsOf(IKernelFamily value) => s_families.Contains(value.GetType())
         ? [new("Family", value.GetType().Name), .. JsonValues.FormOf(value.GetType())!.FieldsOf(value)]

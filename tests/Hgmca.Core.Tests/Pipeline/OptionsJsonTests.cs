@@ -87,8 +87,8 @@ public partial class OptionsJsonTests
 
         Assert.That(crab.AngleTo(SkyDirection.FromDegrees(184.56, -5.78)).Radians, Is.LessThan(1e-14));
         Assert.That(JsonSerializer.Deserialize<Frequency>("\"408 MHz\""), Is.EqualTo(Frequency.FromGigahertz(0.408)));
-        Assert.That($"{Frequency.Parse("1.2THz")} {Frequency.Parse("0.408 GHz"):F0 MHz}", Is.EqualTo("1200 GHz 408 MHz"));
-        Assert.That(Frequency.Parse("408 MHz") < Frequency.Parse("30 GHz"));
+        Frequency[] sorted = [.. "1.2THz,0.408 GHz".Split(',').Select(Frequency.Parse).Order()];
+        Assert.That(($"{sorted[0]:F0 MHz} {sorted[1]}", sorted[0] < sorted[1]), Is.EqualTo(("408 MHz 1200 GHz", true)));
     }
 
     [TestCase(typeof(Angle), "{}", "needs one of")]

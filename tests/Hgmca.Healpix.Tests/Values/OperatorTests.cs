@@ -55,14 +55,13 @@ public class OperatorTests
     [TestCase("1.8e3 arcsec")]
     [TestCase("+.5degrees")]
     [TestCase("0.008726646259971648 rad")]
-    public void AnAngleIsReadInAnyUnit(string text) => Assert.That(Angle.Parse(text).Degrees, Is.EqualTo(0.5).Within(1e-14));
+    public void AnAngleIsReadInAnyUnit(string text) => Assert.That(Angle.Parse(text, provider: null).Degrees, Is.EqualTo(0.5).Within(1e-14));
 
     [Test]
     public void OtherTextIsNoAngle([Values(null, "", "30", "deg", "0,5 deg", "NaN deg", "1e999 rad", "5 mrad", "1°30'")] string text) =>
         Assert.That(Angle.TryParse(text, null, out _), Is.False);
 
     [Test]
-    [SetCulture("")]
     public void AnglesAddSortAndFormat()
     {
         Angle degree = Angle.FromDegrees(1), half = degree - Angle.FromArcminutes(30);

@@ -3,7 +3,7 @@ using System.Text.Json.Serialization;
 
 namespace Hgmca.Core;
 
-[JsonConverter(typeof(AnyOptionsJson))]
+[JsonConverter(typeof(AnyOptionsJson)), JsonRecord(typeof(SeparationOptions))]
 public abstract partial record SeparationOptions;
 
 /// <summary>The options of whichever built-in method the field Method names.</summary>

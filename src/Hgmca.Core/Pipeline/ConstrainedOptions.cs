@@ -3,7 +3,7 @@ using System.Text.Json.Serialization;
 namespace Hgmca.Core;
 
 /// <summary>The settings that all ILC methods share: what the weights must keep, and what they must remove.</summary>
-[JsonConverter(typeof(OptionsJson<ConstrainedOptions>))]
+[JsonConverter(typeof(OptionsJson<ConstrainedOptions>)), JsonRecord(typeof(ConstrainedOptions))]
 public abstract record ConstrainedOptions : SeparationOptions
 {
     private protected ConstrainedOptions()

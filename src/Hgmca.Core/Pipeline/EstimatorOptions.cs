@@ -3,7 +3,7 @@ using System.Text.Json.Serialization;
 namespace Hgmca.Core;
 
 /// <summary>The settings of a caller's method: those that all methods share, and what to keep and null.</summary>
-[JsonConverter(typeof(OptionsJson<EstimatorOptions>))]
+[JsonConverter(typeof(OptionsJson<EstimatorOptions>)), JsonRecord(typeof(EstimatorOptions))]
 internal sealed record EstimatorOptions(IWeightEstimator Estimator) : ConstrainedOptions
 {
     internal override string Method => Estimator.Method;

@@ -1,11 +1,10 @@
 using System.ComponentModel;
-using System.Diagnostics.CodeAnalysis;
 
 namespace Hgmca.Core;
 
 /// <summary>The options of a built-in method as its name, under Method, and its settings.</summary>
 [EditorBrowsable(EditorBrowsableState.Never)]
-public class OptionsJson<[DynamicallyAccessedMembers(RecordMembers.Used)] T> : RecordJson<T>
+public class OptionsJson<T> : RecordJson<T>
     where T : SeparationOptions
 {
     private protected override IEnumerable<JsonField> FieldsOf(T value) =>

@@ -4,7 +4,7 @@ using System.Text.Json.Serialization;
 namespace Hgmca.Core;
 
 /// <summary>What is known of one channel besides its map. Everything is optional.</summary>
-[JsonConverter(typeof(RecordJson<Channel>))]
+[JsonConverter(typeof(RecordJson<Channel>)), JsonRecord(typeof(Channel))]
 public sealed record Channel
 {
     /// <summary>The lowest noise level, in µK_CMB·arcmin.</summary>

@@ -16,7 +16,7 @@ public enum LowMultipoleRemoval
 }
 
 /// <summary>How maps become the channels of a <see cref="MultiFrequencySky"/>.</summary>
-[JsonConverter(typeof(RecordJson<SkyOptions>))]
+[JsonConverter(typeof(RecordJson<SkyOptions>)), JsonRecord(typeof(SkyOptions))]
 public sealed record SkyOptions
 {
     /// <summary>One description for each map, in the same order; or none.</summary>

@@ -3,7 +3,7 @@ using System.Text.Json.Serialization;
 namespace Hgmca.Healpix;
 
 /// <summary>Where a file has its catalogue, if its header does not make that plain.</summary>
-[JsonConverter(typeof(RecordJson<CatalogReadOptions>))]
+[JsonConverter(typeof(RecordJson<CatalogReadOptions>)), JsonRecord(typeof(CatalogReadOptions))]
 public sealed record CatalogReadOptions
 {
     /// <summary>The table of a FITS file or a VOTable, by name or by number from 1. By default the first with sources.</summary>

@@ -3,7 +3,7 @@ using System.Text.Json.Serialization;
 namespace Hgmca.Healpix;
 
 /// <summary>An immutable list of positions on the sky, with the columns of numbers that their file had.</summary>
-[JsonConverter(typeof(RecordJson<SourceCatalog>))]
+[JsonConverter(typeof(RecordJson<SourceCatalog>)), JsonRecord(typeof(SourceCatalog))]
 public sealed class SourceCatalog
 {
     private readonly CatalogTable? _table;

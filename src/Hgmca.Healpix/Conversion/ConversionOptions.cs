@@ -23,7 +23,7 @@ public enum ConversionMethod
 }
 
 /// <summary>What <see cref="MapConversion"/> changes of a map. Whatever is not set stays as it is.</summary>
-[JsonConverter(typeof(RecordJson<ConversionOptions>))]
+[JsonConverter(typeof(RecordJson<ConversionOptions>)), JsonRecord(typeof(ConversionOptions))]
 public sealed record ConversionOptions
 {
     /// <summary>The result's frame. The map must state its own.</summary>

@@ -3,7 +3,7 @@ using System.Text.Json.Serialization;
 namespace Hgmca.Healpix;
 
 /// <summary>Which map, or which function of ℓ, to take from a file.</summary>
-[JsonConverter(typeof(RecordJson<FitsReadOptions>))]
+[JsonConverter(typeof(RecordJson<FitsReadOptions>)), JsonRecord(typeof(FitsReadOptions))]
 public sealed record FitsReadOptions
 {
     /// <summary>

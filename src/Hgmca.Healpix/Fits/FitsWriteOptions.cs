@@ -3,7 +3,7 @@ using System.Text.Json.Serialization;
 namespace Hgmca.Healpix;
 
 /// <summary>How to write a map, coefficients, spectra or a model to a FITS file.</summary>
-[JsonConverter(typeof(RecordJson<FitsWriteOptions>))]
+[JsonConverter(typeof(RecordJson<FitsWriteOptions>)), JsonRecord(typeof(FitsWriteOptions))]
 public sealed record FitsWriteOptions
 {
     /// <summary>Whether an existing file may be replaced. The default is false.</summary>

@@ -16,7 +16,7 @@ public enum AnalysisMethod
 }
 
 /// <summary>When an analysis stops. Each iteration costs one synthesis and one adjoint.</summary>
-[JsonConverter(typeof(RecordJson<AnalysisOptions>))]
+[JsonConverter(typeof(RecordJson<AnalysisOptions>)), JsonRecord(typeof(AnalysisOptions))]
 public sealed record AnalysisOptions
 {
     /// <summary>The iteration. The default is conjugate gradients.</summary>

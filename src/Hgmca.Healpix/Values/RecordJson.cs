@@ -12,10 +12,12 @@ namespace Hgmca.Healpix;
 /// its default, where generated code would set it to zero.
 /// </summary>
 [EditorBrowsable(EditorBrowsableState.Never)]
-public class RecordJson<[DynamicallyAccessedMembers(RecordMembers.Used)] T> : JsonForm<T>
+public class RecordJson<T> : JsonForm<T>
 {
-    private readonly ConstructorInfo? _constructor = typeof(T).GetConstructors().SingleOrDefault();
-    private readonly PropertyInfo[] _properties = typeof(T).GetProperties(BindingFlags.Public | BindingFlags.Instance);
+    private readonly ConstructorInfo? _constructor = Record.Type.GetConstructors().SingleOrDefault();
+    private readonly PropertyInfo[] _properties = Record.Type.GetProperties(BindingFlags.Public | BindingFlags.Instance);
+
+    private static JsonRecordAttribute Record => typeof(T).GetCustomAttribute<JsonRecordAttribute>(inherit: false)!;
 
     private protected override IEnumerable<JsonField> FieldsOf(T value) =>
         from property in _properties
@@ -46,9 +48,13 @@ public class RecordJson<[DynamicallyAccessedMembers(RecordMembers.Used)] T> : Js
     }
 }
 
-/// <summary>What trimming must keep of a record.</summary>
-internal static class RecordMembers
+/// <summary>Keeps the members of a <see cref="RecordJson{T}"/> in a native build, which an annotation on T does not.</summary>
+[AttributeUsage(AttributeTargets.Class, Inherited = false)]
+internal sealed class JsonRecordAttribute([DynamicallyAccessedMembers(JsonRecordAttribute.Used)] Type type) : Attribute
 {
-    public const DynamicallyAccessedMemberTypes Used =
+    private const DynamicallyAccessedMemberTypes Used =
         DynamicallyAccessedMemberTypes.PublicConstructors | DynamicallyAccessedMemberTypes.PublicProperties;
+
+    [DynamicallyAccessedMembers(Used)]
+    public Type Type { get; } = type;
 }

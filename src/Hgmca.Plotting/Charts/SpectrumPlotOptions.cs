@@ -3,7 +3,7 @@ using System.Text.Json.Serialization;
 namespace Hgmca.Plotting;
 
 /// <summary>How spectra are drawn.</summary>
-[JsonConverter(typeof(RecordJson<SpectrumPlotOptions>))]
+[JsonConverter(typeof(RecordJson<SpectrumPlotOptions>)), JsonRecord(typeof(SpectrumPlotOptions))]
 public sealed record SpectrumPlotOptions
 {
     /// <summary>The line above them. By default "Power spectrum".</summary>

@@ -22,5 +22,5 @@ public enum MarkerShape
 /// <param name="Position">The point, in the map's own frame. One that is out of view is left out.</param>
 /// <param name="Text">One line beside the symbol; null for none.</param>
 /// <param name="Shape">The symbol.</param>
-[JsonConverter(typeof(RecordJson<MapMarker>))]
+[JsonConverter(typeof(RecordJson<MapMarker>)), JsonRecord(typeof(MapMarker))]
 public sealed record MapMarker(SkyDirection Position, string? Text = null, MarkerShape Shape = MarkerShape.Circle);

@@ -34,7 +34,7 @@ public enum ColorScheme
 }
 
 /// <summary>How a map is drawn.</summary>
-[JsonConverter(typeof(RecordJson<MapPlotOptions>))]
+[JsonConverter(typeof(RecordJson<MapPlotOptions>)), JsonRecord(typeof(MapPlotOptions))]
 public sealed record MapPlotOptions
 {
     /// <summary>The line above the map. By default the name of its file, if it has one.</summary>

@@ -7,7 +7,7 @@ namespace Hgmca.Wavelets;
 /// Needlets that rise as a sine from the peak before their own, and fall as a cosine to the peak after it (Basak and
 /// Delabrouille 2012). The first is 1 below its peak, and the last is 1 above it.
 /// </summary>
-[JsonConverter(typeof(RecordJson<CosineNeedlets>))]
+[JsonConverter(typeof(RecordJson<CosineNeedlets>)), JsonRecord(typeof(CosineNeedlets))]
 public sealed class CosineNeedlets : IKernelFamily
 {
     /// <summary>Creates the family.</summary>

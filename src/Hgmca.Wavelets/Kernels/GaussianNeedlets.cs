@@ -7,7 +7,7 @@ namespace Hgmca.Wavelets;
 /// Needlets whose squares are the differences between the squares of Gaussian beams, as in Planck's y maps. The first is the
 /// widest beam, and the last takes all that the narrowest leaves.
 /// </summary>
-[JsonConverter(typeof(RecordJson<GaussianNeedlets>))]
+[JsonConverter(typeof(RecordJson<GaussianNeedlets>)), JsonRecord(typeof(GaussianNeedlets))]
 public sealed class GaussianNeedlets : IKernelFamily
 {
     // A beam's square ends here, so that a coarse scale has a band limit and needs only coarse maps.

@@ -8,7 +8,7 @@ namespace Hgmca.Wavelets;
 /// The axisymmetric scale-discretised wavelets of Wiaux et al. (2008) and Leistedt et al. (2013): a scaling function for
 /// ℓ &lt; λ^J0, then for each j ≥ J0 a wavelet that peaks at λ^j and vanishes outside (λ^(j−1), λ^(j+1)).
 /// </summary>
-[JsonConverter(typeof(RecordJson<ScaleDiscretizedKernels>))]
+[JsonConverter(typeof(RecordJson<ScaleDiscretizedKernels>)), JsonRecord(typeof(ScaleDiscretizedKernels))]
 public sealed record ScaleDiscretizedKernels : IKernelFamily
 {
     private const int QuadratureOrder = 64;

@@ -9,7 +9,7 @@ public class StreamedFitTests
     [Test]
     public async Task ASkyAndItsModelGoThroughStreams()
     {
-        MultiFrequencySky sky = await MultiFrequencySky.ReadAsync(s_channels.Select((map, i) => (Uploaded(map), $"channel{i}.fits")));
+        MultiFrequencySky sky = await MultiFrequencySky.ReadAsync(s_channels.Select((map, i) => ((Stream)Uploaded(map), $"channel{i}.fits")));
         ISeparationModel model = new HarmonicIlcOptions().CreateSolver().Fit(sky);
         (Upload response, MemoryStream buffer) = (new([]), new());
         await model.WriteFitsAsync(response);
@@ -25,7 +25,7 @@ public class StreamedFitTests
 
     [Test]
     public void TwoStreamsMayNotShareAName() => Assert.That(
-        () => MultiFrequencySky.ReadAsync(s_channels.Select(map => (Uploaded(map), "blob"))),
+        () => MultiFrequencySky.ReadAsync(s_channels.Select(map => ((Stream)Uploaded(map), "blob"))),
         Throws.TypeOf<InvalidInputException>().With.Message.StartsWith("blob: two streams"));
 
     [Test]
@@ -45,7 +45,7 @@ public class StreamedFitTests
         byte[][] Contents(string name) => [.. Directory.GetFiles(folder[name]).Order().Select(File.ReadAllBytes)];
     }
 
-    private static Stream Uploaded(HealpixMap map)
+    private static Upload Uploaded(HealpixMap map)
     {
         var buffer = new MemoryStream();
         map.WriteFits(buffer);

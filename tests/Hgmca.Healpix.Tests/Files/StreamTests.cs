@@ -39,7 +39,7 @@ public class StreamTests
         s_map.WriteFits(path, new() { Overwrite = true });
 
         Assert.That(Assert.Throws<InvalidInputException>(() => new MemoryStream(bytes).ReadMap(path)).Message, Is.EqualTo(expected));
-        Assert.That(Assert.ThrowsAsync<InvalidInputException>(() => HealpixMap.ReadFitsAsync(new Upload(bytes), path)).Message, Is.EqualTo(expected));
+        Assert.That(() => HealpixMap.ReadFitsAsync(new Upload(bytes), path), Throws.TypeOf<InvalidInputException>().With.Message.EqualTo(expected));
     }
 
     [Test]
@@ -74,7 +74,7 @@ public class StreamTests
     {
         var response = new Upload([]);
 
-        Assert.ThrowsAsync<InvalidInputException>(() => (s_map * 1e300).WriteFitsAsync(response, new() { SinglePrecision = true }));
+        Assert.That(() => (s_map * 1e300).WriteFitsAsync(response, new() { SinglePrecision = true }), Throws.TypeOf<InvalidInputException>());
         Assert.That(response.Written, Is.Empty);
     }
 

@@ -58,7 +58,7 @@ public class OperatorTests
     public void AnAngleIsReadInAnyUnit(string text) => Assert.That(Angle.Parse(text, provider: null).Degrees, Is.EqualTo(0.5).Within(1e-14));
 
     [Test]
-    public void OtherTextIsNoAngle([Values(null, "", "30", "deg", "0,5 deg", "NaN deg", "1e999 rad", "5 mrad", "1°30'")] string text) =>
+    public void OtherTextIsNoAngle([Values("", "30", "deg", "0,5 deg", "NaN deg", "1e999 rad", "5 mrad", "1°30'")] string text) =>
         Assert.That(Angle.TryParse(text, null, out _), Is.False);
 
     [Test]

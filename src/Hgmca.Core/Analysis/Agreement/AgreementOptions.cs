@@ -3,7 +3,7 @@ using System.Text.Json.Serialization;
 namespace Hgmca.Core;
 
 /// <summary>How a <see cref="MethodAgreement"/> compares maps.</summary>
-[JsonConverter(typeof(RecordJson<AgreementOptions>))]
+[JsonConverter(typeof(RecordJson<AgreementOptions>)), JsonRecord(typeof(AgreementOptions))]
 public sealed record AgreementOptions
 {
     /// <summary>The Gaussian by which the maps are smoothed before their spread is taken. The default is Planck's 80′.</summary>

@@ -3,7 +3,7 @@ using System.Text.Json.Serialization;
 namespace Hgmca.Core;
 
 /// <summary>Where and how finely a <see cref="Scorer"/> compares maps.</summary>
-[JsonConverter(typeof(RecordJson<ScoreOptions>))]
+[JsonConverter(typeof(RecordJson<ScoreOptions>)), JsonRecord(typeof(ScoreOptions))]
 public sealed record ScoreOptions
 {
     /// <summary>A map of any nside. Masked figures use the pixels where it is above one half.</summary>

@@ -5,7 +5,7 @@ namespace Hgmca.Core;
 /// <summary>
 /// What is known of one source's SED, which is a column of the mixing matrix. By default, only that it is not negative.
 /// </summary>
-[JsonConverter(typeof(RecordJson<ColumnPrior>))]
+[JsonConverter(typeof(RecordJson<ColumnPrior>)), JsonRecord(typeof(ColumnPrior))]
 public sealed record ColumnPrior
 {
     /// <summary>An unknown SED that may have entries of both signs, as that of the thermal SZ effect has.</summary>

@@ -6,7 +6,7 @@ namespace Hgmca.Core;
 /// The thresholds of Fast GMCA. Each falls geometrically, from the level of the brightest hundredth of its source's samples
 /// to a multiple of the deviation that the source's median absolute deviation (MAD) implies.
 /// </summary>
-[JsonConverter(typeof(RecordJson<ThresholdSchedule>))]
+[JsonConverter(typeof(RecordJson<ThresholdSchedule>)), JsonRecord(typeof(ThresholdSchedule))]
 public sealed record ThresholdSchedule
 {
     /// <summary>Hard, the default, or soft.</summary>

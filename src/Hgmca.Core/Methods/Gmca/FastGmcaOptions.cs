@@ -5,7 +5,7 @@ namespace Hgmca.Core;
 /// <summary>
 /// The settings of a Fast GMCA fit. Its SEDs may have any sign, and a known one is held fixed.
 /// </summary>
-[JsonConverter(typeof(OptionsJson<FastGmcaOptions>))]
+[JsonConverter(typeof(OptionsJson<FastGmcaOptions>)), JsonRecord(typeof(FastGmcaOptions))]
 public sealed record FastGmcaOptions : SparseOptions
 {
     /// <summary>How the sources are thresholded.</summary>

@@ -3,7 +3,7 @@ using System.Text.Json.Serialization;
 namespace Hgmca.Core;
 
 /// <summary>The settings of a GMCA fit. What is left null is chosen from the data, whatever their unit.</summary>
-[JsonConverter(typeof(OptionsJson<GmcaOptions>))]
+[JsonConverter(typeof(OptionsJson<GmcaOptions>)), JsonRecord(typeof(GmcaOptions))]
 public sealed record GmcaOptions : LassoOptions
 {
     /// <summary>

@@ -9,7 +9,7 @@ namespace Hgmca.Core;
 /// zero. The weights are instead a row of the mixing matrices' pseudo-inverses, as in the paper, if fewer
 /// <see cref="SparseOptions.Sources"/> than channels are asked for, if <see cref="RefitStep"/> is given, or with no refit.
 /// </remarks>
-[JsonConverter(typeof(OptionsJson<HgmcaOptions>))]
+[JsonConverter(typeof(OptionsJson<HgmcaOptions>)), JsonRecord(typeof(HgmcaOptions))]
 public sealed record HgmcaOptions : LassoOptions
 {
     /// <summary>

@@ -3,7 +3,7 @@ using System.Text.Json.Serialization;
 namespace Hgmca.Core;
 
 /// <summary>The settings of the methods that make the paper's LASSO updates: GMCA, LGMCA and HGMCA.</summary>
-[JsonConverter(typeof(OptionsJson<LassoOptions>))]
+[JsonConverter(typeof(OptionsJson<LassoOptions>)), JsonRecord(typeof(LassoOptions))]
 public abstract record LassoOptions : SparseOptions
 {
     private protected LassoOptions()

@@ -3,7 +3,7 @@ using System.Text.Json.Serialization;
 namespace Hgmca.Core;
 
 /// <summary>The settings of an LGMCA fit. Those of the descent hold for each patch on its own.</summary>
-[JsonConverter(typeof(OptionsJson<LgmcaOptions>))]
+[JsonConverter(typeof(OptionsJson<LgmcaOptions>)), JsonRecord(typeof(LgmcaOptions))]
 public sealed record LgmcaOptions : LassoOptions
 {
     /// <summary>

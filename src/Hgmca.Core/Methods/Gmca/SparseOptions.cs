@@ -3,7 +3,7 @@ using System.Text.Json.Serialization;
 namespace Hgmca.Core;
 
 /// <summary>The settings that the methods of the GMCA family share.</summary>
-[JsonConverter(typeof(OptionsJson<SparseOptions>))]
+[JsonConverter(typeof(OptionsJson<SparseOptions>)), JsonRecord(typeof(SparseOptions))]
 public abstract record SparseOptions : SeparationOptions
 {
     private protected const int PresetSweeps = 1000;

@@ -3,7 +3,7 @@ using System.Text.Json.Serialization;
 namespace Hgmca.Core;
 
 /// <summary>The settings of GNILC.</summary>
-[JsonConverter(typeof(OptionsJson<GnilcOptions>))]
+[JsonConverter(typeof(OptionsJson<GnilcOptions>)), JsonRecord(typeof(GnilcOptions))]
 public sealed record GnilcOptions : SeparationOptions
 {
     /// <summary>

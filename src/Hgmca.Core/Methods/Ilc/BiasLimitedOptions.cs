@@ -3,7 +3,7 @@ using System.Text.Json.Serialization;
 namespace Hgmca.Core;
 
 /// <summary>The settings of the ILC methods that size their domains from a tolerance on the ILC bias.</summary>
-[JsonConverter(typeof(OptionsJson<BiasLimitedOptions>))]
+[JsonConverter(typeof(OptionsJson<BiasLimitedOptions>)), JsonRecord(typeof(BiasLimitedOptions))]
 public abstract record BiasLimitedOptions : ScaleIlcOptions
 {
     private const double LeastTolerance = 1e-9, MostTolerance = 0.5;

@@ -3,7 +3,7 @@ using System.Text.Json.Serialization;
 namespace Hgmca.Core;
 
 /// <summary>The settings of an ILC in harmonic space.</summary>
-[JsonConverter(typeof(OptionsJson<HarmonicIlcOptions>))]
+[JsonConverter(typeof(OptionsJson<HarmonicIlcOptions>)), JsonRecord(typeof(HarmonicIlcOptions))]
 public sealed record HarmonicIlcOptions : BiasLimitedOptions
 {
     /// <summary>

@@ -3,7 +3,7 @@ using System.Text.Json.Serialization;
 namespace Hgmca.Core;
 
 /// <summary>The settings of a hierarchical ILC. What is left null is chosen from the data.</summary>
-[JsonConverter(typeof(OptionsJson<HierarchicalIlcOptions>))]
+[JsonConverter(typeof(OptionsJson<HierarchicalIlcOptions>)), JsonRecord(typeof(HierarchicalIlcOptions))]
 public sealed record HierarchicalIlcOptions : ScaleIlcOptions
 {
     /// <inheritdoc cref="SparseOptions.Kernels"/>

@@ -6,7 +6,7 @@ namespace Hgmca.Core;
 /// The settings of an ILC in pixel space. On maps of one nside and beam it adds up the pixels, and has no band limit, unless
 /// <see cref="SeparationOptions.Lmax"/> is set or it is to correct the calibration.
 /// </summary>
-[JsonConverter(typeof(OptionsJson<IlcOptions>))]
+[JsonConverter(typeof(OptionsJson<IlcOptions>)), JsonRecord(typeof(IlcOptions))]
 public sealed record IlcOptions : ConstrainedOptions
 {
     // The plain ILC needs no transform, so the calibration is checked only where that is quick and the CMB is brightest. The

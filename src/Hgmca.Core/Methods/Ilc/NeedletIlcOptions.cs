@@ -3,7 +3,7 @@ using System.Text.Json.Serialization;
 namespace Hgmca.Core;
 
 /// <summary>The settings of a needlet ILC.</summary>
-[JsonConverter(typeof(OptionsJson<NeedletIlcOptions>))]
+[JsonConverter(typeof(OptionsJson<NeedletIlcOptions>)), JsonRecord(typeof(NeedletIlcOptions))]
 public sealed record NeedletIlcOptions : BiasLimitedOptions
 {
     /// <summary>

@@ -3,7 +3,7 @@ using System.Text.Json.Serialization;
 namespace Hgmca.Core;
 
 /// <summary>The settings of the ILC methods that work scale by scale.</summary>
-[JsonConverter(typeof(OptionsJson<ScaleIlcOptions>))]
+[JsonConverter(typeof(OptionsJson<ScaleIlcOptions>)), JsonRecord(typeof(ScaleIlcOptions))]
 public abstract record ScaleIlcOptions : ConstrainedOptions
 {
     private protected ScaleIlcOptions()

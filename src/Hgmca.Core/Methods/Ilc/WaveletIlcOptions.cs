@@ -3,7 +3,7 @@ using System.Text.Json.Serialization;
 namespace Hgmca.Core;
 
 /// <summary>The settings of the paper's wavelet ILC. The defaults are the paper's.</summary>
-[JsonConverter(typeof(OptionsJson<WaveletIlcOptions>))]
+[JsonConverter(typeof(OptionsJson<WaveletIlcOptions>)), JsonRecord(typeof(WaveletIlcOptions))]
 public sealed record WaveletIlcOptions : ScaleIlcOptions
 {
     /// <summary>The wavelets. By default scale-discretised, with λ = 3 and J0 = 6.</summary>

@@ -3,7 +3,7 @@ using System.Text.Json.Serialization;
 namespace Hgmca.Core;
 
 /// <summary>What is known of a spectral parameter before a fit: a Gaussian that holds in every pixel.</summary>
-[JsonConverter(typeof(RecordJson<ParameterPrior>))]
+[JsonConverter(typeof(RecordJson<ParameterPrior>)), JsonRecord(typeof(ParameterPrior))]
 public sealed record ParameterPrior
 {
     /// <summary>A prior in the parameter's own unit.</summary>

@@ -5,7 +5,7 @@ using static System.FormattableString;
 namespace Hgmca.Core;
 
 /// <summary>The settings of the parametric fit. The channels need frequencies.</summary>
-[JsonConverter(typeof(OptionsJson<ParametricOptions>))]
+[JsonConverter(typeof(OptionsJson<ParametricOptions>)), JsonRecord(typeof(ParametricOptions))]
 public sealed record ParametricOptions : SeparationOptions
 {
     /// <summary>

@@ -5,7 +5,7 @@ namespace Hgmca.Core;
 /// <summary>
 /// The settings of SEVEM. With no <see cref="SeparationOptions.Mask"/>, the brightest sky is left out of the fit.
 /// </summary>
-[JsonConverter(typeof(OptionsJson<SevemOptions>))]
+[JsonConverter(typeof(OptionsJson<SevemOptions>)), JsonRecord(typeof(SevemOptions))]
 public sealed record SevemOptions : SeparationOptions
 {
     /// <summary>The defaults. Masked sky does not count in the fit at all.</summary>

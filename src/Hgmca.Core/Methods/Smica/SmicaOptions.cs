@@ -3,7 +3,7 @@ using System.Text.Json.Serialization;
 namespace Hgmca.Core;
 
 /// <summary>The settings of SMICA. What is left null is chosen from the data.</summary>
-[JsonConverter(typeof(OptionsJson<SmicaOptions>))]
+[JsonConverter(typeof(OptionsJson<SmicaOptions>)), JsonRecord(typeof(SmicaOptions))]
 public sealed record SmicaOptions : SeparationOptions
 {
     /// <summary>The defaults. Masked sky does not count in the fit at all.</summary>

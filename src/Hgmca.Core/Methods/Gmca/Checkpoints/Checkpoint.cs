@@ -10,7 +10,7 @@ namespace Hgmca.Core;
 /// <param name="Path">
 /// The file. It stays when the fit has ended. Fits of E and B put ".E" and ".B" before its extension.
 /// </param>
-[JsonConverter(typeof(RecordJson<Checkpoint>))]
+[JsonConverter(typeof(RecordJson<Checkpoint>)), JsonRecord(typeof(Checkpoint))]
 public sealed record Checkpoint(string Path)
 {
     /// <summary>The least time from one write to the next. The default is ten seconds.</summary>

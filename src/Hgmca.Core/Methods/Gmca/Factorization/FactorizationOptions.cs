@@ -23,7 +23,7 @@ public abstract record FactorizationOptions
 }
 
 /// <summary>The settings of <see cref="GmcaSolver.Factorize"/>. Columns are non-negative unless a prior lifts that.</summary>
-[JsonConverter(typeof(RecordJson<LassoFactorizationOptions>))]
+[JsonConverter(typeof(RecordJson<LassoFactorizationOptions>)), JsonRecord(typeof(LassoFactorizationOptions))]
 public sealed record LassoFactorizationOptions : FactorizationOptions
 {
     /// <summary>λ_S, in the data's unit. Sources are soft-thresholded at λ_S/2. By default the rms of the data.</summary>
@@ -43,7 +43,7 @@ public sealed record LassoFactorizationOptions : FactorizationOptions
 }
 
 /// <summary>The settings of <see cref="FastGmcaSolver.Factorize"/>. Columns may have any sign.</summary>
-[JsonConverter(typeof(RecordJson<FastFactorizationOptions>))]
+[JsonConverter(typeof(RecordJson<FastFactorizationOptions>)), JsonRecord(typeof(FastFactorizationOptions))]
 public sealed record FastFactorizationOptions : FactorizationOptions
 {
     /// <inheritdoc cref="FastGmcaOptions.Thresholds"/>

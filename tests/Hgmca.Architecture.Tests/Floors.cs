@@ -24,7 +24,7 @@ internal static class Floors
         ["Hgmca.Wavelets"] = ["Transform", "Kernels"],
         ["Hgmca.Healpix"] =
         [
-            "Cuts", "Catalogs", "Conversion", "Rotations", "Car", "Masks", "Holes", "Polarization", "Spectra",
+            Top, "Cuts", "Catalogs", "Conversion", "Rotations", "Car", "Masks", "Holes", "Polarization", "Spectra",
             "Harmonics", "Harmonics/Engines", "Harmonics/Quadrature", "Harmonics/Fourier", "Harmonics/Legendre", "Harmonics/Rings", "Harmonics/Coefficients",
             "Maps", "Pixels", "Storage", "Fits", "Values", "Files", "Notebooks", "Algebra", "Compute", "Errors",
         ],

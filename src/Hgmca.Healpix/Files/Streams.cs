@@ -1,3 +1,5 @@
+using System.ComponentModel;
+
 namespace Hgmca.Healpix;
 
 /// <summary>
@@ -69,11 +71,12 @@ public static class Streams
         await stream.FlushAsync(cancellation).ConfigureAwait(false);
     }
 
+    /// <summary>The stream to write that a path stands for; null if it stands for none.</summary>
+    [EditorBrowsable(EditorBrowsableState.Never)]
+    public static Stream? OutputAt(string path) => s_output.Value.Name == path ? s_output.Value.Stream : null;
+
     /// <summary>The stream that a path stands for, from its start; null if it stands for none.</summary>
     internal static Stream? InputAt(string path) => s_inputs.Value?.GetValueOrDefault(path)?.Open();
-
-    /// <summary>The stream that a path stands for; null if it stands for none.</summary>
-    internal static Stream? OutputAt(string path) => s_output.Value.Name == path ? s_output.Value.Stream : null;
 
     // Unless it is asynchronous, the task is complete when it is returned.
     private static async Task<T> ReadAll<T>(

@@ -1,3 +1,5 @@
+using System.Text.Json.Serialization;
+
 namespace Hgmca.Plotting;
 
 /// <summary>How values are spread over the colours.</summary>
@@ -32,6 +34,7 @@ public enum ColorScheme
 }
 
 /// <summary>How a map is drawn.</summary>
+[JsonConverter(typeof(RecordJson<MapPlotOptions>)), JsonRecord(typeof(MapPlotOptions))]
 public sealed record MapPlotOptions
 {
     /// <summary>The line above the map. By default the name of its file, if it has one.</summary>
@@ -60,4 +63,15 @@ public sealed record MapPlotOptions
 
     /// <summary>Whether to draw and label meridians and parallels. The default is true.</summary>
     public bool Graticule { get; init; } = true;
+
+    /// <summary>Symbols and text to draw on the map.</summary>
+    public IReadOnlyList<MapMarker> Markers
+    {
+        get;
+        init => field =
+            Guard.NotNull(value, nameof(Markers)).Select(marker => Guard.NotNull(marker, nameof(Markers))).ToValueList();
+    } = [];
+
+    /// <summary>Sources to circle. They are brought to the map's frame, which it must state if they do.</summary>
+    public SourceCatalog? Sources { get; init; }
 }

@@ -4,6 +4,19 @@ public class MapPlotTests
 {
     private static readonly MapPlotOptions s_bare = new() { Graticule = false, Minimum = -1, Maximum = 1 };
 
+    [Test]
+    public void OptionsWithMarkersAreEqualAfterJsonAndDrawToAStream()
+    {
+        MapPlotOptions options = s_bare with { Markers = [new(SkyDirection.FromDegrees(184.56, -5.78), "Crab")] };
+        MapPlotOptions back = System.Text.Json.JsonSerializer.Deserialize<MapPlotOptions>(System.Text.Json.JsonSerializer.Serialize(options));
+        (HealpixMap map, MemoryStream stream) = (Seeded.NoiseMap(4, seed: 1), new());
+
+        map.PlotMollweide(back).Write(stream, "map.png", width: 400);
+
+        Assert.That(back, Is.EqualTo(options));
+        Assert.That(stream.ToArray(), Is.EqualTo(map.PlotMollweide(options).ToPng(400)));
+    }
+
     [TestCase(PixelOrdering.Ring)]
     [TestCase(PixelOrdering.Nested)]
     public void LongitudeGrowsLeftwardsNorthIsUpAndTheMaskIsGrey(PixelOrdering ordering)
@@ -19,6 +32,34 @@ public class MapPlotTests
             Assert.That(left.Red, Is.GreaterThan(left.Blue + 50));
             Assert.That(right.Blue, Is.GreaterThan(right.Red + 50));
             Assert.That(image.GetPixel(140, 2 * image.Height / 3), Is.EqualTo(ColorRange.Gray));
+        }
+    }
+
+    [Test]
+    public void ASourceOfAnotherFrameIsCircledWhereTheMapHasItAndOneOutOfViewIsLeftOut([Range(0, 3)] int view)
+    {
+        var spot = SkyDirection.FromDegrees(20, 15);
+        HealpixMap map = HealpixMap.FromFunction(new(64), point => point.AngleTo(spot).Degrees < 8 ? 1 : 0).WithFrame(CoordinateFrame.Galactic);
+        SourceCatalog sources = new SourceCatalog([spot], map.Frame).ToFrame(CoordinateFrame.Equatorial);
+        MapMarker[] hidden = view == 0 ? [] : [new(SkyDirection.FromDegrees(170, -20), "Behind", MarkerShape.Cross)];
+
+        (SKColor[] bare, SKColor[] marked) = (Pixels(s_bare), Pixels(s_bare with { Sources = sources, Markers = hidden }));
+
+        SKColor[] covered = [.. bare.Where((color, i) => color != marked[i])];
+        Assert.That(covered, Has.Length.GreaterThan(20).And.All.Matches<SKColor>(color => color.Red > color.Blue + 30));
+        Assert.Throws<InvalidInputException>(() => map.WithFrame(CoordinateFrame.Unknown).PlotMollweide(new() { Sources = sources }));
+
+        SKColor[] Pixels(MapPlotOptions options)
+        {
+            Picture picture = view switch
+            {
+                0 => map.PlotMollweide(options),
+                1 => map.PlotGnomonic(Angle.FromDegrees(90), options),
+                2 => map.PlotOrthographic(options),
+                _ => map.PlotCartesian(Angle.FromDegrees(120), Angle.FromDegrees(60), options),
+            };
+            using SKBitmap image = SKBitmap.Decode(picture.ToPng(600));
+            return image.Pixels;
         }
     }
 

@@ -3,6 +3,7 @@ using System.Globalization;
 namespace Hgmca.Core;
 
 /// <summary>The compact sources that a fit found, from the highest <see cref="CompactSource.SignalToNoise"/>.</summary>
+[TypeFormatterSource]
 public sealed class CompactSources
 {
     private readonly SkyDescription _sky;

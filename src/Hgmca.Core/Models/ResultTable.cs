@@ -6,6 +6,7 @@ namespace Hgmca.Core;
 /// <param name="Title">What it shows.</param>
 /// <param name="Columns">The name of each column.</param>
 /// <param name="Rows">The cells: strings, integers, doubles or null.</param>
+[TypeFormatterSource]
 public sealed record ResultTable(string Title, IReadOnlyList<string> Columns, IReadOnlyList<object?[]> Rows)
 {
     internal static string Format(object? cell) => cell switch

@@ -4,6 +4,7 @@ namespace Hgmca.Core;
 /// What a model has made of a sky: a temperature, or Stokes maps. Its methods give all else that the model can tell of that sky,
 /// alike for both. It is immutable.
 /// </summary>
+[TypeFormatterSource]
 public sealed partial class SeparatedSky
 {
     internal SeparatedSky(FittedField[] fields, HealpixMap[] maps, IReadOnlyList<FitsCard> provenance, Note? leakage = null)

@@ -7,6 +7,7 @@ namespace Hgmca.Healpix;
 /// An immutable CAR map: a temperature, or Q and U, or I, Q and U. A value is that of the sky at its pixel's centre, or NaN if
 /// it is missing. U has the sign of HEALPix and pixell (POLCCONV = COSMO).
 /// </summary>
+[TypeFormatterSource]
 public sealed class CarMap
 {
     // No sky reaches this in any unit.

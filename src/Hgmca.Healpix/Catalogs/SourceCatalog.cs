@@ -1,6 +1,7 @@
 namespace Hgmca.Healpix;
 
 /// <summary>An immutable list of positions on the sky, with the columns of numbers that their file had.</summary>
+[TypeFormatterSource]
 public sealed class SourceCatalog
 {
     private readonly CatalogTable? _table;

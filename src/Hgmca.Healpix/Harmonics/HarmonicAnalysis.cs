@@ -1,6 +1,7 @@
 namespace Hgmca.Healpix;
 
 /// <summary>The coefficients found for a map, and how well they describe it.</summary>
+[TypeFormatterSource]
 public sealed class HarmonicAnalysis
 {
     internal HarmonicAnalysis(HarmonicCoefficients coefficients, int iterations, double residual, double error) =>

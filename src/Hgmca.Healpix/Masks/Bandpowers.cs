@@ -9,6 +9,7 @@ namespace Hgmca.Healpix;
 /// approximation. It is worked out when it is first needed. It allows for uneven noise, whose pattern comes from the difference
 /// of two maps, from the noise that is subtracted, or else from one map's small scales. It knows nothing of errors in the beam.
 /// </remarks>
+[TypeFormatterSource]
 public sealed partial class Bandpowers
 {
     private readonly MasterEngine _engine;

@@ -14,14 +14,16 @@ internal sealed class NotebookFormatter
 
     public string MimeType { get; } = Html;
 
+    public static string AsText(object value) => $"<pre>{WebUtility.HtmlEncode(value.ToString())}</pre>";
+
     public IEnumerable<object> CreateTypeFormatters() => [this];
 
     [System.Diagnostics.CodeAnalysis.SuppressMessage("Performance", "CA1822", Justification = "It is called on an instance.")]
     public bool Format(object instance, TextWriter writer)
     {
         // Sought each time, since a later cell may add the package.
-        Func<object, string?>? paint = Type.GetType(Painter)?.GetMethod("Of")?.CreateDelegate<Func<object, string?>>();
-        writer.Write(paint?.Invoke(instance) ?? $"<pre>{WebUtility.HtmlEncode(instance.ToString())}</pre>");
+        Func<object, string>? paint = Type.GetType(Painter)?.GetMethod("Of")?.CreateDelegate<Func<object, string>>();
+        writer.Write(paint?.Invoke(instance) ?? AsText(instance));
         return true;
     }
 }

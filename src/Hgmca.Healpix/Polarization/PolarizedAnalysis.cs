@@ -4,6 +4,7 @@ namespace Hgmca.Healpix;
 /// The coefficients found for a <see cref="StokesMap"/>, and how well they describe it. Q and U count as one field and I as
 /// another, and each figure is the larger of theirs.
 /// </summary>
+[TypeFormatterSource]
 public sealed class PolarizedAnalysis
 {
     internal PolarizedAnalysis(HarmonicAnalysis? t, HarmonicAnalysis e, HarmonicAnalysis b)

@@ -4,6 +4,7 @@ namespace Hgmca.Healpix;
 /// The immutable coefficients of E and B, with or without those of T, in healpy's convention: Q ± iU = −Σ (E ± iB)·±2Y.
 /// E and B begin at ℓ = 2, and a synthesis ignores what lies below.
 /// </summary>
+[TypeFormatterSource]
 public sealed class PolarizedHarmonics
 {
     /// <summary>Joins E and B.</summary>

@@ -12,6 +12,22 @@ internal static class ComparisonSection
             .Table(comparison.Table with { Columns = ["method", .. ScoreColumns(unit), "time [s]"] });
     }
 
+    public static void AddScore(Html page, Score score) =>
+        page.Table(new("", ScoreColumns(unit: null), [[.. score.Figures]])).Figure(score.PlotSpectrumErrors());
+
+    public static void AddScore(Html page, PolarizedScore score)
+    {
+        (string Name, Score Score)[] polarized = [("E", score.E), ("B", score.B)];
+        (string Name, Score Score)[] fields = score.T is null ? polarized : [("T", score.T), .. polarized];
+        object?[][] rows =
+        [
+            .. fields.Select(field => (object?[])[field.Name, .. field.Score.Figures]),
+            ["Q", score.Q.WholeSky, score.Q.Masked, null, null],
+            ["U", score.U.WholeSky, score.U.Masked, null, null],
+        ];
+        page.Table(new("", ["field", .. ScoreColumns(unit: null)], rows)).Figure(SpectrumPlots.ErrorsOf(fields));
+    }
+
     /// <summary>The <see cref="Score.Figures"/> in words, with their units.</summary>
     public static string[] ScoreColumns(string? unit)
     {

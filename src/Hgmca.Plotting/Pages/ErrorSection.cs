@@ -13,7 +13,7 @@ internal static class ErrorSection
         AddBudget(page, errors?.Polarization, "Q and U");
     }
 
-    private static void AddBudget(Html page, ErrorBudget? budget, string name)
+    public static void AddBudget(Html page, ErrorBudget? budget, string name)
     {
         if (budget is not null)
         {

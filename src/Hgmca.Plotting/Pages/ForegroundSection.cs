@@ -17,9 +17,8 @@ internal static class ForegroundSection
         else
         {
             page.Paragraph($"These maps show the brightness of each foreground at {maps.Frequency}.")
-                .List(maps.Warnings.Select(one => $"Warning: {one}"))
-                .Figures(maps.Temperature.Select(
-                    one => one.Value.PlotMollweide(new() { Title = one.Key, Scale = ColorScale.Asinh })))
+                .Warnings(maps.Warnings)
+                .Figures(maps.Temperature.Select(Brightness))
                 .Figures(maps.Polarization.SelectMany(one => QAndU(one.Value, one.Key)))
                 .Folded("Their spectral parameters", inside => inside
                     .Paragraph("A parameter that the data say little about stays near its prior.")
@@ -28,12 +27,22 @@ internal static class ForegroundSection
 
         if (temperature is SeparationModel { CompactSources: { Sources.Count: > 0 } found })
         {
-            page.Paragraph($"The fit found {found}.").Folded("The clearest compact sources", inside => inside.Table(new(
-                "",
-                ["longitude [°]", "latitude [°]", "signal to noise", "significance", "kind", "index", "removed"],
-                [.. found.Sources.Take(MostSources).Select(Row)])));
+            page.Paragraph($"The fit found {found}.").Folded("The clearest compact sources", inside => AddSources(inside, found));
         }
     }
+
+    public static void AddSources(Html page, CompactSources found) => page.Table(new(
+        "",
+        ["longitude [°]", "latitude [°]", "signal to noise", "significance", "kind", "index", "removed"],
+        [.. found.Sources.Take(MostSources).Select(Row)]));
+
+    public static void AddProducts(Html page, MethodProducts products) => page.Paragraph($"{products}.")
+        .Figures(products.Temperature.Take(Sections.MostMaps).Select(Brightness))
+        .Figures(products.Polarization.Take(Sections.MostMaps).SelectMany(named => QAndU(named.Value, named.Key)))
+        .Figures(products.Parameters.Take(Sections.MostMaps).Select(named => Sections.Mollweide((named.Key, named.Value))));
+
+    private static Picture Brightness(KeyValuePair<string, HealpixMap> named) =>
+        named.Value.PlotMollweide(new() { Title = named.Key, Scale = ColorScale.Asinh });
 
     // Q and U are the two parts of one field, so they share a range in which white is zero.
     private static IEnumerable<Picture> QAndU(StokesMap map, string name)

@@ -24,6 +24,8 @@ internal sealed class Html(CancellationToken cancellation = default)
         ? Add($"<ul>{string.Concat(all.Select(item => $"<li>{Escape(item)}</li>"))}</ul>")
         : this;
 
+    public Html Warnings(IEnumerable<string> warnings) => List(warnings.Distinct().Select(warning => $"Warning: {warning}"));
+
     /// <summary>A part that stands out, in amber if it needs attention and otherwise in green.</summary>
     public Html Box(bool needsAttention, string headline, Action<Html> fill)
     {

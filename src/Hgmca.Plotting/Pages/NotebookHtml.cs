@@ -1,24 +1,27 @@
 namespace Hgmca.Plotting;
 
-/// <summary>What a notebook shows for our types. <see cref="NotebookFormatter"/> finds this class by its name.</summary>
+/// <summary>
+/// What a notebook and <see cref="HtmlViews"/> show for our types. <see cref="NotebookFormatter"/> finds this class by its name.
+/// </summary>
 internal static class NotebookHtml
 {
-    /// <returns>Null for a value that has no picture.</returns>
-    public static string? Of(object value)
+    public static string Of(object value)
     {
-        var html = new Html();
+        var page = new Html();
+        return value is HtmlReport report ? report.Body
+            : MapViews.TryAdd(page, value) || SpectrumViews.TryAdd(page, value) || TryAddFit(page, value) ? page.ToString()
+            : NotebookFormatter.AsText(value);
+    }
+
+    private static bool TryAddFit(Html page, object value)
+    {
         switch (value)
         {
-            case HtmlReport report:
-                return report.Body;
-            case StokesMap map:
-                html.Figures(Sections.Named(map).Select(Sections.Mollweide));
+            case Picture picture:
+                page.Figure(picture);
                 break;
-            case MultiFrequencySky sky:
-                Sections.Channels(html.List(sky.Warnings), ChannelTable.Of(sky, model: null), sky.Observed);
-                break;
-            case PolarizedSky sky:
-                Sections.Channels(html.List(sky.Warnings), ChannelTable.Of(sky, model: null), sky.E.Observed);
+            case ResultTable table:
+                (table.Title is "" ? page : page.Paragraph(table.Title)).Table(table);
                 break;
             case SeparationModel model:
                 Sections.Model(Introduce(model.Choices, model.Warnings), model, inFull: false);
@@ -26,35 +29,41 @@ internal static class NotebookHtml
             case PolarizedModel model:
                 Sections.Fields(Introduce(model.Choices, model.Warnings), model.Fields, inFull: false);
                 break;
+            case Convergence convergence:
+                page.Figure(convergence.Plot());
+                break;
+            case Ensemble ensemble:
+                page.Table(TableOf(ensemble));
+                break;
+            case Verdict verdict:
+                ResultSection.AddVerdict(page, verdict);
+                break;
             case Score score:
-                html.Table(new("", ComparisonSection.ScoreColumns(unit: null), [[.. score.Figures]]))
-                    .Figure(score.PlotSpectrumErrors());
+                ComparisonSection.AddScore(page, score);
+                break;
+            case PolarizedScore score:
+                ComparisonSection.AddScore(page, score);
                 break;
             case Trial or MethodComparison:
                 MethodComparison comparison = value as MethodComparison ?? new([(Trial)value]);
-                ComparisonSection.AddScores(html, comparison);
-                html.Figure(comparison.PlotSpectrumErrors());
+                ComparisonSection.AddScores(page, comparison);
+                page.Figure(comparison.PlotSpectrumErrors());
                 break;
             default:
-                return PictureOf(value) is { } picture ? html.Figure(picture).ToString() : null;
+                return false;
         }
 
-        return html.ToString();
+        return true;
 
-        Html Introduce(IEnumerable<string> choices, IEnumerable<string> warnings) => html
-            .Paragraph($"{value}.")
-            .List([.. choices.Select(one => $"Chose {one}."), .. warnings.Select(one => $"Warning: {one}")]);
+        Html Introduce(IEnumerable<string> choices, IEnumerable<string> warnings) =>
+            page.Paragraph($"{value}.").List(choices.Select(choice => $"Chose {choice}.")).Warnings(warnings);
     }
 
-    private static Picture? PictureOf(object value) => value switch
-    {
-        Picture picture => picture,
-        HealpixMap map => map.PlotMollweide(new() { Title = Path.GetFileName(map.Origin) ?? map.ToString() }),
-        PowerSpectrum spectrum => spectrum.Plot(),
-        BinnedSpectrum spectrum => spectrum.Plot(),
-        PolarizedSpectra spectra => spectra.Plot(),
-        BinnedPolarizedSpectra spectra => spectra.Plot(),
-        Convergence convergence => convergence.Plot(),
-        _ => null,
-    };
+    private static ResultTable TableOf(Ensemble ensemble) => new(
+        "",
+        ["seed", "pseudo-inverse error", "standard deviation", "chosen"],
+        [
+            .. ensemble.Members.Select(fit => (object?[])
+                [fit.Seed, fit.PseudoInverseError, fit.StandardDeviation, fit == ensemble.Selected ? "yes" : "no"]),
+        ]);
 }

@@ -9,14 +9,16 @@ internal static class ResultSection
     public static void Add(Html page, (string Name, HealpixMap Map)[] maps, Verdict verdict, HealpixMap? mask)
     {
         page.Figure(Sections.Mollweide(maps[0]));
-        page.Box(verdict.HasProblems, $"{verdict}", inside => inside
-            .List([.. verdict.Warnings.Select(one => $"Warning: {one}"), .. verdict.FailedChecks.Select(one => $"Failed: {one}")])
-            .List(verdict.Findings)
-            .Note("These checks use the data alone. They cannot see a small error that all channels share, or residuals "
-                + "that are fainter than the CMB. The Galactic plane always has such residuals."));
+        AddVerdict(page, verdict);
         page.Figures(maps.Skip(1).Select(Sections.Mollweide));
         AddCloseUps(page, maps[0], mask);
     }
+
+    public static void AddVerdict(Html page, Verdict verdict) => page.Box(verdict.HasProblems, $"{verdict}", inside => inside
+        .List([.. verdict.Warnings.Select(text => $"Warning: {text}"), .. verdict.FailedChecks.Select(text => $"Failed: {text}")])
+        .List(verdict.Findings)
+        .Note("These checks use the data alone. They cannot see a small error that all channels share, or residuals "
+            + "that are fainter than the CMB. The Galactic plane always has such residuals."));
 
     public static void AddCloseUps(Html page, (string Name, HealpixMap Map) shown, HealpixMap? mask) => page.Folded(
         mask is null ? "Close-ups" : "Close-ups, and the map with its mask",

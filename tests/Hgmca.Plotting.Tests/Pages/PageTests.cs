@@ -1,5 +1,4 @@
 using System.Text.RegularExpressions;
-using Microsoft.DotNet.Interactive.Formatting;
 
 namespace Hgmca.Plotting.Tests;
 
@@ -52,42 +51,5 @@ public class PageTests
         Assert.That(page, Does.Contain("Model of B").And.Contain("keeps no pixel"));
     }
 
-    private static IEnumerable<TestCaseData> Values()
-    {
-        yield return Case(() => Fitted.Toy.Cmb, "HEALPix map", table: false);
-        yield return Case(() => s_stokes[0], "Stokes U", table: false);
-        yield return Case(() => PowerSpectrum.Of(Fitted.Toy.Cmb.Analyze().Coefficients), "Power spectrum", table: false);
-        yield return Case(() => PolarizedSpectra.Of(s_stokes[0].Analyze().Coefficients), "Power spectrum", table: false);
-        yield return Case(() => new MasterEstimator(HealpixMap.FromFunction(new(32), _ => 1)).Estimate(Fitted.Toy.Cmb), "Power", false);
-        yield return Case(() => Fitted.Sky, "30 GHz", table: true);
-        yield return Case(() => new PolarizedSky(s_stokes), "channel 6", table: true);
-        yield return Case(() => Fitted.Model, "SEDs", table: false);
-        yield return Case(() => PolarizedSolver.Fit(new PolarizedSky(s_stokes), new IlcOptions()), "Channel weights", table: false);
-        yield return Case(() => Fitted.Model.Convergence, "Convergence", table: false);
-        yield return Case(() => Fitted.Comparison, "Error of", table: true);
-        yield return Case(() => Fitted.Comparison.Trials[0], "Error of", table: true);
-        yield return Case(() => Fitted.Comparison.Trials[0].Score, "Error of", table: true);
-        yield return Case(() => Fitted.Model.PlotKernels(), "Scales of", table: false);
-
-        static TestCaseData Case<T>(Func<T> make, string picture, bool table) =>
-            new TestCaseData(() => (object)make(), picture, table).SetArgDisplayNames(typeof(T).Name);
-    }
-
-    // .NET Interactive ignores a misspelt convention in silence, so its own formatter is the judge.
-    [TestCaseSource(nameof(Values))]
-    public void ANotebookShowsPicturesAndTables(Func<object> make, string picture, bool table)
-    {
-        object value = make();
-
-        string shown = value.ToDisplayString(Formatter.GetPreferredMimeTypesFor(value.GetType()).First());
-
-        Assert.That(PicturesIn(shown), Has.Some.StartWith(picture));
-        Assert.That(shown.Contains("<table>", StringComparison.Ordinal), Is.EqualTo(table));
-    }
-
-    [Test]
-    public void WhatHasNoPictureShowsAsItsText() =>
-        Assert.That(Fitted.Toy.Cmb.Analyze(9).Coefficients.ToDisplayString("text/html"), Does.Contain("<pre>harmonic coefficients to lmax 9"));
-
-    private static string[] PicturesIn(string html) => [.. Regex.Matches(html, "<img alt=\"([^\"]*)\"").Select(match => match.Groups[1].Value)];
+    internal static string[] PicturesIn(string html) => [.. Regex.Matches(html, "<img alt=\"([^\"]*)\"").Select(match => match.Groups[1].Value)];
 }

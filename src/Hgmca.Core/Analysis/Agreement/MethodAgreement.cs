@@ -8,6 +8,7 @@ namespace Hgmca.Core;
 /// from their spread, as Planck made its common mask (Planck Collaboration IV 2018). It is immutable.
 /// </summary>
 /// <remarks>An error that all the methods share does not show.</remarks>
+[TypeFormatterSource]
 public sealed class MethodAgreement
 {
     private const double MediansInThreshold = 3, TaperDegrees = 2;

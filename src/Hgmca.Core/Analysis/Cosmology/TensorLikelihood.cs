@@ -9,6 +9,7 @@ namespace Hgmca.Core;
 /// the spectrum of the foregrounds. So the model is r·tensors + A·lensing + F·foregrounds, where F, and A if it is free, are
 /// marginalised. The likelihood runs below r = 0, so that its best value has no bias.
 /// </remarks>
+[TypeFormatterSource]
 public sealed class TensorLikelihood
 {
     private const int Points = 801;

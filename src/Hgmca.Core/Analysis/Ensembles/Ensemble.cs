@@ -11,6 +11,7 @@ public sealed record EnsembleMember(int Seed, ISeparationModel Model, double? Ps
 /// Fits of one sky with several seeds, and the paper's choice among them, which is blind to the true CMB: the half with
 /// the larger pseudo-inverse error is dropped, and of the rest the map with the lowest standard deviation is taken.
 /// </summary>
+[TypeFormatterSource]
 public sealed class Ensemble
 {
     /// <summary>Chooses among fits that have been made.</summary>

@@ -8,6 +8,7 @@ namespace Hgmca.Core;
 /// All are RING maps with the result's nside, unit and holes. They leave out the monopole and the dipole. Neighbouring pixels
 /// share much of their error, so errors do not average down as white noise does.
 /// </remarks>
+[TypeFormatterSource]
 public sealed class ErrorBudget
 {
     private const double MediansInMask = 2;

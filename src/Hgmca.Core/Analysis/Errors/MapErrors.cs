@@ -7,6 +7,7 @@ namespace Hgmca.Core;
 /// The noise comes from the sky's splits, rms maps or noise levels, or else from the data. A foreground with the CMB's own
 /// spectrum cannot be seen, and is not counted.
 /// </remarks>
+[TypeFormatterSource]
 public sealed class MapErrors
 {
     // A draw of the foregrounds is averaged over cells of at least this many pixels across, and one of chance over this many.

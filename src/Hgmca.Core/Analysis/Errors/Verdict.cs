@@ -4,6 +4,7 @@ namespace Hgmca.Core;
 
 /// <summary>Whether a separated map can be trusted, as far as the data alone can tell. It is immutable.</summary>
 /// <remarks>It cannot see a small error that all channels share, or a residual that is much fainter than the CMB.</remarks>
+[TypeFormatterSource]
 public sealed class Verdict
 {
     private readonly bool _gainsWereChecked;

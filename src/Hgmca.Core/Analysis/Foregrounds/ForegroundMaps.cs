@@ -8,6 +8,7 @@ namespace Hgmca.Core;
 /// <remarks>
 /// All are RING maps with the sky's nside and frame. Brightness is in the sky's unit, which is µK_CMB if it has one.
 /// </remarks>
+[TypeFormatterSource]
 public sealed class ForegroundMaps
 {
     /// <summary>The highest <see cref="Frequency"/>, in GHz. Above it a thermodynamic temperature means little.</summary>

@@ -9,6 +9,7 @@ namespace Hgmca.Core;
 /// <see cref="SeparationModel.Tables"/>.
 /// </summary>
 /// <remarks>All maps are RING maps with the sky's nside and frame. Brightness is in the sky's unit.</remarks>
+[TypeFormatterSource]
 public sealed partial class MethodProducts
 {
     private readonly ProductSet _maps = new();

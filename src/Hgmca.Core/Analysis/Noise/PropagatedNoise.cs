@@ -3,6 +3,7 @@ using System.Numerics.Tensors;
 namespace Hgmca.Core;
 
 /// <summary>The noise that is left in a model's result, as measured by sending skies of noise alone through it.</summary>
+[TypeFormatterSource]
 public sealed class PropagatedNoise
 {
     private PropagatedNoise(PowerSpectrum[] spectra, HealpixMap[] rms, int count)

@@ -1,6 +1,7 @@
 namespace Hgmca.Core;
 
 /// <summary>The spectra of two splits of the data, such as half missions, that were cleaned with the same weights.</summary>
+[TypeFormatterSource]
 public sealed class SplitSpectra
 {
     private SplitSpectra(BinnedSpectrum cross, BinnedSpectrum noise, Note[] notes) =>

@@ -1,6 +1,7 @@
 namespace Hgmca.Core;
 
 /// <summary>How far a recovered polarised CMB is from the true one.</summary>
+[TypeFormatterSource]
 public sealed class PolarizedScore
 {
     internal PolarizedScore(Score? t, Score e, Score b, RmsError q, RmsError u, PolarizedSpectra residualSpectra) =>

@@ -6,7 +6,7 @@ using BenchmarkDotNet.Running;
 using SolverBenchmarks;
 
 // In the checkout BenchmarkDotNet builds the library too, which can outlast its usual limit.
-IConfig config = DefaultConfig.Instance.WithBuildTimeout(TimeSpan.FromMinutes(15));
+IConfig config = ManualConfig.Create(DefaultConfig.Instance).WithBuildTimeout(TimeSpan.FromMinutes(15));
 Summary[] summaries = [.. BenchmarkSwitcher.FromTypes([typeof(Fits)]).Run(args, config)];
 bool failed = summaries.Any(summary => summary.HasCriticalValidationErrors || summary.Reports.Any(report => !report.Success));
 return failed ? 1 : 0;

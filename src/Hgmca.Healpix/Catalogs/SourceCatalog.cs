@@ -4,6 +4,7 @@ namespace Hgmca.Healpix;
 
 /// <summary>An immutable list of positions on the sky, with the columns of numbers that their file had.</summary>
 [JsonConverter(typeof(RecordJson<SourceCatalog>)), JsonRecord(typeof(SourceCatalog))]
+[TypeFormatterSource]
 public sealed class SourceCatalog
 {
     private readonly CatalogTable? _table;

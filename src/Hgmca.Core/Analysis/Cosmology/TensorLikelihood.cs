@@ -8,6 +8,7 @@ namespace Hgmca.Core;
 /// It comes from the spectra of the channels (<see cref="TensorRatio"/>), or from the BB of two splits that a model has cleaned
 /// (<see cref="Of"/>). It runs below r = 0, so that its best value has no bias.
 /// </remarks>
+[TypeFormatterSource]
 public sealed class TensorLikelihood
 {
     private const int Points = 801;

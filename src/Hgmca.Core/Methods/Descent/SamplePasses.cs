@@ -16,10 +16,11 @@ internal sealed class SamplePasses(BlockRange range, int sumCount)
     public static Matrix<double> Unmixing(Matrix<double> mixing)
     {
         // The normal equations need no iterations, and keep nine digits unless the columns are close.
-        Matrix<double> gram = mixing.TransposeThisAndMultiply(mixing), inverse = PositiveDefinite.Inverse(gram);
+        Matrix<double> transposed = mixing.Transpose(), gram = FixedRounding.Multiply(transposed, mixing);
+        Matrix<double> inverse = PositiveDefinite.Inverse(gram);
         return gram.Trace() * inverse.Trace() < MaxNormalCondition
-            ? inverse.TransposeAndMultiply(mixing)
-            : new ColumnSpace(mixing, RankTolerance).PseudoInverse();
+            ? FixedRounding.Multiply(inverse, transposed)
+            : FixedRounding.PseudoInverse(mixing, RankTolerance);
     }
 
     public static float[] ToSingle(Matrix<double> matrix) => Array.ConvertAll(matrix.ToRowMajorArray(), entry => (float)entry);

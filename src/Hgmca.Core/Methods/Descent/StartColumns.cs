@@ -55,7 +55,7 @@ internal static class StartColumns
         foreach (int i in Enumerable.Range(0, rules.Length).OrderBy(i => rules[i].IsSigned))
         {
             Vector<double> column = columns[i]
-                ?? choose?.Invoke(rules[i], [.. columns.OfType<Vector<double>>()])
+                ?? FixedRounding.Direction(choose?.Invoke(rules[i], [.. columns.OfType<Vector<double>>()]))
                 ?? CreateVector.Dense(channels, _ => random.NextDouble());
             columns[i] = (rules[i].IsSigned ? column : column.PointwiseMaximum(0)).Normalize(2);
         }

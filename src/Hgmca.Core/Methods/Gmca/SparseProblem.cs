@@ -14,7 +14,11 @@ internal sealed class SparseProblem : IDisposable
         Adaptive = !plan.IsAdaptive ? null : AdaptiveWeights.Fit(
             cells, options.TreeDepth, step: null, byClass ? (data, noise) => new ClassFit(data, noise) : null);
         plan = Adaptive is null ? plan : plan.WithChoicesOf(Adaptive, options);
-        (Band, Options, Layout, Storage, CmbRms) = (band, options, plan.Layout, plan.Storage, band.Pilot.Rms);
+        (Band, Options, Layout, Storage) = (band, options, plan.Layout, plan.Storage);
+
+        // Rounded as a ratio, so that maps in another unit give the same samples.
+        double channelRms = Math.Sqrt(band.Pilot.Covariance.Trace());
+        CmbRms = channelRms * FixedRounding.Factor(band.Pilot.Rms / channelRms);
         Balance = options.BalanceChannels
             ? ChannelBalance.For(band)
             : CreateVector.Dense(band.Channels.Count, 1.0);

@@ -11,9 +11,8 @@ try
     {
         case ["accuracy"]:
             return AccuracyReport.Print() ? 0 : 1;
-        case ["algebra"]:
-            AlgebraShare.Print();
-            return 0;
+        case ["algebra"] or ["algebra", _] when int.TryParse(args.ElementAtOrDefault(1) ?? "256", out int resolution):
+            return AlgebraReport.Print(resolution) ? 0 : 1;
         case ["flaws"] or ["flaws", _] when int.TryParse(args.ElementAtOrDefault(1) ?? "1", out int seed):
             return new FlawReport(seed).Print() ? 0 : 1;
         case ["sound"] or ["sound", _] when int.TryParse(args.ElementAtOrDefault(1) ?? "0", out int first):
@@ -62,7 +61,8 @@ try
             return 0;
         default:
             Console.Error.WriteLine(
-                "usage: accuracy | algebra | flaws [SEED] | sound [SEED] | sparsity [SEED] | pipelines [SEED] | methods | planck "
+                "usage: accuracy | algebra [NSIDE] | flaws [SEED] | sound [SEED] | sparsity [SEED] | pipelines [SEED] "
+                + "| methods | planck "
                 + "| ground [SEED] | errors [SEED] | bandpowers [SEED [SKIES]] | tensor [SEED [SKIES]] "
                 + $"| polarization | reproduce [{string.Join('|', PaperReproduction.PartNames)}]... "
                 + "| rotation [LMAX]... | jobs [NSIDE]... | spin [NSIDE]... "

@@ -34,9 +34,10 @@ internal sealed class MklProvider(MklLibrary mkl)
         (bool turnsA, bool turnsB) = (transposeA != Transpose.DontTranspose, transposeB != Transpose.DontTranspose);
         (int rows, int innerA) = turnsA ? (columnsA, rowsA) : (rowsA, columnsA);
         (int innerB, int columns) = turnsB ? (columnsB, rowsB) : (rowsB, columnsB);
-        if (innerA == innerB && Holds(a, rowsA, columnsA) && Holds(b, rowsB, columnsB) && Holds(c, rows, columns))
+        bool fits = Holds(a, rowsA, columnsA) && Holds(b, rowsB, columnsB) && Holds(c, rows, columns);
+        if (fits && innerA == innerB && c != a && c != b)
         {
-            mkl.Multiply(turnsA, turnsB, rows, columns, innerA, alpha, a == c ? [.. a] : a, b == c ? [.. b] : b, beta, c);
+            mkl.Multiply(turnsA, turnsB, rows, columns, innerA, alpha, a, b, beta, c);
             return;
         }
 

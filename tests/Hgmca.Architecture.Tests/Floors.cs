@@ -9,6 +9,7 @@ internal static class Floors
     public static Dictionary<string, string[]> Of { get; } = new()
     {
         ["Hgmca.Cli"] = [Top, "Commands", "Plots", "Batches", "Batches/Ranks", "Options", "Jobs", "Reports", "RunFiles", "Help", "Terminal"],
+        ["Hgmca.Mkl"] = [Top, "Native"],
         ["Hgmca.Plotting"] = ["Pages", "Charts", "Maps", "Drawing"],
         ["Hgmca.Simulation"] = ["Checks", "Skies", "Instruments", "Emission"],
         ["Hgmca.Core"] =

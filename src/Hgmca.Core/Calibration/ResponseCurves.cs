@@ -27,8 +27,10 @@ internal static class ResponseCurves
         ChannelResponse Curve(int channel)
         {
             var error = Interpolate.Linear(places, errors.Select(all => all[channel]));
+
+            // Rounded, so that the calibrated maps do not hold the last bits of Math.NET's provider, which a descent amplifies.
             double[] values = [.. Enumerable.Range(0, lasts[channel] + 1).Select(
-                l => ValueAt(channel, l) / (reference is int scale ? ValueAt(scale, l) : 1))];
+                l => (float)(ValueAt(channel, l) / (reference is int scale ? ValueAt(scale, l) : 1)))];
             return new(values, [.. values.Select((value, l) => Math.Abs(value) * error.Interpolate(l))], isMeasured: true);
         }
 

@@ -1,8 +1,8 @@
 namespace Hgmca.Core;
 
 /// <summary>
-/// Fast GMCA (Bobin et al.): alternating least squares, with S = threshold(A⁺X) and A = XSᵀ(SSᵀ)⁻¹. Columns may have any
-/// sign, and those with a known spectrum are reset to it.
+/// Fast GMCA (Bobin et al. 2008): alternating least squares, with S = threshold(A⁺X) and A = XSᵀ(SSᵀ)⁻¹. Columns may have
+/// any sign, and those with a known spectrum are reset to it.
 /// </summary>
 internal sealed class FastDescent : IDescent
 {

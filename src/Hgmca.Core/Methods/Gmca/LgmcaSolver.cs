@@ -1,8 +1,8 @@
 namespace Hgmca.Core;
 
 /// <summary>
-/// Local GMCA: an independent GMCA fit in every patch of every level. Each patch of each wavelet scale then takes, among
-/// the levels down to its own, the fit whose CMB has the lowest variance there.
+/// Local GMCA (Bobin et al. 2013): an independent GMCA fit in every patch of every level. Each patch of each wavelet scale then
+/// takes, among the levels down to its own, the fit whose CMB has the lowest variance there.
 /// </summary>
 public static class LgmcaSolver
 {

@@ -59,7 +59,8 @@ internal static class AlgebraReport
 
     private static double[] Separate(SimulatedSky simulation, SeparationOptions options)
     {
-        MultiFrequencySky sky = simulation.ToSky();
+        // A new sky, which has kept nothing from the last run.
+        var sky = new MultiFrequencySky(simulation.Maps, simulation.ToSky().Options);
         return [.. options.CreateSolver().Fit(sky).Apply(sky).Values];
     }
 

@@ -8,8 +8,10 @@ public class SameMapTests
 {
     private static readonly Lazy<SimulatedSky> s_sky = new(() => Simulate(Instrument.Paper, seed: 1));
 
+    // The parametric fit needs a sky on which it converges.
     [TestCaseSource(typeof(SeparationMethods), nameof(SeparationMethods.Names))]
-    public void AMethodGivesTheSameMapUnderBothProviders(string method) => Assert.That(Change(method, s_sky.Value), Is.LessThan(1e-3));
+    public void AMethodGivesTheSameMapUnderBothProviders(string method) =>
+        Assert.That(Change(method, method == "parametric" ? Simulate(Instrument.Wmap, seed: 1) : s_sky.Value), Is.LessThan(1e-3));
 
     // Patches with spare columns amplify the last bit of a start, of the samples' unit or of a gain to tenths of a µK.
     [Test]
@@ -23,7 +25,7 @@ public class SameMapTests
     {
         (HealpixMap managed, HealpixMap mkl) = InstalledMkl.Compare(() =>
         {
-            MultiFrequencySky sky = simulation.ToSky();
+            var sky = new MultiFrequencySky(simulation.Maps, simulation.ToSky().Options);
             return SeparationMethods.Configure(method).Options.CreateSolver().Fit(sky).Apply(sky);
         });
         return Difference.Rms(mkl.Values, managed.Values);

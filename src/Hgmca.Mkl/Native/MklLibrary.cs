@@ -31,8 +31,8 @@ internal sealed unsafe class MklLibrary
         ((delegate* unmanaged<int, int>)Export("MKL_Set_Threading_Layer"))(Sequential);
         ((delegate* unmanaged<int, int>)Export("MKL_CBWR_Set"))(Reproducible);
 
-        _gemm = (delegate* unmanaged<int, int, int, int, int, int, double, double*, int, double*, int, double, double*, int, void>)
-            Export("cblas_dgemm");
+        _gemm = (delegate* unmanaged<
+            int, int, int, int, int, int, double, double*, int, double*, int, double, double*, int, void>)Export("cblas_dgemm");
         _getrf = (delegate* unmanaged<int, int, int, double*, int, int*, int>)Export("LAPACKE_dgetrf_work");
         _getrs = (delegate* unmanaged<int, byte, int, int, double*, int, int*, double*, int, int>)Export("LAPACKE_dgetrs_work");
         _potrf = (delegate* unmanaged<int, byte, int, double*, int, int>)Export("LAPACKE_dpotrf_work");

@@ -25,7 +25,7 @@ internal static class MklSearch
         if (RuntimeInformation.ProcessArchitecture != Architecture.X64)
         {
             throw new DllNotFoundException(
-                $"MKL needs an x64 process, and this one is {RuntimeInformation.ProcessArchitecture}. Keep the managed provider.");
+                $"MKL needs an x64 process, not {RuntimeInformation.ProcessArchitecture}. Keep the managed provider.");
         }
 
         if (new[] { path, variable(Variable) }.FirstOrDefault(place => !string.IsNullOrWhiteSpace(place)) is { } named)
@@ -36,7 +36,7 @@ internal static class MklSearch
         }
 
         string?[] folders = [AppContext.BaseDirectory, variable("CONDA_PREFIX"), variable("MKLROOT")];
-        if (folders.Where(Directory.Exists).Select(folder => FileIn(folder!)).FirstOrDefault(file => file is not null) is { } found)
+        if (folders.Where(Directory.Exists).Select(folder => FileIn(folder!)).OfType<string>().FirstOrDefault() is { } found)
         {
             return Load(found);
         }
@@ -58,14 +58,18 @@ internal static class MklSearch
         : s_subfolders.SelectMany(subfolder => Parts(Path.Combine(place, subfolder), "rt")).FirstOrDefault();
 
     // The newest first, such as libmkl_rt.so.3 or mkl_rt.3.dll.
-    private static IEnumerable<string> Parts(string folder, string part) => Directory.Exists(folder)
-        ? Directory.GetFiles(folder, OperatingSystem.IsWindows() ? $"mkl_{part}*.dll" : $"libmkl_{part}.so*", new EnumerationOptions())
-            .OrderDescending(StringComparer.Ordinal)
-        : [];
+    private static IEnumerable<string> Parts(string folder, string part)
+    {
+        string pattern = OperatingSystem.IsWindows() ? $"mkl_{part}*.dll" : $"libmkl_{part}.so*";
+        return Directory.Exists(folder)
+            ? Directory.GetFiles(folder, pattern, new EnumerationOptions()).OrderDescending(StringComparer.Ordinal)
+            : [];
+    }
 
     private static (nint Handle, string Path) Load(string file)
     {
-        string target = File.ResolveLinkTarget(Path.GetFullPath(file), returnFinalTarget: true)?.FullName ?? Path.GetFullPath(file);
+        var entry = new FileInfo(file);
+        string target = (entry.ResolveLinkTarget(returnFinalTarget: true) ?? entry).FullName;
 
         // mkl_rt ends the whole process if it cannot load its other parts.
         string[] parts = ["core", "sequential", "def"];

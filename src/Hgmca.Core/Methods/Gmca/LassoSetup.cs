@@ -19,7 +19,8 @@ internal static class LassoSetup
         ColumnRule cmb = penalties.Cmb > 0 ? problem.Columns[0] with { Strength = penalties.Cmb } : new();
         IEnumerable<ColumnRule> foregrounds = problem.Columns.Skip(1)
             .Select(rule => rule.Named is null ? rule : rule with { Strength = GmcaTuning.LawPrior * problem.Energy() });
-        IEnumerable<ColumnRule> scaled = foregrounds.Prepend(cmb).Select(rule => rule.Scale(Math.Sqrt(problem.SampledShare) / rms));
+        IEnumerable<ColumnRule> scaled =
+            foregrounds.Prepend(cmb).Select(rule => rule.Scale(Math.Sqrt(problem.SampledShare) / rms));
         return new(
             [.. scaled.Select(rule => rule with { Strength = FixedRounding.Factor(rule.Strength) })],
             penalties.Sparsity / rms,

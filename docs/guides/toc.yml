@@ -4,6 +4,7 @@
 - href: checks.md
 - href: foregrounds.md
 - href: errors.md
+- href: bandpowers.md
 - href: polarisation.md
 - href: map-tools.md
 - href: pictures.md
@@ -11,4 +12,5 @@
 - href: batches.md
 - href: python.md
 - href: csharp.md
+- href: apps.md
 - href: own-method.md

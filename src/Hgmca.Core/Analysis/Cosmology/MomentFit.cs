@@ -139,8 +139,8 @@ internal sealed class MomentFit
             Loose, options.LensingAmplitude is null ? Loose : Held, .. seds.Select(parameter => parameter.Deviation),
             .. MomentBasis.Pairs.Select(pair => seds[pair.First].Spread * seds[pair.Second].Spread
                 * (!options.MarginalizeForegrounds ? Held : pair.First == pair.Second ? 1 : ParameterCorrelation)),
-            .. Enumerable.Range(0, MomentBasis.Components)
-                .SelectMany(_ => departures), .. Enumerable.Repeat(GainDeviation, channels),
+            .. Enumerable.Range(0, MomentBasis.Components).SelectMany(_ => departures),
+            .. Enumerable.Repeat(GainDeviation, channels),
         ]);
         Vector<double> mean = CreateVector.Dense<double>(deviations.Count);
         Matrix<double> precision = CreateMatrix.DenseOfDiagonalVector(deviations.PointwisePower(-2));
@@ -149,8 +149,11 @@ internal sealed class MomentFit
 
         // A gain that all channels share cannot be told from the amplitude of lensing, so the quiet ones set the scale.
         Vector<double> scale = CreateVector.Dense<double>(deviations.Count);
-        typical.Channels.Zip((1 / typical.Noise).Normalize(1)).ToList()
-            .ForEach(entry => scale[FirstGain + entry.First] = entry.Second);
+        foreach ((int channel, double weight) in typical.Channels.Zip((1 / typical.Noise).Normalize(1)))
+        {
+            scale[FirstGain + channel] = weight;
+        }
+
         precision += scale.OuterProduct(scale) * Math.Pow(Loose / GainDeviation, 2);
         if (bright is not null)
         {
@@ -173,7 +176,8 @@ internal sealed class MomentFit
         return ParallelLoop.Select(
             _bins.Length,
             i => onlyB && _bins[i].Field == SkyField.E
-                ? _systems[i] : new BinSystem(_bins[i], basis, shared, states[i], states[i ^ 1]),
+                ? _systems[i]
+                : new BinSystem(_bins[i], basis, shared, states[i], states[i ^ 1]),
             _cancellation);
     }
 

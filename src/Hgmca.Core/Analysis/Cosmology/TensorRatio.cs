@@ -117,10 +117,10 @@ public static class TensorRatio
         var options = new HarmonicIlcOptions { GivenStages =
             [new GainCalibration()], Lmax = Math.Min(lmax, mean.Description.BandLimit(null)) };
         FitRecord record = new FieldFit(mean.Components, options, progress: null, cancellation).Record();
-        return (
-            record.Stages.Find<ChannelCalibration>(),
-            [.. record.Notes.Where(note => note.Severity != NoteSeverity.Notice && note.Code != "cut-off")
-                .Select(
-                    note => note with { Message = note.Message.Replace(" (`KeepCommonAngle`)", "", StringComparison.Ordinal) })]);
+        IEnumerable<Note> notes =
+            from note in record.Notes
+            where note.Severity != NoteSeverity.Notice && note.Code != "cut-off"
+            select note with { Message = note.Message.Replace(" (`KeepCommonAngle`)", "", StringComparison.Ordinal) };
+        return (record.Stages.Find<ChannelCalibration>(), [.. notes]);
     }
 }

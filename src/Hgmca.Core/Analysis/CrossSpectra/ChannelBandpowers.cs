@@ -4,6 +4,7 @@ namespace Hgmca.Core;
 /// The binned spectra of every pair of a sky's channels, from its splits, with masks, beams and filters undone. It is immutable.
 /// </summary>
 /// <remarks>D_ℓ is flat within a bin, whose multipoles count alike before the beams are undone, as in NaMaster.</remarks>
+[TypeFormatterSource]
 public sealed partial class ChannelBandpowers
 {
     private readonly ChannelSplits _splits;
@@ -79,6 +80,11 @@ public sealed partial class ChannelBandpowers
     /// <summary>The same as data, with the bins that channels do not carry.</summary>
     public IReadOnlyList<Note> Notes =>
         field ??= NoteLists.Once([.. _splits.Notes, _filter?.Note, .. _carried.Select(OfLostBins)]);
+
+    /// <inheritdoc cref="ChannelSplits.Polarized"/>
+    internal ObservedMaps[] PolarizedSplits => _splits.Polarized;
+
+    internal Note[] FilterNotes => _filter?.Note is { } note ? [note] : [];
 
     /// <summary>That of Q and U, if there are any.</summary>
     internal SkyDescription Description => _splits.Description;

@@ -89,7 +89,8 @@ internal sealed class LowEbScatter
 
             HarmonicCoefficients With(HarmonicCoefficients alm, double[] total, double[] part, int seed) =>
                 HarmonicCoefficients.Sum(
-                    Lmax, (1, alm), (1, new PowerSpectrum([.. total.Zip(part, (all, some) => all - some)]).Draw(6 * draw + seed)));
+                    Lmax, (
+                        1, alm), (1, new PowerSpectrum([.. total.Zip(part, (all, some) => all - some)]).Draw(6 * draw + seed)));
         }
 
         HarmonicCoefficients[] Masked(HarmonicCoefficients[] modes) =>

@@ -90,7 +90,9 @@ public readonly record struct Angle : IComparable<Angle>, IComparable, IFormatta
     public int CompareTo(object? obj) =>
         obj is null ? 1 : CompareTo(obj as Angle? ?? throw new ArgumentException("It is no Angle.", nameof(obj)));
 
-    /// <summary>Writes it in the format of a number, which may end in a unit of <see cref="Parse(string)"/>: "F1 arcmin".</summary>
+    /// <summary>
+    /// Writes it in the format of a number, which may end in a unit of <see cref="Parse(string)"/>: "F1 arcmin".
+    /// </summary>
     public string ToString(string? format, IFormatProvider? formatProvider = null) => s_text.Format(this, format, formatProvider);
 
     /// <summary>The angle in degrees, with the degree sign.</summary>

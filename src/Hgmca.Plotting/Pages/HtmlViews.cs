@@ -52,6 +52,15 @@ public static class HtmlViews
     /// <summary>Each spectrum with its errors, and all as a table. The covariance is worked out if need be.</summary>
     public static string ToHtml(this Bandpowers spectra) => NotebookHtml.Of(Guard.NotNull(spectra));
 
+    /// <summary>Each channel's spectra with itself, as a table.</summary>
+    public static string ToHtml(this ChannelBandpowers spectra) => NotebookHtml.Of(Guard.NotNull(spectra));
+
+    /// <summary>The mean of each spectrum, with its scatter.</summary>
+    public static string ToHtml(this SpectrumEnsemble skies) => NotebookHtml.Of(Guard.NotNull(skies));
+
+    /// <summary>Each test's χ² and probability.</summary>
+    public static string ToHtml(this NullTests tests) => NotebookHtml.Of(Guard.NotNull(tests));
+
     /// <summary>The cross spectrum and the noise.</summary>
     public static string ToHtml(this SplitSpectra spectra) => NotebookHtml.Of(Guard.NotNull(spectra));
 

@@ -43,6 +43,20 @@ internal static class SpectrumViews
                 page.Warnings(spectra.Notes.Warnings()).Figure(curves.Plot());
                 AddNumbers(page, spectra.Cross.Bins, [("cross", spectra.Cross.Dl), ("noise", spectra.Noise.Dl)]);
                 break;
+            case ChannelBandpowers spectra:
+                page.Paragraph($"{spectra}. These are the spectra of each channel with itself.").Warnings(spectra.Warnings);
+                AddNumbers(page, spectra.Bins, [.. spectra.Spectra.Where(spectrum => spectrum.I == spectrum.J)
+                    .Select(auto => ($"{auto.Name} of {auto.I + 1}", spectra.Signal(auto.Name, auto.I, auto.J).Dl))]);
+                break;
+            case SpectrumEnsemble skies:
+                SpectrumCurve[] means =
+                    [.. skies.Names.Select(name => new SpectrumCurve(name, skies.Mean(name), skies.Scatter(name)))];
+                page.Paragraph($"{skies}. The bars are their scatter.").Warnings(skies.Notes.Warnings()).Figure(means.Plot());
+                AddNumbers(page, skies.Bins, [.. skies.Names.Select(name => (name, skies.Mean(name).Dl))]);
+                break;
+            case NullTests tests:
+                page.Paragraph($"{tests}.").Table(tests.Table);
+                break;
             case TensorLikelihood likelihood:
                 page.Paragraph($"{likelihood}.").Warnings(likelihood.Warnings)
                     .Paragraph(Invariant($"χ²/dof = {likelihood.ChiSquared:F1}/{likelihood.DegreesOfFreedom}."))

@@ -78,7 +78,8 @@ public class BandpowerTests
     [Test]
     public void NorDoesEThatThePixelsAliasReachAWideLastBin()
     {
-        StokesMap onlyE = new PolarizedSpectra(null, new([.. Enumerable.Range(0, 161).Select(l => l < 2 ? 0 : 1.0)]), new(new double[161])).Draw(3).Synthesize(64);
+        StokesMap onlyE =
+            new PolarizedSpectra(null, new([.. Enumerable.Range(0, 161).Select(l => l < 2 ? 0 : 1.0)]), new(new double[161])).Draw(3).Synthesize(64);
         HealpixMap cap = HealpixMap.FromFunction(new(64), point => point.AngleTo(SkyDirection.FromDegrees(40, 20)).Degrees < 40 ? 1 : 0);
 
         BinnedPolarizedSpectra spectra = new PolarizedMasterEstimator(cap, new() { BinEdges = [20, 60, 126], PureB = true }).Estimate(onlyE);

@@ -37,6 +37,11 @@ public class HtmlViewsTests
         yield return Case(() => new PolarizedMasterEstimator(s_wholeSky).Estimate(s_stokes[0]), "Power spectrum", table: true);
         yield return Case(() => new PolarizedMasterEstimator(s_wholeSky).Measure(s_stokes[0].WithoutI), "EB", table: true);
         yield return Case(() => SplitSpectra.Of(Fitted.Model, Noisy(1), Noisy(2), new(s_wholeSky)), "Power spectrum", table: true);
+        yield return Case(() => new[] { Noisy(1), Noisy(2) }.MeasureBandpowers(s_wholeSky), null, table: true);
+        yield return Case(
+            () => new SpectrumEnsemble([new(2, 9)], Enumerable.Range(1, 3).Select(sky => new Dictionary<string, IReadOnlyList<double>> { ["TT"] = [sky] })),
+            "Power spectrum", table: true);
+        yield return Case(() => Fitted.Model.Separate(MultiFrequencySky.FromSplits(Noisy(1), Noisy(2))).TestNulls(s_wholeSky), null, table: true);
         yield return Case(() => Fitted.Sky, "30 GHz", table: true);
         yield return Case(() => new PolarizedSky(s_stokes), "channel 6", table: true);
         yield return Case<ISeparationModel>(() => Fitted.Model, "SEDs", table: false);

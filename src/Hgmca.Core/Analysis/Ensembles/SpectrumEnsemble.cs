@@ -2,6 +2,7 @@ namespace Hgmca.Core;
 
 /// <summary>The binned spectra of many simulations, with their mean and their covariance. It is immutable.</summary>
 /// <remarks>All values are D_ℓ, in the square of the maps' unit.</remarks>
+[TypeFormatterSource]
 public sealed class SpectrumEnsemble
 {
     // Skies × the bins of each spectrum in turn.

@@ -4,6 +4,7 @@ namespace Hgmca.Core;
 
 /// <summary>The spectra of a result that should vanish: EB, TB and those of differences of splits. It is immutable.</summary>
 /// <remarks>Together they fail for a few sound skies in a thousand.</remarks>
+[TypeFormatterSource]
 public sealed class NullTests
 {
     private readonly (NullTest Test, NullFault Fault)[] _tests;

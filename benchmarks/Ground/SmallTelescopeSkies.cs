@@ -1,5 +1,3 @@
-using Hgmca.Simulation;
-
 namespace Hgmca.Benchmarks;
 
 /// <summary>What is added to the plain sky of the small telescopes.</summary>

@@ -1,6 +1,9 @@
+using System.Text.Json.Serialization;
+
 namespace Hgmca.Healpix;
 
 /// <summary>The bins of a <see cref="MasterEstimator"/>, and what it divides out.</summary>
+[JsonConverter(typeof(RecordJson<MasterOptions>)), JsonRecord(typeof(MasterOptions))]
 public sealed record MasterOptions
 {
     /// <summary>The last multipole, from 2 and below 3·nside. By default 2·nside, or the end of the last given bin.</summary>
@@ -17,7 +20,7 @@ public sealed record MasterOptions
     {
         get;
         init => field = value is null ? null
-            : value.Count > 1 && value.Prepend(1).Zip(value).All(pair => pair.First < pair.Second) ? [.. value]
+            : value.Count > 1 && value.Prepend(1).Zip(value).All(pair => pair.First < pair.Second) ? value.ToValueList()
             : throw new ArgumentException("Bins need at least two edges, from 2 up and rising.", nameof(BinEdges));
     }
 
@@ -46,14 +49,15 @@ public sealed record MasterOptions
     /// Maps of contaminants of the temperature, at the mask's nside and any scale. The mix that fits the masked sky best is taken
     /// off, and the power that goes with it by chance is put back. By default there are none.
     /// </summary>
-    public IReadOnlyList<HealpixMap> Templates { get; init => field = [.. Guard.NotNull(value, nameof(Templates))]; } = [];
+    public IReadOnlyList<HealpixMap> Templates { get; init => field = Guard.NotNull(value, nameof(Templates)).ToValueList(); } =
+        Array.Empty<HealpixMap>().ToValueList();
 
     /// <summary>The same for Q and U, which share one amplitude. Any I is ignored.</summary>
     public IReadOnlyList<StokesMap> PolarizedTemplates
     {
         get;
-        init => field = [.. Guard.NotNull(value, nameof(PolarizedTemplates))];
-    } = [];
+        init => field = Guard.NotNull(value, nameof(PolarizedTemplates)).ToValueList();
+    } = Array.Empty<StokesMap>().ToValueList();
 
     /// <summary>Whether a mask that is smooth enough for pure modes is left as it is.</summary>
     internal bool KeepsSmoothMask { get; init; }

@@ -57,7 +57,8 @@ public class TensorRatioTests
         TensorLikelihood fit = Changed((channel, map) =>
         {
             (double sin, double cos) = Math.SinCos(double.DegreesToRadians(2 * (channel % 3 - 0.5)));
-            return new StokesMap(null, map.Q.Scale(cos).Subtract(map.U.Scale(sin)), map.U.Scale(cos).Add(map.Q.Scale(sin))).Scale(channel == 4 ? 1.03 : 1);
+            return new StokesMap(null, map.Q.Scale(cos).Subtract(map.U.Scale(sin)), map.U.Scale(cos).Add(map.Q.Scale(sin)))
+                .Select(part => part.Scale(channel == 4 ? 1.03 : 1));
         }).FitTensorRatio();
 
         Assert.That(fit.Notes.Select(note => note.Code), Does.Contain("angles-corrected"));

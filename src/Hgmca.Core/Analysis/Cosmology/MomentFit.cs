@@ -22,8 +22,8 @@ internal sealed class MomentFit
     private readonly Matrix<double> _priorPrecision;
     private readonly double? _heldLensing;
     private readonly CancellationToken _cancellation;
-    private BinState[] _states;
-    private BinSystem[] _systems = [];
+    private readonly BinState[] _states;
+    private readonly BinSystem[] _systems;
 
     /// <param name="bins">E and then B of each bin.</param>
     /// <param name="sky">The channels.</param>

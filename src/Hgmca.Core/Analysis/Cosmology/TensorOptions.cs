@@ -1,6 +1,9 @@
+using System.Text.Json.Serialization;
+
 namespace Hgmca.Core;
 
 /// <summary>The settings of a <see cref="TensorLikelihood"/>.</summary>
+[JsonConverter(typeof(RecordJson<TensorOptions>)), JsonRecord(typeof(TensorOptions))]
 public sealed record TensorOptions
 {
     /// <summary>The beam of the model's result. It is needed only if the model was fitted without the channels' beams.</summary>
@@ -9,8 +12,8 @@ public sealed record TensorOptions
     /// <summary>Whether the maps are also smoothed by their pixels. By default as the model was told.</summary>
     public bool? PixelWindow { get; init; }
 
-    /// <summary>The first multipole. The default is 2 through a model, and 30 from the maps of the channels.</summary>
-    public int Lmin { get => StatedLmin ?? 2; init => StatedLmin = Guard.AtLeast(value, 2, nameof(Lmin)); }
+    /// <summary>The first multipole. The default is 2, for which a fit to the channels' maps begins at 30.</summary>
+    public int Lmin { get; init => field = Guard.AtLeast(value, 2, nameof(Lmin)); } = 2;
 
     /// <summary>The last multipole. By default 2·nside, 300, or where the beam falls to a tenth, whichever comes first.</summary>
     public int? Lmax { get; init => field = Guard.AtLeast(value, 2, nameof(Lmax)); }
@@ -33,8 +36,6 @@ public sealed record TensorOptions
     /// The BB of tensors with r = 1, as C_ℓ in µK². By default that of the same cosmology, with a pivot of 0.05/Mpc and no tilt.
     /// </summary>
     public PowerSpectrum? TensorSpectrum { get; init; }
-
-    internal int? StatedLmin { get; private init; }
 
     internal PowerSpectrum LensingTo(int lmax) => Nonzero(LensingSpectrum) ?? StandardCmb.Spectra(lmax, lensing: 1).BB;
 

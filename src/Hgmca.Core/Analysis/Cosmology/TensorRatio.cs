@@ -1,3 +1,4 @@
+using System.Diagnostics.CodeAnalysis;
 using static Hgmca.Core.TensorTuning;
 
 namespace Hgmca.Core;
@@ -5,6 +6,7 @@ namespace Hgmca.Core;
 /// <summary>
 /// Measures r from the cross spectra of a sky's channels, with no model of the map. docs/methods/tensor.md has the method.
 /// </summary>
+[SuppressMessage("ApiDesign", "RS0026", Justification = "The overloads extend different types.")]
 public static class TensorRatio
 {
     private const int MinFrequencies = 3, MinBins = 3;
@@ -101,7 +103,7 @@ public static class TensorRatio
     private static int[] Edges(
         TensorOptions options, SkyDescription sky, double keptFraction, double modeFraction, HealpixMap? mask)
     {
-        int lmin = options.StatedLmin ?? DefaultLmin;
+        int lmin = options.Lmin > ChannelBand.FirstMultipole ? options.Lmin : DefaultLmin;
         int lmax = options.Lmax ?? Math.Min(MaxLmax, 2 * sky.Nside);
         int width = options.BinWidth ?? Math.Max(MinBinWidth, (int)Math.Round(WholeSkyBinWidth / Math.Sqrt(modeFraction)));
         return lmax + 1 - lmin >= MinBins * width

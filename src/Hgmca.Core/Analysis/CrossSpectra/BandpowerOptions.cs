@@ -1,6 +1,9 @@
+using System.Text.Json.Serialization;
+
 namespace Hgmca.Core;
 
 /// <summary>The bins of <see cref="ChannelBandpowers"/>, and what is known of the channels beyond their sky.</summary>
+[JsonConverter(typeof(RecordJson<BandpowerOptions>)), JsonRecord(typeof(BandpowerOptions))]
 public sealed record BandpowerOptions
 {
     private static readonly string[] s_names = ["TT", "EE", "BB", "TE", "TB", "EB", "ET", "BT", "BE"];
@@ -27,7 +30,7 @@ public sealed record BandpowerOptions
     /// For each channel, a map that multiplies the mask, such as its hits or a mask of its own; or null. It has any nside and
     /// scale, and its channel's frame. By default all channels have the mask alone.
     /// </summary>
-    public IReadOnlyList<HealpixMap?>? Weights { get; init => field = value is null ? null : [.. value]; }
+    public IReadOnlyList<HealpixMap?>? Weights { get; init => field = value?.ToValueList(); }
 
     /// <summary>Simulations that measure a filter which is not isotropic. It is then undone. By default there is none.</summary>
     public FilterSimulations? Filter { get; init; }
@@ -39,7 +42,7 @@ public sealed record BandpowerOptions
     {
         get;
         init => field = value is null ? null
-            : value.Count > 0 && value.All(s_names.Contains) ? [.. value]
+            : value.Count > 0 && value.All(s_names.Contains) ? value.ToValueList()
             : throw new ArgumentException($"The spectra are {string.Join(", ", s_names)}.", nameof(Spectra));
     }
 

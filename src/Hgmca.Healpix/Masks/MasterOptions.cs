@@ -49,15 +49,14 @@ public sealed record MasterOptions
     /// Maps of contaminants of the temperature, at the mask's nside and any scale. The mix that fits the masked sky best is taken
     /// off, and the power that goes with it by chance is put back. By default there are none.
     /// </summary>
-    public IReadOnlyList<HealpixMap> Templates { get; init => field = Guard.NotNull(value, nameof(Templates)).ToValueList(); } =
-        Array.Empty<HealpixMap>().ToValueList();
+    public IReadOnlyList<HealpixMap> Templates { get; init => field = Guard.NotNull(value, nameof(Templates)).ToValueList(); } = [];
 
     /// <summary>The same for Q and U, which share one amplitude. Any I is ignored.</summary>
     public IReadOnlyList<StokesMap> PolarizedTemplates
     {
         get;
         init => field = Guard.NotNull(value, nameof(PolarizedTemplates)).ToValueList();
-    } = Array.Empty<StokesMap>().ToValueList();
+    } = [];
 
     /// <summary>Whether a mask that is smooth enough for pure modes is left as it is.</summary>
     internal bool KeepsSmoothMask { get; init; }

@@ -36,7 +36,7 @@ public class RecordJson<T> : JsonForm<T>
         {
             object? preset = property.GetValue(record);
             object? value = fields.Take(property.Name, property.PropertyType, preset);
-            if (value is null && preset is not null)
+            if (value is null && preset is not null && Nullable.GetUnderlyingType(property.PropertyType) is null)
             {
                 throw new FormatException($"its '{property.Name}' may not be null.");
             }

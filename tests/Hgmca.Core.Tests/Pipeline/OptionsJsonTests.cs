@@ -32,6 +32,9 @@ public partial class OptionsJsonTests
         },
         () => new GnilcOptions { Theory = new Dictionary<SkyField, PowerSpectrum> { [SkyField.E] = new([0, 0, 1.5]) } },
         () => new SevemOptions { Cleaned = [3, 2] },
+        () => new MasterOptions { BinEdges = [2, 30, 60], PureB = true },
+        () => new BandpowerOptions { BinEdges = [30, 50], Spectra = ["BB"] },
+        () => new TensorOptions { Lmin = 40, LensingAmplitude = null },
         () => new SkyOptions
         {
             OutputBeam = Beam.Gaussian(Angle.FromDegrees(1)).ForPolarization(),
@@ -55,7 +58,7 @@ public partial class OptionsJsonTests
     }
 
     [Test]
-    public void ValuesComeBackEqual([Range(0, 9)] int index, [Values] bool isGenerated)
+    public void ValuesComeBackEqual([Range(0, 12)] int index, [Values] bool isGenerated)
     {
         object value = s_values[index]();
         JsonSerializerOptions options = isGenerated ? Generated.Default.Options : JsonSerializerOptions.Web;
@@ -126,6 +129,9 @@ public partial class OptionsJsonTests
     [JsonSerializable(typeof(SkyDirection))]
     [JsonSerializable(typeof(Frequency))]
     [JsonSerializable(typeof(SkyOptions))]
+    [JsonSerializable(typeof(MasterOptions))]
+    [JsonSerializable(typeof(BandpowerOptions))]
+    [JsonSerializable(typeof(TensorOptions))]
     [JsonSerializable(typeof(HgmcaOptions))]
     [JsonSerializable(typeof(SeparationOptions))]
     private sealed partial class Generated : JsonSerializerContext;

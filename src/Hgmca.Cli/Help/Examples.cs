@@ -13,7 +13,7 @@ internal static class Examples
         ["simulate"] = "hgmca simulate --instrument planck --beams --noise --out planck",
         ["score"] = "hgmca score cmb.fits --truth hgmca-demo/cmb_truth.fits",
         ["spectrum"] = "hgmca spectrum cmb.fits --mask mask.fits --fwhm 60 --errors --out cl.txt",
-        ["bandpowers"] = "hgmca bandpowers --split a_*.fits --split b_*.fits --mask mask.fits --out sacc.fits",
+        ["bandpowers"] = "hgmca bandpowers --split a/ --split b/ --mask mask.fits --out sacc.fits",
         ["tensor"] = "hgmca tensor model.fits --first a_*.fits --second b_*.fits --mask mask.fits",
         ["noise"] = "hgmca noise model.fits --noise-level 150,162,210 --out nl.txt",
         ["weights"] = "hgmca weights model.fits --out weights.txt",

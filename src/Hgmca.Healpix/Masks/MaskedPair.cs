@@ -16,6 +16,9 @@ internal sealed class MaskedPair
     // Below this, what leaks is no longer in proportion to the slope of any mask.
     private const int MinSlopeL = 20;
 
+    // Neighbouring bins of EB that are bound more tightly show that too much of their variance has cancelled.
+    private const double MaxCorrelation = 0.6;
+
     private readonly MasterEngine _engine;
     private readonly Dictionary<(MaskedField, MaskedField), PowerSpectrum> _spectra = [];
     private readonly ConcurrentDictionary<(MaskedField, MaskedField), (double[] Bulk, double[] Edges)> _smooth = [];
@@ -67,10 +70,18 @@ internal sealed class MaskedPair
     {
         noiseOf ??= field => IsOneSky ? NoiseLike(field, _ => _ => 1) : NoiseInDifference(field);
         (PowerShape even, PowerShape edges) = (PowerShape.Even(_engine.Bins.Mask), PowerShape.Edges(_engine.Bins.Mask));
-        PowerShape slope = even.ToSlope();
+        PowerShape? slope = even.ToSlope();
         Dictionary<(MaskedField, MaskedField), MaskedPower> powers = [];
-        Matrix<double> covariance =
-            GaussianCovariance.Of(_engine, [.. names.Select(name => (name, 0, 1))], PowerOf, cancellation);
+        (string Name, int, int)[] spectra = [.. names.Select(name => (name, 0, 1))];
+        Matrix<double> covariance = GaussianCovariance.Of(_engine, spectra, PowerOf, cancellation);
+        if (_engine.Bins.Pure is null
+            && spectra.Index().Any(entry => entry.Item.Name is "EB" or "BE" && !IsSound(covariance, entry.Index)))
+        {
+            // On a patch that is only a few wavelengths wide too much may cancel. Errors that are too large are safer.
+            slope = null;
+            covariance = GaussianCovariance.Of(_engine, spectra, PowerOf, cancellation);
+        }
+
         return names.Contains("EB") && LowEb?.Variances(SmoothMasked, cancellation) is { } simulated
             ? WithVariances(covariance, [.. names.Select(name => simulated.GetValueOrDefault(name, []))])
             : covariance;
@@ -78,7 +89,7 @@ internal sealed class MaskedPair
         MaskedPower? PowerOf(MaskedField first, MaskedField second) =>
             KeyOf(first, second) is var key && _spectra.ContainsKey(key)
                 ? Kept(key, () => new([.. PartsOf(key.Item1, key.Item2)]))
-            : (first.Letter, second.Letter) is ('E', 'B') or ('B', 'E')
+            : slope is not null && (first.Letter, second.Letter) is ('E', 'B') or ('B', 'E')
                 ? Kept((first, second), () => new((slope, WithLeak(first, second))))
                 : null;
 
@@ -214,6 +225,14 @@ internal sealed class MaskedPair
 
     private double[] SmoothMasked(char letter, int first, int second) =>
         Smooth(_spectra[KeyOf(new(letter, first), new(letter, second))]);
+
+    private bool IsSound(Matrix<double> covariance, int spectrum)
+    {
+        int bins = _engine.Bins.Bins.Count;
+        Matrix<double> block = covariance.SubMatrix(spectrum * bins, bins, spectrum * bins, bins);
+        return Enumerable.Range(0, bins).All(i => block[i, i] > 0
+            && (i == 0 || Math.Abs(block[i, i - 1]) < MaxCorrelation * Math.Sqrt(block[i, i] * block[i - 1, i - 1])));
+    }
 
     // The correlations stay as they are.
     private Matrix<double> WithVariances(Matrix<double> covariance, double[][] ofFirstBins)

@@ -3,7 +3,7 @@ using System.Diagnostics.CodeAnalysis;
 namespace Hgmca.Core;
 
 /// <summary>Measures the spectra between the channels of a sky's splits.</summary>
-[SuppressMessage("ApiDesign", "RS0026", Justification = "The overloads differ in what they extend, so no call is ambiguous.")]
+[SuppressMessage("ApiDesign", "RS0026", Justification = "The overloads extend different types.")]
 public static class SplitBandpowers
 {
     /// <summary>The spectra of T, E and B, as far as the maps have them, between every pair of channels.</summary>

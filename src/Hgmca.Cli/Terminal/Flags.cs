@@ -12,6 +12,7 @@ internal static partial class Flags
     private static readonly Dictionary<string, string> s_bySetting = new()
     {
         ["Angle.FromArcminutes"] = "--fwhm",
+        ["BandpowerOptions.Spectra"] = "--spectra",
         ["Bandpowers.ReadTheory"] = "--camb",
         ["Beam"] = "--fwhm",
         ["Beam.Read"] = "--beam",
@@ -30,6 +31,7 @@ internal static partial class Flags
         ["Channel.Unit"] = "--unit",
         ["ChannelNoise.Smoothed"] = "--smoothed-by",
         ["ConversionOptions.Kind"] = "--kind",
+        ["FilterSimulations.Channels"] = "--filtered-channels",
         ["FitsReadOptions.Column"] = "--column",
         ["FitsReadOptions.Extension"] = "--extension",
         ["Frequency"] = "--freq",

@@ -56,7 +56,7 @@ internal static class ReflectionTrials
     }
 
     // What the channels share, which is foregrounds in noisy data.
-    private static double[][] Summed(PhaseMap[] maps) => 
+    private static double[][] Summed(PhaseMap[] maps) =>
         Combined(CreateVector.Dense(maps.Length, 1.0), (channel, part) => maps[channel].Parts[part]);
 
     // An ILC where all observed, with each pixel dimmed by the amplitudes there. Real weights commute with a reflection.

@@ -35,8 +35,14 @@ public static class TensorRatio
         (ModeCounts faintModes, ModeCounts brightModes) =
             (ModeCounts.Of(weights.Faint, noise, maps.Length), ModeCounts.Of(weights.Bright, noise, maps.Length));
         int[] edges = Edges(options, sky, weights.KeptFraction, faintModes.Signal, mask);
-        var bins = new BandpowerOptions { BinEdges =
-            edges, PureB = true, Spectra = ["EE", "BB"], WithCovariance = false, Filter = filter };
+        var bins = new BandpowerOptions
+        {
+            BinEdges = edges,
+            PureB = true,
+            Spectra = ["EE", "BB"],
+            WithCovariance = false,
+            Filter = filter,
+        };
 
         (ChannelCalibration? calibration, List<Note> notes) = Calibrate(mean, edges[^1], cancellation);
         channels = calibration?.Angles is { AreApplied: true } angles ? channels.Derotated(angles.Values) : channels;
@@ -116,8 +122,8 @@ public static class TensorRatio
     // The checks and the calibration with which every separation begins. What they say of the map's bands does not apply.
     private static (ChannelCalibration?, List<Note>) Calibrate(ObservedMaps mean, int lmax, CancellationToken cancellation)
     {
-        var options = new HarmonicIlcOptions { GivenStages =
-            [new GainCalibration()], Lmax = Math.Min(lmax, mean.Description.BandLimit(null)) };
+        lmax = Math.Min(lmax, mean.Description.BandLimit(null));
+        var options = new HarmonicIlcOptions { GivenStages = [new GainCalibration()], Lmax = lmax };
         FitRecord record = new FieldFit(mean.Components, options, progress: null, cancellation).Record();
         IEnumerable<Note> notes =
             from note in record.Notes

@@ -173,10 +173,10 @@ public sealed partial class ChannelBandpowers
     }
 
     private Note? OfLostBins(bool[] carried, int channel) => carried.Count(isCarried => !isCarried) is int lost and > 0
-        ? Note.Choice(
-            "bins-not-carried",
+        ? new Note(
+            "bins-not-carried", NoteSeverity.Choice,
             $"to leave out {lost} of the {Bins.Count} bins of {Description.Maps[channel].Name}, "
-                + "which its beam, filter or pixels do not carry",
-            ("bins", lost)) with { Channel = channel }
+                + "which its beam, filter or pixels do not carry")
+        { Channel = channel }.With(("bins", lost))
         : null;
 }

@@ -1,6 +1,6 @@
 using System.Text.Json.Serialization;
-using static Hgmca.Core.ParametricTuning;
 using static System.FormattableString;
+using static Hgmca.Core.ParametricTuning;
 
 namespace Hgmca.Core;
 

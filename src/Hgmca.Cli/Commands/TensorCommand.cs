@@ -19,7 +19,8 @@ internal sealed class TensorCommand : WritingCommand
     private readonly MaskOptions _mask =
         new("A mask that is above 0 where the sky is kept, or hit counts. Only a model needs one.") { TakesWeights = true };
 
-    private readonly Option<int?> _lmin = Lmax("--lmin", "The first multipole. Default: 2, which with no model stands for 30.");
+    private readonly Option<int?> _lmin =
+        Lmax("--lmin", "The first multipole. Default: 2, which on a patch with no model stands for 30.");
     private readonly Option<int?> _lmax = Lmax("--lmax", "The last multipole. Default: 2 x nside, or at most 300.");
     private readonly Option<int?> _binWidth =
         Number("--bin-width", "The multipoles in each bin. Default: 10, or more on a patch.", 1, HarmonicCoefficients.MaxLmax);

@@ -55,14 +55,19 @@ public sealed partial class SeparatedSky
     public TensorLikelihood FitTensorRatio(
         HealpixMap mask, TensorOptions? options = null, CancellationToken cancellation = default)
     {
+        options ??= new();
+        return new(FitTemplate(mask, options, cancellation), options);
+    }
+
+    internal TensorFit FitTemplate(HealpixMap mask, TensorOptions options, CancellationToken cancellation)
+    {
         if (Fields[^1] is not { Spin: 2, Observed.Noise.HalfDifference: { } half } stokes)
         {
             throw new InvalidInputException("A fit of r needs two splits of Q and U. Make the sky with PolarizedSky.FromSplits.");
         }
 
-        options ??= new();
-        return new(TemplateFit.Of(
-            new(Split(+1), Split(-1), Guard.NotNull(mask), options, cancellation, stokes.Observed.Notes), options), options);
+        return TemplateFit.Of(
+            new(Split(+1), Split(-1), Guard.NotNull(mask), options, cancellation, stokes.Observed.Notes), options);
 
         FittedField Split(int sign) =>
             stokes.With(stokes.Observed.With(NoiseEvidence.Combine((1, stokes.Observed), (sign, half))));

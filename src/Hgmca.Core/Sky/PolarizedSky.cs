@@ -137,6 +137,9 @@ public sealed class PolarizedSky
     public string? LeakageWarning(StokesMap result, CancellationToken cancellation = default) =>
         HoleLeakage.Warning(E.Observed, Guard.NotNull(result), cancellation)?.Message;
 
+    internal PolarizedSky WithoutTemperature() =>
+        T is null ? this : new(Maps.Select(map => map.WithoutI), E.Description.ConvertedOptions);
+
     private static ObservedMaps StokesOf(PolarizedSky split) => Guard.NotNull(split).E.Observed;
 
     private static MultiFrequencySky TemperatureOf(PolarizedSky split) => Guard.NotNull(split).T

@@ -91,19 +91,23 @@ public sealed class ErrorCommandTests : CommandsOnOneSky
     [Test]
     public void TensorWithNoModelGoesFromTheMapsToR()
     {
-        string frequencies = string.Join(',', Instrument.LiteBird.Channels.Where((_, i) => i % 2 == 0).Select(channel => channel.Frequency.Gigahertz));
-        string[] line = ["tensor", .. Splits, "--mask", Sky["mask.fits"], "--fwhm", "180"];
+        Run(
+        [
+            "simulate", "--instrument", "so-sat", "--beams", "--noise", "--pol", "--r", "0.1", "--nside", "64", "--splits", "--no-components",
+            "--out", Folder["ground"],
+        ]);
+        string[] line = ["tensor", "--config", Folder["ground/run.yaml"]];
 
-        Outcome outcome = Run([.. line, "--freq", frequencies, "--json", "--plot", Folder["r.png"], "--plot-spectrum", Folder["bb.svg"]]);
+        Outcome outcome = Run([.. line, "--json", "--plot", Folder["r.png"], "--plot-spectrum", Folder["bb.svg"]]);
 
         JsonNode fit = JsonNode.Parse(outcome.Output);
         Assert.That((double)fit["r"], Is.EqualTo(0.1).Within(3 * (double)fit["sigma"]));
         Assert.That((double)fit["sigma"], Is.LessThan(0.03));
         Assert.That((string)fit["parameters"][0]["name"], Is.EqualTo("beta_dust"));
         Assert.That(Directory.GetFiles(Folder.Root), Has.Length.EqualTo(2));
-        Run(line).AssertRefused("--freq");
-        Run([.. line, "--freq", frequencies, "--bin-width", "30"]).AssertRefused("too few bins");
-        Run(["tensor", Sky["model.fits"], .. line[1..], "--freq", frequencies]).AssertRefused("is taken for a model");
+        Run([.. line, "--bin-width", "40"]).AssertRefused("too few bins");
+        Run(["tensor", .. Splits, "--fwhm", "180"]).AssertRefused("--freq");
+        Run(["tensor", Sky["model.fits"], .. Splits, "--mask", Sky["mask.fits"], "--unit", "uK_CMB"]).AssertRefused("is taken for a model");
     }
 
     [Test]

@@ -43,12 +43,27 @@ public class TensorRatioTests
     [Test]
     public void TheMomentsRemoveTheBiasOfVaryingIndices()
     {
-        PolarizedSky[] splits = Splits(Instrument.LiteBird, ForegroundModel.Model2);
+        PolarizedSky[] splits = Splits(s_ground, ForegroundModel.Model2);
 
-        (TensorLikelihood with, TensorLikelihood without) = (splits.FitTensorRatio(), splits.FitTensorRatio(options: new() { MarginalizeForegrounds = false }));
+        TensorLikelihood with = splits.FitTensorRatio(), without = splits.FitTensorRatio(options: new() { MarginalizeForegrounds = false });
 
         Assert.That(with.BestFit, Is.EqualTo(TrueRatio).Within(3 * with.Sigma));
-        Assert.That(without.Notes.Select(note => note.Code), Does.Contain("poor-fit"));
+        Assert.That(without.BestFit, Is.GreaterThan(with.BestFit + with.Sigma));
+    }
+
+    [Test]
+    public void AWholeSkyIsCleanedFirstAndItsChannelsSpectraGetAWarning()
+    {
+        PolarizedSky[] splits = Splits(new(Instrument.LiteBird.Channels.Where((_, i) => i % 2 == 0)));
+        HealpixMap mask = HealpixMap.FromFunction(new(64), point => Math.Abs(point.Latitude.Degrees) > 25 ? 1 : 0).Apodize(Angle.FromDegrees(8));
+
+        TensorLikelihood fit = splits.FitTensorRatio();
+        TensorLikelihood ofSpectra =
+            splits.MeasureBandpowers(mask, new() { BinEdges = [30, 55, 80, 105], Spectra = ["EE", "BB"], PureB = true }).FitTensorRatio();
+
+        Assert.That(fit.BestFit, Is.EqualTo(TrueRatio).Within(3 * fit.Sigma));
+        Assert.That(fit.Notes.Select(note => note.Code), Is.EqualTo(new[] { "tensor-route" }));
+        Assert.That(ofSpectra.Notes.Select(note => note.Code), Does.Contain("wide-sky"));
     }
 
     [Test]

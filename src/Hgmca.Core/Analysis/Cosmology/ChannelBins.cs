@@ -40,8 +40,7 @@ internal static class ChannelBins
         ];
 
         Dictionary<(int, int), PairSpectra> Measure(string name, PowerSpectrum scalars, PowerSpectrum ofTensors) =>
-            pairs.ToDictionary(
-            pair => pair, pair => PairSpectra.Of(spectra, name, pair, scalars, ofTensors));
+            pairs.ToDictionary(pair => pair, pair => PairSpectra.Of(spectra, name, pair, scalars, ofTensors));
 
         bool Carries(int channel, int bin) => ofE[(channel, channel)].Noise[bin] > 0 && ofB[(channel, channel)].Noise[bin] > 0
             && !(sky.Channels[channel].Beam?[(int)spectra.Bins[bin].Center] < MinBeam);
@@ -52,11 +51,11 @@ internal static class ChannelBins
             Vector<double> factors =
                 CreateVector.Dense(channels.Length, i => calibration?.FactorAt(channels[i], (int)bin.Center) ?? 1);
             Vector<double> noise = CreateVector.Dense(channels.Length, i => all[(channels[i], channels[i])].Noise[index]);
+            double unfiltered = channels.Min(i => spectra.ModeFraction(i, $"{field}"[0], index));
             return new(
                 field, bin, channels, Matrix(pair => pair.Signal).PointwiseMultiply(factors.OuterProduct(factors)),
                 noise.PointwiseMultiply(factors.PointwisePower(2)), Matrix(pair => pair.Foreground), Matrix(pair => pair.Scalars),
-                Matrix(pair => pair.Tensors), modes.Among(
-                    channels, channels.Min(i => spectra.ModeFraction(i, $"{field}"[0], index))));
+                Matrix(pair => pair.Tensors), modes.Among(channels, unfiltered));
 
             Matrix<double> Matrix(Func<PairSpectra, Vector<double>> part) => correlation.MapIndexed(
                 (i, j, factor) => factor * part(all[(channels[Math.Min(i, j)], channels[Math.Max(i, j)])])[index]);

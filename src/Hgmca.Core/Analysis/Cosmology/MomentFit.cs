@@ -71,6 +71,9 @@ internal sealed class MomentFit
 
     private bool HasConverged { get; }
 
+    // Most of χ² is pure noise, so a high one shows that the bins have fewer modes than were counted, as under a ragged mask.
+    private double Excess => Math.Max(1, ChiSquared / DegreesOfFreedom / UsualMisfit);
+
     /// <summary>The result, with some notes of the channels.</summary>
     public TensorFit Summarize(IEnumerable<Note> notes)
     {
@@ -79,7 +82,7 @@ internal sealed class MomentFit
         Vector<double> tensors =
             Each((bin, _) => bin.Tensors.Diagonal().Median()), lensing = Each((bin, _) => bin.Scalars.Diagonal().Median());
         Vector<double> ratios = Each((_, system) => Best[Ratio] + system.Score[Ratio] / system.Precision[Ratio, Ratio]);
-        Vector<double> errors = Each((_, system) => 1 / Math.Sqrt(system.Precision[Ratio, Ratio]));
+        Vector<double> errors = Each((_, system) => Math.Sqrt(Excess / system.Precision[Ratio, Ratio]));
         (string Name, int Place)[] named =
         [
             .. MomentBasis.Parameters.Select((parameter, k) => (parameter.Name, FirstSed + k)),
@@ -88,6 +91,10 @@ internal sealed class MomentFit
         Note[] unsettled = HasConverged ? [] : [Note.Warning(
             "not-converged", null,
             "the fit of the spectra did not settle, so r may be wrong. Check the frequencies and the units.")];
+        Note[] tooWide = _bins[0].Modes.Signal <= MaxPatchModes ? [] : [Note.Warning(
+            "wide-sky", null,
+            "on so much of the sky, the error of r from the channels' spectra can be half of its true scatter. Keep less, or "
+                + "fit r through a model of the map.")];
         return new()
         {
             Ratio = Best[Ratio],
@@ -104,26 +111,27 @@ internal sealed class MomentFit
             VarianceMargin = VarianceMargin,
             ForegroundCount = MomentBasis.Components,
             Parameters = named.ToDictionary(entry => entry.Name, entry => (Best[entry.Place], ErrorOf(entry.Place))).AsReadOnly(),
-            Notes = [.. notes, .. unsettled],
+            Notes = [.. notes, .. unsettled, .. tooWide],
         };
 
         Vector<double> Each(Func<ChannelBin, BinSystem, double> valueOf) =>
             CreateVector.Dense(ofB.Length, i => valueOf(ofB[i].Bin, ofB[i].System));
 
-        double ErrorOf(int place) => Math.Sqrt(Covariance[place, place]);
+        double ErrorOf(int place) => Math.Sqrt(Excess * Covariance[place, place]);
     }
 
     /// <summary>−2 ln L of r up to a constant, with all else integrated out.</summary>
     /// <remarks>The variance grows with r. So the score is found with the covariance of each r, and is integrated.</remarks>
     private Func<double, double> CostOfRatio()
     {
-        double[] ratios = Array.ConvertAll(s_nodes, sigmas => Best[Ratio] + sigmas * Math.Sqrt(Covariance[Ratio, Ratio]));
+        double[] ratios =
+            Array.ConvertAll(s_nodes, sigmas => Best[Ratio] + sigmas * Math.Sqrt(Excess * Covariance[Ratio, Ratio]));
         double[] slopes = Array.ConvertAll(ratios, ratio =>
         {
             BinState[] states =
                 [.. _states.Zip(_bins, (state, bin) => state with { Model = state.Model + (ratio - Best[Ratio]) * bin.Tensors })];
             (Vector<double> step, Matrix<double> covariance, _) = Solve(Linearize(states, Best, onlyB: true), Best);
-            return 2 * (ratio - Best[Ratio] - step[Ratio]) / covariance[Ratio, Ratio];
+            return 2 * (ratio - Best[Ratio] - step[Ratio]) / (Excess * covariance[Ratio, Ratio]);
         });
         return Interpolate.CubicSplineMonotone(ratios, slopes).Integrate;
     }

@@ -12,7 +12,7 @@ public sealed record TensorOptions
     /// <summary>Whether the maps are also smoothed by their pixels. By default as the model was told.</summary>
     public bool? PixelWindow { get; init; }
 
-    /// <summary>The first multipole. The default is 2, for which a fit to the channels' maps begins at 30.</summary>
+    /// <summary>The first multipole. The default is 2, for which a fit to the channels of a patch begins at 30.</summary>
     public int Lmin { get; init => field = Guard.AtLeast(value, 2, nameof(Lmin)); } = 2;
 
     /// <summary>The last multipole. By default 2·nside, 300, or where the beam falls to a tenth, whichever comes first.</summary>

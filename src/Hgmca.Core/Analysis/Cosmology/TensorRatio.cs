@@ -11,11 +11,15 @@ public static class TensorRatio
 {
     private const int MinFrequencies = 3, MinBins = 3;
 
-    /// <summary>From the maps to r: it checks and calibrates the channels, weights the sky, and fits their spectra.</summary>
+    /// <summary>
+    /// From the maps to r. It checks and calibrates the channels. On a patch it then weights the sky and fits the channels'
+    /// spectra;
+    /// maps of the whole sky it cleans with the default method, and fits the result's BB.
+    /// </summary>
     /// <param name="splits">Two or more skies of the same channels, with independent noise of equal depth.</param>
     /// <param name="mask">
-    /// A map of any nside that is above zero where the sky is kept. The weights come from the data, so its values say no more. By
-    /// default all is kept that every channel observed.
+    /// A map of any nside that is above zero where the sky is kept; on a patch its values say no more. By default all is kept
+    /// that every channel observed, or the faintest 60 % of a whole sky.
     /// </param>
     /// <param name="options">The settings.</param>
     /// <param name="filter">What simulations show of a filter that is not isotropic.</param>
@@ -32,6 +36,11 @@ public static class TensorRatio
         (ObservedMaps[] maps, SkyDescription sky) = (channels.Polarized, RequireChannels(channels.Description));
         (ObservedMaps mean, var noise) = (ObservedMaps.MeanOf(maps), new SplitVariance(maps, cancellation));
         var weights = new TensorWeights(mean, noise, mask, options.LensingAmplitude ?? 1, cancellation);
+        if (!mean.IsPatch && mean.Description.Footprints is null && !sky.Resolution.IsFiltered && filter is null)
+        {
+            return ThroughModel(splits, mask ?? weights.Faintest(SatelliteSkyFraction), options, cancellation);
+        }
+
         (ModeCounts faintModes, ModeCounts brightModes) =
             (ModeCounts.Of(weights.Faint, noise, maps.Length), ModeCounts.Of(weights.Bright, noise, maps.Length));
         int[] edges = Edges(options, sky, weights.KeptFraction, faintModes.Signal, mask);
@@ -83,6 +92,18 @@ public static class TensorRatio
             ModeCounts.Of(spectra.WeightsOf(0), new SplitVariance(spectra.PolarizedSplits, cancellation), spectra.SplitCount);
         ChannelBin[] bins = RequireBins(ChannelBins.Of(spectra, modes, options, calibration: null));
         return new(new MomentFit(bins, sky, options, bright: null, cancellation).Summarize(spectra.Notes), options);
+    }
+
+    // A satellite's largest scales can be trusted and its B is known exactly, which a cleaned map makes the most of.
+    private static TensorLikelihood ThroughModel(
+        IReadOnlyList<PolarizedSky> splits, HealpixMap mask, TensorOptions options, CancellationToken cancellation)
+    {
+        var sky = PolarizedSky.FromSplits(splits.Select(split => split.WithoutTemperature()));
+        SeparatedSky cleaned = PolarizedSolver.Fit(sky, cancellation: cancellation).Separate(sky, cancellation);
+        TensorFit fit = cleaned.FitTemplate(mask, options, cancellation);
+        Note route = Note.Choice("tensor-route", "to clean the maps first, since they cover the whole sky");
+        IEnumerable<Note> warnings = cleaned.Notes.Where(note => note.Severity == NoteSeverity.Warning);
+        return new(fit with { Notes = [route, .. warnings, .. fit.Notes] }, options);
     }
 
     private static SkyDescription RequireChannels(SkyDescription sky)

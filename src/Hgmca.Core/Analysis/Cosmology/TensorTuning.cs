@@ -8,6 +8,12 @@ internal static class TensorTuning
     // The fit begins at this ℓ. Below it, pickup and filters rule on the ground, and the edges of any mask rule pure B.
     public const int DefaultLmin = 30;
 
+    // With no mask, this fraction of a whole sky is kept.
+    public const double SatelliteSkyFraction = 0.6;
+
+    // The errors of a fit to the channels hold on patches with fewer modes than this fraction of the sky's.
+    public const double MaxPatchModes = 0.3;
+
     // Tensors have nothing to add beyond this ℓ, and a channel whose beam is below the figure has only noise.
     public const int MaxLmax = 300;
     public const double MinBeam = 0.05;
@@ -16,8 +22,9 @@ internal static class TensorTuning
     public const double WholeSkyBinWidth = 8;
     public const int MinBinWidth = 10;
 
-    // Decoupled bins scatter more than their modes imply, and their neighbours make up for it. χ² may be high by this factor.
-    public const double VarianceMargin = 1.3;
+    // Decoupled bins scatter more than their modes imply, and their neighbours make up for it. So χ² for each degree of freedom
+    // widens the errors only above the first figure, and gets a warning only above the second.
+    public const double UsualMisfit = 1.1, VarianceMargin = 1.3;
 
     // The rms of the channels' gains. Large ones have been calibrated before.
     public const double GainDeviation = 0.02;

@@ -50,6 +50,13 @@ internal sealed class TensorWeights
     /// <summary>The fraction of the sky that they keep.</summary>
     public double KeptFraction { get; }
 
+    /// <summary>A binary mask of the fraction of the sky that has the highest faint weights.</summary>
+    public HealpixMap Faintest(double fraction)
+    {
+        double lowest = Faint.Storage.Quantile(1 - fraction);
+        return Faint.WithStorage(Array.ConvertAll(Faint.Storage, weight => weight > lowest ? 1.0 : 0));
+    }
+
     private static PixelSet CutSky(ObservedMaps mean, HealpixMap? mask)
     {
         var grid = new HealpixGrid(mean.Description.Nside);

@@ -13,7 +13,7 @@ internal static class Examples
         ["simulate"] = "hgmca simulate --instrument planck --beams --noise --out planck",
         ["score"] = "hgmca score cmb.fits --truth hgmca-demo/cmb_truth.fits",
         ["spectrum"] = "hgmca spectrum cmb.fits --mask mask.fits --fwhm 60 --errors --out cl.txt",
-        ["tensor"] = "hgmca tensor --first a_*.fits --second b_*.fits --freq 27,93,145,280 --fwhm 91,30,17,9",
+        ["tensor"] = "hgmca tensor --split a/ --split b/ --freq 27,93,145,280 --fwhm 91,30,17,9",
         ["bandpowers"] = "hgmca bandpowers --split a/ --split b/ --mask mask.fits --out sacc.fits",
         ["noise"] = "hgmca noise model.fits --noise-level 150,162,210 --out nl.txt",
         ["weights"] = "hgmca weights model.fits --out weights.txt",

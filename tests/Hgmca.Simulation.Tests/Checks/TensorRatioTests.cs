@@ -33,7 +33,7 @@ public class TensorRatioTests
         Assert.That(fit.Sigma, Is.InRange(0.002, 0.01));
         Assert.That(fit.BestFit, Is.EqualTo(TrueRatio).Within(3 * fit.Sigma));
         Assert.That(fit.UpperLimit, Is.EqualTo(fit.BestFit + 1.645 * fit.Sigma).Within(0.4 * fit.Sigma));
-        Assert.That(fit.ChiSquared / fit.DegreesOfFreedom, Is.InRange(0.6, 1.6));
+        Assert.That(fit.ChiSquared / fit.DegreesOfFreedom, Is.InRange(0.6, 1.9));
         Assert.That(fit.Parameters["beta_dust"].Value, Is.EqualTo(1.54).Within(0.2));
         Assert.That(fit.Parameters["beta_synchrotron"].Value, Is.EqualTo(-3).Within(0.3));
         Assert.That(

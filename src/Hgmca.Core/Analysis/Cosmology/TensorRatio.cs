@@ -144,7 +144,7 @@ public static class TensorRatio
     private static (ChannelCalibration?, List<Note>) Calibrate(ObservedMaps mean, int lmax, CancellationToken cancellation)
     {
         lmax = Math.Min(lmax, mean.Description.BandLimit(null));
-        var options = new HarmonicIlcOptions { GivenStages = [new GainCalibration()], Lmax = lmax };
+        SeparationOptions options = SeparationMethods.Default with { GivenStages = [new GainCalibration()], Lmax = lmax };
         FitRecord record = new FieldFit(mean.Components, options, progress: null, cancellation).Record();
         IEnumerable<Note> notes =
             from note in record.Notes

@@ -73,7 +73,7 @@ try
                 "usage: accuracy | algebra [NSIDE] | flaws [SEED] | sound [SEED] | sparsity [SEED] | pipelines [SEED] "
                 + "| methods | planck "
                 + "| ground [SEED] | errors [SEED] | bandpowers [SEED [SKIES]] | tensor [SEED [SKIES]] "
-                + "| nulls [SEED [SKIES]] | bulk "
+                + "| ground-tensor [SEED [SKIES]] | nulls [SEED [SKIES]] | bulk "
                 + $"| polarization | reproduce [{string.Join('|', PaperReproduction.PartNames)}]... "
                 + "| rotation [LMAX]... | jobs [NSIDE]... | spin [NSIDE]... "
                 + "| speed [BASELINE_SCRIPT] | scale [options of hgmca separate] | micro [BenchmarkDotNet options]");

@@ -56,20 +56,6 @@ public sealed partial class SeparatedSky
         HealpixMap mask, TensorOptions? options = null, CancellationToken cancellation = default)
     {
         options ??= new();
-        return new(FitTemplate(mask, options, cancellation), options);
-    }
-
-    internal TensorFit FitTemplate(HealpixMap mask, TensorOptions options, CancellationToken cancellation)
-    {
-        if (Fields[^1] is not { Spin: 2, Observed.Noise.HalfDifference: { } half } stokes)
-        {
-            throw new InvalidInputException("A fit of r needs two splits of Q and U. Make the sky with PolarizedSky.FromSplits.");
-        }
-
-        return TemplateFit.Of(
-            new(Split(+1), Split(-1), Guard.NotNull(mask), options, cancellation, stokes.Observed.Notes), options);
-
-        FittedField Split(int sign) =>
-            stokes.With(stokes.Observed.With(NoiseEvidence.Combine((1, stokes.Observed), (sign, half))));
+        return new(TemplateFit.Of(Fields[^1], mask, options, cancellation), options);
     }
 }

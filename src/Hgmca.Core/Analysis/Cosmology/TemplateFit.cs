@@ -14,6 +14,20 @@ internal static class TemplateFit
     // spectrum is flatter than theirs, by a power of ℓ that is marginalised. These stand for a Gaussian prior of 0.3 ± 0.17.
     private static readonly (double Tilt, double Prior)[] s_tilts = [(0, 1 / 6.0), (0.3, 2 / 3.0), (0.6, 1 / 6.0)];
 
+    /// <summary>The fit of a polarised field that has splits.</summary>
+    public static TensorFit Of(FittedField field, HealpixMap mask, TensorOptions options, CancellationToken cancellation)
+    {
+        if (field is not { Spin: 2, Observed.Noise.HalfDifference: { } half } stokes)
+        {
+            throw new InvalidInputException("A fit of r needs two splits of Q and U. Make the sky with PolarizedSky.FromSplits.");
+        }
+
+        return Of(new(Split(+1), Split(-1), Guard.NotNull(mask), options, cancellation, stokes.Observed.Notes), options);
+
+        FittedField Split(int sign) =>
+            stokes.With(stokes.Observed.With(NoiseEvidence.Combine((1, stokes.Observed), (sign, half))));
+    }
+
     public static TensorFit Of(BModeSpectra spectra, TensorOptions options)
     {
         TensorFit[] fits = Array.ConvertAll(s_tilts, node => WithTilt(spectra, options, node.Tilt));

@@ -100,7 +100,7 @@ public static class TensorRatio
     {
         var sky = PolarizedSky.FromSplits(splits.Select(split => split.WithoutTemperature()));
         SeparatedSky cleaned = PolarizedSolver.Fit(sky, cancellation: cancellation).Separate(sky, cancellation);
-        TensorFit fit = cleaned.FitTemplate(mask, options, cancellation);
+        TensorFit fit = TemplateFit.Of(cleaned.Fields[^1], mask, options, cancellation);
         Note route = Note.Choice("tensor-route", "to clean the maps first, since they cover the whole sky");
         IEnumerable<Note> warnings = cleaned.Notes.Where(note => note.Severity == NoteSeverity.Warning);
         return new(fit with { Notes = [route, .. warnings, .. fit.Notes] }, options);

@@ -4,7 +4,7 @@ using static Hgmca.Core.TensorTuning;
 namespace Hgmca.Core;
 
 /// <summary>
-/// Measures r from the cross spectra of a sky's channels, with no model of the map. docs/methods/tensor.md has the method.
+/// Measures r from the splits of a sky's channels, with no model given. docs/methods/tensor.md has the method.
 /// </summary>
 [SuppressMessage("ApiDesign", "RS0026", Justification = "The overloads extend different types.")]
 public static class TensorRatio
@@ -13,8 +13,7 @@ public static class TensorRatio
 
     /// <summary>
     /// From the maps to r. It checks and calibrates the channels. On a patch it then weights the sky and fits the channels'
-    /// spectra;
-    /// maps of the whole sky it cleans with the default method, and fits the result's BB.
+    /// spectra; maps of the whole sky it cleans with the default method, and fits the result's BB.
     /// </summary>
     /// <param name="splits">Two or more skies of the same channels, with independent noise of equal depth.</param>
     /// <param name="mask">
@@ -34,11 +33,18 @@ public static class TensorRatio
         options ??= new();
         var channels = new ChannelSplits([[.. Guard.NotNull(splits).Select(split => Guard.NotNull(split).E)]]);
         (ObservedMaps[] maps, SkyDescription sky) = (channels.Polarized, RequireChannels(channels.Description));
-        (ObservedMaps mean, var noise) = (ObservedMaps.MeanOf(maps), new SplitVariance(maps, cancellation));
-        var weights = new TensorWeights(mean, noise, mask, options.LensingAmplitude ?? 1, cancellation);
-        if (!mean.IsPatch && mean.Description.Footprints is null && !sky.Resolution.IsFiltered && filter is null)
+        ObservedMaps mean = ObservedMaps.MeanOf(maps);
+        bool isWholeSky = !mean.IsPatch && mean.Description.Footprints is null && !sky.Resolution.IsFiltered && filter is null;
+        if (isWholeSky && mask is not null)
         {
-            return ThroughModel(splits, mask ?? weights.Faintest(SatelliteSkyFraction), options, cancellation);
+            return ThroughModel(splits, SkyMask.CheckedWeights(mask, mean.Frame).WithOrigin(mask.Origin), options, cancellation);
+        }
+
+        var noise = new SplitVariance(maps, cancellation);
+        var weights = new TensorWeights(mean, noise, mask, options.LensingAmplitude ?? 1, cancellation);
+        if (isWholeSky)
+        {
+            return ThroughModel(splits, weights.Faintest(SatelliteSkyFraction), options, cancellation);
         }
 
         (ModeCounts faintModes, ModeCounts brightModes) =

@@ -31,8 +31,7 @@ internal static class TensorTuning
 
     // The moments' power departs from their variances times the foreground's by these rms fractions: overall, since bright and
     // faint sky differ; in E against B; for each factor e in ℓ; and in each bin. Wider ones cost precision, and narrower ones
-    // risk
-    // a bias.
+    // risk a bias.
     public const double OverallScatter = 0.3, FieldScatter = 0.3, TiltScatter = 0.25, BinScatter = 0.3;
 
     // The rms correlation over the sky of two parameters of one SED.

@@ -89,7 +89,7 @@ internal sealed class ChannelSplits
     {
         MapLabel label = Description.Maps[channel];
         var grid = new HealpixGrid(label.Nside);
-        double[] values = [.. mask.OnGrid(grid).Values];
+        double[] values = [.. SkyMask.OnGrid(mask, Frame, grid).Values];
         if (weights is not null)
         {
             HealpixMap factors = SkyMask.CheckedWeights(weights, label.Frame).OnGrid(grid);

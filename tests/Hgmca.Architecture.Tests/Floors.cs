@@ -19,7 +19,7 @@ internal static class Floors
             "Storage", "Methods", "Methods/Smica", "Methods/Sevem", "Methods/Gnilc", "Methods/Parametric", "Methods/Parametric/Leaves",
             "Methods/Ilc", "Methods/Gmca", "Methods/Gmca/Factorization", "Methods/Gmca/Refit", "Methods/Gmca/Checkpoints",
             "Methods/Descent", "Methods/Sparsity", "Methods/Regression", "Pipeline", "Cells",
-            "Models", "Models/Weights", "Noise", "Compact", "Consistency", "Calibration", "Stages", "Scales",
+            "Models", "Seds", "Models/Weights", "Noise", "Compact", "Consistency", "Calibration", "Stages", "Scales",
             "Trees", "Sky", "Physics", "Algebra", "Notes",
         ],
         ["Hgmca.Wavelets"] = ["Transform", "Kernels"],

@@ -23,6 +23,9 @@ internal sealed record FitRecord(
     /// </summary>
     public LowMultipoleRule? LowMultipoles { get; init; }
 
+    /// <summary>What is taken out of E and B before they are weighted; null for nothing.</summary>
+    public SedVariation? SedVariation { get; init; }
+
     /// <summary>The channels' spectra; null for a model from before format 4.</summary>
     public ChannelPowers? Powers { get; init; }
 

@@ -147,7 +147,8 @@ public partial class SeparationModel : ISeparationModel
 
     /// <summary>The memory that <see cref="Apply"/> takes, with the maps.</summary>
     internal virtual double ApplyBytes => JobMemory.ForTransforms(Record.Sky, Bands)
-        + (Record.Stages.Copies + (LowMultipoles?.Fitted is null ? 0 : 1)) * JobMemory.ForHarmonics(Record.Sky, Bands[^1].Lmax);
+        + (Record.Stages.Copies + (LowMultipoles?.Fitted is null ? 0 : 1) + (Record.SedVariation is null ? 0 : 0.5))
+            * JobMemory.ForHarmonics(Record.Sky, Bands[^1].Lmax);
 
     /// <summary>What work on the whole maps of a scale takes beyond that.</summary>
     internal double WholeScaleBytes =>
@@ -250,7 +251,8 @@ public partial class SeparationModel : ISeparationModel
         MultiFrequencySky sky, FieldChannels field, IReadOnlyList<BandWeights> bands, LowMultipoleRule? low,
         CancellationToken cancellation)
     {
-        IReadOnlyList<HarmonicCoefficients> channels = field[sky.Field];
+        IReadOnlyList<HarmonicCoefficients> channels =
+            Record.SedVariation?.SubtractFrom(field, sky.Field, cancellation) ?? field[sky.Field];
         HarmonicCoefficients sum = EmptyField(sky);
         if (bands is [{ } first, ..])
         {

@@ -33,8 +33,9 @@ internal static class SkyMatch
     {
         SkyDescription fitted = fit.Sky;
         Check(fitted, sky.Description);
-        if (fit.Stages.Stages.Any(stage => stage.ChangesChannels && stage is not ChannelCalibration)
-            && (sky.Field == SkyField.T) != (fit.Field == SkyField.T))
+        bool needsItsSpin = fit.SedVariation is not null
+            || fit.Stages.Stages.Any(stage => stage.ChangesChannels && stage is not ChannelCalibration);
+        if (needsItsSpin && (sky.Field == SkyField.T) != (fit.Field == SkyField.T))
         {
             throw new InvalidInputException(
                 $"{sky.Names[0]}: it is a sky of {sky.Field}, but the model's stages are for {fit.Field}. Give that field.");

@@ -171,7 +171,7 @@ internal sealed class QuietNoise
     // What the other channels cannot predict of each. It exceeds that one's noise by some of theirs.
     private static Vector<double> Unpredicted(Matrix<double> moments) => 1 / PositiveDefinite.Inverse(moments).Diagonal();
 
-    private static Vector<double> Uniquenesses(Matrix<double> moments, double modes)
+    public static Vector<double> Uniquenesses(Matrix<double> moments, double modes)
     {
         Vector<double> start = Unpredicted(moments), noise = start;
         double edge = Edge(noise.Count, modes);

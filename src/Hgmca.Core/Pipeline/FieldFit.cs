@@ -13,6 +13,7 @@ internal sealed class FieldFit
     private readonly ChannelOffsets? _offsets;
     private readonly LowMultipoleRule? _lowMultipoles;
     private readonly Dictionary<int, FieldChannels> _byRegion = [];
+    private readonly SedVariation? _sedVariation;
     private StageChain _stages;
     private List<Note> _notes = [];
 
@@ -55,6 +56,11 @@ internal sealed class FieldFit
             (Channels, _lowMultipoles) = WithLowMultipoles(
                 new(weights is null ? null : Bands[0].ToAllChannels(weights, Sky.ChannelCount), _offsets?.Removal ?? default));
         }
+        else if (options.UsesSeds(Sky.ChannelCount))
+        {
+            (_sedVariation, Note? choice) = SedVariationFit.Run(Sky, Channels, Bands[0], Mask, cancellation);
+            Report(choice);
+        }
     }
 
     /// <summary>The component that is being fitted; outside <see cref="EachComponent"/>, the first.</summary>
@@ -85,8 +91,12 @@ internal sealed class FieldFit
     public double BytesWithCopy => Options.BytesFor(Sky.Description) + JobMemory.ForHarmonics(Sky.Description, _stages.Lmax);
 
     /// <summary>The component's channels as one region's weights take them.</summary>
-    public IReadOnlyList<HarmonicCoefficients> ChannelsIn(int region) => (_byRegion.GetValueOrDefault(region)
-        ?? (_byRegion[region] = DistantSky.Without(Sky.Description, region, Channels, Cancellation)))[Sky.Field];
+    public IReadOnlyList<HarmonicCoefficients> ChannelsIn(int region)
+    {
+        FieldChannels channels = _byRegion.GetValueOrDefault(region)
+            ?? (_byRegion[region] = DistantSky.Without(Sky.Description, region, Channels, Cancellation));
+        return _sedVariation?.SubtractFrom(channels, Sky.Field, Cancellation) ?? channels[Sky.Field];
+    }
 
     public void Report(Note? note) => _notes.AddRange(note is null ? [] : [note]);
 
@@ -151,6 +161,7 @@ internal sealed class FieldFit
         return new(Options.Method, Sky.Description, Sky.Frame, stages, cards)
         {
             Field = Sky.Field,
+            SedVariation = _sedVariation,
             PurifiesB = true,
             Preserved = preserved.Name,
             Unit = preserved.Unit,

@@ -138,6 +138,9 @@ public abstract partial record SeparationOptions
     /// <summary>Whether a <see cref="SourceRemoval"/> with no catalogue is to search a sky of this many channels.</summary>
     internal virtual bool SeeksSources(int channels) => true;
 
+    /// <summary>Whether the physical SEDs inform the weights, on a sky of this many channels.</summary>
+    internal virtual bool UsesSeds(int channels) => false;
+
     /// <summary>An estimate of the memory that a fit and its map take.</summary>
     /// <exception cref="InvalidInputException">The settings do not suit the sky.</exception>
     internal abstract double BytesFor(SkyDescription sky);

@@ -15,6 +15,7 @@ internal static class ModelFile
         .. SkyTables.Encode(model.Record.Sky, model.Record.Frame),
         .. CalibrationTables.Encode(model.Record.LowMultipoles),
         .. StageTables.Encode(model.Stages),
+        .. SedTables.Encode(model.Record.SedVariation),
         .. model.Record.Powers is { } powers ? [powers.Encode()] : (StoredTable[])[],
         .. model.Bands.Select((band, i) => BandTables.Encode(band, i + 1, model.ChannelCount)),
         .. model.Encode(),
@@ -41,6 +42,7 @@ internal static class ModelFile
             low is null ? HoleFilling.Plain : HoleFilling.AboutDipole);
         var record = new FitRecord(Text(FitRecord.MethodKeyword) ?? "", sky, frame, stages, file.Cards)
         {
+            SedVariation = field == SkyField.T ? null : SedTables.Decode(file, sky.Maps.Count),
             Field = field,
             Preserved = Text(FitRecord.PreservedKeyword) ?? EmissionSpectrum.Cmb.Name,
             Unit = Text(FitRecord.UnitKeyword),

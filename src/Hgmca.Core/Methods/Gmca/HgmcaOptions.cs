@@ -40,6 +40,13 @@ public sealed record HgmcaOptions : LassoOptions
     public bool RemoveCompactSources { get; init; } = true;
 
     /// <summary>
+    /// Whether the physical SEDs and their moments inform the CMB's weights, as far as the data favour that: as a prior on the
+    /// faint sky, and on a whole sky of Q and U through a fit of the spectral indices. The default is true. It needs the
+    /// frequencies and <see cref="SparseWeights"/>.
+    /// </summary>
+    public bool SedPrior { get; init; } = true;
+
+    /// <summary>
     /// The paper's schedule and constants, for maps in µK: five sources, λ_S = 50, λ_A = 5e10, λ_CMB = 1e11, a reset
     /// every 100 sweeps, masked regions halved, no refit and no stopping rule.
     /// </summary>
@@ -56,6 +63,8 @@ public sealed record HgmcaOptions : LassoOptions
 
     internal override bool AdaptsWeights(int channels) => Refit && RefitStep is null && !(Sources < channels);
 
+    internal override bool UsesSeds(int channels) => SedPrior && SparseWeights && AdaptsWeights(channels);
+
     internal override bool SeeksSources(int channels) => AdaptsWeights(channels);
 
     private protected override IStage[] FurtherStages =>
@@ -67,6 +76,7 @@ public sealed record HgmcaOptions : LassoOptions
         Card("LAMBDA-A", HierarchyPenalty, "hierarchy penalty"),
         Card("REFITSTP", RefitStep, "refit's step"),
         new("CLASSES", SparseWeights, "whether weights may follow classes"),
+        new("SEDPRIOR", SedPrior, "whether physical SEDs may inform the weights"),
         new("COMPACT", RemoveCompactSources, "whether compact sources may be removed"),
     ];
 
@@ -79,6 +89,8 @@ public sealed record HgmcaOptions : LassoOptions
             "no-classes", "Give bright and faint wavelet coefficients the same weights.", o => o with { SparseWeights = false }),
         MethodSetting.Flag<HgmcaOptions>(
             "keep-sources", "Do not look for compact sources.", o => o with { RemoveCompactSources = false }),
+        MethodSetting.Flag<HgmcaOptions>(
+            "no-sed-prior", "Fit the CMB's weights with no knowledge of the SEDs.", o => o with { SedPrior = false }),
     ];
 
     internal override MixingModel CreateModel(FitRecord record, IReadOnlyList<MixingBand> parts) => new HgmcaModel(record, parts);

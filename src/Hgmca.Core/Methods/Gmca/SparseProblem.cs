@@ -11,8 +11,9 @@ internal sealed class SparseProblem : IDisposable
     {
         bool byClass = plan.IsAdaptive && options is HgmcaOptions { SparseWeights: true };
         IReadOnlyList<ScaleCells> cells = byClass ? band.MeasureBlocks(plan.Layout) : band.MeasurePatches(plan.Layout.Scales);
-        Adaptive = !plan.IsAdaptive ? null : AdaptiveWeights.Fit(
-            cells, options.TreeDepth, step: null, byClass ? (data, noise) => new ClassFit(data, noise) : null);
+        Adaptive = byClass ? DefaultWeights.Fit(cells, options.TreeDepth, options.UsesSeds(band.Sky.ChannelCount))
+            : plan.IsAdaptive ? AdaptiveWeights.Fit(cells, options.TreeDepth, step: null)
+            : null;
         plan = Adaptive is null ? plan : plan.WithChoicesOf(Adaptive, options);
         (Band, Options, Layout, Storage) = (band, options, plan.Layout, plan.Storage);
 

@@ -14,6 +14,9 @@ namespace Hgmca.Core;
 internal sealed record AdaptiveWeights(
     BandWeights Weights, int Depth, int Sources, Vector<double>[] Noiseless, IReadOnlyList<Note> Choices)
 {
+    /// <summary>The log marginal likelihood, up to a constant.</summary>
+    public double LogEvidence { get; private init; }
+
     /// <summary>The moments of every patch in their several forms, and the tree's messages.</summary>
     public static double Bytes(PatchLayout layout) =>
         (6.0 * layout.Scales.Sum(scale => PatchTree.PatchCount(scale.Level)) + 4.0 * layout.Tree.NodeCount)
@@ -22,50 +25,58 @@ internal sealed record AdaptiveWeights(
     /// <param name="cells">The patches of each scale, at the <see cref="PatchLayout.DeepestTrial"/>.</param>
     /// <param name="depth">The depth, or null to choose it.</param>
     /// <param name="step">The <see cref="PatchSteps.Step"/>, or null to choose it.</param>
-    /// <param name="first">Makes the first fit from the noise of each scale; by default a <see cref="NoiseFit"/>.</param>
-    public static AdaptiveWeights Fit(
-        IReadOnlyList<ScaleCells> cells, int? depth, double? step,
-        Func<PatchRegressions, IReadOnlyList<ScaleNoise?>, IBandFit>? first = null)
+    public static AdaptiveWeights Fit(IReadOnlyList<ScaleCells> cells, int? depth, double? step)
     {
-        (var data, BandData band) = (new PatchRegressions(cells), cells[0].Band);
-        int constrained = band.Channels.Count - band.Constraints.DegreesOfFreedom;
-        if (data.Size == 0)
+        var data = new PatchRegressions(cells);
+        if (data.Size > 0)
         {
-            Vector<double> only = data.Weights(CreateVector.Dense<double>(0));
-            var uniform = new BandWeights(data.Layout, [.. cells.Select(_ => WeightField.Uniform(only))]);
-            var choice = Note.Choice("one-set", "one set of weights: the constraints leave no other");
-            return new(uniform, Depth: 0, constrained, [only], [choice]);
+            return ByWindow(data, new(data), depth, step);
         }
 
-        var floor = new NoiseFloor(data);
-        band.Cancellation.ThrowIfCancellationRequested();
-        IBandFit fit = (first ?? ByWindow)(data, floor.ByScale);
-        var steps = PatchSteps.Fit(fit.Residuals, depth, step, band.Cancellation);
-        IEnumerable<Note> choices = fit.Choices;
-
-        // Spectra that vary from place to place can pass for noise, so the patches are also tried on their own (equation 6).
-        if (fit.Varies && steps.Depth > 0)
-        {
-            IBandFit plain = ByWindow(data, new ScaleNoise?[data.Scales.Count]);
-            var alone = PatchSteps.Fit(plain.Residuals, depth, step, band.Cancellation);
-            if (plain.LogEvidence + (1 - fit.Handicap) * alone.LogGain > fit.LogEvidence + steps.LogGain)
-            {
-                (fit, steps, choices) =
-                    (plain, alone, [Note.Choice("no-noise-term", "no allowance for noise: patches alone are more likely")]);
-            }
-        }
-
-        Vector<double> b = CreateVector.Dense(fit.Noiseless);
-        return new(
-            fit.WeightsWith(data.Layout.Scales.Select(scale => steps.At(scale.Level))),
-            steps.Depth,
-            constrained + floor.ForegroundCounts().DefaultIfEmpty(data.Size).Max(),
-            [.. steps.Departures.Select(departure => data.Weights(b + departure))],
-            [.. choices, .. DepthChoices(steps, depth is null, step is null)]);
-
-        IBandFit ByWindow(PatchRegressions regressions, IReadOnlyList<ScaleNoise?> noise) =>
-            new NoiseFit(regressions, noise, depth ?? int.MaxValue);
+        Vector<double> only = data.Weights(CreateVector.Dense<double>(0));
+        var uniform = new BandWeights(data.Layout, [.. cells.Select(_ => WeightField.Uniform(only))]);
+        var choice = Note.Choice("one-set", "one set of weights: the constraints leave no other");
+        return new(uniform, Depth: 0, Constrained(data.Band), [only], [choice]);
     }
+
+    /// <summary>A <see cref="NoiseFit"/> and the patches' departures from it.</summary>
+    public static AdaptiveWeights ByWindow(PatchRegressions data, NoiseFloor floor, int? depth, double? step)
+    {
+        data.Band.Cancellation.ThrowIfCancellationRequested();
+        var windows = new NoiseFit(data, floor.ByScale, depth ?? int.MaxValue);
+        AdaptiveWeights withNoise = WithPatches(data, floor, windows, depth, step);
+        if (!windows.Varies || withNoise.Depth == 0)
+        {
+            return withNoise;
+        }
+
+        // SEDs that vary from place to place can pass for noise, so the patches are also tried on their own (equation 6).
+        var plain = new NoiseFit(data, new ScaleNoise?[data.Scales.Count], depth ?? int.MaxValue);
+        AdaptiveWeights alone = WithPatches(data, floor, plain, depth, step);
+        var reason = Note.Choice("no-noise-term", "no allowance for noise: patches alone are more likely");
+        return alone.LogEvidence > withNoise.LogEvidence
+            ? alone with { Choices = [reason, .. alone.Choices.Skip(plain.Choices.Count())] }
+            : withNoise;
+    }
+
+    /// <summary>A first fit, and the patches' departures from it.</summary>
+    public static AdaptiveWeights WithPatches(PatchRegressions data, NoiseFloor floor, IBandFit first, int? depth, double? step)
+    {
+        var steps = PatchSteps.Fit(first.Residuals, depth, step, data.Band.Cancellation);
+        Vector<double> noiseless = CreateVector.Dense(first.Noiseless);
+        return new(
+            first.WeightsWith(data.Layout.Scales.Select(scale => steps.At(scale.Level))),
+            steps.Depth,
+            Constrained(data.Band) + floor.ForegroundCounts().DefaultIfEmpty(data.Size).Max(),
+            [.. steps.Departures.Select(departure => data.Weights(noiseless + departure))],
+            [.. first.Choices, .. DepthChoices(steps, depth is null, step is null)])
+        {
+            LogEvidence = first.LogEvidence + steps.LogGain,
+        };
+    }
+
+    // The sources that are preserved or nulled.
+    private static int Constrained(BandData band) => band.Channels.Count - band.Constraints.DegreesOfFreedom;
 
     private static IEnumerable<Note> DepthChoices(PatchSteps steps, bool choseDepth, bool choseStep)
     {

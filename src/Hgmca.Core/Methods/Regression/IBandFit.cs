@@ -9,9 +9,6 @@ internal interface IBandFit
     /// <summary>Its log marginal likelihood, up to a constant.</summary>
     double LogEvidence { get; }
 
-    /// <summary>The share of their gain by which patches alone must beat it.</summary>
-    double Handicap { get; }
-
     /// <summary>b: the coefficients that would null the foregrounds if there were no noise.</summary>
     double[] Noiseless { get; }
 

@@ -29,8 +29,6 @@ internal sealed class NoiseFit : IBandFit
 
     public bool Varies => _term.IsSignificant;
 
-    public double Handicap => 0;
-
     public double LogEvidence => -Regression.ChiSquared(Residuals) / 2;
 
     public double[] Noiseless => _term.Parameters[.._data.Size];

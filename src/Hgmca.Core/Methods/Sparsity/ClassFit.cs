@@ -49,8 +49,6 @@ internal sealed class ClassFit : IBandFit
 
     public double LogEvidence { get; }
 
-    public double Handicap => ClassTuning.Handicap;
-
     public double[] Noiseless => _term.Parameters[.._data.Size];
 
     public MomentTable[] Residuals { get; }
@@ -67,6 +65,9 @@ internal sealed class ClassFit : IBandFit
                     + Invariant($"they would raise the log marginal likelihood by only {Math.Max(0, _tree.LogGain):F1}"),
             ("classes", _tree.IsSignificant ? _tree.Departures.Length : 0), ("log_gain", _tree.LogGain)),
     ];
+
+    /// <summary>The tier of brightness of each class of a scale.</summary>
+    public int[] TiersAt(int scale) => _scales[scale].Classes.TierOf;
 
     public BandWeights WeightsWith(IEnumerable<Vector<double>[]> departures)
     {

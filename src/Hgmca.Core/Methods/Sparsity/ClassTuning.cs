@@ -23,10 +23,6 @@ internal static class ClassTuning
     // γ in equation 8. With 1, a step could be as large as a class allows along what it lacks, and spoil its neighbours.
     public const double ShapePower = 0.75;
 
-    // The likelihood is ruled by the Galactic plane, which the classes trust less on purpose. A near tie there must not cost the
-    // clean sky its classes.
-    public const double Handicap = 0.1;
-
     // The variances that are tried for those steps, in half decades.
     public const int FirstDecade = -1, LastDecade = 5;
 }

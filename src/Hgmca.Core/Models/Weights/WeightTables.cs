@@ -24,6 +24,12 @@ internal static class WeightTables
                 yield return new($"CLASSES{suffix}", classes.Table.Length / field.Channels, ("WEIGHT", classes.Table));
                 yield return new($"LABELS{suffix}", classes.Labels.Length / LabelsPerRow, ("PACKED", Pack(classes.Labels)));
             }
+
+            if (field is ClassWeights { Mixture: { } mixture })
+            {
+                yield return new($"WINDOWS{suffix}", mixture.Weights.CellCount, ("WEIGHT", mixture.Weights.Values));
+                yield return new($"BLEND{suffix}", mixture.Fractions.Length, ("FRACTION", mixture.Fractions));
+            }
         }
 
         if (weights.Whitening is { } whitening)
@@ -60,8 +66,12 @@ internal static class WeightTables
 
         (StoredTable classes, StoredTable packed) = (file[$"CLASSES{suffix}"], file[$"LABELS{suffix}"]);
         byte[] labels = [.. packed.Numbers("PACKED").SelectMany(row => BitConverter.GetBytes((long)row).Take(LabelsPerRow))];
-        return HealpixGrid.NsideOf(labels.Length) is int nside && int.IsPow2(nside) && labels.Max() < classes.RowCount
-            ? ClassWeights.Of(smooth, labels, Weights(classes, band))
+        ClassMixture? mixture = file.Has($"BLEND{suffix}")
+            ? new(Field(file[$"WINDOWS{suffix}"], band), file[$"BLEND{suffix}"].Numbers("FRACTION", limit: MaxWeight))
+            : null;
+        int known = Math.Min(classes.RowCount, mixture?.Fractions.Length ?? int.MaxValue);
+        return HealpixGrid.NsideOf(labels.Length) is int nside && int.IsPow2(nside) && labels.Max() < known
+            ? ClassWeights.Of(smooth, labels, Weights(classes, band), mixture)
             : throw packed.Invalid("PACKED");
     }
 

@@ -1,0 +1,76 @@
+using static Hgmca.Core.SedTuning;
+
+namespace Hgmca.Core;
+
+/// <summary>The second moments that the channels would have with no CMB, if their foregrounds had the usual SEDs.</summary>
+/// <remarks>
+/// Each foreground adds its power times ⟨a·aᵀ⟩, the mean over the usual spread of its parameters, which holds all the moments of
+/// its SED. The powers are those of maximum likelihood for the channel differences, so no CMB enters them.
+/// </remarks>
+internal static class SedPrior
+{
+    // Gauss-Hermite quadrature of a unit normal, which is exact up to the ninth moment.
+    private static readonly (double Node, double Weight)[] s_normal =
+    [
+        (0, 8.0 / 15),
+        .. from sign in (double[])[1, -1]
+           from side in (double[])[1, -1]
+           select (side * Math.Sqrt(5 + sign * Math.Sqrt(10)), (7 - sign * 2 * Math.Sqrt(10)) / 60),
+    ];
+
+    /// <summary>Channels × channels; null unless all channels have frequencies.</summary>
+    /// <param name="channels">The channels.</param>
+    /// <param name="field">Tells which foregrounds there are.</param>
+    /// <param name="differences">The channel weights of each difference in a column. They have unit moments.</param>
+    public static Matrix<double>? Moments(IReadOnlyList<Channel> channels, SkyField field, Matrix<double> differences)
+    {
+        if (channels.Any(channel => channel.Frequency is null))
+        {
+            return null;
+        }
+
+        Matrix<double>[] parts = [.. ForegroundLaw.Of(field).Select(sed => Covariance(sed, channels))];
+        parts = [.. parts.Where(part => InDifferences(part).Trace() > 0).Select(part => part / InDifferences(part).Trace())];
+        if (parts is [])
+        {
+            return null;
+        }
+
+        Matrix<double>[] seen = Array.ConvertAll(parts, InDifferences);
+        Matrix<double> rounding = CreateMatrix.DenseDiagonal(differences.ColumnCount, SedMisfit);
+        double[] powers = [.. parts.Select(_ => 1.0)];
+        for (int step = 0; step < PowerSteps; step++)
+        {
+            // The gradient of the likelihood is tr(P²·Σ) − tr(P·Σ), since the data's moments are the identity.
+            Matrix<double> precision = new SymmetricEigen(Sum(seen) + rounding).PseudoInverse(), squared = precision * precision;
+            IEnumerable<double> ratios = seen.Select(part => Overlap(squared, part) / Overlap(precision, part));
+            powers = [.. powers.Zip(ratios, (power, ratio) => power * Math.Pow(ratio, PowerExponent))];
+        }
+
+        return powers.All(double.IsFinite) ? Sum(parts) : null;
+
+        Matrix<double> InDifferences(Matrix<double> part) => differences.TransposeThisAndMultiply(part * differences);
+
+        Matrix<double> Sum(Matrix<double>[] terms) => terms.Zip(powers, (term, power) => power * term).Aggregate((a, b) => a + b);
+
+        static double Overlap(Matrix<double> first, Matrix<double> second) =>
+            SpanMath.Dot(first.AsColumnMajorArray(), second.AsColumnMajorArray());
+    }
+
+    private static Matrix<double> Covariance(ForegroundLaw sed, IReadOnlyList<Channel> channels)
+    {
+        IEnumerable<(double[] Values, double Weight)> grid = [([], 1)];
+        foreach (SpectralParameter parameter in sed.Parameters)
+        {
+            grid = from point in grid
+                   from node in s_normal
+                   select ((double[])[.. point.Values, parameter.ValueAt(node.Node)], point.Weight * node.Weight);
+        }
+
+        double[] typical = [.. channels.Select(channel => sed.TypicalResponse(channel.Frequency!, channel.Bandpass))];
+        Matrix<double> columns = CreateMatrix.DenseOfColumns(grid.Select(point => channels.Zip(
+            typical, (channel, usual) => Math.Sqrt(point.Weight) * usual * sed.Change(channel.Frequency!, point.Values))));
+        Matrix<double> covariance = columns.TransposeAndMultiply(columns);
+        return covariance + CreateMatrix.DenseOfDiagonalVector(SedMisfit * SedMisfit * covariance.Diagonal());
+    }
+}

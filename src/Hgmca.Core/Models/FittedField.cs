@@ -56,6 +56,12 @@ internal sealed class FittedField
         ? model.NoiseOf(Sky, cancellation).Model.Before(model.Record.Stages)
         : FieldNoise.OfMaps(Sky, cancellation);
 
+    /// <summary>The same weights on channels that keep their <see cref="SedVariation"/>.</summary>
+    public FittedField WithoutSedVariation() => new(Sky, [.. Components.Select(component =>
+        component.Model is SeparationModel { Record.SedVariation: not null } model
+            ? new SeparationModel(model.Record with { SedVariation = null }, [.. model.WeightsByBand.Take(model.Bands.Count)])
+            : component.Model)]);
+
     /// <summary>The same models on other maps of the same channels.</summary>
     public FittedField With(ObservedMaps maps) => new(
         maps.Transforms == Observed.Transforms ? new(maps, Sky.Field) : maps.Components[0],

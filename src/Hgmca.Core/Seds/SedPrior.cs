@@ -18,13 +18,14 @@ internal static class SedPrior
            select (side * Math.Sqrt(5 + sign * Math.Sqrt(10)), (7 - sign * 2 * Math.Sqrt(10)) / 60),
     ];
 
-    /// <summary>Channels × channels; null unless all channels have frequencies.</summary>
+    /// <summary>Channels × channels; null if a channel has no frequency, or the SEDs do not describe the differences.</summary>
     /// <param name="channels">The channels.</param>
     /// <param name="field">Tells which foregrounds there are.</param>
     /// <param name="differences">The channel weights of each difference in a column. They have unit moments.</param>
     public static Matrix<double>? Moments(IReadOnlyList<Channel> channels, SkyField field, Matrix<double> differences)
     {
-        if (channels.Any(channel => channel.Frequency is null))
+        // SEDs that vary fill every difference, so a sky that lacks some has none of their moments.
+        if (channels.Any(channel => channel.Frequency is null) || differences.ColumnCount < channels.Count - 1)
         {
             return null;
         }
@@ -47,7 +48,14 @@ internal static class SedPrior
             powers = [.. powers.Zip(ratios, (power, ratio) => power * Math.Pow(ratio, PowerExponent))];
         }
 
-        return powers.All(double.IsFinite) ? Sum(parts) : null;
+        if (!powers.All(double.IsFinite))
+        {
+            return null;
+        }
+
+        // Twice the Kullback-Leibler divergence of the model from the data, for each difference.
+        double divergence = new SymmetricEigen(Sum(seen)).Values.Average(ratio => 1 / ratio + Math.Log(ratio) - 1);
+        return divergence < MaxDivergence ? Sum(parts) : null;
 
         Matrix<double> InDifferences(Matrix<double> part) => differences.TransposeThisAndMultiply(part * differences);
 

@@ -21,6 +21,8 @@ internal sealed class BModeSpectra
         FittedField first, FittedField second, HealpixMap mask, TensorOptions options, CancellationToken cancellation,
         IEnumerable<Note>? notesOfSplits = null)
     {
+        // The spectral indices were fitted to the noise of both splits, which would then correlate. The template nulls their moments.
+        (first, second) = (first.WithoutSedVariation(), second.WithoutSedVariation());
         ((SeparationModel ofB, MultiFrequencySky one), MultiFrequencySky other) =
             (first.OfCmb("Fits of r")[1], second.OfCmb("Fits of r")[1].Sky);
         var both = MultiFrequencySky.FromSplits(one, other);

@@ -12,10 +12,10 @@ internal sealed record SparsePlan(PatchLayout Layout, ColumnRule[] Columns, bool
 
     /// <summary>
     /// The scales as the descent samples them. Where the CMB has weights of its own, the descent shapes only the foregrounds'
-    /// columns, and every fourth pixel of a fine map tells it as much as all.
+    /// columns, and every sixteenth pixel of a fine map tells it as much as all.
     /// </summary>
     public PatchLayout SampledLayout(SkyDescription sky) =>
-        IsAdaptive && sky.Nside >= GmcaTuning.ThinnedNside ? Layout.Thinned() : Layout;
+        IsAdaptive && sky.Nside >= GmcaTuning.ThinnedNside ? Layout.Thinned().Thinned() : Layout;
 
     /// <summary>The plan of each band. It costs no transform.</summary>
     /// <exception cref="InvalidInputException">The options do not suit the sky.</exception>

@@ -14,6 +14,9 @@ namespace Hgmca.Core;
 internal sealed record AdaptiveWeights(
     BandWeights Weights, int Depth, int Sources, Vector<double>[] Noiseless, IReadOnlyList<Note> Choices)
 {
+    /// <summary>Whether the weights vary by more than the patches' departures.</summary>
+    public bool AllowsForNoise { get; private init; }
+
     /// <summary>The log marginal likelihood, up to a constant.</summary>
     public double LogEvidence { get; private init; }
 
@@ -71,6 +74,7 @@ internal sealed record AdaptiveWeights(
             [.. steps.Departures.Select(departure => data.Weights(noiseless + departure))],
             [.. first.Choices, .. DepthChoices(steps, depth is null, step is null)])
         {
+            AllowsForNoise = first.Varies,
             LogEvidence = first.LogEvidence + steps.LogGain,
         };
     }

@@ -16,14 +16,25 @@ internal sealed record PatchSteps(int Depth, double Step, double LogGain, Vector
     {
         int deepest = Math.Min(depth ?? int.MaxValue, byScale.Max(patches => PatchTree.LevelWith(patches.Count)));
         var trials = new List<(int Depth, TreeRegression Regression, double Step, double LogGain)>();
-        for (int level = deepest; level >= (depth is null ? 0 : deepest); level--)
+        var byLevel = new MomentTable[deepest + 1][];
+        for (int level = deepest; level >= 0; level--)
         {
-            byScale = [.. byScale.Select(patches => patches.Pool(level))];
+            byLevel[level] = byScale = [.. byScale.Select(patches => patches.Pool(level))];
+        }
+
+        for (int level = depth is null ? 0 : deepest; level <= deepest; level++)
+        {
+            // Each level costs four times the one before, so the search ends once two in a row have brought nothing.
+            if (trials.Count > 3 && trials[..2].Max(trial => trial.LogGain) < trials[2..].Max(trial => trial.LogGain) + 1)
+            {
+                break;
+            }
+
             var tree = new PatchTree(level);
-            var regression = new TreeRegression(tree, MomentTable.ByNode(tree, byScale), Deviation);
+            var regression = new TreeRegression(tree, MomentTable.ByNode(tree, byLevel[level]), Deviation);
             double used = level == 0 ? 0 : step ?? regression.BestStep(firstDecade: -2, lastDecade: 2, cancellation);
             double gain = regression.LogEvidence(used, cancellation) - regression.LogEvidence(0, cancellation);
-            trials.Add((level, regression, used, gain));
+            trials.Insert(0, (level, regression, used, gain));
         }
 
         double most = trials.Max(trial => trial.LogGain);

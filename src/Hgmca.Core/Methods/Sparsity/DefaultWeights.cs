@@ -24,7 +24,11 @@ internal static class DefaultWeights
         var fit = AdaptiveWeights.ByWindow(data, floor, depth, step: null);
         if (new ClassFit(data, floor.ByScale) is { Varies: true } classes)
         {
-            fit = Blend(data, classes, AdaptiveWeights.WithPatches(data, floor, classes, depth, step: null), fit);
+            var byClass = AdaptiveWeights.WithPatches(data, floor, classes, depth, step: null);
+
+            // With no noise to allow for, classes may only mimic SEDs that vary from place to place, which patches do better.
+            bool patchesSuffice = !fit.AllowsForNoise && fit.LogEvidence > byClass.LogEvidence;
+            fit = patchesSuffice ? fit : Blend(data, classes, byClass, fit);
         }
 
         return usesSeds ? WithSedPrior(data, fit) : fit;

@@ -32,10 +32,10 @@ internal static class PeakRate
         RingPairs pairs = RingPairs.ForHealpix(nside);
         FilteredHarmonics[] fields = [.. Enumerable.Range(0, maps).Select(_ => WhiteSky.Field(lmax).Through(null))];
         Memory<Complex>[] results = [.. fields.Select(field => new Complex[field.Values.Length])];
-        using var band = RingBand.Create(new(pairs, 0, pairs.Rings.Length, lmax, maps, SinePower: 0), default);
+        using var band = RingBand.Create(new(pairs, 0, pairs.Rings.Length, lmax, maps, Spin: 0, IsSingle: false), plan: null, default);
         band.FromHarmonics(fields);
         double seconds = Timing.Best(
-            threads, adjoint ? () => band.ToHarmonics(1, results, start: null) : () => band.FromHarmonics(fields));
+            threads, adjoint ? () => band.ToHarmonics(1, results, overwrites: false) : () => band.FromHarmonics(fields));
 
         // Two degrees of an order take two multiply-adds to advance, and four for each map where the functions matter.
         double advancing = Enumerable.Range(0, pairs.Count).Sum(pair => Coefficients(pair, _ => lmax));

@@ -29,7 +29,7 @@ internal sealed class CarTransform(CarGeometry rings, CancellationToken cancella
 
         MemoryBudget.Require(
             otherBytes + sizeof(double) * pixels * (planes + (stride > 1 ? parts * stride : 0))
-                + parts * 5 * MemoryBudget.HarmonicBytes(lmax) + HarmonicEngine.WorkingBytes(rings.Height, lmax, parts),
+                + parts * 5 * MemoryBudget.HarmonicBytes(lmax) + HarmonicEngine.BandBytes(rings.Height, lmax, parts),
             $"{name}: a transform of its CAR pixels up to lmax {lmax}",
             "Downgrade the map",
             MemoryBudget.AvailableWithNative);

@@ -1,16 +1,17 @@
 namespace Hgmca.Healpix;
 
 /// <summary>
-/// One SIMD register of <typeparamref name="T"/>. A kernel is written once against this interface, and the JIT compiles
-/// a copy for each width.
+/// One SIMD register of either precision. A kernel is written once against this interface, and the JIT compiles a copy for
+/// each width and precision.
 /// </summary>
 /// <typeparam name="TSelf">The implementing struct, which has the size and layout of its lanes.</typeparam>
-/// <typeparam name="T"><see cref="float"/> or <see cref="double"/>.</typeparam>
-internal interface ILanes<TSelf, T>
-    where TSelf : unmanaged, ILanes<TSelf, T>
-    where T : unmanaged
+internal unsafe interface ILanes<TSelf>
+    where TSelf : unmanaged, ILanes<TSelf>
 {
     static abstract int Count { get; }
+
+    /// <summary>Whether the lanes hold <see cref="float"/> and not <see cref="double"/>.</summary>
+    static abstract bool IsSingle { get; }
 
     static abstract TSelf operator +(TSelf left, TSelf right);
 
@@ -20,10 +21,17 @@ internal interface ILanes<TSelf, T>
 
     static abstract TSelf operator /(TSelf left, TSelf right);
 
-    static abstract TSelf Broadcast(T value);
+    /// <summary>A value in every lane, rounded to their precision.</summary>
+    static abstract TSelf Of(double value);
+
+    /// <summary>One of a list of numbers, which have the lanes' precision, in every lane.</summary>
+    static abstract TSelf BroadcastAt(void* numbers, nint index);
 
     /// <summary>left · right + addend, fused where the processor can.</summary>
     static abstract TSelf MultiplyAdd(TSelf left, TSelf right, TSelf addend);
+
+    /// <summary>addend − left · right, fused where the processor can.</summary>
+    static abstract TSelf MultiplyAddNegated(TSelf left, TSelf right, TSelf addend);
 
     /// <summary>The smaller of each pair; unspecified for NaN.</summary>
     static abstract TSelf Min(TSelf left, TSelf right);
@@ -38,13 +46,29 @@ internal interface ILanes<TSelf, T>
 
     static abstract bool AnyGreater(TSelf left, TSelf right);
 
+    /// <summary>
+    /// Cuts both into runs of some lanes, a power of two below the count, and swaps the odd runs of the first with the even
+    /// runs of the second. That is one round of a transposition.
+    /// </summary>
+    static abstract void SwapRuns(ref TSelf first, ref TSelf second, int run);
+}
+
+/// <summary>One SIMD register of <typeparamref name="T"/>, for kernels that know their precision.</summary>
+/// <typeparam name="TSelf">The implementing struct.</typeparam>
+/// <typeparam name="T"><see cref="float"/> or <see cref="double"/>.</typeparam>
+internal unsafe interface ILanes<TSelf, T> : ILanes<TSelf>
+    where TSelf : unmanaged, ILanes<TSelf, T>
+    where T : unmanaged
+{
+    static abstract TSelf Broadcast(T value);
+
     static abstract T Sum(TSelf value);
 
-    /// <summary>Lanes 0, 2, 4… of the two laid end to end. For lanes of <see cref="double"/> only.</summary>
-    static abstract TSelf EvenLanes(TSelf first, TSelf second);
+    /// <summary>Reads a <see cref="float"/> for each lane. For lanes of <see cref="double"/> only.</summary>
+    static abstract TSelf LoadSingles(float* source);
 
-    /// <summary>Lanes 1, 3, 5… of the two laid end to end. For lanes of <see cref="double"/> only.</summary>
-    static abstract TSelf OddLanes(TSelf first, TSelf second);
+    /// <summary>Writes each lane as a <see cref="float"/>. For lanes of <see cref="double"/> only.</summary>
+    static abstract void StoreSingles(TSelf value, float* destination);
 
     /// <summary>
     /// The lanes at some places, which are whole numbers below the count. For lanes of <see cref="double"/> only.

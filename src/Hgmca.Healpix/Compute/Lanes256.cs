@@ -1,17 +1,20 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
+using System.Runtime.Intrinsics.X86;
 using static System.Runtime.CompilerServices.MethodImplOptions;
 
 namespace Hgmca.Healpix;
 
 /// <summary>256-bit lanes: AVX2.</summary>
 [method: MethodImpl(AggressiveInlining)]
-internal readonly struct Lanes256<T>(Vector256<T> lanes) : ILanes<Lanes256<T>, T>
+internal readonly unsafe struct Lanes256<T>(Vector256<T> lanes) : ILanes<Lanes256<T>, T>
     where T : unmanaged
 {
     private readonly Vector256<T> _lanes = lanes;
 
     public static int Count => Vector256<T>.Count;
+
+    public static bool IsSingle => typeof(T) == typeof(float);
 
     [MethodImpl(AggressiveInlining)]
     public static Lanes256<T> operator +(Lanes256<T> left, Lanes256<T> right) => new(left._lanes + right._lanes);
@@ -27,6 +30,17 @@ internal readonly struct Lanes256<T>(Vector256<T> lanes) : ILanes<Lanes256<T>, T
 
     [MethodImpl(AggressiveInlining)]
     public static Lanes256<T> Broadcast(T value) => new(Vector256.Create(value));
+
+    [MethodImpl(AggressiveInlining)]
+    public static Lanes256<T> Of(double value) =>
+        new(typeof(T) == typeof(float) ? Vector256.Create((float)value).As<float, T>() : Vector256.Create(value).As<double, T>());
+
+    [MethodImpl(AggressiveInlining)]
+    public static Lanes256<T> BroadcastAt(void* numbers, nint index) => new(Vector256.Create(((T*)numbers)[index]));
+
+    [MethodImpl(AggressiveInlining)]
+    public static Lanes256<T> MultiplyAddNegated(Lanes256<T> left, Lanes256<T> right, Lanes256<T> addend) =>
+        MultiplyAdd(new(-left._lanes), right, addend);
 
     [MethodImpl(AggressiveInlining)]
     public static Lanes256<T> MultiplyAdd(Lanes256<T> left, Lanes256<T> right, Lanes256<T> addend) =>
@@ -59,12 +73,33 @@ internal readonly struct Lanes256<T>(Vector256<T> lanes) : ILanes<Lanes256<T>, T
     public static T Sum(Lanes256<T> value) => Vector256.Sum(value._lanes);
 
     [MethodImpl(AggressiveInlining)]
-    public static Lanes256<T> EvenLanes(Lanes256<T> first, Lanes256<T> second) =>
-        Pick(first, second, Vector256.Create(0, 2, 0, 2));
+    public static void SwapRuns(ref Lanes256<T> first, ref Lanes256<T> second, int run)
+    {
+        if (Avx.IsSupported && run * sizeof(T) >= sizeof(double))
+        {
+            // The general form takes twice the instructions, and slower ones.
+            Vector256<double> low = first._lanes.AsDouble(), high = second._lanes.AsDouble();
+            first = new((2 * run == Count ? Avx.Permute2x128(low, high, 0x20) : Avx.UnpackLow(low, high)).As<double, T>());
+            second = new((2 * run == Count ? Avx.Permute2x128(low, high, 0x31) : Avx.UnpackHigh(low, high)).As<double, T>());
+            return;
+        }
+
+        Vector256<int> distance = Vector256.Create(run * sizeof(T) / sizeof(int)), partners = Vector256<int>.Indices ^ distance;
+        Vector256<int> isOdd = Vector256.Equals(Vector256<int>.Indices & distance, distance);
+        Vector256<int> a = first._lanes.AsInt32(), b = second._lanes.AsInt32();
+        first = new(Vector256.ConditionalSelect(isOdd, Vector256.ShuffleNative(b, partners), a).As<int, T>());
+        second = new(Vector256.ConditionalSelect(isOdd, b, Vector256.ShuffleNative(a, partners)).As<int, T>());
+    }
 
     [MethodImpl(AggressiveInlining)]
-    public static Lanes256<T> OddLanes(Lanes256<T> first, Lanes256<T> second) =>
-        Pick(first, second, Vector256.Create(1, 3, 1, 3));
+    public static Lanes256<T> LoadSingles(float* source) =>
+        new(Vector256.WidenLower(Vector128.Load(source).ToVector256Unsafe()).As<double, T>());
+
+    [MethodImpl(AggressiveInlining)]
+    public static void StoreSingles(Lanes256<T> value, float* destination) =>
+        (Avx.IsSupported
+            ? Avx.ConvertToVector128Single(value._lanes.AsDouble())
+            : Vector128.Narrow(value._lanes.AsDouble().GetLower(), value._lanes.AsDouble().GetUpper())).Store(destination);
 
     [MethodImpl(AggressiveInlining)]
     public static Lanes256<T> Permute(Lanes256<T> value, Lanes256<T> places)
@@ -85,9 +120,4 @@ internal readonly struct Lanes256<T>(Vector256<T> lanes) : ILanes<Lanes256<T>, T
         (Vector256<double> sin, Vector256<double> cos) = Vector256.SinCos(radians._lanes.AsDouble());
         return (new(sin.As<double, T>()), new(cos.As<double, T>()));
     }
-
-    [MethodImpl(AggressiveInlining)]
-    private static Lanes256<T> Pick(Lanes256<T> first, Lanes256<T> second, Vector256<long> lanes) =>
-        new(Vector256.ShuffleNative(first._lanes.AsDouble(), lanes)
-            .WithUpper(Vector256.ShuffleNative(second._lanes.AsDouble(), lanes).GetLower()).As<double, T>());
 }

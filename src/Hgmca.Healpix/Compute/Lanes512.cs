@@ -7,12 +7,14 @@ namespace Hgmca.Healpix;
 
 /// <summary>512-bit lanes: AVX-512.</summary>
 [method: MethodImpl(AggressiveInlining)]
-internal readonly struct Lanes512<T>(Vector512<T> lanes) : ILanes<Lanes512<T>, T>
+internal readonly unsafe struct Lanes512<T>(Vector512<T> lanes) : ILanes<Lanes512<T>, T>
     where T : unmanaged
 {
     private readonly Vector512<T> _lanes = lanes;
 
     public static int Count => Vector512<T>.Count;
+
+    public static bool IsSingle => typeof(T) == typeof(float);
 
     [MethodImpl(AggressiveInlining)]
     public static Lanes512<T> operator +(Lanes512<T> left, Lanes512<T> right) => new(left._lanes + right._lanes);
@@ -28,6 +30,17 @@ internal readonly struct Lanes512<T>(Vector512<T> lanes) : ILanes<Lanes512<T>, T
 
     [MethodImpl(AggressiveInlining)]
     public static Lanes512<T> Broadcast(T value) => new(Vector512.Create(value));
+
+    [MethodImpl(AggressiveInlining)]
+    public static Lanes512<T> Of(double value) =>
+        new(typeof(T) == typeof(float) ? Vector512.Create((float)value).As<float, T>() : Vector512.Create(value).As<double, T>());
+
+    [MethodImpl(AggressiveInlining)]
+    public static Lanes512<T> BroadcastAt(void* numbers, nint index) => new(Vector512.Create(((T*)numbers)[index]));
+
+    [MethodImpl(AggressiveInlining)]
+    public static Lanes512<T> MultiplyAddNegated(Lanes512<T> left, Lanes512<T> right, Lanes512<T> addend) =>
+        MultiplyAdd(new(-left._lanes), right, addend);
 
     [MethodImpl(AggressiveInlining)]
     public static Lanes512<T> MultiplyAdd(Lanes512<T> left, Lanes512<T> right, Lanes512<T> addend) =>
@@ -60,12 +73,24 @@ internal readonly struct Lanes512<T>(Vector512<T> lanes) : ILanes<Lanes512<T>, T
     public static T Sum(Lanes512<T> value) => Vector512.Sum(value._lanes);
 
     [MethodImpl(AggressiveInlining)]
-    public static Lanes512<T> EvenLanes(Lanes512<T> first, Lanes512<T> second) =>
-        Pick(first, second, Vector512.Create(0, 2, 4, 6, 8, 10, 12, 14));
+    public static void SwapRuns(ref Lanes512<T> first, ref Lanes512<T> second, int run)
+    {
+        Vector512<int> distance = Vector512.Create(run * sizeof(T) / sizeof(int)), partners = Vector512<int>.Indices ^ distance;
+        Vector512<int> isOdd = Vector512.Equals(Vector512<int>.Indices & distance, distance);
+        Vector512<int> a = first._lanes.AsInt32(), b = second._lanes.AsInt32();
+        first = new(Vector512.ConditionalSelect(isOdd, Vector512.ShuffleNative(b, partners), a).As<int, T>());
+        second = new(Vector512.ConditionalSelect(isOdd, b, Vector512.ShuffleNative(a, partners)).As<int, T>());
+    }
 
     [MethodImpl(AggressiveInlining)]
-    public static Lanes512<T> OddLanes(Lanes512<T> first, Lanes512<T> second) =>
-        Pick(first, second, Vector512.Create(1, 3, 5, 7, 9, 11, 13, 15));
+    public static Lanes512<T> LoadSingles(float* source) =>
+        new(Vector512.WidenLower(Vector256.Load(source).ToVector512Unsafe()).As<double, T>());
+
+    [MethodImpl(AggressiveInlining)]
+    public static void StoreSingles(Lanes512<T> value, float* destination) =>
+        (Avx512F.IsSupported
+            ? Avx512F.ConvertToVector256Single(value._lanes.AsDouble())
+            : Vector256.Narrow(value._lanes.AsDouble().GetLower(), value._lanes.AsDouble().GetUpper())).Store(destination);
 
     [MethodImpl(AggressiveInlining)]
     public static Lanes512<T> Permute(Lanes512<T> value, Lanes512<T> places)
@@ -85,15 +110,5 @@ internal readonly struct Lanes512<T>(Vector512<T> lanes) : ILanes<Lanes512<T>, T
     {
         (Vector512<double> sin, Vector512<double> cos) = Vector512.SinCos(radians._lanes.AsDouble());
         return (new(sin.As<double, T>()), new(cos.As<double, T>()));
-    }
-
-    // Shuffle gives zero for an index past its one vector.
-    [MethodImpl(AggressiveInlining)]
-    private static Lanes512<T> Pick(Lanes512<T> first, Lanes512<T> second, Vector512<long> lanes)
-    {
-        (Vector512<double> low, Vector512<double> high) = (first._lanes.AsDouble(), second._lanes.AsDouble());
-        return new((Avx512F.IsSupported
-            ? Avx512F.PermuteVar8x64x2(low, lanes, high)
-            : Vector512.Shuffle(low, lanes) | Vector512.Shuffle(high, lanes - Vector512.Create(8L))).As<double, T>());
     }
 }

@@ -1,14 +1,17 @@
+using System.Diagnostics;
 using System.Numerics;
 
 namespace Hgmca.Healpix;
 
 /// <summary>The fallback for processors with no vector instructions.</summary>
-internal readonly struct OneLane<T>(T lane) : ILanes<OneLane<T>, T>
+internal readonly unsafe struct OneLane<T>(T lane) : ILanes<OneLane<T>, T>
     where T : unmanaged, IFloatingPointIeee754<T>
 {
     private readonly T _lane = lane;
 
     public static int Count => 1;
+
+    public static bool IsSingle => typeof(T) == typeof(float);
 
     public static OneLane<T> operator +(OneLane<T> left, OneLane<T> right) => new(left._lane + right._lane);
 
@@ -19,6 +22,13 @@ internal readonly struct OneLane<T>(T lane) : ILanes<OneLane<T>, T>
     public static OneLane<T> operator /(OneLane<T> left, OneLane<T> right) => new(left._lane / right._lane);
 
     public static OneLane<T> Broadcast(T value) => new(value);
+
+    public static OneLane<T> Of(double value) => new(T.CreateTruncating(value));
+
+    public static OneLane<T> BroadcastAt(void* numbers, nint index) => new(((T*)numbers)[index]);
+
+    public static OneLane<T> MultiplyAddNegated(OneLane<T> left, OneLane<T> right, OneLane<T> addend) =>
+        new(T.MultiplyAddEstimate(-left._lane, right._lane, addend._lane));
 
     public static OneLane<T> MultiplyAdd(OneLane<T> left, OneLane<T> right, OneLane<T> addend) =>
         new(T.MultiplyAddEstimate(left._lane, right._lane, addend._lane));
@@ -36,9 +46,11 @@ internal readonly struct OneLane<T>(T lane) : ILanes<OneLane<T>, T>
 
     public static T Sum(OneLane<T> value) => value._lane;
 
-    public static OneLane<T> EvenLanes(OneLane<T> first, OneLane<T> second) => first;
+    public static void SwapRuns(ref OneLane<T> first, ref OneLane<T> second, int run) => throw new UnreachableException();
 
-    public static OneLane<T> OddLanes(OneLane<T> first, OneLane<T> second) => second;
+    public static OneLane<T> LoadSingles(float* source) => Of(*source);
+
+    public static void StoreSingles(OneLane<T> value, float* destination) => *destination = float.CreateTruncating(value._lane);
 
     public static OneLane<T> Permute(OneLane<T> value, OneLane<T> places) => value;
 

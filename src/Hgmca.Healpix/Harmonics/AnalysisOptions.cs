@@ -29,9 +29,8 @@ public sealed record AnalysisOptions
     public double Tolerance { get; init => field = Guard.InRange(value, 0, 1, nameof(Tolerance)); } = 1e-10;
 
     /// <summary>
-    /// Whether fine maps may iterate near the poles alone: by the <see cref="QuadratureCorrection"/>, or for spin 2 with
-    /// <see cref="SpinEngine.NearRoundTrip"/>. That adds an error which is linear in the map, and which the stopping rule does
-    /// not see: 1e-7 of white noise at worst.
+    /// Whether fine maps may iterate near the poles alone, by the <see cref="QuadratureCorrection"/>. That adds an error which is
+    /// linear in the map, and which no stopping rule sees: 1e-7 of white noise at worst.
     /// </summary>
     internal bool AllowsNearSteps { get; init; }
 

@@ -147,24 +147,18 @@ internal sealed class IterativeAnalysis
         engine.Adjoint(maps, engine.PixelArea, solutions);
         engine.RoundTrip(solutions, [.. all.SelectMany(one => one._image)]);
         Array.ForEach(all, one => one.Begin());
-
-        // The steps only correct the first guess, so an error in their operator enters at the second order.
-        Action<Memory<Complex>[], Memory<Complex>[]> roundTrip =
-            engine is SpinEngine spin && StaysNearPoles(engine, options) ? spin.NearRoundTrip : engine.RoundTrip;
         while (Array.FindAll(all, one => one.IsUnfinished) is [_, ..] active)
         {
-            roundTrip([.. active.SelectMany(one => one._direction)], [.. active.SelectMany(one => one._image)]);
+            engine.RoundTrip([.. active.SelectMany(one => one._direction)], [.. active.SelectMany(one => one._image)]);
             Array.ForEach(active, one => one.Step());
         }
 
         return all;
     }
 
-    private static bool StaysNearPoles(ITransformEngine engine, AnalysisOptions options) =>
-        options.AllowsNearSteps && QuadratureCorrection.Suits(engine.Nside, engine.Lmax);
-
     private static bool IsDirect(ITransformEngine engine, AnalysisOptions options) =>
-        options.MaxIterations == 0 || (engine is HarmonicEngine && StaysNearPoles(engine, options));
+        options.MaxIterations == 0
+        || (engine is HarmonicEngine && options.AllowsNearSteps && QuadratureCorrection.Suits(engine.Nside, engine.Lmax));
 
     private static double SumOfSquares(Memory<double> map) =>
         ParallelLoop.SumRanges(map.Length, (start, end) => SpanMath.Dot(map.Span[start..end], map.Span[start..end]));

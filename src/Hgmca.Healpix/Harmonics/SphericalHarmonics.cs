@@ -104,7 +104,7 @@ public static class SphericalHarmonics
 
     private static int MaxAnalysisLmax(int nside) => 4 * nside;
 
-    private static int Shared<T>(IReadOnlyList<T> items, Func<T, int> property, string propertyName, string name)
+    internal static int Shared<T>(IReadOnlyList<T> items, Func<T, int> property, string propertyName, string name)
     {
         ArgumentNullException.ThrowIfNull(items, name);
         int[] values = [.. items.Select(item => property(item ?? throw new ArgumentNullException(name))).Distinct()];

@@ -2,13 +2,23 @@ using System.Numerics;
 
 namespace Hgmca.Healpix;
 
-/// <summary>The transforms of scalar fields. To bound the working memory, maps are taken in passes and rings in bands.</summary>
+/// <summary>
+/// The transforms of fields of spin 0 and 2. To bound the working memory, maps are taken in passes. Rings are taken in bands,
+/// unless a <see cref="MeridianPlan"/> makes them all at once.
+/// </summary>
 internal sealed class HarmonicEngine(RingPairs pairs, int lmax, CancellationToken cancellation) : ITransformEngine
 {
     /// <summary>The most maps that share one recurrence. The sums of more would not fit in the first-level cache.</summary>
     public const int MapsPerPass = 4;
 
-    private const int PairsPerBand = 22 * RingPairs.Padding;
+    private const int PairsPerBand = 11 * RingPairs.Padding;
+
+    // Where the modes of all rings take more than this, a pass has two maps, which costs a tenth more time than four.
+    private const double MaxPassBytes = 256e6;
+
+    // Strips are there to save memory. They follow a plan only if the modes of all their maps fit in this, as those of nine
+    // channels do up to nside 1024 and ℓmax 2048.
+    private const double MaxHeldBytes = 900e6;
 
     public HarmonicEngine(int nside, int lmax, CancellationToken cancellation)
         : this(RingPairs.ForHealpix(nside), lmax, cancellation)
@@ -19,16 +29,36 @@ internal sealed class HarmonicEngine(RingPairs pairs, int lmax, CancellationToke
 
     public int Lmax => lmax;
 
-    public int Parts => 1;
+    /// <summary>0, or 2 for the transforms between Q and U and E and B.</summary>
+    public int Spin { get; init; }
 
-    /// <inheritdoc cref="BandShape.SinePower"/>
-    public int SinePower { get; init; }
+    /// <summary>
+    /// Whether a synthesis or an adjoint may work in single precision, whatever its maps hold. It is then good to 1e-5 of the
+    /// largest value, which must lie between 1e-15 and 1e25.
+    /// </summary>
+    public bool IsSingle { get; init; }
+
+    /// <summary>Whether to do without a <see cref="MeridianPlan"/>, as a check of it.</summary>
+    public bool SumsOnEveryRing { get; init; }
+
+    public int Parts => Spin == 0 ? 1 : 2;
 
     public double PixelArea => 4 * Math.PI / pairs.PixelCount;
 
-    /// <summary>The working memory of a transform.</summary>
-    public static double WorkingBytes(int nside, int lmax, int maps) =>
-        4.0 * sizeof(double) * Math.Min(PairsPerBand, 2 * nside) * (lmax + 1) * Math.Min(maps, MapsPerPass);
+    // Single precision would gain nothing without vectors.
+    private bool WorksInSingle => IsSingle && Compute.VectorWidth != VectorWidth.Scalar;
+
+    /// <summary>The working memory of a transform on HEALPix rings, whole or in strips.</summary>
+    public static double WorkingBytes(int nside, int lmax, int maps)
+    {
+        double modes = MeridianPlan.MayPay(nside, lmax) ? ModeBytes(nside, lmax, isSingle: false) : 0;
+        double held = 2 * nside > PairsPerBand && maps * modes <= MaxHeldBytes ? maps * modes : 0;
+        return Math.Max(BandBytes(2 * nside, lmax, maps), Math.Max(held, Math.Min(maps, MapsPerPlannedPass(modes)) * modes));
+    }
+
+    /// <summary>The same on any other rings.</summary>
+    public static double BandBytes(int pairCount, int lmax, int maps) =>
+        4.0 * sizeof(double) * Math.Min(PairsPerBand, pairCount) * (lmax + 1) * Math.Min(maps, MapsPerPass);
 
     public static int StripLength(int nside) => RingStrip.RowLength(nside, PairsPerBand);
 
@@ -47,94 +77,124 @@ internal sealed class HarmonicEngine(RingPairs pairs, int lmax, CancellationToke
         int StartOf(int pass) => (pass * maps / parts + passes.Length - 1) / passes.Length * parts;
     }
 
-    public void Synthesize(FilteredHarmonics[] fields, Memory<double>[] maps) =>
-        ForEachBand("synthesis", fields.Length, (band, pass, _) =>
-        {
-            band.FromHarmonics(fields[pass]);
-            band.ToPixels(Array.ConvertAll(maps[pass], map => map[..pairs.PixelCount]), RingStrip.Whole(Nside));
-        });
-
-    /// <summary>The same a band at a time, from the equator, into rows of <see cref="StripLength"/>.</summary>
-    public IEnumerable<RingStrip> SynthesizeStrips(FilteredHarmonics[] fields, Memory<double>[] rows)
+    public void Synthesize(FilteredHarmonics[] fields, Memory<double>[] maps)
     {
-        TransformTally.Add("synthesis", Nside, lmax, fields.Length);
-        RingStrip? before = null;
-        foreach ((int first, int count) in Bands())
+        Synthesize<double>(fields, maps);
+        for (int i = 0; Spin != 0 && !IsSingle && i < fields.Length; i += Parts)
         {
-            var strip = RingStrip.Of(Nside, first + 1, first + count, StripLength(Nside));
-            ParallelLoop.For(before is null ? 0 : fields.Length, map => strip.TakeOver(before!.Value, rows[map].Span));
-            foreach (Range pass in Passes(fields.Length))
-            {
-                using var band = RingBand.Create(new(pairs, first, count, lmax, fields[pass].Length, SinePower), cancellation);
-                band.FromHarmonics(fields[pass]);
-                band.ToPixels(Array.ConvertAll(rows[pass], row => row[..StripLength(Nside)]), strip);
-            }
-
-            before = strip;
-            yield return strip;
+            PolarSpinPixels.Write(fields[i], fields[i + 1], Nside, lmax, maps[i], maps[i + 1]);
         }
     }
 
-    public void Adjoint(Memory<double>[] maps, double weight, Memory<Complex>[] results) =>
-        ForEachBand("adjoint", maps.Length, (band, pass, isFirst) =>
+    public void Synthesize(FilteredHarmonics[] fields, Memory<float>[] maps) => Synthesize<float>(fields, maps);
+
+    /// <summary>A synthesis a band at a time, from the equator, into rows of <see cref="StripLength"/>.</summary>
+    public IEnumerable<RingStrip> SynthesizeStrips(FilteredHarmonics[] fields, Memory<double>[] rows)
+    {
+        TransformTally.Add("synthesis", Nside, lmax, fields.Length);
+        (bool isSingle, bool isOneBand) = (WorksInSingle, pairs.Rings.Length <= PairsPerBand);
+        MeridianPlan? plan = isOneBand || fields.Length * ModeBytes(Nside, lmax, isSingle) <= MaxHeldBytes ? Plan(isSingle) : null;
+        Range[] passes = Passes(fields.Length, Parts);
+        var held = new List<RingBand>();
+        try
         {
-            band.FromPixels(maps[pass]);
-            band.ToHarmonics(weight, results[pass], isFirst ? Clearing(results[pass]) : null);
-        });
+            for (int pass = 0; plan is not null && !isOneBand && pass < passes.Length; pass++)
+            {
+                held.Add(Create(0, pairs.Rings.Length, passes[pass]));
+                held[pass].FromHarmonics(fields[passes[pass]]);
+            }
+
+            RingStrip? before = null;
+            foreach ((int first, int count) in Bands(PairsPerBand))
+            {
+                var strip = RingStrip.Of(Nside, first + 1, first + count, StripLength(Nside));
+                ParallelLoop.For(before is null ? 0 : fields.Length, map => strip.TakeOver(before!.Value, rows[map].Span));
+                foreach ((int index, Range pass) in passes.Index())
+                {
+                    using RingBand? band = held.Count > 0 ? null : Create(first, count, pass);
+                    band?.FromHarmonics(fields[pass]);
+                    (band ?? held[index]).ToPixels(Array.ConvertAll(rows[pass], row => row[..StripLength(Nside)]), strip);
+                }
+
+                before = strip;
+                yield return strip;
+            }
+        }
+        finally
+        {
+            held.ForEach(band => band.Dispose());
+        }
+
+        RingBand Create(int first, int count, Range pass) =>
+            RingBand.Create(new(pairs, first, count, lmax, fields[pass].Length, Spin, isSingle), plan, cancellation);
+    }
+
+    public void Adjoint(Memory<double>[] maps, double weight, Memory<Complex>[] results) => Adjoint<double>(maps, weight, results);
+
+    public void Adjoint(Memory<float>[] maps, double weight, Memory<Complex>[] results) => Adjoint<float>(maps, weight, results);
 
     public void RoundTrip(Memory<Complex>[] fields, Memory<Complex>[] results) =>
-        ForEachBand("round trip", fields.Length, (band, pass, isFirst) =>
+        ForEachBand("round trip", fields.Length, isSingle: false, (band, pass, isFirst) =>
         {
             band.FromHarmonicsThroughPixels(FilteredHarmonics.Plain(fields[pass], lmax));
-            band.ToHarmonics(PixelArea, results[pass], isFirst ? Clearing(results[pass]) : null);
+            band.ToHarmonics(PixelArea, results[pass], overwrites: isFirst);
         });
 
     /// <summary>See <see cref="QuadratureCorrection.Apply"/>.</summary>
     public void Correct(Memory<Complex>[] quadratures, double[] steps)
     {
         TransformTally.Add("polar correction", Nside, lmax, quadratures.Length);
-        foreach (Range pass in Passes(quadratures.Length))
+        foreach (Range pass in Passes(quadratures.Length, Parts))
         {
-            QuadratureCorrection.Apply(Nside, lmax, quadratures[pass], steps, cancellation);
+            QuadratureCorrection.Apply(Nside, lmax, Spin, quadratures[pass], steps, cancellation);
         }
     }
 
-    /// <summary><see cref="SpinEngine.NearRoundTrip"/>, without the identity's term in the orders past the polar ones.</summary>
-    public void PolarRoundTrip(Memory<Complex>[] fields, Memory<Complex>[] results)
-    {
-        TransformTally.Add("polar round trip", Nside, lmax, fields.Length);
-        foreach (Range pass in Passes(fields.Length))
+    // The modes of one map on all rings. The orders that matter are sin θ of all, which with their margin is about 0.72.
+    private static double ModeBytes(int nside, int lmax, bool isSingle) =>
+        0.72 * 4 * (isSingle ? sizeof(float) : sizeof(double)) * 2 * nside * (lmax + 1);
+
+    private static int MapsPerPlannedPass(double modeBytes) => MapsPerPass * modeBytes <= MaxPassBytes ? MapsPerPass : 2;
+
+    private MeridianPlan? Plan(bool isSingle) => SumsOnEveryRing ? null : MeridianPlan.Of(Nside, lmax, Spin, isSingle);
+
+    private void Synthesize<TPixel>(FilteredHarmonics[] fields, Memory<TPixel>[] maps)
+        where TPixel : unmanaged =>
+        ForEachBand("synthesis", fields.Length, WorksInSingle, (band, pass, _) =>
         {
-            (Memory<Complex>[] inputs, Memory<Complex>[] outputs) = (fields[pass], results[pass]);
-            var shape = new BandShape(pairs, 0, pairs.Rings.Length, lmax, inputs.Length, SinePower, AliasesOnly: true);
-            using var band = RingBand.Create(shape, cancellation);
-            band.FromHarmonicsThroughPixels(FilteredHarmonics.Plain(inputs, lmax));
-            band.ToHarmonics(PixelArea, outputs, Clearing(outputs));
-        }
-    }
+            band.FromHarmonics(fields[pass]);
+            band.ToPixels(Array.ConvertAll(maps[pass], map => map[..pairs.PixelCount]), strip: null);
+        });
 
-    private static Action<int, Range> Clearing(Memory<Complex>[] results) => (map, order) => results[map].Span[order].Clear();
+    private void Adjoint<TPixel>(Memory<TPixel>[] maps, double weight, Memory<Complex>[] results)
+        where TPixel : unmanaged =>
+        ForEachBand("adjoint", maps.Length, WorksInSingle, (band, pass, isFirst) =>
+        {
+            band.FromPixels(maps[pass]);
+            band.ToHarmonics(weight, results[pass], overwrites: isFirst);
+        });
 
-    private void ForEachBand(string kind, int maps, Action<RingBand, Range, bool> body)
+    private void ForEachBand(string kind, int maps, bool isSingle, Action<RingBand, Range, bool> body)
     {
         TransformTally.Add(kind, Nside, lmax, maps);
-        foreach (Range pass in Passes(maps))
+        MeridianPlan? plan = Plan(isSingle);
+        foreach (Range pass in Passes(maps, Parts, plan is null ? MapsPerPass : MapsPerPlannedPass(ModeBytes(Nside, lmax, isSingle))))
         {
-            foreach ((int first, int count) in Bands())
+            foreach ((int first, int count) in Bands(plan is null ? PairsPerBand : pairs.Rings.Length))
             {
-                var shape = new BandShape(pairs, first, count, lmax, pass.GetOffsetAndLength(maps).Length, SinePower);
-                using var band = RingBand.Create(shape, cancellation);
+                var shape = new BandShape(pairs, first, count, lmax, pass.GetOffsetAndLength(maps).Length, Spin, isSingle);
+                using var band = RingBand.Create(shape, plan, cancellation);
                 body(band, pass, first + count == pairs.Rings.Length);
             }
         }
     }
 
     // Bands are cut from the equator, so that a short one is left to the cheap polar rings.
-    private IEnumerable<(int FirstPair, int Count)> Bands()
+    private IEnumerable<(int FirstPair, int Count)> Bands(int length)
     {
-        for (int end = pairs.Rings.Length; end > 0; end -= PairsPerBand)
+        for (int end = pairs.Rings.Length; end > 0; end -= length)
         {
-            yield return (Math.Max(0, end - PairsPerBand), Math.Min(end, PairsPerBand));
+            yield return (Math.Max(0, end - length), Math.Min(end, length));
         }
     }
 }

@@ -7,109 +7,179 @@ internal abstract class RingBand : IDisposable
 {
     private readonly Scratch _scratch = new();
 
-    public static RingBand Create(BandShape shape, CancellationToken cancellation) => Compute.VectorWidth switch
-    {
-        VectorWidth.Bits512 => new Vectorized<Lanes512<double>>(shape, cancellation),
-        VectorWidth.Bits256 => new Vectorized<Lanes256<double>>(shape, cancellation),
-        VectorWidth.Bits128 => new Vectorized<Lanes128<double>>(shape, cancellation),
-        _ => new Vectorized<OneLane<double>>(shape, cancellation),
-    };
+    /// <summary>A band with a plan must hold all rings. Without vectors, single precision would gain nothing.</summary>
+    public static RingBand Create(BandShape shape, MeridianPlan? plan, CancellationToken cancellation) =>
+        (Compute.VectorWidth, shape.IsSingle) switch
+        {
+            (VectorWidth.Bits512, false) => new Vectorized<Lanes512<double>, Lanes512<double>>(shape, plan, cancellation),
+            (VectorWidth.Bits512, true) => new Vectorized<Lanes512<float>, Lanes512<double>>(shape, plan, cancellation),
+            (VectorWidth.Bits256, false) => new Vectorized<Lanes256<double>, Lanes256<double>>(shape, plan, cancellation),
+            (VectorWidth.Bits256, true) => new Vectorized<Lanes256<float>, Lanes256<double>>(shape, plan, cancellation),
+            (VectorWidth.Bits128, false) => new Vectorized<Lanes128<double>, Lanes128<double>>(shape, plan, cancellation),
+            (VectorWidth.Bits128, true) => new Vectorized<Lanes128<float>, Lanes128<double>>(shape, plan, cancellation),
+            _ => new Vectorized<OneLane<double>, OneLane<double>>(shape, plan, cancellation),
+        };
 
     /// <summary>Sums over ℓ.</summary>
     public abstract void FromHarmonics(FilteredHarmonics[] fields);
 
-    /// <summary>Sums over m.</summary>
-    public abstract void ToPixels(Memory<double>[] maps, RingStrip strip);
+    /// <summary>Sums over m, on the rings of a strip or else on all. Pixels are of either precision.</summary>
+    public abstract void ToPixels<TPixel>(Memory<TPixel>[] maps, RingStrip? strip)
+        where TPixel : unmanaged;
 
     /// <summary>The adjoint of <see cref="ToPixels"/>.</summary>
-    public abstract void FromPixels(Memory<double>[] maps);
+    public abstract void FromPixels<TPixel>(Memory<TPixel>[] maps)
+        where TPixel : unmanaged;
 
-    /// <summary>The three stages above in turn, without making the pixels.</summary>
+    /// <summary>The three stages above in turn, without making the pixels. It needs double precision.</summary>
     public abstract void FromHarmonicsThroughPixels(FilteredHarmonics[] fields);
 
-    /// <summary>Adds the adjoint of <see cref="FromHarmonics"/>, times a weight, to some coefficients.</summary>
-    /// <param name="weight">The weight.</param>
-    /// <param name="coefficients">The coefficients.</param>
-    /// <param name="start">Sets those of a map in a range just before they are added to; null if they are set.</param>
-    public abstract void ToHarmonics(double weight, Memory<Complex>[] coefficients, Action<int, Range>? start);
+    /// <summary>Adds the adjoint of <see cref="FromHarmonics"/>, times a weight, to some coefficients or else to zero.</summary>
+    public abstract void ToHarmonics(double weight, Memory<Complex>[] coefficients, bool overwrites);
 
     public void Dispose() => _scratch.Dispose();
 
-    private sealed class Vectorized<TLanes> : RingBand
-        where TLanes : unmanaged, ILanes<TLanes, double>
+    private sealed class Vectorized<TLanes, TWide> : RingBand
+        where TLanes : unmanaged, ILanes<TLanes>
+        where TWide : unmanaged, ILanes<TWide, double>
     {
         private readonly BandShape _shape;
+        private readonly MeridianPlan? _plan;
         private readonly CancellationToken _cancellation;
         private readonly RingSpectra<TLanes> _spectra;
 
-        public Vectorized(BandShape shape, CancellationToken cancellation) =>
-            (_shape, _cancellation, _spectra) = (shape, cancellation, new(shape, _scratch));
+        public Vectorized(BandShape shape, MeridianPlan? plan, CancellationToken cancellation)
+        {
+            (_shape, _plan, _cancellation) = (shape, plan, cancellation);
+            _spectra = new(shape, plan is null ? 1 : MeridianPlan.OrderRun, _scratch);
+        }
 
-        public override void FromHarmonics(FilteredHarmonics[] fields) => ForEachOrder((_, stage) => stage.Synthesize(fields));
+        public override void FromHarmonics(FilteredHarmonics[] fields) =>
+            ForEachOrder(isAdjoint: false, stage => stage.Synthesize(fields));
 
-        public override void ToPixels(Memory<double>[] maps, RingStrip strip) =>
-            ForEachGroup((group, map, stage) => stage.Synthesize(group, map, maps[map].Span, strip));
+        public override void ToPixels<TPixel>(Memory<TPixel>[] maps, RingStrip? strip)
+        {
+            RingStrip places = strip ?? RingStrip.Whole(_shape.Pairs.Nside);
+            (int first, int end) = strip is null ? (0, _spectra.GroupCount) : (GroupOf(places.FirstRing), GroupOf(places.LastRing) + 1);
+            ForEachGroup(first, end, (group, map, stage) => stage.Synthesize(group, map, maps[map].Span, places));
 
-        public override void FromPixels(Memory<double>[] maps) =>
-            ForEachGroup((group, map, stage) => stage.Adjoint(group, map, maps[map].Span));
+            int GroupOf(int ring) => (ring - 1 - _shape.FirstPair) / TLanes.Count;
+        }
+
+        public override void FromPixels<TPixel>(Memory<TPixel>[] maps) =>
+            ForEachGroup(0, _spectra.GroupCount, (group, map, stage) => stage.Adjoint(group, map, maps[map].Span));
 
         public override void FromHarmonicsThroughPixels(FilteredHarmonics[] fields)
         {
-            ForEachOrder((m, stage) =>
-            {
-                stage.Synthesize(fields);
-                RingAliasing<TLanes>.Weigh(_spectra, m);
-            });
+            var spectra = (RingSpectra<TWide>)(object)_spectra;
+            ForEachOrder(isAdjoint: false, stage => stage.Synthesize(fields), after: m => RingAliasing<TWide>.Weigh(spectra, m));
             ParallelLoop.For(
-                _spectra.GroupCount * _shape.Maps,
-                task => RingAliasing<TLanes>.Fold(_spectra, task / _shape.Maps, task % _shape.Maps, _shape.AliasesOnly),
+                spectra.GroupCount * _shape.Maps,
+                task => RingAliasing<TWide>.Fold(spectra, task / _shape.Maps, task % _shape.Maps),
                 _cancellation);
         }
 
-        public override void ToHarmonics(double weight, Memory<Complex>[] coefficients, Action<int, Range>? start)
+        public override void ToHarmonics(double weight, Memory<Complex>[] coefficients, bool overwrites)
         {
-            ForEachOrder((_, stage) => stage.Adjoint(weight, coefficients), before: start is null ? null : StartOrder);
+            ForEachOrder(isAdjoint: true, stage => stage.Adjoint(weight, coefficients), before: overwrites ? Clear : null);
 
-            void StartOrder(int m)
+            void Clear(int m)
             {
-                int origin = HarmonicCoefficients.IndexOf(_shape.Lmax, 0, m);
-                for (int map = 0; map < coefficients.Length; map++)
+                foreach (Memory<Complex> set in coefficients)
                 {
-                    start(map, (origin + m)..(origin + _shape.Lmax + 1));
+                    set.Span.Slice(HarmonicCoefficients.IndexOf(_shape.Lmax, m, m), _shape.Lmax + 1 - m).Clear();
                 }
             }
         }
 
-        private void ForEachOrder(Action<int, LegendreStage<TLanes>> body, Action<int>? before = null) => ParallelLoop.For(
-            _shape.Lmax + 1,
-            () => new LegendreStage<TLanes>(_shape.Lmax, _shape.Maps, _spectra.BlockCount, _shape.SinePower),
-            (m, stage) =>
+        // With a plan, a task takes an order for each lane.
+        private void ForEachOrder(
+            bool isAdjoint, Action<LegendreStage<TLanes, TWide>> sum, Action<int>? before = null, Action<int>? after = null)
+        {
+            int run = _plan is null ? 1 : TLanes.Count;
+            ParallelLoop.For(_shape.Lmax / run + 1, () => new Worker(_shape, _plan, _spectra), (task, worker) =>
             {
-                before?.Invoke(m);
-                if (!_spectra.Row(m).IsEmpty)
+                (int first, int end) = (task * run, Math.Min(_shape.Lmax + 1, (task + 1) * run));
+                for (int m = first; m < end; m++)
                 {
-                    int firstPair = _spectra.PairOf(_spectra.BlocksOf(m).First * RingSpectra<TLanes>.Groups);
-                    stage.Start(m, _spectra.Pairs.ColatitudesFor(m + _shape.SinePower), firstPair, _spectra.Row(m));
-                    body(m, stage);
+                    before?.Invoke(m);
                 }
-            },
-            _cancellation);
+
+                if (_plan?.GridOf(first) is { } grid)
+                {
+                    worker.SumOnNodes(grid, first, isAdjoint, sum);
+                }
+                else
+                {
+                    worker.SumOnRings(first, end, sum);
+                }
+
+                for (int m = first; m < end; m++)
+                {
+                    after?.Invoke(m);
+                }
+            }, _cancellation);
+        }
 
         // A group's maps share its tables, so they are parted only if there are too few groups to go round.
-        private void ForEachGroup(Action<int, int, FourierStage<TLanes>> body)
+        private void ForEachGroup(int first, int end, Action<int, int, FourierStage<TLanes, TWide>> body)
         {
-            int maps = _shape.Maps, each = _spectra.GroupCount < 4 * Compute.Threads ? 1 : maps;
+            int maps = _shape.Maps, each = end - first < 4 * Compute.Threads ? 1 : maps;
             ParallelLoop.For(
-                _spectra.GroupCount * maps / each,
-                () => new FourierStage<TLanes>(_spectra),
+                (end - first) * maps / each,
+                () => new FourierStage<TLanes, TWide>(_spectra),
                 (task, stage) =>
                 {
                     for (int index = task * each; index < (task + 1) * each; index++)
                     {
-                        body(index / maps, index % maps, stage);
+                        body(first + index / maps, index % maps, stage);
                     }
                 },
                 _cancellation);
+        }
+
+        /// <summary>The stages with which one thread takes orders.</summary>
+        private sealed class Worker(BandShape shape, MeridianPlan? plan, RingSpectra<TLanes> spectra) : IDisposable
+        {
+            private readonly MeridianStage<TLanes>? _meridians = plan is null ? null : new(plan, spectra);
+            private readonly LegendreStage<TLanes, TWide> _legendre = new(
+                shape.Lmax, shape.Maps, Math.Max(spectra.BlockCount, RingSpectra<TLanes>.BlocksFor(plan?.MaxNodes ?? 0)), shape.Spin);
+
+            public void SumOnRings(int firstOrder, int endOrder, Action<LegendreStage<TLanes, TWide>> sum)
+            {
+                for (int m = firstOrder; m < endOrder && !spectra.Row(m).IsEmpty; m++)
+                {
+                    int firstPair = spectra.PairOf(spectra.FirstBlockOf(m) * RingSpectra<TLanes>.Groups);
+                    _legendre.Start(m, spectra.Pairs.ColatitudesFor(m - shape.Spin), firstPair, spectra.Row(m));
+                    sum(_legendre);
+                }
+            }
+
+            public void SumOnNodes(MeridianGrid grid, int firstOrder, bool isAdjoint, Action<LegendreStage<TLanes, TWide>> sum)
+            {
+                _meridians!.Start(grid, firstOrder);
+                for (int map = 0; isAdjoint && map < shape.Maps; map++)
+                {
+                    _meridians.Adjoint(map);
+                }
+
+                for (int lane = 0; lane < TLanes.Count; lane++)
+                {
+                    _legendre.Start(firstOrder + lane, grid.Nodes, _meridians.FirstNode, _meridians.NodeRow(lane));
+                    sum(_legendre);
+                }
+
+                for (int map = 0; !isAdjoint && map < shape.Maps; map++)
+                {
+                    _meridians.Synthesize(map);
+                }
+            }
+
+            public void Dispose()
+            {
+                _meridians?.Dispose();
+                _legendre.Dispose();
+            }
         }
     }
 }

@@ -13,8 +13,10 @@ internal readonly unsafe struct Chirp<TLanes>(double curvature, TLanes slope, TL
     // Rounding errors of the running products grow as the square of this.
     private const int StepsBetweenRestarts = 32;
 
+    /// <summary>Writes to lanes of either precision. These lanes fill one half of those in single precision.</summary>
     [MethodImpl(AggressiveOptimization)]
-    public void Write(int firstT, int count, ComplexLanes<TLanes>* destination)
+    public void Write<TStored>(int firstT, int count, ComplexLanes<TStored>* destination, int half)
+        where TStored : unmanaged, ILanes<TStored>
     {
         ComplexLanes<TLanes> acceleration = Phasor(TLanes.Broadcast(2 * curvature));
         for (int start = 0; start < count; start += StepsBetweenRestarts)
@@ -24,7 +26,8 @@ internal readonly unsafe struct Chirp<TLanes>(double curvature, TLanes slope, TL
             ComplexLanes<TLanes> ratio = Phasor(TLanes.Broadcast(curvature * (2 * t + 1)) + slope);
             for (int i = start, end = Math.Min(count, start + StepsBetweenRestarts); i < end; i++)
             {
-                destination[i] = value;
+                Lanes.StoreWide(value.Real, (TStored*)(destination + i), half);
+                Lanes.StoreWide(value.Imaginary, (TStored*)(destination + i) + 1, half);
                 value *= ratio;
                 ratio *= acceleration;
             }

@@ -3,10 +3,13 @@ using System.Numerics;
 
 namespace Hgmca.Healpix;
 
-/// <summary>The passes and roots of unity of an FFT whose length is 2ⁿ or 3·2ⁿ.</summary>
+/// <summary>The passes and roots of unity of an FFT whose length has no prime factor but 2 and 3.</summary>
 internal sealed class FftPlan
 {
     private static readonly ConcurrentDictionary<int, FftPlan> s_plans = new();
+
+    private readonly byte[] _roots;
+    private readonly byte[] _singleRoots;
 
     private FftPlan(int length)
     {
@@ -18,12 +21,11 @@ internal sealed class FftPlan
         }
 
         Radices = [.. radices];
-        Roots = new Complex[length];
+        double[] roots = new double[2 * length];
         Positions = new int[length];
         for (int k = 0; k < length; k++)
         {
-            (double sin, double cos) = double.SinCosPi(2.0 * k / length);
-            Roots[k] = new(cos, sin);
+            (roots[2 * k + 1], roots[2 * k]) = double.SinCosPi(2.0 * k / length);
             int rest = k, span = length;
             foreach (int radix in Radices)
             {
@@ -32,6 +34,8 @@ internal sealed class FftPlan
                 rest /= radix;
             }
         }
+
+        (_roots, _singleRoots) = (Lanes.Pack(roots, isSingle: false), Lanes.Pack(roots, isSingle: true));
     }
 
     public int Length { get; }
@@ -39,16 +43,21 @@ internal sealed class FftPlan
     /// <summary>The radix of each pass, from the widest butterflies to the narrowest.</summary>
     public int[] Radices { get; }
 
-    /// <summary>e^(2πik/length).</summary>
-    public Complex[] Roots { get; }
-
     /// <summary>Where frequency k lies in the digit-reversed order that in-place passes leave.</summary>
     public int[] Positions { get; }
 
-    /// <summary>The plan of the smallest supported length that is at least the one given.</summary>
-    public static FftPlan AtLeast(int length)
+    /// <summary>The smallest of 2ⁿ, 3·2ⁿ and 9·2ⁿ that is at least a length.</summary>
+    public static int LengthAtLeast(int length)
     {
         int power = (int)BitOperations.RoundUpToPowerOf2((uint)length);
-        return s_plans.GetOrAdd(power / 4 * 3 >= length ? power / 4 * 3 : power, static length => new(length));
+        return power / 16 * 9 >= length ? power / 16 * 9 : power / 4 * 3 >= length ? power / 4 * 3 : power;
     }
+
+    /// <summary>The plan of <see cref="LengthAtLeast"/>.</summary>
+    public static FftPlan AtLeast(int length) => Of(LengthAtLeast(length));
+
+    public static FftPlan Of(int length) => s_plans.GetOrAdd(length, static length => new(length));
+
+    /// <summary>e^(2πik/length), as <see cref="Lanes.Pack"/> gives it.</summary>
+    public byte[] Roots(bool isSingle) => isSingle ? _singleRoots : _roots;
 }

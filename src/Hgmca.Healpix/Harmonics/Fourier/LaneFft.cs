@@ -1,4 +1,3 @@
-using System.Numerics;
 using System.Runtime.CompilerServices;
 using static System.Runtime.CompilerServices.MethodImplOptions;
 
@@ -9,7 +8,7 @@ namespace Hgmca.Healpix;
 /// order of <see cref="FftPlan.Positions"/>, which a convolution never has to undo. Neither direction is normalised.
 /// </summary>
 internal static unsafe class LaneFft<TLanes>
-    where TLanes : unmanaged, ILanes<TLanes, double>
+    where TLanes : unmanaged, ILanes<TLanes>
 {
     /// <summary>X_k = Σ x_j e^(−2πijk/n), by decimation in frequency.</summary>
     [MethodImpl(AggressiveOptimization)]
@@ -63,16 +62,19 @@ internal static unsafe class LaneFft<TLanes>
     private static void Pass<TDirection>(FftPlan plan, int radix, int stride, ComplexLanes<TLanes>* data)
         where TDirection : struct
     {
-        fixed (Complex* roots = plan.Roots)
+        fixed (byte* roots = plan.Roots(TLanes.IsSingle))
         {
             int blocks = plan.Length / (radix * stride);
             switch (radix)
             {
+                case 4 when stride == 1:
+                    UntwistedRadix4<TDirection>(data, blocks);
+                    break;
                 case 4:
                     Radix4<TDirection>(data, blocks, stride, roots);
                     break;
                 case 3:
-                    Radix3<TDirection>(data, stride, roots);
+                    Radix3<TDirection>(data, blocks, stride, roots);
                     break;
                 default:
                     Radix2<TDirection>(data, blocks, stride, roots);
@@ -82,16 +84,16 @@ internal static unsafe class LaneFft<TLanes>
     }
 
     [MethodImpl(AggressiveOptimization | NoInlining)]
-    private static void Radix4<TDirection>(ComplexLanes<TLanes>* x, nint blocks, nint stride, Complex* roots)
+    private static void Radix4<TDirection>(ComplexLanes<TLanes>* x, nint blocks, nint stride, void* roots)
         where TDirection : struct
     {
         for (nint block = 0; block < blocks; block++, x += 3 * stride)
         {
             for (nint root = 0; root < stride * blocks; root += blocks, x++)
             {
-                var w1 = ComplexLanes<TLanes>.Broadcast(roots[root]);
-                var w2 = ComplexLanes<TLanes>.Broadcast(roots[2 * root]);
-                var w3 = ComplexLanes<TLanes>.Broadcast(roots[3 * root]);
+                var w1 = ComplexLanes<TLanes>.BroadcastAt(roots, root);
+                var w2 = ComplexLanes<TLanes>.BroadcastAt(roots, 2 * root);
+                var w3 = ComplexLanes<TLanes>.BroadcastAt(roots, 3 * root);
                 if (typeof(TDirection) == typeof(Analysing))
                 {
                     ForwardButterfly(x, stride, w1, w2, w3);
@@ -104,28 +106,48 @@ internal static unsafe class LaneFft<TLanes>
         }
     }
 
-    // Only ever the widest pass, so there is one block.
+    // The narrowest pass, whose roots are all 1.
     [MethodImpl(AggressiveOptimization | NoInlining)]
-    private static void Radix3<TDirection>(ComplexLanes<TLanes>* x, nint stride, Complex* roots)
+    private static void UntwistedRadix4<TDirection>(ComplexLanes<TLanes>* x, nint blocks)
         where TDirection : struct
     {
         bool forward = typeof(TDirection) == typeof(Analysing);
-        TLanes half = TLanes.Broadcast(0.5), sine = TLanes.Broadcast(Math.Sqrt(0.75));
-        for (nint root = 0; root < stride; root++, x++)
+        for (ComplexLanes<TLanes>* end = x + 4 * blocks; x < end; x += 4)
         {
-            var w1 = ComplexLanes<TLanes>.Broadcast(roots[root]);
-            var w2 = ComplexLanes<TLanes>.Broadcast(roots[2 * root]);
-            ComplexLanes<TLanes> b = forward ? x[stride] : x[stride] * w1;
-            ComplexLanes<TLanes> c = forward ? x[2 * stride] : x[2 * stride] * w2;
-            ComplexLanes<TLanes> sum = b + c, middle = x[0] - sum * half, side = (b - c) * sine;
-            x[0] += sum;
-            x[stride] = forward ? middle.MinusITimes(side).TimesConjugate(w1) : middle.PlusITimes(side);
-            x[2 * stride] = forward ? middle.PlusITimes(side).TimesConjugate(w2) : middle.MinusITimes(side);
+            ComplexLanes<TLanes> a = x[0], b = x[1], c = x[2], d = x[3];
+            ComplexLanes<TLanes> evenSum = a + c, evenDifference = a - c, oddSum = b + d, oddDifference = b - d;
+            x[0] = evenSum + oddSum;
+            x[forward ? 3 : 1] = evenDifference.PlusITimes(oddDifference);
+            x[2] = evenSum - oddSum;
+            x[forward ? 1 : 3] = evenDifference.MinusITimes(oddDifference);
         }
     }
 
     [MethodImpl(AggressiveOptimization | NoInlining)]
-    private static void Radix2<TDirection>(ComplexLanes<TLanes>* x, nint blocks, nint stride, Complex* roots)
+    private static void Radix3<TDirection>(ComplexLanes<TLanes>* x, nint blocks, nint stride, void* roots)
+        where TDirection : struct
+    {
+        bool forward = typeof(TDirection) == typeof(Analysing);
+        TLanes minusHalf = TLanes.Of(-0.5), sine = TLanes.Of(Math.Sqrt(0.75));
+        for (nint block = 0; block < blocks; block++, x += 2 * stride)
+        {
+            for (nint root = 0; root < stride * blocks; root += blocks, x++)
+            {
+                var w1 = ComplexLanes<TLanes>.BroadcastAt(roots, root);
+                var w2 = ComplexLanes<TLanes>.BroadcastAt(roots, 2 * root);
+                ComplexLanes<TLanes> a = x[0], b = forward ? x[stride] : x[stride] * w1;
+                ComplexLanes<TLanes> c = forward ? x[2 * stride] : x[2 * stride] * w2;
+                ComplexLanes<TLanes> sum = b + c, side = (b - c) * sine;
+                var middle = ComplexLanes<TLanes>.MultiplyAdd(sum, minusHalf, a);
+                x[0] = a + sum;
+                x[stride] = forward ? middle.MinusITimes(side).TimesConjugate(w1) : middle.PlusITimes(side);
+                x[2 * stride] = forward ? middle.PlusITimes(side).TimesConjugate(w2) : middle.MinusITimes(side);
+            }
+        }
+    }
+
+    [MethodImpl(AggressiveOptimization | NoInlining)]
+    private static void Radix2<TDirection>(ComplexLanes<TLanes>* x, nint blocks, nint stride, void* roots)
         where TDirection : struct
     {
         bool forward = typeof(TDirection) == typeof(Analysing);
@@ -133,7 +155,7 @@ internal static unsafe class LaneFft<TLanes>
         {
             for (nint root = 0; root < stride * blocks; root += blocks, x++)
             {
-                var w = ComplexLanes<TLanes>.Broadcast(roots[root]);
+                var w = ComplexLanes<TLanes>.BroadcastAt(roots, root);
                 ComplexLanes<TLanes> a = x[0], b = forward ? x[stride] : x[stride] * w;
                 x[0] = a + b;
                 x[stride] = forward ? (a - b).TimesConjugate(w) : a - b;

@@ -3,91 +3,109 @@ using static System.Runtime.CompilerServices.MethodImplOptions;
 
 namespace Hgmca.Healpix;
 
-/// <summary>Moves pixels between rings, where they lie in a row, and lanes, where each ring has one.</summary>
-internal static unsafe class PixelExchange<TLanes>
-    where TLanes : unmanaged, ILanes<TLanes, double>
+/// <summary>
+/// Moves pixels between rings, where they lie in a row, and lanes, where each ring has one. The two may differ in precision.
+/// </summary>
+internal static unsafe class PixelExchange<TLanes, TWide, TPixel>
+    where TLanes : unmanaged, ILanes<TLanes>
+    where TWide : unmanaged, ILanes<TWide, double>
+    where TPixel : unmanaged
 {
-    private const int Run = 8;
-
     /// <summary>Copies one quadrant of one hemisphere.</summary>
     /// <param name="lanes">The first pixel of all rings. Every second vector belongs to this hemisphere.</param>
     /// <param name="rows">The first pixel of each ring.</param>
     /// <param name="lengths">The pixels of each, in ascending order.</param>
+    /// <param name="square">Room for as many vectors as lanes.</param>
     /// <param name="toRows">The direction.</param>
     [MethodImpl(AggressiveOptimization | NoInlining)]
-    public static void Copy(TLanes* lanes, double** rows, int* lengths, bool toRows)
+    public static void Copy(TLanes* lanes, TPixel** rows, int* lengths, TLanes* square, bool toRows)
     {
-        int shared = lengths[0] / Run * Run;
-        for (nint j = 0; j < shared; j += Run)
+        int shared = lengths[0] / TLanes.Count * TLanes.Count;
+        for (nint j = 0; toRows && j < shared; j += TLanes.Count)
         {
-            if (toRows)
+            Lanes.Transpose(lanes + 2 * j, 2, square, 1);
+            for (int lane = 0; lane < TLanes.Count; lane++)
             {
-                ToRows(lanes + 2 * j, rows, j);
+                ToRow(square + lane, rows[lane] + j);
             }
-            else
+        }
+
+        for (nint j = 0; !toRows && j < shared; j += TLanes.Count)
+        {
+            for (int lane = 0; lane < TLanes.Count; lane++)
             {
-                ToLanes(lanes + 2 * j, rows, j);
+                FromRow(rows[lane] + j, square + lane);
             }
+
+            Lanes.Transpose(square, 1, lanes + 2 * j, 2);
         }
 
         for (int lane = 0; lane < TLanes.Count; lane++)
         {
             for (int j = shared; j < lengths[lane]; j++)
             {
-                double* inLane = (double*)(lanes + 2 * j) + lane, inRow = rows[lane] + j;
-                *(toRows ? inRow : inLane) = *(toRows ? inLane : inRow);
+                if (toRows)
+                {
+                    Write(rows[lane], j, typeof(TPixel) == typeof(float), Read(lanes + 2 * j, lane, TLanes.IsSingle));
+                }
+                else
+                {
+                    Write(lanes + 2 * j, lane, TLanes.IsSingle, Read(rows[lane], j, typeof(TPixel) == typeof(float)));
+                }
             }
         }
     }
 
     [MethodImpl(AggressiveInlining)]
-    private static void ToRows(TLanes* x, double** rows, nint j)
+    private static void ToRow(TLanes* run, TPixel* row)
     {
-        TLanes a = x[0], b = x[2], c = x[4], d = x[6], e = x[8], f = x[10], g = x[12], h = x[14];
-        Transpose(TLanes.Count, ref a, ref b, ref c, ref d, ref e, ref f, ref g, ref h);
-        *Piece(rows, j, 0) = a;
-        *Piece(rows, j, 1) = b;
-        *Piece(rows, j, 2) = c;
-        *Piece(rows, j, 3) = d;
-        *Piece(rows, j, 4) = e;
-        *Piece(rows, j, 5) = f;
-        *Piece(rows, j, 6) = g;
-        *Piece(rows, j, 7) = h;
-    }
-
-    [MethodImpl(AggressiveInlining)]
-    private static void ToLanes(TLanes* x, double** rows, nint j)
-    {
-        TLanes a = *Piece(rows, j, 0), b = *Piece(rows, j, 1), c = *Piece(rows, j, 2), d = *Piece(rows, j, 3);
-        TLanes e = *Piece(rows, j, 4), f = *Piece(rows, j, 5), g = *Piece(rows, j, 6), h = *Piece(rows, j, 7);
-        Transpose(Run, ref a, ref b, ref c, ref d, ref e, ref f, ref g, ref h);
-        x[0] = a;
-        x[2] = b;
-        x[4] = c;
-        x[6] = d;
-        x[8] = e;
-        x[10] = f;
-        x[12] = g;
-        x[14] = h;
-    }
-
-    /// <summary>One of the eight vectors that hold a run of each ring in turn.</summary>
-    [MethodImpl(AggressiveInlining)]
-    private static TLanes* Piece(double** rows, nint j, int index) =>
-        (TLanes*)(rows[index * TLanes.Count / Run] + j + index * TLanes.Count % Run);
-
-    // Putting the even elements before the odd ones rotates the bits of their indices by one. So log₂(columns) such rounds
-    // transpose the matrix that eight vectors hold.
-    [MethodImpl(AggressiveInlining)]
-    private static void Transpose(
-        int columns,
-        ref TLanes a, ref TLanes b, ref TLanes c, ref TLanes d, ref TLanes e, ref TLanes f, ref TLanes g, ref TLanes h)
-    {
-        for (; columns > 1; columns /= 2)
+        if (sizeof(TPixel) * TLanes.Count == sizeof(TLanes))
         {
-            (a, b, c, d, e, f, g, h) = (
-                TLanes.EvenLanes(a, b), TLanes.EvenLanes(c, d), TLanes.EvenLanes(e, f), TLanes.EvenLanes(g, h),
-                TLanes.OddLanes(a, b), TLanes.OddLanes(c, d), TLanes.OddLanes(e, f), TLanes.OddLanes(g, h));
+            *(TLanes*)row = *run;
+        }
+        else if (TLanes.IsSingle)
+        {
+            ((TWide*)row)[0] = Lanes.LoadWide<TLanes, TWide>(run, 0);
+            ((TWide*)row)[1] = Lanes.LoadWide<TLanes, TWide>(run, 1);
+        }
+        else
+        {
+            TWide.StoreSingles(*(TWide*)run, (float*)row);
+        }
+    }
+
+    [MethodImpl(AggressiveInlining)]
+    private static void FromRow(TPixel* row, TLanes* run)
+    {
+        if (sizeof(TPixel) * TLanes.Count == sizeof(TLanes))
+        {
+            *run = *(TLanes*)row;
+        }
+        else if (TLanes.IsSingle)
+        {
+            Lanes.StoreWide(((TWide*)row)[0], run, 0);
+            Lanes.StoreWide(((TWide*)row)[1], run, 1);
+        }
+        else
+        {
+            *(TWide*)run = TWide.LoadSingles((float*)row);
+        }
+    }
+
+    [MethodImpl(AggressiveInlining)]
+    private static double Read(void* numbers, int index, bool isSingle) =>
+        isSingle ? ((float*)numbers)[index] : ((double*)numbers)[index];
+
+    [MethodImpl(AggressiveInlining)]
+    private static void Write(void* numbers, int index, bool isSingle, double value)
+    {
+        if (isSingle)
+        {
+            ((float*)numbers)[index] = (float)value;
+        }
+        else
+        {
+            ((double*)numbers)[index] = value;
         }
     }
 }

@@ -10,8 +10,9 @@ namespace Hgmca.Healpix;
 /// radix-4 butterfly turns the four sums into the four quadrants. When all lanes share a q that the FFT supports, k is
 /// folded modulo q. Otherwise the sum is a chirp-z convolution (Bluestein), whose FFT length all lanes can share.
 /// </remarks>
-internal sealed unsafe class QuadrantTransform<TLanes>
-    where TLanes : unmanaged, ILanes<TLanes, double>
+internal sealed unsafe class QuadrantTransform<TLanes, TWide>
+    where TLanes : unmanaged, ILanes<TLanes>
+    where TWide : unmanaged, ILanes<TWide, double>
 {
     private readonly ComplexLanes<TLanes>* _before;
     private readonly ComplexLanes<TLanes>* _filter;
@@ -28,7 +29,7 @@ internal sealed unsafe class QuadrantTransform<TLanes>
     public QuadrantTransform(int maxQuarter, int maxOrder, Scratch scratch)
     {
         _slots = new int[maxOrder / 2 + 2];
-        int longest = FftPlan.AtLeast(_slots.Length + maxQuarter).Length;
+        int longest = FftPlan.LengthAtLeast(_slots.Length + maxQuarter);
         _before = scratch.Take<ComplexLanes<TLanes>>(_slots.Length);
         _filter = scratch.Take<ComplexLanes<TLanes>>(longest);
         _after = scratch.Take<ComplexLanes<TLanes>>(maxQuarter);
@@ -53,7 +54,7 @@ internal sealed unsafe class QuadrantTransform<TLanes>
         (_maxOrder, _firstK, Quarter) = (maxOrder, -maxOrder >> 2, (int)rings[^1].Length / 4);
         int terms = (maxOrder >> 2) - _firstK + 1;
         _leastQuarter = (int)rings[0].Length / 4;
-        _isConvolution = _leastQuarter != Quarter || FftPlan.AtLeast(Quarter).Length != Quarter;
+        _isConvolution = _leastQuarter != Quarter || FftPlan.LengthAtLeast(Quarter) != Quarter;
         _plan = FftPlan.AtLeast(_isConvolution ? terms + Quarter - 1 : Quarter);
         for (int i = 0, folded = (_firstK % Quarter + Quarter) % Quarter; i < terms; i++)
         {
@@ -61,29 +62,18 @@ internal sealed unsafe class QuadrantTransform<TLanes>
             folded = folded + 1 < Quarter ? folded + 1 : 0;
         }
 
-        TLanes q = default, inverseQ = default, shift = default, half = TLanes.Broadcast(0.5);
-        for (int lane = 0; lane < rings.Length; lane++)
+        for (int half = 0; half < Lanes.Halves<TLanes>(); half++)
         {
-            ((double*)&q)[lane] = rings[lane].Length / 4.0;
-            ((double*)&inverseQ)[lane] = 4.0 / rings[lane].Length;
-            ((double*)&shift)[lane] = rings[lane].IsShifted ? 1 : 0;
-            ((double*)_cosTheta)[lane] = rings[lane].CosTheta;
+            WriteChirps(rings.Slice(half * TWide.Count, TWide.Count), terms, half);
         }
 
-        // Pixel j lies at φ = π(j + shift/2)/2q, and 2kj = k² + j² − (j − k)².
-        new Chirp<TLanes>(0, half, shift * half * half, q, inverseQ).Write(0, Quarter, _twist);
-        new Chirp<TLanes>(_isConvolution ? 1 : 0, shift, default, q, inverseQ).Write(_firstK, terms, _before);
         if (_isConvolution)
         {
-            new Chirp<TLanes>(1, default, default, q, inverseQ).Write(0, Quarter, _after);
-            var lags = new Chirp<TLanes>(-1, default, default, q, inverseQ);
-            int wrapped = _plan.Length - Quarter;
-            lags.Write(-_firstK, Quarter, _filter);
-            lags.Write(-_firstK - wrapped, wrapped, _filter + Quarter);
             LaneFft<TLanes>.Forward(_plan, _filter);
+            TLanes norm = TLanes.Of(1.0 / _plan.Length);
             for (int j = 0; j < Quarter; j++)
             {
-                _after[j] *= TLanes.Broadcast(1.0 / _plan.Length);
+                _after[j] *= norm;
             }
         }
     }
@@ -147,10 +137,38 @@ internal sealed unsafe class QuadrantTransform<TLanes>
     [MethodImpl(AggressiveOptimization | NoInlining)]
     private static void Multiply(ComplexLanes<TLanes>* values, ComplexLanes<TLanes>* factors, int count, bool conjugate)
     {
-        TLanes sign = TLanes.Broadcast(conjugate ? -1 : 1);
+        TLanes sign = TLanes.Of(conjugate ? -1 : 1);
         for (int i = 0; i < count; i++)
         {
             values[i] *= new ComplexLanes<TLanes>(factors[i].Real, factors[i].Imaginary * sign);
+        }
+    }
+
+    // Their phases reach thousands of turns, so they are made in double precision.
+    [MethodImpl(AggressiveOptimization | NoInlining)]
+    private void WriteChirps(ReadOnlySpan<Ring> rings, int terms, int half)
+    {
+        TWide q = default, inverseQ = default, shift = default, cosTheta = default;
+        for (int lane = 0; lane < rings.Length; lane++)
+        {
+            ((double*)&q)[lane] = rings[lane].Length / 4.0;
+            ((double*)&inverseQ)[lane] = 4.0 / rings[lane].Length;
+            ((double*)&shift)[lane] = rings[lane].IsShifted ? 1 : 0;
+            ((double*)&cosTheta)[lane] = rings[lane].CosTheta;
+        }
+
+        Lanes.StoreWide(cosTheta, _cosTheta, half);
+
+        // Pixel j lies at φ = π(j + shift/2)/2q, and 2kj = k² + j² − (j − k)².
+        new Chirp<TWide>(0, TWide.Of(0.5), shift * TWide.Of(0.25), q, inverseQ).Write(0, Quarter, _twist, half);
+        new Chirp<TWide>(_isConvolution ? 1 : 0, shift, default, q, inverseQ).Write(_firstK, terms, _before, half);
+        if (_isConvolution)
+        {
+            new Chirp<TWide>(1, default, default, q, inverseQ).Write(0, Quarter, _after, half);
+            var lags = new Chirp<TWide>(-1, default, default, q, inverseQ);
+            int wrapped = _plan.Length - Quarter;
+            lags.Write(-_firstK, Quarter, _filter, half);
+            lags.Write(-_firstK - wrapped, wrapped, _filter + Quarter, half);
         }
     }
 
@@ -173,7 +191,7 @@ internal sealed unsafe class QuadrantTransform<TLanes>
     [MethodImpl(AggressiveOptimization | NoInlining)]
     private void TakeModes(RingSpectra<TLanes>.Series modes)
     {
-        TLanes half = TLanes.Broadcast(0.5), halfX = *_cosTheta * half;
+        TLanes half = TLanes.Of(0.5), halfX = *_cosTheta * half;
         for (int m = 0; m <= _maxOrder; m++)
         {
             modes.PrefetchAfter(m, _maxOrder);

@@ -15,8 +15,7 @@ internal static unsafe class RingAliasing<TLanes>
     [MethodImpl(AggressiveOptimization | NoInlining)]
     public static void Weigh(RingSpectra<TLanes> spectra, int m)
     {
-        (int first, int end) = spectra.BlocksOf(m);
-        for (int group = first * RingSpectra<TLanes>.Groups; group < end * RingSpectra<TLanes>.Groups; group++)
+        for (int group = spectra.FirstBlockOf(m) * RingSpectra<TLanes>.Groups; group < spectra.GroupCount; group++)
         {
             TLanes even = Lanes.Load<TLanes>(spectra.Pairs.PixelsInPair, spectra.PairOf(group));
             TLanes x = Lanes.Load<TLanes>(spectra.Pairs.Colatitudes.CosTheta, spectra.PairOf(group)), odd = even * x * x;
@@ -30,15 +29,11 @@ internal static unsafe class RingAliasing<TLanes>
     }
 
     /// <summary>Adds up the modes that a group's pixels cannot tell apart.</summary>
-    /// <param name="spectra">The modes.</param>
-    /// <param name="group">The group.</param>
-    /// <param name="map">The map.</param>
-    /// <param name="aliasesOnly">Whether those past the <see cref="OrderRange.PolarOrders"/> leave out their own term.</param>
     [MethodImpl(AggressiveOptimization)]
-    public static void Fold(RingSpectra<TLanes> spectra, int group, int map, bool aliasesOnly)
+    public static void Fold(RingSpectra<TLanes> spectra, int group, int map)
     {
         ReadOnlySpan<Ring> rings = spectra.Pairs.Rings.AsSpan(spectra.PairOf(group), TLanes.Count);
-        OrderRange orders = spectra.OrdersOf(group);
+        int lastOrder = spectra.LastOrderOf(group);
         TLanes signs = default;
         for (int lane = 0; lane < rings.Length; lane++)
         {
@@ -47,56 +42,51 @@ internal static unsafe class RingAliasing<TLanes>
 
         if (rings[0].Length == rings[^1].Length)
         {
-            Fold(spectra.Of(group, map), lane: 0, (int)rings[0].Length, orders, signs, aliasesOnly);
+            Fold(spectra.Of(group, map), lane: 0, (int)rings[0].Length, lastOrder, signs);
             return;
         }
 
         for (int lane = 0; lane < rings.Length; lane++)
         {
             var sign = new OneLane<double>(((double*)&signs)[lane]);
-            Fold(spectra.Of(group, map), lane, (int)rings[lane].Length, orders, sign, aliasesOnly);
+            Fold(spectra.Of(group, map), lane, (int)rings[lane].Length, lastOrder, sign);
         }
     }
 
     // TPart is all lanes where their rings have one length, and otherwise a single one.
     [MethodImpl(AggressiveOptimization | NoInlining)]
-    private static void Fold<TPart>(
-        RingSpectra<TLanes>.Series modes, int lane, int length, OrderRange orders, TPart sign, bool aliasesOnly)
+    private static void Fold<TPart>(RingSpectra<TLanes>.Series modes, int lane, int length, int lastOrder, TPart sign)
         where TPart : unmanaged, ILanes<TPart, double>
     {
-        int firstResidue = Math.Clamp(length - orders.Last, 0, aliasesOnly ? orders.First : length);
-        for (int residue = firstResidue; residue <= Math.Min(length / 2, orders.Last); residue++)
+        int firstResidue = Math.Max(length - lastOrder, 0);
+        for (int residue = firstResidue; residue <= Math.Min(length / 2, lastOrder); residue++)
         {
             // m = residue + j·length runs upwards from the most negative order, and s⁻ʲ = sʲ.
-            int turns = (orders.Last + residue) / length, lowest = residue - turns * length;
+            int turns = (lastOrder + residue) / length, lowest = residue - turns * length;
             TPart first = turns % 2 == 0 ? TPart.Broadcast(1) : sign, factor = first;
             TPart evenReal = default, evenImaginary = default, oddReal = default, oddImaginary = default;
-            for (int m = lowest; m <= orders.Last; m += length, factor *= sign)
+            for (int m = lowest; m <= lastOrder; m += length, factor *= sign)
             {
-                if (Math.Abs(m) >= orders.First)
-                {
-                    double* mode = (double*)modes[Math.Abs(m)] + lane;
-                    TPart conjugating = m < 0 ? default(TPart) - factor : factor;
-                    evenReal += factor * *Part(mode, 0);
-                    evenImaginary += conjugating * *Part(mode, 1);
-                    oddReal += factor * *Part(mode, 2);
-                    oddImaginary += conjugating * *Part(mode, 3);
-                }
+                double* mode = (double*)modes[Math.Abs(m)] + lane;
+                TPart conjugating = m < 0 ? default(TPart) - factor : factor;
+                evenReal += factor * *Part(mode, 0);
+                evenImaginary += conjugating * *Part(mode, 1);
+                oddReal += factor * *Part(mode, 2);
+                oddImaginary += conjugating * *Part(mode, 3);
             }
 
             // Where a sum holds both m and −m, their one mode is written once.
             (factor, bool isMirrored) = (first, residue == 0 || 2 * residue == length);
-            for (int m = lowest; m <= orders.Last; m += length, factor *= sign)
+            for (int m = lowest; m <= lastOrder; m += length, factor *= sign)
             {
-                if ((isMirrored ? m : Math.Abs(m)) >= orders.First)
+                if (!isMirrored || m >= 0)
                 {
                     double* mode = (double*)modes[Math.Abs(m)] + lane;
                     TPart conjugating = m < 0 ? default(TPart) - factor : factor;
-                    TPart own = TPart.Broadcast(aliasesOnly && Math.Abs(m) >= OrderRange.PolarOrders ? 1 : 0);
-                    *Part(mode, 0) = factor * evenReal - own * *Part(mode, 0);
-                    *Part(mode, 1) = conjugating * evenImaginary - own * *Part(mode, 1);
-                    *Part(mode, 2) = factor * oddReal - own * *Part(mode, 2);
-                    *Part(mode, 3) = conjugating * oddImaginary - own * *Part(mode, 3);
+                    *Part(mode, 0) = factor * evenReal;
+                    *Part(mode, 1) = conjugating * evenImaginary;
+                    *Part(mode, 2) = factor * oddReal;
+                    *Part(mode, 3) = conjugating * oddImaginary;
                 }
             }
         }

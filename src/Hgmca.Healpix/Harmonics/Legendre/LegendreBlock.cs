@@ -14,13 +14,16 @@ internal unsafe struct LegendreBlock<TLanes>
 {
     private const int Groups = RingSpectra<TLanes>.Groups;
 
-    /// <summary>The most steps in one call of <see cref="Advance"/>.</summary>
+    /// <summary>The most steps in one call of <see cref="AdvanceTwo"/>.</summary>
     public const int TileSteps = 32;
 
     private const double DebtLog = 900 * 0.6931471805599453;
     private const double DebtFactor = 1.1830521861667747e-271; // 2^−900
     private const double InverseCeiling = 3.4395525670743494e-136; // 2^−450
-    private const double Negligible = 1e-20;
+    private const double Negligible = 1e-20, NegligibleInSingle = 1e-9;
+
+    /// <summary>Smaller values count as zero in single precision, where their products could be subnormal and so slow.</summary>
+    public const double MinSingle = 1e-18;
 
     private InlineArray3<Group> _groups;
     private bool _inRange;
@@ -49,45 +52,55 @@ internal unsafe struct LegendreBlock<TLanes>
         }
     }
 
-    /// <summary>Writes the next values of p_k to a tile, as three vectors a step.</summary>
-    /// <returns>False if they are all negligible; the tile is then not to be used.</returns>
-    [MethodImpl(AggressiveOptimization)]
-    public bool Advance(TwoStepRecurrence.Step* steps, int stepCount, TLanes* tile)
+    /// <summary>
+    /// Writes the next values of p_k of two neighbouring blocks. One block's three chains would leave the processor waiting.
+    /// </summary>
+    /// <typeparam name="TStored">
+    /// These lanes, for a tile of each block in turn. Or lanes of single precision, for one tile that holds both.
+    /// </typeparam>
+    [MethodImpl(AggressiveOptimization | NoInlining)]
+    public static void AdvanceTwo<TStored>(LegendreBlock<TLanes>* blocks, TwoStepRecurrence.Step* steps, int stepCount, TStored* tile)
+        where TStored : unmanaged, ILanes<TStored>
     {
-        TLanes x0 = _groups[0].XSquared, p0 = _groups[0].Current, q0 = _groups[0].Previous;
-        TLanes x1 = _groups[1].XSquared, p1 = _groups[1].Current, q1 = _groups[1].Previous;
-        TLanes x2 = _groups[2].XSquared, p2 = _groups[2].Current, q2 = _groups[2].Previous;
-        TLanes* row = tile;
-        for (TwoStepRecurrence.Step* end = steps + stepCount; steps < end; steps += 2, row += 2 * Groups)
+        Group* g = (Group*)Unsafe.AsPointer(ref blocks[0]._groups), h = (Group*)Unsafe.AsPointer(ref blocks[1]._groups);
+        TLanes p0 = g[0].Current, p1 = g[1].Current, p2 = g[2].Current, p3 = h[0].Current, p4 = h[1].Current, p5 = h[2].Current;
+        TLanes q0 = g[0].Previous, q1 = g[1].Previous, q2 = g[2].Previous;
+        TLanes q3 = h[0].Previous, q4 = h[1].Previous, q5 = h[2].Previous;
+        int second = TStored.IsSingle ? Groups : Groups * TileSteps;
+        for (TwoStepRecurrence.Step* end = steps + stepCount; steps < end; steps += 2, tile += 2 * Groups)
         {
-            row[0] = p0;
-            row[1] = p1;
-            row[2] = p2;
             TLanes slope = TLanes.Broadcast(steps[0].Slope), offset = TLanes.Broadcast(steps[0].Offset);
-            q0 = TLanes.MultiplyAdd(TLanes.MultiplyAdd(slope, x0, offset), p0, q0);
-            q1 = TLanes.MultiplyAdd(TLanes.MultiplyAdd(slope, x1, offset), p1, q1);
-            q2 = TLanes.MultiplyAdd(TLanes.MultiplyAdd(slope, x2, offset), p2, q2);
-            row[3] = q0;
-            row[4] = q1;
-            row[5] = q2;
+            q0 = StoreAndStep(tile, 0, g, slope, offset, p0, q0);
+            q1 = StoreAndStep(tile, 1, g + 1, slope, offset, p1, q1);
+            q2 = StoreAndStep(tile, 2, g + 2, slope, offset, p2, q2);
+            q3 = StoreAndStep(tile, second, h, slope, offset, p3, q3);
+            q4 = StoreAndStep(tile, second + 1, h + 1, slope, offset, p4, q4);
+            q5 = StoreAndStep(tile, second + 2, h + 2, slope, offset, p5, q5);
             slope = TLanes.Broadcast(steps[1].Slope);
             offset = TLanes.Broadcast(steps[1].Offset);
-            p0 = TLanes.MultiplyAdd(TLanes.MultiplyAdd(slope, x0, offset), q0, p0);
-            p1 = TLanes.MultiplyAdd(TLanes.MultiplyAdd(slope, x1, offset), q1, p1);
-            p2 = TLanes.MultiplyAdd(TLanes.MultiplyAdd(slope, x2, offset), q2, p2);
+            p0 = StoreAndStep(tile + Groups, 0, g, slope, offset, q0, p0);
+            p1 = StoreAndStep(tile + Groups, 1, g + 1, slope, offset, q1, p1);
+            p2 = StoreAndStep(tile + Groups, 2, g + 2, slope, offset, q2, p2);
+            p3 = StoreAndStep(tile + Groups, second, h, slope, offset, q3, p3);
+            p4 = StoreAndStep(tile + Groups, second + 1, h + 1, slope, offset, q4, p4);
+            p5 = StoreAndStep(tile + Groups, second + 2, h + 2, slope, offset, q5, p5);
         }
 
-        _groups[0].Current = p0;
-        _groups[1].Current = p1;
-        _groups[2].Current = p2;
-        _groups[0].Previous = q0;
-        _groups[1].Previous = q1;
-        _groups[2].Previous = q2;
-        return _inRange || Settle(tile, stepCount);
+        g[0].Set(p0, q0);
+        g[1].Set(p1, q1);
+        g[2].Set(p2, q2);
+        h[0].Set(p3, q3);
+        h[1].Set(p4, q4);
+        h[2].Set(p5, q5);
     }
 
+    /// <summary>Must follow each tile of doubles. It clears the lanes that are in debt.</summary>
+    /// <returns>False if the values are all negligible in the result's precision; the tile is then not to be used.</returns>
+    [MethodImpl(AggressiveInlining)]
+    public bool Matters(TLanes* tile, int stepCount, bool isSingle) => _inRange || Settle(tile, stepCount, isSingle);
+
     /// <summary>
-    /// <see cref="Advance"/> and one map's <see cref="TileProducts{TLanes}"/> in one loop, with the same bits and no tile. The
+    /// The recurrence and one map's <see cref="TileProducts{TLanes}"/> in one loop, with the same bits and no tile. The
     /// products then fill the time that the recurrence waits. It takes 25 registers.
     /// </summary>
     /// <param name="steps">The steps.</param>
@@ -144,20 +157,31 @@ internal unsafe struct LegendreBlock<TLanes>
         }
     }
 
-    [MethodImpl(AggressiveOptimization | NoInlining)]
-    private bool Settle(TLanes* tile, int stepCount)
+    [MethodImpl(AggressiveInlining)]
+    private static TLanes StoreAndStep<TStored>(
+        TStored* row, int index, Group* group, TLanes slope, TLanes offset, TLanes current, TLanes previous)
+        where TStored : unmanaged, ILanes<TStored>
     {
-        TLanes one = TLanes.Broadcast(1), largest = default, debts = default;
+        Lanes.StoreWide(current, row, index);
+        return TLanes.MultiplyAdd(TLanes.MultiplyAdd(slope, group->XSquared, offset), current, previous);
+    }
+
+    [MethodImpl(AggressiveOptimization | NoInlining)]
+    private bool Settle(TLanes* tile, int stepCount, bool isSingle)
+    {
+        TLanes one = TLanes.Broadcast(1), largest = default, smallest = one, debts = default;
         foreach (ref Group group in _groups)
         {
             largest = TLanes.Max(largest, group.Size * group.IsPaid);
+            smallest = TLanes.Min(smallest, group.Size);
             debts += group.Debt;
         }
 
-        bool matters = TLanes.AnyGreater(largest, TLanes.Broadcast(Negligible));
+        bool matters = TLanes.AnyGreater(largest, TLanes.Broadcast(isSingle ? NegligibleInSingle : Negligible));
         if (!TLanes.AnyGreater(debts, default))
         {
-            return _inRange = matters;
+            _inRange = matters && !(isSingle && TLanes.AnyGreater(TLanes.Broadcast(MinSingle), smallest));
+            return matters;
         }
 
         for (int i = 0; i < Groups; i++)
@@ -197,6 +221,13 @@ internal unsafe struct LegendreBlock<TLanes>
         {
             [MethodImpl(AggressiveInlining)]
             get => TLanes.Max(TLanes.Broadcast(1) - Debt, default);
+        }
+
+        [MethodImpl(AggressiveInlining)]
+        public void Set(TLanes current, TLanes previous)
+        {
+            Current = current;
+            Previous = previous;
         }
     }
 }

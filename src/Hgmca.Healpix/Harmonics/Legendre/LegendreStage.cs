@@ -9,157 +9,312 @@ namespace Hgmca.Healpix;
 /// One worker's sums over ℓ, between the coefficients of an order m and its mode on each of some rings. The recurrence
 /// runs once, in tiles, and all maps share each tile.
 /// </summary>
-internal sealed unsafe class LegendreStage<TLanes> : IDisposable
-    where TLanes : unmanaged, ILanes<TLanes, double>
+/// <remarks>
+/// The recurrence is always in double precision: in single, its phase would err by ℓ times the rounding. Its blocks advance in
+/// twos, and two of them make one block of single precision. Such a narrow block takes half the products. But the terms of a sum
+/// cancel to a fraction cos θ, and for spin 2 to sin²θ, so near the equator and the poles the blocks stay wide.
+/// </remarks>
+/// <typeparam name="TLanes">The lanes of the modes, of either precision.</typeparam>
+/// <typeparam name="TWide">Lanes of doubles of the same width.</typeparam>
+internal sealed unsafe class LegendreStage<TLanes, TWide> : IDisposable
+    where TLanes : unmanaged, ILanes<TLanes>
+    where TWide : unmanaged, ILanes<TWide, double>
 {
     private const int Groups = RingSpectra<TLanes>.Groups;
-    private const int TileSteps = LegendreBlock<TLanes>.TileSteps;
+    private const int TileSteps = LegendreBlock<TWide>.TileSteps;
+    private const int TileLength = TileSteps * Groups, SumsLength = TileSteps * TermLength, BlockModes = Groups * TermLength;
+
+    // Sums in single precision err by about 1e-7 over the fraction that is left of their terms.
+    private const double MinNarrowFraction = 0.03;
 
     private readonly Scratch _scratch = new();
-    private readonly int _lmax;
     private readonly int _maps;
-    private readonly int _sinePower;
+    private readonly int _spin;
+    private readonly OrderTerms _terms;
     private readonly TwoStepRecurrence _recurrence;
-    private readonly LegendreBlock<TLanes>* _blocks;
-    private readonly TLanes* _tile;
-    private readonly double* _terms;
-    private readonly TLanes* _stepSums;
+    private readonly LegendreBlock<TWide>* _blocks;
+    private readonly TWide* _tiles;
+    private readonly TWide* _stepSums;
+
+    // These serve single precision alone.
+    private readonly TLanes* _narrowTile, _narrowStepSums;
+    private readonly float* _narrowTerms;
+    private readonly TWide* _widened;
     private TLanes* _row;
     private int _order;
-    private int _blockCount;
 
-    public LegendreStage(int lmax, int maps, int mostBlocks, int sinePower)
+    // All count wide blocks.
+    private int _blockCount, _firstNarrow, _endNarrow;
+
+    public LegendreStage(int lmax, int maps, int maxBlocks, int spin)
     {
-        (_lmax, _maps, _sinePower) = (lmax, maps, sinePower);
-        _recurrence = new(lmax, _scratch);
-        _blocks = _scratch.Take<LegendreBlock<TLanes>>(mostBlocks);
-        _tile = _scratch.Take<TLanes>(TileSteps * Groups);
-        _terms = _scratch.Take<double>(maps * _recurrence.MaxStepCount * TermLength);
-        _stepSums = _scratch.Take<TLanes>(maps * TileSteps * TermLength);
-        new Span<TLanes>(_stepSums, maps * TileSteps * TermLength).Clear();
+        (_maps, _spin, _terms) = (maps, spin, new(lmax, maps, spin, _scratch));
+        _recurrence = _terms.Recurrence;
+        _blocks = _scratch.Take<LegendreBlock<TWide>>(Lanes.Halves<TLanes>() * maxBlocks + 1);
+        _tiles = _scratch.Take<TWide>(2 * TileLength);
+        _stepSums = _scratch.Take<TWide>(maps * SumsLength);
+        new Span<TWide>(_stepSums, maps * SumsLength).Clear();
+        if (TLanes.IsSingle)
+        {
+            _narrowTile = _scratch.Take<TLanes>(TileLength);
+            _narrowTerms = _scratch.Take<float>(maps * _recurrence.MaxStepCount * TermLength);
+            _widened = _scratch.Take<TWide>(2 * maxBlocks * maps * BlockModes);
+            _narrowStepSums = _scratch.Take<TLanes>(maps * SumsLength);
+            new Span<TLanes>(_narrowStepSums, maps * SumsLength).Clear();
+        }
     }
+
+    private static int WideLength => Groups * TWide.Count;
 
     public void Dispose() => _scratch.Dispose();
 
-    /// <summary>Starts an order on whole blocks of rings, whose modes lie by block, map and group.</summary>
+    /// <summary>
+    /// Starts an order on whole blocks of rings, whose modes lie by block, map and group. In single precision the rings must run
+    /// from the pole to the equator.
+    /// </summary>
     [MethodImpl(AggressiveOptimization | NoInlining)]
     public void Start(int m, Colatitudes rings, int firstRing, Span<RingMode<TLanes>> modes)
     {
-        _recurrence.SetOrder(m);
-        (_order, _blockCount) = (m, modes.Length / (_maps * Groups));
+        _terms.SetOrder(m);
+        (_order, _blockCount) = (m, Lanes.Halves<TLanes>() * modes.Length / (_maps * Groups));
         for (int block = 0; block < _blockCount; block++)
         {
-            _blocks[block].Start(rings, firstRing + block * Groups * TLanes.Count, m + _sinePower, _recurrence.LogStart);
+            _blocks[block].Start(rings, firstRing + block * WideLength, m - _spin, _recurrence.LogStart);
         }
 
+        // An odd block out advances beside a copy of itself.
+        _blocks[_blockCount] = _blocks[_blockCount - 1];
         _row = (TLanes*)Unsafe.AsPointer(ref modes[0]);
-    }
-
-    [MethodImpl(AggressiveOptimization)]
-    public void Synthesize(FilteredHarmonics[] fields)
-    {
-        int lmin = int.MaxValue;
-        for (int map = 0; map < fields.Length; map++)
+        if (TLanes.IsSingle)
         {
-            FilteredHarmonics field = fields[map];
-            _recurrence.ToTerms(Column(field.Values, field.Lmax), field.Window, field.Lmin, Terms(map, 0));
-            lmin = Math.Min(lmin, field.Lmin);
+            FindNarrowBlocks(rings.CosTheta.AsSpan(firstRing));
         }
-
-        SumTerms(lmin);
     }
 
-    /// <summary>The same for one map, from its a_ℓm for ℓ = m…ℓmax, which are zero below a first ℓ.</summary>
-    public void Synthesize(ReadOnlySpan<Complex> column, int lmin)
-    {
-        _recurrence.ToTerms(column, window: null, lmin, Terms(0, 0));
-        SumTerms(lmin);
-    }
+    public void Synthesize(FilteredHarmonics[] fields) => SumTerms(_terms.Write(fields));
+
+    /// <summary>The same for one field, from the order's coefficients. Only spin 2 has a second column.</summary>
+    public void Synthesize(OrderColumn first, OrderColumn second) => SumTerms(_terms.Write(map: 0, first, second));
 
     /// <summary>Adds the order's weighted sums over the rings to the coefficients.</summary>
     [MethodImpl(AggressiveOptimization)]
     public void Adjoint(double weight, Memory<Complex>[] coefficients)
     {
+        if (TLanes.IsSingle)
+        {
+            ConvertWideModes<Analysing>();
+        }
+
         for (int k = 0; k < _recurrence.StepCount; k += TileSteps)
         {
-            int steps = Math.Min(TileSteps, _recurrence.StepCount - k);
-            bool anyMatters = false;
-            for (int block = 0; block < _blockCount; block++)
-            {
-                if (CanFuse(block, _maps))
-                {
-                    _blocks[block].AdvanceAndMultiply<Analysing>(
-                        _recurrence.Steps + k, steps, Modes(block, 0), null, StepSums(0));
-                    anyMatters = true;
-                    continue;
-                }
-
-                bool matters = _blocks[block].Advance(_recurrence.Steps + k, steps, _tile);
-                anyMatters |= matters;
-                for (int map = 0; matters && map < _maps; map++)
-                {
-                    TileProducts<TLanes>.SumOverRings(_tile, steps, Modes(block, map), StepSums(map));
-                }
-            }
-
+            int steps = Math.Min(TileSteps, _recurrence.StepCount - k), count = steps * TermLength;
+            bool matters = Sweep<Analysing>(k, steps, _maps);
             for (int map = 0; map < _maps; map++)
             {
-                if (anyMatters)
+                new Span<double>(_terms.Of(map, k), count).Clear();
+                if (matters)
                 {
-                    TileProducts<TLanes>.DrainLanes(StepSums(map), steps * TermLength, Terms(map, k));
+                    TileProducts<TWide>.DrainLanes<TWide>(_stepSums + map * SumsLength, count, _terms.Of(map, k));
                 }
-                else
+
+                if (matters && TLanes.IsSingle)
                 {
-                    new Span<double>(Terms(map, k), steps * TermLength).Clear();
+                    TileProducts<TLanes>.DrainLanes<TWide>(_narrowStepSums + map * SumsLength, count, _terms.Of(map, k));
                 }
             }
         }
 
-        for (int map = 0; map < _maps; map++)
+        _terms.AddTo(coefficients, weight);
+    }
+
+    [MethodImpl(AggressiveInlining)]
+    private static void Multiply<TDirection, T>(T* tile, int steps, void* terms, T* modes, T* stepSums)
+        where T : unmanaged, ILanes<T>
+    {
+        if (typeof(TDirection) == typeof(Synthesising))
         {
-            _recurrence.AddFromTerms(Terms(map, 0), weight, Column(coefficients[map], _lmax));
+            TileProducts<T>.SumOverSteps(tile, steps, terms, TermLength, 1, modes);
+        }
+        else
+        {
+            TileProducts<T>.SumOverRings(tile, steps, modes, stepSums);
+        }
+    }
+
+    private void FindNarrowBlocks(ReadOnlySpan<double> cosTheta)
+    {
+        double maxCosine = _spin == 0 ? 1 : Math.Sqrt(1 - MinNarrowFraction);
+        (_firstNarrow, _endNarrow) = (0, _blockCount);
+        while (_endNarrow > 0 && cosTheta[_endNarrow * WideLength - 1] < MinNarrowFraction)
+        {
+            _endNarrow -= 2;
+        }
+
+        while (_firstNarrow < _endNarrow && cosTheta[_firstNarrow * WideLength] > maxCosine)
+        {
+            _firstNarrow += 2;
         }
     }
 
     [MethodImpl(AggressiveOptimization)]
     private void SumTerms(int lmin)
     {
-        new Span<TLanes>(_row, _blockCount * _maps * Groups * TermLength).Clear();
+        new Span<TLanes>(_row, _blockCount / Lanes.Halves<TLanes>() * _maps * BlockModes).Clear();
+        if (TLanes.IsSingle)
+        {
+            ConvertWideModes<Analysing>();
+            NarrowTerms();
+        }
+
         for (int k = 0; k < _recurrence.StepCount; k += TileSteps)
         {
-            int steps = Math.Min(TileSteps, _recurrence.StepCount - k), maps = _order + 2 * (k + steps) < lmin ? 0 : _maps;
-            for (int block = 0; block < _blockCount; block++)
-            {
-                if (CanFuse(block, maps))
-                {
-                    _blocks[block].AdvanceAndMultiply<Synthesising>(
-                        _recurrence.Steps + k, steps, Modes(block, 0), Terms(0, k), null);
-                    continue;
-                }
+            int steps = Math.Min(TileSteps, _recurrence.StepCount - k);
+            Sweep<Synthesising>(k, steps, _order + 2 * (k + steps) < lmin ? 0 : _maps);
+        }
 
-                bool matters = _blocks[block].Advance(_recurrence.Steps + k, steps, _tile);
-                for (int map = 0; matters && map < maps; map++)
+        if (TLanes.IsSingle)
+        {
+            ConvertWideModes<Synthesising>();
+        }
+    }
+
+    // Takes all blocks through a tile's steps, with the products of some maps, and tells whether any block mattered.
+    [MethodImpl(AggressiveOptimization | NoInlining)]
+    private bool Sweep<TDirection>(int k, int steps, int maps)
+    {
+        bool matters = false;
+        for (int first = 0; first < _blockCount; first += 2)
+        {
+            if (!IsNarrow(first))
+            {
+                matters |= SweepWide<TDirection>(first, k, steps, maps);
+            }
+            else if (AdvanceNarrow(_blocks + first, k, steps))
+            {
+                matters = true;
+                for (int map = 0; map < maps; map++)
                 {
-                    TileProducts<TLanes>.SumOverSteps(_tile, steps, Terms(map, k), Modes(block, map));
+                    Multiply<TDirection, TLanes>(
+                        _narrowTile, steps, NarrowTerms(map, k), NarrowModes(first, map), _narrowStepSums + map * SumsLength);
+                }
+            }
+        }
+
+        return matters;
+    }
+
+    [MethodImpl(AggressiveInlining)]
+    private bool SweepWide<TDirection>(int first, int k, int steps, int maps)
+    {
+        int end = Math.Min(first + 2, _blockCount);
+
+        // Only AVX-512 has the registers to do without a tile.
+        if (typeof(TWide) == typeof(Lanes512<double>) && maps == 1 && _blocks[first].IsInRange && _blocks[end - 1].IsInRange)
+        {
+            for (int block = first; block < end; block++)
+            {
+                _blocks[block].AdvanceAndMultiply<TDirection>(
+                    _recurrence.Steps + k, steps, WideModes(block, 0), _terms.Of(0, k), _stepSums);
+            }
+
+            return true;
+        }
+
+        bool matters = false;
+        LegendreBlock<TWide>.AdvanceTwo(_blocks + first, _recurrence.Steps + k, steps, _tiles);
+        for (int block = first; block < first + 2; block++)
+        {
+            TWide* tile = _tiles + (block - first) * TileLength;
+            if (_blocks[block].Matters(tile, steps, TLanes.IsSingle) && block < end)
+            {
+                matters = true;
+                for (int map = 0; map < maps; map++)
+                {
+                    Multiply<TDirection, TWide>(tile, steps, _terms.Of(map, k), WideModes(block, map), _stepSums + map * SumsLength);
+                }
+            }
+        }
+
+        return matters;
+    }
+
+    // Fills the narrow tile from two blocks, unless both are negligible.
+    [MethodImpl(AggressiveOptimization)]
+    private bool AdvanceNarrow(LegendreBlock<TWide>* blocks, int k, int steps)
+    {
+        if (blocks[0].IsInRange && blocks[1].IsInRange)
+        {
+            LegendreBlock<TWide>.AdvanceTwo(blocks, _recurrence.Steps + k, steps, _narrowTile);
+            return true;
+        }
+
+        LegendreBlock<TWide>.AdvanceTwo(blocks, _recurrence.Steps + k, steps, _tiles);
+        bool firstMatters = blocks[0].Matters(_tiles, steps, isSingle: true);
+        bool secondMatters = blocks[1].Matters(_tiles + TileLength, steps, isSingle: true);
+        for (int half = 0; (firstMatters || secondMatters) && half < 2; half++)
+        {
+            bool matters = half == 0 ? firstMatters : secondMatters;
+            TWide threshold = TWide.Broadcast(matters ? LegendreBlock<TWide>.MinSingle : double.PositiveInfinity);
+            TWide* values = _tiles + half * TileLength;
+            for (TLanes* row = _narrowTile, end = row + steps * Groups; row < end; row += Groups, values += Groups)
+            {
+                Lanes.StoreWide(TWide.KeepAbove(values[0], threshold), row, half * Groups);
+                Lanes.StoreWide(TWide.KeepAbove(values[1], threshold), row, half * Groups + 1);
+                Lanes.StoreWide(TWide.KeepAbove(values[2], threshold), row, half * Groups + 2);
+            }
+        }
+
+        return firstMatters || secondMatters;
+    }
+
+    [MethodImpl(AggressiveOptimization | NoInlining)]
+    private void NarrowTerms()
+    {
+        for (int map = 0; map < _maps; map++)
+        {
+            (nint terms, nint narrow) = ((nint)_terms.Of(map, 0), (nint)NarrowTerms(map, 0));
+            for (int i = 0; i < _recurrence.StepCount * TermLength / TWide.Count; i++)
+            {
+                Lanes.StoreWide(((TWide*)terms)[i], (TLanes*)narrow, i);
+            }
+        }
+    }
+
+    // Moves the wide blocks' modes to the row in a synthesis, and else from it.
+    [MethodImpl(AggressiveOptimization | NoInlining)]
+    private void ConvertWideModes<TDirection>()
+    {
+        for (int block = 0; block < _blockCount; block++)
+        {
+            for (int map = 0; !IsNarrow(block) && map < _maps; map++)
+            {
+                for (int i = 0; i < BlockModes; i++)
+                {
+                    // Among the six wide groups of a narrow block, each two make one narrow group.
+                    int group = block % 2 * Groups + i / TermLength;
+                    TLanes* narrow = NarrowModes(block, map) + group / 2 * TermLength + i % TermLength;
+                    if (typeof(TDirection) == typeof(Synthesising))
+                    {
+                        Lanes.StoreWide(WideModes(block, map)[i], narrow, group % 2);
+                    }
+                    else
+                    {
+                        WideModes(block, map)[i] = Lanes.LoadWide<TLanes, TWide>(narrow, group % 2);
+                    }
                 }
             }
         }
     }
 
-    // Only AVX-512 has the registers.
     [MethodImpl(AggressiveInlining)]
-    private bool CanFuse(int block, int maps) =>
-        typeof(TLanes) == typeof(Lanes512<double>) && maps == 1 && _blocks[block].IsInRange;
-
-    private Span<Complex> Column(Memory<Complex> coefficients, int layoutLmax) =>
-        coefficients.Span.Slice(HarmonicCoefficients.IndexOf(layoutLmax, _order, _order), _lmax - _order + 1);
+    private bool IsNarrow(int block) => TLanes.IsSingle && block >= _firstNarrow && block < _endNarrow;
 
     [MethodImpl(AggressiveInlining)]
-    private double* Terms(int map, int k) => _terms + (map * _recurrence.MaxStepCount + k) * TermLength;
+    private float* NarrowTerms(int map, int k) => _narrowTerms + (map * _recurrence.MaxStepCount + k) * TermLength;
 
     [MethodImpl(AggressiveInlining)]
-    private TLanes* Modes(int block, int map) => _row + (block * _maps + map) * Groups * TermLength;
+    private TLanes* NarrowModes(int block, int map) => _row + (block / 2 * _maps + map) * BlockModes;
 
     [MethodImpl(AggressiveInlining)]
-    private TLanes* StepSums(int map) => _stepSums + map * TileSteps * TermLength;
+    private TWide* WideModes(int block, int map) => (TLanes.IsSingle ? _widened : (TWide*)_row) + (block * _maps + map) * BlockModes;
 }

@@ -10,6 +10,7 @@ internal sealed class LegendreTables
         Lmax = lmax;
         Root = new double[2 * lmax + 8];
         InverseRootOfFourSquaredLessOne = new double[lmax + 8];
+        SpinNorm = new double[lmax + 1];
         LogSectoralNorm = new double[lmax + 1];
         for (int n = 0; n < Root.Length; n++)
         {
@@ -19,6 +20,11 @@ internal sealed class LegendreTables
         for (int l = 1; l < InverseRootOfFourSquaredLessOne.Length; l++)
         {
             InverseRootOfFourSquaredLessOne[l] = 1 / Math.Sqrt(4.0 * l * l - 1);
+        }
+
+        for (int l = 2; l <= lmax; l++)
+        {
+            SpinNorm[l] = 1 / Math.Sqrt((l - 1.0) * l * ((l + 1.0) * (l + 2)));
         }
 
         double squaredNorm = 1 / (4 * Math.PI);
@@ -34,6 +40,9 @@ internal sealed class LegendreTables
     public double[] Root { get; }
 
     public double[] InverseRootOfFourSquaredLessOne { get; }
+
+    /// <summary>√((ℓ − 2)!/(ℓ + 2)!).</summary>
+    public double[] SpinNorm { get; }
 
     /// <summary>ln |λ_mm / sinᵐθ|.</summary>
     public double[] LogSectoralNorm { get; }

@@ -8,31 +8,38 @@ namespace Hgmca.Healpix;
 /// The tile stays in the first-level cache while every map uses it.
 /// </summary>
 internal static unsafe class TileProducts<TLanes>
-    where TLanes : unmanaged, ILanes<TLanes, double>
+    where TLanes : unmanaged, ILanes<TLanes>
 {
     /// <summary>sums[group, column] += Σ_k tile[k, group] · terms[k, column].</summary>
+    /// <param name="tile">The tile.</param>
+    /// <param name="stepCount">Its steps.</param>
+    /// <param name="terms">Numbers of the lanes' precision.</param>
+    /// <param name="stepStride">Their distance from step to step.</param>
+    /// <param name="columnStride">That from column to column.</param>
+    /// <param name="sums">The sums.</param>
     [MethodImpl(AggressiveOptimization | NoInlining)]
-    public static void SumOverSteps(TLanes* tile, int stepCount, double* terms, TLanes* sums)
+    public static void SumOverSteps(TLanes* tile, int stepCount, void* terms, nint stepStride, nint columnStride, TLanes* sums)
     {
         TLanes a0 = sums[0], b0 = sums[1], c0 = sums[2], d0 = sums[3];
         TLanes a1 = sums[4], b1 = sums[5], c1 = sums[6], d1 = sums[7];
         TLanes a2 = sums[8], b2 = sums[9], c2 = sums[10], d2 = sums[11];
-        for (TLanes* end = tile + 3 * stepCount; tile < end; tile += 3, terms += 4)
+        nint third = 2 * columnStride, fourth = 3 * columnStride, stepBytes = stepStride * (sizeof(TLanes) / TLanes.Count);
+        for (TLanes* end = tile + 3 * stepCount; tile < end; tile += 3, terms = (byte*)terms + stepBytes)
         {
             TLanes p0 = tile[0], p1 = tile[1], p2 = tile[2];
-            TLanes term = TLanes.Broadcast(terms[0]);
+            TLanes term = TLanes.BroadcastAt(terms, 0);
             a0 = TLanes.MultiplyAdd(p0, term, a0);
             a1 = TLanes.MultiplyAdd(p1, term, a1);
             a2 = TLanes.MultiplyAdd(p2, term, a2);
-            term = TLanes.Broadcast(terms[1]);
+            term = TLanes.BroadcastAt(terms, columnStride);
             b0 = TLanes.MultiplyAdd(p0, term, b0);
             b1 = TLanes.MultiplyAdd(p1, term, b1);
             b2 = TLanes.MultiplyAdd(p2, term, b2);
-            term = TLanes.Broadcast(terms[2]);
+            term = TLanes.BroadcastAt(terms, third);
             c0 = TLanes.MultiplyAdd(p0, term, c0);
             c1 = TLanes.MultiplyAdd(p1, term, c1);
             c2 = TLanes.MultiplyAdd(p2, term, c2);
-            term = TLanes.Broadcast(terms[3]);
+            term = TLanes.BroadcastAt(terms, fourth);
             d0 = TLanes.MultiplyAdd(p0, term, d0);
             d1 = TLanes.MultiplyAdd(p1, term, d1);
             d2 = TLanes.MultiplyAdd(p2, term, d2);
@@ -60,21 +67,22 @@ internal static unsafe class TileProducts<TLanes>
         }
     }
 
-    /// <summary>Adds up the lanes of each of some sums, which come in eights, and leaves the sums at zero.</summary>
+    /// <summary>Adds the lanes of each of some sums, which come in eights, to its total. It leaves the sums at zero.</summary>
     [MethodImpl(AggressiveOptimization | NoInlining)]
-    public static void DrainLanes(TLanes* sums, int count, double* totals)
+    public static void DrainLanes<TWide>(TLanes* sums, int count, double* totals)
+        where TWide : unmanaged, ILanes<TWide, double>
     {
-        // Each round halves the lanes of a sum, and packs twice as many sums into a vector.
-        for (int vectors = count / 2; vectors * TLanes.Count >= count; vectors /= 2)
+        int vectors = (count + TLanes.Count - 1) / TLanes.Count * TLanes.Count;
+        Halve(sums, vectors, run: 1);
+        Halve(sums, vectors, run: 2);
+        Halve(sums, vectors, run: 4);
+        Halve(sums, vectors, run: 8);
+        for (int i = 0; i < count / TWide.Count; i++)
         {
-            for (TLanes* pair = sums, packed = sums, end = sums + vectors; packed < end; pair += 2, packed++)
-            {
-                *packed = TLanes.EvenLanes(pair[0], pair[1]) + TLanes.OddLanes(pair[0], pair[1]);
-            }
+            ((TWide*)totals)[i] += Lanes.LoadWide<TLanes, TWide>(sums, i);
         }
 
-        new Span<double>(sums, count).CopyTo(new(totals, count));
-        new Span<TLanes>(sums, count).Clear();
+        new Span<TLanes>(sums, vectors).Clear();
     }
 
     [MethodImpl(AggressiveInlining)]
@@ -84,5 +92,17 @@ internal static unsafe class TileProducts<TLanes>
         destination[1] = b;
         destination[2] = c;
         destination[3] = d;
+    }
+
+    // Each round halves the lanes of a sum, and packs twice as many sums into a vector.
+    [MethodImpl(AggressiveInlining)]
+    private static void Halve(TLanes* sums, int vectors, int run)
+    {
+        for (nint i = 0; run < TLanes.Count && i < vectors / (2 * run); i++)
+        {
+            TLanes first = sums[2 * i], second = sums[2 * i + 1];
+            TLanes.SwapRuns(ref first, ref second, run);
+            sums[i] = first + second;
+        }
     }
 }

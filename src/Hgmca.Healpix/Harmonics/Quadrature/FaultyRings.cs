@@ -16,17 +16,17 @@ internal sealed class FaultyRings<TLanes>
     private const int ReachOfOne = 6, ReachOfTwo = 4;
     private const int MostKept = 16;
 
-    private static readonly ConcurrentDictionary<(int Nside, int Lmax), FaultyRings<TLanes>> s_kept = new();
+    private static readonly ConcurrentDictionary<(int Nside, int Lmax, int Spin), FaultyRings<TLanes>> s_kept = new();
 
-    private FaultyRings(int nside, int lmax)
+    private FaultyRings(int nside, int lmax, int spin)
     {
         (Pairs, Ring[] madeUp) = (RingPairs.ForHealpix(nside), ErrorRings.At(nside));
         double[] weights = ErrorRings.Weights(Pairs, madeUp, lmax);
-        Aliased = [.. Enumerable.Range(0, nside - 1).Select(pair => AliasesOn(pair, lmax)).TakeWhile(own => own.Last >= 0)];
+        Aliased = [.. Enumerable.Range(0, nside - 1).Select(pair => AliasesOn(pair, lmax)).TakeWhile(orders => orders.Last >= 0)];
         (int kinkReach, int poleReach) = (RingPairs.MaxOrder(madeUp[ErrorRings.AtKink - 1], lmax, ReachOfTwo),
             RingPairs.MaxOrder(madeUp[^1], lmax, ReachOfTwo));
-        Orders = new OrderRings[Math.Max(kinkReach, Aliased.Max(own => own.Last)) + 1];
-        ParallelLoop.For(Orders.Length, () => new TopDegrees(lmax, nside), (m, degrees) =>
+        Orders = new OrderRings<TLanes>[Math.Max(kinkReach, Aliased.Max(own => own.Last)) + 1];
+        ParallelLoop.For(Orders.Length, () => new TopDegrees(lmax, nside, spin), (m, degrees) =>
         {
             int first = Array.FindIndex(Aliased, own => own.Last >= m),
                 end = Array.FindLastIndex(Aliased, own => own.First <= m) + 1;
@@ -40,28 +40,28 @@ internal sealed class FaultyRings<TLanes>
     public RingPairs Pairs { get; }
 
     /// <summary>The orders that have an alias on each of the first rings.</summary>
-    public OrderRange[] Aliased { get; }
+    public (int First, int Last)[] Aliased { get; }
 
-    public OrderRings[] Orders { get; }
+    public OrderRings<TLanes>[] Orders { get; }
 
-    public static FaultyRings<TLanes> Of(int nside, int lmax)
+    public static FaultyRings<TLanes> Of(int nside, int lmax, int spin)
     {
         if (s_kept.Count > MostKept)
         {
             s_kept.Clear();
         }
 
-        return s_kept.GetOrAdd((nside, lmax), static key => new(key.Nside, key.Lmax));
+        return s_kept.GetOrAdd((nside, lmax, spin), static key => new(key.Nside, key.Lmax, key.Spin));
     }
 
     [MethodImpl(AggressiveOptimization)]
-    private OrderRange AliasesOn(int pair, int lmax)
+    private (int First, int Last) AliasesOn(int pair, int lmax)
     {
         Ring ring = Pairs.Rings[pair];
         int reach = RingPairs.MaxOrder(ring, lmax, ReachOfOne);
         return pair > 0 && 2 * RingPairs.MaxOrder(ring, lmax, ReachOfTwo) < ring.Length
-            ? new(0, -1)
-            : new(Math.Max(0, (int)ring.Length - reach), reach);
+            ? (0, -1)
+            : (Math.Max(0, (int)ring.Length - reach), reach);
     }
 
     /// <summary>One worker's passage from an order's rings to their harmonics around the band limit.</summary>
@@ -70,23 +70,25 @@ internal sealed class FaultyRings<TLanes>
         private const int Block = RingSpectra<TLanes>.Groups;
 
         private readonly Scratch _scratch = new();
-        private readonly int _lmax;
-        private readonly LegendreStage<TLanes> _stage;
+        private readonly int _lmax, _parts;
+        private readonly LegendreStage<TLanes, TLanes> _stage;
         private readonly RingMode<TLanes>* _modes;
-        private readonly Complex[] _column;
+        private readonly Complex[] _column, _zeros;
 
-        public TopDegrees(int lmax, int nside)
+        public TopDegrees(int lmax, int nside, int spin)
         {
             int blocks = (nside + ErrorRings.AtKink + ErrorRings.AtPole) / (Block * TLanes.Count) + 1;
-            (_lmax, _stage, _column) = (lmax, new(lmax + 2, maps: 1, blocks, sinePower: 0), new Complex[lmax + 3]);
-            _modes = _scratch.Take<RingMode<TLanes>>(blocks * Block);
+            (_lmax, _parts, _column, _zeros) = (lmax, spin == 0 ? 1 : 2, new Complex[lmax + 3], new Complex[lmax + 3]);
+            _stage = new(lmax + 2, _parts, blocks, spin);
+            _modes = _scratch.Take<RingMode<TLanes>>(_parts * blocks * Block);
 
-            // The real part of each parity gets its last degree, and the imaginary part the next.
-            (_column[^4], _column[^3], _column[^2], _column[^1]) = (1, 1, Complex.ImaginaryOne, Complex.ImaginaryOne);
+            // The real parts get the last degrees that a kernel needs, and the imaginary parts the next.
+            (_column[^4], _column[^3]) = (spin == 0 ? 1 : 0, 1);
+            (_column[^2], _column[^1]) = (Complex.ImaginaryOne, spin == 0 ? Complex.ImaginaryOne : 0);
         }
 
         [MethodImpl(AggressiveOptimization)]
-        public OrderRings Describe(int m, Ring[] rings, double[] weights, int firstPair)
+        public OrderRings<TLanes> Describe(int m, Ring[] rings, double[] weights, int firstPair)
         {
             int madeUp = weights.Length;
             int groups = ((rings.Length - 1) / (Block * TLanes.Count) + 1) * Block, length = groups * TLanes.Count;
@@ -97,22 +99,13 @@ internal sealed class FaultyRings<TLanes>
                 (places.CosTheta[i], places.LogSinTheta[i]) = (ring.CosTheta, Math.Log(ring.SinTheta));
             }
 
-            _stage.Start(m, places, firstRing: 0, new(_modes, groups));
-            _stage.Synthesize(_column.AsSpan(m), _lmax - 1);
+            _stage.Start(m, places, firstRing: 0, new(_modes, _parts * groups));
+            _stage.Synthesize(new(_column.AsSpan(m), window: null, _lmax - 1), new(_zeros.AsSpan(m), window: null, _lmax - 1));
             Array.Resize(ref weights, length);
-            return new(places, madeUp, rings.Length, weights, firstPair, KernelOf(parity: 0), KernelOf(parity: 1));
-
-            RingKernel KernelOf(int parity)
-            {
-                (double[] last, double[] next) = (new double[length], new double[length]);
-                for (int i = 0; i < rings.Length; i++)
-                {
-                    double* mode = (double*)(_modes + i / TLanes.Count) + 2 * parity * TLanes.Count + i % TLanes.Count;
-                    (last[i], next[i]) = (mode[0], mode[TLanes.Count]);
-                }
-
-                return RingKernel.Of(_lmax - ((_lmax - m + parity) & 1), m, places.CosTheta, last, next);
-            }
+            RingKernel<TLanes> kernel = _parts == 1
+                ? new ScalarKernel<TLanes>(_lmax, m, places.CosTheta, _modes)
+                : new SpinKernel<TLanes>(_lmax, m, places.CosTheta, _modes);
+            return new(places, madeUp, rings.Length, weights, firstPair, kernel);
         }
 
         public void Dispose()
@@ -129,7 +122,7 @@ internal sealed class FaultyRings<TLanes>
 /// <param name="Count">The rings without the padding.</param>
 /// <param name="Weights">Those of the made-up rings, and zeros for the others.</param>
 /// <param name="FirstPair">The first of the true ones.</param>
-/// <param name="Even">The kernel of the degrees with even ℓ − m.</param>
-/// <param name="Odd">That of the others.</param>
-internal sealed record OrderRings(
-    Colatitudes Places, int MadeUp, int Count, double[] Weights, int FirstPair, RingKernel Even, RingKernel Odd);
+/// <param name="Kernel">What links them.</param>
+internal sealed record OrderRings<TLanes>(
+    Colatitudes Places, int MadeUp, int Count, double[] Weights, int FirstPair, RingKernel<TLanes> Kernel)
+    where TLanes : unmanaged, ILanes<TLanes, double>;

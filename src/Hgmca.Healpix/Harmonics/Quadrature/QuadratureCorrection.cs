@@ -9,8 +9,9 @@ namespace Hgmca.Healpix;
 /// </summary>
 /// <remarks>
 /// The quadrature of a synthesis is N = 1 + Uᵀ·C·U, where U evaluates coefficients on the <see cref="FaultyRings{TLanes}"/>, and
-/// C weighs and aliases the modes there. So N⁻¹·a = a − Uᵀ·y with y = C·(U·a − G·y). G = U·Uᵀ is the <see cref="RingKernel"/>, so
-/// the iteration for y touches no coefficient. Its steps do not depend on the map, so it is one linear operator for all maps.
+/// C weighs and aliases the modes there. So N⁻¹·a = a − Uᵀ·y with y = C·(U·a − G·y). G = U·Uᵀ is the
+/// <see cref="RingKernel{TLanes}"/>, so the iteration for y touches no coefficient. Its steps do not depend on the map, so it is
+/// one linear operator for all maps. C is the same for Q and U as for a temperature.
 /// </remarks>
 internal static class QuadratureCorrection
 {
@@ -32,16 +33,17 @@ internal static class QuadratureCorrection
     }
 
     /// <summary>Takes steps along the residual, in place, for the maps of one pass. Unit steps are healpy's iterations.</summary>
-    public static void Apply(int nside, int lmax, Memory<Complex>[] fields, double[] steps, CancellationToken cancellation)
+    public static void Apply(
+        int nside, int lmax, int spin, Memory<Complex>[] fields, double[] steps, CancellationToken cancellation)
     {
-        Action<int, int, Memory<Complex>[], double[], CancellationToken> run = Compute.VectorWidth switch
+        Action<int, int, int, Memory<Complex>[], double[], CancellationToken> run = Compute.VectorWidth switch
         {
             VectorWidth.Bits512 => Vectorized<Lanes512<double>>.Run,
             VectorWidth.Bits256 => Vectorized<Lanes256<double>>.Run,
             VectorWidth.Bits128 => Vectorized<Lanes128<double>>.Run,
             _ => Vectorized<OneLane<double>>.Run,
         };
-        run(nside, lmax, fields, steps, cancellation);
+        run(nside, lmax, spin, fields, steps, cancellation);
     }
 
     private sealed unsafe class Vectorized<TLanes>
@@ -50,7 +52,7 @@ internal static class QuadratureCorrection
         private const int Groups = RingSpectra<TLanes>.Groups, Columns = TwoStepRecurrence.TermLength, OrdersPerTask = 16;
 
         private readonly FaultyRings<TLanes> _rings;
-        private readonly int _maps;
+        private readonly int _maps, _parts;
         private readonly double _pixelArea;
 
         // Where each order starts among the modes, which lie as a LegendreStage takes them.
@@ -59,9 +61,9 @@ internal static class QuadratureCorrection
         // U·a, y, and U·a − G·y.
         private readonly RingMode<TLanes>* _given, _unknown, _rest;
 
-        private Vectorized(FaultyRings<TLanes> rings, int maps, Scratch scratch)
+        private Vectorized(FaultyRings<TLanes> rings, int maps, int parts, Scratch scratch)
         {
-            (_rings, _maps, _starts) = (rings, maps, new int[rings.Orders.Length + 1]);
+            (_rings, _maps, _parts, _starts) = (rings, maps, parts, new int[rings.Orders.Length + 1]);
             _pixelArea = 4 * Math.PI / rings.Pairs.PixelCount;
             for (int m = 0; m < rings.Orders.Length; m++)
             {
@@ -73,11 +75,12 @@ internal static class QuadratureCorrection
             _rest = _unknown + _starts[^1];
         }
 
-        public static void Run(int nside, int lmax, Memory<Complex>[] fields, double[] steps, CancellationToken cancellation)
+        public static void Run(
+            int nside, int lmax, int spin, Memory<Complex>[] fields, double[] steps, CancellationToken cancellation)
         {
             using var scratch = new Scratch();
-            var rings = FaultyRings<TLanes>.Of(nside, lmax);
-            var all = new Vectorized<TLanes>(rings, fields.Length, scratch);
+            var rings = FaultyRings<TLanes>.Of(nside, lmax, spin);
+            var all = new Vectorized<TLanes>(rings, fields.Length, spin == 0 ? 1 : 2, scratch);
             FilteredHarmonics[] plain = FilteredHarmonics.Plain(fields, lmax);
             int orders = rings.Orders.Length, longest = rings.Orders.Max(order => order.Places.CosTheta.Length);
             ParallelLoop.For(orders, CreateStage, (m, stage) =>
@@ -104,11 +107,14 @@ internal static class QuadratureCorrection
                 stage.Adjoint(weight: -1, fields);
             }, cancellation);
 
-            LegendreStage<TLanes> CreateStage() => new(lmax, fields.Length, longest / TLanes.Count / Groups, sinePower: 0);
+            LegendreStage<TLanes, TLanes> CreateStage() => new(lmax, fields.Length, longest / TLanes.Count / Groups, spin);
         }
 
         private Span<RingMode<TLanes>> Row(RingMode<TLanes>* modes, int m) =>
             new(modes + _starts[m], _starts[m + 1] - _starts[m]);
+
+        [MethodImpl(AggressiveInlining)]
+        private int PlaceOf(int m, int group, int map) => _starts[m] + (group / Groups * _maps + map) * Groups + group % Groups;
 
         // A ring's first column in the first map.
         [MethodImpl(AggressiveInlining)]
@@ -124,7 +130,7 @@ internal static class QuadratureCorrection
         {
             for (int m = start; m < end; m++)
             {
-                OrderRings order = _rings.Orders[m];
+                OrderRings<TLanes> order = _rings.Orders[m];
                 StepOnMadeUpRings(m, step);
                 for (int ring = order.MadeUp; ring < order.Count; ring++)
                 {
@@ -139,7 +145,7 @@ internal static class QuadratureCorrection
                     {
                         if (alias != m)
                         {
-                            OrderRings other = _rings.Orders[Math.Abs(alias)];
+                            OrderRings<TLanes> other = _rings.Orders[Math.Abs(alias)];
                             double* rest = Mode(_rest, Math.Abs(alias), other.MadeUp + pair - other.FirstPair);
                             Add(unknown, rest, weight, squared, conjugating: alias < 0 ? -1 : 1);
                         }
@@ -152,13 +158,12 @@ internal static class QuadratureCorrection
         [MethodImpl(AggressiveOptimization | NoInlining)]
         private void StepOnMadeUpRings(int m, double step)
         {
-            (OrderRings order, TLanes kept) = (_rings.Orders[m], TLanes.Broadcast(1 - step));
+            (OrderRings<TLanes> order, TLanes kept) = (_rings.Orders[m], TLanes.Broadcast(1 - step));
             for (int group = 0; group * TLanes.Count < order.Weights.Length; group++)
             {
                 TLanes x = Lanes.Load<TLanes>(order.Places.CosTheta, group * TLanes.Count);
                 TLanes even = Lanes.Load<TLanes>(order.Weights, group * TLanes.Count) * TLanes.Broadcast(step * _pixelArea);
-                for (int map = 0, at = _starts[m] + group / Groups * _maps * Groups + group % Groups; map < _maps; map++,
-                    at += Groups)
+                for (int map = 0, at = PlaceOf(m, group, 0); map < _maps; map++, at += Groups)
                 {
                     _unknown[at].Even = _unknown[at].Even * kept + _rest[at].Even * even;
                     _unknown[at].Odd = _unknown[at].Odd * kept + _rest[at].Odd * (even * x * x);
@@ -178,55 +183,57 @@ internal static class QuadratureCorrection
             }
         }
 
-        /// <summary>rest = U·a − G·y. Off its diagonal, G is two products with one Cauchy matrix.</summary>
+        /// <summary>rest = U·a − G·y.</summary>
         [MethodImpl(AggressiveOptimization)]
         private void FindRest(int start, int end, int longest)
         {
             using var scratch = new Scratch();
             TLanes* tile = scratch.Take<TLanes>(longest * Groups);
             double* terms = scratch.Take<double>(2 * _maps * longest * Columns), squares = scratch.Take<double>(longest);
-            RingMode<TLanes>* sums = scratch.Take<RingMode<TLanes>>(2 * Groups);
+            RingMode<TLanes>* sums = scratch.Take<RingMode<TLanes>>(2 * _parts * Groups);
             for (int m = start; m < end; m++)
             {
-                OrderRings order = _rings.Orders[m];
+                OrderRings<TLanes> order = _rings.Orders[m];
+                int length = order.Places.CosTheta.Length;
                 WriteTerms(m, terms, squares);
-                for (int first = 0; first < order.Count; first += Groups * TLanes.Count)
+                for (int first = 0; first < length; first += Groups * TLanes.Count)
                 {
                     WriteCauchy(squares, order.Count, first, tile);
-                    for (int map = 0; map < _maps; map++)
+                    for (int map = 0; map < _maps; map += _parts)
                     {
-                        double* own = terms + 2 * map * order.Count * Columns;
-                        new Span<RingMode<TLanes>>(sums, 2 * Groups).Clear();
-                        TileProducts<TLanes>.SumOverSteps(tile, order.Count, own, (TLanes*)sums);
-                        TileProducts<TLanes>
-                            .SumOverSteps(tile, order.Count, own + order.Count * Columns, (TLanes*)(sums + Groups));
-                        Subtract(order, first, sums, _starts[m] + first / TLanes.Count * _maps + map * Groups);
+                        new Span<RingMode<TLanes>>(sums, 2 * _parts * Groups).Clear();
+                        for (int set = 0; set < 2 * _parts; set++)
+                        {
+                            double* columns = terms + (2 * map + set) * Columns * length;
+                            TileProducts<TLanes>.SumOverSteps(tile, order.Count, columns, 1, length, (TLanes*)(sums + set * Groups));
+                        }
+
+                        for (int group = 0, at = PlaceOf(m, first / TLanes.Count, map); group < Groups; group++, at++)
+                        {
+                            order.Kernel.Subtract(first + group * TLanes.Count, _unknown + at, sums + group, _given + at, _rest + at);
+                        }
                     }
                 }
             }
         }
 
-        // For each map, Last·y on every ring and then Next·y.
+        // The terms lie by field, set, column and ring.
         [MethodImpl(AggressiveOptimization | NoInlining)]
         private void WriteTerms(int m, double* terms, double* squares)
         {
-            OrderRings order = _rings.Orders[m];
-            for (int ring = 0; ring < order.Places.CosTheta.Length; ring++)
+            OrderRings<TLanes> order = _rings.Orders[m];
+            int length = order.Places.CosTheta.Length, groups = length / TLanes.Count;
+            for (int ring = 0; ring < length; ring++)
             {
                 squares[ring] = ring < order.Count ? order.Places.CosTheta[ring] * order.Places.CosTheta[ring] : 0;
             }
 
-            for (int ring = 0; ring < order.Count; ring++)
+            for (int map = 0; map < _maps; map += _parts)
             {
-                (double evenLast, double oddLast) = (order.Even.Last[ring], order.Odd.Last[ring]);
-                (double evenNext, double oddNext) = (order.Even.Next[ring], order.Odd.Next[ring]);
-                double* y = Mode(_unknown, m, ring), last = terms + ring * Columns;
-                for (int map = 0; map < _maps; map++, y += Groups * Columns * TLanes.Count, last += 2 * order.Count * Columns)
+                for (int group = 0; group < groups; group++)
                 {
-                    (double a, double b, double c, double d) = (y[0], y[TLanes.Count], y[2 * TLanes.Count], y[3 * TLanes.Count]);
-                    double* next = last + order.Count * Columns;
-                    (last[0], last[1], last[2], last[3]) = (evenLast * a, evenLast * b, oddLast * c, oddLast * d);
-                    (next[0], next[1], next[2], next[3]) = (evenNext * a, evenNext * b, oddNext * c, oddNext * d);
+                    TLanes* columns = (TLanes*)(terms + 2 * map * Columns * length) + group;
+                    order.Kernel.WriteTerms(group * TLanes.Count, _unknown + PlaceOf(m, group, map), columns, groups);
                 }
             }
         }
@@ -250,21 +257,5 @@ internal static class QuadratureCorrection
                 ((double*)(tile + Groups * ring))[ring - first] = 0;
             }
         }
-
-        [MethodImpl(AggressiveOptimization | NoInlining)]
-        private void Subtract(OrderRings order, int first, RingMode<TLanes>* sums, int at)
-        {
-            for (int group = 0; group < Groups; group++, first += TLanes.Count, at++, sums++)
-            {
-                _rest[at].Even = _given[at].Even - Product(order.Even, first, _unknown[at].Even, sums->Even, sums[Groups].Even);
-                _rest[at].Odd = _given[at].Odd - Product(order.Odd, first, _unknown[at].Odd, sums->Odd, sums[Groups].Odd);
-            }
-        }
-
-        [MethodImpl(AggressiveInlining)]
-        private static ComplexLanes<TLanes> Product(
-            RingKernel kernel, int first, ComplexLanes<TLanes> own, ComplexLanes<TLanes> ofLast, ComplexLanes<TLanes> ofNext) =>
-            own * Lanes.Load<TLanes>(kernel.Diagonal, first) + ofLast * Lanes.Load<TLanes>(kernel.Next, first)
-            - ofNext * Lanes.Load<TLanes>(kernel.Last, first);
     }
 }

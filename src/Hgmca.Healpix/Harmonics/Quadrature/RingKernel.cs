@@ -3,33 +3,44 @@ using System.Runtime.CompilerServices;
 namespace Hgmca.Healpix;
 
 /// <summary>
-/// G(r, s) = Σ φ_ℓ(r)·φ_ℓ(s) between rings, over the degrees of one order and parity. φ is λ, or λ/cos θ where ℓ − m is odd.
-/// By the Christoffel-Darboux formula it is (Next_r·Last_s − Last_r·Next_s)/(cos²θ_r − cos²θ_s), so it takes no sum over ℓ.
+/// G = U·Uᵀ between the rings of one order, where U evaluates a field's coefficients on them. By the Christoffel-Darboux formula
+/// it takes no sum over ℓ: off its diagonal it is a few products with the Cauchy matrix 1/(cos²θ_r − cos²θ_s).
 /// </summary>
-/// <param name="Last">φ at the last degree, on each ring.</param>
-/// <param name="Next">φ two degrees on, times the recurrence's factor.</param>
-/// <param name="Diagonal">G(r, r), which is the formula's limit.</param>
-internal sealed record RingKernel(double[] Last, double[] Next, double[] Diagonal)
+/// <remarks>
+/// Each call takes one vector of rings. A field's second part lies <see cref="RingSpectra{TLanes}.Groups"/> after its first, and
+/// so does each set of sums after the one before.
+/// </remarks>
+internal abstract unsafe class RingKernel<TLanes>
+    where TLanes : unmanaged, ILanes<TLanes, double>
 {
-    /// <summary>From φ at a last degree l, and at l + 2. It takes the arrays over.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static RingKernel Of(int l, int m, double[] cosTheta, double[] last, double[] next)
+    protected const int Next = RingSpectra<TLanes>.Groups;
+
+    /// <summary>Writes what the Cauchy matrix multiplies: two sets of four columns for each part, a stride apart.</summary>
+    public abstract void WriteTerms(int firstRing, RingMode<TLanes>* y, TLanes* terms, nint stride);
+
+    /// <summary>rest = modes − G·y, given the products of the Cauchy matrix with each set of terms.</summary>
+    public abstract void Subtract(
+        int firstRing, RingMode<TLanes>* y, RingMode<TLanes>* sums, RingMode<TLanes>* modes, RingMode<TLanes>* rest);
+
+    /// <summary>One of the four columns of some modes, with a number for each ring.</summary>
+    protected static double[] Column(RingMode<TLanes>* modes, int parts, int column, int length)
     {
-        // The order m = ℓmax has no odd degree.
-        (double first, double second) = l < m ? (0, 0) : (Epsilon(l + 1, m), Epsilon(l + 2, m));
-        double[] diagonal = new double[last.Length];
-        for (int i = 0; i < last.Length; i++)
+        double[] values = new double[length];
+        for (int group = 0; group < length / TLanes.Count; group++)
         {
-            // The Wronskian, from sin²θ·dλ_ℓ/dx = (2ℓ + 1)·ε_ℓ·λ_ℓ₋₁ − ℓ·x·λ_ℓ and the recurrence.
-            double squared = cosTheta[i] * cosTheta[i], between = (second * next[i] + first * last[i]) / squared;
-            double wronskian =
-                between * ((2 * l + 5) * second * last[i] + (2 * l + 1) * first * next[i]) - (2 * l + 3) * last[i] * next[i];
-            diagonal[i] = first * second * wronskian / (2 * (1 - squared));
-            next[i] *= first * second;
+            var lanes = (TLanes*)(modes + group / Next * parts * Next + group % Next) + column;
+            new Span<double>(lanes, TLanes.Count).CopyTo(values.AsSpan(group * TLanes.Count));
         }
 
-        return new(last, next, diagonal);
+        return values;
     }
 
-    private static double Epsilon(double l, double m) => Math.Sqrt((l * l - m * m) / (4 * l * l - 1));
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    protected static void Store(TLanes* terms, nint stride, ComplexLanes<TLanes> first, ComplexLanes<TLanes> second)
+    {
+        terms[0] = first.Real;
+        terms[stride] = first.Imaginary;
+        terms[2 * stride] = second.Real;
+        terms[3 * stride] = second.Imaginary;
+    }
 }

@@ -1,4 +1,3 @@
-using System.Numerics;
 using System.Runtime.CompilerServices;
 using static System.Runtime.CompilerServices.MethodImplOptions;
 
@@ -6,8 +5,8 @@ namespace Hgmca.Healpix;
 
 /// <summary>One complex number in each lane.</summary>
 [method: MethodImpl(AggressiveInlining)]
-internal readonly struct ComplexLanes<TLanes>(TLanes real, TLanes imaginary)
-    where TLanes : unmanaged, ILanes<TLanes, double>
+internal readonly unsafe struct ComplexLanes<TLanes>(TLanes real, TLanes imaginary)
+    where TLanes : unmanaged, ILanes<TLanes>
 {
     public readonly TLanes Real = real;
     public readonly TLanes Imaginary = imaginary;
@@ -27,18 +26,24 @@ internal readonly struct ComplexLanes<TLanes>(TLanes real, TLanes imaginary)
     [MethodImpl(AggressiveInlining)]
     public static ComplexLanes<TLanes> operator *(ComplexLanes<TLanes> left, ComplexLanes<TLanes> right) =>
         new(
-            left.Real * right.Real - left.Imaginary * right.Imaginary,
+            TLanes.MultiplyAddNegated(left.Imaginary, right.Imaginary, left.Real * right.Real),
             TLanes.MultiplyAdd(left.Real, right.Imaginary, left.Imaginary * right.Real));
 
+    /// <summary>One of a list of complex numbers, which have the lanes' precision, in every lane.</summary>
     [MethodImpl(AggressiveInlining)]
-    public static ComplexLanes<TLanes> Broadcast(in Complex value) =>
-        new(TLanes.Broadcast(value.Real), TLanes.Broadcast(value.Imaginary));
+    public static ComplexLanes<TLanes> BroadcastAt(void* numbers, nint index) =>
+        new(TLanes.BroadcastAt(numbers, 2 * index), TLanes.BroadcastAt(numbers, 2 * index + 1));
+
+    /// <summary>value · factor + addend.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public static ComplexLanes<TLanes> MultiplyAdd(ComplexLanes<TLanes> value, TLanes factor, ComplexLanes<TLanes> addend) =>
+        new(TLanes.MultiplyAdd(value.Real, factor, addend.Real), TLanes.MultiplyAdd(value.Imaginary, factor, addend.Imaginary));
 
     [MethodImpl(AggressiveInlining)]
     public ComplexLanes<TLanes> TimesConjugate(ComplexLanes<TLanes> other) =>
         new(
             TLanes.MultiplyAdd(Real, other.Real, Imaginary * other.Imaginary),
-            Imaginary * other.Real - Real * other.Imaginary);
+            TLanes.MultiplyAddNegated(Real, other.Imaginary, Imaginary * other.Real));
 
     [MethodImpl(AggressiveInlining)]
     public ComplexLanes<TLanes> PlusITimes(ComplexLanes<TLanes> other) =>

@@ -12,7 +12,7 @@ internal sealed class RingPairs
     public const int Absent = -1;
 
     /// <summary>The pairs in a block of the widest vectors, and a multiple of those in every narrower block.</summary>
-    public const int Padding = 24;
+    public const int Padding = 48;
 
     private static readonly ConcurrentDictionary<int, RingPairs> s_healpix = new();
 
@@ -90,10 +90,13 @@ internal sealed class RingPairs
     public Colatitudes ColatitudesFor(int sinePower) => sinePower < 0 ? _forNegativePowers : Colatitudes;
 
     /// <summary>
-    /// The last order m that matters on a pair. Past the turning point m = ℓ·sin θ the harmonics fall like an Airy
-    /// function, to 1e-17 within twelve cube roots of it.
+    /// Past the turning point m = ℓ·sin θ the harmonics fall like an Airy function: to 1e-17 within twelve cube roots of it, and
+    /// to 3e-8 within seven.
     /// </summary>
-    public int MaxOrder(int pair, int lmax, int cubeRoots = 12) => MaxOrder(Rings[pair], lmax, cubeRoots);
+    public static int CubeRootsFor(bool isSingle) => isSingle ? 7 : 12;
+
+    /// <summary>The last order m that matters on a pair. See <see cref="CubeRootsFor"/>.</summary>
+    public int MaxOrder(int pair, int lmax, bool isSingle = false) => MaxOrder(Rings[pair], lmax, CubeRootsFor(isSingle));
 
     /// <summary>The same on any ring.</summary>
     public static int MaxOrder(Ring ring, int lmax, int cubeRoots)

@@ -11,48 +11,49 @@ namespace Hgmca.Healpix;
 /// the blocks on which it matters.
 /// </remarks>
 internal sealed unsafe class RingSpectra<TLanes>
-    where TLanes : unmanaged, ILanes<TLanes, double>
+    where TLanes : unmanaged, ILanes<TLanes>
 {
     /// <summary>Three vectors by four sums fill the sixteen registers of AVX2, and hide the multiply-add's latency.</summary>
     public const int Groups = 3;
 
     private readonly RingMode<TLanes>* _modes;
     private readonly int _firstPair;
-    private readonly OrderRange[] _orders;
+    private readonly int[] _lastOrders;
     private readonly int[] _firstBlocks;
-    private readonly int[] _endBlocks;
 
     // Where each order's block 0 would lie.
     private readonly long[] _origins;
 
+    /// <summary>Takes the memory. The orders come in runs of a length, which have the same blocks.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public RingSpectra(BandShape shape, Scratch scratch)
+    public RingSpectra(BandShape shape, int orderRun, Scratch scratch)
     {
         (Pairs, _firstPair, Lmax, MapCount) = (shape.Pairs, shape.FirstPair, shape.Lmax, shape.Maps);
-        (_firstBlocks, _endBlocks, _origins) = (new int[Lmax + 1], new int[Lmax + 1], new long[Lmax + 1]);
-        _orders = new OrderRange[shape.PairCount / TLanes.Count / Groups];
+        (_firstBlocks, _origins) = (new int[Lmax + 1], new long[Lmax + 1]);
+        _lastOrders = new int[BlocksFor(Math.Min(shape.PairCount, Pairs.Count - _firstPair))];
         for (int block = 0; block < BlockCount; block++)
         {
-            int first = PairOf(block * Groups), last = PairOf((block + 1) * Groups) - 1;
-            _orders[block] =
-                shape.AliasesOnly ? OrderRange.Aliased(Pairs, first, last, Lmax) : OrderRange.Whole(Pairs, last, Lmax);
-            for (int m = _orders[block].First; m <= _orders[block].Last; m++)
-            {
-                _firstBlocks[m] = _endBlocks[m] == 0 ? block : _firstBlocks[m];
-                _endBlocks[m] = block + 1;
-            }
+            int last = Pairs.MaxOrder(PairOf((block + 1) * Groups) - 1, Lmax, TLanes.IsSingle);
+            _lastOrders[block] = Math.Min(Lmax, (last / orderRun + 1) * orderRun - 1);
         }
 
         long count = 0;
-        for (int m = 0; m <= Lmax; m++)
+        for (int m = 0, first = 0; m <= Lmax; m++)
         {
-            _endBlocks[m] = m < OrderRange.PolarOrders ? BlockCount : _endBlocks[m];
-            _origins[m] = count - _firstBlocks[m] * MapCount * Groups;
-            count += (_endBlocks[m] - _firstBlocks[m]) * MapCount * Groups;
+            while (first < BlockCount && _lastOrders[first] < m)
+            {
+                first++;
+            }
+
+            (_firstBlocks[m], _origins[m]) = (first, count - first * MapCount * Groups);
+            count += (BlockCount - first) * MapCount * Groups;
         }
 
         _modes = scratch.Take<RingMode<TLanes>>(count);
     }
+
+    /// <summary>The pairs in a block.</summary>
+    public static int BlockLength => Groups * TLanes.Count;
 
     public RingPairs Pairs { get; }
 
@@ -60,15 +61,18 @@ internal sealed unsafe class RingSpectra<TLanes>
 
     public int MapCount { get; }
 
-    public int BlockCount => _orders.Length;
+    public int BlockCount => _lastOrders.Length;
 
     public int GroupCount => BlockCount * Groups;
 
-    /// <summary>The orders that are stored for a group, besides the <see cref="OrderRange.PolarOrders"/>.</summary>
-    public OrderRange OrdersOf(int group) => _orders[group / Groups];
+    /// <summary>The blocks that some pairs take.</summary>
+    public static int BlocksFor(int pairs) => (pairs + BlockLength - 1) / BlockLength;
 
-    /// <summary>The blocks for which an order is stored.</summary>
-    public (int First, int End) BlocksOf(int m) => (_firstBlocks[m], _endBlocks[m]);
+    /// <summary>The last order that is stored for a group.</summary>
+    public int LastOrderOf(int group) => _lastOrders[group / Groups];
+
+    /// <summary>The first block for which an order is stored. It is stored for all later ones.</summary>
+    public int FirstBlockOf(int m) => _firstBlocks[m];
 
     public int PairOf(int group) => _firstPair + group * TLanes.Count;
 
@@ -76,8 +80,10 @@ internal sealed unsafe class RingSpectra<TLanes>
     public Series Of(int group, int map) => new(_modes + (group / Groups * MapCount + map) * Groups + group % Groups, _origins);
 
     /// <summary>The modes of an order, in all its blocks.</summary>
-    public Span<RingMode<TLanes>> Row(int m) =>
-        new(_modes + _origins[m] + _firstBlocks[m] * MapCount * Groups, (_endBlocks[m] - _firstBlocks[m]) * MapCount * Groups);
+    public Span<RingMode<TLanes>> Row(int m) => new(StartOf(m), (BlockCount - _firstBlocks[m]) * MapCount * Groups);
+
+    /// <summary>Where that <see cref="Row"/> starts. The next one follows it.</summary>
+    public RingMode<TLanes>* StartOf(int m) => _modes + _origins[m] + _firstBlocks[m] * MapCount * Groups;
 
     public readonly struct Series(RingMode<TLanes>* start, long[] origins)
     {
@@ -106,7 +112,7 @@ internal sealed unsafe class RingSpectra<TLanes>
 /// Even − x·Odd in the south, and an adjoint takes north + south and x·(north − south).
 /// </summary>
 internal struct RingMode<TLanes>
-    where TLanes : unmanaged, ILanes<TLanes, double>
+    where TLanes : unmanaged, ILanes<TLanes>
 {
     public ComplexLanes<TLanes> Even;
     public ComplexLanes<TLanes> Odd;
@@ -118,7 +124,6 @@ internal struct RingMode<TLanes>
 /// <param name="PairCount">Its pairs, a multiple of <see cref="RingPairs.Padding"/>.</param>
 /// <param name="Lmax">The band limit.</param>
 /// <param name="Maps">The number of maps.</param>
-/// <param name="SinePower">The power of sin θ that multiplies every harmonic.</param>
-/// <param name="AliasesOnly">Whether it serves <see cref="SpinEngine.NearRoundTrip"/>.</param>
-internal sealed record BandShape(
-    RingPairs Pairs, int FirstPair, int PairCount, int Lmax, int Maps, int SinePower, bool AliasesOnly = false);
+/// <param name="Spin">0, or 2 if the maps are pairs of Q and U.</param>
+/// <param name="IsSingle">Whether the modes have single precision.</param>
+internal sealed record BandShape(RingPairs Pairs, int FirstPair, int PairCount, int Lmax, int Maps, int Spin, bool IsSingle);

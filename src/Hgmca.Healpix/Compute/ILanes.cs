@@ -27,6 +27,12 @@ internal unsafe interface ILanes<TSelf>
     /// <summary>One of a list of numbers, which have the lanes' precision, in every lane.</summary>
     static abstract TSelf BroadcastAt(void* numbers, nint index);
 
+    /// <summary>Reads a <see cref="float"/> for each lane. For lanes of <see cref="double"/> only.</summary>
+    static abstract TSelf LoadSingles(float* source);
+
+    /// <summary>Writes each lane as a <see cref="float"/>. For lanes of <see cref="double"/> only.</summary>
+    static abstract void StoreSingles(TSelf value, float* destination);
+
     /// <summary>left · right + addend, fused where the processor can.</summary>
     static abstract TSelf MultiplyAdd(TSelf left, TSelf right, TSelf addend);
 
@@ -56,19 +62,13 @@ internal unsafe interface ILanes<TSelf>
 /// <summary>One SIMD register of <typeparamref name="T"/>, for kernels that know their precision.</summary>
 /// <typeparam name="TSelf">The implementing struct.</typeparam>
 /// <typeparam name="T"><see cref="float"/> or <see cref="double"/>.</typeparam>
-internal unsafe interface ILanes<TSelf, T> : ILanes<TSelf>
+internal interface ILanes<TSelf, T> : ILanes<TSelf>
     where TSelf : unmanaged, ILanes<TSelf, T>
     where T : unmanaged
 {
     static abstract TSelf Broadcast(T value);
 
     static abstract T Sum(TSelf value);
-
-    /// <summary>Reads a <see cref="float"/> for each lane. For lanes of <see cref="double"/> only.</summary>
-    static abstract TSelf LoadSingles(float* source);
-
-    /// <summary>Writes each lane as a <see cref="float"/>. For lanes of <see cref="double"/> only.</summary>
-    static abstract void StoreSingles(TSelf value, float* destination);
 
     /// <summary>
     /// The lanes at some places, which are whole numbers below the count. For lanes of <see cref="double"/> only.

@@ -75,9 +75,17 @@ internal readonly unsafe struct Lanes256<T>(Vector256<T> lanes) : ILanes<Lanes25
     [MethodImpl(AggressiveInlining)]
     public static void SwapRuns(ref Lanes256<T> first, ref Lanes256<T> second, int run)
     {
-        if (Avx.IsSupported && run * sizeof(T) >= sizeof(double))
+        // The general form at the end takes up to four times the instructions.
+        if (Avx.IsSupported && run * sizeof(T) == sizeof(float))
         {
-            // The general form takes twice the instructions, and slower ones.
+            Vector256<float> low = first._lanes.AsSingle(), high = second._lanes.AsSingle();
+            first = new(Avx.Blend(low, Avx.DuplicateEvenIndexed(high), 0xAA).As<float, T>());
+            second = new(Avx.Blend(Avx.DuplicateOddIndexed(low), high, 0xAA).As<float, T>());
+            return;
+        }
+
+        if (Avx.IsSupported)
+        {
             Vector256<double> low = first._lanes.AsDouble(), high = second._lanes.AsDouble();
             first = new((2 * run == Count ? Avx.Permute2x128(low, high, 0x20) : Avx.UnpackLow(low, high)).As<double, T>());
             second = new((2 * run == Count ? Avx.Permute2x128(low, high, 0x31) : Avx.UnpackHigh(low, high)).As<double, T>());

@@ -52,7 +52,7 @@ internal sealed class HarmonicEngine(RingPairs pairs, int lmax, CancellationToke
     public static double WorkingBytes(int nside, int lmax, int maps)
     {
         double modes = MeridianPlan.MayPay(nside, lmax) ? ModeBytes(nside, lmax, isSingle: false) : 0;
-        double held = 2 * nside > PairsPerBand && maps * modes <= MaxHeldBytes ? maps * modes : 0;
+        double held = maps * modes <= MaxHeldBytes ? maps * modes : 0;
         return Math.Max(BandBytes(2 * nside, lmax, maps), Math.Max(held, Math.Min(maps, MapsPerPlannedPass(modes)) * modes));
     }
 
@@ -92,13 +92,13 @@ internal sealed class HarmonicEngine(RingPairs pairs, int lmax, CancellationToke
     public IEnumerable<RingStrip> SynthesizeStrips(FilteredHarmonics[] fields, Memory<double>[] rows)
     {
         TransformTally.Add("synthesis", Nside, lmax, fields.Length);
-        (bool isSingle, bool isOneBand) = (WorksInSingle, pairs.Rings.Length <= PairsPerBand);
-        MeridianPlan? plan = isOneBand || fields.Length * ModeBytes(Nside, lmax, isSingle) <= MaxHeldBytes ? Plan(isSingle) : null;
+        bool isSingle = WorksInSingle;
+        MeridianPlan? plan = fields.Length * ModeBytes(Nside, lmax, isSingle) <= MaxHeldBytes ? Plan(isSingle) : null;
         Range[] passes = Passes(fields.Length, Parts);
         var held = new List<RingBand>();
         try
         {
-            for (int pass = 0; plan is not null && !isOneBand && pass < passes.Length; pass++)
+            for (int pass = 0; plan is not null && pass < passes.Length; pass++)
             {
                 held.Add(Create(0, pairs.Rings.Length, passes[pass]));
                 held[pass].FromHarmonics(fields[passes[pass]]);

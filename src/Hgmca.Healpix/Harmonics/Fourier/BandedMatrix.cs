@@ -41,6 +41,19 @@ internal sealed unsafe class BandedMatrix
         _weights = Lanes.Pack(weights, isSingle);
     }
 
+    /// <summary>Where the rows end, from an even one on, that take no column at or past some end.</summary>
+    [MethodImpl(AggressiveOptimization)]
+    public int EndOfRowsWithin(int firstRow, int endColumn)
+    {
+        int twin = firstRow / 2;
+        while (twin < _firstColumns.Length && _firstColumns[twin] + _starts[twin + 1] - _starts[twin] <= endColumn)
+        {
+            twin++;
+        }
+
+        return 2 * twin;
+    }
+
     /// <summary>Overwrites the products of a range of rows, whose ends are even.</summary>
     [MethodImpl(AggressiveOptimization | NoInlining)]
     public void Multiply<TLanes>(RingMode<TLanes>* modes, RingMode<TLanes>* products, int firstRow, int endRow)

@@ -64,7 +64,7 @@ internal sealed unsafe class FourierStage<TLanes, TWide> : IDisposable
         {
             for (int part = 0; part < 8; part++)
             {
-                (int quadrant, int hemisphere) = Math.DivRem(part, 2);
+                (int hemisphere, int quadrant) = Math.DivRem(part, 4);
                 for (int lane = 0, pair = _spectra.PairOf(group); lane < TLanes.Count; lane++, pair++)
                 {
                     int first = hemisphere == 0 ? _spectra.Pairs.FirstPixels[pair].North : _spectra.Pairs.FirstPixels[pair].South;

@@ -14,19 +14,20 @@ internal sealed class MeridianPlan
     /// <summary>The orders that share a grid and their blocks. They fill the widest vector.</summary>
     public const int OrderRun = 16;
 
-    // Below this the whole transform takes less time than its tables.
-    private const int MinNside = 256;
+    // At nside 256 a plan saved a tenth for one map and nothing for four, which does not repay its tables.
+    private const int MinNside = 384;
 
     // A grid's tables take about half a megabyte at nside 1024. The next is made when it saves this fraction of the work of
     // order 0, which gives about fifteen.
     private const double MinGridSaving = 0.012;
 
-    // A plan must save this fraction of the sums, because it holds the modes of all rings at once.
-    private const double MinSaving = 0.1;
+    // A plan must save this fraction of the transform, because it holds the modes of all rings at once.
+    private const double MinSaving = 0.08;
 
     // Costs in multiply-adds: a step of the recurrence with its products, between those for one map and for four; an FFT's
-    // element and binary digit; a tap; and the transpositions and copies of a mode.
-    private const double StepCost = 5.5, FftCost = 2.5, TapCost = 4.5, MoveCost = 35;
+    // element and binary digit; a tap; the transpositions and copies of a mode; and a pixel's part in the FFT of its ring.
+    // They follow a profile on AVX2 at nside 1024.
+    private const double StepCost = 5.5, FftCost = 3, TapCost = 6, MoveCost = 50, PixelCost = 60;
     private const int MaxKept = 32;
 
     private static readonly ConcurrentDictionary<(int Nside, int Lmax, int Spin, bool IsSingle), MeridianPlan?> s_kept = new();
@@ -71,7 +72,7 @@ internal sealed class MeridianPlan
     private static MeridianPlan? Choose(int nside, int lmax, int spin, bool isSingle)
     {
         var samplings = new MeridianSampling?[(lmax + 1) / OrderRun];
-        double firstCost = StepCost * lmax * nside, total = firstCost, saved = 0;
+        double firstCost = StepCost * lmax * nside, total = OrderRun * firstCost + PixelCost * 12 * nside * nside, saved = 0;
         MeridianSampling? current = null;
         for (int run = 1; run < samplings.Length; run++)
         {
@@ -81,11 +82,11 @@ internal sealed class MeridianPlan
             bool keepsGrid = current is not null && CostOn(current.Value) - CostOn(tightest) < MinGridSaving * firstCost;
             MeridianSampling sampling = keepsGrid ? current!.Value : tightest;
             double direct = StepCost * steps * rings, saving = direct - CostOn(sampling);
-            total += direct;
+            total += OrderRun * direct;
             if (saving > (keepsGrid ? 0 : MinGridSaving * firstCost))
             {
                 samplings[run] = current = sampling;
-                saved += saving;
+                saved += OrderRun * saving;
             }
 
             double CostOn(MeridianSampling grid)

@@ -12,6 +12,9 @@ internal sealed unsafe class MeridianStage<TLanes> : IDisposable
 {
     private const int Groups = RingSpectra<TLanes>.Groups, Columns = 4;
 
+    // The rings' modes come from memory. They are taken a block at a time, so that the sums of one hide the wait for a later one.
+    private const int BlocksAhead = 2;
+
     private readonly Scratch _scratch = new();
     private readonly MeridianPlan _plan;
     private readonly RingSpectra<TLanes> _spectra;
@@ -28,12 +31,14 @@ internal sealed unsafe class MeridianStage<TLanes> : IDisposable
     public MeridianStage(MeridianPlan plan, RingSpectra<TLanes> spectra)
     {
         (_plan, _spectra) = (plan, spectra);
-        _nodeRows = _scratch.Take<RingMode<TLanes>>(plan.MaxNodes * spectra.MapCount);
 
-        // Each of the four steps is done with its input before the next one writes, so two places serve in turn.
-        _modes = _scratch.Take<RingMode<TLanes>>(
-            Math.Max(Math.Max(plan.MaxNodes, spectra.Pairs.Rings.Length), plan.MaxFineLength / 2));
-        _fineModes = _scratch.Take<RingMode<TLanes>>(plan.MaxFineLength);
+        // Each step is done with its input before the next one writes, so two places serve in turn. All lie in one block, which
+        // is large enough to get a huge page.
+        int nodes = plan.MaxNodes * spectra.MapCount, fine = plan.MaxFineLength / 2 + RingPairs.Padding;
+        int count = nodes + fine + Math.Max(Math.Max(fine, plan.MaxNodes), spectra.Pairs.Rings.Length);
+        _nodeRows = _scratch.Take<RingMode<TLanes>>(Math.Max(count, LargeMemory.HugePage / sizeof(RingMode<TLanes>)));
+        _fineModes = _nodeRows + nodes;
+        _modes = _fineModes + fine;
         _coarse = (ComplexLanes<TLanes>*)_fineModes;
         _fine = (ComplexLanes<TLanes>*)_modes;
     }
@@ -61,7 +66,7 @@ internal sealed unsafe class MeridianStage<TLanes> : IDisposable
     public void Synthesize(int map)
     {
         (int first, int equator) = (FirstTrueNode, _nodes.EndRing - 1);
-        Exchange<Analysing>(_nodes, map, _grid.NodeCosines);
+        Exchange<Analysing>(_nodes, map, FirstNode, _nodes.EndRing, _grid.NodeCosines);
         _modes[equator].Even *= TLanes.Of(0.5);
         Unfold(_modes + first, equator + 1 - first, equator - first, _coarse, _grid.Coarse.Length);
         LaneFft<TLanes>.Forward(_grid.Coarse, _coarse);
@@ -69,8 +74,12 @@ internal sealed unsafe class MeridianStage<TLanes> : IDisposable
         Deconvolve<Synthesising>();
         LaneFft<TLanes>.Backward(_grid.Fine, _fine);
         Fold(_fine, _grid.Fine.Length, _fineModes, _grid.FineCount, _grid.FineEquator);
-        _grid.ToRings.Multiply(_fineModes, _modes, _rings.FirstRing, _rings.EndRing);
-        Exchange<Synthesising>(_rings, map, _plan.RingSecants);
+        for (int ring = _rings.FirstRing; ring < _rings.EndRing; ring += BlockLength)
+        {
+            Prefetch(map, ring + BlocksAhead * BlockLength);
+            _grid.ToRings.Multiply(_fineModes, _modes, ring, ring + BlockLength);
+            Exchange<Synthesising>(_rings, map, ring, ring + BlockLength, _plan.RingSecants);
+        }
     }
 
     /// <summary>The adjoint of <see cref="Synthesize"/>, which overwrites the nodes' modes.</summary>
@@ -80,8 +89,17 @@ internal sealed unsafe class MeridianStage<TLanes> : IDisposable
         (int first, int equator) = (FirstTrueNode, _nodes.EndRing - 1);
         new Span<RingMode<TLanes>>(_modes, _rings.FirstRing).Clear();
         new Span<RingMode<TLanes>>(_modes, _spectra.Pairs.Rings.Length)[_rings.EndRing..].Clear();
-        Exchange<Analysing>(_rings, map, _plan.RingSecants);
-        _grid.FromRings.Multiply(_modes, _fineModes, 0, _grid.FineCount);
+        int done = 0;
+        for (int ring = _rings.FirstRing; ring < _rings.EndRing; ring += BlockLength)
+        {
+            Prefetch(map, ring + BlocksAhead * BlockLength);
+            Exchange<Analysing>(_rings, map, ring, ring + BlockLength, _plan.RingSecants);
+            int ready = _grid.FromRings.EndOfRowsWithin(done, ring + BlockLength);
+            _grid.FromRings.Multiply(_modes, _fineModes, done, ready);
+            done = ready;
+        }
+
+        _grid.FromRings.Multiply(_modes, _fineModes, done, _grid.FineCount);
         Unfold(_fineModes, _grid.FineCount, _grid.FineEquator, _fine, _grid.Fine.Length);
         LaneFft<TLanes>.Forward(_grid.Fine, _fine);
         Deconvolve<Analysing>();
@@ -89,8 +107,10 @@ internal sealed unsafe class MeridianStage<TLanes> : IDisposable
         new Span<RingMode<TLanes>>(_modes, first)[FirstNode..].Clear();
         Fold(_coarse, _grid.Coarse.Length, _modes + first, equator + 1 - first, equator - first);
         _modes[equator].Even *= TLanes.Of(0.5);
-        Exchange<Synthesising>(_nodes, map, _grid.NodeCosines);
+        Exchange<Synthesising>(_nodes, map, FirstNode, _nodes.EndRing, _grid.NodeCosines);
     }
+
+    private static int BlockLength => RingSpectra<TLanes>.BlockLength;
 
     // The first block may hold padding.
     private int FirstTrueNode => Math.Max(FirstNode, _nodes.EndRing - _grid.Sampling.NodeCount);
@@ -143,15 +163,28 @@ internal sealed unsafe class MeridianStage<TLanes> : IDisposable
         }
     }
 
+    [MethodImpl(AggressiveOptimization | NoInlining)]
+    private void Prefetch(int map, int firstRing)
+    {
+        RingMode<TLanes>* block = _rings.At(firstRing, map);
+        for (int lane = 0; firstRing < _rings.EndRing && lane < TLanes.Count; lane++, block += _rings.Length)
+        {
+            for (byte* line = (byte*)block; line < block + Groups; line += Scratch.CacheLine)
+            {
+                LargeMemory.Prefetch(line);
+            }
+        }
+    }
+
     // Moves a map's modes to the rows in a synthesis, and else from them. Each ring's odd part takes a factor on the way.
     [MethodImpl(AggressiveOptimization | NoInlining)]
-    private void Exchange<TDirection>(Rows rows, int map, byte[] oddFactors)
+    private void Exchange<TDirection>(in Rows rows, int map, int firstRing, int endRing, byte[] oddFactors)
     {
         nint stride = Columns * rows.Length;
-        RingMode<TLanes>* block = rows.Start + map * Groups;
+        RingMode<TLanes>* block = rows.At(firstRing, map);
         fixed (byte* factors = oddFactors)
         {
-            for (int ring = rows.FirstRing; ring < rows.EndRing; block += rows.Maps * Groups)
+            for (int ring = firstRing; ring < endRing; block += rows.Maps * Groups)
             {
                 for (int group = 0; group < Groups; group++, ring += TLanes.Count)
                 {
@@ -178,15 +211,16 @@ internal sealed unsafe class MeridianStage<TLanes> : IDisposable
     /// <summary>The modes of the orders, one after another, each by block, map and group.</summary>
     private readonly struct Rows(RingMode<TLanes>* start, int firstBlock, int endBlock, int maps)
     {
-        public RingMode<TLanes>* Start { get; } = start;
+        public int FirstRing { get; } = firstBlock * BlockLength;
 
-        public int FirstRing { get; } = firstBlock * RingSpectra<TLanes>.BlockLength;
-
-        public int EndRing { get; } = endBlock * RingSpectra<TLanes>.BlockLength;
+        public int EndRing { get; } = endBlock * BlockLength;
 
         public int Maps { get; } = maps;
 
         /// <summary>That of one order's row.</summary>
         public int Length { get; } = (endBlock - firstBlock) * maps * Groups;
+
+        /// <summary>The first order's modes in the block that starts at a ring.</summary>
+        public RingMode<TLanes>* At(int ring, int map) => start + ((ring - FirstRing) / BlockLength * Maps + map) * Groups;
     }
 }

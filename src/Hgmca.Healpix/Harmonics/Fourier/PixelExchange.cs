@@ -11,6 +11,9 @@ internal static unsafe class PixelExchange<TLanes, TWide, TPixel>
     where TWide : unmanaged, ILanes<TWide, double>
     where TPixel : unmanaged
 {
+    // The rings are too many and too short for the processor to foresee.
+    private const int BytesAhead = 8 * Scratch.CacheLine;
+
     /// <summary>Copies one quadrant of one hemisphere.</summary>
     /// <param name="lanes">The first pixel of all rings. Every second vector belongs to this hemisphere.</param>
     /// <param name="rows">The first pixel of each ring.</param>
@@ -26,6 +29,7 @@ internal static unsafe class PixelExchange<TLanes, TWide, TPixel>
             Lanes.Transpose(lanes + 2 * j, 2, square, 1);
             for (int lane = 0; lane < TLanes.Count; lane++)
             {
+                LargeMemory.Prefetch((byte*)(rows[lane] + j) + BytesAhead);
                 ToRow(square + lane, rows[lane] + j);
             }
         }
@@ -34,6 +38,7 @@ internal static unsafe class PixelExchange<TLanes, TWide, TPixel>
         {
             for (int lane = 0; lane < TLanes.Count; lane++)
             {
+                LargeMemory.Prefetch((byte*)(rows[lane] + j) + BytesAhead);
                 FromRow(rows[lane] + j, square + lane);
             }
 

@@ -14,22 +14,27 @@ internal unsafe struct LegendreBlock<TLanes>
 {
     private const int Groups = RingSpectra<TLanes>.Groups;
 
-    /// <summary>The most steps in one call of <see cref="AdvanceTwo"/>.</summary>
-    public const int TileSteps = 32;
-
     private const double DebtLog = 900 * 0.6931471805599453;
     private const double DebtFactor = 1.1830521861667747e-271; // 2^−900
     private const double InverseCeiling = 3.4395525670743494e-136; // 2^−450
-    private const double Negligible = 1e-20, NegligibleInSingle = 1e-9;
+    private const double Negligible = 1e-18, NegligibleInSingle = 1e-9;
 
     /// <summary>Smaller values count as zero in single precision, where their products could be subnormal and so slow.</summary>
     public const double MinSingle = 1e-18;
 
-    private InlineArray3<Group> _groups;
+    private InlineArray3<RecurrenceLanes<TLanes>> _groups;
+    private InlineArray3<TLanes> _debts;
     private bool _inRange;
 
     /// <summary>Whether every lane has paid its debt, so that the functions can be used as they are made.</summary>
     public readonly bool IsInRange => _inRange;
+
+    /// <summary>The three groups. The block must not lie in memory that moves.</summary>
+    public RecurrenceLanes<TLanes>* State
+    {
+        [MethodImpl(AggressiveInlining)]
+        get => (RecurrenceLanes<TLanes>*)Unsafe.AsPointer(ref _groups);
+    }
 
     /// <summary>Sets p₀ to exp(logStart) times a power of sin θ.</summary>
     [MethodImpl(AggressiveOptimization)]
@@ -47,52 +52,16 @@ internal unsafe struct LegendreBlock<TLanes>
             {
                 XSquared = x * x,
                 Current = TLanes.Exp(TLanes.MultiplyAdd(debt, TLanes.Broadcast(DebtLog), log)),
-                Debt = debt,
             };
+            _debts[i] = debt;
         }
     }
 
-    /// <summary>
-    /// Writes the next values of p_k of two neighbouring blocks. One block's three chains would leave the processor waiting.
-    /// </summary>
-    /// <typeparam name="TStored">
-    /// These lanes, for a tile of each block in turn. Or lanes of single precision, for one tile that holds both.
-    /// </typeparam>
-    [MethodImpl(AggressiveOptimization | NoInlining)]
-    public static void AdvanceTwo<TStored>(LegendreBlock<TLanes>* blocks, TwoStepRecurrence.Step* steps, int stepCount, TStored* tile)
-        where TStored : unmanaged, ILanes<TStored>
-    {
-        Group* g = (Group*)Unsafe.AsPointer(ref blocks[0]._groups), h = (Group*)Unsafe.AsPointer(ref blocks[1]._groups);
-        TLanes p0 = g[0].Current, p1 = g[1].Current, p2 = g[2].Current, p3 = h[0].Current, p4 = h[1].Current, p5 = h[2].Current;
-        TLanes q0 = g[0].Previous, q1 = g[1].Previous, q2 = g[2].Previous;
-        TLanes q3 = h[0].Previous, q4 = h[1].Previous, q5 = h[2].Previous;
-        int second = TStored.IsSingle ? Groups : Groups * TileSteps;
-        for (TwoStepRecurrence.Step* end = steps + stepCount; steps < end; steps += 2, tile += 2 * Groups)
-        {
-            TLanes slope = TLanes.Broadcast(steps[0].Slope), offset = TLanes.Broadcast(steps[0].Offset);
-            q0 = StoreAndStep(tile, 0, g, slope, offset, p0, q0);
-            q1 = StoreAndStep(tile, 1, g + 1, slope, offset, p1, q1);
-            q2 = StoreAndStep(tile, 2, g + 2, slope, offset, p2, q2);
-            q3 = StoreAndStep(tile, second, h, slope, offset, p3, q3);
-            q4 = StoreAndStep(tile, second + 1, h + 1, slope, offset, p4, q4);
-            q5 = StoreAndStep(tile, second + 2, h + 2, slope, offset, p5, q5);
-            slope = TLanes.Broadcast(steps[1].Slope);
-            offset = TLanes.Broadcast(steps[1].Offset);
-            p0 = StoreAndStep(tile + Groups, 0, g, slope, offset, q0, p0);
-            p1 = StoreAndStep(tile + Groups, 1, g + 1, slope, offset, q1, p1);
-            p2 = StoreAndStep(tile + Groups, 2, g + 2, slope, offset, q2, p2);
-            p3 = StoreAndStep(tile + Groups, second, h, slope, offset, q3, p3);
-            p4 = StoreAndStep(tile + Groups, second + 1, h + 1, slope, offset, q4, p4);
-            p5 = StoreAndStep(tile + Groups, second + 2, h + 2, slope, offset, q5, p5);
-        }
-
-        g[0].Set(p0, q0);
-        g[1].Set(p1, q1);
-        g[2].Set(p2, q2);
-        h[0].Set(p3, q3);
-        h[1].Set(p4, q4);
-        h[2].Set(p5, q5);
-    }
+    /// <summary>See <see cref="RecurrenceLanes{TLanes}.AdvanceSix"/>. The blocks are neighbours.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public static void AdvanceTwo<TStored>(LegendreBlock<TLanes>* blocks, TwoStepRecurrence.Step* steps, int count, TStored* tile)
+        where TStored : unmanaged, ILanes<TStored> =>
+        RecurrenceLanes<TLanes>.AdvanceSix(blocks[0].State, blocks[1].State, steps, count, tile);
 
     /// <summary>Must follow each tile of doubles. It clears the lanes that are in debt.</summary>
     /// <returns>False if the values are all negligible in the result's precision; the tile is then not to be used.</returns>
@@ -157,24 +126,15 @@ internal unsafe struct LegendreBlock<TLanes>
         }
     }
 
-    [MethodImpl(AggressiveInlining)]
-    private static TLanes StoreAndStep<TStored>(
-        TStored* row, int index, Group* group, TLanes slope, TLanes offset, TLanes current, TLanes previous)
-        where TStored : unmanaged, ILanes<TStored>
-    {
-        Lanes.StoreWide(current, row, index);
-        return TLanes.MultiplyAdd(TLanes.MultiplyAdd(slope, group->XSquared, offset), current, previous);
-    }
-
     [MethodImpl(AggressiveOptimization | NoInlining)]
     private bool Settle(TLanes* tile, int stepCount, bool isSingle)
     {
         TLanes one = TLanes.Broadcast(1), largest = default, smallest = one, debts = default;
-        foreach (ref Group group in _groups)
+        for (int i = 0; i < Groups; i++)
         {
-            largest = TLanes.Max(largest, group.Size * group.IsPaid);
-            smallest = TLanes.Min(smallest, group.Size);
-            debts += group.Debt;
+            largest = TLanes.Max(largest, _groups[i].Size * IsPaid(i));
+            smallest = TLanes.Min(smallest, _groups[i].Size);
+            debts += _debts[i];
         }
 
         bool matters = TLanes.AnyGreater(largest, TLanes.Broadcast(isSingle ? NegligibleInSingle : Negligible));
@@ -186,8 +146,8 @@ internal unsafe struct LegendreBlock<TLanes>
 
         for (int i = 0; i < Groups; i++)
         {
-            ref Group group = ref _groups[i];
-            TLanes isPaid = group.IsPaid;
+            ref RecurrenceLanes<TLanes> group = ref _groups[i];
+            TLanes isPaid = IsPaid(i);
             for (int k = 0; matters && k < stepCount; k++)
             {
                 tile[k * Groups + i] *= isPaid;
@@ -195,39 +155,14 @@ internal unsafe struct LegendreBlock<TLanes>
 
             TLanes isLarge = TLanes.Floor(TLanes.Min(group.Size * (one - isPaid) * TLanes.Broadcast(InverseCeiling), one));
             TLanes factor = TLanes.MultiplyAdd(isLarge, TLanes.Broadcast(DebtFactor), one - isLarge);
-            group.Current *= factor;
-            group.Previous *= factor;
-            group.Debt -= isLarge;
+            group.Set(group.Current * factor, group.Previous * factor);
+            _debts[i] -= isLarge;
         }
 
         return matters;
     }
 
-    private struct Group
-    {
-        public TLanes XSquared;
-        public TLanes Current;
-        public TLanes Previous;
-        public TLanes Debt;
-
-        public readonly TLanes Size
-        {
-            [MethodImpl(AggressiveInlining)]
-            get => TLanes.Abs(Current) + TLanes.Abs(Previous);
-        }
-
-        /// <summary>1 in the lanes with no debt, and 0 in the others.</summary>
-        public readonly TLanes IsPaid
-        {
-            [MethodImpl(AggressiveInlining)]
-            get => TLanes.Max(TLanes.Broadcast(1) - Debt, default);
-        }
-
-        [MethodImpl(AggressiveInlining)]
-        public void Set(TLanes current, TLanes previous)
-        {
-            Current = current;
-            Previous = previous;
-        }
-    }
+    // 1 in the lanes with no debt, and 0 in the others.
+    [MethodImpl(AggressiveInlining)]
+    private readonly TLanes IsPaid(int group) => TLanes.Max(TLanes.Broadcast(1) - _debts[group], default);
 }

@@ -10,9 +10,9 @@ namespace Hgmca.Healpix;
 /// runs once, in tiles, and all maps share each tile.
 /// </summary>
 /// <remarks>
-/// The recurrence is always in double precision: in single, its phase would err by ℓ times the rounding. Its blocks advance in
-/// twos, and two of them make one block of single precision. Such a narrow block takes half the products. But the terms of a sum
-/// cancel to a fraction cos θ, and for spin 2 to sin²θ, so near the equator and the poles the blocks stay wide.
+/// The recurrence starts in double precision. Its wide blocks advance in twos, and two make one narrow block of single precision,
+/// which takes half the products. But the terms of a sum cancel to a fraction cos θ, and for spin 2 to sin²θ, so near the equator
+/// and the poles the blocks stay wide. Further from both, a <see cref="SingleRecurrence{TLanes, TWide}"/> takes over.
 /// </remarks>
 /// <typeparam name="TLanes">The lanes of the modes, of either precision.</typeparam>
 /// <typeparam name="TWide">Lanes of doubles of the same width.</typeparam>
@@ -21,13 +21,15 @@ internal sealed unsafe class LegendreStage<TLanes, TWide> : IDisposable
     where TWide : unmanaged, ILanes<TWide, double>
 {
     private const int Groups = RingSpectra<TLanes>.Groups;
-    private const int TileSteps = LegendreBlock<TWide>.TileSteps;
+    private const int TileSteps = RecurrenceLanes<TWide>.TileSteps;
     private const int TileLength = TileSteps * Groups, SumsLength = TileSteps * TermLength, BlockModes = Groups * TermLength;
+    private const int SingleBlocks = SingleRecurrence<TLanes, TWide>.Blocks;
 
     // Sums in single precision err by about 1e-7 over the fraction that is left of their terms.
     private const double MinNarrowFraction = 0.03;
 
     private readonly Scratch _scratch = new();
+    private readonly int _lmax;
     private readonly int _maps;
     private readonly int _spin;
     private readonly OrderTerms _terms;
@@ -37,18 +39,19 @@ internal sealed unsafe class LegendreStage<TLanes, TWide> : IDisposable
     private readonly TWide* _stepSums;
 
     // These serve single precision alone.
-    private readonly TLanes* _narrowTile, _narrowStepSums;
+    private readonly SingleRecurrence<TLanes, TWide>* _singles;
+    private readonly TLanes* _narrowTiles, _narrowSteps, _narrowStepSums;
     private readonly float* _narrowTerms;
     private readonly TWide* _widened;
     private TLanes* _row;
     private int _order;
 
     // All count wide blocks.
-    private int _blockCount, _firstNarrow, _endNarrow;
+    private int _blockCount, _firstNarrow, _endNarrow, _firstSingle, _endSingle;
 
     public LegendreStage(int lmax, int maps, int maxBlocks, int spin)
     {
-        (_maps, _spin, _terms) = (maps, spin, new(lmax, maps, spin, _scratch));
+        (_lmax, _maps, _spin, _terms) = (lmax, maps, spin, new(lmax, maps, spin, _scratch));
         _recurrence = _terms.Recurrence;
         _blocks = _scratch.Take<LegendreBlock<TWide>>(Lanes.Halves<TLanes>() * maxBlocks + 1);
         _tiles = _scratch.Take<TWide>(2 * TileLength);
@@ -56,7 +59,9 @@ internal sealed unsafe class LegendreStage<TLanes, TWide> : IDisposable
         new Span<TWide>(_stepSums, maps * SumsLength).Clear();
         if (TLanes.IsSingle)
         {
-            _narrowTile = _scratch.Take<TLanes>(TileLength);
+            _singles = _scratch.Take<SingleRecurrence<TLanes, TWide>>(maxBlocks);
+            _narrowTiles = _scratch.Take<TLanes>(2 * TileLength);
+            _narrowSteps = _scratch.Take<TLanes>(TileSteps);
             _narrowTerms = _scratch.Take<float>(maps * _recurrence.MaxStepCount * TermLength);
             _widened = _scratch.Take<TWide>(2 * maxBlocks * maps * BlockModes);
             _narrowStepSums = _scratch.Take<TLanes>(maps * SumsLength);
@@ -87,7 +92,7 @@ internal sealed unsafe class LegendreStage<TLanes, TWide> : IDisposable
         _row = (TLanes*)Unsafe.AsPointer(ref modes[0]);
         if (TLanes.IsSingle)
         {
-            FindNarrowBlocks(rings.CosTheta.AsSpan(firstRing));
+            ChoosePrecisions(rings.CosTheta.AsSpan(firstRing));
         }
     }
 
@@ -141,18 +146,34 @@ internal sealed unsafe class LegendreStage<TLanes, TWide> : IDisposable
         }
     }
 
-    private void FindNarrowBlocks(ReadOnlySpan<double> cosTheta)
+    // The wide blocks, in twos, whose rings all have at least a cosine and a sine.
+    private (int First, int End) BlocksWithin(ReadOnlySpan<double> cosTheta, double minCosine, double minSine)
     {
-        double maxCosine = _spin == 0 ? 1 : Math.Sqrt(1 - MinNarrowFraction);
-        (_firstNarrow, _endNarrow) = (0, _blockCount);
-        while (_endNarrow > 0 && cosTheta[_endNarrow * WideLength - 1] < MinNarrowFraction)
+        (int first, int end) = (0, _blockCount);
+        while (end > 0 && cosTheta[end * WideLength - 1] < minCosine)
         {
-            _endNarrow -= 2;
+            end -= 2;
         }
 
-        while (_firstNarrow < _endNarrow && cosTheta[_firstNarrow * WideLength] > maxCosine)
+        while (first < end && 1 - cosTheta[first * WideLength] * cosTheta[first * WideLength] < minSine * minSine)
         {
-            _firstNarrow += 2;
+            first += 2;
+        }
+
+        return (first, end);
+    }
+
+    [MethodImpl(AggressiveOptimization)]
+    private void ChoosePrecisions(ReadOnlySpan<double> cosTheta)
+    {
+        double minSine = _spin == 0 ? 0 : Math.Sqrt(MinNarrowFraction);
+        (double singleCosine, double singleSine) = SingleRecurrence<TLanes, TWide>.Limits(_lmax);
+        (_firstNarrow, _endNarrow) = BlocksWithin(cosTheta, MinNarrowFraction, minSine);
+        (_firstSingle, _endSingle) = BlocksWithin(cosTheta, Math.Max(MinNarrowFraction, singleCosine), Math.Max(minSine, singleSine));
+        _firstSingle += (_endSingle - _firstSingle) % SingleBlocks;
+        for (int block = _firstSingle; block < _endSingle; block += SingleBlocks)
+        {
+            _singles[block / SingleBlocks].IsRunning = false;
         }
     }
 
@@ -169,6 +190,7 @@ internal sealed unsafe class LegendreStage<TLanes, TWide> : IDisposable
         for (int k = 0; k < _recurrence.StepCount; k += TileSteps)
         {
             int steps = Math.Min(TileSteps, _recurrence.StepCount - k);
+            _terms.PrefetchNextOrder(k, steps);
             Sweep<Synthesising>(k, steps, _order + 2 * (k + steps) < lmin ? 0 : _maps);
         }
 
@@ -189,18 +211,36 @@ internal sealed unsafe class LegendreStage<TLanes, TWide> : IDisposable
             {
                 matters |= SweepWide<TDirection>(first, k, steps, maps);
             }
+            else if (RunsInSingle(first))
+            {
+                _singles[first / SingleBlocks].Advance(_recurrence.Steps + k, steps, _narrowSteps, _narrowTiles);
+                MultiplyNarrow<TDirection>(_narrowTiles, first, k, steps, maps);
+                first += 2;
+                MultiplyNarrow<TDirection>(_narrowTiles + TileLength, first, k, steps, maps);
+                matters = true;
+            }
             else if (AdvanceNarrow(_blocks + first, k, steps))
             {
+                MultiplyNarrow<TDirection>(_narrowTiles, first, k, steps, maps);
                 matters = true;
-                for (int map = 0; map < maps; map++)
-                {
-                    Multiply<TDirection, TLanes>(
-                        _narrowTile, steps, NarrowTerms(map, k), NarrowModes(first, map), _narrowStepSums + map * SumsLength);
-                }
             }
         }
 
         return matters;
+    }
+
+    [MethodImpl(AggressiveInlining)]
+    private bool RunsInSingle(int block) =>
+        block >= _firstSingle && block < _endSingle && (block - _firstSingle) % SingleBlocks == 0
+        && (_singles[block / SingleBlocks].IsRunning || _singles[block / SingleBlocks].TryStart(_blocks + block));
+
+    [MethodImpl(AggressiveInlining)]
+    private void MultiplyNarrow<TDirection>(TLanes* tile, int block, int k, int steps, int maps)
+    {
+        for (int map = 0; map < maps; map++)
+        {
+            Multiply<TDirection, TLanes>(tile, steps, NarrowTerms(map, k), NarrowModes(block, map), _narrowStepSums + map * SumsLength);
+        }
     }
 
     [MethodImpl(AggressiveInlining)]
@@ -244,7 +284,7 @@ internal sealed unsafe class LegendreStage<TLanes, TWide> : IDisposable
     {
         if (blocks[0].IsInRange && blocks[1].IsInRange)
         {
-            LegendreBlock<TWide>.AdvanceTwo(blocks, _recurrence.Steps + k, steps, _narrowTile);
+            LegendreBlock<TWide>.AdvanceTwo(blocks, _recurrence.Steps + k, steps, _narrowTiles);
             return true;
         }
 
@@ -256,7 +296,7 @@ internal sealed unsafe class LegendreStage<TLanes, TWide> : IDisposable
             bool matters = half == 0 ? firstMatters : secondMatters;
             TWide threshold = TWide.Broadcast(matters ? LegendreBlock<TWide>.MinSingle : double.PositiveInfinity);
             TWide* values = _tiles + half * TileLength;
-            for (TLanes* row = _narrowTile, end = row + steps * Groups; row < end; row += Groups, values += Groups)
+            for (TLanes* row = _narrowTiles, end = row + steps * Groups; row < end; row += Groups, values += Groups)
             {
                 Lanes.StoreWide(TWide.KeepAbove(values[0], threshold), row, half * Groups);
                 Lanes.StoreWide(TWide.KeepAbove(values[1], threshold), row, half * Groups + 1);

@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 using static Hgmca.Healpix.TwoStepRecurrence;
 
 namespace Hgmca.Healpix;
@@ -13,11 +14,15 @@ internal sealed unsafe class OrderTerms
     private readonly int _lmax;
     private readonly SpinExpansion? _expansion;
     private readonly double* _terms;
+
+    // Where each map's coefficients of the next order were last seen. They are only ever prefetched.
+    private readonly nint[] _nextColumns;
     private int _order;
 
     public OrderTerms(int lmax, int maps, int spin, Scratch scratch)
     {
         (_lmax, Recurrence, _expansion) = (lmax, new(lmax + spin, scratch), spin == 0 ? null : new(lmax, scratch));
+        _nextColumns = new nint[maps];
         _terms = scratch.Take<double>(maps * Recurrence.MaxStepCount * TermLength);
     }
 
@@ -37,6 +42,14 @@ internal sealed unsafe class OrderTerms
     /// <returns>An ℓ below which they are all zero.</returns>
     public int Write(FilteredHarmonics[] fields)
     {
+        for (int map = 0; map < fields.Length; map++)
+        {
+            fixed (Complex* column = ValuesOf(fields[map].Values, fields[map].Lmax))
+            {
+                _nextColumns[map] = (nint)(column + fields[map].Lmax + 1 - _order);
+            }
+        }
+
         int lmin = int.MaxValue;
         for (int map = 0; map < fields.Length; map += _expansion is null ? 1 : 2)
         {
@@ -60,6 +73,20 @@ internal sealed unsafe class OrderTerms
         Recurrence.ToTerms(_expansion.Q, window: null, lmin, Of(map, 0));
         Recurrence.ToTerms(_expansion.U, window: null, lmin, Of(map + 1, 0));
         return lmin;
+    }
+
+    /// <summary>Starts to fetch the next order's coefficients for some steps, which hides their wait behind the sums.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void PrefetchNextOrder(int firstStep, int steps)
+    {
+        foreach (nint column in _nextColumns)
+        {
+            // Two steps are four degrees, which fill a cache line.
+            for (int step = firstStep; column != 0 && step < firstStep + steps; step += 2)
+            {
+                LargeMemory.Prefetch((Complex*)column + 2 * step);
+            }
+        }
     }
 
     /// <summary>The transpose of <see cref="Write(FilteredHarmonics[])"/>, weighted and added to the coefficients.</summary>

@@ -31,7 +31,9 @@ internal sealed unsafe class TwoStepRecurrence
         _lmax = lmax;
         MaxStepCount = lmax / 2 + 2;
         _basis = scratch.Take<Basis>(MaxStepCount);
-        Steps = scratch.Take<Step>(MaxStepCount);
+
+        // The widest vector holds four steps, and may be read from the last two.
+        Steps = scratch.Take<Step>(MaxStepCount + 2);
     }
 
     public int MaxStepCount { get; }

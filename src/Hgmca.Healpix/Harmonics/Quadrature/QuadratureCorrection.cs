@@ -15,8 +15,9 @@ namespace Hgmca.Healpix;
 /// </remarks>
 internal static class QuadratureCorrection
 {
-    /// <summary>Below this, the aliases at the edge of the caps are not negligible.</summary>
-    private const int LeastNside = 256;
+    // The aliases at the edge of the caps are left out. For white noise at ℓmax = 2.5·nside that errs by 1e-8 at nside 256, by
+    // 4e-8 at 128, by 1e-7 at 64 and by 3e-3 at 32.
+    private const int LeastNside = 128;
 
     // The share of the quadrature's error that is left.
     private const double Tolerance = 2e-6;
@@ -58,8 +59,11 @@ internal static class QuadratureCorrection
         // Where each order starts among the modes, which lie as a LegendreStage takes them.
         private readonly int[] _starts;
 
-        // U·a, y, and U·a − G·y.
-        private readonly RingMode<TLanes>* _given, _unknown, _rest;
+        // U·a and y.
+        private readonly RingMode<TLanes>* _given, _unknown;
+
+        // U·a − G·y before a step and after it. An order reads the first of its aliases, while it writes its own second.
+        private RingMode<TLanes>* _rest, _nextRest;
 
         private Vectorized(FaultyRings<TLanes> rings, int maps, int parts, Scratch scratch)
         {
@@ -70,9 +74,10 @@ internal static class QuadratureCorrection
                 _starts[m + 1] = _starts[m] + rings.Orders[m].Places.CosTheta.Length / TLanes.Count * maps;
             }
 
-            _given = scratch.Take<RingMode<TLanes>>(3L * _starts[^1]);
+            _given = scratch.Take<RingMode<TLanes>>(4L * _starts[^1]);
             _unknown = _given + _starts[^1];
             _rest = _unknown + _starts[^1];
+            _nextRest = _rest + _starts[^1];
         }
 
         public static void Run(
@@ -92,13 +97,11 @@ internal static class QuadratureCorrection
             }, cancellation);
             foreach ((int index, double step) in steps.Index())
             {
-                if (index > 0)
-                {
-                    ParallelLoop.ForRanges(
-                        orders, OrdersPerTask, (start, end) => all.FindRest(start, end, longest), cancellation);
-                }
-
-                ParallelLoop.ForRanges(orders, OrdersPerTask, (start, end) => all.Step(start, end, step), cancellation);
+                bool isLast = index == steps.Length - 1;
+                ParallelLoop.ForRanges(orders, OrdersPerTask, (start, end) => all.Step(start, end, step, isLast, longest), cancellation);
+                RingMode<TLanes>* spent = all._rest;
+                all._rest = all._nextRest;
+                all._nextRest = spent;
             }
 
             ParallelLoop.For(orders, CreateStage, (m, stage) =>
@@ -124,31 +127,46 @@ internal static class QuadratureCorrection
             return (double*)(modes + _starts[m] + group / Groups * _maps * Groups + group % Groups) + lane;
         }
 
-        /// <summary>y += step·(C·rest − y). See <see cref="RingAliasing{TLanes}"/> for the aliases.</summary>
-        [MethodImpl(AggressiveOptimization)]
-        private void Step(int start, int end, double step)
+        /// <summary>y += step·(C·rest − y), and then the new rest while y is in the cache.</summary>
+        private void Step(int start, int end, double step, bool isLast, int longest)
         {
+            using var scratch = new Scratch();
+            TLanes* tile = scratch.Take<TLanes>(longest * Groups);
+            double* terms = scratch.Take<double>(2 * _maps * longest * Columns), squares = scratch.Take<double>(longest);
+            RingMode<TLanes>* sums = scratch.Take<RingMode<TLanes>>(2 * _parts * Groups);
             for (int m = start; m < end; m++)
             {
-                OrderRings<TLanes> order = _rings.Orders[m];
                 StepOnMadeUpRings(m, step);
-                for (int ring = order.MadeUp; ring < order.Count; ring++)
+                AddAliases(m, step);
+                if (!isLast)
                 {
-                    double squared = order.Places.CosTheta[ring] * order.Places.CosTheta[ring];
-                    double* unknown = Mode(_unknown, m, ring);
+                    WriteTerms(m, terms, squares);
+                    FindRest(m, terms, squares, tile, sums);
+                }
+            }
+        }
 
-                    // Every ring of a cap is shifted, so each turn around it changes the sign.
-                    int pair = order.FirstPair + ring - order.MadeUp, length = 4 * (pair + 1);
-                    int last = _rings.Aliased[pair].Last, turns = (m + last) / length;
-                    double weight = (turns % 2 == 0 ? 2 : -2) * step * _pixelArea * length;
-                    for (int alias = m - turns * length; alias <= last; alias += length, weight = -weight)
+        // See RingAliasing.
+        [MethodImpl(AggressiveOptimization | NoInlining)]
+        private void AddAliases(int m, double step)
+        {
+            OrderRings<TLanes> order = _rings.Orders[m];
+            for (int ring = order.MadeUp; ring < order.Count; ring++)
+            {
+                double squared = order.Places.CosTheta[ring] * order.Places.CosTheta[ring];
+                double* unknown = Mode(_unknown, m, ring);
+
+                // Every ring of a cap is shifted, so each turn around it changes the sign.
+                int pair = order.FirstPair + ring - order.MadeUp, length = 4 * (pair + 1);
+                int last = _rings.Aliased[pair].Last, turns = (m + last) / length;
+                double weight = (turns % 2 == 0 ? 2 : -2) * step * _pixelArea * length;
+                for (int alias = m - turns * length; alias <= last; alias += length, weight = -weight)
+                {
+                    if (alias != m)
                     {
-                        if (alias != m)
-                        {
-                            OrderRings<TLanes> other = _rings.Orders[Math.Abs(alias)];
-                            double* rest = Mode(_rest, Math.Abs(alias), other.MadeUp + pair - other.FirstPair);
-                            Add(unknown, rest, weight, squared, conjugating: alias < 0 ? -1 : 1);
-                        }
+                        OrderRings<TLanes> other = _rings.Orders[Math.Abs(alias)];
+                        double* rest = Mode(_rest, Math.Abs(alias), other.MadeUp + pair - other.FirstPair);
+                        Add(unknown, rest, weight, squared, conjugating: alias < 0 ? -1 : 1);
                     }
                 }
             }
@@ -185,33 +203,25 @@ internal static class QuadratureCorrection
 
         /// <summary>rest = U·a − G·y.</summary>
         [MethodImpl(AggressiveOptimization)]
-        private void FindRest(int start, int end, int longest)
+        private void FindRest(int m, double* terms, double* squares, TLanes* tile, RingMode<TLanes>* sums)
         {
-            using var scratch = new Scratch();
-            TLanes* tile = scratch.Take<TLanes>(longest * Groups);
-            double* terms = scratch.Take<double>(2 * _maps * longest * Columns), squares = scratch.Take<double>(longest);
-            RingMode<TLanes>* sums = scratch.Take<RingMode<TLanes>>(2 * _parts * Groups);
-            for (int m = start; m < end; m++)
+            OrderRings<TLanes> order = _rings.Orders[m];
+            int length = order.Places.CosTheta.Length;
+            for (int first = 0; first < length; first += Groups * TLanes.Count)
             {
-                OrderRings<TLanes> order = _rings.Orders[m];
-                int length = order.Places.CosTheta.Length;
-                WriteTerms(m, terms, squares);
-                for (int first = 0; first < length; first += Groups * TLanes.Count)
+                WriteCauchy(squares, order.Count, first, tile);
+                for (int map = 0; map < _maps; map += _parts)
                 {
-                    WriteCauchy(squares, order.Count, first, tile);
-                    for (int map = 0; map < _maps; map += _parts)
+                    new Span<RingMode<TLanes>>(sums, 2 * _parts * Groups).Clear();
+                    for (int set = 0; set < 2 * _parts; set++)
                     {
-                        new Span<RingMode<TLanes>>(sums, 2 * _parts * Groups).Clear();
-                        for (int set = 0; set < 2 * _parts; set++)
-                        {
-                            double* columns = terms + (2 * map + set) * Columns * length;
-                            TileProducts<TLanes>.SumOverSteps(tile, order.Count, columns, 1, length, (TLanes*)(sums + set * Groups));
-                        }
+                        double* columns = terms + (2 * map + set) * Columns * length;
+                        TileProducts<TLanes>.SumOverSteps(tile, order.Count, columns, 1, length, (TLanes*)(sums + set * Groups));
+                    }
 
-                        for (int group = 0, at = PlaceOf(m, first / TLanes.Count, map); group < Groups; group++, at++)
-                        {
-                            order.Kernel.Subtract(first + group * TLanes.Count, _unknown + at, sums + group, _given + at, _rest + at);
-                        }
+                    for (int group = 0, at = PlaceOf(m, first / TLanes.Count, map); group < Groups; group++, at++)
+                    {
+                        order.Kernel.Subtract(first + group * TLanes.Count, _unknown + at, sums + group, _given + at, _nextRest + at);
                     }
                 }
             }

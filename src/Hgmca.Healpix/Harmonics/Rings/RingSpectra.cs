@@ -97,7 +97,7 @@ internal sealed unsafe class RingSpectra<TLanes>
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public void PrefetchAfter(int m, int last)
         {
-            const int Ahead = 12;
+            const int Ahead = 24;
             byte* mode = (byte*)this[Math.Min(m + Ahead, last)];
             for (int line = 0; line < sizeof(RingMode<TLanes>); line += Scratch.CacheLine)
             {

@@ -32,7 +32,8 @@ internal static class PeakRate
         RingPairs pairs = RingPairs.ForHealpix(nside);
         FilteredHarmonics[] fields = [.. Enumerable.Range(0, maps).Select(_ => WhiteSky.Field(lmax).Through(null))];
         Memory<Complex>[] results = [.. fields.Select(field => new Complex[field.Values.Length])];
-        using var band = RingBand.Create(new(pairs, 0, pairs.Rings.Length, lmax, maps, Spin: 0, IsSingle: false), plan: null, default);
+        var shape = new BandShape(pairs, 0, pairs.Rings.Length, lmax, maps, Spin: 0, IsSingle: false);
+        using var band = RingBand.Create(shape, plan: null, default);
         band.FromHarmonics(fields);
         double seconds = Timing.Best(
             threads, adjoint ? () => band.ToHarmonics(1, results, overwrites: false) : () => band.FromHarmonics(fields));

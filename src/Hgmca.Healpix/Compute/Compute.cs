@@ -13,6 +13,7 @@ public static class Compute
 
     private static readonly AsyncLocal<int?> s_threads = new();
     private static readonly AsyncLocal<VectorWidth?> s_width = new();
+    private static readonly AsyncLocal<bool> s_singleTransforms = new();
 
     /// <summary>The most threads that one call uses. Results have the same bits for any value.</summary>
     public static int Threads => s_threads.Value ?? Environment.ProcessorCount;
@@ -24,6 +25,9 @@ public static class Compute
         : Vector128.IsHardwareAccelerated ? VectorWidth.Bits128
         : VectorWidth.Scalar);
 
+    /// <summary>Whether the calling code is within <see cref="UseSingleTransforms"/>.</summary>
+    internal static bool UsesSingleTransforms => s_singleTransforms.Value;
+
     /// <summary>Sets <see cref="Threads"/> until the returned scope is disposed.</summary>
     /// <param name="threads">The most threads that one call may use, from 1 to 4096.</param>
     public static IDisposable UseThreads(int threads) =>
@@ -31,4 +35,11 @@ public static class Compute
 
     /// <summary>Forces a width. The runtime emulates those that the processor lacks, so any machine tests all.</summary>
     internal static IDisposable UseVectorWidth(VectorWidth width) => new AmbientScope<VectorWidth?>(s_width, width);
+
+    /// <summary>
+    /// Lets the transforms of spin 0 and 2 work in single precision until the scope is disposed, whatever types they are given.
+    /// They then err by 1e-6 of each map's bright parts, even where it is faint. That suits noise, but not channels whose
+    /// foregrounds must cancel. Nothing that is kept for later use should be made within it.
+    /// </summary>
+    internal static IDisposable UseSingleTransforms() => new AmbientScope<bool>(s_singleTransforms, true);
 }

@@ -9,18 +9,14 @@ namespace Hgmca.Healpix;
 internal sealed class FieldTransforms
 {
     private readonly int _spin;
-    private readonly bool _isSingle;
 
-    private FieldTransforms(int spin, bool isSingle = false) => (_spin, _isSingle) = (spin, isSingle);
+    private FieldTransforms(int spin) => _spin = spin;
 
     public static FieldTransforms Scalar { get; } = new(0);
 
     public static FieldTransforms Spin2 { get; } = new(2);
 
     public int Parts => _spin == 0 ? 1 : 2;
-
-    /// <summary>The same for work that needs only five digits. See <see cref="HarmonicEngine.IsSingle"/>.</summary>
-    public FieldTransforms InSingle => new(_spin, isSingle: true);
 
     public static FieldTransforms ForSpin(int spin) => spin switch { 0 => Scalar, 2 => Spin2, _ => new(spin) };
 
@@ -75,7 +71,7 @@ internal sealed class FieldTransforms
 
     public ITransformEngine Engine(RingPairs pairs, int lmax, CancellationToken cancellation) => _spin switch
     {
-        0 or 2 => new HarmonicEngine(pairs, lmax, cancellation) { Spin = _spin, IsSingle = _isSingle },
+        0 or 2 => new HarmonicEngine(pairs, lmax, cancellation) { Spin = _spin },
         _ => new TensorEngine(pairs, lmax, _spin, cancellation),
     };
 }

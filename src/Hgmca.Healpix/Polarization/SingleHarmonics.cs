@@ -32,7 +32,8 @@ public static class SingleHarmonics
         return (coefficients.T?.SynthesizeSingle(nside, cancellation), maps[0], maps[1]);
     }
 
-    /// <summary><see cref="SynthesizeSingle(HarmonicCoefficients, int, CancellationToken)"/> for sets of one band limit.</summary>
+    /// <summary><see cref="SynthesizeSingle(HarmonicCoefficients, int, CancellationToken)"/> for several sets.</summary>
+    /// <remarks>They must have one band limit.</remarks>
     /// <exception cref="ArgumentException">A map is out of the range of single precision.</exception>
     public static IReadOnlyList<float[]> SynthesizeAll(
         IReadOnlyList<HarmonicCoefficients> coefficients, int nside, CancellationToken cancellation = default)
@@ -65,11 +66,16 @@ public static class SingleHarmonics
         float[][] maps = Array.ConvertAll(coefficients, _ => LargeMemory.Uninitialized<float>(pixels));
         new HarmonicEngine(nside, coefficients[0].Lmax, cancellation) { Spin = spin, IsSingle = true }
             .Synthesize(Array.ConvertAll(coefficients, set => set.Through(null)), Array.ConvertAll(maps, map => map.AsMemory()));
-        RequireRange(Array.ConvertAll(maps, Magnitude), spin, nameof(coefficients));
+
+        // A map of zeros may be one that underflowed.
+        double[] magnitudes =
+            [.. maps.Zip(coefficients, (map, set) => Magnitude(map) is not 0 and var largest ? largest : Magnitude(set))];
+        RequireRange(magnitudes, spin, nameof(coefficients));
         return maps;
     }
 
-    private static HarmonicCoefficients[] Transpose(IReadOnlyList<float[]> maps, int spin, int lmax, CancellationToken cancellation)
+    private static HarmonicCoefficients[] Transpose(
+        IReadOnlyList<float[]> maps, int spin, int lmax, CancellationToken cancellation)
     {
         int length = SphericalHarmonics.Shared(maps, map => map.Length, "number of pixels", nameof(maps));
         int nside = HealpixGrid.NsideOf(length)
@@ -93,14 +99,21 @@ public static class SingleHarmonics
         return (filled, Magnitude(filled));
     }
 
+    private static double Magnitude(HarmonicCoefficients set) =>
+        Math.Abs(TensorPrimitives.MaxMagnitude(MemoryMarshal.Cast<Complex, double>(set.Values)));
+
     // The largest, or NaN if there is one. Without their signs, floats sort as their bits do, and NaN comes last.
-    private static double Magnitude(float[] map) => BitConverter.Int32BitsToSingle(ParallelLoop.MapRanges(map.Length, (start, end) =>
+    private static double Magnitude(float[] map)
     {
-        ReadOnlySpan<float> values = map.AsSpan(start..end);
-        int positive = TensorPrimitives.Max(MemoryMarshal.Cast<float, int>(values));
-        uint negative = TensorPrimitives.Max(MemoryMarshal.Cast<float, uint>(values));
-        return Math.Max(positive, (int)(negative & int.MaxValue));
-    }).Max());
+        return BitConverter.Int32BitsToSingle(ParallelLoop.MapRanges(map.Length, LargestBits).Max());
+
+        int LargestBits(int start, int end)
+        {
+            int positive = TensorPrimitives.Max(MemoryMarshal.Cast<float, int>(map.AsSpan(start..end)));
+            uint negative = TensorPrimitives.Max(MemoryMarshal.Cast<float, uint>(map.AsSpan(start..end)));
+            return Math.Max(positive, (int)(negative & int.MaxValue));
+        }
+    }
 
     // Q and U are judged together, since either may be next to nothing.
     private static void RequireRange(double[] magnitudes, int spin, string name)

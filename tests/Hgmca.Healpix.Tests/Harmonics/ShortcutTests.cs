@@ -33,6 +33,7 @@ public class ShortcutTests(VectorWidth width)
 
     [TestCase(256, 640, 3e-8)]
     [TestCase(256, 500, 1e-9)]
+    [TestCase(128, 320, 6e-8)]
     [TestCase(301, 243, 1e-9)]
     [TestCase(256, 2, 1e-12)]
     public void NearStepsEndCloseToTheLeastSquaresSolution(int nside, int lmax, double bound)

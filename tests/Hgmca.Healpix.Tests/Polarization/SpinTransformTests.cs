@@ -65,19 +65,47 @@ public class SpinTransformTests(VectorWidth width)
         Assert.That(inHarmonics, Is.EqualTo(inPixels).Within(1e-11 * nside * (lmax + 1)));
     });
 
-    [TestCase(32, 80, false, 1e-9)]
-    [TestCase(256, 640, true, 2e-7)]
-    [TestCase(256, 5, true, 1e-9)]
-    public void AnalysisUndoesSynthesis(int nside, int lmax, bool nearSteps, double bound)
+    [Test]
+    public void AnalysisUndoesSynthesis()
     {
         using IDisposable scope = Compute.UseVectorWidth(width);
-        PolarizedHarmonics modes = Seeded.WhiteModes(lmax, 4);
+        PolarizedHarmonics modes = Seeded.WhiteModes(80, 4);
 
-        PolarizedAnalysis found = modes.Synthesize(nside).Analyze(lmax, new() { AllowsNearSteps = nearSteps });
+        PolarizedAnalysis found = modes.Synthesize(32).Analyze(80);
 
-        Assert.That(Difference.Rms(Reals(found.Coefficients.E), Reals(modes.E)), Is.LessThan(bound));
-        Assert.That(Difference.Rms(Reals(found.Coefficients.B), Reals(modes.B)), Is.LessThan(bound));
-        Assert.That(found.Residual, Is.LessThan(2 * bound));
+        Assert.That(Difference.Rms(Reals(found.Coefficients.E), Reals(modes.E)), Is.LessThan(1e-9));
+        Assert.That(Difference.Rms(Reals(found.Coefficients.B), Reals(modes.B)), Is.LessThan(1e-9));
+        Assert.That(found.Residual, Is.LessThan(2e-9));
+    }
+
+    [TestCase(256, 640, 3e-8)]
+    [TestCase(128, 320, 6e-8)]
+    [TestCase(141, 243, 1e-9)]
+    [TestCase(128, 2, 1e-12)]
+    public void NearStepsUndoSynthesisWithNoRoundTrip(int nside, int lmax, double bound)
+    {
+        using IDisposable scope = Compute.UseVectorWidth(width);
+        HarmonicCoefficients[] fields = Seeded.WhiteModes(lmax, 4).Fields[^2..];
+        HealpixMap[] maps = FieldTransforms.Spin2.Synthesize(fields, nside, default);
+        using var tally = new TransformTally();
+
+        HarmonicCoefficients[] found = FieldTransforms.Spin2.ToHarmonics(maps, lmax, new() { AllowsNearSteps = true }, default);
+
+        Assert.That(found.Zip(fields, (actual, expected) => Difference.Rms(Reals(actual), Reals(expected))), Is.All.LessThan(bound));
+        Assert.That(tally.Counts.Keys.Select(key => key.Kind), Is.EquivalentTo((string[])["adjoint", "polar correction"]));
+    }
+
+    [Test]
+    public void NearStepsOfUnitLengthAreHealpysIterationsForEachField()
+    {
+        using IDisposable scope = Compute.UseVectorWidth(width);
+        HealpixMap[] noise = [.. Enumerable.Range(0, 4).Select(seed => Seeded.NoiseMap(128, seed))];
+        AnalysisOptions healpy = AnalysisOptions.Healpy(2);
+
+        HarmonicCoefficients[] near = FieldTransforms.Spin2.ToHarmonics(noise, 280, healpy with { AllowsNearSteps = true }, default);
+
+        HarmonicCoefficients[] whole = FieldTransforms.Spin2.ToHarmonics(noise[2..], 280, healpy, default);
+        Assert.That(near[2..].Zip(whole, (actual, expected) => Difference.Relative(actual.Values, expected.Values)), Is.All.LessThan(2e-8));
     }
 
     [Test]

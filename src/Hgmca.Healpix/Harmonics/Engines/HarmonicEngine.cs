@@ -13,7 +13,7 @@ internal sealed class HarmonicEngine(RingPairs pairs, int lmax, CancellationToke
 
     private const int PairsPerBand = 11 * RingPairs.Padding;
 
-    // Where the modes of all rings take more than this, a pass has two maps, which costs a tenth more time than four.
+    // Where four maps' modes on all rings take more than this, a pass has two, for a ninth more multiply-adds.
     private const double MaxPassBytes = 256e6;
 
     // Strips are there to save memory. They follow a plan only if the modes of all their maps fit in this, as those of nine
@@ -36,7 +36,7 @@ internal sealed class HarmonicEngine(RingPairs pairs, int lmax, CancellationToke
     /// Whether a synthesis or an adjoint may work in single precision, whatever its maps hold. It is then good to 1e-5 of the
     /// largest value, which must lie between 1e-15 and 1e25.
     /// </summary>
-    public bool IsSingle { get; init; }
+    public bool IsSingle { get; init; } = Compute.UsesSingleTransforms;
 
     /// <summary>Whether to do without a <see cref="MeridianPlan"/>, as a check of it.</summary>
     public bool SumsOnEveryRing { get; init; }
@@ -129,9 +129,11 @@ internal sealed class HarmonicEngine(RingPairs pairs, int lmax, CancellationToke
             RingBand.Create(new(pairs, first, count, lmax, fields[pass].Length, Spin, isSingle), plan, cancellation);
     }
 
-    public void Adjoint(Memory<double>[] maps, double weight, Memory<Complex>[] results) => Adjoint<double>(maps, weight, results);
+    public void Adjoint(Memory<double>[] maps, double weight, Memory<Complex>[] results) =>
+        Adjoint<double>(maps, weight, results);
 
-    public void Adjoint(Memory<float>[] maps, double weight, Memory<Complex>[] results) => Adjoint<float>(maps, weight, results);
+    public void Adjoint(Memory<float>[] maps, double weight, Memory<Complex>[] results) =>
+        Adjoint<float>(maps, weight, results);
 
     public void RoundTrip(Memory<Complex>[] fields, Memory<Complex>[] results) =>
         ForEachBand("round trip", fields.Length, isSingle: false, (band, pass, isFirst) =>
@@ -178,7 +180,8 @@ internal sealed class HarmonicEngine(RingPairs pairs, int lmax, CancellationToke
     {
         TransformTally.Add(kind, Nside, lmax, maps);
         MeridianPlan? plan = Plan(isSingle);
-        foreach (Range pass in Passes(maps, Parts, plan is null ? MapsPerPass : MapsPerPlannedPass(ModeBytes(Nside, lmax, isSingle))))
+        int mapsPerPass = plan is null ? MapsPerPass : MapsPerPlannedPass(ModeBytes(Nside, lmax, isSingle));
+        foreach (Range pass in Passes(maps, Parts, mapsPerPass))
         {
             foreach ((int first, int count) in Bands(plan is null ? PairsPerBand : pairs.Rings.Length))
             {

@@ -7,7 +7,7 @@ internal abstract class RingBand : IDisposable
 {
     private readonly Scratch _scratch = new();
 
-    /// <summary>A band with a plan must hold all rings. Without vectors, single precision would gain nothing.</summary>
+    /// <summary>A band with a plan must hold all rings. Single precision needs vectors.</summary>
     public static RingBand Create(BandShape shape, MeridianPlan? plan, CancellationToken cancellation) =>
         (Compute.VectorWidth, shape.IsSingle) switch
         {
@@ -60,7 +60,8 @@ internal abstract class RingBand : IDisposable
         public override void ToPixels<TPixel>(Memory<TPixel>[] maps, RingStrip? strip)
         {
             RingStrip places = strip ?? RingStrip.Whole(_shape.Pairs.Nside);
-            (int first, int end) = strip is null ? (0, _spectra.GroupCount) : (GroupOf(places.FirstRing), GroupOf(places.LastRing) + 1);
+            int first = strip is null ? 0 : GroupOf(places.FirstRing);
+            int end = strip is null ? _spectra.GroupCount : GroupOf(places.LastRing) + 1;
             ForEachGroup(first, end, (group, map, stage) => stage.Synthesize(group, map, maps[map].Span, places));
 
             int GroupOf(int ring) => (ring - 1 - _shape.FirstPair) / TLanes.Count;
@@ -143,7 +144,10 @@ internal abstract class RingBand : IDisposable
         {
             private readonly MeridianStage<TLanes>? _meridians = plan is null ? null : new(plan, spectra);
             private readonly LegendreStage<TLanes, TWide> _legendre = new(
-                shape.Lmax, shape.Maps, Math.Max(spectra.BlockCount, RingSpectra<TLanes>.BlocksFor(plan?.MaxNodes ?? 0)), shape.Spin);
+                shape.Lmax,
+                shape.Maps,
+                maxBlocks: Math.Max(spectra.BlockCount, RingSpectra<TLanes>.BlocksFor(plan?.MaxNodes ?? 0)),
+                shape.Spin);
 
             public void SumOnRings(int firstOrder, int endOrder, Action<LegendreStage<TLanes, TWide>> sum)
             {

@@ -14,7 +14,7 @@ namespace Hgmca.Healpix;
 /// </remarks>
 internal sealed class TensorEngine(RingPairs pairs, int lmax, int spin, CancellationToken cancellation) : ITransformEngine
 {
-    private readonly HarmonicEngine _scalar = new(pairs, lmax, cancellation);
+    private readonly HarmonicEngine _scalar = new(pairs, lmax, cancellation) { IsSingle = false };
 
     private delegate void PixelAction(int pixel, Complex realWeight, Complex imaginaryWeight);
 

@@ -54,14 +54,14 @@ internal sealed unsafe class BandedMatrix
         return 2 * twin;
     }
 
-    /// <summary>Overwrites the products of a range of rows, whose ends are even.</summary>
+    /// <summary>Overwrites the products of a range of rows, which it widens to even ends.</summary>
     [MethodImpl(AggressiveOptimization | NoInlining)]
     public void Multiply<TLanes>(RingMode<TLanes>* modes, RingMode<TLanes>* products, int firstRow, int endRow)
         where TLanes : unmanaged, ILanes<TLanes>
     {
         fixed (byte* weights = _weights)
         {
-            for (int twin = firstRow / 2; twin < endRow / 2; twin++)
+            for (int twin = firstRow / 2; twin < (endRow + 1) / 2; twin++)
             {
                 TLanes* mode = (TLanes*)(modes + _firstColumns[twin]);
                 TLanes a0 = default, b0 = default, c0 = default, d0 = default;

@@ -75,8 +75,8 @@ internal sealed class MeridianGrid
         for (int k = 0; k <= Coarse.Length / 2; k++)
         {
             // The 2 halves the sums and differences of north and south. The last frequency has no sign, and no power.
-            double omega = Math.PI * k * _taps / Fine.Length;
-            double spectrum = Math.PI * _taps * Math.Exp(-_beta) * SpecialFunctions.BesselI0(Math.Sqrt(_beta * _beta - omega * omega));
+            double omega = Math.PI * k * _taps / Fine.Length, argument = Math.Sqrt(_beta * _beta - omega * omega);
+            double spectrum = Math.PI * _taps * Math.Exp(-_beta) * SpecialFunctions.BesselI0(argument);
             int up = Coarse.Positions[k], down = Coarse.Positions[k == 0 ? 0 : Coarse.Length - k];
             factors[up] = factors[down] = 2 * k == Coarse.Length ? 0 : 1 / (2 * Coarse.Length * spectrum);
             (places[up], places[down]) = (Fine.Positions[k], Fine.Positions[k == 0 ? 0 : Fine.Length - k]);

@@ -17,8 +17,8 @@ internal sealed class MeridianPlan
     // At nside 256 a plan saved a tenth for one map and nothing for four, which does not repay its tables.
     private const int MinNside = 384;
 
-    // A grid's tables take about half a megabyte at nside 1024. The next is made when it saves this fraction of the work of
-    // order 0, which gives about fifteen.
+    // A grid's tables take about half a megabyte at nside 1024. So the next is made only when it saves each of its orders this
+    // fraction of the work of order 0.
     private const double MinGridSaving = 0.012;
 
     // A plan must save this fraction of the transform, because it holds the modes of all rings at once.
@@ -78,7 +78,8 @@ internal sealed class MeridianPlan
         {
             int m = run * OrderRun;
             var tightest = MeridianSampling.Of(m, lmax, spin, isSingle);
-            double rings = 2 * nside - Ring.NumberAt(nside, Math.PI / 2 - tightest.Reach), steps = (lmax - m - OrderRun / 2) / 2.0;
+            double rings = 2 * nside - Ring.NumberAt(nside, Math.PI / 2 - tightest.Reach);
+            double steps = (lmax - m - OrderRun / 2) / 2.0;
             bool keepsGrid = current is not null && CostOn(current.Value) - CostOn(tightest) < MinGridSaving * firstCost;
             MeridianSampling sampling = keepsGrid ? current!.Value : tightest;
             double direct = StepCost * steps * rings, saving = direct - CostOn(sampling);

@@ -17,8 +17,8 @@ internal readonly record struct MeridianSampling(double Spacing, double Reach, b
     /// <summary>The FFTs refine the nodes by this. More would lengthen them, and less would amplify their rounding.</summary>
     public const double Refinement = 1.5;
 
-    /// <summary>The refined nodes that a ring takes. Each more divides the error by six, and it ends near 1e-13 or 1e-6.</summary>
-    public int Taps => IsSingle ? 9 : 17;
+    /// <summary>The fine nodes that a ring takes. Each divides the error by six, which ends below that of the sums.</summary>
+    public int Taps => IsSingle ? 9 : 16;
 
     /// <summary>The nodes of one hemisphere, with the equator's.</summary>
     public int NodeCount => (int)(Reach / Spacing) + 1;
@@ -45,7 +45,7 @@ internal readonly record struct MeridianSampling(double Spacing, double Reach, b
     private static double Bandwidth(double m, double degree, bool isSingle)
     {
         // The steps are centred on whole k, and so never on the degree, where y is infinite.
-        double wanted = isSingle ? 14 : 30, edge = degree * degree - m * m, k = Math.Ceiling(Math.Sqrt(edge));
+        double wanted = isSingle ? 14 : 29, edge = degree * degree - m * m, k = Math.Ceiling(Math.Sqrt(edge));
         for (double fall = 0; fall < wanted; k++)
         {
             double beyond = k * k - degree * degree;

@@ -51,10 +51,11 @@ internal sealed unsafe class MeridianStage<TLanes> : IDisposable
     /// <summary>Turns to the orders from one on.</summary>
     public void Start(MeridianGrid grid, int firstOrder)
     {
-        int runStart = firstOrder - firstOrder % MeridianPlan.OrderRun, blocks = RingSpectra<TLanes>.BlocksFor(grid.Nodes.CosTheta.Length);
-        MeridianSampling sampling = grid.Sampling with { Reach = MeridianSampling.ReachOf(runStart, _spectra.Lmax, TLanes.IsSingle) };
+        double reach = MeridianSampling.ReachOf(firstOrder, _spectra.Lmax, TLanes.IsSingle);
+        int blocks = RingSpectra<TLanes>.BlocksFor(grid.Nodes.CosTheta.Length);
+        int usedBlocks = RingSpectra<TLanes>.BlocksFor((grid.Sampling with { Reach = reach }).NodeCount);
         _grid = grid;
-        _nodes = new(_nodeRows, blocks - RingSpectra<TLanes>.BlocksFor(sampling.NodeCount), blocks, _spectra.MapCount);
+        _nodes = new(_nodeRows, blocks - usedBlocks, blocks, _spectra.MapCount);
         _rings = new(_spectra.StartOf(firstOrder), _spectra.FirstBlockOf(firstOrder), _spectra.BlockCount, _spectra.MapCount);
     }
 

@@ -169,8 +169,10 @@ internal sealed unsafe class LegendreStage<TLanes, TWide> : IDisposable
         double minSine = _spin == 0 ? 0 : Math.Sqrt(MinNarrowFraction);
         (double singleCosine, double singleSine) = SingleRecurrence<TLanes, TWide>.Limits(_lmax);
         (_firstNarrow, _endNarrow) = BlocksWithin(cosTheta, MinNarrowFraction, minSine);
-        (_firstSingle, _endSingle) = BlocksWithin(cosTheta, Math.Max(MinNarrowFraction, singleCosine), Math.Max(minSine, singleSine));
-        _firstSingle += (_endSingle - _firstSingle) % SingleBlocks;
+        (int first, int end) = BlocksWithin(cosTheta, Math.Max(MinNarrowFraction, singleCosine), Math.Max(minSine, singleSine));
+        double spacing = first < end ? cosTheta[end * WideLength - 2] - cosTheta[end * WideLength - 1] : 0;
+        bool suits = SingleRecurrence<TLanes, TWide>.Suits(_order, _lmax, spacing);
+        (_firstSingle, _endSingle) = (suits ? first + (end - first) % SingleBlocks : end, end);
         for (int block = _firstSingle; block < _endSingle; block += SingleBlocks)
         {
             _singles[block / SingleBlocks].IsRunning = false;
@@ -239,7 +241,8 @@ internal sealed unsafe class LegendreStage<TLanes, TWide> : IDisposable
     {
         for (int map = 0; map < maps; map++)
         {
-            Multiply<TDirection, TLanes>(tile, steps, NarrowTerms(map, k), NarrowModes(block, map), _narrowStepSums + map * SumsLength);
+            TLanes* stepSums = _narrowStepSums + map * SumsLength;
+            Multiply<TDirection, TLanes>(tile, steps, NarrowTerms(map, k), NarrowModes(block, map), stepSums);
         }
     }
 
@@ -270,7 +273,8 @@ internal sealed unsafe class LegendreStage<TLanes, TWide> : IDisposable
                 matters = true;
                 for (int map = 0; map < maps; map++)
                 {
-                    Multiply<TDirection, TWide>(tile, steps, _terms.Of(map, k), WideModes(block, map), _stepSums + map * SumsLength);
+                    TWide* stepSums = _stepSums + map * SumsLength;
+                    Multiply<TDirection, TWide>(tile, steps, _terms.Of(map, k), WideModes(block, map), stepSums);
                 }
             }
         }
@@ -356,5 +360,6 @@ internal sealed unsafe class LegendreStage<TLanes, TWide> : IDisposable
     private TLanes* NarrowModes(int block, int map) => _row + (block / 2 * _maps + map) * BlockModes;
 
     [MethodImpl(AggressiveInlining)]
-    private TWide* WideModes(int block, int map) => (TLanes.IsSingle ? _widened : (TWide*)_row) + (block * _maps + map) * BlockModes;
+    private TWide* WideModes(int block, int map) =>
+        (TLanes.IsSingle ? _widened : (TWide*)_row) + (block * _maps + map) * BlockModes;
 }

@@ -23,13 +23,14 @@ internal unsafe struct RecurrenceLanes<TLanes>
     }
 
     /// <summary>
-    /// Writes the next values of p_k of two blocks, as three vectors a step. One block's chains would leave the processor waiting.
+    /// Writes the next values of p_k of two blocks, as three vectors a step. One block's chains alone would leave the processor
+    /// waiting.
     /// </summary>
     /// <param name="g">The three groups of the first block.</param>
     /// <param name="h">Those of the second.</param>
     /// <param name="steps">The slope and the offset of each step, in the lanes' precision.</param>
     /// <param name="stepCount">Their number, which is even.</param>
-    /// <param name="tile">A tile for each block in turn. Or, if its precision is less than the lanes', one that holds both.</param>
+    /// <param name="tile">A tile for each block in turn; or one of a lower precision, which holds both.</param>
     [MethodImpl(AggressiveOptimization | NoInlining)]
     public static void AdvanceSix<TStored>(
         RecurrenceLanes<TLanes>* g, RecurrenceLanes<TLanes>* h, void* steps, int stepCount, TStored* tile)

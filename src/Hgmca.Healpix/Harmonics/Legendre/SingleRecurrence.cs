@@ -27,10 +27,22 @@ internal unsafe struct SingleRecurrence<TLanes, TWide>
     private RecurrenceLanes<TLanes>* State => (RecurrenceLanes<TLanes>*)Unsafe.AsPointer(ref _groups);
 
     /// <summary>
-    /// The least cos θ and sin θ at which it errs by under 3e-6 of the harmonics. In a trial in NumPy its error grew as √ℓmax, as
-    /// 1/cos θ towards the equator, and as 1/sin θ towards a pole.
+    /// The least cos θ and sin θ at which it errs by about 3e-6 of the harmonics. In a trial at ℓmax 2048 and 5120 its error
+    /// grew as √ℓmax, as 1/cos θ towards the equator, and as 1/sin θ towards a pole.
     /// </summary>
     public static (double Cosine, double Sine) Limits(int lmax) => (Math.Sqrt(lmax) / 380, Math.Sqrt(lmax) / 130);
+
+    /// <summary>Whether an order can take it, on rings that lie some radians apart.</summary>
+    public static bool Suits(int m, int lmax, double spacing)
+    {
+        // The steps change by about m²/ℓ³. Where that is below their rounding, the errors add up in phase: at ℓmax 2048 they
+        // gave order 0 eight times the usual error, and order 5 about the usual.
+        bool roundsAtRandom = m > lmax * Math.Sqrt(lmax) / 5000;
+
+        // The rounded distance from the middle shifts a phase by 3e-8 of what lies between. Nodes lie up to π apart in phase.
+        const double MaxPhasePerRing = 4;
+        return roundsAtRandom && spacing * Math.Sqrt((double)(lmax - m) * (lmax + m)) < MaxPhasePerRing;
+    }
 
     /// <summary>Starts, if all the blocks are in range.</summary>
     [MethodImpl(AggressiveOptimization)]

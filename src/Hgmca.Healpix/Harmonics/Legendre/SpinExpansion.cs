@@ -113,7 +113,8 @@ internal sealed unsafe class SpinExpansion
 
     // Returns the lowest sum, which is complete, and moves the others down.
     [MethodImpl(AggressiveInlining)]
-    private static Pair Spread(Weights* weights, Pair even, Pair odd, ref Pair first, ref Pair second, ref Pair third, ref Pair last)
+    private static Pair Spread(
+        Weights* weights, Pair even, Pair odd, ref Pair first, ref Pair second, ref Pair third, ref Pair last)
     {
         Pair complete = first + even * weights->TwoBelow;
         first = second + odd * weights->Below;
@@ -131,7 +132,8 @@ internal sealed unsafe class SpinExpansion
     private static Pair OddSum(Weights* weights, Pair* sums) => sums[-1] * weights->Below + sums[1] * weights->Above;
 
     [MethodImpl(AggressiveInlining)]
-    private double Epsilon(int l) => _tables.Root[l - _order] * _tables.Root[l + _order] * _tables.InverseRootOfFourSquaredLessOne[l];
+    private double Epsilon(int l) =>
+        _tables.Root[l - _order] * _tables.Root[l + _order] * _tables.InverseRootOfFourSquaredLessOne[l];
 
     /// <summary>The weights of the degrees around ℓ in −W·sin²θ, and at odd distances in −X·sin²θ.</summary>
     private readonly record struct Weights(double TwoBelow, double Below, double Same, double Above, double TwoAbove);

@@ -98,7 +98,8 @@ internal static class QuadratureCorrection
             foreach ((int index, double step) in steps.Index())
             {
                 bool isLast = index == steps.Length - 1;
-                ParallelLoop.ForRanges(orders, OrdersPerTask, (start, end) => all.Step(start, end, step, isLast, longest), cancellation);
+                ParallelLoop.ForRanges(
+                    orders, OrdersPerTask, (start, end) => all.Step(start, end, step, isLast, longest), cancellation);
                 RingMode<TLanes>* spent = all._rest;
                 all._rest = all._nextRest;
                 all._nextRest = spent;
@@ -221,7 +222,8 @@ internal static class QuadratureCorrection
 
                     for (int group = 0, at = PlaceOf(m, first / TLanes.Count, map); group < Groups; group++, at++)
                     {
-                        order.Kernel.Subtract(first + group * TLanes.Count, _unknown + at, sums + group, _given + at, _nextRest + at);
+                        int ring = first + group * TLanes.Count;
+                        order.Kernel.Subtract(ring, _unknown + at, sums + group, _given + at, _nextRest + at);
                     }
                 }
             }

@@ -28,9 +28,10 @@ internal sealed unsafe class ScalarKernel<TLanes> : RingKernel<TLanes>
     [MethodImpl(AggressiveOptimization)]
     public override void WriteTerms(int firstRing, RingMode<TLanes>* y, TLanes* terms, nint stride)
     {
-        Store(terms, stride, y->Even * Lanes.Load<TLanes>(_even.Last, firstRing), y->Odd * Lanes.Load<TLanes>(_odd.Last, firstRing));
-        terms += 4 * stride;
-        Store(terms, stride, y->Even * Lanes.Load<TLanes>(_even.Above, firstRing), y->Odd * Lanes.Load<TLanes>(_odd.Above, firstRing));
+        TLanes evenLast = Lanes.Load<TLanes>(_even.Last, firstRing), oddLast = Lanes.Load<TLanes>(_odd.Last, firstRing);
+        TLanes evenAbove = Lanes.Load<TLanes>(_even.Above, firstRing), oddAbove = Lanes.Load<TLanes>(_odd.Above, firstRing);
+        Store(terms, stride, y->Even * evenLast, y->Odd * oddLast);
+        Store(terms + 4 * stride, stride, y->Even * evenAbove, y->Odd * oddAbove);
     }
 
     [MethodImpl(AggressiveOptimization)]

@@ -35,7 +35,9 @@ internal sealed unsafe class SpinKernel<TLanes> : RingKernel<TLanes>
         {
             double x = cosTheta[i], north = OnDiagonal(i, x), south = OnDiagonal(i, -x), mean = (north + south) / 2;
             double across = _aboveOdd[i] * _lastEven[i] - _lastOdd[i] * _aboveEven[i];
-            (_evenEven[i], _evenOdd[i], _oddOdd[i]) = ((mean + across) / 2, (north - south) / (4 * x), (mean - across) / (2 * x * x));
+            _evenEven[i] = (mean + across) / 2;
+            _evenOdd[i] = (north - south) / (4 * x);
+            _oddOdd[i] = (mean - across) / (2 * x * x);
         }
 
         // The Wronskian, from sin²θ·dφ_ℓ/dx = (2ℓ + 1)·ε_ℓ·φ_ℓ₋₁ − (ℓx + 2m/ℓ)·φ_ℓ and the recurrence.
@@ -65,12 +67,28 @@ internal sealed unsafe class SpinKernel<TLanes> : RingKernel<TLanes>
     public override void Subtract(
         int firstRing, RingMode<TLanes>* y, RingMode<TLanes>* sums, RingMode<TLanes>* modes, RingMode<TLanes>* rest)
     {
-        RingMode<TLanes> a = Product(firstRing, y->Even, TimesI(y[Next].Odd), &sums->Even);
-        RingMode<TLanes> b = Product(firstRing, TimesI(y[Next].Even), y->Odd, &sums->Odd);
-        rest->Even = modes->Even - a.Even;
-        rest->Odd = modes->Odd - b.Odd;
-        rest[Next].Even = modes[Next].Even.PlusITimes(b.Even);
-        rest[Next].Odd = modes[Next].Odd.PlusITimes(a.Odd);
+        TLanes x = Lanes.Load<TLanes>(_cosTheta, firstRing), mixed = Lanes.Load<TLanes>(_evenOdd, firstRing);
+        TLanes evenEven = Lanes.Load<TLanes>(_evenEven, firstRing), oddOdd = Lanes.Load<TLanes>(_oddOdd, firstRing);
+        TLanes lastEven = Lanes.Load<TLanes>(_lastEven, firstRing), aboveEven = Lanes.Load<TLanes>(_aboveEven, firstRing);
+        TLanes lastOdd = Lanes.Load<TLanes>(_lastOdd, firstRing), aboveOdd = Lanes.Load<TLanes>(_aboveOdd, firstRing);
+
+        // One real column of each pair at a time, so that all stays in registers. Those of i·U are (−Im U, Re U).
+        for (int column = 0; column < 4; column++)
+        {
+            bool evenIsQ = column < 2;
+            int evenAt = evenIsQ ? column : 4 * Next + 3 - column, oddAt = evenIsQ ? 4 * Next + 3 - column : column;
+            TLanes one = TLanes.Of(1), signOfU = column % 2 == 0 ? TLanes.Of(-1) : one;
+            TLanes evenSign = evenIsQ ? one : signOfU, oddSign = evenIsQ ? signOfU : one;
+            TLanes even = ((TLanes*)y)[evenAt] * evenSign, odd = ((TLanes*)y)[oddAt] * oddSign;
+            TLanes* sum = (TLanes*)sums + column;
+            TLanes ofLast = sum[0], ofAbove = sum[4 * Next], ofRaisedLast = sum[8 * Next], ofRaisedAbove = sum[12 * Next];
+            TLanes evenProduct = even * evenEven + odd * mixed + (ofLast * aboveOdd - ofAbove * lastOdd) * (x * x)
+                + (ofRaisedLast * aboveEven - ofRaisedAbove * lastEven);
+            TLanes oddProduct = odd * oddOdd + even * mixed + (ofLast * aboveEven - ofAbove * lastEven)
+                + (ofRaisedLast * aboveOdd - ofRaisedAbove * lastOdd);
+            ((TLanes*)rest)[evenAt] = ((TLanes*)modes)[evenAt] - evenProduct * evenSign;
+            ((TLanes*)rest)[oddAt] = ((TLanes*)modes)[oddAt] - oddProduct * oddSign;
+        }
     }
 
     [MethodImpl(AggressiveInlining)]
@@ -79,26 +97,10 @@ internal sealed unsafe class SpinKernel<TLanes> : RingKernel<TLanes>
     // One part of t and of n, which are the real and the imaginary part of Q + iU.
     private (double[] Last, double[] Above) Functions(RingMode<TLanes>* modes, int column, double epsilon)
     {
-        double[] last = Column(modes, parts: 2, column, _cosTheta.Length), above = Column(modes, parts: 2, column + 1, last.Length);
+        double[] last = Column(modes, parts: 2, column, _cosTheta.Length);
+        double[] above = Column(modes, parts: 2, column + 1, last.Length);
         TensorPrimitives.Subtract(last, Column(modes + Next, parts: 2, column + 1, last.Length), last);
         TensorPrimitives.AddMultiply(above, Column(modes + Next, parts: 2, column, last.Length), epsilon, above);
         return (last, above);
-    }
-
-    // G times one pair, from its half of each set of sums.
-    [MethodImpl(AggressiveOptimization)]
-    private RingMode<TLanes> Product(int firstRing, ComplexLanes<TLanes> even, ComplexLanes<TLanes> odd, ComplexLanes<TLanes>* sums)
-    {
-        ComplexLanes<TLanes> ofLast = sums[0], ofAbove = sums[2 * Next], ofRaisedLast = sums[4 * Next], ofRaisedAbove = sums[6 * Next];
-        TLanes x = Lanes.Load<TLanes>(_cosTheta, firstRing), mixed = Lanes.Load<TLanes>(_evenOdd, firstRing);
-        TLanes lastEven = Lanes.Load<TLanes>(_lastEven, firstRing), aboveEven = Lanes.Load<TLanes>(_aboveEven, firstRing);
-        TLanes lastOdd = Lanes.Load<TLanes>(_lastOdd, firstRing), aboveOdd = Lanes.Load<TLanes>(_aboveOdd, firstRing);
-        return new()
-        {
-            Even = even * Lanes.Load<TLanes>(_evenEven, firstRing) + odd * mixed
-                + (ofLast * aboveOdd - ofAbove * lastOdd) * (x * x) + ofRaisedLast * aboveEven - ofRaisedAbove * lastEven,
-            Odd = odd * Lanes.Load<TLanes>(_oddOdd, firstRing) + even * mixed
-                + ofLast * aboveEven - ofAbove * lastEven + ofRaisedLast * aboveOdd - ofRaisedAbove * lastOdd,
-        };
     }
 }

@@ -73,7 +73,7 @@ internal static class TransformReport
             best[way] = Math.Min(best[way], Stopwatch.GetElapsedTime(start).TotalMilliseconds);
         }
 
-        Markdown.Row([transform.Name, .. best.Select(time => $"{time:F0}")]);
+        Markdown.Row(transform.Name, [.. best.Select(time => $"{time:F0}")]);
         return
         [
             ($"{transform.Name}: ratio of the times", best[1] / best[0], MaxDoubleRatio),

@@ -71,8 +71,7 @@ internal sealed class FieldTransforms
 
     public ITransformEngine Engine(RingPairs pairs, int lmax, CancellationToken cancellation) => _spin switch
     {
-        0 => new HarmonicEngine(pairs, lmax, cancellation),
-        2 => new SpinEngine(pairs, lmax, cancellation),
+        0 or 2 => new HarmonicEngine(pairs, lmax, cancellation) { Spin = _spin },
         _ => new TensorEngine(pairs, lmax, _spin, cancellation),
     };
 }

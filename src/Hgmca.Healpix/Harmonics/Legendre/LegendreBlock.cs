@@ -14,19 +14,27 @@ internal unsafe struct LegendreBlock<TLanes>
 {
     private const int Groups = RingSpectra<TLanes>.Groups;
 
-    /// <summary>The most steps in one call of <see cref="Advance"/>.</summary>
-    public const int TileSteps = 32;
-
     private const double DebtLog = 900 * 0.6931471805599453;
     private const double DebtFactor = 1.1830521861667747e-271; // 2^−900
     private const double InverseCeiling = 3.4395525670743494e-136; // 2^−450
-    private const double Negligible = 1e-20;
+    private const double Negligible = 1e-17, NegligibleInSingle = 1e-9;
 
-    private InlineArray3<Group> _groups;
+    /// <summary>Smaller values count as zero in single precision, where their products could be subnormal and so slow.</summary>
+    public const double MinSingle = 1e-18;
+
+    private InlineArray3<RecurrenceLanes<TLanes>> _groups;
+    private InlineArray3<TLanes> _debts;
     private bool _inRange;
 
     /// <summary>Whether every lane has paid its debt, so that the functions can be used as they are made.</summary>
     public readonly bool IsInRange => _inRange;
+
+    /// <summary>The three groups. The block must not lie in memory that moves.</summary>
+    public RecurrenceLanes<TLanes>* State
+    {
+        [MethodImpl(AggressiveInlining)]
+        get => (RecurrenceLanes<TLanes>*)Unsafe.AsPointer(ref _groups);
+    }
 
     /// <summary>Sets p₀ to exp(logStart) times a power of sin θ.</summary>
     [MethodImpl(AggressiveOptimization)]
@@ -44,50 +52,24 @@ internal unsafe struct LegendreBlock<TLanes>
             {
                 XSquared = x * x,
                 Current = TLanes.Exp(TLanes.MultiplyAdd(debt, TLanes.Broadcast(DebtLog), log)),
-                Debt = debt,
             };
+            _debts[i] = debt;
         }
     }
 
-    /// <summary>Writes the next values of p_k to a tile, as three vectors a step.</summary>
-    /// <returns>False if they are all negligible; the tile is then not to be used.</returns>
-    [MethodImpl(AggressiveOptimization)]
-    public bool Advance(TwoStepRecurrence.Step* steps, int stepCount, TLanes* tile)
-    {
-        TLanes x0 = _groups[0].XSquared, p0 = _groups[0].Current, q0 = _groups[0].Previous;
-        TLanes x1 = _groups[1].XSquared, p1 = _groups[1].Current, q1 = _groups[1].Previous;
-        TLanes x2 = _groups[2].XSquared, p2 = _groups[2].Current, q2 = _groups[2].Previous;
-        TLanes* row = tile;
-        for (TwoStepRecurrence.Step* end = steps + stepCount; steps < end; steps += 2, row += 2 * Groups)
-        {
-            row[0] = p0;
-            row[1] = p1;
-            row[2] = p2;
-            TLanes slope = TLanes.Broadcast(steps[0].Slope), offset = TLanes.Broadcast(steps[0].Offset);
-            q0 = TLanes.MultiplyAdd(TLanes.MultiplyAdd(slope, x0, offset), p0, q0);
-            q1 = TLanes.MultiplyAdd(TLanes.MultiplyAdd(slope, x1, offset), p1, q1);
-            q2 = TLanes.MultiplyAdd(TLanes.MultiplyAdd(slope, x2, offset), p2, q2);
-            row[3] = q0;
-            row[4] = q1;
-            row[5] = q2;
-            slope = TLanes.Broadcast(steps[1].Slope);
-            offset = TLanes.Broadcast(steps[1].Offset);
-            p0 = TLanes.MultiplyAdd(TLanes.MultiplyAdd(slope, x0, offset), q0, p0);
-            p1 = TLanes.MultiplyAdd(TLanes.MultiplyAdd(slope, x1, offset), q1, p1);
-            p2 = TLanes.MultiplyAdd(TLanes.MultiplyAdd(slope, x2, offset), q2, p2);
-        }
+    /// <summary>See <see cref="RecurrenceLanes{TLanes}.AdvanceSix"/>. The blocks are neighbours.</summary>
+    [MethodImpl(AggressiveInlining)]
+    public static void AdvanceTwo<TStored>(LegendreBlock<TLanes>* blocks, TwoStepRecurrence.Step* steps, int count, TStored* tile)
+        where TStored : unmanaged, ILanes<TStored> =>
+        RecurrenceLanes<TLanes>.AdvanceSix(blocks[0].State, blocks[1].State, steps, count, tile);
 
-        _groups[0].Current = p0;
-        _groups[1].Current = p1;
-        _groups[2].Current = p2;
-        _groups[0].Previous = q0;
-        _groups[1].Previous = q1;
-        _groups[2].Previous = q2;
-        return _inRange || Settle(tile, stepCount);
-    }
+    /// <summary>Must follow each tile of doubles. It clears the lanes that are in debt.</summary>
+    /// <returns>False if the values are all negligible in the result's precision; the tile is then not to be used.</returns>
+    [MethodImpl(AggressiveInlining)]
+    public bool Matters(TLanes* tile, int stepCount, bool isSingle) => _inRange || Settle(tile, stepCount, isSingle);
 
     /// <summary>
-    /// <see cref="Advance"/> and one map's <see cref="TileProducts{TLanes}"/> in one loop, with the same bits and no tile. The
+    /// The recurrence and one map's <see cref="TileProducts{TLanes}"/> in one loop, with the same bits and no tile. The
     /// products then fill the time that the recurrence waits. It takes 25 registers.
     /// </summary>
     /// <param name="steps">The steps.</param>
@@ -145,25 +127,27 @@ internal unsafe struct LegendreBlock<TLanes>
     }
 
     [MethodImpl(AggressiveOptimization | NoInlining)]
-    private bool Settle(TLanes* tile, int stepCount)
+    private bool Settle(TLanes* tile, int stepCount, bool isSingle)
     {
-        TLanes one = TLanes.Broadcast(1), largest = default, debts = default;
-        foreach (ref Group group in _groups)
+        TLanes one = TLanes.Broadcast(1), largest = default, smallest = one, debts = default;
+        for (int i = 0; i < Groups; i++)
         {
-            largest = TLanes.Max(largest, group.Size * group.IsPaid);
-            debts += group.Debt;
+            largest = TLanes.Max(largest, _groups[i].Size * IsPaid(i));
+            smallest = TLanes.Min(smallest, _groups[i].Size);
+            debts += _debts[i];
         }
 
-        bool matters = TLanes.AnyGreater(largest, TLanes.Broadcast(Negligible));
+        bool matters = TLanes.AnyGreater(largest, TLanes.Broadcast(isSingle ? NegligibleInSingle : Negligible));
         if (!TLanes.AnyGreater(debts, default))
         {
-            return _inRange = matters;
+            _inRange = matters && !(isSingle && TLanes.AnyGreater(TLanes.Broadcast(MinSingle), smallest));
+            return matters;
         }
 
         for (int i = 0; i < Groups; i++)
         {
-            ref Group group = ref _groups[i];
-            TLanes isPaid = group.IsPaid;
+            ref RecurrenceLanes<TLanes> group = ref _groups[i];
+            TLanes isPaid = IsPaid(i);
             for (int k = 0; matters && k < stepCount; k++)
             {
                 tile[k * Groups + i] *= isPaid;
@@ -171,32 +155,14 @@ internal unsafe struct LegendreBlock<TLanes>
 
             TLanes isLarge = TLanes.Floor(TLanes.Min(group.Size * (one - isPaid) * TLanes.Broadcast(InverseCeiling), one));
             TLanes factor = TLanes.MultiplyAdd(isLarge, TLanes.Broadcast(DebtFactor), one - isLarge);
-            group.Current *= factor;
-            group.Previous *= factor;
-            group.Debt -= isLarge;
+            group.Set(group.Current * factor, group.Previous * factor);
+            _debts[i] -= isLarge;
         }
 
         return matters;
     }
 
-    private struct Group
-    {
-        public TLanes XSquared;
-        public TLanes Current;
-        public TLanes Previous;
-        public TLanes Debt;
-
-        public readonly TLanes Size
-        {
-            [MethodImpl(AggressiveInlining)]
-            get => TLanes.Abs(Current) + TLanes.Abs(Previous);
-        }
-
-        /// <summary>1 in the lanes with no debt, and 0 in the others.</summary>
-        public readonly TLanes IsPaid
-        {
-            [MethodImpl(AggressiveInlining)]
-            get => TLanes.Max(TLanes.Broadcast(1) - Debt, default);
-        }
-    }
+    // 1 in the lanes with no debt, and 0 in the others.
+    [MethodImpl(AggressiveInlining)]
+    private readonly TLanes IsPaid(int group) => TLanes.Max(TLanes.Broadcast(1) - _debts[group], default);
 }

@@ -9,13 +9,15 @@ namespace Hgmca.Healpix;
 /// </summary>
 /// <remarks>
 /// The quadrature of a synthesis is N = 1 + Uᵀ·C·U, where U evaluates coefficients on the <see cref="FaultyRings{TLanes}"/>, and
-/// C weighs and aliases the modes there. So N⁻¹·a = a − Uᵀ·y with y = C·(U·a − G·y). G = U·Uᵀ is the <see cref="RingKernel"/>, so
-/// the iteration for y touches no coefficient. Its steps do not depend on the map, so it is one linear operator for all maps.
+/// C weighs and aliases the modes there. So N⁻¹·a = a − Uᵀ·y with y = C·(U·a − G·y). G = U·Uᵀ is the
+/// <see cref="RingKernel{TLanes}"/>, so the iteration for y touches no coefficient. Its steps do not depend on the map, so it is
+/// one linear operator for all maps. C is the same for Q and U as for a temperature.
 /// </remarks>
 internal static class QuadratureCorrection
 {
-    /// <summary>Below this, the aliases at the edge of the caps are not negligible.</summary>
-    private const int LeastNside = 256;
+    // The aliases at the edge of the caps are left out. For white noise at ℓmax = 2.5·nside that errs by 1e-8 at nside 256, by
+    // 4e-8 at 128, by 1e-7 at 64 and by 3e-3 at 32.
+    private const int LeastNside = 128;
 
     // The share of the quadrature's error that is left.
     private const double Tolerance = 2e-6;
@@ -32,16 +34,17 @@ internal static class QuadratureCorrection
     }
 
     /// <summary>Takes steps along the residual, in place, for the maps of one pass. Unit steps are healpy's iterations.</summary>
-    public static void Apply(int nside, int lmax, Memory<Complex>[] fields, double[] steps, CancellationToken cancellation)
+    public static void Apply(
+        int nside, int lmax, int spin, Memory<Complex>[] fields, double[] steps, CancellationToken cancellation)
     {
-        Action<int, int, Memory<Complex>[], double[], CancellationToken> run = Compute.VectorWidth switch
+        Action<int, int, int, Memory<Complex>[], double[], CancellationToken> run = Compute.VectorWidth switch
         {
             VectorWidth.Bits512 => Vectorized<Lanes512<double>>.Run,
             VectorWidth.Bits256 => Vectorized<Lanes256<double>>.Run,
             VectorWidth.Bits128 => Vectorized<Lanes128<double>>.Run,
             _ => Vectorized<OneLane<double>>.Run,
         };
-        run(nside, lmax, fields, steps, cancellation);
+        run(nside, lmax, spin, fields, steps, cancellation);
     }
 
     private sealed unsafe class Vectorized<TLanes>
@@ -50,34 +53,39 @@ internal static class QuadratureCorrection
         private const int Groups = RingSpectra<TLanes>.Groups, Columns = TwoStepRecurrence.TermLength, OrdersPerTask = 16;
 
         private readonly FaultyRings<TLanes> _rings;
-        private readonly int _maps;
+        private readonly int _maps, _parts;
         private readonly double _pixelArea;
 
         // Where each order starts among the modes, which lie as a LegendreStage takes them.
         private readonly int[] _starts;
 
-        // U·a, y, and U·a − G·y.
-        private readonly RingMode<TLanes>* _given, _unknown, _rest;
+        // U·a and y.
+        private readonly RingMode<TLanes>* _given, _unknown;
 
-        private Vectorized(FaultyRings<TLanes> rings, int maps, Scratch scratch)
+        // U·a − G·y before a step and after it. An order reads the first of its aliases, while it writes its own second.
+        private RingMode<TLanes>* _rest, _nextRest;
+
+        private Vectorized(FaultyRings<TLanes> rings, int maps, int parts, Scratch scratch)
         {
-            (_rings, _maps, _starts) = (rings, maps, new int[rings.Orders.Length + 1]);
+            (_rings, _maps, _parts, _starts) = (rings, maps, parts, new int[rings.Orders.Length + 1]);
             _pixelArea = 4 * Math.PI / rings.Pairs.PixelCount;
             for (int m = 0; m < rings.Orders.Length; m++)
             {
                 _starts[m + 1] = _starts[m] + rings.Orders[m].Places.CosTheta.Length / TLanes.Count * maps;
             }
 
-            _given = scratch.Take<RingMode<TLanes>>(3L * _starts[^1]);
+            _given = scratch.Take<RingMode<TLanes>>(4L * _starts[^1]);
             _unknown = _given + _starts[^1];
             _rest = _unknown + _starts[^1];
+            _nextRest = _rest + _starts[^1];
         }
 
-        public static void Run(int nside, int lmax, Memory<Complex>[] fields, double[] steps, CancellationToken cancellation)
+        public static void Run(
+            int nside, int lmax, int spin, Memory<Complex>[] fields, double[] steps, CancellationToken cancellation)
         {
             using var scratch = new Scratch();
-            var rings = FaultyRings<TLanes>.Of(nside, lmax);
-            var all = new Vectorized<TLanes>(rings, fields.Length, scratch);
+            var rings = FaultyRings<TLanes>.Of(nside, lmax, spin);
+            var all = new Vectorized<TLanes>(rings, fields.Length, spin == 0 ? 1 : 2, scratch);
             FilteredHarmonics[] plain = FilteredHarmonics.Plain(fields, lmax);
             int orders = rings.Orders.Length, longest = rings.Orders.Max(order => order.Places.CosTheta.Length);
             ParallelLoop.For(orders, CreateStage, (m, stage) =>
@@ -89,13 +97,12 @@ internal static class QuadratureCorrection
             }, cancellation);
             foreach ((int index, double step) in steps.Index())
             {
-                if (index > 0)
-                {
-                    ParallelLoop.ForRanges(
-                        orders, OrdersPerTask, (start, end) => all.FindRest(start, end, longest), cancellation);
-                }
-
-                ParallelLoop.ForRanges(orders, OrdersPerTask, (start, end) => all.Step(start, end, step), cancellation);
+                bool isLast = index == steps.Length - 1;
+                ParallelLoop.ForRanges(
+                    orders, OrdersPerTask, (start, end) => all.Step(start, end, step, isLast, longest), cancellation);
+                RingMode<TLanes>* spent = all._rest;
+                all._rest = all._nextRest;
+                all._nextRest = spent;
             }
 
             ParallelLoop.For(orders, CreateStage, (m, stage) =>
@@ -104,11 +111,14 @@ internal static class QuadratureCorrection
                 stage.Adjoint(weight: -1, fields);
             }, cancellation);
 
-            LegendreStage<TLanes> CreateStage() => new(lmax, fields.Length, longest / TLanes.Count / Groups, sinePower: 0);
+            LegendreStage<TLanes, TLanes> CreateStage() => new(lmax, fields.Length, longest / TLanes.Count / Groups, spin);
         }
 
         private Span<RingMode<TLanes>> Row(RingMode<TLanes>* modes, int m) =>
             new(modes + _starts[m], _starts[m + 1] - _starts[m]);
+
+        [MethodImpl(AggressiveInlining)]
+        private int PlaceOf(int m, int group, int map) => _starts[m] + (group / Groups * _maps + map) * Groups + group % Groups;
 
         // A ring's first column in the first map.
         [MethodImpl(AggressiveInlining)]
@@ -118,31 +128,46 @@ internal static class QuadratureCorrection
             return (double*)(modes + _starts[m] + group / Groups * _maps * Groups + group % Groups) + lane;
         }
 
-        /// <summary>y += step·(C·rest − y). See <see cref="RingAliasing{TLanes}"/> for the aliases.</summary>
-        [MethodImpl(AggressiveOptimization)]
-        private void Step(int start, int end, double step)
+        /// <summary>y += step·(C·rest − y), and then the new rest while y is in the cache.</summary>
+        private void Step(int start, int end, double step, bool isLast, int longest)
         {
+            using var scratch = new Scratch();
+            TLanes* tile = scratch.Take<TLanes>(longest * Groups);
+            double* terms = scratch.Take<double>(2 * _maps * longest * Columns), squares = scratch.Take<double>(longest);
+            RingMode<TLanes>* sums = scratch.Take<RingMode<TLanes>>(2 * _parts * Groups);
             for (int m = start; m < end; m++)
             {
-                OrderRings order = _rings.Orders[m];
                 StepOnMadeUpRings(m, step);
-                for (int ring = order.MadeUp; ring < order.Count; ring++)
+                AddAliases(m, step);
+                if (!isLast)
                 {
-                    double squared = order.Places.CosTheta[ring] * order.Places.CosTheta[ring];
-                    double* unknown = Mode(_unknown, m, ring);
+                    WriteTerms(m, terms, squares);
+                    FindRest(m, terms, squares, tile, sums);
+                }
+            }
+        }
 
-                    // Every ring of a cap is shifted, so each turn around it changes the sign.
-                    int pair = order.FirstPair + ring - order.MadeUp, length = 4 * (pair + 1);
-                    int last = _rings.Aliased[pair].Last, turns = (m + last) / length;
-                    double weight = (turns % 2 == 0 ? 2 : -2) * step * _pixelArea * length;
-                    for (int alias = m - turns * length; alias <= last; alias += length, weight = -weight)
+        // See RingAliasing.
+        [MethodImpl(AggressiveOptimization | NoInlining)]
+        private void AddAliases(int m, double step)
+        {
+            OrderRings<TLanes> order = _rings.Orders[m];
+            for (int ring = order.MadeUp; ring < order.Count; ring++)
+            {
+                double squared = order.Places.CosTheta[ring] * order.Places.CosTheta[ring];
+                double* unknown = Mode(_unknown, m, ring);
+
+                // Every ring of a cap is shifted, so each turn around it changes the sign.
+                int pair = order.FirstPair + ring - order.MadeUp, length = 4 * (pair + 1);
+                int last = _rings.Aliased[pair].Last, turns = (m + last) / length;
+                double weight = (turns % 2 == 0 ? 2 : -2) * step * _pixelArea * length;
+                for (int alias = m - turns * length; alias <= last; alias += length, weight = -weight)
+                {
+                    if (alias != m)
                     {
-                        if (alias != m)
-                        {
-                            OrderRings other = _rings.Orders[Math.Abs(alias)];
-                            double* rest = Mode(_rest, Math.Abs(alias), other.MadeUp + pair - other.FirstPair);
-                            Add(unknown, rest, weight, squared, conjugating: alias < 0 ? -1 : 1);
-                        }
+                        OrderRings<TLanes> other = _rings.Orders[Math.Abs(alias)];
+                        double* rest = Mode(_rest, Math.Abs(alias), other.MadeUp + pair - other.FirstPair);
+                        Add(unknown, rest, weight, squared, conjugating: alias < 0 ? -1 : 1);
                     }
                 }
             }
@@ -152,13 +177,12 @@ internal static class QuadratureCorrection
         [MethodImpl(AggressiveOptimization | NoInlining)]
         private void StepOnMadeUpRings(int m, double step)
         {
-            (OrderRings order, TLanes kept) = (_rings.Orders[m], TLanes.Broadcast(1 - step));
+            (OrderRings<TLanes> order, TLanes kept) = (_rings.Orders[m], TLanes.Broadcast(1 - step));
             for (int group = 0; group * TLanes.Count < order.Weights.Length; group++)
             {
                 TLanes x = Lanes.Load<TLanes>(order.Places.CosTheta, group * TLanes.Count);
                 TLanes even = Lanes.Load<TLanes>(order.Weights, group * TLanes.Count) * TLanes.Broadcast(step * _pixelArea);
-                for (int map = 0, at = _starts[m] + group / Groups * _maps * Groups + group % Groups; map < _maps; map++,
-                    at += Groups)
+                for (int map = 0, at = PlaceOf(m, group, 0); map < _maps; map++, at += Groups)
                 {
                     _unknown[at].Even = _unknown[at].Even * kept + _rest[at].Even * even;
                     _unknown[at].Odd = _unknown[at].Odd * kept + _rest[at].Odd * (even * x * x);
@@ -178,55 +202,50 @@ internal static class QuadratureCorrection
             }
         }
 
-        /// <summary>rest = U·a − G·y. Off its diagonal, G is two products with one Cauchy matrix.</summary>
+        /// <summary>rest = U·a − G·y.</summary>
         [MethodImpl(AggressiveOptimization)]
-        private void FindRest(int start, int end, int longest)
+        private void FindRest(int m, double* terms, double* squares, TLanes* tile, RingMode<TLanes>* sums)
         {
-            using var scratch = new Scratch();
-            TLanes* tile = scratch.Take<TLanes>(longest * Groups);
-            double* terms = scratch.Take<double>(2 * _maps * longest * Columns), squares = scratch.Take<double>(longest);
-            RingMode<TLanes>* sums = scratch.Take<RingMode<TLanes>>(2 * Groups);
-            for (int m = start; m < end; m++)
+            OrderRings<TLanes> order = _rings.Orders[m];
+            int length = order.Places.CosTheta.Length;
+            for (int first = 0; first < length; first += Groups * TLanes.Count)
             {
-                OrderRings order = _rings.Orders[m];
-                WriteTerms(m, terms, squares);
-                for (int first = 0; first < order.Count; first += Groups * TLanes.Count)
+                WriteCauchy(squares, order.Count, first, tile);
+                for (int map = 0; map < _maps; map += _parts)
                 {
-                    WriteCauchy(squares, order.Count, first, tile);
-                    for (int map = 0; map < _maps; map++)
+                    new Span<RingMode<TLanes>>(sums, 2 * _parts * Groups).Clear();
+                    for (int set = 0; set < 2 * _parts; set++)
                     {
-                        double* own = terms + 2 * map * order.Count * Columns;
-                        new Span<RingMode<TLanes>>(sums, 2 * Groups).Clear();
-                        TileProducts<TLanes>.SumOverSteps(tile, order.Count, own, (TLanes*)sums);
-                        TileProducts<TLanes>
-                            .SumOverSteps(tile, order.Count, own + order.Count * Columns, (TLanes*)(sums + Groups));
-                        Subtract(order, first, sums, _starts[m] + first / TLanes.Count * _maps + map * Groups);
+                        double* columns = terms + (2 * map + set) * Columns * length;
+                        TileProducts<TLanes>.SumOverSteps(tile, order.Count, columns, 1, length, (TLanes*)(sums + set * Groups));
+                    }
+
+                    for (int group = 0, at = PlaceOf(m, first / TLanes.Count, map); group < Groups; group++, at++)
+                    {
+                        int ring = first + group * TLanes.Count;
+                        order.Kernel.Subtract(ring, _unknown + at, sums + group, _given + at, _nextRest + at);
                     }
                 }
             }
         }
 
-        // For each map, Last·y on every ring and then Next·y.
+        // The terms lie by field, set, column and ring.
         [MethodImpl(AggressiveOptimization | NoInlining)]
         private void WriteTerms(int m, double* terms, double* squares)
         {
-            OrderRings order = _rings.Orders[m];
-            for (int ring = 0; ring < order.Places.CosTheta.Length; ring++)
+            OrderRings<TLanes> order = _rings.Orders[m];
+            int length = order.Places.CosTheta.Length, groups = length / TLanes.Count;
+            for (int ring = 0; ring < length; ring++)
             {
                 squares[ring] = ring < order.Count ? order.Places.CosTheta[ring] * order.Places.CosTheta[ring] : 0;
             }
 
-            for (int ring = 0; ring < order.Count; ring++)
+            for (int map = 0; map < _maps; map += _parts)
             {
-                (double evenLast, double oddLast) = (order.Even.Last[ring], order.Odd.Last[ring]);
-                (double evenNext, double oddNext) = (order.Even.Next[ring], order.Odd.Next[ring]);
-                double* y = Mode(_unknown, m, ring), last = terms + ring * Columns;
-                for (int map = 0; map < _maps; map++, y += Groups * Columns * TLanes.Count, last += 2 * order.Count * Columns)
+                for (int group = 0; group < groups; group++)
                 {
-                    (double a, double b, double c, double d) = (y[0], y[TLanes.Count], y[2 * TLanes.Count], y[3 * TLanes.Count]);
-                    double* next = last + order.Count * Columns;
-                    (last[0], last[1], last[2], last[3]) = (evenLast * a, evenLast * b, oddLast * c, oddLast * d);
-                    (next[0], next[1], next[2], next[3]) = (evenNext * a, evenNext * b, oddNext * c, oddNext * d);
+                    TLanes* columns = (TLanes*)(terms + 2 * map * Columns * length) + group;
+                    order.Kernel.WriteTerms(group * TLanes.Count, _unknown + PlaceOf(m, group, map), columns, groups);
                 }
             }
         }
@@ -250,21 +269,5 @@ internal static class QuadratureCorrection
                 ((double*)(tile + Groups * ring))[ring - first] = 0;
             }
         }
-
-        [MethodImpl(AggressiveOptimization | NoInlining)]
-        private void Subtract(OrderRings order, int first, RingMode<TLanes>* sums, int at)
-        {
-            for (int group = 0; group < Groups; group++, first += TLanes.Count, at++, sums++)
-            {
-                _rest[at].Even = _given[at].Even - Product(order.Even, first, _unknown[at].Even, sums->Even, sums[Groups].Even);
-                _rest[at].Odd = _given[at].Odd - Product(order.Odd, first, _unknown[at].Odd, sums->Odd, sums[Groups].Odd);
-            }
-        }
-
-        [MethodImpl(AggressiveInlining)]
-        private static ComplexLanes<TLanes> Product(
-            RingKernel kernel, int first, ComplexLanes<TLanes> own, ComplexLanes<TLanes> ofLast, ComplexLanes<TLanes> ofNext) =>
-            own * Lanes.Load<TLanes>(kernel.Diagonal, first) + ofLast * Lanes.Load<TLanes>(kernel.Next, first)
-            - ofNext * Lanes.Load<TLanes>(kernel.Last, first);
     }
 }

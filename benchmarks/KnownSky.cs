@@ -13,17 +13,17 @@ internal sealed class KnownSky(SimulatedSky simulation, MultiFrequencySky? sky =
 
     public static KnownSky Paper() => new(SimulatedSky.Read(ReferenceSkies.PathOf("paper-sky")));
 
-    public static KnownSky NoisyPaper()
+    public static KnownSky NoisyPaper(int seed = 0)
     {
         KnownSky paper = Paper();
-        return new(paper.Simulation, WithPixelNoise(paper.Sky));
+        return new(paper.Simulation, WithPixelNoise(paper.Sky, seed));
     }
 
     /// <summary>A sky with white noise of 5 µK in each pixel, of which the solvers are not told.</summary>
-    public static MultiFrequencySky WithPixelNoise(MultiFrequencySky sky)
+    public static MultiFrequencySky WithPixelNoise(MultiFrequencySky sky, int seed = 0)
     {
         IEnumerable<double> levels = sky.Maps.Select(map => 5 * map.Grid.PixelSize.Arcminutes);
-        MultiFrequencySky noise = ChannelNoise.White(sky, levels).Draw(count: 1).Single();
+        MultiFrequencySky noise = ChannelNoise.White(sky, levels).Draw(count: 1, seed).Single();
         return new(sky.Maps.Zip(noise.Maps, (map, own) => own.Add(map.WithUnit(own.Unit))));
     }
 

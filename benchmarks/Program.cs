@@ -1,87 +1,36 @@
-using BenchmarkDotNet.Configs;
-using BenchmarkDotNet.Diagnosers;
-using BenchmarkDotNet.Jobs;
-using BenchmarkDotNet.Running;
-using BenchmarkDotNet.Toolchains.InProcess.Emit;
 using Hgmca.Benchmarks;
 
-try
-{
-    switch (args)
-    {
-        case ["accuracy"]:
-            return AccuracyReport.Print() ? 0 : 1;
-        case ["algebra"] or ["algebra", _] when int.TryParse(args.ElementAtOrDefault(1) ?? "256", out int resolution):
-            return AlgebraReport.Print(resolution) ? 0 : 1;
-        case ["flaws"] or ["flaws", _] when int.TryParse(args.ElementAtOrDefault(1) ?? "1", out int seed):
-            return new FlawReport(seed).Print() ? 0 : 1;
-        case ["sound"] or ["sound", _] when int.TryParse(args.ElementAtOrDefault(1) ?? "0", out int first):
-            return SoundSkies.Print(first) ? 0 : 1;
-        case ["sparsity"] or ["sparsity", _] when int.TryParse(args.ElementAtOrDefault(1) ?? "1", out int own):
-            return new SparsityReport(own).Print() ? 0 : 1;
-        case ["pipelines"] or ["pipelines", _] when int.TryParse(args.ElementAtOrDefault(1) ?? "1", out int drawn):
-            return new PipelineReport(drawn).Print() ? 0 : 1;
-        case ["errors"] or ["errors", _] when int.TryParse(args.ElementAtOrDefault(1) ?? "1", out int noise):
-            return new MapErrorReport(noise).Print() ? 0 : 1;
-        case ["bandpowers" or "tensor", ..] when args.Length <= 3
-            && int.TryParse(args.ElementAtOrDefault(1) ?? "1", out int start)
-            && int.TryParse(args.ElementAtOrDefault(2) ?? (args[0] == "tensor" ? "20" : "200"), out int skies):
-            return (args[0] == "tensor" ? new TensorReport(start, skies).Print() : new BandpowerReport(start, skies).Print())
-                ? 0
-                : 1;
-        case ["ground"] or ["ground", _] when int.TryParse(args.ElementAtOrDefault(1) ?? "1", out int survey):
-            return new GroundReport(survey).Print() ? 0 : 1;
-        case ["ground-tensor", ..] when args.Length <= 3 && int.TryParse(args.ElementAtOrDefault(1) ?? "1", out int firstSky)
-            && int.TryParse(args.ElementAtOrDefault(2) ?? "32", out int skyCount):
-            return GroundTensorReport.Print(firstSky, skyCount) ? 0 : 1;
-        case ["bulk"]:
-            return BulkReport.Print() ? 0 : 1;
-        case ["nulls", ..] when args.Length <= 3
-            && int.TryParse(args.ElementAtOrDefault(1) ?? "1", out int firstSeed)
-            && int.TryParse(args.ElementAtOrDefault(2) ?? "100", out int count):
-            return NullReport.Print(firstSeed, count) ? 0 : 1;
-        case ["methods"]:
-            return MethodTable.Print() ? 0 : 1;
-        case ["planck"]:
-            AccuracyReport.PrintPlanck();
-            return 0;
-        case ["polarization"]:
-            PolarizationReport.Print();
-            return 0;
-        case ["reproduce", .. string[] parts] when parts.All(PaperReproduction.PartNames.Contains):
-            PaperReproduction.Print(parts);
-            return 0;
-        case ["rotation", .. string[] limits] when limits.All(limit => int.TryParse(limit, out int lmax) && lmax >= 0):
-            return RotationReport.Print([.. limits.Select(int.Parse)]) ? 0 : 1;
-        case ["speed"] or ["speed", _]:
-            SpeedReport.Print(baselineScript: args.ElementAtOrDefault(1));
-            return 0;
-        case ["scale", .. string[] options]:
-            return ScaleReport.Print(options) ? 0 : 1;
-        case ["jobs" or "spin", .. string[] sizes] when sizes.All(size => int.TryParse(size, out int nside) && nside > 0):
-            int[] nsides = [.. sizes.Select(int.Parse)];
-            return (args[0] == "jobs" ? JobReport.Print(nsides) : SpinReport.Print(nsides)) ? 0 : 1;
-        case ["micro", .. string[] rest]:
-            IConfig config = DefaultConfig.Instance
-                .AddJob(Job.ShortRun.WithToolchain(InProcessEmitToolchain.Instance))
-                .AddDiagnoser(MemoryDiagnoser.Default);
-            BenchmarkSwitcher.FromAssembly(typeof(TransformBenchmarks).Assembly)
-                .Run(rest is [] ? ["--filter", "*"] : rest, config);
-            return 0;
-        default:
-            Console.Error.WriteLine(
-                "usage: accuracy | algebra [NSIDE] | flaws [SEED] | sound [SEED] | sparsity [SEED] | pipelines [SEED] "
-                + "| methods | planck "
-                + "| ground [SEED] | errors [SEED] | bandpowers [SEED [SKIES]] | tensor [SEED [SKIES]] "
-                + "| ground-tensor [SEED [SKIES]] | nulls [SEED [SKIES]] | bulk "
-                + $"| polarization | reproduce [{string.Join('|', PaperReproduction.PartNames)}]... "
-                + "| rotation [LMAX]... | jobs [NSIDE]... | spin [NSIDE]... "
-                + "| speed [BASELINE_SCRIPT] | scale [options of hgmca separate] | micro [BenchmarkDotNet options]");
-            return 2;
-    }
-}
-catch (InvalidInputException error)
-{
-    Console.Error.WriteLine(error.Message);
-    return 2;
-}
+// A run that returns whether its bounds are met is part of `all`. One that returns nothing only prints.
+Benchmark[] benchmarks =
+[
+    new("accuracy", "", "the main methods on the paper's sky and others", _ => AccuracyReport.Print()),
+    new("methods", "[SEED [SKIES [METHOD]...]]", "every method on four skies",
+        line => new MethodTable(line.Number(0, 0), line.Count(1, 5), line.Words(2, MethodTable.RowKeys)).Print()),
+    new("sparsity", "[SEED]", "what sparsity adds to an ILC", line => new SparsityReport(line.Number(0, 1)).Print()),
+    new("pipelines", "[SEED]", "SMICA, SEVEM, GNILC and parametric fits", line => new PipelineReport(line.Number(0, 1)).Print()),
+    new("polarization", "", "the errors of Q and U, and leakage", _ => PolarizationReport.Print()),
+    new("planck", "", "run files with several beams, units and nsides", _ => ObservedSkies.PrintAll()),
+    new("reproduce", "[PART]...", $"the paper's results: {string.Join(", ", PaperReproduction.PartNames)}",
+        line => PaperReproduction.Print(line.Words(0, PaperReproduction.PartNames))),
+    new("flaws", "[SEED]", "wrong gains, beams and zero levels", line => new FlawReport(line.Number(0, 1)).Print()),
+    new("sound", "[SEED]", "false alarms on sound skies", line => SoundSkies.Print(line.Number(0, 0))),
+    new("ground", "[SEED]", "surveys from the ground", line => new GroundReport(line.Number(0, 1)).Print()),
+    new("errors", "[SEED]", "the stated errors of maps", line => new MapErrorReport(line.Number(0, 1)).Print()),
+    new("bandpowers", "[SEED [SKIES]]", "the stated errors of spectra",
+        line => new BandpowerReport(line.Number(0, 1), line.Count(1, 200)).Print()),
+    new("nulls", "[SEED [SKIES]]", "the probabilities of null tests",
+        line => NullReport.Print(line.Number(0, 1), line.Count(1, 100))),
+    new("tensor", "[SEED [SKIES]]", "r from LiteBIRD", line => new TensorReport(line.Number(0, 1), line.Count(1, 50)).Print()),
+    new("ground-tensor", "[SEED [SKIES]]", "r from the ground",
+        line => GroundTensorReport.Print(line.Number(0, 1), line.Count(1, 32))),
+    new("spin", "[NSIDE]...", "spin-2 synthesis against healpy's", line => SpinReport.Print(line.Numbers(min: 1))),
+    new("rotation", "[LMAX]...", "rotations against healpy's", line => RotationReport.Print(line.Numbers(min: 0))),
+    new("speed", "[BASELINE_SCRIPT]", "times beside healpy's and NumPy's", line => SpeedReport.Print(line.Word(0))),
+    new("jobs", "[NSIDE]...", "whole jobs beside the released tool's", line => JobReport.Print(line.Numbers(min: 1))),
+    new("scale", "[OPTION]...", "time and memory of separate, to nside 2048", line => ScaleReport.Print(line.All)),
+    new("bulk", "", "many simulations through one model", _ => BulkReport.Print()),
+    new("algebra", "[NSIDE]", "managed algebra beside MKL", line => AlgebraReport.Print(line.Count(0, 256))),
+    new("micro", "[OPTION]...", "kernels, under BenchmarkDotNet and with its options", line => MicroRunner.Run(line.All)),
+];
+
+return new Suite(benchmarks).Run(args);

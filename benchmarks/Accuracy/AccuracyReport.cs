@@ -3,7 +3,7 @@ using Hgmca.Wavelets;
 
 namespace Hgmca.Benchmarks;
 
-/// <summary>Prints the tables of docs/methods/accuracy.md, and checks every accuracy target.</summary>
+/// <summary>Checks the accuracy targets that are quick enough for CI.</summary>
 internal static class AccuracyReport
 {
     private static readonly HgmcaOptions s_standard = new() { Depth = 3, Sources = 5 };
@@ -12,53 +12,37 @@ internal static class AccuracyReport
     public static bool Print()
     {
         var paper = KnownSky.Paper();
-        PrintVariations(paper);
         using var remade = ObservedSkies.RemadePaperSky();
-        (RmsError error, double worstPixel) =
-            remade.Print("remade paper sky", "", "--sources 5", "--method wavilc", "--method ilc");
+        (RmsError error, double worstPixel) = remade.Print("remade paper sky", "");
+        HealpixMap byDefault = Separate(paper.Sky);
+        List<(string Name, double Result, double Max)> controls = [];
 
         Checks.Begin();
-        bool met = CheckDefault(paper) & CheckMethods(paper) & CheckInvariance(paper) & CheckModelTwo() & CheckWmap()
-            & ScienceChecks.CheckSz() & ScienceChecks.CheckMaskedSpectra(paper.Simulation.Mask!) & PolarizationReport.Check()
+        bool met = CheckDefault(paper, byDefault, controls) & CheckMethods(paper) & CheckInvariance(paper, byDefault)
+            & CheckModelTwo() & CheckWmap() & ScienceChecks.CheckSz(controls)
+            & ScienceChecks.CheckMaskedSpectra(paper.Simulation.Mask!, controls) & PolarizationReport.Check()
             & Checks.AtMost("remade paper sky: masked", error.Masked, 3)
-            & Checks.AtMost("worst pixel against the CMB's brightest", worstPixel, paper.Simulation.Cmb.Storage.Max(Math.Abs));
+            & Checks.AtMost("worst pixel against the CMB's brightest", worstPixel, paper.Simulation.Cmb.Storage.Max(Math.Abs))
+            & Checks.AllCaught(controls);
         Console.WriteLine(met ? "\nAll accuracy targets are met." : "\nAn accuracy target is MISSED.");
         return met;
     }
 
-    /// <summary>Prints the table of the Planck recipe, which has no target.</summary>
-    public static void PrintPlanck()
+    private static bool CheckDefault(KnownSky paper, HealpixMap byDefault, List<(string, double, double)> controls)
     {
-        using var planck = ObservedSkies.Planck();
-        planck.Print("simulated Planck sky", "", "--method nilc", "--method harmonic-ilc", "--method ilc");
-    }
-
-    private static void PrintVariations(KnownSky known)
-    {
-        Markdown.Table("paper sky", [.. Markdown.ScoreColumns, "sweeps"]);
-        Row("depth 3, five sources", s_standard);
-        Row("depth 4", s_standard with { Depth = 4 });
-        Row("masked region halved", s_standard with { Mask = known.Simulation.Mask });
-        Row("no CMB prior", s_standard with { CmbPenalty = 0 });
-        Row("no refit", s_standard with { Refit = false, MaxSweeps = 200 });
-        Row("paper preset", HgmcaOptions.Paper(sweeps: 1000));
-
-        void Row(string name, HgmcaOptions options)
-        {
-            HgmcaModel model = HgmcaSolver.Fit(known.Sky, options);
-            Markdown.Row(name, [.. Markdown.Cells(known.Score(model)), $"{model.Convergence.Sweeps}"]);
-        }
-    }
-
-    private static bool CheckDefault(KnownSky paper)
-    {
-        Score clean = paper.Score(HgmcaSolver.Fit(paper.Sky));
+        const double MaxRmse = 1.7, MaxMasked = 0.40, MaxCl = 0.02, MaxCl200 = 0.01;
+        (Score clean, Score miscalibrated) = (paper.Scorer.Score(byDefault), paper.Scorer.Score(byDefault.Scale(1.01)));
+        controls.AddRange(
+            ("the default's map, 1 % too large: rmse", miscalibrated.Rmse.WholeSky, MaxRmse),
+            ("masked", miscalibrated.Rmse.Masked!.Value, MaxMasked),
+            ("cl", miscalibrated.SpectrumError, MaxCl),
+            ("cl200", miscalibrated.SmallScaleSpectrumError!.Value, MaxCl200));
         RmsError noisy = Error(KnownSky.NoisyPaper(), new HgmcaOptions());
         HealpixMap offGain = Separate(new(paper.Sky.Maps.Select((map, channel) => channel == 1 ? map.Scale(1.001) : map)));
-        return Checks.AtMost("no options: rmse", clean.Rmse.WholeSky, 1.7)
-            & Checks.AtMost("masked", clean.Rmse.Masked, 0.40)
-            & Checks.AtMost("cl", clean.SpectrumError, 0.02)
-            & Checks.AtMost("cl200", clean.SmallScaleSpectrumError, 0.01)
+        return Checks.AtMost("no options: rmse", clean.Rmse.WholeSky, MaxRmse)
+            & Checks.AtMost("masked", clean.Rmse.Masked, MaxMasked)
+            & Checks.AtMost("cl", clean.SpectrumError, MaxCl)
+            & Checks.AtMost("cl200", clean.SmallScaleSpectrumError, MaxCl200)
             & Checks.AtMost("with noise: rmse", noisy.WholeSky, 11.0)
             & Checks.AtMost("masked", noisy.Masked, 4.4)
             & Checks.AtMost("with the gain at 90 GHz off by 0.1 %: masked", paper.Scorer.Score(offGain).Rmse.Masked, 0.5);
@@ -81,13 +65,13 @@ internal static class AccuracyReport
             & Checks.AtMost("masked", wavelet.Masked, 1.85);
     }
 
-    private static bool CheckInvariance(KnownSky known)
+    private static bool CheckInvariance(KnownSky known, HealpixMap byDefault)
     {
         HealpixMap truth = known.Simulation.Cmb;
         HealpixMap fromKelvin = Separate(new(known.Sky.Maps.Select(map => map.Scale(1e-6)))).Scale(1e6);
         var wavelets = new WaveletTransform(new ScaleDiscretizedKernels(), truth.Nside);
         HealpixMap roundTrip = wavelets.Synthesize(wavelets.Analyze(truth));
-        return Checks.AtMost("effect of maps in K, rms", fromKelvin.Subtract(Separate(known.Sky)).RootMeanSquare(), 0.01)
+        return Checks.AtMost("effect of maps in K, rms", fromKelvin.Subtract(byDefault).RootMeanSquare(), 0.01)
             & Checks.AtMost("wavelet round trip, rms", roundTrip.Subtract(truth).RootMeanSquare(), 0.01);
     }
 

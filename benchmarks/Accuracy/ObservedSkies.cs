@@ -45,6 +45,14 @@ internal sealed class ObservedSkies : IDisposable
         return Path.Combine(folder, "mask.fits");
     });
 
+    /// <summary>Prints both skies' tables for docs/methods/accuracy.md.</summary>
+    public static void PrintAll()
+    {
+        using ObservedSkies remade = RemadePaperSky(), planck = Planck();
+        remade.Print("remade paper sky", "", "--sources 5", "--method wavilc", "--method ilc");
+        planck.Print("simulated Planck sky", "", "--method nilc", "--method harmonic-ilc", "--method ilc");
+    }
+
     /// <summary>Prints a table with a row for each set of options.</summary>
     /// <returns>The figures of the first row.</returns>
     public (RmsError Rms, double WorstPixel) Print(string title, params string[] variations)

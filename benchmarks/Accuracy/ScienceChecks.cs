@@ -1,4 +1,5 @@
 using Hgmca.Simulation;
+using MathNet.Numerics.Statistics;
 
 namespace Hgmca.Benchmarks;
 
@@ -6,9 +7,13 @@ namespace Hgmca.Benchmarks;
 internal static class ScienceChecks
 {
     private const int Realizations = 100;
+    private const double MaxSlopeError = 0.05, MaxSzLeft = 1e-6;
+
+    // For 38 unbiased bins, chance exceeds the first twice in a hundred times, and the second twice in a thousand.
+    private const double MaxPull = 3.5, MaxChiSquared = 1.8;
 
     /// <summary>Clusters in a Planck sky with beams and noise, through every ILC. Each figure is the worst of the five.</summary>
-    public static bool CheckSz()
+    public static bool CheckSz(List<(string, double, double)> controls)
     {
         var options =
             new SimulationOptions { Nside = 128, Instrument = Instrument.Planck, ExtraForegrounds = [SzClusters.Draw(128)] };
@@ -26,12 +31,17 @@ internal static class ScienceChecks
         ISeparationModel[] nulling = [.. methods.Select(method => Fit(method with { Nulled = [EmissionSpectrum.ThermalSz] }))];
         double alone = keeping.Max(model => Difference(model.Apply(clusters)));
         double slope = keeping.Max(model => SlopeError(model.Apply(sky)));
-        double left = nulling.Max(model => model.Apply(clusters).RootMeanSquare()) / clusters.Maps[0].RootMeanSquare();
+        double left = nulling.Max(SzLeft);
+        controls.AddRange(
+            ("a y map that is 10 % too small: its slope, less 1", SlopeError(keeping[0].Apply(sky).Scale(0.9)), MaxSlopeError),
+            ("SZ left in a CMB map that does not null it", SzLeft(Fit(methods[0])), MaxSzLeft));
         return Checks.AtMost("SZ alone through a y model: relative error", alone, 1e-5)
-            & Checks.AtMost("the y map's slope against the true y, less 1", slope, 0.05)
-            & Checks.AtMost("SZ left in a CMB map that nulls it, over that at 30 GHz", left, 1e-6);
+            & Checks.AtMost("the y map's slope against the true y, less 1", slope, MaxSlopeError)
+            & Checks.AtMost("SZ left in a CMB map that nulls it, over that at 30 GHz", left, MaxSzLeft);
 
         ISeparationModel Fit(SeparationOptions method) => method.CreateSolver().Fit(sky);
+
+        double SzLeft(ISeparationModel model) => model.Apply(clusters).RootMeanSquare() / clusters.Maps[0].RootMeanSquare();
 
         double Difference(HealpixMap map) => map.WithUnit(y.Unit).Subtract(y).RootMeanSquare() / y.RootMeanSquare();
 
@@ -43,7 +53,7 @@ internal static class ScienceChecks
     }
 
     /// <summary>CMB skies with a beam and a pixel window, under a Galactic mask with a taper of 2°.</summary>
-    public static bool CheckMaskedSpectra(HealpixMap mask)
+    public static bool CheckMaskedSpectra(HealpixMap mask, List<(string, double, double)> controls)
     {
         int lmax = 3 * mask.Nside - 1;
         PowerSpectrum theory = StandardCmb.Spectrum(lmax);
@@ -56,15 +66,19 @@ internal static class ScienceChecks
                 .Select(seed => estimator.Estimate(theory.Draw(seed).Filter(smoothing).Synthesize(mask.Nside))),
         ];
 
-        // Against the plain mean of D_ℓ in each bin, which owes nothing to the estimator.
-        double[] pulls = [.. estimator.Bins.Select((bin, i) =>
-        {
-            double mean = estimates.Average(spectrum => spectrum.Dl[i]);
-            double variance = estimates.Sum(spectrum => Math.Pow(spectrum.Dl[i] - mean, 2)) / (Realizations - 1);
-            return (mean - bin.Multipoles.Average(theory.Dl)) / Math.Sqrt(variance / Realizations);
-        })];
+        (double[] pulls, double[] biased) = (Pulls(gain: 1), Pulls(gain: 1.005));
+        controls.AddRange(
+            ("masked spectra that are 0.5 % too large: largest bias", biased.Max(Math.Abs), MaxPull),
+            ("χ² of the biases, for each bin", biased.Average(pull => pull * pull), MaxChiSquared));
         return Checks.AtMost(
-            $"masked spectra: largest bias of {pulls.Length} bins, in errors of the mean", pulls.Max(Math.Abs), 3.5)
-            & Checks.AtMost("χ² of the biases, for each bin", pulls.Average(pull => pull * pull), 1.8);
+            $"masked spectra: largest bias of {pulls.Length} bins, in errors of the mean", pulls.Max(Math.Abs), MaxPull)
+            & Checks.AtMost("χ² of the biases, for each bin", pulls.Average(pull => pull * pull), MaxChiSquared);
+
+        // Against the plain mean of D_ℓ in each bin, which owes nothing to the estimator.
+        double[] Pulls(double gain) => [.. estimator.Bins.Select((bin, i) =>
+        {
+            (double mean, double scatter) = estimates.Select(spectrum => gain * spectrum.Dl[i]).MeanStandardDeviation();
+            return (mean - bin.Multipoles.Average(theory.Dl)) / (scatter / Math.Sqrt(Realizations));
+        })];
     }
 }

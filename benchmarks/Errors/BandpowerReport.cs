@@ -7,11 +7,15 @@ namespace Hgmca.Benchmarks;
 internal sealed class BandpowerReport(int seed, int skies)
 {
     private const int Nside = 128, Lmax = 256;
+    private const double MaxOffset = 0.15, MaxPureScatter = 1.5, MaxRealChiSquared = 2;
+
+    // The controls state errors that are too large or too small by this factor.
+    private const double WrongFactor = 1.25;
 
     private static readonly Beam s_beam = Beam.Gaussian(Angle.FromArcminutes(60));
     private static readonly PolarizedSpectra s_theory = StandardCmb.Spectra(3 * Nside - 1, lensing: 1);
 
-    private readonly List<(string Name, double Result, double Most)> _checks = [];
+    private readonly List<(string Name, double Result, double Most)> _checks = [], _controls = [];
 
     /// <returns>Whether every target is met.</returns>
     public bool Print()
@@ -28,7 +32,7 @@ internal sealed class BandpowerReport(int seed, int skies)
 
         PrintPurity();
         PrintRealSky();
-        return Checks.AllMet(_checks);
+        return Checks.AllMet(_checks) & Checks.AllCaught(_controls);
     }
 
     private static HealpixMap Cap(double share) => Scans
@@ -55,6 +59,7 @@ internal sealed class BandpowerReport(int seed, int skies)
         Bandpowers[] all = [.. Enumerable.Range(0, skies).Select(i => estimator.Measure(Draw(i, microkelvinArcminutes: 2)))];
         var white = new PowerSpectrum([.. Enumerable.Repeat(Math.Pow(Angle.FromArcminutes(2).Radians, 2), s_theory.Lmax + 1)]);
         all = Array.ConvertAll(all, one => one.LessNoise(Enum.GetValues<SkyField>().ToDictionary(field => field, _ => white)));
+        var misstated = new List<(double Error, double ChiSquared)>();
         foreach (string spectrum in all[0].Names.Where(one => !pure || one.Contains('B')))
         {
             double[] ratios = [.. estimator.Bins.Select((_, bin) =>
@@ -63,10 +68,20 @@ internal sealed class BandpowerReport(int seed, int skies)
             double chiSquared = all.Average(one => one.CompareWith(spectrum, s_theory.ByName).ChiSquared) / ratios.Length;
             string label = pure ? $"{spectrum}, pure" : spectrum;
             Markdown.Row(name, label, $"{ratios.Min():F2} to {ratios.Max():F2}", $"{chiSquared:F2}");
+            (double errorOffset, double chiSquaredOffset) = Offsets(factor: 1);
             _checks.AddRange(
-                ($"{name}, {label}: the worst bin's error is off by", ratios.Max(ratio => Math.Abs(ratio - 1)), 0.15),
-                ("and χ² by", Math.Abs(chiSquared - 1), 0.15));
+                ($"{name}, {label}: the worst bin's error is off by", errorOffset, MaxOffset),
+                ("and χ² by", chiSquaredOffset, MaxOffset));
+            misstated.AddRange(Offsets(WrongFactor), Offsets(1 / WrongFactor));
+
+            (double, double) Offsets(double factor) =>
+                (ratios.Max(ratio => Math.Abs(factor * ratio - 1)), Math.Abs(chiSquared / (factor * factor) - 1));
         }
+
+        string control = $"{name}{(pure ? ", pure" : "")}, errors wrong by a factor of {WrongFactor}";
+        _controls.AddRange(
+            ($"{control}: the worst bin's is off by at least", misstated.Min(offsets => offsets.Error), MaxOffset),
+            ("and χ² by", misstated.Min(offsets => offsets.ChiSquared), MaxOffset));
     }
 
     private void PrintPurity()
@@ -77,8 +92,9 @@ internal sealed class BandpowerReport(int seed, int skies)
             var estimator = new PolarizedMasterEstimator(
                 Cap(0.1).Apodize(Angle.FromDegrees(5)), new() { Lmax = Lmax, Beam = s_beam, PureB = pure });
             double[] ratios = [.. Scatter(withE: true).Zip(Scatter(withE: false), (with, without) => with / without)];
-            Markdown.Row(pure ? "pure" : "plain", $"{ratios[0]:F2}", $"{ratios.Max():F2}");
-            _checks.AddRange(pure ? [("pure B's scatter over that with no E", ratios.Max(), 1.5)] : []);
+            string kind = pure ? "pure" : "plain";
+            Markdown.Row(kind, $"{ratios[0]:F2}", $"{ratios.Max():F2}");
+            (pure ? _checks : _controls).Add(($"{kind} B's scatter over that with no E", ratios.Max(), MaxPureScatter));
 
             IEnumerable<double> Scatter(bool withE)
             {
@@ -102,12 +118,15 @@ internal sealed class BandpowerReport(int seed, int skies)
 
         void Row(string name, string file)
         {
-            TheoryFit fit =
-                ours.CompareWith(
-                    "TT", Bandpowers.ReadTheory(ReferenceSkies.PathOf($"planck-files/COM_PowerSpect_CMB-{file}.txt")));
+            IReadOnlyDictionary<string, PowerSpectrum> theory =
+                Bandpowers.ReadTheory(ReferenceSkies.PathOf($"planck-files/COM_PowerSpect_CMB-{file}.txt"));
+            var raised = new PowerSpectrum([.. theory["TT"].Values.ToArray().Select(power => 1.1 * power)]);
+            TheoryFit fit = ours.CompareWith("TT", theory);
+            TheoryFit misfit = ours.CompareWith("TT", new Dictionary<string, PowerSpectrum> { ["TT"] = raised });
             double ratio = ours["TT"].Dl.Zip(fit.Expected.Dl, (own, theirs) => own / theirs).Average();
             Markdown.Row(name, $"{fit.ChiSquared:F1}", $"{fit.DegreesOfFreedom}", $"{ratio:F3}");
-            _checks.Add(($"χ² for each bin against {name}", fit.ChiSquared / fit.DegreesOfFreedom, 2));
+            _checks.Add(($"χ² for each bin against {name}", fit.ChiSquared / fit.DegreesOfFreedom, MaxRealChiSquared));
+            _controls.Add(($"χ² against 1.1 times {name}", misfit.ChiSquared / misfit.DegreesOfFreedom, MaxRealChiSquared));
         }
     }
 }

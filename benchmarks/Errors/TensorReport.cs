@@ -6,23 +6,21 @@ namespace Hgmca.Benchmarks;
 /// <summary>Prints the bias, the error and the coverage of r on LiteBIRD's skies, for docs/methods/tensor.md.</summary>
 internal sealed class TensorReport(int seed, int skies)
 {
-    private readonly List<(string Name, double Result, double Most)> _checks = [];
+    // Skies with the same seed have nearly the same error at any r, so each r has seeds of its own.
+    private const int SeedsApart = 1_000_000;
+
+    private readonly List<(string Name, double Result, double Most)> _checks = [], _controls = [];
 
     /// <returns>Whether every target is met.</returns>
     public bool Print()
     {
         Markdown.Table(
             $"in units of 0.001, over {skies} skies", "true r", "mean", "scatter", "stated σ",
-            "share in the 68 % interval",
-            "warnings");
-        foreach (double r in (double[])[0, 0.01])
-        {
-            Row("PySM's model 1", _ => PysmSkies.Galaxy, r);
-            Row("our model 1", drawn => new() { Seed = drawn }, r);
-            Row("our model 2", drawn => new() { Model = ForegroundModel.Model2, Seed = drawn }, r);
-        }
-
-        return Checks.AllMet(_checks);
+            "fraction in the 68 % interval", "warnings");
+        Check("PySM's model 1", _ => PysmSkies.Galaxy);
+        Check("our model 1", drawn => new() { Seed = drawn });
+        Check("our model 2", drawn => new() { Model = ForegroundModel.Model2, Seed = drawn });
+        return Checks.AllMet(_checks) & Checks.AllCaught(_controls);
     }
 
     private static TensorLikelihood Fit(SimulatedSky simulation, int seed)
@@ -45,17 +43,25 @@ internal sealed class TensorReport(int seed, int skies)
         return new[] { first, second }.FitTensorRatio(PysmSkies.Faintest(maps[^1].Columns));
     }
 
-    private void Row(string name, Func<int, Galaxy> galaxyOf, double r)
+    private void Check(string name, Func<int, Galaxy> galaxyOf)
+    {
+        (TensorLikelihood, double)[] trials =
+            [.. Row(name, galaxyOf, r: 0, seed * skies), .. Row(name, galaxyOf, r: 0.01, seed * skies + SeedsApart)];
+        _checks.Add(($"{name}: coverage over {trials.Length} skies is off by", Coverage.Error(trials), Coverage.MaxError));
+        _controls.AddRange(Coverage.Controls(name, trials));
+    }
+
+    private (TensorLikelihood Fit, double TrueR)[] Row(string name, Func<int, Galaxy> galaxyOf, double r, int firstSeed)
     {
         TensorLikelihood[] fits =
-            [.. Enumerable.Range(seed * skies, skies).Select(drawn => Fit(PysmSkies.LiteBird(drawn, r, galaxyOf(drawn)), drawn))];
+            [.. Enumerable.Range(firstSeed, skies).Select(drawn => Fit(PysmSkies.LiteBird(drawn, r, galaxyOf(drawn)), drawn))];
+        (TensorLikelihood, double)[] trials = [.. fits.Select(fit => (fit, r))];
         (double mean, double scatter) = fits.Select(fit => fit.BestFit).MeanStandardDeviation();
         double sigma = fits.Average(fit => fit.Sigma);
-        double covered = fits.Count(fit => fit.Interval.Low <= r && r <= fit.Interval.High) / (double)skies;
+        double covered = Coverage.Of(trials);
         Markdown.Row(
             name, $"{1000 * r}", $"{1000 * mean:F2}", $"{1000 * scatter:F2}", $"{1000 * sigma:F2}", $"{covered:F2}",
             $"{fits.Count(fit => fit.Warnings.Count > 0)}");
-        double allowed = Math.Max(0.12, 2 * Math.Sqrt(0.68 * 0.32 / skies));
-        _checks.Add(($"{name}, r = {r}: coverage is off by", Math.Abs(covered - 0.68), allowed));
+        return trials;
     }
 }

@@ -1,4 +1,5 @@
 using Hgmca.Simulation;
+using MathNet.Numerics.Statistics;
 
 namespace Hgmca.Benchmarks;
 
@@ -6,6 +7,7 @@ namespace Hgmca.Benchmarks;
 internal sealed class FlawReport(int firstSeed)
 {
     private const double Noise = 5;
+    private const double MaxGainPull = 1.5, MaxOverTrueBeams = 1.5;
 
     private static readonly (string Name, Func<FlawedPaperSky, MultiFrequencySky> Of, double Most, bool ForAll)[] s_flaws =
     [
@@ -17,7 +19,7 @@ internal sealed class FlawReport(int firstSeed)
 
     private readonly KnownSky _paper = KnownSky.Paper();
     private readonly int[] _seeds = [.. Enumerable.Range(firstSeed, 3)];
-    private readonly List<(string Name, double Result, double Most)> _checks = [];
+    private readonly List<(string Name, double Result, double Most)> _checks = [], _controls = [];
 
     /// <returns>Whether every target is met.</returns>
     public bool Print()
@@ -29,7 +31,7 @@ internal sealed class FlawReport(int firstSeed)
         CheckMixedNsides();
         PrintFootprints();
         PrintTimes();
-        return Checks.AllMet(_checks);
+        return Checks.AllMet(_checks) & Checks.AllCaught(_controls);
     }
 
     private static string Range(IEnumerable<double> values) =>
@@ -58,11 +60,19 @@ internal sealed class FlawReport(int firstSeed)
             Markdown.Row(name, Array.ConvertAll(errors, Range));
             for (int method = 0; method < (forAll ? 3 : 1); method++)
             {
-                _checks.Add((
-                    $"{methods[method].CreateSolver().Method}, {noise} µK, {name}: over no flaw",
-                    errors[method].Zip(plain[method], (flawed, sound) => flawed / sound).Max(),
-                    noise < Noise ? 1.5 : method == 0 ? most : 1.3));
+                string label = $"{methods[method].CreateSolver().Method}, {noise} µK, {name}: over no flaw";
+                _checks.Add((label, WorstRatio(method), Bound(method)));
             }
+
+            // Offsets are taken out with or without the calibration.
+            if (name.StartsWith("gains", StringComparison.Ordinal))
+            {
+                _controls.Add(($"`--no-calibrate`, {noise} µK, {name}: over no flaw", WorstRatio(methods.Length - 1), Bound(0)));
+            }
+
+            double WorstRatio(int method) => errors[method].Zip(plain[method], (flawed, sound) => flawed / sound).Max();
+
+            double Bound(int method) => noise < Noise ? 1.5 : method == 0 ? most : 1.3;
         }
 
         // Indexed [method][seed].
@@ -78,21 +88,25 @@ internal sealed class FlawReport(int firstSeed)
     {
         foreach (double rms in (double[])[0.01, 0.03])
         {
-            (double free, double named, double pulls) = (0, 0, 0);
+            (double free, double named) = (0, 0);
+            List<double> pulls = [], uncorrectedPulls = [];
             foreach (FlawedPaperSky flawed in _seeds.Select(seed => new FlawedPaperSky(_paper, Noise, seed)))
             {
                 (MultiFrequencySky sky, double[] gains) = (flawed.Gains(rms), flawed.GainsOf(rms));
                 free = Math.Max(free, Math.Abs(Error(sky, new HierarchicalIlcOptions()).Amplitude - 1));
                 named = Math.Max(named, gains.Select((gain, i) =>
                     Math.Abs(Error(sky, new HierarchicalIlcOptions { ReferenceChannel = i }).Amplitude / gain - 1)).Max());
-                pulls += HarmonicIlcSolver.Fit(sky).Calibration!.Responses
-                    .Zip(gains, (response, gain) => Math.Pow((response.Gain - gain) / response.GainError, 2))
-                    .Average();
+                foreach ((ChannelResponse response, double gain) in HarmonicIlcSolver.Fit(sky).Calibration!.Responses.Zip(gains))
+                {
+                    pulls.Add((response.Gain - gain) / response.GainError);
+                    uncorrectedPulls.Add((1 - gain) / response.GainError);
+                }
             }
 
             _checks.Add(($"gains off by {rms:P0}: amplitude's distance from 1", free, rms));
             _checks.Add(("from that of the worst reference channel", named, 0.003));
-            _checks.Add(("rms of the gains' true errors over their stated ones", Math.Sqrt(pulls / _seeds.Length), 1.5));
+            _checks.Add(("rms of the gains' true errors over their stated ones", pulls.RootMeanSquare(), MaxGainPull));
+            _controls.Add(($"gains off by {rms:P0} and taken for 1: rms pull", uncorrectedPulls.RootMeanSquare(), MaxGainPull));
         }
     }
 
@@ -110,7 +124,9 @@ internal sealed class FlawReport(int firstSeed)
             })))];
             Markdown.Row(
                 $"nside {nside}, {arcminutes:F0}′", [.. Enumerable.Range(0, 3).Select(i => Range(errors.Select(e => e[i])))]);
-            _checks.Add(($"Planck at nside {nside}: the Gaussians over the tables", errors.Max(own => own[1] / own[0]), 1.5));
+            string label = $"Planck at nside {nside}: the Gaussians over the tables";
+            _checks.Add((label, errors.Max(ofSky => ofSky[1] / ofSky[0]), MaxOverTrueBeams));
+            _controls.Add(($"{label}, with `--no-calibrate`", errors.Max(ofSky => ofSky[2] / ofSky[0]), MaxOverTrueBeams));
         }
 
         double[] Errors(SimulatedSky simulation)

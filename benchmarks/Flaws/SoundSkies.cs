@@ -10,7 +10,7 @@ internal static class SoundSkies
     /// <returns>Whether none does.</returns>
     public static bool Print(int firstSeed)
     {
-        Markdown.Table("sound skies", "fits", "with a warning", "corrected");
+        Markdown.Table("sound skies", "fits", "warnings", "corrected");
         var paper = KnownSky.Paper();
         int[] seeds = [.. Enumerable.Range(firstSeed, 5)];
         int failed = Row("the paper's, with noise or without", [paper.Sky, KnownSky.NoisyPaper().Sky])
@@ -33,20 +33,33 @@ internal static class SoundSkies
             + Row("the ground joined with a satellite", seeds.Take(2).Select(seed => new JointSky(seed).Joint()))
             + Row("T and E of five instruments, whole and cut", Polarized(firstSeed));
         PrintCost();
-        return failed == 0;
+        return Checks.AllMet([("warnings and corrections on sound skies", failed, 0)]) & Checks.AllCaught(Controls(paper));
+    }
+
+    private static List<(string, double, double)> Controls(KnownSky paper)
+    {
+        var flawed = new FlawedPaperSky(paper, 5, seed: 1);
+        return
+        [
+            ("corrections, with gains off by 1 %", Count([flawed.Gains(0.01)]).Corrected, 0),
+            ("warnings, with zero levels and dipoles", Count([flawed.Offsets]).Warnings.Length, 0),
+        ];
     }
 
     private static int Row(string name, IEnumerable<MultiFrequencySky> skies)
     {
+        (int fits, string[] warnings, int corrected) = Count(skies);
+        Markdown.Row(name, $"{fits}", $"{warnings.Length}", $"{corrected}");
+        Array.ForEach(warnings, Console.Error.WriteLine);
+        return warnings.Length + corrected;
+    }
+
+    private static (int Fits, string[] Warnings, int Corrected) Count(IEnumerable<MultiFrequencySky> skies)
+    {
         // The checks and the calibration are the same for all methods, so the quickest one serves.
         SeparationModel[] models = [.. skies.Select(sky => HarmonicIlcSolver.Fit(sky))];
-        (int warned, int corrected) =
-            (models.Count(model => WarningsOf(model).Any()), models.Count(model => model.Calibration!.IsApplied));
-        Markdown.Row(name, $"{models.Length}", $"{warned}", $"{corrected}");
-        models.SelectMany(WarningsOf).ToList().ForEach(Console.Error.WriteLine);
-        return warned + corrected;
-
-        static IEnumerable<string> WarningsOf(SeparationModel model) => model.Notes.Messages(NoteSeverity.Warning);
+        string[] warnings = [.. models.SelectMany(model => model.Notes.Messages(NoteSeverity.Warning))];
+        return (models.Length, warnings, models.Count(model => model.Calibration!.IsApplied));
     }
 
     private static void PrintCost()

@@ -7,14 +7,18 @@ internal sealed class GroundReport(int seed)
 {
     private const int PolarizedNside = 128;
 
-    private readonly List<(string Name, double Result, double Most)> _checks = [];
+    // The targets that have a control. Errors of maps are in µK, and angles in degrees.
+    private const double MaxErrorInside = 6.2, MaxResponseError = 0.02, MaxErrorMapFactor = 1.3;
+    private const double MaxAngleError = 0.15, MaxAnglePull = 3, MaxAngleCost = 1.1, MaxFalseB = 0.05;
+
+    private readonly List<(string Name, double Result, double Most)> _checks = [], _controls = [];
 
     /// <returns>Whether every target is met.</returns>
     public bool Print()
     {
         PrintTemperature();
         PrintPolarization();
-        return Checks.AllMet(_checks);
+        return Checks.AllMet(_checks) & Checks.AllCaught(_controls);
     }
 
     private void PrintTemperature()
@@ -25,8 +29,8 @@ internal sealed class GroundReport(int seed)
         folder.Delete(recursive: true);
 
         Markdown.Table("channels", "inside", "within 3° of the edge", "outside");
-        double[] alone = Row("the satellite alone", Error(Separate(skies.Satellite())));
-        SeparatedSky result = Separate(skies.Joint());
+        SeparatedSky satellite = Separate(skies.Satellite()), result = Separate(skies.Joint());
+        double[] alone = Row("the satellite alone", Error(satellite));
         double[] joint = Row("joined", Error(result)), stated = Row("its error map", result.EstimateErrors().Temperature!.Total);
         double[] car = Row("joined, with the ground's maps in CAR", Error(Separate(throughCar)));
         Row("had the ground seen the whole sky, unfiltered", Error(Separate(skies.WholeSky())));
@@ -34,14 +38,19 @@ internal sealed class GroundReport(int seed)
         // Each pair of runs is timed together, since a machine's speed drifts.
         double time = Enumerable.Range(0, 3).Select(_ => Seconds(skies.Joint) / Seconds(skies.WholeSky)).Order().ElementAt(1);
         _checks.AddRange(
-            ("error inside the footprint, in µK", joint[0], 6.2),
+            ("error inside the footprint, in µK", joint[0], MaxErrorInside),
             ("at the edge, over the satellite's", joint[1] / alone[1], 1.05),
             ("outside, over the satellite's", joint[2] / alone[2], 1.05),
-            ("the CMB's response, from 1 in any bin", ResponseError(result.Maps[0], mask), 0.02),
-            ("error map over error, inside", Checks.FactorFromOne(stated[0] / joint[0]), 1.3),
-            ("error map over error, outside", Checks.FactorFromOne(stated[2] / joint[2]), 1.3),
+            ("the CMB's response, from 1 in any bin", ResponseError(result.Maps[0], mask), MaxResponseError),
+            ("error map over error, inside", Checks.FactorFromOne(stated[0] / joint[0]), MaxErrorMapFactor),
+            ("error map over error, outside", Checks.FactorFromOne(stated[2] / joint[2]), MaxErrorMapFactor),
             ("CAR over HEALPix, inside", car[0] / joint[0], 1.05),
             ("time over that of ten whole-sky channels", time, 1.5));
+        double satelliteStated = Row("the error map of the satellite alone", satellite.EstimateErrors().Temperature!.Total)[0];
+        _controls.AddRange(
+            ("error inside the footprint, without the ground", alone[0], MaxErrorInside),
+            ("the response of a map that is 4 % too small", ResponseError(result.Maps[0].Scale(0.96), mask), MaxResponseError),
+            ("an error map that ignores the ground", Checks.FactorFromOne(satelliteStated / joint[0]), MaxErrorMapFactor));
 
         static SeparatedSky Separate(MultiFrequencySky sky) => HgmcaSolver.Fit(sky).Separate(sky);
 
@@ -77,7 +86,8 @@ internal sealed class GroundReport(int seed)
         Row("with no hit map in the fit", ground, useHits: false);
         (SimulatedSky turned, PolarizedModel ofTurned, double withAngles) =
             Row("with angles off by 1° rms", ground.WithAngleErrors(Angle.FromDegrees(1), seed));
-        Row("the same, with `--no-calibrate`", turned.Instrument, new() { Calibration = CalibrationMode.Off });
+        double uncorrected =
+            Row("the same, with `--no-calibrate`", turned.Instrument, new() { Calibration = CalibrationMode.Off }).Bb;
         double withPlanck = Row("joined with Planck", ground.Join(Instrument.PlanckPolarized)).Bb;
 
         PolarizationAngles angles = ((SeparationModel)ofTurned.B).Calibration!.Angles!;
@@ -91,13 +101,21 @@ internal sealed class GroundReport(int seed)
 
         (double ofStokes, double ofScalar) = FalseB(sound, model);
         _checks.AddRange(
-            ("angles at 93 and 145 GHz, largest miss in degrees", misses[2..4].Max(Math.Abs), 0.15),
-            ("at 93 to 225 GHz, in stated errors",
-                Enumerable.Range(2, 3).Max(i => Math.Abs(misses[i]) / angles.Errors[i].Degrees), 3),
-            ("error of B with wrong angles, over that without", Math.Sqrt(withAngles / plain), 1.1),
+            ("angles at 93 and 145 GHz, largest miss in degrees", misses[2..4].Max(Math.Abs), MaxAngleError),
+            ("at 93 to 225 GHz, in stated errors", WorstPull(misses), MaxAnglePull),
+            ("error of B with wrong angles, over that without", Math.Sqrt(withAngles / plain), MaxAngleCost),
             ("error of B with Planck, over that without", Math.Sqrt(withPlanck / plain), 1.02),
-            ("BB of a pure E over lensing's, in Q and U", ofStokes, 0.05),
-            ("the same in the scalar map of B", ofScalar, 0.05));
+            ("BB of a pure E over lensing's, in Q and U", ofStokes, MaxFalseB),
+            ("the same in the scalar map of B", ofScalar, MaxFalseB));
+
+        double[] trueAngles = [.. turned.Instrument.Channels.Select(channel => channel.PolarizationAngle.Degrees)];
+        _controls.AddRange(
+            ("angles left at zero: largest miss", trueAngles[2..4].Max(Math.Abs), MaxAngleError),
+            ("in stated errors", WorstPull(trueAngles), MaxAnglePull),
+            ("error of B with those, over that with true angles", Math.Sqrt(uncorrected / plain), MaxAngleCost),
+            ("BB of a pure E that is turned by 2°, over lensing's", FalseB(sound, model, turnDegrees: 2).OfStokes, MaxFalseB));
+
+        double WorstPull(double[] degrees) => Enumerable.Range(2, 3).Max(i => Math.Abs(degrees[i]) / angles.Errors[i].Degrees);
     }
 
     private (SimulatedSky Sky, PolarizedModel Model, double Bb) Row(
@@ -144,11 +162,13 @@ internal sealed class GroundReport(int seed)
     }
 
     // The largest BB in any bin, of a CMB with no B that has passed through the survey's beams, its footprint and a model.
-    private static (double OfStokes, double OfScalar) FalseB(SimulatedSky survey, PolarizedModel model)
+    private static (double OfStokes, double OfScalar) FalseB(SimulatedSky survey, PolarizedModel model, double turnDegrees = 0)
     {
         int lmax = SphericalHarmonics.DefaultLmax(PolarizedNside);
         PolarizedHarmonics cmb =
             new PolarizedSpectra(null, CleanedSpectra.StandardTheory(lmax)["EE"], new(new double[lmax + 1])).Draw(1);
+        (double sin, double cos) = Math.SinCos(2 * Angle.FromDegrees(turnDegrees).Radians);
+        cmb = new(cmb.E.Filter([.. Enumerable.Repeat(cos, lmax + 1)]), cmb.E.Filter([.. Enumerable.Repeat(sin, lmax + 1)]));
         (var outside, HealpixMap weights) = (PixelSet.CutBy(survey.Hits[0]!), WeightsOf(survey));
         var sky = new PolarizedSky(survey.Instrument.Channels.Select(channel =>
             cmb.Smooth(Beam.Gaussian(channel.Fwhm)).Synthesize(PolarizedNside).Select(outside.CutFrom)));

@@ -6,6 +6,7 @@ internal static class PaperReproduction
     private static readonly (string Name, Action Print)[] s_parts =
     [
         ("table1", () => ModelOneTables.Print(KnownSky.Paper())),
+        ("variations", () => Robustness.PrintVariations(KnownSky.Paper())),
         ("model2", ModelTwoTables.Print),
         ("seeds", () => Robustness.PrintSeeds(KnownSky.Paper())),
         ("parameters", () => Robustness.PrintParameters(KnownSky.Paper())),

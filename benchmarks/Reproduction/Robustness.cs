@@ -25,6 +25,25 @@ internal static class Robustness
         }
     }
 
+    /// <summary>Changes one thing at a time from HGMCA-3.</summary>
+    public static void PrintVariations(KnownSky known)
+    {
+        var standard = new HgmcaOptions { Depth = 3, Sources = 5 };
+        Markdown.Table("paper sky", [.. Markdown.ScoreColumns, "sweeps"]);
+        Row("depth 3, five sources", standard);
+        Row("depth 4", standard with { Depth = 4 });
+        Row("masked region halved", standard with { Mask = known.Simulation.Mask });
+        Row("no CMB prior", standard with { CmbPenalty = 0 });
+        Row("no refit", standard with { Refit = false, MaxSweeps = 200 });
+        Row("paper preset", HgmcaOptions.Paper(sweeps: 1000));
+
+        void Row(string name, HgmcaOptions options)
+        {
+            HgmcaModel model = HgmcaSolver.Fit(known.Sky, options);
+            Markdown.Row(name, [.. Markdown.Cells(known.Score(model)), $"{model.Convergence.Sweeps}"]);
+        }
+    }
+
     public static void PrintParameters(KnownSky known)
     {
         Markdown.Table("hyperparameters", Markdown.ScoreColumns);

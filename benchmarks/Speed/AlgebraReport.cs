@@ -9,12 +9,14 @@ internal static class AlgebraReport
 {
     private const int Threads = 2;
 
+    // A provider may change a result by this fraction of its largest value.
+    private const double MaxChange = 1e-5;
+
     public static bool Print(int nside)
     {
         if (!MklAlgebra.TryUse())
         {
-            Console.Error.WriteLine("This needs MKL. Install mkl from conda-forge, and set HGMCA_MKL to that environment.");
-            return false;
+            throw new InvalidInputException("This needs MKL. Install mkl from conda-forge, and set HGMCA_MKL to its folder.");
         }
 
         ILinearAlgebraProvider mkl = LinearAlgebraControl.Provider;
@@ -36,16 +38,18 @@ internal static class AlgebraReport
         ];
 
         Markdown.Table("work", "managed", "MKL", "ratio", "relative change");
+        double largestChange = 0;
         foreach ((string name, Func<double[]> work) in jobs)
         {
             (double managedTime, double[] managedResult) = Run(ManagedLinearAlgebraProvider.Instance, work);
             (double mklTime, double[] mklResult) = Run(mkl, work);
             double change = managedResult.Zip(mklResult, (a, b) => Math.Abs(a - b)).Max() / managedResult.Max(Math.Abs);
+            largestChange = Math.Max(largestChange, change);
             Markdown.Row(
                 name, Markdown.Duration(managedTime), Markdown.Duration(mklTime), $"{mklTime / managedTime:F2}", $"{change:0e0}");
         }
 
-        return true;
+        return Checks.AllMet([("the largest relative change", largestChange, MaxChange)]);
 
         double[] Spectrum(int binWidth) => [.. new MasterEstimator(mask, new() { BinWidth = binWidth }).Estimate(cmb).Dl];
     }

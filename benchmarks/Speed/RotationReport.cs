@@ -17,10 +17,10 @@ internal static class RotationReport
     {
         Console.WriteLine($"{SpeedReport.Threads} threads, {Compute.VectorWidth}; errors are the largest over the rms");
         Markdown.Table("ℓmax", "against healpy", "there and back", "Hgmca", "healpy", "ratio", "ratio of processor time");
-        return !Array.ConvertAll(limits is [] ? [256, 512, 1024, 2048, 4096] : limits, Row).Contains(false);
+        return Checks.AllMet([.. (limits is [] ? [256, 512, 1024, 2048, 4096] : limits).SelectMany(Row)]);
     }
 
-    private static bool Row(int lmax)
+    private static (string, double, double)[] Row(int lmax)
     {
         HarmonicCoefficients field = WhiteSky.Field(lmax), rotated = field;
         var rotation = SkyRotation.FromEulerAngles(
@@ -42,7 +42,7 @@ internal static class RotationReport
             Markdown.Duration(theirSeconds),
             $"{seconds / theirSeconds:G2}",
             $"{processor / theirProcessor:G2}");
-        return error <= MostError && seconds <= theirSeconds;
+        return [($"ℓmax {lmax}: error", error, MostError), ("time over healpy's", seconds / theirSeconds, 1)];
     }
 
     // The coefficients have an rms of 1.

@@ -73,7 +73,7 @@ internal static class NullReport
         PolarizedSky[] splits = [.. simulation.Polarization.ToAllSplits()];
         if (firstSplitGain is { } gain)
         {
-            splits[0] = new(splits[0].Maps.Select(map => map.Select(part => part.Scale(gain))), splits[0].E.Options);
+            splits[0] = new(splits[0].Maps.Select(map => map.Select(part => part.Scale(gain))), splits[0].T!.Options);
             return result.TestPolarizedSplits(splits, weights, bins);
         }
 

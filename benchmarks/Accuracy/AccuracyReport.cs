@@ -31,20 +31,22 @@ internal static class AccuracyReport
     private static bool CheckDefault(KnownSky paper, HealpixMap byDefault, List<(string, double, double)> controls)
     {
         const double MaxRmse = 1.7, MaxMasked = 0.40, MaxCl = 0.02, MaxCl200 = 0.01;
-        (Score clean, Score miscalibrated) = (paper.Scorer.Score(byDefault), paper.Scorer.Score(byDefault.Scale(1.01)));
+        (Score clean, Score miscalibrated) = (paper.Scorer.Score(byDefault), paper.Scorer.Score(byDefault.Scale(1.02)));
         controls.AddRange(
-            ("the default's map, 1 % too large: rmse", miscalibrated.Rmse.WholeSky, MaxRmse),
+            ("the default's map, 2 % too large: rmse", miscalibrated.Rmse.WholeSky, MaxRmse),
             ("masked", miscalibrated.Rmse.Masked!.Value, MaxMasked),
             ("cl", miscalibrated.SpectrumError, MaxCl),
             ("cl200", miscalibrated.SmallScaleSpectrumError!.Value, MaxCl200));
+
+        // The bounds with noise are a tenth above the results. Another draw of it moves them by 1 or 2 %.
         RmsError noisy = Error(KnownSky.NoisyPaper(), new HgmcaOptions());
         HealpixMap offGain = Separate(new(paper.Sky.Maps.Select((map, channel) => channel == 1 ? map.Scale(1.001) : map)));
         return Checks.AtMost("no options: rmse", clean.Rmse.WholeSky, MaxRmse)
             & Checks.AtMost("masked", clean.Rmse.Masked, MaxMasked)
             & Checks.AtMost("cl", clean.SpectrumError, MaxCl)
             & Checks.AtMost("cl200", clean.SmallScaleSpectrumError, MaxCl200)
-            & Checks.AtMost("with noise: rmse", noisy.WholeSky, 11.0)
-            & Checks.AtMost("masked", noisy.Masked, 4.4)
+            & Checks.AtMost("with noise: rmse", noisy.WholeSky, 7.0)
+            & Checks.AtMost("masked", noisy.Masked, 2.9)
             & Checks.AtMost("with the gain at 90 GHz off by 0.1 %: masked", paper.Scorer.Score(offGain).Rmse.Masked, 0.5);
     }
 

@@ -7,9 +7,9 @@ namespace Hgmca.Benchmarks;
 internal static class ScienceChecks
 {
     private const int Realizations = 100;
-    private const double MaxSlopeError = 0.05, MaxSzLeft = 1e-6;
+    private const double MaxSlopeError = 0.01, MaxSzLeft = 1e-6;
 
-    // For 38 unbiased bins, chance exceeds the first twice in a hundred times, and the second twice in a thousand.
+    // For 25 unbiased bins, chance exceeds each of these once or twice in a hundred times.
     private const double MaxPull = 3.5, MaxChiSquared = 1.8;
 
     /// <summary>Clusters in a Planck sky with beams and noise, through every ILC. Each figure is the worst of the five.</summary>
@@ -33,7 +33,7 @@ internal static class ScienceChecks
         double slope = keeping.Max(model => SlopeError(model.Apply(sky)));
         double left = nulling.Max(SzLeft);
         controls.AddRange(
-            ("a y map that is 10 % too small: its slope, less 1", SlopeError(keeping[0].Apply(sky).Scale(0.9)), MaxSlopeError),
+            ("a y map that is 3 % too small: its slope, less 1", SlopeError(keeping[0].Apply(sky).Scale(0.97)), MaxSlopeError),
             ("SZ left in a CMB map that does not null it", SzLeft(Fit(methods[0])), MaxSzLeft));
         return Checks.AtMost("SZ alone through a y model: relative error", alone, 1e-5)
             & Checks.AtMost("the y map's slope against the true y, less 1", slope, MaxSlopeError)

@@ -29,7 +29,9 @@ internal sealed class MapErrorReport(int seed)
         Pulls real = Row(
             "eight real channels, against SMICA", RealSky.Read(8), ReferenceSkies.Map("real-sky/smica_half.fits"),
             ReferenceSkies.Map("real-sky/common_mask.fits"), ofTruth: SmicaError);
-        CheckMasked("the real sky", real);
+        
+        // SMICA's error dilutes a fault of the stated one, so this control needs a larger fault.
+        CheckMasked("the real sky", real, wrongFactor: 2);
         return Checks.AllMet(_checks) & Checks.AllCaught(_controls);
     }
 
@@ -66,16 +68,16 @@ internal sealed class MapErrorReport(int seed)
 
     private void Check(string name, Pulls pulls)
     {
-        CheckMasked(name, pulls);
+        CheckMasked(name, pulls, wrongFactor: 1.6);
         _checks.Add(("the same in the plane", pulls.Factor(isKept: false), MaxPlaneFactor));
         _controls.Add(("in the plane, stated errors 2.5 times too small", pulls.Factor(isKept: false, 0.4), MaxPlaneFactor));
     }
 
-    private void CheckMasked(string name, Pulls pulls)
+    private void CheckMasked(string name, Pulls pulls, double wrongFactor)
     {
         _checks.Add(($"{name}, as a factor from 1", pulls.Factor(isKept: true), MaxFactor));
-        double weaker = Math.Min(pulls.Factor(isKept: true, 1.6), pulls.Factor(isKept: true, 1 / 1.6));
-        _controls.Add(($"{name}, stated errors 1.6 times too large or too small", weaker, MaxFactor));
+        double weaker = Math.Min(pulls.Factor(isKept: true, wrongFactor), pulls.Factor(isKept: true, 1 / wrongFactor));
+        _controls.Add(($"{name}, stated errors {wrongFactor} times too large or too small", weaker, MaxFactor));
     }
 
     /// <summary>The errors of maps over the stated ones, to which the error of the truth itself is added.</summary>

@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using System.Diagnostics;
 
 namespace Hgmca.Testing;
@@ -22,19 +23,21 @@ internal static class PythonProcess
             print('\n{{Done}}', status, flush=True)
         """;
 
-    private static readonly Lock s_lock = new();
-    private static readonly Dictionary<string, Process> s_processes = [];
+    private static readonly ConcurrentDictionary<string, Lock> s_locks = [];
+    private static readonly ConcurrentDictionary<string, Process> s_processes = [];
 
     /// <summary>Runs a script in a folder, with variables of its own, and fails the test with its output if it raises.</summary>
     public static void Run(string interpreter, string folder, string script)
     {
         File.WriteAllText(Path.Combine(folder, "script.py"), script);
-        lock (s_lock)
+        lock (s_locks.GetOrAdd(interpreter, _ => new()))
         {
             if (!s_processes.TryGetValue(interpreter, out Process process) || process.HasExited)
             {
-                s_processes[interpreter] = process =
-                    Process.Start(new ProcessStartInfo(interpreter, ["-c", Loop]) { RedirectStandardInput = true, RedirectStandardOutput = true });
+                // Other tests have the other cores, and OpenMP's threads would spin while they wait for them.
+                var start = new ProcessStartInfo(interpreter, ["-c", Loop]) { RedirectStandardInput = true, RedirectStandardOutput = true };
+                start.Environment["OMP_WAIT_POLICY"] = "passive";
+                s_processes[interpreter] = process = Process.Start(start);
             }
 
             process.StandardInput.WriteLine(folder);

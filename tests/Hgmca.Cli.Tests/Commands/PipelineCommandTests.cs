@@ -7,7 +7,7 @@ public sealed class PipelineCommandTests : CommandsOnOneSky
     [OneTimeSetUp]
     public void Simulate()
     {
-        string[] words = "simulate --nside 32 --instrument litebird --pol --fwhm 300 --noise --galaxy-seed 1 --no-components -q".Split(' ');
+        string[] words = "simulate --nside 16 --instrument litebird --pol --fwhm 600 --noise --galaxy-seed 1 --no-components -q".Split(' ');
         Assert.That(Run([.. words, "--out", Sky["a"]]).Status + Run([.. words, "--seed", "2", "--out", Sky["b"]]).Status, Is.Zero);
     }
 

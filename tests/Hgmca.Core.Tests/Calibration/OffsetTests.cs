@@ -14,13 +14,16 @@ public class OffsetTests(string method)
 
     private SeparationOptions Options => Methods.Options(method);
 
+    private SeparationModel WholeModel => field ??= Options.Fit(s_whole);
+
     [Test]
     public void OffsetsNeverReachTheQuadrupoleAndACommonDipoleIsKept([Values] bool cut)
     {
         MultiFrequencySky sky = cut ? s_cut : s_whole;
-        SeparationModel model = Options.Fit(sky);
+        SeparationModel model = cut ? Options.Fit(sky) : WholeModel;
+        HealpixMap plain = model.Apply(sky);
 
-        HealpixMap Response(Func<int, HealpixMap> added) => model.Apply(new(sky.Maps.Select((map, i) => map.Add(added(i))))).Subtract(model.Apply(sky));
+        HealpixMap Response(Func<int, HealpixMap> added) => model.Apply(new(sky.Maps.Select((map, i) => map.Add(added(i))))).Subtract(plain);
 
         Assert.That(model.Warnings, Has.None.Contains("differ"));
         Assert.That(Response(i => s_offsets[i]).RemoveDipole().RootMeanSquare(), Is.LessThan(1e-2));
@@ -39,7 +42,7 @@ public class OffsetTests(string method)
         Assert.That(model.Warnings, Has.One.StartsWith("the channels' zero levels and dipoles differ").And.One.Contains("`SkyOptions.Remove = dipole`"));
         Assert.That(result.Mean(), Is.Zero.Within(1e-6));
         Assert.That(result.FitDipole().Dipole.Length, withSolar ? Is.EqualTo(s_solar.FitDipole().Dipole.Length).Within(3).Percent : Is.LessThan(1e-6));
-        Assert.That(ErrorOf(result), Is.LessThan(1.3 * ErrorOf(Options.Fit(s_whole).Apply(s_whole))));
+        Assert.That(ErrorOf(result), Is.LessThan(1.3 * ErrorOf(WholeModel.Apply(s_whole))));
     }
 
     [Test]
@@ -58,7 +61,7 @@ public class OffsetTests(string method)
     [Test]
     public void TheModelStaysLinear()
     {
-        SeparationModel model = Options.Fit(s_whole);
+        SeparationModel model = WholeModel;
         HealpixMap[] part = [.. Foregrounds.Reverse().Zip(s_offsets, (map, offset) => map.Add(offset))];
 
         HealpixMap sum = model.Apply(new(part)).Add(model.Apply(new(s_whole.Maps.Zip(part, (all, one) => all.Subtract(one)))));

@@ -2,6 +2,8 @@ using CsCheck;
 
 namespace Hgmca.Healpix.Tests;
 
+// These count the threads that run at once, and change the size of the pool.
+[NonParallelizable]
 public class ComputeTests
 {
     [Test]

@@ -2,7 +2,7 @@ namespace Hgmca.Simulation.Tests;
 
 public class ConformanceTests
 {
-    private static readonly SimulationOptions s_small = Conformance.DefaultSky with { Nside = 32 };
+    private static readonly SimulationOptions s_small = Conformance.DefaultSky with { Nside = 16 };
 
     [TestCaseSource(typeof(SeparationMethods), nameof(SeparationMethods.Names))]
     public void EveryBuiltInMethodPasses(string method)

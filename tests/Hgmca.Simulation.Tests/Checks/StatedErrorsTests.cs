@@ -12,11 +12,11 @@ public class StatedErrorsTests
         SimulatedSky.Simulate(new() { Nside = 64, Instrument = Instrument.PlanckPolarized, Polarization = new(), Splits = true });
 
     [Test]
-    public void NoiseFromSplitsAndRmsMapsPassesTheCalibration([Values(3, 1000)] double gain, [Values] bool fromSplits)
+    public void NoiseFromSplitsAndRmsMapsPassesTheCalibration([Values] bool fromSplits)
     {
         (MultiFrequencySky first, MultiFrequencySky second) = s_sky.ToSplits();
 
-        Assert.That(NoiseWith(gain), Is.EqualTo(NoiseWith(1)).Within(10).Percent);
+        Assert.That(new[] { NoiseWith(3), NoiseWith(1000) }, Is.All.EqualTo(NoiseWith(1)).Within(10).Percent);
 
         double NoiseWith(double factor)
         {
@@ -80,15 +80,16 @@ public class StatedErrorsTests
     [Test]
     public void NoPublicPropertyHandsOutStateThatACastCouldChange()
     {
-        (PolarizedSky first, PolarizedSky second) = s_sky.Polarization.ToSplits();
+        var small = SimulatedSky.Simulate(new() { Nside = 32, Instrument = Instrument.PlanckPolarized, Polarization = new(), Splits = true });
+        (PolarizedSky first, PolarizedSky second) = small.Polarization.ToSplits();
         var sky = PolarizedSky.FromSplits(first, second);
         SeparatedSky result = SeparationPipeline.Default.FitPolarized(sky).Separate(sky);
         object[] roots =
         [
-            s_sky, sky, result, result.Check(), result.EstimateErrors(), result.MapForegrounds(), result.FitTensorRatio(s_sky.Mask),
-            result.MeasureSpectra(s_sky.Mask.Apodize(Angle.FromDegrees(5))), new Scorer(s_sky.Cmb).Score(result.Maps[0]),
+            small, sky, result, result.Check(), result.EstimateErrors(), result.MapForegrounds(), result.FitTensorRatio(small.Mask),
+            result.MeasureSpectra(small.Mask.Apodize(Angle.FromDegrees(5))), new Scorer(small.Cmb).Score(result.Maps[0]),
             .. SeparationMethods.Names.Select(name => SeparationMethods.Configure(name).Options.ToPipeline())
-                .SelectMany(pipeline => new object[] { pipeline, (pipeline.Options with { Lmax = 60 }).ToPipeline().Fit(s_sky.ToSky()) }),
+                .SelectMany(pipeline => new object[] { pipeline, (pipeline.Options with { Lmax = 40 }).ToPipeline().Fit(small.ToSky()) }),
         ];
         (var seen, var shared) = (new HashSet<object>(ReferenceEqualityComparer.Instance), new SortedSet<string>());
 

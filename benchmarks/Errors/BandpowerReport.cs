@@ -7,7 +7,7 @@ namespace Hgmca.Benchmarks;
 internal sealed class BandpowerReport(int seed, int skies)
 {
     private const int Nside = 128, Lmax = 256;
-    private const double MaxOffset = 0.15, MaxPureScatter = 1.5, MaxRealChiSquared = 2;
+    private const double MaxOffset = 0.15, MaxPureScatter = 1.5;
 
     // The controls state errors that are too large or too small by this factor.
     private const double WrongFactor = 1.25;
@@ -113,10 +113,12 @@ internal sealed class BandpowerReport(int seed, int skies)
             new() { BinEdges = [.. Enumerable.Range(0, 12).Select(i => 30 + 20 * i)], Beam = s_beam, PixelWindow = true });
         Bandpowers ours = CleanedSpectra.Of(HgmcaSolver.Fit(sky), sky, estimator);
         Markdown.Table("eight real channels, from ℓ = 30 to 249, against", "χ²", "bins", "mean ratio");
-        Row("Planck's measured spectrum", "TT-full_R3.01");
-        Row("Planck's best fit", "base-plikHM-TTTEEE-lowl-lowE-lensing-minimum-theory_R3.01");
 
-        void Row(string name, string file)
+        // Planck measured the same sky, so it must agree better than errors that hold the cosmic variance allow.
+        Row("Planck's measured spectrum", "TT-full_R3.01", maxChiSquared: 1);
+        Row("Planck's best fit", "base-plikHM-TTTEEE-lowl-lowE-lensing-minimum-theory_R3.01", maxChiSquared: 2);
+
+        void Row(string name, string file, double maxChiSquared)
         {
             IReadOnlyDictionary<string, PowerSpectrum> theory =
                 Bandpowers.ReadTheory(ReferenceSkies.PathOf($"planck-files/COM_PowerSpect_CMB-{file}.txt"));
@@ -125,8 +127,8 @@ internal sealed class BandpowerReport(int seed, int skies)
             TheoryFit misfit = ours.CompareWith("TT", new Dictionary<string, PowerSpectrum> { ["TT"] = raised });
             double ratio = ours["TT"].Dl.Zip(fit.Expected.Dl, (own, theirs) => own / theirs).Average();
             Markdown.Row(name, $"{fit.ChiSquared:F1}", $"{fit.DegreesOfFreedom}", $"{ratio:F3}");
-            _checks.Add(($"χ² for each bin against {name}", fit.ChiSquared / fit.DegreesOfFreedom, MaxRealChiSquared));
-            _controls.Add(($"χ² against 1.1 times {name}", misfit.ChiSquared / misfit.DegreesOfFreedom, MaxRealChiSquared));
+            _checks.Add(($"χ² for each bin against {name}", fit.ChiSquared / fit.DegreesOfFreedom, maxChiSquared));
+            _controls.Add(($"χ² against 1.1 times {name}", misfit.ChiSquared / misfit.DegreesOfFreedom, maxChiSquared));
         }
     }
 }

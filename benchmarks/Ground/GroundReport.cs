@@ -9,7 +9,10 @@ internal sealed class GroundReport(int seed)
 
     // The targets that have a control. Errors of maps are in µK, and angles in degrees.
     private const double MaxErrorInside = 6.2, MaxResponseError = 0.02, MaxErrorMapFactor = 1.3;
-    private const double MaxAngleError = 0.15, MaxAnglePull = 3, MaxAngleCost = 1.1, MaxFalseB = 0.05;
+    private const double MaxAngleError = 0.15, MaxAnglePull = 3, MaxFalseB = 0.05;
+
+    // Both skies have the same noise, so chance hardly moves this ratio. With no correction at all it is only 1.09, at seed 1.
+    private const double MaxAngleCost = 1.03;
 
     private readonly List<(string Name, double Result, double Most)> _checks = [], _controls = [];
 

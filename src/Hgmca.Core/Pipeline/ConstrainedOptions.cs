@@ -20,6 +20,10 @@ public abstract record ConstrainedOptions : SeparationOptions
         init => field = value.Select(spectrum => Guard.NotNull(spectrum, nameof(Nulled))).ToValueList();
     } = [];
 
+    // Where the result is as faint as y, the Galactic plane outweighs the kept sky at any weight. The fit then spends its freedom
+    // there, and lets the CMB through everywhere else. A CMB map's own variance keeps the two in proportion.
+    private protected override double DefaultMaskedWeight => Preserved == EmissionSpectrum.Cmb ? base.DefaultMaskedWeight : 0;
+
     internal override IEnumerable<FitsCard> Cards() =>
     [
         .. base.Cards(),

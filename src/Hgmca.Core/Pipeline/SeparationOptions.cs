@@ -1,9 +1,11 @@
 namespace Hgmca.Core;
 
 /// <summary>The settings that all methods share. What is left null is chosen from the data, whatever their unit.</summary>
-public abstract partial record SeparationOptions
+public abstract partial record SeparationOptions : IOpenSettings
 {
     internal const string CalibrationKeyword = "CALIB";
+
+    private readonly double? _maskedWeight;
 
     private protected SeparationOptions()
     {
@@ -21,8 +23,15 @@ public abstract partial record SeparationOptions
     /// </summary>
     public HealpixMap? Mask { get; init; }
 
-    /// <summary>The factor on the data where <see cref="Mask"/> is 0, from 0 to 1. The default is 0.5.</summary>
-    public double MaskedWeight { get; init => field = Guard.InRange(value, 0, 1, nameof(MaskedWeight)); } = 0.5;
+    /// <summary>
+    /// The factor on the data where <see cref="Mask"/> is 0, from 0 to 1. The default is 0.5, or 0 for SMICA, for SEVEM and for
+    /// an ILC that preserves something other than the CMB.
+    /// </summary>
+    public double MaskedWeight
+    {
+        get => _maskedWeight ?? DefaultMaskedWeight;
+        init => _maskedWeight = Guard.InRange(value, 0, 1, nameof(MaskedWeight));
+    }
 
     /// <summary>
     /// What to do about channels whose gains or beams are not as stated. By default they are corrected, except that the plain
@@ -68,6 +77,8 @@ public abstract partial record SeparationOptions
     /// <summary>The spectrum to keep, and then those to null.</summary>
     internal virtual IEnumerable<EmissionSpectrum> Spectra => [EmissionSpectrum.Cmb];
 
+    private protected virtual double DefaultMaskedWeight => 0.5;
+
     /// <summary>The method's own stages after those that all have.</summary>
     private protected virtual IStage[] FurtherStages => [];
 
@@ -92,6 +103,11 @@ public abstract partial record SeparationOptions
     public PolarizedSky ReadPolarizedSky(
         IEnumerable<string> paths, SkyOptions? options = null, CancellationToken cancellation = default) =>
         Checked(PolarizedDescription.Of(paths, options ?? new(), cancellation)).Read(cancellation);
+
+    bool IOpenSettings.IsOpen(string propertyName) => IsOpen(propertyName);
+
+    /// <summary>Whether a property that has a value either way was left to its default.</summary>
+    internal virtual bool IsOpen(string propertyName) => propertyName == nameof(MaskedWeight) && _maskedWeight is null;
 
     /// <summary>
     /// A card for every setting but the mask. Checkpoints compare these, so their keywords and values must last.

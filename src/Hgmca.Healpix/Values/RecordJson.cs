@@ -23,6 +23,7 @@ public class RecordJson<T> : JsonForm<T>
         from property in _properties
         where property.SetMethod?.IsPublic == true || _constructor!.GetParameters().Any(
             parameter => property.Name.Equals(parameter.Name, StringComparison.OrdinalIgnoreCase))
+        where (value as IOpenSettings)?.IsOpen(property.Name) != true
         select new JsonField(property.Name, property.GetValue(value), property.PropertyType);
 
     private protected override T Create(JsonFields fields)
@@ -46,6 +47,12 @@ public class RecordJson<T> : JsonForm<T>
 
         return (T)record;
     }
+}
+
+/// <summary>A record with properties that act otherwise once they are set. Its JSON leaves out those that are not.</summary>
+internal interface IOpenSettings
+{
+    bool IsOpen(string propertyName);
 }
 
 /// <summary>Keeps the members of a <see cref="RecordJson{T}"/> in a native build, which an annotation on T does not.</summary>

@@ -6,7 +6,9 @@ namespace Hgmca.Core;
 [JsonConverter(typeof(OptionsJson<BiasLimitedOptions>)), JsonRecord(typeof(BiasLimitedOptions))]
 public abstract record BiasLimitedOptions : ScaleIlcOptions
 {
-    private const double LeastTolerance = 1e-9, MostTolerance = 0.5;
+    private const double LeastTolerance = 1e-9, MostTolerance = 0.5, DefaultTolerance = 0.001;
+
+    private readonly double? _biasTolerance;
 
     private protected BiasLimitedOptions()
     {
@@ -15,13 +17,13 @@ public abstract record BiasLimitedOptions : ScaleIlcOptions
     /// <summary>
     /// The share of the preserved component's power that chance correlations may cancel, from 1e-9 to 0.5. It is the number
     /// of free weights over the number of modes that they are fitted to, and the map's relative error is about its square
-    /// root. The default is 0.001.
+    /// root. The default is 0.001, unless <see cref="NeedletIlcOptions.AdaptsTolerance"/>.
     /// </summary>
     public double BiasTolerance
     {
-        get;
-        init => field = Guard.InRange(value, LeastTolerance, MostTolerance, nameof(BiasTolerance));
-    } = 0.001;
+        get => _biasTolerance ?? DefaultTolerance;
+        init => _biasTolerance = Guard.InRange(value, LeastTolerance, MostTolerance, nameof(BiasTolerance));
+    }
 
     private protected abstract IKernelFamily Family { get; }
 
@@ -33,10 +35,14 @@ public abstract record BiasLimitedOptions : ScaleIlcOptions
         .. base.Settings(),
         MethodSetting.Number<BiasLimitedOptions, double>(
             "bias-tolerance",
-            "The share of the signal's power that nilc and harmonic-ilc may lose by chance. Default: 0.001.",
+            "The share of the signal's power that nilc and harmonic-ilc may lose by chance. Default: 0.001; for nilc, up to "
+            + "0.05 where foregrounds outshine the signal.",
             (LeastTolerance, MostTolerance),
             (o, tolerance) => o with { BiasTolerance = tolerance }),
     ];
+
+    internal sealed override bool IsOpen(string propertyName) =>
+        propertyName == nameof(BiasTolerance) ? _biasTolerance is null : base.IsOpen(propertyName);
 
     internal sealed override PatchLayout[] LayoutsFor(SkyDescription sky) =>
     [

@@ -8,9 +8,6 @@ namespace Hgmca.Core;
 [JsonConverter(typeof(OptionsJson<SevemOptions>)), JsonRecord(typeof(SevemOptions))]
 public sealed record SevemOptions : SeparationOptions
 {
-    /// <summary>The defaults. Masked sky does not count in the fit at all.</summary>
-    public SevemOptions() => MaskedWeight = 0;
-
     /// <summary>
     /// The channels to clean, by their places from 0. The others make the templates. By default they are the quarter of the
     /// channels, and three at most, that have the least foregrounds and noise.
@@ -26,6 +23,8 @@ public sealed record SevemOptions : SeparationOptions
     internal override string Method => "sevem";
 
     internal override bool TakesUnlikeChannels => false;
+
+    private protected override double DefaultMaskedWeight => 0;
 
     internal override SeparationModel[] Solve(FieldFit field) => SevemSolver.Solve(field, this);
 

@@ -6,9 +6,6 @@ namespace Hgmca.Core;
 [JsonConverter(typeof(OptionsJson<SmicaOptions>)), JsonRecord(typeof(SmicaOptions))]
 public sealed record SmicaOptions : SeparationOptions
 {
-    /// <summary>The defaults. Masked sky does not count in the fit at all.</summary>
-    public SmicaOptions() => MaskedWeight = 0;
-
     /// <summary>
     /// The number of foreground SEDs, below the number of channels. By default the one that Akaike's criterion prefers, up
     /// to 12. A band with too few channels for it has as many as it can.
@@ -29,6 +26,8 @@ public sealed record SmicaOptions : SeparationOptions
     internal override string Method => "smica";
 
     internal override bool TakesUnlikeChannels => false;
+
+    private protected override double DefaultMaskedWeight => 0;
 
     internal override SeparationModel[] Solve(FieldFit field) => SmicaSolver.Solve(field, this);
 
@@ -66,9 +65,9 @@ public sealed record SmicaOptions : SeparationOptions
         ChannelBand[] bands = BandsFor(sky);
         return JobMemory.ForTransforms(sky, bands, band => MaskedSpectra.Bytes(sky, bands[band]) + FisherBytes(bands[band]));
 
-        // Each bin has a few matrices over all the entries of F.
+        // Each bin has a triangular matrix over all the entries of F, and the last step's may not be freed yet.
         double FisherBytes(ChannelBand band) =>
-            3.0 * sizeof(double) * SpectralBin.Edges(band.Lmin, band.Lmax, BinWidth, leastModes: 0).Length
+            1.0 * sizeof(double) * SpectralBin.Edges(band.Lmin, band.Lmax, BinWidth, leastModes: 0).Length
             * Math.Pow(band.Channels.Count * (2 + (Rank ?? Math.Min(band.Channels.Count, SmicaTuning.MostChosenRank))), 2);
     }
 

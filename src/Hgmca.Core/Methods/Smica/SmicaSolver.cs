@@ -33,16 +33,16 @@ public static class SmicaSolver
             SpectralBin[] bins = BinsOf(spectra, band, spectrum.LastOrDefault()?.Lmax + 1, options.BinWidth);
             Vector<double> start = CreateVector.Dense([.. band.Band.Channels.Select(i => gains is [] ? 1 : gains[i].Gain)]);
             int? rank = options.Rank is int given ? Math.Min(given, start.Count - 1) : null;
-            var match = SpectralMatch.Fit(bins, start, freeGains && band.Index == 0, rank, band.Cancellation);
-            (Matrix<double>? covariance, double[] errors) = match.Errors();
+            (SpectralMatch match, SpectralMatch[] neighbors) =
+                SpectralMatch.Fit(bins, start, freeGains && band.Index == 0, rank, band.Cancellation);
             double scale = 1;
-            if (covariance is not null)
+            if (match.GainCovariance() is { } covariance)
             {
                 (gains, scale) = Relative(match.Gains, covariance, options.ReferenceChannel);
             }
 
             ranks.Add(match.Rank);
-            spectrum.AddRange(bins.Select((bin, i) => Bandpower(bin, match.Bins[i], scale, errors[i], spectra, band)));
+            spectrum.AddRange(SmicaSpectrum.Of(match, neighbors, spectra, band.Sky.Description.Resolution.Output, scale));
             if (rank is null)
             {
                 band.Report(Note.Choice(
@@ -58,15 +58,13 @@ public static class SmicaSolver
                     ("iterations", SmicaTuning.MostSteps)));
             }
 
-            if (spectrum[^bins.Length..]
-                .Count(bin => bin.DegreesOfFreedom > 0 && bin.ChiSquared > SmicaTuning.PoorFit * (bin.DegreesOfFreedom + 2))
-                is int poor && 2 * poor > bins.Length)
+            if (match.IsPoor)
             {
                 band.Report(Note.Warning(
                     "poor-fit", null,
-                    $"smica's model fits {poor} of its {bins.Length} bins poorly, so the errors of its spectrum and gains are "
-                        + "too small. Mask the Galaxy, or give a higher `rank`.",
-                    ("bins", poor)));
+                    $"smica's model fits {match.PoorBins} of its {bins.Length} bins poorly, so the errors of its spectrum and "
+                        + "gains are too small. Mask the Galaxy, or give a higher `rank`.",
+                    ("bins", match.PoorBins)));
             }
 
             return Interpolated(band, bins, [.. match.Bins.Select(bin => scale * bin.Weights)]);
@@ -79,21 +77,7 @@ public static class SmicaSolver
             first ?? ChannelBand.FirstMultipole, band.Band.Lmax, width,
             SmicaTuning.ModesPerChannel * band.Channels.Count / spectra.ModeShare);
         return [.. edges.Zip(edges.Skip(1), (start, end) => new SpectralBin(
-            start, end - 1, spectra.ModeShare * (end * end - start * start),
-            4 * Math.PI / (spectra.PowerShare * (end * end - start * start))
-                * spectra.Covariance([.. Enumerable.Repeat(1.0, end)], start)))];
-    }
-
-    // The bin's C is the mean of the whitened C_ℓ over its modes.
-    private static SmicaBandpower Bandpower(
-        SpectralBin bin, BinMatch match, double gain, double logError, MaskedSpectra spectra, BandData band)
-    {
-        int[] multipoles = [.. Enumerable.Range(bin.Lmin, bin.Lmax + 1 - bin.Lmin)];
-        Beam beam = band.Sky.Description.Resolution.Output;
-        double flat = multipoles.Sum(l => (2 * l + 1) * Math.Pow(beam[l] * spectra.Filter[l], 2) * 2 * Math.PI / (l * (l + 1)));
-        double power = gain * gain * match.Cmb * multipoles.Sum(l => 2 * l + 1) / flat;
-        int count = band.Channels.Count, freedom = count * (count - 1) / 2 - 1 - match.Rank * (match.Rank + 1) / 2;
-        return new(bin.Lmin, bin.Lmax, power, power * logError, Math.Max(0, match.ChiSquared), Math.Max(0, freedom));
+            start, end - 1, spectra.ModeShare * (end * end - start * start), spectra.Mean(start, end - 1, _ => 1)))];
     }
 
     // Only the ratios of gains are measured. It also gives the gain to which they are relative.

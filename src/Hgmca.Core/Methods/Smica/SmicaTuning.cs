@@ -9,8 +9,9 @@ internal static class SmicaTuning
     // With fewer modes a bin's weights follow chance correlations with the CMB.
     public const double ModesPerChannel = 100;
 
-    // Weak priors, which settle only what the data leave open: on a gain about 1, and on ln N about its first estimate.
-    public const double GainSpread = 0.05, LogNoiseSpread = 3;
+    // Weak priors, which settle only what the data leave open: on a gain about 1, and on ln N and ln C about their first
+    // estimates. Without that on ln C, a faint CMB runs off towards zero and stalls the fit.
+    public const double GainSpread = 0.05, LogPowerSpread = 3;
 
     // A fit has converged when a step lowers χ² by less than this, or by less than this share of it.
     public const double Tolerance = 0.05, RelativeTolerance = 1e-5;

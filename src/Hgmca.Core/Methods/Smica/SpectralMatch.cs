@@ -4,7 +4,7 @@ namespace Hgmca.Core;
 
 /// <summary>
 /// SMICA's parameters in all the bins of a band, and their fit by Fisher scoring with Levenberg's damping. The bins share only F
-/// and the gains, so each bin's own parameters are eliminated from a step before it is solved.
+/// and the gains, so a step solves an <see cref="ArrowSystem"/>.
 /// </summary>
 internal sealed class SpectralMatch
 {
@@ -21,8 +21,8 @@ internal sealed class SpectralMatch
     {
         (_data, Gains, _freeGains, _mixing, _priorPowers) = (data, gains, freeGains, mixing, priorPowers);
         Bins = ParallelLoop.Select(data.Length, bin => new BinMatch(data[bin], gains, mixing, logPowers[bin]));
-        Cost = Bins.Select((bin, i) => bin.ChiSquared + Math.Pow(NoiseDepartures(i).L2Norm() / LogNoiseSpread, 2)).Sum()
-            + (freeGains ? Math.Pow((gains - 1).L2Norm() / GainSpread, 2) : 0);
+        Cost = Bins.Select((bin, i) => bin.ChiSquared + Math.Pow((bin.LogPowers - priorPowers[i]).L2Norm() / LogPowerSpread, 2))
+            .Sum() + (freeGains ? Math.Pow((gains - 1).L2Norm() / GainSpread, 2) : 0);
     }
 
     public BinMatch[] Bins { get; }
@@ -33,52 +33,73 @@ internal sealed class SpectralMatch
 
     public bool HasConverged { get; private set; }
 
+    /// <summary>The number of bins that the model fits poorly.</summary>
+    public int PoorBins => Bins.Count(bin => bin.Misfit > 1);
+
+    /// <summary>Whether those are most of them.</summary>
+    public bool IsPoor => 2 * PoorBins > Bins.Length;
+
     /// <summary>Akaike's criterion: χ² and twice the number of parameters that depend on the rank.</summary>
-    public double Criterion => Cost + 2 * (Rank * (Gains.Count - Rank) + Bins.Length * Rank * (Rank + 1) / 2);
+    private double Criterion => Cost + Penalty;
+
+    private int Penalty => 2 * (Rank * (Gains.Count - Rank) + Bins.Length * Rank * (Rank + 1) / 2);
 
     private double Cost { get; }
 
     /// <summary>The fit of a rank; or with none, that of the best <see cref="Criterion"/>.</summary>
-    public static SpectralMatch Fit(
+    /// <returns>It, and the fits of neighbouring ranks, down to the first that is clearly worse.</returns>
+    public static (SpectralMatch Best, SpectralMatch[] Neighbors) Fit(
         SpectralBin[] data, Vector<double> gains, bool freeGains, int? rank, CancellationToken cancellation)
     {
         Vector<double>[] powers = [.. data.Select(bin => CreateVector.DenseOfEnumerable(
             bin.Precision.Diagonal().Append(gains * bin.Precision * gains).Select(precision => -Math.Log(precision))))];
         (Matrix<double> columns, int clear) = PrincipalForegrounds(data, gains, powers);
-        int most = Math.Min(gains.Count - 1, MostChosenRank);
-        SpectralMatch best = OfRank(rank ?? Math.Min(clear, most));
+        int maxRank = Math.Min(gains.Count - 1, rank + 1 ?? MostChosenRank);
+        var fits = new SpectralMatch?[maxRank + 1];
+        SpectralMatch best = OfRank(rank ?? Math.Min(clear, maxRank));
         foreach (int step in rank is null ? [1, -1] : (int[])[])
         {
-            int start = best.Rank;
-            while (best.Rank + step is var next and >= 0 && next <= most && OfRank(next) is var trial
-                && trial.Criterion < best.Criterion)
+            while (best.Rank + step is var next and >= 0 && next <= maxRank && OfRank(next).Criterion < best.Criterion)
             {
-                best = trial;
+                best = OfRank(next);
             }
+        }
 
-            if (best.Rank != start)
+        // A foreground is clearly there if it gains twice what Akaike's criterion asks of it.
+        List<SpectralMatch> neighbors = best.Rank < maxRank ? [OfRank(best.Rank + 1)] : [];
+        for (int lower = best.Rank - 1; lower >= 0; lower--)
+        {
+            (SpectralMatch with, SpectralMatch without) = (OfRank(lower + 1), OfRank(lower));
+            neighbors.Add(without);
+            if (without.Cost - with.Cost > 2 * (with.Penalty - without.Penalty))
             {
                 break;
             }
         }
 
-        return best;
+        return (best, [.. neighbors]);
 
-        SpectralMatch OfRank(int own) => new SpectralMatch(
-            data, gains, freeGains, CreateMatrix.Dense(gains.Count, own, (i, k) => columns[i, k]), powers, powers)
+        // Principal components miss a foreground that only a few bins show, so a fit grows from that of the rank below.
+        SpectralMatch OfRank(int count) => fits[count] ??= (fits.ElementAtOrDefault(count - 1)?.WithNextForeground()
+            ?? new(data, gains, freeGains, CreateMatrix.Dense(gains.Count, count, (i, k) => columns[i, k]), powers, powers))
             .Descend(cancellation);
     }
 
-    /// <summary>The covariance of the gains if they are free, and the standard error of each bin's ln C.</summary>
-    public (Matrix<double>? Gains, double[] LogCmb) Errors()
+    /// <summary>The covariance of the gains; null unless they are free.</summary>
+    public Matrix<double>? GainCovariance() => _freeGains ? Linearized(LeastDamping).LastSharedCovariance(Gains.Count) : null;
+
+    /// <summary>Each bin's C and its standard error, in data that are like the fitted ones.</summary>
+    /// <remarks>
+    /// The fit keeps C and P positive. Where either is faint that biases C, and hides how far one could stand in for the other.
+    /// But R is linear in both, so one step of scoring with no bounds gives an unbiased estimate, which may be negative.
+    /// </remarks>
+    public (double Power, double Error)[] UnboundedCmb(SpectralBin[] data)
     {
-        (Reduced[] bins, Matrix<double> covariance, _) = Solve(Expand(), LeastDamping);
-        int first = _mixing.RowCount * Rank;
-        return (
-            _freeGains ? covariance.SubMatrix(first, Gains.Count, first, Gains.Count) : null,
-            [.. bins.Select(bin => bin.Coupling.Row(Gains.Count) is var row && row.Count > 0
-                ? Math.Sqrt(bin.Covariance[Gains.Count, Gains.Count] + row * covariance * row)
-                : Math.Sqrt(bin.Covariance[Gains.Count, Gains.Count]))]);
+        Vector<double>[] logPowers = Array.ConvertAll(Bins, bin => bin.LogPowers);
+        var start = new SpectralMatch(data, Gains, _freeGains, _mixing, logPowers, _priorPowers);
+        ArrowSystem system = start.Linearized(LeastDamping, isUnbounded: true);
+        double[][] steps = system.Solve().Local;
+        return [.. Bins.Select((bin, i) => (bin.Cmb * (1 + steps[i][^1]), bin.Cmb * Math.Sqrt(system.LastLocalVariance(i))))];
     }
 
     // The principal components of what an ILC leaves, against the noise; and how many of them stand clearly above it.
@@ -93,17 +114,23 @@ internal sealed class SpectralMatch
             components.Values.Count(value => value > ClearlyAboveNoise));
     }
 
+    private SpectralMatch WithNextForeground()
+    {
+        Vector<double> sed = Bins.Select(bin => bin.NextForeground()).MaxBy(candidate => candidate.Gain).Sed;
+        Matrix<double> mixing = CreateMatrix.Dense(Gains.Count, Rank + 1, (i, k) => k < Rank ? _mixing[i, k] : sed[i]);
+        return new(_data, Gains, _freeGains, mixing, Array.ConvertAll(Bins, bin => bin.LogPowers), _priorPowers);
+    }
+
     private SpectralMatch Descend(CancellationToken cancellation)
     {
         (SpectralMatch current, double damping) = (this, 1e-3);
         for (int step = 0; step < MostSteps && !current.HasConverged; step++)
         {
             cancellation.ThrowIfCancellationRequested();
-            (Vector<double>, Matrix<double>)[] expansions = current.Expand();
-            SpectralMatch next = current.Moved(expansions, damping);
+            SpectralMatch next = current.Moved(damping);
             while (!(next.Cost < current.Cost) && damping < MostDamping)
             {
-                next = current.Moved(expansions, damping *= 10);
+                next = current.Moved(damping *= 10);
             }
 
             bool isSettled = !(current.Cost - next.Cost > Math.Max(Tolerance, RelativeTolerance * next.Cost));
@@ -114,66 +141,53 @@ internal sealed class SpectralMatch
         return current;
     }
 
-    private (Vector<double> Gradient, Matrix<double> Fisher)[] Expand() =>
-        ParallelLoop.Select(Bins.Length, bin => Bins[bin].Expand(_freeGains));
-
-    private SpectralMatch Moved((Vector<double>, Matrix<double>)[] expansions, double damping)
+    private SpectralMatch Moved(double damping)
     {
-        (Reduced[] bins, _, Vector<double> shared) = Solve(expansions, damping);
+        (double[][] local, double[] shared) = Linearized(damping).Solve();
         int count = Gains.Count;
         return new(
             _data,
-            _freeGains ? Gains + shared.SubVector(count * Rank, count) : Gains,
+            _freeGains ? Gains + CreateVector.Dense(shared[^count..]) : Gains,
             _freeGains,
             CreateMatrix.Dense(count, Rank, (i, k) => _mixing[i, k] + shared[k * count + i]),
-            [.. bins.Zip(Bins, (bin, match) => match.LogPowers + (bin.Step - bin.Coupling * shared).Map(Bounded))],
+            [.. Bins.Zip(local, (bin, step) => bin.LogPowers + CreateVector.Dense(Array.ConvertAll(step, Bounded)))],
             _priorPowers);
 
         // Scoring finds the change of a power over the power.
         static double Bounded(double change) => Math.Log(Math.Clamp(1 + change, 0.1, 10));
     }
 
-    // Schur's complement. It gives the covariance and the step of the shared parameters.
-    private (Reduced[], Matrix<double>, Vector<double>) Solve(
-        (Vector<double> Gradient, Matrix<double> Fisher)[] expansions, double damping)
+    // The equations of a step, with the priors. An unbounded C has none.
+    private ArrowSystem Linearized(double damping, bool isUnbounded = false)
     {
-        int own = Gains.Count + 1, shared = expansions[0].Gradient.Count - own;
-        Reduced[] bins = ParallelLoop.Select(Bins.Length, Reduce);
-        Matrix<double> fisher = bins.Select(bin => bin.Fisher).Aggregate((a, b) => a + b);
-        Vector<double> score = bins.Select(bin => bin.Gradient).Aggregate((a, b) => a + b);
-        for (int i = 0; i < shared; i++)
+        int count = Gains.Count, local = count + 1, shared = count * (Rank + (_freeGains ? 1 : 0)), size = local + shared;
+        double[][] bins = ParallelLoop.Select(Bins.Length, bin => Bins[bin].Expand(_freeGains, isUnbounded));
+        for (int bin = 0; bin < bins.Length; bin++)
         {
-            // The damping also settles F's basis, which the likelihood leaves open.
-            fisher[i, i] += damping * expansions.Sum(bin => bin.Fisher[own + i, own + i]) + 1e-100;
-            if (i - Gains.Count * Rank is int channel and >= 0)
+            // The damping also settles F's basis, which the likelihood leaves open. A column with no power has no diagonal.
+            for (int i = 0; i < size; i++)
             {
-                fisher[i, i] += 1 / (GainSpread * GainSpread);
-                score[i] -= (Gains[channel] - 1) / (GainSpread * GainSpread);
+                ref double diagonal = ref bins[bin][PackedSystem.RowStart(i) + i];
+                diagonal += damping * diagonal + 1e-100;
+            }
+
+            for (int i = 0; i < (isUnbounded ? count : local); i++)
+            {
+                AddPrior(bins[bin], i, Bins[bin].LogPowers[i] - _priorPowers[bin][i], LogPowerSpread);
             }
         }
 
-        Matrix<double> covariance = shared > 0 ? PositiveDefinite.Inverse(fisher) : fisher;
-        return (bins, covariance, covariance * score);
-
-        Reduced Reduce(int bin)
+        for (int channel = 0; channel < (_freeGains ? count : 0); channel++)
         {
-            (Vector<double> all, Matrix<double> whole) = expansions[bin];
-            Vector<double> pull = all.SubVector(0, own) - NoiseDepartures(bin) / (LogNoiseSpread * LogNoiseSpread);
-            Matrix<double> inverse = PositiveDefinite.Inverse(CreateMatrix.Dense(own, own, (i, j) => i != j ? whole[i, j]
-                : (1 + damping) * whole[i, i] + (i < Gains.Count ? 1 / (LogNoiseSpread * LogNoiseSpread) : 1e-12)));
-            Matrix<double> cross = CreateMatrix.Dense(own, shared, (i, j) => whole[i, own + j]), coupling = inverse * cross;
-            return new(
-                inverse, inverse * pull, coupling,
-                CreateMatrix.Dense(shared, shared, (i, j) => whole[own + i, own + j]) - cross.TransposeThisAndMultiply(coupling),
-                CreateVector.Dense(shared, i => all[own + i]) - coupling.TransposeThisAndMultiply(pull));
+            AddPrior(bins[0], size - count + channel, Gains[channel] - 1, GainSpread);
+        }
+
+        return new(bins, local, shared);
+
+        void AddPrior(double[] system, int parameter, double departure, double spread)
+        {
+            system[PackedSystem.RowStart(parameter) + parameter] += 1 / (spread * spread);
+            system[PackedSystem.RowStart(size) + parameter] -= departure / (spread * spread);
         }
     }
-
-    // ln N less its prior mean, and a zero for C, which has no prior.
-    private Vector<double> NoiseDepartures(int bin) =>
-        (Bins[bin].LogPowers - _priorPowers[bin]).MapIndexed((i, departure) => i < Gains.Count ? departure : 0);
-
-    /// <summary>A bin's own parameters with the shared ones held, and what it then says of those.</summary>
-    private sealed record Reduced(
-        Matrix<double> Covariance, Vector<double> Step, Matrix<double> Coupling, Matrix<double> Fisher, Vector<double> Gradient);
 }

@@ -40,10 +40,10 @@ internal static class SmicaSpectrum
             double gainRatio = other.Gains.L2Norm() / match.Gains.L2Norm();
             return [.. other.UnboundedCmb(data).Zip(estimates, (alternative, chosen) =>
             {
-                // Nested fits differ by chance with the difference of their variances.
+                // Nested fits differ by chance with the difference of their variances. Two deviations are let pass.
                 double change = gainRatio * gainRatio * alternative.Power - chosen.Power;
                 double chance = Math.Abs(alternative.Error * alternative.Error - chosen.Error * chosen.Error);
-                return (change * change - chance) / (misfit * misfit);
+                return (change * change - 4 * chance) / (misfit * misfit);
             })];
         }
     }

@@ -1,3 +1,4 @@
+using System.Text.Json;
 using Hgmca.Wavelets;
 
 namespace Hgmca.Core.Tests;
@@ -19,6 +20,36 @@ public class BiasLimitedTests
 
         double bias = 1 - map.Values.ToArray().Zip(s_signal.Values.ToArray(), (a, b) => a * b).Average() / Math.Pow(s_signal.RootMeanSquare(), 2);
         Assert.That(bias, Is.InRange(0.5 * tolerance, 1.3 * tolerance));
+    }
+
+    [Test]
+    public void NilcRelaxesItsDefaultToleranceOnlyWhereForegroundsOutshineTheSignal([Values(1e-2, 30)] double amplitude)
+    {
+        // The foreground's index changes over the sky, and three channels cannot null that with one set of weights.
+        HealpixMap signal = Seeded.WhiteField(64, 1).Synthesize(32), foreground = Seeded.WhiteField(64, 2).Synthesize(32);
+        var sky = new MultiFrequencySky(((double[])[2, 4, 8]).Select(frequency => HealpixMap.Tabulate(
+            signal.Grid, null, signal.Frame,
+            pixel => signal[pixel] + amplitude * foreground[pixel] * Math.Pow(frequency, 1 + 0.5 * signal.Grid.DirectionOf(pixel).ToVector().X))));
+        var options = new NeedletIlcOptions { Calibration = CalibrationMode.Off };
+
+        SeparationModel free = options.Fit(sky), held = (options with { BiasTolerance = 0.001 }).Fit(sky);
+
+        Assert.That(ErrorOf(free) / ErrorOf(held), amplitude < 1 ? Is.EqualTo(1) : Is.LessThan(0.7));
+        Assert.That(free.Choices.Any(choice => choice.Contains("an ILC bias of 0.05, ")), Is.EqualTo(amplitude > 1));
+        Assert.That(held.Choices, Has.Some.Contains("modes that a bias of 0.001 needs"));
+
+        double ErrorOf(SeparationModel model) => model.Apply(sky).Subtract(signal).RootMeanSquare();
+    }
+
+    [Test]
+    public void JsonKeepsWhetherADefaultWasLeftOpen()
+    {
+        NeedletIlcOptions open = new(), held = new() { BiasTolerance = 0.001, MaskedWeight = 0.5 };
+
+        Assert.That((Back(open) with { Preserved = EmissionSpectrum.ThermalSz }) is { AdaptsTolerance: true, MaskedWeight: 0 });
+        Assert.That((Back(held) with { Preserved = EmissionSpectrum.ThermalSz }) is { AdaptsTolerance: false, MaskedWeight: 0.5 });
+
+        static NeedletIlcOptions Back(NeedletIlcOptions options) => JsonSerializer.Deserialize<NeedletIlcOptions>(JsonSerializer.Serialize(options));
     }
 
     [Test]

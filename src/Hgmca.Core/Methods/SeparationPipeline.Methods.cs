@@ -21,6 +21,7 @@ public sealed partial class SeparationPipeline
             MaskedWeight = Options.MaskedWeight,
             Calibration = Options.Calibration,
             ReferenceChannel = Options.ReferenceChannel,
+            KeepCommonAngle = Options.KeepCommonAngle,
             Preserved = Options.Spectra.First(),
             Nulled = [.. Options.Spectra.Skip(1)],
         });

@@ -37,16 +37,17 @@ internal sealed class CmbSelection(SparseOptions options, ColumnRule[] columns, 
         : [.. CmbFirst(mixing).Select(matrix => new ColumnSpace(matrix).PseudoInverse().Row(0) / response.L2Norm())];
 
     private Matrix<double>[] CmbFirst(Matrix<double>[] mixing) =>
-        options is LassoOptions { CmbPenalty: 0 } ? Array.ConvertAll(mixing, NearestFirst) : mixing;
+        options.FreesCmbSed ? Array.ConvertAll(mixing, NearestFirst) : mixing;
 
-    // Of unit-norm columns, the one with the largest product is nearest to the CMB's.
+    // Of unit-norm columns, the one with the largest product is nearest to the CMB's. Fast GMCA's may have either sign.
     private Matrix<double> NearestFirst(Matrix<double> matrix)
     {
         Vector<double>[] fitted = [.. matrix.EnumerateColumns()];
         int nearest = Enumerable.Range(0, fitted.Length)
             .Where(source => source == 0 || columns[source].Target is null)
-            .MaxBy(source => fitted[source] * response);
+            .MaxBy(source => Math.Abs(fitted[source] * response));
         (fitted[0], fitted[nearest]) = (fitted[nearest], fitted[0]);
+        fitted[0] *= fitted[0] * response < 0 ? -1 : 1;
         return CreateMatrix.DenseOfColumnVectors(fitted);
     }
 }

@@ -11,6 +11,12 @@ public sealed record FastGmcaOptions : SparseOptions
     /// <summary>How the sources are thresholded.</summary>
     public ThresholdSchedule Thresholds { get; init => field = Guard.NotNull(value, nameof(Thresholds)); } = new();
 
+    /// <summary>
+    /// Whether the iterations hold the CMB's SED fixed. The default is true. Otherwise all SEDs are fitted alike, and the
+    /// one that ends nearest the CMB's becomes source 0.
+    /// </summary>
+    public bool CmbPrior { get; init; } = true;
+
     /// <summary>The method as the paper tests it: five sources, hard thresholds, a random start and no refit.</summary>
     /// <param name="sweeps">The number of sweeps, which the paper does not give.</param>
     public static FastGmcaOptions Paper(int sweeps) => new()
@@ -25,6 +31,8 @@ public sealed record FastGmcaOptions : SparseOptions
 
     internal override string Method => "fast-gmca";
 
+    internal override bool FreesCmbSed => !CmbPrior;
+
     internal override MixingBand FitBand(SparseProblem problem) => FastGmcaSolver.FitBand(problem, this);
 
     internal override IEnumerable<FitsCard> Cards() =>
@@ -33,6 +41,7 @@ public sealed record FastGmcaOptions : SparseOptions
         new("THRESHLD", Thresholds.Kind.ToString(), ""),
         new("MAXSWEEP", Thresholds.Sweeps, ""),
         new("FINALMAD", Thresholds.FinalDeviations, "last threshold, in deviations"),
+        .. CmbPrior ? [] : new FitsCard[] { new("CMBPRIOR", false, "whether the CMB's SED was held fixed") },
     ];
 
     internal override IEnumerable<MethodSetting> Settings() =>
@@ -48,4 +57,6 @@ public sealed record FastGmcaOptions : SparseOptions
 
     private protected override SparseOptions WithExactSweeps(int sweeps) =>
         this with { Thresholds = Thresholds with { Sweeps = sweeps } };
+
+    private protected override SparseOptions WithFreeCmbSed() => this with { CmbPrior = false };
 }

@@ -15,10 +15,19 @@ public static class FastGmcaSolver
     /// <summary>The method with some settings, as an <see cref="ISeparationSolver"/>.</summary>
     public static SeparationPipeline Create(FastGmcaOptions? options = null) => (options ?? new()).ToPipeline();
 
-    internal static MixingBand FitBand(SparseProblem problem, FastGmcaOptions options) => SparseFit.OneMatrix(
-        problem,
-        new FastDescent(problem.Samples.Blocks, FirstMixing.Of(problem, node: 0), problem.Columns, options.Thresholds),
-        StoppingRule.After(options.Thresholds.Sweeps));
+    internal static MixingBand FitBand(SparseProblem problem, FastGmcaOptions options)
+    {
+        if (options is { Seed: not 0, RandomStart: false })
+        {
+            problem.Band.Report(new(
+                "unused-input", NoteSeverity.Notice,
+                "fast-gmca updates all sources at once, so `seed` has next to no effect on it. Give `random-start` too."));
+        }
+
+        ColumnRule[] columns = options.CmbPrior ? problem.Columns : [new(), .. problem.Columns[1..]];
+        var descent = new FastDescent(problem.Samples.Blocks, FirstMixing.Of(problem, node: 0), columns, options.Thresholds);
+        return SparseFit.OneMatrix(problem, descent, StoppingRule.After(options.Thresholds.Sweeps));
+    }
 
     /// <summary>Factorises any matrix as X ≈ A·S with sparse sources. A column with a known spectrum is held to it.</summary>
     /// <inheritdoc cref="GmcaSolver.Factorize"/>

@@ -37,6 +37,8 @@ public abstract record LassoOptions : SparseOptions
     /// </summary>
     internal bool FollowsPaperOrder { get; init; }
 
+    internal sealed override bool FreesCmbSed => CmbPenalty == 0;
+
     internal int SweepsPerVisit => FollowsPaperOrder ? 1 : 2;
 
     internal bool ResetsAtEveryVisit => SweepsPerVisit % ResetInterval == 0;
@@ -56,14 +58,14 @@ public abstract record LassoOptions : SparseOptions
     [
         .. base.Settings(),
         MethodSetting.Flag<LassoOptions>(
-            "no-cmb-prior", "Fit the CMB's SED too, and take the nearest source as the CMB.", o => o with { CmbPenalty = 0 }),
-        MethodSetting.Flag<LassoOptions>(
             "signed-source",
             "Let one foreground's SED be negative, as SZ needs.",
             o => o with { ForegroundPriors = [ColumnPrior.AnySign] }),
     ];
 
     private protected override SparseOptions WithExactSweeps(int sweeps) => this with { MaxSweeps = sweeps, Tolerance = 0 };
+
+    private protected sealed override SparseOptions WithFreeCmbSed() => this with { CmbPenalty = 0 };
 
     private protected static T WithPaperSchedule<T>(T options, int sweeps)
         where T : LassoOptions => options with

@@ -60,6 +60,9 @@ public abstract record SparseOptions : SeparationOptions
     /// <summary>The deepest level of patches, or null for the default.</summary>
     internal virtual int? TreeDepth => 0;
 
+    /// <summary>Whether the iterations leave the CMB's SED free, so that its source must be found among the others.</summary>
+    internal abstract bool FreesCmbSed { get; }
+
     internal sealed override bool FitsLowMultipoles => true;
 
     internal sealed override bool HasKnownSpectra => ForegroundPriors.Any(prior => prior?.Spectrum is not null);
@@ -128,6 +131,8 @@ public abstract record SparseOptions : SeparationOptions
             "no-refit", "Keep the SEDs as the iterations left them, with no final refit.", o => o with { Refit = false }),
         MethodSetting.Flag<SparseOptions>(
             "random-start", "Start from random SEDs, not from the data.", o => o with { RandomStart = true }),
+        MethodSetting.Flag<SparseOptions>(
+            "no-cmb-prior", "Fit the CMB's SED too, and take the nearest source as the CMB.", o => o.WithFreeCmbSed()),
         MethodSetting.Text<SparseOptions>(
             "checkpoint",
             "Save the iterations here as they go, and resume from this file if it exists.",
@@ -153,6 +158,8 @@ public abstract record SparseOptions : SeparationOptions
         CreateModel(record, [.. bands.Select((band, i) => MixingTables.Decode(file, i + 1, band, record.Sky.Nside))]);
 
     private protected abstract SparseOptions WithExactSweeps(int sweeps);
+
+    private protected abstract SparseOptions WithFreeCmbSed();
 
     private static string Describe(ColumnPrior? prior) =>
         (prior?.AllowNegative == true ? "any sign" : "plain") + string.Concat(

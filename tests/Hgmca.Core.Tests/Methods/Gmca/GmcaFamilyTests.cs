@@ -73,6 +73,18 @@ public class GmcaFamilyTests
     }
 
     [Test]
+    public void FastGmcaFitsTheCmbsColumnWithNoPrior()
+    {
+        var options = (FastGmcaOptions)SeparationMethods.Configure("fast-gmca", new Dictionary<string, string> { ["no-cmb-prior"] = "true" }).Options;
+
+        MixingModel model = FastGmcaSolver.Fit(s_uniform.Sky, options with { Sources = 3, Refit = false });
+
+        Vector<double> sums = CreateMatrix.DenseOfArray(model.MixingMatrix(0, 0)).ColumnSums();
+        Assert.That(sums.MaximumIndex(), Is.Zero);
+        Assert.That(sums[0], Is.InRange(0.99 * Math.Sqrt(5), Math.Sqrt(5) - 1e-12), "the column was fitted, and found");
+    }
+
+    [Test]
     public void ASignedSourceFindsTheSzSpectrum([Values] bool refit)
     {
         Matrix<double> truth = s_north.Append(Columns.Of(s_sz));

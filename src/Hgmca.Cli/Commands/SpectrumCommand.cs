@@ -61,11 +61,10 @@ internal sealed class SpectrumCommand : WritingCommand
                     path, ChannelOptions.Amend(new(), own), parsed.GetValue(_polarized), Context, parsed.GetValue(_pixelWindow))),
         ];
         (ChannelFile first, ChannelFile last) = (inputs[0].File, inputs[^1].File);
-        if (inputs[0].Unit != inputs[^1].Unit || first.Frame.ConflictsWith(last.Frame)
-            || (first.Nside != last.Nside && IsHealpix(first) && IsHealpix(last)))
+        if (first.Frame.ConflictsWith(last.Frame) || (first.Nside != last.Nside && IsHealpix(first) && IsHealpix(last)))
         {
             throw new InvalidInputException(
-                $"{paths[^1]}: its nside, unit or frame is not that of {paths[0]}. Change one map with 'hgmca convert'.");
+                $"{paths[^1]}: its nside or frame is not that of {paths[0]}. Change one map with 'hgmca convert'.");
         }
 
         // Coefficients and CAR maps take the nside of a map that they are crossed with.
@@ -73,7 +72,7 @@ internal sealed class SpectrumCommand : WritingCommand
         List<string> comments =
         [
             $"Angular power spectrum of {string.Join(" x ", paths)} (nside {nside}), by hgmca {SoftwareVersion.Number}",
-            PowerSpectrum.UnitNote(inputs[0].Unit),
+            UnitNote(inputs[0], inputs[^1]),
         ];
         if (OfBins.Any(parsed.Has))
         {
@@ -88,6 +87,29 @@ internal sealed class SpectrumCommand : WritingCommand
 
         static bool IsHealpix(ChannelFile file) => file is { Lmax: null, Geometry: null };
     }
+
+    /// <summary>The comment that states the spectrum's unit, which is the product of the maps'.</summary>
+    /// <exception cref="InvalidInputException">One map is a brightness, and the other may be one that lost its unit.</exception>
+    private static string UnitNote(SpectrumInput first, SpectrumInput second)
+    {
+        if (first.Unit == second.Unit)
+        {
+            return PowerSpectrum.UnitNote(first.Unit);
+        }
+
+        (SpectrumInput stated, SpectrumInput other) = first.Unit is null ? (second, first) : (first, second);
+        return other.Unit is null && TemperatureUnits.IsKnown(stated.Unit!)
+            ? throw new InvalidInputException(
+                $"{other.File.Path}: it states no unit, but {stated.File.Path} is in {stated.Unit}. Give it one with "
+                + "'hgmca convert --unit'.")
+            : $"C_ell is in ({first.Unit ?? "no unit"}) x ({second.Unit ?? "no unit"})";
+    }
+
+    // Maps in different units are no splits of one channel, so they cannot share noise as those may.
+    private static IEnumerable<string> Doubts(SpectrumInput[] inputs, HealpixMap[]?[] maps, HealpixMap? weights) =>
+        inputs[0].Unit == inputs[^1].Unit
+            ? SpectrumInput.Doubts(inputs, maps, weights)
+            : inputs.Zip(maps).SelectMany(input => SpectrumInput.Doubts([input.First], [input.Second], weights));
 
     /// <summary>The band limit that was asked for, or else the usual one of maps, but never beyond the coefficients.</summary>
     /// <exception cref="InvalidInputException">An input does not reach it, or memory is short.</exception>
@@ -119,6 +141,14 @@ internal sealed class SpectrumCommand : WritingCommand
                 : SpectrumInput.TransferOf(inputs[0], inputs[^1], 3 * nside),
         });
         IReadOnlyDictionary<string, PowerSpectrum>? theory = _extras.ReadTheory(parsed, Context);
+        SpectrumInput? unlike = Array.Find(inputs, input => input.Unit is not (null or TemperatureUnits.Microkelvin));
+        if (theory is not null && unlike is not null)
+        {
+            Context.Warn(
+                $"{unlike.File.Path}: it is in {unlike.Unit}, but the theory is read as a CMB's in uK^2. Give a map of the CMB, "
+                + "or ignore the chi-squared.");
+        }
+
         if (theory is not null && options.Beam == Beam.None && inputs[0].File.Channel.Beam is { Fwhm.Radians: > 0 } stated)
         {
             Context.Warn($"{inputs[0].File.Path}: its beam of {stated} is left in, but the theory has none. Give --fwhm.");
@@ -140,7 +170,7 @@ internal sealed class SpectrumCommand : WritingCommand
         (Bandpowers spectra, IReadOnlyList<string> ofNoise) =
             subtract(measure(maps[0], maps[^1]), noise => measure(noise, noise));
         string[] warnings =
-            [.. SpectrumInput.Doubts(inputs, maps, weights), .. ofNoise.Select(doubt => $"{inputs[0].File.Path}: {doubt}")];
+            [.. Doubts(inputs, maps, weights), .. ofNoise.Select(doubt => $"{inputs[0].File.Path}: {doubt}")];
         Context.Warn(warnings);
         comments.AddRange(warnings.Select(warning => $"warning: {Flags.In(warning)}"));
         string[] fits = BandpowerOutputs.Compare(spectra, theory, Context);
@@ -197,7 +227,7 @@ internal sealed class SpectrumCommand : WritingCommand
         string[] warnings =
         [
             .. fits.SelectMany(fit => fit.Warnings).Distinct(),
-            .. SpectrumInput.Doubts(inputs, maps, weights: null).Select(doubt => doubt.TrimEnd('.')),
+            .. Doubts(inputs, maps, weights: null).Select(doubt => doubt.TrimEnd('.')),
             .. inputs.Where(input => input.File.Channel.Transfer is not null).Select(input =>
                 $"{input.File.Path}: it is filtered ({input.File.Channel.Transfer}), and that is not undone without --bin-width"),
         ];

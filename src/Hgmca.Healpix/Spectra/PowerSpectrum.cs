@@ -99,13 +99,13 @@ public sealed class PowerSpectrum
     /// </summary>
     internal static void WriteAllFits(IReadOnlyList<PowerSpectrum> spectra, string path, FitsWriteOptions? options = null)
     {
-        string[] names = ["TEMPERATURE", "GRADIENT", "CURL", "G_T", "C_T", "C_G"];
+        options ??= new();
+        string[] names = [spectra is [_] ? options.ColumnName : "TEMPERATURE", "GRADIENT", "CURL", "G_T", "C_T", "C_G"];
         if (Guard.NotEmpty(spectra).Count > names.Length || spectra.Any(spectrum => spectrum.Lmax != spectra[0].Lmax))
         {
             throw new ArgumentException($"A file holds at most {names.Length} spectra, of one band limit.", nameof(spectra));
         }
 
-        options ??= new();
         OutputColumn[] columns =
             [.. spectra.Zip(names, (spectrum, name) => new OutputColumn(name, options.RealType, l => spectrum._values[l]))];
         var table = new OutputTable("SPECTRUM", spectra[0].Lmax + 1, columns, [new("MAX-LPOL", spectra[0].Lmax, "")], options);
@@ -172,7 +172,7 @@ public sealed class PowerSpectrum
 
     /// <summary>Writes a FITS table in healpy's layout (its write_cl). The file appears whole or not at all.</summary>
     /// <param name="path">The file; a name that ends in ".gz" is compressed.</param>
-    /// <param name="options">The precision, extra header cards and whether to replace a file.</param>
+    /// <param name="options">The column's name, the precision, extra header cards and whether to replace a file.</param>
     public void WriteFits(string path, FitsWriteOptions? options = null) => WriteAllFits([this], path, options);
 
     /// <summary>Writes '#' comments and then the columns ell and C_ell. The file appears whole or not at all.</summary>

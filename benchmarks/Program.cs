@@ -8,6 +8,8 @@ Benchmark[] benchmarks =
         line => new MethodTable(line.Number(0, 0), line.Count(1, 5), line.Words(2, MethodTable.RowKeys)).Print()),
     new("sparsity", "[SEED]", "what sparsity adds to an ILC", line => new SparsityReport(line.Number(0, 1)).Print()),
     new("pipelines", "[SEED]", "SMICA, SEVEM, GNILC and parametric fits", line => new PipelineReport(line.Number(0, 1)).Print()),
+    new("ilcs", "[SEED [SKIES]]", "SMICA's errors, NILC's B and y maps",
+        line => new IlcReport(line.Number(0, 1), line.Count(1, 8)).Print()),
     new("polarization", "", "the errors of Q and U, and leakage", _ => PolarizationReport.Print()),
     new("litebird", "[SEED]", "B with and without the physical SEDs", line => LiteBirdReport.Print(line.Number(0, 1))),
     new("planck", "", "run files with several beams, units and nsides", _ => ObservedSkies.PrintAll()),

@@ -16,11 +16,13 @@ internal static class PolarizationReport
         ("hierarchical-ilc", new HierarchicalIlcOptions()),
     ];
 
-    public static void Print()
+    public static bool Print()
     {
         PrintSeeds();
         PrintMethods();
         LeakageTable.Print();
+        Checks.Begin();
+        return Check();
     }
 
     /// <returns>Whether the default meets its targets on PySM's sky, with three CMBs.</returns>

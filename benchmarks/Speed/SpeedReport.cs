@@ -1,3 +1,4 @@
+using System.Globalization;
 using System.Text.Json;
 
 namespace Hgmca.Benchmarks;
@@ -8,12 +9,13 @@ internal sealed class SpeedReport
     public const int Threads = 2;
 
     private readonly Dictionary<string, double> _baselines;
+    private readonly List<(string Name, double Result, double Most)> _checks = [];
 
     private SpeedReport(string script) =>
         _baselines = JsonSerializer.Deserialize<Dictionary<string, double>>(Python.Run(script, [], Threads))!;
 
     /// <param name="baselineScript">A Python script that prints the baselines' seconds as JSON; null for ours.</param>
-    public static void Print(string? baselineScript)
+    public static bool Print(string? baselineScript)
     {
         using var tool = new Tool();
         (string[] paper, string[] noisy) = PaperSkies(tool);
@@ -25,6 +27,7 @@ internal sealed class SpeedReport
         report.InProcess(MultiFrequencySky.Read(paper));
         report.Transforms(1024, 2048);
         PrintPeakShares();
+        return Checks.AllMet(report._checks);
     }
 
     // Without the reference data, our simulation of the same size stands in. Its fits may take other numbers of sweeps.
@@ -117,6 +120,13 @@ internal sealed class SpeedReport
     private void Row(string work, string baseline, string target, double seconds, double alone, long? bytes)
     {
         double ratio = seconds / _baselines[baseline];
+        if (target != "")
+        {
+            // A target is a number, or a fraction such as 1/100.
+            double[] parts = [.. target.Split('/').Select(part => double.Parse(part, CultureInfo.InvariantCulture))];
+            _checks.Add((work, ratio, parts.Aggregate((numerator, denominator) => numerator / denominator)));
+        }
+
         Markdown.Row(
             work,
             Markdown.Duration(seconds),

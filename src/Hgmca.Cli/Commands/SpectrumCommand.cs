@@ -240,7 +240,8 @@ internal sealed class SpectrumCommand : WritingCommand
         }
         else
         {
-            file.Write(PowerSpectrum.Cross(fits[0].Fields[0], fits[^1].Fields[0]));
+            bool isTemperature = inputs.All(input => input.Unit != EmissionSpectrum.ComptonY);
+            file.Write(PowerSpectrum.Cross(fits[0].Fields[0], fits[^1].Fields[0]), isTemperature);
         }
     }
 }

@@ -56,15 +56,17 @@ internal sealed class CleanedSpectrumOutputs
         context.Warn([CleanedSpectrumOptions.BeamWarning(path, request.Beam, result.Model, canRefit: true)]);
         Bandpowers spectra = result.Sky.MeasureSpectra(binning.Weights, binning.Options, context.Cancellation);
         string[] fits = request.Theory is { } theory ? [.. spectra.CompareAllWith(theory).Select(fit => $"{fit}")] : [];
+        string subject = result.Request.Options is ConstrainedOptions { Preserved: var kept } ? kept.Name : "CMB";
         string[] comments =
         [
-            $"Spectrum of the CMB by {result.Model.Method}, without the bias of noise, by hgmca {SoftwareVersion.Number}",
+            $"Spectrum of the {subject} by {result.Model.Method}, without the bias of noise, by hgmca {SoftwareVersion.Number}",
             .. binning.Comments,
         ];
         spectra.Write(path, overwrite, [.. comments, .. fits]);
         context.WarnOfTableName(path);
         _extras.Write(parsed, spectra, overwrite, comments, context);
-        return (spectra, $"Measured {spectra} ({MaskOptions.SkyFraction(binning.Weights)}).");
+        string measured = result.Maps[0].Unit == EmissionSpectrum.ComptonY ? $"yy in {spectra.Bins.Count} bins" : $"{spectra}";
+        return (spectra, $"Measured {measured} ({MaskOptions.SkyFraction(binning.Weights)}).");
     }
 
     /// <summary>What the options name, as far as they do.</summary>

@@ -60,7 +60,7 @@ internal sealed class ConvertOptions
 
     public GridOptions Grid { get; } = new("the map's");
 
-    public Option<string> OutUnit { get; } = Input("--out-unit", $"The output's unit: {TemperatureUnits.Examples}.", "U");
+    public Option<string> OutUnit { get; } = Input("--out-unit", $"The output's unit: y, {TemperatureUnits.Examples}.", "U");
 
     public Option[] All =>
     [

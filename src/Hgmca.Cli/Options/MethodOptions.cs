@@ -15,7 +15,9 @@ internal sealed class MethodOptions(string prefix = "--")
 
     private readonly Option<double?> _maskWeight =
         Number(
-            "--mask-weight", "The factor on the data where the fit's mask is 0. Default: 0.5; 0 for smica and sevem.", 0.0, 1.0);
+            "--mask-weight",
+            "The factor on the data where the fit's mask is 0. Default: 0.5; 0 for smica, sevem, and maps that are not the CMB.",
+            0.0, 1.0);
 
     private readonly Option<bool> _noCalibrate =
         Flag("--no-calibrate", "Take the channels' gains, beams and angles as stated, and only warn if they are not.");

@@ -3,7 +3,9 @@ namespace Hgmca.Cli;
 /// <summary>Writes a spectrum as text or as FITS, according to the file's name.</summary>
 internal sealed class SpectrumFile(string path, bool overwrite, IReadOnlyList<string> comments)
 {
-    public void Write(PowerSpectrum spectrum) => Write(spectrum.WriteFits, spectrum.WriteText);
+    public void Write(PowerSpectrum spectrum, bool isTemperature = true) => Write(
+        (name, options) => spectrum.WriteFits(name, isTemperature ? options : options with { ColumnName = "C_ELL" }),
+        spectrum.WriteText);
 
     public void Write(PolarizedSpectra spectra) => Write(spectra.WriteFits, spectra.WriteText);
 

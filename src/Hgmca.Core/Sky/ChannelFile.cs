@@ -127,7 +127,7 @@ public sealed class ChannelFile
                 + "(`ConversionOptions.Kind`).");
         }
 
-        return (Array.ConvertAll(_columns, column => Math.Pow(Factor(column), kind.UnitPower())), kind.UnitFor(unit)!);
+        return (Array.ConvertAll(_columns, column => UnitConversion.ForKind(Factor(column), kind)), kind.UnitFor(unit)!);
 
         double Factor(MapDescription column) => UnitConversion.Factor(
             Path, OfSignal(_stated.Unit ?? column.Unit), OfSignal(unit)!, Channel.Frequency, _stated.Bandpass);
@@ -137,12 +137,13 @@ public sealed class ChannelFile
 
     /// <summary>
     /// The factor that brings each map to µK_CMB, and that unit. But a map keeps a unit that is not thermodynamic, with a factor
-    /// of 1, unless a unit, a frequency or a bandpass was stated.
+    /// of 1, unless a unit, a frequency or a bandpass was stated. Compton y always stays.
     /// </summary>
     /// <exception cref="InvalidInputException">A unit is damaged, or cannot be converted with what was stated.</exception>
     [EditorBrowsable(EditorBrowsableState.Never)]
     public (double Factor, string? Unit)[] UsualUnits() => Array.ConvertAll(_columns, column =>
-        (_stated.Unit ?? column.Unit) is not null
+        UnitSpelling.IsComptonY(_stated.Unit ?? column.Unit) ? (1, EmissionSpectrum.ComptonY)
+        : (_stated.Unit ?? column.Unit) is not null
         && (_stated is not { Unit: null, Frequency: null, Bandpass: null }
             || TemperatureUnits.IsThermodynamic(column.Unit) || TemperatureUnits.Damage(column.Unit) is not null)
             ? (SkyDescription.Conversion(new(Path, Nside, column.Unit), _stated), TemperatureUnits.Microkelvin)

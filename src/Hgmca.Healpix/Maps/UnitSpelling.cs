@@ -17,6 +17,10 @@ internal static partial class UnitSpelling
     public static bool Conflict(string? first, string? second) =>
         first is not null && second is not null && first != second && (Parse(first) is not { } unit || unit != Parse(second));
 
+    /// <summary>Whether a unit is that of the thermal SZ effect's Compton y, which is no brightness.</summary>
+    public static bool IsComptonY(string? unit) =>
+        Punctuation().Replace((unit ?? "").Trim(), "").ToLowerInvariant() is "y" or "comptony" or "ycompton" or "ysz";
+
     /// <summary>What a unit measures, and its size in µK or µJy/sr; null if it is unknown.</summary>
     public static (Brightness Kind, double Micro)? Parse(string? unit)
     {

@@ -167,7 +167,7 @@ public sealed partial class Bandpowers
         double[] beam = (isPolarized ? _engine.Options.Beam.ForPolarization() : _engine.Options.Beam).ToWindow(_engine.Bins.Lmax);
         SaccTracer[] tracers =
             [.. Enumerable.Range(1, _pair.IsOneSky ? 1 : 2)
-                .Select(map => new SaccTracer($"map{map}", isPolarized, _pair.Unit, beam))];
+                .Select(map => new SaccTracer($"map{map}", isPolarized, _pair.Units[map - 1], beam))];
         SaccSpectrum[] spectra =
             [.. Names.Select(name => new SaccSpectrum(name, 0, tracers.Length - 1, this[name], _engine.Window(name, name)!))];
         SaccFile.Write(path, overwrite, tracers, spectra, CovarianceMatrix.At, comments ?? []);

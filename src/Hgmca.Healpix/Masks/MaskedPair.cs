@@ -29,7 +29,7 @@ internal sealed class MaskedPair
         MasterEngine engine, Dictionary<char, HarmonicCoefficients> first, Dictionary<char, HarmonicCoefficients> second,
         bool findsPatterns, CancellationToken cancellation)
     {
-        (_engine, IsOneSky, Unit) = (engine, first == second, first.Values.First().Unit);
+        (_engine, IsOneSky, Units) = (engine, first == second, [first.Values.First().Unit, second.Values.First().Unit]);
         (MaskedField Field, HarmonicCoefficients Alm)[] fields =
         [
             .. first.Select(entry => (new MaskedField(entry.Key, 0), entry.Value)),
@@ -58,8 +58,8 @@ internal sealed class MaskedPair
     /// <summary>Null if the skies have no plain B, or need no errors.</summary>
     public LowEbScatter? LowEb { get; init; }
 
-    /// <summary>That of the first sky, if it has any.</summary>
-    public string? Unit { get; }
+    /// <summary>That of each of the two skies, if it has any.</summary>
+    public string?[] Units { get; }
 
     /// <summary>That of some spectra.</summary>
     /// <param name="names">The spectra.</param>

@@ -13,6 +13,8 @@ internal sealed record SaccTracer(string Name, bool IsPolarized, string? Unit, d
 {
     /// <summary>The samples of its bandpass; null for a map with no frequency, such as a cleaned one.</summary>
     public (double[] Gigahertz, double[] Transmission)? Bandpass { get; init; }
+
+    public string Quantity => IsPolarized ? "cmb_polarization" : UnitSpelling.IsComptonY(Unit) ? "cmb_tSZ" : "cmb_temperature";
 }
 
 /// <summary>A spectrum in a SACC file.</summary>
@@ -103,7 +105,7 @@ internal static class SaccFile
     {
         FitsCard[] cards =
         [
-            new("SACCQTTY", tracer.IsPolarized ? "cmb_polarization" : "cmb_temperature", ""),
+            new("SACCQTTY", tracer.Quantity, ""),
             new("SPIN", tracer.IsPolarized ? SpinExpansion.Spin : 0, ""),
             new("MAP_UNIT", tracer.Unit ?? "none", ""),
         ];

@@ -14,9 +14,10 @@ internal static class SpectrumSection
         Html page, HealpixMap[] maps, SeparationModel? model, ReportOptions options, CancellationToken cancellation)
     {
         page.Heading("Spectrum");
+        bool keepsCmb = model?.Record.KeepsCmb != false && !UnitSpelling.IsComptonY(maps[0].Unit);
         if (options.Spectra is { } spectra)
         {
-            AddMeasured(page, spectra, options.Theory, maps[0].Unit);
+            AddMeasured(page, spectra, options.Theory, maps[0].Unit, keepsCmb);
             return;
         }
 
@@ -29,7 +30,7 @@ internal static class SpectrumSection
         }
 
         IReadOnlyDictionary<string, PowerSpectrum> theory = options.Theory ?? CleanedSpectra.StandardTheory(lmax);
-        bool hasTheory = model?.Record.KeepsCmb != false && IsInMicrokelvin(maps[0].Unit, quick.Named[0], theory);
+        bool hasTheory = keepsCmb && IsInMicrokelvin(maps[0].Unit, quick.Named[0], theory);
         page.Paragraph(
             Invariant($"This is a quick look at {100 * quick.SkyFraction:F0} % of the sky. ")
             + "The beam, the noise and any residual foregrounds are left in, and the bars are sample variance alone. "
@@ -48,7 +49,8 @@ internal static class SpectrumSection
                 SpectrumCurve.WithSampleVariance("measured", one.Spectrum, quick.SkyFraction),
                 .. hasTheory && theory.GetValueOrDefault(one.Name) is { } line ? [Smoothed(line)] : (SpectrumCurve[])[],
             ];
-            page.Figure(curves.Plot(new() { Title = one.Name, Unit = maps[0].Unit, LogarithmicPower = false }));
+            page.Figure(curves.Plot(
+                new() { Title = TitleOf(one.Name, maps[0].Unit), Unit = maps[0].Unit, LogarithmicPower = false }));
         }
 
         SpectrumCurve Smoothed(PowerSpectrum line) => new("theory", new PowerSpectrum(
@@ -56,18 +58,20 @@ internal static class SpectrumSection
     }
 
     private static void AddMeasured(
-        Html page, Bandpowers spectra, IReadOnlyDictionary<string, PowerSpectrum>? theory, string? unit)
+        Html page, Bandpowers spectra, IReadOnlyDictionary<string, PowerSpectrum>? theory, string? unit, bool keepsCmb)
     {
         page.Paragraph(
             "The mask's coupling, the beam and the bias of the noise are removed. The bars are 1σ, from sample variance and "
-            + $"noise. The line is {(theory is null ? BuiltIn : "the theory")}.");
-        theory ??= CleanedSpectra.StandardTheory(spectra.Bins[^1].Lmax);
-        page.List(spectra.CheckTheory(theory).Select(note => note.Message));
+            + "noise." + (keepsCmb ? $" The line is {(theory is null ? BuiltIn : "the theory")}." : ""));
+        theory = keepsCmb ? theory ?? CleanedSpectra.StandardTheory(spectra.Bins[^1].Lmax) : null;
+        page.List(theory is null ? [] : spectra.CheckTheory(theory).Select(note => note.Message));
         foreach (string name in spectra.Names.Intersect(["TT", "EE", "TE", "BB"]))
         {
-            page.Figure(spectra.Plot(name, theory, new() { Unit = unit }));
+            page.Figure(spectra.Plot(name, theory, new() { Title = TitleOf(name, unit), Unit = unit }));
         }
     }
+
+    private static string TitleOf(string name, string? unit) => UnitSpelling.IsComptonY(unit) ? name.Replace('T', 'y') : name;
 
     // Maps with no unit are in µK if their largest scales have about the theory's power.
     private static bool IsInMicrokelvin(

@@ -31,8 +31,12 @@ internal sealed class ScaleMaps(PatchedScale scale, Memory<double>[] maps, doubl
     /// <summary>The rings that are at hand. The loops visit each ring, and each run, in one strip alone.</summary>
     public RingStrip Strip { get; init; } = RingStrip.Whole(scale.Nside);
 
+    /// <summary>The place of the first map among a band's channels, if these are only some of them.</summary>
+    public int FirstChannel { get; init; }
+
     /// <summary>The same maps without the factors; null if there are none.</summary>
-    public ScaleMaps? Unmasked => factors is null ? null : new(scale, maps, factors: null, cancellation) { Strip = Strip };
+    public ScaleMaps? Unmasked =>
+        factors is null ? null : new(scale, maps, factors: null, cancellation) { Strip = Strip, FirstChannel = FirstChannel };
 
     /// <summary>The RING index of every NESTED pixel.</summary>
     public int[] RingIndices => field ??= NestedOrder.RingIndices(scale.Nside);

@@ -27,6 +27,24 @@ internal sealed class ScaleSynthesis : IDisposable
         new HarmonicEngine(scale.Nside, scale.Wavelet.Lmax, cancellation).SynthesizeStrips(Fields(scale, filter), _maps)
             .Select(strip => new ScaleMaps(scale, _maps, FactorsOf(scale, mask), cancellation) { Strip = strip });
 
+    /// <summary>
+    /// The strips of a few channels at a time, for work that adds the channels up. They take less memory than those of all, and
+    /// are more often still in the cache when they are read.
+    /// </summary>
+    public static IEnumerable<ScaleMaps> InPasses(
+        HarmonicCoefficients[] channels, PatchedScale scale, Func<int, double>? filter, CancellationToken cancellation)
+    {
+        var engine = new HarmonicEngine(scale.Nside, scale.Wavelet.Lmax, cancellation);
+        foreach (Range pass in HarmonicEngine.Passes(channels.Length))
+        {
+            using var synthesis = new ScaleSynthesis(channels[pass], [scale]);
+            foreach (RingStrip strip in engine.SynthesizeStrips(synthesis.Fields(scale, filter), synthesis._maps))
+            {
+                yield return new(scale, synthesis._maps, null, cancellation) { Strip = strip, FirstChannel = pass.Start.Value };
+            }
+        }
+    }
+
     public void Dispose() => _scratch.Dispose();
 
     private static double[]? FactorsOf(PatchedScale scale, FitMask? mask) => mask?.On(new(scale.Nside, PixelOrdering.Nested));

@@ -36,6 +36,31 @@ public class StripTests
         AssertCombines(new PatchWeights(3, [.. Noise(192 * s_channels.Length).Chunk(s_channels.Length)]), ScaleAt(512, 3), stride: 101);
     }
 
+    [Test]
+    public void CellsThatAllHaveTheSameWeightsNeedNoTransform()
+    {
+        double[] weights = [.. Enumerable.Repeat(Noise(s_channels.Length), 12).SelectMany(cell => cell)], nearly = [.. weights];
+        nearly[^1] += 1e-12;
+
+        (HarmonicCoefficients found, int transforms) = Weigh(weights);
+
+        (HarmonicCoefficients expected, int ofMaps) = Weigh(nearly);
+        Assert.That((transforms, ofMaps > 0), Is.EqualTo((0, true)));
+        Assert.That(Difference.Relative(found.Values, expected.Values), Is.LessThan(1e-6));
+
+        static (HarmonicCoefficients, int) Weigh(double[] cells)
+        {
+            var band = new ChannelBand([.. Enumerable.Repeat(1.0, Lmax + 1)], [.. Enumerable.Range(0, s_channels.Length)]);
+            var sum = new HarmonicCoefficients(new System.Numerics.Complex[HarmonicCoefficients.CountFor(Lmax)], Lmax, null, default);
+            using var tally = new TransformTally();
+            new BandWeights(new PatchLayout(band, [ScaleAt(32, 0)]), [new BlendedWeights(1, s_channels.Length, cells)])
+            {
+                Whitening = [.. Enumerable.Range(0, Lmax + 1).Select(l => l < 2 ? 0 : 1 + 0.1 * l)],
+            }.AddTo(sum, s_channels, firstL: 0, default);
+            return (sum, tally.Counts.Values.Sum());
+        }
+    }
+
     private static PatchedScale ScaleAt(int nside, int level) => new(new([.. Enumerable.Repeat(1.0, Lmax + 1)], nside), level);
 
     private static double[] Noise(int count)
@@ -46,10 +71,9 @@ public class StripTests
 
     private static void AssertCombines(WeightField weights, PatchedScale scale, int stride)
     {
-        using var synthesis = new ScaleSynthesis(s_channels, [scale]);
-        double[] combined = new double[scale.PixelCount];
+        double[] combined = [.. Enumerable.Repeat(double.NaN, scale.PixelCount)];
 
-        foreach (ScaleMaps strip in synthesis.Strips(scale, filter: null, mask: null, default))
+        foreach (ScaleMaps strip in ScaleSynthesis.InPasses(s_channels, scale, filter: null, default))
         {
             weights.Combine(strip, combined);
         }

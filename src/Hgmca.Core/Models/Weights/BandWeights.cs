@@ -36,7 +36,7 @@ internal sealed record BandWeights(PatchLayout Layout, IReadOnlyList<WeightField
     {
         HarmonicCoefficients[] channels = Layout.Band.Select(all);
         ILookup<bool, (PatchedScale, WeightField Field)> byUniformity =
-            Layout.Scales.Zip(Fields).ToLookup(pair => pair.Second.CellCount == 1);
+            Layout.Scales.Zip(Fields).ToLookup(pair => pair.Second.IsUniform);
 
         // Weights that are the same everywhere are a filter, and need no map.
         for (int channel = 0; channel < channels.Length && byUniformity.Contains(true); channel++)
@@ -101,14 +101,11 @@ internal sealed record BandWeights(PatchLayout Layout, IReadOnlyList<WeightField
             (PatchedScale first, _) = alike[0];
             using var scratch = new Scratch();
             Memory<double>[] combined = scratch.TakeRows<double>(alike.Length, first.PixelCount);
-            using (var synthesis = new ScaleSynthesis(channels, [first]))
+            foreach (((PatchedScale scale, WeightField field), Memory<double> map) in alike.Zip(combined))
             {
-                foreach (((PatchedScale scale, WeightField field), Memory<double> map) in alike.Zip(combined))
+                foreach (ScaleMaps strip in ScaleSynthesis.InPasses(channels, scale, Filter, cancellation))
                 {
-                    foreach (ScaleMaps strip in synthesis.Strips(scale, Filter, mask: null, cancellation))
-                    {
-                        field.Combine(strip, map);
-                    }
+                    field.Combine(strip, map);
                 }
             }
 
@@ -129,7 +126,9 @@ internal sealed record BandWeights(PatchLayout Layout, IReadOnlyList<WeightField
             ReadOnlySpan<double> window = scale.Wavelet.Window;
             for (int l = firstL; l < window.Length; l++)
             {
-                filter[l] += window[l] * window[l] * field.Values[channel];
+                // Weights with cells act through the whitening, and so lack what that removes.
+                bool isRemoved = field.CellCount > 1 && Whitening?[l] == 0;
+                filter[l] += isRemoved ? 0 : window[l] * window[l] * field.Values[channel];
             }
         }
 

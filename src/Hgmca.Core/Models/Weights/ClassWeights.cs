@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Hgmca.Core;
 
 /// <summary>
@@ -15,15 +17,17 @@ internal sealed record ClassWeights(WeightField Smooth, byte[] Labels, double[] 
     public static ClassWeights Of(WeightField smooth, byte[] labels, double[] table)
     {
         (int nside, int channels) = (HealpixGrid.NsideOf(labels.Length)!.Value, smooth.Channels);
-        double[] values = (smooth as BlendedWeights)?.OnGrid(nside) ?? new double[labels.Length * channels];
+        double[] values = (smooth as BlendedWeights)?.OnGrid(nside) ?? LargeMemory.Zeros<double>(labels.Length * channels);
         double[] added = smooth is BlendedWeights ? table : [.. table.Select((value, i) => value + smooth.Values[i % channels])];
         int[] ringIndices = NestedOrder.RingIndices(nside);
-        for (int block = 0; block < labels.Length; block++)
+        ParallelLoop.ForRanges(labels.Length, [MethodImpl(MethodImplOptions.AggressiveOptimization)] (start, end) =>
         {
-            SpanMath.AddScaled(
-                added.AsSpan(labels[block] * channels, channels), 1, values.AsSpan(ringIndices[block] * channels, channels));
-        }
-
+            for (int block = start; block < end; block++)
+            {
+                SpanMath.AddScaled(
+                    added.AsSpan(labels[block] * channels, channels), 1, values.AsSpan(ringIndices[block] * channels, channels));
+            }
+        });
         return new(smooth, labels, table, nside, values);
     }
 }

@@ -21,14 +21,18 @@ internal sealed record PatchWeights : WeightField
         void CombineRun(int start, Span<double> rows)
         {
             Span<double> sums = rows[^length..], map = combined.Span;
-            sums.Clear();
-            ReadOnlySpan<double> weights = Cell(CellCount == 1 ? 0 : maps.Scale.PatchOf(start));
-            for (int channel = 0; channel < Channels; channel++)
+            ReadOnlySpan<int> pixels = maps.RingIndices.AsSpan(start, length);
+            for (int i = 0; i < length; i++)
+            {
+                sums[i] = maps.FirstChannel == 0 ? 0 : map[pixels[i]];
+            }
+
+            ReadOnlySpan<double> weights = Cell(CellCount == 1 ? 0 : maps.Scale.PatchOf(start))[maps.FirstChannel..];
+            for (int channel = 0; channel < maps.ChannelCount; channel++)
             {
                 SpanMath.AddScaled(sums, weights[channel], rows.Slice(channel * length, length), sums);
             }
 
-            ReadOnlySpan<int> pixels = maps.RingIndices.AsSpan(start, length);
             for (int i = 0; i < length; i++)
             {
                 map[pixels[i]] = sums[i];

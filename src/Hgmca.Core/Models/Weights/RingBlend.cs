@@ -35,11 +35,15 @@ internal static unsafe class RingBlend
         using var scratch = new Scratch();
         Side<TLanes> north = new(weights, stencil.North, 1 - stencil.SouthShare, stencil.IsAtNorthPole, ring, scratch);
         Side<TLanes> south = new(weights, stencil.South, stencil.SouthShare, stencil.IsAtSouthPole, ring, scratch);
-        combined.Clear();
-        for (int channel = 0; channel < weights.Channels; channel++)
+        if (maps.FirstChannel == 0)
         {
-            north.Load(channel);
-            south.Load(channel);
+            combined.Clear();
+        }
+
+        for (int channel = 0; channel < maps.ChannelCount; channel++)
+        {
+            north.Load(maps.FirstChannel + channel);
+            south.Load(maps.FirstChannel + channel);
             Add(north, south, maps.On(ring, channel), combined);
         }
     }

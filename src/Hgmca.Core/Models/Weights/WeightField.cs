@@ -7,6 +7,9 @@ internal abstract record WeightField(int Channels, double[] Values)
 {
     public int CellCount => Values.Length / Channels;
 
+    /// <summary>Whether all cells have the same weights, as they do where a fit has found no use for its classes.</summary>
+    public bool IsUniform => Values.AsSpan(Channels).SequenceEqual(Values.AsSpan(..^Channels));
+
     /// <summary>The same weights everywhere.</summary>
     public static WeightField Uniform(IEnumerable<double> weights) => new PatchWeights(0, [[.. weights]]);
 
@@ -50,7 +53,7 @@ internal abstract record WeightField(int Channels, double[] Values)
 
     public abstract double[] At(SkyDirection direction);
 
-    /// <summary>Writes the weighted sum of a scale's maps as a RING map.</summary>
+    /// <summary>Writes the weighted sum of a scale's maps as a RING map. That of a band's later channels is added.</summary>
     public abstract void Combine(ScaleMaps maps, Memory<double> combined);
 
     public ReadOnlySpan<double> Cell(long cell) => Values.AsSpan((int)cell * Channels, Channels);

@@ -59,7 +59,7 @@ internal static class WeightTables
         }
 
         (StoredTable classes, StoredTable packed) = (file[$"CLASSES{suffix}"], file[$"LABELS{suffix}"]);
-        byte[] labels = [.. packed.Numbers("PACKED").SelectMany(row => BitConverter.GetBytes((long)row).Take(LabelsPerRow))];
+        byte[] labels = Unpack(packed.Numbers("PACKED"));
         return HealpixGrid.NsideOf(labels.Length) is int nside && int.IsPow2(nside) && labels.Max() < classes.RowCount
             ? ClassWeights.Of(smooth, labels, Weights(classes, band))
             : throw packed.Invalid("PACKED");
@@ -67,6 +67,17 @@ internal static class WeightTables
 
     private static double[] Pack(byte[] labels) =>
         [.. labels.Chunk(LabelsPerRow).Select(row => (double)BitConverter.ToInt64([.. row, 0, 0]))];
+
+    private static byte[] Unpack(double[] rows)
+    {
+        byte[] labels = new byte[LabelsPerRow * rows.Length];
+        for (int i = 0; i < labels.Length; i++)
+        {
+            labels[i] = (byte)((long)rows[i / LabelsPerRow] >> (8 * (i % LabelsPerRow)));
+        }
+
+        return labels;
+    }
 
     private static WeightField Field(StoredTable table, ChannelBand band) => table.RowCount == 1
         ? WeightField.Uniform(Weights(table, band))

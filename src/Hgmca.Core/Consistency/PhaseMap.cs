@@ -96,7 +96,7 @@ internal sealed class PhaseMap
         return observed.MissingCount == 0 ? presence : ParallelLoop.Fill(presence, pixel =>
         {
             SkyVector place = grid.VectorOf(pixel);
-            return double.IsNaN(observed.Storage[observed.Grid.PixelAt(back?.Apply(place) ?? place)]) ? 0 : 1;
+            return double.IsNaN(observed[observed.Grid.PixelAt(back?.Apply(place) ?? place)]) ? 0 : 1;
         });
     }
 

@@ -9,7 +9,8 @@ internal static class JobMemory
     private const double CollectorSlack = 1.1;
 
     /// <summary>For work on the pixels alone.</summary>
-    public static double ForPixels(SkyDescription sky) => sky.MapBytes + 5 * MapBytes(sky.Nside);
+    public static double ForPixels(SkyDescription sky) =>
+        sky.MapBytes + (sky.IsPacked ? sky.HeldBytes : 0) + 5 * MapBytes(sky.Nside);
 
     /// <summary>The maps of one of a band's finest scales: by default, of all its channels.</summary>
     public static double ForScale(SkyDescription sky, ChannelBand band, int? maps = null) =>
@@ -24,31 +25,37 @@ internal static class JobMemory
     public static double ForTransforms(SkyDescription sky, IReadOnlyList<ChannelBand> bands, Func<int, double>? fitOf = null)
     {
         (int lmax, int count) = (bands[^1].Lmax, sky.Maps.Count);
-
-        // Maps with holes are filled a pass at a time.
-        double analysis = (QuadratureCorrection.Suits(sky.Nside, lmax)
-                ? HarmonicEngine.WorkingBytes(sky.Nside, lmax, count)
-                : IterativeAnalysis.WorkingBytes(sky.Nside, lmax, count))
-            + Math.Min(count, HarmonicEngine.MapsPerPass) * MapBytes(sky.Nside);
+        double analysis = ForAnalysis(sky, lmax, iterates: !QuadratureCorrection.Suits(sky.Nside, lmax));
         double scales = bands.Index().Max(entry => Math.Max(fitOf?.Invoke(entry.Index) ?? 0, ToApply(entry.Item)));
-        return CollectorSlack * (sky.MapBytes + ForHarmonics(sky, lmax) + 2 * MapBytes(sky.Nside))
+        return ForChannels(sky, lmax) + CollectorSlack * 2 * MapBytes(sky.Nside)
             + Math.Max(analysis, scales + HarmonicEngine.WorkingBytes(sky.Nside, lmax, count));
 
         double ToApply(ChannelBand band) =>
             ForStrips(sky, band) + ForScale(sky, band, BandWeights.ScalesAtOnce) + 4 * HarmonicBytes(band.Lmax);
     }
 
-    /// <summary>Refuses work that would take some bytes on one field, while the others and the result are held.</summary>
-    public static void Require(double bytes, PolarizedDescription sky, int lmax)
+    /// <summary>For work that would take some bytes on one of T, E and B, while the others and the result are held.</summary>
+    public static double ForStokes(double bytes, PolarizedDescription stokes, int lmax)
     {
-        SkyDescription own = sky.Polarization;
-        double field = own.MapBytes + ForHarmonics(own, lmax) + HarmonicBytes(lmax) + 2 * MapBytes(own.Nside);
+        SkyDescription sky = stokes.Polarization;
+        double channels = ForChannels(sky, lmax), result = HarmonicBytes(lmax) + MapBytes(sky.Nside);
 
-        // Spin 2 iterates on the coefficients at every size.
-        double spin = SpinEngine.WorkingBytes(lmax, own.Maps.Count)
-            + (QuadratureCorrection.Suits(own.Nside, lmax) ? IterativeAnalysis.WorkingBytes(own.Nside, lmax, own.Maps.Count) : 0);
-        Require(bytes + CollectorSlack * (sky.FieldCount - 1) * field + spin, own);
+        // A temperature keeps a second copy of its coefficients, without the compact sources.
+        double others = (stokes.FieldCount - 1) * channels + (stokes.Temperature is null ? 0 : ForHarmonics(sky, lmax));
+
+        // Spin 2 iterates on the coefficients at every size. That is over before a fit takes its memory.
+        double analysis =
+            ForAnalysis(sky, lmax, iterates: true) + SpinEngine.WorkingBytes(lmax, ChannelAnalysis.MapsAtOnce(sky) / 2);
+        return others + Math.Max(bytes, channels + analysis + result) + (stokes.FieldCount - 2) * result;
     }
+
+    /// <summary>An estimate that was made for one sky, for another of the same channels that may be held differently.</summary>
+    public static double WithMapsOf(SkyDescription sky, double bytes, SkyDescription planned) =>
+        bytes + CollectorSlack * (sky.HeldBytes - planned.HeldBytes);
+
+    /// <summary>Refuses the work of <see cref="ForStokes"/>.</summary>
+    public static void Require(double bytes, PolarizedDescription sky, int lmax) =>
+        Require(ForStokes(bytes, sky, lmax), sky.Polarization);
 
     /// <exception cref="InvalidInputException">The estimate is more than the machine has.</exception>
     public static void Require(double bytes, SkyDescription sky) => MemoryBudget.Require(
@@ -63,4 +70,16 @@ internal static class JobMemory
     /// <summary>One copy of the channels' coefficients.</summary>
     public static double ForHarmonics(SkyDescription sky, int lmax) =>
         sky.Resolution.ChannelLmax.Sum(last => HarmonicBytes(Math.Min(last, lmax)));
+
+    // The maps of one field and their coefficients.
+    private static double ForChannels(SkyDescription sky, int lmax) => CollectorSlack * (sky.HeldBytes + ForHarmonics(sky, lmax));
+
+    // Maps are unpacked, and their holes filled, a pass at a time.
+    private static double ForAnalysis(SkyDescription sky, int lmax, bool iterates)
+    {
+        int maps = Math.Min(sky.Maps.Count, ChannelAnalysis.MapsAtOnce(sky));
+        return maps * MapBytes(sky.Nside) + (iterates
+            ? IterativeAnalysis.WorkingBytes(sky.Nside, lmax, maps)
+            : HarmonicEngine.WorkingBytes(sky.Nside, lmax, maps));
+    }
 }

@@ -114,7 +114,7 @@ public sealed partial class PolarizedModel
     {
         if (E is SeparationModel known)
         {
-            JobMemory.Require(known.ApplyBytes, sky, known.Bands[^1].Lmax);
+            JobMemory.Require(known.BytesToApplyTo(sky.Polarization), sky, known.Bands[^1].Lmax);
         }
     }
 

@@ -116,7 +116,7 @@ public partial class SeparationModel : ISeparationModel
         CancellationToken cancellation = default)
     {
         SkyFiles files = SkyMatch.FilesFor(Record, paths, Guard.NotNull(amend), cancellation, frame);
-        JobMemory.Require(ApplyBytes, files.Description);
+        JobMemory.Require(BytesToApplyTo(files.Description), files.Description);
         return files.Read(cancellation);
     }
 
@@ -148,6 +148,9 @@ public partial class SeparationModel : ISeparationModel
     /// <summary>The memory that <see cref="Apply"/> takes, with the maps.</summary>
     internal virtual double ApplyBytes => JobMemory.ForTransforms(Record.Sky, Bands)
         + (Record.Stages.Copies + (LowMultipoles?.Fitted is null ? 0 : 1)) * JobMemory.ForHarmonics(Record.Sky, Bands[^1].Lmax);
+
+    /// <summary>The same for the maps of a given sky.</summary>
+    internal double BytesToApplyTo(SkyDescription sky) => JobMemory.WithMapsOf(sky, ApplyBytes, planned: Record.Sky);
 
     /// <summary>What work on the whole maps of a scale takes beyond that.</summary>
     internal double WholeScaleBytes =>
@@ -195,7 +198,7 @@ public partial class SeparationModel : ISeparationModel
     internal MultiFrequencySky Conform(MultiFrequencySky sky)
     {
         MultiFrequencySky conformed = SkyMatch.Conform(Record, Guard.NotNull(sky));
-        JobMemory.Require(ApplyBytes, Record.Sky);
+        JobMemory.Require(BytesToApplyTo(conformed.Description), Record.Sky);
         return conformed;
     }
 

@@ -129,7 +129,11 @@ internal sealed class FieldFit
         return results;
 
         // What the step before has left is about as large as the coefficients.
-        void Reclaim() => MemoryBudget.Reclaim(JobMemory.ForHarmonics(Sky.Description, _stages.Lmax));
+        void Reclaim()
+        {
+            MemoryBudget.Reclaim(JobMemory.ForHarmonics(Sky.Description, _stages.Lmax));
+            Garbage.Recycle();
+        }
     }
 
     /// <summary>The weights that an estimator gives each band, checked.</summary>

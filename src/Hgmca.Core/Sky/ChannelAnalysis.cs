@@ -33,6 +33,9 @@ internal static class ChannelAnalysis
         return [.. fields.Zip(sky.Description.Maps, (own, map) => FieldTransforms.Scalar.Synthesize(own, map.Nside, default))];
     }
 
+    /// <summary>The maps that are analysed together. A packed sky gives up some shared work for the memory.</summary>
+    public static int MapsAtOnce(SkyDescription sky) => sky.IsPacked ? 2 : HarmonicEngine.MapsPerPass;
+
     /// <summary>The coefficients of the maps of some fields, which have one nside and no holes.</summary>
     public static HarmonicCoefficients[] Analyze(
         FieldTransforms transforms, HealpixMap[] maps, int lmax, CancellationToken cancellation)
@@ -73,21 +76,27 @@ internal static class ChannelAnalysis
 
             // A filled map is a copy, and so are coefficients that end at a channel's reach. Only a few are made at a time.
             int[] all = [.. sameNside];
-            foreach (int[] channels in HarmonicEngine.Passes(all.Length * parts, parts)
+            foreach (int[] channels in HarmonicEngine.Passes(all.Length * parts, parts, MapsAtOnce(sky.Description))
                 .Select(pass => all[(pass.Start.Value / parts)..(pass.End.Value / parts)]))
             {
-                HealpixMap[] maps = ParallelLoop.Select(
-                    channels.Length * parts,
-                    i => Filled(channels[i / parts], sky.Channels[channels[i / parts]][i % parts]), cancellation);
-                foreach ((int channel, HarmonicCoefficients[] own) in
-                    channels.Zip(Analyze(sky.Transforms, maps, limit, cancellation).Chunk(parts)))
-                {
-                    harmonics[channel] = finish(channel, own);
-                }
+                AnalyzeTogether(channels, limit);
+                Garbage.Recycle();
             }
         }
 
         return harmonics;
+
+        void AnalyzeTogether(int[] channels, int lmax)
+        {
+            HealpixMap[] maps = ParallelLoop.Select(
+                channels.Length * parts,
+                i => Filled(channels[i / parts], sky.MapsOf(channels[i / parts])[i % parts]), cancellation);
+            foreach ((int channel, HarmonicCoefficients[] fields) in
+                channels.Zip(Analyze(sky.Transforms, maps, lmax, cancellation).Chunk(parts)))
+            {
+                harmonics[channel] = finish(channel, fields);
+            }
+        }
 
         HealpixMap Filled(int channel, HealpixMap map) =>
             sky.Holes?.Fill(channel, map, sky.Description.Resolution.FillingOf(channel, filling), cancellation) ?? map;

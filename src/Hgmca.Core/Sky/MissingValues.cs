@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using static System.FormattableString;
 
 namespace Hgmca.Core;
@@ -33,21 +32,22 @@ internal static class MissingValues
             map = Without(map, value => Math.Abs(value - bad) <= Tolerance * Math.Abs(bad));
         }
 
-        (int first, double largestSky) = Scan(map.Values);
-        if (first < 0)
+        if (Magnitudes.Largest(map.Values) < LeastMarker)
         {
             return (map, null);
         }
 
         double[] huge = Array.FindAll(map.Storage, value => Math.Abs(value) >= LeastMarker);
+        HealpixMap sky = Without(map, value => Math.Abs(value) >= LeastMarker);
+        double largestSky = Magnitudes.Largest(sky.Values);
         if (largestSky > 0 && huge.Min(Math.Abs) > MarkerGap * largestSky)
         {
-            return (Without(map, value => Math.Abs(value) >= LeastMarker), Note.Warning(
+            return (sky, Note.Warning(
                 "huge-values", null,
-                Invariant($"{name}: {huge.Length} of its pixels hold values such as {map[first]:G5}, which no sky reaches. ")
+                Invariant($"{name}: {huge.Length} of its pixels hold values such as {huge[0]:G5}, which no sky reaches. ")
                     + "They are taken to be missing. If that is right, say so (`Channel.BadValue = "
-                    + Invariant($"{map[first]:G7}`)."),
-                ("pixels", huge.Length), ("value", map[first])));
+                    + Invariant($"{huge[0]:G7}`)."),
+                ("pixels", huge.Length), ("value", huge[0])));
         }
 
         return huge.MaxBy(Math.Abs) is double wild && Math.Abs(wild) > MaxValue
@@ -58,19 +58,4 @@ internal static class MissingValues
 
     private static HealpixMap Without(HealpixMap map, Func<double, bool> isMarker) =>
         map.WithStorage(Array.ConvertAll(map.Storage, value => isMarker(value) ? double.NaN : value));
-
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static (int FirstHuge, double LargestOther) Scan(ReadOnlySpan<double> values)
-    {
-        (int first, double largest) = (-1, 0);
-        for (int i = 0; i < values.Length; i++)
-        {
-            if (Math.Abs(values[i]) is var size && size > largest)
-            {
-                (first, largest) = size < LeastMarker ? (first, size) : (first < 0 ? i : first, largest);
-            }
-        }
-
-        return (first, largest);
-    }
 }

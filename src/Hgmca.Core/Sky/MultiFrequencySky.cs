@@ -43,7 +43,8 @@ public sealed class MultiFrequencySky
 
     /// <summary>
     /// The RING map of each channel in <see cref="Unit"/>, with its own nside, beam and holes. Those of E and B are made when
-    /// they are first asked for, up to ℓ = 2.5·nside, and have their holes filled.
+    /// they are first asked for, up to ℓ = 2.5·nside, and have their holes filled. Files whose maps take more than 4 GiB in all
+    /// are held in single precision.
     /// </summary>
     public IReadOnlyList<HealpixMap> Maps => field ??=
         [.. (Field == SkyField.T ? Observed.Channels : Observed.ScalarMaps).Select(parts => parts[Part])];

@@ -39,14 +39,17 @@ internal sealed record NoiseEvidence(
     /// <summary>A weighted sum of some skies in each channel.</summary>
     public static HealpixMap[][] Combine(params (double Weight, ObservedMaps Sky)[] terms)
     {
-        (double scale, ObservedMaps first) = terms[0];
+        ObservedMaps first = terms[0].Sky;
         Array.ForEach(terms, term => RequireAlike(first, term.Sky));
         MemoryBudget.Require(
-            (terms.Length + 3) * first.Transforms.Parts * first.Description.MapBytes, $"A sky with {terms.Length} splits",
+            (terms.Length + 3) * first.Transforms.Parts * first.Description.HeldBytes, $"A sky with {terms.Length} splits",
             "Downgrade the maps");
-        return [.. first.Channels.Select((parts, channel) => parts.Select((map, part) => terms[1..]
-            .Aggregate(map, (sum, term) => MapArithmetic.AddMultiple(sum, term.Weight / scale, term.Sky.Channels[channel][part]))
-            .Scale(scale)).ToArray())];
+        return ChannelMaps.Gather(first.Description, SumsOf, default);
+
+        HealpixMap[] SumsOf(int channel) => ChannelMaps.Held(
+            first.Description,
+            [.. Enumerable.Range(0, first.Transforms.Parts).Select(part =>
+                MapArithmetic.WeightedSum([.. terms.Select(term => (term.Weight, term.Sky.MapsOf(channel)[part]))]))]);
     }
 
     /// <summary>A map of noise of any kind as an rms. One that does not say what it is, is one.</summary>
@@ -112,8 +115,8 @@ internal sealed record NoiseEvidence(
     {
         foreach ((int i, ObservedMaps split) in splits.Index())
         {
-            HealpixMap map = split.Channels[channel][0];
-            if (Array.Find(splits[..i], earlier => earlier.Channels[channel][0].Values.SequenceEqual(map.Values)) is { } twin)
+            HealpixMap map = split.MapsOf(channel)[0];
+            if (Array.Find(splits[..i], earlier => PixelChecks.AreEqual(earlier.MapsOf(channel)[0], map)) is { } twin)
             {
                 throw new InvalidInputException(
                     $"{split.Description.Maps[channel].Name}: it equals {twin.Description.Maps[channel].Name}. "

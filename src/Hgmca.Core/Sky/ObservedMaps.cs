@@ -10,23 +10,26 @@ internal sealed class ObservedMaps
 {
     private readonly ConcurrentDictionary<(int Lmax, HoleFilling Filling), FieldChannels> _harmonics = new();
     private readonly HashSet<SkyField> _fitted = [];
+    private readonly HealpixMap[][] _channels;
     private bool? _isPatch;
 
     /// <exception cref="InvalidInputException">The frames differ, or no pixel is left.</exception>
     public ObservedMaps(SkyDescription description, ConvertedChannel[] channels, CancellationToken cancellation)
     {
-        HealpixMap[][] converted = [.. channels.Select(channel => WithSharedHoles(channel.Parts))];
-        HealpixMap[] leading = [.. converted.Select(parts => parts[0])];
+        HealpixMap[][] converted = Change(description, i => channels[i].Parts, WithSharedHoles, cancellation);
+        HealpixMap[] leading = [.. converted.Select(parts => ChannelMaps.Held(description, parts)[0])];
         Frame = description.Frames.Shared([.. converted.Select(parts => parts.Max(map => map.Frame))]);
         Description = description.KnowsFootprints ? description : description.With(FootprintSearch.Find(leading, description));
         Notes = [.. Description.Notes, .. channels.SelectMany(channel => channel.Notes)];
         Holes = SkyHoles.Find(leading, Description, cancellation);
-        Channels = [.. converted.Select(parts => Array.ConvertAll(parts, map => WithoutLowMultipoles(map.WithFrame(Frame))))];
+        _channels = Change(
+            description, i => converted[i], parts => Array.ConvertAll(parts, map => WithoutLowMultipoles(map.WithFrame(Frame))),
+            cancellation);
     }
 
     private ObservedMaps(ObservedMaps other) =>
-        (Description, Notes, Frame, Holes, Channels, Noise) =
-            (other.Description, other.Notes, other.Frame, other.Holes, other.Channels, other.Noise);
+        (Description, Notes, Frame, Holes, _channels, Noise) =
+            (other.Description, other.Notes, other.Frame, other.Holes, other._channels, other.Noise);
 
     public SkyDescription Description { get; }
 
@@ -38,7 +41,9 @@ internal sealed class ObservedMaps
     public SkyHoles? Holes { get; }
 
     /// <summary>The RING maps of each channel, which lack the same pixels.</summary>
-    public HealpixMap[][] Channels { get; }
+    /// <remarks>Of a packed sky, the array keeps whatever is read from it unpacked; see <see cref="MapsOf"/>.</remarks>
+    public HealpixMap[][] Channels =>
+        Description.IsPacked ? Array.ConvertAll(_channels, parts => ChannelMaps.Held(Description, parts)) : _channels;
 
     /// <inheritdoc cref="ChannelAnalysis.ScalarMaps"/>
     public HealpixMap[][] ScalarMaps => field ??= ChannelAnalysis.ScalarMaps(this);
@@ -48,7 +53,7 @@ internal sealed class ObservedMaps
 
     private bool SharesHarmonics { get; init; }
 
-    public FieldTransforms Transforms => FieldTransforms.Of(Channels[0].Length);
+    public FieldTransforms Transforms => FieldTransforms.Of(_channels[0].Length);
 
     /// <summary>The views of T, or of E and B.</summary>
     public MultiFrequencySky[] Components =>
@@ -57,7 +62,10 @@ internal sealed class ObservedMaps
     /// <summary>The fraction of the sky that a result covers.</summary>
     public double SkyFraction => Holes?.SkyFraction ?? 1;
 
-    /// <summary>The same of one channel.</summary>
+    /// <summary>One of the <see cref="Channels"/>, for work that takes them in turn.</summary>
+    public HealpixMap[] MapsOf(int channel) => ChannelMaps.Held(Description, _channels[channel]);
+
+    /// <summary>The <see cref="SkyFraction"/> of one channel.</summary>
     public double SkyFractionOf(int channel) =>
         Math.Min(SkyFraction, 1 - Description.Footprints?.Of(channel).Gap.SkyFraction ?? 1);
 
@@ -185,8 +193,34 @@ internal sealed class ObservedMaps
 
     private static bool IsFlat(HealpixMap map)
     {
-        double first = Array.Find(map.Storage, value => !double.IsNaN(value));
-        return Array.TrueForAll(map.Storage, value => value == first || double.IsNaN(value));
+        double first = double.NaN;
+        for (long pixel = 0; pixel < map.Grid.PixelCount; pixel++)
+        {
+            double value = map[pixel];
+            first = double.IsNaN(first) ? value : first;
+            if (value != first && !double.IsNaN(value))
+            {
+                return false;
+            }
+        }
+
+        return true;
+    }
+
+    // One channel after another, so that a packed sky is never unpacked as a whole.
+    private static HealpixMap[][] Change(
+        SkyDescription sky, Func<int, HealpixMap[]> mapsOf, Func<HealpixMap[], HealpixMap[]> change,
+        CancellationToken cancellation)
+    {
+        var changed = new HealpixMap[sky.Maps.Count][];
+        for (int channel = 0; channel < changed.Length; channel++)
+        {
+            cancellation.ThrowIfCancellationRequested();
+            changed[channel] = ChannelMaps.Held(sky, change(ChannelMaps.Held(sky, mapsOf(channel))));
+            Garbage.Recycle();
+        }
+
+        return changed;
     }
 
     private static HealpixMap[] WithSharedHoles(HealpixMap[] parts) =>

@@ -17,11 +17,12 @@ internal sealed class PixelChecks
     public PixelChecks(ObservedMaps sky)
     {
         (SkyDescription description, HealpixMap[][] channels) = (sky.Description, sky.Channels);
-        Originals = [.. channels.Select(own => Array.FindIndex(channels, other => own[0].Values.SequenceEqual(other[0].Values)))];
+        Originals =
+            [.. channels.Select(maps => Array.FindIndex(channels, other => other == maps || AreEqual(maps[0], other[0])))];
         Misreading[] found =
         [
-            .. ParallelLoop.Select(
-                channels.Length, i => description.Frames.IsRotated(i) ? [] : Of(description, i, channels[i][0]))
+            .. ChannelMaps.Gather(
+                description, i => description.Frames.IsRotated(i) ? [] : Of(description, i, sky.MapsOf(i)[0]), default)
                 .SelectMany(faults => faults),
         ];
         HasMarkers = ChannelsWith(Misreading.MarkerCode).Any();
@@ -75,6 +76,18 @@ internal sealed class PixelChecks
                     + $"observed, say so (`Channel.BadValue = {value}`).",
                 ("pixels", count), ("value", stored));
         }
+    }
+
+    /// <summary>Whether two maps have the same pixels. Most differ at the first, so a packed one is not unpacked.</summary>
+    public static bool AreEqual(HealpixMap first, HealpixMap second)
+    {
+        (long pixel, long count) = (0, first.Grid.PixelCount);
+        while (second.Nside == first.Nside && pixel < count && first[pixel].Equals(second[pixel]))
+        {
+            pixel++;
+        }
+
+        return pixel == count;
     }
 
     // Markers are zero, or lie at one end of a map's values.

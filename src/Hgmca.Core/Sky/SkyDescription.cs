@@ -6,6 +6,9 @@ internal sealed record MapLabel(string Name, int Nside, string? Unit)
     /// <summary>The frame that it states.</summary>
     public CoordinateFrame Frame { get; init; }
 
+    /// <summary>Whether the sky holds it in single precision, to save memory.</summary>
+    public bool IsPacked { get; init; }
+
     public static MapLabel Of(HealpixMap map, int index) =>
         new(map.Origin ?? $"channel {index + 1}", map.Nside, map.Unit) { Frame = map.Frame };
 }
@@ -79,6 +82,12 @@ internal sealed class SkyDescription
     public IReadOnlyList<Note> Notes { get; }
 
     public double MapBytes => Maps.Sum(map => MemoryBudget.MapBytes(map.Nside));
+
+    /// <inheritdoc cref="MapLabel.IsPacked"/>
+    public bool IsPacked => Maps[0].IsPacked;
+
+    /// <summary>What one map of each channel takes as the sky holds it.</summary>
+    public double HeldBytes => IsPacked ? MapBytes / 2 : MapBytes;
 
     /// <summary>The options with a description of each of a number of maps.</summary>
     /// <exception cref="InvalidInputException">That is not a number of channels, or not the options' number.</exception>

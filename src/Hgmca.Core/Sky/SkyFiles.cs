@@ -10,6 +10,10 @@ internal sealed class SkyFiles
     /// <summary>In the header of a result that lacks the largest scales: the first multipole that it has any of.</summary>
     public const string FirstMultipoleKeyword = "MIN-LPOL";
 
+    // Files whose maps take more than this are held in single precision, which rounds each pixel by 6e-8. It is above Planck's
+    // temperature at nside 2048, and lets its I, Q and U fit in 16 GB. It is fixed, so that no result depends on the machine.
+    private const double MaxUnpackedBytes = 4L << 30;
+
     /// <param name="paths">One file for each channel.</param>
     /// <param name="options">The options.</param>
     /// <param name="defaultUnit">For a channel that is given no unit, one in place of its map's; or null.</param>
@@ -25,11 +29,13 @@ internal sealed class SkyFiles
     {
         string[] files = [.. Guard.NotNull(paths)];
         options = SkyDescription.Complete(options, files.Length);
-        MapDescription[] maps = [.. files.Zip(options.Channels, (file, channel) =>
-            SkyFile.Describe(file, channel.Fits, stokes: field is not null, cancellation)[field == SkyField.T ? 0 : ^1])];
-        maps = CarChannels.WithNsides(maps, options.Channels);
-        MapLabel[] labels =
-            [.. files.Zip(maps, (file, map) => new MapLabel(file, map.Grid.Nside, map.Unit) { Frame = map.Frame })];
+        MapDescription[][] columns = [.. files.Zip(
+            options.Channels, (file, channel) => SkyFile.Describe(file, channel.Fits, stokes: field is not null, cancellation))];
+        MapDescription[] maps =
+            CarChannels.WithNsides([.. columns.Select(ofFile => ofFile[field == SkyField.T ? 0 : ^1])], options.Channels);
+        bool isPacked = columns[0].Length * maps.Sum(map => MemoryBudget.MapBytes(map.Grid.Nside)) > MaxUnpackedBytes;
+        MapLabel[] labels = [.. files.Zip(
+            maps, (file, map) => new MapLabel(file, map.Grid.Nside, map.Unit) { Frame = map.Frame, IsPacked = isPacked })];
         Channel[] given = [.. options.Channels.Select((c, i) => c with { Unit = c.Unit ?? defaultUnit?.Invoke(i, labels[i]) })];
         Channel[] own = [.. maps.Select(map => ChannelIn(map.Header))], channels = WithBandLimits(WithOwnCards(given, own), maps);
         options = options with { Channels = channels };

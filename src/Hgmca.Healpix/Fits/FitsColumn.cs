@@ -95,17 +95,18 @@ internal sealed partial class FitsColumn
     public void Decode(ReadOnlySpan<byte> bytes, int stride, Span<double> values)
     {
         double scale = _header.Number($"TSCAL{Number}") ?? 1, zero = _header.Number($"TZERO{Number}") ?? 0;
+        if (_type is 'E' or 'D')
+        {
+            DecodeReals(bytes, stride, scale, zero, values);
+            return;
+        }
+
         string? nullText = _header.Text($"TNULL{Number}");
         double nullValue = _type is 'B' or 'I' or 'J' or 'K' ? _header.Number($"TNULL{Number}") ?? double.NaN : double.NaN;
         for (int i = 0; i < values.Length; i++)
         {
-            ReadOnlySpan<byte> element = bytes[(i * stride)..];
-            double stored = _type == 'E' ? BinaryPrimitives.ReadSingleBigEndian(element)
-                : _type == 'D' ? BinaryPrimitives.ReadDoubleBigEndian(element)
-                : DecodeOther(element[..ElementLength], nullText);
-
-            // Writers put the HEALPix marker into scaled columns as it is, so look for it before scaling.
-            values[i] = stored == nullValue || IsUnseen(stored) ? double.NaN : stored * scale + zero;
+            double stored = DecodeOther(bytes.Slice(i * stride, ElementLength), nullText);
+            values[i] = stored == nullValue ? double.NaN : Scaled(stored, scale, zero);
         }
     }
 
@@ -113,6 +114,24 @@ internal sealed partial class FitsColumn
     private static partial Regex FormPattern();
 
     private static long Digits(Group group) => group.Length == 0 ? 1 : long.Parse(group.Value, CultureInfo.InvariantCulture);
+
+    // Writers put the HEALPix marker into scaled columns as it is, so look for it before scaling.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static double Scaled(double stored, double scale, double zero) =>
+        IsUnseen(stored) ? double.NaN : stored * scale + zero;
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void DecodeReals(ReadOnlySpan<byte> bytes, int stride, double scale, double zero, Span<double> values)
+    {
+        bool isSingle = _type == 'E';
+        for (int i = 0; i < values.Length; i++)
+        {
+            double stored = isSingle
+                ? BinaryPrimitives.ReadSingleBigEndian(bytes.Slice(i * stride, sizeof(float)))
+                : BinaryPrimitives.ReadDoubleBigEndian(bytes.Slice(i * stride, sizeof(double)));
+            values[i] = Scaled(stored, scale, zero);
+        }
+    }
 
     private double DecodeOther(ReadOnlySpan<byte> element, string? nullText) => _type switch
     {

@@ -155,6 +155,11 @@ internal sealed class FitsMapReader
     {
         // The header gives the marker in decimal, and the column may have rounded it to single precision.
         double roundedBadValue = (float)badValue;
+        if (Magnitudes.Largest(values) < 0.5 * double.MinNumber(Math.Abs(badValue), -FitsColumn.Unseen))
+        {
+            return;
+        }
+
         for (int i = 0; i < values.Length; i++)
         {
             if (values[i] == badValue || values[i] == roundedBadValue || FitsColumn.IsUnseen(values[i]))

@@ -16,6 +16,8 @@ public sealed class HealpixMap
     /// <summary>The value that marks a missing pixel in HEALPix files.</summary>
     public const double Unseen = FitsColumn.Unseen;
 
+    private readonly PackedValues? _packed;
+    private double[]? _storage;
     private long _missingCount = -1;
 
     /// <summary>Creates a map from a copy of its values.</summary>
@@ -38,10 +40,18 @@ public sealed class HealpixMap
     internal HealpixMap(HealpixGrid grid, double[] values, string? unit, CoordinateFrame frame)
     {
         Grid = grid;
-        Storage = values;
+        _storage = values;
         Unit = string.IsNullOrWhiteSpace(unit) ? null : unit;
         Frame = frame;
     }
+
+    // The same values under other labels.
+    private HealpixMap(HealpixMap map, string? unit, CoordinateFrame frame)
+        : this(map.Grid, map._storage!, unit, frame) =>
+        (_packed, _missingCount, Kind) = (map._packed, Volatile.Read(ref map._missingCount), map.Kind);
+
+    private HealpixMap(HealpixMap map, PackedValues packed)
+        : this(map, map.Unit, map.Frame) => (_packed, _storage, _missingCount) = (packed, null, map.MissingCount);
 
     /// <summary>The resolution and the ordering.</summary>
     public HealpixGrid Grid { get; }
@@ -84,13 +94,13 @@ public sealed class HealpixMap
     /// <summary>What was doubtful in the file from which it was read, in words for a user. Usually there is nothing.</summary>
     public IReadOnlyList<string> Warnings { get; internal init; } = [];
 
-    internal double[] Storage { get; }
+    internal double[] Storage => _storage ??= _packed!.Unpack();
 
     /// <summary>The file from which this very map was read, for messages. Maps made from it have none.</summary>
     public string? Origin { get; internal init; }
 
     /// <summary>The value of a pixel, NaN if it is missing.</summary>
-    public double this[long pixel] => Storage[Grid.Checked(pixel)];
+    public double this[long pixel] => _packed?[Grid.Checked(pixel)] ?? Storage[Grid.Checked(pixel)];
 
     /// <summary>The sum; see <see cref="Add"/>.</summary>
     public static HealpixMap operator +(HealpixMap left, HealpixMap right) => Guard.NotNull(left).Add(right);
@@ -195,16 +205,16 @@ public sealed class HealpixMap
         Streams.WriteAsync(stream, Streams.Unnamed, path => WriteFits(path, options, cancellation), cancellation);
 
     /// <summary>The same values under another unit's name. Nothing is converted.</summary>
-    public HealpixMap WithUnit(string? unit) => new(Grid, Storage, unit, Frame) { Kind = Kind };
+    public HealpixMap WithUnit(string? unit) => new(this, unit, Frame);
 
     /// <summary>The same values declared to be in another frame. Nothing is rotated.</summary>
-    public HealpixMap WithFrame(CoordinateFrame frame) => new(Grid, Storage, Unit, Guard.Defined(frame)) { Kind = Kind };
+    public HealpixMap WithFrame(CoordinateFrame frame) => new(this, Unit, Guard.Defined(frame));
 
     /// <summary>The same values declared to be of another kind.</summary>
-    public HealpixMap WithKind(MapKind kind) => new(Grid, Storage, Unit, Frame) { Origin = Origin, Kind = Guard.Defined(kind) };
+    public HealpixMap WithKind(MapKind kind) => new(this, Unit, Frame) { Origin = Origin, Kind = Guard.Defined(kind) };
 
     /// <summary>The same map under a name for messages.</summary>
-    public HealpixMap WithOrigin(string? origin) => new(Grid, Storage, Unit, Frame) { Origin = origin, Kind = Kind };
+    public HealpixMap WithOrigin(string? origin) => new(this, Unit, Frame) { Origin = origin };
 
     /// <summary>The map with every value multiplied by a finite factor, under the same unit's name.</summary>
     public HealpixMap Scale(double factor)
@@ -214,10 +224,13 @@ public sealed class HealpixMap
             return this;
         }
 
-        double[] scaled = Allocate(Nside);
-        ParallelLoop.ForRanges(
-            scaled.Length, (start, end) => TensorPrimitives.Multiply(Values[start..end], factor, scaled.AsSpan(start..end)));
-        return TensorPrimitives.IsInfinityAny<double>(scaled)
+        double[] values = Storage, scaled = Allocate(Nside);
+        double[] largest = ParallelLoop.MapRanges(scaled.Length, (start, end) =>
+        {
+            TensorPrimitives.Multiply(values.AsSpan(start..end), factor, scaled.AsSpan(start..end));
+            return Magnitudes.Largest(scaled.AsSpan(start..end));
+        });
+        return Array.Exists(largest, double.IsInfinity)
             ? throw Guard.OutOfRange(nameof(factor), factor, $"small enough that the values stay finite")
             : WithStorage(scaled).WithKind(Kind);
     }
@@ -316,11 +329,17 @@ public sealed class HealpixMap
 
     internal HealpixMap WithStorage(double[] values) => new(Grid, values, Unit, Frame);
 
+    /// <summary>
+    /// The map in <see cref="PackedValues"/>. It unpacks them when its <see cref="Values"/> are first asked for, and keeps that
+    /// copy. So a holder hands out a new <see cref="Packed"/> map for each use, which costs nothing.
+    /// </summary>
+    internal HealpixMap Packed() => new(this, _packed ?? new(Storage));
+
     /// <summary>The square of each pixel, with no unit.</summary>
     internal HealpixMap Squared() => new(Grid, Array.ConvertAll(Storage, value => value * value), unit: null, Frame);
 
     internal HealpixMap AsReadFrom(string path, string[] warnings) =>
-        new(Grid, Storage, Unit, Frame) { Origin = path, Warnings = warnings, Kind = Kind };
+        new(this, Unit, Frame) { Origin = path, Warnings = warnings };
 
     private static HealpixGrid GridFor(int count, PixelOrdering ordering) =>
         HealpixGrid.NsideOf(count) is int nside and <= MaxNside

@@ -13,6 +13,25 @@ internal static class MapArithmetic
         return Result(map, other, sum, map.Unit ?? other.Unit);
     }
 
+    /// <summary>The sum of some maps times their weights, in one pass over each and with no copy but the result.</summary>
+    public static HealpixMap WeightedSum((double Weight, HealpixMap Map)[] terms)
+    {
+        HealpixMap first = terms[0].Map;
+        Array.ForEach(terms, term => RequireAlike(first, term.Map, UnitSpelling.Conflict(first.Unit, term.Map.Unit)));
+        double[][] values = Array.ConvertAll(terms, term => term.Map.Reorder(first.Ordering).Storage);
+        double[] sum = HealpixMap.Allocate(first.Nside);
+        ParallelLoop.ForRanges(sum.Length, (start, end) =>
+        {
+            Span<double> range = sum.AsSpan(start..end);
+            range.Clear();
+            for (int i = 0; i < terms.Length; i++)
+            {
+                SpanMath.AddScaled(values[i].AsSpan(start..end), terms[i].Weight, range);
+            }
+        });
+        return Result(first, terms.MaxBy(term => term.Map.Frame).Map, sum, first.Unit);
+    }
+
     public static HealpixMap Multiply(HealpixMap map, HealpixMap other) => Combine(map, other, (x, y) => x * y, (a, b) =>
         a is null || b is null ? a ?? b : UnitSpelling.Conflict(a, b) ? $"({a})*({b})" : $"({a})^2");
 

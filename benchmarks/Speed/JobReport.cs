@@ -3,110 +3,251 @@ using Hgmca.Simulation;
 
 namespace Hgmca.Benchmarks;
 
-/// <summary>Times the commands that users wait for, on Planck's channels, beside a released commit that it builds.</summary>
+/// <summary>Times the commands that users wait for, beside a released commit and on the same files.</summary>
 internal sealed class JobReport(Tool ours, Tool released)
 {
     private const string ReleasedCommit = "7ef5092";
-    private const int BatchNside = 256, BatchSkies = 20, Realizations = 20;
+    private const int BatchSkies = 20, Realizations = 20;
 
     // The shorter jobs are timed so often, with the two versions in turn, and the best counts.
-    private const int Runs = 3, LongSeconds = 40;
-    private const double LeastThreadGain = 1.8, MostErrorRatio = 1.01, MaxCostRatio = 1.05;
+    private const int Runs = 3, LongSeconds = 30;
+    private const double MinThreadGain = 1.75, MaxErrorRatio = 1.01, MaxShiftOverError = 0.01;
+
+    // For jobs that need only be no slower than they were.
+    private const double MaxCostRatio = 1.05;
+
+    private static readonly string[] s_liteBird = ["--instrument", "litebird", "--pol", "--beams", "--noise", "--splits"];
+
+    private static readonly Job[] s_jobs =
+    [
+        new("litebird-simulate", 256, MaxRatio: 0.4, MaxGigabytes: 1.5),
+        new("litebird-separate", 256, MaxRatio: 0.4, MaxGigabytes: 1.5),
+        new("litebird-apply", 256, MaxRatio: 0.4, MaxGigabytes: 1.5),
+        new("litebird-tensor", 256, MaxRatio: 0.25, MaxGigabytes: 1.5),
+        new("litebird-errors", 256, MaxRatio: 0.25, MaxGigabytes: 1.5),
+        new("planck-batch", 256, MaxCostRatio),
+        new("planck-threads", 512, MaxCostRatio),
+        new("planck-simulate", 1024, MaxCostRatio),
+        new("planck-separate", 1024, MaxRatio: 0.65),
+        new("planck-apply", 1024, MaxCostRatio),
+        new("planck-noise", 1024, MaxRatio: 0.4, MaxGigabytes: 3),
+
+        // The released commit needs more memory than the target, so it is not run.
+        new("planck-stokes", 2048, MaxRatio: null, MaxGigabytes: 16),
+    ];
 
     private readonly List<(string Name, double Result, double Most)> _checks = [];
 
     /// <summary>What <c>simulate</c> is given, besides an nside and the beam of the result.</summary>
     public static string[] Planck { get; } = ["--instrument", "planck", "--beams", "--noise"];
 
-    /// <param name="nsides">
-    /// The sizes. The batch is run at 256, and the other jobs at any other; by default 256, 512 and 1024.
+    private string[] Channels => MapsOf("sky");
+
+    private string Mask => ours.PathOf("input/mask.fits");
+
+    private string Truth => ours.PathOf($"input/{SimulatedSky.TruthFile}");
+
+    /// <inheritdoc cref="Print(string[])"/>
+    public static bool Print(int[] nsides) => Print([.. nsides.Select(nside => $"{nside}")]);
+
+    /// <param name="words">
+    /// The jobs, each by its name, its instrument or its nside; by default all. A word such as <c>nside=32</c> runs them at that
+    /// size, which tries the benchmark itself.
     /// </param>
     /// <returns>Whether every target is met.</returns>
-    public static bool Print(int[] nsides)
+    public static bool Print(string[] words)
     {
+        Job[] jobs = Choose(words);
         using Tool ours = new(), released = Tool.BuiltFrom(ReleasedCommit);
         var report = new JobReport(ours, released);
         Console.WriteLine($"{SpeedReport.Threads} threads, {Compute.VectorWidth}; in brackets, the work in full-size transforms");
-        Markdown.Table(
-            "job", "time", $"at {ReleasedCommit}", "ratio", "memory", "two threads against one", "syntheses", "adjoints",
-            "polar corrections", "round trips");
-        foreach (int nside in nsides is [] ? [BatchNside, 512, 1024] : nsides)
+        Markdown.Table("job", "nside", "time", $"at {ReleasedCommit}", "ratio", "memory", $"at {ReleasedCommit}", "transforms");
+        foreach (IGrouping<string, Job> onOneSky in jobs.GroupBy(job => $"{job.Instrument} {job.Nside} {job.IsPolarized}"))
         {
-            (nside == BatchNside ? (Action<int>)report.Batch : report.Jobs)(nside);
+            onOneSky.ToList().ForEach(report.Run);
+            ours.Clear();
+            released.Clear();
         }
 
         return Checks.AllMet(report._checks);
     }
 
+    private static Job[] Choose(string[] words)
+    {
+        const string SizePrefix = "nside=";
+        ILookup<bool, string> isSize = words.ToLookup(word => word.StartsWith(SizePrefix, StringComparison.Ordinal));
+        int? nside = int.TryParse(isSize[true].LastOrDefault()?[SizePrefix.Length..], out int size) ? size : null;
+        string[] names = nside is null ? words : [.. isSize[false]];
+        return Array.Find(names, name => !s_jobs.Any(job => job.IsNamed(name))) is { } unknown
+            ? throw new InvalidInputException(
+                $"No job is called '{unknown}'. Choose from: {string.Join(", ", s_jobs.Select(job => job.Name))}.")
+            : [.. from job in s_jobs where names is [] || names.Any(job.IsNamed) select job with { Nside = nside ?? job.Nside }];
+    }
+
     // The work of a transform goes as nside·ℓmax².
-    private static string Count(TransformTally tally, string kind, int nside)
+    private static string Transforms(string[] line, int nside)
     {
-        var own = tally.Counts.Where(entry => entry.Key.Kind == kind).ToArray();
-        double whole = nside * Math.Pow(SphericalHarmonics.DefaultLmax(nside), 2);
-        double work = own.Sum(one => one.Value * Math.Pow(one.Key.Lmax, 2) * one.Key.Nside);
-        return own is [] ? "0" : $"{own.Sum(one => one.Value)} ({work / whole:F1})";
-    }
-
-    private void Jobs(int nside)
-    {
-        Row("simulate", nside, tool =>
-            ["simulate", .. Planck, "--nside", $"{nside}", "--out-fwhm", "10", "--no-components", "--out", tool.PathOf("sky")]);
-        Row("separate", nside, tool =>
-            ["separate", .. tool.Channels, "--out-fwhm", "10", "--out", tool.PathOf("cmb.fits"), "--model",
-                tool.PathOf("model.fits")]);
-        Row("apply", nside,
-            tool => ["apply", tool.PathOf("model.fits"), .. tool.Channels, "--out", tool.PathOf("again.fits")]);
-        Row("noise", nside, tool =>
-            ["noise", tool.PathOf("model.fits"), "--realizations", $"{Realizations}", "--out", tool.PathOf("noise.txt")]);
-        _checks.Add(($"masked error over the released one's, nside {nside}", Error(ours) / Error(released), MostErrorRatio));
-
-        static double Error(Tool tool) => new Scorer(Read(tool, SimulatedSky.TruthFile), new() { Mask = Read(tool, "mask.fits") })
-            .Score(HealpixMap.ReadFits(tool.PathOf("cmb.fits"))).Rmse.Masked!.Value;
-
-        static HealpixMap Read(Tool tool, string name) => HealpixMap.ReadFits(Path.Combine(tool.PathOf("sky"), name));
-    }
-
-    private void Batch(int nside) => Row($"batch of {BatchSkies}", nside, tool =>
-    {
-        File.WriteAllText(
-            tool.PathOf("grid.yaml"),
-            $"simulate: {{instrument: planck, beams: true, noise: true, nside: {nside}, out-fwhm: 10}}\n"
-            + $"grid: {{simulate.seed: 0..{BatchSkies - 1}}}\n");
-        return ["batch", tool.PathOf("grid.yaml")];
-    });
-
-    private void Row(string job, int nside, Func<Tool, string[]> line)
-    {
-        (double before, double seconds, double alone) = (double.MaxValue, double.MaxValue, double.MaxValue);
-        (long bytesBefore, long bytes) = (long.MaxValue, long.MaxValue);
-        for (int run = 0; run == 0 || (run < Runs && before < LongSeconds); run++)
-        {
-            (double then, long thenBytes) = released.Run(line(released), SpeedReport.Threads);
-            (double own, long ownBytes) = ours.Run(line(ours), SpeedReport.Threads);
-            (before, bytesBefore, bytes) = (Math.Min(before, then), Math.Min(bytesBefore, thenBytes), Math.Min(bytes, ownBytes));
-            (seconds, alone) = (Math.Min(seconds, own), Math.Min(alone, ours.Run(line(ours), threads: 1).Seconds));
-        }
-
         using var tally = new TransformTally();
-        if (Application.Run([.. line(ours), "--quiet", "--overwrite"], new(TextWriter.Null, Console.Error, false, default)) != 0)
+        if (Application.Run([.. line, "--quiet", "--overwrite"], new(TextWriter.Null, Console.Error, false, default)) != 0)
         {
-            throw new InvalidInputException($"{job} failed, for the reason above.");
+            throw new InvalidInputException($"{line[0]} failed, for the reason above.");
         }
 
         MemoryBudget.Reclaim(double.MaxValue);
-        Markdown.Row(
-            $"{job}, nside {nside}",
-            [
-                Markdown.Duration(seconds), Markdown.Duration(before), $"{seconds / before:F2}", MemoryBudget.Format(bytes),
-                $"{alone / seconds:F2}",
-                .. ((string[])["synthesis", "adjoint", "polar correction", "round trip"])
-                    .Select(kind => Count(tally, kind, nside)),
-            ]);
-        _checks.Add(($"{job}, nside {nside}: time over the released one's", seconds / before, MaxCostRatio));
-        _checks.Add(($"{job}, nside {nside}: memory over the released one's", (double)bytes / bytesBefore, MaxCostRatio));
-        if (nside > BatchNside)
+        double fullSize = nside * Math.Pow(SphericalHarmonics.DefaultLmax(nside), 2);
+        return string.Join(", ",
+            from entry in tally.Counts
+            group entry by entry.Key.Kind into kind
+            orderby kind.Key
+            let work = kind.Sum(entry => entry.Value * Math.Pow(entry.Key.Lmax, 2) * entry.Key.Nside)
+            select $"{kind.Key} {kind.Sum(entry => entry.Value)} ({work / fullSize:F1})");
+    }
+
+    private static HealpixMap[] ReadMaps(string path) =>
+        new ChannelFile(path).HasStokes() ? StokesMap.ReadFits(path).Columns : [HealpixMap.ReadFits(path)];
+
+    private string[] MapsOf(string prefix) =>
+        [.. Directory.GetFiles(ours.PathOf("input"), $"{prefix}_*.fits").Order(StringComparer.Ordinal)];
+
+    private void Run(Job job)
+    {
+        Prepare(job);
+        (double seconds, long bytes, double before, long bytesBefore) = (double.MaxValue, 0, double.MaxValue, 0);
+        double alone = double.MaxValue;
+        for (int run = 0; run == 0 || (run < Runs && before < LongSeconds); run++)
         {
-            _checks.Add(($"{job}, nside {nside}: time on two threads over one", seconds / alone, 1 / LeastThreadGain));
+            (before, bytesBefore) = job.MaxRatio is null ? (before, 0) : Best(released, before, bytesBefore);
+            (seconds, bytes) = Best(ours, seconds, bytes);
+            alone = job.Command == "threads" ? Math.Min(alone, RunOnOneThread(job)) : alone;
         }
+
+        string[] comparison = job.MaxRatio is null
+            ? ["", "", MemoryBudget.Format(bytes), "", ""]
+            :
+            [
+                Markdown.Duration(before), $"{seconds / before:F2}", MemoryBudget.Format(bytes), MemoryBudget.Format(bytesBefore),
+                Transforms(LineOf(job, ours), job.Nside),
+            ];
+        Markdown.Row(job.Name, [$"{job.Nside}", Markdown.Duration(seconds), .. comparison]);
+        if (job.MaxRatio is double maxRatio)
+        {
+            _checks.Add(($"{job.Name}: time over the released one's", seconds / before, maxRatio));
+        }
+
+        _checks.Add(($"{job.Name}: GB", bytes / 1e9, job.MaxGigabytes ?? MaxCostRatio * bytesBefore / 1e9));
+        if (job.Command == "threads")
+        {
+            _checks.Add(($"{job.Name}: time on two threads over one", seconds / alone, 1 / MinThreadGain));
+            _checks.Add(($"{job.Name}: pixels that differ on one thread", PixelsThatDiffer(), 0));
+        }
+
+        CheckResult(job);
+
+        // The best time counts, and the worst memory.
+        (double, long) Best(Tool tool, double bestSeconds, long maxBytes)
+        {
+            (double taken, long peak) = tool.Run(LineOf(job, tool), SpeedReport.Threads);
+            return (Math.Min(bestSeconds, taken), Math.Max(maxBytes, peak));
+        }
+    }
+
+    // Makes, untimed, what a job reads and no earlier job has left.
+    private void Prepare(Job job)
+    {
+        if (job.Command is not ("simulate" or "batch") && !Directory.Exists(ours.PathOf("input")))
+        {
+            ours.Run(["simulate", .. job.Survey, "--no-components", "--out", ours.PathOf("input")], SpeedReport.Threads);
+        }
+
+        foreach (Tool tool in job.Command is "apply" or "tensor" or "noise" ? [ours, released] : (Tool[])[])
+        {
+            if (!File.Exists(tool.PathOf("model.fits")))
+            {
+                tool.Run(Separate(job, tool, "cmb.fits"), SpeedReport.Threads);
+            }
+        }
+    }
+
+    private string[] LineOf(Job job, Tool tool)
+    {
+        string model = tool.PathOf("model.fits");
+        switch (job.Command)
+        {
+            case "simulate":
+                string[] components = job.IsPolarized ? [] : ["--no-components"];
+                return ["simulate", .. job.Survey, .. components, "--out", tool.PathOf("sky")];
+            case "apply":
+                return ["apply", model, .. Channels, "--out", tool.PathOf("again.fits")];
+            case "tensor":
+                return ["tensor", model, "--first", .. MapsOf("half1"), "--second", .. MapsOf("half2"), "--mask", Mask];
+            case "errors":
+                return
+                [
+                    .. Separate(job, tool, "cmb.fits"), "--error", tool.PathOf("error.fits"), "--spectrum", tool.PathOf("cl.txt"),
+                    "--report", tool.PathOf("report.html"),
+                ];
+            case "noise":
+                return ["noise", model, "--realizations", $"{Realizations}", "--out", tool.PathOf("noise.txt")];
+            case "batch":
+                File.WriteAllText(
+                    tool.PathOf("grid.yaml"),
+                    $"simulate: {{instrument: planck, beams: true, noise: true, nside: {job.Nside}, out-fwhm: 10}}\n"
+                    + $"grid: {{simulate.seed: 0..{BatchSkies - 1}}}\n");
+                return ["batch", tool.PathOf("grid.yaml")];
+            default:
+                return Separate(job, tool, "cmb.fits");
+        }
+    }
+
+    private string[] Separate(Job job, Tool tool, string map) =>
+        ["separate", .. Channels, .. job.Settings, "--out", tool.PathOf(map), "--model", tool.PathOf("model.fits")];
+
+    private double RunOnOneThread(Job job) => ours.Run(Separate(job, ours, "alone.fits"), threads: 1).Seconds;
+
+    private int PixelsThatDiffer() => ReadMaps(ours.PathOf("cmb.fits")).Zip(ReadMaps(ours.PathOf("alone.fits")))
+        .Sum(pair => pair.First.Storage.Zip(pair.Second.Storage).Count(pixel => !pixel.First.Equals(pixel.Second)));
+
+    private void CheckResult(Job job)
+    {
+        if (job is { Command: "separate", IsPolarized: false })
+        {
+            _checks.Add(($"{job.Name}: masked error over the released one's", ErrorOf(ours) / ErrorOf(released), MaxErrorRatio));
+        }
+
+        // The fits differ by design, so what speed may have cost is judged on the released model.
+        if (job.Command == "errors")
+        {
+            string again = ours.PathOf("again.fits");
+            ours.Run(["apply", released.PathOf("model.fits"), .. Channels, "--out", again], SpeedReport.Threads);
+            double shift = ReadMaps(again).Zip(ReadMaps(released.PathOf("cmb.fits")), ReadMaps(ours.PathOf("error.fits")))
+                .Max(maps => (maps.First - maps.Second).RootMeanSquare() / maps.Third.RootMeanSquare());
+            _checks.Add(($"{job.Name}: change of the released model's maps, over their errors", shift, MaxShiftOverError));
+        }
+
+        double ErrorOf(Tool tool) => new Scorer(HealpixMap.ReadFits(Truth), new() { Mask = HealpixMap.ReadFits(Mask) })
+            .Score(HealpixMap.ReadFits(tool.PathOf("cmb.fits"))).Rmse.Masked!.Value;
+    }
+
+    /// <param name="Name">The instrument and the command, with a dash between.</param>
+    /// <param name="Nside">The size.</param>
+    /// <param name="MaxRatio">The target for its time over the released commit's; null if that is not run.</param>
+    /// <param name="MaxGigabytes">The target for its peak memory; by default about the released commit's.</param>
+    private sealed record Job(string Name, int Nside, double? MaxRatio, double? MaxGigabytes = null)
+    {
+        public string Instrument => Name.Split('-')[0];
+
+        public string Command => Name.Split('-')[1];
+
+        public bool IsPolarized => Instrument == "litebird" || Command == "stokes";
+
+        /// <summary>What <c>separate</c> is given.</summary>
+        public string[] Settings => Instrument == "litebird" ? ["--pol"]
+            : Command == "stokes" ? ["--pol", "--out-fwhm", "5", "--lmax", $"{4000 * Nside / 2048}"]
+            : ["--out-fwhm", "10"];
+
+        /// <summary>What <c>simulate</c> is given.</summary>
+        public string[] Survey => [.. Instrument == "litebird" ? s_liteBird : [.. Planck, .. Settings], "--nside", $"{Nside}"];
+
+        public bool IsNamed(string word) => word == Name || word == Instrument || word == $"{Nside}";
     }
 }

@@ -46,7 +46,10 @@ internal static class JobMemory
         // Spin 2 iterates on the coefficients at every size. That is over before a fit takes its memory.
         double analysis =
             ForAnalysis(sky, lmax, iterates: true) + SpinEngine.WorkingBytes(lmax, ChannelAnalysis.MapsAtOnce(sky) / 2);
-        return others + Math.Max(bytes, channels + analysis + result) + (stokes.FieldCount - 2) * result;
+
+        // The models' weights and the tables of pixels. A map for each field matched the peaks of Planck at nside 512 and 1024.
+        double tables = stokes.FieldCount * MapBytes(sky.Nside);
+        return others + tables + Math.Max(bytes, channels + analysis + result) + (stokes.FieldCount - 2) * result;
     }
 
     /// <summary>An estimate that was made for one sky, for another of the same channels that may be held differently.</summary>

@@ -60,7 +60,6 @@ public class PackedSkyTests
 
         int lmax = 4000 * nside / 2048;
         double bytes = JobMemory.ForStokes(new HgmcaOptions { Lmax = lmax }.BytesFor(sky.Polarization), sky, lmax);
-        TestContext.Out.WriteLine($"EST {nside} {bytes / 1e9} default lmax {JobMemory.ForStokes(new HgmcaOptions().BytesFor(sky.Polarization), sky, 5 * nside / 2) / 1e9}");
         Assert.That((sky.Temperature.IsPacked, sky.Polarization.IsPacked), Is.EqualTo((isPacked, isPacked)));
         Assert.That(bytes, Is.InRange(27 * 12.0 * nside * nside * sizeof(float), 16e9));
     }

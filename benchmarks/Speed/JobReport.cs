@@ -9,14 +9,21 @@ internal sealed class JobReport(Tool ours, Tool released)
     private const string ReleasedCommit = "7ef5092";
     private const int BatchSkies = 20, Realizations = 20;
 
-    // The shorter jobs are timed so often, with the two versions in turn, and the best counts.
-    private const int Runs = 3, LongSeconds = 30;
+    // A job that takes the released commit longer than this is timed once.
+    private const int LongSeconds = 30;
     private const double MinThreadGain = 1.75, MaxErrorRatio = 1.01, MaxShiftOverError = 0.01;
 
     // For jobs that need only be no slower than they were.
     private const double MaxCostRatio = 1.05;
 
     private static readonly string[] s_liteBird = ["--instrument", "litebird", "--pol", "--beams", "--noise", "--splits"];
+
+    // With --pol, the instrument planck has only the seven channels that see polarisation.
+    private static readonly string[] s_nineChannels =
+    [
+        "--freq", OfPlanck(channel => channel.Frequency.Gigahertz), "--fwhm", OfPlanck(channel => channel.Fwhm.Arcminutes),
+        "--noise-level", OfPlanck(channel => channel.NoiseMicrokelvinArcminutes),
+    ];
 
     private static readonly Job[] s_jobs =
     [
@@ -51,8 +58,8 @@ internal sealed class JobReport(Tool ours, Tool released)
     public static bool Print(int[] nsides) => Print([.. nsides.Select(nside => $"{nside}")]);
 
     /// <param name="words">
-    /// The jobs, each by its name, its instrument or its nside; by default all. A word such as <c>nside=32</c> runs them at that
-    /// size, which tries the benchmark itself.
+    /// The jobs, each by its name, its instrument or its nside; by default all. A word such as <c>nside=32</c> runs them once
+    /// at that size, which tries the benchmark itself.
     /// </param>
     /// <returns>Whether every target is met.</returns>
     public static bool Print(string[] words)
@@ -72,6 +79,9 @@ internal sealed class JobReport(Tool ours, Tool released)
         return Checks.AllMet(report._checks);
     }
 
+    private static string OfPlanck(Func<InstrumentChannel, double> valueOf) =>
+        string.Join(',', Instrument.Planck.Channels.Select(valueOf));
+
     private static Job[] Choose(string[] words)
     {
         const string SizePrefix = "nside=";
@@ -81,7 +91,12 @@ internal sealed class JobReport(Tool ours, Tool released)
         return Array.Find(names, name => !s_jobs.Any(job => job.IsNamed(name))) is { } unknown
             ? throw new InvalidInputException(
                 $"No job is called '{unknown}'. Choose from: {string.Join(", ", s_jobs.Select(job => job.Name))}.")
-            : [.. from job in s_jobs where names is [] || names.Any(job.IsNamed) select job with { Nside = nside ?? job.Nside }];
+            :
+            [
+                .. from job in s_jobs
+                   where names is [] || names.Any(job.IsNamed)
+                   select nside is null ? job : job with { Nside = size, Runs = 1 },
+            ];
     }
 
     // The work of a transform goes as nside·ℓmax².
@@ -114,7 +129,7 @@ internal sealed class JobReport(Tool ours, Tool released)
         Prepare(job);
         (double seconds, long bytes, double before, long bytesBefore) = (double.MaxValue, 0, double.MaxValue, 0);
         double alone = double.MaxValue;
-        for (int run = 0; run == 0 || (run < Runs && before < LongSeconds); run++)
+        for (int run = 0; run == 0 || (run < job.Runs && before < LongSeconds); run++)
         {
             (before, bytesBefore) = job.MaxRatio is null ? (before, 0) : Best(released, before, bytesBefore);
             (seconds, bytes) = Best(ours, seconds, bytes);
@@ -234,6 +249,9 @@ internal sealed class JobReport(Tool ours, Tool released)
     /// <param name="MaxGigabytes">The target for its peak memory; by default about the released commit's.</param>
     private sealed record Job(string Name, int Nside, double? MaxRatio, double? MaxGigabytes = null)
     {
+        /// <summary>How often it is timed, with the two versions in turn.</summary>
+        public int Runs { get; init; } = 3;
+
         public string Instrument => Name.Split('-')[0];
 
         public string Command => Name.Split('-')[1];
@@ -246,7 +264,9 @@ internal sealed class JobReport(Tool ours, Tool released)
             : ["--out-fwhm", "10"];
 
         /// <summary>What <c>simulate</c> is given.</summary>
-        public string[] Survey => [.. Instrument == "litebird" ? s_liteBird : [.. Planck, .. Settings], "--nside", $"{Nside}"];
+        public string[] Survey => Instrument == "litebird"
+            ? [.. s_liteBird, "--nside", $"{Nside}"]
+            : [.. Command == "stokes" ? s_nineChannels : Planck, .. Settings, "--nside", $"{Nside}"];
 
         public bool IsNamed(string word) => word == Name || word == Instrument || word == $"{Nside}";
     }

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Hgmca.Core;
 
 /// <summary>
@@ -17,11 +19,11 @@ internal sealed record ClassWeights(
     public static ClassWeights Of(WeightField smooth, byte[] labels, double[] table, ClassMixture? mixture = null)
     {
         (int nside, int channels) = (HealpixGrid.NsideOf(labels.Length)!.Value, smooth.Channels);
-        double[] values = (smooth as BlendedWeights)?.OnGrid(nside) ?? new double[labels.Length * channels];
+        double[] values = (smooth as BlendedWeights)?.OnGrid(nside) ?? LargeMemory.Zeros<double>(labels.Length * channels);
         double[] added = smooth is BlendedWeights ? table : [.. table.Select((value, i) => value + smooth.Values[i % channels])];
         double[]? others = (mixture?.Weights as BlendedWeights)?.OnGrid(nside) ?? mixture?.Weights.Values;
         int[] ringIndices = NestedOrder.RingIndices(nside);
-        ParallelLoop.ForRanges(labels.Length, (start, end) =>
+        ParallelLoop.ForRanges(labels.Length, [MethodImpl(MethodImplOptions.AggressiveOptimization)] (start, end) =>
         {
             for (int block = start; block < end; block++)
             {

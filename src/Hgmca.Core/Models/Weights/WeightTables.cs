@@ -65,7 +65,7 @@ internal static class WeightTables
         }
 
         (StoredTable classes, StoredTable packed) = (file[$"CLASSES{suffix}"], file[$"LABELS{suffix}"]);
-        byte[] labels = [.. packed.Numbers("PACKED").SelectMany(row => BitConverter.GetBytes((long)row).Take(LabelsPerRow))];
+        byte[] labels = Unpack(packed.Numbers("PACKED"));
         ClassMixture? mixture = file.Has($"BLEND{suffix}")
             ? new(Field(file[$"WINDOWS{suffix}"], band), file[$"BLEND{suffix}"].Numbers("FRACTION", limit: MaxWeight))
             : null;
@@ -77,6 +77,17 @@ internal static class WeightTables
 
     private static double[] Pack(byte[] labels) =>
         [.. labels.Chunk(LabelsPerRow).Select(row => (double)BitConverter.ToInt64([.. row, 0, 0]))];
+
+    private static byte[] Unpack(double[] rows)
+    {
+        byte[] labels = new byte[LabelsPerRow * rows.Length];
+        for (int i = 0; i < labels.Length; i++)
+        {
+            labels[i] = (byte)((long)rows[i / LabelsPerRow] >> (8 * (i % LabelsPerRow)));
+        }
+
+        return labels;
+    }
 
     private static WeightField Field(StoredTable table, ChannelBand band) => table.RowCount == 1
         ? WeightField.Uniform(Weights(table, band))

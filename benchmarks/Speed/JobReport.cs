@@ -54,9 +54,6 @@ internal sealed class JobReport(Tool ours, Tool released)
 
     private string Truth => ours.PathOf($"input/{SimulatedSky.TruthFile}");
 
-    /// <inheritdoc cref="Print(string[])"/>
-    public static bool Print(int[] nsides) => Print([.. nsides.Select(nside => $"{nside}")]);
-
     /// <param name="words">
     /// The jobs, each by its name, its instrument or its nside; by default all. A word such as <c>nside=32</c> runs them once
     /// at that size, which tries the benchmark itself.

@@ -25,7 +25,7 @@ internal static class JobMemory
     public static double ForTransforms(SkyDescription sky, IReadOnlyList<ChannelBand> bands, Func<int, double>? fitOf = null)
     {
         (int lmax, int count) = (bands[^1].Lmax, sky.Maps.Count);
-        double analysis = ForAnalysis(sky, lmax, iterates: !QuadratureCorrection.Suits(sky.Nside, lmax));
+        double analysis = ForAnalysis(sky, lmax);
         double scales = bands.Index().Max(entry => Math.Max(fitOf?.Invoke(entry.Index) ?? 0, ToApply(entry.Item)));
         return ForChannels(sky, lmax) + CollectorSlack * 2 * MapBytes(sky.Nside)
             + Math.Max(analysis, scales + HarmonicEngine.WorkingBytes(sky.Nside, lmax, count));
@@ -43,9 +43,8 @@ internal static class JobMemory
         // A temperature keeps a second copy of its coefficients, without the compact sources.
         double others = (stokes.FieldCount - 1) * channels + (stokes.Temperature is null ? 0 : ForHarmonics(sky, lmax));
 
-        // Spin 2 iterates on the coefficients at every size. That is over before a fit takes its memory.
-        double analysis =
-            ForAnalysis(sky, lmax, iterates: true) + SpinEngine.WorkingBytes(lmax, ChannelAnalysis.MapsAtOnce(sky) / 2);
+        // The analysis is over before a fit takes its memory.
+        double analysis = ForAnalysis(sky, lmax);
 
         // The models' weights and the tables of pixels. A map for each field matched the peaks of Planck at nside 512 and 1024.
         double tables = stokes.FieldCount * MapBytes(sky.Nside);
@@ -78,10 +77,10 @@ internal static class JobMemory
     private static double ForChannels(SkyDescription sky, int lmax) => CollectorSlack * (sky.HeldBytes + ForHarmonics(sky, lmax));
 
     // Maps are unpacked, and their holes filled, a pass at a time.
-    private static double ForAnalysis(SkyDescription sky, int lmax, bool iterates)
+    private static double ForAnalysis(SkyDescription sky, int lmax)
     {
         int maps = Math.Min(sky.Maps.Count, ChannelAnalysis.MapsAtOnce(sky));
-        return maps * MapBytes(sky.Nside) + (iterates
+        return maps * MapBytes(sky.Nside) + (!QuadratureCorrection.Suits(sky.Nside, lmax)
             ? IterativeAnalysis.WorkingBytes(sky.Nside, lmax, maps)
             : HarmonicEngine.WorkingBytes(sky.Nside, lmax, maps));
     }

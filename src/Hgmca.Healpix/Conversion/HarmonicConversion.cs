@@ -32,7 +32,7 @@ internal sealed class HarmonicConversion(
         int reach = ReachFor(lmax, nside), columns = fields.Sum(field => field.Length), parts = fields[^1].Length;
         MemoryBudget.Require(
             pixels.Bytes(columns) + parts * (MemoryBudget.MapBytes(nside) + 3 * MemoryBudget.HarmonicBytes(reach))
-                + IterativeAnalysis.WorkingBytes(nside, reach, parts) + (parts > 1 ? SpinEngine.WorkingBytes(reach, 1) : 0),
+                + IterativeAnalysis.WorkingBytes(nside, reach, parts),
             $"{name}: converting it up to lmax {lmax}",
             "Lower lmax or the nside",
             MemoryBudget.AvailableWithNative);

@@ -54,6 +54,11 @@ internal sealed class ParametricMaps
                 _cancellation);
         }
 
+        if (_model.Free is { } free)
+        {
+            AddCorrection(sums, free, smoothing);
+        }
+
         return
         [
             .. sums.Select((sum, i) => new Product(_output.Components[i + 1].Name) { Field = sum, Cards = CardsOf(i + 1) }),
@@ -67,6 +72,7 @@ internal sealed class ParametricMaps
     {
         (NodeTable Variances, NodeTable Responses)[] fine =
             [.. _model.Fine.Select(scale => (scale.Variances, ResponsesIn(scale)))];
+        double[]? fractions = _model.Free?.FractionsIn(Leaves.Count);
         int size = _output.OwnerOf.Length, freedom = _channels.Components.Count * (_model.ChannelCount - ComponentCount);
         return
         [
@@ -84,7 +90,22 @@ internal sealed class ParametricMaps
                     _estimates.ChiSquared[leaf][0]) with { Cards = [new("DOF", freedom, "degrees of freedom of a pixel")] },
         ];
 
+        // Free SEDs make up γ·(2 − γ) of the CMB's variance, and the foregrounds follow the CMB. Their own variance lacks what
+        // they leave of the foregrounds, so it may raise an error but not lower one.
         double Variance(int leaf, int part, int k)
+        {
+            if (fractions is null)
+            {
+                return PhysicalVariance(leaf, part, k);
+            }
+
+            NodeTable free = _model.Free!.Variances;
+            double excess = Math.Max(0, free[(int)((long)leaf * free.Count / Leaves.Count)][0] - PhysicalVariance(leaf, part, 0));
+            double slope = _estimates.SlopeOnCmb(leaf, k);
+            return PhysicalVariance(leaf, part, k) + fractions[leaf] * (2 - fractions[leaf]) * slope * slope * excess;
+        }
+
+        double PhysicalVariance(int leaf, int part, int k)
         {
             double sum = _estimates.Variances[leaf][part * ComponentCount + k];
             foreach ((NodeTable variances, NodeTable responses) in fine)
@@ -95,6 +116,17 @@ internal sealed class ParametricMaps
 
             return Math.Max(0, sum);
         }
+    }
+
+    // What the free SEDs take out of the CMB belongs to the foregrounds, each of which gets its Gaussian conditional mean.
+    private void AddCorrection(HarmonicCoefficients[] sums, FreeSeds free, double[] smoothing)
+    {
+        FieldChannels channels = _model.ApplyStages(_sky, _cancellation);
+        HarmonicCoefficients physical = _model.PhysicalCmb(_sky, channels, _cancellation);
+        HarmonicCoefficients correction = _model.Correction(free, _sky, channels, physical, _cancellation).Filter(smoothing);
+        BandWeights.AddEach(
+            sums, i => WeightField.Blend(NodeTable.Tabulate(Leaves.Count, 1, (leaf, _) => _estimates.SlopeOnCmb(leaf, i + 1))),
+            _model.FirstLayout.Scales[0], [correction], firstL: 0, _cancellation);
     }
 
     // A model cannot store a user's code, and lines have no brightness between them. Those are given as the nearest channel sees

@@ -33,6 +33,12 @@ public sealed record ParametricOptions : SeparationOptions
     /// </summary>
     public int MaxIterations { get; init => field = Guard.AtLeast(value, 1, nameof(MaxIterations)); } = 60;
 
+    /// <summary>
+    /// Whether free SEDs take up what the physical ones miss, by as much as the data ask for; the default is true. Without them
+    /// the map is independent of the ILCs', and may be far worse.
+    /// </summary>
+    public bool FreeSeds { get; init; } = true;
+
     internal override bool FitsLowMultipoles => true;
 
     internal override bool NeedsZeroLevels => true;
@@ -51,6 +57,7 @@ public sealed record ParametricOptions : SeparationOptions
         new("EXTRALAW", Listed(ExtraComponents.Select(Label), "none"), "foregrounds beside those"),
         new("PRIORS", Listed(Priors.Select(one => Invariant($"{one.Key}:{one.Value.Mean}:{one.Value.Spread}")), "default"), ""),
         new("MAXITER", MaxIterations, "most Gauss-Newton iterations"),
+        new("FREESEDS", FreeSeds, "free SEDs may take up a misfit"),
     ];
 
     internal override IEnumerable<MethodSetting> Settings() =>
@@ -69,6 +76,9 @@ public sealed record ParametricOptions : SeparationOptions
         MethodSetting.Number<ParametricOptions, int>(
             "max-iterations", "The most iterations of parametric. Default: 60.", (1, 10_000), (o, most) =>
                 o with { MaxIterations = most }),
+        MethodSetting.Flag<ParametricOptions>(
+            "no-free-seds", "Keep parametric to its physical SEDs, even where they miss the data.",
+            o => o with { FreeSeds = false }),
     ];
 
     internal override ChannelBand[] BandsFor(SkyDescription sky) =>
@@ -111,7 +121,8 @@ public sealed record ParametricOptions : SeparationOptions
     {
         PatchLayout[] layouts = LayoutsFor(sky);
         int parameters = ComponentChoice.Chosen(this, sky, SkyField.T).Sum(component => component.Parameters.Count);
-        return JobMemory.ForHarmonics(sky, layouts[^1].Band.Lmax) + JobMemory.ForTransforms(
+        int copies = FreeSeds ? 2 : 1;
+        return copies * JobMemory.ForHarmonics(sky, layouts[^1].Band.Lmax) + JobMemory.ForTransforms(
             sky, [.. layouts.Select(layout => layout.Band)],
             band => JobMemory.ForScale(sky, layouts[band].Band)
                 + LeafFit.Bytes(layouts[0].Scales[0].PixelCount, sky.Maps.Count, parameters));

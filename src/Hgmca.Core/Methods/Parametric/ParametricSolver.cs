@@ -31,19 +31,29 @@ public static class ParametricSolver
             $"the components {string.Join(", ", choice.Laws.Components.Select(component => component.Name))}, in pixels of nside "
                 + $"{leaves.Model.Nside} up to ell {layouts[0].Scales[0].Wavelet.Lmax}"));
         Doubts(field.Sky, choice, leaves).ToList().ForEach(field.Report);
-        return field.EachComponent(fit =>
+        return field.EachComponent(fit => FitComponent(fit, options, layouts, leaves));
+    }
+
+    private static ParametricModel FitComponent(FieldFit fit, ParametricOptions options, PatchLayout[] layouts, LeafFit leaves)
+    {
+        (BandData Data, FineScale[] Scales)[] bands = fit.EachBand(
+            "Finer scales",
+            band => (band, FineScale.Fit(band, [.. layouts[band.Index].Scales.Skip(band.Index == 0 ? 1 : 0)], leaves)));
+        BandWeights[] weights =
+            [.. layouts.Zip(bands, (layout, band) => new BandWeights(layout, [.. band.Scales.Select(CmbOf)]))];
+        weights[0] = weights[0] with { Fields = [WeightField.Uniform(new double[fit.Sky.ChannelCount]), .. weights[0].Fields] };
+        var outcome = new ParametricOutcome(leaves.Iterations, leaves.HasConverged, leaves.LawErrors, leaves.Measured);
+        var physical = new ParametricModel(fit.Record(), weights, leaves.Model, bands[0].Scales, outcome, free: null);
+        if (leaves is { MissesData: false, IsTested: true })
         {
-            FineScale[][] fine = fit.EachBand(
-                "Finer scales",
-                band => FineScale.Fit(band, [.. layouts[band.Index].Scales.Skip(band.Index == 0 ? 1 : 0)], leaves));
-            BandWeights[] weights =
-                [.. layouts.Zip(fine, (layout, scales) => new BandWeights(layout, [.. scales.Select(CmbOf)]))];
-            weights[0] =
-                weights[0] with { Fields = [WeightField.Uniform(new double[fit.Sky.ChannelCount]), .. weights[0].Fields] };
-            return new ParametricModel(
-                fit.Record(), weights, leaves.Model, fine[0],
-                new(leaves.Iterations, leaves.HasConverged, leaves.LawErrors, leaves.Measured));
-        });
+            return physical;
+        }
+
+        FreeSeds? free = FreeSedFit.Run(
+            [.. bands.Select(band => band.Data)], layouts, fit.Channels[fit.Sky.Field],
+            physical.PhysicalCmb(fit.Sky, fit.Channels, fit.Cancellation));
+        fit.Report(Misfit(leaves, free, options.FreeSeds));
+        return physical.With(fit.Record(), options.FreeSeds ? free : null);
 
         static WeightField CmbOf(FineScale scale) => scale.FieldOf(component: 0, _ => 1);
     }
@@ -84,18 +94,42 @@ public static class ParametricSolver
             shares[shares.Length / 2]);
     }
 
+    private static Note Misfit(LeafFit leaves, FreeSeds? free, bool isCorrected)
+    {
+        string chiSquared = Invariant($"chi-squared is {PrintableText.Round(leaves.ChiSquared)} for each degree of freedom");
+        string evidence = leaves.ChiSquared > LeafTuning.MaxChiSquared ? $": {chiSquared}" : "";
+        string cause = leaves.MissesData
+            ? $"the physical SEDs do not describe these maps{evidence}"
+            : "the channels are too few to test the physical SEDs";
+        double fraction = free?.MeanFractions.Max() ?? 0;
+        (string, double)[] figures = [("chi2", leaves.ChiSquared), ("fraction", fraction)];
+        if (free is null)
+        {
+            return Note.Check(
+                "sed-fit", passed: true,
+                $"{char.ToUpperInvariant(cause[0])}{cause[1..]}. But free SEDs give no clearly better CMB.", figures);
+        }
+
+        string outcome = isCorrected
+            ? Invariant($"So free SEDs give up to {100 * fraction:F0} % of the CMB map, and that part is no check of an ILC. ")
+                + "The foreground maps and the stated errors are rough."
+            : "Free SEDs would give a clearly better CMB, but `no-free-seds` forbids them.";
+        return Note.Warning(
+            "free-seds", null, $"{cause}. {outcome} Check the bandpasses and gains, or add components or channels.", figures);
+    }
+
     private static IEnumerable<Note> Doubts(MultiFrequencySky sky, ComponentChoice choice, LeafFit fit)
     {
         MixingLaws laws = choice.Laws;
         if (fit.Conflict is { } conflict)
         {
             string outcome = fit.IsHeld
-                ? "the priors are given more weight, and the maps are rough"
+                ? "the priors are given more weight, and the parameters are rough"
                 : "the maps' errors may be much too small";
             yield return Note.Warning(
                 "parameter-at-limit", null,
                 $"the laws of emission contradict these maps: {conflict} runs to the limit of its prior. So {outcome}. Check the "
-                    + "bandpasses, gains and zero levels, add components or give priors; or prefer a blind method.");
+                    + "bandpasses, gains and zero levels, add components or give priors.");
         }
         if (!fit.HasConverged)
         {
@@ -127,8 +161,8 @@ public static class ParametricSolver
             (int worst, double misfit) = fit.LawErrors.Index().MaxBy(channel => channel.Item);
             yield return Note.Warning(
                 "sed-misfit", worst,
-                $"the laws miss {shares}, so the maps may be wrong. Check the frequencies, bandpasses, units and beams, add "
-                    + "components, or prefer a blind method.",
+                $"the laws miss {shares}, so the foreground maps may be wrong. Check the frequencies, bandpasses, units and "
+                    + "beams, or add components.",
                 ("misfit", misfit));
         }
     }

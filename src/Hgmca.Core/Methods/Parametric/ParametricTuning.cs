@@ -17,6 +17,18 @@ internal static class ParametricTuning
     public const int FineDepth = 4;
     public const double FineModes = 600, FineLawError = 0.01, Within = 0.4;
 
+    // Free SEDs are taken at a scale only if their map is the better one by this many standard deviations. Where the two are
+    // about as good, a mixture lowered the whitened error of a simulated survey, but raised that of its map.
+    public const double MinDeviations = 3;
+
+    // Their fraction varies on patches of 3.7° at the finest. Smaller ones would hold too few modes to measure it.
+    public const int FractionDepth = 5;
+
+    // The draw that measures chance, over the CMB. A fainter one is lost among the fit's discrete choices, and a brighter one
+    // changes the fit that it measures.
+    public const double ProbeAmplitude = 0.5;
+    public const int ProbeSeed = 1_937_021;
+
     // θ varies within a leaf too, by this many spreads. That is part of its stated error.
     public const double WithinLeaf = 0.1;
 }

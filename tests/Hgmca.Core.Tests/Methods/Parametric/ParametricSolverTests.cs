@@ -4,6 +4,17 @@ public class ParametricSolverTests
 {
     private static readonly LawSky s_toy = new();
     private static readonly ParametricModel s_model = ParametricSolver.Fit(s_toy.Sky);
+    private static readonly double[] s_fewGigahertz = [23, 70, 143, 217, 280, 353];
+    private static readonly SkyOptions s_fewChannels =
+        new() { Channels = [.. s_fewGigahertz.Select(at => new Channel { Frequency = Frequency.FromGigahertz(at) })] };
+    private static readonly ParametricOptions s_twoForegrounds = new() { Components = [SkyComponent.Dust, SkyComponent.Synchrotron] };
+
+    private static readonly Lazy<(MultiFrequencySky, ParametricModel)> s_misfit = new(() =>
+    {
+        var sky = new MultiFrequencySky(
+            s_fewGigahertz.Select((at, i) => s_toy.Cmb.Add(WrongDust(at)).Add(s_toy.Synchrotron(at)).Add(LawSky.Noise(i))), s_fewChannels);
+        return (sky, ParametricSolver.Fit(sky, s_twoForegrounds));
+    });
 
     [Test]
     public void ItFindsTheComponentsAndTheirIndexWithinItsErrors()
@@ -12,14 +23,72 @@ public class ParametricSolverTests
             (ForegroundMaps.Of(s_model, s_toy.Sky, Frequency.FromGigahertz(150)), MethodProducts.Of(s_model, s_toy.Sky));
 
         Assert.That((s_model.HasConverged, s_model.Warnings.Count), Is.EqualTo((true, 0)), string.Join('\n', s_model.Warnings));
-        Assert.That(Pull(s_model.Apply(s_toy.Sky), s_toy.Cmb, errors.Temperature["sigma_cmb"]), Is.InRange(0.7, 1.4));
+        Assert.That(Pull(s_model.Apply(s_toy.Sky), s_toy.Cmb, errors.Temperature["sigma_cmb"]), Is.InRange(0.85, 1.15));
+        Assert.That(s_model.FreeFraction, Is.Zero);
         Assert.That(Pull(maps.Parameters["beta_dust"], s_toy.DustIndex, errors.Parameters["sigma_beta_dust"]), Is.LessThan(1.5));
         Assert.That(Difference.Relative(maps.Temperature["dust"].Values, s_toy.Dust(150).Values), Is.LessThan(0.01));
         Assert.That(errors.Parameters["chi2"].Mean() / (LawSky.Gigahertz.Length - s_model.Components.Count), Is.InRange(0.7, 1.3));
-        Assert.That(s_model.Parameters[0].Mean, Is.EqualTo(s_toy.DustIndex.Mean()).Within(0.02));
+
+        // The priors alone would miss by 0.115 and 0.1.
+        Assert.That(Difference.Rms(maps.Parameters["beta_dust"].Values, s_toy.DustIndex.Values), Is.LessThan(0.02));
+        Assert.That(maps.Parameters["beta_synchrotron"].Mean(), Is.EqualTo(-3.1).Within(0.02));
 
         static double Pull(HealpixMap map, HealpixMap truth, HealpixMap sigma) =>
             Math.Sqrt(Enumerable.Range(0, truth.Values.Length).Average(pixel => Math.Pow((map[pixel] - truth[pixel]) / sigma[pixel], 2)));
+    }
+
+    [Test]
+    public void AMisfitIsToldAndTakenUpWhereItIs()
+    {
+        (MultiFrequencySky sky, ParametricModel model) = s_misfit.Value;
+        ParametricModel strict = ParametricSolver.Fit(sky, s_twoForegrounds with { FreeSeds = false });
+        HealpixMap map = model.Apply(sky);
+
+        Assert.That((model.HasConverged, strict.FreeFraction), Is.EqualTo((true, 0)));
+        Assert.That(model.FreeFraction, Is.GreaterThan(0.3));
+        Assert.That(Verdict.Of(model, map).Notes.Single(note => note.Code == "free-seds").Severity, Is.EqualTo(NoteSeverity.Warning));
+        Assert.That(strict.Warnings, Has.Some.Contain("`no-free-seds` forbids"));
+        Assert.That(Error(map), Is.LessThan(0.3 * Error(strict.Apply(sky))).And.LessThan(1.2 * Error(HierarchicalIlcSolver.Fit(sky).Apply(sky))));
+        Assert.That(Unexplained(model), Is.LessThan(0.7 * Unexplained(strict)));
+
+        static double Error(HealpixMap cmb) => Difference.Rms(cmb.Values, s_toy.Cmb.Values);
+
+        double Unexplained(ParametricModel fitted) => Difference.Rms(
+            ForegroundMaps.Of(fitted, sky, Frequency.FromGigahertz(143)).Temperature.Values.Aggregate((a, b) => a.Add(b)).Values,
+            sky.Maps[2].Subtract(s_toy.Cmb).Values);
+    }
+
+    [Test]
+    public void FreeSedsKeepTheCmbWholeIgnoreOffsetsAndAreSaved()
+    {
+        using var folder = new TemporaryFolder();
+        (MultiFrequencySky sky, ParametricModel model) = s_misfit.Value;
+        var shifted = new MultiFrequencySky(sky.Maps.Select((map, i) => map.Add(HealpixMap.FromFunction(map.Grid, _ => 1e4 * i).WithUnit(map.Unit))));
+
+        model.WriteFits(folder["model.fits"]);
+        var read = (ParametricModel)SeparationModel.ReadFits(folder["model.fits"]);
+
+        Assert.That(Difference.Rms(model.Apply(new(sky.Maps.Select(_ => s_toy.Cmb))).Values, s_toy.Cmb.Values), Is.LessThan(0.01));
+        Assert.That(model.Apply(shifted).Subtract(model.Apply(sky)).StandardDeviation(), Is.LessThan(0.01));
+        Assert.That(model.EffectiveWeights.MeanAtMultipole(30).Sum(), Is.EqualTo(1).Within(1e-9));
+        Assert.That(read.Apply(sky).Values.ToArray(), Is.EqualTo(model.Apply(sky).Values.ToArray()));
+        Assert.That(Sigma(read), Is.EqualTo(Sigma(model)));
+        Assert.That(Peers.FitsVerify(folder["model.fits"]), Does.Contain("0 warning(s) and 0 error(s)"));
+        Fuzzer.Run(folder["model.fits"], 30, path => SeparationModel.ReadFits(path));
+
+        double[] Sigma(SeparationModel fitted) => [.. MethodProducts.Of(fitted, sky).Temperature["sigma_cmb"].Values];
+    }
+
+    [Test]
+    public void AMisfitInQAndUIsTakenUpToo()
+    {
+        StokesMap cmb = Seeded.WhiteModes(60, 1).Synthesize(LawSky.Nside).Select(part => part.Scale(0.2));
+        var sky = new PolarizedSky(s_fewGigahertz.Select((at, i) => cmb.Add(new(
+            WrongDust(at).Add(LawSky.Noise(i)).WithUnit(null), s_toy.Synchrotron(at).Add(LawSky.Noise(50 + i)).WithUnit(null)))), s_fewChannels);
+
+        PolarizedModel model = PolarizedSolver.Fit(sky, s_twoForegrounds), strict = PolarizedSolver.Fit(sky, s_twoForegrounds with { FreeSeds = false });
+
+        Assert.That(StokesToy.Size(model.Apply(sky).Subtract(cmb)), Is.LessThan(0.5 * StokesToy.Size(strict.Apply(sky).Subtract(cmb))));
     }
 
     [Test]
@@ -168,4 +237,7 @@ public class ParametricSolverTests
             [.. Enumerable.Range(0, 48).SelectMany(leaf => mean.SubVector(2 * leaf, 2).Concat(covariance.SubMatrix(2 * leaf, 2, 2 * leaf, 2).Enumerate()))];
         Assert.That(tree.Leaves.Values, Is.EqualTo(expected).Within(1e-9));
     }
+
+    // Two channels see more than a modified black body gives, as a line or a second kind of grain would make them.
+    private static HealpixMap WrongDust(double gigahertz) => s_toy.Dust(gigahertz).Add(s_toy.Dust(353).Scale(gigahertz is 70 or 143 ? 0.01 : 0));
 }

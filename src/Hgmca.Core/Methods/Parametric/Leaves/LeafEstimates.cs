@@ -18,11 +18,13 @@ internal sealed class LeafEstimates : INodeKernel
     {
         (_model, _output, _data) = (model, output, data);
         var tree = new GaussianTree(model.Depth, model.Laws.OwnerOf.Length);
-        NodeLoop.Run(new LeafLikelihoods(model, data, tree, misfits: null), model.Count, cancellation);
-        tree.Solve(model.Prior, cancellation);
+        ChiSquared = new(model.Count, 1);
+        NodeLoop.Run(new LeafLikelihoods(model, data, tree, ChiSquared, misfits: null), model.Count, cancellation);
+        TreeStep[] prior = model.Prior;
+        tree.Solve([prior[0], .. prior[1..].Select(step => step with { Variance = LeafTuning.ErrorSteps })], cancellation);
         int width = data.Width / model.Laws.ChannelCount * output.Components.Length;
-        (Posterior, Brightness, Variances, ChiSquared) =
-            (tree.Leaves, new(model.Count, width), new(model.Count, width), new(model.Count, 1));
+        (Posterior, Brightness, Variances, WithCmb) =
+            (tree.Leaves, new(model.Count, width), new(model.Count, width), new(model.Count, width));
         NodeLoop.Run(this, model.Count, cancellation);
     }
 
@@ -35,6 +37,9 @@ internal sealed class LeafEstimates : INodeKernel
     /// <summary>Theirs, from the noise, the errors of the laws and the uncertainty of θ.</summary>
     public NodeTable Variances { get; }
 
+    /// <summary>The covariance of each of those errors with the CMB's.</summary>
+    public NodeTable WithCmb { get; }
+
     /// <summary>The squared residuals over the noise alone, summed over the channels.</summary>
     public NodeTable ChiSquared { get; }
 
@@ -42,6 +47,18 @@ internal sealed class LeafEstimates : INodeKernel
     public double SignalToNoise(int leaf, int component) => Enumerable.Range(0, Brightness.Width)
         .Where(i => i % _output.Components.Length == component)
             .Max(i => Math.Abs(Brightness[leaf][i]) / Math.Sqrt(Variances[leaf][i]));
+
+    /// <summary>How far a component's brightness in a leaf moves if the CMB there is found to be higher by 1.</summary>
+    public double SlopeOnCmb(int leaf, int component)
+    {
+        (double covariance, double variance) = (0, 0);
+        for (int first = 0; first < WithCmb.Width; first += _output.Components.Length)
+        {
+            (covariance, variance) = (covariance + WithCmb[leaf][first + component], variance + WithCmb[leaf][first]);
+        }
+
+        return variance > 0 ? covariance / variance : 0;
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Run<T>(int start, int end)
@@ -52,16 +69,14 @@ internal sealed class LeafEstimates : INodeKernel
         var system = new LeafSystem<T>(_model, parts);
         LaneMatrix<T> responses = new(components, 1), slopes = new(owners.Length, 1),
             posterior = new(owners.Length + 1, owners.Length);
-        LaneMatrix<T> brightness = new(parts, components), variances = new(parts, components);
-        (var noise, var changes) = (new T[_model.Noise.Width], new T[owners.Length]);
+        LaneMatrix<T> brightness = new(parts, components), variances = new(parts, components), withCmb = new(parts, components);
+        (var changes, var cmbChanges) = (new T[owners.Length], new T[owners.Length]);
         for (int first = start; first < end; first += T.Count)
         {
             system.Fit(first, _data);
             _output.Evaluate(system.Departures, responses, slopes);
             Posterior.Load(first, _model.Count, posterior.Entries);
-            _model.Noise.Load<T>(first, _model.Count, noise);
             brightness.SetToScaled(system.Amplitudes, responses.Entries);
-            T chiSquared = default;
             for (int part = 0; part < parts; part++)
             {
                 for (int k = 0; k < components; k++)
@@ -72,22 +87,25 @@ internal sealed class LeafEstimates : INodeKernel
                             * ((owners[j] == k ? slopes[j, 0] : default) - responses[k, 0] * system.Mimicked[j, k]);
                     }
 
+                    if (k == 0)
+                    {
+                        changes.CopyTo(cmbChanges, 0);
+                    }
+
                     variances[part, k] = responses[k, 0] * responses[k, 0] * system.Covariance[k, k];
+                    withCmb[part, k] = responses[k, 0] * responses[0, 0] * system.Covariance[k, 0];
                     for (int j = 0; j < owners.Length; j++)
                     {
-                        variances[part, k] += changes[j] * LaneMatrix<T>.Dot(posterior[j + 1], changes);
+                        T moved = LaneMatrix<T>.Dot(posterior[j + 1], changes);
+                        variances[part, k] += changes[j] * moved;
+                        withCmb[part, k] += cmbChanges[j] * moved;
                     }
-                }
-
-                for (int channel = 0; channel < noise.Length; channel++)
-                {
-                    chiSquared += system.Residuals[part, channel] * system.Residuals[part, channel] / noise[channel];
                 }
             }
 
             Brightness.Store<T>(first, brightness.Entries);
             Variances.Store<T>(first, variances.Entries);
-            ChiSquared.Store<T>(first, [chiSquared]);
+            WithCmb.Store<T>(first, withCmb.Entries);
         }
     }
 }

@@ -12,6 +12,9 @@ internal sealed class LeafFit
     private readonly LeafProblem _problem;
     private readonly LawErrors _errors;
 
+    // For each leaf: its χ², the fraction of a Gauss-Newton step that it takes, and its last such step.
+    private readonly NodeTable _chiSquared, _strides, _lastMoves;
+
     private LeafFit(LeafProblem problem, LawTrust belief)
     {
         (MixingLaws laws, int leaves, int size, _problem) =
@@ -24,6 +27,7 @@ internal sealed class LeafFit
             new NodeTable(leaves / 4, 1).SetToSum(problem.Trust, share), steps);
         (_errors, Measured) =
             (new(Model, Array.ConvertAll(problem.Frequencies, belief.LeastErrorAt), belief.Slack), new double[size]);
+        (_chiSquared, _strides, _lastMoves) = (new(leaves, 1), NodeTable.Tabulate(leaves, 1, (_, _) => 1), new(leaves, size));
         _errors.Start(problem.Data);
     }
 
@@ -36,6 +40,15 @@ internal sealed class LeafFit
     /// <summary>The rms of the last move of θ, in standard errors.</summary>
     public double LastMove { get; private set; }
 
+    /// <summary>χ² over the trusted sky for each degree of freedom, against the noise alone; NaN if there are none.</summary>
+    public double ChiSquared => Freedom > 0 ? TrustedSum(leaf => _chiSquared[leaf][0]) / Freedom : double.NaN;
+
+    /// <summary>Whether the residuals are more than noise, or a parameter ran to its limit.</summary>
+    public bool MissesData => ChiSquared > MaxChiSquared || Conflict is not null;
+
+    /// <summary>Whether the residuals had enough freedom left to show a misfit.</summary>
+    public bool IsTested => Measured.Sum() < MaxUsedFreedom * Freedom;
+
     /// <summary>The share of each channel's foregrounds that the laws miss.</summary>
     public double[] LawErrors => _errors.Shares;
 
@@ -47,6 +60,10 @@ internal sealed class LeafFit
 
     /// <summary>Whether the laws were then doubted, which gives the priors more weight.</summary>
     public bool IsHeld { get; private init; }
+
+    // What the amplitudes leave of the independent measurements.
+    private double Freedom => 4 * _problem.Trust.Totals()[0] * _problem.Data.Width
+        * (1 - (double)Model.Laws.Components.Length / Model.Laws.ChannelCount);
 
     /// <summary>
     /// Fits with full trust in the laws. While they contradict the data it fits again with less, and it keeps the fit whose CMB
@@ -84,7 +101,8 @@ internal sealed class LeafFit
         while (!HasConverged && Iterations < _problem.MostIterations && !(looksForConflict && Conflict is not null))
         {
             bool learnsErrors = ++Iterations <= RootIterations + ErrorIterations;
-            NodeLoop.Run(new LeafLikelihoods(Model, data, tree, learnsErrors ? misfits : null), data.Count, cancellation);
+            var likelihoods = new LeafLikelihoods(Model, data, tree, _chiSquared, learnsErrors ? misfits : null);
+            NodeLoop.Run(likelihoods, data.Count, cancellation);
             (double Squares, double Measured)[][] evidence = tree.Solve(Model.Prior, cancellation);
             Measured = [.. Measured.Select((_, j) => evidence.Sum(level => level[j].Measured))];
             LastMove = Math.Sqrt(ParallelLoop.SumRanges(data.Count, (start, end) => Move(tree.Leaves, start, end)) / weight);
@@ -95,7 +113,7 @@ internal sealed class LeafFit
                 _errors.Update(misfits);
             }
 
-            if (Iterations >= RootIterations && !HasConverged)
+            if (Iterations >= RootIterations && Iterations < LastLearning && !HasConverged)
             {
                 LearnSteps(evidence);
             }
@@ -138,18 +156,31 @@ internal sealed class LeafFit
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private double Move(NodeTable posterior, int start, int end)
     {
-        (double sum, double share) = (0, Iterations > DampedFrom ? 0.5 : 1);
+        (double sum, int size) = (0, Measured.Length);
+        Span<double> moves = stackalloc double[size];
         for (int leaf = start; leaf < end; leaf++)
         {
-            Span<double> own = Model.Departures[leaf], wanted = posterior[leaf];
-            double trust = Model.Trust.Above(leaf, Model.Count)[0];
-            for (int j = 0; j < own.Length; j++)
+            Span<double> departures = Model.Departures[leaf], wanted = posterior[leaf], last = _lastMoves[leaf];
+            (double squares, double alongLast) = (0, 0);
+            for (int j = 0; j < size; j++)
             {
-                double move = Math.Clamp(
-                    Math.Clamp(wanted[j], -ResponseCurve.MostSpreads, ResponseCurve.MostSpreads) - own[j], -MostMove, MostMove);
-                own[j] += share * move;
-                sum += trust * move * move / wanted[own.Length + j * (own.Length + 1)];
+                double target = Math.Clamp(wanted[j], -ResponseCurve.MostSpreads, ResponseCurve.MostSpreads);
+                double variance = wanted[size + j * (size + 1)];
+                moves[j] = Math.Clamp(target - departures[j], -MostMove, MostMove);
+                squares += moves[j] * moves[j] / variance;
+                alongLast += moves[j] * last[j] / variance;
             }
+
+            // Where the SEDs miss, Gauss-Newton steps overshoot. A leaf that turns back has passed its maximum.
+            ref double stride = ref _strides[leaf][0];
+            if (Iterations > RootIterations + ErrorIterations + 1)
+            {
+                stride = alongLast < 0 ? stride / 2 : Math.Min(1, StrideGrowth * stride);
+            }
+
+            SpanMath.AddScaled(moves, stride, departures);
+            moves.CopyTo(last);
+            sum += Model.Trust.Above(leaf, Model.Count)[0] * stride * stride * squares;
         }
 
         return sum;

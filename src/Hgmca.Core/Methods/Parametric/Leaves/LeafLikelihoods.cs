@@ -6,11 +6,13 @@ namespace Hgmca.Core;
 /// <param name="model">Where the likelihoods are expanded.</param>
 /// <param name="data">Each leaf's channels: T, or Q and then U.</param>
 /// <param name="tree">What takes the likelihoods.</param>
+/// <param name="chiSquared">It takes the squared residuals over the noise alone, summed over the channels.</param>
 /// <param name="misfits">
 /// If it is given, it takes three figures for each channel: the foregrounds' square, the squared residual over its variance, and
 /// what that should be on average.
 /// </param>
-internal sealed class LeafLikelihoods(LeafModel model, NodeTable data, GaussianTree tree, NodeTable? misfits) : INodeKernel
+internal sealed class LeafLikelihoods(
+    LeafModel model, NodeTable data, GaussianTree tree, NodeTable chiSquared, NodeTable? misfits) : INodeKernel
 {
     public const int Figures = 3;
 
@@ -24,11 +26,20 @@ internal sealed class LeafLikelihoods(LeafModel model, NodeTable data, GaussianT
         int channels = model.Laws.ChannelCount, parts = data.Width / channels;
         (var system, var row, var figures) =
             (new LeafSystem<T>(model, parts), new T[tree.Leaves.Width], new LaneMatrix<T>(Figures, channels));
+        var noise = new T[channels];
         for (int first = start; first < end; first += T.Count)
         {
             system.Fit(first, data);
             GaussianTree.Join<T>(system.Pull, system.Curvature.Entries, row);
             tree.Leaves.Store<T>(first, row);
+            model.Noise.Load<T>(first, model.Count, noise);
+            T squares = default;
+            for (int i = 0; i < system.Residuals.Entries.Length; i++)
+            {
+                squares += system.Residuals.Entries[i] * system.Residuals.Entries[i] / noise[i % channels];
+            }
+
+            chiSquared.Store<T>(first, [squares]);
             for (int channel = 0; channel < channels && misfits is not null; channel++)
             {
                 (T bright, T left, T freedom) = (default, default, T.Broadcast(1));

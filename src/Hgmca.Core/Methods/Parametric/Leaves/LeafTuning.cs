@@ -11,14 +11,26 @@ internal static class LeafTuning
     // one.
     public const double PriorSteps = 2, MostSpread = 2;
 
+    // Errors take the learned variances of the steps times this. Real parameters follow the brightness, so theirs do not average
+    // down as independent steps would. It was chosen on LiteBIRD's Q and U with three Galaxies: at 1 the dust's error covers 0.59
+    // to 0.64 of the pixels, and at 2 the synchrotron's covers 0.73.
+    public const double ErrorSteps = 1.75;
+
     // The laws contradict the data if a parameter is at its limit on this share of the sky, where its component is this clear.
     public const double MostShareAtLimit = 0.01, LeastSignalToNoise = 5;
+
+    // The SEDs describe the data up to this mean χ² for each degree of freedom, which allows for a noise level that is 20 % off.
+    // That proves little if θ has used more than the second fraction of the freedom.
+    public const double MaxChiSquared = 1.5, MaxUsedFreedom = 0.5;
 
     // A fit with such a conflict may mix its foregrounds badly, so it is kept only if its CMB has this much less variance.
     public const double ConflictPenalty = 1.1;
 
-    // After this many iterations, moves are halved, so that θ cannot swing to and fro.
-    public const int DampedFrom = 16;
+    // The prior is learned up to this iteration. It converges far more slowly than θ, which could not settle while it drifts.
+    public const int LastLearning = 16;
+
+    // A leaf's step is halved when it turns back, and otherwise grows by this factor, as in Rprop (Riedmiller and Braun 1993).
+    public const double StrideGrowth = 1.2;
 
     // The errors of the laws start at this share of the foregrounds, and their squares change by at most this factor at a time.
     public const double FirstLawError = 0.01, MostErrorChange = 5;

@@ -10,11 +10,14 @@ internal static class PysmSkies
 
     public static Galaxy Galaxy => field ??= Read();
 
+    /// <summary>The same with one population of spinning dust, which the parametric fit's SED can follow.</summary>
+    public static Galaxy WithOnePopulation => Galaxy with { SpinningDustPeak = HealpixMap.FromFunction(new(1), _ => 22) };
+
     /// <summary>The temperature at WMAP's and Planck's frequencies and at 408 MHz.</summary>
-    public static SimulatedSky Survey(int seed)
+    public static SimulatedSky Survey(int seed, Galaxy? galaxy = null)
     {
         InstrumentChannel haslam = new(Frequency.FromGigahertz(0.408)) { NoiseMicrokelvinArcminutes = 3e7 };
-        return Observe([.. Instrument.Planck.Channels, .. Instrument.Wmap.Channels, haslam], seed, Galaxy, polarization: null);
+        return Observe([.. Instrument.Planck.Channels, .. Instrument.Wmap.Channels, haslam], seed, galaxy ?? Galaxy, null);
     }
 
     /// <summary>LiteBIRD's fifteen channels, with Q and U.</summary>
@@ -44,7 +47,8 @@ internal static class PysmSkies
             Polarization = polarization,
         });
 
-    // The data hold each foreground at 30, 100 and 353 GHz, from which its parameters follow.
+    // The data hold each foreground at 30, 100 and 353 GHz, from which its parameters follow. Those of spinning dust do not, so
+    // its two populations have PySM's mean peaks, and their fractions are drawn.
     private static Galaxy Read()
     {
         (Template dust, Template synchrotron) = (Stored("d1", 353), Stored("s1", 30));
@@ -63,7 +67,6 @@ internal static class PysmSkies
             SynchrotronIndex = Tabulate(pixel => Math.Log(steeper[pixel] / synchrotron.Map[pixel], 100 / 30.0)),
             FreeFree = Stored("f1", 30),
             SpinningDust = Stored("a1", 30),
-            SpinningDustPeak = Tabulate(_ => 22),
         };
 
         double Index(HealpixMap lower, double gigahertz, int pixel, double temperature) => Math.Log(

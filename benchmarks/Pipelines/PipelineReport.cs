@@ -6,6 +6,10 @@ namespace Hgmca.Benchmarks;
 /// <summary>Prints the figures of docs/methods/accuracy.md: SMICA, SEVEM, the parametric fit and GNILC.</summary>
 internal sealed class PipelineReport(int seed)
 {
+    // Noise would allow 0.01. But the errors of the parameters are shared by large patches, of which a sky has a few hundred, so
+    // the coverage scatters by about 0.02. This admits error bars that are within a tenth of the truth.
+    private const double OneSigma = 0.683, CoverageTolerance = 0.05;
+
     private readonly List<(string Name, double Result, double Most)> _checks = [];
 
     /// <returns>Whether every target is met.</returns>
@@ -13,10 +17,13 @@ internal sealed class PipelineReport(int seed)
     {
         CheckSmica();
         PrintRealSky();
+        PrintMisfits();
         Markdown.Table(
-            "at 100 GHz, in µK", "error over the whole sky", "over the faintest 60 %", "share within one stated error");
+            "at 100 GHz, in µK", "error over the whole sky", "over the faintest 60 %", "fraction within one stated error",
+            "within 0.7 / 1.4 of it");
         PrintLiteBird();
-        PrintSurvey();
+        PrintSimpleSurvey();
+        CheckSurvey();
         return Checks.AllMet(_checks);
     }
 
@@ -41,15 +48,42 @@ internal sealed class PipelineReport(int seed)
 
     private void PrintRealSky()
     {
-        Markdown.Table("eight real channels, from Planck's SMICA, in µK", "whole sky", "inside the common mask");
-        (MultiFrequencySky sky, HealpixMap mask) = (RealSky.Read(8), ReferenceSkies.Map("real-sky/common_mask.fits"));
-        foreach (SeparationOptions options in (SeparationOptions[])[new SmicaOptions { Mask = mask },
-            new SevemOptions { Mask = mask }, new ParametricOptions()])
+        Markdown.Table("real channels, from Planck's SMICA, in µK", "whole sky", "inside the common mask");
+        (MultiFrequencySky eight, HealpixMap mask) = (RealSky.Read(8), ReferenceSkies.Map("real-sky/common_mask.fits"));
+        Compare(new SmicaOptions { Mask = mask }, eight, 5.5);
+        Compare(new SevemOptions { Mask = mask }, eight, 5.5);
+        Compare(new ParametricOptions(), eight, 6);
+        Compare(new ParametricOptions(), RealSky.Read(9), 6);
+
+        void Compare(SeparationOptions options, MultiFrequencySky sky, double bound)
         {
-            (string method, (double whole, double masked)) =
-                (options.CreateSolver().Method, RealSky.FromSmica(Map(options, sky)));
-            Markdown.Row($"`{method}`", $"{whole:F1}", $"{masked:F2}");
-            _checks.AddRange(options.Mask is null ? [] : [($"{method} from Planck's SMICA, masked", masked, 5.5)]);
+            string name = $"`{options.CreateSolver().Method}` with {sky.ChannelCount}";
+            (double whole, double masked) = RealSky.FromSmica(Map(options, sky));
+            Markdown.Row(name, $"{whole:F1}", $"{masked:F2}");
+            _checks.Add(($"{name} real channels, from Planck's SMICA, masked", masked, bound));
+        }
+    }
+
+    private void PrintMisfits()
+    {
+        Markdown.Table("wrong SEDs: whole / masked, in µK", "`parametric`", "`hierarchical-ilc`", "free fraction", "iterations");
+        SimulatedSky modelTwo = KnownSky.Simulated(ForegroundModel.Model2, seed).Simulation, survey = PysmSkies.Survey(seed);
+        Compare("our model 2", new(modelTwo, WithFrequencies(modelTwo)));
+        Compare("our Planck simulation", KnownSky.Planck(seed));
+        Compare("the survey of PySM's model 1", new(survey, WithFrequencies(survey)));
+
+        void Compare(string name, KnownSky known)
+        {
+            ParametricModel model = ParametricSolver.Fit(known.Sky);
+            RmsError ours = known.Score(model).Rmse, blind = known.Score(known.Fit(new HierarchicalIlcOptions())).Rmse;
+            Markdown.Row(
+                name, $"{ours.WholeSky:F2} / {ours.Masked:F2}", $"{blind.WholeSky:F2} / {blind.Masked:F2}",
+                $"{model.FreeFraction:F2}", $"{model.Iterations}");
+            _checks.AddRange(
+                ($"{name}: parametric over hierarchical-ilc", ours.WholeSky / blind.WholeSky, 1.15),
+                ("the same, masked", ours.Masked!.Value / blind.Masked!.Value, 1.15),
+                ("its fit has not converged", model.HasConverged ? 0 : 1, 0),
+                ("it does not warn of the misfit", model.Notes.Any(note => note.Code == "free-seds") ? 0 : 1, 0));
         }
     }
 
@@ -68,7 +102,9 @@ internal sealed class PipelineReport(int seed)
                 errors.Polarization[$"sigma_{name}"].Columns, mask, (whole, masked));
         }
 
-        _checks.Add(
+        CheckIndex("LiteBIRD", maps, SkyComponent.Synchrotron, PysmSkies.Galaxy.SynchrotronIndex!, 0.9);
+        _checks.AddRange(
+            ("LiteBIRD: the fraction of B from free SEDs", ((ParametricModel)model.B).FreeFraction, 0),
             ("LiteBIRD: parametric's time over the default's", Seconds(new ParametricOptions()) / Seconds(new HgmcaOptions()),
                 2));
 
@@ -84,40 +120,72 @@ internal sealed class PipelineReport(int seed)
         });
     }
 
-    private void PrintSurvey()
+    // Error bars can be right only where the SEDs are, so this survey has one population of spinning dust.
+    private void PrintSimpleSurvey()
     {
-        SimulatedSky simulation = PysmSkies.Survey(seed);
-        var sky = new MultiFrequencySky(simulation.Maps, PysmSkies.FrequenciesOf(simulation));
+        SimulatedSky simulation = PysmSkies.Survey(seed, PysmSkies.WithOnePopulation);
+        MultiFrequencySky sky = WithFrequencies(simulation);
         ParametricModel model = ParametricSolver.Fit(sky);
         (ForegroundMaps maps, MethodProducts errors) = (ForegroundMaps.Of(model, sky), MethodProducts.Of(model, sky));
-        HealpixMap mask = PysmSkies.Faintest([Foregrounds(100)]);
-        Row("survey: the CMB", [model.Apply(sky).Subtract(simulation.Cmb)], [errors.Temperature["sigma_cmb"]], mask, (1.6, 1.1));
+        HealpixMap mask = PysmSkies.Faintest([Foregrounds(simulation, 100)]);
+        Row("simple survey: the CMB", [model.Apply(sky).Subtract(simulation.Cmb)], [errors.Temperature["sigma_cmb"]], mask,
+            (1.6, 1.1));
         foreach ((string name, HealpixMap map) in maps.Temperature)
         {
-            Row($"survey: {name}", [map.Subtract(simulation.ComponentIn(name, PysmSkies.ChannelAt(simulation, 100)))],
+            Row($"simple survey: {name}", [map.Subtract(simulation.ComponentIn(name, PysmSkies.ChannelAt(simulation, 100)))],
                 [errors.Temperature[$"sigma_{name}"]], mask, most: null);
         }
 
-        HealpixMap gnilc = GnilcSolver.Fit(sky).Foregrounds(sky)[PysmSkies.ChannelAt(simulation, 143)];
-        _checks.AddRange(
-            ("survey: 1 − the correlation of β_dust with the truth",
-                1 - Correlation.Pearson(maps.Parameters["beta_dust"].Storage, PysmSkies.Galaxy.DustIndex!.Storage), 0.2),
-            ("survey: gnilc's foregrounds at 143 GHz, masked", gnilc.Subtract(Foregrounds(143)).Mask(mask).RootMeanSquare(), 2));
+        CheckIndex("simple survey", maps, SkyComponent.Dust, PysmSkies.Galaxy.DustIndex!, 0.6);
+        _checks.Add(("simple survey: the fraction from free SEDs", model.FreeFraction, 0));
+    }
 
-        HealpixMap Foregrounds(double gigahertz) => simulation.ComponentNames.Except(["cmb", "noise"])
+    private void CheckSurvey()
+    {
+        SimulatedSky simulation = PysmSkies.Survey(seed);
+        MultiFrequencySky sky = WithFrequencies(simulation);
+        HealpixMap gnilc = GnilcSolver.Fit(sky).Foregrounds(sky)[PysmSkies.ChannelAt(simulation, 143)];
+        HealpixMap mask = PysmSkies.Faintest([Foregrounds(simulation, 100)]);
+        HealpixMap ours = simulation.ComponentIn("spinning-dust", PysmSkies.ChannelAt(simulation, 100));
+        HealpixMap pysm = ReferenceSkies.Map("pysm/a1_100GHz.fits").WithUnit("uK_RJ").ToMicrokelvin(Frequency.FromGigahertz(100));
+        _checks.AddRange(
+            ("survey: spinning dust at 100 GHz, factor from PySM's", Checks.FactorFromOne(ours.Mean() / pysm.Mean()), 1.5),
+            ("survey: gnilc's foregrounds at 143 GHz, masked",
+                gnilc.Subtract(Foregrounds(simulation, 143)).Mask(mask).RootMeanSquare(), 2));
+    }
+
+    private static MultiFrequencySky WithFrequencies(SimulatedSky simulation) =>
+        new(simulation.Maps, PysmSkies.FrequenciesOf(simulation));
+
+    private static HealpixMap Foregrounds(SimulatedSky simulation, double gigahertz) =>
+        simulation.ComponentNames.Except(["cmb", "noise"])
             .Select(name => simulation.ComponentIn(name, PysmSkies.ChannelAt(simulation, gigahertz)))
-                .Aggregate((a, b) => a.Add(b));
+            .Aggregate((a, b) => a.Add(b));
+
+    // The prior alone scores 1.
+    private void CheckIndex(string sky, ForegroundMaps maps, SkyComponent component, HealpixMap truth, double bound)
+    {
+        (string name, double prior) = ($"beta_{component.Name}", component.Parameters[0].Mean);
+        double error = maps.Parameters[name].Storage.Zip(truth.Storage, (found, exact) => found - exact).RootMeanSquare();
+        double ofPrior = truth.Storage.Select(exact => prior - exact).RootMeanSquare();
+        _checks.Add(($"{sky}: the error of {name} over that of its prior", error / ofPrior, bound));
     }
 
     private void Row(string name, HealpixMap[] errors, HealpixMap[] claimed, HealpixMap mask, (double Whole, double Masked)? most)
     {
         (double whole, double masked) = (Rms(errors), Rms(errors.Select(error => error.Mask(mask))));
-        double covered = errors.Zip(claimed).SelectMany(one => one.First.Storage.Zip(one.Second.Storage))
-            .Average(one => Math.Abs(one.First) < one.Second ? 1 : 0);
-        Markdown.Row(name, $"{whole:G2}", $"{masked:G2}", $"{covered:F2}");
-        _checks.AddRange(
-            most is { } own ? [(name, whole, own.Whole), ($"{name}, masked", masked, own.Masked),
-                ($"{name}: coverage from 0.68", Math.Abs(covered - 0.68), 0.12)] : []);
+        Markdown.Row(name, $"{whole:G2}", $"{masked:G2}", $"{Covered(1):F3}", $"{Covered(0.7):F2} / {Covered(1.4):F2}");
+        if (most is { } bounds)
+        {
+            int passing = ((double[])[0.7, 1.4]).Count(factor => Math.Abs(Covered(factor) - OneSigma) <= CoverageTolerance);
+            _checks.AddRange(
+                (name, whole, bounds.Whole), ($"{name}, masked", masked, bounds.Masked),
+                ($"{name}: coverage from {OneSigma}", Math.Abs(Covered(1) - OneSigma), CoverageTolerance),
+                ("of its errors times 0.7 and 1.4, those that would pass too", passing, 0));
+        }
+
+        double Covered(double factor) => errors.Zip(claimed).SelectMany(maps => maps.First.Storage.Zip(maps.Second.Storage))
+            .Average(pixel => Math.Abs(pixel.First) < factor * pixel.Second ? 1 : 0);
 
         static double Rms(IEnumerable<HealpixMap> parts) => parts.Select(part => part.RootMeanSquare()).RootMeanSquare();
     }

@@ -77,11 +77,13 @@ public class ForegroundMapsTests
         Assert.That(() => ForegroundMaps.Of(s_model, s_toy.Sky, Frequency.FromGigahertz(5000)), Throws.TypeOf<InvalidInputException>());
     }
 
+    // PySM's indices are those of the priors, so the maps are tilted by ν^0.25, which moves both by as much.
     [Test]
     public void PysmsPolarizedDustAndSynchrotronArePartedWithTheirIndices()
     {
         Channel[] channels = [.. new double[] { 27, 39, 93, 145, 225, 280, 350 }.Select(at => new Channel { Frequency = Frequency.FromGigahertz(at) })];
-        StokesMap[] maps = [.. ReferenceData.Files("pysm-qu", "*.fits").Select(file => StokesMap.ReadFits(file).Select(map => map.Resample(32)))];
+        StokesMap[] maps = [.. ReferenceData.Files("pysm-qu", "*.fits").Zip(channels, (file, channel) =>
+            StokesMap.ReadFits(file).Select(map => map.Resample(32).Scale(Math.Pow(channel.Frequency.Gigahertz / 93, 0.25))))];
         StokesMap cmb = Seeded.WhiteModes(64, 1).Synthesize(32).Select(map => map.Scale(0.01).WithUnit(maps[0].Q.Unit));
         var sky = new PolarizedSky(maps.Select(map => map.WithoutI.Add(cmb)), new() { Channels = channels });
 
@@ -90,14 +92,31 @@ public class ForegroundMapsTests
         StokesMap truth = maps[2].WithoutI.Analyze().Coefficients.Synthesize(32).Select(map => map.WithUnit("uK_CMB"));
         StokesMap sum = found.Polarization["dust"].Add(found.Polarization["synchrotron"]);
         Assert.That(StokesToy.Size(sum.Subtract(truth)), Is.LessThan(0.1 * StokesToy.Size(truth)));
-        Assert.That(found.Parameters["beta_dust"].Mean(), Is.EqualTo(1.54).Within(0.06));
-        Assert.That(found.Parameters["beta_synchrotron"].Mean(), Is.EqualTo(-3).Within(0.1));
+        Assert.That(found.Parameters["beta_dust"].Mean(), Is.EqualTo(1.54 + 0.25).Within(0.06));
+        Assert.That(found.Parameters["beta_synchrotron"].Mean(), Is.EqualTo(-3 + 0.25).Within(0.1));
         Assert.That(found.Temperature, Is.Empty);
     }
 
-    // Foregrounds of the plane that pass for noise would pull the indices far from the published ones.
+    // Twice the brightness at 408 MHz makes the index to 23 GHz steeper by ln 2 / ln 56. With the priors alone it would not move.
     [Test]
-    public void WmapGivesThePublishedIndices()
+    public void TheRealSkysIndexFollowsTheData()
+    {
+        Channel[] channels = [.. Wmap.Sky().Options.Channels, new() { Frequency = Frequency.FromGigahertz(0.408) }];
+        HealpixMap haslam = HealpixMap.ReadFits(ReferenceData.PathOf("real-sky/haslam_408MHz.fits")).Resample(32);
+        HealpixMap[] wmap = [.. Wmap.Sky().Maps.Select(map => map.Resample(32))];
+
+        Assert.That(Index(2) - Index(1), Is.EqualTo(-Math.Log(2) / Math.Log(23 / 0.408)).Within(0.06));
+
+        double Index(double gain)
+        {
+            var sky = new MultiFrequencySky([.. wmap, haslam.Scale(gain)], new() { Channels = channels });
+            return ForegroundMaps.Of(HierarchicalIlcSolver.Fit(sky), sky).Parameters["beta_synchrotron"].Mean();
+        }
+    }
+
+    // WMAP alone hardly measures the indices. But foregrounds of the plane that pass for noise would pull them far from the priors.
+    [Test]
+    public void WmapDoesNotPullTheIndicesFromThePublishedOnes()
     {
         MultiFrequencySky sky = Wmap.Sky();
 

@@ -52,6 +52,11 @@ internal sealed class FreeSedFit
     public static FreeSeds? Run(
         BandData[] bands, PatchLayout[] layouts, IReadOnlyList<HarmonicCoefficients> channels, HarmonicCoefficients physical)
     {
+        if (!bands.All(HoldsCmb))
+        {
+            return null;
+        }
+
         var fit = new FreeSedFit(bands, channels, physical);
         (BandData Band, PatchedScale[] Scales)[] ranges =
         [
@@ -63,6 +68,19 @@ internal sealed class FreeSedFit
         return fractions.Any(scale => scale.Field.Values.Any(fraction => fraction > 0))
             ? new(fit._weights, new(FreeSeds.DifferenceBand(physical.Lmax), fractions), fit.Variances(AsOne(layouts[0].Scales)))
             : null;
+    }
+
+    // A simulation of foregrounds alone has nothing to whiten by, but physical SEDs can still be fitted to it.
+    private static bool HoldsCmb(BandData band)
+    {
+        try
+        {
+            return band.Pilot.Rms > 0;
+        }
+        catch (InvalidInputException)
+        {
+            return false;
+        }
     }
 
     private static PatchedScale AsOne(IEnumerable<PatchedScale> scales)

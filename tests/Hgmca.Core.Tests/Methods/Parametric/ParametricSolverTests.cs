@@ -80,6 +80,14 @@ public class ParametricSolverTests
     }
 
     [Test]
+    public void ForegroundsAloneAreNotRefusedForTheirMisfit()
+    {
+        var sky = new MultiFrequencySky(s_fewGigahertz.Select((_, i) => s_toy.Dust(353).Resample(8).Scale(i + 1)), s_fewChannels);
+
+        Assert.That(ParametricSolver.Fit(sky, s_twoForegrounds).Notes.Select(note => note.Code), Does.Contain("sed-fit"));
+    }
+
+    [Test]
     public void AMisfitInQAndUIsTakenUpToo()
     {
         StokesMap cmb = Seeded.WhiteModes(60, 1).Synthesize(LawSky.Nside).Select(part => part.Scale(0.2));

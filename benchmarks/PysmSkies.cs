@@ -13,6 +13,14 @@ internal static class PysmSkies
     /// <summary>The same with one population of spinning dust, which the parametric fit's SED can follow.</summary>
     public static Galaxy WithOnePopulation => Galaxy with { SpinningDustPeak = HealpixMap.FromFunction(new(1), _ => 22) };
 
+    /// <summary>Free-free emission as it is simulated: PySM's power law, which the Gaunt factor continues below 20 GHz.</summary>
+    public static SkyComponent FreeFree { get; } = SkyComponent.FromLaw(
+        "free-free", [],
+        (at, _) => at.Gigahertz * at.Gigahertz * (at.Gigahertz < 20
+            ? EmissionLaws.FreeFree(at.Gigahertz, 20)
+            : EmissionLaws.PowerLaw(at.Gigahertz, 20, EmissionLaws.FreeFreeIndex)),
+        isPolarized: false);
+
     /// <summary>The temperature at WMAP's and Planck's frequencies and at 408 MHz.</summary>
     public static SimulatedSky Survey(int seed, Galaxy? galaxy = null)
     {

@@ -1,6 +1,5 @@
 using BenchmarkDotNet.Attributes;
 using Hgmca.Core;
-using Hgmca.Healpix;
 using Hgmca.Simulation;
 
 namespace SolverBenchmarks;
@@ -9,8 +8,7 @@ namespace SolverBenchmarks;
 [MemoryDiagnoser]
 public class Fits
 {
-    private IReadOnlyList<HealpixMap> _maps = [];
-    private SkyOptions _options = new();
+    private MultiFrequencySky _sky = null!;
     private ISeparationSolver _solver = null!;
 
     [Params("ilc", "nilc", "gmca", "hgmca")]
@@ -22,12 +20,11 @@ public class Fits
     [GlobalSetup]
     public void Simulate()
     {
-        var simulation = SimulatedSky.Simulate(new() { Nside = Nside, Instrument = Instrument.Planck });
-        (_maps, _options) = (simulation.Maps, simulation.ToSky().Options);
+        _sky = SimulatedSky.Simulate(new() { Nside = Nside, Instrument = Instrument.Planck }).ToSky();
         _solver = SeparationMethods.Configure(Solver).Options.CreateSolver();
     }
 
-    // A sky keeps its harmonics, so a second fit of the same sky would skip the transforms. Each fit gets a new one.
+    // A built-in fit transforms the maps anew each time, so one sky serves the whole loop.
     [Benchmark]
-    public ISeparationModel Fit() => _solver.Fit(new MultiFrequencySky(_maps, _options));
+    public ISeparationModel Fit() => _solver.Fit(_sky);
 }

@@ -1,4 +1,4 @@
-"""Copies the tutorials' pictures and the notebook's outputs, made small, from a run of .ci/packages into the checkout."""
+"""Copies the manual's pictures and any notebook's outputs, made small, from a run of .ci/packages or of one page."""
 
 import base64
 import io
@@ -28,8 +28,10 @@ def with_small_pictures(html: str) -> str:
 
 
 def copy_pictures(work: Path) -> None:
-    for picture in work.glob("tutorials/*/*.png"):
-        (CHECKOUT / "docs/images" / picture.name).write_bytes(shrunk(picture.read_bytes(), 800, 256))
+    for picture in [*work.glob("*.png"), *work.glob("tutorials/tutorials-*/*.png")]:
+        stored = CHECKOUT / "docs/images" / picture.name
+        if picture.parent.name.startswith("tutorials-") and stored.exists():
+            stored.write_bytes(shrunk(picture.read_bytes(), 800, 256))
 
 
 def copy_outputs(work: Path) -> None:
@@ -50,4 +52,5 @@ def copy_outputs(work: Path) -> None:
 
 
 copy_pictures(Path(sys.argv[1]))
-copy_outputs(Path(sys.argv[1]))
+if Path(sys.argv[1], "shown.ipynb").exists():
+    copy_outputs(Path(sys.argv[1]))

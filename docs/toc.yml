@@ -6,5 +6,7 @@
   href: methods/
 - name: Reference
   href: reference/
+- name: Glossary
+  href: glossary.md
 - name: API
   href: ../artifacts/manual/api/

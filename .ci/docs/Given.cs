@@ -2,7 +2,6 @@
 
 using Hgmca.Core;
 using Hgmca.Healpix;
-using Hgmca.Simulation;
 
 /// <summary>The variables that code in the docs may use without declaring them.</summary>
 public class Given
@@ -12,7 +11,7 @@ public class Given
     protected int nside, lmax, seed;
     protected long pixel;
     protected double theta, phi;
-    protected double[] knownShape, window;
+    protected double[] window;
     protected double[,] data;
     protected Angle fwhm, radius;
     protected SkyDirection point;
@@ -22,18 +21,7 @@ public class Given
     protected HarmonicCoefficients alm;
     protected PowerSpectrum cl;
     protected MasterEstimator estimator;
-    protected MultiFrequencySky sky, firstHalf, secondHalf;
+    protected MultiFrequencySky sky;
     protected HgmcaModel model;
     protected IWeightEstimator myWeights;
-    protected SimulatedSky simulation;
-    protected Scorer scorer;
-    protected TensorLikelihood likelihood;
-}
-
-/// <summary>What those names mean on the page about polarisation.</summary>
-public class GivenPolarized : Given
-{
-    protected new PolarizedSky sky;
-    protected new StokesMap cmb;
-    protected StokesMap half1, half2;
 }

@@ -19,7 +19,7 @@ BEGIN { all = "using Hgmca.Core; using Hgmca.Healpix; using Hgmca.Plotting; usin
 
 inside && /^```/ {
     inside = 0
-    emit(own ? own : all, own ? "object" : FILENAME ~ /polarisation/ ? "GivenPolarized" : "Given", code)
+    emit(own ? own : all, own ? "object" : "Given", code)
 }
 
 inside && /^using [A-Za-z.]+;/ { own = own $0 "\n"; next }

@@ -1,7 +1,5 @@
 - href: hgmca.md
-- href: gmca.md
-- href: ilc.md
-- href: pipelines.md
+- href: others.md
 - href: calibration.md
 - href: ground.md
 - href: foregrounds.md

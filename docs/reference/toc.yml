@@ -1,7 +1,7 @@
-- href: command-line.md
 - href: ../../artifacts/manual/reference/options.md
 - href: input-files.md
-- href: notes.md
 - href: formats.md
+- href: notes.md
 - href: sky-model.md
+- href: counterparts.md
 - href: architecture.md

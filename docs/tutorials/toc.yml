@@ -1,3 +1,6 @@
-- href: real-sky.md
-- href: tensor.md
+- href: temperature.md
+- href: b-modes.md
 - href: ground.md
+- href: y-map.md
+- href: simulations.md
+- href: own-method.md

@@ -32,7 +32,7 @@ internal sealed class FieldObserver(
     public HealpixMap[] Component(string name, int channel, CancellationToken cancellation)
     {
         InstrumentChannel band = options.Instrument.Channels[channel];
-        HealpixMap[] maps = foregrounds.Names.Contains(name)
+        HealpixMap[] maps = (IsPolarized ? foregrounds.PolarizedNames : foregrounds.Names).Contains(name)
             ? Observe(foregrounds.Harmonics(name, [band.Frequency], Transforms, cancellation)[0], band, cancellation)
             : name == SkyFolder.Cmb ? Observe(cmb, band, cancellation)
             : Zeros();
@@ -70,7 +70,8 @@ internal sealed class FieldObserver(
         return [.. channels.Select((channel, i) => Array.ConvertAll(AddOffsets(bands[i], maps[i]), surveys[channel].Cut))];
     }
 
-    private HealpixMap[] Zeros() => Array.ConvertAll(cmb, _ => InMicrokelvin(new double[12 * options.Nside * options.Nside]));
+    private HealpixMap[] Zeros() =>
+        Array.ConvertAll(cmb, _ => InMicrokelvin(LargeMemory.Zeros<double>(12 * options.Nside * options.Nside)));
 
     private double[] Window(InstrumentChannel band) =>
     [

@@ -20,9 +20,13 @@ internal sealed class ForegroundSky
     {
         (_options, _lmax) = (options, lmax);
         Names = [.. All(cancellation).Select(foreground => foreground.Name)];
+        PolarizedNames = [.. All(cancellation).OfType<IPolarizedForeground>().Select(foreground => foreground.Name)];
     }
 
     public string[] Names { get; }
+
+    /// <summary>Those that have Q and U.</summary>
+    public string[] PolarizedNames { get; }
 
     /// <summary>The nside at which they are added up.</summary>
     public static int NsideFor(SimulationOptions options) => Math.Max(options.Nside, SimulationOptions.MinForegroundNside);

@@ -132,7 +132,7 @@ public sealed class SimulatedSky
                 ? simulator.Splits.Contrasts(split).Aggregate(maps[channel], (sums, contrast) =>
                     [.. sums.Zip(
                         Columns(polarized, field => field.FurtherNoise(channel, contrast.Draw, stop)),
-                        (sum, noise) => sum.Add(noise.Scale(contrast.Factor)))])
+                        (sum, noise) => MapArithmetic.AddMultiple(sum, contrast.Factor, noise))])
                 : Columns(polarized, field => field.Component(name, channel, stop));
 
         HealpixMap[] Columns(bool polarized, Func<FieldObserver, HealpixMap[]> observe) =>

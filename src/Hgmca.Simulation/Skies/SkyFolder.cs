@@ -45,6 +45,7 @@ internal static partial class SkyFolder
             files[MaskFile] = path => mask.WriteFits(path, new() { SinglePrecision = true }, cancellation);
         }
 
+        var queue = new MapQueue((polarized ? 3 : 1) * MemoryBudget.MapBytes(sky.Cmb.Nside));
         foreach ((int index, InstrumentChannel channel) in sky.Instrument.Channels.Index())
         {
             foreach (string name in (string[])[Total, .. sky.Splits.Names, .. components ? sky.ComponentNames : []])
@@ -53,10 +54,9 @@ internal static partial class SkyFolder
                 IEnumerable<FitsCard> cards = CardsOf(channel, polarized).Where(card =>
                     !sky.Splits.Names.Contains(name)
                     || card.Keyword is not (SkyFiles.NoiseKeyword or SkyFiles.PolarizationNoiseKeyword));
-                files[FileOf(name, channel)] = path => Write(
-                    sky.MapsOf(name, index, polarized, cancellation),
-                    path,
-                    [.. cards, .. sky.HasRunFile ? SurveyFiles.CardsOf(sky, index) : []]);
+                Func<HealpixMap[]> fetch = queue.Add(() => sky.MapsOf(name, index, polarized, cancellation));
+                files[FileOf(name, channel)] =
+                    path => Write(fetch(), path, [.. cards, .. sky.HasRunFile ? SurveyFiles.CardsOf(sky, index) : []]);
             }
         }
 

@@ -1,0 +1,37 @@
+namespace Hgmca.Simulation;
+
+/// <summary>Makes the maps of one file after another, each while the one before goes to the disk.</summary>
+/// <param name="bytes">The size of one file's maps.</param>
+internal sealed class MapQueue(double bytes)
+{
+    // The maps that wait may take this fraction of the memory, which a simulation's own estimate does not count.
+    private const double MaxMemoryFraction = 0.01;
+
+    private readonly List<Func<HealpixMap[]>> _makers = [];
+    private Upcoming? _next;
+
+    /// <summary>Queues what makes some maps, and returns what fetches them. Any order works, but only this one is fast.</summary>
+    public Func<HealpixMap[]> Add(Func<HealpixMap[]> make)
+    {
+        int place = _makers.Count;
+        _makers.Add(make);
+        return () => Fetch(place);
+    }
+
+    private HealpixMap[] Fetch(int place)
+    {
+        HealpixMap[] maps = Interlocked.Exchange(ref _next, null) is { } next && next.Place == place
+            ? next.Maps.GetAwaiter().GetResult()
+            : _makers[place]();
+        if (place + 1 < _makers.Count && Compute.Threads > 1 && bytes < MaxMemoryFraction * MemoryBudget.Available)
+        {
+            // A thread of its own leaves the pool's to the transforms.
+            _next = new(place + 1, Task.Factory.StartNew(
+                _makers[place + 1], CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default));
+        }
+
+        return maps;
+    }
+
+    private sealed record Upcoming(int Place, Task<HealpixMap[]> Maps);
+}

@@ -1,0 +1,29 @@
+namespace Hgmca.Core;
+
+/// <summary>Has the large arrays of one step of a job serve the next.</summary>
+/// <remarks>
+/// Left alone, the collector lets them pile up to about the size of all that is alive. Each step then faults in fresh pages,
+/// and the peak of a polarised fit is half garbage.
+/// </remarks>
+internal static class Garbage
+{
+    // A collection must be paid for by the page faults that it saves. It takes longer in a larger heap, which may be a host's.
+    private const long MinBytes = 64 << 20;
+    private const double MinFraction = 1.0 / 16;
+
+    private static long s_aliveBytes;
+
+    /// <summary>Collects if the heap has grown by much since the last time.</summary>
+    public static void Recycle()
+    {
+        long bytes = GC.GetTotalMemory(forceFullCollection: false);
+        long alive = Math.Min(bytes, Volatile.Read(ref s_aliveBytes));
+        if (bytes - alive > Math.Max(MinBytes, MinFraction * alive))
+        {
+            GC.Collect();
+            alive = GC.GetTotalMemory(forceFullCollection: false);
+        }
+
+        Volatile.Write(ref s_aliveBytes, alive);
+    }
+}

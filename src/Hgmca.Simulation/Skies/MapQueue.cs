@@ -23,6 +23,7 @@ internal sealed class MapQueue(double bytes)
         HealpixMap[] maps = Interlocked.Exchange(ref _next, null) is { } next && next.Place == place
             ? next.Maps.GetAwaiter().GetResult()
             : _makers[place]();
+        Garbage.Recycle();
         if (place + 1 < _makers.Count && Compute.Threads > 1 && bytes < MaxMemoryFraction * MemoryBudget.Available)
         {
             // A thread of its own leaves the pool's to the transforms.

@@ -21,6 +21,24 @@ public class SplitTests
     }
 
     [Test]
+    public void FilesThatAreMadeAheadAreThoseOfOneThreadInAnyOrder()
+    {
+        var sky = SimulatedSky.Simulate(s_options with { Nside = 8, Splits = true });
+        using TemporaryFolder ahead = new(), backwards = new();
+        using (Compute.UseThreads(2))
+        {
+            sky.Write(ahead.Root);
+        }
+
+        using IDisposable alone = Compute.UseThreads(1);
+        foreach ((string name, Action<string> write) in sky.FilesFor(backwards.Root, components: true).Reverse())
+        {
+            write(backwards[name]);
+            Assert.That(File.ReadAllBytes(ahead[name]).SequenceEqual(File.ReadAllBytes(backwards[name])), name);
+        }
+    }
+
+    [Test]
     public void ASkyWithoutThemSaysHowToGetThem() =>
         Assert.That(() => SimulatedSky.Simulate(s_options).ToSplits(), Throws.InvalidOperationException.With.Message.Contains("Splits = true"));
 }

@@ -5,8 +5,6 @@ namespace Hgmca.Cli;
 /// <summary><c>hgmca bandpowers</c>: the spectra between all channels, from their splits, as a SACC file.</summary>
 internal sealed class BandpowersCommand : WritingCommand
 {
-    private static readonly string[] s_spectra = ["TT", "EE", "BB", "TE", "TB", "EB", "ET", "BT", "BE"];
-
     private readonly SplitSkyArguments _sky = new();
     private readonly Option<string> _out = Out("The SACC file to write, whose name ends in .fits.");
     private readonly MaskOptions _mask =
@@ -99,8 +97,8 @@ internal sealed class BandpowersCommand : WritingCommand
     private BandpowerOptions Read(ParseResult parsed, SkyInput input, bool isPolarized)
     {
         string[]? names = parsed.GetValue(_spectra) is { } list ? TypedText.ToList(list.ToUpperInvariant()) : null;
-        string? problem = names is not null && (names is [] || !names.All(s_spectra.Contains))
-            ? $"{_spectra.Name} takes some of {string.Join(", ", s_spectra)}, not '{parsed.GetValue(_spectra)}'."
+        string? problem = names is not null && (names is [] || !names.All(Bandpowers.AllNames.Contains))
+            ? $"{_spectra.Name} takes some of {string.Join(", ", Bandpowers.AllNames)}, not '{parsed.GetValue(_spectra)}'."
             : !isPolarized && ((Option<bool>[])[_pureB, _pureE]).FirstOrDefault(parsed.GetValue) is { } pure
                 ? $"{pure.Name} needs Q and U, but {input.Splits[0][0]} is read as a temperature. Give --pol."
             : parsed.Has(_binEdges) && ((Option[])[_lmin, _lmax, _binWidth]).FirstOrDefault(parsed.Has) is { } other

@@ -26,6 +26,9 @@ public sealed partial class Bandpowers
         _covariance = new(covariance, LazyThreadSafetyMode.PublicationOnly);
     }
 
+    /// <summary>The nine spectra of two maps, in their usual order. The first six are those of one map.</summary>
+    public static IReadOnlyList<string> AllNames { get; } = ["TT", "EE", "BB", "TE", "TB", "EB", "ET", "BT", "BE"];
+
     /// <summary>
     /// The spectra: "TT"; or TT, EE, BB, TE, TB and EB as far as the maps have them; and perhaps ET, BT and BE.
     /// </summary>
@@ -189,9 +192,8 @@ public sealed partial class Bandpowers
         Dictionary<char, HarmonicCoefficients> one = engine.Bins.Masked(first, cancellation);
         Dictionary<char, HarmonicCoefficients> other = isOneSky ? one : engine.Bins.Masked(second, cancellation);
         Func<string, double[]>? biasOf = engine.Templates?.Bias(one, other, cancellation);
-        string[] names =
-            [.. ((string[])["TT", "EE", "BB", "TE", "TB", "EB", "ET", "BT", "BE"]).Take(allNine && !isOneSky ? 9 : 6)
-            .Where(name => name.All(field => one.ContainsKey(field) && other.ContainsKey(field)))];
+        IEnumerable<string> wanted = AllNames.Take(allNine && !isOneSky ? 9 : 6);
+        string[] names = [.. wanted.Where(name => name.All(field => one.ContainsKey(field) && other.ContainsKey(field)))];
         var pair = new MaskedPair(engine, one, other, findsPatterns, cancellation)
         {
             LowEb = findsPatterns && names.Contains("EB") && engine.Bins.Pure is null
@@ -204,6 +206,10 @@ public sealed partial class Bandpowers
 
         HealpixMap[] Cleaned(HealpixMap[] columns) => engine.Templates?.RemoveFrom(columns, cancellation) ?? columns;
     }
+
+    /// <summary>The auto spectra of other maps under the same mask and bins, whose errors will not be needed.</summary>
+    internal Bandpowers OfOtherMaps(HealpixMap[] maps) =>
+        Of(_engine, maps, maps, allNine: false, findsPatterns: false, _cancellation);
 
     /// <summary>The covariance of the bins of one spectrum.</summary>
     internal Matrix<double> CovarianceOf(string name) =>

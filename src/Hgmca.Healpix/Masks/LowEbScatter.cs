@@ -1,4 +1,5 @@
 using MathNet.Numerics.LinearAlgebra;
+using Complex = System.Numerics.Complex;
 
 namespace Hgmca.Healpix;
 
@@ -93,8 +94,18 @@ internal sealed class LowEbScatter
                         1, alm), (1, new PowerSpectrum([.. total.Zip(part, (all, some) => all - some)]).Draw(6 * draw + seed)));
         }
 
-        HarmonicCoefficients[] Masked(HarmonicCoefficients[] modes) =>
-            Weighted(FieldTransforms.Spin2.Synthesize(modes, _mask.Nside, cancellation), _mask, cancellation);
+        // Fresh maps for every draw would cost as much in page faults as a transform.
+        HarmonicCoefficients[] Masked(HarmonicCoefficients[] modes)
+        {
+            using var scratch = new Scratch();
+            Memory<double>[] stokes = scratch.TakeRows<double>(modes.Length, _mask.Storage.Length);
+            ITransformEngine engine = FieldTransforms.Spin2.Engine(_mask.Nside, Lmax, cancellation);
+            engine.Synthesize(Array.ConvertAll(modes, alm => alm.Through(null)), stokes);
+            Array.ForEach(stokes, map => SpanMath.Multiply(map.Span, _mask.Values, map.Span, adds: false));
+            Complex[][] masked = Array.ConvertAll(modes, _ => HarmonicCoefficients.Allocate(Lmax));
+            engine.Adjoint(stokes, engine.PixelArea, [.. masked]);
+            return Array.ConvertAll(masked, values => new HarmonicCoefficients(values, Lmax, null, CoordinateFrame.Unknown));
+        }
 
         double[] MeanSquares(int name) =>
             [.. Enumerable.Range(0, BinCount).Select(bin => draws.Average(draw => draw[name][bin] * draw[name][bin]))];

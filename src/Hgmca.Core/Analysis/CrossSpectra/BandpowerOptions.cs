@@ -6,8 +6,6 @@ namespace Hgmca.Core;
 [JsonConverter(typeof(RecordJson<BandpowerOptions>)), JsonRecord(typeof(BandpowerOptions))]
 public sealed record BandpowerOptions
 {
-    private static readonly string[] s_names = ["TT", "EE", "BB", "TE", "TB", "EB", "ET", "BT", "BE"];
-
     /// <inheritdoc cref="MasterOptions.Lmax"/>
     public int? Lmax { get => Master.Lmax; init => Master = Master with { Lmax = value }; }
 
@@ -42,8 +40,8 @@ public sealed record BandpowerOptions
     {
         get;
         init => field = value is null ? null
-            : value.Count > 0 && value.All(s_names.Contains) ? value.ToValueList()
-            : throw new ArgumentException($"The spectra are {string.Join(", ", s_names)}.", nameof(Spectra));
+            : value.Count > 0 && value.All(Bandpowers.AllNames.Contains) ? value.ToValueList()
+            : throw new ArgumentException($"The spectra are {string.Join(", ", Bandpowers.AllNames)}.", nameof(Spectra));
     }
 
     /// <summary>
@@ -68,6 +66,6 @@ public sealed record BandpowerOptions
             ? throw new InvalidInputException(
                 $"The maps have no {(fields == "T" ? "Q and U" : "I")}, and so no {absent}. Choose other spectra "
                 + "(`BandpowerOptions.Spectra`).")
-            : s_names.Where(name => name.All(fields.Contains)
+            : Bandpowers.AllNames.Where(name => name.All(fields.Contains)
                 && (Spectra is null || Spectra.Contains(name) || Spectra.Contains($"{name[1]}{name[0]}")));
 }

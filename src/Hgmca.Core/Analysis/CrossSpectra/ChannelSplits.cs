@@ -11,7 +11,7 @@ internal sealed class ChannelSplits
     // For the temperature, for Q and U, or for both: each split.
     private readonly ObservedMaps[][] _fields;
 
-    // For each of those, and each channel: one half of the splits less the other.
+    // For each of those, and each channel: half the difference of the splits.
     private readonly HealpixMap[][][] _differences;
     private IReadOnlyList<Angle>? _measuredAngles;
 
@@ -26,9 +26,7 @@ internal sealed class ChannelSplits
                 + $"{(Count == 1 ? "is one" : "are none")}. Give more.");
         }
 
-        _differences = Array.ConvertAll(_fields, splits => NoiseEvidence.Combine(
-            [.. splits.Select((split, i) => (i % 2 == 0 ? 1.0 / ((Count + 1) / 2) : -1.0 / (Count / 2), split))]));
-        Array.ForEach(_fields, RequireDistinct);
+        _differences = Array.ConvertAll(_fields, splits => NoiseEvidence.HalfDifferenceOf(splits[0], splits).Channels);
     }
 
     /// <summary>The splits of Q and U, if there are any.</summary>
@@ -134,23 +132,6 @@ internal sealed class ChannelSplits
 
     private Angle Derotation(int channel) =>
         Angle.FromRadians(Description.Resolution.Derotation(channel).Radians - (_measuredAngles?[channel].Radians ?? 0));
-
-    private static void RequireDistinct(ObservedMaps[] splits)
-    {
-        foreach ((int i, ObservedMaps split) in splits.Index())
-        {
-            foreach ((int channel, HealpixMap[] parts) in split.Channels.Index())
-            {
-                if (Array.Find(splits[..i], earlier =>
-                    earlier.Channels[channel][0].Values.SequenceEqual(parts[0].Values)) is { } twin)
-                {
-                    throw new InvalidInputException(
-                        $"{split.Description.Maps[channel].Name}: it equals {twin.Description.Maps[channel].Name}. "
-                        + "Give splits with independent noise.");
-                }
-            }
-        }
-    }
 
     private static Beam BeamOf(int channel, ObservedMaps[] splits) => splits[0].Description.Channels[channel].Beam ?? Beam.None;
 

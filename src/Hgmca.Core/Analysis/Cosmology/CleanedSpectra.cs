@@ -11,6 +11,9 @@ public static class CleanedSpectra
     private const int Draws = 8;
     private const double LeastBeam = 0.1;
 
+    // Where noise is below this fraction of TT in every bin, so is the scatter of one draw against the bin's error. One serves.
+    private const double FaintNoise = 0.002;
+
     /// <summary>The lensed C_ℓ of Planck 2018 in µK² by name, with r = 0, within 1 % of CAMB's.</summary>
     /// <param name="lmax">The last multipole, from 2.</param>
     public static IReadOnlyDictionary<string, PowerSpectrum> StandardTheory(int lmax) =>
@@ -81,20 +84,38 @@ public static class CleanedSpectra
         SeparatedSky result, Func<HealpixMap[], HealpixMap[]?, Bandpowers> measure, CancellationToken cancellation)
     {
         (FittedField[] fields, HealpixMap[] maps) = (result.Fields, [.. result.Maps]);
-        if (fields.All(field => field.Observed.Noise.HalfDifference is not null))
+        if (result.HalfDifference(cancellation) is { } half)
         {
-            HealpixMap[] half =
-                [.. fields.SelectMany(field => field.With(field.Observed.Noise.HalfDifference!).Apply(cancellation))];
-            Bandpowers cross = measure(
-                [.. maps.Zip(half, (map, noise) => map.Add(noise))], [.. maps.Zip(half, (map, noise) => map.Subtract(noise))]);
-            return cross.WithWarnings(result.Notes.Where(note => note.Code == SharedNoise.Code).Warnings());
+            (HealpixMap[] first, HealpixMap[] second) = CleanedSplits.Halves(maps, half);
+            return measure(first, second).WithWarnings(result.Notes.Where(note => note.Code == SharedNoise.Code).Warnings());
         }
 
         NoiseModel[] noises = [.. fields.Select(field => field.NoiseOfMaps(cancellation))];
         NoiseDraws[] draws = [.. fields.Zip(noises, (field, noise) => new NoiseDraws(noise, field.Sky.Unit))];
         Bandpowers raw = measure(maps, null);
-        Bandpowers[] ofNoise = [.. Enumerable.Range(0, Draws).Select(index => measure([.. fields.SelectMany((field, i) => field
-            .With(draws[i].Field(seed: 0, index, field.Components.Length)).Apply(cancellation))], null))];
+        ISeparationModel[][] models = [.. fields.Zip(noises, StandIns)];
+
+        // The errors take the noise's pattern from the first draw alone.
+        HealpixMap[][] firstDraw = [.. fields.Select((_, place) => Cleaned(place, index: 0))];
+        List<Bandpowers> ofNoise = [measure([.. firstDraw.SelectMany(parts => parts)], null)];
+        bool redrawsT = raw.Names.Contains("TT")
+            && ofNoise[0]["TT"].Dl.Zip(raw["TT"].Dl).Any(bin => bin.First > FaintNoise * bin.Second);
+        for (int index = 1; index < Draws; index++)
+        {
+            IEnumerable<HealpixMap> draw =
+                fields.SelectMany((field, place) => field.Spin == 0 && !redrawsT ? firstDraw[place] : Cleaned(place, index));
+            ofNoise.Add(raw.OfOtherMaps([.. draw]));
+        }
+
         return raw.LessNoise(ofNoise).WithWarnings(noises.SelectMany(noise => noise.Notes).Once().Warnings());
+
+        ISeparationModel[] StandIns(FittedField field, NoiseModel noise) => Array.ConvertAll(
+            BandCut.Of(field, raw.Bins[^1].Lmax, isAnalyzed: false), model => NoiseShortcut.For(model, noise, ignoresTail: true));
+
+        HealpixMap[] Cleaned(int place, int index)
+        {
+            ObservedMaps noise = draws[place].Field(seed: 0, index, fields[place].Components.Length);
+            return new FittedField(fields[place].With(noise).Sky, models[place]).Apply(cancellation);
+        }
     }
 }

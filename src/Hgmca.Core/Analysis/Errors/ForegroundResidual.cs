@@ -15,7 +15,9 @@ internal sealed class ForegroundResidual
     // Where a band's window has fallen below this, its weights hardly count.
     private const double MinFade = 1e-3;
 
+    // Its bands that matter, and what those leave of each multipole.
     private readonly SeparationModel _model;
+    private readonly double[] _fade;
     private readonly int _region;
     private readonly MultiFrequencySky _sky;
     private readonly FieldNoise _noise;
@@ -28,15 +30,17 @@ internal sealed class ForegroundResidual
     public ForegroundResidual(
         SeparationModel model, int region, MultiFrequencySky sky, FieldNoise noise, CancellationToken cancellation)
     {
-        PatchLayout[] layouts = ForegroundFilter.LayoutsFor([.. model.Bands], sky.Description);
+        _model = BandCut.Of(model);
+        _fade = BandCut.Fade(model, _model);
+        PatchLayout[] layouts = ForegroundFilter.LayoutsFor([.. _model.Bands], sky.Description);
         JobMemory.Require(
             model.ApplyBytes + model.WholeScaleBytes + ForegroundFilter.Bytes(layouts, sky.Description), sky.Description);
-        (_model, _region, _sky, _noise, _holes, _channels, _cancellation) =
-            (model, region, sky, noise, new(sky), model.ChannelsOf(sky, cancellation), cancellation);
+        (_region, _sky, _noise, _holes, _channels, _cancellation) =
+            (region, sky, noise, new(sky), model.ChannelsOf(sky, cancellation), cancellation);
 
         // A band that is borrowed keeps the weights and the foregrounds of the one that it comes from.
         (BandWeights Ilc, ForegroundSpace[][] Spaces)[] fitted =
-            [.. DataIn(model.Bands, _channels).Select(band => ForegroundFilter.FitBand(band, _holes, theory: null))];
+            [.. DataIn(_model.Bands, _channels).Select(band => ForegroundFilter.FitBand(band, _holes, theory: null))];
         _filter = new([.. InRegion(fitted.Select(band => band.Ilc))
             .Select(ilc => (ilc, fitted.First(band => ReferenceEquals(band.Ilc.Fields[0], ilc.Fields[0])).Spaces))]);
     }
@@ -65,7 +69,7 @@ internal sealed class ForegroundResidual
     /// <remarks>Small scales have so many modes that all draws share them.</remarks>
     public IEnumerable<HarmonicCoefficients> ChanceErrors()
     {
-        HarmonicCoefficients cmb = Sum(_filter.Ilc, _channels);
+        HarmonicCoefficients cmb = Sum(_filter.Ilc, _channels).FilterOwn([.. _fade.Select(kept => 1 / Math.Max(MinFade, kept))]);
         FitMask seen = _holes.For([.. Bands.SelectMany(band => band.Channels).Distinct()]);
         double[] spectrum = seen.IsNarrowed
             ? seen.SpectrumOf(cmb, [.. Enumerable.Range(1, cmb.Lmax + 1).Select(l => (double)l)], _cancellation)
@@ -73,7 +77,7 @@ internal sealed class ForegroundResidual
 
         // Where a result fades in, it is not the CMB that the channels hold, and cannot be swapped for another.
         int firstL = Math.Max(ChannelBand.FirstMultipole, _model.Transfer?.Factors.Length ?? 0);
-        HarmonicCoefficients fine = Draw(0, _model.Bands).From(Math.Max(firstL, LargeScales + 1));
+        HarmonicCoefficients fine = Draw(0, _model.Bands, _fade).From(Math.Max(firstL, LargeScales + 1));
         if (firstL > LargeScales)
         {
             return [fine];
@@ -86,10 +90,15 @@ internal sealed class ForegroundResidual
                 region with { Channels = [.. region.Channels.Intersect(fitted.SelectMany(band => band.Channels))] };
             return fitted is [{ Lmin: <= LargeScales } lowest, ..] ? used.Split(lowest.Lmin, lmax) : [];
         });
-        return Enumerable.Range(1, Draws).Select(index => HarmonicCoefficients
-            .Sum(fine.Lmax, (1, fine), (1, Draw(index, coarse).Filter(Beam.None.ToWindow(LargeScales)))).From(firstL));
+        return Enumerable.Range(1, Draws).Select(WithLargeScales);
 
-        HarmonicCoefficients Draw(int index, IReadOnlyList<ChannelBand> bands)
+        HarmonicCoefficients WithLargeScales(int index)
+        {
+            HarmonicCoefficients large = Draw(index, coarse, fade: null).Filter(Beam.None.ToWindow(LargeScales)).From(firstL);
+            return HarmonicCoefficients.Sum(fine.Lmax, (1, fine), (1, large));
+        }
+
+        HarmonicCoefficients Draw(int index, IReadOnlyList<ChannelBand> bands, double[]? fade)
         {
             int lmax = BorrowedWeights.SourcesOf(_region, bands, Footprints)[^1].Lmax;
             HarmonicCoefficients other =
@@ -99,18 +108,22 @@ internal sealed class ForegroundResidual
                     HarmonicCoefficients.Sum(Math.Min(bands[^1].Lmax, alm.Lmax), (1, alm), (-1, cmb), (1, other)))];
             IEnumerable<BandWeights> refitted =
                 DataIn(bands, swapped).Select(band => new BandWeights(band.Band, ForegroundFilter.CellsOf(band).WeighOnTree()));
-            return HarmonicCoefficients.Sum(bands[^1].Lmax, (1, Sum(InRegion(refitted), swapped)), (-1, other));
+            HarmonicCoefficients expected = fade is null ? other : other.Filter(fade);
+            return HarmonicCoefficients.Sum(bands[^1].Lmax, (1, Sum(InRegion(refitted), swapped)), (-1, expected));
         }
     }
 
     // The foregrounds of a channel that begins late fade in with its first band. That fade is undone, since weights need the same
     // foregrounds in all channels in order to cancel them.
-    private HarmonicCoefficients[] Foregrounds() => [.. _filter.Apply(_channels, _cancellation).Select((alm, channel) =>
+    private HarmonicCoefficients[] Foregrounds() =>
+        [.. RoughForegrounds.Of(_filter, _channels, _sky.Description.Resolution.Output, _cancellation).Select(Unfaded)];
+
+    private HarmonicCoefficients Unfaded(HarmonicCoefficients alm, int channel)
     {
         ChannelBand[] before = [.. Bands.TakeWhile(band => !band.Channels.Contains(channel))];
         return before is [] ? alm : alm.Filter([.. Enumerable.Range(0, alm.Lmax + 1).Select(l =>
             1 / Math.Max(MinFade, 1 - before.Sum(band => l <= band.Lmax ? band.Window[l] * band.Window[l] : 0)))]);
-    })];
+    }
 
     private HarmonicCoefficients Sum(IEnumerable<BandWeights> bands, IReadOnlyList<HarmonicCoefficients> channels)
     {
@@ -122,7 +135,14 @@ internal sealed class ForegroundResidual
     private BandWeights[] InRegion(IEnumerable<BandWeights> fitted) =>
         BorrowedWeights.In(_region, BorrowedWeights.Complete([.. fitted], Footprints));
 
-    private IEnumerable<BandData> DataIn(IReadOnlyList<ChannelBand> bands, IReadOnlyList<HarmonicCoefficients> channels) =>
-        BorrowedWeights.SourcesOf(_region, bands, Footprints)
-            .Select(band => new BandData(_sky, band, channels, _holes, _noise, _cancellation) { Lmax = bands[^1].Lmax });
+    private IEnumerable<BandData> DataIn(IReadOnlyList<ChannelBand> bands, IReadOnlyList<HarmonicCoefficients> channels)
+    {
+        foreach (ChannelBand band in BorrowedWeights.SourcesOf(_region, bands, Footprints))
+        {
+            Garbage.Recycle();
+            yield return new(_sky, band, channels, _holes, _noise, _cancellation) { Lmax = bands[^1].Lmax };
+        }
+
+        Garbage.Recycle();
+    }
 }

@@ -103,7 +103,6 @@ public sealed class MapErrors
             ];
         }
 
-
         HealpixMap[] Maps(HarmonicCoefficients[] sets) =>
             field.Observed.Transforms.Synthesize(
                 [.. sets.Select(set => set.PaddedTo(sets.Max(other => other.Lmax)))], field.Sky.Nside, cancellation);
@@ -129,7 +128,7 @@ public sealed class MapErrors
             : RobustScale.DeviationPerMad * measured.Select(one => Math.Abs(one.Gain - 1)).Median();
         double relative = scatter * scatter / measured.Length + measured.Where(one => one.GainError > 0)
             .Select(one => one.GainError * one.GainError).DefaultIfEmpty().Min();
-        var spectrum = PowerSpectrum.Of(model.ApplyToHarmonics(sky, cancellation));
+        var spectrum = PowerSpectrum.Of(BandCut.Of(model).ApplyToHarmonics(sky, cancellation));
         return relative * Enumerable.Range(0, spectrum.Lmax + 1).Skip(ChannelBand.FirstMultipole)
             .Sum(l => (2 * l + 1) * spectrum[l]) / (4 * Math.PI * sky.Observed.SkyFraction);
     }

@@ -51,7 +51,7 @@ internal sealed class NullSpectra
             [.. Enumerable.Range(0, splits.Length).GroupBy(i => i * count / splits.Length).Select(group => group.ToArray())];
         HealpixMap[][] excesses =
             [.. groups.Take(count == 2 ? 1 : count).Select(group => CleanedSplits.Excess(result, splits, group, cancellation))];
-        HealpixMap[]? half = count == 2 ? excesses[0] : CleanedSplits.HalfDifference(result, cancellation);
+        HealpixMap[]? half = count == 2 ? excesses[0] : result.HalfDifference(cancellation);
         if ((excesses.FirstOrDefault() ?? half) is not { } difference)
         {
             return new(maps.Length == 1 ? [] : new NullSpectra(maps, weights, options, cancellation).OfParity(null));
@@ -151,6 +151,7 @@ internal sealed class NullSpectra
             return null;
         }
 
+        Garbage.Recycle();
         Matrix<double> mean = CreateMatrix.Dense(kept, spectra.Names.Count * bins, (row, column) =>
             column % bins == _firstBin + row && places.Contains(column / bins) ? 1.0 / places.Length : 0);
         Vector<double> powers = mean * CreateVector.DenseOfEnumerable(spectra.Names.SelectMany(name => spectra[name].Dl));

@@ -1,3 +1,5 @@
+using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
 using MathNet.Numerics.Statistics;
 
 namespace Hgmca.Core;
@@ -28,49 +30,53 @@ internal sealed class VarianceGrid(MultiFrequencySky sky)
     /// <summary>That of noise through the weights of a model's region. Scales overlap little, so their variances add.</summary>
     public double[] OfNoise(SeparationModel model, int region, NoiseModel noise)
     {
-        (double[] sum, int[] rings) = (new double[Grid.PixelCount], NestedOrder.RingIndices(Grid.Nside));
-        double[][] patterns =
-            [.. Enumerable.Range(0, model.ChannelCount).Select(i => noise.Pattern(i, PatchTree.LevelWith(sum.Length)))];
+        int[] ringIndices = NestedOrder.RingIndices(Grid.Nside);
+        double[] sum = new double[Grid.PixelCount];
+        double[][] patterns = ParallelLoop.Select(model.ChannelCount, PatternOnRings);
         foreach ((PatchLayout layout, IReadOnlyList<WeightField> fields) in BorrowedWeights.In(region, model.WeightsByBand))
         {
-            double[][] own = layout.Band.Select(patterns);
             foreach ((PatchedScale scale, WeightField field) in layout.Scales.Zip(fields))
             {
                 double[] powers =
                     [.. noise.Through(layout.Band, scale.Wavelet.Lmax, l => scale.Wavelet.Window[l]) / (4 * Math.PI)];
-                double[]? weights = field.CellCount == 1 ? null : (field as BlendedWeights)?.OnGrid(Grid.Nside)
-                    ?? [.. Enumerable.Range(0, sum.Length)
-                        .SelectMany(pixel => field.At(new HealpixGrid(Grid.Nside).DirectionOf(pixel)))];
-                ParallelLoop.Fill(sum, cell =>
-                {
-                    (double total, int first) = (sum[cell], weights is null ? 0 : rings[cell] * powers.Length);
-                    for (int i = 0; i < powers.Length; i++)
-                    {
-                        double weight = (weights ?? field.Values)[first + i];
-                        total += weight * weight * powers[i] * own[i][cell];
-                    }
-
-                    return total;
-                });
+                AddNoise(sum, field, powers, layout.Band.Select(patterns));
             }
         }
 
         // Pixels that are added with no transform keep their noise beyond the band limit.
         double beyond =
             model is IlcModel { Lmax: null } ? 12.0 * sky.Nside * sky.Nside / Math.Pow(model.Bands[^1].Lmax + 1, 2) : 1;
-        return Array.ConvertAll(sum, variance => beyond * variance);
+        return Array.ConvertAll(ringIndices, pixel => beyond * sum[pixel]);
+
+        double[] PatternOnRings(int channel)
+        {
+            double[] nested = noise.Pattern(channel, PatchTree.LevelWith(sum.Length)), onRings = new double[sum.Length];
+            for (int cell = 0; cell < nested.Length; cell++)
+            {
+                onRings[ringIndices[cell]] = nested[cell];
+            }
+
+            return onRings;
+        }
     }
 
     /// <summary>
     /// That of some draws of an error, as T or as Q and U. Their square is averaged over several widths, so that it follows a
     /// bright spot and still does not vanish where the draws happen to.
     /// </summary>
-    /// <param name="draws">The draws.</param>
+    /// <param name="draws">The draws, as whole RING maps with the sky's nside.</param>
     /// <param name="finestNside">That of the narrowest average.</param>
     public double[] OfDraws(IEnumerable<HealpixMap[]> draws, int finestNside)
     {
-        HealpixMap[] each = [.. draws.SelectMany(parts => parts).Select(part => part.Squared().OnGrid(Grid))];
-        HealpixMap squares = each.Aggregate((a, b) => a.Add(b)).Scale(1.0 / each.Length);
+        (double[] sums, int count) = (new double[new HealpixGrid(sky.Nside).PixelCount], 0);
+        foreach (HealpixMap part in draws.SelectMany(parts => parts))
+        {
+            TensorPrimitives.MultiplyAdd(part.Values, part.Values, sums, sums);
+            count++;
+            Garbage.Recycle();
+        }
+
+        HealpixMap squares = new HealpixMap(new(sky.Nside), sums, unit: null, sky.Frame).OnGrid(Grid).Scale(1.0 / count);
         int[] nsides = [.. Enumerable.Range(0, 3).Select(step => Math.Max(1, Math.Min(finestNside, Grid.Nside) >> step))];
         double[][] averages = Array.ConvertAll(nsides, nside => Blurred(squares.OnGrid(new(nside, PixelOrdering.Nested))));
         return ParallelLoop.Fill(new double[Grid.PixelCount], cell => averages.Average(average => average[cell]));
@@ -89,6 +95,45 @@ internal sealed class VarianceGrid(MultiFrequencySky sky)
     /// <summary>The root of some variances, on a sky's own pixels.</summary>
     public HealpixMap ToSigma(double[] variances) => sky.Flag(
         new HealpixMap(Grid, Array.ConvertAll(variances, Math.Sqrt), sky.Unit, sky.Frame).OnGrid(new(sky.Nside)));
+
+    // Adds Σ w²·power·pattern over the channels to each RING pixel.
+    private void AddNoise(double[] sum, WeightField field, double[] powers, double[][] patterns)
+    {
+        ParallelLoop.For(4 * Grid.Nside - 1, AddRing);
+
+        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+        void AddRing(int index)
+        {
+            var ring = Ring.At(Grid.Nside, index + 1);
+            var stencil = new BilinearStencil((field as BlendedWeights)?.Nside ?? 1, ring.Theta);
+            Span<(long Pixel, double Weight)> terms = stackalloc (long, double)[BilinearStencil.Size];
+            double[] weights = [.. field.Cell(0)];
+            for (int offset = 0, pixel = (int)ring.FirstPixel; offset < ring.Length; offset++, pixel++)
+            {
+                if (field is BlendedWeights)
+                {
+                    stencil.At(ring.PhiAt(offset), terms);
+                    Array.Clear(weights);
+                    foreach ((long cell, double fraction) in terms)
+                    {
+                        SpanMath.AddScaled(field.Cell(cell), fraction, weights);
+                    }
+                }
+                else if (field.CellCount > 1)
+                {
+                    weights = field.At(new HealpixGrid(Grid.Nside).DirectionOf(pixel));
+                }
+
+                double total = sum[pixel];
+                for (int channel = 0; channel < weights.Length; channel++)
+                {
+                    total += weights[channel] * weights[channel] * powers[channel] * patterns[channel][pixel];
+                }
+
+                sum[pixel] = total;
+            }
+        }
+    }
 
     // Where a cell lies partly outside all regions, the shares are those of its covered part.
     private double[] ShareOf(int region) => sky.Description.Footprints!.Uncovered

@@ -7,12 +7,6 @@ namespace Hgmca.Core;
 /// </remarks>
 internal static class CleanedSplits
 {
-    /// <summary>Half the difference of the two halves of the splits; null unless every field has splits.</summary>
-    public static HealpixMap[]? HalfDifference(SeparatedSky result, CancellationToken cancellation) =>
-        result.Fields.All(field => field.Observed.Noise.HalfDifference is not null)
-            ? [.. result.Fields.SelectMany(field => field.With(field.Observed.Noise.HalfDifference!).Apply(cancellation))]
-            : null;
-
     /// <summary>The two halves, whose mean is some maps.</summary>
     public static (HealpixMap[] First, HealpixMap[] Second) Halves(HealpixMap[] maps, HealpixMap[] halfDifference) =>
         ([.. maps.Zip(halfDifference, (map, noise) => map.Add(noise))], Subtract(maps, halfDifference));

@@ -1,4 +1,5 @@
 using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
 
 namespace Hgmca.Core;
 
@@ -13,6 +14,9 @@ internal sealed class NoiseDraws(NoiseModel noise, string? unit)
     // On coarser maps the poles, where pixels and coefficients differ, would count for more, and there is little time to save.
     private const int MinNsideForCoefficients = 256;
 
+    // White noise that has been taken through the stages and back differs from white by rounding, which is not worth a transform.
+    private const double WhiteTolerance = 1e-12;
+
     private SkyDescription Sky => noise.Sky;
 
     // Each channel's rms in its RING pixels, over that of the whole sky. Missing pixels stay missing.
@@ -25,6 +29,7 @@ internal sealed class NoiseDraws(NoiseModel noise, string? unit)
     /// <summary>One draw of every channel, with one map each or with Q and U.</summary>
     public ObservedMaps Field(int seed, int index, int parts)
     {
+        Garbage.Recycle();
         double[][]? deviations = Deviations;
         ConvertedChannel[] channels = ParallelLoop.Select(Sky.Maps.Count, channel => new ConvertedChannel(
             [.. SeedsOf(seed, index, channel, parts).Select(partSeed => Map(channel, partSeed, deviations?[channel]))],
@@ -35,41 +40,67 @@ internal sealed class NoiseDraws(NoiseModel noise, string? unit)
 
     /// <summary>What the model of T, or those of E and B, make of each of some draws.</summary>
     /// <remarks>
-    /// Even noise has independent coefficients. So after one draw has shown that the models take such a sky, fine ones are drawn
-    /// as coefficients, and need no analysis.
+    /// Even noise has independent coefficients. So on fine maps all draws but the first are made as coefficients, and need no
+    /// analysis.
     /// </remarks>
     public IEnumerable<HealpixMap[]> Through(ISeparationModel[] models, int count, int seed, CancellationToken cancellation)
     {
         bool byCoefficients = noise.Patterns is null && Sky.Nside >= MinNsideForCoefficients && models.All(model =>
             model is SeparationModel { AddsPixels: false, Record.Sky.Footprints: null } linear
                 && linear.Bands[^1].Lmax <= SphericalHarmonics.DefaultLmax(Sky.Nside));
-        FittedField? first = null;
-        FieldChannels? drawn = null;
-        for (int index = 0; index < count; index++)
-        {
-            if (first is null || !byCoefficients)
-            {
-                first = new(Field(seed, index, models.Length).Components[0], models);
-                yield return first.Apply(cancellation);
-                continue;
-            }
+        models = Array.ConvertAll(models, model => NoiseShortcut.For(model, noise, ignoresTail: false));
+        return byCoefficients
+            ? AsCoefficients(models, count, seed, cancellation)
+            : Enumerable.Range(0, count).Select(index => Conformed(models, seed, index).Apply(cancellation));
+    }
 
-            // One set of arrays, which no sky holds, serves all the draws.
-            drawn ??= ((SeparationModel)models[0]).Record.Stages.Analyze(first.Observed, cancellation)
-                .Select((_, alm) => alm.From(0));
+    private FittedField Conformed(ISeparationModel[] models, int seed, int index) =>
+        new(Field(seed, index, models.Length).Components[0], models);
+
+    // One set of arrays, which no sky holds, serves all the draws.
+    private IEnumerable<HealpixMap[]> AsCoefficients(
+        ISeparationModel[] models, int count, int seed, CancellationToken cancellation)
+    {
+        (FittedField blank, FieldChannels drawn) = AnalyzeFirst(models, seed, cancellation);
+        MemoryBudget.Reclaim(models.Length * Sky.MapBytes);
+        yield return blank.ApplyToChannels(drawn, cancellation);
+
+        int firstL = drawn.Spin == 0 ? (int)blank.Sky.Options.Remove : ChannelBand.FirstMultipole;
+        double[][] amplitudes = [.. Enumerable.Range(0, drawn.Count).Select(AmplitudesOf)];
+        for (int index = 1; index < count; index++)
+        {
+            Garbage.Recycle();
             for (int channel = 0; channel < drawn.Count; channel++)
             {
-                foreach ((HarmonicCoefficients alm, int partSeed) in drawn.Channel(channel)
-                    .Zip(SeedsOf(seed, index, channel, models.Length)))
+                int[] seeds = SeedsOf(seed, index, channel, models.Length);
+                foreach ((HarmonicCoefficients alm, int partSeed) in drawn.Channel(channel).Zip(seeds))
                 {
-                    int firstL = drawn.Spin == 0 ? (int)first.Sky.Options.Remove : ChannelBand.FirstMultipole;
-                    GaussianNoise.Fill(alm.Storage, partSeed, [.. first.Sky.Description.Resolution.Transfer(channel, alm.Lmax)
-                        .Select((gain, l) => l < firstL ? 0 : gain * Math.Sqrt(noise.Power(channel, l)))]);
+                    GaussianNoise.Fill(alm.Storage, partSeed, amplitudes[channel]);
                 }
             }
 
-            yield return first.ApplyToChannels(drawn, cancellation);
+            yield return blank.ApplyToChannels(drawn, cancellation);
         }
+
+        double[] AmplitudesOf(int channel) =>
+        [
+            .. blank.Sky.Description.Resolution.Transfer(channel, drawn.Channel(channel)[0].Lmax)
+                .Select((gain, l) => l < firstL ? 0 : gain * Math.Sqrt(noise.Power(channel, l))),
+        ];
+    }
+
+    // The first draw's coefficients, and a sky like it whose channels share maps of zeros, so that its pixels need not be held.
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private (FittedField Blank, FieldChannels Drawn) AnalyzeFirst(
+        ISeparationModel[] models, int seed, CancellationToken cancellation)
+    {
+        FittedField first = Conformed(models, seed, index: 0);
+        SeparationModel[] linear = [.. models.Cast<SeparationModel>()];
+        Array.ForEach(linear, model => model.Conform(first.Sky));
+        Dictionary<int, HealpixMap> zeros = first.Observed.Channels.Select(parts => parts[0]).DistinctBy(map => map.Nside)
+            .ToDictionary(map => map.Nside, map => map.WithStorage(new double[map.Storage.Length]));
+        HealpixMap[][] blank = [.. first.Observed.Channels.Select(parts => Array.ConvertAll(parts, map => zeros[map.Nside]))];
+        return (first.With(first.Observed.With(blank)), linear[0].Record.Stages.Analyze(first.Observed, cancellation));
     }
 
     private static int[] SeedsOf(int seed, int index, int channel, int parts)
@@ -84,7 +115,7 @@ internal sealed class NoiseDraws(NoiseModel noise, string? unit)
         var grid = new HealpixGrid(Sky.Maps[channel].Nside);
         double[] spectrum = [.. Enumerable.Range(0, 3 * grid.Nside).Select(l => noise.Power(channel, l))];
         double white = spectrum.Min();
-        double[] values = spectrum.Max() > white
+        double[] values = spectrum.Max() > (1 + WhiteTolerance) * white
             ? new PowerSpectrum([.. spectrum.Select(power => power - white)]).Draw(KeyedRandom.Seed(seed, Stream, 0))
                 .Synthesize(grid.Nside).Storage
             : new double[grid.PixelCount];

@@ -47,7 +47,8 @@ public sealed class PropagatedNoise
 
     /// <summary>
     /// Draws an instrument's noise and sends it through any model. Even noise from nside 256 is drawn as coefficients, which
-    /// need no analysis. Its draws after the first are then not those of <see cref="ChannelNoise.Draw"/>.
+    /// need no analysis. Its draws after the first are then not those of <see cref="ChannelNoise.Draw"/>. From that nside, each
+    /// result is also good only to about 0.5 % of its rms, which saves half the transforms.
     /// </summary>
     /// <param name="model">The model.</param>
     /// <param name="noise">The noise of its channels.</param>

@@ -37,7 +37,7 @@ public sealed class SpectrumWorkspace
 
         HealpixMap[] maps = [.. result.Maps];
         (HealpixMap[] first, HealpixMap[] second) =
-            CleanedSplits.HalfDifference(result, cancellation) is { } half ? CleanedSplits.Halves(maps, half) : (maps, maps);
+            result.HalfDifference(cancellation) is { } half ? CleanedSplits.Halves(maps, half) : (maps, maps);
         IReadOnlyDictionary<string, BinnedSpectrum> spectra = _scalar is null
             ? _stokes!.Cross(StokesMap.Of(first), StokesMap.Of(second), cancellation).ByName
             : new Dictionary<string, BinnedSpectrum> { ["TT"] = _scalar.Cross(first[0], second[0], cancellation) };

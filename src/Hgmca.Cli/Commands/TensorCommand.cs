@@ -29,6 +29,9 @@ internal sealed class TensorCommand : WritingCommand
     private readonly Option<bool> _freeLensing = Flag("--free-lensing", "Marginalise over that factor.");
     private readonly Option<bool> _noTemplate =
         Flag("--no-template", "Take the foreground residual, or the moments of the SEDs, to be zero.");
+    private readonly Option<bool> _keepCommonAngle =
+        Flag("--keep-common-angle", "Leave the polarisation angle that all channels share. Not with a model.");
+
     private readonly Option<string> _lensed = Input("--camb", "Lensed spectra with r = 0, for their BB. Default: Planck 2018.");
     private readonly Option<string> _tensors =
         Input("--camb-tensor", "Spectra of tensors alone, with r = 1 at 0.05/Mpc and no tilt. Default: Planck 2018.");
@@ -47,7 +50,8 @@ internal sealed class TensorCommand : WritingCommand
         Options.Remove(_sky.Weights);
     }
 
-    private Option[] OfRunFile => [.. _mask.All, _lmin, _lmax, _binWidth, _lensing, _freeLensing, _noTemplate, _lensed, _tensors];
+    private Option[] OfRunFile =>
+        [.. _mask.All, _lmin, _lmax, _binWidth, _lensing, _freeLensing, _noTemplate, _keepCommonAngle, _lensed, _tensors];
 
     protected override void Run(ParseResult parsed, bool overwrite)
     {
@@ -90,7 +94,7 @@ internal sealed class TensorCommand : WritingCommand
         SplitOptions named = _sky.Sky.Splits;
         Option? stray =
             _sky.OfRunFile.Concat(_sky.Sky.OfFiles).Where(option => option.Name is not (FwhmName or BeamName or PixelWindowName))
-            .Intersect(Options).FirstOrDefault(parsed.Has);
+            .Append(_keepCommonAngle).Intersect(Options).FirstOrDefault(parsed.Has);
         string[][] splits = named.Read(
             parsed, Context, (
                 MapsOf(parsed, named.First, Context), MapsOf(parsed, named.Second, Context)), count: null, listed: []);
@@ -111,7 +115,10 @@ internal sealed class TensorCommand : WritingCommand
             PixelWindow = parsed.GetResult(PixelWindowName) is OptionResult { Implicit: false }
                 ? parsed.GetValue<bool>(PixelWindowName) : null,
         };
-        PolarizedModel model = PolarizedModel.ReadFits(path, Context.Cancellation);
+        PolarizedModel stored = PolarizedModel.ReadFits(path, Context.Cancellation);
+
+        // Without the model of T, no I is read.
+        var model = new PolarizedModel(stored.E, stored.B);
         HealpixMap mask = _mask.Read(parsed, Context)!;
         PolarizedSky[] skies = Array.ConvertAll(splits, maps => model.ReadSky(maps, Context.Cancellation));
         Context.Warn(skies.SelectMany(sky => sky.B.Warnings).Distinct());
@@ -132,6 +139,7 @@ internal sealed class TensorCommand : WritingCommand
                 BinWidth = parsed.GetValue(_binWidth),
                 LensingAmplitude = parsed.GetValue(_freeLensing) ? null : parsed.GetValue(_lensing) ?? usual.LensingAmplitude,
                 MarginalizeForegrounds = !parsed.GetValue(_noTemplate),
+                KeepCommonAngle = parsed.GetValue(_keepCommonAngle),
                 LensingSpectrum = BbOf(_lensed),
                 TensorSpectrum = BbOf(_tensors),
             };

@@ -56,6 +56,6 @@ public sealed partial class SeparatedSky
         HealpixMap mask, TensorOptions? options = null, CancellationToken cancellation = default)
     {
         options ??= new();
-        return new(TemplateFit.Of(Fields[^1], mask, options, cancellation), options);
+        return new(TemplateFit.Of(Fields[^1], isAnalyzed: true, mask, options, cancellation), options);
     }
 }

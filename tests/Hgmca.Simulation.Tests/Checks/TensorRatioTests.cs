@@ -67,6 +67,21 @@ public class TensorRatioTests
     }
 
     [Test]
+    public void TheCommonAngleIsKeptOnRequest()
+    {
+        (double sin, double cos) = Math.SinCos(double.DegreesToRadians(2 * 3));
+        PolarizedSky[] turned = Changed((_, map) =>
+            new StokesMap(null, map.Q.Scale(cos).Subtract(map.U.Scale(sin)), map.U.Scale(cos).Add(map.Q.Scale(sin))));
+        var options = new TensorOptions { MarginalizeForegrounds = false };
+
+        TensorLikelihood undone = turned.FitTensorRatio(options: options), kept = turned.FitTensorRatio(options: options with { KeepCommonAngle = true });
+
+        Assert.That(undone.Notes.Single(note => note.Code == "angles-corrected").Message, Does.Contain("`KeepCommonAngle`"));
+        Assert.That(kept.Notes.Select(note => note.Code), Does.Not.Contain("angles-corrected"));
+        Assert.That(kept.BestFit, Is.GreaterThan(undone.BestFit + undone.Sigma));
+    }
+
+    [Test]
     public void WrongAnglesAndGainsHardlyMoveIt()
     {
         TensorLikelihood fit = Changed((channel, map) =>

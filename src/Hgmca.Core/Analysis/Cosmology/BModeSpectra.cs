@@ -8,6 +8,9 @@ namespace Hgmca.Core;
 /// </remarks>
 internal sealed class BModeSpectra
 {
+    /// <summary>What begins a refusal of a model.</summary>
+    public const string Purpose = "Fits of r";
+
     private const double TaperDegrees = 3;
     private const int MostLmax = 300, LeastWidth = 10;
 
@@ -17,14 +20,16 @@ internal sealed class BModeSpectra
     private readonly PolarizedMasterEstimator? _spin;
     private readonly CancellationToken _cancellation;
 
+    /// <param name="field">The mean of the splits, with half their difference.</param>
+    /// <param name="isAnalyzed">Whether the models have been applied to it, so that its coefficients are at hand.</param>
+    /// <param name="mask">Above zero where the sky is kept.</param>
+    /// <param name="options">The settings.</param>
+    /// <param name="cancellation">Stops the work.</param>
     public BModeSpectra(
-        FittedField first, FittedField second, HealpixMap mask, TensorOptions options, CancellationToken cancellation,
-        IEnumerable<Note>? notesOfSplits = null)
+        FittedField field, bool isAnalyzed, HealpixMap mask, TensorOptions options, CancellationToken cancellation)
     {
-        ((SeparationModel ofB, MultiFrequencySky one), MultiFrequencySky other) =
-            (first.OfCmb("Fits of r")[1], second.OfCmb("Fits of r")[1].Sky);
-        var both = MultiFrequencySky.FromSplits(one, other);
-        Notes = [.. (notesOfSplits ?? []).Concat(both.Notes).Where(note => note.Code == SharedNoise.Code).Take(1)];
+        (SeparationModel ofB, MultiFrequencySky both) = field.OfCmb(Purpose)[1];
+        Notes = [.. both.Notes.Where(note => note.Code == SharedNoise.Code).Take(1)];
         Beam beam = options.Beam ?? ofB.OutputBeam ?? throw new InvalidInputException(
             "The model was fitted without beams, and r depends on the maps' beam. Give it (`Beam`); 0 means none.");
         HealpixMap weights = SkyMask.OnGrid(mask, both.Frame, new(both.Nside)).WithOrigin(mask.Origin);
@@ -39,6 +44,11 @@ internal sealed class BModeSpectra
             PixelWindow = options.PixelWindow ?? bins.PixelWindow,
         };
 
+        // All that follows is linear in the splits, so it is done to their mean and to half their difference.
+        field = new(field.Sky, BandCut.Of(field, lmax, isAnalyzed));
+        ofB = (SeparationModel)field.Components[1].Model;
+        FittedField half = field.With(both.Observed.Noise.HalfDifference!);
+        MultiFrequencySky difference = half.Components[1].Sky;
         LeadingForegrounds? foregrounds = null;
         if (options.MarginalizeForegrounds)
         {
@@ -49,13 +59,16 @@ internal sealed class BModeSpectra
             foregrounds = new(mean, noise, Tapered(), shared, cancellation);
         }
 
+        Garbage.Recycle();
+
         // On a whole sky B is known exactly, and its map is masked as a temperature is. Holes need pure modes.
         (_nside, _cancellation) = (both.Nside, cancellation);
         _scalar = both.Holes is null ? new(Tapered(), bins with { Beam = beam.ForPolarization() }, cancellation) : null;
         _spin = _scalar is null ? new(weights, bins with { PureB = true }, cancellation) : null;
-        (HealpixMap[] ofOne, HealpixMap[] ofOther) = (Residual(one), Residual(other));
-        (HealpixMap[] Mean, HealpixMap[] Noise) t = Halves(ofOne, ofOther);
-        (HealpixMap[] Mean, HealpixMap[] Noise) x = Halves(Less(Result(first), ofOne), Less(Result(second), ofOther));
+        (HealpixMap[] Mean, HealpixMap[] Noise) t = (Residual(both), Residual(difference));
+        (HealpixMap[] Mean, HealpixMap[] Noise) x =
+            (CleanedSplits.Subtract(Result(field), t.Mean), CleanedSplits.Subtract(Result(half), t.Noise));
+        Garbage.Recycle();
         Bandpowers ofNoise = Measure(x.Noise);
         _auto = Measure(x.Mean).WithNoiseLike(ofNoise);
         Vector<double> smooth = _auto.SmoothPower(Name).PointwiseAbs();
@@ -64,7 +77,11 @@ internal sealed class BModeSpectra
             new(CreateVector.DenseOfEnumerable(_auto[Name].Dl), Power(x.Mean, t.Mean), Power(t.Mean, t.Mean)),
             new(CreateVector.DenseOfEnumerable(ofNoise[Name].Dl), Power(x.Noise, t.Noise), Power(t.Noise, t.Noise)));
         ForegroundCount = foregrounds?.Count ?? 0;
-        Foregrounds = ForegroundCount > 0 ? Power(Brightness(one), Brightness(other)).PointwiseMaximum(0) : null;
+        if (ForegroundCount > 0)
+        {
+            (HealpixMap[] first, HealpixMap[] second) = CleanedSplits.Halves(Brightness(both), Brightness(difference));
+            Foregrounds = Power(first, second).PointwiseMaximum(0);
+        }
 
         HealpixMap Tapered() => weights.Apodize(Angle.FromDegrees(TaperDegrees), cancellation).WithOrigin(mask.Origin);
 
@@ -103,12 +120,6 @@ internal sealed class BModeSpectra
     /// <summary>A theory through the mask and the bins.</summary>
     public Vector<double> Binned(PowerSpectrum theory) =>
         CreateVector.DenseOfEnumerable(_auto.Expected(Name, new Dictionary<string, PowerSpectrum> { [Name] = theory }).Dl);
-
-    private static HealpixMap[] Less(HealpixMap[] maps, HealpixMap[] others) =>
-        [.. maps.Zip(others, (map, other) => map.Subtract(other))];
-
-    private static (HealpixMap[], HealpixMap[]) Halves(HealpixMap[] one, HealpixMap[] other) =>
-        ([.. one.Zip(other, (a, b) => a.Add(b).Scale(0.5))], [.. one.Zip(other, (a, b) => a.Subtract(b).Scale(0.5))]);
 
     // With k the share of t that is noise, y = x + k·t. The cross spectrum of the splits is x·y of their mean less that of half
     // their difference, and its variance is the sum of xx·yy + xy² over both, for each mode.

@@ -41,9 +41,9 @@ internal sealed class LeadingForegrounds
             .Select(l => l < lmin ? 0 : Math.Sqrt(l) * Math.Exp(-l * l / (2 * width * width)))];
         _window = window;
         weights = weights.OnGrid(new(Math.Min(weights.Nside, PatchLayout.PowerOfTwo(window.Length))));
-        Matrix<double> ofNoise = Moments(noise.HalfDifference![SkyField.B]);
+        Matrix<double> ofNoise = Moments(noise.HalfDifference![SkyField.B], window, weights, cancellation);
         Vector<double> rms = ofNoise.Diagonal().PointwiseSqrt(), cmb = (1 / rms).Normalize(2);
-        Matrix<double> shared = (Moments(mean) - ofNoise).PointwiseDivide(rms.OuterProduct(rms));
+        Matrix<double> shared = (Moments(mean, window, weights, cancellation) - ofNoise).PointwiseDivide(rms.OuterProduct(rms));
 
         // The combinations of channels that hold no CMB show the foregrounds. Their covariance with all channels gives the SEDs.
         Matrix<double> across = CreateMatrix.DenseIdentity<double>(rms.Count) - cmb.OuterProduct(cmb);
@@ -55,14 +55,6 @@ internal sealed class LeadingForegrounds
                 .Select(sed => sed.Normalize(2).PointwiseMultiply(rms)));
         _projections = ParallelLoop.Select(spectra.Max(own => own.Lmax) + 1, l => Projection(seds, Precisions(l)), cancellation);
         _quietest = cmb.PointwisePower(2);
-
-        Matrix<double> Moments(IReadOnlyList<HarmonicCoefficients> channels)
-        {
-            Matrix<double> maps = CreateMatrix.DenseOfColumnArrays(FieldTransforms.Scalar
-                .Synthesize([.. channels.Select(channel => channel.Filter(window))], weights.Nside, cancellation)
-                .Select(map => map.Storage.Zip(weights.Storage, (value, weight) => value * weight).ToArray()));
-            return maps.TransposeThisAndMultiply(maps);
-        }
 
         double Modes(PowerSpectrum own) => Math.Pow(Sum(own, 1), 2) / Sum(own, 2);
 
@@ -100,6 +92,32 @@ internal sealed class LeadingForegrounds
             ? mask.WithStorage([.. mask.Storage.Zip(power, (weight, own) => weight / double.Hypot(1, Math.Max(0, own) / bright))])
                 .WithOrigin(mask.Origin)
             : mask;
+    }
+
+    // Σ W²·x·xᵀ over the pixels of the filtered channels.
+    private static Matrix<double> Moments(
+        IReadOnlyList<HarmonicCoefficients> channels, double[] window, HealpixMap weights, CancellationToken cancellation)
+    {
+        using var scratch = new Scratch();
+        Memory<double>[] maps = scratch.TakeRows<double>(channels.Count, weights.Storage.Length);
+        new HarmonicEngine(weights.Nside, window.Length - 1, cancellation)
+            .Synthesize([.. channels.Select(channel => channel.Through(window))], maps);
+        return ParallelLoop.MapRanges(weights.Storage.Length, OfRange).Aggregate((sum, part) => sum + part);
+
+        Matrix<double> OfRange(int start, int end)
+        {
+            using var memory = new Scratch();
+            Span<double> rows = memory.TakeSpan<double>(maps.Length * (end - start));
+            for (int channel = 0; channel < maps.Length; channel++)
+            {
+                Span<double> row = rows.Slice(channel * (end - start), end - start);
+                SpanMath.Multiply(maps[channel].Span[start..end], weights.Values[start..end], row, adds: false);
+            }
+
+            double[] products = new double[maps.Length * maps.Length];
+            SpanMath.Gram(rows, maps.Length, factor: 1, products);
+            return CreateMatrix.Dense(maps.Length, maps.Length, products);
+        }
     }
 
     private static HarmonicCoefficients Combine(

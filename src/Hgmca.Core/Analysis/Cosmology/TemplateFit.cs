@@ -15,21 +15,16 @@ internal static class TemplateFit
     private static readonly (double Tilt, double Prior)[] s_tilts = [(0, 1 / 6.0), (0.3, 2 / 3.0), (0.6, 1 / 6.0)];
 
     /// <summary>The fit of a polarised field that has splits.</summary>
-    public static TensorFit Of(FittedField field, HealpixMap mask, TensorOptions options, CancellationToken cancellation)
+    /// <inheritdoc cref="BModeSpectra(FittedField, bool, HealpixMap, TensorOptions, CancellationToken)" path="/param"/>
+    public static TensorFit Of(
+        FittedField field, bool isAnalyzed, HealpixMap mask, TensorOptions options, CancellationToken cancellation)
     {
-        if (field is not { Spin: 2, Observed.Noise.HalfDifference: { } half } stokes)
+        if (field is not { Spin: 2, Observed.Noise.HalfDifference: not null })
         {
             throw new InvalidInputException("A fit of r needs two splits of Q and U. Make the sky with PolarizedSky.FromSplits.");
         }
 
-        return Of(new(Split(+1), Split(-1), Guard.NotNull(mask), options, cancellation, stokes.Observed.Notes), options);
-
-        FittedField Split(int sign) =>
-            stokes.With(stokes.Observed.With(NoiseEvidence.Combine((1, stokes.Observed), (sign, half))));
-    }
-
-    public static TensorFit Of(BModeSpectra spectra, TensorOptions options)
-    {
+        var spectra = new BModeSpectra(field, isAnalyzed, Guard.NotNull(mask), options, cancellation);
         TensorFit[] fits = Array.ConvertAll(s_tilts, node => WithTilt(spectra, options, node.Tilt));
         double[] offsets = Array.ConvertAll(s_tilts, node => -2 * Math.Log(node.Prior));
         return fits.Zip(offsets).MinBy(node => node.First.ChiSquared + node.Second).First with { Cost = Mixture };

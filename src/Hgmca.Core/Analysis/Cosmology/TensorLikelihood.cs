@@ -109,10 +109,9 @@ public sealed class TensorLikelihood
         CancellationToken cancellation = default)
     {
         options ??= new();
-        var spectra =
-            new BModeSpectra(
-                Guard.NotNull(model).On(first)[^1], model.On(second)[^1], Guard.NotNull(mask), options, cancellation);
-        return new(TemplateFit.Of(spectra, options), options);
+        FittedField[] splits = [Guard.NotNull(model).On(first)[^1], model.On(second)[^1]];
+        var mean = MultiFrequencySky.FromSplits(splits.Select(split => split.OfCmb(BModeSpectra.Purpose)[0].Sky));
+        return new(TemplateFit.Of(new(mean, model.E, model.B), isAnalyzed: false, mask, options, cancellation), options);
     }
 
     /// <summary>The best value, its error and the upper limit.</summary>

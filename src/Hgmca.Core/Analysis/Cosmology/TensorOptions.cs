@@ -29,6 +29,12 @@ public sealed record TensorOptions
     /// </summary>
     public bool MarginalizeForegrounds { get; init; } = true;
 
+    /// <summary>
+    /// Whether the calibration of the channels leaves the polarisation angle that all of them share. By default it is measured
+    /// from EB and undone. A model that is given keeps its own calibration.
+    /// </summary>
+    public bool KeepCommonAngle { get; init; }
+
     /// <summary>Lensing's BB, or what delensing leaves, as C_ℓ in µK². By default that of Planck's 2018 cosmology.</summary>
     public PowerSpectrum? LensingSpectrum { get; init; }
 

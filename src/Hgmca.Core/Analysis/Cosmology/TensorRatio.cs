@@ -59,7 +59,7 @@ public static class TensorRatio
             Filter = filter,
         };
 
-        (ChannelCalibration? calibration, List<Note> notes) = Calibrate(mean, edges[^1], cancellation);
+        (ChannelCalibration? calibration, List<Note> notes) = Calibrate(mean, edges[^1], options, cancellation);
         channels = calibration?.Angles is { AreApplied: true } angles ? channels.Derotated(angles.Values) : channels;
         MomentFit? bright = options.MarginalizeForegrounds ? Fit(weights.Bright, brightModes, prior: null) : null;
         return new(Fit(weights.Faint, faintModes, bright).Summarize(notes), options);
@@ -105,8 +105,9 @@ public static class TensorRatio
         IReadOnlyList<PolarizedSky> splits, HealpixMap mask, TensorOptions options, CancellationToken cancellation)
     {
         var sky = PolarizedSky.FromSplits(splits.Select(split => split.WithoutTemperature()));
-        SeparatedSky cleaned = PolarizedSolver.Fit(sky, cancellation: cancellation).Separate(sky, cancellation);
-        TensorFit fit = TemplateFit.Of(cleaned.Fields[^1], mask, options, cancellation);
+        SeparationOptions method = SeparationMethods.Default with { KeepCommonAngle = options.KeepCommonAngle };
+        SeparatedSky cleaned = PolarizedSolver.Fit(sky, method, cancellation: cancellation).Separate(sky, cancellation);
+        TensorFit fit = TemplateFit.Of(cleaned.Fields[^1], isAnalyzed: true, mask, options, cancellation);
         Note route = Note.Choice("tensor-route", "to clean the maps first, since they cover the whole sky");
         IEnumerable<Note> warnings = cleaned.Notes.Where(note => note.Severity == NoteSeverity.Warning);
         return new(fit with { Notes = [route, .. warnings, .. fit.Notes] }, options);
@@ -147,15 +148,18 @@ public static class TensorRatio
     }
 
     // The checks and the calibration with which every separation begins. What they say of the map's bands does not apply.
-    private static (ChannelCalibration?, List<Note>) Calibrate(ObservedMaps mean, int lmax, CancellationToken cancellation)
+    private static (ChannelCalibration?, List<Note>) Calibrate(
+        ObservedMaps mean, int lmax, TensorOptions options, CancellationToken cancellation)
     {
         lmax = Math.Min(lmax, mean.Description.BandLimit(null));
-        SeparationOptions options = SeparationMethods.Default with { GivenStages = [new GainCalibration()], Lmax = lmax };
-        FitRecord record = new FieldFit(mean.Components, options, progress: null, cancellation).Record();
-        IEnumerable<Note> notes =
-            from note in record.Notes
-            where note.Severity != NoteSeverity.Notice && note.Code != "cut-off"
-            select note with { Message = note.Message.Replace(" (`KeepCommonAngle`)", "", StringComparison.Ordinal) };
+        SeparationOptions method = SeparationMethods.Default with
+        {
+            GivenStages = [new GainCalibration()],
+            Lmax = lmax,
+            KeepCommonAngle = options.KeepCommonAngle,
+        };
+        FitRecord record = new FieldFit(mean.Components, method, progress: null, cancellation).Record();
+        IEnumerable<Note> notes = record.Notes.Where(note => note.Severity != NoteSeverity.Notice && note.Code != "cut-off");
         return (record.Stages.Find<ChannelCalibration>(), [.. notes]);
     }
 }

@@ -27,6 +27,7 @@ Benchmark[] benchmarks =
     new("ground-tensor", "[SEED [SKIES]]", "r from the ground",
         line => GroundTensorReport.Print(line.Number(0, 1), line.Count(1, 32))),
     new("transforms", "", "transforms beside the released library's", _ => TransformReport.Print()),
+    new("masked", "[NSIDE]", "masked spectra beside NaMaster's", line => MaskedReport.Print(line.Count(0, 256))),
     new("spin", "[NSIDE]...", "spin-2 synthesis against healpy's", line => SpinReport.Print(line.Numbers(min: 1))),
     new("rotation", "[LMAX]...", "rotations against healpy's", line => RotationReport.Print(line.Numbers(min: 0))),
     new("speed", "[BASELINE_SCRIPT]", "times beside healpy's and NumPy's", line => SpeedReport.Print(line.Word(0))),

@@ -250,12 +250,16 @@ public partial class SeparationModel : ISeparationModel
             sky, DistantSky.Without(Record.Sky, region, channels, cancellation),
             BorrowedWeights.In(region, WeightsByBand), LowMultipoles, cancellation);
 
+    /// <summary>One component of the staged channels, without any <see cref="SedVariation"/>.</summary>
+    private protected IReadOnlyList<HarmonicCoefficients> ToWeigh(
+        FieldChannels field, SkyField component, CancellationToken cancellation) =>
+        Record.SedVariation?.SubtractFrom(field, component, cancellation) ?? field[component];
+
     private protected virtual HarmonicCoefficients Sum(
         MultiFrequencySky sky, FieldChannels field, IReadOnlyList<BandWeights> bands, LowMultipoleRule? low,
         CancellationToken cancellation)
     {
-        IReadOnlyList<HarmonicCoefficients> channels =
-            Record.SedVariation?.SubtractFrom(field, sky.Field, cancellation) ?? field[sky.Field];
+        IReadOnlyList<HarmonicCoefficients> channels = ToWeigh(field, sky.Field, cancellation);
         HarmonicCoefficients sum = EmptyField(sky);
         if (bands is [{ } first, ..])
         {

@@ -79,6 +79,9 @@ public abstract partial record SeparationOptions : IOpenSettings
 
     private protected virtual double DefaultMaskedWeight => 0.5;
 
+    /// <summary>The same method with no help from the physical SEDs.</summary>
+    internal virtual SeparationOptions WithoutSeds => this;
+
     /// <summary>The method's own stages after those that all have.</summary>
     private protected virtual IStage[] FurtherStages => [];
 

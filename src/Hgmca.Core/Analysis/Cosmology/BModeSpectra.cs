@@ -28,6 +28,8 @@ internal sealed class BModeSpectra
     public BModeSpectra(
         FittedField field, bool isAnalyzed, HealpixMap mask, TensorOptions options, CancellationToken cancellation)
     {
+        // The indices were fitted to the noise of both splits, which would then correlate. The template nulls their moments.
+        field = field.WithoutSedVariation();
         (SeparationModel ofB, MultiFrequencySky both) = field.OfCmb(Purpose)[1];
         Notes = [.. both.Notes.Where(note => note.Code == SharedNoise.Code).Take(1)];
         Beam beam = options.Beam ?? ofB.OutputBeam ?? throw new InvalidInputException(

@@ -105,7 +105,7 @@ public static class TensorRatio
         IReadOnlyList<PolarizedSky> splits, HealpixMap mask, TensorOptions options, CancellationToken cancellation)
     {
         var sky = PolarizedSky.FromSplits(splits.Select(split => split.WithoutTemperature()));
-        SeparationOptions method = SeparationMethods.Default with { KeepCommonAngle = options.KeepCommonAngle };
+        SeparationOptions method = SeparationMethods.Default.WithoutSeds with { KeepCommonAngle = options.KeepCommonAngle };
         SeparatedSky cleaned = PolarizedSolver.Fit(sky, method, cancellation: cancellation).Separate(sky, cancellation);
         TensorFit fit = TemplateFit.Of(cleaned.Fields[^1], isAnalyzed: true, mask, options, cancellation);
         Note route = Note.Choice("tensor-route", "to clean the maps first, since they cover the whole sky");

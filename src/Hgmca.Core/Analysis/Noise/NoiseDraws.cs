@@ -79,7 +79,8 @@ internal sealed class NoiseDraws(NoiseModel noise, string? unit)
                 }
             }
 
-            yield return blank.ApplyToChannels(drawn, cancellation);
+            // A new wrapper, since what a model derives from a field is kept for as long as that field lives.
+            yield return blank.ApplyToChannels(drawn.Select((_, alm) => alm), cancellation);
         }
 
         double[] AmplitudesOf(int channel) =>

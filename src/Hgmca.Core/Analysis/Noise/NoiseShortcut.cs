@@ -67,9 +67,10 @@ internal sealed class NoiseShortcut : SeparationModel
         CancellationToken cancellation)
     {
         HarmonicCoefficients sum = base.Sum(sky, field, bands, low, cancellation);
+        IReadOnlyList<HarmonicCoefficients> channels = _parts is [] ? [] : ToWeigh(field, sky.Field, cancellation);
         foreach (VaryingPart part in _parts)
         {
-            part.AddTo(sum, field[sky.Field], cancellation);
+            part.AddTo(sum, channels, cancellation);
             Garbage.Recycle();
         }
 

@@ -88,6 +88,8 @@ public sealed class PropagatedNoise
     private static PropagatedNoise Measure(
         IEnumerable<HealpixMap[]> results, int count, IProgress<FitProgress>? progress, CancellationToken cancellation)
     {
+        // Drawn noise has no foregrounds to cancel.
+        using IDisposable precision = Compute.UseSingleTransforms();
         return Measure(results.Select(Reported), cancellation)!;
 
         HealpixMap[] Reported(HealpixMap[] maps, int index)

@@ -57,6 +57,8 @@ public sealed record HgmcaOptions : LassoOptions
 
     internal override MixingBand FitBand(SparseProblem problem) => HgmcaSolver.FitBand(problem, this);
 
+    internal override SeparationOptions WithoutSeds => this with { SedPrior = false };
+
     internal override int? TreeDepth => Depth;
 
     internal int AdaptiveSweeps => Tolerance > 0 ? Math.Min(MaxSweeps, GmcaTuning.SweepsWithAdaptiveWeights) : MaxSweeps;

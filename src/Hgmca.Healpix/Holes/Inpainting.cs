@@ -1,6 +1,6 @@
 namespace Hgmca.Healpix;
 
-/// <summary>Fills missing pixels from those around them, so that a transform meets no step and does not ring.</summary>
+/// <summary>Fills holes: smoothly, so that a transform meets no step, or with a Gaussian field like the rest.</summary>
 public static class Inpainting
 {
     // Single pixels, pairs, lines and blocks of four have this many neighbours present.
@@ -32,6 +32,37 @@ public static class Inpainting
         double[] values = [.. rings.Values];
         ParallelLoop.For(narrow.Length, i => values[narrow[i]] = Kriging.Predict(rings, narrow[i]), cancellation);
         return SmoothFill.Fill(rings.WithStorage(values), cancellation).Reorder(map.Ordering);
+    }
+
+    /// <summary>
+    /// The map with a constrained Gaussian realisation in its holes, or with the mean of all such. Draws have the spectrum of
+    /// the kept sky down to 1e-7 of the map's mean power, but not past a sharp band limit. Monopole and dipole are free.
+    /// </summary>
+    /// <param name="map">A map that is statistically isotropic where it is kept. What it has in its holes is never read.</param>
+    /// <param name="mask">
+    /// Of any nside. The holes are the missing pixels, and those in any part of which the mask is not above zero.
+    /// </param>
+    /// <param name="options">The seed, and any spectrum.</param>
+    /// <param name="cancellation">Stops the work.</param>
+    /// <exception cref="InvalidInputException">
+    /// The mask is in another frame or keeps next to nothing, a stated spectrum is impossible, memory is short, or the solve
+    /// does not converge.
+    /// </exception>
+    public static Inpainted<HealpixMap> InpaintGaussian(
+        this HealpixMap map, HealpixMap? mask = null, InpaintingOptions? options = null, CancellationToken cancellation = default)
+    {
+        var draw = new ConstrainedDraw([Guard.NotNull(map)], mask, options ?? new(), cancellation);
+        return new(draw.Maps[0], draw);
+    }
+
+    /// <summary>The same for Q and U by their EE and BB, and with I by TE too. A hole of Q or U is one of both.</summary>
+    /// <inheritdoc cref="InpaintGaussian(HealpixMap, HealpixMap?, InpaintingOptions?, CancellationToken)"
+    ///     path="/param|/exception"/>
+    public static Inpainted<StokesMap> InpaintGaussian(
+        this StokesMap map, HealpixMap? mask = null, InpaintingOptions? options = null, CancellationToken cancellation = default)
+    {
+        var draw = new ConstrainedDraw(Guard.NotNull(map).Columns, mask, options ?? new(), cancellation);
+        return new(StokesMap.Of(draw.Maps), draw);
     }
 
     /// <summary>Whether the pixels around a missing one determine it well.</summary>

@@ -10,6 +10,13 @@ internal static class Application
         {
             new System.CommandLine.Help.HelpOption { Action = new HelpPage(context), Description = "Show this help." }
                 .InGroup(() => HelpGroup.General),
+            new Option<bool>(HelpPage.AllName)
+            {
+                Action = new HelpPage(context, showsAll: true),
+                Description = "Show it with every option.",
+                Arity = ArgumentArity.Zero,
+                Recursive = true,
+            }.InGroup(() => HelpGroup.General),
             new VersionOption { Description = "Show the version." }.InGroup(() => HelpGroup.General),
             new DemoCommand(context),
             new SeparateCommand(context),
@@ -24,6 +31,7 @@ internal static class Application
             new WeightsCommand(context),
             new ConvertCommand(context),
             new MaskCommand(context),
+            new InpaintCommand(context),
             new PlotCommand(context),
             new BatchCommand(context),
             new InfoCommand(context),

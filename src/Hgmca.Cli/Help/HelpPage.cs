@@ -3,9 +3,13 @@ using System.CommandLine.Invocation;
 
 namespace Hgmca.Cli;
 
-/// <summary>Prints a command's help: an example, and then its options in groups, wrapped to the terminal.</summary>
-internal sealed class HelpPage(CommandContext context) : SynchronousCommandLineAction
+/// <summary>Prints a command's help: examples, and then its options in groups, wrapped to the terminal.</summary>
+/// <param name="context">The process.</param>
+/// <param name="showsAll">Whether to list more than the <see cref="CommonFlags"/>.</param>
+internal sealed class HelpPage(CommandContext context, bool showsAll = false) : SynchronousCommandLineAction
 {
+    public const string AllName = "--help-all";
+
     private const int Indent = 2, DescriptionColumn = 28, LongestChoices = 30;
 
     public override bool ClearsParseErrors => true;
@@ -14,15 +18,19 @@ internal sealed class HelpPage(CommandContext context) : SynchronousCommandLineA
     {
         Command command = parseResult.CommandResult.Command, root = parseResult.RootCommandResult.Command;
         context.Wrap(command.Description!);
-        Heading("Example");
-        context.Output.WriteLine($"  {Examples.ByCommand[command.Name]}");
+        string[] examples = Examples.ByCommand[command.Name];
+        Heading(examples.Length > 1 ? "Examples" : "Example");
+        Array.ForEach(examples, example => context.Output.WriteLine($"  {example}"));
         Heading("Usage");
         context.Output.WriteLine(command == root
             ? "  hgmca COMMAND [options]"
             : $"  hgmca {string.Join(' ', [command.Name, .. command.Arguments.Select(FormOf)])} [options]");
         Section("Commands", command.Subcommands.Select(one => (one.Name, one.Description!)), column: 12);
         Section("Arguments", command.Arguments.Select(one => (one.Name, one.Description!)), column: 12);
-        foreach (IGrouping<HelpGroup, Option> group in command.Options.Union(root.Options.Where(one => one.Recursive))
+        ILookup<bool, Option> byShown = command.Options.Union(root.Options.Where(option => option.Recursive))
+            .ToLookup(option => showsAll || CommonFlags.Has(command, option));
+        int hidden = byShown[false].Count();
+        foreach (IGrouping<HelpGroup, Option> group in byShown[true].Where(option => hidden > 0 || option.Name != AllName)
             .GroupBy(HelpGroups.Of).OrderBy(group => group.Key))
         {
             Section(group.Key.Heading(), group.Select(RowOf), DescriptionColumn);
@@ -31,6 +39,10 @@ internal sealed class HelpPage(CommandContext context) : SynchronousCommandLineA
         if (command == root)
         {
             context.Wrap($"{Environment.NewLine}'hgmca COMMAND --help' describes a command.");
+        }
+        else if (hidden > 0)
+        {
+            context.Wrap($"{Environment.NewLine}'hgmca {command.Name} {AllName}' lists {hidden} more options.");
         }
 
         return 0;

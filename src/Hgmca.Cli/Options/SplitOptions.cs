@@ -11,7 +11,7 @@ internal sealed class SplitOptions(string firstDescription)
     public Option<string[]> Second { get; } = CommonOptions.MapList("--second", "The other split, with independent noise.");
 
     public Option<string[]> Each { get; } =
-        CommonOptions.MapList("--split", "One split of every channel, in place of those two. Repeat it for each split.");
+        CommonOptions.MapList("--split", "One split of every channel, such as a half mission. Repeat it for each split.");
 
     public Option[] All => [First, Second, Each];
 

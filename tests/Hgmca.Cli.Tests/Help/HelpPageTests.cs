@@ -11,10 +11,10 @@ public class HelpPageTests
     [TestCaseSource(nameof(Names))]
     public void ItOpensWithAnExampleThatParsesAndListsEveryOptionWithinTheWidth(string name)
     {
-        Outcome outcome = Outcome.Run([name, "--help"]);
+        Outcome outcome = Outcome.Run([name, "--help-all"]);
 
         string[] lines = outcome.Output.Split(Environment.NewLine);
-        int place = Array.IndexOf(lines, "Example:");
+        int place = Array.FindIndex(lines, line => line is "Example:" or "Examples:");
         ParseResult example = s_root.ParseLine(lines[place + 1].Trim().Split(' ')[1..]);
         Assert.That((outcome.Status, outcome.Error, example.CommandResult.Command.Name), Is.EqualTo((0, "", name)));
         Assert.That(place, Is.InRange(2, 3));
@@ -25,12 +25,31 @@ public class HelpPageTests
             Is.SupersetOf(example.CommandResult.Command.Options.Select(option => option.Name)));
     }
 
+    [TestCaseSource(nameof(Names))]
+    public void TheShortHelpHasAboutTwentyOptionsAndLeadsToTheRest(string name)
+    {
+        string[] lines = Outcome.Run([name, "-h"]).Output.Split(Environment.NewLine);
+
+        string[] names = [.. s_root.Subcommands.Single(command => command.Name == name).Options.Select(option => option.Name)];
+        string[] shown =
+            [.. lines.Where(line => line.StartsWith("  -", StringComparison.Ordinal)).SelectMany(line => line.Split(' ', ',').Take(5)).Intersect(names)];
+        string[] examples = [.. lines.TakeWhile(line => line != "Usage:").Where(line => line.StartsWith("  hgmca ", StringComparison.Ordinal))];
+        Assert.That(shown, Has.Length.AtMost(24));
+        Assert.That(examples.SelectMany(example => s_root.ParseLine(example.Trim().Split(' ')[1..]).Errors), Is.Empty);
+        Assert.That(names, Is.SupersetOf(CommonFlags.ByCommand.GetValueOrDefault(name, [])));
+        if (shown.Length < names.Length)
+        {
+            Assert.That(lines, Does.Contain($"'hgmca {name} --help-all' lists {names.Length - shown.Length} more options."));
+            Assert.That(examples, Has.Length.EqualTo(2));
+        }
+    }
+
     [TestCase("--sweeps", "For hgmca")]
     [TestCase("--bias-tolerance", "For the ILCs")]
     [TestCase("--prior", "For the other methods")]
     [TestCase("--kernels", "The fit")]
     [TestCase("--fwhm", "The channels")]
     public void AnOptionStandsUnderItsHeading(string option, string heading) => Assert.That(
-        Outcome.Run(["separate", "-h"]).Output.Split(Environment.NewLine + Environment.NewLine).Single(group => group.Contains($"\n  {option} ")),
+        Outcome.Run(["separate", "--help-all"]).Output.Split(Environment.NewLine + Environment.NewLine).Single(group => group.Contains($"\n  {option} ")),
         Does.StartWith(heading));
 }

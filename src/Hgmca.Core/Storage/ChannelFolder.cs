@@ -12,9 +12,7 @@ public static partial class ChannelFolder
     /// <exception cref="InvalidInputException">The folder has no such map.</exception>
     public static (string[] Paths, string? Warning) Find(string folder, CancellationToken cancellation = default)
     {
-        string[] files = Array.FindAll(Directory.GetFiles(folder, "*", new EnumerationOptions()), FitsName().IsMatch);
-        Array.Sort(files, StringComparer.Ordinal);
-        string[] channels = Array.FindAll(files, path => SimulatedChannel().IsMatch(Path.GetFileName(path)));
+        string[] files = FitsFilesIn(folder), channels = Array.FindAll(files, IsSimulated);
         string? warning = null;
         if (channels.Length < 2)
         {
@@ -31,6 +29,14 @@ public static partial class ChannelFolder
             : channels.All(path => FileNames.Gigahertz(path) is not null) ? ([.. channels.OrderBy(FileNames.Gigahertz)], warning)
             : (channels, warning);
     }
+
+    internal static string[] FitsFilesIn(string folder) =>
+    [
+        .. Directory.GetFiles(folder, "*", new EnumerationOptions()).Where(path => FitsName().IsMatch(path))
+            .Order(StringComparer.Ordinal),
+    ];
+
+    internal static bool IsSimulated(string path) => SimulatedChannel().IsMatch(Path.GetFileName(path));
 
     private static bool IsChannel(string path, CancellationToken cancellation) =>
         !OtherMap().IsMatch(Path.GetFileName(path))

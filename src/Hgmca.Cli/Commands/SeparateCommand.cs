@@ -26,7 +26,9 @@ internal sealed class SeparateCommand : Command
         string output = parsed.GetValue(_arguments.Out)
             ?? throw new InvalidInputException("Option '--out' is required. See 'hgmca separate --help'.");
         bool overwrite = parsed.GetValue(_arguments.Overwrite);
-        _arguments.Components.Check(parsed, overwrite, Destinations.Check(parsed, _arguments.Files, overwrite, line.Inputs));
+        IReadOnlyList<string> taken = Destinations.Check(parsed, _arguments.Files, overwrite, line.Inputs);
+        _arguments.Components.Check(parsed, overwrite, taken);
+        _arguments.Channels.Check(parsed, overwrite, taken);
         using IDisposable threads = parsed.UseThreads(_arguments.Threads);
         JitWarmUp.StartIfSpare();
 
@@ -60,7 +62,7 @@ internal sealed class SeparateCommand : Command
     private SeparationSummary Publish(
         ParseResult parsed, SeparationJob job, Separation result, string output, CleanedSpectrumOutputs.Request? spectrum)
     {
-        bool replacesNothing = !_arguments.Files.Append(_arguments.Components.Folder).Select(parsed.GetValue).Any(Path.Exists);
+        bool replacesNothing = !_arguments.Files.Concat(_arguments.Folders).Select(parsed.GetValue).Any(Path.Exists);
         using var outputs = new OutputSet();
         try
         {
@@ -90,6 +92,7 @@ internal sealed class SeparateCommand : Command
 
         string? ofSources = _arguments.Sources.Write(parsed, result.Model.CompactSources, writing, _context.Cancellation);
         ForegroundMaps? foregrounds = _arguments.Components.Write(parsed, result, writing, _context);
+        Note[] ofChannels = _arguments.Channels.Write(parsed, result.Sky, writing, _context.Cancellation);
         MapErrors? errors = _arguments.Errors.Write(parsed, result, writing, _context);
         CleanedSpectrumOutputs.Binning? binning =
             spectrum is null ? null : _arguments.Spectrum.Plan(parsed, spectrum, result, _context);
@@ -130,12 +133,15 @@ internal sealed class SeparateCommand : Command
             result.Request.IsEnsemble ? $"The fit is {result.Summary}." : null,
             ofSpectra,
         ];
-        Dictionary<string, string> files = _arguments.Files.Except([_arguments.Out]).Append(_arguments.Components.Folder)
+        Dictionary<string, string> files = _arguments.Files.Except([_arguments.Out]).Concat(_arguments.Folders)
             .Where(parsed.Has).ToDictionary(SettingArguments.KeyOf, parsed.GetRequiredValue);
         return new(result, output, nside, files, evidence)
         {
             OfOtherFiles =
-                [.. ofSources is null ? [] : new[] { Note.Warning("no-sources", null, ofSources) }, .. foregrounds?.Notes ?? []],
+            [
+                .. ofSources is null ? [] : new[] { Note.Warning("no-sources", null, ofSources) }, .. foregrounds?.Notes ?? [],
+                .. ofChannels,
+            ],
             Remarks = [.. remarks.OfType<string>()],
         };
     }

@@ -16,6 +16,11 @@ internal sealed class ComponentOutputs
 
     public Option[] All => [Folder, _frequency];
 
+    /// <summary>Those of a result's cards that hold for other maps of its fit too.</summary>
+    public static IEnumerable<FitsCard> OriginIn(IEnumerable<FitsCard> cards) => cards.Where(card =>
+        card.Keyword is "CREATOR" or "METHOD" or "MODEL" || card.Keyword.StartsWith("INPUT", StringComparison.Ordinal)
+        || card.Keyword.StartsWith("APPLY", StringComparison.Ordinal));
+
     public bool AreWanted(ParseResult parsed) => parsed.Has(Folder);
 
     /// <summary>Refuses before the fit what could not be written after it.</summary>
@@ -40,9 +45,7 @@ internal sealed class ComponentOutputs
         Frequency? frequency = parsed.GetValue(_frequency) is double own ? Frequency.FromGigahertz(own) : null;
         ForegroundMaps? maps = result.Foregrounds(frequency);
         MethodProducts products = result.Sky.MakeProducts(frequency, context.Cancellation);
-        IEnumerable<FitsCard> origin = options.Cards.Where(
-            card => card.Keyword is "CREATOR" or "METHOD" || card.Keyword.StartsWith("INPUT", StringComparison.Ordinal));
-        options = options with { Cards = [.. origin] };
+        options = options with { Cards = [.. OriginIn(options.Cards)] };
         maps?.Write(folder, options, context.Cancellation);
         products.Write(folder, options, context.Cancellation);
         if (maps is null)

@@ -14,9 +14,11 @@ internal sealed class SeparationArguments
     public Option<string> Model { get; } = CommonOptions.Input("--model", "Also write the model, for 'hgmca apply'.");
 
     public Option<string> Report { get; } =
-        CommonOptions.Input("--report", "Also write one HTML page that shows the result and says whether to trust it.");
+        CommonOptions.Input("--report", "Also write one HTML page that shows the result and its checks.");
 
     public ComponentOutputs Components { get; } = new();
+
+    public ChannelOutputs Channels { get; } = new();
 
     public SourceOutputs Sources { get; } = new();
 
@@ -44,6 +46,9 @@ internal sealed class SeparationArguments
     /// <summary>The options that name a file to write, with the map's first.</summary>
     public Option<string>[] Files => [Out, Model, Report, .. Sources.All, .. Errors.All, .. Spectrum.Files];
 
+    /// <summary>Those that name a folder to write.</summary>
+    public Option<string>[] Folders => [Components.Folder, .. Channels.Folders];
+
     /// <summary>The options that apply to any sky.</summary>
     public Option[] OfFit => [_sky.Polarized, .. _method.All];
 
@@ -53,7 +58,7 @@ internal sealed class SeparationArguments
     public Option[] OfRunFile =>
     [
         Out, Report, _sky.Polarized, .. Result.All,
-        .. HelpGroup.Outputs.With([Model, .. Components.All, .. Sources.All, .. Errors.All]),
+        .. HelpGroup.Outputs.With([Model, .. Components.All, .. Channels.Folders, .. Sources.All, .. Errors.All]),
         .. Spectrum.All, .. _sky.Common.All, .. _method.All, Threads, Overwrite, Quiet, Verbose, Json, Strict,
     ];
 

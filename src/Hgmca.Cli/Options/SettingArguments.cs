@@ -12,7 +12,7 @@ internal static class SettingArguments
     {
         _ when option is Option<bool> => $"{setting.AsFlag()}",
         "FILE,..." when File.Exists(setting.AsPath()) => setting.AsPath(),
-        "FILE" or RunFileOption.HelpName or GalaxyOptions.TemplateForm => setting.AsPath(),
+        "FILE" or ChannelOutputs.HelpName or RunFileOption.HelpName or GalaxyOptions.TemplateForm => setting.AsPath(),
         GalaxyOptions.ParameterForm when GalaxyOptions.AsNumber(setting.Text) is null => setting.AsPath(),
         "FILE,..." => ResolveList(setting, one => one != ""),
         "SPECTRUM" or "SPECTRUM,..." => ResolveList(setting, SpectrumRecipes.IsPath),

@@ -19,6 +19,12 @@ public static class CosmologyPlots
         if (theory?.GetValueOrDefault(name) is { } line)
         {
             curves.Add(new("theory", new PowerSpectrum([.. line.Values[..(Math.Min(line.Lmax, spectra.Bins[^1].Lmax) + 1)]])));
+
+            // A wide bin's mean can lie many errors off a curved line.
+            if (theory.Values.All(spectrum => spectrum.Lmax >= spectra.Bins[^1].Lmax))
+            {
+                curves.Add(new("theory in the bins", spectra.Expected(name, theory)));
+            }
         }
 
         options ??= new();

@@ -20,7 +20,8 @@ internal static class ErrorSection
             page.Figures(
             [
                 Draw(budget.Total, $"Total error of {name}"),
-                budget.Total.PlotMollweide(new() { Title = "The same within the suggested mask", Mask = budget.SuggestMask() }),
+                budget.Total.PlotMollweide(
+                    new() { Title = "Within the suggested mask, on its own scale", Mask = budget.SuggestMask() }),
             ]);
             page.Folded($"Where the error of {name} comes from", inside => inside.Paragraph($"It has a {budget}.").Figures(
             [

@@ -5,14 +5,12 @@ internal static class ForegroundSection
 {
     private const int MostSources = 10;
 
-    public static void Add(Html page, ForegroundMaps? maps, ISeparationModel? temperature)
+    public static void Add(Html page, ForegroundMaps? maps, ISeparationModel? temperature, string? whyNone = null)
     {
         page.Heading("Foregrounds");
         if (maps is null)
         {
-            page.Paragraph(
-                "They were not mapped. Give the channels' frequencies (`Channel.Frequency`), and ask for them with "
-                + "`ReportOptions.Foregrounds`.");
+            page.Paragraph($"They were not mapped. {whyNone}");
         }
         else
         {
@@ -30,6 +28,13 @@ internal static class ForegroundSection
             page.Paragraph($"The fit found {found}.").Folded("The clearest compact sources", inside => AddSources(inside, found));
         }
     }
+
+    /// <summary>What a report without foregrounds should say of them.</summary>
+    public static string WhyNone(SkyDescription sky, SeparationModel? model) =>
+        model?.Record.KeepsCmb == false ? "That needs a result which is the CMB."
+        : sky.Resolution.ChannelLmin.Any(first => first > 0) ? "That needs channels whose filters leave the largest scales."
+        : sky.HasFrequencies ? "Ask for them with `ReportOptions.Foregrounds`."
+        : "Give the channels' frequencies (`Channel.Frequency`), and ask for them with `ReportOptions.Foregrounds`.";
 
     public static void AddSources(Html page, CompactSources found) => page.Table(new(
         "",

@@ -146,12 +146,15 @@ public sealed class HtmlReport
         Sections.Channels(page.Heading("Channels"), result.Channels, last.Observed);
         if (result.Polarimetry is { } polarimetry)
         {
-            page.Table(polarimetry);
+            page.Paragraph($"{polarimetry.Title}.").Folded(
+                "Each channel's polarisation angle and efficiency", inside => inside.Table(polarimetry));
         }
 
         SpectrumSection.Add(page, maps, model, options, cancellation);
         NullSection.Add(page, options.NullTests, maps[0].Unit);
-        ForegroundSection.Add(page, options.Foregrounds, result.Fields[0].Spin == 0 ? result.Models[0].Model : null);
+        ForegroundSection.Add(
+            page, options.Foregrounds, result.Fields[0].Spin == 0 ? result.Models[0].Model : null,
+            ForegroundSection.WhyNone(last.Observed.Description, model));
         ErrorSection.Add(page, options.Errors);
         Sections.Internals(
             page, $"{result}", result.Notes.Messages(NoteSeverity.Choice),

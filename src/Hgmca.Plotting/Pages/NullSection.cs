@@ -12,14 +12,17 @@ internal static class NullSection
             return;
         }
 
+        NullTest[] ofParity = [.. tests.All.Where(test => test.Name is "EB" or "TB")];
         page.Heading("Null tests").Paragraph(
             "Each of these spectra should be zero. PTE is the chance of a larger χ², and a test fails if that is below 0.001 "
-            + "over the number of tests. Where a difference of splits is crossed with the map, TT, EE and BB are shown without "
-            + "what unequal depths would leave.");
-        IEnumerable<NullTest> ofParity = tests.All.Where(test => test.Name is "EB" or "TB");
+            + "over the number of tests."
+            + (ofParity.Length == tests.All.Count
+                ? ""
+                : " Where a difference of splits is crossed with the map, TT, EE and BB are shown without what unequal depths "
+                    + "would leave."));
         IEnumerable<NullTest> worst = tests.Failed is [] ? [tests.All.MinBy(test => test.Probability)!] : tests.Failed;
         page.Figures(ofParity.Union(worst.Take(MaxFailuresDrawn)).Select(test => Draw(test, unit)));
-        page.Folded($"All {tests}", inside => inside.Table(tests.Table));
+        page.Folded($"The table of {tests}", inside => inside.Table(tests.Table));
     }
 
     private static Picture Draw(NullTest test, string? unit)

@@ -32,7 +32,8 @@ internal static class SpectrumSection
         bool hasTheory = model?.Record.KeepsCmb != false && IsInMicrokelvin(maps[0].Unit, quick.Named[0], theory);
         page.Paragraph(
             Invariant($"This is a quick look at {100 * quick.SkyFraction:F0} % of the sky. ")
-            + "The beam, the noise and any residual foregrounds are left in, and the bars are sample variance alone. "
+            + "The beam, the noise, any residual foregrounds and the power that the mask's edge spreads to high ℓ are left in. "
+            + "The bars are sample variance alone. "
             + (!hasTheory ? ""
                 : $"The line is {(options.Theory is null ? BuiltIn : "the theory")}" + (model?.OutputBeam is null
                     ? ". The maps' beam was not given, so the line has none, and the points may fall below it. "
@@ -59,11 +60,11 @@ internal static class SpectrumSection
         Html page, Bandpowers spectra, IReadOnlyDictionary<string, PowerSpectrum>? theory, string? unit)
     {
         page.Paragraph(
-            "The mask's coupling, the beam and the bias of the noise are removed. The bars are 1σ, from sample variance and "
-            + $"noise. The line is {(theory is null ? BuiltIn : "the theory")}.");
+            "The mask's coupling, the beam and the bias of the noise are removed, but no residual foregrounds. The bars "
+            + $"are 1σ, from sample variance and noise. The line is {(theory is null ? BuiltIn : "the theory")}.");
         theory ??= CleanedSpectra.StandardTheory(spectra.Bins[^1].Lmax);
         page.List(spectra.CheckTheory(theory).Select(note => note.Message));
-        foreach (string name in spectra.Names.Intersect(["TT", "EE", "TE", "BB"]))
+        foreach (string name in ((string[])["TT", "EE", "TE", "BB"]).Intersect(spectra.Names))
         {
             page.Figure(spectra.Plot(name, theory, new() { Unit = unit }));
         }

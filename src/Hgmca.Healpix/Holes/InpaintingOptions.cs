@@ -18,6 +18,6 @@ public sealed record InpaintingOptions
     /// <summary>The same for Stokes maps. TB and EB are taken as zero.</summary>
     public PolarizedSpectra? Spectra { get; init; }
 
-    /// <summary>The iterations after which the solve fails. Each is a pair of transforms; most maps take 20 to 120.</summary>
+    /// <summary>The iterations after which the solve fails. Each is a pair of transforms; most maps take 20 to 125.</summary>
     public int MaxIterations { get; init => field = Guard.AtLeast(value, 1, nameof(MaxIterations)); } = 500;
 }

@@ -7,10 +7,11 @@ internal sealed class KeptPixels
     // 1 %.
     private const double Tolerance = 2e-4;
 
-    // BB below ℓ = 10 is up to 1e4 times weaker than EE, and settles last: it was 60 % too high at that tolerance, and 9 % at
-    // this one. So Q and U go on towards it, for as many iterations as keep a draw within 150 pairs of transforms.
-    private const double ToleranceOfB = 3e-6;
-    private const int IterationsForB = 120;
+    // BB below ℓ = 10 is up to 1e4 times weaker than EE, and settles last: it was 60 % too high at that tolerance. Its modes are
+    // as few at any nside, so Q and U go on towards this χ² of all values together, for as many iterations as keep a draw within
+    // 150 pairs of transforms.
+    private const double ChiSquaredForB = 2e-3;
+    private const int IterationsForB = 125;
 
     private readonly PixelTiles[] _tiles;
     private readonly int[][] _holeBorders;
@@ -61,7 +62,7 @@ internal sealed class KeptPixels
         double[][] direction = precondition(residual);
         double chiSquared = Dot(residual, direction), count = Holes.Sum(holes => Grid.PixelCount - holes.Count);
         int iterations = 0;
-        while (!(chiSquared <= count * ToleranceAfter(iterations)))
+        while (!(chiSquared <= GoalAfter(iterations)))
         {
             if (iterations++ == maxIterations || !double.IsFinite(chiSquared))
             {
@@ -85,8 +86,8 @@ internal sealed class KeptPixels
         AddScaled(residual, -1, mean);
         return (mean, iterations);
 
-        double ToleranceAfter(int made) =>
-            data.Length > 1 && made < Math.Min(IterationsForB, maxIterations) ? ToleranceOfB : Tolerance;
+        double GoalAfter(int made) =>
+            data.Length > 1 && made < Math.Min(IterationsForB, maxIterations) ? ChiSquaredForB : count * Tolerance;
     }
 
     public static void AddScaled(double[][] maps, double factor, double[][] sums) =>

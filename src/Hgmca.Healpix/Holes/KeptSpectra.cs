@@ -13,6 +13,12 @@ internal sealed class KeptSpectra
     // flat, as lensing makes it, and rises if the data ask for that.
     private const int BumpLmax = 30;
 
+    // Below this multipole a round measures mostly the few modes of that leak, and their scatter would pile up over the rounds.
+    // So BB stays flat there unless its logarithm departs by this over ℓ + 2. That is three to four deviations: enough to hold
+    // nearly all skies of lensing alone, and far less than the bump of r = 0.01.
+    private const int LeakLmax = 24;
+    private const double MinDeparture = 10;
+
     // The knots of a spectrum lie this fraction of ℓ apart, but near enough to follow the acoustic peaks and a wide beam.
     private const double KnotSpacing = 0.25;
     private const int MinKnotStep = 2, MaxKnotStep = 24;
@@ -68,6 +74,11 @@ internal sealed class KeptSpectra
         }
 
         double[][] spectra = [.. prior.Spectra.Select(Scaled)];
+        if (spectra is [.., var ee, var bb])
+        {
+            FlattenLowB(bb, riseOfE: ee.Zip(prior.Spectra[^2], (now, before) => now / before).Take(LeakLmax / 2).Max());
+        }
+
         double[] correlation = _data.Length < 3
             ? prior.Correlation
             : [.. prior.Correlation.Zip(CorrelationOf(observed), CorrelationOf(expected))
@@ -87,6 +98,17 @@ internal sealed class KeptSpectra
             double[] weights = [.. prior.Spectra[0].Zip(prior.Spectra[1], (tt, ee) => Math.Sqrt(tt * ee))];
             (double[] tt, double[] ee) = (AtKnots(powers[0], prior.Spectra[0]), AtKnots(powers[1], prior.Spectra[1]));
             return Interpolate([.. AtKnots(powers[3], weights).Select((te, knot) => te / Math.Sqrt(tt[knot] * ee[knot]))]);
+        }
+    }
+
+    // A rise of EE in the same round raises its leak too, which is no sign of B.
+    private void FlattenLowB(double[] bb, double riseOfE)
+    {
+        int end = Math.Min(LeakLmax, _kept.Grid.Nside / 2);
+        for (int l = 2; l < end; l++)
+        {
+            (double departure, double limit) = (Math.Log(bb[l] / bb[end]), MinDeparture / (l + 2));
+            bb[l] = departure > -limit && departure < limit + Math.Log(Math.Max(1, riseOfE)) ? bb[end] : bb[l];
         }
     }
 

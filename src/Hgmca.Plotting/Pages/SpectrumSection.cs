@@ -33,7 +33,8 @@ internal static class SpectrumSection
         bool hasTheory = keepsCmb && IsInMicrokelvin(maps[0].Unit, quick.Named[0], theory);
         page.Paragraph(
             Invariant($"This is a quick look at {100 * quick.SkyFraction:F0} % of the sky. ")
-            + "The beam, the noise and any residual foregrounds are left in, and the bars are sample variance alone. "
+            + "The beam, the noise, any residual foregrounds and the power that the mask's edge spreads to high ℓ are left in. "
+            + "The bars are sample variance alone. "
             + (!hasTheory ? ""
                 : $"The line is {(options.Theory is null ? BuiltIn : "the theory")}" + (model?.OutputBeam is null
                     ? ". The maps' beam was not given, so the line has none, and the points may fall below it. "

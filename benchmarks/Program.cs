@@ -21,6 +21,8 @@ Benchmark[] benchmarks =
     new("errors", "[SEED]", "the stated errors of maps", line => new MapErrorReport(line.Number(0, 1)).Print()),
     new("bandpowers", "[SEED [SKIES]]", "the stated errors of spectra",
         line => new BandpowerReport(line.Number(0, 1), line.Count(1, 200)).Print()),
+    new("inpaint", "[SEED [DRAWS]]", "the spectra and the cost of inpainted skies",
+        line => InpaintingReport.Print(line.Number(0, 1), line.Count(1, 100))),
     new("nulls", "[SEED [SKIES]]", "the probabilities of null tests",
         line => NullReport.Print(line.Number(0, 1), line.Count(1, 100))),
     new("tensor", "[SEED [SKIES]]", "r from LiteBIRD", line => new TensorReport(line.Number(0, 1), line.Count(1, 50)).Print()),

@@ -22,6 +22,7 @@ internal sealed class ApplyCommand : Command
         "--maps", "The maps in each folder. Default: those named as the fitted ones, or else its sky_*.fits.", "PATTERN,...");
 
     private readonly Option<bool> _keep = CommonOptions.Flag("--keep-maps", "Also write each folder's cleaned map.");
+    private readonly ChannelOutputs _channels = new();
     private readonly ApplyArguments _arguments = new();
     private readonly BatchArguments _batch = new() { Overwrite = CommonOptions.Overwrite() };
 
@@ -34,6 +35,7 @@ internal sealed class ApplyCommand : Command
         HelpGroup.Simulations.With([_each, _names, _arguments.Splits, _keep, .. _batch.OfShare]);
         HelpGroup.Bins.With(_arguments.Spectrum.All);
         Array.ForEach([_out, .. _arguments.OfSky, _each, _names, _keep, .. _arguments.OfSpectra, .. _batch.All], Add);
+        Array.ForEach(HelpGroup.Outputs.With(_channels.Folders), Add);
         SetAction(parsed => parsed.Has(_each) ? RunEach(parsed) : RunOne(parsed));
     }
 
@@ -44,14 +46,15 @@ internal sealed class ApplyCommand : Command
             ? FilePatterns.Maps(words, _context)
             : throw new InvalidInputException($"Give the maps after the model, or {_each.Name}. See 'hgmca apply --help'.");
         (string output, bool overwrite) = (parsed.GetRequiredValue(_out), parsed.GetValue(_batch.Overwrite));
-        Destinations.Check(parsed, [_out], overwrite, paths);
+        _channels.Check(parsed, overwrite, Destinations.Check(parsed, [_out], overwrite, paths));
         using IDisposable threads = parsed.UseThreads(_batch.Threads);
         SavedModel model = _arguments.ReadModel(parsed, parsed.GetRequiredValue(_model), _context.Cancellation);
         (SeparatedSky result, string[] warnings) = _arguments.Apply(parsed, model, paths, splits: []);
         var writing = new FitsWriteOptions { Overwrite = overwrite, Cards = model.CardsFor(paths) };
         IReadOnlyList<string> ofNside =
             _arguments.Result.Write(parsed, [.. result.Maps], output, writing, _context.Cancellation).Warnings;
-        _context.Warn([.. warnings, .. ofNside]);
+        Note[] ofChannels = _channels.Write(parsed, result, writing, _context.Cancellation);
+        _context.Warn([.. warnings, .. ofNside, .. ofChannels.ToWarnings()]);
         _context.WarnOfName(output, OutputNames.Fits);
         (parsed.GetValue(_batch.Quiet) ? TextWriter.Null : _context.Output)
             .WriteLine(PrintableText.ToOneLine($"Wrote {output}: {model}."));
@@ -64,6 +67,11 @@ internal sealed class ApplyCommand : Command
         {
             throw new InvalidInputException(
                 $"{stray}: {_each.Name} takes the place of the maps. Name those in each folder with {_names.Name}, in quotes.");
+        }
+
+        if (_channels.Folders.FirstOrDefault(parsed.Has) is { } single)
+        {
+            throw new InvalidInputException($"{single.Name} is for one sky. Give its maps in place of {_each.Name}.");
         }
 
         parsed.RequireFor(_keep, _arguments.Result.All);

@@ -68,7 +68,8 @@ internal sealed class SedVariation(
         ];
         HealpixMap[] maps = FieldTransforms.Spin2.Synthesize(amplitudes, NsideFor(lmax), cancellation);
         double[][] factors = _departureMaps.Value;
-        ParallelLoop.For(maps.Length, i => TensorPrimitives.Multiply(maps[i].Storage, factors[i / 2], maps[i].Storage));
+        ParallelLoop.For(
+            maps.Length, i => TensorPrimitives.Multiply(maps[i].Storage, factors[i / 2], maps[i].Storage), cancellation);
         return FieldTransforms.Spin2.Adjoint(maps, lmax, cancellation);
     }
 }

@@ -49,7 +49,8 @@ internal static class SedVariationFit
             MomentTable patches = PatchMoments.Measure(modes, new(band, [scale]), filter: null, mask, cancellation)[0];
             var differences = new ChannelDifferences(CreateVector.Dense(modes.Count, 1.0));
             return ParallelLoop.Select(
-                patches.Count, patch => patches.MomentOf(patch, differences.LeastVariance(patches.MatrixAt(patch)).ToArray()));
+                patches.Count, patch => patches.MomentOf(patch, differences.LeastVariance(patches.MatrixAt(patch)).ToArray()),
+                cancellation);
         }
     }
 }

@@ -19,14 +19,14 @@ internal sealed class WhitenedSamples
             [.. Enumerable.Range(0, channels.Count).SelectMany(channels.Channel).Select(alm => alm.Filter(window))];
         HealpixMap[] maps = FieldTransforms.Spin2.Synthesize(sets, Grid.Nside, cancellation);
         (int[] rings, double[]? factors) = (NestedOrder.RingIndices(Grid.Nside), mask.On(Grid));
-        _samples = ParallelLoop.Select(channels.Count, Interleave);
+        _samples = ParallelLoop.Select(channels.Count, Interleave, cancellation);
 
         // A filtered map has fewer modes than pixels, so its samples vary less than those of white noise would.
         Vector<double> modesPerPixel = CreateVector.Dense(
             channels.Count, channel => sky.Resolution.WhiteNoiseThrough(channel, lmax, l => window[l]) / rings.Length);
         var patches = new PatchedScale(new(window, Grid.Nside), Math.Min(int.Log2(Grid.Nside), SedTuning.NoiseLevel));
         NoiseLevels = QuietVariances(mask.Coverage(patches), modesPerPixel.Minimum()).PointwiseDivide(modesPerPixel).PointwiseSqrt();
-        ParallelLoop.For(channels.Count, channel => SpanMath.Divide(_samples[channel], NoiseLevels[channel]));
+        ParallelLoop.For(channels.Count, channel => SpanMath.Divide(_samples[channel], NoiseLevels[channel]), cancellation);
 
         double[] Interleave(int channel)
         {

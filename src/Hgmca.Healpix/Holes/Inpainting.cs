@@ -1,6 +1,9 @@
+using System.Diagnostics.CodeAnalysis;
+
 namespace Hgmca.Healpix;
 
 /// <summary>Fills holes: smoothly, so that a transform meets no step, or with a Gaussian field like the rest.</summary>
+[SuppressMessage("ApiDesign", "RS0026", Justification = "The overloads extend different types.")]
 public static class Inpainting
 {
     // Single pixels, pairs, lines and blocks of four have this many neighbours present.

@@ -1,3 +1,4 @@
+using System.Diagnostics.CodeAnalysis;
 using System.Numerics;
 using System.Numerics.Tensors;
 using System.Runtime.InteropServices;
@@ -12,6 +13,7 @@ namespace Hgmca.Healpix;
 /// Results are good to 1e-5 of their largest value, so a faint sky beside a bright source has fewer digits. A map's largest value
 /// must be zero or lie between 1e-15 and 1e25. Several maps in one call each get the result that they would get alone.
 /// </remarks>
+[SuppressMessage("ApiDesign", "RS0026", Justification = "The overloads extend different types.")]
 public static class SingleHarmonics
 {
     // Outside this range, sums of floats would lose digits to underflow or would overflow.

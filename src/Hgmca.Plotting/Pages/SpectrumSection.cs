@@ -62,11 +62,12 @@ internal static class SpectrumSection
         Html page, Bandpowers spectra, IReadOnlyDictionary<string, PowerSpectrum>? theory, string? unit, bool keepsCmb)
     {
         page.Paragraph(
-            "The mask's coupling, the beam and the bias of the noise are removed. The bars are 1σ, from sample variance and "
-            + "noise." + (keepsCmb ? $" The line is {(theory is null ? BuiltIn : "the theory")}." : ""));
+            "The mask's coupling, the beam and the bias of the noise are removed, but no residual foregrounds. The bars "
+            + "are 1σ, from sample variance and noise."
+            + (keepsCmb ? $" The line is {(theory is null ? BuiltIn : "the theory")}." : ""));
         theory = keepsCmb ? theory ?? CleanedSpectra.StandardTheory(spectra.Bins[^1].Lmax) : null;
         page.List(theory is null ? [] : spectra.CheckTheory(theory).Select(note => note.Message));
-        foreach (string name in spectra.Names.Intersect(["TT", "EE", "TE", "BB"]))
+        foreach (string name in ((string[])["TT", "EE", "TE", "BB"]).Intersect(spectra.Names))
         {
             page.Figure(spectra.Plot(name, theory, new() { Title = TitleOf(name, unit), Unit = unit }));
         }

@@ -1,5 +1,4 @@
 using Hgmca.Core;
-using Hgmca.Healpix;
 using static Hgmca.Cli.Tests.Outcome;
 
 namespace Hgmca.Cli.Tests;
@@ -68,6 +67,19 @@ public sealed class ChannelOutputTests : CommandsOnOneSky
         HealpixMap residual = HealpixMap.ReadFits(Folder["left/residual_280GHz.fits"]).WithUnit(null);
         Assert.That(residual.Mask(south).StandardDeviation(), Is.LessThan(0.02 * channel.Mask(south).StandardDeviation()));
         Assert.That((residual - line).Mask(north).StandardDeviation(), Is.LessThan(0.5 * line.Mask(north).StandardDeviation()));
+    }
+
+    [Test]
+    public void ASavedModelTakesOutTheSame()
+    {
+        Simulate("--nside 16 --freq 90,150,220 --fwhm 500,450,400 --noise-level 5 --no-components");
+        Run(["separate", Sky.Root, "--method", "ilc", "--cmb-subtracted", Folder["fit"], "--model", Folder["model.fits"], "--out", Folder["a.fits"]]);
+
+        Outcome outcome = Run(["apply", Folder["model.fits"], Sky.Root, "--cmb-subtracted", Folder["applied"], "--out", Folder["b.fits"]]);
+
+        Assert.That(outcome.Status, Is.Zero, outcome.Error);
+        HealpixMap fitted = HealpixMap.ReadFits(Folder["fit/nocmb_220GHz.fits"]), applied = HealpixMap.ReadFits(Folder["applied/nocmb_220GHz.fits"]);
+        Assert.That((applied - fitted).RootMeanSquare(), Is.LessThan(1e-9 * fitted.RootMeanSquare()));
     }
 
     [Test]

@@ -1,4 +1,3 @@
-using Hgmca.Healpix;
 using static Hgmca.Cli.Tests.Outcome;
 
 namespace Hgmca.Cli.Tests;

@@ -29,7 +29,8 @@ public class PackedSkyTests
 
         Assert.That(found.U.MissingCount, Is.EqualTo(expected.U.MissingCount));
         Assert.That(found.Columns.Zip(expected.Columns, (a, b) => (a - b).RootMeanSquare() / b.RootMeanSquare()), Is.All.InRange(1e-10, 1e-4));
-        Assert.That(packed.E.Observed.MapsOf(0)[0].Storage, Is.Not.SameAs(packed.E.Observed.MapsOf(0)[0].Storage));
+        double[] unpackedBefore = packed.E.Observed.MapsOf(0)[0].Storage;
+        Assert.That(packed.E.Observed.MapsOf(0)[0].Storage, Is.Not.SameAs(unpackedBefore));
     }
 
     [Test]

@@ -22,7 +22,8 @@ internal static class RoughForegrounds
             {
                 WeightField[] fields = ParallelLoop.Select(
                     patches.Any(patch => patch.Dimension > 0) ? band.Channels.Count : 0,
-                    channel => WeightField.Blend([.. patches.Select(patch => patch.WeightsFor(channel, band.Channels.Count))]));
+                    channel => WeightField.Blend([.. patches.Select(patch => patch.WeightsFor(channel, band.Channels.Count))]),
+                    cancellation);
                 if (patches.Length > 1 && fields.Length > 0)
                 {
                     PatchedScale coarse = RoughScales.Coarsened(scale, outputBeam);

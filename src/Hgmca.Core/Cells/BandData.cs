@@ -110,6 +110,21 @@ public sealed class BandData
             .Zip(layout.Scales, (blocks, scale) => new ScaleCells(
                 this, scale, blocks.Trusted.Pool(scale.Level), Mask.Coverage(scale)) { Blocks = blocks })];
 
+    /// <summary><see cref="MeasurePatches"/> at depth 0, which needs no maps unless there is a mask.</summary>
+    internal IReadOnlyList<ScaleCells> MeasureWholeSky(PatchLayout layout)
+    {
+        if (layout.Scales.Any(scale => Mask.On(new(scale.Nside, PixelOrdering.Nested)) is not null))
+        {
+            return MeasurePatches(layout.Scales);
+        }
+
+        ChannelSpectra whitened = Pilot.Spectra.Filtered(Pilot.Whitening);
+        return [.. layout.Scales.Select(scale => new ScaleCells(this, scale, MomentsOf(scale), Mask.Coverage(scale)))];
+
+        MomentTable MomentsOf(PatchedScale scale) => MomentTable.Tabulate(1, Channels.Count, (_, moments) =>
+            (4 * Math.PI * whitened.Covariance(scale.Wavelet.Window, firstL: 0)).ToColumnMajorArray().CopyTo(moments));
+    }
+
     /// <summary>The same band under another mask.</summary>
     internal BandData With(FitMask mask)
     {

@@ -16,7 +16,7 @@ internal static class GmcaTuning
     // With adaptive weights the sweeps shape only the foreground columns, which never settle.
     public const int SweepsWithAdaptiveWeights = 40;
 
-    // From this nside, those sweeps take the scales at half their resolution.
+    // From this nside, those sweeps take the scales at a quarter of their nside. They shape only the SEDs, and not the CMB map.
     public const int ThinnedNside = 256;
 
     // In polarisation all the brightest samples are mostly dust. Those that stand out in this many further components are not.
@@ -27,4 +27,8 @@ internal static class GmcaTuning
 
     // Where one channel outshines another by this factor, its detail would take every source, and there is no allowance.
     public const double ExtremeContrast = 300;
+
+    // A band that begins where the output beam is below this adds about a thousandth to the map's variance, yet weights that vary
+    // over the sky would take as long there as in any other.
+    public const double MinBeamForLocalWeights = 0.04;
 }

@@ -7,6 +7,9 @@ namespace Hgmca.Core;
 /// <param name="Storage">Where the sweeps keep the sources.</param>
 internal sealed record SparsePlan(PatchLayout Layout, ColumnRule[] Columns, bool IsAdaptive, SourceStorage Storage)
 {
+    /// <summary>Whether the output beam has all but emptied the band, so that one set of weights serves its whole sky.</summary>
+    public bool IsBeyondBeam { get; private init; }
+
     /// <summary>The rows of sources in the samples.</summary>
     public int SourceRows => Storage == SourceStorage.Kept ? Columns.Length : 0;
 
@@ -42,7 +45,15 @@ internal sealed record SparsePlan(PatchLayout Layout, ColumnRule[] Columns, bool
         layouts = isLean ? Array.ConvertAll(layouts, layout => layout.Lean()) : layouts;
         var cmb = new ColumnPrior { Spectrum = [.. Enumerable.Repeat(1.0, channels)] };
         ColumnRule[] columns = ColumnRule.From([cmb, .. options.ForegroundPriors], channels, sources);
-        return [.. layouts.Select(layout => new SparsePlan(layout, ColumnsIn(layout.Band), isAdaptive, StorageIn(layout)))];
+        return Array.ConvertAll(layouts, PlanOf);
+
+        SparsePlan PlanOf(PatchLayout layout)
+        {
+            bool isBeyondBeam = isLean && options is HgmcaOptions { SparseWeights: true } && sky.Footprints is null
+                && sky.Resolution.Output[layout.Band.Lmin] < GmcaTuning.MinBeamForLocalWeights;
+            layout = isBeyondBeam ? layout.AtDepth(0) : layout;
+            return new(layout, ColumnsIn(layout.Band), isAdaptive, StorageIn(layout)) { IsBeyondBeam = isBeyondBeam };
+        }
 
         ColumnRule[] ColumnsIn(ChannelBand band)
         {

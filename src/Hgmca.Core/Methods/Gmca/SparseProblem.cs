@@ -9,11 +9,7 @@ internal sealed class SparseProblem : IDisposable
     /// <exception cref="InvalidInputException">The maps hold no CMB.</exception>
     public SparseProblem(BandData band, SparsePlan plan, SparseOptions options)
     {
-        bool byClass = plan.IsAdaptive && options is HgmcaOptions { SparseWeights: true };
-        IReadOnlyList<ScaleCells> cells = byClass ? band.MeasureBlocks(plan.Layout) : band.MeasurePatches(plan.Layout.Scales);
-        Adaptive = byClass ? DefaultWeights.Fit(cells, options.TreeDepth, options.UsesSeds(band.Sky.ChannelCount))
-            : plan.IsAdaptive ? AdaptiveWeights.Fit(cells, options.TreeDepth, step: null)
-            : null;
+        (IReadOnlyList<ScaleCells> cells, Adaptive) = MeasureAndWeigh(band, plan, options);
         plan = Adaptive is null ? plan : plan.WithChoicesOf(Adaptive, options);
         (Band, Options, Layout, Storage) = (band, options, plan.Layout, plan.Storage);
 
@@ -76,4 +72,17 @@ internal sealed class SparseProblem : IDisposable
         Layout.Tree.SubtreeOf(node).Select(n => Moments[n]).Aggregate((a, b) => a + b);
 
     public void Dispose() => Samples.Dispose();
+
+    private static (IReadOnlyList<ScaleCells> Cells, AdaptiveWeights? Weights) MeasureAndWeigh(
+        BandData band, SparsePlan plan, SparseOptions options)
+    {
+        if (plan.IsAdaptive && !plan.IsBeyondBeam && options is HgmcaOptions { SparseWeights: true })
+        {
+            ScaleCells[] blocks = band.MeasureBlocks(plan.Layout);
+            return (blocks, DefaultWeights.Fit(blocks, options.TreeDepth, options.UsesSeds(band.Sky.ChannelCount)));
+        }
+
+        IReadOnlyList<ScaleCells> cells = plan.IsBeyondBeam ? band.MeasureWholeSky(plan.Layout) : band.MeasurePatches(plan.Layout.Scales);
+        return (cells, plan.IsAdaptive ? AdaptiveWeights.Fit(cells, options.TreeDepth, step: null) : null);
+    }
 }

@@ -17,7 +17,9 @@ internal sealed record GridAxis(string Key, IReadOnlyList<Setting?> Values)
 /// <summary>The YAML file of a batch: settings that all jobs share, in sections, and a grid of those that vary.</summary>
 internal sealed partial class GridFile : BatchGrid
 {
+    // Refuses a mistyped range before its jobs are listed. Larger batches must be split.
     public const int MaxJobs = 100_000;
+
     public const string FolderKey = "files.folder";
     public const string MapsKey = "files.maps";
 

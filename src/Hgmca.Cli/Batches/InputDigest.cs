@@ -11,6 +11,7 @@ namespace Hgmca.Cli;
 /// </remarks>
 internal sealed class InputDigest(string path)
 {
+    // In bytes. More would read more of every input at each start, and fewer would miss more edits that keep the time stamp.
     private const int WholeLength = 1 << 20;
     private const int Blocks = 16;
     private const int BlockLength = 4096;

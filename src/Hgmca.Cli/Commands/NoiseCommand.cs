@@ -3,6 +3,7 @@ namespace Hgmca.Cli;
 /// <summary><c>hgmca noise</c>: sends simulated noise through a saved model.</summary>
 internal sealed class NoiseCommand : WritingCommand
 {
+    // The time grows as n, and the error of a pixel's rms falls as 1/√(2n): 16 % here.
     private const int DefaultRealizations = 20;
 
     private readonly FieldModelOptions _model = new();

@@ -4,6 +4,8 @@ namespace Hgmca.Cli;
 internal sealed class ChannelOptions
 {
     public const string MapKey = "map", SplitsKey = RunFile.SplitsKey, HitsKey = "hits";
+
+    // 180°.
     public const double MostArcminutes = 10_800;
 
     private static readonly (string Key, string Name, string HelpName, string Description)[] s_lists =

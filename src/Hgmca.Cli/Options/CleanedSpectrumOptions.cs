@@ -4,6 +4,8 @@ namespace Hgmca.Cli;
 internal sealed class CleanedSpectrumOptions(string maskDescription)
 {
     private const string Prefix = "--spectrum-";
+
+    // A wider taper loses sky, and a narrower one couples more distant multipoles.
     private const double TaperDegrees = 1;
 
     private readonly Option<int?> _lmax =

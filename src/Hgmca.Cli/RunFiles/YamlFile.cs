@@ -11,6 +11,7 @@ internal sealed class YamlFile
 {
     public const string VersionKey = "version";
 
+    // In characters: far above any run file, so that a map given by mistake is refused before it is parsed.
     private const int MaxLength = 1 << 20;
 
     private readonly string _path;

@@ -6,6 +6,7 @@ namespace Hgmca.Cli;
 /// </summary>
 internal static class JitWarmUp
 {
+    // Large enough to reach the code of a real fit. A larger sky would take a core from the run for longer.
     private const int Nside = 16, Channels = 3;
 
     private static bool s_isWaiting;

@@ -7,6 +7,7 @@ namespace Hgmca.Core;
 /// </summary>
 internal sealed class WienerFilter
 {
+    // The variance of an absent source falls only slowly. Fewer steps leave it more noise, and each costs an inverse.
     private const int Steps = 10;
 
     /// <summary>Fits the variances.</summary>

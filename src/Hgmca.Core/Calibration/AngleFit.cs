@@ -14,6 +14,7 @@ internal sealed record AngleFit(Vector<double> Angles, Vector<double> Errors, do
     // No angle is trusted to better than this many radians: maps with no noise are limited by their pixels.
     private const double MinError = 3e-5;
 
+    // Only bounds the time of a fit that does not settle. The last step is then taken as the answer.
     private const int MaxSteps = 20;
 
     // The rms of the angles that are tried as a prior, in degrees; and that under which insignificant angles are given.

@@ -18,6 +18,7 @@ internal sealed class BinLikelihood
     // No bin is trusted to measure δ better than this, which keeps J within the range of double precision.
     private const double LeastError = 1e-6;
 
+    // Each solves again about the last weights. Fewer keep more of the loading of the first, and each costs a solve in every bin.
     private const int Iterations = 4;
 
     private readonly CalibrationBin _bin;

@@ -13,8 +13,6 @@ namespace Hgmca.Core;
 /// <param name="Coverage">See <see cref="FitMask.Coverage"/>.</param>
 internal sealed record BinPatches(PatchedScale Scale, int[] Channels, MomentTable Moments, double[] Coverage)
 {
-    private const int FinestPatchNside = 64, MostPatches = 1000, LeastModesPerPatch = 32;
-
     /// <summary>The independent modes of a whole sky.</summary>
     public double Modes => Math.Min(Scale.Modes, Scale.PixelCount);
 

@@ -5,6 +5,7 @@ namespace Hgmca.Core;
 /// <summary>Compares the brightness of the channels on large scales with what their frequencies and units imply.</summary>
 internal static class BrightnessChecks
 {
+    // The end of the Sachs-Wolfe plateau. Beyond it noise and beams enter the comparison; below it there are few modes.
     private const int LargeScaleLmax = 30;
 
     // In thermodynamic units the sky dims up to about 70 GHz and then brightens. Lines and spinning dust make lesser bumps.
@@ -27,13 +28,20 @@ internal static class BrightnessChecks
         double[] window = Beam.None.ToWindow(lmax);
         Matrix<double> covariance = new ChannelSpectra([.. harmonics.Select(channel => channel.Filter(window))], lmax)
             .Covariance(window, ChannelBand.FirstMultipole);
-        return covariance.Diagonal().Minimum() > 0
-            ? new[]
-            {
-                sawCmb ? null : Gap(sky, covariance) ?? (expectsCmb ? Cancellation(sky, covariance, lmax) : null),
-                sky.Field == SkyField.T ? Bump(sky, covariance) : null,
-            }.OfType<Note>()
-            : [];
+        bool allHavePower = covariance.Diagonal().Minimum() > 0;
+        if (!allHavePower)
+        {
+            return [];
+        }
+
+        Note? wrongUnit = null;
+        if (!sawCmb)
+        {
+            wrongUnit = Gap(sky, covariance) ?? (expectsCmb ? Cancellation(sky, covariance, lmax) : null);
+        }
+
+        Note? bump = sky.Field == SkyField.T ? Bump(sky, covariance) : null;
+        return new[] { wrongUnit, bump }.OfType<Note>();
     }
 
     private static Note? Gap(MultiFrequencySky sky, Matrix<double> covariance)

@@ -1,6 +1,6 @@
 namespace Hgmca.Core;
 
-/// <summary>The constants of the calibration, which begins every method, that were chosen on skies.</summary>
+/// <summary>The constants of the calibration, which begins every method. Its thresholds were chosen on skies.</summary>
 internal static class CalibrationTuning
 {
     // Below this ℓ there are too few modes, and the foregrounds rule.
@@ -34,6 +34,8 @@ internal static class CalibrationTuning
     // A step without evidence leads to whatever outshines the rest, such as a bright isotropic SZ field. Only gains this near 1
     // show that to be the CMB.
     public const double MostTrialLogGain = 0.25;
+
+    // The number of those steps. Fewer leave the likelihood a worse start, and each more can lead further astray without a CMB.
     public const int LoadedSteps = 2;
 
     // The odds, as a logarithm, that any correction needs, and that each further kind of term needs.
@@ -62,4 +64,10 @@ internal static class CalibrationTuning
 
     // A dipole is common if a third of the channels, and at least two, agree with it to this share of its size.
     public const double CommonAgreement = 0.25;
+
+    // Smaller patches sort the sky into purer zones of brightness, and take more time and memory.
+    public const int FinestPatchNside = 64, MostPatches = 1000;
+
+    // With fewer modes, a patch would be ranked by chance and not by its foregrounds.
+    public const int LeastModesPerPatch = 32;
 }

@@ -16,6 +16,7 @@ internal sealed class ChannelOffsets : FittedStage
     // This share of each channel's mean square covers rounding, and what an analysis leaks from ℓ < 2.
     private const double Rounding = 1e-12;
 
+    // Fewer leave some variance to channels with no offset. Each inverts only a matrix of the channels.
     private const int Iterations = 30;
 
     private readonly Matrix<double> _covariance;

@@ -15,6 +15,7 @@ internal static class EfficiencyFit
     // No efficiency is trusted better than this: maps with no noise are limited by their pixels.
     private const double MinError = 3e-4;
 
+    // Each linearises about the last responses. Fewer leave a large error partly uncorrected, and each measures all bins again.
     private const int Steps = 3;
 
     /// <summary>Fits the responses, once some angles are undone.</summary>

@@ -18,6 +18,8 @@ internal sealed class ResponseBasis
 {
     // Bends lie this factor apart, down from the last multipole. Each takes about a fifth of its ℓ to turn.
     private const double BendRatio = 1.4;
+
+    // More bends, or lower ones, follow a wrong beam more closely, but each is one more term that the modes must measure.
     private const int MostBends = 7, LowestBend = 40;
 
     // A square pixel's side over its σ.

@@ -63,13 +63,23 @@ internal static class ResponseChecks
     {
         (int worst, double degrees) = (angles.Worst, angles.Values[angles.Worst].Degrees);
         string finding = $"{sky.Maps[worst].Name}: its polarisation angle is off by {angles.Describe(worst)} degrees";
-        return !angles.AreSignificant ? null
-            : !angles.AreApplied ? Note.Warning(
+        if (!angles.AreSignificant)
+        {
+            return null;
+        }
+
+        if (!angles.AreApplied)
+        {
+            return Note.Warning(
                 "angles-uncorrected", worst,
                 $"{finding}. This fit does not correct that, so some E is taken for B. Use the default method, or state the "
                     + "angles (`Channel.PolarizationAngle`).",
-                ("angle", degrees))
-            : Math.Abs(degrees) - 4 * angles.Errors[worst].Degrees > MaxAngleDegrees ? Note.Warning(
+                ("angle", degrees));
+        }
+
+        double lowerBound = Math.Abs(degrees) - 4 * angles.Errors[worst].Degrees;
+        return lowerBound > MaxAngleDegrees
+            ? Note.Warning(
                 "angle-far-off", worst,
                 $"{finding}, which is more than calibration misses. It is corrected, but check the map's frame and the "
                     + "sign of its U.",
@@ -121,9 +131,13 @@ internal static class ResponseChecks
             2 => "uK among maps in K",
             _ => null,
         };
-        return unit is not null && Math.Abs(ratio / Math.Pow(1000, thousands) - 1) < MostGainError
-            ? $"it is probably in {unit}. State each map's unit (`Channel.Unit`)."
-            : spin == 2 && ratio is > 1 / CalibrationTuning.GrossFactor and < CalibrationTuning.GrossFactor
+        if (unit is not null && Math.Abs(ratio / Math.Pow(1000, thousands) - 1) < MostGainError)
+        {
+            return $"it is probably in {unit}. State each map's unit (`Channel.Unit`).";
+        }
+
+        bool isGross = ratio is not (> 1 / CalibrationTuning.GrossFactor and < CalibrationTuning.GrossFactor);
+        return spin == 2 && !isGross
             ? "its polarisation efficiency is probably wrong, unless its temperature is off by as much. Check that and its unit "
                 + "(`Channel.Unit`), or name a channel that you trust (`ReferenceChannel`)."
             : "its unit, its beam or its calibration is probably wrong; a Rayleigh-Jeans unit would do this. Check that "

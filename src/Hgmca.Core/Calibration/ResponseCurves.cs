@@ -42,11 +42,20 @@ internal static class ResponseCurves
         double[] RelativeErrors(int l)
         {
             Matrix<double> covariance = fit.CovarianceAt(Array.ConvertAll(lasts, last => Math.Min(l, last)));
-            Vector<double> shares = CreateVector.Dense(gross.Length, channel =>
-                reference is not null ? (channel == reference ? 1 : 0) : ranges[channel] >= l ? fit.ScaleWeight(channel) : 0)
-                    .Normalize(1);
-            Vector<double> cross = covariance * shares;
-            return [.. (covariance.Diagonal() - 2 * cross + shares * cross).PointwiseMaximum(0).PointwiseSqrt()];
+            Vector<double> weights = CreateVector.Dense(gross.Length, channel => WeightInScale(channel, l)).Normalize(1);
+            Vector<double> cross = covariance * weights;
+            return [.. (covariance.Diagonal() - 2 * cross + weights * cross).PointwiseMaximum(0).PointwiseSqrt()];
+        }
+
+        // A reference channel sets the scale alone. Without one, all do that are measured at this ℓ.
+        double WeightInScale(int channel, int l)
+        {
+            if (reference is not null)
+            {
+                return channel == reference ? 1 : 0;
+            }
+
+            return ranges[channel] >= l ? fit.ScaleWeight(channel) : 0;
         }
     }
 }

@@ -18,7 +18,16 @@ internal sealed record BinMeasurement(int[] Channels, double[] Terms, Matrix<dou
 /// </remarks>
 internal sealed class ResponseFit
 {
-    private const double FirstVariance = 1e-4, LeastVariance = 1e-14, Tolerance = 0.05;
+    // The prior starts at an rms of 1 %. It is then learnt, except for free gains, which a narrower one would hold back.
+    private const double FirstVariance = 1e-4;
+
+    // Keeps the prior invertible where the channels agree exactly.
+    private const double LeastVariance = 1e-14;
+
+    // Learning ends when the log evidence moves by less. That is far below the odds that decide between fits.
+    private const double Tolerance = 0.05;
+
+    // A variance that tends to zero does so slowly, and would take many more solves for no change in the responses.
     private const int MostIterations = 30;
 
     private readonly ResponseBasis _basis;

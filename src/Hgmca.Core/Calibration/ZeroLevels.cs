@@ -3,6 +3,7 @@ namespace Hgmca.Core;
 /// <summary>Sets channels to zero in the faintest sky. Laws of emission cannot be fitted through offsets.</summary>
 internal static class ZeroLevels
 {
+    // Pixels of 3.7° sample a smoothing of 10°. Finer ones would add only time, and coarser ones blur the faintest places.
     private const int CoarseNside = 16;
 
     // This share of the sky sets the zero levels, and this share any dipoles.

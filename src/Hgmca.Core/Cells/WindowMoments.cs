@@ -14,6 +14,7 @@ internal static class WindowMoments
     /// <summary>A narrower window holds fewer pixels than a sky has channels, and would cancel the CMB.</summary>
     public const int MinPixelsAcross = 3;
 
+    // A finer grid follows the moments more closely. Its memory, and the weights to solve for, grow as the square.
     private const int GridPixelsPerWindow = 8, CoarsestNside = 8;
 
     // Below this, an eigenvalue of the channels' correlations is only rounding.

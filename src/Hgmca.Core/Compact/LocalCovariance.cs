@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using static Hgmca.Core.SourceTuning;
 
 namespace Hgmca.Core;
 
@@ -7,8 +8,6 @@ internal static class LocalCovariance
 {
     /// <summary>The differences have unit variance over the sky, so below this a patch has only rounding.</summary>
     public const double Ridge = 1e-10;
-
-    private const int Trimmings = 3;
 
     /// <param name="rows">Each channel's pixels in turn, with zeros for missing ones.</param>
     /// <param name="columns">The channel weights of each difference in turn, and then of a CMB estimate.</param>

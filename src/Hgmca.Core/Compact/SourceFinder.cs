@@ -10,10 +10,6 @@ namespace Hgmca.Core;
 /// <param name="given">The user's catalogue, if any.</param>
 internal sealed class SourceFinder(MultiFrequencySky sky, ChannelBand band, Constraints constraints, SourceCatalog? given)
 {
-    // A search is made again if it ends with a width that is this far from its filter's, in units of the core.
-    private const double Mismatch = 0.45;
-    private const int MostSearches = 3;
-
     private readonly int _nside = PatchLayout.LeanNside(sky.Nside, band.Lmax);
 
     /// <summary>What was decided and why, and what is doubtful.</summary>

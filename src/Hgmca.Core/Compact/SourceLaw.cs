@@ -53,7 +53,7 @@ internal sealed class SourceLaw
     }
 
     /// <summary>The channel weights that give 1 for a spectrum with the least noise, and nothing for the CMB.</summary>
-    public double[] Meter(ReadOnlySpan<double> covariance, double[] spectrum)
+    public double[] EstimatorWeights(ReadOnlySpan<double> covariance, double[] spectrum)
     {
         Span<double> factor = stackalloc double[PackedSystem.RowStart(_size)];
         Span<double> seen = stackalloc double[_size], weights = stackalloc double[_size];

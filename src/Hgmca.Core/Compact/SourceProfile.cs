@@ -5,6 +5,7 @@ namespace Hgmca.Core;
 /// <summary>The shape of a point source in the maps, the filter that brings it out, and its shape through that filter.</summary>
 internal sealed class SourceProfile
 {
+    // The length of the tables. A shorter one interpolates the core worse, and each entry costs a sum over ℓ.
     private const int Points = 400;
 
     // ψ and its derivative by the beam's variance, in even steps of the squared chord.

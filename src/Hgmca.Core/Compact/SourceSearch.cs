@@ -160,9 +160,10 @@ internal sealed class SourceSearch
             // The weights null the Galaxy's dust, and with it the dusty sources.
             bool isSafe = source.IsDetected && !law.IsDusty && Math.Abs(after) < MostLeft
                 && (source.Significance > ClearSignificance || source.SignalToNoise < Roughness * source.Significance);
-            double[] meter = source.IsDetected ? law.Meter(background.Covariance, source.Flux) : new double[weights.Length];
+            double[] estimator =
+                source.IsDetected ? law.EstimatorWeights(background.Covariance, source.Flux) : new double[weights.Length];
             var found = new FoundSource(
-                source.Position, source.Flux, meter, source.Index, source.Significance, source.SignalToNoise,
+                source.Position, source.Flux, estimator, source.Index, source.Significance, source.SignalToNoise,
                 law.IsDusty, source.IsGiven, isSafe);
             return (found, isSafe ? Math.Min(leak * leak, MostLeakEach) : 0);
         }

@@ -1,4 +1,5 @@
 using Complex = System.Numerics.Complex;
+using static Hgmca.Core.SourceTuning;
 
 namespace Hgmca.Core;
 
@@ -8,8 +9,6 @@ namespace Hgmca.Core;
 /// </summary>
 internal sealed class SourceSubtraction(SourceProfile profile, double[] window, FoundSource[] sources) : FittedStage
 {
-    private const int Sweeps = 3;
-
     // Sources are drawn as Gaussians that the grid samples well: σ in pixels, and their reach in σ.
     private const double DrawnSigma = 1.27, DrawnReach = 5;
 
@@ -49,10 +48,10 @@ internal sealed class SourceSubtraction(SourceProfile profile, double[] window, 
         engine.Adjoint(maps, engine.PixelArea, drawn);
         double[] shape = [.. Window.Select((beam, l) => beam / SourceProfile.Gaussian(l, variance))];
         return new(ParallelLoop.Select(
-            channels.Count, i => new[] { Less(channels[SkyField.T][i], drawn[i].Span, shape) }, cancellation));
+            channels.Count, i => new[] { SubtractDrawn(channels[SkyField.T][i], drawn[i].Span, shape) }, cancellation));
     }
 
-    private static HarmonicCoefficients Less(HarmonicCoefficients channel, ReadOnlySpan<Complex> drawn, double[] window)
+    private static HarmonicCoefficients SubtractDrawn(HarmonicCoefficients channel, ReadOnlySpan<Complex> drawn, double[] window)
     {
         Complex[] values = [.. channel.Values];
         for (int m = 0, entry = 0; m < window.Length; m++)
@@ -78,9 +77,9 @@ internal sealed class SourceSubtraction(SourceProfile profile, double[] window, 
             cancellation.ThrowIfCancellationRequested();
             for (int i = 0; i < Sources.Length; i++)
             {
-                double more = SpanMath.ShortDot(Sources[i].Meter, templates[i].Measure(maps));
-                templates[i].Subtract(maps, Sources[i].Flux, more);
-                amplitudes[i] += more;
+                double correction = SpanMath.ShortDot(Sources[i].EstimatorWeights, templates[i].Measure(maps));
+                templates[i].Subtract(maps, Sources[i].Flux, correction);
+                amplitudes[i] += correction;
             }
         }
 

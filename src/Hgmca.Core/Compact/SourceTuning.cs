@@ -3,6 +3,7 @@ namespace Hgmca.Core;
 /// <summary>The constants of the search for compact sources. Lengths are in units of <see cref="SourceProfile.Core"/>.</summary>
 internal static class SourceTuning
 {
+    // In standard deviations. A lower one takes peaks of the background for sources, and a higher one leaves more in the map.
     public const double Threshold = 5;
 
     // A position that the user gives was not picked among many, so less is needed of it.
@@ -14,6 +15,7 @@ internal static class SourceTuning
     // Each round takes out what the one before found, which shows the fainter neighbours.
     public const int Rounds = 3;
 
+    // Bounds the time of a search and the size of a model.
     public const int MostSources = 50_000;
 
     // The shape is fitted within the first radius, the surroundings judged within the second, and the third ends the template.
@@ -40,4 +42,15 @@ internal static class SourceTuning
 
     // No source counts for more than this in the χ² that they would add to the CMB, and together they must add this much.
     public const double MostLeakEach = 3, LeastLeak = 20;
+
+    // A search is made again if it ends with a width that is this far from its filter's, in units of the core. A smaller
+    // figure repeats more searches, and a larger one loses faint sources to a filter of the wrong width.
+    public const double Mismatch = 0.45;
+    public const int MostSearches = 3;
+
+    // Bright sources inflate the covariance and so hide fainter ones. Each trimming shows more, for a pass over the patch.
+    public const int Trimmings = 3;
+
+    // Gauss-Seidel sweeps over the sources. A lone source needs one; with fewer, overlapping ones keep some of each other's flux.
+    public const int Sweeps = 3;
 }

@@ -67,6 +67,7 @@ internal static class FrameTrials
     // The median amplitude along the equator of Galactic coordinates that a rotation carries, over that of the whole map.
     private static double PlaneContrast(PhaseMap map, SkyRotation fromGalactic)
     {
+        // One sample a degree. Fewer would make the median of the plane less steady.
         const int Longitudes = 360;
         IEnumerable<int> strip =
             from longitude in Enumerable.Range(0, Longitudes)

@@ -37,6 +37,7 @@ internal static class SlopeTable
     /// <summary>A filter that all channels share leaves them nothing to disagree on, but makes them bluer than any sky.</summary>
     public static Misreading? CommonFilter(ObservedMaps sky, IReadOnlyList<HarmonicCoefficients> harmonics, int[] used)
     {
+        // With fewer modes, chance could make the largest scales look filtered. More would miss filters that end at a low ℓ.
         const int MinModes = 15;
         double[] window = Beam.None.ToWindow(MinLmax);
         PowerSpectrum[] spectra = [.. used.Select(channel => PowerSpectrum.Of(harmonics[channel].Filter(window)))];

@@ -8,6 +8,8 @@ namespace Hgmca.Core;
 internal sealed record ChannelPowers(int[] Lmax, double[] Powers)
 {
     private const string Table = "POWER";
+
+    // More bins would catch a narrower excess, each with more scatter. Stored models have this many, so it cannot change.
     private const int Bins = 12;
 
     // Noise gets a warning if it is this far above the data, besides what chance allows.

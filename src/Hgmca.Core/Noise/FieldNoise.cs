@@ -31,13 +31,7 @@ internal sealed class FieldNoise(
     }
 
     /// <summary>What the user gave, unchecked; null if that is nothing.</summary>
-    public NoiseModel? Stated => field ??=
-        observed.Noise.HalfDifference is { } half
-            ? NoiseModel.OfSplits(half, stages.OnFootprints.ChannelsOf(half, cancellation)[Quietest], Patterns!)
-        : observed.Noise.Variances is { } variances ? NoiseModel.OfVariances(Sky, variances).After(stages)
-        : Sky.Channels[0].NoiseMicrokelvinArcminutes is null ? null
-        : NoiseModel.White(Sky, Sky.Channels.Select(channel => channel.NoiseMicrokelvinArcminutes!.Value))
-            .WithHits(InverseHits, Patterns).WithGains(stages.Find<ChannelCalibration>()).After(stages);
+    public NoiseModel? Stated => field ??= FromSplits() ?? FromVariances() ?? FromWhiteLevels();
 
     /// <summary>
     /// Each channel's variance over the sky, from rms maps, hits or splits; null if the user gave none of these.
@@ -167,4 +161,16 @@ internal sealed class FieldNoise(
     private static string InWords(double ratio) =>
         (ratio < 1 ? Invariant($"{PrintableText.Round(1 / ratio)} times") : Invariant($"1/{PrintableText.Round(ratio)} of"))
         + " the noise power that it holds";
+
+    private NoiseModel? FromSplits() => observed.Noise.HalfDifference is { } half
+        ? NoiseModel.OfSplits(half, stages.OnFootprints.ChannelsOf(half, cancellation)[Quietest], Patterns!)
+        : null;
+
+    private NoiseModel? FromVariances() =>
+        observed.Noise.Variances is { } variances ? NoiseModel.OfVariances(Sky, variances).After(stages) : null;
+
+    private NoiseModel? FromWhiteLevels() => Sky.Channels[0].NoiseMicrokelvinArcminutes is null
+        ? null
+        : NoiseModel.White(Sky, Sky.Channels.Select(channel => channel.NoiseMicrokelvinArcminutes!.Value))
+            .WithHits(InverseHits, Patterns).WithGains(stages.Find<ChannelCalibration>()).After(stages);
 }

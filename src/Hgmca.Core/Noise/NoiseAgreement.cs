@@ -100,9 +100,13 @@ internal sealed class NoiseAgreement
     private IEnumerable<Comparison> HoldingMore()
     {
         Comparison[] above = Array.FindAll(_channels, channel => channel.HoldsMore);
-        return _channels.Any(channel => channel.Agrees)
-            ? above.Where(channel => channel.NoiseFraction * channel.Ratio > MinLoneExcess)
-            : _channels.Length >= AmpleChannels || (above.Length > 1 && _channels.Length > 2) ? above : [];
+        if (_channels.Any(channel => channel.Agrees))
+        {
+            return above.Where(channel => channel.NoiseFraction * channel.Ratio > MinLoneExcess);
+        }
+
+        bool mayBeSky = _channels.Length < AmpleChannels && (above.Length <= 1 || _channels.Length <= 2);
+        return mayBeSky ? [] : above;
     }
 
     /// <summary>A channel's residual power over that of the stated noise.</summary>

@@ -80,10 +80,10 @@ internal sealed record NoiseModel(SkyDescription Sky, string Origin, Func<int, i
         QuietNoise?[] sources =
             [.. sky.Maps.Select((_, channel) => Array.Find(measured, quiet => quiet.Introduced.Contains(channel)))];
         HealpixMap?[] patterns = [.. sources.Select((quiet, channel) => inverseHits?[channel] ?? quiet?.Pattern)];
-        return new(
-            sky, inverseHits is null ? FromData : $"{FromData} and the hit maps",
-            Tabulated([.. sources.Select((quiet, channel) => quiet?.SpectrumOf(channel) ?? [0])]),
-            patterns.All(pattern => pattern is null) ? null : [.. patterns.Select(pattern => PatternOf(pattern, null))]);
+        string origin = inverseHits is null ? FromData : $"{FromData} and the hit maps";
+        double[][] spectra = [.. sources.Select((quiet, channel) => quiet?.SpectrumOf(channel) ?? [0])];
+        bool isEven = patterns.All(pattern => pattern is null);
+        return new(sky, origin, Tabulated(spectra), isEven ? null : [.. patterns.Select(pattern => PatternOf(pattern, null))]);
     }
 
     /// <summary>This even noise as a survey with some hit maps has it.</summary>

@@ -12,7 +12,14 @@ namespace Hgmca.Core;
 /// </remarks>
 internal sealed class QuietNoise
 {
-    private const int CoarsestModes = 600, DeepestLevel = 4, LeastPixels = 16, FactorSteps = 30, ShapeSteps = 6;
+    // Scales are merged up to this many modes. Fewer give noisy eigenvalues, and more blur the noise's shape at low ℓ.
+    private const int CoarsestModes = 600;
+
+    // Smaller patches pick out the quiet sky more sharply, but with few pixels they are ranked by their noise itself.
+    private const int DeepestLevel = 4, LeastPixels = 16;
+
+    // Fewer steps leave the levels and the shape nearer their first guesses. Each costs eigenproblems of the channels.
+    private const int FactorSteps = 30, ShapeSteps = 6;
 
     // A component counts as signal if it stands this far above what chance gives noise.
     private const double SignalOverNoise = 1.2;

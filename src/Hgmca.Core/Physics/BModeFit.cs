@@ -11,6 +11,8 @@ internal sealed record BModeFit(double R, double Tilt, double Lensing, double Mi
 {
     // This covers the tensors' peaks. Beyond it CAMB's default accuracy fails for them.
     private const int LastMultipole = 300;
+
+    // A fit to fewer multipoles would match almost any spectrum. Asking for more would leave short ones unchecked.
     private const int MinMultipoles = 10;
 
     /// <summary>Tensors with no tilt, and lensing. It is null if too few multipoles have power.</summary>

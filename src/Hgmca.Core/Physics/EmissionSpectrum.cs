@@ -10,7 +10,10 @@ public sealed class EmissionSpectrum
     /// <summary>The unit of a map of <see cref="ThermalSz"/>.</summary>
     public const string ComptonY = "y";
 
-    internal const double DustIndex = 1.54, DustKelvin = 20, MostIndex = 10, MostKelvin = 10_000;
+    internal const double DustIndex = 1.54, DustKelvin = 20;
+
+    // Far beyond any foreground, so that only a mistyped parameter is refused.
+    internal const double MostIndex = 10, MostKelvin = 10_000;
 
     private const string Amplitude = "amplitude";
     private const double DustGigahertz = 353, PowerLawGigahertz = 30;

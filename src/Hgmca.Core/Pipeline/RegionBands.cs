@@ -11,6 +11,7 @@ namespace Hgmca.Core;
 /// </remarks>
 internal static class RegionBands
 {
+    // Narrower bins place the start of a channel's use more finely, but each has fewer modes to show a gain.
     private const double BinRatio = 1.5;
 
     // The gain in χ² that is needed for each free weight, beyond what chance gives it.

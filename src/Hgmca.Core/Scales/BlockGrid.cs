@@ -6,6 +6,7 @@ namespace Hgmca.Core;
 /// <summary>The patches of a deep level, with their neighbours at hand.</summary>
 internal sealed class BlockGrid
 {
+    // The neighbours of a HEALPix pixel.
     private const int Around = 8;
 
     private static readonly ConcurrentDictionary<int, BlockGrid> s_byLevel = new();

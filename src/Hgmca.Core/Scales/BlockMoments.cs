@@ -7,6 +7,7 @@ namespace Hgmca.Core;
 /// <param name="Coverage">See <see cref="FitMask.Coverage"/>.</param>
 internal sealed record BlockMoments(PatchedScale Scale, MomentTable Trusted, MomentTable Unmasked, double[] Coverage)
 {
+    // Smaller blocks follow the foregrounds more closely, but their moments are more of chance and take more memory.
     private const int ModesPerBlock = 2, LeastPixels = 16;
 
     // Bounds the memory of a fit, and the size of its model.

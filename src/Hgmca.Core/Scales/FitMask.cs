@@ -36,10 +36,14 @@ internal sealed class FitMask
     {
         (_sky, _mask, _maskedWeight, IsNarrowed) = (sky, mask, maskedWeight, narrowed is not null);
         _present = narrowed ?? (sky.Holes is { Flagged.Count: > 0 } holes ? holes.Present : null);
-        SkyFraction =
-            _mask is not null && _maskedWeight == 0 ? Factors(_present?.Grid ?? _mask.Grid).Average(factor => factor * factor)
-            : narrowed is null ? sky.SkyFraction
-            : Math.Pow(narrowed.RootMeanSquare(), 2);
+        if (_mask is not null && _maskedWeight == 0)
+        {
+            SkyFraction = Factors(_present?.Grid ?? _mask.Grid).Average(factor => factor * factor);
+        }
+        else
+        {
+            SkyFraction = narrowed is null ? sky.SkyFraction : Math.Pow(narrowed.RootMeanSquare(), 2);
+        }
     }
 
     /// <summary>The fraction of the sky that counts in a fit: all but the holes, and what the mask gives no weight.</summary>

@@ -112,10 +112,11 @@ internal sealed class PatchLayout(ChannelBand band, IReadOnlyList<PatchedScale> 
     /// <summary>
     /// <see cref="FinestNside"/>, or half of it if that is still fine and carries the band limit, as a sky carries 2.5·nside.
     /// </summary>
-    public static int LeanNside(int nside, int lmax) =>
-        FinestNside(nside, lmax) is var own && own / 2 >= LeastLeanNside && lmax <= SphericalHarmonics.DefaultLmax(own / 2)
-            ? own / 2
-            : own;
+    public static int LeanNside(int nside, int lmax)
+    {
+        int finest = FinestNside(nside, lmax), half = finest / 2;
+        return half >= LeastLeanNside && lmax <= SphericalHarmonics.DefaultLmax(half) ? half : finest;
+    }
 
     /// <summary>
     /// A grid with about as many pixels as a scale has modes, up to nside 256. That serves where only covariances are wanted.

@@ -41,11 +41,18 @@ internal sealed class ChannelFrames(IReadOnlyList<MapLabel> maps, CoordinateFram
     public bool IsRotated(int channel) => SourceOf(channel).ConflictsWith(target);
 
     /// <summary>A channel's temperature, or its Q and U, in the frame that was asked for. A CAR map is read in it.</summary>
-    public HealpixMap[] Rotate(int channel, HealpixMap[] parts, CancellationToken cancellation) =>
-        target == CoordinateFrame.Unknown || (IsRotated(channel) && parts[0].Frame == target) ? parts
-        : Array.ConvertAll(parts, part => part.WithFrame(SourceOf(channel))) is var stated && stated is [{ } only]
-            ? [only.ToFrame(target, cancellation: cancellation)]
-            : StokesMap.Of(stated).ToFrame(target, cancellation: cancellation).Columns;
+    public HealpixMap[] Rotate(int channel, HealpixMap[] parts, CancellationToken cancellation)
+    {
+        if (target == CoordinateFrame.Unknown || (IsRotated(channel) && parts[0].Frame == target))
+        {
+            return parts;
+        }
+
+        HealpixMap[] labelled = Array.ConvertAll(parts, part => part.WithFrame(SourceOf(channel)));
+        return labelled is [{ } temperature]
+            ? [temperature.ToFrame(target, cancellation: cancellation)]
+            : StokesMap.Of(labelled).ToFrame(target, cancellation: cancellation).Columns;
+    }
 
     /// <summary>The same for a map of weights or of an rms, which a harmonic rotation could make negative.</summary>
     public HealpixMap RotateWeights(int channel, HealpixMap map) =>

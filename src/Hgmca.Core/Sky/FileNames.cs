@@ -7,12 +7,17 @@ namespace Hgmca.Core;
 internal static partial class FileNames
 {
     /// <summary>The frequency of a name such as sky_090GHz.fits or haslam_408MHz.fits; null if it has no one such part.</summary>
-    public static double? Gigahertz(string path) =>
-        WithUnit().Matches(Path.GetFileName(path)) is [Match only]
-        && Parse(only.Groups[1].Value) * (char.ToUpperInvariant(only.Groups[2].Value[0]) == 'M' ? 1e-3 : 1) is double gigahertz
-        && Frequency.IsAllowed(gigahertz)
-            ? gigahertz
-            : null;
+    public static double? Gigahertz(string path)
+    {
+        if (WithUnit().Matches(Path.GetFileName(path)) is not [Match match])
+        {
+            return null;
+        }
+
+        bool isMegahertz = char.ToUpperInvariant(match.Groups[2].Value[0]) == 'M';
+        double gigahertz = Parse(match.Groups[1].Value) * (isMegahertz ? 1e-3 : 1);
+        return Frequency.IsAllowed(gigahertz) ? gigahertz : null;
+    }
 
     /// <summary>The numbers in a name that may be its frequency in GHz.</summary>
     public static double[] Candidates(string path) => Gigahertz(path) is double known

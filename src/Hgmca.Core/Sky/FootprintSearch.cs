@@ -21,6 +21,7 @@ internal static class FootprintSearch
     // Each region is a fit of its own. Those that are left over join their neighbours.
     public const int MaxRegions = 16;
 
+    // Gaps are sought in pixels of 1.8°. Finer ones would slow the growing of the sets, and coarser ones blur a gap's width.
     private const int CoarseNside = 32;
 
     /// <returns>Null if the channels share one footprint, or if no more could be made of them than where all overlap.</returns>

@@ -40,15 +40,32 @@ internal static class HeaderChecks
         double[] stated = [.. given.Select(channel => channel.Frequency?.Gigahertz).OfType<double>()];
         return Summarize("frequency-conflict", Enumerable.Range(0, paths.Length).Select(i => (i, Conflict(i))), OrderRemedy);
 
-        string? Conflict(int i) => given[i].Frequency is not { Gigahertz: double gigahertz } ? null
-            : own[i].Frequency is { } written
-                ? (Agree(written.Gigahertz, gigahertz, OwnTolerance) ? null : Finding(i, "header", written.Gigahertz))
-            : FitsHeader.TryParseNumber(maps[i].Header.Text(SkyFiles.FrequencyKeyword) ?? "", out double card)
-                && OfAnother([card, card / 1e3, card / 1e9], gigahertz) is double inHeader ? Finding(i, "card FREQ", inHeader)
-            : FileNames.Gigahertz(paths[i]) is double named
-                ? (Agree(named, gigahertz, FrequencyTolerance) ? null : Finding(i, "name", named))
-            : OfAnother(TellingNumbers(i), gigahertz) is double inName ? Finding(i, "name", inName)
-            : null;
+        // The surest evidence decides: a header that we wrote, then any FREQ card, then the file's name.
+        string? Conflict(int i)
+        {
+            if (given[i].Frequency is not { Gigahertz: double gigahertz })
+            {
+                return null;
+            }
+
+            if (own[i].Frequency is { } written)
+            {
+                return Agree(written.Gigahertz, gigahertz, OwnTolerance) ? null : Finding(i, "header", written.Gigahertz);
+            }
+
+            bool hasCard = FitsHeader.TryParseNumber(maps[i].Header.Text(SkyFiles.FrequencyKeyword) ?? "", out double card);
+            if (hasCard && OfAnother([card, card / 1e3, card / 1e9], gigahertz) is double inHeader)
+            {
+                return Finding(i, "card FREQ", inHeader);
+            }
+
+            if (FileNames.Gigahertz(paths[i]) is double named)
+            {
+                return Agree(named, gigahertz, FrequencyTolerance) ? null : Finding(i, "name", named);
+            }
+
+            return OfAnother(TellingNumbers(i), gigahertz) is double inName ? Finding(i, "name", inName) : null;
+        }
 
         // A number with no unit counts only if it is the frequency that was given for another map.
         double? OfAnother(double[] numbers, double gigahertz) =>

@@ -36,9 +36,13 @@ internal static class KindEvidence
         // Images have no column, and healpy calls any column a temperature. Only an rms has the unit of a brightness.
         MapKind byName = MapKinds.InName(Path.GetFileName(path));
         bool suitsUnit = first.Car is not null || byName == MapKind.Rms || !TemperatureUnits.IsKnown(first.Unit ?? "");
-        return byName is not MapKind.Signal && first.Lmax is null && suitsUnit && byName.Allows(values)
-            ? (byName, "its name", null)
-            : (columns.Length > 1 ? MapKind.Signal : ByValues(values, first.Unit), "its values", null);
+        if (byName is not MapKind.Signal && first.Lmax is null && suitsUnit && byName.Allows(values))
+        {
+            return (byName, "its name", null);
+        }
+
+        MapKind byValues = columns.Length > 1 ? MapKind.Signal : ByValues(values, first.Unit);
+        return (byValues, "its values", null);
     }
 
     // A mask runs from 0 to 1, or is 0 and 255. A coverage is 1 where it is not missing. Weights have a region of zeros.

@@ -80,7 +80,9 @@ internal sealed record RegionChannels(int Index, int[] Channels, int[] Firsts, i
             double[] window = new double[end + 1];
             for (int l = 0; l <= end; l++)
             {
-                window[l] = (previous is int last ? Math.Sin(Turn(l, last)) : 1) * (end < lmax ? Math.Cos(Turn(l, end)) : 1);
+                double fadeIn = previous is int last ? Math.Sin(Turn(l, last)) : 1;
+                double fadeOut = end < lmax ? Math.Cos(Turn(l, end)) : 1;
+                window[l] = fadeIn * fadeOut;
             }
 
             bands.Add(new(window, active, Index));

@@ -3,7 +3,11 @@ namespace Hgmca.Core;
 /// <summary>The foregrounds that some channels can tell from the CMB and from one another, and how they see them.</summary>
 internal sealed class SkyForegrounds
 {
-    private const double CmbMicrokelvin = 70, Difference = 1e-4;
+    // The CMB's rms at a resolution of about 1°.
+    private const double CmbMicrokelvin = 70;
+
+    // The step of a derivative, in spreads of the parameter. A larger one feels the curvature, and a smaller one rounding.
+    private const double Difference = 1e-4;
 
     // What the others cannot mimic of a law must be this share of the typical sky. Real channels and laws are no more exact.
     private const double LeastDistinction = 0.01;

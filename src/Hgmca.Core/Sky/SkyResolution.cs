@@ -189,10 +189,17 @@ internal sealed class SkyResolution
                 + "(`Channel.Transfer`) and its first multipole (`Channel.Lmin`), or leave it out.");
     }
 
-    private int LimitOf(MapLabel map, Channel channel) => channel.Lmax >= 3 * map.Nside
-        ? throw new InvalidInputException(
-            $"{map.Name}: nside {map.Nside} does not reach lmax {channel.Lmax}. Choose at most {3 * map.Nside - 1}.")
-        : channel.Lmax ?? (map.Nside == Nside ? 3 * Nside - 1 : SphericalHarmonics.DefaultLmax(map.Nside));
+    private int LimitOf(MapLabel map, Channel channel)
+    {
+        if (channel.Lmax >= 3 * map.Nside)
+        {
+            throw new InvalidInputException(
+                $"{map.Name}: nside {map.Nside} does not reach lmax {channel.Lmax}. Choose at most {3 * map.Nside - 1}.");
+        }
+
+        int defaultLmax = map.Nside == Nside ? 3 * Nside - 1 : SphericalHarmonics.DefaultLmax(map.Nside);
+        return channel.Lmax ?? defaultLmax;
+    }
 
     // A channel is compared with the second sharpest, so that equal beams never part and two channels always stay.
     private int[] FindChannelLmax(int[] channels, (int First, int Last)[] passed, double floor)

@@ -33,7 +33,7 @@ internal static class SourceTables
                     ("GIVEN", source => source.IsGiven ? 1 : 0),
                     ("REMOVED", source => source.IsRemoved ? 1 : 0)).Columns,
                 ("FLUX", [.. removal.Sources.SelectMany(source => source.Flux)]),
-                ("METER", [.. removal.Sources.SelectMany(source => source.Meter)]),
+                ("METER", [.. removal.Sources.SelectMany(source => source.EstimatorWeights)]),
             ]),
     ];
 

@@ -11,7 +11,11 @@ namespace Hgmca.Healpix;
 /// </remarks>
 internal static class CarContinuation
 {
-    private const int Steps = 8, Relaxations = 4;
+    // Each costs an analysis and a synthesis, and k of them leave 1/(2k + 1) of the error.
+    private const int Steps = 8;
+
+    // On each grid of the smooth start. Fewer leave kinks from the coarser grid for the costly steps to mend.
+    private const int Relaxations = 4;
 
     // The rows beyond the data, in wavelengths of the band limit. The map falls to zero across them, as erfc does from −3 to 3.
     private const double MarginWavelengths = 10, TaperReach = 3;

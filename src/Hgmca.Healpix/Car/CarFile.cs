@@ -5,7 +5,11 @@ namespace Hgmca.Healpix;
 /// <summary>The CAR image of a FITS file. Its header is read and checked at once, and its planes on request.</summary>
 internal sealed class CarFile
 {
-    private const int PixelsAtOnce = 1 << 15, MaxPlanes = 999;
+    // A larger buffer saves reads, but no longer stays in the cache.
+    private const int PixelsAtOnce = 1 << 15;
+
+    // Refuses a damaged header before anything is allocated for its planes.
+    private const int MaxPlanes = 999;
 
     private readonly string _path;
     private readonly int _unit;

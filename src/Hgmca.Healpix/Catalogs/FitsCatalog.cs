@@ -5,6 +5,7 @@ namespace Hgmca.Healpix;
 /// <summary>Reads a catalogue from a binary or an ASCII table of FITS.</summary>
 internal static class FitsCatalog
 {
+    // Refuses a damaged header, or a table that is no catalogue, before its columns are allocated.
     private const int MaxRows = 1 << 26;
 
     // Wider text is a remark, which would only take memory.

@@ -8,6 +8,7 @@ namespace Hgmca.Healpix;
 /// </summary>
 internal static partial class TextCatalog
 {
+    // Each line is tried as a header in several ways. More would slow a file that has none, and fewer miss one after long notes.
     private const int MaxLinesBeforeHeader = 2000;
 
     /// <exception cref="InvalidInputException">It has no header, or a row does not fit that.</exception>

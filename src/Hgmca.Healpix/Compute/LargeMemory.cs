@@ -10,9 +10,13 @@ namespace Hgmca.Healpix;
 /// </summary>
 internal static unsafe class LargeMemory
 {
+    // In bytes, on x86-64.
     public const int HugePage = 2 << 20;
 
+    // Linux's MADV_HUGEPAGE.
     private const int AdviseHugePages = 14;
+
+    // madvise needs whole pages, and those of some ARM systems have 64 kB.
     private const int PageMask = (64 << 10) - 1;
 
     private static readonly delegate* unmanaged<nint, nint, int, int> s_madvise =

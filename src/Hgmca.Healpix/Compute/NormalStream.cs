@@ -12,6 +12,7 @@ internal sealed class NormalStream(int seed)
 {
     public const ulong Increment = 0x9E3779B97F4A7C15;
 
+    // Pairs of uniform numbers at a time. More would waste draws in a short stream, and take more of the stack.
     private const int Batch = 256;
 
     private readonly double[] _values = new double[2 * Batch];

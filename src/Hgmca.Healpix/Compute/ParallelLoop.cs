@@ -10,6 +10,7 @@ namespace Hgmca.Healpix;
 /// </summary>
 internal static class ParallelLoop
 {
+    // Shorter ranges cost more scheduling, and longer ones leave threads idle. It fixes the last bits of sums over ranges.
     private const int RangeLength = 1 << 12;
 
     private static readonly Lock s_failing = new();
@@ -29,6 +30,7 @@ internal static class ParallelLoop
     /// </summary>
     public static void ForNested(int count, int innerCount, Action<int> body, CancellationToken cancellation)
     {
+        // With this many tasks for each thread, an idle last round costs at most a fifth of the time.
         const int TasksToEvenOut = 4;
         int even = (int)BigInteger.GreatestCommonDivisor(count, Threads);
         int workers = count < TasksToEvenOut * Threads && innerCount >= TasksToEvenOut * Threads / even ? even : count;

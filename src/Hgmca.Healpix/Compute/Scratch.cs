@@ -8,6 +8,8 @@ internal sealed unsafe class Scratch : IDisposable
 {
     public const int CacheLine = 64;
 
+    // Rows in blocks of their own would all start in one cache set. They are shifted by multiples of an odd number of lines, for
+    // up to 67 kB more each.
     private const int Staggers = 16, Stagger = 67 * CacheLine;
 
     private readonly List<GCHandle> _small = [];

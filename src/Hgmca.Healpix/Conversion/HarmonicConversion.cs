@@ -10,7 +10,11 @@ namespace Hgmca.Healpix;
 internal sealed class HarmonicConversion(
     string name, SkyRotation? rotation, ConversionOptions options, CancellationToken cancellation)
 {
-    private const double NoticeableGain = 10, MostGain = 1000, NegligibleGain = 1e-14;
+    // A narrower beam that raises the noise by the first gets a warning, and by the second is refused.
+    private const double NoticeableGain = 10, MostGain = 1000;
+
+    // Multipoles past the last gain above this are lost in rounding, so they are not transformed.
+    private const double NegligibleGain = 1e-14;
 
     // Of the rms. Below it, less than a hundredth of the variance is lost.
     private const double NoticeableLoss = 0.1;

@@ -13,6 +13,7 @@ public static class InputFile
     /// <summary>The limit of catalogues, which is the highest of any text.</summary>
     internal const int MaxTextBytes = 256 << 20;
 
+    // Far above any spectrum or beam, so that a map given by mistake is refused before it fills the memory.
     private const int MaxMegabytes = 32;
 
     // A file that is a smaller fraction of the memory than this is not what filled it.

@@ -9,6 +9,7 @@ namespace Hgmca.Healpix;
 /// </summary>
 internal sealed partial class TextTable
 {
+    // In characters. The largest double, written without an exponent, has 309 digits.
     private const int LongestNumber = 400;
 
     // Readers copy a table's numbers about so many times over, as they scale and extend its columns.

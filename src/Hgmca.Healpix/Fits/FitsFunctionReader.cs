@@ -3,6 +3,7 @@ namespace Hgmca.Healpix;
 /// <summary>Reads the short columns of a file that tabulates a function, such as a spectrum, a beam or a bandpass.</summary>
 internal static class FitsFunctionReader
 {
+    // Far above any function of ℓ or of frequency, so that a large map given by mistake is refused before it is read.
     private const int MaxValues = 1 << 22;
 
     /// <summary>

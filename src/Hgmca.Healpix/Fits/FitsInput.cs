@@ -11,9 +11,12 @@ internal sealed class FitsInput : IDisposable
 {
     public const int BlockLength = 2880;
 
+    // These three stop a damaged or endless file from taking all the time or the memory. Real files lie far below them.
     private const int MaxHeaderBlocks = 1000;
     private const int MaxUnits = 10_000;
     private const int MaxUnpackedGigabytes = 128;
+
+    // The most that the deflate format can pack.
     private const int MaxDeflateRatio = 1032;
 
     // A gzipped file is trusted to hold this much, since little is lost if it does not.

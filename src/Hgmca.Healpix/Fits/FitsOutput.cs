@@ -8,6 +8,7 @@ namespace Hgmca.Healpix;
 /// <summary>Streams binary tables, or an image, into a FITS file, which appears whole or not at all.</summary>
 internal static class FitsOutput
 {
+    // Rows are encoded in parallel into a buffer of their product. A larger one employs more threads, and leaves the cache.
     private const int BytesPerTask = 1 << 16, TasksAtOnce = 16;
 
     /// <param name="path">The file; a name that ends in ".gz" is compressed.</param>

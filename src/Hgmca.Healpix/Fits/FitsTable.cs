@@ -5,8 +5,12 @@ namespace Hgmca.Healpix;
 /// <summary>The table, or plain image, at which a <see cref="FitsInput"/> stands, streamed through a small buffer.</summary>
 internal sealed class FitsTable
 {
+    // In bytes. A larger buffer saves reads, but no longer stays in the cache.
     private const int BufferLength = 1 << 18;
+
+    // The six spectra of T, E and B. A taller image is taken for a picture.
     private const int MostImageRows = 6;
+
     private const string UnpackTiles = "it is tile-compressed, as by fpack. Unpack it with funpack first; gzip is read as it is.";
 
     private readonly FitsInput _input;

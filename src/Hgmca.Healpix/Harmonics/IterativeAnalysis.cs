@@ -12,6 +12,8 @@ internal sealed class IterativeAnalysis
 {
     // Below this the gradient is rounding noise, and conjugate directions built from it would grow.
     private const double RoundingFloor = 1e-15;
+
+    // The sets of coefficients that each map needs besides its solution.
     private const int WorkingSets = 3;
 
     // Above 2.5·nside, a converged fit is kept if it differs from the damped one by this many times its own residual's power.

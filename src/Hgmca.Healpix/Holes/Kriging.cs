@@ -8,8 +8,10 @@ namespace Hgmca.Healpix;
 /// </remarks>
 internal static class Kriging
 {
-    // Lengths are in pixels.
+    // In pixels. More neighbours predict a little better, but the solve grows as the sixth power of the radius.
     private const double Radius = 3.6;
+
+    // c, in pixels. A larger one suits a smoother sky, and amplifies the noise of a rougher one.
     private const double Cutoff = 3.5;
 
     // A trace of white noise in the model keeps the regression well posed.

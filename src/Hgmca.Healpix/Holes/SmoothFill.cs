@@ -8,6 +8,7 @@ namespace Hgmca.Healpix;
 /// </summary>
 internal static class SmoothFill
 {
+    // A wider strip and more passes come closer to Laplace's solution at the rims. The time grows as their product.
     private const int StripPixels = 4;
     private const int Relaxations = 24;
 

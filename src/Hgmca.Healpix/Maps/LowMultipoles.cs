@@ -7,6 +7,7 @@ namespace Hgmca.Healpix;
 /// <summary>Least-squares fits of a monopole and a dipole to the present pixels of a map, and their removal.</summary>
 public static class LowMultipoles
 {
+    // Beyond this a solution keeps under four digits. A lower limit would refuse small patches that can still be fitted.
     private const double MostCondition = 1e12;
 
     /// <summary>Fits value = monopole + dipole · direction.</summary>

@@ -22,7 +22,7 @@ public sealed partial class Bandpowers
     /// shows it to be uneven or too high; <see cref="CheckEvenNoise"/> looks at the cut sky too.
     /// </summary>
     /// <param name="noise">N_ℓ of T, E or B as the maps have it, with their beam. It counts as zero beyond its end.</param>
-    public Bandpowers LessNoise(IReadOnlyDictionary<SkyField, PowerSpectrum> noise) => LessEvenNoise(noise, unmasked: null);
+    public Bandpowers LessNoise(IReadOnlyDictionary<SkyField, PowerSpectrum> noise) => SubtractEvenNoise(noise, unmasked: null);
 
     /// <summary>These spectra less the bias of noise that is a spectrum times a pattern, as the mask sees it.</summary>
     /// <param name="noise">N_ℓ of T, E or B with the maps' beam, as a mean over the pixels that have an rms.</param>
@@ -38,7 +38,7 @@ public sealed partial class Bandpowers
             : throw new InvalidInputException($"{maps[0].Origin ?? "rms map"}: it has no rms of I. Give that of I, Q and U.");
         NoisePattern? ofP = Names.Contains("EE") ? new(_engine, [.. maps.TakeLast(2)]) : null;
         Func<char, Func<int, double>> spectrumOf = ByLetter(noise);
-        return Less(BiasOf(noise, FactorIn), CovarianceWith(NoiseOf), (check, _) => check.OfExcess(wasEven: false));
+        return SubtractBias(BiasOf(noise, FactorIn), CovarianceWith(NoiseOf), (check, _) => check.OfExcess(wasEven: false));
 
         NoisePattern PatternOf(char letter) => (letter == 'T' ? ofT : ofP)!;
 
@@ -67,7 +67,7 @@ public sealed partial class Bandpowers
         }
 
         MaskedPair noise = draws[0]._pair;
-        return Less(
+        return SubtractBias(
             name => [.. Bins.Select((_, bin) => name[0] == name[1] ? draws.Average(draw => draw[name].Dl[bin]) : 0)],
             () => CovarianceWith(noise.AsNoise)() + OfAutoSpectra(noise) / draws.Length,
             (check, _) => check.OfExcess(wasEven: false));
@@ -87,7 +87,7 @@ public sealed partial class Bandpowers
         HealpixMap[] columns = [.. Guard.NotEmpty(maps)];
         HealpixMap observed = HealpixMap.Tabulate(columns[0].Grid, null, columns[0].Frame, pixel => IsMissing(pixel) ? 0 : 1);
         MasterEngine engine = _engine.Under(observed.WithOrigin(columns[0].Origin), cancellation);
-        return LessEvenNoise(noise, Of(engine, columns, columns, allNine: false, findsPatterns: true, cancellation)).Warnings;
+        return SubtractEvenNoise(noise, Of(engine, columns, columns, allNine: false, findsPatterns: true, cancellation)).Warnings;
 
         bool IsMissing(int pixel) => Array.Exists(columns, map => double.IsNaN(map.Storage[pixel]));
     }
@@ -108,11 +108,11 @@ public sealed partial class Bandpowers
             : 0;
     }
 
-    private Bandpowers LessEvenNoise(IReadOnlyDictionary<SkyField, PowerSpectrum> noise, Bandpowers? unmasked)
+    private Bandpowers SubtractEvenNoise(IReadOnlyDictionary<SkyField, PowerSpectrum> noise, Bandpowers? unmasked)
     {
         Func<char, Func<int, double>> spectrumOf = ByLetter(noise);
         Func<MaskedField, UnevenNoise?>? noiseOf = _pair.IsOneSky ? field => _pair.NoiseLike(field, spectrumOf) : null;
-        return Less(BiasOf(noise, factor: null), CovarianceWith(noiseOf), Doubt);
+        return SubtractBias(BiasOf(noise, factor: null), CovarianceWith(noiseOf), Doubt);
 
         // A whole sky of even weight sees the mean of any noise.
         string? Doubt(NoiseCheck check, string name) => check.OfExcess(wasEven: true)
@@ -144,7 +144,7 @@ public sealed partial class Bandpowers
         return covariance;
     }
 
-    private Bandpowers Less(
+    private Bandpowers SubtractBias(
         Func<string, double[]> biasOf, Func<Matrix<double>> covariance, Func<NoiseCheck, string, string?> doubtOf)
     {
         Dictionary<string, double[]> biases = Names.ToDictionary(name => name, biasOf);

@@ -6,7 +6,11 @@ namespace Hgmca.Healpix;
 /// <remarks>Among the fields of a masked sky, P stands for the pure B modes, and G for the pure E modes.</remarks>
 internal sealed class MaskedBins
 {
-    private const double LeastBeam = 1e-8, MinTransfer = 0.01;
+    // Its square is the rounding of a double, so no power can be recovered below it.
+    private const double LeastBeam = 1e-8;
+
+    // A lower floor inflates the bins that a filter empties, and a higher one misstates a filter that passes a little.
+    private const double MinTransfer = 0.01;
 
     // The power that goes with the dipole is worked out for the first few bins, until the rest would lose a share of D_ℓ this
     // small.

@@ -9,6 +9,7 @@ namespace Hgmca.Healpix;
 /// <param name="errors">The standard errors.</param>
 internal sealed class NoiseCheck(string name, IReadOnlyList<double> total, double[] noise, double[] errors)
 {
+    // In standard errors. Several ranges of bins are tried, so fewer would give false alarms; more would miss a wrong noise.
     private const double MinSignificance = 4;
 
     // A smaller fraction of the noise is not worth a warning, nor is a bias of fewer standard errors of all bins together.

@@ -3,6 +3,7 @@ namespace Hgmca.Healpix;
 /// <summary>Smooths the spectrum of a masked sky, so that it can stand in for its mean in a covariance.</summary>
 internal static class SmoothSpectrum
 {
+    // This many modes give a power to √(2/n) = 4.5 %. More would smooth away the spectrum's shape.
     private const double SteadyModes = 1000;
 
     /// <summary>

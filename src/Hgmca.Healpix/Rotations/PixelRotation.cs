@@ -8,6 +8,7 @@ namespace Hgmca.Healpix;
 /// <param name="cancellation">Stops the work.</param>
 internal sealed class PixelRotation(SkyRotation? rotation, HealpixGrid target, CancellationToken cancellation)
 {
+    // Fewer cost more scheduling, and more leave threads idle at the end.
     private const int PixelsPerTask = 1 << 12;
 
     private readonly SkyRotation? _inverse = rotation?.Inverse;

@@ -16,6 +16,7 @@ namespace Hgmca.Healpix;
 internal sealed unsafe class QuarterTurn<TLanes> : IDisposable
     where TLanes : unmanaged, ILanes<TLanes, double>
 {
+    // The inner loop is written out for three: their independent recurrences hide its latency, and more would spill registers.
     private const int Vectors = 3;
 
     // Δ_ℓk falls to 2^−ℓ, so it is held as a number times a power of this. What lies below it adds nothing to a sum.

@@ -10,7 +10,10 @@ namespace Hgmca.Healpix;
 /// </remarks>
 internal static class PixelWindow
 {
+    // The terms of that series. With fewer it fails at a lower ℓ/nside, and each is a product for every pair of points.
     private const int Moments = 24;
+
+    // Gauss-Legendre nodes. More give the higher moments more exactly, but the pairs grow as the fourth power.
     private const int PointsAlongPixel = 7;
 
     // Shapes change slowly across a face, so on a fine grid an even selection of pixels stands for all.

@@ -5,6 +5,7 @@ namespace Hgmca.Plotting;
 /// <param name="IsLogarithmic">Whether it runs by decades, and so leaves out what is not positive.</param>
 internal sealed record Axis(string Label, bool IsLogarithmic = false)
 {
+    // The fraction of the data's range that is left free at each end.
     private const double Padding = 0.04;
 
     /// <summary>The most decades shown. What is fainter runs off the chart.</summary>

@@ -5,6 +5,7 @@ namespace Hgmca.Plotting;
 /// </summary>
 internal sealed class QuickSpectra
 {
+    // More bins show finer detail, each with more scatter.
     private const int Bins = 40;
 
     /// <param name="maps">A temperature, or the columns of a Stokes map.</param>

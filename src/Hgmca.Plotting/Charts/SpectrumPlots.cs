@@ -5,6 +5,7 @@ public static class SpectrumPlots
 {
     internal const string Multipole = "multipole ℓ";
 
+    // Where the peaks differ by more, the faintest spectrum would lie flat on a linear axis.
     private const double WidestLinearRatio = 30;
 
     /// <summary>Several spectra on one pair of axes.</summary>

@@ -5,7 +5,9 @@ namespace Hgmca.Plotting;
 /// <summary>Turns the values of a map into colours.</summary>
 internal sealed class ColorRange
 {
+    // The fraction of pixels that saturate at each end. With less, a few sources take the whole range of colours.
     private const double Tail = 0.001;
+
     private const int Shades = 256;
 
     // A range is made even about zero if its shorter side has this share of the longer.

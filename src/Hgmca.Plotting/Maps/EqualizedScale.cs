@@ -7,7 +7,11 @@ namespace Hgmca.Plotting;
 /// </summary>
 internal sealed class EqualizedScale
 {
-    private const int Quantiles = 256, MarkCount = 6;
+    // As many as there are shades: more could not be seen.
+    private const int Quantiles = 256;
+
+    // More labels would overlap on the colour bar.
+    private const int MarkCount = 6;
 
     private readonly LinearSpline _shareAt, _valueAt;
 

@@ -3,6 +3,7 @@ namespace Hgmca.Plotting;
 /// <summary>The meridians and parallels over a map, and their labels.</summary>
 internal sealed class Graticule(SkyProjection projection, SKRect frame, CoordinateFrame coordinates)
 {
+    // Straight pieces in a line. Fewer would show corners, and more enlarge an SVG.
     private const int Steps = 360;
 
     // Longitudes of the whole sky are labelled at this latitude, unless the Galactic plane is within the clearance there.

@@ -3,6 +3,7 @@ namespace Hgmca.Plotting;
 /// <summary>The part of a report that shows where methods disagree.</summary>
 internal static class AgreementSection
 {
+    // All pairs of five methods. More pictures would make the page heavy.
     private const int MostDifferences = 10;
 
     public static void Add(Html page, MethodAgreement agreement)

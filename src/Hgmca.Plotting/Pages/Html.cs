@@ -7,6 +7,7 @@ namespace Hgmca.Plotting;
 /// <param name="cancellation">Checked before each picture is drawn.</param>
 internal sealed class Html(CancellationToken cancellation = default)
 {
+    // One and a half times the widths on the page: sharper pictures would make it heavier.
     private const int WidePixels = 1200;
     private const int NarrowPixels = 720;
 

@@ -9,6 +9,7 @@ internal delegate void PixelLaw(double gigahertz, int firstPixel, Span<double> r
 /// <summary>The <see cref="EmissionLaws"/> with parameters in each pixel, a vector of pixels at a time.</summary>
 internal static class PixelLaws
 {
+    // The pixels of one call, whose working rows are on the stack. Fewer would cost more calls.
     public const int MostPixels = 2048;
 
     // The spectra of spinning dust are given relative to this frequency, and its second population peaks at the other.

@@ -5,6 +5,7 @@ namespace Hgmca.Simulation;
 /// <summary>The thermal Sunyaev-Zeldovich effect of galaxy clusters, as a foreground named "sz".</summary>
 public sealed class SzClusters : IForeground
 {
+    // A toy population: central y with N(> y) ∝ y^−1.5 between two bounds, cores that grow as ∛y, and profiles cut at some cores.
     private const int ClusterCount = 1500;
     private const double FaintestY = 5e-6, BrightestY = 3e-4;
     private const double SmallestCoreArcminutes = 6, CoresToEdge = 5;

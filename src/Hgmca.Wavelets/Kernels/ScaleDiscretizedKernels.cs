@@ -11,6 +11,8 @@ namespace Hgmca.Wavelets;
 [JsonConverter(typeof(RecordJson<ScaleDiscretizedKernels>)), JsonRecord(typeof(ScaleDiscretizedKernels))]
 public sealed record ScaleDiscretizedKernels : IKernelFamily
 {
+    // The bump is not analytic at its ends, so fewer nodes would lose digits of the kernels' shape. Their squares add up to 1 at
+    // any order.
     private const int QuadratureOrder = 64;
 
     /// <summary>Creates the family. The defaults are those of the HGMCA paper.</summary>

@@ -11,8 +11,18 @@ namespace Hgmca.Core;
 [TypeFormatterSource]
 public sealed class MethodAgreement
 {
-    private const double MediansInThreshold = 3, TaperDegrees = 2;
-    private const int Bins = 24, MostMethods = 16;
+    // The default limit on the methods' spread. A lower one masks sky where they differ by noise alone, and a higher one keeps
+    // more of their residuals.
+    private const double MediansInThreshold = 3;
+
+    // A wider taper loses sky, and a narrower one couples more distant multipoles.
+    private const double TaperDegrees = 2;
+
+    // Up to ℓ = 2·nside. More bins show finer detail, each with more scatter.
+    private const int Bins = 24;
+
+    // Every pair has a difference and a spectrum, so the work grows as the square.
+    private const int MostMethods = 16;
 
     private readonly bool _isPolarized;
 

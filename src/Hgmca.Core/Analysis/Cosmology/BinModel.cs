@@ -17,6 +17,7 @@ internal sealed class BinModel
     // A free parameter has a prior of this many times its size.
     private const double Free = 100;
 
+    // The usual pivot of B-mode foregrounds, at the recombination peak of the tensors.
     private const double PivotMultipole = 80;
 
     private static readonly (int A, int B)[] s_entries =

@@ -15,6 +15,7 @@ internal sealed record SedParameter(string Name, int Component, double Mean, dou
 /// <remarks>A curvature c multiplies an SED by exp(c·ln²(ν/ν₀)). It is also the second moment of the index.</remarks>
 internal static class MomentBasis
 {
+    // Dust and synchrotron.
     public const int Components = 2;
 
     public static readonly SedParameter[] Parameters =
@@ -42,6 +43,7 @@ internal static class MomentBasis
     /// </summary>
     public static Matrix<double> At(SkyDescription sky, IReadOnlyList<double> values)
     {
+        // In prior deviations. A central difference errs as its square, and by rounding as its inverse.
         const double Step = 0.01;
         IEnumerable<Vector<double>> moments = Parameters.Select((parameter, k) =>
             (Shifted(k, Step * parameter.Deviation) - Shifted(k, -Step * parameter.Deviation)) / (

@@ -8,6 +8,7 @@ namespace Hgmca.Core;
 /// <summary>Fits r, lensing, dust and synchrotron with their moments to the EE and BB of all pairs of channels.</summary>
 internal sealed class MomentFit
 {
+    // A fit that needs more is marked as not converged. Each step solves every bin again.
     private const int MaxSteps = 30;
 
     // The steps end when one lowers χ² by less than this.
@@ -139,6 +140,7 @@ internal sealed class MomentFit
     private static (Vector<double> Mean, Matrix<double> Precision) Prior(
         int channels, ChannelBin typical, TensorOptions options, MomentFit? bright)
     {
+        // The prior widths that fix a term and that leave it free. Further apart, they would cost the solution its digits.
         const double Held = 1e-7, Loose = 100;
         SedParameter[] seds = MomentBasis.Parameters;
         double[] departures = [OverallScatter, FieldScatter, TiltScatter];

@@ -11,6 +11,7 @@ namespace Hgmca.Core;
 internal sealed class OffsetLikelihood(
     Vector<double> total, Vector<double> known, Matrix<double> templates, Matrix<double> covariance)
 {
+    // Only bounds the time of a search that does not settle.
     private const int ScoringSteps = 200;
 
     private readonly Matrix<double> _precision = PositiveDefinite.Inverse(covariance);

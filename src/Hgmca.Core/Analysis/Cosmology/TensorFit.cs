@@ -1,4 +1,5 @@
 using MathNet.Numerics;
+using static Hgmca.Core.TensorTuning;
 using static System.FormattableString;
 
 namespace Hgmca.Core;
@@ -8,8 +9,6 @@ namespace Hgmca.Core;
 /// </summary>
 internal sealed record TensorFit
 {
-    private const double MinProbability = 0.001;
-
     /// <summary>About the best r.</summary>
     public required double Ratio { get; init; }
 

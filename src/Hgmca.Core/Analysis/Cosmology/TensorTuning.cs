@@ -59,4 +59,7 @@ internal static class TensorTuning
     // Weights are smoothed by the first FWHM in degrees, and brightness by the second, which keeps it free of the noise. A wide
     // gap is tapered over the third, and a hole over the fourth.
     public const double WeightSmoothing = 4, BrightnessSmoothing = 7, GapTaper = 5, HoleTaper = 1.5;
+
+    // A χ² less probable than this gets a warning. It bounds the rate of false alarms; a lower one misses more misfits.
+    public const double MinProbability = 0.001;
 }

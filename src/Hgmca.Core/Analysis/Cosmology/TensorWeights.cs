@@ -107,6 +107,7 @@ internal sealed class TensorWeights
     // A Gaussian mean over the kept pixels. It runs on smoothly past their edge.
     private HealpixMap LocalMean(HealpixMap map, double degrees)
     {
+        // Far from the kept pixels the mean is 0/0. A lower floor lets ringing through, and a higher one dims it nearer the edge.
         const double MinCoverage = 0.01;
         int lmax = Math.Min(2 * _kept.Nside, (int)(500 / degrees));
         double[] window = Beam.Gaussian(Angle.FromDegrees(degrees)).ToWindow(lmax);

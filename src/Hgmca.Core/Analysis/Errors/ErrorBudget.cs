@@ -11,6 +11,7 @@ namespace Hgmca.Core;
 [TypeFormatterSource]
 public sealed class ErrorBudget
 {
+    // The default limit on a pixel's error. A lower one gives a cleaner sky, and less of it.
     private const double MediansInMask = 2;
 
     private readonly VarianceGrid _grid;

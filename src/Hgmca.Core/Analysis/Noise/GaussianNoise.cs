@@ -30,6 +30,7 @@ internal static class GaussianNoise
     /// <summary>Overwrites coefficients with a draw whose C_ℓ is the square of some amplitudes. All threads take part.</summary>
     public static void Fill(Complex[] coefficients, int seed, double[] amplitudes)
     {
+        // Fewer cost more scheduling, and more leave threads idle at the end.
         const int OrdersPerTask = 32;
         ParallelLoop.ForRanges(amplitudes.Length, OrdersPerTask, FillOrders);
 

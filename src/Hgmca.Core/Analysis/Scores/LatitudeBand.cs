@@ -10,6 +10,7 @@ public readonly record struct ShapeMoments(double Skewness, double Kurtosis);
 /// <summary>The recovered and the true CMB in the same pixels of a band of latitude, in the maps' own frame.</summary>
 public sealed class LatitudeBand
 {
+    // A band with fewer is left out, since its statistics would be chance. A pole's first ring has just this many.
     private const int FewestPixels = 4;
 
     private LatitudeBand(Angle south, Angle north, long pixelCount, ShapeMoments recovered, ShapeMoments truth) =>

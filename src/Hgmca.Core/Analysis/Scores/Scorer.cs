@@ -8,6 +8,7 @@ namespace Hgmca.Core;
 /// </summary>
 public sealed class Scorer
 {
+    // Where the scores of Wagner-Carena et al. 2020 end, so that ours compare with theirs.
     private const int PaperLmax = 620;
 
     private readonly ScoreOptions _options;

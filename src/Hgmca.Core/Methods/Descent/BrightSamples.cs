@@ -5,7 +5,10 @@ namespace Hgmca.Core;
 /// <summary>The brightest samples. Where sources are sparse, each of these is ruled by one source.</summary>
 internal static class BrightSamples
 {
+    // A larger fraction takes in samples that mix several sources, and a smaller one may miss the fainter sources altogether.
     private const double Share = 0.01;
+
+    // The same for small skies, where that fraction is too few to show every source.
     private const int Fewest = 200;
 
     /// <summary>At most one in each block, since neighbours repeat one spectrum. A given unit direction is ignored.</summary>

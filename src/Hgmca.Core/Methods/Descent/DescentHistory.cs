@@ -7,6 +7,7 @@ namespace Hgmca.Core;
 /// <param name="Iterates">Its state at every tenth sweep and at the last.</param>
 internal sealed record DescentHistory(StopReason? Reason, IReadOnlyList<DescentHistory.Iterate> Iterates)
 {
+    // The loss is recorded and the stopping rule asked this often. Fewer lengthen the history, and more overshoot the stop.
     private const int SweepsPerIterate = 10;
 
     /// <summary>The last matrices.</summary>

@@ -7,6 +7,8 @@ internal sealed class FallingThresholds
 {
     // This many samples give a median to about one per cent.
     private const int MostSamples = 1 << 14;
+
+    // The first sweep keeps the samples above this. Fewer are each purer in one source, but give noisier columns.
     private const double FirstQuantile = 0.99;
 
     private readonly Matrix<double> _samples;

@@ -61,6 +61,7 @@ internal readonly unsafe struct RegisterTile<TLanes>(TLanes a, TLanes b, TLanes 
     [MethodImpl(AggressiveInlining)]
     public static void Fetch(TLanes* block, int rowCount, int rows, TLanes* copy)
     {
+        // A nearer prefetch would arrive too late, and a farther one be evicted before its use.
         const int BlocksAhead = 2;
         for (TLanes* end = block + rows * RowStride; block < end; block += Length, copy += Length)
         {

@@ -5,6 +5,7 @@ namespace Hgmca.Core;
 /// <param name="sumCount">The most sums that one pass makes.</param>
 internal sealed class SamplePasses(BlockRange range, int sumCount)
 {
+    // One task. Fewer cost more scheduling, and more leave threads idle. It fixes the order of the sums, and so their last bits.
     public const int BlocksPerChunk = 64;
 
     // Single-precision sources cannot tell apart columns that are closer than this.

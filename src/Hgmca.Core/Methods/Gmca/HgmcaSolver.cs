@@ -57,7 +57,7 @@ public static class HgmcaSolver
             Matrix<double>[] Finished(Matrix<double>[] mixing)
             {
                 mixing = problem.Cmb.WithWeights(mixing, weights);
-                return problem.Ends?.Part(mixing, problem.Columns) ?? mixing;
+                return problem.Ends?.Disentangle(mixing, problem.Columns) ?? mixing;
             }
         }
 

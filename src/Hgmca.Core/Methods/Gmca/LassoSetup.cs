@@ -7,10 +7,10 @@ internal static class LassoSetup
     public static HgmcaPenalties Penalties(this SparseProblem problem, LassoOptions options)
     {
         double energy = problem.Energy();
-        return new(
-            options.SparsityPenalty ?? GmcaTuning.Sparsity * problem.CmbRms,
-            options is HgmcaOptions hierarchical ? hierarchical.HierarchyPenalty ?? GmcaTuning.Hierarchy * energy : 0,
-            options.CmbPenalty ?? GmcaTuning.CmbPrior * energy);
+        double sparsity = options.SparsityPenalty ?? GmcaTuning.Sparsity * problem.CmbRms;
+        double hierarchy = options is HgmcaOptions hgmca ? hgmca.HierarchyPenalty ?? GmcaTuning.Hierarchy * energy : 0;
+        double cmbPrior = options.CmbPenalty ?? GmcaTuning.CmbPrior * energy;
+        return new(sparsity, hierarchy, cmbPrior);
     }
 
     public static LassoSettings Settings(this SparseProblem problem, LassoOptions options)

@@ -5,6 +5,7 @@ namespace Hgmca.Core;
 /// </summary>
 internal sealed class ChannelSurvey
 {
+    // The survey only ranks places and channels. A finer one would cost time, and let noise into the ranks.
     private const int MostNside = 64;
 
     private readonly HealpixMap _brightness;

@@ -6,7 +6,11 @@ namespace Hgmca.Core;
 /// </summary>
 public static class SevemSolver
 {
-    private const int MostCleaned = 3, BinWidth = 20;
+    // More cleaned channels average down the noise, but bring in brighter foregrounds and leave fewer for templates.
+    private const int MostCleaned = 3;
+
+    // Narrower bins follow the noise more closely in ℓ. They are merged where they have too few modes.
+    private const int BinWidth = 20;
 
     // As for the harmonic ILC: chance correlations may cancel a thousandth of the CMB's power.
     private const double ModesPerWeight = 1000;

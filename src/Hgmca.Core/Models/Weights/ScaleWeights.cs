@@ -26,10 +26,13 @@ public sealed class ScaleWeights
         new(Scale, Field.Shifted(CreateVector.Dense(Checked(shift, Scale, Field.Channels))));
 
     /// <exception cref="ArgumentException">They are not that many, or not finite.</exception>
-    internal static double[] Checked(IEnumerable<double> weights, PatchedScale scale, int? count) =>
-        Guard.NotNull(weights).ToArray() is var all && all.Length == (count ?? Math.Max(1, all.Length))
-        && all.All(weight => Math.Abs(weight) < WeightTables.MaxWeight)
-            ? all
+    internal static double[] Checked(IEnumerable<double> weights, PatchedScale scale, int? count)
+    {
+        double[] values = [.. Guard.NotNull(weights)];
+        bool areEnough = count is null ? values.Length > 0 : values.Length == count;
+        return areEnough && values.All(weight => Math.Abs(weight) < WeightTables.MaxWeight)
+            ? values
             : throw new ArgumentException(
                 $"The scale of {scale.Wavelet} needs a finite weight for each channel of its band.", nameof(weights));
+    }
 }

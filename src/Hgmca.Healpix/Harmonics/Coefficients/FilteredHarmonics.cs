@@ -24,6 +24,7 @@ internal sealed record FilteredHarmonics(Memory<Complex> Values, int Lmax, doubl
 
     private void Pass(Memory<Complex> sum, int sumLmax, bool adds)
     {
+        // Fewer cost more scheduling, and more leave threads idle at the end.
         const int OrdersPerTask = 16;
         double[] twice = new double[2 * Window!.Length];
         for (int i = 0; i < twice.Length; i++)

@@ -11,6 +11,7 @@ internal sealed class HarmonicEngine(RingPairs pairs, int lmax, CancellationToke
     /// <summary>The most maps that share one recurrence. The sums of more would not fit in the first-level cache.</summary>
     public const int MapsPerPass = 4;
 
+    // The ring pairs whose modes are held at once. More take more memory, and fewer repeat each order's set-up more often.
     private const int PairsPerBand = 11 * RingPairs.Padding;
 
     // Where four maps' modes on all rings take more than this, a pass has two, for a ninth more multiply-adds.

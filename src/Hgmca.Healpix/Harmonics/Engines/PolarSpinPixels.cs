@@ -10,7 +10,10 @@ namespace Hgmca.Healpix;
 /// </summary>
 internal static class PolarSpinPixels
 {
-    private const int NsidePerRing = 1024, Spin = SpinExpansion.Spin;
+    // Two rings at each pole for each multiple of this nside. More would cut the rounding further, at lmax² steps a ring.
+    private const int NsidePerRing = 1024;
+
+    private const int Spin = SpinExpansion.Spin;
 
     /// <summary>Overwrites those rings in the RING maps of one field.</summary>
     public static void Write(FilteredHarmonics e, FilteredHarmonics b, int nside, int lmax, Memory<double> q, Memory<double> u)

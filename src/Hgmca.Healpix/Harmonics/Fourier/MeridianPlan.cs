@@ -28,6 +28,8 @@ internal sealed class MeridianPlan
     // element and binary digit; a tap; the transpositions and copies of a mode; and a pixel's part in the FFT of its ring.
     // They follow a profile on AVX2 at nside 1024.
     private const double StepCost = 5.5, FftCost = 3, TapCost = 6, MoveCost = 50, PixelCost = 60;
+
+    // Plans in the cache. More hold more memory, and fewer are made again more often.
     private const int MaxKept = 32;
 
     private static readonly ConcurrentDictionary<(int Nside, int Lmax, int Spin, bool IsSingle), MeridianPlan?> s_kept = new();

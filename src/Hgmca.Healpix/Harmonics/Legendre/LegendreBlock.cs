@@ -17,6 +17,8 @@ internal unsafe struct LegendreBlock<TLanes>
     private const double DebtLog = 900 * 0.6931471805599453;
     private const double DebtFactor = 1.1830521861667747e-271; // 2^−900
     private const double InverseCeiling = 3.4395525670743494e-136; // 2^−450
+
+    // A tile whose functions all lie below this, and so below rounding, is not multiplied. More would save time and lose digits.
     private const double Negligible = 1e-17, NegligibleInSingle = 1e-9;
 
     /// <summary>Smaller values count as zero in single precision, where their products could be subnormal and so slow.</summary>

@@ -14,6 +14,8 @@ internal sealed class FaultyRings<TLanes>
 {
     // Past the turning point by this many cube roots, a harmonic is below 1e-6, and the product of two is below 1e-7.
     private const int ReachOfOne = 6, ReachOfTwo = 4;
+
+    // Entries in the cache. More hold more memory, and fewer are made again more often.
     private const int MostKept = 32;
 
     private static readonly ConcurrentDictionary<(int Nside, int Lmax, int Spin), FaultyRings<TLanes>> s_kept = new();

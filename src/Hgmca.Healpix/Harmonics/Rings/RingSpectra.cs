@@ -97,6 +97,7 @@ internal sealed unsafe class RingSpectra<TLanes>
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public void PrefetchAfter(int m, int last)
         {
+            // In orders. A nearer prefetch would arrive too late, and a farther one be evicted before its use.
             const int Ahead = 24;
             byte* mode = (byte*)this[Math.Min(m + Ahead, last)];
             for (int line = 0; line < sizeof(RingMode<TLanes>); line += Scratch.CacheLine)

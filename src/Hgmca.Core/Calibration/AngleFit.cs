@@ -92,7 +92,8 @@ internal sealed record AngleFit(Vector<double> Angles, Vector<double> Errors, do
 
             return score * covariance * score;
         }).Sum());
-        return (covariance * precision).Trace() is var measured and > 0 ? scatter / measured : 1;
+        double measuredAngles = (covariance * precision).Trace();
+        return measuredAngles > 0 ? scatter / measuredAngles : 1;
     }
 
     // From the log-likelihood h·α − ½·αᵀJα, under the prior of highest marginal likelihood.

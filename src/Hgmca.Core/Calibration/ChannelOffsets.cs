@@ -150,10 +150,14 @@ internal sealed class ChannelOffsets : FittedStage
 
     private Note Describe(MultiFrequencySky sky, ChannelBand first, Matrix<double>? monopoles, Matrix<double>? dipoles)
     {
-        Matrix<double> modes = monopoles is null ? dipoles! : dipoles is null ? monopoles : monopoles.Append(dipoles);
+        (Matrix<double> modes, string what) = (monopoles, dipoles) switch
+        {
+            (null, _) => (dipoles!, "dipoles"),
+            (_, null) => (monopoles, "zero levels"),
+            _ => (monopoles.Append(dipoles), "zero levels and dipoles"),
+        };
         Vector<double> variances = OffsetVariances(modes);
         int worst = variances.PointwiseMultiply(DifferencePrecision(_covariance).Diagonal()).MaximumIndex();
-        string what = monopoles is null ? "dipoles" : dipoles is null ? "zero levels" : "zero levels and dipoles";
         string lost = Removal switch
         {
             LowMultipoleRemoval.Dipole => "the result has no mean and no dipole",

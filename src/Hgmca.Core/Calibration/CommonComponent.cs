@@ -38,8 +38,10 @@ internal static class CommonComponent
         double[] responses = [.. Enumerable.Repeat(1.0, channelCount)];
         foreach ((int i, int channel) in bin.Channels.Index())
         {
-            double unit = bin.Unique[i] / typical, most = Math.Abs(unit) * Math.Max(1, Math.Sqrt(LeastShare) * rms[i]);
-            responses[channel] = isSeen[i] ? column[i] * unit : most < 0.5 ? HarmlessAmplitude * Math.Abs(unit) : 1;
+            double unit = bin.Unique[i] / typical;
+            double upperLimit = Math.Abs(unit) * Math.Max(1, Math.Sqrt(LeastShare) * rms[i]);
+            double ifUnseen = upperLimit < 0.5 ? HarmlessAmplitude * Math.Abs(unit) : 1;
+            responses[channel] = isSeen[i] ? column[i] * unit : ifUnseen;
         }
 
         return responses;

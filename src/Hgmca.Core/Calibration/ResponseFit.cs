@@ -18,7 +18,7 @@ internal sealed record BinMeasurement(int[] Channels, double[] Terms, Matrix<dou
 /// </remarks>
 internal sealed class ResponseFit
 {
-    // The prior starts at an rms of 1 %. It is then learnt, except for free gains, which a narrower one would hold back.
+    // The prior starts at an rms of 1 %. Free gains keep it, and a narrower one would pull them towards 1.
     private const double FirstVariance = 1e-4;
 
     // Keeps the prior invertible where the channels agree exactly.

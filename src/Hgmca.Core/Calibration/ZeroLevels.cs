@@ -27,8 +27,12 @@ internal static class ZeroLevels
         HealpixMap faint = Faintest(hasForeignDipole ? [.. coarse.Select(map => map.RemoveDipole())] : coarse, 1);
         if (hasForeignDipole)
         {
-            faint = Faintest([.. coarse.Select(map => map.Subtract(map.FitLeastDipole(faint)))], DipoleShare);
-            faint = Faintest([.. coarse.Select(map => map.Subtract(map.FitLeastDipole(faint)))], DipoleShare);
+            // The dipole is fitted where the sky is faint, which shows only once the dipole is gone.
+            for (int round = 0; round < 2; round++)
+            {
+                faint = Faintest([.. coarse.Select(map => map.Subtract(map.FitLeastDipole(faint)))], DipoleShare);
+            }
+
             foreach ((int i, HealpixMap dipole) in coarse.Select(map => map.FitLeastDipole(faint)).Index().ToArray())
             {
                 dipole.ToHarmonics(lmax: 1, options: null, cancellation)

@@ -26,12 +26,15 @@ internal sealed class SourceFinder(MultiFrequencySky sky, ChannelBand band, Cons
         SourceProfile profile = ProfileWith(variance);
         if (Obstacle(profile) is { } obstacle)
         {
-            Notes.AddRange(
-                given is not null
-                    ? [Note.Warning("catalog-unused", null, $"the catalogue of sources is not used, since {obstacle}.")]
-                : sky.Description is { HasFrequencies: true, HasLikeChannels: false }
-                    ? [Note.Choice("compact-sources", $"no search for compact sources: {obstacle}")]
-                : []);
+            if (given is not null)
+            {
+                Notes.Add(Note.Warning("catalog-unused", null, $"the catalogue of sources is not used, since {obstacle}."));
+            }
+            else if (sky.Description is { HasFrequencies: true, HasLikeChannels: false })
+            {
+                Notes.Add(Note.Choice("compact-sources", $"no search for compact sources: {obstacle}"));
+            }
+
             return null;
         }
 

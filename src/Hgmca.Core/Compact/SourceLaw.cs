@@ -70,7 +70,8 @@ internal sealed class SourceLaw
         (double[] Spectrum, double Index, double Cost) best = (new double[_channels], _index, double.PositiveInfinity);
         foreach (double scatter in s_scatters)
         {
-            best = Fit(covariance, measured, start, scatter) is var own && own.Cost < best.Cost ? own : best;
+            (double[] Spectrum, double Index, double Cost) trial = Fit(covariance, measured, start, scatter);
+            best = trial.Cost < best.Cost ? trial : best;
         }
 
         return (best.Spectrum, best.Index);

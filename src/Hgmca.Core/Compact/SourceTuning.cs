@@ -51,6 +51,6 @@ internal static class SourceTuning
     // Bright sources inflate the covariance and so hide fainter ones. Each trimming shows more, for a pass over the patch.
     public const int Trimmings = 3;
 
-    // Gauss-Seidel sweeps over the sources. A lone source needs one; with fewer, overlapping ones keep some of each other's flux.
+    // Gauss-Seidel sweeps over the amplitudes. With fewer, sources that overlap keep some of each other's flux.
     public const int Sweeps = 3;
 }

@@ -46,14 +46,18 @@ internal sealed record ChannelPowers(int[] Lmax, double[] Powers)
                where ratio > MostExcess * (1 + 8 / Math.Sqrt(multipoles.Sum(l => 2 * l + 1.0)))
                select (channel, multipoles[multipoles.Length / 2], ratio),
         ];
-        return over is [_, ..] && over.MinBy(one => one.L) is var first
-            ? Note.Warning(
-                "noise-too-high", first.Channel,
-                Invariant($"{sky.Maps[first.Channel].Name}: at ell = {first.L} this noise has {first.Ratio:0.#} times the whole ")
-                    + "power of that map, so it is not that map's noise. If the maps were smoothed, so was their noise "
-                    + "(`ChannelNoise.Smoothed`); or check its level.",
-                ("ratio", first.Ratio), ("ell", first.L))
-            : null;
+        if (over is [])
+        {
+            return null;
+        }
+
+        (int Channel, int L, double Ratio) first = over.MinBy(excess => excess.L);
+        return Note.Warning(
+            "noise-too-high", first.Channel,
+            Invariant($"{sky.Maps[first.Channel].Name}: at ell = {first.L} this noise has {first.Ratio:0.#} times the whole ")
+                + "power of that map, so it is not that map's noise. If the maps were smoothed, so was their noise "
+                + "(`ChannelNoise.Smoothed`); or check its level.",
+            ("ratio", first.Ratio), ("ell", first.L));
     }
 
     private static int[] MultipolesOf(int lmax, int bin) =>

@@ -25,12 +25,18 @@ public sealed record ResultTable(string Title, IReadOnlyList<string> Columns, IR
     /// <summary>
     /// The title and the columns' names as comments, and then the rows with every digit, for a program to read.
     /// </summary>
-    internal string ToPlainText() => string.Concat(
-        Rows.Select(
-            row => string.Join(
-                ' ', row.Select(cell => cell is double number ? FormattableString.Invariant($"{number:R}") : Format(cell))))
-            .Prepend($"# {string.Join(' ', Columns)}").Prepend($"# {PrintableText.ToOneLine(Title)}")
-                .Select(line => $"{line}\n"));
+    internal string ToPlainText()
+    {
+        string[] lines =
+        [
+            $"# {PrintableText.ToOneLine(Title)}",
+            $"# {string.Join(' ', Columns)}",
+            .. Rows.Select(row => string.Join(' ', row.Select(Exact))),
+        ];
+        return string.Concat(lines.Select(line => $"{line}\n"));
+
+        static string Exact(object? cell) => cell is double number ? FormattableString.Invariant($"{number:R}") : Format(cell);
+    }
 
     internal bool IsText(int column) => Rows.Any(row => row[column] is string);
 

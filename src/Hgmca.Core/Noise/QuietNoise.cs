@@ -121,10 +121,12 @@ internal sealed class QuietNoise
 
     // The factor on some noise that a scale's moments call for. Chance lowers the least eigenvalue, as Marchenko and Pastur
     // found.
-    private static double Factor(Matrix<double> moments, double modes, Vector<double> noise) =>
-        Whitened(moments, noise).Values[^1] is var least and > 0
-            ? Math.Clamp(1, least, least / Math.Pow(1 - Math.Sqrt(Math.Min(0.5, noise.Count / modes)), 2))
-            : 1;
+    private static double Factor(Matrix<double> moments, double modes, Vector<double> noise)
+    {
+        double smallest = Whitened(moments, noise).Values[^1];
+        double lowerEdge = Math.Pow(1 - Math.Sqrt(Math.Min(0.5, noise.Count / modes)), 2);
+        return smallest > 0 ? Math.Clamp(1, smallest, smallest / lowerEdge) : 1;
+    }
 
     // The logarithm runs straight in ℓ² between the centres of the scales' noise, so that a Gaussian smoothing is met exactly.
     private static double[] Interpolated(double[] shape, PatchLayout layout, double[] factors)

@@ -10,6 +10,7 @@ public static class KernelRecipes
     public static string Forms =>
         "wavelets[:LAMBDA[:J0]], cosine[:ELL:ELL:...] with rising peaks, or gaussian[:ARCMIN:ARCMIN:...] with falling FWHMs";
 
+    // Refuses a mistaken list. Each scale costs a transform of every channel.
     private const int MostScales = 200;
 
     /// <summary>The family that a text names. A refusal begins with the name of the given option.</summary>

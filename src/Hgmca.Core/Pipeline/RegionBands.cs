@@ -62,13 +62,20 @@ internal static class RegionBands
             return null;
         }
 
-        int start = first < 0 ? int.MaxValue : first == 0 ? 0 : bins[first].Patches.Scale.Wavelet.Window.IndexOfAnyExcept(0.0);
-        start = Math.Max(start, region.Channels.Except(parent.Channels).Min(channel => region.Firsts[channel]));
-        start = Math.Min(start, RegionChannels.LastStartBefore(Math.Min(parent.Lmax, lmax)));
-        int lmin = fit.Sky.Description.Resolution.Lmin, wholeFrom = RegionChannels.TransferFrom(lmin)?.Factors.Length ?? 0;
-        return start > wholeFrom ? start
-            : wholeFrom == 0 && fit.Sky.Field == SkyField.T ? FirstOfTemperature
-            : lmin;
+        int start = first switch
+        {
+            < 0 => int.MaxValue,
+            0 => 0,
+            _ => bins[first].Patches.Scale.Wavelet.Window.IndexOfAnyExcept(0.0),
+        };
+        int firstSeen = region.Channels.Except(parent.Channels).Min(channel => region.Firsts[channel]);
+        int lastStart = RegionChannels.LastStartBefore(Math.Min(parent.Lmax, lmax));
+        start = Math.Min(Math.Max(start, firstSeen), lastStart);
+
+        // A band cannot begin within the sky's own fade-in, so there it takes all multipoles.
+        int lmin = fit.Sky.Description.Resolution.Lmin, fadeInEnd = RegionChannels.TransferFrom(lmin)?.Factors.Length ?? 0;
+        int lowest = fadeInEnd == 0 && fit.Sky.Field == SkyField.T ? FirstOfTemperature : lmin;
+        return start > fadeInEnd ? start : lowest;
     }
 
     // The region without its parent's channels, if its own can separate all of a range and those add nothing to them. B has too

@@ -1,3 +1,5 @@
+using static System.FormattableString;
+
 namespace Hgmca.Core;
 
 /// <summary>A mistake in how some channels were read, with its cause.</summary>
@@ -16,6 +18,23 @@ internal sealed record Misreading(string Code, int[] Channels, string Message, p
 
     /// <summary>The figure by which a note lists a further channel, from 0. Like any words, it counts them from 1.</summary>
     public static string FigureOf(int channel) => $"channel_{channel + 1}";
+
+    /// <summary>Pixels that hold a marker of holes.</summary>
+    /// <param name="channels">The channels that have it.</param>
+    /// <param name="marker">The value, in the unit of the file.</param>
+    /// <param name="count">How many pixels hold it.</param>
+    /// <param name="spoilt">What they spoil, such as "result".</param>
+    public static Misreading OfMarker(int[] channels, double marker, long count, string spoilt)
+    {
+        // Adding zero takes the sign off −0.
+        double stored = marker + 0.0;
+        string value = Invariant($"{stored:G7}");
+        return new(
+            MarkerCode, channels,
+            $"{count} of its pixels hold exactly {value}. They count as sky, which spoils the {spoilt}. If they were not "
+                + $"observed, say so (`Channel.BadValue = {value}`).",
+            ("pixels", count), ("value", stored));
+    }
 
     /// <summary>One warning, about the first of the channels. It lists the others.</summary>
     public Note ToNote(SkyDescription sky)

@@ -59,12 +59,18 @@ internal static class SharedNoise
     private static bool Matters(Pair[] scales, int nside) =>
         scales is [{ ChannelCount: > 1 }, ..] || scales.Take(2).LastOrDefault()?.MedianFloor(0) < nside / MinNoise;
 
-    private static Note? OfCopy(Pair[] scales, HealpixMap[][] first, HealpixMap[][] second, Func<int, (string, string)> names) =>
-        Enumerable.Range(0, first.Length).FirstOrDefault(
-            i => first[i][0].Values.SequenceEqual(second[i][0].Values) || scales.Any(scale => scale.IsCopy(i)), -1)
-        is int channel and >= 0 && names(channel) is var (original, copy)
-            ? Warning(channel, $"{copy}: it is the same map as {original}, so they share all their noise.")
-            : null;
+    private static Note? OfCopy(Pair[] scales, HealpixMap[][] first, HealpixMap[][] second, Func<int, (string, string)> names)
+    {
+        int channel = Enumerable.Range(0, first.Length).FirstOrDefault(
+            i => first[i][0].Values.SequenceEqual(second[i][0].Values) || scales.Any(scale => scale.IsCopy(i)), -1);
+        if (channel < 0)
+        {
+            return null;
+        }
+
+        (string original, string copy) = names(channel);
+        return Warning(channel, $"{copy}: it is the same map as {original}, so they share all their noise.");
+    }
 
     private static Note? OfNesting(Pair[] scales, Func<int, (string, string)> names)
     {
@@ -146,8 +152,11 @@ internal static class SharedNoise
 
         public int ChannelCount => _first.ColumnCount;
 
-        public bool IsCopy(int channel) => (_first.Column(channel), _second.Column(channel)) is var (first, second)
-            && Math.Pow(first * second, 2) > (1 - CopyTolerance) * (first * first) * (second * second);
+        public bool IsCopy(int channel)
+        {
+            (Vector<double> first, Vector<double> second) = (_first.Column(channel), _second.Column(channel));
+            return Math.Pow(first * second, 2) > (1 - CopyTolerance) * (first * first) * (second * second);
+        }
 
         /// <summary>⟨m·d⟩/⟨d²⟩, with its error from the scatter of the tiles. It is negative if the first is deeper.</summary>
         public (double Value, double Error) Imbalance(int channel)

@@ -121,7 +121,10 @@ internal sealed class SkyResolution
     public double[] Transfer(int channel, int lmax) =>
     [
         .. BeamRatios(channel, lmax).Select((ratio, l) =>
-            l >= ChannelLmin[channel] && _channels[channel].Passed(l) is var passed and > 0 ? ratio / passed : 0),
+        {
+            double passed = l >= ChannelLmin[channel] ? _channels[channel].Passed(l) : 0;
+            return passed > 0 ? ratio / passed : 0;
+        }),
     ];
 
     /// <summary>The factors that take a sky at the output beam to what a channel's map shows of it.</summary>
@@ -143,7 +146,8 @@ internal sealed class SkyResolution
     {
         foreach ((int i, Channel channel) in _channels.Index())
         {
-            if (channel.Transfer is { } transfer && Math.Min(lmax, ChannelLmax[i]) is var needed && !transfer.Reaches(needed))
+            int needed = Math.Min(lmax, ChannelLmax[i]);
+            if (channel.Transfer is { } transfer && !transfer.Reaches(needed))
             {
                 throw new InvalidInputException(
                     $"{transfer.Origin ?? _maps[i].Name}: the transfer function ends at ell = {transfer.Lmax}, but its channel "

@@ -3,6 +3,7 @@ namespace Hgmca.Core;
 /// <summary>Says what a file holds: a map, coefficients, tables as FITS or as text, a model or a checkpoint.</summary>
 public sealed class FileSummary
 {
+    // More names would not fit on a line.
     private const int MostListedColumns = 8;
 
     private readonly List<string> _warnings = [];

@@ -39,8 +39,17 @@ internal sealed record PatchTree(int Depth)
 
     public IEnumerable<int> ChildrenOf(int node) => Enumerable.Range(ChildRange(node).First, ChildRange(node).Count);
 
-    public (int First, int Count) ChildRange(int node) =>
-        node >= NodeAt(Depth, 0) ? (0, 0) : node == 0 ? (1, 12) : (4 * node + 9, 4);
+    public (int First, int Count) ChildRange(int node)
+    {
+        bool isLeaf = node >= NodeAt(Depth, 0);
+        if (isLeaf)
+        {
+            return (0, 0);
+        }
+
+        // The root has the twelve base pixels. Nodes are numbered level by level, so n's children begin at 13 + 4·(n − 1).
+        return node == 0 ? (1, 12) : (4 * node + 9, 4);
+    }
 
     /// <summary>The patches of a scale from the faintest to the brightest, without those that are mostly masked.</summary>
     public static int[] Ranked(double[] coverage, Func<int, double> momentOf)

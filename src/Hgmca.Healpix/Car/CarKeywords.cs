@@ -125,7 +125,7 @@ internal static class CarKeywords
             frame == CoordinateFrame.Equatorial ? new("RADESYS", "ICRS", "") : null,
             map.Frame == CoordinateFrame.Unknown ? new("COORDSYS", NoFrame, "the axes may not be RA and Dec") : null,
             map.Unit is { } unit ? new("BUNIT", unit, "") : null,
-            isPolarized ? new("POLCCONV", "COSMO", "U has the sign of HEALPix, not of the IAU") : null,
+            isPolarized ? HealpixKeywords.ConventionCard : null,
         ];
         return OutputTable.Join([.. cards.OfType<FitsCard>()], options.Cards);
 

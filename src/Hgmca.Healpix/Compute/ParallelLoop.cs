@@ -61,6 +61,19 @@ internal static class ParallelLoop
             range => body(range * rangeLength, Math.Min(length, (range + 1) * rangeLength)),
             cancellation);
 
+    /// <summary>Calls the body for each 0 ≤ i &lt; length, a range to a task: for elements too small to be tasks.</summary>
+    public static void ForEach(int length, Action<int> body, CancellationToken cancellation) => ForRanges(
+        length,
+        RangeLength,
+        (start, end) =>
+        {
+            for (int i = start; i < end; i++)
+            {
+                body(i);
+            }
+        },
+        cancellation);
+
     /// <summary>Sets each element to a function of its index, in any order, and returns the array.</summary>
     public static T[] Fill<T>(T[] values, Func<int, T> valueOf)
     {

@@ -217,15 +217,5 @@ internal sealed class Reprojection
 
     private void ForEachPixel(Action<int> body) => ForEach(_target.Count, body);
 
-    private void ForEach(int count, Action<int> body) => ParallelLoop.ForRanges(
-        count,
-        1 << 12,
-        (start, end) =>
-        {
-            for (int pixel = start; pixel < end; pixel++)
-            {
-                body(pixel);
-            }
-        },
-        _cancellation);
+    private void ForEach(int count, Action<int> body) => ParallelLoop.ForEach(count, body, _cancellation);
 }

@@ -22,7 +22,7 @@ internal static class FitsMapWriter
             new("OBJECT", "FULLSKY", ""),
             new("BAD_DATA", HealpixMap.Unseen, "marks a missing pixel"),
             isPolarized ? new("POLAR", true, "") : null,
-            isPolarized ? new("POLCCONV", "COSMO", "U has the sign of HEALPix, not of the IAU") : null,
+            isPolarized ? HealpixKeywords.ConventionCard : null,
             MapKinds.CardOf(map.Kind) is { } kind && options.Cards.All(card => card.Keyword != kind.Keyword) ? kind : null,
         ];
         FitsOutput.Write(path, options.Overwrite, [], [new("MAP", map.Values.Length, columns, cards, options)], cancellation);

@@ -8,6 +8,9 @@ internal sealed class HealpixKeywords(FitsInput input, FitsHeader table, FitsHea
     private static readonly string[] s_conventionKeywords = ["POLCCONV", "POLCONV"];
     private static readonly string[] s_frameKeywords = ["COORDSYS", "SKYCOORD", "COORD", "COORDS", "COORSYS", "COORDTYP"];
 
+    /// <summary>The card of every polarised map that is written.</summary>
+    public static FitsCard ConventionCard => new("POLCCONV", "COSMO", "U has the sign of HEALPix, not of the IAU");
+
     /// <summary>The card that states a frame, or null if the frame is unknown.</summary>
     public static FitsCard? CardOf(CoordinateFrame frame) => frame == CoordinateFrame.Unknown
         ? null

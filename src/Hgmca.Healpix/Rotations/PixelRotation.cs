@@ -8,9 +8,6 @@ namespace Hgmca.Healpix;
 /// <param name="cancellation">Stops the work.</param>
 internal sealed class PixelRotation(SkyRotation? rotation, HealpixGrid target, CancellationToken cancellation)
 {
-    // Fewer cost more scheduling, and more leave threads idle at the end.
-    private const int PixelsPerTask = 1 << 12;
-
     private readonly SkyRotation? _inverse = rotation?.Inverse;
 
     /// <summary>Each pixel takes the value of the one in which its centre lay.</summary>
@@ -125,15 +122,5 @@ internal sealed class PixelRotation(SkyRotation? rotation, HealpixGrid target, C
         return Label(original, values);
     }
 
-    private void ForEach(int count, Action<int> body) => ParallelLoop.ForRanges(
-        count,
-        PixelsPerTask,
-        (start, end) =>
-        {
-            for (int pixel = start; pixel < end; pixel++)
-            {
-                body(pixel);
-            }
-        },
-        cancellation);
+    private void ForEach(int count, Action<int> body) => ParallelLoop.ForEach(count, body, cancellation);
 }

@@ -3,6 +3,7 @@ namespace Hgmca.Plotting;
 /// <summary>How a notebook shows the values that lie on the sky.</summary>
 internal static class MapViews
 {
+    // Enough to show that the columns were read rightly.
     private const int MaxPositions = 10;
 
     // Finer pixels would not show in the picture.

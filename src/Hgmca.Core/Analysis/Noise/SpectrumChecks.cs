@@ -1,5 +1,3 @@
-using static System.FormattableString;
-
 namespace Hgmca.Core;
 
 /// <summary>Looks at maps for what would spoil their spectrum unseen.</summary>
@@ -13,16 +11,14 @@ public static class SpectrumChecks
     {
         ArgumentNullException.ThrowIfNull(map);
         double[]? kept = weights?.OnGrid(map.Grid).Storage;
-        if (PixelChecks.FindMarker(map) is not var (marker, _)
-            || map.Storage.Where((value, pixel) => value == marker && (kept?[pixel] ?? 1) > 0).Count() is not (> 0 and int count))
+        if (PixelChecks.FindMarker(map) is not var (marker, _))
         {
             return [];
         }
 
-        double stored = marker / factor + 0.0;
-        string message = Invariant($"{map.Origin ?? "map"}: {count} of its pixels hold exactly {stored:G7}. They count as sky, ")
-            + Invariant($"which spoils the spectrum. If they were not observed, say so (`Channel.BadValue = {stored:G7}`).");
-        return [Note.Warning("marker-value", null, message, ("pixels", count), ("value", stored))];
+        int count = map.Storage.Where((value, pixel) => value == marker && (kept is null || kept[pixel] > 0)).Count();
+        Misreading marked = Misreading.OfMarker([], marker / factor, count, spoilt: "spectrum");
+        return count == 0 ? [] : [Note.Warning(marked.Code, null, $"{map.Origin ?? "map"}: {marked.Message}", marked.Figures)];
     }
 
     /// <summary>Warns if two maps share noise: as copies, or as a full map and one of its splits.</summary>

@@ -102,9 +102,12 @@ public class MixingModel : SeparationModel, IMixingModel
     public HealpixMap SourceMap(MultiFrequencySky sky, int source, int band = 0, CancellationToken cancellation = default)
     {
         Guard.InRange(source, 0, SourcesIn(band) - 1);
-        LowMultipoleRule? low = band > 0 || Record.LowMultipoles is not { } rule ? null
-            : source == 0 ? LowMultipoles
-            : rule with { Weights = null };
+        LowMultipoleRule? low = null;
+        if (band == 0 && Record.LowMultipoles is { } rule)
+        {
+            low = source == 0 ? LowMultipoles : rule with { Weights = null };
+        }
+
         return source == 0
             ? Combine(sky, [WeightsByBand[band]], low, cancellation).Scale(Math.Sqrt(Bands[band].Channels.Count))
             : Combine(sky, [Parts[band].WeightsOf(source, gain: 1)], low, cancellation);

@@ -10,7 +10,7 @@ namespace Hgmca.Healpix;
 /// </summary>
 internal static class PolarSpinPixels
 {
-    // Two rings at each pole for each multiple of this nside. More would cut the rounding further, at lmax² steps a ring.
+    // Two rings at each pole for each multiple of this nside. More rings would cut the rounding further, at lmax² steps each.
     private const int NsidePerRing = 1024;
 
     private const int Spin = SpinExpansion.Spin;

@@ -140,10 +140,14 @@ internal sealed class CheckpointFile
             lock (file._lock)
             {
                 DescentHistory? history = hasNames && file._predatesCalibration ? null : file._histories.GetValueOrDefault(key);
+                if (history is null || ShapeOf(history.Mixing) == ShapeOf(shapes))
+                {
+                    return history;
+                }
 
                 // Calibrated channels may have another depth or number of sources, and then the sweeps start again.
-                return history is null || ShapeOf(history.Mixing) == ShapeOf(shapes) ? history
-                    : file._predatesCalibration ? null
+                return file._predatesCalibration
+                    ? null
                     : throw new InvalidInputException(
                         $"{file._settings.Path}: its matrices do not have this fit's shape. "
                         + "Remove it, or name another checkpoint.");

@@ -2,7 +2,8 @@ namespace Hgmca.Core;
 
 /// <summary>
 /// The channels at the two ends of the frequency range, as the data show them. Foregrounds that lie together, as dust and
-/// free-free do in the plane, come out of the sweeps in one column. But no foreground is bright at both ends, which separates them.
+/// free-free do in the plane, come out of the sweeps in one column. But no foreground is bright at both ends, and that
+/// separates them.
 /// </summary>
 /// <param name="First">The brightest channel.</param>
 /// <param name="Second">The brightest of those that lie beyond the faintest.</param>

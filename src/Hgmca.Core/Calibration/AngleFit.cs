@@ -14,6 +14,7 @@ internal sealed record AngleFit(Vector<double> Angles, Vector<double> Errors, do
     // No angle is trusted to better than this many radians: maps with no noise are limited by their pixels.
     private const double MinError = 3e-5;
 
+    // Only bounds the time of a fit that does not settle. The last step is then taken as the answer.
     private const int MaxSteps = 20;
 
     // The rms of the angles that are tried as a prior, in degrees; and that under which insignificant angles are given.
@@ -91,7 +92,8 @@ internal sealed record AngleFit(Vector<double> Angles, Vector<double> Errors, do
 
             return score * covariance * score;
         }).Sum());
-        return (covariance * precision).Trace() is var measured and > 0 ? scatter / measured : 1;
+        double measuredAngles = (covariance * precision).Trace();
+        return measuredAngles > 0 ? scatter / measuredAngles : 1;
     }
 
     // From the log-likelihood h·α − ½·αᵀJα, under the prior of highest marginal likelihood.

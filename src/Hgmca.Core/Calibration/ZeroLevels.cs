@@ -3,6 +3,7 @@ namespace Hgmca.Core;
 /// <summary>Sets channels to zero in the faintest sky. Laws of emission cannot be fitted through offsets.</summary>
 internal static class ZeroLevels
 {
+    // Pixels of 3.7° sample a smoothing of 10°. Finer ones would add only time, and coarser ones blur the faintest places.
     private const int CoarseNside = 16;
 
     // This share of the sky sets the zero levels, and this share any dipoles.
@@ -26,8 +27,12 @@ internal static class ZeroLevels
         HealpixMap faint = Faintest(hasForeignDipole ? [.. coarse.Select(map => map.RemoveDipole())] : coarse, 1);
         if (hasForeignDipole)
         {
-            faint = Faintest([.. coarse.Select(map => map.Subtract(map.FitLeastDipole(faint)))], DipoleShare);
-            faint = Faintest([.. coarse.Select(map => map.Subtract(map.FitLeastDipole(faint)))], DipoleShare);
+            // The dipole is fitted where the sky is faint, which shows only once the dipole is gone.
+            for (int round = 0; round < 2; round++)
+            {
+                faint = Faintest([.. coarse.Select(map => map.Subtract(map.FitLeastDipole(faint)))], DipoleShare);
+            }
+
             foreach ((int i, HealpixMap dipole) in coarse.Select(map => map.FitLeastDipole(faint)).Index().ToArray())
             {
                 dipole.ToHarmonics(lmax: 1, options: null, cancellation)

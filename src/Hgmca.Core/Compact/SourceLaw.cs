@@ -53,7 +53,7 @@ internal sealed class SourceLaw
     }
 
     /// <summary>The channel weights that give 1 for a spectrum with the least noise, and nothing for the CMB.</summary>
-    public double[] Meter(ReadOnlySpan<double> covariance, double[] spectrum)
+    public double[] EstimatorWeights(ReadOnlySpan<double> covariance, double[] spectrum)
     {
         Span<double> factor = stackalloc double[PackedSystem.RowStart(_size)];
         Span<double> seen = stackalloc double[_size], weights = stackalloc double[_size];
@@ -70,7 +70,8 @@ internal sealed class SourceLaw
         (double[] Spectrum, double Index, double Cost) best = (new double[_channels], _index, double.PositiveInfinity);
         foreach (double scatter in s_scatters)
         {
-            best = Fit(covariance, measured, start, scatter) is var own && own.Cost < best.Cost ? own : best;
+            (double[] Spectrum, double Index, double Cost) trial = Fit(covariance, measured, start, scatter);
+            best = trial.Cost < best.Cost ? trial : best;
         }
 
         return (best.Spectrum, best.Index);

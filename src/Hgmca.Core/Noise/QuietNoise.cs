@@ -12,7 +12,14 @@ namespace Hgmca.Core;
 /// </remarks>
 internal sealed class QuietNoise
 {
-    private const int CoarsestModes = 600, DeepestLevel = 4, LeastPixels = 16, FactorSteps = 30, ShapeSteps = 6;
+    // Scales are merged up to this many modes. Fewer give noisy eigenvalues, and more blur the noise's shape at low ℓ.
+    private const int CoarsestModes = 600;
+
+    // Smaller patches pick out the quiet sky more sharply, but with few pixels they are ranked by their noise itself.
+    private const int DeepestLevel = 4, LeastPixels = 16;
+
+    // Fewer steps leave the levels and the shape nearer their first guesses. Each costs eigenproblems of the channels.
+    private const int FactorSteps = 30, ShapeSteps = 6;
 
     // A component counts as signal if it stands this far above what chance gives noise.
     private const double SignalOverNoise = 1.2;
@@ -114,10 +121,12 @@ internal sealed class QuietNoise
 
     // The factor on some noise that a scale's moments call for. Chance lowers the least eigenvalue, as Marchenko and Pastur
     // found.
-    private static double Factor(Matrix<double> moments, double modes, Vector<double> noise) =>
-        Whitened(moments, noise).Values[^1] is var least and > 0
-            ? Math.Clamp(1, least, least / Math.Pow(1 - Math.Sqrt(Math.Min(0.5, noise.Count / modes)), 2))
-            : 1;
+    private static double Factor(Matrix<double> moments, double modes, Vector<double> noise)
+    {
+        double smallest = Whitened(moments, noise).Values[^1];
+        double lowerEdge = Math.Pow(1 - Math.Sqrt(Math.Min(0.5, noise.Count / modes)), 2);
+        return smallest > 0 ? Math.Clamp(1, smallest, smallest / lowerEdge) : 1;
+    }
 
     // The logarithm runs straight in ℓ² between the centres of the scales' noise, so that a Gaussian smoothing is met exactly.
     private static double[] Interpolated(double[] shape, PatchLayout layout, double[] factors)

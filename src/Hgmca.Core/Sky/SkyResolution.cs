@@ -121,7 +121,10 @@ internal sealed class SkyResolution
     public double[] Transfer(int channel, int lmax) =>
     [
         .. BeamRatios(channel, lmax).Select((ratio, l) =>
-            l >= ChannelLmin[channel] && _channels[channel].Passed(l) is var passed and > 0 ? ratio / passed : 0),
+        {
+            double passed = l >= ChannelLmin[channel] ? _channels[channel].Passed(l) : 0;
+            return passed > 0 ? ratio / passed : 0;
+        }),
     ];
 
     /// <summary>The factors that take a sky at the output beam to what a channel's map shows of it.</summary>
@@ -143,7 +146,8 @@ internal sealed class SkyResolution
     {
         foreach ((int i, Channel channel) in _channels.Index())
         {
-            if (channel.Transfer is { } transfer && Math.Min(lmax, ChannelLmax[i]) is var needed && !transfer.Reaches(needed))
+            int needed = Math.Min(lmax, ChannelLmax[i]);
+            if (channel.Transfer is { } transfer && !transfer.Reaches(needed))
             {
                 throw new InvalidInputException(
                     $"{transfer.Origin ?? _maps[i].Name}: the transfer function ends at ell = {transfer.Lmax}, but its channel "
@@ -189,10 +193,17 @@ internal sealed class SkyResolution
                 + "(`Channel.Transfer`) and its first multipole (`Channel.Lmin`), or leave it out.");
     }
 
-    private int LimitOf(MapLabel map, Channel channel) => channel.Lmax >= 3 * map.Nside
-        ? throw new InvalidInputException(
-            $"{map.Name}: nside {map.Nside} does not reach lmax {channel.Lmax}. Choose at most {3 * map.Nside - 1}.")
-        : channel.Lmax ?? (map.Nside == Nside ? 3 * Nside - 1 : SphericalHarmonics.DefaultLmax(map.Nside));
+    private int LimitOf(MapLabel map, Channel channel)
+    {
+        if (channel.Lmax >= 3 * map.Nside)
+        {
+            throw new InvalidInputException(
+                $"{map.Name}: nside {map.Nside} does not reach lmax {channel.Lmax}. Choose at most {3 * map.Nside - 1}.");
+        }
+
+        int defaultLmax = map.Nside == Nside ? 3 * Nside - 1 : SphericalHarmonics.DefaultLmax(map.Nside);
+        return channel.Lmax ?? defaultLmax;
+    }
 
     // A channel is compared with the second sharpest, so that equal beams never part and two channels always stay.
     private int[] FindChannelLmax(int[] channels, (int First, int Last)[] passed, double floor)

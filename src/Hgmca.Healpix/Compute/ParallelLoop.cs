@@ -10,6 +10,7 @@ namespace Hgmca.Healpix;
 /// </summary>
 internal static class ParallelLoop
 {
+    // Shorter ranges cost more scheduling, and longer ones leave threads idle. It fixes the last bits of sums over ranges.
     private const int RangeLength = 1 << 12;
 
     private static readonly Lock s_failing = new();
@@ -29,6 +30,7 @@ internal static class ParallelLoop
     /// </summary>
     public static void ForNested(int count, int innerCount, Action<int> body, CancellationToken cancellation)
     {
+        // With this many tasks for each thread, an idle last round costs at most a fifth of the time.
         const int TasksToEvenOut = 4;
         int even = (int)BigInteger.GreatestCommonDivisor(count, Threads);
         int workers = count < TasksToEvenOut * Threads && innerCount >= TasksToEvenOut * Threads / even ? even : count;
@@ -58,6 +60,19 @@ internal static class ParallelLoop
             (length + rangeLength - 1) / rangeLength,
             range => body(range * rangeLength, Math.Min(length, (range + 1) * rangeLength)),
             cancellation);
+
+    /// <summary>Calls the body for each 0 ≤ i &lt; length, a range to a task: for elements too small to be tasks.</summary>
+    public static void ForEach(int length, Action<int> body, CancellationToken cancellation) => ForRanges(
+        length,
+        RangeLength,
+        (start, end) =>
+        {
+            for (int i = start; i < end; i++)
+            {
+                body(i);
+            }
+        },
+        cancellation);
 
     /// <summary>Sets each element to a function of its index, in any order, and returns the array.</summary>
     public static T[] Fill<T>(T[] values, Func<int, T> valueOf)

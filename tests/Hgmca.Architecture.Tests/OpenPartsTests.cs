@@ -21,7 +21,7 @@ public partial class OpenPartsTests
 
         Compilation caller = Checkout.Compile("Caller", files, Checkout.Compilations);
 
-        Assert.That(caller.Assembly.TypeNames, Is.EquivalentTo(["NeedletIlc", "HierarchicalIlc", "BiasLimit"]));
+        Assert.That(caller.Assembly.TypeNames, Is.EquivalentTo(["NeedletIlc", "HierarchicalIlc", "BiasLimit", "ScaleFit"]));
     }
 
     [Test]

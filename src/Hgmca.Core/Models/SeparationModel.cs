@@ -251,9 +251,12 @@ public partial class SeparationModel : ISeparationModel
             BorrowedWeights.In(region, WeightsByBand), LowMultipoles, cancellation);
 
     /// <summary>One component of the staged channels, without any <see cref="SedVariation"/>.</summary>
+    /// <remarks>That needs E and B together. A scalar sky, such as the noise of B alone, takes the weights as it is.</remarks>
     private protected IReadOnlyList<HarmonicCoefficients> ToWeigh(
         FieldChannels field, SkyField component, CancellationToken cancellation) =>
-        Record.SedVariation?.SubtractFrom(field, component, cancellation) ?? field[component];
+        field.Spin == 2 && Record.SedVariation is { } variation
+            ? variation.SubtractFrom(field, component, cancellation)
+            : field[component];
 
     private protected virtual HarmonicCoefficients Sum(
         MultiFrequencySky sky, FieldChannels field, IReadOnlyList<BandWeights> bands, LowMultipoleRule? low,

@@ -30,14 +30,16 @@ internal static class SedPrior
             return null;
         }
 
-        Matrix<double>[] parts = [.. ForegroundLaw.Of(field).Select(sed => Covariance(sed, channels))];
-        parts = [.. parts.Where(part => InDifferences(part).Trace() > 0).Select(part => part / InDifferences(part).Trace())];
-        if (parts is [])
+        // The differences can have weights of a million, so they are taken of the columns, before these are squared.
+        Matrix<double>[] roots = [.. ForegroundLaw.Of(field).Select(sed => CovarianceRoot(sed, channels))];
+        roots = [.. roots.Where(root => SizeOf(root) > 0).Select(root => root / SizeOf(root))];
+        if (roots is [])
         {
             return null;
         }
 
-        Matrix<double>[] seen = Array.ConvertAll(parts, InDifferences);
+        Matrix<double>[] parts = Array.ConvertAll(roots, Squared);
+        Matrix<double>[] seen = Array.ConvertAll(roots, root => Squared(differences.TransposeThisAndMultiply(root)));
         Matrix<double> rounding = CreateMatrix.DenseDiagonal(differences.ColumnCount, SedMisfit);
         double[] powers = [.. parts.Select(_ => 1.0)];
         for (int step = 0; step < PowerSteps; step++)
@@ -57,7 +59,9 @@ internal static class SedPrior
         double divergence = new SymmetricEigen(Sum(seen)).Values.Average(ratio => 1 / ratio + Math.Log(ratio) - 1);
         return divergence < MaxDivergence ? Sum(parts) : null;
 
-        Matrix<double> InDifferences(Matrix<double> part) => differences.TransposeThisAndMultiply(part * differences);
+        double SizeOf(Matrix<double> root) => differences.TransposeThisAndMultiply(root).FrobeniusNorm();
+
+        static Matrix<double> Squared(Matrix<double> root) => root.TransposeAndMultiply(root);
 
         Matrix<double> Sum(Matrix<double>[] terms) => terms.Zip(powers, (term, power) => power * term).Aggregate((a, b) => a + b);
 
@@ -65,7 +69,8 @@ internal static class SedPrior
             SpanMath.Dot(first.AsColumnMajorArray(), second.AsColumnMajorArray());
     }
 
-    private static Matrix<double> Covariance(ForegroundLaw sed, IReadOnlyList<Channel> channels)
+    // Columns R with R·Rᵀ = ⟨a·aᵀ⟩.
+    private static Matrix<double> CovarianceRoot(ForegroundLaw sed, IReadOnlyList<Channel> channels)
     {
         IEnumerable<(double[] Values, double Weight)> grid = [([], 1)];
         foreach (SpectralParameter parameter in sed.Parameters)
@@ -78,7 +83,6 @@ internal static class SedPrior
         double[] typical = [.. channels.Select(channel => sed.TypicalResponse(channel.Frequency!, channel.Bandpass))];
         Matrix<double> columns = CreateMatrix.DenseOfColumns(grid.Select(point => channels.Zip(
             typical, (channel, usual) => Math.Sqrt(point.Weight) * usual * sed.Change(channel.Frequency!, point.Values))));
-        Matrix<double> covariance = columns.TransposeAndMultiply(columns);
-        return covariance + CreateMatrix.DenseOfDiagonalVector(SedMisfit * SedMisfit * covariance.Diagonal());
+        return columns.Append(CreateMatrix.DenseOfDiagonalVector(SedMisfit * columns.RowNorms(2)));
     }
 }

@@ -63,19 +63,10 @@ internal sealed class PixelChecks
             Misreading.OrderingCode, [channel],
             $"it is a smooth sky only in {$"{ordering}".ToUpperInvariant()} order, and is not labelled so. Correct its header's "
                 + "card ORDERING.");
-        Misreading? marked = FindMarker(map) is { } marker ? Marked(marker.Value, marker.Count) : null;
+        Misreading? marked = FindMarker(map) is { } marker
+            ? Misreading.OfMarker([channel], marker.Value / sky.MicrokelvinPerUnit[channel], marker.Count, spoilt: "result")
+            : null;
         return [.. new[] { marked, misordered }.OfType<Misreading>()];
-
-        Misreading Marked(double marker, long count)
-        {
-            double stored = marker / sky.MicrokelvinPerUnit[channel] + 0.0;
-            string value = Invariant($"{stored:G7}");
-            return new(
-                Misreading.MarkerCode, [channel],
-                $"{count} of its pixels hold exactly {value}. They count as sky, which spoils the result. If they were not "
-                    + $"observed, say so (`Channel.BadValue = {value}`).",
-                ("pixels", count), ("value", stored));
-        }
     }
 
     /// <summary>Whether two maps have the same pixels. Most differ at the first, so a packed one is not unpacked.</summary>

@@ -17,6 +17,8 @@ internal sealed class NoiseDraws(NoiseModel noise, string? unit)
     // White noise that has been taken through the stages and back differs from white by rounding, which is not worth a transform.
     private const double WhiteTolerance = 1e-12;
 
+    public int Nside => Sky.Nside;
+
     private SkyDescription Sky => noise.Sky;
 
     // Each channel's rms in its RING pixels, over that of the whole sky. Missing pixels stay missing.

@@ -8,7 +8,7 @@ namespace Hgmca.Core;
 internal sealed class NoiseShortcut : SeparationModel
 {
     // On coarser skies there is little time to save.
-    private const int MinNside = 256;
+    public const int MinNside = 256;
 
     // An error of this fraction in each draw moves a mean power or an rms by under 1 % of what chance does.
     private const double Tolerance = 0.005;

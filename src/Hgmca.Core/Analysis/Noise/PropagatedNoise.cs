@@ -62,7 +62,7 @@ public sealed class PropagatedNoise
         CancellationToken cancellation = default) =>
         Measure(
             Guard.NotNull(noise).Draws.Through([Guard.NotNull(model)], Guard.AtLeast(count, 1), seed, cancellation), count,
-            progress, cancellation);
+            noise.Draws.Nside, progress, cancellation);
 
     /// <summary><see cref="Simulate"/> for all the fields of a polarised model at once.</summary>
     /// <param name="model">The model.</param>
@@ -82,14 +82,16 @@ public sealed class PropagatedNoise
                 [Guard.NotNull(model).E, model.B], Guard.AtLeast(count, 1), seed, cancellation);
         IEnumerable<HealpixMap[]>? ofT =
             model.T is null ? null : temperature?.Draws.Through([model.T], count, seed, cancellation);
-        return Measure(ofT?.Zip(results, (HealpixMap[] (i, qu) => [.. i, .. qu])) ?? results, count, progress, cancellation);
+        results = ofT?.Zip(results, (HealpixMap[] (i, qu) => [.. i, .. qu])) ?? results;
+        return Measure(results, count, polarization.Draws.Nside, progress, cancellation);
     }
 
     private static PropagatedNoise Measure(
-        IEnumerable<HealpixMap[]> results, int count, IProgress<FitProgress>? progress, CancellationToken cancellation)
+        IEnumerable<HealpixMap[]> results, int count, int nside, IProgress<FitProgress>? progress,
+        CancellationToken cancellation)
     {
-        // Drawn noise has no foregrounds to cancel.
-        using IDisposable precision = Compute.UseSingleTransforms();
+        // Drawn noise has no foregrounds to cancel. On coarser skies there is little time to save.
+        using IDisposable? precision = nside >= NoiseShortcut.MinNside ? Compute.UseSingleTransforms() : null;
         return Measure(results.Select(Reported), cancellation)!;
 
         HealpixMap[] Reported(HealpixMap[] maps, int index)

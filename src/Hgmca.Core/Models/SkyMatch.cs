@@ -33,8 +33,8 @@ internal static class SkyMatch
     {
         SkyDescription fitted = fit.Sky;
         Check(fitted, sky.Description);
-        if (fit.Stages.Stages.Any(stage => stage.ChangesChannels && stage is not ChannelCalibration)
-            && (sky.Field == SkyField.T) != (fit.Field == SkyField.T))
+        bool needsItsSpin = fit.Stages.Stages.Any(stage => stage.ChangesChannels && stage is not ChannelCalibration);
+        if (needsItsSpin && (sky.Field == SkyField.T) != (fit.Field == SkyField.T))
         {
             throw new InvalidInputException(
                 $"{sky.Names[0]}: it is a sky of {sky.Field}, but the model's stages are for {fit.Field}. Give that field.");
@@ -70,18 +70,7 @@ internal static class SkyMatch
         bool isShuffled = before.Order().SequenceEqual(now.Order());
         for (int i = 0; i < now.Length; i++)
         {
-            (Channel then, Channel channel) = (fitted.Channels[i], given.Channels[i]);
-            string? mismatch =
-                isShuffled && before[i] != now[i] ? $"was {before[i]}"
-                : given.Maps[i].Nside != fitted.Maps[i].Nside ? $"has nside {fitted.Maps[i].Nside}, not {given.Maps[i].Nside}"
-                : then.Frequency is { } at && channel.Frequency is { } other && at != other ? $"is at {at}, not {other}"
-                : given.Resolution.HasBeams && !IsSame(channel.Beam!, then.Beam ?? given.Channels[0].Beam!)
-                    ? $"has a beam of {then.Beam?.ToString() ?? "the others' width"}, not {channel.Beam}"
-                : channel.Transfer?.Equals(then.Transfer) == false ? "has another transfer function, or none"
-                : channel.Lmin > (then.Lmin ?? 0) ? $"is used from ell = {then.Lmin ?? 0}, not {channel.Lmin}"
-                : channel.PolarizationAngle is { } angle && angle != (then.PolarizationAngle ?? default)
-                    ? $"has a polarisation angle of {then.PolarizationAngle?.Degrees ?? 0:G6} degrees, not {angle.Degrees:G6}"
-                : null;
+            string? mismatch = isShuffled && before[i] != now[i] ? $"was {before[i]}" : Mismatches(i).FirstOrDefault();
             if (mismatch is not null)
             {
                 throw new InvalidInputException(
@@ -94,6 +83,43 @@ internal static class SkyMatch
         {
             throw new InvalidInputException(
                 $"The model gives a beam of {fitted.Resolution.Output}, not {asked}. Smooth its result, or fit again.");
+        }
+
+        // What the new channel leaves unsaid is taken from the fitted one, and so is no mismatch.
+        IEnumerable<string> Mismatches(int i)
+        {
+            (Channel then, Channel channel) = (fitted.Channels[i], given.Channels[i]);
+            if (given.Maps[i].Nside != fitted.Maps[i].Nside)
+            {
+                yield return $"has nside {fitted.Maps[i].Nside}, not {given.Maps[i].Nside}";
+            }
+
+            if (then.Frequency is { } fittedFrequency && channel.Frequency is { } frequency && fittedFrequency != frequency)
+            {
+                yield return $"is at {fittedFrequency}, not {frequency}";
+            }
+
+            if (given.Resolution.HasBeams && !IsSame(channel.Beam!, then.Beam ?? given.Channels[0].Beam!))
+            {
+                yield return $"has a beam of {then.Beam?.ToString() ?? "the others' width"}, not {channel.Beam}";
+            }
+
+            if (channel.Transfer is { } transfer && !transfer.Equals(then.Transfer))
+            {
+                yield return "has another transfer function, or none";
+            }
+
+            int fittedLmin = then.Lmin ?? 0;
+            if (channel.Lmin > fittedLmin)
+            {
+                yield return $"is used from ell = {fittedLmin}, not {channel.Lmin}";
+            }
+
+            Angle fittedAngle = then.PolarizationAngle ?? default;
+            if (channel.PolarizationAngle is { } angle && angle != fittedAngle)
+            {
+                yield return $"has a polarisation angle of {fittedAngle.Degrees:G6} degrees, not {angle.Degrees:G6}";
+            }
         }
     }
 

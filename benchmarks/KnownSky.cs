@@ -24,7 +24,7 @@ internal sealed class KnownSky(SimulatedSky simulation, MultiFrequencySky? sky =
     {
         IEnumerable<double> levels = sky.Maps.Select(map => 5 * map.Grid.PixelSize.Arcminutes);
         MultiFrequencySky noise = ChannelNoise.White(sky, levels).Draw(count: 1, seed).Single();
-        return new(sky.Maps.Zip(noise.Maps, (map, own) => own.Add(map.WithUnit(own.Unit))));
+        return new(sky.Maps.Zip(noise.Maps, (map, added) => added.Add(map.WithUnit(added.Unit))));
     }
 
     /// <summary>Planck's nine channels with their beams and noise, at nside 256 and the widest beam.</summary>

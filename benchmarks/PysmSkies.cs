@@ -37,7 +37,7 @@ internal static class PysmSkies
         ReferenceSkies.At(sky.Instrument.Channels.Select(channel => channel.Frequency.Gigahertz));
 
     public static int ChannelAt(SimulatedSky sky, double gigahertz) =>
-        sky.Instrument.Channels.Index().Single(one => one.Item.Frequency.Gigahertz == gigahertz).Index;
+        sky.Instrument.Channels.Index().Single(channel => channel.Item.Frequency.Gigahertz == gigahertz).Index;
 
     /// <summary>The 60 % of the sky where some foregrounds are faintest.</summary>
     public static HealpixMap Faintest(IEnumerable<HealpixMap> parts) => SkyCuts.Faintest(

@@ -14,7 +14,7 @@ internal static class ReferenceSkies
     private static string? Root => Environment.GetEnvironmentVariable("HGMCA_REFERENCE_DATA");
 
     public static SkyOptions At(IEnumerable<double> gigahertz) =>
-        new() { Channels = [.. gigahertz.Select(own => new Channel { Frequency = Frequency.FromGigahertz(own) })] };
+        new() { Channels = [.. gigahertz.Select(frequency => new Channel { Frequency = Frequency.FromGigahertz(frequency) })] };
 
     public static HealpixMap Map(string name) => HealpixMap.ReadFits(PathOf(name));
 

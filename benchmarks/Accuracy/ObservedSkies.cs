@@ -36,7 +36,7 @@ internal sealed class ObservedSkies : IDisposable
         }
 
         (string Path, string? Extension)[] beams =
-            [.. Instrument.Planck.Channels.Select(one => PlanckFiles.PlaceOf(one.Frequency))];
+            [.. Instrument.Planck.Channels.Select(channel => PlanckFiles.PlaceOf(channel.Frequency))];
         Run(
             "simulate --instrument planck --beams --noise --nside 512 --out-fwhm 15 --no-components",
             $"--true-beam={string.Join(',', beams.Select(beam => beam.Path))}",

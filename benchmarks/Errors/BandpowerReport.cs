@@ -41,15 +41,15 @@ internal sealed class BandpowerReport(int seed, int skies)
 
     private StokesMap Draw(int index, double microkelvinArcminutes, bool withE = true)
     {
-        int own = KeyedRandom.Seed(seed, 0, index);
-        HarmonicCoefficients[] fields = s_theory.Draw(own).Fields;
+        int skySeed = KeyedRandom.Seed(seed, 0, index);
+        HarmonicCoefficients[] fields = s_theory.Draw(skySeed).Fields;
         double[] window = s_beam.ForPolarization().ToWindow(s_theory.Lmax);
         StokesMap sky = new PolarizedHarmonics(
             fields[0].Filter(s_beam.ToWindow(s_theory.Lmax)), fields[1].Filter(withE ? window : new double[window.Length]),
             fields[2].Filter(window)).Synthesize(Nside);
         double deviation = GaussianNoise.PerPixel(microkelvinArcminutes, Nside);
         return StokesMap.Of([.. sky.Columns.Select((map, column) =>
-            map.Add(map.WithStorage(GaussianNoise.Draw(Nside, KeyedRandom.Seed(own, 1, column), deviation))))]);
+            map.Add(map.WithStorage(GaussianNoise.Draw(Nside, KeyedRandom.Seed(skySeed, 1, column), deviation))))]);
     }
 
     private void Rows(string name, HealpixMap mask, MultipoleBin[] bins, bool pure)
@@ -58,14 +58,14 @@ internal sealed class BandpowerReport(int seed, int skies)
             mask, new() { BinEdges = [.. bins.Select(bin => bin.Lmin), Lmax + 1], Beam = s_beam, PureB = pure });
         Bandpowers[] all = [.. Enumerable.Range(0, skies).Select(i => estimator.Measure(Draw(i, microkelvinArcminutes: 2)))];
         var white = new PowerSpectrum([.. Enumerable.Repeat(Math.Pow(Angle.FromArcminutes(2).Radians, 2), s_theory.Lmax + 1)]);
-        all = Array.ConvertAll(all, one => one.LessNoise(Enum.GetValues<SkyField>().ToDictionary(field => field, _ => white)));
+        all = Array.ConvertAll(all, measured => measured.LessNoise(Enum.GetValues<SkyField>().ToDictionary(field => field, _ => white)));
         var misstated = new List<(double Error, double ChiSquared)>();
-        foreach (string spectrum in all[0].Names.Where(one => !pure || one.Contains('B')))
+        foreach (string spectrum in all[0].Names.Where(fields => !pure || fields.Contains('B')))
         {
             double[] ratios = [.. estimator.Bins.Select((_, bin) =>
-                all.Average(one => one.Errors(spectrum)[bin])
-                / all.Select(one => one[spectrum].Dl[bin]).StandardDeviation())];
-            double chiSquared = all.Average(one => one.CompareWith(spectrum, s_theory.ByName).ChiSquared) / ratios.Length;
+                all.Average(measured => measured.Errors(spectrum)[bin])
+                / all.Select(measured => measured[spectrum].Dl[bin]).StandardDeviation())];
+            double chiSquared = all.Average(measured => measured.CompareWith(spectrum, s_theory.ByName).ChiSquared) / ratios.Length;
             string label = pure ? $"{spectrum}, pure" : spectrum;
             Markdown.Row(name, label, $"{ratios.Min():F2} to {ratios.Max():F2}", $"{chiSquared:F2}");
             (double errorOffset, double chiSquaredOffset) = Offsets(factor: 1);
@@ -100,7 +100,7 @@ internal sealed class BandpowerReport(int seed, int skies)
             {
                 BinnedSpectrum[] all =
                     [.. Enumerable.Range(0, skies / 4).Select(i => estimator.Estimate(Draw(i, 0, withE).WithoutI).BB)];
-                return estimator.Bins.Select((_, bin) => all.Select(one => one.Dl[bin]).StandardDeviation());
+                return estimator.Bins.Select((_, bin) => all.Select(binned => binned.Dl[bin]).StandardDeviation());
             }
         }
     }
@@ -125,7 +125,7 @@ internal sealed class BandpowerReport(int seed, int skies)
             var raised = new PowerSpectrum([.. theory["TT"].Values.ToArray().Select(power => 1.1 * power)]);
             TheoryFit fit = ours.CompareWith("TT", theory);
             TheoryFit misfit = ours.CompareWith("TT", new Dictionary<string, PowerSpectrum> { ["TT"] = raised });
-            double ratio = ours["TT"].Dl.Zip(fit.Expected.Dl, (own, theirs) => own / theirs).Average();
+            double ratio = ours["TT"].Dl.Zip(fit.Expected.Dl, (measured, theirs) => measured / theirs).Average();
             Markdown.Row(name, $"{fit.ChiSquared:F1}", $"{fit.DegreesOfFreedom}", $"{ratio:F3}");
             _checks.Add(($"χ² for each bin against {name}", fit.ChiSquared / fit.DegreesOfFreedom, maxChiSquared));
             _controls.Add(($"χ² against 1.1 times {name}", misfit.ChiSquared / misfit.DegreesOfFreedom, maxChiSquared));

@@ -80,7 +80,7 @@ internal sealed class FlawReport(int firstSeed)
         {
             double[][] bySeed =
                 [.. skies.Select(flaw).Select(sky => Array.ConvertAll(methods, method => Error(sky, method).Rms))];
-            return [.. methods.Select((_, method) => Array.ConvertAll(bySeed, own => own[method]))];
+            return [.. methods.Select((_, method) => Array.ConvertAll(bySeed, errors => errors[method]))];
         }
     }
 
@@ -134,7 +134,7 @@ internal sealed class FlawReport(int firstSeed)
             MultiFrequencySky gaussians = simulation.ToSky(), tables = new(simulation.Maps, gaussians.Options with
             {
                 Channels =
-                    [.. gaussians.Options.Channels.Zip(real.Channels, (channel, own) => channel with { Beam = own.TrueBeam })],
+                    [.. gaussians.Options.Channels.Zip(real.Channels, (channel, actual) => channel with { Beam = actual.TrueBeam })],
             });
             return
                 [Of(tables, CalibrationMode.Correct), Of(gaussians, CalibrationMode.Correct), Of(gaussians, CalibrationMode.Off)];

@@ -62,7 +62,7 @@ internal sealed class FlawedPaperSky
             rms = rms.Scale(_noise[0].RootMeanSquare() / rms.RootMeanSquare()).WithUnit(_noise[0].Unit);
             MultiFrequencySky noise = ChannelNoise.FromRmsMaps(_noise.Select(_ => rms)).WithKnee(_noise.Select(_ => 50.0))
                 .Draw(count: 1, _seed).Single();
-            return new([.. _paper.Sky.Maps.Zip(noise.Maps, (map, own) => own.Add(map.WithUnit(own.Unit)))]);
+            return new([.. _paper.Sky.Maps.Zip(noise.Maps, (map, added) => added.Add(map.WithUnit(added.Unit)))]);
         }
     }
 
@@ -96,7 +96,7 @@ internal sealed class FlawedPaperSky
             new() { Channels = [.. beams.Select(beam => new Channel { Beam = beam })] });
     }
 
-    public double[] GainsOf(double rms) => [.. Instrument.Paper.WithGainErrors(rms, _seed).Channels.Select(one => one.Gain)];
+    public double[] GainsOf(double rms) => [.. Instrument.Paper.WithGainErrors(rms, _seed).Channels.Select(channel => channel.Gain)];
 
     public MultiFrequencySky Gains(double rms) => Observe((map, i) => map.Scale(GainsOf(rms)[i]));
 

@@ -115,8 +115,8 @@ internal sealed class PipelineReport(int seed)
 
         double Seconds(SeparationOptions options) => Timing.Best(Compute.Threads, () =>
         {
-            PolarizedSky own = Fresh();
-            PolarizedSolver.Fit(own, options).Apply(own);
+            PolarizedSky fresh = Fresh();
+            PolarizedSolver.Fit(fresh, options).Apply(fresh);
         });
     }
 

@@ -35,7 +35,7 @@ internal static class LeakageTable
             ];
             Markdown.Row(name, [.. figures.Select(Markdown.Short)]);
 
-            StokesMap Cut(StokesMap map) => holes is null ? map : map.Select(one => one.Mask(holes));
+            StokesMap Cut(StokesMap map) => holes is null ? map : map.Select(column => column.Mask(holes));
         }
     }
 

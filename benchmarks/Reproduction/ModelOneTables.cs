@@ -41,6 +41,6 @@ internal static class ModelOneTables
         Row("the true CMB's own", latitudes[0].Bands.Select(band => band.Truth));
 
         static void Row(string name, IEnumerable<ShapeMoments> moments) => Markdown.Row(
-            name, $"{moments.Max(one => Math.Abs(one.Kurtosis)):F4}", $"{moments.Max(one => Math.Abs(one.Skewness)):F4}");
+            name, $"{moments.Max(shape => Math.Abs(shape.Kurtosis)):F4}", $"{moments.Max(shape => Math.Abs(shape.Skewness)):F4}");
     }
 }

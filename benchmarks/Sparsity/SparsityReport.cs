@@ -74,9 +74,9 @@ internal sealed class SparsityReport(int seed)
     {
         HarmonicCoefficients ours = HgmcaSolver.Fit(sky).Apply(sky).Analyze(620).Coefficients;
         HarmonicCoefficients truth = _paper.Simulation.Cmb.WithUnit(ours.Unit).WithFrame(ours.Frame).Analyze(620).Coefficients;
-        (PowerSpectrum cross, PowerSpectrum own) = (PowerSpectrum.Cross(ours, truth), PowerSpectrum.Cross(truth, truth));
+        (PowerSpectrum cross, PowerSpectrum auto) = (PowerSpectrum.Cross(ours, truth), PowerSpectrum.Cross(truth, truth));
         return Enumerable.Range(2, 619).GroupBy(l => l / 50)
-            .Max(bin => Math.Abs(bin.Sum(l => l * (l + 1.0) * cross[l]) / bin.Sum(l => l * (l + 1.0) * own[l]) - 1));
+            .Max(bin => Math.Abs(bin.Sum(l => l * (l + 1.0) * cross[l]) / bin.Sum(l => l * (l + 1.0) * auto[l]) - 1));
     }
 
     private void PrintRealSky()

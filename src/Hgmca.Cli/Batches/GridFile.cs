@@ -82,7 +82,7 @@ internal sealed partial class GridFile : BatchGrid
     private string[] ReadKept(string key)
     {
         long line = _file.Line;
-        string[] names = [.. ReadValues(key).SelectMany(one => one is null ? Products : Words(one)).Except(["none"])];
+        string[] names = [.. ReadValues(key).SelectMany(setting => setting is null ? Products : Words(setting)).Except(["none"])];
         return names.Except(Products).FirstOrDefault() is { } unknown
             ? throw _file.Error(line, $"{key} takes map, model or none, not '{PrintableText.Shorten(unknown)}'.")
             : names;

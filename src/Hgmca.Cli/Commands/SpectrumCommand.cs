@@ -57,8 +57,8 @@ internal sealed class SpectrumCommand : WritingCommand
         [
             .. paths.Zip(
                 _channel.Read(parsed, paths.Length, entries: []),
-                (path, own) => new SpectrumInput(
-                    path, ChannelOptions.Amend(new(), own), parsed.GetValue(_polarized), Context, parsed.GetValue(_pixelWindow))),
+                (path, settings) => new SpectrumInput(
+                    path, ChannelOptions.Amend(new(), settings), parsed.GetValue(_polarized), Context, parsed.GetValue(_pixelWindow))),
         ];
         (ChannelFile first, ChannelFile last) = (inputs[0].File, inputs[^1].File);
         if (first.Frame.ConflictsWith(last.Frame) || (first.Nside != last.Nside && IsHealpix(first) && IsHealpix(last)))

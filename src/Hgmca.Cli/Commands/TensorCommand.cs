@@ -111,7 +111,7 @@ internal sealed class TensorCommand : WritingCommand
             : parsed.GetValue<string>(BeamName) is { } table ? InstrumentFiles.ReadBeam(table, null, null) : null;
         TensorOptions options = Read(parsed) with
         {
-            Beam = Context.Warned(beam, given => given?.Warnings ?? []),
+            Beam = Context.Warned(beam, stated => stated?.Warnings ?? []),
             PixelWindow = parsed.GetResult(PixelWindowName) is OptionResult { Implicit: false }
                 ? parsed.GetValue<bool>(PixelWindowName) : null,
         };

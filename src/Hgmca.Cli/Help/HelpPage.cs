@@ -25,8 +25,8 @@ internal sealed class HelpPage(CommandContext context, bool showsAll = false) : 
         context.Output.WriteLine(command == root
             ? "  hgmca COMMAND [options]"
             : $"  hgmca {string.Join(' ', [command.Name, .. command.Arguments.Select(FormOf)])} [options]");
-        Section("Commands", command.Subcommands.Select(one => (one.Name, one.Description!)), column: 12);
-        Section("Arguments", command.Arguments.Select(one => (one.Name, one.Description!)), column: 12);
+        Section("Commands", command.Subcommands.Select(subcommand => (subcommand.Name, subcommand.Description!)), column: 12);
+        Section("Arguments", command.Arguments.Select(argument => (argument.Name, argument.Description!)), column: 12);
         ILookup<bool, Option> byShown = command.Options.Union(root.Options.Where(option => option.Recursive))
             .ToLookup(option => showsAll || CommonFlags.Has(command, option));
         int hidden = byShown[false].Count();
@@ -64,7 +64,7 @@ internal sealed class HelpPage(CommandContext context, bool showsAll = false) : 
             return (names, description);
         }
 
-        string[] choices = [.. option.GetCompletions(CompletionContext.Empty).Select(one => one.Label)];
+        string[] choices = [.. option.GetCompletions(CompletionContext.Empty).Select(completion => completion.Label)];
         string form = option.HelpName ?? string.Join('|', choices);
         return form.Length > LongestChoices
             ? ($"{names} NAME", $"{description} The choices are {string.Join(", ", choices)}.")

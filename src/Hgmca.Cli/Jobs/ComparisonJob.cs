@@ -36,26 +36,26 @@ internal sealed class ComparisonJob(FitRequest[] requests, AgreementOptions opti
         (string Name, HealpixMap[] Maps, IReadOnlyList<FitsCard> Cards)[] results = [.. requests.Select(Separate)];
 
         report(new("Comparing", 0.8));
-        AgreementOptions own = options with { Mask = requests[0].Options.Mask };
+        AgreementOptions masked = options with { Mask = requests[0].Options.Mask };
         Dictionary<string, MethodAgreement> agreements = [];
         if (results[0].Maps.Length != 2)
         {
-            agreements[""] = MethodAgreement.Of(results.Select(one => (one.Name, one.Maps[0])), own, cancellation);
+            agreements[""] = MethodAgreement.Of(results.Select(result => (result.Name, result.Maps[0])), masked, cancellation);
         }
 
         if (polarized)
         {
             agreements[PolarizedEnd] =
-                MethodAgreement.OfPolarized(results.Select(one => (one.Name, StokesMap.Of(one.Maps))), own, cancellation);
+                MethodAgreement.OfPolarized(results.Select(result => (result.Name, StokesMap.Of(result.Maps))), masked, cancellation);
         }
 
         report(new("Drawing the report", 0.9));
         HtmlReport page = HtmlReport.OfAgreements([.. agreements.Values], new() { Warnings = [.. Warnings] }, cancellation);
         Dictionary<string, Action<string>> files = results.ToDictionary(
-            one => MapFile(one.Name), one =>
-                (Action<string>)(path => one.Maps.WriteFits(path, new() { Cards = one.Cards }, cancellation)));
+            result => MapFile(result.Name), result =>
+                (Action<string>)(path => result.Maps.WriteFits(path, new() { Cards = result.Cards }, cancellation)));
         files[ReportFile] = path => page.WriteWithFlags(path);
-        agreements.ToList().ForEach(one => AddFiles(files, one.Value, one.Key));
+        agreements.ToList().ForEach(agreement => AddFiles(files, agreement.Value, agreement.Key));
         AtomicFolder.Write(folder, overwrite, files);
         return [.. agreements.Values];
 

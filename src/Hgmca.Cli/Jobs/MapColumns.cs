@@ -6,7 +6,7 @@ internal static class MapColumns
     public static void WriteFits(this HealpixMap[] maps, string path, FitsWriteOptions options, CancellationToken cancellation)
     {
         Action<string, FitsWriteOptions, CancellationToken> write =
-            maps is [{ } one] ? one.WriteFits : StokesMap.Of(maps).WriteFits;
+            maps is [{ } single] ? single.WriteFits : StokesMap.Of(maps).WriteFits;
         write(path, options, cancellation);
     }
 

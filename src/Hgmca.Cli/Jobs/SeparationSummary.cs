@@ -52,8 +52,8 @@ internal sealed record SeparationSummary(
             .. Remarks,
             .. Files.Count > 0 ? [$"Also wrote {string.Join(", ", Files.Values)}."] : (string[])[],
             $"{Verdict}",
-            .. Verdict.FailedChecks.Select(one => $"  Failed: {one}"),
-            .. Verdict.Findings.Select(one => $"  {one}"),
+            .. Verdict.FailedChecks.Select(check => $"  Failed: {check}"),
+            .. Verdict.Findings.Select(finding => $"  {finding}"),
         ];
         Array.ForEach(lines, line => context.Output.WriteLine(PrintableText.ToOneLine(Flags.In(line))));
         if (verbose)

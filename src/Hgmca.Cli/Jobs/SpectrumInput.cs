@@ -18,7 +18,7 @@ internal sealed class SpectrumInput
         File = new(path, channel, polarized, context.Cancellation) { PixelWindow = pixelWindow };
         (_channel, _isPolarized, _context) = (channel, polarized, context);
         _units = File.UsualUnits();
-        Unit = _units.All(one => one.Unit == _units[0].Unit) ? _units[0].Unit : throw new InvalidInputException(
+        Unit = _units.All(column => column.Unit == _units[0].Unit) ? _units[0].Unit : throw new InvalidInputException(
             $"{path}: its I is in '{_units[0].Unit}', but its Q and U in '{_units[^1].Unit}'. Give --unit or --freq.");
         context.Warn(channel.Bandpass?.Warnings ?? []);
     }

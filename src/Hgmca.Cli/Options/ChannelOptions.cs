@@ -143,7 +143,7 @@ internal sealed class ChannelOptions
 
         foreach ((string key, Option<string> option) in _lists.Where(list => parsed.Has(list.Value)))
         {
-            if (key.Split('-') is [var file, _] && s_files.Contains(file) && !channels.Any(own => own.ContainsKey(file)))
+            if (key.Split('-') is [var file, _] && s_files.Contains(file) && !channels.Any(settings => settings.ContainsKey(file)))
             {
                 parsed.RequireFor(_lists[file], option);
             }

@@ -42,7 +42,7 @@ internal sealed class ComponentOutputs
             return null;
         }
 
-        Frequency? frequency = parsed.GetValue(_frequency) is double own ? Frequency.FromGigahertz(own) : null;
+        Frequency? frequency = parsed.GetValue(_frequency) is double gigahertz ? Frequency.FromGigahertz(gigahertz) : null;
         ForegroundMaps? maps = result.Foregrounds(frequency);
         MethodProducts products = result.Sky.MakeProducts(frequency, context.Cancellation);
         options = options with { Cards = [.. OriginIn(options.Cards)] };

@@ -65,7 +65,7 @@ internal sealed class ConvertOptions
     public Option[] All =>
     [
         _like, .. Grid.All, _euler, _outFwhm, _outBeam, OutUnit, _kind, _method, _lmax, _pixelWindows,
-        .. HelpGroup.Input.With([.. _channel.Select(one => one.Option)]),
+        .. HelpGroup.Input.With([.. _channel.Select(setting => setting.Option)]),
     ];
 
     /// <summary>What was typed of the map.</summary>
@@ -77,10 +77,10 @@ internal sealed class ConvertOptions
         parsed.RequireFor(OutUnit, Named("bandpass"));
         return ChannelOptions.Amend(
             new(),
-            _channel.Where(one => parsed.Has(one.Option))
-                .ToDictionary(one => one.Key, one => new Setting(parsed.GetRequiredValue(one.Option), one.Option.Name)));
+            _channel.Where(setting => parsed.Has(setting.Option))
+                .ToDictionary(setting => setting.Key, setting => new Setting(parsed.GetRequiredValue(setting.Option), setting.Option.Name)));
 
-        Option Named(string key) => _channel.First(one => one.Key == key).Option;
+        Option Named(string key) => _channel.First(setting => setting.Key == key).Option;
     }
 
     /// <summary>The headers of the map that the output is to be like, or null.</summary>
@@ -113,7 +113,7 @@ internal sealed class ConvertOptions
             : null;
 
     /// <exception cref="InvalidInputException">The angles are not three, or the output beam cannot be used.</exception>
-    public ConversionOptions Read(ParseResult parsed, Beam? own) => Grid.Read(parsed) with
+    public ConversionOptions Read(ParseResult parsed, Beam? inputBeam) => Grid.Read(parsed) with
     {
         Rotation = parsed.GetValue(_euler) switch
         {
@@ -122,7 +122,7 @@ internal sealed class ConvertOptions
                 SkyRotation.FromEulerAngles(Angle.FromDegrees(psi), Angle.FromDegrees(theta), Angle.FromDegrees(phi)),
             _ => throw new InvalidInputException("--euler takes three angles in degrees, as in 30,60,0."),
         },
-        Beam = own,
+        Beam = inputBeam,
         OutputBeam = BeamOf(parsed, _outFwhm, _outBeam),
         PixelWindow = parsed.GetValue(_pixelWindows),
         Lmax = parsed.GetValue(_lmax),

@@ -44,11 +44,11 @@ internal sealed class FieldModelOptions
         (SkyField Field, ISeparationModel Model)[] models = FileContents.Of(path, cancellation) == FileContent.PolarizedModel
             ? PolarizedModel.ReadFits(path, cancellation).Fields
             : [(SkyField.T, SeparationModel.ReadFits(path, cancellation))];
-        return Array.FindAll(models, one => field is null || Enum.Parse<SkyField>(field, ignoreCase: true) == one.Field)
+        return Array.FindAll(models, part => field is null || Enum.Parse<SkyField>(field, ignoreCase: true) == part.Field)
             is [(_, SeparationModel only)]
             ? only
             : throw new InvalidInputException(
-                $"{path}: it holds the model of {string.Join(", ", models.Select(one => one.Field))}. "
+                $"{path}: it holds the model of {string.Join(", ", models.Select(part => part.Field))}. "
                 + "Choose among them with --field.");
     }
 }

@@ -83,14 +83,14 @@ internal sealed class InstrumentOptions
     };
 
     /// <summary>A figure for each channel: those that were listed, the instrument's own if asked for, or zeros.</summary>
-    private static double[] Settle(ParseResult parsed, Option<double[]> listed, Option<bool> useOwn, double[] own) =>
+    private static double[] Settle(ParseResult parsed, Option<double[]> listed, Option<bool> useBuiltIn, double[] builtIn) =>
         (parsed.Has(listed) ? parsed.GetValue(listed) : null) switch
         {
-            { } values => ForEachChannel(listed, values, own.Length),
-            null when !parsed.GetValue(useOwn) => new double[own.Length],
-            null when own.Max() > 0 => own,
+            { } values => ForEachChannel(listed, values, builtIn.Length),
+            null when !parsed.GetValue(useBuiltIn) => new double[builtIn.Length],
+            null when builtIn.Max() > 0 => builtIn,
             null => throw new InvalidInputException(
-                $"{useOwn.Name} needs --instrument {string.Join(", ", s_names[1..^1])} or {s_names[^1]}. "
+                $"{useBuiltIn.Name} needs --instrument {string.Join(", ", s_names[1..^1])} or {s_names[^1]}. "
                 + $"Otherwise give {listed.Name}."),
         };
 }

@@ -37,7 +37,7 @@ internal sealed class MaskOptions(string description, string prefix = "--")
         parsed.RequireFor(Files, Column);
         string[] paths = [.. (parsed.GetValue(Files) ?? []).SelectMany(SplitFiles)];
         string[] columns = ForEachChannel(Column, TypedText.ToList(parsed.GetValue(Column) ?? ""), paths.Length, "masks");
-        return [.. paths.Zip(columns, (path, one) => Checked(context.ReadMask(path, one == "" ? null : one, Column.Name)))];
+        return [.. paths.Zip(columns, (path, column) => Checked(context.ReadMask(path, column == "" ? null : column, Column.Name)))];
     }
 
     /// <summary>The product of the masks at their finest nside, rotated into any given frame; null if none was named.</summary>

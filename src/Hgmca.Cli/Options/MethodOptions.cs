@@ -101,12 +101,12 @@ internal sealed class MethodOptions(string prefix = "--")
     {
         SeparationOptions[] takers =
         [
-            .. SeparationMethods.Names.Where(name => SeparationMethods.SettingsOf(name).Any(one => one.Name == setting.Name))
+            .. SeparationMethods.Names.Where(name => SeparationMethods.SettingsOf(name).Any(offered => offered.Name == setting.Name))
                 .Select(name => SeparationMethods.Configure(name).Options),
         ];
-        return takers.All(one => one is SparseOptions) ? HelpGroup.Gmca
-            : takers.Any(one => one is SparseOptions) ? HelpGroup.Fit
-            : takers.Any(one => one is ConstrainedOptions) ? HelpGroup.Ilc
+        return takers.All(method => method is SparseOptions) ? HelpGroup.Gmca
+            : takers.Any(method => method is SparseOptions) ? HelpGroup.Fit
+            : takers.Any(method => method is ConstrainedOptions) ? HelpGroup.Ilc
             : HelpGroup.OtherMethods;
     }
 

@@ -25,8 +25,8 @@ internal static class Plugins
     /// <exception cref="InvalidInputException">A file is no assembly, or has no method.</exception>
     public static bool Load(ParseResult parsed)
     {
-        string[] paths = parsed.CommandResult.Command.Options.FirstOrDefault(option => option.Name == Name) is { } given
-            ? [.. parsed.GetResult(given)?.Tokens.Select(token => token.Value) ?? []]
+        string[] paths = parsed.CommandResult.Command.Options.FirstOrDefault(option => option.Name == Name) is { } declared
+            ? [.. parsed.GetResult(declared)?.Tokens.Select(token => token.Value) ?? []]
             : [];
         Array.ForEach(paths, Load);
         return paths.Length > 0;

@@ -14,7 +14,7 @@ internal static class SettingArguments
         "FILE,..." when File.Exists(setting.AsPath()) => setting.AsPath(),
         "FILE" or ChannelOutputs.HelpName or RunFileOption.HelpName or GalaxyOptions.TemplateForm => setting.AsPath(),
         GalaxyOptions.ParameterForm when GalaxyOptions.AsNumber(setting.Text) is null => setting.AsPath(),
-        "FILE,..." => ResolveList(setting, one => one != ""),
+        "FILE,..." => ResolveList(setting, item => item != ""),
         "SPECTRUM" or "SPECTRUM,..." => ResolveList(setting, SpectrumRecipes.IsPath),
         _ => setting.Text,
     };
@@ -33,5 +33,5 @@ internal static class SettingArguments
     }
 
     private static string ResolveList(Setting list, Func<string, bool> isPath) => string.Join(
-        ',', TypedText.ToList(list.Text).Select(one => isPath(one) ? (list with { Text = one }).AsPath() : one));
+        ',', TypedText.ToList(list.Text).Select(item => isPath(item) ? (list with { Text = item }).AsPath() : item));
 }

@@ -22,7 +22,7 @@ internal static class UsageErrors
         string? stray = words.FirstOrDefault(word => word is ['-', '-' or (>= 'a' and <= 'z'), ..] && !File.Exists(word));
         IEnumerable<string> options = command.Options.SelectMany(option => option.Aliases.Append(option.Name));
         return command.Subcommands.Count > 0 && parsed.UnmatchedTokens is [[not '-', ..] typed, ..]
-                ? $"'{typed}' is not a command. {Suggest(typed, command.Subcommands.Select(one => one.Name))}{help}"
+                ? $"'{typed}' is not a command. {Suggest(typed, command.Subcommands.Select(subcommand => subcommand.Name))}{help}"
             : stray?.Split('=')[0] is { } name
                 ? $"'{name}' is not an option. {Suggest(name, options)}{help}"
             : SpacedList(parsed, cancellation)
@@ -42,9 +42,9 @@ internal static class UsageErrors
     /// <summary>A list that was parted by spaces, perhaps by the shell. All but its first entry would pass for maps.</summary>
     private static string? SpacedList(ParseResult parsed, CancellationToken cancellation)
     {
-        foreach ((int place, Token token) in parsed.Tokens.Index().Where(one => one.Item.Type == TokenType.Option))
+        foreach ((int place, Token token) in parsed.Tokens.Index().Where(entry => entry.Item.Type == TokenType.Option))
         {
-            Option? option = parsed.CommandResult.Command.Options.FirstOrDefault(one => one.Name == token.Value);
+            Option? option = parsed.CommandResult.Command.Options.FirstOrDefault(candidate => candidate.Name == token.Value);
             string[] words =
                 [.. parsed.Tokens.Skip(place + 1).TakeWhile(next => next.Type == TokenType.Argument).Select(next => next.Value)];
             if (option?.HelpName is not { } form || !form.EndsWith(",...", StringComparison.Ordinal) || words.Length < 2)

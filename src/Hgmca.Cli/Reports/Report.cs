@@ -11,12 +11,12 @@ internal class Report(IReadOnlyList<string> names, IReadOnlyList<double?> figure
         "propagated",
         "What each component leaves in the CMB map",
         ["component", "rms", "masked"],
-        components.Select(one => new object?[] { one.Name, one.Rms.WholeSky, one.Rms.Masked }));
+        components.Select(component => new object?[] { component.Name, component.Rms.WholeSky, component.Rms.Masked }));
 
     public void PrintText(CommandContext context)
     {
         context.Output.WriteLine(ResultTable.Headline(names, figures));
-        _tables.ForEach(one => context.Print(one.Table));
+        _tables.ForEach(entry => context.Print(entry.Table));
     }
 
     public void PrintJson(CommandContext context)
@@ -24,7 +24,7 @@ internal class Report(IReadOnlyList<string> names, IReadOnlyList<double?> figure
         JsonObject report = ToJson(names, [.. figures]);
         report["lmax"] = lmax;
         _tables.ForEach(
-            one => report[one.Key] = new JsonArray([.. one.Table.Rows.Select(row => ToJson(one.Table.Columns, row))]));
+            entry => report[entry.Key] = new JsonArray([.. entry.Table.Rows.Select(row => ToJson(entry.Table.Columns, row))]));
         context.Output.WriteLine(report.ToString());
     }
 

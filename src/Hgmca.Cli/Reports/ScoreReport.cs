@@ -40,13 +40,13 @@ internal sealed class ScoreReport : Report
             "foregrounds",
             "Mean |C_ell| of the residual with each foreground",
             ["foreground", "cross"],
-            spectra.Select(one => new object?[] { one.Name, one.Cross.MeanMagnitude }));
+            spectra.Select(spectrum => new object?[] { spectrum.Name, spectrum.Cross.MeanMagnitude }));
         Add(
             "cross_spectra",
             "Mean C_ell of the residual with each foreground, in bins",
             ["foreground", "first", "last", "cross"],
             spectra.SelectMany(
-                one => one.Cross.Bins, (one, bin) => new object?[] { one.Name, bin.Lmin, bin.Lmax, bin.Value }));
+                spectrum => spectrum.Cross.Bins, (spectrum, bin) => new object?[] { spectrum.Name, bin.Lmin, bin.Lmax, bin.Value }));
     }
 
     public void AddTrace(IEnumerable<TracePoint> trace) => Add(

@@ -53,7 +53,7 @@ internal sealed record CommandContext(TextWriter Output, TextWriter Error, bool 
         HealpixMap? mask = ReadResampled(path, new() { Column = column }, ConversionMethod.Mask);
         if (path is not null && column is null && new ChannelFile(path).ScalarColumns(Cancellation) is [var first, _, ..] all)
         {
-            string list = string.Join(", ", all.Select(one => $"{one.Number} {one.Name}"));
+            string list = string.Join(", ", all.Select(found => $"{found.Number} {found.Name}"));
             Warn($"{path}: it has the masks {list}, and {first.Name} is taken because it is the first. "
                 + (option is null ? "Write another to a file of its own with 'hgmca mask'." : $"Choose one with {option}."));
         }

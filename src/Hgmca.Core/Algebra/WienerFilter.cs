@@ -35,7 +35,7 @@ internal sealed class WienerFilter
         (Weights, Errors) = (mixing.Transpose(), new double[variances.Length]);
         for (int step = 0; step <= Steps; step++)
         {
-            Matrix<double> covariance = shapes.Zip(variances).Aggregate(errors, (sum, one) => sum + one.Second * one.First);
+            Matrix<double> covariance = shapes.Zip(variances).Aggregate(errors, (sum, term) => sum + term.Second * term.First);
             Weights = mixing.TransposeThisAndMultiply(PositiveDefinite.Inverse(covariance));
             for (int source = 0; source < variances.Length; source++)
             {

@@ -47,9 +47,9 @@ internal sealed class ChannelOffsets : FittedStage
         bool keepsDipole = !dipolesDiffer || (constraints.PreservesCmb && IsCommon(common, dipoles));
 
         // On a footprint the CMB and what is left of the foregrounds have a slope of their own, and still more a mean.
-        double mostOwn = ForeignShare * (weights * _covariance * weights);
-        HasForeignDipole = dipolesDiffer || common * common > mostOwn / Math.Sqrt(skyFraction);
-        HasForeignMonopole = levelsDiffer || Math.Pow((weights * monopoles)[0], 2) > mostOwn / skyFraction;
+        double maxForegroundPower = ForeignShare * (weights * _covariance * weights);
+        HasForeignDipole = dipolesDiffer || common * common > maxForegroundPower / Math.Sqrt(skyFraction);
+        HasForeignMonopole = levelsDiffer || Math.Pow((weights * monopoles)[0], 2) > maxForegroundPower / skyFraction;
         Weights = dipolesDiffer && keepsDipole ? [.. weights] : null;
         Removal = !keepsDipole ? LowMultipoleRemoval.Dipole : levelsDiffer ? LowMultipoleRemoval.Monopole : default;
         if (levelsDiffer || dipolesDiffer)
@@ -125,7 +125,7 @@ internal sealed class ChannelOffsets : FittedStage
         modes.TransposeThisAndMultiply(precision * modes).Trace();
 
     private static bool IsCommon(Vector<double> common, Matrix<double> dipoles) =>
-        dipoles.EnumerateRows().Count(own => (own - common).L2Norm() < CommonAgreement * common.L2Norm())
+        dipoles.EnumerateRows().Count(dipole => (dipole - common).L2Norm() < CommonAgreement * common.L2Norm())
         >= Math.Max(2, dipoles.RowCount / 3.0);
 
     private Matrix<double> WithOffsets(Vector<double> variances) => _covariance + CreateMatrix.DenseOfDiagonalVector(variances);

@@ -16,7 +16,7 @@ internal static class CommonComponent
     /// <returns>Each channel's response over the median's; null if no component is the same all over the sky.</returns>
     public static double[]? Find(CalibrationBin[] bins, int channelCount)
     {
-        CalibrationBin[] ample = Array.FindAll(bins, one => one.FaintModes >= LeastModes);
+        CalibrationBin[] ample = Array.FindAll(bins, candidate => candidate.FaintModes >= LeastModes);
         if (ample.Length == 0)
         {
             return null;

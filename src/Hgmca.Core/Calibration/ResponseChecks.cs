@@ -182,7 +182,7 @@ internal static class ResponseChecks
         return [Note.Warning("beam-far-off", worst, finding + remedy + pixels, ("ratio", shape), ("ell", l))];
 
         double ShapeOverMiddle(ChannelResponse response, int at) => response.At(at) / response.Gain
-            / Middle(calibration.Responses.Where(one => one.IsMeasured).Select(one => one.At(at) / one.Gain));
+            / Middle(calibration.Responses.Where(other => other.IsMeasured).Select(other => other.At(at) / other.Gain));
     }
 
     // The channel and the multipole at which some ratio is furthest from 1, beyond three of the response's errors.

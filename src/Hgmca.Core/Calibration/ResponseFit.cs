@@ -179,15 +179,15 @@ internal sealed class ResponseFit
             double scale = scales[kind];
             scale = scales[kind] = PooledVariance(
                 isCauchy[kind]
-                    ? [.. moments.Zip(_variances[kind], (own, was) => (own.Squares * scale / was, own.Measured))]
+                    ? [.. moments.Zip(_variances[kind], (sums, was) => (sums.Squares * scale / was, sums.Measured))]
                     : moments);
             _variances[kind] = Array.ConvertAll(
-                moments, own => isCauchy[kind] ? (scale + own.Squares) / (1 + own.Measured) : scale);
+                moments, sums => isCauchy[kind] ? (scale + sums.Squares) / (1 + sums.Measured) : scale);
         }
     }
 
     private static double PooledVariance((double Squares, double Measured)[] moments) =>
-        Math.Max(LeastVariance, moments.Sum(own => own.Squares) / Math.Max(1e-9, moments.Sum(own => own.Measured)));
+        Math.Max(LeastVariance, moments.Sum(sums => sums.Squares) / Math.Max(1e-9, moments.Sum(sums => sums.Measured)));
 
     // For each channel, the sum of the squares of its coefficients of one kind, and how many of those the data determine.
     private (double Squares, double Measured)[] Moments(int kind)

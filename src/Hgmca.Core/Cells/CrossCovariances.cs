@@ -44,7 +44,7 @@ internal static class CrossCovariances
 
             if (level == 0 || field is not BlendedWeights blended)
             {
-                Matrix<double>[] whole = [.. spectra.Value.Select(own => own.Covariance(scale.Wavelet.Window, firstL: 0))];
+                Matrix<double>[] whole = [.. spectra.Value.Select(masked => masked.Covariance(scale.Wavelet.Window, firstL: 0))];
                 return field.Shifted(Shift(whole[0], whole[1], scale.Modes * spectra.Value[0].ModeShare, band.Constraints));
             }
 
@@ -53,10 +53,10 @@ internal static class CrossCovariances
             double[] coverage = band.Mask.Coverage(patches.Scales[0]);
             Vector<double>[] shifts = ParallelLoop.Select(coverage.Length, patch => Shift(
                 data.MeanAround(patch, coverage), alone.MeanAround(patch, coverage),
-                scale.Modes * PatchTree.Surroundings(level, patch).Sum(one => one.Share * coverage[one.Patch]),
+                scale.Modes * PatchTree.Surroundings(level, patch).Sum(neighbor => neighbor.Share * coverage[neighbor.Patch]),
                 band.Constraints));
             double[] added = ((BlendedWeights)WeightField.Blend(shifts)).OnGrid(blended.Nside);
-            return blended with { Values = [.. blended.Values.Zip(added, (own, shift) => own + shift)] };
+            return blended with { Values = [.. blended.Values.Zip(added, (weight, shift) => weight + shift)] };
 
             MomentTable MomentsOf(IReadOnlyList<HarmonicCoefficients> channels) =>
                 PatchMoments.Measure(channels, patches, l => filter[l], band.Mask, band.Cancellation)[0];

@@ -74,7 +74,7 @@ public sealed class CompactSources
             for (int row = 0; row < Sources.Count; row++)
             {
                 writer.WriteLine(
-                    string.Join(',', columns.Select(own => own.ValueAt(row).ToString(CultureInfo.InvariantCulture))));
+                    string.Join(',', columns.Select(column => column.ValueAt(row).ToString(CultureInfo.InvariantCulture))));
             }
         });
     }

@@ -7,13 +7,13 @@ namespace Hgmca.Core;
 /// <param name="sky">The sky.</param>
 /// <param name="band">Its first band, which has every channel.</param>
 /// <param name="constraints">What the amplitudes must be blind to.</param>
-/// <param name="given">The user's catalogue, if any.</param>
-internal sealed class SourceFinder(MultiFrequencySky sky, ChannelBand band, Constraints constraints, SourceCatalog? given)
+/// <param name="catalog">The user's catalogue, if any.</param>
+internal sealed class SourceFinder(MultiFrequencySky sky, ChannelBand band, Constraints constraints, SourceCatalog? catalog)
 {
     private readonly int _nside = PatchLayout.LeanNside(sky.Nside, band.Lmax);
 
     /// <summary>What was decided and why, and what is doubtful.</summary>
-    public List<Note> Notes { get; } = [.. Note.OfFile(given?.Warnings)];
+    public List<Note> Notes { get; } = [.. Note.OfFile(catalog?.Warnings)];
 
     private int Lmax => Math.Min(band.Lmax, SphericalHarmonics.DefaultLmax(_nside));
 
@@ -26,7 +26,7 @@ internal sealed class SourceFinder(MultiFrequencySky sky, ChannelBand band, Cons
         SourceProfile profile = ProfileWith(variance);
         if (Obstacle(profile) is { } obstacle)
         {
-            if (given is not null)
+            if (catalog is not null)
             {
                 Notes.Add(Note.Warning("catalog-unused", null, $"the catalogue of sources is not used, since {obstacle}."));
             }
@@ -70,10 +70,10 @@ internal sealed class SourceFinder(MultiFrequencySky sky, ChannelBand band, Cons
     // A beam that is stated may be wider in the maps, by their pixel window or by an error.
     private SourceProfile ProfileWith(double variance)
     {
-        Beam widest = sky.Options.Channels.Select(own => own.Beam ?? Beam.None).MaxBy(beam => beam.Fwhm.Radians)!;
+        Beam widest = sky.Options.Channels.Select(channel => channel.Beam ?? Beam.None).MaxBy(beam => beam.Fwhm.Radians)!;
         return SourceProfile.Matched(Widened(sky.Description.Resolution.Output), Widened(widest), _nside);
 
-        double[] Widened(Beam beam) => [.. beam.ToWindow(Lmax).Select((own, l) => own * SourceProfile.Gaussian(l, variance))];
+        double[] Widened(Beam beam) => [.. beam.ToWindow(Lmax).Select((gain, l) => gain * SourceProfile.Gaussian(l, variance))];
     }
 
     private int LevelFor(SourceProfile profile)
@@ -85,34 +85,34 @@ internal sealed class SourceFinder(MultiFrequencySky sky, ChannelBand band, Cons
 
     private IReadOnlyList<SkyDirection> Positions()
     {
-        if (given?.Positions.Count > MostSources)
+        if (catalog?.Positions.Count > MostSources)
         {
             throw new InvalidInputException(
-                $"{given.Name}: it has {given.Positions.Count} sources, and a fit takes {MostSources}. Keep the brightest.");
+                $"{catalog.Name}: it has {catalog.Positions.Count} sources, and a fit takes {MostSources}. Keep the brightest.");
         }
 
-        if (given is not null && sky.Frame == CoordinateFrame.Unknown && given.Frame != CoordinateFrame.Unknown)
+        if (catalog is not null && sky.Frame == CoordinateFrame.Unknown && catalog.Frame != CoordinateFrame.Unknown)
         {
             Notes.Add(Note.Warning(
                 "frame-assumed", null,
                 "the maps state no frame, so the catalogue of sources is matched to them as if they were Galactic."));
-            return given.ToFrame(CoordinateFrame.Galactic).Positions;
+            return catalog.ToFrame(CoordinateFrame.Galactic).Positions;
         }
 
-        return given?.ToFrame(sky.Frame).Positions ?? [];
+        return catalog?.ToFrame(sky.Frame).Positions ?? [];
     }
 
     private FoundSource[] Decide(FoundSource[] sources, double leak, bool hasRoom)
     {
         // A few of any list of positions pass the threshold by chance.
         int seen = sources.Count(source => source is { IsGiven: true, Significance: >= ThresholdOfGiven });
-        bool catalogFits = seen > given?.Positions.Count / 100, isWorthwhile = leak >= LeastLeak || catalogFits;
-        if (given is not null && !catalogFits)
+        bool catalogFits = seen > catalog?.Positions.Count / 100, isWorthwhile = leak >= LeastLeak || catalogFits;
+        if (catalog is not null && !catalogFits)
         {
             Notes.Add(Note.Warning(
                 "catalog-unseen", null,
-                $"{given.Name}: the maps show only {seen} of its {given.Positions.Count} sources. Check both frames.",
-                ("seen", seen), ("given", given.Positions.Count)));
+                $"{catalog.Name}: the maps show only {seen} of its {catalog.Positions.Count} sources. Check both frames.",
+                ("seen", seen), ("given", catalog.Positions.Count)));
         }
 
         if (isWorthwhile && !hasRoom)

@@ -56,8 +56,8 @@ internal sealed class SourceProfile
     public static SourceProfile Matched(double[] beam, double[] widest, int nside) => new(
         beam,
         [
-            .. beam.Select((own, l) =>
-                l * (l + 1.0) * widest[l] * Math.Min(1, widest[l] / Math.Max(own, 1e-30)) * Taper(l / (double)beam.Length)),
+            .. beam.Select((gain, l) =>
+                l * (l + 1.0) * widest[l] * Math.Min(1, widest[l] / Math.Max(gain, 1e-30)) * Taper(l / (double)beam.Length)),
         ],
         nside);
 
@@ -66,7 +66,7 @@ internal sealed class SourceProfile
 
     /// <summary>The same filter, for sources that are wider by a variance.</summary>
     public SourceProfile Widened(double variance) =>
-        new([.. Beam.Select((own, l) => own * Gaussian(l, variance))], Filter, Grid.Nside, Core);
+        new([.. Beam.Select((gain, l) => gain * Gaussian(l, variance))], Filter, Grid.Nside, Core);
 
     /// <summary>ψ of a source of unit flux at a squared chord from it, and its derivatives by that and by the width.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

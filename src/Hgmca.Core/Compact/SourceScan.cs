@@ -28,7 +28,7 @@ internal sealed class SourceScan(ScaleMaps maps, Memory<double>[] pixels, Matrix
         HashSet<int>? wanted = places?.Select(place => PatchTree.PatchAt(maps.Scale.Level, place)).ToHashSet();
         var peaks = new List<Peak>?[_patches.Length];
         maps.ForEachRun(length, Scan, spareRows: 1, wanted is null ? null : wanted.Contains);
-        return [.. peaks.SelectMany(own => own ?? []).Where(IsNew).OrderByDescending(peak => peak.Height)];
+        return [.. peaks.SelectMany(inPatch => inPatch ?? []).Where(IsNew).OrderByDescending(peak => peak.Height)];
 
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
         void Scan(int start, Span<double> rows)
@@ -76,7 +76,7 @@ internal sealed class SourceScan(ScaleMaps maps, Memory<double>[] pixels, Matrix
     public Vector<double> QuietEstimate()
     {
         int size = _moments.Size - 1;
-        int[] ranked = [.. _patches.OfType<PatchBackground>().Select(own => own.Patch).OrderBy(own => _moments.Trace(own, size))];
+        int[] ranked = [.. _patches.OfType<PatchBackground>().Select(background => background.Patch).OrderBy(patch => _moments.Trace(patch, size))];
         Matrix<double> quiet = _moments.Sum(ranked[..((ranked.Length + 1) / 2)]);
         Vector<double> beta = new SymmetricEigen(quiet.SubMatrix(0, size, 0, size)).Solve(quiet.Column(size, 0, size));
         return CreateVector.Dense([.. -beta, 1]);

@@ -51,10 +51,10 @@ internal sealed class SourceSearch
     public double Widening { get; private set; }
 
     /// <summary>Finds the sources, and says of each whether it is safe to remove.</summary>
-    /// <param name="given">Positions that are measured whether or not they stand out.</param>
+    /// <param name="positions">Positions that are measured whether or not they stand out.</param>
     /// <param name="widenings">The range of the <see cref="Widening"/>.</param>
     /// <returns>The sources from the brightest, and the χ² that the safe ones would add to an ILC's map.</returns>
-    public (FoundSource[] Sources, double Leak) Run(IReadOnlyList<SkyDirection> given, (double Least, double Most) widenings)
+    public (FoundSource[] Sources, double Leak) Run(IReadOnlyList<SkyDirection> positions, (double Least, double Most) widenings)
     {
         if (_columns.ColumnCount == 1)
         {
@@ -63,7 +63,7 @@ internal sealed class SourceSearch
 
         SourceScan scan = new(_maps, _pixels, _columns, _laws);
         SourceFit[] found = Candidates(scan.Measure());
-        found = Fit(scan, [.. Given(scan, given), .. found]);
+        found = Fit(scan, [.. Given(scan, positions), .. found]);
         for (int round = 1; round <= Rounds; round++)
         {
             Widen(widenings);
@@ -131,11 +131,11 @@ internal sealed class SourceSearch
     private void Widen((double Least, double Most) range)
     {
         SourceFit[] clear =
-            [.. _sources.Where(one => !one.IsGiven && one.Significance > WidthSignificance).OrderBy(one => one.Widening)];
+            [.. _sources.Where(source => !source.IsGiven && source.Significance > WidthSignificance).OrderBy(source => source.Widening)];
         if (clear.Length >= WidthSources)
         {
             double half = clear.Sum(source => source.Significance) / 2;
-            double median = clear.First(one => (half -= one.Significance) <= 0).Widening;
+            double median = clear.First(source => (half -= source.Significance) <= 0).Widening;
             double total = Math.Clamp(Widening + median, range.Least, range.Most);
             (Profile, Widening) = (Profile.Widened(total - Widening), total);
         }
@@ -146,9 +146,9 @@ internal sealed class SourceSearch
         Vector<double> estimate = scan.QuietEstimate();
         (double[] coefficients, double[] weights) = ([.. estimate], [.. _columns * estimate]);
         SourceFit[] ranked =
-            [.. _sources.Where(one => scan.At(one.Position) is not null).OrderByDescending(one => one.SignalToNoise)];
+            [.. _sources.Where(source => scan.At(source.Position) is not null).OrderByDescending(source => source.SignalToNoise)];
         (FoundSource Source, double Leak)[] judged = ParallelLoop.Select(ranked.Length, i => Of(ranked[i]), _cancellation);
-        return ([.. judged.Select(one => one.Source)], judged.Sum(one => one.Leak));
+        return ([.. judged.Select(result => result.Source)], judged.Sum(result => result.Leak));
 
         (FoundSource, double) Of(SourceFit source)
         {

@@ -59,19 +59,19 @@ public static partial class SeparationMethods
     {
         values ??= new Dictionary<string, string>();
         SeparationOptions defaults = Defaults(method);
-        MethodSetting[] own = [.. defaults.Settings().Where(setting => values.ContainsKey(setting.Name))];
+        MethodSetting[] offered = [.. defaults.Settings().Where(setting => values.ContainsKey(setting.Name))];
         var warnings = new List<string>();
         foreach ((string name, string value) in values)
         {
-            MethodSetting setting = Settings.FirstOrDefault(one => one.Name == name)
-                ?? throw Unknown(name, "setting", Settings.Select(one => one.Name));
+            MethodSetting setting = Settings.FirstOrDefault(candidate => candidate.Name == name)
+                ?? throw Unknown(name, "setting", Settings.Select(known => known.Name));
             setting.Check(value);
             if (setting.Qualifies is { } needed && !values.ContainsKey(needed))
             {
                 throw new InvalidInputException($"`{name}` has no effect on its own. Give `{needed}` too.");
             }
 
-            if (!own.Any(one => one.Name == name))
+            if (!offered.Any(candidate => candidate.Name == name))
             {
                 warnings.Add(setting.Refusal is null
                     ? $"`{name}` has no effect on {method}."
@@ -79,7 +79,7 @@ public static partial class SeparationMethods
             }
         }
 
-        return (own.Aggregate(defaults, (options, setting) => setting.Apply(options, values[setting.Name])), warnings);
+        return (offered.Aggregate(defaults, (options, setting) => setting.Apply(options, values[setting.Name])), warnings);
     }
 
     internal static SeparationOptions? BuiltIn(string name) => Array.Find(s_all, options => options.Method == name);

@@ -94,7 +94,7 @@ public sealed partial class PolarizedModel
     }
 
     /// <summary>Each field's model, in one line.</summary>
-    public override string ToString() => string.Join("; ", Fields.Select(one => $"{one.Field} by {one.Model}"));
+    public override string ToString() => string.Join("; ", Fields.Select(part => $"{part.Field} by {part.Model}"));
 
     /// <summary>Joins the models of T, E and B, or of E and B.</summary>
     internal static PolarizedModel Of(IReadOnlyList<ISeparationModel> models, IReadOnlyList<FitsCard>? provenance = null) =>

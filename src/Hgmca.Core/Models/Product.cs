@@ -23,7 +23,7 @@ internal sealed record Product(string Name)
     public static Product OfChannel(string stem, SkyDescription sky, int channel)
     {
         Frequency? frequency = sky.Channels[channel].Frequency;
-        bool isNamed = sky.HasFrequencies && sky.Channels.DistinctBy(own => own.Frequency).Count() == sky.Maps.Count;
+        bool isNamed = sky.HasFrequencies && sky.Channels.DistinctBy(other => other.Frequency).Count() == sky.Maps.Count;
         return new(isNamed ? FormattableString.Invariant($"{stem}_{frequency!.Gigahertz}GHz") : $"{stem}_{channel + 1}")
         {
             Cards =

@@ -19,8 +19,8 @@ public sealed record ResultTable(string Title, IReadOnlyList<string> Columns, IR
     /// <summary>The figures that are not null, each after its name.</summary>
     [EditorBrowsable(EditorBrowsableState.Never)]
     public static string Headline(IEnumerable<string> names, IEnumerable<double?> figures) => string.Join("  ", names.Zip(figures)
-        .Where(one => one.Second is not null)
-        .Select(one => $"{one.First} {Format(one.Second)}"));
+        .Where(figure => figure.Second is not null)
+        .Select(figure => $"{figure.First} {Format(figure.Second)}"));
 
     /// <summary>
     /// The title and the columns' names as comments, and then the rows with every digit, for a program to read.

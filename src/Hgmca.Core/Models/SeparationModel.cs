@@ -80,7 +80,7 @@ public partial class SeparationModel : ISeparationModel
         field ??= new(WeightsByBand, Record.Sky, Record.LowMultipoles?.WeightsFor(WeightsByBand[0]));
 
     /// <summary>What the method measured besides the map, such as SMICA's spectrum. Most have no tables.</summary>
-    public IReadOnlyList<ResultTable> Tables => [.. NamedTables().Select(one => one.Table)];
+    public IReadOnlyList<ResultTable> Tables => [.. NamedTables().Select(named => named.Table)];
 
     internal FitRecord Record { get; }
 

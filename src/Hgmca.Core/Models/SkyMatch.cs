@@ -63,10 +63,10 @@ internal static class SkyMatch
         }
     }
 
-    private static void Check(SkyDescription fitted, SkyDescription given)
+    private static void Check(SkyDescription fitted, SkyDescription actual)
     {
-        RequireCount(fitted, given.Maps.Count);
-        (string[] before, string[] now) = (FileNames(fitted), FileNames(given));
+        RequireCount(fitted, actual.Maps.Count);
+        (string[] before, string[] now) = (FileNames(fitted), FileNames(actual));
         bool isShuffled = before.Order().SequenceEqual(now.Order());
         for (int i = 0; i < now.Length; i++)
         {
@@ -74,12 +74,12 @@ internal static class SkyMatch
             if (mismatch is not null)
             {
                 throw new InvalidInputException(
-                    $"{given.Maps[i].Name}: the model's channel {i + 1} {mismatch}. "
+                    $"{actual.Maps[i].Name}: the model's channel {i + 1} {mismatch}. "
                     + "Give the fitted channels, in the same order.");
             }
         }
 
-        if (given.Options.OutputBeam is { } asked && !IsSame(asked, fitted.Resolution.Output))
+        if (actual.Options.OutputBeam is { } asked && !IsSame(asked, fitted.Resolution.Output))
         {
             throw new InvalidInputException(
                 $"The model gives a beam of {fitted.Resolution.Output}, not {asked}. Smooth its result, or fit again.");
@@ -88,10 +88,10 @@ internal static class SkyMatch
         // What the new channel leaves unsaid is taken from the fitted one, and so is no mismatch.
         IEnumerable<string> Mismatches(int i)
         {
-            (Channel then, Channel channel) = (fitted.Channels[i], given.Channels[i]);
-            if (given.Maps[i].Nside != fitted.Maps[i].Nside)
+            (Channel then, Channel channel) = (fitted.Channels[i], actual.Channels[i]);
+            if (actual.Maps[i].Nside != fitted.Maps[i].Nside)
             {
-                yield return $"has nside {fitted.Maps[i].Nside}, not {given.Maps[i].Nside}";
+                yield return $"has nside {fitted.Maps[i].Nside}, not {actual.Maps[i].Nside}";
             }
 
             if (then.Frequency is { } fittedFrequency && channel.Frequency is { } frequency && fittedFrequency != frequency)
@@ -99,7 +99,7 @@ internal static class SkyMatch
                 yield return $"is at {fittedFrequency}, not {frequency}";
             }
 
-            if (given.Resolution.HasBeams && !IsSame(channel.Beam!, then.Beam ?? given.Channels[0].Beam!))
+            if (actual.Resolution.HasBeams && !IsSame(channel.Beam!, then.Beam ?? actual.Channels[0].Beam!))
             {
                 yield return $"has a beam of {then.Beam?.ToString() ?? "the others' width"}, not {channel.Beam}";
             }
@@ -123,7 +123,7 @@ internal static class SkyMatch
         }
     }
 
-    private static bool IsSame(Beam given, Beam fitted) => given.Equals(fitted) || given.AsFormerlyRead.Equals(fitted);
+    private static bool IsSame(Beam actual, Beam fitted) => actual.Equals(fitted) || actual.AsFormerlyRead.Equals(fitted);
 
     private static string[] FileNames(SkyDescription sky) => [.. sky.Maps.Select(map => Path.GetFileName(map.Name))];
 }

@@ -41,10 +41,10 @@ internal sealed class FieldNoise(
         get
         {
             WasUsed = true;
-            NoiseEvidence given = observed.Noise;
-            return field ??= given is { Patterns: null, HalfDifference: null }
+            NoiseEvidence evidence = observed.Noise;
+            return field ??= evidence is { Patterns: null, HalfDifference: null }
                 ? null
-                : [.. Sky.Maps.Select((_, i) => NoiseModel.PatternOf(given.PatternOf(i), given.HalfDifference?.Channels[i]))];
+                : [.. Sky.Maps.Select((_, i) => NoiseModel.PatternOf(evidence.PatternOf(i), evidence.HalfDifference?.Channels[i]))];
         }
     }
 

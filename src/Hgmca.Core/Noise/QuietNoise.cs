@@ -51,8 +51,8 @@ internal sealed class QuietNoise
             double[] factors = Interpolated(
                 shape, layout,
                 [.. scales.Zip(
-                    layout.Scales, (own, scale) => Factor(own.Moments, own.Modes, levels.PointwiseMultiply(Through(scale))))]);
-            shape = [.. shape.Zip(factors, (own, factor) => Math.Max(1e-30, own * factor))];
+                    layout.Scales, (quiet, scale) => Factor(quiet.Moments, quiet.Modes, levels.PointwiseMultiply(Through(scale))))]);
+            shape = [.. shape.Zip(factors, (power, factor) => Math.Max(1e-30, power * factor))];
         }
 
         Pattern = PatternOf(patches[best], mask.Coverage(layout.Scales[best]), layout.Scales[best].Modes, found, scales[best]);

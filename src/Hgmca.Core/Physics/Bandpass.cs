@@ -73,7 +73,7 @@ public sealed class Bandpass
     /// </summary>
     internal Bandpass InUnitThatSuits(Frequency? frequency) =>
         Source is { IsUnitCertain: false } source && frequency is not null && !IsAround(frequency)
-        && BandpassFile.Units.FirstOrDefault(one => IsAround(frequency, one.Gigahertz / source.Unit.Gigahertz)) is { } unit
+        && BandpassFile.Units.FirstOrDefault(candidate => IsAround(frequency, candidate.Gigahertz / source.Unit.Gigahertz)) is { } unit
             ? Of(Origin!, source, unit, unit.Gigahertz == 1 ? [] :
             [
                 $"{Origin}: its first column is taken to be in {unit.Name}, which puts the band at {frequency}. If it is another "

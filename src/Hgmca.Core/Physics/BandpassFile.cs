@@ -30,7 +30,7 @@ internal static partial class BandpassFile
             Array.FindIndex(names, TransmissionName().IsMatch) is int named and >= 0 && named != first ? named : first + 1;
         string name = names.ElementAtOrDefault(first) ?? "";
         FrequencyUnit? unit = UnitIn(name)
-            ?? table.Titles.Where(line => MentionsAxis().IsMatch(line)).Select(UnitIn).LastOrDefault(one => one is not null)
+            ?? table.Titles.Where(line => MentionsAxis().IsMatch(line)).Select(UnitIn).LastOrDefault(found => found is not null)
             ?? (table.Titles.Any(WavenumberName().IsMatch) && !FrequencyName().IsMatch(name) ? Units[1] : null);
         return second < table.ColumnCount
             ? new(table.Column(first), table.Column(second), unit ?? Units[0], IsUnitCertain: false, [])

@@ -12,10 +12,10 @@ internal sealed record ForegroundLaw(
 {
     public static ForegroundLaw Dust { get; } = new(
         "dust", 353, 100e-6, [new("beta", 1.55, 0.15), new("temperature", 20, 2) { Unit = "K", IsPositive = true }],
-        (at, from, own) => EmissionLaws.ModifiedBlackBody(at, from, own[0], own[1]));
+        (at, from, parameters) => EmissionLaws.ModifiedBlackBody(at, from, parameters[0], parameters[1]));
 
     public static ForegroundLaw Synchrotron { get; } = new(
-        "synchrotron", 23, 150e-6, [new("beta", -3, 0.2)], (at, from, own) => EmissionLaws.PowerLaw(at, from, own[0]));
+        "synchrotron", 23, 150e-6, [new("beta", -3, 0.2)], (at, from, parameters) => EmissionLaws.PowerLaw(at, from, parameters[0]));
 
     public static ForegroundLaw FreeFree { get; } = new(
         "free-free", 23, 150e-6, [], (at, from, _) => EmissionLaws.FreeFree(at, from));
@@ -23,7 +23,7 @@ internal sealed record ForegroundLaw(
     public static ForegroundLaw SpinningDust { get; } = new(
         "spinning-dust", 23, 150e-6,
         [new("peak", 25, 4) { Unit = "GHz", IsPositive = true }, new("width", 0.6, 0.1) { IsPositive = true }],
-        (at, from, own) => EmissionLaws.LogNormal(at, from, own[0], own[1]));
+        (at, from, parameters) => EmissionLaws.LogNormal(at, from, parameters[0], parameters[1]));
 
     public double[] Means => Array.ConvertAll(Parameters, parameter => parameter.Mean);
 

@@ -29,7 +29,7 @@ public sealed class SkyComponent
         ForegroundLaw.Synchrotron with
         {
             Parameters = [.. ForegroundLaw.Synchrotron.Parameters, new("curvature", 0, 0.05)],
-            Shape = (at, from, own) => EmissionLaws.PowerLaw(at, from, own[0] + own[1] * Math.Log(at / from)),
+            Shape = (at, from, parameters) => EmissionLaws.PowerLaw(at, from, parameters[0] + parameters[1] * Math.Log(at / from)),
         },
         isPolarized: true, key: "curved-synchrotron");
 
@@ -112,10 +112,10 @@ public sealed class SkyComponent
         bool isPolarized = true)
     {
         ArgumentNullException.ThrowIfNull(intensity);
-        SpectralParameter[] own = [.. Guard.NotNull(parameters)];
-        return own.Length <= MostParameters
-            && own.DistinctBy(one => one.Name, StringComparer.OrdinalIgnoreCase).Count() == own.Length
-            ? new(SpectralParameter.CheckedName(name), own, Response) { IsPolarized = isPolarized }
+        SpectralParameter[] all = [.. Guard.NotNull(parameters)];
+        return all.Length <= MostParameters
+            && all.DistinctBy(parameter => parameter.Name, StringComparer.OrdinalIgnoreCase).Count() == all.Length
+            ? new(SpectralParameter.CheckedName(name), all, Response) { IsPolarized = isPolarized }
             : throw new ArgumentException(
                 $"A law has up to {MostParameters} parameters, with different names.", nameof(parameters));
 

@@ -23,7 +23,7 @@ public static class UnitConversion
         kind == MapKind.Signal ? factor : Math.Pow(Math.Abs(factor), kind.UnitPower());
 
     /// <exception cref="InvalidInputException">A unit is absent or unknown, or the conversion needs a frequency.</exception>
-    internal static double Factor(string name, string? own, string wanted, Frequency? frequency, Bandpass? bandpass)
+    internal static double Factor(string name, string? stated, string wanted, Frequency? frequency, Bandpass? bandpass)
     {
         if (!Converts(wanted))
         {
@@ -31,10 +31,10 @@ public static class UnitConversion
                 $"'{PrintableText.Shorten(wanted)}' is not a unit that maps convert to. Use y, {TemperatureUnits.Examples}.");
         }
 
-        if (own is null || !Converts(own))
+        if (stated is null || !Converts(stated))
         {
             throw new InvalidInputException(
-                $"{name}: {(own is null ? "it states no unit" : $"its unit '{PrintableText.Shorten(own)}' is unknown")}, so it "
+                $"{name}: {(stated is null ? "it states no unit" : $"its unit '{PrintableText.Shorten(stated)}' is unknown")}, so it "
                 + $"cannot be converted. State one (`HealpixMap.WithUnit`): y, {TemperatureUnits.Examples}.");
         }
 
@@ -48,12 +48,12 @@ public static class UnitConversion
         double low = Ratio(Frequency.FromGigahertz(30), null), high = Ratio(Frequency.FromGigahertz(300), null);
         return Math.Abs(low / high - 1) < 1e-9 ? Math.Pow(10, Math.Round(Math.Log10(low)))
             : frequency is null ? throw new InvalidInputException(
-                $"{name}: converting {own} to {wanted} needs its frequency. Give it (`Frequency`).")
+                $"{name}: converting {stated} to {wanted} needs its frequency. Give it (`Frequency`).")
             : Ratio(frequency, bandpass) is var factor && Math.Abs(factor) is > 1e-30 and < 1e30 ? factor
             : throw new InvalidInputException(
-                $"{name}: at {frequency} the CMB is too faint to convert {own} to {wanted}. Check that the frequency is in GHz.");
+                $"{name}: at {frequency} the CMB is too faint to convert {stated} to {wanted}. Check that the frequency is in GHz.");
 
-        double Ratio(Frequency at, Bandpass? band) => MicrokelvinPer(own, at, band) / MicrokelvinPer(wanted, at, band);
+        double Ratio(Frequency at, Bandpass? band) => MicrokelvinPer(stated, at, band) / MicrokelvinPer(wanted, at, band);
     }
 
     private static bool Converts(string unit) => TemperatureUnits.IsKnown(unit) || UnitSpelling.IsComptonY(unit);

@@ -154,7 +154,7 @@ internal sealed class FieldFit
     public FitRecord Record()
     {
         IReadOnlyList<Note> notes = NoteLists.Once([.. _notes, .. Noise.Notes, UnusedNoise()]);
-        FitsCard[] mask = Options.Mask is { } given ? [new("MASK", given.Origin ?? "given in memory", "")] : [];
+        FitsCard[] mask = Options.Mask is { } userMask ? [new("MASK", userMask.Origin ?? "given in memory", "")] : [];
         FitsCard[] cards =
         [
             .. FitRecord.CardsOf(Options.Method, Sky, [.. Options.Cards(), .. mask]),
@@ -225,9 +225,9 @@ internal sealed class FieldFit
         }
 
         bool setsZeroLevels = Options.NeedsZeroLevels && !ZeroLevels.AreOwn(Sky, _offsets);
-        bool areOwn = !Options.HasKnownSpectra && _offsets?.AreForeign != true && Sky.Description.HasLikeChannels;
+        bool areForegrounds = !Options.HasKnownSpectra && _offsets?.AreForeign != true && Sky.Description.HasLikeChannels;
         FieldChannels channels = Channels;
-        if (setsZeroLevels || !areOwn)
+        if (setsZeroLevels || !areForegrounds)
         {
             JobMemory.Require(BytesWithCopy, Sky.Description);
             channels = Channels.Select((_, alm) => alm.From(setsZeroLevels ? 0 : ChannelBand.FirstMultipole));
@@ -242,7 +242,7 @@ internal sealed class FieldFit
 
         double[] window = Beam.None.ToWindow(LowMultipoleRule.Quadrupole);
         HarmonicCoefficients[] lowModes = [.. channels[SkyField.T].Select(alm => alm.Filter(window))];
-        return (channels, setsZeroLevels || areOwn ? rule with { Fitted = lowModes } : rule);
+        return (channels, setsZeroLevels || areForegrounds ? rule with { Fitted = lowModes } : rule);
     }
 
     private Note? UnusedNoise() => Noise.WasUsed || Sky.Observed.Noise.HalfDifference is null

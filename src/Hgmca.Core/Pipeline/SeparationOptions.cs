@@ -211,10 +211,10 @@ public abstract partial record SeparationOptions : IOpenSettings
     }
 
     private protected static FitsCard Card(string keyword, int? value, string comment) =>
-        value is int given ? new(keyword, given, comment) : new(keyword, "default", comment);
+        value is int stated ? new(keyword, stated, comment) : new(keyword, "default", comment);
 
     private protected static FitsCard Card(string keyword, double? value, string comment) =>
-        value is double given ? new(keyword, given, comment) : Card(keyword, (int?)null, comment);
+        value is double stated ? new(keyword, stated, comment) : Card(keyword, (int?)null, comment);
 
     private protected static FitsCard Card(IKernelFamily kernels) => new(
         "KERNELS",

@@ -39,8 +39,8 @@ internal sealed class PatchLayout(ChannelBand band, IReadOnlyList<PatchedScale> 
                 .. from scale in wavelets.Scales
                    let window = Multiply(scale.Window, band.Window)
                    where window.Length > 0
-                   let own = FinestNside(nside, window.Length - 1)
-                   select new PatchedScale(new(window, own), Math.Min(depth, DeepestLevel(own))),
+                   let scaleNside = FinestNside(nside, window.Length - 1)
+                   select new PatchedScale(new(window, scaleNside), Math.Min(depth, DeepestLevel(scaleNside))),
             ]));
     }
 
@@ -79,8 +79,8 @@ internal sealed class PatchLayout(ChannelBand band, IReadOnlyList<PatchedScale> 
     public PatchLayout Lean() => new(band,
     [
         .. from scale in scales
-           let own = LeanNside(scale.Nside, scale.Wavelet.Lmax)
-           select new PatchedScale(new([.. scale.Wavelet.Window], own), Math.Min(scale.Level, DeepestLevel(own))),
+           let lean = LeanNside(scale.Nside, scale.Wavelet.Lmax)
+           select new PatchedScale(new([.. scale.Wavelet.Window], lean), Math.Min(scale.Level, DeepestLevel(lean))),
     ]);
 
     /// <summary>The same scales and patches at half the nside, where a scale still has about a pixel for each mode.</summary>

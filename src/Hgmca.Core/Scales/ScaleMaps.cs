@@ -99,9 +99,9 @@ internal sealed class ScaleMaps(PatchedScale scale, Memory<double>[] maps, doubl
                 Gather(indices.AsSpan(start, square), moves, rows, length, stride);
                 for (int run = 0; run < square / length; run++)
                 {
-                    Span<double> own = rows.Slice(run * stride, stride);
-                    Weigh(own, start + run * length, length);
-                    body(start + run * length, own);
+                    Span<double> ofRun = rows.Slice(run * stride, stride);
+                    Weigh(ofRun, start + run * length, length);
+                    body(start + run * length, ofRun);
                 }
             }
         }

@@ -29,8 +29,8 @@ internal static class ChannelAnalysis
     public static HealpixMap[][] ScalarMaps(ObservedMaps sky)
     {
         HarmonicCoefficients[][] fields =
-            Run(sky, SphericalHarmonics.DefaultLmax, HoleFilling.Plain, (_, own) => own, CancellationToken.None);
-        return [.. fields.Zip(sky.Description.Maps, (own, map) => FieldTransforms.Scalar.Synthesize(own, map.Nside, default))];
+            Run(sky, SphericalHarmonics.DefaultLmax, HoleFilling.Plain, (_, sets) => sets, CancellationToken.None);
+        return [.. fields.Zip(sky.Description.Maps, (sets, map) => FieldTransforms.Scalar.Synthesize(sets, map.Nside, default))];
     }
 
     /// <summary>The maps that are analysed together. A packed sky gives up some shared work for the memory.</summary>
@@ -44,7 +44,7 @@ internal static class ChannelAnalysis
         HarmonicCoefficients[] sound = transforms.ToHarmonics(maps, soundLmax, s_converged, cancellation);
         return soundLmax == lmax
             ? sound
-            : [.. maps.Chunk(transforms.Parts).Zip(sound.Chunk(transforms.Parts), Extend).SelectMany(own => own)];
+            : [.. maps.Chunk(transforms.Parts).Zip(sound.Chunk(transforms.Parts), Extend).SelectMany(sets => sets)];
 
         HarmonicCoefficients[] Extend(HealpixMap[] parts, HarmonicCoefficients[] starts)
         {

@@ -39,10 +39,10 @@ public sealed class ChannelBand
     internal T[] Select<T>(IReadOnlyList<T> all) => [.. Channels.Select(channel => all[channel])];
 
     /// <summary>An entry for every channel, from one for each of this band's. The others get zero.</summary>
-    internal double[] ToAllChannels(IEnumerable<double> own, int channelCount)
+    internal double[] ToAllChannels(IEnumerable<double> values, int channelCount)
     {
         double[] all = new double[channelCount];
-        foreach ((int channel, double value) in Channels.Zip(own))
+        foreach ((int channel, double value) in Channels.Zip(values))
         {
             all[channel] = value;
         }

@@ -10,7 +10,7 @@ internal static partial class ConvertedHeader
         (Channel channel, FitsHeader header) = (input.Channel, columns[0].Header);
         Beam? beam = options.OutputBeam ?? channel.Beam;
         bool isOurs = SoftwareVersion.Wrote(header), keepsBeam = Equals(beam, channel.Beam);
-        FitsCard?[] own =
+        FitsCard?[] ofConversion =
         [
             SoftwareVersion.Creator,
             new("CONVERT", input.Path, ""),
@@ -22,7 +22,7 @@ internal static partial class ConvertedHeader
             options.Rotation is { } rotation ? new("ROTATED", rotation.ToString().Replace("°", " deg"), "") : null,
         ];
         IEnumerable<FitsCard> copied = header.Cards().Where(card => Holds(card.Keyword));
-        return [.. own.OfType<FitsCard>().Concat(copied).DistinctBy(card => card.Keyword)];
+        return [.. ofConversion.OfType<FitsCard>().Concat(copied).DistinctBy(card => card.Keyword)];
 
         bool Holds(string keyword) => keyword switch
         {

@@ -23,8 +23,8 @@ internal static class HeaderChecks
     private const double SuspectArcminutes = 4, SuspectPixels = 0.35;
 
     /// <summary>The warnings, from what was given for each file, its header, and what that says if we wrote it.</summary>
-    public static IEnumerable<Note> Of(string[] paths, Channel[] given, MapDescription[] maps, Channel[] own) =>
-        new[] { Frequencies(paths, given, maps, own), Beams(paths, given, maps, own), Filters(paths, given, maps) }
+    public static IEnumerable<Note> Of(string[] paths, Channel[] typed, MapDescription[] maps, Channel[] inHeaders) =>
+        new[] { Frequencies(paths, typed, maps, inHeaders), Beams(paths, typed, maps, inHeaders), Filters(paths, typed, maps) }
             .OfType<Note>();
 
     private static Note? Filters(string[] paths, Channel[] channels, MapDescription[] maps) => Summarize(
@@ -35,20 +35,20 @@ internal static class HeaderChecks
                 : null)),
         "Give that transfer function, as the run.yaml of its simulation does.");
 
-    private static Note? Frequencies(string[] paths, Channel[] given, MapDescription[] maps, Channel[] own)
+    private static Note? Frequencies(string[] paths, Channel[] typed, MapDescription[] maps, Channel[] inHeaders)
     {
-        double[] stated = [.. given.Select(channel => channel.Frequency?.Gigahertz).OfType<double>()];
+        double[] stated = [.. typed.Select(channel => channel.Frequency?.Gigahertz).OfType<double>()];
         return Summarize("frequency-conflict", Enumerable.Range(0, paths.Length).Select(i => (i, Conflict(i))), OrderRemedy);
 
         // The surest evidence decides: a header that we wrote, then any FREQ card, then the file's name.
         string? Conflict(int i)
         {
-            if (given[i].Frequency is not { Gigahertz: double gigahertz })
+            if (typed[i].Frequency is not { Gigahertz: double gigahertz })
             {
                 return null;
             }
 
-            if (own[i].Frequency is { } written)
+            if (inHeaders[i].Frequency is { } written)
             {
                 return Agree(written.Gigahertz, gigahertz, OwnTolerance) ? null : Finding(i, "header", written.Gigahertz);
             }
@@ -77,34 +77,34 @@ internal static class HeaderChecks
         // A number that several names share is an nside or a version.
         double[] TellingNumbers(int i) => Array.FindAll(
             FileNames.Candidates(paths[i]),
-            number => Agree(number, given[i].Frequency!.Gigahertz, FrequencyTolerance)
+            number => Agree(number, typed[i].Frequency!.Gigahertz, FrequencyTolerance)
                 || (number >= 10 && paths.Count(path => FileNames.Candidates(path).Contains(number)) == 1));
 
         string Finding(int i, string place, double gigahertz) =>
-            Invariant($"{paths[i]}: its {place} says {gigahertz:G6} GHz, but it is taken to be at {given[i].Frequency}");
+            Invariant($"{paths[i]}: its {place} says {gigahertz:G6} GHz, but it is taken to be at {typed[i].Frequency}");
     }
 
-    private static Note? Beams(string[] paths, Channel[] given, MapDescription[] maps, Channel[] own)
+    private static Note? Beams(string[] paths, Channel[] typed, MapDescription[] maps, Channel[] inHeaders)
     {
-        int[] wrong = [.. Enumerable.Range(0, paths.Length).Where(i => given[i].Beam is { } beam && own[i].Beam is { } written
+        int[] wrong = [.. Enumerable.Range(0, paths.Length).Where(i => typed[i].Beam is { } beam && inHeaders[i].Beam is { } written
             && !Agree(written.Fwhm.Arcminutes, beam.Fwhm.Arcminutes, beam.Lmax is null ? OwnTolerance : TableTolerance))];
         if (wrong.Length > 0)
         {
             bool areDegrees =
-                wrong.All(i => Agree(own[i].Beam!.Fwhm.Degrees, given[i].Beam!.Fwhm.Arcminutes, FrequencyTolerance));
+                wrong.All(i => Agree(inHeaders[i].Beam!.Fwhm.Degrees, typed[i].Beam!.Fwhm.Arcminutes, FrequencyTolerance));
             return Summarize(
                 "beam-conflict",
                 wrong.Select(i => (i, (string?)
-                    $"{paths[i]}: its header states a beam of {own[i].Beam}, but it is taken to have {given[i].Beam}")),
+                    $"{paths[i]}: its header states a beam of {inHeaders[i].Beam}, but it is taken to have {typed[i].Beam}")),
                 areDegrees
                     ? "Give the widths in arcminutes, not degrees."
                     : "Give the beams in the order of the maps, or give none.");
         }
 
-        int widest = Enumerable.Range(0, paths.Length).MaxBy(i => given[i].Beam?.Fwhm.Radians ?? 0);
+        int widest = Enumerable.Range(0, paths.Length).MaxBy(i => typed[i].Beam?.Fwhm.Radians ?? 0);
         double pixel = maps[widest].Grid.PixelSize.Arcminutes;
-        return given[widest].Beam is { Lmax: null, Fwhm.Arcminutes: double arcminutes and > 0 and < SuspectArcminutes }
-            && arcminutes < SuspectPixels * pixel && own[widest].Beam is null
+        return typed[widest].Beam is { Lmax: null, Fwhm.Arcminutes: double arcminutes and > 0 and < SuspectArcminutes }
+            && arcminutes < SuspectPixels * pixel && inHeaders[widest].Beam is null
             ? Note.Warning(
                 "beam-too-narrow", widest,
                 Invariant($"{paths[widest]}: its beam of {arcminutes:G3} arcmin is the widest, yet far below its pixels of ")

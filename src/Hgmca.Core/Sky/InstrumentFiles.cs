@@ -64,11 +64,11 @@ public static partial class InstrumentFiles
         ];
         if (channels.Length < 2 || near.Length == 1)
         {
-            FitsUnit? own = channels.Length < 2 ? channels.FirstOrDefault().Unit : near[0];
-            return (own is null ? null : $"{own.Number}", null);
+            FitsUnit? chosen = channels.Length < 2 ? channels.FirstOrDefault().Unit : near[0];
+            return (chosen is null ? null : $"{chosen.Number}", null);
         }
 
-        string warning = $"{path}: its extensions include {string.Join(", ", channels.Select(one => one.Unit.Name))}, and "
+        string warning = $"{path}: its extensions include {string.Join(", ", channels.Select(extension => extension.Unit.Name))}, and "
             + (frequency is null
                 ? "the channel has no frequency. Give that (`Channel.Frequency`), or name"
                 : $"no single one is that of {frequency}. Name")

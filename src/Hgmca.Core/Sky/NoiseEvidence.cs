@@ -125,27 +125,27 @@ internal sealed record NoiseEvidence(
         }
     }
 
-    private static void RequireAlike(ObservedMaps one, ObservedMaps other)
+    private static void RequireAlike(ObservedMaps first, ObservedMaps other)
     {
-        (SkyDescription ours, SkyDescription theirs) = (one.Description, other.Description);
+        (SkyDescription ours, SkyDescription theirs) = (first.Description, other.Description);
         if (ours.Maps.Count != theirs.Maps.Count)
         {
             throw new InvalidInputException(
                 $"A split has {theirs.Maps.Count} maps where {ours.Maps.Count} are needed. Give one for each channel, in order.");
         }
 
-        foreach ((int i, (MapLabel own, MapLabel given)) in ours.Maps.Zip(theirs.Maps).Index())
+        foreach ((int i, (MapLabel expected, MapLabel actual)) in ours.Maps.Zip(theirs.Maps).Index())
         {
-            string? difference = given.Nside != own.Nside ? "nside"
+            string? difference = actual.Nside != expected.Nside ? "nside"
                 : theirs.Unit != ours.Unit ? "unit"
-                : other.Frame.ConflictsWith(one.Frame) ? "frame"
+                : other.Frame.ConflictsWith(first.Frame) ? "frame"
                 : theirs.Channels[i].Frequency is { } at && ours.Channels[i].Frequency is { } wanted && at != wanted ? "frequency"
                 : theirs.Channels[i].Beam is { } beam && ours.Channels[i].Beam?.Equals(beam) == false ? "beam"
                 : null;
             if (difference is not null)
             {
                 throw new InvalidInputException(
-                    $"{given.Name}: its {difference} is not that of {own.Name}. Give splits of the same channels, in one order.");
+                    $"{actual.Name}: its {difference} is not that of {expected.Name}. Give splits of the same channels, in one order.");
             }
         }
     }

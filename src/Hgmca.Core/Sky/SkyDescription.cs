@@ -67,7 +67,7 @@ internal sealed class SkyDescription
     /// The options for maps that have already been converted, to which units, bad values and rotations no longer apply.
     /// </summary>
     public SkyOptions ConvertedOptions =>
-        Options with { Channels = [.. Channels.Select(own => own with { Unit = null, BadValue = null })], Frame = default };
+        Options with { Channels = [.. Channels.Select(channel => channel with { Unit = null, BadValue = null })], Frame = default };
 
     public int Nside => Resolution.Nside;
 
@@ -170,10 +170,10 @@ internal sealed class SkyDescription
     }
 
     private Note? UnitWarning(Channel channel, int index) =>
-        Maps[index].Unit is { } stated && channel.Unit is { } given && TemperatureUnits.IsKnown(stated)
-        && TemperatureUnits.MicrokelvinPer(stated, channel.Frequency) != TemperatureUnits.MicrokelvinPer(given, channel.Frequency)
+        Maps[index].Unit is { } stated && channel.Unit is { } typed && TemperatureUnits.IsKnown(stated)
+        && TemperatureUnits.MicrokelvinPer(stated, channel.Frequency) != TemperatureUnits.MicrokelvinPer(typed, channel.Frequency)
             ? Note.Warning(
-                "unit-conflict", index, $"{Maps[index].Name}: it states the unit '{stated}', but is taken to be in '{given}'.")
+                "unit-conflict", index, $"{Maps[index].Name}: it states the unit '{stated}', but is taken to be in '{typed}'.")
             : null;
 
     // A rotated map keeps no more than an analysis finds in it.

@@ -36,13 +36,13 @@ internal sealed class SkyFiles
         bool isPacked = columns[0].Length * maps.Sum(map => MemoryBudget.MapBytes(map.Grid.Nside)) > MaxUnpackedBytes;
         MapLabel[] labels = [.. files.Zip(
             maps, (file, map) => new MapLabel(file, map.Grid.Nside, map.Unit) { Frame = map.Frame, IsPacked = isPacked })];
-        Channel[] given = [.. options.Channels.Select((c, i) => c with { Unit = c.Unit ?? defaultUnit?.Invoke(i, labels[i]) })];
-        Channel[] own = [.. maps.Select(map => ChannelIn(map.Header))], channels = WithBandLimits(WithOwnCards(given, own), maps);
+        Channel[] typed = [.. options.Channels.Select((c, i) => c with { Unit = c.Unit ?? defaultUnit?.Invoke(i, labels[i]) })];
+        Channel[] inHeaders = [.. maps.Select(map => ChannelIn(map.Header))], channels = WithBandLimits(WithOwnCards(typed, inHeaders), maps);
         options = options with { Channels = channels };
         Description = new(
             labels,
             field > SkyField.T ? options.ForPolarization() : options,
-            [.. HeaderChecks.Of(files, given, maps, own), .. Warnings()]);
+            [.. HeaderChecks.Of(files, typed, maps, inHeaders), .. Warnings()]);
 
         IEnumerable<Note> Warnings()
         {
@@ -141,17 +141,17 @@ internal sealed class SkyFiles
     }
 
     // Beams and noise levels mean something only as a whole set, so headers give all of them or none.
-    private static Channel[] WithOwnCards(Channel[] given, Channel[] own)
+    private static Channel[] WithOwnCards(Channel[] typed, Channel[] inHeaders)
     {
         bool beams = AreOwn(channel => channel.Beam);
         bool noise = AreOwn(channel => channel.NoiseMicrokelvinArcminutes);
 
         // Levels that are given for the temperature set those of Q and U too.
         bool polarizationNoise = AreOwn(channel => channel.PolarizationNoiseMicrokelvinArcminutes)
-            && given.All(channel => channel.NoiseMicrokelvinArcminutes is null);
+            && typed.All(channel => channel.NoiseMicrokelvinArcminutes is null);
         return
         [
-            .. given.Zip(own, (channel, card) => channel with
+            .. typed.Zip(inHeaders, (channel, card) => channel with
             {
                 Frequency = channel.Frequency ?? card.Frequency,
                 Beam = beams ? card.Beam : channel.Beam,
@@ -163,6 +163,6 @@ internal sealed class SkyFiles
         ];
 
         bool AreOwn(Func<Channel, object?> property) =>
-            given.All(c => property(c) is null) && own.All(c => property(c) is not null);
+            typed.All(c => property(c) is null) && inHeaders.All(c => property(c) is not null);
     }
 }

@@ -20,7 +20,7 @@ internal sealed class SkyForegrounds
         _frequencies = [.. channels.Select(channel => channel.Frequency).OfType<Frequency>()];
         ForegroundLaw[] all = _frequencies.Length == channels.Count ? ForegroundLaw.Of(field) : [];
         Vector<double>[] columns = Array.ConvertAll(all, law =>
-            CreateVector.DenseOfEnumerable(channels.Select(own => law.TypicalResponse(own.Frequency!, own.Bandpass))));
+            CreateVector.DenseOfEnumerable(channels.Select(channel => law.TypicalResponse(channel.Frequency!, channel.Bandpass))));
         Vector<double> cmb = CreateVector.Dense(channels.Count, CmbMicrokelvin);
         Vector<double> total = columns.Aggregate(cmb, (sum, column) => sum + column);
         List<int> taken = [];

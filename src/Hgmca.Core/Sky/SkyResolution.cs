@@ -159,12 +159,12 @@ internal sealed class SkyResolution
     private double[] BeamRatios(int channel, int lmax)
     {
         bool differs = _pixelWindows && _maps[channel].Nside != Nside;
-        (Beam own, Beam wanted) =
+        (Beam ofChannel, Beam wanted) =
             differs ? (Beam.PixelWindow(_maps[channel].Nside), Beam.PixelWindow(Nside)) : (Beam.None, Beam.None);
         return
         [
             .. Enumerable.Range(0, Math.Min(lmax, ChannelLmax[channel]) + 1)
-                .Select(l => Output[l] / _beams[channel][l] * wanted[l] / own[l]),
+                .Select(l => Output[l] / _beams[channel][l] * wanted[l] / ofChannel[l]),
         ];
     }
 

@@ -10,7 +10,7 @@ public sealed partial class PolarizedModel
     /// <inheritdoc cref="SeparationModel.WriteFits"/>
     /// <exception cref="InvalidOperationException">One of the models is not a <see cref="SeparationModel"/>.</exception>
     public void WriteFits(string path, FitsWriteOptions? options = null, CancellationToken cancellation = default) =>
-        new StoredFile([.. Provenance, .. options?.Cards ?? []], [.. Fields.SelectMany(one => Encode(one.Field, one.Model))])
+        new StoredFile([.. Provenance, .. options?.Cards ?? []], [.. Fields.SelectMany(part => Encode(part.Field, part.Model))])
             .Write(path, ModelFile.PolarizedKind, ModelFile.Version, options?.Overwrite == true, cancellation);
 
     /// <summary>Reads a stream as <see cref="ReadFits"/> reads a file, under a name for messages.</summary>

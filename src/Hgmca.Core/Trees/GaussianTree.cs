@@ -112,22 +112,22 @@ internal sealed class GaussianTree
         public void Run<T>(int start, int end)
             where T : unmanaged, ILanes<T, double>
         {
-            LaneMatrix<T> given = new(size + 1, size), kept = new(size + 1, size), told = new(size + 1, size);
+            LaneMatrix<T> likelihood = new(size + 1, size), kept = new(size + 1, size), told = new(size + 1, size);
             LaneMatrix<T> precision = new(size, size), inverse = new(size, size);
             var pivots = new T[size + 1];
             for (int first = start; first < end; first += T.Count)
             {
                 LoadPrecision(step, first, start, beliefs.Count, precision);
-                beliefs.Load(first, beliefs.Count, given.Entries);
+                beliefs.Load(first, beliefs.Count, likelihood.Entries);
                 precision.Entries.CopyTo(inverse.Entries);
-                LaneMatrix<T>.AddScaled(given.Entries[size..], T.Broadcast(1), inverse.Entries);
+                LaneMatrix<T>.AddScaled(likelihood.Entries[size..], T.Broadcast(1), inverse.Entries);
                 inverse.Invert(pivots);
-                kept.SetToDots(given, inverse);
+                kept.SetToDots(likelihood, inverse);
                 told.SetToDots(kept, precision);
                 inverse.Entries.CopyTo(kept.Entries[size..]);
                 beliefs.Store<T>(first, kept.Entries);
                 messages.Store<T>(first, told.Entries);
-                pivots[size] = LaneMatrix<T>.Dot(given[0], kept[0]);
+                pivots[size] = LaneMatrix<T>.Dot(likelihood[0], kept[0]);
                 for (int lane = 0; logEvidence is not null && lane < Math.Min(T.Count, end - first); lane++)
                 {
                     logEvidence[first + lane][0] = LogEvidenceOf(MemoryMarshal.Cast<T, double>(pivots.AsSpan())[lane..], T.Count);

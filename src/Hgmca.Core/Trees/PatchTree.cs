@@ -67,7 +67,7 @@ internal sealed record PatchTree(int Depth)
     public static double MeanAround(int level, int patch, double[] values)
     {
         (int Patch, double Share)[] around = [.. Surroundings(level, patch)];
-        return around.Sum(one => one.Share * values[one.Patch]) / around.Sum(one => one.Share);
+        return around.Sum(neighbor => neighbor.Share * values[neighbor.Patch]) / around.Sum(neighbor => neighbor.Share);
     }
 
     /// <summary>A patch and those that touch it, each with its share in a window that tapers towards the corners.</summary>

@@ -27,7 +27,7 @@ internal sealed partial class PositionColumns(CatalogTable table, int longitude,
 
     public CoordinateFrame Frame => frame;
 
-    public static bool AreNumbered(CatalogReadOptions options) => Chosen(options)?.All(one => int.TryParse(one, out _)) == true;
+    public static bool AreNumbered(CatalogReadOptions options) => Chosen(options)?.All(column => int.TryParse(column, out _)) == true;
 
     /// <summary>Whether the names or the UCDs of some columns include those of the positions.</summary>
     public static bool AreNamed(CatalogColumn[] columns, CatalogReadOptions options) => Chosen(options) is { } chosen

@@ -146,17 +146,17 @@ internal static partial class TextCatalog
         foreach ((int i, string line) in lines.Take(MaxLinesBeforeHeader).Index())
         {
             Heading[] readings =
-                [.. DelimitedText.Separators.Select(one => new Heading(i + 1, one, DelimitedText.Header(line, one)))];
-            if (Array.Find(readings, one => PositionColumns.AreNamed(Names(one), options)) is { } header)
+                [.. DelimitedText.Separators.Select(separator => new Heading(i + 1, separator, DelimitedText.Header(line, separator)))];
+            if (Array.Find(readings, reading => PositionColumns.AreNamed(Names(reading), options)) is { } header)
             {
                 found.Add(header);
             }
-            else if (!IsComment(line) && Array.Find(readings, one => one.Cells.Count(CellText.IsNumeric) > 1) is { } data
+            else if (!IsComment(line) && Array.Find(readings, reading => reading.Cells.Count(CellText.IsNumeric) > 1) is { } data
                 && (found.Count > 0 || PositionColumns.AreNumbered(options)))
             {
                 // A remark may name the positions too, but it seldom has a word for each cell.
-                return found.OrderBy(one => DelimitedText.Header(line, one.Separator).Length == one.Cells.Length)
-                    .ThenBy(one => !IsComment(lines[one.Next - 1])).LastOrDefault() ?? Unnamed(lines, data);
+                return found.OrderBy(heading => DelimitedText.Header(line, heading.Separator).Length == heading.Cells.Length)
+                    .ThenBy(heading => !IsComment(lines[heading.Next - 1])).LastOrDefault() ?? Unnamed(lines, data);
             }
         }
 

@@ -30,8 +30,8 @@ internal sealed class HarmonicConversion(
             : (Beam.None, Beam.None);
         double[][] gains =
             Array.ConvertAll(fields, field => Gains(wanted, isPolarized: field.Length > 1, l => oldPixels[l], l => newPixels[l]));
-        int lmax = gains.Min(own => own.Length) - 1;
-        gains = Array.ConvertAll(gains, own => own[..(lmax + 1)]);
+        int lmax = gains.Min(window => window.Length) - 1;
+        gains = Array.ConvertAll(gains, window => window[..(lmax + 1)]);
 
         int reach = ReachFor(lmax, nside), columns = fields.Sum(field => field.Length), parts = fields[^1].Length;
         MemoryBudget.Require(
@@ -41,11 +41,11 @@ internal sealed class HarmonicConversion(
             "Lower lmax or the nside",
             MemoryBudget.AvailableWithNative);
         (HealpixMap[] Maps, double Loss)[] results =
-            [.. fields.Zip(gains, (field, own) => Convert(field, own, reach, target, pixels))];
+            [.. fields.Zip(gains, (field, window) => Convert(field, window, reach, target, pixels))];
         return new(
             [.. results.SelectMany(result => result.Maps)],
             lmax,
-            [.. Warnings(lmax, gains.Max(own => own.Max()), results.Max(result => result.Loss))]);
+            [.. Warnings(lmax, gains.Max(window => window.Max()), results.Max(result => result.Loss))]);
     }
 
     /// <summary>What lies just above an analysis leaks into it, so it goes beyond what is kept, where pixels allow.</summary>
@@ -99,15 +99,15 @@ internal sealed class HarmonicConversion(
     /// <summary>The factor of each multipole. They end early where either beam does.</summary>
     public double[] Gains(int lmax, bool isPolarized, Func<int, double> oldPixels, Func<int, double> newPixels)
     {
-        (Beam own, Beam wanted) = options.OutputBeam?.Equals(options.Beam) == false
+        (Beam input, Beam wanted) = options.OutputBeam?.Equals(options.Beam) == false
             ? (options.Beam!, options.OutputBeam)
             : (Beam.None, Beam.None);
-        (own, wanted) = isPolarized ? (own.ForPolarization(), wanted.ForPolarization()) : (own, wanted);
+        (input, wanted) = isPolarized ? (input.ForPolarization(), wanted.ForPolarization()) : (input, wanted);
         double[] gains =
         [
             .. Enumerable.Range(0, lmax + 1)
-                .TakeWhile(l => double.IsNormal(own[l]) && own[l] > 0)
-                .Select(l => wanted[l] / own[l] * newPixels(l) / oldPixels(l)),
+                .TakeWhile(l => double.IsNormal(input[l]) && input[l] > 0)
+                .Select(l => wanted[l] / input[l] * newPixels(l) / oldPixels(l)),
         ];
         return Array.FindIndex(gains, gain => Math.Abs(gain) > MostGain) is int steep and >= 0
             ? throw new InvalidInputException(

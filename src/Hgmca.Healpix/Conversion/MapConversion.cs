@@ -85,8 +85,8 @@ public static class MapConversion
     private static Converted<HealpixMap[]> Run(HealpixMap[] columns, ConversionOptions options, CancellationToken cancellation)
     {
         string name = columns[^1].Origin ?? "The map";
-        CoordinateFrame own = columns.Max(map => map.Frame);
-        SkyRotation? rotation = RotationFor(own, options, name);
+        CoordinateFrame inputFrame = columns.Max(map => map.Frame);
+        SkyRotation? rotation = RotationFor(inputFrame, options, name);
         HealpixGrid target = options.GridFor(columns[0].Grid);
         MapKind kind = options.KindFor(columns[0].Kind), label = options.Kind ?? columns[0].Kind;
         Check(options, columns.Length, name);
@@ -105,7 +105,7 @@ public static class MapConversion
         if (kind != MapKind.Signal && options.ChangesBand)
         {
             var pair = (new Pixelization.Healpix(columns[0].Grid), new Pixelization.Healpix(target));
-            var smoothing = new Reprojection(name, columns.Length, own, pair, options with { Kind = kind }, cancellation);
+            var smoothing = new Reprojection(name, columns.Length, inputFrame, pair, options with { Kind = kind }, cancellation);
             Converted<double[][]> planes = smoothing.Run(Array.ConvertAll(columns, map => map.Storage));
             return planes.With<HealpixMap[]>(
                 [.. planes.Map.Zip(columns, (plane, map) => Labelled(new(target, plane, map.Unit, smoothing.Frame)))]);
@@ -113,7 +113,7 @@ public static class MapConversion
 
         var pixels = new PixelConversion(columns[0].Nside, rotation, target, cancellation);
         MemoryBudget.Require(pixels.Bytes(columns.Length), $"{name}: converting it", "Choose a lower nside");
-        HealpixMap[] framed = Array.ConvertAll(columns, map => map.WithFrame(own));
+        HealpixMap[] framed = Array.ConvertAll(columns, map => map.WithFrame(inputFrame));
         if (kind != MapKind.Signal)
         {
             Array.ForEach(columns, map => RequireKind(kind, map.Storage, name));

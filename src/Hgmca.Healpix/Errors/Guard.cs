@@ -15,7 +15,7 @@ internal static class Guard
         value >= minimum && T.IsFinite(value) ? value : throw OutOfRange(name, value, $"a number from {minimum} up");
 
     public static T? AtLeast<T>(T? value, T minimum, string name)
-        where T : struct, INumber<T> => value is T given ? AtLeast(given, minimum, name) : null;
+        where T : struct, INumber<T> => value is T stated ? AtLeast(stated, minimum, name) : null;
 
     public static T NotNull<T>(T value, [CallerArgumentExpression(nameof(value))] string name = "")
         where T : class => value ?? throw new ArgumentNullException(name);

@@ -33,9 +33,9 @@ internal sealed class DataSum
 
     private void AddBytes(ReadOnlySpan<byte> bytes)
     {
-        foreach (byte one in bytes)
+        foreach (byte value in bytes)
         {
-            _sum += (ulong)one << (24 - 8 * _bytesIntoWord);
+            _sum += (ulong)value << (24 - 8 * _bytesIntoWord);
             _bytesIntoWord = (_bytesIntoWord + 1) % sizeof(uint);
         }
     }

@@ -25,7 +25,7 @@ internal sealed partial class OutputTable
     public OutputTable(string name, int rowCount, OutputColumn[] columns, FitsCard?[] cards, FitsWriteOptions? options = null)
     {
         (RowCount, Columns, RowLength) = (rowCount, columns, columns.Sum(column => column.Repeat * column.ElementLength));
-        FitsCard?[] own =
+        FitsCard?[] structural =
         [
             new("XTENSION", "BINTABLE", "binary table"),
             new("BITPIX", 8, ""),
@@ -39,7 +39,7 @@ internal sealed partial class OutputTable
             new("EXTNAME", name, ""),
             .. cards,
         ];
-        Header = Join([.. own.OfType<FitsCard>()], options?.Cards ?? []);
+        Header = Join([.. structural.OfType<FitsCard>()], options?.Cards ?? []);
     }
 
     public FitsCard[] Header { get; }
@@ -56,12 +56,12 @@ internal sealed partial class OutputTable
 
     /// <summary>A writer's own cards, followed by a caller's.</summary>
     /// <exception cref="ArgumentException">One of the caller's repeats a keyword, or would describe the layout.</exception>
-    public static FitsCard[] Join(FitsCard[] own, IReadOnlyList<FitsCard> cards)
+    public static FitsCard[] Join(FitsCard[] structural, IReadOnlyList<FitsCard> cards)
     {
-        HashSet<string> used = [.. own.Select(card => card.Keyword)];
+        HashSet<string> used = [.. structural.Select(card => card.Keyword)];
         return cards.FirstOrDefault(card => !used.Add(card.Keyword) || IsStructural(card.Keyword)) is { } clash
             ? throw new ArgumentException($"The keyword {clash.Keyword} is repeated or reserved. Choose another.", nameof(cards))
-            : [.. own, .. cards];
+            : [.. structural, .. cards];
     }
 
     private static FitsCard?[] CardsOf(OutputColumn column, int number) =>

@@ -64,7 +64,7 @@ internal sealed class FieldTransforms
         Array.ConvertAll(maps, map => map.FillMissing(0).Reorder(PixelOrdering.Ring).Storage.AsMemory());
 
     private static HarmonicCoefficients[] Label(IEnumerable<Complex[]> values, int lmax, HealpixMap[] maps) =>
-        [.. values.Zip(maps, (own, map) => new HarmonicCoefficients(own, lmax, map.Unit, map.Frame))];
+        [.. values.Zip(maps, (alm, map) => new HarmonicCoefficients(alm, lmax, map.Unit, map.Frame))];
 
     public ITransformEngine Engine(int nside, int lmax, CancellationToken cancellation) =>
         Engine(RingPairs.ForHealpix(nside), lmax, cancellation);

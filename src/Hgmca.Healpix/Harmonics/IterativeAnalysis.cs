@@ -79,7 +79,7 @@ internal sealed class IterativeAnalysis
     {
         if (!IsDirect(engine, options))
         {
-            Solve(engine, maps, options).Index().ToList().ForEach(one => one.Item.CopyTo(solutions[one.Index]));
+            Solve(engine, maps, options).Index().ToList().ForEach(solution => solution.Item.CopyTo(solutions[solution.Index]));
             return;
         }
 
@@ -144,15 +144,15 @@ internal sealed class IterativeAnalysis
     {
         using var scratch = new Scratch();
         IterativeAnalysis[] all =
-            [.. maps.Chunk(engine.Parts).Select(own => new IterativeAnalysis(engine, options, own, scratch))];
-        Memory<Complex>[] solutions = [.. all.SelectMany(one => one._solution)];
+            [.. maps.Chunk(engine.Parts).Select(parts => new IterativeAnalysis(engine, options, parts, scratch))];
+        Memory<Complex>[] solutions = [.. all.SelectMany(fit => fit._solution)];
         engine.Adjoint(maps, engine.PixelArea, solutions);
-        engine.RoundTrip(solutions, [.. all.SelectMany(one => one._image)]);
-        Array.ForEach(all, one => one.Begin());
-        while (Array.FindAll(all, one => one.IsUnfinished) is [_, ..] active)
+        engine.RoundTrip(solutions, [.. all.SelectMany(fit => fit._image)]);
+        Array.ForEach(all, fit => fit.Begin());
+        while (Array.FindAll(all, fit => fit.IsUnfinished) is [_, ..] active)
         {
-            engine.RoundTrip([.. active.SelectMany(one => one._direction)], [.. active.SelectMany(one => one._image)]);
-            Array.ForEach(active, one => one.Step());
+            engine.RoundTrip([.. active.SelectMany(fit => fit._direction)], [.. active.SelectMany(fit => fit._image)]);
+            Array.ForEach(active, fit => fit.Step());
         }
 
         return all;

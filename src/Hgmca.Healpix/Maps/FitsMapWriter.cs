@@ -9,13 +9,13 @@ internal static class FitsMapWriter
     {
         (HealpixMap map, bool isPolarized) = (maps[^1], maps.Length > 1);
         string[] names = isPolarized ? [options.ColumnName, "Q_POLARISATION", "U_POLARISATION"] : [options.ColumnName];
-        OutputColumn[] columns = [.. maps.Zip(names[^maps.Length..], (one, name) => ColumnOf(one, name, options.RealType))];
+        OutputColumn[] columns = [.. maps.Zip(names[^maps.Length..], (part, name) => ColumnOf(part, name, options.RealType))];
         FitsCard?[] cards =
         [
             new("PIXTYPE", "HEALPIX", ""),
             new("ORDERING", map.Ordering == PixelOrdering.Ring ? "RING" : "NESTED", ""),
             new("NSIDE", map.Nside, ""),
-            HealpixKeywords.CardOf(maps.Max(one => one.Frame)),
+            HealpixKeywords.CardOf(maps.Max(part => part.Frame)),
             new("FIRSTPIX", 0, ""),
             new("LASTPIX", map.Values.Length - 1, ""),
             new("INDXSCHM", "IMPLICIT", ""),

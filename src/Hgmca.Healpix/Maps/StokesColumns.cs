@@ -56,9 +56,9 @@ internal static partial class StokesColumns
             _ => throw input.Error($"none of its columns ({names}) are named as Stokes Q and U. {Remedy}"),
         };
 
-        FitsColumn? Chosen(string one) =>
-            Array.Find(candidates, column => FitsTable.IsChosen(one, column.Name, column.Number))
-            ?? First(one.ToUpperInvariant());
+        FitsColumn? Chosen(string wanted) =>
+            Array.Find(candidates, column => FitsTable.IsChosen(wanted, column.Name, column.Number))
+            ?? First(wanted.ToUpperInvariant());
 
         FitsColumn? NoiseOf(string pair) => Array.Find(candidates, column => PairOf(column.Name) == pair);
 

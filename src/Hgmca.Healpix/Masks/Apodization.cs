@@ -67,10 +67,10 @@ public static class Apodization
             PixelSet.CutBy(rings).Rim.Select(pixel => grid == rings.Grid ? pixel : grid.PixelAt(rings.Grid.VectorOf(pixel)));
         var front = new PriorityQueue<(long Pixel, SkyVector Source), double>(
             rim.Order().Select(pixel => ((pixel, grid.VectorOf(pixel)), 0.0)));
-        while (front.TryDequeue(out (long Pixel, SkyVector Source) next, out double own))
+        while (front.TryDequeue(out (long Pixel, SkyVector Source) next, out double distance))
         {
             cancellation.ThrowIfCancellationRequested();
-            foreach (long pixel in own > chords[next.Pixel] ? [] : grid.NeighborsOf(next.Pixel))
+            foreach (long pixel in distance > chords[next.Pixel] ? [] : grid.NeighborsOf(next.Pixel))
             {
                 if (pixel >= 0 && Math.Sqrt(Math.Max(0, 2 - 2 * grid.VectorOf(pixel).Dot(next.Source))) is var chord
                     && chord < chords[pixel])

@@ -79,11 +79,11 @@ public sealed partial class Bandpowers
     /// <summary>The mean of one of the spectra for skies that follow a theory.</summary>
     /// <inheritdoc cref="CompareWith"/>
     public BinnedSpectrum Expected(string name, IReadOnlyDictionary<string, PowerSpectrum> theory) =>
-        Guard.NotNull(theory).Values.FirstOrDefault(one => one.Lmax < Bins[^1].Lmax) is { } cut
+        Guard.NotNull(theory).Values.FirstOrDefault(spectrum => spectrum.Lmax < Bins[^1].Lmax) is { } cut
             ? throw new InvalidInputException(
                 $"{cut.Origin ?? "theory"}: it ends at ell = {cut.Lmax}. Give one up to {Bins[^1].Lmax}, or lower lmax.")
             : _engine.Expected(
-                Names[PlaceOf(name)], own => theory.GetValueOrDefault(own) ?? theory.GetValueOrDefault($"{own[1]}{own[0]}"));
+                Names[PlaceOf(name)], fields => theory.GetValueOrDefault(fields) ?? theory.GetValueOrDefault($"{fields[1]}{fields[0]}"));
 
     /// <summary>How well a theory fits one of the spectra.</summary>
     /// <param name="name">The spectrum.</param>
@@ -129,8 +129,8 @@ public sealed partial class Bandpowers
             .Select(name => ($"sigma_D_{Label(name)}", (Func<int, double>)Errors(name).ElementAt));
         NumberTable.Write(
             path, overwrite, comments ?? [], "BINNED", Bins.Count,
-            [.. BinnedSpectrum.ColumnsOf([.. _spectra.Select(one => (Label(one.Key), one.Value))]).Concat(errors)
-                .Select(one => (one.Item1, 1, one.Item2))]);
+            [.. BinnedSpectrum.ColumnsOf([.. _spectra.Select(spectrum => (Label(spectrum.Key), spectrum.Value))]).Concat(errors)
+                .Select(column => (column.Item1, 1, column.Item2))]);
     }
 
     /// <summary>Writes the <see cref="Covariance"/> as a square of numbers, or as a FITS table with one column of rows.</summary>
@@ -189,19 +189,19 @@ public sealed partial class Bandpowers
         bool isOneSky = first.SequenceEqual(second);
         first = Cleaned(first);
         second = isOneSky ? first : Cleaned(second);
-        Dictionary<char, HarmonicCoefficients> one = engine.Bins.Masked(first, cancellation);
-        Dictionary<char, HarmonicCoefficients> other = isOneSky ? one : engine.Bins.Masked(second, cancellation);
-        Func<string, double[]>? biasOf = engine.Templates?.Bias(one, other, cancellation);
+        Dictionary<char, HarmonicCoefficients> ofFirst = engine.Bins.Masked(first, cancellation);
+        Dictionary<char, HarmonicCoefficients> other = isOneSky ? ofFirst : engine.Bins.Masked(second, cancellation);
+        Func<string, double[]>? biasOf = engine.Templates?.Bias(ofFirst, other, cancellation);
         IEnumerable<string> wanted = AllNames.Take(allNine && !isOneSky ? 9 : 6);
-        string[] names = [.. wanted.Where(name => name.All(field => one.ContainsKey(field) && other.ContainsKey(field)))];
-        var pair = new MaskedPair(engine, one, other, findsPatterns, cancellation)
+        string[] names = [.. wanted.Where(name => name.All(field => ofFirst.ContainsKey(field) && other.ContainsKey(field)))];
+        var pair = new MaskedPair(engine, ofFirst, other, findsPatterns, cancellation)
         {
             LowEb = findsPatterns && names.Contains("EB") && engine.Bins.Pure is null
                 ? new(engine, isOneSky ? [first[^2..]] : [first[^2..], second[^2..]])
                 : null,
         };
         return new(
-            engine, names.Select(name => KeyValuePair.Create(name, engine.Estimate(name, one, other, biasOf))), pair,
+            engine, names.Select(name => KeyValuePair.Create(name, engine.Estimate(name, ofFirst, other, biasOf))), pair,
             () => pair.Covariance(names, noiseOf: null, cancellation), cancellation);
 
         HealpixMap[] Cleaned(HealpixMap[] columns) => engine.Templates?.RemoveFrom(columns, cancellation) ?? columns;

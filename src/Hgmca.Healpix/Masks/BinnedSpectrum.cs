@@ -36,8 +36,8 @@ public sealed class BinnedSpectrum
         return
         [
             ("ell", bin => bins[bin].Center),
-            .. spectra.Select(one => ($"C_{one.Name}", (Func<int, double>)(bin => one.Spectrum.Cl[bin]))),
-            .. spectra.Select(one => ($"D_{one.Name}", (Func<int, double>)(bin => one.Spectrum.Dl[bin]))),
+            .. spectra.Select(named => ($"C_{named.Name}", (Func<int, double>)(bin => named.Spectrum.Cl[bin]))),
+            .. spectra.Select(named => ($"D_{named.Name}", (Func<int, double>)(bin => named.Spectrum.Dl[bin]))),
             ("ell_min", bin => bins[bin].Lmin),
             ("ell_max", bin => bins[bin].Lmax),
         ];

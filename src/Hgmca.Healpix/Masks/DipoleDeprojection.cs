@@ -64,7 +64,7 @@ internal sealed class DipoleDeprojection
         return
         [
             .. from l in Enumerable.Range(0, _lmax + 1)
-               select spectra.Sum(one => one[l]) * (2 * l + 1) / PowerSpectrum.Flattening(l) / (4 * Math.PI * MeanWeight),
+               select spectra.Sum(spectrum => spectrum[l]) * (2 * l + 1) / PowerSpectrum.Flattening(l) / (4 * Math.PI * MeanWeight),
         ];
     }
 

@@ -107,9 +107,9 @@ internal sealed class MaskedBins
     /// <summary>A mask as a RING map with no missing pixel.</summary>
     /// <exception cref="InvalidInputException">It is negative, or keeps nothing.</exception>
     public static HealpixMap Checked(HealpixMap mask) =>
-        Guard.NotNull(mask).FillMissing(0).Reorder(PixelOrdering.Ring).WithOrigin(mask.Origin) is var own
-            && own.Storage.Max() > 0 && own.Storage.Min() >= -0.01 * own.Storage.Max()
-            ? own
+        Guard.NotNull(mask).FillMissing(0).Reorder(PixelOrdering.Ring).WithOrigin(mask.Origin) is var weights
+            && weights.Storage.Max() > 0 && weights.Storage.Min() >= -0.01 * weights.Storage.Max()
+            ? weights
             : throw new InvalidInputException(
                 $"{mask.Origin ?? "mask"}: it is negative, or keeps no pixel. "
                 + "A mask has 1 where the sky is kept, and 0 elsewhere.");

@@ -33,8 +33,8 @@ internal sealed class PureBModes
         (_slopeTheta, _slopePhi) = (HealpixMap.Allocate(grid.Nside), HealpixMap.Allocate(grid.Nside));
         ForEachPixel(Weights.Nside, (pixel, south, east) =>
         {
-            var own = new SkyVector(turned[0].Storage[pixel], turned[1].Storage[pixel], turned[2].Storage[pixel]);
-            (_slopeTheta[pixel], _slopePhi[pixel]) = (own.Dot(east), -own.Dot(south));
+            var direction = new SkyVector(turned[0].Storage[pixel], turned[1].Storage[pixel], turned[2].Storage[pixel]);
+            (_slopeTheta[pixel], _slopePhi[pixel]) = (direction.Dot(east), -direction.Dot(south));
         });
         _curvature = FieldTransforms.Spin2.Synthesize(
             [smooth.Filter([.. Enumerable.Range(0, alm.Lmax + 1).Select(Norm)]).From(2), smooth.Filter(new double[alm.Lmax + 1])],
@@ -88,13 +88,13 @@ internal sealed class PureBModes
         double[][] terms = [.. Enumerable.Range(0, 4).Select(_ => HealpixMap.Allocate(Weights.Nside))];
         ForEachPixel(Weights.Nside, (pixel, south, east) =>
         {
-            (double ownQ, double ownU) = Weights.Storage[pixel] == 0 ? (0, 0) : (qs[pixel], us[pixel]);
-            double toSouth = 2 * (_slopeTheta[pixel] * ownQ + _slopePhi[pixel] * ownU);
-            double toEast = 2 * (_slopeTheta[pixel] * ownU - _slopePhi[pixel] * ownQ);
+            (double observedQ, double observedU) = Weights.Storage[pixel] == 0 ? (0, 0) : (qs[pixel], us[pixel]);
+            double toSouth = 2 * (_slopeTheta[pixel] * observedQ + _slopePhi[pixel] * observedU);
+            double toEast = 2 * (_slopeTheta[pixel] * observedU - _slopePhi[pixel] * observedQ);
             terms[0][pixel] = toSouth * south.X + toEast * east.X;
             terms[1][pixel] = toSouth * south.Y + toEast * east.Y;
             terms[2][pixel] = toSouth * south.Z;
-            terms[3][pixel] = _curvature[0].Storage[pixel] * ownU - _curvature[1].Storage[pixel] * ownQ;
+            terms[3][pixel] = _curvature[0].Storage[pixel] * observedU - _curvature[1].Storage[pixel] * observedQ;
         });
         HarmonicCoefficients[] sums =
             FieldTransforms.Scalar.Adjoint([.. terms.Select(Weights.WithStorage)], plain.Lmax, cancellation);

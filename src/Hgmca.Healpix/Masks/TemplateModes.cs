@@ -25,10 +25,10 @@ internal sealed class TemplateModes
     public TemplateModes(MaskedBins bins, IEnumerable<HealpixMap[]> templates, CancellationToken cancellation)
     {
         _bins = bins;
-        foreach (HealpixMap[] given in templates)
+        foreach (HealpixMap[] parts in templates)
         {
             HealpixMap[] template =
-                [.. given.Select(map => map.Reorder(PixelOrdering.Ring).WithUnit(null).WithOrigin(map.Origin))];
+                [.. parts.Select(map => map.Reorder(PixelOrdering.Ring).WithUnit(null).WithOrigin(map.Origin))];
             double whole = Product(bins.Weighted(template, cancellation), bins.Weighted(template, cancellation));
             template = RemoveFrom(template, cancellation);
             HealpixMap[] weighted = bins.Weighted(template, cancellation);

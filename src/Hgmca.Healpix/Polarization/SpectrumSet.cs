@@ -35,5 +35,5 @@ public abstract class SpectrumSet<TSpectrum>
         : [("TT", TT), ("EE", EE), ("BB", BB), ("TE", TE!), ("TB", TB!), ("EB", EB)];
 
     /// <summary>The spectra that there are.</summary>
-    public override string ToString() => $"{string.Join(", ", Named.Select(one => one.Name))}: each a {EE}";
+    public override string ToString() => $"{string.Join(", ", Named.Select(spectrum => spectrum.Name))}: each a {EE}";
 }

@@ -24,14 +24,14 @@ internal static class CelestialFrames
     };
 
     /// <summary>The rotation that brings data to a frame, or null if they are in it.</summary>
-    /// <param name="own">The data's frame.</param>
+    /// <param name="current">The data's frame.</param>
     /// <param name="frame">The wanted frame.</param>
     /// <param name="name">Names the data in a message.</param>
     /// <exception cref="InvalidInputException">The data state no frame.</exception>
-    public static SkyRotation? Change(CoordinateFrame own, CoordinateFrame frame, string name) =>
-        own == Guard.Defined(frame) ? null
+    public static SkyRotation? Change(CoordinateFrame current, CoordinateFrame frame, string name) =>
+        current == Guard.Defined(frame) ? null
         : frame == CoordinateFrame.Unknown ? throw NotKnown(frame, nameof(frame))
-        : own != CoordinateFrame.Unknown ? SkyRotation.Between(own, frame)
+        : current != CoordinateFrame.Unknown ? SkyRotation.Between(current, frame)
         : throw new InvalidInputException(
             $"{name}: no frame is stated, so there is no rotation to {frame}. State it with COORDSYS in the header, with "
             + "`HealpixMap.WithFrame`.");

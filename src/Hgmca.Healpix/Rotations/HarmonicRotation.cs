@@ -60,7 +60,7 @@ public static class HarmonicRotation
         Complex[][] phases = [Phases(psi, -0.5, lmax), Phases(theta, 1, lmax), Phases(phi, -0.5, lmax)];
         CoordinateFrame frame = rotation.FrameAfter(sets.Max(set => set.Frame));
         Complex[][] results = turn(sets, phases, cancellation);
-        return [.. results.Zip(sets, (own, set) => new HarmonicCoefficients(own, lmax, set.Unit, frame))];
+        return [.. results.Zip(sets, (alm, set) => new HarmonicCoefficients(alm, lmax, set.Unit, frame))];
     }
 
     private static SkyRotation? ChangeOf(HarmonicCoefficients[] sets, CoordinateFrame frame) =>

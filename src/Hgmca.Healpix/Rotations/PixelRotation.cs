@@ -50,8 +50,8 @@ internal sealed class PixelRotation(SkyRotation? rotation, HealpixGrid target, C
                 if (!double.IsNaN(oldQ[near] + oldU[near]))
                 {
                     // Along a great circle the new axes stand at α to the pixel's own, and Q + iU gains exp(−2iα).
-                    (SkyVector ownSouth, SkyVector ownEast) = AxesAt(grid.VectorOf(near));
-                    (double cos, double sin) = (south.Dot(ownSouth) + east.Dot(ownEast), south.Dot(ownEast) - east.Dot(ownSouth));
+                    (SkyVector nearSouth, SkyVector nearEast) = AxesAt(grid.VectorOf(near));
+                    (double cos, double sin) = (south.Dot(nearSouth) + east.Dot(nearEast), south.Dot(nearEast) - east.Dot(nearSouth));
                     var turn = new Complex(cos * cos - sin * sin, -2 * sin * cos);
                     sum += new Complex(oldQ[near], oldU[near]) * turn * (weight / (cos * cos + sin * sin));
                     weights += weight;

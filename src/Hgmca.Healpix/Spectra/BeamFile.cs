@@ -35,7 +35,7 @@ internal static class BeamFile
     private static NamedColumn? PolarizationColumn(MultipoleFile file)
     {
         bool areHealpys = file.Functions is [{ Name: "", Values.Length: > 2 }, _, _, _]
-            && file.Functions.All(one => Math.Abs(one.Values.ElementAtOrDefault(2) - 1) <= Beam.NormalizationTolerance);
+            && file.Functions.All(function => Math.Abs(function.Values.ElementAtOrDefault(2) - 1) <= Beam.NormalizationTolerance);
         NamedColumn? column =
             areHealpys ? file.Functions[1] : file.Named("E", "GRAD", "GRADIENT", "POLARIZATION", "POLARISATION");
         return column?.Values is { } values && values.All(double.IsFinite) && values.Any(value => value is > 0.5 and <= 2)

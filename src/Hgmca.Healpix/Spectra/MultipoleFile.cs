@@ -94,7 +94,7 @@ internal sealed partial class MultipoleFile
         }
 
         int first = (int)Math.Clamp(double.MaxNumber(multipoles[0], 0), 0, LatestStart);
-        int row = multipoles.Index().FirstOrDefault(one => one.Item != first + one.Index, (-1, 0)).Item1;
+        int row = multipoles.Index().FirstOrDefault(multipole => multipole.Item != first + multipole.Index, (-1, 0)).Item1;
         return row < 0 && multipoles.Length == function.Values.Length ? first
             : row < 0 ? throw new InvalidInputException($"{Path}: its columns differ in length. Give one value for each ell.")
             : throw Error(row, !multipoles.All(double.IsInteger)

@@ -71,14 +71,14 @@ internal sealed record StoredFile(IReadOnlyList<FitsCard> Cards, IReadOnlyList<S
     /// <exception cref="ArgumentException">One of the cards repeats a keyword, or has a reserved one.</exception>
     public void Write(string path, string kind, int version, bool overwrite, CancellationToken cancellation)
     {
-        FitsCard[] own =
+        FitsCard[] identity =
         [
             new(FormatKeyword, FormatPrefix + kind, ""),
             new(VersionKeyword, version, "version of the format"),
             new(CountKeyword, Tables.Count, "number of extensions"),
         ];
         FitsOutput.Write(
-            path, overwrite, OutputTable.Join(own, Cards), [.. Tables.Select(table => table.ToOutput())], cancellation);
+            path, overwrite, OutputTable.Join(identity, Cards), [.. Tables.Select(table => table.ToOutput())], cancellation);
     }
 
     private static StoredTable ReadTable(FitsInput input)

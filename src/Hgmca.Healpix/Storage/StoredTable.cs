@@ -11,7 +11,7 @@ internal sealed record StoredTable(string Name, int RowCount, params (string Nam
 {
     public IReadOnlyList<FitsCard> Cards { get; init; } = [];
 
-    public bool Has(string column) => Columns.Any(one => one.Name == column);
+    public bool Has(string column) => Columns.Any(entry => entry.Name == column);
 
     /// <summary>FITS's DATASUM: the ones'-complement sum of the data as 32-bit words, which is the same in any order.</summary>
     public string DataSum

@@ -50,18 +50,18 @@ internal sealed class Chart(Axis x, Axis y, IReadOnlyList<Series> series)
     {
         using var plot = new Plot();
         (double Start, double End) heights = y.Span(
-            series.SelectMany(one => one.Y.Concat(one.Bars.SelectMany(bar => new[] { bar.Low, bar.High }))));
-        foreach ((int index, Series one) in series.Index())
+            series.SelectMany(curve => curve.Y.Concat(curve.Bars.SelectMany(bar => new[] { bar.Low, bar.High }))));
+        foreach ((int index, Series curve) in series.Index())
         {
-            Add(plot, one, index, floor: heights.Start - 1);
+            Add(plot, curve, index, floor: heights.Start - 1);
         }
 
-        Dress(plot.Axes.Bottom, x, x.Span(series.SelectMany(one => one.X)));
+        Dress(plot.Axes.Bottom, x, x.Span(series.SelectMany(curve => curve.X)));
         Dress(plot.Axes.Left, y, heights);
         (plot.Axes.Top.MinimumSize, plot.Axes.Right.MinimumSize) = (38, 24);
         plot.Axes.GetAxes().ToList().ForEach(axis => axis.FrameLineStyle.AntiAlias = true);
         plot.Legend.IsVisible = false;
-        if (series.Count <= MostInLegend && series.Any(one => one.Name.Length > 0))
+        if (series.Count <= MostInLegend && series.Any(curve => curve.Name.Length > 0))
         {
             Legend legend = plot.ShowLegend(Edge.Right).Legend;
             (legend.FontName, legend.FontSize, legend.OutlineWidth) = (Lettering.ChartFont, Lettering.TickSize, 0);
@@ -73,19 +73,19 @@ internal sealed class Chart(Axis x, Axis y, IReadOnlyList<Series> series)
         plot.Render(canvas, Width, Height);
     }
 
-    private void Add(Plot plot, Series one, int index, double floor)
+    private void Add(Plot plot, Series curve, int index, double floor)
     {
         Color color = s_palette.GetColor(index);
-        double[] across = Array.ConvertAll(one.X, x.Place);
-        foreach ((double at, (double low, double high)) in across.Zip(one.Bars).Where(bar => y.Place(bar.Second.High) > floor))
+        double[] across = Array.ConvertAll(curve.X, x.Place);
+        foreach ((double at, (double low, double high)) in across.Zip(curve.Bars).Where(bar => y.Place(bar.Second.High) > floor))
         {
             ScottPlot.Plottables.LinePlot bar = plot.Add.Line(at, double.MaxNumber(y.Place(low), floor), at, y.Place(high));
             (bar.Color, bar.LineWidth) = (color, 1.2f);
         }
 
-        ScottPlot.Plottables.Scatter line = plot.Add.Scatter(across, Array.ConvertAll(one.Y, y.Place), color);
-        (line.LineWidth, line.MarkerSize) = (one.HasLine ? 1.6f : 0, one.HasMarkers || one.X.Length == 1 ? 5 : 0);
+        ScottPlot.Plottables.Scatter line = plot.Add.Scatter(across, Array.ConvertAll(curve.Y, y.Place), color);
+        (line.LineWidth, line.MarkerSize) = (curve.HasLine ? 1.6f : 0, curve.HasMarkers || curve.X.Length == 1 ? 5 : 0);
         line.LinePattern = s_patterns[index / s_palette.Colors.Length % s_patterns.Length];
-        line.LegendText = Lettering.Fit(one.Name, Lettering.TickSize, LegendWidth);
+        line.LegendText = Lettering.Fit(curve.Name, Lettering.TickSize, LegendWidth);
     }
 }

@@ -35,15 +35,15 @@ public static class CosmologyPlots
     public static Picture Plot(this TensorLikelihood likelihood)
     {
         (double R, double Likelihood)[] shown =
-            [.. Guard.NotNull(likelihood).Curve.Where(one => one.Likelihood > FaintestLikelihood)];
+            [.. Guard.NotNull(likelihood).Curve.Where(point => point.Likelihood > FaintestLikelihood)];
         (double R, double Likelihood)[] within =
-            [.. shown.Where(one => one.R >= likelihood.Interval.Low && one.R <= likelihood.Interval.High)];
+            [.. shown.Where(point => point.R >= likelihood.Interval.Low && point.R <= likelihood.Interval.High)];
         Series[] lines =
         [
-            new("likelihood", [.. shown.Select(one => one.R)], [.. shown.Select(one => one.Likelihood)]),
+            new("likelihood", [.. shown.Select(point => point.R)], [.. shown.Select(point => point.Likelihood)]),
             new(
-                "68 % interval", [likelihood.Interval.Low, .. within.Select(one => one.R), likelihood.Interval.High],
-                [0, .. within.Select(one => one.Likelihood), 0]),
+                "68 % interval", [likelihood.Interval.Low, .. within.Select(point => point.R), likelihood.Interval.High],
+                [0, .. within.Select(point => point.Likelihood), 0]),
             new("95 % upper limit", [likelihood.UpperLimit, likelihood.UpperLimit], [0, 1]),
         ];
         return new Chart(new("tensor-to-scalar ratio r"), new("likelihood over its peak"), lines)

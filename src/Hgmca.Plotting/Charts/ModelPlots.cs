@@ -44,7 +44,7 @@ public static class ModelPlots
 
     /// <summary>The harmonic windows of a model's scales.</summary>
     public static Picture PlotKernels(this SeparationModel model) =>
-        Windows($"Scales of {Guard.NotNull(model).Method}", model.EffectiveWeights.Scales.Select(one => one.Window.ToArray()));
+        Windows($"Scales of {Guard.NotNull(model).Method}", model.EffectiveWeights.Scales.Select(scale => scale.Window.ToArray()));
 
     /// <summary>The harmonic windows of a family of wavelets or needlets.</summary>
     /// <param name="kernels">The family.</param>
@@ -56,7 +56,7 @@ public static class ModelPlots
     public static Picture Plot(this Convergence convergence)
     {
         IReadOnlyList<LossSample> history = Guard.NotNull(convergence).LossHistory;
-        var loss = new Series("", [.. history.Select(one => (double)one.Sweep)], [.. history.Select(one => one.Loss)]);
+        var loss = new Series("", [.. history.Select(sample => (double)sample.Sweep)], [.. history.Select(sample => sample.Loss)]);
         string ending = convergence.Reason switch
         {
             StopReason.Converged => "settled after",
@@ -85,19 +85,19 @@ public static class ModelPlots
         const int Points = 16;
         IReadOnlyList<ChannelResponse> responses = model.Calibration?.Responses
             ?? throw new ArgumentException("The model's fit did not measure the responses.", nameof(model));
-        double[] gains = [.. responses.Where(one => one.IsMeasured).Select(one => one.Gain).DefaultIfEmpty(1)];
+        double[] gains = [.. responses.Where(response => response.IsMeasured).Select(response => response.Gain).DefaultIfEmpty(1)];
         IEnumerable<Series> series =
-            from one in ChannelNames.Of(model.Record.Sky).Zip(responses).Index()
-            where one.Item.Second.IsMeasured
-            let response = one.Item.Second
-            let last = model.Bands.Where(band => band.Channels.Contains(one.Index)).DefaultIfEmpty(model.Bands[^1])
+            from channel in ChannelNames.Of(model.Record.Sky).Zip(responses).Index()
+            where channel.Item.Second.IsMeasured
+            let response = channel.Item.Second
+            let last = model.Bands.Where(band => band.Channels.Contains(channel.Index)).DefaultIfEmpty(model.Bands[^1])
                 .Max(band => band.Lmax)
 
             // Each channel's points are shifted a little, so that the bars do not hide one another.
             let multipoles = Enumerable.Range(0, Points)
-                .Select(i => 2 + (last - 2) * (i + 0.5 * one.Index / responses.Count) / (Points - 0.5))
+                .Select(i => 2 + (last - 2) * (i + 0.5 * channel.Index / responses.Count) / (Points - 0.5))
                 .ToArray()
-            select new Series(one.Item.First, multipoles, [.. multipoles.Select(l => response.At((int)l))])
+            select new Series(channel.Item.First, multipoles, [.. multipoles.Select(l => response.At((int)l))])
             {
                 Bars = [.. multipoles.Select(l =>
                     (response.At((int)l) - response.ErrorAt((int)l), response.At((int)l) + response.ErrorAt((int)l)))],
@@ -111,7 +111,7 @@ public static class ModelPlots
     internal static Chart ColumnChart(MixingModel model, int band)
     {
         (double[,] whole, double[][,] leaves) = (model.MixingMatrix(0, 0, band), Leaves(model, band));
-        double?[] frequencies = model.Bands[band].Select([.. model.SkyOptions.Channels.Select(one => one.Frequency?.Gigahertz)]);
+        double?[] frequencies = model.Bands[band].Select([.. model.SkyOptions.Channels.Select(channel => channel.Frequency?.Gigahertz)]);
         bool areKnown = frequencies.All(frequency => frequency is not null);
         double[] places = [.. frequencies.Select((known, row) => areKnown ? known!.Value : model.Bands[band].Channels[row] + 1)];
         int[] rows = [.. Enumerable.Range(0, places.Length).OrderBy(row => places[row])];
@@ -119,7 +119,7 @@ public static class ModelPlots
             new Series(SourceName(model, source, band), [.. places.Order()], [.. rows.Select(row => whole[row, source])])
             {
                 HasMarkers = true,
-                Bars = [.. rows.Select(row => (leaves.Min(one => one[row, source]), leaves.Max(one => one[row, source])))],
+                Bars = [.. rows.Select(row => (leaves.Min(mixing => mixing[row, source]), leaves.Max(mixing => mixing[row, source])))],
             });
         return new(
             areKnown

@@ -33,7 +33,7 @@ internal sealed class QuickSpectra
             ? [("TT", PowerSpectrum.Of(only.ToHarmonics(lmax, quick, cancellation)))]
             : SpectrumPlots.AutoSpectra(PolarizedSpectra.Of(StokesMap.Of(maps).ToHarmonics(lmax, quick, cancellation)));
         MultipoleBin[] bins = MultipoleBin.Even(2, lmax, Math.Max(1, lmax / Bins));
-        Named = [.. spectra.Select(one => (one.Name, Bin(one.Spectrum, bins)))];
+        Named = [.. spectra.Select(spectrum => (spectrum.Name, Bin(spectrum.Spectrum, bins)))];
     }
 
     public double SkyFraction { get; }

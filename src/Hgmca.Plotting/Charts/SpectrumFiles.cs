@@ -26,9 +26,9 @@ public sealed class SpectrumFiles
         ? [.. _warnings, $"the spectra are of maps in different units: {string.Join(", ", units)}."]
         : [.. _warnings];
 
-    internal IEnumerable<SpectrumCurve> Curves => _curves.Select(one => one.Curve);
+    internal IEnumerable<SpectrumCurve> Curves => _curves.Select(entry => entry.Curve);
 
-    private string?[] Units => [.. _curves.Select(one => one.Unit).Distinct()];
+    private string?[] Units => [.. _curves.Select(entry => entry.Unit).Distinct()];
 
     /// <summary>Adds the spectra of a map, of coefficients or of a table, under a name for the legend.</summary>
     /// <exception cref="InvalidInputException">The file holds no spectrum, and nothing that has one.</exception>
@@ -50,7 +50,7 @@ public sealed class SpectrumFiles
     {
         var theory = new TheoryFile(path);
         string[] wanted = chosen is not null ? [chosen.ToUpperInvariant()]
-            : [.. _curves.Select(one => one.Fields).Distinct().DefaultIfEmpty(ColumnNames.FieldsOf(Fits.Column ?? "") ?? "TT")];
+            : [.. _curves.Select(entry => entry.Fields).Distinct().DefaultIfEmpty(ColumnNames.FieldsOf(Fits.Column ?? "") ?? "TT")];
         _warnings.AddRange(theory.Spectrum("TT").Warnings);
         _warnings.AddRange(wanted.Where(fields => chosen is null && !theory.Has(fields))
             .Select(fields => $"{path}: it has no {fields}, so none is drawn. Choose its spectrum with `chosen`."));
@@ -71,7 +71,7 @@ public sealed class SpectrumFiles
     private IEnumerable<UnitCurve> OfTable(SpectrumTable table, string name)
     {
         _warnings.AddRange(table.Warnings);
-        return table.Curves(name, SkyFraction).Select(one => one with { Curve = Cut(one.Curve, Lmax) });
+        return table.Curves(name, SkyFraction).Select(entry => entry with { Curve = Cut(entry.Curve, Lmax) });
     }
 
     private static SpectrumCurve Cut(SpectrumCurve curve, double? last)

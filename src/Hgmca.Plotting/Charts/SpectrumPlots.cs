@@ -15,7 +15,7 @@ public static class SpectrumPlots
     {
         options ??= new();
         IReadOnlyList<Series> series = Guard.NotEmpty<Series>([.. curves.Select(curve => curve.Series)], nameof(curves));
-        double[] peaks = [.. series.Select(one => one.Y.DefaultIfEmpty().Max()).Where(peak => peak > 0).DefaultIfEmpty()];
+        double[] peaks = [.. series.Select(curve => curve.Y.DefaultIfEmpty().Max()).Where(peak => peak > 0).DefaultIfEmpty()];
         var power = new Axis(
             "ℓ(ℓ + 1) C(ℓ) / 2π" + (options.Unit is null ? "" : $" [{Lettering.Unit(options.Unit)}]²"),
             options.LogarithmicPower ?? peaks.Max() > WidestLinearRatio * peaks.Min());
@@ -33,11 +33,11 @@ public static class SpectrumPlots
 
     /// <summary>The auto spectra TT, EE and BB, as lines.</summary>
     public static Picture Plot(this PolarizedSpectra spectra, SpectrumPlotOptions? options = null) =>
-        Plot(AutoSpectra(spectra).Select(one => new SpectrumCurve(one.Name, one.Spectrum)), options);
+        Plot(AutoSpectra(spectra).Select(spectrum => new SpectrumCurve(spectrum.Name, spectrum.Spectrum)), options);
 
     /// <summary>The auto spectra TT, EE and BB, as points.</summary>
     public static Picture Plot(this BinnedPolarizedSpectra spectra, SpectrumPlotOptions? options = null) =>
-        Plot(AutoSpectra(spectra).Select(one => new SpectrumCurve(one.Name, one.Spectrum)), options);
+        Plot(AutoSpectra(spectra).Select(spectrum => new SpectrumCurve(spectrum.Name, spectrum.Spectrum)), options);
 
     /// <summary>The error of a recovered map's spectrum in each bin, in per cent of the true one.</summary>
     public static Picture PlotSpectrumErrors(this Score score) => ErrorsOf([("", Guard.NotNull(score))]);
@@ -51,15 +51,15 @@ public static class SpectrumPlots
         new(Multipole),
         new("recovered / true − 1 [%]"),
         [
-            .. scores.Select(one => new Series(
-                one.Name,
-                [.. one.Score.SpectrumErrors.Select(bin => (bin.Lmin + bin.Lmax) / 2.0)],
-                [.. one.Score.SpectrumErrors.Select(bin => bin.Value)])
+            .. scores.Select(method => new Series(
+                method.Name,
+                [.. method.Score.SpectrumErrors.Select(bin => (bin.Lmin + bin.Lmax) / 2.0)],
+                [.. method.Score.SpectrumErrors.Select(bin => bin.Value)])
             {
                 HasMarkers = true,
             }),
         ]).ToPicture("Error of the whole-sky spectrum");
 
     internal static IEnumerable<(string Name, T Spectrum)> AutoSpectra<T>(SpectrumSet<T> spectra)
-        where T : class => Guard.NotNull(spectra).Named.Where(one => one.Name[0] == one.Name[1]);
+        where T : class => Guard.NotNull(spectra).Named.Where(spectrum => spectrum.Name[0] == spectrum.Name[1]);
 }

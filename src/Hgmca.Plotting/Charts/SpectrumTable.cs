@@ -81,9 +81,9 @@ internal sealed partial class SpectrumTable
         errors = errors.Length == 0 && _file.Functions.Count(other => !IsError(other)) == 1 && !IsError(column)
             ? Array.FindAll(_file.Functions, IsError)
             : errors;
-        return (Array.Find(errors, one => SideOf(one) == 0), Array.Find(errors, one => SideOf(one) == 1)) is ({ } low, { } high)
+        return (Array.Find(errors, side => SideOf(side) == 0), Array.Find(errors, side => SideOf(side) == 1)) is ({ } low, { } high)
             ? [Finite(low), Finite(high)]
-            : [.. errors.Take(2).OrderBy(one => SideOf(one) ?? 0.5).Select(Finite)];
+            : [.. errors.Take(2).OrderBy(side => SideOf(side) ?? 0.5).Select(Finite)];
     }
 
     private Series SeriesOf(string name, NamedColumn column, double? skyFraction)

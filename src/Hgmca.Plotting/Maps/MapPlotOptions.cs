@@ -50,10 +50,10 @@ public sealed record MapPlotOptions
     /// The value of the lowest colour, in the map's unit. By default the range leaves out the outermost thousandth of what is
     /// shown at each end, and is even about zero if the values are roughly so.
     /// </summary>
-    public double? Minimum { get; init => field = value is double given ? Guard.Finite(given, nameof(Minimum)) : null; }
+    public double? Minimum { get; init => field = value is double limit ? Guard.Finite(limit, nameof(Minimum)) : null; }
 
     /// <summary>The value of the highest colour; see <see cref="Minimum"/>.</summary>
-    public double? Maximum { get; init => field = value is double given ? Guard.Finite(given, nameof(Maximum)) : null; }
+    public double? Maximum { get; init => field = value is double limit ? Guard.Finite(limit, nameof(Maximum)) : null; }
 
     /// <summary>How values are spread between the two. The default is linear.</summary>
     public ColorScale Scale { get; init => field = Guard.Defined(value, nameof(Scale)); }

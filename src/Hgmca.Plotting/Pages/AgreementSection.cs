@@ -20,15 +20,15 @@ internal static class AgreementSection
         ]);
 
         // One range for all, so that the pairs can be compared by eye.
-        double limit = Limit(3 * shown.Max(one => one.Rms.Masked ?? 0));
+        double limit = Limit(3 * shown.Max(difference => difference.Rms.Masked ?? 0));
         page.Paragraph(
             $"The differences{(isPolarized ? " of Stokes Q" : "")}, on one scale. An error that all methods share does not show.")
             .Figures(
                 shown
-                    .Select(one => one.ToMaps()[0].PlotMollweide(new() { Title = $"{one}", Minimum = -limit, Maximum = limit })));
+                    .Select(difference => difference.ToMaps()[0].PlotMollweide(new() { Title = $"{difference}", Minimum = -limit, Maximum = limit })));
         foreach (string kind in shown[0].Spectra.Keys)
         {
-            page.Figure(shown.Select(one => new SpectrumCurve($"{one}", one.Spectra[kind]))
+            page.Figure(shown.Select(difference => new SpectrumCurve($"{difference}", difference.Spectra[kind]))
                 .Plot(new() { Title = $"{kind} of the differences on the confidence mask", Unit = agreement.Spread.Unit }));
         }
     }

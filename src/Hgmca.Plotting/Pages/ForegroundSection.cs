@@ -17,10 +17,10 @@ internal static class ForegroundSection
             page.Paragraph($"These maps show the brightness of each foreground at {maps.Frequency}.")
                 .Warnings(maps.Warnings)
                 .Figures(maps.Temperature.Select(Brightness))
-                .Figures(maps.Polarization.SelectMany(one => QAndU(one.Value, one.Key)))
+                .Figures(maps.Polarization.SelectMany(foreground => QAndU(foreground.Value, foreground.Key)))
                 .Folded("Their spectral parameters", inside => inside
                     .Paragraph("A parameter that the data say little about stays near its prior.")
-                    .Figures(maps.Parameters.Select(one => Sections.Mollweide((one.Key, one.Value)))));
+                    .Figures(maps.Parameters.Select(parameter => Sections.Mollweide((parameter.Key, parameter.Value)))));
         }
 
         if (temperature is SeparationModel { CompactSources: { Sources.Count: > 0 } found })
@@ -54,8 +54,8 @@ internal static class ForegroundSection
     {
         double typical = Math.Max(map.Q.RootMeanSquare(), map.U.RootMeanSquare());
         double limit = typical > 0 ? Ticks.RoundUp(3 * typical) : 1;
-        return Sections.Named(map.WithoutI).Select(one => one.Map.PlotMollweide(
-            new() { Title = $"{name}, {one.Name}", Scale = ColorScale.Asinh, Minimum = -limit, Maximum = limit }));
+        return Sections.Named(map.WithoutI).Select(part => part.Map.PlotMollweide(
+            new() { Title = $"{name}, {part.Name}", Scale = ColorScale.Asinh, Minimum = -limit, Maximum = limit }));
     }
 
     private static object?[] Row(CompactSource source) =>

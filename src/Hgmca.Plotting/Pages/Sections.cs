@@ -10,7 +10,7 @@ internal static class Sections
     public static (string Name, HealpixMap Map)[] Named(StokesMap map) =>
         [.. map.Columns.Zip(map.Letters, (column, letter) => ($"Stokes {letter}", column))];
 
-    public static Picture Mollweide((string Name, HealpixMap Map) one) => one.Map.PlotMollweide(new() { Title = one.Name });
+    public static Picture Mollweide((string Name, HealpixMap Map) named) => named.Map.PlotMollweide(new() { Title = named.Name });
 
     public static void Warnings(Html page, IEnumerable<string> warnings)
     {
@@ -24,7 +24,7 @@ internal static class Sections
         page.Figure(model.PlotWeights());
         if (model.Calibration is { } calibration
             && (inFull || calibration.IsSignificant)
-            && calibration.Responses.Any(one => one.IsMeasured))
+            && calibration.Responses.Any(response => response.IsMeasured))
         {
             page.Figure(model.PlotResponses());
         }
@@ -60,14 +60,14 @@ internal static class Sections
     {
         page.Heading("Inside the fit").Folded(
             "What the fit chose for itself",
-            inside => inside.Paragraph($"{summary}.").List(choices.Select(one => $"Chose {one}.")));
+            inside => inside.Paragraph($"{summary}.").List(choices.Select(choice => $"Chose {choice}.")));
         if (model is not null)
         {
             page.Folded("Weights, SEDs and convergence", model);
         }
 
         page.Folded("Every card of the result's header", inside => inside.Table(new(
-            "", ["keyword", "value", "meaning"], [.. cards.Select(one => new[] { one.Keyword, one.Value, one.Comment })])));
+            "", ["keyword", "value", "meaning"], [.. cards.Select(card => new[] { card.Keyword, card.Value, card.Comment })])));
     }
 
     // The channels at the two ends show the two kinds of foreground.

@@ -43,15 +43,15 @@ internal static class SpectrumSection
         page.List(TheoryChecks.OfComparison(theory, lmax, usesB: maps.Length > 1).Select(note => note.Message));
         double[] beam = (model?.OutputBeam ?? Beam.None).ToWindow(lmax);
         double[] pixels = (model?.SkyOptions.PixelWindow == true ? Beam.PixelWindow(model.Nside) : Beam.None).ToWindow(lmax);
-        foreach ((string Name, BinnedSpectrum Spectrum) one in quick.Named)
+        foreach ((string Name, BinnedSpectrum Spectrum) named in quick.Named)
         {
             SpectrumCurve[] curves =
             [
-                SpectrumCurve.WithSampleVariance("measured", one.Spectrum, quick.SkyFraction),
-                .. hasTheory && theory.GetValueOrDefault(one.Name) is { } line ? [Smoothed(line)] : (SpectrumCurve[])[],
+                SpectrumCurve.WithSampleVariance("measured", named.Spectrum, quick.SkyFraction),
+                .. hasTheory && theory.GetValueOrDefault(named.Name) is { } line ? [Smoothed(line)] : (SpectrumCurve[])[],
             ];
             page.Figure(curves.Plot(
-                new() { Title = TitleOf(one.Name, maps[0].Unit), Unit = maps[0].Unit, LogarithmicPower = false }));
+                new() { Title = TitleOf(named.Name, maps[0].Unit), Unit = maps[0].Unit, LogarithmicPower = false }));
         }
 
         SpectrumCurve Smoothed(PowerSpectrum line) => new("theory", new PowerSpectrum(

@@ -71,14 +71,14 @@ internal sealed class GalaxyRecipes(Galaxy galaxy, int nside, CancellationToken 
     }
 
     private (HealpixMap Map, Frequency Reference) Amplitude(
-        Template? given, string role, TemplateShape shape, Frequency drawnAt) =>
-        given is null
+        Template? supplied, string role, TemplateShape shape, Frequency drawnAt) =>
+        supplied is null
             ? (shape.Draw(galaxy.Seed, nside, cancellation), drawnAt)
-            : (InRayleighJeans(given.Map, given.Frequency, role), given.Frequency);
+            : (InRayleighJeans(supplied.Map, supplied.Frequency, role), supplied.Frequency);
 
-    private StokesMap Polarization(Template? given, string role, MagneticField field, HealpixMap amplitude) =>
-        given?.Polarization is { } own
-            ? own.WithoutI.Select(map => InRayleighJeans(map, given.Frequency, role))
+    private StokesMap Polarization(Template? supplied, string role, MagneticField field, HealpixMap amplitude) =>
+        supplied?.Polarization is { } stokes
+            ? stokes.WithoutI.Select(map => InRayleighJeans(map, supplied.Frequency, role))
             : field.Polarize(amplitude, galaxy.Seed, cancellation);
 
     private HealpixMap InRayleighJeans(HealpixMap map, Frequency frequency, string role)
@@ -111,8 +111,8 @@ internal sealed class GalaxyRecipes(Galaxy galaxy, int nside, CancellationToken 
         double[] field = shape.Draw(stream.SeedFrom(galaxy.Seed), nside, cancellation);
         GalacticMaps.ForEachRing(nside, (ring, latitude) =>
         {
-            Span<double> own = field.AsSpan((int)ring.FirstPixel, (int)ring.Length);
-            TensorPrimitives.Add(own, mean(latitude), own);
+            Span<double> onRing = field.AsSpan((int)ring.FirstPixel, (int)ring.Length);
+            TensorPrimitives.Add(onRing, mean(latitude), onRing);
         });
         return field;
     }

@@ -79,9 +79,9 @@ internal static class PixelLaws
 
             for (int i = 0; i < atShare.Length; i++)
             {
-                double share = logOdds is null ? 0 : 1 / (1 + Math.Exp(-logOdds[start + i])), own = (1 - share) / atShare[i];
-                double total = own * atReference[i] + share * second;
-                ofFirst[start + i] = own / total;
+                double share = logOdds is null ? 0 : 1 / (1 + Math.Exp(-logOdds[start + i])), cold = (1 - share) / atShare[i];
+                double total = cold * atReference[i] + share * second;
+                ofFirst[start + i] = cold / total;
                 ofSecond?[start + i] = share / total;
             }
         });

@@ -58,11 +58,11 @@ internal sealed record TemplateShape(
         RandomStream[] streams = [RandomStream.SharedStructure, Stream];
         HarmonicCoefficients[] fields =
             ParallelLoop.Select(streams.Length, i => Structure.Draw(streams[i].SeedFrom(seed), nside), cancellation);
-        HarmonicCoefficients own =
+        HarmonicCoefficients independent =
             fields[1].FilterOwn([.. Enumerable.Repeat(Math.Sqrt(1 - Shared * Shared), fields[1].Lmax + 1)]);
-        fields[0].AddFilteredTo([.. Enumerable.Repeat(Shared, own.Lmax + 1)], own.Storage, own.Lmax);
+        fields[0].AddFilteredTo([.. Enumerable.Repeat(Shared, independent.Lmax + 1)], independent.Storage, independent.Lmax);
         (double[] values, LogLinear profile) =
-            (own.Synthesize(nside, cancellation).Storage, LogLinear.InterpolateSorted(Latitudes, Medians));
+            (independent.Synthesize(nside, cancellation).Storage, LogLinear.InterpolateSorted(Latitudes, Medians));
         GalacticMaps.ForEachRing(nside, [MethodImpl(MethodImplOptions.AggressiveOptimization)] (ring, latitude) =>
         {
             Span<double> logs = values.AsSpan((int)ring.FirstPixel, (int)ring.Length);

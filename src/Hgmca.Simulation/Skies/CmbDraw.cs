@@ -13,14 +13,14 @@ internal static class CmbDraw
             return [UpTo(lmax, options.CmbSpectrum ?? StandardCmb.Spectrum(lmax)).Draw(seed)];
         }
 
-        PolarizedSpectra given = polarization.Spectra ?? StandardCmb.Spectra(lmax, polarization.Lensing);
-        if (options.CmbSpectrum is not null || given.TT is null)
+        PolarizedSpectra theory = polarization.Spectra ?? StandardCmb.Spectra(lmax, polarization.Lensing);
+        if (options.CmbSpectrum is not null || theory.TT is null)
         {
             throw new InvalidInputException(
                 "A polarised sky takes TT together with EE, BB and TE. Give all as its Spectra, and no CmbSpectrum.");
         }
 
-        PowerSpectrum[] all = [.. given.Named.Select(pair => UpTo(lmax, pair.Spectrum))];
+        PowerSpectrum[] all = [.. theory.Named.Select(pair => UpTo(lmax, pair.Spectrum))];
         var bb = new PowerSpectrum(
             [.. StandardCmb.TensorB(lmax).Select((power, l) => all[2][l] + polarization.TensorToScalarRatio * power)]);
         var draw = new CorrelatedDraw(new(all[0], all[1], bb, all[3], all[4], all[5]));

@@ -59,9 +59,9 @@ internal sealed class FieldObserver(
     /// <summary>The sum of all components in some channels, from their foregrounds' coefficients, which it takes over.</summary>
     public HealpixMap[][] Totals(int[] channels, HarmonicCoefficients[][] emission, CancellationToken cancellation)
     {
-        foreach ((HarmonicCoefficients own, HarmonicCoefficients sum) in emission.SelectMany(fields => cmb.Zip(fields)))
+        foreach ((HarmonicCoefficients alm, HarmonicCoefficients sum) in emission.SelectMany(fields => cmb.Zip(fields)))
         {
-            own.AddFilteredTo(Beam.None.ToWindow(Lmax), sum.Storage, Lmax);
+            alm.AddFilteredTo(Beam.None.ToWindow(Lmax), sum.Storage, Lmax);
         }
 
         InstrumentChannel[] bands = [.. channels.Select(channel => options.Instrument.Channels[channel])];
@@ -85,9 +85,9 @@ internal sealed class FieldObserver(
     private HealpixMap[][] Synthesize(HarmonicCoefficients[][] fields, double[][] windows, CancellationToken cancellation)
     {
         int lmax = Math.Max(ChannelBand.FirstMultipole, windows.Max(window => window.AsSpan().LastIndexOfAnyExcept(0.0)));
-        double[][] maps = [.. fields.SelectMany(own => own, (_, _) => HealpixMap.Allocate(options.Nside))];
+        double[][] maps = [.. fields.SelectMany(sets => sets, (_, _) => HealpixMap.Allocate(options.Nside))];
         Transforms.Engine(options.Nside, lmax, cancellation).Synthesize(
-            [.. fields.Zip(windows).SelectMany(own => own.First, (own, field) => field.Through(own.Second[..(lmax + 1)]))],
+            [.. fields.Zip(windows).SelectMany(channel => channel.First, (channel, field) => field.Through(channel.Second[..(lmax + 1)]))],
             [.. maps]);
         return [.. maps.Select(InMicrokelvin).Chunk(cmb.Length)];
     }
@@ -130,7 +130,7 @@ internal sealed class FieldObserver(
             GaussianNoise.AddTo(
                 maps[i][part].Storage, SeedOf(white, channels[i], part), deviation, surveys[channels[i]].NoiseFactors);
         }, cancellation);
-        foreach ((int channel, HealpixMap[] own) in channels.Zip(maps))
+        foreach ((int channel, HealpixMap[] parts) in channels.Zip(maps))
         {
             (InstrumentChannel band, double[]? factors) = (options.Instrument.Channels[channel], surveys[channel].NoiseFactors);
             double knee = (IsPolarized ? band.PolarizationKneeMultipole : null) ?? band.KneeMultipole;
@@ -142,7 +142,7 @@ internal sealed class FieldObserver(
                     [.. Enumerable.Range(0, Lmax + 1)
                         .Select(l => l < 2 ? 0 : power * Math.Pow(knee / l, slope) * Math.Pow(band.Transfer?[l] ?? 1, 2))]);
                 HarmonicCoefficients[] drawn = [.. cmb.Select((_, part) => excess.Draw(SeedOf(correlated, channel, part)))];
-                foreach ((HealpixMap noise, HealpixMap sum) in Transforms.Synthesize(drawn, options.Nside, cancellation).Zip(own))
+                foreach ((HealpixMap noise, HealpixMap sum) in Transforms.Synthesize(drawn, options.Nside, cancellation).Zip(parts))
                 {
                     ParallelLoop.Fill(sum.Storage, pixel => sum.Storage[pixel] + noise.Storage[pixel] * (factors?[pixel] ?? 1));
                 }

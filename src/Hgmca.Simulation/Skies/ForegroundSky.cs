@@ -48,12 +48,12 @@ internal sealed class ForegroundSky
         {
             Memory<double>[] sums = rows[..(pass.End.Value - pass.Start.Value)];
             ParallelLoop.For(sums.Length, map => sums[map].Span.Clear(), cancellation);
-            foreach ((int index, Memory<double>[] own) in sums.Chunk(parts).Index())
+            foreach ((int index, Memory<double>[] ofChannel) in sums.Chunk(parts).Index())
             {
                 foreach (IForeground foreground in chosen)
                 {
                     cancellation.ThrowIfCancellationRequested();
-                    Add(foreground, frequencies[pass.Start.Value / parts + index], nside, own);
+                    Add(foreground, frequencies[pass.Start.Value / parts + index], nside, ofChannel);
                 }
             }
 

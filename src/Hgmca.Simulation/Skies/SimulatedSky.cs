@@ -90,14 +90,14 @@ public sealed class SimulatedSky
                 Frequency = channel.Frequency,
                 Beam = Beam.Gaussian(channel.Fwhm),
                 Transfer = channel.Transfer,
-                NoiseMicrokelvinArcminutes = LevelOf(channel, one => one.NoiseMicrokelvinArcminutes),
+                NoiseMicrokelvinArcminutes = LevelOf(channel, band => band.NoiseMicrokelvinArcminutes),
                 PolarizationNoiseMicrokelvinArcminutes =
                     statesPolarization ? LevelOf(channel, band => band.PolarizationNoise) : null,
             });
             return new() { Channels = [.. channels], OutputBeam = Beam.Gaussian(OutputFwhm) };
 
             double? LevelOf(InstrumentChannel channel, Func<InstrumentChannel, double> level) =>
-                Instrument.Channels.All(one => level(one) >= Channel.MinNoise) ? level(channel) : null;
+                Instrument.Channels.All(band => level(band) >= Channel.MinNoise) ? level(channel) : null;
         }
     }
 
@@ -171,7 +171,7 @@ public sealed class SimulatedSky
 
     /// <summary>Every split as a sky to separate, with its stated frequencies, beams and filters; or none.</summary>
     public IReadOnlyList<MultiFrequencySky> ToAllSplits(CancellationToken cancellation = default) =>
-        SplitsAs(polarized: false, (maps, options) => new MultiFrequencySky(maps.Select(own => own[0]), options), cancellation);
+        SplitsAs(polarized: false, (maps, options) => new MultiFrequencySky(maps.Select(parts => parts[0]), options), cancellation);
 
     /// <summary>
     /// Writes sky_023GHz.fits and so on for the channels, half1_023GHz.fits and half2_023GHz.fits for any splits,

@@ -36,9 +36,9 @@ public sealed class GaussianNeedlets : IKernelFamily
             .. Fwhms.Append(default).Select(
                 fwhm => Array.ConvertAll(Beam.Gaussian(fwhm).ToWindow(lmax), b => b * b < NegligibleSquare ? 0 : b * b)),
         ];
-        return [.. squares.Zip(squares.Prepend(new double[lmax + 1]), (own, wider) => own.Zip(wider, Root).ToArray())];
+        return [.. squares.Zip(squares.Prepend(new double[lmax + 1]), (square, wider) => square.Zip(wider, Root).ToArray())];
 
-        static double Root(double own, double wider) => Math.Sqrt(Math.Max(0, own - wider));
+        static double Root(double square, double wider) => Math.Sqrt(Math.Max(0, square - wider));
     }
 
     /// <summary>The family and its beams.</summary>

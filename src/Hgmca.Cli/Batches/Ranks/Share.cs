@@ -34,8 +34,8 @@ internal sealed record Share(int Rank, int Size)
         {
             // An array may start at any number, and consecutive numbers leave every remainder once.
             bool wraps = place.Size is null && place == array;
-            Share own = Checked(wraps ? place.Rank % missing : place.Rank, place.Size ?? missing, place.Source);
-            share = Checked((long)share.Rank * own.Size + own.Rank, (long)share.Size * own.Size, "The job array");
+            Share ofRank = Checked(wraps ? place.Rank % missing : place.Rank, place.Size ?? missing, place.Source);
+            share = Checked((long)share.Rank * ofRank.Size + ofRank.Rank, (long)share.Size * ofRank.Size, "The job array");
         }
 
         return share;

@@ -35,10 +35,10 @@ public sealed class MethodAgreement
         HealpixMap first = maps[0][0];
         MemoryBudget.Require(
             (4 * maps.Length * maps[0].Length + 6) * MemoryBudget.MapBytes(first.Nside), "This comparison", "Downgrade the maps");
-        double[]? given = options.Mask is null ? null : SkyMask.OnGrid(options.Mask, first.Frame, first.Grid).Storage;
+        double[]? userMask = options.Mask is null ? null : SkyMask.OnGrid(options.Mask, first.Frame, first.Grid).Storage;
         PixelSet missing = maps.SelectMany(parts => parts).Select(PixelSet.MissingFrom).Aggregate((a, b) => a.Union(b));
         HealpixMap[][] smooth =
-            [.. maps.Select(parts => Smooth([.. parts.Zip(maps[0], (own, other) => missing.CutFrom(own.Subtract(other)))]))];
+            [.. maps.Select(parts => Smooth([.. parts.Zip(maps[0], (part, other) => missing.CutFrom(part.Subtract(other)))]))];
 
         // The methods' zero levels and dipoles differ. They are fitted again once the worst of the sky is known.
         (Spread, Threshold, Mask) = Masked(Masked(kept: null).Mask);
@@ -75,14 +75,14 @@ public sealed class MethodAgreement
                 spread.Grid, unit: null, spread.Frame, pixel => spread.Storage[pixel] <= threshold && IsGiven(pixel) ? 1 : 0));
         }
 
-        bool IsGiven(int pixel) => given is null || given[pixel] > 0.5;
+        bool IsGiven(int pixel) => userMask is null || userMask[pixel] > 0.5;
 
         MapDifference Difference(int i, int j)
         {
             HealpixMap[] parts = Parts();
             return new(Names[i], Names[j], Parts, new(Rms(parts), Rms(parts.Select(part => part.Mask(Mask)))), spectraOf(parts));
 
-            HealpixMap[] Parts() => Levelled([.. maps[i].Zip(maps[j], (one, other) => one.Subtract(other))], Mask);
+            HealpixMap[] Parts() => Levelled([.. maps[i].Zip(maps[j], (part, other) => part.Subtract(other))], Mask);
         }
 
         static double Rms(IEnumerable<HealpixMap> parts) => parts.Select(part => part.RootMeanSquare()).RootMeanSquare();
@@ -110,7 +110,7 @@ public sealed class MethodAgreement
     public ResultTable Table => new(
         $"Differences of {(_isPolarized ? "Q and U" : "temperature")}{(Spread.Unit is { } unit ? $" in {unit}" : "")}. {this}",
         ["first", "second", "rms", "masked"],
-        [.. Differences.Select(one => new object?[] { one.First, one.Second, one.Rms.WholeSky, one.Rms.Masked })]);
+        [.. Differences.Select(difference => new object?[] { difference.First, difference.Second, difference.Rms.WholeSky, difference.Rms.Masked })]);
 
     /// <summary>Compares maps of the temperature.</summary>
     /// <param name="maps">From 2 to 16 named maps of one sky, with one nside, frame, unit and beam.</param>
@@ -122,14 +122,14 @@ public sealed class MethodAgreement
     public static MethodAgreement Of(
         IEnumerable<(string Name, HealpixMap Map)> maps, AgreementOptions? options = null,
         CancellationToken cancellation = default) =>
-        new([.. Guard.NotNull(maps).Select(one => (one.Name, new[] { Guard.NotNull(one.Map) }))], options ?? new(), cancellation);
+        new([.. Guard.NotNull(maps).Select(method => (method.Name, new[] { Guard.NotNull(method.Map) }))], options ?? new(), cancellation);
 
     /// <summary>Compares Q and U. As for Planck, the temperature has a mask of its own.</summary>
     /// <inheritdoc cref="Of"/>
     public static MethodAgreement OfPolarized(
         IEnumerable<(string Name, StokesMap Map)> maps, AgreementOptions? options = null,
         CancellationToken cancellation = default) =>
-        new([.. Guard.NotNull(maps).Select(one => (one.Name, Guard.NotNull(one.Map).WithoutI.Columns))], options ?? new(),
+        new([.. Guard.NotNull(maps).Select(method => (method.Name, Guard.NotNull(method.Map).WithoutI.Columns))], options ?? new(),
             cancellation);
 
     /// <summary>How much sky is kept, and at what threshold.</summary>
@@ -200,6 +200,6 @@ public sealed class MethodAgreement
 
         var spin = new PolarizedMasterEstimator(tapered, bins, cancellation);
         return parts =>
-            spin.Estimate(StokesMap.Of(parts), cancellation).Named.Where(one => one.Name is "EE" or "BB").ToDictionary();
+            spin.Estimate(StokesMap.Of(parts), cancellation).Named.Where(spectrum => spectrum.Name is "EE" or "BB").ToDictionary();
     }
 }

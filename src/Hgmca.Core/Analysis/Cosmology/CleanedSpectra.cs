@@ -26,14 +26,14 @@ public static class CleanedSpectra
     /// <exception cref="InvalidInputException">The result ends before the given multipole.</exception>
     public static MasterOptions OptionsFor(SeparationModel model, Beam? beam = null, int? lmax = null)
     {
-        (Beam own, int last) = (beam ?? Guard.NotNull(model).OutputBeam ?? Beam.None, model.Bands[^1].Lmax);
+        (Beam mapBeam, int last) = (beam ?? Guard.NotNull(model).OutputBeam ?? Beam.None, model.Bands[^1].Lmax);
         return new()
         {
-            Beam = own,
+            Beam = mapBeam,
             Transfer = model.Transfer,
             PixelWindow = model.SkyOptions.PixelWindow,
             Lmax = lmax > last ? throw new InvalidInputException($"The result ends at ell = {last}. Choose an lmax up to that.")
-                : lmax ?? Enumerable.Range(2, Math.Min(2 * model.Nside, last) - 1).TakeWhile(l => own[l] >= LeastBeam)
+                : lmax ?? Enumerable.Range(2, Math.Min(2 * model.Nside, last) - 1).TakeWhile(l => mapBeam[l] >= LeastBeam)
                     .LastOrDefault(2),
         };
     }

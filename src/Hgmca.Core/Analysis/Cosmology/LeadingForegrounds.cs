@@ -37,7 +37,7 @@ internal sealed class LeadingForegrounds
     {
         PowerSpectrum[] spectra = [.. mean.Select((alm, channel) => noise.Model.AtOutputBeam(channel, alm.Lmax))];
         double width = Math.Max(LeastWidth, 2 * lmin);
-        double[] window = [.. Enumerable.Range(0, Math.Min((int)(3 * width), spectra.Min(own => own.Lmax)) + 1)
+        double[] window = [.. Enumerable.Range(0, Math.Min((int)(3 * width), spectra.Min(spectrum => spectrum.Lmax)) + 1)
             .Select(l => l < lmin ? 0 : Math.Sqrt(l) * Math.Exp(-l * l / (2 * width * width)))];
         _window = window;
         weights = weights.OnGrid(new(Math.Min(weights.Nside, PatchLayout.PowerOfTwo(window.Length))));
@@ -53,13 +53,13 @@ internal sealed class LeadingForegrounds
         Matrix<double> seds = CreateMatrix.DenseOfColumnVectors(
             (shared * parts.Vectors).EnumerateColumns().Take(Count).Prepend(cmb)
                 .Select(sed => sed.Normalize(2).PointwiseMultiply(rms)));
-        _projections = ParallelLoop.Select(spectra.Max(own => own.Lmax) + 1, l => Projection(seds, Precisions(l)), cancellation);
+        _projections = ParallelLoop.Select(spectra.Max(spectrum => spectrum.Lmax) + 1, l => Projection(seds, Precisions(l)), cancellation);
         _quietest = cmb.PointwisePower(2);
 
-        double Modes(PowerSpectrum own) => Math.Pow(Sum(own, 1), 2) / Sum(own, 2);
+        double Modes(PowerSpectrum spectrum) => Math.Pow(Sum(spectrum, 1), 2) / Sum(spectrum, 2);
 
-        double Sum(PowerSpectrum own, int power) =>
-            window.Select((gain, l) => (2 * l + 1) * Math.Pow(gain * gain * own[l], power)).Sum();
+        double Sum(PowerSpectrum spectrum, int power) =>
+            window.Select((gain, l) => (2 * l + 1) * Math.Pow(gain * gain * spectrum[l], power)).Sum();
 
         // Zero where a channel has ended, or has not begun.
         Vector<double> Precisions(int l) =>
@@ -89,7 +89,7 @@ internal sealed class LeadingForegrounds
                 cancellation: cancellation).Storage;
         double bright = BrightMedians * power.Where((_, pixel) => mask.Storage[pixel] > 0).Median();
         return bright > 0
-            ? mask.WithStorage([.. mask.Storage.Zip(power, (weight, own) => weight / double.Hypot(1, Math.Max(0, own) / bright))])
+            ? mask.WithStorage([.. mask.Storage.Zip(power, (weight, local) => weight / double.Hypot(1, Math.Max(0, local) / bright))])
                 .WithOrigin(mask.Origin)
             : mask;
     }

@@ -61,7 +61,7 @@ internal static class MomentBasis
         ForegroundLaw curved = plain with
         {
             TypicalKelvin = 1e-6,
-            Shape = (at, pivot, given) => plain.Shape(at, pivot, given) * Math.Exp(given[^1] * Math.Pow(Math.Log(at / pivot), 2)),
+            Shape = (at, pivot, indices) => plain.Shape(at, pivot, indices) * Math.Exp(indices[^1] * Math.Pow(Math.Log(at / pivot), 2)),
         };
         return CreateVector.DenseOfEnumerable(
             sky.Channels.Select(channel => curved.Response(channel.Frequency!, channel.Bandpass, parameters)));

@@ -60,13 +60,13 @@ internal sealed class TensorWeights
     private static PixelSet CutSky(ObservedMaps mean, HealpixMap? mask)
     {
         var grid = new HealpixGrid(mean.Description.Nside);
-        double[]? given = mask is null
+        double[]? userMask = mask is null
             ? null
             : SkyMask.OnGrid(SkyMask.CheckedWeights(mask, mean.Frame), mean.Frame, grid).Storage;
-        double least = MinKept * given?.Max() ?? 0;
+        double least = MinKept * userMask?.Max() ?? 0;
         PixelSet cut = mean.Channels.Select(parts => PixelSet.MissingFrom(parts[0]).On(grid))
             .Aggregate((first, second) => first.Union(second));
-        cut = given is null ? cut : cut.Union(cut.Complement().Where(pixel => !(given[pixel] > least)));
+        cut = userMask is null ? cut : cut.Union(cut.Complement().Where(pixel => !(userMask[pixel] > least)));
         return cut.IsWholeSky
             ? throw new InvalidInputException(
                 $"{mask?.Origin ?? "the maps"}: no sky is left that all channels observed. Check the frames, or "

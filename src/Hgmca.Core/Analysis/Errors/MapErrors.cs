@@ -41,7 +41,7 @@ public sealed class MapErrors
     /// A new array of the total errors, with the columns of the result: T; or I, Q and U as far as it has them.
     /// </summary>
     public HealpixMap[] Columns =>
-        [.. new[] { Temperature, Polarization, Polarization }.OfType<ErrorBudget>().Select(one => one.Total)];
+        [.. new[] { Temperature, Polarization, Polarization }.OfType<ErrorBudget>().Select(budget => budget.Total)];
 
     /// <summary>Estimates the errors of a temperature map. It takes about twice as long as a fit.</summary>
     /// <param name="model">A model of the CMB, by any method.</param>
@@ -60,7 +60,7 @@ public sealed class MapErrors
 
     /// <summary>A RING map with 1 where every error is at most twice its median, and 0 elsewhere.</summary>
     public HealpixMap SuggestMask() =>
-        SkyCuts.Union([.. new[] { Temperature, Polarization }.OfType<ErrorBudget>().Select(one => one.SuggestMask())]);
+        SkyCuts.Union([.. new[] { Temperature, Polarization }.OfType<ErrorBudget>().Select(budget => budget.SuggestMask())]);
 
     /// <summary>Each budget in a line.</summary>
     public override string ToString() =>
@@ -111,23 +111,23 @@ public sealed class MapErrors
     // The template holds the chance error of the ILC that guides it, which is counted apart. Where it stands out from the quiet
     // sky, more lies hidden under the CMB than is seen.
     private static double[] WithHiddenPart(double[] seen, double[] chance, double quiet) =>
-        [.. seen.Zip(chance, (own, counted) => Math.Max(0, own - counted) + HiddenOverSeen * Math.Max(0, own - quiet))];
+        [.. seen.Zip(chance, (visible, counted) => Math.Max(0, visible - counted) + HiddenOverSeen * Math.Max(0, visible - quiet))];
 
     // The weights null the poorly measured combinations of gains with the foregrounds. What stays is the best measured channel's
     // error, and that of the overall scale, which is a mean of channels whose gains scatter.
     private static double CalibrationVariance(SeparationModel model, MultiFrequencySky sky, CancellationToken cancellation)
     {
         if (model.Calibration is not { IsApplied: true } calibration
-            || calibration.Responses.Where(one => one.IsMeasured).ToArray() is not [_, _, ..] measured)
+            || calibration.Responses.Where(response => response.IsMeasured).ToArray() is not [_, _, ..] measured)
         {
             return 0;
         }
 
-        double scatter = measured.Any(one => one.GainError == 0)
+        double scatter = measured.Any(response => response.GainError == 0)
             ? 0
-            : RobustScale.DeviationPerMad * measured.Select(one => Math.Abs(one.Gain - 1)).Median();
-        double relative = scatter * scatter / measured.Length + measured.Where(one => one.GainError > 0)
-            .Select(one => one.GainError * one.GainError).DefaultIfEmpty().Min();
+            : RobustScale.DeviationPerMad * measured.Select(response => Math.Abs(response.Gain - 1)).Median();
+        double relative = scatter * scatter / measured.Length + measured.Where(response => response.GainError > 0)
+            .Select(response => response.GainError * response.GainError).DefaultIfEmpty().Min();
         var spectrum = PowerSpectrum.Of(BandCut.Of(model).ApplyToHarmonics(sky, cancellation));
         return relative * Enumerable.Range(0, spectrum.Lmax + 1).Skip(ChannelBand.FirstMultipole)
             .Sum(l => (2 * l + 1) * spectrum[l]) / (4 * Math.PI * sky.Observed.SkyFraction);

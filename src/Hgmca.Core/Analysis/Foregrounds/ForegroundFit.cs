@@ -17,8 +17,8 @@ internal sealed class ForegroundFit
         FitsCard?[] cards = [new("FREQ", frequency.Gigahertz, "[GHz]"), SkyFiles.BeamCard(fields[0].Beam, "this map")];
         ByField = [.. fields.Select(field => foregrounds.Laws
             .Zip(
-                WienerAmplitudes.Of(field, tree, frequency, cancellation), (law, own) =>
-                    new Product(law.Name) { Field = own, Cards = cards })
+                WienerAmplitudes.Of(field, tree, frequency, cancellation), (law, amplitude) =>
+                    new Product(law.Name) { Field = amplitude, Cards = cards })
             .Concat(field == fields[0] ? Parameters(sky, foregrounds, tree) : []).ToArray())];
 
         string where = sky.Field == SkyField.T ? "" : "in polarisation, ";

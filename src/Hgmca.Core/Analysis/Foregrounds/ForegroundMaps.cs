@@ -88,7 +88,7 @@ public sealed class ForegroundMaps
     public static IReadOnlyList<string> FileNames { get; } =
     [
         .. (from law in SkyComponent.BuiltIn
-            from name in law.Parameters.SelectMany(own => new[] { own.NameIn(law.Name), $"{own.NameIn(law.Name)}_pol" })
+            from name in law.Parameters.SelectMany(parameter => new[] { parameter.NameIn(law.Name), $"{parameter.NameIn(law.Name)}_pol" })
                 .Prepend(law.Name)
             select $"{name}.fits").Distinct(),
     ];

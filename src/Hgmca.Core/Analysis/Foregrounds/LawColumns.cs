@@ -50,7 +50,7 @@ internal sealed class LawColumns
         return
         [
             .. _foregrounds.Laws[law].Parameters.Select(
-                (own, i) => own.Mean + own.Spread * (Departures[first + i] + (first + i == moved ? Difference : 0))),
+                (parameter, i) => parameter.Mean + parameter.Spread * (Departures[first + i] + (first + i == moved ? Difference : 0))),
         ];
     }
 }

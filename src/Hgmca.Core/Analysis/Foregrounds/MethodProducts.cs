@@ -104,7 +104,7 @@ public sealed partial class MethodProducts
             return [];
         }
 
-        known.NamedTables().ToList().ForEach(one => _tables[$"{one.Name}.txt"] = one.Table);
+        known.NamedTables().ToList().ForEach(named => _tables[$"{named.Name}.txt"] = named.Table);
 
         return [.. known.Products(known.Conform(sky), ForegroundMaps.Checked(frequency), cancellation)];
     }

@@ -34,7 +34,7 @@ internal sealed class ParameterTree
             }
 
             Misfits = pass == TrialFits || misfits is [] ? Misfits : Misfits.MapIndexed(
-                (channel, _) => Math.Max(ModelError, misfits.Select(own => own[channel]).Order().ElementAt(misfits.Length / 2)));
+                (channel, _) => Math.Max(ModelError, misfits.Select(misfit => misfit[channel]).Order().ElementAt(misfits.Length / 2)));
         }
     }
 
@@ -46,8 +46,8 @@ internal sealed class ParameterTree
     /// <summary>The columns of a patch, or of its deepest ancestor.</summary>
     public LawColumns At(int level, int patch)
     {
-        LawColumns[] own = _levels[Math.Min(level, Depth)];
-        return own[patch * own.Length / PatchTree.PatchCount(level)];
+        LawColumns[] patches = _levels[Math.Min(level, Depth)];
+        return patches[patch * patches.Length / PatchTree.PatchCount(level)];
     }
 
     /// <summary>The covariance of all but the foregrounds: noise, the laws' errors, and what is left of the CMB.</summary>
@@ -81,30 +81,30 @@ internal sealed class ParameterTree
     // Gauss-Newton on tr(N⁻¹·P⊥·R), with the amplitudes projected out (Kaufman 1975).
     private (LawColumns, Vector<double>) Fit(LawColumns parent, Matrix<double> moments, double modes, double step)
     {
-        (Vector<double> noise, Matrix<double> precision, LawColumns own) =
+        (Vector<double> noise, Matrix<double> precision, LawColumns columns) =
             (_noise, PositiveDefinite.Inverse(Errors(moments, _noise)), parent);
         for (int iteration = 0; ; iteration++)
         {
-            Matrix<double> weighted = precision * own.Mixing;
+            Matrix<double> weighted = precision * columns.Mixing;
             Matrix<double> unmixing =
-                PositiveDefinite.Inverse(weighted.TransposeThisAndMultiply(own.Mixing)).TransposeAndMultiply(weighted);
-            Matrix<double> rest = CreateMatrix.DenseIdentity<double>(noise.Count) - own.Mixing * unmixing;
-            if (iteration == NewtonSteps || own.LawOf.Length == 0)
+                PositiveDefinite.Inverse(weighted.TransposeThisAndMultiply(columns.Mixing)).TransposeAndMultiply(weighted);
+            Matrix<double> rest = CreateMatrix.DenseIdentity<double>(noise.Count) - columns.Mixing * unmixing;
+            if (iteration == NewtonSteps || columns.LawOf.Length == 0)
             {
                 Vector<double> left =
                     (rest * (moments - CreateMatrix.DenseOfDiagonalVector(noise))).TransposeAndMultiply(rest).Diagonal();
-                return (own, left.PointwiseDivide(moments.Diagonal() + noise).PointwiseMaximum(0).PointwiseSqrt());
+                return (columns, left.PointwiseDivide(moments.Diagonal() + noise).PointwiseMaximum(0).PointwiseSqrt());
             }
 
-            Matrix<double> slopes = CreateMatrix.DenseOfColumnVectors(own.Slopes), outside = precision * rest * slopes;
+            Matrix<double> slopes = CreateMatrix.DenseOfColumnVectors(columns.Slopes), outside = precision * rest * slopes;
             Matrix<double> withData = unmixing * moments, amplitudes = withData.TransposeAndMultiply(unmixing);
             Matrix<double> pull = withData * outside;
-            int[] law = own.LawOf;
+            int[] law = columns.LawOf;
             Matrix<double> curvature = slopes.TransposeThisAndMultiply(outside).MapIndexed(
                 (a, b, entry) => modes * entry * amplitudes[law[a], law[b]] + (a == b ? 1 / (step * step) : 0), Zeros.Include);
             Vector<double> gradient = CreateVector.Dense(law.Length, a => modes * pull[law[a], a])
-                - (own.Departures - parent.Departures) / (step * step);
-            own = own.Moved((PositiveDefinite.Inverse(curvature) * gradient).Map(move => Math.Clamp(move, -1, 1)));
+                - (columns.Departures - parent.Departures) / (step * step);
+            columns = columns.Moved((PositiveDefinite.Inverse(curvature) * gradient).Map(move => Math.Clamp(move, -1, 1)));
         }
     }
 }

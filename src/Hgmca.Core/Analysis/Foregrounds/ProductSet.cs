@@ -66,18 +66,18 @@ internal sealed class ProductSet
         {
             IEnumerable<FitsCard> cards = [new("COMPNENT", name, ""), .. _cards[name].OfType<FitsCard>(),
                 .. notes.ToCards(), .. options.Cards];
-            FitsWriteOptions own = options with { Cards = [.. cards.DistinctBy(card => card.Keyword)] };
+            FitsWriteOptions withCards = options with { Cards = [.. cards.DistinctBy(card => card.Keyword)] };
             if (Polarization.TryGetValue(name, out StokesMap? stokes))
             {
-                new StokesMap(Temperature.GetValueOrDefault(name), stokes.Q, stokes.U).WriteFits(path, own, cancellation);
+                new StokesMap(Temperature.GetValueOrDefault(name), stokes.Q, stokes.U).WriteFits(path, withCards, cancellation);
             }
             else if (Parameters.TryGetValue(name, out HealpixMap? parameter))
             {
-                parameter.WriteFits(path, own with { ColumnName = "PARAMETER" }, cancellation);
+                parameter.WriteFits(path, withCards with { ColumnName = "PARAMETER" }, cancellation);
             }
             else
             {
-                Temperature[name].WriteFits(path, own, cancellation);
+                Temperature[name].WriteFits(path, withCards, cancellation);
             }
         }
     }

@@ -19,10 +19,10 @@ internal static class WienerAmplitudes
             ? Weights(parameters, whole, levels.OuterProduct(levels), field.Noise[0] / (4 * Math.PI), frequency) * levels
             : null;
         HarmonicCoefficients[] sums = [.. Enumerable.Range(0, whole.Mixing.ColumnCount).Select(Level)];
-        foreach ((PatchedScale scale, Matrix<double>[] own) in field.Scales.Scales.Zip(weights))
+        foreach ((PatchedScale scale, Matrix<double>[] patches) in field.Scales.Scales.Zip(weights))
         {
             BandWeights.AddEach(
-                sums, law => WeightField.Blend([.. own.Select(rows => rows.Row(law))]), scale, field.Channels, firstL: 0,
+                sums, law => WeightField.Blend([.. patches.Select(rows => rows.Row(law))]), scale, field.Channels, firstL: 0,
                 cancellation);
         }
 

@@ -183,8 +183,8 @@ public sealed class ChannelNoise
             .Where(i => noise.Power(i, 0) / levels.Power(i, 0) is not (> 1 / MaxLevelFactor and < MaxLevelFactor))];
     }
 
-    private T[] ForEachChannel<T>(IEnumerable<T> given, string things) =>
-        Guard.NotNull(given).ToArray() is var all && all.Length == _model.Sky.Maps.Count
+    private T[] ForEachChannel<T>(IEnumerable<T> values, string things) =>
+        Guard.NotNull(values).ToArray() is var all && all.Length == _model.Sky.Maps.Count
         ? all
         : throw new InvalidInputException(
             $"There are {all.Length} {things} for {_model.Sky.Maps.Count} channels. Give one for each.");

@@ -34,9 +34,9 @@ public sealed class SplitSpectra
     {
         ArgumentNullException.ThrowIfNull(model);
         ArgumentNullException.ThrowIfNull(estimator);
-        (HealpixMap one, HealpixMap other) = (model.Apply(first, cancellation), model.Apply(second, cancellation));
+        (HealpixMap firstMap, HealpixMap other) = (model.Apply(first, cancellation), model.Apply(second, cancellation));
         return new(
-            estimator.Cross(one, other, cancellation), estimator.Estimate(one.Subtract(other).Scale(0.5), cancellation),
+            estimator.Cross(firstMap, other, cancellation), estimator.Estimate(firstMap.Subtract(other).Scale(0.5), cancellation),
             SharedNoise.Find([first.Observed, second.Observed]));
     }
 }

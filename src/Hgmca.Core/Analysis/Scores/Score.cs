@@ -8,7 +8,7 @@ public readonly record struct RmsError(double WholeSky, double? Masked)
     /// <summary>The error of two maps taken as one.</summary>
     public static RmsError Joint(RmsError first, RmsError second) => new(
         double.Hypot(first.WholeSky, second.WholeSky) / Math.Sqrt(2),
-        first.Masked is double one && second.Masked is double other ? double.Hypot(one, other) / Math.Sqrt(2) : null);
+        first.Masked is double masked && second.Masked is double other ? double.Hypot(masked, other) / Math.Sqrt(2) : null);
 }
 
 /// <summary>A figure for a bin of multipoles.</summary>

@@ -47,7 +47,7 @@ public static class ChannelTable
         SkyDescription description = sky.Description;
         (string Name, ChannelCalibration? Calibration)[] gains =
             [.. fits.Where(fit => fit.Model is not null).Select(fit => (fit.Name, (fit.Model as SeparationModel)?.Calibration))];
-        string[] outcomes = [.. gains.Select(one => one.Calibration?.ToString() ?? "the responses were not measured")];
+        string[] outcomes = [.. gains.Select(field => field.Calibration?.ToString() ?? "the responses were not measured")];
         return new(
             outcomes.Distinct().ToArray() switch
             {
@@ -55,12 +55,12 @@ public static class ChannelTable
                 [string only] => $"Channels: {only}",
                 _ => $"Channels: for T, {outcomes[0]}; for Q and U, {outcomes[1]}",
             },
-            ["", "file", "GHz", "nside", "unit", "beam", "lmax", "coverage", .. gains.Select(one => one.Name)],
+            ["", "file", "GHz", "nside", "unit", "beam", "lmax", "coverage", .. gains.Select(field => field.Name)],
             [.. description.Maps.Zip(description.Channels).Select((pair, i) => (object?[])
             [
                 i + 1, pair.First.Name, pair.Second.Frequency?.Gigahertz, pair.First.Nside, pair.Second.Unit ?? pair.First.Unit,
                 pair.Second.Beam?.Width, description.Resolution.ChannelLmax[i], CoverageOf(sky.Channels[i][0]),
-                .. gains.Select(one => one.Calibration?.Responses[i].ToString()),
+                .. gains.Select(field => field.Calibration?.Responses[i].ToString()),
             ])]);
     }
 

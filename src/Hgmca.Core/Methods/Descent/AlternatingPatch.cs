@@ -52,7 +52,7 @@ internal sealed class AlternatingPatch(SampleBlocks samples, BlockRange range, M
     {
         Span<double> weights = stackalloc double[RowCount];
         FindRowWeights(source, weights);
-        int own = Array.IndexOf(_sourceOfRow, source), known = unmixing is null ? _sourceOfRow.Length : own;
+        int sourceRow = Array.IndexOf(_sourceOfRow, source), known = unmixing is null ? _sourceOfRow.Length : sourceRow;
         foreach (int later in _sourceOfRow.AsSpan(known))
         {
             SpanMath.AddScaled(unmixing.AsSpan(later * _channels, _channels), weights[_channels + later], weights);
@@ -64,6 +64,6 @@ internal sealed class AlternatingPatch(SampleBlocks samples, BlockRange range, M
             byRow[row] = (float)weights[row < _channels ? row : _channels + _sourceOfRow[row - _channels]];
         }
 
-        return new(_channels + own, byRow);
+        return new(_channels + sourceRow, byRow);
     }
 }

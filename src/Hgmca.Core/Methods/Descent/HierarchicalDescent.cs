@@ -45,9 +45,9 @@ internal sealed class HierarchicalDescent : IDescent
     public void Resume(int sweeps, Matrix<double>[] mixing)
     {
         Sweeps = sweeps;
-        foreach ((Matrix<double> saved, Matrix<double> own) in mixing.Zip(Mixing))
+        foreach ((Matrix<double> saved, Matrix<double> current) in mixing.Zip(Mixing))
         {
-            saved.CopyTo(own);
+            saved.CopyTo(current);
         }
     }
 
@@ -119,12 +119,12 @@ internal sealed class HierarchicalDescent : IDescent
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private double PriorLoss(int node)
     {
-        double[] own = _columns[node], parent = _columns[PatchTree.ParentOf(node)];
+        double[] columns = _columns[node], parent = _columns[PatchTree.ParentOf(node)];
         double loss = 0;
-        for (int i = 0; i < own.Length; i++)
+        for (int i = 0; i < columns.Length; i++)
         {
             ColumnRule rule = _settings.Columns[i / _channels];
-            (double fromTarget, double fromParent) = (own[i] - (rule.Target?[i % _channels] ?? own[i]), own[i] - parent[i]);
+            (double fromTarget, double fromParent) = (columns[i] - (rule.Target?[i % _channels] ?? columns[i]), columns[i] - parent[i]);
             loss += (rule.IsHeld ? 0 : rule.Strength) * fromTarget * fromTarget
                 + (rule.Known is null ? _settings.Hierarchy : 0) * fromParent * fromParent;
         }

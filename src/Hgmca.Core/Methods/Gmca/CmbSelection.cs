@@ -24,7 +24,7 @@ internal sealed class CmbSelection(SparseOptions options, ColumnRule[] columns, 
         Func<Vector<double>, Vector<double>>?[] laws = [.. columns.Select(rule => rule.Named?.Nearest(rule.Target!))];
         mixing = Refits ? [.. CmbFirst(mixing).Zip(weights, Shares.Assemble)] : mixing;
         return laws.All(law => law is null) ? mixing : Array.ConvertAll(mixing, matrix =>
-            CreateMatrix.DenseOfColumnVectors(matrix.EnumerateColumns().Select((own, i) => laws[i]?.Invoke(own) ?? own)));
+            CreateMatrix.DenseOfColumnVectors(matrix.EnumerateColumns().Select((column, i) => laws[i]?.Invoke(column) ?? column)));
     }
 
     /// <summary><see cref="Finish"/> for one matrix that is tied to no other.</summary>

@@ -25,7 +25,7 @@ public static class LgmcaSolver
         return MixingBand.From(
             problem,
             history,
-            mixing => ([.. mixing.Zip(whitened, (matrix, own) => problem.Cmb.FinishAlone(matrix, own, cancellation))], null),
+            mixing => ([.. mixing.Zip(whitened, (matrix, covariance) => problem.Cmb.FinishAlone(matrix, covariance, cancellation))], null),
             mixing => Choose(layout, mixing, plain, problem.Balance));
     }
 
@@ -63,7 +63,7 @@ public static class LgmcaSolver
                let row = new ColumnSpace(matrix).PseudoInverse().Row(0).PointwiseMultiply(balance)
                select (row / row.Sum()).ToArray(),
         ];
-        return [.. layout.Scales.Zip(moments, (scale, own) => PatchTree.NodesAt(scale.Level).Select((node, patch) =>
-            PatchTree.PathTo(node).MinBy(above => own.MomentOf(patch, weights[above]))).ToArray())];
+        return [.. layout.Scales.Zip(moments, (scale, patches) => PatchTree.NodesAt(scale.Level).Select((node, patch) =>
+            PatchTree.PathTo(node).MinBy(above => patches.MomentOf(patch, weights[above]))).ToArray())];
     }
 }

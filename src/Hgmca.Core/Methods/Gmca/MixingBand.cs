@@ -65,7 +65,7 @@ internal sealed record MixingBand(
         double[][] byNode = [.. Final.Mixing.Select(matrix => (gain * SourceWeights(matrix, source)).ToArray())];
         return new(
             Layout,
-            [.. Layout.Scales.Zip(Final.Nodes, (scale, own) => new PatchWeights(scale.Level, [.. own.Select(n => byNode[n])]))]);
+            [.. Layout.Scales.Zip(Final.Nodes, (scale, nodes) => new PatchWeights(scale.Level, [.. nodes.Select(n => byNode[n])]))]);
     }
 
     /// <summary>‖X − A·A⁺·X‖² of the balanced channels.</summary>

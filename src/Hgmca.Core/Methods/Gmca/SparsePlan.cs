@@ -57,11 +57,11 @@ internal sealed record SparsePlan(PatchLayout Layout, ColumnRule[] Columns, bool
 
         ColumnRule[] ColumnsIn(ChannelBand band)
         {
-            ColumnRule[] own =
+            ColumnRule[] inBand =
                 [.. columns.Take(band.Channels.Count).Select(rule => rule.Reshape(target => band.Select([.. target])))];
             return isAdaptive && options is { ForegroundPriors: [], RandomStart: false }
-                ? [.. ColumnRule.Of(new(band.Select(sky.Channels), field)).Prepend(own[0]).Concat(own[1..]).Take(own.Length)]
-                : own;
+                ? [.. ColumnRule.Of(new(band.Select(sky.Channels), field)).Prepend(inBand[0]).Concat(inBand[1..]).Take(inBand.Length)]
+                : inBand;
         }
 
         // Where the matrices give the CMB map, the paper's order of updates is kept.

@@ -41,14 +41,14 @@ internal sealed class ForegroundFilter((BandWeights Ilc, ForegroundSpace[][] Spa
     public HarmonicCoefficients[] Apply(IReadOnlyList<HarmonicCoefficients> channels, CancellationToken cancellation)
     {
         HarmonicCoefficients[] sums =
-            [.. channels.Select(own => new HarmonicCoefficients(new Complex[own.Storage.Length], own.Lmax, own.Unit, own.Frame))];
+            [.. channels.Select(alm => new HarmonicCoefficients(new Complex[alm.Storage.Length], alm.Lmax, alm.Unit, alm.Frame))];
         foreach ((PatchLayout layout, ForegroundSpace[][] spaces) in Ilc.Select(band => band.Layout).Zip(Spaces))
         {
             foreach ((PatchedScale scale, ForegroundSpace[] patches) in layout.Scales.Zip(spaces))
             {
                 BandWeights.AddEach(
                     layout.Band.Select(sums),
-                    channel => WeightField.Blend([.. patches.Select(own => own.WeightsFor(channel, layout.Band.Channels.Count))]),
+                    channel => WeightField.Blend([.. patches.Select(space => space.WeightsFor(channel, layout.Band.Channels.Count))]),
                     scale, layout.Band.Select(channels), ChannelBand.FirstMultipole, cancellation);
             }
         }
@@ -61,7 +61,7 @@ internal sealed class ForegroundFilter((BandWeights Ilc, ForegroundSpace[][] Spa
         (BandData band, PatchedScale scale, NoiseModel noise) = (cells.Band, cells.Scale, cells.Band.Noise.Model);
         Func<int, double> filter = band.FilterOf(scale);
         int level = Enumerable.Range(0, Math.Min(scale.Level, DeepestLevel) + 1)
-            .Last(own => own == 0 || PatchTree.PatchCount(own) * ModesPerChannel * band.Channels.Count <= scale.Modes);
+            .Last(trial => trial == 0 || PatchTree.PatchCount(trial) * ModesPerChannel * band.Channels.Count <= scale.Modes);
         (MomentTable moments, double[] coverage) =
             (cells.Moments.Pool(level), band.Mask.Coverage(scale with { Level = level }));
         Vector<double> mean = noise.Through(band.Band, scale.Wavelet.Lmax, filter);

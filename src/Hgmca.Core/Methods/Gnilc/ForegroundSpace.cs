@@ -27,7 +27,7 @@ internal sealed record ForegroundSpace(double[][] Columns, double[][] Unmixing)
 
         // An ILC takes out (λ − 1)/λ of what a foreground puts in the mean.
         double[] shares = [.. axes.Zip(powers, (axis, power) => -(axis * ilc.PointwiseMultiply(sizes)) * power / (power - 1))];
-        Vector<double> rest = axes.Zip(shares).Aggregate(differences.Mean, (sum, one) => sum - one.Second * one.First);
+        Vector<double> rest = axes.Zip(shares).Aggregate(differences.Mean, (sum, term) => sum - term.Second * term.First);
         double variance = rest * rest + cmb;
         return new(
             [.. axes.Zip(shares, (axis, share) => (axis.PointwiseMultiply(sizes) + share).ToArray())],

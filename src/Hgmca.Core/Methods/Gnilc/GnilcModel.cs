@@ -29,7 +29,7 @@ public sealed class GnilcModel : SeparationModel
     public HealpixMap Dimension(int? scale = null)
     {
         ForegroundSpace[][] all = [.. _filter.Spaces.SelectMany(band => band)];
-        ForegroundSpace[][] chosen = scale is int one ? [all[Guard.InRange(one, 0, all.Length - 1, nameof(scale))]] : all;
+        ForegroundSpace[][] chosen = scale is int index ? [all[Guard.InRange(index, 0, all.Length - 1, nameof(scale))]] : all;
         int count = Math.Max(12, chosen.Max(patches => patches.Length));
         double[] most =
             [.. Enumerable.Range(0, count)
@@ -54,7 +54,7 @@ public sealed class GnilcModel : SeparationModel
             int level = PatchTree.LevelWith(dimensions.Length);
             return PatchTree.PatchCount(level) == dimensions.Length && level <= PatchLayout.DeepestLevel(scale.Nside)
                 && dimensions.Sum() == columns.Count
-                ? [.. dimensions.Select(own => new ForegroundSpace(Take(columns, own), Take(rows, own)))]
+                ? [.. dimensions.Select(dimension => new ForegroundSpace(Take(columns, dimension), Take(rows, dimension)))]
                 : throw patches.Invalid("COUNT");
 
             Queue<double[]> Vectors(string name) =>
@@ -74,8 +74,8 @@ public sealed class GnilcModel : SeparationModel
             StoredTable.Of($"DIMENSION{suffix}", scale.Item, ("COUNT", space => space.Dimension)),
             new(
                 $"SPACE{suffix}", scale.Item.Sum(space => space.Dimension),
-                ("COLUMN", [.. scale.Item.SelectMany(space => space.Columns).SelectMany(own => own)]),
-                ("UNMIXING", [.. scale.Item.SelectMany(space => space.Unmixing).SelectMany(own => own)])),
+                ("COLUMN", [.. scale.Item.SelectMany(space => space.Columns).SelectMany(column => column)]),
+                ("UNMIXING", [.. scale.Item.SelectMany(space => space.Unmixing).SelectMany(row => row)])),
         }
         where table.RowCount > 0
         select table);

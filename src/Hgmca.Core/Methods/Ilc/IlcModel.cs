@@ -62,7 +62,7 @@ public sealed class IlcModel : SeparationModel
         HealpixMap map = Sum(sky, _weights[0]);
         if (Record.LowMultipoles?.Weights is { } low)
         {
-            map = map.Add(Sum(sky, [.. low.Zip(_weights[0], (own, rest) => own - rest)]).FitLeastDipole(mask: null));
+            map = map.Add(Sum(sky, [.. low.Zip(_weights[0], (weight, rest) => weight - rest)]).FitLeastDipole(mask: null));
         }
 
         return Record.LowMultipoles?.Finish(map) ?? map;

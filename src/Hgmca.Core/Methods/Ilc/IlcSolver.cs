@@ -59,7 +59,7 @@ public static class IlcSolver
         {
             double[] window = [.. band.Band.Window.ToArray().Select((value, l) => value * (filter?[l] ?? 1))];
             int nside = Math.Min(sky.Nside, PatchLayout.FinestNside(sky.Nside, window.Length - 1));
-            return SphericalHarmonics.SynthesizeAll([.. band.Channels.Select(one => one.Filter(window))], nside, cancellation);
+            return SphericalHarmonics.SynthesizeAll([.. band.Channels.Select(alm => alm.Filter(window))], nside, cancellation);
         }
     }
 

@@ -82,7 +82,7 @@ internal sealed class ComponentChoice
         double[] ResponsesAt(double[] departures) => component.Spectrum is { } spectrum
             ? _sky.ResponsesTo(spectrum)
             : [.. _sky.Channels.Select(
-                own => component.ResponseAt(own.Frequency!, own.Bandpass, ComponentLaw.ValuesOf(parameters, departures)))];
+                channel => component.ResponseAt(channel.Frequency!, channel.Bandpass, ComponentLaw.ValuesOf(parameters, departures)))];
 
         bool Follows(ComponentLaw law, double[] departures)
         {
@@ -95,7 +95,7 @@ internal sealed class ComponentChoice
     private void RequireDistinct()
     {
         string[] names = [.. Laws.Components.Select(component => component.Name)];
-        if (names.CountBy(name => name, StringComparer.OrdinalIgnoreCase).FirstOrDefault(one => one.Value > 1).Key is { } twice)
+        if (names.CountBy(name => name, StringComparer.OrdinalIgnoreCase).FirstOrDefault(count => count.Value > 1).Key is { } twice)
         {
             throw new InvalidInputException($"Two components are called {twice}. Leave one out, or rename it.");
         }

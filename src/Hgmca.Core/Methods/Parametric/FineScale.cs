@@ -49,14 +49,14 @@ internal sealed record FineScale(NodeTable Weights, NodeTable Variances)
         {
             (Matrix<double> mixing, Vector<double>[] slopes) = laws.At(departures[patch]);
             Matrix<double> around = moments.MeanAround(patch, coverage);
-            Vector<double> own = mean.MapIndexed((channel, power) => power * patterns[channel][patch]).PointwiseMaximum(floor);
+            Vector<double> variances = mean.MapIndexed((channel, power) => power * patterns[channel][patch]).PointwiseMaximum(floor);
 
             // The laws cannot be wrong about what all channels share.
             Vector<double> foregrounds = around.Diagonal() - Math.Max(0, around.Enumerate().Min());
             var filter = new WienerFilter(
                 CreateMatrix.DenseOfRowVectors(band.Channels.Select(mixing.Row)),
-                laws.OwnerOf.Zip(slopes.Select(slope => Within * CreateVector.Dense(band.Select(slope.AsArray())))), around, own,
-                CreateMatrix.DenseOfDiagonalVector(own + misses.PointwiseMultiply(foregrounds)));
+                laws.OwnerOf.Zip(slopes.Select(slope => Within * CreateVector.Dense(band.Select(slope.AsArray())))), around, variances,
+                CreateMatrix.DenseOfDiagonalVector(variances + misses.PointwiseMultiply(foregrounds)));
             double response = filter.Weights.Row(0).Sum();
             filter.Weights.SetRow(0, filter.Weights.Row(0) / response);
             filter.Errors[0] /= response;

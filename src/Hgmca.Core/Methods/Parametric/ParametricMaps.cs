@@ -22,7 +22,7 @@ internal sealed class ParametricMaps
         _channels = model.ApplyStages(sky, cancellation);
         _channels = model.Record.LowMultipoles is { } rule ? new(rule.AsFitted(_channels[sky.Field]).Chunk(1)) : _channels;
         (ComponentLaw Law, Frequency At)[] seen = Array.ConvertAll(Leaves.Laws.Components, law => SeenAt(law, frequency));
-        (_output, _frequencies) = (new([.. seen.Select(one => one.Law)]), [.. seen.Select(one => one.At)]);
+        (_output, _frequencies) = (new([.. seen.Select(output => output.Law)]), [.. seen.Select(output => output.At)]);
         double[] filter = ParametricModel.AtWidestBeam(model.FirstLayout.Scales[0], model.Record.Sky);
         _estimates = new(Leaves, _output, LeafMaps.Synthesize(_channels, filter, Leaves.Nside, cancellation), cancellation);
     }
@@ -45,7 +45,7 @@ internal sealed class ParametricMaps
         double[] smoothing = [.. Enumerable.Range(0, _model.Bands[0].Lmax + 1).Select(_model.Record.Sky.Resolution.ToWidest)];
         HarmonicCoefficients[] smoothed = _model.Fine is []
             ? []
-            : [.. _channels[_sky.Field].Select(own => own.Filter(smoothing))];
+            : [.. _channels[_sky.Field].Select(alm => alm.Filter(smoothing))];
         foreach ((FineScale fine, PatchedScale scale) in _model.Fine.Zip(_model.FirstLayout.Scales.Skip(1)))
         {
             NodeTable responses = ResponsesIn(fine);
@@ -63,7 +63,7 @@ internal sealed class ParametricMaps
         [
             .. sums.Select((sum, i) => new Product(_output.Components[i + 1].Name) { Field = sum, Cards = CardsOf(i + 1) }),
             .. _output.Parameters.Where(_ => _sky.Field != SkyField.B)
-                .Select((own, j) => Parameter(own.Name, own.Prior.Unit, leaf => own.Prior.ValueAt(Leaves.Departures[leaf][j]))),
+                .Select((parameter, j) => Parameter(parameter.Name, parameter.Prior.Unit, leaf => parameter.Prior.ValueAt(Leaves.Departures[leaf][j]))),
         ];
     }
 
@@ -82,8 +82,8 @@ internal sealed class ParametricMaps
                     [.. _channels.Components.Select((_, part) => OnSky(_sky.Unit, leaf => Math.Sqrt(Variance(leaf, part, k))))],
                 Cards = CardsOf(k),
             }),
-            .. _output.Parameters.Select((own, j) => Parameter($"sigma_{own.Name}", own.Prior.Unit, leaf =>
-                own.Prior.SlopeAt(Leaves.Departures[leaf][j])
+            .. _output.Parameters.Select((parameter, j) => Parameter($"sigma_{parameter.Name}", parameter.Prior.Unit, leaf =>
+                parameter.Prior.SlopeAt(Leaves.Departures[leaf][j])
                     * Math.Sqrt(_estimates.Posterior[leaf][size + j * (size + 1)] + WithinLeaf * WithinLeaf))),
             Parameter(
                 "chi2", unit: null, leaf =>

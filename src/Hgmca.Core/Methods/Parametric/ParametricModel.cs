@@ -117,7 +117,7 @@ public sealed class ParametricModel : SeparationModel
         (Record.Field == SkyField.T ? "parameters" : "parameters_pol", new(
             $"Spectral parameters{(Record.Field == SkyField.T ? "" : " of Q and U")}",
             ["parameter", "unit", "mean", "spread", "resolution_deg"],
-            [.. Parameters.Select(one => new object?[] { one.Name, one.Unit, one.Mean, one.Spread, one.Resolution.Degrees })])),
+            [.. Parameters.Select(parameter => new object?[] { parameter.Name, parameter.Unit, parameter.Mean, parameter.Spread, parameter.Resolution.Degrees })])),
     ];
 
     internal override IEnumerable<Product> Products(MultiFrequencySky sky, Frequency frequency, CancellationToken cancellation) =>

@@ -55,7 +55,7 @@ public sealed record ParametricOptions : SeparationOptions
     [
         .. base.Cards(), new("LAWS", Listed(Components.Select(Label), "default"), "foregrounds asked for"),
         new("EXTRALAW", Listed(ExtraComponents.Select(Label), "none"), "foregrounds beside those"),
-        new("PRIORS", Listed(Priors.Select(one => Invariant($"{one.Key}:{one.Value.Mean}:{one.Value.Spread}")), "default"), ""),
+        new("PRIORS", Listed(Priors.Select(prior => Invariant($"{prior.Key}:{prior.Value.Mean}:{prior.Value.Spread}")), "default"), ""),
         new("MAXITER", MaxIterations, "most Gauss-Newton iterations"),
         new("FREESEDS", FreeSeds, "free SEDs may take up a misfit"),
     ];
@@ -82,7 +82,7 @@ public sealed record ParametricOptions : SeparationOptions
     ];
 
     internal override ChannelBand[] BandsFor(SkyDescription sky) =>
-        sky.Maps.Zip(sky.Channels).FirstOrDefault(one => one.Second.Frequency is null).First is { } map
+        sky.Maps.Zip(sky.Channels).FirstOrDefault(input => input.Second.Frequency is null).First is { } map
             ? throw new InvalidInputException(
                 $"{map.Name}: a parametric fit needs its frequency. Give it (`Channel.Frequency`).")
         : sky.Nside < 2 ? throw new InvalidInputException("A parametric fit needs an nside of at least 2. Use finer maps.")

@@ -155,9 +155,9 @@ public static class ParametricSolver
                 $"the channels cannot tell {name} from the other foregrounds, so it is not fitted and may be left in the CMB.");
         }
 
-        if (sky.Names.Zip(fit.LawErrors).Where(one => one.Second > MostLawError).ToArray() is [_, ..] missed)
+        if (sky.Names.Zip(fit.LawErrors).Where(misfit => misfit.Second > MostLawError).ToArray() is [_, ..] missed)
         {
-            string shares = string.Join(", ", missed.Select(one => Invariant($"{100 * one.Second:F0} % of {one.First}")));
+            string shares = string.Join(", ", missed.Select(entry => Invariant($"{100 * entry.Second:F0} % of {entry.First}")));
             (int worst, double misfit) = fit.LawErrors.Index().MaxBy(channel => channel.Item);
             yield return Note.Warning(
                 "sed-misfit", worst,

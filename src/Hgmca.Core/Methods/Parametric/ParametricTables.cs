@@ -64,9 +64,9 @@ internal static class ParametricTables
         table.RowCount == rows ? new(rows, width, table.Numbers(column, width, limit)) : throw table.Invalid(column);
 
     private static StoredTable Encode(ComponentLaw law, int index) => Table(
-        $"LAW{index + 1}", 1, ("PARAMETERS", [law.Parameters.Length]), ("MEAN", [.. law.Parameters.Select(one => one.Mean)]),
-        ("SPREAD", [.. law.Parameters.Select(one => one.Spread)]),
-        ("POSITIVE", [.. law.Parameters.Select(one => one.IsPositive ? 1.0 : 0)]),
+        $"LAW{index + 1}", 1, ("PARAMETERS", [law.Parameters.Length]), ("MEAN", [.. law.Parameters.Select(parameter => parameter.Mean)]),
+        ("SPREAD", [.. law.Parameters.Select(parameter => parameter.Spread)]),
+        ("POSITIVE", [.. law.Parameters.Select(parameter => parameter.IsPositive ? 1.0 : 0)]),
         ("RESPONSE", law.Curve.Central), ("TERMS", [law.Curve.Powers.Length]),
         ("POWER", [.. law.Curve.Powers.SelectMany(powers => powers).Select(power => (double)power)]),
         ("COEFFICIENT", law.Curve.Coefficients)) with
@@ -74,9 +74,9 @@ internal static class ParametricTables
         Cards =
         [
             new("COMPNENT", law.Name, ""), new("BUILTIN", law.Key ?? "no", ""),
-            .. law.Parameters.Select((one, j) => new FitsCard($"PARAM{j + 1}", one.Name, "")),
-            .. law.Parameters.Index().Where(one => one.Item.Unit is not null)
-                .Select(one => new FitsCard($"PUNIT{one.Index + 1}", one.Item.Unit!, "")),
+            .. law.Parameters.Select((parameter, j) => new FitsCard($"PARAM{j + 1}", parameter.Name, "")),
+            .. law.Parameters.Index().Where(parameter => parameter.Item.Unit is not null)
+                .Select(parameter => new FitsCard($"PUNIT{parameter.Index + 1}", parameter.Item.Unit!, "")),
         ],
     };
 
@@ -94,7 +94,7 @@ internal static class ParametricTables
             ? []
             : [.. table.Integers("POWER", 0, ResponseCurve.MostDegree, terms * Math.Max(1, free)).Chunk(Math.Max(1, free))];
         string? key =
-            SkyComponent.BuiltIn.FirstOrDefault(one => one.Key == table.Text("BUILTIN") && one.Parameters.Count == count)?.Key;
+            SkyComponent.BuiltIn.FirstOrDefault(component => component.Key == table.Text("BUILTIN") && component.Parameters.Count == count)?.Key;
         return free > 0 || terms == 0
             ? new(
                 Name("COMPNENT"), key, parameters,

@@ -52,7 +52,7 @@ internal sealed class PatchRegressions
     public MomentTable Of(MomentTable moments) => Combined(Loaded(moments));
 
     private MomentTable Combined(MomentTable moments) =>
-        MomentTable.Tabulate(moments.Count, Size + 1, (patch, own) => moments.AddCombinedTo(own, patch, _columns));
+        MomentTable.Tabulate(moments.Count, Size + 1, (patch, combined) => moments.AddCombinedTo(combined, patch, _columns));
 
     private static MomentTable Loaded(MomentTable patches) => MomentTable.Tabulate(patches.Count, patches.Size, (patch, loaded) =>
     {

@@ -86,7 +86,7 @@ public static class SevemSolver
     {
         bool[] inTemplates = [.. band.Channels.Select(i => templates.Any(pair => pair.From == i || pair.Less == i))];
         IEnumerable<IEnumerable<double>> unused = band.Channels.Where((i, place) => !inTemplates[place] && i != target)
-            .Select(own => band.Channels.Select(i => i == own ? 1.0 : 0));
+            .Select(template => band.Channels.Select(i => i == template ? 1.0 : 0));
         IEnumerable<double> ones = band.Channels.Select(_ => 1.0), fromTemplates = inTemplates.Select(used => used ? 1.0 : 0);
         bool isApart = !inTemplates[band.Channels.ToList().IndexOf(target)];
         return new Constraints([ones, .. unused, .. isApart ? [fromTemplates] : (IEnumerable<double>[])[]])

@@ -47,7 +47,7 @@ public sealed class SmicaModel : SeparationModel
             ? []
             : new StoredTable[]
             {
-                new("GAINS", 1, ("GAIN", [.. Gains.Select(one => one.Gain)]), ("ERROR", [.. Gains.Select(one => one.Error)])),
+                new("GAINS", 1, ("GAIN", [.. Gains.Select(channel => channel.Gain)]), ("ERROR", [.. Gains.Select(channel => channel.Error)])),
             },
         .. base.Encode(),
     ];
@@ -63,7 +63,7 @@ public sealed class SmicaModel : SeparationModel
         {
             yield return ($"gains{end}", new(
                 $"Gains in {Record.Field} by smica", ["channel", "gain_less_1_percent", "sigma_percent"],
-                [.. Gains.Select((one, i) => new object?[] { i + 1, 100 * (one.Gain - 1), 100 * one.Error })]));
+                [.. Gains.Select((channel, i) => new object?[] { i + 1, 100 * (channel.Gain - 1), 100 * channel.Error })]));
         }
     }
 

@@ -32,7 +32,7 @@ public static class SmicaSolver
             var spectra = new MaskedSpectra(band);
             SpectralBin[] bins = BinsOf(spectra, band, spectrum.LastOrDefault()?.Lmax + 1, options.BinWidth);
             Vector<double> start = CreateVector.Dense([.. band.Band.Channels.Select(i => gains is [] ? 1 : gains[i].Gain)]);
-            int? rank = options.Rank is int given ? Math.Min(given, start.Count - 1) : null;
+            int? rank = options.Rank is int stated ? Math.Min(stated, start.Count - 1) : null;
             (SpectralMatch match, SpectralMatch[] neighbors) =
                 SpectralMatch.Fit(bins, start, freeGains && band.Index == 0, rank, band.Cancellation);
             double scale = 1;

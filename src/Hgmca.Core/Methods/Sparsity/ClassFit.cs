@@ -34,7 +34,7 @@ internal sealed class ClassFit : IBandFit
         // The first fit shows in which patches a foreground is left, and the second trusts those less.
         _term = Regress(designs, _scales.Select(scale => scale.Regressions));
         double[][] trust = TrustAfter(Betas(designs));
-        _term = Regress(designs, _scales.Zip(trust, (scale, own) => scale.Trusting(patch => own[patch])));
+        _term = Regress(designs, _scales.Zip(trust, (scale, factors) => scale.Trusting(patch => factors[patch])));
         _betas = Betas(designs);
         MomentTable[] residuals = [.. _scales.Zip(_betas, (scale, betas) => scale.Residuals(betas))];
 
@@ -73,7 +73,7 @@ internal sealed class ClassFit : IBandFit
     {
         Vector<double> b = CreateVector.Dense(Noiseless);
         WeightField[] smooth =
-            [.. departures.Select(byPatch => WeightField.Blend([.. byPatch.Select(own => _data.Weights(b + own))]))];
+            [.. departures.Select(byPatch => WeightField.Blend([.. byPatch.Select(departure => _data.Weights(b + departure))]))];
         return !Varies ? new(_data.Layout, smooth) : new(_data.Layout, [.. smooth.Select(WithClasses)])
         {
             Whitening = _data.Band.Pilot.Whitening,
@@ -99,11 +99,11 @@ internal sealed class ClassFit : IBandFit
     {
         var sum = new MomentTable(1, designs[0][0].ColumnCount + 1);
         Matrix<double> keepsY = CreateMatrix.DenseIdentity<double>(1);
-        foreach ((Matrix<double>[] own, MomentTable classes) in designs.Zip(byScale))
+        foreach ((Matrix<double>[] byClass, MomentTable classes) in designs.Zip(byScale))
         {
             for (int k = 0; k < classes.Count; k++)
             {
-                classes.AddCombinedTo(sum[0], k, own[k].DiagonalStack(keepsY).ToColumnMajorArray());
+                classes.AddCombinedTo(sum[0], k, byClass[k].DiagonalStack(keepsY).ToColumnMajorArray());
             }
         }
 
@@ -111,10 +111,10 @@ internal sealed class ClassFit : IBandFit
     }
 
     private Vector<double>[][] Betas(Matrix<double>[][] designs) =>
-        [.. designs.Select(own => Array.ConvertAll(own, design => design * CreateVector.Dense(_term.Parameters)))];
+        [.. designs.Select(byClass => Array.ConvertAll(byClass, design => design * CreateVector.Dense(_term.Parameters)))];
 
     private double[][] TrustAfter(Vector<double>[][] betas) =>
-        [.. _scales.Zip(betas, (scale, own) => NoiseTerm.Trust(scale.Patches, scale.Residuals(own)))];
+        [.. _scales.Zip(betas, (scale, byClass) => NoiseTerm.Trust(scale.Patches, scale.Residuals(byClass)))];
 
     // Bright classes are there to take up what is left, so an outlier loses less of its weight here.
     private IEnumerable<ClassNode> Nodes(int index, MomentTable residuals)
@@ -122,7 +122,7 @@ internal sealed class ClassFit : IBandFit
         ClassedScale scale = _scales[index];
         double[] trust = Array.ConvertAll(NoiseTerm.Trust(scale.Patches, residuals), Math.Sqrt);
         MomentTable classes = scale.Trusting(patch => trust[patch]);
-        double bandModes = _data.Scales.Sum(one => one.Scale.Modes * one.Coverage.Sum());
+        double bandModes = _data.Scales.Sum(other => other.Scale.Modes * other.Coverage.Sum());
         for (int k = 0; k < classes.Count; k++)
         {
             Regression.Subtract(_betas[index][k].ToArray(), classes[k]);

@@ -76,11 +76,11 @@ internal sealed class ClassedScale
             double square = 0;
             for (int block = patch * each; block < (patch + 1) * each; block++)
             {
-                ReadOnlySpan<double> own = weights[Classes.Labels[block]], moments = _blocks.Trusted[block];
+                ReadOnlySpan<double> classWeights = weights[Classes.Labels[block]], moments = _blocks.Trusted[block];
                 for (int i = 0; i < channels; i++)
                 {
-                    double product = SpanMath.ShortDot(moments.Slice(i * channels, channels), own);
-                    (cross[i], square) = (cross[i] + product, square + product * own[i]);
+                    double product = SpanMath.ShortDot(moments.Slice(i * channels, channels), classWeights);
+                    (cross[i], square) = (cross[i] + product, square + product * classWeights[i]);
                 }
             }
 

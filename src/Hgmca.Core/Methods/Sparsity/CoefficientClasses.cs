@@ -58,7 +58,7 @@ internal sealed record CoefficientClasses(byte[] Labels, int[] TierOf, Matrix<do
         bool[] isSeen = new bool[MostShapes * Tiers];
         Array.ForEach(ranked, block => isSeen[labels[block]] = true);
         int[] seen = [.. Enumerable.Range(0, isSeen.Length).Where(label => isSeen[label])];
-        int[] numbers = [.. isSeen.Select((own, label) => Array.IndexOf(seen, own ? label : labels[ranked[^1]]))];
+        int[] numbers = [.. isSeen.Select((isUsed, label) => Array.IndexOf(seen, isUsed ? label : labels[ranked[^1]]))];
         return new(Array.ConvertAll(labels, label => (byte)numbers[label]), [.. seen.Select(label => label % Tiers)], quiet);
     }
 
@@ -74,10 +74,10 @@ internal sealed record CoefficientClasses(byte[] Labels, int[] TierOf, Matrix<do
 
         (int Block, double Weight)[] chosen = [.. Sample(ranked)];
         var context = MomentTable.Tabulate(
-            chosen.Length, differences.RowCount, (i, own) => blocks.Grid.Smooth(blocks.Unmasked.Values, chosen[i].Block, own));
+            chosen.Length, differences.RowCount, (i, smoothed) => blocks.Grid.Smooth(blocks.Unmasked.Values, chosen[i].Block, smoothed));
         double[] columns = differences.ToColumnMajorArray();
         var clusters = new ShapeClusters(
-            MomentTable.Tabulate(chosen.Length, quiet.RowCount, (i, own) => context.AddCombinedTo(own, i, columns)),
+            MomentTable.Tabulate(chosen.Length, quiet.RowCount, (i, combined) => context.AddCombinedTo(combined, i, columns)),
             [.. chosen.Select(sample => sample.Weight)],
             quiet,
             ContextGain * Math.Max(1, modesPerBlock),
@@ -85,9 +85,9 @@ internal sealed record CoefficientClasses(byte[] Labels, int[] TierOf, Matrix<do
         double[] costs = Distances(blocks, differences, clusters.Precisions);
         return ParallelLoop.Fill(new byte[blocks.Grid.Count], block =>
         {
-            Span<double> own = costs.AsSpan(block * shapes, shapes);
-            SpanMath.AddScaled(clusters.Costs, 1, own);
-            return (byte)TensorPrimitives.IndexOfMin<double>(own);
+            Span<double> byShape = costs.AsSpan(block * shapes, shapes);
+            SpanMath.AddScaled(clusters.Costs, 1, byShape);
+            return (byte)TensorPrimitives.IndexOfMin<double>(byShape);
         });
     }
 
@@ -111,20 +111,20 @@ internal sealed record CoefficientClasses(byte[] Labels, int[] TierOf, Matrix<do
     {
         double[][] forms = [.. precisions.Select(p => (differences * p).TransposeAndMultiply(differences).ToColumnMajorArray())];
         (BlockGrid grid, int width) = (blocks.Grid, forms.Length);
-        double[] own = LargeMemory.Uninitialized<double>(grid.Count * width),
-            smoothed = LargeMemory.Uninitialized<double>(own.Length);
+        double[] distances = LargeMemory.Uninitialized<double>(grid.Count * width),
+            smoothed = LargeMemory.Uninitialized<double>(distances.Length);
         ParallelLoop.ForRanges(grid.Count, [MethodImpl(MethodImplOptions.AggressiveOptimization)] (start, end) =>
         {
             for (int i = start * width; i < end * width; i++)
             {
-                own[i] = SpanMath.Dot(blocks.Unmasked[i / width], forms[i % width]);
+                distances[i] = SpanMath.Dot(blocks.Unmasked[i / width], forms[i % width]);
             }
         });
         ParallelLoop.ForRanges(grid.Count, (start, end) =>
         {
             for (int block = start; block < end; block++)
             {
-                grid.Smooth(own, block, smoothed.AsSpan(block * width, width));
+                grid.Smooth(distances, block, smoothed.AsSpan(block * width, width));
             }
         });
         return smoothed;

@@ -109,7 +109,7 @@ internal sealed record BandWeights(PatchLayout Layout, IReadOnlyList<WeightField
                 }
             }
 
-            AddAnalyses(combined, first, [.. alike.Select(one => (Unwhitened(one.Scale.Wavelet.Window), sum))], cancellation);
+            AddAnalyses(combined, first, [.. alike.Select(pair => (Unwhitened(pair.Scale.Wavelet.Window), sum))], cancellation);
         }
 
         double Filter(int l) => l < firstL ? 0 : Whitening?[l] ?? 1;

@@ -87,13 +87,13 @@ internal sealed record LowMultipoleRule(double[]? Weights, LowMultipoleRemoval R
         (double cross, double norm) = (0, 0);
         for (int m = -Quadrupole; m <= Quadrupole; m++)
         {
-            Complex[] own = Array.ConvertAll(fitted, channel => channel[Quadrupole, m] - fitted[0][Quadrupole, m]);
-            Complex mean = own.Aggregate((a, b) => a + b) / own.Length;
-            for (int i = 0; i < own.Length; i++)
+            Complex[] differences = Array.ConvertAll(fitted, channel => channel[Quadrupole, m] - fitted[0][Quadrupole, m]);
+            Complex mean = differences.Aggregate((a, b) => a + b) / differences.Length;
+            for (int i = 0; i < differences.Length; i++)
             {
-                Complex pattern = Complex.Conjugate(own[i] - mean);
+                Complex pattern = Complex.Conjugate(differences[i] - mean);
                 cross += (pattern * (channels[i][Quadrupole, m] - channels[0][Quadrupole, m])).Real;
-                norm += (pattern * own[i]).Real;
+                norm += (pattern * differences[i]).Real;
             }
         }
 

@@ -28,11 +28,11 @@ internal static class PolarSpinPixels
             for (int offset = 0; offset < north.Length; offset++)
             {
                 (int above, int below) = ((int)north.FirstPixel + offset, (int)south.FirstPixel + offset);
-                (q.Span[above], u.Span[above]) = (At(own => own.NorthQ), At(own => own.NorthU));
-                (q.Span[below], u.Span[below]) = (At(own => own.SouthQ), At(own => own.SouthU));
+                (q.Span[above], u.Span[above]) = (At(ring => ring.NorthQ), At(ring => ring.NorthU));
+                (q.Span[below], u.Span[below]) = (At(ring => ring.SouthQ), At(ring => ring.SouthU));
 
                 double At(Func<Modes, Complex> part) => modes
-                    .Select((own, m) => (part(own) * Complex.FromPolarCoordinates(m == 0 ? 1 : 2, m * north.PhiAt(offset))).Real)
+                    .Select((ofOrder, m) => (part(ofOrder) * Complex.FromPolarCoordinates(m == 0 ? 1 : 2, m * north.PhiAt(offset))).Real)
                     .Sum();
             }
         });

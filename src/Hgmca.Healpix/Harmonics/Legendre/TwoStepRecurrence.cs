@@ -86,11 +86,11 @@ internal sealed unsafe class TwoStepRecurrence
         Basis* basis = _basis + skipped;
         int index = 2 * skipped + 1;
         fixed (Vector128<double>* values = pairs)
-        fixed (double* own = factors)
+        fixed (double* factor = factors)
         {
             for (; index + 1 < pairs.Length; index += 2, basis++, terms += TermLength)
             {
-                (double odd, double even) = own is null ? (1, 1) : (own[index], own[index + 1]);
+                (double odd, double even) = factor is null ? (1, 1) : (factor[index], factor[index + 1]);
                 Vector128<double> third = values[index + 1] * even;
                 (first * basis->First + third * basis->Third).Store(terms);
                 (values[index] * (odd * basis->Second)).Store(terms + 2);

@@ -27,11 +27,11 @@ internal sealed class FaultyRings<TLanes>
         Aliased = [.. Enumerable.Range(0, nside - 1).Select(pair => AliasesOn(pair, lmax)).TakeWhile(orders => orders.Last >= 0)];
         (int kinkReach, int poleReach) = (RingPairs.MaxOrder(madeUp[ErrorRings.AtKink - 1], lmax, ReachOfTwo),
             RingPairs.MaxOrder(madeUp[^1], lmax, ReachOfTwo));
-        Orders = new OrderRings<TLanes>[Math.Max(kinkReach, Aliased.Max(own => own.Last)) + 1];
+        Orders = new OrderRings<TLanes>[Math.Max(kinkReach, Aliased.Max(aliases => aliases.Last)) + 1];
         ParallelLoop.For(Orders.Length, () => new TopDegrees(lmax, nside, spin), (m, degrees) =>
         {
-            int first = Array.FindIndex(Aliased, own => own.Last >= m),
-                end = Array.FindLastIndex(Aliased, own => own.First <= m) + 1;
+            int first = Array.FindIndex(Aliased, aliases => aliases.Last >= m),
+                end = Array.FindLastIndex(Aliased, aliases => aliases.First <= m) + 1;
             (first, end) = first < 0 || end < first ? (0, 0) : (first, end);
             int count = m <= poleReach ? madeUp.Length : ErrorRings.AtKink;
             Orders[m] =

@@ -254,8 +254,8 @@ internal static class QuadratureCorrection
         [MethodImpl(AggressiveOptimization | NoInlining)]
         private static void WriteCauchy(double* squares, int count, int first, TLanes* tile)
         {
-            TLanes* own = (TLanes*)(squares + first);
-            (TLanes one, TLanes a, TLanes b, TLanes c) = (TLanes.Broadcast(1), own[0], own[1], own[2]);
+            TLanes* terms = (TLanes*)(squares + first);
+            (TLanes one, TLanes a, TLanes b, TLanes c) = (TLanes.Broadcast(1), terms[0], terms[1], terms[2]);
             for (int ring = 0; ring < count; ring++)
             {
                 TLanes other = TLanes.Broadcast(squares[ring]);

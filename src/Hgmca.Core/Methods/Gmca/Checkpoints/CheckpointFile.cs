@@ -97,14 +97,14 @@ internal sealed class CheckpointFile
             int rows = row.Integer("CHANNELS", 2, MultiFrequencySky.MaxChannels), columns = row.Integer("SOURCES", 2, rows);
             long length = (long)row.Integer("MATRICES", 1, int.MaxValue) * rows * columns;
             int reason = row.Integer("REASON", Unfinished, (int)StopReason.RequestedSweeps);
-            DescentHistory.Iterate[] own =
+            DescentHistory.Iterate[] ofDescent =
             [
                 .. from iterate in iterates.Take(row.Integer("STAGES", 1, int.MaxValue))
                    let mixing = iterate.Kept == 0 ? null : StoredMatrices.Unpack(entries.Take(length), rows, columns)
                    select new DescentHistory.Iterate(iterate.Sweep, iterate.Loss, mixing),
             ];
-            histories[(row.Integer("BAND", 0, int.MaxValue), row.Integer("NODE", 0, int.MaxValue))] = own[^1].Mixing is not null
-                ? new(reason == Unfinished ? null : (StopReason)reason, own)
+            histories[(row.Integer("BAND", 0, int.MaxValue), row.Integer("NODE", 0, int.MaxValue))] = ofDescent[^1].Mixing is not null
+                ? new(reason == Unfinished ? null : (StopReason)reason, ofDescent)
                 : throw kept.Invalid("KEPT");
         }
 

@@ -30,11 +30,11 @@ internal sealed class MatrixProblem : IDisposable
         }
 
         Columns = [.. ColumnRule.From(options.Priors, channels, Guard.InRange(sources, 1, channels)).Select(Adapt)];
-        Matrix<double>? given = options.Start is { } start ? Checked(start, channels, sources) : null;
+        Matrix<double>? stated = options.Start is { } start ? Checked(start, channels, sources) : null;
         Samples = SampleBlocks.Pack(data, Amplitude, sources);
-        Start = given is null
+        Start = stated is null
             ? StartFromData(options.Seed)
-            : CreateMatrix.DenseOfColumnVectors(Columns.Select((rule, i) => rule.Target ?? given.Column(i).Normalize(2)));
+            : CreateMatrix.DenseOfColumnVectors(Columns.Select((rule, i) => rule.Target ?? stated.Column(i).Normalize(2)));
 
         ColumnRule Adapt(ColumnRule rule) =>
             rule.Scale(1 / Amplitude) with { IsSigned = rule.IsSigned || options is FastFactorizationOptions };

@@ -100,15 +100,15 @@ internal sealed class LeafSystem<T>
         Span<T> shrunk = stackalloc T[_owners.Length * parts];
         for (int j = 0; j < _owners.Length; j++)
         {
-            Span<T> own = shrunk.Slice(j * parts, parts);
+            Span<T> ofComponent = shrunk.Slice(j * parts, parts);
             for (int part = 0; part < parts; part++)
             {
-                own[part] = Amplitudes[part, _owners[j]];
+                ofComponent[part] = Amplitudes[part, _owners[j]];
             }
 
-            T power = LaneMatrix<T>.Dot(own, own),
+            T power = LaneMatrix<T>.Dot(ofComponent, ofComponent),
                 share = power / T.MultiplyAdd(T.Broadcast(parts), Covariance[_owners[j], _owners[j]], power);
-            foreach (ref T amplitude in own)
+            foreach (ref T amplitude in ofComponent)
             {
                 amplitude *= share;
             }
@@ -116,13 +116,13 @@ internal sealed class LeafSystem<T>
 
         for (int i = 0; i < _owners.Length; i++)
         {
-            Span<T> own = shrunk.Slice(i * parts, parts);
+            Span<T> ofComponent = shrunk.Slice(i * parts, parts);
             for (int j = 0; j < _owners.Length; j++)
             {
-                Curvature[i, j] *= trust * LaneMatrix<T>.Dot(own, shrunk.Slice(j * parts, parts));
+                Curvature[i, j] *= trust * LaneMatrix<T>.Dot(ofComponent, shrunk.Slice(j * parts, parts));
             }
 
-            Pull[i] = T.MultiplyAdd(trust, LaneMatrix<T>.Dot(own, _gradients[i]), LaneMatrix<T>.Dot(Curvature[i], Departures));
+            Pull[i] = T.MultiplyAdd(trust, LaneMatrix<T>.Dot(ofComponent, _gradients[i]), LaneMatrix<T>.Dot(Curvature[i], Departures));
         }
     }
 }

@@ -14,7 +14,7 @@ internal sealed record ComponentLaw(string Name, string? Key, SpectralParameter[
     /// <summary>The values of some parameters, from the departures of the free ones.</summary>
     public static double[] ValuesOf(SpectralParameter[] parameters, double[] departures) =>
         [.. parameters.Select(
-            (own, i) => own.Spread > 0 ? own.ValueAt(departures[parameters[..i].Count(one => one.Spread > 0)]) : own.Mean)];
+            (parameter, i) => parameter.Spread > 0 ? parameter.ValueAt(departures[parameters[..i].Count(earlier => earlier.Spread > 0)]) : parameter.Mean)];
 }
 
 /// <summary>
@@ -31,7 +31,7 @@ internal sealed class MixingLaws(ComponentLaw[] components)
 
     /// <summary>Each free parameter, and its full name.</summary>
     public (string Name, SpectralParameter Prior)[] Parameters { get; } =
-        [.. components.SelectMany(own => own.Free.Select(parameter => (parameter.NameIn(own.Name), parameter)))];
+        [.. components.SelectMany(component => component.Free.Select(parameter => (parameter.NameIn(component.Name), parameter)))];
 
     /// <summary>Gives the columns as components × channels, and their derivatives as parameters × channels.</summary>
     public void Evaluate<T>(ReadOnlySpan<T> departures, LaneMatrix<T> columns, LaneMatrix<T> slopes)

@@ -24,7 +24,7 @@ internal sealed record ResponseCurve(double[] Central, int[][] Powers, double[] 
     private const double MostExponent = 100;
 
     /// <summary>The channel that sees the most of it.</summary>
-    public int Brightest => Central.Index().MaxBy(one => Math.Abs(one.Item)).Index;
+    public int Brightest => Central.Index().MaxBy(response => Math.Abs(response.Item)).Index;
 
     /// <summary>
     /// Interpolates responses, which are a function of some departures. Null if one changes sign or is not finite.
@@ -35,7 +35,7 @@ internal sealed record ResponseCurve(double[] Central, int[][] Powers, double[] 
         int[][] powers = [.. Enumerable.Range(0, (int)Math.Pow(order, parameters))
             .Select(term => Enumerable.Range(0, parameters).Select(j => term / (int)Math.Pow(order, j) % order).ToArray())];
         double[][] nodes =
-            Array.ConvertAll(powers, own => Array.ConvertAll(own, i => NodeSpreads * Math.Cos(Math.PI * (i + 0.5) / order)));
+            Array.ConvertAll(powers, indices => Array.ConvertAll(indices, i => NodeSpreads * Math.Cos(Math.PI * (i + 0.5) / order)));
         double[] central = responsesAt(new double[parameters]);
         Matrix<double> logarithms = CreateMatrix.DenseOfRows(nodes.Select(node => responsesAt(node).Zip(central, LogRatio)));
         if (!logarithms.Enumerate().Concat(central).All(double.IsFinite))

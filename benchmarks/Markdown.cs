@@ -32,8 +32,8 @@ internal static class Markdown
     public static string[] Ranges(Score[] scores) =>
     [
         .. from figure in s_figures
-           let least = scores.Min(figure.Of)?.ToString(figure.Format, null)
-           let most = scores.Max(figure.Of)?.ToString(figure.Format, null)
-           select least == most ? least : $"{least}–{most}",
+           let min = scores.Min(figure.Of)?.ToString(figure.Format, null)
+           let max = scores.Max(figure.Of)?.ToString(figure.Format, null)
+           select min == max ? min : $"{min}–{max}",
     ];
 }

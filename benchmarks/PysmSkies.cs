@@ -17,8 +17,8 @@ internal static class PysmSkies
     public static SkyComponent FreeFree { get; } = SkyComponent.FromLaw(
         "free-free", [],
         (at, _) => at.Gigahertz * at.Gigahertz * (at.Gigahertz < 20
-            ? EmissionLaws.FreeFree(at.Gigahertz, 20)
-            : EmissionLaws.PowerLaw(at.Gigahertz, 20, EmissionLaws.FreeFreeIndex)),
+            ? SedShapes.FreeFree(at.Gigahertz, 20)
+            : SedShapes.PowerLaw(at.Gigahertz, 20, SedShapes.FreeFreeIndex)),
         isPolarized: false);
 
     /// <summary>The temperature at WMAP's and Planck's frequencies and at 408 MHz.</summary>
@@ -78,7 +78,7 @@ internal static class PysmSkies
         };
 
         double Index(HealpixMap lower, double gigahertz, int pixel, double temperature) => Math.Log(
-            lower[pixel] / dust.Map[pixel] / EmissionLaws.ModifiedBlackBody(gigahertz, 353, 0, temperature), gigahertz / 353);
+            lower[pixel] / dust.Map[pixel] / SedShapes.ModifiedBlackBody(gigahertz, 353, 0, temperature), gigahertz / 353);
 
         HealpixMap Tabulate(Func<int, double> valueOf) =>
             HealpixMap.Tabulate(dust.Map.Grid, unit: null, CoordinateFrame.Galactic, valueOf);

@@ -15,7 +15,7 @@ internal sealed class BandpowerReport(int seed, int skies)
     private static readonly Beam s_beam = Beam.Gaussian(Angle.FromArcminutes(60));
     private static readonly PolarizedSpectra s_theory = StandardCmb.Spectra(3 * Nside - 1, lensing: 1);
 
-    private readonly List<(string Name, double Result, double Most)> _checks = [], _controls = [];
+    private readonly List<(string Name, double Result, double Max)> _checks = [], _controls = [];
 
     /// <returns>Whether every target is met.</returns>
     public bool Print()
@@ -35,8 +35,8 @@ internal sealed class BandpowerReport(int seed, int skies)
         return Checks.AllMet(_checks) & Checks.AllCaught(_controls);
     }
 
-    private static HealpixMap Cap(double share) => Scans
-        .Cap(Nside, SkyDirection.FromDegrees(40, -55), Angle.FromRadians(Math.Acos(1 - 2 * share)))
+    private static HealpixMap Cap(double fraction) => Scans
+        .Cap(Nside, SkyDirection.FromDegrees(40, -55), Angle.FromRadians(Math.Acos(1 - 2 * fraction)))
             .WithFrame(CoordinateFrame.Unknown);
 
     private StokesMap Draw(int index, double microkelvinArcminutes, bool withE = true)
@@ -58,14 +58,16 @@ internal sealed class BandpowerReport(int seed, int skies)
             mask, new() { BinEdges = [.. bins.Select(bin => bin.Lmin), Lmax + 1], Beam = s_beam, PureB = pure });
         Bandpowers[] all = [.. Enumerable.Range(0, skies).Select(i => estimator.Measure(Draw(i, microkelvinArcminutes: 2)))];
         var white = new PowerSpectrum([.. Enumerable.Repeat(Math.Pow(Angle.FromArcminutes(2).Radians, 2), s_theory.Lmax + 1)]);
-        all = Array.ConvertAll(all, measured => measured.LessNoise(Enum.GetValues<SkyField>().ToDictionary(field => field, _ => white)));
+        all = Array.ConvertAll(
+            all, measured => measured.LessNoise(Enum.GetValues<SkyField>().ToDictionary(field => field, _ => white)));
         var misstated = new List<(double Error, double ChiSquared)>();
         foreach (string spectrum in all[0].Names.Where(fields => !pure || fields.Contains('B')))
         {
             double[] ratios = [.. estimator.Bins.Select((_, bin) =>
                 all.Average(measured => measured.Errors(spectrum)[bin])
                 / all.Select(measured => measured[spectrum].Dl[bin]).StandardDeviation())];
-            double chiSquared = all.Average(measured => measured.CompareWith(spectrum, s_theory.ByName).ChiSquared) / ratios.Length;
+            double chiSquared =
+                all.Average(measured => measured.CompareWith(spectrum, s_theory.ByName).ChiSquared) / ratios.Length;
             string label = pure ? $"{spectrum}, pure" : spectrum;
             Markdown.Row(name, label, $"{ratios.Min():F2} to {ratios.Max():F2}", $"{chiSquared:F2}");
             (double errorOffset, double chiSquaredOffset) = Offsets(factor: 1);

@@ -14,7 +14,7 @@ internal static class InpaintingReport
     /// <returns>Whether the targets are met.</returns>
     public static bool Print(int firstSeed, int draws)
     {
-        List<(string Name, double Result, double Most)> checks = [];
+        List<(string Name, double Result, double Max)> checks = [];
         foreach ((string name, double noise) in new[] { ("no noise", 0.0), ("5 µK·arcmin", 5) })
         {
             Markdown.Table(

@@ -11,7 +11,7 @@ internal sealed class MapErrorReport(int seed)
     // The factors by which the stated error may be off, outside the mask and in the plane.
     private const double MaxFactor = 1.25, MaxPlaneFactor = 2;
 
-    private readonly List<(string Name, double Result, double Most)> _checks = [], _controls = [];
+    private readonly List<(string Name, double Result, double Max)> _checks = [], _controls = [];
 
     /// <returns>Whether every target is met.</returns>
     public bool Print()

@@ -9,7 +9,7 @@ internal sealed class TensorReport(int seed, int skies)
     // Skies with the same seed have nearly the same error at any r, so each r has seeds of its own.
     private const int SeedsApart = 1_000_000;
 
-    private readonly List<(string Name, double Result, double Most)> _checks = [], _controls = [];
+    private readonly List<(string Name, double Result, double Max)> _checks = [], _controls = [];
 
     /// <returns>Whether every target is met.</returns>
     public bool Print()

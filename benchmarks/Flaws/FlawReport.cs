@@ -9,7 +9,7 @@ internal sealed class FlawReport(int firstSeed)
     private const double Noise = 5;
     private const double MaxGainPull = 1.5, MaxOverTrueBeams = 1.5;
 
-    private static readonly (string Name, Func<FlawedPaperSky, MultiFrequencySky> Of, double Most, bool ForAll)[] s_flaws =
+    private static readonly (string Name, Func<FlawedPaperSky, MultiFrequencySky> Of, double Max, bool ForAll)[] s_flaws =
     [
         ("gains off by 1 %", sky => sky.Gains(0.01), 1.1, true),
         ("gains off by 3 %", sky => sky.Gains(0.03), 1.2, false),
@@ -19,7 +19,7 @@ internal sealed class FlawReport(int firstSeed)
 
     private readonly KnownSky _paper = KnownSky.Paper();
     private readonly int[] _seeds = [.. Enumerable.Range(firstSeed, 3)];
-    private readonly List<(string Name, double Result, double Most)> _checks = [], _controls = [];
+    private readonly List<(string Name, double Result, double Max)> _checks = [], _controls = [];
 
     /// <returns>Whether every target is met.</returns>
     public bool Print()
@@ -54,7 +54,7 @@ internal sealed class FlawReport(int firstSeed)
         double[][] plain = Errors(sky => sky.Plain);
         Markdown.Table($"masked error with {noise} µK of noise", "`hgmca`", "`nilc`", "`harmonic-ilc`", "`hgmca --no-calibrate`");
         Markdown.Row("no flaw", Array.ConvertAll(plain, Range));
-        foreach ((string name, Func<FlawedPaperSky, MultiFrequencySky> flaw, double most, bool forAll) in s_flaws)
+        foreach ((string name, Func<FlawedPaperSky, MultiFrequencySky> flaw, double max, bool forAll) in s_flaws)
         {
             double[][] errors = Errors(flaw);
             Markdown.Row(name, Array.ConvertAll(errors, Range));
@@ -72,7 +72,7 @@ internal sealed class FlawReport(int firstSeed)
 
             double WorstRatio(int method) => errors[method].Zip(plain[method], (flawed, sound) => flawed / sound).Max();
 
-            double Bound(int method) => noise < Noise ? 1.5 : method == 0 ? most : 1.3;
+            double Bound(int method) => noise < Noise ? 1.5 : method == 0 ? max : 1.3;
         }
 
         // Indexed [method][seed].
@@ -134,7 +134,8 @@ internal sealed class FlawReport(int firstSeed)
             MultiFrequencySky gaussians = simulation.ToSky(), tables = new(simulation.Maps, gaussians.Options with
             {
                 Channels =
-                    [.. gaussians.Options.Channels.Zip(real.Channels, (channel, actual) => channel with { Beam = actual.TrueBeam })],
+                    [.. gaussians.Options.Channels.Zip(
+                        real.Channels, (channel, actual) => channel with { Beam = actual.TrueBeam })],
             });
             return
                 [Of(tables, CalibrationMode.Correct), Of(gaussians, CalibrationMode.Correct), Of(gaussians, CalibrationMode.Off)];

@@ -96,7 +96,8 @@ internal sealed class FlawedPaperSky
             new() { Channels = [.. beams.Select(beam => new Channel { Beam = beam })] });
     }
 
-    public double[] GainsOf(double rms) => [.. Instrument.Paper.WithGainErrors(rms, _seed).Channels.Select(channel => channel.Gain)];
+    public double[] GainsOf(double rms) =>
+        [.. Instrument.Paper.WithGainErrors(rms, _seed).Channels.Select(channel => channel.Gain)];
 
     public MultiFrequencySky Gains(double rms) => Observe((map, i) => map.Scale(GainsOf(rms)[i]));
 

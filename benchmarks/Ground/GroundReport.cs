@@ -14,7 +14,7 @@ internal sealed class GroundReport(int seed)
     // Both skies have the same noise, so chance hardly moves this ratio. With no correction at all it is only 1.09, at seed 1.
     private const double MaxAngleCost = 1.03;
 
-    private readonly List<(string Name, double Result, double Most)> _checks = [], _controls = [];
+    private readonly List<(string Name, double Result, double Max)> _checks = [], _controls = [];
 
     /// <returns>Whether every target is met.</returns>
     public bool Print()

@@ -17,7 +17,7 @@ internal static class GroundTensorReport
                 filter: run.Kind == GroundCase.Filtered ? SmallTelescopeSkies.Filter : null)))];
         Markdown.Table($"in units of 0.001, over {skies} skies", "true r", "mean", "scatter", "rms error", "stated σ", "covered",
             "χ²/dof", "warnings");
-        List<(string Name, double Result, double Most)> checks = [], controls = [];
+        List<(string Name, double Result, double Max)> checks = [], controls = [];
         double plain = 0;
         foreach ((int i, (GroundCase kind, double r)) in runs.Index())
         {
@@ -33,7 +33,7 @@ internal static class GroundTensorReport
                 $"{all.Count(fit => fit.Warnings.Count > 0)}");
             all.SelectMany(fit => fit.Warnings).Take(3).ToList().ForEach(Console.Error.WriteLine);
             plain = i == 0 ? rms : plain;
-            double most = kind switch
+            double max = kind switch
             {
                 GroundCase.Plain => 0.002,
                 GroundCase.Hard => 0.003,
@@ -44,9 +44,9 @@ internal static class GroundTensorReport
             if (r == 0)
             {
                 checks.AddRange(
-                    ($"{kind}: rms error", rms, most),
+                    ($"{kind}: rms error", rms, max),
                     ($"{kind}: coverage is off by", Coverage.Error(trials), Coverage.MaxError));
-                controls.Add(($"{kind}: rms error with 2σ added", Rms(2 * sigma), most));
+                controls.Add(($"{kind}: rms error with 2σ added", Rms(2 * sigma), max));
                 controls.AddRange(Coverage.Controls($"{kind}", trials));
             }
             else

@@ -133,8 +133,8 @@ internal sealed class SmallTelescopeSkies
             .Select(map => map.Scale(1 / map.RootMeanSquare()))];
         return [.. Stored(350)
             .Zip(Stored(27), (dust, synchrotron) => HealpixMap.Tabulate(dust.Grid, null, CoordinateFrame.Unknown, pixel =>
-            (dust[pixel] * ToAntenna(350) * EmissionLaws.ModifiedBlackBody(gigahertz, 350, 1.54 + 0.12 * wander[0][pixel], 20)
-                + synchrotron[pixel] * ToAntenna(27) * EmissionLaws.PowerLaw(gigahertz, 27, -3 + 0.15 * wander[1][pixel]))
+            (dust[pixel] * ToAntenna(350) * SedShapes.ModifiedBlackBody(gigahertz, 350, 1.54 + 0.12 * wander[0][pixel], 20)
+                + synchrotron[pixel] * ToAntenna(27) * SedShapes.PowerLaw(gigahertz, 27, -3 + 0.15 * wander[1][pixel]))
             / ToAntenna(gigahertz)))];
 
         static double ToAntenna(double frequency) => BlackBody.RayleighJeansPerThermodynamic(frequency);

@@ -7,7 +7,7 @@ namespace Hgmca.Benchmarks;
 /// <summary>Checks the methods that users run beside the default: SMICA's table, NILC's B, and a masked y map.</summary>
 internal sealed class IlcReport(int firstSeed, int skyCount)
 {
-    private readonly List<(string Name, double Result, double Most)> _checks = [];
+    private readonly List<(string Name, double Result, double Max)> _checks = [];
 
     private IEnumerable<int> Seeds => Enumerable.Range(firstSeed, skyCount);
 

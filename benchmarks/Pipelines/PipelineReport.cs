@@ -10,7 +10,7 @@ internal sealed class PipelineReport(int seed)
     // the coverage scatters by about 0.02. This admits error bars that are within a tenth of the truth.
     private const double OneSigma = 0.683, CoverageTolerance = 0.05;
 
-    private readonly List<(string Name, double Result, double Most)> _checks = [];
+    private readonly List<(string Name, double Result, double Max)> _checks = [];
 
     /// <returns>Whether every target is met.</returns>
     public bool Print()
@@ -136,7 +136,7 @@ internal sealed class PipelineReport(int seed)
         foreach ((string name, HealpixMap map) in maps.Temperature.Where(entry => entry.Key != PysmSkies.FreeFree.Name))
         {
             Row($"simple survey: {name}", [map.Subtract(simulation.ComponentIn(name, PysmSkies.ChannelAt(simulation, 100)))],
-                [errors.Temperature[$"sigma_{name}"]], mask, most: null);
+                [errors.Temperature[$"sigma_{name}"]], mask, max: null);
         }
 
         CheckIndex("simple survey", maps, SkyComponent.Dust, PysmSkies.Galaxy.DustIndex!, 0.6);
@@ -174,11 +174,11 @@ internal sealed class PipelineReport(int seed)
         _checks.Add(($"{sky}: the error of {name} over that of its prior", error / ofPrior, bound));
     }
 
-    private void Row(string name, HealpixMap[] errors, HealpixMap[] claimed, HealpixMap mask, (double Whole, double Masked)? most)
+    private void Row(string name, HealpixMap[] errors, HealpixMap[] claimed, HealpixMap mask, (double Whole, double Masked)? max)
     {
         (double whole, double masked) = (Rms(errors), Rms(errors.Select(error => error.Mask(mask))));
         Markdown.Row(name, $"{whole:G2}", $"{masked:G2}", $"{Covered(1):F3}", $"{Covered(0.7):F2} / {Covered(1.4):F2}");
-        if (most is { } bounds)
+        if (max is { } bounds)
         {
             int passing = ((double[])[0.7, 1.4]).Count(factor => Math.Abs(Covered(factor) - OneSigma) <= CoverageTolerance);
             _checks.AddRange(

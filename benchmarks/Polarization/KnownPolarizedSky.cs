@@ -47,6 +47,7 @@ internal sealed record KnownPolarizedSky(PolarizedSky Sky, StokesMap Cmb)
         IReadOnlyList<double> weights = IlcSolver.Fit(new(Sky.Maps.Select(map => new HealpixMap(
             [.. map.Q.Values, .. map.U.Values, .. Enumerable.Repeat(double.NaN, 2 * map.Q.Values.Length)]))), plain).Weights;
         return Scorer.Score(
-            Sky.Maps.Zip(weights, (map, weight) => map.Select(column => column.Scale(weight))).Aggregate((sum, map) => sum.Add(map)));
+            Sky.Maps.Zip(weights, (map, weight) => map.Select(column => column.Scale(weight)))
+                .Aggregate((sum, map) => sum.Add(map)));
     }
 }

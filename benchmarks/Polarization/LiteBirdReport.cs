@@ -10,7 +10,8 @@ internal static class LiteBirdReport
     /// <returns>Whether the default meets its targets.</returns>
     public static bool Print(int seed)
     {
-        Markdown.Table($"B in µK, mean of {Skies} skies", "whole sky", "faintest 60 %", "r that the foregrounds' residual mimics there");
+        Markdown.Table(
+            $"B in µK, mean of {Skies} skies", "whole sky", "faintest 60 %", "r that the foregrounds' residual mimics there");
         SimulatedSky[] skies = [.. Enumerable.Range(seed * Skies, Skies).Select(drawn => PysmSkies.LiteBird(drawn))];
         double[] ours = Row("`hgmca`", new HgmcaOptions());
         double[] blind = Row("`hgmca --no-sed-prior`", new HgmcaOptions { SedPrior = false });
@@ -37,7 +38,8 @@ internal static class LiteBirdReport
         SimulatedPolarization stokes = simulation.Polarization!;
         StokesMap[] foregrounds = [.. stokes.Component("dust").Zip(stokes.Component("synchrotron"), (a, b) => a.Add(b))];
         StokesMap at100 = foregrounds[PysmSkies.ChannelAt(simulation, 100)];
-        HealpixMap intensity = HealpixMap.Tabulate(at100.Q.Grid, unit: null, at100.Q.Frame, i => double.Hypot(at100.Q[i], at100.U[i]));
+        HealpixMap intensity =
+            HealpixMap.Tabulate(at100.Q.Grid, unit: null, at100.Q.Frame, i => double.Hypot(at100.Q[i], at100.U[i]));
         HealpixMap mask = SkyCuts.Faintest(intensity.Smooth(Beam.Gaussian(Angle.FromDegrees(5))), 0.6);
 
         PolarizedSky sky = SkyOf(stokes.Maps);
@@ -51,7 +53,8 @@ internal static class LiteBirdReport
         double mimicked = bump.Sum(l => left[l]) / mask.Mean() / bump.Sum(l => tensors[l] * beam[l] * beam[l]);
         return [error.RootMeanSquare(), error.Mask(mask).RootMeanSquare(), mimicked];
 
-        PolarizedSky SkyOf(IEnumerable<StokesMap> maps) => new(maps.Select(map => map.WithoutI), PysmSkies.FrequenciesOf(simulation));
+        PolarizedSky SkyOf(IEnumerable<StokesMap> maps) =>
+            new(maps.Select(map => map.WithoutI), PysmSkies.FrequenciesOf(simulation));
     }
 
     private static HealpixMap ModesOfB(StokesMap map) =>

@@ -6,7 +6,7 @@ namespace Hgmca.Benchmarks;
 /// <summary>Prints the tables of docs/methods/accuracy.md, and checks its targets.</summary>
 internal static class PolarizationReport
 {
-    private const double MostResidualBB = 2e-8;
+    private const double MaxResidualBB = 2e-8;
 
     private static readonly (string Name, SeparationOptions Options)[] s_methods =
     [
@@ -31,7 +31,7 @@ internal static class PolarizationReport
         (PolarizedScore Ours, PolarizedScore Ilc)[] scores = Compare(seeds: 3);
         return Checks.AtMost("polarisation, worst of three CMBs: Q over one ILC's", scores.Max(Ratio(score => score.Q)), 1)
             & Checks.AtMost("U over one ILC's", scores.Max(Ratio(score => score.U)), 1)
-            & Checks.AtMost("residual BB", scores.Max(pair => MeanOverBump(pair.Ours.ResidualSpectra.BB)), MostResidualBB);
+            & Checks.AtMost("residual BB", scores.Max(pair => MeanOverBump(pair.Ours.ResidualSpectra.BB)), MaxResidualBB);
     }
 
     private static Func<(PolarizedScore Ours, PolarizedScore Ilc), double> Ratio(Func<PolarizedScore, RmsError> error) =>

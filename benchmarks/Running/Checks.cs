@@ -8,10 +8,10 @@ internal static class Checks
     public static double FactorFromOne(double ratio) => Math.Max(ratio, 1 / ratio);
 
     /// <summary>Prints the whole table, also past a missed target.</summary>
-    public static bool AllMet(List<(string Name, double Result, double Most)> checks)
+    public static bool AllMet(List<(string Name, double Result, double Max)> checks)
     {
         Begin();
-        return checks.ConvertAll(check => AtMost(check.Name, check.Result, check.Most)).TrueForAll(isMet => isMet);
+        return checks.ConvertAll(check => AtMost(check.Name, check.Result, check.Max)).TrueForAll(isMet => isMet);
     }
 
     /// <summary>
@@ -30,9 +30,9 @@ internal static class Checks
     }
 
     /// <returns>Whether the target is met.</returns>
-    public static bool AtMost(string name, double? result, double? most)
+    public static bool AtMost(string name, double? result, double? max)
     {
-        Markdown.Row(name, $"{result:G4}", $"{most:G4}", result <= most ? "met" : "MISSED");
-        return result <= most;
+        Markdown.Row(name, $"{result:G4}", $"{max:G4}", result <= max ? "met" : "MISSED");
+        return result <= max;
     }
 }

@@ -26,13 +26,16 @@ internal static class RealSky
     public static (int OfBrightest, int Found, int Unmatched) AgainstPlanck(CompactSources sources)
     {
         SourceCatalog planck = SourceCatalog.Read(ReferenceSkies.PathOf("planck-files/COM_PCCS_030_R2.04.fits"));
-        SkyDirection[] ours = [.. sources.Sources.Where(source => !source.IsDusty).Select(source => source.Position).Where(IsOutside)];
+        SkyDirection[] ours =
+            [.. sources.Sources.Where(source => !source.IsDusty).Select(source => source.Position).Where(IsOutside)];
         IEnumerable<SkyDirection> brightest = planck.Positions.Zip(planck.Column("DETFLUX"))
             .OrderByDescending(source => source.Second).Select(source => source.First).Where(IsOutside).Take(100);
-        return (brightest.Count(position => IsIn(ours, position)), ours.Length, ours.Count(position => !IsIn(planck.Positions, position)));
+        return (brightest.Count(
+            position => IsIn(ours, position)), ours.Length, ours.Count(position => !IsIn(planck.Positions, position)));
 
         static bool IsOutside(SkyDirection position) => Math.Abs(position.Latitude.Degrees) > 10;
 
-        static bool IsIn(IEnumerable<SkyDirection> list, SkyDirection position) => list.Any(other => other.AngleTo(position).Degrees < 0.5);
+        static bool IsIn(IEnumerable<SkyDirection> list, SkyDirection position) =>
+            list.Any(other => other.AngleTo(position).Degrees < 0.5);
     }
 }

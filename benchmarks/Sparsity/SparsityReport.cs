@@ -11,7 +11,7 @@ internal sealed class SparsityReport(int seed)
     private static readonly SeparationOptions[] s_steps =
         [new HierarchicalIlcOptions(), new HgmcaOptions { RemoveCompactSources = false }, new HgmcaOptions()];
 
-    private readonly List<(string Name, double Result, double Most)> _checks = [];
+    private readonly List<(string Name, double Result, double Max)> _checks = [];
     private readonly KnownSky _paper = KnownSky.Paper();
 
     /// <returns>Whether every target is met.</returns>
@@ -20,12 +20,12 @@ internal sealed class SparsityReport(int seed)
         Markdown.Table("whole sky / masked", "`hierarchical-ilc`", "with classes", "and without compact sources");
         var flawed = new FlawedPaperSky(_paper, 5, seed);
         MultiFrequencySky plain = WithFrequencies(flawed.Plain.Maps);
-        Row("the paper's", WithFrequencies(_paper.Sky.Maps), FromTruth, most: (1.67, 0.363), gains: false);
-        Row("with noise", plain, FromTruth, most: (6.5, 2.65));
-        Row("and radio sources", WithFrequencies(flawed.Sources.Maps), FromTruth, most: (7.8, 4.3));
-        Row("WMAP, from SMICA", RealSky.Read(5), RealSky.FromSmica, most: (11, 5.25));
-        Row("with Planck's three channels", RealSky.Read(8), RealSky.FromSmica, most: (7.8, 4.0));
-        Row("and Haslam's", RealSky.Read(9), RealSky.FromSmica, most: (7.4, 3.9));
+        Row("the paper's", WithFrequencies(_paper.Sky.Maps), FromTruth, max: (1.67, 0.363), gains: false);
+        Row("with noise", plain, FromTruth, max: (6.5, 2.65));
+        Row("and radio sources", WithFrequencies(flawed.Sources.Maps), FromTruth, max: (7.8, 4.3));
+        Row("WMAP, from SMICA", RealSky.Read(5), RealSky.FromSmica, max: (11, 5.25));
+        Row("with Planck's three channels", RealSky.Read(8), RealSky.FromSmica, max: (7.8, 4.0));
+        Row("and Haslam's", RealSky.Read(9), RealSky.FromSmica, max: (7.4, 3.9));
         PrintRealSky();
         PrintForegrounds();
         _checks.Add(("transfer function: the worst bin's error in per cent", 100 * WorstTransfer(plain), 0.2));
@@ -60,12 +60,12 @@ internal sealed class SparsityReport(int seed)
 
     private void Row(
         string name, MultiFrequencySky sky, Func<HealpixMap, (double Whole, double Masked)> score,
-        (double Whole, double Masked) most, bool gains = true)
+        (double Whole, double Masked) max, bool gains = true)
     {
         (double Whole, double Masked)[] errors =
             [.. s_steps.Select(options => score(options.CreateSolver().Fit(sky).Apply(sky)))];
         Markdown.Row(name, [.. errors.Select(error => $"{error.Whole:F2} / {error.Masked:F2}")]);
-        _checks.AddRange((name, errors[^1].Whole, most.Whole), ($"{name}, masked", errors[^1].Masked, most.Masked));
+        _checks.AddRange((name, errors[^1].Whole, max.Whole), ($"{name}, masked", errors[^1].Masked, max.Masked));
         _checks.AddRange(gains ? [($"{name}, over the ILC's", errors[^1].Whole / errors[0].Whole, 0.9)] : []);
     }
 

@@ -43,7 +43,7 @@ internal sealed class JobReport(Tool ours, Tool released)
         new("planck-stokes", 2048, MaxRatio: null, MaxGigabytes: 16),
     ];
 
-    private readonly List<(string Name, double Result, double Most)> _checks = [];
+    private readonly List<(string Name, double Result, double Max)> _checks = [];
 
     /// <summary>What <c>simulate</c> is given, besides an nside and the beam of the result.</summary>
     public static string[] Planck { get; } = ["--instrument", "planck", "--beams", "--noise"];

@@ -7,7 +7,7 @@ namespace Hgmca.Benchmarks;
 /// <summary>Prints the error and the time of a rotation, beside healpy's rotate_alm on as many threads.</summary>
 internal static class RotationReport
 {
-    private const double MostError = 1e-10;
+    private const double MaxError = 1e-10;
 
     private static readonly double[] s_angles = [0.3, 1.1, 2.0];
 
@@ -42,7 +42,7 @@ internal static class RotationReport
             Markdown.Duration(theirSeconds),
             $"{seconds / theirSeconds:G2}",
             $"{processor / theirProcessor:G2}");
-        return [($"ℓmax {lmax}: error", error, MostError), ("time over healpy's", seconds / theirSeconds, 1)];
+        return [($"ℓmax {lmax}: error", error, MaxError), ("time over healpy's", seconds / theirSeconds, 1)];
     }
 
     // The coefficients have an rms of 1.

@@ -9,7 +9,7 @@ internal sealed class SpeedReport
     public const int Threads = 2;
 
     private readonly Dictionary<string, double> _baselines;
-    private readonly List<(string Name, double Result, double Most)> _checks = [];
+    private readonly List<(string Name, double Result, double Max)> _checks = [];
 
     private SpeedReport(string script) =>
         _baselines = JsonSerializer.Deserialize<Dictionary<string, double>>(Python.Run(script, [], Threads))!;
@@ -26,7 +26,7 @@ internal sealed class SpeedReport
         report.Commands(tool, paper, noisy);
         report.InProcess(MultiFrequencySky.Read(paper));
         report.Transforms(1024, 2048);
-        PrintPeakShares();
+        PrintPeakFractions();
         return Checks.AllMet(report._checks);
     }
 
@@ -50,11 +50,11 @@ internal sealed class SpeedReport
         return (clean, noisy);
     }
 
-    private static void PrintPeakShares()
+    private static void PrintPeakFractions()
     {
         double alone = PeakRate.OfProcessor(threads: 1), peak = PeakRate.OfProcessor(Threads);
         Console.WriteLine($"\nPeak: {peak / 1e9:F0} billion multiply-adds a second, {peak / alone:F2} times one thread's");
-        Markdown.Table("Legendre stage, nside 1024, share of the peak", "synthesis", "adjoint");
+        Markdown.Table("Legendre stage, nside 1024, fraction of the peak", "synthesis", "adjoint");
         foreach (int maps in (int[])[1, HarmonicEngine.MapsPerPass])
         {
             Markdown.Row($"{maps} at once", Share(adjoint: false), Share(adjoint: true));

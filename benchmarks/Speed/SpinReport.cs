@@ -7,12 +7,12 @@ namespace Hgmca.Benchmarks;
 /// </summary>
 internal static class SpinReport
 {
-    private const double MostError = 1e-10;
+    private const double MaxError = 1e-10;
 
     /// <param name="nsides">By default 1024 and 2048. The band limit is twice the nside.</param>
     public static bool Print(int[] nsides) => Checks.AllMet(
         [.. (nsides is [] ? [1024, 2048] : nsides).Select(
-            nside => ($"largest difference over the largest value, nside {nside}", Error(nside), MostError))]);
+            nside => ($"largest difference over the largest value, nside {nside}", Error(nside), MaxError))]);
 
     private static double Error(int nside)
     {

@@ -6,14 +6,14 @@ namespace Hgmca.Benchmarks;
 internal static class Timing
 {
     private const int FewestRuns = 5;
-    private const double LeastSeconds = 1;
+    private const double MinSeconds = 1;
 
     /// <summary>The least seconds of at least five runs, which go on for at least a second.</summary>
     public static double Best(int threads, Action work)
     {
         using IDisposable scope = Compute.UseThreads(threads);
         var runs = new List<double>();
-        while (runs.Count < FewestRuns || runs.Sum() < LeastSeconds)
+        while (runs.Count < FewestRuns || runs.Sum() < MinSeconds)
         {
             // Python frees each result at once, so let the collector do the same between runs.
             GC.Collect();

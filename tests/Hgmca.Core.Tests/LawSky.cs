@@ -29,9 +29,9 @@ internal sealed class LawSky
 
     public static HealpixMap Noise(int seed) => new(GaussianNoise.Draw(Nside, 7919 * seed + 13, 1), unit: "uK_CMB");
 
-    public HealpixMap Dust(double at) => Emission(_dust, 200, at, pixel => EmissionLaws.ModifiedBlackBody(at, 353, DustIndex[pixel], 20));
+    public HealpixMap Dust(double at) => Emission(_dust, 200, at, pixel => SedShapes.ModifiedBlackBody(at, 353, DustIndex[pixel], 20));
 
-    public HealpixMap Synchrotron(double at) => Emission(_synchrotron, 1000, at, _ => EmissionLaws.PowerLaw(at, 23, -3.1));
+    public HealpixMap Synchrotron(double at) => Emission(_synchrotron, 1000, at, _ => SedShapes.PowerLaw(at, 23, -3.1));
 
     private static HealpixMap Emission(HealpixMap field, double amplitude, double at, Func<int, double> law) =>
         new HealpixMap([.. Enumerable.Range(0, field.Values.Length).Select(pixel => amplitude * Math.Exp(field[pixel]) * law(pixel))])

@@ -34,7 +34,7 @@ internal sealed class BatchRun(
             (_, 1) => new(0, 1),
             (_, var size) => Share.Of(JobArrays.Find(variables), process, size, context.Warn),
         };
-        var node = new NodeShare(process, variables, ProcessTree.Current);
+        var node = new NodeFraction(process, variables, ProcessTree.Current);
         using IDisposable threads = Compute.UseThreads(parsed.GetValue(arguments.Threads) ?? node.Threads(Compute.Threads));
         using IDisposable memory = MemoryBudget.Use(node.Memory(MemoryBudget.OfMachine, batch.JobCount));
         var runner = new JobRunner(batch, options, _store, context);

@@ -173,7 +173,8 @@ internal sealed class BatchTables
     private IEnumerable<string> KeysBut(string[] keys) => _batch.Axes.Select(axis => axis.Key).Except(keys);
 
     private IEnumerable<string> PointOf(Row row, string[] except) =>
-        _batch.Axes.Zip(row.Job.Point).Where(coordinate => !except.Contains(coordinate.First.Key)).Select(coordinate => GridAxis.Label(coordinate.Second));
+        _batch.Axes.Zip(row.Job.Point).Where(coordinate => !except.Contains(coordinate.First.Key))
+            .Select(coordinate => GridAxis.Label(coordinate.Second));
 
     private IEnumerable<IEnumerable<Row>> GroupsOf(IEnumerable<Row> rows, string[] except) =>
         rows.GroupBy(row => string.Join('\0', PointOf(row, except)));

@@ -38,7 +38,8 @@ internal sealed class JobFigures
     public List<BinError> SpectrumErrors { get; } = [];
 
     private void Add(IEnumerable<string> names, IEnumerable<double?> values) =>
-        names.Zip(values).Where(figure => figure.Second is not null).ToList().ForEach(figure => Values[figure.First] = figure.Second!.Value);
+        names.Zip(values).Where(figure => figure.Second is not null).ToList()
+            .ForEach(figure => Values[figure.First] = figure.Second!.Value);
 
     private void Add(string spectrum, Score? score) =>
         SpectrumErrors.AddRange(score?.SpectrumErrors.Select(bin => new BinError(spectrum, bin.Lmin, bin.Lmax, bin.Value)) ?? []);

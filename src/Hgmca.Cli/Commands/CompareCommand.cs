@@ -13,7 +13,7 @@ internal sealed class CompareCommand : Command
 
     private readonly Option<double?> _smoothing = CommonOptions.Number(
         "--smooth", "The FWHM in arcminutes by which maps are smoothed before their spread is taken. Default: 80.", 0,
-        ChannelOptions.MostArcminutes);
+        ChannelOptions.MaxArcminutes);
 
     private readonly Option<double?> _threshold = CommonOptions.Number(
         "--threshold", "The spread above which the sky is masked, in the maps' unit. Default: three times its median.", 1e-30,

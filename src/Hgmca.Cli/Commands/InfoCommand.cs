@@ -45,7 +45,8 @@ internal sealed class InfoCommand : Command
             var options = new FitsReadOptions { Column = parsed.GetValue(_column), Extension = parsed.GetValue(_extension) };
             foreach (string path in paths)
             {
-                Print(path, [.. context.Warned(new FileSummary(path, options, context.Cancellation), summary => summary.Warnings).Facts]);
+                Print(path,
+                    [.. context.Warned(new FileSummary(path, options, context.Cancellation), summary => summary.Warnings).Facts]);
             }
         });
     }

@@ -20,7 +20,7 @@ internal sealed class InpaintCommand : WritingCommand
 
     private readonly Option<string> _theory = Input("--theory", "Or the sky's spectra, as a table from CAMB or CLASS.");
     private readonly Option<double?> _fwhm =
-        Number("--fwhm", "With --theory: the map's beam in arcminutes. Default: its header's.", 0, ChannelOptions.MostArcminutes);
+        Number("--fwhm", "With --theory: the map's beam in arcminutes. Default: its header's.", 0, ChannelOptions.MaxArcminutes);
 
     private readonly Option<string> _beam = Input("--beam", "The same as a table of B(ell).");
     private readonly Option<bool> _pixelWindow = Flag("--pixel-window", "With --theory: the map includes its pixel window.");

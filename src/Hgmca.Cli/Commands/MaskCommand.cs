@@ -50,7 +50,7 @@ internal sealed class MaskCommand : WritingCommand
             .. cuts.Select((cut, i) => new FitsCard($"CUT{i + 1}", cut.Name, "")),
             new("GROW", grow, "[deg] growth of the cuts"),
             new("APODIZE", taper, $"[deg] width of the {shape} taper"),
-            new("FSKY", kept, "share of the pixels that are above zero"),
+            new("FSKY", kept, "fraction of the pixels that are above zero"),
         ];
         var writing = new FitsWriteOptions { Overwrite = overwrite, SinglePrecision = parsed.GetValue(_single) };
         mask.WriteFits(output, writing with { ColumnName = "MASK", Cards = cards }, Context.Cancellation);

@@ -30,7 +30,7 @@ internal sealed class NoiseCommand : WritingCommand
 
     private readonly Option<double[]> _smoothing = CommonOptions.Numbers(
         "--smoothed-by", "The FWHM by which the maps, and so their noise, were smoothed: one for all, or one each.", "ARCMIN,...",
-        0, ChannelOptions.MostArcminutes);
+        0, ChannelOptions.MaxArcminutes);
 
     private readonly Option<string[]> _first =
         CommonOptions.MapList(

@@ -58,7 +58,8 @@ internal sealed class SpectrumCommand : WritingCommand
             .. paths.Zip(
                 _channel.Read(parsed, paths.Length, entries: []),
                 (path, settings) => new SpectrumInput(
-                    path, ChannelOptions.Amend(new(), settings), parsed.GetValue(_polarized), Context, parsed.GetValue(_pixelWindow))),
+                    path, ChannelOptions.Amend(
+                        new(), settings), parsed.GetValue(_polarized), Context, parsed.GetValue(_pixelWindow))),
         ];
         (ChannelFile first, ChannelFile last) = (inputs[0].File, inputs[^1].File);
         if (first.Frame.ConflictsWith(last.Frame) || (first.Nside != last.Nside && IsHealpix(first) && IsHealpix(last)))

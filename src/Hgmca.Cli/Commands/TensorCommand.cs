@@ -107,7 +107,7 @@ internal sealed class TensorCommand : WritingCommand
             : null;
         checkOutputs(problem is null ? [.. splits.SelectMany(maps => maps)] : throw new InvalidInputException(problem));
         Beam? beam = parsed.GetValue<string>(FwhmName) is { } width
-            ? Beam.Gaussian(Angle.FromArcminutes(TypedText.ToNumber(width, FwhmName, 0, ChannelOptions.MostArcminutes)))
+            ? Beam.Gaussian(Angle.FromArcminutes(TypedText.ToNumber(width, FwhmName, 0, ChannelOptions.MaxArcminutes)))
             : parsed.GetValue<string>(BeamName) is { } table ? InstrumentFiles.ReadBeam(table, null, null) : null;
         TensorOptions options = Read(parsed) with
         {

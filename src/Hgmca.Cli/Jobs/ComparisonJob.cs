@@ -46,7 +46,8 @@ internal sealed class ComparisonJob(FitRequest[] requests, AgreementOptions opti
         if (polarized)
         {
             agreements[PolarizedEnd] =
-                MethodAgreement.OfPolarized(results.Select(result => (result.Name, StokesMap.Of(result.Maps))), masked, cancellation);
+                MethodAgreement.OfPolarized(
+                    results.Select(result => (result.Name, StokesMap.Of(result.Maps))), masked, cancellation);
         }
 
         report(new("Drawing the report", 0.9));

@@ -6,7 +6,7 @@ internal sealed class ChannelOptions
     public const string MapKey = "map", SplitsKey = RunFile.SplitsKey, HitsKey = "hits";
 
     // 180°.
-    public const double MostArcminutes = 10_800;
+    public const double MaxArcminutes = 10_800;
 
     private static readonly (string Key, string Name, string HelpName, string Description)[] s_lists =
     [
@@ -93,7 +93,7 @@ internal sealed class ChannelOptions
                 ? InstrumentFiles.ReadBandpass(bandpass.AsPath(), frequency, Get("bandpass-extension")?.Text)
                 : channel.Bandpass,
             Beam = Get("beam") is { } beam ? InstrumentFiles.ReadBeam(beam.AsPath(), frequency, Choice("beam-", new()))
-                : Get("fwhm")?.AsNumber(0, MostArcminutes) is double arcminutes ? Beam.Gaussian(Angle.FromArcminutes(arcminutes))
+                : Get("fwhm")?.AsNumber(0, MaxArcminutes) is double arcminutes ? Beam.Gaussian(Angle.FromArcminutes(arcminutes))
                 : channel.Beam,
             Transfer = Get("transfer") is { } transfer
                 ? TransferFunction.Read(transfer.AsPath(), Choice("transfer-", new()))
@@ -143,7 +143,8 @@ internal sealed class ChannelOptions
 
         foreach ((string key, Option<string> option) in _lists.Where(list => parsed.Has(list.Value)))
         {
-            if (key.Split('-') is [var file, _] && s_files.Contains(file) && !channels.Any(settings => settings.ContainsKey(file)))
+            if (key.Split('-') is [var file, _] && s_files.Contains(file)
+                && !channels.Any(settings => settings.ContainsKey(file)))
             {
                 parsed.RequireFor(_lists[file], option);
             }

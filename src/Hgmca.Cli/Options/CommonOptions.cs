@@ -21,7 +21,7 @@ internal static class CommonOptions
 
     public static Option<double?> OutFwhm(string description)
     {
-        Option<double?> option = Number("--out-fwhm", description, 0, ChannelOptions.MostArcminutes);
+        Option<double?> option = Number("--out-fwhm", description, 0, ChannelOptions.MaxArcminutes);
         option.HelpName = "ARCMIN";
         return option;
     }

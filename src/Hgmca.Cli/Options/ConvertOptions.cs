@@ -78,7 +78,8 @@ internal sealed class ConvertOptions
         return ChannelOptions.Amend(
             new(),
             _channel.Where(setting => parsed.Has(setting.Option))
-                .ToDictionary(setting => setting.Key, setting => new Setting(parsed.GetRequiredValue(setting.Option), setting.Option.Name)));
+                .ToDictionary(setting =>
+                    setting.Key, setting => new Setting(parsed.GetRequiredValue(setting.Option), setting.Option.Name)));
 
         Option Named(string key) => _channel.First(setting => setting.Key == key).Option;
     }

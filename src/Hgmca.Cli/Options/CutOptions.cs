@@ -12,13 +12,13 @@ internal sealed class CutOptions
         Frame("--latitude-frame", "The frame of that latitude. Default: galactic.");
 
     private readonly Option<double?> _faintest =
-        Number("--faintest", "Keep this share of the sky, from 0 to 1, where --map is lowest.", 0.0, 1.0);
+        Number("--faintest", "Keep this fraction of the sky, from 0 to 1, where --map is lowest.", 0.0, 1.0);
 
     private readonly Option<string> _map = Input("--map", "The map for --faintest. Alone, it cuts the map's missing pixels.");
     private readonly Option<string> _column = Input("--column", "Its column, by name or number. Default: the first.", "NAME");
     private readonly Option<string> _extension = Input("--extension", "Its extension. Default: the first map.", "NAME");
     private readonly Option<double?> _smooth =
-        Number("--smooth", "Smooth it first with a Gaussian of this many arcminutes.", 0, ChannelOptions.MostArcminutes);
+        Number("--smooth", "Smooth it first with a Gaussian of this many arcminutes.", 0, ChannelOptions.MaxArcminutes);
 
     private readonly CatalogOptions _catalogs = new();
     private readonly MaskOptions _masks = new("Cut what this mask cuts.");
@@ -94,15 +94,15 @@ internal sealed class CutOptions
     // The map goes to the output's grid before it is ranked, so that the share is exact there.
     private (string, HealpixMap) Faintest(ParseResult parsed, HealpixMap map, ConversionOptions move, CommandContext context)
     {
-        (string path, double share) = (map.Origin!, parsed.GetValue(_faintest) ?? 1);
+        (string path, double fraction) = (map.Origin!, parsed.GetValue(_faintest) ?? 1);
         move = parsed.GetValue(_smooth) is double arcminutes and > 0
             ? move with { Method = default, Beam = Beam.None, OutputBeam = Beam.Gaussian(Angle.FromArcminutes(arcminutes)) }
             : move;
-        HealpixMap mask = SkyCuts.Faintest(map.Convert(move, context.Cancellation).Map, share);
-        if (parsed.Has(_faintest) && mask.Mean() is double kept && kept < share - 0.01 - 1.0 / mask.Grid.PixelCount)
+        HealpixMap mask = SkyCuts.Faintest(map.Convert(move, context.Cancellation).Map, fraction);
+        if (parsed.Has(_faintest) && mask.Mean() is double kept && kept < fraction - 0.01 - 1.0 / mask.Grid.PixelCount)
         {
             context.Warn(
-                Invariant($"{path}: its faintest share comes to {kept:F3}, not {share}, because many of its pixels are ")
+                Invariant($"{path}: its faintest share comes to {kept:F3}, not {fraction}, because many of its pixels are ")
                 + "missing or have one value.");
         }
 

@@ -19,7 +19,7 @@ internal sealed class InstrumentOptions
 
     private readonly Option<bool> _beams = Flag("--beams", "Apply the instrument's beams.");
     private readonly Option<double[]> _fwhm =
-        Numbers("--fwhm", "Gaussian beams: one for all, or one each.", "ARCMIN,...", 0, ChannelOptions.MostArcminutes);
+        Numbers("--fwhm", "Gaussian beams: one for all, or one each.", "ARCMIN,...", 0, ChannelOptions.MaxArcminutes);
 
     private readonly Option<bool> _noise = Flag("--noise", "Add the instrument's noise.");
     private readonly Option<double[]> _noiseLevel =

@@ -21,7 +21,7 @@ internal sealed class MaskOptions(string description, string prefix = "--")
     /// <summary>The line of a summary that tells how much a mask keeps.</summary>
     public static string Describe(HealpixMap mask) => PrintableText.ToOneLine($"Mask {mask.Origin}: {SkyFraction(mask)}.");
 
-    /// <summary>The share of the sky that a mask keeps, and its mean if some weights are between 0 and 1.</summary>
+    /// <summary>The fraction of the sky that a mask keeps, and its mean if some weights are between 0 and 1.</summary>
     public static string SkyFraction(HealpixMap mask)
     {
         mask = SkyMask.Checked(mask, CoordinateFrame.Unknown);
@@ -37,7 +37,8 @@ internal sealed class MaskOptions(string description, string prefix = "--")
         parsed.RequireFor(Files, Column);
         string[] paths = [.. (parsed.GetValue(Files) ?? []).SelectMany(SplitFiles)];
         string[] columns = ForEachChannel(Column, TypedText.ToList(parsed.GetValue(Column) ?? ""), paths.Length, "masks");
-        return [.. paths.Zip(columns, (path, column) => Checked(context.ReadMask(path, column == "" ? null : column, Column.Name)))];
+        return [.. paths.Zip(
+            columns, (path, column) => Checked(context.ReadMask(path, column == "" ? null : column, Column.Name)))];
     }
 
     /// <summary>The product of the masks at their finest nside, rotated into any given frame; null if none was named.</summary>

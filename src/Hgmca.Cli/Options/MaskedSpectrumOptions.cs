@@ -17,7 +17,7 @@ internal sealed class MaskedSpectrumOptions(string prefix, string maskDescriptio
         Number($"{prefix}bin-width", "The multipoles in each bin. Default: 20.", 1, HarmonicCoefficients.MaxLmax);
 
     private readonly Option<double?> _fwhm =
-        Number($"{prefix}fwhm", "Divide out a Gaussian beam of this many arcminutes.", 0, ChannelOptions.MostArcminutes);
+        Number($"{prefix}fwhm", "Divide out a Gaussian beam of this many arcminutes.", 0, ChannelOptions.MaxArcminutes);
 
     private readonly Option<string> _beam = Input($"{prefix}beam", "Divide out a beam that is given as a table of B(ell).");
     private readonly Option<string> _beamExtension =

@@ -101,7 +101,8 @@ internal sealed class MethodOptions(string prefix = "--")
     {
         SeparationOptions[] takers =
         [
-            .. SeparationMethods.Names.Where(name => SeparationMethods.SettingsOf(name).Any(offered => offered.Name == setting.Name))
+            .. SeparationMethods.Names.Where(
+                name => SeparationMethods.SettingsOf(name).Any(offered => offered.Name == setting.Name))
                 .Select(name => SeparationMethods.Configure(name).Options),
         ];
         return takers.All(method => method is SparseOptions) ? HelpGroup.Gmca

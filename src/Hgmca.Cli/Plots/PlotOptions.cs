@@ -64,7 +64,7 @@ internal sealed class PlotOptions
         Choice("--camb-field", "Its spectrum to draw. Default: those that the files have.", "tt", "ee", "bb", "te");
 
     public Option<double?> SkyFraction { get; } =
-        Number("--sky-fraction", "Give binned tables bars for the sample variance on this share of the sky.", 1e-6, 1.0);
+        Number("--sky-fraction", "Give binned tables bars for the sample variance on this fraction of the sky.", 1e-6, 1.0);
 
     public Option<string[]> Labels { get; } = new("--label", "--labels")
     {

@@ -59,9 +59,9 @@ internal sealed class PlotRequest(PlotOptions options, ParseResult parsed, Comma
 
     private FileContent? ContentOfOnlyFile() => _paths is [string only] ? FileContents.Of(only, context.Cancellation) : null;
 
-    private int AtMost(Option<int?> option, int most) => (parsed.GetValue(option) ?? 1) is int number && number <= most
+    private int AtMost(Option<int?> option, int max) => (parsed.GetValue(option) ?? 1) is int number && number <= max
         ? number
-        : throw new InvalidInputException($"{OnlyPath}: its {option.Name} goes up to {most}, not {number}. Lower it.");
+        : throw new InvalidInputException($"{OnlyPath}: its {option.Name} goes up to {max}, not {number}. Lower it.");
 
     private HealpixMap ReadMap() => context.ReadResampled(OnlyPath, _reading, ConversionMethod.Pixel) is var map
         && parsed.GetValue(options.Unit) is { } unit
@@ -136,9 +136,9 @@ internal sealed class PlotRequest(PlotOptions options, ParseResult parsed, Comma
     private string[] ReadLabels()
     {
         string[] typed = parsed.GetValue(options.Labels) ?? [];
-        int most = _paths.Length + (parsed.Has(options.Camb) ? 1 : 0);
-        string[] labels = typed is [string list] && most > 1 ? TypedText.ToList(list) : typed;
-        return labels.Length == 0 || (labels.Length >= _paths.Length && labels.Length <= most)
+        int max = _paths.Length + (parsed.Has(options.Camb) ? 1 : 0);
+        string[] labels = typed is [string list] && max > 1 ? TypedText.ToList(list) : typed;
+        return labels.Length == 0 || (labels.Length >= _paths.Length && labels.Length <= max)
             ? labels
             : throw new InvalidInputException(
                 $"{options.Labels.Name} needs a name for each of the {_paths.Length} files, and has {labels.Length}.");

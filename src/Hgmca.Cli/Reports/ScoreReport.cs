@@ -46,7 +46,8 @@ internal sealed class ScoreReport : Report
             "Mean C_ell of the residual with each foreground, in bins",
             ["foreground", "first", "last", "cross"],
             spectra.SelectMany(
-                spectrum => spectrum.Cross.Bins, (spectrum, bin) => new object?[] { spectrum.Name, bin.Lmin, bin.Lmax, bin.Value }));
+                spectrum =>
+                    spectrum.Cross.Bins, (spectrum, bin) => new object?[] { spectrum.Name, bin.Lmin, bin.Lmax, bin.Value }));
     }
 
     public void AddTrace(IEnumerable<TracePoint> trace) => Add(

@@ -21,7 +21,8 @@ internal static class FilePatterns
     public static string[] Maps(IEnumerable<string> words, CommandContext context) =>
     [
         .. words.SelectMany(word =>
-            Directory.Exists(word) ? context.Warned(ChannelFolder.Find(word, context.Cancellation), found => [found.Warning]).Paths
+            Directory.Exists(word)
+                ? context.Warned(ChannelFolder.Find(word, context.Cancellation), found => [found.Warning]).Paths
             : Typed(word) is var paths && (File.Exists(paths[0]) || !IsPattern(word)) ? paths
             : throw new InvalidInputException($"{word}: no file matches this pattern. Check it; it may have * and ?.")),
     ];

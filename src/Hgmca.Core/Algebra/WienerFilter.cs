@@ -31,7 +31,7 @@ internal sealed class WienerFilter
         Vector<double> powers = moments.Diagonal() + noise;
         double[] variances = [.. mixing.EnumerateColumns()
             .Select(column => column.PointwisePower(2).PointwiseDivide(powers).Maximum())
-                .Select(most => most > 0 ? 1 / most : 0)];
+                .Select(max => max > 0 ? 1 / max : 0)];
         (Weights, Errors) = (mixing.Transpose(), new double[variances.Length]);
         for (int step = 0; step <= Steps; step++)
         {

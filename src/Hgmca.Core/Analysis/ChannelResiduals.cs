@@ -13,7 +13,7 @@ internal sealed class ChannelResiduals
     {
         (SeparationModel Model, MultiFrequencySky Sky)[] parts = field.OfCmb("Residuals");
         var foregrounds = new SkyForegrounds(field.Sky.Options.Channels, field.Sky.Field);
-        if (foregrounds.Laws is [])
+        if (foregrounds.Seds is [])
         {
             throw new InvalidInputException(
                 "Residuals need a fit of the foregrounds, and so channels with different frequencies (`Channel.Frequency`).");
@@ -51,10 +51,10 @@ internal sealed class ChannelResiduals
 
         return Array.ConvertAll(sums, alm => alm.From(firstL: 1));
 
-        Matrix<double> RestOf(LawColumns columns, Matrix<double> moments, Vector<double> noise)
+        Matrix<double> RestOf(SedColumns columns, Matrix<double> moments, Vector<double> noise)
         {
             IEnumerable<(int, Vector<double>)> slopes =
-                columns.LawOf.Zip(columns.Slopes.Select(slope => ForegroundTuning.Within * slope));
+                columns.SedOf.Zip(columns.Slopes.Select(slope => ForegroundTuning.Within * slope));
             var filter = new WienerFilter(columns.Mixing, slopes, moments, noise, tree.Errors(moments, noise));
             return CreateMatrix.DenseIdentity<double>(noise.Count) - columns.Mixing * filter.Weights;
         }

@@ -28,7 +28,7 @@ internal sealed record AngleFit(Vector<double> Angles, Vector<double> Errors, do
         .. BinPatches.Measure(
                 sky.Resolution.Regions, [channels[SkyField.E], channels[SkyField.B]], used, BinPatches.Spaced(BinRatio), mask,
                 cancellation)
-            .Select(bins => bins.Select(bin => WeightedBin.Of(bin, LeastModesPerChannel)).OfType<WeightedBin>().ToArray())
+            .Select(bins => bins.Select(bin => WeightedBin.Of(bin, MinModesPerChannel)).OfType<WeightedBin>().ToArray())
             .Where(bins => bins is not []),
     ];
 
@@ -106,16 +106,17 @@ internal sealed record AngleFit(Vector<double> Angles, Vector<double> Errors, do
         (double degrees, double evidence) = s_priorDegrees
             .Select(prior => (prior, (score * Posterior(precision, prior, out double logRatio) * score - logRatio) / 2))
             .MaxBy(trial => trial.Item2);
-        degrees = evidence > LeastLogEvidence ? degrees : LoosePriorDegrees;
+        degrees = evidence > MinLogEvidence ? degrees : LoosePriorDegrees;
         Matrix<double> covariance = Posterior(precision, degrees, out _);
 
         // The prior alone sets an angle that is left alone, and its width is no part of the errors about it.
         double width = Math.Pow(double.DegreesToRadians(degrees), 2);
-        Vector<double> shares = precision.Diagonal().Map(measured => Math.Max(0, measured) / (1 + width * measured)).Normalize(1);
-        Matrix<double> aboutMean = measuresCommon ? identity : identity - (0 * shares + 1).OuterProduct(shares);
+        Vector<double> weights =
+            precision.Diagonal().Map(measured => Math.Max(0, measured) / (1 + width * measured)).Normalize(1);
+        Matrix<double> aboutMean = measuresCommon ? identity : identity - (0 * weights + 1).OuterProduct(weights);
         Vector<double> variances = (aboutMean * covariance).TransposeAndMultiply(aboutMean).Diagonal();
         return new(
-            covariance * score, variances.PointwiseMaximum(0).PointwiseSqrt(), evidence > LeastLogEvidence ? evidence : null);
+            covariance * score, variances.PointwiseMaximum(0).PointwiseSqrt(), evidence > MinLogEvidence ? evidence : null);
     }
 
     // The covariance under a prior of some rms, and the logarithm of the prior's determinant over its own.

@@ -16,7 +16,7 @@ namespace Hgmca.Core;
 internal sealed class BinLikelihood
 {
     // No bin is trusted to measure δ better than this, which keeps J within the range of double precision.
-    private const double LeastError = 1e-6;
+    private const double MinError = 1e-6;
 
     // Each solves again about the last weights. Fewer keep more of the loading of the first, and each costs a solve in every bin.
     private const int Iterations = 4;
@@ -45,9 +45,9 @@ internal sealed class BinLikelihood
         });
 
         Vector<double> squares = _cmb.PointwiseMultiply(_cmb);
-        double mostCmb = bin.Faint.Diagonal().PointwiseDivide(squares).Minimum();
+        double maxCmb = bin.Faint.Diagonal().PointwiseDivide(squares).Minimum();
         Vector<double> weights =
-            PositiveDefinite.Inverse(bin.Faint + CreateMatrix.DenseOfDiagonalVector(FirstLoading * mostCmb * squares)) * _cmb;
+            PositiveDefinite.Inverse(bin.Faint + CreateMatrix.DenseOfDiagonalVector(FirstLoading * maxCmb * squares)) * _cmb;
         weights /= weights * _cmb;
         for (int i = 1; i < Iterations && !loaded; i++)
         {
@@ -108,7 +108,7 @@ internal sealed class BinLikelihood
 
         // An error in N·w shifts t in all zones alike.
         Matrix<double> shift = InDifferences(
-            NoiseError * NoiseError * (squares + 0.1 * squares.Average()) + (LeastError * cmbPower * _cmb).PointwisePower(2));
+            NoiseError * NoiseError * (squares + 0.1 * squares.Average()) + (MinError * cmbPower * _cmb).PointwisePower(2));
         Matrix<double> design = cmbPower * _differences.Transpose() * CreateMatrix.DenseOfDiagonalVector(_cmb);
 
         // The next w, and the χ² that shows whether the errors are too small, go with the t that a moderate δ allows.

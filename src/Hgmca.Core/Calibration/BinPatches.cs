@@ -77,7 +77,7 @@ internal sealed record BinPatches(PatchedScale Scale, int[] Channels, MomentTabl
             var scale = new PatchedScale(
                 new(bin.Window, Math.Max(2 * patchNside, PatchLayout.SamplingNside(bin.Window.Length))),
                 PatchTree.LevelWith(12 * patchNside * patchNside));
-            double floor = power.Take(bin.Window.Length).Where((_, l) => bin.Window[l] > 0).Max() / MostWhitening;
+            double floor = power.Take(bin.Window.Length).Where((_, l) => bin.Window[l] > 0).Max() / MaxWhitening;
             using var synthesis = new ScaleSynthesis([.. components.SelectMany(_ => bin.Channels, (all, i) => all[i])], [scale]);
             MomentTable moments = PatchMoments.OfScale(synthesis.Strips(scale, Whitening, mask, cancellation));
             return new BinPatches(scale, bin.Channels, moments, mask.Coverage(scale));
@@ -88,8 +88,8 @@ internal sealed record BinPatches(PatchedScale Scale, int[] Channels, MomentTabl
 
     private static int PatchNside(double finestModes, int channels, double skyFraction)
     {
-        double most = Math.Min(MostPatches / skyFraction, finestModes / Math.Max(LeastModesPerPatch, 4 * channels));
-        return 1 << int.Log2((int)Math.Clamp(Math.Sqrt(most / 12), 1, FinestPatchNside));
+        double max = Math.Min(MaxPatches / skyFraction, finestModes / Math.Max(MinModesPerPatch, 4 * channels));
+        return 1 << int.Log2((int)Math.Clamp(Math.Sqrt(max / 12), 1, FinestPatchNside));
     }
 
     // (ℓ + 1)²·C_ℓ of the faintest channel stands for the CMB's. It is nearly flat, so it is averaged over ℓ ± (4 + 5 %).
@@ -97,18 +97,18 @@ internal sealed record BinPatches(PatchedScale Scale, int[] Channels, MomentTabl
     {
         PowerSpectrum[] spectra =
             ParallelLoop.Select(region.Channels.Length, i => PowerSpectrum.Of(channels[region.Channels[i]]));
-        double[] least = new double[spectra.Max(spectrum => spectrum.Lmax) + 1];
-        Array.Fill(least, double.MaxValue);
+        double[] min = new double[spectra.Max(spectrum => spectrum.Lmax) + 1];
+        Array.Fill(min, double.MaxValue);
         foreach ((int channel, PowerSpectrum spectrum) in region.Channels.Zip(spectra))
         {
             for (int l = region.Firsts[channel]; l <= spectrum.Lmax; l++)
             {
-                least[l] = Math.Min(least[l], (l + 1.0) * (l + 1) * spectrum[l]);
+                min[l] = Math.Min(min[l], (l + 1.0) * (l + 1) * spectrum[l]);
             }
         }
 
         int first = Math.Max(ChannelBand.FirstMultipole, region.Lmin);
-        return [.. least.Select((_, l) => Math.Max(l, first - 4))
-            .Select(l => least[Math.Max(first, l - 4 - l / 20)..Math.Min(least.Length, l + 5 + l / 20)].Average())];
+        return [.. min.Select((_, l) => Math.Max(l, first - 4))
+            .Select(l => min[Math.Max(first, l - 4 - l / 20)..Math.Min(min.Length, l + 5 + l / 20)].Average())];
     }
 }

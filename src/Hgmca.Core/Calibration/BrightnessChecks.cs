@@ -9,13 +9,13 @@ internal static class BrightnessChecks
     private const int LargeScaleLmax = 30;
 
     // In thermodynamic units the sky dims up to about 70 GHz and then brightens. Lines and spinning dust make lesser bumps.
-    private const double MostBump = 2;
+    private const double MaxBump = 2;
 
     // The step from mK to K is a thousand, and a sky's faintest channel is never this far below all the others.
-    private const double MostGap = 300;
+    private const double MaxGap = 300;
 
-    // The CMB's D_ℓ in µK² on these scales, and the share of it below which no sky's falls by chance.
-    private const double Plateau = 1000, LeastPower = 0.1;
+    // The CMB's D_ℓ in µK² on these scales, and the fraction of it below which no sky's falls by chance.
+    private const double Plateau = 1000, MinPower = 0.1;
 
     /// <param name="sky">The sky.</param>
     /// <param name="harmonics">Its calibrated channels at the output beam.</param>
@@ -47,7 +47,7 @@ internal static class BrightnessChecks
     private static Note? Gap(MultiFrequencySky sky, Matrix<double> covariance)
     {
         (int Index, double Item)[] sorted = [.. covariance.Diagonal().PointwiseSqrt().Index().OrderBy(entry => entry.Item)];
-        return sorted[1].Item / sorted[0].Item is double gap and > MostGap
+        return sorted[1].Item / sorted[0].Item is double gap and > MaxGap
             ? Note.Warning(
                 "channel-too-faint", sorted[0].Index,
                 Invariant($"{sky.Names[sorted[0].Index]}: it is {PrintableText.Round(gap)} times fainter than any other ")
@@ -69,16 +69,16 @@ internal static class BrightnessChecks
         double expected = skyFraction * Enumerable.Range(ChannelBand.FirstMultipole, lmax - 1)
             .Sum(l => Plateau * (l + 0.5) / (l * (l + 1.0)) * Math.Pow(sky.Description.Resolution.Output[l], 2));
         Vector<double> weights = new Constraints([sky.Description.ResponsesTo(EmissionSpectrum.Cmb)]).LeastVariance(covariance);
-        double share = weights * covariance * weights / expected;
+        double fraction = weights * covariance * weights / expected;
         int heaviest = weights.AbsoluteMaximumIndex();
-        return share < LeastPower
+        return fraction < MinPower
             ? Note.Warning(
                 "cmb-cancelled", heaviest,
                 $"{sky.Names[heaviest]}: with the other channels it cancels the large scales down to "
-                    + Invariant($"{PrintableText.Round(100 * share)} % of the CMB's power, so a gain or a unit is probably ")
+                    + Invariant($"{PrintableText.Round(100 * fraction)} % of the CMB's power, so a gain or a unit is probably ")
                     + "wrong, or the maps hold no CMB. Check the units (`Channel.Unit`). Calibration needs nside 32 or more, and "
                     + "must not be turned off.",
-                ("power_fraction", share))
+                ("power_fraction", fraction))
             : null;
     }
 
@@ -100,7 +100,7 @@ internal static class BrightnessChecks
             (int channel, int below, int above) =
                 (order[place], order[..place].MinBy(total.At), order[(place + 1)..].MinBy(total.At));
             double shared = squares.Row(channel).Maximum();
-            if (shared > 0.5 && shared * total[channel] > MostBump * MostBump * Math.Max(total[below], total[above]))
+            if (shared > 0.5 && shared * total[channel] > MaxBump * MaxBump * Math.Max(total[below], total[above]))
             {
                 return Note.Warning(
                     "channel-too-bright", channel,

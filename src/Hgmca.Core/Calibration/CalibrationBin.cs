@@ -12,16 +12,16 @@ internal sealed class CalibrationBin
     /// <summary>The zones, from the first, that make up the faint sky.</summary>
     public const int FaintZones = 3;
 
-    // Single precision leaves about this share of a channel's variance, so data with no noise are given that much.
+    // Single precision leaves about this fraction of a channel's variance, so data with no noise are given that much.
     private const double Rounding = 1e-12;
 
     /// <param name="channels">The channels that reach the end of the bin, by their places in the sky.</param>
-    /// <param name="shares">Each multipole's share of the bin, from ℓ = 0.</param>
+    /// <param name="fractions">Each multipole's fraction of the bin, from ℓ = 0.</param>
     /// <param name="covariances">The covariance in each zone.</param>
     /// <param name="modes">The number of modes in each zone.</param>
-    public CalibrationBin(int[] channels, double[] shares, Matrix<double>[] covariances, double[] modes)
+    public CalibrationBin(int[] channels, double[] fractions, Matrix<double>[] covariances, double[] modes)
     {
-        (Channels, Shares, Modes) = (channels, shares, modes);
+        (Channels, Fractions, Modes) = (channels, fractions, modes);
         covariances = Array.ConvertAll(
             covariances, zone => zone + CreateMatrix.DenseOfDiagonalVector(Rounding * zone.Diagonal()));
         Unique = UniqueVariances(Pool(covariances, ..FaintZones)).PointwiseSqrt();
@@ -33,9 +33,9 @@ internal sealed class CalibrationBin
 
     public int[] Channels { get; }
 
-    public double[] Shares { get; }
+    public double[] Fractions { get; }
 
-    public int Lmax => Shares.Length - 1;
+    public int Lmax => Fractions.Length - 1;
 
     public double[] Modes { get; }
 
@@ -57,7 +57,7 @@ internal sealed class CalibrationBin
     public double Noise { get; }
 
     /// <summary>The mean of a function of ℓ over the bin.</summary>
-    public double MeanOf(double[] values) => SpanMath.Dot(Shares, values);
+    public double MeanOf(double[] values) => SpanMath.Dot(Fractions, values);
 
     private static Vector<double> UniqueVariances(Matrix<double> covariance) =>
         1 / PositiveDefinite.Inverse(covariance).Diagonal();

@@ -27,7 +27,7 @@ internal static class CalibrationBins
             ? []
             : ParallelLoop.Select(bins.Length, i => InZones(bins[i], zones), cancellation).OfType<CalibrationBin>();
 
-        int Rank(double share) => (int)Math.Round(share * ranked.Length);
+        int Rank(double fraction) => (int)Math.Round(fraction * ranked.Length);
     }
 
     // The determinant of a patch's covariance grows with every foreground, whatever the gains. Summed over the bins, it hardly
@@ -35,11 +35,11 @@ internal static class CalibrationBins
     private static int[] Ranked(BinPatches[] bins)
     {
         double[] coverage = bins[^1].Coverage;
-        double least = coverage.Max() / 2;
+        double min = coverage.Max() / 2;
         double[] brightness = ParallelLoop.Fill(
             new double[coverage.Length],
             patch =>
-                coverage[patch] > least ? bins.Sum(bin => Brightness(bin, patch, ReferenceEquals(bin, bins[^1]))) : double.NaN);
+                coverage[patch] > min ? bins.Sum(bin => Brightness(bin, patch, ReferenceEquals(bin, bins[^1]))) : double.NaN);
         return [.. Enumerable.Range(0, coverage.Length).Where(p => double.IsFinite(brightness[p])).OrderBy(p => brightness[p])];
     }
 
@@ -48,7 +48,7 @@ internal static class CalibrationBins
         (int count, double area) = (bin.Channels.Length, bin.Coverage[patch]);
         double modesPerChannel = bin.Modes * area / count;
         return modesPerChannel > 1 || mustCount
-            ? Math.Min(1, modesPerChannel / LeastModesPerChannel)
+            ? Math.Min(1, modesPerChannel / MinModesPerChannel)
                 * (PositiveDefinite.LogDeterminant(bin.Moments[patch], count) - count * Math.Log(area))
             : 0;
     }
@@ -58,10 +58,10 @@ internal static class CalibrationBins
         double[] areas = Array.ConvertAll(zones, zone => zone.Sum(patch => bin.Coverage[patch]));
         double[] modes = Array.ConvertAll(areas, area => area * bin.Modes);
         Matrix<double>[] covariances = [.. zones.Zip(areas, (zone, area) => bin.Moments.Sum(zone) / area)];
-        double[] shares = [.. BinPatches.ModesOf(bin.Scale.Wavelet.Window).Select(count => count / bin.Scale.Modes)];
-        return modes[..CalibrationBin.FaintZones].Sum() >= LeastModesPerChannel * bin.Channels.Length
+        double[] fractions = [.. BinPatches.ModesOf(bin.Scale.Wavelet.Window).Select(count => count / bin.Scale.Modes)];
+        return modes[..CalibrationBin.FaintZones].Sum() >= MinModesPerChannel * bin.Channels.Length
             && covariances.All(zone => zone.Diagonal().All(variance => variance is > 0 and < double.MaxValue))
-            ? new(bin.Channels, shares, covariances, modes)
+            ? new(bin.Channels, fractions, covariances, modes)
             : null;
     }
 }

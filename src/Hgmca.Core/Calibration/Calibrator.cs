@@ -10,10 +10,10 @@ internal sealed class Calibrator
     // The bins are linearised again until the responses move by less than the first. They are measured again until the shape of
     // the responses, which mixes the multipoles of a bin, moves by less than the second.
     private const double StepTolerance = 1e-4, ShapeTolerance = 2e-3;
-    private const int MostSteps = 8, MostMeasurements = 4;
+    private const int MaxSteps = 8, MaxMeasurements = 4;
 
     // Beyond this, a channel's beam has left it nothing.
-    public const double MostLogResponse = 10;
+    public const double MaxLogResponse = 10;
 
     private readonly SkyDescription _sky;
     private readonly IReadOnlyList<HarmonicCoefficients> _harmonics;
@@ -48,10 +48,10 @@ internal sealed class Calibrator
         channel => _bins.Zip(_likelihoods).Any(pair =>
             pair.First.Channels.Contains(channel) && pair.Second.SignalToNoise > ClearSignalToNoise)));
 
-    private bool GainsAreNearOne => _logResponses.All(log => Math.Abs(log[0]) <= MostTrialLogGain);
+    private bool GainsAreNearOne => _logResponses.All(log => Math.Abs(log[0]) <= MaxTrialLogGain);
 
     private IEnumerable<(CalibrationBin Bin, BinLikelihood Fit)> Informative =>
-        _bins.Zip(_likelihoods).Where(pair => pair.Second.SignalToNoise > LeastSignalToNoise);
+        _bins.Zip(_likelihoods).Where(pair => pair.Second.SignalToNoise > MinSignalToNoise);
 
     /// <summary>Measures the used channels, which must not repeat one another. Any reference fixes the overall scale.</summary>
     /// <returns>
@@ -86,7 +86,7 @@ internal sealed class Calibrator
     {
         ILookup<bool, (int Lmax, double SignalToNoise)> bins = _bins.Zip(_likelihoods).ToLookup(
             pair => pair.First.Channels.Contains(channel), pair => (pair.First.Lmax, pair.Second.SignalToNoise));
-        return bins.Contains(true) && bins[true].All(bin => bin.SignalToNoise < LeastSignalToNoise)
+        return bins.Contains(true) && bins[true].All(bin => bin.SignalToNoise < MinSignalToNoise)
             && bins[false].Any(bin => bin.SignalToNoise > ClearSignalToNoise && 2 * bin.Lmax > bins[true].Min(with => with.Lmax));
     });
 
@@ -177,9 +177,9 @@ internal sealed class Calibrator
                 [.. before.Select((_, channel) => Held(fit.LogResponse(channel), Math.Min(last, _harmonics[channel].Lmax)))];
             double moved = Informative.Max(pair =>
                 pair.Bin.Channels.Max(i => Math.Abs(pair.Bin.MeanOf(_logResponses[i]) - pair.Bin.MeanOf(before[i]))));
-            if (moved < StepTolerance || step == MostSteps)
+            if (moved < StepTolerance || step == MaxSteps)
             {
-                if (measurement++ == MostMeasurements || _used.Max(ShapeChange) < ShapeTolerance)
+                if (measurement++ == MaxMeasurements || _used.Max(ShapeChange) < ShapeTolerance)
                 {
                     return fit;
                 }
@@ -195,7 +195,7 @@ internal sealed class Calibrator
     }
 
     private static double[] Held(double[] values, int last) =>
-        [.. values.Select((_, l) => Math.Clamp(values[Math.Min(l, last)], -MostLogResponse, MostLogResponse))];
+        [.. values.Select((_, l) => Math.Clamp(values[Math.Min(l, last)], -MaxLogResponse, MaxLogResponse))];
 
     private double ShapeChange(int channel)
     {

@@ -13,7 +13,7 @@ internal sealed class ChannelOffsets : FittedStage
     // The scales that are compared end here, or on a footprint as much higher as gives as many modes.
     private const int LargeScaleLmax = 24;
 
-    // This share of each channel's mean square covers rounding, and what an analysis leaks from ℓ < 2.
+    // This fraction of each channel's mean square covers rounding, and what an analysis leaks from ℓ < 2.
     private const double Rounding = 1e-12;
 
     // Fewer leave some variance to channels with no offset. Each inverts only a matrix of the channels.
@@ -39,7 +39,7 @@ internal sealed class ChannelOffsets : FittedStage
         }
 
         Matrix<double> differences = DifferencePrecision(_covariance);
-        double limit = LeastChiSquared * (harmonics.Count - 1) / Math.Sqrt(skyFraction);
+        double limit = MinChiSquared * (harmonics.Count - 1) / Math.Sqrt(skyFraction);
         bool levelsDiffer = ChiSquared(monopoles, differences) > limit, dipolesDiffer = ChiSquared(dipoles, differences) > limit;
         Vector<double> weights =
             constraints.LeastVariance(dipolesDiffer ? WithOffsets(OffsetVariances(dipoles)) : _covariance);
@@ -47,7 +47,7 @@ internal sealed class ChannelOffsets : FittedStage
         bool keepsDipole = !dipolesDiffer || (constraints.PreservesCmb && IsCommon(common, dipoles));
 
         // On a footprint the CMB and what is left of the foregrounds have a slope of their own, and still more a mean.
-        double maxForegroundPower = ForeignShare * (weights * _covariance * weights);
+        double maxForegroundPower = ForeignFraction * (weights * _covariance * weights);
         HasForeignDipole = dipolesDiffer || common * common > maxForegroundPower / Math.Sqrt(skyFraction);
         HasForeignMonopole = levelsDiffer || Math.Pow((weights * monopoles)[0], 2) > maxForegroundPower / skyFraction;
         Weights = dipolesDiffer && keepsDipole ? [.. weights] : null;

@@ -10,13 +10,14 @@ namespace Hgmca.Core;
 /// </remarks>
 internal static class CommonComponent
 {
-    // A channel with no CMB is scaled up until the CMB that is assumed in it is this share of its unique rms, and does no harm.
+    // A channel with no CMB is scaled up until the CMB that is assumed in it is this fraction of its unique rms, and does no
+    // harm.
     private const double HarmlessAmplitude = 0.01;
 
     /// <returns>Each channel's response over the median's; null if no component is the same all over the sky.</returns>
     public static double[]? Find(CalibrationBin[] bins, int channelCount)
     {
-        CalibrationBin[] ample = Array.FindAll(bins, candidate => candidate.FaintModes >= LeastModes);
+        CalibrationBin[] ample = Array.FindAll(bins, candidate => candidate.FaintModes >= MinModes);
         if (ample.Length == 0)
         {
             return null;
@@ -26,9 +27,9 @@ internal static class CommonComponent
         (CalibrationBin bin, double ratio, Vector<double> column) =
             ample.Where(candidate => candidate.Channels.Length == fullest).Select(InBin).MaxBy(found => found.Ratio);
         Vector<double> rms = bin.Faint.Diagonal().PointwiseSqrt();
-        bool[] isSeen = [.. column.Select((entry, i) => Math.Abs(entry) > Math.Max(1, Math.Sqrt(LeastShare) * rms[i]))];
+        bool[] isSeen = [.. column.Select((entry, i) => Math.Abs(entry) > Math.Max(1, Math.Sqrt(MinFraction) * rms[i]))];
         double[] seen = [.. column.PointwiseMultiply(bin.Unique).Where((_, i) => isSeen[i])];
-        if (ratio < LeastRatio || seen.Length < 2)
+        if (ratio < MinRatio || seen.Length < 2)
         {
             return null;
         }
@@ -39,7 +40,7 @@ internal static class CommonComponent
         foreach ((int i, int channel) in bin.Channels.Index())
         {
             double unit = bin.Unique[i] / typical;
-            double upperLimit = Math.Abs(unit) * Math.Max(1, Math.Sqrt(LeastShare) * rms[i]);
+            double upperLimit = Math.Abs(unit) * Math.Max(1, Math.Sqrt(MinFraction) * rms[i]);
             double ifUnseen = upperLimit < 0.5 ? HarmlessAmplitude * Math.Abs(unit) : 1;
             responses[channel] = isSeen[i] ? column[i] * unit : ifUnseen;
         }

@@ -61,7 +61,7 @@ internal static class EfficiencyFit
         Vector<double> weights = inverseB.RowSums() / inverseB.RowSums().Sum();
         (double varianceE, double varianceB) = (weights * ee * weights, weights * bb * weights);
         double cmb = varianceE - varianceB;
-        if (!(cmb > LeastSignalToNoise * varianceB))
+        if (!(cmb > MinSignalToNoise * varianceB))
         {
             return null;
         }

@@ -20,7 +20,7 @@ internal sealed class ResponseBasis
     private const double BendRatio = 1.4;
 
     // More bends, or lower ones, follow a wrong beam more closely, but each is one more term that the modes must measure.
-    private const int MostBends = 7, LowestBend = 40;
+    private const int MaxBends = 7, LowestBend = 40;
 
     // A square pixel's side over its σ.
     private static readonly double s_pixelsPerSigma = Math.Sqrt(12);
@@ -36,7 +36,7 @@ internal sealed class ResponseBasis
             + Math.Pow(new HealpixGrid(map.Nside).PixelSize.Radians / s_pixelsPerSigma, 2))];
         double[] squares = [.. Enumerable.Range(0, lmax + 1).Select(l => l * (l + 1.0))];
         double[] bends =
-            [.. Enumerable.Range(1, MostBends).Select(step => lmax / Math.Pow(BendRatio, step)).Where(l => l > LowestBend)];
+            [.. Enumerable.Range(1, MaxBends).Select(step => lmax / Math.Pow(BendRatio, step)).Where(l => l > LowestBend)];
         Terms = [ResponseTerm.Gain, ResponseTerm.Width, .. bends.Select(_ => ResponseTerm.Bend)];
         Functions = [Array.ConvertAll(squares, _ => 1.0), squares, .. bends.Select(l => Bend(l * l))];
 

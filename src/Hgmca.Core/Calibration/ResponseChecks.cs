@@ -6,9 +6,9 @@ namespace Hgmca.Core;
 internal static class ResponseChecks
 {
     // Instruments are calibrated to a few per cent, and their beams known better than this where they matter.
-    private const double MostGainError = 0.06, MostBeamError = 0.1, MaxAngleDegrees = 5;
+    private const double MaxGainError = 0.06, MaxBeamError = 0.1, MaxAngleDegrees = 5;
 
-    // Gains that match a Rayleigh-Jeans unit leave less than this share of their scatter unexplained.
+    // Gains that match a Rayleigh-Jeans unit leave less than this fraction of their scatter unexplained.
     private const double RayleighJeansMisfit = 0.25;
 
     public static IEnumerable<Note> Of(SkyDescription sky, ChannelCalibration calibration, int? reference, int spin)
@@ -93,17 +93,17 @@ internal static class ResponseChecks
         IReadOnlyList<ChannelResponse> responses = calibration.Responses;
         double middle = Middle(responses.Where(response => response.IsMeasured).Select(response => response.Gain));
         int[] odd = [.. Enumerable.Range(0, responses.Count).Where(
-            i => responses[i].IsMeasured ? Math.Abs(responses[i].Gain / middle - 1) > MostGainError : responses[i].Gain != 1)];
+            i => responses[i].IsMeasured ? Math.Abs(responses[i].Gain / middle - 1) > MaxGainError : responses[i].Gain != 1)];
         if (odd.Length > 0 && LooksRayleighJeans(sky, responses))
         {
             int lowest = odd.MinBy(i => responses[i].Gain);
-            double least = responses[lowest].Gain / responses.Max(response => response.Gain);
+            double min = responses[lowest].Gain / responses.Max(response => response.Gain);
             return [Note.Warning(
                 "rayleigh-jeans-units", lowest,
-                Invariant($"{sky.Maps[lowest].Name}: it sees the CMB {least:G2} times as strongly as the strongest channel, and ")
+                Invariant($"{sky.Maps[lowest].Name}: it sees the CMB {min:G2} times as strongly as the strongest channel, and ")
                     + "the others fall off as maps in Rayleigh-Jeans units do. The result's overall scale is then unknown. State "
                     + "the units and the frequencies (`Channel.Unit = uK_RJ` and `Channel.Frequency`).",
-                ("ratio", least))];
+                ("ratio", min))];
         }
 
         return odd.Select(i => Note.Warning(
@@ -131,7 +131,7 @@ internal static class ResponseChecks
             2 => "uK among maps in K",
             _ => null,
         };
-        if (unit is not null && Math.Abs(ratio / Math.Pow(1000, thousands) - 1) < MostGainError)
+        if (unit is not null && Math.Abs(ratio / Math.Pow(1000, thousands) - 1) < MaxGainError)
         {
             return $"it is probably in {unit}. State each map's unit (`Channel.Unit`).";
         }
@@ -166,7 +166,7 @@ internal static class ResponseChecks
     {
         (int worst, int l) = Largest(sky, calibration, ShapeOverMiddle);
         double shape = ShapeOverMiddle(calibration.Responses[worst], l);
-        if (Math.Abs(Math.Log(shape)) < MostBeamError)
+        if (Math.Abs(Math.Log(shape)) < MaxBeamError)
         {
             return [];
         }

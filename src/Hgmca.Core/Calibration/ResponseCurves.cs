@@ -36,7 +36,7 @@ internal static class ResponseCurves
 
         double ValueAt(int channel, int l) =>
             gross[channel] * Math.Exp(Math.Clamp(
-                logs[channel][Math.Min(l, lasts[channel])], -Calibrator.MostLogResponse, Calibrator.MostLogResponse));
+                logs[channel][Math.Min(l, lasts[channel])], -Calibrator.MaxLogResponse, Calibrator.MaxLogResponse));
 
         // The error of ln aᵢ − Σ ωⱼ·ln aⱼ, where ω are the weights of the channels in the overall scale.
         double[] RelativeErrors(int l)

@@ -14,7 +14,7 @@ internal sealed record BinMeasurement(int[] Channels, double[] Terms, Matrix<dou
 /// Each channel's coefficients of one kind are Gaussian about zero. The data leave a change that is common to all channels
 /// open, so it is this prior that sets the overall scale. Its variances are those of highest marginal likelihood, by MacKay's
 /// iteration. They are the same for all channels, which makes the scale their mean, unless a few channels lie far outside the
-/// scatter of the rest. Then the coefficients follow Cauchy's law, and those few do not move the scale.
+/// scatter of the rest. Then the coefficients follow Cauchy's distribution, and those few do not move the scale.
 /// </remarks>
 internal sealed class ResponseFit
 {
@@ -28,7 +28,7 @@ internal sealed class ResponseFit
     private const double Tolerance = 0.05;
 
     // A variance that tends to zero does so slowly, and would take many more solves for no change in the responses.
-    private const int MostIterations = 30;
+    private const int MaxIterations = 30;
 
     private readonly ResponseBasis _basis;
     private readonly int _terms;
@@ -79,7 +79,7 @@ internal sealed class ResponseFit
     /// <summary>The simplest responses that the data ask for; null if they do not ask for any.</summary>
     public static ResponseFit? Significant(ResponseBasis basis, BinMeasurement[] bins, CancellationToken cancellation)
     {
-        (ResponseFit? best, double needed) = (null, LeastLogEvidence);
+        (ResponseFit? best, double needed) = (null, MinLogEvidence);
         foreach (ResponseTerm last in basis.Terms.Distinct())
         {
             if (last == ResponseTerm.Bend && best is null)
@@ -156,7 +156,7 @@ internal sealed class ResponseFit
 
         void Iterate()
         {
-            for (int i = 0; i < MostIterations; i++)
+            for (int i = 0; i < MaxIterations; i++)
             {
                 cancellation.ThrowIfCancellationRequested();
                 double before = LogEvidence;

@@ -6,8 +6,8 @@ internal static class ZeroLevels
     // Pixels of 3.7° sample a smoothing of 10°. Finer ones would add only time, and coarser ones blur the faintest places.
     private const int CoarseNside = 16;
 
-    // This share of the sky sets the zero levels, and this share any dipoles.
-    private const double FaintShare = 0.05, DipoleShare = 0.3;
+    // This fraction of the sky sets the zero levels, and this share any dipoles.
+    private const double FaintFraction = 0.05, DipoleFraction = 0.3;
 
     /// <summary>Whether a sky's monopoles and dipoles are those of its foregrounds.</summary>
     public static bool AreOwn(MultiFrequencySky sky, ChannelOffsets? offsets) =>
@@ -30,7 +30,7 @@ internal static class ZeroLevels
             // The dipole is fitted where the sky is faint, which shows only once the dipole is gone.
             for (int round = 0; round < 2; round++)
             {
-                faint = Faintest([.. coarse.Select(map => map.Subtract(map.FitLeastDipole(faint)))], DipoleShare);
+                faint = Faintest([.. coarse.Select(map => map.Subtract(map.FitLeastDipole(faint)))], DipoleFraction);
             }
 
             foreach ((int i, HealpixMap dipole) in coarse.Select(map => map.FitLeastDipole(faint)).Index().ToArray())
@@ -41,7 +41,7 @@ internal static class ZeroLevels
             }
         }
 
-        faint = Faintest(coarse, FaintShare);
+        faint = Faintest(coarse, FaintFraction);
         Vector<double> levels = CreateVector.DenseOfEnumerable(coarse.Select(map => map.Mask(faint).Mean()));
         foreach ((HarmonicCoefficients channel, double level) in channels.Zip(levels))
         {
@@ -50,13 +50,13 @@ internal static class ZeroLevels
 
         return levels;
 
-        HealpixMap Faintest(HealpixMap[] maps, double share)
+        HealpixMap Faintest(HealpixMap[] maps, double fraction)
         {
             double[] scales = [.. maps.Select(map => 1 / Math.Max(double.Epsilon, map.StandardDeviation()))];
             int[] ranked = PatchTree.Ranked(
                 present, pixel => present[pixel] * maps.Zip(scales, (map, scale) => scale * map[pixel]).Sum());
             double[] chosen = new double[present.Length];
-            Array.ForEach(ranked[..(int)Math.Ceiling(share * ranked.Length)], pixel => chosen[pixel] = 1);
+            Array.ForEach(ranked[..(int)Math.Ceiling(fraction * ranked.Length)], pixel => chosen[pixel] = 1);
             return maps[0].WithStorage(chosen).WithUnit(null);
         }
     }

@@ -10,9 +10,9 @@ namespace Hgmca.Core;
 /// </remarks>
 internal static class CrossCovariances
 {
-    // Splits shift the weights in patches of this many modes, along differences whose share of signal is this many standard
+    // Splits shift the weights in patches of this many modes, along differences whose fraction of signal is this many standard
     // errors, and this large. A share s multiplies the variance of chance errors by 1/s².
-    private const double CrossModes = 50, CrossSignificance = 10, LeastSignalShare = 0.05;
+    private const double CrossModes = 50, CrossSignificance = 10, MinSignalFraction = 0.05;
 
     /// <param name="band">The band.</param>
     /// <param name="weights">Its weights, which stay as they are if there are no splits.</param>
@@ -45,7 +45,7 @@ internal static class CrossCovariances
             if (level == 0 || field is not BlendedWeights blended)
             {
                 Matrix<double>[] whole = [.. spectra.Value.Select(masked => masked.Covariance(scale.Wavelet.Window, firstL: 0))];
-                return field.Shifted(Shift(whole[0], whole[1], scale.Modes * spectra.Value[0].ModeShare, band.Constraints));
+                return field.Shifted(Shift(whole[0], whole[1], scale.Modes * spectra.Value[0].ModeFraction, band.Constraints));
             }
 
             var patches = new PatchLayout(band.Band, [scale with { Level = level }]);
@@ -73,11 +73,11 @@ internal static class CrossCovariances
             return CreateVector.Dense<double>(noise.RowCount);
         }
 
-        double least = Math.Max(LeastSignalShare, CrossSignificance * Math.Sqrt(2 / modes));
+        double min = Math.Max(MinSignalFraction, CrossSignificance * Math.Sqrt(2 / modes));
         Matrix<double> inverse = new SymmetricEigen(basis.TransposeThisAndMultiply(noise * basis)).Map(Reciprocal);
         return basis * (inverse * basis.TransposeThisAndMultiply(noise * differences.LeastVariance(moments)));
 
-        double Reciprocal(double noiseShare) =>
-            noiseShare < 1 ? Math.Pow(1 - noiseShare, 3) / (Math.Pow(1 - noiseShare, 4) + Math.Pow(least, 4)) : 0;
+        double Reciprocal(double noiseFraction) =>
+            noiseFraction < 1 ? Math.Pow(1 - noiseFraction, 3) / (Math.Pow(1 - noiseFraction, 4) + Math.Pow(min, 4)) : 0;
     }
 }

@@ -7,7 +7,7 @@ namespace Hgmca.Core;
 /// </summary>
 /// <remarks>
 /// Most of a small footprint's foregrounds lie in its mean and its few largest modes. These have next to no say in the weights of
-/// the coarsest scale, yet multiply their chance errors. So a scale keeps the share of its departure that James and Stein's
+/// the coarsest scale, yet multiply their chance errors. So a scale keeps the fraction of its departure that James and Stein's
 /// factor allows, with the allowance for chance in proportion to the sky that is missing. On a whole sky it keeps all.
 /// </remarks>
 internal static class FootprintShrinkage

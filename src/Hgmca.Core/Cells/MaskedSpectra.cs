@@ -25,8 +25,8 @@ internal sealed class MaskedSpectra
         _spectra = factors is null
             ? (channels == band.Channels ? band.Pilot.Spectra : new(channels, band.Band.Lmax)).Filtered(filter)
             : new([.. channels.Select(channel => Masked(channel.Filter(filter)))], band.Band.Lmax);
-        PowerShare = factors?.Average(factor => factor * factor) ?? 1;
-        ModeShare = PowerShare * PowerShare / (factors?.Average(factor => Math.Pow(factor, 4)) ?? 1);
+        PowerFraction = factors?.Average(factor => factor * factor) ?? 1;
+        ModeFraction = PowerFraction * PowerFraction / (factors?.Average(factor => Math.Pow(factor, 4)) ?? 1);
         _maskSpectrum = new(() => factors is null ? null : PowerSpectrum.Of(SphericalHarmonics.Adjoint(
             new HealpixMap(factors).Scale(grid.PixelArea), Math.Min(2 * band.Band.Lmax, 3 * grid.Nside - 1), band.Cancellation)));
 
@@ -44,11 +44,11 @@ internal sealed class MaskedSpectra
 
     public double[] Filter { get; }
 
-    /// <summary>The share of the power that the mask keeps.</summary>
-    public double PowerShare { get; }
+    /// <summary>The fraction of the power that the mask keeps.</summary>
+    public double PowerFraction { get; }
 
-    /// <summary>The share of the independent modes that it keeps (Hivon et al. 2002).</summary>
-    public double ModeShare { get; }
+    /// <summary>The fraction of the independent modes that it keeps (Hivon et al. 2002).</summary>
+    public double ModeFraction { get; }
 
     /// <summary>The masked channels' coefficients, and the maps of one scale.</summary>
     public static double Bytes(SkyDescription sky, ChannelBand band) =>
@@ -61,12 +61,12 @@ internal sealed class MaskedSpectra
     public Matrix<double> Mean(int lmin, int lmax, Func<int, double> weight)
     {
         double[] window = [.. Enumerable.Range(0, lmax + 1).Select(l => l < lmin ? 0 : Math.Sqrt(weight(l)))];
-        return 4 * Math.PI / (PowerShare * ((lmax + 1) * (lmax + 1) - lmin * lmin)) * Covariance(window, lmin);
+        return 4 * Math.PI / (PowerFraction * ((lmax + 1) * (lmax + 1) - lmin * lmin)) * Covariance(window, lmin);
     }
 
     /// <summary>
-    /// The fraction of a white spectrum that the mask leaves at a multipole, once the <see cref="PowerShare"/> is allowed for. It
-    /// falls near the band limit, since no power comes from beyond it.
+    /// The fraction of a white spectrum that the mask leaves at a multipole, once the <see cref="PowerFraction"/> is allowed for.
+    /// It falls near the band limit, since no power comes from beyond it.
     /// </summary>
     public double Retained(int l)
     {
@@ -83,7 +83,7 @@ internal sealed class MaskedSpectra
             sum += (2 * ofMask + 1) * mask[ofMask] * (cosine >= 1 ? 1 : 1 - Math.Acos(Math.Max(-1, cosine)) / Math.PI);
         }
 
-        return sum / (4 * Math.PI * PowerShare);
+        return sum / (4 * Math.PI * PowerFraction);
     }
 
     /// <inheritdoc cref="ChannelSpectra.Of"/>

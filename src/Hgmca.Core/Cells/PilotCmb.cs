@@ -10,7 +10,7 @@ internal sealed class PilotCmb
     // map's variance steer weights that serve all scales.
     private const double FloorOverMeanPower = 0.2;
 
-    // A CMB may have no B. If the foregrounds then cancel exactly, this share of the faintest channel stands in for it.
+    // A CMB may have no B. If the foregrounds then cancel exactly, this fraction of the faintest channel stands in for it.
     private const double StandInAmplitude = 0.01;
 
     private PilotCmb(Matrix<double> covariance, double rms, double[] whitening) =>

@@ -50,7 +50,7 @@ internal static class WindowMoments
         using var scratch = new Scratch();
         Memory<double>[] products = scratch.TakeRows<double>(PackedSystem.RowStart(count), 12 * nside * nside);
         FindProducts(maps, whitening.ToRowArrays(), nside, products);
-        FillUnseen(products, maps.UnseenShares(nside));
+        FillUnseen(products, maps.UnseenFractions(nside));
         Smooth(products, nside, fwhm, band.Cancellation);
 
         // A Gaussian of unit height covers σ²/2 of the sphere, as long as it is small.
@@ -132,7 +132,7 @@ internal static class WindowMoments
     // of what is seen, and the weights there tend to those of the whole footprint.
     private static void FillUnseen(Memory<double>[] products, double[]? unseen)
     {
-        double seen = unseen?.Sum(share => 1 - share) ?? 0;
+        double seen = unseen?.Sum(fraction => 1 - fraction) ?? 0;
         foreach (Memory<double> map in seen > 0 ? products : [])
         {
             SpanMath.AddScaled(map.Span, TensorPrimitives.Sum<double>(map.Span) / seen, unseen, map.Span);

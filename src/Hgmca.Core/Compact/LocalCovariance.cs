@@ -13,7 +13,7 @@ internal static class LocalCovariance
     /// <param name="columns">The channel weights of each difference in turn, and then of a CMB estimate.</param>
     /// <param name="channels">The number of channels.</param>
     /// <param name="moments">Takes the moments of those sums. Outliers are judged by the differences alone.</param>
-    /// <returns>The share of the pixels that were used.</returns>
+    /// <returns>The fraction of the pixels that were used.</returns>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static double Measure(ReadOnlySpan<double> rows, double[] columns, int channels, Span<double> moments)
     {

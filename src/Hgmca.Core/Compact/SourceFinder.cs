@@ -45,9 +45,9 @@ internal sealed class SourceFinder(MultiFrequencySky sky, ChannelBand band, Cons
         {
             SourceSubtraction.Filter(channels, profile, maps, cancellation);
             var search = new SourceSearch(sky, maps, profile, LevelFor(profile), constraints, cancellation);
-            (FoundSource[] sources, double leak) = search.Run(positions, (-variance, VarianceOf(MostWidth * pixel) - variance));
+            (FoundSource[] sources, double leak) = search.Run(positions, (-variance, VarianceOf(MaxWidth * pixel) - variance));
             variance += search.Widening;
-            if (attempt == MostSearches || Math.Abs(search.Widening) < Math.Pow(Mismatch * profile.Core, 2)
+            if (attempt == MaxSearches || Math.Abs(search.Widening) < Math.Pow(Mismatch * profile.Core, 2)
                 || LevelFor(profile = ProfileWith(variance)) == 0)
             {
                 double[] window = [.. search.Profile.Beam.Select((beam, l) => beam * band.Window[l] * band.Window[l])];
@@ -85,10 +85,10 @@ internal sealed class SourceFinder(MultiFrequencySky sky, ChannelBand band, Cons
 
     private IReadOnlyList<SkyDirection> Positions()
     {
-        if (catalog?.Positions.Count > MostSources)
+        if (catalog?.Positions.Count > MaxSources)
         {
             throw new InvalidInputException(
-                $"{catalog.Name}: it has {catalog.Positions.Count} sources, and a fit takes {MostSources}. Keep the brightest.");
+                $"{catalog.Name}: it has {catalog.Positions.Count} sources, and a fit takes {MaxSources}. Keep the brightest.");
         }
 
         if (catalog is not null && sky.Frame == CoordinateFrame.Unknown && catalog.Frame != CoordinateFrame.Unknown)
@@ -106,7 +106,7 @@ internal sealed class SourceFinder(MultiFrequencySky sky, ChannelBand band, Cons
     {
         // A few of any list of positions pass the threshold by chance.
         int seen = sources.Count(source => source is { IsGiven: true, Significance: >= ThresholdOfGiven });
-        bool catalogFits = seen > catalog?.Positions.Count / 100, isWorthwhile = leak >= LeastLeak || catalogFits;
+        bool catalogFits = seen > catalog?.Positions.Count / 100, isWorthwhile = leak >= MinLeak || catalogFits;
         if (catalog is not null && !catalogFits)
         {
             Notes.Add(Note.Warning(

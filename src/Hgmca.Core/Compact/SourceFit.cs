@@ -6,10 +6,10 @@ namespace Hgmca.Core;
 
 /// <summary>One source as it was last fitted to the filtered maps.</summary>
 /// <param name="Template">Its shape, where it lies.</param>
-/// <param name="Law">Its kind, by its place among the laws.</param>
+/// <param name="Sed">Its kind, by its place among the SEDs.</param>
 /// <param name="Flux">Its flux in each channel, as far as it has been taken out of the maps.</param>
 /// <param name="IsGiven">Whether its position is the user's, and stays.</param>
-internal sealed record SourceFit(PlacedTemplate Template, int Law, double[] Flux, bool IsGiven)
+internal sealed record SourceFit(PlacedTemplate Template, int Sed, double[] Flux, bool IsGiven)
 {
     public double Index { get; private init; }
 
@@ -28,9 +28,9 @@ internal sealed record SourceFit(PlacedTemplate Template, int Law, double[] Flux
 
     /// <summary>Fits its position and then its spectrum anew, to maps from which this fit of it has been taken.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public SourceFit Improved(SourceProfile profile, Memory<double>[] maps, PatchBackground background, SourceLaw law)
+    public SourceFit Improved(SourceProfile profile, Memory<double>[] maps, PatchBackground background, SourceSed sed)
     {
-        double[] detector = background.Detectors[Law], heights = Template.Stamp.Combine(maps, detector);
+        double[] detector = background.Detectors[Sed], heights = Template.Stamp.Combine(maps, detector);
         SpanMath.AddScaled(Template.Shape, SpanMath.ShortDot(detector, Flux), heights);
         (SkyVector center, double widening) = IsGiven ? (Template.Center, 0) : Locate(profile, heights);
         var template = new PlacedTemplate(profile, Template.Stamp, center);
@@ -52,7 +52,7 @@ internal sealed record SourceFit(PlacedTemplate Template, int Law, double[] Flux
         double[] measured = template.Measure(maps);
         SpanMath.AddScaled(Flux, SpanMath.ShortDot(template.Aperture, Template.Shape), measured);
         SpanMath.Divide(measured, 1 / profile.Peak);
-        (double[] flux, double index) = law.Fit(background.Covariance, measured, detector);
+        (double[] flux, double index) = sed.Fit(background.Covariance, measured, detector);
         SpanMath.Divide(flux, profile.Peak);
         return placed with { Flux = flux, Index = index };
     }

@@ -84,7 +84,7 @@ internal sealed class SourceProfile
     }
 
     // A filter that ended abruptly at the band limit would ring.
-    private static double Taper(double share) => Math.Pow(Math.Cos(Math.PI / 2 * Math.Max(0, (share - 0.6) / 0.4)), 2);
+    private static double Taper(double fraction) => Math.Pow(Math.Cos(Math.PI / 2 * Math.Max(0, (fraction - 0.6) / 0.4)), 2);
 
     private double FirstZero()
     {

@@ -7,16 +7,16 @@ namespace Hgmca.Core;
 /// <param name="maps">The maps, with zero factors in any holes.</param>
 /// <param name="pixels">The same maps, to be read in RING order.</param>
 /// <param name="columns">The channel weights of each difference, and then of a CMB estimate.</param>
-/// <param name="laws">The kinds of source.</param>
-internal sealed class SourceScan(ScaleMaps maps, Memory<double>[] pixels, Matrix<double> columns, SourceLaw[] laws)
+/// <param name="seds">The kinds of source.</param>
+internal sealed class SourceScan(ScaleMaps maps, Memory<double>[] pixels, Matrix<double> columns, SourceSed[] seds)
 {
     // A patch with fewer of its pixels than this has no known background.
-    private const double LeastShare = 0.25;
+    private const double MinFraction = 0.25;
 
     // A peak that was tried before is tried again once its height has changed by this factor.
     private const double Change = 1.25;
 
-    private readonly Dictionary<(int Pixel, int Law), double> _tried = [];
+    private readonly Dictionary<(int Pixel, int Sed), double> _tried = [];
     private readonly MomentTable _moments = new(PatchTree.PatchCount(maps.Scale.Level), columns.ColumnCount);
     private readonly PatchBackground?[] _patches = new PatchBackground?[PatchTree.PatchCount(maps.Scale.Level)];
 
@@ -35,7 +35,7 @@ internal sealed class SourceScan(ScaleMaps maps, Memory<double>[] pixels, Matrix
         {
             int patch = start / length;
             peaks[patch] = [];
-            if (LocalCovariance.Measure(rows[..^length], weights, pixels.Length, _moments[patch]) < LeastShare)
+            if (LocalCovariance.Measure(rows[..^length], weights, pixels.Length, _moments[patch]) < MinFraction)
             {
                 return;
             }
@@ -46,11 +46,11 @@ internal sealed class SourceScan(ScaleMaps maps, Memory<double>[] pixels, Matrix
                 _moments[patch].Slice(a * (size + 1), size).CopyTo(covariance.AsSpan(a * size));
             }
 
-            _patches[patch] = new(patch, covariance, Array.ConvertAll(laws, law => law.Detector(covariance)));
+            _patches[patch] = new(patch, covariance, Array.ConvertAll(seds, sed => sed.Detector(covariance)));
             Span<double> heights = rows[^length..];
-            for (int law = 0; law < laws.Length; law++)
+            for (int sed = 0; sed < seds.Length; sed++)
             {
-                double[] detector = _patches[patch]!.Detectors[law];
+                double[] detector = _patches[patch]!.Detectors[sed];
                 heights.Clear();
                 for (int channel = 0; channel < detector.Length; channel++)
                 {
@@ -62,7 +62,7 @@ internal sealed class SourceScan(ScaleMaps maps, Memory<double>[] pixels, Matrix
                     if (heights[i] > Threshold - PixelLoss
                         && IsSummit(grid, maps.RingIndices[start + i], pixels, detector, heights[i]))
                     {
-                        peaks[patch]!.Add(new(maps.RingIndices[start + i], law, heights[i]));
+                        peaks[patch]!.Add(new(maps.RingIndices[start + i], sed, heights[i]));
                     }
                 }
             }
@@ -76,7 +76,8 @@ internal sealed class SourceScan(ScaleMaps maps, Memory<double>[] pixels, Matrix
     public Vector<double> QuietEstimate()
     {
         int size = _moments.Size - 1;
-        int[] ranked = [.. _patches.OfType<PatchBackground>().Select(background => background.Patch).OrderBy(patch => _moments.Trace(patch, size))];
+        int[] ranked = [.. _patches.OfType<PatchBackground>().Select(background => background.Patch)
+            .OrderBy(patch => _moments.Trace(patch, size))];
         Matrix<double> quiet = _moments.Sum(ranked[..((ranked.Length + 1) / 2)]);
         Vector<double> beta = new SymmetricEigen(quiet.SubMatrix(0, size, 0, size)).Solve(quiet.Column(size, 0, size));
         return CreateVector.Dense([.. -beta, 1]);
@@ -87,8 +88,8 @@ internal sealed class SourceScan(ScaleMaps maps, Memory<double>[] pixels, Matrix
 
     private bool IsNew(Peak peak)
     {
-        bool isNew = _tried.GetValueOrDefault((peak.Pixel, peak.Law)) / peak.Height is < 1 / Change or > Change;
-        _tried[(peak.Pixel, peak.Law)] = peak.Height;
+        bool isNew = _tried.GetValueOrDefault((peak.Pixel, peak.Sed)) / peak.Height is < 1 / Change or > Change;
+        _tried[(peak.Pixel, peak.Sed)] = peak.Height;
         return isNew;
     }
 
@@ -112,12 +113,12 @@ internal sealed class SourceScan(ScaleMaps maps, Memory<double>[] pixels, Matrix
         return true;
     }
 
-    /// <summary>A RING pixel, the law whose filter peaks there, and its height in standard deviations.</summary>
-    public sealed record Peak(int Pixel, int Law, double Height);
+    /// <summary>A RING pixel, the SED whose filter peaks there, and its height in standard deviations.</summary>
+    public sealed record Peak(int Pixel, int Sed, double Height);
 }
 
 /// <summary>What sources are measured against in one patch.</summary>
 /// <param name="Patch">Its number.</param>
 /// <param name="Covariance">That of the filtered differences.</param>
-/// <param name="Detectors">The <see cref="SourceLaw.Detector"/> of each law.</param>
+/// <param name="Detectors">The <see cref="SourceSed.Detector"/> of each SED.</param>
 internal sealed record PatchBackground(int Patch, double[] Covariance, double[][] Detectors);

@@ -17,7 +17,7 @@ internal sealed class SourceSearch
 
     // The channel weights of each difference, and then of a CMB estimate.
     private readonly Matrix<double> _columns;
-    private readonly SourceLaw[] _laws;
+    private readonly SourceSed[] _seds;
     private SourceFit[] _sources = [];
 
     /// <param name="sky">The sky, with its frequencies.</param>
@@ -42,7 +42,7 @@ internal sealed class SourceSearch
         ChannelDifferences differences = constraints.DifferencesFor(moments);
         Matrix<double> whitened = differences.Whitened(moments);
         _columns = whitened.InsertColumn(whitened.ColumnCount, differences.LeastVariance(moments));
-        _laws = SourceLaw.For(sky.Description, whitened);
+        _seds = SourceSed.For(sky.Description, whitened);
     }
 
     public SourceProfile Profile { get; private set; }
@@ -54,14 +54,14 @@ internal sealed class SourceSearch
     /// <param name="positions">Positions that are measured whether or not they stand out.</param>
     /// <param name="widenings">The range of the <see cref="Widening"/>.</param>
     /// <returns>The sources from the brightest, and the χ² that the safe ones would add to an ILC's map.</returns>
-    public (FoundSource[] Sources, double Leak) Run(IReadOnlyList<SkyDirection> positions, (double Least, double Most) widenings)
+    public (FoundSource[] Sources, double Leak) Run(IReadOnlyList<SkyDirection> positions, (double Min, double Max) widenings)
     {
         if (_columns.ColumnCount == 1)
         {
             return ([], 0);
         }
 
-        SourceScan scan = new(_maps, _pixels, _columns, _laws);
+        SourceScan scan = new(_maps, _pixels, _columns, _seds);
         SourceFit[] found = Candidates(scan.Measure());
         found = Fit(scan, [.. Given(scan, positions), .. found]);
         for (int round = 1; round <= Rounds; round++)
@@ -74,9 +74,9 @@ internal sealed class SourceSearch
     }
 
     private SourceFit[] Candidates(SourceScan.Peak[] peaks) => ParallelLoop.Select(
-        Math.Min(peaks.Length, MostSources),
+        Math.Min(peaks.Length, MaxSources),
         i => new SourceFit(
-            PlacedTemplate.At(Profile, Profile.Grid.DirectionOf(peaks[i].Pixel)), peaks[i].Law,
+            PlacedTemplate.At(Profile, Profile.Grid.DirectionOf(peaks[i].Pixel)), peaks[i].Sed,
             new double[_pixels.Length], IsGiven: false),
         _cancellation);
 
@@ -86,7 +86,7 @@ internal sealed class SourceSearch
         let background = scan.At(template.Center.ToDirection())
         where background is not null
         let measured = template.Measure(_pixels)
-        let best = background.Detectors.Select(detector => SpanMath.ShortDot(detector, measured)).Index().MaxBy(law => law.Item)
+        let best = background.Detectors.Select(detector => SpanMath.ShortDot(detector, measured)).Index().MaxBy(sed => sed.Item)
         orderby best.Item descending
         select new SourceFit(template, best.Index, new double[_pixels.Length], IsGiven: true);
 
@@ -97,14 +97,14 @@ internal sealed class SourceSearch
         SourceFit?[] after = ParallelLoop.Select(
             before.Length,
             i => scan.At(before[i].Position) is { } background
-                ? before[i].Improved(Profile, _pixels, background, _laws[before[i].Law])
+                ? before[i].Improved(Profile, _pixels, background, _seds[before[i].Sed])
                 : null,
             _cancellation);
         HashSet<int> taken = [];
         SourceFit[] kept =
         [
             .. after.OfType<SourceFit>().Where(source => (source.IsDetected || source.IsGiven) && Claims(source, taken))
-                .Take(MostSources),
+                .Take(MaxSources),
         ];
         ParallelLoop.For(_pixels.Length, channel =>
         {
@@ -128,15 +128,16 @@ internal sealed class SourceSearch
     }
 
     // The median of the clear sources' own widths, each weighted by its significance.
-    private void Widen((double Least, double Most) range)
+    private void Widen((double Min, double Max) range)
     {
         SourceFit[] clear =
-            [.. _sources.Where(source => !source.IsGiven && source.Significance > WidthSignificance).OrderBy(source => source.Widening)];
+            [.. _sources.Where(source => !source.IsGiven && source.Significance > WidthSignificance)
+                .OrderBy(source => source.Widening)];
         if (clear.Length >= WidthSources)
         {
             double half = clear.Sum(source => source.Significance) / 2;
             double median = clear.First(source => (half -= source.Significance) <= 0).Widening;
-            double total = Math.Clamp(Widening + median, range.Least, range.Most);
+            double total = Math.Clamp(Widening + median, range.Min, range.Max);
             (Profile, Widening) = (Profile.Widened(total - Widening), total);
         }
     }
@@ -152,20 +153,20 @@ internal sealed class SourceSearch
 
         (FoundSource, double) Of(SourceFit source)
         {
-            (PatchBackground background, SourceLaw law) = (scan.At(source.Position)!, _laws[source.Law]);
+            (PatchBackground background, SourceSed sed) = (scan.At(source.Position)!, _seds[source.Sed]);
             double perFlux = Profile.Peak / Math.Sqrt(scan.VarianceOf(background, coefficients));
             double after = perFlux * SpanMath.ShortDot(weights, source.Template.Measure(_pixels));
             double leak = perFlux * SpanMath.ShortDot(weights, source.Flux);
 
             // The weights null the Galaxy's dust, and with it the dusty sources.
-            bool isSafe = source.IsDetected && !law.IsDusty && Math.Abs(after) < MostLeft
+            bool isSafe = source.IsDetected && !sed.IsDusty && Math.Abs(after) < MaxLeft
                 && (source.Significance > ClearSignificance || source.SignalToNoise < Roughness * source.Significance);
             double[] estimator =
-                source.IsDetected ? law.EstimatorWeights(background.Covariance, source.Flux) : new double[weights.Length];
+                source.IsDetected ? sed.EstimatorWeights(background.Covariance, source.Flux) : new double[weights.Length];
             var found = new FoundSource(
                 source.Position, source.Flux, estimator, source.Index, source.Significance, source.SignalToNoise,
-                law.IsDusty, source.IsGiven, isSafe);
-            return (found, isSafe ? Math.Min(leak * leak, MostLeakEach) : 0);
+                sed.IsDusty, source.IsGiven, isSafe);
+            return (found, isSafe ? Math.Min(leak * leak, MaxLeakEach) : 0);
         }
     }
 }

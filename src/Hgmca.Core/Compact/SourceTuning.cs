@@ -16,13 +16,13 @@ internal static class SourceTuning
     public const int Rounds = 3;
 
     // Bounds the time of a search and the size of a model.
-    public const int MostSources = 50_000;
+    public const int MaxSources = 50_000;
 
     // The shape is fitted within the first radius, the surroundings judged within the second, and the third ends the template.
     public const double ShapeRadius = 1.25, SurroundingsRadius = 3, StampRadius = 3.5;
 
     // The FWHM in pixels from which a fit starts if the beams are unknown, and the most at which it may end.
-    public const double FirstWidth = 2.5, MostWidth = 8;
+    public const double FirstWidth = 2.5, MaxWidth = 8;
 
     // This many sources of this significance measure the width.
     public const int WidthSources = 5, WidthSignificance = 7;
@@ -30,7 +30,7 @@ internal static class SourceTuning
     // A patch holds at least this many squares of the core's size, and this many for each channel.
     public const int CoresPerPatch = 150, CoresPerChannel = 12;
 
-    // The scatter of a spectrum about its law: in each channel, and in the coefficient of ln²ν.
+    // The scatter of a spectrum about its SED: in each channel, and in the coefficient of ln²ν.
     public const double Scatter = 0.05, Curvature = 0.1;
 
     // A source whose surroundings are this many times rougher than its patch, and which does not stand this far above them, is
@@ -38,15 +38,15 @@ internal static class SourceTuning
     public const double Roughness = 2, ClearSignificance = 15;
 
     // So is one after whose removal the CMB would be this many standard deviations from zero.
-    public const double MostLeft = 3;
+    public const double MaxLeft = 3;
 
     // No source counts for more than this in the χ² that they would add to the CMB, and together they must add this much.
-    public const double MostLeakEach = 3, LeastLeak = 20;
+    public const double MaxLeakEach = 3, MinLeak = 20;
 
     // A search is made again if it ends with a width that is this far from its filter's, in units of the core. A smaller
     // figure repeats more searches, and a larger one loses faint sources to a filter of the wrong width.
     public const double Mismatch = 0.45;
-    public const int MostSearches = 3;
+    public const int MaxSearches = 3;
 
     // Bright sources inflate the covariance and so hide fainter ones. Each trimming shows more, for a pass over the patch.
     public const int Trimmings = 3;

@@ -13,7 +13,7 @@ internal sealed record ChannelPowers(int[] Lmax, double[] Powers)
     private const int Bins = 12;
 
     // Noise gets a warning if it is this far above the data, besides what chance allows.
-    private const double MostExcess = 1.3;
+    private const double MaxExcess = 1.3;
 
     public static ChannelPowers Of(MultiFrequencySky sky, IReadOnlyList<HarmonicCoefficients> channels) => new(
         [.. channels.Select(channel => channel.Lmax)],
@@ -43,7 +43,7 @@ internal sealed record ChannelPowers(int[] Lmax, double[] Powers)
                from bin in Binned(Lmax[channel], l => noise(channel, l)).Index()
                let multipoles = MultipolesOf(Lmax[channel], bin.Index)
                let ratio = bin.Item / Powers[channel * Bins + bin.Index]
-               where ratio > MostExcess * (1 + 8 / Math.Sqrt(multipoles.Sum(l => 2 * l + 1.0)))
+               where ratio > MaxExcess * (1 + 8 / Math.Sqrt(multipoles.Sum(l => 2 * l + 1.0)))
                select (channel, multipoles[multipoles.Length / 2], ratio),
         ];
         if (over is [])

@@ -11,7 +11,7 @@ internal sealed record Product(string Name)
     /// <summary>One RING map, or Q and U.</summary>
     public HealpixMap[] Maps { get; init; } = [];
 
-    /// <summary>Whether it is no brightness, but a parameter of a law, a count or the like.</summary>
+    /// <summary>Whether it is no brightness, but a parameter of an SED, a count or the like.</summary>
     public bool IsParameter { get; init; }
 
     /// <summary>What its header should say.</summary>

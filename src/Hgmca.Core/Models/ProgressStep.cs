@@ -5,7 +5,7 @@ namespace Hgmca.Core;
 /// <see cref="Progress{T}"/> would post to the thread pool, which a fit keeps busy.
 /// </summary>
 /// <param name="report">Takes the progress of the whole job.</param>
-/// <param name="start">The share of the job that is done when the step begins.</param>
+/// <param name="start">The fraction of the job that is done when the step begins.</param>
 /// <param name="end">That when it ends.</param>
 /// <param name="prefix">Goes before the name of each stage.</param>
 internal sealed class ProgressStep(Action<FitProgress> report, double start, double end, string prefix = "")

@@ -44,7 +44,8 @@ internal sealed class FieldNoise(
             NoiseEvidence evidence = observed.Noise;
             return field ??= evidence is { Patterns: null, HalfDifference: null }
                 ? null
-                : [.. Sky.Maps.Select((_, i) => NoiseModel.PatternOf(evidence.PatternOf(i), evidence.HalfDifference?.Channels[i]))];
+                : [.. Sky.Maps.Select(
+                    (_, i) => NoiseModel.PatternOf(evidence.PatternOf(i), evidence.HalfDifference?.Channels[i]))];
         }
     }
 

@@ -16,7 +16,7 @@ internal sealed class QuietNoise
     private const int CoarsestModes = 600;
 
     // Smaller patches pick out the quiet sky more sharply, but with few pixels they are ranked by their noise itself.
-    private const int DeepestLevel = 4, LeastPixels = 16;
+    private const int DeepestLevel = 4, MinPixels = 16;
 
     // Fewer steps leave the levels and the shape nearer their first guesses. Each costs eigenproblems of the channels.
     private const int FactorSteps = 30, ShapeSteps = 6;
@@ -51,7 +51,8 @@ internal sealed class QuietNoise
             double[] factors = Interpolated(
                 shape, layout,
                 [.. scales.Zip(
-                    layout.Scales, (quiet, scale) => Factor(quiet.Moments, quiet.Modes, levels.PointwiseMultiply(Through(scale))))]);
+                    layout.Scales, (quiet, scale) =>
+                        Factor(quiet.Moments, quiet.Modes, levels.PointwiseMultiply(Through(scale))))]);
             shape = [.. shape.Zip(factors, (power, factor) => Math.Max(1e-30, power * factor))];
         }
 
@@ -71,8 +72,8 @@ internal sealed class QuietNoise
         {
             (double[] coverage, int[] ranked) = (mask.Coverage(scale), Ranked(moments, scale));
             int[] quiet = ranked[..((ranked.Length + 1) / 2)];
-            double share = quiet.Sum(patch => coverage[patch]);
-            return (moments.Sum(quiet) / share, share * scale.Modes, quiet);
+            double fraction = quiet.Sum(patch => coverage[patch]);
+            return (moments.Sum(quiet) / fraction, fraction * scale.Modes, quiet);
         }
 
         int[] Ranked(MomentTable moments, PatchedScale scale)
@@ -115,7 +116,7 @@ internal sealed class QuietNoise
             .. layout.Scales.Select(scale => scale with
             {
                 Level = Enumerable.Range(0, DeepestLevel + 1).Last(
-                    level => level == 0 || PatchTree.PatchCount(level) * LeastPixels <= scale.PixelCount),
+                    level => level == 0 || PatchTree.PatchCount(level) * MinPixels <= scale.PixelCount),
             }),
         ]);
 

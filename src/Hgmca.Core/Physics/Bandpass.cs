@@ -8,10 +8,10 @@ namespace Hgmca.Core;
 public sealed class Bandpass
 {
     // A nominal frequency is within some per cent of its band's centre. A mix-up of units or files is off by far more.
-    private const double MostCenterRatio = 1.25;
+    private const double MaxCenterRatio = 1.25;
 
     // Measured tables dip below zero by their noise, but no further.
-    private const double MostNegativeShare = 0.05;
+    private const double MaxNegativeFraction = 0.05;
 
     private readonly double[] _gigahertz;
     private readonly double[] _transmission;
@@ -73,7 +73,8 @@ public sealed class Bandpass
     /// </summary>
     internal Bandpass InUnitThatSuits(Frequency? frequency) =>
         Source is { IsUnitCertain: false } source && frequency is not null && !IsAround(frequency)
-        && BandpassFile.Units.FirstOrDefault(candidate => IsAround(frequency, candidate.Gigahertz / source.Unit.Gigahertz)) is { } unit
+        && BandpassFile.Units.FirstOrDefault(
+            candidate => IsAround(frequency, candidate.Gigahertz / source.Unit.Gigahertz)) is { } unit
             ? Of(Origin!, source, unit, unit.Gigahertz == 1 ? [] :
             [
                 $"{Origin}: its first column is taken to be in {unit.Name}, which puts the band at {frequency}. If it is another "
@@ -102,14 +103,14 @@ public sealed class Bandpass
         return gigahertz.Length != transmission.Length || !gigahertz.Concat(transmission).All(double.IsFinite)
                 ? "it needs one finite transmission for each frequency"
             : directions.Length != 1 || gigahertz.Min() < 0 ? "its frequencies are too few, negative or out of order"
-            : transmission.Min() < -MostNegativeShare * transmission.Max()
+            : transmission.Min() < -MaxNegativeFraction * transmission.Max()
                 || Integrate(gigahertz, transmission, _ => 1) is not (> 0 and < double.PositiveInfinity)
                 ? "its transmission is zero or negative, as decibels would be"
             : null;
     }
 
     private bool IsAround(Frequency frequency, double scale = 1) =>
-        Math.Abs(Math.Log(scale * Average(gigahertz => gigahertz) / frequency.Gigahertz)) < Math.Log(MostCenterRatio);
+        Math.Abs(Math.Log(scale * Average(gigahertz => gigahertz) / frequency.Gigahertz)) < Math.Log(MaxCenterRatio);
 
     private static Bandpass Of(string path, BandpassFile.Samples samples, BandpassFile.FrequencyUnit unit, string[] warnings)
     {

@@ -13,7 +13,7 @@ public sealed class EmissionSpectrum
     internal const double DustIndex = 1.54, DustKelvin = 20;
 
     // Far beyond any foreground, so that only a mistyped parameter is refused.
-    internal const double MostIndex = 10, MostKelvin = 10_000;
+    internal const double MaxIndex = 10, MaxKelvin = 10_000;
 
     private const string Amplitude = "amplitude";
     private const double DustGigahertz = 353, PowerLawGigahertz = 30;
@@ -83,8 +83,8 @@ public sealed class EmissionSpectrum
     /// <param name="index">From −10 to 10: about −3 for synchrotron, and −2.14 for free-free emission.</param>
     public static EmissionSpectrum PowerLaw(double index)
     {
-        Guard.InRange(index, -MostIndex, MostIndex);
-        return new(Invariant($"power law (index {index})"), Intensity(PowerLawGigahertz, EmissionLaws.PowerLaw, index))
+        Guard.InRange(index, -MaxIndex, MaxIndex);
+        return new(Invariant($"power law (index {index})"), Intensity(PowerLawGigahertz, SedShapes.PowerLaw, index))
         {
             Formula = ("power-law", [index]),
         };
@@ -150,13 +150,13 @@ public sealed class EmissionSpectrum
 
     private static Func<double, double> Dust(double index, double kelvin)
     {
-        Guard.InRange(index, -MostIndex, MostIndex);
-        Guard.InRange(kelvin, 1, MostKelvin);
-        return Intensity(DustGigahertz, (at, from, beta) => EmissionLaws.ModifiedBlackBody(at, from, beta, kelvin), index);
+        Guard.InRange(index, -MaxIndex, MaxIndex);
+        Guard.InRange(kelvin, 1, MaxKelvin);
+        return Intensity(DustGigahertz, (at, from, beta) => SedShapes.ModifiedBlackBody(at, from, beta, kelvin), index);
     }
 
-    // The intensity of one of the EmissionLaws that has 1 µK_CMB at a reference frequency.
-    private static Func<double, double> Intensity(double reference, Func<double, double, double, double> law, double index) =>
-        gigahertz => 1e-6 * BlackBody.RayleighJeansPerThermodynamic(reference) * law(gigahertz, reference, index)
+    // The intensity of one of the SedShapes that has 1 µK_CMB at a reference frequency.
+    private static Func<double, double> Intensity(double reference, Func<double, double, double, double> sed, double index) =>
+        gigahertz => 1e-6 * BlackBody.RayleighJeansPerThermodynamic(reference) * sed(gigahertz, reference, index)
             * BlackBody.JanskysPerKelvin(gigahertz);
 }

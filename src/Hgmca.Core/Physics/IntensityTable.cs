@@ -4,7 +4,7 @@ namespace Hgmca.Core;
 internal sealed class IntensityTable
 {
     // The far wings of a bandpass may lie outside the table.
-    private const double LeastCoverage = 0.999;
+    private const double MinCoverage = 0.999;
 
     private readonly string _path;
     private readonly double[] _gigahertz;
@@ -46,7 +46,7 @@ internal sealed class IntensityTable
     /// <exception cref="InvalidInputException">A channel sees frequencies outside the table.</exception>
     public void RequireCover(Frequency frequency, Bandpass? bandpass)
     {
-        if (bandpass is null ? !Holds(frequency.Gigahertz) : bandpass.Average(f => Holds(f) ? 1 : 0) < LeastCoverage)
+        if (bandpass is null ? !Holds(frequency.Gigahertz) : bandpass.Average(f => Holds(f) ? 1 : 0) < MinCoverage)
         {
             throw new InvalidInputException(
                 $"{_path}: it runs from {_gigahertz[0]:G4} to {_gigahertz[^1]:G4} GHz, which does not cover the channel at "

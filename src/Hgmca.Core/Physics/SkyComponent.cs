@@ -2,13 +2,13 @@ using System.Text.Json.Serialization;
 
 namespace Hgmca.Core;
 
-/// <summary>A foreground of a parametric fit: a law of emission, and the parameters that it has. It is immutable.</summary>
+/// <summary>A foreground of a parametric fit: an SED, and the parameters that it has. It is immutable.</summary>
 [JsonConverter(typeof(SkyComponentJson))]
 public sealed class SkyComponent
 {
-    internal const int MostParameters = 3;
+    internal const int MaxParameters = 3;
 
-    // Without a bandpass, a line falls in a channel if it is within this share of its frequency, as for Planck's HFI.
+    // Without a bandpass, a line falls in a channel if it is within this fraction of its frequency, as for Planck's HFI.
     private const double HalfBand = 0.16;
 
     private static readonly double[] s_carbonMonoxideLines = [115.271, 230.538, 345.796];
@@ -19,27 +19,27 @@ public sealed class SkyComponent
         (Name, Parameters, _response) = (name, parameters.AsReadOnly(), response);
 
     /// <summary>Thermal dust: a modified black body with "beta" = 1.55 ± 0.15 and "temperature" = 20 ± 2 K.</summary>
-    public static SkyComponent Dust { get; } = Of(ForegroundLaw.Dust, isPolarized: true);
+    public static SkyComponent Dust { get; } = Of(ForegroundSed.Dust, isPolarized: true);
 
     /// <summary>Synchrotron: a power law in Rayleigh-Jeans temperature with "beta" = −3 ± 0.2.</summary>
-    public static SkyComponent Synchrotron { get; } = Of(ForegroundLaw.Synchrotron, isPolarized: true);
+    public static SkyComponent Synchrotron { get; } = Of(ForegroundSed.Synchrotron, isPolarized: true);
 
     /// <summary>Synchrotron whose index is beta + curvature·ln(ν / 23 GHz), with "curvature" = 0 ± 0.05.</summary>
     public static SkyComponent CurvedSynchrotron { get; } = Of(
-        ForegroundLaw.Synchrotron with
+        ForegroundSed.Synchrotron with
         {
-            Parameters = [.. ForegroundLaw.Synchrotron.Parameters, new("curvature", 0, 0.05)],
-            Shape = (at, from, parameters) => EmissionLaws.PowerLaw(at, from, parameters[0] + parameters[1] * Math.Log(at / from)),
+            Parameters = [.. ForegroundSed.Synchrotron.Parameters, new("curvature", 0, 0.05)],
+            Shape = (at, from, parameters) => SedShapes.PowerLaw(at, from, parameters[0] + parameters[1] * Math.Log(at / from)),
         },
         isPolarized: true, key: "curved-synchrotron");
 
     /// <summary>Free-free emission: ν⁻² times the Gaunt factor at 7000 K. It is not polarised.</summary>
-    public static SkyComponent FreeFree { get; } = Of(ForegroundLaw.FreeFree, isPolarized: false);
+    public static SkyComponent FreeFree { get; } = Of(ForegroundSed.FreeFree, isPolarized: false);
 
     /// <summary>
     /// Spinning dust: a Gaussian in ln ν with "peak" = 25 ± 4 GHz and "width" = 0.6 ± 0.1. It is not polarised.
     /// </summary>
-    public static SkyComponent SpinningDust { get; } = Of(ForegroundLaw.SpinningDust, isPolarized: false);
+    public static SkyComponent SpinningDust { get; } = Of(ForegroundSed.SpinningDust, isPolarized: false);
 
     /// <summary>
     /// The first three lines of carbon monoxide. The second has "ratio21" = 0.6 ± 0.15 of the first's brightness in K·km/s, and
@@ -59,7 +59,7 @@ public sealed class SkyComponent
     /// <summary>What it is called in files and priors, such as "dust".</summary>
     public string Name { get; }
 
-    /// <summary>Its parameters, in the order in which its law takes them.</summary>
+    /// <summary>Its parameters, in the order in which its SED takes them.</summary>
     public IReadOnlyList<SpectralParameter> Parameters { get; }
 
     /// <summary>Whether it is fitted in Q and U too.</summary>
@@ -72,7 +72,7 @@ public sealed class SkyComponent
     internal static IReadOnlyList<SkyComponent> Superseded { get; } =
     [
         Of(
-            ForegroundLaw.FreeFree with { Shape = (at, from, _) => EmissionLaws.PowerLaw(at, from, EmissionLaws.FreeFreeIndex) },
+            ForegroundSed.FreeFree with { Shape = (at, from, _) => SedShapes.PowerLaw(at, from, SedShapes.FreeFreeIndex) },
             isPolarized: false),
     ];
 
@@ -96,7 +96,7 @@ public sealed class SkyComponent
             Spectrum = Guard.NotNull(spectrum),
         };
 
-    /// <summary>A component of your own, whose law has parameters. It is averaged through any bandpasses.</summary>
+    /// <summary>A component of your own, whose SED has parameters. It is averaged through any bandpasses.</summary>
     /// <param name="name">Up to 32 letters, digits and hyphens.</param>
     /// <param name="parameters">Up to three, with different names.</param>
     /// <param name="intensity">
@@ -113,11 +113,11 @@ public sealed class SkyComponent
     {
         ArgumentNullException.ThrowIfNull(intensity);
         SpectralParameter[] all = [.. Guard.NotNull(parameters)];
-        return all.Length <= MostParameters
+        return all.Length <= MaxParameters
             && all.DistinctBy(parameter => parameter.Name, StringComparer.OrdinalIgnoreCase).Count() == all.Length
             ? new(SpectralParameter.CheckedName(name), all, Response) { IsPolarized = isPolarized }
             : throw new ArgumentException(
-                $"A law has up to {MostParameters} parameters, with different names.", nameof(parameters));
+                $"An SED has up to {MaxParameters} parameters, with different names.", nameof(parameters));
 
         double Response(Frequency frequency, Bandpass? bandpass, double[] values) =>
             TemperatureUnits.KelvinOf(gigahertz => intensity(Frequency.Nearest(gigahertz), values), frequency, bandpass);
@@ -138,8 +138,8 @@ public sealed class SkyComponent
     internal double ResponseAt(Frequency frequency, Bandpass? bandpass, double[] parameters) =>
         _response(frequency, bandpass, parameters);
 
-    private static SkyComponent Of(ForegroundLaw law, bool isPolarized, string? key = null) =>
-        new(law.Name, law.Parameters, law.Response) { IsPolarized = isPolarized, Key = key ?? law.Name };
+    private static SkyComponent Of(ForegroundSed sed, bool isPolarized, string? key = null) =>
+        new(sed.Name, sed.Parameters, sed.Response) { IsPolarized = isPolarized, Key = key ?? sed.Name };
 
     // A line of 1 K·km/s has the area ν/c in K·GHz.
     private static double Lines(Frequency frequency, Bandpass? bandpass, double[] ratios)

@@ -2,7 +2,7 @@ using System.Text.RegularExpressions;
 
 namespace Hgmca.Core;
 
-/// <summary>A parameter of a law of emission, with its usual value and how much it varies over the sky.</summary>
+/// <summary>A parameter of an SED, with its usual value and how much it varies over the sky.</summary>
 public sealed partial record SpectralParameter
 {
     /// <summary>Describes a parameter.</summary>
@@ -15,7 +15,7 @@ public sealed partial record SpectralParameter
     public SpectralParameter(string name, double mean, double spread) =>
         (Name, Mean, Spread) = (CheckedName(name), Guard.Finite(mean), Guard.AtLeast(spread, 0));
 
-    /// <summary>Its name within its law.</summary>
+    /// <summary>Its name within its SED.</summary>
     public string Name { get; }
 
     /// <summary>The usual value.</summary>

@@ -34,7 +34,8 @@ public static class UnitConversion
         if (stated is null || !Converts(stated))
         {
             throw new InvalidInputException(
-                $"{name}: {(stated is null ? "it states no unit" : $"its unit '{PrintableText.Shorten(stated)}' is unknown")}, so it "
+                $"{name}: {(stated is null ? "it states no unit" : $"its unit '{PrintableText.Shorten(stated)}' is unknown")}, "
+                + "so it "
                 + $"cannot be converted. State one (`HealpixMap.WithUnit`): y, {TemperatureUnits.Examples}.");
         }
 
@@ -51,7 +52,8 @@ public static class UnitConversion
                 $"{name}: converting {stated} to {wanted} needs its frequency. Give it (`Frequency`).")
             : Ratio(frequency, bandpass) is var factor && Math.Abs(factor) is > 1e-30 and < 1e30 ? factor
             : throw new InvalidInputException(
-                $"{name}: at {frequency} the CMB is too faint to convert {stated} to {wanted}. Check that the frequency is in GHz.");
+                $"{name}: at {frequency} the CMB is too faint to convert {stated} to {wanted}. "
+                + "Check that the frequency is in GHz.");
 
         double Ratio(Frequency at, Bandpass? band) => MicrokelvinPer(stated, at, band) / MicrokelvinPer(wanted, at, band);
     }

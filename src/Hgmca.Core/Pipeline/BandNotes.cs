@@ -12,7 +12,7 @@ internal static class BandNotes
             foreach ((int region, int[] channels) in footprints.Regions.Index())
             {
                 (double area, int? start) =
-                    (footprints.Shares[region].Mean(), Array.Find(bands, band => band.Region == region)?.Lmin);
+                    (footprints.Fractions[region].Mean(), Array.Find(bands, band => band.Region == region)?.Lmin);
                 string place = Invariant($"the {channels.Length} channels that cover {100 * area:0.#} % of the sky");
                 string choice =
                     start is null ? $"no weights of their own for {place}: they would not beat those of the wider channels"

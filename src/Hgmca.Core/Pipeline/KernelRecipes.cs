@@ -11,7 +11,7 @@ public static class KernelRecipes
         "wavelets[:LAMBDA[:J0]], cosine[:ELL:ELL:...] with rising peaks, or gaussian[:ARCMIN:ARCMIN:...] with falling FWHMs";
 
     // Refuses a mistaken list. Each scale costs a transform of every channel.
-    private const int MostScales = 200;
+    private const int MaxScales = 200;
 
     /// <summary>The family that a text names. A refusal begins with the name of the given option.</summary>
     /// <exception cref="InvalidInputException">It is none of the <see cref="Forms"/>.</exception>
@@ -25,9 +25,9 @@ public static class KernelRecipes
             {
                 ("wavelets", <= 2) => new ScaleDiscretizedKernels(
                     recipe.Number(0, 1.1, 100) ?? usual.Dilation, recipe.Number(1, 0, 100) ?? usual.FirstScale),
-                ("cosine", <= MostScales) =>
+                ("cosine", <= MaxScales) =>
                     new CosineNeedlets(recipe.Count == 0 ? null : recipe.Numbers(0, HarmonicCoefficients.MaxLmax)),
-                ("gaussian", <= MostScales) => new GaussianNeedlets(
+                ("gaussian", <= MaxScales) => new GaussianNeedlets(
                     recipe.Count == 0 ? null : recipe.Numbers(0, 180.0 * 60).Select(Angle.FromArcminutes)),
                 _ => throw recipe.Refuse(Forms),
             };

@@ -62,7 +62,7 @@ public abstract partial record SeparationOptions : IOpenSettings
     /// <summary>Whether the fit takes in the foregrounds' monopoles and dipoles, as the paper's methods do.</summary>
     internal virtual bool FitsLowMultipoles => false;
 
-    /// <summary>Whether such a fit needs zero levels even where the maps' own are wrong, as laws of emission do.</summary>
+    /// <summary>Whether such a fit needs zero levels even where the maps' own are wrong, as SEDs do.</summary>
     internal virtual bool NeedsZeroLevels => false;
 
     /// <summary>Whether it can use channels that differ in footprint, or that lack the largest scales.</summary>

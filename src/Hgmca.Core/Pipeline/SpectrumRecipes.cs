@@ -29,9 +29,9 @@ public static class SpectrumRecipes
             _ => throw recipe.Refuse(Forms),
         };
 
-        double? Index() => recipe.Number(0, -EmissionSpectrum.MostIndex, EmissionSpectrum.MostIndex);
+        double? Index() => recipe.Number(0, -EmissionSpectrum.MaxIndex, EmissionSpectrum.MaxIndex);
 
-        double Kelvin() => recipe.Number(1, 1, EmissionSpectrum.MostKelvin) ?? EmissionSpectrum.DustKelvin;
+        double Kelvin() => recipe.Number(1, 1, EmissionSpectrum.MaxKelvin) ?? EmissionSpectrum.DustKelvin;
     }
 
     /// <summary>Whether a text would be taken as the path of a file.</summary>

@@ -8,10 +8,10 @@ namespace Hgmca.Core;
 internal sealed record BlockMoments(PatchedScale Scale, MomentTable Trusted, MomentTable Unmasked, double[] Coverage)
 {
     // Smaller blocks follow the foregrounds more closely, but their moments are more of chance and take more memory.
-    private const int ModesPerBlock = 2, LeastPixels = 16;
+    private const int ModesPerBlock = 2, MinPixels = 16;
 
     // Bounds the memory of a fit, and the size of its model.
-    private const long MostEntries = 1 << 24;
+    private const long MaxEntries = 1 << 24;
 
     public BlockGrid Grid => BlockGrid.At(Scale.Level);
 
@@ -21,8 +21,8 @@ internal sealed record BlockMoments(PatchedScale Scale, MomentTable Trusted, Mom
         int level = Math.Max(1, scale.Level);
         while (PatchTree.PatchCount(level + 1) is int count
             && (double)count * ModesPerBlock <= 2 * scale.Modes
-            && (long)count * LeastPixels <= scale.PixelCount
-            && (long)count * channels * channels <= MostEntries)
+            && (long)count * MinPixels <= scale.PixelCount
+            && (long)count * channels * channels <= MaxEntries)
         {
             level++;
         }

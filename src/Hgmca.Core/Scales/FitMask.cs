@@ -67,8 +67,8 @@ internal sealed class FitMask
 
         FitMask Narrowed()
         {
-            HealpixMap? share = region is int only ? footprints?.Shares[only] : null;
-            HealpixMap?[] parts = [footprints?.UntrustedIn(channels)?.ToMask(), share, DepthFactors(variances)];
+            HealpixMap? blend = region is int only ? footprints?.Fractions[only] : null;
+            HealpixMap?[] parts = [footprints?.UntrustedIn(channels)?.ToMask(), blend, DepthFactors(variances)];
             if (parts.All(part => part is null))
             {
                 return this;
@@ -96,7 +96,7 @@ internal sealed class FitMask
         : _byGrid.TryGetValue(grid, out double[]? known) ? known
         : _byGrid[grid] = Factors(grid);
 
-    /// <summary>Each patch's share of the sky at a scale, counted with the squares of the factors.</summary>
+    /// <summary>Each patch's fraction of the sky at a scale, counted with the squares of the factors.</summary>
     public double[] Coverage(PatchedScale scale)
     {
         (double[]? factors, int length) = (On(new(scale.Nside, PixelOrdering.Nested)), scale.PixelsPerPatch);

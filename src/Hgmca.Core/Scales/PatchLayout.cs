@@ -15,7 +15,7 @@ internal sealed class PatchLayout(ChannelBand band, IReadOnlyList<PatchedScale> 
     private const long MaxEntries = 1 << 21;
 
     // Coarser scales take little time.
-    private const int LeastLeanNside = 256;
+    private const int MinLeanNside = 256;
 
     public ChannelBand Band => band;
 
@@ -115,7 +115,7 @@ internal sealed class PatchLayout(ChannelBand band, IReadOnlyList<PatchedScale> 
     public static int LeanNside(int nside, int lmax)
     {
         int finest = FinestNside(nside, lmax), half = finest / 2;
-        return half >= LeastLeanNside && lmax <= SphericalHarmonics.DefaultLmax(half) ? half : finest;
+        return half >= MinLeanNside && lmax <= SphericalHarmonics.DefaultLmax(half) ? half : finest;
     }
 
     /// <summary>

@@ -9,7 +9,7 @@ namespace Hgmca.Core;
 internal static class PatchMoments
 {
     // On coarser maps, a sum of pixels differs more from the integral, and takes little time.
-    private const int LeastNsideForSpectra = 256;
+    private const int MinNsideForSpectra = 256;
 
     /// <returns>For each scale, one channels × channels matrix for each of its patches.</returns>
     public static MomentTable[] Measure(
@@ -29,7 +29,7 @@ internal static class PatchMoments
     public static MomentTable[] OfWholeSky(
         IReadOnlyList<HarmonicCoefficients> channels, PatchLayout layout, CancellationToken cancellation)
     {
-        if (layout.Tree.Depth > 0 || layout.Scales[^1].Nside < LeastNsideForSpectra)
+        if (layout.Tree.Depth > 0 || layout.Scales[^1].Nside < MinNsideForSpectra)
         {
             return Measure(channels, layout, filter: null, mask: null, cancellation);
         }

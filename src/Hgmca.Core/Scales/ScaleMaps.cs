@@ -46,9 +46,9 @@ internal sealed class ScaleMaps(PatchedScale scale, Memory<double>[] maps, doubl
         maps[channel].Span.Slice(Strip.PlaceOf((int)ring.FirstPixel), (int)ring.Length);
 
     /// <summary>
-    /// The share of each RING pixel of a coarser grid in which the factors are zero; null if there are no factors.
+    /// The fraction of each RING pixel of a coarser grid in which the factors are zero; null if there are no factors.
     /// </summary>
-    public double[]? UnseenShares(int nside)
+    public double[]? UnseenFractions(int nside)
     {
         if (factors is null)
         {
@@ -56,13 +56,13 @@ internal sealed class ScaleMaps(PatchedScale scale, Memory<double>[] maps, doubl
         }
 
         (int[] ringIndices, int group) = (NestedOrder.RingIndices(nside), scale.PixelCount / (12 * nside * nside));
-        double[] shares = new double[ringIndices.Length];
-        for (int pixel = 0; pixel < shares.Length; pixel++)
+        double[] fractions = new double[ringIndices.Length];
+        for (int pixel = 0; pixel < fractions.Length; pixel++)
         {
-            shares[ringIndices[pixel]] = (double)factors.AsSpan(pixel * group, group).Count(0.0) / group;
+            fractions[ringIndices[pixel]] = (double)factors.AsSpan(pixel * group, group).Count(0.0) / group;
         }
 
-        return shares;
+        return fractions;
     }
 
     /// <summary>Shares out the rings to the threads.</summary>

@@ -4,7 +4,8 @@ using static Hgmca.Core.SedTuning;
 namespace Hgmca.Core;
 
 /// <summary>
-/// The spectral parameters of dust and synchrotron in each pixel of Q and U, to first order about their means, on a Gaussian tree.
+/// The spectral parameters of dust and synchrotron in each pixel of Q and U, to first order about their means, on a Gaussian
+/// tree.
 /// </summary>
 /// <remarks>
 /// The CMB and both amplitudes are free in every pixel, so only combinations of channels that hold no CMB take part. With P the
@@ -16,7 +17,7 @@ internal sealed class IndexFit(WhitenedSamples samples, SkyForegrounds foregroun
     private const double Difference = 1e-4;
 
     // The foreground of each parameter.
-    private readonly int[] _foregroundOf = [.. foregrounds.Laws.SelectMany((sed, i) => sed.Parameters.Select(_ => i))];
+    private readonly int[] _foregroundOf = [.. foregrounds.Seds.SelectMany((sed, i) => sed.Parameters.Select(_ => i))];
 
     /// <summary>The variation, whose amplitudes pass a filter.</summary>
     public SedVariation Solve(double[] window, CancellationToken cancellation)
@@ -24,7 +25,8 @@ internal sealed class IndexFit(WhitenedSamples samples, SkyForegrounds foregroun
         int size = _foregroundOf.Length, depth = PatchTree.LevelWith((int)samples.Grid.PixelCount);
         var tree = new GaussianTree(depth, size);
         double[][] variances =
-            [.. Enumerable.Range(0, depth + 1).Select(level => Enumerable.Repeat(level == 0 ? 1 : FirstVariance, size).ToArray())];
+            [.. Enumerable.Range(0, depth + 1)
+                .Select(level => Enumerable.Repeat(level == 0 ? 1 : FirstVariance, size).ToArray())];
         Vector<double> means = CreateVector.Dense<double>(size);
         Linearization about = FitAbout(means);
         for (int step = 1; step < MeanSteps; step++)
@@ -63,7 +65,7 @@ internal sealed class IndexFit(WhitenedSamples samples, SkyForegrounds foregroun
 
     private Linearization Linearize(Vector<double> means)
     {
-        Vector<double>[] seds = [.. foregrounds.Laws.Select((_, foreground) => SedAt(foreground, means))];
+        Vector<double>[] seds = [.. foregrounds.Seds.Select((_, foreground) => SedAt(foreground, means))];
         Matrix<double> mixing = CreateMatrix.DenseOfColumnVectors([.. seds, 1 / samples.NoiseLevels]);
         (Vector<double> norms, Matrix<double> unit) = (mixing.ColumnNorms(2), mixing.NormalizeColumns(2));
         Matrix<double> inverse = PositiveDefinite.Inverse(unit.TransposeThisAndMultiply(unit)).TransposeAndMultiply(unit);
@@ -84,7 +86,7 @@ internal sealed class IndexFit(WhitenedSamples samples, SkyForegrounds foregroun
     {
         int first = Array.IndexOf(_foregroundOf, foreground);
         IEnumerable<double> values =
-            foregrounds.Laws[foreground].Parameters.Select((parameter, i) => parameter.ValueAt(departures[first + i]));
+            foregrounds.Seds[foreground].Parameters.Select((parameter, i) => parameter.ValueAt(departures[first + i]));
         return foregrounds.Column(foreground, [.. values]).PointwiseDivide(samples.NoiseLevels);
     }
 
@@ -96,7 +98,8 @@ internal sealed class IndexFit(WhitenedSamples samples, SkyForegrounds foregroun
         double[] overlaps = projected.TransposeAndMultiply(projected).ToColumnMajorArray();
         (double[][] amplitudes, double[][] scores) = (samples.Combine(about.AmplitudeWeights), samples.Combine(projected));
         var table = new NodeTable((int)samples.Grid.PixelCount, GaussianTree.WidthFor(size));
-        ParallelLoop.ForRanges(table.Count, rangeLength: 4096, [MethodImpl(MethodImplOptions.AggressiveOptimization)] (start, end) =>
+        ParallelLoop.ForRanges(
+            table.Count, rangeLength: 4096, [MethodImpl(MethodImplOptions.AggressiveOptimization)] (start, end) =>
         {
             for (int pixel = start; pixel < end; pixel++)
             {

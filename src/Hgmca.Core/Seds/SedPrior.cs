@@ -31,7 +31,7 @@ internal static class SedPrior
         }
 
         // The differences can have weights of a million, so they are taken of the columns, before these are squared.
-        Matrix<double>[] roots = [.. ForegroundLaw.Of(field).Select(sed => CovarianceRoot(sed, channels))];
+        Matrix<double>[] roots = [.. ForegroundSed.Of(field).Select(sed => CovarianceRoot(sed, channels))];
         roots = [.. roots.Where(root => SizeOf(root) > 0).Select(root => root / SizeOf(root))];
         if (roots is [])
         {
@@ -70,7 +70,7 @@ internal static class SedPrior
     }
 
     // Columns R with R·Rᵀ = ⟨a·aᵀ⟩.
-    private static Matrix<double> CovarianceRoot(ForegroundLaw sed, IReadOnlyList<Channel> channels)
+    private static Matrix<double> CovarianceRoot(ForegroundSed sed, IReadOnlyList<Channel> channels)
     {
         IEnumerable<(double[] Values, double Weight)> grid = [([], 1)];
         foreach (SpectralParameter parameter in sed.Parameters)

@@ -31,7 +31,8 @@ internal static class SedTuning
     // What no SED describes, as a fraction of each foreground in each channel. It only keeps the prior's covariance regular.
     public const double SedMisfit = 1e-6;
 
-    // The model has no noise. Where it helps, its divergence from the channel differences is about 1, and with noise it is 3 to 9.
+    // The model has no noise. Where it helps, its divergence from the channel differences is about 1, and with noise it is 3 to
+    // 9.
     public const double MaxDivergence = 2;
 
     // Multiplicative updates of the foregrounds' powers, and their exponent. At 1 they can oscillate, and at 1/2 they are slow.

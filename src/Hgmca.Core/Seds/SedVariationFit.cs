@@ -24,7 +24,7 @@ internal static class SedVariationFit
         double[] window = [.. band.Window.ToArray().Take(SedTuning.MomentLmax + 1).Select(fade => fade * fade)];
         double[] coarse = [.. window.Take(SedTuning.IndexLmax + 1)];
         FieldChannels cut = channels.Select((_, alm) => alm.Filter(Beam.None.ToWindow(coarse.Length - 1)));
-        if (foregrounds.Laws is [] || new WhitenedSamples(sky.Description, cut, coarse, mask, cancellation) is not
+        if (foregrounds.Seds is [] || new WhitenedSamples(sky.Description, cut, coarse, mask, cancellation) is not
             { HasNoise: true } samples)
         {
             return default;

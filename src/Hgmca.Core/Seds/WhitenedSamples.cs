@@ -25,7 +25,8 @@ internal sealed class WhitenedSamples
         Vector<double> modesPerPixel = CreateVector.Dense(
             channels.Count, channel => sky.Resolution.WhiteNoiseThrough(channel, lmax, l => window[l]) / rings.Length);
         var patches = new PatchedScale(new(window, Grid.Nside), Math.Min(int.Log2(Grid.Nside), SedTuning.NoiseLevel));
-        NoiseLevels = QuietVariances(mask.Coverage(patches), modesPerPixel.Minimum()).PointwiseDivide(modesPerPixel).PointwiseSqrt();
+        NoiseLevels =
+            QuietVariances(mask.Coverage(patches), modesPerPixel.Minimum()).PointwiseDivide(modesPerPixel).PointwiseSqrt();
         ParallelLoop.For(channels.Count, channel => SpanMath.Divide(_samples[channel], NoiseLevels[channel]), cancellation);
 
         double[] Interleave(int channel)

@@ -35,7 +35,7 @@ public sealed class ChannelBand
     /// <summary>The multipoles and the number of channels.</summary>
     public override string ToString() => $"ℓ {Lmin}–{Lmax} in {Channels.Count} channels";
 
-    /// <summary>This band's share of a list that has an entry for every channel.</summary>
+    /// <summary>This band's fraction of a list that has an entry for every channel.</summary>
     internal T[] Select<T>(IReadOnlyList<T> all) => [.. Channels.Select(channel => all[channel])];
 
     /// <summary>An entry for every channel, from one for each of this band's. The others get zero.</summary>

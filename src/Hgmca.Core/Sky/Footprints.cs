@@ -26,7 +26,7 @@ internal sealed class Footprints
     /// <param name="resolution">Tells how far an edge spreads.</param>
     public Footprints(Footprint[] all, int[][] regions, SkyResolution resolution)
     {
-        (All, Regions, _shares) = (all, regions, new(FindShares));
+        (All, Regions, _shares) = (all, regions, new(FindFractions));
         _margins =
             Array.ConvertAll(all, footprint => footprint.Channels.Select(resolution.MarginOf).MaxBy(margin => margin.Radians));
         _untrusted = [.. all.Zip(_margins, (footprint, margin) => new Lazy<PixelSet>(() => footprint.Gap.Grow(margin)))];
@@ -36,10 +36,10 @@ internal sealed class Footprints
 
     public int[][] Regions { get; }
 
-    /// <summary>Each region's share of the result, as a RING map. They add up to 1, or to 0 where no region reaches.</summary>
-    public HealpixMap[] Shares => _shares.Value;
+    /// <summary>Each region's fraction of the result, as a RING map. They add up to 1, or to 0 where no region reaches.</summary>
+    public HealpixMap[] Fractions => _shares.Value;
 
-    public PixelSet Uncovered => field ??= Shares.Select(PixelSet.CutBy).Aggregate((first, second) => first.Intersect(second));
+    public PixelSet Uncovered => field ??= Fractions.Select(PixelSet.CutBy).Aggregate((first, second) => first.Intersect(second));
 
     private HealpixGrid Grid => All[0].Gap.Grid;
 
@@ -68,48 +68,48 @@ internal sealed class Footprints
     public HealpixMap[] Blend(Func<int, HealpixMap[]> mapsOf)
     {
         HealpixMap[]? sums = null;
-        foreach ((int region, HealpixMap share) in Shares.Index())
+        foreach ((int region, HealpixMap blend) in Fractions.Index())
         {
             sums = [.. mapsOf(region).Select((map, part) => HealpixMap.Tabulate(
                 Grid, map.Unit, map.Frame,
-                pixel => (sums?[part].Storage[pixel] ?? 0) + share.Storage[pixel] * map.Storage[pixel]))];
+                pixel => (sums?[part].Storage[pixel] ?? 0) + blend.Storage[pixel] * map.Storage[pixel]))];
         }
 
         return sums!;
     }
 
     // A region with more channels takes what it can, and the others share the rest.
-    private HealpixMap[] FindShares()
+    private HealpixMap[] FindFractions()
     {
         double[]?[] ramps = [.. All.Select((footprint, i) => footprint.Gap.Count == 0 ? null : Ramp(footprint, _margins[i]))];
         int[] order = [.. Enumerable.Range(0, Regions.Length).OrderByDescending(region => Regions[region].Length)];
         double[][][] needed =
             [.. Regions.Select(region =>
                 ramps.Where((_, i) => region.Contains(All[i].Channels[0])).OfType<double[]>().ToArray())];
-        double[][] shares = [.. Regions.Select(_ => HealpixMap.Allocate(Grid.Nside))];
-        ParallelLoop.ForRanges(shares[0].Length, [MethodImpl(MethodImplOptions.AggressiveOptimization)] (start, end) =>
+        double[][] blends = [.. Regions.Select(_ => HealpixMap.Allocate(Grid.Nside))];
+        ParallelLoop.ForRanges(blends[0].Length, [MethodImpl(MethodImplOptions.AggressiveOptimization)] (start, end) =>
         {
             for (int pixel = start; pixel < end; pixel++)
             {
                 double taken = 0;
                 foreach (int region in order)
                 {
-                    double share = 1 - taken;
+                    double weight = 1 - taken;
                     foreach (double[] ramp in needed[region])
                     {
-                        share *= ramp[pixel];
+                        weight *= ramp[pixel];
                     }
 
-                    taken += shares[region][pixel] = share;
+                    taken += blends[region][pixel] = weight;
                 }
 
-                foreach (double[] share in shares)
+                foreach (double[] blend in blends)
                 {
-                    share[pixel] = taken > 0 ? share[pixel] / taken : 0;
+                    blend[pixel] = taken > 0 ? blend[pixel] / taken : 0;
                 }
             }
         });
-        return Array.ConvertAll(shares, share => new HealpixMap(Grid, share, unit: null, CoordinateFrame.Unknown));
+        return Array.ConvertAll(blends, blend => new HealpixMap(Grid, blend, unit: null, CoordinateFrame.Unknown));
     }
 
     // From 0 in a gap to 1 inside. It straddles an edge past which the channels are continued, and keeps clear of any other.

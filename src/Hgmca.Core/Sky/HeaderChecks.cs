@@ -19,7 +19,7 @@ internal static class HeaderChecks
     // A real beam's table has only roughly the width of its nominal Gaussian.
     private const double TableTolerance = 0.1;
 
-    // Beams that are all below this many arcminutes, and this share of a pixel, change next to nothing.
+    // Beams that are all below this many arcminutes, and this fraction of a pixel, change next to nothing.
     private const double SuspectArcminutes = 4, SuspectPixels = 0.35;
 
     /// <summary>The warnings, from what was given for each file, its header, and what that says if we wrote it.</summary>
@@ -86,7 +86,8 @@ internal static class HeaderChecks
 
     private static Note? Beams(string[] paths, Channel[] typed, MapDescription[] maps, Channel[] inHeaders)
     {
-        int[] wrong = [.. Enumerable.Range(0, paths.Length).Where(i => typed[i].Beam is { } beam && inHeaders[i].Beam is { } written
+        int[] wrong =
+            [.. Enumerable.Range(0, paths.Length).Where(i => typed[i].Beam is { } beam && inHeaders[i].Beam is { } written
             && !Agree(written.Fwhm.Arcminutes, beam.Fwhm.Arcminutes, beam.Lmax is null ? OwnTolerance : TableTolerance))];
         if (wrong.Length > 0)
         {

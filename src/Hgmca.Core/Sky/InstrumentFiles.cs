@@ -68,7 +68,8 @@ public static partial class InstrumentFiles
             return (chosen is null ? null : $"{chosen.Number}", null);
         }
 
-        string warning = $"{path}: its extensions include {string.Join(", ", channels.Select(extension => extension.Unit.Name))}, and "
+        string warning =
+            $"{path}: its extensions include {string.Join(", ", channels.Select(extension => extension.Unit.Name))}, and "
             + (frequency is null
                 ? "the channel has no frequency. Give that (`Channel.Frequency`), or name"
                 : $"no single one is that of {frequency}. Name")

@@ -6,7 +6,7 @@ namespace Hgmca.Core;
 internal static class MissingValues
 {
     // No sky reaches this in any unit. UNSEEN does, even once it has been converted from µK to K.
-    private const double LeastMarker = 1e15;
+    private const double MinMarker = 1e15;
 
     // Markers stand this far above the sky. A map that runs on into such values is in a strange unit, which serves up to a limit.
     private const double MarkerGap = 1e3, MaxValue = 1e25;
@@ -32,13 +32,13 @@ internal static class MissingValues
             map = Without(map, value => Math.Abs(value - bad) <= Tolerance * Math.Abs(bad));
         }
 
-        if (Magnitudes.Largest(map.Values) < LeastMarker)
+        if (Magnitudes.Largest(map.Values) < MinMarker)
         {
             return (map, null);
         }
 
-        double[] huge = Array.FindAll(map.Storage, value => Math.Abs(value) >= LeastMarker);
-        HealpixMap sky = Without(map, value => Math.Abs(value) >= LeastMarker);
+        double[] huge = Array.FindAll(map.Storage, value => Math.Abs(value) >= MinMarker);
+        HealpixMap sky = Without(map, value => Math.Abs(value) >= MinMarker);
         double largestSky = Magnitudes.Largest(sky.Values);
         if (largestSky > 0 && huge.Min(Math.Abs) > MarkerGap * largestSky)
         {

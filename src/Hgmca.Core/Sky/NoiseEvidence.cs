@@ -145,7 +145,8 @@ internal sealed record NoiseEvidence(
             if (difference is not null)
             {
                 throw new InvalidInputException(
-                    $"{actual.Name}: its {difference} is not that of {expected.Name}. Give splits of the same channels, in one order.");
+                    $"{actual.Name}: its {difference} is not that of {expected.Name}. "
+                    + "Give splits of the same channels, in one order.");
             }
         }
     }

@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using static System.FormattableString;
 
 namespace Hgmca.Core;
 
@@ -11,7 +10,7 @@ internal sealed class PixelChecks
     private const int MarkerExcess = 12;
 
     // No sky's brightest pixel is this many times its typical one.
-    private const double MostContrast = 1e7;
+    private const double MaxContrast = 1e7;
     private const int Samples = 1001;
 
     public PixelChecks(ObservedMaps sky)
@@ -84,29 +83,29 @@ internal sealed class PixelChecks
     // Markers are zero, or lie at one end of a map's values.
     public static (double Value, long Count)? FindMarker(HealpixMap map)
     {
-        (Tally least, Tally most, Tally nearestZero) = Count(map.Values);
+        (Tally min, Tally max, Tally nearestZero) = Count(map.Values);
         int stride = Math.Max(1, map.Values.Length / Samples);
         double[] sizes = [.. Enumerable.Range(0, map.Values.Length / stride)
             .Select(i => Math.Abs(map.Storage[i * stride])).Where(size => size > 0).Order()];
-        double limit = sizes.Length > 0 ? MostContrast * sizes[sizes.Length / 2] : double.MaxValue;
+        double limit = sizes.Length > 0 ? MaxContrast * sizes[sizes.Length / 2] : double.MaxValue;
         return nearestZero is { First: 0, StandsOut: true } ? (0, nearestZero.FirstCount)
-            : least.StandsOut || -least.First > limit ? (least.First, least.FirstCount)
-            : most.StandsOut || -most.First > limit ? (-most.First, most.FirstCount)
+            : min.StandsOut || -min.First > limit ? (min.First, min.FirstCount)
+            : max.StandsOut || -max.First > limit ? (-max.First, max.FirstCount)
             : null;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static (Tally Least, Tally Most, Tally NearestZero) Count(ReadOnlySpan<double> values)
+    private static (Tally Min, Tally Max, Tally NearestZero) Count(ReadOnlySpan<double> values)
     {
-        (Tally least, Tally most, Tally nearestZero) = (new(), new(), new());
+        (Tally min, Tally max, Tally nearestZero) = (new(), new(), new());
         foreach (double value in values)
         {
-            least.Add(value);
-            most.Add(-value);
+            min.Add(value);
+            max.Add(-value);
             nearestZero.Add(Math.Abs(value));
         }
 
-        return (least, most, nearestZero);
+        return (min, max, nearestZero);
     }
 
     /// <summary>The two lowest of some values, and how often each comes. NaN does not count.</summary>

@@ -37,7 +37,8 @@ internal sealed class SkyFiles
         MapLabel[] labels = [.. files.Zip(
             maps, (file, map) => new MapLabel(file, map.Grid.Nside, map.Unit) { Frame = map.Frame, IsPacked = isPacked })];
         Channel[] typed = [.. options.Channels.Select((c, i) => c with { Unit = c.Unit ?? defaultUnit?.Invoke(i, labels[i]) })];
-        Channel[] inHeaders = [.. maps.Select(map => ChannelIn(map.Header))], channels = WithBandLimits(WithOwnCards(typed, inHeaders), maps);
+        Channel[] inHeaders =
+            [.. maps.Select(map => ChannelIn(map.Header))], channels = WithBandLimits(WithOwnCards(typed, inHeaders), maps);
         options = options with { Channels = channels };
         Description = new(
             labels,
@@ -117,10 +118,10 @@ internal sealed class SkyFiles
 
     /// <summary>The number of a card, or null if there is none.</summary>
     /// <exception cref="InvalidInputException">It is out of range.</exception>
-    public static double? Within(FitsHeader header, string keyword, double least, double most) =>
+    public static double? Within(FitsHeader header, string keyword, double min, double max) =>
         header.Number(keyword) is not double value ? null
-        : value >= least && value <= most ? value
-        : throw header.Malformed(keyword, $"a number from {least} to {most}");
+        : value >= min && value <= max ? value
+        : throw header.Malformed(keyword, $"a number from {min} to {max}");
 
     private static double? NoiseIn(FitsHeader header, string keyword) =>
         Within(header, keyword, 0, Channel.MaxNoise) is double noise && noise >= Channel.MinNoise ? noise : null;

@@ -9,8 +9,8 @@ internal sealed class SkyForegrounds
     // The step of a derivative, in spreads of the parameter. A larger one feels the curvature, and a smaller one rounding.
     private const double Difference = 1e-4;
 
-    // What the others cannot mimic of a law must be this share of the typical sky. Real channels and laws are no more exact.
-    private const double LeastDistinction = 0.01;
+    // What the others cannot mimic of an SED must be this fraction of the typical sky. Real channels and SEDs are no more exact.
+    private const double MinDistinction = 0.01;
 
     private readonly Frequency[] _frequencies;
 
@@ -18,47 +18,50 @@ internal sealed class SkyForegrounds
     public SkyForegrounds(IReadOnlyList<Channel> channels, SkyField field)
     {
         _frequencies = [.. channels.Select(channel => channel.Frequency).OfType<Frequency>()];
-        ForegroundLaw[] all = _frequencies.Length == channels.Count ? ForegroundLaw.Of(field) : [];
-        Vector<double>[] columns = Array.ConvertAll(all, law =>
-            CreateVector.DenseOfEnumerable(channels.Select(channel => law.TypicalResponse(channel.Frequency!, channel.Bandpass))));
+        ForegroundSed[] all = _frequencies.Length == channels.Count ? ForegroundSed.Of(field) : [];
+        Vector<double>[] columns = Array.ConvertAll(all, sed =>
+            CreateVector.DenseOfEnumerable(
+                channels.Select(channel => sed.TypicalResponse(channel.Frequency!, channel.Bandpass))));
         Vector<double> cmb = CreateVector.Dense(channels.Count, CmbMicrokelvin);
         Vector<double> total = columns.Aggregate(cmb, (sum, column) => sum + column);
         List<int> taken = [];
-        for (int law = 0; law < all.Length && taken.Count < channels.Count - 1; law++)
+        for (int sed = 0; sed < all.Length && taken.Count < channels.Count - 1; sed++)
         {
             var others = new ColumnSpace(CreateMatrix
                 .DenseOfColumnVectors(taken.Select(i => columns[i]).Append(cmb).Select(column => column.PointwiseDivide(total)))
                 .NormalizeColumns(2));
-            if ((columns[law].PointwiseDivide(total) * others.Complement()).L2Norm() >= LeastDistinction)
+            if ((columns[sed].PointwiseDivide(total) * others.Complement()).L2Norm() >= MinDistinction)
             {
-                taken.Add(law);
+                taken.Add(sed);
             }
         }
 
-        (Laws, Typical) = ([.. taken.Select(law => all[law])], [.. taken.Select(law => columns[law])]);
-        Unresolved = [.. all.Where((_, law) => !taken.Contains(law) && columns[law].PointwiseDivide(total).Maximum() > 0.1)];
+        (Seds, Typical) = ([.. taken.Select(sed => all[sed])], [.. taken.Select(sed => columns[sed])]);
+        Unresolved = [.. all.Where((_, sed) => !taken.Contains(sed) && columns[sed].PointwiseDivide(total).Maximum() > 0.1)];
     }
 
-    public ForegroundLaw[] Laws { get; }
+    public ForegroundSed[] Seds { get; }
 
-    /// <summary>The <see cref="ForegroundLaw.TypicalResponse"/> of each channel, for each of the laws.</summary>
+    /// <summary>The <see cref="ForegroundSed.TypicalResponse"/> of each channel, for each of the SEDs.</summary>
     public Vector<double>[] Typical { get; }
 
-    /// <summary>The other laws that are bright in some channel, and so pass for those.</summary>
-    public ForegroundLaw[] Unresolved { get; }
+    /// <summary>The other SEDs that are bright in some channel, and so pass for those.</summary>
+    public ForegroundSed[] Unresolved { get; }
 
-    /// <summary>The responses to a law with other parameters. What a bandpass does to them stays as it is at the means.</summary>
-    public Vector<double> Column(int law, double[] parameters) =>
-        Typical[law].MapIndexed((channel, usual) => usual * Laws[law].Change(_frequencies[channel], parameters));
+    /// <summary>
+    /// The responses to an SED with other parameters. What a bandpass does to them stays as it is at the means.
+    /// </summary>
+    public Vector<double> Column(int sed, double[] parameters) =>
+        Typical[sed].MapIndexed((channel, usual) => usual * Seds[sed].Change(_frequencies[channel], parameters));
 
-    /// <summary>For each of a law's parameters, how much one spread changes the logarithm of each response.</summary>
-    public double[][] LogSlopes(int law) =>
+    /// <summary>For each of an SED's parameters, how much one spread changes the logarithm of each response.</summary>
+    public double[][] LogSlopes(int sed) =>
     [
-        .. Laws[law].Parameters.Select((parameter, moved) =>
+        .. Seds[sed].Parameters.Select((parameter, moved) =>
         {
-            double[] values = Laws[law].Means;
+            double[] values = Seds[sed].Means;
             values[moved] += Difference * parameter.Spread;
-            return Array.ConvertAll(_frequencies, frequency => Math.Log(Laws[law].Change(frequency, values)) / Difference);
+            return Array.ConvertAll(_frequencies, frequency => Math.Log(Seds[sed].Change(frequency, values)) / Difference);
         }),
     ];
 }

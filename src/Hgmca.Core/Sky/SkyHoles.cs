@@ -51,7 +51,7 @@ internal sealed class SkyHoles
     /// <summary>A mask with 1 in the other pixels.</summary>
     public HealpixMap Present => field ??= Flagged.ToMask();
 
-    /// <summary>The share of the sky that those cover.</summary>
+    /// <summary>The fraction of the sky that those cover.</summary>
     public double SkyFraction => 1 - Flagged.SkyFraction;
 
     /// <returns>Null if no pixel is missing or is to be cut.</returns>

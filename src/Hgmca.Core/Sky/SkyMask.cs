@@ -10,12 +10,12 @@ public static class SkyMask
     public static HealpixMap CheckedWeights(HealpixMap weights, CoordinateFrame frame)
     {
         HealpixMap filled = Guard.NotNull(weights).FillMissing(0);
-        double most = TensorPrimitives.Max(filled.Values);
+        double max = TensorPrimitives.Max(filled.Values);
 
         // Writers give a column of hits the unit of its map, but a brightness is not a whole number.
         bool isBrightness = TemperatureUnits.IsKnown(weights.Unit ?? "") && !TensorPrimitives.IsIntegerAll(filled.Values);
-        return most > 1.01 && TensorPrimitives.Min(filled.Values) >= 0 && !isBrightness
-            ? Checked(filled.Scale(1 / most).WithOrigin(weights.Origin), frame)
+        return max > 1.01 && TensorPrimitives.Min(filled.Values) >= 0 && !isBrightness
+            ? Checked(filled.Scale(1 / max).WithOrigin(weights.Origin), frame)
             : Checked(weights, frame);
     }
 
@@ -27,17 +27,17 @@ public static class SkyMask
         mask = mask.FillMissing(0);
 
         // Apodising by smoothing leaves small overshoots.
-        (double least, double most) = (TensorPrimitives.Min(mask.Values), TensorPrimitives.Max(mask.Values));
-        if (most > 1 && least == 0 && !mask.Values.ContainsAnyExcept(0.0, most))
+        (double min, double max) = (TensorPrimitives.Min(mask.Values), TensorPrimitives.Max(mask.Values));
+        if (max > 1 && min == 0 && !mask.Values.ContainsAnyExcept(0.0, max))
         {
             // A binary mask may be stored as 0 and 255.
-            (mask, most) = (mask.Scale(1 / most), 1);
+            (mask, max) = (mask.Scale(1 / max), 1);
         }
 
-        if (least < -0.01 || most is <= 0 or > 1.01)
+        if (min < -0.01 || max is <= 0 or > 1.01)
         {
             throw new InvalidInputException(
-                $"{name}: its values run from {least:G4} to {most:G4}. A mask has 1 where the sky is trusted, 0 where it "
+                $"{name}: its values run from {min:G4} to {max:G4}. A mask has 1 where the sky is trusted, 0 where it "
                 + "is not, and nothing outside that range.");
         }
 
@@ -64,7 +64,7 @@ public static class SkyMask
             + "without the small holes, or finer maps.");
     }
 
-    /// <summary>The share of the pixels in which a mask is above zero.</summary>
+    /// <summary>The fraction of the pixels in which a mask is above zero.</summary>
     public static double SkyFraction(HealpixMap mask) =>
         (double)Guard.NotNull(mask).Storage.Count(weight => weight > 0) / mask.Grid.PixelCount;
 }

@@ -35,7 +35,7 @@ public sealed record SkyOptions
     public bool PixelWindow { get; init; }
 
     /// <summary>
-    /// A channel is dropped where its beam falls below this share of the output beam, or of the second sharpest
+    /// A channel is dropped where its beam falls below this fraction of the output beam, or of the second sharpest
     /// channel's. It runs from 1e-6 to 0.9. The default of 0.1 lets noise grow tenfold.
     /// </summary>
     public double BeamFloor { get; init => field = Guard.InRange(value, 1e-6, 0.9, nameof(BeamFloor)); } = 0.1;

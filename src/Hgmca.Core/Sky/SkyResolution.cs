@@ -213,8 +213,8 @@ internal sealed class SkyResolution
         for (int l = 1; active.Count > 1 && Output[l] >= NegligibleBeam; l++)
         {
             active.RemoveAll(i => l > passed[i].Last);
-            double least = floor * Math.Max(Output[l], active.Select(i => _beams[i][l]).OrderDescending().ElementAtOrDefault(1));
-            active.RemoveAll(i => _beams[i][l] < least);
+            double min = floor * Math.Max(Output[l], active.Select(i => _beams[i][l]).OrderDescending().ElementAtOrDefault(1));
+            active.RemoveAll(i => _beams[i][l] < min);
             active.ForEach(i => lasts[i] = l);
         }
 

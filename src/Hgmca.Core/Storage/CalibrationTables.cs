@@ -4,7 +4,7 @@ namespace Hgmca.Core;
 internal static class CalibrationTables
 {
     // No fit gives responses or weights beyond this factor, and such ones could overflow.
-    private const double MostFactor = 1e30;
+    private const double MaxFactor = 1e30;
 
     public static IEnumerable<StoredTable> Encode(ChannelCalibration calibration) =>
     [
@@ -39,7 +39,7 @@ internal static class CalibrationTables
         file["CALIBRATION"].Integer("APPLIED", 0, 1) == 1,
         !file.Has("ANGLES") ? null : file["ANGLES"] is { RowCount: 1 } table
             ? new(
-                table.Numbers("ANGLE", channels, MostFactor), table.Numbers("ERROR", channels, MostFactor),
+                table.Numbers("ANGLE", channels, MaxFactor), table.Numbers("ERROR", channels, MaxFactor),
                 table.Integer("SIGNIFICANT", 0, 1) == 1, table.Integer("APPLIED", 0, 1) == 1)
             : throw file["ANGLES"].Invalid("ANGLE"));
 
@@ -55,7 +55,7 @@ internal static class CalibrationTables
         HarmonicCoefficients[]? fitted = file.Has("LOWL_SKY") ? StageTables.DecodeSets(file["LOWL_SKY"]) : null;
         return fitted is null || (fitted.Length == channels && fitted[0].Lmax == LowMultipoleRule.Quadrupole)
             ? new(
-                table.Columns.Length == 1 ? null : table.Numbers("WEIGHT", channels, MostFactor),
+                table.Columns.Length == 1 ? null : table.Numbers("WEIGHT", channels, MaxFactor),
                 (LowMultipoleRemoval)table.Integer("REMOVE", 0, (int)LowMultipoleRemoval.Dipole))
             { Fitted = fitted }
             : throw file["LOWL_SKY"].Invalid("REAL");
@@ -63,7 +63,7 @@ internal static class CalibrationTables
 
     private static ChannelResponse DecodeResponse(StoredTable table, bool isMeasured) =>
         table.Numbers("RESPONSE") is { Length: > 0 } values
-        && values.All(value => Math.Abs(value) is > 1 / MostFactor and < MostFactor)
+        && values.All(value => Math.Abs(value) is > 1 / MaxFactor and < MaxFactor)
             ? new(values, table.Numbers("ERROR"), isMeasured)
             : throw table.Invalid("RESPONSE");
 }

@@ -4,7 +4,7 @@ namespace Hgmca.Core;
 public sealed class FileSummary
 {
     // More names would not fit on a line.
-    private const int MostListedColumns = 8;
+    private const int MaxListedColumns = 8;
 
     private readonly List<string> _warnings = [];
 
@@ -58,8 +58,8 @@ public sealed class FileSummary
     }
 
     private static string Describe(FitsUnit unit) => !unit.IsTable ? $"{unit}: an image"
-        : $"{unit}: {unit.Header.Text("NAXIS2")} rows of {string.Join(", ", unit.ColumnTitles.Take(MostListedColumns))}"
-            + (unit.ColumnTitles.Count() - MostListedColumns is int more and > 0 ? $" and {more} more" : "");
+        : $"{unit}: {unit.Header.Text("NAXIS2")} rows of {string.Join(", ", unit.ColumnTitles.Take(MaxListedColumns))}"
+            + (unit.ColumnTitles.Count() - MaxListedColumns is int more and > 0 ? $" and {more} more" : "");
 
     private (string, string)[] OfMap(string path, FitsReadOptions options, CancellationToken cancellation)
     {

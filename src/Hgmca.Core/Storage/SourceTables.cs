@@ -6,7 +6,7 @@ internal static class SourceTables
     public const string Sources = "COMPACT", Shape = "COMPACT_BEAM";
 
     // No fit gives numbers near this, and larger ones could overflow.
-    private const double Most = 1e100;
+    private const double Max = 1e100;
 
     public static StoredTable[] Encode(SourceSubtraction removal) =>
     [
@@ -44,8 +44,8 @@ internal static class SourceTables
         return shape.RowCount is < 3 || shape.RowCount > first.Lmax + 1 || pixels is not (> 0.1 and < 1000)
             ? throw shape.Invalid("CORE")
             : new(
-                new(shape.Numbers("BEAM", limit: Most), shape.Numbers("FILTER", limit: Most), nside, core),
-                shape.Numbers("WINDOW", limit: Most),
+                new(shape.Numbers("BEAM", limit: Max), shape.Numbers("FILTER", limit: Max), nside, core),
+                shape.Numbers("WINDOW", limit: Max),
                 [.. file[Sources].Rows().Select(row => DecodeSource(row, sky.Maps.Count))]);
     }
 
@@ -53,8 +53,8 @@ internal static class SourceTables
         row.Number("THETA") is double theta and >= 0 and <= Math.PI
             ? SkyDirection.FromRadians(theta, row.Number("PHI"))
             : throw row.Invalid("THETA"),
-        row.Numbers("FLUX", channels, Most),
-        row.Numbers("METER", channels, Most),
+        row.Numbers("FLUX", channels, Max),
+        row.Numbers("METER", channels, Max),
         row.Number("INDEX"),
         row.Number("SIGNIFICANCE"),
         row.Number("SNR"),

@@ -57,17 +57,17 @@ internal sealed class MomentTable(int count, int size)
 
     /// <summary>The moments that a whole sky would have if it were all like a patch and its neighbours.</summary>
     /// <param name="patch">The patch. One that lies in a hole falls back on the whole sky.</param>
-    /// <param name="coverage">Each patch's observed share of the sky.</param>
+    /// <param name="coverage">Each patch's observed fraction of the sky.</param>
     public Matrix<double> MeanAround(int patch, double[] coverage)
     {
-        (double[] sum, double share) = (new double[size * size], 0);
+        (double[] sum, double fraction) = (new double[size * size], 0);
         foreach ((int other, double weight) in PatchTree.Surroundings(PatchTree.LevelWith(Count), patch))
         {
             AddTo(sum, other, weight);
-            share += weight * coverage[other];
+            fraction += weight * coverage[other];
         }
 
-        return share > 0 ? CreateMatrix.Dense(size, size, sum) / share : Sum() / coverage.Sum();
+        return fraction > 0 ? CreateMatrix.Dense(size, size, sum) / fraction : Sum() / coverage.Sum();
     }
 
     /// <summary>The sums within each patch of a level, if that is above ours.</summary>

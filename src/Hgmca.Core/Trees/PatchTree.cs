@@ -54,8 +54,8 @@ internal sealed record PatchTree(int Depth)
     /// <summary>The patches of a scale from the faintest to the brightest, without those that are mostly masked.</summary>
     public static int[] Ranked(double[] coverage, Func<int, double> momentOf)
     {
-        double least = coverage.Max() / 2;
-        int[] patches = [.. Enumerable.Range(0, coverage.Length).Where(patch => coverage[patch] > least)];
+        double min = coverage.Max() / 2;
+        int[] patches = [.. Enumerable.Range(0, coverage.Length).Where(patch => coverage[patch] > min)];
         Array.Sort(Array.ConvertAll(patches, patch => momentOf(patch) / coverage[patch]), patches);
         return patches;
     }

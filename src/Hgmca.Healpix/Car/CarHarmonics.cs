@@ -73,8 +73,8 @@ public static class CarHarmonics
     private static HarmonicCoefficients[] Analyze(CarMap map, double[][] field, int? lmax, CancellationToken cancellation)
     {
         CarGeometry geometry = map.Geometry, rings = geometry.Rings(0, geometry.Height - 1, margin: 0);
-        int most = Math.Min(geometry.Lmax, HarmonicCoefficients.MaxLmax);
-        int limit = Guard.InRange(lmax ?? most, 0, most, nameof(lmax));
+        int max = Math.Min(geometry.Lmax, HarmonicCoefficients.MaxLmax);
+        int limit = Guard.InRange(lmax ?? max, 0, max, nameof(lmax));
         CarTransform.RequireQuadrature(geometry, map.Name);
         CarTransform.RequireRoom(rings, 2 * field.Length, field.Length, limit, 0, map.Name);
         double[][] planes = Array.ConvertAll(field, plane => CarMap.OnRings(geometry, plane, rings));

@@ -27,7 +27,8 @@ internal sealed partial class PositionColumns(CatalogTable table, int longitude,
 
     public CoordinateFrame Frame => frame;
 
-    public static bool AreNumbered(CatalogReadOptions options) => Chosen(options)?.All(column => int.TryParse(column, out _)) == true;
+    public static bool AreNumbered(CatalogReadOptions options) =>
+        Chosen(options)?.All(column => int.TryParse(column, out _)) == true;
 
     /// <summary>Whether the names or the UCDs of some columns include those of the positions.</summary>
     public static bool AreNamed(CatalogColumn[] columns, CatalogReadOptions options) => Chosen(options) is { } chosen
@@ -157,7 +158,7 @@ internal sealed partial class PositionColumns(CatalogTable table, int longitude,
     private static partial Regex NotUnit();
 
     /// <returns>The values, and whether nothing says that they are in degrees.</returns>
-    private (double[] Values, bool IsBare) Degrees(int column, double least, double most)
+    private (double[] Values, bool IsBare) Degrees(int column, double min, double max)
     {
         (string name, string? statedUnit) = table.Columns[column];
         string unit = NotUnit().Replace(statedUnit ?? "", "") is { Length: > 0 } stated ? stated : Parts(name).Unit;
@@ -180,10 +181,10 @@ internal sealed partial class PositionColumns(CatalogTable table, int longitude,
             };
 
             // A pole in radians may be rounded past 90°.
-            values[row] = value >= least - 1e-2 && value <= most + 1e-2 ? Math.Clamp(value, least, most)
+            values[row] = value >= min - 1e-2 && value <= max + 1e-2 ? Math.Clamp(value, min, max)
                 : throw table.Error(row, double.IsNaN(value)
                     ? $"it has no {name}. Complete the row, or remove it."
-                    : Invariant($"its {name} is {value:G6} degrees, outside {least} to {most}. ")
+                    : Invariant($"its {name} is {value:G6} degrees, outside {min} to {max}. ")
                         + "Check the columns' order and units.");
         }
 

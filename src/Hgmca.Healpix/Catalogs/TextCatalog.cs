@@ -146,7 +146,8 @@ internal static partial class TextCatalog
         foreach ((int i, string line) in lines.Take(MaxLinesBeforeHeader).Index())
         {
             Heading[] readings =
-                [.. DelimitedText.Separators.Select(separator => new Heading(i + 1, separator, DelimitedText.Header(line, separator)))];
+                [.. DelimitedText.Separators.Select(
+                    separator => new Heading(i + 1, separator, DelimitedText.Header(line, separator)))];
             if (Array.Find(readings, reading => PositionColumns.AreNamed(Names(reading), options)) is { } header)
             {
                 found.Add(header);

@@ -18,13 +18,13 @@ public static class MemoryBudget
     private static readonly AsyncLocal<MemoryShare?> s_share = new();
 
     /// <summary>The machine's memory in bytes, or the limit that a container, DOTNET_GCHeapHardLimit or a share sets.</summary>
-    public static long Available => WithinShare(OfHeap);
+    public static long Available => WithinFraction(OfHeap);
 
     /// <summary>
     /// The same for work that is partly in native memory. The collector keeps to three quarters of a container, but such work
     /// may fill nine tenths of it. A limit well below the machine's was meant, and holds for both.
     /// </summary>
-    public static long AvailableWithNative => WithinShare(OfMachine > OfHeap && OfMachine < 1.3 * OfHeap ? OfMachine : OfHeap);
+    public static long AvailableWithNative => WithinFraction(OfMachine > OfHeap && OfMachine < 1.3 * OfHeap ? OfMachine : OfHeap);
 
     /// <summary>What all the processes of the machine or the container may fill together.</summary>
     public static long OfMachine => GC.GetGCMemoryInfo().HighMemoryLoadThresholdBytes;
@@ -109,5 +109,5 @@ public static class MemoryBudget
     private static void CollectAll() =>
         GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
 
-    private static long WithinShare(long bytes) => Math.Min(bytes, s_share.Value?.Bytes ?? bytes);
+    private static long WithinFraction(long bytes) => Math.Min(bytes, s_share.Value?.Bytes ?? bytes);
 }

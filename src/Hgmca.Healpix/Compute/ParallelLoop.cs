@@ -99,12 +99,12 @@ internal static class ParallelLoop
     public static double SumRanges(int length, Func<int, int, double> term) => MapRanges(length, term).Sum();
 
     private static void Run<TWorkspace>(
-        int count, int mostWorkers, Func<TWorkspace> create, Action<int, TWorkspace> body, CancellationToken cancellation)
+        int count, int maxWorkers, Func<TWorkspace> create, Action<int, TWorkspace> body, CancellationToken cancellation)
         where TWorkspace : IDisposable?
     {
         int taken = -1;
         (int Task, ExceptionDispatchInfo? Error) failure = (int.MaxValue, null);
-        int threads = Threads, workers = Math.Min(mostWorkers, threads);
+        int threads = Threads, workers = Math.Min(maxWorkers, threads);
         if (workers <= 1)
         {
             Work(0);

@@ -11,7 +11,7 @@ internal sealed class HarmonicConversion(
     string name, SkyRotation? rotation, ConversionOptions options, CancellationToken cancellation)
 {
     // A narrower beam that raises the noise by the first gets a warning, and by the second is refused.
-    private const double NoticeableGain = 10, MostGain = 1000;
+    private const double NoticeableGain = 10, MaxGain = 1000;
 
     // Multipoles past the last gain above this are lost in rounding, so they are not transformed.
     private const double NegligibleGain = 1e-14;
@@ -52,7 +52,7 @@ internal sealed class HarmonicConversion(
     public static int ReachFor(int lmax, int nside) =>
         Math.Max(lmax, Math.Min(2 * lmax + 16, SphericalHarmonics.DefaultLmax(nside)));
 
-    /// <summary>The share of the filtered field's rms that lies above the band limit, where the last gain stands in.</summary>
+    /// <summary>The fraction of the filtered field's rms that lies above the band limit, where the last gain stands in.</summary>
     public static double LossOf(HarmonicAnalysis[] fits, double[] gains)
     {
         double all = 0, kept = 0, above = 0;
@@ -67,8 +67,8 @@ internal sealed class HarmonicConversion(
             }
         }
 
-        double share = Math.Min(fits[0].Residual * fits[0].Residual, 0.99);
-        double lost = (above + all * share / (1 - share)) * gains[^1] * gains[^1];
+        double fraction = Math.Min(fits[0].Residual * fits[0].Residual, 0.99);
+        double lost = (above + all * fraction / (1 - fraction)) * gains[^1] * gains[^1];
 
         // A constant map has only rounding errors on both sides.
         return lost > 1e-16 * all ? Math.Sqrt(lost / (lost + kept)) : 0;
@@ -109,10 +109,10 @@ internal sealed class HarmonicConversion(
                 .TakeWhile(l => double.IsNormal(input[l]) && input[l] > 0)
                 .Select(l => wanted[l] / input[l] * newPixels(l) / oldPixels(l)),
         ];
-        return Array.FindIndex(gains, gain => Math.Abs(gain) > MostGain) is int steep and >= 0
+        return Array.FindIndex(gains, gain => Math.Abs(gain) > MaxGain) is int steep and >= 0
             ? throw new InvalidInputException(
                 $"{name}: going from a beam of {options.Beam} to {options.OutputBeam} would raise its noise more than "
-                + $"{MostGain} times from ell = {steep} on. Choose a wider output beam, or an lmax well below {steep}.")
+                + $"{MaxGain} times from ell = {steep} on. Choose a wider output beam, or an lmax well below {steep}.")
             : gains[..Math.Min(gains.Length, Array.FindLastIndex(gains, gain => Math.Abs(gain) > NegligibleGain) + 2)];
     }
 

@@ -15,15 +15,15 @@ public static class SkyCuts
         HealpixGrid grid, CoordinateFrame frame, Angle latitude, CoordinateFrame equator = CoordinateFrame.Galactic)
     {
         // A ring may lie exactly at the latitude, as one does at 30°, and rounding must not split it.
-        double least = Math.Sin(Guard.InRange(latitude.Radians, 0, Math.PI / 2, nameof(latitude))) - 1e-14;
+        double min = Math.Sin(Guard.InRange(latitude.Radians, 0, Math.PI / 2, nameof(latitude))) - 1e-14;
         SkyVector pole = SkyRotation.Between(equator, frame).Apply(new SkyVector(0, 0, 1));
         RequireRoom(grid, maps: 1);
-        return HealpixMap.Tabulate(grid, null, frame, pixel => Math.Abs(grid.VectorOf(pixel).Dot(pole)) >= least ? 1 : 0);
+        return HealpixMap.Tabulate(grid, null, frame, pixel => Math.Abs(grid.VectorOf(pixel).Dot(pole)) >= min ? 1 : 0);
     }
 
     /// <summary>Keeps the pixels in which a map is lowest. Smooth a noisy map first.</summary>
     /// <param name="map">The map, whose grid and frame the mask takes. Its missing pixels are cut.</param>
-    /// <param name="share">The share of the whole sky to keep, from 0 to 1. Equal values are kept or cut together.</param>
+    /// <param name="share">The fraction of the whole sky to keep, from 0 to 1. Equal values are kept or cut together.</param>
     /// <exception cref="InvalidInputException">The work does not fit in memory.</exception>
     public static HealpixMap Faintest(HealpixMap map, double share)
     {

@@ -9,7 +9,7 @@ internal static class AtomicFolder
     /// <param name="folder">The folder, which is created if need be.</param>
     /// <param name="overwrite">Whether existing files may be replaced.</param>
     /// <param name="files">Each file's name, and what writes it to a given path.</param>
-    /// <param name="onFile">Receives each name, and the share of the files that are done.</param>
+    /// <param name="onFile">Receives each name, and the fraction of the files that are done.</param>
     public static void Write(
         string folder, bool overwrite, IReadOnlyDictionary<string, Action<string>> files, Action<string, double>? onFile = null)
     {

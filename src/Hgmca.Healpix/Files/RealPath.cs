@@ -4,14 +4,14 @@ namespace Hgmca.Healpix;
 internal static class RealPath
 {
     // As in Linux, which ends a circle of links there.
-    private const int MostLinks = 40;
+    private const int MaxLinks = 40;
 
     /// <summary>Windows and macOS ignore letter case in their usual file systems.</summary>
     public static StringComparer Comparer =>
         OperatingSystem.IsLinux() ? StringComparer.Ordinal : StringComparer.OrdinalIgnoreCase;
 
     /// <summary>The full path, with the links to the file and to its folders followed. The file need not exist.</summary>
-    public static string Of(string path) => Follow(Path.GetFullPath(path), MostLinks);
+    public static string Of(string path) => Follow(Path.GetFullPath(path), MaxLinks);
 
     private static string Follow(string path, int linksLeft)
     {

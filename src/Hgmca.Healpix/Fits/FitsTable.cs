@@ -9,7 +9,7 @@ internal sealed class FitsTable
     private const int BufferLength = 1 << 18;
 
     // The six spectra of T, E and B. A taller image is taken for a picture.
-    private const int MostImageRows = 6;
+    private const int MaxImageRows = 6;
 
     private const string UnpackTiles = "it is tile-compressed, as by fpack. Unpack it with funpack first; gzip is read as it is.";
 
@@ -59,7 +59,7 @@ internal sealed class FitsTable
     /// <summary>Whether a unit is a few rows of real numbers with no sky coordinates, as IDL writes functions of ℓ.</summary>
     public static bool IsPlainImage(FitsHeader header) =>
         header.Number("BITPIX") < 0 && header.Text("CTYPE1") is null
-        && (header.Count("NAXIS") == 1 || (header.Count("NAXIS") == 2 && header.Count("NAXIS2") is >= 1 and <= MostImageRows));
+        && (header.Count("NAXIS") == 1 || (header.Count("NAXIS") == 2 && header.Count("NAXIS2") is >= 1 and <= MaxImageRows));
 
     /// <summary>Moves on to a table.</summary>
     /// <param name="input">A file whose primary header has been read.</param>
@@ -131,9 +131,9 @@ internal sealed class FitsTable
     }
 
     /// <summary>Reads the first few values of a numeric column, in place of <see cref="Read"/>.</summary>
-    public double[] ReadStart(FitsColumn column, int most)
+    public double[] ReadStart(FitsColumn column, int max)
     {
-        double[] values = new double[Math.Min(most, CountOf(column))];
+        double[] values = new double[Math.Min(max, CountOf(column))];
         for (int done = 0, count; done < values.Length; done += count)
         {
             count = (int)Math.Min(column.Repeat, values.Length - done);

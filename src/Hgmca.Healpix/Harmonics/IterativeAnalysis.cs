@@ -17,7 +17,7 @@ internal sealed class IterativeAnalysis
     private const int WorkingSets = 3;
 
     // Above 2.5·nside, a converged fit is kept if it differs from the damped one by this many times its own residual's power.
-    private const double LeastGainOverResidual = 30;
+    private const double MinGainOverResidual = 30;
 
     private readonly int _lmax;
     private readonly AnalysisOptions _options;
@@ -122,7 +122,7 @@ internal sealed class IterativeAnalysis
         int steps = Math.Min(options.MaxIterations, AnalysisOptions.Healpy().MaxIterations);
         IterativeAnalysis[] damped = RunTogether(engine, maps, AnalysisOptions.Healpy(steps));
 
-        // The residual lies in the share of the pixels' freedom that the coefficients leave.
+        // The residual lies in the fraction of the pixels' freedom that the coefficients leave.
         double spare = 1 - Math.Pow(engine.Lmax + 1, 2) / maps[0].Length;
         if (spare <= 0)
         {
@@ -134,7 +134,7 @@ internal sealed class IterativeAnalysis
         return
         [
             .. converged.Select((fit, i) =>
-                spare * fit.SquaredDistanceFrom(damped[i]) > LeastGainOverResidual * fit.MapPower * Math.Pow(residuals[i], 2)
+                spare * fit.SquaredDistanceFrom(damped[i]) > MinGainOverResidual * fit.MapPower * Math.Pow(residuals[i], 2)
                     ? fit
                     : damped[i]),
         ];

@@ -27,7 +27,8 @@ internal sealed class FitsMapReader
         HealpixGrid grid = _keywords.GridOf(_table.CountOf(_columns[0]), _indexColumn is not null);
         string?[] units = stokes ? _keywords.StokesUnitsOf(_columns, _table.Columns) : [_keywords.UnitOf(_columns[0])];
         CoordinateFrame frame = _keywords.Frame;
-        _descriptions = [.. _columns.Zip(units, (selected, unit) => new MapDescription(grid, unit, frame, _table.Header, selected.Name))];
+        _descriptions =
+            [.. _columns.Zip(units, (selected, unit) => new MapDescription(grid, unit, frame, _table.Header, selected.Name))];
         FlipsU = stokes && _keywords.FollowsIau && _descriptions[^1].Kind == MapKind.Signal;
     }
 

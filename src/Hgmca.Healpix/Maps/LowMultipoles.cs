@@ -8,7 +8,7 @@ namespace Hgmca.Healpix;
 public static class LowMultipoles
 {
     // Beyond this a solution keeps under four digits. A lower limit would refuse small patches that can still be fitted.
-    private const double MostCondition = 1e12;
+    private const double MaxCondition = 1e12;
 
     /// <summary>Fits value = monopole + dipole · direction.</summary>
     /// <param name="map">The map.</param>
@@ -19,7 +19,7 @@ public static class LowMultipoles
     {
         Matrix<double> sums = Products(Guard.NotNull(map), mask);
         Svd<double> factors = sums.SubMatrix(0, 4, 0, 4).Svd();
-        if (!(factors.ConditionNumber < MostCondition))
+        if (!(factors.ConditionNumber < MaxCondition))
         {
             throw new InvalidInputException(
                 "The pixels that are present and unmasked do not determine a dipole. Use more of the sky.");
@@ -61,7 +61,7 @@ public static class LowMultipoles
         Matrix<double> sums = Products(map, mask);
         Svd<double> factors = sums.SubMatrix(0, 4, 0, 4).Svd();
         Vector<double> fit = (sums.Column(4) * factors.U)
-            .MapIndexed((i, part) => MostCondition * factors.S[i] > factors.S[0] ? part / factors.S[i] : 0) * factors.VT;
+            .MapIndexed((i, part) => MaxCondition * factors.S[i] > factors.S[0] ? part / factors.S[i] : 0) * factors.VT;
         (double monopole, var dipole, double[] values) =
             (fit[0], new SkyVector(fit[1], fit[2], fit[3]), HealpixMap.Allocate(map.Nside));
         ParallelLoop.For(4 * map.Nside - 1, [MethodImpl(MethodImplOptions.AggressiveOptimization)] (index) =>

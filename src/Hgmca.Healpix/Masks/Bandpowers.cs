@@ -83,7 +83,8 @@ public sealed partial class Bandpowers
             ? throw new InvalidInputException(
                 $"{cut.Origin ?? "theory"}: it ends at ell = {cut.Lmax}. Give one up to {Bins[^1].Lmax}, or lower lmax.")
             : _engine.Expected(
-                Names[PlaceOf(name)], fields => theory.GetValueOrDefault(fields) ?? theory.GetValueOrDefault($"{fields[1]}{fields[0]}"));
+                Names[PlaceOf(name)], fields =>
+                    theory.GetValueOrDefault(fields) ?? theory.GetValueOrDefault($"{fields[1]}{fields[0]}"));
 
     /// <summary>How well a theory fits one of the spectra.</summary>
     /// <param name="name">The spectrum.</param>

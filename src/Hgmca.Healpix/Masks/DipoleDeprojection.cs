@@ -14,7 +14,7 @@ namespace Hgmca.Healpix;
 internal sealed class DipoleDeprojection
 {
     // On a very small patch, a template is this close to a sum of the others, and is left out.
-    private const double LeastNorm = 1e-10;
+    private const double MinNorm = 1e-10;
 
     private readonly HealpixMap _weights;
     private readonly List<(HarmonicCoefficients Template, HarmonicCoefficients Masked)> _modes = [];
@@ -37,7 +37,7 @@ internal sealed class DipoleDeprojection
                 Subtract(overlap, earlierMasked, masked);
             }
 
-            if (Product(template, masked) is double norm && norm > LeastNorm * MeanWeight)
+            if (Product(template, masked) is double norm && norm > MinNorm * MeanWeight)
             {
                 double[] scale = [.. Enumerable.Repeat(1 / Math.Sqrt(norm), lmax + 1)];
                 _modes.Add((template.Filter(scale), masked.Filter(scale)));
@@ -64,7 +64,8 @@ internal sealed class DipoleDeprojection
         return
         [
             .. from l in Enumerable.Range(0, _lmax + 1)
-               select spectra.Sum(spectrum => spectrum[l]) * (2 * l + 1) / PowerSpectrum.Flattening(l) / (4 * Math.PI * MeanWeight),
+               select spectra.Sum(
+                   spectrum => spectrum[l]) * (2 * l + 1) / PowerSpectrum.Flattening(l) / (4 * Math.PI * MeanWeight),
         ];
     }
 

@@ -7,7 +7,7 @@ namespace Hgmca.Healpix;
 internal sealed class MaskedBins
 {
     // Its square is the rounding of a double, so no power can be recovered below it.
-    private const double LeastBeam = 1e-8;
+    private const double MinBeam = 1e-8;
 
     // A lower floor inflates the bins that a filter empties, and a higher one misstates a filter that passes a little.
     private const double MinTransfer = 0.01;
@@ -15,10 +15,10 @@ internal sealed class MaskedBins
     // The power that goes with the dipole is worked out for the first few bins, until the rest would lose a share of D_ℓ this
     // small.
     private const double NegligibleRemoval = 1e-4;
-    private const int MostDeprojectedBins = 12;
+    private const int MaxDeprojectedBins = 12;
 
     // Beyond, that power arrives only as leakage from a few modes, whose scatter is larger than its mean.
-    private const int LeastDeprojectedLmax = 512;
+    private const int MinDeprojectedLmax = 512;
 
     private readonly HealpixMap _mask;
     private readonly bool _pixelWindow;
@@ -50,8 +50,8 @@ internal sealed class MaskedBins
             "Lower lmax");
         if (fields.Contains('T'))
         {
-            MultipoleBin[] first = [.. _solved.Skip(2).Take(MostDeprojectedBins)];
-            int lmax = Math.Min(Lmax, Math.Max(LeastDeprojectedLmax, 2 * first[^1].Lmax));
+            MultipoleBin[] first = [.. _solved.Skip(2).Take(MaxDeprojectedBins)];
+            int lmax = Math.Min(Lmax, Math.Max(MinDeprojectedLmax, 2 * first[^1].Lmax));
             Dipole = new(_mask.Scale(_mask.Grid.PixelArea), lmax, cancellation);
             double[] removed = Dipole.RemovedVariance();
             Deprojected = [.. first.TakeWhile(bin => removed.Skip(bin.Lmin).Sum() > NegligibleRemoval)];
@@ -83,10 +83,10 @@ internal sealed class MaskedBins
 
     public HealpixMap Mask => _mask;
 
-    /// <summary>The share of a sky's power that the mask keeps.</summary>
+    /// <summary>The fraction of a sky's power that the mask keeps.</summary>
     public double MeanSquare => field > 0 ? field : field = Math.Pow(_mask.RootMeanSquare(), 2);
 
-    /// <summary>The share of a sky's modes that it keeps, roughly.</summary>
+    /// <summary>The fraction of a sky's modes that it keeps, roughly.</summary>
     public double SkyFraction => field > 0 ? field : field = Math.Pow(_mask.Mean(), 2) / MeanSquare;
 
     /// <summary>The last multipole that is solved for.</summary>
@@ -128,7 +128,7 @@ internal sealed class MaskedBins
         foreach (Beam part in (Beam[])[beam, IsPolarized ? beam.ForPolarization() : beam])
         {
             if (Enumerable.Range(0, Bins[^1].Lmax + 1)
-                .FirstOrDefault(l => part[l] * pixels[l] < LeastBeam, -1) is int end and >= 0)
+                .FirstOrDefault(l => part[l] * pixels[l] < MinBeam, -1) is int end and >= 0)
             {
                 throw new InvalidInputException(
                     $"{part.Origin ?? "beam"}: it has fallen to nothing at ell = {end}. Choose an lmax below that.");
@@ -146,7 +146,7 @@ internal sealed class MaskedBins
 
         // A filtered map still has noise and leaked power where nothing passes, and the bins there must be able to take it up.
         double[] Through(Beam beam) => [.. Enumerable.Range(0, Lmax + 1).Select(l =>
-            l >= 3 * _mask.Nside ? 0 : Math.Max(beam[l] * pixels[l] * Math.Max(transfer(l), MinTransfer), LeastBeam))];
+            l >= 3 * _mask.Nside ? 0 : Math.Max(beam[l] * pixels[l] * Math.Max(transfer(l), MinTransfer), MinBeam))];
     }
 
     /// <summary>The coefficients of each field of a masked sky, from its T, its Q and U, or all three.</summary>

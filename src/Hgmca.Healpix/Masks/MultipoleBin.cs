@@ -6,7 +6,7 @@ namespace Hgmca.Healpix;
 public readonly record struct MultipoleBin(int Lmin, int Lmax)
 {
     // How far above the last bin power is still solved for: this many multipoles, or half as many again as there are.
-    private const int LeastMargin = 64;
+    private const int MinMargin = 64;
 
     // Below this a filtered bin holds little but what the mask has moved there.
     private const double MinTransfer = 0.1;
@@ -52,18 +52,18 @@ public readonly record struct MultipoleBin(int Lmin, int Lmax)
     internal static MultipoleBin[] Surround(IReadOnlyList<MultipoleBin> bins, int limit, bool isPure)
     {
         (MultipoleBin first, MultipoleBin last) = (bins[0], bins[^1]);
-        int end = Math.Min(limit, last.Lmax + Math.Max(LeastMargin, last.Lmax / 2));
+        int end = Math.Min(limit, last.Lmax + Math.Max(MinMargin, last.Lmax / 2));
 
         // The last bin may be wider only because it took what was left over.
         int usual = bins.TakeLast(2).Min(bin => bin.Width);
-        int width = isPure ? Math.Min(usual, Math.Max(LeastMargin, end - last.Lmax) / 3) : usual;
+        int width = isPure ? Math.Min(usual, Math.Max(MinMargin, end - last.Lmax) / 3) : usual;
         return
         [
             new(0, 0),
             new(1, 1),
-            .. Even(2, first.Lmin - 1, Math.Max(first.Width, first.Lmin / LeastMargin)),
+            .. Even(2, first.Lmin - 1, Math.Max(first.Width, first.Lmin / MinMargin)),
             .. bins,
-            .. Even(last.Lmax + 1, end, Math.Max(width, (end - last.Lmax) / LeastMargin)),
+            .. Even(last.Lmax + 1, end, Math.Max(width, (end - last.Lmax) / MinMargin)),
         ];
     }
 

@@ -11,10 +11,11 @@ namespace Hgmca.Healpix;
 internal sealed class PureBModes
 {
     // W and its slope must vanish at the edge. So it is drawn in by this many pixels, and smoothed by a Gaussian of σ = 1 pixel.
-    private const double MarginPixels = 2.5, LeastTaperPixels = 3;
+    private const double MarginPixels = 2.5, MinTaperPixels = 3;
 
-    // A mask whose rim is above this share of its peak is tapered over half its area over its perimeter, up to this many degrees.
-    private const double SharpRim = 0.3, MostTaperDegrees = 15;
+    // A mask whose rim is above this fraction of its peak is tapered over half its area over its perimeter, up to this many
+    // degrees.
+    private const double SharpRim = 0.3, MaxTaperDegrees = 15;
 
     // A mask may stay as it is if it leaks less of E than this, from ℓ = 20 to 60. That is a twentieth of the B of lensing.
     private const double MaxLeak = 1e-4;
@@ -164,13 +165,13 @@ internal sealed class PureBModes
     private static HealpixMap? Tapered(HealpixMap mask, CancellationToken cancellation)
     {
         double pixel = mask.Grid.PixelSize.Radians, margin = MarginPixels * pixel,
-            most = Angle.FromDegrees(MostTaperDegrees).Radians;
-        double[] chords = Apodization.ChordsToMasked(mask, margin + Math.Max(most, LeastTaperPixels * pixel), cancellation);
+            max = Angle.FromDegrees(MaxTaperDegrees).Radians;
+        double[] chords = Apodization.ChordsToMasked(mask, margin + Math.Max(max, MinTaperPixels * pixel), cancellation);
         double[] rim = [.. mask.Storage.Where((value, i) => value > 0 && chords[i] < 1.3 * pixel)];
         double width = Math.Max(
-            LeastTaperPixels * pixel,
+            MinTaperPixels * pixel,
             rim.DefaultIfEmpty().Average() > SharpRim * mask.Storage.Max()
-                ? Math.Min(most, pixel * mask.Storage.Count(value => value > 0) / (2 * rim.Length))
+                ? Math.Min(max, pixel * mask.Storage.Count(value => value > 0) / (2 * rim.Length))
                 : 0);
         return chords.Max() > margin + width / 2
             ? mask.WithUnit(null).WithStorage(

@@ -16,7 +16,7 @@ internal readonly struct BilinearStencil
         long above = Math.Min((long)Ring.NumberAt(nside, theta), last);
         (North, South) = (Ring.At(nside, Math.Max(above, 1)), Ring.At(nside, Math.Min(above + 1, last)));
         (double top, double bottom) = (above == 0 ? 0 : North.Theta, above == last ? Math.PI : South.Theta);
-        SouthShare = (theta - top) / (bottom - top);
+        SouthFraction = (theta - top) / (bottom - top);
     }
 
     /// <summary>The ring on that side. Next to a pole, both are the same ring.</summary>
@@ -24,7 +24,7 @@ internal readonly struct BilinearStencil
 
     public Ring South { get; }
 
-    public double SouthShare { get; }
+    public double SouthFraction { get; }
 
     public bool IsAtNorthPole => South.FirstPixel == 0;
 
@@ -42,11 +42,11 @@ internal readonly struct BilinearStencil
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void At(double phi, Span<(long Pixel, double Weight)> terms)
     {
-        Along(North, phi, 1 - SouthShare, terms);
-        Along(South, phi, SouthShare, terms[2..]);
+        Along(North, phi, 1 - SouthFraction, terms);
+        Along(South, phi, SouthFraction, terms[2..]);
         if (North.FirstPixel == South.FirstPixel)
         {
-            (int pole, int near, double each) = North.CosTheta > 0 ? (0, 2, (1 - SouthShare) / 4) : (2, 0, SouthShare / 4);
+            (int pole, int near, double each) = North.CosTheta > 0 ? (0, 2, (1 - SouthFraction) / 4) : (2, 0, SouthFraction / 4);
             for (int i = 0; i < 2; i++)
             {
                 terms[near + i].Weight += each;
@@ -56,11 +56,12 @@ internal readonly struct BilinearStencil
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void Along(Ring ring, double phi, double share, Span<(long Pixel, double Weight)> terms)
+    private static void Along(Ring ring, double phi, double weight, Span<(long Pixel, double Weight)> terms)
     {
         double offset = ring.OffsetAt(phi);
         long west = (long)Math.Floor(offset);
-        double eastShare = offset - west;
-        (terms[0], terms[1]) = ((ring.PixelAt(west), share * (1 - eastShare)), (ring.PixelAt(west + 1), share * eastShare));
+        double eastFraction = offset - west;
+        (terms[0], terms[1]) =
+            ((ring.PixelAt(west), weight * (1 - eastFraction)), (ring.PixelAt(west + 1), weight * eastFraction));
     }
 }

@@ -51,7 +51,8 @@ internal sealed class PixelRotation(SkyRotation? rotation, HealpixGrid target, C
                 {
                     // Along a great circle the new axes stand at α to the pixel's own, and Q + iU gains exp(−2iα).
                     (SkyVector nearSouth, SkyVector nearEast) = AxesAt(grid.VectorOf(near));
-                    (double cos, double sin) = (south.Dot(nearSouth) + east.Dot(nearEast), south.Dot(nearEast) - east.Dot(nearSouth));
+                    (double cos, double sin) =
+                        (south.Dot(nearSouth) + east.Dot(nearEast), south.Dot(nearEast) - east.Dot(nearSouth));
                     var turn = new Complex(cos * cos - sin * sin, -2 * sin * cos);
                     sum += new Complex(oldQ[near], oldU[near]) * turn * (weight / (cos * cos + sin * sin));
                     weights += weight;

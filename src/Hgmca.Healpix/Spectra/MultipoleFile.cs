@@ -9,7 +9,7 @@ internal sealed partial class MultipoleFile
     private const int LatestStart = 2;
 
     // NumPy saves an array of a few spectra as that many long rows.
-    private const int MostFunctionsInRows = 7, LeastColumnsOfRows = 16;
+    private const int MaxFunctionsInRows = 7, MinColumnsOfRows = 16;
 
     private readonly string _wanted;
     private readonly NamedColumn[] _columns;
@@ -33,7 +33,7 @@ internal sealed partial class MultipoleFile
         else
         {
             var table = new TextTable(path);
-            bool isInRows = table.RowCount <= MostFunctionsInRows && table.ColumnCount >= LeastColumnsOfRows;
+            bool isInRows = table.RowCount <= MaxFunctionsInRows && table.ColumnCount >= MinColumnsOfRows;
             string[] names = InputFile.WithinMemory(path, () => NamesIn(table));
             (_text, Notes) = (isInRows ? null : table, table.Titles);
             _columns = InputFile.WithinMemory(path, () => ColumnsOf(table, names));

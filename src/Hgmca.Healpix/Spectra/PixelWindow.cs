@@ -17,7 +17,7 @@ internal static class PixelWindow
     private const int PointsAlongPixel = 7;
 
     // Shapes change slowly across a face, so on a fine grid an even selection of pixels stands for all.
-    private const int MostPixelsAlongFace = 48;
+    private const int MaxPixelsAlongFace = 48;
 
     private static readonly ConcurrentDictionary<int, double[]> s_windows = new();
 
@@ -26,7 +26,7 @@ internal static class PixelWindow
 
     private static double[] Compute(int nside)
     {
-        int along = Math.Min(nside, MostPixelsAlongFace);
+        int along = Math.Min(nside, MaxPixelsAlongFace);
         double[][] byPixel = new double[2 * along * along][];
         var rule = new GaussLegendreRule(0, 1, PointsAlongPixel);
         ParallelLoop.For(byPixel.Length, i => byPixel[i] = MomentsOf(

@@ -23,19 +23,19 @@ internal sealed partial class TheoryFile
     // The TE of any CMB has changed its sign by here.
     private const int FirstZeroOfTE = 100;
 
-    // Noise may make this share of a measured spectrum negative. A cross spectrum in the wrong column has about half.
-    private const double NoisyShare = 0.1;
+    // Noise may make this fraction of a measured spectrum negative. A cross spectrum in the wrong column has about half.
+    private const double NoisyFraction = 0.1;
 
     private readonly MultipoleFile _file;
     private readonly NamedColumn _tt;
     private readonly bool _isDl;
-    private readonly double _microkelvinSquared, _negativeShare;
+    private readonly double _microkelvinSquared, _negativeFraction;
     private readonly List<string> _warnings;
 
     /// <exception cref="InvalidInputException">The file is absent, or has no TT whose form and unit can be told.</exception>
     public TheoryFile(string path, bool mayBeMeasured = false)
     {
-        _negativeShare = mayBeMeasured ? NoisyShare : 0;
+        _negativeFraction = mayBeMeasured ? NoisyFraction : 0;
         _file = new(path, extension: null, "a spectrum");
         _warnings = [.. _file.Warnings];
         _tt = Named("TT") ?? Array.Find(_file.Functions, IsUnlabelledPower)
@@ -200,7 +200,7 @@ internal sealed partial class TheoryFile
     private double[] ByMultipole(NamedColumn column, string? ifNegative)
     {
         double[] rows = _file.ValuesOf(column);
-        if (ifNegative is not null && rows.Count(value => value < 0) > _negativeShare * rows.Length)
+        if (ifNegative is not null && rows.Count(value => value < 0) > _negativeFraction * rows.Length)
         {
             throw _file.Error(Array.FindIndex(rows, value => value < 0), ifNegative);
         }

@@ -32,8 +32,8 @@ internal sealed record Axis(string Label, bool IsLogarithmic = false)
     /// <summary>The places and the labels of the marks.</summary>
     public (double Place, string Label)[] TicksIn((double Start, double End) span)
     {
-        (double least, double most) = IsLogarithmic ? (Math.Pow(10, span.Start), Math.Pow(10, span.End)) : span;
-        IEnumerable<double> marks = Marks ?? (IsLogarithmic ? Ticks.Logarithmic(least, most) : Ticks.Even(least, most, 9));
+        (double min, double max) = IsLogarithmic ? (Math.Pow(10, span.Start), Math.Pow(10, span.End)) : span;
+        IEnumerable<double> marks = Marks ?? (IsLogarithmic ? Ticks.Logarithmic(min, max) : Ticks.Even(min, max, 9));
         return [.. marks.Select(mark => (Place(mark), Lettering.Number(mark)))];
     }
 }

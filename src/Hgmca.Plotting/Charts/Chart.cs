@@ -22,7 +22,7 @@ internal sealed class Chart(Axis x, Axis y, IReadOnlyList<Series> series)
 {
     private const int Width = 800;
     private const int Height = 460;
-    private const int MostInLegend = 20;
+    private const int MaxInLegend = 20;
     private const float LegendWidth = 170;
 
     private static readonly ScottPlot.Palettes.Category10 s_palette = new();
@@ -61,7 +61,7 @@ internal sealed class Chart(Axis x, Axis y, IReadOnlyList<Series> series)
         (plot.Axes.Top.MinimumSize, plot.Axes.Right.MinimumSize) = (38, 24);
         plot.Axes.GetAxes().ToList().ForEach(axis => axis.FrameLineStyle.AntiAlias = true);
         plot.Legend.IsVisible = false;
-        if (series.Count <= MostInLegend && series.Any(curve => curve.Name.Length > 0))
+        if (series.Count <= MaxInLegend && series.Any(curve => curve.Name.Length > 0))
         {
             Legend legend = plot.ShowLegend(Edge.Right).Legend;
             (legend.FontName, legend.FontSize, legend.OutlineWidth) = (Lettering.ChartFont, Lettering.TickSize, 0);

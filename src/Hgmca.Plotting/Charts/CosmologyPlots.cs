@@ -3,7 +3,7 @@ namespace Hgmca.Plotting;
 /// <summary>Pictures of spectra with their errors, and of the likelihood of r.</summary>
 public static class CosmologyPlots
 {
-    // The likelihood is drawn where it is above this share of its peak.
+    // The likelihood is drawn where it is above this fraction of its peak.
     private const double FaintestLikelihood = 1e-4;
 
     /// <summary>One spectrum with its 1σ errors, over any theory.</summary>

@@ -44,7 +44,8 @@ public static class ModelPlots
 
     /// <summary>The harmonic windows of a model's scales.</summary>
     public static Picture PlotKernels(this SeparationModel model) =>
-        Windows($"Scales of {Guard.NotNull(model).Method}", model.EffectiveWeights.Scales.Select(scale => scale.Window.ToArray()));
+        Windows(
+            $"Scales of {Guard.NotNull(model).Method}", model.EffectiveWeights.Scales.Select(scale => scale.Window.ToArray()));
 
     /// <summary>The harmonic windows of a family of wavelets or needlets.</summary>
     /// <param name="kernels">The family.</param>
@@ -56,7 +57,8 @@ public static class ModelPlots
     public static Picture Plot(this Convergence convergence)
     {
         IReadOnlyList<LossSample> history = Guard.NotNull(convergence).LossHistory;
-        var loss = new Series("", [.. history.Select(sample => (double)sample.Sweep)], [.. history.Select(sample => sample.Loss)]);
+        var loss =
+            new Series("", [.. history.Select(sample => (double)sample.Sweep)], [.. history.Select(sample => sample.Loss)]);
         string ending = convergence.Reason switch
         {
             StopReason.Converged => "settled after",
@@ -85,7 +87,8 @@ public static class ModelPlots
         const int Points = 16;
         IReadOnlyList<ChannelResponse> responses = model.Calibration?.Responses
             ?? throw new ArgumentException("The model's fit did not measure the responses.", nameof(model));
-        double[] gains = [.. responses.Where(response => response.IsMeasured).Select(response => response.Gain).DefaultIfEmpty(1)];
+        double[] gains =
+            [.. responses.Where(response => response.IsMeasured).Select(response => response.Gain).DefaultIfEmpty(1)];
         IEnumerable<Series> series =
             from channel in ChannelNames.Of(model.Record.Sky).Zip(responses).Index()
             where channel.Item.Second.IsMeasured
@@ -111,7 +114,8 @@ public static class ModelPlots
     internal static Chart ColumnChart(MixingModel model, int band)
     {
         (double[,] whole, double[][,] leaves) = (model.MixingMatrix(0, 0, band), Leaves(model, band));
-        double?[] frequencies = model.Bands[band].Select([.. model.SkyOptions.Channels.Select(channel => channel.Frequency?.Gigahertz)]);
+        double?[] frequencies =
+            model.Bands[band].Select([.. model.SkyOptions.Channels.Select(channel => channel.Frequency?.Gigahertz)]);
         bool areKnown = frequencies.All(frequency => frequency is not null);
         double[] places = [.. frequencies.Select((known, row) => areKnown ? known!.Value : model.Bands[band].Channels[row] + 1)];
         int[] rows = [.. Enumerable.Range(0, places.Length).OrderBy(row => places[row])];
@@ -119,7 +123,8 @@ public static class ModelPlots
             new Series(SourceName(model, source, band), [.. places.Order()], [.. rows.Select(row => whole[row, source])])
             {
                 HasMarkers = true,
-                Bars = [.. rows.Select(row => (leaves.Min(mixing => mixing[row, source]), leaves.Max(mixing => mixing[row, source])))],
+                Bars = [.. rows.Select(
+                    row => (leaves.Min(mixing => mixing[row, source]), leaves.Max(mixing => mixing[row, source])))],
             });
         return new(
             areKnown

@@ -1,7 +1,8 @@
 namespace Hgmca.Plotting;
 
 /// <summary>
-/// Binned auto spectra that are good enough to look at: one quadrature of the trusted pixels, divided by their share of the sky.
+/// Binned auto spectra that are good enough to look at: one quadrature of the trusted pixels, divided by their fraction of the
+/// sky.
 /// </summary>
 internal sealed class QuickSpectra
 {

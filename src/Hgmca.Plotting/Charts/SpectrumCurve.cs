@@ -44,7 +44,7 @@ public sealed class SpectrumCurve
     /// </summary>
     /// <param name="name">Its entry in the legend.</param>
     /// <param name="spectrum">The spectrum, with its noise.</param>
-    /// <param name="skyFraction">The share of the sky that it was measured on, up to 1.</param>
+    /// <param name="skyFraction">The fraction of the sky that it was measured on, up to 1.</param>
     public static SpectrumCurve WithSampleVariance(string name, BinnedSpectrum spectrum, double skyFraction = 1)
     {
         Guard.InRange(skyFraction, 1e-9, 1);

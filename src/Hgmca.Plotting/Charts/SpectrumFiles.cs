@@ -15,7 +15,7 @@ public sealed class SpectrumFiles
     /// <summary>The last multipole to draw, from 2.</summary>
     public int? Lmax { get; init => field = Guard.AtLeast(value, 2, nameof(Lmax)); }
 
-    /// <summary>If given, the bins of a table have bars for their sample variance on this share of the sky, up to 1.</summary>
+    /// <summary>If given, the bins of a table have bars for their sample variance on this fraction of the sky, up to 1.</summary>
     public double? SkyFraction { get; init => field = value is double f ? Guard.InRange(f, 1e-9, 1, nameof(SkyFraction)) : null; }
 
     /// <summary>A map of any nside that is above one half where the maps are trusted.</summary>
@@ -50,7 +50,8 @@ public sealed class SpectrumFiles
     {
         var theory = new TheoryFile(path);
         string[] wanted = chosen is not null ? [chosen.ToUpperInvariant()]
-            : [.. _curves.Select(entry => entry.Fields).Distinct().DefaultIfEmpty(ColumnNames.FieldsOf(Fits.Column ?? "") ?? "TT")];
+            : [.. _curves.Select(entry => entry.Fields).Distinct()
+                .DefaultIfEmpty(ColumnNames.FieldsOf(Fits.Column ?? "") ?? "TT")];
         _warnings.AddRange(theory.Spectrum("TT").Warnings);
         _warnings.AddRange(wanted.Where(fields => chosen is null && !theory.Has(fields))
             .Select(fields => $"{path}: it has no {fields}, so none is drawn. Choose its spectrum with `chosen`."));

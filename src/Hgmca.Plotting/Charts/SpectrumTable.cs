@@ -34,7 +34,7 @@ internal sealed partial class SpectrumTable
         : []);
 
     /// <param name="name">What to call the table.</param>
-    /// <param name="skyFraction">If given, bins have bars for their sample variance on this share of the sky.</param>
+    /// <param name="skyFraction">If given, bins have bars for their sample variance on this fraction of the sky.</param>
     public IEnumerable<UnitCurve> Curves(string name, double? skyFraction) =>
         from column in _chosen
         where _chosen.Length == 1 || column.Values.Any(value => value != 0)
@@ -81,7 +81,8 @@ internal sealed partial class SpectrumTable
         errors = errors.Length == 0 && _file.Functions.Count(other => !IsError(other)) == 1 && !IsError(column)
             ? Array.FindAll(_file.Functions, IsError)
             : errors;
-        return (Array.Find(errors, side => SideOf(side) == 0), Array.Find(errors, side => SideOf(side) == 1)) is ({ } low, { } high)
+        return (
+            Array.Find(errors, side => SideOf(side) == 0), Array.Find(errors, side => SideOf(side) == 1)) is ({ } low, { } high)
             ? [Finite(low), Finite(high)]
             : [.. errors.Take(2).OrderBy(side => SideOf(side) ?? 0.5).Select(Finite)];
     }

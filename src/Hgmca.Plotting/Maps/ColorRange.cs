@@ -10,7 +10,7 @@ internal sealed class ColorRange
 
     private const int Shades = 256;
 
-    // A range is made even about zero if its shorter side has this share of the longer.
+    // A range is made even about zero if its shorter side has this fraction of the longer.
     private const double Balance = 0.25;
 
     private readonly ColorScale _scale;
@@ -27,11 +27,11 @@ internal sealed class ColorRange
         double[] sorted = [.. shown];
         Array.Sort(sorted);
         _scale = options.Scale;
-        (Least, Most) = Ends(_scale == ColorScale.Logarithmic ? Array.FindAll(sorted, value => value > 0) : sorted, options);
-        (IsCutBelow, IsCutAbove) = (sorted.FirstOrDefault(Least) < Least, sorted.LastOrDefault(Most) > Most);
-        _knee = _scale == ColorScale.Asinh ? Knee(sorted, Math.Max(-Least, Most)) : 0;
-        _equalized = _scale == ColorScale.Histogram ? new(sorted, Least, Most) : null;
-        _stretched = (Stretch(Least), Stretch(Most) - Stretch(Least));
+        (Min, Max) = Ends(_scale == ColorScale.Logarithmic ? Array.FindAll(sorted, value => value > 0) : sorted, options);
+        (IsCutBelow, IsCutAbove) = (sorted.FirstOrDefault(Min) < Min, sorted.LastOrDefault(Max) > Max);
+        _knee = _scale == ColorScale.Asinh ? Knee(sorted, Math.Max(-Min, Max)) : 0;
+        _equalized = _scale == ColorScale.Histogram ? new(sorted, Min, Max) : null;
+        _stretched = (Stretch(Min), Stretch(Max) - Stretch(Min));
 
         // White must stand for zero.
         bool isEven = Math.Abs(Position(0) - 0.5) < 0.01;
@@ -44,9 +44,9 @@ internal sealed class ColorRange
     /// <summary>The colour of what is masked or missing. No scheme has it.</summary>
     public static SKColor Gray => new(0x99, 0x99, 0x99);
 
-    public double Least { get; }
+    public double Min { get; }
 
-    public double Most { get; }
+    public double Max { get; }
 
     public bool IsCutBelow { get; }
 
@@ -57,16 +57,16 @@ internal sealed class ColorRange
     /// <summary>Round values in the range, the most wanted first.</summary>
     public IEnumerable<double> Marks => _scale switch
     {
-        ColorScale.Logarithmic => Ticks.Logarithmic(Least, Most),
-        ColorScale.Histogram => _equalized!.Marks.Where(mark => mark >= Least && mark <= Most),
-        ColorScale.Asinh when Math.Max(-Least, Most) > 10 * _knee && Least < Most / 10 && Most > Least / 10 =>
-            Ticks.Decades(_knee / 2, Math.Max(-Least, Most), 1).Reverse().SelectMany(size => new[] { size, -size }).Prepend(0)
-                .Where(mark => mark >= Least && mark <= Most),
-        _ => Ticks.Even(Least, Most, 7).OrderBy(Math.Abs),
+        ColorScale.Logarithmic => Ticks.Logarithmic(Min, Max),
+        ColorScale.Histogram => _equalized!.Marks.Where(mark => mark >= Min && mark <= Max),
+        ColorScale.Asinh when Math.Max(-Min, Max) > 10 * _knee && Min < Max / 10 && Max > Min / 10 =>
+            Ticks.Decades(_knee / 2, Math.Max(-Min, Max), 1).Reverse().SelectMany(size => new[] { size, -size }).Prepend(0)
+                .Where(mark => mark >= Min && mark <= Max),
+        _ => Ticks.Even(Min, Max, 7).OrderBy(Math.Abs),
     };
 
     /// <summary>From 0 at the lower end to 1 at the upper.</summary>
-    public double Position(double value) => (Stretch(Math.Clamp(value, Least, Most)) - _stretched.Start) / _stretched.Length;
+    public double Position(double value) => (Stretch(Math.Clamp(value, Min, Max)) - _stretched.Start) / _stretched.Length;
 
     public SKColor ColorOf(double value) =>
         double.IsNaN(value) ? Gray : _shades[Math.Clamp((int)(Position(value) * Shades), 0, Shades - 1)];
@@ -82,18 +82,18 @@ internal sealed class ColorRange
 
         // A few sources on an empty sky are all in the tails.
         int cut = (int)(Tail * sorted.Length) is int tail && sorted.Length > 0 && sorted[tail] < sorted[^(tail + 1)] ? tail : 0;
-        (double least, double most) = sorted.Length == 0 ? (1, 1) : (sorted[cut], sorted[^(cut + 1)]);
-        if (Math.Min(-least, most) > Balance * Math.Max(-least, most))
+        (double min, double max) = sorted.Length == 0 ? (1, 1) : (sorted[cut], sorted[^(cut + 1)]);
+        if (Math.Min(-min, max) > Balance * Math.Max(-min, max))
         {
-            (least, most) = (-Math.Max(-least, most), Math.Max(-least, most));
+            (min, max) = (-Math.Max(-min, max), Math.Max(-min, max));
         }
 
-        (least, most) = (options.Minimum ?? least, options.Maximum ?? most);
-        bool isOpen = most - least > 1e-6 * Math.Abs(most) || (options.Minimum, options.Maximum) is (not null, not null);
-        return isOpen ? (least, most)
-            : options.Minimum is not null ? (least, least + Margin(least))
-            : options.Maximum is not null ? (most - Margin(most), most)
-            : (least - Margin(least), most + Margin(most));
+        (min, max) = (options.Minimum ?? min, options.Maximum ?? max);
+        bool isOpen = max - min > 1e-6 * Math.Abs(max) || (options.Minimum, options.Maximum) is (not null, not null);
+        return isOpen ? (min, max)
+            : options.Minimum is not null ? (min, min + Margin(min))
+            : options.Maximum is not null ? (max - Margin(max), max)
+            : (min - Margin(min), max + Margin(max));
 
         static double Margin(double value) => value == 0 ? 1 : Math.Abs(value) / 2;
     }
@@ -105,7 +105,7 @@ internal sealed class ColorRange
     {
         ColorScale.Asinh => Math.Asinh(value / _knee),
         ColorScale.Logarithmic => Math.Log(value),
-        ColorScale.Histogram => _equalized!.ShareBelow(value),
+        ColorScale.Histogram => _equalized!.FractionBelow(value),
         _ => value,
     };
 }

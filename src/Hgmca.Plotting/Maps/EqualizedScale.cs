@@ -3,7 +3,7 @@ using MathNet.Numerics.Interpolation;
 namespace Hgmca.Plotting;
 
 /// <summary>
-/// The share of a map's values that lie below a given one, which gives each colour the same area of the picture.
+/// The fraction of a map's values that lie below a given one, which gives each colour the same area of the picture.
 /// </summary>
 internal sealed class EqualizedScale
 {
@@ -13,36 +13,37 @@ internal sealed class EqualizedScale
     // More labels would overlap on the colour bar.
     private const int MarkCount = 6;
 
-    private readonly LinearSpline _shareAt, _valueAt;
+    private readonly LinearSpline _fractionAt, _valueAt;
 
     /// <param name="sorted">The map's values, in rising order.</param>
-    /// <param name="least">The value of the lowest colour.</param>
-    /// <param name="most">That of the highest.</param>
-    public EqualizedScale(double[] sorted, double least, double most)
+    /// <param name="min">The value of the lowest colour.</param>
+    /// <param name="max">That of the highest.</param>
+    public EqualizedScale(double[] sorted, double min, double max)
     {
-        double[] within = Array.FindAll(sorted, value => value > least && value < most);
+        double[] within = Array.FindAll(sorted, value => value > min && value < max);
 
         // A value that many pixels share stands in the middle of its run.
         (double Value, double Share)[] knots =
         [
-            (least, 0),
+            (min, 0),
             .. Enumerable.Range(1, within.Length == 0 ? 0 : Quantiles - 1).Select(i => (double)i / Quantiles)
-                .GroupBy(share => within[(int)(share * within.Length)], (value, run) => (value, run.Average())),
-            (most, 1),
+                .GroupBy(fraction => within[(int)(fraction * within.Length)], (value, run) => (value, run.Average())),
+            (max, 1),
         ];
-        double[] values = [.. knots.Select(knot => knot.Value)], shares = [.. knots.Select(knot => knot.Share)];
-        (_shareAt, _valueAt) = (LinearSpline.InterpolateSorted(values, shares), LinearSpline.InterpolateSorted(shares, values));
+        double[] values = [.. knots.Select(knot => knot.Value)], fractions = [.. knots.Select(knot => knot.Share)];
+        (_fractionAt, _valueAt) =
+            (LinearSpline.InterpolateSorted(values, fractions), LinearSpline.InterpolateSorted(fractions, values));
     }
 
     /// <summary>Round values that are about evenly spread over the colours.</summary>
     public IEnumerable<double> Marks =>
         from i in Enumerable.Range(0, MarkCount)
-        let share = (i + 0.5) / MarkCount
-        let step = Ticks.RoundUp((ValueAt(share + 0.03) - ValueAt(share - 0.03)) / 2)
-        select Math.Round(ValueAt(share) / step) * step;
+        let fraction = (i + 0.5) / MarkCount
+        let step = Ticks.RoundUp((ValueAt(fraction + 0.03) - ValueAt(fraction - 0.03)) / 2)
+        select Math.Round(ValueAt(fraction) / step) * step;
 
     /// <summary>From 0 at the least value to 1 at the most.</summary>
-    public double ShareBelow(double value) => _shareAt.Interpolate(value);
+    public double FractionBelow(double value) => _fractionAt.Interpolate(value);
 
-    private double ValueAt(double share) => _valueAt.Interpolate(share);
+    private double ValueAt(double fraction) => _valueAt.Interpolate(fraction);
 }

@@ -19,26 +19,26 @@ internal sealed class Graticule(SkyProjection projection, SKRect frame, Coordina
         Line[] meridians =
         [
             .. Multiples(longitude - side, longitude + side).DistinctBy(Wrap).Select(fixedAt =>
-                new Line(Wrap(fixedAt), Trace(share => SkyDirection.FromDegrees(fixedAt, Between(south, north, share))))),
+                new Line(Wrap(fixedAt), Trace(fraction => SkyDirection.FromDegrees(fixedAt, Between(south, north, fraction))))),
         ];
         Line[] parallels =
         [
             .. Multiples(south, north).Where(fixedAt => Math.Abs(fixedAt) < 90).Select(fixedAt =>
-                new Line(fixedAt, Trace(share => SkyDirection.FromDegrees(longitude + side * (1 - 2 * share), fixedAt)))),
+                new Line(fixedAt, Trace(fraction => SkyDirection.FromDegrees(longitude + side * (1 - 2 * fraction), fixedAt)))),
         ];
         DrawLines(canvas, outline, [.. meridians, .. parallels]);
         Label(labels, meridians, parallels);
     }
 
-    private static double Between(double from, double to, double share) => Math.Min(to, double.Lerp(from, to, share));
+    private static double Between(double from, double to, double fraction) => Math.Min(to, double.Lerp(from, to, fraction));
 
     private static double Wrap(double degrees) => Math.Round((Math.Round(degrees, 9) % 360 + 360) % 360, 9);
 
-    private static IEnumerable<double> Multiples(double least, double most)
+    private static IEnumerable<double> Multiples(double min, double max)
     {
-        double step = ((most - least) / 8) switch { > 15 => 30, > 10 => 15, double fine => Ticks.RoundUp(fine) };
-        double first = Math.Ceiling(least / step);
-        return Enumerable.Range(0, (int)(Math.Floor(most / step) - first) + 1).Select(i => (first + i) * step);
+        double step = ((max - min) / 8) switch { > 15 => 30, > 10 => 15, double fine => Ticks.RoundUp(fine) };
+        double first = Math.Ceiling(min / step);
+        return Enumerable.Range(0, (int)(Math.Floor(max / step) - first) + 1).Select(i => (first + i) * step);
     }
 
     // The ends stop just short, so that rounding cannot put them on the wrong side of a seam.

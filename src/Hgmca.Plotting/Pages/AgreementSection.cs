@@ -4,11 +4,11 @@ namespace Hgmca.Plotting;
 internal static class AgreementSection
 {
     // All pairs of five methods. More pictures would make the page heavy.
-    private const int MostDifferences = 10;
+    private const int MaxDifferences = 10;
 
     public static void Add(Html page, MethodAgreement agreement)
     {
-        MapDifference[] shown = [.. agreement.Differences.Take(MostDifferences)];
+        MapDifference[] shown = [.. agreement.Differences.Take(MaxDifferences)];
         bool isPolarized = shown[0].ToMaps().Length > 1;
         page.Heading(isPolarized ? "Polarisation" : "Temperature").Paragraph($"{agreement.Table.Title}.")
             .Table(agreement.Table with { Columns = ["first", "second", "rms, whole sky", "rms, kept sky"] })
@@ -25,7 +25,8 @@ internal static class AgreementSection
             $"The differences{(isPolarized ? " of Stokes Q" : "")}, on one scale. An error that all methods share does not show.")
             .Figures(
                 shown
-                    .Select(difference => difference.ToMaps()[0].PlotMollweide(new() { Title = $"{difference}", Minimum = -limit, Maximum = limit })));
+                    .Select(difference => difference.ToMaps()[0]
+                        .PlotMollweide(new() { Title = $"{difference}", Minimum = -limit, Maximum = limit })));
         foreach (string kind in shown[0].Spectra.Keys)
         {
             page.Figure(shown.Select(difference => new SpectrumCurve($"{difference}", difference.Spectra[kind]))

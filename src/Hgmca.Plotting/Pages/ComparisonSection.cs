@@ -41,7 +41,7 @@ internal static class ComparisonSection
         double typical = comparison.Trials.Select(trial => trial.Score.Rmse.WholeSky).Median();
         double limit = typical > 0 ? Ticks.RoundUp(typical) : 1;
         page.Heading("Residuals").Paragraph("Each map minus the true CMB, on one colour scale.")
-            .Figures(comparison.Trials.Take(Sections.MostMaps).Select(trial =>
+            .Figures(comparison.Trials.Take(Sections.MaxMaps).Select(trial =>
                 trial.Scorer.Residual(trial.Map).PlotMollweide(new() { Title = trial.Name, Minimum = -limit, Maximum = limit })))
             .Figure(comparison.PlotSpectrumErrors());
     }

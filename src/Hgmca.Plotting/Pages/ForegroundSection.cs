@@ -3,7 +3,7 @@ namespace Hgmca.Plotting;
 /// <summary>The parts of a report that show the Galaxy's foregrounds and the compact sources.</summary>
 internal static class ForegroundSection
 {
-    private const int MostSources = 10;
+    private const int MaxSources = 10;
 
     public static void Add(Html page, ForegroundMaps? maps, ISeparationModel? temperature, string? whyNone = null)
     {
@@ -39,12 +39,12 @@ internal static class ForegroundSection
     public static void AddSources(Html page, CompactSources found) => page.Table(new(
         "",
         ["longitude [°]", "latitude [°]", "signal to noise", "significance", "kind", "index", "removed"],
-        [.. found.Sources.Take(MostSources).Select(Row)]));
+        [.. found.Sources.Take(MaxSources).Select(Row)]));
 
     public static void AddProducts(Html page, MethodProducts products) => page.Paragraph($"{products}.")
-        .Figures(products.Temperature.Take(Sections.MostMaps).Select(Brightness))
-        .Figures(products.Polarization.Take(Sections.MostMaps).SelectMany(named => QAndU(named.Value, named.Key)))
-        .Figures(products.Parameters.Take(Sections.MostMaps).Select(named => Sections.Mollweide((named.Key, named.Value))));
+        .Figures(products.Temperature.Take(Sections.MaxMaps).Select(Brightness))
+        .Figures(products.Polarization.Take(Sections.MaxMaps).SelectMany(named => QAndU(named.Value, named.Key)))
+        .Figures(products.Parameters.Take(Sections.MaxMaps).Select(named => Sections.Mollweide((named.Key, named.Value))));
 
     private static Picture Brightness(KeyValuePair<string, HealpixMap> named) =>
         named.Value.PlotMollweide(new() { Title = named.Key, Scale = ColorScale.Asinh });

@@ -4,8 +4,8 @@ namespace Hgmca.Plotting;
 internal static class Sections
 {
     // More pictures of one kind would make a page heavy, and tell little.
-    public const int MostMaps = 16;
-    private const int MostVariations = 4;
+    public const int MaxMaps = 16;
+    private const int MaxVariations = 4;
 
     public static (string Name, HealpixMap Map)[] Named(StokesMap map) =>
         [.. map.Columns.Zip(map.Letters, (column, letter) => ($"Stokes {letter}", column))];
@@ -33,7 +33,7 @@ internal static class Sections
         {
             page.Figure(mixing.PlotMixingColumns()).Paragraph(
                 (mixing.Depth > 0 ? "Bars span the patches. " : "") + "A foreground without a name may mix physical ones.");
-            int shown = inFull && mixing.Depth > 0 ? Math.Min(mixing.SourceCount - 1, MostVariations) : 0;
+            int shown = inFull && mixing.Depth > 0 ? Math.Min(mixing.SourceCount - 1, MaxVariations) : 0;
             page.Figures(Enumerable.Range(1, shown).Select(source => mixing.PlotMixingVariation(source)));
         }
 
@@ -83,7 +83,7 @@ internal static class Sections
         page.Table(table);
         string[] names = ChannelNames.Of(sky);
         int[] order = [.. Enumerable.Range(0, maps.Length).OrderBy(i => sky.Channels[i].Frequency?.Gigahertz)];
-        int[] others = [.. order[1..^1].Take(MostMaps)];
+        int[] others = [.. order[1..^1].Take(MaxMaps)];
         page.Figures([Draw(order[0]), Draw(order[^1])]);
         if (others.Length > 0)
         {

@@ -35,7 +35,7 @@ internal sealed class GalaxyRecipes(Galaxy galaxy, int nside, CancellationToken 
         return new PolarizedTemplate(
             "dust",
             amplitude,
-            PixelLaws.ModifiedBlackBody(reference.Gigahertz, index, temperature),
+            PixelSeds.ModifiedBlackBody(reference.Gigahertz, index, temperature),
             () => Polarization(galaxy.Dust, nameof(galaxy.Dust), MagneticField.Dust, amplitude));
     }
 
@@ -49,7 +49,7 @@ internal sealed class GalaxyRecipes(Galaxy galaxy, int nside, CancellationToken 
         return new PolarizedTemplate(
             "synchrotron",
             amplitude,
-            PixelLaws.PowerLaw(reference.Gigahertz, index),
+            PixelSeds.PowerLaw(reference.Gigahertz, index),
             () => Polarization(galaxy.Synchrotron, nameof(galaxy.Synchrotron), MagneticField.Synchrotron, amplitude));
     }
 
@@ -57,7 +57,7 @@ internal sealed class GalaxyRecipes(Galaxy galaxy, int nside, CancellationToken 
     {
         (HealpixMap amplitude, Frequency reference) =
             Amplitude(galaxy.FreeFree, nameof(galaxy.FreeFree), TemplateShape.FreeFree, s_low);
-        return new ScaledTemplate("free-free", amplitude, PixelLaws.FreeFree(reference.Gigahertz));
+        return new ScaledTemplate("free-free", amplitude, PixelSeds.FreeFree(reference.Gigahertz));
     }
 
     public IForeground SpinningDust()
@@ -66,8 +66,8 @@ internal sealed class GalaxyRecipes(Galaxy galaxy, int nside, CancellationToken 
             Amplitude(galaxy.SpinningDust, nameof(galaxy.SpinningDust), TemplateShape.SpinningDust, s_low);
         double[]? givenPeak = Given(galaxy.SpinningDustPeak, nameof(galaxy.SpinningDustPeak), 5, 100);
         double[] peak = givenPeak?.ToArray() ?? Draw(RandomStream.SpinningDustPeak, s_peakField, _ => 19);
-        double[]? logOdds = givenPeak is null ? Draw(RandomStream.SpinningDustShare, s_shareField, _ => 0) : null;
-        return new ScaledTemplate("spinning-dust", amplitude, PixelLaws.SpinningDust(reference.Gigahertz, peak, logOdds));
+        double[]? logOdds = givenPeak is null ? Draw(RandomStream.SpinningDustFraction, s_shareField, _ => 0) : null;
+        return new ScaledTemplate("spinning-dust", amplitude, PixelSeds.SpinningDust(reference.Gigahertz, peak, logOdds));
     }
 
     private (HealpixMap Map, Frequency Reference) Amplitude(
@@ -89,7 +89,7 @@ internal sealed class GalaxyRecipes(Galaxy galaxy, int nside, CancellationToken 
     }
 
     // The ranges catch a swapped file, and an index in the other sign's convention or in intensity.
-    private double[]? Given(HealpixMap? map, string role, double least, double most)
+    private double[]? Given(HealpixMap? map, string role, double min, double max)
     {
         if (map is null)
         {
@@ -98,10 +98,10 @@ internal sealed class GalaxyRecipes(Galaxy galaxy, int nside, CancellationToken 
 
         double[] values = GalacticMaps.Adopt(map, role, nside).Storage;
         (double low, double high) = (TensorPrimitives.Min(map.Values), TensorPrimitives.Max(map.Values));
-        return low >= least && high <= most
+        return low >= min && high <= max
             ? values
             : throw new InvalidInputException(
-                $"{map.Origin ?? role}: its values run from {low:G4} to {high:G4}, but {role} lies from {least} to {most}. "
+                $"{map.Origin ?? role}: its values run from {low:G4} to {high:G4}, but {role} lies from {min} to {max}. "
                 + "Check the map, and its sign and unit.");
     }
 

@@ -19,7 +19,7 @@ public sealed class RadioSources : IForeground
 
     // Roughly the counts at 30 GHz: N(> S) = 450·S^−1.3 over the sky, with S in Jy. The brightest quasars have some 30 Jy.
     private const double CountAboveOneJansky = 450, CountSlope = 1.3, BrightestJanskys = 30;
-    private const double MeanIndex = -0.4, IndexScatter = 0.35, MostIndex = 10, MostJanskys = 1e9;
+    private const double MeanIndex = -0.4, IndexScatter = 0.35, MaxIndex = 10, MaxJanskys = 1e9;
 
     private readonly HealpixGrid _grid;
 
@@ -32,8 +32,8 @@ public sealed class RadioSources : IForeground
         Sources = [.. Guard.NotNull(sources)];
         foreach (RadioSource source in Sources)
         {
-            Guard.InRange(source.Janskys, 0, MostJanskys, nameof(sources));
-            Guard.InRange(source.Index, -MostIndex, MostIndex, nameof(sources));
+            Guard.InRange(source.Janskys, 0, MaxJanskys, nameof(sources));
+            Guard.InRange(source.Index, -MaxIndex, MaxIndex, nameof(sources));
         }
     }
 

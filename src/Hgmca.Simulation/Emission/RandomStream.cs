@@ -14,7 +14,7 @@ internal enum RandomStream
     DustTemperature,
     SynchrotronIndex,
     SpinningDustPeak,
-    SpinningDustShare,
+    SpinningDustFraction,
     Clusters,
     PolarizationNoise,
     DustMagneticField,

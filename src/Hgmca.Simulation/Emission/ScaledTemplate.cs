@@ -2,11 +2,11 @@ using System.Numerics.Tensors;
 
 namespace Hgmca.Simulation;
 
-/// <summary>A foreground that is a map at one frequency times a law in each pixel.</summary>
+/// <summary>A foreground that is a map at one frequency times an SED in each pixel.</summary>
 /// <param name="name">Its name.</param>
 /// <param name="amplitude">The RING map at the reference frequency, in µK_RJ.</param>
-/// <param name="law">The law.</param>
-internal class ScaledTemplate(string name, HealpixMap amplitude, PixelLaw law) : IForeground
+/// <param name="sed">The SED.</param>
+internal class ScaledTemplate(string name, HealpixMap amplitude, PixelSed sed) : IForeground
 {
     public const string Unit = "uK_RJ";
 
@@ -30,10 +30,10 @@ internal class ScaledTemplate(string name, HealpixMap amplitude, PixelLaw law) :
     }
 
     private void Add(HealpixMap[] parts, Frequency frequency, double factor, Memory<double>[] sums) =>
-        ParallelLoop.ForRanges(parts.Length == 0 ? 0 : amplitude.Storage.Length, PixelLaws.MostPixels, (start, end) =>
+        ParallelLoop.ForRanges(parts.Length == 0 ? 0 : amplitude.Storage.Length, PixelSeds.MaxPixels, (start, end) =>
         {
             Span<double> ratios = stackalloc double[end - start];
-            law(frequency.Gigahertz, start, ratios);
+            sed(frequency.Gigahertz, start, ratios);
             TensorPrimitives.Multiply(ratios, factor, ratios);
             for (int part = 0; part < parts.Length; part++)
             {
@@ -42,9 +42,9 @@ internal class ScaledTemplate(string name, HealpixMap amplitude, PixelLaw law) :
         });
 }
 
-/// <summary>The same with Q and U, which follow the same law and are made when they are first asked for.</summary>
-internal sealed class PolarizedTemplate(string name, HealpixMap amplitude, PixelLaw law, Func<StokesMap> polarization)
-    : ScaledTemplate(name, amplitude, law), IPolarizedForeground
+/// <summary>The same with Q and U, which follow the same SED and are made when they are first asked for.</summary>
+internal sealed class PolarizedTemplate(string name, HealpixMap amplitude, PixelSed sed, Func<StokesMap> polarization)
+    : ScaledTemplate(name, amplitude, sed), IPolarizedForeground
 {
     private readonly Lazy<StokesMap> _polarization = new(polarization, LazyThreadSafetyMode.PublicationOnly);
 

@@ -6,7 +6,7 @@ public static class Scans
     // The hits stop rising at about this sine of the distance from a pole, as they do for a spin axis that precesses.
     private const double Precession = 0.13;
 
-    // A map-maker drops the pixels with less than this share of the most hits, whose noise would grow without bound.
+    // A map-maker drops the pixels with less than this fraction of the most hits, whose noise would grow without bound.
     private const double Shallowest = 0.02;
 
     private static readonly SkyVector s_eclipticPole = SkyDirection.FromDegrees(96.384, 29.811).ToVector();
@@ -60,7 +60,7 @@ public static class Scans
 
     /// <summary>
     /// <see cref="InstrumentChannel.Hits"/> like those of its small telescopes: a deep field at right ascension 15° and
-    /// declination −45°, and one with 0.6 of its hits at 180° and 0°. Their effective share of the sky, ⟨h⟩²/⟨h²⟩, is 10 %.
+    /// declination −45°, and one with 0.6 of its hits at 180° and 0°. Their effective fraction of the sky, ⟨h⟩²/⟨h²⟩, is 10 %.
     /// </summary>
     public static HealpixMap SoSat(int nside) => Equatorial(nside, (ascension, declination) =>
         Rise(1 - double.Hypot(Math.IEEERemainder(ascension - 15, 360) / 85, (declination + 45) / 30))

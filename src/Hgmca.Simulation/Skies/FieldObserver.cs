@@ -87,7 +87,8 @@ internal sealed class FieldObserver(
         int lmax = Math.Max(ChannelBand.FirstMultipole, windows.Max(window => window.AsSpan().LastIndexOfAnyExcept(0.0)));
         double[][] maps = [.. fields.SelectMany(sets => sets, (_, _) => HealpixMap.Allocate(options.Nside))];
         Transforms.Engine(options.Nside, lmax, cancellation).Synthesize(
-            [.. fields.Zip(windows).SelectMany(channel => channel.First, (channel, field) => field.Through(channel.Second[..(lmax + 1)]))],
+            [.. fields.Zip(windows)
+                .SelectMany(channel => channel.First, (channel, field) => field.Through(channel.Second[..(lmax + 1)]))],
             [.. maps]);
         return [.. maps.Select(InMicrokelvin).Chunk(cmb.Length)];
     }
@@ -142,7 +143,8 @@ internal sealed class FieldObserver(
                     [.. Enumerable.Range(0, Lmax + 1)
                         .Select(l => l < 2 ? 0 : power * Math.Pow(knee / l, slope) * Math.Pow(band.Transfer?[l] ?? 1, 2))]);
                 HarmonicCoefficients[] drawn = [.. cmb.Select((_, part) => excess.Draw(SeedOf(correlated, channel, part)))];
-                foreach ((HealpixMap noise, HealpixMap sum) in Transforms.Synthesize(drawn, options.Nside, cancellation).Zip(parts))
+                foreach (
+                    (HealpixMap noise, HealpixMap sum) in Transforms.Synthesize(drawn, options.Nside, cancellation).Zip(parts))
                 {
                     ParallelLoop.Fill(sum.Storage, pixel => sum.Storage[pixel] + noise.Storage[pixel] * (factors?[pixel] ?? 1));
                 }

@@ -38,8 +38,8 @@ internal sealed class ForegroundSky
     {
         (int nside, int parts) = (NsideFor(_options), transforms.Parts);
         IForeground[] chosen = Array.FindAll(All(cancellation), foreground => name is null || foreground.Name == name);
-        int most = MemoryBudget.MapBytes(nside) > LargeMap ? 2 : HarmonicEngine.MapsPerPass;
-        Range[] passes = HarmonicEngine.Passes(frequencies.Length * parts, parts, most);
+        int max = MemoryBudget.MapBytes(nside) > LargeMap ? 2 : HarmonicEngine.MapsPerPass;
+        Range[] passes = HarmonicEngine.Passes(frequencies.Length * parts, parts, max);
         using var scratch = new Scratch();
         Memory<double>[] rows = scratch.TakeRows<double>(passes[0].End.Value, 12 * nside * nside);
         return [.. passes.SelectMany(Analyze).Chunk(parts)];

@@ -3,7 +3,9 @@ namespace Hgmca.Simulation;
 /// <summary>The polarisation of a simulated CMB. By default it has ΛCDM's E and lensing B, and no tensors.</summary>
 public sealed record PolarizationOptions
 {
-    /// <summary>The tensor-to-scalar ratio r, from 0 to 10. It adds B modes; the tensors' share of T and E is left out.</summary>
+    /// <summary>
+    /// The tensor-to-scalar ratio r, from 0 to 10. It adds B modes; the tensors' fraction of T and E is left out.
+    /// </summary>
     public double TensorToScalarRatio { get; init => field = Guard.InRange(value, 0, 10, nameof(TensorToScalarRatio)); }
 
     /// <summary>The factor on the built-in BB of lensing, from 0 to 10, which is drawn as a Gaussian. The default is 1.</summary>

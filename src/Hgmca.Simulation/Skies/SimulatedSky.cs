@@ -171,7 +171,8 @@ public sealed class SimulatedSky
 
     /// <summary>Every split as a sky to separate, with its stated frequencies, beams and filters; or none.</summary>
     public IReadOnlyList<MultiFrequencySky> ToAllSplits(CancellationToken cancellation = default) =>
-        SplitsAs(polarized: false, (maps, options) => new MultiFrequencySky(maps.Select(parts => parts[0]), options), cancellation);
+        SplitsAs(
+            polarized: false, (maps, options) => new MultiFrequencySky(maps.Select(parts => parts[0]), options), cancellation);
 
     /// <summary>
     /// Writes sky_023GHz.fits and so on for the channels, half1_023GHz.fits and half2_023GHz.fits for any splits,

@@ -89,8 +89,8 @@ internal static class SurveyFiles
         }
     }
 
-    private static double Number(FitsHeader header, string keyword, double least, double most) =>
-        SoftwareVersion.Wrote(header) ? SkyFiles.Within(header, keyword, least, most) ?? 0 : 0;
+    private static double Number(FitsHeader header, string keyword, double min, double max) =>
+        SoftwareVersion.Wrote(header) ? SkyFiles.Within(header, keyword, min, max) ?? 0 : 0;
 
     private static string? HitsFile(SimulatedSky sky, int channel) =>
         NumberOf(sky.Hits, channel) is > 0 and int number ? $"hits_{number}.fits" : null;

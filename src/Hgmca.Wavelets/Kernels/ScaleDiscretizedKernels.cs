@@ -44,9 +44,9 @@ public sealed record ScaleDiscretizedKernels : IKernelFamily
             // shares of all those below J0.
             double below = Math.Floor(Math.Log(l) / Math.Log(Dilation));
             double t = Math.Clamp(l / Math.Pow(Dilation, below + 1), 1 / Dilation, 1);
-            double share = below + 1 < FirstScale ? 1 : Math.Clamp(BumpIntegral(t) / whole, 0, 1);
-            SetSquare(Math.Max(below, FirstScale - 1), l, share);
-            SetSquare(below + 1, l, 1 - share);
+            double fraction = below + 1 < FirstScale ? 1 : Math.Clamp(BumpIntegral(t) / whole, 0, 1);
+            SetSquare(Math.Max(below, FirstScale - 1), l, fraction);
+            SetSquare(below + 1, l, 1 - fraction);
         }
 
         return [.. windows.Values];

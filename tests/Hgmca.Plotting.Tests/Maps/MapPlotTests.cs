@@ -71,7 +71,7 @@ public class MapPlotTests
 
         ColorRange range = new MapDrawing(map, new Mollweide(SkyDirection.FromDegrees(0, 0)), new() { Mask = mask }).Range;
 
-        Assert.That(range.Most, Is.EqualTo(1).Within(0.01).And.EqualTo(-range.Least));
+        Assert.That(range.Max, Is.EqualTo(1).Within(0.01).And.EqualTo(-range.Min));
         Assert.That(range.IsCutAbove);
     }
 
@@ -83,7 +83,7 @@ public class MapPlotTests
 
         ColorRange range = new MapDrawing(map, new Mollweide(default), new() { Scale = scale }).Range;
 
-        Assert.That(new[] { range.Position(range.Least), range.Position(range.Most) }, Is.EqualTo(new[] { 0.0, 1.0 }).Within(1e-12));
+        Assert.That(new[] { range.Position(range.Min), range.Position(range.Max) }, Is.EqualTo(new[] { 0.0, 1.0 }).Within(1e-12));
         Assert.That(range.Marks.Select(range.Position).Distinct().Count(), Is.InRange(2, 30));
         Assert.That(map.PlotMollweide(new() { Scale = scale }).ToPng(200), Is.Not.Empty);
     }

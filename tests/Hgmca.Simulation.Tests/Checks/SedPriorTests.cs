@@ -22,7 +22,8 @@ public class SedPriorTests
 
     private static double ErrorOf(PolarizedModel model, PolarizedSky sky) => Rms(model.Apply(sky).Subtract(s_liteBird.Value.Polarization!.Cmb.WithoutI));
 
-    private static double Figure(ISeparationModel model, string code, string name) => ((SeparationModel)model).Notes.Single(note => note.Code == code).Figures[name];
+    private static double Figure(ISeparationModel model, string code, string name) =>
+        ((SeparationModel)model).Notes.Single(note => note.Code == code).Figures[name];
 
     [Test]
     public void AFitOfTheIndicesCleansQAndU()
@@ -55,7 +56,8 @@ public class SedPriorTests
     public void WrongFrequenciesDoNotSpoilTheMap()
     {
         SkyOptions stated = s_liteBird.Value.SkyOptions;
-        Channel[] wrong = [.. stated.Channels.Select((channel, i) => channel with { Frequency = Frequency.FromGigahertz(channel.Frequency!.Gigahertz * (i % 2 == 0 ? 1.2 : 0.9)) })];
+        Channel[] wrong = [.. stated.Channels.Select(
+            (channel, i) => channel with { Frequency = Frequency.FromGigahertz(channel.Frequency!.Gigahertz * (i % 2 == 0 ? 1.2 : 0.9)) })];
         var sky = new PolarizedSky(s_liteBird.Value.Polarization!.Maps.Select(map => map.WithoutI), stated with { Channels = wrong });
 
         Assert.That(ErrorOf(PolarizedSolver.Fit(sky, s_default), sky), Is.LessThan(1.02 * ErrorOf(PolarizedSolver.Fit(sky, s_blind), sky)));
@@ -66,7 +68,8 @@ public class SedPriorTests
     {
         SimulatedSky simulation = SimulatedSky.Simulate(new() { Nside = 64, Seed = 42, Galaxy = new() { Model = ForegroundModel.Model2, Seed = 42 } });
         MultiFrequencySky sky = simulation.ToSky();
-        Channel[] wrong = [.. simulation.SkyOptions.Channels.Select((channel, i) => channel with { Frequency = Frequency.FromGigahertz(channel.Frequency!.Gigahertz * (i == 3 ? 1.1 : 1)) })];
+        Channel[] wrong = [.. simulation.SkyOptions.Channels.Select(
+            (channel, i) => channel with { Frequency = Frequency.FromGigahertz(channel.Frequency!.Gigahertz * (i == 3 ? 1.1 : 1)) })];
         var misdescribed = new MultiFrequencySky(simulation.Maps, simulation.SkyOptions with { Channels = wrong });
         double Error(MultiFrequencySky data, HgmcaOptions options) =>
             HgmcaSolver.Fit(data, options).Apply(data).Subtract(simulation.Cmb).Mask(simulation.Mask!).RootMeanSquare();

@@ -54,8 +54,8 @@ internal sealed record Share(int Rank, int Size)
     public IEnumerable<int> Jobs(int jobCount, int jobsPerSky)
     {
         // With fewer skies for each process, whole skies would leave the loads uneven. Splitting one repeats its set-up.
-        const int LeastTurns = 4;
-        int run = jobCount / jobsPerSky >= LeastTurns * Size ? jobsPerSky : 1;
+        const int MinTurns = 4;
+        int run = jobCount / jobsPerSky >= MinTurns * Size ? jobsPerSky : 1;
         return Enumerable.Range(0, jobCount).Where(job => job / run % Size == Rank);
     }
 

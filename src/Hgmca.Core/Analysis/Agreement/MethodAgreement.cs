@@ -22,7 +22,7 @@ public sealed class MethodAgreement
     private const int Bins = 24;
 
     // Every pair has a difference and a spectrum, so the work grows as the square.
-    private const int MostMethods = 16;
+    private const int MaxMethods = 16;
 
     private readonly bool _isPolarized;
 
@@ -100,7 +100,7 @@ public sealed class MethodAgreement
     /// <summary>The confidence mask: a RING map with 1 where the methods agree, and 0 elsewhere.</summary>
     public HealpixMap Mask { get; }
 
-    /// <summary>The share of the whole sky that it keeps.</summary>
+    /// <summary>The fraction of the whole sky that it keeps.</summary>
     public double SkyFraction { get; }
 
     /// <summary>Each pair of methods.</summary>
@@ -110,7 +110,8 @@ public sealed class MethodAgreement
     public ResultTable Table => new(
         $"Differences of {(_isPolarized ? "Q and U" : "temperature")}{(Spread.Unit is { } unit ? $" in {unit}" : "")}. {this}",
         ["first", "second", "rms", "masked"],
-        [.. Differences.Select(difference => new object?[] { difference.First, difference.Second, difference.Rms.WholeSky, difference.Rms.Masked })]);
+        [.. Differences.Select(difference =>
+            new object?[] { difference.First, difference.Second, difference.Rms.WholeSky, difference.Rms.Masked })]);
 
     /// <summary>Compares maps of the temperature.</summary>
     /// <param name="maps">From 2 to 16 named maps of one sky, with one nside, frame, unit and beam.</param>
@@ -122,14 +123,16 @@ public sealed class MethodAgreement
     public static MethodAgreement Of(
         IEnumerable<(string Name, HealpixMap Map)> maps, AgreementOptions? options = null,
         CancellationToken cancellation = default) =>
-        new([.. Guard.NotNull(maps).Select(method => (method.Name, new[] { Guard.NotNull(method.Map) }))], options ?? new(), cancellation);
+        new([.. Guard.NotNull(maps).Select(method => (method.Name, new[] { Guard.NotNull(method.Map) }))], options ?? new(),
+            cancellation);
 
     /// <summary>Compares Q and U. As for Planck, the temperature has a mask of its own.</summary>
     /// <inheritdoc cref="Of"/>
     public static MethodAgreement OfPolarized(
         IEnumerable<(string Name, StokesMap Map)> maps, AgreementOptions? options = null,
         CancellationToken cancellation = default) =>
-        new([.. Guard.NotNull(maps).Select(method => (method.Name, Guard.NotNull(method.Map).WithoutI.Columns))], options ?? new(),
+        new([.. Guard.NotNull(maps).Select(method => (method.Name, Guard.NotNull(method.Map).WithoutI.Columns))],
+            options ?? new(),
             cancellation);
 
     /// <summary>How much sky is kept, and at what threshold.</summary>
@@ -139,10 +142,10 @@ public sealed class MethodAgreement
 
     private static void RequireAlike((string Name, HealpixMap[] Parts)[] methods)
     {
-        if (methods.Length is < 2 or > MostMethods || methods.DistinctBy(method => method.Name).Count() < methods.Length)
+        if (methods.Length is < 2 or > MaxMethods || methods.DistinctBy(method => method.Name).Count() < methods.Length)
         {
             throw new InvalidInputException(
-                $"A comparison needs from 2 to {MostMethods} maps with different names. Give each method once.");
+                $"A comparison needs from 2 to {MaxMethods} maps with different names. Give each method once.");
         }
 
         HealpixMap first = methods[0].Parts[0];
@@ -200,6 +203,7 @@ public sealed class MethodAgreement
 
         var spin = new PolarizedMasterEstimator(tapered, bins, cancellation);
         return parts =>
-            spin.Estimate(StokesMap.Of(parts), cancellation).Named.Where(spectrum => spectrum.Name is "EE" or "BB").ToDictionary();
+            spin.Estimate(StokesMap.Of(parts), cancellation).Named.Where(spectrum => spectrum.Name is "EE" or "BB")
+                .ToDictionary();
     }
 }

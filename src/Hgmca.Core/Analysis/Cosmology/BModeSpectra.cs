@@ -12,7 +12,7 @@ internal sealed class BModeSpectra
     public const string Purpose = "Fits of r";
 
     private const double TaperDegrees = 3;
-    private const int MostLmax = 300, LeastWidth = 10;
+    private const int MaxLmax = 300, MinWidth = 10;
 
     private readonly int _nside;
     private readonly Bandpowers _auto;
@@ -37,7 +37,7 @@ internal sealed class BModeSpectra
         HealpixMap weights = SkyMask.OnGrid(mask, both.Frame, new(both.Nside)).WithOrigin(mask.Origin);
         weights = both.Flag(weights).FillMissing(0).WithOrigin(mask.Origin);
         MasterOptions bins = CleanedSpectra.OptionsFor(ofB, beam, options.Lmax);
-        int lmax = options.Lmax ?? Math.Min(bins.Lmax!.Value, Math.Min(MostLmax, both.Description.Resolution.ChannelLmax.Min()));
+        int lmax = options.Lmax ?? Math.Min(bins.Lmax!.Value, Math.Min(MaxLmax, both.Description.Resolution.ChannelLmax.Min()));
         options = options with { Lmin = Math.Max(options.Lmin, ofB.Transfer?.HalfPoint ?? 0) };
         bins = bins with
         {
@@ -123,8 +123,8 @@ internal sealed class BModeSpectra
     public Vector<double> Binned(PowerSpectrum theory) =>
         CreateVector.DenseOfEnumerable(_auto.Expected(Name, new Dictionary<string, PowerSpectrum> { [Name] = theory }).Dl);
 
-    // With k the share of t that is noise, y = x + k·t. The cross spectrum of the splits is x·y of their mean less that of half
-    // their difference, and its variance is the sum of xx·yy + xy² over both, for each mode.
+    // With k the fraction of t that is noise, y = x + k·t. The cross spectrum of the splits is x·y of their mean less that of
+    // half their difference, and its variance is the sum of xx·yy + xy² over both, for each mode.
     private static (Vector<double> Signal, Vector<double> Offset) Combined(Products mean, Products noise)
     {
         (Vector<double> signal, Vector<double> offset) = (0 * mean.Xx, 0 * mean.Xx);
@@ -144,7 +144,7 @@ internal sealed class BModeSpectra
 
     private static int[] Edges(TensorOptions options, int lmax, double skyFraction)
     {
-        int width = options.BinWidth ?? (int)Math.Max(LeastWidth, 6 / Math.Sqrt(skyFraction));
+        int width = options.BinWidth ?? (int)Math.Max(MinWidth, 6 / Math.Sqrt(skyFraction));
         return lmax > options.Lmin + 2 * width
             ? [.. MultipoleBin.Even(options.Lmin, lmax, width).Select(bin => bin.Lmin), lmax + 1]
             : throw new InvalidInputException(

@@ -9,7 +9,7 @@ public static class CleanedSpectra
 {
     // The draws add an eighth to the variance of a bin that noise dominates, and its error allows for that.
     private const int Draws = 8;
-    private const double LeastBeam = 0.1;
+    private const double MinBeam = 0.1;
 
     // Where noise is below this fraction of TT in every bin, so is the scatter of one draw against the bin's error. One serves.
     private const double FaintNoise = 0.002;
@@ -33,7 +33,7 @@ public static class CleanedSpectra
             Transfer = model.Transfer,
             PixelWindow = model.SkyOptions.PixelWindow,
             Lmax = lmax > last ? throw new InvalidInputException($"The result ends at ell = {last}. Choose an lmax up to that.")
-                : lmax ?? Enumerable.Range(2, Math.Min(2 * model.Nside, last) - 1).TakeWhile(l => mapBeam[l] >= LeastBeam)
+                : lmax ?? Enumerable.Range(2, Math.Min(2 * model.Nside, last) - 1).TakeWhile(l => mapBeam[l] >= MinBeam)
                     .LastOrDefault(2),
         };
     }

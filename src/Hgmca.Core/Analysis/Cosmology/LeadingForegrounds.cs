@@ -13,7 +13,7 @@ namespace Hgmca.Core;
 internal sealed class LeadingForegrounds
 {
     // The SEDs are measured with the weight ℓ·exp(−ℓ²/width²), which leans to the recombination bump of the tensors.
-    private const double LeastWidth = 70;
+    private const double MinWidth = 70;
 
     // A foreground must stand this far above the largest eigenvalue that noise gives the cross-covariance.
     private const double OverChance = 1.5;
@@ -36,7 +36,7 @@ internal sealed class LeadingForegrounds
         CancellationToken cancellation)
     {
         PowerSpectrum[] spectra = [.. mean.Select((alm, channel) => noise.Model.AtOutputBeam(channel, alm.Lmax))];
-        double width = Math.Max(LeastWidth, 2 * lmin);
+        double width = Math.Max(MinWidth, 2 * lmin);
         double[] window = [.. Enumerable.Range(0, Math.Min((int)(3 * width), spectra.Min(spectrum => spectrum.Lmax)) + 1)
             .Select(l => l < lmin ? 0 : Math.Sqrt(l) * Math.Exp(-l * l / (2 * width * width)))];
         _window = window;
@@ -53,7 +53,8 @@ internal sealed class LeadingForegrounds
         Matrix<double> seds = CreateMatrix.DenseOfColumnVectors(
             (shared * parts.Vectors).EnumerateColumns().Take(Count).Prepend(cmb)
                 .Select(sed => sed.Normalize(2).PointwiseMultiply(rms)));
-        _projections = ParallelLoop.Select(spectra.Max(spectrum => spectrum.Lmax) + 1, l => Projection(seds, Precisions(l)), cancellation);
+        _projections =
+            ParallelLoop.Select(spectra.Max(spectrum => spectrum.Lmax) + 1, l => Projection(seds, Precisions(l)), cancellation);
         _quietest = cmb.PointwisePower(2);
 
         double Modes(PowerSpectrum spectrum) => Math.Pow(Sum(spectrum, 1), 2) / Sum(spectrum, 2);
@@ -89,7 +90,8 @@ internal sealed class LeadingForegrounds
                 cancellation: cancellation).Storage;
         double bright = BrightMedians * power.Where((_, pixel) => mask.Storage[pixel] > 0).Median();
         return bright > 0
-            ? mask.WithStorage([.. mask.Storage.Zip(power, (weight, local) => weight / double.Hypot(1, Math.Max(0, local) / bright))])
+            ? mask.WithStorage(
+                [.. mask.Storage.Zip(power, (weight, local) => weight / double.Hypot(1, Math.Max(0, local) / bright))])
                 .WithOrigin(mask.Origin)
             : mask;
     }

@@ -56,12 +56,13 @@ internal static class MomentBasis
 
     private static Vector<double> Sed(SkyDescription sky, int component, IReadOnlyList<double> values)
     {
-        ForegroundLaw plain = component == 0 ? ForegroundLaw.Dust : ForegroundLaw.Synchrotron;
+        ForegroundSed plain = component == 0 ? ForegroundSed.Dust : ForegroundSed.Synchrotron;
         double[] parameters = [.. values.Where((_, k) => Parameters[k].Component == component)];
-        ForegroundLaw curved = plain with
+        ForegroundSed curved = plain with
         {
             TypicalKelvin = 1e-6,
-            Shape = (at, pivot, indices) => plain.Shape(at, pivot, indices) * Math.Exp(indices[^1] * Math.Pow(Math.Log(at / pivot), 2)),
+            Shape = (at, pivot, indices) =>
+                plain.Shape(at, pivot, indices) * Math.Exp(indices[^1] * Math.Pow(Math.Log(at / pivot), 2)),
         };
         return CreateVector.DenseOfEnumerable(
             sky.Channels.Select(channel => curved.Response(channel.Frequency!, channel.Bandpass, parameters)));

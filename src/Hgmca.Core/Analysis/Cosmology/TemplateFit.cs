@@ -32,8 +32,8 @@ internal static class TemplateFit
         double Mixture(double r)
         {
             double[] costs = [.. fits.Zip(offsets, (fit, offset) => fit.Cost(r) + offset)];
-            double least = costs.Min();
-            return double.IsFinite(least) ? least - 2 * Math.Log(costs.Sum(cost => Math.Exp((least - cost) / 2))) : least;
+            double min = costs.Min();
+            return double.IsFinite(min) ? min - 2 * Math.Log(costs.Sum(cost => Math.Exp((min - cost) / 2))) : min;
         }
     }
 

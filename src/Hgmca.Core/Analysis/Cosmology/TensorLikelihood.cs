@@ -19,8 +19,8 @@ public sealed class TensorLikelihood
         double reach = SigmasShown * fit.Sigma;
         double[] ratios = Generate.LinearSpaced(Points, fit.Ratio - reach, Math.Max(0, fit.Ratio) + reach);
         double[] costs = ParallelLoop.Select(Points, i => fit.Cost(ratios[i]));
-        double least = costs.Min();
-        Curve = [.. ratios.Zip(costs, (r, cost) => (r, Math.Exp((least - cost) / 2)))];
+        double min = costs.Min();
+        Curve = [.. ratios.Zip(costs, (r, cost) => (r, Math.Exp((min - cost) / 2)))];
         BestFit = Curve.MaxBy(point => point.Likelihood).R;
         Interval = (Quantile(0.15866, from: double.MinValue), Quantile(0.84134, from: double.MinValue));
         (UpperLimit, ChiSquared, DegreesOfFreedom) = (Quantile(0.95, from: 0), fit.ChiSquared, fit.DegreesOfFreedom);
@@ -118,10 +118,10 @@ public sealed class TensorLikelihood
     public override string ToString() =>
         Invariant($"r = {BestFit:0.#####} +/- {Sigma:0.#####}, and r < {UpperLimit:0.#####} at 95 %");
 
-    private double Quantile(double share, double from)
+    private double Quantile(double fraction, double from)
     {
         (double R, double Likelihood)[] points = [.. Curve.Where(point => point.R >= from)];
-        (double wanted, double sum, double step) = (share * points.Sum(point => point.Likelihood), 0, Curve[1].R - Curve[0].R);
+        (double wanted, double sum, double step) = (fraction * points.Sum(point => point.Likelihood), 0, Curve[1].R - Curve[0].R);
         (double r, double height) = points.First(point => (sum += point.Likelihood) >= wanted);
         return r + step * (0.5 - (height > 0 ? (sum - wanted) / height : 0));
     }

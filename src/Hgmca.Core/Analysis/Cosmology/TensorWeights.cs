@@ -35,8 +35,8 @@ internal sealed class TensorWeights
         double[] variance = Array.ConvertAll(cleaned, level => lensing * LensingLevel + level);
         double typical = variance.Where((_, pixel) => _kept.Storage[pixel] > 0).LowerQuartile();
         bool[] isDeep = [.. variance.Zip(_kept.Storage, (level, kept) => kept > 0 && level < 2 * typical)];
-        double[] dust = Brightness(mean, noise, ForegroundLaw.Dust, isDeep);
-        double[] synchrotron = Brightness(mean, noise, ForegroundLaw.Synchrotron, isDeep);
+        double[] dust = Brightness(mean, noise, ForegroundSed.Dust, isDeep);
+        double[] synchrotron = Brightness(mean, noise, ForegroundSed.Synchrotron, isDeep);
 
         Faint = Finish(i => 1 / (variance[i] + Dimming * typical * double.Lerp(synchrotron[i], dust[i], DustFraction)));
         Bright = Finish(i =>
@@ -63,10 +63,10 @@ internal sealed class TensorWeights
         double[]? userMask = mask is null
             ? null
             : SkyMask.OnGrid(SkyMask.CheckedWeights(mask, mean.Frame), mean.Frame, grid).Storage;
-        double least = MinKept * userMask?.Max() ?? 0;
+        double min = MinKept * userMask?.Max() ?? 0;
         PixelSet cut = mean.Channels.Select(parts => PixelSet.MissingFrom(parts[0]).On(grid))
             .Aggregate((first, second) => first.Union(second));
-        cut = userMask is null ? cut : cut.Union(cut.Complement().Where(pixel => !(userMask[pixel] > least)));
+        cut = userMask is null ? cut : cut.Union(cut.Complement().Where(pixel => !(userMask[pixel] > min)));
         return cut.IsWholeSky
             ? throw new InvalidInputException(
                 $"{mask?.Origin ?? "the maps"}: no sky is left that all channels observed. Check the frames, or "
@@ -82,7 +82,7 @@ internal sealed class TensorWeights
     }
 
     // The local power of the channel that shows a foreground best, over its median in the deep sky.
-    private double[] Brightness(ObservedMaps mean, SplitVariance noise, ForegroundLaw sed, bool[] isDeep)
+    private double[] Brightness(ObservedMaps mean, SplitVariance noise, ForegroundSed sed, bool[] isDeep)
     {
         int channel = Enumerable.Range(0, mean.Channels.Length).MaxBy(i =>
             Math.Pow(sed.TypicalResponse(mean.Description.Channels[i].Frequency!, mean.Description.Channels[i].Bandpass), 2)
@@ -115,8 +115,8 @@ internal sealed class TensorWeights
             [Tabulate(pixel => _kept.Storage[pixel] > 0 ? map.Storage[pixel] : 0), _kept], lmax, _cancellation);
         HealpixMap[] smooth =
             FieldTransforms.Scalar.Synthesize([.. sums.Select(alm => alm.Filter(window))], _kept.Nside, _cancellation);
-        double least = MinCoverage / _kept.Grid.PixelArea;
-        return Tabulate(pixel => smooth[0].Storage[pixel] / Math.Max(least, smooth[1].Storage[pixel]));
+        double min = MinCoverage / _kept.Grid.PixelArea;
+        return Tabulate(pixel => smooth[0].Storage[pixel] / Math.Max(min, smooth[1].Storage[pixel]));
     }
 
     // Pure modes need weights with two smooth derivatives, so these are raised to the maps' grid in harmonic space.

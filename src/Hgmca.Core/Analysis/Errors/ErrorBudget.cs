@@ -46,8 +46,8 @@ public sealed class ErrorBudget
     /// <param name="limit">In the map's unit; by default twice the <see cref="Median"/>.</param>
     public HealpixMap SuggestMask(double? limit = null)
     {
-        double most = Guard.AtLeast(limit ?? MediansInMask * Median, 0, nameof(limit));
-        return HealpixMap.Tabulate(Total.Grid, unit: null, Total.Frame, pixel => Total.Storage[pixel] <= most ? 1 : 0);
+        double max = Guard.AtLeast(limit ?? MediansInMask * Median, 0, nameof(limit));
+        return HealpixMap.Tabulate(Total.Grid, unit: null, Total.Frame, pixel => Total.Storage[pixel] <= max ? 1 : 0);
     }
 
     /// <summary>The median of the error and of its parts, and the sky that the suggested mask keeps.</summary>

@@ -73,8 +73,8 @@ internal static class MapChecks
         }
 
         string subject = maps.Length > 1 ? "Q and U have" : $"{widest.Name} has";
-        double least = maps.Length > 1 ? MinPolarizationPower : MinTemperaturePower;
-        yield return ChiSquared.CDF(power.Modes, power.Modes * power.Ratio / least) >= MinProbability ? null : Note.Check(
+        double min = maps.Length > 1 ? MinPolarizationPower : MinTemperaturePower;
+        yield return ChiSquared.CDF(power.Modes, power.Modes * power.Ratio / min) >= MinProbability ? null : Note.Check(
             "power-too-low", passed: false,
             Invariant($"On large scales {subject} only {PrintableText.Round(100 * power.Ratio)} % of the CMB's power. The unit ")
                 + "is wrong, all the maps were filtered (`Channel.Transfer`), or wrong gains or beams have cancelled "
@@ -123,7 +123,9 @@ internal static class MapChecks
         }
     }
 
-    /// <summary>A map's robust rms about its monopole and dipole, and the share of its pixels that lie far beyond that.</summary>
+    /// <summary>
+    /// A map's robust rms about its monopole and dipole, and the fraction of its pixels that lie far beyond that.
+    /// </summary>
     private sealed record Pixels(string Name, double Sigma, double Outliers)
     {
         public static Pixels? Of(string name, HealpixMap map, HealpixMap? mask)

@@ -111,7 +111,8 @@ public sealed class MapErrors
     // The template holds the chance error of the ILC that guides it, which is counted apart. Where it stands out from the quiet
     // sky, more lies hidden under the CMB than is seen.
     private static double[] WithHiddenPart(double[] seen, double[] chance, double quiet) =>
-        [.. seen.Zip(chance, (visible, counted) => Math.Max(0, visible - counted) + HiddenOverSeen * Math.Max(0, visible - quiet))];
+        [.. seen.Zip(
+            chance, (visible, counted) => Math.Max(0, visible - counted) + HiddenOverSeen * Math.Max(0, visible - quiet))];
 
     // The weights null the poorly measured combinations of gains with the foregrounds. What stays is the best measured channel's
     // error, and that of the overall scale, which is a mean of channels whose gains scatter.

@@ -7,9 +7,9 @@ namespace Hgmca.Core;
 /// <summary>Variances on a NESTED grid that is as fine as they can be measured on.</summary>
 internal sealed class VarianceGrid(MultiFrequencySky sky)
 {
-    private const int MostNside = 128;
+    private const int MaxNside = 128;
 
-    public HealpixGrid Grid { get; } = new(Math.Min(MostNside, PatchLayout.PowerOfTwo(sky.Nside)), PixelOrdering.Nested);
+    public HealpixGrid Grid { get; } = new(Math.Min(MaxNside, PatchLayout.PowerOfTwo(sky.Nside)), PixelOrdering.Nested);
 
     /// <summary>The sum of some variances of each region of the sky, times its share.</summary>
     public double[][] Blend(Func<int, double[][]> ofRegion)
@@ -24,7 +24,7 @@ internal sealed class VarianceGrid(MultiFrequencySky sky)
             .Aggregate((sums, parts) => sums.Zip(parts, (sum, part) => sum.Zip(part, (a, b) => a + b)))
             .Select(sum => sum.ToArray()).ToArray();
 
-        static double Weighted(double variance, double share) => share > 0 ? share * variance : 0;
+        static double Weighted(double variance, double fraction) => fraction > 0 ? fraction * variance : 0;
     }
 
     /// <summary>That of noise through the weights of a model's region. Scales overlap little, so their variances add.</summary>
@@ -137,7 +137,7 @@ internal sealed class VarianceGrid(MultiFrequencySky sky)
 
     // Where a cell lies partly outside all regions, the shares are those of its covered part.
     private double[] ShareOf(int region) => sky.Description.Footprints!.Uncovered
-        .CutFrom(sky.Description.Footprints.Shares[region]).OnGrid(Grid).FillMissing(0).Storage;
+        .CutFrom(sky.Description.Footprints.Fractions[region]).OnGrid(Grid).FillMissing(0).Storage;
 
     private double[] Blurred(HealpixMap coarse)
     {

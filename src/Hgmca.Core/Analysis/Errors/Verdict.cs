@@ -153,10 +153,10 @@ public sealed class Verdict
     private static Note? OfErrors(ErrorBudget? budget, string field) => budget is null ? null : Note.Check(
         "pixel-error", passed: true,
         Invariant($"The median error of a pixel{field} is {Amount(budget.Median, budget.Total.Unit)}, ")
-            + Invariant($"and {100 * KeptShare(budget):F0} % have less than twice that."),
+            + Invariant($"and {100 * KeptFraction(budget):F0} % have less than twice that."),
         ("median", budget.Median));
 
-    private static double KeptShare(ErrorBudget budget) =>
+    private static double KeptFraction(ErrorBudget budget) =>
         budget.SuggestMask().Mean() / (1 - (double)budget.Total.MissingCount / budget.Total.Grid.PixelCount);
 
     private static string Amount(double value, string? unit) => Invariant($"{PrintableText.Round(value)} {unit}").TrimEnd();

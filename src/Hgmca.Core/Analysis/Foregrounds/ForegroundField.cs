@@ -61,7 +61,7 @@ internal sealed class ForegroundField
     private FitMask Mask { get; }
 
     /// <summary>
-    /// For each scale of a layout, the channels' moments in each patch, and each patch's observed share of the sky.
+    /// For each scale of a layout, the channels' moments in each patch, and each patch's observed fraction of the sky.
     /// </summary>
     public IEnumerable<(MomentTable Moments, double[] Coverage)> MomentsIn(PatchLayout layout) =>
         PatchMoments.Measure(Channels, layout, filter: null, Mask, _cancellation).Zip(layout.Scales.Select(Mask.Coverage));

@@ -87,9 +87,10 @@ public sealed class ForegroundMaps
     /// <summary>The names that <see cref="Write"/> may give to files, so that a folder can be checked before the work.</summary>
     public static IReadOnlyList<string> FileNames { get; } =
     [
-        .. (from law in SkyComponent.BuiltIn
-            from name in law.Parameters.SelectMany(parameter => new[] { parameter.NameIn(law.Name), $"{parameter.NameIn(law.Name)}_pol" })
-                .Prepend(law.Name)
+        .. (from sed in SkyComponent.BuiltIn
+            from name in sed.Parameters.SelectMany(
+                parameter => new[] { parameter.NameIn(sed.Name), $"{parameter.NameIn(sed.Name)}_pol" })
+                .Prepend(sed.Name)
             select $"{name}.fits").Distinct(),
     ];
 

@@ -9,12 +9,12 @@ namespace Hgmca.Core;
 /// </summary>
 internal static class WienerAmplitudes
 {
-    /// <summary>The coefficients of each law's brightness at a frequency, in the sky's unit.</summary>
+    /// <summary>The coefficients of each SED's brightness at a frequency, in the sky's unit.</summary>
     public static HarmonicCoefficients[] Of(
         ForegroundField field, ParameterTree parameters, Frequency frequency, CancellationToken cancellation)
     {
         Matrix<double>[][] weights = [.. field.MomentsIn(field.Scales).Select(WeightsIn)];
-        (int lmax, LawColumns whole) = (field.Scales.Band.Lmax, parameters.At(0, 0));
+        (int lmax, SedColumns whole) = (field.Scales.Band.Lmax, parameters.At(0, 0));
         Vector<double>? floor = field.Floor is { } levels
             ? Weights(parameters, whole, levels.OuterProduct(levels), field.Noise[0] / (4 * Math.PI), frequency) * levels
             : null;
@@ -22,7 +22,7 @@ internal static class WienerAmplitudes
         foreach ((PatchedScale scale, Matrix<double>[] patches) in field.Scales.Scales.Zip(weights))
         {
             BandWeights.AddEach(
-                sums, law => WeightField.Blend([.. patches.Select(rows => rows.Row(law))]), scale, field.Channels, firstL: 0,
+                sums, sed => WeightField.Blend([.. patches.Select(rows => rows.Row(sed))]), scale, field.Channels, firstL: 0,
                 cancellation);
         }
 
@@ -38,22 +38,22 @@ internal static class WienerAmplitudes
                 frequency);
         }
 
-        HarmonicCoefficients Level(int law)
+        HarmonicCoefficients Level(int sed)
         {
             var sum = new HarmonicCoefficients(
                 new Complex[HarmonicCoefficients.CountFor(lmax)], lmax, field.Sky.Unit, field.Sky.Frame);
-            sum.Storage[0] = Math.Sqrt(4 * Math.PI) * (floor?[law] ?? 0);
+            sum.Storage[0] = Math.Sqrt(4 * Math.PI) * (floor?[sed] ?? 0);
             return sum;
         }
     }
 
     // Laws × channels.
     private static Matrix<double> Weights(
-        ParameterTree tree, LawColumns columns, Matrix<double> moments, Vector<double> noise, Frequency frequency)
+        ParameterTree tree, SedColumns columns, Matrix<double> moments, Vector<double> noise, Frequency frequency)
     {
-        IEnumerable<(int, Vector<double>)> slopes = columns.LawOf.Zip(columns.Slopes.Select(slope => Within * slope));
+        IEnumerable<(int, Vector<double>)> slopes = columns.SedOf.Zip(columns.Slopes.Select(slope => Within * slope));
         double[] responses = columns.ResponsesAt(frequency);
         return new WienerFilter(columns.Mixing, slopes, moments, noise, tree.Errors(moments, noise))
-            .Weights.MapIndexed((law, _, weight) => responses[law] * weight);
+            .Weights.MapIndexed((sed, _, weight) => responses[sed] * weight);
     }
 }

@@ -44,11 +44,11 @@ internal static class BrightSamples
         for (int channel = 0; channel < samples.Channels; channel++)
         {
             ReadOnlySpan<float> row = samples.Row(block, channel);
-            double share = direction[channel];
+            double entry = direction[channel];
             for (int i = 0; i < SampleBlocks.BlockLength; i++)
             {
                 double value = row[i];
-                sums[i] += share * value;
+                sums[i] += entry * value;
                 squares[i] += value * value;
             }
         }

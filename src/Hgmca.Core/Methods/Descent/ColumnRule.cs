@@ -9,16 +9,16 @@ internal sealed record ColumnRule(Vector<double>? Target = null, double Strength
     public bool IsHeld => double.IsInfinity(Strength);
 
     /// <summary>
-    /// The law whose usual spectrum the target is. Such a column follows the tree too, and the CMB need not null it.
+    /// The SED whose usual spectrum the target is. Such a column follows the tree too, and the CMB need not null it.
     /// </summary>
-    public ColumnLaw? Named { get; init; }
+    public ColumnSed? Named { get; init; }
 
     /// <summary>The target, if it is exact.</summary>
     public Vector<double>? Known => Named is null ? Target : null;
 
     /// <summary>A rule for each foreground that some channels can tell apart, with no strength yet.</summary>
-    public static IEnumerable<ColumnRule> Of(SkyForegrounds foregrounds) => foregrounds.Laws.Select(
-        (law, i) => new ColumnRule(foregrounds.Typical[i].Normalize(2)) { Named = new(law, foregrounds.LogSlopes(i)) });
+    public static IEnumerable<ColumnRule> Of(SkyForegrounds foregrounds) => foregrounds.Seds.Select(
+        (sed, i) => new ColumnRule(foregrounds.Typical[i].Normalize(2)) { Named = new(sed, foregrounds.LogSlopes(i)) });
 
     /// <summary>A rule for each column of a matrix, from the priors of the leading ones. Null is the default prior.</summary>
     /// <exception cref="InvalidInputException">They do not fit a matrix of this shape.</exception>

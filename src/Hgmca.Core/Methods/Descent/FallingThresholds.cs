@@ -6,7 +6,7 @@ namespace Hgmca.Core;
 internal sealed class FallingThresholds
 {
     // This many samples give a median to about one per cent.
-    private const int MostSamples = 1 << 14;
+    private const int MaxSamples = 1 << 14;
 
     // The first sweep keeps the samples above this. Fewer are each purer in one source, but give noisier columns.
     private const double FirstQuantile = 0.99;
@@ -17,7 +17,7 @@ internal sealed class FallingThresholds
     public FallingThresholds(SampleBlocks samples, ThresholdSchedule schedule)
     {
         // An odd stride visits every place in a block. Samples of zero are padding, or masked.
-        long count = (long)samples.BlockCount * SampleBlocks.BlockLength, stride = (count / MostSamples) | 1;
+        long count = (long)samples.BlockCount * SampleBlocks.BlockLength, stride = (count / MaxSamples) | 1;
         _samples = samples.Gather(
         [
             .. Enumerable.Range(0, (int)(count / stride))

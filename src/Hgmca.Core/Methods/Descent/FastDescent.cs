@@ -6,7 +6,7 @@ namespace Hgmca.Core;
 /// </summary>
 internal sealed class FastDescent : IDescent
 {
-    // A source with less than this share of the brightest one's power is only the samples' rounding.
+    // A source with less than this fraction of the brightest one's power is only the samples' rounding.
     private const double SinglePrecision = 1e-12;
 
     private readonly SweepKernel _kernel;

@@ -69,7 +69,7 @@ internal sealed class HierarchicalDescent : IDescent
             Sweeps = visitEnd;
         }
 
-        return (_dataLosses.Sum() + Enumerable.Range(0, _patches.Length).Sum(PriorLoss)) / _settings.SampledShare;
+        return (_dataLosses.Sum() + Enumerable.Range(0, _patches.Length).Sum(PriorLoss)) / _settings.SampledFraction;
     }
 
     private void Visit(int node, int endSweep, bool measure)
@@ -124,7 +124,8 @@ internal sealed class HierarchicalDescent : IDescent
         for (int i = 0; i < columns.Length; i++)
         {
             ColumnRule rule = _settings.Columns[i / _channels];
-            (double fromTarget, double fromParent) = (columns[i] - (rule.Target?[i % _channels] ?? columns[i]), columns[i] - parent[i]);
+            (double fromTarget, double fromParent) =
+                (columns[i] - (rule.Target?[i % _channels] ?? columns[i]), columns[i] - parent[i]);
             loss += (rule.IsHeld ? 0 : rule.Strength) * fromTarget * fromTarget
                 + (rule.Known is null ? _settings.Hierarchy : 0) * fromParent * fromParent;
         }

@@ -13,9 +13,9 @@ internal sealed record LassoSettings(
     public SourceStorage Storage { get; init; }
 
     /// <summary>
-    /// The share of the coefficients that the samples are. The pulls are in proportion, and the loss is that of all.
+    /// The fraction of the coefficients that the samples are. The pulls are in proportion, and the loss is that of all.
     /// </summary>
-    public double SampledShare { get; init; } = 1;
+    public double SampledFraction { get; init; } = 1;
 
     /// <summary>The soft threshold λ_S/2.</summary>
     public float Threshold => (float)(Sparsity / 2);

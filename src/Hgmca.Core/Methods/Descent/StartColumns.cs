@@ -7,7 +7,7 @@ internal static class StartColumns
     /// The most extreme non-negative direction among some spectra, if one is left, by successive projection (Araújo et al.
     /// 2001): on the simplex, the longest vector is a corner.
     /// </summary>
-    public static Vector<double>? MostExtreme(Matrix<double> spectra, IEnumerable<Vector<double>> chosen)
+    public static Vector<double>? MaxExtreme(Matrix<double> spectra, IEnumerable<Vector<double>> chosen)
     {
         Vector<double>[] candidates =
         [
@@ -23,7 +23,7 @@ internal static class StartColumns
     /// The spectrum that stands out most, among those whose signs suit a rule to within noise. All are whitened first, so
     /// that faint sources and similar columns count as much as any.
     /// </summary>
-    public static Vector<double>? MostDistinct(Matrix<double> spectra, ColumnRule rule, IEnumerable<Vector<double>> chosen)
+    public static Vector<double>? MaxDistinct(Matrix<double> spectra, ColumnRule rule, IEnumerable<Vector<double>> chosen)
     {
         var moments = new SymmetricEigen(spectra.TransposeAndMultiply(spectra));
 

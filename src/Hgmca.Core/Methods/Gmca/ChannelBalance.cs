@@ -8,8 +8,8 @@ namespace Hgmca.Core;
 /// </remarks>
 internal static class ChannelBalance
 {
-    // The sweeps are in single precision, and cannot use a smaller share of a channel's variance.
-    private const double LeastEigenvalue = 1e-10;
+    // The sweeps are in single precision, and cannot use a smaller fraction of a channel's variance.
+    private const double MinEigenvalue = 1e-10;
 
     /// <summary>From the covariance of a band's channels, and from any noise that was stated.</summary>
     /// <returns>A factor for each of them, of which the largest is 1.</returns>
@@ -20,7 +20,7 @@ internal static class ChannelBalance
         Vector<double> noise = band.Noise.Stated?.Through(band.Band, band.Band.Lmax, l => band.Band.Window[l]).PointwiseSqrt()
             ?? CreateVector.Dense(rms.Count, 1.0);
         double median = unpredicted.Order().ElementAt((unpredicted.Count - 1) / 2);
-        double allowance = Math.Clamp(GmcaTuning.ExtremeContrast * rms.Minimum() / rms.Maximum(), 1, GmcaTuning.MostAllowance);
+        double allowance = Math.Clamp(GmcaTuning.ExtremeContrast * rms.Minimum() / rms.Maximum(), 1, GmcaTuning.MaxAllowance);
         Vector<double> levels = (noise / noise.Minimum()).PointwiseMaximum(unpredicted / (allowance * median));
 
         // Steps of a quarter octave keep the rounding of another unit or machine from changing the factors.
@@ -31,6 +31,6 @@ internal static class ChannelBalance
     private static Vector<double> Unpredicted(Matrix<double> covariance, Vector<double> rms)
     {
         var correlations = new SymmetricEigen(covariance.PointwiseDivide(rms.OuterProduct(rms)));
-        return rms.PointwiseDivide(correlations.Map(value => 1 / Math.Max(value, LeastEigenvalue)).Diagonal().PointwiseSqrt());
+        return rms.PointwiseDivide(correlations.Map(value => 1 / Math.Max(value, MinEigenvalue)).Diagonal().PointwiseSqrt());
     }
 }

@@ -9,22 +9,23 @@ internal sealed class CmbSelection(SparseOptions options, ColumnRule[] columns, 
     // With every spectrum known, the refit has no column to work on.
     private bool Refits => options.Refit && columns.Any(rule => rule.Target is null);
 
-    private CmbShares Shares => field ??= new(columns, response);
+    private CmbFractions Fractions => field ??= new(columns, response);
 
     /// <returns>The matrix of each node of a tree, and the step of the refit if there was one.</returns>
     public (Matrix<double>[] Mixing, double? Step) Finish(
         Matrix<double>[] mixing, Matrix<double>[] moments, PatchTree tree, double? step, CancellationToken cancellation) =>
         Refits
-            ? new CmbRefit(CmbFirst(mixing), moments, Shares).Solve(tree, step, cancellation)
+            ? new CmbRefit(CmbFirst(mixing), moments, Fractions).Solve(tree, step, cancellation)
             : (CmbFirst(mixing), null);
 
     /// <summary><see cref="Finish"/> for CMB weights that were found without the matrices, one set for each node.</summary>
     public Matrix<double>[] WithWeights(Matrix<double>[] mixing, Vector<double>[] weights)
     {
-        Func<Vector<double>, Vector<double>>?[] laws = [.. columns.Select(rule => rule.Named?.Nearest(rule.Target!))];
-        mixing = Refits ? [.. CmbFirst(mixing).Zip(weights, Shares.Assemble)] : mixing;
-        return laws.All(law => law is null) ? mixing : Array.ConvertAll(mixing, matrix =>
-            CreateMatrix.DenseOfColumnVectors(matrix.EnumerateColumns().Select((column, i) => laws[i]?.Invoke(column) ?? column)));
+        Func<Vector<double>, Vector<double>>?[] seds = [.. columns.Select(rule => rule.Named?.Nearest(rule.Target!))];
+        mixing = Refits ? [.. CmbFirst(mixing).Zip(weights, Fractions.Assemble)] : mixing;
+        return seds.All(sed => sed is null) ? mixing : Array.ConvertAll(mixing, matrix =>
+            CreateMatrix.DenseOfColumnVectors(
+                matrix.EnumerateColumns().Select((column, i) => seds[i]?.Invoke(column) ?? column)));
     }
 
     /// <summary><see cref="Finish"/> for one matrix that is tied to no other.</summary>
@@ -33,7 +34,7 @@ internal sealed class CmbSelection(SparseOptions options, ColumnRule[] columns, 
 
     /// <summary>A quick estimate of the CMB's channel weights in each node, were the descent to end here.</summary>
     public Vector<double>[] Weights(Matrix<double>[] mixing, Matrix<double>[] moments) => Refits
-        ? new CmbRefit(CmbFirst(mixing), moments, Shares).WeightsWithoutSteps()
+        ? new CmbRefit(CmbFirst(mixing), moments, Fractions).WeightsWithoutSteps()
         : [.. CmbFirst(mixing).Select(matrix => new ColumnSpace(matrix).PseudoInverse().Row(0) / response.L2Norm())];
 
     private Matrix<double>[] CmbFirst(Matrix<double>[] mixing) =>

@@ -30,7 +30,7 @@ internal static class FirstMixing
 
         // The spectra hold no CMB, so its column is not among those that they must differ from.
         return StartColumns.Fill(rules, samples.Channels, problem.Options.Seed, (rule, chosen) => rule.IsSigned
-            ? StartColumns.MostDistinct(spectra, rule, chosen[1..])
-            : StartColumns.MostExtreme(spectra, chosen[1..]));
+            ? StartColumns.MaxDistinct(spectra, rule, chosen[1..])
+            : StartColumns.MaxExtreme(spectra, chosen[1..]));
     }
 }

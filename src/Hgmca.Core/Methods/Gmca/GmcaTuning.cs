@@ -10,8 +10,8 @@ internal static class GmcaTuning
     // decade of λ_S or λ_A.
     public const double Sparsity = 0.5, Hierarchy = 0.1, CmbPrior = 5;
 
-    // The pull of a named column to its law, in the same unit. It yields only where its source outshines the CMB.
-    public const double LawPrior = 1;
+    // The pull of a named column to its SED, in the same unit. It yields only where its source outshines the CMB.
+    public const double SedErrorPrior = 1;
 
     // With adaptive weights the sweeps shape only the foreground columns, which never settle.
     public const int SweepsWithAdaptiveWeights = 40;
@@ -23,7 +23,7 @@ internal static class GmcaTuning
     public const int FurtherComponents = 2;
 
     // An unpredicted part may be this many times the median. Channels at the ends of the range have a large one by nature.
-    public const double MostAllowance = 10;
+    public const double MaxAllowance = 10;
 
     // Where one channel outshines another by this factor, its detail would take every source, and there is no allowance.
     public const double ExtremeContrast = 300;

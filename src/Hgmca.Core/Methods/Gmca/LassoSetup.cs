@@ -18,19 +18,19 @@ internal static class LassoSetup
         (HgmcaPenalties penalties, double rms) = (problem.Penalties(options), problem.CmbRms);
         ColumnRule cmb = penalties.Cmb > 0 ? problem.Columns[0] with { Strength = penalties.Cmb } : new();
         IEnumerable<ColumnRule> foregrounds = problem.Columns.Skip(1)
-            .Select(rule => rule.Named is null ? rule : rule with { Strength = GmcaTuning.LawPrior * problem.Energy() });
+            .Select(rule => rule.Named is null ? rule : rule with { Strength = GmcaTuning.SedErrorPrior * problem.Energy() });
         IEnumerable<ColumnRule> scaled =
-            foregrounds.Prepend(cmb).Select(rule => rule.Scale(Math.Sqrt(problem.SampledShare) / rms));
+            foregrounds.Prepend(cmb).Select(rule => rule.Scale(Math.Sqrt(problem.SampledFraction) / rms));
         return new(
             [.. scaled.Select(rule => rule with { Strength = FixedRounding.Factor(rule.Strength) })],
             penalties.Sparsity / rms,
-            FixedRounding.Factor(problem.SampledShare * penalties.Hierarchy / (rms * rms)),
+            FixedRounding.Factor(problem.SampledFraction * penalties.Hierarchy / (rms * rms)),
             options.Seed,
             options.ResetInterval,
             options.SweepsPerVisit)
         {
             Storage = problem.Storage,
-            SampledShare = problem.SampledShare,
+            SampledFraction = problem.SampledFraction,
         };
     }
 

@@ -25,7 +25,8 @@ public static class LgmcaSolver
         return MixingBand.From(
             problem,
             history,
-            mixing => ([.. mixing.Zip(whitened, (matrix, covariance) => problem.Cmb.FinishAlone(matrix, covariance, cancellation))], null),
+            mixing => ([.. mixing.Zip(
+                whitened, (matrix, covariance) => problem.Cmb.FinishAlone(matrix, covariance, cancellation))], null),
             mixing => Choose(layout, mixing, plain, problem.Balance));
     }
 

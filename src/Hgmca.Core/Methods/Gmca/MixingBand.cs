@@ -17,8 +17,8 @@ internal sealed record MixingBand(
 {
     public MixingState Final => States[^1];
 
-    /// <summary>The laws of sources 1, 2 and so on, as far as they have any.</summary>
-    public IReadOnlyList<ForegroundLaw> Laws { get; init; } = [];
+    /// <summary>The SEDs of sources 1, 2 and so on, as far as they have any.</summary>
+    public IReadOnlyList<ForegroundSed> Seds { get; init; } = [];
 
     /// <summary>The CMB's weights at each scale, if they are not a row of the pseudo-inverses.</summary>
     public BandWeights? OwnWeights { get; init; }
@@ -42,7 +42,7 @@ internal sealed record MixingBand(
         HgmcaPenalties penalties = problem.Options is LassoOptions lasso ? problem.Penalties(lasso) : default;
         return new(problem.Layout, problem.Balance, penalties, [.. history.Snapshots().Append(history).Select(StateOf)])
         {
-            Laws = [.. problem.Columns.Select(rule => rule.Named?.Law).OfType<ForegroundLaw>()],
+            Seds = [.. problem.Columns.Select(rule => rule.Named?.Sed).OfType<ForegroundSed>()],
         };
 
         MixingState StateOf(DescentHistory state)
@@ -65,7 +65,8 @@ internal sealed record MixingBand(
         double[][] byNode = [.. Final.Mixing.Select(matrix => (gain * SourceWeights(matrix, source)).ToArray())];
         return new(
             Layout,
-            [.. Layout.Scales.Zip(Final.Nodes, (scale, nodes) => new PatchWeights(scale.Level, [.. nodes.Select(n => byNode[n])]))]);
+            [.. Layout.Scales.Zip(
+                Final.Nodes, (scale, nodes) => new PatchWeights(scale.Level, [.. nodes.Select(n => byNode[n])]))]);
     }
 
     /// <summary>‖X − A·A⁺·X‖² of the balanced channels.</summary>

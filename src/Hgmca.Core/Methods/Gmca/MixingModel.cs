@@ -58,7 +58,7 @@ public class MixingModel : SeparationModel, IMixingModel
     [
         .. Enumerable.Range(0, SourcesIn(band)).Select(source => source == 0
             ? EmissionSpectrum.Cmb.Name
-            : Parts[band].Laws.ElementAtOrDefault(source - 1)?.Name ?? $"foreground {source}"),
+            : Parts[band].Seds.ElementAtOrDefault(source - 1)?.Name ?? $"foreground {source}"),
     ];
 
     /// <summary>The patch of a level that holds a point: its NESTED pixel at nside 2^(level−1).</summary>

@@ -19,7 +19,7 @@ internal static class MixingTables
                 ("BALANCE", [.. part.Balance]),
                 ("PENALTIES", [part.Penalties.Sparsity, part.Penalties.Hierarchy, part.Penalties.Cmb]))
             {
-                Cards = [.. part.Laws.Select((law, i) => new FitsCard($"SOURCE{i + 1}", law.Name, ""))],
+                Cards = [.. part.Seds.Select((sed, i) => new FitsCard($"SOURCE{i + 1}", sed.Name, ""))],
             },
             StoredTable.Of(
                 $"LOSS{number}",
@@ -55,13 +55,13 @@ internal static class MixingTables
         return balance.Length == channels && balance.All(factor => factor is > 1e-100 and <= 1)
             ? new(layout, CreateVector.Dense(balance), new(penalties[0], penalties[1], penalties[2]), [.. states[1..], states[0]])
             {
-                Laws = [.. Enumerable.Range(1, sources - 1).Select(LawOf).TakeWhile(law => law is not null)!],
+                Seds = [.. Enumerable.Range(1, sources - 1).Select(SedOf).TakeWhile(sed => sed is not null)!],
                 OwnWeights = file.Has($"WEIGHTS{number}_1") ? WeightTables.Decode(file, number, layout) : null,
             }
             : throw fit.Invalid("BALANCE");
 
-        ForegroundLaw? LawOf(int source) =>
-            Array.Find(ForegroundLaw.Of(SkyField.T), law => law.Name == fit.Text($"SOURCE{source}"));
+        ForegroundSed? SedOf(int source) =>
+            Array.Find(ForegroundSed.Of(SkyField.T), sed => sed.Name == fit.Text($"SOURCE{source}"));
 
         MixingState DecodeState(StoredTable row)
         {

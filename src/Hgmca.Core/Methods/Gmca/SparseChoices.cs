@@ -25,7 +25,8 @@ internal static class SparseChoices
             (options is HgmcaOptions { HierarchyPenalty: null }, "hierarchy", result.Penalties.Hierarchy),
             (options is LassoOptions { CmbPenalty: null }, "CMB", result.Penalties.Cmb),
         ];
-        string chosen = string.Join(", ", all.Where(penalty => penalty.IsChosen).Select(penalty => Invariant($"{penalty.Name} {penalty.Value:g3}")));
+        string chosen = string.Join(
+            ", ", all.Where(penalty => penalty.IsChosen).Select(penalty => Invariant($"{penalty.Name} {penalty.Value:g3}")));
         return chosen.Length > 0
             ? Note.Choice(
                 "penalties", Invariant($"penalties of {chosen}: in proportion to the CMB's rms of {problem.CmbRms:g3}"),

@@ -60,7 +60,8 @@ internal sealed record SparsePlan(PatchLayout Layout, ColumnRule[] Columns, bool
             ColumnRule[] inBand =
                 [.. columns.Take(band.Channels.Count).Select(rule => rule.Reshape(target => band.Select([.. target])))];
             return isAdaptive && options is { ForegroundPriors: [], RandomStart: false }
-                ? [.. ColumnRule.Of(new(band.Select(sky.Channels), field)).Prepend(inBand[0]).Concat(inBand[1..]).Take(inBand.Length)]
+                ? [.. ColumnRule.Of(new(band.Select(sky.Channels), field)).Prepend(inBand[0]).Concat(inBand[1..])
+                    .Take(inBand.Length)]
                 : inBand;
         }
 

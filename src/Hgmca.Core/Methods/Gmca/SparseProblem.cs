@@ -27,7 +27,7 @@ internal sealed class SparseProblem : IDisposable
         var byNode = MomentTable.ByNode(Layout.Tree, [.. cells.Select(scale => scale.Moments)]);
         Moments = [.. Enumerable.Range(0, byNode.Count).Select(node => factors.PointwiseMultiply(byNode.MatrixAt(node)))];
         PatchLayout sampled = plan.SampledLayout(band.Sky.Description);
-        SampledShare = sampled.PixelCount / Layout.PixelCount;
+        SampledFraction = sampled.PixelCount / Layout.PixelCount;
         Samples = PatchSamples.Load(band.Channels, Balance / CmbRms, sampled, band.Mask, plan.SourceRows, band.Cancellation);
     }
 
@@ -62,8 +62,8 @@ internal sealed class SparseProblem : IDisposable
 
     public PatchSamples Samples { get; }
 
-    /// <inheritdoc cref="LassoSettings.SampledShare"/>
-    public double SampledShare { get; }
+    /// <inheritdoc cref="LassoSettings.SampledFraction"/>
+    public double SampledFraction { get; }
 
     public SourceStorage Storage { get; }
 
@@ -82,7 +82,8 @@ internal sealed class SparseProblem : IDisposable
             return (blocks, DefaultWeights.Fit(blocks, options.TreeDepth, options.UsesSeds(band.Sky.ChannelCount)));
         }
 
-        IReadOnlyList<ScaleCells> cells = plan.IsBeyondBeam ? band.MeasureWholeSky(plan.Layout) : band.MeasurePatches(plan.Layout.Scales);
+        IReadOnlyList<ScaleCells> cells =
+            plan.IsBeyondBeam ? band.MeasureWholeSky(plan.Layout) : band.MeasurePatches(plan.Layout.Scales);
         return (cells, plan.IsAdaptive ? AdaptiveWeights.Fit(cells, options.TreeDepth, step: null) : null);
     }
 }

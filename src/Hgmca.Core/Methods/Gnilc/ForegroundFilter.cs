@@ -48,7 +48,8 @@ internal sealed class ForegroundFilter((BandWeights Ilc, ForegroundSpace[][] Spa
             {
                 BandWeights.AddEach(
                     layout.Band.Select(sums),
-                    channel => WeightField.Blend([.. patches.Select(space => space.WeightsFor(channel, layout.Band.Channels.Count))]),
+                    channel =>
+                        WeightField.Blend([.. patches.Select(space => space.WeightsFor(channel, layout.Band.Channels.Count))]),
                     scale, layout.Band.Select(channels), ChannelBand.FirstMultipole, cancellation);
             }
         }

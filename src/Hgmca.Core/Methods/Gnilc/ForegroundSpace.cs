@@ -26,12 +26,12 @@ internal sealed record ForegroundSpace(double[][] Columns, double[][] Unmixing)
         Vector<double>[] axes = [.. powers.Select((_, k) => differences.Basis * parts.Vectors.Column(k))];
 
         // An ILC takes out (λ − 1)/λ of what a foreground puts in the mean.
-        double[] shares = [.. axes.Zip(powers, (axis, power) => -(axis * ilc.PointwiseMultiply(sizes)) * power / (power - 1))];
-        Vector<double> rest = axes.Zip(shares).Aggregate(differences.Mean, (sum, term) => sum - term.Second * term.First);
+        double[] cmbParts = [.. axes.Zip(powers, (axis, power) => -(axis * ilc.PointwiseMultiply(sizes)) * power / (power - 1))];
+        Vector<double> rest = axes.Zip(cmbParts).Aggregate(differences.Mean, (sum, term) => sum - term.Second * term.First);
         double variance = rest * rest + cmb;
         return new(
-            [.. axes.Zip(shares, (axis, share) => (axis.PointwiseMultiply(sizes) + share).ToArray())],
-            [.. axes.Zip(shares, (axis, share) => (axis + share / variance * rest).PointwiseDivide(sizes).ToArray())]);
+            [.. axes.Zip(cmbParts, (axis, cmbPart) => (axis.PointwiseMultiply(sizes) + cmbPart).ToArray())],
+            [.. axes.Zip(cmbParts, (axis, cmbPart) => (axis + cmbPart / variance * rest).PointwiseDivide(sizes).ToArray())]);
     }
 
     /// <summary>The weights that give the foregrounds in one of the channels.</summary>

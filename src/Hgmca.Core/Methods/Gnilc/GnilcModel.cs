@@ -6,7 +6,7 @@ namespace Hgmca.Core;
 public sealed class GnilcModel : SeparationModel
 {
     // No fit gives entries near this, and larger ones could overflow.
-    private const double MostEntry = 1e60;
+    private const double MaxEntry = 1e60;
 
     private readonly ForegroundFilter _filter;
 
@@ -31,10 +31,10 @@ public sealed class GnilcModel : SeparationModel
         ForegroundSpace[][] all = [.. _filter.Spaces.SelectMany(band => band)];
         ForegroundSpace[][] chosen = scale is int index ? [all[Guard.InRange(index, 0, all.Length - 1, nameof(scale))]] : all;
         int count = Math.Max(12, chosen.Max(patches => patches.Length));
-        double[] most =
+        double[] max =
             [.. Enumerable.Range(0, count)
                 .Select(cell => chosen.Max(patches => patches[cell * patches.Length / count].Dimension))];
-        var coarse = new HealpixMap(new(HealpixGrid.NsideOf(count)!.Value, PixelOrdering.Nested), most, unit: null, Frame);
+        var coarse = new HealpixMap(new(HealpixGrid.NsideOf(count)!.Value, PixelOrdering.Nested), max, unit: null, Frame);
         return HealpixMap.FromFunction(new(Nside), direction => coarse[coarse.Grid.PixelAt(direction)]).WithFrame(Frame);
     }
 
@@ -58,7 +58,7 @@ public sealed class GnilcModel : SeparationModel
                 : throw patches.Invalid("COUNT");
 
             Queue<double[]> Vectors(string name) =>
-                new(dimensions.Sum() == 0 ? [] : file[$"SPACE{suffix}"].Numbers(name, count, MostEntry).Chunk(count));
+                new(dimensions.Sum() == 0 ? [] : file[$"SPACE{suffix}"].Numbers(name, count, MaxEntry).Chunk(count));
         }
 
         static double[][] Take(Queue<double[]> vectors, int count) =>

@@ -6,7 +6,7 @@ namespace Hgmca.Core;
 [JsonConverter(typeof(OptionsJson<BiasLimitedOptions>)), JsonRecord(typeof(BiasLimitedOptions))]
 public abstract record BiasLimitedOptions : ScaleIlcOptions
 {
-    private const double LeastTolerance = 1e-9, MostTolerance = 0.5, DefaultTolerance = 0.001;
+    private const double MinTolerance = 1e-9, MaxTolerance = 0.5, DefaultTolerance = 0.001;
 
     private readonly double? _biasTolerance;
 
@@ -15,14 +15,14 @@ public abstract record BiasLimitedOptions : ScaleIlcOptions
     }
 
     /// <summary>
-    /// The share of the preserved component's power that chance correlations may cancel, from 1e-9 to 0.5. It is the number
+    /// The fraction of the preserved component's power that chance correlations may cancel, from 1e-9 to 0.5. It is the number
     /// of free weights over the number of modes that they are fitted to, and the map's relative error is about its square
     /// root. The default is 0.001, unless <see cref="NeedletIlcOptions.AdaptsTolerance"/>.
     /// </summary>
     public double BiasTolerance
     {
         get => _biasTolerance ?? DefaultTolerance;
-        init => _biasTolerance = Guard.InRange(value, LeastTolerance, MostTolerance, nameof(BiasTolerance));
+        init => _biasTolerance = Guard.InRange(value, MinTolerance, MaxTolerance, nameof(BiasTolerance));
     }
 
     private protected abstract IKernelFamily Family { get; }
@@ -35,9 +35,9 @@ public abstract record BiasLimitedOptions : ScaleIlcOptions
         .. base.Settings(),
         MethodSetting.Number<BiasLimitedOptions, double>(
             "bias-tolerance",
-            "The share of the signal's power that nilc and harmonic-ilc may lose by chance. Default: 0.001; for nilc, up to "
+            "The fraction of the signal's power that nilc and harmonic-ilc may lose by chance. Default: 0.001; for nilc, up to "
             + "0.05 where foregrounds outshine the signal.",
-            (LeastTolerance, MostTolerance),
+            (MinTolerance, MaxTolerance),
             (o, tolerance) => o with { BiasTolerance = tolerance }),
     ];
 

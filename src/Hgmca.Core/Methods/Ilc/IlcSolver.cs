@@ -33,11 +33,11 @@ public static class IlcSolver
             IReadOnlyList<HealpixMap> maps = whitening is null ? PlainMaps(band) : Filtered(band, band.Pilot.Whitening);
             Vector<double> meanSquares = CreateVector.DenseOfEnumerable(maps.Select(map => Math.Pow(map.RootMeanSquare(), 2)));
             Matrix<double> covariance = Covariance(maps, band.Mask.On(maps[0].Grid), cancellation);
-            Vector<double> least = band.Constraints.LeastVariance(covariance);
+            Vector<double> min = band.Constraints.LeastVariance(covariance);
 
             // Only to refuse flat maps.
-            PilotCmb.HoldsSignal(least, covariance, meanSquares, sky.Field);
-            var plain = new ScaleWeights(PatchLayout.Whole(band.Band, sky.Nside).Scales[0], least);
+            PilotCmb.HoldsSignal(min, covariance, meanSquares, sky.Field);
+            var plain = new ScaleWeights(PatchLayout.Whole(band.Band, sky.Nside).Scales[0], min);
             return CrossCovariances.Apply(band, [plain], whitening is not null)[0].Field.Values;
         }
 

@@ -4,10 +4,10 @@ namespace Hgmca.Core;
 internal sealed class ComponentChoice
 {
     // Columns that differ by less than this cannot be told apart in double precision.
-    private const double LeastDistinction = 1e-6;
+    private const double MinDistinction = 1e-6;
 
-    // The most by which a curve may miss its law, relative to the brightest channel.
-    private const double MostCurveError = 0.01;
+    // The most by which a curve may miss its SED, relative to the brightest channel.
+    private const double MaxCurveError = 0.01;
 
     private readonly SkyDescription _sky;
 
@@ -23,16 +23,16 @@ internal sealed class ComponentChoice
                 + $"{(known.Length > 0 ? string.Join(", ", known) : "none")}. Check its name, or choose the components.");
         }
 
-        ComponentLaw cmb = new("cmb", null, [], new([.. sky.Maps.Select(_ => 1.0)], [], []));
-        Laws = new([cmb, .. chosen.Select(component => LawOf(component, options.Priors))]);
+        ComponentSed cmb = new("cmb", null, [], new([.. sky.Maps.Select(_ => 1.0)], [], []));
+        Seds = new([cmb, .. chosen.Select(component => SedOf(component, options.Priors))]);
         RequireDistinct();
         Unresolved = options.Components.Count > 0
             ? []
-            : [.. new SkyForegrounds(sky.Channels, field).Unresolved.Select(law => law.Name)
+            : [.. new SkyForegrounds(sky.Channels, field).Unresolved.Select(sed => sed.Name)
             .Except(chosen.Select(component => component.Name))];
     }
 
-    public MixingLaws Laws { get; }
+    public MixingSeds Seds { get; }
 
     /// <summary>The foregrounds that are bright in some channel, but that the channels cannot tell from the others.</summary>
     public string[] Unresolved { get; }
@@ -44,16 +44,16 @@ internal sealed class ComponentChoice
     {
         IEnumerable<SkyComponent> first = options.Components.Count > 0
             ? options.Components
-            : new SkyForegrounds(sky.Channels, field).Laws
-            .Where(law => options.ExtraComponents.All(extra => extra.Name != law.Name))
-            .Select(law => SkyComponent.BuiltIn.Single(component => component.Key == law.Name));
+            : new SkyForegrounds(sky.Channels, field).Seds
+            .Where(sed => options.ExtraComponents.All(extra => extra.Name != sed.Name))
+            .Select(sed => SkyComponent.BuiltIn.Single(component => component.Key == sed.Name));
         return [.. first.Concat(options.ExtraComponents).Where(component => field == SkyField.T || component.IsPolarized)];
     }
 
     private static IEnumerable<string> NamesOf(SkyComponent component) =>
         component.Parameters.Select(parameter => parameter.NameIn(component.Name));
 
-    private ComponentLaw LawOf(SkyComponent component, IReadOnlyDictionary<string, ParameterPrior> priors)
+    private ComponentSed SedOf(SkyComponent component, IReadOnlyDictionary<string, ParameterPrior> priors)
     {
         SpectralParameter[] parameters = [.. component.Parameters.Zip(NamesOf(component), WithPrior)];
         int free = parameters.Count(parameter => parameter.Spread > 0);
@@ -72,7 +72,7 @@ internal sealed class ComponentChoice
                 component.Name, component.Key, parameters,
                 curve with { Central = [.. curve.Central.Select(value => value / scale)] })
             : throw new InvalidInputException(
-                $"The law of {component} changes sign, is not finite or varies too sharply within its priors. Narrow them.");
+                $"The SED of {component} changes sign, is not finite or varies too sharply within its priors. Narrow them.");
 
         SpectralParameter WithPrior(SpectralParameter parameter, string name) =>
             !priors.TryGetValue(name, out ParameterPrior? prior) ? parameter
@@ -82,31 +82,33 @@ internal sealed class ComponentChoice
         double[] ResponsesAt(double[] departures) => component.Spectrum is { } spectrum
             ? _sky.ResponsesTo(spectrum)
             : [.. _sky.Channels.Select(
-                channel => component.ResponseAt(channel.Frequency!, channel.Bandpass, ComponentLaw.ValuesOf(parameters, departures)))];
+                channel =>
+                    component.ResponseAt(channel.Frequency!, channel.Bandpass, ComponentSed.ValuesOf(parameters, departures)))];
 
-        bool Follows(ComponentLaw law, double[] departures)
+        bool Follows(ComponentSed sed, double[] departures)
         {
             Vector<double> exact = CreateVector.Dense(ResponsesAt(departures));
-            return (new MixingLaws([law]).At(departures).Mixing.Column(0) - exact)
-                .AbsoluteMaximum() <= MostCurveError * exact.AbsoluteMaximum();
+            return (new MixingSeds([sed]).At(departures).Mixing.Column(0) - exact)
+                .AbsoluteMaximum() <= MaxCurveError * exact.AbsoluteMaximum();
         }
     }
 
     private void RequireDistinct()
     {
-        string[] names = [.. Laws.Components.Select(component => component.Name)];
-        if (names.CountBy(name => name, StringComparer.OrdinalIgnoreCase).FirstOrDefault(count => count.Value > 1).Key is { } twice)
+        string[] names = [.. Seds.Components.Select(component => component.Name)];
+        if (names.CountBy(name => name, StringComparer.OrdinalIgnoreCase).FirstOrDefault(count => count.Value > 1)
+            .Key is { } twice)
         {
             throw new InvalidInputException($"Two components are called {twice}. Leave one out, or rename it.");
         }
 
-        Matrix<double> columns = Laws.At(new double[Laws.OwnerOf.Length]).Mixing;
+        Matrix<double> columns = Seds.At(new double[Seds.OwnerOf.Length]).Mixing;
         for (int pass = 0; pass < 3; pass++)
         {
             columns = columns.NormalizeRows(2).NormalizeColumns(2);
         }
 
-        if (new ColumnSpace(columns, LeastDistinction).Basis.ColumnCount < names.Length)
+        if (new ColumnSpace(columns, MinDistinction).Basis.ColumnCount < names.Length)
         {
             throw new InvalidInputException(
                 $"These {_sky.Maps.Count} channels cannot tell {string.Join(", ", names)} from one another. Choose fewer "

@@ -3,7 +3,7 @@ namespace Hgmca.Core;
 /// <summary>Reads the components and the priors of a parametric fit from text.</summary>
 internal static class ComponentRecipes
 {
-    private const double MostValue = 1e30;
+    private const double MaxValue = 1e30;
 
     public static string Keys => string.Join(", ", SkyComponent.BuiltIn.Select(component => component.Key));
 
@@ -25,7 +25,7 @@ internal static class ComponentRecipes
         foreach (Recipe recipe in TypedText.ToList(list).Select(text => new Recipe(option, text)))
         {
             ParameterPrior prior = recipe.Count is 1 or 2
-                ? new(recipe.Number(0, -MostValue, MostValue)!.Value, recipe.Number(1, 0, MostValue) ?? 0)
+                ? new(recipe.Number(0, -MaxValue, MaxValue)!.Value, recipe.Number(1, 0, MaxValue) ?? 0)
                 : throw recipe.Refuse("NAME:MEAN:SIGMA, or NAME:VALUE to fix a parameter");
             if (!priors.TryAdd(recipe.Name, prior))
             {

@@ -30,32 +30,34 @@ internal sealed record FineScale(NodeTable Weights, NodeTable Variances)
     private static FineScale Fit(BandData data, PatchedScale scale, MomentTable moments, LeafFit leaves)
     {
         NoiseModel noise = data.Noise.Model;
-        (ChannelBand band, MixingLaws laws, double[] window) = (data.Band, leaves.Model.Laws, [.. scale.Wavelet.Window]);
+        (ChannelBand band, MixingSeds seds, double[] window) = (data.Band, leaves.Model.Seds, [.. scale.Wavelet.Window]);
         (NodeTable departures, double[] coverage) = (leaves.Model.Departures.MeanOver(moments.Count), data.Mask.Coverage(scale));
         Vector<double> mean = noise.Through(band, scale.Wavelet.Lmax, l => window[l]),
-            floor = LeastNoise * moments.Sum().Diagonal() + double.Epsilon;
+            floor = MinNoise * moments.Sum().Diagonal() + double.Epsilon;
         Vector<double> misses =
-            CreateVector.Dense(band.Select(leaves.LawErrors)).PointwiseMaximum(FineLawError).PointwisePower(2);
+            CreateVector.Dense(band.Select(leaves.LawErrors)).PointwiseMaximum(FineSedError).PointwisePower(2);
         double[][] patterns = [.. band.Channels.Select(channel => noise.Pattern(channel, scale.Level))];
         double toPixel =
             window.Select((kernel, l) => (2 * l + 1) * Math.Pow(kernel * data.Sky.Description.Resolution.ToWidest(l), 2)).Sum()
             / (4 * Math.PI * scale.Modes);
         var fitted =
-            new FineScale(new(moments.Count, laws.Components.Length * mean.Count), new(moments.Count, laws.Components.Length));
+            new FineScale(new(moments.Count, seds.Components.Length * mean.Count), new(moments.Count, seds.Components.Length));
         ParallelLoop.For(moments.Count, FitPatch, data.Cancellation);
         return fitted;
 
         void FitPatch(int patch)
         {
-            (Matrix<double> mixing, Vector<double>[] slopes) = laws.At(departures[patch]);
+            (Matrix<double> mixing, Vector<double>[] slopes) = seds.At(departures[patch]);
             Matrix<double> around = moments.MeanAround(patch, coverage);
-            Vector<double> variances = mean.MapIndexed((channel, power) => power * patterns[channel][patch]).PointwiseMaximum(floor);
+            Vector<double> variances =
+                mean.MapIndexed((channel, power) => power * patterns[channel][patch]).PointwiseMaximum(floor);
 
-            // The laws cannot be wrong about what all channels share.
+            // The SEDs cannot be wrong about what all channels share.
             Vector<double> foregrounds = around.Diagonal() - Math.Max(0, around.Enumerate().Min());
             var filter = new WienerFilter(
                 CreateMatrix.DenseOfRowVectors(band.Channels.Select(mixing.Row)),
-                laws.OwnerOf.Zip(slopes.Select(slope => Within * CreateVector.Dense(band.Select(slope.AsArray())))), around, variances,
+                seds.OwnerOf.Zip(
+                    slopes.Select(slope => Within * CreateVector.Dense(band.Select(slope.AsArray())))), around, variances,
                 CreateMatrix.DenseOfDiagonalVector(variances + misses.PointwiseMultiply(foregrounds)));
             double response = filter.Weights.Row(0).Sum();
             filter.Weights.SetRow(0, filter.Weights.Row(0) / response);

@@ -5,13 +5,13 @@ namespace Hgmca.Core;
 /// <summary>The maps that a parametric model makes of a sky besides its CMB. They have the widest of the beams.</summary>
 internal sealed class ParametricMaps
 {
-    // A channel sees a component if its response is above this share of the largest.
-    private const double LeastResponse = 1e-3;
+    // A channel sees a component if its response is above this fraction of the largest.
+    private const double MinResponse = 1e-3;
 
     private readonly ParametricModel _model;
     private readonly MultiFrequencySky _sky;
     private readonly FieldChannels _channels;
-    private readonly MixingLaws _output;
+    private readonly MixingSeds _output;
     private readonly Frequency[] _frequencies;
     private readonly LeafEstimates _estimates;
     private readonly CancellationToken _cancellation;
@@ -21,8 +21,8 @@ internal sealed class ParametricMaps
         (_model, _sky, _cancellation) = (model, sky, cancellation);
         _channels = model.ApplyStages(sky, cancellation);
         _channels = model.Record.LowMultipoles is { } rule ? new(rule.AsFitted(_channels[sky.Field]).Chunk(1)) : _channels;
-        (ComponentLaw Law, Frequency At)[] seen = Array.ConvertAll(Leaves.Laws.Components, law => SeenAt(law, frequency));
-        (_output, _frequencies) = (new([.. seen.Select(output => output.Law)]), [.. seen.Select(output => output.At)]);
+        (ComponentSed Sed, Frequency At)[] seen = Array.ConvertAll(Leaves.Seds.Components, sed => SeenAt(sed, frequency));
+        (_output, _frequencies) = (new([.. seen.Select(output => output.Sed)]), [.. seen.Select(output => output.At)]);
         double[] filter = ParametricModel.AtWidestBeam(model.FirstLayout.Scales[0], model.Record.Sky);
         _estimates = new(Leaves, _output, LeafMaps.Synthesize(_channels, filter, Leaves.Nside, cancellation), cancellation);
     }
@@ -63,7 +63,8 @@ internal sealed class ParametricMaps
         [
             .. sums.Select((sum, i) => new Product(_output.Components[i + 1].Name) { Field = sum, Cards = CardsOf(i + 1) }),
             .. _output.Parameters.Where(_ => _sky.Field != SkyField.B)
-                .Select((parameter, j) => Parameter(parameter.Name, parameter.Prior.Unit, leaf => parameter.Prior.ValueAt(Leaves.Departures[leaf][j]))),
+                .Select((parameter, j) =>
+                    Parameter(parameter.Name, parameter.Prior.Unit, leaf => parameter.Prior.ValueAt(Leaves.Departures[leaf][j]))),
         ];
     }
 
@@ -76,7 +77,7 @@ internal sealed class ParametricMaps
         int size = _output.OwnerOf.Length, freedom = _channels.Components.Count * (_model.ChannelCount - ComponentCount);
         return
         [
-            .. _output.Components.Select((law, k) => new Product($"sigma_{law.Name}")
+            .. _output.Components.Select((sed, k) => new Product($"sigma_{sed.Name}")
             {
                 Maps =
                     [.. _channels.Components.Select((_, part) => OnSky(_sky.Unit, leaf => Math.Sqrt(Variance(leaf, part, k))))],
@@ -131,27 +132,27 @@ internal sealed class ParametricMaps
 
     // A model cannot store a user's code, and lines have no brightness between them. Those are given as the nearest channel sees
     // them.
-    private (ComponentLaw, Frequency) SeenAt(ComponentLaw law, Frequency frequency)
+    private (ComponentSed, Frequency) SeenAt(ComponentSed sed, Frequency frequency)
     {
-        (IReadOnlyList<Channel> channels, double[] responses) = (_model.SkyOptions.Channels, law.Curve.Central);
-        double[] means = ComponentLaw.ValuesOf(law.Parameters, new double[law.Free.Length]);
+        (IReadOnlyList<Channel> channels, double[] responses) = (_model.SkyOptions.Channels, sed.Curve.Central);
+        double[] means = ComponentSed.ValuesOf(sed.Parameters, new double[sed.Free.Length]);
         SkyComponent? known = SkyComponent.BuiltIn.Concat(SkyComponent.Superseded)
-            .Where(component => component.Key == law.Key && component != SkyComponent.CarbonMonoxide).MinBy(Mismatch);
+            .Where(component => component.Key == sed.Key && component != SkyComponent.CarbonMonoxide).MinBy(Mismatch);
         if (known is not null)
         {
             double scale = ResponsesTo(known).Max(Math.Abs);
             if (ResponseCurve.Through(
-                law.Free.Length, at =>
-                    [known.ResponseAt(frequency, null, ComponentLaw.ValuesOf(law.Parameters, at)) / scale]) is { } curve)
+                sed.Free.Length, at =>
+                    [known.ResponseAt(frequency, null, ComponentSed.ValuesOf(sed.Parameters, at)) / scale]) is { } curve)
             {
-                return (law with { Curve = curve }, frequency);
+                return (sed with { Curve = curve }, frequency);
             }
         }
 
         int nearest =
-            Enumerable.Range(0, responses.Length).Where(i => Math.Abs(responses[i]) >= LeastResponse * responses.Max(Math.Abs))
+            Enumerable.Range(0, responses.Length).Where(i => Math.Abs(responses[i]) >= MinResponse * responses.Max(Math.Abs))
             .MinBy(i => Math.Abs(Math.Log(channels[i].Frequency!.Gigahertz / frequency.Gigahertz)));
-        return (law with { Curve = law.Curve.Of(nearest) }, channels[nearest].Frequency!);
+        return (sed with { Curve = sed.Curve.Of(nearest) }, channels[nearest].Frequency!);
 
         double[] ResponsesTo(SkyComponent component) =>
             [.. channels.Select(channel => component.ResponseAt(channel.Frequency!, channel.Bandpass, means))];

@@ -25,7 +25,7 @@ public sealed class ParametricModel : SeparationModel
         (_fineWeights, _physicalWeights, Leaves, Fine, _outcome, Free) = (fineWeights, physical, leaves, fine, outcome, free);
 
     /// <summary>The names of the components, with "cmb" first.</summary>
-    public IReadOnlyList<string> Components => [.. Leaves.Laws.Components.Select(component => component.Name)];
+    public IReadOnlyList<string> Components => [.. Leaves.Seds.Components.Select(component => component.Name)];
 
     /// <summary>The parameters that were free.</summary>
     public IReadOnlyList<FittedParameter> Parameters => field ??= [.. Leaves.Departures.MeanOver(1).Values.Select(Summary)];
@@ -36,7 +36,7 @@ public sealed class ParametricModel : SeparationModel
     /// <summary>Whether the last of them moved the parameters by less than a tenth of their errors.</summary>
     public bool HasConverged => _outcome.HasConverged;
 
-    /// <summary>For each channel, the share of its foregrounds that the laws miss. The fit counts it as noise.</summary>
+    /// <summary>For each channel, the fraction of its foregrounds that the SEDs miss. The fit counts it as noise.</summary>
     public IReadOnlyList<double> LawErrors => _outcome.LawErrors.AsReadOnly();
 
     /// <summary>
@@ -56,7 +56,7 @@ public sealed class ParametricModel : SeparationModel
     internal PatchLayout FirstLayout => _fineWeights[0].Layout;
 
     internal override double ApplyBytes =>
-        base.ApplyBytes + LeafFit.Bytes(Leaves.Count, ChannelCount, Leaves.Laws.OwnerOf.Length);
+        base.ApplyBytes + LeafFit.Bytes(Leaves.Count, ChannelCount, Leaves.Seds.OwnerOf.Length);
 
     /// <summary>A scale's window, with the factor that takes the output beam to the widest.</summary>
     internal static double[] AtWidestBeam(PatchedScale scale, SkyDescription sky) =>
@@ -67,8 +67,8 @@ public sealed class ParametricModel : SeparationModel
         BandWeights[] weights = WeightTables.DecodeAll(file, record.Sky.Nside, bands);
         LeafModel leaves = ParametricTables.DecodeLeaves(file, weights[0].Layout, record.Sky);
         return new(
-            record, weights, leaves, ParametricTables.DecodeFine(file, weights[0].Layout, leaves.Laws),
-            ParametricOutcome.Decode(file, leaves.Laws), FreeSeds.Decode(file, record.Sky.Nside, bands));
+            record, weights, leaves, ParametricTables.DecodeFine(file, weights[0].Layout, leaves.Seds),
+            ParametricOutcome.Decode(file, leaves.Seds), FreeSeds.Decode(file, record.Sky.Nside, bands));
     }
 
     /// <summary>The same fit with free SEDs, and the record that tells of them.</summary>
@@ -117,7 +117,8 @@ public sealed class ParametricModel : SeparationModel
         (Record.Field == SkyField.T ? "parameters" : "parameters_pol", new(
             $"Spectral parameters{(Record.Field == SkyField.T ? "" : " of Q and U")}",
             ["parameter", "unit", "mean", "spread", "resolution_deg"],
-            [.. Parameters.Select(parameter => new object?[] { parameter.Name, parameter.Unit, parameter.Mean, parameter.Spread, parameter.Resolution.Degrees })])),
+            [.. Parameters.Select(parameter => new object?[] { parameter.Name, parameter.Unit, parameter.Mean, parameter.Spread,
+                parameter.Resolution.Degrees })])),
     ];
 
     internal override IEnumerable<Product> Products(MultiFrequencySky sky, Frequency frequency, CancellationToken cancellation) =>
@@ -165,7 +166,7 @@ public sealed class ParametricModel : SeparationModel
 
     private FittedParameter Summary(double departure, int j)
     {
-        (string name, SpectralParameter prior) = Leaves.Laws.Parameters[j];
+        (string name, SpectralParameter prior) = Leaves.Seds.Parameters[j];
         return new(
             name, prior.Unit, prior.ValueAt(departure),
             prior.SlopeAt(departure) * Math.Sqrt(Leaves.Steps.Skip(1).Sum(level => level[j])),

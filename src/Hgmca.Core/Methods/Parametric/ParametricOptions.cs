@@ -55,7 +55,8 @@ public sealed record ParametricOptions : SeparationOptions
     [
         .. base.Cards(), new("LAWS", Listed(Components.Select(Label), "default"), "foregrounds asked for"),
         new("EXTRALAW", Listed(ExtraComponents.Select(Label), "none"), "foregrounds beside those"),
-        new("PRIORS", Listed(Priors.Select(prior => Invariant($"{prior.Key}:{prior.Value.Mean}:{prior.Value.Spread}")), "default"), ""),
+        new("PRIORS", Listed(
+            Priors.Select(prior => Invariant($"{prior.Key}:{prior.Value.Mean}:{prior.Value.Spread}")), "default"), ""),
         new("MAXITER", MaxIterations, "most Gauss-Newton iterations"),
         new("FREESEDS", FreeSeds, "free SEDs may take up a misfit"),
     ];
@@ -74,8 +75,8 @@ public sealed record ParametricOptions : SeparationOptions
             "Priors for parametric, such as beta_dust:1.55:0.1. A value with no sigma fixes the parameter. Default: learned.",
             "NAME:MEAN[:SIGMA],...", (o, list) => o with { Priors = ComponentRecipes.Priors("`prior`", list) }),
         MethodSetting.Number<ParametricOptions, int>(
-            "max-iterations", "The most iterations of parametric. Default: 60.", (1, 10_000), (o, most) =>
-                o with { MaxIterations = most }),
+            "max-iterations", "The most iterations of parametric. Default: 60.", (1, 10_000), (o, max) =>
+                o with { MaxIterations = max }),
         MethodSetting.Flag<ParametricOptions>(
             "no-free-seds", "Keep parametric to its physical SEDs, even where they miss the data.",
             o => o with { FreeSeds = false }),
@@ -102,9 +103,9 @@ public sealed record ParametricOptions : SeparationOptions
     {
         ChannelBand[] bands = BandsFor(sky);
         int reach =
-            Enumerable.Range(0, bands[0].Lmax + 1).TakeWhile(l => l <= 2 || sky.Resolution.ToWidest(l) > LeastBeam).Last();
+            Enumerable.Range(0, bands[0].Lmax + 1).TakeWhile(l => l <= 2 || sky.Resolution.ToWidest(l) > MinBeam).Last();
         int nside =
-            Math.Clamp(PatchLayout.PowerOfTwo((2 * reach + 4) / 5), 2, Math.Min(MostNside, PatchLayout.PowerOfTwo(sky.Nside)));
+            Math.Clamp(PatchLayout.PowerOfTwo((2 * reach + 4) / 5), 2, Math.Min(MaxNside, PatchLayout.PowerOfTwo(sky.Nside)));
         ChannelBand[] parts =
             [.. RegionChannels.SplitAt(Math.Min(reach, SphericalHarmonics.DefaultLmax(nside)), bands[0].Lmax)
             .Select(

@@ -5,10 +5,10 @@ internal sealed record ParametricOutcome(int Iterations, bool HasConverged, doub
 {
     private const string Table = "PARAMETRIC";
 
-    public static ParametricOutcome Decode(StoredFile file, MixingLaws laws) => new(
+    public static ParametricOutcome Decode(StoredFile file, MixingSeds seds) => new(
         file[Table].Integer("ITERATIONS", 1, int.MaxValue), file[Table].Integer("CONVERGED", 0, 1) == 1,
-        file[Table].Numbers("LAWERROR", laws.ChannelCount),
-        ParametricTables.Numbers(file[Table], "MEASURED", laws.OwnerOf.Length));
+        file[Table].Numbers("LAWERROR", seds.ChannelCount),
+        ParametricTables.Numbers(file[Table], "MEASURED", seds.OwnerOf.Length));
 
     public StoredTable Encode() => ParametricTables.Table(
         Table, 1, ("ITERATIONS", [Iterations]), ("CONVERGED", [HasConverged ? 1 : 0]), ("LAWERROR", LawErrors),

@@ -4,7 +4,7 @@ using static Hgmca.Core.ParametricTuning;
 namespace Hgmca.Core;
 
 /// <summary>
-/// Fits laws of emission in each pixel, as Commander does (Eriksen et al. 2008), with the amplitudes projected out (Stompor et
+/// Fits SEDs in each pixel, as Commander does (Eriksen et al. 2008), with the amplitudes projected out (Stompor et
 /// al. 2009). It maximises the posterior and does not sample it. Each parameter's prior and resolution are learned on the patch
 /// tree.
 /// </summary>
@@ -19,16 +19,16 @@ public static class ParametricSolver
     /// <summary>The method with some settings, as an <see cref="ISeparationSolver"/>.</summary>
     public static SeparationPipeline Create(ParametricOptions? options = null) => (options ?? new()).ToPipeline();
 
-    // The laws hold for Q and U in a pixel, so E and B share their leaves.
+    // The SEDs hold for Q and U in a pixel, so E and B share their leaves.
     internal static SeparationModel[] Solve(FieldFit field, ParametricOptions options)
     {
         var choice = new ComponentChoice(options, field.Sky.Description, field.Sky.Field);
         PatchLayout[] layouts = options.LayoutsFor(field.Sky.Description);
         field.Progress?.Report(new("Spectral parameters", 0.25));
-        LeafFit leaves = FitLeaves(field, options, choice.Laws, layouts[0].Scales[0]);
+        LeafFit leaves = FitLeaves(field, options, choice.Seds, layouts[0].Scales[0]);
         field.Report(Note.Choice(
             "components",
-            $"the components {string.Join(", ", choice.Laws.Components.Select(component => component.Name))}, in pixels of nside "
+            $"the components {string.Join(", ", choice.Seds.Components.Select(component => component.Name))}, in pixels of nside "
                 + $"{leaves.Model.Nside} up to ell {layouts[0].Scales[0].Wavelet.Lmax}"));
         Doubts(field.Sky, choice, leaves).ToList().ForEach(field.Report);
         return field.EachComponent(fit => FitComponent(fit, options, layouts, leaves));
@@ -58,16 +58,16 @@ public static class ParametricSolver
         static WeightField CmbOf(FineScale scale) => scale.FieldOf(component: 0, _ => 1);
     }
 
-    private static LeafFit FitLeaves(FieldFit field, ParametricOptions options, MixingLaws laws, PatchedScale scale)
+    private static LeafFit FitLeaves(FieldFit field, ParametricOptions options, MixingSeds seds, PatchedScale scale)
     {
         double[] filter = ParametricModel.AtWidestBeam(scale, field.Sky.Description);
         NodeTable data = LeafMaps.Synthesize(field.Channels, filter, scale.Nside, field.Cancellation);
         (NodeTable variances, double modesPerLeaf) = NoiseOf(data, field.Noise.Model, field.Bands[0], filter);
         double[]? factors = field.Mask.On(new(scale.Nside / 2, PixelOrdering.Nested));
         var problem = new LeafProblem(
-            laws, [.. field.Sky.Options.Channels.Select(channel => channel.Frequency!)], data, variances,
+            seds, [.. field.Sky.Options.Channels.Select(channel => channel.Frequency!)], data, variances,
             NodeTable.Tabulate(data.Count / 4, 1, (parent, _) => modesPerLeaf * Math.Pow(factors?[parent] ?? 1, 2)),
-            [.. laws.Parameters.Select(parameter => options.Priors.ContainsKey(parameter.Name))],
+            [.. seds.Parameters.Select(parameter => options.Priors.ContainsKey(parameter.Name))],
             options.MaxIterations);
         return LeafFit.Run(problem, field.Cancellation);
     }
@@ -78,7 +78,7 @@ public static class ParametricSolver
         NodeTable data, NoiseModel noise, ChannelBand band, double[] filter)
     {
         Vector<double> mean = noise.Through(band, filter.Length - 1, l => filter[l]) / (4 * Math.PI);
-        double[] shares =
+        double[] fractions =
             [.. mean.Select(
                 (variance, channel) => variance > 0 ? 4 * Math.PI * variance / (data.Count * noise.Peak(channel, filter)) : 1)
                     .Order()];
@@ -86,12 +86,12 @@ public static class ParametricSolver
         double[][] patterns = [.. band.Channels.Select(channel => noise.Pattern(channel, level))];
         double[] floors =
             [.. band.Channels.Select(
-                channel => LeastNoise * Enumerable.Range(0, data.Count).Average(leaf => Math.Pow(data[leaf][channel], 2)))];
+                channel => MinNoise * Enumerable.Range(0, data.Count).Average(leaf => Math.Pow(data[leaf][channel], 2)))];
         return (
             NodeTable.Tabulate(
                 PatchTree.PatchCount(level), mean.Count, (node, i) =>
                     Math.Max(mean[i] * patterns[i][node], floors[i] > 0 ? floors[i] : floors.Max())),
-            shares[shares.Length / 2]);
+            fractions[fractions.Length / 2]);
     }
 
     private static Note Misfit(LeafFit leaves, FreeSeds? free, bool isCorrected)
@@ -120,7 +120,7 @@ public static class ParametricSolver
 
     private static IEnumerable<Note> Doubts(MultiFrequencySky sky, ComponentChoice choice, LeafFit fit)
     {
-        MixingLaws laws = choice.Laws;
+        MixingSeds seds = choice.Seds;
         if (fit.Conflict is { } conflict)
         {
             string outcome = fit.IsHeld
@@ -128,7 +128,7 @@ public static class ParametricSolver
                 : "the maps' errors may be much too small";
             yield return Note.Warning(
                 "parameter-at-limit", null,
-                $"the laws of emission contradict these maps: {conflict} runs to the limit of its prior. So {outcome}. Check the "
+                $"the SEDs contradict these maps: {conflict} runs to the limit of its prior. So {outcome}. Check the "
                     + "bandpasses, gains and zero levels, add components or give priors.");
         }
         if (!fit.HasConverged)
@@ -140,11 +140,11 @@ public static class ParametricSolver
                 ("iterations", fit.Iterations));
         }
 
-        if (laws.Components.Length == laws.ChannelCount)
+        if (seds.Components.Length == seds.ChannelCount)
         {
             yield return Note.Warning(
                 "no-freedom", null,
-                "there are as many components as channels, so the parameters stay at their priors and nothing tests the laws. "
+                "there are as many components as channels, so the parameters stay at their priors and nothing tests the SEDs. "
                     + "Add channels, or prefer a blind method.");
         }
 
@@ -155,13 +155,13 @@ public static class ParametricSolver
                 $"the channels cannot tell {name} from the other foregrounds, so it is not fitted and may be left in the CMB.");
         }
 
-        if (sky.Names.Zip(fit.LawErrors).Where(misfit => misfit.Second > MostLawError).ToArray() is [_, ..] missed)
+        if (sky.Names.Zip(fit.LawErrors).Where(misfit => misfit.Second > MaxSedError).ToArray() is [_, ..] missed)
         {
-            string shares = string.Join(", ", missed.Select(entry => Invariant($"{100 * entry.Second:F0} % of {entry.First}")));
+            string misses = string.Join(", ", missed.Select(entry => Invariant($"{100 * entry.Second:F0} % of {entry.First}")));
             (int worst, double misfit) = fit.LawErrors.Index().MaxBy(channel => channel.Item);
             yield return Note.Warning(
                 "sed-misfit", worst,
-                $"the laws miss {shares}, so the foreground maps may be wrong. Check the frequencies, bandpasses, units and "
+                $"the SEDs miss {misses}, so the foreground maps may be wrong. Check the frequencies, bandpasses, units and "
                     + "beams, or add components.",
                 ("misfit", misfit));
         }

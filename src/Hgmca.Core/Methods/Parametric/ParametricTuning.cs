@@ -4,18 +4,18 @@ namespace Hgmca.Core;
 internal static class ParametricTuning
 {
     // The leaves carry the multipoles at which the widest beam is above this, in pixels of at most this nside.
-    public const double LeastBeam = 0.5;
-    public const int MostNside = 128;
+    public const double MinBeam = 0.5;
+    public const int MaxNside = 128;
 
-    // A larger error of the laws gets a warning.
-    public const double MostLawError = 0.1;
+    // A larger error of the SEDs gets a warning.
+    public const double MaxSedError = 0.1;
 
-    // No noise is below this share of a channel's mean square, so that a noiseless simulation has finite weights.
-    public const double LeastNoise = 1e-14;
+    // No noise is below this fraction of a channel's mean square, so that a noiseless simulation has finite weights.
+    public const double MinNoise = 1e-14;
 
-    // The finer scales: their depth, their least number of modes, their laws' least error, and θ's spread within a patch.
+    // The finer scales: their depth, their least number of modes, their SEDs' least error, and θ's spread within a patch.
     public const int FineDepth = 4;
-    public const double FineModes = 600, FineLawError = 0.01, Within = 0.4;
+    public const double FineModes = 600, FineSedError = 0.01, Within = 0.4;
 
     // Free SEDs are taken at a scale only if their map is the better one by this many standard deviations. Where the two are
     // about as good, a mixture lowered the whitened error of a simulated survey, but raised that of its map.

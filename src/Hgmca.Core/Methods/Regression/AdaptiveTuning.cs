@@ -13,7 +13,7 @@ internal static class AdaptiveTuning
     public const int ModesPerWindow = 100;
 
     // Fewer modes than this for each difference do not measure a covariance.
-    public const int LeastModesPerDifference = 5;
+    public const int MinModesPerDifference = 5;
 
     // The floor is a lower bound, so noise alone can reach a few times it.
     public const double SourceOverFloor = 10;
@@ -25,7 +25,7 @@ internal static class AdaptiveTuning
     public const double OutlierDeviations = 3;
 
     // Patches that the data only seem to ask for cost far more than they could gain, so the odds for any must be high.
-    public const double LeastLogGain = 10;
+    public const double MinLogGain = 10;
 
     // A shallower tree is taken if its log marginal likelihood is within this of the best.
     public const double LogSlack = 3;

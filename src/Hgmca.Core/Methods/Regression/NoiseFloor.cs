@@ -64,7 +64,7 @@ internal sealed class NoiseFloor
     }
 
     private Matrix<double>? QuietPrecision(ScaleData scale, int[] quiet) =>
-        scale.Scale.Modes * quiet.Sum(patch => scale.Coverage[patch]) >= LeastModesPerDifference * _data.Size
+        scale.Scale.Modes * quiet.Sum(patch => scale.Coverage[patch]) >= MinModesPerDifference * _data.Size
             && PrecisionOf(scale, quiet) is var precision && precision.Trace() > 0
             ? precision
             : null;

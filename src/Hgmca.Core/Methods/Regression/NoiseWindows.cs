@@ -8,7 +8,7 @@ namespace Hgmca.Core;
 /// </summary>
 internal sealed class NoiseWindows
 {
-    // This share of the trace, on the diagonal, keeps rounding from making a window's moments indefinite.
+    // This fraction of the trace, on the diagonal, keeps rounding from making a window's moments indefinite.
     private const double Loading = 1e-14;
 
     private readonly int _size;
@@ -99,10 +99,10 @@ internal sealed class NoiseWindows
         Span<double> moments = stackalloc double[patches.Size * patches.Size];
         Span<double> system = stackalloc double[PackedSystem.RowStart(_size)];
         double covered = 0, trace = 0;
-        foreach ((int patch, double share) in PatchTree.Surroundings(_level, window))
+        foreach ((int patch, double weight) in PatchTree.Surroundings(_level, window))
         {
-            patches.AddTo(moments, patch, share);
-            covered += share * coverage[patch];
+            patches.AddTo(moments, patch, weight);
+            covered += weight * coverage[patch];
         }
 
         for (int i = 0, entry = 0; i < _size; i++)

@@ -6,7 +6,7 @@ namespace Hgmca.Core;
 /// </summary>
 internal sealed class PatchRegressions
 {
-    // This share of each channel's moment, on the diagonal, keeps rounding from making a patch's moments indefinite.
+    // This fraction of each channel's moment, on the diagonal, keeps rounding from making a patch's moments indefinite.
     private const double Loading = 3e-15;
 
     private readonly Vector<double> _global;

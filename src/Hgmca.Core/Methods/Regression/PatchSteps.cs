@@ -37,11 +37,11 @@ internal sealed record PatchSteps(int Depth, double Step, double LogGain, Vector
             trials.Insert(0, (level, regression, used, gain));
         }
 
-        double most = trials.Max(trial => trial.LogGain);
-        (int chosen, TreeRegression best, double bestStep, double bestGain) = most < AdaptiveTuning.LeastLogGain
+        double max = trials.Max(trial => trial.LogGain);
+        (int chosen, TreeRegression best, double bestStep, double bestGain) = max < AdaptiveTuning.MinLogGain
             ? trials[^1]
-            : trials.Last(trial => trial.LogGain >= most - AdaptiveTuning.LogSlack);
-        return new(chosen, bestStep, chosen == 0 ? most : bestGain, best.Solve(bestStep, cancellation));
+            : trials.Last(trial => trial.LogGain >= max - AdaptiveTuning.LogSlack);
+        return new(chosen, bestStep, chosen == 0 ? max : bestGain, best.Solve(bestStep, cancellation));
     }
 
     /// <summary>The departures of the patches of a level, or of the deepest if that is higher.</summary>

@@ -6,14 +6,14 @@ namespace Hgmca.Core;
 internal sealed class ChannelSurvey
 {
     // The survey only ranks places and channels. A finer one would cost time, and let noise into the ranks.
-    private const int MostNside = 64;
+    private const int MaxNside = 64;
 
     private readonly HealpixMap _brightness;
 
     public ChannelSurvey(
         MultiFrequencySky sky, IReadOnlyList<HarmonicCoefficients> channels, int lmax, CancellationToken cancellation)
     {
-        int nside = Math.Min(MostNside, PatchLayout.PowerOfTwo(sky.Nside));
+        int nside = Math.Min(MaxNside, PatchLayout.PowerOfTwo(sky.Nside));
         lmax = Math.Min(lmax, 2 * nside);
 
         // Without the largest scales, offsets do not count and the faint sky is near zero.
@@ -42,8 +42,9 @@ internal sealed class ChannelSurvey
     /// <summary>The channels from that of least variance. They all have the same CMB.</summary>
     public int[] ByQuiet { get; }
 
-    /// <summary>A mask that keeps a share of the observed sky; null if no part of it is brighter than the rest.</summary>
-    public HealpixMap? Faintest(double share) => _brightness.StandardDeviation() > 0
-        && SkyCuts.Faintest(_brightness, share * (1 - (double)_brightness.MissingCount / _brightness.Grid.PixelCount)) is var mask
+    /// <summary>A mask that keeps a fraction of the observed sky; null if no part of it is brighter than the rest.</summary>
+    public HealpixMap? Faintest(double fraction) => _brightness.StandardDeviation() > 0
+        && SkyCuts.Faintest(
+            _brightness, fraction * (1 - (double)_brightness.MissingCount / _brightness.Grid.PixelCount)) is var mask
         && mask.Mean() > 0 ? mask : null;
 }

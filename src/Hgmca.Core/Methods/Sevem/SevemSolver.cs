@@ -7,7 +7,7 @@ namespace Hgmca.Core;
 public static class SevemSolver
 {
     // More cleaned channels average down the noise, but bring in brighter foregrounds and leave fewer for templates.
-    private const int MostCleaned = 3;
+    private const int MaxCleaned = 3;
 
     // Narrower bins follow the noise more closely in ℓ. They are merged where they have too few modes.
     private const int BinWidth = 20;
@@ -16,7 +16,7 @@ public static class SevemSolver
     private const double ModesPerWeight = 1000;
 
     // Planck fits its templates on about this much of the sky.
-    private const double KeptShare = 0.8;
+    private const double KeptFraction = 0.8;
 
     /// <inheritdoc cref="HgmcaSolver.Fit"/>
     public static SevemModel Fit(
@@ -33,11 +33,11 @@ public static class SevemSolver
         (MultiFrequencySky sky, FitMask mask) = (field.Sky, field.Mask);
         var survey =
             new ChannelSurvey(sky, field.Channels[field.Channels.Components[0]], field.Bands[0].Lmax, field.Cancellation);
-        if (options.Mask is null && survey.Faintest(KeptShare) is { } faintest)
+        if (options.Mask is null && survey.Faintest(KeptFraction) is { } faintest)
         {
             mask = new(sky, faintest, options.MaskedWeight);
             field.Report(
-                Note.Choice("mask", $"a mask of the brightest {100 - 100 * KeptShare:F0} % of the sky, since none was given"));
+                Note.Choice("mask", $"a mask of the brightest {100 - 100 * KeptFraction:F0} % of the sky, since none was given"));
         }
 
         int[] cleaned = options.Cleaned.Count > 0 ? [.. options.Cleaned] : Quietest(field.Bands[0]);
@@ -49,17 +49,17 @@ public static class SevemSolver
         });
 
         int[] Quietest(ChannelBand band) =>
-            [.. survey.ByQuiet.Intersect(band.Channels).Take(Math.Clamp((band.Channels.Count + 1) / 4, 1, MostCleaned)).Order()];
+            [.. survey.ByQuiet.Intersect(band.Channels).Take(Math.Clamp((band.Channels.Count + 1) / 4, 1, MaxCleaned)).Order()];
 
         (BandWeights, double[]) FitBand(BandData data)
         {
             ChannelBand band = data.Band;
             int[] targets = cleaned.Intersect(band.Channels).ToArray() is [_, ..] left ? left : Quietest(band);
-            (int From, int Less)[] templates = Templates(sky.Description, band, targets);
+            (int From, int Subtract)[] templates = Templates(sky.Description, band, targets);
             data.Report(Note.Choice(
                 "templates",
                 $"to clean channels {string.Join(", ", targets.Select(i => i + 1))} with the templates "
-                    + string.Join(", ", templates.Select(pair => $"{pair.From + 1}-{pair.Less + 1}"))));
+                    + string.Join(", ", templates.Select(pair => $"{pair.From + 1}-{pair.Subtract + 1}"))));
 
             var spectra = new MaskedSpectra(data);
             Matrix<double> moments = spectra.Covariance(band.Window, ChannelBand.FirstMultipole);
@@ -82,9 +82,10 @@ public static class SevemSolver
     }
 
     // The templates span all the differences among their channels, so a least-squares fit of them is a constrained ILC.
-    private static Vector<double> Cleaning(Matrix<double> moments, ChannelBand band, int target, (int From, int Less)[] templates)
+    private static Vector<double> Cleaning(
+        Matrix<double> moments, ChannelBand band, int target, (int From, int Subtract)[] templates)
     {
-        bool[] inTemplates = [.. band.Channels.Select(i => templates.Any(pair => pair.From == i || pair.Less == i))];
+        bool[] inTemplates = [.. band.Channels.Select(i => templates.Any(pair => pair.From == i || pair.Subtract == i))];
         IEnumerable<IEnumerable<double>> unused = band.Channels.Where((i, place) => !inTemplates[place] && i != target)
             .Select(template => band.Channels.Select(i => i == template ? 1.0 : 0));
         IEnumerable<double> ones = band.Channels.Select(_ => 1.0), fromTemplates = inTemplates.Select(used => used ? 1.0 : 0);
@@ -97,7 +98,7 @@ public static class SevemSolver
     {
         var keep = new Constraints([cleaning.EnumerateRows().Select(_ => 1.0)]);
         PatchLayout bins = PatchLayout.For(PatchLayout.Bins(BinWidth), band.Sky.Nside, [band.Band], depth: 0)[0]
-            .Merged(Math.Max(1, keep.DegreesOfFreedom) * ModesPerWeight / spectra.ModeShare);
+            .Merged(Math.Max(1, keep.DegreesOfFreedom) * ModesPerWeight / spectra.ModeFraction);
         return new(bins, [.. bins.Scales.Select(bin => WeightField.Uniform(keep.LeastVariance(
             (cleaning * spectra.Covariance(bin.Wavelet.Window, ChannelBand.FirstMultipole)).TransposeAndMultiply(cleaning))
             * cleaning))]);

@@ -47,7 +47,8 @@ public sealed class SmicaModel : SeparationModel
             ? []
             : new StoredTable[]
             {
-                new("GAINS", 1, ("GAIN", [.. Gains.Select(channel => channel.Gain)]), ("ERROR", [.. Gains.Select(channel => channel.Error)])),
+                new("GAINS", 1, (
+                    "GAIN", [.. Gains.Select(channel => channel.Gain)]), ("ERROR", [.. Gains.Select(channel => channel.Error)])),
             },
         .. base.Encode(),
     ];

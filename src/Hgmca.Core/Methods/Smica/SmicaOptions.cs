@@ -67,8 +67,8 @@ public sealed record SmicaOptions : SeparationOptions
 
         // Each bin has a triangular matrix over all the entries of F, and the last step's may not be freed yet.
         double FisherBytes(ChannelBand band) =>
-            1.0 * sizeof(double) * SpectralBin.Edges(band.Lmin, band.Lmax, BinWidth, leastModes: 0).Length
-            * Math.Pow(band.Channels.Count * (2 + (Rank ?? Math.Min(band.Channels.Count, SmicaTuning.MostChosenRank))), 2);
+            1.0 * sizeof(double) * SpectralBin.Edges(band.Lmin, band.Lmax, BinWidth, minModes: 0).Length
+            * Math.Pow(band.Channels.Count * (2 + (Rank ?? Math.Min(band.Channels.Count, SmicaTuning.MaxChosenRank))), 2);
     }
 
     internal override SeparationModel DecodeModel(StoredFile file, FitRecord record, ChannelBand[] bands) =>

@@ -53,9 +53,9 @@ public static class SmicaSolver
             {
                 band.Report(Note.Warning(
                     "not-converged", null,
-                    $"smica has not converged in {SmicaTuning.MostSteps} steps, so its weights and errors may be poor. Mask the "
+                    $"smica has not converged in {SmicaTuning.MaxSteps} steps, so its weights and errors may be poor. Mask the "
                         + "Galaxy, or give a lower `rank`.",
-                    ("iterations", SmicaTuning.MostSteps)));
+                    ("iterations", SmicaTuning.MaxSteps)));
             }
 
             if (match.IsPoor)
@@ -75,9 +75,9 @@ public static class SmicaSolver
     {
         int[] edges = SpectralBin.Edges(
             first ?? ChannelBand.FirstMultipole, band.Band.Lmax, width,
-            SmicaTuning.ModesPerChannel * band.Channels.Count / spectra.ModeShare);
+            SmicaTuning.ModesPerChannel * band.Channels.Count / spectra.ModeFraction);
         return [.. edges.Zip(edges.Skip(1), (start, end) => new SpectralBin(
-            start, end - 1, spectra.ModeShare * (end * end - start * start), spectra.Mean(start, end - 1, _ => 1)))];
+            start, end - 1, spectra.ModeFraction * (end * end - start * start), spectra.Mean(start, end - 1, _ => 1)))];
     }
 
     // Only the ratios of gains are measured. It also gives the gain to which they are relative.
@@ -85,11 +85,11 @@ public static class SmicaSolver
     {
         int[] all = [.. Enumerable.Range(0, gains.Count)];
         int best = all.MinBy(Nearest);
-        Vector<double> shares =
+        Vector<double> weights =
             CreateVector.Dense(gains.Count, i => (reference is null ? IsMeasured(i) : i == reference) ? 1.0 : 0)
             .Normalize(1);
-        double scale = shares * gains;
-        Matrix<double> change = (CreateMatrix.DenseIdentity<double>(gains.Count) - gains.OuterProduct(shares) / scale) / scale;
+        double scale = weights * gains;
+        Matrix<double> change = (CreateMatrix.DenseIdentity<double>(gains.Count) - gains.OuterProduct(weights) / scale) / scale;
         Vector<double> errors = (change * covariance).TransposeAndMultiply(change).Diagonal().PointwiseMaximum(0).PointwiseSqrt();
         return ([.. (gains / scale).Zip(errors)], scale);
 

@@ -61,7 +61,7 @@ internal static class SmicaSpectrum
         double[] measured = spectra.Of(match.Weights);
         double sum = multipoles.Sum(l => (2 * l + 1) * ToDl(l) * measured[l]);
         double squares = multipoles.Sum(l => Math.Pow((2 * l + 1) * ToDl(l) * measured[l], 2) / (2 * l + 3));
-        double modes = squares > 0 ? Math.Min(match.Data.Modes, spectra.ModeShare * sum * sum / squares) : match.Data.Modes;
+        double modes = squares > 0 ? Math.Min(match.Data.Modes, spectra.ModeFraction * sum * sum / squares) : match.Data.Modes;
         return (new(lmin, lmax, modes, spectra.Mean(lmin, lmax, l => ToDl(l) / meanToDl)), meanToDl);
 
         double ToDl(int l) => toDl[l - lmin];

@@ -13,13 +13,13 @@ internal static class SmicaTuning
     // estimates. Without that on ln C, a faint CMB runs off towards zero and stalls the fit.
     public const double GainSpread = 0.05, LogPowerSpread = 3;
 
-    // A fit has converged when a step lowers χ² by less than this, or by less than this share of it.
+    // A fit has converged when a step lowers χ² by less than this, or by less than this fraction of it.
     public const double Tolerance = 0.05, RelativeTolerance = 1e-5;
 
-    public const int MostSteps = 200;
+    public const int MaxSteps = 200;
 
     // A search among more would take minutes, and no sky has shown so many.
-    public const int MostChosenRank = 12;
+    public const int MaxChosenRank = 12;
 
     // The search starts with as many foregrounds as stand this far above the noise.
     public const double ClearlyAboveNoise = 3;

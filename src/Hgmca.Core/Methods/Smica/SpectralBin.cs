@@ -3,7 +3,7 @@ namespace Hgmca.Core;
 /// <summary>The channels' covariance R̂ in a bin of multipoles, and the number of independent modes behind it.</summary>
 internal sealed class SpectralBin
 {
-    // This share of each channel's power keeps noiseless and repeated channels from making R̂ singular.
+    // This fraction of each channel's power keeps noiseless and repeated channels from making R̂ singular.
     private const double Loading = 1e-13;
 
     public SpectralBin(int lmin, int lmax, double modes, Matrix<double> covariance)
@@ -35,14 +35,14 @@ internal sealed class SpectralBin
     public double LogDeterminant { get; }
 
     /// <summary>The first multipole of each bin, and then one past the last.</summary>
-    public static int[] Edges(int first, int last, int leastWidth, double leastModes)
+    public static int[] Edges(int first, int last, int minWidth, double minModes)
     {
         List<int> edges = [first];
         for (int l = first + 1; l <= last; l++)
         {
-            int width = Math.Max(leastWidth, (int)(SmicaTuning.RelativeWidth * edges[^1]));
-            bool isFull = l - edges[^1] >= width && l * l - edges[^1] * edges[^1] >= leastModes;
-            if (isFull && 2 * (last + 1 - l) >= width && (last + 1) * (last + 1) - l * l >= leastModes)
+            int width = Math.Max(minWidth, (int)(SmicaTuning.RelativeWidth * edges[^1]));
+            bool isFull = l - edges[^1] >= width && l * l - edges[^1] * edges[^1] >= minModes;
+            if (isFull && 2 * (last + 1 - l) >= width && (last + 1) * (last + 1) - l * l >= minModes)
             {
                 edges.Add(l);
             }

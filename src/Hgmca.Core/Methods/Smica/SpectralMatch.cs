@@ -8,7 +8,7 @@ namespace Hgmca.Core;
 /// </summary>
 internal sealed class SpectralMatch
 {
-    private const double LeastDamping = 1e-9, MostDamping = 1e6;
+    private const double MinDamping = 1e-9, MaxDamping = 1e6;
 
     private readonly SpectralBin[] _data;
     private readonly Matrix<double> _mixing;
@@ -54,7 +54,7 @@ internal sealed class SpectralMatch
         Vector<double>[] powers = [.. data.Select(bin => CreateVector.DenseOfEnumerable(
             bin.Precision.Diagonal().Append(gains * bin.Precision * gains).Select(precision => -Math.Log(precision))))];
         (Matrix<double> columns, int clear) = PrincipalForegrounds(data, gains, powers);
-        int maxRank = Math.Min(gains.Count - 1, rank + 1 ?? MostChosenRank);
+        int maxRank = Math.Min(gains.Count - 1, rank + 1 ?? MaxChosenRank);
         var fits = new SpectralMatch?[maxRank + 1];
         SpectralMatch best = OfRank(rank ?? Math.Min(clear, maxRank));
         foreach (int step in rank is null ? [1, -1] : (int[])[])
@@ -86,7 +86,7 @@ internal sealed class SpectralMatch
     }
 
     /// <summary>The covariance of the gains; null unless they are free.</summary>
-    public Matrix<double>? GainCovariance() => _freeGains ? Linearized(LeastDamping).LastSharedCovariance(Gains.Count) : null;
+    public Matrix<double>? GainCovariance() => _freeGains ? Linearized(MinDamping).LastSharedCovariance(Gains.Count) : null;
 
     /// <summary>Each bin's C and its standard error, in data that are like the fitted ones.</summary>
     /// <remarks>
@@ -97,7 +97,7 @@ internal sealed class SpectralMatch
     {
         Vector<double>[] logPowers = Array.ConvertAll(Bins, bin => bin.LogPowers);
         var start = new SpectralMatch(data, Gains, _freeGains, _mixing, logPowers, _priorPowers);
-        ArrowSystem system = start.Linearized(LeastDamping, isUnbounded: true);
+        ArrowSystem system = start.Linearized(MinDamping, isUnbounded: true);
         double[][] steps = system.Solve().Local;
         return [.. Bins.Select((bin, i) => (bin.Cmb * (1 + steps[i][^1]), bin.Cmb * Math.Sqrt(system.LastLocalVariance(i))))];
     }
@@ -124,17 +124,17 @@ internal sealed class SpectralMatch
     private SpectralMatch Descend(CancellationToken cancellation)
     {
         (SpectralMatch current, double damping) = (this, 1e-3);
-        for (int step = 0; step < MostSteps && !current.HasConverged; step++)
+        for (int step = 0; step < MaxSteps && !current.HasConverged; step++)
         {
             cancellation.ThrowIfCancellationRequested();
             SpectralMatch next = current.Moved(damping);
-            while (!(next.Cost < current.Cost) && damping < MostDamping)
+            while (!(next.Cost < current.Cost) && damping < MaxDamping)
             {
                 next = current.Moved(damping *= 10);
             }
 
             bool isSettled = !(current.Cost - next.Cost > Math.Max(Tolerance, RelativeTolerance * next.Cost));
-            (current, damping) = (next.Cost < current.Cost ? next : current, Math.Max(LeastDamping, damping / 10));
+            (current, damping) = (next.Cost < current.Cost ? next : current, Math.Max(MinDamping, damping / 10));
             current.HasConverged = isSettled;
         }
 

@@ -17,7 +17,7 @@ internal sealed record ClassNode(int Tier, Matrix<double> Residual, Matrix<doubl
 /// <param name="LogGain">The log marginal likelihood over that of no departures.</param>
 internal sealed record ClassTree(Vector<double>[] Departures, double LogGain)
 {
-    public bool IsSignificant => LogGain >= AdaptiveTuning.LeastLogGain;
+    public bool IsSignificant => LogGain >= AdaptiveTuning.MinLogGain;
 
     public static ClassTree Fit(ClassNode[] classes, CancellationToken cancellation)
     {
@@ -41,7 +41,7 @@ internal sealed record ClassTree(Vector<double>[] Departures, double LogGain)
         var tree = new GaussianTree(likelihoods, size);
         double gain = best - tree.LogEvidence(Steps(0, 0), cancellation);
         tree.Solve(steps, cancellation);
-        double kept = gain < AdaptiveTuning.LeastLogGain ? 0 : 1;
+        double kept = gain < AdaptiveTuning.MinLogGain ? 0 : 1;
         return new([.. classes.Select((_, i) => kept * tree.MeanAt(level: 2, Array.IndexOf(leaves, i)))], gain);
 
         // As for the patches, the root stays within a standard error of the whole-sky fit.

@@ -10,7 +10,7 @@ internal static class ClassTuning
     public const int Tiers = 6, TierRatio = 3;
 
     // A scale is split into as many shapes as its modes can measure, by halving.
-    public const int MostShapes = 8, ModesPerShapeAndDifference = 8;
+    public const int MaxShapes = 8, ModesPerShapeAndDifference = 8;
 
     public const int TrainingBlocks = 3000, Iterations = 6;
 

@@ -13,7 +13,7 @@ namespace Hgmca.Core;
 /// <param name="Quiet">The moments of z that a whole sky like its fainter half would have.</param>
 internal sealed record CoefficientClasses(byte[] Labels, int[] TierOf, Matrix<double> Quiet)
 {
-    // This share of the trace, on the diagonal, lets a scale with fewer modes than differences be inverted.
+    // This fraction of the trace, on the diagonal, lets a scale with fewer modes than differences be inverted.
     private const double Loading = 1e-10;
 
     public int Count => TierOf.Length;
@@ -55,7 +55,7 @@ internal sealed record CoefficientClasses(byte[] Labels, int[] TierOf, Matrix<do
     // Only the classes that the trusted sky has are kept. A masked block of any other joins the brightest.
     private static CoefficientClasses Numbered(byte[] labels, int[] ranked, Matrix<double> quiet)
     {
-        bool[] isSeen = new bool[MostShapes * Tiers];
+        bool[] isSeen = new bool[MaxShapes * Tiers];
         Array.ForEach(ranked, block => isSeen[labels[block]] = true);
         int[] seen = [.. Enumerable.Range(0, isSeen.Length).Where(label => isSeen[label])];
         int[] numbers = [.. isSeen.Select((isUsed, label) => Array.IndexOf(seen, isUsed ? label : labels[ranked[^1]]))];
@@ -66,7 +66,7 @@ internal sealed record CoefficientClasses(byte[] Labels, int[] TierOf, Matrix<do
     {
         double modesPerBlock = blocks.Scale.Modes / blocks.Grid.Count;
         int measurable = (int)(modesPerBlock * ranked.Length / (ModesPerShapeAndDifference * quiet.RowCount));
-        int shapes = Math.Min(MostShapes, 1 << int.Log2(Math.Max(1, measurable)));
+        int shapes = Math.Min(MaxShapes, 1 << int.Log2(Math.Max(1, measurable)));
         if (shapes == 1)
         {
             return new byte[blocks.Grid.Count];
@@ -74,7 +74,8 @@ internal sealed record CoefficientClasses(byte[] Labels, int[] TierOf, Matrix<do
 
         (int Block, double Weight)[] chosen = [.. Sample(ranked)];
         var context = MomentTable.Tabulate(
-            chosen.Length, differences.RowCount, (i, smoothed) => blocks.Grid.Smooth(blocks.Unmasked.Values, chosen[i].Block, smoothed));
+            chosen.Length, differences.RowCount, (i, smoothed) =>
+                blocks.Grid.Smooth(blocks.Unmasked.Values, chosen[i].Block, smoothed));
         double[] columns = differences.ToColumnMajorArray();
         var clusters = new ShapeClusters(
             MomentTable.Tabulate(chosen.Length, quiet.RowCount, (i, combined) => context.AddCombinedTo(combined, i, columns)),
@@ -97,11 +98,11 @@ internal sealed record CoefficientClasses(byte[] Labels, int[] TierOf, Matrix<do
         double owed = 0;
         for (int rank = 1; rank <= ranked.Length; rank++)
         {
-            double share = Math.Min(1, TrainingBlocks * (1 / (8.0 * rank) + 1 / (2.0 * ranked.Length)));
-            if ((owed += share) >= 1)
+            double fraction = Math.Min(1, TrainingBlocks * (1 / (8.0 * rank) + 1 / (2.0 * ranked.Length)));
+            if ((owed += fraction) >= 1)
             {
                 owed--;
-                yield return (ranked[^rank], 1 / share);
+                yield return (ranked[^rank], 1 / fraction);
             }
         }
     }

@@ -60,8 +60,8 @@ internal static class DefaultWeights
         }
     }
 
-    // The likelihood is ruled by the Galactic plane, whose weights are not the best for the faint sky. There the data are weak, and
-    // the SEDs' weights stand unless they show them wrong, as noise or a wrong gain does at once.
+    // The likelihood is ruled by the Galactic plane, whose weights are not the best for the faint sky. There the data are weak,
+    // and the SEDs' weights stand unless they show them wrong, as noise or a wrong gain does at once.
     private static AdaptiveWeights WithSedPrior(PatchRegressions data, AdaptiveWeights fit)
     {
         BandData band = data.Band;

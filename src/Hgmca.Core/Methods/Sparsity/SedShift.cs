@@ -1,6 +1,8 @@
 namespace Hgmca.Core;
 
-/// <summary>The way from one scale's weights to some uniform ones, and what the data say of it in each tier of brightness.</summary>
+/// <summary>
+/// The way from one scale's weights to some uniform ones, and what the data say of it in each tier of brightness.
+/// </summary>
 internal sealed class SedShift
 {
     private readonly WeightField _field;
@@ -15,9 +17,11 @@ internal sealed class SedShift
         (_field, _tierOf) = (field, Tiers(data, blocks.Unmasked.Pool(level), level));
         _shifts = NodeTable.Tabulate(patches, target.Length, (patch, channel) => target[channel] - means[patch][channel]);
         var shifted = NodeTable.Tabulate(
-            count, target.Length, (block, channel) => weights.Above(block, count)[channel] + _shifts.Above(block, count)[channel]);
+            count, target.Length, (block, channel) =>
+                weights.Above(block, count)[channel] + _shifts.Above(block, count)[channel]);
         Regressions =
-            WeightBlend.Regressions(blocks.Trusted, weights, shifted, block => _tierOf[block / (count / patches)], ClassTuning.Tiers);
+            WeightBlend.Regressions(
+                blocks.Trusted, weights, shifted, block => _tierOf[block / (count / patches)], ClassTuning.Tiers);
     }
 
     /// <summary>The <see cref="WeightBlend.Regressions"/> of each tier.</summary>
@@ -25,9 +29,11 @@ internal sealed class SedShift
 
     /// <summary>The weights once each tier has gone a fraction of the way.</summary>
     public WeightField Apply(double[] fractions) => _field.Plus(
-        NodeTable.Tabulate(_shifts.Count, _shifts.Width, (patch, channel) => fractions[_tierOf[patch]] * _shifts[patch][channel]));
+        NodeTable.Tabulate(
+            _shifts.Count, _shifts.Width, (patch, channel) => fractions[_tierOf[patch]] * _shifts[patch][channel]));
 
-    // By the power of the channel differences in a patch and around it. As for the classes, each tier passes on its brightest part.
+    // By the power of the channel differences in a patch and around it. As for the classes, each tier passes on its brightest
+    // part.
     private static int[] Tiers(PatchRegressions data, MomentTable patches, int level)
     {
         double[] form = data.Differences.TransposeAndMultiply(data.Differences).ToColumnMajorArray();

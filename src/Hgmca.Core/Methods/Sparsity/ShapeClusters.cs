@@ -43,11 +43,11 @@ internal sealed class ShapeClusters
 
     private byte Nearest(MomentTable samples, int sample)
     {
-        (int nearest, double least) = (0, double.PositiveInfinity);
+        (int nearest, double min) = (0, double.PositiveInfinity);
         for (int cluster = 0; cluster < Costs.Length; cluster++)
         {
             double cost = Distance(samples, sample, cluster) + Costs[cluster];
-            (nearest, least) = cost < least ? (cluster, cost) : (nearest, least);
+            (nearest, min) = cost < min ? (cluster, cost) : (nearest, min);
         }
 
         return (byte)nearest;

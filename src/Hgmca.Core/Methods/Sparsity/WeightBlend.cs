@@ -14,7 +14,8 @@ internal static class WeightBlend
     /// <param name="second">v, likewise.</param>
     /// <param name="groupOf">The group of a block.</param>
     /// <param name="groups">The number of groups.</param>
-    public static NodeTable Regressions(MomentTable moments, NodeTable first, NodeTable second, Func<int, int> groupOf, int groups)
+    public static NodeTable Regressions(
+        MomentTable moments, NodeTable first, NodeTable second, Func<int, int> groupOf, int groups)
     {
         int size = moments.Size, tasks = Math.Min(moments.Count, PatchTree.PatchesPerTask), each = moments.Count / tasks;
         var byTask = new NodeTable(tasks, 2 * groups);

@@ -26,9 +26,9 @@ internal record BlendedWeights(int Nside, int Channels, double[] Values) : Weigh
             for (int offset = 0; offset < ring.Length; offset++)
             {
                 stencil.At(ring.PhiAt(offset), terms);
-                foreach ((long cell, double share) in terms)
+                foreach ((long cell, double weight) in terms)
                 {
-                    SpanMath.AddScaled(Cell(cell), share, values.AsSpan((int)(ring.FirstPixel + offset) * Channels, Channels));
+                    SpanMath.AddScaled(Cell(cell), weight, values.AsSpan((int)(ring.FirstPixel + offset) * Channels, Channels));
                 }
             }
         });

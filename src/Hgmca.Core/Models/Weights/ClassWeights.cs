@@ -40,5 +40,7 @@ internal sealed record ClassWeights(
     }
 }
 
-/// <summary>Smooth weights, and the fraction of the way to them by which each class of a <see cref="ClassWeights"/> moves.</summary>
+/// <summary>
+/// Smooth weights, and the fraction of the way to them by which each class of a <see cref="ClassWeights"/> moves.
+/// </summary>
 internal sealed record ClassMixture(WeightField Weights, double[] Fractions);

@@ -20,7 +20,7 @@ public sealed class EffectiveWeights
         _low = low is null ? null : bands[0].Layout.Band.ToAllChannels(low, ChannelCount);
         Scales = [.. bands.SelectMany(band => band.Layout.Scales).Select(scale => scale.Wavelet)];
         _fields = [.. bands.SelectMany(band => band.Fields.Select(field => (band.Layout.Band, field)))];
-        double[] areas = _footprints?.Shares.Select(share => share.Mean()).ToArray() ?? [1];
+        double[] areas = _footprints?.Fractions.Select(blend => blend.Mean()).ToArray() ?? [1];
         _means = [.. _fields.Select(scale => Spread(scale.Band, scale.Field.Mean(), areas[scale.Band.Region] / areas.Sum()))];
     }
 
@@ -33,7 +33,7 @@ public sealed class EffectiveWeights
     public double[] At(int scale, SkyDirection direction)
     {
         (ChannelBand band, WeightField weights) = _fields[Checked(scale)];
-        return Spread(band, weights.At(direction), _footprints?.Shares[band.Region].Interpolate(direction) ?? 1);
+        return Spread(band, weights.At(direction), _footprints?.Fractions[band.Region].Interpolate(direction) ?? 1);
     }
 
     /// <summary>The weights of one of the <see cref="Scales"/>, averaged over the sky.</summary>
@@ -50,8 +50,9 @@ public sealed class EffectiveWeights
             return [.. _low];
         }
 
-        double[] shares = [.. Scales.Select(scale => l <= scale.Lmax ? scale.Window[l] * scale.Window[l] : 0)];
-        return [.. Enumerable.Range(0, ChannelCount).Select(i => shares.Zip(_means, (share, mean) => share * mean[i]).Sum())];
+        double[] fractions = [.. Scales.Select(scale => l <= scale.Lmax ? scale.Window[l] * scale.Window[l] : 0)];
+        return [.. Enumerable.Range(0, ChannelCount)
+            .Select(i => fractions.Zip(_means, (fraction, mean) => fraction * mean[i]).Sum())];
     }
 
     /// <summary>A RING map of one channel's weight at one of the <see cref="Scales"/>.</summary>
@@ -74,8 +75,8 @@ public sealed class EffectiveWeights
         TextOutput.WriteTable(path, overwrite, comments ?? [], rows.Length, [("ell", l => l), .. columns]);
     }
 
-    private double[] Spread(ChannelBand band, double[] weights, double share) =>
-        band.ToAllChannels(weights.Select(weight => share * weight), ChannelCount);
+    private double[] Spread(ChannelBand band, double[] weights, double fraction) =>
+        band.ToAllChannels(weights.Select(weight => fraction * weight), ChannelCount);
 
     private int Checked(int scale) => Guard.InRange(scale, 0, Scales.Count - 1);
 }

@@ -38,8 +38,9 @@ internal sealed record LowMultipoleRule(double[]? Weights, LowMultipoleRemoval R
         HarmonicCoefficients sum, BandWeights first, IReadOnlyList<HarmonicCoefficients> channels, CancellationToken cancellation)
     {
         // Weights that are the same everywhere treat both parts alike.
-        double share = Fitted is null || first.Fields.All(field => field.CellCount == 1) ? 0 : ShareOfFitted(Fitted, channels);
-        if (share == 0)
+        double fraction =
+            Fitted is null || first.Fields.All(field => field.CellCount == 1) ? 0 : FractionOfFitted(Fitted, channels);
+        if (fraction == 0)
         {
             first.AddTo(sum, channels, ChannelBand.FirstMultipole, cancellation);
         }
@@ -53,7 +54,7 @@ internal sealed record LowMultipoleRule(double[]? Weights, LowMultipoleRemoval R
             foreach ((int l, int m) in s_lowModes)
             {
                 sum.Storage[HarmonicCoefficients.IndexOf(sum.Lmax, l, m)] +=
-                    weight * (channels[i][l, m] - share * (Fitted?[i][l, m] ?? 0));
+                    weight * (channels[i][l, m] - fraction * (Fitted?[i][l, m] ?? 0));
             }
         }
     }
@@ -61,8 +62,8 @@ internal sealed record LowMultipoleRule(double[]? Weights, LowMultipoleRemoval R
     /// <summary>Copies of a sky's channels with the monopoles and dipoles that the scales get.</summary>
     public HarmonicCoefficients[] AsFitted(IReadOnlyList<HarmonicCoefficients> channels)
     {
-        double share = Fitted is null ? 0 : ShareOfFitted(Fitted, channels);
-        return [.. channels.Select((channel, i) => WithFittedLowModes(channel, i, share))];
+        double fraction = Fitted is null ? 0 : FractionOfFitted(Fitted, channels);
+        return [.. channels.Select((channel, i) => WithFittedLowModes(channel, i, fraction))];
     }
 
     /// <summary>The result less what is taken out of it.</summary>
@@ -70,19 +71,19 @@ internal sealed record LowMultipoleRule(double[]? Weights, LowMultipoleRemoval R
         ? result.Subtract(result.FitLeastDipole(mask: null))
         : Removal.ApplyTo(result, mask: null);
 
-    private HarmonicCoefficients WithFittedLowModes(HarmonicCoefficients channel, int index, double share)
+    private HarmonicCoefficients WithFittedLowModes(HarmonicCoefficients channel, int index, double fraction)
     {
         Complex[] values = [.. channel.Values];
         foreach ((int l, int m) in s_lowModes)
         {
-            values[HarmonicCoefficients.IndexOf(channel.Lmax, l, m)] = share * (Fitted?[index][l, m] ?? 0);
+            values[HarmonicCoefficients.IndexOf(channel.Lmax, l, m)] = fraction * (Fitted?[index][l, m] ?? 0);
         }
 
         return new(values, channel.Lmax, channel.Unit, channel.Frame);
     }
 
     // The regression of a sky's quadrupoles on the fitted sky's, once the mean of the channels is taken from those.
-    private static double ShareOfFitted(HarmonicCoefficients[] fitted, IReadOnlyList<HarmonicCoefficients> channels)
+    private static double FractionOfFitted(HarmonicCoefficients[] fitted, IReadOnlyList<HarmonicCoefficients> channels)
     {
         (double cross, double norm) = (0, 0);
         for (int m = -Quadrupole; m <= Quadrupole; m++)

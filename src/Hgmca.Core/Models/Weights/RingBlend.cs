@@ -33,8 +33,8 @@ internal static unsafe class RingBlend
         where TLanes : unmanaged, ILanes<TLanes, double>
     {
         using var scratch = new Scratch();
-        Side<TLanes> north = new(weights, stencil.North, 1 - stencil.SouthShare, stencil.IsAtNorthPole, ring, scratch);
-        Side<TLanes> south = new(weights, stencil.South, stencil.SouthShare, stencil.IsAtSouthPole, ring, scratch);
+        Side<TLanes> north = new(weights, stencil.North, 1 - stencil.SouthFraction, stencil.IsAtNorthPole, ring, scratch);
+        Side<TLanes> south = new(weights, stencil.South, stencil.SouthFraction, stencil.IsAtSouthPole, ring, scratch);
         if (maps.FirstChannel == 0)
         {
             combined.Clear();
@@ -82,9 +82,9 @@ internal static unsafe class RingBlend
         private readonly TLanes* _places;
 
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-        public Side(BlendedWeights weights, Ring cells, double share, bool isPole, Ring ring, Scratch scratch)
+        public Side(BlendedWeights weights, Ring cells, double weight, bool isPole, Ring ring, Scratch scratch)
         {
-            (_weights, _cells) = (weights, ((int)cells.FirstPixel, (int)cells.Length, share, isPole));
+            (_weights, _cells) = (weights, ((int)cells.FirstPixel, (int)cells.Length, weight, isPole));
             int vectors = ((int)ring.Length - 1) / TLanes.Count + 1;
             _row = scratch.Take<double>(cells.Length + 2 + TLanes.Count);
             _starts = scratch.Take<int>(vectors);
@@ -107,11 +107,11 @@ internal static unsafe class RingBlend
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
         public void Load(int channel)
         {
-            (double[] values, int channels, (int first, int length, double share, _)) =
+            (double[] values, int channels, (int first, int length, double weight, _)) =
                 (_weights.Values, _weights.Channels, _cells);
             for (int cell = 0, at = first * channels + channel; cell < length; cell++, at += channels)
             {
-                _row[cell + 1] = share * values[at];
+                _row[cell + 1] = weight * values[at];
             }
 
             if (_cells.IsPole)

@@ -64,9 +64,9 @@ internal sealed class HarmonicEngine(RingPairs pairs, int lmax, CancellationToke
     public static int StripLength(int nside) => RingStrip.RowLength(nside, PairsPerBand);
 
     /// <summary>Cuts a number of maps into the fewest passes, as evenly as can be with the parts of a field together.</summary>
-    public static Range[] Passes(int maps, int parts = 1, int most = MapsPerPass)
+    public static Range[] Passes(int maps, int parts = 1, int max = MapsPerPass)
     {
-        var passes = new Range[(maps + most - 1) / most];
+        var passes = new Range[(maps + max - 1) / max];
         for (int pass = 0; pass < passes.Length; pass++)
         {
             // The largest comes first, so that the others fit in its memory.

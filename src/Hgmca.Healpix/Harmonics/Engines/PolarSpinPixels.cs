@@ -32,7 +32,8 @@ internal static class PolarSpinPixels
                 (q.Span[below], u.Span[below]) = (At(ring => ring.SouthQ), At(ring => ring.SouthU));
 
                 double At(Func<Modes, Complex> part) => modes
-                    .Select((ofOrder, m) => (part(ofOrder) * Complex.FromPolarCoordinates(m == 0 ? 1 : 2, m * north.PhiAt(offset))).Real)
+                    .Select((ofOrder, m) =>
+                        (part(ofOrder) * Complex.FromPolarCoordinates(m == 0 ? 1 : 2, m * north.PhiAt(offset))).Real)
                     .Sum();
             }
         });

@@ -24,7 +24,7 @@ internal sealed unsafe class QuadrantTransform<TLanes, TWide>
     private bool _isConvolution;
     private int _maxOrder;
     private int _firstK;
-    private int _leastQuarter;
+    private int _minQuarter;
 
     public QuadrantTransform(int maxQuarter, int maxOrder, Scratch scratch)
     {
@@ -53,8 +53,8 @@ internal sealed unsafe class QuadrantTransform<TLanes, TWide>
     {
         (_maxOrder, _firstK, Quarter) = (maxOrder, -maxOrder >> 2, (int)rings[^1].Length / 4);
         int terms = (maxOrder >> 2) - _firstK + 1;
-        _leastQuarter = (int)rings[0].Length / 4;
-        _isConvolution = _leastQuarter != Quarter || FftPlan.LengthAtLeast(Quarter) != Quarter;
+        _minQuarter = (int)rings[0].Length / 4;
+        _isConvolution = _minQuarter != Quarter || FftPlan.LengthAtLeast(Quarter) != Quarter;
         _plan = FftPlan.AtLeast(_isConvolution ? terms + Quarter - 1 : Quarter);
         for (int i = 0, folded = (_firstK % Quarter + Quarter) % Quarter; i < terms; i++)
         {
@@ -107,7 +107,7 @@ internal sealed unsafe class QuadrantTransform<TLanes, TWide>
     {
         for (int quadrant = 0; quadrant < 4; quadrant++)
         {
-            new Span<ComplexLanes<TLanes>>(Quadrants + quadrant * Stride, Stride)[_leastQuarter..].Clear();
+            new Span<ComplexLanes<TLanes>>(Quadrants + quadrant * Stride, Stride)[_minQuarter..].Clear();
         }
     }
 

@@ -16,7 +16,7 @@ internal sealed class FaultyRings<TLanes>
     private const int ReachOfOne = 6, ReachOfTwo = 4;
 
     // Entries in the cache. More hold more memory, and fewer are made again more often.
-    private const int MostKept = 32;
+    private const int MaxKept = 32;
 
     private static readonly ConcurrentDictionary<(int Nside, int Lmax, int Spin), FaultyRings<TLanes>> s_kept = new();
 
@@ -48,7 +48,7 @@ internal sealed class FaultyRings<TLanes>
 
     public static FaultyRings<TLanes> Of(int nside, int lmax, int spin)
     {
-        if (s_kept.Count > MostKept)
+        if (s_kept.Count > MaxKept)
         {
             s_kept.Clear();
         }

@@ -17,12 +17,12 @@ internal static class QuadratureCorrection
 {
     // The aliases at the edge of the caps are left out. For white noise at ℓmax = 2.5·nside that errs by 1e-8 at nside 256, by
     // 4e-8 at 128, by 1e-7 at 64 and by 3e-3 at 32.
-    private const int LeastNside = 128;
+    private const int MinNside = 128;
 
-    // The share of the quadrature's error that is left.
+    // The fraction of the quadrature's error that is left.
     private const double Tolerance = 2e-6;
 
-    public static bool Suits(int nside, int lmax) => nside >= LeastNside && lmax >= 2 && 2 * lmax <= 5 * nside;
+    public static bool Suits(int nside, int lmax) => nside >= MinNside && lmax >= 2 && 2 * lmax <= 5 * nside;
 
     /// <summary>The step lengths that end at the least-squares solution: the inverses of Chebyshev's nodes.</summary>
     public static double[] ConvergingSteps(int nside, int lmax)

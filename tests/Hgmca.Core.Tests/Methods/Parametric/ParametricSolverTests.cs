@@ -192,7 +192,7 @@ public class ParametricSolverTests
         ParametricModel with = ParametricSolver.Fit(sky, new() { Components = [SkyComponent.Dust, SkyComponent.Synchrotron, SkyComponent.CarbonMonoxide] });
 
         Assert.That(Difference.Relative(ForegroundMaps.Of(with, sky).Temperature["co"].Values, lines.Values), Is.LessThan(0.1));
-        Assert.That(ParametricSolver.Fit(sky, new() { Components = [SkyComponent.Dust, SkyComponent.Synchrotron] }).Warnings, Has.Some.Contain("the laws"));
+        Assert.That(ParametricSolver.Fit(sky, new() { Components = [SkyComponent.Dust, SkyComponent.Synchrotron] }).Warnings, Has.Some.Contain("the SEDs"));
     }
 
     // At 408 MHz the two SEDs are 14 % apart.

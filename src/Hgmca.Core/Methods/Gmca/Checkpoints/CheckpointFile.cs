@@ -103,7 +103,8 @@ internal sealed class CheckpointFile
                    let mixing = iterate.Kept == 0 ? null : StoredMatrices.Unpack(entries.Take(length), rows, columns)
                    select new DescentHistory.Iterate(iterate.Sweep, iterate.Loss, mixing),
             ];
-            histories[(row.Integer("BAND", 0, int.MaxValue), row.Integer("NODE", 0, int.MaxValue))] = ofDescent[^1].Mixing is not null
+            histories[(row.Integer("BAND", 0, int.MaxValue), row.Integer("NODE", 0, int.MaxValue))] =
+                ofDescent[^1].Mixing is not null
                 ? new(reason == Unfinished ? null : (StopReason)reason, ofDescent)
                 : throw kept.Invalid("KEPT");
         }

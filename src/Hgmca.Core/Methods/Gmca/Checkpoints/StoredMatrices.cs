@@ -10,7 +10,8 @@ internal static class StoredMatrices
     public static Matrix<double>[] Unpack(double[] entries, int rows, int columns)
     {
         Matrix<double>[] matrices =
-            [.. entries.Chunk(rows * columns).Select(matrixEntries => CreateMatrix.Dense(columns, rows, matrixEntries).Transpose())];
+            [.. entries.Chunk(rows * columns)
+                .Select(matrixEntries => CreateMatrix.Dense(columns, rows, matrixEntries).Transpose())];
         return matrices.All(matrix => matrix.ColumnNorms(2).All(norm => Math.Abs(norm - 1) < 1e-6))
             ? matrices
             : throw new InvalidDataException("a column of a mixing matrix does not have unit norm");

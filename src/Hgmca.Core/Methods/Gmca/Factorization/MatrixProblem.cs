@@ -80,6 +80,6 @@ internal sealed class MatrixProblem : IDisposable
         Matrix<double> span = new SymmetricEigen(bright.TransposeAndMultiply(bright)).Leading(Columns.Length);
         Matrix<double> spectra = span * span.TransposeThisAndMultiply(bright);
         return StartColumns.Fill(
-            Columns, Samples.Channels, seed, (rule, chosen) => StartColumns.MostDistinct(spectra, rule, chosen));
+            Columns, Samples.Channels, seed, (rule, chosen) => StartColumns.MaxDistinct(spectra, rule, chosen));
     }
 }

@@ -12,7 +12,7 @@ internal sealed record BandEnds(int First, int Second, Vector<double> Rms)
 {
     // An end's foregrounds are this many times the faintest channel's. Less would take a flat spectrum for a rise, and more would
     // miss the end of a narrow range.
-    private const double LeastContrast = 3;
+    private const double MinContrast = 3;
 
     /// <summary>From the channels' covariance, weights that give the CMB, and the factors of the balance.</summary>
     /// <returns>Null if the foregrounds rise only towards one end.</returns>
@@ -23,7 +23,7 @@ internal sealed record BandEnds(int First, int Second, Vector<double> Rms)
         Vector<double> rms = foregrounds.Diagonal().PointwiseMaximum(0).PointwiseSqrt();
         (int first, int faintest) = (rms.MaximumIndex(), rms.MinimumIndex());
         return Enumerable.Range(0, rms.Count)
-            .Where(i => rms[i] > LeastContrast * rms[faintest] && Adds(i, first) && Adds(first, i))
+            .Where(i => rms[i] > MinContrast * rms[faintest] && Adds(i, first) && Adds(first, i))
             .OrderByDescending(i => rms[i])
             .Select(second => new BandEnds(first, second, rms.PointwiseMultiply(balance)))
             .FirstOrDefault();

@@ -1,6 +1,6 @@
 namespace Hgmca.Core;
 
-/// <summary>Sets the share of the CMB column in each free foreground column by maximum likelihood.</summary>
+/// <summary>Sets the fraction of the CMB column in each free foreground column by maximum likelihood.</summary>
 /// <remarks>
 /// Adding a multiple of the CMB column to a foreground column changes nothing in the fit to the data, yet moves that
 /// foreground into the CMB map. Only the L1 term fixes this share, and it does so with a bias. So each patch keeps the
@@ -12,7 +12,7 @@ internal sealed class CmbRefit
     // The root's prior is all but flat; it only settles directions of which the data say nothing.
     private const double RootDeviation = 1e3;
 
-    private readonly CmbShares _shares;
+    private readonly CmbFractions _shares;
     private readonly ChannelDifferences _differences;
     private readonly Vector<double> _global;
     private readonly Matrix<double>[] _mixing;
@@ -22,10 +22,10 @@ internal sealed class CmbRefit
     /// <summary>Sets up each node's regression.</summary>
     /// <param name="mixing">For each node, channels × sources with the CMB first.</param>
     /// <param name="moments">The whitened moments of each node.</param>
-    /// <param name="shares">What is known of the columns.</param>
-    public CmbRefit(Matrix<double>[] mixing, Matrix<double>[] moments, CmbShares shares)
+    /// <param name="fractions">What is known of the columns.</param>
+    public CmbRefit(Matrix<double>[] mixing, Matrix<double>[] moments, CmbFractions fractions)
     {
-        (_mixing, _shares, _differences) = (mixing, shares, shares.Differences);
+        (_mixing, _shares, _differences) = (mixing, fractions, fractions.Differences);
         _projectors = new Matrix<double>[mixing.Length];
 
         // Solving for the departure from one global fit keeps the marginal likelihood clear of cancellation.
@@ -33,7 +33,7 @@ internal sealed class CmbRefit
         _regressions = MomentTable.Tabulate(mixing.Length, _global.Count + 1, (node, regression) =>
         {
             Matrix<double> projector =
-                new ColumnSpace(_differences.Basis.TransposeThisAndMultiply(shares.FreeColumns(mixing[node]))).Projector();
+                new ColumnSpace(_differences.Basis.TransposeThisAndMultiply(fractions.FreeColumns(mixing[node]))).Projector();
             _projectors[node] = projector;
             Regression.Write(
                 projector * _differences.MomentsOf(moments[node]) * projector,

@@ -3,15 +3,15 @@ using static Hgmca.Core.LeafTuning;
 namespace Hgmca.Core;
 
 /// <summary>
-/// The share of each channel's foregrounds that the laws miss, which counts as noise. Without it the brightest pixels, where no
-/// law is good enough, would decide every parameter.
+/// The fraction of each channel's foregrounds that the SEDs miss, which counts as noise. Without it the brightest pixels, where
+/// no SED is good enough, would decide every parameter.
 /// </summary>
 /// <param name="model">The model whose variances it keeps up to date.</param>
-/// <param name="floors">The least share of each channel.</param>
-/// <param name="slack">As in <see cref="LawTrust"/>.</param>
+/// <param name="floors">The least fraction of each channel.</param>
+/// <param name="slack">As in <see cref="SedTrust"/>.</param>
 internal sealed class LawErrors(LeafModel model, double[] floors, double slack)
 {
-    public double[] Shares { get; } = Array.ConvertAll(floors, _ => FirstLawError);
+    public double[] Fractions { get; } = Array.ConvertAll(floors, _ => FirstSedError);
 
     /// <summary>Sets the variances before any fit, as if the data were all foregrounds.</summary>
     public void Start(NodeTable data)
@@ -38,14 +38,14 @@ internal sealed class LawErrors(LeafModel model, double[] floors, double slack)
             (double found, double expected) = (0, 0);
             for (int node = 0; node < parents.Count; node++)
             {
-                double fromLaws = 1 - model.Noise.Above(node, parents.Count)[channel] / model.Variances[node][channel];
-                double weight = model.Trust[node][0] * fromLaws * fromLaws;
+                double fromSeds = 1 - model.Noise.Above(node, parents.Count)[channel] / model.Variances[node][channel];
+                double weight = model.Trust[node][0] * fromSeds * fromSeds;
                 found += weight * parents[node][channels + channel];
-                expected += weight * (parents[node][2 * channels + channel] + LeastFreedom);
+                expected += weight * (parents[node][2 * channels + channel] + MinFreedom);
             }
 
-            double ratio = expected > 0 ? Math.Clamp(found / (slack * expected), 1 / MostErrorChange, MostErrorChange) : 1;
-            Shares[channel] = Math.Clamp(Shares[channel] * Math.Sqrt(ratio), floors[channel], 1);
+            double ratio = expected > 0 ? Math.Clamp(found / (slack * expected), 1 / MaxErrorChange, MaxErrorChange) : 1;
+            Fractions[channel] = Math.Clamp(Fractions[channel] * Math.Sqrt(ratio), floors[channel], 1);
         });
         SetVariances(parents);
     }
@@ -57,7 +57,7 @@ internal sealed class LawErrors(LeafModel model, double[] floors, double slack)
             ReadOnlySpan<double> noise = model.Noise.Above(node, brightness.Count), squares = brightness[node];
             for (int channel = 0; channel < noise.Length; channel++)
             {
-                model.Variances[node][channel] = noise[channel] + Shares[channel] * Shares[channel] * squares[channel];
+                model.Variances[node][channel] = noise[channel] + Fractions[channel] * Fractions[channel] * squares[channel];
             }
         }
     });

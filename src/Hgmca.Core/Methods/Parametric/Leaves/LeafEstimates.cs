@@ -6,7 +6,7 @@ namespace Hgmca.Core;
 internal sealed class LeafEstimates : INodeKernel
 {
     private readonly LeafModel _model;
-    private readonly MixingLaws _output;
+    private readonly MixingSeds _output;
     private readonly NodeTable _data;
 
     /// <summary>Works them out.</summary>
@@ -14,15 +14,15 @@ internal sealed class LeafEstimates : INodeKernel
     /// <param name="output">Its components as one channel sees them, in which their brightness is wanted.</param>
     /// <param name="data">Each leaf's channels: T, or Q and then U.</param>
     /// <param name="cancellation">Stops the work.</param>
-    public LeafEstimates(LeafModel model, MixingLaws output, NodeTable data, CancellationToken cancellation)
+    public LeafEstimates(LeafModel model, MixingSeds output, NodeTable data, CancellationToken cancellation)
     {
         (_model, _output, _data) = (model, output, data);
-        var tree = new GaussianTree(model.Depth, model.Laws.OwnerOf.Length);
+        var tree = new GaussianTree(model.Depth, model.Seds.OwnerOf.Length);
         ChiSquared = new(model.Count, 1);
         NodeLoop.Run(new LeafLikelihoods(model, data, tree, ChiSquared, misfits: null), model.Count, cancellation);
         TreeStep[] prior = model.Prior;
         tree.Solve([prior[0], .. prior[1..].Select(step => step with { Variance = LeafTuning.ErrorSteps })], cancellation);
-        int width = data.Width / model.Laws.ChannelCount * output.Components.Length;
+        int width = data.Width / model.Seds.ChannelCount * output.Components.Length;
         (Posterior, Brightness, Variances, WithCmb) =
             (tree.Leaves, new(model.Count, width), new(model.Count, width), new(model.Count, width));
         NodeLoop.Run(this, model.Count, cancellation);
@@ -34,7 +34,7 @@ internal sealed class LeafEstimates : INodeKernel
     /// <summary>Each component's T, or each one's Q and then each one's U.</summary>
     public NodeTable Brightness { get; }
 
-    /// <summary>Theirs, from the noise, the errors of the laws and the uncertainty of θ.</summary>
+    /// <summary>Theirs, from the noise, the errors of the SEDs and the uncertainty of θ.</summary>
     public NodeTable Variances { get; }
 
     /// <summary>The covariance of each of those errors with the CMB's.</summary>
@@ -65,7 +65,7 @@ internal sealed class LeafEstimates : INodeKernel
         where T : unmanaged, ILanes<T, double>
     {
         (int[] owners, int components, int parts) =
-            (_output.OwnerOf, _output.Components.Length, _data.Width / _model.Laws.ChannelCount);
+            (_output.OwnerOf, _output.Components.Length, _data.Width / _model.Seds.ChannelCount);
         var system = new LeafSystem<T>(_model, parts);
         LaneMatrix<T> responses = new(components, 1), slopes = new(owners.Length, 1),
             posterior = new(owners.Length + 1, owners.Length);

@@ -5,7 +5,7 @@ namespace Hgmca.Core;
 
 /// <summary>
 /// Maximises the posterior of θ in every leaf by Gauss-Newton steps. Between them it learns how much each parameter varies at
-/// each level of the tree, and so its prior and its resolution, and how far the laws can be trusted.
+/// each level of the tree, and so its prior and its resolution, and how far the SEDs can be trusted.
 /// </summary>
 internal sealed class LeafFit
 {
@@ -15,18 +15,18 @@ internal sealed class LeafFit
     // For each leaf: its χ², the fraction of a Gauss-Newton step that it takes, and its last such step.
     private readonly NodeTable _chiSquared, _strides, _lastMoves;
 
-    private LeafFit(LeafProblem problem, LawTrust belief)
+    private LeafFit(LeafProblem problem, SedTrust belief)
     {
-        (MixingLaws laws, int leaves, int size, _problem) =
-            (problem.Laws, problem.Data.Count, problem.Laws.OwnerOf.Length, problem);
-        double share = Math.Min(1, belief.SkyModes / (leaves * problem.Trust.Values.Average()));
+        (MixingSeds seds, int leaves, int size, _problem) =
+            (problem.Seds, problem.Data.Count, problem.Seds.OwnerOf.Length, problem);
+        double fraction = Math.Min(1, belief.SkyModes / (leaves * problem.Trust.Values.Average()));
         double[][] steps = [.. Enumerable.Range(0, PatchTree.LevelWith(leaves) + 1)
             .Select(level => Enumerable.Repeat(level == 0 ? 1 : ClosedStep, size).ToArray())];
         Model = new(
-            laws, new(leaves, size), problem.Noise, new(leaves / 4, laws.ChannelCount),
-            new NodeTable(leaves / 4, 1).SetToSum(problem.Trust, share), steps);
+            seds, new(leaves, size), problem.Noise, new(leaves / 4, seds.ChannelCount),
+            new NodeTable(leaves / 4, 1).SetToSum(problem.Trust, fraction), steps);
         (_errors, Measured) =
-            (new(Model, Array.ConvertAll(problem.Frequencies, belief.LeastErrorAt), belief.Slack), new double[size]);
+            (new(Model, Array.ConvertAll(problem.Frequencies, belief.MinErrorAt), belief.Slack), new double[size]);
         (_chiSquared, _strides, _lastMoves) = (new(leaves, 1), NodeTable.Tabulate(leaves, 1, (_, _) => 1), new(leaves, size));
         _errors.Start(problem.Data);
     }
@@ -49,37 +49,37 @@ internal sealed class LeafFit
     /// <summary>Whether the residuals had enough freedom left to show a misfit.</summary>
     public bool IsTested => Measured.Sum() < MaxUsedFreedom * Freedom;
 
-    /// <summary>The share of each channel's foregrounds that the laws miss.</summary>
-    public double[] LawErrors => _errors.Shares;
+    /// <summary>The fraction of each channel's foregrounds that the SEDs miss.</summary>
+    public double[] LawErrors => _errors.Fractions;
 
     /// <summary>For each parameter, the number of independent values that the data determine.</summary>
     public double[] Measured { get; private set; }
 
-    /// <summary>A parameter that ran to its limit, which shows that the laws contradict the data; null if none did.</summary>
+    /// <summary>A parameter that ran to its limit, which shows that the SEDs contradict the data; null if none did.</summary>
     public string? Conflict { get; private set; }
 
-    /// <summary>Whether the laws were then doubted, which gives the priors more weight.</summary>
+    /// <summary>Whether the SEDs were then doubted, which gives the priors more weight.</summary>
     public bool IsHeld { get; private init; }
 
     // What the amplitudes leave of the independent measurements.
     private double Freedom => 4 * _problem.Trust.Totals()[0] * _problem.Data.Width
-        * (1 - (double)Model.Laws.Components.Length / Model.Laws.ChannelCount);
+        * (1 - (double)Model.Seds.Components.Length / Model.Seds.ChannelCount);
 
     /// <summary>
-    /// Fits with full trust in the laws. While they contradict the data it fits again with less, and it keeps the fit whose CMB
+    /// Fits with full trust in the SEDs. While they contradict the data it fits again with less, and it keeps the fit whose CMB
     /// has the least variance.
     /// </summary>
     public static LeafFit Run(LeafProblem problem, CancellationToken cancellation)
     {
-        List<LeafFit> fits = [new LeafFit(problem, LawTrust.Ladder[0]).Iterate(cancellation)];
+        List<LeafFit> fits = [new LeafFit(problem, SedTrust.Ladder[0]).Iterate(cancellation)];
         if (fits[0].Conflict is null)
         {
             return fits[0];
         }
 
-        while (fits.Count < LawTrust.Ladder.Length && fits[^1].Conflict is not null)
+        while (fits.Count < SedTrust.Ladder.Length && fits[^1].Conflict is not null)
         {
-            fits.Add(new LeafFit(problem, LawTrust.Ladder[fits.Count]) { IsHeld = true }.Iterate(cancellation));
+            fits.Add(new LeafFit(problem, SedTrust.Ladder[fits.Count]) { IsHeld = true }.Iterate(cancellation));
         }
 
         LeafFit best = fits.MinBy(fit => fit.CmbPower() * (fit.Conflict is null ? 1 : ConflictPenalty))!;
@@ -98,7 +98,7 @@ internal sealed class LeafFit
         (var tree, var misfits) =
             (new GaussianTree(Model.Depth, size), new NodeTable(data.Count, LeafLikelihoods.Figures * LawErrors.Length));
         double weight = Math.Max(1, size) * 4 * Model.Trust.Totals()[0];
-        while (!HasConverged && Iterations < _problem.MostIterations && !(looksForConflict && Conflict is not null))
+        while (!HasConverged && Iterations < _problem.MaxIterations && !(looksForConflict && Conflict is not null))
         {
             bool learnsErrors = ++Iterations <= RootIterations + ErrorIterations;
             var likelihoods = new LeafLikelihoods(Model, data, tree, _chiSquared, learnsErrors ? misfits : null);
@@ -133,19 +133,19 @@ internal sealed class LeafFit
     // The parameters of a component that is absent drift anywhere, and do no harm.
     private string? ParameterAtLimit(NodeTable data, CancellationToken cancellation)
     {
-        MixingLaws laws = Model.Laws;
+        MixingSeds seds = Model.Seds;
         var estimates = new Lazy<LeafEstimates>(() => new(
-            Model, new([.. laws.Components.Select(law => law with { Curve = law.Curve.Of(law.Curve.Brightest) })]), data,
+            Model, new([.. seds.Components.Select(sed => sed with { Curve = sed.Curve.Of(sed.Curve.Brightest) })]), data,
             cancellation));
-        return laws.Parameters
+        return seds.Parameters
             .Where((_, j) => IsCommon(leaf => IsAtLimit(leaf, j)) && estimates.Value is var seen
-                && IsCommon(leaf => IsAtLimit(leaf, j) && seen.SignalToNoise(leaf, laws.OwnerOf[j]) > LeastSignalToNoise))
+                && IsCommon(leaf => IsAtLimit(leaf, j) && seen.SignalToNoise(leaf, seds.OwnerOf[j]) > MinSignalToNoise))
             .Select(parameter => parameter.Name).FirstOrDefault();
 
-        bool IsAtLimit(int leaf, int j) => Math.Abs(Model.Departures[leaf][j]) > 0.999 * ResponseCurve.MostSpreads;
+        bool IsAtLimit(int leaf, int j) => Math.Abs(Model.Departures[leaf][j]) > 0.999 * ResponseCurve.MaxSpreads;
 
         bool IsCommon(Func<int, bool> holds) =>
-            TrustedSum(leaf => holds(leaf) ? 1 : 0) > MostShareAtLimit * 4 * _problem.Trust.Totals()[0];
+            TrustedSum(leaf => holds(leaf) ? 1 : 0) > MaxFractionAtLimit * 4 * _problem.Trust.Totals()[0];
     }
 
     private double TrustedSum(Func<int, double> valueOf) => ParallelLoop.SumRanges(
@@ -164,9 +164,9 @@ internal sealed class LeafFit
             (double squares, double alongLast) = (0, 0);
             for (int j = 0; j < size; j++)
             {
-                double target = Math.Clamp(wanted[j], -ResponseCurve.MostSpreads, ResponseCurve.MostSpreads);
+                double target = Math.Clamp(wanted[j], -ResponseCurve.MaxSpreads, ResponseCurve.MaxSpreads);
                 double variance = wanted[size + j * (size + 1)];
-                moves[j] = Math.Clamp(target - departures[j], -MostMove, MostMove);
+                moves[j] = Math.Clamp(target - departures[j], -MaxMove, MaxMove);
                 squares += moves[j] * moves[j] / variance;
                 alongLast += moves[j] * last[j] / variance;
             }
@@ -202,7 +202,7 @@ internal sealed class LeafFit
 
             double[][] learned = _problem.IsGiven[j] ? steps : steps[1..];
             double total = learned.Sum(level => level[j]);
-            double excess = _problem.IsGiven[j] ? total : Math.Max(1, total / (MostSpread * MostSpread));
+            double excess = _problem.IsGiven[j] ? total : Math.Max(1, total / (MaxSpread * MaxSpread));
             Array.ForEach(learned, level => level[j] /= excess);
         }
     }

@@ -2,7 +2,7 @@ using System.Runtime.CompilerServices;
 
 namespace Hgmca.Core;
 
-/// <summary>Gives a tree the likelihood of each leaf, and measures how well the laws fit.</summary>
+/// <summary>Gives a tree the likelihood of each leaf, and measures how well the SEDs fit.</summary>
 /// <param name="model">Where the likelihoods are expanded.</param>
 /// <param name="data">Each leaf's channels: T, or Q and then U.</param>
 /// <param name="tree">What takes the likelihoods.</param>
@@ -17,13 +17,13 @@ internal sealed class LeafLikelihoods(
     public const int Figures = 3;
 
     // A compact source counts as no more than this many variances.
-    private const double MostMisfit = 16;
+    private const double MaxMisfit = 16;
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Run<T>(int start, int end)
         where T : unmanaged, ILanes<T, double>
     {
-        int channels = model.Laws.ChannelCount, parts = data.Width / channels;
+        int channels = model.Seds.ChannelCount, parts = data.Width / channels;
         (var system, var row, var figures) =
             (new LeafSystem<T>(model, parts), new T[tree.Leaves.Width], new LaneMatrix<T>(Figures, channels));
         var noise = new T[channels];
@@ -55,9 +55,9 @@ internal sealed class LeafLikelihoods(
                     freedom -= system.Columns[k, channel] * system.Unmixing[k, channel];
                 }
 
-                (var share, freedom) = (T.Broadcast(1.0 / parts), T.Max(default, freedom));
-                (figures[0, channel], figures[2, channel]) = (share * bright, freedom);
-                figures[1, channel] = T.Min(share * left * system.Weights[channel], T.Broadcast(MostMisfit) * freedom);
+                (var fraction, freedom) = (T.Broadcast(1.0 / parts), T.Max(default, freedom));
+                (figures[0, channel], figures[2, channel]) = (fraction * bright, freedom);
+                figures[1, channel] = T.Min(fraction * left * system.Weights[channel], T.Broadcast(MaxMisfit) * freedom);
             }
 
             misfits?.Store<T>(first, figures.Entries);

@@ -16,8 +16,8 @@ internal sealed class LeafSystem<T>
     public LeafSystem(LeafModel model, int parts)
     {
         (int channels, int components, int parameters) =
-            (model.Laws.ChannelCount, model.Laws.Components.Length, model.Laws.OwnerOf.Length);
-        (_model, _owners) = (model, model.Laws.OwnerOf);
+            (model.Seds.ChannelCount, model.Seds.Components.Length, model.Seds.OwnerOf.Length);
+        (_model, _owners) = (model, model.Seds.OwnerOf);
         (Departures, Weights, Covariance) = (new T[parameters], new T[channels], new(components, components));
         (Columns, _weighted, Unmixing) = (new(components, channels), new(components, channels), new(components, channels));
         (Data, Residuals, Amplitudes) = (new(parts, channels), new(parts, channels), new(parts, components));
@@ -65,7 +65,7 @@ internal sealed class LeafSystem<T>
             weight = T.Broadcast(1) / weight;
         }
 
-        _model.Laws.Evaluate(Departures, Columns, _slopes);
+        _model.Seds.Evaluate(Departures, Columns, _slopes);
         _weighted.SetToScaled(Columns, Weights);
         Covariance.SetToDots(_weighted, Columns);
         Covariance.Invert();
@@ -90,7 +90,7 @@ internal sealed class LeafSystem<T>
         Expand(first);
     }
 
-    // Noise alone would seem to measure θ, so each amplitude is shrunk by its share of signal.
+    // Noise alone would seem to measure θ, so each amplitude is shrunk by its fraction of signal.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Expand(int first)
     {
@@ -107,10 +107,10 @@ internal sealed class LeafSystem<T>
             }
 
             T power = LaneMatrix<T>.Dot(ofComponent, ofComponent),
-                share = power / T.MultiplyAdd(T.Broadcast(parts), Covariance[_owners[j], _owners[j]], power);
+                fraction = power / T.MultiplyAdd(T.Broadcast(parts), Covariance[_owners[j], _owners[j]], power);
             foreach (ref T amplitude in ofComponent)
             {
-                amplitude *= share;
+                amplitude *= fraction;
             }
         }
 
@@ -122,7 +122,8 @@ internal sealed class LeafSystem<T>
                 Curvature[i, j] *= trust * LaneMatrix<T>.Dot(ofComponent, shrunk.Slice(j * parts, parts));
             }
 
-            Pull[i] = T.MultiplyAdd(trust, LaneMatrix<T>.Dot(ofComponent, _gradients[i]), LaneMatrix<T>.Dot(Curvature[i], Departures));
+            Pull[i] =
+                T.MultiplyAdd(trust, LaneMatrix<T>.Dot(ofComponent, _gradients[i]), LaneMatrix<T>.Dot(Curvature[i], Departures));
         }
     }
 }

@@ -7,7 +7,7 @@ internal sealed class LeafWeights(LeafModel model, NodeTable weights) : INodeKer
 {
     public static NodeTable Of(LeafModel model)
     {
-        var weights = new NodeTable(model.Count, model.Laws.ChannelCount);
+        var weights = new NodeTable(model.Count, model.Seds.ChannelCount);
         NodeLoop.Run(new LeafWeights(model, weights), model.Count, CancellationToken.None);
         return weights;
     }

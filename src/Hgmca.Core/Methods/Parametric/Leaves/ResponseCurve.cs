@@ -4,7 +4,7 @@ namespace Hgmca.Core;
 
 /// <summary>
 /// How each channel sees one component as its free parameters vary: a response at their means, times the exponential of a
-/// polynomial in their departures. So any law and any bandpass cost the same in a fit, and a model stores them whole.
+/// polynomial in their departures. So any SED and any bandpass cost the same in a fit, and a model stores them whole.
 /// </summary>
 /// <param name="Central">Each channel's response at the means.</param>
 /// <param name="Powers">For each term, the power of each departure.</param>
@@ -12,16 +12,16 @@ namespace Hgmca.Core;
 internal sealed record ResponseCurve(double[] Central, int[][] Powers, double[] Coefficients)
 {
     /// <summary>Departures stay within this many spreads.</summary>
-    public const double MostSpreads = 5;
+    public const double MaxSpreads = 5;
 
-    public const int MostDegree = 4;
+    public const int MaxDegree = 4;
 
     // The polynomial is exact at Chebyshev's nodes within this many spreads. Terms that never reach the second figure are
     // dropped.
     private const double NodeSpreads = 4, Negligible = 1e-7;
 
-    // No real law changes by this many e-folds, and more could overflow.
-    private const double MostExponent = 100;
+    // No real SED changes by this many e-folds, and more could overflow.
+    private const double MaxExponent = 100;
 
     /// <summary>The channel that sees the most of it.</summary>
     public int Brightest => Central.Index().MaxBy(response => Math.Abs(response.Item)).Index;
@@ -31,11 +31,12 @@ internal sealed record ResponseCurve(double[] Central, int[][] Powers, double[] 
     /// </summary>
     public static ResponseCurve? Through(int parameters, Func<double[], double[]> responsesAt)
     {
-        int order = parameters < 3 ? MostDegree + 1 : MostDegree;
+        int order = parameters < 3 ? MaxDegree + 1 : MaxDegree;
         int[][] powers = [.. Enumerable.Range(0, (int)Math.Pow(order, parameters))
             .Select(term => Enumerable.Range(0, parameters).Select(j => term / (int)Math.Pow(order, j) % order).ToArray())];
         double[][] nodes =
-            Array.ConvertAll(powers, indices => Array.ConvertAll(indices, i => NodeSpreads * Math.Cos(Math.PI * (i + 0.5) / order)));
+            Array.ConvertAll(
+                powers, indices => Array.ConvertAll(indices, i => NodeSpreads * Math.Cos(Math.PI * (i + 0.5) / order)));
         double[] central = responsesAt(new double[parameters]);
         Matrix<double> logarithms = CreateMatrix.DenseOfRows(nodes.Select(node => responsesAt(node).Zip(central, LogRatio)));
         if (!logarithms.Enumerate().Concat(central).All(double.IsFinite))
@@ -46,12 +47,12 @@ internal sealed record ResponseCurve(double[] Central, int[][] Powers, double[] 
         Matrix<double> coefficients =
             CreateMatrix.Dense(nodes.Length, nodes.Length, (node, term) => Monomial(nodes[node], powers[term])).Solve(logarithms);
         int[] kept = [.. Enumerable.Range(0, powers.Length)
-            .Where(term => coefficients.Row(term).AbsoluteMaximum() * Math.Pow(MostSpreads, powers[term].Sum()) > Negligible)];
+            .Where(term => coefficients.Row(term).AbsoluteMaximum() * Math.Pow(MaxSpreads, powers[term].Sum()) > Negligible)];
         return new(central, [.. kept.Select(term => powers[term])], [.. kept.SelectMany(term => coefficients.Row(term))]);
 
-        // A response may underflow far from where its law is bright.
+        // A response may underflow far from where its SED is bright.
         static double LogRatio(double moved, double usual) =>
-            usual == 0 ? 0 : Math.Clamp(Math.Log(moved / usual), -MostExponent, MostExponent);
+            usual == 0 ? 0 : Math.Clamp(Math.Log(moved / usual), -MaxExponent, MaxExponent);
 
         static double Monomial(double[] node, int[] powers) =>
             node.Zip(powers, (x, n) => Math.Pow(x, n)).Aggregate(1.0, (a, b) => a * b);
@@ -85,7 +86,7 @@ internal sealed record ResponseCurve(double[] Central, int[][] Powers, double[] 
 
         for (int channel = 0; channel < channels; channel++)
         {
-            T exponent = T.Max(T.Broadcast(-MostExponent), T.Min(T.Broadcast(MostExponent), responses[channel]));
+            T exponent = T.Max(T.Broadcast(-MaxExponent), T.Min(T.Broadcast(MaxExponent), responses[channel]));
             responses[channel] = T.Broadcast(Central[channel]) * (Powers.Length == 0 ? T.Broadcast(1) : T.Exp(exponent));
             for (int i = channel; i < slopes.Length; i += channels)
             {

@@ -1,7 +1,7 @@
 namespace Hgmca.Simulation.Tests;
 
 /// <summary>The laws on vectors of pixels against those on one number.</summary>
-public class PixelLawTests
+public class PixelSedTests
 {
     private const int Count = 301;
 
@@ -11,7 +11,7 @@ public class PixelLawTests
         (double[] index, double[] temperature) = (Ramp(0, 4), Ramp(200, 3));
 
         AssertFollows(
-            PixelLaws.ModifiedBlackBody(353, index, temperature), gigahertz, i => EmissionLaws.ModifiedBlackBody(gigahertz, 353, index[i], temperature[i]));
+            PixelSeds.ModifiedBlackBody(353, index, temperature), gigahertz, i => SedShapes.ModifiedBlackBody(gigahertz, 353, index[i], temperature[i]));
     }
 
     [Test]
@@ -21,16 +21,16 @@ public class PixelLawTests
         (double[] peak, double[] odds) = (Ramp(5, 100), Ramp(2, -2));
 
         AssertFollows(
-            PixelLaws.SpinningDust(reference, [.. peak], twoPopulations ? [.. odds] : null), gigahertz, i => Spectrum(gigahertz, i) / Spectrum(reference, i));
+            PixelSeds.SpinningDust(reference, [.. peak], twoPopulations ? [.. odds] : null), gigahertz, i => Spectrum(gigahertz, i) / Spectrum(reference, i));
 
         double Spectrum(double at, int i) =>
             double.Lerp(
-                EmissionLaws.SpinningDust(at, 30, peak[i]), EmissionLaws.SpinningDust(at, 30, 33.35), twoPopulations ? 1 / (1 + Math.Exp(-odds[i])) : 0);
+                SedShapes.SpinningDust(at, 30, peak[i]), SedShapes.SpinningDust(at, 30, 33.35), twoPopulations ? 1 / (1 + Math.Exp(-odds[i])) : 0);
     }
 
     private static double[] Ramp(double from, double to) => [.. Enumerable.Range(0, Count).Select(i => double.Lerp(from, to, i / (Count - 1.0)))];
 
-    private static void AssertFollows(PixelLaw law, double gigahertz, Func<int, double> expected)
+    private static void AssertFollows(PixelSed law, double gigahertz, Func<int, double> expected)
     {
         double[] ratios = new double[Count - 3];
         law(gigahertz, firstPixel: 3, ratios);

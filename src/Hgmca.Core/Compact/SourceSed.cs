@@ -4,10 +4,10 @@ using static Hgmca.Core.SourceTuning;
 namespace Hgmca.Core;
 
 /// <summary>
-/// The spectra of one kind of compact source: a law with a free index, about which each source scatters (equation 10 of
+/// The spectra of one kind of compact source: an SED with a free index, about which each source scatters (equation 10 of
 /// docs/methods/foregrounds.md). It is fitted to the channel differences z = Qᵀx, whose covariance C is a row-major matrix.
 /// </summary>
-internal sealed class SourceLaw
+internal sealed class SourceSed
 {
     // Multiples of the scatter, of which each source takes the likeliest: simulated ones have none, and blazars vary.
     private static readonly double[] s_scatters = [0.1, 1, 3];
@@ -16,7 +16,7 @@ internal sealed class SourceLaw
     private readonly double _index, _spread;
     private readonly int _channels, _size;
 
-    private SourceLaw(
+    private SourceSed(
         SkyDescription sky, Matrix<double> differences, EmissionSpectrum typical, double pivot, double index, double spread)
     {
         (_typical, _index, _spread) = (sky.ResponsesTo(typical), index, spread);
@@ -27,7 +27,7 @@ internal sealed class SourceLaw
     public bool IsDusty { get; private init; }
 
     /// <summary>Radio sources, whose flux goes as ν^α, and dusty ones, whose flux goes as ν^β·B_ν(20 K).</summary>
-    public static SourceLaw[] For(SkyDescription sky, Matrix<double> differences) =>
+    public static SourceSed[] For(SkyDescription sky, Matrix<double> differences) =>
     [
         new(sky, differences, EmissionSpectrum.PowerLaw(-2.3), pivot: 50, index: -0.3, spread: 0.5),
         new(sky, differences, EmissionSpectrum.ModifiedBlackBody(1.6), pivot: 300, index: 1.6, spread: 0.4) { IsDusty = true },
@@ -85,19 +85,19 @@ internal sealed class SourceLaw
         Span<double> factor = stackalloc double[PackedSystem.RowStart(_size)], tilted = stackalloc double[_channels];
         Span<double> z = stackalloc double[_size], g = stackalloc double[_size], t = stackalloc double[_size];
         Span<double> overG = stackalloc double[_size], overT = stackalloc double[_size];
-        (double[] law, double tilt, double prior) = (new double[_channels], 0, 1 / (_spread * _spread));
+        (double[] sed, double tilt, double prior) = (new double[_channels], 0, 1 / (_spread * _spread));
         Project(measured, z);
         for (int iteration = 0; ; iteration++)
         {
             for (int i = 0; i < _channels; i++)
             {
-                law[i] = _typical[i] * Math.Exp(tilt * _logFrequencies[i]);
-                tilted[i] = amplitude * law[i] * _logFrequencies[i];
+                sed[i] = _typical[i] * Math.Exp(tilt * _logFrequencies[i]);
+                tilted[i] = amplitude * sed[i] * _logFrequencies[i];
             }
 
-            Project(law, g);
+            Project(sed, g);
             Project(tilted, t);
-            double logDeterminant = Factor(covariance, law, scatter * amplitude, factor);
+            double logDeterminant = Factor(covariance, sed, scatter * amplitude, factor);
             Solve(factor, g, overG);
             (double gg, double gz) = (SpanMath.ShortDot(overG, g), SpanMath.ShortDot(overG, z));
             if (iteration == 5)
@@ -105,7 +105,7 @@ internal sealed class SourceLaw
                 SpanMath.AddScaled(g, -gz / gg, z);
                 Solve(factor, z, overT);
                 double cost = SpanMath.ShortDot(z, overT) + prior * tilt * tilt + logDeterminant + Math.Log(gg);
-                return (WithScatter(law, gz / gg, ToChannels(overT, Math.Pow(scatter * amplitude, 2))), _index + tilt, cost);
+                return (WithScatter(sed, gz / gg, ToChannels(overT, Math.Pow(scatter * amplitude, 2))), _index + tilt, cost);
             }
 
             Solve(factor, t, overT);
@@ -117,33 +117,33 @@ internal sealed class SourceLaw
         }
     }
 
-    // The law, plus the scatter's covariance times what the residual asks of each channel.
-    private double[] WithScatter(double[] law, double amplitude, double[] pull)
+    // The SED, plus the scatter's covariance times what the residual asks of each channel.
+    private double[] WithScatter(double[] sed, double amplitude, double[] pull)
     {
         double bend = 0;
         for (int i = 0; i < _channels; i++)
         {
-            bend += Bend(i) * law[i] * pull[i];
+            bend += Bend(i) * sed[i] * pull[i];
         }
 
         for (int i = 0; i < _channels; i++)
         {
-            law[i] *= amplitude + Bend(i) * bend + Scatter * Scatter * law[i] * pull[i];
+            sed[i] *= amplitude + Bend(i) * bend + Scatter * Scatter * sed[i] * pull[i];
         }
 
-        return law;
+        return sed;
     }
 
     private double Bend(int channel) => Curvature * _logFrequencies[channel] * _logFrequencies[channel];
 
     // Cholesky's factor of C plus the scatter of a source of some amplitude.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private double Factor(ReadOnlySpan<double> covariance, double[] law, double amplitude, Span<double> factor)
+    private double Factor(ReadOnlySpan<double> covariance, double[] sed, double amplitude, Span<double> factor)
     {
         Span<double> bent = stackalloc double[_size], row = stackalloc double[_channels];
         for (int i = 0; i < _channels; i++)
         {
-            row[i] = amplitude * law[i] * Bend(i);
+            row[i] = amplitude * sed[i] * Bend(i);
         }
 
         Project(row, bent);
@@ -151,7 +151,7 @@ internal sealed class SourceLaw
         {
             for (int i = 0; i < _channels; i++)
             {
-                double scattered = amplitude * Scatter * law[i];
+                double scattered = amplitude * Scatter * sed[i];
                 row[i] = scattered * scattered * _differences[a * _channels + i];
             }
 

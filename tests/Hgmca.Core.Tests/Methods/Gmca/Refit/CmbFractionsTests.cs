@@ -1,13 +1,13 @@
 namespace Hgmca.Core.Tests;
 
-public class CmbSharesTests
+public class CmbFractionsTests
 {
     [Test]
     public void AColumnThatHasDriftedToTheCmbsEndsNonNegative()
     {
         Vector<double> ones = CreateVector.Dense(4, 1.0), weights = CreateVector.Dense([-1.0, 2, 1, -1]);
         Matrix<double> mixing = CreateMatrix.DenseOfColumnArrays<double>([1, 1, 1, 1], [9, 4, 2, 1], [0.99, 1, 1, 0.99]).NormalizeColumns(2);
-        var shares = new CmbShares([new(ones / 2, Strength: 1), new(), new()], ones);
+        var shares = new CmbFractions([new(ones / 2, Strength: 1), new(), new()], ones);
 
         Matrix<double> assembled = shares.Assemble(mixing, weights);
 
@@ -22,7 +22,7 @@ public class CmbSharesTests
         Vector<double> response = CreateVector.Dense(6, _ => 0.1 + random.NextDouble()), dust = CreateVector.Dense(6, _ => random.NextDouble()).Normalize(2);
         Matrix<double> spectra = CreateMatrix.DenseOfColumnVectors(response, dust);
 
-        ChannelDifferences differences = new CmbShares([new(response.Normalize(2)), new(dust), new()], response).Differences;
+        ChannelDifferences differences = new CmbFractions([new(response.Normalize(2)), new(dust), new()], response).Differences;
 
         // The least weights with these responses are A(AᵀA)⁻¹e₁.
         Assert.That((differences.Mean - (spectra * spectra.TransposeThisAndMultiply(spectra).Inverse()).Column(0)).L2Norm(), Is.LessThan(1e-12));

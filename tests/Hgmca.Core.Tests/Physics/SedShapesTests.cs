@@ -1,6 +1,6 @@
 namespace Hgmca.Core.Tests;
 
-public class EmissionLawsTests
+public class SedShapesTests
 {
     [Test]
     public void SpinningDustFollowsTheEmissivityTable([Values(20, 30)] double peak)
@@ -12,7 +12,7 @@ public class EmissionLawsTests
         double highest = rows.Max(row => row.Emissivity);
 
         IEnumerable<double> ratios = rows.Select(row => Math.Pow(row.Gigahertz / 30, 2) * highest / row.Emissivity
-            * EmissionLaws.SpinningDust(row.Gigahertz * peak / 30, peak, peak));
+            * SedShapes.SpinningDust(row.Gigahertz * peak / 30, peak, peak));
 
         Assert.That(ratios, Is.All.EqualTo(1).Within(0.01));
     }

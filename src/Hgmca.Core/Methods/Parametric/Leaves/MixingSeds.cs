@@ -7,22 +7,23 @@ namespace Hgmca.Core;
 /// <param name="Key">That of a built-in <see cref="SkyComponent"/>, or null.</param>
 /// <param name="Parameters">All its parameters with their priors, the fixed ones too.</param>
 /// <param name="Curve">Its responses against the free ones.</param>
-internal sealed record ComponentLaw(string Name, string? Key, SpectralParameter[] Parameters, ResponseCurve Curve)
+internal sealed record ComponentSed(string Name, string? Key, SpectralParameter[] Parameters, ResponseCurve Curve)
 {
     public SpectralParameter[] Free { get; } = Array.FindAll(Parameters, parameter => parameter.Spread > 0);
 
     /// <summary>The values of some parameters, from the departures of the free ones.</summary>
     public static double[] ValuesOf(SpectralParameter[] parameters, double[] departures) =>
         [.. parameters.Select(
-            (parameter, i) => parameter.Spread > 0 ? parameter.ValueAt(departures[parameters[..i].Count(earlier => earlier.Spread > 0)]) : parameter.Mean)];
+            (parameter, i) => parameter.Spread > 0
+                ? parameter.ValueAt(departures[parameters[..i].Count(earlier => earlier.Spread > 0)]) : parameter.Mean)];
 }
 
 /// <summary>
 /// The mixing matrix as a function of the departures θ of all free parameters, in spreads. The CMB comes first.
 /// </summary>
-internal sealed class MixingLaws(ComponentLaw[] components)
+internal sealed class MixingSeds(ComponentSed[] components)
 {
-    public ComponentLaw[] Components => components;
+    public ComponentSed[] Components => components;
 
     public int ChannelCount => components[0].Curve.Central.Length;
 
@@ -31,7 +32,8 @@ internal sealed class MixingLaws(ComponentLaw[] components)
 
     /// <summary>Each free parameter, and its full name.</summary>
     public (string Name, SpectralParameter Prior)[] Parameters { get; } =
-        [.. components.SelectMany(component => component.Free.Select(parameter => (parameter.NameIn(component.Name), parameter)))];
+        [.. components.SelectMany(
+            component => component.Free.Select(parameter => (parameter.NameIn(component.Name), parameter)))];
 
     /// <summary>Gives the columns as components × channels, and their derivatives as parameters × channels.</summary>
     public void Evaluate<T>(ReadOnlySpan<T> departures, LaneMatrix<T> columns, LaneMatrix<T> slopes)

@@ -2,7 +2,7 @@ using static Hgmca.Cli.Tests.Outcome;
 
 namespace Hgmca.Cli.Tests;
 
-public class NodeShareTests
+public class NodeFractionTests
 {
     private const string OpenMpi = "OMPI_COMM_WORLD_RANK=1 OMPI_COMM_WORLD_SIZE=8 OMPI_COMM_WORLD_LOCAL_SIZE=4";
     private const string Mpich = "PMI_RANK=1 PMI_SIZE=8 MPI_LOCALNRANKS=4";
@@ -62,7 +62,7 @@ public class NodeShareTests
         Assert.That(NodeOf(OpenMpi, system).Memory(900 * Mebibyte, 100).Bytes, Is.EqualTo(mebibytes * Mebibyte));
     }
 
-    private static NodeShare NodeOf(string environment, FakeSystem system)
+    private static NodeFraction NodeOf(string environment, FakeSystem system)
     {
         var variables = new LaunchVariables(Variables(environment));
         return new(Launchers.Find(variables, system.Processes), variables, system.Processes);

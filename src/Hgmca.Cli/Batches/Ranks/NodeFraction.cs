@@ -4,7 +4,7 @@ namespace Hgmca.Cli;
 /// <param name="place">The place of this process, or null with no launcher.</param>
 /// <param name="variables">Tell what Slurm has granted.</param>
 /// <param name="processes">Tells what the launcher and this process may use.</param>
-internal sealed class NodeShare(RankPlace? place, LaunchVariables variables, ProcessTree processes)
+internal sealed class NodeFraction(RankPlace? place, LaunchVariables variables, ProcessTree processes)
 {
     // The rest is left to the system, as the runtime leaves it.
     private const double UsableMemory = 0.9;

@@ -1,16 +1,16 @@
 namespace Hgmca.Core;
 
 /// <summary>
-/// Writes CMB weights back into a mixing matrix, as the share of the CMB column in each free foreground column.
+/// Writes CMB weights back into a mixing matrix, as the fraction of the CMB column in each free foreground column.
 /// </summary>
-internal sealed class CmbShares
+internal sealed class CmbFractions
 {
     private readonly ColumnRule[] _rules;
     private readonly int[] _free;
 
     /// <param name="rules">The rule of each column. At least one foreground is free.</param>
     /// <param name="response">The CMB's amplitude in each channel.</param>
-    public CmbShares(ColumnRule[] rules, Vector<double> response)
+    public CmbFractions(ColumnRule[] rules, Vector<double> response)
     {
         _rules = rules;
         _free = [.. Enumerable.Range(1, rules.Length - 1).Where(source => rules[source].Target is null)];

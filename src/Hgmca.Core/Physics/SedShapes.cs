@@ -8,7 +8,7 @@ namespace Hgmca.Core;
 /// The foregrounds' SEDs, mostly as in PySM's models 1 and 2 (Thorne et al. 2017). Each gives the Rayleigh-Jeans temperature
 /// at a frequency over that at a reference frequency, both in GHz.
 /// </summary>
-internal static class EmissionLaws
+internal static class SedShapes
 {
     /// <summary>PySM's index of free-free emission, which is the true slope near 45 GHz.</summary>
     public const double FreeFreeIndex = -2.14;

@@ -35,8 +35,7 @@ public static class UnitConversion
         {
             throw new InvalidInputException(
                 $"{name}: {(stated is null ? "it states no unit" : $"its unit '{PrintableText.Shorten(stated)}' is unknown")}, "
-                + "so it "
-                + $"cannot be converted. State one (`HealpixMap.WithUnit`): y, {TemperatureUnits.Examples}.");
+                + $"so it cannot be converted. State one (`HealpixMap.WithUnit`): y, {TemperatureUnits.Examples}.");
         }
 
         bandpass = bandpass?.InUnitThatSuits(frequency);

@@ -73,9 +73,11 @@ internal sealed class MethodTable(int firstSeed, int skyCount, string[] keys)
 
     private static string Join(IEnumerable<double> ratios) => string.Join(", ", ratios.Select(ratio => $"{ratio:F2}"));
 
-    private static int BestOther(Figures[] rows) => rows.Index().Skip(1).MinBy(row => row.Item.Masked).Index;
+    // Row (e) is the default itself at one depth, and no other method.
+    private int BestOther(Figures[] rows) => rows.Index().Skip(1)
+        .Where(row => !_methods[row.Index].Label.StartsWith("(e)", StringComparison.Ordinal)).MinBy(row => row.Item.Masked).Index;
 
-    private static double OverBest(Figures[] rows) => rows[DefaultRow].Masked / rows[BestOther(rows)].Masked;
+    private double OverBest(Figures[] rows) => rows[DefaultRow].Masked / rows[BestOther(rows)].Masked;
 
     private static Figures[] Means(Figures[][] bySeed) => [.. bySeed[0].Select((_, row) => new Figures(
         bySeed.Average(rows => rows[row].Rmse),

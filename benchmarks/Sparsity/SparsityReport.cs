@@ -11,13 +11,13 @@ internal sealed class SparsityReport(int seed)
     private static readonly SeparationOptions[] s_steps =
         [new HierarchicalIlcOptions(), new HgmcaOptions { RemoveCompactSources = false }, new HgmcaOptions()];
 
-    private readonly List<(string Name, double Result, double Max)> _checks = [];
+    private readonly List<(string Name, double Result, double Max)> _checks = [], _controls = [];
     private readonly KnownSky _paper = KnownSky.Paper();
 
     /// <returns>Whether every target is met.</returns>
     public bool Print()
     {
-        Markdown.Table("whole sky / masked", "`hierarchical-ilc`", "with classes", "and without compact sources");
+        Markdown.Table("whole sky / masked", "`hierarchical-ilc`", "with classes and SEDs", "and without compact sources");
         var flawed = new FlawedPaperSky(_paper, 5, seed);
         MultiFrequencySky plain = WithFrequencies(flawed.Plain.Maps);
         Row("the paper's", WithFrequencies(_paper.Sky.Maps), FromTruth, max: (1.67, 0.363), gains: false);
@@ -25,12 +25,13 @@ internal sealed class SparsityReport(int seed)
         Row("and radio sources", WithFrequencies(flawed.Sources.Maps), FromTruth, max: (7.8, 4.3));
         Row("WMAP, from SMICA", RealSky.Read(5), RealSky.FromSmica, max: (11, 5.25));
         Row("with Planck's three channels", RealSky.Read(8), RealSky.FromSmica, max: (7.8, 4.0));
-        Row("and Haslam's", RealSky.Read(9), RealSky.FromSmica, max: (7.4, 3.9));
+        Row("and Haslam's", RealSky.Read(9), RealSky.FromSmica, max: (7.4, 3.4));
         PrintRealSky();
         PrintForegrounds();
+        CheckIndices();
         _checks.Add(("transfer function: the worst bin's error in per cent", 100 * WorstTransfer(plain), 0.2));
         _checks.Add(("time over that with no classes and no sources", TimeRatio(plain), 1.5));
-        return Checks.AllMet(_checks);
+        return Checks.AllMet(_checks) & Checks.AllCaught(_controls);
     }
 
     private static MultiFrequencySky WithFrequencies(IEnumerable<HealpixMap> maps) => new(
@@ -89,10 +90,7 @@ internal sealed class SparsityReport(int seed)
             IReadOnlyDictionary<string, HealpixMap> parameters = ForegroundMaps.Of(model, sky).Parameters;
             (HealpixMap dust, HealpixMap synchrotron) = (parameters["beta_dust"], parameters["beta_synchrotron"]);
             Markdown.Row($"{sky.ChannelCount}", $"{ofBrightest}", $"{found}", $"{unmatched}", Spread(dust), Spread(synchrotron));
-            _checks.AddRange(
-                ($"{sky.ChannelCount} real channels: of Planck's 100 brightest sources, missed", 100 - ofBrightest, 49),
-                ($"{sky.ChannelCount} real channels: β_dust from 1.6", Math.Abs(dust.Mean() - 1.6), 0.2),
-                ($"{sky.ChannelCount} real channels: β_synchrotron from −2.9", Math.Abs(synchrotron.Mean() + 2.9), 0.4));
+            _checks.Add(($"{sky.ChannelCount} real channels: of Planck's 100 brightest sources, missed", 100 - ofBrightest, 49));
         }
 
         static string Spread(HealpixMap map) => $"{map.Mean():F2} ± {map.StandardDeviation():F2}";
@@ -101,16 +99,49 @@ internal sealed class SparsityReport(int seed)
     // PySM's templates at WMAP's and Planck's frequencies and at 408 MHz, through one beam.
     private void PrintForegrounds()
     {
-        SimulatedSky simulation = PysmSkies.Survey(seed);
+        (Dictionary<string, double> simple, Dictionary<string, double> full) =
+            (ForegroundErrors(PysmSkies.WithOnePopulation), ForegroundErrors(PysmSkies.Galaxy));
+        Markdown.Table("masked error over rms at 100 GHz", "one population of spinning dust", "PySM's two");
+        simple.Keys.ToList().ForEach(name => Markdown.Row(name, $"{simple[name]:F2}", $"{full[name]:F2}"));
+
+        // A second population passes for free-free, since the fit has one.
+        _checks.AddRange(("dust", full["dust"], 0.1), ("free-free, beside one population", simple["free-free"], 0.3));
+    }
+
+    private Dictionary<string, double> ForegroundErrors(Galaxy galaxy)
+    {
+        SimulatedSky simulation = PysmSkies.Survey(seed, galaxy);
         MultiFrequencySky sky = simulation.ToSky();
-        int at100 = PysmSkies.ChannelAt(simulation, 100);
-        Markdown.Table("simulated foreground at 100 GHz", "error over its rms, outside the mask");
-        foreach ((string name, HealpixMap map) in ForegroundMaps.Of(HgmcaSolver.Fit(sky), sky).Temperature)
+        return ForegroundMaps.Of(HgmcaSolver.Fit(sky), sky).Temperature.ToDictionary(part => part.Key, part =>
         {
-            HealpixMap truth = simulation.ComponentIn(name, at100).Mask(simulation.Mask!);
-            double error = map.Subtract(truth).RootMeanSquare() / truth.RootMeanSquare();
-            Markdown.Row(name, $"{error:F2}");
-            _checks.AddRange(name is "dust" or "free-free" ? [(name, error, name == "dust" ? 0.1 : 0.3)] : []);
+            HealpixMap truth = simulation.ComponentIn(part.Key, PysmSkies.ChannelAt(simulation, 100)).Mask(simulation.Mask!);
+            return part.Value.Subtract(truth).RootMeanSquare() / truth.RootMeanSquare();
+        });
+    }
+
+    // The real sky's indices lie near the priors, which alone would pass there. So this sky's are moved by a spread.
+    private void CheckIndices()
+    {
+        Galaxy usual = PysmSkies.Galaxy;
+        Galaxy moved = usual with
+        {
+            DustIndex = Shifted(usual.DustIndex!, ForegroundSed.Dust),
+            SynchrotronIndex = Shifted(usual.SynchrotronIndex!, ForegroundSed.Synchrotron),
+        };
+        MultiFrequencySky sky = PysmSkies.Survey(seed, moved).ToSky();
+        IReadOnlyDictionary<string, HealpixMap> fitted = ForegroundMaps.Of(HgmcaSolver.Fit(sky), sky).Parameters;
+        Check(ForegroundSed.Dust, moved.DustIndex);
+        Check(ForegroundSed.Synchrotron, moved.SynchrotronIndex);
+
+        static HealpixMap Shifted(HealpixMap index, ForegroundSed sed) =>
+            index.WithStorage(Array.ConvertAll(index.Storage, value => value + sed.Parameters[0].Spread));
+
+        void Check(ForegroundSed sed, HealpixMap truth)
+        {
+            double tolerance = sed.Parameters[0].Spread / 2;
+            _checks.Add(
+                ($"the error of {sed.Name}'s mean β", Math.Abs(fitted[$"beta_{sed.Name}"].Mean() - truth.Mean()), tolerance));
+            _controls.Add(($"{sed.Name}'s prior alone", Math.Abs(sed.Parameters[0].Mean - truth.Mean()), tolerance));
         }
     }
 }

@@ -29,7 +29,7 @@ internal sealed class MapErrorReport(int seed)
         Pulls real = Row(
             "eight real channels, against SMICA", RealSky.Read(8), ReferenceSkies.Map("real-sky/smica_half.fits"),
             ReferenceSkies.Map("real-sky/common_mask.fits"), ofTruth: SmicaError);
-        
+
         // SMICA's error dilutes a fault of the stated one, so this control needs a larger fault.
         CheckMasked("the real sky", real, wrongFactor: 2);
         return Checks.AllMet(_checks) & Checks.AllCaught(_controls);

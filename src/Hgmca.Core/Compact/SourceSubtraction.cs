@@ -1,5 +1,5 @@
-using Complex = System.Numerics.Complex;
 using static Hgmca.Core.SourceTuning;
+using Complex = System.Numerics.Complex;
 
 namespace Hgmca.Core;
 

@@ -66,9 +66,11 @@ internal sealed class SkyDescription
     /// <summary>
     /// The options for maps that have already been converted, to which units, bad values and rotations no longer apply.
     /// </summary>
-    public SkyOptions ConvertedOptions =>
-        Options with { Channels =
-            [.. Channels.Select(channel => channel with { Unit = null, BadValue = null })], Frame = default };
+    public SkyOptions ConvertedOptions => Options with
+    {
+        Channels = [.. Channels.Select(channel => channel with { Unit = null, BadValue = null })],
+        Frame = default,
+    };
 
     public int Nside => Resolution.Nside;
 

@@ -1,6 +1,6 @@
 using MathNet.Numerics;
-using static Hgmca.Core.TensorTuning;
 using static System.FormattableString;
+using static Hgmca.Core.TensorTuning;
 
 namespace Hgmca.Core;
 

@@ -70,7 +70,7 @@ internal static class AccuracyReport
     private static bool CheckInvariance(KnownSky known, HealpixMap byDefault)
     {
         HealpixMap truth = known.Simulation.Cmb;
-        HealpixMap fromKelvin = Separate(new(known.Sky.Maps.Select(map => map.Scale(1e-6)))).Scale(1e6);
+        HealpixMap fromKelvin = Separate(new(known.Sky.Maps.Select(map => map.Scale(1e-6)), known.Sky.Options)).Scale(1e6);
         var wavelets = new WaveletTransform(new ScaleDiscretizedKernels(), truth.Nside);
         HealpixMap roundTrip = wavelets.Synthesize(wavelets.Analyze(truth));
         return Checks.AtMost("effect of maps in K, rms", fromKelvin.Subtract(byDefault).RootMeanSquare(), 0.01)

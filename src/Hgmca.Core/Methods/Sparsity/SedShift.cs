@@ -5,6 +5,9 @@ namespace Hgmca.Core;
 /// </summary>
 internal sealed class SedShift
 {
+    // Far above the rounding of a patch's power, and below the gaps between patches.
+    private const double TieTolerance = 1e-6;
+
     private readonly WeightField _field;
     private readonly NodeTable _shifts;
     private readonly int[] _tierOf;
@@ -46,9 +49,11 @@ internal sealed class SedShift
 
         int[] ranked = [.. Enumerable.Range(0, smoothed.Length)], tiers = new int[smoothed.Length];
         Array.Sort(smoothed, ranked);
-        for (int rank = 0; rank < ranked.Length; rank++)
+        for (int rank = 0, below = 0; rank < ranked.Length; rank++)
         {
-            double fractionAbove = 1 - (double)rank / ranked.Length;
+            // A scale of one multipole has equal powers at opposite points, and rounding must not part them.
+            below = rank > 0 && smoothed[rank] > (1 + TieTolerance) * smoothed[rank - 1] ? rank : below;
+            double fractionAbove = 1 - (double)below / ranked.Length;
             tiers[ranked[rank]] = Math.Min(ClassTuning.Tiers - 1, (int)Math.Log(1 / fractionAbove, ClassTuning.TierRatio));
         }
 

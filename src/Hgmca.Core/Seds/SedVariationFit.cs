@@ -35,7 +35,9 @@ internal static class SedVariationFit
         double[] before = LocalVariances(cut[SkyField.B]);
         double[] after = LocalVariances(variation.SubtractFrom(cut, SkyField.B, cancellation));
         double meanLogRatio = after.Zip(before, (a, b) => Math.Log(a / b)).Where(double.IsFinite).DefaultIfEmpty(0).Average();
-        double gain = 1 - Math.Exp(meanLogRatio);
+
+        // A typical patch must gain, and so must the whole sky, which the Galactic plane rules.
+        double gain = 1 - Math.Max(Math.Exp(meanLogRatio), before.Sum() > 0 ? after.Sum() / before.Sum() : 1);
         bool isTaken = gain >= SedTuning.MinVarianceGain;
         string choice = isTaken
             ? Invariant($"to take out the variation of the spectral indices: that lowers a local ILC's variance by {gain:P0}")

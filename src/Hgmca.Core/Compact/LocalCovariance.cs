@@ -21,11 +21,9 @@ internal static class LocalCovariance
         using var scratch = new Scratch();
         Span<double> sums = scratch.TakeSpan<double>(count * length), work = scratch.TakeSpan<double>(count * length);
         Span<double> kept = scratch.TakeSpan<double>(length);
-        sums.Clear();
-        for (int entry = 0; entry < columns.Length; entry++)
+        for (int i = 0; i < count; i++)
         {
-            Span<double> sum = sums.Slice(entry / channels * length, length);
-            SpanMath.AddScaled(sum, columns[entry], rows.Slice(entry % channels * length, length), sum);
+            SpanMath.Mix(rows, columns.AsSpan(i * channels, channels), sums.Slice(i * length, length));
         }
 
         sums[..length].CopyTo(kept);
@@ -66,20 +64,16 @@ internal static class LocalCovariance
         PackedSystem.Factor(factor, size, Ridge);
         sums.CopyTo(whitened);
         kept.Clear();
-        for (int a = 0, entry = 0; a < size; a++)
+        for (int a = 0; a < size; a++)
         {
-            Span<double> row = whitened.Slice(a * length, length);
-            for (int b = 0; b < a; b++)
-            {
-                SpanMath.AddScaled(row, -factor[entry++], whitened.Slice(b * length, length), row);
-            }
-
-            double scale = 1 / factor[entry++];
-            for (int i = 0; i < length; i++)
-            {
-                row[i] *= scale;
-                kept[i] += row[i] * row[i];
-            }
+            // Forward substitution. The last of the rows that are mixed is the one that is being whitened.
+            Span<double> weights = factor.Slice(PackedSystem.RowStart(a), a + 1), row = whitened[^length..];
+            double diagonal = weights[a];
+            weights[a] = -1;
+            SpanMath.Divide(weights, -diagonal);
+            SpanMath.Mix(whitened, weights, row);
+            row.CopyTo(whitened[(a * length)..]);
+            SpanMath.Multiply(row, row, kept, adds: true);
         }
 
         foreach (ref double chiSquared in kept)

@@ -51,12 +51,7 @@ internal sealed class SourceScan(ScaleMaps maps, Memory<double>[] pixels, Matrix
             for (int sed = 0; sed < seds.Length; sed++)
             {
                 double[] detector = _patches[patch]!.Detectors[sed];
-                heights.Clear();
-                for (int channel = 0; channel < detector.Length; channel++)
-                {
-                    SpanMath.AddScaled(heights, detector[channel], rows.Slice(channel * length, length), heights);
-                }
-
+                SpanMath.Mix(rows, detector, heights);
                 for (int i = 0; i < length; i++)
                 {
                     if (heights[i] > Threshold - PixelLoss

@@ -5,7 +5,7 @@ namespace Hgmca.Core;
 
 /// <summary>RING maps of one scale, or a strip of them, read in NESTED order without a reordered copy.</summary>
 /// <param name="scale">The scale.</param>
-/// <param name="maps">The map of each channel.</param>
+/// <param name="maps">The map of each channel, in memory that does not move, such as a <see cref="Scratch"/>'s.</param>
 /// <param name="factors">The factor on each NESTED pixel, or null.</param>
 /// <param name="cancellation">Stops the work on them.</param>
 internal sealed class ScaleMaps(PatchedScale scale, Memory<double>[] maps, double[]? factors, CancellationToken cancellation)
@@ -41,9 +41,9 @@ internal sealed class ScaleMaps(PatchedScale scale, Memory<double>[] maps, doubl
     /// <summary>The RING index of every NESTED pixel.</summary>
     public int[] RingIndices => field ??= NestedOrder.RingIndices(scale.Nside);
 
-    /// <summary>A channel's values on a ring, without the factors on the pixels.</summary>
-    public ReadOnlySpan<double> On(Ring ring, int channel) =>
-        maps[channel].Span.Slice(Strip.PlaceOf((int)ring.FirstPixel), (int)ring.Length);
+    /// <summary>Where a channel's values on a ring begin, without the factors on the pixels.</summary>
+    public unsafe double* On(Ring ring, int channel) =>
+        (double*)Unsafe.AsPointer(ref maps[channel].Span.Slice(Strip.PlaceOf((int)ring.FirstPixel), (int)ring.Length)[0]);
 
     /// <summary>
     /// The fraction of each RING pixel of a coarser grid in which the factors are zero; null if there are no factors.

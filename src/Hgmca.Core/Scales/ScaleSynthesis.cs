@@ -14,6 +14,9 @@ internal sealed class ScaleSynthesis : IDisposable
         (_channels, _maps) = (channels, _scratch.TakeRows<double>(
             channels.Count, scales.Max(scale => whole ? scale.PixelCount : HarmonicEngine.StripLength(scale.Nside))));
 
+    /// <summary>All the channels whose maps will be compared, if these are only some of them.</summary>
+    public IReadOnlyList<HarmonicCoefficients>? AllChannels { get; init; }
+
     /// <summary>The whole maps of a scale, through any further filter in ℓ and with any mask.</summary>
     public ScaleMaps Run(PatchedScale scale, Func<int, double>? filter, FitMask? mask, CancellationToken cancellation)
     {
@@ -22,10 +25,16 @@ internal sealed class ScaleSynthesis : IDisposable
     }
 
     /// <summary>The same a strip at a time, so that memory grows only as nside. Each lasts until the next is asked for.</summary>
+    /// <remarks>These are for measuring the channels, so they have the <see cref="ScalePrecision"/> that those need.</remarks>
     public IEnumerable<ScaleMaps> Strips(
-        PatchedScale scale, Func<int, double>? filter, FitMask? mask, CancellationToken cancellation) =>
-        new HarmonicEngine(scale.Nside, scale.Wavelet.Lmax, cancellation).SynthesizeStrips(Fields(scale, filter), _maps)
+        PatchedScale scale, Func<int, double>? filter, FitMask? mask, CancellationToken cancellation)
+    {
+        bool isSingle =
+            Compute.UsesSingleTransforms || ScalePrecision.SingleSuffices(AllChannels ?? _channels, scale, Window(scale, filter));
+        return new HarmonicEngine(scale.Nside, scale.Wavelet.Lmax, cancellation) { IsSingle = isSingle }
+            .SynthesizeStrips(Fields(scale, filter), _maps)
             .Select(strip => new ScaleMaps(scale, _maps, FactorsOf(scale, mask), cancellation) { Strip = strip });
+    }
 
     /// <summary>
     /// The strips of a few channels at a time, for work that adds the channels up. They take less memory than those of all, and
@@ -49,7 +58,7 @@ internal sealed class ScaleSynthesis : IDisposable
 
     private static double[]? FactorsOf(PatchedScale scale, FitMask? mask) => mask?.On(new(scale.Nside, PixelOrdering.Nested));
 
-    private FilteredHarmonics[] Fields(PatchedScale scale, Func<int, double>? filter)
+    private static double[] Window(PatchedScale scale, Func<int, double>? filter)
     {
         double[] window = [.. scale.Wavelet.Window];
         for (int l = 0; filter is not null && l < window.Length; l++)
@@ -57,6 +66,12 @@ internal sealed class ScaleSynthesis : IDisposable
             window[l] *= filter(l);
         }
 
+        return window;
+    }
+
+    private FilteredHarmonics[] Fields(PatchedScale scale, Func<int, double>? filter)
+    {
+        double[] window = Window(scale, filter);
         return [.. _channels.Select(channel => channel.Through(window))];
     }
 }

@@ -52,7 +52,7 @@ internal sealed class GaussianTree
     /// <summary>The log marginal likelihood of a tree that was given its likelihoods, up to a constant of the shapes.</summary>
     public double LogEvidence(TreeStep[] steps, CancellationToken cancellation)
     {
-        PassUp(steps, cancellation);
+        PassUp(steps, keepsBeliefs: false, cancellation);
         return _logEvidence!.Sum(level => level.Values.Sum());
     }
 
@@ -62,7 +62,7 @@ internal sealed class GaussianTree
     /// </returns>
     public (double Squares, double Measured)[][] Solve(TreeStep[] steps, CancellationToken cancellation)
     {
-        PassUp(steps, cancellation);
+        PassUp(steps, keepsBeliefs: true, cancellation);
         return [.. steps.Select((step, level) =>
         {
             NodeTable parents = level == 0 ? new(1, WidthFor(_size)) : _beliefs[level - 1];
@@ -73,19 +73,20 @@ internal sealed class GaussianTree
         })];
     }
 
-    private void PassUp(TreeStep[] steps, CancellationToken cancellation)
+    private void PassUp(TreeStep[] steps, bool keepsBeliefs, CancellationToken cancellation)
     {
-        _likelihoods?[^1].Values.CopyTo(Leaves.Values, 0);
         for (int level = steps.Length - 1; level >= 0; level--)
         {
             NodeTable beliefs = _beliefs[level];
+            NodeTable heard = beliefs == Leaves ? _likelihoods?[level] ?? beliefs : beliefs;
             if (beliefs != Leaves)
             {
-                SpanMath.AddScaled(_likelihoods?[level].Values, 1, beliefs.SetToSum(_messages[level + 1]).Values);
+                beliefs.SetToSum(_messages[level + 1], start: _likelihoods?[level]);
             }
 
-            NodeLoop.Run(
-                new Upward(beliefs, _messages[level], _logEvidence?[level], steps[level], _size), beliefs.Count, cancellation);
+            var kernel = new Upward(
+                heard, keepsBeliefs ? beliefs : null, _messages[level], _logEvidence?[level], steps[level], _size);
+            NodeLoop.Run(kernel, beliefs.Count, cancellation);
         }
     }
 
@@ -105,28 +106,44 @@ internal sealed class GaussianTree
     }
 
     // With the steps' precision P and S = (H + P)⁻¹, a node keeps S·h and S, and tells its parent P·S·h and P·S·H.
-    private sealed class Upward(NodeTable beliefs, NodeTable messages, NodeTable? logEvidence, TreeStep step, int size)
-        : INodeKernel
+    private sealed class Upward(
+        NodeTable heard, NodeTable? beliefs, NodeTable messages, NodeTable? logEvidence, TreeStep step, int size) : INodeKernel
     {
+        // A product of pivots stays far from overflow if it is taken into the logarithm beyond this.
+        private const double MaxProduct = 1e100;
+
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
         public void Run<T>(int start, int end)
             where T : unmanaged, ILanes<T, double>
         {
             LaneMatrix<T> likelihood = new(size + 1, size), kept = new(size + 1, size), told = new(size + 1, size);
             LaneMatrix<T> precision = new(size, size), inverse = new(size, size);
-            var pivots = new T[size + 1];
+            T[] pivots = new T[size + 1], diagonal = new T[size];
             for (int first = start; first < end; first += T.Count)
             {
-                LoadPrecision(step, first, start, beliefs.Count, precision);
-                beliefs.Load(first, beliefs.Count, likelihood.Entries);
+                LoadPrecision(step, first, start, heard.Count, precision);
+                heard.Load(first, heard.Count, likelihood.Entries);
                 precision.Entries.CopyTo(inverse.Entries);
                 LaneMatrix<T>.AddScaled(likelihood.Entries[size..], T.Broadcast(1), inverse.Entries);
                 inverse.Invert(pivots);
                 kept.SetToDots(likelihood, inverse);
-                told.SetToDots(kept, precision);
-                inverse.Entries.CopyTo(kept.Entries[size..]);
-                beliefs.Store<T>(first, kept.Entries);
+                if (step.IsDiagonal)
+                {
+                    for (int i = 0; i < size; i++)
+                    {
+                        diagonal[i] = precision[i, i];
+                    }
+
+                    told.SetToScaled(kept, diagonal);
+                }
+                else
+                {
+                    told.SetToDots(kept, precision);
+                }
+
                 messages.Store<T>(first, told.Entries);
+                inverse.Entries.CopyTo(kept.Entries[size..]);
+                beliefs?.Store<T>(first, kept.Entries);
                 pivots[size] = LaneMatrix<T>.Dot(likelihood[0], kept[0]);
                 for (int lane = 0; logEvidence is not null && lane < Math.Min(T.Count, end - first); lane++)
                 {
@@ -139,10 +156,14 @@ internal sealed class GaussianTree
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
         private double LogEvidenceOf(ReadOnlySpan<double> terms, int stride)
         {
-            double sum = terms[size * stride];
+            (double sum, double product, double precision) = (terms[size * stride], 1, step.Precision);
             for (int i = 0; i < size; i++)
             {
-                sum -= Math.Log(Math.Abs(terms[i * stride]) / step.Precision);
+                product *= Math.Abs(terms[i * stride]) / precision;
+                if (i == size - 1 || product is > MaxProduct or < 1 / MaxProduct)
+                {
+                    (sum, product) = (sum - Math.Log(product), 1);
+                }
             }
 
             return sum / 2;

@@ -15,6 +15,8 @@ internal readonly struct LaneMatrix<T>(int rows, int columns)
 
     public int Rows => rows;
 
+    public int Columns => columns;
+
     /// <summary>All the rows in turn.</summary>
     public Span<T> Entries => _entries;
 
@@ -38,7 +40,8 @@ internal readonly struct LaneMatrix<T>(int rows, int columns)
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void AddScaled(ReadOnlySpan<T> values, T factor, Span<T> sum)
     {
-        for (int i = 0; i < values.Length; i++)
+        sum = sum[..values.Length];
+        for (int i = 0; i < sum.Length; i++)
         {
             sum[i] = T.MultiplyAdd(factor, values[i], sum[i]);
         }
@@ -46,13 +49,37 @@ internal readonly struct LaneMatrix<T>(int rows, int columns)
 
     /// <summary>A·Bᵀ.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void SetToDots(LaneMatrix<T> left, LaneMatrix<T> right)
+    public unsafe void SetToDots(LaneMatrix<T> left, LaneMatrix<T> right)
     {
-        for (int i = 0; i < rows; i++)
+        nint length = left.Columns;
+        fixed (T* first = left.Entries[..(rows * (int)length)], second = right.Entries[..(columns * (int)length)], all = _entries)
         {
-            for (int j = 0; j < columns; j++)
+            // Tiles of two by three share their loads, and no sum waits for the one before. At the edges they repeat themselves.
+            for (int i = 0; i < rows; i += 2)
             {
-                this[i, j] = Dot(left[i], right[j]);
+                int below = Math.Min(i + 1, rows - 1);
+                T* upper = first + i * length, lower = first + below * length;
+                for (int j = 0; j < columns; j += 3)
+                {
+                    int next = Math.Min(j + 1, columns - 1), last = Math.Min(j + 2, columns - 1);
+                    T* a = second + j * length, b = second + next * length, c = second + last * length;
+                    T upperA = default, upperB = default, upperC = default, lowerA = default, lowerB = default, lowerC = default;
+                    for (nint k = 0; k < length; k++)
+                    {
+                        T x = upper[k], y = lower[k], ofA = a[k], ofB = b[k], ofC = c[k];
+                        upperA = T.MultiplyAdd(x, ofA, upperA);
+                        upperB = T.MultiplyAdd(x, ofB, upperB);
+                        upperC = T.MultiplyAdd(x, ofC, upperC);
+                        lowerA = T.MultiplyAdd(y, ofA, lowerA);
+                        lowerB = T.MultiplyAdd(y, ofB, lowerB);
+                        lowerC = T.MultiplyAdd(y, ofC, lowerC);
+                    }
+
+                    T* row = all + i * columns;
+                    (row[j], row[next], row[last]) = (upperA, upperB, upperC);
+                    row = all + below * columns;
+                    (row[j], row[next], row[last]) = (lowerA, lowerB, lowerC);
+                }
             }
         }
     }
@@ -83,9 +110,10 @@ internal readonly struct LaneMatrix<T>(int rows, int columns)
     {
         for (int i = 0; i < rows; i++)
         {
+            Span<T> scaled = this[i][..factors.Length], row = matrix[i][..factors.Length];
             for (int j = 0; j < factors.Length; j++)
             {
-                this[i, j] = matrix[i, j] * factors[j];
+                scaled[j] = row[j] * factors[j];
             }
         }
     }
@@ -110,6 +138,7 @@ internal readonly struct LaneMatrix<T>(int rows, int columns)
             {
                 pivots[k] = pivot[k];
             }
+
             pivot[k] = T.Broadcast(1);
             foreach (ref T entry in pivot)
             {
@@ -120,9 +149,10 @@ internal readonly struct LaneMatrix<T>(int rows, int columns)
             {
                 if (i != k)
                 {
-                    T factor = default(T) - this[i, k];
-                    this[i, k] = default;
-                    AddScaled(pivot, factor, this[i]);
+                    Span<T> row = this[i];
+                    T factor = default(T) - row[k];
+                    row[k] = default;
+                    AddScaled(pivot, factor, row);
                 }
             }
         }

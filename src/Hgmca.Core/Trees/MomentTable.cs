@@ -7,8 +7,7 @@ namespace Hgmca.Core;
 /// </summary>
 /// <param name="count">The number of matrices, which start as zero.</param>
 /// <param name="size">The number of variables.</param>
-internal sealed class MomentTable(int count, int size)
-    : NodeTable(count, size * size, LargeMemory.Zeros<double>(checked(count * size * size)))
+internal sealed class MomentTable(int count, int size) : NodeTable(count, size * size)
 {
     public delegate void Filler(int patch, Span<double> moments);
 
@@ -109,17 +108,22 @@ internal sealed class MomentTable(int count, int size)
     {
         int width = columns.Length / size;
         ReadOnlySpan<double> moments = this[patch];
-        Span<double> product = stackalloc double[size];
+        Span<double> byVariable = stackalloc double[size * width], row = stackalloc double[Math.Max(size, width)];
         for (int i = 0; i < width; i++)
         {
-            for (int row = 0; row < size; row++)
+            SpanMath.Mix(moments, columns.Slice(i * size, size), row[..size]);
+            for (int k = 0; k < size; k++)
             {
-                product[row] = SpanMath.ShortDot(moments.Slice(row * size, size), columns.Slice(i * size, size));
+                byVariable[k * width + i] = row[k];
             }
+        }
 
+        for (int i = 0; i < width; i++)
+        {
+            SpanMath.Mix(byVariable, columns.Slice(i * size, size), row[..width]);
             for (int j = 0; j <= i; j++)
             {
-                sum[j * width + i] = sum[i * width + j] += SpanMath.ShortDot(columns.Slice(j * size, size), product);
+                sum[j * width + i] = sum[i * width + j] += row[j];
             }
         }
     }

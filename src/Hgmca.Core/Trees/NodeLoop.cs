@@ -11,8 +11,8 @@ internal interface INodeKernel
 /// <summary>Shares the patches of a level out to the threads, with the register width in use.</summary>
 internal static class NodeLoop
 {
-    // A multiple of every width.
-    private const int NodesPerTask = 1024;
+    // Multiples of every width. Each task makes its own working matrices, so only a small level gets small tasks.
+    private const int MinNodesPerTask = 48, MaxNodesPerTask = 768, FewTasks = 16;
 
     public static void Run(INodeKernel kernel, int nodes, CancellationToken cancellation)
     {
@@ -23,6 +23,8 @@ internal static class NodeLoop
             VectorWidth.Bits128 => kernel.Run<Lanes128<double>>,
             _ => kernel.Run<OneLane<double>>,
         };
-        ParallelLoop.ForRanges(nodes, NodesPerTask, run, cancellation);
+        ParallelLoop.ForRanges(
+            nodes, Math.Clamp(nodes / FewTasks / MinNodesPerTask * MinNodesPerTask, MinNodesPerTask, MaxNodesPerTask), run,
+            cancellation);
     }
 }

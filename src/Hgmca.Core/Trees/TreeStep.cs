@@ -9,10 +9,14 @@ internal sealed record TreeStep(NodeTable Shapes, double Variance)
     public static TreeStep Independent(double[] variances) => new(
         NodeTable.Tabulate(1, variances.Length * variances.Length, (_, entry) =>
             Math.DivRem(entry, variances.Length + 1) is (int parameter, 0) ? 1 / variances[parameter] : 0),
-        Variance: 1);
+        Variance: 1)
+    { IsDiagonal = true };
 
     public static TreeStep Isotropic(int parameters, double variance) =>
         Independent([.. Enumerable.Repeat(1.0, parameters)]) with { Variance = variance };
+
+    /// <summary>Whether the parameters are known to be independent.</summary>
+    public bool IsDiagonal { get; private init; }
 
     /// <summary>The factor on the <see cref="Shapes"/>. It stays finite.</summary>
     public double Precision => 1 / Math.Max(Variance, 1e-40);

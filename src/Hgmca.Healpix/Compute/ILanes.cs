@@ -70,11 +70,6 @@ internal interface ILanes<TSelf, T> : ILanes<TSelf>
 
     static abstract T Sum(TSelf value);
 
-    /// <summary>
-    /// The lanes at some places, which are whole numbers below the count. For lanes of <see cref="double"/> only.
-    /// </summary>
-    static abstract TSelf Permute(TSelf value, TSelf places);
-
     /// <summary>For lanes of <see cref="double"/> only.</summary>
     static abstract TSelf Floor(TSelf value);
 

@@ -90,13 +90,6 @@ internal readonly unsafe struct Lanes128<T>(Vector128<T> lanes) : ILanes<Lanes12
         *(long*)destination = Vector128.Narrow(value._lanes.AsDouble(), value._lanes.AsDouble()).AsInt64().ToScalar();
 
     [MethodImpl(AggressiveInlining)]
-    public static Lanes128<T> Permute(Lanes128<T> value, Lanes128<T> places)
-    {
-        Vector128<long> bits = (places._lanes.AsDouble() + Vector128.Create(Lanes.WholeInLowBits)).AsInt64();
-        return new(Vector128.ShuffleNative(value._lanes.AsDouble(), bits & Vector128.Create(Count - 1L)).As<double, T>());
-    }
-
-    [MethodImpl(AggressiveInlining)]
     public static Lanes128<T> Floor(Lanes128<T> value) => new(Vector128.Floor(value._lanes.AsDouble()).As<double, T>());
 
     [MethodImpl(AggressiveInlining)]

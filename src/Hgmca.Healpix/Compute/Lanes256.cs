@@ -110,13 +110,6 @@ internal readonly unsafe struct Lanes256<T>(Vector256<T> lanes) : ILanes<Lanes25
             : Vector128.Narrow(value._lanes.AsDouble().GetLower(), value._lanes.AsDouble().GetUpper())).Store(destination);
 
     [MethodImpl(AggressiveInlining)]
-    public static Lanes256<T> Permute(Lanes256<T> value, Lanes256<T> places)
-    {
-        Vector256<long> bits = (places._lanes.AsDouble() + Vector256.Create(Lanes.WholeInLowBits)).AsInt64();
-        return new(Vector256.ShuffleNative(value._lanes.AsDouble(), bits & Vector256.Create(Count - 1L)).As<double, T>());
-    }
-
-    [MethodImpl(AggressiveInlining)]
     public static Lanes256<T> Floor(Lanes256<T> value) => new(Vector256.Floor(value._lanes.AsDouble()).As<double, T>());
 
     [MethodImpl(AggressiveInlining)]

@@ -93,13 +93,6 @@ internal readonly unsafe struct Lanes512<T>(Vector512<T> lanes) : ILanes<Lanes51
             : Vector256.Narrow(value._lanes.AsDouble().GetLower(), value._lanes.AsDouble().GetUpper())).Store(destination);
 
     [MethodImpl(AggressiveInlining)]
-    public static Lanes512<T> Permute(Lanes512<T> value, Lanes512<T> places)
-    {
-        Vector512<long> bits = (places._lanes.AsDouble() + Vector512.Create(Lanes.WholeInLowBits)).AsInt64();
-        return new(Vector512.ShuffleNative(value._lanes.AsDouble(), bits & Vector512.Create(Count - 1L)).As<double, T>());
-    }
-
-    [MethodImpl(AggressiveInlining)]
     public static Lanes512<T> Floor(Lanes512<T> value) => new(Vector512.Floor(value._lanes.AsDouble()).As<double, T>());
 
     [MethodImpl(AggressiveInlining)]

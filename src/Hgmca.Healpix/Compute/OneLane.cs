@@ -52,8 +52,6 @@ internal readonly unsafe struct OneLane<T>(T lane) : ILanes<OneLane<T>, T>
 
     public static void StoreSingles(OneLane<T> value, float* destination) => *destination = float.CreateTruncating(value._lane);
 
-    public static OneLane<T> Permute(OneLane<T> value, OneLane<T> places) => value;
-
     public static OneLane<T> Floor(OneLane<T> value) => new(T.Floor(value._lane));
 
     public static OneLane<T> Exp(OneLane<T> value) => new(T.Exp(value._lane));

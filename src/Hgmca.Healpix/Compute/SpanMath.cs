@@ -66,6 +66,49 @@ internal static class SpanMath
         }
     }
 
+    /// <summary>sum = Σ weight·row, for rows of its length that lie one after another.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static unsafe void Mix(ReadOnlySpan<double> rows, ReadOnlySpan<double> weights, Span<double> sum)
+    {
+        nint length = sum.Length, lanes = Vector<double>.Count, last = length - lanes;
+        fixed (double* first = rows[..(weights.Length * sum.Length)], result = sum)
+        {
+            // Four vectors at a time do not wait for each other. Those that would pass the end step back to it.
+            for (nint i = 0; last >= 0 && i < length; i += 4 * lanes)
+            {
+                nint a = Math.Min(i, last), b = Math.Min(i + lanes, last);
+                nint c = Math.Min(i + 2 * lanes, last), d = Math.Min(i + 3 * lanes, last);
+                Vector<double> atA = default, atB = default, atC = default, atD = default;
+                double* row = first;
+                foreach (double weight in weights)
+                {
+                    var factor = new Vector<double>(weight);
+                    atA = Vector.MultiplyAddEstimate(Vector.Load(row + a), factor, atA);
+                    atB = Vector.MultiplyAddEstimate(Vector.Load(row + b), factor, atB);
+                    atC = Vector.MultiplyAddEstimate(Vector.Load(row + c), factor, atC);
+                    atD = Vector.MultiplyAddEstimate(Vector.Load(row + d), factor, atD);
+                    row += length;
+                }
+
+                atA.Store(result + a);
+                atB.Store(result + b);
+                atC.Store(result + c);
+                atD.Store(result + d);
+            }
+
+            for (nint i = 0; last < 0 && i < length; i++)
+            {
+                double total = 0;
+                for (int row = 0; row < weights.Length; row++)
+                {
+                    total += weights[row] * first[row * length + i];
+                }
+
+                result[i] = total;
+            }
+        }
+    }
+
     /// <summary>sum = first + factor·second. It may be either of them.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void AddScaled(ReadOnlySpan<double> first, double factor, ReadOnlySpan<double> second, Span<double> sum)

@@ -57,7 +57,7 @@ internal sealed class PatchSamples : IDisposable
         {
             foreach (Range pass in HarmonicEngine.Passes(channels.Count))
             {
-                using var synthesis = new ScaleSynthesis([.. channels.Take(pass)], layout.Scales);
+                using var synthesis = new ScaleSynthesis([.. channels.Take(pass)], layout.Scales) { AllChannels = channels };
                 foreach ((int index, PatchedScale scale) in layout.Scales.Index())
                 {
                     foreach (ScaleMaps maps in synthesis.Strips(scale, filter: null, mask, cancellation))

@@ -72,16 +72,14 @@ internal sealed class ClassedScale
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
         void ResidualIn(int patch, Span<double> residual)
         {
-            Span<double> cross = stackalloc double[channels];
+            Span<double> cross = stackalloc double[channels], product = stackalloc double[channels];
             double square = 0;
             for (int block = patch * each; block < (patch + 1) * each; block++)
             {
-                ReadOnlySpan<double> classWeights = weights[Classes.Labels[block]], moments = _blocks.Trusted[block];
-                for (int i = 0; i < channels; i++)
-                {
-                    double product = SpanMath.ShortDot(moments.Slice(i * channels, channels), classWeights);
-                    (cross[i], square) = (cross[i] + product, square + product * classWeights[i]);
-                }
+                ReadOnlySpan<double> classWeights = weights[Classes.Labels[block]];
+                SpanMath.Mix(_blocks.Trusted[block], classWeights, product);
+                SpanMath.AddScaled(product, 1, cross);
+                square += SpanMath.ShortDot(product, classWeights);
             }
 
             Patches.Patches[patch].CopyTo(residual);

@@ -92,16 +92,16 @@ internal sealed record CoefficientClasses(byte[] Labels, int[] TierOf, Matrix<do
         });
     }
 
-    // The few bright blocks matter most, so they are all taken, and the faint ones are thinned out.
+    // The few bright blocks matter most, so they are all taken, and the faint ones are thinned out. Each block's lot comes from
+    // its number, so two that rounding swaps in rank stay in the sample or out of it.
     private static IEnumerable<(int Block, double Weight)> Sample(int[] ranked)
     {
-        double owed = 0;
         for (int rank = 1; rank <= ranked.Length; rank++)
         {
             double fraction = Math.Min(1, TrainingBlocks * (1 / (8.0 * rank) + 1 / (2.0 * ranked.Length)));
-            if ((owed += fraction) >= 1)
+            double lot = ranked[^rank] * MathNet.Numerics.Constants.GoldenRatio;
+            if (lot - Math.Floor(lot) < fraction)
             {
-                owed--;
                 yield return (ranked[^rank], 1 / fraction);
             }
         }

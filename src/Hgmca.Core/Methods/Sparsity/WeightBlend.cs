@@ -21,18 +21,15 @@ internal static class WeightBlend
         var byTask = new NodeTable(tasks, 2 * groups);
         ParallelLoop.For(tasks, [MethodImpl(MethodImplOptions.AggressiveOptimization)] (task) =>
         {
-            Span<double> difference = stackalloc double[size];
+            Span<double> difference = stackalloc double[size], product = stackalloc double[size];
             for (int block = task * each; block < (task + 1) * each; block++)
             {
                 ReadOnlySpan<double> weights = first.Above(block, moments.Count);
                 SpanMath.AddScaled(second.Above(block, moments.Count), -1, weights, difference);
                 Span<double> sums = byTask[task][(2 * groupOf(block))..];
-                for (int i = 0; i < size; i++)
-                {
-                    double product = SpanMath.ShortDot(difference, moments[block][(i * size)..]);
-                    sums[0] -= product * weights[i];
-                    sums[1] += product * difference[i];
-                }
+                SpanMath.Mix(moments[block], difference, product);
+                sums[0] -= SpanMath.ShortDot(product, weights);
+                sums[1] += SpanMath.ShortDot(product, difference);
             }
         });
         return new(groups, 2, byTask.Totals());
@@ -54,11 +51,8 @@ internal static class WeightBlend
         double[] values = nside == blended.Nside ? blended.Values : blended.OnGrid(nside);
         int[] rings = NestedOrder.RingIndices(nside);
         var table = new NodeTable(rings.Length, field.Channels);
-        for (int patch = 0; patch < rings.Length; patch++)
-        {
-            values.AsSpan(rings[patch] * field.Channels, field.Channels).CopyTo(table[patch]);
-        }
-
+        ParallelLoop.ForEach(
+            rings.Length, patch => values.AsSpan(rings[patch] * field.Channels, field.Channels).CopyTo(table[patch]), default);
         return table.Count == PatchTree.PatchCount(level) ? table : table.MeanOver(PatchTree.PatchCount(level));
     }
 

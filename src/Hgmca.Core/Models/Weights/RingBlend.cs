@@ -3,28 +3,35 @@ using System.Runtime.CompilerServices;
 namespace Hgmca.Core;
 
 /// <summary>The weighted sum of the channels along a ring, with weights that are interpolated from a coarser grid.</summary>
-/// <remarks>The pixels of a vector lie between few cells, so their weights are one load and a permutation of its lanes.</remarks>
+/// <remarks>
+/// The pixels of a vector lie among three cells to the north and three to the south. So the channels are summed with each cell's
+/// own weights, and the six sums are interpolated.
+/// </remarks>
 internal static unsafe class RingBlend
 {
     public static void Combine(BlendedWeights weights, ScaleMaps maps, Ring ring, Span<double> combined)
     {
         var stencil = new BilinearStencil(weights.Nside, ring.Theta);
-        bool isCoarser = Math.Max(stencil.North.Length, stencil.South.Length) < ring.Length;
-        switch (isCoarser ? Compute.VectorWidth : VectorWidth.Scalar)
+        if (Suits(VectorWidth.Bits512, Lanes512<double>.Count))
         {
-            case VectorWidth.Bits512 when ring.Length > Lanes512<double>.Count:
-                Combine<Lanes512<double>>(weights, stencil, maps, ring, combined);
-                break;
-            case VectorWidth.Bits256:
-                Combine<Lanes256<double>>(weights, stencil, maps, ring, combined);
-                break;
-            case VectorWidth.Bits128:
-                Combine<Lanes128<double>>(weights, stencil, maps, ring, combined);
-                break;
-            default:
-                Combine<OneLane<double>>(weights, stencil, maps, ring, combined);
-                break;
+            Combine<Lanes512<double>>(weights, stencil, maps, ring, combined);
         }
+        else if (Suits(VectorWidth.Bits256, Lanes256<double>.Count))
+        {
+            Combine<Lanes256<double>>(weights, stencil, maps, ring, combined);
+        }
+        else if (Suits(VectorWidth.Bits128, Lanes128<double>.Count))
+        {
+            Combine<Lanes128<double>>(weights, stencil, maps, ring, combined);
+        }
+        else
+        {
+            Combine<OneLane<double>>(weights, stencil, maps, ring, combined);
+        }
+
+        // A vector may span one cell at most.
+        bool Suits(VectorWidth width, int lanes) => Compute.VectorWidth >= width && ring.Length % lanes == 0
+            && (lanes - 1) * Math.Max(stencil.North.Length, stencil.South.Length) <= ring.Length;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -33,102 +40,107 @@ internal static unsafe class RingBlend
         where TLanes : unmanaged, ILanes<TLanes, double>
     {
         using var scratch = new Scratch();
-        Side<TLanes> north = new(weights, stencil.North, 1 - stencil.SouthFraction, stencil.IsAtNorthPole, ring, scratch);
-        Side<TLanes> south = new(weights, stencil.South, stencil.SouthFraction, stencil.IsAtSouthPole, ring, scratch);
+        Side<TLanes> north = new(weights, maps, stencil.North, stencil.IsAtNorthPole, ring, scratch);
+        Side<TLanes> south = new(weights, maps, stencil.South, stencil.IsAtSouthPole, ring, scratch);
+        TLanes** rows = stackalloc TLanes*[maps.ChannelCount];
+        for (int channel = 0; channel < maps.ChannelCount; channel++)
+        {
+            rows[channel] = (TLanes*)maps.On(ring, channel);
+        }
+
         if (maps.FirstChannel == 0)
         {
             combined.Clear();
         }
 
-        for (int channel = 0; channel < maps.ChannelCount; channel++)
+        fixed (double* sums = combined)
         {
-            north.Load(maps.FirstChannel + channel);
-            south.Load(maps.FirstChannel + channel);
-            Add(north, south, maps.On(ring, channel), combined);
+            Add(north, south, stencil.SouthFraction, rows, maps.ChannelCount, (TLanes*)sums, combined.Length / TLanes.Count);
         }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
-    private static void Add<TLanes>(Side<TLanes> north, Side<TLanes> south, ReadOnlySpan<double> map, Span<double> sums)
+    private static void Add<TLanes>(
+        in Side<TLanes> north, in Side<TLanes> south, double southFraction, TLanes** rows, nint channels, TLanes* sums, int count)
         where TLanes : unmanaged, ILanes<TLanes, double>
     {
-        fixed (double* values = map, total = sums)
+        TLanes towardsSouth = TLanes.Broadcast(southFraction);
+        for (int i = 0; i < count; i++)
         {
-            // The last vector ends with the ring, so it may overlap the one before, and is taken first.
-            int last = (sums.Length - 1) / TLanes.Count, start = sums.Length - TLanes.Count;
-            TLanes end =
-                TLanes.MultiplyAdd(north.At(last) + south.At(last), *(TLanes*)(values + start), *(TLanes*)(total + start));
-            for (int i = 0; i < last; i++)
+            double* above = north.FirstCell(i, out TLanes northPlaces), below = south.FirstCell(i, out TLanes southPlaces);
+            TLanes n0 = default, n1 = default, n2 = default, s0 = default, s1 = default, s2 = default;
+            for (TLanes** row = rows; row < rows + channels; row++, above++, below++)
             {
-                ((TLanes*)total)[i] = TLanes.MultiplyAdd(north.At(i) + south.At(i), ((TLanes*)values)[i], ((TLanes*)total)[i]);
+                TLanes values = (*row)[i];
+                n0 = TLanes.MultiplyAdd(TLanes.BroadcastAt(above, 0), values, n0);
+                n1 = TLanes.MultiplyAdd(TLanes.BroadcastAt(above, channels), values, n1);
+                n2 = TLanes.MultiplyAdd(TLanes.BroadcastAt(above, 2 * channels), values, n2);
+                s0 = TLanes.MultiplyAdd(TLanes.BroadcastAt(below, 0), values, s0);
+                s1 = TLanes.MultiplyAdd(TLanes.BroadcastAt(below, channels), values, s1);
+                s2 = TLanes.MultiplyAdd(TLanes.BroadcastAt(below, 2 * channels), values, s2);
             }
 
-            *(TLanes*)(total + start) = end;
+            TLanes ofNorth = Interpolate(northPlaces, n0, n1, n2);
+            sums[i] += TLanes.MultiplyAdd(towardsSouth, Interpolate(southPlaces, s0, s1, s2) - ofNorth, ofNorth);
         }
     }
+
+    // Places count in cells from the middle one, and lie between −1 and 1.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static TLanes Interpolate<TLanes>(TLanes places, TLanes west, TLanes middle, TLanes east)
+        where TLanes : unmanaged, ILanes<TLanes, double> =>
+        TLanes.MultiplyAdd(
+            TLanes.Min(places, default), middle - west, TLanes.MultiplyAdd(TLanes.Max(places, default), east - middle, middle));
 
     /// <summary>One of the two rings of cells around a ring of pixels, or a pole.</summary>
     private readonly struct Side<TLanes>
         where TLanes : unmanaged, ILanes<TLanes, double>
     {
-        private readonly BlendedWeights _weights;
-        private readonly (int First, int Length, double Share, bool IsPole) _cells;
+        // The weights of the channels at hand in each cell, from the last cell around to the second again.
+        private readonly double* _cells;
+        private readonly int _channels;
 
-        // A channel's weights times this side's share, from the last cell around to the first again.
-        private readonly double* _row;
-
-        // For each vector of pixels: its first cell in the row, and how far past that each pixel lies.
-        private readonly int* _starts;
-        private readonly TLanes* _places;
+        // In cells: where the first pixel lies among those, how far each vector is from the one before, and each lane from its
+        // first.
+        private readonly double _origin, _stride;
+        private readonly TLanes _laneOffsets;
 
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-        public Side(BlendedWeights weights, Ring cells, double weight, bool isPole, Ring ring, Scratch scratch)
+        public Side(BlendedWeights weights, ScaleMaps maps, Ring cells, bool isPole, Ring ring, Scratch scratch)
         {
-            (_weights, _cells) = (weights, ((int)cells.FirstPixel, (int)cells.Length, weight, isPole));
-            int vectors = ((int)ring.Length - 1) / TLanes.Count + 1;
-            _row = scratch.Take<double>(cells.Length + 2 + TLanes.Count);
-            _starts = scratch.Take<int>(vectors);
-            _places = scratch.Take<TLanes>(vectors);
-            (double origin, double step) = (cells.OffsetAt(ring.PhiAt(0)) + 1, (double)cells.Length / ring.Length);
-            TLanes steps = default;
+            (int length, int channels, double step) = ((int)cells.Length, maps.ChannelCount, (double)cells.Length / ring.Length);
+            (_channels, _origin, _stride) = (channels, cells.OffsetAt(ring.PhiAt(0)) + 1, step * TLanes.Count);
+            TLanes offsets = default;
             for (int lane = 0; lane < TLanes.Count; lane++)
             {
-                ((double*)&steps)[lane] = lane * step;
+                ((double*)&offsets)[lane] = lane * step - 1;
             }
 
-            for (int i = 0; i < vectors; i++)
+            _laneOffsets = offsets;
+            double* row = _cells = scratch.Take<double>((length + 3) * channels);
+            int stride = weights.Channels;
+            fixed (double* first = weights.Values.AsSpan((int)cells.FirstPixel * stride, length * stride)[maps.FirstChannel..])
             {
-                double place = origin + step * Math.Min(i * TLanes.Count, ring.Length - TLanes.Count);
-                _starts[i] = (int)place;
-                _places[i] = TLanes.Broadcast(place - _starts[i]) + steps;
+                for (int cell = length - 1, left = length + 3; left > 0; left--, cell = cell + 1 == length ? 0 : cell + 1)
+                {
+                    for (int i = 0; i < channels; i++)
+                    {
+                        *row++ = isPole
+                            ? (first[i] + first[stride + i] + first[2 * stride + i] + first[3 * stride + i]) / 4
+                            : first[cell * stride + i];
+                    }
+                }
             }
         }
 
-        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-        public void Load(int channel)
-        {
-            (double[] values, int channels, (int first, int length, double weight, _)) =
-                (_weights.Values, _weights.Channels, _cells);
-            for (int cell = 0, at = first * channels + channel; cell < length; cell++, at += channels)
-            {
-                _row[cell + 1] = weight * values[at];
-            }
-
-            if (_cells.IsPole)
-            {
-                new Span<double>(_row + 1, length).Fill((_row[1] + _row[2] + _row[3] + _row[4]) / 4);
-            }
-
-            (_row[0], _row[length + 1]) = (_row[length], _row[1]);
-        }
-
+        /// <summary>The weights of the cell before a vector's pixels, and their places from the next.</summary>
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public TLanes At(int vector)
+        public double* FirstCell(int vector, out TLanes places)
         {
-            TLanes place = _places[vector], cell = TLanes.Floor(place);
-            double* row = _row + _starts[vector];
-            TLanes west = TLanes.Permute(*(TLanes*)row, cell), east = TLanes.Permute(*(TLanes*)(row + 1), cell);
-            return TLanes.MultiplyAdd(place - cell, east - west, west);
+            double place = _origin + _stride * vector;
+            int cell = double.ConvertToIntegerNative<int>(place);
+            places = TLanes.Broadcast(place - cell) + _laneOffsets;
+            return _cells + cell * _channels;
         }
     }
 }

@@ -53,7 +53,7 @@ internal static class CrossCovariances
             double[] coverage = band.Mask.Coverage(patches.Scales[0]);
             Vector<double>[] shifts = ParallelLoop.Select(coverage.Length, patch => Shift(
                 data.MeanAround(patch, coverage), alone.MeanAround(patch, coverage),
-                scale.Modes * PatchTree.Surroundings(level, patch).Sum(neighbor => neighbor.Share * coverage[neighbor.Patch]),
+                scale.Modes * PatchTree.Surroundings(level, patch).Sum(neighbor => neighbor.Weight * coverage[neighbor.Patch]),
                 band.Constraints));
             double[] added = ((BlendedWeights)WeightField.Blend(shifts)).OnGrid(blended.Nside);
             return blended with { Values = [.. blended.Values.Zip(added, (weight, shift) => weight + shift)] };

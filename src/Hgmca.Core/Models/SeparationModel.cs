@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Complex = System.Numerics.Complex;
 
 namespace Hgmca.Core;
@@ -10,6 +11,9 @@ namespace Hgmca.Core;
 public partial class SeparationModel : ISeparationModel
 {
     private readonly Lazy<IReadOnlyList<BandWeights>> _weights;
+
+    // The coefficients of its last result, with its component, for as long as their channels live. Foregrounds need them again.
+    private readonly ConditionalWeakTable<FieldChannels, Tuple<SkyField, HarmonicCoefficients>> _results = [];
 
     internal SeparationModel(FitRecord record, IReadOnlyList<BandWeights> weights)
         : this(record, weights.Select(band => band.Layout.Band), () => weights)
@@ -162,7 +166,9 @@ public partial class SeparationModel : ISeparationModel
     {
         FieldChannels channels = ApplyStages(sky = Conform(sky), cancellation);
         return Record.Sky.Footprints is not { } footprints
-            ? SumIn(region: 0)
+            ? _results.TryGetValue(channels, out Tuple<SkyField, HarmonicCoefficients>? kept) && kept.Item1 == sky.Field
+                ? kept.Item2
+                : SumIn(region: 0)
             : ChannelAnalysis.Analyze(
                 FieldTransforms.Scalar, footprints.Blend(region => [SumIn(region).Synthesize(Nside, cancellation)]),
                 Bands[^1].Lmax, cancellation)[0];
@@ -233,6 +239,7 @@ public partial class SeparationModel : ISeparationModel
         HarmonicCoefficients SumIn(int region)
         {
             HarmonicCoefficients sum = Sum(sky, channels, BorrowedWeights.In(region, bands), low, cancellation);
+            Keep(sky, channels, bands == WeightsByBand && low == LowMultipoles ? sum : null);
             bool isPure = sky.Field == SkyField.B && Record.PurifiesB && sky.Observed.IsPatch;
             return isPure ? PureProjection.OfB(sum, sky.Holes!.Flagged, cancellation) : sum;
         }
@@ -246,23 +253,23 @@ public partial class SeparationModel : ISeparationModel
     /// <summary>The coefficients that one region's weights make of other channels than a conformed sky's own.</summary>
     /// <remarks>Those of E and B are for that region's Q and U: they lack the <see cref="DistantSky"/>.</remarks>
     internal HarmonicCoefficients Weigh(
-        MultiFrequencySky sky, FieldChannels channels, int region, CancellationToken cancellation) => Sum(
-            sky, DistantSky.Without(Record.Sky, region, channels, cancellation),
-            BorrowedWeights.In(region, WeightsByBand), LowMultipoles, cancellation);
-
-    /// <summary>One component of the staged channels, without any <see cref="SedVariation"/>.</summary>
-    /// <remarks>That needs E and B together. A scalar sky, such as the noise of B alone, takes the weights as it is.</remarks>
-    private protected IReadOnlyList<HarmonicCoefficients> ToWeigh(
-        FieldChannels field, SkyField component, CancellationToken cancellation) =>
-        field.Spin == 2 && Record.SedVariation is { } variation
-            ? variation.SubtractFrom(field, component, cancellation)
-            : field[component];
+        MultiFrequencySky sky, FieldChannels channels, int region, CancellationToken cancellation)
+    {
+        HarmonicCoefficients sum = Sum(
+            sky, DistantSky.Without(Record.Sky, region, channels, cancellation), BorrowedWeights.In(region, WeightsByBand),
+            LowMultipoles, cancellation);
+        Keep(sky, channels, sum);
+        return sum;
+    }
 
     private protected virtual HarmonicCoefficients Sum(
         MultiFrequencySky sky, FieldChannels field, IReadOnlyList<BandWeights> bands, LowMultipoleRule? low,
         CancellationToken cancellation)
     {
-        IReadOnlyList<HarmonicCoefficients> channels = ToWeigh(field, sky.Field, cancellation);
+        // The variation needs E and B together. A scalar sky, such as the noise of B alone, takes the weights as it is.
+        IReadOnlyList<HarmonicCoefficients> channels = field.Spin == 2 && Record.SedVariation is { } variation
+            ? variation.SubtractFrom(field, sky.Field, cancellation)
+            : field[sky.Field];
         HarmonicCoefficients sum = EmptyField(sky);
         if (bands is [{ } first, ..])
         {
@@ -274,6 +281,21 @@ public partial class SeparationModel : ISeparationModel
             band.AddTo(sum, channels, firstL: 0, cancellation);
         }
 
+        AddRest(sum, channels, cancellation);
         return sum;
+    }
+
+    /// <summary>Adds to a sum what the bands' weights leave out.</summary>
+    private protected virtual void AddRest(
+        HarmonicCoefficients sum, IReadOnlyList<HarmonicCoefficients> channels, CancellationToken cancellation)
+    {
+    }
+
+    private void Keep(MultiFrequencySky sky, FieldChannels channels, HarmonicCoefficients? result)
+    {
+        if (result is not null && Record.Sky.Footprints is null && !sky.Description.IsPacked)
+        {
+            _results.AddOrUpdate(channels, new(sky.Field, result));
+        }
     }
 }

@@ -46,7 +46,6 @@ internal sealed record NoiseModel(SkyDescription Sky, string Origin, Func<int, i
     {
         return new(half.Description, "the splits", Tabulated([.. channels.Select(Spectrum)]), patterns);
 
-
         // Averaged over ℓ ± (8 + 10 %).
         double[] Spectrum(HarmonicCoefficients noise, int channel)
         {
@@ -64,9 +63,10 @@ internal sealed record NoiseModel(SkyDescription Sky, string Origin, Func<int, i
     {
         if (stated is null && halfDifference is { Length: int parts })
         {
-            HealpixMap squares = halfDifference.Select(map => map.Squared()).Aggregate((a, b) => a.Add(b));
+            HealpixMap squares = MapArithmetic.SumOfSquares(halfDifference);
             stated = squares.OnGrid(
                 new(PatchLayout.PowerOfTwo(Math.Max(1, (int)(squares.Nside / Math.Sqrt(PixelsPerEstimate / parts))))));
+            Garbage.Recycle();
         }
 
         return stated is null

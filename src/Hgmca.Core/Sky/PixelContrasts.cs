@@ -68,6 +68,7 @@ internal sealed class PixelContrasts
         (int channels, int parts, int cellSize) = (maps[0].Length, maps[0][0].Length, cellWidth * cellWidth);
         var tile = new Tile(new double[maps.Length, channels, TileWidth * TileWidth * parts], new double[channels]);
         (long[] pixels, double[,] cells) = (new long[4 * cellSize], new double[maps.Length * channels * parts, 4]);
+        double[][] flat = [.. maps.SelectMany(split => split.SelectMany(channel => channel)).Select(map => map.Storage)];
         for (int place = 0; place < TileWidth * TileWidth; place++)
         {
             for (int i = 0; i < pixels.Length; i++)
@@ -78,14 +79,19 @@ internal sealed class PixelContrasts
                 pixels[i] = grid.IndexOf(new(corner.Face, corner.X + x, corner.Y + y));
             }
 
-            Array.Clear(cells);
             bool isWhole = true;
             for (int map = 0; map < cells.GetLength(0); map++)
             {
-                double[] values = maps[map / (channels * parts)][map / parts % channels][map % parts].Storage;
-                for (int i = 0; i < pixels.Length; i++)
+                double[] values = flat[map];
+                for (int cell = 0; cell < 4; cell++)
                 {
-                    isWhole &= !double.IsNaN(cells[map, i / cellSize] += values[pixels[i]]);
+                    double sum = 0;
+                    foreach (long pixel in pixels.AsSpan(cell * cellSize, cellSize))
+                    {
+                        sum += values[pixel];
+                    }
+
+                    isWhole &= !double.IsNaN(cells[map, cell] = sum);
                 }
             }
 

@@ -66,17 +66,28 @@ internal sealed record PatchTree(int Depth)
     /// <summary>The mean over the <see cref="Surroundings"/> of a patch, of a value for each patch of its level.</summary>
     public static double MeanAround(int level, int patch, double[] values)
     {
-        (int Patch, double Share)[] around = [.. Surroundings(level, patch)];
-        return around.Sum(neighbor => neighbor.Share * values[neighbor.Patch]) / around.Sum(neighbor => neighbor.Share);
+        (double sum, double weights) = (0, 0);
+        foreach ((int other, double weight) in Surroundings(level, patch))
+        {
+            (sum, weights) = (sum + weight * values[other], weights + weight);
+        }
+
+        return sum / weights;
     }
 
-    /// <summary>A patch and those that touch it, each with its share in a window that tapers towards the corners.</summary>
-    public static IEnumerable<(int Patch, double Share)> Surroundings(int level, int patch)
+    /// <summary>A patch and those that touch it, each with its weight in a window that tapers towards the corners.</summary>
+    public static List<(int Patch, double Weight)> Surroundings(int level, int patch)
     {
         long[] neighbors = level == 0 ? [] : GridAt(level).NeighborsOf(patch);
-        return neighbors
-            .Select((neighbor, i) => (Patch: (int)neighbor, Share: i % 2 == 0 ? 0.5 : 0.25))
-            .Where(neighbor => neighbor.Patch >= 0)
-            .Prepend((patch, 1));
+        var around = new List<(int, double)>(neighbors.Length + 1) { (patch, 1) };
+        for (int i = 0; i < neighbors.Length; i++)
+        {
+            if (neighbors[i] >= 0)
+            {
+                around.Add(((int)neighbors[i], i % 2 == 0 ? 0.5 : 0.25));
+            }
+        }
+
+        return around;
     }
 }

@@ -1,6 +1,5 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
-using System.Runtime.InteropServices;
 
 namespace Hgmca.Healpix;
 
@@ -12,10 +11,13 @@ internal sealed class NormalStream(int seed)
 {
     public const ulong Increment = 0x9E3779B97F4A7C15;
 
-    // Pairs of uniform numbers at a time. More would waste draws in a short stream, and take more of the stack.
+    // Pairs of uniform numbers at a time. More would waste draws in a short stream.
     private const int Batch = 256;
 
     private readonly double[] _values = new double[2 * Batch];
+
+    // Working rows: x, y, r² and ln r² of the points.
+    private readonly double[] _points = new double[4 * Batch];
     private (ulong, ulong, ulong, ulong) _state = (SplitMix(seed, 1), SplitMix(seed, 2), SplitMix(seed, 3), SplitMix(seed, 4));
     private int _next, _count;
 
@@ -33,6 +35,28 @@ internal sealed class NormalStream(int seed)
         return _values[_next++];
     }
 
+    /// <summary>Adds the next numbers, times a deviation and any factor on each, to some values.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void AddTo(Span<double> values, double deviation, ReadOnlySpan<double> factors = default)
+    {
+        for (int done = 0, count; done < values.Length; done += count, _next += count)
+        {
+            if (_next == _count)
+            {
+                Refill();
+            }
+
+            count = Math.Min(_count - _next, values.Length - done);
+            Span<double> normals = _values.AsSpan(_next, count);
+            if (!factors.IsEmpty)
+            {
+                SpanMath.Multiply(normals, factors.Slice(done, count), normals, adds: false);
+            }
+
+            SpanMath.AddScaled(normals, deviation, values[done..]);
+        }
+    }
+
     /// <summary>SplitMix64's number for a state, which advances by the <see cref="Increment"/>.</summary>
     public static ulong Mix(ulong value)
     {
@@ -44,33 +68,63 @@ internal sealed class NormalStream(int seed)
     private static ulong SplitMix(int seed, ulong place) => Mix((ulong)seed + place * Increment);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
-    private void Refill()
+    private unsafe void Refill()
     {
-        Span<double> xs = stackalloc double[Batch + 1], ys = stackalloc double[Batch + 1], squares = stackalloc double[Batch + 1];
-        (ulong a, ulong b, ulong c, ulong d) = _state;
-        int count = 0;
-        for (int i = 0; i < Batch; i++)
+        fixed (double* xs = _points)
         {
-            double x = Uniform(ref a, ref b, ref c, ref d), y = Uniform(ref a, ref b, ref c, ref d), square = x * x + y * y;
-            (xs[count], ys[count], squares[count]) = (x, y, square);
-            count += Unsafe.BitCast<bool, byte>(square < 1) & Unsafe.BitCast<bool, byte>(square > 0);
-        }
+            double* ys = xs + Batch, squares = ys + Batch;
+            DrawUniforms((long*)xs, (long*)ys);
+            var (scale, one) = (new Vector<double>(1.0 / (1L << 52)), Vector<double>.One);
+            for (int i = 0; i < Batch; i += Vector<double>.Count)
+            {
+                Vector<double> x = Vector.ConvertToDouble(Vector.Load((long*)xs + i)) * scale - one;
+                Vector<double> y = Vector.ConvertToDouble(Vector.Load((long*)ys + i)) * scale - one;
+                x.Store(xs + i);
+                y.Store(ys + i);
+                (x * x + y * y).Store(squares + i);
+            }
 
-        (_state, _next, _count) = ((a, b, c, d), 0, UsesPairs ? 2 * count : count);
-        squares[count..].Fill(1);
-        Span<Vector<double>> factors = MemoryMarshal.Cast<double, Vector<double>>(squares);
-        for (int i = 0; i * Vector<double>.Count < count; i++)
-        {
-            factors[i] = Vector.SquareRoot(-2 * Vector.Log(factors[i]) / factors[i]);
-        }
+            // Only the points inside the unit circle are kept. As integers, positive numbers keep their order.
+            int count = 0;
+            for (int i = 0; i < Batch; i++)
+            {
+                long square = ((long*)squares)[i];
+                (xs[count], ys[count], ((long*)squares)[count]) = (xs[i], ys[i], square);
+                count += Unsafe.BitCast<bool, byte>((ulong)(square - 1) < BitConverter.DoubleToUInt64Bits(1) - 1);
+            }
 
-        SpanMath.Multiply(xs, squares, _values.AsSpan(0, count), adds: false);
-        SpanMath.Multiply(ys, squares, _values.AsSpan(count, _count - count), adds: false);
+            for (int i = 0; i < count; i += Vector<double>.Count)
+            {
+                Vector.Log(Vector.Load(squares + i)).Store(squares + Batch + i);
+            }
+
+            for (int i = 0; i < count; i += Vector<double>.Count)
+            {
+                Vector.SquareRoot(-2 * Vector.Load(squares + Batch + i) / Vector.Load(squares + i)).Store(squares + i);
+            }
+
+            (_next, _count) = (0, UsesPairs ? 2 * count : count);
+            SpanMath.Multiply(new(xs, count), new(squares, count), _values.AsSpan(0, count), adds: false);
+            SpanMath.Multiply(new(ys, count), new(squares, count), _values.AsSpan(count, _count - count), adds: false);
+        }
     }
 
-    // From −1 up to 1.
+    // Whole numbers of 53 bits, for the two rows in turn.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    private unsafe void DrawUniforms(long* first, long* second)
+    {
+        (ulong a, ulong b, ulong c, ulong d) = _state;
+        for (nint i = 0; i < Batch; i++)
+        {
+            first[i] = Uniform(ref a, ref b, ref c, ref d);
+            second[i] = Uniform(ref a, ref b, ref c, ref d);
+        }
+
+        _state = (a, b, c, d);
+    }
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static double Uniform(ref ulong a, ref ulong b, ref ulong c, ref ulong d)
+    private static long Uniform(ref ulong a, ref ulong b, ref ulong c, ref ulong d)
     {
         ulong bits = BitOperations.RotateLeft(b * 5, 7) * 9, shifted = b << 17;
         c ^= a;
@@ -79,6 +133,6 @@ internal sealed class NormalStream(int seed)
         a ^= d;
         c ^= shifted;
         d = BitOperations.RotateLeft(d, 45);
-        return (long)(bits >> 11) * (1.0 / (1L << 52)) - 1;
+        return (long)(bits >> 11);
     }
 }

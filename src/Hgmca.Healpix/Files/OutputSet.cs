@@ -56,9 +56,7 @@ public sealed class OutputSet : IDisposable
         {
             Member member = _outermost.Enrol(path, overwrite, isRemoved: false);
             write(member.NewFile);
-            using var file = new FileStream(member.NewFile, FileMode.Open, FileAccess.Write);
-            file.Flush(flushToDisk: true);
-            member.IsWhole = true;
+            member.Flushing = Flush(member.NewFile);
         });
     }
 
@@ -75,7 +73,8 @@ public sealed class OutputSet : IDisposable
     /// <exception cref="IOException">One cannot be put in place. The earlier files are then back in theirs.</exception>
     public void Publish()
     {
-        Member[] members = [.. _members.Values.Where(member => member.IsWhole || member.IsRemoved)];
+        Member[] members = [.. _members.Values.Where(member => member.Flushing is not null || member.IsRemoved)];
+        Array.ForEach(members, member => Explained(member.Path, () => member.Flushing?.GetAwaiter().GetResult()));
         _members.Clear();
         if (members is [{ IsRemoved: false } only] && !IsUnfinished(only.Path))
         {
@@ -98,6 +97,8 @@ public sealed class OutputSet : IDisposable
     public void Dispose()
     {
         _scope?.Dispose();
+        Task.WhenAll(_members.Values.Select(member => member.Flushing).OfType<Task>())
+            .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing).GetAwaiter().GetResult();
         _staging.Values.ToList().ForEach(folder => folder.Dispose());
     }
 
@@ -112,6 +113,15 @@ public sealed class OutputSet : IDisposable
                 + $"missing. Run that again (`Overwrite`), or delete {MarkOf(marked)} to use this file as it is.");
         }
     }
+
+    // The disk takes its time while the next file is made.
+    private static Task Flush(string path) => Task.Factory.StartNew(
+        () =>
+        {
+            using var file = new FileStream(path, FileMode.Open, FileAccess.Write, FileShare.ReadWrite | FileShare.Delete);
+            file.Flush(flushToDisk: true);
+        },
+        CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
 
     // A digest, since the file's own name may already be as long as a name can be.
     private static string MarkOf(string path)
@@ -236,6 +246,7 @@ public sealed class OutputSet : IDisposable
     {
         public string NewFile => Staging.NewFile(Path);
 
-        public bool IsWhole { get; set; }
+        /// <summary>Null until it is whole.</summary>
+        public Task? Flushing { get; set; }
     }
 }

@@ -86,15 +86,29 @@ internal static class FitsOutput
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void Encode(OutputTable table, int firstRow, int endRow, Span<byte> bytes, string path)
     {
-        for (int row = firstRow, used = 0; row < endRow; row++)
+        int offset = 0, rowLength = table.RowLength;
+        foreach (OutputColumn column in table.Columns)
         {
-            foreach (OutputColumn column in table.Columns)
+            (char type, int repeat, int size) = (column.Type, column.Repeat, column.ElementLength);
+            if (column.Pixels is { } pixels)
             {
-                for (int i = row * column.Repeat; i < (row + 1) * column.Repeat; i++, used += column.ElementLength)
+                for (int row = firstRow, at = offset; row < endRow; row++, at += rowLength)
                 {
-                    Encode(column.ValueAt(i), column.Type, bytes[used..], path);
+                    Encode(OutputColumn.Marked(pixels[row]), type, bytes[at..], path);
                 }
             }
+            else
+            {
+                for (int row = firstRow, at = offset; row < endRow; row++, at += rowLength)
+                {
+                    for (int i = 0; i < repeat; i++)
+                    {
+                        Encode(column.ValueAt(row * repeat + i), type, bytes[(at + i * size)..], path);
+                    }
+                }
+            }
+
+            offset += repeat * size;
         }
     }
 

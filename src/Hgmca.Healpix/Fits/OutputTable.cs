@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using System.Text.RegularExpressions;
 
 namespace Hgmca.Healpix;
@@ -11,6 +12,16 @@ namespace Hgmca.Healpix;
 internal sealed record OutputColumn(string Name, char Type, Func<int, double> ValueAt, string? Unit = null, int Repeat = 1)
 {
     public int ElementLength => Type == 'D' ? 8 : 4;
+
+    /// <summary>The values of a map's column, which are written without a call for each; otherwise null.</summary>
+    public double[]? Pixels { get; private init; }
+
+    /// <summary>A column with a pixel in each row. Missing pixels get HEALPix's marker.</summary>
+    public static OutputColumn OfPixels(string name, char type, double[] pixels, string? unit) =>
+        new(name, type, i => Marked(pixels[i]), unit) { Pixels = pixels };
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static double Marked(double pixel) => double.IsNaN(pixel) ? FitsColumn.Unseen : pixel;
 }
 
 /// <summary>A binary table to be written, with its whole header.</summary>

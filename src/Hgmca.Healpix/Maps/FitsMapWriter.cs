@@ -1,5 +1,3 @@
-using System.Runtime.CompilerServices;
-
 namespace Hgmca.Healpix;
 
 /// <summary>Writes a map, or the Stokes maps, as a FITS binary table with one pixel in each row.</summary>
@@ -9,7 +7,8 @@ internal static class FitsMapWriter
     {
         (HealpixMap map, bool isPolarized) = (maps[^1], maps.Length > 1);
         string[] names = isPolarized ? [options.ColumnName, "Q_POLARISATION", "U_POLARISATION"] : [options.ColumnName];
-        OutputColumn[] columns = [.. maps.Zip(names[^maps.Length..], (part, name) => ColumnOf(part, name, options.RealType))];
+        OutputColumn[] columns = [.. maps.Zip(
+            names[^maps.Length..], (part, name) => OutputColumn.OfPixels(name, options.RealType, part.Storage, part.Unit))];
         FitsCard?[] cards =
         [
             new("PIXTYPE", "HEALPIX", ""),
@@ -26,14 +25,5 @@ internal static class FitsMapWriter
             MapKinds.CardOf(map.Kind) is { } kind && options.Cards.All(card => card.Keyword != kind.Keyword) ? kind : null,
         ];
         FitsOutput.Write(path, options.Overwrite, [], [new("MAP", map.Values.Length, columns, cards, options)], cancellation);
-    }
-
-    private static OutputColumn ColumnOf(HealpixMap map, string name, char type)
-    {
-        double[] values = map.Storage;
-        return new(name, type, ValueAt, map.Unit);
-
-        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-        double ValueAt(int i) => double.IsNaN(values[i]) ? HealpixMap.Unseen : values[i];
     }
 }

@@ -336,7 +336,7 @@ public sealed class HealpixMap
     internal HealpixMap Packed() => new(this, _packed ?? new(Storage));
 
     /// <summary>The square of each pixel, with no unit.</summary>
-    internal HealpixMap Squared() => new(Grid, Array.ConvertAll(Storage, value => value * value), unit: null, Frame);
+    internal HealpixMap Squared() => MapArithmetic.SumOfSquares(this);
 
     internal HealpixMap AsReadFrom(string path, string[] warnings) =>
         new(this, Unit, Frame) { Origin = path, Warnings = warnings };

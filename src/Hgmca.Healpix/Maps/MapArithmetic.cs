@@ -32,6 +32,20 @@ internal static class MapArithmetic
         return Result(first, terms.MaxBy(term => term.Map.Frame).Map, sum, first.Unit);
     }
 
+    /// <summary>That of some maps on one grid, with no unit.</summary>
+    public static HealpixMap SumOfSquares(params HealpixMap[] maps)
+    {
+        (double[][] values, double[] sum) = (Array.ConvertAll(maps, map => map.Storage), HealpixMap.Allocate(maps[0].Nside));
+        ParallelLoop.ForRanges(sum.Length, (start, end) =>
+        {
+            for (int i = 0; i < values.Length; i++)
+            {
+                SpanMath.Multiply(values[i].AsSpan(start..end), values[i].AsSpan(start..end), sum.AsSpan(start..end), adds: i > 0);
+            }
+        });
+        return new(maps[0].Grid, sum, unit: null, maps[0].Frame);
+    }
+
     public static HealpixMap Multiply(HealpixMap map, HealpixMap other) => Combine(map, other, (x, y) => x * y, (a, b) =>
         a is null || b is null ? a ?? b : UnitSpelling.Conflict(a, b) ? $"({a})*({b})" : $"({a})^2");
 

@@ -48,8 +48,7 @@ internal sealed class PowerShape(Func<HealpixMap> toMap)
     public static PowerShape Uneven(HealpixMap mask, HealpixMap variance) =>
         new(() => Tabulate(mask, pixel => Math.Pow(mask.Storage[pixel], 2) * variance.Storage[pixel]));
 
-    public static PowerShape Edges(HealpixMap mask) => new(() => Tabulate(mask, pixel => mask.Grid.NeighborsOf(pixel)
-        .Sum(neighbor => neighbor < 0 ? 0 : Math.Pow(mask.Storage[neighbor] - mask.Storage[pixel], 2))))
+    public static PowerShape Edges(HealpixMap mask) => new(() => Tabulate(mask, pixel => SquaredSteps(mask, pixel)))
     {
         Kind = ShapeKind.Edges,
         Mask = mask,
@@ -71,6 +70,18 @@ internal sealed class PowerShape(Func<HealpixMap> toMap)
     public PowerShape ToSlope() => new(toMap) { Kind = ShapeKind.Slope };
 
     public HealpixMap ToMap() => toMap();
+
+    private static double SquaredSteps(HealpixMap mask, int pixel)
+    {
+        (double[] values, double sum) = (mask.Storage, 0);
+        foreach (long neighbor in mask.Grid.NeighborsOf(pixel))
+        {
+            double step = neighbor < 0 ? 0 : values[neighbor] - values[pixel];
+            sum += step * step;
+        }
+
+        return sum;
+    }
 
     private static HealpixMap Tabulate(HealpixMap mask, Func<int, double> valueOf) =>
         HealpixMap.Tabulate(mask.Grid, null, mask.Frame, valueOf);

@@ -119,11 +119,17 @@ internal sealed class PowerPatches
     // The mean of a power of W in each patch.
     private double[] Moment(double exponent) => _moments.GetOrAdd(exponent, _ => Means(pixel => Weight(pixel, exponent)));
 
-    private double Weight(int pixel, double exponent) => Math.Abs(_mask.Storage[pixel] / _peak) is var weight && exponent == 2
-        ? weight * weight
-        : Math.Pow(weight, exponent);
+    // Most of a mask is 0 or its peak.
+    private double Weight(int pixel, double exponent) =>
+        Math.Abs(_mask.Storage[pixel] / _peak) is var weight && (exponent == 2 || weight is 0 or 1)
+            ? weight * weight
+            : Math.Pow(weight, exponent);
 
-    private double[] Means(Func<int, double> ofPixel) => Tabulate(ofPixel).OnGrid(_grid).Storage;
+    private double[] Means(Func<int, double> ofPixel)
+    {
+        Garbage.Recycle();
+        return Tabulate(ofPixel).OnGrid(_grid).Storage;
+    }
 
     private HealpixMap Tabulate(Func<int, double> ofPixel) => HealpixMap.Tabulate(_mask.Grid, null, _mask.Frame, ofPixel);
 }

@@ -90,9 +90,15 @@ internal readonly record struct FacePixel(int Face, long X, long Y)
     }
 
     /// <summary>The pixel one step away along each axis, or null at a corner where only three faces meet.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public FacePixel? Step(long nside, int alongX, int alongY)
     {
         (long x, long y) = (X + alongX, Y + alongY);
+        return (ulong)x < (ulong)nside && (ulong)y < (ulong)nside ? new(Face, x, y) : OnNextFace(nside, x, y);
+    }
+
+    private FacePixel? OnNextFace(long nside, long x, long y)
+    {
         int overX = x < 0 ? -1 : x < nside ? 0 : 1;
         int overY = y < 0 ? -1 : y < nside ? 0 : 1;
         (x, y) = (x - overX * nside, y - overY * nside);

@@ -60,7 +60,7 @@ public sealed record HealpixGrid
         (double x, double y, double z) = vector;
         double length = vector.Length;
         double phi = x == 0 && y == 0 ? 0 : Math.Atan2(y, x);
-        return IndexOf(FacePixel.Containing(Nside, z / length, double.Hypot(x, y) / length, phi));
+        return IndexOf(FacePixel.Containing(Nside, z / length, (vector with { Z = 0 }).Length / length, phi));
     }
 
     /// <summary>The centre of a pixel (healpy's pix2ang).</summary>

@@ -3,10 +3,14 @@ using System.Runtime.CompilerServices;
 
 namespace Hgmca.Healpix;
 
-/// <summary>The permutation between the two orderings, kept for each nside until memory is wanted.</summary>
+/// <summary>The permutation between the two orderings, kept for each nside.</summary>
 internal static class NestedOrder
 {
+    // The tables up to this nside take 67 MB together, and are kept for good. Larger ones go when memory is wanted.
+    private const int MaxHeldNside = 1024;
+
     private static readonly ConcurrentDictionary<int, WeakReference<int[]?>> s_tables = new();
+    private static readonly ConcurrentDictionary<int, int[]> s_held = new();
 
     /// <summary>The RING index of every NESTED pixel. The array is shared: do not write to it.</summary>
     public static int[] RingIndices(int nside)
@@ -20,7 +24,7 @@ internal static class NestedOrder
                 kept.SetTarget(table = Tabulate(nside));
             }
 
-            return table;
+            return nside <= MaxHeldNside ? s_held.GetOrAdd(nside, table) : table;
         }
     }
 

@@ -7,7 +7,8 @@ namespace Hgmca.Healpix;
 public readonly record struct SkyVector(double X, double Y, double Z)
 {
     /// <summary>The Euclidean length.</summary>
-    public double Length => double.Hypot(double.Hypot(X, Y), Z);
+    public double Length =>
+        Dot(this) is > 1e-280 and < 1e280 and var square ? Math.Sqrt(square) : double.Hypot(double.Hypot(X, Y), Z);
 
     /// <summary>The scalar product.</summary>
     public double Dot(SkyVector other) => X * other.X + Y * other.Y + Z * other.Z;

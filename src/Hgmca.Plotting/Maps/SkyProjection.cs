@@ -73,9 +73,15 @@ internal sealed class Mollweide(SkyDirection center) : SkyProjection(center)
 
     protected override (double X, double Y) Project(SkyVector local)
     {
-        // Newton's method stalls at the poles, where the slope vanishes.
-        double psi = MathNet.Numerics.RootFinding.Bisection.FindRoot(
-            angle => Height(angle) - Math.Clamp(local.Z, -1, 1), -Math.PI / 2, Math.PI / 2, accuracy: 1e-9);
+        // The slope vanishes at the poles, so Newton's method starts from the cubic that holds there.
+        const int Steps = 4;
+        double height = Math.Min(Math.Abs(local.Z), 1), psi = Math.PI / 2 - Math.Cbrt(3 * Math.PI / 4 * (1 - height));
+        for (int step = 0; step < Steps && height < 1 - 1e-9; step++)
+        {
+            psi -= (Height(psi) - height) * Math.PI / (4 * Math.Cos(psi) * Math.Cos(psi));
+        }
+
+        psi = Math.CopySign(psi, local.Z);
         return (-Math.Atan2(local.Y, local.X) / Math.PI * Math.Cos(psi), Math.Sin(psi));
     }
 

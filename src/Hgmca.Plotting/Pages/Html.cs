@@ -58,9 +58,12 @@ internal sealed class Html(CancellationToken cancellation = default)
     public Html Figure(Picture picture) =>
         Add($"<div style=\"text-align:center\">{Image(picture, WidePixels, "width:800px")}</div>");
 
-    /// <summary>Pictures two abreast.</summary>
-    public Html Figures(IEnumerable<Picture> pictures) =>
-        Add($"<div>{string.Concat(pictures.Select(picture => Image(picture, NarrowPixels, "width:480px")))}</div>");
+    /// <summary>Pictures two abreast. Each thread draws whole ones, since much of the drawing cannot be shared.</summary>
+    public Html Figures(IEnumerable<Picture> pictures)
+    {
+        Picture[] all = [.. pictures];
+        return Add($"<div>{string.Concat(ParallelLoop.Select(all.Length, i => Image(all[i], NarrowPixels, "width:480px")))}</div>");
+    }
 
     public override string ToString() => _text.ToString();
 

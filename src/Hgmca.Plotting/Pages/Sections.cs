@@ -89,7 +89,7 @@ internal static class Sections
         {
             page.Folded(
                 others.Length < maps.Length - 2 ? $"{others.Length} of the other channels" : "The other channels",
-                inside => inside.Figures(others.Select(Draw)));
+                inside => inside.Figures(ParallelLoop.Select(others.Length, i => Draw(others[i]))));
         }
 
         Picture Draw(int i) => maps[i].PlotMollweide(new() { Title = names[i] + field, Scale = ColorScale.Histogram });

@@ -1,3 +1,5 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
 using MathNet.Numerics.Interpolation;
 
 namespace Hgmca.Simulation;
@@ -38,28 +40,25 @@ internal sealed record MagneticField(RandomStream Stream, double[] Fractions, Fi
         LinearSpline fraction = LinearSpline.InterpolateSorted(Latitudes, Fractions);
         (double localY, double localX) = Math.SinCos(double.DegreesToRadians(LocalLongitudeDegrees));
         (double[] q, double[] u) = (HealpixMap.Allocate(intensity.Nside), HealpixMap.Allocate(intensity.Nside));
-        ParallelLoop.ForRanges(q.Length, (start, end) =>
-        {
-            for (int pixel = start; pixel < end; pixel++)
-            {
-                (q[pixel], u[pixel]) = At(pixel);
-            }
-        });
+        GalacticMaps.ForEachRing(intensity.Nside, PolarizeRing);
         return new(GalacticMaps.Of(intensity.Nside, q), GalacticMaps.Of(intensity.Nside, u));
 
         // Q + iU = −p·I·(B_θ + iB_φ)²/|B|².
-        (double Q, double U) At(int pixel)
+        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+        void PolarizeRing(Ring ring, double latitude)
         {
-            SkyDirection point = intensity.Grid.DirectionOf(pixel);
-            ((double sinTheta, double cosTheta), (double sinPhi, double cosPhi)) =
-                (Math.SinCos(point.Theta), Math.SinCos(point.Phi));
-            double latitude = Math.Abs(point.Latitude.Degrees), disc = Math.Exp(-Math.Pow(latitude / DiscHeightDegrees, 2));
-            (double x, double y, double z) = (localX + turbulence[0][pixel], localY + turbulence[1][pixel], turbulence[2][pixel]);
-            double outwards = x * cosPhi + y * sinPhi;
-            double south = outwards * cosTheta - z * sinTheta, east = y * cosPhi - x * sinPhi;
-            double scale = intensity.Storage[pixel] * fraction.Interpolate(latitude);
-            double local = (1 - disc) / (x * x + y * y + z * z);
-            return (scale * (disc + local * (east * east - south * south)), scale * local * -2 * south * east);
+            (double sinTheta, double cosTheta) = Math.SinCos(ring.Theta);
+            double disc = Math.Exp(-Math.Pow(latitude / DiscHeightDegrees, 2)), polarized = fraction.Interpolate(latitude);
+            (Complex azimuth, Complex step) =
+                (Complex.FromPolarCoordinates(1, ring.PhiAt(0)), Complex.FromPolarCoordinates(1, Math.Tau / ring.Length));
+            for (long pixel = ring.FirstPixel; pixel < ring.FirstPixel + ring.Length; pixel++, azimuth *= step)
+            {
+                double x = localX + turbulence[0][pixel], y = localY + turbulence[1][pixel], z = turbulence[2][pixel];
+                double outwards = x * azimuth.Real + y * azimuth.Imaginary, east = y * azimuth.Real - x * azimuth.Imaginary;
+                double south = outwards * cosTheta - z * sinTheta;
+                double scale = intensity.Storage[pixel] * polarized, local = (1 - disc) / (x * x + y * y + z * z);
+                (q[pixel], u[pixel]) = (scale * (disc + local * (east * east - south * south)), scale * local * -2 * south * east);
+            }
         }
     }
 }

@@ -24,28 +24,26 @@ internal sealed class FieldObserver(
     public HealpixMap[] Cmb(Angle fwhm, CancellationToken cancellation) =>
         Synthesize([cmb], [Window(Beam.Gaussian(fwhm), gain: 1)], cancellation)[0];
 
-    /// <summary>Fields through a channel's true beam, filter, gain and angle, with nothing added.</summary>
-    public HealpixMap[] Observe(HarmonicCoefficients[] fields, InstrumentChannel band, CancellationToken cancellation) =>
-        Turn(band, Synthesize([fields], [Window(band)], cancellation)[0]);
+    /// <summary>Each of some channels' fields through its true beam, filter, gain and angle, with nothing added.</summary>
+    public HealpixMap[][] Observe(HarmonicCoefficients[][] fields, InstrumentChannel[] bands, CancellationToken cancellation) =>
+        [.. bands.Zip(Synthesize(fields, Array.ConvertAll(bands, Window), cancellation), Turn)];
 
-    /// <summary>A component in a channel.</summary>
-    public HealpixMap[] Component(string name, int channel, CancellationToken cancellation)
+    /// <summary>A component in some channels.</summary>
+    public HealpixMap[][] Components(string name, int[] channels, CancellationToken cancellation)
     {
-        InstrumentChannel band = options.Instrument.Channels[channel];
-        HealpixMap[] maps = (IsPolarized ? foregrounds.PolarizedNames : foregrounds.Names).Contains(name)
-            ? Observe(foregrounds.Harmonics(name, [band.Frequency], Transforms, cancellation)[0], band, cancellation)
-            : name == SkyFolder.Cmb ? Observe(cmb, band, cancellation)
-            : Zeros();
+        InstrumentChannel[] bands = BandsOf(channels);
+        HealpixMap[][] maps = (IsPolarized ? foregrounds.PolarizedNames : foregrounds.Names).Contains(name)
+            ? Observe(
+                foregrounds.Harmonics(name, Array.ConvertAll(bands, band => band.Frequency), Transforms, cancellation), bands,
+                cancellation)
+            : name == SkyFolder.Cmb ? Observe(Array.ConvertAll(bands, _ => cmb), bands, cancellation)
+            : Array.ConvertAll(bands, _ => Zeros());
         if (name == SkyFolder.Noise)
         {
-            AddNoise([channel], [maps], cancellation);
-        }
-        else if (name == SkyFolder.Offsets)
-        {
-            AddOffsets(band, maps);
+            AddNoise(channels, maps, cancellation);
         }
 
-        return Array.ConvertAll(maps, surveys[channel].Cut);
+        return Cut(channels, name == SkyFolder.Offsets ? bands.Zip(maps, AddOffsets) : maps);
     }
 
     /// <summary>Noise like a channel's own, and independent of it and of other draws, which count from 1.</summary>
@@ -64,11 +62,16 @@ internal sealed class FieldObserver(
             alm.AddFilteredTo(Beam.None.ToWindow(Lmax), sum.Storage, Lmax);
         }
 
-        InstrumentChannel[] bands = [.. channels.Select(channel => options.Instrument.Channels[channel])];
-        HealpixMap[][] maps = [.. bands.Zip(Synthesize(emission, Array.ConvertAll(bands, Window), cancellation), Turn)];
+        InstrumentChannel[] bands = BandsOf(channels);
+        HealpixMap[][] maps = Observe(emission, bands, cancellation);
         AddNoise(channels, maps, cancellation);
-        return [.. channels.Select((channel, i) => Array.ConvertAll(AddOffsets(bands[i], maps[i]), surveys[channel].Cut))];
+        return Cut(channels, bands.Zip(maps, AddOffsets));
     }
+
+    private InstrumentChannel[] BandsOf(int[] channels) => Array.ConvertAll(channels, i => options.Instrument.Channels[i]);
+
+    private HealpixMap[][] Cut(int[] channels, IEnumerable<HealpixMap[]> maps) =>
+        [.. channels.Zip(maps, (channel, parts) => Array.ConvertAll(parts, surveys[channel].Cut))];
 
     private HealpixMap[] Zeros() =>
         Array.ConvertAll(cmb, _ => InMicrokelvin(LargeMemory.Zeros<double>(12 * options.Nside * options.Nside)));

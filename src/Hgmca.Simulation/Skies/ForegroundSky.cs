@@ -8,6 +8,9 @@ internal sealed class ForegroundSky
     // Of maps with more bytes than this, only two share a pass.
     private const double LargeMap = 1 << 28;
 
+    // The Galaxy's maps take 0.1 GB here.
+    private const int MaxHeldNside = 256;
+
     // A fixed number of iterations is linear, so the components add up.
     private static readonly AnalysisOptions s_analysis = AnalysisOptions.Healpy() with { AllowsNearSteps = true };
 
@@ -65,7 +68,7 @@ internal sealed class ForegroundSky
     /// <summary>
     /// Lets go of the Galaxy's maps, which take as much memory as the channels. They are drawn again if need be.
     /// </summary>
-    public void Release() => _all = null;
+    public void ReleaseIfLarge() => _all = NsideFor(_options) > MaxHeldNside ? null : _all;
 
     private static void Add(IForeground foreground, Frequency frequency, int nside, Memory<double>[] sums)
     {

@@ -15,6 +15,9 @@ public sealed class SimulatedSky
     /// <summary>The name of the run file in a folder, if the sky <see cref="HasRunFile"/>.</summary>
     public const string RunFile = "run.yaml";
 
+    // The I, Q and U of a group take 0.3 GB here. On finer skies, channels are made one by one.
+    private const int MaxGroupedNside = 512;
+
     private readonly MapSource _source;
 
     // One sky serves every fit, so its channels are analysed once.
@@ -35,8 +38,10 @@ public sealed class SimulatedSky
         Polarization = cmb.Length > 1 ? new(this, maps, cmb) : null;
     }
 
-    /// <summary>Gives a component's I, or its I, Q and U, in a channel.</summary>
-    internal delegate HealpixMap[] MapSource(string name, int channel, bool polarized, CancellationToken cancellation);
+    /// <summary>Gives the I, or the I, Q and U, of each of some components or splits in each of some channels.</summary>
+    /// <remarks>Channels that are asked for together share their transforms, and splits their draws.</remarks>
+    internal delegate IEnumerable<HealpixMap[]> MapSource(
+        string[] names, int[] channels, bool polarized, CancellationToken cancellation);
 
     /// <summary>The channels.</summary>
     public Instrument Instrument { get; }
@@ -113,7 +118,7 @@ public sealed class SimulatedSky
         var simulator = new SkySimulator(options, cancellation);
         Angle fwhm = options.OutputFwhm ?? options.Instrument.WidestFwhm;
         (HealpixMap[][] maps, HealpixMap mask) = simulator.Observe(progress, cancellation);
-        HealpixMap[] cmb = Columns(polarized: true, field => field.Cmb(fwhm, cancellation));
+        HealpixMap[] cmb = [.. simulator.Fields(polarized: true).SelectMany(field => field.Cmb(fwhm, cancellation))];
         return new(
             options.Instrument,
             cmb,
@@ -127,16 +132,8 @@ public sealed class SimulatedSky
             Hits = [.. simulator.Hits],
         };
 
-        HealpixMap[] MapsOf(string name, int channel, bool polarized, CancellationToken stop) =>
-            Array.IndexOf(simulator.Splits.Names, name) is >= 0 and int split
-                ? simulator.Splits.Contrasts(split).Aggregate(maps[channel], (sums, contrast) =>
-                    [.. sums.Zip(
-                        Columns(polarized, field => field.FurtherNoise(channel, contrast.Draw, stop)),
-                        (sum, noise) => MapArithmetic.AddMultiple(sum, contrast.Factor, noise))])
-                : Columns(polarized, field => field.Component(name, channel, stop));
-
-        HealpixMap[] Columns(bool polarized, Func<FieldObserver, HealpixMap[]> observe) =>
-            [.. observe(simulator.Temperature), .. polarized && simulator.Polarization is { } field ? observe(field) : []];
+        IEnumerable<HealpixMap[]> MapsOf(string[] names, int[] channels, bool polarized, CancellationToken stop) =>
+            simulator.MapsOf(names, channels, maps, polarized, stop);
     }
 
     /// <summary>
@@ -154,7 +151,7 @@ public sealed class SimulatedSky
 
     /// <summary>The same in one channel, whose place counts from 0.</summary>
     public HealpixMap ComponentIn(string name, int channel, CancellationToken cancellation = default) =>
-        _source(Known(name), Guard.InRange(channel, 0, Maps.Count - 1), polarized: false, cancellation)[0];
+        _source([Known(name)], [Guard.InRange(channel, 0, Maps.Count - 1)], polarized: false, cancellation).Single()[0];
 
     /// <summary>
     /// The <see cref="Maps"/> as a sky to separate, with their stated frequencies, beams, filters, noise levels and
@@ -216,15 +213,17 @@ public sealed class SimulatedSky
         $"{Maps.Count} channels at nside {Cmb.Nside}, with {string.Join(", ", ComponentNames)}"
         + (Polarization is null ? "" : ", in I, Q and U");
 
-    /// <summary>I, or I, Q and U, of a component or of the sum in one channel.</summary>
-    internal HealpixMap[] MapsOf(string name, int channel, bool polarized, CancellationToken cancellation) =>
-        name != SkyFolder.Total ? _source(name, channel, polarized, cancellation)
-        : polarized ? Polarization!.Maps[channel].Columns
-        : [Maps[channel]];
+    /// <summary>The channels in the groups that are best made together.</summary>
+    internal IEnumerable<int[]> ChannelGroups =>
+        Enumerable.Range(0, Maps.Count).Chunk(Cmb.Nside <= MaxGroupedNside ? HarmonicEngine.MapsPerPass : 1);
 
-    /// <summary>The same for a component in every channel.</summary>
+    /// <inheritdoc cref="MapSource"/>
+    internal HealpixMap[][] MapsOf(string[] names, int[] channels, bool polarized, CancellationToken cancellation) =>
+        [.. _source(names, channels, polarized, cancellation)];
+
+    /// <summary>I, or I, Q and U, of a component in every channel.</summary>
     internal HealpixMap[][] AllChannels(string name, bool polarized, CancellationToken cancellation) =>
-        [.. Instrument.Channels.Select((_, channel) => _source(Known(name), channel, polarized, cancellation))];
+        InEachChannel(Known(name), polarized, cancellation);
 
     internal TSky Described<TSky>(TSky sky, Func<TSky, TSky> withSplits, Func<TSky, TSky> withHits)
     {
@@ -248,9 +247,11 @@ public sealed class SimulatedSky
         };
         return Array.ConvertAll(Splits.Names, Split);
 
-        TSky Split(string name) =>
-            make([.. Instrument.Channels.Select((_, channel) => _source(name, channel, polarized, cancellation))], options);
+        TSky Split(string name) => make(InEachChannel(name, polarized, cancellation), options);
     }
+
+    private HealpixMap[][] InEachChannel(string name, bool polarized, CancellationToken cancellation) =>
+        [.. ChannelGroups.SelectMany(channels => _source([name], channels, polarized, cancellation))];
 
     private string Known(string name) => ComponentNames.Contains(name)
         ? name

@@ -45,19 +45,19 @@ internal static partial class SkyFolder
             files[MaskFile] = path => mask.WriteFits(path, new() { SinglePrecision = true }, cancellation);
         }
 
-        var queue = new MapQueue((polarized ? 3 : 1) * MemoryBudget.MapBytes(sky.Cmb.Nside));
-        foreach ((int index, InstrumentChannel channel) in sky.Instrument.Channels.Index())
+        var queue = new MapQueue(sky.ChannelGroups.First().Length * (polarized ? 3 : 1) * MemoryBudget.MapBytes(sky.Cmb.Nside));
+        foreach (int channel in Enumerable.Range(0, sky.Maps.Count))
         {
-            foreach (string name in (string[])[Total, .. sky.Splits.Names, .. components ? sky.ComponentNames : []])
+            AddFile(Total, channel, () => sky.Polarization?.Maps[channel].Columns ?? [sky.Maps[channel]]);
+            foreach (string[] splits in sky.Splits.Names.Chunk(sky.ChannelGroups.First().Length))
             {
-                // The channel's noise level is not that of a split, and splits show their own.
-                IEnumerable<FitsCard> cards = CardsOf(channel, polarized).Where(card =>
-                    !sky.Splits.Names.Contains(name)
-                    || card.Keyword is not (SkyFiles.NoiseKeyword or SkyFiles.PolarizationNoiseKeyword));
-                Func<HealpixMap[]> fetch = queue.Add(() => sky.MapsOf(name, index, polarized, cancellation));
-                files[FileOf(name, channel)] =
-                    path => Write(fetch(), path, [.. cards, .. sky.HasRunFile ? SurveyFiles.CardsOf(sky, index) : []]);
+                AddFiles(splits, [channel]);
             }
+        }
+
+        foreach (string name in components ? sky.ComponentNames : [])
+        {
+            sky.ChannelGroups.ToList().ForEach(group => AddFiles([name], group));
         }
 
         if (sky.HasRunFile)
@@ -72,6 +72,25 @@ internal static partial class SkyFolder
         return present.OfType<string>().FirstOrDefault(path => !files.ContainsKey(Path.GetFileName(path))) is { } stray
             ? throw new InvalidInputException($"{stray}: this file belongs to another sky. Remove it, or choose another folder.")
             : files;
+
+        void AddFiles(string[] names, int[] channels)
+        {
+            Func<int, HealpixMap[]> fetch = queue.Add(() => sky.MapsOf(names, channels, polarized, cancellation));
+            foreach (int i in Enumerable.Range(0, names.Length * channels.Length))
+            {
+                AddFile(names[i / channels.Length], channels[i % channels.Length], () => fetch(i));
+            }
+        }
+
+        void AddFile(string name, int index, Func<HealpixMap[]> fetch)
+        {
+            // The channel's noise level is not that of a split, and splits show their own.
+            InstrumentChannel channel = sky.Instrument.Channels[index];
+            IEnumerable<FitsCard> cards = CardsOf(channel, polarized).Where(card =>
+                !sky.Splits.Names.Contains(name) || card.Keyword is not (SkyFiles.NoiseKeyword or SkyFiles.PolarizationNoiseKeyword));
+            files[FileOf(name, channel)] =
+                path => Write(fetch(), path, [.. cards, .. sky.HasRunFile ? SurveyFiles.CardsOf(sky, index) : []]);
+        }
 
         void Write(HealpixMap[] maps, string path, FitsCard[] cards) =>
             FitsMapWriter.Write(maps, path, new() { Cards = cards }, cancellation);
@@ -118,7 +137,8 @@ internal static partial class SkyFolder
             SkyFiles.ChannelIn(HeaderOf(truth)).Beam?.Fwhm,
             File.Exists(mask) ? HealpixMap.ReadFits(mask, null, cancellation) : null,
             [.. byName.Select(files => files.Key).Except([Total, .. splits.Names]).OrderBy(name => (name != Cmb, name == Noise))],
-            (name, i, polarized, stop) => ReadColumns(byName[name].ElementAt(channels[i].Place).Path, polarized, stop),
+            (names, wanted, polarized, stop) => names.SelectMany(
+                _ => wanted, (name, i) => ReadColumns(byName[name].ElementAt(channels[i].Place).Path, polarized, stop)),
             [.. channels.Select(channel => ReadColumns(channel.File.Path, polarized: cmb.Length > 1, cancellation))])
         {
             Splits = splits,

@@ -72,9 +72,9 @@ internal sealed class SkySimulator
             _foregrounds.Harmonics(name: null, [.. frequencies, ofMask.Frequency], FieldTransforms.Scalar, cancellation);
         HarmonicCoefficients[][]? eb =
             Polarization is null ? null : _foregrounds.Harmonics(name: null, frequencies, FieldTransforms.Spin2, cancellation);
-        _foregrounds.Release();
+        _foregrounds.ReleaseIfLarge();
         MemoryBudget.Reclaim(GalaxyMaps * MemoryBudget.MapBytes(_nside));
-        HealpixMap mask = Faintest(Temperature.Observe(t[^1], ofMask, cancellation)[0]);
+        HealpixMap mask = Faintest(Temperature.Observe([t[^1]], [ofMask], cancellation)[0][0]);
         var maps = new List<HealpixMap[]>();
         foreach (int[] pass in Enumerable.Range(0, _channels.Count).Chunk(HarmonicEngine.MapsPerPass))
         {
@@ -94,6 +94,26 @@ internal sealed class SkySimulator
         // What has been observed need not be held.
         static HarmonicCoefficients[][] Take(HarmonicCoefficients[][] all, int[] pass) =>
             Array.ConvertAll(pass, channel => Interlocked.Exchange(ref all[channel], []));
+    }
+
+    /// <summary>The temperature, and then any Q and U if they are wanted.</summary>
+    public FieldObserver[] Fields(bool polarized) => polarized && Polarization is { } field ? [Temperature, field] : [Temperature];
+
+    /// <summary>The <see cref="SimulatedSky.MapSource"/>, given what <see cref="Observe"/> has made of each channel.</summary>
+    public IEnumerable<HealpixMap[]> MapsOf(
+        string[] names, int[] channels, HealpixMap[][] totals, bool polarized, CancellationToken cancellation)
+    {
+        Dictionary<(int Channel, int Draw), HealpixMap[]> noise = [];
+        return names.SelectMany(name => Array.IndexOf(Splits.Names, name) is >= 0 and int split
+            ? channels.Select(channel => Split(split, channel))
+            : Fields(polarized).Select(field => field.Components(name, channels, cancellation))
+                .Aggregate((intensity, stokes) => [.. intensity.Zip(stokes, (HealpixMap[] (i, qu) => [.. i, .. qu]))]));
+
+        HealpixMap[] Split(int split, int channel) => Splits.Contrasts(split).Aggregate(totals[channel], (sums, contrast) =>
+            [.. sums.Zip(Noise(channel, contrast.Draw), (sum, part) => MapArithmetic.WeightedSum([(1, sum), (contrast.Factor, part)]))]);
+
+        HealpixMap[] Noise(int channel, int draw) => noise.GetValueOrDefault((channel, draw))
+            ?? (noise[(channel, draw)] = [.. Fields(polarized).SelectMany(field => field.FurtherNoise(channel, draw, cancellation))]);
     }
 
     private void CheckFilter(InstrumentChannel channel)

@@ -52,6 +52,10 @@ internal sealed class BModeSpectra
         FittedField half = field.With(both.Observed.Noise.HalfDifference!);
         MultiFrequencySky difference = half.Components[1].Sky;
         LeadingForegrounds? foregrounds = null;
+
+        // Dimming moves no edge, so one taper serves the mask before it and after.
+        var taper = new Lazy<HealpixMap>(() => weights.WithStorage(Array.ConvertAll(weights.Storage, kept => kept > 0 ? 1.0 : 0))
+            .Apodize(Angle.FromDegrees(TaperDegrees), cancellation));
         if (options.MarginalizeForegrounds)
         {
             IReadOnlyList<HarmonicCoefficients> mean = ofB.ChannelsOf(both, cancellation);
@@ -85,7 +89,8 @@ internal sealed class BModeSpectra
             Foregrounds = Power(first, second).PointwiseMaximum(0);
         }
 
-        HealpixMap Tapered() => weights.Apodize(Angle.FromDegrees(TaperDegrees), cancellation).WithOrigin(mask.Origin);
+        HealpixMap Tapered() =>
+            weights.WithStorage(MapArithmetic.Multiply(weights, taper.Value).Storage).WithOrigin(mask.Origin);
 
         HealpixMap[] Brightness(MultiFrequencySky split) => MapsOf(foregrounds!.InMean(ofB.ChannelsOf(split, cancellation)));
 

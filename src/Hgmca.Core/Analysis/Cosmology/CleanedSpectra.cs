@@ -114,6 +114,7 @@ public static class CleanedSpectra
 
         HealpixMap[] Cleaned(int place, int index)
         {
+            using IDisposable? precision = NoiseShortcut.UsePrecisionOfNoise(draws[place].Nside);
             ObservedMaps noise = draws[place].Field(seed: 0, index, fields[place].Components.Length);
             return new FittedField(fields[place].With(noise).Sky, models[place]).Apply(cancellation);
         }

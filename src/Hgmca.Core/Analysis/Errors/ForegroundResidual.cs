@@ -52,6 +52,8 @@ internal sealed class ForegroundResidual
     /// <summary>The residual of each component of a field, from ℓ = 2.</summary>
     public static HarmonicCoefficients[] Templates(ForegroundResidual[] field)
     {
+        using IDisposable? precision = field[^1].UsePrecision();
+
         // A parametric model needs E and B for either.
         HarmonicCoefficients[][] byComponent = [.. field.Select(part => part.Foregrounds())];
         var foregrounds =
@@ -127,10 +129,13 @@ internal sealed class ForegroundResidual
 
     private HarmonicCoefficients Sum(IEnumerable<BandWeights> bands, IReadOnlyList<HarmonicCoefficients> channels)
     {
+        using IDisposable? precision = UsePrecision();
         HarmonicCoefficients sum = _model.EmptyField(_sky);
         bands.ToList().ForEach(band => band.AddTo(sum, channels, ChannelBand.FirstMultipole, _cancellation));
         return sum;
     }
+
+    private IDisposable? UsePrecision() => ScalePrecision.Use(_channels, _filter.Ilc.Select(weights => weights.Layout));
 
     private BandWeights[] InRegion(IEnumerable<BandWeights> fitted) =>
         BorrowedWeights.In(_region, BorrowedWeights.Complete([.. fitted], Footprints));

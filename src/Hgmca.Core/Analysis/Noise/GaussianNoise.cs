@@ -9,23 +9,17 @@ internal static class GaussianNoise
     /// <summary>The pixels of a map of white noise.</summary>
     public static double[] Draw(int nside, int seed, double deviation)
     {
-        double[] values = new double[new HealpixGrid(nside).PixelCount];
+        double[] values = LargeMemory.Zeros<double>(12 * nside * nside);
         AddTo(values, seed, deviation, factors: null);
         return values;
     }
+
     /// <summary>The rms in a pixel of white noise whose level is the rms in one square arcminute.</summary>
     public static double PerPixel(double level, int nside) => level / new HealpixGrid(nside).PixelSize.Arcminutes;
 
     /// <summary>Adds white noise of one rms, times any factor on each pixel, to a map.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static void AddTo(double[] map, int seed, double deviation, double[]? factors)
-    {
-        var normals = new NormalStream(seed);
-        for (int pixel = 0; deviation != 0 && pixel < map.Length; pixel++)
-        {
-            map[pixel] += deviation * normals.Next() * (factors?[pixel] ?? 1);
-        }
-    }
+    public static void AddTo(double[] map, int seed, double deviation, double[]? factors) =>
+        new NormalStream(seed).AddTo(deviation == 0 ? [] : map, deviation, factors);
 
     /// <summary>Overwrites coefficients with a draw whose C_ℓ is the square of some amplitudes. All threads take part.</summary>
     public static void Fill(Complex[] coefficients, int seed, double[] amplitudes)

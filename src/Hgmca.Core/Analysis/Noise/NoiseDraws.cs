@@ -121,7 +121,7 @@ internal sealed class NoiseDraws(NoiseModel noise, string? unit)
         double[] values = spectrum.Max() > (1 + WhiteTolerance) * white
             ? new PowerSpectrum([.. spectrum.Select(power => power - white)]).Draw(KeyedRandom.Seed(seed, Stream, 0))
                 .Synthesize(grid.Nside).Storage
-            : new double[grid.PixelCount];
+            : LargeMemory.Zeros<double>((int)grid.PixelCount);
         GaussianNoise.AddTo(values, seed, Math.Sqrt(white / grid.PixelArea), factors: null);
         TensorPrimitives.Multiply(values.AsSpan(0, deviations?.Length ?? 0), deviations, values);
         return new(grid, values, unit, CoordinateFrame.Unknown);

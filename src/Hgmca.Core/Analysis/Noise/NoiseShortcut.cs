@@ -8,7 +8,7 @@ namespace Hgmca.Core;
 internal sealed class NoiseShortcut : SeparationModel
 {
     // On coarser skies there is little time to save.
-    public const int MinNside = 256;
+    private const int MinNside = 256;
 
     // An error of this fraction in each draw moves a mean power or an rms by under 1 % of what chance does.
     private const double Tolerance = 0.005;
@@ -17,6 +17,9 @@ internal sealed class NoiseShortcut : SeparationModel
 
     private NoiseShortcut(FitRecord record, BandWeights[] means, VaryingPart[] parts)
         : base(record, means) => _parts = parts;
+
+    /// <summary>Single precision until the scope is disposed: drawn noise has no foregrounds to cancel.</summary>
+    public static IDisposable? UsePrecisionOfNoise(int nside) => nside >= MinNside ? Compute.UseSingleTransforms() : null;
 
     /// <summary>The stand-in for a model, or that model if it has none.</summary>
     /// <param name="model">The model.</param>
@@ -62,18 +65,13 @@ internal sealed class NoiseShortcut : SeparationModel
         }
     }
 
-    private protected override HarmonicCoefficients Sum(
-        MultiFrequencySky sky, FieldChannels field, IReadOnlyList<BandWeights> bands, LowMultipoleRule? low,
-        CancellationToken cancellation)
+    private protected override void AddRest(
+        HarmonicCoefficients sum, IReadOnlyList<HarmonicCoefficients> channels, CancellationToken cancellation)
     {
-        HarmonicCoefficients sum = base.Sum(sky, field, bands, low, cancellation);
-        IReadOnlyList<HarmonicCoefficients> channels = _parts is [] ? [] : ToWeigh(field, sky.Field, cancellation);
         foreach (VaryingPart part in _parts)
         {
             part.AddTo(sum, channels, cancellation);
             Garbage.Recycle();
         }
-
-        return sum;
     }
 }

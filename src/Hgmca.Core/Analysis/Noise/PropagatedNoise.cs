@@ -90,8 +90,7 @@ public sealed class PropagatedNoise
         IEnumerable<HealpixMap[]> results, int count, int nside, IProgress<FitProgress>? progress,
         CancellationToken cancellation)
     {
-        // Drawn noise has no foregrounds to cancel. On coarser skies there is little time to save.
-        using IDisposable? precision = nside >= NoiseShortcut.MinNside ? Compute.UseSingleTransforms() : null;
+        using IDisposable? precision = NoiseShortcut.UsePrecisionOfNoise(nside);
         return Measure(results.Select(Reported), cancellation)!;
 
         HealpixMap[] Reported(HealpixMap[] maps, int index)

@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Numerics.Tensors;
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 
 namespace Hgmca.Healpix;
@@ -147,14 +148,28 @@ public sealed class HarmonicCoefficients
     /// <summary>A weighted sum up to a band limit, with the first term's unit and frame. Nobody else holds it yet.</summary>
     internal static HarmonicCoefficients Sum(int lmax, params (double Weight, HarmonicCoefficients Alm)[] terms)
     {
-        var sum =
-            new HarmonicCoefficients(LargeMemory.Zeros<Complex>(CountFor(lmax)), lmax, terms[0].Alm.Unit, terms[0].Alm.Frame);
-        foreach ((double weight, HarmonicCoefficients alm) in terms.Where(term => term.Weight != 0))
+        // Each order is summed while it is in the cache. Fewer in a task cost more scheduling.
+        const int OrdersPerTask = 32;
+        var sum = new HarmonicCoefficients(Allocate(lmax), lmax, terms[0].Alm.Unit, terms[0].Alm.Frame);
+        ParallelLoop.ForRanges(lmax + 1, OrdersPerTask, SumOrders);
+        return sum;
+
+        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+        void SumOrders(int start, int end)
         {
-            alm.AddFilteredTo([.. Enumerable.Repeat(weight, Math.Min(lmax, alm.Lmax) + 1)], sum.Storage, lmax);
+            for (int m = start; m < end; m++)
+            {
+                Span<double> order = Order(sum, m);
+                order.Clear();
+                foreach ((double weight, HarmonicCoefficients alm) in terms)
+                {
+                    SpanMath.AddScaled(weight == 0 || m > alm.Lmax ? [] : Order(alm, m), weight, order);
+                }
+            }
         }
 
-        return sum;
+        Span<double> Order(HarmonicCoefficients alm, int m) =>
+            MemoryMarshal.Cast<Complex, double>(alm.Storage.AsSpan(IndexOf(alm.Lmax, m, m), Math.Min(lmax, alm.Lmax) + 1 - m));
     }
 
     /// <summary>These coefficients with zeros below a multipole.</summary>

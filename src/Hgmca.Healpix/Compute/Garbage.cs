@@ -1,4 +1,4 @@
-namespace Hgmca.Core;
+namespace Hgmca.Healpix;
 
 /// <summary>Has the large arrays of one step of a job serve the next.</summary>
 /// <remarks>

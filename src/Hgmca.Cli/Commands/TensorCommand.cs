@@ -1,4 +1,5 @@
 using System.CommandLine.Parsing;
+using System.Runtime.CompilerServices;
 using System.Text.Json.Nodes;
 using static System.FormattableString;
 using static Hgmca.Cli.CommonOptions;
@@ -89,6 +90,8 @@ internal sealed class TensorCommand : WritingCommand
         return SplitSkyArguments.ReadPolarized(input).FitTensorRatio(mask, options, filter, Context.Cancellation);
     }
 
+    // Only optimised code lets go of the splits once their mean is made.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private TensorLikelihood ThroughModel(ParseResult parsed, string path, Action<string[]> checkOutputs)
     {
         SplitOptions named = _sky.Sky.Splits;

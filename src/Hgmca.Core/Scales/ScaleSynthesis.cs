@@ -44,7 +44,7 @@ internal sealed class ScaleSynthesis : IDisposable
         HarmonicCoefficients[] channels, PatchedScale scale, Func<int, double>? filter, CancellationToken cancellation)
     {
         var engine = new HarmonicEngine(scale.Nside, scale.Wavelet.Lmax, cancellation);
-        foreach (Range pass in HarmonicEngine.Passes(channels.Length))
+        foreach (Range pass in HarmonicEngine.StripPasses(channels.Length, scale.Nside))
         {
             using var synthesis = new ScaleSynthesis(channels[pass], [scale]);
             foreach (RingStrip strip in engine.SynthesizeStrips(synthesis.Fields(scale, filter), synthesis._maps))

@@ -6,7 +6,7 @@ namespace Hgmca.Healpix;
 /// <summary>
 /// Hands out tasks in order to <see cref="Compute.Threads"/> workers. Callers cut work into tasks without regard to the
 /// thread count and let each task write its own output, which is what makes results independent of that count.
-/// A loop within a task has only that worker's share of the threads.
+/// A loop within a task has only that worker's share of the threads, which grows as the others run out of tasks.
 /// </summary>
 internal static class ParallelLoop
 {
@@ -15,11 +15,11 @@ internal static class ParallelLoop
 
     private static readonly Lock s_failing = new();
 
-    // The threads that the running task may use; zero outside any loop.
+    // Gives the threads that the running task may use; null outside any loop.
     [ThreadStatic]
-    private static int s_share;
+    private static Func<int>? s_share;
 
-    private static int Threads => s_share > 0 ? s_share : Compute.Threads;
+    private static int Threads => s_share?.Invoke() ?? Compute.Threads;
 
     public static void For(int count, Action<int> body, CancellationToken cancellation = default) =>
         Run<IDisposable?>(count, count, static () => null, (task, _) => body(task), cancellation);
@@ -104,7 +104,7 @@ internal static class ParallelLoop
     {
         int taken = -1;
         (int Task, ExceptionDispatchInfo? Error) failure = (int.MaxValue, null);
-        int threads = Threads, workers = Math.Min(maxWorkers, threads);
+        int threads = Threads, workers = Math.Min(maxWorkers, threads), busy = workers;
         if (workers <= 1)
         {
             Work(0);
@@ -119,8 +119,9 @@ internal static class ParallelLoop
         // Tasks are taken in order, so the first that fails has always been started, and is the one reported.
         void Work(int worker)
         {
-            int task = -1, outer = s_share;
-            s_share = workers <= 1 ? threads : (threads + worker) / workers;
+            (int task, Func<int>? outer) = (-1, s_share);
+            s_share = workers <= 1 ? outer
+                : () => Volatile.Read(ref busy) is var left && left < workers ? threads / left : (threads + worker) / workers;
             try
             {
                 using TWorkspace workspace = create();
@@ -141,6 +142,7 @@ internal static class ParallelLoop
             finally
             {
                 s_share = outer;
+                Interlocked.Decrement(ref busy);
             }
         }
     }

@@ -71,6 +71,7 @@ internal sealed class Html(CancellationToken cancellation = default)
     private string Image(Picture picture, int pixels, string style)
     {
         cancellation.ThrowIfCancellationRequested();
+        Garbage.Recycle();
         return $"<img alt=\"{Escape(picture.Title)}\" style=\"{style};max-width:100%;margin:6px 0;vertical-align:top\" "
             + $"src=\"data:image/png;base64,{Convert.ToBase64String(picture.ToPng(pixels))}\">";
     }

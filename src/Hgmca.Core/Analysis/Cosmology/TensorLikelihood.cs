@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using MathNet.Numerics;
 using static System.FormattableString;
 
@@ -104,10 +105,12 @@ public sealed class TensorLikelihood
     /// <exception cref="InvalidInputException">
     /// A split does not match the model, the beam is unknown, or the mask and the multipoles leave too few bins.
     /// </exception>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static TensorLikelihood Of(
         PolarizedModel model, PolarizedSky first, PolarizedSky second, HealpixMap mask, TensorOptions? options = null,
         CancellationToken cancellation = default)
     {
+        // Only optimised code lets go of the splits once their mean is made.
         options ??= new();
         FittedField[] splits = [Guard.NotNull(model).On(first)[^1], model.On(second)[^1]];
         var mean = MultiFrequencySky.FromSplits(splits.Select(split => split.OfCmb(BModeSpectra.Purpose)[0].Sky));

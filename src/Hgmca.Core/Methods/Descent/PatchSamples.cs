@@ -55,7 +55,7 @@ internal sealed class PatchSamples : IDisposable
         var samples = new PatchSamples(layout, channels.Count, sources);
         try
         {
-            foreach (Range pass in HarmonicEngine.Passes(channels.Count))
+            foreach (Range pass in HarmonicEngine.StripPasses(channels.Count, layout.Scales.Max(scale => scale.Nside)))
             {
                 using var synthesis = new ScaleSynthesis([.. channels.Take(pass)], layout.Scales) { AllChannels = channels };
                 foreach ((int index, PatchedScale scale) in layout.Scales.Index())

@@ -84,7 +84,7 @@ internal sealed record SparsePlan(PatchLayout Layout, ColumnRule[] Columns, bool
         double samples = SampledLayout(sky).PixelCount * rows * sizeof(float);
 
         // LGMCA measures moments again after its sweeps.
-        int beside = options is LgmcaOptions ? channels : HarmonicEngine.Passes(channels)[0].End.Value;
+        int beside = options is LgmcaOptions ? channels : HarmonicEngine.StripPasses(channels, sky.Nside)[0].End.Value;
         return Math.Max(JobMemory.ForStrips(sky, Layout.Band), samples + JobMemory.ForStrips(sky, Layout.Band, beside))
             + (IsAdaptive ? AdaptiveWeights.Bytes(Layout) + BlockMoments.Bytes(Layout) : 0);
     }

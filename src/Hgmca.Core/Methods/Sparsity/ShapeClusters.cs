@@ -27,7 +27,8 @@ internal sealed class ShapeClusters
             Describe(samples, weights, labels, 2 * Precisions.Length);
             for (int iteration = 0; iteration < Iterations; iteration++)
             {
-                Describe(samples, weights, ParallelLoop.Fill(labels, i => Nearest(samples, i)), Precisions.Length);
+                ParallelLoop.ForRanges(labels.Length, PatchTree.PatchesPerTask, (start, end) => Assign(samples, labels, start, end));
+                Describe(samples, weights, labels, Precisions.Length);
             }
         }
     }
@@ -41,16 +42,20 @@ internal sealed class ShapeClusters
     private double Distance(MomentTable samples, int sample, int cluster) =>
         SpanMath.Dot(samples[sample], Precisions[cluster].AsColumnMajorArray());
 
-    private byte Nearest(MomentTable samples, int sample)
+    // Each to its likeliest cluster.
+    private void Assign(MomentTable samples, byte[] labels, int start, int end)
     {
-        (int nearest, double min) = (0, double.PositiveInfinity);
-        for (int cluster = 0; cluster < Costs.Length; cluster++)
+        for (int sample = start; sample < end; sample++)
         {
-            double cost = Distance(samples, sample, cluster) + Costs[cluster];
-            (nearest, min) = cost < min ? (cluster, cost) : (nearest, min);
-        }
+            (int nearest, double min) = (0, double.PositiveInfinity);
+            for (int cluster = 0; cluster < Costs.Length; cluster++)
+            {
+                double cost = Distance(samples, sample, cluster) + Costs[cluster];
+                (nearest, min) = cost < min ? (cluster, cost) : (nearest, min);
+            }
 
-        return (byte)nearest;
+            labels[sample] = (byte)nearest;
+        }
     }
 
     private void Describe(MomentTable samples, double[] weights, byte[] labels, int count)

@@ -21,6 +21,9 @@ internal sealed class HarmonicEngine(RingPairs pairs, int lmax, CancellationToke
     // channels do up to nside 1024 and ℓmax 2048.
     private const double MaxHeldBytes = 900e6;
 
+    // The strips and modes of eight maps take 1 GB here.
+    private const int MaxWidePassNside = 1024;
+
     public HarmonicEngine(int nside, int lmax, CancellationToken cancellation)
         : this(RingPairs.ForHealpix(nside), lmax, cancellation)
     {
@@ -54,12 +57,20 @@ internal sealed class HarmonicEngine(RingPairs pairs, int lmax, CancellationToke
     {
         double modes = MeridianPlan.MayPay(nside, lmax) ? ModeBytes(nside, lmax, isSingle: false) : 0;
         double held = maps * modes <= MaxHeldBytes ? maps * modes : 0;
-        return Math.Max(BandBytes(2 * nside, lmax, maps), Math.Max(held, Math.Min(maps, MapsPerPlannedPass(modes)) * modes));
+        double inBands = BandBytes(2 * nside, lmax, 1) * (StripPasses(maps, nside) is [var first, ..] ? first.End.Value : 0);
+        return Math.Max(inBands, Math.Max(held, Math.Min(maps, MapsPerPlannedPass(modes)) * modes));
     }
 
     /// <summary>The same on any other rings.</summary>
     public static double BandBytes(int pairCount, int lmax, int maps) =>
         4.0 * sizeof(double) * Math.Min(PairsPerBand, pairCount) * (lmax + 1) * Math.Min(maps, MapsPerPass);
+
+    /// <summary>
+    /// The <see cref="Passes"/> of a synthesis in strips. The scales that it serves begin at a high ℓ, up to which the recurrence
+    /// runs with nothing to sum. So twice as many maps share it, where memory allows.
+    /// </summary>
+    public static Range[] StripPasses(int maps, int nside, int parts = 1) =>
+        Passes(maps, parts, nside <= MaxWidePassNside ? 2 * MapsPerPass : MapsPerPass);
 
     public static int StripLength(int nside) => RingStrip.RowLength(nside, PairsPerBand);
 
@@ -95,7 +106,7 @@ internal sealed class HarmonicEngine(RingPairs pairs, int lmax, CancellationToke
         TransformTally.Add("synthesis", Nside, lmax, fields.Length);
         bool isSingle = WorksInSingle;
         MeridianPlan? plan = fields.Length * ModeBytes(Nside, lmax, isSingle) <= MaxHeldBytes ? Plan(isSingle) : null;
-        Range[] passes = Passes(fields.Length, Parts);
+        Range[] passes = StripPasses(fields.Length, Nside, Parts);
         var held = new List<RingBand>();
         try
         {

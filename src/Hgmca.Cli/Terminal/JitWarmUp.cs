@@ -21,7 +21,7 @@ internal static class JitWarmUp
     /// <summary>For the process's own command line. It starts at once, or else waits until the threads are known.</summary>
     public static void Offer(string[] arguments)
     {
-        s_isWaiting = arguments is ["separate" or "apply" or "tensor", ..];
+        s_isWaiting = arguments is ["separate" or "apply", ..];
         if (SurelyAllowsThreads(arguments))
         {
             StartIfSpare();

@@ -16,8 +16,8 @@ internal sealed class NormalStream(int seed)
 
     private readonly double[] _values = new double[2 * Batch];
 
-    // Working rows: x, y, r² and ln r² of the points.
-    private readonly double[] _points = new double[4 * Batch];
+    // Working rows: x, y and r² of all points, and then of those that are kept.
+    private readonly double[] _points = new double[6 * Batch];
     private (ulong, ulong, ulong, ulong) _state = (SplitMix(seed, 1), SplitMix(seed, 2), SplitMix(seed, 3), SplitMix(seed, 4));
     private int _next, _count;
 
@@ -70,43 +70,53 @@ internal sealed class NormalStream(int seed)
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
     private unsafe void Refill()
     {
-        fixed (double* xs = _points)
+        fixed (double* allX = _points)
         {
-            double* ys = xs + Batch, squares = ys + Batch;
-            DrawUniforms((long*)xs, (long*)ys);
-            var (scale, one) = (new Vector<double>(1.0 / (1L << 52)), Vector<double>.One);
+            double* allY = allX + Batch, allSquares = allY + Batch;
+            DrawUniforms((long*)allX, (long*)allY);
+            var scale = new Vector<double>(1.0 / (1L << 52));
             for (int i = 0; i < Batch; i += Vector<double>.Count)
             {
-                Vector<double> x = Vector.ConvertToDouble(Vector.Load((long*)xs + i)) * scale - one;
-                Vector<double> y = Vector.ConvertToDouble(Vector.Load((long*)ys + i)) * scale - one;
-                x.Store(xs + i);
-                y.Store(ys + i);
-                (x * x + y * y).Store(squares + i);
+                Vector<double> x = Vector.ConvertToDouble(Vector.Load((long*)allX + i)) * scale - Vector<double>.One;
+                Vector<double> y = Vector.ConvertToDouble(Vector.Load((long*)allY + i)) * scale - Vector<double>.One;
+                x.Store(allX + i);
+                y.Store(allY + i);
+                (x * x + y * y).Store(allSquares + i);
             }
 
-            // Only the points inside the unit circle are kept. As integers, positive numbers keep their order.
-            int count = 0;
-            for (int i = 0; i < Batch; i++)
+            double* xs = allSquares + Batch, ys = xs + Batch, squares = ys + Batch, factors = allSquares;
+            int count = KeepInsideCircle((ulong*)allX, (ulong*)xs);
+            for (int i = 0; i < count; i += Vector<double>.Count)
             {
-                long square = ((long*)squares)[i];
-                (xs[count], ys[count], ((long*)squares)[count]) = (xs[i], ys[i], square);
-                count += Unsafe.BitCast<bool, byte>((ulong)(square - 1) < BitConverter.DoubleToUInt64Bits(1) - 1);
+                Vector.Log(Vector.Load(squares + i)).Store(factors + i);
             }
 
             for (int i = 0; i < count; i += Vector<double>.Count)
             {
-                Vector.Log(Vector.Load(squares + i)).Store(squares + Batch + i);
-            }
-
-            for (int i = 0; i < count; i += Vector<double>.Count)
-            {
-                Vector.SquareRoot(-2 * Vector.Load(squares + Batch + i) / Vector.Load(squares + i)).Store(squares + i);
+                Vector.SquareRoot(-2 * Vector.Load(factors + i) / Vector.Load(squares + i)).Store(factors + i);
             }
 
             (_next, _count) = (0, UsesPairs ? 2 * count : count);
-            SpanMath.Multiply(new(xs, count), new(squares, count), _values.AsSpan(0, count), adds: false);
-            SpanMath.Multiply(new(ys, count), new(squares, count), _values.AsSpan(count, _count - count), adds: false);
+            SpanMath.Multiply(new(xs, count), new(factors, count), _values.AsSpan(0, count), adds: false);
+            SpanMath.Multiply(new(ys, count), new(factors, count), _values.AsSpan(count, _count - count), adds: false);
         }
+    }
+
+    // Copies the points with 0 < r² < 1, without a branch. As integers, positive numbers keep their order.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    private static unsafe int KeepInsideCircle(ulong* points, ulong* kept)
+    {
+        nint count = 0;
+        for (nint i = 0; i < Batch; i++)
+        {
+            ulong square = points[2 * Batch + i];
+            kept[count] = points[i];
+            kept[Batch + count] = points[Batch + i];
+            kept[2 * Batch + count] = square;
+            count += Unsafe.BitCast<bool, byte>(square - 1 < BitConverter.DoubleToUInt64Bits(1) - 1);
+        }
+
+        return (int)count;
     }
 
     // Whole numbers of 53 bits, for the two rows in turn.

@@ -90,12 +90,9 @@ internal static class FitsOutput
         foreach (OutputColumn column in table.Columns)
         {
             (char type, int repeat, int size) = (column.Type, column.Repeat, column.ElementLength);
-            if (column.Pixels is { } pixels)
+            if (column is { Pixels: { } pixels, Type: 'D' })
             {
-                for (int row = firstRow, at = offset; row < endRow; row++, at += rowLength)
-                {
-                    Encode(OutputColumn.Marked(pixels[row]), type, bytes[at..], path);
-                }
+                EncodePixels(pixels.AsSpan(firstRow..endRow), bytes[offset..], rowLength);
             }
             else
             {
@@ -109,6 +106,15 @@ internal static class FitsOutput
             }
 
             offset += repeat * size;
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    private static void EncodePixels(ReadOnlySpan<double> pixels, Span<byte> bytes, int stride)
+    {
+        for (int i = 0; i < pixels.Length; i++)
+        {
+            BinaryPrimitives.WriteDoubleBigEndian(bytes.Slice(i * stride, sizeof(double)), OutputColumn.Marked(pixels[i]));
         }
     }
 

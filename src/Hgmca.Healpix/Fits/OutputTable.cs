@@ -13,7 +13,7 @@ internal sealed record OutputColumn(string Name, char Type, Func<int, double> Va
 {
     public int ElementLength => Type == 'D' ? 8 : 4;
 
-    /// <summary>The values of a map's column, which are written without a call for each; otherwise null.</summary>
+    /// <summary>The values of a map's column, which are read without a call for each; otherwise null.</summary>
     public double[]? Pixels { get; private init; }
 
     /// <summary>A column with a pixel in each row. Missing pixels get HEALPix's marker.</summary>

@@ -5,7 +5,8 @@ public class StripTests
 {
     private const int Lmax = 30;
 
-    private static readonly HarmonicCoefficients[] s_channels = [.. Enumerable.Range(0, 5).Select(seed => Seeded.WhiteField(Lmax, seed))];
+    // More than one pass takes.
+    private static readonly HarmonicCoefficients[] s_channels = [.. Enumerable.Range(0, 9).Select(seed => Seeded.WhiteField(Lmax, seed))];
 
     [TestCase(512, 8)]
     [TestCase(1024, 2)]
@@ -23,7 +24,7 @@ public class StripTests
     }
 
     [Test]
-    public void TheCombinedMapIsTheWeightedSumInEachPixel([Values] VectorWidth width, [Values(1, 2, 4, 32)] int cells, [Values(1, 32)] int nside)
+    public void TheCombinedMapIsTheWeightedSumInEachPixel([Values] VectorWidth width, [Values(1, 2, 4, 8, 16, 64)] int cells, [Values(1, 32)] int nside)
     {
         using IDisposable scope = Compute.UseVectorWidth(width);
         AssertCombines(new BlendedWeights(cells, s_channels.Length, Noise(12 * cells * cells * s_channels.Length)), ScaleAt(nside, 0), stride: 1);

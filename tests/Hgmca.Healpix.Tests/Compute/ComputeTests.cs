@@ -52,6 +52,22 @@ public class ComputeTests
     }
 
     [Test]
+    public void ALongTaskGetsTheThreadsOfThoseThatHaveEnded()
+    {
+        using IDisposable scope = Compute.UseThreads(2);
+
+        bool[] isShared = ParallelLoop.Select(2, task => task == 0 && SpinWait.SpinUntil(RunsSideBySide, TimeSpan.FromSeconds(20)));
+
+        Assert.That(isShared[0]);
+
+        static bool RunsSideBySide()
+        {
+            using var meeting = new Barrier(2);
+            return ParallelLoop.Select(2, _ => meeting.SignalAndWait(TimeSpan.FromMilliseconds(200))).All(hasMet => hasMet);
+        }
+    }
+
+    [Test]
     public void WorkingMemoryInUseIsNeverHandedOutTwice([Values(10, 400_000)] int length)
     {
         using IDisposable scope = Compute.UseThreads(4);

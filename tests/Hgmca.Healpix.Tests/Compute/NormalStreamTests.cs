@@ -17,6 +17,18 @@ public class NormalStreamTests
     }
 
     [Test]
+    public void NumbersThatAreAddedAtOnceAreThoseThatComeOneByOne([Values] bool hasFactors)
+    {
+        (NormalStream atOnce, NormalStream oneByOne) = (new(3), new(3));
+        double[] values = [.. Enumerable.Range(0, 1001).Select(i => (double)i)], factors = hasFactors ? [.. values.Select(Math.Cos)] : [];
+
+        atOnce.AddTo(values, deviation: 2, factors);
+
+        Assert.That(values, Is.EqualTo(values.Select((_, i) => i + 2 * oneByOne.Next() * (hasFactors ? factors[i] : 1)).ToArray()).Within(1e-12));
+        Assert.That(atOnce.Next(), Is.EqualTo(oneByOne.Next()));
+    }
+
+    [Test]
     public void PairsAreNormalToo()
     {
         var pairs = new NormalStream(5) { UsesPairs = true };

@@ -71,9 +71,13 @@ internal sealed class BModeSpectra
         (_nside, _cancellation) = (both.Nside, cancellation);
         _scalar = both.Holes is null ? new(Tapered(), bins with { Beam = beam.ForPolarization() }, cancellation) : null;
         _spin = _scalar is null ? new(weights, bins with { PureB = true }, cancellation) : null;
-        (HealpixMap[] Mean, HealpixMap[] Noise) t = (Residual(both), Residual(difference));
-        (HealpixMap[] Mean, HealpixMap[] Noise) x =
-            (CleanedSplits.Subtract(Result(field), t.Mean), CleanedSplits.Subtract(Result(half), t.Noise));
+        (HealpixMap[] Mean, HealpixMap[] Noise) t, x;
+        using (UsePrecision())
+        {
+            t = (Residual(both), Residual(difference));
+            x = (CleanedSplits.Subtract(Result(field), t.Mean), CleanedSplits.Subtract(Result(half), t.Noise));
+        }
+
         Garbage.Recycle();
         Bandpowers ofNoise = Measure(x.Noise);
         _auto = Measure(x.Mean).WithNoiseLike(ofNoise);
@@ -91,6 +95,13 @@ internal sealed class BModeSpectra
 
         HealpixMap Tapered() =>
             weights.WithStorage(MapArithmetic.Multiply(weights, taper.Value).Storage).WithOrigin(mask.Origin);
+
+        // The sky keeps its channels, so they are all made first.
+        IDisposable? UsePrecision()
+        {
+            ofB.ApplyStages(difference, cancellation);
+            return ScalePrecision.Use(ofB.ChannelsOf(both, cancellation), ofB.WeightsByBand.Select(band => band.Layout));
+        }
 
         HealpixMap[] Brightness(MultiFrequencySky split) => MapsOf(foregrounds!.InMean(ofB.ChannelsOf(split, cancellation)));
 

@@ -91,7 +91,7 @@ internal sealed class LeadingForegrounds
         double bright = BrightMedians * power.Where((_, pixel) => mask.Storage[pixel] > 0).Median();
         return bright > 0
             ? mask.WithStorage(
-                [.. mask.Storage.Zip(power, (weight, local) => weight / double.Hypot(1, Math.Max(0, local) / bright))])
+                ParallelLoop.Fill(power, pixel => mask.Storage[pixel] / double.Hypot(1, Math.Max(0, power[pixel]) / bright)))
                 .WithOrigin(mask.Origin)
             : mask;
     }

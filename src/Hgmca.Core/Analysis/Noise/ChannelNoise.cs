@@ -197,7 +197,8 @@ public sealed class ChannelNoise
         if (levels.Length != sky.Maps.Count)
         {
             throw new InvalidInputException(
-                $"There are {levels.Length} noise levels for {sky.Maps.Count} channels. "
+                (levels is [] ? "The channels have no noise levels. "
+                    : $"There are {levels.Length} noise levels for {sky.Maps.Count} channels. ")
                 + "Give one for each (`Channel.NoiseMicrokelvinArcminutes`).");
         }
 

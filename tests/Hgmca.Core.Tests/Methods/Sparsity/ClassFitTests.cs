@@ -50,6 +50,23 @@ public class ClassFitTests
         Assert.That(plain.Zip(brighter).Count(pair => pair.First != pair.Second), Is.LessThan(plain.Length / 100));
     }
 
+    [Test]
+    public void RoundingTheMapsHardlyMovesTheResult()
+    {
+        var toy = new GalaxyToy(sources: 150, noise: 30, seed: 1, galaxy: 0.01);
+        var random = new Random(0);
+        HealpixMap Cleaned(double rounding)
+        {
+            var sky = new MultiFrequencySky(toy.Channels.Select(map =>
+                map.WithStorage([.. map.Storage.Select(value => value * (1 + rounding * (random.NextDouble() - 0.5)))])));
+            return s_classesAlone.Fit(sky).Apply(sky);
+        }
+
+        (HealpixMap exact, HealpixMap rounded) = (Cleaned(0), Cleaned(1e-5));
+
+        Assert.That(Difference.Rms(exact.Values, rounded.Values), Is.LessThan(0.003 * Difference.Rms(exact.Values, toy.Cmb.Values)));
+    }
+
     // β is a step of covariance tS, so the evidence and the posterior have closed forms.
     [Test]
     public void AGaussianStepMatchesTheDenseFormulas() => Gen.Int.ForAll(20, seed =>

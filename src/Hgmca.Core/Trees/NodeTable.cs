@@ -27,8 +27,8 @@ internal class NodeTable(int count, int width, double[] values)
 
     public Span<double> this[int node] => values.AsSpan(node * width, width);
 
-    public static NodeTable Tabulate(int count, int width, Func<int, int, double> valueOf) =>
-        new(count, width, ParallelLoop.Fill(LargeMemory.Uninitialized<double>(count * width), i => valueOf(i / width, i % width)));
+    public static NodeTable Tabulate(int count, int width, Func<int, int, double> valueOf) => new(
+        count, width, ParallelLoop.Fill(LargeMemory.Uninitialized<double>(count * width), i => valueOf(i / width, i % width)));
 
     /// <summary>The row of a patch of this level or a deeper one, which has a number of patches.</summary>
     public ReadOnlySpan<double> Above(int node, int nodes) => this[node / (nodes / count)];

@@ -40,7 +40,8 @@ internal static class MapArithmetic
         {
             for (int i = 0; i < values.Length; i++)
             {
-                SpanMath.Multiply(values[i].AsSpan(start..end), values[i].AsSpan(start..end), sum.AsSpan(start..end), adds: i > 0);
+                Span<double> range = values[i].AsSpan(start..end);
+                SpanMath.Multiply(range, range, sum.AsSpan(start..end), adds: i > 0);
             }
         });
         return new(maps[0].Grid, sum, unit: null, maps[0].Frame);

@@ -62,7 +62,8 @@ internal sealed class Html(CancellationToken cancellation = default)
     public Html Figures(IEnumerable<Picture> pictures)
     {
         Picture[] all = [.. pictures];
-        return Add($"<div>{string.Concat(ParallelLoop.Select(all.Length, i => Image(all[i], NarrowPixels, "width:480px")))}</div>");
+        string[] images = ParallelLoop.Select(all.Length, i => Image(all[i], NarrowPixels, "width:480px"));
+        return Add($"<div>{string.Concat(images)}</div>");
     }
 
     public override string ToString() => _text.ToString();

@@ -57,7 +57,8 @@ internal sealed record MagneticField(RandomStream Stream, double[] Fractions, Fi
                 double outwards = x * azimuth.Real + y * azimuth.Imaginary, east = y * azimuth.Real - x * azimuth.Imaginary;
                 double south = outwards * cosTheta - z * sinTheta;
                 double scale = intensity.Storage[pixel] * polarized, local = (1 - disc) / (x * x + y * y + z * z);
-                (q[pixel], u[pixel]) = (scale * (disc + local * (east * east - south * south)), scale * local * -2 * south * east);
+                q[pixel] = scale * (disc + local * (east * east - south * south));
+                u[pixel] = scale * local * -2 * south * east;
             }
         }
     }

@@ -87,7 +87,8 @@ internal static partial class SkyFolder
             // The channel's noise level is not that of a split, and splits show their own.
             InstrumentChannel channel = sky.Instrument.Channels[index];
             IEnumerable<FitsCard> cards = CardsOf(channel, polarized).Where(card =>
-                !sky.Splits.Names.Contains(name) || card.Keyword is not (SkyFiles.NoiseKeyword or SkyFiles.PolarizationNoiseKeyword));
+                !sky.Splits.Names.Contains(name)
+                || card.Keyword is not (SkyFiles.NoiseKeyword or SkyFiles.PolarizationNoiseKeyword));
             files[FileOf(name, channel)] =
                 path => Write(fetch(), path, [.. cards, .. sky.HasRunFile ? SurveyFiles.CardsOf(sky, index) : []]);
         }

@@ -97,23 +97,30 @@ internal sealed class SkySimulator
     }
 
     /// <summary>The temperature, and then any Q and U if they are wanted.</summary>
-    public FieldObserver[] Fields(bool polarized) => polarized && Polarization is { } field ? [Temperature, field] : [Temperature];
+    public FieldObserver[] Fields(bool polarized) =>
+        polarized && Polarization is { } field ? [Temperature, field] : [Temperature];
 
     /// <summary>The <see cref="SimulatedSky.MapSource"/>, given what <see cref="Observe"/> has made of each channel.</summary>
     public IEnumerable<HealpixMap[]> MapsOf(
         string[] names, int[] channels, HealpixMap[][] totals, bool polarized, CancellationToken cancellation)
     {
-        Dictionary<(int Channel, int Draw), HealpixMap[]> noise = [];
+        Dictionary<(int Channel, int Draw), HealpixMap[]> drawn = [];
         return names.SelectMany(name => Array.IndexOf(Splits.Names, name) is >= 0 and int split
             ? channels.Select(channel => Split(split, channel))
-            : Fields(polarized).Select(field => field.Components(name, channels, cancellation))
-                .Aggregate((intensity, stokes) => [.. intensity.Zip(stokes, (HealpixMap[] (i, qu) => [.. i, .. qu]))]));
+            : Component(name));
+
+        IEnumerable<HealpixMap[]> Component(string name)
+        {
+            HealpixMap[][][] byField = [.. Fields(polarized).Select(field => field.Components(name, channels, cancellation))];
+            return channels.Select((_, i) => byField.SelectMany(field => field[i]).ToArray());
+        }
 
         HealpixMap[] Split(int split, int channel) => Splits.Contrasts(split).Aggregate(totals[channel], (sums, contrast) =>
-            [.. sums.Zip(Noise(channel, contrast.Draw), (sum, part) => MapArithmetic.WeightedSum([(1, sum), (contrast.Factor, part)]))]);
+            [.. sums.Zip(
+                Noise(channel, contrast.Draw), (sum, noise) => MapArithmetic.WeightedSum([(1, sum), (contrast.Factor, noise)]))]);
 
-        HealpixMap[] Noise(int channel, int draw) => noise.GetValueOrDefault((channel, draw))
-            ?? (noise[(channel, draw)] = [.. Fields(polarized).SelectMany(field => field.FurtherNoise(channel, draw, cancellation))]);
+        HealpixMap[] Noise(int channel, int draw) => drawn.GetValueOrDefault((channel, draw)) ?? (drawn[(channel, draw)] =
+            [.. Fields(polarized).SelectMany(field => field.FurtherNoise(channel, draw, cancellation))]);
     }
 
     private void CheckFilter(InstrumentChannel channel)

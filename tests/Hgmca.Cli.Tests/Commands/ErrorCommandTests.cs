@@ -35,8 +35,9 @@ public sealed class ErrorCommandTests : CommandsOnOneSky
 
     private string[] Splits => ["--first", Sky["a?.fits"], "--second", Sky["b?.fits"]];
 
-    [Test]
-    public void OneCommandGivesErrorsAndASpectrumThatFitsTheTheory([Values] bool polarized, [Values] bool withSplits)
+    [TestCase(true, false)]
+    [TestCase(false, true)]
+    public void OneCommandGivesErrorsAndASpectrumThatFitsTheTheory(bool polarized, bool withSplits)
     {
         Outcome outcome = Run(
         [

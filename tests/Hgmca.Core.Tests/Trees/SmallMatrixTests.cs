@@ -8,7 +8,7 @@ public class SmallMatrixTests
     public void CombinedMomentsAreThoseOfMathNet() => Gen.Select(Gen.Int[1, 20], Gen.Int[1, 20], Gen.Int).ForAll(60, drawn =>
     {
         (int size, int width, int seed) = drawn;
-        (Matrix<double> moments, Matrix<double> columns) = (CreateMatrix.RandomPositiveDefinite<double>(size, seed), CreateMatrix.Random<double>(size, width, seed));
+        Matrix<double> moments = CreateMatrix.RandomPositiveDefinite<double>(size, seed), columns = CreateMatrix.Random<double>(size, width, seed);
         var table = MomentTable.Tabulate(1, size, (_, row) => moments.ToColumnMajorArray().CopyTo(row));
         double[] sum = new double[width * width];
 
@@ -35,7 +35,8 @@ public class SmallMatrixTests
         tree.Solve(steps, default);
 
         Matrix<double>[] posteriors = [.. leaves.Select(leaf => (leaf.J + CreateMatrix.DenseIdentity<double>(size) / Variance).Inverse())];
-        Assert.That(evidence, Is.EqualTo(leaves.Zip(posteriors, (leaf, s) => leaf.H * s * leaf.H + Math.Log((s / Variance).Determinant())).Sum() / 2).Within(1e-7));
+        double expected = leaves.Zip(posteriors, (leaf, s) => leaf.H * s * leaf.H + Math.Log((s / Variance).Determinant())).Sum() / 2;
+        Assert.That(evidence, Is.EqualTo(expected).Within(1e-7));
         Assert.That(Enumerable.Range(0, Leaves).Max(i => (tree.MeanAt(1, i) - posteriors[i] * leaves[i].H).L2Norm()), Is.LessThan(1e-9));
     }
 }

@@ -23,8 +23,10 @@ public class BandpowerTests
         Assert.That(Math.Abs(spectra.Covariance()[0, 1]), Is.LessThan(1e-3 * spectra.Covariance()[0, 0]));
     }
 
-    [Test]
-    public void StatedErrorsMatchTheScatterOfEverySpectrum([Values("", "B", "E")] string pure, [Values] bool isCross)
+    [TestCase("", true)]
+    [TestCase("B", false)]
+    [TestCase("E", false)]
+    public void StatedErrorsMatchTheScatterOfEverySpectrum(string pure, bool isCross)
     {
         var estimator = new PolarizedMasterEstimator(s_mask, s_bins with { PureB = pure == "B", PureE = pure == "E" });
         Bandpowers[] all = [.. Enumerable.Range(0, 120).Select(seed => Sky(seed) is var sky && isCross

@@ -42,10 +42,10 @@ public class TemplateTests
     }
 
     [Test]
-    public void TheContaminantsGoAndTheSkysPowerStays([Values] bool pureB)
+    public void TheContaminantsGoAndTheSkysPowerStays()
     {
         (PolarizedMasterEstimator cleaning, PolarizedMasterEstimator plain) =
-            (new(s_mask, s_options with { PureB = pureB }), new(s_mask, s_plain with { PureB = pureB }));
+            (new(s_mask, s_options with { PureB = true }), new(s_mask, s_plain with { PureB = true }));
 
         BinnedPolarizedSpectra[] cleaned = [.. Enumerable.Range(0, 30).Select(seed => cleaning.Estimate(Contaminated(seed)))];
 

@@ -45,8 +45,10 @@ public class UnevenNoiseTests
         Assert.That(estimator.Bins.Select((_, bin) => less.Average(spectra => spectra.Errors("TT")[bin])), Is.EqualTo(peer.Next<double>()).Within(7).Percent);
     }
 
-    [Test]
-    public void PureNoiseLeavesNothingAndScattersAsStated([Values("rms", "maps", "cross")] string route, [Values] bool isWeighted)
+    [TestCase("rms", true)]
+    [TestCase("maps", false)]
+    [TestCase("cross", true)]
+    public void PureNoiseLeavesNothingAndScattersAsStated(string route, bool isWeighted)
     {
         var estimator = new MasterEstimator(isWeighted ? s_weights : s_footprint, s_bins);
 

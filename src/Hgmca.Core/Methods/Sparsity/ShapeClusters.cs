@@ -27,7 +27,8 @@ internal sealed class ShapeClusters
             Describe(samples, weights, labels, 2 * Precisions.Length);
             for (int iteration = 0; iteration < Iterations; iteration++)
             {
-                ParallelLoop.ForRanges(labels.Length, PatchTree.PatchesPerTask, (start, end) => Assign(samples, labels, start, end));
+                ParallelLoop.ForRanges(
+                    labels.Length, PatchTree.PatchesPerTask, (start, end) => Assign(samples, labels, start, end));
                 Describe(samples, weights, labels, Precisions.Length);
             }
         }

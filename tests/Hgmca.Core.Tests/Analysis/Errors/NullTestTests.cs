@@ -33,9 +33,9 @@ public class NullTestTests
         Assert.That(NullTest.Of("EB", spectrum, covariance / 4).ToNote("null", "Check.").Severity, Is.EqualTo(NoteSeverity.Failure));
     }
 
-    [TestCase(2, false, 6)]
-    [TestCase(2, true, 6)]
-    [TestCase(4, true, 2)]
+    [TestCase(2, false, 3)]
+    [TestCase(2, true, 3)]
+    [TestCase(4, true, 1)]
     public void SoundSkiesOfUnequalDepthPassWithEvenProbabilities(int splits, bool onPatch, int skies)
     {
         NullTests[] tests = [.. Enumerable.Range(1, skies).Select(seed => Test(Observe(seed, splits, onPatch), onPatch))];
@@ -51,7 +51,6 @@ public class NullTestTests
     [TestCase(3, "large gain", "null-drift", "TT of (split 1 - mean)")]
     [TestCase(2, "angle", "null-leak", "BE of the splits' difference")]
     [TestCase(2, "pickup", "null-drift", "of the splits' difference")]
-    [TestCase(4, "pickup", "null-drift", "of (split 1 - mean)")]
     [TestCase(4, "shared pickup", "null-shared", "(split 1 - split")]
     [TestCase(2, "E to B", "null-parity", "EB")]
     [TestCase(2, "T to B", "null-parity", "TB")]

@@ -12,8 +12,8 @@ public partial class SeparationModel : ISeparationModel
 {
     private readonly Lazy<IReadOnlyList<BandWeights>> _weights;
 
-    // The coefficients of its last result, with its component, for as long as their channels live. Foregrounds need them again.
-    private readonly ConditionalWeakTable<FieldChannels, Tuple<SkyField, HarmonicCoefficients>> _results = [];
+    // Its results, for as long as their channels live. Foreground maps and r need their coefficients again.
+    private readonly ConditionalWeakTable<FieldChannels, Result> _results = [];
 
     internal SeparationModel(FitRecord record, IReadOnlyList<BandWeights> weights)
         : this(record, weights.Select(band => band.Layout.Band), () => weights)
@@ -166,9 +166,7 @@ public partial class SeparationModel : ISeparationModel
     {
         FieldChannels channels = ApplyStages(sky = Conform(sky), cancellation);
         return Record.Sky.Footprints is not { } footprints
-            ? _results.TryGetValue(channels, out Tuple<SkyField, HarmonicCoefficients>? kept) && kept.Item1 == sky.Field
-                ? kept.Item2
-                : SumIn(region: 0)
+            ? Kept(sky, channels) ?? SumIn(region: 0)
             : ChannelAnalysis.Analyze(
                 FieldTransforms.Scalar, footprints.Blend(region => [SumIn(region).Synthesize(Nside, cancellation)]),
                 Bands[^1].Lmax, cancellation)[0];
@@ -239,7 +237,11 @@ public partial class SeparationModel : ISeparationModel
         HarmonicCoefficients SumIn(int region)
         {
             HarmonicCoefficients sum = Sum(sky, channels, BorrowedWeights.In(region, bands), low, cancellation);
-            Keep(sky, channels, bands == WeightsByBand && low == LowMultipoles ? sum : null);
+            if (bands == WeightsByBand && low == LowMultipoles)
+            {
+                Keep(sky, channels, sum);
+            }
+
             bool isPure = sky.Field == SkyField.B && Record.PurifiesB && sky.Observed.IsPatch;
             return isPure ? PureProjection.OfB(sum, sky.Holes!.Flagged, cancellation) : sum;
         }
@@ -291,11 +293,20 @@ public partial class SeparationModel : ISeparationModel
     {
     }
 
-    private void Keep(MultiFrequencySky sky, FieldChannels channels, HarmonicCoefficients? result)
+    private void Keep(MultiFrequencySky sky, FieldChannels channels, HarmonicCoefficients sum)
     {
-        if (result is not null && Record.Sky.Footprints is null && !sky.Description.IsPacked)
+        if (MayKeep(sky))
         {
-            _results.AddOrUpdate(channels, new(sky.Field, result));
+            _results.AddOrUpdate(channels, new(sky.Field, sum));
         }
     }
+
+    private HarmonicCoefficients? Kept(MultiFrequencySky sky, FieldChannels channels) =>
+        MayKeep(sky) && _results.TryGetValue(channels, out Result? kept) && kept.Field == sky.Field ? kept.Sum : null;
+
+    // A region's sum is not the result, a packed sky has no memory to spare, and single precision gives other bits.
+    private bool MayKeep(MultiFrequencySky sky) =>
+        Record.Sky.Footprints is null && !sky.Description.IsPacked && !Compute.UsesSingleTransforms;
+
+    private sealed record Result(SkyField Field, HarmonicCoefficients Sum);
 }

@@ -115,13 +115,20 @@ public sealed class OutputSet : IDisposable
     }
 
     // The disk takes its time while the next file is made.
-    private static Task Flush(string path) => Task.Factory.StartNew(
-        () =>
+    private static Task Flush(string path)
+    {
+        var file = new FileStream(path, FileMode.Open, FileAccess.Write, FileShare.ReadWrite | FileShare.Delete);
+        return Task.Factory.StartNew(
+            FlushAndClose, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+
+        void FlushAndClose()
         {
-            using var file = new FileStream(path, FileMode.Open, FileAccess.Write, FileShare.ReadWrite | FileShare.Delete);
-            file.Flush(flushToDisk: true);
-        },
-        CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+            using (file)
+            {
+                file.Flush(flushToDisk: true);
+            }
+        }
+    }
 
     // A digest, since the file's own name may already be as long as a name can be.
     private static string MarkOf(string path)

@@ -72,7 +72,7 @@ internal sealed class BModeSpectra
         _scalar = both.Holes is null ? new(Tapered(), bins with { Beam = beam.ForPolarization() }, cancellation) : null;
         _spin = _scalar is null ? new(weights, bins with { PureB = true }, cancellation) : null;
         (HealpixMap[] Mean, HealpixMap[] Noise) t, x;
-        using (UsePrecision())
+        using (_scalar is null ? null : UsePrecision())
         {
             t = (Residual(both), Residual(difference));
             x = (CleanedSplits.Subtract(Result(field), t.Mean), CleanedSplits.Subtract(Result(half), t.Noise));
@@ -96,7 +96,7 @@ internal sealed class BModeSpectra
         HealpixMap Tapered() =>
             weights.WithStorage(MapArithmetic.Multiply(weights, taper.Value).Storage).WithOrigin(mask.Origin);
 
-        // The sky keeps its channels, so they are all made first.
+        // For B alone. The sky keeps its channels, so they are made first.
         IDisposable? UsePrecision()
         {
             ofB.ApplyStages(difference, cancellation);

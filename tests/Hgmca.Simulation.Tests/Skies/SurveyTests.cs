@@ -126,7 +126,8 @@ public class SurveyTests
         Assert.That(read.Instrument.Channels.Select(channel => channel.Telescope), Is.EqualTo(new[] { "so-lat", "so-lat", null }));
         Assert.That(read.ComponentNames, Is.EqualTo(new[] { "cmb", "noise" }));
         Assert.That(Difference.Largest(read.Hits[1].Values, made.Hits[1].Values), Is.Zero);
-        Assert.That(read.MapsOf(["split3"], [2], true, default)[0][2].Storage, Is.EqualTo(made.MapsOf(["split3"], [2], true, default)[0][2].Storage));
+        HealpixMap[] ofSplit = [.. new[] { read, made }.Select(sky => sky.MapsOf(["split3"], [2], true, default)[0][2])];
+        Assert.That(Difference.Largest(ofSplit[0].Values, ofSplit[1].Values), Is.Zero);
         Assert.That(made.SkyOptions.Channels.Select(channel => channel.PolarizationNoiseMicrokelvinArcminutes).Last(), Is.EqualTo(99));
         Array.ForEach(Directory.GetFiles(folder.Root, "split3_*"), File.Delete);
         Assert.That(() => SimulatedSky.Read(folder.Root), Throws.TypeOf<InvalidInputException>().With.Message.Contains("split3 maps"));
